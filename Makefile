@@ -10,7 +10,7 @@ IMAGE := localhost/scopeward:0.1.0
 BASE_IMAGE := node:24-slim
 BUILDER := docker
 
-.PHONY: help setup demo dev test e2e image programs lint types generated generate format
+.PHONY: help setup demo dev test e2e image programs clients lint types generated generate format
 
 help: ## List the targets
 	@grep -hE '^[a-z0-9]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 12
@@ -28,7 +28,7 @@ demo: setup ## Show calls allowed and refused, with no cluster
 dev: setup ## Leave the demo's servers running
 	@node test/demo/demo.ts --stay
 
-test: setup lint types generated ## Lint, check types and generated files, and run the tests (ARGS picks some)
+test: setup lint types generated clients ## Lint, check types and generated files, and run the tests (ARGS picks some)
 	vitest run $(ARGS)
 
 e2e: setup programs ## Install the chart on a real cluster, and test it with real pods
@@ -41,6 +41,10 @@ image: setup ## Build the image (IMAGE, BASE_IMAGE and BUILDER may be set)
 programs:
 	@test/cluster/build.sh api || [ "$${CI:-}" != true ]
 	@command -v redis-server >/dev/null || test/harness/debian-packages.sh redis-server || [ "$${CI:-}" != true ]
+
+clients:
+	@command -v "$${CHROMIUM:-chromium}" >/dev/null || test/harness/debian-packages.sh chromium || [ "$${CI:-}" != true ]
+	@test/python/install.sh || [ "$${CI:-}" != true ]
 
 lint: $(INSTALLED)
 	biome ci --error-on-warnings

@@ -10,7 +10,16 @@ redis:
   caSecret: scopeward-redis
 masterKey:
   existingSecret: scopeward-master-key
+signIn:
+  providers:
+    - name: company
+      displayName: your company account
+      issuer: https://login.example.com
+      clientId: scopeward
+      existingSecret: scopeward-oidc
 authServer:
+  # The range of your ingress controller's pods.
+  trustedProxies: [10.42.0.0/16]
   autoscaling:
     enabled: true
 operator:

@@ -1,3 +1,4 @@
+import { oidcProviderFields } from "@scopeward/auth-server";
 import { SIGNING_ALGORITHMS } from "@scopeward/core";
 import { DURATION_PATTERN, namespaceName } from "@scopeward/crds";
 import { z } from "zod";
@@ -14,6 +15,7 @@ const strings = (meaning: string): z.ZodType => z.record(z.string(), z.string())
 /** Kubernetes' own structures, which the API server checks. */
 const object = (meaning: string): z.ZodType => z.looseObject({}).default({}).describe(meaning);
 const objects = (meaning: string): z.ZodType => z.array(z.looseObject({})).default([]).describe(meaning);
+const list = (meaning: string): z.ZodType => z.array(z.string()).default([]).describe(meaning);
 const group = (meaning: string, shape: Record<string, z.ZodType>): z.ZodType =>
   z.strictObject(shape).prefault({}).describe(meaning);
 
@@ -55,6 +57,53 @@ export const chartValues = z.strictObject({
     .describe(
       "The namespaces to serve, which must exist. The operator then has rights in no other. Empty means all. Servers and clients in a namespace that is taken off the list stop working, though their status stays as it was.",
     ),
+  adminNamespaces: z
+    .array(namespaceName)
+    .default([])
+    .describe("The namespaces whose OAuthClients may be `trusted` or have a URL for an id. Empty means the release's."),
+  signIn: group("How people sign in. It needs an issuer that their browsers reach.", {
+    providers: z
+      .array(
+        z.strictObject({
+          ...oidcProviderFields,
+          existingSecret: z.string().optional().describe("A Secret with the client secret."),
+          key: z.string().optional().describe("Its key. Defaults to `client-secret`."),
+        }),
+      )
+      .default([])
+      .describe(
+        "OIDC providers, with a provider's fields, and `existingSecret` and `key` (`client-secret`) for its secret.",
+      ),
+    caSecret: text("", "A Secret whose `ca.crt` is trusted too, for a provider or a client's host with a private CA."),
+    localUsers: group("For a trial.", {
+      existingSecret: text("", "A Secret with a line `NAME:PASSWORD:GROUP,GROUP` for each. An edit needs a restart."),
+      key: text("users", "Their key in that Secret."),
+    }),
+    lifetime: duration("168h", "How long a sign-in lasts, where the provider cannot be asked about the person again."),
+    sessionLifetime: duration("12h", "How long a browser stays signed in."),
+    refreshLifetime: duration("720h", "How long a refresh token lasts unused."),
+    refreshGrace: duration("60s", "How long a replaced refresh token still works."),
+    consentUrl: text("", "A consent page of your own."),
+  }),
+  clients: group("Clients that are no OAuthClient.", {
+    registration: group("Those that register themselves.", {
+      enabled: flag(true, "Allow them."),
+      hosts: list("The only hosts of their redirect URIs. Empty means any."),
+    }),
+    documents: group("Those whose id is the URL of their metadata.", {
+      enabled: flag(true, "Allow them."),
+      hosts: list("The only hosts of those URLs. Empty means any."),
+    }),
+    privateHosts: list("Hosts whose documents and keys may be fetched from a private address."),
+  }),
+  branding: group("What people see on the pages.", {
+    name: text("Scopeward", "The name at the top."),
+    logo: group("SVG, PNG, JPEG or WebP.", {
+      existingConfigMap: text("", "A ConfigMap that holds it."),
+      key: text("logo", "Its key."),
+    }),
+    contact: text("", "Whom to ask for help and for access: a name, an email address or a URL."),
+  }),
   logLevel: z.enum(["debug", "info", "warn", "error"]).default("info").describe("Of the operator and the auth server."),
   image: group("The one image of the operator, the auth server and the sidecar.", {
     repository: text("localhost/scopeward", "Where you pushed or loaded what `make image` built."),
@@ -89,13 +138,16 @@ export const chartValues = z.strictObject({
     image: text("redis:8", "The chart's own Redis."),
     resources: resources("10m", "32Mi", "128Mi"),
   }),
-  masterKey: group("Encrypts the signing keys. It cannot be changed once the database has one.", {
-    existingSecret: text(
-      "",
-      "A Secret with 32 or more random characters. Otherwise they are made, in `scopeward-generated`.",
-    ),
-    key: text("master-key", "Their key in that Secret."),
-  }),
+  masterKey: group(
+    "Protects the signing keys, refresh tokens and sign-ins. It cannot be changed once the database has one.",
+    {
+      existingSecret: text(
+        "",
+        "A Secret with 32 or more random characters. Otherwise they are made, in `scopeward-generated`.",
+      ),
+      key: text("master-key", "Their key in that Secret."),
+    },
+  ),
   adminKeys: group("For the admin API.", {
     existingSecret: text(
       "",
@@ -123,6 +175,9 @@ export const chartValues = z.strictObject({
       maxReplicas: count(1, 10, "The most."),
       cpuPerReplica: text("500m", "The average use to aim for. A replica has one thread."),
     }),
+    trustedProxies: list(
+      "The addresses or ranges of your ingress. Without them, limits take all callers for one address.",
+    ),
     signingAlgorithm: z.enum(SIGNING_ALGORITHMS).default("ES256").describe("Of access tokens."),
     keyRotateEvery: duration("720h", "How long each signing key signs."),
   }),

@@ -1,8 +1,8 @@
-import { authServerSettings } from "@scopeward/auth-server";
+import { authServerSettings, oidcProviderFields } from "@scopeward/auth-server";
 import { API_VERSION, KINDS, type OpenApiSchema, openApiOf } from "@scopeward/crds";
 import { operatorSettings } from "@scopeward/operator";
 import { REFUSALS, sidecarSettings } from "@scopeward/sidecar";
-import type { z } from "zod";
+import { z } from "zod";
 import { defaultValues, isGroup, valuesSchema } from "./chart.ts";
 
 function table(heads: string[], rows: string[][]): string {
@@ -22,7 +22,7 @@ function typeOf(schema: OpenApiSchema): string {
 
 function defaultOf({ default: value }: OpenApiSchema, isRequired: boolean): string {
   if (isRequired) return "required";
-  return value === undefined || typeof value === "object" ? "" : `\`${value}\``;
+  return value === undefined || value === "" || typeof value === "object" ? "" : `\`${value}\``;
 }
 
 function fieldRows(schema: OpenApiSchema, prefix: string): string[][] {
@@ -57,14 +57,14 @@ function meaningOf(field: OpenApiSchema): string {
   return [field.description, field.enum && `One of ${typeOf(field)}.`].filter(Boolean).join(" ");
 }
 
-function settingsTable(schema: z.ZodType): string {
+function settingsTable(schema: z.ZodType, head = "Variable"): string {
   const { properties = {}, required = [] } = openApiOf(schema);
   const rows = Object.entries(properties).map(([name, field]) => [
     `\`${name}\``,
     defaultOf(field, required.includes(name)),
     meaningOf(field),
   ]);
-  return table(["Variable", "Default", "Meaning"], rows);
+  return table([head, "Default", "Meaning"], rows);
 }
 
 export function settingsPage(): string {
@@ -73,6 +73,8 @@ export function settingsPage(): string {
     "Each server reads environment variables. If any is wrong it names them all and exits with 1. A listener is `host:port`, or `:port` for every address.",
     "## `scopeward auth-server`",
     settingsTable(authServerSettings),
+    "### A provider's fields",
+    settingsTable(z.object(oidcProviderFields), "Field"),
     "## `scopeward operator`",
     settingsTable(operatorSettings),
     "## `scopeward sidecar`",

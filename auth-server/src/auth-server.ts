@@ -11,19 +11,17 @@ import {
   startService,
   type Teardown,
 } from "@scopeward/core";
-import { addAdminRoutes } from "./admin/routes.ts";
+import { assembleAuthority } from "./assembly.ts";
 import { connect } from "./database/connection.ts";
 import { subscribe } from "./database/notifications.ts";
 import { FeedHub } from "./feed/hub.ts";
 import { Mirror } from "./feed/mirror.ts";
 import { addFeedRoutes, type SidecarAuthenticator } from "./feed/routes.ts";
 import { createApp } from "./http.ts";
-import { KeyRing } from "./keys/key-ring.ts";
-import { MasterKey } from "./keys/master-key.ts";
 import { TokenReviewer } from "./kubernetes/token-review.ts";
 import { Metrics } from "./metrics.ts";
-import { Resources } from "./oauth/resources.ts";
-import { addOAuthRoutes } from "./oauth/routes.ts";
+import type { Network } from "./outbound/public-fetch.ts";
+import { addPublicRoutes } from "./public-routes.ts";
 import { connectRedis } from "./redis/connection.ts";
 import type { AuthServerSettings } from "./settings.ts";
 import { type TlsServer, tlsFromFolder } from "./tls.ts";
@@ -38,6 +36,8 @@ export interface AuthServer extends Service {
 export interface AuthServerOptions {
   /** Stands in for TokenReview where there is no cluster. */
   authenticateSidecar?: SidecarAuthenticator;
+  /** Stands in for DNS and the dialling of hosts that clients name. */
+  network?: Network;
   /** Gives up waiting for Postgres. */
   signal?: AbortSignal;
 }
@@ -62,11 +62,8 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     const feedDb = connect(databaseUrl, { size: 1 });
     teardown.defer(() => Promise.all([db.destroy(), feedDb.destroy()]));
     const mirror = new Mirror(feedDb);
-    const keys = new KeyRing(db, new MasterKey(settings.SCOPEWARD_MASTER_KEY), {
-      algorithm: settings.SCOPEWARD_SIGNING_ALGORITHM,
-      rotateEveryMs: settings.SCOPEWARD_KEY_ROTATE_EVERY,
-      publishAheadMs: settings.SCOPEWARD_KEY_PUBLISH_AHEAD,
-    });
+    const authority = assembleAuthority(settings, { db, redis, network: options.network, metrics, log }, teardown);
+    const { keys } = authority;
     const upkeep = { databaseUrl, db, keys, mirror, log };
     await prepareDatabase(upkeep, options.signal ?? new AbortController().signal);
     teardown.add(startUpkeep(upkeep));
@@ -74,8 +71,8 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     const hub = new FeedHub({ issuer, heartbeatMs, mirror, gauge: metrics.feeds, log });
     teardown.add(subscribe(databaseUrl, "scopeward_feed", log, () => void hub.wake()));
     teardown.add(repeat(() => hub.poll().then(() => heartbeatMs)));
-    const feedApp = createApp(log, metrics, feedTls?.create);
-    addFeedRoutes(feedApp, db, hub, authenticateSidecar);
+    const feedApp = createApp(log, metrics, { serverFactory: feedTls?.create });
+    addFeedRoutes(feedApp, authority, hub, authenticateSidecar);
     const feed = teardown.add(await serve(feedApp, settings.SCOPEWARD_FEED_LISTEN, "the feed"));
     teardown.defer(() => hub.dismissAll());
 
@@ -88,9 +85,12 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
       const [failing, hasRedis] = await Promise.all([readiness(), redis?.answers() ?? true]);
       return hasRedis ? failing : [...failing, "redis"];
     };
-    const app = createApp(log, metrics, publicTls?.create);
-    addOAuthRoutes(app, { issuer, db, keys, metrics, resources: new Resources(db) });
-    addAdminRoutes(app, settings.SCOPEWARD_ADMIN_KEYS ?? [], keys);
+    const app = createApp(log, metrics, {
+      serverFactory: publicTls?.create,
+      trustedProxies: settings.SCOPEWARD_TRUSTED_PROXIES,
+      isHttps: issuer.startsWith("https:"),
+    });
+    addPublicRoutes(app, authority);
     app.get("/health", healthRoute(health));
     const { port } = teardown.add(
       await serve(app, settings.SCOPEWARD_LISTEN, "OAuth requests", settings.SCOPEWARD_SHUTDOWN_DELAY),

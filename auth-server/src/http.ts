@@ -1,34 +1,80 @@
+import { randomUUID } from "node:crypto";
+import type { IncomingMessage } from "node:http";
 import { type Logger, messageOf } from "@scopeward/core";
 import {
   type FastifyBaseLogger,
   type FastifyError,
   type FastifyInstance,
+  type FastifyReply,
   type FastifyRequest,
   type FastifyServerFactory,
   fastify,
   LogController,
 } from "fastify";
+import type { z } from "zod";
 import type { Metrics } from "./metrics.ts";
 import { OAuthError } from "./oauth/errors.ts";
+import { FORM_TYPE } from "./oauth/form.ts";
 
 const BODY_LIMIT = 1_000_000;
+
+/** There is no Cross-Origin-Opener-Policy: it would cut a client's sign-in window off from the page that opened it. */
+const EVERY_ANSWER = {
+  "cache-control": "no-store",
+  pragma: "no-cache",
+  "x-content-type-options": "nosniff",
+  "x-frame-options": "DENY",
+  "referrer-policy": "no-referrer",
+  "content-security-policy": "default-src 'none'; frame-ancestors 'none'",
+};
+
+export interface AppOptions {
+  serverFactory?: FastifyServerFactory;
+  /** Whose `X-Forwarded-For` is believed. */
+  trustedProxies?: string[];
+  isHttps?: boolean;
+}
 
 export function bearerOf(request: FastifyRequest): string | undefined {
   return /^bearer +(\S+)$/i.exec(request.headers.authorization ?? "")?.[1];
 }
 
-/** A listener that counts its answers, lets nothing be cached, and words every failure as OAuth does. */
-export function createApp(log: Logger, metrics: Metrics, serverFactory?: FastifyServerFactory): FastifyInstance {
+export function queryOf({ url }: FastifyRequest): URLSearchParams {
+  return new URLSearchParams(url.includes("?") ? url.slice(url.indexOf("?")) : "");
+}
+
+export function jsonOf<S extends z.ZodType>({ body }: FastifyRequest, schema: S, expectation: string): z.output<S> {
+  const result = schema.safeParse(body);
+  if (!result.success || body instanceof URLSearchParams) throw new OAuthError("invalid_request", expectation);
+  return result.data;
+}
+
+/** A listener that counts its answers, lets nothing be cached or framed, and words every failure as OAuth does. */
+export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {}): FastifyInstance {
+  const { serverFactory, trustedProxies, isHttps } = options;
+  const headers = { ...EVERY_ANSWER, ...(isHttps && { "strict-transport-security": "max-age=31536000" }) };
+  const refuse = (thrown: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply => {
+    const error = recordRefusal(request, metrics, thrown);
+    const scheme = { invalid_client: "Basic", invalid_token: "Bearer" }[error.code as string];
+    if (scheme) reply.header("www-authenticate", `${scheme} realm="scopeward"`);
+    if (error.status === 503) reply.header("retry-after", "1");
+    return reply.code(error.status).send({ error: error.code, error_description: error.description });
+  };
   const app = fastify({
     loggerInstance: log as FastifyBaseLogger,
-    logController: new LogController({ disableRequestLogging: true }),
+    logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: "requestId" }),
+    genReqId: requestIdOf,
     bodyLimit: BODY_LIMIT,
     requestTimeout: 30_000,
     routerOptions: { maxParamLength: 253 },
+    trustProxy: trustedProxies ?? false,
+    frameworkErrors: (error, request, reply) =>
+      void refuse(error, request, reply.headers({ ...headers, "x-request-id": request.id })),
     ...(serverFactory && { serverFactory }),
   });
-  app.addHook("onRequest", (_request, reply, done) => {
-    reply.headers({ "cache-control": "no-store", pragma: "no-cache", "x-content-type-options": "nosniff" });
+  addBodyParsers(app);
+  app.addHook("onRequest", (request, reply, done) => {
+    reply.headers(headers).header("x-request-id", request.id);
     done();
   });
   app.addHook("onResponse", (request, reply, done) => {
@@ -38,29 +84,40 @@ export function createApp(log: Logger, metrics: Metrics, serverFactory?: Fastify
   app.setNotFoundHandler(async () => {
     throw new OAuthError("not_found", "There is no such route, or it takes another method.");
   });
-  app.setErrorHandler((thrown, request, reply) => {
-    const error = translate(thrown);
-    const route = routeOf(request);
-    metrics.refusals.inc({ route, error: error.code });
-    if (error.code !== "not_found") {
-      request.log[error.status >= 500 ? "error" : "info"](
-        { route, error: error.code, cause: messageOf(error) },
-        "refused",
-      );
-    }
-    if (error.status === 401)
-      reply.header("www-authenticate", `${error.code === "invalid_client" ? "Basic" : "Bearer"} realm="scopeward"`);
-    if (error.status === 503) reply.header("retry-after", "1");
-    // RFC 6749 §5.2 allows only these characters in a description.
-    return reply
-      .code(error.status)
-      .send({ error: error.code, error_description: error.message.replace(/[^ !#-[\]-~]/g, "?") });
-  });
+  app.setErrorHandler(refuse);
   return app;
+}
+
+function addBodyParsers(app: FastifyInstance): void {
+  const parseJson = app.getDefaultJsonParser("error", "error");
+  app.addContentTypeParser<string>("application/json", { parseAs: "string" }, (request, body, done) =>
+    body === "" ? done(null, undefined) : parseJson(request, body, done),
+  );
+  app.addContentTypeParser<string>(FORM_TYPE, { parseAs: "string" }, (_request, body, done) =>
+    done(null, new URLSearchParams(body)),
+  );
+}
+
+function requestIdOf({ headers }: IncomingMessage): string {
+  const given = String(headers["x-request-id"] ?? "");
+  return /^[\w.:=-]{1,128}$/.test(given) ? given : randomUUID();
 }
 
 function routeOf(request: FastifyRequest): string {
   return request.routeOptions.url ?? "unknown";
+}
+
+/** Counts and logs a failure, and returns what the caller may be told of it. */
+export function recordRefusal(request: FastifyRequest, metrics: Metrics, thrown: unknown): OAuthError {
+  const error = translate(thrown);
+  const route = routeOf(request);
+  metrics.refusals.inc({ route, error: error.code });
+  if (error.code !== "not_found")
+    request.log[error.status >= 500 ? "error" : "info"](
+      { route, error: error.code, cause: messageOf(error) },
+      "refused",
+    );
+  return error;
 }
 
 /** A fault of ours is 503, never a verdict on the client: on one of those, clients throw their credentials away. */

@@ -5,6 +5,8 @@ export class Metrics {
   readonly refusals: Counter<"route" | "error">;
   readonly tokensIssued: Counter<"grant_type">;
   readonly tokensRevoked: Counter;
+  readonly signIns: Counter<"provider" | "outcome">;
+  readonly anomalies: Counter<"kind">;
   readonly feeds: Gauge;
 
   constructor(registry: Registry) {
@@ -31,6 +33,18 @@ export class Metrics {
     this.tokensRevoked = new Counter({
       name: "scopeward_auth_tokens_revoked_total",
       help: "Tokens revoked by their clients.",
+      registers,
+    });
+    this.signIns = new Counter({
+      name: "scopeward_auth_sign_ins_total",
+      help: "Attempts to sign in, by whether they succeeded.",
+      labelNames: ["provider", "outcome"],
+      registers,
+    });
+    this.anomalies = new Counter({
+      name: "scopeward_auth_anomalies_total",
+      help: "Replayed codes and refresh tokens.",
+      labelNames: ["kind"],
       registers,
     });
     this.feeds = new Gauge({

@@ -1,5 +1,7 @@
 import { isLoopbackHost, SIGNING_ALGORITHMS, setting } from "@scopeward/core";
 import { z } from "zod";
+import { limitSettings } from "./limits/settings.ts";
+import { peopleSettings } from "./people/settings.ts";
 import { redisUrl } from "./redis/url.ts";
 
 const SERVICE_ACCOUNT = "/var/run/secrets/kubernetes.io/serviceaccount";
@@ -14,11 +16,15 @@ export const authServerSettings = z
       .describe("A single Redis, a Sentinel or a Cluster: see the auth server's page for the forms."),
     SCOPEWARD_REDIS_CA_FILE: z.string().optional().describe("The CA of Redis. With it, TLS is required."),
     SCOPEWARD_ISSUER: setting.secureOrigin.describe("The origin at which clients reach the auth server."),
-    SCOPEWARD_MASTER_KEY: longSecret.describe("32 or more random characters that encrypt the signing keys."),
+    SCOPEWARD_MASTER_KEY: longSecret.describe(
+      "32 or more random characters that protect the signing keys, refresh tokens and sign-ins.",
+    ),
     SCOPEWARD_ADMIN_KEYS: setting.list
       .pipe(z.array(longSecret))
       .optional()
-      .describe("Keys for the admin API, separated by commas. With none it is off."),
+      .describe("Keys for the admin API, or `sha256:<hex>` of each, separated by commas. With none it is off."),
+    ...peopleSettings,
+    ...limitSettings,
     SCOPEWARD_LISTEN: setting.address.prefault(":8080").describe("The public listener."),
     SCOPEWARD_TLS_DIR: z
       .string()

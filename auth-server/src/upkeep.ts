@@ -1,9 +1,9 @@
 import { type Logger, messageOf, Outage, pause, repeat, type Service, StartupError } from "@scopeward/core";
 import { isSchemaMissing, migrate } from "./database/migrate.ts";
+import { purgeExpired } from "./database/purge.ts";
 import type { Database } from "./database/tables.ts";
 import type { Mirror } from "./feed/mirror.ts";
 import type { KeyRing } from "./keys/key-ring.ts";
-import { purgeRevocations } from "./oauth/revocations.ts";
 
 const UPKEEP_MS = 1000;
 const PURGE_MS = 10 * 60_000;
@@ -54,8 +54,7 @@ export function startUpkeep(upkeep: Upkeep): Service {
         .catch((error) => (isSchemaMissing(error) ? prepare(upkeep) : Promise.reject(error)));
       if (performance.now() - purgedAt > PURGE_MS) {
         upkeep.mirror.forgetExpired();
-        await purgeRevocations(upkeep.db);
-        purgedAt = performance.now();
+        if (!(await purgeExpired(upkeep.db))) purgedAt = performance.now();
       }
       outage.recovered();
     } catch (error) {

@@ -8,6 +8,62 @@ issuer: ""
 # and clients in a namespace that is taken off the list stop working, though their status stays as it was.
 watchNamespaces: []
 
+# The namespaces whose OAuthClients may be `trusted` or have a URL for an id. Empty means the release's.
+adminNamespaces: []
+
+# How people sign in. It needs an issuer that their browsers reach.
+signIn:
+  # OIDC providers, with a provider's fields, and `existingSecret` and `key` (`client-secret`) for its secret.
+  providers: []
+  # A Secret whose `ca.crt` is trusted too, for a provider or a client's host with a private CA.
+  caSecret: ""
+  # For a trial.
+  localUsers:
+    # A Secret with a line `NAME:PASSWORD:GROUP,GROUP` for each. An edit needs a restart.
+    existingSecret: ""
+    # Their key in that Secret.
+    key: users
+  # How long a sign-in lasts, where the provider cannot be asked about the person again.
+  lifetime: 168h
+  # How long a browser stays signed in.
+  sessionLifetime: 12h
+  # How long a refresh token lasts unused.
+  refreshLifetime: 720h
+  # How long a replaced refresh token still works.
+  refreshGrace: 60s
+  # A consent page of your own.
+  consentUrl: ""
+
+# Clients that are no OAuthClient.
+clients:
+  # Those that register themselves.
+  registration:
+    # Allow them.
+    enabled: true
+    # The only hosts of their redirect URIs. Empty means any.
+    hosts: []
+  # Those whose id is the URL of their metadata.
+  documents:
+    # Allow them.
+    enabled: true
+    # The only hosts of those URLs. Empty means any.
+    hosts: []
+  # Hosts whose documents and keys may be fetched from a private address.
+  privateHosts: []
+
+# What people see on the pages.
+branding:
+  # The name at the top.
+  name: Scopeward
+  # SVG, PNG, JPEG or WebP.
+  logo:
+    # A ConfigMap that holds it.
+    existingConfigMap: ""
+    # Its key.
+    key: logo
+  # Whom to ask for help and for access: a name, an email address or a URL.
+  contact: ""
+
 # Of the operator and the auth server. One of debug, info, warn, error.
 logLevel: info
 
@@ -71,7 +127,7 @@ redis:
     limits:
       memory: 128Mi
 
-# Encrypts the signing keys. It cannot be changed once the database has one.
+# Protects the signing keys, refresh tokens and sign-ins. It cannot be changed once the database has one.
 masterKey:
   # A Secret with 32 or more random characters. Otherwise they are made, in `scopeward-generated`.
   existingSecret: ""
@@ -132,6 +188,8 @@ authServer:
     maxReplicas: 10
     # The average use to aim for. A replica has one thread.
     cpuPerReplica: 500m
+  # The addresses or ranges of your ingress. Without them, limits take all callers for one address.
+  trustedProxies: []
   # Of access tokens. One of ES256, RS256, PS256, EdDSA.
   signingAlgorithm: ES256
   # How long each signing key signs.

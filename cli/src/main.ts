@@ -36,6 +36,11 @@ async function run(): Promise<number> {
     .addOption(files())
     .option("--port <number>", "the auth server's port on 127.0.0.1; 0 takes a free one", parsePort, 4000)
     .addOption(state())
+    .option(
+      "--user <name:password:groups>",
+      "a person who can sign in, with groups separated by commas; may be repeated",
+      collect,
+    )
     .option("--json", "print one line of JSON when everything is ready")
     .action(does(async (options) => (await import("./dev/command.ts")).dev(options)));
 
@@ -68,6 +73,24 @@ async function run(): Promise<number> {
     .option("--scope <scope>", "a scope to ask for; may be repeated (default: all that are granted)", collect)
     .option("--json", "print the whole token response")
     .action(does(async (url, options) => (await import("./token/command.ts")).token(url, options)));
+
+  command("revoke", "Revoke or list access by grant, person, client or server; several narrow each other")
+    .option("--grant <id>", "one grant")
+    .option("--person <name>", "a username or a subject")
+    .option("--client <id>", "a client id, or an OAuthClient's namespace/name")
+    .option("--server <url>", "a server's URL, or its namespace/name")
+    .option("--list", "list the grants, and revoke nothing")
+    .option("--issuer <url>", "the auth server (default: SCOPEWARD_ISSUER, or else a running scopeward dev)")
+    .option("--admin-key-file <path>", "a file with an admin key, in place of SCOPEWARD_ADMIN_KEY")
+    .addOption(state())
+    .option("--json", "print the result as JSON")
+    .action(does(async (options) => (await import("./revoke/command.ts")).revoke(options)));
+
+  command("doctor", "Walk an MCP server's discovery and OAuth as a client would, and say what to fix")
+    .argument("<url>", "the server's URL")
+    .option("--no-register", "do not register a client, and skip the checks that need one")
+    .option("--json", "print the checks as JSON")
+    .action(does(async (url, options) => (await import("./doctor/command.ts")).doctor(url, options)));
 
   command("operator", "Run the operator, set up by environment variables").action(does(runOperator));
   command("auth-server", "Run the auth server, set up by environment variables").action(does(runAuthServer));

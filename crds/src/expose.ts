@@ -25,6 +25,12 @@ export const expose = withRules(
       })
       .optional()
       .describe("An Ingress."),
+    oauthPaths: z
+      .boolean()
+      .optional()
+      .describe(
+        "Also route `/token` at the host's root, where some clients look for it. Set it only if nothing else on the host has that path.",
+      ),
   }),
   exactlyOneOf("httpRoute", "ingress"),
 );

@@ -7,6 +7,7 @@ export * from "./kinds.ts";
 export * from "./mcp-tool-server.ts";
 export * from "./names.ts";
 export * from "./oauth-client.ts";
+export { redirectUri } from "./redirect-uri.ts";
 export * from "./scope-policy.ts";
 export { type LabelSelector, selects } from "./selector.ts";
 export type { Condition } from "./status.ts";

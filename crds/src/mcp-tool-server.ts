@@ -54,7 +54,12 @@ function patterns(what: string): z.ZodOptional<z.ZodArray<z.ZodString>> {
 
 const scope = z.strictObject({
   name: scopeName.describe("The scope, by convention `resource:action`."),
-  description: z.string().max(1024).optional().describe("What the scope is for."),
+  description: z.string().max(1024).optional().describe("What the scope is for, as people read it at consent."),
+  permits: z
+    .array(z.string().min(1).max(256))
+    .max(16)
+    .optional()
+    .describe("What it lets an app do, a line each, for the consent page."),
   implies: z.array(scopeName).max(64).optional().describe("Scopes of this server that come with this one."),
   tools: patterns("tools"),
   resources: patterns("resource URIs"),
@@ -115,7 +120,13 @@ const spec = withRules(
         "The URL that clients use, and the audience of their tokens. Defaults to " +
           "`http://<name>-scopeward.<namespace>.svc/mcp`. Of two servers with one URL, the one that has had it longer keeps it.",
       ),
-    displayName: z.string().min(1).max(128).optional().describe("The name that clients find in the server's metadata."),
+    displayName: z.string().min(1).max(128).optional().describe("The name that people see at consent."),
+    contact: z
+      .string()
+      .min(1)
+      .max(256)
+      .optional()
+      .describe("Whom to ask for access: a name, an email address or an https URL. Shown to a person who has none."),
     upstream: upstream.describe("Where the MCP server listens inside its pod."),
     scopes: scopes
       .optional()
@@ -133,6 +144,19 @@ const spec = withRules(
         "How the server's own port is closed. NetworkPolicy admits only the sidecar's ports, and needs a network plugin " +
           "that enforces it. Redirect sends that port to the sidecar, and needs NET_ADMIN. Applies to new pods.",
       ),
+    allowedOrigins: z
+      .array(
+        z
+          .string()
+          .max(270)
+          .regex(
+            new RegExp(`^https?://${HOST}${PORT}$`),
+            "must be an origin with no path, such as https://app.example.com",
+          ),
+      )
+      .max(64)
+      .optional()
+      .describe("The origins of the browser pages that may call it. Any other is refused."),
     expose: expose.optional().describe("A route from outside the cluster for `url` and its well-known paths."),
     sidecar: sidecar.prefault({}).describe("The injected proxy."),
   }),
@@ -191,4 +215,12 @@ export function serviceNameOf(serverName: string): string {
 
 export function urlOf({ metadata, spec }: MCPToolServer): string {
   return spec.url ?? `http://${serviceNameOf(metadata.name)}.${metadata.namespace}.svc/mcp`;
+}
+
+/** Hosted clients dial port 443 alone. Says so of a public URL that has another. */
+export function portWarningOf(server: MCPToolServer): string | undefined {
+  const { protocol, hostname, port } = new URL(urlOf(server));
+  const isInternal = /^(localhost|127\.[\d.]+|\[::1\])$|\.(svc|local|localhost|internal)$/.test(hostname);
+  if (protocol !== "https:" || port === "" || isInternal) return undefined;
+  return `the URL has the port ${port}, and hosted clients such as claude.ai connect to port 443 alone`;
 }

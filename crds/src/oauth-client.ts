@@ -2,6 +2,7 @@ import { z } from "zod";
 import { durationMs } from "./duration.ts";
 import { durationBetween, objectName, scopeName } from "./fields.ts";
 import type { Kind, Resource } from "./kind.ts";
+import { redirectUri } from "./redirect-uri.ts";
 import { exactlyOneOf, withRules } from "./rules.ts";
 import { claimedAt, commonStatus } from "./status.ts";
 
@@ -46,33 +47,67 @@ const authentication = withRules(
     secretRef: secretRef
       .optional()
       .describe("The secret is yours. The operator waits for it, follows it and never writes it."),
+    jwksUri: z
+      .string()
+      .max(2048)
+      .regex(/^https:\/\/[^/?#@ ]+\/[!-"$-~]*$/, "must be an https URL with a path, and no user or fragment")
+      .optional()
+      .describe("Where the client publishes the keys with which it signs assertions (`private_key_jwt`)."),
   }),
-  exactlyOneOf("generatedSecret", "secretRef"),
+  exactlyOneOf("generatedSecret", "secretRef", "jwksUri"),
 );
 
-const spec = z.strictObject({
+const fields = z.strictObject({
   clientId: z
     .string()
-    .max(128)
-    .regex(/^[A-Za-z0-9_~-]+$/, "must be letters, digits, '-', '_' and '~', with no dot")
+    .max(2048)
+    .regex(
+      /^([A-Za-z0-9_~-]{1,128}|https:\/\/[^/?#@ ]+\/[!-"$-~]+)$/,
+      "must be up to 128 letters, digits, '-', '_' and '~', with no dot, or else an https URL with a path",
+    )
     .optional()
     .describe(
       "Defaults to `<name>.<namespace>`. A custom id has no dot, so it cannot pose as another namespace's. " +
+        "In an admin namespace it may be the URL of a client's metadata document, which is then not fetched. " +
         "Of two clients with one id, the one that has had it longer keeps it.",
     ),
-  displayName: z.string().min(1).max(128).optional().describe("A name for people, shown by `kubectl get -o wide`."),
+  displayName: z.string().min(1).max(128).optional().describe("The name that people see at consent."),
+  redirectUris: z
+    .array(redirectUri)
+    .min(1)
+    .max(32)
+    .optional()
+    .describe("Where a person may be sent back to. They match exactly, but on loopback any port does."),
   grantTypes: z
-    .array(z.enum(["client_credentials"]))
+    .array(z.enum(["authorization_code", "refresh_token", "client_credentials"]))
     .min(1)
     .max(8)
-    .describe("The OAuth grants that the client may use."),
-  authentication: authentication.describe("How the client proves who it is."),
+    .default(["authorization_code", "refresh_token"])
+    .describe("The OAuth grants that the client may use. Defaults to `authorization_code` and `refresh_token`."),
+  authentication: authentication.optional().describe("How the client proves who it is. Absent means a public client."),
   scopes: z
     .array(scopeName)
     .max(256)
     .optional()
     .describe("A ceiling: the client never gets more than these and what they imply. It grants nothing."),
+  trusted: z.boolean().optional().describe("Shown as verified at consent. Honoured only in an admin namespace."),
 });
+
+const spec = withRules(
+  fields,
+  {
+    cel: "has(self.authentication) || !('client_credentials' in self.grantTypes)",
+    holds: ({ authentication, grantTypes }) => !!authentication || !grantTypes.includes("client_credentials"),
+    message: "is required with the grant type client_credentials",
+    field: "authentication",
+  },
+  {
+    cel: "has(self.redirectUris) || !('authorization_code' in self.grantTypes)",
+    holds: ({ redirectUris, grantTypes }) => !!redirectUris || !grantTypes.includes("authorization_code"),
+    message: "is required with the grant type authorization_code, which is the default",
+    field: "redirectUris",
+  },
+);
 
 export type OAuthClientSpec = z.output<typeof spec>;
 export type OAuthClient = Resource<OAuthClientSpec>;
@@ -102,4 +137,8 @@ export const oauthClientKind: Kind<OAuthClientSpec> = {
 
 export function clientIdOf({ metadata, spec }: OAuthClient): string {
   return spec.clientId ?? `${metadata.name}.${metadata.namespace}`;
+}
+
+export function isUrlClientId(clientId: string): boolean {
+  return clientId.startsWith("https://");
 }

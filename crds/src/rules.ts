@@ -30,11 +30,12 @@ export function withRules<S extends z.ZodType>(schema: S, ...rules: Rule<z.outpu
     .meta({ "x-kubernetes-validations": validations });
 }
 
-export function exactlyOneOf<T extends object>(first: keyof T & string, second: keyof T & string): Rule<T> {
+export function exactlyOneOf<T extends object>(...fields: (keyof T & string)[]): Rule<T> {
+  const presences = fields.map((field) => `has(self.${celName(field)})`);
   return {
-    cel: `has(self.${celName(first)}) != has(self.${celName(second)})`,
-    holds: (value) => (value[first] === undefined) !== (value[second] === undefined),
-    message: `set exactly one of ${first} and ${second}`,
+    cel: fields.length === 2 ? presences.join(" != ") : `[${presences.join(", ")}].exists_one(given, given)`,
+    holds: (value) => fields.filter((field) => value[field] !== undefined).length === 1,
+    message: `set exactly one of ${fields.slice(0, -1).join(", ")} and ${fields.at(-1)}`,
   };
 }
 

@@ -11,11 +11,13 @@ spec:
   scopes:
     - name: everything:read
       description: Use the harmless tools, and read the documents
+      permits: [echo a message and add numbers, read the static documents]
       tools: [echo, get-sum]
       resources: ["demo://resource/static/*"]
       prompts: [simple-prompt]
     - name: everything:admin
       description: Read the server's environment
+      permits: ["see every environment variable, secrets too"]
       implies: [everything:read]
       tools: [get-env]
 ---
@@ -42,3 +44,7 @@ spec:
     - scopes: [everything:read]
       subjects:
         - { kind: OAuthClient, name: reporter }
+        - { kind: Group, name: staff }
+    - scopes: [everything:admin]
+      subjects:
+        - { kind: Group, name: admins }

@@ -107,6 +107,20 @@ spec:
               value: ES256
             - name: SCOPEWARD_KEY_ROTATE_EVERY
               value: 720h
+            - name: SCOPEWARD_BRAND_NAME
+              value: "Scopeward"
+            - name: SCOPEWARD_CLIENT_DOCUMENTS
+              value: "true"
+            - name: SCOPEWARD_REFRESH_GRACE
+              value: "60s"
+            - name: SCOPEWARD_REFRESH_LIFETIME
+              value: "720h"
+            - name: SCOPEWARD_REGISTRATION
+              value: "true"
+            - name: SCOPEWARD_SESSION_LIFETIME
+              value: "12h"
+            - name: SCOPEWARD_SIGN_IN_LIFETIME
+              value: "168h"
           ports:
             - { name: public, containerPort: 8080 }
             - { name: feed, containerPort: 8443 }

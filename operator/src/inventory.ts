@@ -59,7 +59,7 @@ export function clientIdKey(client: ObservedClient): string | undefined {
 }
 
 export function secretNameOf({ authentication }: OAuthClientSpec): string {
-  return authentication.generatedSecret?.name ?? authentication.secretRef?.name ?? "";
+  return authentication?.generatedSecret?.name ?? authentication?.secretRef?.name ?? "";
 }
 
 export function serverRefOf({ metadata }: PodFacts): string {

@@ -21,6 +21,10 @@ export const operatorSettings = z.object({
     .pipe(z.array(namespaceName).min(1))
     .optional()
     .describe("The namespaces to serve, separated by commas. Absent means all."),
+  SCOPEWARD_ADMIN_NAMESPACES: setting.list
+    .pipe(z.array(namespaceName).min(1))
+    .optional()
+    .describe("The namespaces whose OAuthClients may be `trusted` or have a URL for an id. Defaults to its own."),
   SCOPEWARD_CERTIFICATES: z
     .enum(["managed", "supplied"])
     .default("managed")

@@ -4,6 +4,7 @@ import type { Admission, Bearer, Gate } from "./access/gate.ts";
 import { authorize, type Permit } from "./access/permit.ts";
 import { errorsOf, sendRefusal } from "./answer.ts";
 import type { FeedState } from "./feed/state.ts";
+import type { TokenRelay } from "./feed/token-relay.ts";
 import { filterLists } from "./lists/filter.ts";
 import type { PendingLists } from "./lists/pending.ts";
 import type { Metrics } from "./metrics.ts";
@@ -11,6 +12,7 @@ import { Refusal } from "./refusal.ts";
 import type { BodyReader } from "./request/body.ts";
 import { type Addressee, addresseeOf, type Call, NO_MESSAGES, readCall } from "./request/call.ts";
 import { checkMirroredHeaders } from "./request/mirrored-headers.ts";
+import { answerPreflight } from "./request/origins.ts";
 import { routeOf } from "./request/route.ts";
 import { parseStrictJson } from "./request/strict-json.ts";
 import { Relay, type RelayOwner } from "./upstream/relay.ts";
@@ -22,6 +24,7 @@ export interface Checkpoint {
   gate: Gate;
   upstream: Upstream;
   bodies: BodyReader;
+  tokenRelay: TokenRelay;
   pendingLists: PendingLists;
   /** The exchanges that have been forwarded and have not ended. */
   open: Set<Exchange>;
@@ -59,11 +62,11 @@ export class Exchange implements RelayOwner {
       }
       const { state, gate } = this.#checkpoint;
       const server = passed(state.current());
-      const route = passed(routeOf(this.#request, server));
-      if (route.to === "metadata") {
-        this.response
-          .writeHead(200, { "content-type": "application/json", "access-control-allow-origin": "*" })
-          .end(server.metadata);
+      const route = passed(routeOf(this.response, server));
+      if (route.to !== "mcp") {
+        if (route.to === "preflight") answerPreflight(this.response);
+        else if (route.to === "token") void this.#checkpoint.tokenRelay.relay(this.response);
+        else this.response.writeHead(200, { "content-type": "application/json" }).end(server.metadata);
         return;
       }
       this.#query = route.query;

@@ -25,7 +25,7 @@ export const REFUSALS = {
   no_effective_scope: [401, 401, "Policy no longer grants this caller any of the token's scopes."],
 
   insufficient_scope: [403, 403, "The token lacks a scope that policy would grant."],
-  origin_not_allowed: [403, 403, "Requests from a browser page are not allowed."],
+  origin_not_allowed: [403, 403, "The page's origin is not in the server's `allowedOrigins`."],
   not_granted: [200, 403, "No scope that is granted to this caller covers it."],
   ambiguous_uri: [200, 403, "A resource URI may not have dot segments or control characters, even percent-encoded."],
   unknown_method: [200, METHOD_NOT_FOUND, "The method is not one that the sidecar can judge."],

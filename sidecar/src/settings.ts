@@ -21,15 +21,7 @@ export const sidecarSettings = z.object({
   SCOPEWARD_MAX_STALENESS: setting.duration
     .prefault("5m")
     .describe("How long calls go on with no heartbeat from the auth server."),
-  SCOPEWARD_PROBES: z
-    .string()
-    .transform((text, context): unknown => {
-      try {
-        return JSON.parse(text);
-      } catch {
-        return context.addIssue("must be JSON");
-      }
-    })
+  SCOPEWARD_PROBES: setting.json
     .pipe(relayedProbes)
     .optional()
     .describe("The probes of the pod's other containers, which the sidecar relays."),

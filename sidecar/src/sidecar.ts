@@ -14,6 +14,7 @@ import { type Checkpoint, Exchange } from "./exchange.ts";
 import { FeedClient } from "./feed/client.ts";
 import { followFeed } from "./feed/follower.ts";
 import { FeedState } from "./feed/state.ts";
+import { TokenRelay } from "./feed/token-relay.ts";
 import { PendingLists } from "./lists/pending.ts";
 import { Metrics } from "./metrics.ts";
 import { addDrainRoute } from "./pod/drain.ts";
@@ -47,6 +48,8 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const registry = createRegistry();
     const state = new FeedState(settings.SCOPEWARD_MAX_STALENESS);
     const open = new Set<Exchange>();
+    const { SCOPEWARD_FEED_URL: url, SCOPEWARD_FEED_CA: ca, SCOPEWARD_FEED_TOKEN_FILE: tokenFile } = settings;
+    const feed = teardown.add(new FeedClient({ url, ca, tokenFile, serverRef: settings.SCOPEWARD_SERVER }));
     const checkpoint: Checkpoint = {
       state,
       open,
@@ -54,6 +57,7 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
       gate: new Gate(state),
       upstream: teardown.add(new Upstream()),
       bodies: new BodyReader(),
+      tokenRelay: new TokenRelay(feed, log),
       pendingLists: new PendingLists(),
       metrics: new Metrics(registry, state, open),
     };
@@ -72,8 +76,6 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const timers = [setInterval(reviewStreams, REVIEW_MS), setInterval(() => state.revoked.forgetExpired(), FORGET_MS)];
     teardown.defer(() => timers.map(clearInterval));
 
-    const { SCOPEWARD_FEED_URL: url, SCOPEWARD_FEED_CA: ca, SCOPEWARD_FEED_TOKEN_FILE: tokenFile } = settings;
-    const feed = teardown.add(new FeedClient({ url, ca, tokenFile, serverRef: settings.SCOPEWARD_SERVER }));
     const onChange = (): void => {
       if (!(state.server instanceof Refusal)) log.level = state.server.document.logLevel;
       for (const exchange of open) exchange.review();

@@ -1,4 +1,3 @@
-import { spawnSync } from "node:child_process";
 import { chmodSync, chownSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Teardown } from "@scopeward/core";
@@ -7,11 +6,9 @@ import { startEmbeddedPostgres } from "../../cli/src/dev/embedded-postgres.ts";
 import { issueAuthority, issueServing } from "../../operator/src/certificates/x509.ts";
 import { getJson } from "../harness/calls.ts";
 import { Process, run } from "../harness/process.ts";
+import { HAS_REDIS } from "../harness/programs.ts";
 import { query, reservePort, scratchFolder, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
-
-const HAS_REDIS = spawnSync("redis-server", ["--version"]).status === 0;
-if (!HAS_REDIS) console.error("SKIPPED: the tests that need Redis. On Debian: sudo apt-get install redis-server");
 
 /** A CA, a certificate of its for 127.0.0.1, and a CA that has nothing to do with them. */
 async function certificates(teardown: Teardown) {
@@ -146,5 +143,3 @@ describe.skipIf(!HAS_REDIS).each(["redis", "rediss"])("over %s://", (scheme) => 
     await expect.poll(() => failingOf(stack)).toEqual([]);
   });
 });
-
-it.runIf(process.env.CI === "true")("has Redis to test against, in CI", () => expect(HAS_REDIS).toBe(true));

@@ -53,6 +53,18 @@ const EVERYTHING = {
   networkPolicies: { metricsFrom: [{ namespaceSelector: { matchLabels: { name: "monitoring" } } }] },
   webhook: { annotations: { "admissions.enforcer/disabled": "true" } },
   postgres: { storageClassName: "fast" },
+  adminNamespaces: ["scopeward"],
+  signIn: {
+    providers: [
+      { name: "a", issuer: "https://a.example", clientId: "a", existingSecret: "a", key: "k", recheck: false },
+      { name: "b", issuer: "https://b.example", clientId: "b", requiredClaims: { hd: "example.com" } },
+    ],
+    caSecret: "ca",
+    localUsers: { existingSecret: "users" },
+    consentUrl: "https://consent.example.com/",
+  },
+  clients: { registration: { enabled: false }, documents: { hosts: ["claude.ai"] }, privateHosts: ["*.corp.example"] },
+  branding: { name: 'A "B": C', logo: { existingConfigMap: "logo" }, contact: "it@example.com" },
   authServer: {
     replicas: 3,
     podLabels: { a: "b" },
@@ -101,17 +113,15 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
         const [container] = (await render(values)).find(
           ({ kind, metadata }) => kind === "Deployment" && metadata.name === name,
         ).spec.template.spec.containers;
-        const secrets = { DATABASE_URL: "postgres://db", REDIS_URL: "redis://cache" };
+        const secrets = { DATABASE_URL: "postgres://db", REDIS_URL: "redis://cache", SCOPEWARD_LOCAL_USERS: "a:b" };
         const env = Object.fromEntries(
           container.env.map(({ name, value }) => [name, value ?? secrets[name] ?? "x".repeat(64)]),
         );
         expect(() => readSettings(schema, env)).not.toThrow();
         expect(Object.keys(openApiOf(schema).properties)).toEqual(
-          expect.arrayContaining(Object.keys(env).filter((name) => !name.endsWith("_PASSWORD"))),
+          expect.arrayContaining(Object.keys(env).filter((name) => !/_PASSWORD$|^NODE_/.test(name))),
         );
-        const folders = Object.values(env)
-          .filter((value) => value.startsWith("/etc/"))
-          .map((path) => path.replace("/ca.crt", ""));
+        const folders = Object.values(env).flatMap((value) => value.match(/\/etc\/scopeward\/[-\w]+/g) ?? []);
         expect(new Set((container.volumeMounts ?? []).map(({ mountPath }) => mountPath))).toEqual(new Set(folders));
       },
     );

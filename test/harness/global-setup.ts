@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { TestProject } from "vitest/node";
 import { startEmbeddedPostgres } from "../../cli/src/dev/embedded-postgres.ts";
 import { HAS_KUBERNETES } from "./kubernetes-programs.ts";
+import { HAS_CHROMIUM, HAS_PYTHON, HAS_REDIS } from "./programs.ts";
 
 declare module "vitest" {
   interface ProvidedContext {
@@ -11,18 +12,22 @@ declare module "vitest" {
   }
 }
 
-const NO_KUBERNETES =
-  "The tests that need kube-apiserver cannot run. Install Go and run test/cluster/build.sh api, or set KUBEBUILDER_ASSETS.";
+const MISSING = [
+  [HAS_KUBERNETES, "kube-apiserver", "Install Go and run test/cluster/build.sh api, or set KUBEBUILDER_ASSETS."],
+  [HAS_REDIS, "Redis", "On Debian: sudo apt-get install redis-server"],
+  [HAS_CHROMIUM, "Chromium", "On Debian: sudo apt-get install chromium. Or set CHROMIUM to its path."],
+  [HAS_PYTHON, "the Python SDK", "Install Python 3.10 or later, with venv, and run test/python/install.sh."],
+].flatMap(([isThere, what, fix]) => (isThere ? [] : `The tests that need ${what} cannot run. ${fix}`));
 
 /** One Postgres for the whole run. Each test file makes a database of its own in it. */
 export default async function setup(project: TestProject): Promise<() => Promise<void>> {
-  if (!HAS_KUBERNETES && process.env.CI === "true") throw new Error(NO_KUBERNETES);
+  if (MISSING.length > 0 && process.env.CI === "true") throw new Error(MISSING.join("\n"));
   const folder = await mkdtemp(join(tmpdir(), "scopeward-test-"));
   const postgres = await startEmbeddedPostgres(join(folder, "postgres"), "test", ["fsync=off", "max_connections=300"]);
   project.provide("postgresUrl", postgres.url);
   return async () => {
     await postgres.stop();
     await rm(folder, { recursive: true, force: true });
-    if (!HAS_KUBERNETES) console.error(`\nSKIPPED: ${NO_KUBERNETES}\n`);
+    for (const notice of MISSING) console.error(`\nSKIPPED: ${notice}\n`);
   };
 }

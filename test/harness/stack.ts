@@ -9,6 +9,7 @@ import { clientEntryOf, serverEntryOf } from "@scopeward/operator/catalog";
 import { decodeJwt, importPKCS8, SignJWT } from "jose";
 import { expect } from "vitest";
 import { MasterKey } from "../../auth-server/src/keys/master-key.ts";
+import type { Network } from "../../auth-server/src/outbound/public-fetch.ts";
 import { type CallOptions, postForm, scrape, send, toolCall } from "./calls.ts";
 import { startServer } from "./process.ts";
 import { createDatabase, eventually, query, reservePort, scratchFolder } from "./scratch.ts";
@@ -43,6 +44,7 @@ export class Stack {
   url!: string;
   feedPort!: number;
   catalog!: Catalog;
+  network?: Network;
   upstream!: RecordingUpstream;
   auth!: Awaited<ReturnType<typeof startAuthServer>>;
   sidecar!: Awaited<ReturnType<typeof startServer>>;
@@ -55,11 +57,17 @@ export class Stack {
   /** With no sidecar yet. The server `tickets` grants to the clients `reader` and `writer`. */
   static async start(
     teardown: Teardown,
-    { databaseUrl, auth }: { databaseUrl?: string; auth?: Variables } = {},
+    {
+      databaseUrl,
+      auth,
+      network,
+      issuer,
+    }: { databaseUrl?: string; auth?: Variables; network?: Network; issuer?: string } = {},
   ): Promise<Stack> {
     const stack = new Stack(teardown);
     stack.databaseUrl = databaseUrl ?? (await createDatabase());
-    stack.issuer = `http://127.0.0.1:${await reservePort()}`;
+    stack.network = network;
+    stack.issuer = issuer ?? `http://127.0.0.1:${await reservePort()}`;
     stack.url = `http://127.0.0.1:${await reservePort()}/mcp`;
     stack.feedPort = await reservePort();
     stack.upstream = teardown.add(await RecordingUpstream.start());
@@ -98,7 +106,10 @@ export class Stack {
     });
     const authenticateSidecar = async (namespace: string) => ({ namespace, podUid: "pod" });
     return this.#teardown.add(
-      await startAuthServer({ ...settings, SCOPEWARD_LOG_LEVEL: "silent" as never }, { authenticateSidecar }),
+      await startAuthServer(
+        { ...settings, SCOPEWARD_LOG_LEVEL: "silent" as never },
+        { authenticateSidecar, network: this.network },
+      ),
     );
   }
 
@@ -146,7 +157,7 @@ export class Stack {
   async putClient(
     name: string,
     spec: object = {},
-    secrets = [{ hash: hashGeneratedSecret(secretOf(name)) }],
+    secrets = "authentication" in spec && !spec.authentication ? [] : [{ hash: hashGeneratedSecret(secretOf(name)) }],
   ): Promise<void> {
     const parsed = oauthClientKind.spec.parse({
       grantTypes: ["client_credentials"],
@@ -154,7 +165,7 @@ export class Stack {
       ...spec,
     });
     await this.catalog.putClient(
-      clientEntryOf({ metadata: { namespace: "support", name }, spec: parsed }, originOf(name), secrets),
+      clientEntryOf({ metadata: { namespace: "support", name }, spec: parsed }, originOf(name), secrets, true),
     );
   }
 

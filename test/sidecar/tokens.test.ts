@@ -104,7 +104,7 @@ describe("discovery", () => {
     },
   );
 
-  it.each(["/", "/admin", "/token", "/mcp/x", "//mcp", "/MCP", "/%6dcp", "/.well-known/oauth-authorization-server"])(
+  it.each(["/", "/admin", "/register", "/mcp/x", "//mcp", "/MCP", "/%6dcp", "/.well-known/oauth-authorization-server"])(
     "keeps %s from the server, even with a token",
     async (path) => {
       const response = await send(new URL(stack.url).origin + path, {

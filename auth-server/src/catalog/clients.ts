@@ -3,7 +3,8 @@ import { clientRevocationId } from "@scopeward/core";
 import { durationMs, MAX_TOKEN_LIFETIME } from "@scopeward/crds";
 import { type Selectable, sql, type Transaction } from "kysely";
 import { lock } from "../database/connection.ts";
-import type { AcceptedSecret, Database, Tables } from "../database/tables.ts";
+import type { AcceptedSecret, ClientProfile, Database, Tables } from "../database/tables.ts";
+import { revokeGrants } from "../grants/revocation.ts";
 import { revoke } from "../oauth/revocations.ts";
 import { type Claim, mustYieldTo, type Origin } from "./claim.ts";
 
@@ -11,6 +12,7 @@ export interface ClientEntry extends Origin {
   clientId: string;
   grantTypes: string[];
   ceiling?: string[];
+  profile: ClientProfile;
   /** With none, the client keeps its id but cannot authenticate. */
   secrets: AcceptedSecret[];
   /** How long the stored secrets that `secrets` replaces still work. */
@@ -28,7 +30,7 @@ export function putClient(db: Database, entry: ClientEntry): Promise<Claim> {
     await lock(transaction, `client:${entry.clientId}`);
     const rows = await transaction
       .selectFrom("clients")
-      .select(["ref", "uid", "claimed_at", "client_id", "epoch", "grant_types", "ceiling", "secrets"])
+      .select(["ref", "uid", "claimed_at", "client_id", "epoch", "grant_types", "ceiling", "secrets", "profile"])
       .where((where) => where("ref", "=", entry.ref).or("client_id", "=", entry.clientId))
       .orderBy("ref")
       .forUpdate()
@@ -63,10 +65,13 @@ async function write(transaction: Transaction<Tables>, entry: ClientEntry, store
     grant_types: entry.grantTypes,
     ceiling: entry.ceiling?.toSorted() ?? null,
     secrets: [...entry.secrets, ...overlapping(entry, stored)].filter((secret) => isLive(secret)),
+    profile: JSON.parse(JSON.stringify(entry.profile)),
   };
   if (stored && isDeepStrictEqual({ ...stored }, next)) return;
   if (stored && outdatesTokens(stored, next)) next.epoch = await revokeTokens(transaction, entry.ref, stored.epoch);
-  const row = { ...next, secrets: JSON.stringify(next.secrets) };
+  if (stored && (stored.uid !== next.uid || stored.client_id !== next.client_id))
+    await revokeGrants(transaction, { clientUid: stored.uid }, "client_removed");
+  const row = { ...next, secrets: JSON.stringify(next.secrets), profile: JSON.stringify(next.profile) };
   await transaction
     .insertInto("clients")
     .values(row)
@@ -87,14 +92,41 @@ function overlapping({ uid, secrets, overlapMs }: ClientEntry, stored: Stored | 
 
 /** Replacing every secret at a stroke is what people do after a leak, so the tokens go with them. */
 function outdatesTokens(stored: Stored, next: Stored): boolean {
-  const identityOf = (row: Stored): unknown[] => [row.uid, row.client_id, row.ceiling];
+  const identityOf = (row: Stored): unknown[] => [
+    row.uid,
+    row.client_id,
+    row.ceiling,
+    row.profile.isPublic,
+    row.profile.jwksUri,
+  ];
   const keepsASecret = stored.secrets.some(({ hash }) => next.secrets.some((secret) => secret.hash === hash));
   return !isDeepStrictEqual(identityOf(stored), identityOf(next)) || (stored.secrets.length > 0 && !keepsASecret);
 }
 
 async function deleteClient(transaction: Transaction<Tables>, ref: string): Promise<void> {
-  const deleted = await transaction.deleteFrom("clients").where("ref", "=", ref).returning("epoch").executeTakeFirst();
-  if (deleted) await revokeTokens(transaction, ref, deleted.epoch);
+  const deleted = await transaction
+    .deleteFrom("clients")
+    .where("ref", "=", ref)
+    .returning(["uid", "epoch"])
+    .executeTakeFirst();
+  if (!deleted) return;
+  await revokeTokens(transaction, ref, deleted.epoch);
+  await revokeGrants(transaction, { clientUid: deleted.uid }, "client_removed");
+}
+
+/** Revokes what the clients have been issued so far, for one server or for all. They may ask again. */
+export async function revokeClientTokens(
+  transaction: Transaction<Tables>,
+  refs: string[],
+  audience: string | null,
+): Promise<number> {
+  const query = transaction.selectFrom("clients").select(["ref", "epoch"]).where(sql<boolean>`ref = any(${refs})`);
+  const rows = await query.orderBy("ref").forUpdate().execute();
+  for (const { ref, epoch } of rows) {
+    const next = await revokeTokens(transaction, ref, epoch, audience);
+    await transaction.updateTable("clients").set({ epoch: next }).where("ref", "=", ref).execute();
+  }
+  return rows.length;
 }
 
 async function epochAfter(db: Database, epoch: string): Promise<string> {
@@ -103,9 +135,9 @@ async function epochAfter(db: Database, epoch: string): Promise<string> {
 }
 
 /** Revokes all that the client has been issued, and resolves to the epoch of the tokens that follow. */
-async function revokeTokens(db: Database, ref: string, epoch: string): Promise<string> {
+async function revokeTokens(db: Database, ref: string, epoch: string, audience: string | null = null): Promise<string> {
   const next = await epochAfter(db, epoch);
   const lastExpiry = new Date(Date.now() + durationMs(MAX_TOKEN_LIFETIME));
-  await revoke(db, { id: clientRevocationId(ref, Number(next)), audience: null, lastExpiry });
+  await revoke(db, { id: clientRevocationId(ref, Number(next)), audience, lastExpiry });
   return next;
 }

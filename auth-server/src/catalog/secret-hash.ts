@@ -42,6 +42,12 @@ export async function matchesHash(presented: string, hash: string): Promise<bool
   return matches;
 }
 
-function equal(a: string, b: string): boolean {
+/** Only a secret that a person chose can be found by trying. */
+export function isGuessable(hash: string): boolean {
+  return hash.startsWith("scrypt:");
+}
+
+/** In a time that tells nothing of either. */
+export function equal(a: string, b: string): boolean {
   return timingSafeEqual(digest(a), digest(b));
 }

@@ -2,11 +2,12 @@ import { audienceOf, type ServerDocument } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
 import { lock } from "../database/connection.ts";
-import type { Database } from "../database/tables.ts";
+import type { Database, ServerProfile } from "../database/tables.ts";
 import { type Claim, mustYieldTo, type Origin } from "./claim.ts";
 
 export interface ServerEntry extends Origin {
   document: ServerDocument;
+  profile: ServerProfile;
   tokenLifetimeSeconds: number;
   /** The generation of each ScopePolicy that went into the document, by uid. */
   sources: Record<string, number>;
@@ -24,6 +25,7 @@ export async function putServer(db: Database, entry: ServerEntry): Promise<Claim
     token_lifetime_seconds: entry.tokenLifetimeSeconds,
     version: document.version,
     document: JSON.stringify(document),
+    profile: JSON.stringify(entry.profile),
     sources: JSON.stringify(entry.sources),
     subjects: [...new Set(document.policy.grants.flatMap(({ subjects }) => subjects))],
   };

@@ -2,12 +2,13 @@ import { sql } from "kysely";
 import { type Migration, Migrator } from "kysely/migration";
 import { connect, lock } from "./connection.ts";
 import { initial } from "./migrations/0001-initial.ts";
+import { people } from "./migrations/0002-people.ts";
 
 /**
  * Forward only, and a released one is never edited. Each must be safe to run twice, since emptying every table also
  * empties the record of what has run.
  */
-const MIGRATIONS: Record<string, string> = { "0001-initial": initial };
+const MIGRATIONS: Record<string, string> = { "0001-initial": initial, "0002-people": people };
 
 const MIGRATION_TIMEOUT_MS = 30 * 60_000;
 
@@ -38,7 +39,7 @@ export async function migrate(url: string): Promise<string[]> {
   }
 }
 
-/** Whether a query failed because its table is gone, or was never made. */
+/** Whether a query failed because its table or column is gone, or has not been made yet. */
 export function isSchemaMissing(error: unknown): boolean {
-  return error instanceof Error && "code" in error && error.code === "42P01";
+  return error instanceof Error && "code" in error && (error.code === "42P01" || error.code === "42703");
 }

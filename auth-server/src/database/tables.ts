@@ -1,5 +1,6 @@
 import type { PublicKey, ServerDocument, SigningAlgorithm, UpstreamBinding } from "@scopeward/core";
 import type { ColumnType, Generated, JSONColumnType, Kysely } from "kysely";
+import type { PeopleTables } from "./people-tables.ts";
 
 /** Postgres' own column: it changes whenever the row is written, whoever writes it. */
 type RowStamp = ColumnType<string, never, never>;
@@ -8,6 +9,21 @@ export interface AcceptedSecret {
   hash: string;
   /** An ISO time, for a secret that has been replaced. */
   expiresAt?: string;
+}
+
+/** What people are told of a server. Sidecars have no use for it, so it is not in the document. */
+export interface ServerProfile {
+  contact?: string;
+  scopes?: { name: string; description?: string; permits?: string[] }[];
+}
+
+export interface ClientProfile {
+  displayName?: string;
+  redirectUris?: string[];
+  /** Said outright, since a client whose Secret is missing has no secret either. */
+  isPublic?: true;
+  isTrusted?: true;
+  jwksUri?: string;
 }
 
 interface CatalogRow {
@@ -24,6 +40,7 @@ interface Servers extends CatalogRow {
   token_lifetime_seconds: number;
   version: string;
   document: JSONColumnType<ServerDocument>;
+  profile: JSONColumnType<ServerProfile>;
   /** The generation of each ScopePolicy that went into the document, by uid. */
   sources: JSONColumnType<Record<string, number>>;
   /** The subjects of the document's grants. */
@@ -37,6 +54,7 @@ interface Clients extends CatalogRow {
   grant_types: string[];
   ceiling: string[] | null;
   secrets: JSONColumnType<AcceptedSecret[]>;
+  profile: JSONColumnType<ClientProfile>;
 }
 
 interface SigningKeys {
@@ -63,7 +81,7 @@ interface SidecarReports {
   reported_at: Generated<Date>;
 }
 
-export interface Tables {
+export interface Tables extends PeopleTables {
   servers: Servers;
   clients: Clients;
   signing_keys: SigningKeys;

@@ -1,10 +1,12 @@
-import { FEED_ROUTE, REPORT_ROUTE, sidecarReport } from "@scopeward/core";
+import { FEED_ROUTE, REPORT_ROUTE, sidecarReport, TOKEN_RELAY } from "@scopeward/core";
 import { type Named, objectName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { recordReport } from "../catalog/rollouts.ts";
-import type { Database } from "../database/tables.ts";
 import { bearerOf } from "../http.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { answerClient } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
+import { TOKEN_ENDPOINT } from "../oauth/routes.ts";
 import type { FeedHub } from "./hub.ts";
 
 export interface SidecarIdentity {
@@ -20,7 +22,7 @@ const STREAM_LIFETIME_MS = 30 * 60_000;
 
 export function addFeedRoutes(
   app: FastifyInstance,
-  db: Database,
+  authority: Authority,
   hub: FeedHub,
   authenticate: SidecarAuthenticator,
 ): void {
@@ -57,7 +59,15 @@ export function addFeedRoutes(
     const { podUid } = await admit(request);
     const report = sidecarReport.safeParse(request.body);
     if (!report.success) throw new OAuthError("invalid_request", "The body must be JSON with a policyVersion.");
-    await recordReport(db, refOf(request.params), podUid, report.data);
+    await recordReport(authority.db, refOf(request.params), podUid, report.data);
     return reply.code(204).send();
+  });
+
+  app.post<{ Params: Named }>(TOKEN_RELAY.route, async (request, reply) => {
+    // The client must not take a fault of the sidecar's credential for a verdict on its own.
+    await admit(request).catch((cause) => {
+      throw new OAuthError("temporarily_unavailable", "The sidecar cannot relay this now.", { cause });
+    });
+    return answerClient(authority, TOKEN_ENDPOINT, request.headers[TOKEN_RELAY.header]?.toString(), reply);
   });
 }

@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from "node:crypto";
+import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes } from "node:crypto";
 import { StartupError } from "@scopeward/core";
 
 const FORMAT = 1;
@@ -17,9 +17,18 @@ export class WrongMasterKey extends StartupError {
 /** Seals with AES-256-GCM. A sealed value is a format byte, the nonce, the tag and the ciphertext. */
 export class MasterKey {
   readonly #key: Buffer;
+  readonly #derivingKey: Buffer;
 
   constructor(secret: string) {
     this.#key = Buffer.from(hkdfSync("sha256", secret, "", "scopeward sealing", 32));
+    this.#derivingKey = Buffer.from(hkdfSync("sha256", secret, "", "scopeward deriving", 32));
+  }
+
+  /** 43 URL-safe characters that every replica works out alike, and that no one else can. */
+  derive(purpose: string, ...inputs: string[]): string {
+    return createHmac("sha256", this.#derivingKey)
+      .update(JSON.stringify([purpose, ...inputs]))
+      .digest("base64url");
   }
 
   /** `context` says what the value is, so that it cannot be opened in the place of another. */

@@ -1,13 +1,31 @@
+import type { Assertions } from "../clients/assertions.ts";
+import type { ClientDirectory } from "../clients/directory.ts";
 import type { Database } from "../database/tables.ts";
 import type { KeyRing } from "../keys/key-ring.ts";
+import type { MasterKey } from "../keys/master-key.ts";
+import type { Limits } from "../limits/limits.ts";
 import type { Metrics } from "../metrics.ts";
+import type { Brand } from "../pages/brand.ts";
+import type { People } from "../people/people.ts";
+import type { Providers } from "../people/providers/provider.ts";
+import type { Sessions } from "../people/sessions.ts";
+import type { AuthServerSettings } from "../settings.ts";
 import type { Resources } from "./resources.ts";
 
-/** What the OAuth endpoints work with. */
+/** What the public routes work with. */
 export interface Authority {
   issuer: string;
+  settings: AuthServerSettings;
   db: Database;
+  masterKey: MasterKey;
   keys: KeyRing;
   resources: Resources;
+  clients: ClientDirectory;
+  assertions: Assertions;
+  providers: Providers;
+  people: People;
+  sessions: Sessions;
+  limits: Limits;
+  brand: Brand;
   metrics: Metrics;
 }

@@ -1,21 +1,28 @@
 export type OAuthErrorCode =
   | "invalid_request"
   | "invalid_client"
+  | "invalid_grant"
   | "invalid_token"
+  | "invalid_client_metadata"
+  | "invalid_redirect_uri"
   | "unauthorized_client"
   | "unsupported_grant_type"
   | "unsupported_response_type"
   | "invalid_scope"
   | "invalid_target"
+  | "login_required"
   | "access_denied"
   | "not_found"
+  | "too_many_requests"
   | "temporarily_unavailable";
 
 const STATUS: Partial<Record<OAuthErrorCode, number>> = {
   invalid_client: 401,
   invalid_token: 401,
+  login_required: 401,
   access_denied: 403,
   not_found: 404,
+  too_many_requests: 429,
   temporarily_unavailable: 503,
 };
 
@@ -23,10 +30,22 @@ const STATUS: Partial<Record<OAuthErrorCode, number>> = {
 export class OAuthError extends Error {
   readonly code: OAuthErrorCode;
   readonly status: number;
+  /** Whom the failure counts against, where that is known more exactly than by client and address. */
+  readonly culprit: string | undefined;
 
-  constructor(code: OAuthErrorCode, description: string, options: ErrorOptions & { status?: number } = {}) {
+  constructor(
+    code: OAuthErrorCode,
+    description: string,
+    options: ErrorOptions & { status?: number; culprit?: string } = {},
+  ) {
     super(description, options);
     this.code = code;
+    this.culprit = options.culprit;
     this.status = options.status ?? STATUS[code] ?? 400;
+  }
+
+  /** The message in the only characters that RFC 6749 §5.2 allows. */
+  get description(): string {
+    return this.message.replace(/[^ !#-[\]-~]/g, "?");
   }
 }

@@ -1,49 +1,72 @@
 import { type AccessTokenClaims, callerOf, revocableOf, TokenRejected, verifyAccessToken } from "@scopeward/core";
+import type { Client } from "../clients/client.ts";
+import { belongsTo, findGrant, isLive } from "../grants/grants.ts";
+import { RefreshToken } from "../grants/refresh-token.ts";
+import { revokeGrants } from "../grants/revocation.ts";
+import { addressOf } from "../limits/address.ts";
 import type { Authority } from "./authority.ts";
-import type { Client } from "./client-authentication.ts";
+import type { ClientRequest } from "./client-request.ts";
 import { OAuthError } from "./errors.ts";
-import type { Form } from "./form.ts";
 import { isRevoked, revoke } from "./revocations.ts";
 
 const INACTIVE = { active: false };
 
 /** RFC 7662. A client learns only of its own tokens, and `scope` is what a sidecar would honour now. */
-export async function introspectToken(authority: Authority, client: Client, form: Form): Promise<object> {
-  const claims = await readToken(authority, form);
-  if (!claims || claims.client_ref !== client.clientRef) return INACTIVE;
-  if (await isRevoked(authority.db, revocableOf(claims))) return INACTIVE;
+export async function introspectToken(authority: Authority, request: ClientRequest): Promise<object> {
+  const { client, form, isAuthenticated } = request;
+  if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot introspect tokens.");
+  const refreshToken = RefreshToken.read(authority.masterKey, form.required("token"));
+  if (refreshToken) return introspectRefreshToken(authority, client, refreshToken);
+
+  const claims = await readAccessToken(authority, form.required("token"));
+  if (!claims || !isIssuedTo(claims, client)) return INACTIVE;
+  if (await isRevoked(authority.db, revocableOf(claims), claims.aud)) return INACTIVE;
   const resource = await authority.resources.find(claims.aud);
   const effective = [...(resource?.policy.accessOf(callerOf(claims)).effective ?? [])];
   if (effective.length === 0) return INACTIVE;
-  const { iss, aud, sub, jti, iat, exp, client_id } = claims;
+  const { iss, aud, sub, jti, iat, exp, client_id, username } = claims;
+  const scope = effective.sort().join(" ");
+  return { active: true, token_type: "Bearer", scope, iss, aud, sub, jti, iat, exp, client_id, username };
+}
+
+async function introspectRefreshToken({ db, issuer }: Authority, client: Client, token: RefreshToken): Promise<object> {
+  const grant = await findGrant(db, "id", token.grantId);
+  if (!grant || !belongsTo(grant, client) || !isLive(grant) || grant.refresh_hash !== token.hash) return INACTIVE;
+  const exp = Math.floor(grant.expires_at.getTime() / 1000);
+  // It has no audience, so that no server that introspects takes it for an access token.
   return {
     active: true,
-    token_type: "Bearer",
-    scope: effective.sort().join(" "),
-    iss,
-    aud,
-    sub,
-    jti,
-    iat,
+    scope: grant.scopes.join(" "),
+    iss: issuer,
+    sub: grant.subject,
     exp,
-    client_id,
+    client_id: grant.client_id,
   };
 }
 
-/** RFC 7009. A token that is already dead is no error. */
-export async function revokeToken(authority: Authority, client: Client, form: Form): Promise<void> {
-  const claims = await readToken(authority, form);
-  if (!claims) return;
-  if (claims.client_ref !== client.clientRef)
+/** RFC 7009. A refresh token takes its whole grant with it. A token that is already dead is no error. */
+export async function revokeToken(authority: Authority, request: ClientRequest): Promise<void> {
+  const { db, masterKey, limits, metrics } = authority;
+  const { client, form, reply } = request;
+  if (!request.isAuthenticated)
+    await limits.count(reply, "other", `revocations ${client.clientId} ${addressOf(reply.request)}`);
+  const refreshToken = RefreshToken.read(masterKey, form.required("token"));
+  const grant = refreshToken && (await findGrant(db, "id", refreshToken.grantId));
+  const claims = refreshToken ? undefined : await readAccessToken(authority, form.required("token"));
+  if ((grant && !belongsTo(grant, client)) || (claims && !isIssuedTo(claims, client)))
     throw new OAuthError("unauthorized_client", "The token was issued to another client.");
-  await revoke(authority.db, { id: claims.jti, audience: claims.aud, lastExpiry: new Date(claims.exp * 1000) });
-  authority.metrics.tokensRevoked.inc();
+  if (grant) await revokeGrants(db, { id: grant.id }, "by_client");
+  if (claims) await revoke(db, { id: claims.jti, audience: claims.aud, lastExpiry: new Date(claims.exp * 1000) });
+  if (grant || claims) metrics.tokensRevoked.inc();
 }
 
-async function readToken({ issuer, keys }: Authority, form: Form): Promise<AccessTokenClaims | undefined> {
+function isIssuedTo({ client_ref, client_id }: AccessTokenClaims, client: Client): boolean {
+  return client_ref ? client_ref === client.clientRef : client_id === client.clientId;
+}
+
+async function readAccessToken({ issuer, keys }: Authority, token: string): Promise<AccessTokenClaims | undefined> {
   try {
-    const { claims } = await verifyAccessToken(form.required("token"), { issuer, keys: await keys.verificationKeys() });
-    return claims;
+    return (await verifyAccessToken(token, { issuer, keys: await keys.verificationKeys() })).claims;
   } catch (error) {
     if (error instanceof TokenRejected) return undefined;
     throw error;

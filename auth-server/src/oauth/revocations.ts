@@ -1,9 +1,8 @@
 import { type Revocable, RevocationSet } from "@scopeward/core";
-import { sql } from "kysely";
 import type { Database } from "../database/tables.ts";
 
 /** A revocation outlives its tokens by this much, for a sidecar whose clock is behind. */
-const CLOCK_MARGIN_MS = 60 * 60_000;
+export const CLOCK_MARGIN_MS = 60 * 60_000;
 
 export interface Revoked {
   id: string;
@@ -21,18 +20,14 @@ export async function revoke(db: Database, { id, audience, lastExpiry }: Revoked
     .execute();
 }
 
-export async function isRevoked(db: Database, token: Revocable): Promise<boolean> {
+export async function isRevoked(db: Database, token: Revocable, audience: string): Promise<boolean> {
   const rows = await db
     .selectFrom("revocations")
     .select("id")
     .where((where) => where("id", "=", token.jti).or(where.between("id", `${token.client}0`, `${token.client}:`)))
+    .where((where) => where("audience", "is", null).or("audience", "=", audience))
     .execute();
   const revocations = new RevocationSet();
   for (const { id } of rows) revocations.add(id, Number.POSITIVE_INFINITY);
   return revocations.covers(token);
-}
-
-export async function purgeRevocations(db: Database): Promise<void> {
-  const expired = db.selectFrom("revocations").select("id").where("expires_at", "<", sql<Date>`now()`).limit(10_000);
-  await db.deleteFrom("revocations").where("id", "in", expired).execute();
 }

@@ -6,9 +6,13 @@ import type { RedisAddress } from "./url.ts";
 
 export interface RedisConnection extends Service {
   answers(): Promise<boolean>;
+  /** Resolves to undefined if Redis cannot do it now. */
+  attempt<T>(command: (client: Redis | Cluster) => Promise<T>): Promise<T | undefined>;
 }
 
 const TIMEOUT_MS = 1000;
+/** After a command fails none is tried for this long, so a frozen Redis does not slow every request. */
+const REST_MS = 5000;
 
 function tlsOf({ secure }: RedisAddress, caFile: string | undefined): ConnectionOptions | undefined {
   try {
@@ -52,13 +56,29 @@ export function connectRedis(address: RedisAddress, caFile: string | undefined, 
   const client = clientOf(address, tlsOf(address, caFile));
   const outage = new Outage(log, "Redis");
   client.on("error", (error) => outage.failed(error));
-  client.on("ready", () => outage.recovered());
+  let restsUntil = 0;
+  client.on("ready", () => {
+    restsUntil = 0;
+    outage.recovered();
+  });
   return {
     answers: () =>
       client.ping().then(
-        () => true,
+        () => performance.now() >= restsUntil,
         () => false,
       ),
+    attempt: async (command) => {
+      if (client.status !== "ready" || performance.now() < restsUntil) return undefined;
+      try {
+        const result = await command(client);
+        outage.recovered();
+        return result;
+      } catch (error) {
+        restsUntil = performance.now() + REST_MS;
+        outage.failed(error);
+        return undefined;
+      }
+    },
     stop: async () => client.disconnect(),
   };
 }

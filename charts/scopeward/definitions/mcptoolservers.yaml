@@ -76,10 +76,15 @@ spec:
                     - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
                       message: must not have . or .. as a path segment
                 displayName:
-                  description: The name that clients find in the server's metadata.
+                  description: The name that people see at consent.
                   type: string
                   minLength: 1
                   maxLength: 128
+                contact:
+                  description: "Whom to ask for access: a name, an email address or an https URL. Shown to a person who has none."
+                  type: string
+                  minLength: 1
+                  maxLength: 256
                 upstream:
                   type: object
                   properties:
@@ -115,9 +120,17 @@ spec:
                         pattern: ^[!#-)+\--[\]-~]+$
                         description: The scope, by convention `resource:action`.
                       description:
-                        description: What the scope is for.
+                        description: What the scope is for, as people read it at consent.
                         type: string
                         maxLength: 1024
+                      permits:
+                        description: What it lets an app do, a line each, for the consent page.
+                        maxItems: 16
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 256
                       implies:
                         description: Scopes of this server that come with this one.
                         maxItems: 64
@@ -181,6 +194,14 @@ spec:
                   enum:
                     - NetworkPolicy
                     - Redirect
+                allowedOrigins:
+                  description: The origins of the browser pages that may call it. Any other is refused.
+                  maxItems: 64
+                  type: array
+                  items:
+                    type: string
+                    maxLength: 270
+                    pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?$
                 expose:
                   description: A route from outside the cluster for `url` and its well-known paths.
                   type: object
@@ -249,6 +270,10 @@ spec:
                           type: object
                           additionalProperties:
                             type: string
+                    oauthPaths:
+                      description: Also route `/token` at the host's root, where some clients look for it. Set it only if nothing else on the
+                        host has that path.
+                      type: boolean
                   x-kubernetes-validations:
                     - rule: has(self.httpRoute) != has(self.ingress)
                       message: set exactly one of httpRoute and ingress

@@ -70,26 +70,46 @@ spec:
               type: object
               properties:
                 clientId:
-                  description: Defaults to `<name>.<namespace>`. A custom id has no dot, so it cannot pose as another namespace's. Of two
+                  description: Defaults to `<name>.<namespace>`. A custom id has no dot, so it cannot pose as another namespace's. In an
+                    admin namespace it may be the URL of a client's metadata document, which is then not fetched. Of two
                     clients with one id, the one that has had it longer keeps it.
                   type: string
-                  maxLength: 128
-                  pattern: ^[A-Za-z0-9_~-]+$
+                  maxLength: 2048
+                  pattern: ^([A-Za-z0-9_~-]{1,128}|https:\/\/[^/?#@ ]+\/[!-"$-~]+)$
                 displayName:
-                  description: A name for people, shown by `kubectl get -o wide`.
+                  description: The name that people see at consent.
                   type: string
                   minLength: 1
                   maxLength: 128
+                redirectUris:
+                  description: Where a person may be sent back to. They match exactly, but on loopback any port does.
+                  minItems: 1
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: string
+                    maxLength: 1024
+                    pattern: ^[a-z][-a-z0-9+.]*:[-A-Za-z0-9._~:/?@!$&'()*+,;=%[\]]+$
+                    x-kubernetes-validations:
+                      - rule: self.matches(r'^(https://[^/?@]+|http://(localhost|127[.]0[.]0[.]1|\[::1\])(:[0-9]{1,5})?)([/?].*)?$') ||
+                          !self.matches(r'^(https?|wss?|ftp|javascript|vbscript|data|blob|file|filesystem|jar|about|view-source|intent|smb|mailto|tel|sms|search-ms|ms-[a-z-]+):')
+                        message: must be https, or http on localhost, 127.0.0.1 or [::1], or an app's own scheme
                 grantTypes:
+                  default:
+                    - authorization_code
+                    - refresh_token
+                  description: The OAuth grants that the client may use. Defaults to `authorization_code` and `refresh_token`.
                   minItems: 1
                   maxItems: 8
                   type: array
                   items:
                     type: string
                     enum:
+                      - authorization_code
+                      - refresh_token
                       - client_credentials
-                  description: The OAuth grants that the client may use.
                 authentication:
+                  description: How the client proves who it is. Absent means a public client.
                   type: object
                   properties:
                     generatedSecret:
@@ -149,10 +169,14 @@ spec:
                               message: must be between 0s and 87600h
                       required:
                         - name
+                    jwksUri:
+                      description: Where the client publishes the keys with which it signs assertions (`private_key_jwt`).
+                      type: string
+                      maxLength: 2048
+                      pattern: ^https:\/\/[^/?#@ ]+\/[!-"$-~]*$
                   x-kubernetes-validations:
-                    - rule: has(self.generatedSecret) != has(self.secretRef)
-                      message: set exactly one of generatedSecret and secretRef
-                  description: How the client proves who it is.
+                    - rule: "[has(self.generatedSecret), has(self.secretRef), has(self.jwksUri)].exists_one(given, given)"
+                      message: set exactly one of generatedSecret, secretRef and jwksUri
                 scopes:
                   description: "A ceiling: the client never gets more than these and what they imply. It grants nothing."
                   maxItems: 256
@@ -161,9 +185,16 @@ spec:
                     type: string
                     maxLength: 128
                     pattern: ^[!#-)+\--[\]-~]+$
-              required:
-                - grantTypes
-                - authentication
+                trusted:
+                  description: Shown as verified at consent. Honoured only in an admin namespace.
+                  type: boolean
+              x-kubernetes-validations:
+                - rule: has(self.authentication) || !('client_credentials' in self.grantTypes)
+                  message: is required with the grant type client_credentials
+                  fieldPath: .authentication
+                - rule: has(self.redirectUris) || !('authorization_code' in self.grantTypes)
+                  message: is required with the grant type authorization_code, which is the default
+                  fieldPath: .redirectUris
               description: The client and its credential.
             status:
               description: What the operator found.

@@ -39,6 +39,7 @@ spec:
               value: {{ $values.signingAlgorithm }}
             - name: SCOPEWARD_KEY_ROTATE_EVERY
               value: {{ $values.keyRotateEvery }}
+            {{- include "scopeward.peopleEnv" . | trim | nindent 12 }}
             {{- with $values.extraEnv }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
@@ -56,7 +57,13 @@ spec:
             {{- include "scopeward.mount" (print $store "-ca") | nindent 12 }}
             {{- end }}
             {{- end }}
+            {{- range include "scopeward.peopleVolumes" . | fromYamlArray }}
+            {{- include "scopeward.mount" .name | nindent 12 }}
+            {{- end }}
       volumes:
+        {{- with include "scopeward.peopleVolumes" . | trim }}
+        {{- . | nindent 8 }}
+        {{- end }}
         - name: tls
           secret:
             secretName: scopeward-feed-tls

@@ -36,6 +36,10 @@ spec:
             - name: SCOPEWARD_WATCH_NAMESPACES
               value: {{ join "," . | quote }}
             {{- end }}
+            {{- with .Values.adminNamespaces }}
+            - name: SCOPEWARD_ADMIN_NAMESPACES
+              value: {{ join "," . | quote }}
+            {{- end }}
             {{- with $values.extraEnv }}
             {{- toYaml . | nindent 12 }}
             {{- end }}

@@ -4,6 +4,7 @@ import {
   mcpToolServerKind,
   oauthClientKind,
   objectName,
+  portWarningOf,
   refOf,
   scopePolicyKind,
   urlOf,
@@ -23,6 +24,7 @@ export function review(manifests: Manifests): Problem[] {
     ...(has(oauthClientKind) ? unknownClients(manifests) : []),
     ...(has(mcpToolServerKind, scopePolicyKind) ? ungrantedClients(manifests) : []),
     ...pointlessVia(manifests),
+    ...unusualPorts(manifests),
   ];
   return problems.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line || a.column - b.column);
 }
@@ -62,7 +64,7 @@ function clashes({ servers, clients, policies }: Manifests): Problem[] {
       ["spec", "authentication", "generatedSecret", "name"],
       "the Secret",
       ({ metadata, spec }) => {
-        const name = spec.authentication.generatedSecret?.name;
+        const name = spec.authentication?.generatedSecret?.name;
         return name && refOf({ ...metadata, name });
       },
     ),
@@ -105,7 +107,9 @@ function ungrantedClients({ servers, clients, policies }: Manifests): Problem[] 
     for (const subject of new Set(compiled.grants.flatMap(({ subjects }) => subjects)))
       granting.set(subject, [...(granting.get(subject) ?? []), policy]);
   }
-  return clients.flatMap((client) => {
+  // One that acts for people has what they are granted.
+  const forThemselves = clients.filter(({ spec }) => !spec.grantTypes.includes("authorization_code"));
+  return forThemselves.flatMap((client) => {
     const identity = { clientId: clientIdOf(client), clientRef: refOf(client.metadata), ceiling: client.spec.scopes };
     const candidates = granting.get(principal.client(identity.clientRef));
     if (!candidates)
@@ -130,4 +134,11 @@ function pointlessVia({ policies }: Manifests): Problem[] {
       return policy.problem("warning", ["spec", "grants", at, "via"], "via limits people, and this grant names none");
     }),
   );
+}
+
+function unusualPorts({ servers }: Manifests): Problem[] {
+  return servers.flatMap((server) => {
+    const warning = portWarningOf(server);
+    return warning ? server.problem("warning", ["spec", "url"], warning) : [];
+  });
 }

@@ -1,3 +1,4 @@
+import { localUsers } from "@scopeward/auth-server";
 import { Catalog } from "@scopeward/auth-server/catalog";
 import {
   coalesce,
@@ -23,6 +24,7 @@ export interface DevOptions {
   file: string[];
   port: number;
   state: string;
+  user?: string[];
   json?: boolean;
 }
 
@@ -40,6 +42,10 @@ export async function dev(options: DevOptions): Promise<number> {
   if (options.file.includes(STANDARD_INPUT))
     throw new UsageError("scopeward dev follows files as they are saved, so it cannot read standard input.");
   // Before anything slow is started.
+  const wrongUser = options.user?.some((user) => !user.trim())
+    ? "it must be NAME:PASSWORD:GROUP,GROUP"
+    : localUsers.safeParse(options.user?.join("\n") ?? "").error?.issues[0]?.message;
+  if (wrongUser) throw new UsageError(`--user is wrong: ${wrongUser}.`);
   const { problems } = await checkFiles(options.file);
   if (problems.some(isError)) throw new StartupError(problems.map(formatProblem).join("\n"));
   await runUntilSignalled((signal) => startDev(options, signal));
@@ -51,7 +57,7 @@ function startDev(options: DevOptions, signal: AbortSignal): Promise<Service> {
     const log = createLogger("dev", "info");
     const state = teardown.add(new DevState(options.state));
     const { issuer, metricsUrl, databaseUrl, environmentOf } = await startLocalAuthServer(
-      options.port,
+      options,
       state,
       teardown,
       signal,
@@ -110,7 +116,7 @@ async function apply(cluster: LocalCluster, paths: string[], signal: AbortSignal
 
 function describe({ issuer, servers, clients }: DevSummary, options: DevOptions): string {
   const [server] = servers;
-  const [client] = clients;
+  const client = clients.find(({ clientSecret }) => clientSecret);
   return [
     `Auth server  ${issuer}`,
     ...servers.map(({ name, url }) => `Server       ${name}  ${url}`),
@@ -118,6 +124,9 @@ function describe({ issuer, servers, clients }: DevSummary, options: DevOptions)
     ...(server && client
       ? ["", `For a token: scopeward token ${server.url} --client ${client.name} --state ${options.state}`]
       : []),
+    options.user
+      ? `Give a server's URL to an MCP client and sign in. Your connected apps are at ${issuer}/account`
+      : "To sign in as a person, add --user NAME:PASSWORD:GROUP",
     "Edits apply as you save them. Ctrl-C stops everything.",
   ].join("\n");
 }

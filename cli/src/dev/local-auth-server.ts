@@ -17,7 +17,7 @@ export interface LocalAuthServer {
 
 /** The real auth server on loopback. With no API server to vouch for sidecars, each is given a secret of its own. */
 export async function startLocalAuthServer(
-  port: number,
+  { port, user }: { port: number; user?: string[] },
   state: DevState,
   teardown: Teardown,
   signal: AbortSignal,
@@ -34,6 +34,7 @@ export async function startLocalAuthServer(
     SCOPEWARD_MASTER_KEY: process.env.SCOPEWARD_MASTER_KEY || masterKey,
     SCOPEWARD_ISSUER: issuer,
     SCOPEWARD_ADMIN_KEYS: adminKey,
+    ...(user && { SCOPEWARD_LOCAL_USERS: user.join("\n") }),
     SCOPEWARD_LISTEN: listen,
     SCOPEWARD_FEED_LISTEN: `${LOOPBACK}:0`,
     SCOPEWARD_METRICS_LISTEN: `${LOOPBACK}:0`,

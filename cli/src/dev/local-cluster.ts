@@ -44,7 +44,7 @@ function originOf(metadata: Named): Origin {
 }
 
 function referencedSecretOf({ metadata, spec }: OAuthClient, { secrets }: Manifests): string | undefined {
-  const { secretRef } = spec.authentication;
+  const secretRef = spec.authentication?.secretRef;
   return (
     (secretRef &&
       secrets
@@ -72,7 +72,7 @@ export class LocalCluster implements Service {
   async findProblems(manifests: Manifests): Promise<Problem[]> {
     const held = new Set([...this.#sidecars.values()].map(({ plan }) => plan.listen));
     const lacking = manifests.clients.filter(
-      (client) => client.spec.authentication.secretRef && !referencedSecretOf(client, manifests),
+      (client) => client.spec.authentication?.secretRef && !referencedSecretOf(client, manifests),
     );
     const message = "these files hold no such Secret with such a key, so the client cannot authenticate";
     const warnings = lacking.map((client) =>
@@ -134,7 +134,7 @@ export class LocalCluster implements Service {
   async #describe(client: OAuthClient, manifests: Manifests): Promise<{ summary: ClientSummary; entry: ClientEntry }> {
     const origin = originOf(client.metadata);
     const { clientSecrets } = this.#options.state.values;
-    const isGenerated = client.spec.authentication.generatedSecret !== undefined;
+    const isGenerated = client.spec.authentication?.generatedSecret !== undefined;
     if (isGenerated) clientSecrets[origin.ref] ??= generateSecret();
     const clientSecret = isGenerated ? clientSecrets[origin.ref] : referencedSecretOf(client, manifests);
     const hash =
@@ -143,7 +143,8 @@ export class LocalCluster implements Service {
     const { name, namespace } = client.metadata;
     return {
       summary: { name, namespace, clientId: clientIdOf(client), clientSecret },
-      entry: clientEntryOf(client, origin, hash ? [{ hash }] : []),
+      // The files are all the user's own, so every namespace is an admin's.
+      entry: clientEntryOf(client, origin, hash ? [{ hash }] : [], true),
     };
   }
 

@@ -1,11 +1,8 @@
-import { readFile } from "node:fs/promises";
-import { join } from "node:path";
 import { messageOf } from "@scopeward/core";
 import { refOf } from "@scopeward/crds";
-import type { DevSummary } from "../dev/command.ts";
-import { SUMMARY_FILE } from "../dev/state.ts";
+import { readSummary } from "../dev/summary.ts";
 import { CommandFailed, UsageError } from "../exit.ts";
-import { decodeText } from "../files/decode.ts";
+import { readSecretFile } from "../files/secret-file.ts";
 
 export interface CredentialOptions {
   client?: string;
@@ -31,11 +28,7 @@ export function findCredentials(options: CredentialOptions): Promise<Credentials
 }
 
 async function fromDev(name: string, state: string): Promise<Credentials> {
-  const summary: DevSummary = await readFile(join(state, SUMMARY_FILE), "utf8").then(JSON.parse, () => {
-    throw new CommandFailed(
-      `No scopeward dev is running with the state folder ${state}. Start one, or give its --state.`,
-    );
-  });
+  const summary = await readSummary(state);
   const [client, another] = summary.clients.filter((known) =>
     [known.name, known.clientId, refOf(known)].includes(name),
   );
@@ -45,7 +38,7 @@ async function fromDev(name: string, state: string): Promise<Credentials> {
       `There is no client ${name}. There are: ${summary.clients.map(refOf).join(", ") || "none"}.`,
     );
   if (!client.clientSecret)
-    throw new CommandFailed(`The client ${name} has no secret: its Secret is not in the files.`);
+    throw new CommandFailed(`The client ${name} has no secret: it is public, or its Secret is not in the files.`);
   return { issuer: summary.issuer, clientId: client.clientId, clientSecret: client.clientSecret };
 }
 
@@ -78,10 +71,4 @@ async function fromFlags({ issuer, clientId, clientSecretFile }: CredentialOptio
     "Say who is asking: --client NAME for a client of scopeward dev, --secret NAME for a Secret in the cluster, " +
       "or --issuer and --client-id with --client-secret-file or SCOPEWARD_CLIENT_SECRET.",
   );
-}
-
-async function readSecretFile(path: string): Promise<string> {
-  const decoded = await readFile(path).then(decodeText, (error) => ({ fault: messageOf(error) }));
-  if ("fault" in decoded) throw new UsageError(`${path} cannot be read: ${decoded.fault}`);
-  return decoded.text;
 }

@@ -8,12 +8,19 @@ export const FEED_AUDIENCE = "scopeward-feed";
 export const FEED_ROUTE = "/v1/feed/:namespace/:name";
 export const REPORT_ROUTE = `${FEED_ROUTE}/report`;
 
+/** Takes a token request that a client sent to the MCP server's origin. Its Authorization comes in the header. */
+export const TOKEN_RELAY = { route: `${FEED_ROUTE}/token`, header: "x-scopeward-client-authorization" } as const;
+
 export function feedPath(serverRef: string): string {
   return FEED_ROUTE.replace(":namespace/:name", serverRef);
 }
 
 export function reportPath(serverRef: string): string {
   return REPORT_ROUTE.replace(":namespace/:name", serverRef);
+}
+
+export function tokenRelayPath(serverRef: string): string {
+  return TOKEN_RELAY.route.replace(":namespace/:name", serverRef);
 }
 
 export const LOG_LEVELS = ["debug", "info", "warn", "error"] as const;
@@ -25,6 +32,7 @@ export const serverDocument = z.strictObject({
   url: z.string(),
   displayName: z.string().optional(),
   upstream: z.strictObject({ port: z.number(), path: z.string(), host: z.string() }),
+  allowedOrigins: z.array(z.string()).optional(),
   maxRequestBytes: z.number(),
   logLevel: z.enum(LOG_LEVELS),
   policy: compiledPolicy,

@@ -4,11 +4,13 @@ import { compilePolicy } from "../policy/compile.ts";
 import type { ServerDocument } from "./contract.ts";
 
 export function documentOf(server: MCPToolServer, policies: readonly ScopePolicy[]): ServerDocument {
-  const { displayName, upstream, sidecar } = server.spec;
+  const { displayName, upstream, sidecar, allowedOrigins = [] } = server.spec;
   const content = {
     url: urlOf(server),
     ...(displayName && { displayName }),
     upstream: { port: upstream.port, path: upstream.path, host: upstream.host ?? `127.0.0.1:${upstream.port}` },
+    // Only where it is used: a sidecar refuses a document with a field that it does not know.
+    ...(allowedOrigins.length > 0 && { allowedOrigins }),
     maxRequestBytes: sidecar.maxRequestBytes,
     logLevel: sidecar.logLevel,
     policy: compilePolicy(server, policies),

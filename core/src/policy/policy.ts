@@ -54,12 +54,20 @@ export class Policy {
   grantableTo(identity: Identity): Set<string> {
     const { person, clientId, clientRef, ceiling } = identity;
     const client = [principal.clientId(clientId), ...(clientRef ? [principal.client(clientRef)] : [])];
-    const scopes = subjectsOf(identity)
-      .flatMap((subject) => this.#grantsBySubject.get(subject) ?? [])
+    const scopes = this.#grantsTo(identity)
       .filter(({ via }) => !person || !via || via.some((allowed) => client.includes(allowed)))
       .flatMap((grant) => grant.scopes);
     const granted = this.expand(scopes);
     return ceiling ? granted.intersection(this.expand(ceiling)) : granted;
+  }
+
+  /** What a person could hold, given the right client for each grant. */
+  grantableThroughAnyClient(identity: Identity): Set<string> {
+    return this.expand(this.#grantsTo(identity).flatMap((grant) => grant.scopes));
+  }
+
+  #grantsTo(identity: Identity): CompiledPolicy["grants"] {
+    return subjectsOf(identity).flatMap((subject) => this.#grantsBySubject.get(subject) ?? []);
   }
 
   accessOf(caller: Caller): Access {
@@ -69,7 +77,7 @@ export class Policy {
 }
 
 /** A person never gets what their client is granted for itself, nor a client what people are granted. */
-function subjectsOf({ person, clientRef }: Identity): string[] {
+export function subjectsOf({ person, clientRef }: Identity): string[] {
   if (!person) return clientRef ? [principal.client(clientRef)] : [];
   const named = person.username === undefined ? [] : [principal.user(person.username)];
   return [principal.user("*"), ...named, ...person.groups.map(principal.group)];

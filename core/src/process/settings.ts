@@ -38,6 +38,8 @@ const origin = z
   .refine(isOrigin, "must be an http or https origin with no path, such as https://auth.example.com")
   .transform((text) => new URL(text).origin);
 
+const durationOrZero = z.string().regex(DURATION_PATTERN, DURATION_HINT).transform(durationMs);
+
 /** The types of setting that the processes have in common. */
 export const setting = {
   origin,
@@ -46,11 +48,8 @@ export const setting = {
     "must be https, unless it is on loopback",
   ),
   /** In milliseconds. */
-  duration: z
-    .string()
-    .regex(DURATION_PATTERN, DURATION_HINT)
-    .transform(durationMs)
-    .refine((ms) => ms >= 1, "must be more than zero"),
+  duration: durationOrZero.refine((ms) => ms >= 1, "must be more than zero"),
+  durationOrZero,
   address: z
     .string()
     .refine((text) => Number(ADDRESS.exec(text)?.[3]) <= 65535, "must be host:port, or :port for every address")
@@ -58,16 +57,25 @@ export const setting = {
       const [, ipv6, host, port] = ADDRESS.exec(text) ?? [];
       return { host: ipv6 ?? host, port: Number(port) };
     }),
+  count: z
+    .string()
+    .regex(/^[1-9]\d{0,8}$/, "must be a whole number from 1 to 999999999")
+    .transform(Number),
+  flag: z.enum(["true", "false"], "must be true or false").transform((text) => text === "true"),
+  json: z.string().transform((text, context): unknown => {
+    try {
+      return JSON.parse(text);
+    } catch {
+      return context.addIssue("must be JSON");
+    }
+  }),
   list: z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean)),
   databaseUrl: z.string().regex(/^postgres(ql)?:\/\//, "must be a postgres:// URL"),
   databaseCaFile: z
     .string()
     .optional()
     .describe("The CA of Postgres. With it, TLS is required and the host is verified."),
-  shutdownDelay: z
-    .string()
-    .regex(DURATION_PATTERN, DURATION_HINT)
-    .transform(durationMs)
+  shutdownDelay: durationOrZero
     .prefault("0s")
     .describe("How long it serves on after SIGTERM, while its Service forgets it."),
   logLevel: z.enum(LOG_LEVELS).default("info").describe("The least severe level that is logged."),

@@ -35,6 +35,10 @@ export function clientSubject(ref: string): string {
   return CLIENT_SUBJECT + ref;
 }
 
+export function personSubject(provider: string, id: string): string {
+  return `user:${provider}:${id}`;
+}
+
 export function splitScopes(scope: string): string[] {
   return scope.split(" ").filter(Boolean);
 }

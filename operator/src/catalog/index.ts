@@ -17,6 +17,10 @@ export function serverEntryOf(server: MCPToolServer, origin: Origin, policies: r
   return {
     ...origin,
     document: documentOf(server, applicable),
+    profile: {
+      contact: server.spec.contact,
+      scopes: server.spec.scopes?.map(({ name, description, permits }) => ({ name, description, permits })),
+    },
     tokenLifetimeSeconds: Math.floor(durationMs(server.spec.tokens.lifetime) / 1000),
     sources: Object.fromEntries(
       applicable.flatMap(({ metadata: { uid, generation = 0 } }) => (uid ? [[uid, generation]] : [])),
@@ -24,8 +28,20 @@ export function serverEntryOf(server: MCPToolServer, origin: Origin, policies: r
   };
 }
 
-export function clientEntryOf(client: OAuthClient, origin: Origin, secrets: AcceptedSecret[]): ClientEntry {
-  const { grantTypes, scopes, authentication } = client.spec;
-  const overlapMs = authentication.secretRef && durationMs(authentication.secretRef.overlap);
-  return { ...origin, clientId: clientIdOf(client), grantTypes, ceiling: scopes, secrets, overlapMs };
+export function clientEntryOf(
+  client: OAuthClient,
+  origin: Origin,
+  secrets: AcceptedSecret[],
+  isInAdminNamespace = false,
+): ClientEntry {
+  const { grantTypes, scopes, authentication, displayName, redirectUris, trusted } = client.spec;
+  const overlapMs = authentication?.secretRef && durationMs(authentication.secretRef.overlap);
+  const profile = {
+    displayName,
+    redirectUris,
+    isPublic: !authentication || undefined,
+    isTrusted: (trusted && isInAdminNamespace) || undefined,
+    jwksUri: authentication?.jwksUri,
+  };
+  return { ...origin, clientId: clientIdOf(client), grantTypes, ceiling: scopes, profile, secrets, overlapMs };
 }

@@ -5,7 +5,14 @@ import {
   hashGeneratedSecret,
   type Origin,
 } from "@scopeward/auth-server/catalog";
-import { clientIdOf, type GeneratedSecretSpec, type OAuthClientSpec, refOf, type SecretRefSpec } from "@scopeward/crds";
+import {
+  clientIdOf,
+  type GeneratedSecretSpec,
+  isUrlClientId,
+  type OAuthClientSpec,
+  refOf,
+  type SecretRefSpec,
+} from "@scopeward/crds";
 import { clientEntryOf } from "../catalog/index.ts";
 import type { Context, Controller } from "../context.ts";
 import { clientOriginOf, secretNameOf } from "../inventory.ts";
@@ -14,7 +21,7 @@ import { encodeSecretData, readSecretKey, type Secret } from "../kubernetes/secr
 import { OAUTH_CLIENT, SECRET } from "../kubernetes/types.ts";
 import { olderRival, type Valid } from "../runtime/observed.ts";
 import { announce, type Report } from "../runtime/status.ts";
-import { inCatalog, ready, stalled, type Verdict } from "../runtime/verdict.ts";
+import { inCatalog, listNames, ready, stalled, type Verdict } from "../runtime/verdict.ts";
 import {
   acceptedSecretsOf,
   advance,
@@ -49,11 +56,11 @@ async function reconcile(context: Context, client: Client): Promise<Report> {
   const { verdict, rotatesAt } = await register(context, client);
   await deleteFormerSecret(context, client);
   return {
-    conditions: { Ready: verdict },
+    conditions: { Ready: verdict === IN_FORCE ? (untrusted(context, client) ?? verdict) : verdict },
     fields: {
       clientId: clientIdOf(client),
       claimedAt: client.origin.claimedAt.toISOString(),
-      secretName: secretNameOf(client.spec),
+      secretName: secretNameOf(client.spec) || undefined,
       nextRotation: rotatesAt === undefined ? undefined : new Date(rotatesAt).toISOString(),
     },
     againInMs: rotatesAt && Math.max(0, rotatesAt - Date.now()),
@@ -61,24 +68,52 @@ async function reconcile(context: Context, client: Client): Promise<Report> {
 }
 
 async function register(context: Context, client: Client): Promise<Outcome> {
-  const rival = olderRival(client.origin, context.inventory.clientsById.get(clientIdOf(client)).map(clientOriginOf));
-  if (rival) {
+  const obstacle = obstacleToId(context, client);
+  if (obstacle) {
     await inCatalog(context.catalog.removeClient(refOf(client.metadata)));
-    return { verdict: lostTo(rival, client) };
+    return { verdict: obstacle };
   }
-  const secret = await context.api.get<Secret>(SECRET, {
-    namespace: client.metadata.namespace,
-    name: secretNameOf(client.spec),
-  });
-  const { generatedSecret, secretRef } = client.spec.authentication;
-  if (generatedSecret) return withGeneratedSecret(context, client, generatedSecret, secret);
-  if (secretRef) return { verdict: await withReferencedSecret(context, client, secretRef, secret) };
-  throw new Error("the client has no way to authenticate");
+  const readSecret = (name: string): Promise<Secret | undefined> =>
+    context.api.get<Secret>(SECRET, { namespace: client.metadata.namespace, name });
+  const { generatedSecret, secretRef } = client.spec.authentication ?? {};
+  if (generatedSecret)
+    return withGeneratedSecret(context, client, generatedSecret, await readSecret(generatedSecret.name));
+  if (secretRef)
+    return { verdict: await withReferencedSecret(context, client, secretRef, await readSecret(secretRef.name)) };
+  return { verdict: (await accept(context, client, [])) ?? IN_FORCE };
+}
+
+function adminNamespacesOf({ settings }: Context): string[] {
+  return settings.SCOPEWARD_ADMIN_NAMESPACES ?? [settings.SCOPEWARD_NAMESPACE];
+}
+
+function isAdmin(context: Context, { metadata }: { metadata: { namespace: string } }): boolean {
+  return adminNamespacesOf(context).includes(metadata.namespace);
+}
+
+/** A URL is another product's identity, so only an admin may claim one. A claim from elsewhere holds no one up. */
+function obstacleToId(context: Context, client: Client): Verdict | undefined {
+  const id = clientIdOf(client);
+  const isReserved = isUrlClientId(id);
+  if (isReserved && !isAdmin(context, client)) {
+    const namespaces = listNames(adminNamespacesOf(context));
+    return stalled("AdminNamespaceRequired", `A URL can be a client's id only in an admin namespace: ${namespaces}.`);
+  }
+  const claimants = context.inventory.clientsById.get(id).filter((other) => !isReserved || isAdmin(context, other));
+  const rival = olderRival(client.origin, claimants.map(clientOriginOf));
+  return rival ? lostTo(rival, client) : undefined;
+}
+
+function untrusted(context: Context, client: Client): Verdict | undefined {
+  if (!client.spec.trusted || isAdmin(context, client)) return undefined;
+  const message = `It works, but trusted counts only in an admin namespace: ${listNames(adminNamespacesOf(context))}.`;
+  return { ...ready("TrustIgnored", message), warns: true };
 }
 
 /** Resolves to a verdict only if the client's id is taken. */
-async function accept({ catalog }: Context, client: Client, secrets: AcceptedSecret[]): Promise<Verdict | undefined> {
-  const claim = await inCatalog(catalog.putClient(clientEntryOf(client, client.origin, secrets)));
+async function accept(context: Context, client: Client, secrets: AcceptedSecret[]): Promise<Verdict | undefined> {
+  const entry = clientEntryOf(client, client.origin, secrets, isAdmin(context, client));
+  const claim = await inCatalog(context.catalog.putClient(entry));
   return claim.held ? undefined : lostTo(claim.holder, client);
 }
 

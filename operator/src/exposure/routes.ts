@@ -5,28 +5,29 @@ import { SERVICE_PORT } from "../servers/service.ts";
 
 const GATEWAY_GROUP = "gateway.networking.k8s.io";
 
-/** The metadata's root form names no server, so it is routed only where the host has just one. */
+/** A path at the root names no server, so it is routed only where the host has just one. */
 function addressOf(
   server: MCPToolServer,
   isAloneOnHost: boolean,
-): { host: string; path: string; metadataPaths: string[] } {
+): { host: string; path: string; exactPaths: string[] } {
   const { hostname: host, pathname } = new URL(urlOf(server));
   const path = pathname.replace(/\/$/, "");
+  const rootPaths = [METADATA_PREFIX, ...(server.spec.expose?.oauthPaths ? ["/token"] : [])];
   return {
     host,
     path: path || "/",
-    metadataPaths: [...new Set([METADATA_PREFIX + path, ...(isAloneOnHost ? [METADATA_PREFIX] : [])])],
+    exactPaths: [...new Set([METADATA_PREFIX + path, ...(isAloneOnHost ? rootPaths : [])])],
   };
 }
 
 export function httpRouteOf(server: MCPToolServer, isAloneOnHost: boolean): Desired | undefined {
   const { httpRoute } = server.spec.expose ?? {};
   if (!httpRoute) return undefined;
-  const { host, path, metadataPaths } = addressOf(server, isAloneOnHost);
+  const { host, path, exactPaths } = addressOf(server, isAloneOnHost);
   const rule = {
     matches: [
       { path: { type: "PathPrefix", value: path } },
-      ...metadataPaths.map((value) => ({ path: { type: "Exact", value } })),
+      ...exactPaths.map((value) => ({ path: { type: "Exact", value } })),
     ],
     backendRefs: [
       { group: "", kind: "Service", name: serviceNameOf(server.metadata.name), port: SERVICE_PORT, weight: 1 },
@@ -41,12 +42,12 @@ export function httpRouteOf(server: MCPToolServer, isAloneOnHost: boolean): Desi
 export function ingressOf(server: MCPToolServer, isAloneOnHost: boolean): Desired | undefined {
   const { ingress } = server.spec.expose ?? {};
   if (!ingress) return undefined;
-  const { host, path, metadataPaths } = addressOf(server, isAloneOnHost);
+  const { host, path, exactPaths } = addressOf(server, isAloneOnHost);
   const backend = { service: { name: serviceNameOf(server.metadata.name), port: { number: SERVICE_PORT } } };
   // Some releases of ingress-nginx refuse a dot in a path of any other type.
   const paths = [
     { path, pathType: "Prefix", backend },
-    ...metadataPaths.map((path) => ({ path, pathType: "ImplementationSpecific", backend })),
+    ...exactPaths.map((path) => ({ path, pathType: "ImplementationSpecific", backend })),
   ];
   return {
     annotations: ingress.annotations,

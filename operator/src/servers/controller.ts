@@ -1,4 +1,4 @@
-import { type MCPToolServerSpec, refOf, serviceNameOf, urlOf } from "@scopeward/crds";
+import { type MCPToolServerSpec, portWarningOf, refOf, serviceNameOf, urlOf } from "@scopeward/crds";
 import type { Context, Controller } from "../context.ts";
 import { ensureExposure } from "../exposure/expose.ts";
 import { injectionDigest } from "../injection/patch.ts";
@@ -70,7 +70,8 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
   const Isolated =
     fence ?? dialled ?? verdictIn(server, "Isolated") ?? unknown("NotDialled", "No pod has been dialled yet.");
   const inForce = ready("InForce", Injected.warns ? Injected.message : "The server's policy is in force.");
-  const Ready = worstOf([Registered, ...(service ? [service] : []), Injected, PolicyLoaded]) ?? inForce;
+  const Ready =
+    worstOf([Registered, ...(service ? [service] : []), Injected, PolicyLoaded]) ?? unusualPort(server) ?? inForce;
 
   const current = rollout ? pods.filter((pod) => runsNewest(pod, rollout)) : [];
   const isStalled = [fence, service, Exposed].some((verdict) => verdict?.state === "stalled");
@@ -86,4 +87,11 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
       rollout && PolicyLoaded.state === "waiting" ? RECHECK_WAITING_MS : isStalled ? RECHECK_STALLED_MS : undefined,
     error,
   };
+}
+
+function unusualPort(server: Valid<MCPToolServerSpec>): Verdict | undefined {
+  const warning = portWarningOf(server);
+  return warning
+    ? { ...ready("UnusualPort", `The server's policy is in force, but ${warning}.`), warns: true }
+    : undefined;
 }

@@ -1,4 +1,5 @@
 import { readFile } from "node:fs/promises";
+import type { IncomingHttpHeaders } from "node:http";
 import {
   decodeFeedEvent,
   type FeedEvent,
@@ -6,6 +7,8 @@ import {
   reportPath,
   type Service,
   type SidecarReport,
+  TOKEN_RELAY,
+  tokenRelayPath,
 } from "@scopeward/core";
 import { createParser } from "eventsource-parser";
 import { Agent, type Dispatcher } from "undici";
@@ -22,7 +25,9 @@ const MISSED_HEARTBEATS = 5;
 const LEAST_PATIENCE_MS = 5000;
 const MOST_PATIENCE_MS = 3_600_000;
 
-/** The sidecar's two calls to the auth server. */
+const RELAYED_BACK = /^(content-type|cache-control|pragma|www-authenticate|retry-after|x-request-id|x-ratelimit-.*)$/;
+
+/** The sidecar's calls to the auth server. */
 export class FeedClient implements Service {
   readonly #access: FeedAccess;
   readonly #agent: Agent;
@@ -71,22 +76,44 @@ export class FeedClient implements Service {
     await body.dump();
   }
 
+  async relayTokenRequest(
+    { authorization, "content-type": type }: IncomingHttpHeaders,
+    form: Buffer,
+  ): Promise<{ status: number; headers: IncomingHttpHeaders; text: string }> {
+    const { statusCode, headers, body } = await this.#send(
+      {
+        method: "POST",
+        path: tokenRelayPath(this.#access.serverRef),
+        body: form,
+        headersTimeout: 4 * LEAST_PATIENCE_MS,
+      },
+      { "content-type": type, [TOKEN_RELAY.header]: authorization },
+    );
+    const text = await body.text();
+    if (statusCode === 404) throw new Error("the auth server is older than this sidecar");
+    const relayed = Object.entries(headers).filter(([name]) => RELAYED_BACK.test(name));
+    return { status: statusCode, headers: Object.fromEntries(relayed), text };
+  }
+
   stop(): Promise<void> {
     return this.#agent.destroy();
   }
 
   async #request(options: Dispatcher.RequestOptions): Promise<Dispatcher.ResponseData["body"]> {
-    // The kubelet replaces this file from time to time, so it is read for each request.
-    const token = (await readFile(this.#access.tokenFile, "utf8")).trim();
-    const headers = { authorization: `Bearer ${token}`, ...(options.body && { "content-type": "application/json" }) };
-    const { statusCode, body } = await this.#agent.request({
-      origin: this.#access.url,
-      headers,
-      bodyTimeout: LEAST_PATIENCE_MS,
-      ...options,
-    });
+    const { statusCode, body } = await this.#send(options, options.body ? { "content-type": "application/json" } : {});
     if (statusCode >= 300)
       throw new Error(`the auth server answered ${statusCode}: ${(await body.text()).slice(0, 300)}`);
     return body;
+  }
+
+  async #send(options: Dispatcher.RequestOptions, headers: IncomingHttpHeaders): Promise<Dispatcher.ResponseData> {
+    // The kubelet replaces this file from time to time, so it is read for each request.
+    const token = (await readFile(this.#access.tokenFile, "utf8")).trim();
+    return this.#agent.request({
+      origin: this.#access.url,
+      headers: { ...headers, authorization: `Bearer ${token}` },
+      bodyTimeout: LEAST_PATIENCE_MS,
+      ...options,
+    });
   }
 }

@@ -11,6 +11,8 @@ export class ProtectedServer {
   readonly policy: Policy;
   /** With no trailing slash, so the root is the empty string. */
   readonly path: string;
+  /** Spelt as a browser sends them. */
+  readonly allowedOrigins: ReadonlySet<string>;
   readonly metadataUrl: string;
   /** RFC 9728. */
   readonly metadata: string;
@@ -27,6 +29,7 @@ export class ProtectedServer {
     this.audience = audience;
     this.policy = new Policy(document.policy);
     this.path = audience.slice(origin.length);
+    this.allowedOrigins = new Set(document.allowedOrigins?.flatMap((allowed) => URL.parse(allowed)?.origin ?? []));
     this.metadataUrl = origin + METADATA_PREFIX + this.path;
     this.challengeScopes = allScopes && allScopes.length <= MAX_CHALLENGE_SCOPES ? allScopes : undefined;
     this.metadata = JSON.stringify({

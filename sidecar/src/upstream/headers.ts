@@ -11,6 +11,8 @@ const NOT_FOR_THE_SERVER = new Set([
   "host",
   "content-length",
   "expect",
+  // It has been checked, and servers refuse any that they have not been told of.
+  "origin",
   // A list must come back whole and readable to be filtered.
   "accept-encoding",
   "range",

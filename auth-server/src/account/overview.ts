@@ -1,0 +1,107 @@
+import { splitRef } from "@scopeward/crds";
+import { sql } from "kysely";
+import { describeScopes, type ScopeView } from "../authorization/context.ts";
+import { destinationOf } from "../clients/redirect-uris.ts";
+import { NOW } from "../database/clock.ts";
+import { findGrant } from "../grants/grants.ts";
+import { revokeGrants } from "../grants/revocation.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import type { Person } from "../people/people.ts";
+import { type ClientSetup, setupsOf } from "./client-setups.ts";
+
+/** One client's access to one server: all of the person's grants for that pair, however often they connected it. */
+export interface ConnectedApp {
+  id: string;
+  client: { id: string; name: string; redirectHost: string };
+  server: { url: string; name: string };
+  scopes: ScopeView[];
+  connectedAt: Date;
+  /** When it last fetched a token. */
+  lastUsedAt: Date;
+}
+
+export interface UsableServer {
+  name: string;
+  url: string;
+  scopes: ScopeView[];
+  /** Whether some of those scopes are granted only through certain clients. */
+  limitedToClients: boolean;
+  setup: ClientSetup[];
+}
+
+export interface Overview {
+  person: Omit<Person, "remainingMs">;
+  apps: ConnectedApp[];
+  servers: UsableServer[];
+}
+
+export async function overviewOf(authority: Authority, person: Person): Promise<Overview> {
+  const { remainingMs: _, ...known } = person;
+  return {
+    person: known,
+    apps: await connectedApps(authority, person),
+    servers: await usableServers(authority, person),
+  };
+}
+
+/** The latest used first. */
+export async function connectedApps({ db, resources }: Authority, { subject }: Person): Promise<ConnectedApp[]> {
+  const grants = await db
+    .selectFrom("grants")
+    .select(["id", "client_id", "client_name", "redirect_uri", "audience", "scopes", "created_at"])
+    .select(sql<Date>`last_used_at`.as("last_used_at"))
+    .where("subject", "=", subject)
+    .where("last_used_at", "is not", null)
+    .where("revoked_at", "is", null)
+    .where("expires_at", ">", NOW)
+    .orderBy("last_used_at", "desc")
+    .execute();
+  const servers = new Map(
+    (await resources.findAll(grants.map(({ audience }) => audience))).map((one) => [one.audience, one]),
+  );
+  const pairs = Map.groupBy(grants, ({ client_id, audience }) => `${client_id} ${audience}`);
+  return [...pairs.values()].flatMap((all) =>
+    all.slice(0, 1).map((latest): ConnectedApp => {
+      const resource = servers.get(latest.audience);
+      const scopes = new Set(all.flatMap((grant) => grant.scopes));
+      return {
+        id: latest.id,
+        client: {
+          id: latest.client_id,
+          name: latest.client_name,
+          redirectHost: destinationOf(latest.redirect_uri).host,
+        },
+        server: { url: resource?.url ?? latest.audience, name: resource?.displayName ?? latest.audience },
+        scopes: resource
+          ? describeScopes(resource, scopes)
+          : [...scopes].map((name) => ({ name, permits: [], implies: [] })),
+        connectedAt: new Date(all.reduce((first, { created_at }) => Math.min(first, created_at.getTime()), Infinity)),
+        lastUsedAt: latest.last_used_at,
+      };
+    }),
+  );
+}
+
+export async function usableServers({ resources }: Authority, person: Person): Promise<UsableServer[]> {
+  const identity = { clientId: "", person };
+  const servers = (await resources.granting(identity)).map((resource) => {
+    const { ref, url, displayName, policy } = resource;
+    const scopes = policy.grantableThroughAnyClient(identity);
+    return {
+      name: displayName,
+      url,
+      scopes: describeScopes(resource, scopes),
+      limitedToClients: policy.grantableTo(identity).size < scopes.size,
+      setup: setupsOf(splitRef(ref).name, url),
+    };
+  });
+  return servers.sort((a, b) => a.name.localeCompare(b.name, "en"));
+}
+
+/** Another person's grant looks like none at all. */
+export async function disconnect({ db }: Authority, { subject }: Person, id: string): Promise<void> {
+  const grant = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(id) ? await findGrant(db, "id", id) : undefined;
+  if (grant?.subject !== subject) throw new OAuthError("not_found", "You have no such connected app.");
+  await revokeGrants(db, { subjects: [subject], clientId: grant.client_id, audience: grant.audience }, "by_person");
+}

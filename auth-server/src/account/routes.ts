@@ -1,0 +1,52 @@
+import type { FastifyInstance, FastifyReply } from "fastify";
+import { queryOf } from "../http.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import { accountPage } from "../pages/account.ts";
+import { sendPage } from "../pages/layout.ts";
+import type { Person } from "../people/people.ts";
+import { signInPath } from "../people/routes.ts";
+import { formTokenOf, postedForm, visitOf } from "../people/visit.ts";
+import { connectedApps, disconnect, overviewOf, usableServers } from "./overview.ts";
+
+type AppRoute = { Params: { id: string } };
+
+export function addAccountPage(app: FastifyInstance, authority: Authority): void {
+  app.get("/", (_request, reply) => reply.redirect("/account", 303));
+  app.get("/account", async (request, reply) => {
+    const visit = await visitOf(authority, reply);
+    if (!visit.person) return reply.redirect(signInPath("/account"), 303);
+    const view = {
+      formToken: formTokenOf(authority, visit, visit.person.subject),
+      hasRevoked: queryOf(request).has("revoked"),
+    };
+    return sendPage(reply, authority, accountPage(await overviewOf(authority, visit.person), view, authority.brand));
+  });
+  app.post<AppRoute>("/account/apps/:id/revoke", async ({ params }, reply) => {
+    const visit = await visitOf(authority, reply);
+    if (!visit.person) return reply.redirect(signInPath("/account"), 303);
+    postedForm(authority, visit, visit.person.subject);
+    await disconnect(authority, visit.person, params.id);
+    return reply.redirect("/account?revoked", 303);
+  });
+}
+
+/** By the session's cookie. No other site can send the DELETE, since it needs a preflight that is never allowed. */
+export function addAccountApi(app: FastifyInstance, authority: Authority): void {
+  async function signedIn(reply: FastifyReply): Promise<Person> {
+    const { person } = await visitOf(authority, reply);
+    if (!person) throw new OAuthError("login_required", `Sign in at ${authority.issuer}/account, and send its cookie.`);
+    return person;
+  }
+  app.get("/v1/account", async (_request, reply) => overviewOf(authority, await signedIn(reply)));
+  app.get("/v1/account/apps", async (_request, reply) => ({
+    apps: await connectedApps(authority, await signedIn(reply)),
+  }));
+  app.get("/v1/account/servers", async (_request, reply) => ({
+    servers: await usableServers(authority, await signedIn(reply)),
+  }));
+  app.delete<AppRoute>("/v1/account/apps/:id", async ({ params }, reply) => {
+    await disconnect(authority, await signedIn(reply), params.id);
+    return reply.code(204).send();
+  });
+}

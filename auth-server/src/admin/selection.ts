@@ -1,0 +1,86 @@
+import { audienceOf, principal } from "@scopeward/core";
+import { z } from "zod";
+import { revokeClientTokens } from "../catalog/clients.ts";
+import { type GrantFilter, revokeGrants } from "../grants/revocation.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { OAuthError } from "../oauth/errors.ts";
+
+const name = z
+  .string()
+  .regex(/^[^\p{Cc}\p{Cs}]{1,2048}$/u, "must be one line of text")
+  .optional();
+
+/** Each narrows the others. */
+export const selection = z.strictObject({
+  grant: z.uuid("must be a grant's id").optional(),
+  person: name,
+  client: name,
+  server: name,
+});
+
+export type Selection = z.output<typeof selection>;
+
+interface Selected extends GrantFilter {
+  clientRef?: string;
+  /** The subjects of the server's grants. */
+  granted?: string[];
+}
+
+/** A name that matches nothing is an error, so that a slip of the finger does not pass for a revocation. */
+export async function resolveSelection(
+  { db, people }: Authority,
+  { grant, person, client, server }: Selection,
+): Promise<Selected> {
+  const selected: Selected = { id: grant };
+  const isInGrants = async (column: "id" | "client_id" | "audience", value: string): Promise<boolean> =>
+    (await db.selectFrom("grants").select("id").where(column, "=", value).limit(1).execute()).length > 0;
+
+  if (grant && !(await isInGrants("id", grant))) throw unknown(`There is no grant ${grant}.`);
+  if (person) {
+    selected.subjects = await people.subjectsOf(person);
+    if (selected.subjects.length === 0) throw unknown(`No one with the username or subject ${person} has signed in.`);
+  }
+  if (client) {
+    const query = db.selectFrom("clients").select(["ref", "client_id"]);
+    const row = await query.where((where) => where("ref", "=", client).or("client_id", "=", client)).executeTakeFirst();
+    if (!row && !(await isInGrants("client_id", client)))
+      throw unknown(`${client} is no OAuthClient's id or namespace/name, and no grant is to a client with that id.`);
+    Object.assign(selected, { clientId: row?.client_id ?? client, clientRef: row?.ref });
+  }
+  if (server) {
+    const audience = audienceOf(server) ?? server;
+    const query = db.selectFrom("servers").select(["audience", "subjects"]);
+    const row = await query
+      .where((where) => where("ref", "=", server).or("audience", "=", audience))
+      .executeTakeFirst();
+    if (!row && !(await isInGrants("audience", audience)))
+      throw unknown(`${server} is no MCPToolServer's URL or namespace/name.`);
+    Object.assign(selected, { audience: row?.audience ?? audience, granted: row?.subjects });
+  }
+  return selected;
+}
+
+function unknown(message: string): OAuthError {
+  return new OAuthError("not_found", message);
+}
+
+/** Resolves to how many grants were revoked, and how many OAuthClients lost the tokens that they hold for themselves. */
+export async function revokeSelection(
+  authority: Authority,
+  chosen: Selection,
+): Promise<{ grants: number; clients: number }> {
+  const selected = await resolveSelection(authority, chosen);
+  const { id, subjects, clientId, audience } = selected;
+  if (subjects && !id && !clientId && !audience)
+    return { grants: await authority.people.signOutEverywhere(subjects, "by_admin"), clients: 0 };
+  return authority.db.transaction().execute(async (transaction) => ({
+    clients: await revokeClientTokens(transaction, id || subjects ? [] : clientsIn(selected), audience ?? null),
+    grants: await revokeGrants(transaction, selected, "by_admin"),
+  }));
+}
+
+function clientsIn({ clientId, clientRef, granted = [] }: Selected): string[] {
+  if (clientId) return clientRef ? [clientRef] : [];
+  const prefix = principal.client("");
+  return granted.filter((subject) => subject.startsWith(prefix)).map((subject) => subject.slice(prefix.length));
+}

@@ -1,0 +1,74 @@
+import type { Logger, Teardown } from "@scopeward/core";
+import { Assertions } from "./clients/assertions.ts";
+import { ClientDirectory } from "./clients/directory.ts";
+import { Documents } from "./clients/documents.ts";
+import { Registrations } from "./clients/registrations.ts";
+import type { Database } from "./database/tables.ts";
+import { KeyRing } from "./keys/key-ring.ts";
+import { MasterKey } from "./keys/master-key.ts";
+import { Limits } from "./limits/limits.ts";
+import type { Metrics } from "./metrics.ts";
+import type { Authority } from "./oauth/authority.ts";
+import { Resources } from "./oauth/resources.ts";
+import { type Network, PublicFetcher } from "./outbound/public-fetch.ts";
+import { brandOf } from "./pages/brand.ts";
+import { People } from "./people/people.ts";
+import { LocalUsers } from "./people/providers/local-users.ts";
+import { OidcProvider } from "./people/providers/oidc.ts";
+import type { Provider, Providers } from "./people/providers/provider.ts";
+import { Sessions } from "./people/sessions.ts";
+import type { RedisConnection } from "./redis/connection.ts";
+import { ReplayMarks } from "./redis/replay-marks.ts";
+import type { AuthServerSettings } from "./settings.ts";
+
+export interface Surroundings {
+  db: Database;
+  redis: RedisConnection | undefined;
+  network: Network | undefined;
+  metrics: Metrics;
+  log: Logger;
+}
+
+/** Puts together what the public routes work with. */
+export function assembleAuthority(
+  settings: AuthServerSettings,
+  surroundings: Surroundings,
+  teardown: Teardown,
+): Authority {
+  const { db, redis, network, metrics, log } = surroundings;
+  const issuer = settings.SCOPEWARD_ISSUER;
+  const masterKey = new MasterKey(settings.SCOPEWARD_MASTER_KEY);
+  const fetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_PRIVATE_HOSTS, network));
+  const providers = providersOf(settings, masterKey);
+  return {
+    issuer,
+    settings,
+    db,
+    masterKey,
+    providers,
+    metrics,
+    keys: new KeyRing(db, masterKey, {
+      algorithm: settings.SCOPEWARD_SIGNING_ALGORITHM,
+      rotateEveryMs: settings.SCOPEWARD_KEY_ROTATE_EVERY,
+      publishAheadMs: settings.SCOPEWARD_KEY_PUBLISH_AHEAD,
+    }),
+    resources: new Resources(db),
+    clients: new ClientDirectory(
+      db,
+      new Registrations(db, masterKey, settings),
+      new Documents(db, fetcher, settings, log),
+    ),
+    assertions: new Assertions(issuer, fetcher, new ReplayMarks(redis)),
+    people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME),
+    sessions: new Sessions(db, issuer, settings.SCOPEWARD_SESSION_LIFETIME),
+    limits: new Limits(settings, redis),
+    brand: brandOf(settings),
+  };
+}
+
+function providersOf(settings: AuthServerSettings, masterKey: MasterKey): Providers {
+  const { SCOPEWARD_OIDC_PROVIDERS: oidc = [], SCOPEWARD_LOCAL_USERS: users, SCOPEWARD_ISSUER: issuer } = settings;
+  const providers: Provider[] = oidc.map((provider) => new OidcProvider(provider, issuer));
+  if (users) providers.push(new LocalUsers(users, masterKey));
+  return new Map(providers.map((provider) => [provider.name, provider]));
+}

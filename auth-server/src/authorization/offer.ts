@@ -1,0 +1,76 @@
+import type { Client } from "../clients/client.ts";
+import { destinationOf } from "../clients/redirect-uris.ts";
+import { type Consent, hasConsented } from "../grants/grants.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import { ambiguousTarget, type Resource } from "../oauth/resources.ts";
+import type { Person } from "../people/people.ts";
+import { type AuthorizationRequest, fixAudience, type Pending } from "./pending.ts";
+import { identifyClient, unknownApp } from "./request.ts";
+
+/** What this person can give this client, by the policy of the moment. */
+export interface Offer {
+  request: AuthorizationRequest;
+  person: Person;
+  client: Client;
+  /** Absent where the client named no server, and the person has none. */
+  resource?: Resource;
+  scopes: Set<string>;
+}
+
+/** Looked up at each step, since a client can be changed or removed while a person decides. */
+export async function clientBehind(authority: Authority, request: AuthorizationRequest): Promise<Client> {
+  const { client } = await identifyClient(authority, request.clientId, request.redirectUri);
+  if (client.uid !== request.clientUid) throw unknownApp(request.clientId);
+  return client;
+}
+
+export async function offerOf(authority: Authority, pending: Pending, client: Client, person: Person): Promise<Offer> {
+  const { request } = pending;
+  const resource = request.audience
+    ? await authority.resources.find(request.audience)
+    : await inferResource(authority, request, client, person);
+  if (!resource && request.audience)
+    throw new OAuthError("invalid_target", `No MCPToolServer has the URL ${request.audience} any more.`);
+  if (!resource) return { request, person, client, scopes: new Set() };
+  if (!request.audience) await fixAudience(authority.db, pending, resource.audience);
+
+  // A request with none of the server's scopes, such as `openid` alone, is one with no scope: it asks for all.
+  const asked = resource.policy.expand(request.scopes);
+  const grantable = resource.policy.grantableTo({ ...client, person });
+  return { request, person, client, resource, scopes: asked.size > 0 ? grantable.intersection(asked) : grantable };
+}
+
+/** The only server that the person may use through this client, or else the only one of those that the scopes name. */
+async function inferResource(
+  { resources }: Authority,
+  { scopes }: AuthorizationRequest,
+  client: Client,
+  person: Person,
+): Promise<Resource | undefined> {
+  const identity = { ...client, person };
+  const usable = (await resources.granting(identity)).filter(({ policy }) => policy.grantableTo(identity).size > 0);
+  if (usable.length < 2) return usable[0];
+  const [only, another] = usable.filter(({ policy }) => policy.expand(scopes).size > 0);
+  if (!only || another) throw ambiguousTarget();
+  return only;
+}
+
+/** What a grant of `chosen` would hold. Nothing can be chosen that was not offered. */
+export function consentOf({ request, person, client, resource, scopes }: Offer, chosen: string[]): Consent | undefined {
+  const granted = resource?.policy.expand(chosen.filter((scope) => scopes.has(scope)));
+  if (!resource || !granted?.size) return undefined;
+  const { redirectUri } = request;
+  return { subject: person.subject, client, audience: resource.audience, redirectUri, scopes: [...granted].sort() };
+}
+
+/**
+ * Safe only where no one else could use the code (RFC 8252 §8.6): any program on a person's machine can give a public
+ * client's id and listen on loopback, or claim its scheme.
+ */
+export async function isRemembered({ db }: Authority, offer: Offer): Promise<boolean> {
+  const { request, client, scopes } = offer;
+  if (request.mustAsk || (client.isPublic && destinationOf(request.redirectUri).kind !== "web")) return false;
+  const consent = consentOf(offer, [...scopes]);
+  return consent !== undefined && hasConsented(db, consent);
+}

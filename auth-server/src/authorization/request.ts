@@ -1,0 +1,84 @@
+import { splitScopes } from "@scopeward/core";
+import type { Client } from "../clients/client.ts";
+import { isRegistered } from "../clients/redirect-uris.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import type { Form } from "../oauth/form.ts";
+import { Problem } from "../pages/problem.ts";
+import type { AuthorizationRequest, ReturnAddress } from "./pending.ts";
+
+const MAX_STATE = 4096;
+
+/** Until this has passed there is nowhere safe to send an error, so each is a page. */
+export async function identifyClient(
+  { clients }: Authority,
+  clientId: string,
+  requestedUri: string | undefined,
+): Promise<{ client: Client; redirectUri: string }> {
+  const client = await clients.find(clientId, { mayBeNew: true });
+  if (!client) throw unknownApp(clientId);
+  const [only, another] = client.redirectUris;
+  const redirectUri = requestedUri ?? (another ? undefined : only);
+  if (redirectUri && isRegistered(redirectUri, client.redirectUris)) return { client, redirectUri };
+  throw new Problem(
+    "invalid_request",
+    "The redirect_uri is not one that the app registered, so you were not sent there.",
+    {
+      title: "The app gave a wrong return address",
+      facts: { Requested: [requestedUri ?? "None"], Registered: only ? client.redirectUris : ["None"] },
+    },
+  );
+}
+
+export function unknownApp(clientId: string): Problem {
+  return new Problem("invalid_client", "The app's client id is unknown here. Its registration may have been removed.", {
+    title: "This app is not known",
+    steps: [
+      "In the app, remove this MCP server, or clear its authentication.",
+      "Add it again. The app then registers anew.",
+      "If you typed a client id into the app, check it with whoever gave it to you.",
+    ],
+    facts: { "Client id": [clientId.slice(0, 300)] },
+  });
+}
+
+/** Parameters that are not known are ignored. */
+export async function readRequest(
+  { resources }: Authority,
+  client: Client,
+  address: ReturnAddress,
+  query: Form,
+): Promise<Omit<AuthorizationRequest, "countedAs">> {
+  if (query.required("response_type") !== "code")
+    throw new OAuthError("unsupported_response_type", "The response_type must be code.");
+  if (!client.grantTypes.includes("authorization_code"))
+    throw new OAuthError("unauthorized_client", "The client's grantTypes do not include authorization_code.");
+  if ((query.optional("state")?.length ?? 0) > MAX_STATE)
+    throw new OAuthError("invalid_request", `The state is longer than the limit of ${MAX_STATE} characters.`);
+  const codeChallenge = query.optional("code_challenge") ?? "";
+  if (query.optional("code_challenge_method") !== "S256" || !/^[\w-]{43}$/.test(codeChallenge))
+    throw new OAuthError(
+      "invalid_request",
+      "PKCE is required: send a code_challenge, with the code_challenge_method S256.",
+    );
+
+  const named = query.all("resource");
+  const resource = named.length > 0 ? await resources.named(named) : undefined;
+  const scopes = splitScopes(query.optional("scope") ?? "");
+  return {
+    ...address,
+    clientId: client.clientId,
+    clientUid: client.uid,
+    codeChallenge,
+    audience: resource?.audience,
+    scopes,
+    mustAsk: query.optional("prompt")?.split(" ").includes("consent") ?? false,
+    summary: {
+      client: client.name,
+      isVerified: client.isTrusted,
+      server: resource?.displayName,
+      scopes: [...(resource?.policy.expand(scopes) ?? [])],
+      redirectUri: address.redirectUri,
+    },
+  };
+}

@@ -1,0 +1,57 @@
+import type { FastifyReply } from "fastify";
+import { isLive } from "../catalog/clients.ts";
+import { isGuessable, matchesHash } from "../catalog/secret-hash.ts";
+import { addressOf } from "../limits/address.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import type { Client } from "./client.ts";
+import type { Credentials } from "./credentials.ts";
+
+export const CONFIDENTIAL_METHODS = ["client_secret_basic", "client_secret_post", "private_key_jwt"];
+export const AUTHENTICATION_METHODS = [...CONFIDENTIAL_METHODS, "none"];
+
+export function unknownClient(cause: string): OAuthError {
+  return new OAuthError("invalid_client", "The client is unknown, or its secret is wrong.", { cause });
+}
+
+/** Resolves to whether the client proved who it is. Only a public one may go on without. */
+export async function authenticate(
+  authority: Authority,
+  client: Client,
+  { secrets, assertion }: Credentials,
+  reply: FastifyReply,
+): Promise<boolean> {
+  if (assertion) {
+    if (!client.keys) throw unknownClient(`${client.clientId} has no keys`);
+    await authority.assertions.verify(assertion, client.clientId, client.keys);
+  } else if (secrets.length > 0) await checkSecret(authority, client, secrets, reply);
+  else if (client.isPublic) return false;
+  else if (client.keys) throw new OAuthError("invalid_client", "This client must send a client_assertion.");
+  else throw new OAuthError("invalid_client", "Send a client id and secret, by HTTP Basic or in the body.");
+  return true;
+}
+
+/**
+ * Wrong guesses shut an address out only where guessing could work. Otherwise a stranger who shares an address with a
+ * client could shut the client out.
+ */
+async function checkSecret(
+  { limits }: Authority,
+  client: Client,
+  secrets: string[],
+  reply: FastifyReply,
+): Promise<void> {
+  const hashes = client.secrets.filter((secret) => isLive(secret)).map(({ hash }) => hash);
+  const guesser = hashes.some(isGuessable) && `guesses ${client.clientId} ${addressOf(reply.request)}`;
+  if (guesser) await limits.check(reply, "tokenFailures", guesser);
+  const isRight = await matchesAny(secrets, hashes);
+  // Again for the right one, or a burst of guesses would all pass the first check before any was counted.
+  if (guesser)
+    await (isRight ? limits.check(reply, "tokenFailures", guesser) : limits.count(reply, "tokenFailures", guesser));
+  if (!isRight) throw unknownClient(`wrong secret for ${client.clientRef ?? client.clientId}`);
+}
+
+async function matchesAny(secrets: string[], hashes: string[]): Promise<boolean> {
+  for (const hash of hashes) for (const secret of secrets) if (await matchesHash(secret, hash)) return true;
+  return false;
+}

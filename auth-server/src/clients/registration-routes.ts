@@ -1,0 +1,29 @@
+import type { FastifyInstance, FastifyRequest } from "fastify";
+import { bearerOf } from "../http.ts";
+import { addressOf } from "../limits/address.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import type { Registration } from "./registrations.ts";
+
+type Request = FastifyRequest<{ Params: { id: string } }>;
+
+export function addRegistrationRoutes(app: FastifyInstance, { clients, limits, settings }: Authority): void {
+  const { registrations } = clients;
+  const open = (request: Request): Promise<Registration> => registrations.open(request.params.id, bearerOf(request));
+
+  const routes = async (scope: FastifyInstance): Promise<void> => {
+    scope.addHook("onRequest", async (request, reply) => {
+      if (!settings.SCOPEWARD_REGISTRATION)
+        throw new OAuthError("not_found", "Clients cannot register themselves here. Ask for an OAuthClient.");
+      await limits.count(reply, "other", `registration ${addressOf(request)}`);
+    });
+    scope.post("/register", async (request, reply) => reply.code(201).send(await registrations.create(request.body)));
+    scope.get("/register/:id", async (request: Request) => registrations.describe(await open(request)));
+    scope.put("/register/:id", async (request: Request) => registrations.replace(await open(request), request.body));
+    scope.delete("/register/:id", async (request: Request, reply) => {
+      await registrations.remove(await open(request));
+      return reply.code(204).send();
+    });
+  };
+  app.register(routes);
+}

@@ -1,0 +1,137 @@
+import { randomBytes } from "node:crypto";
+import type { Selectable } from "kysely";
+import { generateSecret, hashGeneratedSecret, matchesHash } from "../catalog/secret-hash.ts";
+import type { Database, Tables } from "../database/tables.ts";
+import { revokeGrants } from "../grants/revocation.ts";
+import type { MasterKey } from "../keys/master-key.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import type { AuthServerSettings } from "../settings.ts";
+import { AUTHENTICATION_METHODS } from "./authentication.ts";
+import type { Client } from "./client.ts";
+import { type ClientMetadata, clientOf, readMetadata } from "./metadata.ts";
+import { listedNameOf } from "./redirect-uris.ts";
+import { dropUnusedClients } from "./unused.ts";
+
+/** With both `_` and `.`, it is no id that an OAuthClient can have. */
+export const REGISTERED_ID = /^mcp_client\.[0-9a-f]{32}$/;
+
+type Row = Selectable<Tables["outside_clients"]>;
+
+/** A registration, opened with its management token. */
+export interface Registration {
+  row: Row;
+  token: string;
+}
+
+/** Clients that register themselves (RFC 7591), and manage their registration (RFC 7592). */
+export class Registrations {
+  readonly #db: Database;
+  readonly #masterKey: MasterKey;
+  readonly #settings: AuthServerSettings;
+
+  constructor(db: Database, masterKey: MasterKey, settings: AuthServerSettings) {
+    this.#db = db;
+    this.#masterKey = masterKey;
+    this.#settings = settings;
+  }
+
+  /** The settings of the moment apply, whatever they were when it registered. */
+  async find(clientId: string): Promise<Client | undefined> {
+    const row = this.#settings.SCOPEWARD_REGISTRATION ? await this.#read(clientId) : undefined;
+    const redirectUris = this.#listed(row?.metadata.redirectUris ?? []);
+    if (!row || redirectUris.length === 0) return undefined;
+    return clientOf(clientId, "registration", { ...row.metadata, redirectUris }, row.secret_hash);
+  }
+
+  async create(body: unknown): Promise<object> {
+    const token = generateSecret();
+    const row = await this.#db
+      .insertInto("outside_clients")
+      .values({
+        client_id: `mcp_client.${randomBytes(16).toString("hex")}`,
+        management_hash: hashGeneratedSecret(token),
+        ...this.#columnsOf(this.#accept(body), token),
+      })
+      .returningAll()
+      .executeTakeFirstOrThrow();
+    await dropUnusedClients(this.#db, row.position, this.#settings.SCOPEWARD_UNUSED_CLIENTS_KEPT);
+    return this.describe({ row, token });
+  }
+
+  async open(clientId: string, token = ""): Promise<Registration> {
+    const row = await this.#read(clientId);
+    if (row?.management_hash && (await matchesHash(token, row.management_hash))) return { row, token };
+    throw new OAuthError("invalid_token", "Send this client's registration_access_token as a bearer token.");
+  }
+
+  async replace({ row: before, token }: Registration, body: unknown): Promise<object> {
+    const metadata = this.#accept(body);
+    const { client_id: clientId, client_secret: secret } = body as Record<string, unknown>;
+    if (clientId !== before.client_id)
+      throw new OAuthError("invalid_client_metadata", "client_id must be this client's.");
+    if (secret && secret !== this.#secretOf(token))
+      throw new OAuthError("invalid_client_metadata", "A client cannot choose its client_secret.");
+    const row = await this.#db
+      .updateTable("outside_clients")
+      .set(this.#columnsOf(metadata, token))
+      .where("client_id", "=", before.client_id)
+      .returningAll()
+      .executeTakeFirstOrThrow(() => new OAuthError("invalid_token", "The registration has been deleted."));
+    return this.describe({ row, token });
+  }
+
+  remove({ row }: Registration): Promise<void> {
+    return this.#db.transaction().execute(async (transaction) => {
+      await transaction.deleteFrom("outside_clients").where("client_id", "=", row.client_id).execute();
+      await revokeGrants(transaction, { clientId: row.client_id }, "client_removed");
+    });
+  }
+
+  /** No field is null or empty: the SDKs refuse such an answer. */
+  describe({ row, token }: Registration): object {
+    const { name, redirectUris, grantTypes, methods, keys } = row.metadata;
+    return {
+      client_id: row.client_id,
+      client_id_issued_at: Math.floor(row.created_at.getTime() / 1000),
+      ...(row.secret_hash && { client_secret: this.#secretOf(token), client_secret_expires_at: 0 }),
+      client_name: name,
+      redirect_uris: redirectUris,
+      grant_types: grantTypes,
+      response_types: ["code"],
+      token_endpoint_auth_method: methods[0],
+      [typeof keys === "string" ? "jwks_uri" : "jwks"]: keys,
+      registration_access_token: token,
+      registration_client_uri: `${this.#settings.SCOPEWARD_ISSUER}/register/${row.client_id}`,
+    };
+  }
+
+  #accept(body: unknown): ClientMetadata {
+    const metadata = readMetadata(body, AUTHENTICATION_METHODS);
+    const redirectUris = this.#listed(metadata.redirectUris);
+    if (redirectUris.length === 0)
+      throw new OAuthError("invalid_redirect_uri", "None of these redirect URIs is on a host that may register here.");
+    return { ...metadata, redirectUris, methods: metadata.methods.slice(0, 1) };
+  }
+
+  #listed(uris: string[]): string[] {
+    return uris.filter((uri) => this.#settings.SCOPEWARD_REGISTRATION_HOSTS?.has(listedNameOf(uri)) ?? true);
+  }
+
+  #columnsOf(metadata: ClientMetadata, token: string): { metadata: string; secret_hash: string | null } {
+    const hasSecret = metadata.methods[0]?.startsWith("client_secret_");
+    return {
+      metadata: JSON.stringify(metadata),
+      secret_hash: hasSecret ? hashGeneratedSecret(this.#secretOf(token)) : null,
+    };
+  }
+
+  /** RFC 7592 has every answer repeat the secret. Worked out from the token, it need not be stored. */
+  #secretOf(token: string): string {
+    return this.#masterKey.derive("client secret", token);
+  }
+
+  async #read(clientId: string): Promise<Row | undefined> {
+    if (!REGISTERED_ID.test(clientId)) return undefined;
+    return this.#db.selectFrom("outside_clients").selectAll().where("client_id", "=", clientId).executeTakeFirst();
+  }
+}

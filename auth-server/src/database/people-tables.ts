@@ -1,0 +1,114 @@
+import type { Generated, GeneratedAlways, JSONColumnType } from "kysely";
+import type { AuthorizationRequest, Decision } from "../authorization/pending.ts";
+import type { ClientMetadata } from "../clients/metadata.ts";
+import type { RevocationReason } from "../grants/revocation.ts";
+
+/** Clients that registered themselves, which have a `management_hash`, and copies of metadata documents. */
+interface OutsideClients {
+  client_id: string;
+  position: GeneratedAlways<string>;
+  metadata: JSONColumnType<ClientMetadata>;
+  secret_hash: string | null;
+  management_hash: string | null;
+  created_at: Generated<Date>;
+  /** Whether anyone has consented to it. */
+  is_used: Generated<boolean>;
+  fetched_at: Date | null;
+  fresh_until: Date | null;
+}
+
+interface People {
+  subject: string;
+  provider: string;
+  issuer: string;
+  username: string | null;
+  display_name: string;
+  groups: string[];
+  /** What the provider can be asked about the person with. */
+  sealed_credential: Buffer | null;
+  /** When the provider last vouched for them. */
+  confirmed_at: Date;
+  /** Held by the one request that is asking the provider. */
+  lease: string | null;
+  leased_until: Date | null;
+}
+
+interface Sessions {
+  hash: string;
+  subject: string;
+  expires_at: Date;
+}
+
+interface SignInAttempts {
+  state_hash: string;
+  browser_hash: string;
+  provider: string;
+  next: string;
+  expires_at: Date;
+}
+
+/** Requests to /authorize that wait for a person. */
+interface Authorizations {
+  id: string;
+  browser_hash: string;
+  request: JSONColumnType<AuthorizationRequest>;
+  /** Who was sent to the consent page of one's own, and with what ticket. */
+  subject: string | null;
+  ticket_hash: string | null;
+  decision: JSONColumnType<Decision | null, string | null, string | null>;
+  expires_at: Date;
+}
+
+/** One consent, with its code and its family of refresh tokens. */
+interface Grants {
+  id: string;
+  position: GeneratedAlways<string>;
+  subject: string;
+  client_id: string;
+  /** Of the OAuthClient, if the client is one. */
+  client_uid: string | null;
+  client_name: string;
+  audience: string;
+  scopes: string[];
+  redirect_uri: string;
+  code_hash: string;
+  code_challenge: string;
+  refresh_hash: string | null;
+  refresh_generation: Generated<number>;
+  /** When each recent generation was retired, the latest first. */
+  refresh_retirements: Generated<Date[]>;
+  created_at: Generated<Date>;
+  /** Null until the code is used. */
+  last_used_at: Date | null;
+  expires_at: Date;
+  revoked_at: Date | null;
+  revoked_reason: RevocationReason | null;
+}
+
+/** The ids of people's tokens, since a sidecar is told of a revoked grant token by token. */
+interface AccessTokens {
+  jti: string;
+  grant_id: string;
+  expires_at: Date;
+}
+
+interface Anomalies {
+  id: GeneratedAlways<string>;
+  raised_at: Generated<Date>;
+  kind: string;
+  subject: string | null;
+  client_id: string | null;
+  audience: string | null;
+  evidence: JSONColumnType<object>;
+}
+
+export interface PeopleTables {
+  outside_clients: OutsideClients;
+  people: People;
+  sessions: Sessions;
+  sign_in_attempts: SignInAttempts;
+  authorizations: Authorizations;
+  grants: Grants;
+  access_tokens: AccessTokens;
+  anomalies: Anomalies;
+}

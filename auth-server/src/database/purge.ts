@@ -1,0 +1,34 @@
+import { type RawBuilder, sql } from "kysely";
+import type { Database, Tables } from "./tables.ts";
+
+const BATCH = 2000;
+const EXPIRED = sql`expires_at < now() - interval '1 day'`;
+
+/** In this order, since a person is kept for as long as a session or a grant names them. */
+const SPENT: [keyof Tables, RawBuilder<unknown>][] = [
+  ["revocations", EXPIRED],
+  ["sign_in_attempts", EXPIRED],
+  ["authorizations", EXPIRED],
+  ["access_tokens", EXPIRED],
+  ["sessions", EXPIRED],
+  ["grants", EXPIRED],
+  [
+    "people",
+    sql`confirmed_at < now() - interval '1 day'
+      and not exists (select from sessions where sessions.subject = people.subject)
+      and not exists (select from grants where grants.subject = people.subject)`,
+  ],
+  ["anomalies", sql`raised_at < now() - interval '90 days'`],
+];
+
+/** Deletes a batch of what has expired, and says whether more may be left. Replicas skip each other's rows. */
+export async function purgeExpired(db: Database): Promise<boolean> {
+  let isMoreLeft = false;
+  for (const [name, condition] of SPENT) {
+    const table = sql.table(name);
+    const batch = sql`select ctid from ${table} where ${condition} limit ${BATCH} for update skip locked`;
+    const { numAffectedRows } = await sql`delete from ${table} where ctid = any(array(${batch}))`.execute(db);
+    isMoreLeft ||= Number(numAffectedRows) === BATCH;
+  }
+  return isMoreLeft;
+}

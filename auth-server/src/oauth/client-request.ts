@@ -1,0 +1,49 @@
+import type { FastifyReply } from "fastify";
+import { authenticate, unknownClient } from "../clients/authentication.ts";
+import type { Client } from "../clients/client.ts";
+import { credentialsOf } from "../clients/credentials.ts";
+import { addressOf } from "../limits/address.ts";
+import type { Rule } from "../limits/limits.ts";
+import type { Authority } from "./authority.ts";
+import { OAuthError } from "./errors.ts";
+import { Form } from "./form.ts";
+
+/** A request from a client that has proved who it is, or is a public one. */
+export interface ClientRequest {
+  client: Client;
+  isAuthenticated: boolean;
+  form: Form;
+  reply: FastifyReply;
+}
+
+export interface Endpoint {
+  answer(authority: Authority, request: ClientRequest): Promise<unknown>;
+  failures: Rule;
+}
+
+/**
+ * Past the limit on failures, it is the failures that get 429. What would succeed still does: a hosted client asks for
+ * thousands of people from one address, and one of them with a dead token must not shut out the rest.
+ */
+export async function answerClient(
+  authority: Authority,
+  { answer, failures }: Endpoint,
+  authorization: string | undefined,
+  reply: FastifyReply,
+): Promise<unknown> {
+  const { clients, limits } = authority;
+  let client: Client | undefined;
+  try {
+    const form = new Form(reply.request.body);
+    const credentials = credentialsOf(authorization, form);
+    client = await clients.find(credentials.clientId);
+    if (!client) throw unknownClient("no such client");
+    const isAuthenticated = await authenticate(authority, client, credentials, reply);
+    if (isAuthenticated) await limits.count(reply, "client", client.clientId);
+    return await answer(authority, { client, isAuthenticated, form, reply });
+  } catch (error) {
+    if (error instanceof OAuthError && error.status < 429)
+      await limits.count(reply, failures, error.culprit ?? `${addressOf(reply.request)} ${client?.clientId ?? ""}`);
+    throw error;
+  }
+}

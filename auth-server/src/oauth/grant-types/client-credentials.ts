@@ -1,0 +1,43 @@
+import { splitScopes } from "@scopeward/core";
+import type { Client } from "../../clients/client.ts";
+import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
+import type { Authority } from "../authority.ts";
+import type { ClientRequest } from "../client-request.ts";
+import { OAuthError } from "../errors.ts";
+import { ambiguousTarget, type Resource } from "../resources.ts";
+
+export async function grantToClient(authority: Authority, request: ClientRequest): Promise<TokenResponse> {
+  const { client, form, isAuthenticated } = request;
+  if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot act for itself.");
+  const resource = await chooseResource(authority, client, form.all("resource"));
+  const scopes = chooseScopes(client, resource, splitScopes(form.optional("scope") ?? ""));
+  return (await signAccessToken(authority, { client }, resource, scopes)).response;
+}
+
+/** It may be left out by a client that can reach only one. */
+async function chooseResource({ resources }: Authority, client: Client, requested: string[]): Promise<Resource> {
+  if (requested.length > 0) return resources.named(requested);
+  const [only, another] = await resources.granting(client, 2);
+  if (!only || another) throw ambiguousTarget();
+  return only;
+}
+
+/** Clients ask for every scope that a server lists, and for invented ones, so what cannot be granted is dropped. */
+function chooseScopes(client: Client, { policy, audience }: Resource, requested: string[]): Set<string> {
+  const grantable = policy.grantableTo(client);
+  if (grantable.size === 0) {
+    const within = client.ceiling ? " that is within its spec.scopes" : "";
+    throw new OAuthError(
+      "invalid_scope",
+      `No ScopePolicy grants OAuthClient ${client.clientRef} a scope on ${audience}${within}.`,
+    );
+  }
+  const chosen = requested.length > 0 ? grantable.intersection(policy.expand(requested)) : grantable;
+  if (chosen.size === 0) {
+    throw new OAuthError(
+      "invalid_scope",
+      `None of those scopes is granted. This client may ask for: ${[...grantable].join(" ")}`,
+    );
+  }
+  return chosen;
+}

@@ -1,0 +1,77 @@
+import type { UpdateQueryBuilder, UpdateResult } from "kysely";
+import { sql } from "kysely";
+import { fromNow, NOW } from "../../database/clock.ts";
+import type { Tables } from "../../database/tables.ts";
+import type { Grant } from "../../grants/grants.ts";
+import { type AccessToken, signAccessToken } from "../access-tokens.ts";
+import type { Authority } from "../authority.ts";
+import type { ClientRequest } from "../client-request.ts";
+import { OAuthError } from "../errors.ts";
+import { checkSameResource } from "../resources.ts";
+
+type GrantUpdate = UpdateQueryBuilder<Tables, "grants", "grants", UpdateResult>;
+
+export function deadGrant(grantId: string, message: string): OAuthError {
+  return new OAuthError("invalid_grant", message, { culprit: `grant ${grantId}` });
+}
+
+export function endedGrant({ id, revoked_reason: reason }: Grant): OAuthError {
+  return deadGrant(id, reason ? `The grant has been revoked: ${reason}.` : "The grant has expired.");
+}
+
+/**
+ * Signs a token for as much of a grant as the person still has. It consumes nothing, so a failure here, such as an
+ * outage of their provider, leaves the client free to try again.
+ */
+export async function signForGrant(
+  authority: Authority,
+  { client, form, reply }: ClientRequest,
+  grant: Grant,
+  { maxAgeMs, asked = [] }: { maxAgeMs: number; asked?: string[] },
+): Promise<AccessToken> {
+  checkSameResource(form.all("resource"), grant.audience);
+  await authority.limits.count(reply, "other", `tokens ${grant.subject}`);
+  const resource = await authority.resources.find(grant.audience);
+  if (!resource) throw deadGrant(grant.id, `No MCPToolServer has the URL ${grant.audience} any more.`);
+  const person = await authority.people.confirm(grant.subject, maxAgeMs);
+  if (!person) throw deadGrant(grant.id, "The person must sign in again.");
+
+  const held = resource.policy.grantableTo({ ...client, person }).intersection(new Set(grant.scopes));
+  if (held.size === 0) throw deadGrant(grant.id, "Policy no longer grants this person any of the grant's scopes.");
+  const narrowing = resource.policy.expand(asked);
+  const scopes = narrowing.size > 0 ? held.intersection(narrowing) : held;
+  if (scopes.size === 0) {
+    const message = `A refresh cannot widen a grant. This one has: ${[...held].join(" ")}`;
+    throw new OAuthError("invalid_scope", message, { culprit: `grant ${grant.id}` });
+  }
+  return signAccessToken(authority, { client, person }, resource, scopes);
+}
+
+/**
+ * Makes `change` and records the token, in one statement, if the grant is still live and as `change` expects it.
+ * A grant outlasts its tokens, so that revoking it finds them all.
+ */
+export async function commitToGrant(
+  { db }: Authority,
+  grant: Grant,
+  { jti, expiresAt }: AccessToken,
+  extendMs: number,
+  change: (update: GrantUpdate) => GrantUpdate,
+): Promise<boolean> {
+  const update = change(db.updateTable("grants"))
+    .set({
+      last_used_at: NOW,
+      expires_at: sql`greatest(${fromNow(extendMs)}, ${expiresAt}, case when last_used_at is not null then expires_at end)`,
+    })
+    .where("id", "=", grant.id)
+    .where("revoked_at", "is", null)
+    .where("expires_at", ">", NOW)
+    .returning("id");
+  const { numInsertedOrUpdatedRows } = await db
+    .with("used", () => update)
+    .insertInto("access_tokens")
+    .columns(["jti", "grant_id", "expires_at"])
+    .expression(sql`select ${jti}, id, ${expiresAt}::timestamptz from used`)
+    .executeTakeFirstOrThrow();
+  return numInsertedOrUpdatedRows === 1n;
+}

@@ -1,0 +1,64 @@
+import { splitScopes } from "@scopeward/core";
+import { sql } from "kysely";
+import { fromNow } from "../../database/clock.ts";
+import { answerReplay } from "../../grants/anomalies.ts";
+import { belongsTo, findGrant, type Grant, isLive } from "../../grants/grants.ts";
+import { RefreshToken } from "../../grants/refresh-token.ts";
+import type { AccessToken, TokenResponse } from "../access-tokens.ts";
+import type { Authority } from "../authority.ts";
+import type { ClientRequest } from "../client-request.ts";
+import { OAuthError } from "../errors.ts";
+import { commitToGrant, deadGrant, endedGrant, signForGrant } from "./person-tokens.ts";
+
+/** Each try that fails has lost to a request that succeeded. */
+const MAX_TRIES = 10;
+
+export async function refresh(authority: Authority, request: ClientRequest): Promise<TokenResponse> {
+  const presented = RefreshToken.read(authority.masterKey, request.form.required("refresh_token"));
+  if (!presented) throw new OAuthError("invalid_grant", "The refresh token is not one that was issued here.");
+  let { grant, live } = await standingOf(authority, request, presented);
+  const asked = splitScopes(request.form.optional("scope") ?? "");
+  const token = await signForGrant(authority, request, grant, { maxAgeMs: 0, asked });
+
+  for (let tries = 0; tries < MAX_TRIES; tries++) {
+    const next = live.generation === presented.generation ? live.successor() : live;
+    if (await advance(authority, grant, token, live, next)) return { ...token.response, refresh_token: next.text };
+    ({ grant, live } = await standingOf(authority, request, presented));
+  }
+  throw new OAuthError("temporarily_unavailable", "Too many refreshes of this grant are in progress. Try again.");
+}
+
+/** A dead token costs one read and no write: some clients retry one for ever. */
+async function standingOf(
+  authority: Authority,
+  { client, reply }: ClientRequest,
+  presented: RefreshToken,
+): Promise<{ grant: Grant; live: RefreshToken }> {
+  const grant = await findGrant(authority.db, "id", presented.grantId);
+  if (!grant) throw deadGrant(presented.grantId, "The grant has expired or been revoked.");
+  if (!belongsTo(grant, client)) throw new OAuthError("invalid_grant", "The refresh token is another client's.");
+  if (!isLive(grant)) throw endedGrant(grant);
+  const live = presented.liveSuccessorIn(grant, authority.settings.SCOPEWARD_REFRESH_GRACE);
+  if (live) return { grant, live };
+  // Only a database that was restored from a backup can be behind its own tokens.
+  if (presented.generation >= grant.refresh_generation) throw deadGrant(grant.id, "The refresh token is not known.");
+  await answerReplay(authority, grant, "refresh_token_replayed", reply.request);
+  throw deadGrant(grant.id, "The refresh token was replaced too long ago, so its grant is revoked.");
+}
+
+function advance(
+  authority: Authority,
+  grant: Grant,
+  token: AccessToken,
+  live: RefreshToken,
+  next: RefreshToken,
+): Promise<boolean> {
+  const { SCOPEWARD_REFRESH_LIFETIME: lifetimeMs, SCOPEWARD_REFRESH_GRACE: graceMs } = authority.settings;
+  const retirements = sql<Date[]>`array(
+    select at from unnest(now() || refresh_retirements) with ordinality as recent (at, behind)
+    where at > ${fromNow(-graceMs)} order by behind)`;
+  const rotation = { refresh_hash: next.hash, refresh_generation: next.generation, refresh_retirements: retirements };
+  return commitToGrant(authority, grant, token, next === live ? 0 : lifetimeMs, (update) =>
+    (next === live ? update : update.set(rotation)).where("refresh_hash", "=", live.hash),
+  );
+}

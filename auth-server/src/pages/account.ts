@@ -1,0 +1,66 @@
+import type { ClientSetup } from "../account/client-setups.ts";
+import type { ConnectedApp, Overview, UsableServer } from "../account/overview.ts";
+import type { Brand } from "./brand.ts";
+import { type Html, html } from "./html.ts";
+import type { Page } from "./layout.ts";
+import { contactLink, hidden, named, scopeChips, signOutForm } from "./parts.ts";
+
+const UNITS: [Intl.RelativeTimeFormatUnit, number][] = [
+  ["day", 86_400_000],
+  ["hour", 3_600_000],
+  ["minute", 60_000],
+];
+
+/** Relative, since a page with no script cannot know its reader's time zone. */
+function ago(time: Date): Html {
+  const elapsed = Date.now() - time.getTime();
+  const [unit, ms] = UNITS.find(([, size]) => elapsed >= size) ?? [];
+  const text = unit && ms ? new Intl.RelativeTimeFormat("en").format(-Math.floor(elapsed / ms), unit) : "just now";
+  return html`<time datetime="${time.toISOString()}" title="${time.toUTCString()}">${text}</time>`;
+}
+
+export function accountPage(
+  { person, apps, servers }: Overview,
+  { formToken, hasRevoked }: { formToken: string; hasRevoked: boolean },
+  { contact }: Brand,
+): Page {
+  const noServers = html`<p class="empty">Nothing has been granted to you yet.${contact && html` To get access, ask ${contactLink(contact)}.`}</p>`;
+  const body = html`<h1>${named(person.displayName)}</h1>
+<p class="quiet">${person.username && person.username !== person.displayName && html`${named(person.username)} · `}${
+    person.groups.length > 0 ? html`Groups: ${named(person.groups.join(", "))}` : "In no group"
+  }</p>
+${hasRevoked && html`<p class="notice good" role="status">The app's access is revoked.</p>`}
+<h2>Connected apps</h2>
+${apps.length > 0 ? apps.map((app) => appCard(app, formToken)) : html`<p class="empty">No app acts for you. Add a server below to one, and it will show here.</p>`}
+<h2>Servers that you can use</h2>
+${servers.length > 0 ? servers.map(serverCard) : noServers}`;
+  return { title: "Your account", body, isWide: true, corner: signOutForm(formToken, "/account", "Sign out") };
+}
+
+function appCard({ id, client, server, scopes, connectedAt, lastUsedAt }: ConnectedApp, formToken: string): Html {
+  return html`<div class="card row">
+<div>
+<h3>${named(client.name)} <span class="quiet">uses</span> ${named(server.name)}</h3>
+<p class="quiet">Last used ${ago(lastUsedAt)} · Connected ${ago(connectedAt)}, by way of ${client.redirectHost}</p>
+${scopeChips(scopes)}
+</div>
+<form method="post" action="/account/apps/${id}/revoke">${hidden("form_token", formToken)}
+<button class="danger" aria-label="Revoke ${client.name} on ${server.name}">Revoke</button></form>
+</div>`;
+}
+
+function serverCard({ name, url, scopes, limitedToClients, setup }: UsableServer): Html {
+  return html`<div class="card">
+<h3>${named(name)}</h3>
+<pre class="copy">${url}</pre>
+${scopeChips(scopes)}
+${limitedToClients && html`<p class="quiet">Some of this is granted only through certain apps.</p>`}
+<details><summary>Add it to your app</summary><dl class="setups">${setup.map(setupEntry)}</dl></details>
+</div>`;
+}
+
+function setupEntry({ client, instructions, snippet, link }: ClientSetup): Html {
+  return html`<dt>${client}</dt><dd><p>${link && html`<a href="${link}">Add to ${client}</a>. `}${instructions}</p>${
+    snippet && html`<pre class="copy">${snippet}</pre>`
+  }</dd>`;
+}

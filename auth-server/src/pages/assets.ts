@@ -1,0 +1,25 @@
+import { hash } from "node:crypto";
+import type { FastifyInstance } from "fastify";
+import type { Asset, Brand } from "./brand.ts";
+import { STYLE } from "./style.ts";
+
+/** The query makes a browser fetch a changed style at once. */
+export const STYLE_PATH = `/assets/style.css?${hash("sha256", STYLE).slice(0, 8)}`;
+export const LOGO_PATH = "/assets/logo";
+
+export function addAssets(app: FastifyInstance, { logo }: Brand): void {
+  const assets: Record<string, Asset> = {
+    "/assets/style.css": { type: "text/css; charset=utf-8", body: STYLE },
+    [LOGO_PATH]: logo,
+  };
+  // An SVG that is opened by itself could otherwise run a script on this origin.
+  const policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'; sandbox";
+  for (const [path, { type, body }] of Object.entries(assets)) {
+    app.get(path, (_request, reply) =>
+      reply
+        .removeHeader("pragma")
+        .headers({ "content-type": type, "cache-control": "public, max-age=3600", "content-security-policy": policy })
+        .send(body),
+    );
+  }
+}

@@ -1,0 +1,34 @@
+import type { ScopeView } from "../authorization/context.ts";
+import { destinationOf } from "../clients/redirect-uris.ts";
+import { type Html, html } from "./html.ts";
+
+/** Kept apart from the text around it, whichever way it is written. */
+export function named(name: string): Html {
+  return html`<bdi>${name}</bdi>`;
+}
+
+export function hidden(name: string, value: string): Html {
+  return html`<input type="hidden" name="${name}" value="${value}">`;
+}
+
+export function contactLink(contact: string): Html {
+  if (/^https:\/\/\S+$/.test(contact)) return html`<a href="${contact}">${contact}</a>`;
+  return /^[\w.+-]+@[\w.-]+$/.test(contact) ? html`<a href="mailto:${contact}">${contact}</a>` : named(contact);
+}
+
+export function whereTo(redirectUri: string): Html {
+  const { kind, host } = destinationOf(redirectUri);
+  if (kind === "web") return html`<strong>${host}</strong>`;
+  return html`<strong>${kind === "app" ? "an app" : "a program"} on this device</strong> (${host})`;
+}
+
+export function scopeChips(scopes: ScopeView[]): Html {
+  const chip = ({ name, description }: ScopeView): Html =>
+    html`<li><code>${name}</code>${description && html` <span>${named(description)}</span>`}</li>`;
+  return html`<ul class="chips">${scopes.map(chip)}</ul>`;
+}
+
+export function signOutForm(formToken: string, next: string, label: string): Html {
+  return html`<form method="post" action="/sign-out">${hidden("form_token", formToken)}${hidden("next", next)}
+<button class="link">${label}</button></form>`;
+}

@@ -1,0 +1,181 @@
+import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { personSubject } from "@scopeward/core";
+import type { Selectable, UpdateObject } from "kysely";
+import { fromNow, NOW } from "../database/clock.ts";
+import type { Database, Tables } from "../database/tables.ts";
+import { type RevocationReason, revokeAccessTokens, revokeGrants } from "../grants/revocation.ts";
+import type { MasterKey } from "../keys/master-key.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import type { Profile, Provider, Providers, SignIn } from "./providers/provider.ts";
+
+/** A provider that vouched for someone this recently is not asked again before a consent. */
+export const RECENT_MS = 5 * 60_000;
+/** Longer than the three requests to a provider that a recheck may make. */
+const LEASE_MS = 15_000;
+const PATIENCE_MS = 8000;
+const POLL_MS = 40;
+
+export interface Person {
+  subject: string;
+  provider: string;
+  username?: string;
+  displayName: string;
+  groups: string[];
+  /** How long their sign-in has left, where their provider cannot be asked about them. */
+  remainingMs?: number;
+}
+
+type Row = Selectable<Tables["people"]> & { now: Date };
+type Change = UpdateObject<Tables, "people">;
+
+const RELEASED = { lease: null, leased_until: null };
+
+/** What each person's provider last said of them. It is the same for all of their sessions and grants. */
+export class People {
+  readonly #db: Database;
+  readonly #masterKey: MasterKey;
+  readonly #providers: Providers;
+  readonly #signInLifetimeMs: number;
+
+  constructor(db: Database, masterKey: MasterKey, providers: Providers, signInLifetimeMs: number) {
+    this.#db = db;
+    this.#masterKey = masterKey;
+    this.#providers = providers;
+    this.#signInLifetimeMs = signInLifetimeMs;
+  }
+
+  /** Resolves to their subject. Some providers send a credential only the first time, so the former one then stays. */
+  async signIn({ name, issuer }: Provider, { profile, credential }: SignIn): Promise<string> {
+    const subject = personSubject(name, profile.id);
+    const before = await this.#read(subject);
+    // Under the same name there is now another provider, whose ids say nothing of the former's.
+    if (before && before.issuer !== issuer) await this.signOutEverywhere([subject], "person_gone");
+    else if (before && this.#remainingMs(before) === 0) await this.signOutEverywhere([subject], "sign_in_expired");
+    const sealed = credential && { sealed_credential: this.#seal(subject, credential) };
+    const row = { provider: name, issuer, ...columnsOf(profile), ...sealed, confirmed_at: NOW, ...RELEASED };
+    await this.#db
+      .insertInto("people")
+      .values({ subject, ...row })
+      .onConflict((conflict) => conflict.column("subject").doUpdateSet(row))
+      .execute();
+    if (before) await this.#takeBackLosses(before, profile);
+    return subject;
+  }
+
+  /** As last heard of. */
+  async find(subject: string): Promise<Person | undefined> {
+    const row = await this.#read(subject);
+    return row && this.#providerOf(row) && this.#remainingMs(row) !== 0 ? this.#personOf(row) : undefined;
+  }
+
+  /** Asks their provider, unless it has vouched for them within `maxAgeMs`. Requests that overlap share one answer. */
+  async confirm(subject: string, maxAgeMs: number): Promise<Person | undefined> {
+    let since: number | undefined;
+    for (const start = performance.now(); performance.now() - start < PATIENCE_MS; await sleep(POLL_MS)) {
+      const row = await this.#read(subject);
+      const provider = row && this.#providerOf(row);
+      if (!row || !provider) return undefined;
+      if (this.#remainingMs(row) === 0) return void (await this.signOutEverywhere([subject], "sign_in_expired"));
+      since ??= row.now.getTime() - maxAgeMs;
+      if (!row.sealed_credential || row.confirmed_at.getTime() > since) return this.#personOf(row);
+      if (await this.#recheck(provider, row)) return this.find(subject);
+    }
+    throw new OAuthError("temporarily_unavailable", "The identity provider is slow to answer. Try again.");
+  }
+
+  /** Resolves to how many grants were live. */
+  signOutEverywhere(subjects: string[], reason: RevocationReason): Promise<number> {
+    if (subjects.length === 0) return Promise.resolve(0);
+    return this.#db.transaction().execute(async (transaction) => {
+      const lapsed = { sealed_credential: null, confirmed_at: new Date(0), ...RELEASED };
+      await transaction.updateTable("people").set(lapsed).where("subject", "in", subjects).execute();
+      await transaction.deleteFrom("sessions").where("subject", "in", subjects).execute();
+      return revokeGrants(transaction, { subjects }, reason);
+    });
+  }
+
+  /** Those with this subject or this username. */
+  async subjectsOf(name: string): Promise<string[]> {
+    const query = this.#db.selectFrom("people").select("subject");
+    const rows = await query.where((where) => where("subject", "=", name).or("username", "=", name)).execute();
+    return rows.map(({ subject }) => subject);
+  }
+
+  /**
+   * Providers rotate their refresh tokens, and punish a second use, so one request across all replicas asks. It holds
+   * a lease and not a lock, which would keep a connection for as long as the provider takes. False if another has it.
+   */
+  async #recheck(provider: Provider, row: Row): Promise<boolean> {
+    const { subject } = row;
+    const lease = randomUUID();
+    const people = this.#db.updateTable("people").where("subject", "=", subject);
+    const leased = await people
+      .set({ lease, leased_until: fromNow(LEASE_MS) })
+      .where((where) => where("leased_until", "is", null).or("leased_until", "<", NOW))
+      .returning("sealed_credential")
+      .executeTakeFirst();
+    if (!leased) return false;
+    const write = async (change: Change): Promise<boolean> =>
+      (await people.set(change).where("lease", "=", lease).executeTakeFirst()).numUpdatedRows > 0n;
+    if (!leased.sealed_credential) return write(RELEASED);
+
+    const id = subject.slice(personSubject(provider.name, "").length);
+    const credential = this.#masterKey.open(leased.sealed_credential, `credential of ${subject}`);
+    const keep = (next: string): Promise<boolean> => write({ sealed_credential: this.#seal(subject, next) });
+    const answer = await provider.recheck(id, credential, keep).catch(async (cause) => {
+      await write(RELEASED);
+      throw new OAuthError("temporarily_unavailable", "The identity provider cannot be asked now. Try again.", {
+        cause,
+      });
+    });
+    if (answer === "cannot_tell") return write({ sealed_credential: null, ...RELEASED });
+    if (answer === "gone") {
+      const isStillOurs = await write({ leased_until: fromNow(LEASE_MS) });
+      if (isStillOurs) await this.signOutEverywhere([subject], "person_gone");
+      return isStillOurs;
+    }
+    await this.#takeBackLosses(row, answer);
+    return write({ ...columnsOf(answer), confirmed_at: NOW, ...RELEASED });
+  }
+
+  /** A token names its holder's groups, so those of their other apps must not go on naming one that is lost. */
+  async #takeBackLosses({ subject, username, groups }: Row, profile: Profile): Promise<void> {
+    const hasLost = !new Set(groups).isSubsetOf(new Set(profile.groups)) || (username && username !== profile.username);
+    if (hasLost) await revokeAccessTokens(this.#db, { subjects: [subject] });
+  }
+
+  #read(subject: string): Promise<Row | undefined> {
+    const query = this.#db.selectFrom("people").selectAll().select(NOW.as("now"));
+    return query.where("subject", "=", subject).executeTakeFirst();
+  }
+
+  #providerOf({ provider: name, issuer }: Row): Provider | undefined {
+    const provider = this.#providers.get(name);
+    return provider?.issuer === issuer ? provider : undefined;
+  }
+
+  #remainingMs({ sealed_credential, confirmed_at, now }: Row): number | undefined {
+    return sealed_credential ? undefined : Math.max(0, confirmed_at.getTime() + this.#signInLifetimeMs - now.getTime());
+  }
+
+  #personOf(row: Row): Person {
+    const { subject, provider, username, display_name: displayName, groups } = row;
+    return {
+      subject,
+      provider,
+      username: username ?? undefined,
+      displayName,
+      groups,
+      remainingMs: this.#remainingMs(row),
+    };
+  }
+
+  #seal(subject: string, credential: string): Buffer {
+    return this.#masterKey.seal(credential, `credential of ${subject}`);
+  }
+}
+
+function columnsOf({ username, displayName, groups }: Profile): Pick<Row, "username" | "display_name" | "groups"> {
+  return { username: username ?? null, display_name: displayName, groups };
+}

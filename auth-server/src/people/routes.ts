@@ -1,0 +1,149 @@
+import { messageOf } from "@scopeward/core";
+import type { FastifyInstance, FastifyReply } from "fastify";
+import { findPending, pendingIdIn } from "../authorization/pending.ts";
+import { queryOf } from "../http.ts";
+import { addressOf } from "../limits/address.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import { sendPage } from "../pages/layout.ts";
+import { type SignInView, signInPage } from "../pages/sign-in.ts";
+import { beginAttempt, takeAttempt } from "./attempts.ts";
+import { LOCAL, LocalUsers } from "./providers/local-users.ts";
+import { OidcProvider } from "./providers/oidc.ts";
+import { type Provider, type SignIn, SignInRefused } from "./providers/provider.ts";
+import { formTokenOf, postedForm, type Visit, visitOf } from "./visit.ts";
+
+type ProviderRoute = { Params: { provider: string } };
+
+/** Only a page of ours, so that no link can use a sign-in to send someone elsewhere. */
+function nextOf(given: string | null | undefined): string {
+  return given && pendingIdIn(given) ? given : "/account";
+}
+
+export function signInPath(next: string): string {
+  return `/sign-in?${new URLSearchParams({ next })}`;
+}
+
+export function addSignInRoutes(app: FastifyInstance, authority: Authority): void {
+  app.get("/sign-in", async (request, reply) => {
+    const query = queryOf(request);
+    const view = { isSignedOut: query.has("signed-out") };
+    return showSignIn(authority, await visitOf(authority, reply), nextOf(query.get("next")), view);
+  });
+  app.post("/sign-in", async (_request, reply) => withPassword(authority, await visitOf(authority, reply)));
+  app.post<ProviderRoute>("/sign-in/:provider", async ({ params }, reply) =>
+    leaveFor(authority, await visitOf(authority, reply), oidcProvider(authority, params.provider)),
+  );
+  app.get<ProviderRoute>("/sign-in/:provider/callback", { exposeHeadRoute: false }, async ({ params }, reply) =>
+    returnFrom(authority, await visitOf(authority, reply), oidcProvider(authority, params.provider)),
+  );
+  app.post("/sign-out", async (_request, reply) => {
+    const visit = await visitOf(authority, reply);
+    const next = visit.person && postedForm(authority, visit, visit.person.subject).optional("next");
+    if (visit.person) await authority.sessions.end(reply);
+    return reply.redirect(`${signInPath(nextOf(next))}&signed-out`, 303);
+  });
+}
+
+function oidcProvider({ providers }: Authority, name: string): OidcProvider {
+  const provider = providers.get(name);
+  if (provider instanceof OidcProvider) return provider;
+  throw new OAuthError("not_found", "There is no such way to sign in.");
+}
+
+/** No one is sent to a provider without a click here, on a page that says which app is asking, and for what. */
+async function showSignIn(
+  authority: Authority,
+  visit: Visit,
+  next: string,
+  view: Pick<SignInView, "problem" | "username" | "isSignedOut">,
+): Promise<FastifyReply> {
+  const { db, providers } = authority;
+  const pending = await findPending(db, pendingIdIn(next) ?? "", visit.browser);
+  const page = signInPage({
+    ...view,
+    next,
+    formToken: formTokenOf(authority, visit),
+    asking: pending?.request.summary,
+    providers: [...providers.values()].filter((provider) => provider instanceof OidcProvider),
+    hasLocalUsers: providers.has(LOCAL),
+  });
+  return sendPage(visit.reply, authority, page);
+}
+
+async function withPassword(authority: Authority, visit: Visit): Promise<FastifyReply> {
+  const { limits, providers, metrics } = authority;
+  const form = postedForm(authority, visit);
+  const [username, next] = [form.optional("username")?.trim() ?? "", nextOf(form.optional("next"))];
+  const users = providers.get(LOCAL);
+  if (!(users instanceof LocalUsers)) throw new OAuthError("not_found", "There are no local users here.");
+  // Counted before it is tried, or a burst of guesses would all be tried before any was counted.
+  const guesser = `${username} ${addressOf(visit.reply.request)}`;
+  await limits.count(visit.reply, "passwordFailures", guesser);
+  const signIn = users.signIn(username, form.optional("password") ?? "");
+  if (!signIn) {
+    metrics.signIns.inc({ provider: LOCAL, outcome: "refused" });
+    visit.reply.code(403);
+    return showSignIn(authority, visit, next, { username, problem: "The username or the password is wrong." });
+  }
+  await limits.forgive("passwordFailures", guesser);
+  return welcome(authority, visit, users, signIn, next);
+}
+
+async function leaveFor(authority: Authority, visit: Visit, provider: OidcProvider): Promise<FastifyReply> {
+  const form = postedForm(authority, visit);
+  const next = nextOf(form.optional("next"));
+  const attempt = await beginAttempt(authority, { browser: visit.browser, provider: provider.name }, next);
+  return provider.authorizationUrl(attempt, form.optional("ask_again") !== undefined).then(
+    (url) => visit.reply.redirect(url, 303),
+    (error) => showFailure(authority, visit, provider, next, error),
+  );
+}
+
+async function returnFrom(authority: Authority, visit: Visit, provider: OidcProvider): Promise<FastifyReply> {
+  const query = queryOf(visit.reply.request);
+  const origin = { browser: visit.browser, provider: provider.name };
+  const taken = await takeAttempt(authority, origin, query.get("state") ?? "");
+  if (!taken) {
+    const message =
+      "This sign-in has expired, has been used, or was begun in another browser. Start again from your app.";
+    throw new OAuthError("invalid_request", message);
+  }
+  return provider.finish(query, taken.attempt).then(
+    (signIn) => welcome(authority, visit, provider, signIn, taken.next),
+    (error) => showFailure(authority, visit, provider, taken.next, error),
+  );
+}
+
+function showFailure(
+  authority: Authority,
+  visit: Visit,
+  provider: OidcProvider,
+  next: string,
+  error: unknown,
+): Promise<FastifyReply> {
+  const { request } = visit.reply;
+  const isRefusal = error instanceof SignInRefused;
+  authority.metrics.signIns.inc({ provider: provider.name, outcome: isRefusal ? "refused" : "failed" });
+  request.log[isRefusal ? "info" : "error"]({ provider: provider.name, cause: messageOf(error) }, "a sign-in failed");
+  visit.reply.code(isRefusal ? 403 : 503);
+  const fault = `Signing in with ${provider.displayName} failed. Try again. The cause is in the log, under ${request.id}.`;
+  return showSignIn(authority, visit, next, { problem: isRefusal ? error.message : fault });
+}
+
+async function welcome(
+  { db, people, sessions, limits, metrics }: Authority,
+  { reply, browser }: Visit,
+  provider: Provider,
+  signIn: SignIn,
+  next: string,
+): Promise<FastifyReply> {
+  const subject = await people.signIn(provider, signIn);
+  await sessions.begin(reply, subject);
+  metrics.signIns.inc({ provider: provider.name, outcome: "succeeded" });
+  reply.request.log.info({ subject, username: signIn.profile.username }, "signed in");
+  // The request was a person's after all, so it no longer counts against the others at their address.
+  const pending = await findPending(db, pendingIdIn(next) ?? "", browser);
+  if (pending) await limits.forgive("authorize", pending.request.countedAs);
+  return reply.redirect(next, 303);
+}

@@ -1,0 +1,57 @@
+import type { FastifyReply } from "fastify";
+import { equal } from "../catalog/secret-hash.ts";
+import { addressOf } from "../limits/address.ts";
+import type { Rule } from "../limits/limits.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import { Form } from "../oauth/form.ts";
+import type { Person } from "./people.ts";
+
+/** A request from a browser. */
+export interface Visit {
+  reply: FastifyReply;
+  /** The hash of the browser's cookie. */
+  browser: string;
+  person?: Person;
+  /** Whom it was counted against. */
+  countedAs: string;
+}
+
+/**
+ * Finds who is there, and counts the request against them. A browser that has never been here counts against its
+ * address, together with `clientId`; the answer gives it a cookie, and with that an allowance of its own.
+ */
+export async function visitOf(
+  { sessions, people, limits }: Authority,
+  reply: FastifyReply,
+  rule: Rule = "other",
+  clientId = "",
+): Promise<Visit> {
+  const { hash: browser, isNew } = sessions.browserOf(reply);
+  const subject = await sessions.subjectOf(reply);
+  const person = subject ? await people.find(subject) : undefined;
+  const countedAs = person?.subject ?? (isNew ? `${addressOf(reply.request)} ${clientId}` : browser);
+  if (person) await limits.count(reply, rule, countedAs);
+  else {
+    await limits.countStranger(reply, rule, countedAs).catch((error) => {
+      if (isNew && reply.request.method === "GET") reply.header("refresh", "1");
+      throw error;
+    });
+  }
+  return { reply, browser, person, countedAs };
+}
+
+/** What a form must send back. Other sites cannot know it, and `Origin` will not do, since some browsers send null. */
+export function formTokenOf({ masterKey }: Authority, { browser }: Visit, subject = ""): string {
+  return masterKey.derive("form", browser, subject);
+}
+
+/** The posted form, if it was shown in this browser, and to `subject` where it acts for someone. */
+export function postedForm(authority: Authority, visit: Visit, subject?: string): Form {
+  const form = new Form(visit.reply.request.body);
+  if (equal(form.optional("form_token") ?? "", formTokenOf(authority, visit, subject))) return form;
+  throw new OAuthError(
+    "access_denied",
+    "The form is out of date, or cookies are blocked. Go back and reload the page.",
+  );
+}

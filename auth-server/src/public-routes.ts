@@ -1,0 +1,45 @@
+import cookie from "@fastify/cookie";
+import type { FastifyInstance } from "fastify";
+import { addAccountApi, addAccountPage } from "./account/routes.ts";
+import { addAdminRoutes } from "./admin/routes.ts";
+import { addConsentApi } from "./authorization/consent-api.ts";
+import { addAuthorizationRoutes } from "./authorization/routes.ts";
+import { addRegistrationRoutes } from "./clients/registration-routes.ts";
+import { addCors } from "./cors.ts";
+import { recordRefusal } from "./http.ts";
+import type { Authority } from "./oauth/authority.ts";
+import { addOAuthRoutes } from "./oauth/routes.ts";
+import { addAssets } from "./pages/assets.ts";
+import { sendPage } from "./pages/layout.ts";
+import { problemPage } from "./pages/problem.ts";
+import { addSignInRoutes } from "./people/routes.ts";
+
+export function addPublicRoutes(app: FastifyInstance, authority: Authority): void {
+  addCors(app, authority.settings.SCOPEWARD_CONSENT_URL);
+  addOAuthRoutes(app, authority);
+  addRegistrationRoutes(app, authority);
+  addConsentApi(app, authority);
+  addAdminRoutes(app, authority);
+  addAssets(app, authority.brand);
+
+  app.register(async (withCookies) => {
+    await withCookies.register(cookie);
+    addAccountApi(withCookies, authority);
+    withCookies.register(async (pages) => {
+      addPageErrors(pages, authority);
+      addAuthorizationRoutes(pages, authority);
+      addSignInRoutes(pages, authority);
+      addAccountPage(pages, authority);
+    });
+  });
+}
+
+function addPageErrors(pages: FastifyInstance, authority: Authority): void {
+  pages.setErrorHandler((thrown, request, reply) => {
+    const error = recordRefusal(request, authority.metrics, thrown);
+    if (error.status === 503) reply.header("retry-after", "1");
+    // A 401 would need a challenge, at which a browser asks for a password.
+    reply.code(error.status === 401 ? 400 : error.status);
+    return sendPage(reply, authority, problemPage(error, request.id, authority.brand));
+  });
+}

@@ -1,0 +1,59 @@
+import type { ServerResponse } from "node:http";
+import { createServer } from "node:https";
+import { isIP } from "node:net";
+import { connect, createSecureContext } from "node:tls";
+import { listen } from "@scopeward/core";
+import type { Network } from "../../auth-server/src/outbound/public-fetch.ts";
+import { issueAuthority, issueServing } from "../../operator/src/certificates/x509.ts";
+
+export const A_PUBLIC_ADDRESS = "93.184.216.34";
+
+/**
+ * Every https host at once, on loopback. As the auth server's network it records what would have been dialled, and
+ * dials itself.
+ */
+export class Internet implements Network {
+  /** By URL: JSON, or a function that answers. */
+  readonly pages = new Map<string, object | ((response: ServerResponse) => unknown)>();
+  /** By host: what each look-up answers in turn. The last is repeated. */
+  readonly dns = new Map<string, string[][]>();
+  readonly dialled: string[] = [];
+  readonly requests: { method: string; url: string }[] = [];
+  port = 0;
+  #ca = "";
+  #server!: ReturnType<typeof createServer>;
+
+  static async start(): Promise<Internet> {
+    const internet = new Internet();
+    const authority = await issueAuthority(undefined);
+    internet.#ca = authority.cert;
+    const SNICallback = async (host, done) => done(null, createSecureContext(await issueServing(authority, host)));
+    internet.#server = createServer({ SNICallback }, (request, response) => {
+      const url = `https://${request.headers.host}${request.url}`;
+      internet.requests.push({ method: request.method, url });
+      const page = internet.pages.get(url.split("?")[0]);
+      if (typeof page === "function") page(response);
+      else response.writeHead(page ? 200 : 404, { "content-type": "application/json" }).end(JSON.stringify(page));
+    });
+    internet.port = await listen(internet.#server, { host: "127.0.0.1", port: 0 }, "a test");
+    return internet;
+  }
+
+  async resolve(host: string) {
+    const answers = this.dns.get(host) ?? [[A_PUBLIC_ADDRESS]];
+    return (answers.length > 1 ? answers.shift() : answers[0]).map((address) => ({ address, family: isIP(address) }));
+  }
+
+  dial(host: string, port: number, addresses: { address: string }[]) {
+    this.dialled.push(...addresses.map(({ address }) => `${address} ${port}`));
+    return connect({ host: "127.0.0.1", port: this.port, servername: host, ca: this.#ca });
+  }
+
+  fetchesOf(url: string): number {
+    return this.requests.filter((request) => request.url === url).length;
+  }
+
+  async stop(): Promise<void> {
+    this.#server.close().closeAllConnections();
+  }
+}

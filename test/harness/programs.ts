@@ -1,0 +1,16 @@
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT } from "./process.ts";
+
+const pathOf = (name: string) => spawnSync("sh", ["-c", 'command -v "$0"', name], { encoding: "utf8" }).stdout.trim();
+
+export const CHROMIUM = pathOf(process.env.CHROMIUM || "chromium");
+export const HAS_CHROMIUM = CHROMIUM !== "";
+export const HAS_REDIS = pathOf("redis-server") !== "";
+
+const environmentOf = (version: string) => join(ROOT, `node_modules/.cache/python-${version}`);
+
+/** A Python with that major version of the official SDK. */
+export const python = (version: "v1" | "v2") => join(environmentOf(version), "bin/python");
+export const HAS_PYTHON = ["v1", "v2"].every((version) => existsSync(join(environmentOf(version), "installed")));
