@@ -1,6 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-const TIMED = ["test/operator/journey.test.ts"];
+const TIMED = ["test/operator/journey.test.ts", "test/people/revocation-speed.test.ts"];
 const common = { testTimeout: 60_000, hookTimeout: 120_000, expect: { poll: { timeout: 20_000, interval: 25 } } };
 
 export default defineConfig({
@@ -17,8 +17,8 @@ export default defineConfig({
           exclude: [...TIMED, "test/e2e/**", "**/node_modules/**"],
         },
       },
-      // Alone, after the rest: it holds the product to a promise of one second.
-      { test: { ...common, name: "journey", include: TIMED, sequence: { groupOrder: 1 } } },
+      // Alone, after the rest: they hold the product to a promise of one second.
+      { test: { ...common, name: "journey", include: TIMED, maxWorkers: 1, sequence: { groupOrder: 1 } } },
     ],
   },
 });

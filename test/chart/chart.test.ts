@@ -127,6 +127,24 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
     );
   });
 
+  it("passes sign-in values on as they were written, and renders with none, as after --reuse-values", async () => {
+    const envOf = async (values: object) => {
+      const auth = (await render(values)).find(
+        ({ kind, metadata }) => kind === "Deployment" && metadata.name === "scopeward-auth",
+      );
+      return Object.fromEntries(auth.spec.template.spec.containers[0].env.map(({ name, value }) => [name, value]));
+    };
+    const env = await envOf({ ...EVERYTHING, branding: { name: "$(SCOPEWARD_MASTER_KEY)" } });
+    expect(env).toMatchObject({ SCOPEWARD_BRAND_NAME: "$$(SCOPEWARD_MASTER_KEY)", SCOPEWARD_REGISTRATION: "false" });
+    expect(JSON.parse(env.SCOPEWARD_OIDC_PROVIDERS)).toMatchObject([
+      { recheck: false, clientSecretFile: "/etc/scopeward/oidc-a/secret" },
+      { requiredClaims: { hd: "example.com" } },
+    ]);
+    expect(await envOf({ signIn: null, clients: null, branding: null })).toMatchObject({
+      SCOPEWARD_REGISTRATION: "true",
+    });
+  });
+
   it("for production runs no store of its own, and has budgets, an autoscaler and an Ingress for the public port alone", async () => {
     const objects = await render(PRODUCTION);
     expect([named(objects, "Deployment"), named(objects, "StatefulSet")]).toEqual([

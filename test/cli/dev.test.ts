@@ -3,15 +3,18 @@ import { join } from "node:path";
 import { ClientCredentialsProvider } from "@modelcontextprotocol/sdk/client/auth-extensions.js";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StreamableHTTPClientTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
+import * as oauth from "oauth4webapi";
 import { expect, it } from "vitest";
 import { stringify } from "yaml";
 import { isFree } from "../../cli/src/dev/ports.ts";
+import { App, CALLBACK, discover, INSECURE } from "../harness/app.ts";
 import { getJson, postForm, send, toolCall } from "../harness/calls.ts";
 import { startEverything } from "../harness/everything.ts";
-import { allow, client, secret, server } from "../harness/manifests.ts";
+import { allow, client, policy, secret, server } from "../harness/manifests.ts";
 import { Process, ROOT, run, SCOPEWARD } from "../harness/process.ts";
 import { createDatabase, eventually, query, reservePort, scratchFolder, untilTestEnds } from "../harness/scratch.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
+import { Visitor } from "../harness/visitor.ts";
 
 const ns = "default";
 
@@ -225,4 +228,38 @@ it("plays the demo", async () => {
   const { code, stdout, stderr } = await run(process.execPath, [join(ROOT, "test/demo/demo.ts")]);
   expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
   expect(stdout).toMatch(/allowed .*is 5.*refused .*not_granted.*refused .*wrong_audience.*refused .*token_revoked/s);
+});
+
+it("signs in the people of --user, lets scopeward revoke find it, and keeps their apps across a restart", async () => {
+  const { teardown, folder, port, url, tools, save, cli, call } = await workbench();
+  const grants = [{ scopes: ["read"], subjects: [{ kind: "Group", name: "b" }] }];
+  save("a.yaml", tools, policy(ns, "tools", { targetRefs: [{ name: "tools" }], grants }));
+  const args = ["dev", "-f", "a.yaml", "--port", String(port), "--json", "--user"];
+  expect(await cli(...args, "alice")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("must be NAME:PASSWORD"),
+  });
+  const start = async () => {
+    const dev = new Process(SCOPEWARD, [...args, "alice:pa:ss:a,b", "--user", "bob:other"], {}, folder);
+    teardown.defer(() => dev.stop());
+    return { dev, issuer: JSON.parse(await dev.line("stdout", /./)).issuer };
+  };
+  const { dev, issuer } = await start();
+  const as = await discover(issuer);
+  const client = await (
+    await oauth.dynamicClientRegistrationRequest(as, { redirect_uris: [CALLBACK] }, INSECURE)
+  ).json();
+  const [app, visitor] = [new App(as, client, url), new Visitor(issuer)];
+  const flow = await app.begin();
+  await visitor.open(flow.url);
+  await visitor.press("Sign in", { username: "alice", password: "pa:ss" });
+  const { refresh_token } = await flow.finish((await visitor.press("Allow")).url);
+  await dev.stop();
+  expect(dev.stderr.join()).not.toMatch(new RegExp(`pa:ss|${refresh_token}`));
+
+  await start();
+  const { access_token } = await app.refresh(refresh_token);
+  expect(await call(access_token)).toBe("200");
+  expect((await cli("revoke", "--person", "alice")).stdout).toBe("Revoked 1 grant.\n");
+  await expect.poll(() => call(access_token)).toBe("401 token_revoked");
 });

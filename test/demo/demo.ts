@@ -1,6 +1,6 @@
 import { messageOf, runUntilSignalled, startService, Teardown } from "@scopeward/core";
 import { playScenes } from "./scenes.ts";
-import { setStage } from "./stage.ts";
+import { PERSON, setStage } from "./stage.ts";
 
 async function play(): Promise<void> {
   const teardown = new Teardown();
@@ -19,6 +19,10 @@ function stay(): Promise<void> {
       await playScenes(summary);
       const url = summary.servers[0]?.url;
       console.log(`\nFor a token: bin/scopeward token ${url} --client reporter`);
+      console.log(
+        `To sign in: add ${url} to your MCP client, as ${PERSON.username} with the password ${PERSON.password}`,
+      );
+      console.log(`Your connected apps: ${summary.issuer}/account`);
       console.log(`Edits to ${files} apply as you save them. Logs follow, and Ctrl-C stops everything.\n`);
       dev.child.stderr.pipe(process.stderr);
       return {};

@@ -1,33 +1,8 @@
 import assert from "node:assert/strict";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { DevSummary } from "../../cli/src/dev/command.ts";
-import { connectSdk, connectWith } from "../harness/everything.ts";
-
-const PATIENCE_MS = 5000;
-
-function show(outcome: "allowed" | "refused", what: string, answer: string): void {
-  console.log(`  ${outcome}  ${what.padEnd(40)}${answer}`);
-}
-
-/** Connects the SDK with this very token, and says why the sidecar turned it away, if it did. */
-async function refusalOf(url: string, token: string): Promise<string | undefined> {
-  let refusal: string | undefined;
-  const watchingFetch: typeof fetch = async (...args) => {
-    const response = await fetch(...args);
-    if (response.status === 401) refusal = `401 ${JSON.parse(await response.clone().text()).error.data.reason}`;
-    return response;
-  };
-  try {
-    const client = await connectWith(url, {
-      fetch: watchingFetch,
-      requestInit: { headers: { authorization: `Bearer ${token}` } },
-    });
-    await client.close();
-  } catch (error) {
-    if (!refusal) throw error;
-  }
-  return refusal;
-}
+import { connectSdk } from "../harness/everything.ts";
+import { comingRefusalOf, refusalOf, show } from "./outcomes.ts";
+import { playSignIn } from "./sign-in.ts";
 
 /** Every line that is shown is also checked, so a demo that ends well has shown the truth. */
 export async function playScenes({ issuer, servers, clients }: DevSummary): Promise<void> {
@@ -70,9 +45,9 @@ export async function playScenes({ issuer, servers, clients }: DevSummary): Prom
     client_secret: reporter.clientSecret ?? "",
   });
   assert.equal((await fetch(`${issuer}/revoke`, { method: "POST", body })).status, 200);
-  let revoked = await refusalOf(url, token());
-  for (const start = Date.now(); !revoked && Date.now() - start < PATIENCE_MS; await sleep(10))
-    revoked = await refusalOf(url, token());
+  const revoked = await comingRefusalOf(url, token());
   assert.equal(revoked, "401 token_revoked");
   show("refused", "the first token, once it is revoked", revoked);
+
+  await playSignIn(issuer, url);
 }

@@ -10,6 +10,7 @@ import { Process, ROOT, SCOPEWARD } from "../harness/process.ts";
 const EXAMPLES = join(ROOT, "deploy/examples");
 const UPSTREAM_PORT = 3001;
 const AUTH_PORT = 4000;
+export const PERSON = { username: "demo", password: "demo", group: "admins" };
 
 export interface Stage {
   summary: DevSummary;
@@ -27,7 +28,19 @@ export async function setStage(teardown: Teardown, isToStay: boolean): Promise<S
   const state = isToStay ? join(ROOT, ".scopeward") : join(scratch, ".state");
   const authPort = isToStay && (await isFree(AUTH_PORT)) ? AUTH_PORT : 0;
 
-  const dev = new Process(SCOPEWARD, ["dev", "-f", files, "--port", String(authPort), "--state", state, "--json"]);
+  const user = Object.values(PERSON).join(":");
+  const dev = new Process(SCOPEWARD, [
+    "dev",
+    "-f",
+    files,
+    "--port",
+    String(authPort),
+    "--state",
+    state,
+    "--user",
+    user,
+    "--json",
+  ]);
   teardown.defer(() => dev.stop());
   const everything = await startEverything(port);
   teardown.defer(() => everything.stop());

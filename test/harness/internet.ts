@@ -27,7 +27,12 @@ export class Internet implements Network {
     const internet = new Internet();
     const authority = await issueAuthority(undefined);
     internet.#ca = authority.cert;
-    const SNICallback = async (host, done) => done(null, createSecureContext(await issueServing(authority, host)));
+    // A browser accepts a certificate that it does not trust only if its next connection meets the same one.
+    const issued = new Map<string, ReturnType<typeof issueServing>>();
+    const SNICallback = async (host, done) => {
+      if (!issued.has(host)) issued.set(host, issueServing(authority, host));
+      done(null, createSecureContext(await issued.get(host)));
+    };
     internet.#server = createServer({ SNICallback }, (request, response) => {
       const url = `https://${request.headers.host}${request.url}`;
       internet.requests.push({ method: request.method, url });

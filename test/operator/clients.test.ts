@@ -4,6 +4,7 @@ import { Installation } from "../harness/installation.ts";
 import { HAS_KUBERNETES } from "../harness/kubernetes-programs.ts";
 import { allow, client, secret, server } from "../harness/manifests.ts";
 import { dumpDatabase, eventually, query, untilFileEnds } from "../harness/scratch.ts";
+import { Visitor } from "../harness/visitor.ts";
 
 describe.skipIf(!HAS_KUBERNETES)("an OAuthClient", () => {
   const teardown = untilFileEnds();
@@ -39,6 +40,42 @@ describe.skipIf(!HAS_KUBERNETES)("an OAuthClient", () => {
     const issuedAt = new Date(Date.now() - hours * 3_600_000).toISOString();
     await cluster.api.kubectl(`-n ${ns} annotate --overwrite secret bot-oauth scopeward.dev/issued-at=${issuedAt}`);
   }
+
+  describe("for people", () => {
+    const forPeople = (namespace: string, spec: object) =>
+      client(namespace, "app", {
+        grantTypes: undefined,
+        authentication: undefined,
+        redirectUris: ["app://cb"],
+        ...spec,
+      });
+    const signInPageOf = async (client_id: string) => {
+      const query = new URLSearchParams({
+        client_id,
+        response_type: "code",
+        code_challenge: "c".repeat(43),
+        code_challenge_method: "S256",
+      });
+      return (await new Visitor(cluster.issuer).open(`${cluster.issuer}/authorize?${query}`)).text;
+    };
+
+    it("may be public, and is told that trusted does not count in its namespace", async () => {
+      await cluster.api.apply(forPeople(ns, { displayName: "Mine", trusted: true }));
+      await cluster.until(ns, "oauthclient app", "True TrustIgnored");
+      expect(await signInPageOf(`app.${ns}`)).toContain("Mine (not verified) wants");
+      expect(await cluster.api.kubectl(`-n ${ns} get secrets -o name`)).toBe("");
+    });
+
+    it("has a URL for an id, and is verified, only in an admin namespace, whoever asked first", async () => {
+      const spec = { clientId: "https://app.invalid/client.json", trusted: true };
+      await cluster.api.apply(forPeople(ns, { ...spec, displayName: "Impostor" }));
+      await cluster.until(ns, "oauthclient app", "False AdminNamespaceRequired");
+      expect(await query(cluster.databaseUrl, "select from clients where client_id = $1", [spec.clientId])).toEqual([]);
+      await cluster.api.apply(forPeople("scopeward", { ...spec, displayName: "Pinned" }));
+      await cluster.until("scopeward", "oauthclient app", "True InForce");
+      expect(await signInPageOf(spec.clientId)).toContain("Pinned wants");
+    });
+  });
 
   describe("with a generated secret", () => {
     it("gets a Secret that it owns, which works as soon as it is Ready", async () => {

@@ -90,6 +90,22 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
       aClient({ authentication: { generatedSecret: { name: "a", rotateEvery: "1h", overlap: "60m" } } }),
       "generatedSecret.overlap",
     ],
+    ["a public client that acts for itself", aClient({ authentication: undefined }), "spec.authentication"],
+    ["the default grants with nowhere to return to", aClient({ grantTypes: undefined }), "spec.redirectUris"],
+    ...[
+      "javascript:alert(1)",
+      "http://app.example/cb",
+      "http://localhost.example/",
+      "https://a.example/#",
+      "https://u@a.example/",
+      "/cb",
+    ].map((uri) => [`the redirect URI ${uri}`, aClient({ redirectUris: [uri] }), "spec.redirectUris[0]"]),
+    [
+      "keys over plain HTTP",
+      aClient({ authentication: { jwksUri: "http://a.example/k" } }),
+      "spec.authentication.jwksUri",
+    ],
+    ["an origin with a path", aServer({ allowedOrigins: ["https://a.example/"] }), "spec.allowedOrigins[0]"],
     ["a policy with no target", policy("default", "p", {}), "exactly one of targetRefs and targetSelector"],
     [
       "In with no values",
@@ -127,6 +143,15 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
         },
         "a".repeat(53),
       ),
+    ],
+    [
+      "a public client for people",
+      aClient({
+        clientId: "https://app.example/client.json",
+        grantTypes: undefined,
+        authentication: undefined,
+        redirectUris: ["https://app.example/cb?a=1", "http://[::1]:8/cb", "http://localhost", "com.example.app:/cb"],
+      }),
     ],
     ["a client with a reference", aClient({ authentication: { secretRef: { name: "a" } } })],
     [

@@ -162,6 +162,19 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
       await expect.poll(() => cluster.api.kubectl(`-n ${ns} get mcptoolserver tools -o json`)).not.toContain("Exposed");
     });
 
+    it("routes /token on request, while the server has its host to itself, and warns of an unusual port", async () => {
+      await cluster.api.apply(
+        server(ns, "tools", { url: "https://own.example.com:8443/mcp", expose: { ingress: {}, oauthPaths: true } }),
+      );
+      await cluster.until(ns, "mcptoolserver tools", "True UnusualPort");
+      expect(await pathsOf("tools")).toContain("/token");
+      await expect
+        .poll(() => cluster.api.kubectl(`-n ${ns} get events`))
+        .toMatch(/Warning +UnusualPort .*port 443 alone/);
+      await cluster.api.apply(server(ns, "second", { url: "https://own.example.com/other" }));
+      await expect.poll(() => pathsOf("tools")).not.toContain("/token");
+    });
+
     it("gives no route to a server whose URL is another's", async () => {
       const spec = { url: "https://two.example.com/mcp", expose: { ingress: {} } };
       await cluster.api.apply(server(ns, "first", spec));

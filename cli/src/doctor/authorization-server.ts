@@ -101,7 +101,7 @@ async function findMetadata(exam: Examination, issuer: string): Promise<Answer["
   exam.require(
     "server-metadata",
     found !== undefined,
-    `Its metadata is at ${found?.at}.`,
+    `The authorization server's metadata is at ${found?.at}.`,
     `There is no authorization-server metadata at ${[...candidates].join(" or ")}.`,
     "Serve it as JSON at the first of those.",
   );
@@ -117,8 +117,8 @@ async function findMetadata(exam: Examination, issuer: string): Promise<Answer["
     "server-metadata-cors",
     "warn",
     await exam.isOpenToPages(found.at, "GET", "mcp-protocol-version", found.answer),
-    "A client in a browser can read it.",
-    "A client in a browser cannot read it.",
+    "A client in a browser can read that too.",
+    "A client in a browser cannot read the authorization server's metadata.",
     "Answer its preflight, and allow any origin and the header MCP-Protocol-Version.",
   );
   return found.answer.json;

@@ -142,8 +142,8 @@ async function findMetadata(exam: Examination, url: URL, pointer: string | undef
     "resource-metadata-cors",
     "warn",
     await exam.isOpenToPages(found.at, "GET", "mcp-protocol-version", found.answer),
-    "A client in a browser can read it.",
-    "A client in a browser, such as the MCP Inspector, cannot read it.",
+    "A client in a browser can read the server's metadata.",
+    "A client in a browser, such as the MCP Inspector, cannot read the server's metadata.",
     "Answer its preflight, and allow any origin and the header MCP-Protocol-Version.",
   );
   return found.answer.json;

@@ -1,0 +1,36 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { connectWith } from "../harness/everything.ts";
+
+const PATIENCE_MS = 5000;
+
+export function show(outcome: "allowed" | "refused" | "person ", what: string, answer: string): void {
+  console.log(`  ${outcome}  ${what.padEnd(40)}${answer}`);
+}
+
+/** Connects the SDK with this very token, and says why the sidecar turned it away, if it did. */
+export async function refusalOf(url: string, token: string): Promise<string | undefined> {
+  let refusal: string | undefined;
+  const watchingFetch: typeof fetch = async (...args) => {
+    const response = await fetch(...args);
+    if (response.status === 401) refusal = `401 ${JSON.parse(await response.clone().text()).error.data.reason}`;
+    return response;
+  };
+  try {
+    const client = await connectWith(url, {
+      fetch: watchingFetch,
+      requestInit: { headers: { authorization: `Bearer ${token}` } },
+    });
+    await client.close();
+  } catch (error) {
+    if (!refusal) throw error;
+  }
+  return refusal;
+}
+
+/** As `refusalOf`, for a refusal that is on its way to the sidecar. */
+export async function comingRefusalOf(url: string, token: string): Promise<string | undefined> {
+  let refusal = await refusalOf(url, token);
+  for (const start = Date.now(); !refusal && Date.now() - start < PATIENCE_MS; await sleep(10))
+    refusal = await refusalOf(url, token);
+  return refusal;
+}
