@@ -38,7 +38,7 @@ export function assembleAuthority(
   const { db, redis, network, metrics, log } = surroundings;
   const issuer = settings.SCOPEWARD_ISSUER;
   const masterKey = new MasterKey(settings.SCOPEWARD_MASTER_KEY);
-  const fetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_PRIVATE_HOSTS, network));
+  const fetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_PRIVATE_HOSTS, log, network));
   const providers = providersOf(settings, masterKey);
   return {
     issuer,
@@ -59,7 +59,7 @@ export function assembleAuthority(
       new Documents(db, fetcher, settings, log),
     ),
     assertions: new Assertions(issuer, fetcher, new ReplayMarks(redis)),
-    people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME),
+    people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME, log),
     sessions: new Sessions(db, issuer, settings.SCOPEWARD_SESSION_LIFETIME),
     limits: new Limits(settings, redis),
     brand: brandOf(settings),

@@ -68,7 +68,8 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     await prepareDatabase(upkeep, options.signal ?? new AbortController().signal);
     teardown.add(startUpkeep(upkeep));
 
-    const hub = new FeedHub({ issuer, heartbeatMs, mirror, gauge: metrics.feeds, log });
+    const sealKeyOf = (serverRef: string): string => authority.masterKey.derive("handles", issuer, serverRef);
+    const hub = new FeedHub({ issuer, heartbeatMs, sealKeyOf, mirror, gauge: metrics.feeds, log });
     teardown.add(subscribe(databaseUrl, "scopeward_feed", log, () => void hub.wake()));
     teardown.add(repeat(() => hub.poll().then(() => heartbeatMs)));
     const feedApp = createApp(log, metrics, { serverFactory: feedTls?.create });

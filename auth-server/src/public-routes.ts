@@ -15,6 +15,7 @@ import { problemPage } from "./pages/problem.ts";
 import { addSignInRoutes } from "./people/routes.ts";
 
 export function addPublicRoutes(app: FastifyInstance, authority: Authority): void {
+  if (!authority.settings.SCOPEWARD_TRUSTED_PROXIES) warnOfProxy(app);
   addCors(app, authority.settings.SCOPEWARD_CONSENT_URL);
   addOAuthRoutes(app, authority);
   addRegistrationRoutes(app, authority);
@@ -41,5 +42,19 @@ function addPageErrors(pages: FastifyInstance, authority: Authority): void {
     // A 401 would need a challenge, at which a browser asks for a password.
     reply.code(error.status === 401 ? 400 : error.status);
     return sendPage(reply, authority, problemPage(error, request.id, authority.brand));
+  });
+}
+
+function warnOfProxy(app: FastifyInstance): void {
+  let hasWarned = false;
+  app.addHook("onRequest", ({ headers, log, ip }, _reply, done) => {
+    if (!hasWarned && headers["x-forwarded-for"]) {
+      hasWarned = true;
+      log.warn(
+        { proxy: ip },
+        "SCOPEWARD_TRUSTED_PROXIES is not set, so limits take all callers behind this proxy for one",
+      );
+    }
+    done();
   });
 }

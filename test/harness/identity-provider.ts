@@ -17,8 +17,10 @@ export class IdentityProvider {
   readonly authorizeRequests: URLSearchParams[] = [];
   readonly refreshTokens: string[] = [];
   refreshes = 0;
-  /** While set, the token endpoint answers with this status. */
-  fault: number | undefined;
+  /** While set, the token endpoint answers with this status and error. */
+  fault: [number, string?] | undefined;
+  /** While set, the token endpoint does its work and keeps its answer back. */
+  delay: Promise<unknown> | undefined;
   issuer = "";
   settings!: Record<string, unknown>;
   readonly #server = createServer();
@@ -60,12 +62,18 @@ export class IdentityProvider {
     });
     provider.on("refresh_token.saved", ({ jti }) => idp.refreshTokens.push(jti));
     provider.on("refresh_token.consumed", () => idp.refreshes++);
+    provider.use((context, next) => next().then(() => context.path === "/token" && idp.delay));
     const serve = provider.callback();
 
     idp.#server.on("request", async (request, response) => {
       const { pathname, searchParams } = new URL(request.url, idp.issuer);
       if (pathname === "/auth") idp.authorizeRequests.push(searchParams);
-      if (pathname === "/token" && idp.fault) return response.writeHead(idp.fault).end("broken");
+      if (pathname === "/token" && idp.fault) {
+        const [status, error] = idp.fault;
+        return response
+          .writeHead(status, { "content-type": "application/json" })
+          .end(error ? JSON.stringify({ error }) : "broken");
+      }
       if (!pathname.startsWith("/interaction/")) return serve(request, response);
       if (request.method === "GET") return response.writeHead(200, { "content-type": "text/html" }).end(LOGIN);
       const accountId = new URLSearchParams(await text(request)).get("login");

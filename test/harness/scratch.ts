@@ -30,7 +30,8 @@ export function scratchFolder(teardown: Teardown): string {
   return folder;
 }
 
-let nextPort = 10_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 10) * 1000;
+/** Two runs on one machine need a TEST_PORTS each. */
+let nextPort = Number(process.env.TEST_PORTS ?? 10_000) + (Number(process.env.VITEST_POOL_ID ?? 0) % 10) * 1000;
 
 /** Each worker has a range of its own, so no other takes the port before it is used. */
 export async function reservePort(): Promise<number> {

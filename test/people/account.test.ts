@@ -190,7 +190,7 @@ describe("an admin", () => {
     ];
     expect((await cli("--server", "support/wiki")).stdout).toContain("and the tokens of 1 OAuthClient.");
     expect([await isActive(here), await isActive(there)]).toEqual([true, false]);
-    await cli("--client", "support/reader");
+    await cli("--client", "reader");
     await expect.poll(() => stack.call(here)).toBe("401 token_revoked");
     expect([await stack.call(writer), await stack.call(await stack.token("reader"))]).toEqual(["200", "200"]);
     await cli("--server", stack.url);

@@ -119,6 +119,29 @@ describe("/authorize", () => {
     expect((await finish(callback)).scope).toContain("tickets:read");
   });
 
+  it("serves two tabs that a new browser opens at once, though one's cookie replaces the other's", async () => {
+    const [first, second] = [company.visitor(), company.visitor()];
+    const flow = await app.begin();
+    const { url } = await first.open(flow.url);
+    await second.open((await app.begin()).url);
+    await second.open(url);
+    const { url: consent } = await company.signIn(second, "lee");
+    expect((await visitor.open(consent)).text).toContain("no longer open");
+    expect((await flow.finish((await second.press("Allow")).url)).scope).toContain("tickets:read");
+  });
+
+  it("keeps little of a request, and only the newest 20,000", async () => {
+    const scope = Array.from({ length: 1500 }, (_, index) => `junk${index}`).join(" ");
+    for (const resource of [undefined, company.stack.url])
+      await company.visitor().open((await app.begin({ scope, resource })).url);
+    expect((await company.sql("select max(length(request::text)) from authorizations"))[0].max).toBeLessThan(1200);
+    await company.sql(
+      "select setval(pg_get_serial_sequence('authorizations', 'position'), max(position) + 19999) from authorizations",
+    );
+    await company.visitor().open((await app.begin()).url);
+    expect(await company.sql("select count(*)::int from authorizations")).toEqual([{ count: 1 }]);
+  });
+
   it("gives back any state as it came", async () => {
     const state = 'a b+c&d=\0é😀<"';
     expect(new URL((await company.consent(app, visitor, { state })).callback).searchParams.get("state")).toBe(state);
@@ -249,6 +272,7 @@ describe("consent", () => {
       true,
     ],
     ["a public client on loopback", { redirect_uris: [CALLBACK] }, {}, false],
+    ["a public client on loopback, by https", { redirect_uris: ["https://127.0.0.1:8443/cb"] }, {}, false],
     ["a public client with a scheme of its own", { redirect_uris: ["app://callback"] }, {}, false],
     ["prompt=consent", { redirect_uris: [WEB] }, { prompt: "consent" }, false],
     ["another of the client's URIs", { redirect_uris: [WEB, `${WEB}2`] }, { redirect_uri: `${WEB}2` }, false],

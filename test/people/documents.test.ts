@@ -152,6 +152,7 @@ it.each([
 it.each([
   ["403", (response) => response.writeHead(403).end("bot challenge")],
   ["HTML", (response) => response.writeHead(200, { "content-type": "text/html" }).end("<html>")],
+  ["other JSON", { error: "maintenance" }],
   ["nothing", (response) => response.destroy()],
 ])("has a last good copy for 14 days, on every replica, while its host answers %s", async (_name, page) => {
   const app = company.app(id);
@@ -177,6 +178,8 @@ it.each([
   expect((await app.tryRefresh(json.refresh_token)).outcome).toBe("200");
   expect(await authorize()).toContain("Allow Pinned");
   expect(company.internet.fetchesOf(id)).toBe(fetches);
+  await company.stack.catalog.removeClient("support/pinned");
+  expect((await company.admin(`/grants?${new URLSearchParams({ client: id })}`)).json.grants).toEqual([]);
 });
 
 it("stops working when its owner withdraws it, and an outage does not bring it back", async () => {
@@ -186,7 +189,10 @@ it("stops working when its owner withdraws it, and an outage does not bring it b
   await age("1 hour");
   expect((await app.tryRefresh(refresh_token)).outcome).toMatch(/^401 invalid_client: .*There is none at that URL/);
   publish((response) => response.destroy());
+  expect(await authorize()).toMatch(/^503/);
+  const fetches = company.internet.fetchesOf(id);
   expect((await app.tryRefresh(refresh_token)).outcome).toMatch(/^503/);
+  expect(company.internet.fetchesOf(id)).toBe(fetches);
 });
 
 describe("an assertion", () => {
@@ -255,6 +261,18 @@ describe("an assertion", () => {
       /^503 temporarily_unavailable: The client's keys.*not at a public address/,
     );
     expect(company.internet.dialled).toEqual([]);
+  });
+
+  it("has its keys fetched from no other port than 443", async () => {
+    const jwks_uri = "https://keys.example:6443/x";
+    id = (
+      await company.register({ redirect_uris: [CALLBACK], token_endpoint_auth_method: "private_key_jwt", jwks_uri })
+    ).client.client_id;
+    company.internet.dialled.length = 0;
+    expect([await present(await sign()), company.internet.dialled]).toEqual([
+      expect.stringMatching(/^503 .*on port 443/),
+      [],
+    ]);
   });
 
   it("serves an OAuthClient with a jwksUri too", async () => {

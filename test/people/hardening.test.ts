@@ -107,6 +107,24 @@ describe("limits", () => {
     expect(tally(await times(150, () => ask("reader", "the-secret-of-reader", "2001:db8::1")))).toEqual({ 200: 150 });
   });
 
+  it("never shut out a long secret, a revocation that works, or another app's registration", async () => {
+    const [secret, { issuer }] = ["a chosen secret of some length", company.stack];
+    await company.stack.putClient("chosen", {}, [{ hash: await hashChosenSecret(secret, "salt") }]);
+    const ask = async (client_secret: string) => (await company.stack.requestToken("chosen", { client_secret })).status;
+    expect([await ask(secret), (await times(21, () => ask("guess"))).at(-1), await ask(secret)]).toEqual([
+      200, 429, 200,
+    ]);
+
+    const app = await company.register();
+    const revoke = async (token: string) => (await app.post({ token }, undefined, "/revoke")).status;
+    expect((await times(101, () => revoke("junk"))).at(-1)).toBe(429);
+    expect(await revoke((await company.connect(app)).refresh_token)).toBe(200);
+
+    const register = async (client_name: string) =>
+      (await send(`${issuer}/register`, { body: { client_name, redirect_uris: [CALLBACK] } })).status;
+    expect([(await times(101, () => register("Looping"))).at(-1), await register("Another")]).toEqual([429, 201]);
+  });
+
   it("stop the guessing of a password", async () => {
     const visitor = company.visitor();
     await visitor.open(`${company.stack.issuer}/account`);

@@ -54,6 +54,16 @@ it("takes null and empty fields for absent ones, and tidies a name", async () =>
   expect([outcome, json.client_name]).toEqual(["201", `A app\ufffd${"!".repeat(122)}`]);
 });
 
+it("keeps only what it knows of a key, however deep the rest", async () => {
+  const body = `{"redirect_uris":["${CALLBACK}"],"jwks":{"keys":[{"kty":"EC","a":${"[".repeat(20_000)}${"]".repeat(20_000)}}]}}`;
+  const response = await fetch(`${company.stack.issuer}/register`, {
+    method: "POST",
+    headers: { "content-type": "application/json" },
+    body,
+  });
+  expect((await response.json()).jwks).toEqual({ keys: [{ kty: "EC" }] });
+});
+
 it.each([
   ["a list", [], /must be a JSON object/],
   ["a URI that is no list", { redirect_uris: CALLBACK }, /redirect_uris: .*expected array/],
@@ -122,6 +132,8 @@ describe("by setting", () => {
     await company.restart();
     const earlier = await company.register({ redirect_uris: ["https://other.example/cb"] });
     const { refresh_token } = await company.connect(earlier);
+    const mixed = await company.register({ redirect_uris: ["https://other.example/cb", CALLBACK] });
+    const through = await company.connect(mixed);
     await company.restart({ SCOPEWARD_REGISTRATION_HOSTS: "Claude.ai, *.cursor.com, localhost, cursor:" });
     const allowed = ["https://claude.ai/cb", "https://www.cursor.com/cb", CALLBACK, "cursor://a/b"];
     const others = [
@@ -133,6 +145,9 @@ describe("by setting", () => {
     expect((await register({ redirect_uris: [...others, ...allowed] })).json.redirect_uris).toEqual(allowed);
     expect((await register({ redirect_uris: others })).outcome).toMatch(/^400 invalid_redirect_uri: None of these/);
     expect((await earlier.tryRefresh(refresh_token)).outcome).toMatch(/^401 invalid_client/);
+    expect((await mixed.tryRefresh(through.refresh_token)).outcome).toMatch(
+      /^400 invalid_grant: .*may no longer register/,
+    );
   });
 
   it("is off", async () => {

@@ -202,13 +202,51 @@ describe("at a refresh", () => {
     expect((await visitor.open(account)).url).toContain("/sign-in");
   });
 
-  it.each([500, 401, 200])("a provider that answers %i and nonsense gives 503, and nothing is lost", async (status) => {
+  it.each([[500], [401], [200], [401, "unauthorized_client"], [400, "invalid_client"]])(
+    "a provider that answers %i (%s) gives 503, and is asked again next time",
+    async (...fault) => {
+      const { refresh_token } = await company.connect(app);
+      const before = company.idp.refreshes;
+      company.idp.fault = fault;
+      const { outcome } = await app.tryRefresh(refresh_token);
+      company.idp.fault = undefined;
+      expect(outcome).toMatch(/^503 temporarily_unavailable: The identity provider cannot be asked/);
+      expect((await app.refresh(refresh_token)).refresh_token).toContain(".1.");
+      expect(company.idp.refreshes).toBe(before + 1);
+    },
+  );
+
+  it("a provider that refuses the token in other words ends the grant too", async () => {
     const { refresh_token } = await company.connect(app);
-    company.idp.fault = status;
+    company.idp.fault = [400, "invalid_request"];
     const { outcome } = await app.tryRefresh(refresh_token);
     company.idp.fault = undefined;
-    expect(outcome).toMatch(/^503 temporarily_unavailable: The identity provider cannot be asked/);
-    expect((await app.refresh(refresh_token)).refresh_token).toContain(".1.");
+    expect(outcome).toBe("400 invalid_grant: The person must sign in again.");
+  });
+
+  it("a provider's answer that comes after the client's 503 is kept", async () => {
+    const { refresh_token } = await company.connect(app);
+    const answer = Promise.withResolvers();
+    company.idp.delay = answer.promise;
+    expect((await app.tryRefresh(refresh_token)).outcome).toMatch(/^503 .*slow to answer/);
+    company.idp.delay = undefined;
+    answer.resolve(undefined);
+    for (const _ of [1, 2]) expect((await app.tryRefresh(refresh_token)).outcome).toBe("200");
+  });
+
+  it("a replica that does not have the provider yet gives 503", async () => {
+    const { refresh_token } = await company.connect(app);
+    const replica = await company.startReplica({ SCOPEWARD_OIDC_PROVIDERS: "" });
+    expect((await app.tryRefresh(refresh_token, replica)).outcome).toMatch(/^503 .*not set up here/);
+  });
+
+  it("a grant that policy has cut off does not have the provider asked", async () => {
+    const login = company.hire();
+    const { refresh_token } = await company.connect(app, await company.signedIn(login));
+    company.idp.hire(login, []);
+    const before = company.idp.refreshes;
+    for (const _ of [1, 2, 3]) expect((await app.tryRefresh(refresh_token)).outcome).toMatch(/Policy no longer grants/);
+    expect(company.idp.refreshes).toBe(before + 1);
   });
 
   it("a provider that cannot be asked again holds for a week from the sign-in, and no token outlasts that", async () => {
@@ -236,14 +274,17 @@ describe("at a refresh", () => {
   });
 });
 
-it("asks the provider before a consent in an old session, so that someone who has left cannot connect more", async () => {
+it.each([
+  ["a consent", async () => (await app.begin()).url],
+  ["the account page", () => account],
+])("asks the provider before %s in an old session, and turns away someone who has left", async (_name, urlOf) => {
   const login = company.hire();
   const visitor = await company.signedIn(login);
   company.idp.accounts.delete(login);
   await company.sql("update people set confirmed_at = confirmed_at - interval '5 minutes' where subject = $1", [
     `user:acme:${login}`,
   ]);
-  expect((await visitor.open((await app.begin()).url)).url).toContain("/sign-in");
+  expect((await visitor.open(await urlOf())).url).toContain("/sign-in");
 });
 
 it.each([

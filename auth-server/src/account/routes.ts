@@ -4,17 +4,27 @@ import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { accountPage } from "../pages/account.ts";
 import { sendPage } from "../pages/layout.ts";
-import type { Person } from "../people/people.ts";
+import { type Person, RECENT_MS } from "../people/people.ts";
 import { signInPath } from "../people/routes.ts";
-import { formTokenOf, postedForm, visitOf } from "../people/visit.ts";
+import { formTokenOf, postedForm, type Visit, visitOf } from "../people/visit.ts";
 import { connectedApps, disconnect, overviewOf, usableServers } from "./overview.ts";
 
 type AppRoute = { Params: { id: string } };
 
+/** While their provider is away, a person can still revoke an app. */
+async function confirmedVisit(authority: Authority, reply: FastifyReply): Promise<Visit> {
+  const visit = await visitOf(authority, reply);
+  const { person } = visit;
+  return {
+    ...visit,
+    person: person && (await authority.people.confirm(person.subject, RECENT_MS).catch(() => person)),
+  };
+}
+
 export function addAccountPage(app: FastifyInstance, authority: Authority): void {
   app.get("/", (_request, reply) => reply.redirect("/account", 303));
   app.get("/account", async (request, reply) => {
-    const visit = await visitOf(authority, reply);
+    const visit = await confirmedVisit(authority, reply);
     if (!visit.person) return reply.redirect(signInPath("/account"), 303);
     const view = {
       formToken: formTokenOf(authority, visit, visit.person.subject),
@@ -23,7 +33,7 @@ export function addAccountPage(app: FastifyInstance, authority: Authority): void
     return sendPage(reply, authority, accountPage(await overviewOf(authority, visit.person), view, authority.brand));
   });
   app.post<AppRoute>("/account/apps/:id/revoke", async ({ params }, reply) => {
-    const visit = await visitOf(authority, reply);
+    const visit = await confirmedVisit(authority, reply);
     if (!visit.person) return reply.redirect(signInPath("/account"), 303);
     postedForm(authority, visit, visit.person.subject);
     await disconnect(authority, visit.person, params.id);
@@ -34,7 +44,7 @@ export function addAccountPage(app: FastifyInstance, authority: Authority): void
 /** By the session's cookie. No other site can send the DELETE, since it needs a preflight that is never allowed. */
 export function addAccountApi(app: FastifyInstance, authority: Authority): void {
   async function signedIn(reply: FastifyReply): Promise<Person> {
-    const { person } = await visitOf(authority, reply);
+    const { person } = await confirmedVisit(authority, reply);
     if (!person) throw new OAuthError("login_required", `Sign in at ${authority.issuer}/account, and send its cookie.`);
     return person;
   }

@@ -1,4 +1,5 @@
 import { audienceOf, principal } from "@scopeward/core";
+import { type RawBuilder, sql } from "kysely";
 import { z } from "zod";
 import { revokeClientTokens } from "../catalog/clients.ts";
 import { type GrantFilter, revokeGrants } from "../grants/revocation.ts";
@@ -41,23 +42,43 @@ export async function resolveSelection(
     if (selected.subjects.length === 0) throw unknown(`No one with the username or subject ${person} has signed in.`);
   }
   if (client) {
-    const query = db.selectFrom("clients").select(["ref", "client_id"]);
-    const row = await query.where((where) => where("ref", "=", client).or("client_id", "=", client)).executeTakeFirst();
+    const rows = await db
+      .selectFrom("clients")
+      .select(["ref", "client_id as id"])
+      .where(isNamed(client, "client_id", client))
+      .execute();
+    const row = oneOf(rows, client, client);
     if (!row && !(await isInGrants("client_id", client)))
-      throw unknown(`${client} is no OAuthClient's id or namespace/name, and no grant is to a client with that id.`);
-    Object.assign(selected, { clientId: row?.client_id ?? client, clientRef: row?.ref });
+      throw unknown(`${client} is no OAuthClient's id or name, and no grant is to a client with that id.`);
+    Object.assign(selected, { clientId: row?.id ?? client, clientRef: row?.ref });
   }
   if (server) {
     const audience = audienceOf(server) ?? server;
-    const query = db.selectFrom("servers").select(["audience", "subjects"]);
-    const row = await query
-      .where((where) => where("ref", "=", server).or("audience", "=", audience))
-      .executeTakeFirst();
+    const rows = await db
+      .selectFrom("servers")
+      .select(["ref", "audience as id", "subjects"])
+      .where(isNamed(server, "audience", audience))
+      .execute();
+    const row = oneOf(rows, server, audience);
     if (!row && !(await isInGrants("audience", audience)))
-      throw unknown(`${server} is no MCPToolServer's URL or namespace/name.`);
-    Object.assign(selected, { audience: row?.audience ?? audience, granted: row?.subjects });
+      throw unknown(`${server} is no MCPToolServer's URL or name.`);
+    Object.assign(selected, { audience: row?.id ?? audience, granted: row?.subjects });
   }
   return selected;
+}
+
+function isNamed(name: string, column: string, id: string): RawBuilder<boolean> {
+  return sql`${name} in (ref, split_part(ref, '/', 2)) or ${sql.ref(column)} = ${id}`;
+}
+
+/** An id outranks a bare name. */
+function oneOf<Row extends { ref: string; id: string }>(rows: Row[], name: string, id: string): Row | undefined {
+  const exact = rows.find((row) => row.id === id);
+  if (exact || rows.length < 2) return exact ?? rows[0];
+  throw new OAuthError(
+    "invalid_request",
+    `Several are called ${name}. Give one of: ${rows.map(({ ref }) => ref).join(", ")}`,
+  );
 }
 
 function unknown(message: string): OAuthError {

@@ -1,5 +1,6 @@
 import type { Selectable } from "kysely";
 import { generateSecret, hashGeneratedSecret, looksGenerated } from "../catalog/secret-hash.ts";
+import { dropOldest, MAX_UNDER_WAY } from "../database/caps.ts";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Database, Tables } from "../database/tables.ts";
 
@@ -40,18 +41,46 @@ export function pendingIdIn(path: string): string | undefined {
   return /^\/consent\/([\w-]{43})$/.exec(path)?.[1];
 }
 
-/** Resolves to its id, which is of no use in another browser. */
-export async function keepPending(db: Database, request: AuthorizationRequest, browser: string): Promise<string> {
+/**
+ * Resolves to its id, which is of no use in another browser. A new browser's is tied to it only at sign-in: of two tabs
+ * that open at once, each is given a cookie and one loses it.
+ */
+export async function keepPending(
+  db: Database,
+  request: AuthorizationRequest,
+  browser: string | null,
+): Promise<string> {
   const id = generateSecret();
   const row = { id, browser_hash: browser, request: JSON.stringify(request), expires_at: fromNow(LIFETIME_MS) };
-  await db.insertInto("authorizations").values(row).execute();
+  const { position } = await db
+    .insertInto("authorizations")
+    .values(row)
+    .returning("position")
+    .executeTakeFirstOrThrow();
+  await dropOldest(db, "authorizations", position, MAX_UNDER_WAY);
   return id;
 }
 
 export async function findPending(db: Database, id: string, browser: string): Promise<Pending | undefined> {
   if (!looksGenerated(id)) return undefined;
   const query = db.selectFrom("authorizations").selectAll().where("expires_at", ">", NOW);
-  return query.where("id", "=", id).where("browser_hash", "=", browser).executeTakeFirst();
+  return query
+    .where("id", "=", id)
+    .where((where) => where("browser_hash", "=", browser).or("browser_hash", "is", null))
+    .executeTakeFirst();
+}
+
+/** False if another browser was first. */
+export async function tieToBrowser(db: Database, { id, browser_hash }: Pending, browser: string): Promise<boolean> {
+  if (browser_hash !== null) return true;
+  const update = db.updateTable("authorizations").set({ browser_hash: browser }).where("id", "=", id);
+  return (
+    (
+      await update
+        .where((where) => where("browser_hash", "=", browser).or("browser_hash", "is", null))
+        .executeTakeFirst()
+    ).numUpdatedRows > 0n
+  );
 }
 
 /** So that what the person answers is what they were shown. */

@@ -8,6 +8,8 @@ import { Problem } from "../pages/problem.ts";
 import type { AuthorizationRequest, ReturnAddress } from "./pending.ts";
 
 const MAX_STATE = 4096;
+/** Where no server is named, so many scopes are kept to find it by. */
+const MAX_UNCHECKED_SCOPES = 32;
 
 /** Until this has passed there is nowhere safe to send an error, so each is a page. */
 export async function identifyClient(
@@ -53,8 +55,8 @@ export async function readRequest(
     throw new OAuthError("unsupported_response_type", "The response_type must be code.");
   if (!client.grantTypes.includes("authorization_code"))
     throw new OAuthError("unauthorized_client", "The client's grantTypes do not include authorization_code.");
-  if ((query.optional("state")?.length ?? 0) > MAX_STATE)
-    throw new OAuthError("invalid_request", `The state is longer than the limit of ${MAX_STATE} characters.`);
+  if (Buffer.byteLength(JSON.stringify(query.optional("state") ?? "")) - 2 > MAX_STATE)
+    throw new OAuthError("invalid_request", `The state is longer than the limit of ${MAX_STATE} bytes.`);
   const codeChallenge = query.optional("code_challenge") ?? "";
   if (query.optional("code_challenge_method") !== "S256" || !/^[\w-]{43}$/.test(codeChallenge))
     throw new OAuthError(
@@ -64,7 +66,10 @@ export async function readRequest(
 
   const named = query.all("resource");
   const resource = named.length > 0 ? await resources.named(named) : undefined;
-  const scopes = splitScopes(query.optional("scope") ?? "");
+  const asked = splitScopes(query.optional("scope") ?? "");
+  const scopes = resource
+    ? [...resource.policy.expand(asked)]
+    : asked.filter((scope) => /^[!-~]{1,128}$/.test(scope)).slice(0, MAX_UNCHECKED_SCOPES);
   return {
     ...address,
     clientId: client.clientId,
@@ -77,7 +82,7 @@ export async function readRequest(
       client: client.name,
       isVerified: client.isTrusted,
       server: resource?.displayName,
-      scopes: [...(resource?.policy.expand(scopes) ?? [])],
+      scopes: resource ? scopes : [],
       redirectUri: address.redirectUri,
     },
   };

@@ -21,6 +21,7 @@ import {
   keepPending,
   type Pending,
   type ReturnAddress,
+  tieToBrowser,
 } from "./pending.ts";
 import { identifyClient, readRequest } from "./request.ts";
 import { codeUrl, errorUrl, mayRedirectUnasked } from "./response.ts";
@@ -47,7 +48,7 @@ export function addAuthorizationRoutes(app: FastifyInstance, authority: Authorit
 async function begin(authority: Authority, reply: FastifyReply): Promise<FastifyReply> {
   const parameters = queryOf(reply.request);
   const query = new Form(parameters);
-  const { browser, countedAs } = await visitOf(
+  const { browser, isNewBrowser, countedAs } = await visitOf(
     authority,
     reply,
     "authorize",
@@ -61,7 +62,10 @@ async function begin(authority: Authority, reply: FastifyReply): Promise<Fastify
   const address = { redirectUri, state: query.all("state")[0] };
   try {
     const request = await readRequest(authority, client, address, query);
-    return reply.redirect(consentPath(await keepPending(authority.db, { ...request, countedAs }, browser)), 303);
+    return reply.redirect(
+      consentPath(await keepPending(authority.db, { ...request, countedAs }, isNewBrowser ? null : browser)),
+      303,
+    );
   } catch (error) {
     return tellClient(authority, reply, client, address, error);
   }
@@ -76,8 +80,11 @@ async function resume(
   const visit = await visitOf(authority, reply);
   const pending = await findPending(authority.db, id, visit.browser);
   if (!pending) throw noLongerOpen();
-  const person = visit.person && (await authority.people.confirm(visit.person.subject, RECENT_MS));
+  // Where the provider will not answer for them, a new sign-in may yet work, and says why if it does not.
+  const person =
+    visit.person && (await authority.people.confirm(visit.person.subject, RECENT_MS).catch(() => undefined));
   if (!person) return reply.redirect(signInPath(consentPath(id)), 303);
+  if (!(await tieToBrowser(authority.db, pending, visit.browser))) throw noLongerOpen();
   const client = await clientBehind(authority, pending.request);
   let offer: Offer;
   try {

@@ -70,7 +70,7 @@ async function write(transaction: Transaction<Tables>, entry: ClientEntry, store
   if (stored && isDeepStrictEqual({ ...stored }, next)) return;
   if (stored && outdatesTokens(stored, next)) next.epoch = await revokeTokens(transaction, entry.ref, stored.epoch);
   if (stored && (stored.uid !== next.uid || stored.client_id !== next.client_id))
-    await revokeGrants(transaction, { clientUid: stored.uid }, "client_removed");
+    await revokeGrants(transaction, { clientId: stored.client_id }, "client_removed");
   const row = { ...next, secrets: JSON.stringify(next.secrets), profile: JSON.stringify(next.profile) };
   await transaction
     .insertInto("clients")
@@ -107,11 +107,11 @@ async function deleteClient(transaction: Transaction<Tables>, ref: string): Prom
   const deleted = await transaction
     .deleteFrom("clients")
     .where("ref", "=", ref)
-    .returning(["uid", "epoch"])
+    .returning(["client_id", "epoch"])
     .executeTakeFirst();
   if (!deleted) return;
   await revokeTokens(transaction, ref, deleted.epoch);
-  await revokeGrants(transaction, { clientUid: deleted.uid }, "client_removed");
+  await revokeGrants(transaction, { clientId: deleted.client_id }, "client_removed");
 }
 
 /** Revokes what the clients have been issued so far, for one server or for all. They may ask again. */

@@ -10,6 +10,8 @@ import type { Credentials } from "./credentials.ts";
 export const CONFIDENTIAL_METHODS = ["client_secret_basic", "client_secret_post", "private_key_jwt"];
 export const AUTHENTICATION_METHODS = [...CONFIDENTIAL_METHODS, "none"];
 
+const UNGUESSABLE_LENGTH = 24;
+
 export function unknownClient(cause: string): OAuthError {
   return new OAuthError("invalid_client", "The client is unknown, or its secret is wrong.", { cause });
 }
@@ -23,6 +25,9 @@ export async function authenticate(
 ): Promise<boolean> {
   if (assertion) {
     if (!client.keys) throw unknownClient(`${client.clientId} has no keys`);
+    // Each good one leaves a mark, and anyone can be a client that signs them.
+    if (client.source === "resource") await authority.limits.check(reply, "client", client.clientId);
+    else await authority.limits.countCrowd(reply, "other");
     await authority.assertions.verify(assertion, client.clientId, client.keys);
   } else if (secrets.length > 0) await checkSecret(authority, client, secrets, reply);
   else if (client.isPublic) return false;
@@ -42,7 +47,10 @@ async function checkSecret(
   reply: FastifyReply,
 ): Promise<void> {
   const hashes = client.secrets.filter((secret) => isLive(secret)).map(({ hash }) => hash);
-  const guesser = hashes.some(isGuessable) && `guesses ${client.clientId} ${addressOf(reply.request)}`;
+  const guesser =
+    hashes.some(isGuessable) &&
+    secrets.some(({ length }) => length < UNGUESSABLE_LENGTH) &&
+    `guesses ${client.clientId} ${addressOf(reply.request)}`;
   if (guesser) await limits.check(reply, "tokenFailures", guesser);
   const isRight = await matchesAny(secrets, hashes);
   // Again for the right one, or a burst of guesses would all pass the first check before any was counted.

@@ -1,5 +1,7 @@
 import { type Logger, messageOf } from "@scopeward/core";
 import { sql } from "kysely";
+import { LRUCache } from "lru-cache";
+import { dropOldest } from "../database/caps.ts";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Database } from "../database/tables.ts";
 import { OAuthError } from "../oauth/errors.ts";
@@ -7,7 +9,6 @@ import { type PublicFetcher, UnexpectedStatus } from "../outbound/public-fetch.t
 import type { AuthServerSettings } from "../settings.ts";
 import type { Client } from "./client.ts";
 import { type ClientMetadata, clientOf, readMetadata } from "./metadata.ts";
-import { dropUnusedClients } from "./unused.ts";
 
 const MINUTE_MS = 60_000;
 const FRESH_MS = { least: MINUTE_MS, usual: 5 * MINUTE_MS, most: 24 * 60 * MINUTE_MS };
@@ -30,6 +31,8 @@ export class Documents {
   readonly #fetcher: PublicFetcher;
   readonly #settings: AuthServerSettings;
   readonly #log: Logger;
+  /** Outside /authorize, a URL that has just failed is left in peace. */
+  readonly #failures = new LRUCache<string, OAuthError>({ max: 20_000, ttl: 10_000 });
   readonly #fetching = new Map<string, Promise<ClientMetadata>>();
 
   constructor(db: Database, fetcher: PublicFetcher, settings: AuthServerSettings, log: Logger) {
@@ -53,9 +56,16 @@ export class Documents {
       .executeTakeFirst();
     if (!copy && !mayBeNew) return undefined;
     if (copy?.is_fresh) return clientOf(url, "document", copy.metadata);
+    const failure = mayBeNew ? undefined : this.#failures.get(url);
+    if (failure) throw failure;
     const fetching =
       this.#fetching.get(url) ??
-      this.#renew(url, copy?.is_good ? copy.metadata : undefined).finally(() => this.#fetching.delete(url));
+      this.#renew(url, copy?.is_good ? copy.metadata : undefined)
+        .catch((error) => {
+          if (error instanceof OAuthError) this.#failures.set(url, error);
+          throw error;
+        })
+        .finally(() => this.#fetching.delete(url));
     this.#fetching.set(url, fetching);
     return clientOf(url, "document", await fetching);
   }
@@ -94,7 +104,7 @@ export class Documents {
       .onConflict((conflict) => conflict.column("client_id").doUpdateSet(row))
       .returning("position")
       .executeTakeFirstOrThrow();
-    await dropUnusedClients(this.#db, position, this.#settings.SCOPEWARD_UNUSED_CLIENTS_KEPT);
+    await dropOldest(this.#db, "outside_clients", position, this.#settings.SCOPEWARD_UNUSED_CLIENTS_KEPT);
     return fetched.metadata;
   }
 
@@ -104,6 +114,8 @@ export class Documents {
       throw isGone ? refused(url, "There is none at that URL.") : new DocumentUnavailable(url, messageOf(error));
     });
     const document: Record<string, unknown> = Object(json);
+    if (document.client_id === undefined)
+      throw new DocumentUnavailable(url, "what its host answered is no such document");
     if (document.client_id !== url) throw refused(url, "Its client_id is not its URL.");
     if (document.client_secret) throw refused(url, "It has a client_secret, for all to read.");
     try {

@@ -23,7 +23,21 @@ function optional<S extends z.ZodType>(schema: S): z.ZodType<z.output<S> | undef
   return z.preprocess((value) => (value === null || value === "" ? undefined : value), schema.optional()).optional();
 }
 
-const publicKey = z.looseObject({ kty: z.string() }).refine((key) => !("d" in key || "k" in key), "must be public");
+const member = z.string().optional();
+const secret = z.never("must be absent: a key must be public").optional();
+const publicKey = z.object({
+  kty: z.string(),
+  kid: member,
+  use: member,
+  alg: member,
+  crv: member,
+  x: member,
+  y: member,
+  n: member,
+  e: member,
+  d: secret,
+  k: secret,
+});
 
 /** RFC 7591 §2. Any other field is ignored, and so is `scope`: policy is a client's ceiling. */
 const declared = z.object({

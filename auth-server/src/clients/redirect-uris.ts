@@ -1,3 +1,4 @@
+import { isLoopbackHost } from "@scopeward/core";
 import { redirectUri } from "@scopeward/crds";
 
 const LOOPBACK = /^http:\/\/(localhost|127\.0\.0\.1|\[::1\])(?::\d{1,5})?([/?].*)?$/;
@@ -21,8 +22,8 @@ export interface Destination {
 
 export function destinationOf(uri: string): Destination {
   const { protocol, hostname } = new URL(uri);
-  if (protocol === "https:") return { kind: "web", host: hostname };
-  return protocol === "http:" ? { kind: "loopback", host: hostname } : { kind: "app", host: protocol };
+  if (!/^https?:$/.test(protocol)) return { kind: "app", host: protocol };
+  return { kind: isLoopbackHost(hostname) || hostname.endsWith(".localhost") ? "loopback" : "web", host: hostname };
 }
 
 /** How a list of hosts names it: `localhost` stands for every spelling of loopback. */

@@ -3,6 +3,7 @@ import { bearerOf } from "../http.ts";
 import { addressOf } from "../limits/address.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
+import { displayable } from "../pages/text.ts";
 import type { Registration } from "./registrations.ts";
 
 type Request = FastifyRequest<{ Params: { id: string } }>;
@@ -12,10 +13,12 @@ export function addRegistrationRoutes(app: FastifyInstance, { clients, limits, s
   const open = (request: Request): Promise<Registration> => registrations.open(request.params.id, bearerOf(request));
 
   const routes = async (scope: FastifyInstance): Promise<void> => {
-    scope.addHook("onRequest", async (request, reply) => {
+    scope.addHook("preHandler", async (request, reply) => {
       if (!settings.SCOPEWARD_REGISTRATION)
         throw new OAuthError("not_found", "Clients cannot register themselves here. Ask for an OAuthClient.");
-      await limits.count(reply, "other", `registration ${addressOf(request)}`);
+      // By its name too, so that one app that registers in a loop does not shut out the others in an office.
+      const name = displayable(Object(request.body).client_name);
+      await limits.countStranger(reply, "other", `registration ${addressOf(request)} ${name}`);
     });
     scope.post("/register", async (request, reply) => reply.code(201).send(await registrations.create(request.body)));
     scope.get("/register/:id", async (request: Request) => registrations.describe(await open(request)));

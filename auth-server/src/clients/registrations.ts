@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Selectable } from "kysely";
 import { generateSecret, hashGeneratedSecret, matchesHash } from "../catalog/secret-hash.ts";
+import { dropOldest } from "../database/caps.ts";
 import type { Database, Tables } from "../database/tables.ts";
 import { revokeGrants } from "../grants/revocation.ts";
 import type { MasterKey } from "../keys/master-key.ts";
@@ -10,7 +11,6 @@ import { AUTHENTICATION_METHODS } from "./authentication.ts";
 import type { Client } from "./client.ts";
 import { type ClientMetadata, clientOf, readMetadata } from "./metadata.ts";
 import { listedNameOf } from "./redirect-uris.ts";
-import { dropUnusedClients } from "./unused.ts";
 
 /** With both `_` and `.`, it is no id that an OAuthClient can have. */
 export const REGISTERED_ID = /^mcp_client\.[0-9a-f]{32}$/;
@@ -54,7 +54,7 @@ export class Registrations {
       })
       .returningAll()
       .executeTakeFirstOrThrow();
-    await dropUnusedClients(this.#db, row.position, this.#settings.SCOPEWARD_UNUSED_CLIENTS_KEPT);
+    await dropOldest(this.#db, "outside_clients", row.position, this.#settings.SCOPEWARD_UNUSED_CLIENTS_KEPT);
     return this.describe({ row, token });
   }
 
@@ -113,8 +113,12 @@ export class Registrations {
     return { ...metadata, redirectUris, methods: metadata.methods.slice(0, 1) };
   }
 
+  isListed(uri: string): boolean {
+    return this.#settings.SCOPEWARD_REGISTRATION_HOSTS?.has(listedNameOf(uri)) ?? true;
+  }
+
   #listed(uris: string[]): string[] {
-    return uris.filter((uri) => this.#settings.SCOPEWARD_REGISTRATION_HOSTS?.has(listedNameOf(uri)) ?? true);
+    return uris.filter((uri) => this.isListed(uri));
   }
 
   #columnsOf(metadata: ClientMetadata, token: string): { metadata: string; secret_hash: string | null } {

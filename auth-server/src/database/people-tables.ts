@@ -41,6 +41,7 @@ interface Sessions {
 
 interface SignInAttempts {
   state_hash: string;
+  position: GeneratedAlways<string>;
   browser_hash: string;
   provider: string;
   next: string;
@@ -50,7 +51,9 @@ interface SignInAttempts {
 /** Requests to /authorize that wait for a person. */
 interface Authorizations {
   id: string;
-  browser_hash: string;
+  position: GeneratedAlways<string>;
+  /** Null until someone signs in, where the browser came with no cookie. */
+  browser_hash: string | null;
   request: JSONColumnType<AuthorizationRequest>;
   /** Who was sent to the consent page of one's own, and with what ticket. */
   subject: string | null;

@@ -2,7 +2,6 @@ import { randomUUID } from "node:crypto";
 import type { Selectable } from "kysely";
 import { generateSecret, hashGeneratedSecret } from "../catalog/secret-hash.ts";
 import type { Client } from "../clients/client.ts";
-import { markClientUsed } from "../clients/unused.ts";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Database, Tables } from "../database/tables.ts";
 
@@ -23,7 +22,12 @@ export interface Consent {
 export async function createGrant(db: Database, consent: Consent, codeChallenge: string): Promise<string> {
   const { subject, client, audience, scopes, redirectUri } = consent;
   const code = generateSecret();
-  await markClientUsed(db, client.clientId);
+  await db
+    .updateTable("outside_clients")
+    .set({ is_used: true })
+    .where("client_id", "=", client.clientId)
+    .where("is_used", "=", false)
+    .execute();
   await db
     .insertInto("grants")
     .values({

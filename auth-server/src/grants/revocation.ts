@@ -18,15 +18,14 @@ export interface GrantFilter {
   id?: string;
   subjects?: string[];
   clientId?: string;
-  clientUid?: string;
   audience?: string;
 }
 
 export function matching(filter: GrantFilter): (where: ExpressionBuilder<Tables, "grants">) => Expression<SqlBool> {
-  const { id, subjects, clientId: client_id, clientUid: client_uid, audience } = filter;
+  const { id, subjects, clientId: client_id, audience } = filter;
   return (where) =>
     where.and([
-      where.and({ id, client_id, client_uid, audience }),
+      where.and({ id, client_id, audience }),
       subjects ? sql<boolean>`grants.subject = any(${subjects})` : where.lit(true),
     ]);
 }

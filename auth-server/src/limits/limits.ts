@@ -38,7 +38,11 @@ export class Limits {
   /** For a caller who has proved nothing, and so could change `who` at will. */
   async countStranger(reply: FastifyReply, rule: Rule, who: string): Promise<void> {
     await this.#enforce(reply, rule, who, 1);
-    await this.#enforce(reply, rule, `crowd ${addressOf(reply.request)}`, 1, CROWD);
+    await this.countCrowd(reply, rule);
+  }
+
+  countCrowd(reply: FastifyReply, rule: Rule): Promise<void> {
+    return this.#enforce(reply, rule, `crowd ${addressOf(reply.request)}`, 1, CROWD);
   }
 
   /** Refuses the request if the limit has been reached, and does not count it. */

@@ -48,8 +48,6 @@ async function introspectRefreshToken({ db, issuer }: Authority, client: Client,
 export async function revokeToken(authority: Authority, request: ClientRequest): Promise<void> {
   const { db, masterKey, limits, metrics } = authority;
   const { client, form, reply } = request;
-  if (!request.isAuthenticated)
-    await limits.count(reply, "other", `revocations ${client.clientId} ${addressOf(reply.request)}`);
   const refreshToken = RefreshToken.read(masterKey, form.required("token"));
   const grant = refreshToken && (await findGrant(db, "id", refreshToken.grantId));
   const claims = refreshToken ? undefined : await readAccessToken(authority, form.required("token"));
@@ -58,6 +56,8 @@ export async function revokeToken(authority: Authority, request: ClientRequest):
   if (grant) await revokeGrants(db, { id: grant.id }, "by_client");
   if (claims) await revoke(db, { id: claims.jti, audience: claims.aud, lastExpiry: new Date(claims.exp * 1000) });
   if (grant || claims) metrics.tokensRevoked.inc();
+  else if (!request.isAuthenticated)
+    await limits.count(reply, "other", `revocations ${client.clientId} ${addressOf(reply.request)}`);
 }
 
 function isIssuedTo({ client_ref, client_id }: AccessTokenClaims, client: Client): boolean {

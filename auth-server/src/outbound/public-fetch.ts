@@ -2,7 +2,7 @@ import type { LookupAddress } from "node:dns";
 import { lookup } from "node:dns/promises";
 import { isIP, type LookupFunction } from "node:net";
 import { connect, type TLSSocket } from "node:tls";
-import type { Service } from "@scopeward/core";
+import { type Logger, messageOf, type Service } from "@scopeward/core";
 import ipaddr from "ipaddr.js";
 import { Agent } from "undici";
 import type { HostList } from "./host-list.ts";
@@ -45,9 +45,10 @@ export function isPublicAddress(text: string): boolean {
 export class PublicFetcher implements Service {
   readonly #agent: Agent;
 
-  constructor(privateHosts: HostList | undefined, network = INTERNET) {
+  constructor(privateHosts: HostList | undefined, log: Logger, network = INTERNET) {
     const open = async (hostname: string, port: number): Promise<TLSSocket> => {
       const host = hostname.replace(/^\[|\]$/g, "");
+      if (port !== 443 && !privateHosts?.has(host)) throw new Error("only port 443 is dialled");
       const addresses = isIP(host) ? [{ address: host, family: isIP(host) }] : await network.resolve(host);
       if (!privateHosts?.has(host) && !addresses.every(({ address }) => isPublicAddress(address)))
         throw new Error(`${host} is not at a public address`);
@@ -62,7 +63,11 @@ export class PublicFetcher implements Service {
       connect: ({ hostname, port }, done) =>
         void open(hostname, Number(port || 443)).then(
           (socket) => done(null, socket),
-          (error) => done(error, null),
+          (error) => {
+            // The caller is a stranger, and the cause would tell them which names and ports exist here.
+            log.info({ host: hostname, cause: messageOf(error) }, "a host that a client named was not reached");
+            done(new Error(`${hostname} is not at a public address that answers over TLS on port 443`), null);
+          },
         ),
     });
   }

@@ -1,4 +1,5 @@
 import { generateSecret, hashGeneratedSecret } from "../catalog/secret-hash.ts";
+import { dropOldest, MAX_UNDER_WAY } from "../database/caps.ts";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Authority } from "../oauth/authority.ts";
 import type { Attempt } from "./providers/oidc.ts";
@@ -22,10 +23,12 @@ export async function beginAttempt(
 ): Promise<Attempt> {
   const state = generateSecret();
   const row = { state_hash: hashGeneratedSecret(state), browser_hash: browser, provider, next };
-  await authority.db
+  const { position } = await authority.db
     .insertInto("sign_in_attempts")
     .values({ ...row, expires_at: fromNow(LIFETIME_MS) })
-    .execute();
+    .returning("position")
+    .executeTakeFirstOrThrow();
+  await dropOldest(authority.db, "sign_in_attempts", position, MAX_UNDER_WAY);
   return attemptOf(authority, state);
 }
 

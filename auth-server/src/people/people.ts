@@ -1,18 +1,22 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { personSubject } from "@scopeward/core";
+import { type Logger, messageOf, personSubject } from "@scopeward/core";
 import type { Selectable, UpdateObject } from "kysely";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Database, Tables } from "../database/tables.ts";
 import { type RevocationReason, revokeAccessTokens, revokeGrants } from "../grants/revocation.ts";
 import type { MasterKey } from "../keys/master-key.ts";
 import { OAuthError } from "../oauth/errors.ts";
+import { LOCAL } from "./providers/local-users.ts";
 import type { Profile, Provider, Providers, SignIn } from "./providers/provider.ts";
 
 /** A provider that vouched for someone this recently is not asked again before a consent. */
 export const RECENT_MS = 5 * 60_000;
 /** Longer than the three requests to a provider that a recheck may make. */
-const LEASE_MS = 15_000;
+const LEASE_MS = 70_000;
+/** For so long after a provider vouched for someone, a replica that lacks it may merely be the older of two. */
+const ROLLOUT_MS = 15 * 60_000;
+const KEEP_TRIES = 10;
 const PATIENCE_MS = 8000;
 const POLL_MS = 40;
 
@@ -37,8 +41,10 @@ export class People {
   readonly #masterKey: MasterKey;
   readonly #providers: Providers;
   readonly #signInLifetimeMs: number;
+  readonly #log: Logger;
 
-  constructor(db: Database, masterKey: MasterKey, providers: Providers, signInLifetimeMs: number) {
+  constructor(db: Database, masterKey: MasterKey, providers: Providers, signInLifetimeMs: number, log: Logger) {
+    this.#log = log;
     this.#db = db;
     this.#masterKey = masterKey;
     this.#providers = providers;
@@ -71,17 +77,27 @@ export class People {
 
   /** Asks their provider, unless it has vouched for them within `maxAgeMs`. Requests that overlap share one answer. */
   async confirm(subject: string, maxAgeMs: number): Promise<Person | undefined> {
-    let since: number | undefined;
-    for (const start = performance.now(); performance.now() - start < PATIENCE_MS; await sleep(POLL_MS)) {
+    const patience = new AbortController();
+    // The asking goes on after that, so that what the provider answers is not lost.
+    const late = sleep(PATIENCE_MS, undefined, { signal: patience.signal }).then(() => {
+      throw unavailable("The identity provider is slow to answer. Try again.");
+    });
+    return Promise.race([late, this.#confirm(subject, maxAgeMs, patience.signal)]).finally(() => patience.abort());
+  }
+
+  async #confirm(subject: string, maxAgeMs: number, signal: AbortSignal): Promise<Person | undefined> {
+    for (let since: number | undefined; ; await sleep(POLL_MS, undefined, { signal })) {
       const row = await this.#read(subject);
-      const provider = row && this.#providerOf(row);
-      if (!row || !provider) return undefined;
+      if (!row) return undefined;
+      const provider = this.#providerOf(row);
+      if (!provider && row.provider !== LOCAL && row.now.getTime() - row.confirmed_at.getTime() < ROLLOUT_MS)
+        throw unavailable("The person's identity provider is not set up here. Try again.");
+      if (!provider) return undefined;
       if (this.#remainingMs(row) === 0) return void (await this.signOutEverywhere([subject], "sign_in_expired"));
       since ??= row.now.getTime() - maxAgeMs;
       if (!row.sealed_credential || row.confirmed_at.getTime() > since) return this.#personOf(row);
       if (await this.#recheck(provider, row)) return this.find(subject);
     }
-    throw new OAuthError("temporarily_unavailable", "The identity provider is slow to answer. Try again.");
   }
 
   /** Resolves to how many grants were live. */
@@ -122,13 +138,17 @@ export class People {
 
     const id = subject.slice(personSubject(provider.name, "").length);
     const credential = this.#masterKey.open(leased.sealed_credential, `credential of ${subject}`);
-    const keep = (next: string): Promise<boolean> => write({ sealed_credential: this.#seal(subject, next) });
+    const keep = (next: string, tries = KEEP_TRIES): Promise<boolean> =>
+      write({ sealed_credential: this.#seal(subject, next) }).catch((error) =>
+        tries > 1 ? sleep(1000).then(() => keep(next, tries - 1)) : Promise.reject(error),
+      );
     const answer = await provider.recheck(id, credential, keep).catch(async (cause) => {
+      this.#log.warn({ subject, cause: messageOf(cause) }, "the identity provider could not be asked about a person");
       await write(RELEASED);
-      throw new OAuthError("temporarily_unavailable", "The identity provider cannot be asked now. Try again.", {
-        cause,
-      });
+      throw unavailable("The identity provider cannot be asked now. Try again.");
     });
+    if (typeof answer === "string")
+      this.#log.info({ subject, answer }, "the identity provider no longer answers for a person");
     if (answer === "cannot_tell") return write({ sealed_credential: null, ...RELEASED });
     if (answer === "gone") {
       const isStillOurs = await write({ leased_until: fromNow(LEASE_MS) });
@@ -178,4 +198,8 @@ export class People {
 
 function columnsOf({ username, displayName, groups }: Profile): Pick<Row, "username" | "display_name" | "groups"> {
   return { username: username ?? null, display_name: displayName, groups };
+}
+
+function unavailable(message: string): OAuthError {
+  return new OAuthError("temporarily_unavailable", message);
 }

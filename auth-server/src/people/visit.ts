@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import type { FastifyReply } from "fastify";
 import { equal } from "../catalog/secret-hash.ts";
 import { addressOf } from "../limits/address.ts";
@@ -12,6 +13,7 @@ export interface Visit {
   reply: FastifyReply;
   /** The hash of the browser's cookie. */
   browser: string;
+  isNewBrowser: boolean;
   person?: Person;
   /** Whom it was counted against. */
   countedAs: string;
@@ -30,7 +32,7 @@ export async function visitOf(
   const { hash: browser, isNew } = sessions.browserOf(reply);
   const subject = await sessions.subjectOf(reply);
   const person = subject ? await people.find(subject) : undefined;
-  const countedAs = person?.subject ?? (isNew ? `${addressOf(reply.request)} ${clientId}` : browser);
+  const countedAs = person?.subject ?? (isNew ? `${addressOf(reply.request)} ${hash("sha256", clientId)}` : browser);
   if (person) await limits.count(reply, rule, countedAs);
   else {
     await limits.countStranger(reply, rule, countedAs).catch((error) => {
@@ -38,7 +40,7 @@ export async function visitOf(
       throw error;
     });
   }
-  return { reply, browser, person, countedAs };
+  return { reply, browser, isNewBrowser: isNew, person, countedAs };
 }
 
 /** What a form must send back. Other sites cannot know it, and `Origin` will not do, since some browsers send null. */

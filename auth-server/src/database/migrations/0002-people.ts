@@ -40,6 +40,7 @@ create index if not exists sessions_by_expiry on sessions (expires_at);
 
 create table if not exists sign_in_attempts (
   state_hash text primary key,
+  position bigint generated always as identity unique,
   browser_hash text not null,
   provider text not null,
   next text not null,
@@ -49,7 +50,8 @@ create index if not exists sign_in_attempts_by_expiry on sign_in_attempts (expir
 
 create table if not exists authorizations (
   id text primary key,
-  browser_hash text not null,
+  position bigint generated always as identity unique,
+  browser_hash text,
   request json not null,
   subject text,
   ticket_hash text unique,
@@ -81,7 +83,6 @@ create table if not exists grants (
 );
 create index if not exists grants_by_subject on grants (subject);
 create index if not exists grants_by_client on grants (client_id);
-create index if not exists grants_by_client_uid on grants (client_uid) where client_uid is not null;
 create index if not exists grants_by_audience on grants (audience);
 create index if not exists grants_by_expiry on grants (expires_at);
 

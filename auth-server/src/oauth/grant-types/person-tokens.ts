@@ -3,6 +3,7 @@ import { sql } from "kysely";
 import { fromNow, NOW } from "../../database/clock.ts";
 import type { Tables } from "../../database/tables.ts";
 import type { Grant } from "../../grants/grants.ts";
+import { type Person, RECENT_MS } from "../../people/people.ts";
 import { type AccessToken, signAccessToken } from "../access-tokens.ts";
 import type { Authority } from "../authority.ts";
 import type { ClientRequest } from "../client-request.ts";
@@ -30,13 +31,22 @@ export async function signForGrant(
   { maxAgeMs, asked = [] }: { maxAgeMs: number; asked?: string[] },
 ): Promise<AccessToken> {
   checkSameResource(form.all("resource"), grant.audience);
-  await authority.limits.count(reply, "other", `tokens ${grant.subject}`);
+  await authority.limits.count(reply, "other", `grant ${grant.id}`);
+  if (client.source === "registration" && !authority.clients.registrations.isListed(grant.redirect_uri))
+    throw deadGrant(grant.id, "The grant was made through a host that may no longer register here.");
   const resource = await authority.resources.find(grant.audience);
   if (!resource) throw deadGrant(grant.id, `No MCPToolServer has the URL ${grant.audience} any more.`);
-  const person = await authority.people.confirm(grant.subject, maxAgeMs);
+  const heldBy = (person: Person): Set<string> =>
+    resource.policy.grantableTo({ ...client, person }).intersection(new Set(grant.scopes));
+  // Some clients retry for ever, and one that policy has cut off must not have the provider asked each time.
+  const known = await authority.people.find(grant.subject);
+  const person = await authority.people.confirm(
+    grant.subject,
+    known && heldBy(known).size === 0 ? RECENT_MS : maxAgeMs,
+  );
   if (!person) throw deadGrant(grant.id, "The person must sign in again.");
 
-  const held = resource.policy.grantableTo({ ...client, person }).intersection(new Set(grant.scopes));
+  const held = heldBy(person);
   if (held.size === 0) throw deadGrant(grant.id, "Policy no longer grants this person any of the grant's scopes.");
   const narrowing = resource.policy.expand(asked);
   const scopes = narrowing.size > 0 ? held.intersection(narrowing) : held;

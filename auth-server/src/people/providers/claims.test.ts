@@ -26,6 +26,7 @@ it.each([
   ],
   ["unverified, in another claim", "upn", [{ upn: "Sam@example.com", email, email_verified: false }], undefined],
   ["in another claim, of a provider that says nothing", "upn", [{ upn: email, email }], email],
+  ["that the person may have chosen", "preferred_username", [{ preferred_username: email }], undefined],
   ["with a NUL", "upn", [{ upn: "sam\0" }], undefined],
 ])("a username that is an email %s", (_name, usernameClaim, sources, username) => {
   expect(profileOf("id", sources, settingsWith({ usernameClaim })).username).toBe(username);

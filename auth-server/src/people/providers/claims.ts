@@ -42,5 +42,7 @@ function isUnverifiedEmail(username: string, sources: Claims[], claim: string): 
   const verdicts = sources
     .filter(({ email }) => typeof email === "string" && email.toLowerCase() === username.toLowerCase())
     .map(({ email_verified }) => String(email_verified));
-  return verdicts.includes("false") || (claim === "email" && !verdicts.includes("true"));
+  // People can often set their own preferred_username.
+  const needsProof = claim === "email" || (claim === "preferred_username" && username.includes("@"));
+  return verdicts.includes("false") || (needsProof && !verdicts.includes("true"));
 }

@@ -5,7 +5,18 @@ import { type Claims, claimIn, profileOf } from "./claims.ts";
 import type { OidcProviderSettings } from "./oidc-settings.ts";
 import { type Profile, type Provider, type SignIn, SignInRefused } from "./provider.ts";
 
-const TIMEOUT_SECONDS = 4;
+/** Long, because an answer that is given up on may hold the only copy of a rotated refresh token. */
+const TIMEOUT_SECONDS = 20;
+/** The errors that are about Scopeward or the moment, and not about the person. Any other refuses their token. */
+const NOT_THEIR_FAULT = [
+  "invalid_client",
+  "unauthorized_client",
+  "unsupported_grant_type",
+  "invalid_scope",
+  "server_error",
+  "temporarily_unavailable",
+  "slow_down",
+];
 const REDISCOVER_MS = 60 * 60_000;
 
 /** What ties the provider's answer to one attempt to sign in. */
@@ -84,9 +95,8 @@ export class OidcProvider implements Provider {
       const sources = await this.#claimsOf(id, tokens);
       return sources.length > 0 ? profileOf(id, sources, this.#settings) : "cannot_tell";
     } catch (error) {
-      const code = error instanceof openid.ResponseBodyError && error.status < 429 ? error.error : undefined;
-      if (code === "invalid_grant" || error instanceof SignInRefused) return "gone";
-      if (code === "unauthorized_client" || code === "unsupported_grant_type") return "cannot_tell";
+      const isRefusal = error instanceof openid.ResponseBodyError && [400, 401, 403].includes(error.status);
+      if ((isRefusal && !NOT_THEIR_FAULT.includes(error.error)) || error instanceof SignInRefused) return "gone";
       throw explained(error);
     }
   }
@@ -96,7 +106,7 @@ export class OidcProvider implements Provider {
     const configuration = await this.#configuration();
     const { usernameClaim, groupsClaim, requiredClaims = {} } = this.#settings;
     const needed = [usernameClaim, groupsClaim, ...Object.keys(requiredClaims)];
-    if (usernameClaim === "email") needed.push("email_verified");
+    if (["email", "preferred_username"].includes(usernameClaim)) needed.push("email_verified");
     const idToken = tokens.claims();
     const isEnough = idToken && needed.every((name) => claimIn(idToken, name) !== undefined);
     const sources: Claims[] = idToken ? [idToken] : [];
