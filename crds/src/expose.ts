@@ -29,7 +29,7 @@ export const expose = withRules(
       .boolean()
       .optional()
       .describe(
-        "Also route `/token` at the host's root, where some clients look for it. Set it only if nothing else on the host has that path.",
+        "Also route `/authorize`, `/token` and the auth server's metadata at the host's root, where older clients look. Set it only if nothing else on the host has those paths.",
       ),
   }),
   exactlyOneOf("httpRoute", "ingress"),

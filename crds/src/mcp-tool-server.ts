@@ -35,7 +35,11 @@ const upstream = z.strictObject({
     .max(1024)
     .regex(new RegExp(`^/(${SEGMENT}(/${SEGMENT})*/?)?$`), "must be a path that begins with /, with no query")
     .default("/mcp")
-    .describe("The path of the server's Streamable HTTP endpoint."),
+    .describe("The path of the server's MCP endpoint. Under `SSE` it is the stream's, often `/sse`."),
+  transport: z
+    .enum(["StreamableHTTP", "SSE"])
+    .default("StreamableHTTP")
+    .describe("`SSE` is the HTTP+SSE transport of 2024-11-05. Clients use the same one as the server."),
   host: z
     .string()
     .max(260)
@@ -64,6 +68,7 @@ const scope = z.strictObject({
   tools: patterns("tools"),
   resources: patterns("resource URIs"),
   prompts: patterns("prompts"),
+  methods: patterns("JSON-RPC methods beyond MCP's own, whatever their params,"),
 });
 
 const scopes = withRules(keyedByName(z.array(scope).max(256)), {

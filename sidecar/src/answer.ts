@@ -2,21 +2,26 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:
 import type { ProtectedServer } from "./feed/protected-server.ts";
 import { REFUSALS, type Refusal } from "./refusal.ts";
 import { hasBody } from "./request/body.ts";
-import type { Addressee } from "./request/call.ts";
+import { type Addressee, FIRST_STATELESS_REVISION } from "./request/call.ts";
 
-/** From this revision on an unknown method is a 404. Before it, a 404 tells a client that its session is gone. */
-const FIRST_STATELESS_REVISION = "2026-07-28";
 /** An unread body up to this size is skipped, which keeps the connection. */
 const SKIPPABLE_BYTES = 64 * 1024;
 const LINGER_MS = 1000;
 
 /** The JSON-RPC error for each request that was refused. */
-export function errorsOf(refusal: Refusal, addressee: Addressee): string {
+function errorsOf(refusal: Refusal, addressee: Addressee): string {
   const { reason, message, details } = refusal;
   const scopes = details.scopes && { heldScopes: details.scopes.held, neededScopes: details.scopes.needed };
   const error = { code: REFUSALS[reason][1], message, data: { reason, ...scopes } };
   const answer = (id: unknown): object => ({ jsonrpc: "2.0", id, error });
   return JSON.stringify(Array.isArray(addressee) ? addressee.map(answer) : answer(addressee));
+}
+
+export function errorEventsOf(refusal: Refusal, addressee: Addressee): string {
+  return [addressee ?? []]
+    .flat()
+    .map((id) => `event: message\ndata: ${errorsOf(refusal, id)}\n\n`)
+    .join("");
 }
 
 /** The one place where a refusal becomes HTTP. */
@@ -37,8 +42,8 @@ export function sendRefusal(
   if (server && (status === 401 || refusal.details.scopes)) headers["www-authenticate"] = challengeOf(refusal, server);
   if (status === 405) headers.allow = "GET, POST, DELETE";
   if (status === 503) headers["retry-after"] = "1";
-  if (request.complete || !hasBody(request) || Number(request.headers["content-length"]) <= SKIPPABLE_BYTES)
-    response.writeHead(status, headers).end(body);
+  const isSkippable = refusal.reason !== "body_timeout" && Number(request.headers["content-length"]) <= SKIPPABLE_BYTES;
+  if (request.complete || !hasBody(request) || isSkippable) response.writeHead(status, headers).end(body);
   else answerAndHangUp(response, status, headers, body);
 }
 
@@ -47,6 +52,7 @@ function statusOf({ headers }: IncomingMessage, { reason }: Refusal, addressee: 
   if (status !== 200) return status;
   // A notification has no answer, so only the status can tell its sender.
   if (addressee === null) return 400;
+  // In earlier revisions a 404 tells a client that its session is gone.
   return reason === "unknown_method" && String(headers["mcp-protocol-version"] ?? "") >= FIRST_STATELESS_REVISION
     ? 404
     : 200;

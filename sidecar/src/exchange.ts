@@ -1,125 +1,167 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { type Logger, messageOf, WHO_ANSWERS } from "@scopeward/core";
-import type { Admission, Bearer, Gate } from "./access/gate.ts";
-import { authorize, type Permit } from "./access/permit.ts";
-import { errorsOf, sendRefusal } from "./answer.ts";
-import type { FeedState } from "./feed/state.ts";
-import type { TokenRelay } from "./feed/token-relay.ts";
-import { filterLists } from "./lists/filter.ts";
-import type { PendingLists } from "./lists/pending.ts";
-import type { Metrics } from "./metrics.ts";
-import { Refusal } from "./refusal.ts";
-import type { BodyReader } from "./request/body.ts";
-import { type Addressee, addresseeOf, type Call, NO_MESSAGES, readCall } from "./request/call.ts";
+import { messageOf, PEER, WHO_ANSWERS } from "@scopeward/core";
+import type { Admission, Bearer } from "./access/gate.ts";
+import { authorize } from "./access/permit.ts";
+import { errorEventsOf, sendRefusal } from "./answer.ts";
+import type { Checkpoint } from "./checkpoint.ts";
+import { Delivery } from "./delivery.ts";
+import { answerJson, answerWhoAnswers, legacyMetadataOf, redirectToAuthorize } from "./discovery.ts";
+import type { ProtectedServer } from "./feed/protected-server.ts";
+import { type Redeemed, redeem } from "./handles/redeem.ts";
+import { REFUSALS, Refusal } from "./refusal.ts";
+import { ReplyContext } from "./replies/context.ts";
+import { Relay } from "./replies/relay.ts";
+import { treatPeerReply } from "./replies/treatment.ts";
+import { type Addressee, addresseeOf, type Call, labelOf, NO_MESSAGES, readCall } from "./request/call.ts";
 import { checkMirroredHeaders } from "./request/mirrored-headers.ts";
 import { answerPreflight } from "./request/origins.ts";
-import { routeOf } from "./request/route.ts";
+import { type Route, routeOf } from "./request/route.ts";
 import { parseStrictJson } from "./request/strict-json.ts";
-import { Relay, type RelayOwner } from "./upstream/relay.ts";
-import type { Upstream } from "./upstream/upstream.ts";
+import { PeerGone } from "./upstream/peers.ts";
 
-/** What all exchanges share. */
-export interface Checkpoint {
-  state: FeedState;
-  gate: Gate;
-  upstream: Upstream;
-  bodies: BodyReader;
-  tokenRelay: TokenRelay;
-  pendingLists: PendingLists;
-  /** The exchanges that have been forwarded and have not ended. */
-  open: Set<Exchange>;
-  metrics: Metrics;
-  log: Logger;
-}
+/** A shorter id may be a counter, and then the same one in another pod is someone else's. */
+const LEAST_UNIQUE_ID = 16;
 
 /**
- * One request and its reply: route, authenticate, read, authorize, forward. With a token that has been seen before,
- * no step makes a promise or waits for anything but the body.
+ * One request and its reply: route, authenticate, read, redeem its handles, authorize, forward. With a token that has
+ * been seen before, no step makes a promise or waits for anything but the body.
  */
-export class Exchange implements RelayOwner {
-  readonly response: ServerResponse;
+export class Exchange {
   readonly #request: IncomingMessage;
+  readonly #response: ServerResponse;
   readonly #checkpoint: Checkpoint;
   #query = "";
   #bearer: Bearer | undefined;
   #call: Call = NO_MESSAGES;
   #addressee: Addressee = null;
-  #relay: Relay | undefined;
-  /** What the call was last authorized under. */
+  #carrier: { relay: Relay } | undefined;
+  /** Under HTTP+SSE, where the answer to this request is awaited. */
+  #legacyStream: Relay | undefined;
+  /** What the call was last authorized under, unless another replica does that. */
   #admission: Admission | undefined;
 
   constructor(checkpoint: Checkpoint, request: IncomingMessage, response: ServerResponse) {
     this.#checkpoint = checkpoint;
     this.#request = request;
-    this.response = response;
+    this.#response = response;
   }
 
   start(): void {
     this.#attempt(() => {
-      if (this.#request.url === WHO_ANSWERS.path) {
-        this.response.writeHead(204, { [WHO_ANSWERS.header]: "1" }).end();
-        return;
-      }
-      const { state, gate } = this.#checkpoint;
+      const { state, gate, keeper } = this.#checkpoint;
+      if (this.#request.url === WHO_ANSWERS.path) return answerWhoAnswers(this.#response, keeper);
       const server = passed(state.current());
-      const route = passed(routeOf(this.response, server));
-      if (route.to !== "mcp") {
-        if (route.to === "preflight") answerPreflight(this.response);
-        else if (route.to === "token") void this.#checkpoint.tokenRelay.relay(this.response);
-        else this.response.writeHead(200, { "content-type": "application/json" }).end(server.metadata);
-        return;
-      }
+      const route = passed(routeOf(this.#response, server));
+      if (route.to !== "mcp") return this.#answerBeside(route.to, server);
       this.#query = route.query;
       const { authorization = "" } = this.#request.headers;
       const known = gate.recall(authorization);
-      if (known) this.#read(known);
-      else {
-        gate.verify(authorization, server).then(
-          (bearer) => this.#attempt(() => this.#read(passed(bearer))),
-          (error) => this.fail(refusalOf(error)),
-        );
-      }
+      if (known) return this.#read(known);
+      gate.verify(authorization, server).then(
+        (bearer) => this.#attempt(() => this.#read(passed(bearer))),
+        (error) => this.fail(refusalOf(error)),
+      );
     });
   }
 
+  #answerBeside(to: Exclude<Route["to"], "mcp">, server: ProtectedServer): void {
+    const response = this.#response;
+    if (to === "preflight") answerPreflight(response);
+    else if (to === "token") void this.#checkpoint.tokenRelay.relay(response);
+    else if (to === "authorize") redirectToAuthorize(response, server);
+    else answerJson(response, to === "metadata" ? server.metadata : legacyMetadataOf(server));
+  }
+
   #read(bearer: Bearer): void {
+    const { gate, bodies } = this.#checkpoint;
     this.#bearer = bearer;
-    const admission = passed(this.#checkpoint.gate.admit(bearer));
-    if (this.#request.method !== "POST") this.#forward(passed(authorize(admission, NO_MESSAGES)));
+    const { server } = passed(gate.admit(bearer));
+    if (this.#request.method !== "POST") this.#dispatch(bearer);
     else
-      this.#checkpoint.bodies.read(this.response, admission.server.document.maxRequestBytes, (body) =>
-        this.#attempt(() => this.#judge(bearer, passed(body))),
+      bodies.read(this.#response, server.document.maxRequestBytes, (body) =>
+        this.#attempt(() => this.#parse(bearer, passed(body))),
       );
   }
 
-  #judge(bearer: Bearer, body: Buffer): void {
+  #parse(bearer: Bearer, body: Buffer): void {
     const json = parseStrictJson(body);
     this.#addressee = addresseeOf(json);
     this.#call = readCall(json, body);
     checkMirroredHeaders(this.#request.headers, this.#call);
-    // Again, because a sender can draw a body out until after its token is revoked.
-    const admission = passed(this.#checkpoint.gate.admit(bearer));
-    this.#forward(passed(authorize(admission, this.#call)));
+    this.#dispatch(bearer);
   }
 
-  #forward(permit: Permit): void {
-    if (this.response.destroyed) return;
-    const { upstream, open, metrics, pendingLists } = this.#checkpoint;
-    const relay = new Relay(this);
-    const startedAt = performance.now();
-    this.#relay = relay;
-    this.#admission = permit.admission;
-    // A reply can last for hours, and the body is not needed again.
-    this.#call = { messages: permit.call.messages, body: null };
-    open.add(this);
-    this.response.on("close", () => {
-      open.delete(this);
-      relay.abandon();
-      if (!this.isOpenEnded) metrics.observeDuration(performance.now() - startedAt);
+  #dispatch(bearer: Bearer, mayPassOn = this.#request.headers[PEER.passedOn] === undefined): void {
+    const { gate, keeper, peers } = this.#checkpoint;
+    // Again, because a sender can draw a body out until after its token is revoked.
+    const admission = passed(gate.admit(bearer));
+    const redeemed = this.#redeem(admission);
+    const owner = (redeemed.session ?? redeemed.handles[0])?.pod ?? keeper.pod;
+    if (this.#response.destroyed) return;
+    if (owner !== keeper.pod && mayPassOn && !peers.isAbsent(owner)) this.#passOn(bearer, owner);
+    else this.#deliver(bearer, admission, redeemed);
+  }
+
+  #redeem(admission: Admission): Redeemed {
+    const { keeper, legacyStreams } = this.#checkpoint;
+    const { headers, method } = this.#request;
+    if (admission.server.isLegacySse && method !== "GET") {
+      const { session } = redeem(keeper, admission, { messages: [], body: this.#call.body }, headers, this.#query);
+      if (!session)
+        throw new Refusal("method_not_allowed", { message: "This server speaks HTTP+SSE: begin with a GET." });
+      this.#legacyStream = legacyStreams.get(session.sealed);
+    }
+    return redeem(keeper, admission, this.#call, headers, this.#query);
+  }
+
+  #passOn(bearer: Bearer, pod: string): void {
+    const { peers, metrics } = this.#checkpoint;
+    const relay = new Relay({
+      response: this.#response,
+      treat: (_status, headers) => treatPeerReply(headers),
+      fail: (refusal, cause) =>
+        cause instanceof PeerGone ? this.#attempt(() => this.#withoutOwner(bearer, cause)) : this.fail(refusal),
     });
-    if (this.#session) pendingLists.add(this.#session, this.#call);
+    this.#carry({ relay });
+    metrics.countPassedOn();
+    peers.passOn(pod, this.#request, this.#call.body, relay);
+  }
+
+  #withoutOwner(bearer: Bearer, { message: cause }: PeerGone): void {
+    this.#checkpoint.log.info({ cause }, "the replica that a request belongs to is gone");
+    this.#carrier = undefined;
+    this.#dispatch(bearer, false);
+  }
+
+  #deliver(bearer: Bearer, admission: Admission, redeemed: Redeemed): void {
+    const { keeper, metrics } = this.#checkpoint;
+    const { session, handles, call } = redeemed;
+    const isOrphan = session !== undefined && session.pod !== keeper.pod;
+    const mayCollide = ({ pod, raw }: { pod: string; raw: string }): boolean =>
+      pod !== keeper.pod && raw.length < LEAST_UNIQUE_ID;
+    if (session && (admission.server.isLegacySse ? !this.#legacyStream : mayCollide(session)))
+      throw new Refusal("session_not_found");
+    if (handles.some((handle) => handle.kind === "task" && mayCollide(handle))) throw new Refusal("task_not_found");
+
+    const permit = passed(authorize(admission, call));
+    const context = new ReplyContext(keeper, bearer, redeemed, this.#request.method === "GET", () => this.#readmit());
+    const order = { permit, redeemed, context, isOrphan, query: this.#query };
+    const startedAt = performance.now();
+    this.#admission = admission;
+    this.#call = { messages: call.messages, body: null };
     metrics.countAllowed(this.#methodLabel);
-    upstream.forward(permit, this.#request, this.#query, relay);
+    if (!this.isOpenEnded) this.#response.on("close", () => metrics.observeDuration(performance.now() - startedAt));
+    this.#carry(new Delivery(this.#checkpoint, this.#response, order, (refusal) => this.fail(refusal)));
+  }
+
+  #carry(carrier: { relay: Relay }): void {
+    const { open } = this.#checkpoint;
+    this.#carrier = carrier;
+    open.add(this);
+    this.#response.on("close", () => {
+      open.delete(this);
+      carrier.relay.abandon();
+    });
   }
 
   /** Whether the reply goes on until someone hangs up. */
@@ -131,42 +173,40 @@ export class Exchange implements RelayOwner {
   review(): void {
     this.#attempt(() => {
       const admission = this.#readmit();
-      if (admission !== this.#admission) this.#admission = passed(authorize(admission, this.#call)).admission;
+      if (this.#admission && admission !== this.#admission)
+        this.#admission = passed(authorize(admission, this.#call)).admission;
     });
   }
 
-  mayCarryLists(): boolean {
-    if (this.#request.method === "GET" || this.#call.messages.some(({ method }) => method?.lists)) return true;
-    return this.#session !== undefined && this.#checkpoint.pendingLists.sharesAnId(this.#session, this.#call);
-  }
-
-  filter(json: string): string {
-    const filtered = filterLists(json, this.#readmit().access);
-    // In a batch there is no telling which of its lists this was.
-    if (filtered && this.#session && this.#call.messages.length === 1)
-      this.#checkpoint.pendingLists.settle(this.#session, this.#call);
-    return filtered ?? json;
+  keepAlive(silenceMs: number): void {
+    this.#carrier?.relay.keepAlive(silenceMs);
   }
 
   fail(refusal: Refusal): void {
-    const { response } = this;
+    const response = this.#response;
     if (response.writableEnded || response.destroyed) return;
     this.#record(refusal);
-    this.#relay?.abandon();
+    const relay = this.#carrier?.relay;
+    relay?.abandon();
     if (!response.headersSent) {
       const { server } = this.#checkpoint.state;
+      // Such a client reads no body of a POST that succeeds.
+      if (REFUSALS[refusal.reason][0] === 200 && this.#addressee !== null)
+        this.#legacyStream?.interject(errorEventsOf(refusal, this.#addressee));
       sendRefusal(response, refusal, this.#addressee, server instanceof Refusal ? undefined : server);
-    } else if (this.#relay?.isBetweenEvents && refusal.reason !== "upstream_unavailable") {
-      // A client waits on for its answer unless it is given one. A stream that the server broke, it may resume.
-      const answers = [this.#addressee ?? []].flat().map((id) => `event: message\ndata: ${errorsOf(refusal, id)}\n\n`);
-      response.end(answers.join(""));
-    } else response.destroy();
+      return;
+    }
+    // A client waits on for its answer unless it is given one. A stream that the server broke, it may be able to resume.
+    const mayResume = refusal.reason === "upstream_unavailable" && (relay?.isResumable || this.#addressee === null);
+    if (relay?.isBetweenEvents && !mayResume && !response.writableNeedDrain)
+      response.end(errorEventsOf(refusal, this.#addressee));
+    else response.destroy();
   }
 
   #record({ reason, message, details }: Refusal): void {
     const { metrics, log } = this.#checkpoint;
     const method = this.#methodLabel;
-    if (this.#relay) metrics.countInterrupted(reason);
+    if (this.#carrier) metrics.countInterrupted(reason);
     else metrics.countRefused(method, reason);
     const { subject, clientId } = this.#bearer?.caller ?? {};
     const isOurs = reason === "internal_error" || reason.startsWith("upstream_");
@@ -188,17 +228,8 @@ export class Exchange implements RelayOwner {
     }
   }
 
-  get #session(): string | undefined {
-    return this.#request.headers["mcp-session-id"]?.toString();
-  }
-
-  /** One of a fixed set, whatever the caller sent. */
   get #methodLabel(): string {
-    const { method } = this.#request;
-    if (method === "GET" || method === "DELETE") return method;
-    const [first, second] = this.#call.messages;
-    if (second) return "batch";
-    return first?.method?.name ?? (first && !first.unsupported ? "response" : "unknown");
+    return labelOf(this.#request.method, this.#call);
   }
 }
 

@@ -5,6 +5,7 @@ import { type Reason, Refusal } from "./refusal.ts";
 export class Metrics {
   readonly #requests: Counter<"method" | "decision" | "reason">;
   readonly #interrupted: Counter<"reason">;
+  readonly #passedOn: Counter;
   readonly #duration: Histogram;
   /** Allowed calls are tallied here and handed over at each scrape, which keeps label hashing off their path. */
   readonly #allowed = new Map<string, number>();
@@ -26,6 +27,11 @@ export class Metrics {
       name: "scopeward_sidecar_interrupted_total",
       help: "Allowed requests whose reply failed or was cut short.",
       labelNames: ["reason"],
+      registers,
+    });
+    this.#passedOn = new Counter({
+      name: "scopeward_sidecar_passed_on_total",
+      help: "Requests passed on to the replica that has their session or task, which decides and counts them.",
       registers,
     });
     this.#duration = new Histogram({
@@ -71,6 +77,10 @@ export class Metrics {
 
   countRefused(method: string, reason: Reason): void {
     this.#requests.inc({ method, decision: "refused", reason });
+  }
+
+  countPassedOn(): void {
+    this.#passedOn.inc();
   }
 
   countInterrupted(reason: Reason): void {

@@ -28,7 +28,14 @@ export const REFUSALS = {
   origin_not_allowed: [403, 403, "The page's origin is not in the server's `allowedOrigins`."],
   not_granted: [200, 403, "No scope that is granted to this caller covers it."],
   ambiguous_uri: [200, 403, "A resource URI may not have dot segments or control characters, even percent-encoded."],
-  unknown_method: [200, METHOD_NOT_FOUND, "The method is not one that the sidecar can judge."],
+  unknown_method: [200, METHOD_NOT_FOUND, "The method is not one of MCP's, and no scope lists it under `methods`."],
+  task_not_found: [200, INVALID_PARAMS, "This caller has no such task."],
+  invalid_request_state: [
+    200,
+    INVALID_PARAMS,
+    "The requestState was not given to this caller for this call, or is more than a day old.",
+  ],
+  session_not_found: [404, 404, "This caller has no such session. Start a new one."],
 
   not_found: [404, 404, "This is not the server's MCP endpoint."],
   method_not_allowed: [405, 405, "The MCP endpoint takes POST, GET and DELETE."],
@@ -36,6 +43,7 @@ export const REFUSALS = {
   unexpected_body: [400, INVALID_REQUEST, "Only a POST may have a body."],
   unsupported_media_type: [415, 415, "The body must be application/json in UTF-8, and not compressed."],
   body_too_large: [413, 413, "The body is larger than the server's `sidecar.maxRequestBytes`."],
+  body_timeout: [408, 408, "The body stopped coming for longer than the limit."],
   invalid_json: [400, PARSE_ERROR, "The body is not JSON in UTF-8 with no byte-order mark."],
   too_deep: [400, INVALID_REQUEST, "The body is nested deeper than the limit of 128 levels."],
   too_many_values: [400, INVALID_REQUEST, "The body has more than the limit of 250,000 objects, arrays and keys."],
@@ -43,7 +51,11 @@ export const REFUSALS = {
   ambiguous_key: [400, INVALID_REQUEST, "The body has a key twice, or a key that some parsers take for another."],
   invalid_message: [400, INVALID_REQUEST, "The body is not a JSON-RPC 2.0 message."],
   invalid_params: [400, INVALID_PARAMS, "The params do not say what the request is for."],
-  header_mismatch: [400, HEADER_MISMATCH, "Mcp-Method or Mcp-Name disagrees with the body."],
+  header_mismatch: [
+    400,
+    HEADER_MISMATCH,
+    "Mcp-Method, Mcp-Name or MCP-Protocol-Version is missing, or disagrees with the body.",
+  ],
 
   feed_not_loaded: [503, 503, "The sidecar has not yet had its policy from the auth server."],
   feed_stale: [503, 503, "The sidecar has not heard from the auth server for too long to trust its policy."],
@@ -54,7 +66,12 @@ export const REFUSALS = {
   internal_error: [500, 500, "The sidecar failed. Its log has the cause."],
 
   upstream_unavailable: [502, 502, "The MCP server did not answer."],
-  upstream_misconfigured: [502, 502, "The MCP server redirected the request, or asked for a credential of its own."],
+  upstream_failed: [502, 502, "The MCP server failed, and gave no JSON-RPC error."],
+  upstream_misconfigured: [
+    502,
+    502,
+    "The MCP server redirected the request, asked for a credential of its own, or speaks another transport.",
+  ],
   unfilterable_reply: [502, 502, "The MCP server's reply could not be read, so its lists could not be filtered."],
   list_too_large: [
     502,

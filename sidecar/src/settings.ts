@@ -1,3 +1,4 @@
+import { isIP } from "node:net";
 import { relayedProbes, setting } from "@scopeward/core";
 import { z } from "zod";
 
@@ -17,6 +18,19 @@ export const sidecarSettings = z.object({
     .default("/var/run/secrets/scopeward.dev/feed/token")
     .describe("The projected token with which the sidecar proves who it is."),
   SCOPEWARD_LISTEN: setting.address.prefault(":15750").describe("The listener for MCP requests."),
+  SCOPEWARD_POD_ADDRESS: z
+    .string()
+    .refine((text) => isIP(text) > 0, "must be an IP address")
+    .optional()
+    .describe("The address at which the server's other replicas reach this one. Defaults to the listener's."),
+  SCOPEWARD_SEND_TIMEOUT: setting.duration
+    .prefault("30s")
+    .describe(
+      "How long a caller may take over the headers, or pause in a body. The whole request may take four times that.",
+    ),
+  SCOPEWARD_KEEP_ALIVE: setting.duration
+    .prefault("15s")
+    .describe("How long a stream may be silent before a comment is added."),
   SCOPEWARD_METRICS_LISTEN: setting.address.prefault(":15751").describe("The listener for metrics and probes."),
   SCOPEWARD_MAX_STALENESS: setting.duration
     .prefault("5m")

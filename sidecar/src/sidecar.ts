@@ -10,18 +10,21 @@ import {
   startService,
 } from "@scopeward/core";
 import { Gate } from "./access/gate.ts";
-import { type Checkpoint, Exchange } from "./exchange.ts";
+import type { Checkpoint } from "./checkpoint.ts";
+import { Exchange } from "./exchange.ts";
 import { FeedClient } from "./feed/client.ts";
 import { followFeed } from "./feed/follower.ts";
 import { FeedState } from "./feed/state.ts";
 import { TokenRelay } from "./feed/token-relay.ts";
-import { PendingLists } from "./lists/pending.ts";
+import { Keeper } from "./handles/keeper.ts";
 import { Metrics } from "./metrics.ts";
+import { podAddressOf } from "./pod/address.ts";
 import { addDrainRoute } from "./pod/drain.ts";
 import { addProbeRelay } from "./pod/probes.ts";
 import { Refusal } from "./refusal.ts";
 import { BodyReader } from "./request/body.ts";
 import type { SidecarSettings } from "./settings.ts";
+import { Peers } from "./upstream/peers.ts";
 import { Upstream } from "./upstream/upstream.ts";
 
 export interface Sidecar extends Service {
@@ -32,12 +35,11 @@ export interface Sidecar extends Service {
 const LISTENER = {
   // Longer than the 60 s for which an ingress keeps an idle connection, so that it never sends on one that we close.
   keepAliveTimeout: 75_000,
-  headersTimeout: 30_000,
-  requestTimeout: 120_000,
+  connectionsCheckingInterval: 1000,
   // Room for a token with all of a server's 256 scopes.
   maxHeaderSize: 96 * 1024,
 };
-/** How often open streams are checked for what time alone brings: an expired token, a stale feed. */
+/** How often open streams are checked for what time alone brings: an expired token, a stale feed, a silence. */
 const REVIEW_MS = 500;
 const FORGET_MS = 10 * 60_000;
 
@@ -56,9 +58,11 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
       log,
       gate: new Gate(state),
       upstream: teardown.add(new Upstream()),
-      bodies: new BodyReader(),
+      peers: teardown.add(new Peers(state.seal)),
+      keeper: new Keeper(state.seal),
+      bodies: new BodyReader(settings.SCOPEWARD_SEND_TIMEOUT),
       tokenRelay: new TokenRelay(feed, log),
-      pendingLists: new PendingLists(),
+      legacyStreams: new Map(),
       metrics: new Metrics(registry, state, open),
     };
 
@@ -70,8 +74,10 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const reviewStreams = (): void => {
       for (const exchange of open) {
         if (exchange.isOpenEnded && isStopping) exchange.fail(new Refusal("shutting_down"));
-        else if (exchange.isOpenEnded) exchange.review();
+        else exchange.review();
+        exchange.keepAlive(settings.SCOPEWARD_KEEP_ALIVE);
       }
+      checkpoint.bodies.refuseSilent();
     };
     const timers = [setInterval(reviewStreams, REVIEW_MS), setInterval(() => state.revoked.forgetExpired(), FORGET_MS)];
     teardown.defer(() => timers.map(clearInterval));
@@ -82,8 +88,11 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     };
     teardown.add(followFeed(feed, state, log, onChange));
 
-    const server = createServer(LISTENER, (request, response) => new Exchange(checkpoint, request, response).start());
+    const headersTimeout = Math.ceil(settings.SCOPEWARD_SEND_TIMEOUT);
+    const listener = { ...LISTENER, headersTimeout, requestTimeout: 4 * headersTimeout };
+    const server = createServer(listener, (request, response) => new Exchange(checkpoint, request, response).start());
     const port = await listen(server, settings.SCOPEWARD_LISTEN, "MCP requests");
+    checkpoint.keeper.pod = podAddressOf(settings, port);
     teardown.defer(() => server.close());
     const admin = probesApp(registry, readiness);
     addProbeRelay(admin, settings.SCOPEWARD_PROBES ?? {});

@@ -17,6 +17,7 @@ interface Follower {
 export interface HubOptions {
   issuer: string;
   heartbeatMs: number;
+  sealKeyOf(serverRef: string): string;
   mirror: Mirror;
   gauge: Gauge;
   log: Logger;
@@ -79,7 +80,8 @@ export class FeedHub {
     if (!follower.hasSnapshot || follower.audience !== audience) {
       Object.assign(follower, { hasSnapshot: true, audience });
       const revocations = addressedTo(audience, mirror.revocations.values());
-      return [{ name: "snapshot", data: { issuer, heartbeatMs, keys: mirror.keys, server, revocations } }];
+      const sealKey = this.#options.sealKeyOf(follower.serverRef);
+      return [{ name: "snapshot", data: { issuer, heartbeatMs, keys: mirror.keys, server, revocations, sealKey } }];
     }
     const events: FeedEvent[] = [];
     const revocations = addressedTo(audience, changes.revocations);

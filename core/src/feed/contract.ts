@@ -31,7 +31,12 @@ export const serverDocument = z.strictObject({
   version: z.string(),
   url: z.string(),
   displayName: z.string().optional(),
-  upstream: z.strictObject({ port: z.number(), path: z.string(), host: z.string() }),
+  upstream: z.strictObject({
+    port: z.number(),
+    path: z.string(),
+    host: z.string(),
+    transport: z.literal("SSE").optional(),
+  }),
   allowedOrigins: z.array(z.string()).optional(),
   maxRequestBytes: z.number(),
   logLevel: z.enum(LOG_LEVELS),
@@ -51,7 +56,15 @@ export type Revocation = z.output<typeof revocations>[number];
 
 /** The events by name, each with its data. A stream begins with a snapshot. A reader skips events that it does not know. */
 export const feedEvents = {
-  snapshot: z.object({ issuer: z.string(), heartbeatMs: z.number(), keys, server, revocations }),
+  snapshot: z.object({
+    issuer: z.string(),
+    heartbeatMs: z.number(),
+    keys,
+    server,
+    revocations,
+    /** A secret of this server's sidecars, with which they tie sessions and tasks to their callers. */
+    sealKey: z.string().optional(),
+  }),
   keys: z.object({ keys }),
   server: z.object({ server }),
   revocations: z.object({ revocations }),

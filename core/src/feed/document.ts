@@ -3,13 +3,18 @@ import { type MCPToolServer, type ScopePolicy, urlOf } from "@scopeward/crds";
 import { compilePolicy } from "../policy/compile.ts";
 import type { ServerDocument } from "./contract.ts";
 
+/** An optional field is there only where it is used: a sidecar refuses a document with one that it does not know. */
 export function documentOf(server: MCPToolServer, policies: readonly ScopePolicy[]): ServerDocument {
   const { displayName, upstream, sidecar, allowedOrigins = [] } = server.spec;
   const content = {
     url: urlOf(server),
     ...(displayName && { displayName }),
-    upstream: { port: upstream.port, path: upstream.path, host: upstream.host ?? `127.0.0.1:${upstream.port}` },
-    // Only where it is used: a sidecar refuses a document with a field that it does not know.
+    upstream: {
+      port: upstream.port,
+      path: upstream.path,
+      host: upstream.host ?? `127.0.0.1:${upstream.port}`,
+      ...(upstream.transport === "SSE" && { transport: upstream.transport }),
+    },
     ...(allowedOrigins.length > 0 && { allowedOrigins }),
     maxRequestBytes: sidecar.maxRequestBytes,
     logLevel: sidecar.logLevel,

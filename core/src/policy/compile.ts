@@ -7,12 +7,13 @@ type CompiledGrant = CompiledPolicy["grants"][number];
 export function compilePolicy(server: MCPToolServer, policies: readonly ScopePolicy[]): CompiledPolicy {
   const declared = server.spec.scopes ?? [];
   const implications = new Map(declared.map(({ name, implies = [] }) => [name, implies]));
-  const scopes = declared.map(({ name, tools = [], resources = [], prompts = [] }) => ({
+  const scopes = declared.map(({ name, tools = [], resources = [], prompts = [], methods = [] }) => ({
     name,
     implies: impliedBy(name, implications),
     tools,
     resources,
     prompts,
+    ...(methods.length > 0 && { methods }),
   }));
   const grants = policies
     .filter((policy) => targets(policy, server.metadata))

@@ -15,6 +15,7 @@ export const compiledPolicy = z.strictObject({
       tools: strings,
       resources: strings,
       prompts: strings,
+      methods: strings.optional(),
     }),
   ),
   grants: z.array(

@@ -1,7 +1,7 @@
 import type { Access, TargetKind } from "./policy.ts";
 import { isAmbiguousUri } from "./resource-uri.ts";
 
-/** A tool, a prompt or, by its URI, a resource. */
+/** A tool, a prompt, a resource by its URI, or a method that MCP does not have. */
 export interface Target {
   kind: TargetKind;
   name: string;

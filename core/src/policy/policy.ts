@@ -4,7 +4,7 @@ import { Coverage } from "./coverage.ts";
 import { compilePattern } from "./pattern.ts";
 import { compileUriPattern } from "./resource-uri.ts";
 
-export type TargetKind = "tool" | "resource" | "prompt";
+export type TargetKind = "tool" | "resource" | "prompt" | "method";
 
 /** What one caller has under one policy. It can be kept for as long as both stay the same. */
 export interface Access {
@@ -22,12 +22,13 @@ export class Policy {
   readonly #grantsBySubject = new Map<string, CompiledPolicy["grants"]>();
 
   constructor({ scopes, grants }: CompiledPolicy) {
-    const patternsOf = (field: "tools" | "resources" | "prompts"): [string, string[]][] =>
-      scopes.map((scope) => [scope.name, scope[field]]);
+    const patternsOf = (field: "tools" | "resources" | "prompts" | "methods"): [string, string[]][] =>
+      scopes.map((scope) => [scope.name, scope[field] ?? []]);
     this.coverage = {
       tool: new Coverage(patternsOf("tools"), compilePattern),
       resource: new Coverage(patternsOf("resources"), compileUriPattern),
       prompt: new Coverage(patternsOf("prompts"), compilePattern),
+      method: new Coverage(patternsOf("methods"), compilePattern),
     };
     this.#implies = new Map(scopes.map(({ name, implies }) => [name, implies]));
     for (const grant of grants) {

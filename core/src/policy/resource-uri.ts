@@ -1,7 +1,8 @@
 import { compilePattern, type Matcher } from "./pattern.ts";
 
 const QUERY_OR_FRAGMENT = /[?#]/;
-const ESCAPE = /%([0-9a-f]{2})/gi;
+const ESCAPES = /(%[0-9a-f]{2})+/gi;
+const FOLDABLE = /[\u2024-\u2026\ufe19\ufe30\ufe50-\ufe6b\uff01-\uff5e]/g;
 const DOT_SEGMENT = /(^|[/\\:])\.\.? *($|[/\\?#;])/;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: URL parsers drop these, and C strings end at one.
 const CONTROL = /[\x00-\x1f\x7f]/;
@@ -15,7 +16,10 @@ export function isAmbiguousUri(uri: string): boolean {
   let layer = uri;
   for (let round = 0; round <= MAX_DECODINGS; round++) {
     if (DOT_SEGMENT.test(layer) || CONTROL.test(layer)) return true;
-    const decoded = layer.replace(ESCAPE, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+    // Some also fold a full-width dot or slash into a plain one.
+    const decoded = layer
+      .replace(ESCAPES, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString())
+      .replace(FOLDABLE, (one) => one.normalize("NFKC"));
     if (decoded === layer) return false;
     layer = decoded;
   }

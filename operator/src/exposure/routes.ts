@@ -1,4 +1,4 @@
-import { METADATA_PREFIX } from "@scopeward/core";
+import { LEGACY_OAUTH, METADATA_PREFIX } from "@scopeward/core";
 import { type MCPToolServer, serviceNameOf, urlOf } from "@scopeward/crds";
 import type { Desired } from "../runtime/dependents.ts";
 import { SERVICE_PORT } from "../servers/service.ts";
@@ -12,7 +12,7 @@ function addressOf(
 ): { host: string; path: string; exactPaths: string[] } {
   const { hostname: host, pathname } = new URL(urlOf(server));
   const path = pathname.replace(/\/$/, "");
-  const rootPaths = [METADATA_PREFIX, ...(server.spec.expose?.oauthPaths ? ["/token"] : [])];
+  const rootPaths = [METADATA_PREFIX, ...(server.spec.expose?.oauthPaths ? Object.values(LEGACY_OAUTH) : [])];
   return {
     host,
     path: path || "/",

@@ -51,7 +51,10 @@ export function sidecarOf({ metadata, spec: { sidecar } }: MCPToolServer, templa
     args: ["sidecar"],
     // A native sidecar: it starts before the server, stops after it, and does not keep a Job alive.
     restartPolicy: "Always",
-    env: Object.entries(env).map(([name, value]) => ({ name, value })),
+    env: [
+      ...Object.entries(env).map(([name, value]) => ({ name, value })),
+      { name: "SCOPEWARD_POD_ADDRESS", valueFrom: { fieldRef: { apiVersion: "v1", fieldPath: "status.podIP" } } },
+    ],
     ports: [
       { name: PROXY_PORT_NAME, containerPort: sidecar.port },
       { name: METRICS_PORT_NAME, containerPort: sidecar.metricsPort },

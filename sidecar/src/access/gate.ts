@@ -31,6 +31,8 @@ export interface Admission {
 }
 
 const BEARER = /^bearer +(.*)$/i;
+/** A revocation is kept for no longer past its token's expiry. */
+const MAX_OVERTIME_SECONDS = 3600;
 const CACHED_TOKENS = 10_000;
 const CACHED_CHARACTERS = 4_000_000;
 
@@ -77,8 +79,13 @@ export class Gate {
     return this.#judge(bearer, this.#state.current());
   }
 
-  /** For a call in progress. Time alone does not cut it short, since its work would be done and its answer lost. */
+  /**
+   * For a call in progress. Cut at the expiry, its work would be done and its answer lost, so it has as long again as
+   * its token had.
+   */
   readmit(bearer: Bearer): Admission | Refusal {
+    const { iat, exp } = bearer.claims;
+    if (exp + Math.min(exp - iat, MAX_OVERTIME_SECONDS) <= Date.now() / 1000) return new Refusal("token_expired");
     return this.#judge(bearer, this.#state.server);
   }
 

@@ -17,7 +17,7 @@ export function authorize(admission: Admission, call: Call): Permit | Refusal {
   const { access } = admission;
   let needed: Set<string> | undefined;
   for (const message of call.messages) {
-    if (message.unsupported) return new Refusal("unknown_method", { message: message.unsupported });
+    if (message.name !== undefined && !message.method) return unknownMethod(message.name);
     for (const target of message.targets) {
       const decision = decide(access, target);
       if (decision.outcome === "allow") continue;
@@ -34,7 +34,12 @@ export function authorize(admission: Admission, call: Call): Permit | Refusal {
   });
 }
 
+function unknownMethod(name: string): Refusal {
+  return new Refusal("unknown_method", { message: `The method ${quote(name)} is not known, and no scope lists it.` });
+}
+
 function denial({ kind, name }: Target, reason: "not_granted" | "ambiguous_uri", covering: string[]): Refusal {
+  if (kind === "method" && covering.length === 0) return unknownMethod(name);
   if (reason === "ambiguous_uri") return new Refusal(reason, { cause: quote(name) });
   return new Refusal(reason, {
     message: `No scope that is granted to this caller covers the ${kind} ${quote(name)}.`,

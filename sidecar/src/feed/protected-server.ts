@@ -9,6 +9,8 @@ export class ProtectedServer {
   readonly issuer: string;
   readonly audience: string;
   readonly policy: Policy;
+  /** Whether it speaks the HTTP+SSE transport of 2024-11-05. */
+  readonly isLegacySse: boolean;
   /** With no trailing slash, so the root is the empty string. */
   readonly path: string;
   /** Spelt as a browser sends them. */
@@ -28,6 +30,7 @@ export class ProtectedServer {
     this.issuer = issuer;
     this.audience = audience;
     this.policy = new Policy(document.policy);
+    this.isLegacySse = document.upstream.transport === "SSE";
     this.path = audience.slice(origin.length);
     this.allowedOrigins = new Set(document.allowedOrigins?.flatMap((allowed) => URL.parse(allowed)?.origin ?? []));
     this.metadataUrl = origin + METADATA_PREFIX + this.path;

@@ -8,6 +8,7 @@ import {
   RevocationSet,
   serverDocument,
 } from "@scopeward/core";
+import { Seal } from "../handles/seal.ts";
 import { Refusal } from "../refusal.ts";
 import { ProtectedServer } from "./protected-server.ts";
 
@@ -20,6 +21,7 @@ export class FeedState {
   /** As last heard of, however long ago. */
   server: ProtectedServer | Refusal = new Refusal("feed_not_loaded");
   readonly revoked = new RevocationSet();
+  readonly seal = new Seal();
   readonly #maxStalenessMs: number;
   #issuer = "";
   #confirmedAt = performance.now();
@@ -39,6 +41,7 @@ export class FeedState {
 
   apply(event: FeedEvent): void {
     if (event.name === "snapshot") this.#issuer = event.data.issuer;
+    if (event.name === "snapshot" && event.data.sealKey) this.seal.useKey(event.data.sealKey);
     if ("revocations" in event.data) this.#revoke(event.data.revocations);
     if ("keys" in event.data) this.#trust(event.data.keys);
     if ("server" in event.data) this.server = this.#load(event.data.server);

@@ -16,7 +16,18 @@ function tooLarge(limit: number): Refusal {
 
 /** Reads bodies, within a limit for each and a budget for all the large ones whose calls are in progress. */
 export class BodyReader {
+  readonly #patienceMs: number;
+  /** For each body that is still to come, how to give up on it if it has been silent since before a given time. */
+  readonly #awaited = new Set<(since: number) => void>();
   #held = 0;
+
+  constructor(patienceMs: number) {
+    this.#patienceMs = patienceMs;
+  }
+
+  refuseSilent(): void {
+    for (const giveUp of this.#awaited) giveUp(performance.now() - this.#patienceMs);
+  }
 
   /** Stops as soon as the body is past a limit. If the caller hangs up, `done` is never called. */
   read(response: ServerResponse, limit: number, done: (body: Buffer | Refusal) => void): void {
@@ -38,10 +49,23 @@ export class BodyReader {
       this.#held -= counted;
     };
     const finish = (result: Buffer | Refusal): void => {
+      this.#awaited.delete(giveUp);
+      request.off("data", onData).off("end", onEnd);
       chunks = [];
       done(result);
     };
+    let heardAt = performance.now();
+    const giveUp = (since: number): void => {
+      if (request.destroyed) this.#awaited.delete(giveUp);
+      else if (heardAt < since)
+        finish(
+          new Refusal("body_timeout", {
+            message: `The body stopped for longer than the limit of ${this.#patienceMs / 1000} s.`,
+          }),
+        );
+    };
     const onData = (chunk: Buffer): void => {
+      heardAt = performance.now();
       size += chunk.length;
       chunks.push(chunk);
       if (size > UNCOUNTED_BYTES) {
@@ -50,12 +74,12 @@ export class BodyReader {
         this.#held += chunk.length;
       }
       if (size <= limit && (counted === 0 || this.#held <= Math.max(LEAST_BUDGET_BYTES, limit))) return;
-      request.off("data", onData).off("end", onEnd);
       release();
       counted = 0;
       finish(size > limit ? tooLarge(limit) : new Refusal("overloaded"));
     };
     const onEnd = (): void => finish(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks, size));
+    this.#awaited.add(giveUp);
     request.on("data", onData).on("end", onEnd);
   }
 }

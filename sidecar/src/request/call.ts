@@ -1,7 +1,8 @@
 import type { Target } from "@scopeward/core";
 import { quote, Refusal } from "../refusal.ts";
-import { refuseLookalikes } from "./fields.ts";
-import { METHODS, type Method, targetsOf } from "./methods.ts";
+import { type Carried, carriedIn } from "./carried.ts";
+import { Decisive, objectAt } from "./fields.ts";
+import { type Method, methodOf } from "./methods.ts";
 import { isObject, type JsonObject } from "./strict-json.ts";
 
 export type RequestId = string | number;
@@ -9,11 +10,17 @@ export type RequestId = string | number;
 export interface Message {
   /** Set for a request, and for nothing else. */
   id?: RequestId;
-  /** Absent for a response to the server, and for an unknown method. */
+  /** The method's. Absent for a response to the server. */
+  name?: string;
+  /** Also absent for a method that no scope may cover. */
   method?: Method;
   targets: Target[];
-  /** Why an unknown method cannot pass. */
-  unsupported?: string;
+  /** What the header Mcp-Name must say. */
+  mirrored?: string;
+  /** The revision that its `_meta` names. */
+  version?: string;
+  isStateless?: boolean;
+  carried?: Carried;
 }
 
 /** What one HTTP request asks of the server. A GET or a DELETE has no messages and no body. */
@@ -29,7 +36,13 @@ export type Addressee = RequestId | RequestId[] | null;
 export const NO_MESSAGES: Call = { messages: [], body: null };
 
 const MAX_BATCH = 100;
-const ENVELOPE = ["jsonrpc", "id", "method", "params", "result", "error"];
+const ENVELOPE = new Decisive("jsonrpc", "id", "method", "params", "result", "error");
+const PARAMS = new Decisive("name", "uri", "arguments", "ref", "notifications", "taskId", "requestState");
+/** The params of a server's own method are its own business, but for this. */
+const CUSTOM_PARAMS = new Decisive("requestState");
+const VERSION = "io.modelcontextprotocol/protocolVersion";
+/** From this revision on there are no sessions, and an unknown method is a 404. */
+export const FIRST_STATELESS_REVISION = "2026-07-28";
 
 /** An id that would not survive being echoed, such as 2^60, is no id. */
 function isRequestId(id: unknown): id is RequestId {
@@ -57,8 +70,8 @@ export function readCall(json: unknown, body: Buffer): Call {
 function readMessage(json: unknown): Message {
   if (!isObject(json)) throw invalid("A message must be an object.");
   for (const key in json) {
-    if (ENVELOPE.includes(key)) continue;
-    refuseLookalikes(json, ENVELOPE);
+    if (ENVELOPE.has(key)) continue;
+    ENVELOPE.refuseLookalikes(json);
     throw invalid(`A message may not have the key ${quote(key)}.`);
   }
   if (json.jsonrpc !== "2.0") throw invalid('jsonrpc must be "2.0".');
@@ -70,13 +83,26 @@ function readRequest(json: JsonObject): Message {
   if (typeof name !== "string") throw invalid("method must be a string.");
   if ("result" in json || "error" in json) throw invalid("A message cannot be both a request and a response.");
   if (id !== undefined && !isRequestId(id)) throw invalid("id must be a string, or an integer below 2^53.");
-  const method = METHODS.get(name);
-  if (!method)
-    return { id, targets: [], unsupported: `The method ${quote(name)} is not one that the sidecar can judge.` };
-  if ((id === undefined) !== (method.isNotification ?? false)) {
+  const method = methodOf(name);
+  if (!method) return { id, name, targets: [] };
+  if (!method.isCustom && (id === undefined) !== (method.isNotification ?? false)) {
     throw invalid(method.isNotification ? `${name} may not have an id.` : `${name} must have an id.`);
   }
-  return { id, method, targets: targetsOf(method, params) };
+  const reachesData = !method.isCustom && (method.targetsOf || method.tasksOf);
+  const given = reachesData || isObject(params) ? objectAt(params, "params") : {};
+  if (reachesData || method.isCustom) (reachesData ? PARAMS : CUSTOM_PARAMS).refuseLookalikes(given);
+  const named = isObject(given._meta) ? given._meta[VERSION] : undefined;
+  const version = typeof named === "string" ? named : undefined;
+  return {
+    id,
+    name,
+    method,
+    targets: method.targetsOf?.(given) ?? [],
+    carried: carriedIn(given, method),
+    mirrored: method.mirrors && String(given[method.mirrors]),
+    version,
+    isStateless: version !== undefined && version >= FIRST_STATELESS_REVISION,
+  };
 }
 
 function readResponse(json: JsonObject): Message {
@@ -85,7 +111,15 @@ function readResponse(json: JsonObject): Message {
     throw invalid("A message needs a method, a result or an error.");
   if (!isRequestId(json.id) && (isResult || (json.id ?? null) !== null))
     throw invalid("A response needs its request's id.");
-  return { targets: [] };
+  return { targets: [], carried: isObject(json.result) ? carriedIn(json.result) : undefined };
+}
+
+/** One of a fixed set, whatever the caller sent. */
+export function labelOf(httpMethod: string | undefined, { messages: [first, second] }: Call): string {
+  if (httpMethod === "GET" || httpMethod === "DELETE") return httpMethod;
+  if (second) return "batch";
+  if (first?.method && !first.method.isCustom) return first.method.name;
+  return first && first.name === undefined ? "response" : "unknown";
 }
 
 function invalid(message: string): Refusal {

@@ -9,7 +9,7 @@ const CONTROL = /[\x00-\x1f\x7f]/;
  * What is left of a key once all that some parser ignores is gone: case (Go also takes the Kelvin sign for k, and Java
  * a dotless i for i), `_` and `-`, and whatever follows a NUL.
  */
-function skeletonOf(key: string): string {
+export function skeletonOf(key: string): string {
   if (LOWER_CASE.test(key)) return key;
   const [beforeNul = ""] = key.split("\0", 1);
   const bare = beforeNul.replace(/[_-]+/g, "");
@@ -18,12 +18,26 @@ function skeletonOf(key: string): string {
   return bare.normalize("NFKD").replace(/\p{M}/gu, "").toUpperCase().toLowerCase();
 }
 
-/** Refuses an object in which another key could be read in place of one of `names`, which are in lower case. */
-export function refuseLookalikes(object: JsonObject, names: readonly string[]): void {
-  for (const key in object) {
-    if (key === "_meta" || names.includes(key)) continue;
-    if (key === "__proto__" || names.includes(skeletonOf(key))) {
-      throw new Refusal("ambiguous_key", { message: `Some servers would read the key ${quote(key)} as another.` });
+/** The keys of an object that a decision rests on. */
+export class Decisive {
+  readonly #names: readonly string[];
+  readonly #skeletons: readonly string[];
+
+  constructor(...names: string[]) {
+    this.#names = names;
+    this.#skeletons = names.map(skeletonOf);
+  }
+
+  has(key: string): boolean {
+    return this.#names.includes(key);
+  }
+
+  /** Refuses an object in which another key could be read in place of one of these. */
+  refuseLookalikes(object: JsonObject): void {
+    for (const key in object) {
+      if (key === "_meta" || this.has(key)) continue;
+      if (key === "__proto__" || this.#skeletons.includes(skeletonOf(key)))
+        throw new Refusal("ambiguous_key", { message: `Some servers would read the key ${quote(key)} as another.` });
     }
   }
 }

@@ -1,28 +1,44 @@
 import { isUtf8 } from "node:buffer";
 import type { IncomingHttpHeaders } from "node:http";
 import { Refusal } from "../refusal.ts";
-import type { Call } from "./call.ts";
+import type { Call, Message } from "./call.ts";
 
 const ENCODED = /^=\?base64\?(.*)\?=$/;
 
 function decodeName(header: string): string | undefined {
   const base64 = ENCODED.exec(header)?.[1];
-  if (base64 === undefined) return header;
+  // Node reads other bytes as latin1, and a server may read them as UTF-8.
+  if (base64 === undefined) return /^[\t -~]*$/.test(header) ? header : undefined;
   const bytes = Buffer.from(base64, "base64");
   return bytes.toString("base64") === base64 && isUtf8(bytes) ? bytes.toString("utf8") : undefined;
 }
 
-/** Policy reads the body, so a server that routes by these headers must find the same call in them. */
+export function encodeName(name: string): string {
+  return /^[!-~]+$/.test(name) && !ENCODED.test(name) ? name : `=?base64?${Buffer.from(name).toString("base64")}?=`;
+}
+
+/**
+ * Policy reads the body, so a server that routes by these headers must find the same call in them, at any revision.
+ * A stateless request must also have them. `Mcp-Param-*` is left to the server, which has the tool's schema.
+ */
 export function checkMirroredHeaders(headers: IncomingHttpHeaders, { messages }: Call): void {
-  const { "mcp-method": methodHeader, "mcp-name": nameHeader } = headers;
-  if (methodHeader === undefined && nameHeader === undefined) return;
-  for (const { method, targets, unsupported } of messages) {
-    if (unsupported) continue;
-    if (methodHeader !== undefined && methodHeader !== method?.name) {
-      throw new Refusal("header_mismatch", { message: "The header Mcp-Method is not the method in the body." });
-    }
-    if (nameHeader !== undefined && method?.mirrorsName && decodeName(String(nameHeader)) !== targets[0]?.name) {
-      throw new Refusal("header_mismatch", { message: "The header Mcp-Name is not the name in the body." });
-    }
+  for (const message of messages) {
+    const { id, version, name, mirrored } = message;
+    const isRequired = message.isStateless && id !== undefined;
+    if (version !== undefined) check(headers["mcp-protocol-version"], "MCP-Protocol-Version", version, isRequired);
+    check(headers["mcp-method"], "Mcp-Method", name, isRequired);
+    if (mirrored !== undefined) check(headers["mcp-name"], "Mcp-Name", mirrored, isRequired, decodeName);
   }
+}
+
+function check(
+  header: string | string[] | undefined,
+  title: string,
+  expected: Message["name"],
+  isRequired: boolean | undefined,
+  decode: (text: string) => string | undefined = String,
+): void {
+  if (header === undefined ? !isRequired : decode(String(header)) === expected) return;
+  const message = `The header ${title} ${header === undefined ? "is missing" : "is not what the body says"}.`;
+  throw new Refusal("header_mismatch", { message });
 }

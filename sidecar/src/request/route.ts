@@ -1,11 +1,12 @@
 import type { ServerResponse } from "node:http";
-import { METADATA_PREFIX } from "@scopeward/core";
+import { LEGACY_OAUTH, METADATA_PREFIX } from "@scopeward/core";
 import type { ProtectedServer } from "../feed/protected-server.ts";
 import { Refusal } from "../refusal.ts";
 import { hasBody } from "./body.ts";
 import { admitOrigin, isPreflight, shareWith } from "./origins.ts";
 
-export type Route = { to: "mcp"; query: string } | { to: "metadata" | "token" | "preflight" };
+export type Route =
+  { to: "mcp"; query: string } | { to: "metadata" | "legacy-metadata" | "authorize" | "token" | "preflight" };
 
 const MCP: Route = { to: "mcp", query: "" };
 
@@ -36,13 +37,15 @@ export function routeOf(response: ServerResponse, server: ProtectedServer): Rout
 /** Discovery and tokens are open to any page, as they are at the auth server. */
 function routeBeside(response: ServerResponse, path: string, server: ProtectedServer): Route | Refusal {
   const { method } = response.req;
-  if (path === "/token" || path.startsWith("/.well-known/")) {
+  if (path === LEGACY_OAUTH.token || path.startsWith("/.well-known/")) {
     shareWith(response, "*");
     if (isPreflight(response.req)) return { to: "preflight" };
   }
   // A sidecar has one server, so a request for the root form that is routed here can mean no other.
   const isMetadata = path === METADATA_PREFIX + server.path || path === METADATA_PREFIX;
   if (isMetadata && (method === "GET" || method === "HEAD")) return { to: "metadata" };
-  if (path === "/token" && method === "POST") return { to: "token" };
+  if (path === LEGACY_OAUTH.metadata && method === "GET") return { to: "legacy-metadata" };
+  if (path === LEGACY_OAUTH.authorize && method === "GET") return { to: "authorize" };
+  if (path === LEGACY_OAUTH.token && method === "POST") return { to: "token" };
   return new Refusal("not_found", { message: `The MCP endpoint is ${server.path || "/"}.` });
 }

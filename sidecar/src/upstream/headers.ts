@@ -1,5 +1,8 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
+import { PEER } from "@scopeward/core";
 import type { Admission } from "../access/gate.ts";
+import type { Redeemed } from "../handles/redeem.ts";
+import { encodeName } from "../request/mirrored-headers.ts";
 
 const HOP_BY_HOP = ["connection", "keep-alive", "proxy-connection", "te", "trailer", "transfer-encoding", "upgrade"];
 
@@ -11,6 +14,8 @@ const NOT_FOR_THE_SERVER = new Set([
   "host",
   "content-length",
   "expect",
+  // The server is sent its own id for the session, once that is found to be the caller's.
+  "mcp-session-id",
   // It has been checked, and servers refuse any that they have not been told of.
   "origin",
   // A list must come back whole and readable to be filtered.
@@ -27,7 +32,15 @@ const NOT_FOR_THE_SERVER = new Set([
 /** CGI-style servers read `_` and `.` in a name as `-`, so those spellings could pose as ours or as MCP's. */
 const RESERVED = /^x[^a-z0-9]scopeward[^a-z0-9]|^mcp([^-a-z0-9]|-.*[^-a-z0-9])/;
 
-const NOT_FOR_THE_CLIENT = new Set([...HOP_BY_HOP, "proxy-authenticate", "www-authenticate"]);
+/** A server knows only its address inside the pod. */
+const NOT_FOR_THE_CLIENT = new Set([
+  ...HOP_BY_HOP,
+  "proxy-authenticate",
+  "www-authenticate",
+  "location",
+  "content-location",
+]);
+const NOT_FOR_A_PEER = new Set([...HOP_BY_HOP, "host", "content-length", "expect"]);
 
 function namedByConnection({ connection }: IncomingHttpHeaders): string[] | undefined {
   if (connection === undefined || connection === "keep-alive") return undefined;
@@ -37,12 +50,19 @@ function namedByConnection({ connection }: IncomingHttpHeaders): string[] | unde
 }
 
 /** Names and values, in turns. They come from the parsed headers, so the server is sent what was checked. */
-export function requestHeadersOf(headers: IncomingHttpHeaders, { server, identityHeaders }: Admission): string[] {
+export function requestHeadersOf(
+  headers: IncomingHttpHeaders,
+  { server, identityHeaders }: Admission,
+  { call, session, handles }: Redeemed,
+): string[] {
   const hopByHop = namedByConnection(headers);
   const sent = ["host", server.document.upstream.host];
+  if (session?.kind === "session") sent.push("mcp-session-id", session.raw);
+  const task = handles.find(({ kind, sealed }) => kind === "task" && sealed === call.messages[0]?.mirrored);
   for (const name in headers) {
     if (NOT_FOR_THE_SERVER.has(name) || hopByHop?.includes(name)) continue;
-    if (name.startsWith("mcp-param-") || !RESERVED.test(name)) sent.push(name, String(headers[name]));
+    if (task && name === "mcp-name") sent.push(name, encodeName(task.raw));
+    else if (name.startsWith("mcp-param-") || !RESERVED.test(name)) sent.push(name, String(headers[name]));
   }
   return sent.concat(identityHeaders);
 }
@@ -55,4 +75,13 @@ export function responseHeadersOf(headers: IncomingHttpHeaders): OutgoingHttpHea
       sent[name] = headers[name];
   }
   return sent;
+}
+
+export function peerRequestHeadersOf(headers: IncomingHttpHeaders): IncomingHttpHeaders {
+  const kept = Object.entries(headers).filter(([name]) => !NOT_FOR_A_PEER.has(name));
+  return { ...Object.fromEntries(kept), [PEER.passedOn]: "1" };
+}
+
+export function peerResponseHeadersOf(headers: IncomingHttpHeaders): OutgoingHttpHeaders {
+  return Object.fromEntries(Object.entries(headers).filter(([name]) => !HOP_BY_HOP.includes(name)));
 }

@@ -1,0 +1,28 @@
+import type { Logger } from "@scopeward/core";
+import type { Gate } from "./access/gate.ts";
+import type { Exchange } from "./exchange.ts";
+import type { FeedState } from "./feed/state.ts";
+import type { TokenRelay } from "./feed/token-relay.ts";
+import type { Keeper } from "./handles/keeper.ts";
+import type { Metrics } from "./metrics.ts";
+import type { Relay } from "./replies/relay.ts";
+import type { BodyReader } from "./request/body.ts";
+import type { Peers } from "./upstream/peers.ts";
+import type { Upstream } from "./upstream/upstream.ts";
+
+/** What all exchanges share. */
+export interface Checkpoint {
+  state: FeedState;
+  gate: Gate;
+  keeper: Keeper;
+  upstream: Upstream;
+  peers: Peers;
+  bodies: BodyReader;
+  tokenRelay: TokenRelay;
+  /** The exchanges that have been forwarded and have not ended. */
+  open: Set<Exchange>;
+  /** The streams of HTTP+SSE, by the sealed endpoint that each has given out. */
+  legacyStreams: Map<string, Relay>;
+  metrics: Metrics;
+  log: Logger;
+}

@@ -1,0 +1,76 @@
+import type { IncomingHttpHeaders, ServerResponse } from "node:http";
+import type { Permit } from "./access/permit.ts";
+import type { Checkpoint } from "./checkpoint.ts";
+import type { Redeemed } from "./handles/redeem.ts";
+import { Refusal } from "./refusal.ts";
+import type { ReplyContext } from "./replies/context.ts";
+import { Relay, type RelayOwner, type Treatment } from "./replies/relay.ts";
+import { treatReply } from "./replies/treatment.ts";
+import { requestHeadersOf } from "./upstream/headers.ts";
+import type { UpstreamRequest } from "./upstream/upstream.ts";
+
+export interface DeliveryOrder {
+  permit: Permit;
+  redeemed: Redeemed;
+  context: ReplyContext;
+  query: string;
+  /** The session's own pod is gone. This one can serve it only if the server shares its sessions. */
+  isOrphan: boolean;
+}
+
+/** Takes a permitted call to the MCP server in this pod, and its reply back. */
+export class Delivery implements RelayOwner {
+  readonly response: ServerResponse;
+  readonly fail: RelayOwner["fail"];
+  relay!: Relay;
+  readonly #checkpoint: Checkpoint;
+  readonly #context: ReplyContext;
+  readonly #session: "none" | "own" | "orphan";
+  /** Until the server answers. A reply can last for hours, and the body is not needed again. */
+  #request: UpstreamRequest | undefined;
+
+  constructor(checkpoint: Checkpoint, response: ServerResponse, order: DeliveryOrder, fail: RelayOwner["fail"]) {
+    const { permit, redeemed, context, query, isOrphan } = order;
+    const { server } = permit.admission;
+    const { method = "", headers } = response.req;
+    this.response = response;
+    this.fail = fail;
+    this.#checkpoint = checkpoint;
+    this.#context = context;
+    this.#session = redeemed.session ? (isOrphan ? "orphan" : "own") : "none";
+    this.#request = {
+      permit,
+      method,
+      query,
+      endpoint: server.isLegacySse ? redeemed.session?.raw : undefined,
+      headers: requestHeadersOf(headers, permit.admission, redeemed),
+    };
+    this.#send(this.#request);
+  }
+
+  treat(status: number, headers: IncomingHttpHeaders): Treatment | undefined {
+    const request = this.#request as UpstreamRequest;
+    const respelt = this.#checkpoint.upstream.respell(request, status, headers.location);
+    this.#request = respelt;
+    if (respelt) return void this.#send(respelt);
+    // Many servers say 400 for a session that they do not know, on which a client does not start another.
+    if (this.#session === "orphan" && status === 400) throw new Refusal("session_not_found");
+    return treatReply(status, headers, {
+      context: this.#context,
+      isLegacyPost: request.endpoint !== undefined,
+      hasSession: this.#session !== "none",
+      onEndpoint: (sealed) => this.#listAsLegacyStream(sealed),
+    });
+  }
+
+  #send(request: UpstreamRequest): void {
+    this.relay = new Relay(this);
+    this.#checkpoint.upstream.forward(request, this.relay);
+  }
+
+  #listAsLegacyStream(sealed: string): void {
+    const { legacyStreams } = this.#checkpoint;
+    legacyStreams.set(sealed, this.relay);
+    this.response.once("close", () => legacyStreams.get(sealed) === this.relay && legacyStreams.delete(sealed));
+  }
+}

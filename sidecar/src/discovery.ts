@@ -1,0 +1,35 @@
+import type { ServerResponse } from "node:http";
+import { PEER, WHO_ANSWERS } from "@scopeward/core";
+import type { ProtectedServer } from "./feed/protected-server.ts";
+import type { Keeper } from "./handles/keeper.ts";
+
+/** Tells the operator that a sidecar answers here, and another replica that it is this one. */
+export function answerWhoAnswers(response: ServerResponse, { seal, pod }: Keeper): void {
+  const challenge = response.req.headers[PEER.challenge];
+  const proof = challenge && { [PEER.proof]: seal.proofOf(pod, String(challenge)) };
+  response.writeHead(204, { [WHO_ANSWERS.header]: "1", ...proof }).end();
+}
+
+export function answerJson(response: ServerResponse, json: string): void {
+  response.writeHead(200, { "content-type": "application/json" }).end(json);
+}
+
+/** Clients of 2025-03-26 know nothing of `resource`, and look for the auth server on the MCP server's own origin. */
+export function legacyMetadataOf({ issuer, audience }: ProtectedServer): string {
+  return JSON.stringify({
+    issuer,
+    authorization_endpoint: `${new URL(audience).origin}/authorize`,
+    token_endpoint: `${issuer}/token`,
+    registration_endpoint: `${issuer}/register`,
+    response_types_supported: ["code"],
+    grant_types_supported: ["authorization_code", "refresh_token"],
+    token_endpoint_auth_methods_supported: ["none", "client_secret_post", "client_secret_basic"],
+    code_challenge_methods_supported: ["S256"],
+  });
+}
+
+export function redirectToAuthorize(response: ServerResponse, { issuer, audience }: ProtectedServer): void {
+  const { searchParams } = new URL(response.req.url ?? "", issuer);
+  if (!searchParams.get("resource")) searchParams.set("resource", audience);
+  response.writeHead(302, { location: `${issuer}/authorize?${searchParams}`, "cache-control": "no-store" }).end();
+}

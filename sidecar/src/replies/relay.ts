@@ -1,0 +1,182 @@
+import type { IncomingHttpHeaders, OutgoingHttpHeaders, ServerResponse } from "node:http";
+import { messageOf } from "@scopeward/core";
+import type { Dispatcher } from "undici";
+import { Refusal } from "../refusal.ts";
+import { bodyRewriter, type Editing, type Rewriter } from "../rewriting/body-rewriter.ts";
+import { type EventEditing, EventRewriter } from "../rewriting/event-rewriter.ts";
+
+/** What becomes of a reply, decided from its head. */
+export interface Treatment {
+  headers: OutgoingHttpHeaders;
+  /** With neither, the body passes unread. */
+  events?: EventEditing;
+  json?: Editing;
+}
+
+/** The side of an exchange that a relay needs. */
+export interface RelayOwner {
+  readonly response: ServerResponse;
+  /** Undefined if the request has been sent on elsewhere. It may throw a Refusal. */
+  treat(status: number, headers: IncomingHttpHeaders): Treatment | undefined;
+  fail(refusal: Refusal, cause?: unknown): void;
+}
+
+/** Events of our own that may wait for the server to finish one of its. */
+const MAX_WAITING = 256;
+
+/** Passes a reply to the caller as it comes, and no faster than the caller reads. */
+export class Relay implements Dispatcher.DispatchHandler {
+  readonly #owner: RelayOwner;
+  #controller: Dispatcher.DispatchController | undefined;
+  #rewriter: Rewriter | undefined;
+  #events: EventRewriter | undefined;
+  /** Kept back until there is something to send with it, since until then the reply can still be refused. */
+  #head: [status: number, headers: OutgoingHttpHeaders] | undefined;
+  #output: Buffer[] = [];
+  #bytesToCome = Number.NaN;
+  #waiting: string[] = [];
+  #wroteAt = 0;
+  #isOver = false;
+
+  constructor(owner: RelayOwner) {
+    this.#owner = owner;
+  }
+
+  /** Whether an event of our own could be written now. */
+  get isBetweenEvents(): boolean {
+    return this.#events?.isBetweenEvents === true;
+  }
+
+  get isResumable(): boolean {
+    return this.#events?.hasIds === true;
+  }
+
+  /** Hangs up on the server. */
+  abandon(): void {
+    if (this.#isOver) return;
+    this.#isOver = true;
+    this.#controller?.abort(new Error("abandoned"));
+  }
+
+  /** Writes an event of our own, as soon as that breaks none of the server's. False if the caller is too far behind. */
+  interject(event: string): boolean {
+    if (this.#isOver || this.#waiting.length >= MAX_WAITING) return false;
+    this.#waiting.push(event);
+    this.#writeWaiting();
+    return true;
+  }
+
+  /** Proxies and clients hang up on a stream that has been silent for some minutes. */
+  keepAlive(silenceMs: number): void {
+    if (this.isBetweenEvents && this.#waiting.length === 0 && performance.now() - this.#wroteAt >= silenceMs)
+      this.interject(": keep-alive\n\n");
+  }
+
+  onRequestStart(controller: Dispatcher.DispatchController): void {
+    this.#controller = controller;
+    if (this.#isOver) controller.abort(new Error("abandoned"));
+  }
+
+  onResponseStart(_controller: Dispatcher.DispatchController, status: number, headers: IncomingHttpHeaders): void {
+    if (status < 200 || this.#isOver) return;
+    try {
+      const treatment = this.#owner.treat(status, headers);
+      if (treatment) this.#start(status, treatment, Number(headers["content-length"]));
+      else this.abandon();
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
+    if (this.#isOver || chunk.length === 0) return;
+    this.#bytesToCome -= chunk.length;
+    try {
+      if (this.#rewriter) this.#rewriter.write(chunk);
+      else this.#output.push(chunk);
+    } catch (error) {
+      this.#fail(error);
+      return;
+    }
+    // A reply that has come whole goes out whole, with its length.
+    if (this.#head && this.#bytesToCome === 0) return;
+    const { response } = this.#owner;
+    this.#flush();
+    if (!response.writableNeedDrain || controller.paused) return;
+    controller.pause();
+    response.once("drain", () => {
+      this.#writeWaiting();
+      controller.resume();
+    });
+  }
+
+  onResponseEnd(): void {
+    if (this.#isOver) return;
+    this.#isOver = true;
+    try {
+      this.#rewriter?.end();
+      const rest = this.#takeOutput();
+      const [status, headers] = this.#head ?? [];
+      if (status)
+        this.#owner.response.writeHead(
+          status,
+          status === 204 ? headers : { ...headers, "content-length": rest.length },
+        );
+      this.#owner.response.end(rest);
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  onResponseError(_controller: Dispatcher.DispatchController, error: unknown): void {
+    if (this.#isOver) return;
+    this.#isOver = true;
+    this.#fail(error);
+  }
+
+  #start(status: number, { headers, events, json }: Treatment, length: number): void {
+    const sink = (bytes: Buffer): void => void this.#output.push(bytes);
+    if (events) {
+      this.#events = new EventRewriter(events, sink);
+      this.#rewriter = this.#events;
+      this.#wroteAt = performance.now();
+      this.#owner.response.writeHead(status, { ...headers, "x-accel-buffering": "no" }).flushHeaders();
+      return;
+    }
+    this.#rewriter = json && bodyRewriter(json, sink);
+    this.#head = [status, headers];
+    this.#bytesToCome = length;
+  }
+
+  #takeOutput(): Buffer {
+    const output = this.#output;
+    this.#output = [];
+    return output.length === 1 ? (output[0] as Buffer) : Buffer.concat(output);
+  }
+
+  #flush(): void {
+    if (this.#output.length === 0) return;
+    const { response } = this.#owner;
+    if (this.#head) response.writeHead(...this.#head);
+    this.#head = undefined;
+    response.write(this.#takeOutput());
+    if (!this.#events) return;
+    this.#wroteAt = performance.now();
+    this.#writeWaiting();
+  }
+
+  #writeWaiting(): void {
+    const { response } = this.#owner;
+    if (this.#waiting.length === 0 || this.#isOver || !this.isBetweenEvents || response.writableNeedDrain) return;
+    response.write(this.#waiting.splice(0).join(""));
+    this.#wroteAt = performance.now();
+  }
+
+  /** The events before the one that failed were fine, and still go out. */
+  #fail(error: unknown): void {
+    this.abandon();
+    if (this.#events) this.#flush();
+    const refusal = error instanceof Refusal ? error : new Refusal("upstream_unavailable", { cause: messageOf(error) });
+    this.#owner.fail(refusal, error);
+  }
+}

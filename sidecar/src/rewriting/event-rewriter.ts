@@ -1,0 +1,171 @@
+import { Refusal } from "../refusal.ts";
+import { bodyRewriter, type Editing, type Rewriter } from "./body-rewriter.ts";
+import type { Sink } from "./json-rewriter.ts";
+
+/** All of one event that is not its data, or the data of an `endpoint` event. */
+const MAX_FIELD_BYTES = 64 * 1024;
+const [LF, CR, COLON, SPACE] = [0x0a, 0x0d, 0x3a, 0x20];
+const NEWLINE = Buffer.of(LF);
+const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
+
+export interface EventEditing extends Editing {
+  /** Given the URL in an `endpoint` event, it returns the one to send. */
+  endpoint(url: string): string;
+}
+
+/** The data of the event that is being read. */
+interface Data {
+  /** Absent until its first character shows whether it is JSON. */
+  rewriter?: Rewriter;
+  /** Data that is not JSON, which is kept back while it is short: it may be an endpoint's. */
+  text: string;
+}
+
+/**
+ * Rewrites a stream of server-sent events. Each line is written anew, so the client cannot split the stream in another
+ * way than we did. An event that never gets its blank line is not ended, so the client drops it.
+ */
+export class EventRewriter implements Rewriter {
+  /** Whether a client could resume the stream. */
+  hasIds = false;
+  readonly #editing: EventEditing;
+  readonly #sink: Sink;
+  #place: "name" | "field" | "data-start" | "data" = "name";
+  #isFirstLine = true;
+  #isAfterCr = false;
+  /** Bytes as latin1 characters, here and below. */
+  #line = "";
+  #fields = "";
+  #name = "";
+  #data: Data | undefined;
+  #isWritingData = false;
+
+  constructor(editing: EventEditing, sink: Sink) {
+    this.#editing = editing;
+    this.#sink = sink;
+  }
+
+  /** Whether an event of our own could be written now. */
+  get isBetweenEvents(): boolean {
+    return !this.#isWritingData;
+  }
+
+  write(chunk: Buffer): void {
+    let [lf, cr] = [chunk.indexOf(LF), chunk.indexOf(CR)];
+    for (let at = 0; at < chunk.length; ) {
+      if (lf >= 0 && lf < at) lf = chunk.indexOf(LF, at);
+      if (cr >= 0 && cr < at) cr = chunk.indexOf(CR, at);
+      const end = Math.min(lf < 0 ? chunk.length : lf, cr < 0 ? chunk.length : cr);
+      const isRestOfCrLf = this.#isAfterCr && lf === at;
+      this.#isAfterCr = end === cr;
+      if (end > at) this.#read(chunk.subarray(at, end));
+      if (end < chunk.length && !isRestOfCrLf) this.#endLine();
+      at = end + 1;
+    }
+  }
+
+  end(): void {}
+
+  #read(part: Buffer): void {
+    let rest = part;
+    if (this.#place === "name") {
+      const colon = rest.indexOf(COLON);
+      this.#keep(colon < 0 ? rest : rest.subarray(0, colon + 1));
+      if (colon < 0) return;
+      this.#place = this.#line === "data:" ? "data-start" : "field";
+      if (this.#place === "data-start") this.#beginDataLine();
+      rest = rest.subarray(colon + 1);
+    }
+    if (this.#place === "field") this.#keep(rest);
+    else if (rest.length > 0) {
+      const hasSpace = this.#place === "data-start" && rest[0] === SPACE;
+      this.#place = "data";
+      this.#readData(hasSpace ? rest.subarray(1) : rest);
+    }
+  }
+
+  #keep(bytes: Buffer): void {
+    this.#line += bytes.toString("latin1", 0, MAX_FIELD_BYTES + 1);
+    if (this.#isFirstLine && BYTE_ORDER_MARK.test(this.#line)) {
+      this.#line = this.#line.slice(3);
+      this.#isFirstLine = false;
+    }
+    if (this.#line.length + this.#fields.length > MAX_FIELD_BYTES)
+      throw new Refusal("unfilterable_reply", { cause: "an event has more than 64 KiB that is not data" });
+  }
+
+  #beginDataLine(): void {
+    if (this.#data) this.#readData(NEWLINE);
+    else this.#data = { text: "" };
+  }
+
+  #readData(bytes: Buffer): void {
+    const data = this.#data as Data;
+    if (data.rewriter) {
+      data.rewriter.write(bytes);
+      return;
+    }
+    const start = data.text + bytes.toString("latin1", 0, 64);
+    if (!/^\s*[[{]/.test(start) && data.text.length + bytes.length <= MAX_FIELD_BYTES) {
+      data.text += bytes.toString("latin1");
+      return;
+    }
+    this.#beginRewriting(data).write(bytes);
+  }
+
+  #beginRewriting(data: Data): Rewriter {
+    const isMessage = ["", "message"].includes(this.#name);
+    const { root, isJudgedWhole } = this.#editing;
+    data.rewriter = bodyRewriter({ root, isJudgedWhole: isJudgedWhole && isMessage }, this.#writeData);
+    // A line break goes in by itself, here as elsewhere, so that it comes out by itself.
+    for (const piece of data.text.split(/(\n)/)) if (piece) data.rewriter.write(Buffer.from(piece, "latin1"));
+    return data.rewriter;
+  }
+
+  readonly #writeData: Sink = (bytes) => {
+    if (!this.#isWritingData) this.#writeText(`${this.#takeFields()}data: `);
+    this.#isWritingData = true;
+    if (bytes.length === 1 && bytes[0] === LF) this.#writeText("\ndata: ");
+    else if (bytes.length > 0) this.#sink(bytes);
+  };
+
+  #endLine(): void {
+    const line = this.#line;
+    const isData = this.#place.startsWith("data");
+    this.#line = "";
+    this.#place = "name";
+    this.#isFirstLine = false;
+    if (isData) return;
+    const [, field, value = ""] = /^(event|id|retry|data|)(?::[ ]?(.*))?$/s.exec(line) ?? [];
+    if (line === "") this.#endEvent();
+    else if (field === "data") this.#beginDataLine();
+    else if ((field === "" || field === "retry") && !this.#isWritingData) this.#writeText(`${line}\n`);
+    else if (field) this.#fields += `${line}\n`;
+    if (field === "event") this.#name = value;
+    if (field === "id") this.hasIds = true;
+  }
+
+  #endEvent(): void {
+    const data = this.#data;
+    if (data && this.#name === "endpoint") {
+      if (data.rewriter) throw new Refusal("unfilterable_reply", { cause: "its endpoint is no URL" });
+      this.#writeData(Buffer.from(this.#editing.endpoint(Buffer.from(data.text, "latin1").toString())));
+    } else if (data?.text === "" && !data.rewriter) this.#writeData(Buffer.alloc(0));
+    else if (data) (data.rewriter ?? this.#beginRewriting(data)).end();
+    // Of an event whose data was dropped the id is left, which still moves the point from which a client resumes.
+    this.#writeText(`${this.#isWritingData ? "\n" : ""}${this.#takeFields()}\n`);
+    this.#data = undefined;
+    this.#name = "";
+    this.#isWritingData = false;
+  }
+
+  #takeFields(): string {
+    const fields = this.#fields;
+    this.#fields = "";
+    return fields;
+  }
+
+  #writeText(text: string): void {
+    this.#sink(Buffer.from(text, "latin1"));
+  }
+}

@@ -1,0 +1,253 @@
+import { Refusal } from "../refusal.ts";
+
+/** The most of a reply that is ever kept back. */
+export const MAX_HELD_BYTES = 16 * 1024 * 1024;
+/** No key that is watched is this long, even with every character escaped. */
+const MAX_KEY_BYTES = 512;
+
+/** What to do within one JSON value. Any part that has no watcher passes unread. */
+export interface Watcher {
+  member?(key: string): Watcher | undefined;
+  element?(): Watcher | undefined;
+  /** Its elements each have a `verdict`. */
+  isSieve?: true;
+  /** Told of a string, number, boolean or null. What it returns, unless undefined, takes the value's place. */
+  scalar?(value: unknown): unknown;
+  /** Told that the value is an object, before its first member. */
+  open?(): void;
+  /** More members for an object that has some, as JSON text that begins with a comma. */
+  close?(): string | undefined;
+  /** The value is kept back until this says whether it passes. It is asked after each key and scalar, and at the end. */
+  verdict?(isComplete: boolean): boolean | undefined;
+}
+
+export type Sink = (bytes: Buffer) => void;
+
+interface Container {
+  watcher: Watcher;
+  isArray: boolean;
+  expectsKey: boolean;
+  /** For the value of the latest key. */
+  next: Watcher | undefined;
+  hasPassedOne: boolean;
+}
+
+interface Gate {
+  /** Absent between a comma and the element that it brings. */
+  watcher: Watcher | undefined;
+  level: number;
+  /** Absent once the value is known to be dropped. */
+  held: Buffer[] | undefined;
+}
+
+const [OTHER, SPACE, QUOTE, OPEN, CLOSE, COMMA] = [0, 1, 2, 3, 4, 5];
+const KINDS = new Uint8Array(256);
+for (const [kind, characters] of ["", " \t\r\n:", '"', "{[", "}]", ","].entries())
+  for (const byte of Buffer.from(characters)) KINDS[byte] = kind;
+const [QUOTE_BYTE, BACKSLASH, OPEN_ARRAY] = [0x22, 0x5c, 0x5b];
+const NOTHING: Buffer = Buffer.alloc(0);
+
+/**
+ * Edits JSON as it streams by, so that a result of any size costs no memory and keeps its very bytes. It follows only
+ * the structure, and takes any number of values in a row. Any call may throw a Refusal.
+ */
+export class JsonRewriter {
+  readonly #root: () => Watcher | undefined;
+  readonly #sink: Sink;
+  readonly #containers: Container[] = [];
+  /** How deep it is inside a value that no one watches. */
+  #unwatched = 0;
+  #isInString = false;
+  #isEscaped = false;
+  #isInWord = false;
+  #key: string | undefined;
+  #scalar: { watcher: Watcher; pieces: Buffer[] } | undefined;
+  #gate: Gate | undefined;
+  #heldBytes = 0;
+  #chunk = NOTHING;
+  /** The chunk has been dealt with up to here. */
+  #mark = 0;
+
+  constructor(root: () => Watcher | undefined, sink: Sink) {
+    this.#root = root;
+    this.#sink = sink;
+  }
+
+  write(chunk: Buffer): void {
+    this.#chunk = chunk;
+    this.#mark = 0;
+    for (let at = 0; at < chunk.length; at++) {
+      if (this.#isInString) {
+        at = this.#readString(at);
+        continue;
+      }
+      const kind = KINDS[chunk[at] as number];
+      if (this.#unwatched === 0) {
+        if (!this.#isInWord || kind !== OTHER) this.#step(kind, at);
+      } else if (kind === QUOTE) this.#isInString = true;
+      else if (kind === OPEN) this.#unwatched++;
+      else if (kind === CLOSE && --this.#unwatched === 0) this.#endValue(at + 1);
+    }
+    this.#pass(chunk.length);
+    this.#chunk = NOTHING;
+    this.#mark = 0;
+  }
+
+  end(): void {
+    if (this.#gate || this.#scalar) throw new Refusal("unfilterable_reply", { cause: "its JSON is cut short" });
+  }
+
+  #step(kind: number | undefined, at: number): void {
+    if (this.#isInWord) {
+      this.#isInWord = false;
+      this.#endScalar(at);
+    }
+    const container = this.#containers.at(-1);
+    if (kind === SPACE) return;
+    if (kind === CLOSE) this.#close(at);
+    else if (kind === COMMA) this.#separate(container, at);
+    else if (kind === QUOTE && container?.expectsKey) {
+      container.expectsKey = false;
+      this.#isInString = true;
+      this.#key = "";
+    } else this.#beginValue(container, kind, at);
+  }
+
+  /** A comma goes with the element after it, and is left out until one has passed. */
+  #separate(container: Container | undefined, at: number): void {
+    if (container && !container.isArray) container.expectsKey = true;
+    if (!container?.isArray || !container.watcher.isSieve || this.#gate) return;
+    this.#pass(at);
+    this.#gate = { watcher: undefined, level: this.#containers.length, held: [] };
+    if (!container.hasPassedOne) this.#mark = at + 1;
+  }
+
+  #beginValue(container: Container | undefined, kind: number | undefined, at: number): void {
+    const watcher = container ? (container.isArray ? container.watcher.element?.() : container.next) : this.#root();
+    const isArray = this.#chunk[at] === OPEN_ARRAY;
+    const isBatch = !container && isArray;
+    if (watcher?.verdict && (kind === OPEN || container) && !isBatch) this.#hold(watcher, at);
+    if (kind !== OPEN) {
+      if (watcher?.scalar) {
+        this.#pass(at);
+        this.#scalar = { watcher, pieces: [] };
+      }
+      if (kind === QUOTE) this.#isInString = true;
+      else this.#isInWord = true;
+      return;
+    }
+    if (!isArray) watcher?.open?.();
+    if (watcher && (isArray ? watcher.element : watcher.member))
+      this.#containers.push({ watcher, isArray, expectsKey: !isArray, next: undefined, hasPassedOne: false });
+    else this.#unwatched = 1;
+  }
+
+  #hold(watcher: Watcher, at: number): void {
+    if (this.#gate?.watcher) throw new Refusal("unfilterable_reply", { cause: "it is both a result and a request" });
+    this.#pass(at);
+    this.#gate ??= { watcher, level: this.#containers.length, held: [] };
+    this.#gate.watcher = watcher;
+  }
+
+  /** Returns where the string ends, or else the end of the chunk. */
+  #readString(from: number): number {
+    const chunk = this.#chunk;
+    const start = this.#isEscaped ? from + 1 : from;
+    const escapesWhatFollows = (end: number): boolean => {
+      let first = end;
+      while (first > start && chunk[first - 1] === BACKSLASH) first--;
+      return (end - first) % 2 === 1;
+    };
+    let end = chunk.indexOf(QUOTE_BYTE, start);
+    while (end >= 0 && escapesWhatFollows(end)) end = chunk.indexOf(QUOTE_BYTE, end + 1);
+    this.#isEscaped = end < 0 && escapesWhatFollows(chunk.length);
+    this.#isInString = end < 0;
+    if (end < 0) end = chunk.length;
+    if (this.#key !== undefined && this.#key.length < MAX_KEY_BYTES)
+      this.#key += chunk.toString("latin1", from, Math.min(end, from + MAX_KEY_BYTES));
+    if (this.#isInString || this.#unwatched > 0) return end;
+    if (this.#key === undefined) this.#endScalar(end + 1);
+    else this.#endKey(this.#key, end + 1);
+    return end;
+  }
+
+  #endKey(written: string, at: number): void {
+    const container = this.#containers.at(-1) as Container;
+    const key = written.includes("\\") && written.length < MAX_KEY_BYTES ? String(parse(`"${written}"`)) : written;
+    this.#key = undefined;
+    container.next = container.watcher.member?.(key);
+    this.#judge(at, false);
+  }
+
+  #endScalar(at: number): void {
+    const scalar = this.#scalar;
+    if (scalar) {
+      this.#pass(at);
+      const written = Buffer.concat(scalar.pieces);
+      this.#scalar = undefined;
+      this.#heldBytes -= written.length;
+      const value = parse(written.toString());
+      const replacement = scalar.watcher.scalar?.(value) ?? value;
+      this.#emit(replacement === value ? written : Buffer.from(JSON.stringify(replacement)));
+    }
+    this.#endValue(at);
+  }
+
+  #close(at: number): void {
+    if (this.#gate && !this.#gate.watcher) throw new Refusal("unfilterable_reply", { cause: "it is not JSON" });
+    const container = this.#containers.pop();
+    const more = container?.isArray ? undefined : container?.watcher.close?.();
+    if (more) {
+      this.#pass(at);
+      this.#emit(Buffer.from(more));
+    }
+    this.#endValue(at + 1);
+  }
+
+  #endValue(at: number): void {
+    this.#judge(at, this.#gate?.level === this.#containers.length);
+  }
+
+  #judge(at: number, isComplete: boolean): void {
+    const gate = this.#gate;
+    if (!gate?.watcher) return;
+    const verdict = gate.held ? gate.watcher.verdict?.(isComplete) : false;
+    if (verdict === undefined && !isComplete) return;
+    this.#pass(at);
+    const { held = [] } = gate;
+    gate.held = undefined;
+    this.#heldBytes = 0;
+    if (verdict || isComplete) this.#gate = undefined;
+    if (!verdict) return;
+    const sieve = this.#containers[gate.level - 1];
+    if (sieve) sieve.hasPassedOne = true;
+    for (const piece of held) this.#sink(piece);
+  }
+
+  #pass(end: number): void {
+    if (end > this.#mark) this.#emit(this.#chunk.subarray(this.#mark, end));
+    this.#mark = Math.max(this.#mark, end);
+  }
+
+  #emit(piece: Buffer): void {
+    const keeper = this.#scalar?.pieces ?? this.#gate?.held;
+    if (keeper) {
+      this.#heldBytes += piece.length;
+      if (this.#heldBytes > MAX_HELD_BYTES) throw new Refusal("list_too_large");
+      keeper.push(piece);
+    } else if (!this.#gate) this.#sink(piece);
+  }
+}
+
+export function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new Refusal("unfilterable_reply", { cause: "it is not JSON" });
+  }
+}
+
+/** A watcher for the one value at the end of a path of keys. */
+export function at(path: readonly string[], watcher: Watcher): Watcher {
+  return path.reduceRight((inner, name): Watcher => ({ member: (key) => (key === name ? inner : undefined) }), watcher);
+}
