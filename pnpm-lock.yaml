@@ -276,6 +276,9 @@ importers:
       axe-core:
         specifier: 4.14.1
         version: 4.14.1
+      eventsource-parser:
+        specifier: 4.1.3
+        version: 4.1.3
       express:
         specifier: ^5.3.0
         version: 5.3.0

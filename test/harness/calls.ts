@@ -1,3 +1,4 @@
+import { createParser, type EventSourceMessage } from "eventsource-parser";
 import { request } from "undici";
 
 export const toolCall = (name: string, id: number | string = 1) => ({
@@ -12,6 +13,21 @@ export const rpc = (method: string, params?: unknown, id: number | string = 1) =
   method,
   params,
 });
+
+export const answer = (result: object, id: number | string = 1) => JSON.stringify({ jsonrpc: "2.0", id, result });
+
+export const JSON_TYPE = { "content-type": "application/json" };
+export const SSE = { "content-type": "text/event-stream" };
+
+/** A stream's text, as a client reads it. */
+export function eventsIn(text: string): EventSourceMessage[] {
+  const events: EventSourceMessage[] = [];
+  createParser({ onEvent: (event) => events.push(event) }).feed(text);
+  return events;
+}
+
+export const messagesIn = (text: string) =>
+  eventsIn(text).flatMap(({ data }) => (data.startsWith("{") ? [JSON.parse(data)] : []));
 
 export interface CallOptions {
   token?: string;

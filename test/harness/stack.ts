@@ -10,7 +10,7 @@ import { decodeJwt, importPKCS8, SignJWT } from "jose";
 import { expect } from "vitest";
 import { MasterKey } from "../../auth-server/src/keys/master-key.ts";
 import type { Network } from "../../auth-server/src/outbound/public-fetch.ts";
-import { type CallOptions, postForm, scrape, send, toolCall } from "./calls.ts";
+import { answer, type CallOptions, follow, JSON_TYPE, postForm, rpc, SSE, scrape, send, toolCall } from "./calls.ts";
 import { startServer } from "./process.ts";
 import { createDatabase, eventually, query, reservePort, scratchFolder } from "./scratch.ts";
 import { RecordingUpstream } from "./upstream.ts";
@@ -114,19 +114,24 @@ export class Stack {
   }
 
   async startSidecar(variables?: Variables, untilReady = true): Promise<void> {
+    this.sidecar = await this.startPod({ SCOPEWARD_LISTEN: new URL(this.url).host, ...variables }, untilReady);
+  }
+
+  /** Another replica's sidecar. It has the same upstream. */
+  async startPod(variables?: Variables, untilReady = true): Promise<Stack["sidecar"] & { url: string }> {
     const tokenFile = join(scratchFolder(this.#teardown), "token");
     writeFileSync(tokenFile, "support");
     const sidecar = await startServer("sidecar", {
       SCOPEWARD_SERVER: "support/tickets",
       SCOPEWARD_FEED_URL: `http://127.0.0.1:${this.feedPort}`,
       SCOPEWARD_FEED_TOKEN_FILE: tokenFile,
-      SCOPEWARD_LISTEN: new URL(this.url).host,
+      SCOPEWARD_LISTEN: `127.0.0.1:${await reservePort()}`,
       SCOPEWARD_METRICS_LISTEN: "127.0.0.1:0",
       ...variables,
     });
-    this.sidecar = sidecar;
     this.#teardown.defer(() => sidecar.stop("SIGKILL"));
     if (untilReady) await sidecar.line("stderr", /loaded the policy/);
+    return Object.assign(sidecar, { url: `http://127.0.0.1:${sidecar.ports.port}/mcp` });
   }
 
   /** Resolves to the version that was written. */
@@ -196,6 +201,24 @@ export class Stack {
 
   send(options: CallOptions) {
     return send(this.url, options);
+  }
+
+  /** Opens a stream through the sidecar, and gives both of its ends. */
+  async openStream(options: CallOptions, { headers = SSE, url = this.url } = {}) {
+    const next = this.upstream.next();
+    const following = follow(url, options);
+    const far = await next;
+    far.writeHead(200, headers).flushHeaders();
+    if (headers !== SSE) far.write(" ");
+    return { far, near: await following };
+  }
+
+  /** The header for a session that the server knows as `id`. */
+  async startSession(token: string, id: string, url = this.url): Promise<{ "mcp-session-id": string }> {
+    this.upstream.replyWith({ ...JSON_TYPE, "mcp-session-id": id }, answer({}));
+    const { headers } = await send(url, { token, body: rpc("initialize", {}) });
+    this.upstream.reset();
+    return { "mcp-session-id": String(headers["mcp-session-id"]) };
   }
 
   /** Such as `200` or `401 token_revoked`. */

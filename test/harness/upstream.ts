@@ -46,6 +46,10 @@ export class RecordingUpstream {
     this.respond = acknowledge;
   }
 
+  replyWith(headers: object, body: string | Buffer, status = 200): void {
+    this.respond = (response) => response.writeHead(status, { ...headers }).end(body);
+  }
+
   /** Resolves to the next request's response, for the test to write as it likes. */
   next(): Promise<ServerResponse> {
     return new Promise((resolve) => {

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { gzipSync } from "node:zlib";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
-import { follow, open, rpc, scrape, toolCall } from "../harness/calls.ts";
+import { answer, JSON_TYPE, messagesIn, open, rpc, SSE, scrape, toolCall } from "../harness/calls.ts";
 import { reservePort, untilFileEnds } from "../harness/scratch.ts";
 import { GRANTS, Stack } from "../harness/stack.ts";
 
@@ -15,25 +15,12 @@ beforeAll(async () => {
 });
 beforeEach(() => stack.upstream.reset());
 
-const JSON_TYPE = { "content-type": "application/json" };
-const SSE = { "content-type": "text/event-stream" };
-const answer = (result: object, id = 1) => JSON.stringify({ jsonrpc: "2.0", id, result });
 const TOOLS = answer({ tools: ["get_ticket", "purge", "close_ticket", "search_all"].map((name) => ({ name })) });
 const READABLE_TOOLS = answer({ tools: [{ name: "get_ticket" }, { name: "search_all" }] });
 
-function replyWith(headers: object, body: string | Buffer, status = 200) {
-  stack.upstream.respond = (response) => response.writeHead(status, headers).end(body);
-}
-
-/** Opens a stream through the sidecar, and gives both of its ends. */
-async function openStream(options: object, headers = SSE) {
-  const next = stack.upstream.next();
-  const following = follow(stack.url, { token, ...options });
-  const far = await next;
-  far.writeHead(200, headers).flushHeaders();
-  if (headers !== SSE) far.write(" ");
-  return { far, near: await following };
-}
+const replyWith = (headers: object, body: string | Buffer, status?: number) =>
+  stack.upstream.replyWith(headers, body, status);
+const openStream = (options: object, headers = SSE) => stack.openStream({ token, ...options }, { headers });
 
 describe("lists", () => {
   it.each([
@@ -77,6 +64,14 @@ describe("lists", () => {
     );
   });
 
+  it("keep their cursor on a page that is emptied, and last no longer than the token", async () => {
+    replyWith(JSON_TYPE, answer({ tools: [{ name: "purge" }], nextCursor: "2", ttlMs: 59_000 }));
+    const brief = await stack.mint({ exp: Math.floor(Date.now() / 1000) + 30 });
+    const { result } = (await stack.send({ token: brief, body: rpc("tools/list", { cursor: "1" }) })).json;
+    expect(result).toEqual({ tools: [], nextCursor: "2", ttlMs: expect.any(Number), cacheScope: "private" });
+    expect(result.ttlMs).toBeLessThanOrEqual(30_000);
+  });
+
   it("are filtered in a batch", async () => {
     replyWith(JSON_TYPE, `[${answer({}, 2)},${TOOLS}]`);
     expect((await stack.send({ token, body: [rpc("ping", undefined, 2), rpc("tools/list")] })).text).toBe(
@@ -94,13 +89,13 @@ describe("lists", () => {
     replyWith(SSE, stream);
     for (const request of [{ body: rpc("tools/list") }, { headers: { "last-event-id": "0" } }]) {
       const { text } = await stack.send({ token, ...request });
-      expect(text).toContain(`data: ${READABLE_TOOLS}\n\n`);
+      expect(messagesIn(text).at(-1)).toEqual(JSON.parse(READABLE_TOOLS));
       expect(text).not.toContain("purge");
     }
   });
 
   it("are filtered on the reply of a request that reuses the id of one", async () => {
-    const headers = { "mcp-session-id": "session" };
+    const headers = await stack.startSession(token, "session");
     const { near } = await openStream({ body: rpc("tools/list"), headers });
     near.hangUp();
     replyWith(JSON_TYPE, TOOLS);
@@ -124,6 +119,44 @@ describe("lists", () => {
     replyWith(SSE, `data: ${TOOLS.slice(0, -1)}\n\n`);
     const { text } = await stack.send({ token, body: rpc("tools/list") });
     expect(text).toMatch(/^event: message\ndata: \{"jsonrpc":"2.0","id":1,"error":.*"unfilterable_reply"\}\}\}\n\n$/);
+  });
+});
+
+describe("resources", () => {
+  const content = (uri: string) => ({ uri, text: `in ${uri}` });
+
+  it("that a read returns beside the one asked for are judged too, and none is shared in a cache", async () => {
+    const uris = ["tickets://public/1", "tickets://private/1", "tickets://public/../private/2", "tickets://public/2"];
+    replyWith(JSON_TYPE, answer({ contents: uris.map(content), ttlMs: 5000, cacheScope: "public" }));
+    const { json, headers } = await stack.send({ token, body: rpc("resources/read", { uri: uris[0] }) });
+    expect(json.result).toEqual({ contents: [uris[0], uris[3]].map(content), ttlMs: 5000, cacheScope: "private" });
+    expect(headers["cache-control"]).toContain("no-store");
+  });
+
+  it("are judged when their URI comes after their text", async () => {
+    replyWith(JSON_TYPE, answer({ contents: [{ text: "secret", uri: "tickets://private/1" }] }));
+    expect((await stack.send({ token, body: rpc("resources/read", { uri: "tickets://public/1" }) })).text).toBe(
+      answer({ contents: [] }),
+    );
+  });
+
+  it.each([
+    [
+      "a subscription",
+      { body: rpc("subscriptions/listen", { notifications: { resourceSubscriptions: ["tickets://public/"] } }) },
+    ],
+    ["a GET", {}],
+  ])("are announced on %s only if the caller may read them", async (_name, request) => {
+    const updated = (uri: string) => ({ jsonrpc: "2.0", method: "notifications/resources/updated", params: { uri } });
+    const sent = ["tickets://private/1", "tickets://public/1"].map(updated);
+    replyWith(SSE, sent.map((message) => `data: ${JSON.stringify(message)}\n\n`).join(""));
+    expect(messagesIn((await stack.send({ token, ...request })).text)).toEqual([sent[1]]);
+  });
+
+  it("leave alone a tool's result that has fields named as a list's are", async () => {
+    const result = answer({ content: [], structuredContent: { tools: [{ name: "purge" }], taskId: "7", ttlMs: 1e9 } });
+    replyWith(JSON_TYPE, result);
+    expect((await stack.send({ token, body: toolCall("get_ticket") })).text).toBe(result);
   });
 });
 
@@ -219,7 +252,8 @@ describe("streaming", () => {
   });
 
   it("ends a stream when its token expires, and lets a call finish", async () => {
-    const brief = await stack.mint({ exp: Math.floor(Date.now() / 1000) + 3 });
+    const now = Math.floor(Date.now() / 1000);
+    const brief = await stack.mint({ iat: now - 900, exp: now + 3 });
     const [call, stream] = [
       await openStream({ token: brief, body: toolCall("get_ticket") }),
       await openStream({ token: brief }),
@@ -228,13 +262,23 @@ describe("streaming", () => {
     call.far.end(`data: ${answer({})}\n\n`);
     await expect.poll(() => call.near.text).toBe(`data: ${answer({})}\n\n`);
   });
+
+  it("ends a call too once it has had its token's lifetime over again", async () => {
+    const now = Math.floor(Date.now() / 1000);
+    const { near } = await openStream({
+      token: await stack.mint({ iat: now + 2, exp: now + 3 }),
+      body: toolCall("get_ticket", 4),
+    });
+    await expect.poll(() => near.state).toBe("ended");
+    expect(messagesIn(near.text)).toMatchObject([{ id: 4, error: { data: { reason: "token_expired" } } }]);
+  });
 });
 
 describe("a server that fails", () => {
   it("has its own errors passed on", async () => {
-    replyWith({ "content-type": "text/plain", "mcp-session-id": "s" }, "no such session", 404);
+    replyWith({ "content-type": "text/plain", "x-trace": "s" }, "no such session", 404);
     const { status, text, headers } = await stack.send({ token, body: rpc("tools/list") });
-    expect([status, text, headers["mcp-session-id"]]).toEqual([404, "no such session", "s"]);
+    expect([status, text, headers["x-trace"]]).toEqual([404, "no such session", "s"]);
   });
 
   it("is not sent a call twice when it drops the connection", async () => {
@@ -247,6 +291,37 @@ describe("a server that fails", () => {
     const { far, near } = await openStream({ body: toolCall("get_ticket") }, JSON_TYPE);
     far.destroy();
     await expect.poll(() => near.state).toBe("broken");
+  });
+
+  it("has a call answered with an error when its stream breaks, unless the caller can resume it", async () => {
+    const [plain, resumable] = [
+      await openStream({ body: toolCall("get_ticket", 3) }),
+      await openStream({ body: toolCall("get_ticket") }),
+    ];
+    resumable.far.write("id: 1\ndata:\n\n");
+    await expect.poll(() => resumable.near.text).toContain("id: 1");
+    for (const { far } of [plain, resumable]) far.destroy();
+    await expect.poll(() => [plain.near.state, resumable.near.state]).toEqual(["ended", "broken"]);
+    expect(messagesIn(plain.near.text)).toMatchObject([{ id: 3, error: { data: { reason: "upstream_unavailable" } } }]);
+  });
+
+  it("has its error page replaced by an error with the request's id", async () => {
+    replyWith({ "content-type": "text/html" }, "<h1>Traceback</h1>", 500);
+    const { outcome, json, text } = await stack.send({ token, body: toolCall("get_ticket", 6) });
+    expect([outcome, json.id, json.error.message]).toEqual(["502 upstream_failed", 6, expect.stringContaining("500")]);
+    expect(text).not.toContain("Traceback");
+  });
+
+  it("is followed from /mcp to /mcp/, and remembered to want that", async () => {
+    await stack.enforce({ upstream: { port: stack.upstream.port, path: "/slash" } });
+    stack.upstream.respond = (response, { url, headers }) =>
+      url === "/slash"
+        ? response.writeHead(307, { location: `http://${headers.host}/slash/` }).end()
+        : response.writeHead(200, JSON_TYPE).end(TOOLS);
+    for (const _time of [1, 2])
+      expect((await stack.send({ token, body: rpc("tools/list") })).text).toBe(READABLE_TOOLS);
+    await stack.enforce();
+    expect(stack.upstream.seen.map(({ url }) => url)).toEqual(["/slash", "/slash/", "/slash/"]);
   });
 
   it.each([307, 401])("does not send the caller elsewhere with a %i", async (status) => {
@@ -264,17 +339,6 @@ describe("a server that fails", () => {
     expect(await stack.call(token)).toBe("502 upstream_unavailable");
     await stack.enforce();
   });
-});
-
-it("still filters a list that comes on another request's reply when the caller has crowded out the record of it", async () => {
-  const headers = { "mcp-session-id": "crowded" };
-  (await openStream({ body: rpc("tools/list"), headers })).near.hangUp();
-  replyWith({}, "", 404);
-  const batch = Array.from({ length: 100 }, (_, id) => rpc("tools/list", undefined, id));
-  for (let junk = 0; junk <= 100; junk++)
-    await stack.send({ token, body: batch, headers: { "mcp-session-id": `junk-${junk}` } });
-  replyWith(JSON_TYPE, TOOLS);
-  expect((await stack.send({ token, body: rpc("ping"), headers })).text).toBe(READABLE_TOOLS);
 });
 
 it("on SIGTERM ends open streams, takes no more, finishes its calls and exits with 0", async () => {

@@ -2,10 +2,10 @@ import { once } from "node:events";
 import { request } from "node:http";
 import { text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
-import { beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { afterAll, beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { rpc, send, toolCall } from "../harness/calls.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
-import { GRANTS, Stack } from "../harness/stack.ts";
+import { GRANTS, SCOPES, Stack } from "../harness/stack.ts";
 
 const teardown = untilFileEnds();
 let stack: Stack;
@@ -18,6 +18,11 @@ beforeEach(() => stack.upstream.reset());
 
 const callWith = (params: string) => `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{${params}}}`;
 const ALLOWED = toolCall("get_ticket");
+const STATELESS = rpc("tools/call", {
+  name: "get_ticket",
+  _meta: { "io.modelcontextprotocol/protocolVersion": "2026-07-28" },
+});
+const MIRRORED = { "mcp-protocol-version": "2026-07-28", "mcp-method": "tools/call", "mcp-name": "get_ticket" };
 
 function startUpload(headers: object) {
   const upload = request(stack.url, {
@@ -139,6 +144,44 @@ describe("what policy does not allow", () => {
   });
 });
 
+describe("a method that MCP does not have", () => {
+  beforeAll(() =>
+    stack.enforce({
+      scopes: SCOPES.map((scope, index) => ({
+        ...scope,
+        methods: [["skills/*", "tools*"], ["events/poll"], ["admin/reset"]][index],
+      })),
+    }),
+  );
+  afterAll(() => stack.enforce());
+
+  it.each([rpc("skills/get", { Name: "x" }), rpc("skills/list", [1]), { jsonrpc: "2.0", method: "skills/changed" }])(
+    "passes where a granted scope lists it: $method",
+    async (body) => {
+      expect((await stack.send({ token, body })).outcome).toBe("200");
+      expect(stack.upstream.seen.map((seen) => JSON.parse(seen.body.toString()))).toEqual([body]);
+    },
+  );
+
+  it.each([
+    ["another scope's", rpc("admin/reset"), "200 not_granted"],
+    ["no scope's", rpc("admin/other"), "200 unknown_method"],
+    ["one of MCP's, which a pattern cannot open", toolCall("purge"), "200 not_granted"],
+    ["one that a server could take for tools/call", rpc("tools/Call", { name: "purge" }), "200 unknown_method"],
+    ["the same, spelt with a dot", rpc("tools.call", { name: "purge" }), "200 unknown_method"],
+  ])("is refused where it is %s", async (_name, body, outcome) => {
+    expect((await stack.send({ token, body })).outcome).toBe(outcome);
+    expect(stack.upstream.seen).toEqual([]);
+  });
+
+  it("asks for the scope that would cover it", async () => {
+    const narrow = await stack.token("writer", { scope: "tickets:read" });
+    const { outcome, json } = await stack.send({ token: narrow, body: rpc("events/poll") });
+    expect([outcome, json.error.data.neededScopes]).toEqual(["403 insufficient_scope", ["tickets:write"]]);
+    expect(stack.upstream.seen).toEqual([]);
+  });
+});
+
 describe("a request that cannot be judged", () => {
   it.each([
     ["a repeated key", "400 ambiguous_key", { body: callWith('"name":"purge","name":"get_ticket"') }],
@@ -175,9 +218,9 @@ describe("a request that cannot be judged", () => {
     ["a name in a list", "400 invalid_params", { body: rpc("tools/call", { name: ["get_ticket"] }) }],
     ["a name with a NUL", "400 invalid_params", { body: toolCall("search_\0") }],
     [
-      "a subscription to tasks",
+      "a subscription of an unknown kind",
       "400 invalid_params",
-      { body: rpc("subscriptions/listen", { notifications: { taskIds: ["t"] } }) },
+      { body: rpc("subscriptions/listen", { notifications: { secrets: ["t"] } }) },
     ],
     [
       "two messages in a row",
@@ -218,12 +261,22 @@ describe("a request that cannot be judged", () => {
       "400 header_mismatch",
       { body: ALLOWED, headers: { "mcp-name": `=?base64?${btoa("purge")}?=` } },
     ],
+    ...["mcp-protocol-version", "mcp-method", "mcp-name"].map((missing) => [
+      `no ${missing} in the newest revision`,
+      "400 header_mismatch",
+      { body: STATELESS, headers: Object.fromEntries(Object.entries(MIRRORED).filter(([name]) => name !== missing)) },
+    ]),
+    [
+      "another revision in its header",
+      "400 header_mismatch",
+      { body: STATELESS, headers: { ...MIRRORED, "mcp-protocol-version": "2025-11-25" } },
+    ],
     ["an unknown method", "200 unknown_method", { body: rpc("skills/get") }],
     ["a method of Object", "200 unknown_method", { body: rpc("constructor") }],
     [
       "an unknown method in the newest revision",
       "404 unknown_method",
-      { body: rpc("tasks/get"), headers: { "mcp-protocol-version": "2026-07-28" } },
+      { body: rpc("skills/get"), headers: { "mcp-protocol-version": "2026-07-28" } },
     ],
     ["an unknown notification", "400 unknown_method", { body: { jsonrpc: "2.0", method: "notifications/purge" } }],
     ["an Origin", "403 origin_not_allowed", { body: ALLOWED, headers: { origin: "https://evil.example" } }],
@@ -240,6 +293,13 @@ describe("a request that cannot be judged", () => {
       "mcp-name": `=?base64?${Buffer.from("search_é").toString("base64")}?=`,
     };
     expect((await stack.send({ token, body: toolCall("search_é"), headers })).outcome).toBe("200");
+  });
+
+  it("passes in the newest revision with its Mcp-Param headers, and with no session whatever it claims", async () => {
+    const headers = { ...MIRRORED, "mcp-param-region_id": "eu", "mcp-session-id": "anything" };
+    expect((await stack.send({ token, body: STATELESS, headers })).outcome).toBe("200");
+    expect(stack.upstream.seen[0].headers).toMatchObject({ ...MIRRORED, "mcp-param-region_id": "eu" });
+    expect(stack.upstream.seen[0].headers["mcp-session-id"]).toBeUndefined();
   });
 
   it("is refused with a token in its URL", async () => {
@@ -299,15 +359,16 @@ describe("identity headers", () => {
     Object.fromEntries(Object.entries(headers).filter(([name]) => /scopeward|authorization|dpop|^mcp/.test(name)));
 
   it("replace the caller's credentials, and any that the caller sent", async () => {
+    const writer = await stack.token("writer");
     const headers = {
       "X-Scopeward-Subject": "admin",
       "x-scopeward-groups": "root",
       X_Scopeward_Username: "root",
       dpop: "proof",
       mcp_name: "purge",
-      "mcp-session-id": "s",
+      ...(await stack.startSession(writer, "s")),
     };
-    await stack.send({ token: await stack.token("writer"), body: ALLOWED, headers });
+    await stack.send({ token: writer, body: ALLOWED, headers });
     expect(identityIn(stack.upstream.seen[0])).toEqual({
       "x-scopeward-subject": "client:support/writer",
       "x-scopeward-client-id": "writer.support",
