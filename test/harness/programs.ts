@@ -14,3 +14,7 @@ const environmentOf = (version: string) => join(ROOT, `node_modules/.cache/pytho
 /** A Python with that major version of the official SDK. */
 export const python = (version: "v1" | "v2") => join(environmentOf(version), "bin/python");
 export const HAS_PYTHON = ["v1", "v2"].every((version) => existsSync(join(environmentOf(version), "installed")));
+
+/** A program that test/go/build.sh has built. */
+export const goProgram = (name: "server" | "reader") => join(ROOT, "node_modules/.cache/go", name);
+export const HAS_GO_PROGRAMS = existsSync(join(ROOT, "node_modules/.cache/go/built"));
