@@ -49,7 +49,7 @@ func resource(uri string) target {
 	var forms []string
 	for _, spelling := range spellings {
 		if parsed, err := url.Parse(spelling); err == nil {
-			cleaned := parsed.Scheme + "://" + parsed.Host + path.Clean("/"+parsed.Path)
+			cleaned := parsed.Scheme + "://" + path.Clean(parsed.Host+parsed.Path) + "/"
 			forms = append(forms, parsed.ResolveReference(parsed).String(), cleaned)
 		}
 	}
