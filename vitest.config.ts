@@ -1,6 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-const TIMED = ["test/operator/journey.test.ts", "test/people/revocation-speed.test.ts"];
+const TIMED = ["test/operator/journey.test.ts", "test/*/revocation-speed.test.ts"];
 const common = { testTimeout: 60_000, hookTimeout: 120_000, expect: { poll: { timeout: 20_000, interval: 25 } } };
 
 export default defineConfig({
@@ -8,7 +8,9 @@ export default defineConfig({
     maxWorkers: 2,
     globalSetup: ["test/harness/global-setup.ts"],
     projects: [
-      { test: { ...common, name: "unit", include: ["*/src/**/*.test.ts"] } },
+      {
+        test: { ...common, name: "unit", include: ["*/src/**/*.test.ts"], setupFiles: ["test/harness/properties.ts"] },
+      },
       {
         test: {
           ...common,

@@ -2,8 +2,6 @@ import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import { parseStrictJson } from "./strict-json.ts";
 
-const RUNS = { seed: 7, numRuns: 3000 };
-
 function outcomeOf(text) {
   try {
     return { value: parseStrictJson(Buffer.from(text)) };
@@ -24,7 +22,6 @@ it("reads what JSON.parse reads, when no key is repeated", async () => {
       const text = JSON.stringify(value, null, indent);
       expect(outcomeOf(text)).toEqual({ value: JSON.parse(text) });
     }),
-    RUNS,
   );
 });
 
@@ -39,7 +36,6 @@ it("finds a repeated key at any depth, however it is escaped", async () => {
       const object = `{${JSON.stringify(key)}:${JSON.stringify(between)}, ${isEscaped ? escaped(key) : JSON.stringify(key)} :1}`;
       expect(outcomeOf(`${'[{"k":'.repeat(depth)}${object}${"}]".repeat(depth)}`)).toEqual({ reason: "ambiguous_key" });
     }),
-    RUNS,
   );
 });
 
@@ -52,7 +48,6 @@ it("refuses all that JSON.parse refuses, and fails in no other way", async () =>
       if (reason) expect(["invalid_json", "ambiguous_key"]).toContain(reason);
       else expect(parsed).toEqual(JSON.parse(text));
     }),
-    RUNS,
   );
 });
 
