@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import {
   CLIENT_CAPABILITIES_META_KEY,
+  type ClientCapabilities,
   createRequestStateCodec,
   type InputRequests,
   inputRequired,
@@ -45,7 +46,8 @@ async function askInRounds(context: ServerContext, rounds: InputRequests[]) {
 }
 
 function askWhatIsSupported(context: ServerContext) {
-  const { elicitation, sampling } = context.mcpReq.envelope?.[CLIENT_CAPABILITIES_META_KEY] ?? {};
+  const envelope: Record<string, ClientCapabilities | undefined> = context.mcpReq.envelope ?? {};
+  const { elicitation, sampling } = envelope[CLIENT_CAPABILITIES_META_KEY] ?? {};
   return ask(context, { ...(elicitation && { user_name: NAME }), ...(sampling && { greeting: GREETING }) });
 }
 

@@ -31,7 +31,7 @@ async function start(context: ServerContext, job: Job) {
   const task = store.handle(created.taskId);
   job(task).then(
     (result) => task.complete(result),
-    (error) => task.signal.aborted || task.fail({ code: INTERNAL_ERROR, message: String(error) }),
+    (error) => (task.signal.aborted ? undefined : task.fail({ code: INTERNAL_ERROR, message: String(error) })),
   );
   return created;
 }
