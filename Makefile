@@ -10,7 +10,7 @@ IMAGE := localhost/scopeward:0.1.0
 BASE_IMAGE := node:24-slim
 BUILDER := docker
 
-.PHONY: help setup demo dev test e2e image programs clients lint types generated generate format
+.PHONY: help setup demo dev test e2e bench fuzz image programs clients lint types generated generate format
 
 help: ## List the targets
 	@grep -hE '^[a-z0-9]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 12
@@ -34,6 +34,14 @@ test: setup lint types generated clients ## Lint, check types and generated file
 e2e: setup programs ## Install the chart on a real cluster, and test it with real pods
 	vitest run --config test/e2e/vitest.config.ts $(ARGS)
 
+bench: setup ## Measure the sidecar beside its peers
+	@test/harness/debian-packages.sh nginx-light
+	PATH="$$PATH:/usr/sbin" vitest run --config test/bench/vitest.config.ts $(ARGS)
+
+fuzz: setup clients ## Run the parsers' property tests at length, on a new seed unless FUZZ_SEED is set
+	@export FUZZ_SEED=$${FUZZ_SEED:-$$RANDOM} && echo "FUZZ_SEED=$$FUZZ_SEED" && \
+	FUZZ_RUNS=$${FUZZ_RUNS:-50000} vitest run --testTimeout=0 strict-json rewriting/ replies/ test/parsers
+
 image: setup ## Build the image (IMAGE, BASE_IMAGE and BUILDER may be set)
 	$(BUILDER) build --file deploy/Dockerfile --build-arg BASE_IMAGE=$(BASE_IMAGE) --tag $(IMAGE) .
 
@@ -45,6 +53,7 @@ programs:
 clients:
 	@command -v "$${CHROMIUM:-chromium}" >/dev/null || test/harness/debian-packages.sh chromium || [ "$${CI:-}" != true ]
 	@test/python/install.sh || [ "$${CI:-}" != true ]
+	@test/go/build.sh || [ "$${CI:-}" != true ]
 
 lint: $(INSTALLED)
 	biome ci --error-on-warnings

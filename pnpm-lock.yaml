@@ -280,7 +280,7 @@ importers:
         specifier: 4.1.3
         version: 4.1.3
       express:
-        specifier: ^5.3.0
+        specifier: 5.3.0
         version: 5.3.0
       jose:
         specifier: 6.3.1

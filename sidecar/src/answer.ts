@@ -2,7 +2,7 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:
 import type { ProtectedServer } from "./feed/protected-server.ts";
 import { REFUSALS, type Refusal } from "./refusal.ts";
 import { hasBody } from "./request/body.ts";
-import { type Addressee, FIRST_STATELESS_REVISION } from "./request/call.ts";
+import { type Addressee, FIRST_STATELESS_REVISION, TASKS_EXTENSION } from "./request/call.ts";
 
 /** An unread body up to this size is skipped, which keeps the connection. */
 const SKIPPABLE_BYTES = 64 * 1024;
@@ -12,7 +12,10 @@ const LINGER_MS = 1000;
 function errorsOf(refusal: Refusal, addressee: Addressee): string {
   const { reason, message, details } = refusal;
   const scopes = details.scopes && { heldScopes: details.scopes.held, neededScopes: details.scopes.needed };
-  const error = { code: REFUSALS[reason][1], message, data: { reason, ...scopes } };
+  const required = reason === "tasks_not_declared" && {
+    requiredCapabilities: { extensions: { [TASKS_EXTENSION]: {} } },
+  };
+  const error = { code: REFUSALS[reason][1], message, data: { reason, ...scopes, ...required } };
   const answer = (id: unknown): object => ({ jsonrpc: "2.0", id, error });
   return JSON.stringify(Array.isArray(addressee) ? addressee.map(answer) : answer(addressee));
 }

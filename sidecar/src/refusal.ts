@@ -5,6 +5,7 @@ const INVALID_REQUEST = -32600;
 const METHOD_NOT_FOUND = -32601;
 const INVALID_PARAMS = -32602;
 const HEADER_MISMATCH = -32020;
+const MISSING_CAPABILITY = -32021;
 
 /**
  * Every reason for which the sidecar answers in the server's place, with its HTTP status and JSON-RPC code.
@@ -51,6 +52,7 @@ export const REFUSALS = {
   ambiguous_key: [400, INVALID_REQUEST, "The body has a key twice, or a key that some parsers take for another."],
   invalid_message: [400, INVALID_REQUEST, "The body is not a JSON-RPC 2.0 message."],
   invalid_params: [400, INVALID_PARAMS, "The params do not say what the request is for."],
+  tasks_not_declared: [400, MISSING_CAPABILITY, "The client's capabilities do not have the tasks extension."],
   header_mismatch: [
     400,
     HEADER_MISMATCH,

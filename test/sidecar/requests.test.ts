@@ -257,6 +257,14 @@ describe("a request that cannot be judged", () => {
     ["another Mcp-Method", "400 header_mismatch", { body: rpc("ping"), headers: { "mcp-method": "tools/call" } }],
     ["another Mcp-Name", "400 header_mismatch", { body: ALLOWED, headers: { "mcp-name": "purge" } }],
     [
+      "another Mcp-Name where none is needed",
+      "400 header_mismatch",
+      {
+        body: rpc("resources/subscribe", { uri: "tickets://public/1" }),
+        headers: { "mcp-name": "tickets://private/1" },
+      },
+    ],
+    [
       "another Mcp-Name in base64",
       "400 header_mismatch",
       { body: ALLOWED, headers: { "mcp-name": `=?base64?${btoa("purge")}?=` } },
@@ -378,10 +386,14 @@ describe("identity headers", () => {
   });
 
   it("cannot be removed by naming them in Connection", async () => {
-    const { upload, outcome } = startUpload({ connection: "close, x-scopeward-subject, x-hop", "x-hop": "1" });
+    const { upload, outcome } = startUpload({
+      connection: "close, x-scopeward-subject, content-type, x-hop",
+      "x-hop": "1",
+    });
     upload.end(JSON.stringify(ALLOWED));
     await outcome;
     expect(stack.upstream.seen[0].headers["x-scopeward-subject"]).toBe("client:support/reader");
+    expect(stack.upstream.seen[0].headers["content-type"]).toBe("application/json");
     expect(stack.upstream.seen[0].headers["x-hop"]).toBeUndefined();
   });
 

@@ -72,7 +72,7 @@ function openCarried(keeper: Keeper, caller: Caller, message: Message, opened: P
     const handle = keeper.seal.open("task", caller, sealed);
     // A response or a notification may speak of a task that the client itself runs.
     if (!handle && message.id === undefined) continue;
-    if (!handle) throw new Refusal("task_not_found");
+    if (!handle) throw new Refusal(message.lacksTasks ? "tasks_not_declared" : "task_not_found");
     keeper.rememberTask(caller, handle.raw, { sealed, target: handle.target });
     opened.push({ ...handle, kind: "task", sealed });
     if (handle.target) targets.push(handle.target);

@@ -20,6 +20,8 @@ export interface Message {
   /** The revision that its `_meta` names. */
   version?: string;
   isStateless?: boolean;
+  /** It is about tasks, and its `_meta` does not declare their extension. */
+  lacksTasks?: boolean;
   carried?: Carried;
 }
 
@@ -41,6 +43,8 @@ const PARAMS = new Decisive("name", "uri", "arguments", "ref", "notifications", 
 /** The params of a server's own method are its own business, but for this. */
 const CUSTOM_PARAMS = new Decisive("requestState");
 const VERSION = "io.modelcontextprotocol/protocolVersion";
+const CAPABILITIES = "io.modelcontextprotocol/clientCapabilities";
+export const TASKS_EXTENSION = "io.modelcontextprotocol/tasks";
 /** From this revision on there are no sessions, and an unknown method is a 404. */
 export const FIRST_STATELESS_REVISION = "2026-07-28";
 
@@ -93,6 +97,8 @@ function readRequest(json: JsonObject): Message {
   if (reachesData || method.isCustom) (reachesData ? PARAMS : CUSTOM_PARAMS).refuseLookalikes(given);
   const named = isObject(given._meta) ? given._meta[VERSION] : undefined;
   const version = typeof named === "string" ? named : undefined;
+  const isStateless = version !== undefined && version >= FIRST_STATELESS_REVISION;
+  if (isStateless && method.isRemoved) return { id, name, targets: [], version, isStateless };
   return {
     id,
     name,
@@ -101,8 +107,14 @@ function readRequest(json: JsonObject): Message {
     carried: carriedIn(given, method),
     mirrored: method.mirrors && String(given[method.mirrors]),
     version,
-    isStateless: version !== undefined && version >= FIRST_STATELESS_REVISION,
+    isStateless,
+    lacksTasks: isStateless && method.tasksOf && !declaresTasks(given),
   };
+}
+
+function declaresTasks({ _meta }: JsonObject): boolean {
+  const capabilities = isObject(_meta) && _meta[CAPABILITIES];
+  return isObject(capabilities) && isObject(capabilities.extensions) && TASKS_EXTENSION in capabilities.extensions;
 }
 
 function readResponse(json: JsonObject): Message {

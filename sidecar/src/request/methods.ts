@@ -17,6 +17,8 @@ export interface Method {
   result?: "list" | "read";
   /** Its reply has no end of its own. */
   subscribes?: true;
+  /** The stateless revisions do not have it. */
+  isRemoved?: true;
   /** It is known only from the `methods` of a scope. */
   isCustom?: true;
 }
@@ -78,8 +80,8 @@ const KNOWN: Method[] = [
   { name: "tools/call", targetsOf: named("tool", "name"), mirrors: "name" },
   { name: "prompts/get", targetsOf: named("prompt", "name"), mirrors: "name" },
   { name: "resources/read", targetsOf: named("resource", "uri"), mirrors: "uri", result: "read" },
-  { name: "resources/subscribe", targetsOf: named("resource", "uri") },
-  { name: "resources/unsubscribe", targetsOf: named("resource", "uri") },
+  { name: "resources/subscribe", targetsOf: named("resource", "uri"), isRemoved: true },
+  { name: "resources/unsubscribe", targetsOf: named("resource", "uri"), isRemoved: true },
   { name: "completion/complete", targetsOf: completed },
   {
     name: "subscriptions/listen",
@@ -89,7 +91,7 @@ const KNOWN: Method[] = [
   },
   { name: "tasks/list", result: "list" },
   { name: "tasks/get", ...ON_A_TASK },
-  { name: "tasks/result", ...ON_A_TASK },
+  { name: "tasks/result", ...ON_A_TASK, isRemoved: true },
   { name: "tasks/update", ...ON_A_TASK },
   { name: "tasks/cancel", ...ON_A_TASK },
   { name: "notifications/initialized", isNotification: true },

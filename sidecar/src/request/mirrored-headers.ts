@@ -23,11 +23,13 @@ export function encodeName(name: string): string {
  */
 export function checkMirroredHeaders(headers: IncomingHttpHeaders, { messages }: Call): void {
   for (const message of messages) {
-    const { id, version, name, mirrored } = message;
+    const { id, version, name, method, targets, mirrored } = message;
     const isRequired = message.isStateless && id !== undefined;
     if (version !== undefined) check(headers["mcp-protocol-version"], "MCP-Protocol-Version", version, isRequired);
     check(headers["mcp-method"], "Mcp-Method", name, isRequired);
-    if (mirrored !== undefined) check(headers["mcp-name"], "Mcp-Name", mirrored, isRequired, decodeName);
+    const named = mirrored ?? (method?.isCustom ? undefined : targets[0]?.name);
+    if (named !== undefined)
+      check(headers["mcp-name"], "Mcp-Name", named, isRequired && mirrored !== undefined, decodeName);
   }
 }
 

@@ -42,11 +42,15 @@ const NOT_FOR_THE_CLIENT = new Set([
 ]);
 const NOT_FOR_A_PEER = new Set([...HOP_BY_HOP, "host", "content-length", "expect"]);
 
+/** They say how a body is to be read, so they stay even if `Connection` names them. */
+const CHECKED = /^(content|mcp)-/;
+
 function namedByConnection({ connection }: IncomingHttpHeaders): string[] | undefined {
   if (connection === undefined || connection === "keep-alive") return undefined;
   return String(connection)
     .toLowerCase()
-    .split(/\s*,\s*/);
+    .split(/\s*,\s*/)
+    .filter((name) => !CHECKED.test(name));
 }
 
 /** Names and values, in turns. They come from the parsed headers, so the server is sent what was checked. */

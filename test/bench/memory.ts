@@ -1,0 +1,81 @@
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, it } from "vitest";
+import { follow, JSON_TYPE, open, SSE, toolCall } from "../harness/calls.ts";
+import { untilTestEnds } from "../harness/scratch.ts";
+import { Stack } from "../harness/stack.ts";
+import { PROXIES } from "./harness/proxies.ts";
+
+const ROUNDS = Number(process.env.ROUNDS ?? 3);
+const LIMIT_MB = 150;
+const READER_BYTES_PER_MS = 50_000;
+
+type Load = (stack: Stack, url: string, token: string) => Promise<void>;
+
+/** 1 GB of `piece`, to a reader that stalls for two seconds and then takes 50 MB a second. */
+function streamed(headers: object, head: string, piece: string, tail: string): Load {
+  return async ({ upstream }, url, token) => {
+    const chunk = Buffer.from(piece.repeat(Math.ceil(65_536 / piece.length)));
+    const count = Math.ceil(1e9 / chunk.length);
+    upstream.respond = async (response) => {
+      response.writeHead(200, { ...headers }).write(head);
+      for (let sent = 0; sent < count; sent++) if (!response.write(chunk)) await once(response, "drain");
+      response.end(tail);
+    };
+    const { body } = await open(url, { token, body: toolCall("get_ticket") });
+    await sleep(2000);
+    const start = performance.now();
+    let received = 0;
+    for await (const part of body) {
+      received += part.length;
+      const ahead = received / READER_BYTES_PER_MS - (performance.now() - start);
+      if (ahead > 5) await sleep(ahead);
+    }
+    expect(received).toBeGreaterThanOrEqual(head.length + count * chunk.length + tail.length);
+  };
+}
+
+const idleStreams: Load = async (stack, url, token) => {
+  stack.upstream.respond = (response) => response.writeHead(200, SSE).write(": open\n\n");
+  const streams = [];
+  while (streams.length < 2000)
+    streams.push(...(await Promise.all(Array.from({ length: 100 }, () => follow(url, { token })))));
+  // Long enough for a round of keep-alive comments.
+  await sleep(20_000);
+  expect(streams.filter(({ status, state }) => status === 200 && state === "open").length).toBe(2000);
+  for (const stream of streams) stream.hangUp();
+};
+
+const [HEAD, TAIL] = ['{"jsonrpc":"2.0","id":1,"result":{"content":[{"type":"text","text":"', '"}]}}'];
+const LINE = 'A line of text with \\"quotes\\" in it.\\n';
+const PROGRESS = `data: {"jsonrpc":"2.0","method":"notifications/message","params":{"data":"${"x".repeat(900)}"}}\n\n`;
+
+const LOADS: Record<string, Load> = {
+  "Just started": () => sleep(2000),
+  "1 GB as JSON": streamed(JSON_TYPE, HEAD, LINE, TAIL),
+  "1 GB as one event": streamed(SSE, `data: ${HEAD}`, LINE, `${TAIL}\n\n`),
+  "1 GB as a million events": streamed(SSE, "", PROGRESS, `data: ${HEAD}${TAIL}\n\n`),
+  "2,000 idle streams": idleStreams,
+};
+
+const peakMbOf = (pid?: number) =>
+  (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) * 1024) / 1e6;
+
+it.each(Object.entries(LOADS))("peak resident memory: %s", async (title, load) => {
+  const teardown = untilTestEnds();
+  const stack = await Stack.start(teardown);
+  const peaks = Object.fromEntries(Object.keys(PROXIES).map((name) => [name, [] as number[]]));
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [name, start] of Object.entries(PROXIES)) {
+      const { url, process } = await start(stack, teardown);
+      teardown.defer(() => process.stop("SIGKILL"));
+      await load(stack, url, await stack.token("reader"));
+      peaks[name].push(Math.round(peakMbOf(process.child.pid)));
+      await process.stop("SIGKILL");
+    }
+  }
+  const cells = Object.entries(peaks).map(([name, all]) => `${name}: ${all.sort((a, b) => a - b).join(", ")} MB`);
+  console.log([title, ...cells].join(" | "));
+  expect(Math.max(...peaks.Sidecar)).toBeLessThan(LIMIT_MB);
+});
