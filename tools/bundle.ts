@@ -1,9 +1,29 @@
 import { mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { build } from "esbuild";
+import { build, type Plugin } from "esbuild";
 
 const root = join(import.meta.dirname, "..");
 const outdir = join(root, "cli/dist");
+
+/** Half of zod is its messages in other languages, which `import { z }` would bring into every process. */
+const englishOnly: Plugin = {
+  name: "zod in English only",
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /zod\/v4\/locales\/index\.js$/ }, () => ({
+      contents: 'export { default as en } from "./en.js";',
+    })),
+};
+
+/** An `import` of node:http runs all its getters, one of which loads Node's own copy of undici. */
+const lazyBuiltins: Plugin = {
+  name: "lazy node:http",
+  setup: ({ onResolve, onLoad }) => {
+    onResolve({ filter: /^node:http$/ }, ({ path }) => ({ path, namespace: "builtin" }));
+    onLoad({ filter: /./, namespace: "builtin" }, ({ path }) => ({
+      contents: `module.exports = process.getBuiltinModule("${path}");`,
+    }));
+  },
+};
 
 const { outputFiles, metafile } = await build({
   absWorkingDir: root,
@@ -22,6 +42,7 @@ const { outputFiles, metafile } = await build({
   banner: {
     js: 'import { createRequire as bundleRequire } from "node:module"; const require = bundleRequire(import.meta.url);',
   },
+  plugins: [englishOnly, lazyBuiltins],
   metafile: true,
   write: false,
 });

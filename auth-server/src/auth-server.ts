@@ -3,11 +3,12 @@ import {
   createRegistry,
   databaseUrlOf,
   type HealthCheck,
-  healthRoute,
-  probesApp,
+  healthOf,
+  probeRoutes,
   repeat,
   type Service,
   serve,
+  serveProbes,
   startService,
   type Teardown,
 } from "@scopeward/core";
@@ -92,12 +93,15 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
       isHttps: issuer.startsWith("https:"),
     });
     addPublicRoutes(app, authority);
-    app.get("/health", healthRoute(health));
+    app.get("/health", async (_request, reply) => {
+      const { status, type, text } = await healthOf(health);
+      return reply.code(status).type(type).header("cache-control", "no-store").send(text);
+    });
     const { port } = teardown.add(
       await serve(app, settings.SCOPEWARD_LISTEN, "OAuth requests", settings.SCOPEWARD_SHUTDOWN_DELAY),
     );
     const probes = teardown.add(
-      await serve(probesApp(registry, readiness, health), settings.SCOPEWARD_METRICS_LISTEN, "metrics"),
+      await serveProbes(probeRoutes(registry, readiness, health), settings.SCOPEWARD_METRICS_LISTEN),
     );
 
     const ports = { port, feedPort: feed.port, metricsPort: probes.port };

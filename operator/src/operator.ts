@@ -5,10 +5,11 @@ import {
   createRegistry,
   databaseUrlOf,
   Outage,
-  probesApp,
+  probeRoutes,
   repeat,
   type Service,
   serve,
+  serveProbes,
   startService,
 } from "@scopeward/core";
 import { type Certificates, ensureCaBundle, loadCertificates } from "./certificates/keeper.ts";
@@ -95,7 +96,7 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
       ...(leadership?.failing ?? []),
     ];
     const probes = teardown.add(
-      await serve(probesApp(registry, readiness, health), settings.SCOPEWARD_METRICS_LISTEN, "metrics"),
+      await serveProbes(probeRoutes(registry, readiness, health), settings.SCOPEWARD_METRICS_LISTEN),
     );
 
     const ports = { webhookPort: webhook.port, metricsPort: probes.port };

@@ -4,9 +4,9 @@ import {
   createRegistry,
   drain,
   listen,
-  probesApp,
+  probeRoutes,
   type Service,
-  serve,
+  serveProbes,
   startService,
 } from "@scopeward/core";
 import { Gate } from "./access/gate.ts";
@@ -19,8 +19,8 @@ import { TokenRelay } from "./feed/token-relay.ts";
 import { Keeper } from "./handles/keeper.ts";
 import { Metrics } from "./metrics.ts";
 import { podAddressOf } from "./pod/address.ts";
-import { addDrainRoute } from "./pod/drain.ts";
-import { addProbeRelay } from "./pod/probes.ts";
+import { drainRoutes } from "./pod/drain.ts";
+import { relayRoutes } from "./pod/probes.ts";
 import { Refusal } from "./refusal.ts";
 import { BodyReader } from "./request/body.ts";
 import type { SidecarSettings } from "./settings.ts";
@@ -94,11 +94,13 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const port = await listen(server, settings.SCOPEWARD_LISTEN, "MCP requests");
     checkpoint.keeper.pod = podAddressOf(settings, port);
     teardown.defer(() => server.close());
-    const admin = probesApp(registry, readiness);
-    addProbeRelay(admin, settings.SCOPEWARD_PROBES ?? {});
-    addDrainRoute(admin, { server, open, settings, log });
+    const routes = {
+      ...probeRoutes(registry, readiness),
+      ...relayRoutes(settings.SCOPEWARD_PROBES ?? {}),
+      ...drainRoutes({ server, open, settings, log }),
+    };
     // Second, so that a probe that passes means that requests are taken.
-    const probes = teardown.add(await serve(admin, settings.SCOPEWARD_METRICS_LISTEN, "metrics"));
+    const probes = teardown.add(await serveProbes(routes, settings.SCOPEWARD_METRICS_LISTEN));
     teardown.defer(() => {
       isStopping = true;
       reviewStreams();

@@ -1,6 +1,6 @@
 import { beforeAll, expect, it } from "vitest";
 import { server } from "../harness/manifests.ts";
-import { cluster, container, install, Team } from "./harness/team.ts";
+import { cluster, container, install, PROBED, Team } from "./harness/team.ts";
 
 beforeAll(install);
 
@@ -61,4 +61,25 @@ it("finishes a call in a pod that is being deleted, though its server dies at on
   // Inside the grace period of 30 s, so it is not the kubelet's SIGKILL that ends the pod.
   await team.kubectl(`delete pod ${metadata.name} --timeout=27s`);
   expect(await call).toEqual({ status: 200, text: metadata.name });
+});
+
+it("keeps every one of 50 sessions of a stateful server with three replicas", async () => {
+  const team = await Team.create();
+  await Promise.all([
+    team.protect("tools", {}, { ...PROBED, env: [{ name: "SESSIONS", value: "true" }] }),
+    team.startCaller(),
+  ]);
+  await team.kubectl("scale deployment/tools --replicas=3");
+  await team.kubectl("rollout status deployment/tools --timeout=120s");
+  const podsOf = (sessions) => new Set(sessions.flatMap(({ pods }) => pods));
+  await team.untilServed();
+  await expect.poll(async () => podsOf(await team.caller("sessions", team.url(), 20, 1)).size).toBe(3);
+
+  const sessions = await team.caller("sessions", team.url(), 50, 10);
+  expect(sessions).toEqual(Array(50).fill({ pods: [expect.stringMatching(/^tools-/)], calls: 10 }));
+  expect(podsOf(sessions).size).toBe(3);
+  for (const { status } of await team.pods()) {
+    const { text } = await team.caller("get", `http://${status.podIP}:15751/metrics`);
+    expect(Number(/^scopeward_sidecar_passed_on_total (\d+)/m.exec(text)?.[1])).toBeGreaterThan(50);
+  }
 });

@@ -4,18 +4,20 @@ import { expect, it } from "vitest";
 import { ROOT, run } from "../harness/process.ts";
 import { scratchFolder, untilTestEnds } from "../harness/scratch.ts";
 
-it("loads no database, Redis or Kubernetes client in a sidecar", () => {
+it("loads no database, Redis or Kubernetes client, and no web framework, in a sidecar", () => {
   const { outputs } = JSON.parse(readFileSync(join(ROOT, "cli/dist/meta.json"), "utf8"));
   const sourcesLoadedBy = (entry: string) => {
     const chunks = new Set(
-      Object.keys(outputs).filter((name) => ["cli/src/main.ts", entry].includes(outputs[name].entryPoint)),
+      Object.keys(outputs).filter((name) =>
+        ["cli/src/main.ts", "cli/src/program.ts", entry].includes(outputs[name].entryPoint),
+      ),
     );
     for (const chunk of chunks)
       for (const { path, kind, external } of outputs[chunk].imports)
         if (kind === "import-statement" && !external) chunks.add(path);
     return [...chunks].flatMap((chunk) => Object.keys(outputs[chunk].inputs));
   };
-  const isClient = (source: string) => /node_modules\/(pg|kysely|ioredis|@kubernetes)\//.test(source);
+  const isClient = (source: string) => /node_modules\/(pg|kysely|ioredis|@kubernetes|fastify)\//.test(source);
   expect(sourcesLoadedBy("sidecar/src/index.ts")).toContain("sidecar/src/exchange.ts");
   expect(sourcesLoadedBy("sidecar/src/index.ts").filter(isClient)).toEqual([]);
   expect(sourcesLoadedBy("operator/src/index.ts").some(isClient)).toBe(true);

@@ -1,8 +1,21 @@
-import { type FastifyInstance, type FastifyReply, fastify } from "fastify";
+import { createServer, type IncomingMessage } from "node:http";
 import { collectDefaultMetrics, Registry } from "prom-client";
+import { drain, type Listener, listen } from "./listen.ts";
+import type { Address } from "./settings.ts";
 
 /** Names the parts that are failing. */
 export type HealthCheck = () => string[] | Promise<string[]>;
+
+export interface ProbeAnswer {
+  status: number;
+  type?: string;
+  text?: string;
+}
+
+/** What answers a GET, by its path. */
+export type ProbeRoutes = Record<string, (request: IncomingMessage) => Promise<ProbeAnswer>>;
+
+const DRAIN_MS = 10_000;
 
 export function createRegistry(): Registry {
   const registry = new Registry();
@@ -10,25 +23,31 @@ export function createRegistry(): Registry {
   return registry;
 }
 
-export function healthRoute(check: HealthCheck): (request: unknown, reply: FastifyReply) => Promise<object> {
-  return async (_request, reply) => {
-    const failing = await check();
-    reply.code(failing.length > 0 ? 503 : 200).header("cache-control", "no-store");
-    return failing.length > 0 ? { status: "degraded", failing } : { status: "ok" };
+export async function healthOf(check: HealthCheck): Promise<Required<ProbeAnswer>> {
+  const failing = await check();
+  const [status, body] = failing.length > 0 ? [503, { status: "degraded", failing }] : [200, { status: "ok" }];
+  return { status, type: "application/json; charset=utf-8", text: JSON.stringify(body) };
+}
+
+/** What every process has for Prometheus and the kubelet. */
+export function probeRoutes(registry: Registry, readiness: HealthCheck, health = readiness): ProbeRoutes {
+  return {
+    "/metrics": async () => ({ status: 200, type: registry.contentType, text: await registry.metrics() }),
+    "/livez": () => healthOf(() => []),
+    "/readyz": () => healthOf(readiness),
+    "/health": () => healthOf(health),
   };
 }
 
-/** The listener that every process has for Prometheus and the kubelet. */
-export function probesApp(registry: Registry, readiness: HealthCheck, health = readiness): FastifyInstance {
-  const app = fastify();
-  app.get("/metrics", (_request, reply) =>
-    registry.metrics().then((text) => reply.type(registry.contentType).send(text)),
-  );
-  app.get(
-    "/livez",
-    healthRoute(() => []),
-  );
-  app.get("/readyz", healthRoute(readiness));
-  app.get("/health", healthRoute(health));
-  return app;
+/** Not on fastify, which would cost each sidecar 12 MB. */
+export async function serveProbes(routes: ProbeRoutes, address: Address): Promise<Listener> {
+  const byPath = new Map(Object.entries(routes));
+  const server = createServer({ keepAliveTimeout: 75_000 }, async (request, response) => {
+    const { method, url = "" } = request;
+    const route = method === "GET" || method === "HEAD" ? byPath.get(url.replace(/\?.*/s, "")) : undefined;
+    const answer = await route?.(request).catch((): ProbeAnswer => ({ status: 500 }));
+    const { status, type = "text/plain", text } = answer ?? { status: 404 };
+    response.writeHead(status, { "content-type": type, "cache-control": "no-store" }).end(text);
+  });
+  return { port: await listen(server, address, "metrics"), stop: () => drain(server, DRAIN_MS) };
 }

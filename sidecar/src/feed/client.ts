@@ -11,7 +11,8 @@ import {
   tokenRelayPath,
 } from "@scopeward/core";
 import { createParser } from "eventsource-parser";
-import { Agent, type Dispatcher } from "undici";
+import type { Dispatcher } from "undici";
+import { Agent } from "../upstream/agent.ts";
 
 export interface FeedAccess {
   url: string;

@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { Server } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import { DRAIN, type Logger, type probesApp, shedConnections } from "@scopeward/core";
+import { DRAIN, type Logger, type ProbeRoutes, shedConnections } from "@scopeward/core";
 import type { Exchange } from "../exchange.ts";
 import { Refusal } from "../refusal.ts";
 import type { SidecarSettings } from "../settings.ts";
@@ -33,18 +33,20 @@ async function drain({ server, open, settings, log }: DrainOptions): Promise<voi
   keepConnections();
 }
 
-export function addDrainRoute(app: ReturnType<typeof probesApp>, options: DrainOptions): void {
+export function drainRoutes(options: DrainOptions): ProbeRoutes {
   const key = options.settings.SCOPEWARD_DRAIN_KEY;
-  if (!key) return;
+  if (!key) return {};
   const digestOf = (text: unknown): Buffer => createHash("sha256").update(String(text)).digest();
   // Every container of the pod waits on the one drain.
   let draining: Promise<void> | undefined;
-  app.get(DRAIN.path, async (request, reply) => {
-    if (!timingSafeEqual(digestOf(request.headers[DRAIN.header]), digestOf(key))) return reply.code(403).send();
-    draining ??= drain(options).finally(() => {
-      draining = undefined;
-    });
-    await draining;
-    return reply.send();
-  });
+  return {
+    [DRAIN.path]: async ({ headers }) => {
+      if (!timingSafeEqual(digestOf(headers[DRAIN.header]), digestOf(key))) return { status: 403 };
+      draining ??= drain(options).finally(() => {
+        draining = undefined;
+      });
+      await draining;
+      return { status: 200 };
+    },
+  };
 }

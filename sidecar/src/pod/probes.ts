@@ -2,7 +2,7 @@ import { once } from "node:events";
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
 import { connect } from "node:net";
-import { PROBES_PREFIX, type probesApp, type RelayedProbe, type RelayedProbes } from "@scopeward/core";
+import { PROBES_PREFIX, type ProbeRoutes, type RelayedProbe, type RelayedProbes } from "@scopeward/core";
 import { LOOPBACK } from "../upstream/loopback.ts";
 
 /** Resolves to the status that the kubelet would have seen. */
@@ -27,16 +27,18 @@ async function probe({ port, timeoutMs, http: get }: RelayedProbe, at: { host: s
  * The kubelet dials the pod's address, where a server on loopback cannot be reached. So it asks the sidecar, which makes
  * the probes that the pod declared and no others. Nothing of the request goes in, and only a status comes out.
  */
-export function addProbeRelay(app: ReturnType<typeof probesApp>, probes: RelayedProbes): void {
+export function relayRoutes(probes: RelayedProbes): ProbeRoutes {
+  const routes: ProbeRoutes = {};
   for (const [name, declared] of Object.entries(probes)) {
-    app.get(PROBES_PREFIX + name, async (request, reply) => {
+    routes[PROBES_PREFIX + name] = async (request) => {
       const status = await probe(declared, LOOPBACK)
         // A container may listen on the pod's address alone, which is the one that this request came to.
         .catch((error) =>
           error.code === "ECONNREFUSED" ? probe(declared, { host: request.socket.localAddress ?? "127.0.0.1" }) : 503,
         )
         .catch(() => 503);
-      return reply.code(status < 400 ? 200 : Math.min(status, 599)).send();
-    });
+      return { status: status < 400 ? 200 : Math.min(status, 599) };
+    };
   }
+  return routes;
 }

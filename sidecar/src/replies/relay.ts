@@ -77,7 +77,9 @@ export class Relay implements Dispatcher.DispatchHandler {
     if (this.#isOver) controller.abort(new Error("abandoned"));
   }
 
-  onResponseStart(_controller: Dispatcher.DispatchController, status: number, headers: IncomingHttpHeaders): void {
+  onResponseStart(controller: Dispatcher.DispatchController, status: number, headers: IncomingHttpHeaders): void {
+    // A buffer for each name and value, which would be kept for as long as the stream lasts.
+    controller.rawHeaders = null;
     if (status < 200 || this.#isOver) return;
     try {
       const treatment = this.#owner.treat(status, headers);

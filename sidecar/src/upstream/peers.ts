@@ -2,8 +2,9 @@ import { randomUUID } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { connect, type Socket } from "node:net";
 import { messageOf, PEER, type Service, WHO_ANSWERS } from "@scopeward/core";
-import { Agent, type Dispatcher } from "undici";
+import type { Dispatcher } from "undici";
 import type { Seal } from "../handles/seal.ts";
+import { Agent } from "./agent.ts";
 import { peerRequestHeadersOf } from "./headers.ts";
 
 const CONNECT_MS = 3000;

@@ -1,6 +1,7 @@
 import type { Service } from "@scopeward/core";
-import { Agent, type Dispatcher } from "undici";
+import type { Dispatcher } from "undici";
 import type { Permit } from "../access/permit.ts";
+import { Agent } from "./agent.ts";
 import { LOOPBACK } from "./loopback.ts";
 
 /** Node and uvicorn close an idle connection after 5 s, and a request that meets the close is lost. */

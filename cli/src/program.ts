@@ -1,0 +1,116 @@
+import { StartupError } from "@scopeward/core";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import manifest from "../package.json" with { type: "json" };
+import { CommandFailed, EXIT, UsageError } from "./exit.ts";
+import { runAuthServer, runBootstrap, runOperator, runSidecar } from "./servers.ts";
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function parsePort(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65535)
+    throw new InvalidArgumentError("It must be a number from 0 to 65535.");
+  return Number(text);
+}
+
+/** Each command's code is loaded only when it runs, so a sidecar carries none of the rest. */
+async function run(): Promise<number> {
+  let outcome: Promise<number> | undefined;
+  const program = new Command("scopeward")
+    .description("OAuth and per-tool policy for MCP servers.")
+    .version(manifest.version)
+    .exitOverride();
+  const command = (name: string, description: string): Command => program.command(name).description(description);
+  const files = (): Option =>
+    new Option("-f, --file <path>", "a file or folder of YAML or JSON; may be repeated")
+      .argParser(collect)
+      .makeOptionMandatory();
+  const state = (): Option =>
+    new Option("--state <dir>", "where scopeward dev keeps its database and secrets").default(".scopeward");
+  const does =
+    <Args extends unknown[]>(action: (...args: Args) => Promise<number>) =>
+    (...args: Args): void => {
+      outcome = action(...args);
+    };
+
+  command("dev", "Run the auth server and a sidecar for each server in the files, with no cluster")
+    .addOption(files())
+    .option("--port <number>", "the auth server's port on 127.0.0.1; 0 takes a free one", parsePort, 4000)
+    .addOption(state())
+    .option(
+      "--user <name:password:groups>",
+      "a person who can sign in, with groups separated by commas; may be repeated",
+      collect,
+    )
+    .option("--json", "print one line of JSON when everything is ready")
+    .action(does(async (options) => (await import("./dev/command.ts")).dev(options)));
+
+  command("check", "Find mistakes in resources, and what in them can never work")
+    .addOption(files())
+    .option("--strict", "fail on warnings too")
+    .option("--json", "print the result as JSON")
+    .action(does(async (options) => (await import("./check/command.ts")).check(options)));
+
+  command("token", "Get an access token with a client's credentials")
+    .argument("[url]", "the server's URL; may be left out if the client can reach only one")
+    .addOption(
+      new Option("--client <name>", "a client of a running scopeward dev").conflicts([
+        "secret",
+        "issuer",
+        "clientId",
+        "clientSecretFile",
+      ]),
+    )
+    .addOption(state())
+    .addOption(
+      new Option("--secret <name>", "a client's Secret, read with the current kubeconfig").conflicts(
+        "clientSecretFile",
+      ),
+    )
+    .option("-n, --namespace <name>", "the Secret's namespace")
+    .option("--issuer <url>", "the auth server")
+    .option("--client-id <id>", "the client's id")
+    .option("--client-secret-file <path>", "a file with the client's secret, in place of SCOPEWARD_CLIENT_SECRET")
+    .option("--scope <scope>", "a scope to ask for; may be repeated (default: all that are granted)", collect)
+    .option("--json", "print the whole token response")
+    .action(does(async (url, options) => (await import("./token/command.ts")).token(url, options)));
+
+  command("revoke", "Revoke or list access by grant, person, client or server; several narrow each other")
+    .option("--grant <id>", "one grant")
+    .option("--person <name>", "a username or a subject")
+    .option("--client <id>", "a client id, or an OAuthClient's name")
+    .option("--server <url>", "a server's URL, or its name")
+    .option("--list", "list the grants, and revoke nothing")
+    .option("--issuer <url>", "the auth server (default: SCOPEWARD_ISSUER, or else a running scopeward dev)")
+    .option("--admin-key-file <path>", "a file with an admin key, in place of SCOPEWARD_ADMIN_KEY")
+    .addOption(state())
+    .option("--json", "print the result as JSON")
+    .action(does(async (options) => (await import("./revoke/command.ts")).revoke(options)));
+
+  command("doctor", "Walk an MCP server's discovery and OAuth as a client would, and say what to fix")
+    .argument("<url>", "the server's URL")
+    .option("--no-register", "do not register a client, and skip the checks that need one")
+    .option("--json", "print the checks as JSON")
+    .action(does(async (url, options) => (await import("./doctor/command.ts")).doctor(url, options)));
+
+  command("operator", "Run the operator, set up by environment variables").action(does(runOperator));
+  command("auth-server", "Run the auth server, set up by environment variables").action(does(runAuthServer));
+  command("sidecar", "Run a sidecar, set up by environment variables").action(does(runSidecar));
+
+  command("bootstrap", "Make an installation's random keys in a Secret; the chart runs it before the operator").action(
+    does(runBootstrap),
+  );
+
+  program.parse();
+  return outcome ?? EXIT.usage;
+}
+
+function exitCodeOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.fine : EXIT.usage;
+  const isExpected = error instanceof UsageError || error instanceof CommandFailed || error instanceof StartupError;
+  console.error(isExpected ? error.message : error);
+  return error instanceof UsageError ? EXIT.usage : EXIT.no;
+}
+
+const code = await run().catch(exitCodeOf);
+// What was printed to a pipe must be out before the exit.
+process.stdout.write("", () => process.exit(code));
