@@ -95,10 +95,17 @@ spec:
                       description: The port that the server listens on. The sidecar dials it on 127.0.0.1, or else on ::1.
                     path:
                       default: /mcp
-                      description: The path of the server's Streamable HTTP endpoint.
+                      description: The path of the server's MCP endpoint. Under `SSE` it is the stream's, often `/sse`.
                       type: string
                       maxLength: 1024
                       pattern: ^\/(([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?)?$
+                    transport:
+                      default: StreamableHTTP
+                      description: "`SSE` is the HTTP+SSE transport of 2024-11-05. Clients use the same one as the server."
+                      type: string
+                      enum:
+                        - StreamableHTTP
+                        - SSE
                     host:
                       description: The Host header that the server is sent. Defaults to `127.0.0.1:<port>`, which MCP SDKs accept.
                       type: string
@@ -157,6 +164,15 @@ spec:
                           maxLength: 1024
                       prompts:
                         description: The prompts that the scope covers. `*` matches any run of characters; nothing else is special.
+                        maxItems: 2000
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 1024
+                      methods:
+                        description: The JSON-RPC methods beyond MCP's own, whatever their params, that the scope covers. `*` matches any run of
+                          characters; nothing else is special.
                         maxItems: 2000
                         type: array
                         items:
@@ -271,8 +287,8 @@ spec:
                           additionalProperties:
                             type: string
                     oauthPaths:
-                      description: Also route `/token` at the host's root, where some clients look for it. Set it only if nothing else on the
-                        host has that path.
+                      description: Also route `/authorize`, `/token` and the auth server's metadata at the host's root, where older clients
+                        look. Set it only if nothing else on the host has those paths.
                       type: boolean
                   x-kubernetes-validations:
                     - rule: has(self.httpRoute) != has(self.ingress)
