@@ -97,6 +97,8 @@ export class Installation {
       DATABASE_URL: this.databaseUrl,
       SCOPEWARD_ISSUER: this.issuer,
       SCOPEWARD_MASTER_KEY: MASTER_KEY,
+      // Tests poll with credentials that do not work yet, or no longer do.
+      SCOPEWARD_LIMIT_TOKEN_FAILURES: "100000",
       SCOPEWARD_LISTEN: new URL(this.issuer).host,
       SCOPEWARD_FEED_LISTEN: new URL(this.feedUrl).host,
       SCOPEWARD_METRICS_LISTEN: "127.0.0.1:0",
