@@ -2,10 +2,12 @@ import type { Logger, Teardown } from "@scopeward/core";
 import { Assertions } from "./clients/assertions.ts";
 import { ClientDirectory } from "./clients/directory.ts";
 import { Documents } from "./clients/documents.ts";
+import { PublishedKeys } from "./clients/published-keys.ts";
 import { Registrations } from "./clients/registrations.ts";
 import type { Database } from "./database/tables.ts";
 import { KeyRing } from "./keys/key-ring.ts";
 import { MasterKey } from "./keys/master-key.ts";
+import type { ServiceAccountReviewer } from "./kubernetes/token-review.ts";
 import { Limits } from "./limits/limits.ts";
 import type { Metrics } from "./metrics.ts";
 import type { Authority } from "./oauth/authority.ts";
@@ -25,6 +27,7 @@ export interface Surroundings {
   db: Database;
   redis: RedisConnection | undefined;
   network: Network | undefined;
+  reviewServiceAccount: ServiceAccountReviewer;
   metrics: Metrics;
   log: Logger;
 }
@@ -35,13 +38,16 @@ export function assembleAuthority(
   surroundings: Surroundings,
   teardown: Teardown,
 ): Authority {
-  const { db, redis, network, metrics, log } = surroundings;
+  const { db, redis, network, reviewServiceAccount, metrics, log } = surroundings;
   const issuer = settings.SCOPEWARD_ISSUER;
   const masterKey = new MasterKey(settings.SCOPEWARD_MASTER_KEY);
   const fetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_PRIVATE_HOSTS, log, network));
   const providers = providersOf(settings, masterKey);
+  const marks = new ReplayMarks(redis);
   return {
     issuer,
+    marks,
+    sealKeyOf: (serverRef) => masterKey.derive("handles", issuer, serverRef),
     settings,
     db,
     masterKey,
@@ -58,7 +64,7 @@ export function assembleAuthority(
       new Registrations(db, masterKey, settings),
       new Documents(db, fetcher, settings, log),
     ),
-    assertions: new Assertions(issuer, fetcher, new ReplayMarks(redis)),
+    assertions: new Assertions(issuer, new PublishedKeys(fetcher), marks, reviewServiceAccount),
     people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME, log),
     sessions: new Sessions(db, issuer, settings.SCOPEWARD_SESSION_LIFETIME),
     limits: new Limits(settings, redis),

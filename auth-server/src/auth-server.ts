@@ -19,7 +19,7 @@ import { FeedHub } from "./feed/hub.ts";
 import { Mirror } from "./feed/mirror.ts";
 import { addFeedRoutes, type SidecarAuthenticator } from "./feed/routes.ts";
 import { createApp } from "./http.ts";
-import { TokenReviewer } from "./kubernetes/token-review.ts";
+import { type ServiceAccountReviewer, TokenReviewer } from "./kubernetes/token-review.ts";
 import { Metrics } from "./metrics.ts";
 import type { Network } from "./outbound/public-fetch.ts";
 import { addPublicRoutes } from "./public-routes.ts";
@@ -35,8 +35,9 @@ export interface AuthServer extends Service {
 }
 
 export interface AuthServerOptions {
-  /** Stands in for TokenReview where there is no cluster. */
+  /** These stand in for TokenReview where there is no cluster. The second counts only beside the first. */
   authenticateSidecar?: SidecarAuthenticator;
+  reviewServiceAccount?: ServiceAccountReviewer;
   /** Stands in for DNS and the dialling of hosts that clients name. */
   network?: Network;
   /** Gives up waiting for Postgres. */
@@ -50,7 +51,7 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     const log = createLogger("auth-server", settings.SCOPEWARD_LOG_LEVEL);
     const registry = createRegistry();
     const metrics = new Metrics(registry);
-    const authenticateSidecar = options.authenticateSidecar ?? byTokenReview(settings, teardown);
+    const { authenticateSidecar, reviewServiceAccount } = reviewersOf(settings, options, teardown);
     const tlsOf = async (variable: "SCOPEWARD_TLS_DIR" | "SCOPEWARD_FEED_TLS_DIR"): Promise<TlsServer | undefined> => {
       const folder = settings[variable];
       return folder ? teardown.add(await tlsFromFolder(variable, folder, log)) : undefined;
@@ -63,13 +64,16 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     const feedDb = connect(databaseUrl, { size: 1 });
     teardown.defer(() => Promise.all([db.destroy(), feedDb.destroy()]));
     const mirror = new Mirror(feedDb);
-    const authority = assembleAuthority(settings, { db, redis, network: options.network, metrics, log }, teardown);
-    const { keys } = authority;
+    const authority = assembleAuthority(
+      settings,
+      { db, redis, network: options.network, reviewServiceAccount, metrics, log },
+      teardown,
+    );
+    const { keys, sealKeyOf } = authority;
     const upkeep = { databaseUrl, db, keys, mirror, log };
     await prepareDatabase(upkeep, options.signal ?? new AbortController().signal);
     teardown.add(startUpkeep(upkeep));
 
-    const sealKeyOf = (serverRef: string): string => authority.masterKey.derive("handles", issuer, serverRef);
     const hub = new FeedHub({ issuer, heartbeatMs, sealKeyOf, mirror, gauge: metrics.feeds, log });
     teardown.add(subscribe(databaseUrl, "scopeward_feed", log, () => void hub.wake()));
     teardown.add(repeat(() => hub.poll().then(() => heartbeatMs)));
@@ -110,7 +114,11 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
   });
 }
 
-function byTokenReview(settings: AuthServerSettings, teardown: Teardown): SidecarAuthenticator {
+type Reviewers = Required<Pick<AuthServerOptions, "authenticateSidecar" | "reviewServiceAccount">>;
+
+function reviewersOf(settings: AuthServerSettings, options: AuthServerOptions, teardown: Teardown): Reviewers {
+  const { authenticateSidecar, reviewServiceAccount = async () => ({ refusal: "there is no cluster" }) } = options;
+  if (authenticateSidecar) return { authenticateSidecar, reviewServiceAccount };
   const reviewer = teardown.add(
     new TokenReviewer({
       url: settings.SCOPEWARD_KUBERNETES_URL,
@@ -118,5 +126,8 @@ function byTokenReview(settings: AuthServerSettings, teardown: Teardown): Sideca
       tokenFile: settings.SCOPEWARD_KUBERNETES_TOKEN_FILE,
     }),
   );
-  return (credential) => reviewer.identifySidecar(credential);
+  return {
+    authenticateSidecar: (credential) => reviewer.identifySidecar(credential),
+    reviewServiceAccount: (token, audience) => reviewer.review(token, audience),
+  };
 }

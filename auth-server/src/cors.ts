@@ -2,7 +2,7 @@ import cors, { type FastifyCorsOptions } from "@fastify/cors";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 
 /** What a client in a browser calls. None of it goes by a cookie, so any page may. */
-const FOR_CLIENTS = /^\/(\.well-known\/.*|token|revoke|register(\/[^/]+)?)$/;
+const FOR_CLIENTS = /^\/(\.well-known\/.*|token|revoke|device_authorization|register(\/[^/]+)?)$/;
 
 const COMMON: FastifyCorsOptions = {
   exposedHeaders:

@@ -49,6 +49,13 @@ export function jsonOf<S extends z.ZodType>({ body }: FastifyRequest, schema: S,
   return result.data;
 }
 
+export function parseInput<S extends z.ZodType>(schema: S, input: unknown): z.output<S> {
+  const { data, error } = schema.safeParse(input);
+  if (!error) return data;
+  const faults = error.issues.map(({ path, message }) => [...path, message.replaceAll('"', "'")].join(": "));
+  throw new OAuthError("invalid_request", `The request is wrong: ${faults.join("; ")}.`);
+}
+
 /** A listener that counts its answers, lets nothing be cached or framed, and words every failure as OAuth does. */
 export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {}): FastifyInstance {
   const { serverFactory, trustedProxies, isHttps } = options;

@@ -1,5 +1,6 @@
 export { type AuthServer, startAuthServer } from "./auth-server.ts";
 export type { SidecarAuthenticator, SidecarIdentity } from "./feed/routes.ts";
+export type { ServiceAccountReviewer } from "./kubernetes/token-review.ts";
 export { OAuthError } from "./oauth/errors.ts";
 export { localUsers } from "./people/providers/local-users.ts";
 export { oidcProviderFields } from "./people/providers/oidc-settings.ts";

@@ -6,6 +6,8 @@ import { addConsentApi } from "./authorization/consent-api.ts";
 import { addAuthorizationRoutes } from "./authorization/routes.ts";
 import { addRegistrationRoutes } from "./clients/registration-routes.ts";
 import { addCors } from "./cors.ts";
+import { addMintingRoute } from "./delegation/minting.ts";
+import { addDevicePage } from "./devices/routes.ts";
 import { recordRefusal } from "./http.ts";
 import type { Authority } from "./oauth/authority.ts";
 import { addOAuthRoutes } from "./oauth/routes.ts";
@@ -19,6 +21,7 @@ export function addPublicRoutes(app: FastifyInstance, authority: Authority): voi
   addCors(app, authority.settings.SCOPEWARD_CONSENT_URL);
   addOAuthRoutes(app, authority);
   addRegistrationRoutes(app, authority);
+  addMintingRoute(app, authority);
   addConsentApi(app, authority);
   addAdminRoutes(app, authority);
   addAssets(app, authority.brand);
@@ -29,6 +32,7 @@ export function addPublicRoutes(app: FastifyInstance, authority: Authority): voi
     withCookies.register(async (pages) => {
       addPageErrors(pages, authority);
       addAuthorizationRoutes(pages, authority);
+      addDevicePage(pages, authority);
       addSignInRoutes(pages, authority);
       addAccountPage(pages, authority);
     });

@@ -1,3 +1,4 @@
+export * from "./client-authentication.ts";
 export * from "./definition.ts";
 export * from "./duration.ts";
 export type { Expose } from "./expose.ts";

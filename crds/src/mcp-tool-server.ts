@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { expose } from "./expose.ts";
-import { durationBetween, port, scopeName } from "./fields.ts";
+import { durationBetween, objectName, port, scopeName } from "./fields.ts";
 import type { Kind, Resource } from "./kind.ts";
 import { keyedByName, withRules } from "./rules.ts";
 import { claimedAt, commonStatus } from "./status.ts";
@@ -139,9 +139,20 @@ const spec = withRules(
     tokens: z
       .strictObject({
         lifetime: durationBetween("1s", MAX_TOKEN_LIFETIME).default("15m").describe("How long an access token lasts."),
+        format: z
+          .enum(["JWT", "Opaque"])
+          .default("JWT")
+          .describe("An opaque token tells its holder nothing. A JWT that would pass 4 kB is issued opaque too."),
+        requireDPoP: z.boolean().optional().describe("Issue and accept only tokens that are bound to a key."),
       })
       .prefault({})
       .describe("The access tokens for this server."),
+    delegation: z
+      .strictObject({ client: objectName.describe("The OAuthClient in this namespace as which the server does so.") })
+      .optional()
+      .describe(
+        "Lets the server call other servers for a person: each call brings it an `X-Scopeward-Delegation` to exchange.",
+      ),
     isolation: z
       .enum(["NetworkPolicy", "Redirect"])
       .default("NetworkPolicy")

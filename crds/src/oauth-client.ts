@@ -1,61 +1,10 @@
 import { z } from "zod";
-import { durationMs } from "./duration.ts";
-import { durationBetween, objectName, scopeName } from "./fields.ts";
+import { authentication } from "./client-authentication.ts";
+import { scopeName } from "./fields.ts";
 import type { Kind, Resource } from "./kind.ts";
 import { redirectUri } from "./redirect-uri.ts";
-import { exactlyOneOf, withRules } from "./rules.ts";
+import { withRules } from "./rules.ts";
 import { claimedAt, commonStatus } from "./status.ts";
-
-const TEN_YEARS = "87600h";
-
-const generatedSecret = withRules(
-  z.strictObject({
-    name: objectName.describe("The Secret to write, with `client_id`, `client_secret`, `issuer` and `token_endpoint`."),
-    rotateEvery: durationBetween("1s", TEN_YEARS)
-      .optional()
-      .describe("How often to replace the secret. Absent means never."),
-    overlap: durationBetween("0s", TEN_YEARS)
-      .optional()
-      .describe(
-        "How long a replaced secret still works. Defaults to 24h, or to half of `rotateEvery` if that is less.",
-      ),
-  }),
-  {
-    cel: "!has(self.overlap) || !has(self.rotateEvery) || duration(self.overlap) < duration(self.rotateEvery)",
-    holds: ({ overlap, rotateEvery }) => !overlap || !rotateEvery || durationMs(overlap) < durationMs(rotateEvery),
-    message: "must be shorter than rotateEvery",
-    field: "overlap",
-  },
-);
-
-const secretRef = z.strictObject({
-  name: objectName.describe("A Secret in this namespace."),
-  key: z
-    .string()
-    .max(253)
-    .regex(/^[-._a-zA-Z0-9]+$/, "must be letters, digits, '-', '_' and '.'")
-    .default("client_secret")
-    .describe("The key that holds the client secret."),
-  overlap: durationBetween("0s", TEN_YEARS)
-    .default("0s")
-    .describe("How long the former value still works after the Secret is edited."),
-});
-
-const authentication = withRules(
-  z.strictObject({
-    generatedSecret: generatedSecret.optional().describe("The operator makes a secret and writes it to a Secret."),
-    secretRef: secretRef
-      .optional()
-      .describe("The secret is yours. The operator waits for it, follows it and never writes it."),
-    jwksUri: z
-      .string()
-      .max(2048)
-      .regex(/^https:\/\/[^/?#@ ]+\/[!-"$-~]*$/, "must be an https URL with a path, and no user or fragment")
-      .optional()
-      .describe("Where the client publishes the keys with which it signs assertions (`private_key_jwt`)."),
-  }),
-  exactlyOneOf("generatedSecret", "secretRef", "jwksUri"),
-);
 
 const fields = z.strictObject({
   clientId: z
@@ -79,7 +28,16 @@ const fields = z.strictObject({
     .optional()
     .describe("Where a person may be sent back to. They match exactly, but on loopback any port does."),
   grantTypes: z
-    .array(z.enum(["authorization_code", "refresh_token", "client_credentials"]))
+    .array(
+      z.enum([
+        "authorization_code",
+        "refresh_token",
+        "client_credentials",
+        "device_code",
+        "token_exchange",
+        "jwt_bearer",
+      ]),
+    )
     .min(1)
     .max(8)
     .default(["authorization_code", "refresh_token"])
@@ -90,7 +48,10 @@ const fields = z.strictObject({
     .max(256)
     .optional()
     .describe("A ceiling: the client never gets more than these and what they imply. It grants nothing."),
-  trusted: z.boolean().optional().describe("Shown as verified at consent. Honoured only in an admin namespace."),
+  trusted: z
+    .boolean()
+    .optional()
+    .describe("Shown as verified at consent, and may mint tokens for people. Honoured only in an admin namespace."),
 });
 
 const spec = withRules(
@@ -99,6 +60,12 @@ const spec = withRules(
     cel: "has(self.authentication) || !('client_credentials' in self.grantTypes)",
     holds: ({ authentication, grantTypes }) => !!authentication || !grantTypes.includes("client_credentials"),
     message: "is required with the grant type client_credentials",
+    field: "authentication",
+  },
+  {
+    cel: "has(self.authentication) || !('token_exchange' in self.grantTypes)",
+    holds: ({ authentication, grantTypes }) => !!authentication || !grantTypes.includes("token_exchange"),
+    message: "is required with the grant type token_exchange",
     field: "authentication",
   },
   {
@@ -111,8 +78,6 @@ const spec = withRules(
 
 export type OAuthClientSpec = z.output<typeof spec>;
 export type OAuthClient = Resource<OAuthClientSpec>;
-export type GeneratedSecretSpec = z.output<typeof generatedSecret>;
-export type SecretRefSpec = z.output<typeof secretRef>;
 
 export const oauthClientKind: Kind<OAuthClientSpec> = {
   kind: "OAuthClient",

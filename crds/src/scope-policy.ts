@@ -54,7 +54,9 @@ const grant = z.strictObject({
     .min(1)
     .max(64)
     .optional()
-    .describe("The clients that a person may use for this grant. Absent means any."),
+    .describe(
+      "The clients that a person may use for this grant. Absent means any to which they consent. Token exchange and minting need the client named here.",
+    ),
 });
 
 const spec = withRules(

@@ -18,10 +18,13 @@ function report({ message }) {
 
 /** Anyone can name a client, so all of this goes in as text, and never as HTML. */
 async function show() {
-  const { client, server, redirect, person, scopes } = await call("context");
+  const { client, server, redirect, device, person, scopes } = await call("context");
   document.querySelector("#who").textContent =
     `${client.name} (${client.verified ? "verified" : "not verified"}) wants to use ${server.name} ` +
-    `as ${person.displayName}. You will be sent to ${redirect.host}.`;
+    `as ${person.displayName}. ` +
+    (device
+      ? `Go on only if you started it yourself, and it shows ${device.userCode}.`
+      : `You will be sent to ${redirect.host}.`);
   for (const { name, description = name, permits } of scopes) {
     const box = Object.assign(document.createElement("input"), {
       type: "checkbox",

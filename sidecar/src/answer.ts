@@ -1,4 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
+import { DPOP_ALGORITHMS } from "@scopeward/core";
 import type { ProtectedServer } from "./feed/protected-server.ts";
 import { REFUSALS, type Refusal } from "./refusal.ts";
 import { hasBody } from "./request/body.ts";
@@ -15,7 +16,11 @@ function errorsOf(refusal: Refusal, addressee: Addressee): string {
   const required = reason === "tasks_not_declared" && {
     requiredCapabilities: { extensions: { [TASKS_EXTENSION]: {} } },
   };
-  const error = { code: REFUSALS[reason][1], message, data: { reason, ...scopes, ...required } };
+  const error = {
+    code: REFUSALS[reason][1],
+    message,
+    data: { reason, ...scopes, ...required, mayHaveRun: details.wasDelivered },
+  };
   const answer = (id: unknown): object => ({ jsonrpc: "2.0", id, error });
   return JSON.stringify(Array.isArray(addressee) ? addressee.map(answer) : answer(addressee));
 }
@@ -42,7 +47,8 @@ export function sendRefusal(
     "content-length": Buffer.byteLength(body),
     "cache-control": "no-store",
   };
-  if (server && (status === 401 || refusal.details.scopes)) headers["www-authenticate"] = challengeOf(refusal, server);
+  if (server && (status === 401 || (status === 403 && refusal.details.scopes)))
+    headers["www-authenticate"] = challengeOf(request, refusal, server);
   if (status === 405) headers.allow = "GET, POST, DELETE";
   if (status === 503) headers["retry-after"] = "1";
   const isSkippable = refusal.reason !== "body_timeout" && Number(request.headers["content-length"]) <= SKIPPABLE_BYTES;
@@ -50,8 +56,10 @@ export function sendRefusal(
   else answerAndHangUp(response, status, headers, body);
 }
 
-function statusOf({ headers }: IncomingMessage, { reason }: Refusal, addressee: Addressee): number {
+export function statusOf({ headers }: IncomingMessage, { reason, details }: Refusal, addressee: Addressee): number {
   const [status] = REFUSALS[reason];
+  // On any of these a client, or a proxy, would send the call again.
+  if (details.wasDelivered && [401, 403, 503].includes(status)) return 200;
   if (status !== 200) return status;
   // A notification has no answer, so only the status can tell its sender.
   if (addressee === null) return 400;
@@ -61,18 +69,28 @@ function statusOf({ headers }: IncomingMessage, { reason }: Refusal, addressee: 
     : 200;
 }
 
-/** RFC 6750 §3. Clients take the first match for each parameter, so the description comes last. */
-function challengeOf({ reason, details: { scopes } }: Refusal, server: ProtectedServer): string {
+/** RFC 6750 §3 and RFC 9449 §7.1. Clients take the first match for each parameter, so the description comes last. */
+function challengeOf(
+  { headers }: IncomingMessage,
+  { reason, details: { scopes } }: Refusal,
+  server: ProtectedServer,
+): string {
+  const isDpop =
+    server.document.requireDPoP ||
+    reason === "dpop_required" ||
+    (/^dpop /i.test(headers.authorization ?? "") && reason !== "token_not_bound");
+  const fault = reason === "invalid_dpop_proof" || reason === "dpop_replayed" ? "invalid_dpop_proof" : "invalid_token";
   const presented = reason !== "missing_token";
   const parameters = {
-    error: presented && (scopes ? "insufficient_scope" : "invalid_token"),
+    error: presented && (scopes ? "insufficient_scope" : fault),
     // Some clients replace their scopes with these, so the ones that they hold are named too.
     scope: scopes ? [...scopes.held, ...scopes.needed].join(" ") : server.challengeScopes,
     resource_metadata: server.metadataUrl,
+    algs: isDpop && DPOP_ALGORITHMS.join(" "),
     error_description: presented && `${reason}: ${REFUSALS[reason][2]}`,
   };
   const given = Object.entries(parameters).filter(([, value]) => value);
-  return `Bearer ${given.map(([name, value]) => `${name}="${value}"`).join(", ")}`;
+  return `${isDpop ? "DPoP" : "Bearer"} ${given.map(([name, value]) => `${name}="${value}"`).join(", ")}`;
 }
 
 /** The body is not wanted. Closing at once could reset the connection before the caller has read why, so it lingers. */

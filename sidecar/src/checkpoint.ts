@@ -4,8 +4,9 @@ import type { Exchange } from "./exchange.ts";
 import type { FeedState } from "./feed/state.ts";
 import type { TokenRelay } from "./feed/token-relay.ts";
 import type { Keeper } from "./handles/keeper.ts";
+import type { LegacyStream } from "./legacy-stream.ts";
 import type { Metrics } from "./metrics.ts";
-import type { Relay } from "./replies/relay.ts";
+import type { ListBudget } from "./replies/list-budget.ts";
 import type { BodyReader } from "./request/body.ts";
 import type { Peers } from "./upstream/peers.ts";
 import type { Upstream } from "./upstream/upstream.ts";
@@ -18,11 +19,12 @@ export interface Checkpoint {
   upstream: Upstream;
   peers: Peers;
   bodies: BodyReader;
+  lists: ListBudget;
   tokenRelay: TokenRelay;
   /** The exchanges that have been forwarded and have not ended. */
   open: Set<Exchange>;
   /** The streams of HTTP+SSE, by the sealed endpoint that each has given out. */
-  legacyStreams: Map<string, Relay>;
+  legacyStreams: Map<string, LegacyStream>;
   metrics: Metrics;
   log: Logger;
 }

@@ -2,6 +2,7 @@ import type { IncomingHttpHeaders, ServerResponse } from "node:http";
 import type { Permit } from "./access/permit.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import type { Redeemed } from "./handles/redeem.ts";
+import type { LegacyStream } from "./legacy-stream.ts";
 import { Refusal } from "./refusal.ts";
 import type { ReplyContext } from "./replies/context.ts";
 import { Relay, type RelayOwner, type Treatment } from "./replies/relay.ts";
@@ -16,6 +17,8 @@ export interface DeliveryOrder {
   query: string;
   /** The session's own pod is gone. This one can serve it only if the server shares its sessions. */
   isOrphan: boolean;
+  /** The stream that this request opens, or on which its answer comes. */
+  legacyStream: LegacyStream | undefined;
 }
 
 /** Takes a permitted call to the MCP server in this pod, and its reply back. */
@@ -25,18 +28,20 @@ export class Delivery implements RelayOwner {
   relay!: Relay;
   readonly #checkpoint: Checkpoint;
   readonly #context: ReplyContext;
+  readonly #legacyStream: LegacyStream | undefined;
   readonly #session: "none" | "own" | "orphan";
   /** Until the server answers. A reply can last for hours, and the body is not needed again. */
   #request: UpstreamRequest | undefined;
 
   constructor(checkpoint: Checkpoint, response: ServerResponse, order: DeliveryOrder, fail: RelayOwner["fail"]) {
-    const { permit, redeemed, context, query, isOrphan } = order;
+    const { permit, redeemed, context, query, isOrphan, legacyStream } = order;
     const { server } = permit.admission;
     const { method = "", headers } = response.req;
     this.response = response;
     this.fail = fail;
     this.#checkpoint = checkpoint;
     this.#context = context;
+    this.#legacyStream = legacyStream;
     this.#session = redeemed.session ? (isOrphan ? "orphan" : "own") : "none";
     this.#request = {
       permit,
@@ -55,10 +60,12 @@ export class Delivery implements RelayOwner {
     if (respelt) return void this.#send(respelt);
     // Many servers say 400 for a session that they do not know, on which a client does not start another.
     if (this.#session === "orphan" && status === 400) throw new Refusal("session_not_found");
+    if (status >= 400) this.#legacyStream?.forget(request.permit.call);
     return treatReply(status, headers, {
       context: this.#context,
       isLegacyPost: request.endpoint !== undefined,
       hasSession: this.#session !== "none",
+      mayKeep: this.#checkpoint.lists.lenderTo(this.response),
       onEndpoint: (sealed) => this.#listAsLegacyStream(sealed),
     });
   }
@@ -70,7 +77,11 @@ export class Delivery implements RelayOwner {
 
   #listAsLegacyStream(sealed: string): void {
     const { legacyStreams } = this.#checkpoint;
-    legacyStreams.set(sealed, this.relay);
-    this.response.once("close", () => legacyStreams.get(sealed) === this.relay && legacyStreams.delete(sealed));
+    const stream = this.#legacyStream;
+    if (!stream) return;
+    stream.relay = this.relay;
+    this.#context.onAnswer = (id) => void stream.awaited.delete(id);
+    legacyStreams.set(sealed, stream);
+    this.response.once("close", () => legacyStreams.get(sealed) === stream && legacyStreams.delete(sealed));
   }
 }

@@ -2,13 +2,14 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { messageOf, PEER, WHO_ANSWERS } from "@scopeward/core";
 import type { Admission, Bearer } from "./access/gate.ts";
 import { authorize } from "./access/permit.ts";
-import { errorEventsOf, sendRefusal } from "./answer.ts";
+import { errorEventsOf, sendRefusal, statusOf } from "./answer.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { Delivery } from "./delivery.ts";
 import { answerJson, answerWhoAnswers, legacyMetadataOf, redirectToAuthorize } from "./discovery.ts";
 import type { ProtectedServer } from "./feed/protected-server.ts";
 import { type Redeemed, redeem } from "./handles/redeem.ts";
-import { REFUSALS, Refusal } from "./refusal.ts";
+import { LegacyStream } from "./legacy-stream.ts";
+import { Refusal } from "./refusal.ts";
 import { ReplyContext } from "./replies/context.ts";
 import { Relay } from "./replies/relay.ts";
 import { treatPeerReply } from "./replies/treatment.ts";
@@ -18,9 +19,6 @@ import { answerPreflight } from "./request/origins.ts";
 import { type Route, routeOf } from "./request/route.ts";
 import { parseStrictJson } from "./request/strict-json.ts";
 import { PeerGone } from "./upstream/peers.ts";
-
-/** A shorter id may be a counter, and then the same one in another pod is someone else's. */
-const LEAST_UNIQUE_ID = 16;
 
 /**
  * One request and its reply: route, authenticate, read, redeem its handles, authorize, forward. With a token that has
@@ -35,8 +33,8 @@ export class Exchange {
   #call: Call = NO_MESSAGES;
   #addressee: Addressee = null;
   #carrier: { relay: Relay } | undefined;
-  /** Under HTTP+SSE, where the answer to this request is awaited. */
-  #legacyStream: Relay | undefined;
+  /** Under HTTP+SSE, the stream that this request is, or on which its answer comes. */
+  #legacyStream: LegacyStream | undefined;
   /** What the call was last authorized under, unless another replica does that. */
   #admission: Admission | undefined;
 
@@ -54,10 +52,9 @@ export class Exchange {
       const route = passed(routeOf(this.#response, server));
       if (route.to !== "mcp") return this.#answerBeside(route.to, server);
       this.#query = route.query;
-      const { authorization = "" } = this.#request.headers;
-      const known = gate.recall(authorization);
+      const known = gate.recall(this.#request.headers.authorization);
       if (known) return this.#read(known);
-      gate.verify(authorization, server).then(
+      gate.verify(this.#request, server).then(
         (bearer) => this.#attempt(() => this.#read(passed(bearer))),
         (error) => this.fail(refusalOf(error)),
       );
@@ -78,7 +75,7 @@ export class Exchange {
     const { server } = passed(gate.admit(bearer));
     if (this.#request.method !== "POST") this.#dispatch(bearer);
     else
-      bodies.read(this.#response, server.document.maxRequestBytes, (body) =>
+      bodies.read(this.#response, bearer.caller.subject, server.document.maxRequestBytes, (body) =>
         this.#attempt(() => this.#parse(bearer, passed(body))),
       );
   }
@@ -136,16 +133,20 @@ export class Exchange {
   #deliver(bearer: Bearer, admission: Admission, redeemed: Redeemed): void {
     const { keeper, metrics } = this.#checkpoint;
     const { session, handles, call } = redeemed;
+    const { caller, server } = admission;
+    const isGet = this.#request.method === "GET";
     const isOrphan = session !== undefined && session.pod !== keeper.pod;
-    const mayCollide = ({ pod, raw }: { pod: string; raw: string }): boolean =>
-      pod !== keeper.pod && raw.length < LEAST_UNIQUE_ID;
-    if (session && (admission.server.isLegacySse ? !this.#legacyStream : mayCollide(session)))
+    if (session && (server.isLegacySse ? !this.#legacyStream : keeper.mayBeAnothers(caller, session)))
       throw new Refusal("session_not_found");
-    if (handles.some((handle) => handle.kind === "task" && mayCollide(handle))) throw new Refusal("task_not_found");
+    if (handles.some((handle) => keeper.mayBeAnothers(caller, handle, session?.sealed)))
+      throw new Refusal("task_not_found");
 
     const permit = passed(authorize(admission, call));
-    const context = new ReplyContext(keeper, bearer, redeemed, this.#request.method === "GET", () => this.#readmit());
-    const order = { permit, redeemed, context, isOrphan, query: this.#query };
+    if (session) keeper.noteAsked(session.sealed, call);
+    if (server.isLegacySse && isGet) this.#legacyStream = new LegacyStream();
+    this.#legacyStream?.expect(bearer, call);
+    const context = new ReplyContext(keeper, bearer, redeemed, isGet, () => this.#readmit());
+    const order = { permit, redeemed, context, isOrphan, query: this.#query, legacyStream: this.#legacyStream };
     const startedAt = performance.now();
     this.#admission = admission;
     this.#call = { messages: call.messages, body: null };
@@ -164,9 +165,10 @@ export class Exchange {
     });
   }
 
-  /** Whether the reply goes on until someone hangs up. */
+  /** Whether the reply goes on until someone hangs up, and no call waits on it. */
   get isOpenEnded(): boolean {
-    return this.#request.method === "GET" || this.#call.messages.some(({ method }) => method?.subscribes);
+    if (this.#request.method === "GET") return !this.#legacyStream?.awaited.size;
+    return this.#call.messages.some(({ method }) => method?.subscribes);
   }
 
   /** Ends the exchange if it would no longer be allowed. */
@@ -175,6 +177,8 @@ export class Exchange {
       const admission = this.#readmit();
       if (this.#admission && admission !== this.#admission)
         this.#admission = passed(authorize(admission, this.#call)).admission;
+      for (const { bearer, call } of this.#ownStream?.awaited.values() ?? [])
+        passed(authorize(passed(this.#checkpoint.gate.readmit(bearer)), call));
     });
   }
 
@@ -182,25 +186,31 @@ export class Exchange {
     this.#carrier?.relay.keepAlive(silenceMs);
   }
 
-  fail(refusal: Refusal): void {
+  fail(cause: Refusal): void {
     const response = this.#response;
     if (response.writableEnded || response.destroyed) return;
-    this.#record(refusal);
+    this.#record(cause);
     const relay = this.#carrier?.relay;
     relay?.abandon();
+    const addressee = this.#ownStream?.awaited.size ? this.#ownStream.awaitedIds : this.#addressee;
+    const refusal = relay && addressee !== null ? cause.afterDelivery() : cause;
     if (!response.headersSent) {
       const { server } = this.#checkpoint.state;
-      // Such a client reads no body of a POST that succeeds.
-      if (REFUSALS[refusal.reason][0] === 200 && this.#addressee !== null)
-        this.#legacyStream?.interject(errorEventsOf(refusal, this.#addressee));
-      sendRefusal(response, refusal, this.#addressee, server instanceof Refusal ? undefined : server);
+      if (relay) this.#legacyStream?.forget(this.#call);
+      if (addressee !== null && statusOf(this.#request, refusal, addressee) === 200)
+        this.#legacyStream?.tell(refusal, addressee);
+      sendRefusal(response, refusal, addressee, server instanceof Refusal ? undefined : server);
       return;
     }
     // A client waits on for its answer unless it is given one. A stream that the server broke, it may be able to resume.
-    const mayResume = refusal.reason === "upstream_unavailable" && (relay?.isResumable || this.#addressee === null);
+    const mayResume = refusal.reason === "upstream_unavailable" && (relay?.isResumable || addressee === null);
     if (relay?.isBetweenEvents && !mayResume && !response.writableNeedDrain)
-      response.end(errorEventsOf(refusal, this.#addressee));
+      response.end(errorEventsOf(refusal, addressee));
     else response.destroy();
+  }
+
+  get #ownStream(): LegacyStream | undefined {
+    return this.#request.method === "GET" ? this.#legacyStream : undefined;
   }
 
   #record({ reason, message, details }: Refusal): void {

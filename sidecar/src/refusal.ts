@@ -23,6 +23,12 @@ export const REFUSALS = {
   token_expired: [401, 401, "The token has expired."],
   token_not_yet_valid: [401, 401, "The token is not valid yet."],
   token_revoked: [401, 401, "The token has been revoked."],
+  unknown_token: [401, 401, "The opaque token has expired, or is not one for this server."],
+  token_not_bound: [401, 401, "The token is not bound to a key, as the DPoP scheme or this server requires."],
+  dpop_required: [401, 401, "The token is bound to a key. Send it under the DPoP scheme, with a proof."],
+  invalid_dpop_proof: [401, 401, "The DPoP proof is not a fresh one for this request and this token."],
+  dpop_wrong_key: [401, 401, "The DPoP proof is not by the key that the token is bound to."],
+  dpop_replayed: [401, 401, "The DPoP proof has been used before."],
   no_effective_scope: [401, 401, "Policy no longer grants this caller any of the token's scopes."],
 
   insufficient_scope: [403, 403, "The token lacks a scope that policy would grant."],
@@ -63,6 +69,7 @@ export const REFUSALS = {
   feed_stale: [503, 503, "The sidecar has not heard from the auth server for too long to trust its policy."],
   server_not_registered: [503, 503, "The auth server does not know this MCPToolServer. See its status."],
   policy_unsupported: [503, 503, "The policy is newer than this sidecar. Restart the pod to get a new one."],
+  auth_server_unavailable: [503, 503, "The sidecar must ask the auth server about this request, and cannot reach it."],
   overloaded: [503, 503, "Too many large requests are in progress. Try again."],
   shutting_down: [503, 503, "The sidecar is shutting down."],
   internal_error: [500, 500, "The sidecar failed. Its log has the cause."],
@@ -72,7 +79,7 @@ export const REFUSALS = {
   upstream_misconfigured: [
     502,
     502,
-    "The MCP server redirected the request, asked for a credential of its own, or speaks another transport.",
+    "The MCP server redirected the request, asked for a credential of its own, has no such path, or speaks another transport.",
   ],
   unfilterable_reply: [502, 502, "The MCP server's reply could not be read, so its lists could not be filtered."],
   list_too_large: [
@@ -89,6 +96,8 @@ export interface RefusalDetails {
   message?: string;
   /** For the log alone. */
   cause?: string;
+  /** The call had been forwarded, so it must not look like one that a client may send again. */
+  wasDelivered?: boolean;
   /** For `insufficient_scope`. */
   scopes?: { held: string[]; needed: string[] };
 }
@@ -105,6 +114,10 @@ export class Refusal {
 
   get message(): string {
     return this.details.message ?? REFUSALS[this.reason][2];
+  }
+
+  afterDelivery(): Refusal {
+    return new Refusal(this.reason, { ...this.details, wasDelivered: true });
   }
 }
 

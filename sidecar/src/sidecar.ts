@@ -10,6 +10,7 @@ import {
   startService,
 } from "@scopeward/core";
 import { Gate } from "./access/gate.ts";
+import { OpaqueTokens } from "./access/opaque-tokens.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { Exchange } from "./exchange.ts";
 import { FeedClient } from "./feed/client.ts";
@@ -22,6 +23,7 @@ import { podAddressOf } from "./pod/address.ts";
 import { drainRoutes } from "./pod/drain.ts";
 import { relayRoutes } from "./pod/probes.ts";
 import { Refusal } from "./refusal.ts";
+import { ListBudget } from "./replies/list-budget.ts";
 import { BodyReader } from "./request/body.ts";
 import type { SidecarSettings } from "./settings.ts";
 import { Peers } from "./upstream/peers.ts";
@@ -56,7 +58,8 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
       state,
       open,
       log,
-      gate: new Gate(state),
+      gate: new Gate(state, new OpaqueTokens(state, feed)),
+      lists: new ListBudget(),
       upstream: teardown.add(new Upstream()),
       peers: teardown.add(new Peers(state.seal)),
       keeper: new Keeper(state.seal),

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it } from "vitest";
-import { follow, JSON_TYPE, open, SSE, toolCall } from "../harness/calls.ts";
+import { answer, follow, JSON_TYPE, open, rpc, SSE, send, toolCall } from "../harness/calls.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 import { PROXIES } from "./harness/proxies.ts";
@@ -47,6 +47,13 @@ const idleStreams: Load = async (stack, url, token) => {
   for (const stream of streams) stream.hangUp();
 };
 
+const lists: Load = async (stack, url, token) => {
+  const tools = Array.from({ length: 5000 }, (_, at) => ({ name: `search_${at}`, description: "x".repeat(170) }));
+  stack.upstream.replyWith(JSON_TYPE, answer({ tools }));
+  const replies = await Promise.all(Array.from({ length: 100 }, () => send(url, { token, body: rpc("tools/list") })));
+  expect(new Set(replies.map(({ json }) => json.result.tools.length))).toEqual(new Set([5000]));
+};
+
 const [HEAD, TAIL] = ['{"jsonrpc":"2.0","id":1,"result":{"content":[{"type":"text","text":"', '"}]}}'];
 const LINE = 'A line of text with \\"quotes\\" in it.\\n';
 const PROGRESS = `data: {"jsonrpc":"2.0","method":"notifications/message","params":{"data":"${"x".repeat(900)}"}}\n\n`;
@@ -57,6 +64,7 @@ const LOADS: Record<string, Load> = {
   "1 GB as one event": streamed(SSE, `data: ${HEAD}`, LINE, `${TAIL}\n\n`),
   "1 GB as a million events": streamed(SSE, "", PROGRESS, `data: ${HEAD}${TAIL}\n\n`),
   "2,000 idle streams": idleStreams,
+  "100 lists of 1 MB at once": lists,
 };
 
 const peakMbOf = (pid?: number) =>

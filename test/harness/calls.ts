@@ -14,6 +14,8 @@ export const rpc = (method: string, params?: unknown, id: number | string = 1) =
   params,
 });
 
+export const taskCall = (name: string, id: number | string = 1) => rpc("tools/call", { name, task: {} }, id);
+
 export const answer = (result: object, id: number | string = 1) => JSON.stringify({ jsonrpc: "2.0", id, result });
 
 export const JSON_TYPE = { "content-type": "application/json" };

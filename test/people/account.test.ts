@@ -49,7 +49,7 @@ describe("/account", () => {
     ]);
     const { text } = await visitor.open(`${company.stack.issuer}/account`);
     expect(text).toMatch(
-      /Connected apps Test app uses Support tickets Last used 3 days ago .*tickets:write Change tickets Revoke Servers that/,
+      /Connected apps Test app uses Support tickets Last used 3 days ago .*tickets:write Change tickets Revoke Also show .* Servers that/,
     );
     expect(text).toContain(`claude mcp add --transport http wiki ${WIKI}`);
     expect(text).not.toContain("payroll");

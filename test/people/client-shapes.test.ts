@@ -88,7 +88,7 @@ it.each([
   const { client, authentication } = await company.register(metadata);
   expect(client).toMatchObject({
     redirect_uris: metadata.redirect_uris,
-    grant_types: PUBLIC.grant_types,
+    grant_types: metadata.grant_types ?? PUBLIC.grant_types,
     response_types: ["code"],
   });
   expect(Object.values(client).filter((value) => value === null || value === "")).toEqual([]);
@@ -157,8 +157,11 @@ it("Codex completes a flow, and refreshes with no resource", async () => {
 });
 
 it("a grant type that was dropped at registration cannot be used", async () => {
-  const app = await company.register({ ...VS_CODE, grant_types: [...VS_CODE.grant_types, "client_credentials"] });
-  expect((await app.post({ grant_type: VS_CODE.grant_types[2] })).outcome).toMatch(/^400 unsupported_grant_type/);
+  const app = await company.register({
+    ...VS_CODE,
+    grant_types: [...VS_CODE.grant_types, "password", "client_credentials"],
+  });
+  expect((await app.post({ grant_type: "password" })).outcome).toMatch(/^400 unsupported_grant_type/);
   expect((await app.post({ grant_type: "client_credentials" })).outcome).toMatch(/^400 unauthorized_client/);
 });
 

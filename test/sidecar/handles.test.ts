@@ -1,5 +1,5 @@
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
-import { answer, JSON_TYPE, messagesIn, rpc, SSE, toolCall } from "../harness/calls.ts";
+import { answer, JSON_TYPE, messagesIn, rpc, SSE, taskCall, toolCall } from "../harness/calls.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
 import { GRANTS, grant, Stack } from "../harness/stack.ts";
 
@@ -61,6 +61,27 @@ describe("a session", () => {
     expect(stack.upstream.seen).toEqual([]);
   });
 
+  it("is not found once the server has given its id to someone else, as a counter does after a restart", async () => {
+    const [stale, fresh] = [await stack.startSession(reader, "7"), await stack.startSession(writer, "7")];
+    expect((await stack.send({ token: reader, headers: stale, body: rpc("ping") })).outcome).toBe(
+      "404 session_not_found",
+    );
+    expect(stack.upstream.seen).toEqual([]);
+    expect((await stack.send({ token: writer, headers: fresh, body: rpc("ping") })).outcome).toBe("200");
+  });
+
+  it("gets on its stream what its own token could read, and what it was allowed to ask for with a wider one", async () => {
+    await stack.enforce({ grants: [grant("writer", "tickets:write", "tickets:admin")] });
+    const [narrow, wide] = [await stack.token("writer", { scope: "tickets:read" }), await stack.token("writer")];
+    const headers = await stack.startSession(narrow, "resumed");
+    await stack.send({ token: wide, headers, body: rpc("resources/read", { uri: "tickets://private/a b" }) });
+    const uris = ["tickets://public/1", "tickets://private/a%20b", "tickets://private/other"];
+    stack.upstream.replyWith(SSE, `data: ${answer({ contents: uris.map((uri) => ({ uri })) })}\n\n`);
+    const [{ result }] = messagesIn((await stack.send({ token: narrow, headers })).text);
+    await stack.enforce({ grants: EVERYONE });
+    expect(result.contents.map(({ uri }) => uri)).toEqual(uris.slice(0, 2));
+  });
+
   it("outlives a restart of the sidecar", async () => {
     const headers = await stack.startSession(reader, "1");
     await stack.sidecar.stop();
@@ -73,7 +94,7 @@ describe("a session", () => {
 describe("a task", () => {
   const RELATED = "io.modelcontextprotocol/related-task";
   const startTask = async (token: string, taskId: string, tool = "get_ticket") =>
-    (await resultOf(token, toolCall(tool), { resultType: "task", taskId, ttlMs: 3_600_000 })).taskId;
+    (await resultOf(token, taskCall(tool), { resultType: "task", taskId, ttlMs: 3_600_000 })).taskId;
   const usesOf = (taskId: string) => [
     ...["get", "result", "update", "cancel"].map((verb) => rpc(`tasks/${verb}`, { taskId })),
     rpc("subscriptions/listen", { notifications: { taskIds: [taskId] } }),
@@ -84,7 +105,7 @@ describe("a task", () => {
     ["2025-11-25", (taskId) => ({ task: { taskId, ttl: 3_600_000 } }), (result) => result.task.taskId],
     ["2026-07-28", (taskId) => ({ resultType: "task", taskId, ttlMs: 3_600_000 }), (result) => result.taskId],
   ])("of %s has one name for its caller and another for the server", async (_revision, created, idIn) => {
-    const result = await resultOf(reader, toolCall("get_ticket"), created("t-1"));
+    const result = await resultOf(reader, taskCall("get_ticket"), created("t-1"));
     const taskId = idIn(result);
     expect(taskId).not.toBe("t-1");
     expect(result).toEqual(created(taskId));
@@ -128,6 +149,34 @@ describe("a task", () => {
     const listed = await resultOf(writer, rpc("tasks/list"), { tasks: [{ taskId: "t-3" }] });
     await stack.enforce({ grants: EVERYONE });
     expect([new Set(outcomes), seen, listed]).toEqual([new Set(["200 not_granted"]), [], { tasks: [] }]);
+  });
+
+  it("needs that scope too when it was started in a batch, or came on a resumed stream", async () => {
+    stack.upstream.replyWith(JSON_TYPE, `[${answer({ task: { taskId: "t-batch" } })}]`);
+    const [batched] = (await stack.send({ token: writer, body: [taskCall("close_ticket"), rpc("ping", {}, 2)] })).json;
+    const headers = await stack.startSession(writer, "with-a-task");
+    await stack.send({ token: writer, headers, body: taskCall("close_ticket") });
+    stack.upstream.replyWith(SSE, `data: ${answer({ task: { taskId: "t-resumed" } })}\n\n`);
+    const [resumed] = messagesIn((await stack.send({ token: writer, headers })).text);
+    const outcomes = async () => {
+      stack.upstream.reset();
+      const bodies = [batched, resumed].map(({ result }) => rpc("tasks/result", { taskId: result.task.taskId }));
+      return Promise.all(bodies.map(async (body) => (await stack.send({ token: writer, headers, body })).outcome));
+    };
+    expect(await outcomes()).toEqual(["200", "200"]);
+    await stack.enforce({ grants: [grant("writer", "tickets:read")] });
+    const after = await outcomes();
+    await stack.enforce({ grants: EVERYONE });
+    expect([after, stack.upstream.seen]).toEqual([["200 not_granted", "200 not_granted"], []]);
+  });
+
+  it("is not found once the server has given its id to someone else", async () => {
+    const stale = await startTask(reader, "8");
+    await startTask(writer, "8");
+    expect((await stack.send({ token: reader, body: rpc("tasks/get", { taskId: stale }) })).outcome).toBe(
+      "200 task_not_found",
+    );
+    expect(stack.upstream.seen).toEqual([]);
   });
 
   it("is listed and announced to its caller alone", async () => {

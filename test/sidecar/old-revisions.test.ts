@@ -1,7 +1,7 @@
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { answer, eventsIn, getJson, messagesIn, rpc, SSE, send, toolCall } from "../harness/calls.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
-import { Stack } from "../harness/stack.ts";
+import { grant, Stack } from "../harness/stack.ts";
 
 const teardown = untilFileEnds();
 let stack: Stack;
@@ -35,10 +35,12 @@ it("names the setting when a server turns out to speak HTTP+SSE", async () => {
 });
 
 describe("HTTP+SSE", () => {
-  beforeAll(() => stack.enforce({ upstream: { port: stack.upstream.port, path: "/sse", transport: "SSE" } }));
+  const enforce = (more = {}) =>
+    stack.enforce({ upstream: { port: stack.upstream.port, path: "/sse", transport: "SSE" }, ...more });
+  beforeAll(() => enforce());
 
-  async function connect(given = "/messages/?session_id=abc", url = stack.url) {
-    const stream = await stack.openStream({ token }, { url });
+  async function connect(given = "/messages/?session_id=abc", url = stack.url, as = token) {
+    const stream = await stack.openStream({ token: as }, { url });
     expect(stack.upstream.seen.at(-1).url).toBe("/sse");
     stream.far.write(`event: endpoint\r\ndata: ${given}\r\n\r\n`);
     await expect.poll(() => eventsIn(stream.near.text)).toMatchObject([{ event: "endpoint" }]);
@@ -84,6 +86,43 @@ describe("HTTP+SSE", () => {
     await expect.poll(() => far.destroyed).toBe(true);
     expect((await send(endpoint, { token, body })).outcome).toBe("404 session_not_found");
     expect(stack.upstream.seen).toEqual([]);
+  });
+
+  it("ends the stream when a call in progress loses its scope, with an error for each that waits", async () => {
+    const writer = await stack.token("writer");
+    const { endpoint, near, far } = await connect(undefined, undefined, writer);
+    for (const body of [toolCall("close_ticket", 1), toolCall("get_ticket", 2), toolCall("close_ticket", 3)])
+      await send(endpoint, { token: writer, body });
+    far.write(`data: {"result":{},"id":1}\n\n`);
+    await expect.poll(() => messagesIn(near.text).length).toBe(1);
+    await enforce({ grants: [grant("writer", "tickets:read")] });
+    await expect.poll(() => near.state).toBe("ended");
+    await enforce();
+    expect(messagesIn(near.text).map(({ id, error }) => [id, error?.data.reason])).toEqual([
+      [1, undefined],
+      [2, "not_granted"],
+      [3, "not_granted"],
+    ]);
+  });
+
+  it("lets a call finish on SIGTERM, and then ends the stream", async () => {
+    const pod = await stack.startPod();
+    const [busy, idle] = [await connect("/messages?id=1", pod.url), await connect("/messages?id=2", pod.url)];
+    await send(busy.endpoint, { token, body: toolCall("get_ticket", 4) });
+    const exit = pod.stop();
+    await expect.poll(() => idle.near.state).toBe("ended");
+    busy.far.write(`data: ${answer({}, 4)}\n\n`);
+    await expect.poll(() => busy.near.state).toBe("ended");
+    expect([messagesIn(busy.near.text), await exit]).toEqual([[JSON.parse(answer({}, 4))], 0]);
+  });
+
+  it("drops a caller that piles up denials and does not read them", async () => {
+    const { endpoint, near, far } = await connect();
+    far.write('data: {"id":0,"result":{"text":"an event that does not end');
+    await expect.poll(() => near.text).toContain("does not end");
+    const batch = Array.from({ length: 100 }, (_, at) => toolCall("purge", String(at).padEnd(1000)));
+    for (const _time of [1, 2, 3]) await send(endpoint, { token, body: batch });
+    await expect.poll(() => [near.state, far.destroyed]).toEqual(["broken", true]);
   });
 
   it("answers a newer client's first POST with 405, on which it falls back", async () => {

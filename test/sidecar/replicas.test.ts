@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import { listen } from "@scopeward/core";
 import { beforeAll, beforeEach, expect, it } from "vitest";
-import { answer, JSON_TYPE, messagesIn, rpc, scrape, send, toolCall } from "../harness/calls.ts";
+import { answer, JSON_TYPE, messagesIn, rpc, scrape, send, taskCall, toolCall } from "../harness/calls.ts";
 import { untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 
@@ -54,7 +54,7 @@ it("passes a session's request on to the replica that began it, which decides it
 
 it("does the same for a task, with no session", async () => {
   stack.upstream.replyWith(JSON_TYPE, answer({ taskId: "1" }));
-  const { taskId } = (await send(owner.url, { token, body: toolCall("get_ticket") })).json.result;
+  const { taskId } = (await send(owner.url, { token, body: taskCall("get_ticket") })).json.result;
   expect((await stack.send({ token, body: rpc("tasks/get", { taskId }) })).json.result).toEqual({ taskId });
   expect([await allowedBy(owner, "tasks/get"), await allowedBy(stack.sidecar, "tasks/get")]).toEqual([1, 0]);
 });
@@ -82,6 +82,17 @@ it("does not send a call again when its replica dies with it", async () => {
   stack.upstream.respond = () => pod.stop("SIGKILL");
   const { outcome, json } = await stack.send({ token, headers, body: toolCall("get_ticket", 7) });
   expect([outcome, json.id, stack.upstream.seen.length]).toEqual(["502 upstream_unavailable", 7, 1]);
+});
+
+it("does not take a replica that is only slow for a dead one", async () => {
+  const pod = await stack.startPod();
+  const headers = await stack.startSession(token, LONG_ID, pod.url);
+  pod.child.kill("SIGSTOP");
+  expect((await stack.send({ token, headers, body: rpc("ping") })).outcome).toBe("502 upstream_unavailable");
+  expect(stack.upstream.seen).toEqual([]);
+  pod.child.kill("SIGCONT");
+  expect((await stack.send({ token, headers, body: rpc("ping") })).outcome).toBe("200");
+  expect(await allowedBy(pod, "ping")).toBe(1);
 });
 
 it("lets its own server try a dead replica's session, in case they share them, and says 404 if not", async () => {

@@ -115,10 +115,23 @@ describe("lists", () => {
     expect(response.text).not.toContain("purge");
   });
 
+  it("are filtered whole when many large ones are on their way at once", async () => {
+    const tools = Array.from({ length: 40_000 }, (_, at) => ({
+      name: at % 4 ? `search_${at}` : "purge",
+      title: "x".repeat(200),
+    }));
+    replyWith(JSON_TYPE, answer({ tools }));
+    const replies = await Promise.all([1, 2, 3, 4].map(() => stack.send({ token, body: rpc("tools/list") })));
+    const expected = answer({ tools: tools.filter(({ name }) => name !== "purge") });
+    expect(replies.map(({ text }) => text === expected)).toEqual([true, true, true, true]);
+  });
+
   it("end their stream with an error at an event that cannot be read", async () => {
     replyWith(SSE, `data: ${TOOLS.slice(0, -1)}\n\n`);
     const { text } = await stack.send({ token, body: rpc("tools/list") });
-    expect(text).toMatch(/^event: message\ndata: \{"jsonrpc":"2.0","id":1,"error":.*"unfilterable_reply"\}\}\}\n\n$/);
+    expect(text).toMatch(
+      /^event: message\ndata: \{"jsonrpc":"2.0","id":1,"error":.*"unfilterable_reply","mayHaveRun":true\}\}\}\n\n$/,
+    );
   });
 });
 
@@ -154,7 +167,8 @@ describe("resources", () => {
   });
 
   it("leave alone a tool's result that has fields named as a list's are", async () => {
-    const result = answer({ content: [], structuredContent: { tools: [{ name: "purge" }], taskId: "7", ttlMs: 1e9 } });
+    const fields = { tools: [{ name: "purge" }], taskId: "7", ttlMs: 1e9 };
+    const result = answer({ content: [], structuredContent: fields, ...fields });
     replyWith(JSON_TYPE, result);
     expect((await stack.send({ token, body: toolCall("get_ticket") })).text).toBe(result);
   });
@@ -237,6 +251,18 @@ describe("streaming", () => {
     other.near.hangUp();
   });
 
+  it("does not invite a client to send again a call that was cut before its answer began", async () => {
+    const doomed = await stack.token("reader");
+    stack.upstream.respond = () => stack.post("/revoke", "reader", { token: doomed });
+    const { outcome, headers, json } = await stack.send({ token: doomed, body: toolCall("get_ticket", 3) });
+    expect([outcome, headers["www-authenticate"], json.id, json.error.data.mayHaveRun]).toEqual([
+      "200 token_revoked",
+      undefined,
+      3,
+      true,
+    ]);
+  });
+
   it("ends a call that loses its scope, and a stream that loses them all", async () => {
     const writer = await stack.token("writer");
     const [call, stream] = [
@@ -276,8 +302,9 @@ describe("streaming", () => {
 
 describe("a server that fails", () => {
   it("has its own errors passed on", async () => {
+    const session = await stack.startSession(token, "ended");
     replyWith({ "content-type": "text/plain", "x-trace": "s" }, "no such session", 404);
-    const { status, text, headers } = await stack.send({ token, body: rpc("tools/list") });
+    const { status, text, headers } = await stack.send({ token, body: rpc("tools/list"), headers: session });
     expect([status, text, headers["x-trace"]]).toEqual([404, "no such session", "s"]);
   });
 
@@ -310,6 +337,25 @@ describe("a server that fails", () => {
     const { outcome, json, text } = await stack.send({ token, body: toolCall("get_ticket", 6) });
     expect([outcome, json.id, json.error.message]).toEqual(["502 upstream_failed", 6, expect.stringContaining("500")]);
     expect(text).not.toContain("Traceback");
+  });
+
+  it.each([
+    [500, JSON_TYPE, '{"detail":"Internal Server Error"}', "502 upstream_failed"],
+    [500, JSON_TYPE, '{"jsonrpc":"2.0","id":6,"error":{"code":-32603,"message":"Its own"}}', "500"],
+    [404, { "content-type": "text/plain" }, "404 page not found", "502 upstream_misconfigured"],
+    [404, JSON_TYPE, '{"detail":"Not Found"}', "502 upstream_misconfigured"],
+    [404, JSON_TYPE, '{"jsonrpc":"2.0","id":6,"error":{"code":-32601,"message":"Its own"}}', "404"],
+    [200, { "content-type": "text/html" }, "<h1>Welcome</h1>", "502 upstream_misconfigured"],
+  ])("with %i, %j and %s gives %s, with the request's id", async (status, headers, body, outcome) => {
+    replyWith(headers, body, status);
+    expect(await stack.send({ token, body: toolCall("get_ticket", 6) })).toMatchObject({ outcome, json: { id: 6 } });
+  });
+
+  it("has a call answered with an error when its stream ends inside an event", async () => {
+    replyWith(SSE, 'data: {"jsonrpc":"2.0","id":1,');
+    expect(messagesIn((await stack.send({ token, body: toolCall("get_ticket") })).text)).toMatchObject([
+      { id: 1, error: { data: { reason: "upstream_unavailable" } } },
+    ]);
   });
 
   it("is followed from /mcp to /mcp/, and remembered to want that", async () => {

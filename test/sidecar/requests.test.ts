@@ -211,6 +211,7 @@ describe("a request that cannot be judged", () => {
     ["a request that is also a response", "400 invalid_message", { body: { ...toolCall("get_ticket"), result: {} } }],
     ["a call with no id", "400 invalid_message", { body: { ...ALLOWED, id: undefined } }],
     ["a null id", "400 invalid_message", { body: { ...ALLOWED, id: null } }],
+    ["an id of 1,025 characters", "400 invalid_message", { body: { ...ALLOWED, id: "a".repeat(1025) } }],
     ["no jsonrpc", "400 invalid_message", { body: { ...ALLOWED, jsonrpc: undefined } }],
     ["a batch in a batch", "400 invalid_message", { body: [[toolCall("purge")]] }],
     ["an empty batch", "400 invalid_message", { body: [] }],
@@ -328,7 +329,7 @@ describe("a request that cannot be judged", () => {
     expect(stack.upstream.seen).toEqual([]);
   });
 
-  it("is refused while too many large ones are in progress, and small ones still pass", async () => {
+  it("is refused while too many large ones are in progress, while small ones and another caller's still pass", async () => {
     const held = [];
     const large = { token, body: JSON.stringify(ALLOWED).padEnd(4 * 1024 * 1024) };
     for (let count = 0; count < 12; count++) {
@@ -339,6 +340,7 @@ describe("a request that cannot be judged", () => {
     expect((await stack.send(large)).outcome).toBe("503 overloaded");
     expect(stack.upstream.seen).toEqual([]);
     expect(await stack.call(token)).toBe("200");
+    expect((await stack.send({ ...large, token: await stack.token("writer") })).outcome).toBe("200");
     for (const { response } of held) response.end();
     await Promise.all(held.map(({ answer }) => answer));
   });

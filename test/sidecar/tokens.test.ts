@@ -96,6 +96,7 @@ describe("discovery", () => {
       );
       expect((await getJson(metadataUrl)).json).toEqual({
         resource: stack.url,
+        dpop_signing_alg_values_supported: expect.arrayContaining(["ES256", "EdDSA"]),
         authorization_servers: [stack.issuer],
         scopes_supported: ["tickets:read", "tickets:write", "tickets:admin"],
         bearer_methods_supported: ["header"],

@@ -3,7 +3,8 @@ import { sql } from "kysely";
 import { describeScopes, type ScopeView } from "../authorization/context.ts";
 import { destinationOf } from "../clients/redirect-uris.ts";
 import { NOW } from "../database/clock.ts";
-import { findGrant } from "../grants/grants.ts";
+import { vouchedSubject } from "../delegation/minting.ts";
+import { findGrant, type GrantKind } from "../grants/grants.ts";
 import { revokeGrants } from "../grants/revocation.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
@@ -13,7 +14,10 @@ import { type ClientSetup, setupsOf } from "./client-setups.ts";
 /** One client's access to one server: all of the person's grants for that pair, however often they connected it. */
 export interface ConnectedApp {
   id: string;
-  client: { id: string; name: string; redirectHost: string };
+  client: { id: string; name: string; redirectHost?: string };
+  /** How its latest grant was made. */
+  kind: GrantKind;
+  actors: string[];
   server: { url: string; name: string };
   scopes: ScopeView[];
   connectedAt: Date;
@@ -36,22 +40,32 @@ export interface Overview {
   servers: UsableServer[];
 }
 
-export async function overviewOf(authority: Authority, person: Person): Promise<Overview> {
+export async function overviewOf(authority: Authority, person: Person, withDelegated: boolean): Promise<Overview> {
   const { remainingMs: _, ...known } = person;
   return {
     person: known,
-    apps: await connectedApps(authority, person),
+    apps: await connectedApps(authority, person, withDelegated),
     servers: await usableServers(authority, person),
   };
 }
 
-/** The latest used first. */
-export async function connectedApps({ db, resources }: Authority, { subject }: Person): Promise<ConnectedApp[]> {
+/** Tokens may have been minted for them before they first signed in. */
+function subjectsOf({ subject, username }: Person): string[] {
+  return username === undefined ? [subject] : [subject, vouchedSubject(username)];
+}
+
+/** The latest used first. Tokens that were minted or exchanged come and go by the minute, so they must be asked for. */
+export async function connectedApps(
+  { db, resources }: Authority,
+  person: Person,
+  withDelegated: boolean,
+): Promise<ConnectedApp[]> {
   const grants = await db
     .selectFrom("grants")
-    .select(["id", "client_id", "client_name", "redirect_uri", "audience", "scopes", "created_at"])
+    .select(["id", "client_id", "client_name", "redirect_uri", "audience", "scopes", "created_at", "kind", "actor"])
     .select(sql<Date>`last_used_at`.as("last_used_at"))
-    .where("subject", "=", subject)
+    .where("subject", "in", subjectsOf(person))
+    .$if(!withDelegated, (query) => query.where("kind", "not in", ["minted", "exchange"]))
     .where("last_used_at", "is not", null)
     .where("revoked_at", "is", null)
     .where("expires_at", ">", NOW)
@@ -70,8 +84,10 @@ export async function connectedApps({ db, resources }: Authority, { subject }: P
         client: {
           id: latest.client_id,
           name: latest.client_name,
-          redirectHost: destinationOf(latest.redirect_uri).host,
+          redirectHost: latest.redirect_uri ? destinationOf(latest.redirect_uri).host : undefined,
         },
+        kind: latest.kind,
+        actors: [...new Set(all.flatMap(({ actor }) => actor ?? []))],
         server: { url: resource?.url ?? latest.audience, name: resource?.displayName ?? latest.audience },
         scopes: resource
           ? describeScopes(resource, scopes)
@@ -100,8 +116,9 @@ export async function usableServers({ resources }: Authority, person: Person): P
 }
 
 /** Another person's grant looks like none at all. */
-export async function disconnect({ db }: Authority, { subject }: Person, id: string): Promise<void> {
+export async function disconnect({ db }: Authority, person: Person, id: string): Promise<void> {
   const grant = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(id) ? await findGrant(db, "id", id) : undefined;
-  if (grant?.subject !== subject) throw new OAuthError("not_found", "You have no such connected app.");
-  await revokeGrants(db, { subjects: [subject], clientId: grant.client_id, audience: grant.audience }, "by_person");
+  const subjects = subjectsOf(person);
+  if (!grant || !subjects.includes(grant.subject)) throw new OAuthError("not_found", "You have no such connected app.");
+  await revokeGrants(db, { subjects, clientId: grant.client_id, audience: grant.audience }, "by_person");
 }

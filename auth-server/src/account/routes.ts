@@ -1,4 +1,4 @@
-import type { FastifyInstance, FastifyReply } from "fastify";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { queryOf } from "../http.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
@@ -10,6 +10,10 @@ import { formTokenOf, postedForm, type Visit, visitOf } from "../people/visit.ts
 import { connectedApps, disconnect, overviewOf, usableServers } from "./overview.ts";
 
 type AppRoute = { Params: { id: string } };
+
+function wantsDelegated(request: FastifyRequest): boolean {
+  return queryOf(request).get("delegated") === "true";
+}
 
 /** While their provider is away, a person can still revoke an app. */
 async function confirmedVisit(authority: Authority, reply: FastifyReply): Promise<Visit> {
@@ -29,8 +33,13 @@ export function addAccountPage(app: FastifyInstance, authority: Authority): void
     const view = {
       formToken: formTokenOf(authority, visit, visit.person.subject),
       hasRevoked: queryOf(request).has("revoked"),
+      withDelegated: wantsDelegated(request),
     };
-    return sendPage(reply, authority, accountPage(await overviewOf(authority, visit.person), view, authority.brand));
+    return sendPage(
+      reply,
+      authority,
+      accountPage(await overviewOf(authority, visit.person, view.withDelegated), view, authority.brand),
+    );
   });
   app.post<AppRoute>("/account/apps/:id/revoke", async ({ params }, reply) => {
     const visit = await confirmedVisit(authority, reply);
@@ -48,9 +57,11 @@ export function addAccountApi(app: FastifyInstance, authority: Authority): void 
     if (!person) throw new OAuthError("login_required", `Sign in at ${authority.issuer}/account, and send its cookie.`);
     return person;
   }
-  app.get("/v1/account", async (_request, reply) => overviewOf(authority, await signedIn(reply)));
-  app.get("/v1/account/apps", async (_request, reply) => ({
-    apps: await connectedApps(authority, await signedIn(reply)),
+  app.get("/v1/account", async (request, reply) =>
+    overviewOf(authority, await signedIn(reply), wantsDelegated(request)),
+  );
+  app.get("/v1/account/apps", async (request, reply) => ({
+    apps: await connectedApps(authority, await signedIn(reply), wantsDelegated(request)),
   }));
   app.get("/v1/account/servers", async (_request, reply) => ({
     servers: await usableServers(authority, await signedIn(reply)),

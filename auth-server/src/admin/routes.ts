@@ -3,7 +3,7 @@ import { z } from "zod";
 import { hashGeneratedSecret, matchesHash } from "../catalog/secret-hash.ts";
 import { listAnomalies } from "../grants/anomalies.ts";
 import { listGrants } from "../grants/listing.ts";
-import { bearerOf, jsonOf, queryOf } from "../http.ts";
+import { bearerOf, jsonOf, parseInput, queryOf } from "../http.ts";
 import { addressOf } from "../limits/address.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
@@ -24,13 +24,6 @@ const revocation = selection.refine((given) => Object.keys(given).length > 0, "g
 function hashOf(entry: string): string {
   const digest = /^sha256:([0-9a-f]{64})$/i.exec(entry)?.[1];
   return digest ? `sha256:${Buffer.from(digest, "hex").toString("base64url")}` : hashGeneratedSecret(entry);
-}
-
-function parse<S extends z.ZodType>(schema: S, input: unknown): z.output<S> {
-  const { data, error } = schema.safeParse(input);
-  if (!error) return data;
-  const faults = error.issues.map(({ path, message }) => [...path, message.replaceAll('"', "'")].join(": "));
-  throw new OAuthError("invalid_request", `The request is wrong: ${faults.join("; ")}.`);
 }
 
 export function addAdminRoutes(app: FastifyInstance, authority: Authority): void {
@@ -66,16 +59,18 @@ export function addAdminRoutes(app: FastifyInstance, authority: Authority): void
       return listKeys();
     });
     admin.get("/grants", async (request) => {
-      const query = parse(grantQuery, Object.fromEntries(queryOf(request)));
+      const query = parseInput(grantQuery, Object.fromEntries(queryOf(request)));
       return listGrants(db, await resolveSelection(authority, query), query);
     });
     admin.delete<{ Params: { id: string } }>("/grants/:id", (request) =>
-      revoke(request, parse(selection, { grant: request.params.id })),
+      revoke(request, parseInput(selection, { grant: request.params.id })),
     );
     admin.post("/revocations", async (request) =>
-      revoke(request, parse(revocation, jsonOf(request, z.looseObject({}), "The body must be a JSON object."))),
+      revoke(request, parseInput(revocation, jsonOf(request, z.looseObject({}), "The body must be a JSON object."))),
     );
-    admin.get("/anomalies", async (request) => listAnomalies(db, parse(paging, Object.fromEntries(queryOf(request)))));
+    admin.get("/anomalies", async (request) =>
+      listAnomalies(db, parseInput(paging, Object.fromEntries(queryOf(request)))),
+    );
   };
   app.register(routes, { prefix: "/v1/admin" });
 }

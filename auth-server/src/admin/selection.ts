@@ -2,6 +2,7 @@ import { audienceOf, principal } from "@scopeward/core";
 import { type RawBuilder, sql } from "kysely";
 import { z } from "zod";
 import { revokeClientTokens } from "../catalog/clients.ts";
+import { subjectsOfDelegations } from "../grants/listing.ts";
 import { type GrantFilter, revokeGrants } from "../grants/revocation.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
@@ -38,7 +39,9 @@ export async function resolveSelection(
 
   if (grant && !(await isInGrants("id", grant))) throw unknown(`There is no grant ${grant}.`);
   if (person) {
-    selected.subjects = await people.subjectsOf(person);
+    selected.subjects = [
+      ...new Set([...(await people.subjectsOf(person)), ...(await subjectsOfDelegations(db, person))]),
+    ];
     if (selected.subjects.length === 0) throw unknown(`No one with the username or subject ${person} has signed in.`);
   }
   if (client) {

@@ -24,7 +24,9 @@ export interface ConsentContext {
     publisher?: string;
   };
   server: { url: string; name: string };
-  redirect: Destination & { uri: string };
+  /** One of these two. A page must show the code, for the person to compare with the one that their agent shows. */
+  redirect?: Destination & { uri: string };
+  device?: { userCode: string };
   scopes: ScopeView[];
 }
 
@@ -52,7 +54,9 @@ export function contextOf({ request, person, client, scopes }: Offer, resource: 
     person: { subject: person.subject, username: person.username, displayName: person.displayName },
     client: { id, name, verified, source, publisher: publisherOf(client) },
     server: { url: resource.url, name: resource.displayName },
-    redirect: { uri: request.redirectUri, ...destinationOf(request.redirectUri) },
+    ...(request.device
+      ? { device: { userCode: request.device.userCode } }
+      : { redirect: { uri: request.redirectUri, ...destinationOf(request.redirectUri) } }),
     scopes: describeScopes(resource, scopes),
   };
 }

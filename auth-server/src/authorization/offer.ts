@@ -20,8 +20,10 @@ export interface Offer {
 
 /** Looked up at each step, since a client can be changed or removed while a person decides. */
 export async function clientBehind(authority: Authority, request: AuthorizationRequest): Promise<Client> {
-  const { client } = await identifyClient(authority, request.clientId, request.redirectUri);
-  if (client.uid !== request.clientUid) throw unknownApp(request.clientId);
+  const client = request.device
+    ? await authority.clients.find(request.clientId, { mayBeNew: true })
+    : (await identifyClient(authority, request.clientId, request.redirectUri)).client;
+  if (!client || client.uid !== request.clientUid) throw unknownApp(request.clientId);
   return client;
 }
 

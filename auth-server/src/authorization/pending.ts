@@ -12,11 +12,14 @@ export interface ReturnAddress {
   state?: string;
 }
 
-/** A request to /authorize that has passed its checks. */
+/** A request to /authorize, or a device's, that has passed its checks. A device has no redirect URI and no challenge. */
 export interface AuthorizationRequest extends ReturnAddress {
   clientId: string;
   clientUid?: string;
   codeChallenge: string;
+  /** Of the key that must be proved with the code. */
+  thumbprint?: string;
+  device?: { hash: string; userCode: string };
   /** Absent until it can be inferred, where the client named none. */
   audience?: string;
   scopes: string[];

@@ -46,7 +46,7 @@ export function unknownApp(clientId: string): Problem {
 
 /** Parameters that are not known are ignored. */
 export async function readRequest(
-  { resources }: Authority,
+  authority: Authority,
   client: Client,
   address: ReturnAddress,
   query: Form,
@@ -64,6 +64,20 @@ export async function readRequest(
       "PKCE is required: send a code_challenge, with the code_challenge_method S256.",
     );
 
+  const mustAsk = query.optional("prompt")?.split(" ").includes("consent") ?? false;
+  return { ...(await readAsking(authority, client, address, query)), codeChallenge, mustAsk };
+}
+
+/** Who asks for what, in either flow. */
+export async function readAsking(
+  { resources }: Authority,
+  client: Client,
+  address: ReturnAddress,
+  query: Form,
+): Promise<Omit<AuthorizationRequest, "countedAs" | "codeChallenge" | "mustAsk">> {
+  const thumbprint = query.optional("dpop_jkt");
+  if (thumbprint !== undefined && !/^[\w-]{43}$/.test(thumbprint))
+    throw new OAuthError("invalid_request", "The dpop_jkt must be a key's SHA-256 thumbprint.");
   const named = query.all("resource");
   const resource = named.length > 0 ? await resources.named(named) : undefined;
   const asked = splitScopes(query.optional("scope") ?? "");
@@ -74,10 +88,9 @@ export async function readRequest(
     ...address,
     clientId: client.clientId,
     clientUid: client.uid,
-    codeChallenge,
+    thumbprint,
     audience: resource?.audience,
     scopes,
-    mustAsk: query.optional("prompt")?.split(" ").includes("consent") ?? false,
     summary: {
       client: client.name,
       isVerified: client.isTrusted,

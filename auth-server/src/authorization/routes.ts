@@ -1,11 +1,13 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import type { Client } from "../clients/client.ts";
+import { settleDeviceCode } from "../devices/codes.ts";
 import { type Consent, createGrant } from "../grants/grants.ts";
 import { queryOf, recordRefusal } from "../http.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { Form } from "../oauth/form.ts";
 import { consentPage, noAccessPage } from "../pages/consent.ts";
+import { deviceAnsweredPage } from "../pages/device.ts";
 import { sendPage } from "../pages/layout.ts";
 import { Problem } from "../pages/problem.ts";
 import { RECENT_MS } from "../people/people.ts";
@@ -137,10 +139,14 @@ async function answer({ authority, visit, pending, offer }: Step, consent: Conse
   const { request } = pending;
   const code = await authority.db.transaction().execute(async (transaction) => {
     if (!(await closePending(transaction, pending))) throw noLongerOpen();
-    return consent && createGrant(transaction, consent, request.codeChallenge);
+    if (request.device && !(await settleDeviceCode(transaction, request.device.hash, consent !== undefined)))
+      throw noLongerOpen();
+    return consent && createGrant(transaction, consent, request);
   });
   const facts = { subject: offer.person.subject, clientId: request.clientId, server: offer.resource?.audience };
   visit.reply.request.log.info({ ...facts, scopes: consent?.scopes }, code ? "consent given" : "consent refused");
+  if (request.device)
+    return sendPage(visit.reply, authority, deviceAnsweredPage(offer.client.name, code !== undefined));
   const reason =
     offer.scopes.size > 0 ? "The person said no." : "Policy grants this person none of what was asked for.";
   const url = code
@@ -157,7 +163,7 @@ function tellClient(
   address: ReturnAddress,
   error: unknown,
 ): FastifyReply {
-  if (!(error instanceof OAuthError) || error.status >= 500) throw error;
+  if (!(error instanceof OAuthError) || error.status >= 500 || !address.redirectUri) throw error;
   const url = errorUrl(authority, address, error);
   if (!mayRedirectUnasked(authority, client, address.redirectUri))
     throw new Problem(error.code, error.message, { title: "The app's request is wrong", returnTo: url });

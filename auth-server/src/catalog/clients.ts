@@ -4,7 +4,7 @@ import { durationMs, MAX_TOKEN_LIFETIME } from "@scopeward/crds";
 import { type Selectable, sql, type Transaction } from "kysely";
 import { lock } from "../database/connection.ts";
 import type { AcceptedSecret, ClientProfile, Database, Tables } from "../database/tables.ts";
-import { revokeGrants } from "../grants/revocation.ts";
+import { revokeExchanged, revokeGrants } from "../grants/revocation.ts";
 import { revoke } from "../oauth/revocations.ts";
 import { type Claim, mustYieldTo, type Origin } from "./claim.ts";
 
@@ -68,7 +68,10 @@ async function write(transaction: Transaction<Tables>, entry: ClientEntry, store
     profile: JSON.parse(JSON.stringify(entry.profile)),
   };
   if (stored && isDeepStrictEqual({ ...stored }, next)) return;
-  if (stored && outdatesTokens(stored, next)) next.epoch = await revokeTokens(transaction, entry.ref, stored.epoch);
+  if (stored && outdatesTokens(stored, next)) {
+    next.epoch = await revokeTokens(transaction, entry.ref, stored.epoch);
+    await revokeExchanged(transaction, { clientId: stored.client_id });
+  }
   if (stored && (stored.uid !== next.uid || stored.client_id !== next.client_id))
     await revokeGrants(transaction, { clientId: stored.client_id }, "client_removed");
   const row = { ...next, secrets: JSON.stringify(next.secrets), profile: JSON.stringify(next.profile) };
@@ -90,7 +93,7 @@ function overlapping({ uid, secrets, overlapMs }: ClientEntry, stored: Stored | 
     }));
 }
 
-/** Replacing every secret at a stroke is what people do after a leak, so the tokens go with them. */
+/** Replacing every secret or key at a stroke is what people do after a leak, so the tokens go with them. */
 function outdatesTokens(stored: Stored, next: Stored): boolean {
   const identityOf = (row: Stored): unknown[] => [
     row.uid,
@@ -98,9 +101,21 @@ function outdatesTokens(stored: Stored, next: Stored): boolean {
     row.ceiling,
     row.profile.isPublic,
     row.profile.jwksUri,
+    row.profile.serviceAccount,
+    row.profile.trustedIssuer && { ...row.profile.trustedIssuer, jwks: undefined },
   ];
-  const keepsASecret = stored.secrets.some(({ hash }) => next.secrets.some((secret) => secret.hash === hash));
-  return !isDeepStrictEqual(identityOf(stored), identityOf(next)) || (stored.secrets.length > 0 && !keepsASecret);
+  const credentialsOf = ({ secrets, profile: { jwks, trustedIssuer } }: Stored): Set<unknown> =>
+    new Set([
+      ...secrets.map(({ hash }) => hash),
+      ...((jwks ?? trustedIssuer?.jwks)?.keys.map(({ n, x }) => n ?? x) ?? []),
+    ]);
+  const before = credentialsOf(stored);
+  const losesTrust = stored.profile.isTrusted === true && !next.profile.isTrusted;
+  return (
+    !isDeepStrictEqual(identityOf(stored), identityOf(next)) ||
+    losesTrust ||
+    (before.size > 0 && before.isDisjointFrom(credentialsOf(next)))
+  );
 }
 
 async function deleteClient(transaction: Transaction<Tables>, ref: string): Promise<void> {

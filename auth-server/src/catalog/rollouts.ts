@@ -34,7 +34,11 @@ export async function recordReport(
   podUid: string,
   report: SidecarReport,
 ): Promise<void> {
-  const row = { policy_version: report.policyVersion, binding: report.binding ?? null };
+  const row = {
+    policy_version: report.policyVersion,
+    binding: report.binding ?? null,
+    reads_opaque_tokens: report.readsOpaqueTokens ?? false,
+  };
   await db
     .insertInto("sidecar_reports")
     .values({ server_ref: serverRef, pod_uid: podUid, ...row })
@@ -43,9 +47,9 @@ export async function recordReport(
         .columns(["server_ref", "pod_uid"])
         .doUpdateSet({ ...row, reported_at: sql`now()` })
         .where(
-          sql`(sidecar_reports.policy_version, sidecar_reports.binding)`,
+          sql`(sidecar_reports.policy_version, sidecar_reports.binding, sidecar_reports.reads_opaque_tokens)`,
           "is distinct from",
-          sql`(excluded.policy_version, excluded.binding)`,
+          sql`(excluded.policy_version, excluded.binding, excluded.reads_opaque_tokens)`,
         ),
     )
     .execute();

@@ -1,109 +1,84 @@
-import { messageOf } from "@scopeward/core";
-import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from "jose";
-import { LRUCache } from "lru-cache";
+import { compilePattern, messageOf } from "@scopeward/core";
+import type { TrustedIssuerSpec } from "@scopeward/crds";
+import type { JWTPayload, JWTVerifyOptions } from "jose";
+import type { ServiceAccountReviewer } from "../kubernetes/token-review.ts";
 import { OAuthError } from "../oauth/errors.ts";
-import type { PublicFetcher } from "../outbound/public-fetch.ts";
+import { claimIn } from "../people/providers/claims.ts";
 import type { ReplayMarks } from "../redis/replay-marks.ts";
+import type { Client } from "./client.ts";
+import { subjectOf } from "./credentials.ts";
+import type { KeySource, PublishedKeys } from "./published-keys.ts";
 
-export const ASSERTION_TYPE = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
 export const ASSERTION_ALGORITHMS = ["RS256", "PS256", "ES256", "ES384", "EdDSA", "Ed25519"];
+export const LEEWAY_SECONDS = 30;
 
-const LEEWAY_SECONDS = 30;
 const MAX_LIFETIME_SECONDS = 3600;
-const KEYS_FRESH_MS = 5 * 60_000;
-const KEYS_LAST_GOOD_MS = 24 * 60 * 60_000;
-/** A key that is not known is looked for no more often than this. */
-const REFETCH_MS = 5000;
+const PATHS = ["", "/token", "/revoke", "/introspect", "/device_authorization", "/v1/delegations"];
 
-interface PublishedKeys {
-  keys?: JWTVerifyGetKey;
-  fetchedAt: number;
-  triedAt: number;
-  /** Why the last try failed. */
-  failure?: string;
-}
-
-/** Checks `private_key_jwt` (RFC 7523 §2.2). */
+/**
+ * Checks a `client_assertion` (RFC 7523 §2.2). One that the client signs works once. A platform's token works until it
+ * expires, since its holder cannot make another.
+ */
 export class Assertions {
   readonly #issuer: string;
-  readonly #fetcher: PublicFetcher;
+  readonly #keys: PublishedKeys;
   readonly #marks: ReplayMarks;
-  readonly #published = new LRUCache<string, Promise<PublishedKeys>>({ max: 500 });
+  readonly #review: ServiceAccountReviewer;
 
-  constructor(issuer: string, fetcher: PublicFetcher, marks: ReplayMarks) {
+  constructor(issuer: string, keys: PublishedKeys, marks: ReplayMarks, review: ServiceAccountReviewer) {
     this.#issuer = issuer;
-    this.#fetcher = fetcher;
+    this.#keys = keys;
     this.#marks = marks;
+    this.#review = review;
   }
 
-  async verify(assertion: string, clientId: string, keys: JSONWebKeySet | string): Promise<void> {
-    const { aud, exp = 0, jti } = await this.#read(assertion, clientId, keys);
+  verify(assertion: string, { clientId, keys, serviceAccount, trustedIssuer }: Client): Promise<void> {
+    if (serviceAccount) return this.#ofServiceAccount(assertion, serviceAccount);
+    if (trustedIssuer) return this.#ofIssuer(assertion, trustedIssuer);
+    return this.#ofClient(assertion, clientId, keys ?? { keys: [] });
+  }
+
+  async #ofClient(assertion: string, clientId: string, keys: KeySource): Promise<void> {
+    const expected = { issuer: clientId, subject: clientId, requiredClaims: ["exp", "jti"] };
+    const { exp = 0, jti } = await this.#read(assertion, keys, expected);
     const lifetime = exp - Date.now() / 1000;
-    // Another server that is named beside us could replay it here.
-    if ([aud].flat().some((one) => !this.#audiences.includes(one ?? ""))) throw bad("it has another audience too");
     if (lifetime > MAX_LIFETIME_SECONDS + LEEWAY_SECONDS) throw bad("it lasts more than an hour");
     const ttlMs = Math.ceil(lifetime + 2 * LEEWAY_SECONDS) * 1000;
     if (!(await this.#marks.isFirstUse(`assertion ${clientId} ${jti}`, ttlMs))) throw bad("it has been used before");
   }
 
-  get #audiences(): string[] {
-    return ["", "/token", "/revoke", "/introspect"].map((path) => this.#issuer + path);
+  /** The API server is asked each time, since only it knows whether the token's pod is still there. */
+  async #ofServiceAccount(assertion: string, username: string): Promise<void> {
+    const another = bad("it is not a token of this client's service account");
+    if (subjectOf(assertion) !== username) throw another;
+    const verdict = await this.#review(assertion, this.#issuer);
+    if ("refusal" in verdict) throw bad(`it is not a live token for the audience ${this.#issuer}`, verdict.refusal);
+    if (verdict.username !== username) throw another;
   }
 
-  async #read(assertion: string, clientId: string, keys: JSONWebKeySet | string): Promise<JWTPayload> {
-    const options = {
-      issuer: clientId,
-      subject: clientId,
-      audience: this.#audiences,
-      algorithms: ASSERTION_ALGORITHMS,
-      requiredClaims: ["exp", "jti"],
-      clockTolerance: LEEWAY_SECONDS,
-    };
-    try {
-      const keySet = typeof keys === "string" ? this.#keysAt(keys) : createLocalJWKSet(keys);
-      return (await jwtVerify(assertion, keySet, options)).payload;
-    } catch (error) {
-      throw error instanceof OAuthError ? error : bad(messageOf(error));
+  async #ofIssuer(assertion: string, { issuer, subject, claims, jwks, jwksUri }: TrustedIssuerSpec): Promise<void> {
+    const payload = await this.#read(assertion, jwks ?? jwksUri ?? { issuer }, { issuer, requiredClaims: ["exp"] });
+    for (const [name, pattern] of [["sub", subject] as const, ...Object.entries(claims ?? {})]) {
+      const values = [claimIn(payload, name)]
+        .flat()
+        .filter((value) => value !== undefined && typeof value !== "object");
+      if (!values.map(String).some(compilePattern(pattern)))
+        throw bad(`its claim ${name} is not what this client requires`);
     }
   }
 
-  #keysAt(url: string): JWTVerifyGetKey {
-    return async (header, token) => {
-      for (const maxAgeMs of [KEYS_FRESH_MS, REFETCH_MS]) {
-        const { keys, failure } = await this.#fetch(url, maxAgeMs);
-        try {
-          if (keys) return await keys(header, token);
-        } catch (error) {
-          if (!(error instanceof errors.JWKSNoMatchingKey)) throw error;
-        }
-        if (failure && maxAgeMs === REFETCH_MS)
-          throw new OAuthError(
-            "temporarily_unavailable",
-            `The client's keys, ${url}, could not be fetched: ${failure}.`,
-          );
-      }
-      throw new errors.JWKSNoMatchingKey();
-    };
-  }
-
-  /** Each call waits for the one before it, so that a crowd shares one fetch. */
-  #fetch(url: string, maxAgeMs: number): Promise<PublishedKeys> {
-    const renew = async (known: PublishedKeys | undefined): Promise<PublishedKeys> => {
-      if (known && Date.now() - known.triedAt < maxAgeMs) return known;
-      try {
-        const keys = createLocalJWKSet((await this.#fetcher.json(url)).json as JSONWebKeySet);
-        return { keys, fetchedAt: Date.now(), triedAt: Date.now() };
-      } catch (error) {
-        const lastGood = known && Date.now() - known.fetchedAt < KEYS_LAST_GOOD_MS ? known : { fetchedAt: 0 };
-        return { ...lastGood, triedAt: Date.now(), failure: messageOf(error) };
-      }
-    };
-    const next = Promise.resolve(this.#published.get(url)).then(renew);
-    this.#published.set(url, next);
-    return next;
+  async #read(assertion: string, keys: KeySource, expected: JWTVerifyOptions): Promise<JWTPayload> {
+    const audience = PATHS.map((path) => this.#issuer + path);
+    const options = { ...expected, audience, algorithms: ASSERTION_ALGORITHMS, clockTolerance: LEEWAY_SECONDS };
+    const payload = await this.#keys.verify(assertion, keys, options).catch((error) => {
+      throw error instanceof OAuthError ? error : bad(messageOf(error));
+    });
+    // Another server that is named beside us could replay it here.
+    if ([payload.aud].flat().some((one) => !audience.includes(one ?? ""))) throw bad("it has another audience too");
+    return payload;
   }
 }
 
-function bad(reason: string): OAuthError {
-  return new OAuthError("invalid_client", `The client_assertion is refused: ${reason}.`);
+function bad(reason: string, cause?: string): OAuthError {
+  return new OAuthError("invalid_client", `The client_assertion is refused: ${reason}.`, { cause });
 }

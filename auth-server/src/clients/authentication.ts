@@ -23,15 +23,18 @@ export async function authenticate(
   { secrets, assertion }: Credentials,
   reply: FastifyReply,
 ): Promise<boolean> {
+  const sendsAssertions = Boolean(client.keys ?? client.serviceAccount ?? client.trustedIssuer);
   if (assertion) {
-    if (!client.keys) throw unknownClient(`${client.clientId} has no keys`);
+    if (!sendsAssertions) throw unknownClient(`${client.clientId} has no keys`);
     // Each good one leaves a mark, and anyone can be a client that signs them.
-    if (client.source === "resource") await authority.limits.check(reply, "client", client.clientId);
+    // And each of a service account's, good or not, is a request to the API server.
+    if (client.source === "resource" && !client.serviceAccount)
+      await authority.limits.check(reply, "client", client.clientId);
     else await authority.limits.countCrowd(reply, "other");
-    await authority.assertions.verify(assertion, client.clientId, client.keys);
+    await authority.assertions.verify(assertion, client);
   } else if (secrets.length > 0) await checkSecret(authority, client, secrets, reply);
   else if (client.isPublic) return false;
-  else if (client.keys) throw new OAuthError("invalid_client", "This client must send a client_assertion.");
+  else if (sendsAssertions) throw new OAuthError("invalid_client", "This client must send a client_assertion.");
   else throw new OAuthError("invalid_client", "Send a client id and secret, by HTTP Basic or in the body.");
   return true;
 }

@@ -1,9 +1,10 @@
 import type { Identity } from "@scopeward/core";
+import type { TrustedIssuerSpec } from "@scopeward/crds";
 import type { JSONWebKeySet } from "jose";
 import type { AcceptedSecret } from "../database/tables.ts";
 
 /** A client, however it came to be one. */
-export interface Client extends Omit<Identity, "person"> {
+export interface Client extends Omit<Identity, "person" | "actor"> {
   source: "resource" | "registration" | "document";
   /** Of the OAuthClient. */
   uid?: string;
@@ -18,4 +19,7 @@ export interface Client extends Omit<Identity, "person"> {
   secrets: AcceptedSecret[];
   /** The keys of its assertions, or their URL. */
   keys?: JSONWebKeySet | string;
+  /** The username of the service account whose tokens are its assertions. */
+  serviceAccount?: string;
+  trustedIssuer?: TrustedIssuerSpec;
 }

@@ -2,7 +2,8 @@ import { unescape as percentDecode } from "node:querystring";
 import { decodeJwt } from "jose";
 import { OAuthError } from "../oauth/errors.ts";
 import type { Form } from "../oauth/form.ts";
-import { ASSERTION_TYPE } from "./assertions.ts";
+
+const ASSERTION_TYPE = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
 
 /** Who a request says it is from, and what it offers as proof. */
 export interface Credentials {
@@ -16,7 +17,8 @@ export interface Credentials {
 export function credentialsOf(authorization: string | undefined, form: Form): Credentials {
   const basic = parseBasic(authorization);
   const [idInBody, secretInBody] = [form.optional("client_id"), form.optional("client_secret")];
-  const assertion = form.optional("client_assertion");
+  // A token that was read from a file may end in a line break.
+  const assertion = form.optional("client_assertion")?.trim();
   if (basic?.secrets.length && secretInBody !== undefined)
     throw new OAuthError("invalid_request", "Send the secret by HTTP Basic or in the body, not both.");
   if (basic && idInBody !== undefined && idInBody !== basic.clientId)
@@ -48,7 +50,7 @@ function parseBasic(authorization = ""): Credentials | undefined {
   };
 }
 
-function subjectOf(assertion: string): string | undefined {
+export function subjectOf(assertion: string): string | undefined {
   try {
     const { sub } = decodeJwt(assertion);
     return typeof sub === "string" ? sub : undefined;

@@ -1,11 +1,15 @@
 import { isUrlClientId, splitRef } from "@scopeward/crds";
+import { sql } from "kysely";
 import type { Database } from "../database/tables.ts";
+import { OAuthError } from "../oauth/errors.ts";
 import { displayable } from "../pages/text.ts";
 import type { Client } from "./client.ts";
 import type { Documents } from "./documents.ts";
 import type { Registrations } from "./registrations.ts";
 
 const PLAUSIBLE_ID = /^[!-~]{1,2048}$/;
+
+const SERVICE_ACCOUNT = "system:serviceaccount:";
 
 /** Finds a client by its id. An OAuthClient comes first, which is how one pins a URL. */
 export class ClientDirectory {
@@ -21,16 +25,42 @@ export class ClientDirectory {
 
   async find(clientId: string, { mayBeNew = false } = {}): Promise<Client | undefined> {
     if (!PLAUSIBLE_ID.test(clientId)) return undefined;
+    if (clientId.startsWith(SERVICE_ACCOUNT)) return this.#findByServiceAccount(clientId);
     return (
       (await this.#findResource(clientId)) ??
       (isUrlClientId(clientId) ? this.#documents.find(clientId, mayBeNew) : this.registrations.find(clientId))
     );
   }
 
+  /** A request with no `client_id` is from its assertion's subject. */
+  async #findByServiceAccount(username: string): Promise<Client | undefined> {
+    const [namespace] = username.slice(SERVICE_ACCOUNT.length).split(":");
+    const [only, another] = await this.#db
+      .selectFrom("clients")
+      .select("client_id")
+      .where(
+        sql<boolean>`starts_with(ref, ${`${namespace}/`}) and strpos(profile::text, ${`"serviceAccount":${JSON.stringify(username)}`}) > 0`,
+      )
+      .limit(2)
+      .execute();
+    if (another)
+      throw new OAuthError("invalid_client", "Several clients have this service account. Send the client_id.");
+    return only && this.#findResource(only.client_id);
+  }
+
   async #findResource(clientId: string): Promise<Client | undefined> {
     const row = await this.#db.selectFrom("clients").selectAll().where("client_id", "=", clientId).executeTakeFirst();
     if (!row) return undefined;
-    const { displayName, redirectUris = [], isPublic = false, isTrusted = false, jwksUri } = row.profile;
+    const {
+      displayName,
+      redirectUris = [],
+      isPublic = false,
+      isTrusted = false,
+      jwks,
+      jwksUri,
+      serviceAccount,
+      trustedIssuer,
+    } = row.profile;
     return {
       clientId,
       source: "resource",
@@ -44,7 +74,9 @@ export class ClientDirectory {
       ceiling: row.ceiling ?? undefined,
       isPublic,
       secrets: row.secrets,
-      keys: jwksUri,
+      keys: jwks ?? jwksUri,
+      serviceAccount,
+      trustedIssuer,
     };
   }
 }

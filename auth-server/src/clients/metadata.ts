@@ -1,18 +1,20 @@
 import type { JSONWebKeySet } from "jose";
 import { z } from "zod";
 import { OAuthError } from "../oauth/errors.ts";
+import { GRANT_TYPES, type GrantType } from "../oauth/grant-types/names.ts";
 import { displayable } from "../pages/text.ts";
 import type { Client } from "./client.ts";
 import { isUsable } from "./redirect-uris.ts";
 
-const PERSON_GRANT_TYPES = ["authorization_code", "refresh_token"];
+const USUAL_GRANT_TYPES: GrantType[] = ["authorization_code", "refresh_token"];
+const PERSON_GRANT_TYPES: GrantType[] = [...USUAL_GRANT_TYPES, "device_code", "jwt_bearer"];
 const MAX_KEPT_BYTES = 8 * 1024;
 
 /** What is kept of what a client says of itself. */
 export interface ClientMetadata {
   name?: string;
   redirectUris: string[];
-  grantTypes: string[];
+  grantTypes: GrantType[];
   /** The ways in which it may authenticate. */
   methods: string[];
   keys?: JSONWebKeySet | string;
@@ -67,15 +69,20 @@ export function readMetadata(json: unknown, supportedMethods: readonly string[])
       issue?.path.length ? `${issue.path.join(".")}: ${issue.message}` : "The metadata must be a JSON object.",
     );
   }
-  const redirectUris = [...new Set(data.redirect_uris?.filter(isUsable))];
-  if (redirectUris.length === 0) {
+  const listed = data.grant_types ?? [];
+  const grantTypes =
+    listed.length > 0 ? PERSON_GRANT_TYPES.filter((type) => listed.includes(GRANT_TYPES[type])) : USUAL_GRANT_TYPES;
+  if (grantTypes.every((type) => type === "refresh_token"))
+    throw wrong(
+      "grant_types must include authorization_code or the device code. A client that acts for itself needs an OAuthClient.",
+    );
+  const isRedirected = grantTypes.includes("authorization_code");
+  const redirectUris = isRedirected ? [...new Set(data.redirect_uris?.filter(isUsable))] : [];
+  if (isRedirected && redirectUris.length === 0) {
     const rule = "https, http on localhost, 127.0.0.1 or [::1], or an app's own scheme, with no fragment";
     throw new OAuthError("invalid_redirect_uri", `redirect_uris must have a URI that is ${rule}.`);
   }
-  const grantTypes = PERSON_GRANT_TYPES.filter((type) => !data.grant_types?.length || data.grant_types.includes(type));
-  if (!grantTypes.includes("authorization_code"))
-    throw wrong("grant_types must include authorization_code. A client that acts for itself needs an OAuthClient.");
-  if (data.response_types?.length && !data.response_types.includes("code"))
+  if (isRedirected && data.response_types?.length && !data.response_types.includes("code"))
     throw wrong("response_types must include code.");
 
   const offered = [data.token_endpoint_auth_method ?? [], data.token_endpoint_auth_methods_supported ?? []].flat();

@@ -6,6 +6,7 @@ import type { Database, Tables } from "../database/tables.ts";
 import { revokeGrants } from "../grants/revocation.ts";
 import type { MasterKey } from "../keys/master-key.ts";
 import { OAuthError } from "../oauth/errors.ts";
+import { GRANT_TYPES } from "../oauth/grant-types/names.ts";
 import type { AuthServerSettings } from "../settings.ts";
 import { AUTHENTICATION_METHODS } from "./authentication.ts";
 import type { Client } from "./client.ts";
@@ -38,9 +39,8 @@ export class Registrations {
   /** The settings of the moment apply, whatever they were when it registered. */
   async find(clientId: string): Promise<Client | undefined> {
     const row = this.#settings.SCOPEWARD_REGISTRATION ? await this.#read(clientId) : undefined;
-    const redirectUris = this.#listed(row?.metadata.redirectUris ?? []);
-    if (!row || redirectUris.length === 0) return undefined;
-    return clientOf(clientId, "registration", { ...row.metadata, redirectUris }, row.secret_hash);
+    const metadata = row && this.#listed(row.metadata);
+    return metadata && clientOf(clientId, "registration", metadata, row.secret_hash);
   }
 
   async create(body: unknown): Promise<object> {
@@ -96,8 +96,8 @@ export class Registrations {
       ...(row.secret_hash && { client_secret: this.#secretOf(token), client_secret_expires_at: 0 }),
       client_name: name,
       redirect_uris: redirectUris,
-      grant_types: grantTypes,
-      response_types: ["code"],
+      grant_types: grantTypes.map((type) => GRANT_TYPES[type]),
+      response_types: grantTypes.includes("authorization_code") ? ["code"] : [],
       token_endpoint_auth_method: methods[0],
       [typeof keys === "string" ? "jwks_uri" : "jwks"]: keys,
       registration_access_token: token,
@@ -106,19 +106,29 @@ export class Registrations {
   }
 
   #accept(body: unknown): ClientMetadata {
-    const metadata = readMetadata(body, AUTHENTICATION_METHODS);
-    const redirectUris = this.#listed(metadata.redirectUris);
-    if (redirectUris.length === 0)
+    const declared = readMetadata(body, AUTHENTICATION_METHODS);
+    const metadata = this.#listed(declared);
+    if (!metadata && declared.redirectUris.length === 0)
+      throw new OAuthError(
+        "invalid_client_metadata",
+        "A client with no redirect URI may register only where localhost may.",
+      );
+    if (!metadata)
       throw new OAuthError("invalid_redirect_uri", "None of these redirect URIs is on a host that may register here.");
-    return { ...metadata, redirectUris, methods: metadata.methods.slice(0, 1) };
+    return { ...metadata, methods: metadata.methods.slice(0, 1) };
   }
 
+  /** With no URI to be held to, as in the device flow, a client could be any program. So could one on localhost. */
   isListed(uri: string): boolean {
-    return this.#settings.SCOPEWARD_REGISTRATION_HOSTS?.has(listedNameOf(uri)) ?? true;
+    return this.#settings.SCOPEWARD_REGISTRATION_HOSTS?.has(uri ? listedNameOf(uri) : "localhost") ?? true;
   }
 
-  #listed(uris: string[]): string[] {
-    return uris.filter((uri) => this.isListed(uri));
+  /** As much of it as the list of hosts allows, if that is any. */
+  #listed(metadata: ClientMetadata): ClientMetadata | undefined {
+    const redirectUris = metadata.redirectUris.filter((uri) => this.isListed(uri));
+    const grantTypes = metadata.grantTypes.filter((type) => type !== "device_code" || this.isListed(""));
+    const isUsable = metadata.redirectUris.length > 0 ? redirectUris.length > 0 : this.isListed("");
+    return isUsable ? { ...metadata, redirectUris, grantTypes } : undefined;
   }
 
   #columnsOf(metadata: ClientMetadata, token: string): { metadata: string; secret_hash: string | null } {

@@ -4,7 +4,12 @@ import type { Database } from "./tables.ts";
 /** How many sign-ins may be under way at once. */
 export const MAX_UNDER_WAY = 20_000;
 
-const DISPENSABLE = { outside_clients: sql`not is_used`, authorizations: sql`true`, sign_in_attempts: sql`true` };
+const DISPENSABLE = {
+  outside_clients: sql`not is_used`,
+  authorizations: sql`true`,
+  sign_in_attempts: sql`true`,
+  device_codes: sql`true`,
+};
 
 /**
  * Anyone can add a row to these tables, so only the newest `kept` stay. The oldest make room: a cap that refused the

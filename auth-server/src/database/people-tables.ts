@@ -1,6 +1,8 @@
+import type { VerifiedToken } from "@scopeward/core";
 import type { Generated, GeneratedAlways, JSONColumnType } from "kysely";
 import type { AuthorizationRequest, Decision } from "../authorization/pending.ts";
 import type { ClientMetadata } from "../clients/metadata.ts";
+import type { GrantKind } from "../grants/grants.ts";
 import type { RevocationReason } from "../grants/revocation.ts";
 
 /** Clients that registered themselves, which have a `management_hash`, and copies of metadata documents. */
@@ -62,7 +64,18 @@ interface Authorizations {
   expires_at: Date;
 }
 
-/** One consent, with its code and its family of refresh tokens. */
+/** Requests of the device flow that have not been allowed. */
+interface DeviceCodes {
+  hash: string;
+  position: GeneratedAlways<string>;
+  user_code_hash: string;
+  request: JSONColumnType<AuthorizationRequest>;
+  polled_at: Date | null;
+  is_denied: Generated<boolean>;
+  expires_at: Date;
+}
+
+/** One consent, with its code and its family of refresh tokens. Or one token that was got with no consent page. */
 interface Grants {
   id: string;
   position: GeneratedAlways<string>;
@@ -73,9 +86,21 @@ interface Grants {
   client_name: string;
   audience: string;
   scopes: string[];
+  kind: Generated<GrantKind>;
+  /** For a grant with no consent page, whose person may never have signed in. */
+  username: string | null;
+  actor: string | null;
+  /** The grants that an exchange descends from, the root first. */
+  ancestors: Generated<string[]>;
+  parent_jti: string | null;
+  /** Scopes that nothing exchanged from it may hold. */
+  withheld: Generated<string[]>;
+  /** Of the key that its code and refresh tokens need a DPoP proof by. */
+  key_thumbprint: string | null;
+  /** These two are empty outside the code flow. */
   redirect_uri: string;
-  code_hash: string;
   code_challenge: string;
+  code_hash: string | null;
   refresh_hash: string | null;
   refresh_generation: Generated<number>;
   /** When each recent generation was retired, the latest first. */
@@ -88,10 +113,13 @@ interface Grants {
   revoked_reason: RevocationReason | null;
 }
 
-/** The ids of people's tokens, since a sidecar is told of a revoked grant token by token. */
+/** Opaque tokens, and all of people's, since a sidecar is told of a revoked grant token by token. */
 interface AccessTokens {
   jti: string;
-  grant_id: string;
+  grant_id: string | null;
+  /** Of an opaque token. */
+  digest: string | null;
+  content: JSONColumnType<VerifiedToken | null, string, string>;
   expires_at: Date;
 }
 
@@ -111,6 +139,7 @@ export interface PeopleTables {
   sessions: Sessions;
   sign_in_attempts: SignInAttempts;
   authorizations: Authorizations;
+  device_codes: DeviceCodes;
   grants: Grants;
   access_tokens: AccessTokens;
   anomalies: Anomalies;

@@ -9,6 +9,7 @@ const SPENT: [keyof Tables, RawBuilder<unknown>][] = [
   ["revocations", EXPIRED],
   ["sign_in_attempts", EXPIRED],
   ["authorizations", EXPIRED],
+  ["device_codes", EXPIRED],
   ["access_tokens", EXPIRED],
   ["sessions", EXPIRED],
   ["grants", EXPIRED],

@@ -1,4 +1,5 @@
 import type { PublicKey, ServerDocument, SigningAlgorithm, UpstreamBinding } from "@scopeward/core";
+import type { JwksSpec, TrustedIssuerSpec } from "@scopeward/crds";
 import type { ColumnType, Generated, JSONColumnType, Kysely } from "kysely";
 import type { PeopleTables } from "./people-tables.ts";
 
@@ -11,10 +12,13 @@ export interface AcceptedSecret {
   expiresAt?: string;
 }
 
-/** What people are told of a server. Sidecars have no use for it, so it is not in the document. */
+/** What the auth server needs to know of a server, and its sidecars do not. */
 export interface ServerProfile {
   contact?: string;
   scopes?: { name: string; description?: string; permits?: string[] }[];
+  hasOpaqueTokens?: true;
+  /** The OAuthClient that may exchange its delegation tickets. */
+  delegatesAs?: string;
 }
 
 export interface ClientProfile {
@@ -24,6 +28,10 @@ export interface ClientProfile {
   isPublic?: true;
   isTrusted?: true;
   jwksUri?: string;
+  jwks?: JwksSpec;
+  /** Its username in the cluster. */
+  serviceAccount?: string;
+  trustedIssuer?: TrustedIssuerSpec;
 }
 
 interface CatalogRow {
@@ -78,6 +86,7 @@ interface SidecarReports {
   pod_uid: string;
   policy_version: string;
   binding: UpstreamBinding | null;
+  reads_opaque_tokens: boolean;
   reported_at: Generated<Date>;
 }
 

@@ -1,12 +1,14 @@
-import { FEED_ROUTE, REPORT_ROUTE, sidecarReport, TOKEN_RELAY } from "@scopeward/core";
+import { FEED_ROUTE, REPORT_ROUTE, RESOLVE_ROUTE, sidecarReport, TOKEN_RELAY } from "@scopeward/core";
 import { type Named, objectName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyRequest } from "fastify";
+import { z } from "zod";
 import { recordReport } from "../catalog/rollouts.ts";
-import { bearerOf } from "../http.ts";
+import { bearerOf, jsonOf } from "../http.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { answerClient } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { TOKEN_ENDPOINT } from "../oauth/routes.ts";
+import { findStoredToken } from "../oauth/token-lookup.ts";
 import type { FeedHub } from "./hub.ts";
 
 export interface SidecarIdentity {
@@ -61,6 +63,14 @@ export function addFeedRoutes(
     if (!report.success) throw new OAuthError("invalid_request", "The body must be JSON with a policyVersion.");
     await recordReport(authority.db, refOf(request.params), podUid, report.data);
     return reply.code(204).send();
+  });
+
+  app.post<{ Params: Named }>(RESOLVE_ROUTE, async (request) => {
+    await admit(request);
+    const { digest } = jsonOf(request, z.object({ digest: z.base64url() }), "The body must be JSON with a digest.");
+    const token = await findStoredToken(authority.db, "digest", digest);
+    const resource = token && (await authority.resources.find(token.claims.aud));
+    return resource?.ref === refOf(request.params) ? { token } : {};
   });
 
   app.post<{ Params: Named }>(TOKEN_RELAY.route, async (request, reply) => {

@@ -1,11 +1,15 @@
 import { randomUUID } from "node:crypto";
 import type { Selectable } from "kysely";
+import type { AuthorizationRequest } from "../authorization/pending.ts";
 import { generateSecret, hashGeneratedSecret } from "../catalog/secret-hash.ts";
 import type { Client } from "../clients/client.ts";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Database, Tables } from "../database/tables.ts";
 
 const CODE_LIFETIME_MS = 5 * 60_000;
+
+/** The first two come of a consent page. */
+export type GrantKind = "consent" | "device" | "exchange" | "minted" | "enterprise";
 
 /** A grant's row, with the time at which it was read. */
 export type Grant = Selectable<Tables["grants"]> & { now: Date };
@@ -18,8 +22,12 @@ export interface Consent {
   scopes: string[];
 }
 
-/** Resolves to the grant's code. Until that is used, the grant lasts no longer than it does. */
-export async function createGrant(db: Database, consent: Consent, codeChallenge: string): Promise<string> {
+/** Resolves to the grant's code, which a device has already. Until that is used, the grant lasts no longer than it does. */
+export async function createGrant(
+  db: Database,
+  consent: Consent,
+  { codeChallenge, thumbprint, device }: AuthorizationRequest,
+): Promise<string> {
   const { subject, client, audience, scopes, redirectUri } = consent;
   const code = generateSecret();
   await db
@@ -39,7 +47,9 @@ export async function createGrant(db: Database, consent: Consent, codeChallenge:
       audience,
       scopes,
       redirect_uri: redirectUri,
-      code_hash: hashGeneratedSecret(code),
+      kind: device ? "device" : "consent",
+      key_thumbprint: thumbprint ?? null,
+      code_hash: device?.hash ?? hashGeneratedSecret(code),
       code_challenge: codeChallenge,
       expires_at: fromNow(CODE_LIFETIME_MS),
     })

@@ -1,19 +1,24 @@
 import { sql } from "kysely";
 import { NOW } from "../database/clock.ts";
 import type { Database } from "../database/tables.ts";
+import type { GrantKind } from "./grants.ts";
 import { type GrantFilter, matching, type RevocationReason } from "./revocation.ts";
 
 export interface GrantSummary {
   id: string;
   /** `pending` until its code is used. */
   state: "pending" | "active" | "expired" | "revoked";
+  kind: GrantKind;
+  actor?: string;
+  /** The grant whose token it was exchanged for. */
+  parent?: string;
   subject: string;
   username?: string;
   clientId: string;
   clientName: string;
   server: string;
   scopes: string[];
-  redirectUri: string;
+  redirectUri?: string;
   createdAt: Date;
   /** When it last yielded a token. */
   lastUsedAt?: Date;
@@ -31,6 +36,14 @@ export interface Paging {
 const STATE = sql<GrantSummary["state"]>`case when revoked_at is not null then 'revoked'
   when expires_at <= now() then 'expired' when last_used_at is null then 'pending' else 'active' end`;
 
+/** Those with this subject or username who have a grant, and may never have signed in. */
+export async function subjectsOfDelegations(db: Database, name: string): Promise<string[]> {
+  const query = db.selectFrom("grants").select("subject").distinct();
+  return (await query.where((where) => where("subject", "=", name).or("username", "=", name)).execute()).map(
+    ({ subject }) => subject,
+  );
+}
+
 /** The newest first. */
 export async function listGrants(
   db: Database,
@@ -42,7 +55,11 @@ export async function listGrants(
     .selectAll()
     .select((row) => [
       STATE.as("state"),
-      row.selectFrom("people").select("username").whereRef("people.subject", "=", "grants.subject").as("username"),
+      row
+        .selectFrom("people")
+        .select("username")
+        .whereRef("people.subject", "=", "grants.subject")
+        .as("latest_username"),
     ])
     .where(matching(filter))
     .$if(!all, (query) => query.where("revoked_at", "is", null).where("expires_at", ">", NOW))
@@ -53,13 +70,16 @@ export async function listGrants(
   const grants = rows.slice(0, limit).map((row) => ({
     id: row.id,
     state: row.state,
+    kind: row.kind,
+    actor: row.actor ?? undefined,
+    parent: row.ancestors.at(-1),
     subject: row.subject,
-    username: row.username ?? undefined,
+    username: row.latest_username ?? row.username ?? undefined,
     clientId: row.client_id,
     clientName: row.client_name,
     server: row.audience,
     scopes: row.scopes,
-    redirectUri: row.redirect_uri,
+    redirectUri: row.redirect_uri || undefined,
     createdAt: row.created_at,
     lastUsedAt: row.last_used_at ?? undefined,
     expiresAt: row.expires_at,

@@ -1,4 +1,4 @@
-import { type Expression, type ExpressionBuilder, type SqlBool, sql } from "kysely";
+import { type Expression, type ExpressionBuilder, type SelectQueryBuilder, type SqlBool, sql } from "kysely";
 import { NOW } from "../database/clock.ts";
 import type { Database, Tables } from "../database/tables.ts";
 import { CLOCK_MARGIN_MS } from "../oauth/revocations.ts";
@@ -10,6 +10,7 @@ export type RevocationReason =
   | "code_replayed"
   | "refresh_token_replayed"
   | "client_removed"
+  | "origin_revoked"
   | "person_gone"
   | "sign_in_expired";
 
@@ -30,35 +31,64 @@ export function matching(filter: GrantFilter): (where: ExpressionBuilder<Tables,
     ]);
 }
 
-/** Resolves to how many grants were live. Their access tokens are refused from the moment that this commits. */
+type Condition = ReturnType<typeof matching>;
+
+/**
+ * Resolves to how many grants were live. Their access tokens, and all that was exchanged for those, are refused from the
+ * moment that this commits.
+ */
 export function revokeGrants(db: Database, filter: GrantFilter, reason: RevocationReason): Promise<number> {
-  const revoke = async (transaction: Database): Promise<number> => {
-    const live = transaction
-      .selectFrom("grants")
-      .select("id")
-      .where(matching(filter))
-      .where("revoked_at", "is", null)
-      .where("expires_at", ">", NOW);
-    const rows = await transaction
-      .updateTable("grants")
-      .set({ revoked_at: NOW, revoked_reason: reason, expires_at: NOW })
-      .where("id", "in", live.orderBy("id").forUpdate())
-      .returning("id")
-      .execute();
-    // A second statement: a token that was being issued held its grant's row until now, and is seen only by a new read.
-    if (rows.length > 0) await revokeAccessTokens(transaction, filter);
-    return rows.length;
-  };
-  return db.isTransaction ? revoke(db) : db.transaction().execute(revoke);
+  return atomically(db, (transaction) => revokeFamilies(transaction, matching(filter), reason));
 }
 
 /** The grants stay, so their clients refresh and go on. */
-export async function revokeAccessTokens(db: Database, filter: GrantFilter): Promise<void> {
+export function revokeAccessTokens(db: Database, filter: GrantFilter): Promise<void> {
+  return atomically(db, async (transaction) => {
+    await revokeExchanged(transaction, filter);
+    await listTokensAsRevoked(transaction, matching(filter));
+  });
+}
+
+/** Ends what was exchanged for the tokens of these grants, or for the one with that `jti`. The grants themselves stay. */
+export async function revokeExchanged(transaction: Database, filter: GrantFilter, jti?: string): Promise<void> {
+  const ids = (await live(transaction, matching(filter)).execute()).map(({ id }) => id);
+  const children: Condition = (where) => where.and([descendingFrom(ids)(where), where.and({ parent_jti: jti })]);
+  if (ids.length > 0) await revokeFamilies(transaction, children, "origin_revoked");
+}
+
+/** Each step is a statement of its own: what was being issued held its grant's row until now, and only a new read sees it. */
+async function revokeFamilies(transaction: Database, chosen: Condition, reason: RevocationReason): Promise<number> {
+  const end = async (condition: Condition, why: RevocationReason): Promise<string[]> => {
+    const update = transaction.updateTable("grants").set({ revoked_at: NOW, revoked_reason: why, expires_at: NOW });
+    return (await update.where("id", "in", live(transaction, condition)).returning("id").execute()).map(({ id }) => id);
+  };
+  const ids = await end(chosen, reason);
+  if (ids.length === 0) return 0;
+  const descendants = await end(descendingFrom(ids), "origin_revoked");
+  await listTokensAsRevoked(transaction, () => sql<boolean>`grants.id = any(${[...ids, ...descendants]}::uuid[])`);
+  return ids.length;
+}
+
+/** Locked with ancestors first, as an exchange locks them. */
+function live(transaction: Database, condition: Condition): SelectQueryBuilder<Tables, "grants", { id: string }> {
+  const grants = transaction.selectFrom("grants").select("id").where(condition);
+  return grants.where("revoked_at", "is", null).where("expires_at", ">", NOW).orderBy("position").forUpdate();
+}
+
+function descendingFrom(ids: string[]): Condition {
+  return () => sql<boolean>`grants.ancestors && ${ids}::uuid[]`;
+}
+
+async function listTokensAsRevoked(db: Database, condition: Condition): Promise<void> {
   const margin = sql`make_interval(secs => ${CLOCK_MARGIN_MS / 1000})`;
-  const grants = db.selectFrom("grants").select(["id", "audience"]).where(matching(filter));
+  const grants = db.selectFrom("grants").select(["id", "audience"]).where(condition);
   await sql`
     insert into revocations (id, audience, expires_at)
     select jti, audience, expires_at + ${margin} from access_tokens join ${grants.as("g")} on g.id = grant_id
     where expires_at > now() - ${margin} order by jti
     on conflict do nothing`.execute(db);
+}
+
+function atomically<T>(db: Database, work: (transaction: Database) => Promise<T>): Promise<T> {
+  return db.isTransaction ? work(db) : db.transaction().execute(work);
 }

@@ -25,6 +25,11 @@ const review = z.object({
   }),
 });
 
+export type Verdict = { username: string; podUid?: string } | { refusal: string | undefined };
+
+/** Says whose a token is, if it is a live one for the audience. It throws if it cannot tell. */
+export type ServiceAccountReviewer = (token: string, audience: string) => Promise<Verdict>;
+
 const TIMEOUT_MS = 5000;
 const REMEMBER_MS = 60_000;
 
@@ -50,22 +55,20 @@ export class TokenReviewer implements Service {
     const known = this.#known.get(key);
     if (known) return known;
 
-    const { authenticated, audiences, user, error } = await this.#review(token, FEED_AUDIENCE);
-    // An authenticator that knows nothing of audiences says yes without naming ours.
-    if (!authenticated || !audiences?.includes(FEED_AUDIENCE)) {
+    const verdict = await this.review(token, FEED_AUDIENCE);
+    if ("refusal" in verdict)
       throw new OAuthError("invalid_token", `The token is not a live one for the audience ${FEED_AUDIENCE}.`, {
-        cause: error,
+        cause: verdict.refusal,
       });
-    }
-    const namespace = /^system:serviceaccount:([^:]+):/.exec(user?.username ?? "")?.[1];
-    const podUid = user?.extra?.["authentication.kubernetes.io/pod-uid"]?.[0];
+    const { username, podUid } = verdict;
+    const namespace = /^system:serviceaccount:([^:]+):/.exec(username)?.[1];
     if (!namespace || !podUid)
       throw new OAuthError("invalid_token", "The token must be a service account's, bound to a pod.");
     this.#known.set(key, { namespace, podUid });
     return { namespace, podUid };
   }
 
-  async #review(token: string, audience: string): Promise<z.output<typeof review>["status"]> {
+  async review(token: string, audience: string): Promise<Verdict> {
     // The kubelet replaces this file from time to time, so it is read for each review.
     const ownToken = (await readFile(this.#tokenFile, "utf8")).trim();
     const { statusCode, body } = await this.#pool.request({
@@ -82,7 +85,10 @@ export class TokenReviewer implements Service {
     const text = await body.text();
     if (statusCode !== 201)
       throw new Error(`the API server answered a TokenReview with ${statusCode}: ${text.slice(0, 300)}`);
-    return review.parse(JSON.parse(text)).status;
+    const { authenticated, audiences, user, error } = review.parse(JSON.parse(text)).status;
+    // An authenticator that knows nothing of audiences says yes without naming ours.
+    if (!authenticated || !audiences?.includes(audience)) return { refusal: error };
+    return { username: user?.username ?? "", podUid: user?.extra?.["authentication.kubernetes.io/pod-uid"]?.[0] };
   }
 
   stop(): Promise<void> {

@@ -11,6 +11,7 @@ const RULES = {
   tokenFailures: ["SCOPEWARD_LIMIT_TOKEN_FAILURES", "failed token requests"],
   introspectFailures: ["SCOPEWARD_LIMIT_INTROSPECT_FAILURES", "failed introspections"],
   passwordFailures: ["SCOPEWARD_LIMIT_PASSWORD_FAILURES", "wrong passwords"],
+  userCodeFailures: ["SCOPEWARD_LIMIT_USER_CODE_FAILURES", "wrong codes"],
   client: ["SCOPEWARD_LIMIT_CLIENT", "requests of an authenticated client"],
   other: ["SCOPEWARD_LIMIT_OTHER", "requests"],
 } as const;

@@ -17,6 +17,9 @@ export const limitSettings = {
   SCOPEWARD_LIMIT_PASSWORD_FAILURES: setting.count
     .prefault("10")
     .describe("Wrong passwords a minute for a local user."),
+  SCOPEWARD_LIMIT_USER_CODE_FAILURES: setting.count
+    .prefault("10")
+    .describe("Wrong codes a minute at `/device`, from one address."),
   SCOPEWARD_LIMIT_CLIENT: setting.count
     .prefault("60000")
     .describe("Requests a minute of an authenticated client or an admin key."),

@@ -1,47 +1,89 @@
-import { randomUUID } from "node:crypto";
-import { ACCESS_TOKEN_TYPE, type AccessTokenClaims, clientSubject } from "@scopeward/core";
+import { hash, randomUUID } from "node:crypto";
+import { ACCESS_TOKEN_TYPE, type AccessTokenClaims, type Actor, clientSubject, referenceOf } from "@scopeward/core";
 import { SignJWT } from "jose";
+import { generateSecret } from "../catalog/secret-hash.ts";
 import type { Client } from "../clients/client.ts";
+import type { Database } from "../database/tables.ts";
 import type { Person } from "../people/people.ts";
 import type { Authority } from "./authority.ts";
+import { OAuthError } from "./errors.ts";
 import type { Resource } from "./resources.ts";
+
+/** Many an ingress allows a header 8 kB, and a cookie or a proof may come beside it. */
+const MAX_JWT_LENGTH = 4000;
 
 export interface TokenResponse {
   access_token: string;
-  token_type: "Bearer";
+  token_type: "Bearer" | "DPoP";
   expires_in: number;
   scope: string;
   refresh_token?: string;
+  issued_token_type?: string;
 }
 
 export interface AccessToken {
-  jti: string;
-  expiresAt: Date;
+  /** For the table `access_tokens`. An opaque token, and any person's, must be stored before it is given out. */
+  row: { jti: string; expires_at: Date; digest: string | null; content: string };
   response: TokenResponse;
 }
 
 export interface Holder {
   client: Client;
   /** Absent where the client acts for itself. */
-  person?: Person;
+  person?: Pick<Person, "subject" | "username" | "groups" | "remainingMs">;
+  act?: Actor;
+  /** Of the key to bind the token to. */
+  thumbprint?: string;
+  /** The latest that it may expire, in seconds since 1970. */
+  notAfter?: number;
+}
+
+export function digestOf(opaqueToken: string): string {
+  return hash("sha256", opaqueToken, "base64url");
 }
 
 export async function signAccessToken(
-  { issuer, keys }: Authority,
-  { client, person }: Holder,
+  { issuer, keys, db, sealKeyOf }: Authority,
+  holder: Holder,
   resource: Resource,
   scopes: Iterable<string>,
 ): Promise<AccessToken> {
+  if (resource.requiresDpop && !holder.thumbprint)
+    throw new OAuthError(
+      "invalid_dpop_proof",
+      `${resource.audience} takes only tokens that are bound to a key. Send a DPoP proof.`,
+    );
   const { kid, algorithm, privateKey } = await keys.signingKey();
+  const claims = claimsOf(issuer, holder, resource, scopes);
+  const jwt = await new SignJWT(claims)
+    .setProtectedHeader({ alg: algorithm, typ: ACCESS_TOKEN_TYPE, kid })
+    .sign(privateKey);
+  const isOpaque =
+    resource.profile.hasOpaqueTokens || (jwt.length > MAX_JWT_LENGTH && !(await hasOldSidecar(db, resource)));
+  const token = isOpaque ? referenceOf("opaque", sealKeyOf(resource.ref), generateSecret()) : jwt;
+  const { jti, iat, exp, scope, cnf } = claims;
+  return {
+    row: {
+      jti,
+      expires_at: new Date(exp * 1000),
+      digest: isOpaque ? digestOf(token) : null,
+      content: JSON.stringify({ claims, kid }),
+    },
+    response: { access_token: token, token_type: cnf ? "DPoP" : "Bearer", expires_in: exp - iat, scope },
+  };
+}
+
+function claimsOf(issuer: string, holder: Holder, resource: Resource, scopes: Iterable<string>): AccessTokenClaims {
+  const { client, person, act, thumbprint, notAfter = Infinity } = holder;
   const now = Math.floor(Date.now() / 1000);
   const lifetime = Math.min(resource.tokenLifetimeSeconds, Math.ceil((person?.remainingMs ?? Infinity) / 1000));
-  const claims: AccessTokenClaims = {
+  return {
     iss: issuer,
     aud: resource.audience,
     sub: person?.subject ?? clientSubject(client.clientRef ?? ""),
     jti: randomUUID(),
     iat: now,
-    exp: now + lifetime,
+    exp: Math.min(now + lifetime, notAfter),
     scope: [...scopes].sort().join(" "),
     client_id: client.clientId,
     client_ref: client.clientRef,
@@ -49,12 +91,13 @@ export async function signAccessToken(
     scope_ceiling: client.ceiling?.join(" "),
     username: person?.username,
     groups: person?.groups,
+    act,
+    cnf: thumbprint ? { jkt: thumbprint } : undefined,
   };
-  const header = { alg: algorithm, typ: ACCESS_TOKEN_TYPE, kid };
-  const token = await new SignJWT(claims).setProtectedHeader(header).sign(privateKey);
-  return {
-    jti: claims.jti,
-    expiresAt: new Date(claims.exp * 1000),
-    response: { access_token: token, token_type: "Bearer", expires_in: lifetime, scope: claims.scope },
-  };
+}
+
+/** Pods outlive upgrades, and one that takes a long JWT must not be sent what it cannot read. */
+async function hasOldSidecar(db: Database, { ref }: Resource): Promise<boolean> {
+  const reports = db.selectFrom("sidecar_reports").select("pod_uid").where("server_ref", "=", ref);
+  return (await reports.where("reads_opaque_tokens", "=", false).limit(1).execute()).length > 0;
 }

@@ -9,6 +9,7 @@ import type { Brand } from "../pages/brand.ts";
 import type { People } from "../people/people.ts";
 import type { Providers } from "../people/providers/provider.ts";
 import type { Sessions } from "../people/sessions.ts";
+import type { ReplayMarks } from "../redis/replay-marks.ts";
 import type { AuthServerSettings } from "../settings.ts";
 import type { Resources } from "./resources.ts";
 
@@ -22,6 +23,9 @@ export interface Authority {
   resources: Resources;
   clients: ClientDirectory;
   assertions: Assertions;
+  marks: ReplayMarks;
+  /** The secret that a server's sidecars are given. */
+  sealKeyOf(serverRef: string): string;
   providers: Providers;
   people: People;
   sessions: Sessions;

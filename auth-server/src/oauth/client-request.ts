@@ -1,3 +1,4 @@
+import { isUrlClientId } from "@scopeward/crds";
 import type { FastifyReply } from "fastify";
 import { authenticate, unknownClient } from "../clients/authentication.ts";
 import type { Client } from "../clients/client.ts";
@@ -16,9 +17,16 @@ export interface ClientRequest {
   reply: FastifyReply;
 }
 
+export interface TokenRequest extends ClientRequest {
+  /** Of the key that its DPoP proof is by. */
+  thumbprint: string | undefined;
+}
+
 export interface Endpoint {
   answer(authority: Authority, request: ClientRequest): Promise<unknown>;
   failures: Rule;
+  /** Whether this request may be the first that is heard of a client with a metadata document. */
+  mayBeNew?(form: Form): boolean;
 }
 
 /**
@@ -27,22 +35,26 @@ export interface Endpoint {
  */
 export async function answerClient(
   authority: Authority,
-  { answer, failures }: Endpoint,
+  { answer, failures, mayBeNew }: Endpoint,
   authorization: string | undefined,
   reply: FastifyReply,
+  parameters = reply.request.body,
 ): Promise<unknown> {
   const { clients, limits } = authority;
   let client: Client | undefined;
   try {
-    const form = new Form(reply.request.body);
+    const form = new Form(parameters);
     const credentials = credentialsOf(authorization, form);
-    client = await clients.find(credentials.clientId);
+    const isFirstContact = isUrlClientId(credentials.clientId) && mayBeNew?.(form) === true;
+    // It may cause a fetch.
+    if (isFirstContact) await limits.countCrowd(reply, "authorize");
+    client = await clients.find(credentials.clientId, { mayBeNew: isFirstContact });
     if (!client) throw unknownClient("no such client");
     const isAuthenticated = await authenticate(authority, client, credentials, reply);
     if (isAuthenticated) await limits.count(reply, "client", client.clientId);
     return await answer(authority, { client, isAuthenticated, form, reply });
   } catch (error) {
-    if (error instanceof OAuthError && error.status < 429)
+    if (error instanceof OAuthError && error.isFailure)
       await limits.count(reply, failures, error.culprit ?? `${addressOf(reply.request)} ${client?.clientId ?? ""}`);
     throw error;
   }

@@ -10,6 +10,10 @@ export type OAuthErrorCode =
   | "unsupported_response_type"
   | "invalid_scope"
   | "invalid_target"
+  | "invalid_dpop_proof"
+  | "authorization_pending"
+  | "slow_down"
+  | "expired_token"
   | "login_required"
   | "access_denied"
   | "not_found"
@@ -42,6 +46,11 @@ export class OAuthError extends Error {
     this.code = code;
     this.culprit = options.culprit;
     this.status = options.status ?? STATUS[code] ?? 400;
+  }
+
+  /** A device that is told to wait has done nothing wrong. */
+  get isFailure(): boolean {
+    return this.status < 429 && !["authorization_pending", "slow_down"].includes(this.code);
   }
 
   /** The message in the only characters that RFC 6749 §5.2 allows. */

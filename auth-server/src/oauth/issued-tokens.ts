@@ -1,13 +1,15 @@
-import { type AccessTokenClaims, callerOf, revocableOf, TokenRejected, verifyAccessToken } from "@scopeward/core";
+import { type AccessTokenClaims, callerOf, revocableOf } from "@scopeward/core";
 import type { Client } from "../clients/client.ts";
+import type { Database } from "../database/tables.ts";
 import { belongsTo, findGrant, isLive } from "../grants/grants.ts";
 import { RefreshToken } from "../grants/refresh-token.ts";
-import { revokeGrants } from "../grants/revocation.ts";
+import { revokeExchanged, revokeGrants } from "../grants/revocation.ts";
 import { addressOf } from "../limits/address.ts";
 import type { Authority } from "./authority.ts";
 import type { ClientRequest } from "./client-request.ts";
 import { OAuthError } from "./errors.ts";
 import { isRevoked, revoke } from "./revocations.ts";
+import { readAccessToken } from "./token-lookup.ts";
 
 const INACTIVE = { active: false };
 
@@ -24,9 +26,23 @@ export async function introspectToken(authority: Authority, request: ClientReque
   const resource = await authority.resources.find(claims.aud);
   const effective = [...(resource?.policy.accessOf(callerOf(claims)).effective ?? [])];
   if (effective.length === 0) return INACTIVE;
-  const { iss, aud, sub, jti, iat, exp, client_id, username } = claims;
+  const { iss, aud, sub, jti, iat, exp, client_id, username, act, cnf } = claims;
   const scope = effective.sort().join(" ");
-  return { active: true, token_type: "Bearer", scope, iss, aud, sub, jti, iat, exp, client_id, username };
+  return {
+    active: true,
+    token_type: cnf ? "DPoP" : "Bearer",
+    scope,
+    iss,
+    aud,
+    sub,
+    jti,
+    iat,
+    exp,
+    client_id,
+    username,
+    act,
+    cnf,
+  };
 }
 
 async function introspectRefreshToken({ db, issuer }: Authority, client: Client, token: RefreshToken): Promise<object> {
@@ -54,21 +70,24 @@ export async function revokeToken(authority: Authority, request: ClientRequest):
   if ((grant && !belongsTo(grant, client)) || (claims && !isIssuedTo(claims, client)))
     throw new OAuthError("unauthorized_client", "The token was issued to another client.");
   if (grant) await revokeGrants(db, { id: grant.id }, "by_client");
-  if (claims) await revoke(db, { id: claims.jti, audience: claims.aud, lastExpiry: new Date(claims.exp * 1000) });
+  if (claims) await revokeAccessToken(db, claims);
   if (grant || claims) metrics.tokensRevoked.inc();
   else if (!request.isAuthenticated)
     await limits.count(reply, "other", `revocations ${client.clientId} ${addressOf(reply.request)}`);
 }
 
-function isIssuedTo({ client_ref, client_id }: AccessTokenClaims, client: Client): boolean {
-  return client_ref ? client_ref === client.clientRef : client_id === client.clientId;
+function revokeAccessToken(db: Database, { jti, aud, exp }: AccessTokenClaims): Promise<void> {
+  return db.transaction().execute(async (transaction) => {
+    const stored = await transaction
+      .selectFrom("access_tokens")
+      .select("grant_id")
+      .where("jti", "=", jti)
+      .executeTakeFirst();
+    if (stored?.grant_id) await revokeExchanged(transaction, { id: stored.grant_id }, jti);
+    await revoke(transaction, { id: jti, audience: aud, lastExpiry: new Date(exp * 1000) });
+  });
 }
 
-async function readAccessToken({ issuer, keys }: Authority, token: string): Promise<AccessTokenClaims | undefined> {
-  try {
-    return (await verifyAccessToken(token, { issuer, keys: await keys.verificationKeys() })).claims;
-  } catch (error) {
-    if (error instanceof TokenRejected) return undefined;
-    throw error;
-  }
+function isIssuedTo({ client_ref, client_id }: AccessTokenClaims, client: Client): boolean {
+  return client_ref ? client_ref === client.clientRef : client_id === client.clientId;
 }

@@ -14,6 +14,7 @@ export interface Resource {
   displayName: string;
   profile: ServerProfile;
   tokenLifetimeSeconds: number;
+  requiresDpop: boolean;
   policy: Policy;
 }
 
@@ -66,6 +67,7 @@ export class Resources {
         displayName: displayable(document.displayName) ?? splitRef(ref).name,
         profile,
         tokenLifetimeSeconds: row.token_lifetime_seconds,
+        requiresDpop: document.requireDPoP === true,
         policy: new Policy(compiledPolicy.parse(document.policy)),
       };
       this.#indexed.set(stamp, resource);

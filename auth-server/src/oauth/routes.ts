@@ -1,34 +1,48 @@
+import { DPOP_ALGORITHMS } from "@scopeward/core";
 import type { FastifyInstance } from "fastify";
 import { ASSERTION_ALGORITHMS } from "../clients/assertions.ts";
 import { AUTHENTICATION_METHODS, CONFIDENTIAL_METHODS } from "../clients/authentication.ts";
+import { ID_JAG_PROFILE, idJagProviders } from "../delegation/id-jag.ts";
+import { authorizeDevice } from "../devices/routes.ts";
 import { publicKeysOf } from "../keys/key-ring.ts";
 import type { Authority } from "./authority.ts";
 import { answerClient, type Endpoint } from "./client-request.ts";
+import { GRANT_TYPES } from "./grant-types/names.ts";
 import { introspectToken, revokeToken } from "./issued-tokens.ts";
-import { GRANT_TYPES, grantToken } from "./token.ts";
+import { grantToken } from "./token.ts";
 
-export const TOKEN_ENDPOINT: Endpoint = { answer: grantToken, failures: "tokenFailures" };
+export const TOKEN_ENDPOINT: Endpoint = {
+  answer: grantToken,
+  failures: "tokenFailures",
+  mayBeNew: (form) => form.optional("grant_type") === GRANT_TYPES.jwt_bearer,
+};
 
 const ENDPOINTS: Record<string, Endpoint> = {
   "/token": TOKEN_ENDPOINT,
+  "/device_authorization": { answer: authorizeDevice, failures: "tokenFailures", mayBeNew: () => true },
   "/introspect": { answer: introspectToken, failures: "introspectFailures" },
   "/revoke": { answer: revokeToken, failures: "tokenFailures" },
 };
 
 /** RFC 8414. No scopes are listed: they belong to each server, and clients ask for all that they find here. */
-function metadataOf({ issuer, settings }: Authority): object {
+function metadataOf(authority: Authority): object {
+  const { issuer, settings } = authority;
+  const takesIdJag = idJagProviders(authority).length > 0;
   return {
     issuer,
     authorization_endpoint: `${issuer}/authorize`,
     token_endpoint: `${issuer}/token`,
     ...(settings.SCOPEWARD_REGISTRATION && { registration_endpoint: `${issuer}/register` }),
+    device_authorization_endpoint: `${issuer}/device_authorization`,
     introspection_endpoint: `${issuer}/introspect`,
     revocation_endpoint: `${issuer}/revoke`,
     jwks_uri: `${issuer}/.well-known/jwks.json`,
     response_types_supported: ["code"],
     response_modes_supported: ["query"],
     code_challenge_methods_supported: ["S256"],
-    grant_types_supported: GRANT_TYPES,
+    grant_types_supported: Object.values(GRANT_TYPES).filter((type) => takesIdJag || type !== GRANT_TYPES.jwt_bearer),
+    ...(takesIdJag && { authorization_grant_profiles_supported: [ID_JAG_PROFILE] }),
+    dpop_signing_alg_values_supported: DPOP_ALGORITHMS,
     token_endpoint_auth_methods_supported: AUTHENTICATION_METHODS,
     token_endpoint_auth_signing_alg_values_supported: ASSERTION_ALGORITHMS,
     introspection_endpoint_auth_methods_supported: CONFIDENTIAL_METHODS,

@@ -21,7 +21,7 @@ function ago(time: Date): Html {
 
 export function accountPage(
   { person, apps, servers }: Overview,
-  { formToken, hasRevoked }: { formToken: string; hasRevoked: boolean },
+  { formToken, hasRevoked, withDelegated }: { formToken: string; hasRevoked: boolean; withDelegated: boolean },
   { contact }: Brand,
 ): Page {
   const noServers = html`<p class="empty">Nothing has been granted to you yet.${contact && html` To get access, ask ${contactLink(contact)}.`}</p>`;
@@ -32,16 +32,29 @@ export function accountPage(
 ${hasRevoked && html`<p class="notice good" role="status">The app's access is revoked.</p>`}
 <h2>Connected apps</h2>
 ${apps.length > 0 ? apps.map((app) => appCard(app, formToken)) : html`<p class="empty">No app acts for you. Add a server below to one, and it will show here.</p>`}
+<p class="quiet">${withDelegated ? html`<a href="/account">Hide agents that were started for you</a>` : html`<a href="/account?delegated=true">Also show agents that were started for you</a>`}</p>
 <h2>Servers that you can use</h2>
 ${servers.length > 0 ? servers.map(serverCard) : noServers}`;
   return { title: "Your account", body, isWide: true, corner: signOutForm(formToken, "/account", "Sign out") };
 }
 
-function appCard({ id, client, server, scopes, connectedAt, lastUsedAt }: ConnectedApp, formToken: string): Html {
+function wayOf({ kind, client, actors }: ConnectedApp): Html {
+  const ways = {
+    consent: html`by way of ${client.redirectHost}`,
+    device: html`with a code`,
+    enterprise: html`by your company's identity provider`,
+    exchange: html`by an app that you use`,
+    minted: html`for ${named(actors.join(", "))}`,
+  };
+  return ways[kind];
+}
+
+function appCard(app: ConnectedApp, formToken: string): Html {
+  const { id, client, server, scopes, connectedAt, lastUsedAt } = app;
   return html`<div class="card row">
 <div>
 <h3>${named(client.name)} <span class="quiet">uses</span> ${named(server.name)}</h3>
-<p class="quiet">Last used ${ago(lastUsedAt)} · Connected ${ago(connectedAt)}, by way of ${client.redirectHost}</p>
+<p class="quiet">Last used ${ago(lastUsedAt)} · Connected ${ago(connectedAt)}, ${wayOf(app)}</p>
 ${scopeChips(scopes)}
 </div>
 <form method="post" action="/account/apps/${id}/revoke">${hidden("form_token", formToken)}

@@ -12,15 +12,18 @@ interface ConsentForm {
 }
 
 export function consentPage(context: ConsentContext, form: ConsentForm, brand: Brand, isNothingTicked: boolean): Page {
-  const { client, server, redirect, scopes, person } = context;
+  const { client, server, redirect, device, scopes, person } = context;
   const body = html`<div class="card">
 <h1>Allow ${named(client.name)} to use ${named(server.name)}?</h1>
 <dl class="facts">
 <dt>App</dt><dd>${standingOf(client, brand)}</dd>
 <dt>Server</dt><dd><code>${server.url}</code></dd>
-<dt>Returns to</dt><dd>${whereTo(redirect.uri)}<small><code>${redirect.uri}</code></small></dd>
+${redirect && html`<dt>Returns to</dt><dd>${whereTo(redirect.uri)}<small><code>${redirect.uri}</code></small></dd>`}
+${device && html`<dt>Code</dt><dd><strong>${device.userCode}</strong></dd>`}
 </dl>
+${device && html`<p class="notice warn">Go on only if you have just started this yourself, and it shows you the same code. If someone sent you this link, they would get your access.</p>`}
 ${
+  redirect &&
   redirect.kind !== "web" &&
   html`<p class="notice warn">Any program on this device could ask under this name. Go on only if you have just started this yourself.</p>`
 }
@@ -60,7 +63,7 @@ ${permits.length > 0 && html`<ul>${permits.map((line) => html`<li>${named(line)}
 </div>`;
 }
 
-export function noAccessPage({ person, client, resource }: Offer, form: ConsentForm, brand: Brand): Page {
+export function noAccessPage({ request, person, client, resource }: Offer, form: ConsentForm, brand: Brand): Page {
   const identity = { ...client, person };
   const contact = resource?.profile.contact ?? brand.contact;
   const owners = resource
@@ -84,7 +87,7 @@ ${resource && html`<dt>Server</dt><dd><code>${resource.url}</code></dd>`}
 <dt>App</dt><dd><code>${client.clientId}</code></dd>
 </dl>
 <form method="post" action="${form.action}">${hidden("form_token", form.formToken)}
-<div class="actions"><button name="decision" value="deny" class="primary">Back to the app</button></div>
+<div class="actions"><button name="decision" value="deny" class="primary">${request.device ? "Tell the app" : "Back to the app"}</button></div>
 </form>
 </div>
 ${signedInAs(person, form)}`;

@@ -41,7 +41,7 @@ ${
 
 function whoAsks({ client, isVerified, server, scopes, redirectUri }: NonNullable<SignInView["asking"]>): Html {
   return html`<p><strong>${named(client)}</strong>${!isVerified && " (not verified)"} wants to use
-${server ? html`<strong>${named(server)}</strong>` : "an MCP server"} for you, and to send you back to ${whereTo(redirectUri)}.</p>
+${server ? html`<strong>${named(server)}</strong>` : "an MCP server"} for you${redirectUri && html`, and to send you back to ${whereTo(redirectUri)}`}.</p>
 <p class="quiet">${scopes.length > 0 && html`It asks for ${scopes.map((scope, index) => html`${index > 0 && ", "}<code>${scope}</code>`)}. `}You choose what it gets after you sign in.</p>`;
 }
 

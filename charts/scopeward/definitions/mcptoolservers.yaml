@@ -201,6 +201,28 @@ spec:
                       x-kubernetes-validations:
                         - rule: duration(self) >= duration('1s') && duration(self) <= duration('24h')
                           message: must be between 1s and 24h
+                    format:
+                      default: JWT
+                      description: An opaque token tells its holder nothing. A JWT that would pass 4 kB is issued opaque too.
+                      type: string
+                      enum:
+                        - JWT
+                        - Opaque
+                    requireDPoP:
+                      description: Issue and accept only tokens that are bound to a key.
+                      type: boolean
+                delegation:
+                  description: "Lets the server call other servers for a person: each call brings it an `X-Scopeward-Delegation` to
+                    exchange."
+                  type: object
+                  properties:
+                    client:
+                      type: string
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      description: The OAuthClient in this namespace as which the server does so.
+                  required:
+                    - client
                 isolation:
                   default: NetworkPolicy
                   description: How the server's own port is closed. NetworkPolicy admits only the sidecar's ports, and needs a network

@@ -108,10 +108,24 @@ spec:
                       - authorization_code
                       - refresh_token
                       - client_credentials
+                      - device_code
+                      - token_exchange
+                      - jwt_bearer
                 authentication:
                   description: How the client proves who it is. Absent means a public client.
                   type: object
                   properties:
+                    serviceAccount:
+                      description: Its projected token is the credential. A pod labelled `scopeward.dev/client` gets one mounted.
+                      type: object
+                      properties:
+                        name:
+                          type: string
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                          description: A ServiceAccount in this namespace.
+                      required:
+                        - name
                     generatedSecret:
                       description: The operator makes a secret and writes it to a Secret.
                       type: object
@@ -169,14 +183,206 @@ spec:
                               message: must be between 0s and 87600h
                       required:
                         - name
+                    jwks:
+                      description: The keys with which the client signs assertions (`private_key_jwt`).
+                      type: object
+                      properties:
+                        keys:
+                          minItems: 1
+                          maxItems: 16
+                          type: array
+                          items:
+                            type: object
+                            properties:
+                              kty:
+                                type: string
+                                enum:
+                                  - EC
+                                  - OKP
+                                  - RSA
+                                description: The key's type.
+                              kid:
+                                description: Its id.
+                                type: string
+                                maxLength: 2048
+                              alg:
+                                description: Its algorithm.
+                                type: string
+                                maxLength: 2048
+                              use:
+                                description: "`sig`."
+                                type: string
+                                maxLength: 2048
+                              crv:
+                                description: The curve, for EC and OKP.
+                                type: string
+                                maxLength: 2048
+                              x:
+                                description: For EC and OKP.
+                                type: string
+                                maxLength: 2048
+                              "y":
+                                description: For EC.
+                                type: string
+                                maxLength: 2048
+                              "n":
+                                description: For RSA.
+                                type: string
+                                maxLength: 2048
+                              e:
+                                description: For RSA.
+                                type: string
+                                maxLength: 2048
+                              key_ops:
+                                description: "`verify`."
+                                maxItems: 8
+                                type: array
+                                items:
+                                  type: string
+                                  maxLength: 16
+                              ext:
+                                description: Ignored.
+                                type: boolean
+                              x5t:
+                                description: Ignored.
+                                type: string
+                                maxLength: 2048
+                              x5c:
+                                description: Ignored.
+                                maxItems: 8
+                                type: array
+                                items:
+                                  type: string
+                                  maxLength: 8192
+                            required:
+                              - kty
+                            x-kubernetes-validations:
+                              - rule: "self.kty == 'RSA' ? has(self.n) && has(self.e) : has(self.crv) && has(self.x) && (self.kty == 'OKP' ||
+                                  has(self.y))"
+                                message: an RSA key needs n and e, an OKP key crv and x, and an EC key crv, x and y
+                          description: The public keys.
+                      required:
+                        - keys
                     jwksUri:
-                      description: Where the client publishes the keys with which it signs assertions (`private_key_jwt`).
+                      description: Where it publishes those keys.
                       type: string
                       maxLength: 2048
                       pattern: ^https:\/\/[^/?#@ ]+\/[!-"$-~]*$
+                    trustedIssuer:
+                      description: A token of a CI system or of another cluster is the credential. Its audience must be Scopeward's issuer.
+                      type: object
+                      properties:
+                        issuer:
+                          type: string
+                          maxLength: 2048
+                          pattern: ^https:\/\/[^/?#@ ]+(\/[!-"$->@-~]*)?$
+                          description: Exactly as its tokens spell `iss`. Its keys are found by OIDC discovery.
+                        subject:
+                          type: string
+                          maxLength: 1024
+                          pattern: "[^*]"
+                          description: What `sub` must be. `*` matches any run of characters.
+                        claims:
+                          description: A pattern for each other claim that must match. A name may be a dotted path.
+                          type: object
+                          additionalProperties:
+                            type: string
+                            maxLength: 1024
+                        jwksUri:
+                          description: Where its keys are, if it has no discovery.
+                          type: string
+                          maxLength: 2048
+                          pattern: ^https:\/\/[^/?#@ ]+\/[!-"$-~]*$
+                        jwks:
+                          description: Its keys, if they cannot be fetched.
+                          type: object
+                          properties:
+                            keys:
+                              minItems: 1
+                              maxItems: 16
+                              type: array
+                              items:
+                                type: object
+                                properties:
+                                  kty:
+                                    type: string
+                                    enum:
+                                      - EC
+                                      - OKP
+                                      - RSA
+                                    description: The key's type.
+                                  kid:
+                                    description: Its id.
+                                    type: string
+                                    maxLength: 2048
+                                  alg:
+                                    description: Its algorithm.
+                                    type: string
+                                    maxLength: 2048
+                                  use:
+                                    description: "`sig`."
+                                    type: string
+                                    maxLength: 2048
+                                  crv:
+                                    description: The curve, for EC and OKP.
+                                    type: string
+                                    maxLength: 2048
+                                  x:
+                                    description: For EC and OKP.
+                                    type: string
+                                    maxLength: 2048
+                                  "y":
+                                    description: For EC.
+                                    type: string
+                                    maxLength: 2048
+                                  "n":
+                                    description: For RSA.
+                                    type: string
+                                    maxLength: 2048
+                                  e:
+                                    description: For RSA.
+                                    type: string
+                                    maxLength: 2048
+                                  key_ops:
+                                    description: "`verify`."
+                                    maxItems: 8
+                                    type: array
+                                    items:
+                                      type: string
+                                      maxLength: 16
+                                  ext:
+                                    description: Ignored.
+                                    type: boolean
+                                  x5t:
+                                    description: Ignored.
+                                    type: string
+                                    maxLength: 2048
+                                  x5c:
+                                    description: Ignored.
+                                    maxItems: 8
+                                    type: array
+                                    items:
+                                      type: string
+                                      maxLength: 8192
+                                required:
+                                  - kty
+                                x-kubernetes-validations:
+                                  - rule: "self.kty == 'RSA' ? has(self.n) && has(self.e) : has(self.crv) && has(self.x) && (self.kty == 'OKP' ||
+                                      has(self.y))"
+                                    message: an RSA key needs n and e, an OKP key crv and x, and an EC key crv, x and y
+                              description: The public keys.
+                          required:
+                            - keys
+                      required:
+                        - issuer
+                        - subject
+                      x-kubernetes-validations:
+                        - rule: "!has(self.jwks) || !has(self.jwksUri)"
+                          message: set jwks or jwksUri, not both
                   x-kubernetes-validations:
-                    - rule: "[has(self.generatedSecret), has(self.secretRef), has(self.jwksUri)].exists_one(given, given)"
-                      message: set exactly one of generatedSecret, secretRef and jwksUri
+                    - rule: "[has(self.serviceAccount), has(self.generatedSecret), has(self.secretRef), has(self.jwks), has(self.jwksUri),
+                        has(self.trustedIssuer)].exists_one(given, given)"
+                      message: set exactly one of serviceAccount, generatedSecret, secretRef, jwks, jwksUri and trustedIssuer
                 scopes:
                   description: "A ceiling: the client never gets more than these and what they imply. It grants nothing."
                   maxItems: 256
@@ -186,11 +392,14 @@ spec:
                     maxLength: 128
                     pattern: ^[!#-)+\--[\]-~]+$
                 trusted:
-                  description: Shown as verified at consent. Honoured only in an admin namespace.
+                  description: Shown as verified at consent, and may mint tokens for people. Honoured only in an admin namespace.
                   type: boolean
               x-kubernetes-validations:
                 - rule: has(self.authentication) || !('client_credentials' in self.grantTypes)
                   message: is required with the grant type client_credentials
+                  fieldPath: .authentication
+                - rule: has(self.authentication) || !('token_exchange' in self.grantTypes)
+                  message: is required with the grant type token_exchange
                   fieldPath: .authentication
                 - rule: has(self.redirectUris) || !('authorization_code' in self.grantTypes)
                   message: is required with the grant type authorization_code, which is the default

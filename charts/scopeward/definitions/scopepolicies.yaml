@@ -172,7 +172,8 @@ spec:
                               fieldPath: .name
                         description: Who gets them.
                       via:
-                        description: The clients that a person may use for this grant. Absent means any.
+                        description: The clients that a person may use for this grant. Absent means any to which they consent. Token exchange
+                          and minting need the client named here.
                         minItems: 1
                         maxItems: 64
                         type: array

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { compiledPolicy } from "../policy/compiled.ts";
+import { accessTokenClaims } from "../tokens/claims.ts";
 
 /** The audience of the service-account token with which a sidecar proves who it is. */
 export const FEED_AUDIENCE = "scopeward-feed";
@@ -11,16 +12,12 @@ export const REPORT_ROUTE = `${FEED_ROUTE}/report`;
 /** Takes a token request that a client sent to the MCP server's origin. Its Authorization comes in the header. */
 export const TOKEN_RELAY = { route: `${FEED_ROUTE}/token`, header: "x-scopeward-client-authorization" } as const;
 
-export function feedPath(serverRef: string): string {
-  return FEED_ROUTE.replace(":namespace/:name", serverRef);
-}
+/** Takes `{digest}`, the SHA-256 of an opaque token, and answers with a `resolvedToken`. */
+export const RESOLVE_ROUTE = `${FEED_ROUTE}/resolve`;
 
-export function reportPath(serverRef: string): string {
-  return REPORT_ROUTE.replace(":namespace/:name", serverRef);
-}
-
-export function tokenRelayPath(serverRef: string): string {
-  return TOKEN_RELAY.route.replace(":namespace/:name", serverRef);
+/** One of those routes, for a server. */
+export function feedPath(serverRef: string, route = FEED_ROUTE): string {
+  return route.replace(":namespace/:name", serverRef);
 }
 
 export const LOG_LEVELS = ["debug", "info", "warn", "error"] as const;
@@ -38,6 +35,9 @@ export const serverDocument = z.strictObject({
     transport: z.literal("SSE").optional(),
   }),
   allowedOrigins: z.array(z.string()).optional(),
+  requireDPoP: z.literal(true).optional(),
+  /** Whether the server is sent delegation tickets. */
+  delegates: z.literal(true).optional(),
   maxRequestBytes: z.number(),
   logLevel: z.enum(LOG_LEVELS),
   policy: compiledPolicy,
@@ -85,6 +85,9 @@ export function decodeFeedEvent(name: string, data: string): FeedEvent | undefin
   return { name, data: feedEvents[name as FeedEventName].parse(JSON.parse(data)) } as FeedEvent;
 }
 
+/** With no `token`, there is none such for this server. */
+export const resolvedToken = z.object({ token: z.object({ claims: accessTokenClaims, kid: z.string() }).optional() });
+
 /** Where the MCP server listens, as its sidecar sees it. */
 export const upstreamBinding = z.enum(["loopback", "network", "none"]);
 export type UpstreamBinding = z.output<typeof upstreamBinding>;
@@ -93,5 +96,7 @@ export const sidecarReport = z.object({
   policyVersion: z.string().regex(/^[\w-]{1,64}$/),
   /** Absent where the sidecar cannot tell. */
   binding: upstreamBinding.optional(),
+  /** Absent from a sidecar that is too old to. */
+  readsOpaqueTokens: z.boolean().optional(),
 });
 export type SidecarReport = z.output<typeof sidecarReport>;

@@ -5,7 +5,7 @@ import type { ServerDocument } from "./contract.ts";
 
 /** An optional field is there only where it is used: a sidecar refuses a document with one that it does not know. */
 export function documentOf(server: MCPToolServer, policies: readonly ScopePolicy[]): ServerDocument {
-  const { displayName, upstream, sidecar, allowedOrigins = [] } = server.spec;
+  const { displayName, upstream, sidecar, tokens, delegation, allowedOrigins = [] } = server.spec;
   const content = {
     url: urlOf(server),
     ...(displayName && { displayName }),
@@ -16,6 +16,8 @@ export function documentOf(server: MCPToolServer, policies: readonly ScopePolicy
       ...(upstream.transport === "SSE" && { transport: upstream.transport }),
     },
     ...(allowedOrigins.length > 0 && { allowedOrigins }),
+    ...(tokens.requireDPoP && { requireDPoP: tokens.requireDPoP }),
+    ...(delegation && { delegates: true as const }),
     maxRequestBytes: sidecar.maxRequestBytes,
     logLevel: sidecar.logLevel,
     policy: compilePolicy(server, policies),

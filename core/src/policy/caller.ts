@@ -5,6 +5,8 @@ export interface Identity {
   clientRef?: string;
   /** The client's ceiling on scopes, if it has one. */
   ceiling?: readonly string[];
+  /** Set where the client acts for the person without their consent page. Then only a grant whose `via` names it counts. */
+  actor?: string;
   person?: { username?: string; groups: readonly string[] };
 }
 

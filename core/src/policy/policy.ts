@@ -40,6 +40,14 @@ export class Policy {
     }
   }
 
+  get scopes(): Set<string> {
+    return new Set(this.#implies.keys());
+  }
+
+  namesGroup(name: string): boolean {
+    return this.#grantsBySubject.has(principal.group(name));
+  }
+
   /** The declared ones among `scopes`, with all that they imply. */
   expand(scopes: readonly string[]): Set<string> {
     const expanded = new Set<string>();
@@ -53,10 +61,10 @@ export class Policy {
   }
 
   grantableTo(identity: Identity): Set<string> {
-    const { person, clientId, clientRef, ceiling } = identity;
+    const { person, actor, clientId, clientRef, ceiling } = identity;
     const client = [principal.clientId(clientId), ...(clientRef ? [principal.client(clientRef)] : [])];
     const scopes = this.#grantsTo(identity)
-      .filter(({ via }) => !person || !via || via.some((allowed) => client.includes(allowed)))
+      .filter(({ via }) => !person || (via ? via.some((allowed) => client.includes(allowed)) : actor === undefined))
       .flatMap((grant) => grant.scopes);
     const granted = this.expand(scopes);
     return ceiling ? granted.intersection(this.expand(ceiling)) : granted;

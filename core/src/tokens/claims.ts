@@ -9,6 +9,19 @@ export const ACCESS_TOKEN_TYPE = "at+jwt";
 
 const CLIENT_SUBJECT = "client:";
 
+/** RFC 8693 §4.1. The outermost is the one that acts now. */
+export interface Actor {
+  sub: string;
+  client_id: string;
+  act?: Actor;
+}
+
+const actor: z.ZodType<Actor> = z.object({
+  sub: z.string().min(1),
+  client_id: z.string(),
+  act: z.lazy(() => actor).optional(),
+});
+
 export const accessTokenClaims = z.object({
   iss: z.string(),
   aud: z.string(),
@@ -27,6 +40,10 @@ export const accessTokenClaims = z.object({
   scope_ceiling: z.string().optional(),
   username: z.string().optional(),
   groups: z.array(z.string()).optional(),
+  /** Present where the client got the token without the person's consent page. */
+  act: actor.optional(),
+  /** The thumbprint of the key that the token is bound to (RFC 9449 §6). */
+  cnf: z.object({ jkt: z.string() }).optional(),
 });
 
 export type AccessTokenClaims = z.output<typeof accessTokenClaims>;
@@ -48,6 +65,7 @@ export function callerOf(claims: AccessTokenClaims): Caller {
     subject: claims.sub,
     clientId: claims.client_id,
     clientRef: claims.client_ref,
+    actor: claims.act?.sub,
     scopes: splitScopes(claims.scope),
     ceiling: claims.scope_ceiling === undefined ? undefined : splitScopes(claims.scope_ceiling),
     person: claims.sub.startsWith(CLIENT_SUBJECT)

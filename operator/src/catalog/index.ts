@@ -5,6 +5,7 @@ import {
   durationMs,
   type MCPToolServer,
   type OAuthClient,
+  refOf,
   type ScopePolicy,
   targets,
 } from "@scopeward/crds";
@@ -14,12 +15,15 @@ export type PolicySource = ScopePolicy & { metadata: { uid?: string; generation?
 
 export function serverEntryOf(server: MCPToolServer, origin: Origin, policies: readonly PolicySource[]): ServerEntry {
   const applicable = policies.filter((policy) => targets(policy, server.metadata));
+  const { delegation } = server.spec;
   return {
     ...origin,
     document: documentOf(server, applicable),
     profile: {
       contact: server.spec.contact,
       scopes: server.spec.scopes?.map(({ name, description, permits }) => ({ name, description, permits })),
+      hasOpaqueTokens: server.spec.tokens.format === "Opaque" || undefined,
+      delegatesAs: delegation && refOf({ namespace: server.metadata.namespace, name: delegation.client }),
     },
     tokenLifetimeSeconds: Math.floor(durationMs(server.spec.tokens.lifetime) / 1000),
     sources: Object.fromEntries(
@@ -42,6 +46,11 @@ export function clientEntryOf(
     isPublic: !authentication || undefined,
     isTrusted: (trusted && isInAdminNamespace) || undefined,
     jwksUri: authentication?.jwksUri,
+    jwks: authentication?.jwks,
+    serviceAccount:
+      authentication?.serviceAccount &&
+      `system:serviceaccount:${client.metadata.namespace}:${authentication.serviceAccount.name}`,
+    trustedIssuer: authentication?.trustedIssuer,
   };
   return { ...origin, clientId: clientIdOf(client), grantTypes, ceiling: scopes, profile, secrets, overlapMs };
 }

@@ -1,24 +1,33 @@
+import type { IncomingMessage } from "node:http";
 import {
   type Access,
   type Caller,
   callerOf,
   decide,
+  idIn,
+  ProofRejected,
   type Revocable,
+  referenceOf,
   revocableOf,
   TokenRejected,
   type VerifiedToken,
   verifyAccessToken,
+  verifyProof,
 } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 import type { ProtectedServer } from "../feed/protected-server.ts";
 import type { FeedState } from "../feed/state.ts";
 import { Refusal } from "../refusal.ts";
 import { identityHeadersOf } from "./identity-headers.ts";
+import type { OpaqueTokens } from "./opaque-tokens.ts";
+import { UsedProofs } from "./proofs.ts";
 
 /** A token whose signature has been checked. All else about it can change, and is checked on every use. */
 export interface Bearer extends VerifiedToken {
   caller: Caller;
   revocable: Revocable;
+  /** The token itself, where it is bound to a key and each proof must name it. */
+  boundToken: string | undefined;
   /** What it had under the policy at its last use. */
   admission?: Admission;
 }
@@ -30,7 +39,7 @@ export interface Admission {
   identityHeaders: string[];
 }
 
-const BEARER = /^bearer +(.*)$/i;
+const CREDENTIALS = /^(bearer|dpop) +(.*)$/i;
 /** A revocation is kept for no longer past its token's expiry. */
 const MAX_OVERTIME_SECONDS = 3600;
 const CACHED_TOKENS = 10_000;
@@ -42,34 +51,70 @@ export class Gate {
   readonly #verified = new LRUCache<string, Bearer>({
     max: CACHED_TOKENS,
     maxSize: CACHED_CHARACTERS,
-    sizeCalculation: (_bearer, authorization) => authorization.length,
+    sizeCalculation: ({ claims }, authorization) => Math.max(authorization.length, JSON.stringify(claims).length),
   });
 
-  constructor(state: FeedState) {
+  readonly #opaque: OpaqueTokens;
+  readonly #proofs = new UsedProofs();
+
+  constructor(state: FeedState, opaque: OpaqueTokens) {
     this.#state = state;
+    this.#opaque = opaque;
   }
 
-  recall(authorization: string): Bearer | undefined {
-    return this.#verified.get(authorization);
+  /** Only a token that needs no proof. */
+  recall(authorization = ""): Bearer | undefined {
+    const bearer = this.#verified.get(authorization);
+    return bearer?.boundToken ? undefined : bearer;
   }
 
-  async verify(authorization: string, { issuer, audience }: ProtectedServer): Promise<Bearer | Refusal> {
-    const token = BEARER.exec(authorization)?.[1];
+  async verify(request: IncomingMessage, server: ProtectedServer): Promise<Bearer | Refusal> {
+    const { authorization = "" } = request.headers;
+    const bearer = this.#verified.get(authorization) ?? (await this.#read(authorization, server));
+    if (bearer instanceof Refusal || !bearer.boundToken) return bearer;
+    return (await this.#checkProof(request, server, bearer)) ?? bearer;
+  }
+
+  async #read(authorization: string, server: ProtectedServer): Promise<Bearer | Refusal> {
+    const [, scheme = "", token] = CREDENTIALS.exec(authorization) ?? [];
     if (!token) return new Refusal("missing_token");
+    const verified = await (idIn("opaque", token) ? this.#opaque.resolve(token) : this.#readJwt(token, server));
+    if (verified instanceof Refusal) return verified;
+    const { claims, kid } = verified;
+    if ((scheme.toLowerCase() === "dpop") !== (claims.cnf !== undefined))
+      return new Refusal(claims.cnf ? "dpop_required" : "token_not_bound");
+    const boundToken = claims.cnf && token;
+    const bearer = {
+      claims,
+      kid,
+      boundToken,
+      caller: callerOf(claims),
+      revocable: revocableOf(claims),
+      admission: undefined,
+    };
+    this.#verified.set(authorization, bearer);
+    return bearer;
+  }
+
+  #readJwt(token: string, { issuer, audience }: ProtectedServer): Promise<VerifiedToken | Refusal> {
+    return verifyAccessToken(token, { keys: this.#state.keys, issuer, audience }).catch((error) =>
+      error instanceof TokenRejected ? new Refusal(error.reason) : Promise.reject(error),
+    );
+  }
+
+  async #checkProof(
+    { method = "", headers }: IncomingMessage,
+    { audience }: ProtectedServer,
+    { claims, boundToken }: Bearer,
+  ): Promise<Refusal | undefined> {
+    if (headers.dpop === undefined) return new Refusal("dpop_required");
     try {
-      const { claims, kid } = await verifyAccessToken(token, { keys: this.#state.keys, issuer, audience });
-      const bearer = {
-        claims,
-        kid,
-        caller: callerOf(claims),
-        revocable: revocableOf(claims),
-        admission: undefined,
-      };
-      this.#verified.set(authorization, bearer);
-      return bearer;
+      const proof = await verifyProof(String(headers.dpop), { method, url: audience, accessToken: boundToken });
+      if (proof.jkt !== claims.cnf?.jkt) return new Refusal("dpop_wrong_key");
+      return this.#proofs.isFirstUse(proof) ? undefined : new Refusal("dpop_replayed");
     } catch (error) {
-      if (error instanceof TokenRejected) return new Refusal(error.reason);
-      throw error;
+      if (!(error instanceof ProofRejected)) throw error;
+      return new Refusal("invalid_dpop_proof", { message: `The DPoP proof is refused: ${error.message}.` });
     }
   }
 
@@ -98,9 +143,12 @@ export class Gate {
     const { claims, caller } = bearer;
     if (claims.iss !== server.issuer) return new Refusal("wrong_issuer");
     if (claims.aud !== server.audience) return new Refusal("wrong_audience");
+    if (server.document.requireDPoP && !claims.cnf) return new Refusal("token_not_bound");
     const access = server.policy.accessOf(caller);
     if (decide(access).outcome !== "allow") return new Refusal("no_effective_scope");
-    bearer.admission = { server, caller, access, identityHeaders: identityHeadersOf(caller, access) };
+    const ticket =
+      server.document.delegates && caller.person ? referenceOf("ticket", this.#state.sealKey, claims.jti) : "";
+    bearer.admission = { server, caller, access, identityHeaders: identityHeadersOf(caller, access, ticket) };
     return bearer.admission;
   }
 }

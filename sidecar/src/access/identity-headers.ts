@@ -7,14 +7,38 @@ function encode(value: string): string {
   return value.toWellFormed().replace(NOT_PLAIN, encodeURIComponent);
 }
 
+/** Many servers refuse a header of 8 kB. */
+const MAX_GROUPS_LENGTH = 6000;
+
+/** Where not all fit, those that policy names come first. */
+function groupsThatFit(groups: readonly string[], { policy }: Access): string[] {
+  const all = groups.map(encode);
+  if (all.join(",").length <= MAX_GROUPS_LENGTH) return all;
+  const ranked = groups.toSorted((a, b) => Number(policy.namesGroup(b)) - Number(policy.namesGroup(a))).map(encode);
+  let length = 0;
+  return ranked.filter((group) => {
+    length += group.length + 1;
+    return length <= MAX_GROUPS_LENGTH;
+  });
+}
+
 /** Names and values, in turns. */
-export function identityHeadersOf({ subject, clientId, person }: Caller, { effective }: Access): string[] {
+export function identityHeadersOf(
+  { subject, clientId, person, actor = "" }: Caller,
+  access: Access,
+  ticket: string,
+): string[] {
+  const groups = groupsThatFit(person?.groups ?? [], access);
+  const omitted = (person?.groups.length ?? 0) - groups.length;
   const headers = {
     "x-scopeward-subject": encode(subject),
     "x-scopeward-client-id": encode(clientId),
-    "x-scopeward-scopes": [...effective].sort().map(encode).join(" "),
+    "x-scopeward-scopes": [...access.effective].sort().map(encode).join(" "),
     "x-scopeward-username": encode(person?.username ?? ""),
-    "x-scopeward-groups": person?.groups.map(encode).join(",") ?? "",
+    "x-scopeward-groups": groups.join(","),
+    "x-scopeward-groups-omitted": omitted > 0 ? String(omitted) : "",
+    "x-scopeward-actor": encode(actor),
+    "x-scopeward-delegation": ticket,
   };
   return Object.entries(headers)
     .filter(([, value]) => value)

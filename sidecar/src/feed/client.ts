@@ -4,11 +4,13 @@ import {
   decodeFeedEvent,
   type FeedEvent,
   feedPath,
-  reportPath,
+  REPORT_ROUTE,
+  RESOLVE_ROUTE,
+  resolvedToken,
   type Service,
   type SidecarReport,
   TOKEN_RELAY,
-  tokenRelayPath,
+  type VerifiedToken,
 } from "@scopeward/core";
 import { createParser } from "eventsource-parser";
 import type { Dispatcher } from "undici";
@@ -71,10 +73,21 @@ export class FeedClient implements Service {
   async report(report: SidecarReport): Promise<void> {
     const body = await this.#request({
       method: "POST",
-      path: reportPath(this.#access.serverRef),
+      path: feedPath(this.#access.serverRef, REPORT_ROUTE),
       body: JSON.stringify(report),
     });
     await body.dump();
+  }
+
+  async resolveToken(digest: string): Promise<VerifiedToken | undefined> {
+    const path = feedPath(this.#access.serverRef, RESOLVE_ROUTE);
+    const body = await this.#request({
+      method: "POST",
+      path,
+      body: JSON.stringify({ digest }),
+      headersTimeout: LEAST_PATIENCE_MS,
+    });
+    return resolvedToken.parse(await body.json()).token;
   }
 
   async relayTokenRequest(
@@ -84,7 +97,7 @@ export class FeedClient implements Service {
     const { statusCode, headers, body } = await this.#send(
       {
         method: "POST",
-        path: tokenRelayPath(this.#access.serverRef),
+        path: feedPath(this.#access.serverRef, TOKEN_RELAY.route),
         body: form,
         headersTimeout: 4 * LEAST_PATIENCE_MS,
       },

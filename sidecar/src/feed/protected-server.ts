@@ -1,4 +1,4 @@
-import { audienceOf, METADATA_PREFIX, Policy, type ServerDocument } from "@scopeward/core";
+import { audienceOf, DPOP_ALGORITHMS, METADATA_PREFIX, Policy, type ServerDocument } from "@scopeward/core";
 
 /** Proxies refuse long response headers. A client that is told no scopes takes them from the metadata. */
 const MAX_CHALLENGE_SCOPES = 2000;
@@ -41,6 +41,8 @@ export class ProtectedServer {
       authorization_servers: [issuer],
       scopes_supported: scopes,
       bearer_methods_supported: ["header"],
+      dpop_signing_alg_values_supported: DPOP_ALGORITHMS,
+      dpop_bound_access_tokens_required: document.requireDPoP,
     });
   }
 }

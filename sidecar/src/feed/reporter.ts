@@ -22,7 +22,7 @@ export function reporter(client: FeedClient, state: FeedState, log: Logger): () 
     const binding = await findBinding(server.document.upstream.port);
     if (!isDue && binding === "none") return;
     try {
-      await client.report({ policyVersion: server.document.version, binding });
+      await client.report({ policyVersion: server.document.version, binding, readsOpaqueTokens: true });
       last = { server, binding, at: performance.now() };
       outage.recovered();
     } catch (error) {

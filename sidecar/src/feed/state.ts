@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import {
   type FeedEvent,
   type KeySet,
@@ -21,6 +22,8 @@ export class FeedState {
   /** As last heard of, however long ago. */
   server: ProtectedServer | Refusal = new Refusal("feed_not_loaded");
   readonly revoked = new RevocationSet();
+  /** Until the feed gives one, a secret that no one has. */
+  sealKey: string = randomUUID();
   readonly seal = new Seal();
   readonly #maxStalenessMs: number;
   #issuer = "";
@@ -41,7 +44,10 @@ export class FeedState {
 
   apply(event: FeedEvent): void {
     if (event.name === "snapshot") this.#issuer = event.data.issuer;
-    if (event.name === "snapshot" && event.data.sealKey) this.seal.useKey(event.data.sealKey);
+    if (event.name === "snapshot" && event.data.sealKey) {
+      this.sealKey = event.data.sealKey;
+      this.seal.useKey(this.sealKey);
+    }
     if ("revocations" in event.data) this.#revoke(event.data.revocations);
     if ("keys" in event.data) this.#trust(event.data.keys);
     if ("server" in event.data) this.server = this.#load(event.data.server);

@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
+import { isDeepStrictEqual } from "node:util";
 import type { Caller } from "@scopeward/core";
 import type { Admission } from "../access/gate.ts";
 import { Refusal } from "../refusal.ts";
@@ -64,8 +65,10 @@ function openCarried(keeper: Keeper, caller: Caller, message: Message, opened: P
   if (requestState) {
     const handle = keeper.seal.open("state", caller, requestState);
     const [target] = targets;
-    if (!handle || handle.target?.kind !== target?.kind || handle.target?.name !== target?.name)
-      throw new Refusal("invalid_request_state");
+    const isForThis = target
+      ? handle?.targets?.some((one) => isDeepStrictEqual(one, target))
+      : !handle?.targets?.length;
+    if (!handle || !isForThis) throw new Refusal("invalid_request_state");
     opened.push({ ...handle, kind: "state", sealed: requestState });
   }
   for (const sealed of relatedTask === undefined ? taskIds : [...taskIds, relatedTask]) {
@@ -73,9 +76,9 @@ function openCarried(keeper: Keeper, caller: Caller, message: Message, opened: P
     // A response or a notification may speak of a task that the client itself runs.
     if (!handle && message.id === undefined) continue;
     if (!handle) throw new Refusal(message.lacksTasks ? "tasks_not_declared" : "task_not_found");
-    keeper.rememberTask(caller, handle.raw, { sealed, target: handle.target });
+    keeper.rememberTask(caller, handle.raw, { sealed, targets: handle.targets ?? [] });
     opened.push({ ...handle, kind: "task", sealed });
-    if (handle.target) targets.push(handle.target);
+    targets.push(...(handle.targets ?? []));
   }
   return { ...message, targets };
 }

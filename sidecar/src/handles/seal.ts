@@ -12,8 +12,8 @@ export interface Handle {
   raw: string;
   /** The address of the sidecar that it came through. */
   pod: string;
-  /** What the call that it came from was for. */
-  target?: Target;
+  /** What the call that it came from was for. Where that call cannot be told, what each that it could be was for. */
+  targets?: readonly Target[];
   /** In milliseconds since 1970. */
   expires?: number;
 }
@@ -37,10 +37,8 @@ export class Seal {
     this.#cipherKey = keys.subarray(32);
   }
 
-  close(kind: HandleKind, caller: Caller, { raw, pod, target, expires }: Handle): string {
-    const content = Buffer.from(
-      JSON.stringify([raw, pod, target?.kind, target?.name, expires]).replace(/(,null)+]$/, "]"),
-    );
+  close(kind: HandleKind, caller: Caller, { raw, pod, targets = [], expires = 0 }: Handle): string {
+    const content = Buffer.from(JSON.stringify([raw, pod, expires, ...targets.map(({ kind, name }) => [kind, name])]));
     const tag = this.#tagOf(kind, caller, content);
     return PREFIX + Buffer.concat([tag, this.#crypt(tag, content)]).toString("base64url");
   }
@@ -52,9 +50,9 @@ export class Seal {
     const tag = bytes.subarray(0, TAG_BYTES);
     const content = this.#crypt(tag, bytes.subarray(TAG_BYTES));
     if (!timingSafeEqual(tag, this.#tagOf(kind, caller, content))) return undefined;
-    const [raw, pod, targetKind, name, expires] = JSON.parse(content.toString());
+    const [raw, pod, expires, ...targets] = JSON.parse(content.toString());
     if (expires && expires < Date.now()) return undefined;
-    return { raw, pod, target: targetKind ? { kind: targetKind, name } : undefined };
+    return { raw, pod, targets: targets.map(([kind, name]: string[]) => ({ kind, name })) };
   }
 
   /** Shows that the sidecar at `pod` has the key. */

@@ -15,12 +15,16 @@ export class ReplyContext {
   /** Whether it answers a list or a read. */
   readonly isGoverned: boolean;
   readonly isList: boolean;
+  /** Told the id of each answer that passes. */
+  onAnswer: ((id: unknown) => void) | undefined;
   readonly #keeper: Keeper;
   readonly #bearer: Bearer;
   readonly #admit: () => Admission;
   readonly #messages: readonly Message[];
   readonly #session: Presented | undefined;
   readonly #handles: readonly Presented[];
+  /** Under HTTP+SSE it is known once the server has named its endpoint. */
+  #sealedSession: string | undefined;
 
   constructor(
     keeper: Keeper,
@@ -35,6 +39,7 @@ export class ReplyContext {
     this.#messages = call.messages;
     this.#session = session;
     this.#handles = handles;
+    this.#sealedSession = session?.sealed;
     this.isForOtherRequests = isGet;
     this.isGoverned = call.messages.some(({ method }) => method?.result);
     this.isList = call.messages.some(({ method }) => method?.result === "list");
@@ -48,21 +53,38 @@ export class ReplyContext {
     return this.#admit().access;
   }
 
+  /** Outside a session the reply can answer nothing but the call, and a tool's result may have fields of any name. */
+  get isPlainToolResult(): boolean {
+    return !this.#session && this.#messages.length === 1 && this.#messages[0]?.name === "tools/call";
+  }
+
+  get awaitsAnswer(): boolean {
+    return this.#messages.some(({ id }) => id !== undefined);
+  }
+
+  /** What the requests that this reply may answer were for. */
   get targets(): Target[] {
-    return this.#messages.flatMap(({ targets }) => targets);
+    const own = this.#messages.flatMap(({ targets }) => targets);
+    return own.length > 0 || !this.#sealedSession ? own : this.#keeper.askedIn(this.#sealedSession);
   }
 
   get tokenLifeMs(): number {
     return Math.max(0, this.#bearer.claims.exp * 1000 - Date.now());
   }
 
-  /** A stream that carries the answers to other requests goes by what its caller may see, since their tokens may differ. */
   mayHave(target: Target): boolean {
-    return this.isForOtherRequests ? isVisible(this.access, target) : decide(this.access, target).outcome === "allow";
+    return decide(this.access, target).outcome === "allow";
+  }
+
+  /** For what a request has been allowed. On a stream that carries the answers to others, its token may be a wider one. */
+  mayStillHave(target: Target): boolean {
+    return this.isForOtherRequests ? isVisible(this.access, target) : this.mayHave(target);
   }
 
   sealSession(raw: string): string {
-    return raw === this.#session?.raw ? this.#session.sealed : this.#seal("session", raw);
+    if (raw === this.#session?.raw) return this.#session.sealed;
+    this.#keeper.noteHolder(this.#bearer.caller, "session", raw);
+    return this.#seal("session", raw);
   }
 
   /** Only the path and query of the server's URL are kept, so it can lead nowhere but to the server. */
@@ -74,40 +96,45 @@ export class ReplyContext {
         message: "The MCP server speaks HTTP+SSE: set upstream.transport to SSE.",
       });
     const sealed = this.#seal("endpoint", given.pathname + given.search);
+    this.#sealedSession = sealed;
     return { sealed, publicUrl: `${server.path || "/"}?${ENDPOINT_PARAMETER}=${sealed}` };
   }
 
   sealState(raw: unknown): string | undefined {
     if (typeof raw !== "string" || raw === "") return undefined;
-    return this.#seal("state", raw, this.#soleTarget, Date.now() + STATE_LIFETIME_MS);
+    return this.#seal("state", raw, this.targets, Date.now() + STATE_LIFETIME_MS);
   }
 
   /** For the task that a result is about. A field of that name in a method of the server's own is left alone. */
   sealTask(raw: unknown): string | undefined {
-    if (typeof raw !== "string" || this.#soleTarget?.kind === "method") return undefined;
+    const isOwnMethod = this.#messages.length === 1 && this.#messages[0]?.method?.isCustom;
+    if (typeof raw !== "string" || isOwnMethod || (this.isPlainToolResult && !this.#messages[0]?.allowsTask))
+      return undefined;
     const { caller } = this.#bearer;
-    const target = this.#soleTarget;
-    const known = this.#presented(raw) ?? (target ? undefined : this.#keeper.recallTask(caller, raw)?.sealed);
-    return known ?? this.#keeper.rememberTask(caller, raw, { sealed: this.#seal("task", raw, target), target }).sealed;
+    const isFromTool = this.#messages.some(({ name }) => name === "tools/call");
+    const known = this.#presented(raw) ?? (isFromTool ? undefined : this.#keeper.recallTask(caller, raw)?.sealed);
+    if (known) return known;
+    const own = this.#messages.flatMap((message) => message.targets);
+    const targets = own.length > 0 ? own : this.targets.filter(({ kind }) => kind === "tool");
+    this.#keeper.noteHolder(caller, "task", raw, this.#sealedSession);
+    return this.#keeper.rememberTask(caller, raw, { sealed: this.#seal("task", raw, targets), targets }).sealed;
   }
 
   /** The caller's name for a task, if it is theirs and they may still use its tool. */
   knownTask(raw: unknown): string | undefined {
     if (typeof raw !== "string") return undefined;
     const task = this.#keeper.recallTask(this.#bearer.caller, raw);
-    return this.#presented(raw) ?? (task && (!task.target || this.mayHave(task.target)) ? task.sealed : undefined);
+    return (
+      this.#presented(raw) ?? (task?.targets.every((target) => this.mayStillHave(target)) ? task.sealed : undefined)
+    );
   }
 
   #presented(raw: string): string | undefined {
     return this.#handles.find((handle) => handle.kind === "task" && handle.raw === raw)?.sealed;
   }
 
-  get #soleTarget(): Target | undefined {
-    return this.#messages.length === 1 ? this.#messages[0]?.targets[0] : undefined;
-  }
-
-  #seal(kind: HandleKind, raw: string, target?: Target, expires?: number): string {
+  #seal(kind: HandleKind, raw: string, targets?: Target[], expires?: number): string {
     const { seal, pod } = this.#keeper;
-    return seal.close(kind, this.#bearer.caller, { raw, pod, target, expires });
+    return seal.close(kind, this.#bearer.caller, { raw, pod, targets, expires });
   }
 }

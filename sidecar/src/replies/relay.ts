@@ -21,8 +21,8 @@ export interface RelayOwner {
   fail(refusal: Refusal, cause?: unknown): void;
 }
 
-/** Events of our own that may wait for the server to finish one of its. */
-const MAX_WAITING = 256;
+/** Of events of our own, which wait for the server to finish one of its. */
+const MAX_WAITING_LENGTH = 256 * 1024;
 
 /** Passes a reply to the caller as it comes, and no faster than the caller reads. */
 export class Relay implements Dispatcher.DispatchHandler {
@@ -34,7 +34,7 @@ export class Relay implements Dispatcher.DispatchHandler {
   #head: [status: number, headers: OutgoingHttpHeaders] | undefined;
   #output: Buffer[] = [];
   #bytesToCome = Number.NaN;
-  #waiting: string[] = [];
+  #waiting = "";
   #wroteAt = 0;
   #isOver = false;
 
@@ -58,12 +58,12 @@ export class Relay implements Dispatcher.DispatchHandler {
     this.#controller?.abort(new Error("abandoned"));
   }
 
-  /** Writes an event of our own, as soon as that breaks none of the server's. False if the caller is too far behind. */
-  interject(event: string): boolean {
-    if (this.#isOver || this.#waiting.length >= MAX_WAITING) return false;
-    this.#waiting.push(event);
+  /** Writes an event of our own, as soon as that breaks none of the server's. A caller that is too far behind is dropped. */
+  interject(event: string): void {
+    if (this.#isOver) return;
+    this.#waiting += event;
     this.#writeWaiting();
-    return true;
+    if (this.#waiting.length > MAX_WAITING_LENGTH) this.#owner.response.destroy();
   }
 
   /** Proxies and clients hang up on a stream that has been silent for some minutes. */
@@ -170,7 +170,8 @@ export class Relay implements Dispatcher.DispatchHandler {
   #writeWaiting(): void {
     const { response } = this.#owner;
     if (this.#waiting.length === 0 || this.#isOver || !this.isBetweenEvents || response.writableNeedDrain) return;
-    response.write(this.#waiting.splice(0).join(""));
+    response.write(this.#waiting);
+    this.#waiting = "";
     this.#wroteAt = performance.now();
   }
 

@@ -1,5 +1,7 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { Refusal } from "../refusal.ts";
+import { isObject } from "../request/strict-json.ts";
+import type { Holding } from "../rewriting/body-rewriter.ts";
 import { peerResponseHeadersOf, responseHeadersOf } from "../upstream/headers.ts";
 import type { ReplyContext } from "./context.ts";
 import type { Treatment } from "./relay.ts";
@@ -10,6 +12,7 @@ export interface Circumstances {
   /** A POST under HTTP+SSE, whose answer comes on the stream. */
   isLegacyPost: boolean;
   hasSession: boolean;
+  mayKeep: Holding["mayKeep"];
   onEndpoint(sealed: string): void;
 }
 
@@ -18,16 +21,30 @@ function typeOf(headers: IncomingHttpHeaders): "events" | "json" | "other" {
   return type.startsWith("text/event-stream") ? "events" : type.includes("json") ? "json" : "other";
 }
 
+/** What the reply stands for unless it is JSON-RPC, which would say more. */
+function failureOf(
+  status: number,
+  given: IncomingHttpHeaders,
+  { context, hasSession }: Circumstances,
+): Refusal | undefined {
+  if (status >= 500)
+    return new Refusal("upstream_failed", { message: `The MCP server failed with HTTP status ${status}.` });
+  const isPage = status === 200 && String(given["content-type"]).startsWith("text/html");
+  if (!context.awaitsAnswer || hasSession || (status !== 404 && !isPage)) return undefined;
+  const message = `The MCP server answered with ${isPage ? "a web page" : "404"}. Check upstream.path and upstream.port.`;
+  return new Refusal("upstream_misconfigured", { message });
+}
+
 /** For a reply of the MCP server's. Whatever else a successful list or read claims to be, it is read as JSON. */
 export function treatReply(status: number, given: IncomingHttpHeaders, circumstances: Circumstances): Treatment {
-  const { context, isLegacyPost, hasSession, onEndpoint } = circumstances;
+  const { context, isLegacyPost, hasSession, mayKeep, onEndpoint } = circumstances;
   const type = typeOf(given);
   if (status === 401 || (status >= 300 && status < 400)) {
     const cause = `it answered ${status}${given.location ? ` with the location ${given.location}: check upstream.path` : ""}`;
     throw new Refusal("upstream_misconfigured", { cause });
   }
-  if (status >= 500 && type === "other")
-    throw new Refusal("upstream_failed", { message: `The MCP server failed with HTTP status ${status}.` });
+  const failure = failureOf(status, given, circumstances);
+  if (failure && type === "other") throw failure;
   const headers = responseHeadersOf(given);
   if (given["mcp-session-id"]) headers["mcp-session-id"] = context.sealSession(String(given["mcp-session-id"]));
 
@@ -41,10 +58,11 @@ export function treatReply(status: number, given: IncomingHttpHeaders, circumsta
   delete headers["content-length"];
   delete headers.etag;
   if (isGuarded) headers["cache-control"] = "no-store, no-transform";
-  const editing = {
-    root: () => messageWatcher(context),
-    isJudgedWhole: isGuarded && (context.isList || type === "other"),
+  const inspect = (json: unknown): void => {
+    if (failure && ![json].flat().every((message) => isObject(message) && "jsonrpc" in message)) throw failure;
   };
+  const isHeld = failure || (isGuarded && (context.isList || type === "other"));
+  const editing = { root: () => messageWatcher(context), holding: isHeld ? { mayKeep, inspect } : undefined };
   if (type !== "events") return { headers, json: editing };
   const endpoint = (url: string): string => {
     const { sealed, publicUrl } = context.sealEndpoint(url);
@@ -58,5 +76,5 @@ export function treatReply(status: number, given: IncomingHttpHeaders, circumsta
 export function treatPeerReply(given: IncomingHttpHeaders): Treatment {
   const headers = peerResponseHeadersOf(given);
   if (typeOf(given) !== "events") return { headers };
-  return { headers, events: { root: () => undefined, isJudgedWhole: false, endpoint: (url) => url } };
+  return { headers, events: { root: () => undefined, endpoint: (url) => url } };
 }

@@ -20,7 +20,10 @@ const onAGet = new ReplyContext(keeper, { caller }, { call: NO_MESSAGES, handles
 
 function rewrite(text: string, cuts: number[], isJudgedWhole = false) {
   const [bytes, output] = [Buffer.from(text), []];
-  const rewriter = bodyRewriter({ root: () => messageWatcher(onAGet), isJudgedWhole }, (piece) => output.push(piece));
+  const rewriter = bodyRewriter(
+    { root: () => messageWatcher(onAGet), holding: isJudgedWhole && { mayKeep: () => true } },
+    (piece) => output.push(piece),
+  );
   const ends = [...cuts.map((cut) => cut % (bytes.length + 1)).sort((a, b) => a - b), bytes.length];
   for (const [index, end] of ends.entries()) rewriter.write(bytes.subarray(ends[index - 1] ?? 0, end));
   rewriter.end();

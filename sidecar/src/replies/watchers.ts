@@ -7,6 +7,7 @@ import type { ReplyContext } from "./context.ts";
 /** How long a client may keep a list or a read, since policy can change it at any moment. */
 const MAX_TTL_MS = 60_000;
 const RESOURCE_UPDATED = "notifications/resources/updated";
+const IN_A_TOOL_RESULT = ["taskId", "task", "requestState", "_meta"];
 const TASK_NOTIFICATIONS: unknown[] = ["notifications/tasks", "notifications/tasks/status"];
 
 /**
@@ -22,9 +23,11 @@ export function messageWatcher(context: ReplyContext): Watcher {
     member: (key) => {
       if (key === "params") return paramsWatcher(context, subject);
       if (key === "method") return noting(subject, "method");
+      if (key === "id" && context.onAnswer) return noting(subject, "id");
       isAnswer ||= key !== "jsonrpc" && key !== "id";
       return key === "result" ? resultWatcher(context) : undefined;
     },
+    close: () => void (isAnswer && context.onAnswer?.(subject.id)),
     verdict: (isComplete) => {
       const { method } = subject;
       if (method === RESOURCE_UPDATED)
@@ -35,14 +38,15 @@ export function messageWatcher(context: ReplyContext): Watcher {
   };
 }
 
-/** What a notification is about. */
+/** What a message is about. */
 interface Subject {
+  id?: unknown;
   method?: unknown;
   uri?: unknown;
   isOwnTask?: boolean;
 }
 
-function noting(subject: Subject, field: "method" | "uri"): Watcher {
+function noting(subject: Subject, field: "id" | "method" | "uri"): Watcher {
   return {
     scalar: (value) => {
       subject[field] = value;
@@ -75,6 +79,7 @@ function resultWatcher(context: ReplyContext): Watcher {
   let hint: "none" | "ttl" | "scope" = "none";
   return {
     member: (key) => {
+      if (context.isPlainToolResult && !IN_A_TOOL_RESULT.includes(key)) return undefined;
       switch (key) {
         case "tools":
           return listOf("tool", "name");
@@ -144,10 +149,9 @@ function sieve(context: ReplyContext, key: string, admit: (name: string) => stri
 function mayRead(context: ReplyContext, uri: string): boolean {
   if (context.mayHave({ kind: "resource", name: uri })) return true;
   // Servers give back the URI that was asked for as their URL parser spells it.
-  const spelling = (text: string): string | undefined => URL.parse(text)?.href.replace(/\/$/, "");
+  const spelling = (text: string): string => (URL.parse(text)?.href ?? text).replace(/\/$/, "");
   const returned = spelling(uri);
-  return (
-    returned !== undefined &&
-    context.targets.some(({ kind, name }) => kind === "resource" && spelling(name) === returned)
+  return context.targets.some(
+    (asked) => asked.kind === "resource" && spelling(asked.name) === returned && context.mayStillHave(asked),
   );
 }

@@ -5,6 +5,8 @@ const JSON_IN_UTF8 = /^application\/json\s*(;\s*charset=(utf-?8|"utf-?8")\s*)?$/
 /** So much of each body is not counted, so that callers with large ones cannot shut out the rest. */
 const UNCOUNTED_BYTES = 64 * 1024;
 const LEAST_BUDGET_BYTES = 48 * 1024 * 1024;
+/** Beyond the budget, for callers that hold little of it. */
+const RESERVE_BYTES = 12 * 1024 * 1024;
 
 export function hasBody({ headers }: IncomingMessage): boolean {
   return headers["transfer-encoding"] !== undefined || Number(headers["content-length"] ?? 0) > 0;
@@ -19,6 +21,7 @@ export class BodyReader {
   readonly #patienceMs: number;
   /** For each body that is still to come, how to give up on it if it has been silent since before a given time. */
   readonly #awaited = new Set<(since: number) => void>();
+  readonly #heldBy = new Map<string, number>();
   #held = 0;
 
   constructor(patienceMs: number) {
@@ -30,7 +33,7 @@ export class BodyReader {
   }
 
   /** Stops as soon as the body is past a limit. If the caller hangs up, `done` is never called. */
-  read(response: ServerResponse, limit: number, done: (body: Buffer | Refusal) => void): void {
+  read(response: ServerResponse, subject: string, limit: number, done: (body: Buffer | Refusal) => void): void {
     const request = response.req;
     const {
       "content-type": type = "",
@@ -45,9 +48,7 @@ export class BodyReader {
     let chunks: Buffer[] = [];
     let size = 0;
     let counted = 0;
-    const release = (): void => {
-      this.#held -= counted;
-    };
+    const release = (): void => this.#count(subject, -counted);
     const finish = (result: Buffer | Refusal): void => {
       this.#awaited.delete(giveUp);
       request.off("data", onData).off("end", onEnd);
@@ -71,9 +72,9 @@ export class BodyReader {
       if (size > UNCOUNTED_BYTES) {
         if (counted === 0) response.once("close", release);
         counted += chunk.length;
-        this.#held += chunk.length;
+        this.#count(subject, chunk.length);
       }
-      if (size <= limit && (counted === 0 || this.#held <= Math.max(LEAST_BUDGET_BYTES, limit))) return;
+      if (size <= limit && (counted === 0 || this.#hasRoom(subject, limit))) return;
       release();
       counted = 0;
       finish(size > limit ? tooLarge(limit) : new Refusal("overloaded"));
@@ -81,5 +82,17 @@ export class BodyReader {
     const onEnd = (): void => finish(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks, size));
     this.#awaited.add(giveUp);
     request.on("data", onData).on("end", onEnd);
+  }
+
+  #count(subject: string, bytes: number): void {
+    const held = (this.#heldBy.get(subject) ?? 0) + bytes;
+    this.#held += bytes;
+    if (held > 0) this.#heldBy.set(subject, held);
+    else this.#heldBy.delete(subject);
+  }
+
+  #hasRoom(subject: string, limit: number): boolean {
+    const isModest = (this.#heldBy.get(subject) ?? 0) <= RESERVE_BYTES / 3;
+    return this.#held <= Math.max(LEAST_BUDGET_BYTES, limit) + (isModest ? RESERVE_BYTES : 0);
   }
 }

@@ -22,6 +22,10 @@ export interface Message {
   isStateless?: boolean;
   /** It is about tasks, and its `_meta` does not declare their extension. */
   lacksTasks?: boolean;
+  /** Its result may be a task. */
+  allowsTask?: boolean;
+  /** The id of the request that it cancels. */
+  cancels?: unknown;
   carried?: Carried;
 }
 
@@ -38,6 +42,7 @@ export type Addressee = RequestId | RequestId[] | null;
 export const NO_MESSAGES: Call = { messages: [], body: null };
 
 const MAX_BATCH = 100;
+const MAX_ID_LENGTH = 1024;
 const ENVELOPE = new Decisive("jsonrpc", "id", "method", "params", "result", "error");
 const PARAMS = new Decisive("name", "uri", "arguments", "ref", "notifications", "taskId", "requestState");
 /** The params of a server's own method are its own business, but for this. */
@@ -50,7 +55,7 @@ export const FIRST_STATELESS_REVISION = "2026-07-28";
 
 /** An id that would not survive being echoed, such as 2^60, is no id. */
 function isRequestId(id: unknown): id is RequestId {
-  return typeof id === "string" || Number.isSafeInteger(id);
+  return (typeof id === "string" && id.length <= MAX_ID_LENGTH) || Number.isSafeInteger(id);
 }
 
 function requestIdOf(json: unknown): RequestId | null {
@@ -86,7 +91,8 @@ function readRequest(json: JsonObject): Message {
   const { id, method: name, params } = json;
   if (typeof name !== "string") throw invalid("method must be a string.");
   if ("result" in json || "error" in json) throw invalid("A message cannot be both a request and a response.");
-  if (id !== undefined && !isRequestId(id)) throw invalid("id must be a string, or an integer below 2^53.");
+  if (id !== undefined && !isRequestId(id))
+    throw invalid(`id must be a string within the limit of ${MAX_ID_LENGTH} characters, or an integer below 2^53.`);
   const method = methodOf(name);
   if (!method) return { id, name, targets: [] };
   if (!method.isCustom && (id === undefined) !== (method.isNotification ?? false)) {
@@ -108,6 +114,8 @@ function readRequest(json: JsonObject): Message {
     mirrored: method.mirrors && String(given[method.mirrors]),
     version,
     isStateless,
+    allowsTask: isObject(given.task) || declaresTasks(given) || method.tasksOf !== undefined,
+    cancels: name === "notifications/cancelled" ? given.requestId : undefined,
     lacksTasks: isStateless && method.tasksOf && !declaresTasks(given),
   };
 }

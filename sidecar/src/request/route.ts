@@ -2,7 +2,6 @@ import type { ServerResponse } from "node:http";
 import { LEGACY_OAUTH, METADATA_PREFIX } from "@scopeward/core";
 import type { ProtectedServer } from "../feed/protected-server.ts";
 import { Refusal } from "../refusal.ts";
-import { hasBody } from "./body.ts";
 import { admitOrigin, isPreflight, shareWith } from "./origins.ts";
 
 export type Route =
@@ -27,7 +26,8 @@ export function routeOf(response: ServerResponse, server: ProtectedServer): Rout
   if (method !== "POST") {
     if (isPreflight(request)) return { to: "preflight" };
     if (method !== "GET" && method !== "DELETE") return new Refusal("method_not_allowed");
-    if (hasBody(request)) return new Refusal("unexpected_body");
+    // One in chunks may be empty. It is never read, and never forwarded.
+    if (Number(headers["content-length"]) > 0) return new Refusal("unexpected_body");
   }
   if (queryStart < 0) return MCP;
   const query = url.slice(queryStart);

@@ -13,7 +13,9 @@ const editing = {
 /** Between any two chunks it adds a comment if it may, as the sidecar does to keep a stream alive. */
 function rewrite(stream: Buffer, cuts: number[], isJudgedWhole: boolean) {
   const output = [];
-  const rewriter = new EventRewriter({ ...editing, isJudgedWhole }, (piece) => output.push(piece));
+  const rewriter = new EventRewriter({ ...editing, holding: isJudgedWhole && { mayKeep: () => true } }, (piece) =>
+    output.push(piece),
+  );
   const ends = [...cuts.map((cut) => cut % (stream.length + 1)).sort((a, b) => a - b), stream.length];
   for (const [index, end] of ends.entries()) {
     rewriter.write(stream.subarray(ends[index - 1] ?? 0, end));

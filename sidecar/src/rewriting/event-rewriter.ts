@@ -64,7 +64,9 @@ export class EventRewriter implements Rewriter {
     }
   }
 
-  end(): void {}
+  end(): void {
+    if (this.#data) throw new Refusal("upstream_unavailable", { cause: "its stream ended in the middle of an event" });
+  }
 
   #read(part: Buffer): void {
     let rest = part;
@@ -115,17 +117,16 @@ export class EventRewriter implements Rewriter {
 
   #beginRewriting(data: Data): Rewriter {
     const isMessage = ["", "message"].includes(this.#name);
-    const { root, isJudgedWhole } = this.#editing;
-    data.rewriter = bodyRewriter({ root, isJudgedWhole: isJudgedWhole && isMessage }, this.#writeData);
-    // A line break goes in by itself, here as elsewhere, so that it comes out by itself.
-    for (const piece of data.text.split(/(\n)/)) if (piece) data.rewriter.write(Buffer.from(piece, "latin1"));
+    const { root, holding } = this.#editing;
+    data.rewriter = bodyRewriter({ root, holding: isMessage ? holding : undefined }, this.#writeData);
+    if (data.text) data.rewriter.write(Buffer.from(data.text, "latin1"));
     return data.rewriter;
   }
 
   readonly #writeData: Sink = (bytes) => {
     if (!this.#isWritingData) this.#writeText(`${this.#takeFields()}data: `);
     this.#isWritingData = true;
-    if (bytes.length === 1 && bytes[0] === LF) this.#writeText("\ndata: ");
+    if (bytes.includes(LF)) this.#writeText(bytes.toString("latin1").replaceAll("\n", "\ndata: "));
     else if (bytes.length > 0) this.#sink(bytes);
   };
 

@@ -73,6 +73,10 @@ export class JsonRewriter {
     this.#sink = sink;
   }
 
+  get isBetweenValues(): boolean {
+    return this.#containers.length === 0 && this.#unwatched === 0 && !this.#isInString;
+  }
+
   write(chunk: Buffer): void {
     this.#chunk = chunk;
     this.#mark = 0;

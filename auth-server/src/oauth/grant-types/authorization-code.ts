@@ -2,44 +2,37 @@ import { hash } from "node:crypto";
 import { equal, hashGeneratedSecret } from "../../catalog/secret-hash.ts";
 import { answerReplay } from "../../grants/anomalies.ts";
 import { belongsTo, findGrant, type Grant, isLive } from "../../grants/grants.ts";
-import { RefreshToken } from "../../grants/refresh-token.ts";
-import { RECENT_MS } from "../../people/people.ts";
 import type { TokenResponse } from "../access-tokens.ts";
 import type { Authority } from "../authority.ts";
-import type { ClientRequest } from "../client-request.ts";
+import type { TokenRequest } from "../client-request.ts";
 import { OAuthError } from "../errors.ts";
-import { commitToGrant, deadGrant, endedGrant, signForGrant } from "./person-tokens.ts";
+import { checkKey, deadGrant, endedGrant, issueFirstTokens } from "./person-tokens.ts";
 
 const VERIFIER = /^[\w.~-]{43,128}$/;
 
-export async function redeemCode(authority: Authority, request: ClientRequest): Promise<TokenResponse> {
+export async function redeemCode(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
   const grant = await findByCode(authority, request);
   if (grant.last_used_at || !isLive(grant)) return refuse(authority, request, grant);
-  const token = await signForGrant(authority, request, grant, { maxAgeMs: RECENT_MS });
-  // Whether or not it asked for offline_access: clients that do not would otherwise stop at the first expiry.
-  const mayRefresh = request.client.grantTypes.includes("refresh_token");
-  const refreshToken = mayRefresh ? RefreshToken.first(authority.masterKey, grant.id) : undefined;
-  const extendMs = mayRefresh ? authority.settings.SCOPEWARD_REFRESH_LIFETIME : 0;
-  const isFirst = await commitToGrant(authority, grant, token, extendMs, (update) =>
-    update.set({ refresh_hash: refreshToken?.hash ?? null }).where("last_used_at", "is", null),
-  );
-  if (!isFirst) return refuse(authority, request, await findByCode(authority, request));
-  return { ...token.response, refresh_token: refreshToken?.text };
+  const response = await issueFirstTokens(authority, request, grant);
+  return response ?? refuse(authority, request, await findByCode(authority, request));
 }
 
 /** All is checked before a replay is acted on, or whoever found a used code in a log could revoke its grant. */
-async function findByCode({ db }: Authority, { client, form }: ClientRequest): Promise<Grant> {
+async function findByCode({ db }: Authority, request: TokenRequest): Promise<Grant> {
+  const { client, form } = request;
   const [code, verifier] = [form.required("code"), form.required("code_verifier")];
   const grant = await findGrant(db, "code_hash", hashGeneratedSecret(code));
-  if (!grant || !belongsTo(grant, client)) throw new OAuthError("invalid_grant", "The code is unknown to this client.");
+  if (grant?.kind !== "consent" || !belongsTo(grant, client))
+    throw new OAuthError("invalid_grant", "The code is unknown to this client.");
   if (!VERIFIER.test(verifier) || !equal(hash("sha256", verifier, "base64url"), grant.code_challenge))
     throw deadGrant(grant.id, "The code_verifier is not the one behind the code_challenge.");
   if ((form.optional("redirect_uri") ?? grant.redirect_uri) !== grant.redirect_uri)
     throw deadGrant(grant.id, "The redirect_uri is not the one that the code was sent to.");
+  checkKey(request, grant);
   return grant;
 }
 
-async function refuse(authority: Authority, { reply }: ClientRequest, grant: Grant): Promise<never> {
+async function refuse(authority: Authority, { reply }: TokenRequest, grant: Grant): Promise<never> {
   if (!grant.last_used_at) throw grant.revoked_at ? endedGrant(grant) : deadGrant(grant.id, "The code has expired.");
   if (isLive(grant)) await answerReplay(authority, grant, "code_replayed", reply.request);
   throw deadGrant(grant.id, "The code has been used before, so what it yielded is revoked.");

@@ -2,16 +2,18 @@ import { splitScopes } from "@scopeward/core";
 import type { Client } from "../../clients/client.ts";
 import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { Authority } from "../authority.ts";
-import type { ClientRequest } from "../client-request.ts";
+import type { TokenRequest } from "../client-request.ts";
 import { OAuthError } from "../errors.ts";
 import { ambiguousTarget, type Resource } from "../resources.ts";
 
-export async function grantToClient(authority: Authority, request: ClientRequest): Promise<TokenResponse> {
-  const { client, form, isAuthenticated } = request;
+export async function grantToClient(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
+  const { client, form, isAuthenticated, thumbprint } = request;
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot act for itself.");
   const resource = await chooseResource(authority, client, form.all("resource"));
   const scopes = chooseScopes(client, resource, splitScopes(form.optional("scope") ?? ""));
-  return (await signAccessToken(authority, { client }, resource, scopes)).response;
+  const { row, response } = await signAccessToken(authority, { client, thumbprint }, resource, scopes);
+  if (row.digest) await authority.db.insertInto("access_tokens").values(row).execute();
+  return response;
 }
 
 /** It may be left out by a client that can reach only one. */

@@ -3,10 +3,11 @@ import { sql } from "kysely";
 import { fromNow, NOW } from "../../database/clock.ts";
 import type { Tables } from "../../database/tables.ts";
 import type { Grant } from "../../grants/grants.ts";
+import { RefreshToken } from "../../grants/refresh-token.ts";
 import { type Person, RECENT_MS } from "../../people/people.ts";
-import { type AccessToken, signAccessToken } from "../access-tokens.ts";
+import { type AccessToken, signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { Authority } from "../authority.ts";
-import type { ClientRequest } from "../client-request.ts";
+import type { TokenRequest } from "../client-request.ts";
 import { OAuthError } from "../errors.ts";
 import { checkSameResource } from "../resources.ts";
 
@@ -20,13 +21,43 @@ export function endedGrant({ id, revoked_reason: reason }: Grant): OAuthError {
   return deadGrant(id, reason ? `The grant has been revoked: ${reason}.` : "The grant has expired.");
 }
 
+export function checkKey({ thumbprint }: TokenRequest, { key_thumbprint: wanted }: Grant): void {
+  if (wanted !== null && wanted !== thumbprint)
+    throw new OAuthError(
+      "invalid_grant",
+      "The grant is bound to a key, and this request has no DPoP proof by that key.",
+    );
+}
+
+/** RFC 9449 §5: a refresh token is bound to the key unless its client's own credential guards it. */
+export function bindingOf({ isAuthenticated, thumbprint }: TokenRequest): Pick<Grant, "key_thumbprint"> {
+  return { key_thumbprint: isAuthenticated ? null : (thumbprint ?? null) };
+}
+
+/** For a grant's code. Undefined if another request has used it meanwhile. */
+export async function issueFirstTokens(
+  authority: Authority,
+  request: TokenRequest,
+  grant: Grant,
+): Promise<TokenResponse | undefined> {
+  const token = await signForGrant(authority, request, grant, { maxAgeMs: RECENT_MS });
+  // Whether or not it asked for offline_access: clients that do not would otherwise stop at the first expiry.
+  const mayRefresh = request.client.grantTypes.includes("refresh_token");
+  const refreshToken = mayRefresh ? RefreshToken.first(authority.masterKey, grant.id) : undefined;
+  const extendMs = mayRefresh ? authority.settings.SCOPEWARD_REFRESH_LIFETIME : 0;
+  const isFirst = await commitToGrant(authority, grant, token, extendMs, (update) =>
+    update.set({ refresh_hash: refreshToken?.hash ?? null, ...bindingOf(request) }).where("last_used_at", "is", null),
+  );
+  return isFirst ? { ...token.response, refresh_token: refreshToken?.text } : undefined;
+}
+
 /**
  * Signs a token for as much of a grant as the person still has. It consumes nothing, so a failure here, such as an
  * outage of their provider, leaves the client free to try again.
  */
 export async function signForGrant(
   authority: Authority,
-  { client, form, reply }: ClientRequest,
+  { client, form, reply, thumbprint }: TokenRequest,
   grant: Grant,
   { maxAgeMs, asked = [] }: { maxAgeMs: number; asked?: string[] },
 ): Promise<AccessToken> {
@@ -54,7 +85,7 @@ export async function signForGrant(
     const message = `A refresh cannot widen a grant. This one has: ${[...held].join(" ")}`;
     throw new OAuthError("invalid_scope", message, { culprit: `grant ${grant.id}` });
   }
-  return signAccessToken(authority, { client, person }, resource, scopes);
+  return signAccessToken(authority, { client, person, thumbprint }, resource, scopes);
 }
 
 /**
@@ -64,7 +95,7 @@ export async function signForGrant(
 export async function commitToGrant(
   { db }: Authority,
   grant: Grant,
-  { jti, expiresAt }: AccessToken,
+  { row: { jti, expires_at: expiresAt, digest, content } }: AccessToken,
   extendMs: number,
   change: (update: GrantUpdate) => GrantUpdate,
 ): Promise<boolean> {
@@ -80,8 +111,8 @@ export async function commitToGrant(
   const { numInsertedOrUpdatedRows } = await db
     .with("used", () => update)
     .insertInto("access_tokens")
-    .columns(["jti", "grant_id", "expires_at"])
-    .expression(sql`select ${jti}, id, ${expiresAt}::timestamptz from used`)
+    .columns(["jti", "grant_id", "expires_at", "digest", "content"])
+    .expression(sql`select ${jti}, id, ${expiresAt}::timestamptz, ${digest}::text, ${content}::json from used`)
     .executeTakeFirstOrThrow();
   return numInsertedOrUpdatedRows === 1n;
 }

@@ -6,14 +6,14 @@ import { belongsTo, findGrant, type Grant, isLive } from "../../grants/grants.ts
 import { RefreshToken } from "../../grants/refresh-token.ts";
 import type { AccessToken, TokenResponse } from "../access-tokens.ts";
 import type { Authority } from "../authority.ts";
-import type { ClientRequest } from "../client-request.ts";
+import type { TokenRequest } from "../client-request.ts";
 import { OAuthError } from "../errors.ts";
-import { commitToGrant, deadGrant, endedGrant, signForGrant } from "./person-tokens.ts";
+import { bindingOf, checkKey, commitToGrant, deadGrant, endedGrant, signForGrant } from "./person-tokens.ts";
 
 /** Each try that fails has lost to a request that succeeded. */
 const MAX_TRIES = 10;
 
-export async function refresh(authority: Authority, request: ClientRequest): Promise<TokenResponse> {
+export async function refresh(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
   const presented = RefreshToken.read(authority.masterKey, request.form.required("refresh_token"));
   if (!presented) throw new OAuthError("invalid_grant", "The refresh token is not one that was issued here.");
   let { grant, live } = await standingOf(authority, request, presented);
@@ -22,7 +22,8 @@ export async function refresh(authority: Authority, request: ClientRequest): Pro
 
   for (let tries = 0; tries < MAX_TRIES; tries++) {
     const next = live.generation === presented.generation ? live.successor() : live;
-    if (await advance(authority, grant, token, live, next)) return { ...token.response, refresh_token: next.text };
+    if (await advance(authority, request, grant, token, live, next))
+      return { ...token.response, refresh_token: next.text };
     ({ grant, live } = await standingOf(authority, request, presented));
   }
   throw new OAuthError("temporarily_unavailable", "Too many refreshes of this grant are in progress. Try again.");
@@ -31,13 +32,16 @@ export async function refresh(authority: Authority, request: ClientRequest): Pro
 /** A dead token costs one read and no write: some clients retry one for ever. */
 async function standingOf(
   authority: Authority,
-  { client, reply }: ClientRequest,
+  request: TokenRequest,
   presented: RefreshToken,
 ): Promise<{ grant: Grant; live: RefreshToken }> {
+  const { client, reply } = request;
   const grant = await findGrant(authority.db, "id", presented.grantId);
   if (!grant) throw deadGrant(presented.grantId, "The grant has expired or been revoked.");
   if (!belongsTo(grant, client)) throw new OAuthError("invalid_grant", "The refresh token is another client's.");
   if (!isLive(grant)) throw endedGrant(grant);
+  // Before a replay is acted on: a token without its key is of no use to a thief, so it must not end the grant either.
+  checkKey(request, grant);
   const live = presented.liveSuccessorIn(grant, authority.settings.SCOPEWARD_REFRESH_GRACE);
   if (live) return { grant, live };
   // Only a database that was restored from a backup can be behind its own tokens.
@@ -48,6 +52,7 @@ async function standingOf(
 
 function advance(
   authority: Authority,
+  request: TokenRequest,
   grant: Grant,
   token: AccessToken,
   live: RefreshToken,
@@ -59,6 +64,6 @@ function advance(
     where at > ${fromNow(-graceMs)} order by behind)`;
   const rotation = { refresh_hash: next.hash, refresh_generation: next.generation, refresh_retirements: retirements };
   return commitToGrant(authority, grant, token, next === live ? 0 : lifetimeMs, (update) =>
-    (next === live ? update : update.set(rotation)).where("refresh_hash", "=", live.hash),
+    (next === live ? update : update.set({ ...rotation, ...bindingOf(request) })).where("refresh_hash", "=", live.hash),
   );
 }

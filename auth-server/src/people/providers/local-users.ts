@@ -45,6 +45,11 @@ export class LocalUsers implements Provider {
     return profile && { profile, credential };
   }
 
+  /** As if they had signed in. */
+  lookUp(name: string): SignIn | undefined {
+    return this.signIn(name, this.#users.get(name)?.password ?? "");
+  }
+
   async recheck(name: string, credential: string): Promise<Profile | "gone"> {
     return this.#find(name, credential) ?? "gone";
   }

@@ -50,6 +50,10 @@ export const oidcProviderFields = {
     .optional()
     .describe("Only people whose claims have these values may sign in."),
   recheck: z.boolean().default(true).describe("Keep its refresh token, and ask it about the person at each refresh."),
+  acceptIdJag: z
+    .boolean()
+    .optional()
+    .describe("Take its ID-JAG in place of a person's consent (enterprise-managed authorization)."),
 };
 
 const oidcProvider = z

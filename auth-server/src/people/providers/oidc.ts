@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { messageOf, StartupError } from "@scopeward/core";
+import { createRemoteJWKSet, type JWTVerifyGetKey } from "jose";
 import * as openid from "openid-client";
 import { type Claims, claimIn, profileOf } from "./claims.ts";
-import type { OidcProviderSettings } from "./oidc-settings.ts";
+import { isSecureUrl, type OidcProviderSettings } from "./oidc-settings.ts";
 import { type Profile, type Provider, type SignIn, SignInRefused } from "./provider.ts";
 
 /** Long, because an answer that is given up on may hold the only copy of a rotated refresh token. */
@@ -33,6 +34,8 @@ export class OidcProvider implements Provider {
   readonly name: string;
   readonly issuer: string;
   readonly displayName: string;
+  readonly acceptsIdJag: boolean;
+  #keys: { url: string; keys: JWTVerifyGetKey } | undefined;
   readonly #settings: OidcProviderSettings;
   readonly #callbackUrl: string;
   #discovered: { configuration: openid.Configuration; at: number } | undefined;
@@ -41,6 +44,7 @@ export class OidcProvider implements Provider {
     this.name = settings.name;
     this.issuer = new URL(settings.issuer).href;
     this.displayName = settings.displayName ?? settings.name;
+    this.acceptsIdJag = settings.acceptIdJag === true;
     this.#settings = settings;
     this.#callbackUrl = `${ownIssuer}/sign-in/${settings.name}/callback`;
     try {
@@ -99,6 +103,19 @@ export class OidcProvider implements Provider {
       if ((isRefusal && !NOT_THEIR_FAULT.includes(error.error)) || error instanceof SignInRefused) return "gone";
       throw explained(error);
     }
+  }
+
+  /** What to check a JWT of its against. */
+  async signer(): Promise<{ issuer: string; keys: JWTVerifyGetKey }> {
+    const { issuer, jwks_uri: url = "" } = (await this.#configuration()).serverMetadata();
+    if (!isSecureUrl(url)) throw new Error(`the provider ${this.name} has no https jwks_uri`);
+    if (this.#keys?.url !== url)
+      this.#keys = { url, keys: createRemoteJWKSet(new URL(url), { cooldownDuration: 5000 }) };
+    return { issuer, keys: this.#keys.keys };
+  }
+
+  profileIn(id: string, claims: Claims): Profile {
+    return profileOf(id, [claims], this.#settings);
   }
 
   /** Providers differ in which claims go in the ID token, and some send none at a refresh. */

@@ -1,0 +1,95 @@
+import { type Actor, clientSubject, revocableOf, splitScopes } from "@scopeward/core";
+import { NOW } from "../database/clock.ts";
+import type { Database } from "../database/tables.ts";
+import { signAccessToken, type TokenResponse } from "../oauth/access-tokens.ts";
+import type { Authority } from "../oauth/authority.ts";
+import type { TokenRequest } from "../oauth/client-request.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import type { Resource } from "../oauth/resources.ts";
+import { isRevoked } from "../oauth/revocations.ts";
+import { readAccessToken } from "../oauth/token-lookup.ts";
+import { chooseWithin, type Delegate, type Descent, notVia, recordDelegation } from "./delegated-grant.ts";
+import { ACCESS_TOKEN, badSubjectToken, readSubjectToken, type Source, TOKEN_TYPES } from "./subject-token.ts";
+
+const MAX_ACTORS = 5;
+
+/** RFC 8693. The actor is always the client that asks. */
+export async function exchangeToken(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
+  const { client, form, thumbprint } = request;
+  await checkRequest(authority, request);
+  const source = await readSubjectToken(authority, request);
+  const { sub: subject, username, groups = [], exp: notAfter, act: earlier } = source.claims;
+  if (depthOf(earlier) >= MAX_ACTORS) throw badSubjectToken(`it already has the limit of ${MAX_ACTORS} actors`);
+  const act = { sub: clientSubject(client.clientRef ?? ""), client_id: client.clientId, act: earlier };
+  const holder = { client, person: { subject, username, groups }, act, thumbprint, notAfter };
+
+  const named = [...form.all("resource"), ...form.all("audience")];
+  const target = named.length > 0 ? await authority.resources.named(named) : source.resource;
+  const descent = await descentFrom(authority.db, source);
+  const scopes = chooseWithin(delegable(holder, target, descent), splitScopes(form.optional("scope") ?? ""), target);
+  const token = await signAccessToken(authority, holder, target, scopes);
+  await authority.db.transaction().execute(async (transaction) => {
+    await holdAncestors(transaction, source, descent);
+    await recordDelegation(transaction, "exchange", holder, target, token, descent);
+  });
+  request.reply.request.log.info(
+    { subject, clientId: client.clientId, server: target.audience, scopes: [...scopes] },
+    "exchanged a token",
+  );
+  return { ...token.response, issued_token_type: ACCESS_TOKEN };
+}
+
+async function checkRequest(authority: Authority, { client, form, isAuthenticated }: TokenRequest): Promise<void> {
+  if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot exchange tokens.");
+  if (!TOKEN_TYPES.includes(form.optional("requested_token_type") ?? ACCESS_TOKEN))
+    throw new OAuthError("invalid_request", `The requested_token_type must be ${ACCESS_TOKEN}.`);
+  const actorToken = form.optional("actor_token");
+  if (actorToken && (await readAccessToken(authority, actorToken))?.sub !== clientSubject(client.clientRef ?? ""))
+    throw new OAuthError("invalid_request", "The actor is the client that asks, so an actor_token must be its own.");
+}
+
+function depthOf(actor: Actor | undefined): number {
+  return actor ? 1 + depthOf(actor.act) : 0;
+}
+
+/**
+ * Another server has other scopes, so there the limit is its policy. But a scope that some token of the chain could have
+ * held and did not is withheld from all that follow, or a trip to a second server and back would regain it.
+ */
+async function descentFrom(db: Database, { claims, resource, held }: Source): Promise<Descent> {
+  const parent = await db
+    .selectFrom("access_tokens")
+    .innerJoin("grants", "grants.id", "grant_id")
+    .select(["id", "ancestors", "withheld"])
+    .where("jti", "=", claims.jti)
+    .executeTakeFirstOrThrow(() => badSubjectToken("its grant is not known"));
+  const withheld = resource.policy.scopes.difference(held).union(new Set(parent.withheld));
+  return { ancestors: [...parent.ancestors, parent.id], parent_jti: claims.jti, withheld: [...withheld] };
+}
+
+function delegable(holder: Delegate, target: Resource, descent: Descent): Set<string> {
+  const granted = target.policy.grantableTo({ ...holder.client, person: holder.person, actor: holder.act?.sub });
+  if (granted.size === 0) throw notVia(holder, target, "invalid_target");
+  const withheld = new Set(descent.withheld);
+  const allowed = [...granted].filter((scope) => target.policy.expand([scope]).isDisjointFrom(withheld));
+  if (allowed.length > 0) return new Set(allowed);
+  throw new OAuthError(
+    "invalid_scope",
+    `The subject_token holds none of what this client may be given: ${[...granted].join(" ")}`,
+  );
+}
+
+/** A revocation takes these rows too, so it either comes first and is seen here, or comes later and finds the new grant. */
+async function holdAncestors(transaction: Database, { claims }: Source, { ancestors }: Descent): Promise<void> {
+  const live = await transaction
+    .selectFrom("grants")
+    .select("id")
+    .where("id", "in", ancestors)
+    .where("revoked_at", "is", null)
+    .where("expires_at", ">", NOW)
+    .orderBy("position")
+    .forShare()
+    .execute();
+  if (live.length < ancestors.length || (await isRevoked(transaction, revocableOf(claims), claims.aud)))
+    throw badSubjectToken("it has been revoked");
+}

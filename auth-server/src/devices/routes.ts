@@ -1,0 +1,56 @@
+import type { FastifyInstance } from "fastify";
+import { consentPath, keepPending } from "../authorization/pending.ts";
+import { readAsking } from "../authorization/request.ts";
+import { queryOf } from "../http.ts";
+import { addressOf } from "../limits/address.ts";
+import type { Authority } from "../oauth/authority.ts";
+import type { ClientRequest } from "../oauth/client-request.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import { userCodePage } from "../pages/device.ts";
+import { sendPage } from "../pages/layout.ts";
+import { visitOf } from "../people/visit.ts";
+import { DEVICE_LIFETIME_SECONDS, findByUserCode, issueCodes, POLL_SECONDS, spellUserCode } from "./codes.ts";
+
+/** RFC 8628 §3.1. */
+export async function authorizeDevice(
+  authority: Authority,
+  { client, form, reply, isAuthenticated }: ClientRequest,
+): Promise<object> {
+  if (!client.grantTypes.includes("device_code"))
+    throw new OAuthError("unauthorized_client", "The client's grantTypes do not include device_code.");
+  if (!isAuthenticated)
+    await authority.limits.countStranger(reply, "other", `devices ${client.clientId} ${addressOf(reply.request)}`);
+  const asking = await readAsking(authority, client, { redirectUri: "" }, form);
+  const { deviceCode, userCode } = await issueCodes(authority, {
+    ...asking,
+    codeChallenge: "",
+    mustAsk: true,
+    countedAs: "",
+  });
+  return {
+    device_code: deviceCode,
+    user_code: userCode,
+    verification_uri: `${authority.issuer}/device`,
+    verification_uri_complete: `${authority.issuer}/device?user_code=${userCode}`,
+    expires_in: DEVICE_LIFETIME_SECONDS,
+    interval: POLL_SECONDS,
+  };
+}
+
+/** A right code leads to the consent page, which shows it again. */
+export function addDevicePage(app: FastifyInstance, authority: Authority): void {
+  app.get("/device", { exposeHeadRoute: false }, async (request, reply) => {
+    const { limits, db } = authority;
+    const { browser, isNewBrowser, countedAs } = await visitOf(authority, reply);
+    const userCode = spellUserCode(queryOf(request).get("user_code") ?? "");
+    if (!userCode) return sendPage(reply, authority, userCodePage());
+    // Counted before it is tried, as a password is.
+    const guesser = addressOf(request);
+    await limits.count(reply, "userCodeFailures", guesser);
+    const code = await findByUserCode(authority, userCode);
+    if (!code) return sendPage(reply.code(404), authority, userCodePage(userCode));
+    await limits.forgive("userCodeFailures", guesser);
+    const pending = { ...code.request, countedAs, device: { hash: code.hash, userCode } };
+    return reply.redirect(consentPath(await keepPending(db, pending, isNewBrowser ? null : browser)), 303);
+  });
+}

@@ -1,0 +1,25 @@
+import { PROOF_WINDOW_SECONDS, ProofRejected, verifyProof } from "@scopeward/core";
+import type { Authority } from "./authority.ts";
+import type { ClientRequest } from "./client-request.ts";
+import { OAuthError } from "./errors.ts";
+
+/** The thumbprint of the key that a token request proves it has, if it has a DPoP header. */
+export async function provenKeyOf(
+  { issuer, marks, limits }: Authority,
+  { reply, isAuthenticated }: ClientRequest,
+): Promise<string | undefined> {
+  const header = reply.request.headers.dpop;
+  if (header === undefined) return undefined;
+  // Each good proof leaves a mark, and anyone can make them.
+  if (!isAuthenticated) await limits.countCrowd(reply, "other");
+  const { jkt, jti } = await verifyProof(String(header), { method: "POST", url: `${issuer}/token` }).catch((error) => {
+    throw error instanceof ProofRejected ? refused(error.message) : error;
+  });
+  if (!(await marks.isFirstUse(`proof ${jkt} ${jti}`, 2 * PROOF_WINDOW_SECONDS * 1000)))
+    throw refused("it has been used before");
+  return jkt;
+}
+
+function refused(reason: string): OAuthError {
+  return new OAuthError("invalid_dpop_proof", `The DPoP proof is refused: ${reason}.`);
+}

@@ -1,0 +1,17 @@
+const URN = "urn:ietf:params:oauth:grant-type:";
+
+/** As an OAuthClient spells each, and as OAuth does. */
+export const GRANT_TYPES = {
+  authorization_code: "authorization_code",
+  refresh_token: "refresh_token",
+  client_credentials: "client_credentials",
+  device_code: `${URN}device_code`,
+  token_exchange: `${URN}token-exchange`,
+  jwt_bearer: `${URN}jwt-bearer`,
+};
+
+export type GrantType = keyof typeof GRANT_TYPES;
+
+export function grantTypeOf(spelling: string): GrantType | undefined {
+  return (Object.keys(GRANT_TYPES) as GrantType[]).find((type) => GRANT_TYPES[type] === spelling);
+}
