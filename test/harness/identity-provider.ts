@@ -22,6 +22,8 @@ export class IdentityProvider {
   /** While set, the token endpoint does its work and keeps its answer back. */
   delay: Promise<unknown> | undefined;
   issuer = "";
+  /** For signing what oidc-provider cannot issue. */
+  privateKey!: CryptoKey;
   settings!: Record<string, unknown>;
   readonly #server = createServer();
 
@@ -31,6 +33,7 @@ export class IdentityProvider {
     idp.issuer = `http://127.0.0.1:${port}`;
     idp.settings = { name, displayName: name, issuer: idp.issuer, clientId: "scopeward", clientSecret: SECRET };
     const { privateKey } = await generateKeyPair("RS256", { extractable: true });
+    idp.privateKey = privateKey;
     const provider = new Provider(idp.issuer, {
       clients: [
         {

@@ -7,6 +7,7 @@ import { StreamableHTTPClientTransport as TransportV1 } from "@modelcontextproto
 import { listen } from "@scopeward/core";
 import type { Browser, Page } from "playwright-core";
 import { beforeAll, beforeEach, describe, expect, it, onTestFinished } from "vitest";
+import { DEVICE_CODE } from "../harness/agents.ts";
 import { postForm } from "../harness/calls.ts";
 import { accessibilityFaults, launchChromium } from "../harness/chromium.ts";
 import { Company, TICKETS, toGroup, toUser } from "../harness/company.ts";
@@ -313,6 +314,21 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
       await check(/not known/, "id");
       await page.goto((await (await appAt("https://hosted.example/callback")).begin({ response_type: "token" })).url);
       await check(/request is wrong/);
+      const headless = await company.register({ client_name: markup("agent"), grant_types: [DEVICE_CODE] });
+      const { user_code } = (await headless.post({ resource: company.stack.url }, issuer, "/device_authorization"))
+        .json;
+      await page.goto(`${issuer}/account`);
+      await page.getByLabel("Username").fill("lee");
+      await page.getByLabel("Password").fill("lee's password");
+      await press("Sign in");
+      await company.stack.putServer(TICKETS);
+      await page.goto(`${issuer}/device?user_code=wrong`);
+      await check(/Connect an agent/);
+      await page.getByLabel("Code").fill(user_code);
+      await press("Continue");
+      await check(/Allow/, "agent");
+      await press("Allow");
+      await check(/Connected/, "agent");
       await page.goto(`${issuer}/consent/gone`);
       await check(/no longer open/);
       loaded.delete(site);

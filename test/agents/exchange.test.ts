@@ -1,0 +1,328 @@
+import * as fc from "fast-check";
+import { decodeJwt } from "jose";
+import { beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { ACCESS_TOKEN, exchange, newKey, via } from "../harness/agents.ts";
+import { postForm, send, toolCall } from "../harness/calls.ts";
+import { Company, TICKETS, toGroup } from "../harness/company.ts";
+import { reservePort, untilFileEnds } from "../harness/scratch.ts";
+import type { Stack } from "../harness/stack.ts";
+
+const teardown = untilFileEnds();
+const AGENTS = ["planner", "worker", "desk", "stranger"];
+const GRANTS = [
+  ...TICKETS.grants,
+  via(["planner", "desk"], "support", "tickets:write"),
+  via(["worker"], "support", "tickets:read"),
+];
+const SERVER = { ...TICKETS, grants: GRANTS, delegation: { client: "desk" } };
+let company: Company;
+let stack: Stack;
+let app: Awaited<ReturnType<Company["register"]>>;
+let billing: string;
+let payroll: string;
+
+const otherServer = (name: string, url: string, grants: object[]) =>
+  stack.putServer({
+    name,
+    url,
+    grants,
+    tokens: { lifetime: "1h" },
+    scopes: [
+      { name: `${name}:read`, tools: ["get_invoice"] },
+      { name: `${name}:write`, tools: ["refund"] },
+    ],
+  });
+
+beforeAll(async () => {
+  company = await Company.start(teardown);
+  stack = company.stack;
+  for (const name of AGENTS) await stack.putClient(name, { grantTypes: ["token_exchange", "client_credentials"] });
+  await stack.startSidecar();
+  await stack.enforce(SERVER);
+  [billing, payroll] = [`http://127.0.0.1:${await reservePort()}/mcp`, "https://payroll.example/mcp"];
+  await otherServer("billing", billing, [
+    via(["desk", "planner"], "support", "billing:read"),
+    toGroup("support", "billing:write"),
+  ]);
+  await otherServer("payroll", payroll, [toGroup("support", "payroll:read")]);
+  await stack.startPod({ SCOPEWARD_SERVER: "support/billing", SCOPEWARD_LISTEN: new URL(billing).host });
+  app = await company.register();
+});
+beforeEach(() => stack.upstream.reset());
+
+const signIn = (scope?: string) => company.connect(app, undefined, { scope });
+const callBilling = async (token: string, tool = "get_invoice") =>
+  (await send(billing, { token, body: toolCall(tool) })).outcome;
+
+async function chainFrom(root: string, clients = ["planner", "planner", "worker"]) {
+  const tokens = [root];
+  for (const client of clients) tokens.push((await exchange(stack, client, tokens.at(-1))).token);
+  expect(await Promise.all(tokens.map((token) => stack.call(token)))).toEqual(tokens.map(() => "200"));
+  return tokens;
+}
+
+it("gives an agent a narrower token, and the server sees the person and the actor", async () => {
+  const { access_token } = await signIn();
+  const first = await exchange(stack, "planner", access_token);
+  const second = await exchange(stack, "worker", first.token);
+  expect(first.json).toMatchObject({
+    scope: "tickets:read tickets:write",
+    issued_token_type: ACCESS_TOKEN,
+    token_type: "Bearer",
+  });
+  expect(second.json.refresh_token).toBeUndefined();
+  const { sub, username, exp } = decodeJwt(access_token);
+  expect(decodeJwt(second.token)).toMatchObject({
+    sub,
+    exp,
+    scope: "tickets:read",
+    client_id: "worker.support",
+    act: { sub: "client:support/worker", act: { sub: "client:support/planner" } },
+  });
+  expect(await stack.call(second.token, "close_ticket")).toBe("200 not_granted");
+  expect(await stack.call(second.token)).toBe("200");
+  expect(stack.upstream.seen).toMatchObject([
+    {
+      headers: {
+        "x-scopeward-subject": sub,
+        "x-scopeward-username": username,
+        "x-scopeward-actor": "client:support/worker",
+      },
+    },
+  ]);
+  expect((await stack.post("/introspect", "worker", { token: second.token })).json.act.sub).toBe(
+    "client:support/worker",
+  );
+});
+
+it("names what is asked for in excess", async () => {
+  const { access_token } = await signIn("tickets:read");
+  expect(
+    (await exchange(stack, "planner", access_token, { scope: "tickets:read tickets:write made-up" })).outcome,
+  ).toBe("400 invalid_scope: This is more than can be delegated: tickets:write made-up. The most is: tickets:read");
+});
+
+it("stops a live token when policy no longer names its client, though the person keeps the scope", async () => {
+  const [own, delegated] = await chainFrom((await signIn()).access_token, ["worker"]);
+  await stack.enforce(TICKETS);
+  stack.upstream.reset();
+  expect([await stack.call(delegated), stack.upstream.seen]).toEqual(["401 no_effective_scope", []]);
+  expect(await stack.call(own)).toBe("200");
+  await stack.enforce(SERVER);
+});
+
+it.each([
+  [
+    "a client that no via names",
+    (token) => ["stranger", token],
+    /^400 invalid_target: No grant .* via that names the client support\/stranger/,
+  ],
+  [
+    "a server that grants to the person through any app",
+    (token) => ["planner", token, { resource: payroll }],
+    /^400 invalid_target: No grant/,
+  ],
+  ["a client without the grant type", (token) => ["reader", token], /^400 unauthorized_client/],
+  [
+    "a client's own token",
+    async () => ["planner", await stack.token("reader")],
+    /^400 invalid_request: .*only a person's/,
+  ],
+  ["a made-up token", (token) => ["planner", `${token}x`], /^400 invalid_request: .*not issued here/],
+  [
+    "an expired token",
+    async (token) => ["planner", await stack.mint({ ...decodeJwt(token), exp: 1 })],
+    /^400 invalid_request: .*expired/,
+  ],
+  [
+    "another's actor_token",
+    async (token) => ["planner", token, { actor_token: await stack.token("reader") }],
+    /^400 invalid_request: The actor is/,
+  ],
+  [
+    "a refresh token in return",
+    (token) => ["planner", token, { requested_token_type: "urn:ietf:params:oauth:token-type:refresh_token" }],
+    /^400 invalid_request/,
+  ],
+  [
+    "a sixth actor",
+    async (token) => ["planner", (await chainFrom(token, Array(5).fill("planner"))).at(-1)],
+    /^400 invalid_request: .*limit of 5 actors/,
+  ],
+])("refuses %s", async (_name, attempt, outcome) => {
+  expect((await exchange(stack, ...(await attempt((await signIn()).access_token)))).outcome).toMatch(outcome);
+});
+
+it("exchanges a bound token only with a proof by its key, and binds the new one", async () => {
+  const [key, thief, url] = [await newKey(), await newKey(), `${stack.issuer}/token`];
+  const bound = (await exchange(stack, "planner", (await signIn()).access_token, {}, { dpop: await key.prove(url) }))
+    .token;
+  for (const headers of [undefined, { dpop: await thief.prove(url) }])
+    expect((await exchange(stack, "worker", bound, {}, headers)).outcome).toMatch(
+      /^400 invalid_request: .*bound to a key/,
+    );
+  expect(decodeJwt((await exchange(stack, "worker", bound, {}, { dpop: await key.prove(url) })).token).cnf).toEqual({
+    jkt: key.thumbprint,
+  });
+});
+
+describe("a tool server that calls a second one", () => {
+  async function ticketFor(token: string) {
+    await stack.call(token);
+    const { headers } = stack.upstream.seen.pop();
+    expect(JSON.stringify(headers)).not.toContain(token.split(".")[2]);
+    return headers["x-scopeward-delegation"] as string;
+  }
+
+  it("trades a ticket, and gets just what that server's policy allows through it", async () => {
+    const { access_token, refresh_token } = await signIn();
+    const ticket = await ticketFor(access_token);
+    const { token, json } = await exchange(stack, "desk", ticket, { resource: billing });
+    expect([json.scope, await callBilling(token), await callBilling(token, "refund")]).toEqual([
+      "billing:read",
+      "200",
+      "200 not_granted",
+    ]);
+    expect(stack.upstream.seen).toMatchObject([
+      { headers: { "x-scopeward-subject": decodeJwt(access_token).sub, "x-scopeward-actor": "client:support/desk" } },
+    ]);
+    expect(stack.upstream.seen[0].headers["x-scopeward-delegation"]).toBeUndefined();
+    await app.post({ token: refresh_token }, undefined, "/revoke");
+    await expect.poll(() => callBilling(token)).toBe("401 token_revoked");
+    expect((await exchange(stack, "desk", ticket, { resource: billing })).outcome).toMatch(/has been revoked/);
+  });
+
+  it("has a ticket that is no token, is of no use to another client, and cannot be made from a token's id", async () => {
+    const { access_token } = await signIn();
+    const ticket = await ticketFor(access_token);
+    expect([await stack.call(ticket), stack.upstream.seen]).toEqual(["401 malformed_token", []]);
+    expect((await exchange(stack, "planner", ticket, { resource: billing })).outcome).toMatch(
+      /delegation.client is another/,
+    );
+    expect((await exchange(stack, "desk", `swd_${decodeJwt(access_token).jti}${"A".repeat(22)}`)).outcome).toMatch(
+      /not issued here/,
+    );
+    expect(await ticketFor(await stack.token("reader"))).toBeUndefined();
+  });
+});
+
+describe("a revocation", () => {
+  const outcomesOf = (tokens: string[]) => Promise.all(tokens.map((token) => stack.call(token)));
+  const [LIVE, DEAD] = ["200", "401 token_revoked"];
+
+  it("of the root's access token ends its chain, and not the chain of the grant's next token", async () => {
+    const { access_token, refresh_token } = await signIn();
+    const [doomed, spared] = [
+      await chainFrom(access_token),
+      await chainFrom((await app.refresh(refresh_token)).access_token),
+    ];
+    await app.post({ token: access_token }, undefined, "/revoke");
+    await expect.poll(() => outcomesOf(doomed)).toEqual([DEAD, DEAD, DEAD, DEAD]);
+    expect(await outcomesOf(spared)).toEqual([LIVE, LIVE, LIVE, LIVE]);
+  });
+
+  it("in the middle ends what came after, and the admin API shows the descent", async () => {
+    const chain = await chainFrom((await signIn()).access_token);
+    const list = async () =>
+      (await company.admin(`/grants?all=true&person=${decodeJwt(chain[0]).sub}`)).json.grants.reverse();
+    const grants = await list();
+    expect(grants.map(({ kind, parent }) => [kind, parent])).toEqual([
+      ["consent", undefined],
+      ...grants.slice(0, 3).map(({ id }) => ["exchange", id]),
+    ]);
+    await company.admin(`/grants/${grants[2].id}`, undefined, "DELETE");
+    await expect.poll(() => outcomesOf(chain)).toEqual([LIVE, LIVE, DEAD, DEAD]);
+    expect((await list()).map(({ revokedReason }) => revokedReason)).toEqual([
+      undefined,
+      undefined,
+      "by_admin",
+      "origin_revoked",
+    ]);
+  });
+
+  it("of a client's tokens, as after a leak of its secret, ends what others got from them", async () => {
+    const chain = await chainFrom((await signIn()).access_token, ["desk", "worker"]);
+    const spec = { grantTypes: ["token_exchange"] };
+    await stack.putClient("desk", spec, [{ hash: "sha256:another" }]);
+    await expect.poll(() => outcomesOf(chain)).toEqual([LIVE, DEAD, DEAD]);
+    await stack.putClient("desk", spec);
+  });
+
+  it("misses no exchange that runs beside it", async () => {
+    for (let round = 0; round < 5; round++) {
+      const { access_token, refresh_token } = await signIn();
+      const issued = [(await exchange(stack, "planner", access_token)).token];
+      const racers = Array.from({ length: 6 }, async () => {
+        for (let tries = 0; tries < 200; tries++) {
+          const { token, outcome } = await exchange(
+            stack,
+            "planner",
+            issued[tries % 2 ? 0 : Math.min(issued.length - 1, 2)],
+          );
+          if (!token) return outcome;
+          issued.push(token);
+        }
+      });
+      await expect.poll(() => issued.length).toBeGreaterThan(6);
+      await postForm(`${stack.issuer}/revoke`, {
+        client_id: app.client.client_id,
+        token: round % 2 ? access_token : refresh_token,
+      });
+      expect(await Promise.all(racers)).toEqual(racers.map(() => expect.stringContaining("has been revoked")));
+      await expect.poll(async () => new Set(await outcomesOf(issued))).toEqual(new Set([DEAD]));
+    }
+  });
+});
+
+it("lets no chain of exchanges gain a scope, an audience that policy does not allow, or time", async () => {
+  const servers = { tickets: stack.url, billing, payroll };
+  const ALLOWED = {
+    tickets: {
+      planner: ["tickets:read", "tickets:write"],
+      desk: ["tickets:read", "tickets:write"],
+      worker: ["tickets:read"],
+    },
+    billing: { planner: ["billing:read"], desk: ["billing:read"] },
+    payroll: {},
+  };
+  const roots = [(await signIn()).access_token, (await signIn("tickets:read")).access_token];
+  const scope = fc.subarray(
+    ["tickets:read", "tickets:write", "tickets:admin", "billing:read", "billing:write", "payroll:read"],
+    { maxLength: 2 },
+  );
+  const step = fc.record({
+    client: fc.constantFrom(...AGENTS, "planner", "desk"),
+    server: fc.constantFrom("tickets", "tickets", "billing", "billing", "payroll"),
+    scopes: fc.oneof({ weight: 2, arbitrary: fc.constant([]) }, fc.constant(["tickets:read"]), scope),
+  });
+  const tally = { issued: 0, refused: 0, returnsNarrowed: 0 };
+  await fc.assert(
+    fc.asyncProperty(fc.constantFrom(...roots), fc.array(step, { minLength: 4, maxLength: 9 }), async (root, steps) => {
+      let [token, at] = [root, "tickets"];
+      const heldAt = { tickets: decodeJwt(root).scope.split(" ") };
+      for (const { client, server, scopes } of steps) {
+        const answer = await exchange(stack, client, token, { resource: servers[server], scope: scopes.join(" ") });
+        tally[answer.token ? "issued" : "refused"]++;
+        if (!answer.token) {
+          expect(answer.outcome).toMatch(/^400 invalid_(scope|target|request): ./);
+          continue;
+        }
+        const [before, after] = [decodeJwt(token), decodeJwt(answer.token)];
+        const held = after.scope.split(" ");
+        expect(ALLOWED[server][client] ?? []).toEqual(expect.arrayContaining(held));
+        expect(heldAt[server] ?? held).toEqual(expect.arrayContaining(held));
+        expect([after.aud, after.sub, after.act.sub, after.act.act]).toEqual([
+          servers[server],
+          before.sub,
+          `client:support/${client}`,
+          before.act,
+        ]);
+        expect(after.exp).toBeLessThanOrEqual(before.exp);
+        if (at !== server && heldAt[server]?.length < ALLOWED[server][client].length) tally.returnsNarrowed++;
+        [token, at, heldAt[server]] = [answer.token, server, held];
+      }
+    }),
+    { seed: 7, numRuns: 100 },
+  );
+  expect(Math.min(tally.issued, tally.refused, 20 * tally.returnsNarrowed)).toBeGreaterThan(100);
+});
