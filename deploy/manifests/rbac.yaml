@@ -24,7 +24,7 @@ metadata:
   name: scopeward-operator-resources
 rules:
   - apiGroups: [scopeward.dev]
-    resources: [mcptoolservers]
+    resources: [mcptoolservers, oauthclients]
     verbs: [get]
   - apiGroups: [scopeward.dev]
     resources: [mcptoolservers, oauthclients, scopepolicies]

@@ -25,3 +25,22 @@ webhooks:
           object.metadata.?labels[?label].hasValue() && object.metadata.?labels[?label] != oldObject.metadata.?labels[?label])
     clientConfig:
       service: { name: scopeward-operator, namespace: "scopeward", path: /inject }
+  - name: inject-client.scopeward.dev
+    admissionReviewVersions: [v1]
+    sideEffects: None
+    # Nor does a pod that asks for a client's token.
+    failurePolicy: Fail
+    objectSelector:
+      matchExpressions:
+        - { key: scopeward.dev/client, operator: Exists }
+    reinvocationPolicy: IfNeeded
+    rules:
+      - { apiGroups: [""], apiVersions: [v1], operations: [CREATE, UPDATE], resources: [pods], scope: Namespaced }
+    matchConditions:
+      - name: new-or-relabelled
+        expression: >-
+          request.operation == 'CREATE' ||
+          object.metadata.?labels[?'scopeward.dev/client'].hasValue() &&
+          object.metadata.?labels[?'scopeward.dev/client'] != oldObject.metadata.?labels[?'scopeward.dev/client']
+    clientConfig:
+      service: { name: scopeward-operator, namespace: "scopeward", path: /inject-client }

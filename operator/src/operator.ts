@@ -13,7 +13,7 @@ import {
   startService,
 } from "@scopeward/core";
 import { type Certificates, ensureCaBundle, loadCertificates } from "./certificates/keeper.ts";
-import { type Admission, type AdmissionRequest, admitPod } from "./injection/admission.ts";
+import type { Admitter } from "./injection/admission.ts";
 import type { SidecarTemplate } from "./injection/sidecar.ts";
 import { webhookApp } from "./injection/webhook.ts";
 import { KubernetesApi } from "./kubernetes/api.ts";
@@ -48,12 +48,12 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
     } = settings;
     const currentTemplate = (): SidecarTemplate | undefined =>
       certificates && { image, feedUrl, feedCa: certificates.feed.ca, maxStalenessMs };
-    const admit = async (request: AdmissionRequest): Promise<Admission> => {
+    const admitter = (): Admitter => {
       const template = currentTemplate();
       if (!template) throw new Error("it has no certificates yet");
-      return admitPod({ api, template, namespaces: settings.SCOPEWARD_WATCH_NAMESPACES }, request);
+      return { api, template, issuer: settings.SCOPEWARD_ISSUER, namespaces: settings.SCOPEWARD_WATCH_NAMESPACES };
     };
-    const app = webhookApp({ server, admit, admissions: metrics.admissions, log });
+    const app = webhookApp({ server, admitter, admissions: metrics.admissions, log });
     const webhook = teardown.add(
       await serve(app, settings.SCOPEWARD_WEBHOOK_LISTEN, "the webhook", settings.SCOPEWARD_SHUTDOWN_DELAY),
     );

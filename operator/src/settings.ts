@@ -5,7 +5,9 @@ import { z } from "zod";
 export const operatorSettings = z.object({
   DATABASE_URL: setting.databaseUrl.describe("The auth server's Postgres."),
   SCOPEWARD_DATABASE_CA_FILE: setting.databaseCaFile,
-  SCOPEWARD_ISSUER: setting.secureOrigin.describe("The auth server's issuer, for generated Secrets."),
+  SCOPEWARD_ISSUER: setting.secureOrigin.describe(
+    "The auth server's issuer, for generated Secrets and for clients' pods.",
+  ),
   SCOPEWARD_FEED_URL: setting.secureOrigin.describe(
     "Where sidecars reach the feed. Its certificate is made for this host.",
   ),

@@ -187,6 +187,7 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
     [{ issuer: "https://a.example", httpRoute: { enabled: true } }, /parentRefs must name/],
     [{ postgres: { caSecret: "ca" } }, /goes with postgres.existingSecret/],
     [{ operator: { podLabels: { "scopeward.dev/server": "x" } } }, /without its webhook/],
+    [{ authServer: { podLabels: { "scopeward.dev/client": "x" } } }, /scopeward.dev\/client: .* without its webhook/],
   ])("refuses %j", async (values, message) => {
     expect(await tryRender(values)).toMatchObject({ code: 1, stderr: expect.stringMatching(message) });
   });

@@ -5,7 +5,7 @@ import { expect } from "vitest";
 import { parse } from "yaml";
 import { ApiServer } from "./api-server.ts";
 import { getJson, postForm } from "./calls.ts";
-import { pod } from "./manifests.ts";
+import { pod, serviceAccount } from "./manifests.ts";
 import { ROOT, startServer } from "./process.ts";
 import { createDatabase, eventually, reservePort } from "./scratch.ts";
 import { MASTER_KEY } from "./stack.ts";
@@ -119,7 +119,7 @@ export class Installation {
     const name = `team-${this.#count++}`;
     await this.api.apply(
       { apiVersion: "v1", kind: "Namespace", metadata: { name, labels } },
-      { apiVersion: "v1", kind: "ServiceAccount", metadata: { name: "default", namespace: name } },
+      serviceAccount(name, "default"),
     );
     return name;
   }
@@ -147,9 +147,9 @@ export class Installation {
     );
   }
 
-  async podToken(namespace: string, podName: string, audience: string): Promise<string> {
+  async podToken(namespace: string, podName: string, audience: string, account = "default"): Promise<string> {
     const binding = `--bound-object-kind=Pod --bound-object-name=${podName}`;
-    return (await this.api.kubectl(`-n ${namespace} create token default --audience=${audience} ${binding}`)).trim();
+    return (await this.api.kubectl(`-n ${namespace} create token ${account} --audience=${audience} ${binding}`)).trim();
   }
 
   async markSidecarRunning(namespace: string, podName: string, more: object = {}): Promise<void> {

@@ -28,6 +28,16 @@ export const client = (namespace: string, name: string, spec: object = {}) =>
     ...spec,
   });
 
+/** A client whose credential is a service account's token. */
+export const agent = (namespace: string, name: string, account = name, spec: object = {}) =>
+  client(namespace, name, { authentication: { serviceAccount: { name: account } }, ...spec });
+
+export const serviceAccount = (namespace: string, name: string) => ({
+  apiVersion: "v1",
+  kind: "ServiceAccount",
+  metadata: { namespace, name },
+});
+
 export const policy = (namespace: string, name: string, spec: object) => resource("ScopePolicy", namespace, name, spec);
 
 /** A policy of the server's own name, which grants scopes to one client. */

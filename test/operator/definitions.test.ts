@@ -8,6 +8,10 @@ import { untilFileEnds } from "../harness/scratch.ts";
 
 const aServer = (spec: object, name = "s") => server("default", name, spec);
 const aClient = (spec: object) => client("default", "c", spec);
+const KEY = { kty: "OKP", crv: "Ed25519", x: "11qYAYKxCrfVS_7TyWQHOg7hcvPapiMlrwIaaPcHURo" };
+const withKeys = (...keys: object[]) => aClient({ authentication: { jwks: { keys } } });
+const trusting = (more: object) =>
+  aClient({ authentication: { trustedIssuer: { issuer: "https://ci.example", subject: "repo:a/*", ...more } } });
 const aGrant = (grant: object) =>
   policy("default", "p", {
     targetSelector: {},
@@ -105,6 +109,34 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
       aClient({ authentication: { jwksUri: "http://a.example/k" } }),
       "spec.authentication.jwksUri",
     ],
+    ["an unknown token format", aServer({ tokens: { format: "jwt" } }), "spec.tokens.format"],
+    ["delegation as no client", aServer({ delegation: {} }), "spec.delegation.client"],
+    [
+      "a public client that exchanges tokens",
+      aClient({ grantTypes: ["token_exchange"], authentication: undefined }),
+      "is required with the grant type token_exchange",
+    ],
+    [
+      "a service account of another namespace",
+      aClient({ authentication: { serviceAccount: { name: "other/bot" } } }),
+      "spec.authentication.serviceAccount.name",
+    ],
+    [
+      "a service account and keys",
+      aClient({ authentication: { serviceAccount: { name: "bot" }, jwks: { keys: [KEY] } } }),
+      "set exactly one of serviceAccount",
+    ],
+    ["a private key", withKeys({ ...KEY, d: "private" }), "spec.authentication.jwks.keys[0].d"],
+    ["a symmetric key", withKeys({ kty: "oct" }), "spec.authentication.jwks.keys[0].kty"],
+    ["an EC key with no y", withKeys({ ...KEY, kty: "EC" }), "an EC key crv, x and y"],
+    ["an RSA key with no e", withKeys({ kty: "RSA", n: "n" }), "an RSA key needs n and e"],
+    ["an issuer over plain HTTP", trusting({ issuer: "http://ci.example" }), "trustedIssuer.issuer"],
+    ["every subject of an issuer", trusting({ subject: "**" }), "trustedIssuer.subject"],
+    [
+      "an issuer with keys in two places",
+      trusting({ jwks: { keys: [KEY] }, jwksUri: "https://ci.example/keys" }),
+      "set jwks or jwksUri, not both",
+    ],
     ["an origin with a path", aServer({ allowedOrigins: ["https://a.example/"] }), "spec.allowedOrigins[0]"],
     ["a policy with no target", policy("default", "p", {}), "exactly one of targetRefs and targetSelector"],
     [
@@ -153,6 +185,22 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
         redirectUris: ["https://app.example/cb?a=1", "http://[::1]:8/cb", "http://localhost", "com.example.app:/cb"],
       }),
     ],
+    [
+      "a server that delegates, with bound and opaque tokens",
+      aServer({ tokens: { format: "Opaque", requireDPoP: true }, delegation: { client: "c" } }),
+    ],
+    [
+      "an agent with a service account",
+      aClient({
+        grantTypes: ["client_credentials", "token_exchange", "device_code", "jwt_bearer"],
+        authentication: { serviceAccount: { name: "bot" } },
+      }),
+    ],
+    [
+      "a key of each type",
+      withKeys(KEY, { ...KEY, kty: "EC", crv: "P-256", y: "y" }, { kty: "RSA", n: "n", e: "AQAB" }),
+    ],
+    ["a trusted issuer", trusting({ claims: { "kubernetes.io.namespace": "ci" }, jwks: { keys: [KEY] } })],
     ["a client with a reference", aClient({ authentication: { secretRef: { name: "a" } } })],
     [
       "a policy at the limits",

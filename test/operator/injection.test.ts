@@ -233,7 +233,9 @@ describe.skipIf(!HAS_KUBERNETES)("the webhook", () => {
       ]);
     await edit({ op: "add", path: "/webhooks/0/namespaceSelector", value: namespaceSelector });
     await edit({ op: "remove", path: "/webhooks/0/clientConfig/caBundle" });
-    await expect.poll(async () => (await stored()).webhooks).toEqual([{ ...webhooks[0], namespaceSelector }]);
+    await expect
+      .poll(async () => (await stored()).webhooks)
+      .toEqual([{ ...webhooks[0], namespaceSelector }, webhooks[1]]);
     expect((await stored()).metadata.generation).toBe(metadata.generation + 3);
   });
 

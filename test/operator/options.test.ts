@@ -87,6 +87,10 @@ describe.skipIf(!HAS_KUBERNETES)("an installation", () => {
     await expect(cluster.api.apply(pod(other, "tools-0", "tools"))).rejects.toThrow(
       `does not watch the namespace ${other}`,
     );
+    const agentPod = pod(other, "agent", undefined);
+    await expect(
+      cluster.api.apply({ ...agentPod, metadata: { ...agentPod.metadata, labels: { "scopeward.dev/client": "bot" } } }),
+    ).rejects.toThrow(`${other}. Add it to watchNamespaces, or remove the label scopeward.dev/client`);
     const may = async (ns: string) =>
       (
         await cluster.api.tryKubectl(

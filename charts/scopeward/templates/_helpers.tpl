@@ -128,8 +128,10 @@ imagePullSecrets:
 {{- $root := index . 0 }}
 {{- $component := index . 1 }}
 {{- $values := index . 2 }}
-{{- if hasKey $values.podLabels "scopeward.dev/server" }}
-{{- fail "podLabels may not have scopeward.dev/server: Scopeward's own pods must be able to start without its webhook" }}
+{{- range list "scopeward.dev/server" "scopeward.dev/client" }}
+{{- if hasKey $values.podLabels . }}
+{{- fail (printf "podLabels may not have %s: Scopeward's own pods must be able to start without its webhook" .) }}
+{{- end }}
 {{- end -}}
 selector:
   matchLabels:

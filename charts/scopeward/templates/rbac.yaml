@@ -34,7 +34,7 @@ metadata:
   {{- end }}
 rules:
   - apiGroups: [scopeward.dev]
-    resources: [mcptoolservers]
+    resources: [mcptoolservers, oauthclients]
     verbs: [get]
   - apiGroups: [scopeward.dev]
     resources: [mcptoolservers, oauthclients, scopepolicies]

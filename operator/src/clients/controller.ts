@@ -30,6 +30,7 @@ import {
   credentialIn,
   rotationDueAt,
 } from "./generated-secret.ts";
+import { issuerCaOf } from "./issuer.ts";
 
 type Client = Valid<OAuthClientSpec> & { origin: Origin };
 
@@ -199,9 +200,8 @@ async function writeSecret(
     issuer,
     token_endpoint: `${issuer}/token`,
   };
-  // An issuer inside the cluster has the feed's certificate, which a client must be told to trust.
-  const isInternal = issuer.startsWith("https:") && new URL(issuer).hostname === new URL(template.feedUrl).hostname;
-  const authority = isInternal ? encodeSecretData({ "ca.crt": template.feedCa }) : {};
+  const ca = issuerCaOf(issuer, template);
+  const authority = ca ? encodeSecretData({ "ca.crt": ca }) : {};
   const owned = ownedMetadata(secretNameOf(client.spec), { type: OAUTH_CLIENT, metadata: client.metadata });
   const annotations = {
     ...existing?.metadata.annotations,

@@ -2,9 +2,12 @@ import type { Server } from "node:https";
 import { type Logger, messageOf } from "@scopeward/core";
 import { type FastifyInstance, fastify } from "fastify";
 import type { Counter } from "prom-client";
-import type { Admission, AdmissionRequest } from "./admission.ts";
+import type { Admission, AdmissionRequest, Admit, Admitter } from "./admission.ts";
+import { admitClientPod } from "./client-admission.ts";
+import { admitServerPod } from "./server-admission.ts";
 
-export const INJECT_PATH = "/inject";
+/** A path for each label: during an upgrade, a replica that does not know one fails the pod and cannot pass it bare. */
+const ROUTES: Record<string, Admit> = { "/inject": admitServerPod, "/inject-client": admitClientPod };
 
 /** The API server takes objects of up to 3 MB, and an update sends two. */
 const BODY_LIMIT = 8 * 1024 * 1024;
@@ -17,30 +20,40 @@ const REVIEW_SCHEMA = {
 
 export interface WebhookOptions {
   server: Server;
-  admit: (request: AdmissionRequest) => Promise<Admission>;
+  /** It throws while no pod can be judged. */
+  admitter: () => Admitter;
   admissions: Counter<"result">;
   log: Logger;
 }
 
-export function webhookApp({ server, admit, admissions, log }: WebhookOptions): FastifyInstance {
+export function webhookApp({ server, admitter, admissions, log }: WebhookOptions): FastifyInstance {
   const app = fastify({ bodyLimit: BODY_LIMIT, serverFactory: (handler) => server.on("request", handler) });
-  app.post<{ Body: { request: AdmissionRequest } }>(
-    INJECT_PATH,
-    { schema: { body: REVIEW_SCHEMA } },
-    async ({ body: { request } }) => {
-      const admission = await admit(request).catch(
-        (error): Admission => ({ refusal: `the operator could not judge the pod: ${messageOf(error)}` }),
-      );
-      if ("refusal" in admission) log.info({ namespace: request.namespace, cause: admission.refusal }, "refused a pod");
-      admissions.inc({ result: "refusal" in admission ? "refused" : "admitted" });
-      return {
-        apiVersion: "admission.k8s.io/v1",
-        kind: "AdmissionReview",
-        response: { uid: request.uid, ...responseOf(admission) },
-      };
-    },
-  );
+  for (const [path, admit] of Object.entries(ROUTES)) {
+    app.post<{ Body: { request: AdmissionRequest } }>(
+      path,
+      { schema: { body: REVIEW_SCHEMA } },
+      async ({ body: { request } }) => {
+        const admission = await judge(admit, admitter, request);
+        if ("refusal" in admission)
+          log.info({ namespace: request.namespace, cause: admission.refusal }, "refused a pod");
+        admissions.inc({ result: "refusal" in admission ? "refused" : "admitted" });
+        return {
+          apiVersion: "admission.k8s.io/v1",
+          kind: "AdmissionReview",
+          response: { uid: request.uid, ...responseOf(admission) },
+        };
+      },
+    );
+  }
   return app;
+}
+
+async function judge(admit: Admit, admitter: () => Admitter, request: AdmissionRequest): Promise<Admission> {
+  try {
+    return await admit(admitter(), request);
+  } catch (error) {
+    return { refusal: `the operator could not judge the pod: ${messageOf(error)}` };
+  }
 }
 
 function responseOf(admission: Admission): object {

@@ -38,11 +38,15 @@ export interface KubernetesObject {
 /** One of the library's models as the API server sends it: plain JSON, with its metadata filled in. */
 export type Stored<Model> = Omit<Model, "metadata"> & KubernetesObject;
 
-const custom = ({ kind, plural }: Kind): ResourceType => ({ apiVersion: API_VERSION, kind, plural });
+export const typeOf = ({ kind, plural }: Pick<Kind, "kind" | "plural">): ResourceType => ({
+  apiVersion: API_VERSION,
+  kind,
+  plural,
+});
 
-export const MCP_TOOL_SERVER = custom(mcpToolServerKind);
-export const OAUTH_CLIENT = custom(oauthClientKind);
-export const SCOPE_POLICY = custom(scopePolicyKind);
+export const MCP_TOOL_SERVER = typeOf(mcpToolServerKind);
+export const OAUTH_CLIENT = typeOf(oauthClientKind);
+export const SCOPE_POLICY = typeOf(scopePolicyKind);
 export const POD: ResourceType = { apiVersion: "v1", kind: "Pod", plural: "pods" };
 export const SECRET: ResourceType = { apiVersion: "v1", kind: "Secret", plural: "secrets" };
 export const SERVICE: ResourceType = { apiVersion: "v1", kind: "Service", plural: "services" };
