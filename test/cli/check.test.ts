@@ -231,6 +231,18 @@ describe("what can never work", () => {
       "metadata.name",
       /no ScopePolicy grants this client/,
     ],
+    [
+      "delegation as a client of another namespace",
+      [server("b", "s", { delegation: { client: "c" } }), s, c, p],
+      "spec.delegation.client",
+      /no OAuthClient b\/c in these files/,
+    ],
+    [
+      "delegation as a client that may not exchange",
+      [server("a", "s", { delegation: { client: "c" } }), c, p],
+      "spec.delegation.client",
+      /a\/c lacks the grant type token_exchange/,
+    ],
     ["a ceiling that leaves nothing", [s, client("a", "c", { scopes: ["write"] }), p], "spec.scopes", /leaves none/],
     [
       "a grant to a client that is not there",
@@ -244,6 +256,15 @@ describe("what can never work", () => {
       0,
       { ok: true, problems: [{ severity: "warning", field, message: expect.stringMatching(message) }] },
     ]);
+  });
+
+  it("does not include a client that acts for people, or a server that delegates as one", async () => {
+    const forPeople = ["device_code", "token_exchange", "jwt_bearer"].map((type) =>
+      client("a", type.replace("_", "-"), { grantTypes: [type] }),
+    );
+    const delegating = server("a", "s", { delegation: { client: "token-exchange" } });
+    const { stdout } = await check(yamlOf(delegating, ...forPeople, client("a", "app", { trusted: true })));
+    expect(stdout).toBe("5 valid resources, 0 errors, 0 warnings\n");
   });
 
   it("fails the check under --strict", async () => {

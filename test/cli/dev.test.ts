@@ -1,8 +1,9 @@
 import { existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { ClientCredentialsProvider } from "@modelcontextprotocol/sdk/client/auth-extensions.js";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StreamableHTTPClientTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
+import { decodeJwt, UnsecuredJWT } from "jose";
 import * as oauth from "oauth4webapi";
 import { expect, it } from "vitest";
 import { stringify } from "yaml";
@@ -10,7 +11,7 @@ import { isFree } from "../../cli/src/dev/ports.ts";
 import { App, CALLBACK, discover, INSECURE } from "../harness/app.ts";
 import { getJson, postForm, send, toolCall } from "../harness/calls.ts";
 import { startEverything } from "../harness/everything.ts";
-import { allow, client, policy, secret, server } from "../harness/manifests.ts";
+import { agent, allow, client, policy, secret, server } from "../harness/manifests.ts";
 import { Process, ROOT, run, SCOPEWARD } from "../harness/process.ts";
 import { createDatabase, eventually, query, reservePort, scratchFolder, untilTestEnds } from "../harness/scratch.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
@@ -177,6 +178,36 @@ it("uses DATABASE_URL, fills it again when it is emptied, and follows servers an
     code: 1,
     stderr: expect.stringContaining("There are: default/bot"),
   });
+});
+
+it("gives a client with a service account a stand-in token, which works as a pod's does and outlives a restart", async () => {
+  const { folder, url, tools, save, start, token, call } = await workbench();
+  const env = { DATABASE_URL: await createDatabase() };
+  save("a.yaml", tools, agent(ns, "bot", "worker"), agent(ns, "other"), allow(ns, "tools", "bot", "read"));
+  const { dev, summary } = await start(".", env);
+  const [bot, other] = summary.clients;
+  expect(bot).toEqual({ name: "bot", namespace: ns, clientId: "bot.default", tokenFile: expect.any(String) });
+  expect([dirname(bot.tokenFile), statSync(bot.tokenFile).mode & 0o077]).toEqual([join(folder, ".scopeward"), 0]);
+  const standIn = readFileSync(bot.tokenFile, "utf8");
+  expect(decodeJwt(standIn).sub).toBe("system:serviceaccount:default:worker");
+  expect(await call(await token())).toBe("200");
+
+  const inPod = (SCOPEWARD_TOKEN_FILE: string, ...flags: string[]) =>
+    run(SCOPEWARD, ["token", url, ...flags], {
+      env: { SCOPEWARD_TOKEN_FILE, SCOPEWARD_ISSUER: summary.issuer, SCOPEWARD_CLIENT_ID: bot.clientId },
+    });
+  expect(await call((await inPod(bot.tokenFile)).stdout.trim())).toBe("200");
+  expect((await inPod(other.tokenFile)).stderr).toContain("not a token of this client's service account");
+  writeFileSync(join(folder, "made-up"), new UnsecuredJWT({ ...decodeJwt(standIn), jti: "guess" }).encode());
+  expect((await inPod(join(folder, "made-up"))).stderr).toContain("not a live token");
+  expect(await inPod(bot.tokenFile, "--issuer", "http://127.0.0.1:1")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("Say who is asking"),
+  });
+
+  await dev.stop();
+  await start(".", env);
+  expect([readFileSync(bot.tokenFile, "utf8"), await call(await token())]).toEqual([standIn, "200"]);
 });
 
 it("serves version 1 of the official SDK too", async () => {

@@ -2,6 +2,7 @@ import { audienceOf, compilePolicy, findIneffective, Policy, principal } from "@
 import {
   clientIdOf,
   mcpToolServerKind,
+  type OAuthClientSpec,
   oauthClientKind,
   objectName,
   portWarningOf,
@@ -21,7 +22,7 @@ export function review(manifests: Manifests): Problem[] {
     ...manifests.problems,
     ...clashes(manifests),
     ...(has(mcpToolServerKind) ? ineffectiveGrants(manifests) : []),
-    ...(has(oauthClientKind) ? unknownClients(manifests) : []),
+    ...(has(oauthClientKind) ? [...unknownClients(manifests), ...unusableDelegations(manifests)] : []),
     ...(has(mcpToolServerKind, scopePolicyKind) ? ungrantedClients(manifests) : []),
     ...pointlessVia(manifests),
     ...unusualPorts(manifests),
@@ -99,6 +100,27 @@ function unknownClients({ clients, policies }: Manifests): Problem[] {
   );
 }
 
+function unusableDelegations({ servers, clients }: Manifests): Problem[] {
+  return servers.flatMap((server) => {
+    const name = server.spec.delegation?.client;
+    if (name === undefined) return [];
+    const ref = refOf({ namespace: server.metadata.namespace, name });
+    const client = clients.find(({ metadata }) => refOf(metadata) === ref);
+    if (client?.spec.grantTypes.includes("token_exchange")) return [];
+    return server.problem(
+      "warning",
+      ["spec", "delegation", "client"],
+      client
+        ? `the OAuthClient ${ref} lacks the grant type token_exchange, so the server can exchange nothing`
+        : `there is no OAuthClient ${ref} in these files`,
+    );
+  });
+}
+
+function actsForPeople({ grantTypes, trusted = false }: OAuthClientSpec): boolean {
+  return trusted || grantTypes.some((type) => type !== "client_credentials" && type !== "refresh_token");
+}
+
 function ungrantedClients({ servers, clients, policies }: Manifests): Problem[] {
   const granting = new Map<string, Policy[]>();
   for (const server of servers) {
@@ -108,7 +130,7 @@ function ungrantedClients({ servers, clients, policies }: Manifests): Problem[] 
       granting.set(subject, [...(granting.get(subject) ?? []), policy]);
   }
   // One that acts for people has what they are granted.
-  const forThemselves = clients.filter(({ spec }) => !spec.grantTypes.includes("authorization_code"));
+  const forThemselves = clients.filter(({ spec }) => !actsForPeople(spec));
   return forThemselves.flatMap((client) => {
     const identity = { clientId: clientIdOf(client), clientRef: refOf(client.metadata), ceiling: client.spec.scopes };
     const candidates = granting.get(principal.client(identity.clientRef));

@@ -116,11 +116,13 @@ async function apply(cluster: LocalCluster, paths: string[], signal: AbortSignal
 
 function describe({ issuer, servers, clients }: DevSummary, options: DevOptions): string {
   const [server] = servers;
-  const client = clients.find(({ clientSecret }) => clientSecret);
+  const client = clients.find(({ clientSecret, tokenFile }) => clientSecret ?? tokenFile);
   return [
     `Auth server  ${issuer}`,
     ...servers.map(({ name, url }) => `Server       ${name}  ${url}`),
-    ...clients.map(({ name, clientId }) => `Client       ${name}  ${clientId}`),
+    ...clients.map(
+      ({ name, clientId, tokenFile }) => `Client       ${name}  ${clientId}${tokenFile ? `  ${tokenFile}` : ""}`,
+    ),
     ...(server && client
       ? ["", `For a token: scopeward token ${server.url} --client ${client.name} --state ${options.state}`]
       : []),

@@ -5,6 +5,7 @@ import { databaseUrlOf, type Environment, readSettings, type Teardown } from "@s
 import type { Named } from "@scopeward/crds";
 import { startEmbeddedPostgres } from "./embedded-postgres.ts";
 import { freePort, LOOPBACK } from "./ports.ts";
+import { standInReviewer } from "./stand-in-tokens.ts";
 import type { DevState } from "./state.ts";
 
 export interface LocalAuthServer {
@@ -49,7 +50,8 @@ export async function startLocalAuthServer(
       throw new OAuthError("invalid_token", "This is not the credential of a sidecar that scopeward dev started.");
     return identity;
   };
-  const { feedPort, metricsPort } = teardown.add(await startAuthServer(settings, { authenticateSidecar, signal }));
+  const options = { authenticateSidecar, reviewServiceAccount: standInReviewer(state), signal };
+  const { feedPort, metricsPort } = teardown.add(await startAuthServer(settings, options));
 
   const environmentOf = ({ namespace, name }: Named): Environment => {
     const credential = generateSecret();

@@ -17,6 +17,7 @@ import type { Problem } from "../files/problem.ts";
 import { findPlacementProblems, listenOf, ownPlacementOf, type Placement, placementAt } from "./placement.ts";
 import { freePort, LOOPBACK } from "./ports.ts";
 import { type SidecarPlan, SidecarProcess } from "./sidecar-process.ts";
+import { projectToken } from "./stand-in-tokens.ts";
 import type { DevState } from "./state.ts";
 
 export interface ServerSummary extends Named {
@@ -28,6 +29,8 @@ export interface ServerSummary extends Named {
 export interface ClientSummary extends Named {
   clientId: string;
   clientSecret?: string;
+  /** In place of the token that Kubernetes would project. */
+  tokenFile?: string;
 }
 
 export interface LocalClusterOptions {
@@ -141,11 +144,10 @@ export class LocalCluster implements Service {
       clientSecret &&
       (isGenerated ? hashGeneratedSecret(clientSecret) : await hashChosenSecret(clientSecret, origin.uid));
     const { name, namespace } = client.metadata;
-    return {
-      summary: { name, namespace, clientId: clientIdOf(client), clientSecret },
-      // The files are all the user's own, so every namespace is an admin's.
-      entry: clientEntryOf(client, origin, hash ? [{ hash }] : [], true),
-    };
+    // The files are all the user's own, so every namespace is an admin's.
+    const entry = clientEntryOf(client, origin, hash ? [{ hash }] : [], true);
+    const tokenFile = projectToken(this.#options.state, name, entry);
+    return { summary: { name, namespace, clientId: clientIdOf(client), clientSecret, tokenFile }, entry };
   }
 
   #readStamps(): Promise<[Map<string, string>, Map<string, string>]> {

@@ -13,6 +13,8 @@ const stored = z.looseObject({
   databasePassword: z.string(),
   /** By the client's ref. */
   clientSecrets: z.record(z.string(), z.string()),
+  /** By the service account's username. */
+  serviceAccountTokens: z.record(z.string(), z.string()).default({}),
   /** By the server's ref, for a server whose URL is not on loopback. */
   ports: z.record(z.string(), z.number()),
 });
@@ -96,6 +98,7 @@ export class DevState implements Service {
         adminKey: generateSecret(),
         databasePassword: generateSecret(),
         clientSecrets: {},
+        serviceAccountTokens: {},
         ports: {},
       };
     }

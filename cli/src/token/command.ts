@@ -1,3 +1,4 @@
+import { getCACertificates, setDefaultCACertificates } from "node:tls";
 import { messageOf, setting } from "@scopeward/core";
 import { z } from "zod";
 import { CommandFailed, EXIT, UsageError } from "../exit.ts";
@@ -9,6 +10,7 @@ export interface TokenOptions extends CredentialOptions {
 }
 
 const TIMEOUT_MS = 15_000;
+const ASSERTION_TYPE = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
 
 const tokenResponse = z.union([
   z.looseObject({ access_token: z.string() }),
@@ -16,14 +18,17 @@ const tokenResponse = z.union([
 ]);
 
 export async function token(resource: string | undefined, options: TokenOptions): Promise<number> {
-  const { issuer: given, clientId, clientSecret } = await findCredentials(options);
+  const { issuer: given, clientId, proof, ca } = await findCredentials(options);
   const { data: issuer, error } = setting.secureOrigin.safeParse(given);
   if (!issuer) throw new UsageError(`The issuer ${given} ${error?.issues[0]?.message}.`);
+  if (ca) setDefaultCACertificates([...getCACertificates(), ca]);
 
   const form = {
     grant_type: "client_credentials",
     client_id: clientId,
-    client_secret: clientSecret,
+    ...("secret" in proof
+      ? { client_secret: proof.secret }
+      : { client_assertion_type: ASSERTION_TYPE, client_assertion: proof.assertion }),
     resource,
     scope: options.scope?.join(" "),
   };
