@@ -74,6 +74,20 @@ async function run(): Promise<number> {
     .option("--json", "print the whole token response")
     .action(does(async (url, options) => (await import("./token/command.ts")).token(url, options)));
 
+  command("connect", "Serve a protected MCP server on standard input and output, for clients that cannot do OAuth")
+    .argument("<url>", "the server's URL")
+    .option("--login", "only get a person's approval, and exit")
+    .addOption(new Option("--logout", "revoke and forget every approval for this server").conflicts("login"))
+    .option("--scope <scope>", "a scope to ask for; may be repeated (default: all that the person has)", collect)
+    .option("--client-id <id>", "a public OAuthClient to use, in place of registering")
+    .option("--name <name>", "the name to register, which the person sees (default: scopeward connect on HOST)")
+    .option(
+      "--state <dir>",
+      "where the key and tokens are kept (default: scopeward in XDG_STATE_HOME or ~/.local/state)",
+    )
+    .option("--no-browser", "print the approval link, and do not open it")
+    .action(does(async (url, options) => (await import("./connect/command.ts")).connect(url, options)));
+
   command("revoke", "Revoke or list access by grant, person, client or server; several narrow each other")
     .option("--grant <id>", "one grant")
     .option("--person <name>", "a username or a subject")

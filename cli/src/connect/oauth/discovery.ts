@@ -1,0 +1,47 @@
+import { audienceOf } from "@scopeward/core";
+import * as oauth from "oauth4webapi";
+import { z } from "zod";
+import { Failure } from "../failure.ts";
+import { BRIEF_HTTP, causeOf, isSafeUrl, SAFE_URL_RULE } from "../http.ts";
+import { type AuthServer, stateFormat } from "../state/format.ts";
+
+const resourceMetadata = z.object({ resource: z.string(), authorization_servers: z.tuple([z.string()], z.string()) });
+
+/** RFC 9728. */
+export async function findIssuer(resource: string): Promise<string> {
+  const json = await metadataOf(resource, oauth.resourceDiscoveryRequest(new URL(resource), BRIEF_HTTP));
+  const { data } = resourceMetadata.safeParse(json);
+  if (!data) throw wrong(`The metadata of ${resource} names no auth server.`);
+  if (audienceOf(data.resource) !== resource)
+    throw wrong(`The metadata of ${resource} is for another server, ${data.resource}.`);
+  const [issuer] = data.authorization_servers;
+  if (!isSafeUrl(issuer)) throw wrong(`The auth server ${issuer} ${SAFE_URL_RULE}.`);
+  return issuer;
+}
+
+/** RFC 8414. */
+export async function findAuthServer(issuer: string): Promise<AuthServer> {
+  const url = new URL(issuer);
+  const json = await metadataOf(issuer, oauth.discoveryRequest(url, { ...BRIEF_HTTP, algorithm: "oauth2" }));
+  const { data } = stateFormat.shape.authServer.safeParse(json);
+  if (!data) throw wrong(`The auth server ${issuer} does not offer the device flow.`);
+  if (data.issuer !== issuer) throw wrong(`The metadata of ${issuer} is for another issuer, ${data.issuer}.`);
+  const foreign = Object.values(data).find((endpoint) => URL.parse(endpoint)?.origin !== url.origin);
+  if (foreign !== undefined) throw wrong(`The metadata of ${issuer} has an endpoint on another origin, ${foreign}.`);
+  return data;
+}
+
+async function metadataOf(owner: string, request: Promise<Response>): Promise<unknown> {
+  const response = await request.catch((error) => {
+    throw new Failure("unreachable", `${owner} did not answer: ${causeOf(error)}.`, { isPassing: true });
+  });
+  const { status } = response;
+  const json: unknown = await response.json().catch(() => undefined);
+  if (status >= 500) throw new Failure("unreachable", `${owner} is not ready: HTTP ${status}.`, { isPassing: true });
+  if (status !== 200) throw wrong(`${owner} has no OAuth metadata: ${response.url} answered ${status}.`);
+  return json;
+}
+
+function wrong(message: string): Failure {
+  return new Failure("bad_metadata", message);
+}

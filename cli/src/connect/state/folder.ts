@@ -1,0 +1,59 @@
+import { hash } from "node:crypto";
+import type { Stats } from "node:fs";
+import { chmod, mkdir, readdir, stat } from "node:fs/promises";
+import { homedir } from "node:os";
+import { isAbsolute, join } from "node:path";
+import { messageOf } from "@scopeward/core";
+import { Failure } from "../failure.ts";
+
+/** What a person is asked to approve. */
+export interface Wish {
+  resource: string;
+  scopes: string[];
+  clientId: string | undefined;
+  name: string;
+}
+
+const OWN_NAME = /-[0-9a-f]{12}-[0-9a-f]{8}\.json(\.lock|\.new)?$/;
+
+export function defaultFolder(): string {
+  const { XDG_STATE_HOME: base = "" } = process.env;
+  return join(isAbsolute(base) ? base : join(homedir(), ".local/state"), "scopeward");
+}
+
+function prefixOf(resource: string): string {
+  const host = new URL(resource).hostname.replace(/[^\w.-]/g, "_").slice(0, 100);
+  return `${host}-${hash("sha256", resource).slice(0, 12)}-`;
+}
+
+/** A file for each set of scopes, so that a copy which asks for little never borrows a wider token. */
+export function pathOf(folder: string, { resource, clientId, scopes }: Wish): string {
+  const variant = hash("sha256", JSON.stringify([clientId ?? "", scopes])).slice(0, 8);
+  return join(folder, `${prefixOf(resource)}${variant}.json`);
+}
+
+export async function pathsOf(folder: string, resource: string): Promise<string[]> {
+  const names = (await readdir(folder)).filter((name) => name.startsWith(prefixOf(resource)) && name.endsWith(".json"));
+  return names.map((name) => join(folder, name));
+}
+
+/** Whether others may use it. What another user owns cannot be made private, and is refused. */
+export function isLoose({ uid, mode }: Stats): boolean {
+  if (!process.getuid) return false;
+  if (uid !== process.getuid()) throw new Error("it belongs to another user");
+  return (mode & 0o077) !== 0;
+}
+
+export async function prepareFolder(folder: string): Promise<void> {
+  try {
+    await mkdir(folder, { recursive: true, mode: 0o700 });
+    const stats = await stat(folder);
+    if (!isLoose(stats)) return;
+    // To tighten a home folder or /tmp would lock others out of what is not ours.
+    const isShared = (stats.mode & 0o1000) !== 0 || (await readdir(folder)).some((name) => !OWN_NAME.test(name));
+    if (isShared) throw new Error("others can open it, and it has other uses. Give --state a folder of its own");
+    await chmod(folder, 0o700);
+  } catch (error) {
+    throw new Failure("state_unusable", `The state folder ${folder} cannot be used: ${messageOf(error)}.`);
+  }
+}
