@@ -8,6 +8,7 @@ export const CODES = {
   approval_denied: 401,
   approval_expired: 401,
   oauth_refused: 401,
+  unknown_scope: 400,
   bad_metadata: 502,
   bad_reply: 502,
   connection_lost: 502,

@@ -44,7 +44,7 @@ function whyEnded(approval: Approval | undefined): Failure {
 }
 
 async function begin(earlier: State | undefined, wish: Wish, save: Save): Promise<Approval> {
-  const authServer = await findAuthServer(await findIssuer(wish.resource));
+  const authServer = await findAuthServer(await findIssuer(wish.resource, wish.scopes));
   const key = earlier?.key ?? newKey();
   const askAs = async (clientId: string): Promise<Approval> => {
     const state: State = { version: VERSION, resource: wish.resource, key, authServer, clientId };
@@ -53,11 +53,13 @@ async function begin(earlier: State | undefined, wish: Wish, save: Save): Promis
     await save({ ...state, approval });
     return approval;
   };
-  if (wish.clientId) return askAs(wish.clientId);
+  const known = wish.clientId || (earlier?.authServer.issuer === authServer.issuer && earlier.clientId);
   try {
-    if (earlier?.authServer.issuer === authServer.issuer) return await askAs(earlier.clientId);
+    if (known) return await askAs(known);
   } catch (error) {
     if (!isClientGone(error)) throw error;
+    if (wish.clientId)
+      throw new Failure("oauth_refused", `${known} is not a public OAuthClient with the grant type device_code.`);
   }
   return askAs(await register(authServer, wish.name));
 }

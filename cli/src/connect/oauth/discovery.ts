@@ -5,15 +5,23 @@ import { Failure } from "../failure.ts";
 import { BRIEF_HTTP, causeOf, isSafeUrl, SAFE_URL_RULE } from "../http.ts";
 import { type AuthServer, stateFormat } from "../state/format.ts";
 
-const resourceMetadata = z.object({ resource: z.string(), authorization_servers: z.tuple([z.string()], z.string()) });
+const resourceMetadata = z.object({
+  resource: z.string(),
+  authorization_servers: z.tuple([z.string()], z.string()),
+  scopes_supported: z.array(z.string()).optional(),
+});
 
 /** RFC 9728. */
-export async function findIssuer(resource: string): Promise<string> {
+export async function findIssuer(resource: string, scopes: string[] = []): Promise<string> {
   const json = await metadataOf(resource, oauth.resourceDiscoveryRequest(new URL(resource), BRIEF_HTTP));
   const { data } = resourceMetadata.safeParse(json);
   if (!data) throw wrong(`The metadata of ${resource} names no auth server.`);
   if (audienceOf(data.resource) !== resource)
     throw wrong(`The metadata of ${resource} is for another server, ${data.resource}.`);
+  // The auth server ignores a scope that it does not know, so a misspelt one would ask for all.
+  const { scopes_supported: known = scopes } = data;
+  const unknown = scopes.find((scope) => !known.includes(scope));
+  if (unknown) throw new Failure("unknown_scope", `${resource} has no scope ${unknown}. It has: ${known.join(" ")}`);
   const [issuer] = data.authorization_servers;
   if (!isSafeUrl(issuer)) throw wrong(`The auth server ${issuer} ${SAFE_URL_RULE}.`);
   return issuer;
