@@ -8,6 +8,7 @@ import type { Database } from "./database/tables.ts";
 import { KeyRing } from "./keys/key-ring.ts";
 import { MasterKey } from "./keys/master-key.ts";
 import type { ServiceAccountReviewer } from "./kubernetes/token-review.ts";
+import { CallLimits } from "./limits/call-limits.ts";
 import { Limits } from "./limits/limits.ts";
 import type { Metrics } from "./metrics.ts";
 import type { Authority } from "./oauth/authority.ts";
@@ -68,6 +69,7 @@ export function assembleAuthority(
     people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME, log),
     sessions: new Sessions(db, issuer, settings.SCOPEWARD_SESSION_LIFETIME),
     limits: new Limits(settings, redis),
+    callLimits: new CallLimits(redis),
     brand: brandOf(settings),
   };
 }

@@ -7,6 +7,7 @@ export class Metrics {
   readonly tokensRevoked: Counter;
   readonly signIns: Counter<"provider" | "outcome">;
   readonly anomalies: Counter<"kind">;
+  readonly approvals: Counter<"event">;
   readonly feeds: Gauge;
 
   constructor(registry: Registry) {
@@ -45,6 +46,12 @@ export class Metrics {
       name: "scopeward_auth_anomalies_total",
       help: "Replayed codes and refresh tokens.",
       labelNames: ["kind"],
+      registers,
+    });
+    this.approvals = new Counter({
+      name: "scopeward_auth_approvals_total",
+      help: "Approvals that were requested, and people's answers to them.",
+      labelNames: ["event"],
       registers,
     });
     this.feeds = new Gauge({

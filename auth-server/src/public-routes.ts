@@ -2,6 +2,7 @@ import cookie from "@fastify/cookie";
 import type { FastifyInstance } from "fastify";
 import { addAccountApi, addAccountPage } from "./account/routes.ts";
 import { addAdminRoutes } from "./admin/routes.ts";
+import { addApprovalApi, addApprovalPages } from "./approvals/routes.ts";
 import { addConsentApi } from "./authorization/consent-api.ts";
 import { addAuthorizationRoutes } from "./authorization/routes.ts";
 import { addRegistrationRoutes } from "./clients/registration-routes.ts";
@@ -28,12 +29,14 @@ export function addPublicRoutes(app: FastifyInstance, authority: Authority): voi
 
   app.register(async (withCookies) => {
     await withCookies.register(cookie);
+    addApprovalApi(withCookies, authority);
     addAccountApi(withCookies, authority);
     withCookies.register(async (pages) => {
       addPageErrors(pages, authority);
       addAuthorizationRoutes(pages, authority);
       addDevicePage(pages, authority);
       addSignInRoutes(pages, authority);
+      addApprovalPages(pages, authority);
       addAccountPage(pages, authority);
     });
   });

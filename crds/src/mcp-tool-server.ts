@@ -4,6 +4,7 @@ import { durationBetween, objectName, port, scopeName } from "./fields.ts";
 import type { Kind, Resource } from "./kind.ts";
 import { keyedByName, withRules } from "./rules.ts";
 import { claimedAt, commonStatus } from "./status.ts";
+import { toolFacts } from "./tool.ts";
 
 export const MAX_TOKEN_LIFETIME = "24h";
 export const DEFAULT_SIDECAR_PORT = 15750;
@@ -136,6 +137,9 @@ const spec = withRules(
     scopes: scopes
       .optional()
       .describe("What can be granted. Any one covering scope is enough; what no scope covers is hidden and refused."),
+    tools: keyedByName(z.array(toolFacts).max(2000))
+      .optional()
+      .describe("Facts about tools, for clients, approvers and rules. They grant nothing."),
     tokens: z
       .strictObject({
         lifetime: durationBetween("1s", MAX_TOKEN_LIFETIME).default("15m").describe("How long an access token lasts."),

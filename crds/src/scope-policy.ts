@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { namespaceName, objectName, scopeName } from "./fields.ts";
 import type { Kind, Metadata, Resource } from "./kind.ts";
+import { condition, policyRule } from "./policy-rule.ts";
 import { celName, exactlyOneOf, keyedByName, withRules } from "./rules.ts";
 import { labelSelector, selects } from "./selector.ts";
 import { commonStatus } from "./status.ts";
@@ -57,6 +58,7 @@ const grant = z.strictObject({
     .describe(
       "The clients that a person may use for this grant. Absent means any to which they consent. Token exchange and minting need the client named here.",
     ),
+  when: condition.optional().describe("CEL over `caller` and `params`, which must be true. A failure counts as false."),
 });
 
 const spec = withRules(
@@ -72,7 +74,14 @@ const spec = withRules(
     targetSelector: labelSelector
       .optional()
       .describe("The servers in this namespace that the policy applies to, by label. `{}` selects them all."),
+    mode: z
+      .enum(["Enforce", "Audit"])
+      .default("Enforce")
+      .describe("An `Audit` policy changes no decision. What it would have changed is recorded."),
     grants: z.array(grant).max(256).optional().describe("Who gets which scopes. Grants add up, across policies too."),
+    rules: keyedByName(z.array(policyRule).max(256))
+      .optional()
+      .describe("Restrictions on calls to tools. A rule never allows anything."),
   }),
   exactlyOneOf("targetRefs", "targetSelector"),
 );
@@ -86,12 +95,15 @@ export const scopePolicyKind: Kind<ScopePolicySpec> = {
   plural: "scopepolicies",
   shortNames: ["scopepol"],
   description: "Grants scopes on MCPToolServers in its own namespace, so only a server's owner gives access to it.",
-  spec: spec.describe("The targets and the grants."),
+  spec: spec.describe("The targets, the grants and the rules."),
   status: z.strictObject({
     ...commonStatus,
     targets: z.string().optional().describe("The servers that the policy applies to."),
   }),
-  columns: [{ name: "Targets", type: "string", jsonPath: ".status.targets" }],
+  columns: [
+    { name: "Targets", type: "string", jsonPath: ".status.targets" },
+    { name: "Mode", type: "string", jsonPath: ".spec.mode" },
+  ],
 };
 
 export function targets({ metadata, spec }: ScopePolicy, server: Metadata): boolean {

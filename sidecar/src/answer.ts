@@ -3,7 +3,8 @@ import { DPOP_ALGORITHMS } from "@scopeward/core";
 import type { ProtectedServer } from "./feed/protected-server.ts";
 import { REFUSALS, type Refusal } from "./refusal.ts";
 import { hasBody } from "./request/body.ts";
-import { type Addressee, FIRST_STATELESS_REVISION, TASKS_EXTENSION } from "./request/call.ts";
+import { type Addressee, FIRST_STATELESS_REVISION } from "./request/call.ts";
+import { TASKS_EXTENSION } from "./request/capabilities.ts";
 
 /** An unread body up to this size is skipped, which keeps the connection. */
 const SKIPPABLE_BYTES = 64 * 1024;
@@ -17,11 +18,15 @@ function errorsOf(refusal: Refusal, addressee: Addressee): string {
     requiredCapabilities: { extensions: { [TASKS_EXTENSION]: {} } },
   };
   const error = {
-    code: REFUSALS[reason][1],
+    code: details.code ?? REFUSALS[reason][1],
     message,
-    data: { reason, ...scopes, ...required, mayHaveRun: details.wasDelivered },
+    data: { reason, ...scopes, ...required, ...details.data, mayHaveRun: details.wasDelivered },
   };
-  const answer = (id: unknown): object => ({ jsonrpc: "2.0", id, error });
+  const answer = (id: unknown): object => ({
+    jsonrpc: "2.0",
+    id,
+    ...(details.result ? { result: details.result } : { error }),
+  });
   return JSON.stringify(Array.isArray(addressee) ? addressee.map(answer) : answer(addressee));
 }
 

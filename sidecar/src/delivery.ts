@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders, ServerResponse } from "node:http";
-import type { Permit } from "./access/permit.ts";
 import type { Checkpoint } from "./checkpoint.ts";
+import type { Permit } from "./guards/guards.ts";
 import type { Redeemed } from "./handles/redeem.ts";
 import type { LegacyStream } from "./legacy-stream.ts";
 import { Refusal } from "./refusal.ts";

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { messageOf, PEER, WHO_ANSWERS } from "@scopeward/core";
+import { messageOf, PEER, type ToolCall, WHO_ANSWERS } from "@scopeward/core";
 import type { Admission, Bearer } from "./access/gate.ts";
 import { authorize } from "./access/permit.ts";
 import { errorEventsOf, sendRefusal, statusOf } from "./answer.ts";
@@ -7,13 +7,14 @@ import type { Checkpoint } from "./checkpoint.ts";
 import { Delivery } from "./delivery.ts";
 import { answerJson, answerWhoAnswers, legacyMetadataOf, redirectToAuthorize } from "./discovery.ts";
 import type { ProtectedServer } from "./feed/protected-server.ts";
-import { type Redeemed, redeem } from "./handles/redeem.ts";
+import type { Permit } from "./guards/guards.ts";
+import { checkStillOwn, type Redeemed, redeem } from "./handles/redeem.ts";
 import { LegacyStream } from "./legacy-stream.ts";
 import { Refusal } from "./refusal.ts";
 import { ReplyContext } from "./replies/context.ts";
 import { Relay } from "./replies/relay.ts";
 import { treatPeerReply } from "./replies/treatment.ts";
-import { type Addressee, addresseeOf, type Call, labelOf, NO_MESSAGES, readCall } from "./request/call.ts";
+import { type Addressee, addresseeOf, type Call, labelOf, NO_MESSAGES, readCall, toolCallsIn } from "./request/call.ts";
 import { checkMirroredHeaders } from "./request/mirrored-headers.ts";
 import { answerPreflight } from "./request/origins.ts";
 import { type Route, routeOf } from "./request/route.ts";
@@ -21,8 +22,8 @@ import { parseStrictJson } from "./request/strict-json.ts";
 import { PeerGone } from "./upstream/peers.ts";
 
 /**
- * One request and its reply: route, authenticate, read, redeem its handles, authorize, forward. With a token that has
- * been seen before, no step makes a promise or waits for anything but the body.
+ * One request and its reply: route, authenticate, read, redeem its handles, clear it with policy, forward. With a
+ * token that has been seen before, and no rule that must ask, no step makes a promise or waits for anything but the body.
  */
 export class Exchange {
   readonly #request: IncomingMessage;
@@ -31,7 +32,10 @@ export class Exchange {
   #query = "";
   #bearer: Bearer | undefined;
   #call: Call = NO_MESSAGES;
+  #toolCalls: readonly ToolCall[] = [];
   #addressee: Addressee = null;
+  /** While it waits to be counted or approved. */
+  #isHeld = false;
   #carrier: { relay: Relay } | undefined;
   /** Under HTTP+SSE, the stream that this request is, or on which its answer comes. */
   #legacyStream: LegacyStream | undefined;
@@ -84,6 +88,7 @@ export class Exchange {
     const json = parseStrictJson(body);
     this.#addressee = addresseeOf(json);
     this.#call = readCall(json, body);
+    this.#toolCalls = toolCallsIn(json);
     checkMirroredHeaders(this.#request.headers, this.#call);
     this.#dispatch(bearer);
   }
@@ -96,7 +101,7 @@ export class Exchange {
     const owner = (redeemed.session ?? redeemed.handles[0])?.pod ?? keeper.pod;
     if (this.#response.destroyed) return;
     if (owner !== keeper.pod && mayPassOn && !peers.isAbsent(owner)) this.#passOn(bearer, owner);
-    else this.#deliver(bearer, admission, redeemed);
+    else this.#clear(bearer, admission, redeemed);
   }
 
   #redeem(admission: Admission): Redeemed {
@@ -130,22 +135,40 @@ export class Exchange {
     this.#dispatch(bearer, false);
   }
 
-  #deliver(bearer: Bearer, admission: Admission, redeemed: Redeemed): void {
+  #clear(bearer: Bearer, admission: Admission, redeemed: Redeemed): void {
+    const { keeper, guards, gate, open } = this.#checkpoint;
+    if (redeemed.session && admission.server.isLegacySse && !this.#legacyStream) throw new Refusal("session_not_found");
+    checkStillOwn(keeper, admission.caller, redeemed);
+    const readmit = (): Admission => {
+      if (this.#response.writableEnded || this.#response.destroyed) throw new Refusal("shutting_down");
+      return passed(gate.admit(bearer));
+    };
+    const permit = guards.clear({ admission, call: redeemed.call, toolCalls: this.#toolCalls, readmit });
+    if (!(permit instanceof Promise)) {
+      this.#deliver(bearer, permit, redeemed);
+      return;
+    }
+    this.#isHeld = true;
+    open.add(this);
+    this.#response.on("close", () => open.delete(this));
+    permit.then(
+      (given) => this.#attempt(() => readmit() && this.#deliver(bearer, given, redeemed)),
+      (error) => this.fail(refusalOf(error)),
+    );
+  }
+
+  #deliver(bearer: Bearer, permit: Permit, redeemed: Redeemed): void {
     const { keeper, metrics } = this.#checkpoint;
-    const { session, handles, call } = redeemed;
-    const { caller, server } = admission;
+    const { admission, call } = permit;
+    const { session } = redeemed;
     const isGet = this.#request.method === "GET";
     const isOrphan = session !== undefined && session.pod !== keeper.pod;
-    if (session && (server.isLegacySse ? !this.#legacyStream : keeper.mayBeAnothers(caller, session)))
-      throw new Refusal("session_not_found");
-    if (handles.some((handle) => keeper.mayBeAnothers(caller, handle, session?.sealed)))
-      throw new Refusal("task_not_found");
-
-    const permit = passed(authorize(admission, call));
+    this.#isHeld = false;
+    this.#toolCalls = [];
     if (session) keeper.noteAsked(session.sealed, call);
-    if (server.isLegacySse && isGet) this.#legacyStream = new LegacyStream();
+    if (admission.server.isLegacySse && isGet) this.#legacyStream = new LegacyStream();
     this.#legacyStream?.expect(bearer, call);
-    const context = new ReplyContext(keeper, bearer, redeemed, isGet, () => this.#readmit());
+    const context = new ReplyContext(this.#checkpoint, bearer, redeemed, isGet, () => this.#readmit());
     const order = { permit, redeemed, context, isOrphan, query: this.#query, legacyStream: this.#legacyStream };
     const startedAt = performance.now();
     this.#admission = admission;
@@ -165,8 +188,9 @@ export class Exchange {
     });
   }
 
-  /** Whether the reply goes on until someone hangs up, and no call waits on it. */
+  /** Whether it goes on until someone hangs up, or has not begun, so that no work is lost if it is ended. */
   get isOpenEnded(): boolean {
+    if (this.#isHeld) return true;
     if (this.#request.method === "GET") return !this.#legacyStream?.awaited.size;
     return this.#call.messages.some(({ method }) => method?.subscribes);
   }
@@ -220,7 +244,18 @@ export class Exchange {
     else metrics.countRefused(method, reason);
     const { subject, clientId } = this.#bearer?.caller ?? {};
     const isOurs = reason === "internal_error" || reason.startsWith("upstream_");
-    log[isOurs ? "warn" : "info"]({ reason, method, subject, clientId, cause: details.cause }, message);
+    log[isOurs ? "warn" : "info"](
+      {
+        reason,
+        method,
+        subject,
+        clientId,
+        rule: details.data?.rule,
+        policy: details.data?.policy,
+        cause: details.cause,
+      },
+      message,
+    );
   }
 
   #readmit(): Admission {

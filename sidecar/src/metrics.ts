@@ -6,6 +6,7 @@ export class Metrics {
   readonly #requests: Counter<"method" | "decision" | "reason">;
   readonly #interrupted: Counter<"reason">;
   readonly #passedOn: Counter;
+  readonly #rehearsed: Counter<"policy" | "rule" | "would">;
   readonly #duration: Histogram;
   /** Allowed calls are tallied here and handed over at each scrape, which keeps label hashing off their path. */
   readonly #allowed = new Map<string, number>();
@@ -32,6 +33,12 @@ export class Metrics {
     this.#passedOn = new Counter({
       name: "scopeward_sidecar_passed_on_total",
       help: "Requests passed on to the replica that has their session or task, which decides and counts them.",
+      registers,
+    });
+    this.#rehearsed = new Counter({
+      name: "scopeward_sidecar_would_change_total",
+      help: "Calls that a policy in Audit mode would have changed.",
+      labelNames: ["policy", "rule", "would"],
       registers,
     });
     this.#duration = new Histogram({
@@ -77,6 +84,10 @@ export class Metrics {
 
   countRefused(method: string, reason: Reason): void {
     this.#requests.inc({ method, decision: "refused", reason });
+  }
+
+  countRehearsed(policy: string, rule: string, would: string): void {
+    this.#rehearsed.inc({ policy, rule, would });
   }
 
   countPassedOn(): void {

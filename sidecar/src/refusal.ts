@@ -36,6 +36,19 @@ export const REFUSALS = {
   not_granted: [200, 403, "No scope that is granted to this caller covers it."],
   ambiguous_uri: [200, 403, "A resource URI may not have dot segments or control characters, even percent-encoded."],
   unknown_method: [200, METHOD_NOT_FOUND, "The method is not one of MCP's, and no scope lists it under `methods`."],
+  denied_by_rule: [200, 403, "A rule refuses this call."],
+  rule_needs_scope: [200, 403, "A rule requires a scope that is not granted to this caller."],
+  rule_too_costly: [200, 403, "The arguments are too large for the rules to judge within their limit."],
+  policy_broken: [200, 403, "A policy with a rule on this tool cannot be compiled. See its status."],
+  rate_limited: [200, 429, "A limit on calls is reached."],
+  approval_required: [200, 403, "A person must approve this call, at `data.url`. It can then be made again."],
+  approval_denied: [200, 403, "A person was asked about this call, and said no."],
+  approval_lapsed: [200, 403, "The approval has been used by another call, or has expired."],
+  approval_in_batch: [200, 403, "A call that needs approval cannot be part of a batch."],
+  too_large_to_approve: [200, 403, "A call that needs approval may have up to 256 KiB."],
+  too_many_approvals: [200, 429, "This caller already has the limit of 10 calls waiting for approval."],
+  no_approver: [200, 403, "The call needs its person's approval, and a client that acts for itself has no person."],
+  tool_changed: [200, 403, "The server's definition of the tool is not the one that its `digest` pins."],
   task_not_found: [200, INVALID_PARAMS, "This caller has no such task."],
   invalid_request_state: [
     200,
@@ -70,11 +83,13 @@ export const REFUSALS = {
   server_not_registered: [503, 503, "The auth server does not know this MCPToolServer. See its status."],
   policy_unsupported: [503, 503, "The policy is newer than this sidecar. Restart the pod to get a new one."],
   auth_server_unavailable: [503, 503, "The sidecar must ask the auth server about this request, and cannot reach it."],
+  policy_changed: [503, 503, "While the call waited, it came to need another approval. Try again."],
   overloaded: [503, 503, "Too many large requests are in progress. Try again."],
   shutting_down: [503, 503, "The sidecar is shutting down."],
   internal_error: [500, 500, "The sidecar failed. Its log has the cause."],
 
   upstream_unavailable: [502, 502, "The MCP server did not answer."],
+  pin_unverified: [502, 502, "The tool is pinned, and the MCP server did not list its tools for the sidecar."],
   upstream_failed: [502, 502, "The MCP server failed, and gave no JSON-RPC error."],
   upstream_misconfigured: [
     502,
@@ -94,6 +109,11 @@ export type Reason = keyof typeof REFUSALS;
 export interface RefusalDetails {
   /** Says it more exactly than the reason's own message. */
   message?: string;
+  /** More for the error's `data`. */
+  data?: Record<string, unknown>;
+  /** To ask the client to open a link: another code, or a result in the error's place. */
+  code?: number;
+  result?: object;
   /** For the log alone. */
   cause?: string;
   /** The call had been forwarded, so it must not look like one that a client may send again. */

@@ -31,6 +31,9 @@ export const sidecarSettings = z.object({
   SCOPEWARD_KEEP_ALIVE: setting.duration
     .prefault("15s")
     .describe("How long a stream may be silent before a comment is added."),
+  SCOPEWARD_APPROVAL_WAIT: setting.durationOrZero
+    .prefault("30s")
+    .describe("How long a call is held for its approval, before its caller is given the link."),
   SCOPEWARD_METRICS_LISTEN: setting.address.prefault(":15751").describe("The listener for metrics and probes."),
   SCOPEWARD_MAX_STALENESS: setting.duration
     .prefault("5m")

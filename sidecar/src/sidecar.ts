@@ -17,8 +17,13 @@ import { FeedClient } from "./feed/client.ts";
 import { followFeed } from "./feed/follower.ts";
 import { FeedState } from "./feed/state.ts";
 import { TokenRelay } from "./feed/token-relay.ts";
+import { Approvals } from "./guards/approvals.ts";
+import { Guards } from "./guards/guards.ts";
+import { Limits } from "./guards/limits.ts";
+import { Rehearsals } from "./guards/rehearsals.ts";
 import { Keeper } from "./handles/keeper.ts";
 import { Metrics } from "./metrics.ts";
+import { Pins } from "./pins/pins.ts";
 import { podAddressOf } from "./pod/address.ts";
 import { drainRoutes } from "./pod/drain.ts";
 import { relayRoutes } from "./pod/probes.ts";
@@ -54,19 +59,28 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const open = new Set<Exchange>();
     const { SCOPEWARD_FEED_URL: url, SCOPEWARD_FEED_CA: ca, SCOPEWARD_FEED_TOKEN_FILE: tokenFile } = settings;
     const feed = teardown.add(new FeedClient({ url, ca, tokenFile, serverRef: settings.SCOPEWARD_SERVER }));
+    const [upstream, metrics, limits] = [
+      teardown.add(new Upstream()),
+      new Metrics(registry, state, open),
+      new Limits(feed, log),
+    ];
+    const pins = new Pins(upstream, log);
+    const approvals = new Approvals(feed, settings.SCOPEWARD_APPROVAL_WAIT);
     const checkpoint: Checkpoint = {
       state,
       open,
       log,
       gate: new Gate(state, new OpaqueTokens(state, feed)),
       lists: new ListBudget(),
-      upstream: teardown.add(new Upstream()),
+      guards: new Guards({ pins, limits, approvals, rehearsals: new Rehearsals(limits, metrics, log) }),
+      pins,
+      upstream,
       peers: teardown.add(new Peers(state.seal)),
       keeper: new Keeper(state.seal),
       bodies: new BodyReader(settings.SCOPEWARD_SEND_TIMEOUT),
       tokenRelay: new TokenRelay(feed, log),
       legacyStreams: new Map(),
-      metrics: new Metrics(registry, state, open),
+      metrics,
     };
 
     let isStopping = false;
@@ -89,7 +103,7 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
       if (!(state.server instanceof Refusal)) log.level = state.server.document.logLevel;
       for (const exchange of open) exchange.review();
     };
-    teardown.add(followFeed(feed, state, log, onChange));
+    teardown.add(followFeed(feed, state, pins, log, onChange));
 
     const headersTimeout = Math.ceil(settings.SCOPEWARD_SEND_TIMEOUT);
     const listener = { ...LISTENER, headersTimeout, requestTimeout: 4 * headersTimeout };

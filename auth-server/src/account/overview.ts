@@ -1,9 +1,11 @@
 import { splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
+import { approvalsFor } from "../approvals/routes.ts";
+import type { ApprovalView } from "../approvals/view.ts";
 import { describeScopes, type ScopeView } from "../authorization/context.ts";
 import { destinationOf } from "../clients/redirect-uris.ts";
 import { NOW } from "../database/clock.ts";
-import { vouchedSubject } from "../delegation/minting.ts";
+import { ownSubjectsOf } from "../delegation/vouched.ts";
 import { findGrant, type GrantKind } from "../grants/grants.ts";
 import { revokeGrants } from "../grants/revocation.ts";
 import type { Authority } from "../oauth/authority.ts";
@@ -36,6 +38,7 @@ export interface UsableServer {
 
 export interface Overview {
   person: Omit<Person, "remainingMs">;
+  approvals: ApprovalView[];
   apps: ConnectedApp[];
   servers: UsableServer[];
 }
@@ -44,14 +47,10 @@ export async function overviewOf(authority: Authority, person: Person, withDeleg
   const { remainingMs: _, ...known } = person;
   return {
     person: known,
+    approvals: await approvalsFor(authority, person),
     apps: await connectedApps(authority, person, withDelegated),
     servers: await usableServers(authority, person),
   };
-}
-
-/** Tokens may have been minted for them before they first signed in. */
-function subjectsOf({ subject, username }: Person): string[] {
-  return username === undefined ? [subject] : [subject, vouchedSubject(username)];
 }
 
 /** The latest used first. Tokens that were minted or exchanged come and go by the minute, so they must be asked for. */
@@ -64,7 +63,7 @@ export async function connectedApps(
     .selectFrom("grants")
     .select(["id", "client_id", "client_name", "redirect_uri", "audience", "scopes", "created_at", "kind", "actor"])
     .select(sql<Date>`last_used_at`.as("last_used_at"))
-    .where("subject", "in", subjectsOf(person))
+    .where("subject", "in", ownSubjectsOf(person))
     .$if(!withDelegated, (query) => query.where("kind", "not in", ["minted", "exchange"]))
     .where("last_used_at", "is not", null)
     .where("revoked_at", "is", null)
@@ -118,7 +117,7 @@ export async function usableServers({ resources }: Authority, person: Person): P
 /** Another person's grant looks like none at all. */
 export async function disconnect({ db }: Authority, person: Person, id: string): Promise<void> {
   const grant = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(id) ? await findGrant(db, "id", id) : undefined;
-  const subjects = subjectsOf(person);
+  const subjects = ownSubjectsOf(person);
   if (!grant || !subjects.includes(grant.subject)) throw new OAuthError("not_found", "You have no such connected app.");
   await revokeGrants(db, { subjects, clientId: grant.client_id, audience: grant.audience }, "by_person");
 }

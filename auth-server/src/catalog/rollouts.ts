@@ -13,7 +13,7 @@ export interface Rollout {
 }
 
 const reports = sql<Rollout["reports"]>`(
-  select coalesce(jsonb_strip_nulls(jsonb_object_agg(pod_uid, jsonb_build_object('policyVersion', policy_version, 'binding', binding))), '{}')
+  select coalesce(jsonb_strip_nulls(jsonb_object_agg(pod_uid, jsonb_build_object('policyVersion', policy_version, 'binding', binding, 'changedTools', changed_tools::jsonb))), '{}')
   from sidecar_reports where server_ref = servers.ref
 )`;
 
@@ -38,6 +38,7 @@ export async function recordReport(
     policy_version: report.policyVersion,
     binding: report.binding ?? null,
     reads_opaque_tokens: report.readsOpaqueTokens ?? false,
+    changed_tools: report.changedTools ? JSON.stringify(report.changedTools) : null,
   };
   await db
     .insertInto("sidecar_reports")
@@ -47,9 +48,9 @@ export async function recordReport(
         .columns(["server_ref", "pod_uid"])
         .doUpdateSet({ ...row, reported_at: sql`now()` })
         .where(
-          sql`(sidecar_reports.policy_version, sidecar_reports.binding, sidecar_reports.reads_opaque_tokens)`,
+          sql`(sidecar_reports.policy_version, sidecar_reports.binding, sidecar_reports.reads_opaque_tokens, sidecar_reports.changed_tools)`,
           "is distinct from",
-          sql`(excluded.policy_version, excluded.binding, excluded.reads_opaque_tokens)`,
+          sql`(excluded.policy_version, excluded.binding, excluded.reads_opaque_tokens, excluded.changed_tools)`,
         ),
     )
     .execute();

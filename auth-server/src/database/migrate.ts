@@ -4,12 +4,18 @@ import { connect, lock } from "./connection.ts";
 import { initial } from "./migrations/0001-initial.ts";
 import { people } from "./migrations/0002-people.ts";
 import { agents } from "./migrations/0003-agents.ts";
+import { guardrails } from "./migrations/0004-guardrails.ts";
 
 /**
  * Forward only, and a released one is never edited. Each must be safe to run twice, since emptying every table also
  * empties the record of what has run.
  */
-const MIGRATIONS: Record<string, string> = { "0001-initial": initial, "0002-people": people, "0003-agents": agents };
+const MIGRATIONS: Record<string, string> = {
+  "0001-initial": initial,
+  "0002-people": people,
+  "0003-agents": agents,
+  "0004-guardrails": guardrails,
+};
 
 const MIGRATION_TIMEOUT_MS = 30 * 60_000;
 

@@ -10,6 +10,7 @@ const SPENT: [keyof Tables, RawBuilder<unknown>][] = [
   ["sign_in_attempts", EXPIRED],
   ["authorizations", EXPIRED],
   ["device_codes", EXPIRED],
+  ["approvals", EXPIRED],
   ["access_tokens", EXPIRED],
   ["sessions", EXPIRED],
   ["grants", EXPIRED],

@@ -87,10 +87,38 @@ interface SidecarReports {
   policy_version: string;
   binding: UpstreamBinding | null;
   reads_opaque_tokens: boolean;
+  /** JSON, as the report has it. */
+  changed_tools: string | null;
   reported_at: Generated<Date>;
 }
 
+/** One call that waits for people to say yes. */
+interface Approvals {
+  id: string;
+  server_ref: string;
+  subject: string;
+  /** Of all that the approval is bound to. */
+  fingerprint: string;
+  /** The ApprovalRequest, whose arguments may be anyone's secrets. */
+  sealed_request: Buffer;
+  /** Any whom a rule names, to find their approvals by. */
+  approvers: string[];
+  decisions: JSONColumnType<ApprovalDecision[], string | undefined>;
+  state: Generated<"pending" | "approved" | "denied" | "spent">;
+  created_at: Generated<Date>;
+  expires_at: Date;
+}
+
+export interface ApprovalDecision {
+  subject: string;
+  name: string;
+  isYes: boolean;
+  /** The positions of the requirements that it answers. */
+  answers: number[];
+}
+
 export interface Tables extends PeopleTables {
+  approvals: Approvals;
   servers: Servers;
   clients: Clients;
   signing_keys: SigningKeys;

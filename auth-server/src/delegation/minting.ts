@@ -1,4 +1,4 @@
-import { clientSubject, personSubject, splitScopes } from "@scopeward/core";
+import { clientSubject, splitScopes } from "@scopeward/core";
 import { DURATION_PATTERN, durationMs } from "@scopeward/crds";
 import type { FastifyInstance } from "fastify";
 import { z } from "zod";
@@ -10,6 +10,7 @@ import { OAuthError } from "../oauth/errors.ts";
 import { RECENT_MS } from "../people/people.ts";
 import { LOCAL, LocalUsers } from "../people/providers/local-users.ts";
 import { chooseWithin, type Delegate, notVia, recordDelegation } from "./delegated-grant.ts";
+import { vouchedSubject } from "./vouched.ts";
 
 const CREDENTIALS = ["client_id", "client_secret", "client_assertion", "client_assertion_type"];
 const LIFETIME = "must be a number of seconds, or a duration such as 10m";
@@ -46,11 +47,6 @@ const delegation = z.strictObject({
     .regex(/^[\w-]{43}$/, "must be a key's SHA-256 thumbprint")
     .optional(),
 });
-
-/** The subject of someone whom only a trusted client has spoken for. No provider can have that name. */
-export function vouchedSubject(username: string): string {
-  return personSubject("_vouched", username);
-}
 
 export function addMintingRoute(app: FastifyInstance, authority: Authority): void {
   app.post("/v1/delegations", async ({ body, headers }, reply) => {

@@ -1,9 +1,21 @@
-import { FEED_ROUTE, REPORT_ROUTE, RESOLVE_ROUTE, sidecarReport, TOKEN_RELAY } from "@scopeward/core";
+import {
+  APPROVALS_ROUTE,
+  approvalRequest,
+  CLAIM_ROUTE,
+  FEED_ROUTE,
+  LIMITS_ROUTE,
+  limitsRequest,
+  REPORT_ROUTE,
+  RESOLVE_ROUTE,
+  sidecarReport,
+  TOKEN_RELAY,
+} from "@scopeward/core";
 import { type Named, objectName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { z } from "zod";
+import { claimApproval, requestApproval } from "../approvals/approvals.ts";
 import { recordReport } from "../catalog/rollouts.ts";
-import { bearerOf, jsonOf } from "../http.ts";
+import { bearerOf, jsonOf, parseInput } from "../http.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { answerClient } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
@@ -71,6 +83,27 @@ export function addFeedRoutes(
     const token = await findStoredToken(authority.db, "digest", digest);
     const resource = token && (await authority.resources.find(token.claims.aud));
     return resource?.ref === refOf(request.params) ? { token } : {};
+  });
+
+  app.post<{ Params: Named }>(LIMITS_ROUTE, async (request) => {
+    await admit(request);
+    return {
+      excess: await authority.callLimits.take(refOf(request.params), parseInput(limitsRequest, request.body).demands),
+    };
+  });
+
+  app.post<{ Params: Named }>(APPROVALS_ROUTE, async (request) => {
+    await admit(request);
+    return requestApproval(authority, refOf(request.params), parseInput(approvalRequest, request.body));
+  });
+
+  app.post<{ Params: Named }>(CLAIM_ROUTE, async (request) => {
+    await admit(request);
+    return claimApproval(
+      authority.db,
+      refOf(request.params),
+      parseInput(z.object({ id: z.base64url() }), request.body).id,
+    );
   });
 
   app.post<{ Params: Named }>(TOKEN_RELAY.route, async (request, reply) => {

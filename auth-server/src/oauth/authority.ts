@@ -3,6 +3,7 @@ import type { ClientDirectory } from "../clients/directory.ts";
 import type { Database } from "../database/tables.ts";
 import type { KeyRing } from "../keys/key-ring.ts";
 import type { MasterKey } from "../keys/master-key.ts";
+import type { CallLimits } from "../limits/call-limits.ts";
 import type { Limits } from "../limits/limits.ts";
 import type { Metrics } from "../metrics.ts";
 import type { Brand } from "../pages/brand.ts";
@@ -30,6 +31,7 @@ export interface Authority {
   people: People;
   sessions: Sessions;
   limits: Limits;
+  callLimits: CallLimits;
   brand: Brand;
   metrics: Metrics;
 }

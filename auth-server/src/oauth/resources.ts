@@ -1,4 +1,5 @@
 import { audienceOf, compiledPolicy, type Identity, Policy, subjectsOf } from "@scopeward/core";
+import { compileCondition } from "@scopeward/core/cel";
 import { splitRef } from "@scopeward/crds";
 import { type Expression, type SqlBool, sql } from "kysely";
 import { LRUCache } from "lru-cache";
@@ -31,6 +32,10 @@ export class Resources {
 
   async find(audience: string): Promise<Resource | undefined> {
     return (await this.#select(sql`audience = ${audience}`))[0];
+  }
+
+  async byRef(ref: string): Promise<Resource | undefined> {
+    return (await this.#select(sql`ref = ${ref}`))[0];
   }
 
   findAll(audiences: string[]): Promise<Resource[]> {
@@ -68,7 +73,7 @@ export class Resources {
         profile,
         tokenLifetimeSeconds: row.token_lifetime_seconds,
         requiresDpop: document.requireDPoP === true,
-        policy: new Policy(compiledPolicy.parse(document.policy)),
+        policy: new Policy(compiledPolicy.parse(document.policy), compileCondition),
       };
       this.#indexed.set(stamp, resource);
       return resource;

@@ -1,26 +1,13 @@
 import type { ClientSetup } from "../account/client-setups.ts";
 import type { ConnectedApp, Overview, UsableServer } from "../account/overview.ts";
+import { approvalCard } from "./approval.ts";
 import type { Brand } from "./brand.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { contactLink, hidden, named, scopeChips, signOutForm } from "./parts.ts";
-
-const UNITS: [Intl.RelativeTimeFormatUnit, number][] = [
-  ["day", 86_400_000],
-  ["hour", 3_600_000],
-  ["minute", 60_000],
-];
-
-/** Relative, since a page with no script cannot know its reader's time zone. */
-function ago(time: Date): Html {
-  const elapsed = Date.now() - time.getTime();
-  const [unit, ms] = UNITS.find(([, size]) => elapsed >= size) ?? [];
-  const text = unit && ms ? new Intl.RelativeTimeFormat("en").format(-Math.floor(elapsed / ms), unit) : "just now";
-  return html`<time datetime="${time.toISOString()}" title="${time.toUTCString()}">${text}</time>`;
-}
+import { ago, contactLink, hidden, named, scopeChips, signOutForm } from "./parts.ts";
 
 export function accountPage(
-  { person, apps, servers }: Overview,
+  { person, approvals, apps, servers }: Overview,
   { formToken, hasRevoked, withDelegated }: { formToken: string; hasRevoked: boolean; withDelegated: boolean },
   { contact }: Brand,
 ): Page {
@@ -30,6 +17,7 @@ export function accountPage(
     person.groups.length > 0 ? html`Groups: ${named(person.groups.join(", "))}` : "In no group"
   }</p>
 ${hasRevoked && html`<p class="notice good" role="status">The app's access is revoked.</p>`}
+${approvals.length > 0 && html`<h2>Waiting for your approval</h2>${approvals.map((view) => approvalCard(view, formToken, (text) => html`<h3>${text}</h3>`))}`}
 <h2>Connected apps</h2>
 ${apps.length > 0 ? apps.map((app) => appCard(app, formToken)) : html`<p class="empty">No app acts for you. Add a server below to one, and it will show here.</p>`}
 <p class="quiet">${withDelegated ? html`<a href="/account">Hide agents that were started for you</a>` : html`<a href="/account?delegated=true">Also show agents that were started for you</a>`}</p>

@@ -32,3 +32,17 @@ export function signOutForm(formToken: string, next: string, label: string): Htm
   return html`<form method="post" action="/sign-out">${hidden("form_token", formToken)}${hidden("next", next)}
 <button class="link">${label}</button></form>`;
 }
+
+const UNITS: [Intl.RelativeTimeFormatUnit, number][] = [
+  ["day", 86_400_000],
+  ["hour", 3_600_000],
+  ["minute", 60_000],
+];
+
+/** Relative, since a page with no script cannot know its reader's time zone. */
+export function ago(time: Date): Html {
+  const elapsed = Date.now() - time.getTime();
+  const [unit, ms] = UNITS.find(([, size]) => elapsed >= size) ?? [];
+  const text = unit && ms ? new Intl.RelativeTimeFormat("en").format(-Math.floor(elapsed / ms), unit) : "just now";
+  return html`<time datetime="${time.toISOString()}" title="${time.toUTCString()}">${text}</time>`;
+}

@@ -17,7 +17,7 @@ type ProviderRoute = { Params: { provider: string } };
 
 /** Only a page of ours, so that no link can use a sign-in to send someone elsewhere. */
 function nextOf(given: string | null | undefined): string {
-  return given && pendingIdIn(given) ? given : "/account";
+  return given && (pendingIdIn(given) || /^\/approvals\/[\w-]{43}$/.test(given)) ? given : "/account";
 }
 
 export function signInPath(next: string): string {

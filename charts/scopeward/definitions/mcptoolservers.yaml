@@ -187,6 +187,50 @@ spec:
                   x-kubernetes-validations:
                     - rule: "[self.map(s, s.name)].all(names, self.all(s, !has(s.implies) || sets.contains(names, s.implies)))"
                       message: implies may only name scopes that this server declares
+                tools:
+                  description: Facts about tools, for clients, approvers and rules. They grant nothing.
+                  maxItems: 2000
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                        description: The tool's name, in full.
+                      title:
+                        description: Replaces the title that the server gives it.
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                      risk:
+                        description: Rules can select by it.
+                        type: string
+                        enum:
+                          - Low
+                          - Medium
+                          - High
+                      category:
+                        description: Rules can select by it.
+                        type: string
+                        minLength: 1
+                        maxLength: 64
+                      activity:
+                        description: A call in words, for approvers, such as `Refund {amount}`.
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                      digest:
+                        description: Pins its definition. While the server's differs, the tool is hidden and refused.
+                        type: string
+                        maxLength: 71
+                        pattern: ^sha256:[0-9a-f]{64}$
+                    required:
+                      - name
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
                 tokens:
                   description: The access tokens for this server.
                   default: {}

@@ -35,6 +35,9 @@ spec:
         - name: Targets
           type: string
           jsonPath: .status.targets
+        - name: Mode
+          type: string
+          jsonPath: .spec.mode
         - name: Message
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].message
@@ -120,6 +123,13 @@ spec:
                           - rule: (self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values) > 0)
                             message: In and NotIn need values; Exists and DoesNotExist take none
                             fieldPath: .values
+                mode:
+                  default: Enforce
+                  description: An `Audit` policy changes no decision. What it would have changed is recorded.
+                  type: string
+                  enum:
+                    - Enforce
+                    - Audit
                 grants:
                   description: Who gets which scopes. Grants add up, across policies too.
                   maxItems: 256
@@ -201,13 +211,152 @@ spec:
                             - rule: has(self.name) || !has(self.__namespace__)
                               message: a namespace goes with a name
                               fieldPath: .namespace
+                      when:
+                        description: CEL over `caller` and `params`, which must be true. A failure counts as false.
+                        type: string
+                        minLength: 1
+                        maxLength: 4096
                     required:
                       - scopes
                       - subjects
+                rules:
+                  description: Restrictions on calls to tools. A rule never allows anything.
+                  maxItems: 256
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        maxLength: 63
+                        pattern: ^[A-Za-z0-9][-A-Za-z0-9_.]*$
+                        description: What a refusal names it by.
+                      tools:
+                        description: Patterns of the tools that it selects. Absent means all.
+                        minItems: 1
+                        maxItems: 256
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 1024
+                      risk:
+                        description: Of those, only the tools with one of these risks.
+                        minItems: 1
+                        maxItems: 3
+                        type: array
+                        items:
+                          type: string
+                          enum:
+                            - Low
+                            - Medium
+                            - High
+                      category:
+                        description: Of those, only the tools in one of these categories.
+                        minItems: 1
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 64
+                      when:
+                        description: CEL over `tool`, `args`, `caller`, `params` and `now`. Absent, or failing, counts as true.
+                        type: string
+                        minLength: 1
+                        maxLength: 4096
+                      action:
+                        type: string
+                        enum:
+                          - Deny
+                          - RequireScopes
+                          - Limit
+                          - RequireApproval
+                        description: What happens to a call that it selects.
+                      scopes:
+                        description: "For `RequireScopes`: the call needs all of these too."
+                        minItems: 1
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          maxLength: 128
+                          pattern: ^[!#-)+\--[\]-~]+$
+                      limit:
+                        description: For `Limit`.
+                        type: object
+                        properties:
+                          calls:
+                            type: integer
+                            minimum: 1
+                            maximum: 1000000000
+                            description: How many pass.
+                          per:
+                            type: string
+                            maxLength: 32
+                            pattern: ^([0-9]{1,6}(\.[0-9]{1,6})?(ms|s|m|h)){1,4}$
+                            x-kubernetes-validations:
+                              - rule: duration(self) >= duration('1s') && duration(self) <= duration('744h')
+                                message: must be between 1s and 744h
+                            description: In any stretch of this length.
+                          by:
+                            default: Subject
+                            description: Whose calls are counted together.
+                            type: string
+                            enum:
+                              - Subject
+                              - Client
+                              - Server
+                        required:
+                          - calls
+                          - per
+                      approvers:
+                        description: "For `RequireApproval`: any one of these, but never the caller. Absent means the person who calls."
+                        minItems: 1
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: object
+                          properties:
+                            kind:
+                              type: string
+                              enum:
+                                - User
+                                - Group
+                              description: Only a person approves.
+                            name:
+                              type: string
+                              minLength: 1
+                              maxLength: 320
+                              description: A username or a group. The User `*` is anyone who is signed in.
+                          required:
+                            - kind
+                            - name
+                      message:
+                        description: What the caller reads.
+                        type: string
+                        minLength: 1
+                        maxLength: 1024
+                    required:
+                      - name
+                      - action
+                    x-kubernetes-validations:
+                      - rule: (self.action == 'RequireScopes') == has(self.scopes)
+                        message: is required with the action RequireScopes, and goes with no other
+                        fieldPath: .scopes
+                      - rule: (self.action == 'Limit') == has(self.limit)
+                        message: is required with the action Limit, and goes with no other
+                        fieldPath: .limit
+                      - rule: self.action == 'RequireApproval' || !has(self.approvers)
+                        message: goes with the action RequireApproval alone
+                        fieldPath: .approvers
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
               x-kubernetes-validations:
                 - rule: has(self.targetRefs) != has(self.targetSelector)
                   message: set exactly one of targetRefs and targetSelector
-              description: The targets and the grants.
+              description: The targets, the grants and the rules.
             status:
               description: What the operator found.
               default:

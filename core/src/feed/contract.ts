@@ -98,5 +98,18 @@ export const sidecarReport = z.object({
   binding: upstreamBinding.optional(),
   /** Absent from a sidecar that is too old to. */
   readsOpaqueTokens: z.boolean().optional(),
+  /** Pinned tools that the server now defines otherwise. One that it does not list has no digest. */
+  changedTools: z
+    .array(
+      z.object({
+        name: z.string().regex(/^[^\0\p{Cs}]{1,256}$/u),
+        digest: z
+          .string()
+          .regex(/^sha256:[0-9a-f]{64}$/)
+          .optional(),
+      }),
+    )
+    .max(2000)
+    .optional(),
 });
 export type SidecarReport = z.output<typeof sidecarReport>;

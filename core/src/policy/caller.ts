@@ -7,7 +7,7 @@ export interface Identity {
   ceiling?: readonly string[];
   /** Set where the client acts for the person without their consent page. Then only a grant whose `via` names it counts. */
   actor?: string;
-  person?: { username?: string; groups: readonly string[] };
+  person?: { subject?: string; username?: string; groups: readonly string[] };
 }
 
 /** The bearer of a token. */

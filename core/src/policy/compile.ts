@@ -1,7 +1,13 @@
-import { type Grant, type MCPToolServer, refOf, type ScopePolicy, targets } from "@scopeward/crds";
-import { type CompiledPolicy, principal } from "./compiled.ts";
-
-type CompiledGrant = CompiledPolicy["grants"][number];
+import {
+  durationMs,
+  type Grant,
+  type MCPToolServer,
+  type PolicyRule,
+  refOf,
+  type ScopePolicy,
+  targets,
+} from "@scopeward/crds";
+import { type CompiledGrant, type CompiledPolicy, type CompiledRule, principal } from "./compiled.ts";
 
 /** Merges a server's scopes with the policies that target it. The order of `policies` makes no difference. */
 export function compilePolicy(server: MCPToolServer, policies: readonly ScopePolicy[]): CompiledPolicy {
@@ -15,13 +21,38 @@ export function compilePolicy(server: MCPToolServer, policies: readonly ScopePol
     prompts,
     ...(methods.length > 0 && { methods }),
   }));
-  const grants = policies
+  const applicable = policies
     .filter((policy) => targets(policy, server.metadata))
-    .sort((a, b) => (a.metadata.name < b.metadata.name ? -1 : 1))
-    .flatMap((policy) => (policy.spec.grants ?? []).map((grant) => compileGrant(grant, policy)))
-    .map((grant) => ({ ...grant, scopes: grant.scopes.filter((scope) => implications.has(scope)) }))
-    .filter((grant) => grant.scopes.length > 0);
-  return { scopes, grants };
+    .sort((a, b) => (a.metadata.name < b.metadata.name ? -1 : 1));
+  const partsOf = (chosen: ScopePolicy[]): { grants: CompiledGrant[]; rules: CompiledRule[] } => ({
+    grants: chosen
+      .flatMap((policy) => (policy.spec.grants ?? []).map((grant) => compileGrant(grant, policy)))
+      .map((grant) => ({ ...grant, scopes: grant.scopes.filter((scope) => implications.has(scope)) }))
+      // One with a condition stays, since a mistake in that counts against its whole policy.
+      .filter((grant) => grant.scopes.length > 0 || grant.when !== undefined),
+    rules: chosen.flatMap((policy) => (policy.spec.rules ?? []).map((rule) => compileRule(rule, policy))),
+  });
+  const { grants, rules } = partsOf(applicable.filter(({ spec }) => spec.mode !== "Audit"));
+  const audited = applicable.filter(({ spec }) => spec.mode === "Audit");
+  const { tools = [] } = server.spec;
+  return {
+    scopes,
+    grants,
+    ...(rules.length > 0 && { rules }),
+    ...(tools.length > 0 && { tools }),
+    ...(audited.length > 0 && { trial: partsOf(audited) }),
+  };
+}
+
+function compileRule({ limit, approvers, ...rest }: PolicyRule, { metadata }: ScopePolicy): CompiledRule {
+  return {
+    policy: metadata.name,
+    ...rest,
+    ...(limit && { limit: { calls: limit.calls, perMs: durationMs(limit.per), by: limit.by } }),
+    ...(approvers && {
+      approvers: approvers.map(({ kind, name }) => (kind === "User" ? principal.user(name) : principal.group(name))),
+    }),
+  };
 }
 
 function impliedBy(scope: string, implications: ReadonlyMap<string, string[]>): string[] {
@@ -30,7 +61,7 @@ function impliedBy(scope: string, implications: ReadonlyMap<string, string[]>): 
   return [...reached].slice(1);
 }
 
-function compileGrant({ scopes, subjects, via }: Grant, { metadata }: ScopePolicy): CompiledGrant {
+function compileGrant({ scopes, subjects, via, when }: Grant, { metadata }: ScopePolicy): CompiledGrant {
   const client = (name: string, namespace = metadata.namespace): string => principal.client(refOf({ namespace, name }));
   return {
     policy: metadata.name,
@@ -39,6 +70,7 @@ function compileGrant({ scopes, subjects, via }: Grant, { metadata }: ScopePolic
       if (kind === "OAuthClient") return client(name, namespace);
       return kind === "User" ? principal.user(name) : principal.group(name);
     }),
+    ...(when !== undefined && { when }),
     ...(via && {
       via: via.map(({ name, namespace, clientId = "" }) =>
         name ? client(name, namespace) : principal.clientId(clientId),

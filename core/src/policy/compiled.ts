@@ -1,6 +1,41 @@
 import { z } from "zod";
 
 const strings = z.array(z.string());
+const text = z.string().optional();
+
+const grant = z.strictObject({
+  /** The ScopePolicy that it came from. */
+  policy: z.string(),
+  scopes: strings,
+  subjects: strings,
+  via: strings.optional(),
+  when: text,
+});
+
+const rule = z.strictObject({
+  policy: z.string(),
+  name: z.string(),
+  tools: strings.optional(),
+  risk: strings.optional(),
+  category: strings.optional(),
+  when: text,
+  action: z.enum(["Deny", "RequireScopes", "Limit", "RequireApproval"]),
+  scopes: strings.optional(),
+  limit: z
+    .strictObject({ calls: z.number(), perMs: z.number(), by: z.enum(["Subject", "Client", "Server"]) })
+    .optional(),
+  approvers: strings.optional(),
+  message: text,
+});
+
+const tool = z.strictObject({
+  name: z.string(),
+  title: text,
+  risk: text,
+  category: text,
+  activity: text,
+  digest: text,
+});
 
 /**
  * All that decides a server's calls, as plain data. The objects are strict on purpose: a field that this release does
@@ -18,18 +53,21 @@ export const compiledPolicy = z.strictObject({
       methods: strings.optional(),
     }),
   ),
-  grants: z.array(
-    z.strictObject({
-      /** The ScopePolicy that the grant came from. */
-      policy: z.string(),
-      scopes: strings,
-      subjects: strings,
-      via: strings.optional(),
-    }),
-  ),
+  grants: z.array(grant),
+  rules: z.array(rule).optional(),
+  tools: z.array(tool).optional(),
+  /** Of the policies in Audit mode. */
+  trial: z.strictObject({ grants: z.array(grant), rules: z.array(rule) }).optional(),
 });
 
 export type CompiledPolicy = z.output<typeof compiledPolicy>;
+export type CompiledGrant = z.output<typeof grant>;
+export type CompiledRule = z.output<typeof rule>;
+export type CompiledTool = z.output<typeof tool>;
+
+export function hasConditions({ grants, rules = [], trial }: CompiledPolicy): boolean {
+  return [grants, rules, trial?.grants ?? [], trial?.rules ?? []].flat().some(({ when }) => when !== undefined);
+}
 
 /** How a compiled grant names its subjects and clients. The prefixes keep one kind from posing as another. */
 export const principal = {

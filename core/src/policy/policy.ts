@@ -1,5 +1,15 @@
+import {
+  type Condition,
+  type ConditionCompiler,
+  type ConditionKind,
+  type Facts,
+  newBudget,
+} from "../conditions/contract.ts";
+import { messageOf } from "../process/logging.ts";
+import { Rulebook } from "../rules/rulebook.ts";
+import { clientSubject } from "../tokens/claims.ts";
 import type { Caller, Identity } from "./caller.ts";
-import { type CompiledPolicy, principal } from "./compiled.ts";
+import { type CompiledGrant, type CompiledPolicy, type CompiledTool, principal } from "./compiled.ts";
 import { Coverage } from "./coverage.ts";
 import { compilePattern } from "./pattern.ts";
 import { compileUriPattern } from "./resource-uri.ts";
@@ -9,19 +19,35 @@ export type TargetKind = "tool" | "resource" | "prompt" | "method";
 /** What one caller has under one policy. It can be kept for as long as both stay the same. */
 export interface Access {
   readonly policy: Policy;
+  readonly caller: Caller;
   /** The token's scopes, with what they imply, that policy still grants. */
   readonly effective: ReadonlySet<string>;
   /** What a new token could hold. */
   readonly grantable: ReadonlySet<string>;
+  /** What a rule's condition sees of the caller. */
+  readonly facts: Facts;
 }
+
+type Grant = CompiledGrant & { condition?: Condition };
+
+const NO_COMPILER: ConditionCompiler = () => {
+  throw new Error("conditions cannot be compiled here");
+};
 
 /** A compiled policy, indexed for deciding. */
 export class Policy {
   readonly coverage: Readonly<Record<TargetKind, Coverage>>;
+  readonly tools: ReadonlyMap<string, CompiledTool>;
+  readonly rules: Rulebook;
+  /** With the policies in Audit mode, if there are any: their grants beside the others, and their rules alone. */
+  readonly trial: Policy | undefined;
   readonly #implies: ReadonlyMap<string, string[]>;
-  readonly #grantsBySubject = new Map<string, CompiledPolicy["grants"]>();
+  readonly #grantsBySubject = new Map<string, Grant[]>();
+  readonly #conditions: string[];
 
-  constructor({ scopes, grants }: CompiledPolicy) {
+  /** A ScopePolicy with a condition that does not compile grants nothing, and its rules refuse all that they select. */
+  constructor(compiled: CompiledPolicy, compile = NO_COMPILER) {
+    const { scopes, grants, rules = [], tools = [], trial } = compiled;
     const patternsOf = (field: "tools" | "resources" | "prompts" | "methods"): [string, string[]][] =>
       scopes.map((scope) => [scope.name, scope[field] ?? []]);
     this.coverage = {
@@ -31,13 +57,38 @@ export class Policy {
       method: new Coverage(patternsOf("methods"), compilePattern),
     };
     this.#implies = new Map(scopes.map(({ name, implies }) => [name, implies]));
-    for (const grant of grants) {
+    this.tools = new Map(tools.map((tool) => [tool.name, tool]));
+    this.#conditions = [...grants, ...rules].flatMap(({ when }) => when ?? []);
+
+    const faults = new Map<string, string>();
+    const withCondition = <Part extends { policy: string; when?: string }>(
+      part: Part,
+      kind: ConditionKind,
+    ): Part & { condition?: Condition } => {
+      try {
+        return part.when === undefined ? part : { ...part, condition: compile(part.when, kind) };
+      } catch (error) {
+        faults.set(part.policy, messageOf(error));
+        return part;
+      }
+    };
+    const [allGrants, allRules] = [
+      grants.map((grant) => withCondition(grant, "grant")),
+      rules.map((rule) => withCondition(rule, "rule")),
+    ];
+    this.rules = new Rulebook(
+      allRules.map((rule) => ({ ...rule, fault: faults.get(rule.policy) })),
+      this.tools,
+    );
+    for (const grant of allGrants.filter(({ policy }) => !faults.has(policy))) {
       for (const subject of grant.subjects) {
         const known = this.#grantsBySubject.get(subject);
         if (known) known.push(grant);
         else this.#grantsBySubject.set(subject, [grant]);
       }
     }
+    this.trial =
+      trial && new Policy({ scopes, tools, grants: [...grants, ...trial.grants], rules: trial.rules }, compile);
   }
 
   get scopes(): Set<string> {
@@ -45,7 +96,7 @@ export class Policy {
   }
 
   namesGroup(name: string): boolean {
-    return this.#grantsBySubject.has(principal.group(name));
+    return this.#grantsBySubject.has(principal.group(name)) || this.#conditions.some((when) => when.includes(name));
   }
 
   /** The declared ones among `scopes`, with all that they imply. */
@@ -60,33 +111,50 @@ export class Policy {
     return expanded;
   }
 
-  grantableTo(identity: Identity): Set<string> {
-    const { person, actor, clientId, clientRef, ceiling } = identity;
+  /** Those that count for this caller through this client. */
+  grantsTo(identity: Identity): CompiledGrant[] {
+    const { person, actor, clientId, clientRef } = identity;
     const client = [principal.clientId(clientId), ...(clientRef ? [principal.client(clientRef)] : [])];
-    const scopes = this.#grantsTo(identity)
-      .filter(({ via }) => !person || (via ? via.some((allowed) => client.includes(allowed)) : actor === undefined))
-      .flatMap((grant) => grant.scopes);
-    const granted = this.expand(scopes);
-    return ceiling ? granted.intersection(this.expand(ceiling)) : granted;
+    return this.#grantsThroughAnyClient(identity).filter(
+      ({ via }) => !person || (via ? via.some((allowed) => client.includes(allowed)) : actor === undefined),
+    );
+  }
+
+  grantableTo(identity: Identity): Set<string> {
+    const granted = this.expand(this.grantsTo(identity).flatMap((grant) => grant.scopes));
+    return identity.ceiling ? granted.intersection(this.expand(identity.ceiling)) : granted;
   }
 
   /** What a person could hold, given the right client for each grant. */
   grantableThroughAnyClient(identity: Identity): Set<string> {
-    return this.expand(this.#grantsTo(identity).flatMap((grant) => grant.scopes));
+    return this.expand(this.#grantsThroughAnyClient(identity).flatMap((grant) => grant.scopes));
   }
 
-  #grantsTo(identity: Identity): CompiledPolicy["grants"] {
-    return subjectsOf(identity).flatMap((subject) => this.#grantsBySubject.get(subject) ?? []);
+  #grantsThroughAnyClient(identity: Identity): Grant[] {
+    const named = new Set(subjectsOf(identity).flatMap((subject) => this.#grantsBySubject.get(subject) ?? []));
+    if (this.#conditions.length === 0) return [...named];
+    const [facts, budget] = [factsOf(identity, []), newBudget()];
+    return [...named].filter(({ condition }) => !condition || condition(facts, budget) === true);
   }
 
   accessOf(caller: Caller): Access {
     const grantable = this.grantableTo(caller);
-    return { policy: this, grantable, effective: this.expand(caller.scopes).intersection(grantable) };
+    const effective = this.expand(caller.scopes).intersection(grantable);
+    return { policy: this, caller, grantable, effective, facts: factsOf(caller, [...effective].sort()) };
   }
 }
 
+function factsOf(identity: Identity & { subject?: string }, scopes: string[]): Facts {
+  const { person, clientId, clientRef = "", actor = "" } = identity;
+  const subject = identity.subject ?? person?.subject ?? clientSubject(clientRef);
+  return {
+    caller: { subject, username: person?.username ?? "", groups: person?.groups ?? [], clientId, scopes, actor },
+    params: {},
+  };
+}
+
 /** A person never gets what their client is granted for itself, nor a client what people are granted. */
-export function subjectsOf({ person, clientRef }: Identity): string[] {
+export function subjectsOf({ person, clientRef }: Pick<Identity, "person" | "clientRef">): string[] {
   if (!person) return clientRef ? [principal.client(clientRef)] : [];
   const named = person.username === undefined ? [] : [principal.user(person.username)];
   return [principal.user("*"), ...named, ...person.groups.map(principal.group)];

@@ -5,15 +5,15 @@ import type { Admission } from "./gate.ts";
 
 declare const authorized: unique symbol;
 
-/** Proof that policy allows a call. Only `authorize` makes one, and nothing is forwarded without one. */
-export interface Permit {
+/** Proof that scopes cover a call. Only `authorize` makes one. */
+export interface Covered {
   readonly [authorized]: true;
   readonly admission: Admission;
   readonly call: Call;
 }
 
 /** A batch passes only if all of it does. A denial outranks a missing scope, since a new token would not cure it. */
-export function authorize(admission: Admission, call: Call): Permit | Refusal {
+export function authorize(admission: Admission, call: Call): Covered | Refusal {
   const { access } = admission;
   let needed: Set<string> | undefined;
   for (const message of call.messages) {
@@ -26,7 +26,7 @@ export function authorize(admission: Admission, call: Call): Permit | Refusal {
       needed = (needed ?? new Set()).add(decision.needed);
     }
   }
-  if (!needed) return { admission, call } as Permit;
+  if (!needed) return { admission, call } as Covered;
   const scopes = { held: [...access.effective].sort(), needed: [...needed] };
   return new Refusal("insufficient_scope", {
     message: `This needs a token that also holds ${scopes.needed.join(" and ")}.`,

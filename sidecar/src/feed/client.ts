@@ -1,9 +1,18 @@
 import { readFile } from "node:fs/promises";
 import type { IncomingHttpHeaders } from "node:http";
 import {
+  APPROVALS_ROUTE,
+  type ApprovalAnswer,
+  type ApprovalRequest,
+  approvalAnswer,
+  CLAIM_ROUTE,
+  type Demand,
   decodeFeedEvent,
+  type Excess,
   type FeedEvent,
   feedPath,
+  LIMITS_ROUTE,
+  limitsAnswer,
   REPORT_ROUTE,
   RESOLVE_ROUTE,
   resolvedToken,
@@ -26,6 +35,7 @@ export interface FeedAccess {
 /** A connection that misses this many heartbeats is taken for frozen. */
 const MISSED_HEARTBEATS = 5;
 const LEAST_PATIENCE_MS = 5000;
+const COUNTING_PATIENCE_MS = 3000;
 const MOST_PATIENCE_MS = 3_600_000;
 
 const RELAYED_BACK = /^(content-type|cache-control|pragma|www-authenticate|retry-after|x-request-id|x-ratelimit-.*)$/;
@@ -42,11 +52,12 @@ export class FeedClient implements Service {
   }
 
   /** Follows one stream to its end. It throws if the stream breaks or goes silent. */
-  async follow(onEvent: (event: FeedEvent) => void, signal: AbortSignal): Promise<void> {
+  async follow(onEvent: (event: FeedEvent) => Promise<void>, signal: AbortSignal): Promise<void> {
     const body = await this.#request({ method: "GET", path: feedPath(this.#access.serverRef), bodyTimeout: 0, signal });
     const giveUpAfter = (ms: number): NodeJS.Timeout =>
       setTimeout(() => body.destroy(new Error(`no heartbeat for ${ms} ms`)), ms);
     let watchdog = giveUpAfter(2 * LEAST_PATIENCE_MS);
+    const events: FeedEvent[] = [];
     const parser = createParser({
       onEvent: ({ event: name = "", data }) => {
         const event = decodeFeedEvent(name, data);
@@ -56,7 +67,7 @@ export class FeedClient implements Service {
             Math.min(MOST_PATIENCE_MS, Math.max(LEAST_PATIENCE_MS, MISSED_HEARTBEATS * event.data.heartbeatMs)),
           );
         }
-        if (event) onEvent(event);
+        if (event) events.push(event);
       },
     });
     const decoder = new TextDecoder();
@@ -64,6 +75,7 @@ export class FeedClient implements Service {
       for await (const chunk of body) {
         watchdog.refresh();
         parser.feed(decoder.decode(chunk, { stream: true }));
+        for (const event of events.splice(0)) await onEvent(event);
       }
     } finally {
       clearTimeout(watchdog);
@@ -80,14 +92,19 @@ export class FeedClient implements Service {
   }
 
   async resolveToken(digest: string): Promise<VerifiedToken | undefined> {
-    const path = feedPath(this.#access.serverRef, RESOLVE_ROUTE);
-    const body = await this.#request({
-      method: "POST",
-      path,
-      body: JSON.stringify({ digest }),
-      headersTimeout: LEAST_PATIENCE_MS,
-    });
-    return resolvedToken.parse(await body.json()).token;
+    return resolvedToken.parse(await this.#ask(RESOLVE_ROUTE, { digest })).token;
+  }
+
+  async countCalls(demands: Demand[]): Promise<Excess | undefined> {
+    return limitsAnswer.parse(await this.#ask(LIMITS_ROUTE, { demands }, COUNTING_PATIENCE_MS)).excess;
+  }
+
+  async requestApproval(request: ApprovalRequest): Promise<ApprovalAnswer> {
+    return approvalAnswer.parse(await this.#ask(APPROVALS_ROUTE, request));
+  }
+
+  async claimApproval(id: string): Promise<ApprovalAnswer> {
+    return approvalAnswer.parse(await this.#ask(CLAIM_ROUTE, { id }));
   }
 
   async relayTokenRequest(
@@ -111,6 +128,16 @@ export class FeedClient implements Service {
 
   stop(): Promise<void> {
     return this.#agent.destroy();
+  }
+
+  async #ask(route: string, json: object, patienceMs = LEAST_PATIENCE_MS): Promise<unknown> {
+    const request = { method: "POST", path: feedPath(this.#access.serverRef, route), body: JSON.stringify(json) };
+    // A signal does not end the wait for a connection.
+    const { promise: late, reject } = Promise.withResolvers<never>();
+    const deadline = setTimeout(() => reject(new Error(`no answer in ${patienceMs} ms`)), patienceMs);
+    return Promise.race([this.#request(request).then((body) => body.json()), late]).finally(() =>
+      clearTimeout(deadline),
+    );
   }
 
   async #request(options: Dispatcher.RequestOptions): Promise<Dispatcher.ResponseData["body"]> {

@@ -1,4 +1,5 @@
 import { backoffMs, type FeedEvent, type Logger, Outage, repeat, type Service } from "@scopeward/core";
+import type { Pins } from "../pins/pins.ts";
 import { Refusal } from "../refusal.ts";
 import type { FeedClient } from "./client.ts";
 import { reporter } from "./reporter.ts";
@@ -8,18 +9,26 @@ const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 2000;
 
 /** Keeps `state` current, and the auth server told of the policy that it holds. */
-export function followFeed(client: FeedClient, state: FeedState, log: Logger, onChange: () => void): Service {
+export function followFeed(
+  client: FeedClient,
+  state: FeedState,
+  pins: Pins,
+  log: Logger,
+  onChange: () => void,
+): Service {
   const feedOutage = new Outage(log, "The feed");
-  const reportIfDue = reporter(client, state, log);
+  const reportIfDue = reporter(client, state, pins, log);
   let failures = 0;
 
-  function onEvent(event: FeedEvent): void {
+  async function onEvent(event: FeedEvent): Promise<void> {
+    await state.prepareFor(event);
     const before = state.server;
     state.apply(event);
     failures = 0;
     feedOutage.recovered();
     if (state.server !== before) announce(state, log);
     if (event.name !== "heartbeat") onChange();
+    if (!(state.server instanceof Refusal)) pins.watch(state.server);
     void reportIfDue();
   }
 

@@ -1,4 +1,11 @@
-import { audienceOf, DPOP_ALGORITHMS, METADATA_PREFIX, Policy, type ServerDocument } from "@scopeward/core";
+import {
+  audienceOf,
+  type ConditionCompiler,
+  DPOP_ALGORITHMS,
+  METADATA_PREFIX,
+  Policy,
+  type ServerDocument,
+} from "@scopeward/core";
 
 /** Proxies refuse long response headers. A client that is told no scopes takes them from the metadata. */
 const MAX_CHALLENGE_SCOPES = 2000;
@@ -9,6 +16,7 @@ export class ProtectedServer {
   readonly issuer: string;
   readonly audience: string;
   readonly policy: Policy;
+  readonly hasPins: boolean;
   /** Whether it speaks the HTTP+SSE transport of 2024-11-05. */
   readonly isLegacySse: boolean;
   /** With no trailing slash, so the root is the empty string. */
@@ -20,7 +28,7 @@ export class ProtectedServer {
   readonly metadata: string;
   readonly challengeScopes: string | undefined;
 
-  constructor(document: ServerDocument, issuer: string) {
+  constructor(document: ServerDocument, issuer: string, compile?: ConditionCompiler) {
     const audience = audienceOf(document.url);
     if (!audience) throw new Error(`${document.url} cannot be a token's audience`);
     const { origin } = new URL(audience);
@@ -29,7 +37,8 @@ export class ProtectedServer {
     this.document = document;
     this.issuer = issuer;
     this.audience = audience;
-    this.policy = new Policy(document.policy);
+    this.policy = new Policy(document.policy, compile);
+    this.hasPins = document.policy.tools?.some(({ digest }) => digest) ?? false;
     this.isLegacySse = document.upstream.transport === "SSE";
     this.path = audience.slice(origin.length);
     this.allowedOrigins = new Set(document.allowedOrigins?.flatMap((allowed) => URL.parse(allowed)?.origin ?? []));

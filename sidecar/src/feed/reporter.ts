@@ -1,4 +1,5 @@
 import { coalesce, type Logger, Outage, type UpstreamBinding } from "@scopeward/core";
+import type { Pins } from "../pins/pins.ts";
 import { findBinding } from "../pod/binding.ts";
 import { Refusal } from "../refusal.ts";
 import type { FeedClient } from "./client.ts";
@@ -9,21 +10,25 @@ import type { FeedState } from "./state.ts";
 const REPORT_EVERY_MS = 60_000;
 
 /** Returns a function that tells the auth server what this sidecar runs, if that is news. It may be called at will. */
-export function reporter(client: FeedClient, state: FeedState, log: Logger): () => Promise<void> {
+export function reporter(client: FeedClient, state: FeedState, pins: Pins, log: Logger): () => Promise<void> {
   const outage = new Outage(log, "Reporting to the auth server");
-  let last: { server: ProtectedServer; binding?: UpstreamBinding; at: number } | undefined;
+  let last:
+    | { server: ProtectedServer; binding?: UpstreamBinding; changedTools: Pins["changed"]; at: number }
+    | undefined;
 
   return coalesce(async () => {
     const { server } = state;
     if (server instanceof Refusal) return;
-    const isDue = last?.server !== server || performance.now() - last.at > REPORT_EVERY_MS;
+    const changedTools = pins.changed;
+    const isDue =
+      last?.server !== server || last.changedTools !== changedTools || performance.now() - last.at > REPORT_EVERY_MS;
     // The server starts after its sidecar, so until it listens it is looked for each time.
     if (!isDue && last?.binding !== "none") return;
     const binding = await findBinding(server.document.upstream.port);
     if (!isDue && binding === "none") return;
     try {
-      await client.report({ policyVersion: server.document.version, binding, readsOpaqueTokens: true });
-      last = { server, binding, at: performance.now() };
+      await client.report({ policyVersion: server.document.version, binding, changedTools, readsOpaqueTokens: true });
+      last = { server, binding, changedTools, at: performance.now() };
       outage.recovered();
     } catch (error) {
       outage.failed(error);

@@ -1,6 +1,8 @@
 import { randomUUID } from "node:crypto";
 import {
+  type ConditionCompiler,
   type FeedEvent,
+  hasConditions,
   type KeySet,
   keySetOf,
   messageOf,
@@ -26,6 +28,7 @@ export class FeedState {
   sealKey: string = randomUUID();
   readonly seal = new Seal();
   readonly #maxStalenessMs: number;
+  #compile: ConditionCompiler | undefined;
   #issuer = "";
   #confirmedAt = performance.now();
 
@@ -40,6 +43,12 @@ export class FeedState {
 
   silenceMs(): number {
     return performance.now() - this.#confirmedAt;
+  }
+
+  /** Loads CEL if the event brings the first policy that has a use for it. */
+  async prepareFor({ data }: FeedEvent): Promise<void> {
+    const policy = "server" in data && !this.#compile && serverDocument.safeParse(data.server).data?.policy;
+    if (policy && hasConditions(policy)) this.#compile = (await import("@scopeward/core/cel")).compileCondition;
   }
 
   apply(event: FeedEvent): void {
@@ -67,7 +76,7 @@ export class FeedState {
   #load(document: unknown): ProtectedServer | Refusal {
     if (document === null) return new Refusal("server_not_registered");
     try {
-      return new ProtectedServer(serverDocument.parse(document), this.#issuer);
+      return new ProtectedServer(serverDocument.parse(document), this.#issuer, this.#compile);
     } catch (error) {
       return new Refusal("policy_unsupported", { cause: messageOf(error) });
     }

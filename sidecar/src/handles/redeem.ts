@@ -41,6 +41,13 @@ export function redeem(
   return { call: { messages, body: call.body && unsealed(call.body, handles) }, session, handles };
 }
 
+/** Throws a Refusal if the server in this pod could take one of the handles for someone else's. */
+export function checkStillOwn(keeper: Keeper, caller: Caller, { session, handles }: Redeemed): void {
+  if (session?.kind === "session" && keeper.mayBeAnothers(caller, session)) throw new Refusal("session_not_found");
+  if (handles.some((handle) => keeper.mayBeAnothers(caller, handle, session?.sealed)))
+    throw new Refusal("task_not_found");
+}
+
 function sessionOf(
   { seal }: Keeper,
   { caller, server }: Admission,

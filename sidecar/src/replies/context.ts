@@ -1,10 +1,14 @@
-import { type Access, decide, isVisible, type Target } from "@scopeward/core";
+import { type Access, type CompiledTool, decide, digestOfTool, isVisible, type Target } from "@scopeward/core";
 import type { Admission, Bearer } from "../access/gate.ts";
 import type { Keeper } from "../handles/keeper.ts";
 import { ENDPOINT_PARAMETER, type Presented, type Redeemed } from "../handles/redeem.ts";
 import type { HandleKind } from "../handles/seal.ts";
+import type { Pins } from "../pins/pins.ts";
 import { Refusal } from "../refusal.ts";
 import type { Message } from "../request/call.ts";
+import type { JsonObject } from "../request/strict-json.ts";
+import { parse } from "../rewriting/json-rewriter.ts";
+import { withFacts } from "./tool-facts.ts";
 
 const STATE_LIFETIME_MS = 24 * 60 * 60_000;
 
@@ -18,6 +22,7 @@ export class ReplyContext {
   /** Told the id of each answer that passes. */
   onAnswer: ((id: unknown) => void) | undefined;
   readonly #keeper: Keeper;
+  readonly #pins: Pins;
   readonly #bearer: Bearer;
   readonly #admit: () => Admission;
   readonly #messages: readonly Message[];
@@ -27,13 +32,14 @@ export class ReplyContext {
   #sealedSession: string | undefined;
 
   constructor(
-    keeper: Keeper,
+    { keeper, pins }: { keeper: Keeper; pins: Pins },
     bearer: Bearer,
     { call, session, handles }: Redeemed,
     isGet: boolean,
     admit: () => Admission,
   ) {
     this.#keeper = keeper;
+    this.#pins = pins;
     this.#bearer = bearer;
     this.#admit = admit;
     this.#messages = call.messages;
@@ -79,6 +85,14 @@ export class ReplyContext {
   /** For what a request has been allowed. On a stream that carries the answers to others, its token may be a wider one. */
   mayStillHave(target: Target): boolean {
     return this.isForOtherRequests ? isVisible(this.access, target) : this.mayHave(target);
+  }
+
+  /** Its definition as the caller is given it, unless it is pinned and has changed. */
+  present(definition: string, facts: CompiledTool): string | undefined {
+    const digest = digestOfTool(parse(definition) as JsonObject);
+    if (facts.digest === undefined || facts.digest === digest) return withFacts(definition, facts);
+    this.#pins.sight(facts.name, digest);
+    return undefined;
   }
 
   sealSession(raw: string): string {

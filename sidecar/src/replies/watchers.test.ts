@@ -16,7 +16,7 @@ const access = new Policy({
   grants: [{ policy: "p", scopes: ["s"], subjects: ["client:a/b"] }],
 }).accessOf(caller);
 const keeper = new Keeper(new Seal());
-const onAGet = new ReplyContext(keeper, { caller }, { call: NO_MESSAGES, handles: [] }, true, () => ({ access }));
+const onAGet = new ReplyContext({ keeper }, { caller }, { call: NO_MESSAGES, handles: [] }, true, () => ({ access }));
 
 function rewrite(text: string, cuts: number[], isJudgedWhole = false) {
   const [bytes, output] = [Buffer.from(text), []];

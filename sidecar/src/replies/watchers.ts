@@ -1,4 +1,4 @@
-import { isVisible, type TargetKind } from "@scopeward/core";
+import { type CompiledTool, isVisible, type TargetKind } from "@scopeward/core";
 import { Refusal } from "../refusal.ts";
 import { RELATED_TASK } from "../request/carried.ts";
 import { at, type Watcher } from "../rewriting/json-rewriter.ts";
@@ -82,7 +82,7 @@ function resultWatcher(context: ReplyContext): Watcher {
       if (context.isPlainToolResult && !IN_A_TOOL_RESULT.includes(key)) return undefined;
       switch (key) {
         case "tools":
-          return listOf("tool", "name");
+          return withToolFacts(context, listOf("tool", "name"));
         case "prompts":
           return listOf("prompt", "name");
         case "resources":
@@ -144,6 +144,28 @@ function sieve(context: ReplyContext, key: string, admit: (name: string) => stri
       };
     },
   };
+}
+
+/** A tool of which the MCPToolServer says something is kept back until it is whole, and is written anew. */
+function withToolFacts(context: ReplyContext, list: Watcher): Watcher {
+  const { tools } = context.access.policy;
+  if (tools.size === 0) return list;
+  const element = (): Watcher => {
+    const item = list.element?.() ?? {};
+    let facts: CompiledTool | undefined;
+    const name: Watcher = {
+      scalar: (value) => {
+        facts = tools.get(String(value));
+        return item.member?.("name")?.scalar?.(value);
+      },
+    };
+    return {
+      ...at(["name"], name),
+      verdict: (isComplete) => (facts && !isComplete && item.verdict?.(false) ? undefined : item.verdict?.(isComplete)),
+      editor: () => facts && ((definition) => context.present(definition, facts as CompiledTool)),
+    };
+  };
+  return { ...list, element };
 }
 
 function mayRead(context: ReplyContext, uri: string): boolean {

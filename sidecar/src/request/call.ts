@@ -1,5 +1,6 @@
-import type { Target } from "@scopeward/core";
+import type { Target, ToolCall } from "@scopeward/core";
 import { quote, Refusal } from "../refusal.ts";
+import { declaresTasks, declaresUrlElicitation, declinesApproval } from "./capabilities.ts";
 import { type Carried, carriedIn } from "./carried.ts";
 import { Decisive, objectAt } from "./fields.ts";
 import { type Method, methodOf } from "./methods.ts";
@@ -26,6 +27,9 @@ export interface Message {
   allowsTask?: boolean;
   /** The id of the request that it cancels. */
   cancels?: unknown;
+  /** Its client can show a person a link. */
+  opensUrls?: boolean;
+  hasDeclined?: boolean;
   carried?: Carried;
 }
 
@@ -48,8 +52,6 @@ const PARAMS = new Decisive("name", "uri", "arguments", "ref", "notifications", 
 /** The params of a server's own method are its own business, but for this. */
 const CUSTOM_PARAMS = new Decisive("requestState");
 const VERSION = "io.modelcontextprotocol/protocolVersion";
-const CAPABILITIES = "io.modelcontextprotocol/clientCapabilities";
-export const TASKS_EXTENSION = "io.modelcontextprotocol/tasks";
 /** From this revision on there are no sessions, and an unknown method is a 404. */
 export const FIRST_STATELESS_REVISION = "2026-07-28";
 
@@ -74,6 +76,17 @@ export function readCall(json: unknown, body: Buffer): Call {
   if (json.length === 0) throw invalid("A batch may not be empty.");
   if (json.length > MAX_BATCH) throw new Refusal("batch_too_large");
   return { messages: json.map(readMessage), body };
+}
+
+/** Of a body that `readCall` has passed. They are kept apart from the call, which lasts as long as its reply. */
+export function toolCallsIn(json: unknown): ToolCall[] {
+  const messages = (Array.isArray(json) ? json : [json]) as {
+    method?: string;
+    params: { name: string; arguments?: unknown };
+  }[];
+  return messages
+    .filter(({ method }) => method === "tools/call")
+    .map(({ params }) => ({ tool: params.name, args: params.arguments ?? {} }));
 }
 
 function readMessage(json: unknown): Message {
@@ -116,13 +129,10 @@ function readRequest(json: JsonObject): Message {
     isStateless,
     allowsTask: isObject(given.task) || declaresTasks(given) || method.tasksOf !== undefined,
     cancels: name === "notifications/cancelled" ? given.requestId : undefined,
+    opensUrls: declaresUrlElicitation(given),
+    hasDeclined: declinesApproval(given),
     lacksTasks: isStateless && method.tasksOf && !declaresTasks(given),
   };
-}
-
-function declaresTasks({ _meta }: JsonObject): boolean {
-  const capabilities = isObject(_meta) && _meta[CAPABILITIES];
-  return isObject(capabilities) && isObject(capabilities.extensions) && TASKS_EXTENSION in capabilities.extensions;
 }
 
 function readResponse(json: JsonObject): Message {

@@ -1,5 +1,6 @@
+import { skeletonOf } from "@scopeward/core";
 import { Refusal } from "../refusal.ts";
-import { Decisive, nameAt, objectAt, skeletonOf } from "./fields.ts";
+import { Decisive, nameAt, objectAt } from "./fields.ts";
 import type { Method } from "./methods.ts";
 import { isObject, type JsonObject } from "./strict-json.ts";
 

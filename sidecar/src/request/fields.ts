@@ -1,22 +1,9 @@
+import { skeletonOf } from "@scopeward/core";
 import { quote, Refusal } from "../refusal.ts";
 import { isObject, type JsonObject } from "./strict-json.ts";
 
-const LOWER_CASE = /^[a-z]*$/;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a server may drop these from a name, or stop reading at one.
 const CONTROL = /[\x00-\x1f\x7f]/;
-
-/**
- * What is left of a key once all that some parser ignores is gone: case (Go also takes the Kelvin sign for k, and Java
- * a dotless i for i), `_` and `-`, and whatever follows a NUL.
- */
-export function skeletonOf(key: string): string {
-  if (LOWER_CASE.test(key)) return key;
-  const [beforeNul = ""] = key.split("\0", 1);
-  const bare = beforeNul.replace(/[_-]+/g, "");
-  // No name that matters is this long, and normalizing can make a text eighteen times longer.
-  if (bare.length > 64) return bare;
-  return bare.normalize("NFKD").replace(/\p{M}/gu, "").toUpperCase().toLowerCase();
-}
 
 /** The keys of an object that a decision rests on. */
 export class Decisive {

@@ -1,6 +1,6 @@
-import type { Target, TargetKind } from "@scopeward/core";
+import { skeletonOf, type Target, type TargetKind } from "@scopeward/core";
 import { quote, Refusal } from "../refusal.ts";
-import { Decisive, nameAt, objectAt, skeletonOf } from "./fields.ts";
+import { Decisive, nameAt, objectAt } from "./fields.ts";
 import type { JsonObject } from "./strict-json.ts";
 
 /** What the sidecar knows of a method. */

@@ -19,6 +19,8 @@ export interface Watcher {
   close?(): string | undefined;
   /** The value is kept back until this says whether it passes. It is asked after each key and scalar, and at the end. */
   verdict?(isComplete: boolean): boolean | undefined;
+  /** Asked of a value that passes whole. What it returns is given the value's text, and returns another, or none to drop it. */
+  editor?(): ((text: string) => string | undefined) | undefined;
 }
 
 export type Sink = (bytes: Buffer) => void;
@@ -218,11 +220,12 @@ export class JsonRewriter {
     const verdict = gate.held ? gate.watcher.verdict?.(isComplete) : false;
     if (verdict === undefined && !isComplete) return;
     this.#pass(at);
-    const { held = [] } = gate;
+    const editor = verdict && isComplete ? gate.watcher.editor?.() : undefined;
+    const held = editor ? edited(gate.held ?? [], editor) : gate.held;
     gate.held = undefined;
     this.#heldBytes = 0;
     if (verdict || isComplete) this.#gate = undefined;
-    if (!verdict) return;
+    if (!verdict || !held) return;
     const sieve = this.#containers[gate.level - 1];
     if (sieve) sieve.hasPassedOne = true;
     for (const piece of held) this.#sink(piece);
@@ -241,6 +244,14 @@ export class JsonRewriter {
       keeper.push(piece);
     } else if (!this.#gate) this.#sink(piece);
   }
+}
+
+/** What is held may begin with the comma before the value. */
+function edited(held: Buffer[], edit: (text: string) => string | undefined): Buffer[] | undefined {
+  const whole = Buffer.concat(held).toString();
+  const start = whole.indexOf("{");
+  const text = edit(whole.slice(start));
+  return text === undefined ? undefined : [Buffer.from(whole.slice(0, start) + text)];
 }
 
 export function parse(text: string): unknown {

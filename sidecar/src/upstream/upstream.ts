@@ -1,6 +1,7 @@
 import type { Service } from "@scopeward/core";
 import type { Dispatcher } from "undici";
-import type { Permit } from "../access/permit.ts";
+import type { ProtectedServer } from "../feed/protected-server.ts";
+import type { Permit } from "../guards/guards.ts";
 import { Agent } from "./agent.ts";
 import { LOOPBACK } from "./loopback.ts";
 
@@ -16,6 +17,15 @@ export interface UpstreamRequest {
   headers: string[];
   /** Set once it has been redirected to this path. */
   redirectedTo?: string;
+}
+
+/** One that the sidecar makes for itself. */
+export interface OwnRequest {
+  method: "GET" | "POST" | "DELETE";
+  endpoint?: string;
+  headers: Record<string, string>;
+  body?: string;
+  signal: AbortSignal;
 }
 
 /** The MCP server in this pod. Nothing is ever retried: a call that may have been delivered must not run twice. */
@@ -35,35 +45,62 @@ export class Upstream implements Service {
   /** How the server spells `upstream.path`, where that differs by a final slash. */
   #spelling: { given: string; wanted: string } | undefined;
 
-  forward(request: UpstreamRequest, handler: Dispatcher.DispatchHandler): void {
-    const { permit, method, query, endpoint, headers } = request;
-    const options = {
-      origin: `http://${LOOPBACK.host}:${permit.admission.server.document.upstream.port}`,
-      path: endpoint ?? this.#pathOf(request) + query,
-      method,
-      headers,
-      body: permit.call.body,
-      idempotent: false,
-    };
-    this.#agent.dispatch(options, handler);
+  forward(
+    { permit, method, query, endpoint, headers, redirectedTo }: UpstreamRequest,
+    handler: Dispatcher.DispatchHandler,
+  ): void {
+    const { server } = permit.admission;
+    const path = endpoint ?? (redirectedTo ?? this.#pathOf(server)) + query;
+    this.#agent.dispatch(
+      { origin: originOf(server), path, method, headers, body: permit.call.body, idempotent: false },
+      handler,
+    );
+  }
+
+  async ask(server: ProtectedServer, { endpoint, headers, ...rest }: OwnRequest): Promise<Dispatcher.ResponseData> {
+    const send = (path: string): Promise<Dispatcher.ResponseData> =>
+      this.#agent.request({
+        origin: originOf(server),
+        path,
+        headers: { ...headers, host: server.document.upstream.host },
+        ...rest,
+      });
+    const reply = await send(endpoint ?? this.#pathOf(server));
+    const wanted = endpoint ? undefined : this.#learnSpelling(server, reply.statusCode, reply.headers.location);
+    return wanted ? reply.body.dump().then(() => send(wanted)) : reply;
   }
 
   /** The request to send in place of one that was redirected, once, between `/mcp` and `/mcp/`. It has not been acted on. */
   respell(request: UpstreamRequest, status: number, location: unknown): UpstreamRequest | undefined {
-    if (![301, 307, 308].includes(status) || request.redirectedTo || request.endpoint) return undefined;
-    const given = request.permit.admission.server.document.upstream.path;
+    const redirectedTo =
+      request.redirectedTo || request.endpoint
+        ? undefined
+        : this.#learnSpelling(request.permit.admission.server, status, location);
+    return redirectedTo === undefined ? undefined : { ...request, redirectedTo };
+  }
+
+  #learnSpelling(server: ProtectedServer, status: number, location: unknown): string | undefined {
+    if (status !== 301 && status !== 307 && status !== 308) return undefined;
+    const given = server.document.upstream.path;
     const wanted = URL.parse(String(location), `http://server${given}`)?.pathname;
     if (wanted?.replace(/\/$/, "") !== given.replace(/\/$/, "")) return undefined;
     this.#spelling = { given, wanted };
-    return { ...request, redirectedTo: wanted };
+    return wanted;
   }
 
-  #pathOf({ permit, redirectedTo }: UpstreamRequest): string {
-    const { path } = permit.admission.server.document.upstream;
-    return redirectedTo ?? (this.#spelling?.given === path ? this.#spelling.wanted : path);
+  #pathOf({
+    document: {
+      upstream: { path },
+    },
+  }: ProtectedServer): string {
+    return this.#spelling?.given === path ? this.#spelling.wanted : path;
   }
 
   stop(): Promise<void> {
     return this.#agent.destroy();
   }
+}
+
+function originOf({ document }: ProtectedServer): string {
+  return `http://${LOOPBACK.host}:${document.upstream.port}`;
 }

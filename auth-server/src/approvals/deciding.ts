@@ -1,0 +1,111 @@
+import { type ApprovalRequest, subjectsOf } from "@scopeward/core";
+import { sql } from "kysely";
+import { looksGenerated } from "../catalog/secret-hash.ts";
+import { fromNow, NOW } from "../database/clock.ts";
+import type { Database } from "../database/tables.ts";
+import { ownSubjectsOf } from "../delegation/vouched.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import type { Person } from "../people/people.ts";
+import { type ApprovalRow, itself, requestIn } from "./approvals.ts";
+
+/** How long a yes can be spent, and how long a no keeps the same call from being asked about again. */
+const DECIDED_MS = 15 * 60_000;
+const MAX_LISTED = 50;
+
+/** An approval, as one person stands to it. */
+export interface Standing {
+  row: ApprovalRow & { is_live: boolean };
+  request: ApprovalRequest;
+  /** The positions of the requirements that are open, and that this person can answer. */
+  answerable: number[];
+}
+
+/** Undefined for anyone but the caller and those whom a rule names. */
+function standingOf(authority: Authority, row: Standing["row"], person: Person): Standing | undefined {
+  const request = requestIn(authority, row);
+  const isOwn = ownSubjectsOf(person).includes(request.subject);
+  // By username too: one person may have an account at each of two providers.
+  const mayBeCaller = isOwn || (person.username !== undefined && person.username === request.username);
+  const names = new Set(subjectsOf({ person }));
+  const theirs = request.requirements.flatMap(({ approvers }, at) =>
+    (approvers ? !mayBeCaller && approvers.some((name) => names.has(name)) : isOwn) ? at : [],
+  );
+  if (theirs.length === 0 && !isOwn) return undefined;
+  const answered = new Set(row.decisions.flatMap(({ answers }) => answers));
+  return {
+    row,
+    request,
+    answerable: row.state === "pending" && row.is_live ? theirs.filter((at) => !answered.has(at)) : [],
+  };
+}
+
+const IS_LIVE = sql<boolean>`expires_at > now()`.as("is_live");
+
+export async function findStanding(
+  authority: Authority,
+  person: Person,
+  id: string,
+  db: Database = authority.db,
+): Promise<Standing> {
+  const query = db.selectFrom("approvals").selectAll().select(IS_LIVE).where("id", "=", id);
+  const row = looksGenerated(id)
+    ? await query.$if(db.isTransaction, (locked) => locked.forUpdate()).executeTakeFirst()
+    : undefined;
+  const standing = row && standingOf(authority, row, person);
+  if (!standing)
+    throw new OAuthError(
+      "not_found",
+      "There is no such approval, or it is not yours to see. Are you signed in as an approver?",
+    );
+  return standing;
+}
+
+/** Those that wait for this person, the oldest first. */
+export async function awaiting(authority: Authority, person: Person): Promise<Standing[]> {
+  const names = [...subjectsOf({ person }), ...ownSubjectsOf(person).map(itself)];
+  const rows = await authority.db
+    .selectFrom("approvals")
+    .selectAll()
+    .select(IS_LIVE)
+    .where(sql<boolean>`state = 'pending' and approvers && ${names}::text[]`)
+    .where("expires_at", ">", NOW)
+    .orderBy("created_at")
+    .limit(MAX_LISTED)
+    .execute();
+  return rows
+    .flatMap((row) => standingOf(authority, row, person) ?? [])
+    .filter(({ answerable }) => answerable.length > 0);
+}
+
+/** One no decides it. A yes answers each rule that names the person, and the call goes on when all are answered. */
+export async function decideApproval(
+  authority: Authority,
+  person: Person,
+  id: string,
+  isYes: boolean,
+): Promise<Standing> {
+  await authority.db.transaction().execute(async (transaction) => {
+    const { row, request, answerable } = await findStanding(authority, person, id, transaction);
+    if (row.state !== "pending" || !row.is_live)
+      throw new OAuthError("invalid_request", "This approval has been answered, or has expired.", { status: 409 });
+    if (answerable.length === 0)
+      throw new OAuthError(
+        "access_denied",
+        "Someone else must answer this. No one approves their own call where a rule names approvers.",
+      );
+    const decisions = [
+      ...row.decisions,
+      { subject: person.subject, name: person.username ?? person.displayName, isYes, answers: answerable },
+    ];
+    const isDecided = !isYes || decisions.flatMap(({ answers }) => answers).length === request.requirements.length;
+    const outcome = isDecided && ({ state: isYes ? "approved" : "denied", expires_at: fromNow(DECIDED_MS) } as const);
+    await transaction
+      .updateTable("approvals")
+      .set({ decisions: JSON.stringify(decisions), ...outcome })
+      .where("id", "=", id)
+      .execute();
+  });
+  authority.metrics.approvals.inc({ event: isYes ? "approved" : "denied" });
+  return findStanding(authority, person, id);
+}

@@ -1,0 +1,78 @@
+import type { FastifyInstance, FastifyReply } from "fastify";
+import { z } from "zod";
+import { jsonOf } from "../http.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import { approvalPage } from "../pages/approval.ts";
+import { sendPage } from "../pages/layout.ts";
+import { type Person, RECENT_MS } from "../people/people.ts";
+import { signInPath } from "../people/routes.ts";
+import { formTokenOf, postedForm, type Visit, visitOf } from "../people/visit.ts";
+import { awaiting, decideApproval, findStanding } from "./deciding.ts";
+import { type ApprovalView, viewOf } from "./view.ts";
+
+type Route = { Params: { id: string } };
+
+const decision = z.object({ decision: z.enum(["allow", "deny"]) });
+
+export async function approvalsFor(authority: Authority, person: Person): Promise<ApprovalView[]> {
+  const views = [];
+  for (const standing of await awaiting(authority, person)) views.push(await viewOf(authority, standing));
+  return views;
+}
+
+/** By the session's cookie alone, never a token, and with groups that the provider has lately confirmed. */
+async function approverOf(authority: Authority, reply: FastifyReply): Promise<Visit> {
+  const visit = await visitOf(authority, reply);
+  return { ...visit, person: visit.person && (await authority.people.confirm(visit.person.subject, RECENT_MS)) };
+}
+
+async function decide(
+  authority: Authority,
+  reply: FastifyReply,
+  person: Person,
+  id: string,
+  isYes: boolean,
+): Promise<ApprovalView> {
+  const standing = await decideApproval(authority, person, id, isYes);
+  const { subject, clientId, tool } = standing.request;
+  const facts = { approval: id, approver: person.subject, server: standing.row.server_ref, subject, clientId, tool };
+  reply.request.log.info(facts, isYes ? "a call was approved" : "a call was denied");
+  return viewOf(authority, standing);
+}
+
+export function addApprovalPages(app: FastifyInstance, authority: Authority): void {
+  app.get<Route>("/approvals/:id", async ({ params: { id } }, reply) => {
+    const visit = await approverOf(authority, reply);
+    if (!visit.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
+    const view = await viewOf(authority, await findStanding(authority, visit.person, id));
+    return sendPage(reply, authority, approvalPage(view, formTokenOf(authority, visit, visit.person.subject)));
+  });
+  app.post<Route>("/approvals/:id", async ({ params: { id } }, reply) => {
+    const visit = await approverOf(authority, reply);
+    if (!visit.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
+    const isYes = postedForm(authority, visit, visit.person.subject).required("decision") === "allow";
+    return reply.redirect(`/approvals/${(await decide(authority, reply, visit.person, id, isYes)).id}`, 303);
+  });
+}
+
+/** No other site can send the POST, since JSON needs a preflight that is never allowed. */
+export function addApprovalApi(app: FastifyInstance, authority: Authority): void {
+  async function signedIn(reply: FastifyReply): Promise<Person> {
+    const { person } = await approverOf(authority, reply);
+    if (!person)
+      throw new OAuthError(
+        "login_required",
+        `Sign in at ${authority.issuer}/account, and send its cookie. No token can approve.`,
+      );
+    return person;
+  }
+  app.get("/v1/account/approvals", async (_request, reply) => ({
+    approvals: await approvalsFor(authority, await signedIn(reply)),
+  }));
+  app.post<Route>("/v1/account/approvals/:id", async (request, reply) => {
+    const person = await signedIn(reply);
+    const given = jsonOf(request, decision, "The body must be JSON with a decision of allow or deny.");
+    return decide(authority, reply, person, request.params.id, given.decision === "allow");
+  });
+}

@@ -1,0 +1,65 @@
+import { parseExactly } from "@scopeward/core";
+import type { Authority } from "../oauth/authority.ts";
+import type { Standing } from "./deciding.ts";
+
+/** All that an approver is shown: on a page, or as JSON. */
+export interface ApprovalView {
+  id: string;
+  state: "pending" | "approved" | "denied" | "spent" | "expired";
+  canDecide: boolean;
+  caller: { subject: string; username?: string; actor?: string };
+  client: { id: string; name: string; verified: boolean };
+  server: { name: string; url?: string };
+  tool: { name: string; title?: string; risk?: string };
+  /** The tool's `activity`, filled in. */
+  activity?: string;
+  /** Its numbers keep their digits. */
+  arguments: unknown;
+  rules: { policy: string; name: string; message?: string; approvers?: string[]; answeredBy?: string }[];
+  requestedAt: Date;
+  expiresAt: Date;
+}
+
+export async function viewOf(
+  { resources, clients }: Authority,
+  { row, request, answerable }: Standing,
+): Promise<ApprovalView> {
+  const { subject, username, actor, clientId, tool } = request;
+  const [resource, client] = await Promise.all([
+    resources.byRef(row.server_ref),
+    clients.find(clientId).catch(() => undefined),
+  ]);
+  const { title, risk, activity } = resource?.policy.tools.get(tool) ?? {};
+  const args = parseExactly(request.arguments);
+  return {
+    id: row.id,
+    state: row.is_live || row.state === "spent" || row.state === "denied" ? row.state : "expired",
+    canDecide: answerable.length > 0,
+    caller: { subject, username, actor },
+    client: { id: clientId, name: client?.name ?? clientId, verified: client?.isTrusted ?? false },
+    server: { name: resource?.displayName ?? row.server_ref, url: resource?.url },
+    tool: { name: tool, title, risk },
+    activity: activity && activityOf(activity, args),
+    arguments: args,
+    rules: request.requirements.map(({ policy, rule: name, message, approvers }, at) => ({
+      policy,
+      name,
+      message,
+      approvers,
+      answeredBy: row.decisions.find(({ answers }) => answers.includes(at))?.name,
+    })),
+    requestedAt: row.created_at,
+    expiresAt: row.expires_at,
+  };
+}
+
+/** `{name}` and `{name.inner}` stand for arguments. Text is quoted, so that a caller cannot write the rest of the line. */
+export function activityOf(template: string, args: unknown): string {
+  return template.replace(/\{([\w.-]+)\}/g, (_whole, path: string) => {
+    const step = (value: unknown, key: string): unknown =>
+      Object.hasOwn(Object(value), key) ? Object(value)[key] : undefined;
+    const value = path.split(".").reduce(step, args);
+    const text = typeof value === "string" && /^[\w.@/:#-]+$/.test(value) ? value : (JSON.stringify(value) ?? "?");
+    return text.length > 80 ? `${text.slice(0, 80).toWellFormed()}…` : text;
+  });
+}

@@ -1,0 +1,35 @@
+import { type CelInput, isCelError, plan } from "@bufbuild/cel";
+import { timestampFromDate } from "@bufbuild/protobuf/wkt";
+import { messageOf } from "../process/logging.ts";
+import { celValueOf } from "./arguments.ts";
+import type { ConditionCompiler, Facts } from "./contract.ts";
+import { ENVIRONMENT } from "./functions.ts";
+import { charge, metered } from "./meter.ts";
+import { prepare } from "./syntax.ts";
+
+export const compileCondition: ConditionCompiler = (source, kind) => {
+  const evaluate = plan(ENVIRONMENT, prepare(source, kind));
+  return (facts, budget) =>
+    metered(budget, () => {
+      try {
+        charge(5 + source.length / 8);
+        const result = evaluate(bindingsOf(facts));
+        // `||` and `&&` can drop a failure, but not this one.
+        charge(0);
+        if (isCelError(result)) throw result;
+        return typeof result === "boolean" ? result : { failure: "it is neither true nor false" };
+      } catch (error) {
+        return { failure: (isCelError(error) ? error.message : messageOf(error)).slice(0, 200) };
+      }
+    });
+};
+
+function bindingsOf({ caller, params, tool = "", args = {}, now }: Facts): Record<string, CelInput> {
+  return {
+    caller: celValueOf(caller),
+    params: celValueOf(params),
+    tool,
+    args: celValueOf(args),
+    now: now ? timestampFromDate(now) : null,
+  };
+}

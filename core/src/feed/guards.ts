@@ -1,0 +1,55 @@
+import { z } from "zod";
+import { demand } from "../rules/windows.ts";
+import { FEED_ROUTE } from "./contract.ts";
+
+// What a sidecar asks the auth server for the sake of a rule.
+
+export const LIMITS_ROUTE = `${FEED_ROUTE}/limits`;
+export const limitsRequest = z.object({ demands: z.array(demand).min(1).max(4096) });
+export const limitsAnswer = z.object({ excess: z.object({ index: z.number(), retryAfterMs: z.number() }).optional() });
+
+/** Finds or makes the approval of a call. */
+export const APPROVALS_ROUTE = `${FEED_ROUTE}/approvals`;
+/** Takes `{id}`, and spends that approval if it has been given. */
+export const CLAIM_ROUTE = `${APPROVALS_ROUTE}/claim`;
+
+export const MAX_APPROVAL_BYTES = 256 * 1024;
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+const requirement = z.object({
+  policy: z.string(),
+  rule: z.string(),
+  message: z.string().optional(),
+  /** As a grant's subjects are spelt. Absent means the caller. */
+  approvers: z.array(z.string()).optional(),
+});
+
+export const approvalRequest = z.object({
+  subject: z.string().regex(/^\P{Cc}{1,2048}$/u),
+  username: z.string().optional(),
+  clientId: z.string(),
+  actor: z.string().optional(),
+  tool: z.string(),
+  /** Canonical JSON. */
+  arguments: z.string().max(MAX_APPROVAL_BYTES).refine(isJson),
+  requirements: z.array(requirement).min(1),
+});
+
+export type Requirement = z.output<typeof requirement>;
+export type ApprovalRequest = z.output<typeof approvalRequest>;
+
+export const approvalAnswer = z.object({
+  /** `granted` is said once, to the request that spends it. `full` has no id: too many of the caller's are waiting. */
+  state: z.enum(["pending", "granted", "denied", "spent", "expired", "full"]),
+  id: z.string().optional(),
+});
+
+export type ApprovalAnswer = z.output<typeof approvalAnswer>;

@@ -1,0 +1,28 @@
+import { hash } from "node:crypto";
+
+/** What a model reads of a tool. The rest differs between revisions of MCP. */
+const PINNED = ["name", "title", "description", "inputSchema", "outputSchema", "annotations"];
+
+/** Node 24 has it, and its types do not yet. */
+const { rawJSON, isRawJSON } = JSON as unknown as { rawJSON(text: string): object; isRawJSON(value: unknown): boolean };
+
+/** As JSON.parse, but a number is written back with the very digits that it had. */
+export function parseExactly(text: string): unknown {
+  return JSON.parse(text, (_key, value: unknown, context?: { source: string }) =>
+    typeof value === "number" && context && String(value) !== context.source ? rawJSON(context.source) : value,
+  );
+}
+
+/** With sorted keys, so that equal values have equal text. */
+export function canonicalJson(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(canonicalJson).join(",")}]`;
+  if (typeof value !== "object" || value === null || isRawJSON(value)) return JSON.stringify(value);
+  const members = Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1));
+  return `{${members.map(([key, member]) => `${JSON.stringify(key)}:${canonicalJson(member)}`).join(",")}}`;
+}
+
+/** Of a tool as `tools/list` gives it. Users commit these, so it can never change. */
+export function digestOfTool(definition: Record<string, unknown>): string {
+  const pinned = PINNED.flatMap((field) => ((definition[field] ?? null) === null ? [] : [[field, definition[field]]]));
+  return `sha256:${hash("sha256", canonicalJson(Object.fromEntries(pinned)), "hex")}`;
+}

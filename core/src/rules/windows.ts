@@ -1,0 +1,68 @@
+import { z } from "zod";
+
+/** A request to count `count` more calls against a limit. */
+export const demand = z.object({
+  key: z.string().max(128),
+  calls: z.int().min(1),
+  perMs: z
+    .number()
+    .min(1)
+    .max(2 ** 32),
+  count: z.int().min(1),
+});
+
+export type Demand = z.output<typeof demand>;
+
+/** Which demand found no room, and when it may. */
+export interface Excess {
+  index: number;
+  retryAfterMs: number;
+}
+
+/** Calls within this share of a window are kept as one, and leave it with the latest of them. */
+export const SLOTS = 60;
+const MAX_KEYS = 20_000;
+
+/** Sliding windows in memory. No stretch of `perMs` ever has more than `calls`. */
+export class Windows {
+  /** The least recently used first. */
+  readonly #slots = new Map<string, { latest: number; count: number }[]>();
+
+  /** Counts all of the demands, or none. */
+  take(demands: readonly Demand[], now = Date.now()): Excess | undefined {
+    for (const [index, { key, calls, perMs, count }] of demands.entries()) {
+      const slots = this.#live(key, perMs, now);
+      let over = slots.reduce((sum, slot) => sum + slot.count, count - calls);
+      if (over <= 0) continue;
+      const freeing = slots.find((slot) => {
+        over -= slot.count;
+        return over <= 0;
+      });
+      return { index, retryAfterMs: (freeing?.latest ?? now) + perMs - now };
+    }
+    this.note(demands, now);
+    return undefined;
+  }
+
+  /** Counts what someone else has allowed. */
+  note(demands: readonly Demand[], now = Date.now()): void {
+    for (const { key, perMs, count } of demands) {
+      const slots = this.#live(key, perMs, now);
+      const slotOf = (time: number): number => Math.floor((time * SLOTS) / perMs);
+      const last = slots.at(-1);
+      if (last && slotOf(last.latest) >= slotOf(now))
+        Object.assign(last, { latest: Math.max(now, last.latest), count: last.count + count });
+      else slots.push({ latest: now, count });
+    }
+  }
+
+  #live(key: string, perMs: number, now: number): { latest: number; count: number }[] {
+    const slots = this.#slots.get(key) ?? [];
+    while (slots[0] && slots[0].latest + perMs <= now) slots.shift();
+    this.#slots.delete(key);
+    this.#slots.set(key, slots);
+    if (this.#slots.size > MAX_KEYS)
+      for (const oldest of this.#slots.keys().take(MAX_KEYS / 10)) this.#slots.delete(oldest);
+    return slots;
+  }
+}

@@ -1,0 +1,124 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  type Applied,
+  type ApprovalAnswer,
+  type ApprovalRequest,
+  type Caller,
+  canonicalJson,
+  MAX_APPROVAL_BYTES,
+  messageOf,
+  parseExactly,
+} from "@scopeward/core";
+import { LRUCache } from "lru-cache";
+import type { Admission } from "../access/gate.ts";
+import type { FeedClient } from "../feed/client.ts";
+import { Refusal } from "../refusal.ts";
+import type { Call, Message } from "../request/call.ts";
+import { APPROVAL_INPUT } from "../request/capabilities.ts";
+import { refusalBy } from "./rule-refusal.ts";
+
+const POLL_MS = 300;
+/** Of one caller. Any more are given their link at once. */
+const MAX_HELD = 32;
+const URL_ELICITATION_REQUIRED = -32042;
+
+/** Holds a call while people are asked about it. */
+export class Approvals {
+  readonly #feed: FeedClient;
+  readonly #waitMs: number;
+  readonly #held = new Map<string, number>();
+  /** Before 2026-07-28 a client says what it can do once, in its handshake. */
+  readonly #opensUrls = new LRUCache<string, boolean>({ maxSize: 10_000, sizeCalculation: () => 1 });
+
+  constructor(feed: FeedClient, waitMs: number) {
+    this.#feed = feed;
+    this.#waitMs = waitMs;
+  }
+
+  noteHandshake({ subject, clientId }: Caller, { opensUrls = false }: Message): void {
+    this.#opensUrls.set(`${subject} ${clientId}`, opensUrls);
+  }
+
+  /** Resolves once the approval is spent on this call. `check` throws if the call could not go on, so none is wasted. */
+  async obtain(admission: Admission, call: Call, rules: readonly Applied[], check: () => void): Promise<void> {
+    const { subject } = admission.caller;
+    const [message, first] = [call.messages[0] as Message, rules[0] as Applied];
+    const request = requestOf(admission.caller, call, rules);
+    const held = this.#held.get(subject) ?? 0;
+    const deadline = performance.now() + (held < MAX_HELD && !message.hasDeclined ? this.#waitMs : 0);
+    this.#held.set(subject, held + 1);
+    try {
+      let answer = await this.#feed.requestApproval(request).catch((error) => {
+        throw new Refusal("auth_server_unavailable", { cause: messageOf(error) });
+      });
+      while (answer.state === "pending" && performance.now() < deadline) {
+        await sleep(POLL_MS);
+        check();
+        answer = await this.#feed.claimApproval(answer.id ?? "").catch(() => answer);
+      }
+      if (answer.state !== "granted") throw this.#refusalFor(admission, message, first, answer);
+    } finally {
+      const left = (this.#held.get(subject) ?? 1) - 1;
+      if (left > 0) this.#held.set(subject, left);
+      else this.#held.delete(subject);
+    }
+  }
+
+  #refusalFor(
+    { server, caller }: Admission,
+    message: Message,
+    applied: Applied,
+    { state, id }: ApprovalAnswer,
+  ): Refusal {
+    if (state === "full") return refusalBy("too_many_approvals", applied);
+    const url = `${server.issuer}/approvals/${id}`;
+    if (state !== "pending")
+      return refusalBy(state === "denied" ? "approval_denied" : "approval_lapsed", applied, { data: { url } });
+    const who = applied.rule.approvers ? "An approver must allow this call" : "You must allow this call";
+    const text = [applied.rule.message, `${who} at ${url} and then it can be made again, with the same arguments.`]
+      .filter(Boolean)
+      .join(" ");
+    const details = { message: text, data: { url } };
+    const elicitation = { mode: "url", url, message: text };
+    if (!message.isStateless && this.#opensUrls.get(`${caller.subject} ${caller.clientId}`))
+      return refusalBy("approval_required", applied, {
+        ...details,
+        code: URL_ELICITATION_REQUIRED,
+        data: { url, elicitations: [{ ...elicitation, elicitationId: id }] },
+      });
+    // A round of ours would lose what the caller has answered in the server's.
+    if (!message.isStateless || !message.opensUrls || message.hasDeclined || message.carried?.requestState)
+      return refusalBy("approval_required", applied, details);
+    const inputRequests = { [APPROVAL_INPUT]: { method: "elicitation/create", params: elicitation } };
+    return refusalBy("approval_required", applied, {
+      ...details,
+      result: { resultType: "input_required", inputRequests },
+    });
+  }
+}
+
+function requestOf(
+  { subject, person, clientId, actor }: Caller,
+  { body, messages }: Call,
+  rules: readonly Applied[],
+): ApprovalRequest {
+  const first = rules[0] as Applied;
+  if (messages.length > 1) throw refusalBy("approval_in_batch", first);
+  if (!body || body.length > MAX_APPROVAL_BYTES) throw refusalBy("too_large_to_approve", first);
+  // Read again, since two numbers that JSON.parse takes for one need not be one to the server.
+  const [{ params }] = [parseExactly(body.toString())].flat() as [{ params: { name: string; arguments?: unknown } }];
+  return {
+    subject,
+    username: person?.username,
+    clientId,
+    actor,
+    tool: params.name,
+    arguments: canonicalJson(params.arguments ?? {}),
+    requirements: rules.map(({ rule: { policy, name, message, approvers } }) => ({
+      policy,
+      rule: name,
+      message,
+      approvers,
+    })),
+  };
+}

@@ -1,0 +1,52 @@
+import { hash } from "node:crypto";
+import { type Applied, type Caller, type Demand, type Excess, type Logger, Outage, Windows } from "@scopeward/core";
+import type { FeedClient } from "../feed/client.ts";
+
+/** After the auth server has failed to answer, no call waits for it for so long. */
+const PAUSE_MS = 2000;
+
+export interface Exceeded extends Applied {
+  retryAfterSeconds: number;
+}
+
+/** Counts calls at the auth server, for all replicas. It keeps its own count too, and goes on from that while alone. */
+export class Limits {
+  readonly #feed: FeedClient;
+  readonly #outage: Outage;
+  readonly #local = new Windows();
+  #pausedUntil = 0;
+
+  constructor(feed: FeedClient, log: Logger) {
+    this.#feed = feed;
+    this.#outage = new Outage(log, "Counting calls at the auth server");
+  }
+
+  /** A rule is listed once for each call that it applies to. All are counted, or none. */
+  async take(caller: Caller, limits: readonly Applied[]): Promise<Exceeded | undefined> {
+    const byRule = [...Map.groupBy(limits, ({ rule }) => rule).values()];
+    const excess = await this.#count(byRule.map((all) => demandOf(caller, all[0] as Applied, all.length)));
+    const applied = excess && byRule[excess.index]?.[0];
+    return applied && { ...applied, retryAfterSeconds: Math.max(1, Math.ceil(excess.retryAfterMs / 1000)) };
+  }
+
+  async #count(demands: Demand[]): Promise<Excess | undefined> {
+    if (performance.now() < this.#pausedUntil) return this.#local.take(demands);
+    try {
+      const excess = await this.#feed.countCalls(demands);
+      this.#outage.recovered();
+      if (!excess) this.#local.note(demands);
+      return excess;
+    } catch (error) {
+      this.#outage.failed(error);
+      this.#pausedUntil = performance.now() + PAUSE_MS;
+      return this.#local.take(demands);
+    }
+  }
+}
+
+function demandOf({ subject, clientId }: Caller, { rule: { policy, name, limit } }: Applied, count: number): Demand {
+  if (!limit) throw new Error(`the rule ${name} has no limit`);
+  const { calls, perMs, by } = limit;
+  const who = { Subject: subject, Client: clientId, Server: "" }[by];
+  return { key: hash("sha256", JSON.stringify([policy, name, perMs, by, who]), "base64url"), calls, perMs, count };
+}

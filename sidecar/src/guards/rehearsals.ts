@@ -1,0 +1,51 @@
+import { type Logger, newBudget, type Rehearsal, rehearseGrants, rehearseRules, type ToolCall } from "@scopeward/core";
+import type { Admission } from "../access/gate.ts";
+import type { Metrics } from "../metrics.ts";
+import type { Call } from "../request/call.ts";
+import type { Limits } from "./limits.ts";
+
+/** Records what the policies in Audit mode would have changed. Nothing here changes an answer, or makes a call wait. */
+export class Rehearsals {
+  readonly #limits: Limits;
+  readonly #metrics: Metrics;
+  readonly #log: Logger;
+
+  constructor(limits: Limits, metrics: Metrics, log: Logger) {
+    this.#limits = limits;
+    this.#metrics = metrics;
+    this.#log = log;
+  }
+
+  ofAllowed(admission: Admission, calls: readonly ToolCall[]): void {
+    const [now, budget] = [new Date(), newBudget()];
+    for (const call of calls) {
+      const all = rehearseRules(admission.access, call, now, budget).filter((one) => one.would !== "Allow");
+      const [limits, other] = [
+        all.filter(({ would }) => would === "Limit"),
+        all.find(({ would }) => would !== "Limit"),
+      ];
+      const record = (rehearsal: Rehearsal | undefined): void =>
+        rehearsal && this.#record(admission, call.tool, rehearsal);
+      if (limits.length === 0) record(other);
+      else
+        void this.#limits
+          .take(admission.caller, limits)
+          .then((exceeded) => record(limits.find(({ rule }) => rule === exceeded?.rule) ?? other));
+    }
+  }
+
+  ofNotGranted(admission: Admission, { messages }: Call): void {
+    for (const target of messages.flatMap(({ targets }) => targets).slice(0, 100))
+      for (const rehearsal of rehearseGrants(admission.access, target)) this.#record(admission, target.name, rehearsal);
+  }
+
+  #record({ caller: { subject, clientId } }: Admission, target: string, rehearsal: Rehearsal): void {
+    const { would, policy } = rehearsal;
+    const rule = "rule" in rehearsal ? rehearsal.rule.name : "";
+    this.#metrics.countRehearsed(policy, rule, would);
+    this.#log.info(
+      { would, policy, rule, subject, clientId, target: target.slice(0, 256) },
+      "a policy in Audit mode would have changed this call",
+    );
+  }
+}
