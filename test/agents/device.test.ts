@@ -86,6 +86,11 @@ it("takes the first of two people's answers, and gives one token for twenty poll
   ]);
 });
 
+it("refuses a misspelt scope, and does not take it for all", async () => {
+  const form = { resource: company.stack.url, scope: "tickets:raed" };
+  expect((await app.post(form, undefined, "/device_authorization")).outcome).toMatch(/^400 invalid_scope/);
+});
+
 it("expires, also while the consent page is open", async () => {
   const [codes, visitor] = [await begin(), await company.signedIn()];
   await visitor.open(codes.verification_uri_complete);

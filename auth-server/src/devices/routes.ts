@@ -1,3 +1,4 @@
+import { splitScopes } from "@scopeward/core";
 import type { FastifyInstance } from "fastify";
 import { consentPath, keepPending } from "../authorization/pending.ts";
 import { readAsking } from "../authorization/request.ts";
@@ -11,6 +12,8 @@ import { sendPage } from "../pages/layout.ts";
 import { visitOf } from "../people/visit.ts";
 import { DEVICE_LIFETIME_SECONDS, findByUserCode, issueCodes, POLL_SECONDS, spellUserCode } from "./codes.ts";
 
+const NOT_OURS = ["openid", "offline_access", "profile", "email"];
+
 /** RFC 8628 §3.1. */
 export async function authorizeDevice(
   authority: Authority,
@@ -21,6 +24,10 @@ export async function authorizeDevice(
   if (!isAuthenticated)
     await authority.limits.countStranger(reply, "other", `devices ${client.clientId} ${addressOf(reply.request)}`);
   const asking = await readAsking(authority, client, { redirectUri: "" }, form);
+  // At /authorize that asks for all, for the sake of MCP clients that invent scopes. Here it is a slip of the finger.
+  const named = splitScopes(form.optional("scope") ?? "").filter((scope) => !NOT_OURS.includes(scope));
+  if (named.length > 0 && asking.scopes.length === 0)
+    throw new OAuthError("invalid_scope", "The server has none of those scopes.");
   const { deviceCode, userCode } = await issueCodes(authority, {
     ...asking,
     codeChallenge: "",
