@@ -134,12 +134,19 @@ export class Stack {
     return Object.assign(sidecar, { url: `http://127.0.0.1:${sidecar.ports.port}/mcp` });
   }
 
-  /** Resolves to the version that was written. */
+  /** Resolves to the version that was written. `policies` are more beside the one with `grants` and `rules`. */
   async putServer({
     name = "tickets",
     grants = GRANTS as object[],
+    rules = undefined as object[] | undefined,
+    policies = {} as Record<string, object>,
     ...spec
-  }: Record<string, unknown> & { name?: string; grants?: object[] } = {}): Promise<string> {
+  }: Record<string, unknown> & {
+    name?: string;
+    grants?: object[];
+    rules?: object[];
+    policies?: Record<string, object>;
+  } = {}): Promise<string> {
     const metadata = { namespace: "support", name };
     const server = mcpToolServerKind.spec.parse({
       url: this.url,
@@ -147,8 +154,11 @@ export class Stack {
       scopes: SCOPES,
       ...spec,
     });
-    const policy = scopePolicyKind.spec.parse({ targetRefs: [{ name }], grants });
-    const entry = serverEntryOf({ metadata, spec: server }, originOf(name), [{ metadata, spec: policy }]);
+    const all = Object.entries({ [name]: { grants, rules }, ...policies }).map(([policy, parts]) => ({
+      metadata: { ...metadata, name: policy },
+      spec: scopePolicyKind.spec.parse({ targetRefs: [{ name }], ...parts }),
+    }));
+    const entry = serverEntryOf({ metadata, spec: server }, originOf(name), all);
     expect(await this.catalog.putServer(entry)).toEqual({ held: true });
     return entry.document.version;
   }
