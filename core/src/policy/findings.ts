@@ -1,4 +1,6 @@
 import { type MCPToolServer, type ScopePolicy, targets } from "@scopeward/crds";
+import type { ConditionCompiler, ConditionKind } from "../conditions/contract.ts";
+import { messageOf } from "../process/logging.ts";
 
 /** A part of a policy that can have no effect. */
 export interface Finding {
@@ -29,11 +31,27 @@ function missingTargets({ metadata, spec }: ScopePolicy, targeted: readonly MCPT
 
 function unknownScopes({ spec }: ScopePolicy, targeted: readonly MCPToolServer[]): Finding[] {
   const declared = new Set(targeted.flatMap((server) => server.spec.scopes ?? []).map(({ name }) => name));
-  return (spec.grants ?? []).flatMap((grant, at) =>
-    grant.scopes.flatMap((scope, index): Finding[] => {
-      if (declared.has(scope)) return [];
-      const message = `no target that was found declares the scope "${scope}", so granting it gives nothing`;
-      return [{ reason: "UnknownScope", path: ["grants", at, "scopes", index], message }];
-    }),
-  );
+  const among = (field: "grants" | "rules", effect: string): Finding[] =>
+    (spec[field] ?? []).flatMap(({ scopes = [] }, at) =>
+      scopes.flatMap((scope, index): Finding[] => {
+        if (declared.has(scope)) return [];
+        const message = `no target that was found declares the scope "${scope}", so ${effect}`;
+        return [{ reason: "UnknownScope", path: [field, at, "scopes", index], message }];
+      }),
+    );
+  return [...among("grants", "granting it gives nothing"), ...among("rules", "a rule that requires it can never pass")];
+}
+
+/** Each `when` that does not compile. Its message has the position of the mistake. */
+export function findBadConditions({ spec }: ScopePolicy, compile: ConditionCompiler): Omit<Finding, "reason">[] {
+  const among = (field: "grants" | "rules", kind: ConditionKind): Omit<Finding, "reason">[] =>
+    (spec[field] ?? []).flatMap(({ when }, at) => {
+      try {
+        if (when !== undefined) compile(when, kind);
+        return [];
+      } catch (error) {
+        return [{ path: [field, at, "when"], message: messageOf(error) }];
+      }
+    });
+  return [...among("grants", "grant"), ...among("rules", "rule")];
 }
