@@ -181,12 +181,18 @@ export const chartValues = z.strictObject({
     signingAlgorithm: z.enum(SIGNING_ALGORITHMS).default("ES256").describe("Of access tokens."),
     keyRotateEvery: duration("720h", "How long each signing key signs."),
   }),
-  operator: group("The operator. While no replica is up, labelled pods cannot be created.", workload),
+  operator: group(
+    "The operator. While no replica is up, labelled pods cannot be created, nor policies with a `when` edited.",
+    workload,
+  ),
   sidecar: group("Applies to pods that are created afterwards.", {
     image: text("", "Defaults to the image above."),
     maxStaleness: duration("5m", "How long calls go on with no heartbeat from the auth server."),
+    approvalWait: duration("30s", "How long a call is held for its approval, before its caller is given the link."),
   }),
-  webhook: group("The MutatingWebhookConfiguration.", { annotations: strings("Its annotations.") }),
+  webhook: group("The mutating and the validating webhook configuration.", {
+    annotations: strings("Their annotations."),
+  }),
   ingress: group("An Ingress for the issuer's host.", {
     enabled: flag(false, "Create it."),
     className: text("", "Defaults to the cluster's default."),

@@ -195,7 +195,7 @@ authServer:
   # How long each signing key signs.
   keyRotateEvery: 720h
 
-# The operator. While no replica is up, labelled pods cannot be created.
+# The operator. While no replica is up, labelled pods cannot be created, nor policies with a `when` edited.
 operator:
   # With two or more there is a PodDisruptionBudget too.
   replicas: 1
@@ -231,10 +231,12 @@ sidecar:
   image: ""
   # How long calls go on with no heartbeat from the auth server.
   maxStaleness: 5m
+  # How long a call is held for its approval, before its caller is given the link.
+  approvalWait: 30s
 
-# The MutatingWebhookConfiguration.
+# The mutating and the validating webhook configuration.
 webhook:
-  # Its annotations.
+  # Their annotations.
   annotations: {}
 
 # An Ingress for the issuer's host.

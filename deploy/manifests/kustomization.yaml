@@ -7,6 +7,7 @@ resources:
   - crds.yaml
   - network-policies.yaml
   - operator.yaml
+  - policy-webhook.yaml
   - postgres.yaml
   - rbac.yaml
   - redis.yaml

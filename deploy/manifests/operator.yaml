@@ -112,6 +112,8 @@ spec:
               value: "localhost/scopeward:0.1.0"
             - name: SCOPEWARD_MAX_STALENESS
               value: 5m
+            - name: SCOPEWARD_APPROVAL_WAIT
+              value: 30s
             - name: SCOPEWARD_CERTIFICATES
               value: managed
           ports:

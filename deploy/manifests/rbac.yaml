@@ -57,7 +57,7 @@ metadata:
   name: scopeward-operator
 rules:
   - apiGroups: [admissionregistration.k8s.io]
-    resources: [mutatingwebhookconfigurations]
+    resources: [mutatingwebhookconfigurations, validatingwebhookconfigurations]
     resourceNames: [scopeward]
     verbs: [get, patch]
   - apiGroups: [apiextensions.k8s.io]

@@ -7,7 +7,7 @@ import type { Prober } from "./isolation/prober.ts";
 import type { KubernetesApi } from "./kubernetes/api.ts";
 import type { ResourceType } from "./kubernetes/types.ts";
 import type { Cache } from "./runtime/cache.ts";
-import type { Observed, Valid } from "./runtime/observed.ts";
+import type { Invalid, Observed, Valid } from "./runtime/observed.ts";
 import type { WorkQueue } from "./runtime/queue.ts";
 import type { Report } from "./runtime/status.ts";
 import type { OperatorSettings } from "./settings.ts";
@@ -37,6 +37,8 @@ export interface Controller<Spec> {
   queue: WorkQueue;
   /** Closes the gap between a resource and the world. A second run changes nothing. */
   reconcile(resource: Valid<Spec>): Promise<Report>;
+  /** What becomes of one that cannot be read, if it is not simply without effect. */
+  effectOfInvalid?(resource: Invalid): string | undefined;
   /** Takes out of force a resource that is gone or cannot be read. */
   withdraw?(ref: string): Promise<void>;
 }

@@ -88,7 +88,7 @@ async function reconcile<Spec>(
   if (!resource) return undefined;
   const report: Report = isValid(resource)
     ? await controller.reconcile(resource).catch((error) => failureReport(resource, error))
-    : { conditions: { Ready: invalid(resource) } };
+    : { conditions: { Ready: invalid(resource, controller.effectOfInvalid?.(resource)) } };
   const missing = missingFields[controller.type.kind];
   if (missing) report.conditions.Ready = outdatedSchema(missing);
   await publish(api, controller.type, resource, report);

@@ -21,7 +21,7 @@ export class Metrics {
     });
     this.admissions = new Counter({
       name: "scopeward_operator_admissions_total",
-      help: "Pods that the webhook judged.",
+      help: "Pods and policies that the webhooks judged.",
       labelNames: ["result"],
       registers,
     });

@@ -17,6 +17,7 @@ import type { Admitter } from "./injection/admission.ts";
 import type { SidecarTemplate } from "./injection/sidecar.ts";
 import { webhookApp } from "./injection/webhook.ts";
 import { KubernetesApi } from "./kubernetes/api.ts";
+import { MUTATING_WEBHOOKS, VALIDATING_WEBHOOKS } from "./kubernetes/types.ts";
 import { Leadership } from "./leadership.ts";
 import { Metrics } from "./metrics.ts";
 import { Election } from "./runtime/election.ts";
@@ -45,9 +46,10 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
       SCOPEWARD_SIDECAR_IMAGE: image,
       SCOPEWARD_FEED_URL: feedUrl,
       SCOPEWARD_MAX_STALENESS: maxStalenessMs,
+      SCOPEWARD_APPROVAL_WAIT: approvalWaitMs,
     } = settings;
     const currentTemplate = (): SidecarTemplate | undefined =>
-      certificates && { image, feedUrl, feedCa: certificates.feed.ca, maxStalenessMs };
+      certificates && { image, feedUrl, feedCa: certificates.feed.ca, maxStalenessMs, approvalWaitMs };
     const admitter = (): Admitter => {
       const template = currentTemplate();
       if (!template) throw new Error("it has no certificates yet");
@@ -63,8 +65,10 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
         if (next.webhook.cert !== certificates?.webhook.cert)
           server.setSecureContext({ cert: next.webhook.cert, key: next.webhook.key });
         certificates = next;
-        await ensureCaBundle(api, settings.SCOPEWARD_NAME, next.webhook.ca);
+        await ensureCaBundle(api, MUTATING_WEBHOOKS, settings.SCOPEWARD_NAME, next.webhook.ca);
         isTrusted = true;
+        // Readiness does not wait for this one: an upgrade may bring it, or the right to read it, after the operator.
+        await ensureCaBundle(api, VALIDATING_WEBHOOKS, settings.SCOPEWARD_NAME, next.webhook.ca);
         webhookOutage.recovered();
       } catch (error) {
         webhookOutage.failed(error);

@@ -13,12 +13,11 @@ export const operatorSettings = z.object({
   ),
   SCOPEWARD_SIDECAR_IMAGE: z.string().describe("The image to inject."),
   SCOPEWARD_MAX_STALENESS: setting.duration.prefault("5m").describe("Handed to each sidecar that is injected."),
+  SCOPEWARD_APPROVAL_WAIT: setting.durationOrZero.prefault("30s").describe("Handed to each sidecar that is injected."),
   SCOPEWARD_NAMESPACE: namespaceName.describe("The operator's own namespace, for its Lease and certificates."),
   SCOPEWARD_NAME: namespaceName
     .default("scopeward")
-    .describe(
-      "The name of the MutatingWebhookConfiguration, and the prefix of the Lease and the certificates' Secrets.",
-    ),
+    .describe("The name of the two webhook configurations, and the prefix of the Lease and the certificates' Secrets."),
   SCOPEWARD_WATCH_NAMESPACES: setting.list
     .pipe(z.array(namespaceName).min(1))
     .optional()

@@ -10,6 +10,7 @@ import {
   serverRefOf,
 } from "./inventory.ts";
 import type { KubernetesObject } from "./kubernetes/types.ts";
+import { enforcedAs } from "./policies/stand-in.ts";
 import type { Cache } from "./runtime/cache.ts";
 import { isValid } from "./runtime/observed.ts";
 import type { WorkQueue } from "./runtime/queue.ts";
@@ -25,9 +26,10 @@ export function policiesTargeting(inventory: Inventory, { metadata }: ObservedSe
 }
 
 function serversTargetedBy(inventory: Inventory, policy: ObservedPolicy): string[] {
-  if (!isValid(policy)) return [];
+  const enforced = enforcedAs(policy);
+  if (!enforced) return [];
   return refsOf(
-    inventory.serversByNamespace.get(policy.metadata.namespace).filter(({ metadata }) => targets(policy, metadata)),
+    inventory.serversByNamespace.get(policy.metadata.namespace).filter(({ metadata }) => targets(enforced, metadata)),
   );
 }
 

@@ -145,6 +145,16 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
     });
   });
 
+  it.each([
+    ["0s", "0s"],
+    [null, "30s"],
+  ])("gives the operator an approvalWait of %s as %s", async (approvalWait, value) => {
+    const operator = (await render({ sidecar: { approvalWait } })).find(
+      ({ kind, metadata }) => kind === "Deployment" && metadata.name === "scopeward-operator",
+    );
+    expect(operator.spec.template.spec.containers[0].env).toContainEqual({ name: "SCOPEWARD_APPROVAL_WAIT", value });
+  });
+
   it("for production runs no store of its own, and has budgets, an autoscaler and an Ingress for the public port alone", async () => {
     const objects = await render(PRODUCTION);
     expect([named(objects, "Deployment"), named(objects, "StatefulSet")]).toEqual([
@@ -225,7 +235,10 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
     await cluster.helm(["upgrade", "scopeward", CHART, "-n", "scopeward"]);
     expect(await hasVia()).toBe(true);
     await cluster.helm("uninstall scopeward -n scopeward");
-    expect([await hasVia(), await cluster.kubectl("get mutatingwebhookconfigurations -o name")]).toEqual([true, ""]);
+    expect([
+      await hasVia(),
+      await cluster.kubectl("get mutatingwebhookconfigurations,validatingwebhookconfigurations -o name"),
+    ]).toEqual([true, ""]);
   });
 
   it("has valid examples for Argo CD and Flux, with values that it accepts", async () => {

@@ -49,12 +49,12 @@ export class Installation {
       ...["00-namespace", "crds", "rbac"].flatMap((name) => ["-f", join(ROOT, `deploy/manifests/${name}.yaml`)]),
     ]);
     await this.api.kubectl("wait --for=condition=Established crd --all");
-    await this.applyWebhook();
+    await Promise.all([this.applyWebhook(), this.applyWebhook("policy-webhook")]);
   }
 
   /** The shipped configuration, with a URL in place of its Service. */
-  async applyWebhook(): Promise<void> {
-    const configuration = parse(readFileSync(join(ROOT, "deploy/manifests/webhook.yaml"), "utf8"));
+  async applyWebhook(file: "webhook" | "policy-webhook" = "webhook"): Promise<void> {
+    const configuration = parse(readFileSync(join(ROOT, `deploy/manifests/${file}.yaml`), "utf8"));
     for (const webhook of configuration.webhooks)
       webhook.clientConfig = { url: `https://127.0.0.1:${this.webhookPort}${webhook.clientConfig.service.path}` };
     await this.api.apply(configuration);

@@ -17,6 +17,8 @@ const aGrant = (grant: object) =>
     targetSelector: {},
     grants: [{ scopes: ["read"], subjects: [{ kind: "User", name: "*" }], ...grant }],
   });
+const withRules = (...rules: object[]) =>
+  policy("default", "p", { targetSelector: {}, rules: rules.map((rule) => ({ name: "r", action: "Deny", ...rule })) });
 const many = (count: number, make: (index: number) => unknown) =>
   Array.from({ length: count }, (_, index) => make(index));
 
@@ -154,6 +156,12 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
     ],
     ["an empty via", aGrant({ via: [] }), "spec.grants[0].via"],
     ["a via with a name and an id", aGrant({ via: [{ name: "a", clientId: "b" }] }), "spec.grants[0].via[0]"],
+    ["a rule twice", withRules({}, {}), "spec.rules[1]"],
+    ["RequireScopes with no scopes", withRules({ action: "RequireScopes" }), "spec.rules[0].scopes"],
+    ["a limit on a Deny", withRules({ limit: { calls: 1, per: "1m" } }), "spec.rules[0].limit"],
+    ["a window of 500ms", withRules({ action: "Limit", limit: { calls: 1, per: "500ms" } }), "spec.rules[0].limit.per"],
+    ["approvers of a Deny", withRules({ approvers: [{ kind: "Group", name: "g" }] }), "spec.rules[0].approvers"],
+    ["a short digest", aServer({ tools: [{ name: "t", digest: "sha256:0" }] }), "spec.tools[0].digest"],
   ])("both refuse %s, and name the field", async (_name, manifest, field) => {
     const [cluster, check] = await ask(manifest);
     expect([cluster.code, check.code]).toEqual([1, 1]);
@@ -201,6 +209,15 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
       withKeys(KEY, { ...KEY, kty: "EC", crv: "P-256", y: "y" }, { kty: "RSA", n: "n", e: "AQAB" }),
     ],
     ["a trusted issuer", trusting({ claims: { "kubernetes.io.namespace": "ci" }, jwks: { keys: [KEY] } })],
+    [
+      "a rule of each action",
+      withRules(
+        { when: "args.amount > 500", risk: ["High"] },
+        { name: "s", action: "RequireScopes", scopes: ["a"] },
+        { name: "l", action: "Limit", limit: { calls: 1, per: "1m" } },
+        { name: "a", action: "RequireApproval", approvers: [{ kind: "Group", name: "g" }] },
+      ),
+    ],
     ["a client with a reference", aClient({ authentication: { secretRef: { name: "a" } } })],
     [
       "a policy at the limits",

@@ -30,6 +30,8 @@ spec:
               value: {{ .Values.sidecar.image | default (include "scopeward.image" .) | quote }}
             - name: SCOPEWARD_MAX_STALENESS
               value: {{ .Values.sidecar.maxStaleness }}
+            - name: SCOPEWARD_APPROVAL_WAIT
+              value: {{ .Values.sidecar.approvalWait | default "30s" }}
             - name: SCOPEWARD_CERTIFICATES
               value: {{ ternary "managed" "supplied" (eq .Values.certificates.source "operator") }}
             {{- with .Values.watchNamespaces }}

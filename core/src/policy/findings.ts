@@ -42,16 +42,36 @@ function unknownScopes({ spec }: ScopePolicy, targeted: readonly MCPToolServer[]
   return [...among("grants", "granting it gives nothing"), ...among("rules", "a rule that requires it can never pass")];
 }
 
-/** Each `when` that does not compile. Its message has the position of the mistake. */
-export function findBadConditions({ spec }: ScopePolicy, compile: ConditionCompiler): Omit<Finding, "reason">[] {
-  const among = (field: "grants" | "rules", kind: ConditionKind): Omit<Finding, "reason">[] =>
-    (spec[field] ?? []).flatMap(({ when }, at) => {
-      try {
-        if (when !== undefined) compile(when, kind);
-        return [];
-      } catch (error) {
-        return [{ path: [field, at, "when"], message: messageOf(error) }];
-      }
-    });
-  return [...among("grants", "grant"), ...among("rules", "rule")];
+export interface ConditionFinding extends Omit<Finding, "reason"> {
+  reason: "BadCondition" | "ConditionsTooLong";
+}
+
+/** Of all the conditions of a policy. Compiling this much takes about a second, and the schema allows 32 times more. */
+const MAX_CHARACTERS = 65_536;
+
+/** Each `when` that does not compile, with the position of its mistake. It stops at one that passes the limit. */
+export function findBadConditions(policy: ScopePolicy, compile: ConditionCompiler): ConditionFinding[] {
+  return [...checkConditions(policy, compile)].flat();
+}
+
+/** The same, one condition at a time, for a caller that has other work. */
+export function* checkConditions({ spec }: ScopePolicy, compile: ConditionCompiler): Generator<ConditionFinding[]> {
+  const among = (field: "grants" | "rules", kind: ConditionKind) =>
+    (spec[field] ?? []).flatMap(({ when }, at) =>
+      when === undefined ? [] : { when, kind, path: [field, at, "when"] },
+    );
+  let characters = 0;
+  for (const { when, kind, path } of [...among("grants", "grant"), ...among("rules", "rule")]) {
+    characters += when.length;
+    if (characters > MAX_CHARACTERS) {
+      const message = `with this one, the policy's conditions pass the limit of ${MAX_CHARACTERS} characters in all`;
+      return yield [{ reason: "ConditionsTooLong", path, message }];
+    }
+    try {
+      compile(when, kind);
+      yield [];
+    } catch (error) {
+      yield [{ reason: "BadCondition", path, message: messageOf(error) }];
+    }
+  }
 }

@@ -1,9 +1,9 @@
-import type { V1MutatingWebhookConfiguration } from "@kubernetes/client-node";
+import type { AdmissionregistrationV1WebhookClientConfig as ClientConfig } from "@kubernetes/client-node";
 import type { JsonPatch, KubernetesApi } from "../kubernetes/api.ts";
 import { MANAGED } from "../kubernetes/ownership.ts";
 import { encodeSecretData, readSecretKey, type Secret } from "../kubernetes/secret-data.ts";
 import { isStatus } from "../kubernetes/transport.ts";
-import { MUTATING_WEBHOOKS, SECRET, type Stored } from "../kubernetes/types.ts";
+import { type ResourceType, SECRET } from "../kubernetes/types.ts";
 import type { OperatorSettings } from "../settings.ts";
 import { isFresh, issueAuthority, issueServing, type KeyPair, serves } from "./x509.ts";
 
@@ -80,14 +80,14 @@ function servingIn(secret: Secret | undefined): Serving {
 }
 
 /** Writes `caBundle` and nothing else, so that it never fights a GitOps tool or a cloud's own edits. */
-export async function ensureCaBundle(api: KubernetesApi, name: string, ca: string): Promise<void> {
-  const configuration = await api.get<Stored<V1MutatingWebhookConfiguration>>(MUTATING_WEBHOOKS, { name });
-  if (!configuration) throw new Error(`there is no MutatingWebhookConfiguration ${name}, so no pod gets a sidecar`);
+export async function ensureCaBundle(api: KubernetesApi, type: ResourceType, name: string, ca: string): Promise<void> {
+  const configuration = await api.get<{ webhooks?: { clientConfig: ClientConfig }[] }>(type, { name });
+  if (!configuration) throw new Error(`there is no ${type.kind} ${name}, so the API server does not call its webhooks`);
   const value = Buffer.from(ca).toString("base64");
   const patch = (configuration.webhooks ?? []).flatMap(({ clientConfig }, index): JsonPatch => {
     return clientConfig.caBundle === value
       ? []
       : [{ op: "add", path: `/webhooks/${index}/clientConfig/caBundle`, value }];
   });
-  if (patch.length > 0) await api.patch(MUTATING_WEBHOOKS, { name }, patch);
+  if (patch.length > 0) await api.patch(type, { name }, patch);
 }

@@ -5,12 +5,12 @@ import { typeOf } from "../kubernetes/types.ts";
 import { isValid, observe, type RawResource, type Valid } from "../runtime/observed.ts";
 import type { SidecarTemplate } from "./sidecar.ts";
 
-export interface AdmissionRequest {
+export interface AdmissionRequest<Subject = V1Pod> {
   uid: string;
   operation: string;
   namespace: string;
-  object: V1Pod;
-  oldObject?: V1Pod | null;
+  object: Subject;
+  oldObject?: Subject | null;
 }
 
 type Refusal = { refusal: string };
@@ -28,7 +28,7 @@ export interface Admitter {
   namespaces?: string[];
 }
 
-export type Admit = (admitter: Admitter, request: AdmissionRequest) => Promise<Admission>;
+export type Admit<Subject> = (request: AdmissionRequest<Subject>) => Promise<Admission>;
 
 /** The resource that a pod's label names. It is read live: a cache could miss one applied a moment before its pods. */
 export async function readLabelled<Spec>(

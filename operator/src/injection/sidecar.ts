@@ -6,6 +6,8 @@ export const SIDECAR_NAME = "scopeward-sidecar";
 export const PROXY_PORT_NAME = "scopeward";
 export const METRICS_PORT_NAME = "scopeward-admin";
 const TOKEN_FOLDER = "/var/run/secrets/scopeward.dev/feed";
+/** The sidecar's own default. Spelling it out in a pod would change the injection digest. */
+const DEFAULT_APPROVAL_WAIT_MS = 30_000;
 
 /** A body is in memory several times over while it is judged. */
 function defaultResources(maxRequestBytes: number): object {
@@ -19,6 +21,7 @@ export interface SidecarTemplate {
   feedUrl: string;
   feedCa: string;
   maxStalenessMs: number;
+  approvalWaitMs: number;
 }
 
 export const TOKEN_VOLUME: V1Volume = {
@@ -44,6 +47,9 @@ export function sidecarOf({ metadata, spec: { sidecar } }: MCPToolServer, templa
     SCOPEWARD_FEED_CA: template.feedCa,
     SCOPEWARD_FEED_TOKEN_FILE: `${TOKEN_FOLDER}/token`,
     SCOPEWARD_MAX_STALENESS: `${template.maxStalenessMs / 1000}s`,
+    ...(template.approvalWaitMs !== DEFAULT_APPROVAL_WAIT_MS && {
+      SCOPEWARD_APPROVAL_WAIT: `${template.approvalWaitMs / 1000}s`,
+    }),
   };
   return {
     name: SIDECAR_NAME,

@@ -2,12 +2,10 @@ import type { Server } from "node:https";
 import { type Logger, messageOf } from "@scopeward/core";
 import { type FastifyInstance, fastify } from "fastify";
 import type { Counter } from "prom-client";
+import { admitPolicy } from "../policies/admission.ts";
 import type { Admission, AdmissionRequest, Admit, Admitter } from "./admission.ts";
 import { admitClientPod } from "./client-admission.ts";
 import { admitServerPod } from "./server-admission.ts";
-
-/** A path for each label: during an upgrade, a replica that does not know one fails the pod and cannot pass it bare. */
-const ROUTES: Record<string, Admit> = { "/inject": admitServerPod, "/inject-client": admitClientPod };
 
 /** The API server takes objects of up to 3 MB, and an update sends two. */
 const BODY_LIMIT = 8 * 1024 * 1024;
@@ -28,14 +26,14 @@ export interface WebhookOptions {
 
 export function webhookApp({ server, admitter, admissions, log }: WebhookOptions): FastifyInstance {
   const app = fastify({ bodyLimit: BODY_LIMIT, serverFactory: (handler) => server.on("request", handler) });
-  for (const [path, admit] of Object.entries(ROUTES)) {
-    app.post<{ Body: { request: AdmissionRequest } }>(
+  const route = <Subject>(path: string, noun: string, admit: Admit<Subject>): void => {
+    app.post<{ Body: { request: AdmissionRequest<Subject> } }>(
       path,
       { schema: { body: REVIEW_SCHEMA } },
       async ({ body: { request } }) => {
-        const admission = await judge(admit, admitter, request);
+        const admission = await judge(admit, noun, request);
         if ("refusal" in admission)
-          log.info({ namespace: request.namespace, cause: admission.refusal }, "refused a pod");
+          log.info({ namespace: request.namespace, cause: admission.refusal }, `refused a ${noun}`);
         admissions.inc({ result: "refusal" in admission ? "refused" : "admitted" });
         return {
           apiVersion: "admission.k8s.io/v1",
@@ -44,15 +42,23 @@ export function webhookApp({ server, admitter, admissions, log }: WebhookOptions
         };
       },
     );
-  }
+  };
+  // A path for each label: during an upgrade, a replica that does not know one fails the pod and cannot pass it bare.
+  route("/inject", "pod", (request: AdmissionRequest) => admitServerPod(admitter(), request));
+  route("/inject-client", "pod", (request: AdmissionRequest) => admitClientPod(admitter(), request));
+  route("/validate-policy", "policy", admitPolicy);
   return app;
 }
 
-async function judge(admit: Admit, admitter: () => Admitter, request: AdmissionRequest): Promise<Admission> {
+async function judge<Subject>(
+  admit: Admit<Subject>,
+  noun: string,
+  request: AdmissionRequest<Subject>,
+): Promise<Admission> {
   try {
-    return await admit(admitter(), request);
+    return await admit(request);
   } catch (error) {
-    return { refusal: `the operator could not judge the pod: ${messageOf(error)}` };
+    return { refusal: `the operator could not judge the ${noun}: ${messageOf(error)}` };
   }
 }
 

@@ -57,6 +57,11 @@ export const MUTATING_WEBHOOKS: ResourceType = {
   kind: "MutatingWebhookConfiguration",
   plural: "mutatingwebhookconfigurations",
 };
+export const VALIDATING_WEBHOOKS: ResourceType = {
+  apiVersion: "admissionregistration.k8s.io/v1",
+  kind: "ValidatingWebhookConfiguration",
+  plural: "validatingwebhookconfigurations",
+};
 export const NETWORK_POLICY: ResourceType = {
   apiVersion: "networking.k8s.io/v1",
   kind: "NetworkPolicy",

@@ -2,11 +2,22 @@ import type { Rollout } from "@scopeward/auth-server/catalog";
 import { findIneffective } from "@scopeward/core";
 import { type MCPToolServerSpec, refOf, type ScopePolicySpec, splitRef, targets } from "@scopeward/crds";
 import type { Context, Controller } from "../context.ts";
-import { SCOPE_POLICY } from "../kubernetes/types.ts";
+import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../kubernetes/types.ts";
 import { isValid, type Valid } from "../runtime/observed.ts";
 import type { Report } from "../runtime/status.ts";
-import { inCatalog, listNames, ready, stalled, type Verdict, waiting, worstOf } from "../runtime/verdict.ts";
+import {
+  inCatalog,
+  listNames,
+  outdatedSchema,
+  ready,
+  stalled,
+  type Verdict,
+  waiting,
+  worstOf,
+} from "../runtime/verdict.ts";
 import { runsNewest } from "../servers/pods.ts";
+import { describeMistakes, mistakesIn } from "./conditions.ts";
+import { standInFor } from "./stand-in.ts";
 
 type Policy = Valid<ScopePolicySpec>;
 
@@ -19,6 +30,8 @@ export function policyController(context: Context): Controller<ScopePolicySpec> 
     cache: context.inventory.policies,
     queue: context.queues.policies,
     reconcile: (policy) => reconcile(context, policy),
+    effectOfInvalid: (policy) =>
+      standInFor(policy) && "It grants nothing, and every tool of the servers that it may target is refused",
   };
 }
 
@@ -31,7 +44,10 @@ async function reconcile(context: Context, policy: Policy): Promise<Report> {
   );
 
   const targetRefs = new Set(targeted.map(({ metadata }) => refOf(metadata)));
+  const dropped = context.missingFields[MCP_TOOL_SERVER.kind];
   const verdicts = [
+    ...(dropped ? [outdatedSchema(dropped, MCP_TOOL_SERVER.kind)] : []),
+    ...(await judgeConditions(policy)),
     ...findIneffective(policy, targeted).map(({ reason, message }) =>
       stalled(reason, `Not all of it is in force: ${message}.`),
     ),
@@ -40,12 +56,30 @@ async function reconcile(context: Context, policy: Policy): Promise<Report> {
       .filter((ref) => !targetRefs.has(ref))
       .map((ref) => propagating(`leave ${splitRef(ref).name}`)),
   ];
-  const Ready = worstOf(verdicts) ?? ready("InForce", "Every target enforces the policy.");
+  const inForce =
+    policy.spec.mode === "Audit"
+      ? "In Audit mode it changes no decision. Every target records what it would have changed."
+      : "Every target enforces the policy.";
+  const Ready = worstOf(verdicts) ?? ready("InForce", inForce);
   return {
     conditions: { Ready },
     fields: { targets: listNames(targeted.map(({ metadata }) => metadata.name)) || undefined },
     againInMs: Ready.state === "waiting" ? RECHECK_MS : undefined,
   };
+}
+
+/** The effect comes first, since a long message is cut. */
+async function judgeConditions(policy: Policy): Promise<Verdict[]> {
+  const mistakes = await mistakesIn(policy);
+  const [first] = mistakes;
+  if (!first) return [];
+  const effect =
+    first.reason === "ConditionsTooLong"
+      ? "Not all of its conditions were checked, so split it"
+      : policy.spec.mode === "Audit"
+        ? "In Audit mode it changes no decision. Enforced, it would grant nothing and refuse the tools that its rules select"
+        : "It grants nothing, and the tools that its rules select are refused";
+  return [stalled(first.reason, `${effect}. ${describeMistakes(mistakes)}.`)];
 }
 
 function judgeTarget(

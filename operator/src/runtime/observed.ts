@@ -21,6 +21,7 @@ export interface Valid<Spec> extends KubernetesObject {
 /** Its spec passed the CRD in the cluster but not this release's schema: one of the two is out of date. */
 export interface Invalid extends KubernetesObject {
   spec?: undefined;
+  unreadSpec: unknown;
   problem: string;
   status?: Status;
 }
@@ -45,7 +46,7 @@ export function observe<Spec>(kind: Kind<Spec>, { metadata, spec, status }: RawR
   const problem = parsed.error.issues
     .map(({ path, message }) => `${["spec", ...path].join(".")}: ${message}`)
     .join("; ");
-  return { metadata: slimMetadata(metadata), status, problem };
+  return { metadata: slimMetadata(metadata), status, unreadSpec: spec, problem };
 }
 
 /**

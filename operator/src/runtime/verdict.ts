@@ -26,18 +26,16 @@ export function verdictIn({ status }: Observed<unknown>, type: string): Verdict 
   );
 }
 
-export function outdatedSchema(fields: readonly string[]): Verdict {
+export function outdatedSchema(fields: readonly string[], kind?: string): Verdict {
+  const owner = kind ? ` of ${kind}` : "";
   return stalled(
     "SchemaOutdated",
-    `The CRD is older than the operator, and drops ${listNames(fields)}. Upgrade the CRDs.`,
+    `The CRD${owner} is older than the operator, and drops ${listNames(fields)}. Upgrade the CRDs, then apply your resources again.`,
   );
 }
 
-export function invalid({ problem }: Invalid): Verdict {
-  return stalled(
-    "InvalidSpec",
-    `It has no effect, because ${problem}. Check that the CRDs are of the operator's release.`,
-  );
+export function invalid({ problem }: Invalid, effect = "It has no effect"): Verdict {
+  return stalled("InvalidSpec", `${effect}, because ${problem}. Check that the CRDs are of the operator's release.`);
 }
 
 export class CatalogUnavailable extends Error {}

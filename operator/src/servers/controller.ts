@@ -11,6 +11,7 @@ import type { Valid } from "../runtime/observed.ts";
 import type { Report } from "../runtime/status.ts";
 import { failed, inCatalog, ready, unknown, type Verdict, verdictIn, waiting, worstOf } from "../runtime/verdict.ts";
 import { policiesTargeting } from "../triggers.ts";
+import { judgePins } from "./pins.ts";
 import { judgeInjection, judgeRollout, runsNewest } from "./pods.ts";
 import { type Registration, register } from "./registration.ts";
 import { serviceOf } from "./service.ts";
@@ -69,6 +70,7 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
   const dialled = judgeIsolation(context, server, pods, rollout);
   const Isolated =
     fence ?? dialled ?? verdictIn(server, "Isolated") ?? unknown("NotDialled", "No pod has been dialled yet.");
+  const ToolsPinned = judgePins(server, pods, rollout);
   const inForce = ready("InForce", Injected.warns ? Injected.message : "The server's policy is in force.");
   const Ready =
     worstOf([Registered, ...(service ? [service] : []), Injected, PolicyLoaded]) ?? unusualPort(server) ?? inForce;
@@ -76,7 +78,15 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
   const current = rollout ? pods.filter((pod) => runsNewest(pod, rollout)) : [];
   const isStalled = [fence, service, Exposed].some((verdict) => verdict?.state === "stalled");
   return {
-    conditions: { Ready, Registered, Injected, PolicyLoaded, Isolated, ...(Exposed && { Exposed }) },
+    conditions: {
+      Ready,
+      Registered,
+      Injected,
+      PolicyLoaded,
+      Isolated,
+      ...(Exposed && { Exposed }),
+      ...(ToolsPinned && { ToolsPinned }),
+    },
     fields: {
       url: urlOf(server),
       claimedAt: origin.claimedAt.toISOString(),

@@ -3,8 +3,9 @@ import { type MCPToolServerSpec, urlOf } from "@scopeward/crds";
 import { serverEntryOf } from "../catalog/index.ts";
 import type { Context } from "../context.ts";
 import { audienceKey, serverOriginOf } from "../inventory.ts";
-import { SCOPE_POLICY } from "../kubernetes/types.ts";
-import { isValid, olderRival, type Valid } from "../runtime/observed.ts";
+import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../kubernetes/types.ts";
+import { enforcedAs } from "../policies/stand-in.ts";
+import { olderRival, type Valid } from "../runtime/observed.ts";
 import { inCatalog, ready, stalled, type Verdict } from "../runtime/verdict.ts";
 import type { PodFacts } from "./pods.ts";
 
@@ -35,10 +36,11 @@ export async function register(
     await inCatalog(catalog.removeServer(origin.ref));
     return lostTo(rival);
   }
-  // An old CRD drops the fields that it does not know, and a grant without its restriction is a wider one.
-  const policies = missingFields[SCOPE_POLICY.kind]
-    ? []
-    : inventory.policiesByNamespace.get(server.metadata.namespace).filter(isValid);
+  // An old CRD drops the fields that it does not know, and any of them may be a restriction: a rule, a pin, a risk.
+  const policies =
+    missingFields[SCOPE_POLICY.kind] || missingFields[MCP_TOOL_SERVER.kind]
+      ? []
+      : inventory.policiesByNamespace.get(server.metadata.namespace).flatMap((policy) => enforcedAs(policy) ?? []);
   const claim = await inCatalog(catalog.putServer(serverEntryOf(server, origin, policies)));
   if (!claim.held) return lostTo(claim.holder);
 

@@ -1,0 +1,25 @@
+import { setImmediate } from "node:timers/promises";
+import { type ConditionFinding, checkConditions } from "@scopeward/core";
+import { compileCondition } from "@scopeward/core/cel";
+import type { ScopePolicy } from "@scopeward/crds";
+
+/** A policy that is on its way to the sidecars is reconciled every second. */
+const checked = new WeakMap<ScopePolicy, ConditionFinding[]>();
+
+/** It gives way after each condition, so that pods are admitted and the Lease is renewed meanwhile. */
+export async function mistakesIn(policy: ScopePolicy): Promise<ConditionFinding[]> {
+  const known = checked.get(policy);
+  if (known) return known;
+  const mistakes: ConditionFinding[] = [];
+  for (const found of checkConditions(policy, compileCondition)) {
+    mistakes.push(...found);
+    await setImmediate();
+  }
+  checked.set(policy, mistakes);
+  return mistakes;
+}
+
+export function describeMistakes(mistakes: readonly ConditionFinding[]): string {
+  const step = (key: string | number): string => (typeof key === "number" ? `[${key}]` : `.${key}`);
+  return mistakes.map(({ path, message }) => `spec${path.map(step).join("")}: ${message}`).join("; ");
+}

@@ -1,0 +1,20 @@
+import { type ScopePolicySpec, scopePolicyKind } from "@scopeward/crds";
+import { type Invalid, isValid, type Observed, type Valid } from "../runtime/observed.ts";
+
+const REFUSE_ALL = {
+  name: "unreadable-policy",
+  action: "Deny",
+  message: "A policy of this server cannot be read. Its owner can see why in the policy's status.",
+} as const;
+
+/** What takes the place of a policy that cannot be read, since leaving it out would lift its rules. */
+export function standInFor({ metadata, unreadSpec }: Invalid): Valid<ScopePolicySpec> | undefined {
+  const { mode, rules = [], targetRefs, targetSelector }: Record<string, unknown> = { ...Object(unreadSpec) };
+  if (mode === "Audit" || (Array.isArray(rules) && rules.length === 0)) return undefined;
+  const targeting = scopePolicyKind.spec.safeParse({ targetRefs, targetSelector }).data ?? { targetSelector: {} };
+  return { metadata, spec: { ...targeting, mode: "Enforce", rules: [REFUSE_ALL] } };
+}
+
+export function enforcedAs(policy: Observed<ScopePolicySpec>): Valid<ScopePolicySpec> | undefined {
+  return isValid(policy) ? policy : standInFor(policy);
+}
