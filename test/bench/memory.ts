@@ -9,6 +9,8 @@ import { PROXIES } from "./harness/proxies.ts";
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const LIMIT_MB = 150;
+/** Lists are held while they are filtered. They must stay well inside a pod's default limit of 320 MiB. */
+const LISTS_LIMIT_MB = 250;
 const READER_BYTES_PER_MS = 50_000;
 
 type Load = (stack: Stack, url: string, token: string) => Promise<void>;
@@ -85,5 +87,5 @@ it.each(Object.entries(LOADS))("peak resident memory: %s", async (title, load) =
   }
   const cells = Object.entries(peaks).map(([name, all]) => `${name}: ${all.sort((a, b) => a - b).join(", ")} MB`);
   console.log([title, ...cells].join(" | "));
-  expect(Math.max(...peaks.Sidecar)).toBeLessThan(LIMIT_MB);
+  expect(Math.max(...peaks.Sidecar)).toBeLessThan(load === lists ? LISTS_LIMIT_MB : LIMIT_MB);
 });

@@ -91,6 +91,7 @@ button.danger { color: var(--bad); }
 button.link { padding: 0; border: 0; background: none; color: var(--accent); font-weight: 500; text-decoration: underline; text-underline-offset: .15em; white-space: nowrap; }
 button.block { width: 100%; }
 form + form { margin-top: .6rem; }
+.wide .card h1, .card h3:has(+ .facts) { margin: 0 0 .75rem; }
 .arguments { margin: 0 0 1rem; padding: .6rem .8rem; border-radius: .5rem; background: var(--inset); white-space: pre-wrap; overflow-wrap: anywhere; }
 .actions { display: flex; gap: .75rem; }
 .actions button { flex: 1; }

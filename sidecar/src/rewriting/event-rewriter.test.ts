@@ -28,7 +28,7 @@ function read(stream: Buffer) {
   const seen = { events: [], retries: [] };
   // The parser waits to see what follows a CR.
   createParser({ onEvent: (event) => seen.events.push(event), onRetry: (ms) => seen.retries.push(ms) }).feed(
-    `${new TextDecoder().decode(stream)}:`,
+    `${stream.toString()}:`,
   );
   return seen;
 }
