@@ -44,13 +44,45 @@ async function run(): Promise<number> {
     .option("--json", "print one line of JSON when everything is ready")
     .action(does(async (options) => (await import("./dev/command.ts")).dev(options)));
 
-  command("check", "Find mistakes in resources, and what in them can never work")
+  command("check", "Find mistakes in resources and what in them can never work, and run policy tests")
     .addOption(files())
+    .option("--against <path>", "the files as they were: also print who gains and loses what; may be repeated", collect)
     .option("--strict", "fail on warnings too")
     .option("--json", "print the result as JSON")
     .action(does(async (options) => (await import("./check/command.ts")).check(options)));
 
+  command("explain", "Say whether a caller may make a call and why, or with no caller, who may")
+    .addOption(files().makeOptionMandatory(false))
+    .option("-n, --namespace <name>", "the server's namespace; with no -f, it is read with the current kubeconfig")
+    .option("--server <name>", "the MCPToolServer; may be left out if there is only one")
+    .addOption(new Option("--tool <name>", "the tool that is called").conflicts(["resource", "prompt"]))
+    .addOption(new Option("--resource <uri>", "the resource that is read").conflicts(["prompt", "args"]))
+    .addOption(new Option("--prompt <name>", "the prompt that is got").conflicts("args"))
+    .option("--args <json>", "the tool's arguments")
+    .option("--user <name>", "the person's username")
+    .option("--group <name>", "a group of theirs; may be repeated", collect)
+    .option("--subject <sub>", "their subject, for a condition that reads it")
+    .option("--client <name>", "the client that calls for itself, or that the person uses: a name or an id")
+    .option("--actor <sub>", "who acts for the person without their consent page, as after a token exchange")
+    .option("--scope <scope>", "a scope of the token; may be repeated (default: all that policy grants)", collect)
+    .option("--now <time>", "when the call is made, such as 2026-03-02T10:00:00Z")
+    .option("--json", "print the answer as JSON")
+    .action(does(async (options) => (await import("./explain/command.ts")).explain(options)));
+
+  command("init", "Read a running MCP server's tools, and print a starting MCPToolServer and ScopePolicy")
+    .argument("<url>", "the server's own URL, with no sidecar in front")
+    .option("--name <name>", "the name of the resources and their scopes (default: what the server calls itself)")
+    .option("-n, --namespace <name>", "their namespace")
+    .option("--pin", "pin each tool's definition with a digest")
+    .option("--header <header>", 'a header to send, as "Name: value" or @FILE; may be repeated', collect)
+    .option("-o, --output <path>", "write a new file; one that exists is never overwritten")
+    .action(does(async (url, options) => (await import("./init/command.ts")).init(url, options)));
+
   command("token", "Get an access token with a client's credentials")
+    .addHelpText(
+      "after",
+      "\nWith no credential flags it uses a labelled pod's SCOPEWARD_TOKEN_FILE and SCOPEWARD_ISSUER.",
+    )
     .argument("[url]", "the server's URL; may be left out if the client can reach only one")
     .addOption(
       new Option("--client <name>", "a client of a running scopeward dev").conflicts([

@@ -15,3 +15,7 @@ export function table(rows: string[][]): string {
     )
     .join("\n");
 }
+
+export function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? "" : "s"}`;
+}

@@ -1,47 +1,64 @@
-import { EXIT } from "../exit.ts";
-import { loadManifests, type Manifests } from "../files/load.ts";
+import { type Comparison, compareWith } from "../changes/compare.ts";
+import { describeComparison } from "../changes/markdown.ts";
+import { EXIT, UsageError } from "../exit.ts";
+import { STANDARD_INPUT } from "../files/discover.ts";
 import { formatProblem, isError, type Problem } from "../files/problem.ts";
-import { review } from "./review.ts";
+import { count } from "../terminal.ts";
+import { checkFiles } from "./files.ts";
+import { runPolicyTests, type Tally } from "./policy-tests.ts";
 
 export interface CheckOptions {
   file: string[];
+  against?: string[];
   strict?: boolean;
   json?: boolean;
 }
 
-function count(amount: number, noun: string): string {
-  return `${amount} ${noun}${amount === 1 ? "" : "s"}`;
-}
-
-/** Loads and reviews. Finding nothing at all is an error: a check of the wrong folder must not pass. */
-export async function checkFiles(
-  paths: string[],
-): Promise<{ manifests: Manifests; problems: Problem[]; resources: number }> {
-  const manifests = await loadManifests(paths);
-  const problems = review(manifests);
-  const resources = manifests.servers.length + manifests.clients.length + manifests.policies.length;
-  if (resources === 0 && problems.length === 0) {
-    const message = `there is no MCPToolServer, OAuthClient or ScopePolicy here (${count(manifests.files.length, "file")} read)`;
-    problems.push({ severity: "error", file: paths.join(", "), line: 1, column: 1, message });
-  }
-  return { manifests, problems, resources };
+export interface Report {
+  ok: boolean;
+  resources: { kind: string; namespace: string; name: string }[];
+  problems: Problem[];
+  /** Where the files have policy tests. */
+  cases?: Tally;
+  changes?: Comparison;
 }
 
 export async function check(options: CheckOptions): Promise<number> {
-  const { manifests, problems, resources } = await checkFiles(options.file);
-  const errors = problems.filter(isError).length;
-  const ok = (options.strict ? problems.length : errors) === 0;
-  if (options.json) {
-    const { servers, clients, policies } = manifests;
-    const valid = [...servers, ...clients, ...policies].map(({ kind, metadata: { namespace, name } }) => ({
+  const report = await reportOn(options);
+  console.log(options.json ? JSON.stringify(report) : describeReport(report));
+  return report.ok ? EXIT.fine : EXIT.no;
+}
+
+export async function reportOn({ file, against, strict }: CheckOptions): Promise<Report> {
+  if (file.includes(STANDARD_INPUT) && against?.includes(STANDARD_INPUT))
+    throw new UsageError("Only one of -f and --against can read standard input.");
+  const { manifests, problems: found } = await checkFiles(file);
+  const { servers, clients, policies } = manifests;
+  const isSound = !found.some(isError);
+  const tests = runPolicyTests(manifests, isSound);
+  const problems = [...found, ...tests.problems];
+  return {
+    ok: strict ? problems.length === 0 : !problems.some(isError),
+    resources: [...servers, ...clients, ...policies].map(({ kind, metadata: { namespace, name } }) => ({
       kind,
       namespace,
       name,
-    }));
-    console.log(JSON.stringify({ ok, resources: valid, problems }));
-  } else {
-    const summary = `${count(resources, "valid resource")}, ${count(errors, "error")}, ${count(problems.length - errors, "warning")}`;
-    console.log([...problems.map(formatProblem), summary].join("\n"));
-  }
-  return ok ? EXIT.fine : EXIT.no;
+    })),
+    problems,
+    cases: manifests.tests.length > 0 ? tests.cases : undefined,
+    changes: against && (await compareWith(against, manifests)),
+  };
+}
+
+export function describeReport({ resources, problems, cases, changes }: Report): string {
+  const errors = problems.filter(isError).length;
+  const summary = [
+    count(resources.length, "valid resource"),
+    count(errors, "error"),
+    count(problems.length - errors, "warning"),
+    ...(cases ? [`${cases.passed} of ${count(cases.passed + cases.failed + cases.skipped, "case")} passed`] : []),
+    ...(cases?.skipped ? [`${cases.skipped} not run`] : []),
+  ].join(", ");
+  const lines = [...problems.map(formatProblem), summary];
+  return (changes ? ["```", ...lines, "```", "", describeComparison(changes)] : lines).join("\n");
 }

@@ -1,4 +1,5 @@
 import { audienceOf, compilePolicy, findIneffective, Policy, principal } from "@scopeward/core";
+import { compileCondition } from "@scopeward/core/cel";
 import {
   clientIdOf,
   mcpToolServerKind,
@@ -13,6 +14,7 @@ import {
 import type { Manifests } from "../files/load.ts";
 import type { Path, Problem } from "../files/problem.ts";
 import type { Declared } from "../files/resources.ts";
+import { badConditions, idleRules, uncoveredTools } from "./guardrails.ts";
 
 /** Every problem, in the order of the files: each resource's own, and those that show only between resources. */
 export function review(manifests: Manifests): Problem[] {
@@ -21,7 +23,9 @@ export function review(manifests: Manifests): Problem[] {
   const problems = [
     ...manifests.problems,
     ...clashes(manifests),
-    ...(has(mcpToolServerKind) ? ineffectiveGrants(manifests) : []),
+    ...badConditions(manifests),
+    ...(has(mcpToolServerKind) ? [...ineffectiveGrants(manifests), ...idleRules(manifests)] : []),
+    ...uncoveredTools(manifests),
     ...(has(oauthClientKind) ? [...unknownClients(manifests), ...unusableDelegations(manifests)] : []),
     ...(has(mcpToolServerKind, scopePolicyKind) ? ungrantedClients(manifests) : []),
     ...pointlessVia(manifests),
@@ -117,7 +121,7 @@ function unusableDelegations({ servers, clients }: Manifests): Problem[] {
   });
 }
 
-function actsForPeople({ grantTypes, trusted = false }: OAuthClientSpec): boolean {
+export function actsForPeople({ grantTypes, trusted = false }: OAuthClientSpec): boolean {
   return trusted || grantTypes.some((type) => type !== "client_credentials" && type !== "refresh_token");
 }
 
@@ -125,7 +129,7 @@ function ungrantedClients({ servers, clients, policies }: Manifests): Problem[] 
   const granting = new Map<string, Policy[]>();
   for (const server of servers) {
     const compiled = compilePolicy(server, policies);
-    const policy = new Policy(compiled);
+    const policy = new Policy(compiled, compileCondition);
     for (const subject of new Set(compiled.grants.flatMap(({ subjects }) => subjects)))
       granting.set(subject, [...(granting.get(subject) ?? []), policy]);
   }
@@ -140,7 +144,10 @@ function ungrantedClients({ servers, clients, policies }: Manifests): Problem[] 
         ["metadata", "name"],
         "no ScopePolicy grants this client a scope, so it can get no token",
       );
-    if (candidates.some((policy) => policy.grantableTo(identity).size > 0)) return [];
+    const isLeftAny = (policy: Policy): boolean => policy.grantableTo(identity).size > 0;
+    const isGranted = (policy: Policy): boolean => policy.grantableTo({ ...identity, ceiling: undefined }).size > 0;
+    // Where a condition withholds every grant, the ceiling is not to blame.
+    if (candidates.some(isLeftAny) || !candidates.some(isGranted)) return [];
     return client.problem(
       "warning",
       ["spec", "scopes"],

@@ -11,7 +11,7 @@ import {
   StartupError,
   startService,
 } from "@scopeward/core";
-import { checkFiles } from "../check/command.ts";
+import { checkFiles } from "../check/files.ts";
 import { EXIT, UsageError } from "../exit.ts";
 import { STANDARD_INPUT } from "../files/discover.ts";
 import { formatProblem, isError, type Problem } from "../files/problem.ts";

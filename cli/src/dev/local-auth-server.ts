@@ -60,6 +60,7 @@ export async function startLocalAuthServer(
       SCOPEWARD_FEED_URL: `http://${LOOPBACK}:${feedPort}`,
       SCOPEWARD_FEED_TOKEN_FILE: state.write(`feed-token.${namespace}.${name}`, credential),
       SCOPEWARD_MAX_STALENESS: process.env.SCOPEWARD_MAX_STALENESS,
+      SCOPEWARD_APPROVAL_WAIT: process.env.SCOPEWARD_APPROVAL_WAIT,
       SCOPEWARD_SHUTDOWN_GRACE: process.env.SCOPEWARD_SHUTDOWN_GRACE || "3s",
     };
   };

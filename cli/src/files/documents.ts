@@ -92,13 +92,14 @@ function unresolvedAliasIn(document: Document): YAMLParseError | undefined {
 
 /**
  * The API server takes a null field for an absent one. In a selector that would select more than was meant, so there it
- * stays, to be refused.
+ * stays, to be refused. Among a test case's arguments it is a value.
  */
 function withoutNulls(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withoutNulls);
   if (!isRecord(value)) return value;
   const kept = Object.entries(value).filter(([key, inner]) => inner !== null || key === "matchLabels");
-  return Object.fromEntries(kept.map(([key, inner]) => [key, key === "matchLabels" ? inner : withoutNulls(inner)]));
+  const isVerbatim = (key: string): boolean => key === "matchLabels" || key === "args";
+  return Object.fromEntries(kept.map(([key, inner]) => [key, isVerbatim(key) ? inner : withoutNulls(inner)]));
 }
 
 function explain(message: string): string {

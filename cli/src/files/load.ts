@@ -13,6 +13,7 @@ import {
 import { type Decoded, decodeText } from "./decode.ts";
 import { discoverFiles, STANDARD_INPUT } from "./discover.ts";
 import { parseObjects, type SourceObject } from "./documents.ts";
+import { POLICY_TEST, type PolicyTestSpec, policyTestSpec } from "./policy-test.ts";
 import type { Problem } from "./problem.ts";
 import { type Declared, readResource, readSecret } from "./resources.ts";
 
@@ -26,6 +27,9 @@ export interface Manifests {
   /** The kinds of which a resource may be missing from the lists above, because it has a mistake. */
   incomplete: Set<string>;
   problems: Problem[];
+  tests: Declared<PolicyTestSpec>[];
+  /** Apart from the rest, since a mistake in a test changes no decision. */
+  testProblems: Problem[];
 }
 
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
@@ -63,7 +67,7 @@ export async function loadManifests(paths: readonly string[]): Promise<Manifests
   const objects = parsed.flatMap((file) => file.objects);
   const unreadable = parsed.flatMap((file) => file.problems);
   const resources = objects.flatMap((object) => readResource(object) ?? []);
-  const ofKind = <Spec>({ kind }: Kind<Spec>): Declared<Spec>[] =>
+  const ofKind = <Spec>({ kind }: Pick<Kind<Spec>, "kind" | "spec">): Declared<Spec>[] =>
     resources.flatMap(({ declared }) => (declared?.kind === kind ? [declared as Declared<Spec>] : []));
   const broken = unreadable.length > 0 ? KINDS : resources.filter(({ declared }) => !declared);
   return {
@@ -73,6 +77,8 @@ export async function loadManifests(paths: readonly string[]): Promise<Manifests
     policies: ofKind(scopePolicyKind),
     secrets: new Map(objects.map(readSecret).filter((secret) => secret !== undefined)),
     incomplete: new Set(broken.map(({ kind }) => kind)),
-    problems: [...unreadable, ...resources.flatMap(({ problems }) => problems)],
+    problems: [...unreadable, ...resources.flatMap(({ kind, problems }) => (kind === POLICY_TEST ? [] : problems))],
+    tests: ofKind({ kind: POLICY_TEST, spec: policyTestSpec }),
+    testProblems: resources.flatMap(({ kind, problems }) => (kind === POLICY_TEST ? problems : [])),
   };
 }

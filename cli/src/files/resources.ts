@@ -12,6 +12,7 @@ import {
 import { z } from "zod";
 import type { SourceObject } from "./documents.ts";
 import { isNear, type Mistake, nearest, validate } from "./mistakes.ts";
+import { POLICY_TEST, policyTestSpec } from "./policy-test.ts";
 import { fieldOf, type Path, type Problem } from "./problem.ts";
 
 export interface Declared<Spec = unknown> extends Resource<Spec> {
@@ -40,7 +41,10 @@ const LABEL_HINT = "up to 63 letters, digits, '-', '_' and '.', with a letter or
 const labelKey = z.string().regex(new RegExp(`^([a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?/)?${LABEL}$`));
 const labelValue = z.string().regex(new RegExp(`^(${LABEL})?$`), `must be ${LABEL_HINT}`);
 
-function manifestSchemaOf({ nameRule, spec }: Kind): z.ZodType<{ metadata: Metadata; spec: unknown }> {
+function manifestSchemaOf({
+  nameRule,
+  spec,
+}: Pick<Kind, "nameRule" | "spec">): z.ZodType<{ metadata: Metadata; spec: unknown }> {
   return z.strictObject({
     apiVersion: z.literal(API_VERSION),
     kind: z.string(),
@@ -56,7 +60,9 @@ function manifestSchemaOf({ nameRule, spec }: Kind): z.ZodType<{ metadata: Metad
   });
 }
 
-const SCHEMAS = new Map(KINDS.map((kind) => [kind.kind, manifestSchemaOf(kind)]));
+const SCHEMAS = new Map(
+  [...KINDS, { kind: POLICY_TEST, spec: policyTestSpec }].map((kind) => [kind.kind, manifestSchemaOf(kind)]),
+);
 
 /** Another project's kind of the same name, such as OpenShift's OAuthClient, is not ours. A slip in our group is. */
 function isMeantAsOurs({ apiVersion, kind }: SourceObject["value"]): boolean {

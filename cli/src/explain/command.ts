@@ -1,0 +1,90 @@
+import { messageOf } from "@scopeward/core";
+import { type MCPToolServer, refOf } from "@scopeward/crds";
+import { isObject } from "../connect/json.ts";
+import { EXIT, UsageError } from "../exit.ts";
+import { instant, type Persona } from "../files/policy-test.ts";
+import { printable } from "../terminal.ts";
+import { explainCall } from "./answer.ts";
+import { findClient } from "./caller.ts";
+import { findHolders } from "./holders.ts";
+import { readCluster, readFiles } from "./sources.ts";
+import { describeAnswer, describeHolders } from "./text.ts";
+import { sceneOf, targetOf, type World } from "./world.ts";
+
+export interface ExplainOptions {
+  file?: string[];
+  namespace?: string;
+  server?: string;
+  tool?: string;
+  resource?: string;
+  prompt?: string;
+  args?: string;
+  user?: string;
+  group?: string[];
+  subject?: string;
+  client?: string;
+  actor?: string;
+  scope?: string[];
+  now?: string;
+  json?: boolean;
+}
+
+export async function explain(options: ExplainOptions): Promise<number> {
+  const target = targetOf(options);
+  if (!target) throw new UsageError("Say what is called: --tool, --resource or --prompt.");
+  const [caller, args, now] = [personaOf(options), argumentsOf(options), timeOf(options)];
+  const world = await (options.file ? readFiles(options.file, options.namespace) : readCluster(options.namespace));
+  const scene = sceneOf(chooseServer(world, options), world);
+
+  if (!caller) {
+    const holders = findHolders(scene, target);
+    console.log(options.json ? JSON.stringify(holders) : describeHolders(holders));
+    return holders.grants.length > 0 ? EXIT.fine : EXIT.no;
+  }
+  if (caller.client && !findClient(scene, caller.client))
+    console.error(
+      printable(`No OAuthClient ${caller.client} was found. This assumes that it exists, with no ceiling.`),
+    );
+  const answer = explainCall(scene, { caller, target, args, now });
+  console.log(options.json ? JSON.stringify(answer) : describeAnswer(answer));
+  return answer.allowed ? EXIT.fine : EXIT.no;
+}
+
+function personaOf({ user, group, subject, client, actor, scope, args, now }: ExplainOptions): Persona | undefined {
+  if ([user, client, actor, subject, ...(group ?? [])].includes(""))
+    throw new UsageError("--user, --group, --subject, --client and --actor may not be empty.");
+  if ((actor ?? subject) && !(user ?? group)) throw new UsageError("--actor and --subject go with --user or --group.");
+  if (user ?? group ?? client)
+    return { user, groups: group, subject, client, actor, scopes: scope?.flatMap((one) => one.split(" ")) };
+  if (scope ?? args ?? now)
+    throw new UsageError("--scope, --args and --now need a caller: --user, --group or --client.");
+  return undefined;
+}
+
+function argumentsOf({ args = "{}" }: ExplainOptions): Record<string, unknown> {
+  try {
+    const parsed: unknown = JSON.parse(args);
+    if (isObject(parsed)) return parsed;
+    throw new Error("it is not an object");
+  } catch (error) {
+    throw new UsageError(`--args must be a JSON object, such as '{"amount": 900}': ${messageOf(error)}`);
+  }
+}
+
+function timeOf({ now }: ExplainOptions): Date {
+  if (now === undefined) return new Date();
+  const { error } = instant.safeParse(now);
+  if (error) throw new UsageError(`--now ${error.issues[0]?.message}.`);
+  return new Date(now);
+}
+
+function chooseServer({ servers }: World, { server: name, namespace }: ExplainOptions): MCPToolServer {
+  const [server, another] = servers.filter(
+    ({ metadata }) => name === undefined || [metadata.name, refOf(metadata)].includes(name),
+  );
+  const known = servers.map(({ metadata }) => refOf(metadata)).join(", ") || "none";
+  if (another) throw new UsageError(`Say which server, with --server. There are: ${known}.`);
+  if (server) return server;
+  const which = `${name ? ` ${name}` : ""}${namespace ? ` in the namespace ${namespace}` : ""}`;
+  throw new UsageError(`There is no MCPToolServer${which}. There are: ${known}.`);
+}

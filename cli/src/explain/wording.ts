@@ -1,0 +1,70 @@
+import type { Answer } from "./answer.ts";
+import type { GrantView, RuleView } from "./parts.ts";
+
+const PRINCIPALS: Record<string, string> = { user: "User", group: "Group", client: "OAuthClient", id: "client id" };
+
+/** `show` marks the part that a user wrote. */
+export function nameOfPrincipal(principal: string, show = (text: string): string => text): string {
+  if (principal === "user:*") return "anyone signed in";
+  const colon = principal.indexOf(":");
+  return `${PRINCIPALS[principal.slice(0, colon)]} ${show(principal.slice(colon + 1))}`;
+}
+
+const namesOf = (principals: string[], joint: string): string =>
+  principals.map((one) => nameOfPrincipal(one)).join(joint);
+
+export function oneLine(text: string): string {
+  return text.trim().replace(/\s*\n\s*/g, " ");
+}
+
+export function describeGrant({ policy, scopes, subjects, via, when }: GrantView): string {
+  const terms = `${via ? `, via ${namesOf(via, " or ")}` : ""}${when ? `, when ${oneLine(when)}` : ""}`;
+  return `ScopePolicy ${policy} grants ${scopes.join(", ")} to ${namesOf(subjects, ", ")}${terms}`;
+}
+
+function effectOf({ action, scopes = [], limit, approvers }: RuleView): string {
+  if (limit) return `allows ${limit.calls} calls in ${limit.perSeconds}s for each ${limit.by.toLowerCase()}`;
+  if (action === "RequireScopes") return `requires ${scopes.join(" and ")}`;
+  if (action === "Deny") return "refuses the call";
+  return `requires approval by ${approvers ? namesOf(approvers, " or ") : "the person who calls"}`;
+}
+
+export function describeRule(rule: RuleView): string {
+  const { name, policy, when, conditionFailed } = rule;
+  const failure = conditionFailed ? ` (a condition failed, which counts as true: ${conditionFailed})` : "";
+  return `${name} of ScopePolicy ${policy} ${effectOf(rule)}${when ? `, when ${oneLine(when)}` : ""}${failure}`;
+}
+
+/** The cause of a decision, as a clause. */
+export function whyOf(answer: Answer): string {
+  const { reason, target, scopes, needed = [] } = answer;
+  const rule = answer.rules.find(({ name, policy }) => name === answer.rule && policy === answer.policy);
+  const byRule = rule && `the rule ${describeRule(rule)}`;
+  switch (reason) {
+    case undefined:
+      return `${scopes.covering.find((scope) => scopes.held.includes(scope))} covers the ${target.kind}, and no rule stops the call`;
+    case "no_effective_scope":
+      return answer.caller.scopes.length > 0 || answer.grants.length > 0
+        ? "the token has no scope that policy grants to this caller"
+        : "policy grants this caller no scope on this server";
+    case "not_granted":
+      return scopes.covering.length > 0
+        ? `the ${target.kind} needs ${scopes.covering.join(" or ")}, which this caller cannot get`
+        : `no scope of the server covers the ${target.kind}`;
+    case "ambiguous_uri":
+      return "the URI has a dot segment or a control character";
+    case "insufficient_scope":
+      return `${byRule ? `${byRule}, and ` : ""}the token lacks ${needed.join(" and ")}, which policy would grant`;
+    case "rule_needs_scope":
+      return `${byRule}, which this caller cannot get`;
+    case "no_approver":
+      return `${byRule}, and a client that acts for itself has no person`;
+    case "rule_too_costly":
+      return `the arguments are too large for the rule ${answer.rule} to judge`;
+    case "policy_broken":
+      return `ScopePolicy ${answer.policy} cannot be compiled, so its rule ${answer.rule} refuses all that it selects: ${rule?.conditionFailed}`;
+    case "denied_by_rule":
+    case "approval_required":
+      return String(byRule);
+  }
+}

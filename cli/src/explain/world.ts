@@ -1,0 +1,35 @@
+import { type CompiledPolicy, compilePolicy, findBadConditions, Policy, type Target } from "@scopeward/core";
+import { compileCondition } from "@scopeward/core/cel";
+import { type MCPToolServer, type OAuthClientSpec, type Resource, type ScopePolicy, targets } from "@scopeward/crds";
+
+/** The resources that decide calls, from files or from a cluster. */
+export interface World {
+  servers: readonly MCPToolServer[];
+  clients: readonly Resource<OAuthClientSpec>[];
+  policies: readonly ScopePolicy[];
+}
+
+/** One server, with its policy as its sidecar has it. */
+export interface Scene {
+  server: MCPToolServer;
+  clients: World["clients"];
+  compiled: CompiledPolicy;
+  policy: Policy;
+  /** The ScopePolicies that grant nothing, since a condition of theirs does not compile. */
+  broken: ReadonlySet<string>;
+}
+
+export function sceneOf(server: MCPToolServer, { clients, policies }: World): Scene {
+  const compiled = compilePolicy(server, policies);
+  const broken = policies
+    .filter((one) => targets(one, server.metadata))
+    .filter((one) => findBadConditions(one, compileCondition).some(({ reason }) => reason === "BadCondition"))
+    .map(({ metadata }) => metadata.name);
+  return { server, clients, compiled, policy: new Policy(compiled, compileCondition), broken: new Set(broken) };
+}
+
+export const TARGET_KINDS = ["tool", "resource", "prompt"] as const;
+
+export function targetOf(given: { tool?: string; resource?: string; prompt?: string }): Target | undefined {
+  return TARGET_KINDS.flatMap((kind) => (given[kind] ? { kind, name: given[kind] } : []))[0];
+}
