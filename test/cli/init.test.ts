@@ -1,0 +1,125 @@
+import { readFileSync } from "node:fs";
+import type { ServerResponse } from "node:http";
+import { expect, it } from "vitest";
+import { checkFiles } from "../../cli/src/check/files.ts";
+import { draft, init } from "../../cli/src/init/command.ts";
+import { answer, JSON_TYPE, SSE } from "../harness/calls.ts";
+import { connectWith, startEverything } from "../harness/everything.ts";
+import { run, SCOPEWARD } from "../harness/process.ts";
+import { reservePort, untilTestEnds } from "../harness/scratch.ts";
+import { grant, Stack } from "../harness/stack.ts";
+import { RecordingUpstream } from "../harness/upstream.ts";
+import { fileWith } from "./tickets.ts";
+
+const READ = { readOnlyHint: true };
+const TOOLS = [
+  { name: "get", annotations: READ },
+  { name: "add", annotations: { destructiveHint: false } },
+  { name: "drop" },
+  { name: "sly", annotations: { readOnlyHint: "true" } },
+];
+
+/** It gives one tool a page. */
+async function serve(tools: object[], way = "handshake") {
+  const upstream = untilTestEnds().add(await RecordingUpstream.start());
+  let stream: ServerResponse;
+  upstream.respond = (response, { method: verb, url, body }) => {
+    if (way === "sse" && verb === "GET") {
+      stream = response.writeHead(200, SSE);
+      return stream.write("event: endpoint\ndata: /messages?s=1\n\n");
+    }
+    if (way === "sse" && url !== "/messages?s=1") return response.writeHead(405).end();
+    const { id, method, params } = JSON.parse(body.toString());
+    if (way === "stateless" && !params._meta) return response.writeHead(400).end();
+    if (id === undefined) return response.writeHead(202).end();
+    const page = Number(params.cursor ?? 0);
+    const listing = { tools: [tools[page]], nextCursor: tools[page + 1] && String(page + 1) };
+    const text = answer(method === "initialize" ? { serverInfo: { name: "Acme/Help Desk!" } } : listing, id);
+    if (way !== "sse") return response.writeHead(200, JSON_TYPE).end(text);
+    stream.write(`data: ${text}\n\n`);
+    return response.writeHead(202).end();
+  };
+  return { upstream, url: `http://127.0.0.1:${upstream.port}/at` };
+}
+
+async function resourcesIn(yaml: string) {
+  const { manifests, problems } = await checkFiles([fileWith(yaml)]);
+  expect(problems).toEqual([]);
+  return { server: manifests.servers[0], policy: manifests.policies[0] };
+}
+
+it.each(["handshake", "stateless", "sse"])("reads every page by way of %s, and grants nothing", async (way) => {
+  const { url, upstream } = await serve(TOOLS, way);
+  const { yaml } = await draft(url, { name: "desk", namespace: "team", header: ["X-Key: k"] });
+  const { server, policy } = await resourcesIn(yaml);
+  expect(server.metadata).toEqual({ name: "desk", namespace: "team" });
+  expect(server.spec).toMatchObject({
+    upstream: { port: upstream.port, path: "/at", transport: way === "sse" ? "SSE" : "StreamableHTTP" },
+    scopes: [
+      { name: "desk:read", tools: ["get"] },
+      { name: "desk:write", implies: ["desk:read"], tools: ["add", "drop", "sly"] },
+    ],
+  });
+  expect(server.spec.tools.map(({ risk }) => risk)).toEqual(["Low", "Medium", "High", "High"]);
+  expect(policy.spec.grants).toBeUndefined();
+  expect(upstream.seen.every(({ headers }) => headers["x-key"] === "k")).toBe(true);
+  expect((await resourcesIn(yaml.replace(/^ {2}# (?=grants| )/gm, "  "))).policy.spec.grants).toHaveLength(1);
+});
+
+it("lets no name widen a scope or break the YAML", async () => {
+  const odd = ["yes", "0o7", "null", "a: b", "x #y", '"]', "---", "<<", "é"];
+  const names = [...odd, "*", "get_*", "a\n---\nkind: x", "a\u0085b", "", "x".repeat(300), 7, "twice"];
+  const { url } = await serve([...names.map((name) => ({ name, annotations: READ })), { name: "twice" }]);
+  const { yaml, notes } = await draft(url, {});
+  const { server } = await resourcesIn(yaml);
+  expect(server.metadata.name).toBe("help-desk");
+  expect(server.spec.scopes.map(({ tools }) => tools)).toEqual([odd, []]);
+  expect(notes).toHaveLength(names.length - odd.length);
+});
+
+it("names the cause of a failure, and never overwrites", async () => {
+  const { url, upstream } = await serve(TOOLS);
+  const output = fileWith("mine");
+  await expect(init(url, { output })).rejects.toThrow(/it exists/);
+  expect(readFileSync(output, "utf8")).toBe("mine");
+  await expect(draft(url, { name: "My Server" })).rejects.toThrow(/--name/);
+  await expect(draft(url, { header: ["a secret"] })).rejects.toThrow(/^--header must be "Name: value"/);
+  await expect(draft("localhost:3000", {})).rejects.toThrow(/must be http or https/);
+  await expect(draft(`http://127.0.0.1:${await reservePort()}/`, {})).rejects.toThrow(/ECONNREFUSED/);
+  for (const [status, message] of [
+    [401, /401.*--header/],
+    [307, /redirects to \/other/],
+    [404, /initialize with 404/],
+    [200, /is not MCP/],
+  ] as const) {
+    upstream.replyWith({ location: "/other" }, "<html>", status);
+    await expect(draft(url, {})).rejects.toThrow(message);
+  }
+});
+
+it("pins the reference server's tools as a real sidecar does", async () => {
+  const teardown = untilTestEnds();
+  const port = await reservePort();
+  const [everything, stack] = await Promise.all([startEverything(port), Stack.withSidecar(teardown)]);
+  teardown.defer(() => everything.stop("SIGKILL"));
+  const output = `${fileWith("")}.new`;
+  expect((await run(SCOPEWARD, ["init", `http://127.0.0.1:${port}/mcp`, "--pin", "-o", output])).code).toBe(0);
+  const { spec } = (await resourcesIn(readFileSync(output, "utf8"))).server;
+  expect(spec.tools.filter(({ digest }) => digest).length).toBeGreaterThan(10);
+
+  const tools = spec.tools.map((tool) =>
+    tool.name === "get-sum" ? { ...tool, digest: `sha256:${"0".repeat(64)}` } : tool,
+  );
+  await stack.enforce({ ...spec, tools, grants: [grant("reader", "everything:write")] });
+  const headers = { authorization: `Bearer ${await stack.token("reader")}` };
+  const client = await connectWith(stack.url, { requestInit: { headers } });
+  teardown.defer(() => client.close());
+  const listed = (await client.listTools()).tools.map(({ name }) => name);
+  expect(listed.sort()).toEqual(tools.flatMap(({ name }) => (name === "get-sum" ? [] : name)).sort());
+  expect((await client.callTool({ name: "echo", arguments: { message: "hi" } })).content).toMatchObject([
+    { text: "Echo: hi" },
+  ]);
+  await expect(client.callTool({ name: "get-sum", arguments: { a: 1, b: 2 } })).rejects.toMatchObject({
+    data: { reason: "tool_changed" },
+  });
+});
