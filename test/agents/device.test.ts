@@ -89,6 +89,10 @@ it("takes the first of two people's answers, and gives one token for twenty poll
 it("refuses a misspelt scope, and does not take it for all", async () => {
   const form = { resource: company.stack.url, scope: "tickets:raed" };
   expect((await app.post(form, undefined, "/device_authorization")).outcome).toMatch(/^400 invalid_scope/);
+  const { json } = await app.post({ scope: form.scope }, undefined, "/device_authorization");
+  expect((await (await company.signedIn()).open(json.verification_uri_complete)).text).toContain(
+    "You do not have access",
+  );
 });
 
 it("expires, also while the consent page is open", async () => {
@@ -146,6 +150,13 @@ it("is no way around a list of hosts that may register", async () => {
   expect(
     outcomeOf(await postForm(company.as.device_authorization_endpoint, { client_id: app.client.client_id })),
   ).toMatch(/^401 invalid_client/);
+});
+
+it("limits a client that has registered itself, even with a secret", async () => {
+  await company.restart({ SCOPEWARD_LIMIT_OTHER: "2" });
+  const confidential = await company.register({ ...HEADLESS, token_endpoint_auth_method: "client_secret_post" });
+  for (const _time of [1, 2]) await begin(confidential);
+  await expect(begin(confidential)).rejects.toMatchObject({ status: 429 });
 });
 
 it("stops the guessing of codes, and does not count a waiting agent's polls as failures", async () => {

@@ -136,7 +136,7 @@ it.each([
   ],
   [
     "another's actor_token",
-    async (token) => ["planner", token, { actor_token: await stack.token("reader") }],
+    async (token) => ["planner", token, { actor_token: await stack.token("reader"), actor_token_type: ACCESS_TOKEN }],
     /^400 invalid_request: The actor is/,
   ],
   [
@@ -248,6 +248,28 @@ describe("a revocation", () => {
     await stack.putClient("desk", spec);
   });
 
+  it("reaches a delegated call that is still running after its token has expired", async () => {
+    const { access_token, refresh_token } = await signIn();
+    const { token } = await exchange(stack, "planner", access_token);
+    const { near } = await stack.openStream({ token, body: toolCall("get_ticket") });
+    await company.sql(
+      "update grants set expires_at = now() - interval '1 minute' where kind = 'exchange' and subject = $1",
+      [decodeJwt(token).sub],
+    );
+    await app.post({ token: refresh_token }, undefined, "/revoke");
+    await expect.poll(() => near.text).toContain("token_revoked");
+  });
+
+  it("does not deadlock with another in the same chains", async () => {
+    for (let round = 0; round < 6; round++) {
+      await chainFrom((await signIn()).access_token, ["planner", "worker", "planner", "worker"]);
+      const answers = await Promise.all(
+        ["planner", "worker"].map((client) => company.admin("/revocations", { client })),
+      );
+      expect(answers.map(({ status }) => status)).toEqual([200, 200]);
+    }
+  });
+
   it("misses no exchange that runs beside it", async () => {
     for (let round = 0; round < 5; round++) {
       const { access_token, refresh_token } = await signIn();
@@ -272,6 +294,19 @@ describe("a revocation", () => {
       await expect.poll(async () => new Set(await outcomesOf(issued))).toEqual(new Set([DEAD]));
     }
   });
+});
+
+it("gains by a trip to another server and back no scope that has been added meanwhile", async () => {
+  const away = (await exchange(stack, "planner", (await signIn("tickets:read")).access_token, { resource: billing }))
+    .token;
+  await stack.putServer({
+    ...SERVER,
+    scopes: [...TICKETS.scopes, { name: "new" }],
+    grants: [...GRANTS, via(["planner"], "support", "new")],
+  });
+  const { json } = await exchange(stack, "planner", away, { resource: stack.url });
+  await stack.enforce(SERVER);
+  expect(json.scope).toBe("tickets:read");
 });
 
 it("lets no chain of exchanges gain a scope, an audience that policy does not allow, or time", async () => {

@@ -50,8 +50,35 @@ it("is advertised, works once, and gives what the assertion, the request and pol
   ]);
   expect(await stack.call(json.access_token)).toBe("200");
   expect(outcomeOf(await present(assertion))).toMatch(/^400 invalid_grant: .*used before/);
-  await company.admin("/revocations", { person: "user:acme:u1" });
+  expect(outcomeOf(await present(await idJag(), { scope: "tickets:raed" }))).toMatch(/^400 invalid_scope/);
+});
+
+it("takes no assertion from before an admin revoked the person, or their provider disowned them", async () => {
+  const login = company.hire();
+  await company.signedIn(login);
+  const [{ json }, ...earlier] = [
+    await present(await idJag({ sub: "u2" })),
+    await idJag({ sub: "u2" }),
+    await idJag({ sub: login }),
+  ];
+  await company.admin("/revocations", { person: "user:acme:u2" });
   await expect.poll(() => stack.call(json.access_token)).toBe("401 token_revoked");
+  company.idp.accounts.delete(login);
+  await company.sql("update people set confirmed_at = now() - interval '6 minutes'");
+  for (const assertion of [...earlier, ...earlier])
+    expect(outcomeOf(await present(assertion))).toMatch(/^400 invalid_grant: .*revoked since it was issued/);
+});
+
+it("keeps its tokens when the person's own sign-in has lapsed", async () => {
+  const login = company.hire();
+  await company.signedIn(login);
+  await company.sql(
+    "update people set sealed_credential = null, confirmed_at = now() - interval '8 days' where username like $1",
+    [`${login}@%`],
+  );
+  for (const _time of [1, 2]) await present(await idJag({ sub: login }));
+  await company.signedIn(login);
+  expect((await company.admin(`/grants?person=user:acme:${login}`)).json.grants).toHaveLength(2);
 });
 
 it("takes the groups of someone who has signed in from the provider, and works for a client with a metadata document", async () => {

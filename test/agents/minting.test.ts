@@ -100,6 +100,21 @@ it("gives someone who has never signed in what is granted to their name, and an 
   await expect.poll(() => stack.call(json.access_token)).toBe("401 token_revoked");
 });
 
+it("keeps a minted token to its server, and ends its grant when the token is revoked", async () => {
+  await stack.putServer({
+    ...TICKETS,
+    name: "second",
+    url: "https://second.example/mcp",
+    grants: [via(["worker"], "support", "tickets:read")],
+  });
+  const { access_token: token, grant_id } = (await mint({ user: "lee" })).json;
+  expect((await exchange(stack, "worker", token, { resource: "https://second.example/mcp" })).outcome).toMatch(
+    /^400 invalid_target: .*only that server/,
+  );
+  await stack.post("/revoke", "portal", { token });
+  expect((await company.admin(`/grants?all=true&grant=${grant_id}`)).json.grants).toMatchObject([{ state: "revoked" }]);
+});
+
 it("mints nothing for someone who has left", async () => {
   const login = company.hire();
   await company.signedIn(login);

@@ -40,7 +40,13 @@ export async function offerOf(authority: Authority, pending: Pending, client: Cl
   // A request with none of the server's scopes, such as `openid` alone, is one with no scope: it asks for all.
   const asked = resource.policy.expand(request.scopes);
   const grantable = resource.policy.grantableTo({ ...client, person });
-  return { request, person, client, resource, scopes: asked.size > 0 ? grantable.intersection(asked) : grantable };
+  return {
+    request,
+    person,
+    client,
+    resource,
+    scopes: asked.size > 0 || (request.device && request.scopes.length > 0) ? grantable.intersection(asked) : grantable,
+  };
 }
 
 /** The only server that the person may use through this client, or else the only one of those that the scopes name. */

@@ -1,4 +1,4 @@
-import { Kysely, PostgresDialect, sql, type Transaction } from "kysely";
+import { Kysely, PostgresDialect, sql } from "kysely";
 import pg from "pg";
 import type { Database, Tables } from "./tables.ts";
 
@@ -36,6 +36,6 @@ export function connect(url: string, { size = 10, timeoutMs = 5000 }: PoolOption
 }
 
 /** Takes an advisory lock until the transaction ends. */
-export async function lock(transaction: Transaction<Tables>, name: string): Promise<void> {
+export async function lock(transaction: Database, name: string): Promise<void> {
   await sql`select pg_advisory_xact_lock(hashtextextended(${`scopeward:${name}`}, 0))`.execute(transaction);
 }

@@ -30,6 +30,8 @@ interface People {
   sealed_credential: Buffer | null;
   /** When the provider last vouched for them. */
   confirmed_at: Date;
+  /** When an admin, or their provider, last ended all of their access. */
+  cut_off_at: Date | null;
   /** Held by the one request that is asking the provider. */
   lease: string | null;
   leased_until: Date | null;

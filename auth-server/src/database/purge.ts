@@ -16,7 +16,7 @@ const SPENT: [keyof Tables, RawBuilder<unknown>][] = [
   ["grants", EXPIRED],
   [
     "people",
-    sql`confirmed_at < now() - interval '1 day'
+    sql`greatest(confirmed_at, cut_off_at) < now() - interval '1 day'
       and not exists (select from sessions where sessions.subject = people.subject)
       and not exists (select from grants where grants.subject = people.subject)`,
   ],

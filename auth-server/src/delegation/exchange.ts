@@ -26,7 +26,12 @@ export async function exchangeToken(authority: Authority, request: TokenRequest)
   const named = [...form.all("resource"), ...form.all("audience")];
   const target = named.length > 0 ? await authority.resources.named(named) : source.resource;
   const descent = await descentFrom(authority.db, source);
-  const scopes = chooseWithin(delegable(holder, target, descent), splitScopes(form.optional("scope") ?? ""), target);
+  const ceiling = await ceilingAt(authority.db, target, source, descent);
+  const scopes = chooseWithin(
+    delegable(holder, target, descent, ceiling),
+    splitScopes(form.optional("scope") ?? ""),
+    target,
+  );
   const token = await signAccessToken(authority, holder, target, scopes);
   await authority.db.transaction().execute(async (transaction) => {
     await holdAncestors(transaction, source, descent);
@@ -44,6 +49,8 @@ async function checkRequest(authority: Authority, { client, form, isAuthenticate
   if (!TOKEN_TYPES.includes(form.optional("requested_token_type") ?? ACCESS_TOKEN))
     throw new OAuthError("invalid_request", `The requested_token_type must be ${ACCESS_TOKEN}.`);
   const actorToken = form.optional("actor_token");
+  if ((actorToken === undefined) !== (form.optional("actor_token_type") === undefined))
+    throw new OAuthError("invalid_request", "Send actor_token and actor_token_type together, or neither.");
   if (actorToken && (await readAccessToken(authority, actorToken))?.sub !== clientSubject(client.clientRef ?? ""))
     throw new OAuthError("invalid_request", "The actor is the client that asks, so an actor_token must be its own.");
 }
@@ -67,10 +74,39 @@ async function descentFrom(db: Database, { claims, resource, held }: Source): Pr
   return { ancestors: [...parent.ancestors, parent.id], parent_jti: claims.jti, withheld: [...withheld] };
 }
 
-function delegable(holder: Delegate, target: Resource, descent: Descent): Set<string> {
+/** What the chain last held at that server, if it has been there. */
+async function ceilingAt(
+  db: Database,
+  { audience }: Resource,
+  source: Source,
+  { ancestors }: Descent,
+): Promise<ReadonlySet<string> | undefined> {
+  if (audience === source.claims.aud) return source.held;
+  const chain = await db
+    .selectFrom("grants")
+    .select(["kind", "audience", "scopes"])
+    .where("id", "in", ancestors)
+    .orderBy("position")
+    .execute();
+  // Whoever issued such a token chose its server, and no person saw it.
+  if (!source.isTicket && ["minted", "enterprise"].includes(chain[0]?.kind ?? ""))
+    throw new OAuthError(
+      "invalid_target",
+      `This token was issued for ${source.claims.aud}, and only that server can take it to another.`,
+    );
+  const visit = chain.findLast((grant) => grant.audience === audience);
+  return visit && new Set(visit.scopes);
+}
+
+function delegable(
+  holder: Delegate,
+  target: Resource,
+  descent: Descent,
+  ceiling = target.policy.scopes as ReadonlySet<string>,
+): Set<string> {
   const granted = target.policy.grantableTo({ ...holder.client, person: holder.person, actor: holder.act?.sub });
   if (granted.size === 0) throw notVia(holder, target, "invalid_target");
-  const withheld = new Set(descent.withheld);
+  const withheld = new Set(descent.withheld).union(target.policy.scopes.difference(ceiling));
   const allowed = [...granted].filter((scope) => target.policy.expand([scope]).isDisjointFrom(withheld));
   if (allowed.length > 0) return new Set(allowed);
   throw new OAuthError(

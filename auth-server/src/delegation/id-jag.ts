@@ -1,10 +1,13 @@
 import { messageOf, personSubject, splitScopes } from "@scopeward/core";
 import { decodeJwt, errors, type JWTPayload, jwtVerify } from "jose";
+import { sql } from "kysely";
 import { ASSERTION_ALGORITHMS, LEEWAY_SECONDS } from "../clients/assertions.ts";
+import type { Database } from "../database/tables.ts";
 import { signAccessToken, type TokenResponse } from "../oauth/access-tokens.ts";
 import type { Authority } from "../oauth/authority.ts";
 import type { TokenRequest } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
+import { scopesNamedIn } from "../oauth/form.ts";
 import { checkSameResource, type Resource } from "../oauth/resources.ts";
 import { RECENT_MS } from "../people/people.ts";
 import { OidcProvider } from "../people/providers/oidc.ts";
@@ -30,8 +33,8 @@ export async function redeemIdJag(authority: Authority, request: TokenRequest): 
   let scopes = resource.policy.grantableTo({ ...client, person });
   if (claims.scope !== undefined)
     scopes = scopes.intersection(resource.policy.expand(splitScopes(String(claims.scope))));
-  const asked = resource.policy.expand(splitScopes(form.optional("scope") ?? ""));
-  if (asked.size > 0) scopes = scopes.intersection(asked);
+  const asked = scopesNamedIn(form);
+  if (asked.length > 0) scopes = scopes.intersection(resource.policy.expand(asked));
   if (scopes.size === 0)
     throw new OAuthError(
       "invalid_scope",
@@ -95,19 +98,33 @@ async function resourceOf({ resources }: Authority, claims: JWTPayload, requeste
 
 /** An assertion seldom has groups. Someone who has also signed in, and whom the provider can be asked about, has theirs. */
 async function personOf(
-  { people }: Authority,
+  { people, db }: Authority,
   provider: OidcProvider,
   claims: JWTPayload,
 ): Promise<Delegate["person"]> {
   const id = String(claims.sub);
   const subject = personSubject(provider.name, id);
-  const known = /^\P{Cc}+$/u.test(id) ? await people.confirm(subject, RECENT_MS) : undefined;
+  if (/\p{Cc}/u.test(id)) throw bad("its sub has a control character");
+  const signedIn = await people.find(subject);
+  const known = signedIn && signedIn.remainingMs === undefined ? await people.confirm(subject, RECENT_MS) : undefined;
+  if (await isCutOffSince(db, subject, claims.iat ?? 0))
+    throw bad("the person's access has been revoked since it was issued");
   if (known && known.remainingMs === undefined) return known;
   try {
     return { ...provider.profileIn(id, claims), subject };
   } catch (error) {
     throw error instanceof SignInRefused ? new OAuthError("invalid_grant", error.message) : error;
   }
+}
+
+/** Someone who has never signed in is known by their grants alone. */
+async function isCutOffSince(db: Database, subject: string, seconds: number): Promise<boolean> {
+  const { rows } = await sql`
+    select from people where subject = ${subject} and cut_off_at > to_timestamp(${seconds})
+    union all
+    select from grants where subject = ${subject} and revoked_reason = 'by_admin' and revoked_at > to_timestamp(${seconds})
+    limit 1`.execute(db);
+  return rows.length > 0;
 }
 
 function bad(reason: string): OAuthError {

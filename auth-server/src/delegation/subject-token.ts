@@ -14,6 +14,7 @@ export interface Source {
   resource: Resource;
   /** Its effective scopes. */
   held: ReadonlySet<string>;
+  isTicket: boolean;
 }
 
 /** RFC 8693 §2.2.2 has one code for all of these. */
@@ -46,5 +47,5 @@ export async function readSubjectToken(
   if (!caller.person) throw badSubjectToken("it is a client's own, and only a person's can be exchanged");
   const held = resource.policy.accessOf(caller).effective;
   if (held.size === 0) throw badSubjectToken("policy no longer grants any of its scopes");
-  return { claims, resource, held };
+  return { claims, resource, held, isTicket: ticketFor !== undefined };
 }

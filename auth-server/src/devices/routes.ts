@@ -1,4 +1,3 @@
-import { splitScopes } from "@scopeward/core";
 import type { FastifyInstance } from "fastify";
 import { consentPath, keepPending } from "../authorization/pending.ts";
 import { readAsking } from "../authorization/request.ts";
@@ -7,12 +6,11 @@ import { addressOf } from "../limits/address.ts";
 import type { Authority } from "../oauth/authority.ts";
 import type { ClientRequest } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
+import { scopesNamedIn } from "../oauth/form.ts";
 import { userCodePage } from "../pages/device.ts";
 import { sendPage } from "../pages/layout.ts";
 import { visitOf } from "../people/visit.ts";
 import { DEVICE_LIFETIME_SECONDS, findByUserCode, issueCodes, POLL_SECONDS, spellUserCode } from "./codes.ts";
-
-const NOT_OURS = ["openid", "offline_access", "profile", "email"];
 
 /** RFC 8628 §3.1. */
 export async function authorizeDevice(
@@ -21,15 +19,17 @@ export async function authorizeDevice(
 ): Promise<object> {
   if (!client.grantTypes.includes("device_code"))
     throw new OAuthError("unauthorized_client", "The client's grantTypes do not include device_code.");
-  if (!isAuthenticated)
+  // Anyone can register a client with a secret.
+  if (!isAuthenticated || client.source !== "resource")
     await authority.limits.countStranger(reply, "other", `devices ${client.clientId} ${addressOf(reply.request)}`);
   const asking = await readAsking(authority, client, { redirectUri: "" }, form);
   // At /authorize that asks for all, for the sake of MCP clients that invent scopes. Here it is a slip of the finger.
-  const named = splitScopes(form.optional("scope") ?? "").filter((scope) => !NOT_OURS.includes(scope));
+  const named = scopesNamedIn(form);
   if (named.length > 0 && asking.scopes.length === 0)
     throw new OAuthError("invalid_scope", "The server has none of those scopes.");
   const { deviceCode, userCode } = await issueCodes(authority, {
     ...asking,
+    scopes: named.length > 0 ? asking.scopes : [],
     codeChallenge: "",
     mustAsk: true,
     countedAs: "",

@@ -1,7 +1,9 @@
 import { type Expression, type ExpressionBuilder, type SelectQueryBuilder, type SqlBool, sql } from "kysely";
-import { NOW } from "../database/clock.ts";
+import { fromNow, NOW } from "../database/clock.ts";
+import { lock } from "../database/connection.ts";
 import type { Database, Tables } from "../database/tables.ts";
 import { CLOCK_MARGIN_MS } from "../oauth/revocations.ts";
+import type { GrantKind } from "./grants.ts";
 
 export type RevocationReason =
   | "by_person"
@@ -20,16 +22,21 @@ export interface GrantFilter {
   subjects?: string[];
   clientId?: string;
   audience?: string;
+  exceptKind?: GrantKind;
 }
 
 export function matching(filter: GrantFilter): (where: ExpressionBuilder<Tables, "grants">) => Expression<SqlBool> {
-  const { id, subjects, clientId: client_id, audience } = filter;
+  const { id, subjects, clientId: client_id, audience, exceptKind } = filter;
   return (where) =>
     where.and([
       where.and({ id, client_id, audience }),
       subjects ? sql<boolean>`grants.subject = any(${subjects})` : where.lit(true),
+      exceptKind ? where("kind", "!=", exceptKind) : where.lit(true),
     ]);
 }
+
+/** Two revocations would lock the grants of one chain in different orders. */
+const ONE_AT_A_TIME = "revoking grants";
 
 type Condition = ReturnType<typeof matching>;
 
@@ -51,6 +58,7 @@ export function revokeAccessTokens(db: Database, filter: GrantFilter): Promise<v
 
 /** Ends what was exchanged for the tokens of these grants, or for the one with that `jti`. The grants themselves stay. */
 export async function revokeExchanged(transaction: Database, filter: GrantFilter, jti?: string): Promise<void> {
+  await lock(transaction, ONE_AT_A_TIME);
   const ids = (await live(transaction, matching(filter)).execute()).map(({ id }) => id);
   const children: Condition = (where) => where.and([descendingFrom(ids)(where), where.and({ parent_jti: jti })]);
   if (ids.length > 0) await revokeFamilies(transaction, children, "origin_revoked");
@@ -58,21 +66,30 @@ export async function revokeExchanged(transaction: Database, filter: GrantFilter
 
 /** Each step is a statement of its own: what was being issued held its grant's row until now, and only a new read sees it. */
 async function revokeFamilies(transaction: Database, chosen: Condition, reason: RevocationReason): Promise<number> {
-  const end = async (condition: Condition, why: RevocationReason): Promise<string[]> => {
-    const update = transaction.updateTable("grants").set({ revoked_at: NOW, revoked_reason: why, expires_at: NOW });
-    return (await update.where("id", "in", live(transaction, condition)).returning("id").execute()).map(({ id }) => id);
-  };
-  const ids = await end(chosen, reason);
-  if (ids.length === 0) return 0;
-  const descendants = await end(descendingFrom(ids), "origin_revoked");
-  await listTokensAsRevoked(transaction, () => sql<boolean>`grants.id = any(${[...ids, ...descendants]}::uuid[])`);
-  return ids.length;
+  const end = (condition: Condition, why: RevocationReason): Promise<{ id: string; was_live: boolean }[]> =>
+    transaction
+      .updateTable("grants")
+      .set({ revoked_at: NOW, revoked_reason: why, expires_at: sql`least(expires_at, now())` })
+      .where("id", "in", live(transaction, condition))
+      .returning(["id", sql<boolean>`expires_at = now()`.as("was_live")])
+      .execute();
+  await lock(transaction, ONE_AT_A_TIME);
+  const ended = await end(chosen, reason);
+  if (ended.length === 0) return 0;
+  const descendants = await end(descendingFrom(ended.map(({ id }) => id)), "origin_revoked");
+  const ids = [...ended, ...descendants].map(({ id }) => id);
+  await listTokensAsRevoked(transaction, () => sql<boolean>`grants.id = any(${ids}::uuid[])`);
+  return ended.filter(({ was_live }) => was_live).length;
 }
 
-/** Locked with ancestors first, as an exchange locks them. */
+/** With those that have lately expired, whose calls may still be running. Locked with ancestors first, as an exchange locks them. */
 function live(transaction: Database, condition: Condition): SelectQueryBuilder<Tables, "grants", { id: string }> {
   const grants = transaction.selectFrom("grants").select("id").where(condition);
-  return grants.where("revoked_at", "is", null).where("expires_at", ">", NOW).orderBy("position").forUpdate();
+  return grants
+    .where("revoked_at", "is", null)
+    .where("expires_at", ">", fromNow(-CLOCK_MARGIN_MS))
+    .orderBy("position")
+    .forUpdate();
 }
 
 function descendingFrom(ids: string[]): Condition {

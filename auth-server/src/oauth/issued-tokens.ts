@@ -76,7 +76,7 @@ export async function revokeToken(authority: Authority, request: ClientRequest):
     await limits.count(reply, "other", `revocations ${client.clientId} ${addressOf(reply.request)}`);
 }
 
-function revokeAccessToken(db: Database, { jti, aud, exp }: AccessTokenClaims): Promise<void> {
+function revokeAccessToken(db: Database, { jti, aud, exp, act }: AccessTokenClaims): Promise<void> {
   return db.transaction().execute(async (transaction) => {
     const stored = await transaction
       .selectFrom("access_tokens")
@@ -84,6 +84,8 @@ function revokeAccessToken(db: Database, { jti, aud, exp }: AccessTokenClaims): 
       .where("jti", "=", jti)
       .executeTakeFirst();
     if (stored?.grant_id) await revokeExchanged(transaction, { id: stored.grant_id }, jti);
+    // A grant with no consent behind it has no other token.
+    if (stored?.grant_id && act) await revokeGrants(transaction, { id: stored.grant_id }, "by_client");
     await revoke(transaction, { id: jti, audience: aud, lastExpiry: new Date(exp * 1000) });
   });
 }

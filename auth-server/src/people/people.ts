@@ -104,10 +104,17 @@ export class People {
   signOutEverywhere(subjects: string[], reason: RevocationReason): Promise<number> {
     if (subjects.length === 0) return Promise.resolve(0);
     return this.#db.transaction().execute(async (transaction) => {
-      const lapsed = { sealed_credential: null, confirmed_at: new Date(0), ...RELEASED };
+      // What the provider vouches for by ID-JAG does not rest on a sign-in.
+      const isLapse = reason === "sign_in_expired";
+      const lapsed = {
+        sealed_credential: null,
+        confirmed_at: new Date(0),
+        ...RELEASED,
+        ...(!isLapse && { cut_off_at: NOW }),
+      };
       await transaction.updateTable("people").set(lapsed).where("subject", "in", subjects).execute();
       await transaction.deleteFrom("sessions").where("subject", "in", subjects).execute();
-      return revokeGrants(transaction, { subjects }, reason);
+      return revokeGrants(transaction, { subjects, exceptKind: isLapse ? "enterprise" : undefined }, reason);
     });
   }
 

@@ -2,12 +2,24 @@ import { type CelInput, isCelError, plan } from "@bufbuild/cel";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
 import { messageOf } from "../process/logging.ts";
 import { celValueOf } from "./arguments.ts";
-import type { ConditionCompiler, Facts } from "./contract.ts";
+import type { Condition, ConditionCompiler, Facts } from "./contract.ts";
 import { ENVIRONMENT } from "./functions.ts";
 import { charge, metered } from "./meter.ts";
 import { prepare } from "./syntax.ts";
 
+const MAX_KEPT = 4096;
+/** A change of policy leaves most of its conditions as they were, and a long one takes a while to parse. */
+const compiled = new Map<string, Condition>();
+
 export const compileCondition: ConditionCompiler = (source, kind) => {
+  const key = `${kind} ${source}`;
+  const condition = compiled.get(key) ?? compile(source, kind);
+  if (compiled.size >= MAX_KEPT) compiled.clear();
+  compiled.set(key, condition);
+  return condition;
+};
+
+const compile: ConditionCompiler = (source, kind) => {
   const evaluate = plan(ENVIRONMENT, prepare(source, kind));
   return (facts, budget) =>
     metered(budget, () => {

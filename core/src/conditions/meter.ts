@@ -17,7 +17,7 @@ export function metered<T>(budget: Budget, evaluate: () => T): T {
 
 /** To be called before the work. Once the budget is spent, every later charge throws too. */
 export function charge(units: number): void {
-  current.left -= units;
+  current.left -= Number.isNaN(units) ? Infinity : Math.max(0, units);
   if (current.left < 0) throw new Error("it costs more than the limit");
 }
 

@@ -42,15 +42,14 @@ export function testPattern(pattern: string, text: string): boolean {
   stopwatch ??= { script: new Script("search()"), context: createContext() };
   const [{ script, context }, start] = [stopwatch, performance.now()];
   context.search = () => expression.test(text);
+  let isFound: boolean | undefined;
   try {
-    return script.runInContext(context, { timeout: Math.ceil(unitsLeft() / UNITS_PER_MS) + 1 });
+    isFound = script.runInContext(context, { timeout: Math.ceil(unitsLeft() / UNITS_PER_MS) + 1 });
   } catch {
     // It was stopped anywhere, so its caches cannot be trusted.
     compiled.delete(pattern);
-    charge(Infinity);
-    return true;
-  } finally {
-    context.search = undefined;
-    charge(Math.min(unitsLeft(), (performance.now() - start) * UNITS_PER_MS));
   }
+  context.search = undefined;
+  charge(isFound === undefined ? unitsLeft() + 1 : Math.min(unitsLeft(), (performance.now() - start) * UNITS_PER_MS));
+  return isFound === true;
 }

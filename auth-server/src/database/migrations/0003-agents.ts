@@ -15,6 +15,8 @@ alter table access_tokens add column if not exists digest text;
 alter table access_tokens add column if not exists content json;
 create unique index if not exists access_tokens_by_digest on access_tokens (digest) where digest is not null;
 
+alter table people add column if not exists cut_off_at timestamptz;
+
 alter table sidecar_reports add column if not exists reads_opaque_tokens boolean not null default false;
 
 create table if not exists device_codes (

@@ -4,7 +4,7 @@ import type { Wish } from "../state/folder.ts";
 import { type Approved, isApproved, type Tokens } from "../state/format.ts";
 import { type Announce, awaitApproval } from "./approval.ts";
 import { findIssuer } from "./discovery.ts";
-import { isClientGone, refresh, refusalOf } from "./requests.ts";
+import { isClientGone, refresh, refusalOf, revoke } from "./requests.ts";
 
 export interface Need {
   /** Whether it is worth troubling a person for. */
@@ -73,7 +73,10 @@ async function successorOf(state: Approved): Promise<Tokens | undefined> {
   try {
     return await refresh(state, tokens.refreshToken);
   } catch (error) {
-    if (refusalOf(error) === "invalid_grant" || isClientGone(error)) return undefined;
-    throw error;
+    if (isClientGone(error)) return undefined;
+    if (refusalOf(error) !== "invalid_grant") throw error;
+    // The grant may only be out of favour with policy, and nothing here could end it later.
+    await revoke(state, tokens.refreshToken).catch(() => undefined);
+    return undefined;
   }
 }
