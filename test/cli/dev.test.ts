@@ -69,7 +69,7 @@ async function workbench() {
 it("prints one line when ready, applies edits, survives a broken one, and stops all that it started", async () => {
   const { folder, upstream, port, url, tools, save, start, token, call, postgresPid } = await workbench();
   save("a.yaml", tools, client(ns, "bot"), allow(ns, "tools", "bot", "read", "write"));
-  const { dev, summary } = await start("a.yaml");
+  const { dev, summary } = await start("a.yaml", { SCOPEWARD_APPROVAL_WAIT: "0s" });
   expect(summary).toMatchObject({
     issuer: `http://127.0.0.1:${port}`,
     servers: [{ name: "tools", url, pid: expect.any(Number) }],
@@ -90,6 +90,17 @@ it("prints one line when ready, applies edits, survives a broken one, and stops 
   await dev.line("stderr", /^a.yaml:\d+:\d+: error: .*scopez: unknown field; did you mean "scopes"/);
   await dev.line("stderr", /last good state stays/);
   expect([await call(bearer, "echo"), await call(bearer, "get-sum")]).toEqual(["200", "200 not_granted"]);
+
+  const saveRule = (when: string) => {
+    const rule = { name: "ask", when, action: "RequireApproval", approvers: [{ kind: "Group", name: "leads" }] };
+    const rules = policy(ns, "rules", { targetRefs: [{ name: "tools" }], rules: [rule] });
+    save("a.yaml", tools, client(ns, "bot"), allow(ns, "tools", "bot", "read"), rules);
+  };
+  saveRule("tool ==");
+  await dev.line("stderr", /^a.yaml:\d+:\d+: error: .*rules\[0\].when/);
+  expect(await call(bearer, "echo")).toBe("200");
+  saveRule('tool == "echo"');
+  await expect.poll(() => call(bearer, "echo"), { timeout: 10_000 }).toBe("200 approval_required");
 
   rmSync(join(folder, "a.yaml"));
   await dev.line("stderr", /a.yaml cannot be read/);

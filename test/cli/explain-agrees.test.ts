@@ -7,7 +7,7 @@ import { rpc } from "../harness/calls.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 
-const RUNS = { seed: Number(process.env.FUZZ_SEED ?? 7), numRuns: 30, endOnFailure: true };
+const RUNS = { seed: Number(process.env.FUZZ_SEED ?? 7), numRuns: 40, endOnFailure: true };
 const NAMES = ["a", "b", "c"];
 const TOOLS = ["get_x", "get_y", "put_x"];
 
@@ -52,7 +52,7 @@ const rule = fc
       fc.constant({ action: "Deny" }),
       someScopes.map((scopes) => ({ action: "RequireScopes", scopes })),
       fc.constant({ action: "Limit", limit: { calls: 1_000_000, per: "1s" } }),
-      fc.constant({ action: "RequireApproval" }),
+      { weight: 2, arbitrary: fc.constant({ action: "RequireApproval" }) },
       fc.constant({ action: "RequireApproval", approvers: [{ kind: "Group", name: "leads" }] }),
     ),
   )
@@ -86,7 +86,7 @@ const caller = fc.record({
       groups: fc.subarray(["staff"]),
       actor: sometimes(fc.constant("client:support/reader")),
     }),
-    { freq: 3 },
+    { freq: 2 },
   ),
 });
 const call = fc.record({
@@ -140,15 +140,12 @@ it("explain and a real sidecar always agree", async () => {
     fc.asyncProperty(world, few(fc.tuple(caller, few(call, 5, 5)), 6, 6), async (given, callers) => {
       // Minting starts from a real token, which the generated policy may not allow.
       await stack.putServer();
-      const tokens = [];
-      for (const [one] of callers) {
-        const claims = claimsOf(one, given.ceiling, ++run);
-        tokens.push({ subject: claims.sub, token: await stack.mint(claims) });
-      }
+      const claims = callers.map(([one]) => claimsOf(one, given.ceiling, ++run));
+      const tokens = await Promise.all(claims.map((one) => stack.mint(one)));
       await stack.enforce({ scopes: given.scopes, tools: given.tools, policies: given.policies });
       const scene = sceneFor(given);
       for (const [at, [{ client, scopes, person }, calls]] of callers.entries()) {
-        const { subject, token } = tokens[at];
+        const [subject, token] = [claims[at].sub, tokens[at]];
         for (const one of calls) {
           const persona = { client, scopes, ...(person && { ...person, subject }) };
           const { allowed, reason, rule, policy, rules, audit } = explainCall(scene, {
