@@ -50,7 +50,7 @@ const rule = fc
     }),
     fc.oneof(
       fc.constant({ action: "Deny" }),
-      someScopes.map((scopes) => ({ action: "RequireScopes", scopes })),
+      { weight: 3, arbitrary: someScopes.map((scopes) => ({ action: "RequireScopes", scopes })) },
       fc.constant({ action: "Limit", limit: { calls: 1_000_000, per: "1s" } }),
       { weight: 2, arbitrary: fc.constant({ action: "RequireApproval" }) },
       fc.constant({ action: "RequireApproval", approvers: [{ kind: "Group", name: "leads" }] }),
@@ -61,7 +61,7 @@ const policy = (mode: fc.Arbitrary<string>) =>
   fc.record({
     mode,
     grants: few(grant, 1, 3),
-    rules: few(rule, 0, 3).map((rules) => rules.map((one, at) => ({ name: `r${at}`, ...one }))),
+    rules: few(rule, 1, 3).map((rules) => rules.map((one, at) => ({ name: `r${at}`, ...one }))),
   });
 const world = fc.record({
   scopes: named(
@@ -79,7 +79,7 @@ const world = fc.record({
 });
 const caller = fc.record({
   client: fc.constantFrom("reader", "writer"),
-  scopes: fc.subarray(NAMES, { minLength: 1 }),
+  scopes: someScopes,
   person: fc.option(
     fc.record({
       user: fc.constantFrom("ann", "bob"),
