@@ -39,6 +39,15 @@ it.each([
   ["args.path.matches('^/etc/')", '{"path":"/etc/passwd"}', true],
   ["type(args.amount) == string", '{"amount":"5"}', true],
   ["tool == 'refund' && 'support' in caller.groups && caller.actor == '' && size(params) == 0", "{}", true],
+  ["has(args.o.force) || has(args.none.force)", '{"o":{},"none":null}', false],
+  ["42 in args.ids && args.ids != [1] && args.o != {'a': 2}", '{"ids":["a",42],"o":{"a":1}}', true],
+  ["double(args.a) == 9000.5 && int(args.b) == -7", '{"a":"9000.50","b":"-7"}', true],
+  ["size(args.a) == 4 && args.b.size() == 2", '{"a":"a😀é😀","b":"ab"}', true],
+  [
+    'args.sql.matches(r"(?i)\\bdrop\\b") && args.name.matches("(?i)^[a-zа-я]+$")',
+    '{"sql":"DROP TABLE x","name":"Яa"}',
+    true,
+  ],
   ["args.constructor == 1", '{"constructor":1,"Other":1,"other":2}', true],
 ])("%s of %s is %s", (source, json, expected) => {
   expect(evaluate(source, json)).toBe(expected);
@@ -58,7 +67,14 @@ it.each([
   ["args.amount > 500", "{}", /amount/],
   ["args.amount > 500", '{"amount":"900"}', /overload/],
   ["args.amount > 500", '{"amount":null}', /overload/],
-  ["args.amount > 500", '"text"', /./],
+  ["has(args.all) && args.all", "[true]", /not an object/],
+  ["has(args.o.force) && args.o.force", JSON.stringify({ o: '{"force":true}' }), /looks into a string/],
+  ["double(args.amount) > 500", '{"amount":"9_000"}', /not a plain number/],
+  ["int(args.amount) > 500", '{"amount":""}', /not a plain number/],
+  ["42 in args.ids", '{"ids":["42",1]}', /number is compared with a string/],
+  ["args.ids == [42]", '{"ids":["42"]}', /string is compared with a number/],
+  ["args.o != {'force': true}", '{"o":{"force":"true"}}', /string is compared with a bool/],
+  ["args.id in {'42': true}", '{"id":42}', /number is compared with a string/],
   ["args.amount == 500", '{"amount":"500"}', /string is compared with a number/],
   ["args.force == true", '{"force":1}', /number is compared with a bool/],
   ["args.env == 'prod'", '{"env":null}', /compared with a string/],
@@ -83,6 +99,13 @@ it.each([
   ["args.a.matches('(a{100}){10}(b{100}){10}c')", "rule", "larger than the limit"],
   ["args.a.matches(args.b)", "rule", "with the pattern in quotes"],
   ["now.getHours('Europe/Berlim') < 8", "rule", "there is no time zone Europe/Berlim"],
+  ['args.a.matches("\\bdrop")', "rule", "is a backspace"],
+  ['args.a.matches(r"(?i)[B-\\x{1e942}]")', "rule", "its ranges may have 4096 characters"],
+  ["now.hour > 18", "rule", "now has no hour"],
+  ["caller.groups == 'x'", "grant", "caller.groups is a list"],
+  ["args.id.startsWith()", "rule", "startsWith cannot be called as x.startsWith()"],
+  ["duration(args.a) > duration('1d')", "rule", '"1d" is not a duration'],
+  ["args.a > 5 and args.b", "rule", 'from "and" on. Write &&'],
   ["args.amount + 1", "rule", "it must be true or false"],
   [`${"[".repeat(2000)}${"]".repeat(2000)} == []`, "rule", /nested/],
   [`args${".a".repeat(100)}`, "rule", "nested deeper than the limit"],
@@ -97,6 +120,7 @@ describe("its budget", () => {
     const to = Array.from({ length: 1000 }, (_, at) => `person${at}@example.com`);
     expect(evaluate("args.to.exists(one, !one.endsWith('@example.com'))", JSON.stringify({ to }))).toBe(false);
     expect(evaluate("args.sql.contains('DROP')", JSON.stringify({ sql: "select 1; ".repeat(100_000) }))).toBe(false);
+    expect(evaluate("size(args.text) > 3000000", JSON.stringify({ text: "é😀".repeat(600_000) }))).toBe(false);
   });
 
   it("cannot be spent and then ignored", () => {

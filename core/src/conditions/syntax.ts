@@ -1,7 +1,7 @@
 import { parse } from "@bufbuild/cel";
 import { messageOf } from "../process/logging.ts";
 import { BadCondition, type ConditionKind } from "./contract.ts";
-import { AGAINST_NULL, ITERATE, isFunction } from "./functions.ts";
+import { AGAINST_NULL, AS_MAP, faultOfCall, ITERATE } from "./functions.ts";
 import { compileRegExp } from "./patterns.ts";
 
 export type Expr = NonNullable<ReturnType<typeof parse>["expr"]>;
@@ -38,10 +38,14 @@ export function prepare(source: string, kind: ConditionKind): Expr {
         const fields = kind === "rule" ? [...CALLER, "scopes"] : CALLER;
         if (nameOf(value.operand) === "caller" && !bound.includes("caller") && !fields.includes(value.field))
           refuse(node, `caller has no ${value.field} here. It has ${fields.join(", ")}`);
-        return all([value.operand]) + 2;
+        if (nameOf(value.operand) === "now" && !bound.includes("now"))
+          refuse(node, `now has no ${value.field}. Write, for one, now.getHours("Europe/Berlin")`);
+        const size = all([value.operand]) + 2;
+        if (value.testOnly) value.operand = { ...node, exprKind: callOf(AS_MAP, [value.operand as Expr]) };
+        return size;
       }
       case "callExpr": {
-        const mistake = mistakeIn(value);
+        const mistake = mistakeIn(value) ?? (bound.includes("caller") ? undefined : listAsText(value));
         if (mistake) refuse(node, mistake);
         const size = all([value.target, ...value.args]);
         rewriteNullTest(node, value);
@@ -90,10 +94,12 @@ function parsed(source: string): ReturnType<typeof parse> & { expr: Expr } {
     const { location, found } = error as { location?: { start: { offset: number } }; found?: string | null };
     if (!location)
       throw new BadCondition(source, 0, error instanceof RangeError ? "it is nested too deeply" : messageOf(error));
+    const word = /^\w{1,40}/.exec(source.slice(location.start.offset))?.[0] ?? found;
+    const hint = ["and", "or", "not"].includes(String(word).toLowerCase()) ? ". Write &&, || and !" : "";
     throw new BadCondition(
       source,
       location.start.offset,
-      found ? `it cannot be read from ${JSON.stringify(found)} on` : "it ends too soon",
+      found ? `it cannot be read from ${JSON.stringify(word)} on${hint}` : "it ends too soon",
     );
   }
 }
@@ -111,11 +117,15 @@ function callOf(name: string, args: Expr[]): Expr["exprKind"] {
 }
 
 function mistakeIn({ function: name, target, args }: CallExpr): string | undefined {
-  if (!BUILT_IN.includes(name) && !isFunction(name)) return `there is no function ${name}`;
-  const { value: text } = constantOf(args[0]);
+  const constants = args.map((arg) => constantOf(arg).value);
+  const [text] = constants;
+  if (name === "matches" && (!target || typeof text !== "string"))
+    return 'write text.matches("pattern"), with the pattern in quotes';
+  if (name === "matches" && String(text).includes("\b"))
+    return 'in plain quotes \\b is a backspace. Write the pattern as r"…"';
+  const fault = BUILT_IN.includes(name) ? undefined : faultOfCall(name, target !== undefined, constants);
+  if (fault) return fault;
   try {
-    if (name === "matches" && (!target || typeof text !== "string"))
-      return 'write text.matches("pattern"), with the pattern in quotes';
     if (name === "matches") compileRegExp(String(text));
     // This also loads the time zones, which takes longer than a call may.
     if (name.startsWith("get") && typeof text === "string" && !/^[+-]?\d\d:\d\d$/.test(text))
@@ -124,6 +134,16 @@ function mistakeIn({ function: name, target, args }: CallExpr): string | undefin
   } catch (error) {
     return name === "matches" ? `the pattern is wrong: ${messageOf(error)}` : `there is no time zone ${text}`;
   }
+}
+
+function listAsText({ function: name, args }: CallExpr): string | undefined {
+  if (!["_==_", "_!=_"].includes(name) || !args.some((arg) => constantOf(arg).case === "stringValue")) return undefined;
+  const [list] = args.flatMap(({ exprKind: { case: form, value } }) =>
+    form === "selectExpr" && nameOf(value.operand) === "caller" && ["groups", "scopes"].includes(value.field)
+      ? value.field
+      : [],
+  );
+  return list && `caller.${list} is a list. Write "name" in caller.${list}`;
 }
 
 function rewriteNullTest(node: Expr, { function: name, args }: CallExpr): void {

@@ -1,0 +1,38 @@
+import { type CelValue, celType, isCelList, isCelMap, isCelUint } from "@bufbuild/cel";
+
+export function kindOf(value: CelValue | undefined): string {
+  return typeof value === "number" || typeof value === "bigint" || isCelUint(value)
+    ? "number"
+    : celType(value ?? null).name.replace(/\(.*/, "");
+}
+
+function firstOf<T>(items: Iterable<T>, find: (item: T, at: number) => string | undefined): string | undefined {
+  let at = 0;
+  for (const item of items) {
+    const found = find(item, at++);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+function between(left: CelValue | undefined, right: CelValue | undefined): string | undefined {
+  if (kindOf(left) !== kindOf(right)) return `a ${kindOf(left)} is compared with a ${kindOf(right)}`;
+  if (isCelList(left) && isCelList(right) && left.size === right.size)
+    return firstOf(right, (item, at) => between(left.get(at), item));
+  if (isCelMap(left) && isCelMap(right) && left.size === right.size)
+    return firstOf(right, ([key, item]) => (left.get(key) === undefined ? undefined : between(left.get(key), item)));
+  return undefined;
+}
+
+/**
+ * In CEL `"500" == 500` is false, but many servers would take the one for the other. So where a comparison has found no
+ * match, this says which types differed.
+ */
+export function mismatchIn(name: string, [left, right]: CelValue[], result: unknown): string | undefined {
+  if (name === "_==_" || name === "_!=_") return result === (name === "_!=_") ? between(left, right) : undefined;
+  if (name !== "@in" || result === true) return undefined;
+  if (isCelList(right)) return firstOf(right, (item) => between(left, item));
+  // A caller's keys are all text, so one stands for the rest.
+  const [key] = isCelMap(right) ? right.keys() : [];
+  return key === undefined ? undefined : between(left, key);
+}
