@@ -1,3 +1,4 @@
 export { REFUSALS } from "./refusal.ts";
+export { parseStrictJson } from "./request/strict-json.ts";
 export { type SidecarSettings, sidecarSettings } from "./settings.ts";
 export { type Sidecar, startSidecar } from "./sidecar.ts";

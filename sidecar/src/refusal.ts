@@ -45,7 +45,7 @@ export const REFUSALS = {
   approval_denied: [200, 403, "A person was asked about this call, and said no."],
   approval_lapsed: [200, 403, "The approval has been used by another call, or has expired."],
   approval_in_batch: [200, 403, "A call that needs approval cannot be part of a batch."],
-  too_large_to_approve: [200, 403, "A call that needs approval may have up to 256 KiB."],
+  too_large_to_approve: [200, 403, "A call that needs approval may have up to 256 KiB, and 5,000 values."],
   too_many_approvals: [200, 429, "This caller already has the limit of 10 calls waiting for approval."],
   no_approver: [200, 403, "The call needs its person's approval, and a client that acts for itself has no person."],
   tool_changed: [200, 403, "The server's definition of the tool is not the one that its `digest` pins."],

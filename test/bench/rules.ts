@@ -32,6 +32,8 @@ it("time for which a hostile rule holds the sidecar", async () => {
   const rules = HOSTILE.map(([, when], at) => ({ name: `rule-${at}`, tools: [`search_${at}`], when, action: "Deny" }));
   await stack.enforce({ rules: [...rules, { name: "plain", tools: ["get_ticket"], action: "Deny" }] });
   const token = await stack.token("reader");
+  // A process's first request also loads code, and checks the token's signature.
+  await stack.send({ token, body: rpc("tools/call", { name: "get_ticket" }) });
   for (const [at, [title, , a]] of HOSTILE.entries()) {
     const times = { rule_too_costly: [], denied_by_rule: [] };
     for (let round = 0; round < ROUNDS; round++) {

@@ -67,6 +67,7 @@ it("tells of Audit policies, pins, via and when", async () => {
 it.each([
   [{ user: "ann" }, /--tool, --resource or --prompt/],
   [{ ...refund, args: "[1]" }, /--args must be a JSON object/],
+  [{ ...refund, args: '{"amount":900,"amount":1}' }, /"amount" is given twice/],
   [{ ...refund, now: "noon" }, /--now must be a time/],
   [{ tool: "refund", scope: ["x"] }, /need a caller/],
   [{ tool: "refund", client: "reporter", actor: "x" }, /go with --user/],

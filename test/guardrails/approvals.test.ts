@@ -202,11 +202,47 @@ it("is bounded in number and size, and fails closed with the auth server away", 
     ...Array(5).fill("200 too_many_approvals"),
   ]);
   expect((await refund({ amount: 900, note: "x".repeat(300_000) }, lead)).outcome).toBe("200 too_large_to_approve");
+  expect((await refund({ amount: 900, ids: Array(5000).fill(1) }, lead)).outcome).toBe("200 too_large_to_approve");
   expect((await refund({ amount: 900, note: '"\\'.repeat(65_000) }, lead)).outcome).toBe("200 approval_required");
   await stack.auth.stop();
   const away = await refund(LARGE, lead);
   await stack.startAuth(example.company.variables);
   expect([away.outcome, stack.upstream.seen]).toEqual(["503 auth_server_unavailable", []]);
+});
+
+it("counts against a limit when it is made, and not while it waits", async () => {
+  const limit = { name: "one", tools: ["refund"], action: "Limit", limit: { calls: 1, per: "1h", by: "Subject" } };
+  await changePolicy({ rules: [...EXAMPLE.rules, limit] });
+  await linkFor();
+  await press("Approve", await linkFor());
+  expect([(await refund()).outcome, (await refund()).outcome]).toEqual(["200", "200 rate_limited"]);
+  expect([await waitingFor(lead), stack.upstream.seen.length]).toEqual([[], 1]);
+});
+
+it("covers one round of a call, with the answers that it carries", async () => {
+  const round = (answers: object) =>
+    stack.send({ token: ann.token, body: callOf("refund", LARGE, `,"inputResponses":${JSON.stringify(answers)}`) });
+  await press("Approve", await linkFor());
+  const second = await round({ to: "account-7" });
+  expect(await press("Approve", second.json.error.data.url)).toContain("account-7");
+  expect([second.outcome, (await round({ to: "account-8" })).outcome, stack.upstream.seen]).toEqual([
+    "200 approval_required",
+    "200 approval_required",
+    [],
+  ]);
+  expect([(await refund()).outcome, (await round({ to: "account-7" })).outcome]).toEqual(["200", "200"]);
+});
+
+it("is listed however many others a few callers have waiting", async () => {
+  for (let caller = 0; caller < 5; caller++) {
+    const busy = await example.employee();
+    await Promise.all(Array.from({ length: 10 }, (_, at) => refund({ amount: 600 + at }, busy)));
+  }
+  const link = await linkFor();
+  const { approvals, hasMoreApprovals } = JSON.parse(
+    (await lead.visitor.open(`${stack.issuer}/v1/account/approvals`)).html,
+  );
+  expect([approvals.length, hasMoreApprovals, approvals[5].id]).toEqual([50, true, link.split("/").at(-1)]);
 });
 
 it("asks a client of 2025-11-25 to open the link, if its handshake said that it can", async () => {

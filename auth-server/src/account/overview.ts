@@ -1,7 +1,6 @@
 import { splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
-import { approvalsFor } from "../approvals/routes.ts";
-import type { ApprovalView } from "../approvals/view.ts";
+import { type Awaiting, approvalsFor } from "../approvals/routes.ts";
 import { describeScopes, type ScopeView } from "../authorization/context.ts";
 import { destinationOf } from "../clients/redirect-uris.ts";
 import { NOW } from "../database/clock.ts";
@@ -36,9 +35,8 @@ export interface UsableServer {
   setup: ClientSetup[];
 }
 
-export interface Overview {
+export interface Overview extends Awaiting {
   person: Omit<Person, "remainingMs">;
-  approvals: ApprovalView[];
   apps: ConnectedApp[];
   servers: UsableServer[];
 }
@@ -47,7 +45,7 @@ export async function overviewOf(authority: Authority, person: Person, withDeleg
   const { remainingMs: _, ...known } = person;
   return {
     person: known,
-    approvals: await approvalsFor(authority, person),
+    ...(await approvalsFor(authority, person)),
     apps: await connectedApps(authority, person, withDelegated),
     servers: await usableServers(authority, person),
   };

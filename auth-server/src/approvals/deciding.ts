@@ -61,8 +61,11 @@ export async function findStanding(
   return standing;
 }
 
-/** Those that wait for this person, the oldest first. */
-export async function awaiting(authority: Authority, person: Person): Promise<Standing[]> {
+/** Those that wait for this person. Each caller's oldest come first, so that a few cannot crowd out the rest. */
+export async function awaiting(
+  authority: Authority,
+  person: Person,
+): Promise<{ listed: Standing[]; hasMore: boolean }> {
   const names = [...subjectsOf({ person }), ...ownSubjectsOf(person).map(itself)];
   const rows = await authority.db
     .selectFrom("approvals")
@@ -70,12 +73,15 @@ export async function awaiting(authority: Authority, person: Person): Promise<St
     .select(IS_LIVE)
     .where(sql<boolean>`state = 'pending' and approvers && ${names}::text[]`)
     .where("expires_at", ">", NOW)
+    .orderBy(sql`row_number() over (partition by subject order by created_at)`)
     .orderBy("created_at")
-    .limit(MAX_LISTED)
+    .limit(MAX_LISTED + 1)
     .execute();
-  return rows
+  const listed = rows
+    .slice(0, MAX_LISTED)
     .flatMap((row) => standingOf(authority, row, person) ?? [])
     .filter(({ answerable }) => answerable.length > 0);
+  return { listed, hasMore: rows.length > MAX_LISTED };
 }
 
 /** One no decides it. A yes answers each rule that names the person, and the call goes on when all are answered. */

@@ -15,10 +15,16 @@ type Route = { Params: { id: string } };
 
 const decision = z.object({ decision: z.enum(["allow", "deny"]) });
 
-export async function approvalsFor(authority: Authority, person: Person): Promise<ApprovalView[]> {
-  const views = [];
-  for (const standing of await awaiting(authority, person)) views.push(await viewOf(authority, standing));
-  return views;
+export interface Awaiting {
+  approvals: ApprovalView[];
+  hasMoreApprovals: boolean;
+}
+
+export async function approvalsFor(authority: Authority, person: Person): Promise<Awaiting> {
+  const { listed, hasMore } = await awaiting(authority, person);
+  const approvals = [];
+  for (const standing of listed) approvals.push(await viewOf(authority, standing));
+  return { approvals, hasMoreApprovals: hasMore };
 }
 
 /** By the session's cookie alone, never a token, and with groups that the provider has lately confirmed. */
@@ -67,9 +73,7 @@ export function addApprovalApi(app: FastifyInstance, authority: Authority): void
       );
     return person;
   }
-  app.get("/v1/account/approvals", async (_request, reply) => ({
-    approvals: await approvalsFor(authority, await signedIn(reply)),
-  }));
+  app.get("/v1/account/approvals", async (_request, reply) => approvalsFor(authority, await signedIn(reply)));
   app.post<Route>("/v1/account/approvals/:id", async (request, reply) => {
     const person = await signedIn(reply);
     const given = jsonOf(request, decision, "The body must be JSON with a decision of allow or deny.");

@@ -15,6 +15,8 @@ export interface ApprovalView {
   activity?: string;
   /** Its numbers keep their digits. */
   arguments: unknown;
+  /** In a later round of a call, what the caller has told the server's questions. */
+  answers?: unknown;
   rules: { policy: string; name: string; message?: string; approvers?: string[]; answeredBy?: string }[];
   requestedAt: Date;
   expiresAt: Date;
@@ -41,6 +43,7 @@ export async function viewOf(
     tool: { name: tool, title, risk },
     activity: activity && activityOf(activity, args),
     arguments: args,
+    answers: request.answers && parseExactly(request.answers),
     rules: request.requirements.map(({ policy, rule: name, message, approvers }, at) => ({
       policy,
       name,

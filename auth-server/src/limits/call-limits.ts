@@ -7,7 +7,7 @@ local time = redis.call('time')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
 local function read(slot) local latest, count = string.match(slot, '(%d+) (%d+)') return tonumber(latest), tonumber(count) end
 for i, key in ipairs(KEYS) do
-  local calls, per, over = tonumber(ARGV[3 * i - 2]), tonumber(ARGV[3 * i - 1]), tonumber(ARGV[3 * i])
+  local calls, per, over = tonumber(ARGV[4 * i - 3]), tonumber(ARGV[4 * i - 2]), tonumber(ARGV[4 * i - 1])
   local live = {}
   over = over - calls
   for _, slot in ipairs(redis.call('lrange', key, 0, -1)) do
@@ -23,8 +23,8 @@ for i, key in ipairs(KEYS) do
     return {i - 1, per}
   end
 end
-for i, key in ipairs(KEYS) do
-  local per, count, at, last = tonumber(ARGV[3 * i - 1]), tonumber(ARGV[3 * i]), now, redis.call('lindex', key, -1)
+local function add(key, per, count)
+  local at, last = now, redis.call('lindex', key, -1)
   if last then
     local latest, before = read(last)
     if math.floor(latest * ${SLOTS} / per) >= math.floor(now * ${SLOTS} / per) then
@@ -33,7 +33,10 @@ for i, key in ipairs(KEYS) do
     end
   end
   redis.call('rpush', key, string.format('%.0f %.0f', at, count))
-  redis.call('pexpire', key, ARGV[3 * i - 1])
+  redis.call('pexpire', key, string.format('%.0f', per))
+end
+for i, key in ipairs(KEYS) do
+  if ARGV[4 * i] == '0' then add(key, tonumber(ARGV[4 * i - 2]), tonumber(ARGV[4 * i - 1])) end
 end
 return {}`;
 
@@ -49,7 +52,12 @@ export class CallLimits {
   async take(serverRef: string, given: Demand[]): Promise<Excess | undefined> {
     // The braces keep one server's keys on one node of a Cluster.
     const demands = given.map((demand) => ({ ...demand, key: `scopeward:calls:{${serverRef}}:${demand.key}` }));
-    const values = demands.flatMap(({ calls, perMs, count }) => [calls, Math.ceil(perMs), count]);
+    const values = demands.flatMap(({ calls, perMs, count, onlyAsks }) => [
+      calls,
+      Math.ceil(perMs),
+      count,
+      onlyAsks ? 1 : 0,
+    ]);
     const shared = await this.#redis?.attempt((client) =>
       client.eval(SCRIPT, demands.length, ...demands.map(({ key }) => key), ...values),
     );

@@ -7,7 +7,7 @@ import type { Page } from "./layout.ts";
 import { ago, contactLink, hidden, named, scopeChips, signOutForm } from "./parts.ts";
 
 export function accountPage(
-  { person, approvals, apps, servers }: Overview,
+  { person, approvals, hasMoreApprovals, apps, servers }: Overview,
   { formToken, hasRevoked, withDelegated }: { formToken: string; hasRevoked: boolean; withDelegated: boolean },
   { contact }: Brand,
 ): Page {
@@ -18,6 +18,7 @@ export function accountPage(
   }</p>
 ${hasRevoked && html`<p class="notice good" role="status">The app's access is revoked.</p>`}
 ${approvals.length > 0 && html`<h2>Waiting for your approval</h2>${approvals.map((view) => approvalCard(view, formToken, (text) => html`<h3>${text}</h3>`))}`}
+${hasMoreApprovals && html`<p class="notice warn">More calls wait. They show as these are answered.</p>`}
 <h2>Connected apps</h2>
 ${apps.length > 0 ? apps.map((app) => appCard(app, formToken)) : html`<p class="empty">No app acts for you. Add a server below to one, and it will show here.</p>`}
 <p class="quiet">${withDelegated ? html`<a href="/account">Hide agents that were started for you</a>` : html`<a href="/account?delegated=true">Also show agents that were started for you</a>`}</p>

@@ -41,6 +41,7 @@ ${rules.map((rule) => html`<dt>Rule</dt><dd><code>${rule.name}</code> ${rule.mes
 </dl>
 <p class="quiet">With just these arguments, once:</p>
 <pre class="arguments">${visible(JSON.stringify(view.arguments, null, 2))}</pre>
+${view.answers !== undefined && html`<p class="quiet">The server has asked the caller for more, and this goes on with their answers:</p><pre class="arguments">${visible(JSON.stringify(view.answers, null, 2))}</pre>`}
 ${
   canDecide &&
   html`<form method="post" action="/approvals/${id}">${hidden("form_token", formToken)}

@@ -1,5 +1,6 @@
 import { messageOf } from "@scopeward/core";
 import { type MCPToolServer, refOf } from "@scopeward/crds";
+import { parseStrictJson } from "@scopeward/sidecar";
 import { isObject } from "../connect/json.ts";
 import { EXIT, UsageError } from "../exit.ts";
 import { instant, type Persona } from "../files/policy-test.ts";
@@ -45,6 +46,8 @@ export async function explain(options: ExplainOptions): Promise<number> {
     console.error(
       printable(`No OAuthClient ${caller.client} was found. This assumes that it exists, with no ceiling.`),
     );
+  if (caller.groups?.some((group) => group.includes(",") && !group.includes("=")))
+    console.error("A comma is taken as part of a group's name. For several groups, give --group again.");
   const answer = explainCall(scene, { caller, target, args, now });
   console.log(options.json ? JSON.stringify(answer) : describeAnswer(answer));
   return answer.allowed ? EXIT.fine : EXIT.no;
@@ -63,7 +66,7 @@ function personaOf({ user, group, subject, client, actor, scope, args, now }: Ex
 
 function argumentsOf({ args = "{}" }: ExplainOptions): Record<string, unknown> {
   try {
-    const parsed: unknown = JSON.parse(args);
+    const parsed = parseStrictJson(Buffer.from(args));
     if (isObject(parsed)) return parsed;
     throw new Error("it is not an object");
   } catch (error) {

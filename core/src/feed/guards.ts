@@ -40,6 +40,8 @@ export const approvalRequest = z.object({
   tool: z.string(),
   /** Canonical JSON. */
   arguments: z.string().max(MAX_APPROVAL_BYTES).refine(isJson),
+  /** In a later round of a call, its `inputResponses`, likewise. */
+  answers: z.string().max(MAX_APPROVAL_BYTES).refine(isJson).optional(),
   requirements: z.array(requirement).min(1),
 });
 

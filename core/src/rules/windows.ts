@@ -9,6 +9,8 @@ export const demand = z.object({
     .min(1)
     .max(2 ** 32),
   count: z.int().min(1),
+  /** It needs the room, and is not counted. */
+  onlyAsks: z.boolean().optional(),
 });
 
 export type Demand = z.output<typeof demand>;
@@ -46,7 +48,8 @@ export class Windows {
 
   /** Counts what someone else has allowed. */
   note(demands: readonly Demand[], now = Date.now()): void {
-    for (const { key, perMs, count } of demands) {
+    for (const { key, perMs, count, onlyAsks } of demands) {
+      if (onlyAsks) continue;
       const slots = this.#live(key, perMs, now);
       const slotOf = (time: number): number => Math.floor((time * SLOTS) / perMs);
       const last = slots.at(-1);

@@ -15,12 +15,22 @@ import type { FeedClient } from "../feed/client.ts";
 import { Refusal } from "../refusal.ts";
 import type { Call, Message } from "../request/call.ts";
 import { APPROVAL_INPUT } from "../request/capabilities.ts";
+import { isObject } from "../request/strict-json.ts";
 import { refusalBy } from "./rule-refusal.ts";
 
 const POLL_MS = 300;
 /** Of one caller. Any more are given their link at once. */
 const MAX_HELD = 32;
+/** Reading a value with its digits takes some twenty times as long as JSON.parse does. */
+const MAX_VALUES = 5000;
 const URL_ELICITATION_REQUIRED = -32042;
+
+interface CallParams {
+  name: string;
+  arguments?: unknown;
+  requestState?: string;
+  inputResponses?: unknown;
+}
 
 /** Holds a call while people are asked about it. */
 export class Approvals {
@@ -97,6 +107,20 @@ export class Approvals {
   }
 }
 
+function valuesIn(json: unknown): number {
+  const members = Array.isArray(json) ? json : isObject(json) ? Object.values(json) : [];
+  return members.length > MAX_VALUES ? members.length : members.reduce((sum, one) => sum + valuesIn(one), 1);
+}
+
+/** What the caller has told the server's questions. Undefined in a call's first round. */
+function answersIn({ requestState, inputResponses }: CallParams): string | undefined {
+  const given = inputResponses ?? {};
+  const answers = canonicalJson(
+    isObject(given) ? Object.fromEntries(Object.entries(given).filter(([key]) => key !== APPROVAL_INPUT)) : given,
+  );
+  return requestState || answers !== "{}" ? answers : undefined;
+}
+
 function requestOf(
   { subject, person, clientId, actor }: Caller,
   { body, messages }: Call,
@@ -104,9 +128,10 @@ function requestOf(
 ): ApprovalRequest {
   const first = rules[0] as Applied;
   if (messages.length > 1) throw refusalBy("approval_in_batch", first);
-  if (!body || body.length > MAX_APPROVAL_BYTES) throw refusalBy("too_large_to_approve", first);
+  if (!body || body.length > MAX_APPROVAL_BYTES || valuesIn(JSON.parse(body.toString())) > MAX_VALUES)
+    throw refusalBy("too_large_to_approve", first);
   // Read again, since two numbers that JSON.parse takes for one need not be one to the server.
-  const [{ params }] = [parseExactly(body.toString())].flat() as [{ params: { name: string; arguments?: unknown } }];
+  const [{ params }] = [parseExactly(body.toString())].flat() as [{ params: CallParams }];
   return {
     subject,
     username: person?.username,
@@ -114,6 +139,7 @@ function requestOf(
     actor,
     tool: params.name,
     arguments: canonicalJson(params.arguments ?? {}),
+    answers: answersIn(params),
     requirements: rules.map(({ rule: { policy, name, message, approvers } }) => ({
       policy,
       rule: name,

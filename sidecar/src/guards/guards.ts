@@ -56,13 +56,15 @@ export class Guards {
   }
 
   async #ask({ admission, call, toolCalls, readmit }: Candidate, dues: Dues): Promise<Permit> {
-    const { pins, limits, approvals } = this.#parts;
+    const { pins, approvals } = this.#parts;
     await pins.verify(admission.server, toolCalls);
     readmit();
-    const exceeded = dues.limits.length > 0 && (await limits.take(admission.caller, dues.limits));
-    if (exceeded)
-      throw refusalBy("rate_limited", exceeded, { data: { retryAfterSeconds: exceeded.retryAfterSeconds } });
-    if (dues.approvals.length > 0) await approvals.obtain(admission, call, dues.approvals, readmit);
+    if (dues.approvals.length > 0) {
+      // No one is asked about a call that has no room, and one that waits takes none.
+      await this.#count(admission, dues, true);
+      await approvals.obtain(admission, call, dues.approvals, readmit);
+    }
+    await this.#count(admission, dues);
 
     // Meanwhile the policy, the hour or the tool may have changed.
     if (dues.approvals.length > 0) await pins.verify(readmit().server, toolCalls);
@@ -74,6 +76,12 @@ export class Guards {
       if (!termsOf(duesOf(latest, toolCalls)).isSubsetOf(termsOf(dues))) throw new Refusal("policy_changed");
     }
     return this.#permit(covered, toolCalls);
+  }
+
+  async #count({ caller }: Admission, { limits }: Dues, onlyAsks?: true): Promise<void> {
+    const exceeded = limits.length > 0 && (await this.#parts.limits.take(caller, limits, onlyAsks));
+    if (exceeded)
+      throw refusalBy("rate_limited", exceeded, { data: { retryAfterSeconds: exceeded.retryAfterSeconds } });
   }
 
   #cover(admission: Admission, call: Call): Covered {

@@ -21,10 +21,12 @@ export class Limits {
     this.#outage = new Outage(log, "Counting calls at the auth server");
   }
 
-  /** A rule is listed once for each call that it applies to. All are counted, or none. */
-  async take(caller: Caller, limits: readonly Applied[]): Promise<Exceeded | undefined> {
+  /** A rule is listed once for each call that it applies to. All are counted, or none, and none with `onlyAsks`. */
+  async take(caller: Caller, limits: readonly Applied[], onlyAsks?: true): Promise<Exceeded | undefined> {
     const byRule = [...Map.groupBy(limits, ({ rule }) => rule).values()];
-    const excess = await this.#count(byRule.map((all) => demandOf(caller, all[0] as Applied, all.length)));
+    const excess = await this.#count(
+      byRule.map((all) => ({ ...demandOf(caller, all[0] as Applied, all.length), onlyAsks })),
+    );
     const applied = excess && byRule[excess.index]?.[0];
     return applied && { ...applied, retryAfterSeconds: Math.max(1, Math.ceil(excess.retryAfterMs / 1000)) };
   }

@@ -48,7 +48,16 @@ export const NO_MESSAGES: Call = { messages: [], body: null };
 const MAX_BATCH = 100;
 const MAX_ID_LENGTH = 1024;
 const ENVELOPE = new Decisive("jsonrpc", "id", "method", "params", "result", "error");
-const PARAMS = new Decisive("name", "uri", "arguments", "ref", "notifications", "taskId", "requestState");
+const PARAMS = new Decisive(
+  "name",
+  "uri",
+  "arguments",
+  "ref",
+  "notifications",
+  "taskId",
+  "requestState",
+  "inputResponses",
+);
 /** The params of a server's own method are its own business, but for this. */
 const CUSTOM_PARAMS = new Decisive("requestState");
 const VERSION = "io.modelcontextprotocol/protocolVersion";
