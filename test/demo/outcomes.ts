@@ -22,7 +22,8 @@ export async function refusalOf(url: string, token: string): Promise<string | un
     });
     await client.close();
   } catch (error) {
-    if (!refusal) throw error;
+    // A call that is under way when a revocation lands is cut short, and only the next is turned away.
+    if (!refusal && !(error as { data?: { mayHaveRun?: boolean } }).data?.mayHaveRun) throw error;
   }
   return refusal;
 }

@@ -17,3 +17,12 @@ it("has a cookbook whose cases pass, and fail without its rules", async () => {
     stdout: expect.stringContaining("RequireApproval"),
   });
 });
+
+it("reads the clock the same in any time zone, also in an hour that the machine's own skips", async () => {
+  const [server, policy] = readFileSync(join(ROOT, "docs/guardrails.md"), "utf8").match(/(?<=```yaml\n).*?(?=```)/gs);
+  const file = join(scratchFolder(untilTestEnds()), "tokyo.yaml");
+  writeFileSync(file, `${server}---\n${policy.replace(/now\.getHours.*/, 'now.getHours("Asia/Tokyo") == 2')}`);
+  const call = ["--tool", "refund", "--args", '{"amount":1}', "--group", "support", "--now", "2026-03-28T17:30:00Z"];
+  const { stdout } = await run(SCOPEWARD, ["explain", "--json", "-f", file, ...call], { env: { TZ: "Europe/Berlin" } });
+  expect(JSON.parse(stdout)).toMatchObject({ reason: "denied_by_rule", rule: "office-hours" });
+});

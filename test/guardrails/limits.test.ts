@@ -43,10 +43,12 @@ it.skipIf(!HAS_REDIS)(
         limit("five", ["search_c"], 5),
         limit("brief", ["search_d"], 2, "Subject", "2s"),
         limit("all", ["search_d"], 3),
+        limit("one", ["search_e"], 1),
+        { name: "ask", tools: ["search_e"], action: "RequireApproval", approvers: [{ kind: "Group", name: "leads" }] },
       ],
     });
     const pods = await Promise.all([
-      stack.startPod(),
+      stack.startPod({ SCOPEWARD_APPROVAL_WAIT: "0s" }),
       stack.startPod(),
       stack.startPod({ SCOPEWARD_FEED_URL: `http://127.0.0.1:${replica.feedPort}` }),
     ]);
@@ -54,6 +56,8 @@ it.skipIf(!HAS_REDIS)(
 
     expect(await burst(pods, token, "search_a", 300)).toEqual({ 200: 100, "200 rate_limited": 200 });
     expect(stack.upstream.seen.length).toBe(100);
+
+    expect(await burst([pods[0]], token, "search_e", 3)).toEqual({ "200 approval_required": 3 });
 
     // What one limit refuses, another does not count, and a window moves on.
     expect(await burst(pods, token, "search_d", 9)).toEqual({ 200: 2, "200 rate_limited": 7 });

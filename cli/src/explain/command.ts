@@ -1,6 +1,6 @@
 import { messageOf } from "@scopeward/core";
 import { type MCPToolServer, refOf } from "@scopeward/crds";
-import { parseStrictJson } from "@scopeward/sidecar";
+import { parseStrictJson, Refusal } from "@scopeward/sidecar";
 import { isObject } from "../connect/json.ts";
 import { EXIT, UsageError } from "../exit.ts";
 import { instant, type Persona } from "../files/policy-test.ts";
@@ -66,11 +66,15 @@ function personaOf({ user, group, subject, client, actor, scope, args, now }: Ex
 
 function argumentsOf({ args = "{}" }: ExplainOptions): Record<string, unknown> {
   try {
+    // For its account of a mistake. The sidecar's own parser then refuses what a sidecar would.
+    JSON.parse(args);
     const parsed = parseStrictJson(Buffer.from(args));
     if (isObject(parsed)) return parsed;
     throw new Error("it is not an object");
   } catch (error) {
-    throw new UsageError(`--args must be a JSON object, such as '{"amount": 900}': ${messageOf(error)}`);
+    throw new UsageError(
+      `--args must be a JSON object, such as '{"amount": 900}': ${error instanceof Refusal ? error.message : messageOf(error)}`,
+    );
   }
 }
 

@@ -1,9 +1,10 @@
+import { Conversation, Rejected, type Send } from "@scopeward/sidecar";
+import { request } from "undici";
 import manifest from "../../package.json" with { type: "json" };
 import { causeOf } from "../connect/http.ts";
-import { isObject, type Json, valueAt } from "../connect/json.ts";
+import { type Json, valueAt } from "../connect/json.ts";
 import { CommandFailed } from "../exit.ts";
 import { printable } from "../terminal.ts";
-import { Conversation, Rejected } from "./conversation.ts";
 
 export interface Listing {
   transport: "StreamableHTTP" | "SSE";
@@ -13,11 +14,8 @@ export interface Listing {
 }
 
 const TIMEOUT_MS = 30_000;
-const MAX_PAGES = 1000;
-const STATELESS_REVISION = "2026-07-28";
 const CLIENT = { name: "scopeward-init", version: manifest.version };
-/** The revision, the capabilities and the order below are a sidecar's, since a server may list by them. */
-const HANDSHAKE = { protocolVersion: "2025-11-25", capabilities: {}, clientInfo: CLIENT };
+/** In a sidecar's order. */
 const WAYS = [afterHandshake, stateless, overSse];
 
 export async function listTools(url: URL, headers: Record<string, string>): Promise<Listing> {
@@ -26,13 +24,13 @@ export async function listTools(url: URL, headers: Record<string, string>): Prom
   const causes = new Set<string>();
   try {
     for (const way of WAYS) {
-      const conversation = new Conversation(url, headers, over.signal);
+      const conversation = new Conversation(senderTo(url, headers, over.signal), CLIENT);
       try {
-        return await way(conversation);
+        return await way(conversation, url);
       } catch (error) {
         causes.add(causeOf(error));
         // A server that gave a session speaks this revision.
-        if (!(error instanceof Rejected) || conversation.headers["mcp-session-id"]) break;
+        if (!(error instanceof Rejected) || conversation.hasSession) break;
       } finally {
         await conversation.end();
       }
@@ -45,37 +43,35 @@ export async function listTools(url: URL, headers: Record<string, string>): Prom
   }
 }
 
+function senderTo(url: URL, given: Record<string, string>, signal: AbortSignal): Send {
+  return async ({ endpoint, headers, ...rest }) => {
+    const reply = await request(endpoint ? url.origin + endpoint : url, {
+      ...rest,
+      headers: { ...headers, ...given },
+      signal,
+    });
+    const { statusCode: status } = reply;
+    // A body that is left unread fails when the signal ends it.
+    reply.body.on("error", () => undefined);
+    if (status === 401 || status === 403)
+      throw new Error(`it answered ${status}. Give the server's own address, or a credential with --header`);
+    if (status >= 300 && status < 400)
+      throw new Error(`it redirects to ${reply.headers.location}, and a sidecar follows no redirect`);
+    return reply;
+  };
+}
+
 async function afterHandshake(conversation: Conversation): Promise<Listing> {
-  const { protocolVersion, serverInfo } = await conversation.ask("initialize", HANDSHAKE);
-  conversation.headers["mcp-protocol-version"] = String(protocolVersion ?? HANDSHAKE.protocolVersion);
-  await conversation.notify("notifications/initialized");
-  return { transport: "StreamableHTTP", title: valueAt(serverInfo, "name"), tools: await allPages(conversation) };
+  const title = valueAt(await conversation.shakeHands(), "name");
+  return { transport: "StreamableHTTP", title, tools: await Array.fromAsync(conversation.tools()) };
 }
 
 async function stateless(conversation: Conversation): Promise<Listing> {
-  Object.assign(conversation.headers, { "mcp-protocol-version": STATELESS_REVISION, "mcp-method": "tools/list" });
-  const tools = await allPages(conversation, {
-    "io.modelcontextprotocol/protocolVersion": STATELESS_REVISION,
-    "io.modelcontextprotocol/clientCapabilities": {},
-    "io.modelcontextprotocol/clientInfo": CLIENT,
-  });
-  return { transport: "StreamableHTTP", tools };
+  conversation.goStateless();
+  return { transport: "StreamableHTTP", tools: await Array.fromAsync(conversation.tools()) };
 }
 
-async function overSse(conversation: Conversation): Promise<Listing> {
-  await conversation.openStream();
+async function overSse(conversation: Conversation, url: URL): Promise<Listing> {
+  await conversation.openStream(url.pathname);
   return { ...(await afterHandshake(conversation)), transport: "SSE" };
-}
-
-async function allPages(conversation: Conversation, meta?: object): Promise<Json[]> {
-  const pages: Json[][] = [];
-  for (let cursor: string | undefined; pages.length < MAX_PAGES; ) {
-    const { tools, nextCursor } = await conversation.ask("tools/list", { cursor, _meta: meta });
-    if (!Array.isArray(tools)) throw new Error("its answer has no list of tools");
-    pages.push(tools.filter(isObject));
-    if (typeof nextCursor !== "string") return pages.flat();
-    if (nextCursor === cursor) throw new Error("it gives the same page again and again");
-    cursor = nextCursor;
-  }
-  throw new Error(`it has more than ${MAX_PAGES} pages of tools`);
 }

@@ -48,6 +48,7 @@ it.each([
     '{"sql":"DROP TABLE x","name":"Яa"}',
     true,
   ],
+  ["tool == 'other'", "[1]", false],
   ["args.constructor == 1", '{"constructor":1,"Other":1,"other":2}', true],
 ])("%s of %s is %s", (source, json, expected) => {
   expect(evaluate(source, json)).toBe(expected);

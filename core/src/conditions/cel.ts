@@ -37,12 +37,14 @@ const compile: ConditionCompiler = (source, kind) => {
 };
 
 function bindingsOf({ caller, params, tool = "", args = {}, now }: Facts): Record<string, CelInput> {
-  if (typeof args !== "object" || Array.isArray(args)) throw new Error("the arguments are not an object");
   return {
     caller: celValueOf(caller),
     params: celValueOf(params),
     tool,
-    args: celValueOf(args),
+    get args(): CelInput {
+      if (typeof args !== "object" || Array.isArray(args)) throw new Error("the arguments are not an object");
+      return celValueOf(args);
+    },
     now: now ? timestampFromDate(now) : null,
   };
 }
