@@ -2,7 +2,7 @@ import { type CelInput, isCelError, plan } from "@bufbuild/cel";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
 import { messageOf } from "../process/logging.ts";
 import { celValueOf } from "./arguments.ts";
-import type { Condition, ConditionCompiler, Facts } from "./contract.ts";
+import { type Condition, type ConditionCompiler, type Facts, newBudget } from "./contract.ts";
 import { ENVIRONMENT } from "./functions.ts";
 import { charge, metered } from "./meter.ts";
 import { prepare } from "./syntax.ts";
@@ -11,13 +11,25 @@ const MAX_KEPT = 4096;
 /** A change of policy leaves most of its conditions as they were, and a long one takes a while to parse. */
 const compiled = new Map<string, Condition>();
 
+const LOOP = /\b(all|exists|exists_one|map|filter)\s*\(/;
+let isWarm = false;
+
 export const compileCondition: ConditionCompiler = (source, kind) => {
   const key = `${kind} ${source}`;
+  if (!isWarm && LOOP.test(source)) warmUp();
   const condition = compiled.get(key) ?? compile(source, kind);
   if (compiled.size >= MAX_KEPT) compiled.clear();
   compiled.set(key, condition);
   return condition;
 };
+
+/** A unit costs several times as much until V8 has compiled the evaluator, so the first budget is spent here. */
+function warmUp(): void {
+  isWarm = true;
+  const caller = { subject: "", username: "", groups: [], clientId: "", scopes: [], actor: "" };
+  const loops = compile("args.a.exists(x, args.a.exists(y, x + y < 0))", "rule");
+  for (const length of [40, 100]) loops({ caller, params: {}, args: { a: Array(length).fill(1) } }, newBudget());
+}
 
 const compile: ConditionCompiler = (source, kind) => {
   const evaluate = plan(ENVIRONMENT, prepare(source, kind));
