@@ -1,11 +1,17 @@
 import { GROUP, KINDS, type OpenApiSchema, openApiOf, VERSION } from "@scopeward/crds";
 import type { KubernetesApi } from "./kubernetes/api.ts";
-import { DEFINITION } from "./kubernetes/types.ts";
+import { DEFINITION, type KubernetesObject } from "./kubernetes/types.ts";
 
 /** By kind, for each whose CRD in the cluster is older than this release: the fields that it lacks. */
 export type MissingFields = Record<string, string[] | undefined>;
 
-interface Definition {
+export interface Definitions {
+  missingFields: MissingFields;
+  /** It differs after any edit of one of them. */
+  edition: string;
+}
+
+interface Definition extends KubernetesObject {
   spec: { versions: { name: string; schema?: { openAPIV3Schema?: OpenApiSchema } }[] };
 }
 
@@ -22,15 +28,17 @@ const KNOWN = KINDS.map(({ kind, plural, spec }) => ({
   fields: fieldsOf(openApiOf(spec), "spec"),
 }));
 
-export async function findMissingFields(api: KubernetesApi, signal: AbortSignal): Promise<MissingFields> {
+export async function readDefinitions(api: KubernetesApi, signal: AbortSignal): Promise<Definitions> {
+  let edition = "";
   const missing: MissingFields = {};
   for (const { kind, name, fields } of KNOWN) {
     const definition = await api.get<Definition>(DEFINITION, { name }, signal);
     if (!definition) throw new Error(`the CRD ${name} is not installed`);
+    edition += `${definition.metadata.uid}/${definition.metadata.generation} `;
     const schema = definition.spec.versions.find((version) => version.name === VERSION)?.schema?.openAPIV3Schema;
     const present = new Set(fieldsOf(schema?.properties?.spec, "spec"));
     const absent = fields.filter((field) => !present.has(field));
     if (absent.length > 0) missing[kind] = absent;
   }
-  return missing;
+  return { missingFields: missing, edition };
 }

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { Outage, repeat, type Service } from "@scopeward/core";
 import type { Context } from "./context.ts";
 import { Controllers } from "./controllers.ts";
-import { findMissingFields } from "./definitions.ts";
+import { readDefinitions } from "./definitions.ts";
 import type { SidecarTemplate } from "./injection/sidecar.ts";
 import type { Metrics } from "./metrics.ts";
 
@@ -22,6 +22,7 @@ export class Leadership implements Service {
   readonly #outage: Outage;
   readonly #loop: Service;
   #controllers: Controllers | undefined;
+  #edition: string | undefined;
 
   constructor({ metrics, template: currentTemplate, ...shared }: LeadershipOptions) {
     this.#outage = new Outage(shared.log, "Reading the CRDs");
@@ -29,14 +30,14 @@ export class Leadership implements Service {
       const template = currentTemplate();
       if (!template) return WAITING_MS;
       try {
-        const missingFields = await findMissingFields(shared.api, signal);
+        const { missingFields, edition } = await readDefinitions(shared.api, signal);
         this.#outage.recovered();
-        const running = this.context;
-        if (!isDeepStrictEqual([running?.template, running?.missingFields], [template, missingFields])) {
+        if (!isDeepStrictEqual([this.context?.template, this.#edition], [template, edition])) {
           if (Object.keys(missingFields).length > 0)
             shared.log.error({ missingFields }, "the CRDs are older than the operator");
           await this.#controllers?.stop();
           this.#controllers = new Controllers({ ...shared, template, missingFields }, metrics);
+          this.#edition = edition;
         }
       } catch (error) {
         if (!signal.aborted) this.#outage.failed(error);
