@@ -1,11 +1,18 @@
+import { join } from "node:path";
 import { defineConfig } from "vitest/config";
 
 const TIMED = ["test/operator/journey.test.ts", "test/*/revocation-speed.test.ts"];
-const common = { testTimeout: 60_000, hookTimeout: 120_000, expect: { poll: { timeout: 20_000, interval: 25 } } };
+const common = {
+  env: { NODE_COMPILE_CACHE: join(import.meta.dirname, "node_modules/.cache/v8") },
+  testTimeout: 60_000,
+  hookTimeout: 120_000,
+  expect: { poll: { timeout: 20_000, interval: 25 } },
+};
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // Much of a test is waiting, so two cores carry three.
+    maxWorkers: 3,
     globalSetup: ["test/harness/global-setup.ts"],
     projects: [
       {

@@ -8,7 +8,10 @@ export const SCOPEWARD = join(ROOT, "bin/scopeward");
 
 type Variables = Record<string, string | undefined>;
 
-/** A child that runs until it is stopped, and that is given none of this process's environment but PATH. */
+/** All that a child inherits. The tests start thousands, and the cache spares each from compiling the bundle again. */
+const INHERITED = { PATH: process.env.PATH, NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE };
+
+/** A child that runs until it is stopped. */
 export class Process {
   readonly stdout: string[] = [];
   readonly stderr: string[] = [];
@@ -17,7 +20,7 @@ export class Process {
   readonly ended: Promise<number | null>;
 
   constructor(command: string, args: string[], env: Variables = {}, cwd?: string) {
-    this.child = spawn(command, args, { cwd, env: { PATH: process.env.PATH, ...env } });
+    this.child = spawn(command, args, { cwd, env: { ...INHERITED, ...env } });
     for (const name of ["stdout", "stderr"] as const) {
       createInterface(this.child[name]).on("line", (line) => {
         this[name].push(line);
@@ -73,7 +76,7 @@ export function run(
   options: { input?: string | Buffer; env?: Variables; cwd?: string } = {},
 ): Promise<Outcome> {
   return new Promise((resolve) => {
-    const env = { PATH: process.env.PATH, ...options.env };
+    const env = { ...INHERITED, ...options.env };
     const child = execFile(command, args, { env, cwd: options.cwd, maxBuffer: 2 ** 28 }, (error, stdout, stderr) => {
       resolve({ code: error ? Number(error.code ?? 1) : 0, stdout, stderr });
     });
