@@ -6,7 +6,14 @@ import { EventRewriter } from "./event-rewriter.ts";
 import { at } from "./json-rewriter.ts";
 
 const editing = {
-  root: () => at(["secret"], { scalar: () => "hidden" }),
+  root: () =>
+    at(["secret"], {
+      scalar: () => "hidden",
+      // As a list's watcher does with a shape that it cannot edit.
+      open: () => {
+        throw new Refusal("unfilterable_reply");
+      },
+    }),
   endpoint: (url) => `/public?for=${url}`,
 };
 
