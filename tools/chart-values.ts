@@ -211,7 +211,15 @@ export const chartValues = z.strictObject({
       .regex(/^([0-9]+[smh])+$/)
       .default("30s")
       .describe("How often."),
-    labels: strings("The labels by which your Prometheus selects monitors."),
+    labels: strings("The labels by which your Prometheus selects monitors and rules."),
+    prometheusRule: flag(false, "Create the alerts."),
+    dashboard: group("A ConfigMap with the Grafana dashboard.", {
+      enabled: flag(false, "Create it."),
+      labels: z
+        .record(z.string(), z.string())
+        .default({ grafana_dashboard: "1" })
+        .describe("The labels by which your Grafana finds it."),
+    }),
   }),
   networkPolicies: group("For the chart's own pods. They keep all others from its Postgres and Redis.", {
     enabled: flag(true, "Create them."),

@@ -91,6 +91,10 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
       const [failing, hasRedis] = await Promise.all([readiness(), redis?.answers() ?? true]);
       return hasRedis ? failing : [...failing, "redis"];
     };
+    metrics.dependencies = async () => {
+      const failing = await health();
+      return { db: !failing.includes("db"), ...(redis && { redis: !failing.includes("redis") }) };
+    };
     const app = createApp(log, metrics, {
       serverFactory: publicTls?.create,
       trustedProxies: settings.SCOPEWARD_TRUSTED_PROXIES,

@@ -1,4 +1,5 @@
 import { Counter, Gauge, Histogram, type Registry } from "prom-client";
+import { ANOMALY_KINDS } from "./anomalies/kinds.ts";
 
 export class Metrics {
   readonly requestSeconds: Histogram<"route" | "status">;
@@ -9,6 +10,14 @@ export class Metrics {
   readonly anomalies: Counter<"kind">;
   readonly approvals: Counter<"event">;
   readonly feeds: Gauge;
+  readonly eventsStored: Counter;
+  readonly appendSeconds: Histogram<"result">;
+  readonly rewinds: Counter;
+  readonly trailBytes: Gauge;
+  readonly webhookAttempts: Counter<"webhook" | "outcome">;
+  readonly jobRuns: Counter<"task" | "result">;
+  /** Asked at each scrape. */
+  dependencies: () => Promise<Record<string, boolean>> = async () => ({});
 
   constructor(registry: Registry) {
     const registers = [registry];
@@ -44,7 +53,7 @@ export class Metrics {
     });
     this.anomalies = new Counter({
       name: "scopeward_auth_anomalies_total",
-      help: "Replayed codes and refresh tokens.",
+      help: "Anomalies that were raised.",
       labelNames: ["kind"],
       registers,
     });
@@ -59,5 +68,52 @@ export class Metrics {
       help: "Sidecars that follow this replica's feed.",
       registers,
     });
+    this.eventsStored = new Counter({
+      name: "scopeward_auth_audit_events_total",
+      help: "Events added to the audit trail.",
+      registers,
+    });
+    this.appendSeconds = new Histogram({
+      name: "scopeward_auth_audit_append_duration_seconds",
+      help: "Time taken to add a batch to the audit trail, by whether the result was `ok` or `error`.",
+      labelNames: ["result"],
+      buckets: [0.005, 0.025, 0.1, 0.5, 2.5],
+      registers,
+    });
+    this.rewinds = new Counter({
+      name: "scopeward_auth_audit_rewinds_total",
+      help: "Times that a chain of the audit trail was found shorter than before, or with a head that is not signed.",
+      registers,
+    });
+    this.trailBytes = new Gauge({
+      name: "scopeward_auth_audit_bytes",
+      help: "The size of the audit trail in Postgres, with its indexes. Every replica gives the same.",
+      registers,
+    });
+    this.webhookAttempts = new Counter({
+      name: "scopeward_auth_webhook_attempts_total",
+      help: "Attempts to deliver a webhook: `delivered`, `retrying`, or `failed` for the last one.",
+      labelNames: ["webhook", "outcome"],
+      registers,
+    });
+    this.jobRuns = new Counter({
+      name: "scopeward_auth_job_runs_total",
+      help: "Runs of the background jobs, by whether the result was `ok` or `error`.",
+      labelNames: ["task", "result"],
+      registers,
+    });
+    const dependencies: Gauge<"dependency"> = new Gauge({
+      name: "scopeward_auth_dependency_up",
+      help: "1 while `db`, or `redis` where there is one, answers this replica.",
+      labelNames: ["dependency"],
+      registers,
+      collect: async () => {
+        for (const [dependency, isUp] of Object.entries(await this.dependencies()))
+          dependencies.set({ dependency }, Number(isUp));
+      },
+    });
+    // So that the first of each is an increase.
+    for (const kind of ANOMALY_KINDS) this.anomalies.inc({ kind }, 0);
+    for (const result of ["ok", "error"]) this.appendSeconds.zero({ result });
   }
 }

@@ -265,8 +265,17 @@ metrics:
   podMonitor: false
   # How often.
   interval: 30s
-  # The labels by which your Prometheus selects monitors.
+  # The labels by which your Prometheus selects monitors and rules.
   labels: {}
+  # Create the alerts.
+  prometheusRule: false
+  # A ConfigMap with the Grafana dashboard.
+  dashboard:
+    # Create it.
+    enabled: false
+    # The labels by which your Grafana finds it.
+    labels:
+      grafana_dashboard: "1"
 
 # For the chart's own pods. They keep all others from its Postgres and Redis.
 networkPolicies:

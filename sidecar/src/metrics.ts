@@ -2,12 +2,18 @@ import { Counter, Gauge, Histogram, type Registry } from "prom-client";
 import type { FeedState } from "./feed/state.ts";
 import { type Reason, Refusal } from "./refusal.ts";
 
+/** Stands for every tool that the MCPToolServer does not name in full, since callers can invent those. */
+export const OTHER_TOOL = "(other)";
+
 export class Metrics {
   readonly #requests: Counter<"method" | "decision" | "reason">;
   readonly #interrupted: Counter<"reason">;
   readonly #passedOn: Counter;
   readonly #rehearsed: Counter<"policy" | "rule" | "would">;
   readonly #duration: Histogram;
+  readonly #toolCalls = { allowed: new Map([[OTHER_TOOL, 0]]), refused: new Map([[OTHER_TOOL, 0]]) };
+  readonly auditEvents: Counter<"outcome">;
+  readonly auditBuffer: Gauge;
   /** Allowed calls are tallied here and handed over at each scrape, which keeps label hashing off their path. */
   readonly #allowed = new Map<string, number>();
 
@@ -48,6 +54,31 @@ export class Metrics {
       registers,
     });
 
+    const toolCalls: Counter<"tool" | "decision"> = new Counter({
+      name: "scopeward_sidecar_tool_calls_total",
+      help: "Tool calls that were `allowed` or `refused`. A tool that the MCPToolServer does not name in full is `(other)`.",
+      labelNames: ["tool", "decision"],
+      registers,
+      collect: () => {
+        for (const [decision, counts] of Object.entries(this.#toolCalls)) {
+          for (const [tool, count] of counts) toolCalls.inc({ tool, decision }, count);
+          counts.clear();
+        }
+      },
+    });
+    this.auditEvents = new Counter({
+      name: "scopeward_sidecar_audit_events_total",
+      help: "Audit events that were `delivered` to the auth server, or `logged` because they could not be.",
+      labelNames: ["outcome"],
+      registers,
+    });
+    for (const outcome of ["delivered", "logged"]) this.auditEvents.inc({ outcome }, 0);
+    this.auditBuffer = new Gauge({
+      name: "scopeward_sidecar_audit_buffer_ratio",
+      help: "How full the buffer of undelivered audit events is, from 0 to 1.",
+      registers,
+    });
+
     const gauge = (name: string, help: string, read: () => number): void => {
       const metric: Gauge = new Gauge({
         name: `scopeward_sidecar_${name}`,
@@ -80,6 +111,11 @@ export class Metrics {
 
   countAllowed(method: string): void {
     this.#allowed.set(method, (this.#allowed.get(method) ?? 0) + 1);
+  }
+
+  countToolCall(tool: string, decision: "allowed" | "refused"): void {
+    const counts = this.#toolCalls[decision];
+    counts.set(tool, (counts.get(tool) ?? 0) + 1);
   }
 
   countRefused(method: string, reason: Reason): void {
