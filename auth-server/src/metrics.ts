@@ -82,7 +82,7 @@ export class Metrics {
     });
     this.rewinds = new Counter({
       name: "scopeward_auth_audit_rewinds_total",
-      help: "Times that a chain of the audit trail was found shorter than before, or with a head that is not signed.",
+      help: "Times that a chain of the audit trail was found shorter than before.",
       registers,
     });
     this.trailBytes = new Gauge({

@@ -1,3 +1,5 @@
+export * from "./audit/activity.ts";
+export * from "./audit/event.ts";
 export * from "./conditions/contract.ts";
 export * from "./feed/contract.ts";
 export * from "./feed/document.ts";
@@ -28,3 +30,4 @@ export * from "./tokens/dpop.ts";
 export * from "./tokens/references.ts";
 export * from "./tokens/revocations.ts";
 export * from "./tokens/verify.ts";
+export * from "./tracing/tracing.ts";

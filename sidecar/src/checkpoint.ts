@@ -1,5 +1,6 @@
-import type { Logger } from "@scopeward/core";
+import type { Logger, Tracing } from "@scopeward/core";
 import type { Gate } from "./access/gate.ts";
+import type { Recorder } from "./audit/recorder.ts";
 import type { Exchange } from "./exchange.ts";
 import type { FeedState } from "./feed/state.ts";
 import type { TokenRelay } from "./feed/token-relay.ts";
@@ -29,6 +30,8 @@ export interface Checkpoint {
   open: Set<Exchange>;
   /** The streams of HTTP+SSE, by the sealed endpoint that each has given out. */
   legacyStreams: Map<string, LegacyStream>;
+  recorder: Recorder;
+  tracing: Tracing | undefined;
   metrics: Metrics;
   log: Logger;
 }

@@ -1,8 +1,10 @@
+import { randomUUID } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { messageOf, PEER, type ToolCall, WHO_ANSWERS } from "@scopeward/core";
+import { givenRequestId, messageOf, PEER, type ToolCall, WHO_ANSWERS } from "@scopeward/core";
 import type { Admission, Bearer } from "./access/gate.ts";
 import { authorize } from "./access/permit.ts";
 import { errorEventsOf, sendRefusal, statusOf } from "./answer.ts";
+import type { Occasion } from "./audit/recorder.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { Delivery } from "./delivery.ts";
 import { answerJson, answerWhoAnswers, legacyMetadataOf, redirectToAuthorize } from "./discovery.ts";
@@ -18,6 +20,7 @@ import { type Addressee, addresseeOf, type Call, labelOf, NO_MESSAGES, readCall,
 import { checkMirroredHeaders } from "./request/mirrored-headers.ts";
 import { answerPreflight } from "./request/origins.ts";
 import { type Route, routeOf } from "./request/route.ts";
+import { endSpan } from "./request/span.ts";
 import { parseStrictJson } from "./request/strict-json.ts";
 import { PeerGone } from "./upstream/peers.ts";
 
@@ -29,6 +32,8 @@ export class Exchange {
   readonly #request: IncomingMessage;
   readonly #response: ServerResponse;
   readonly #checkpoint: Checkpoint;
+  readonly #requestId: string;
+  #refusal: Refusal | undefined;
   #query = "";
   #bearer: Bearer | undefined;
   #call: Call = NO_MESSAGES;
@@ -46,6 +51,14 @@ export class Exchange {
     this.#checkpoint = checkpoint;
     this.#request = request;
     this.#response = response;
+    // From here on they are as if the caller had sent them, so they reach the server and any other replica.
+    const { headers } = request;
+    this.#requestId = givenRequestId(headers["x-request-id"]) ?? randomUUID();
+    headers["x-request-id"] ??= this.#requestId;
+    const span = checkpoint.tracing?.start(headers);
+    if (!span) return;
+    headers.traceparent = span.traceparent;
+    response.on("close", () => endSpan(span, this.#occasion, response, this.#refusal));
   }
 
   start(): void {
@@ -140,10 +153,10 @@ export class Exchange {
     if (redeemed.session && admission.server.isLegacySse && !this.#legacyStream) throw new Refusal("session_not_found");
     checkStillOwn(keeper, admission.caller, redeemed);
     const readmit = (): Admission => {
-      if (this.#response.writableEnded || this.#response.destroyed) throw new Refusal("shutting_down");
+      if (this.#response.writableEnded || this.#response.destroyed) throw new Refusal("caller_gone");
       return passed(gate.admit(bearer));
     };
-    const permit = guards.clear({ admission, call: redeemed.call, toolCalls: this.#toolCalls, readmit });
+    const permit = guards.clear({ admission, call: redeemed.call, occasion: this.#occasion, readmit });
     if (!(permit instanceof Promise)) {
       this.#deliver(bearer, permit, redeemed);
       return;
@@ -158,20 +171,21 @@ export class Exchange {
   }
 
   #deliver(bearer: Bearer, permit: Permit, redeemed: Redeemed): void {
-    const { keeper, metrics } = this.#checkpoint;
+    const { keeper, metrics, recorder } = this.#checkpoint;
     const { admission, call } = permit;
     const { session } = redeemed;
     const isGet = this.#request.method === "GET";
     const isOrphan = session !== undefined && session.pod !== keeper.pod;
     this.#isHeld = false;
-    this.#toolCalls = [];
     if (session) keeper.noteAsked(session.sealed, call);
     if (admission.server.isLegacySse && isGet) this.#legacyStream = new LegacyStream();
     this.#legacyStream?.expect(bearer, call);
     const context = new ReplyContext(this.#checkpoint, bearer, redeemed, isGet, () => this.#readmit());
     const order = { permit, redeemed, context, isOrphan, query: this.#query, legacyStream: this.#legacyStream };
     const startedAt = performance.now();
+    recorder.allowed(this.#occasion, permit);
     this.#admission = admission;
+    this.#toolCalls = [];
     this.#call = { messages: call.messages, body: null };
     metrics.countAllowed(this.#methodLabel);
     if (!this.isOpenEnded) this.#response.on("close", () => metrics.observeDuration(performance.now() - startedAt));
@@ -212,8 +226,9 @@ export class Exchange {
 
   fail(cause: Refusal): void {
     const response = this.#response;
+    // A refusal is recorded even if its caller has not waited for it.
+    if (!this.#refusal && !response.writableEnded && !(this.#carrier && response.destroyed)) this.#record(cause);
     if (response.writableEnded || response.destroyed) return;
-    this.#record(cause);
     const relay = this.#carrier?.relay;
     relay?.abandon();
     const addressee = this.#ownStream?.awaited.size ? this.#ownStream.awaitedIds : this.#addressee;
@@ -223,6 +238,7 @@ export class Exchange {
       if (relay) this.#legacyStream?.forget(this.#call);
       if (addressee !== null && statusOf(this.#request, refusal, addressee) === 200)
         this.#legacyStream?.tell(refusal, addressee);
+      response.setHeader("x-request-id", this.#requestId);
       sendRefusal(response, refusal, addressee, server instanceof Refusal ? undefined : server);
       return;
     }
@@ -237,11 +253,19 @@ export class Exchange {
     return this.#request.method === "GET" ? this.#legacyStream : undefined;
   }
 
-  #record({ reason, message, details }: Refusal): void {
-    const { metrics, log } = this.#checkpoint;
+  get #occasion(): Occasion {
+    const [request, requestId, bearer] = [this.#request, this.#requestId, this.#bearer];
+    return { request, requestId, bearer, call: this.#call, toolCalls: this.#toolCalls };
+  }
+
+  #record(refusal: Refusal): void {
+    const { metrics, recorder, log } = this.#checkpoint;
+    const { reason, message, details } = refusal;
     const method = this.#methodLabel;
+    this.#refusal = refusal;
     if (this.#carrier) metrics.countInterrupted(reason);
     else metrics.countRefused(method, reason);
+    recorder[this.#carrier ? "interrupted" : "refused"](this.#occasion, refusal);
     const { subject, clientId } = this.#bearer?.caller ?? {};
     const isOurs = reason === "internal_error" || reason.startsWith("upstream_");
     log[isOurs ? "warn" : "info"](
@@ -253,6 +277,7 @@ export class Exchange {
         rule: details.data?.rule,
         policy: details.data?.policy,
         cause: details.cause,
+        requestId: this.#requestId,
       },
       message,
     );

@@ -63,6 +63,7 @@ export const REFUSALS = {
   unexpected_body: [400, INVALID_REQUEST, "Only a POST may have a body."],
   unsupported_media_type: [415, 415, "The body must be application/json in UTF-8, and not compressed."],
   body_too_large: [413, 413, "The body is larger than the server's `sidecar.maxRequestBytes`."],
+  caller_gone: [408, 408, "The caller hung up while the call waited to be counted or approved."],
   body_timeout: [408, 408, "The body stopped coming for longer than the limit."],
   invalid_json: [400, PARSE_ERROR, "The body is not JSON in UTF-8 with no byte-order mark."],
   too_deep: [400, INVALID_REQUEST, "The body is nested deeper than the limit of 128 levels."],

@@ -1,5 +1,5 @@
 import { isIP } from "node:net";
-import { relayedProbes, setting } from "@scopeward/core";
+import { relayedProbes, setting, tracingSettings } from "@scopeward/core";
 import { z } from "zod";
 
 export const sidecarSettings = z.object({
@@ -52,6 +52,10 @@ export const sidecarSettings = z.object({
   SCOPEWARD_SHUTDOWN_GRACE: setting.duration
     .prefault("25s")
     .describe("How long calls in progress may take, after SIGTERM or a drain begins."),
+  SCOPEWARD_AUDIT_BUFFER_BYTES: setting.count
+    .prefault("16777216")
+    .describe("How much of audit events is held while the auth server is away. Any more go to the log."),
+  ...tracingSettings.shape,
 });
 
 export type SidecarSettings = z.output<typeof sidecarSettings>;

@@ -8,9 +8,12 @@ import {
   type Service,
   serveProbes,
   startService,
+  startTracing,
 } from "@scopeward/core";
 import { Gate } from "./access/gate.ts";
 import { OpaqueTokens } from "./access/opaque-tokens.ts";
+import { Recorder } from "./audit/recorder.ts";
+import { Spool } from "./audit/spool.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { Exchange } from "./exchange.ts";
 import { FeedClient } from "./feed/client.ts";
@@ -64,6 +67,11 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
       new Metrics(registry, state, open),
       new Limits(feed, log),
     ];
+    const tracing = await startTracing("scopeward-sidecar", settings, log);
+    teardown.defer(() => tracing?.stop());
+    const limitBytes = settings.SCOPEWARD_AUDIT_BUFFER_BYTES;
+    const spool = teardown.add(new Spool({ send: (batch) => feed.deliverEvents(batch), limitBytes, metrics, log }));
+    const recorder = teardown.add(new Recorder(spool, state, metrics));
     const pins = new Pins(upstream, log);
     const approvals = new Approvals(feed, settings.SCOPEWARD_APPROVAL_WAIT);
     const checkpoint: Checkpoint = {
@@ -72,7 +80,7 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
       log,
       gate: new Gate(state, new OpaqueTokens(state, feed)),
       lists: new ListBudget(),
-      guards: new Guards({ pins, limits, approvals, rehearsals: new Rehearsals(limits, metrics, log) }),
+      guards: new Guards({ pins, limits, approvals, rehearsals: new Rehearsals(limits, recorder, metrics, log) }),
       pins,
       upstream,
       peers: teardown.add(new Peers(state.seal)),
@@ -80,6 +88,8 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
       bodies: new BodyReader(settings.SCOPEWARD_SEND_TIMEOUT),
       tokenRelay: new TokenRelay(feed, log),
       legacyStreams: new Map(),
+      recorder,
+      tracing,
       metrics,
     };
 

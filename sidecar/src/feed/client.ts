@@ -4,6 +4,7 @@ import {
   APPROVALS_ROUTE,
   type ApprovalAnswer,
   type ApprovalRequest,
+  AUDIT_ROUTE,
   approvalAnswer,
   CLAIM_ROUTE,
   type Demand,
@@ -23,6 +24,7 @@ import {
 } from "@scopeward/core";
 import { createParser } from "eventsource-parser";
 import type { Dispatcher } from "undici";
+import { BatchRejected } from "../audit/spool.ts";
 import { Agent } from "../upstream/agent.ts";
 
 export interface FeedAccess {
@@ -89,6 +91,15 @@ export class FeedClient implements Service {
       body: JSON.stringify(report),
     });
     await body.dump();
+  }
+
+  async deliverEvents(batch: Buffer): Promise<void> {
+    const request = { method: "POST", path: feedPath(this.#access.serverRef, AUDIT_ROUTE), body: batch };
+    const { statusCode, body } = await this.#send(request, { "content-type": "application/json" });
+    const text = await body.text();
+    if (statusCode === 204) return;
+    const Failure = statusCode === 400 || statusCode === 413 ? BatchRejected : Error;
+    throw new Failure(`the auth server answered ${statusCode}: ${text.slice(0, 300)}`);
   }
 
   async resolveToken(digest: string): Promise<VerifiedToken | undefined> {

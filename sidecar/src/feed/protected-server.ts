@@ -17,6 +17,8 @@ export class ProtectedServer {
   readonly audience: string;
   readonly policy: Policy;
   readonly hasPins: boolean;
+  /** Those that it names in full, and not by a pattern. */
+  readonly namedTools: ReadonlySet<string>;
   /** Whether it speaks the HTTP+SSE transport of 2024-11-05. */
   readonly isLegacySse: boolean;
   /** With no trailing slash, so the root is the empty string. */
@@ -39,6 +41,8 @@ export class ProtectedServer {
     this.audience = audience;
     this.policy = new Policy(document.policy, compile);
     this.hasPins = document.policy.tools?.some(({ digest }) => digest) ?? false;
+    const covered = document.policy.scopes.flatMap(({ tools }) => tools).filter((name) => !name.includes("*"));
+    this.namedTools = new Set([...covered, ...this.policy.tools.keys()]);
     this.isLegacySse = document.upstream.transport === "SSE";
     this.path = audience.slice(origin.length);
     this.allowedOrigins = new Set(document.allowedOrigins?.flatMap((allowed) => URL.parse(allowed)?.origin ?? []));

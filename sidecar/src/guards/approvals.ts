@@ -49,8 +49,13 @@ export class Approvals {
     this.#opensUrls.set(`${subject} ${clientId}`, opensUrls);
   }
 
-  /** Resolves once the approval is spent on this call. `check` throws if the call could not go on, so none is wasted. */
-  async obtain(admission: Admission, call: Call, rules: readonly Applied[], check: () => void): Promise<void> {
+  /** Resolves to the approval's id, once it is spent on this call. `check` throws if the call could not go on, so none is wasted. */
+  async obtain(
+    admission: Admission,
+    call: Call,
+    rules: readonly Applied[],
+    check: () => void,
+  ): Promise<string | undefined> {
     const { subject } = admission.caller;
     const [message, first] = [call.messages[0] as Message, rules[0] as Applied];
     const request = requestOf(admission.caller, call, rules);
@@ -67,6 +72,7 @@ export class Approvals {
         answer = await this.#feed.claimApproval(answer.id ?? "").catch(() => answer);
       }
       if (answer.state !== "granted") throw this.#refusalFor(admission, message, first, answer);
+      return answer.id;
     } finally {
       const left = (this.#held.get(subject) ?? 1) - 1;
       if (left > 0) this.#held.set(subject, left);

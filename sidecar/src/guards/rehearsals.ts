@@ -1,7 +1,7 @@
-import { type Logger, newBudget, type Rehearsal, rehearseGrants, rehearseRules, type ToolCall } from "@scopeward/core";
+import { type Logger, newBudget, type Rehearsal, rehearseGrants, rehearseRules, type Target } from "@scopeward/core";
 import type { Admission } from "../access/gate.ts";
+import type { Occasion, Recorder } from "../audit/recorder.ts";
 import type { Metrics } from "../metrics.ts";
-import type { Call } from "../request/call.ts";
 import type { Limits } from "./limits.ts";
 
 /** Records what the policies in Audit mode would have changed. Nothing here changes an answer, or makes a call wait. */
@@ -9,23 +9,25 @@ export class Rehearsals {
   readonly #limits: Limits;
   readonly #metrics: Metrics;
   readonly #log: Logger;
+  readonly #recorder: Recorder;
 
-  constructor(limits: Limits, metrics: Metrics, log: Logger) {
+  constructor(limits: Limits, recorder: Recorder, metrics: Metrics, log: Logger) {
+    this.#recorder = recorder;
     this.#limits = limits;
     this.#metrics = metrics;
     this.#log = log;
   }
 
-  ofAllowed(admission: Admission, calls: readonly ToolCall[]): void {
+  ofAllowed(admission: Admission, occasion: Occasion): void {
     const [now, budget] = [new Date(), newBudget()];
-    for (const call of calls) {
+    for (const call of occasion.toolCalls) {
       const all = rehearseRules(admission.access, call, now, budget).filter((one) => one.would !== "Allow");
       const [limits, other] = [
         all.filter(({ would }) => would === "Limit"),
         all.find(({ would }) => would !== "Limit"),
       ];
       const record = (rehearsal: Rehearsal | undefined): void =>
-        rehearsal && this.#record(admission, call.tool, rehearsal);
+        rehearsal && this.#record(occasion, { kind: "tool", name: call.tool }, rehearsal);
       if (limits.length === 0) record(other);
       else
         void this.#limits
@@ -34,17 +36,19 @@ export class Rehearsals {
     }
   }
 
-  ofNotGranted(admission: Admission, { messages }: Call): void {
-    for (const target of messages.flatMap(({ targets }) => targets).slice(0, 100))
-      for (const rehearsal of rehearseGrants(admission.access, target)) this.#record(admission, target.name, rehearsal);
+  ofNotGranted(admission: Admission, occasion: Occasion): void {
+    for (const target of occasion.call.messages.flatMap(({ targets }) => targets).slice(0, 100))
+      for (const rehearsal of rehearseGrants(admission.access, target)) this.#record(occasion, target, rehearsal);
   }
 
-  #record({ caller: { subject, clientId } }: Admission, target: string, rehearsal: Rehearsal): void {
+  #record(occasion: Occasion, target: Target, rehearsal: Rehearsal): void {
+    const { subject, clientId } = occasion.bearer?.caller ?? {};
     const { would, policy } = rehearsal;
     const rule = "rule" in rehearsal ? rehearsal.rule.name : "";
     this.#metrics.countRehearsed(policy, rule, would);
+    this.#recorder.rehearsed(occasion, target, rehearsal);
     this.#log.info(
-      { would, policy, rule, subject, clientId, target: target.slice(0, 256) },
+      { would, policy, rule, subject, clientId, target: target.name.slice(0, 256) },
       "a policy in Audit mode would have changed this call",
     );
   }

@@ -1,0 +1,78 @@
+import { FEED_ROUTE } from "../feed/contract.ts";
+
+/** Takes an AuditBatch. */
+export const AUDIT_ROUTE = `${FEED_ROUTE}/audit`;
+
+export const EVENT_TYPES = {
+  call: "A sidecar allowed or refused a request. A batch has one event for each message.",
+  "call.interrupted": "A request that was allowed failed, or was cut short.",
+  "call.rehearsed": "A policy in Audit mode would have changed a call, as `details.would` says.",
+  "sidecar.overflowed": "A sidecar wrote `details.count` events to its log, and not to the trail.",
+  sign_in: "A person signed in, or was refused.",
+  consent: "A person allowed an app, or did not.",
+  "token.issued": "An access token was issued. `method` is the grant type.",
+  "token.refused": "A known client gave a wrong credential, or asked for what it may not have.",
+  "token.introspected": "A client asked about a token.",
+  "token.revoked": "Access tokens were revoked: one, or all of a client's or a person's.",
+  "grant.revoked": "A grant was revoked, with its tokens.",
+  "approval.requested": "A call waits for approval, at `details.url`.",
+  "approval.decided": "The `actor` approved a call, or denied it.",
+  "server.registered": "An MCPToolServer came into force.",
+  "server.changed": "An MCPToolServer changed, in the parts that `details.changed` lists.",
+  "server.removed": "An MCPToolServer was deleted, or lost its URL.",
+  "policy.added": "A ScopePolicy came to apply to a server. `details` has its grants and rules.",
+  "policy.changed": "Its grants, rules or mode changed.",
+  "policy.removed": "It no longer applies to that server.",
+  "client.registered": "An OAuthClient came into force.",
+  "client.changed": "An OAuthClient or its secret changed, in the parts that `details.changed` lists.",
+  "client.removed": "An OAuthClient was deleted, or lost its id.",
+  "keys.rotated": "An admin rotated the signing keys.",
+  "anomaly.raised": "An anomaly of the kind `reason` was found. `details` has its evidence.",
+  "audit.pruned": "Retention dropped the events that were recorded before `details.before`.",
+} as const;
+
+export type EventType = keyof typeof EVENT_TYPES;
+
+/** Something that happened. It never holds a token, or a call's arguments. */
+export interface Happening {
+  /** In milliseconds since 1970. Absent means now. */
+  time?: number;
+  type: EventType;
+  /** `namespace/name` of the MCPToolServer. */
+  server?: string;
+  /** For whom it was done. */
+  subject?: string;
+  username?: string;
+  /** Who did it, where that is not the subject: an agent, an approver or an admin. */
+  actor?: string;
+  client?: string;
+  method?: string;
+  tool?: string;
+  decision?: "allow" | "deny";
+  reason?: string;
+  rule?: string;
+  /** The ScopePolicy of that rule, or of the grant that allowed the call. */
+  policy?: string;
+  policyVersion?: string;
+  requestId?: string;
+  /** The `jti` of the access token. */
+  tokenId?: string;
+  pod?: string;
+  activity?: string;
+  details?: Record<string, unknown>;
+}
+
+/**
+ * A sidecar numbers its batches within a stream that lasts as long as its process, and sends one at a time until it is
+ * taken. So the number of the last one is all that must be kept to store each once.
+ */
+export interface AuditBatch {
+  stream: string;
+  batch: number;
+  events: Happening[];
+}
+
+/** One that a caller gave, if it is fit to be repeated in a header and a log. */
+export function givenRequestId(header: string | string[] | undefined): string | undefined {
+  return typeof header === "string" && /^[\w.:=-]{1,128}$/.test(header) ? header : undefined;
+}

@@ -1,0 +1,163 @@
+import type { IncomingMessage } from "node:http";
+import {
+  activityOf,
+  type EventType,
+  type Happening,
+  type Rehearsal,
+  type Service,
+  type Target,
+  type ToolCall,
+} from "@scopeward/core";
+import type { Bearer } from "../access/gate.ts";
+import type { ProtectedServer } from "../feed/protected-server.ts";
+import type { FeedState } from "../feed/state.ts";
+import type { Permit } from "../guards/guards.ts";
+import { type Metrics, OTHER_TOOL } from "../metrics.ts";
+import { REFUSALS, Refusal } from "../refusal.ts";
+import type { Call, Message } from "../request/call.ts";
+import { grantorOf } from "./grantors.ts";
+import type { Spool } from "./spool.ts";
+import { Strangers } from "./strangers.ts";
+
+const MAX_NAME = 256;
+const UNREAD: readonly (Message | undefined)[] = [undefined];
+
+/** As much as is known of a request. */
+export interface Occasion {
+  request: IncomingMessage;
+  requestId: string;
+  bearer: Bearer | undefined;
+  call: Call;
+  /** Empty once it is forwarded. */
+  toolCalls: readonly ToolCall[];
+}
+
+/** Turns what is decided into audit events. */
+export class Recorder implements Service {
+  readonly #spool: Spool;
+  readonly #state: FeedState;
+  readonly #metrics: Metrics;
+  readonly #strangers: Strangers;
+
+  constructor(spool: Spool, state: FeedState, metrics: Metrics) {
+    this.#spool = spool;
+    this.#state = state;
+    this.#metrics = metrics;
+    this.#strangers = new Strangers((event) => spool.add(event));
+  }
+
+  allowed(occasion: Occasion, { admission, approval }: Permit): void {
+    this.#each("call", occasion, admission.server, (event, target) => {
+      event.decision = "allow";
+      event.policy = target && grantorOf(admission, target);
+      if (approval) event.details = { ...event.details, approval };
+    });
+  }
+
+  refused(occasion: Occasion, refusal: Refusal): void {
+    this.#each("call", occasion, this.#server, (event) => {
+      explain(event, refusal);
+      event.decision = "deny";
+      if (!occasion.bearer) event.details = { ...event.details, address: occasion.request.socket.remoteAddress };
+    });
+  }
+
+  interrupted(occasion: Occasion, refusal: Refusal): void {
+    this.#each("call.interrupted", occasion, this.#server, (event) => explain(event, refusal));
+  }
+
+  rehearsed(occasion: Occasion, target: Target, rehearsal: Rehearsal): void {
+    const event = eventOf("call.rehearsed", occasion, this.#server, undefined, target);
+    this.#spool.add({
+      ...event,
+      method: target.kind === "tool" ? "tools/call" : undefined,
+      policy: rehearsal.policy,
+      rule: "rule" in rehearsal ? rehearsal.rule.name : undefined,
+      details: { ...event.details, would: rehearsal.would },
+    });
+  }
+
+  async stop(): Promise<void> {
+    this.#strangers.flush();
+  }
+
+  get #server(): ProtectedServer | undefined {
+    const { server } = this.#state;
+    return server instanceof Refusal ? undefined : server;
+  }
+
+  #each(
+    type: EventType,
+    occasion: Occasion,
+    server: ProtectedServer | undefined,
+    complete: (event: Happening, target: Target | undefined) => void,
+  ): void {
+    const { call, toolCalls, bearer } = occasion;
+    let nextToolCall = 0;
+    for (const message of call.messages.length > 0 ? call.messages : UNREAD) {
+      const target = message?.targets[0];
+      const event = eventOf(type, occasion, server, message, target);
+      complete(event, target);
+      const toolCall = message?.name === "tools/call" ? toolCalls[nextToolCall++] : undefined;
+      if (toolCall && type === "call") {
+        const template = server?.policy.tools.get(toolCall.tool)?.activity;
+        event.activity = template && activityOf(template, toolCall.args);
+        const label = server?.namedTools.has(toolCall.tool) ? toolCall.tool : OTHER_TOOL;
+        this.#metrics.countToolCall(label, event.decision === "allow" ? "allowed" : "refused");
+      }
+      if (bearer) this.#spool.add(event);
+      else this.#strangers.add(event);
+    }
+  }
+}
+
+function eventOf(
+  type: EventType,
+  { request, requestId, bearer }: Occasion,
+  server: ProtectedServer | undefined,
+  message: Message | undefined,
+  target: Target | undefined,
+): Happening {
+  const caller = bearer?.caller;
+  return {
+    time: Date.now(),
+    type,
+    subject: caller?.subject,
+    username: caller?.person?.username,
+    actor: caller?.actor,
+    client: caller?.clientId,
+    method: message ? (message.name?.slice(0, MAX_NAME) ?? "response") : request.method,
+    tool: target?.kind === "tool" ? target.name.slice(0, MAX_NAME) : undefined,
+    decision: undefined,
+    policy: undefined,
+    policyVersion: server?.document.version,
+    requestId,
+    tokenId: bearer?.claims.jti,
+    activity: undefined,
+    details: target && detailsOf(target),
+  };
+}
+
+/** A URI's user, query and fragment are its arguments, and may be secrets. */
+function detailsOf({ kind, name }: Target): Happening["details"] {
+  if (kind === "prompt") return { prompt: name.slice(0, MAX_NAME) };
+  if (kind !== "resource") return undefined;
+  const bare = name.replace(/[?#].*/s, "").replace(/^([^/]*\/\/)[^/]*@/, "$1");
+  return { resource: bare.slice(0, 2 * MAX_NAME) };
+}
+
+/** A refusal's own message may quote the request, so only a rule's is repeated. */
+function explain(event: Happening, { reason, message, details: { data, cause, scopes } }: Refusal): void {
+  const isInOwnWords = data?.rule !== undefined && reason !== "approval_required";
+  event.reason = reason;
+  event.rule = data?.rule as string | undefined;
+  event.policy = data?.policy as string | undefined;
+  event.details = {
+    ...event.details,
+    message: isInOwnWords ? message : REFUSALS[reason][2],
+    cause: reason === "not_granted" ? cause?.slice(0, 2 * MAX_NAME) : undefined,
+    neededScopes: scopes?.needed.slice(0, 8),
+    conditionFailed: data?.conditionFailed ? true : undefined,
+    approval: typeof data?.url === "string" ? data.url.split("/").at(-1) : undefined,
+  };
+}

@@ -1,0 +1,120 @@
+import { randomUUID } from "node:crypto";
+import { backoffMs, type Happening, type Logger, Outage, pause, repeat, type Service } from "@scopeward/core";
+import type { Metrics } from "../metrics.ts";
+
+const FLUSH_MS = 200;
+const LONGEST_RETRY_MS = 2000;
+/** Each is at most three bytes, and the auth server takes a body of 1 MB. */
+const BATCH_CHARACTERS = 250_000;
+const FAREWELL_MS = 3000;
+
+/** The auth server will never take this batch, however often it is sent. */
+export class BatchRejected extends Error {}
+
+export interface SpoolOptions {
+  /** Resolves once the batch is stored. */
+  send(batch: Buffer): Promise<void>;
+  limitBytes: number;
+  metrics: Pick<Metrics, "auditEvents" | "auditBuffer">;
+  log: Logger;
+}
+
+/** Holds audit events until the auth server has them. What does not fit, or is left at the end, goes to the log. */
+export class Spool implements Service {
+  readonly #options: SpoolOptions;
+  readonly #stream = randomUUID();
+  /** A batch never changes once it has a number. Bytes, so that a backlog is no work for the garbage collector. */
+  readonly #batches: { body: Buffer; count: number }[] = [];
+  readonly #outage: Outage;
+  readonly #sender: Service;
+  #lines: string[] = [];
+  #characters = 0;
+  #bytes = 0;
+  #numbered = 0;
+  #overflowed = 0;
+  #isClosed = false;
+
+  constructor(options: SpoolOptions) {
+    this.#options = options;
+    this.#outage = new Outage(options.log, "Delivering audit events");
+    let failures = 0;
+    this.#sender = repeat(async (signal) => {
+      failures = (await this.#flush(signal)) ? 0 : failures + 1;
+      if (failures > 0) return backoffMs(failures, FLUSH_MS, LONGEST_RETRY_MS);
+      return this.#batches.length > 0 ? 0 : FLUSH_MS;
+    });
+  }
+
+  add(event: Happening): void {
+    if (this.#isClosed || this.#bytes + this.#characters >= this.#options.limitBytes) {
+      this.#overflowed++;
+      this.#spill([event]);
+      return;
+    }
+    const line = JSON.stringify(event);
+    this.#lines.push(line);
+    this.#characters += line.length;
+    if (this.#characters >= BATCH_CHARACTERS) this.#seal();
+  }
+
+  async stop(): Promise<void> {
+    const deadline = AbortSignal.timeout(FAREWELL_MS);
+    await this.#sender.stop();
+    while (!deadline.aborted && this.#batches.length + this.#lines.length + this.#overflowed > 0)
+      if (!(await this.#flush(deadline))) await pause(FLUSH_MS, deadline);
+    this.#isClosed = true;
+    this.#seal();
+    for (const { body } of this.#batches.splice(0)) this.#spill(JSON.parse(body.toString()).events);
+  }
+
+  #seal(): void {
+    if (this.#lines.length === 0) return;
+    const body = Buffer.from(`{"stream":"${this.#stream}","batch":${++this.#numbered},"events":[${this.#lines}]}`);
+    this.#batches.push({ body, count: this.#lines.length });
+    this.#bytes += body.length;
+    this.#lines = [];
+    this.#characters = 0;
+  }
+
+  /** Sends the oldest batch. False if it must be sent again. */
+  async #flush(signal: AbortSignal): Promise<boolean> {
+    const { send, metrics, limitBytes } = this.#options;
+    metrics.auditBuffer.set(Math.min(1, (this.#bytes + this.#characters) / limitBytes));
+    if (this.#batches.length === 0) {
+      const count = this.#overflowed;
+      if (count > 0)
+        this.#lines.push(JSON.stringify({ time: Date.now(), type: "sidecar.overflowed", details: { count } }));
+      this.#overflowed = 0;
+      this.#seal();
+    }
+    const [batch] = this.#batches;
+    if (!batch) return true;
+    try {
+      await unless(signal, send(batch.body));
+      metrics.auditEvents.inc({ outcome: "delivered" }, batch.count);
+      this.#outage.recovered();
+    } catch (error) {
+      if (!signal.aborted) this.#outage.failed(error);
+      if (!(error instanceof BatchRejected)) return false;
+      this.#spill(JSON.parse(batch.body.toString()).events);
+    }
+    this.#batches.shift();
+    this.#bytes -= batch.body.length;
+    return true;
+  }
+
+  /** As errors, since that is the one level that no `logLevel` hides. */
+  #spill(events: Happening[]): void {
+    const { log, metrics } = this.#options;
+    for (const event of events)
+      log.error({ event: { ...event, time: new Date(event.time ?? 0) } }, "audit event not delivered");
+    metrics.auditEvents.inc({ outcome: "logged" }, events.length);
+  }
+}
+
+function unless(signal: AbortSignal, work: Promise<void>): Promise<void> {
+  return new Promise((resolve, reject) => {
+    signal.addEventListener("abort", reject);
+    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", reject));
+  });
+}
