@@ -1,4 +1,7 @@
-import type { Logger, Teardown } from "@scopeward/core";
+import { databaseUrlOf, type Logger, type Teardown } from "@scopeward/core";
+import { notariesOf } from "./audit/keys.ts";
+import { Trail } from "./audit/trail.ts";
+import { Witness } from "./audit/witness.ts";
 import { Assertions } from "./clients/assertions.ts";
 import { ClientDirectory } from "./clients/directory.ts";
 import { Documents } from "./clients/documents.ts";
@@ -26,6 +29,7 @@ import type { AuthServerSettings } from "./settings.ts";
 
 export interface Surroundings {
   db: Database;
+  slowDb: Database;
   redis: RedisConnection | undefined;
   network: Network | undefined;
   reviewServiceAccount: ServiceAccountReviewer;
@@ -39,9 +43,11 @@ export function assembleAuthority(
   surroundings: Surroundings,
   teardown: Teardown,
 ): Authority {
-  const { db, redis, network, reviewServiceAccount, metrics, log } = surroundings;
+  const { db, slowDb, redis, network, reviewServiceAccount, metrics, log } = surroundings;
   const issuer = settings.SCOPEWARD_ISSUER;
-  const masterKey = new MasterKey(settings.SCOPEWARD_MASTER_KEY);
+  const masterKey = new MasterKey(settings.SCOPEWARD_MASTER_KEY, settings.SCOPEWARD_OTHER_MASTER_KEY);
+  const [notary] = notariesOf(masterKey);
+  const trail = teardown.add(new Trail({ databaseUrl: databaseUrlOf(settings), db, notary, metrics, log }));
   const fetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_PRIVATE_HOSTS, log, network));
   const providers = providersOf(settings, masterKey);
   const marks = new ReplayMarks(redis);
@@ -51,6 +57,9 @@ export function assembleAuthority(
     sealKeyOf: (serverRef) => masterKey.derive("handles", issuer, serverRef),
     settings,
     db,
+    slowDb,
+    trail,
+    witness: new Witness({ db: slowDb, trail, masterKey, metrics, log }),
     masterKey,
     providers,
     metrics,

@@ -10,9 +10,11 @@ import {
   serve,
   serveProbes,
   startService,
+  startTracing,
   type Teardown,
 } from "@scopeward/core";
 import { assembleAuthority } from "./assembly.ts";
+import { startAuditJobs } from "./audit/jobs.ts";
 import { connect } from "./database/connection.ts";
 import { subscribe } from "./database/notifications.ts";
 import { FeedHub } from "./feed/hub.ts";
@@ -26,7 +28,8 @@ import { addPublicRoutes } from "./public-routes.ts";
 import { connectRedis } from "./redis/connection.ts";
 import type { AuthServerSettings } from "./settings.ts";
 import { type TlsServer, tlsFromFolder } from "./tls.ts";
-import { prepareDatabase, startUpkeep } from "./upkeep.ts";
+import { prepareDatabase, startResealing, startUpkeep } from "./upkeep.ts";
+import { startWebhooks } from "./webhooks/webhooks.ts";
 
 export interface AuthServer extends Service {
   port: number;
@@ -49,6 +52,8 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     const { SCOPEWARD_ISSUER: issuer, SCOPEWARD_FEED_POLL_INTERVAL: heartbeatMs, REDIS_URL: redisUrl } = settings;
     const databaseUrl = databaseUrlOf(settings);
     const log = createLogger("auth-server", settings.SCOPEWARD_LOG_LEVEL);
+    const tracing = await startTracing("scopeward-auth-server", settings, log);
+    if (tracing) teardown.add(tracing);
     const registry = createRegistry();
     const metrics = new Metrics(registry);
     const { authenticateSidecar, reviewServiceAccount } = reviewersOf(settings, options, teardown);
@@ -62,22 +67,26 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     const db = connect(databaseUrl);
     // The feed has a connection of its own, so that a flood of token requests cannot hold back a revocation.
     const feedDb = connect(databaseUrl, { size: 1 });
-    teardown.defer(() => Promise.all([db.destroy(), feedDb.destroy()]));
+    const slowDb = connect(databaseUrl, { size: 4, timeoutMs: 15_000 });
+    teardown.defer(() => Promise.all([db, feedDb, slowDb].map((pool) => pool.destroy())));
     const mirror = new Mirror(feedDb);
     const authority = assembleAuthority(
       settings,
-      { db, redis, network: options.network, reviewServiceAccount, metrics, log },
+      { db, slowDb, redis, network: options.network, reviewServiceAccount, metrics, log },
       teardown,
     );
-    const { keys, sealKeyOf } = authority;
+    const { keys, masterKey, sealKeyOf } = authority;
     const upkeep = { databaseUrl, db, keys, mirror, log };
     await prepareDatabase(upkeep, options.signal ?? new AbortController().signal);
     teardown.add(startUpkeep(upkeep));
+    if (masterKey.isRotating) teardown.add(startResealing(upkeep, masterKey));
+    startWebhooks(authority, Date.now(), log, teardown);
+    startAuditJobs(authority, log, teardown);
 
     const hub = new FeedHub({ issuer, heartbeatMs, sealKeyOf, mirror, gauge: metrics.feeds, log });
     teardown.add(subscribe(databaseUrl, "scopeward_feed", log, () => void hub.wake()));
     teardown.add(repeat(() => hub.poll().then(() => heartbeatMs)));
-    const feedApp = createApp(log, metrics, { serverFactory: feedTls?.create });
+    const feedApp = createApp(log, metrics, { serverFactory: feedTls?.create, tracing });
     addFeedRoutes(feedApp, authority, hub, authenticateSidecar);
     const feed = teardown.add(await serve(feedApp, settings.SCOPEWARD_FEED_LISTEN, "the feed"));
     teardown.defer(() => hub.dismissAll());
@@ -99,6 +108,7 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
       serverFactory: publicTls?.create,
       trustedProxies: settings.SCOPEWARD_TRUSTED_PROXIES,
       isHttps: issuer.startsWith("https:"),
+      tracing,
     });
     addPublicRoutes(app, authority);
     app.get("/health", async (_request, reply) => {

@@ -1,6 +1,5 @@
 import { randomUUID } from "node:crypto";
-import type { IncomingMessage } from "node:http";
-import { type Logger, messageOf } from "@scopeward/core";
+import { AUDIT_ROUTE, FEED_ROUTE, givenRequestId, type Logger, messageOf, type Tracing } from "@scopeward/core";
 import {
   type FastifyBaseLogger,
   type FastifyError,
@@ -17,6 +16,8 @@ import { OAuthError } from "./oauth/errors.ts";
 import { FORM_TYPE } from "./oauth/form.ts";
 
 const BODY_LIMIT = 1_000_000;
+/** They come all the time, and no one waits for them. */
+const UNTRACED = ["/health", FEED_ROUTE, AUDIT_ROUTE];
 
 /** There is no Cross-Origin-Opener-Policy: it would cut a client's sign-in window off from the page that opened it. */
 const EVERY_ANSWER = {
@@ -33,6 +34,7 @@ export interface AppOptions {
   /** Whose `X-Forwarded-For` is believed. */
   trustedProxies?: string[];
   isHttps?: boolean;
+  tracing?: Tracing;
 }
 
 export function bearerOf(request: FastifyRequest): string | undefined {
@@ -56,6 +58,10 @@ export function parseInput<S extends z.ZodType>(schema: S, input: unknown): z.ou
   throw new OAuthError("invalid_request", `The request is wrong: ${faults.join("; ")}.`);
 }
 
+export function parseQuery<S extends z.ZodType>(schema: S, request: FastifyRequest): z.output<S> {
+  return parseInput(schema, Object.fromEntries(queryOf(request)));
+}
+
 /** A listener that counts its answers, lets nothing be cached or framed, and words every failure as OAuth does. */
 export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {}): FastifyInstance {
   const { serverFactory, trustedProxies, isHttps } = options;
@@ -70,7 +76,7 @@ export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {
   const app = fastify({
     loggerInstance: log as FastifyBaseLogger,
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: "requestId" }),
-    genReqId: requestIdOf,
+    genReqId: ({ headers }) => givenRequestId(headers["x-request-id"]) ?? randomUUID(),
     bodyLimit: BODY_LIMIT,
     requestTimeout: 30_000,
     routerOptions: { maxParamLength: 253 },
@@ -80,6 +86,7 @@ export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {
     ...(serverFactory && { serverFactory }),
   });
   addBodyParsers(app);
+  if (options.tracing) addSpans(app, options.tracing);
   app.addHook("onRequest", (request, reply, done) => {
     reply.headers(headers).header("x-request-id", request.id);
     done();
@@ -105,9 +112,24 @@ function addBodyParsers(app: FastifyInstance): void {
   );
 }
 
-function requestIdOf({ headers }: IncomingMessage): string {
-  const given = String(headers["x-request-id"] ?? "");
-  return /^[\w.:=-]{1,128}$/.test(given) ? given : randomUUID();
+/** A span has the route and never the URL, whose parts may be secrets. */
+function addSpans(app: FastifyInstance, tracing: Tracing): void {
+  app.addHook("onRequest", (request, { raw }, done) => {
+    const route = routeOf(request);
+    if (!UNTRACED.includes(route)) {
+      const span = tracing.start(request.headers);
+      raw.once("close", () => {
+        const attributes = {
+          "http.request.method": request.method,
+          "http.route": route,
+          "http.response.status_code": raw.statusCode,
+          "scopeward.request_id": request.id,
+        };
+        span.end(`${request.method} ${route}`, attributes, raw.statusCode >= 500 ? String(raw.statusCode) : undefined);
+      });
+    }
+    done();
+  });
 }
 
 function routeOf(request: FastifyRequest): string {

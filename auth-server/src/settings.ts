@@ -1,8 +1,9 @@
-import { isLoopbackHost, SIGNING_ALGORITHMS, setting } from "@scopeward/core";
+import { isLoopbackHost, SIGNING_ALGORITHMS, setting, tracingSettings } from "@scopeward/core";
 import { z } from "zod";
 import { limitSettings } from "./limits/settings.ts";
 import { peopleSettings } from "./people/settings.ts";
 import { redisUrl } from "./redis/url.ts";
+import { webhookSettings } from "./webhooks/settings.ts";
 
 const SERVICE_ACCOUNT = "/var/run/secrets/kubernetes.io/serviceaccount";
 const longSecret = z.string().min(32, "must be at least 32 characters: try `openssl rand -base64 32`");
@@ -19,10 +20,22 @@ export const authServerSettings = z
     SCOPEWARD_MASTER_KEY: longSecret.describe(
       "32 or more random characters that protect the signing keys, refresh tokens and sign-ins.",
     ),
+    SCOPEWARD_OTHER_MASTER_KEY: longSecret
+      .optional()
+      .describe("During a rotation, the next master key and then the former. It opens, and seals nothing."),
     SCOPEWARD_ADMIN_KEYS: setting.list
       .pipe(z.array(longSecret))
       .optional()
       .describe("Keys for the admin API, or `sha256:<hex>` of each, separated by commas. With none it is off."),
+    SCOPEWARD_ADMIN_GROUPS: z
+      .string()
+      .transform((text) => text.split(/[,\r\n]/).flatMap((group) => group.trim() || []))
+      .optional()
+      .describe("The groups whose people may use the console, separated by commas. With none it is closed to all."),
+    SCOPEWARD_AUDIT_RETENTION: setting.duration
+      .prefault("2160h")
+      .describe("How long audit events are kept. They go a day at a time, so up to a day later."),
+    ...webhookSettings,
     ...peopleSettings,
     ...limitSettings,
     SCOPEWARD_LISTEN: setting.address.prefault(":8080").describe("The public listener."),
@@ -55,6 +68,7 @@ export const authServerSettings = z
       .string()
       .default(`${SERVICE_ACCOUNT}/token`)
       .describe("A token that may create TokenReviews."),
+    ...tracingSettings.shape,
     SCOPEWARD_SHUTDOWN_DELAY: setting.shutdownDelay,
     SCOPEWARD_LOG_LEVEL: setting.logLevel,
   })

@@ -4,9 +4,12 @@ import { purgeExpired } from "./database/purge.ts";
 import type { Database } from "./database/tables.ts";
 import type { Mirror } from "./feed/mirror.ts";
 import type { KeyRing } from "./keys/key-ring.ts";
+import type { MasterKey } from "./keys/master-key.ts";
+import { resealAll } from "./keys/resealing.ts";
 
 const UPKEEP_MS = 1000;
 const PURGE_MS = 10 * 60_000;
+const RESEAL_MS = 10_000;
 const START_ATTEMPTS = 30;
 /** Postgres is not there yet, or is still starting. Any other failure will not mend itself. */
 const NOT_UP_YET = /^(ECONN|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|ETIMEDOUT|57P03)|timeout|terminated/;
@@ -61,5 +64,23 @@ export function startUpkeep(upkeep: Upkeep): Service {
       outage.failed(error);
     }
     return UPKEEP_MS;
+  });
+}
+
+/** While there is another master key. It goes on, since replicas that have not yet changed over seal with that one. */
+export function startResealing({ db, log }: Upkeep, masterKey: MasterKey): Service {
+  const outage = new Outage(log, "Sealing under the current master key");
+  let wasDone = false;
+  return repeat(async () => {
+    try {
+      const resealed = await resealAll(db, masterKey);
+      if (resealed > 0) log.info({ resealed }, "sealed under the current master key");
+      else if (!wasDone) log.info("nothing is sealed under SCOPEWARD_OTHER_MASTER_KEY");
+      wasDone = resealed === 0;
+      outage.recovered();
+    } catch (error) {
+      outage.failed(error);
+    }
+    return RESEAL_MS;
   });
 }

@@ -3,7 +3,7 @@ import { type RawBuilder, sql } from "kysely";
 import { z } from "zod";
 import { revokeClientTokens } from "../catalog/clients.ts";
 import { subjectsOfDelegations } from "../grants/listing.ts";
-import { type GrantFilter, revokeGrants } from "../grants/revocation.ts";
+import { type GrantFilter, type Revoker, revokeGrants } from "../grants/revocation.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 
@@ -24,6 +24,7 @@ export type Selection = z.output<typeof selection>;
 
 interface Selected extends GrantFilter {
   clientRef?: string;
+  serverRef?: string;
   /** The subjects of the server's grants. */
   granted?: string[];
 }
@@ -65,7 +66,7 @@ export async function resolveSelection(
     const row = oneOf(rows, server, audience);
     if (!row && !(await isInGrants("audience", audience)))
       throw unknown(`${server} is no MCPToolServer's URL or name.`);
-    Object.assign(selected, { audience: row?.id ?? audience, granted: row?.subjects });
+    Object.assign(selected, { audience: row?.id ?? audience, granted: row?.subjects, serverRef: row?.ref });
   }
   return selected;
 }
@@ -92,14 +93,19 @@ function unknown(message: string): OAuthError {
 export async function revokeSelection(
   authority: Authority,
   chosen: Selection,
+  by: Revoker,
 ): Promise<{ grants: number; clients: number }> {
   const selected = await resolveSelection(authority, chosen);
   const { id, subjects, clientId, audience } = selected;
   if (subjects && !id && !clientId && !audience)
-    return { grants: await authority.people.signOutEverywhere(subjects, "by_admin"), clients: 0 };
+    return { grants: await authority.people.signOutEverywhere(subjects, "by_admin", by), clients: 0 };
   return authority.db.transaction().execute(async (transaction) => ({
-    clients: await revokeClientTokens(transaction, id || subjects ? [] : clientsIn(selected), audience ?? null),
-    grants: await revokeGrants(transaction, selected, "by_admin"),
+    clients: await revokeClientTokens(transaction, id || subjects ? [] : clientsIn(selected), audience ?? null, {
+      ...by,
+      reason: "by_admin",
+      server: selected.serverRef,
+    }),
+    grants: await revokeGrants(transaction, selected, "by_admin", by),
   }));
 }
 

@@ -1,10 +1,19 @@
-import { type ApprovalAnswer, type ApprovalRequest, canonicalJson } from "@scopeward/core";
+import {
+  type ApprovalAnswer,
+  type ApprovalRequest,
+  activityOf,
+  canonicalJson,
+  type Happening,
+  parseExactly,
+} from "@scopeward/core";
 import type { Selectable } from "kysely";
+import { announce } from "../audit/outbox.ts";
 import { generateSecret } from "../catalog/secret-hash.ts";
 import { fromNow, NOW } from "../database/clock.ts";
 import { lock } from "../database/connection.ts";
 import type { Database, Tables } from "../database/tables.ts";
 import type { Authority } from "../oauth/authority.ts";
+import type { Resource } from "../oauth/resources.ts";
 
 const PENDING_MS = 60 * 60_000;
 export const MAX_PENDING = 10;
@@ -24,7 +33,8 @@ export async function requestApproval(
 ): Promise<ApprovalAnswer> {
   const { db, masterKey, metrics } = authority;
   const { subject, requirements } = request;
-  const fingerprint = masterKey.derive("approval", canonicalJson(JSON.parse(JSON.stringify(request))));
+  const fingerprints = masterKey.deriveWithEach("approval", canonicalJson(JSON.parse(JSON.stringify(request))));
+  const resource = await authority.resources.byRef(serverRef);
   const id = await db.transaction().execute(async (transaction) => {
     await lock(transaction, `approvals:${serverRef}:${subject}`);
     const live = await transaction
@@ -34,18 +44,25 @@ export async function requestApproval(
       .where("expires_at", ">", NOW)
       .where("state", "!=", "spent")
       .execute();
-    const same = live.find((row) => row.fingerprint === fingerprint);
+    const same = live.find((row) => fingerprints.includes(row.fingerprint));
     if (same || live.filter(({ state }) => state === "pending").length >= MAX_PENDING) return same?.id;
     const made = generateSecret();
+    const approvers = [...new Set(requirements.flatMap((one) => one.approvers ?? itself(subject)))];
+    const details = { approval: made, url: `${authority.issuer}/approvals/${made}`, approvers };
+    await announce(transaction, {
+      type: "approval.requested",
+      ...aboutApproval(serverRef, request, resource),
+      details,
+    });
     await transaction
       .insertInto("approvals")
       .values({
         id: made,
         server_ref: serverRef,
         subject,
-        fingerprint,
+        fingerprint: fingerprints[0],
         sealed_request: masterKey.seal(JSON.stringify(request), `approval ${made}`),
-        approvers: [...new Set(requirements.flatMap(({ approvers }) => approvers ?? itself(subject)))],
+        approvers,
         expires_at: fromNow(PENDING_MS),
       })
       .execute();
@@ -70,4 +87,27 @@ export async function claimApproval(db: Database, serverRef: string, id: string)
 
 export function requestIn({ masterKey }: Authority, { id, sealed_request }: ApprovalRow): ApprovalRequest {
   return JSON.parse(masterKey.open(sealed_request, `approval ${id}`));
+}
+
+/** All that may be told of a call to those who are not its approvers. */
+export function aboutApproval(
+  server: string,
+  request: ApprovalRequest,
+  resource: Resource | undefined,
+): Partial<Happening> {
+  const { subject, username, actor, clientId: client, tool, requirements } = request;
+  const template = resource?.policy.tools.get(tool)?.activity;
+  return {
+    server,
+    subject,
+    username,
+    actor,
+    client,
+    method: "tools/call",
+    tool,
+    rule: requirements[0]?.rule,
+    policy: requirements[0]?.policy,
+    policyVersion: resource?.version,
+    activity: template && activityOf(template, parseExactly(request.arguments)),
+  };
 }

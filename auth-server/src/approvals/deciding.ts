@@ -1,5 +1,6 @@
 import { type ApprovalRequest, subjectsOf } from "@scopeward/core";
 import { sql } from "kysely";
+import { announce } from "../audit/outbox.ts";
 import { looksGenerated } from "../catalog/secret-hash.ts";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Database } from "../database/tables.ts";
@@ -7,7 +8,7 @@ import { ownSubjectsOf } from "../delegation/vouched.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import type { Person } from "../people/people.ts";
-import { type ApprovalRow, itself, requestIn } from "./approvals.ts";
+import { type ApprovalRow, aboutApproval, itself, requestIn } from "./approvals.ts";
 
 /** How long a yes can be spent, and how long a no keeps the same call from being asked about again. */
 const DECIDED_MS = 15 * 60_000;
@@ -90,7 +91,9 @@ export async function decideApproval(
   person: Person,
   id: string,
   isYes: boolean,
+  requestId: string,
 ): Promise<Standing> {
+  const resource = await authority.resources.byRef((await findStanding(authority, person, id)).row.server_ref);
   await authority.db.transaction().execute(async (transaction) => {
     const { row, request, answerable } = await findStanding(authority, person, id, transaction);
     if (row.state !== "pending" || !row.is_live)
@@ -111,6 +114,18 @@ export async function decideApproval(
       .set({ decisions: JSON.stringify(decisions), ...outcome })
       .where("id", "=", id)
       .execute();
+    const { rule, policy } = request.requirements[answerable[0] ?? 0] ?? {};
+    await announce(transaction, {
+      type: "approval.decided",
+      ...aboutApproval(row.server_ref, request, resource),
+      actor: person.subject,
+      decision: isYes ? "allow" : "deny",
+      reason: isYes ? undefined : "approval_denied",
+      rule,
+      policy,
+      requestId,
+      details: { approval: id, approver: decisions.at(-1)?.name, state: outcome ? outcome.state : "pending" },
+    });
   });
   authority.metrics.approvals.inc({ event: isYes ? "approved" : "denied" });
   return findStanding(authority, person, id);

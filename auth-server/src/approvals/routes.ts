@@ -40,7 +40,7 @@ async function decide(
   id: string,
   isYes: boolean,
 ): Promise<ApprovalView> {
-  const standing = await decideApproval(authority, person, id, isYes);
+  const standing = await decideApproval(authority, person, id, isYes, reply.request.id);
   const { subject, clientId, tool } = standing.request;
   const facts = { approval: id, approver: person.subject, server: standing.row.server_ref, subject, clientId, tool };
   reply.request.log.info(facts, isYes ? "a call was approved" : "a call was denied");

@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
+import { announce } from "../audit/outbox.ts";
 import type { Client } from "../clients/client.ts";
 import { settleDeviceCode } from "../devices/codes.ts";
 import { type Consent, createGrant } from "../grants/grants.ts";
@@ -102,7 +103,7 @@ async function ask(step: Step): Promise<FastifyReply> {
   const { SCOPEWARD_CONSENT_URL: ownPage } = authority.settings;
   if (pending.decision && pending.subject === offer.person.subject)
     return answer(step, consentOf(offer, pending.decision.scopes));
-  if (await isRemembered(authority, offer)) return answer(step, consentOf(offer, [...offer.scopes]));
+  if (await isRemembered(authority, offer)) return answer(step, consentOf(offer, [...offer.scopes]), true);
   if (!ownPage || offer.scopes.size === 0) return show(step);
   const url = new URL(ownPage);
   url.searchParams.set("id", await issueTicket(authority.db, pending, offer.person.subject));
@@ -135,13 +136,31 @@ function show({ authority, visit, pending, offer }: Step, { isNothingTicked = fa
 }
 
 /** 303, because after a 307 the browser would post the form again, to the client. */
-async function answer({ authority, visit, pending, offer }: Step, consent: Consent | undefined): Promise<FastifyReply> {
+async function answer(
+  { authority, visit, pending, offer }: Step,
+  consent: Consent | undefined,
+  remembered?: true,
+): Promise<FastifyReply> {
   const { request } = pending;
   const code = await authority.db.transaction().execute(async (transaction) => {
     if (!(await closePending(transaction, pending))) throw noLongerOpen();
     if (request.device && !(await settleDeviceCode(transaction, request.device.hash, consent !== undefined)))
       throw noLongerOpen();
-    return consent && createGrant(transaction, consent, request);
+    const grant = consent && (await createGrant(transaction, consent, request));
+    await announce(transaction, {
+      type: "consent",
+      server: offer.resource?.ref,
+      subject: offer.person.subject,
+      username: offer.person.username,
+      client: request.clientId,
+      method: request.device ? "device_code" : "authorization_code",
+      decision: grant ? "allow" : "deny",
+      reason: grant ? undefined : offer.scopes.size > 0 ? "declined" : "not_granted",
+      policyVersion: offer.resource?.version,
+      requestId: visit.reply.request.id,
+      details: { clientName: offer.client.name, scopes: consent?.scopes, grant: grant?.id, remembered },
+    });
+    return grant?.code;
   });
   const facts = { subject: offer.person.subject, clientId: request.clientId, server: offer.resource?.audience };
   visit.reply.request.log.info({ ...facts, scopes: consent?.scopes }, code ? "consent given" : "consent refused");

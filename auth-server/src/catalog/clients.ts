@@ -1,11 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
-import { clientRevocationId } from "@scopeward/core";
+import { clientRevocationId, clientSubject, type Happening } from "@scopeward/core";
 import { durationMs, MAX_TOKEN_LIFETIME } from "@scopeward/crds";
 import { type Selectable, sql, type Transaction } from "kysely";
+import { announce } from "../audit/outbox.ts";
 import { lock } from "../database/connection.ts";
 import type { AcceptedSecret, ClientProfile, Database, Tables } from "../database/tables.ts";
 import { revokeExchanged, revokeGrants } from "../grants/revocation.ts";
 import { revoke } from "../oauth/revocations.ts";
+import { changedParts } from "./changes.ts";
 import { type Claim, mustYieldTo, type Origin } from "./claim.ts";
 
 export interface ClientEntry extends Origin {
@@ -68,8 +70,9 @@ async function write(transaction: Transaction<Tables>, entry: ClientEntry, store
     profile: JSON.parse(JSON.stringify(entry.profile)),
   };
   if (stored && isDeepStrictEqual({ ...stored }, next)) return;
+  await announce(transaction, ...clientChanges(stored, next));
   if (stored && outdatesTokens(stored, next)) {
-    next.epoch = await revokeTokens(transaction, entry.ref, stored.epoch);
+    next.epoch = await revokeTokens(transaction, stored, { reason: "client_changed" });
     await revokeExchanged(transaction, { clientId: stored.client_id });
   }
   if (stored && (stored.uid !== next.uid || stored.client_id !== next.client_id))
@@ -80,6 +83,25 @@ async function write(transaction: Transaction<Tables>, entry: ClientEntry, store
     .values(row)
     .onConflict((conflict) => conflict.column("ref").doUpdateSet(row))
     .execute();
+}
+
+/** A secret is told of only as changed, and one that runs out at the end of its overlap is no change. */
+function clientChanges(stored: Stored | undefined, next: Stored): Happening[] {
+  const partsOf = (row: Stored): Record<string, unknown> => ({
+    uid: row.uid,
+    clientId: row.client_id,
+    grantTypes: row.grant_types,
+    scopes: row.ceiling ?? undefined,
+    ...row.profile,
+  });
+  const secretOf = ({ secrets }: Stored): string[] => secrets.flatMap(({ hash, expiresAt }) => (expiresAt ? [] : hash));
+  const event = { client: next.client_id, details: { resource: next.ref, ...partsOf(next) } };
+  if (!stored) return [{ ...event, type: "client.registered" }];
+  const changed = changedParts(
+    { ...partsOf(stored), secret: secretOf(stored) },
+    { ...partsOf(next), secret: secretOf(next) },
+  );
+  return changed.length > 0 ? [{ ...event, type: "client.changed", details: { changed, ...event.details } }] : [];
 }
 
 function overlapping({ uid, secrets, overlapMs }: ClientEntry, stored: Stored | undefined): AcceptedSecret[] {
@@ -122,10 +144,11 @@ async function deleteClient(transaction: Transaction<Tables>, ref: string): Prom
   const deleted = await transaction
     .deleteFrom("clients")
     .where("ref", "=", ref)
-    .returning(["client_id", "epoch"])
+    .returning(["ref", "client_id", "epoch"])
     .executeTakeFirst();
   if (!deleted) return;
-  await revokeTokens(transaction, ref, deleted.epoch);
+  await announce(transaction, { type: "client.removed", client: deleted.client_id, details: { resource: ref } });
+  await revokeTokens(transaction, deleted, { reason: "client_removed" });
   await revokeGrants(transaction, { clientId: deleted.client_id }, "client_removed");
 }
 
@@ -134,12 +157,16 @@ export async function revokeClientTokens(
   transaction: Transaction<Tables>,
   refs: string[],
   audience: string | null,
+  why: Pick<Happening, "reason" | "server" | "actor" | "requestId">,
 ): Promise<number> {
-  const query = transaction.selectFrom("clients").select(["ref", "epoch"]).where(sql<boolean>`ref = any(${refs})`);
+  const query = transaction
+    .selectFrom("clients")
+    .select(["ref", "client_id", "epoch"])
+    .where(sql<boolean>`ref = any(${refs})`);
   const rows = await query.orderBy("ref").forUpdate().execute();
-  for (const { ref, epoch } of rows) {
-    const next = await revokeTokens(transaction, ref, epoch, audience);
-    await transaction.updateTable("clients").set({ epoch: next }).where("ref", "=", ref).execute();
+  for (const row of rows) {
+    const next = await revokeTokens(transaction, row, why, audience);
+    await transaction.updateTable("clients").set({ epoch: next }).where("ref", "=", row.ref).execute();
   }
   return rows.length;
 }
@@ -150,7 +177,13 @@ async function epochAfter(db: Database, epoch: string): Promise<string> {
 }
 
 /** Revokes all that the client has been issued, and resolves to the epoch of the tokens that follow. */
-async function revokeTokens(db: Database, ref: string, epoch: string, audience: string | null = null): Promise<string> {
+async function revokeTokens(
+  db: Database,
+  { ref, client_id: client, epoch }: Pick<Stored, "ref" | "client_id" | "epoch">,
+  why: Partial<Happening>,
+  audience: string | null = null,
+): Promise<string> {
+  await announce(db, { ...why, type: "token.revoked", subject: clientSubject(ref), client });
   const next = await epochAfter(db, epoch);
   const lastExpiry = new Date(Date.now() + durationMs(MAX_TOKEN_LIFETIME));
   await revoke(db, { id: clientRevocationId(ref, Number(next)), audience, lastExpiry });

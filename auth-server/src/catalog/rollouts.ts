@@ -33,8 +33,10 @@ export async function recordReport(
   serverRef: string,
   podUid: string,
   report: SidecarReport,
+  podName?: string,
 ): Promise<void> {
   const row = {
+    pod_name: podName ?? null,
     policy_version: report.policyVersion,
     binding: report.binding ?? null,
     reads_opaque_tokens: report.readsOpaqueTokens ?? false,
@@ -48,9 +50,9 @@ export async function recordReport(
         .columns(["server_ref", "pod_uid"])
         .doUpdateSet({ ...row, reported_at: sql`now()` })
         .where(
-          sql`(sidecar_reports.policy_version, sidecar_reports.binding, sidecar_reports.reads_opaque_tokens, sidecar_reports.changed_tools)`,
+          sql`(sidecar_reports.policy_version, sidecar_reports.binding, sidecar_reports.reads_opaque_tokens, sidecar_reports.changed_tools, sidecar_reports.pod_name)`,
           "is distinct from",
-          sql`(excluded.policy_version, excluded.binding, excluded.reads_opaque_tokens, excluded.changed_tools)`,
+          sql`(excluded.policy_version, excluded.binding, excluded.reads_opaque_tokens, excluded.changed_tools, excluded.pod_name)`,
         ),
     )
     .execute();

@@ -1,9 +1,13 @@
 import { audienceOf, type ServerDocument } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
-import { lock } from "../database/connection.ts";
+import { announce } from "../audit/outbox.ts";
+import { atomically, lock } from "../database/connection.ts";
 import type { Database, ServerProfile } from "../database/tables.ts";
+import { serverChanges } from "./changes.ts";
 import { type Claim, mustYieldTo, type Origin } from "./claim.ts";
+
+const STATE = ["uid", "document", "profile", "token_lifetime_seconds"] as const;
 
 export interface ServerEntry extends Origin {
   document: ServerDocument;
@@ -45,18 +49,29 @@ export async function putServer(db: Database, entry: ServerEntry): Promise<Claim
       return { held: false, holder: holder.ref };
     }
     if (holder) await removeServer(transaction, holder.ref);
-    await transaction
+    const before = await transaction
+      .selectFrom("servers")
+      .select(STATE)
+      .where("ref", "=", ref)
+      .forUpdate()
+      .executeTakeFirst();
+    const after = await transaction
       .insertInto("servers")
       .values({ ref, ...row })
       .onConflict((conflict) =>
         conflict.column("ref").doUpdateSet(row).where(contentOf("servers"), "is distinct from", contentOf("excluded")),
       )
-      .execute();
+      .returning(STATE)
+      .executeTakeFirst();
+    if (after) await announce(transaction, ...serverChanges(ref, before, after));
     return { held: true };
   });
 }
 
-export async function removeServer(db: Database, ref: string): Promise<void> {
-  await db.deleteFrom("servers").where("ref", "=", ref).execute();
-  await db.deleteFrom("sidecar_reports").where("server_ref", "=", ref).execute();
+export function removeServer(db: Database, ref: string): Promise<void> {
+  return atomically(db, async (transaction) => {
+    const before = await transaction.deleteFrom("servers").where("ref", "=", ref).returning(STATE).executeTakeFirst();
+    await transaction.deleteFrom("sidecar_reports").where("server_ref", "=", ref).execute();
+    await announce(transaction, ...serverChanges(ref, before));
+  });
 }

@@ -69,7 +69,7 @@ export class Registrations {
     const { client_id: clientId, client_secret: secret } = body as Record<string, unknown>;
     if (clientId !== before.client_id)
       throw new OAuthError("invalid_client_metadata", "client_id must be this client's.");
-    if (secret && secret !== this.#secretOf(token))
+    if (secret && hashGeneratedSecret(String(secret)) !== before.secret_hash)
       throw new OAuthError("invalid_client_metadata", "A client cannot choose its client_secret.");
     const row = await this.#db
       .updateTable("outside_clients")
@@ -90,10 +90,12 @@ export class Registrations {
   /** No field is null or empty: the SDKs refuse such an answer. */
   describe({ row, token }: Registration): object {
     const { name, redirectUris, grantTypes, methods, keys } = row.metadata;
+    // After a rotation of the master key it still works, and can no longer be told.
+    const secret = this.#secretsOf(token).find((one) => hashGeneratedSecret(one) === row.secret_hash);
     return {
       client_id: row.client_id,
       client_id_issued_at: Math.floor(row.created_at.getTime() / 1000),
-      ...(row.secret_hash && { client_secret: this.#secretOf(token), client_secret_expires_at: 0 }),
+      ...(secret && { client_secret: secret, client_secret_expires_at: 0 }),
       client_name: name,
       redirect_uris: redirectUris,
       grant_types: grantTypes.map((type) => GRANT_TYPES[type]),
@@ -135,13 +137,13 @@ export class Registrations {
     const hasSecret = metadata.methods[0]?.startsWith("client_secret_");
     return {
       metadata: JSON.stringify(metadata),
-      secret_hash: hasSecret ? hashGeneratedSecret(this.#secretOf(token)) : null,
+      secret_hash: hasSecret ? hashGeneratedSecret(this.#secretsOf(token)[0]) : null,
     };
   }
 
   /** RFC 7592 has every answer repeat the secret. Worked out from the token, it need not be stored. */
-  #secretOf(token: string): string {
-    return this.#masterKey.derive("client secret", token);
+  #secretsOf(token: string): [string, ...string[]] {
+    return this.#masterKey.deriveWithEach("client secret", token);
   }
 
   async #read(clientId: string): Promise<Row | undefined> {

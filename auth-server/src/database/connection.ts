@@ -10,7 +10,11 @@ export interface PoolOptions {
   timeoutMs?: number;
 }
 
-export function connect(url: string, { size = 10, timeoutMs = 5000 }: PoolOptions = {}): Database {
+export function connect(url: string, options?: PoolOptions): Database {
+  return new Kysely<Tables>({ dialect: new PostgresDialect({ pool: createPool(url, options) }) });
+}
+
+export function createPool(url: string, { size = 10, timeoutMs = 5000 }: PoolOptions = {}): pg.Pool {
   const pool = new pg.Pool({
     connectionString: url,
     max: size,
@@ -31,11 +35,14 @@ export function connect(url: string, { size = 10, timeoutMs = 5000 }: PoolOption
     );
   });
   pool.on("release", (_error, client) => clearTimeout(deadlines.get(client)));
-
-  return new Kysely<Tables>({ dialect: new PostgresDialect({ pool }) });
+  return pool;
 }
 
 /** Takes an advisory lock until the transaction ends. */
 export async function lock(transaction: Database, name: string): Promise<void> {
   await sql`select pg_advisory_xact_lock(hashtextextended(${`scopeward:${name}`}, 0))`.execute(transaction);
+}
+
+export function atomically<T>(db: Database, work: (transaction: Database) => Promise<T>): Promise<T> {
+  return db.isTransaction ? work(db) : db.transaction().execute(work);
 }

@@ -5,6 +5,7 @@ import { initial } from "./migrations/0001-initial.ts";
 import { people } from "./migrations/0002-people.ts";
 import { agents } from "./migrations/0003-agents.ts";
 import { guardrails } from "./migrations/0004-guardrails.ts";
+import { audit } from "./migrations/0005-audit.ts";
 
 /**
  * Forward only, and a released one is never edited. Each must be safe to run twice, since emptying every table also
@@ -15,6 +16,7 @@ const MIGRATIONS: Record<string, string> = {
   "0002-people": people,
   "0003-agents": agents,
   "0004-guardrails": guardrails,
+  "0005-audit": audit,
 };
 
 const MIGRATION_TIMEOUT_MS = 30 * 60_000;

@@ -130,9 +130,13 @@ interface Anomalies {
   raised_at: Generated<Date>;
   kind: string;
   subject: string | null;
+  username: string | null;
   client_id: string | null;
   audience: string | null;
   evidence: JSONColumnType<object>;
+  /** For those that go on for a while: whose it is, and when it was last seen. */
+  caller: string | null;
+  seen_at: Date | null;
 }
 
 export interface PeopleTables {

@@ -21,6 +21,11 @@ const SPENT: [keyof Tables, RawBuilder<unknown>][] = [
       and not exists (select from grants where grants.subject = people.subject)`,
   ],
   ["anomalies", sql`raised_at < now() - interval '90 days'`],
+  ["audit_streams", sql`seen_at < now() - interval '30 days'`],
+  ["caller_slots", sql`touched_at < now() - interval '1 day'`],
+  ["caller_days", sql`day < now() - interval '29 days'`],
+  ["traffic", sql`hour < now() - interval '31 days'`],
+  ["webhook_deliveries", sql`expires_at < now()`],
 ];
 
 /** Deletes a batch of what has expired, and says whether more may be left. Replicas skip each other's rows. */

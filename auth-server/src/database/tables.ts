@@ -1,6 +1,7 @@
 import type { PublicKey, ServerDocument, SigningAlgorithm, UpstreamBinding } from "@scopeward/core";
 import type { JwksSpec, TrustedIssuerSpec } from "@scopeward/crds";
 import type { ColumnType, Generated, JSONColumnType, Kysely } from "kysely";
+import type { AuditTables } from "./audit-tables.ts";
 import type { PeopleTables } from "./people-tables.ts";
 
 /** Postgres' own column: it changes whenever the row is written, whoever writes it. */
@@ -84,6 +85,7 @@ interface Revocations {
 interface SidecarReports {
   server_ref: string;
   pod_uid: string;
+  pod_name: string | null;
   policy_version: string;
   binding: UpstreamBinding | null;
   reads_opaque_tokens: boolean;
@@ -117,7 +119,7 @@ export interface ApprovalDecision {
   answers: number[];
 }
 
-export interface Tables extends PeopleTables {
+export interface Tables extends PeopleTables, AuditTables {
   approvals: Approvals;
   servers: Servers;
   clients: Clients;

@@ -3,7 +3,7 @@ import { DURATION_PATTERN, durationMs } from "@scopeward/crds";
 import type { FastifyInstance } from "fastify";
 import { z } from "zod";
 import { parseInput } from "../http.ts";
-import { signAccessToken } from "../oauth/access-tokens.ts";
+import { recordIssuance, signAccessToken } from "../oauth/access-tokens.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { answerClient, type ClientRequest } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
@@ -87,7 +87,7 @@ async function mint(authority: Authority, { client, isAuthenticated, reply }: Cl
     );
   const token = await signAccessToken(authority, holder, resource, chooseWithin(granted, asked.scopes ?? [], resource));
   const grant = await recordDelegation(authority.db, "minted", holder, resource, token);
-  authority.metrics.tokensIssued.inc({ grant_type: "delegation" });
+  await recordIssuance(authority, token.response, "delegation", reply.request);
   const facts = {
     subject: person.subject,
     clientId: client.clientId,

@@ -56,7 +56,7 @@ export function findByUserCode(
   const query = db
     .selectFrom("device_codes")
     .selectAll()
-    .where("user_code_hash", "=", masterKey.derive("user code", userCode));
+    .where("user_code_hash", "in", masterKey.deriveWithEach("user code", userCode));
   return query.where("is_denied", "=", false).where("expires_at", ">", NOW).executeTakeFirst();
 }
 

@@ -1,5 +1,6 @@
 import {
   APPROVALS_ROUTE,
+  AUDIT_ROUTE,
   approvalRequest,
   CLAIM_ROUTE,
   FEED_ROUTE,
@@ -14,6 +15,7 @@ import { type Named, objectName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { z } from "zod";
 import { claimApproval, requestApproval } from "../approvals/approvals.ts";
+import { takeBatch } from "../audit/intake.ts";
 import { recordReport } from "../catalog/rollouts.ts";
 import { bearerOf, jsonOf, parseInput } from "../http.ts";
 import type { Authority } from "../oauth/authority.ts";
@@ -26,6 +28,7 @@ import type { FeedHub } from "./hub.ts";
 export interface SidecarIdentity {
   namespace: string;
   podUid: string;
+  podName?: string;
 }
 
 /** Resolves to whom a credential belongs. It throws an OAuthError for a bad one, and any other error if it cannot tell. */
@@ -70,10 +73,16 @@ export function addFeedRoutes(
   });
 
   app.post<{ Params: Named }>(REPORT_ROUTE, async (request, reply) => {
-    const { podUid } = await admit(request);
+    const { podUid, podName } = await admit(request);
     const report = sidecarReport.safeParse(request.body);
     if (!report.success) throw new OAuthError("invalid_request", "The body must be JSON with a policyVersion.");
-    await recordReport(authority.db, refOf(request.params), podUid, report.data);
+    await recordReport(authority.db, refOf(request.params), podUid, report.data, podName);
+    return reply.code(204).send();
+  });
+
+  app.post<{ Params: Named }>(AUDIT_ROUTE, async (request, reply) => {
+    const { podUid: uid, podName: name } = await admit(request);
+    await takeBatch(authority.trail, refOf(request.params), { uid, name }, request.body);
     return reply.code(204).send();
   });
 

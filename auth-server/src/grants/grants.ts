@@ -22,14 +22,14 @@ export interface Consent {
   scopes: string[];
 }
 
-/** Resolves to the grant's code, which a device has already. Until that is used, the grant lasts no longer than it does. */
+/** A device has the code already. Until the code is used, the grant lasts no longer than it does. */
 export async function createGrant(
   db: Database,
   consent: Consent,
   { codeChallenge, thumbprint, device }: AuthorizationRequest,
-): Promise<string> {
+): Promise<{ id: string; code: string }> {
   const { subject, client, audience, scopes, redirectUri } = consent;
-  const code = generateSecret();
+  const [id, code] = [randomUUID(), generateSecret()];
   await db
     .updateTable("outside_clients")
     .set({ is_used: true })
@@ -39,7 +39,7 @@ export async function createGrant(
   await db
     .insertInto("grants")
     .values({
-      id: randomUUID(),
+      id,
       subject,
       client_id: client.clientId,
       client_uid: client.uid ?? null,
@@ -54,7 +54,7 @@ export async function createGrant(
       expires_at: fromNow(CODE_LIFETIME_MS),
     })
     .execute();
-  return code;
+  return { id, code };
 }
 
 export function findGrant(db: Database, column: "id" | "code_hash", value: string): Promise<Grant | undefined> {

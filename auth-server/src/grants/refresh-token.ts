@@ -3,6 +3,8 @@ import type { MasterKey } from "../keys/master-key.ts";
 import type { Grant } from "./grants.ts";
 
 const FORM = /^([0-9a-f-]{36})\.(\d{1,9})\.([\w-]{43})\.([\w-]{22})$/;
+const NEXT = "next refresh token";
+const MAX_LINES = 64;
 
 /**
  * `<grant>.<generation>.<secret>.<tag>`. Only the live token's hash is stored. Each secret is derived from the one
@@ -30,12 +32,16 @@ export class RefreshToken {
   static read(masterKey: MasterKey, text: string): RefreshToken | undefined {
     const [, grantId, generation, secret] = FORM.exec(text) ?? [];
     const token = grantId && secret ? new RefreshToken(masterKey, grantId, Number(generation), secret) : undefined;
-    return token && equal(token.text, text) ? token : undefined;
+    return token && token.#spellings.some((spelling) => equal(spelling, text)) ? token : undefined;
   }
 
   get text(): string {
+    return this.#spellings[0] ?? "";
+  }
+
+  get #spellings(): string[] {
     const body = `${this.grantId}.${this.generation}.${this.#secret}`;
-    return `${body}.${this.#masterKey.derive("refresh token tag", body).slice(0, 22)}`;
+    return this.#masterKey.deriveWithEach("refresh token tag", body).map((tag) => `${body}.${tag.slice(0, 22)}`);
   }
 
   get hash(): string {
@@ -43,7 +49,10 @@ export class RefreshToken {
   }
 
   successor(): RefreshToken {
-    const secret = this.#masterKey.derive("next refresh token", this.#secret);
+    return this.#followedBy(this.#masterKey.derive(NEXT, this.#secret));
+  }
+
+  #followedBy(secret: string): RefreshToken {
     return new RefreshToken(this.#masterKey, this.grantId, this.generation + 1, secret);
   }
 
@@ -52,8 +61,13 @@ export class RefreshToken {
     const behind = grant.refresh_generation - this.generation;
     const retiredAt = grant.refresh_retirements[behind - 1]?.getTime() ?? Number.NEGATIVE_INFINITY;
     if (behind !== 0 && Math.max(0, grant.now.getTime() - retiredAt) >= graceMs) return undefined;
-    let live: RefreshToken = this;
-    while (live.generation < grant.refresh_generation) live = live.successor();
-    return live.hash === grant.refresh_hash ? live : undefined;
+    // During a rotation, each step may have been taken with either master key.
+    let lines: RefreshToken[] = [this];
+    for (let step = 0; step < behind; step++) {
+      lines = lines
+        .slice(0, MAX_LINES)
+        .flatMap((one) => this.#masterKey.deriveWithEach(NEXT, one.#secret).map((secret) => one.#followedBy(secret)));
+    }
+    return lines.find(({ hash }) => hash === grant.refresh_hash);
   }
 }

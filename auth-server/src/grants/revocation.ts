@@ -1,6 +1,6 @@
 import { type Expression, type ExpressionBuilder, type SelectQueryBuilder, type SqlBool, sql } from "kysely";
 import { fromNow, NOW } from "../database/clock.ts";
-import { lock } from "../database/connection.ts";
+import { atomically, lock } from "../database/connection.ts";
 import type { Database, Tables } from "../database/tables.ts";
 import { CLOCK_MARGIN_MS } from "../oauth/revocations.ts";
 import type { GrantKind } from "./grants.ts";
@@ -15,6 +15,12 @@ export type RevocationReason =
   | "origin_revoked"
   | "person_gone"
   | "sign_in_expired";
+
+/** For the audit trail. There is an actor where it is neither the person nor their client. */
+export interface Revoker {
+  actor?: string;
+  requestId?: string;
+}
 
 /** Grants that match all that is given. */
 export interface GrantFilter {
@@ -44,8 +50,13 @@ type Condition = ReturnType<typeof matching>;
  * Resolves to how many grants were live. Their access tokens, and all that was exchanged for those, are refused from the
  * moment that this commits.
  */
-export function revokeGrants(db: Database, filter: GrantFilter, reason: RevocationReason): Promise<number> {
-  return atomically(db, (transaction) => revokeFamilies(transaction, matching(filter), reason));
+export function revokeGrants(
+  db: Database,
+  filter: GrantFilter,
+  reason: RevocationReason,
+  by?: Revoker,
+): Promise<number> {
+  return atomically(db, (transaction) => revokeFamilies(transaction, matching(filter), reason, by));
 }
 
 /** The grants stay, so their clients refresh and go on. */
@@ -65,7 +76,12 @@ export async function revokeExchanged(transaction: Database, filter: GrantFilter
 }
 
 /** Each step is a statement of its own: what was being issued held its grant's row until now, and only a new read sees it. */
-async function revokeFamilies(transaction: Database, chosen: Condition, reason: RevocationReason): Promise<number> {
+async function revokeFamilies(
+  transaction: Database,
+  chosen: Condition,
+  reason: RevocationReason,
+  by: Revoker = {},
+): Promise<number> {
   const end = (condition: Condition, why: RevocationReason): Promise<{ id: string; was_live: boolean }[]> =>
     transaction
       .updateTable("grants")
@@ -79,7 +95,21 @@ async function revokeFamilies(transaction: Database, chosen: Condition, reason: 
   const descendants = await end(descendingFrom(ended.map(({ id }) => id)), "origin_revoked");
   const ids = [...ended, ...descendants].map(({ id }) => id);
   await listTokensAsRevoked(transaction, () => sql<boolean>`grants.id = any(${ids}::uuid[])`);
+  const wereLive = [...ended, ...descendants].filter(({ was_live }) => was_live).map(({ id }) => id);
+  await announceRevoked(transaction, wereLive, by);
   return ended.filter(({ was_live }) => was_live).length;
+}
+
+/** In one statement, since there may be a great many and the revocation waits for it. */
+async function announceRevoked(transaction: Database, ids: string[], { actor, requestId }: Revoker): Promise<void> {
+  await sql`
+    insert into audit_outbox (event)
+    select json_build_object('type', 'grant.revoked', 'server', servers.ref, 'subject', grants.subject,
+      'username', coalesce(people.username, grants.username), 'actor', ${actor ?? null}::text, 'client', client_id,
+      'reason', revoked_reason, 'requestId', ${requestId ?? null}::text,
+      'details', json_build_object('grant', id, 'audience', grants.audience, 'scopes', scopes))
+    from grants left join servers on servers.audience = grants.audience left join people on people.subject = grants.subject
+    where id = any(${ids}::uuid[]) order by position`.execute(transaction);
 }
 
 /** With those that have lately expired, whose calls may still be running. Locked with ancestors first, as an exchange locks them. */
@@ -104,8 +134,4 @@ async function listTokensAsRevoked(db: Database, condition: Condition): Promise<
     select jti, audience, expires_at + ${margin} from access_tokens join ${grants.as("g")} on g.id = grant_id
     where expires_at > now() - ${margin} order by jti
     on conflict do nothing`.execute(db);
-}
-
-function atomically<T>(db: Database, work: (transaction: Database) => Promise<T>): Promise<T> {
-  return db.isTransaction ? work(db) : db.transaction().execute(work);
 }

@@ -9,43 +9,83 @@ export class WrongMasterKey extends StartupError {
   constructor() {
     super(
       "The master key does not open the signing keys in this database. " +
-        "Set SCOPEWARD_MASTER_KEY to the key that the database was first used with.",
+        "Set SCOPEWARD_MASTER_KEY to the key that the database was first used with, or was last rotated to.",
     );
   }
 }
 
-/** Seals with AES-256-GCM. A sealed value is a format byte, the nonce, the tag and the ciphertext. */
-export class MasterKey {
-  readonly #key: Buffer;
-  readonly #derivingKey: Buffer;
+interface Keys {
+  sealing: Buffer;
+  deriving: Buffer;
+}
 
-  constructor(secret: string) {
-    this.#key = Buffer.from(hkdfSync("sha256", secret, "", "scopeward sealing", 32));
-    this.#derivingKey = Buffer.from(hkdfSync("sha256", secret, "", "scopeward deriving", 32));
+function keysOf(secret: string): Keys {
+  const keyFor = (use: string): Buffer => Buffer.from(hkdfSync("sha256", secret, "", `scopeward ${use}`, 32));
+  return { sealing: keyFor("sealing"), deriving: keyFor("deriving") };
+}
+
+/**
+ * Seals with AES-256-GCM. A sealed value is a format byte, the nonce, the tag and the ciphertext. During a rotation
+ * there is another key, with which nothing new is made.
+ */
+export class MasterKey {
+  readonly #current: Keys;
+  readonly #other: Keys | undefined;
+
+  constructor(secret: string, other?: string) {
+    this.#current = keysOf(secret);
+    this.#other = other && other !== secret ? keysOf(other) : undefined;
+  }
+
+  get isRotating(): boolean {
+    return this.#other !== undefined;
   }
 
   /** 43 URL-safe characters that every replica works out alike, and that no one else can. */
   derive(purpose: string, ...inputs: string[]): string {
-    return createHmac("sha256", this.#derivingKey)
-      .update(JSON.stringify([purpose, ...inputs]))
-      .digest("base64url");
+    return derive(this.#current, [purpose, ...inputs]);
+  }
+
+  /** For checking what may have been made with either key. The current one's is first. */
+  deriveWithEach(purpose: string, ...inputs: string[]): [string, ...string[]] {
+    return [this.derive(purpose, ...inputs), ...(this.#other ? [derive(this.#other, [purpose, ...inputs])] : [])];
   }
 
   /** `context` says what the value is, so that it cannot be opened in the place of another. */
   seal(plaintext: string, context: string): Buffer {
     const nonce = randomBytes(NONCE_END - 1);
-    const cipher = createCipheriv("aes-256-gcm", this.#key, nonce).setAAD(Buffer.from(context));
+    const cipher = createCipheriv("aes-256-gcm", this.#current.sealing, nonce).setAAD(Buffer.from(context));
     const ciphertext = Buffer.concat([cipher.update(plaintext, "utf8"), cipher.final()]);
     return Buffer.concat([Buffer.of(FORMAT), nonce, cipher.getAuthTag(), ciphertext]);
   }
 
   open(sealed: Buffer, context: string): string {
-    try {
-      const decipher = createDecipheriv("aes-256-gcm", this.#key, sealed.subarray(1, NONCE_END), { authTagLength: 16 });
-      decipher.setAAD(Buffer.from(context)).setAuthTag(sealed.subarray(NONCE_END, TAG_END));
-      return Buffer.concat([decipher.update(sealed.subarray(TAG_END)), decipher.final()]).toString("utf8");
-    } catch {
-      throw new WrongMasterKey();
-    }
+    const plaintext = this.tryOpen(sealed, context);
+    if (plaintext === undefined) throw new WrongMasterKey();
+    return plaintext;
+  }
+
+  tryOpen(sealed: Buffer, context: string): string | undefined {
+    return open(this.#current, sealed, context) ?? (this.#other && open(this.#other, sealed, context));
+  }
+
+  /** Undefined unless it is sealed under the other key. */
+  reseal(sealed: Buffer, context: string): Buffer | undefined {
+    const plaintext = this.#other && open(this.#other, sealed, context);
+    return plaintext === undefined ? undefined : this.seal(plaintext, context);
+  }
+}
+
+function derive({ deriving }: Keys, inputs: string[]): string {
+  return createHmac("sha256", deriving).update(JSON.stringify(inputs)).digest("base64url");
+}
+
+function open({ sealing }: Keys, sealed: Buffer, context: string): string | undefined {
+  try {
+    const decipher = createDecipheriv("aes-256-gcm", sealing, sealed.subarray(1, NONCE_END), { authTagLength: 16 });
+    decipher.setAAD(Buffer.from(context)).setAuthTag(sealed.subarray(NONCE_END, TAG_END));
+    return Buffer.concat([decipher.update(sealed.subarray(TAG_END)), decipher.final()]).toString("utf8");
+  } catch {
+    return undefined;
   }
 }

@@ -25,7 +25,7 @@ const review = z.object({
   }),
 });
 
-export type Verdict = { username: string; podUid?: string } | { refusal: string | undefined };
+export type Verdict = { username: string; podUid?: string; podName?: string } | { refusal: string | undefined };
 
 /** Says whose a token is, if it is a live one for the audience. It throws if it cannot tell. */
 export type ServiceAccountReviewer = (token: string, audience: string) => Promise<Verdict>;
@@ -60,12 +60,13 @@ export class TokenReviewer implements Service {
       throw new OAuthError("invalid_token", `The token is not a live one for the audience ${FEED_AUDIENCE}.`, {
         cause: verdict.refusal,
       });
-    const { username, podUid } = verdict;
+    const { username, podUid, podName } = verdict;
     const namespace = /^system:serviceaccount:([^:]+):/.exec(username)?.[1];
     if (!namespace || !podUid)
       throw new OAuthError("invalid_token", "The token must be a service account's, bound to a pod.");
-    this.#known.set(key, { namespace, podUid });
-    return { namespace, podUid };
+    const identity = { namespace, podUid, podName };
+    this.#known.set(key, identity);
+    return identity;
   }
 
   async review(token: string, audience: string): Promise<Verdict> {
@@ -88,7 +89,8 @@ export class TokenReviewer implements Service {
     const { authenticated, audiences, user, error } = review.parse(JSON.parse(text)).status;
     // An authenticator that knows nothing of audiences says yes without naming ours.
     if (!authenticated || !audiences?.includes(audience)) return { refusal: error };
-    return { username: user?.username ?? "", podUid: user?.extra?.["authentication.kubernetes.io/pod-uid"]?.[0] };
+    const ofPod = (what: string): string | undefined => user?.extra?.[`authentication.kubernetes.io/pod-${what}`]?.[0];
+    return { username: user?.username ?? "", podUid: ofPod("uid"), podName: ofPod("name") };
   }
 
   stop(): Promise<void> {

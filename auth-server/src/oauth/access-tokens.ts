@@ -1,5 +1,13 @@
 import { hash, randomUUID } from "node:crypto";
-import { ACCESS_TOKEN_TYPE, type AccessTokenClaims, type Actor, clientSubject, referenceOf } from "@scopeward/core";
+import {
+  ACCESS_TOKEN_TYPE,
+  type AccessTokenClaims,
+  type Actor,
+  clientSubject,
+  type Happening,
+  referenceOf,
+} from "@scopeward/core";
+import type { FastifyRequest } from "fastify";
 import { SignJWT } from "jose";
 import { generateSecret } from "../catalog/secret-hash.ts";
 import type { Client } from "../clients/client.ts";
@@ -12,7 +20,11 @@ import type { Resource } from "./resources.ts";
 /** Many an ingress allows a header 8 kB, and a cookie or a proof may come beside it. */
 const MAX_JWT_LENGTH = 4000;
 
+/** A symbol, so that it follows a response wherever that is copied, and is never sent. */
+export const ISSUANCE = Symbol("issuance");
+
 export interface TokenResponse {
+  [ISSUANCE]: Happening;
   access_token: string;
   token_type: "Bearer" | "DPoP";
   expires_in: number;
@@ -32,6 +44,8 @@ export interface Holder {
   /** Absent where the client acts for itself. */
   person?: Pick<Person, "subject" | "username" | "groups" | "remainingMs">;
   act?: Actor;
+  /** Of the consent that it rests on. */
+  grantId?: string;
   /** Of the key to bind the token to. */
   thumbprint?: string;
   /** The latest that it may expire, in seconds since 1970. */
@@ -69,8 +83,37 @@ export async function signAccessToken(
       digest: isOpaque ? digestOf(token) : null,
       content: JSON.stringify({ claims, kid }),
     },
-    response: { access_token: token, token_type: cnf ? "DPoP" : "Bearer", expires_in: exp - iat, scope },
+    response: {
+      access_token: token,
+      token_type: cnf ? "DPoP" : "Bearer",
+      expires_in: exp - iat,
+      scope,
+      [ISSUANCE]: {
+        type: "token.issued",
+        ...aboutToken(claims),
+        server: resource.ref,
+        decision: "allow",
+        policyVersion: resource.version,
+        details: { scopes: scope.split(" "), expiresAt: new Date(exp * 1000), grant: holder.grantId },
+      },
+    },
   };
+}
+
+export function aboutToken({ sub, username, act, client_id, jti }: AccessTokenClaims): Partial<Happening> {
+  return { subject: sub, username, actor: act?.sub, client: client_id, tokenId: jti };
+}
+
+/** No token is given out until it is on record. */
+export async function recordIssuance(
+  { trail, metrics }: Authority,
+  response: TokenResponse,
+  grantType: string,
+  { id, ip }: FastifyRequest,
+): Promise<void> {
+  const issuance = response[ISSUANCE];
+  await trail.record({ ...issuance, method: grantType, requestId: id, details: { ...issuance.details, address: ip } });
+  metrics.tokensIssued.inc({ grant_type: grantType });
 }
 
 function claimsOf(issuer: string, holder: Holder, resource: Resource, scopes: Iterable<string>): AccessTokenClaims {

@@ -1,3 +1,5 @@
+import type { Trail } from "../audit/trail.ts";
+import type { Witness } from "../audit/witness.ts";
 import type { Assertions } from "../clients/assertions.ts";
 import type { ClientDirectory } from "../clients/directory.ts";
 import type { Database } from "../database/tables.ts";
@@ -19,6 +21,10 @@ export interface Authority {
   issuer: string;
   settings: AuthServerSettings;
   db: Database;
+  /** For searches and jobs, which must not take the connections that tokens need. */
+  slowDb: Database;
+  trail: Trail;
+  witness: Witness;
   masterKey: MasterKey;
   keys: KeyRing;
   resources: Resources;

@@ -1,13 +1,16 @@
+import { clientSubject, type Happening, messageOf } from "@scopeward/core";
 import { isUrlClientId } from "@scopeward/crds";
-import type { FastifyReply } from "fastify";
+import type { FastifyReply, FastifyRequest } from "fastify";
 import { authenticate, unknownClient } from "../clients/authentication.ts";
 import type { Client } from "../clients/client.ts";
 import { credentialsOf } from "../clients/credentials.ts";
 import { addressOf } from "../limits/address.ts";
 import type { Rule } from "../limits/limits.ts";
 import type { Authority } from "./authority.ts";
-import { OAuthError } from "./errors.ts";
+import { OAuthError, type OAuthErrorCode } from "./errors.ts";
 import { Form } from "./form.ts";
+
+const RECORDED: OAuthErrorCode[] = ["invalid_client", "invalid_scope", "invalid_target", "unauthorized_client"];
 
 /** A request from a client that has proved who it is, or is a public one. */
 export interface ClientRequest {
@@ -54,8 +57,32 @@ export async function answerClient(
     if (isAuthenticated) await limits.count(reply, "client", client.clientId);
     return await answer(authority, { client, isAuthenticated, form, reply });
   } catch (error) {
-    if (error instanceof OAuthError && error.isFailure)
-      await limits.count(reply, failures, error.culprit ?? `${addressOf(reply.request)} ${client?.clientId ?? ""}`);
+    if (!(error instanceof OAuthError && error.isFailure)) throw error;
+    await limits.count(reply, failures, error.culprit ?? `${addressOf(reply.request)} ${client?.clientId ?? ""}`);
+    if (client) await recordRefused(authority, client, error, reply.request);
     throw error;
   }
+}
+
+/** Not for a dead grant, which some clients retry for ever, nor for a client that anyone could have made. */
+async function recordRefused(
+  { trail }: Authority,
+  client: Client,
+  error: OAuthError,
+  request: FastifyRequest,
+): Promise<void> {
+  if (!client.clientRef || !RECORDED.includes(error.code)) return;
+  const event: Happening = {
+    type: "token.refused",
+    subject: clientSubject(client.clientRef),
+    client: client.clientId,
+    method: request.routeOptions.url?.replace(/^.*\//, "/"),
+    decision: "deny",
+    reason: error.code,
+    requestId: request.id,
+    details: { address: request.ip },
+  };
+  await trail
+    .record(event)
+    .catch((cause) => request.log.error({ event, cause: messageOf(cause) }, "audit event not stored"));
 }

@@ -11,6 +11,8 @@ import { OAuthError } from "./errors.ts";
 export interface Resource {
   ref: string;
   url: string;
+  /** Of its policy. */
+  version: string;
   audience: string;
   displayName: string;
   profile: ServerProfile;
@@ -68,6 +70,7 @@ export class Resources {
       const resource = this.#indexed.get(stamp) ?? {
         ref,
         url: document.url,
+        version: document.version,
         audience,
         displayName: displayable(document.displayName) ?? splitRef(ref).name,
         profile,

@@ -12,12 +12,14 @@ export interface Revoked {
   lastExpiry: Date;
 }
 
-export async function revoke(db: Database, { id, audience, lastExpiry }: Revoked): Promise<void> {
-  await db
+/** False if it was revoked already. */
+export async function revoke(db: Database, { id, audience, lastExpiry }: Revoked): Promise<boolean> {
+  const { numInsertedOrUpdatedRows } = await db
     .insertInto("revocations")
     .values({ id, audience, expires_at: new Date(lastExpiry.getTime() + CLOCK_MARGIN_MS) })
     .onConflict((conflict) => conflict.doNothing())
-    .execute();
+    .executeTakeFirstOrThrow();
+  return numInsertedOrUpdatedRows === 1n;
 }
 
 export async function isRevoked(db: Database, token: Revocable, audience: string): Promise<boolean> {

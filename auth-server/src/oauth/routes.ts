@@ -8,7 +8,8 @@ import { publicKeysOf } from "../keys/key-ring.ts";
 import type { Authority } from "./authority.ts";
 import { answerClient, type Endpoint } from "./client-request.ts";
 import { GRANT_TYPES } from "./grant-types/names.ts";
-import { introspectToken, revokeToken } from "./issued-tokens.ts";
+import { introspectToken } from "./introspection.ts";
+import { revokeToken } from "./issued-tokens.ts";
 import { grantToken } from "./token.ts";
 
 export const TOKEN_ENDPOINT: Endpoint = {

@@ -1,7 +1,7 @@
 import { exchangeToken } from "../delegation/exchange.ts";
 import { redeemIdJag } from "../delegation/id-jag.ts";
 import { redeemDeviceCode } from "../devices/redemption.ts";
-import type { TokenResponse } from "./access-tokens.ts";
+import { recordIssuance, type TokenResponse } from "./access-tokens.ts";
 import type { Authority } from "./authority.ts";
 import type { ClientRequest, TokenRequest } from "./client-request.ts";
 import { provenKeyOf } from "./dpop.ts";
@@ -33,6 +33,6 @@ export async function grantToken(authority: Authority, request: ClientRequest): 
     ...request,
     thumbprint: await provenKeyOf(authority, request),
   });
-  authority.metrics.tokensIssued.inc({ grant_type: grantType });
+  await recordIssuance(authority, response, grantType, request.reply.request);
   return response;
 }

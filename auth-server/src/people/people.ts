@@ -2,9 +2,10 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Logger, messageOf, personSubject } from "@scopeward/core";
 import type { Selectable, UpdateObject } from "kysely";
+import { announce } from "../audit/outbox.ts";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Database, Tables } from "../database/tables.ts";
-import { type RevocationReason, revokeAccessTokens, revokeGrants } from "../grants/revocation.ts";
+import { type RevocationReason, type Revoker, revokeAccessTokens, revokeGrants } from "../grants/revocation.ts";
 import type { MasterKey } from "../keys/master-key.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { LOCAL } from "./providers/local-users.ts";
@@ -101,7 +102,7 @@ export class People {
   }
 
   /** Resolves to how many grants were live. */
-  signOutEverywhere(subjects: string[], reason: RevocationReason): Promise<number> {
+  signOutEverywhere(subjects: string[], reason: RevocationReason, by?: Revoker): Promise<number> {
     if (subjects.length === 0) return Promise.resolve(0);
     return this.#db.transaction().execute(async (transaction) => {
       // What the provider vouches for by ID-JAG does not rest on a sign-in.
@@ -114,7 +115,7 @@ export class People {
       };
       await transaction.updateTable("people").set(lapsed).where("subject", "in", subjects).execute();
       await transaction.deleteFrom("sessions").where("subject", "in", subjects).execute();
-      return revokeGrants(transaction, { subjects, exceptKind: isLapse ? "enterprise" : undefined }, reason);
+      return revokeGrants(transaction, { subjects, exceptKind: isLapse ? "enterprise" : undefined }, reason, by);
     });
   }
 
@@ -169,7 +170,18 @@ export class People {
   /** A token names its holder's groups, so those of their other apps must not go on naming one that is lost. */
   async #takeBackLosses({ subject, username, groups }: Row, profile: Profile): Promise<void> {
     const hasLost = !new Set(groups).isSubsetOf(new Set(profile.groups)) || (username && username !== profile.username);
-    if (hasLost) await revokeAccessTokens(this.#db, { subjects: [subject] });
+    if (!hasLost) return;
+    await this.#db.transaction().execute(async (transaction) => {
+      await revokeAccessTokens(transaction, { subjects: [subject] });
+      const details = { lostGroups: groups.filter((group) => !profile.groups.includes(group)) };
+      await announce(transaction, {
+        type: "token.revoked",
+        subject,
+        username: profile.username,
+        reason: "person_changed",
+        details,
+      });
+    });
   }
 
   #read(subject: string): Promise<Row | undefined> {

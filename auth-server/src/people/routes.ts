@@ -1,4 +1,4 @@
-import { messageOf } from "@scopeward/core";
+import { type Happening, messageOf, personSubject } from "@scopeward/core";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { findPending, pendingIdIn } from "../authorization/pending.ts";
 import { queryOf } from "../http.ts";
@@ -15,9 +15,11 @@ import { formTokenOf, postedForm, type Visit, visitOf } from "./visit.ts";
 
 type ProviderRoute = { Params: { provider: string } };
 
+const OWN_PAGE = /^\/(approvals\/[\w-]{43}|admin(\/[a-z]+)?(\?[\w%&=+*.-]{0,1024})?)$/;
+
 /** Only a page of ours, so that no link can use a sign-in to send someone elsewhere. */
 function nextOf(given: string | null | undefined): string {
-  return given && (pendingIdIn(given) || /^\/approvals\/[\w-]{43}$/.test(given)) ? given : "/account";
+  return given && (pendingIdIn(given) || OWN_PAGE.test(given)) ? given : "/account";
 }
 
 export function signInPath(next: string): string {
@@ -72,7 +74,7 @@ async function showSignIn(
 }
 
 async function withPassword(authority: Authority, visit: Visit): Promise<FastifyReply> {
-  const { limits, providers, metrics } = authority;
+  const { limits, providers } = authority;
   const form = postedForm(authority, visit);
   const [username, next] = [form.optional("username")?.trim() ?? "", nextOf(form.optional("next"))];
   const users = providers.get(LOCAL);
@@ -82,7 +84,9 @@ async function withPassword(authority: Authority, visit: Visit): Promise<Fastify
   await limits.count(visit.reply, "passwordFailures", guesser);
   const signIn = users.signIn(username, form.optional("password") ?? "");
   if (!signIn) {
-    metrics.signIns.inc({ provider: LOCAL, outcome: "refused" });
+    // What is typed in the place of a name that no one has may well be a password.
+    const who = users.lookUp(username) && { subject: personSubject(LOCAL, username), username };
+    await recordSignIn(authority, visit, users, { ...who, decision: "deny", reason: "wrong_credentials" });
     visit.reply.code(403);
     return showSignIn(authority, visit, next, { username, problem: "The username or the password is wrong." });
   }
@@ -115,7 +119,7 @@ async function returnFrom(authority: Authority, visit: Visit, provider: OidcProv
   );
 }
 
-function showFailure(
+async function showFailure(
   authority: Authority,
   visit: Visit,
   provider: OidcProvider,
@@ -124,24 +128,44 @@ function showFailure(
 ): Promise<FastifyReply> {
   const { request } = visit.reply;
   const isRefusal = error instanceof SignInRefused;
-  authority.metrics.signIns.inc({ provider: provider.name, outcome: isRefusal ? "refused" : "failed" });
+  if (isRefusal) {
+    const details = { message: error.message };
+    await recordSignIn(authority, visit, provider, { decision: "deny", reason: "provider_refused", details });
+  } else authority.metrics.signIns.inc({ provider: provider.name, outcome: "failed" });
   request.log[isRefusal ? "info" : "error"]({ provider: provider.name, cause: messageOf(error) }, "a sign-in failed");
   visit.reply.code(isRefusal ? 403 : 503);
   const fault = `Signing in with ${provider.displayName} failed. Try again. The cause is in the log, under ${request.id}.`;
   return showSignIn(authority, visit, next, { problem: isRefusal ? error.message : fault });
 }
 
+async function recordSignIn(
+  { trail, metrics }: Authority,
+  { reply }: Visit,
+  { name }: Provider,
+  event: Partial<Happening>,
+): Promise<void> {
+  const { id: requestId, ip: address } = reply.request;
+  await trail.record({ ...event, type: "sign_in", method: name, requestId, details: { ...event.details, address } });
+  metrics.signIns.inc({ provider: name, outcome: event.decision === "allow" ? "succeeded" : "refused" });
+}
+
 async function welcome(
-  { db, people, sessions, limits, metrics }: Authority,
-  { reply, browser }: Visit,
+  authority: Authority,
+  visit: Visit,
   provider: Provider,
   signIn: SignIn,
   next: string,
 ): Promise<FastifyReply> {
-  const subject = await people.signIn(provider, signIn);
-  await sessions.begin(reply, subject);
-  metrics.signIns.inc({ provider: provider.name, outcome: "succeeded" });
-  reply.request.log.info({ subject, username: signIn.profile.username }, "signed in");
+  const { db, people, sessions, limits } = authority;
+  const { reply, browser } = visit;
+  const who = { subject: await people.signIn(provider, signIn), username: signIn.profile.username };
+  await recordSignIn(authority, visit, provider, {
+    ...who,
+    decision: "allow",
+    details: { groups: signIn.profile.groups },
+  });
+  await sessions.begin(reply, who.subject);
+  reply.request.log.info(who, "signed in");
   // The request was a person's after all, so it no longer counts against the others at their address.
   const pending = await findPending(db, pendingIdIn(next) ?? "", browser);
   if (pending) await limits.forgive("authorize", pending.request.countedAs);

@@ -49,9 +49,10 @@ export function formTokenOf({ masterKey }: Authority, { browser }: Visit, subjec
 }
 
 /** The posted form, if it was shown in this browser, and to `subject` where it acts for someone. */
-export function postedForm(authority: Authority, visit: Visit, subject?: string): Form {
+export function postedForm({ masterKey }: Authority, visit: Visit, subject = ""): Form {
   const form = new Form(visit.reply.request.body);
-  if (equal(form.optional("form_token") ?? "", formTokenOf(authority, visit, subject))) return form;
+  const tokens = masterKey.deriveWithEach("form", visit.browser, subject);
+  if (tokens.some((token) => equal(form.optional("form_token") ?? "", token))) return form;
   throw new OAuthError(
     "access_denied",
     "The form is out of date, or cookies are blocked. Go back and reload the page.",

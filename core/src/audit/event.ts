@@ -29,6 +29,7 @@ export const EVENT_TYPES = {
   "keys.rotated": "An admin rotated the signing keys.",
   "anomaly.raised": "An anomaly of the kind `reason` was found. `details` has its evidence.",
   "audit.pruned": "Retention dropped the events that were recorded before `details.before`.",
+  "audit.rewound": "A replica found that `details.checkpoint`, which it had seen, was gone from the database.",
 } as const;
 
 export type EventType = keyof typeof EVENT_TYPES;

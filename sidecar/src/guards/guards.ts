@@ -14,7 +14,8 @@ declare const cleared: unique symbol;
 
 /** Proof that scopes cover a call and that no pin or rule stops it. Nothing is forwarded without one. */
 export type Permit = Covered & {
-  readonly [cleared]: true /** The one that was spent on it. */;
+  readonly [cleared]: true;
+  /** The one that was spent on it. */
   readonly approval?: string;
 };
 

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
+import { answerReplay } from "../../anomalies/replays.ts";
 import { equal, hashGeneratedSecret } from "../../catalog/secret-hash.ts";
-import { answerReplay } from "../../grants/anomalies.ts";
 import { belongsTo, findGrant, type Grant, isLive } from "../../grants/grants.ts";
 import type { TokenResponse } from "../access-tokens.ts";
 import type { Authority } from "../authority.ts";

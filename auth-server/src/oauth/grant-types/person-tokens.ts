@@ -85,7 +85,7 @@ export async function signForGrant(
     const message = `A refresh cannot widen a grant. This one has: ${[...held].join(" ")}`;
     throw new OAuthError("invalid_scope", message, { culprit: `grant ${grant.id}` });
   }
-  return signAccessToken(authority, { client, person, thumbprint }, resource, scopes);
+  return signAccessToken(authority, { client, person, thumbprint, grantId: grant.id }, resource, scopes);
 }
 
 /**

@@ -1,7 +1,7 @@
 import { splitScopes } from "@scopeward/core";
 import { sql } from "kysely";
+import { answerReplay } from "../../anomalies/replays.ts";
 import { fromNow } from "../../database/clock.ts";
-import { answerReplay } from "../../grants/anomalies.ts";
 import { belongsTo, findGrant, type Grant, isLive } from "../../grants/grants.ts";
 import { RefreshToken } from "../../grants/refresh-token.ts";
 import type { AccessToken, TokenResponse } from "../access-tokens.ts";

@@ -40,7 +40,7 @@ export class LocalUsers implements Provider {
   }
 
   signIn(name: string, password: string): SignIn | undefined {
-    const credential = this.#credentialOf(name, password);
+    const [credential] = this.#credentialsOf(name, password);
     const profile = this.#find(name, credential);
     return profile && { profile, credential };
   }
@@ -50,17 +50,21 @@ export class LocalUsers implements Provider {
     return this.signIn(name, this.#users.get(name)?.password ?? "");
   }
 
-  async recheck(name: string, credential: string): Promise<Profile | "gone"> {
-    return this.#find(name, credential) ?? "gone";
+  async recheck(name: string, credential: string, keep: (next: string) => Promise<unknown>): Promise<Profile | "gone"> {
+    const profile = this.#find(name, credential);
+    const current = this.lookUp(name)?.credential;
+    // It was made with the other master key.
+    if (profile && current && current !== credential) await keep(current);
+    return profile ?? "gone";
   }
 
   #find(name: string, credential: string): Profile | undefined {
     const user = this.#users.get(name);
-    const isRight = equal(credential, this.#credentialOf(name, user?.password ?? ""));
+    const isRight = this.#credentialsOf(name, user?.password ?? "").some((right) => equal(credential, right));
     return user && isRight ? { id: name, username: name, displayName: name, groups: user.groups } : undefined;
   }
 
-  #credentialOf(name: string, password: string): string {
-    return this.#masterKey.derive("local user", name, password);
+  #credentialsOf(name: string, password: string): [string, ...string[]] {
+    return this.#masterKey.deriveWithEach("local user", name, password);
   }
 }

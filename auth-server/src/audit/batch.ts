@@ -1,0 +1,56 @@
+import { hash } from "node:crypto";
+import { CHAINS, digestOf, FINGERPRINT_LENGTH, firstMoment, GENESIS, hashOf, isoOf } from "./chain.ts";
+import { type Entry, FIELDS } from "./entry.ts";
+import type { Checkpoint, Notary } from "./statements.ts";
+
+const COLUMNS = ["recorded_at", "time", "position", "chain", ...FIELDS.map(([, column]) => column), "details", "hash"];
+export const COPY_EVENTS = `copy audit_events (${COLUMNS}) from stdin`;
+
+const SPECIAL = /[\\\t\n\r]/g;
+const ESCAPES: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
+
+export interface Batch {
+  /** In the text format of COPY. */
+  rows: string;
+  checkpoint: Checkpoint;
+  fingerprints: Buffer;
+}
+
+/** Links entries to the head of a chain, and signs the new head. */
+export function batchOf(
+  entries: Entry[],
+  chain: number,
+  head: Checkpoint | undefined,
+  nowMs: number,
+  notary: Notary,
+): Batch {
+  const { to: last = 0, at: after = 0, hash: previous = GENESIS } = head ?? {};
+  let recordedAt = firstMoment(chain, entries.length, nowMs, after) - CHAINS;
+  let [position, link, rows, prints] = [last, previous, "", ""];
+  for (const entry of entries) {
+    position++;
+    recordedAt += CHAINS;
+    // A pod's clock may be ahead. Searches by time count on nothing being recorded before it happened.
+    const time = Math.min(entry.time, Math.floor(recordedAt / 1000));
+    const digest = digestOf({ time, values: entry.values });
+    link = hashOf(link, chain, position, recordedAt, digest);
+    prints += digest.slice(0, FINGERPRINT_LENGTH);
+    const cells = entry.values.map(cellOf).join("\t");
+    rows += `${isoOf(recordedAt)}\t${new Date(time).toISOString()}\t${position}\t${chain}\t${cells}\t\\\\x${link}\n`;
+  }
+  const checkpoint = notary.checkpoint({
+    chain,
+    from: last + 1,
+    to: position,
+    after,
+    at: recordedAt,
+    previous,
+    hash: link,
+    fingerprints: hash("sha256", prints),
+  });
+  return { rows, checkpoint, fingerprints: Buffer.from(prints, "hex") };
+}
+
+function cellOf(value: string | null): string {
+  return value === null ? "\\N" : value.replace(SPECIAL, (character) => ESCAPES[character] ?? "");
+}

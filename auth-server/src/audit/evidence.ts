@@ -1,0 +1,72 @@
+import { sql } from "kysely";
+import type { Database } from "../database/tables.ts";
+import { stateOfJob } from "../jobs.ts";
+import type { MasterKey } from "../keys/master-key.ts";
+import type { Link } from "./chain.ts";
+import { trustedKeysOf } from "./keys.ts";
+import { RETENTION_JOB } from "./retention.ts";
+import { headsOf, LINK, markOfRow, moment, RECORDED } from "./rows.ts";
+import { readNewest, searching } from "./search.ts";
+import type { TrustedKey } from "./statements.ts";
+import type { Witness } from "./witness.ts";
+
+const PAGE = 2000;
+
+/** What a verifier starts from. */
+export interface Manifest {
+  keys: TrustedKey[];
+  floor: string | null;
+  heads: string[];
+  /** Checkpoints that a replica has seen. */
+  witnessed: string[];
+  /** Rows that stand beyond the head of their chain, as none should. */
+  beyond: Link[];
+}
+
+export interface StoredCheckpoint {
+  recordedAt: number;
+  statement: string;
+  /** In hex. */
+  fingerprints: string;
+}
+
+/** The rows of both tables as they are stored, in the order of recording. */
+export interface EvidencePage {
+  links: Link[];
+  checkpoints: StoredCheckpoint[];
+  next: number | null;
+}
+
+export async function manifestOf(db: Database, masterKey: MasterKey, witness: Witness): Promise<Manifest> {
+  const seen = witness.seen.map(({ text }) => text);
+  const { events } = await readNewest(db, { type: ["audit.rewound"] }, 100);
+  const snapshot = db.transaction().setIsolationLevel("repeatable read");
+  return snapshot.execute(async (transaction) => {
+    const heads = await headsOf(transaction);
+    const marks = heads.map((head) => head?.at ?? 0);
+    const { rows } = await sql<Link>`select ${LINK} from audit_events
+      where recorded_at > ${moment(Math.min(...marks))} and recorded_at > coalesce(${markOfRow(marks)}, '-infinity')
+      order by recorded_at limit 100`.execute(transaction);
+    return {
+      keys: await trustedKeysOf(transaction, masterKey),
+      floor: (await stateOfJob(transaction, RETENTION_JOB)) ?? null,
+      heads: heads.flatMap((head) => head?.text ?? []),
+      witnessed: [...seen, ...events.map(({ details }) => String(details?.checkpoint))],
+      beyond: rows,
+    };
+  });
+}
+
+export function evidenceAfter(db: Database, after: number): Promise<EvidencePage> {
+  return searching(db, async (transaction) => {
+    const rest = sql`where recorded_at > ${moment(after)} order by recorded_at limit ${PAGE}`;
+    const { rows: links } = await sql<Link>`select ${LINK} from audit_events ${rest}`.execute(transaction);
+    const end = links[PAGE - 1]?.recordedAt;
+    const { rows: checkpoints } = await sql<StoredCheckpoint>`
+      select ${RECORDED} as "recordedAt", statement, encode(fingerprints, 'hex') as fingerprints
+      from (select * from audit_checkpoints where ${end ? sql`recorded_at <= ${moment(end)}` : sql`true`}) as near
+      ${rest}`.execute(transaction);
+    const next = checkpoints[PAGE - 1]?.recordedAt ?? end ?? null;
+    return { links: links.filter(({ recordedAt }) => recordedAt <= (next ?? recordedAt)), checkpoints, next };
+  });
+}

@@ -1,0 +1,79 @@
+import { type RawBuilder, sql } from "kysely";
+import { all, type Condition, moment } from "./rows.ts";
+
+/** Each narrows the others. Of a list, any one will do. */
+export interface Filter {
+  subject?: string[];
+  tool?: string[];
+  client?: string[];
+  server?: string[];
+  decision?: string[];
+  type?: string[];
+  reason?: string;
+  requestId?: string;
+  /** Found anywhere in an event, in either case. */
+  text?: string;
+  /** Of the event's own time, in microseconds. */
+  since?: number;
+  until?: number;
+}
+
+export interface Plan {
+  /** Each can be read in order from an index. Together they cover the filter. */
+  ways: Condition[];
+  /** What is then asked of each row. */
+  rest: Condition;
+  /** Whether any number of rows may have to be read to find one. */
+  isSlow: boolean;
+}
+
+const INDEXED = ["subject", "tool", "client", "server"] as const;
+const SEARCHED = sql.raw(`concat_ws(' ', type, server, subject, username, actor, client, method, tool, reason, rule,
+  policy, request_id, token_id, pod, activity, details)`);
+
+/**
+ * One index leads, and it is chosen here: today's partition has no statistics for the planner to go by. The other
+ * filters are written as `= any`, which that index can check, but which makes no other index usable for the order.
+ */
+export function planOf(filter: Filter): Plan {
+  const { decision, type, reason, requestId, text, since, until } = filter;
+  const isRefusals = decision?.join() === "deny";
+  const isOther = type !== undefined && !type.includes("call");
+  const leader = isOther
+    ? undefined
+    : INDEXED.find((column) => filter[column] && (column === "subject" || !isRefusals));
+  const hashed: Condition[] = [];
+  const rest: Condition[] = [];
+  for (const column of [...INDEXED, "decision", "type"] as const) {
+    const values = filter[column];
+    if (!values) continue;
+    // Hidden from the planner, which would otherwise find a partial index to prefer.
+    rest.push(sql`${sql.ref(column)} || '' = any(${values})`);
+    const isImplied =
+      column === leader || (column === "decision" && isRefusals && !leader) || (column === "type" && !isOther);
+    if (!isImplied) hashed.push(sql`${hashOf(column)} = any(array[${sql.join(values.map(hashOfText))}]::int[])`);
+  }
+  if (isOther) hashed.push(sql`type <> 'call'`);
+  else if (isRefusals && !leader) hashed.push(sql`decision = 'deny'`);
+  if (reason) rest.push(sql`reason = ${reason}`);
+  if (requestId) rest.push(sql`request_id = ${requestId}`);
+  if (text) rest.push(sql`strpos(lower(${SEARCHED}), lower(${text})) > 0`);
+  if (since) rest.push(sql`time >= ${moment(since)}`);
+  if (until) rest.push(sql`time < ${moment(until)}`);
+  const leads = leader
+    ? [...new Set(filter[leader])].map((value) => sql`${hashOf(leader)} = ${hashOfText(value)}`)
+    : [sql`true`];
+  return {
+    ways: leads.map((lead) => all([lead, ...hashed])),
+    rest: all(rest),
+    isSlow: Boolean(reason || requestId || text || (isOther && (filter.tool || decision))),
+  };
+}
+
+function hashOf(column: string): RawBuilder<number> {
+  return sql`hashtext(${sql.ref(column)})`;
+}
+
+function hashOfText(value: string): RawBuilder<number> {
+  return sql`hashtext(${value})`;
+}

@@ -1,0 +1,16 @@
+import { DURATION_PATTERN, durationMs } from "@scopeward/crds";
+import { z } from "zod";
+
+const TIME_HINT = "must be a time such as 2026-03-02T10:00:00Z, a date, or how long ago, such as 90m or 7d";
+const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+ -]\d\d:\d\d)?)?$/i;
+
+/** In microseconds. With no zone it is in UTC. A `+` that was not escaped in a URL comes as a space. */
+export const instant = z.string().transform((text, context): number => {
+  const [, date, clock = "00:00", zone = "Z"] = TIME.exec(text) ?? [];
+  const days = /^(\d{1,4})d$/.exec(text)?.[1];
+  const ago = days ? Number(days) * 86_400_000 : DURATION_PATTERN.test(text) ? durationMs(text) : Number.NaN;
+  const isDate = date !== undefined && z.iso.date().safeParse(date).success;
+  const ms = isDate ? Date.parse(`${date}T${clock}${zone.replace(" ", "+")}`) : Date.now() - ago;
+  if (Number.isNaN(ms)) context.addIssue(TIME_HINT);
+  return Math.min(Math.max(1, ms * 1000), Number.MAX_SAFE_INTEGER);
+});

@@ -1,0 +1,30 @@
+import type { Happening } from "@scopeward/core";
+import { z } from "zod";
+import { parseInput } from "../http.ts";
+import { entryOf } from "./entry.ts";
+import type { Trail } from "./trail.ts";
+
+const MAX_DETAILS = 8 * 1024;
+/** Open at the end, for a sidecar that is newer than this replica. */
+const SIDECAR_TYPE = /^(call|sidecar)(\.[a-z_]{1,32})?$/;
+
+const batch = z.object({
+  stream: z.string().regex(/^[\w-]{1,64}$/),
+  batch: z.int().min(1),
+  events: z
+    .array(z.custom<Happening>((event) => SIDECAR_TYPE.test(Object(event).type), "is not an event of a sidecar"))
+    .max(10_000),
+});
+
+/** The server and the pod are those that the sidecar has proved, whatever its events say. */
+export function takeBatch(
+  trail: Trail,
+  server: string,
+  pod: { uid: string; name?: string },
+  body: unknown,
+): Promise<void> {
+  const { stream, batch: number, events } = parseInput(batch, body);
+  const origin = { server, pod: pod.name ?? pod.uid };
+  const entries = events.map((event) => entryOf(Object.assign(event, origin), MAX_DETAILS));
+  return trail.append(entries, { stream: `${server} ${pod.uid} ${stream}`, batch: number });
+}

@@ -1,0 +1,29 @@
+import type { Logger, Teardown } from "@scopeward/core";
+import { tally } from "../anomalies/tally.ts";
+import { startJob } from "../jobs.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { notariesOf } from "./keys.ts";
+import { bytesOfTrail } from "./partitions.ts";
+import { applyRetention } from "./retention.ts";
+
+const OUTBOX_MS = 500;
+const TALLY_MS = 2000;
+const WITNESS_MS = 10_000;
+const RETENTION_MS = 60_000;
+
+export function startAuditJobs(authority: Authority, log: Logger, teardown: Teardown): void {
+  const { slowDb: db, trail, witness, masterKey, metrics, settings } = authority;
+  const [notary] = notariesOf(masterKey);
+  const runner = { metrics, log };
+  log.info({ publicKey: notary.publicKey }, "audit checkpoints are signed with this key");
+  teardown.defer(() => witness.writeHeads());
+  teardown.add(startJob(runner, "outbox", OUTBOX_MS, () => trail.takeOutbox()));
+  teardown.add(startJob(runner, "witness", WITNESS_MS, () => witness.look().then(() => false)));
+  teardown.add(startJob(runner, "tally", TALLY_MS, () => tally(db, metrics, log)));
+  teardown.add(
+    startJob(runner, "retention", RETENTION_MS, async () => {
+      metrics.trailBytes.set(await bytesOfTrail(db));
+      return applyRetention(db, trail, notary, settings.SCOPEWARD_AUDIT_RETENTION);
+    }),
+  );
+}

@@ -1,0 +1,32 @@
+import type { Database } from "../database/tables.ts";
+import type { MasterKey } from "../keys/master-key.ts";
+import { Notary, type TrustedKey } from "./statements.ts";
+
+/** For the current master key, and then for the other one. They are worked out, and stored nowhere. */
+export function notariesOf(masterKey: MasterKey): [Notary, ...Notary[]] {
+  const [current, ...others] = masterKey.deriveWithEach("audit checkpoints");
+  return [new Notary(current), ...others.map((seed) => new Notary(seed))];
+}
+
+/** Retired keys are sealed, though they are public, so that no one can add their own. */
+export async function trustedKeysOf(db: Database, masterKey: MasterKey): Promise<TrustedKey[]> {
+  const rows = await db.selectFrom("audit_keys").selectAll().orderBy("id").execute();
+  const current = notariesOf(masterKey).map(({ publicKey }) => ({ publicKey }));
+  const retired = rows.flatMap(({ id, sealed_key }): TrustedKey[] => {
+    const text = masterKey.tryOpen(sealed_key, `audit key ${id}`);
+    return text ? [JSON.parse(text)] : [];
+  });
+  return [...current, ...retired.filter((key) => !current.some(({ publicKey }) => publicKey === key.publicKey))];
+}
+
+/** So that what the other master key has signed until now still verifies once that key is gone. */
+export async function keepOtherKeys(db: Database, masterKey: MasterKey, until: number): Promise<void> {
+  for (const { keyId: id, publicKey } of notariesOf(masterKey).slice(1)) {
+    const sealed_key = masterKey.seal(JSON.stringify({ publicKey, until }), `audit key ${id}`);
+    await db
+      .insertInto("audit_keys")
+      .values({ id, sealed_key })
+      .onConflict((conflict) => conflict.column("id").doUpdateSet({ sealed_key }))
+      .execute();
+  }
+}

@@ -1,0 +1,26 @@
+import type { EventType, Happening } from "@scopeward/core";
+import { sql } from "kysely";
+import type { Database } from "../database/tables.ts";
+
+/** Whoever can write to the database can write to the outbox, so these never come by it. */
+const DIRECT_ONLY = /^(call|sidecar|audit|sign_in|token\.(issued|refused|introspected))\b/;
+
+export const TAKE_OUTBOX = `
+  with taken as (
+    delete from audit_outbox where id in (select id from audit_outbox order by id limit 500 for update) returning *
+  ) select time, event from taken order by id`;
+
+/** For what changes the database: the event and the change commit together. The auth server chains it a moment later. */
+export async function announce(transaction: Database, ...events: Happening[]): Promise<void> {
+  if (events.length === 0) return;
+  const texts = events.map((event) => JSON.stringify(event));
+  await sql`insert into audit_outbox (event) select unnest(${texts}::json[])`.execute(transaction);
+}
+
+export async function isOutboxEmpty(db: Database): Promise<boolean> {
+  return (await sql`select from audit_outbox limit 1`.execute(db)).rows.length === 0;
+}
+
+export function mayBeAnnounced(type: unknown): type is EventType {
+  return typeof type === "string" && /^[a-z_.]+$/.test(type) && !DIRECT_ONLY.test(type);
+}

@@ -1,0 +1,60 @@
+import { z } from "zod";
+import type { Authority } from "../oauth/authority.ts";
+import { OAuthError } from "../oauth/errors.ts";
+import { CHAINS, EVERY_CHAIN } from "./chain.ts";
+import type { AuditEvent } from "./entry.ts";
+import type { Filter } from "./filter.ts";
+import { auditFilter, filterOf } from "./query.ts";
+import { readNewest, readOnward } from "./search.ts";
+
+export const auditPaging = z.strictObject({
+  cursor: z
+    .string()
+    .regex(/^[0-9a-z]{1,10}(\.[0-9a-z]{1,10})*$/, "must be the next of an earlier answer")
+    .optional()
+    .describe("The `next` of the page before."),
+  limit: z.coerce.number().int().min(1).max(1000).default(100).describe("The most events in a page."),
+});
+
+export const auditQuery = z.strictObject({
+  ...auditFilter.shape,
+  ...auditPaging.shape,
+  order: z.enum(["newest", "oldest"]).default("newest").describe("Which come first, by the time of recording."),
+});
+
+export interface AuditPage {
+  events: AuditEvent[];
+  /** Null on the last page. */
+  next: string | null;
+  /** A cursor, with `order=oldest`, for what is recorded later. */
+  resume?: string;
+}
+
+const cursorOf = (marks: number[]): string => marks.map((mark) => mark.toString(36)).join(".");
+
+function marksIn(cursor: string | undefined, count: number): number[] | undefined {
+  const marks = cursor?.split(".").map((part) => Number.parseInt(part, 36));
+  if (!marks || marks.length === count) return marks;
+  throw new OAuthError("invalid_request", "The cursor is from an answer in the other order.");
+}
+
+export async function newestPage(
+  { slowDb, trail }: Authority,
+  filter: Filter,
+  { cursor, limit }: z.output<typeof auditPaging>,
+): Promise<AuditPage> {
+  // So that whoever has just changed something finds it. A trail that cannot be added to can still be read.
+  if (!cursor) await trail.takeOutbox().catch(() => undefined);
+  const { events, next } = await readNewest(slowDb, filter, limit, marksIn(cursor, 1)?.[0]);
+  return { events, next: next === undefined ? null : cursorOf([next]) };
+}
+
+export async function auditPage(authority: Authority, query: z.output<typeof auditQuery>): Promise<AuditPage> {
+  const { slowDb: db, trail } = authority;
+  const filter = await filterOf(db, query);
+  if (query.order === "newest") return newestPage(authority, filter, query);
+  if (!query.cursor) await trail.takeOutbox().catch(() => undefined);
+  const from = marksIn(query.cursor, CHAINS) ?? EVERY_CHAIN.map(() => 0);
+  const { events, marks, hasMore } = await readOnward(db, filter, query.limit, from);
+  return { events, next: hasMore ? cursorOf(marks) : null, resume: cursorOf(marks) };
+}

@@ -1,0 +1,137 @@
+import { sql } from "kysely";
+import { atomically } from "../database/connection.ts";
+import type { Database } from "../database/tables.ts";
+import { DAY_MICROS, type Link } from "./chain.ts";
+import type { AuditEvent } from "./entry.ts";
+import { type Filter, type Plan, planOf } from "./filter.ts";
+import { daysOf } from "./partitions.ts";
+import {
+  advanced,
+  type Condition,
+  earliestUnread,
+  eventOf,
+  LINK,
+  type Marks,
+  marksOf,
+  moment,
+  RECORDED,
+  unread,
+} from "./rows.ts";
+
+/** Postgres plans for every partition in a query's range, so the range starts small. */
+const MAX_WINDOW = 32 * DAY_MICROS;
+const SLOW_STRIDE = 20_000;
+const SLOW_BUDGET_MS = 1000;
+const LATE_MICROS = 60_000_000;
+
+/** Of the times of recording, with both ends. */
+interface Range {
+  low: number;
+  high: number;
+}
+
+interface Found {
+  links: Link[];
+  /** How far it has looked. Absent if it has looked everywhere. */
+  reached?: number;
+}
+
+/** The newest first. `next` is what to give as `before` for more, and may come with few events or none. */
+export function readNewest(
+  db: Database,
+  filter: Filter,
+  limit: number,
+  before = Number.POSITIVE_INFINITY,
+): Promise<{ events: AuditEvent[]; next?: number }> {
+  return searching(db, async (transaction) => {
+    const range = await rangeOf(
+      transaction,
+      filter,
+      0,
+      Math.min(before - 1, Math.max(...(await marksOf(transaction)))),
+    );
+    const { links, reached } = await walk(transaction, planOf(filter), sql`true`, range, "desc", limit);
+    return { events: links.map(eventOf), next: reached };
+  });
+}
+
+/** The oldest first. A reader that goes on from the marks that it is given misses nothing, and sees nothing twice. */
+export function readOnward(
+  db: Database,
+  filter: Filter,
+  limit: number,
+  marks: Marks,
+): Promise<{ events: AuditEvent[]; marks: Marks; hasMore: boolean }> {
+  return searching(db, async (transaction) => {
+    const heads = await marksOf(transaction);
+    const range = await rangeOf(transaction, filter, earliestUnread(marks, heads) + 1, Math.max(...heads));
+    const { links, reached } = await walk(transaction, planOf(filter), unread(marks, heads), range, "asc", limit);
+    return {
+      events: links.map(eventOf),
+      marks: advanced(marks, heads, reached ?? Number.POSITIVE_INFINITY),
+      hasMore: reached !== undefined,
+    };
+  });
+}
+
+/** Leaves the planner no way but to read an index in order. */
+export function searching<T>(db: Database, work: (transaction: Database) => Promise<T>): Promise<T> {
+  return atomically(db, async (transaction) => {
+    const off = ["enable_sort", "enable_bitmapscan", "enable_seqscan", "jit"];
+    await sql`select set_config(name, 'off', true) from unnest(${off}::text[]) name`.execute(transaction);
+    return work(transaction);
+  });
+}
+
+async function rangeOf(db: Database, filter: Filter, low: number, high: number): Promise<Range> {
+  const isEmpty = low > high || Object.values(filter).some((values) => Array.isArray(values) && values.length === 0);
+  if (isEmpty) return { low: 1, high: 0 };
+  const [oldest = high + 1] = await daysOf(db);
+  const range = { low: Math.max(low, oldest, filter.since ?? 0), high };
+  if (filter.until === undefined || filter.until + LATE_MICROS >= high) return range;
+  // What happened before `until` was recorded soon after it, unless a sidecar had to hold it back.
+  const { rows } = await sql<{ at: number }>`
+    select ${RECORDED} as at from audit_events
+    where recorded_at - time > interval '1 minute' and time < ${moment(filter.until)}
+      and recorded_at between ${moment(filter.until)} and ${moment(high)}
+    order by recorded_at desc limit 1`.execute(db);
+  return { ...range, high: Math.max(filter.until + LATE_MICROS, rows[0]?.at ?? 0) };
+}
+
+async function walk(
+  db: Database,
+  { ways, rest, isSlow }: Plan,
+  scope: Condition,
+  { low, high }: Range,
+  direction: "asc" | "desc",
+  limit: number,
+): Promise<Found> {
+  const sign = direction === "asc" ? 1 : -1;
+  const nearer = direction === "asc" ? Math.min : Math.max;
+  const order = sql.raw(`order by recorded_at ${direction}`);
+  const between = (a: number, b: number): Condition =>
+    sql`recorded_at between ${moment(Math.min(a, b))} and ${moment(Math.max(a, b))}`;
+  const deadline = performance.now() + SLOW_BUDGET_MS;
+  const links: Link[] = [];
+  const end = direction === "asc" ? high : low;
+  let from = direction === "asc" ? low : high;
+  for (let window = DAY_MICROS; low <= from && from <= high; window = Math.min(2 * window, MAX_WINDOW)) {
+    let to = nearer(from + sign * window, end);
+    for (const way of isSlow ? ways : []) {
+      const { rows } = await sql<{ at: number }>`select ${RECORDED} as at from (select recorded_at from audit_events
+        where ${way} and ${between(from, to)} ${order} offset ${SLOW_STRIDE} limit 1) as stride`.execute(db);
+      to = rows[0]?.at ?? to;
+    }
+    const wanted = limit + 1 - links.length;
+    for (const way of ways) {
+      const { rows } = await sql<Link>`select ${LINK} from audit_events
+        where ${way} and ${between(from, to)} and ${scope} and ${rest} ${order} limit ${wanted}`.execute(db);
+      links.push(...rows);
+    }
+    links.sort((a, b) => sign * (a.recordedAt - b.recordedAt));
+    if (links.length > limit) return { links: links.slice(0, limit), reached: links[limit - 1]?.recordedAt };
+    if (isSlow && to !== end && performance.now() > deadline) return { links, reached: to };
+    from = to + sign;
+  }
+  return { links };
+}

@@ -1,0 +1,117 @@
+import { createPrivateKey, createPublicKey, hash, type KeyObject, sign, verify } from "node:crypto";
+
+/** A signed word that a batch of events stands in a chain. Times are in microseconds, and hashes in hex. */
+export interface Checkpoint {
+  text: string;
+  chain: number;
+  /** The positions of its first and last events. */
+  from: number;
+  to: number;
+  /** When the event before it was recorded, and when its last was. */
+  after: number;
+  at: number;
+  previous: string;
+  hash: string;
+  /** A digest of its events' fingerprints, by which a changed one can be named. */
+  fingerprints: string;
+}
+
+export interface TrustedKey {
+  /** Ed25519, in base64url. */
+  publicKey: string;
+  /** For one that a rotation retired: it vouches for nothing later. */
+  until?: number;
+}
+
+const SIGNATURE = String.raw`\.[0-9a-f]{8}\.[\w-]{86}`;
+const NUMBER = String.raw`\.(\d{1,16})`;
+const DIGEST = String.raw`\.([\w-]{43})`;
+const CHECKPOINT = String.raw`swc1\.([a-h])${NUMBER.repeat(4)}${DIGEST.repeat(3)}${SIGNATURE}`;
+const WHOLE_CHECKPOINT = new RegExp(`^${CHECKPOINT}$`);
+const WHOLE_FLOOR = new RegExp(`^swf1${NUMBER}${SIGNATURE}$`);
+/** What stands before an Ed25519 seed in PKCS #8. */
+const SEED_PREFIX = Buffer.from("302e020100300506032b657004220420", "hex");
+
+const short = (hex: string): string => Buffer.from(hex, "hex").toString("base64url");
+const long = (text = ""): string => Buffer.from(text, "base64url").toString("hex");
+const keyIdOf = (publicKey: string): string => hash("sha256", publicKey).slice(0, 8);
+
+/** Statements are not JWS, so that no scanner takes one in a log for a token and strikes it out. */
+export class Notary {
+  readonly publicKey: string;
+  readonly keyId: string;
+  readonly #privateKey: KeyObject;
+
+  constructor(seed: string) {
+    const key = Buffer.concat([SEED_PREFIX, Buffer.from(seed, "base64url")]);
+    this.#privateKey = createPrivateKey({ key, format: "der", type: "pkcs8" });
+    this.publicKey = this.#privateKey.export({ format: "jwk" }).x ?? "";
+    this.keyId = keyIdOf(this.publicKey);
+  }
+
+  checkpoint(facts: Omit<Checkpoint, "text">): Checkpoint {
+    const { chain, from, to, after, at } = facts;
+    const digests = [facts.previous, facts.hash, facts.fingerprints].map(short);
+    return { ...facts, text: this.#sign(["swc1", String.fromCharCode(97 + chain), from, to, after, at, ...digests]) };
+  }
+
+  /** Says that retention has dropped what was recorded before then. */
+  floor(before: number): string {
+    return this.#sign(["swf1", before]);
+  }
+
+  #sign(parts: (string | number)[]): string {
+    const body = [...parts, this.keyId].join(".");
+    return `${body}.${sign(null, Buffer.from(body), this.#privateKey).toString("base64url")}`;
+  }
+}
+
+export class TrustedKeys {
+  readonly #keys = new Map<string, { key: KeyObject; until: number }>();
+
+  constructor(keys: TrustedKey[]) {
+    for (const { publicKey: x, until = Number.POSITIVE_INFINITY } of keys) {
+      const key = createPublicKey({ key: { kty: "OKP", crv: "Ed25519", x }, format: "jwk" });
+      this.#keys.set(keyIdOf(x), { key, until: Math.max(until, this.#keys.get(keyIdOf(x))?.until ?? 0) });
+    }
+  }
+
+  vouchFor({ text, at }: { text: string; at: number }): boolean {
+    const end = text.lastIndexOf(".");
+    const known = this.#keys.get(text.slice(end - 8, end));
+    if (!known || at > known.until) return false;
+    return verify(null, Buffer.from(text.slice(0, end)), known.key, Buffer.from(text.slice(end + 1), "base64url"));
+  }
+
+  /** Zero where there is none, or it is not signed. */
+  floorOf(text: string | null | undefined): number {
+    const at = readFloor(text);
+    return text && at > 0 && this.vouchFor({ text, at }) ? at : 0;
+  }
+}
+
+/** These two read what a statement says, and do not check who said it. */
+export function readCheckpoint(text: string): Checkpoint | undefined {
+  const [, letter, from, to, after, at, previous, head, fingerprints] = WHOLE_CHECKPOINT.exec(text) ?? [];
+  if (!letter) return undefined;
+  return {
+    text,
+    chain: letter.charCodeAt(0) - 97,
+    from: Number(from),
+    to: Number(to),
+    after: Number(after),
+    at: Number(at),
+    previous: long(previous),
+    hash: long(head),
+    fingerprints: long(fingerprints),
+  };
+}
+
+export function readFloor(text: string | null | undefined): number {
+  return Number(WHOLE_FLOOR.exec(text ?? "")?.[1] ?? 0);
+}
+
+/** Those in a log of any format. */
+export function checkpointsIn(text: string): string[] {
+  return text.match(new RegExp(CHECKPOINT, "g")) ?? [];
+}

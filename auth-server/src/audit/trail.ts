@@ -1,0 +1,209 @@
+import { pipeline } from "node:stream/promises";
+import type { Happening, Logger, Service } from "@scopeward/core";
+import type pg from "pg";
+import { from as copyFrom } from "pg-copy-streams";
+import { createPool } from "../database/connection.ts";
+import type { Database } from "../database/tables.ts";
+import type { Metrics } from "../metrics.ts";
+import { batchOf, COPY_EVENTS } from "./batch.ts";
+import { CHAINS, dayOf, EVERY_CHAIN, isoOf } from "./chain.ts";
+import { type Entry, entryOf } from "./entry.ts";
+import { isOutboxEmpty, mayBeAnnounced, TAKE_OUTBOX } from "./outbox.ts";
+import { addDay, isPartitionMissing } from "./partitions.ts";
+import { type Checkpoint, type Notary, readCheckpoint } from "./statements.ts";
+
+/** One is hashed while Postgres stores the other. */
+const APPENDS_AT_ONCE = 2;
+const MAX_GROUP = 2000;
+const MAX_WAITING = 50_000;
+/** Any number that is ours: with a chain's, it names an advisory lock. */
+const LOCK_CLASS = 0x73776361;
+
+/** Batches of one stream come in order, so one whose number has been seen is a repeat. */
+export interface Source {
+  stream: string;
+  batch: number;
+}
+
+interface Submission extends PromiseWithResolvers<void> {
+  entries: Entry[] | "outbox";
+  source?: Source;
+}
+
+export interface TrailOptions {
+  databaseUrl: string;
+  db: Database;
+  notary: Notary;
+  metrics: Pick<Metrics, "eventsStored" | "appendSeconds" | "rewinds">;
+  log: Logger;
+  now?: () => number;
+}
+
+/** Appends to the chains. What arrives while an append is under way shares the next transaction. */
+export class Trail implements Service {
+  /** The latest checkpoint of each chain that this replica has seen. */
+  readonly heads: (Checkpoint | undefined)[] = [];
+  readonly #options: TrailOptions;
+  readonly #pool: pg.Pool;
+  readonly #workers = new Set<Promise<void>>();
+  #waiting: Submission[] = [];
+  #waitingEntries = 0;
+  #turn = Math.floor(Math.random() * CHAINS);
+
+  constructor(options: TrailOptions) {
+    this.#options = options;
+    this.#pool = createPool(options.databaseUrl, { size: APPENDS_AT_ONCE });
+  }
+
+  /** Resolves once it is stored, so that what must be on record can wait for that. */
+  record(happening: Happening): Promise<void> {
+    return this.append([entryOf(happening)]);
+  }
+
+  async append(entries: Entry[] | "outbox", source?: Source): Promise<void> {
+    if (source && this.#waitingEntries > MAX_WAITING) throw new Error("too many audit events wait for Postgres");
+    const submission = { entries, source, ...Promise.withResolvers<void>() };
+    this.#waiting.push(submission);
+    this.#waitingEntries += entries.length;
+    if (this.#workers.size < APPENDS_AT_ONCE) this.#startWorker();
+    return submission.promise;
+  }
+
+  /** Chains a batch of what was announced. False if there was nothing. */
+  async takeOutbox(): Promise<boolean> {
+    if (await isOutboxEmpty(this.#options.db)) return false;
+    await this.append("outbox");
+    return true;
+  }
+
+  remember(checkpoint: Checkpoint): void {
+    if (checkpoint.to > (this.heads[checkpoint.chain]?.to ?? 0)) this.heads[checkpoint.chain] = checkpoint;
+  }
+
+  async stop(): Promise<void> {
+    while (this.#workers.size > 0) await Promise.all(this.#workers);
+    await this.#pool.end();
+  }
+
+  #startWorker(): void {
+    const group = this.#nextGroup();
+    if (group.length === 0) return;
+    const timer = this.#options.metrics.appendSeconds.startTimer();
+    const worker = this.#store(group)
+      .then(
+        () => {
+          timer({ result: "ok" });
+          for (const { resolve } of group) resolve();
+        },
+        (error) => {
+          timer({ result: "error" });
+          for (const { reject } of group) reject(error);
+        },
+      )
+      .finally(() => {
+        this.#workers.delete(worker);
+        this.#startWorker();
+      });
+    this.#workers.add(worker);
+  }
+
+  /** A single event always gets in, so that a token does not wait behind the sidecars' backlog. */
+  #nextGroup(): Submission[] {
+    const streams = new Set<string>();
+    let size = 0;
+    const { group = [], rest = [] } = Object.groupBy(this.#waiting, ({ entries, source }) => {
+      if (source && (size >= MAX_GROUP || streams.has(source.stream))) return "rest";
+      if (source) streams.add(source.stream);
+      size += entries.length;
+      return "group";
+    });
+    this.#waiting = rest;
+    this.#waitingEntries -= size;
+    return group;
+  }
+
+  async #store(group: Submission[]): Promise<void> {
+    for (let tries = 1; ; tries++) {
+      const client = await this.#pool.connect();
+      const place = { day: 0 };
+      try {
+        await this.#transact(client, group, place);
+        return client.release();
+      } catch (error) {
+        client.release(true);
+        if (!isPartitionMissing(error) || tries === 3) throw error;
+        await addDay(this.#options.db, place.day);
+      }
+    }
+  }
+
+  async #transact(client: pg.PoolClient, group: Submission[], place: { day: number }): Promise<void> {
+    const { notary, metrics, now = Date.now } = this.#options;
+    const { chain, head } = await this.#takeChain(client);
+    const entries = await this.#entriesOf(client, group);
+    if (entries.length === 0) return void (await client.query("commit"));
+    const { rows, checkpoint, fingerprints } = batchOf(entries, chain, head, now(), notary);
+    place.day = dayOf(checkpoint.at);
+    await pipeline([rows], client.query(copyFrom(COPY_EVENTS)));
+    await client.query(
+      `with kept as (insert into audit_checkpoints values ($1, $2, $3))
+      insert into audit_chains values ($4, $2) on conflict (chain) do update set head = excluded.head`,
+      [isoOf(checkpoint.at), checkpoint.text, fingerprints, chain],
+    );
+    await client.query("commit");
+    this.remember(checkpoint);
+    metrics.eventsStored.inc(entries.length);
+  }
+
+  /** The chains take turns, so that none falls far behind: a reader starts from the earliest of their heads. */
+  async #takeChain(client: pg.PoolClient): Promise<{ chain: number; head: Checkpoint | undefined }> {
+    const first = this.#turn++ % CHAINS;
+    const order = EVERY_CHAIN.map((step) => (first + step) % CHAINS);
+    const results = (await client.query(`
+      begin isolation level read committed;
+      set local idle_in_transaction_session_timeout = '10s';
+      select coalesce(
+        (select chain from unnest(array[${order}]) chain where pg_try_advisory_xact_lock(${LOCK_CLASS}, chain) limit 1),
+        (select ${first} from pg_advisory_xact_lock(${LOCK_CLASS}, ${first}))) as chain;
+      select chain, head from audit_chains`)) as unknown as pg.QueryResult[];
+    const chain: number = results[2]?.rows[0].chain;
+    const stored = readCheckpoint(results[3]?.rows.find((row) => row.chain === chain)?.head ?? "");
+    const known = this.heads[chain];
+    if (!known || (stored && stored.to >= known.to)) return { chain, head: stored };
+    // Going on from the head that was seen leaves a gap for good, where the stored one would cover it up.
+    this.#options.metrics.rewinds.inc();
+    this.#options.log.error({ checkpoint: known.text }, "a chain of the audit trail is shorter than it was");
+    return { chain, head: known };
+  }
+
+  async #entriesOf(client: pg.PoolClient, group: Submission[]): Promise<Entry[]> {
+    const sources = group.flatMap(({ source }) => source ?? []);
+    const fresh = sources.length > 0 ? await advanceStreams(client, sources) : undefined;
+    const announced = group.some(({ entries }) => entries === "outbox") ? await this.#announced(client) : [];
+    return announced.concat(
+      group.flatMap(({ entries, source }) =>
+        entries === "outbox" || (source && !fresh?.has(source.stream)) ? [] : entries,
+      ),
+    );
+  }
+
+  async #announced(client: pg.PoolClient): Promise<Entry[]> {
+    const { rows } = await client.query<{ time: Date; event: Happening | null }>(TAKE_OUTBOX);
+    return rows.flatMap(({ time, event }) => {
+      if (event && mayBeAnnounced(event.type)) return entryOf({ ...event, time: time.getTime() });
+      this.#options.log.error({ event }, "the audit outbox held an event that Scopeward does not put there");
+      return [];
+    });
+  }
+}
+
+/** Resolves to the streams whose batch is new. */
+async function advanceStreams(client: pg.PoolClient, sources: Source[]): Promise<Set<string>> {
+  const { rows } = await client.query<{ id: string }>(
+    `insert into audit_streams (id, batch) select * from unnest($1::text[], $2::bigint[]) order by 1
+    on conflict (id) do update set batch = excluded.batch, seen_at = now() where audit_streams.batch < excluded.batch
+    returning id`,
+    [sources.map(({ stream }) => stream), sources.map(({ batch }) => batch)],
+  );
+  return new Set(rows.map(({ id }) => id));
+}

@@ -1,0 +1,101 @@
+import { EVERY_CHAIN, idOf, isoOf } from "../chain.ts";
+import type { EvidencePage, Manifest } from "../evidence.ts";
+import { type Checkpoint, readCheckpoint, TrustedKeys } from "../statements.ts";
+import { ChainCheck } from "./chain-check.ts";
+import { type Finding, Findings } from "./findings.ts";
+
+export interface Evidence {
+  manifest(): Promise<Manifest>;
+  after(micros: number): Promise<EvidencePage>;
+}
+
+export interface VerifyOptions {
+  /** Checkpoints from a log. Any that is not signed is passed over, since callers' text ends up in logs too. */
+  logged?: string[];
+  /** The only public keys to trust, in place of those that the auth server names. */
+  keys?: string[];
+  /** A midnight in UTC, in microseconds. */
+  since?: number;
+}
+
+export interface Verdict {
+  ok: boolean;
+  events: number;
+  checkpoints: number;
+  /** How many of the log's checkpoints were signed, and so were looked for. */
+  logged: number;
+  /** Retention has dropped what was recorded before this. */
+  prunedBefore?: string;
+  keys: string[];
+  /** The earliest first. */
+  findings: Finding[];
+}
+
+/** Trusts nothing that it reads but what the keys have signed. The trail may grow meanwhile. */
+export async function verifyTrail(evidence: Evidence, options: VerifyOptions = {}): Promise<Verdict> {
+  let manifest = await evidence.manifest();
+  for (;;) {
+    const verdict = await examine(evidence, manifest, options);
+    const later = verdict.ok ? manifest : await evidence.manifest();
+    // Retention may have dropped a day from under it.
+    const keys = new TrustedKeys(later.keys);
+    if (keys.floorOf(later.floor) <= keys.floorOf(manifest.floor)) return verdict;
+    manifest = later;
+  }
+}
+
+async function examine(evidence: Evidence, manifest: Manifest, options: VerifyOptions): Promise<Verdict> {
+  const { since = 0, logged = [] } = options;
+  const trusted = options.keys?.map((publicKey) => ({ publicKey })) ?? manifest.keys;
+  const keys = new TrustedKeys(trusted);
+  const floor = keys.floorOf(manifest.floor);
+  const findings = new Findings();
+  const read = (texts: string[]): Checkpoint[] => [...new Set(texts)].flatMap((text) => readCheckpoint(text) ?? []);
+  const heads = read(manifest.heads);
+  const fromLog = read(logged).filter((one) => keys.vouchFor(one));
+  const awaited = [...read([...manifest.heads, ...manifest.witnessed]).filter((one) => keys.vouchFor(one)), ...fromLog];
+  const checks = EVERY_CHAIN.map(
+    (chain) => new ChainCheck(chain, { keys, findings, start: Math.max(floor, since) }, awaited),
+  );
+  const marks = EVERY_CHAIN.map((chain) => heads.find((head) => head.chain === chain)?.at ?? 0);
+  const counts = { events: 0, checkpoints: 0 };
+
+  for (let after: number | null = Math.max(0, since - 1); after !== null && after < Math.max(...marks); ) {
+    const { links, checkpoints, next }: EvidencePage = await evidence.after(after);
+    // The sort is stable, so a checkpoint comes after its last event.
+    for (const row of [...links, ...checkpoints].sort((a, b) => a.recordedAt - b.recordedAt)) {
+      if ("statement" in row) {
+        const checkpoint = readCheckpoint(row.statement);
+        if (!checkpoint || row.recordedAt > (marks[checkpoint.chain] ?? 0)) continue;
+        checks[checkpoint.chain]?.takeCheckpoint(checkpoint, row.fingerprints);
+        counts.checkpoints++;
+      } else if (!checks[row.chain])
+        findings.add("added", row, `an event is in chain ${row.chain}, and there is none such`);
+      else if (row.recordedAt <= (marks[row.chain] ?? 0)) {
+        checks[row.chain]?.takeLink(row);
+        counts.events++;
+      }
+    }
+    after = next;
+  }
+  for (const check of checks) check.end();
+  for (const row of manifest.beyond)
+    findings.add("added", row, `event ${idOf(row.chain, row.position)} stands beyond the signed end of its chain`);
+  for (const head of heads.filter((one) => one.at >= Math.max(floor, since) && !keys.vouchFor(one))) {
+    const place = { chain: head.chain, position: head.from, recordedAt: head.at };
+    findings.add(
+      "unsigned",
+      place,
+      `the head of the chain, at ${idOf(head.chain, head.to)}, is not signed by a trusted key`,
+    );
+  }
+  const found = findings.list();
+  return {
+    ok: found.length === 0,
+    ...counts,
+    logged: fromLog.length,
+    prunedBefore: floor > 0 ? isoOf(floor) : undefined,
+    keys: trusted.map(({ publicKey }) => publicKey),
+    findings: found,
+  };
+}

@@ -1,0 +1,45 @@
+import { ANOMALIES } from "../anomalies/kinds.ts";
+import type { AuditEvent } from "./entry.ts";
+
+const SENTENCES: Record<string, (event: AuditEvent) => string> = {
+  call: (event) => event.activity ?? targetOf(event),
+  "call.interrupted": (event) => `Cut short: ${targetOf(event)}`,
+  "call.rehearsed": (event) => `Audit mode would have changed ${targetOf(event)}: ${event.details?.would}`,
+  "sidecar.overflowed": ({ details, pod }) => `${details?.count} events went to the log of ${pod}`,
+  sign_in: ({ decision, method }) => `${decision === "deny" ? "Sign-in refused" : "Signed in"} (${method})`,
+  consent: ({ decision, details }) =>
+    decision === "deny" ? "Consent not given" : `Consented to ${listOf(details?.scopes)}`,
+  "token.issued": ({ details }) => `Token issued for ${listOf(details?.scopes)}`,
+  "token.refused": () => "Client refused",
+  "token.introspected": ({ details }) => `Token introspected: ${details?.active ? "active" : "not active"}`,
+  "token.revoked": ({ tokenId }) => (tokenId ? "Token revoked" : "Tokens revoked"),
+  "grant.revoked": () => "Grant revoked",
+  "approval.requested": ({ activity, tool }) => `Approval wanted: ${activity ?? tool}`,
+  "approval.decided": ({ decision, details, activity, tool }) =>
+    `${decision === "deny" ? "Denied" : "Approved"} by ${details?.approver}: ${activity ?? tool}`,
+  "keys.rotated": () => "Signing keys rotated",
+  "anomaly.raised": ({ reason = "" }) => `Anomaly: ${Object(ANOMALIES)[reason] ?? reason}`,
+  "audit.pruned": ({ details }) => `Events before ${String(details?.before).slice(0, 10)} dropped by retention`,
+  "audit.rewound": () => "Events are gone from the trail",
+};
+
+const KINDS: Record<string, string> = { server: "Server", policy: "Policy", client: "Client" };
+
+/** What happened, in a line. It may hold any text that a caller chose. */
+export function sentenceOf(event: AuditEvent): string {
+  if (Object.hasOwn(SENTENCES, event.type)) return SENTENCES[event.type]?.(event) ?? "";
+  const [kind = "", verb] = event.type.split(".");
+  if (!Object.hasOwn(KINDS, kind)) return event.type;
+  const name = kind === "policy" ? event.policy : kind === "server" ? event.server : event.client;
+  const changed = event.details?.changed;
+  return `${KINDS[kind]} ${name} ${verb}${changed ? `: ${listOf(changed)}` : ""}`;
+}
+
+function targetOf({ method = "request", tool, details }: AuditEvent): string {
+  const name = details?.resource ?? details?.prompt;
+  return tool ?? (typeof name === "string" ? `${method} ${name}` : method);
+}
+
+function listOf(values: unknown): string {
+  return Array.isArray(values) ? values.join(", ") : "";
+}

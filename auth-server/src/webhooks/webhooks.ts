@@ -1,0 +1,56 @@
+import type { Logger, Teardown } from "@scopeward/core";
+import { startJob } from "../jobs.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { type Claimed, claimDue, countUndelivered, release, settle } from "./deliveries.ts";
+import { fanOut } from "./fan-out.ts";
+import { Receiver, TIMEOUT_MS } from "./receiver.ts";
+
+const POLL_MS = 500;
+const AT_ONCE = 4;
+const LEASE_MS = 2 * TIMEOUT_MS;
+const OUTCOMES = { delivered: "delivered", pending: "retrying", failed: "failed" } as const;
+
+export interface WebhookSummary {
+  name: string;
+  events: string[];
+  format: string;
+  pending: number;
+  failed: number;
+}
+
+/** Each has a loop of its own, so that a slow receiver holds up no other. A new one gets the events since `startMs`. */
+export function startWebhooks(authority: Authority, startMs: number, log: Logger, teardown: Teardown): void {
+  const { slowDb: db, settings, metrics, issuer } = authority;
+  for (const webhook of settings.SCOPEWARD_WEBHOOKS ?? []) {
+    const { name } = webhook;
+    const receiver = teardown.add(new Receiver(webhook));
+    for (const outcome of Object.values(OUTCOMES)) metrics.webhookAttempts.inc({ webhook: name, outcome }, 0);
+    const deliver = async (claimed: Claimed, stopping: AbortSignal): Promise<void> => {
+      const attempt = await receiver.post(claimed.id, claimed.body, stopping);
+      if (stopping.aborted && attempt.status === undefined) return release(db, claimed);
+      const outcome = OUTCOMES[await settle(db, claimed, attempt, settings.SCOPEWARD_WEBHOOK_RETRY_AFTER)];
+      metrics.webhookAttempts.inc({ webhook: name, outcome });
+      if (attempt.error)
+        log.warn({ webhook: name, delivery: claimed.id, outcome, cause: attempt.error }, "a webhook was not delivered");
+    };
+    teardown.add(
+      startJob({ metrics, log }, "webhooks", POLL_MS, async (stopping) => {
+        const hasMore = await fanOut(db, webhook, issuer, startMs);
+        const due = await claimDue(db, name, AT_ONCE, LEASE_MS);
+        const results = await Promise.allSettled(due.map((claimed) => deliver(claimed, stopping)));
+        for (const result of results) if (result.status === "rejected") throw result.reason;
+        return hasMore || due.length === AT_ONCE;
+      }),
+    );
+  }
+}
+
+/** Their URLs are left out, since one may be a secret. */
+export async function listWebhooks({ slowDb: db, settings }: Authority): Promise<WebhookSummary[]> {
+  const summaries: WebhookSummary[] = [];
+  for (const { name, events, format } of settings.SCOPEWARD_WEBHOOKS ?? []) {
+    const [pending, failed] = [await countUndelivered(db, name, "pending"), await countUndelivered(db, name, "failed")];
+    summaries.push({ name, events, format, pending, failed });
+  }
+  return summaries;
+}
