@@ -35,12 +35,16 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
     const catalog = teardown.add(new Catalog(databaseUrlOf(settings)));
     const registry = createRegistry();
     let leadership: Leadership | undefined;
-    const metrics = new Metrics(registry, () => leadership?.context);
+    let certificates: Certificates | undefined;
+    const metrics = new Metrics(registry, {
+      leading: () => leadership?.context,
+      failing: () => health(),
+      certificates: () => certificates,
+    });
 
     // Every replica keeps the certificates and serves the webhook, whether or not it leads.
     const server = createServer();
     const webhookOutage = new Outage(log, "Keeping the webhook's certificates");
-    let certificates: Certificates | undefined;
     let isTrusted = false;
     const {
       SCOPEWARD_SIDECAR_IMAGE: image,
