@@ -5,7 +5,7 @@ import { definitionOf, KINDS } from "@scopeward/crds";
 import { stringify } from "yaml";
 import { programPath } from "../test/harness/kubernetes-programs.ts";
 import { plainManifests, valuesFile, valuesSchema } from "./chart.ts";
-import { chartValuesPage, refusalsPage, resourcesPage, settingsPage } from "./reference.ts";
+import { chartValuesPage, metricsPage, refusalsPage, resourcesPage, settingsPage } from "./reference.ts";
 
 const root = join(import.meta.dirname, "..");
 const CHART = "charts/scopeward";
@@ -39,6 +39,7 @@ await settle("docs/reference/resources.md", markdown(resourcesPage()));
 await settle("docs/reference/settings.md", markdown(settingsPage()));
 await settle("docs/reference/refusals.md", markdown(refusalsPage()));
 await settle("docs/reference/chart-values.md", markdown(chartValuesPage()));
+await settle("docs/reference/metrics.md", markdown(metricsPage()));
 
 // Last, since these come from the chart as it now is.
 if (existsSync(programPath("helm"))) {

@@ -4,6 +4,7 @@ import { operatorSettings } from "@scopeward/operator";
 import { REFUSALS, sidecarSettings } from "@scopeward/sidecar";
 import { z } from "zod";
 import { defaultValues, isGroup, valuesSchema } from "./chart.ts";
+import { DECLARED, type Declared } from "./monitoring/registries.ts";
 
 function table(heads: string[], rows: string[][]): string {
   const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
@@ -111,5 +112,30 @@ export function chartValuesPage(): string {
     "# The chart's values",
     "A key that is not here is refused.",
     table(["Value", "Default", "Meaning"], valueRows(valuesSchema, defaultValues, "")),
+  );
+}
+
+function metricsTable(metrics: Declared[]): string {
+  const rows = metrics.map(({ name, type, labelNames, help }) => [
+    `\`${name}\``,
+    type,
+    labelNames.map((label) => `\`${label}\``).join(", "),
+    help,
+  ]);
+  return table(["Metric", "Type", "Labels", "Meaning"], rows);
+}
+
+export function metricsPage(): string {
+  return page(
+    "# Metrics",
+    "Each process serves these at `/metrics`, with Node's `process_*` and `nodejs_*`. No label takes a value that a caller chooses. " +
+      "[Monitoring](../monitoring.md) has the ports, and the labels that a scrape adds.",
+    "## The sidecar",
+    "`reason` is one of [the refusals](refusals.md).",
+    metricsTable(DECLARED.sidecar),
+    "## The auth server",
+    metricsTable(DECLARED.auth),
+    "## The operator",
+    metricsTable(DECLARED.operator),
   );
 }
