@@ -54,6 +54,7 @@ clients:
 	@command -v "$${CHROMIUM:-chromium}" >/dev/null || test/harness/debian-packages.sh chromium || [ "$${CI:-}" != true ]
 	@test/python/install.sh || [ "$${CI:-}" != true ]
 	@test/go/build.sh || [ "$${CI:-}" != true ]
+	@test/monitoring/install.sh || [ "$${CI:-}" != true ]
 
 lint: $(INSTALLED)
 	biome ci --error-on-warnings

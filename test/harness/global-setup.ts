@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { TestProject } from "vitest/node";
 import { startEmbeddedPostgres } from "../../cli/src/dev/embedded-postgres.ts";
 import { HAS_KUBERNETES } from "./kubernetes-programs.ts";
-import { HAS_CHROMIUM, HAS_GO_PROGRAMS, HAS_PYTHON, HAS_REDIS } from "./programs.ts";
+import { HAS_CHROMIUM, HAS_GO_PROGRAMS, HAS_PROMETHEUS, HAS_PYTHON, HAS_REDIS } from "./programs.ts";
 
 declare module "vitest" {
   interface ProvidedContext {
@@ -18,6 +18,7 @@ const MISSING = [
   [HAS_CHROMIUM, "Chromium", "On Debian: sudo apt-get install chromium. Or set CHROMIUM to its path."],
   [HAS_PYTHON, "the Python SDK", "Install Python 3.10 or later, with venv, and run test/python/install.sh."],
   [HAS_GO_PROGRAMS, "the Go SDK", "Install Go 1.25 or later, and run test/go/build.sh."],
+  [HAS_PROMETHEUS, "Prometheus", "On Debian: run test/monitoring/install.sh. Or put it and promtool on the PATH."],
 ].flatMap(([isThere, what, fix]) => (isThere ? [] : `The tests that need ${what} cannot run. ${fix}`));
 
 /** One Postgres for the whole run. Each test file makes a database of its own in it. */

@@ -18,3 +18,9 @@ export const HAS_PYTHON = ["v1", "v2"].every((version) => existsSync(join(enviro
 /** A program that test/go/build.sh has built. */
 export const goProgram = (name: "server" | "reader") => join(ROOT, "node_modules/.cache/go", name);
 export const HAS_GO_PROGRAMS = existsSync(join(ROOT, "node_modules/.cache/go/built"));
+
+/** What test/monitoring/install.sh has unpacked, or else the machine's own. */
+const unpacked = (name: string) => pathOf(join(ROOT, "node_modules/.cache/prometheus", name)) || pathOf(name);
+export const PROMETHEUS = unpacked("prometheus");
+export const PROMTOOL = unpacked("promtool");
+export const HAS_PROMETHEUS = PROMETHEUS !== "" && PROMTOOL !== "";
