@@ -17,7 +17,12 @@ spec:
     matchLabels:
       app.kubernetes.io/name: scopeward
   endpoints:
-    - { port: metrics, interval: {{ .interval }} }
+    - port: metrics
+      interval: {{ .interval }}
+      relabelings:
+        - action: replace
+          sourceLabels: [__meta_kubernetes_pod_label_app_kubernetes_io_component]
+          targetLabel: scopeward_component
 {{- end }}
 {{- if .podMonitor }}
 ---
@@ -32,6 +37,15 @@ spec:
       scopeward.dev/injected: "true"
   podTargetLabels: [scopeward.dev/server]
   podMetricsEndpoints:
-    - { port: scopeward-admin, interval: {{ .interval }} }
+    - port: scopeward-admin
+      interval: {{ .interval }}
+      relabelings:
+        - action: replace
+          replacement: sidecar
+          targetLabel: scopeward_component
+        - action: replace
+          sourceLabels: [__meta_kubernetes_namespace, __meta_kubernetes_pod_label_scopeward_dev_server]
+          separator: /
+          targetLabel: server
 {{- end }}
 {{- end }}
