@@ -1,4 +1,4 @@
-import { oidcProviderFields } from "@scopeward/auth-server";
+import { oidcProviderFields, webhookFields } from "@scopeward/auth-server";
 import { SIGNING_ALGORITHMS } from "@scopeward/core";
 import { DURATION_PATTERN, namespaceName } from "@scopeward/crds";
 import { z } from "zod";
@@ -104,6 +104,39 @@ export const chartValues = z.strictObject({
     }),
     contact: text("", "Whom to ask for help and for access: a name, an email address or a URL."),
   }),
+  console: group("The pages at `/admin`.", {
+    adminGroups: list("The groups whose people may use them. With none they are closed to all."),
+  }),
+  audit: group("The audit trail.", {
+    retention: duration("2160h", "How long events are kept."),
+  }),
+  webhooks: z
+    .array(
+      z.strictObject({
+        ...webhookFields,
+        existingSecret: z
+          .string()
+          .optional()
+          .describe("A Secret with the key `secret`, and optionally `url` and `authorization`."),
+      }),
+    )
+    .default([])
+    .describe(
+      "Where audit events are posted. Each has a webhook's fields, and an `existingSecret` with the key `secret`, and optionally `url` and `authorization`.",
+    ),
+  tracing: group("OpenTelemetry, for the operator, the auth server, and sidecars that are injected afterwards.", {
+    endpoint: z
+      .string()
+      .regex(/^(https?:\/\/[^@\s$]+)?$/)
+      .default("")
+      .describe("An OTLP collector over HTTP, such as `http://collector.monitoring:4318`. Empty means no traces."),
+    ratio: z
+      .number()
+      .min(0)
+      .max(1)
+      .default(1)
+      .describe("The share of traces to keep, where the caller has not chosen."),
+  }),
   logLevel: z.enum(["debug", "info", "warn", "error"]).default("info").describe("Of the operator and the auth server."),
   image: group("The one image of the operator, the auth server and the sidecar.", {
     repository: text("localhost/scopeward", "Where you pushed or loaded what `make image` built."),
@@ -139,13 +172,14 @@ export const chartValues = z.strictObject({
     resources: resources("10m", "32Mi", "128Mi"),
   }),
   masterKey: group(
-    "Protects the signing keys, refresh tokens and sign-ins. It cannot be changed once the database has one.",
+    "Protects the signing keys, refresh tokens and sign-ins, and signs the audit trail. Change it only by a rotation.",
     {
       existingSecret: text(
         "",
         "A Secret with 32 or more random characters. Otherwise they are made, in `scopeward-generated`.",
       ),
       key: text("master-key", "Their key in that Secret."),
+      otherKey: text("", "During a rotation, the key in that Secret of the next master key, and then of the former."),
     },
   ),
   adminKeys: group("For the admin API.", {

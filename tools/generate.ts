@@ -8,7 +8,7 @@ import { programPath } from "../test/harness/kubernetes-programs.ts";
 import { plainManifests, valuesFile, valuesSchema } from "./chart.ts";
 import { alertRules } from "./monitoring/alerts.ts";
 import { dashboard } from "./monitoring/dashboard.ts";
-import { chartValuesPage, metricsPage, refusalsPage, resourcesPage, settingsPage } from "./reference.ts";
+import { chartValuesPage, eventsPage, metricsPage, refusalsPage, resourcesPage, settingsPage } from "./reference.ts";
 
 const root = join(import.meta.dirname, "..");
 const CHART = "charts/scopeward";
@@ -48,6 +48,7 @@ await settle(`${CHART}/values.schema.json`, `${JSON.stringify(valuesSchema, null
 await settle("docs/reference/resources.md", markdown(resourcesPage()));
 await settle("docs/reference/settings.md", markdown(settingsPage()));
 await settle("docs/reference/refusals.md", markdown(refusalsPage()));
+await settle("docs/reference/events.md", markdown(eventsPage()));
 await settle("docs/reference/chart-values.md", markdown(chartValuesPage()));
 await settle("docs/reference/metrics.md", markdown(metricsPage()));
 

@@ -1,4 +1,5 @@
-import { authServerSettings, oidcProviderFields } from "@scopeward/auth-server";
+import { authServerSettings, oidcProviderFields, webhookFields } from "@scopeward/auth-server";
+import { EVENT_TYPES } from "@scopeward/core";
 import { API_VERSION, KINDS, type OpenApiSchema, openApiOf } from "@scopeward/crds";
 import { operatorSettings } from "@scopeward/operator";
 import { REFUSALS, sidecarSettings } from "@scopeward/sidecar";
@@ -76,6 +77,8 @@ export function settingsPage(): string {
     settingsTable(authServerSettings),
     "### A provider's fields",
     settingsTable(z.object(oidcProviderFields), "Field"),
+    "### A webhook's fields",
+    settingsTable(z.object(webhookFields), "Field"),
     "## `scopeward operator`",
     settingsTable(operatorSettings),
     "## `scopeward sidecar`",
@@ -96,6 +99,15 @@ export function refusalsPage(): string {
     "Each is a JSON-RPC error with the reason in `error.data.reason`, and with the request's id if the body was read. The same reason is in the sidecar's log and metrics. " +
       "A refused notification gets 400 in place of 200, and `unknown_method` gets 404 from revision 2026-07-28 on.",
     table(["Reason", "HTTP status", "JSON-RPC code", "Meaning"], rows),
+  );
+}
+
+export function eventsPage(): string {
+  const rows = Object.entries(EVENT_TYPES).map(([type, meaning]) => [`\`${type}\``, meaning]);
+  return page(
+    "# Types of audit event",
+    "[The audit trail](../audit.md) has their fields.",
+    table(["Type", "Meaning"], rows),
   );
 }
 

@@ -5,3 +5,4 @@ export { OAuthError } from "./oauth/errors.ts";
 export { localUsers } from "./people/providers/local-users.ts";
 export { oidcProviderFields } from "./people/providers/oidc-settings.ts";
 export { type AuthServerSettings, authServerSettings } from "./settings.ts";
+export { webhookFields } from "./webhooks/settings.ts";

@@ -12,6 +12,11 @@ function parsePort(text: string): number {
   return Number(text);
 }
 
+function parseCount(text: string): number {
+  if (!/^\d{1,7}$/.test(text)) throw new InvalidArgumentError("It must be a number below ten million.");
+  return Number(text);
+}
+
 /** Each command's code is loaded only when it runs, so a sidecar carries none of the rest. */
 async function run(): Promise<number> {
   let outcome: Promise<number> | undefined;
@@ -26,6 +31,11 @@ async function run(): Promise<number> {
       .makeOptionMandatory();
   const state = (): Option =>
     new Option("--state <dir>", "where scopeward dev keeps its database and secrets").default(".scopeward");
+  const asAdmin = (one: Command): Command =>
+    one
+      .option("--issuer <url>", "the auth server (default: SCOPEWARD_ISSUER, or else a running scopeward dev)")
+      .option("--admin-key-file <path>", "a file with an admin key, in place of SCOPEWARD_ADMIN_KEY")
+      .addOption(state());
   const does =
     <Args extends unknown[]>(action: (...args: Args) => Promise<number>) =>
     (...args: Args): void => {
@@ -120,17 +130,44 @@ async function run(): Promise<number> {
     .option("--no-browser", "print the approval link, and do not open it")
     .action(does(async (url, options) => (await import("./connect/command.ts")).connect(url, options)));
 
-  command("revoke", "Revoke or list access by grant, person, client or server; several narrow each other")
+  asAdmin(command("revoke", "Revoke or list access by grant, person, client or server; several narrow each other"))
     .option("--grant <id>", "one grant")
     .option("--person <name>", "a username or a subject")
     .option("--client <id>", "a client id, or an OAuthClient's name")
     .option("--server <url>", "a server's URL, or its name")
     .option("--list", "list the grants, and revoke nothing")
-    .option("--issuer <url>", "the auth server (default: SCOPEWARD_ISSUER, or else a running scopeward dev)")
-    .option("--admin-key-file <path>", "a file with an admin key, in place of SCOPEWARD_ADMIN_KEY")
-    .addOption(state())
     .option("--json", "print the result as JSON")
-    .action(does(async (options) => (await import("./revoke/command.ts")).revoke(options)));
+    .action(does(async (options) => (await import("./admin/revoke.ts")).revoke(options)));
+
+  const audit = asAdmin(command("audit", "Print, follow or export the audit trail; filters narrow each other"))
+    .option("--server <name>", "a server's name, namespace/name or URL")
+    .option("--subject <name>", "a username or a subject")
+    .option("--client <id>", "a client id, or an OAuthClient's name")
+    .option("--tool <name>", "a tool")
+    .option("--decision <decision>", "allow or deny")
+    .option("--type <types>", "types of event, separated by commas, such as call or token.*")
+    .option("--since <time>", "a time, a date, or how long ago, such as 90m or 7d")
+    .option("--until <time>", "likewise")
+    .option("--reason <code>", "a refusal's reason")
+    .option("--request-id <id>", "a request's X-Request-Id")
+    .option("--search <text>", "text anywhere in an event")
+    .option("--limit <number>", "only the latest so many (default: 50, or all with --since or --format)", parseCount)
+    .addOption(new Option("--follow", "go on printing events as they come").conflicts("until"))
+    .addOption(new Option("--format <format>", "export in this format").choices(["jsonl", "csv"]).conflicts("json"))
+    .option("--json", "print the events as JSON; with --follow, one on each line")
+    .action(does(async (options) => (await import("./admin/audit.ts")).audit(options)));
+  asAdmin(audit.command("verify").description("Check that no event was changed, removed or reordered"))
+    .option(
+      "--checkpoints <path>",
+      "a log of the auth server's to hold it to, or - for stdin; may be repeated",
+      collect,
+    )
+    .option("--key <key>", "trust only this public key, and not those that the server names; may be repeated", collect)
+    .option("--since <time>", "start at this day, in UTC")
+    .option("--json", "print the verdict as JSON")
+    .action(
+      does(async (_options, self: Command) => (await import("./admin/verify.ts")).verify(self.optsWithGlobals())),
+    );
 
   command("doctor", "Walk an MCP server's discovery and OAuth as a client would, and say what to fix")
     .argument("<url>", "the server's URL")

@@ -1,5 +1,5 @@
 import type { Catalog } from "@scopeward/auth-server/catalog";
-import type { Logger } from "@scopeward/core";
+import type { Logger, Tracing } from "@scopeward/core";
 import type { MissingFields } from "./definitions.ts";
 import type { SidecarTemplate } from "./injection/sidecar.ts";
 import type { Inventory } from "./inventory.ts";
@@ -29,6 +29,7 @@ export interface Context {
   missingFields: MissingFields;
   settings: OperatorSettings;
   log: Logger;
+  tracing?: Tracing;
 }
 
 export interface Controller<Spec> {

@@ -65,12 +65,17 @@ export class Controllers implements Service {
     const { kind } = controller.type;
     controller.queue.start(async (ref) => {
       const stopTimer = this.#metrics.reconcileSeconds.startTimer({ kind });
+      const span = this.context.tracing?.start();
+      const end = (result: "ok" | "error"): void => {
+        stopTimer({ result });
+        span?.end(`reconcile ${kind}`, { "scopeward.resource": ref }, result === "ok" ? undefined : "reconcile_failed");
+      };
       try {
         const againInMs = await reconcile(this.context, controller, ref);
-        stopTimer({ result: "ok" });
+        end("ok");
         return againInMs;
       } catch (error) {
-        stopTimer({ result: "error" });
+        end("error");
         this.context.log.warn({ kind, ref, cause: messageOf(error) }, "reconciling failed, and will be retried");
         throw error;
       }

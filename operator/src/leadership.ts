@@ -6,7 +6,7 @@ import { readDefinitions } from "./definitions.ts";
 import type { SidecarTemplate } from "./injection/sidecar.ts";
 import type { Metrics } from "./metrics.ts";
 
-export interface LeadershipOptions extends Pick<Context, "api" | "catalog" | "settings" | "log"> {
+export interface LeadershipOptions extends Pick<Context, "api" | "catalog" | "settings" | "log" | "tracing"> {
   metrics: Metrics;
   /** Undefined until there are certificates. */
   template: () => SidecarTemplate | undefined;

@@ -11,6 +11,7 @@ import {
   serve,
   serveProbes,
   startService,
+  startTracing,
 } from "@scopeward/core";
 import { type Certificates, ensureCaBundle, loadCertificates } from "./certificates/keeper.ts";
 import type { Admitter } from "./injection/admission.ts";
@@ -31,6 +32,8 @@ export interface Operator extends Service {
 export function startOperator(settings: OperatorSettings): Promise<Operator> {
   return startService(async (teardown) => {
     const log = createLogger("operator", settings.SCOPEWARD_LOG_LEVEL);
+    const tracing = await startTracing("scopeward-operator", settings, log);
+    if (tracing) teardown.add(tracing);
     const api = teardown.add(new KubernetesApi());
     const catalog = teardown.add(new Catalog(databaseUrlOf(settings)));
     const registry = createRegistry();
@@ -51,9 +54,17 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
       SCOPEWARD_FEED_URL: feedUrl,
       SCOPEWARD_MAX_STALENESS: maxStalenessMs,
       SCOPEWARD_APPROVAL_WAIT: approvalWaitMs,
+      SCOPEWARD_SIDECAR_TRACING: sidecarTracing,
     } = settings;
     const currentTemplate = (): SidecarTemplate | undefined =>
-      certificates && { image, feedUrl, feedCa: certificates.feed.ca, maxStalenessMs, approvalWaitMs };
+      certificates && {
+        image,
+        feedUrl,
+        feedCa: certificates.feed.ca,
+        maxStalenessMs,
+        approvalWaitMs,
+        tracing: sidecarTracing,
+      };
     const admitter = (): Admitter => {
       const template = currentTemplate();
       if (!template) throw new Error("it has no certificates yet");
@@ -82,7 +93,7 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
     teardown.add(repeat(keepCertificates));
 
     const lead = (): Service => {
-      const term = new Leadership({ api, catalog, settings, log, metrics, template: currentTemplate });
+      const term = new Leadership({ api, catalog, settings, log, tracing, metrics, template: currentTemplate });
       leadership = term;
       return {
         stop: () => {

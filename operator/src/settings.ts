@@ -1,4 +1,4 @@
-import { setting } from "@scopeward/core";
+import { setting, tracingSettings } from "@scopeward/core";
 import { namespaceName } from "@scopeward/crds";
 import { z } from "zod";
 
@@ -14,6 +14,12 @@ export const operatorSettings = z.object({
   SCOPEWARD_SIDECAR_IMAGE: z.string().describe("The image to inject."),
   SCOPEWARD_MAX_STALENESS: setting.duration.prefault("5m").describe("Handed to each sidecar that is injected."),
   SCOPEWARD_APPROVAL_WAIT: setting.durationOrZero.prefault("30s").describe("Handed to each sidecar that is injected."),
+  SCOPEWARD_SIDECAR_TRACING: setting.json
+    .pipe(z.record(z.string().regex(/^OTEL_[A-Z_]+$/), z.string(), "must be an object of OTEL_ variables"))
+    .optional()
+    .describe(
+      "A JSON object of `OTEL_*` variables, handed to each sidecar that is injected. Its pod's readers see them.",
+    ),
   SCOPEWARD_NAMESPACE: namespaceName.describe("The operator's own namespace, for its Lease and certificates."),
   SCOPEWARD_NAME: namespaceName
     .default("scopeward")
@@ -42,6 +48,7 @@ export const operatorSettings = z.object({
   SCOPEWARD_LEASE_DURATION: setting.duration
     .prefault("15s")
     .describe("How long after a leader dies another takes over."),
+  ...tracingSettings.shape,
   SCOPEWARD_SHUTDOWN_DELAY: setting.shutdownDelay,
   SCOPEWARD_LOG_LEVEL: setting.logLevel,
 });

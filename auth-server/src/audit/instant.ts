@@ -14,3 +14,9 @@ export const instant = z.string().transform((text, context): number => {
   if (Number.isNaN(ms)) context.addIssue(TIME_HINT);
   return Math.min(Math.max(1, ms * 1000), Number.MAX_SAFE_INTEGER);
 });
+
+/** `1h` would mean another time for each page. What is no time is left for the reader of the query to refuse. */
+export function fixedTime(text: string | undefined): string | undefined {
+  const { data: micros } = instant.safeParse(text);
+  return micros === undefined ? text : new Date(micros / 1000).toISOString();
+}

@@ -5,6 +5,7 @@ import { CHAINS, EVERY_CHAIN } from "./chain.ts";
 import type { AuditEvent } from "./entry.ts";
 import type { Filter } from "./filter.ts";
 import { auditFilter, filterOf } from "./query.ts";
+import { marksOf } from "./rows.ts";
 import { readNewest, readOnward } from "./search.ts";
 
 export const auditPaging = z.strictObject({
@@ -12,7 +13,7 @@ export const auditPaging = z.strictObject({
     .string()
     .regex(/^[0-9a-z]{1,10}(\.[0-9a-z]{1,10})*$/, "must be the next of an earlier answer")
     .optional()
-    .describe("The `next` of the page before."),
+    .describe("The `next` of the page before. With `order=oldest`, also a `resume`, or `now` to start at the end."),
   limit: z.coerce.number().int().min(1).max(1000).default(100).describe("The most events in a page."),
 });
 
@@ -54,7 +55,7 @@ export async function auditPage(authority: Authority, query: z.output<typeof aud
   const filter = await filterOf(db, query);
   if (query.order === "newest") return newestPage(authority, filter, query);
   if (!query.cursor) await trail.takeOutbox().catch(() => undefined);
-  const from = marksIn(query.cursor, CHAINS) ?? EVERY_CHAIN.map(() => 0);
+  const from = query.cursor === "now" ? await marksOf(db) : (marksIn(query.cursor, CHAINS) ?? EVERY_CHAIN.map(() => 0));
   const { events, marks, hasMore } = await readOnward(db, filter, query.limit, from);
   return { events, next: hasMore ? cursorOf(marks) : null, resume: cursorOf(marks) };
 }

@@ -31,8 +31,9 @@ export class RefreshToken {
   /** Only a token that was issued here is read. */
   static read(masterKey: MasterKey, text: string): RefreshToken | undefined {
     const [, grantId, generation, secret] = FORM.exec(text) ?? [];
-    const token = grantId && secret ? new RefreshToken(masterKey, grantId, Number(generation), secret) : undefined;
-    return token && token.#spellings.some((spelling) => equal(spelling, text)) ? token : undefined;
+    if (!grantId || !secret) return undefined;
+    const token = new RefreshToken(masterKey, grantId, Number(generation), secret);
+    return token.#spellings.some((spelling) => equal(spelling, text)) ? token : undefined;
   }
 
   get text(): string {

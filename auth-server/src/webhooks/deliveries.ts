@@ -109,12 +109,10 @@ export async function listDeliveries(
     .limit(limit + 1)
     .execute();
   return {
-    deliveries: rows
-      .slice(0, limit)
-      .map(({ due_at, position: _, ...row }) => ({
-        ...row,
-        nextAttemptAt: row.state === "pending" ? due_at : undefined,
-      })),
+    deliveries: rows.slice(0, limit).map(({ due_at, position: _, ...row }) => ({
+      ...row,
+      nextAttemptAt: row.state === "pending" ? due_at : undefined,
+    })),
     next: rows.length > limit ? rows[limit - 1]?.position : undefined,
   };
 }

@@ -40,6 +40,17 @@ scopeward.{{ .Release.Namespace }}.svc
       key: {{ index . 2 | quote }}
 {{- end }}
 
+{{/* Takes a dict of settings, without their prefix. An empty one is left out. */}}
+{{- define "scopeward.settings" -}}
+{{- range $name, $value := . }}
+{{- if $value }}
+- name: SCOPEWARD_{{ $name }}
+  {{- /* Kubernetes would expand $(NAME). */}}
+  value: {{ $value | replace "$" "$$" | quote }}
+{{- end }}
+{{- end }}
+{{- end }}
+
 {{/* What the operator and the auth server have in common. */}}
 {{- define "scopeward.env" -}}
 {{- with .Values.postgres }}
@@ -61,6 +72,10 @@ scopeward.{{ .Release.Namespace }}.svc
   value: {{ .Values.logLevel }}
 - name: SCOPEWARD_SHUTDOWN_DELAY
   value: 5s
+{{- range $name, $value := include "scopeward.tracing" . | fromJson }}
+- name: {{ $name }}
+  value: {{ $value | quote }}
+{{- end }}
 {{- end }}
 
 {{/* Takes (list volume secret). Only the CA is mounted, whatever else the Secret holds. */}}

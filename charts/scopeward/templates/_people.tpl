@@ -9,7 +9,7 @@
 {{- $file := ternary (dict "clientSecretFile" (printf "/etc/scopeward/oidc-%s/secret" .name)) dict (not (empty .existingSecret)) }}
 {{- $providers = append $providers (merge $file (omit . "existingSecret" "key")) }}
 {{- end }}
-{{- $settings := dict
+{{- include "scopeward.settings" (dict
   "OIDC_PROVIDERS" (ternary (toJson $providers) "" (not (empty $providers)))
   "SIGN_IN_LIFETIME" $signIn.lifetime
   "SESSION_LIFETIME" $signIn.sessionLifetime
@@ -25,14 +25,7 @@
   "BRAND_NAME" $branding.name
   "BRAND_LOGO_FILE" (ternary "/etc/scopeward/logo/logo" "" (not (empty ($branding.logo).existingConfigMap)))
   "CONTACT" $branding.contact
-}}
-{{- range $name, $value := $settings }}
-{{- if $value }}
-- name: SCOPEWARD_{{ $name }}
-  {{- /* Kubernetes would expand $(NAME). */}}
-  value: {{ $value | replace "$" "$$" | quote }}
-{{- end }}
-{{- end }}
+) }}
 {{- with ($signIn.localUsers).existingSecret }}
 {{ include "scopeward.fromSecret" (list "SCOPEWARD_LOCAL_USERS" . ($signIn.localUsers.key | default "users")) }}
 {{- end }}

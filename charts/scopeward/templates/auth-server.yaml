@@ -1,4 +1,5 @@
 {{- $values := .Values.authServer }}
+{{- $volumes := print (include "scopeward.peopleVolumes" .) (include "scopeward.auditVolumes" .) | trim }}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -15,6 +16,9 @@ spec:
           env:
             {{- include "scopeward.env" . | nindent 12 }}
             {{- include "scopeward.fromSecret" (list "SCOPEWARD_MASTER_KEY" (.Values.masterKey.existingSecret | default "scopeward-generated") .Values.masterKey.key) | nindent 12 }}
+            {{- with .Values.masterKey.otherKey }}
+            {{- include "scopeward.fromSecret" (list "SCOPEWARD_OTHER_MASTER_KEY" ($.Values.masterKey.existingSecret | default "scopeward-generated") .) | nindent 12 }}
+            {{- end }}
             {{- include "scopeward.fromSecret" (list "SCOPEWARD_ADMIN_KEYS" (.Values.adminKeys.existingSecret | default "scopeward-generated") .Values.adminKeys.key) | nindent 12 }}
             {{- with .Values.redis }}
             {{- if .existingSecret }}
@@ -40,6 +44,9 @@ spec:
             - name: SCOPEWARD_KEY_ROTATE_EVERY
               value: {{ $values.keyRotateEvery }}
             {{- include "scopeward.peopleEnv" . | trim | nindent 12 }}
+            {{- with include "scopeward.auditEnv" . | trim }}
+            {{- . | nindent 12 }}
+            {{- end }}
             {{- with $values.extraEnv }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
@@ -57,11 +64,11 @@ spec:
             {{- include "scopeward.mount" (print $store "-ca") | nindent 12 }}
             {{- end }}
             {{- end }}
-            {{- range include "scopeward.peopleVolumes" . | fromYamlArray }}
+            {{- range $volumes | fromYamlArray }}
             {{- include "scopeward.mount" .name | nindent 12 }}
             {{- end }}
       volumes:
-        {{- with include "scopeward.peopleVolumes" . | trim }}
+        {{- with $volumes }}
         {{- . | nindent 8 }}
         {{- end }}
         - name: tls

@@ -32,6 +32,10 @@ spec:
               value: {{ .Values.sidecar.maxStaleness }}
             - name: SCOPEWARD_APPROVAL_WAIT
               value: {{ .Values.sidecar.approvalWait | default "30s" }}
+            {{- if (.Values.tracing).endpoint }}
+            - name: SCOPEWARD_SIDECAR_TRACING
+              value: {{ include "scopeward.tracing" . | quote }}
+            {{- end }}
             - name: SCOPEWARD_CERTIFICATES
               value: {{ ternary "managed" "supplied" (eq .Values.certificates.source "operator") }}
             {{- with .Values.watchNamespaces }}

@@ -129,6 +129,7 @@ function describe({ issuer, servers, clients }: DevSummary, options: DevOptions)
     options.user
       ? `Give a server's URL to an MCP client and sign in. Your connected apps are at ${issuer}/account`
       : "To sign in as a person, add --user NAME:PASSWORD:GROUP",
+    `See what happens: scopeward audit --follow --state ${options.state}, or ${issuer}/admin in the group admins`,
     "Edits apply as you save them. Ctrl-C stops everything.",
   ].join("\n");
 }

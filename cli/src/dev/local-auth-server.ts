@@ -16,6 +16,8 @@ export interface LocalAuthServer {
   environmentOf(server: Named): Environment;
 }
 
+const FOR_SIDECARS = /^(SCOPEWARD_(MAX_STALENESS|APPROVAL_WAIT|AUDIT_BUFFER_BYTES)|OTEL_\w+)$/;
+
 /** The real auth server on loopback. With no API server to vouch for sidecars, each is given a secret of its own. */
 export async function startLocalAuthServer(
   { port, user }: { port: number; user?: string[] },
@@ -35,6 +37,7 @@ export async function startLocalAuthServer(
     SCOPEWARD_MASTER_KEY: process.env.SCOPEWARD_MASTER_KEY || masterKey,
     SCOPEWARD_ISSUER: issuer,
     SCOPEWARD_ADMIN_KEYS: adminKey,
+    SCOPEWARD_ADMIN_GROUPS: process.env.SCOPEWARD_ADMIN_GROUPS || "admins",
     ...(user && { SCOPEWARD_LOCAL_USERS: user.join("\n") }),
     SCOPEWARD_LISTEN: listen,
     SCOPEWARD_FEED_LISTEN: `${LOOPBACK}:0`,
@@ -59,8 +62,7 @@ export async function startLocalAuthServer(
     return {
       SCOPEWARD_FEED_URL: `http://${LOOPBACK}:${feedPort}`,
       SCOPEWARD_FEED_TOKEN_FILE: state.write(`feed-token.${namespace}.${name}`, credential),
-      SCOPEWARD_MAX_STALENESS: process.env.SCOPEWARD_MAX_STALENESS,
-      SCOPEWARD_APPROVAL_WAIT: process.env.SCOPEWARD_APPROVAL_WAIT,
+      ...Object.fromEntries(Object.entries(process.env).filter(([variable]) => FOR_SIDECARS.test(variable))),
       SCOPEWARD_SHUTDOWN_GRACE: process.env.SCOPEWARD_SHUTDOWN_GRACE || "3s",
     };
   };

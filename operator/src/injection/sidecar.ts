@@ -22,6 +22,8 @@ export interface SidecarTemplate {
   feedCa: string;
   maxStalenessMs: number;
   approvalWaitMs: number;
+  /** `OTEL_*` variables. */
+  tracing?: Record<string, string>;
 }
 
 export const TOKEN_VOLUME: V1Volume = {
@@ -50,6 +52,7 @@ export function sidecarOf({ metadata, spec: { sidecar } }: MCPToolServer, templa
     ...(template.approvalWaitMs !== DEFAULT_APPROVAL_WAIT_MS && {
       SCOPEWARD_APPROVAL_WAIT: `${template.approvalWaitMs / 1000}s`,
     }),
+    ...template.tracing,
   };
   return {
     name: SIDECAR_NAME,

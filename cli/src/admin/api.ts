@@ -13,6 +13,9 @@ export interface AdminOptions {
 /** With a body the request is a POST. */
 export type AdminApi = <T>(path: string, body?: object) => Promise<T>;
 
+/** The same request may well succeed later. */
+export class Unavailable extends CommandFailed {}
+
 const TIMEOUT_MS = 30_000;
 
 export async function connectAdminApi(options: AdminOptions): Promise<AdminApi> {
@@ -24,7 +27,7 @@ export async function connectAdminApi(options: AdminOptions): Promise<AdminApi> 
       redirect: "error",
       signal: AbortSignal.timeout(TIMEOUT_MS),
     }).catch((cause) => {
-      throw new CommandFailed(`${issuer} did not answer: ${messageOf(cause)}`);
+      throw new Unavailable(`${issuer} did not answer: ${messageOf(cause)}`);
     });
     const answer = Object(await response.json().catch(() => undefined));
     if (response.ok && Object.keys(answer).length > 0) return answer;
@@ -32,7 +35,8 @@ export async function connectAdminApi(options: AdminOptions): Promise<AdminApi> 
     const message = printable(
       String(answer.error_description ?? `${issuer} answered ${response.status}, and not as Scopeward does.`),
     );
-    throw response.status === 400 ? new UsageError(message) : new CommandFailed(message);
+    if (response.status === 400) throw new UsageError(message);
+    throw response.status >= 429 || response.ok ? new Unavailable(message) : new CommandFailed(message);
   };
 }
 

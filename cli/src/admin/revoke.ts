@@ -1,6 +1,6 @@
 import { EXIT, UsageError } from "../exit.ts";
-import { table } from "../terminal.ts";
-import { type AdminApi, type AdminOptions, connectAdminApi } from "./admin-api.ts";
+import { count, table } from "../terminal.ts";
+import { type AdminApi, type AdminOptions, connectAdminApi } from "./api.ts";
 
 export interface RevokeOptions extends AdminOptions {
   grant?: string;
@@ -41,9 +41,8 @@ export async function revoke(options: RevokeOptions): Promise<number> {
   }
   const answer = await api<{ revoked: { grants: number; clients: number } }>("/revocations", Object.fromEntries(given));
   const { grants, clients } = answer.revoked;
-  const counted = (count: number, what: string): string => `${count} ${what}${count === 1 ? "" : "s"}`;
-  const also = clients > 0 ? `, and the tokens of ${counted(clients, "OAuthClient")}` : "";
-  console.log(options.json ? JSON.stringify(answer) : `Revoked ${counted(grants, "grant")}${also}.`);
+  const also = clients > 0 ? `, and the tokens of ${count(clients, "OAuthClient")}` : "";
+  console.log(options.json ? JSON.stringify(answer) : `Revoked ${count(grants, "grant")}${also}.`);
   return EXIT.fine;
 }
 
