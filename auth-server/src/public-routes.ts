@@ -6,6 +6,7 @@ import { addApprovalApi, addApprovalPages } from "./approvals/routes.ts";
 import { addConsentApi } from "./authorization/consent-api.ts";
 import { addAuthorizationRoutes } from "./authorization/routes.ts";
 import { addRegistrationRoutes } from "./clients/registration-routes.ts";
+import { addConsole } from "./console/routes.ts";
 import { addCors } from "./cors.ts";
 import { addMintingRoute } from "./delegation/minting.ts";
 import { addDevicePage } from "./devices/routes.ts";
@@ -38,6 +39,7 @@ export function addPublicRoutes(app: FastifyInstance, authority: Authority): voi
       addSignInRoutes(pages, authority);
       addApprovalPages(pages, authority);
       addAccountPage(pages, authority);
+      addConsole(pages, authority);
     });
   });
 }

@@ -43,3 +43,8 @@ function targetOf({ method = "request", tool, details }: AuditEvent): string {
 function listOf(values: unknown): string {
   return Array.isArray(values) ? values.join(", ") : "";
 }
+
+/** Its reason in words, where it has them. */
+export function messageIn({ details }: AuditEvent): string | undefined {
+  return typeof details?.message === "string" ? details.message : undefined;
+}

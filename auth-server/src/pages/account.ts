@@ -1,21 +1,32 @@
+import type { OwnActivity } from "../account/activity.ts";
 import type { ClientSetup } from "../account/client-setups.ts";
 import type { ConnectedApp, Overview, UsableServer } from "../account/overview.ts";
 import { approvalCard } from "./approval.ts";
 import type { Brand } from "./brand.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
+import { ownActivity } from "./own-activity.ts";
 import { ago, contactLink, hidden, named, scopeChips, signOutForm } from "./parts.ts";
+
+export interface AccountView {
+  formToken: string;
+  hasRevoked: boolean;
+  withDelegated: boolean;
+  isAdmin: boolean;
+  /** Absent if the trail cannot be read. */
+  activity: OwnActivity | undefined;
+}
 
 export function accountPage(
   { person, approvals, hasMoreApprovals, apps, servers }: Overview,
-  { formToken, hasRevoked, withDelegated }: { formToken: string; hasRevoked: boolean; withDelegated: boolean },
+  { formToken, hasRevoked, withDelegated, isAdmin, activity }: AccountView,
   { contact }: Brand,
 ): Page {
   const noServers = html`<p class="empty">Nothing has been granted to you yet.${contact && html` To get access, ask ${contactLink(contact)}.`}</p>`;
   const body = html`<h1>${named(person.displayName)}</h1>
 <p class="quiet">${person.username && person.username !== person.displayName && html`${named(person.username)} · `}${
     person.groups.length > 0 ? html`Groups: ${named(person.groups.join(", "))}` : "In no group"
-  }</p>
+  }${isAdmin && html` · <a href="/admin">Open the console</a>`}</p>
 ${hasRevoked && html`<p class="notice good" role="status">The app's access is revoked.</p>`}
 ${approvals.length > 0 && html`<h2>Waiting for your approval</h2>${approvals.map((view) => approvalCard(view, formToken, (text) => html`<h3>${text}</h3>`))}`}
 ${hasMoreApprovals && html`<p class="notice warn">More calls wait. They show as these are answered.</p>`}
@@ -23,7 +34,9 @@ ${hasMoreApprovals && html`<p class="notice warn">More calls wait. They show as 
 ${apps.length > 0 ? apps.map((app) => appCard(app, formToken)) : html`<p class="empty">No app acts for you. Add a server below to one, and it will show here.</p>`}
 <p class="quiet">${withDelegated ? html`<a href="/account">Hide agents that were started for you</a>` : html`<a href="/account?delegated=true">Also show agents that were started for you</a>`}</p>
 <h2>Servers that you can use</h2>
-${servers.length > 0 ? servers.map(serverCard) : noServers}`;
+${servers.length > 0 ? servers.map(serverCard) : noServers}
+<h2>Your activity</h2>
+${activity ? ownActivity(activity) : html`<p class="notice warn">It cannot be read now. Try again later.</p>`}`;
   return { title: "Your account", body, isWide: true, corner: signOutForm(formToken, "/account", "Sign out") };
 }
 

@@ -9,7 +9,7 @@ class Html {
 
 export type { Html };
 
-type Part = Html | string | number | false | undefined | readonly Part[];
+export type Part = Html | string | number | false | undefined | readonly Part[];
 
 function render(part: Part): string {
   if (part instanceof Html) return part.markup;

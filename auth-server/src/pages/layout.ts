@@ -9,6 +9,8 @@ export interface Page {
   /** Beside the brand. */
   corner?: Html;
   isWide?: boolean;
+  /** Between the brand and the body. A page that has one is as wide as the screen allows. */
+  navigation?: Html;
   /** Whether a form on it can end at another site. */
   leadsAway?: boolean;
 }
@@ -27,9 +29,9 @@ export function sendPage(reply: FastifyReply, { brand }: { brand: Brand }, page:
 <link rel="stylesheet" href="${STYLE_PATH}">
 <link rel="icon" href="${LOGO_PATH}">
 </head>
-<body class="${page.isWide ? "wide" : "narrow"}">
+<body class="${page.navigation ? "wide console" : page.isWide ? "wide" : "narrow"}">
 <header><span class="brand"><img src="${LOGO_PATH}" alt="">${brand.name}</span>${page.corner}</header>
-<main>${page.body}</main>
+${page.navigation}<main>${page.body}</main>
 </body>
 </html>`;
   // Chromium holds every redirect after a post to form-action, a client's own later hops too, and those cannot be known.

@@ -1,4 +1,4 @@
-export const STYLE = `
+export const BASE_STYLE = `
 :root {
   --page: #f4f5f9; --card: #fff; --inset: #f4f5f9; --line: #dfe2ec; --edge: #80879b;
   --text: #171b29; --quiet: #555d73; --accent: #3f4fd6; --on-accent: #fff;

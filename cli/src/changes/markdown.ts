@@ -1,4 +1,5 @@
-import { nameOfPrincipal, oneLine } from "../explain/wording.ts";
+import { nameOfPrincipal } from "@scopeward/core";
+import { oneLine } from "../explain/wording.ts";
 import { printable } from "../terminal.ts";
 import { type AccessChange, FIELDS, type Holder } from "./access.ts";
 import type { Comparison, ServerChanges } from "./compare.ts";

@@ -1,14 +1,6 @@
+import { nameOfPrincipal } from "@scopeward/core";
 import type { Answer } from "./answer.ts";
 import type { GrantView, RuleView } from "./parts.ts";
-
-const PRINCIPALS: Record<string, string> = { user: "User", group: "Group", client: "OAuthClient", id: "client id" };
-
-/** `show` marks the part that a user wrote. */
-export function nameOfPrincipal(principal: string, show = (text: string): string => text): string {
-  if (principal === "user:*") return "anyone signed in";
-  const colon = principal.indexOf(":");
-  return `${PRINCIPALS[principal.slice(0, colon)]} ${show(principal.slice(colon + 1))}`;
-}
 
 const namesOf = (principals: string[], joint: string): string =>
   principals.map((one) => nameOfPrincipal(one)).join(joint);

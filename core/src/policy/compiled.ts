@@ -76,3 +76,12 @@ export const principal = {
   client: (ref: string): string => `client:${ref}`,
   clientId: (id: string): string => `id:${id}`,
 };
+
+const PRINCIPALS: Record<string, string> = { user: "User", group: "Group", client: "OAuthClient", id: "client id" };
+
+/** `show` marks the part that a user wrote. */
+export function nameOfPrincipal(principal: string, show = (text: string): string => text): string {
+  if (principal === "user:*") return "anyone signed in";
+  const colon = principal.indexOf(":");
+  return `${PRINCIPALS[principal.slice(0, colon)]} ${show(principal.slice(colon + 1))}`;
+}
