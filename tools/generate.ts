@@ -8,6 +8,7 @@ import { programPath } from "../test/harness/kubernetes-programs.ts";
 import { plainManifests, valuesFile, valuesSchema } from "./chart.ts";
 import { alertRules } from "./monitoring/alerts.ts";
 import { dashboard } from "./monitoring/dashboard.ts";
+import { openApiDocument } from "./openapi/document.ts";
 import { chartValuesPage, eventsPage, metricsPage, refusalsPage, resourcesPage, settingsPage } from "./reference.ts";
 
 const root = join(import.meta.dirname, "..");
@@ -51,6 +52,8 @@ await settle("docs/reference/refusals.md", markdown(refusalsPage()));
 await settle("docs/reference/events.md", markdown(eventsPage()));
 await settle("docs/reference/chart-values.md", markdown(chartValuesPage()));
 await settle("docs/reference/metrics.md", markdown(metricsPage()));
+
+await settle("docs/reference/openapi.json", json(openApiDocument()));
 
 const monitoring = {
   "alerts.yaml": yaml(stringify(alertRules, { lineWidth: 0 })),

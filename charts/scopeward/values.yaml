@@ -64,6 +64,27 @@ branding:
   # Whom to ask for help and for access: a name, an email address or a URL.
   contact: ""
 
+# The pages at `/admin`.
+console:
+  # The groups whose people may use them. With none they are closed to all.
+  adminGroups: []
+
+# The audit trail.
+audit:
+  # How long events are kept.
+  retention: 2160h
+
+# Where audit events are posted. Each has a webhook's fields, and an `existingSecret` with the key `secret`, and
+# optionally `url` and `authorization`.
+webhooks: []
+
+# OpenTelemetry, for the operator, the auth server, and sidecars that are injected afterwards.
+tracing:
+  # An OTLP collector over HTTP, such as `http://collector.monitoring:4318`. Empty means no traces.
+  endpoint: ""
+  # The share of traces to keep, where the caller has not chosen.
+  ratio: 1
+
 # Of the operator and the auth server. One of debug, info, warn, error.
 logLevel: info
 
@@ -127,12 +148,15 @@ redis:
     limits:
       memory: 128Mi
 
-# Protects the signing keys, refresh tokens and sign-ins. It cannot be changed once the database has one.
+# Protects the signing keys, refresh tokens and sign-ins, and signs the audit trail. Change it only by a
+# rotation.
 masterKey:
   # A Secret with 32 or more random characters. Otherwise they are made, in `scopeward-generated`.
   existingSecret: ""
   # Their key in that Secret.
   key: master-key
+  # During a rotation, the key in that Secret of the next master key, and then of the former.
+  otherKey: ""
 
 # For the admin API.
 adminKeys:

@@ -121,6 +121,8 @@ spec:
               value: "12h"
             - name: SCOPEWARD_SIGN_IN_LIFETIME
               value: "168h"
+            - name: SCOPEWARD_AUDIT_RETENTION
+              value: "2160h"
           ports:
             - { name: public, containerPort: 8080 }
             - { name: feed, containerPort: 8443 }

@@ -4,7 +4,7 @@ import { App, CALLBACK, discover, INSECURE } from "./app.ts";
 import { IdentityProvider } from "./identity-provider.ts";
 import { Internet } from "./internet.ts";
 import { query, reservePort } from "./scratch.ts";
-import { ADMIN_KEY, GRANTS, SCOPES, Stack } from "./stack.ts";
+import { GRANTS, SCOPES, Stack } from "./stack.ts";
 import { Visitor } from "./visitor.ts";
 
 type Variables = Record<string, string>;
@@ -129,14 +129,8 @@ export class Company {
     return finish(callback);
   }
 
-  async admin(path: string, body?: object, method = body ? "POST" : "GET") {
-    const headers = { authorization: `Bearer ${ADMIN_KEY}`, "content-type": "application/json" };
-    const response = await fetch(`${this.stack.issuer}/v1/admin${path}`, {
-      method,
-      headers,
-      body: JSON.stringify(body),
-    });
-    return { status: response.status, json: await response.json() };
+  admin(...request: Parameters<Stack["admin"]>) {
+    return this.stack.admin(...request);
   }
 
   sql(text: string, values?: unknown[]) {

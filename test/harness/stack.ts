@@ -209,6 +209,19 @@ export class Stack {
     return new SignJWT(payload).setProtectedHeader({ alg: algorithm, typ: "at+jwt", kid, ...header }).sign(key);
   }
 
+  async admin(path: string, body?: object, method = body ? "POST" : "GET") {
+    const headers = { authorization: `Bearer ${ADMIN_KEY}`, "content-type": "application/json" };
+    const response = await fetch(`${this.issuer}/v1/admin${path}`, { method, headers, body: JSON.stringify(body) });
+    return { status: response.status, json: await response.json() };
+  }
+
+  /** The oldest first. */
+  async events(filter: Variables = {}) {
+    const { status, json } = await this.admin(`/audit?${new URLSearchParams({ limit: "1000", ...filter })}`);
+    expect({ status, error: json.error_description }).toEqual({ status: 200, error: undefined });
+    return json.events.reverse();
+  }
+
   send(options: CallOptions) {
     return send(this.url, options);
   }

@@ -4,6 +4,7 @@ import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { type App, CALLBACK, INSECURE } from "../harness/app.ts";
 import { Company, TICKETS, toGroup } from "../harness/company.ts";
 import { dumpDatabase, untilFileEnds } from "../harness/scratch.ts";
+import { untilTrailSettles } from "../harness/trail.ts";
 
 const teardown = untilFileEnds();
 let company: Company;
@@ -131,6 +132,7 @@ it("writes nothing when a dead token is tried again", async () => {
     await dumpDatabase(company.stack.databaseUrl),
     await company.sql("select xmin, xmax from grants order by id"),
   ];
+  await untilTrailSettles(company.stack.databaseUrl);
   const before = await state();
   for (const _ of [1, 2, 3])
     expect((await app.tryRefresh(refresh_token)).outcome).toBe(

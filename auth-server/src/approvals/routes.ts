@@ -13,7 +13,7 @@ import { type ApprovalView, viewOf } from "./view.ts";
 
 type Route = { Params: { id: string } };
 
-const decision = z.object({ decision: z.enum(["allow", "deny"]) });
+export const decision = z.object({ decision: z.enum(["allow", "deny"]) });
 
 export interface Awaiting {
   approvals: ApprovalView[];

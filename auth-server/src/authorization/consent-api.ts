@@ -10,7 +10,7 @@ import { consentPath, findByTicket, type Pending, recordDecision } from "./pendi
 
 type Route = { Params: { id: string } };
 
-const confirmation = z.object({ scopes: z.array(z.string()).min(1) });
+export const confirmation = z.object({ scopes: z.array(z.string()).min(1) });
 
 function spent(): OAuthError {
   return new OAuthError("not_found", "This consent has been answered or has expired. The person must start again.");

@@ -39,7 +39,7 @@ export const clients: Section = async (viewing) => {
     proof,
     grantTypes.join(", "),
     grants > 0
-      ? html`<a href="${pathWith("/admin/grants", { client: id })}" aria-label="${grants} grants of ${id}">${grants}</a>`
+      ? html`<a href="${pathWith("/admin/grants", { client: id })}" aria-label="${grants} ${grants === 1 ? "grant" : "grants"} of ${id}">${grants}</a>`
       : 0,
   ]);
   return html`${filters("/admin/clients", field(viewing, "q", "Id or name"))}

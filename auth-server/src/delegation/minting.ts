@@ -18,7 +18,7 @@ const LIFETIME = "must be a number of seconds, or a duration such as 10m";
 const line = (most: number): z.ZodString =>
   z.string().regex(new RegExp(`^[^\\p{Cc}\\p{Cs}]{1,${most}}$`, "u"), `must be one line of up to ${most} characters`);
 
-const delegation = z.strictObject({
+export const delegation = z.strictObject({
   ...Object.fromEntries(CREDENTIALS.map((name) => [name, z.string().optional()])),
   user: line(1024),
   resource: z.string(),

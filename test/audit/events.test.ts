@@ -1,0 +1,235 @@
+import { beforeAll, describe, expect, it } from "vitest";
+import { JSON_TYPE, rpc, send, toolCall } from "../harness/calls.ts";
+import { Company, TICKETS, toGroup } from "../harness/company.ts";
+import { dumpDatabase, eventually, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
+import { Stack, secretOf } from "../harness/stack.ts";
+import { scopewardAudit, untilTrailSettles } from "../harness/trail.ts";
+
+const teardown = untilFileEnds();
+let company: Company;
+let stack: Stack;
+let version: string;
+
+const GUARDED = {
+  ...TICKETS,
+  tools: [{ name: "close_ticket", activity: "Close ticket {id}" }],
+  rules: [
+    { name: "keep-vip", tools: ["close_ticket"], when: "args.id == 1", action: "Deny", message: "Not that one." },
+    { name: "ask", tools: ["close_ticket"], when: "args.id == 2", action: "RequireApproval" },
+  ],
+};
+const close = (id: number) => rpc("tools/call", { name: "close_ticket", arguments: { id, note: "a-private-note" } });
+const eventsOf = (filter: Record<string, string>, count: number) =>
+  eventually(async () => {
+    const events = await stack.events(filter);
+    expect(events).toHaveLength(count);
+    return events;
+  });
+
+beforeAll(async () => {
+  company = await Company.start(teardown);
+  stack = company.stack;
+  version = await stack.putServer(GUARDED);
+  await stack.startSidecar({ SCOPEWARD_APPROVAL_WAIT: "0s" });
+});
+
+it("tells who called what, for whom, and who allowed it, and keeps no token or argument", async () => {
+  const [visitor, app] = [await company.signedIn("lee"), await company.register()];
+  const tokens = await company.connect(app, visitor);
+  const call = (id: number) =>
+    stack.send({ token: tokens.access_token, body: close(id), headers: { "x-request-id": `close-${id}` } });
+  expect((await call(7)).outcome).toBe("200");
+  expect(stack.upstream.seen.at(-1).headers["x-request-id"]).toBe("close-7");
+  expect((await call(1)).outcome).toBe("200 denied_by_rule");
+  const { url } = (await call(2)).json.error.data;
+  await visitor.open(url);
+  await visitor.press("Approve");
+  expect((await call(2)).outcome).toBe("200");
+
+  const who = { server: "support/tickets", subject: "user:local:lee", username: "lee", client: app.client.client_id };
+  const [allowed, denied, held, approved] = await eventsOf({ subject: "lee", type: "call" }, 4);
+  expect(allowed).toEqual({
+    ...who,
+    id: expect.stringMatching(/^[a-h]\d+$/),
+    time: expect.stringMatching(/Z$/),
+    recordedAt: expect.stringMatching(/Z$/),
+    type: "call",
+    method: "tools/call",
+    tool: "close_ticket",
+    decision: "allow",
+    policy: "tickets",
+    policyVersion: version,
+    requestId: "close-7",
+    tokenId: expect.any(String),
+    pod: "pod",
+    activity: "Close ticket 7",
+  });
+  expect(denied).toMatchObject({
+    decision: "deny",
+    reason: "denied_by_rule",
+    rule: "keep-vip",
+    details: { message: "Not that one." },
+  });
+  const approval = url.split("/").at(-1);
+  expect([held, approved]).toMatchObject([
+    { decision: "deny", reason: "approval_required", rule: "ask", details: { approval } },
+    { decision: "allow", activity: "Close ticket 2", details: { approval } },
+  ]);
+
+  await visitor.open(`${stack.issuer}/account`);
+  await visitor.press("Revoke");
+  const rest = await eventsOf({ subject: "lee", type: "sign_in,consent,token.*,grant.*,approval.*" }, 6);
+  expect(Object.fromEntries(rest.map((event) => [event.type, event]))).toMatchObject({
+    sign_in: { decision: "allow", method: "local" },
+    consent: { ...who, decision: "allow", details: { scopes: ["tickets:read", "tickets:write"] } },
+    "token.issued": { ...who, method: "authorization_code", tokenId: allowed.tokenId },
+    "approval.requested": { ...who, rule: "ask", activity: "Close ticket 2" },
+    "approval.decided": { ...who, actor: "user:local:lee", decision: "allow", details: { approval } },
+    "grant.revoked": { ...who, reason: "by_person" },
+  });
+  const dump = await dumpDatabase(stack.databaseUrl);
+  expect(dump).toContain("Close ticket 7");
+  for (const secret of [
+    "a-private-note",
+    "lee's password",
+    tokens.access_token.split(".")[2],
+    tokens.refresh_token.slice(-40),
+  ])
+    expect(dump).not.toContain(secret);
+});
+
+it("records a refused sign-in and a withheld consent, without what was typed", async () => {
+  const visitor = company.visitor();
+  await visitor.open(`${stack.issuer}/account`);
+  await visitor.press("Sign in", { username: "my-password-by-mistake", password: "x" });
+  await company.signIn(visitor, "noor");
+  expect(JSON.stringify(await eventsOf({ type: "sign_in", decision: "deny" }, 1))).not.toContain("by-mistake");
+
+  const member = await company.signedIn();
+  await member.open((await (await company.register()).begin()).url);
+  await member.press("Deny");
+  await eventsOf({ type: "consent", decision: "deny" }, 1);
+});
+
+it("records a client's issuance, introspection, revocation and wrong secret", async () => {
+  const token = await stack.token("writer");
+  await stack.post("/introspect", "writer", { token });
+  await stack.post("/revoke", "writer", { token });
+  await stack.requestToken("writer", { client_secret: "a-wrong-secret" });
+  await stack.admin("/revocations", { client: "writer" });
+  const events = await eventsOf({ client: "writer", type: "token.*" }, 5);
+  expect(events.toSorted((a, b) => a.time.localeCompare(b.time))).toMatchObject([
+    { type: "token.issued", subject: "client:support/writer", method: "client_credentials" },
+    { type: "token.introspected", details: { active: true } },
+    { type: "token.revoked", tokenId: events[0].tokenId },
+    { type: "token.refused", decision: "deny", reason: "invalid_client" },
+    { type: "token.revoked", reason: "by_admin", actor: expect.stringMatching(/^admin-key:[0-9a-f]{8}$/) },
+  ]);
+  for (const secret of [token, "a-wrong-secret", secretOf("writer")])
+    expect(JSON.stringify(events)).not.toContain(secret);
+});
+
+it("records each change of a resource once, and a write that changes nothing not at all", async () => {
+  const other = { name: "wiki", url: "https://wiki.example/mcp", grants: [toGroup("staff", "tickets:read")] };
+  const changed = { ...other, displayName: "Wiki", grants: [toGroup("staff", "tickets:write")] };
+  for (const spec of [other, other, changed, changed]) await stack.putServer(spec);
+  await stack.catalog.removeServer("support/wiki");
+  expect((await stack.events({ server: "support/wiki" })).map(({ type }) => type)).toEqual([
+    "server.registered",
+    "policy.added",
+    "server.changed",
+    "policy.changed",
+    "policy.removed",
+    "server.removed",
+  ]);
+  for (const spec of [{}, {}, { displayName: "New" }]) await stack.putClient("brief", spec);
+  await stack.catalog.removeClient("support/brief");
+  expect((await stack.events({ client: "brief.support" })).map(({ type }) => type)).toEqual([
+    "client.registered",
+    "client.changed",
+    "client.removed",
+    "token.revoked",
+  ]);
+});
+
+it("has an event for each message of a batch, and for a stranger", async () => {
+  const token = await stack.token("reader");
+  const ask = (id: string, options: object) => stack.send({ ...options, headers: { "x-request-id": id } });
+  await ask("batch", { token, body: [toolCall("search_a", 1), toolCall("search_b", 2)] });
+  await ask("stranger", { body: toolCall("get_ticket") });
+  expect((await eventsOf({ requestId: "batch" }, 2)).map(({ tool }) => tool)).toEqual(["search_a", "search_b"]);
+  expect(await eventsOf({ requestId: "stranger" }, 1)).toMatchObject([{ decision: "deny", reason: "missing_token" }]);
+});
+
+describe("a sidecar's batch", () => {
+  const post = (batch: object, namespace = "support") =>
+    fetch(`http://127.0.0.1:${stack.feedPort}/v1/feed/support/tickets/audit`, {
+      method: "POST",
+      headers: { ...JSON_TYPE, authorization: `Bearer ${namespace}` },
+      body: JSON.stringify(batch),
+    }).then(({ status }) => status);
+
+  it("is stored once, however often it comes, and under its own server", async () => {
+    const batch = { stream: "s", batch: 1, events: [{ type: "call", tool: "repeated", server: "bank/vault" }] };
+    expect(await Promise.all([1, 2, 3, 4].map(() => post(batch)))).toEqual([204, 204, 204, 204]);
+    await post(batch);
+    expect(await stack.events({ tool: "repeated" })).toMatchObject([{ server: "support/tickets" }]);
+  });
+
+  it("is stored though Postgres could not hold its text as it is, and still verifies", async () => {
+    const odd = {
+      type: "call",
+      client: "odd",
+      tool: "a\0\ud800\t\\N\r\n\\.\n'; --",
+      rule: 7,
+      time: 1e20,
+      details: { a: "\0\ud800" },
+    };
+    expect(await post({ stream: "odd", batch: 1, events: [odd] })).toBe(204);
+    expect(await stack.events({ client: "odd", q: "'; --" })).toMatchObject([
+      { tool: "a\ufffd\ufffd\t\\N\r\n\\.\n'; --", details: odd.details },
+    ]);
+    await untilTrailSettles(stack.databaseUrl);
+    expect(await scopewardAudit(stack.issuer, "verify")).toMatchObject({ code: 0 });
+  });
+
+  it("cannot come from another namespace, or pose as the auth server", async () => {
+    expect(await post({ stream: "t", batch: 1, events: [{ type: "call", tool: "forged" }] }, "other")).toBe(403);
+    expect(await post({ stream: "t", batch: 1, events: [{ type: "approval.decided", tool: "forged" }] })).toBe(400);
+    expect(await stack.events({ tool: "forged" })).toEqual([]);
+  });
+});
+
+it("puts what its buffer cannot hold in the sidecar's log, so that no event is lost and no call waits", async () => {
+  const own = await Stack.withSidecar(untilTestEnds(), { SCOPEWARD_AUDIT_BUFFER_BYTES: "65536" });
+  const token = await own.token("reader");
+  await own.auth.stop();
+  const tools = Array.from({ length: 400 }, (_, at) => `search_${at}`);
+  for (const some of [0, 100, 200, 300])
+    expect(
+      (await own.send({ token, body: tools.slice(some, some + 100).map((tool, id) => toolCall(tool, id)) })).outcome,
+    ).toBe("200");
+  await own.startAuth();
+  const told = async () =>
+    (await own.events({ type: "sidecar.overflowed" })).reduce((sum, { details }) => sum + details.count, 0);
+  const stored = async () => (await own.events({ type: "call" })).map(({ tool }) => tool);
+  await expect.poll(async () => (await told()) + (await stored()).length).toBe(400);
+  const logged = own.sidecar.logs.flatMap(({ event }) => event?.tool ?? []);
+  expect([logged.length, logged.length > 0 && logged.length < 400]).toEqual([await told(), true]);
+  expect([...(await stored()), ...logged].sort()).toEqual(tools.sort());
+});
+
+it("delivers what a sidecar still holds when it is told to stop", async () => {
+  const pod = await stack.startPod();
+  await send(pod.url, { token: await stack.token("reader"), body: toolCall("search_last") });
+  expect(await pod.stop()).toBe(0);
+  expect(await stack.events({ tool: "search_last" })).toHaveLength(1);
+});
+
+it("issues no token that it cannot record", async () => {
+  await company.sql("alter table audit_chains add constraint broken check (false) not valid");
+  const { status, json } = await stack.requestToken("reader");
+  await company.sql("alter table audit_chains drop constraint broken");
+  expect([status, json.error, json.access_token]).toEqual([503, "temporarily_unavailable", undefined]);
+  expect((await stack.requestToken("reader")).status).toBe(200);
+});

@@ -1,0 +1,253 @@
+import { hash } from "node:crypto";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { verifyTrail } from "@scopeward/auth-server/audit";
+import { beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { digestOf, FINGERPRINT_LENGTH, GENESIS, hashOf } from "../../auth-server/src/audit/chain.ts";
+import { Notary, readCheckpoint } from "../../auth-server/src/audit/statements.ts";
+import { migrate } from "../../auth-server/src/database/migrate.ts";
+import { createDatabase, query, scratchFolder, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
+import { Stack } from "../harness/stack.ts";
+import { DAY, openTrail, scopewardAudit, untilTrailSettles } from "../harness/trail.ts";
+
+const TABLES = ["audit_events", "audit_checkpoints", "audit_chains"];
+const batchOf = (batch: number) =>
+  Array.from({ length: 10 }, (_, at) => ({ tool: `tool-${batch}-${at}`, decision: "deny" as const }));
+const verify = (stack: Stack, options = {}) =>
+  verifyTrail(
+    {
+      manifest: async () => (await stack.admin("/audit/manifest")).json,
+      after: async (micros) => (await stack.admin(`/audit/evidence?after=${micros}`)).json,
+    },
+    options,
+  );
+
+describe("someone who can write to the database", () => {
+  const teardown = untilFileEnds();
+  let stack: Stack;
+  /** A chain's letter, the position of the first of its middle batch's ten events, and the last position. */
+  let [chain, letter, first, last] = [0, "", 0, 0];
+  const sql = (text: string, values?: unknown[]) => query(stack.databaseUrl, text, values);
+  const at = (offset: number) => `chain = ${chain} and position = ${first + offset}`;
+  const id = (offset: number) => `${letter}${first + offset}`;
+  const firstFinding = async (options?: object) => {
+    const { ok, findings } = await verify(stack, options);
+    return ok ? "whole" : `${findings[0].fault} ${findings[0].event}`;
+  };
+
+  beforeAll(async () => {
+    stack = await Stack.start(teardown);
+    await untilTrailSettles(stack.databaseUrl);
+    const { append } = openTrail(teardown, stack.databaseUrl);
+    for (let batch = 0; batch < 24; batch++) await append(batchOf(batch));
+    await untilTrailSettles(stack.databaseUrl);
+    [{ chain, first }] = (await sql(
+      "select chain, position::int as first from audit_events where tool = 'tool-8-0'",
+    )) as never[];
+    [letter, last] = ["abcdefgh"[chain], first + 19];
+    for (const table of TABLES) await sql(`create table kept_${table} as select * from ${table}`);
+  });
+
+  // A replica that starts after the deed has seen nothing, which is the hardest case.
+  beforeEach(async () => {
+    await stack.auth.stop();
+    await sql(
+      TABLES.map((table) => `delete from ${table}; insert into ${table} select * from kept_${table};`).join(""),
+    );
+  });
+  const commit = async (deed: string | (() => Promise<unknown>)) => {
+    await (typeof deed === "string" ? sql(deed) : deed());
+    await stack.startAuth();
+  };
+
+  /** Numbers and hashes a chain's rows afresh. With a notary, it also makes checkpoints that fit. */
+  async function recompute(notary?: Notary): Promise<void> {
+    await stack.startAuth();
+    const { json } = await stack.admin("/audit/evidence");
+    await stack.auth.stop();
+    const links = json.links.filter((link) => link.chain === chain);
+    let [previous, position] = [GENESIS, 0];
+    for (const old of json.checkpoints
+      .map(({ statement }) => readCheckpoint(statement))
+      .filter((one) => one.chain === chain)) {
+      const start = { previous, from: position + 1 };
+      let prints = "";
+      for (const link of links.filter(({ recordedAt }) => recordedAt > old.after && recordedAt <= old.at)) {
+        previous = hashOf(previous, chain, ++position, link.recordedAt, digestOf(link));
+        prints += digestOf(link).slice(0, FINGERPRINT_LENGTH);
+        await sql("update audit_events set position = $1, hash = decode($2, 'hex') where hash = decode($3, 'hex')", [
+          position,
+          previous,
+          link.hash,
+        ]);
+      }
+      if (!notary) continue;
+      const { text } = notary.checkpoint({
+        ...old,
+        ...start,
+        to: position,
+        hash: previous,
+        fingerprints: hash("sha256", prints),
+      });
+      await sql("update audit_checkpoints set statement = $1, fingerprints = decode($2, 'hex') where statement = $3", [
+        text,
+        prints,
+        old.text,
+      ]);
+      await sql("update audit_chains set head = $1 where head = $2", [text, old.text]);
+    }
+  }
+
+  const swap = (a: string, b: string) => `update audit_events one set (tool, time) =
+    (select tool, time from audit_events where ((${a}) or (${b})) and position <> one.position) where (${a}) or (${b})`;
+  const DEEDS: Record<string, [deed: () => string, fault: string, offset: number]> = {
+    "changes a decision": [() => `update audit_events set decision = 'allow' where ${at(4)}`, "changed", 4],
+    "changes a time": [() => `update audit_events set time = time - interval '1 ms' where ${at(0)}`, "changed", 0],
+    "adds details": [() => `update audit_events set details = '{"a":1}' where ${at(9)}`, "changed", 9],
+    "deletes an event": [() => `delete from audit_events where ${at(4)}`, "removed", 4],
+    "deletes the last of a batch": [() => `delete from audit_events where ${at(9)}`, "removed", 9],
+    "deletes the last of a chain": [() => `delete from audit_events where ${at(19)}`, "removed", 19],
+    "swaps two neighbours": [() => swap(at(2), at(3)), "reordered", 2],
+    "swaps events of two batches": [() => swap(at(2), at(13)), "reordered", 2],
+  };
+
+  it("changes nothing, and the trail is whole, also when its hashes are worked out again", async () => {
+    await commit(() => recompute());
+    expect(await verify(stack)).toMatchObject({ ok: true, events: 244, findings: [] });
+  });
+
+  it.each(Object.entries(DEEDS))("%s, and is found out", async (_name, [deed, fault, offset]) => {
+    await commit(deed());
+    expect(await firstFinding()).toBe(`${fault} ${id(offset)}`);
+  });
+
+  it.each(Object.entries(DEEDS))(
+    "%s and recomputes the hashes, and is found out",
+    async (_name, [deed, fault, offset]) => {
+      await commit(() => sql(deed()).then(() => recompute()));
+      expect(await firstFinding()).toBe(`${fault} ${id(offset)}`);
+    },
+  );
+
+  it("recomputes the checkpoints too, under a key of their own, and is found out", async () => {
+    const notary = new Notary("A".repeat(43));
+    await sql("insert into audit_keys values ($1, $2)", [
+      notary.keyId,
+      Buffer.from(JSON.stringify({ publicKey: notary.publicKey })),
+    ]);
+    await commit(() => sql(DEEDS["changes a decision"][0]()).then(() => recompute(notary)));
+    expect(await firstFinding()).toBe(`unsigned ${letter}1`);
+    // The forgery itself is sound.
+    expect((await verify(stack, { keys: [notary.publicKey, ...(await verify(stack)).keys] })).ok).toBe(true);
+  });
+
+  it("changes nothing but the numbers of two events, and is found out", async () => {
+    await commit(`update audit_events set position = ${2 * first + 5} - position where (${at(2)}) or (${at(3)})`);
+    expect(await firstFinding()).toBe(`reordered ${id(2)}`);
+  });
+
+  it.each([
+    ["within a batch", 4, "1 microsecond", "added", 5],
+    ["after the end of a chain", 19, "1 hour", "added", 19],
+  ])("adds an event %s, and is found out", async (_name, offset, later, fault, named) => {
+    await commit(`create temp table one as select * from audit_events where ${at(offset)};
+      update one set tool = 'invented', recorded_at = recorded_at + interval '${later}'; insert into audit_events select * from one`);
+    expect(await firstFinding()).toBe(`${fault} ${id(named)}`);
+  });
+
+  const dropBatch = (
+    from: number,
+  ) => `delete from audit_events where chain = ${chain} and position between ${from} and ${from + 9};
+    delete from audit_checkpoints where statement like 'swc1.${letter}.${from}.%';`;
+
+  it("deletes a whole batch with its checkpoint, and is found out", async () => {
+    await commit(dropBatch(first));
+    expect((await verify(stack)).findings).toMatchObject([{ message: `events ${id(0)} to ${id(9)} were removed` }]);
+  });
+
+  describe("cuts a chain back to an earlier checkpoint", () => {
+    const cut = () => `${dropBatch(last - 9)} update audit_chains set head =
+      (select statement from audit_checkpoints where statement like 'swc1.${letter}.${first}.%') where chain = ${chain}`;
+
+    it("and is found out by a replica that ran meanwhile", async () => {
+      await stack.startAuth();
+      await expect
+        .poll(async () => (await stack.admin("/audit/manifest")).json.witnessed.length)
+        .toBeGreaterThanOrEqual(8);
+      await sql(cut());
+      expect(await firstFinding()).toBe(`removed ${id(10)}`);
+      for (let issued = 0; issued < 8; issued++) await stack.token("reader");
+      expect(await firstFinding()).toBe(`removed ${id(10)}`);
+    });
+
+    it("while none ran, and is found out by the log, however that was saved", async () => {
+      const [{ head }] = await sql("select head from audit_chains where chain = $1", [chain]);
+      await commit(cut());
+      const file = join(scratchFolder(untilTestEnds()), "auth.log");
+      const log = `${"x".repeat(65_500)}\r\n{"checkpoints":["${head}"],"msg":"audit checkpoints"}\r\n`;
+      for (const encoding of ["utf8", "utf16le"] as const) {
+        writeFileSync(file, `\ufeff${log}`, encoding);
+        const { code, stdout } = await scopewardAudit(stack.issuer, "verify", "--checkpoints", file);
+        expect([code, stdout]).toEqual([1, expect.stringContaining(`events ${id(10)} to ${id(19)} were removed`)]);
+      }
+      writeFileSync(file, "nothing of the kind");
+      expect(await scopewardAudit(stack.issuer, "verify", "--checkpoints", file)).toMatchObject({
+        code: 2,
+        stderr: expect.stringContaining("has no checkpoint in it"),
+      });
+    });
+  });
+
+  it("is named by the command, which otherwise says that the trail is whole", async () => {
+    await stack.startAuth();
+    expect(await scopewardAudit(stack.issuer, "verify")).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/^The trail is whole: 244 events/),
+    });
+    expect(await scopewardAudit(stack.issuer, "verify", "--key", "A".repeat(43))).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining("is not signed by a trusted key"),
+    });
+    expect(await scopewardAudit(stack.issuer, "verify", "--tool", "x")).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("--since alone"),
+    });
+    await sql(`update audit_events set subject = 'user:x' where (${at(12)}) or (${at(3)})`);
+    const { code, stdout } = await scopewardAudit(stack.issuer, "verify");
+    expect([code, stdout.match(/event \w+ was changed/g)]).toEqual([
+      1,
+      [`event ${id(3)} was changed`, `event ${id(12)} was changed`],
+    ]);
+  });
+});
+
+it("still verifies after retention has dropped old days, and not after someone else has dropped one", async () => {
+  const [teardown, databaseUrl] = [untilTestEnds(), await createDatabase()];
+  await migrate(databaseUrl);
+  const { append, clock } = openTrail(teardown, databaseUrl);
+  const midnight = Math.floor(Date.now() / DAY) * DAY;
+  for (const daysAgo of [20, 19, 3, 2]) {
+    clock.now = midnight - daysAgo * DAY;
+    for (let batch = 0; batch < 12; batch++) await append(batchOf(daysAgo));
+  }
+  const stack = await Stack.start(teardown, { databaseUrl, auth: { SCOPEWARD_AUDIT_RETENTION: "240h" } });
+  await expect.poll(() => stack.events({ type: "audit.pruned" })).toHaveLength(2);
+
+  const tools = (await stack.events({ type: "call" })).map(({ tool }) => tool.split("-")[1]);
+  expect([tools.length, new Set(tools)]).toEqual([240, new Set(["3", "2"])]);
+  const { code, stdout } = await scopewardAudit(stack.issuer, "verify");
+  const day = (daysAgo: number) => new Date(midnight - daysAgo * DAY).toISOString().slice(0, 10);
+  expect([code, stdout]).toEqual([
+    0,
+    expect.stringContaining(`Retention has dropped what was recorded before ${day(18)}.`),
+  ]);
+
+  const suffix = day(3).replaceAll("-", "");
+  await query(databaseUrl, `drop table audit_events_${suffix}, audit_checkpoints_${suffix}`);
+  expect((await verify(stack)).findings[0].fault).toBe("removed");
+  await query(databaseUrl, "update jobs set state = $1 where name = 'retention'", [
+    new Notary("A".repeat(43)).floor((midnight - 2 * DAY) * 1000),
+  ]);
+  expect((await verify(stack)).findings[0].fault).toBe("removed");
+  expect((await scopewardAudit(stack.issuer, "verify", "--since", day(2))).code).toBe(0);
+});

@@ -1,0 +1,157 @@
+import { randomBytes } from "node:crypto";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { Webhook } from "standardwebhooks";
+import { expect, it } from "vitest";
+import { query, scratchFolder, untilTestEnds } from "../harness/scratch.ts";
+import { Stack } from "../harness/stack.ts";
+import { openTrail } from "../harness/trail.ts";
+import { RecordingUpstream, type Seen } from "../harness/upstream.ts";
+
+const newSecret = () => `whsec_${randomBytes(32).toString("base64")}`;
+const SECRET = newSecret();
+const verified = ({ body, headers }: Seen, secret = SECRET) =>
+  new Webhook(secret).verify(body, headers as never) as Record<string, never>;
+
+async function start(webhook: object, more: Record<string, string> = {}, status = 204) {
+  const teardown = untilTestEnds();
+  const receiver = teardown.add(await RecordingUpstream.start());
+  const received: Seen[] = [];
+  const answer = { status, headers: {} };
+  receiver.respond = (response, seen) => {
+    received.push(seen);
+    if (answer.status) response.writeHead(answer.status, answer.headers).end();
+  };
+  const url = `http://127.0.0.1:${receiver.port}/hook`;
+  const auth = { SCOPEWARD_WEBHOOKS: JSON.stringify([{ name: "hook", url, secret: SECRET, ...webhook }]), ...more };
+  const stack = await Stack.start(teardown, { auth });
+  const deliveries = async () => (await stack.admin("/deliveries")).json.deliveries;
+  const untilAttempts = (count: number) =>
+    expect.poll(async () => (await deliveries())[0]?.attempts.length).toBe(count);
+  /** Stands in for the wait. */
+  const hurry = () => query(stack.databaseUrl, "update webhook_deliveries set due_at = now() where state = 'pending'");
+  return { teardown, stack, auth, received, answer, deliveries, untilAttempts, hurry };
+}
+
+it("is verified by standardwebhooks, and a receiver that fails twice gets it the third time, across a restart", async () => {
+  const { stack, auth, received, answer, deliveries, untilAttempts } = await start(
+    { events: ["server.registered"] },
+    { SCOPEWARD_WEBHOOK_RETRY_AFTER: "1s" },
+    500,
+  );
+  await untilAttempts(2);
+  await stack.auth.stop();
+  answer.status = 200;
+  await stack.startAuth(auth);
+  await untilAttempts(3);
+
+  expect(await deliveries()).toMatchObject([
+    { state: "delivered", attempts: [{ status: 500 }, { status: 500 }, { status: 200 }] },
+  ]);
+  const [event] = await stack.events({ type: "server.registered" });
+  expect(received.map((seen) => verified(seen))).toEqual(
+    Array(3).fill({ type: "server.registered", timestamp: event.time, data: event }),
+  );
+  expect(new Set(received.map(({ headers }) => headers["webhook-id"])).size).toBe(1);
+  expect(() => verified(received[0], newSecret())).toThrow("No matching signature");
+});
+
+it("tries five more times, from 30 s and doubling, and then again when an admin asks", async () => {
+  const { stack, received, answer, deliveries, untilAttempts, hurry } = await start({ events: ["server.*"] }, {}, 503);
+  const waits = [];
+  for (let attempt = 1; attempt <= 5; attempt++) {
+    await untilAttempts(attempt);
+    const [{ nextAttemptAt, attempts }] = await deliveries();
+    waits.push(
+      Math.round((Date.parse(nextAttemptAt) - Date.parse(attempts.at(-1).at) - attempts.at(-1).ms) / 10_000) * 10,
+    );
+    await hurry();
+  }
+  await untilAttempts(6);
+  expect(waits).toEqual([30, 60, 120, 240, 480]);
+  expect((await stack.admin("/webhooks")).json.webhooks).toMatchObject([{ name: "hook", pending: 0, failed: 1 }]);
+
+  answer.status = 204;
+  expect((await stack.admin("/webhooks/hook/redeliver", {})).json).toEqual({ queued: 1 });
+  await untilAttempts(7);
+  const [{ id, state }] = await deliveries();
+  expect([state, (await stack.admin(`/deliveries/${id}/redeliver`, {})).json]).toEqual(["delivered", { queued: 1 }]);
+  await untilAttempts(8);
+  expect(received.map(({ headers }) => headers["webhook-id"])).toEqual(Array(8).fill(id));
+  expect(await stack.admin("/deliveries/msg_0/redeliver", {})).toMatchObject({
+    status: 404,
+    json: { error: "not_found" },
+  });
+});
+
+it("gives a silent receiver 10 s, and follows no redirect", async () => {
+  const { received, answer, deliveries, untilAttempts, hurry } = await start({ events: ["server.*"] }, {}, 0);
+  await untilAttempts(1);
+  Object.assign(answer, { status: 307, headers: { location: "/elsewhere" } });
+  await hurry();
+  await untilAttempts(2);
+  expect((await deliveries())[0].attempts).toMatchObject([
+    { error: "no answer in 10 s" },
+    { error: "the receiver answered 307" },
+  ]);
+  expect(received.map(({ url }) => url)).toEqual(["/hook", "/hook"]);
+});
+
+it("sends a SIEM the whole trail in batches, each event once, from two replicas", async () => {
+  const { teardown, stack, auth, received } = await start({ events: ["*"] });
+  await stack.startReplica(auth);
+  const { append } = openTrail(teardown, stack.databaseUrl);
+  await Promise.all(Array.from({ length: 9 }, () => append(Array(100).fill({ tool: "x" }))));
+  const all = await stack.events();
+  const got = () => received.flatMap((seen) => verified(seen).data.events);
+  await expect.poll(() => got().length).toBeGreaterThanOrEqual(904);
+  const byId = (a, b) => a.id.localeCompare(b.id);
+  expect(got().sort(byId)).toEqual(all.sort(byId));
+  expect([verified(received[0]).type, received.length < 10]).toEqual(["audit.batch", true]);
+});
+
+it("writes for Slack, where a caller's text mentions no one", async () => {
+  const { teardown, stack, received } = await start({
+    events: ["call"],
+    decision: "deny",
+    format: "slack",
+    secret: undefined,
+  });
+  await openTrail(teardown, stack.databaseUrl).append([
+    { tool: "fine", decision: "allow" },
+    {
+      tool: "`<!channel> <https://evil.example|x>",
+      username: "lee",
+      server: "a/b",
+      decision: "deny",
+      reason: "not_granted",
+    },
+  ]);
+  await expect.poll(() => received.length).toBe(1);
+  expect(JSON.parse(received[0].body.toString()).text).toBe(
+    "`'&lt;!channel&gt; &lt;https://evil.example|x&gt;` for `lee` on `a/b` refused: `not_granted`",
+  );
+});
+
+it("reads its Secret for each request, and signs with both secrets during a rotation", async () => {
+  const folder = scratchFolder(untilTestEnds());
+  const [secretFile, authorizationFile, next] = [join(folder, "secret"), join(folder, "authorization"), newSecret()];
+  writeFileSync(secretFile, `${SECRET}\r\n`);
+  const { stack, received } = await start({ events: ["server.*"], secret: undefined, secretFile, authorizationFile });
+  await expect.poll(() => received.length).toBe(1);
+  writeFileSync(secretFile, `${next}\n${SECRET}`);
+  writeFileSync(authorizationFile, "Splunk 123\n");
+  await stack.putServer({ displayName: "Changed" });
+  await expect.poll(() => received.length).toBe(2);
+  expect([verified(received[1]).type, verified(received[1], next).type]).toEqual(["server.changed", "server.changed"]);
+  expect(received.map(({ headers }) => headers.authorization)).toEqual([undefined, "Splunk 123"]);
+});
+
+it.each([
+  [{ events: ["server.made"] }, "server.made is no type of event"],
+  [{ events: ["*"], secret: undefined }, "must have a secret or a secretFile"],
+  [{ events: ["*"], secret: "short" }, "hook: its secret must be 24 or more bytes"],
+  [{ events: ["*"], url: "ftp://x" }, "hook: its URL must be http or https"],
+])("does not start with %j", async (webhook, message) => {
+  await expect(start(webhook)).rejects.toThrow(message);
+});

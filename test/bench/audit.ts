@@ -1,0 +1,154 @@
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
+import { request } from "undici";
+import { expect, it } from "vitest";
+import { startEmbeddedPostgres } from "../../cli/src/dev/embedded-postgres.ts";
+import { getJson, JSON_TYPE } from "../harness/calls.ts";
+import { Process } from "../harness/process.ts";
+import { query, reservePort, scratchFolder, untilTestEnds } from "../harness/scratch.ts";
+import { ADMIN_KEY, MASTER_KEY } from "../harness/stack.ts";
+import { scopewardAudit, untilTrailSettles } from "../harness/trail.ts";
+
+const EVENTS = Number(process.env.BENCH_EVENTS ?? 10_000_000);
+const [SIDECARS, BATCH, PARTS, ROUNDS] = [8, 500, 10, 7];
+const [LEAST_RATE, MOST_MS] = [20_000, 200];
+
+/** Low numbers are far more common, as some people and tools are. */
+const skewed = (count: number) => Math.floor(count * Math.random() ** 3);
+
+function batchOf(stream: string, batch: number): string {
+  const events = Array.from({ length: BATCH }, () => {
+    const [person, isRefused] = [skewed(5000), Math.random() < 0.03];
+    return {
+      time: Date.now(),
+      type: "call",
+      subject: `user:acme:${person}`,
+      username: `person${person}@example.com`,
+      client: `client-${skewed(200)}`,
+      method: "tools/call",
+      tool: `tool_${skewed(500)}`,
+      decision: isRefused ? "deny" : "allow",
+      ...(isRefused
+        ? { reason: "not_granted", details: { message: "No scope that is granted to this caller covers it." } }
+        : { policy: "staff" }),
+      policyVersion: "5fa54ac5792eec17",
+      requestId: randomUUID(),
+      tokenId: randomUUID(),
+      activity: `Close ticket ${person}`,
+    };
+  });
+  return JSON.stringify({ stream, batch, events });
+}
+
+const FILTERS = [
+  "",
+  "server=shop/s0",
+  "server=shop/s99",
+  "subject=user:acme:0",
+  "subject=person4999@example.com",
+  "client=client-199",
+  "tool=tool_499",
+  "tool=never_called",
+  "decision=deny",
+  "decision=deny&tool=tool_499",
+  "server=shop/s0&tool=tool_0&decision=deny",
+  "server=shop/s99&tool=tool_0",
+  "server=shop/s99&client=client-0",
+  "subject=user:acme:0&tool=tool_499&client=client-199",
+  "tool=tool_0&client=client-199&server=shop/s99",
+  "tool=tool_0&client=nobody",
+  "type=sign_in",
+];
+
+const median = (all: number[]) => all.toSorted((a, b) => a - b)[all.length >> 1];
+const whole = (value: number) => Math.round(value).toLocaleString("en");
+async function timed(work: () => Promise<unknown>): Promise<number> {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/** Postgres has its default settings, so it syncs each commit. All lands in one day's partition, which is the hard case. */
+it(
+  "ingest and search of the audit trail",
+  async () => {
+    const teardown = untilTestEnds();
+    const { url } = teardown.add(await startEmbeddedPostgres(join(scratchFolder(teardown), "postgres"), "bench"));
+    const [issuer, feedPort] = [`http://127.0.0.1:${await reservePort()}`, await reservePort()];
+    const auth = new Process(process.execPath, [join(import.meta.dirname, "harness/auth-server.ts")], {
+      DATABASE_URL: url,
+      SCOPEWARD_ISSUER: issuer,
+      SCOPEWARD_MASTER_KEY: MASTER_KEY,
+      SCOPEWARD_ADMIN_KEYS: ADMIN_KEY,
+      SCOPEWARD_LISTEN: new URL(issuer).host,
+      SCOPEWARD_FEED_LISTEN: `127.0.0.1:${feedPort}`,
+      SCOPEWARD_METRICS_LISTEN: "127.0.0.1:0",
+    });
+    teardown.defer(() => auth.stop("SIGKILL"));
+    await auth.line("stderr", /"listening"/);
+
+    const began = Date.now();
+    let sent = 0;
+    const sidecar = async (upTo: number) => {
+      for (let batch = 1, stream = randomUUID(); sent < upTo; batch++) {
+        sent += BATCH;
+        const to = `http://127.0.0.1:${feedPort}/v1/feed/shop/s${skewed(100)}/audit`;
+        const { statusCode, body } = await request(to, {
+          method: "POST",
+          headers: { ...JSON_TYPE, authorization: "Bearer shop" },
+          body: batchOf(stream, batch),
+        });
+        expect([statusCode, await body.text()]).toEqual([204, ""]);
+      }
+    };
+    const rates = [];
+    for (let part = 1; part <= PARTS; part++) {
+      const ms = await timed(() =>
+        Promise.all(Array.from({ length: SIDECARS }, () => sidecar((EVENTS * part) / PARTS))),
+      );
+      rates.push(EVENTS / PARTS / (ms / 1000));
+      console.log(`Ingest up to ${whole(sent)} | ${whole(rates.at(-1))} events a second`);
+    }
+    const midway = new Date((began + Date.now()) / 2).toISOString();
+    console.log(
+      `Counted for charts and anomalies ${whole(await timed(() => untilTrailSettles(url)))} ms after the last`,
+    );
+
+    const headers = { authorization: `Bearer ${ADMIN_KEY}` };
+    const worst = [];
+    for (const filter of [...FILTERS, `since=${midway}&tool=tool_0&order=oldest`, `until=${midway}&client=client-0`]) {
+      const [times, found] = [[], { length: 0 }];
+      for (let round = 0; round < ROUNDS; round++)
+        times.push(
+          await timed(
+            async () =>
+              (found.length = (await getJson(`${issuer}/v1/admin/audit?${filter}`, headers)).json.events.length),
+          ),
+        );
+      console.log(
+        `?${filter} | ${found.length} events | first ${whole(times[0])} ms, median ${whole(median(times))} ms, worst ${whole(Math.max(...times))} ms`,
+      );
+      worst.push(Math.max(...times));
+    }
+    const plain =
+      "select * from audit_events where tool = 'tool_0' and client = 'nobody' order by recorded_at desc limit 100";
+    console.log(`Peer: tool=tool_0&client=nobody as plain SQL | ${whole(await timed(() => query(url, plain)))} ms`);
+    const copy = `create table peer (like audit_events including indexes); insert into peer select * from audit_events limit ${EVENTS / PARTS}`;
+    console.log(
+      `Peer: Postgres copying a tenth to an empty table with the same indexes | ${whole(EVENTS / PARTS / ((await timed(() => query(url, copy))) / 1000))} rows a second`,
+    );
+
+    const [{ count, bytes }] = await query(
+      url,
+      `select count(*)::int, (select sum(pg_total_relation_size(relid)) from pg_partition_tree('audit_events')) as bytes from audit_events`,
+    );
+    const verifyMs = await timed(async () => expect(await scopewardAudit(issuer, "verify")).toMatchObject({ code: 0 }));
+    console.log(
+      `${whole(bytes / count)} bytes an event | verified at ${whole(count / (verifyMs / 1000))} events a second`,
+    );
+    expect(count).toBe(EVENTS);
+    expect.soft(Math.min(...rates)).toBeGreaterThan(LEAST_RATE);
+    expect.soft(Math.max(...worst)).toBeLessThan(MOST_MS);
+  },
+  90 * 60_000,
+);

@@ -1,0 +1,7 @@
+// The auth server as a process of its own. With no cluster to vouch for sidecars, a credential is its namespace.
+import { authServerSettings, startAuthServer } from "@scopeward/auth-server";
+import { readSettings } from "@scopeward/core";
+
+await startAuthServer(readSettings(authServerSettings, process.env), {
+  authenticateSidecar: async (namespace) => ({ namespace, podUid: "pod", podName: "tools-7d9f8b6c5-x2x4q" }),
+});

@@ -1,0 +1,39 @@
+import { createLogger, createRegistry, type Happening, type Teardown } from "@scopeward/core";
+import { expect } from "vitest";
+import { entryOf } from "../../auth-server/src/audit/entry.ts";
+import { notariesOf } from "../../auth-server/src/audit/keys.ts";
+import { Trail } from "../../auth-server/src/audit/trail.ts";
+import { connect } from "../../auth-server/src/database/connection.ts";
+import { MasterKey } from "../../auth-server/src/keys/master-key.ts";
+import { Metrics } from "../../auth-server/src/metrics.ts";
+import { run, SCOPEWARD } from "./process.ts";
+import { eventually, query } from "./scratch.ts";
+import { ADMIN_KEY, MASTER_KEY } from "./stack.ts";
+
+export const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
+
+/** Appends as one more replica would, and with `clock.now` set, as it would have then. */
+export function openTrail(teardown: Teardown, databaseUrl: string) {
+  const db = connect(databaseUrl);
+  teardown.defer(() => db.destroy());
+  const clock: { now?: number } = {};
+  const [notary] = notariesOf(new MasterKey(MASTER_KEY));
+  const [metrics, log] = [new Metrics(createRegistry()), createLogger("test", "silent" as never)];
+  const trail = teardown.add(new Trail({ databaseUrl, db, notary, metrics, log, now: () => clock.now ?? Date.now() }));
+  const append = (events: Partial<Happening>[]) =>
+    trail.append(events.map((event) => entryOf({ type: "call", ...event })));
+  return { db, trail, clock, append, notary };
+}
+
+/** Until all that was announced is chained, and all that is chained is counted. */
+export async function untilTrailSettles(databaseUrl: string): Promise<void> {
+  const behind = `select from audit_outbox union all select from audit_chains
+    where split_part(head, '.', 6)::bigint > coalesce((select state::json->>chain from jobs where name = 'tally')::bigint, 0)`;
+  await eventually(async () => expect(await query(databaseUrl, behind)).toEqual([]));
+}
+
+export const asAdminOf = (issuer: string) => ({ SCOPEWARD_ISSUER: issuer, SCOPEWARD_ADMIN_KEY: ADMIN_KEY });
+
+export function scopewardAudit(issuer: string, ...args: string[]) {
+  return run(SCOPEWARD, ["audit", ...args], { env: asAdminOf(issuer) });
+}

@@ -1,0 +1,92 @@
+import { describe, expect, it } from "vitest";
+import { postForm, send, toolCall } from "../harness/calls.ts";
+import { Installation } from "../harness/installation.ts";
+import { HAS_KUBERNETES } from "../harness/kubernetes-programs.ts";
+import { allow, client, server } from "../harness/manifests.ts";
+import { reservePort, untilTestEnds } from "../harness/scratch.ts";
+import { Stack } from "../harness/stack.ts";
+import { RecordingUpstream } from "../harness/upstream.ts";
+
+const [TRACE, PARENT] = ["4bf92f3577b34da6a3ce929d0e0e4736", "00f067aa0ba902b7"];
+const traceparent = `00-${TRACE}-${PARENT}-01`;
+
+async function startCollector(teardown) {
+  const collector = teardown.add(await RecordingUpstream.start());
+  collector.replyWith({}, "");
+  return Object.assign(collector, { endpoint: `http://127.0.0.1:${collector.port}` });
+}
+
+describe.skipIf(!HAS_KUBERNETES)("with a collector", () => {
+  it("all three processes send their spans by the time they have stopped, and the upstream is in the caller's trace", async () => {
+    const teardown = untilTestEnds();
+    const [collector, upstream] = [await startCollector(teardown), teardown.add(await RecordingUpstream.start())];
+    const otel = { OTEL_EXPORTER_OTLP_ENDPOINT: collector.endpoint, OTEL_EXPORTER_OTLP_PROTOCOL: "http/json" };
+    const cluster = await Installation.start(teardown, { ...otel, SCOPEWARD_SIDECAR_TRACING: JSON.stringify(otel) });
+    await cluster.auth.stop();
+    await cluster.startAuth(otel);
+    const [ns, ports] = [await cluster.namespace(), { port: await reservePort(), metricsPort: await reservePort() }];
+    const url = `http://127.0.0.1:${ports.port}/mcp`;
+    await cluster.api.apply(
+      server(ns, "tools", { url, sidecar: ports, upstream: { port: upstream.port } }),
+      client(ns, "bot"),
+      allow(ns, "tools", "bot", "read"),
+    );
+    const sidecar = await cluster.runSidecarOf(await cluster.createPod(ns, "tools-0", "tools"));
+    await cluster.untilAllReady(ns);
+
+    const { client_id, client_secret } = await cluster.secret(ns, "bot-oauth");
+    const form = { grant_type: "client_credentials", client_id, client_secret };
+    const token = (await postForm(`${cluster.issuer}/token`, form, { traceparent })).json.access_token;
+    await send(url, { token, body: toolCall("echo"), headers: { traceparent, tracestate: "a=b" } });
+    await send(url, { token, body: toolCall("get-sum") });
+    for (const one of [sidecar, cluster.auth, cluster.operator]) expect(await one.stop()).toBe(0);
+
+    const spans = collector.seen.flatMap(({ body }) =>
+      JSON.parse(body.toString()).resourceSpans.flatMap(({ resource, scopeSpans }) =>
+        scopeSpans[0].spans.map((span) => ({
+          ...span,
+          ...Object.fromEntries(
+            [...resource.attributes, ...span.attributes].map(({ key, value }) => [key, Object.values(value)[0]]),
+          ),
+        })),
+      ),
+    );
+    const call = spans.find((span) => span["gen_ai.tool.name"] === "echo");
+    expect(call).toMatchObject({
+      "service.name": "scopeward-sidecar",
+      name: "tools/call",
+      traceId: TRACE,
+      parentSpanId: PARENT,
+    });
+    expect(upstream.seen.at(-1).headers).toMatchObject({
+      traceparent: `00-${TRACE}-${call.spanId}-01`,
+      tracestate: "a=b",
+    });
+    for (const expected of [
+      { "gen_ai.tool.name": "get-sum", "scopeward.reason": "not_granted" },
+      { "service.name": "scopeward-auth-server", name: "POST /token", traceId: TRACE },
+      { "service.name": "scopeward-operator", name: "reconcile MCPToolServer", "scopeward.resource": `${ns}/tools` },
+    ])
+      expect(spans).toContainEqual(expect.objectContaining(expected));
+    for (const secret of [token, client_secret]) expect(JSON.stringify(spans)).not.toContain(secret);
+  });
+});
+
+it("speaks protobuf by default, and minds no collector that is away or wrongly named", async () => {
+  const teardown = untilTestEnds();
+  const [stack, collector] = [await Stack.start(teardown), await startCollector(teardown)];
+  const token = await stack.token("reader");
+  for (const endpoint of [collector.endpoint, `http://127.0.0.1:${await reservePort()}`, "collector:4317", ""]) {
+    const pod = await stack.startPod({ OTEL_EXPORTER_OTLP_ENDPOINT: endpoint });
+    expect((await send(pod.url, { token, body: toolCall("get_ticket"), headers: { traceparent } })).outcome).toBe(
+      "200",
+    );
+    expect(stack.upstream.seen.at(-1).headers.traceparent).toMatch(
+      endpoint.startsWith("http") ? `00-${TRACE}-` : traceparent,
+    );
+    expect(await pod.stop()).toBe(0);
+    expect(pod.stderr.join().includes("must be an http or https URL")).toBe(endpoint === "collector:4317");
+  }
+  expect(collector.seen).toMatchObject([{ url: "/v1/traces", headers: { "content-type": "application/x-protobuf" } }]);
+  expect(collector.seen[0].body.includes(Buffer.from(TRACE, "hex"))).toBe(true);
+});

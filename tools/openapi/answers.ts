@@ -1,0 +1,228 @@
+import { z } from "zod";
+import { FIELDS } from "../../auth-server/src/audit/entry.ts";
+
+// What /v1 answers. A test holds a real answer of each operation to these.
+
+const object = z.strictObject;
+const text = z.string();
+const maybe = text.optional();
+const texts = z.array(text);
+const time = z.iso.datetime();
+const flag = z.boolean();
+const count = z.int();
+const next = maybe.describe("Give it as `cursor` for more. Absent on the last page.");
+const nextOrNull = text.nullable().describe("Give it as `cursor` for more, even after an empty page. Null at the end.");
+const free = z.record(text, z.unknown());
+
+export const error = object({ error: text, error_description: text }).meta({ id: "Error" });
+
+const scope = object({ name: text, description: maybe, permits: texts, implies: texts }).meta({ id: "Scope" });
+const grantKind = z.enum(["consent", "device", "enterprise", "exchange", "minted"]);
+
+export const keys = object({ keys: z.array(object({ kid: text, algorithm: text, signsFrom: time })) });
+export const revoked = object({ revoked: object({ grants: count, clients: count }) });
+export const queued = object({ queued: count });
+
+export const grants = object({
+  grants: z.array(
+    object({
+      id: z.uuid(),
+      state: z.enum(["pending", "active", "expired", "revoked"]),
+      kind: grantKind,
+      actor: maybe,
+      parent: maybe,
+      subject: text,
+      username: maybe,
+      clientId: text,
+      clientName: text,
+      server: text,
+      scopes: texts,
+      redirectUri: maybe,
+      createdAt: time,
+      lastUsedAt: time.optional(),
+      expiresAt: time,
+      revokedReason: maybe,
+    }),
+  ),
+  next,
+});
+
+export const anomalies = object({
+  anomalies: z.array(
+    object({
+      id: text,
+      raisedAt: time,
+      kind: text,
+      subject: text.nullable(),
+      username: text.nullable(),
+      clientId: text.nullable(),
+      server: text.nullable(),
+      evidence: free,
+    }),
+  ),
+  next,
+});
+
+const event = object({
+  id: text,
+  time,
+  ...Object.fromEntries(FIELDS.map(([name]) => [name, name === "type" ? text : maybe])),
+  details: free.optional(),
+  recordedAt: time,
+}).meta({ id: "AuditEvent" });
+
+export const auditPage = object({
+  events: z.array(event),
+  next: nextOrNull,
+  resume: maybe.describe("With `order=oldest`: the cursor for what is recorded later."),
+});
+
+const link = object({
+  chain: count,
+  position: count,
+  recordedAt: count.describe("In microseconds since 1970."),
+  time: count.describe("In milliseconds."),
+  hash: text,
+  values: z.array(text.nullable()),
+}).meta({ id: "StoredEvent" });
+
+export const manifest = object({
+  keys: z.array(object({ publicKey: text, until: count.optional() })),
+  floor: text.nullable(),
+  heads: texts,
+  witnessed: texts,
+  beyond: z.array(link),
+});
+
+export const evidence = object({
+  links: z.array(link),
+  checkpoints: z.array(object({ recordedAt: count, statement: text, fingerprints: text })),
+  next: count.nullable().describe("Give it as `after` for more."),
+});
+
+export const webhooks = object({
+  webhooks: z.array(object({ name: text, events: texts, format: text, pending: count, failed: count })),
+});
+
+export const deliveries = object({
+  deliveries: z.array(
+    object({
+      id: text,
+      webhook: text,
+      type: text,
+      events: count,
+      state: z.enum(["pending", "delivered", "failed"]),
+      createdAt: time,
+      nextAttemptAt: time.optional(),
+      attempts: z.array(object({ at: time, ms: count, status: count.optional(), error: maybe })),
+    }),
+  ),
+  next,
+});
+
+export const approval = object({
+  id: text,
+  state: z.enum(["pending", "approved", "denied", "spent", "expired"]),
+  canDecide: flag,
+  caller: object({ subject: text, username: maybe, actor: maybe }),
+  client: object({ id: text, name: text, verified: flag }),
+  server: object({ name: text, url: maybe }),
+  tool: object({ name: text, title: maybe, risk: maybe }),
+  activity: maybe,
+  arguments: z.unknown(),
+  answers: z.unknown().optional(),
+  rules: z.array(object({ policy: text, name: text, message: maybe, approvers: texts.optional(), answeredBy: maybe })),
+  requestedAt: time,
+  expiresAt: time,
+}).meta({ id: "Approval" });
+
+export const approvals = object({ approvals: z.array(approval), hasMoreApprovals: flag });
+
+export const apps = object({
+  apps: z.array(
+    object({
+      id: z.uuid(),
+      client: object({ id: text, name: text, redirectHost: maybe }),
+      kind: grantKind,
+      actors: texts,
+      server: object({ url: text, name: text }),
+      scopes: z.array(scope),
+      connectedAt: time,
+      lastUsedAt: time,
+    }).meta({ id: "ConnectedApp" }),
+  ),
+});
+
+export const servers = object({
+  servers: z.array(
+    object({
+      name: text,
+      url: text,
+      scopes: z.array(scope),
+      limitedToClients: flag,
+      setup: z.array(object({ client: text, instructions: text, snippet: maybe, link: maybe })),
+    }).meta({ id: "UsableServer" }),
+  ),
+});
+
+const person = object({ subject: text, username: maybe, displayName: text });
+
+export const account = object({
+  person: person.extend({ provider: text, groups: texts }),
+  ...approvals.shape,
+  ...apps.shape,
+  ...servers.shape,
+});
+
+const OWN_FIELDS = [
+  "server",
+  "client",
+  "clientName",
+  "actor",
+  "tool",
+  "decision",
+  "reason",
+  "rule",
+  "message",
+  "requestId",
+];
+
+export const activity = object({
+  events: z.array(
+    object({
+      id: text,
+      time,
+      type: text,
+      summary: text,
+      ...Object.fromEntries(OWN_FIELDS.map((name) => [name, maybe])),
+    }),
+  ),
+  next: nextOrNull,
+});
+
+export const consentContext = object({
+  person,
+  client: object({
+    id: text,
+    name: text,
+    verified: flag,
+    source: z.enum(["resource", "registration", "document"]),
+    publisher: maybe,
+  }),
+  server: object({ url: text, name: text }),
+  redirect: object({ uri: text, kind: text, host: text }).optional(),
+  device: object({ userCode: text }).optional(),
+  scopes: z.array(scope),
+  expiresAt: time,
+});
+
+export const returnTo = object({ returnTo: text });
+
+export const mintedToken = object({
+  access_token: text,
+  token_type: z.enum(["Bearer", "DPoP"]),
+  expires_in: count,
+  scope: text,
+  grant_id: z.uuid(),
+  subject: text,
+});

@@ -1,0 +1,106 @@
+import { z } from "zod";
+import manifest from "../../cli/package.json" with { type: "json" };
+import { error } from "./answers.ts";
+import { OPERATIONS, type Operation } from "./operations.ts";
+
+type Schema = z.core.JSONSchema.BaseSchema;
+
+/** By the second part of a path. An empty requirement means that the credential may be in the body. */
+const AREAS: Record<string, { description: string; security: object[] }> = {
+  admin: { description: "For admins. It answers 503 where no admin key is set.", security: [{ adminKey: [] }] },
+  account: { description: "For a person who is signed in. No token will do.", security: [{ session: [] }] },
+  consent: { description: "For a consent page of one's own. The id is the credential.", security: [] },
+  delegations: {
+    description: "For a trusted client, which authenticates as at /token.",
+    security: [{ client: [] }, {}],
+  },
+};
+
+const named: Record<string, unknown> = {};
+
+/** An answer may gain fields in a later release, so none is described as closed. */
+function schemaOf(source: z.ZodType, io: "input" | "output"): Schema {
+  const converted = z.toJSONSchema(source, {
+    io,
+    override: ({ jsonSchema: schema }) => {
+      if (io === "output" && schema.additionalProperties === false) delete schema.additionalProperties;
+      // These are for JavaScript's own flavour of patterns, or say again what the format says.
+      if (schema.format || schema.pattern?.includes("\\p")) delete schema.pattern;
+      if (schema.maximum === Number.MAX_SAFE_INTEGER) delete schema.maximum;
+      if (schema.minimum === Number.MIN_SAFE_INTEGER) delete schema.minimum;
+    },
+  });
+  const {
+    $schema: _,
+    $defs,
+    ...schema
+  } = JSON.parse(JSON.stringify(converted).replaceAll("#/$defs/", "#/components/schemas/"));
+  Object.assign(named, $defs);
+  return schema;
+}
+
+const json = (source: z.ZodType, io: "input" | "output"): object => ({
+  "application/json": { schema: schemaOf(source, io) },
+});
+
+function describe(operationId: string, area: string, { route, summary, query, body, answer }: Operation): object {
+  const fields = Object.entries(query ? (schemaOf(query, "input").properties ?? {}) : {});
+  const parameters = [
+    ...(route.includes("{id}") ? [{ name: "id", in: "path", required: true, schema: { type: "string" } }] : []),
+    ...fields.map(([name, field]) => {
+      const { description, ...schema } = field as Schema;
+      return { name, in: "query", description, schema };
+    }),
+  ];
+  return {
+    operationId,
+    summary,
+    tags: [area],
+    security: AREAS[area]?.security,
+    ...(parameters.length > 0 && { parameters }),
+    ...(body && { requestBody: { required: !body.safeParse(undefined).success, content: json(body, "input") } }),
+    responses: {
+      ...(answer
+        ? { 200: { description: "Done.", content: json(answer, "output") } }
+        : { 204: { description: "Done." } }),
+      default: { $ref: "#/components/responses/Refusal" },
+    },
+  };
+}
+
+export function openApiDocument(): object {
+  const paths: Record<string, object> = {};
+  for (const [id, operation] of Object.entries(OPERATIONS)) {
+    const [method = "", path = ""] = operation.route.split(" ");
+    paths[path] = { ...paths[path], [method.toLowerCase()]: describe(id, path.split("/")[2] ?? "", operation) };
+  }
+  const refusal = {
+    description: "400, 401, 403, 404, 413, 429 or 503, with the cause.",
+    content: json(error, "output"),
+  };
+  return {
+    openapi: "3.1.0",
+    info: {
+      title: "Scopeward",
+      version: manifest.version,
+      description: "The JSON routes of the auth server's public listener.",
+    },
+    servers: [{ url: "{issuer}", variables: { issuer: { default: "http://127.0.0.1:4000" } } }],
+    tags: Object.entries(AREAS).map(([name, { description }]) => ({ name, description })),
+    paths,
+    components: {
+      securitySchemes: {
+        adminKey: { type: "http", scheme: "bearer" },
+        session: {
+          type: "apiKey",
+          in: "cookie",
+          name: "__Host-scopeward-session",
+          description: "On an http issuer it has no `__Host-`.",
+        },
+        client: { type: "http", scheme: "basic" },
+      },
+      responses: { Refusal: refusal },
+      schemas: named,
+    },
+  };
+}
