@@ -164,7 +164,8 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
 
   it("has no fault that axe finds on any page, and takes no one's text for markup", async () => {
     for (const path of [...PATHS.slice(0, -1).map((one) => `/admin${one}`), "/account"]) {
-      await page.goto(issuer + path + (path.endsWith("activity") ? "?subject=lee&type=call" : ""));
+      const response = await page.goto(issuer + path + (path.endsWith("activity") ? "?subject=lee&type=call" : ""));
+      expect([path, response.status()]).toEqual([path, 200]);
       if (path.endsWith("activity")) await page.locator("td summary").first().click();
       expect([path, await accessibilityFaults(page), await page.locator("main img").count()]).toEqual([path, [], 0]);
     }

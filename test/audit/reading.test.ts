@@ -43,7 +43,7 @@ async function readAll(query: Record<string, string>): Promise<string[]> {
   const ids = [];
   for (let cursor: string, pages = 0; cursor !== null && pages < 200; pages++) {
     const { json } = await stack.admin(
-      `/audit?${new URLSearchParams({ limit: "37", ...query, ...(cursor && { cursor }) })}`,
+      `/audit?${new URLSearchParams({ limit: "97", ...query, ...(cursor && { cursor }) })}`,
     );
     ids.push(...json.events.flatMap(({ requestId }) => requestId ?? []));
     cursor = json.next;

@@ -66,7 +66,7 @@ describe("someone who can write to the database", () => {
     const { json } = await stack.admin("/audit/evidence");
     await stack.auth.stop();
     const links = json.links.filter((link) => link.chain === chain);
-    let [previous, position] = [GENESIS, 0];
+    let [previous, position, script] = [GENESIS, 0, ""];
     for (const old of json.checkpoints
       .map(({ statement }) => readCheckpoint(statement))
       .filter((one) => one.chain === chain)) {
@@ -75,11 +75,7 @@ describe("someone who can write to the database", () => {
       for (const link of links.filter(({ recordedAt }) => recordedAt > old.after && recordedAt <= old.at)) {
         previous = hashOf(previous, chain, ++position, link.recordedAt, digestOf(link));
         prints += digestOf(link).slice(0, FINGERPRINT_LENGTH);
-        await sql("update audit_events set position = $1, hash = decode($2, 'hex') where hash = decode($3, 'hex')", [
-          position,
-          previous,
-          link.hash,
-        ]);
+        script += `update audit_events set position = ${position}, hash = '\\x${previous}' where hash = '\\x${link.hash}';`;
       }
       if (!notary) continue;
       const { text } = notary.checkpoint({
@@ -89,13 +85,10 @@ describe("someone who can write to the database", () => {
         hash: previous,
         fingerprints: hash("sha256", prints),
       });
-      await sql("update audit_checkpoints set statement = $1, fingerprints = decode($2, 'hex') where statement = $3", [
-        text,
-        prints,
-        old.text,
-      ]);
-      await sql("update audit_chains set head = $1 where head = $2", [text, old.text]);
+      script += `update audit_checkpoints set statement = '${text}', fingerprints = '\\x${prints}' where statement = '${old.text}';
+        update audit_chains set head = '${text}' where head = '${old.text}';`;
     }
+    await sql(script);
   }
 
   const swap = (a: string, b: string) => `update audit_events one set (tool, time) =

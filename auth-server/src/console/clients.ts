@@ -1,38 +1,58 @@
 import { sql } from "kysely";
+import type { ClientMetadata } from "../clients/metadata.ts";
+import type { ClientProfile } from "../database/tables.ts";
 import { parseInput } from "../http.ts";
 import { html } from "../pages/html.ts";
 import { badge, nextPage, pathWith, shown, table } from "../pages/tables.ts";
 import { activityLink, field, filters, listQuery, PAGE, pageOf, type Section } from "./section.ts";
 
-interface Row {
-  id: string;
-  name: string | null;
+type Row = { id: string; grants: number } & (
+  | { ref: string; about: ClientProfile; grant_types: string[] }
+  | { ref: null; about: ClientMetadata; is_registered: boolean }
+);
+
+interface Summary {
+  name?: string;
   source: string;
   proof: string;
   grantTypes: string[];
-  isTrusted: boolean;
-  grants: number;
+  isTrusted?: boolean;
+}
+
+function summaryOf(row: Row): Summary {
+  if (row.ref === null) {
+    const { name, grantTypes, methods, keys } = row.about;
+    const proof = methods.includes("none") ? "Public" : keys ? "Key" : "Secret";
+    return { name, grantTypes, proof, source: row.is_registered ? "Registered itself" : "Metadata document" };
+  }
+  const { displayName: name, isTrusted, isPublic, serviceAccount, trustedIssuer, jwks, jwksUri } = row.about;
+  const ways = {
+    Public: isPublic,
+    "Service account": serviceAccount,
+    "Trusted issuer": trustedIssuer,
+    Key: jwks ?? jwksUri,
+  };
+  const [proof = "Secret"] = Object.entries(ways).find(([, given]) => given) ?? [];
+  return { name, isTrusted, proof, grantTypes: row.grant_types, source: `OAuthClient ${row.ref}` };
 }
 
 /** OAuthClients first. Anyone can register, so of the others only those that someone has consented to. */
 export const clients: Section = async (viewing) => {
   const { q, cursor } = parseInput(listQuery, viewing.query);
+  // Postgres cannot look into JSON with a NUL in it, and a client may have put one there.
   const found = await sql<Row>`
     select *, (select count(*)::int from grants where client_id = listed.id and revoked_at is null and expires_at > now()) as grants
     from (
       select * from (
-        select 1 as rank, client_id as id, profile->>'displayName' as name, 'OAuthClient ' || ref as source,
-          case when profile ? 'isPublic' then 'Public' when profile ? 'serviceAccount' then 'Service account'
-            when profile ? 'trustedIssuer' then 'Trusted issuer' when profile ?| '{jwks,jwksUri}' then 'Key' else 'Secret' end as proof,
-          to_jsonb(grant_types) as "grantTypes", profile ? 'isTrusted' as "isTrusted" from clients
-        union all
-        select 2, client_id, metadata->>'name', case when management_hash is null then 'Metadata document' else 'Registered itself' end,
-          case when metadata->'methods' ? 'none' then 'Public' when secret_hash is null then 'Key' else 'Secret' end,
-          metadata->'grantTypes', false from outside_clients where is_used
-      ) as known where strpos(lower(concat_ws(' ', id, name, source)), lower(${q})) > 0
-      order by rank, id offset ${cursor} limit ${PAGE + 1}
-    ) as listed order by rank, id`.execute(viewing.authority.slowDb);
-  const { rows, next } = pageOf(found.rows, cursor);
+        select client_id as id, ref, profile as about, grant_types, false as is_registered from clients
+        union all select client_id, null, metadata, null, management_hash is not null from outside_clients where is_used
+      ) as known where strpos(lower(concat_ws(' ', id, ref, about)), lower(${q})) > 0
+      order by ref, id offset ${cursor} limit ${PAGE + 1}
+    ) as listed order by ref, id`.execute(viewing.authority.slowDb);
+  const { rows, next } = pageOf(
+    found.rows.map((row) => ({ ...row, ...summaryOf(row) })),
+    cursor,
+  );
   const cells = rows.map(({ id, name, source, proof, grantTypes, isTrusted, grants }) => [
     html`${activityLink({ client: id }, id)} ${isTrusted && badge("good", "Trusted")}<small>${shown(name)}</small>`,
     source,

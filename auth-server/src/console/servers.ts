@@ -12,7 +12,7 @@ export const servers: Section = async (viewing) => {
   const sidecars = sql`select count(*)::int from sidecar_reports where server_ref = ref`;
   const found = await viewing.authority.slowDb
     .selectFrom("servers")
-    .select(["ref", "audience", "version", sql<string | null>`document->>'displayName'`.as("name")])
+    .select(["ref", "audience", "version", "document"])
     .select([
       sql<number>`(${sidecars})`.as("all"),
       sql<number>`(${sidecars} and policy_version = version)`.as("current"),
@@ -23,8 +23,8 @@ export const servers: Section = async (viewing) => {
     .limit(PAGE + 1)
     .execute();
   const { rows, next } = pageOf(found, cursor);
-  const cells = rows.map(({ ref, name, audience, version, all, current }) => [
-    html`<a href="${pathWith("/admin/server", { ref })}">${ref}</a><small>${shown(name)}</small>`,
+  const cells = rows.map(({ ref, document, audience, version, all, current }) => [
+    html`<a href="${pathWith("/admin/server", { ref })}">${ref}</a><small>${shown(document.displayName)}</small>`,
     shown(audience),
     html`<code>${version}</code>`,
     all === 0 ? badge("plain", "None") : badge(current === all ? "good" : "warn", `${current} of ${all} up to date`),

@@ -20,6 +20,7 @@ table { width: 100%; border-collapse: collapse; font-size: .9rem; font-variant-n
 th, td { min-width: 6.5rem; padding: .55rem .9rem; text-align: left; vertical-align: baseline; }
 th { color: var(--quiet); font-size: .8rem; font-weight: 600; white-space: nowrap; }
 td { border-top: 1px solid var(--line); }
+td a { text-underline-offset: .3em; }
 td time { white-space: nowrap; }
 td button { min-height: 2rem; padding: .15rem .7rem; white-space: nowrap; }
 td summary { padding: 0; color: inherit; font-weight: 500; }
@@ -37,7 +38,7 @@ td .facts { min-width: 18rem; margin: .5rem 0; gap: .15rem 1rem; font-size: .85r
 .tiles a:hover { border-color: var(--accent); }
 .tiles strong { display: block; color: var(--text); font-size: 1.6rem; line-height: 1.3; }
 .tiles .urgent strong { color: var(--bad); }
-.halves { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 24rem), 1fr)); gap: 0 .75rem; }
+.halves { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 28rem), 1fr)); gap: 0 .75rem; }
 .halves > * { min-width: 0; }
 .chart { display: block; width: 100%; }
 .chart text { fill: var(--quiet); font-size: 12px; }

@@ -18,6 +18,8 @@ export function checkBatch(checkpoint: Checkpoint, links: Link[], fingerprints: 
   const found = digests.map((digest) => digest.slice(0, FINGERPRINT_LENGTH));
   const isNamed = hash("sha256", fingerprints) === checkpoint.fingerprints;
   const wanted = (isNamed && fingerprints.match(new RegExp(`.{${FINGERPRINT_LENGTH}}`, "g"))) || undefined;
+  // Hashes that were worked out again differ from the first row on, and must not hide which row was the reason.
+  const isAsSigned = !wanted || found.join("") === fingerprints;
   const placeAt = (index: number): { chain: number; position: number; recordedAt: number } => ({
     chain,
     position: from + index,
@@ -33,7 +35,7 @@ export function checkBatch(checkpoint: Checkpoint, links: Link[], fingerprints: 
     else if (wanted && wanted[index] !== found[index]) fault = faultOf(wanted.slice(index), found.slice(index));
     else if (row.position !== place.position || row.recordedAt !== place.recordedAt)
       fault = links.length < count ? "removed" : "reordered";
-    else if (row.hash !== link) fault = "changed";
+    else if (isAsSigned && row.hash !== link) fault = "changed";
     if (!fault) continue;
     findings.add(fault, place, SAYINGS[fault](idOf(chain, place.position)), {
       wanted: wanted?.[index],
