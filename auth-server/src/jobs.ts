@@ -6,21 +6,23 @@ export type Task = "outbox" | "witness" | "retention" | "tally" | "webhooks";
 
 const RETRY_MS = 1000;
 
-/** Runs a step over and over. The step resolves to whether it has more to do at once. */
+/** Runs a step over and over. The step resolves to whether it has more to do at once. `restFor` lengthens the pause after a slow one. */
 export function startJob(
   { metrics, log }: { metrics: Metrics; log: Logger },
   task: Task,
   everyMs: number,
   step: (signal: AbortSignal) => Promise<boolean>,
+  restFor = 0,
 ): Service {
   const outage = new Outage(log, `The job ${task}`);
   for (const result of ["ok", "error"]) metrics.jobRuns.inc({ task, result }, 0);
   return repeat(async (signal) => {
     try {
+      const began = performance.now();
       const hasMore = await step(signal);
       metrics.jobRuns.inc({ task, result: "ok" });
       outage.recovered();
-      return hasMore ? 0 : everyMs;
+      return hasMore ? 0 : Math.max(everyMs, restFor * (performance.now() - began));
     } catch (error) {
       metrics.jobRuns.inc({ task, result: "error" });
       outage.failed(error);

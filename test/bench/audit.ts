@@ -13,14 +13,16 @@ const EVENTS = Number(process.env.BENCH_EVENTS ?? 10_000_000);
 const [SIDECARS, BATCH, PARTS, ROUNDS] = [8, 500, 10, 7];
 const [LEAST_RATE, MOST_MS] = [20_000, 200];
 
+const NO_TIME = 1234567890123;
+
 /** Low numbers are far more common, as some people and tools are. */
 const skewed = (count: number) => Math.floor(count * Math.random() ** 3);
 
-function batchOf(stream: string, batch: number): string {
+function someEvents(): Buffer {
   const events = Array.from({ length: BATCH }, () => {
     const [person, isRefused] = [skewed(5000), Math.random() < 0.03];
     return {
-      time: Date.now(),
+      time: NO_TIME,
       type: "call",
       subject: `user:acme:${person}`,
       username: `person${person}@example.com`,
@@ -37,7 +39,20 @@ function batchOf(stream: string, batch: number): string {
       activity: `Close ticket ${person}`,
     };
   });
-  return JSON.stringify({ stream, batch, events });
+  return Buffer.from(JSON.stringify(events));
+}
+
+/** Made beforehand, since the sidecars would not share the auth server's two cores. */
+const STOCK = Array.from({ length: 1000 }, () => {
+  const [text, times] = [someEvents(), []];
+  for (let at = text.indexOf(`${NO_TIME}`); at >= 0; at = text.indexOf(`${NO_TIME}`, at + 1)) times.push(at);
+  return { text, times };
+});
+
+function batchOf(stream: string, batch: number): Buffer {
+  const [{ text, times }, now] = [STOCK[Math.floor(Math.random() * STOCK.length)], `${Date.now()}`];
+  for (const at of times) text.write(now, at, "latin1");
+  return Buffer.concat([Buffer.from(`{"stream":"${stream}","batch":${batch},"events":`), text, Buffer.from("}")]);
 }
 
 const FILTERS = [

@@ -45,26 +45,29 @@ export interface CallerSlot extends Slot {
  */
 export async function count(transaction: Database, stretch: Condition): Promise<CallerSlot[]> {
   const slotLength = sql`make_interval(secs => ${SLOT_MS / 1000})`;
+  const reason = sql`case when decision = 'deny' then coalesce(reason, 'unknown') else '' end`;
   const { rows: touched } = await sql<{ caller: string; slot: Date }>`
-    with seen as (
-      select date_bin(${slotLength}, time, 'epoch') as slot, type = 'call' as is_call, subject, username, client, server,
-        case when decision = 'deny' then coalesce(reason, 'unknown') else '' end as reason,
-        count(*) as n, sum(coalesce(case when subject is null then
-          substring(details::text from '"count":([0-9]{1,9})}$')::int end, 1)) as folded
-      from audit_events where ${stretch} and type in ('call', 'sign_in', 'token.refused') group by 1, 2, 3, 4, 5, 6, 7
+    with by_server as (
+      select date_bin('1 hour', time, 'epoch') as hour, coalesce(server, '') as server, ${reason} as reason,
+        sum(coalesce(case when subject is null then substring(details::text from '"count":([0-9]{1,9})}$')::int end, 1)) as calls
+      from audit_events where ${stretch} and type = 'call' group by 1, 2, 3
+    ), seen as (
+      select date_bin(${slotLength}, time, 'epoch') as slot, type = 'call' as is_call, subject, username, ${reason} as reason,
+        case when subject is null then server end as target, count(*) as n,
+        max(client collate "C") as client, max(server collate "C") as server
+      from audit_events where ${stretch} and type in ('call', 'sign_in', 'token.refused') group by 1, 2, 3, 4, 5, 6
     ), by_hour as (
-      insert into traffic select date_trunc('hour', slot, 'UTC'), coalesce(server, ''), reason, sum(folded)
-      from seen where is_call group by 1, 2, 3
+      insert into traffic select * from by_server
       on conflict (hour, server, reason) do update set calls = traffic.calls + excluded.calls
     ), names as (
-      insert into known_names select kind, name, value, max(date_trunc('day', now(), 'UTC')) from seen, lateral (
-        values ('subject', username, subject), ('server', split_part(server, '/', 2), server)) as one (kind, name, value)
-      where octet_length(name || value) < 2000 group by 1, 2, 3
+      insert into known_names select *, date_trunc('day', now(), 'UTC') from (
+        select 'subject', username, subject from seen union select 'server', split_part(server, '/', 2), server from by_server
+      ) as one (kind, name, value) where name <> '' and octet_length(name || value) < 2000
       on conflict (kind, name, value) do update set day = excluded.day where known_names.day < excluded.day
     ), blamed as (
       select *, reason <> '' and reason <> all(${BLAMELESS}) as is_failure, case
         when not is_call then ${CALLER_PREFIXES.credentials} || coalesce(subject, '')
-        else coalesce(subject, ${CALLER_PREFIXES.strangers} || server) end as caller from seen
+        else coalesce(subject, ${CALLER_PREFIXES.strangers} || target) end as caller from seen
     )
     insert into caller_slots as kept
     select caller, slot, coalesce(sum(n) filter (where is_call and subject is not null), 0),

@@ -10,7 +10,7 @@ import { CALLER_PREFIXES, type CallerSlot, count } from "./counting.ts";
 import { signsIn } from "./signs.ts";
 
 const JOB = "tally";
-const STRETCH = 50_000;
+const STRETCH = 250_000;
 
 function marksIn(state: string | null | undefined): Marks {
   return state ? JSON.parse(state) : EVERY_CHAIN.map(() => 0);
@@ -24,7 +24,7 @@ export async function tally(db: Database, metrics: Pick<Metrics, "anomalies">, l
     const marks = marksIn(state);
     const from = earliestUnread(marks, heads);
     if (from === Number.POSITIVE_INFINITY) return { state, raised: [], hasMore: false };
-    await sql`set local jit = off`.execute(transaction);
+    await sql`set local jit = off; set local work_mem = '32MB'`.execute(transaction);
     const fresh = sql`recorded_at > ${moment(from)} and ${unread(marks, heads)}`;
     const { rows } = await sql<{ at: number }>`select ${RECORDED} as at from (select recorded_at from audit_events
       where ${fresh} order by recorded_at offset ${STRETCH} limit 1) as stretch`.execute(transaction);

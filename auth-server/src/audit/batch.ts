@@ -27,6 +27,7 @@ export function batchOf(
   const { to: last = 0, at: after = 0, hash: previous = GENESIS } = head ?? {};
   let recordedAt = firstMoment(chain, entries.length, nowMs, after) - CHAINS;
   let [position, link, rows, prints] = [last, previous, "", ""];
+  const [recordedText, timeText] = [clockFace(), clockFace()];
   for (const entry of entries) {
     position++;
     recordedAt += CHAINS;
@@ -36,7 +37,7 @@ export function batchOf(
     link = hashOf(link, chain, position, recordedAt, digest);
     prints += digest.slice(0, FINGERPRINT_LENGTH);
     const cells = entry.values.map(cellOf).join("\t");
-    rows += `${isoOf(recordedAt)}\t${new Date(time).toISOString()}\t${position}\t${chain}\t${cells}\t\\\\x${link}\n`;
+    rows += `${recordedText(recordedAt)}\t${timeText(time * 1000)}\t${position}\t${chain}\t${cells}\t\\\\x${link}\n`;
   }
   const checkpoint = notary.checkpoint({
     chain,
@@ -51,6 +52,17 @@ export function batchOf(
   return { rows, checkpoint, fingerprints: Buffer.from(prints, "hex") };
 }
 
+/** As `isoOf`, and quick for times that fall in the same second. */
+function clockFace(): (micros: number) => string {
+  let [second, text] = [Number.NaN, ""];
+  return (micros) => {
+    const fraction = micros % 1e6;
+    if (micros - fraction !== second) [second, text] = [micros - fraction, isoOf(micros).slice(0, -7)];
+    return `${text}${String(1e6 + fraction).slice(1)}Z`;
+  };
+}
+
 function cellOf(value: string | null): string {
-  return value === null ? "\\N" : value.replace(SPECIAL, (character) => ESCAPES[character] ?? "");
+  if (value === null) return "\\N";
+  return value.search(SPECIAL) < 0 ? value : value.replace(SPECIAL, (character) => ESCAPES[character] ?? "");
 }

@@ -7,7 +7,9 @@ import { bytesOfTrail } from "./partitions.ts";
 import { applyRetention } from "./retention.ts";
 
 const OUTBOX_MS = 500;
-const TALLY_MS = 2000;
+const TALLY_MS = 1000;
+/** Much of its cost is for each caller and not for each call, so under load it counts more at a time. */
+const TALLY_REST = 8;
 const WITNESS_MS = 10_000;
 const RETENTION_MS = 60_000;
 
@@ -19,7 +21,7 @@ export function startAuditJobs(authority: Authority, log: Logger, teardown: Tear
   teardown.defer(() => witness.writeHeads());
   teardown.add(startJob(runner, "outbox", OUTBOX_MS, () => trail.takeOutbox()));
   teardown.add(startJob(runner, "witness", WITNESS_MS, () => witness.look().then(() => false)));
-  teardown.add(startJob(runner, "tally", TALLY_MS, () => tally(db, metrics, log)));
+  teardown.add(startJob(runner, "tally", TALLY_MS, () => tally(db, metrics, log), TALLY_REST));
   teardown.add(
     startJob(runner, "retention", RETENTION_MS, async () => {
       metrics.trailBytes.set(await bytesOfTrail(db));

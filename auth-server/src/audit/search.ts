@@ -22,7 +22,7 @@ import {
 const MAX_WINDOW = 32 * DAY_MICROS;
 const SLOW_STRIDE = 20_000;
 const SLOW_BUDGET_MS = 1000;
-const LATE_MICROS = 60_000_000;
+const LATE_MICROS = 5_000_000;
 
 /** Of the times of recording, with both ends. */
 interface Range {
@@ -92,7 +92,7 @@ async function rangeOf(db: Database, filter: Filter, low: number, high: number):
   // What happened before `until` was recorded soon after it, unless a sidecar had to hold it back.
   const { rows } = await sql<{ at: number }>`
     select ${RECORDED} as at from audit_events
-    where recorded_at - time > interval '1 minute' and time < ${moment(filter.until)}
+    where recorded_at - time > interval '5 seconds' and time < ${moment(filter.until)}
       and recorded_at between ${moment(filter.until)} and ${moment(high)}
     order by recorded_at desc limit 1`.execute(db);
   return { ...range, high: Math.max(filter.until + LATE_MICROS, rows[0]?.at ?? 0) };

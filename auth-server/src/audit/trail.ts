@@ -12,8 +12,8 @@ import { isOutboxEmpty, mayBeAnnounced, TAKE_OUTBOX } from "./outbox.ts";
 import { addDay, isPartitionMissing } from "./partitions.ts";
 import { type Checkpoint, type Notary, readCheckpoint } from "./statements.ts";
 
-/** One is hashed while Postgres stores the other. */
-const APPENDS_AT_ONCE = 2;
+/** One is hashed while Postgres stores the others. */
+const APPENDS_AT_ONCE = 3;
 const MAX_GROUP = 2000;
 const MAX_WAITING = 50_000;
 /** Any number that is ours: with a chain's, it names an advisory lock. */

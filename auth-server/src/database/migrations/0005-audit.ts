@@ -37,7 +37,7 @@ create index if not exists audit_events_refused on audit_events
 create index if not exists audit_events_other on audit_events
   (recorded_at, hashtext(type), hashtext(subject), hashtext(client), hashtext(server)) where type <> 'call';
 create index if not exists audit_events_late on audit_events (recorded_at, time)
-  where recorded_at - time > interval '1 minute';
+  where recorded_at - time > interval '5 seconds';
 
 create table if not exists audit_checkpoints (
   recorded_at timestamptz primary key,
