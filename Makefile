@@ -34,7 +34,7 @@ test: setup lint types generated clients ## Lint, check types and generated file
 e2e: setup programs ## Install the chart on a real cluster, and test it with real pods
 	vitest run --config test/e2e/vitest.config.ts $(ARGS)
 
-bench: setup ## Measure the sidecar beside its peers
+bench: setup ## Measure the sidecar and the audit trail beside their peers
 	@test/harness/debian-packages.sh nginx-light
 	PATH="$$PATH:/usr/sbin" vitest run --config test/bench/vitest.config.ts $(ARGS)
 

@@ -17,6 +17,8 @@ signIn:
       issuer: https://login.example.com
       clientId: scopeward
       existingSecret: scopeward-oidc
+console:
+  adminGroups: [security]
 authServer:
   # The range of your ingress controller's pods.
   trustedProxies: [10.42.0.0/16]
@@ -30,3 +32,4 @@ ingress:
 metrics:
   serviceMonitor: true
   podMonitor: true
+  prometheusRule: true
