@@ -1,5 +1,4 @@
 import { databaseUrlOf, type Logger, type Teardown } from "@scopeward/core";
-import { notariesOf } from "./audit/keys.ts";
 import { Trail } from "./audit/trail.ts";
 import { Witness } from "./audit/witness.ts";
 import { Assertions } from "./clients/assertions.ts";
@@ -46,8 +45,7 @@ export function assembleAuthority(
   const { db, slowDb, redis, network, reviewServiceAccount, metrics, log } = surroundings;
   const issuer = settings.SCOPEWARD_ISSUER;
   const masterKey = new MasterKey(settings.SCOPEWARD_MASTER_KEY, settings.SCOPEWARD_OTHER_MASTER_KEY);
-  const [notary] = notariesOf(masterKey);
-  const trail = teardown.add(new Trail({ databaseUrl: databaseUrlOf(settings), db, notary, metrics, log }));
+  const trail = teardown.add(new Trail({ databaseUrl: databaseUrlOf(settings), db, masterKey, metrics, log }));
   const fetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_PRIVATE_HOSTS, log, network));
   const providers = providersOf(settings, masterKey);
   const marks = new ReplayMarks(redis);

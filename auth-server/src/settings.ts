@@ -29,9 +29,15 @@ export const authServerSettings = z
       .describe("Keys for the admin API, or `sha256:<hex>` of each, separated by commas. With none it is off."),
     SCOPEWARD_ADMIN_GROUPS: z
       .string()
-      .transform((text) => text.split(/[,\r\n]/).flatMap((group) => group.trim() || []))
+      .transform((text) =>
+        text.startsWith("[") ? text : JSON.stringify(text.split(/[,\r\n]/).flatMap((group) => group.trim() || [])),
+      )
+      .pipe(setting.json)
+      .pipe(z.array(z.string()))
       .optional()
-      .describe("The groups whose people may use the console, separated by commas. With none it is closed to all."),
+      .describe(
+        "The groups whose people may use the console, separated by commas or as a JSON list. With none it is closed to all.",
+      ),
     SCOPEWARD_AUDIT_RETENTION: setting.duration
       .prefault("2160h")
       .describe("How long audit events are kept. They go a day at a time, so up to a day later."),

@@ -3,7 +3,7 @@ import { JSON_TYPE, rpc, send, toolCall } from "../harness/calls.ts";
 import { Company, TICKETS, toGroup } from "../harness/company.ts";
 import { dumpDatabase, eventually, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack, secretOf } from "../harness/stack.ts";
-import { scopewardAudit, untilTrailSettles } from "../harness/trail.ts";
+import { DAY, openTrail, scopewardAudit, untilTrailSettles } from "../harness/trail.ts";
 
 const teardown = untilFileEnds();
 let company: Company;
@@ -193,6 +193,28 @@ describe("a sidecar's batch", () => {
     expect(await scopewardAudit(stack.issuer, "verify")).toMatchObject({ code: 0 });
   });
 
+  it("breaks no reader with details of any shape", async () => {
+    const hostile = { toString: 1 };
+    const events = ["sidecar.overflowed", "call.rehearsed", "call"].map((type) => ({
+      type,
+      client: "shapes",
+      details: { count: hostile, would: hostile, resource: hostile, message: hostile },
+    }));
+    expect(await post({ stream: "shapes", batch: 1, events })).toBe(204);
+    const { code, stdout } = await scopewardAudit(stack.issuer, "--client", "shapes");
+    expect([code, stdout.trimEnd().split("\n").length]).toEqual([0, 4]);
+  });
+
+  it("that Postgres refuses costs no other its place", async () => {
+    expect(await post({ stream: "typed", batch: 1, events: [{ type: ["call"] }] })).toBe(400);
+    const { append } = openTrail(untilTestEnds(), stack.databaseUrl);
+    const all = Array.from({ length: 12 }, (_, at) =>
+      append([{ client: "neighbours", type: at === 8 ? undefined : "call" }]),
+    );
+    expect((await Promise.allSettled(all)).flatMap(({ status }, at) => (status === "rejected" ? at : []))).toEqual([8]);
+    expect(await stack.events({ client: "neighbours" })).toHaveLength(11);
+  });
+
   it("cannot come from another namespace, or pose as the auth server", async () => {
     expect(await post({ stream: "t", batch: 1, events: [{ type: "call", tool: "forged" }] }, "other")).toBe(403);
     expect(await post({ stream: "t", batch: 1, events: [{ type: "approval.decided", tool: "forged" }] })).toBe(400);
@@ -226,10 +248,36 @@ it("delivers what a sidecar still holds when it is told to stop", async () => {
   expect(await stack.events({ tool: "search_last" })).toHaveLength(1);
 });
 
-it("issues no token that it cannot record", async () => {
+it("keeps of a resource's URI nothing that may be a secret", async () => {
+  const token = await stack.token("reader");
+  for (const uri of [
+    "tickets://me:SECRET@public/1?key=SECRET",
+    "data:text/plain,SECRET",
+    "postgres://app:PW/SECRET@db/x",
+  ])
+    await stack.send({ token, body: rpc("resources/read", { uri }), headers: { "x-request-id": "uris" } });
+  expect((await eventsOf({ requestId: "uris" }, 3)).map(({ details }) => details.resource)).toEqual([
+    "tickets://public/1",
+    "data:",
+    "postgres:",
+  ]);
+});
+
+it("does not follow a replica whose clock is far ahead", async () => {
+  const own = await Stack.start(untilTestEnds());
+  const { append, clock } = openTrail(untilTestEnds(), own.databaseUrl);
+  clock.now = Date.now() + DAY;
+  await append([{ client: "early" }]);
+  expect(Date.parse((await own.events({ client: "early" }))[0].recordedAt)).toBeLessThanOrEqual(Date.now() + 60_000);
+});
+
+it("issues no token that it cannot record, and leaves its code to be used again", async () => {
+  const flow = await company.consent(await company.register(), await company.signedIn());
   await company.sql("alter table audit_chains add constraint broken check (false) not valid");
   const { status, json } = await stack.requestToken("reader");
+  await expect(flow.finish(flow.callback)).rejects.toThrow();
   await company.sql("alter table audit_chains drop constraint broken");
   expect([status, json.error, json.access_token]).toEqual([503, "temporarily_unavailable", undefined]);
-  expect((await stack.requestToken("reader")).status).toBe(200);
+  expect(await stack.call((await flow.finish(flow.callback)).access_token)).toBe("200");
+  expect((await stack.admin("/anomalies")).json.anomalies).toEqual([]);
 });

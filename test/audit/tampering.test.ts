@@ -6,6 +6,7 @@ import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { digestOf, FINGERPRINT_LENGTH, GENESIS, hashOf } from "../../auth-server/src/audit/chain.ts";
 import { Notary, readCheckpoint } from "../../auth-server/src/audit/statements.ts";
 import { migrate } from "../../auth-server/src/database/migrate.ts";
+import { scrape } from "../harness/calls.ts";
 import { createDatabase, query, scratchFolder, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 import { DAY, openTrail, scopewardAudit, untilTrailSettles } from "../harness/trail.ts";
@@ -189,6 +190,32 @@ describe("someone who can write to the database", () => {
         stderr: expect.stringContaining("has no checkpoint in it"),
       });
     });
+  });
+
+  it("makes up a head, to have a replica sign a fresh start, and is found out", async () => {
+    const forged = (head: string) =>
+      head
+        .split(".")
+        .with(3, `${last + 1}`)
+        .with(5, "1")
+        .join(".");
+    const [{ head }] = await sql("select head from audit_chains where chain = $1", [chain]);
+    await sql("update audit_chains set head = $1 where chain = $2", [forged(head), chain]);
+    await stack.startAuth();
+    for (let issued = 0; issued < 8; issued++) await stack.token("reader");
+    // As after any retention, which excuses what is older.
+    expect((await verify(stack, { since: 2 })).ok).toBe(false);
+    const signed = await sql("select statement from audit_checkpoints where statement like $1", [`swc1.${letter}.%`]);
+    expect(signed.filter(({ statement }) => readCheckpoint(statement).after === 1)).toEqual([]);
+    expect(await scrape(stack.auth.metricsPort)).toMatch(/rewinds_total 1/);
+  });
+
+  it("renames a partition, and hides nothing by it", async () => {
+    const [{ name }] = await sql("select tableoid::regclass::text as name from audit_events limit 1");
+    await commit(`alter table ${name} rename to elsewhere`);
+    const found = await stack.events();
+    await sql(`alter table elsewhere rename to ${name}`);
+    expect(found).toHaveLength(244);
   });
 
   it("is named by the command, which otherwise says that the trail is whole", async () => {

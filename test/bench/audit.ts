@@ -72,6 +72,7 @@ const FILTERS = [
   "subject=user:acme:0&tool=tool_499&client=client-199",
   "tool=tool_0&client=client-199&server=shop/s99",
   "tool=tool_0&client=nobody",
+  "subject=user:acme:0&tool=tool_0&client=client-0&server=shop/s0&decision=deny",
   "type=sign_in",
 ];
 

@@ -21,7 +21,7 @@ async function podsOf(values: object) {
 describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
   it("hands its webhooks, admin groups, retention, traces and other master key to the processes", async () => {
     const [auth, operator] = await podsOf({
-      console: { adminGroups: ["security", "platform admins"] },
+      console: { adminGroups: ["security", "cn=platform admins,ou=groups"] },
       audit: { retention: "720h" },
       masterKey: { otherKey: "next" },
       tracing: { endpoint: "http://collector:4318", ratio: 0 },
@@ -38,7 +38,7 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
       SCOPEWARD_ADMIN_KEYS: undefined,
     });
     expect(settings).toMatchObject({
-      SCOPEWARD_ADMIN_GROUPS: ["security", "platform admins"],
+      SCOPEWARD_ADMIN_GROUPS: ["security", "cn=platform admins,ou=groups"],
       SCOPEWARD_AUDIT_RETENTION: 720 * 3_600_000,
       OTEL_EXPORTER_OTLP_ENDPOINT: "http://collector:4318",
       SCOPEWARD_WEBHOOKS: [

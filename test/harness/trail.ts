@@ -1,7 +1,6 @@
 import { createLogger, createRegistry, type Happening, type Teardown } from "@scopeward/core";
 import { expect } from "vitest";
 import { entryOf } from "../../auth-server/src/audit/entry.ts";
-import { notariesOf } from "../../auth-server/src/audit/keys.ts";
 import { Trail } from "../../auth-server/src/audit/trail.ts";
 import { connect } from "../../auth-server/src/database/connection.ts";
 import { MasterKey } from "../../auth-server/src/keys/master-key.ts";
@@ -17,12 +16,14 @@ export function openTrail(teardown: Teardown, databaseUrl: string) {
   const db = connect(databaseUrl);
   teardown.defer(() => db.destroy());
   const clock: { now?: number } = {};
-  const [notary] = notariesOf(new MasterKey(MASTER_KEY));
+  const masterKey = new MasterKey(MASTER_KEY);
   const [metrics, log] = [new Metrics(createRegistry()), createLogger("test", "silent" as never)];
-  const trail = teardown.add(new Trail({ databaseUrl, db, notary, metrics, log, now: () => clock.now ?? Date.now() }));
+  const trail = teardown.add(
+    new Trail({ databaseUrl, db, masterKey, metrics, log, now: () => clock.now ?? Date.now() }),
+  );
   const append = (events: Partial<Happening>[]) =>
     trail.append(events.map((event) => entryOf({ type: "call", ...event })));
-  return { db, trail, clock, append, notary };
+  return { db, trail, clock, append };
 }
 
 /** Until all that was announced is chained, and all that is chained is counted. */

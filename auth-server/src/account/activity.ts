@@ -7,7 +7,7 @@ import { ownSubjectsOf } from "../delegation/vouched.ts";
 import type { Authority } from "../oauth/authority.ts";
 import type { Person } from "../people/people.ts";
 
-/** Not anomalies: whoever has taken an account should not learn that it was noticed. */
+/** Not anomalies, whose evidence would teach whoever has taken an account what gives them away. */
 const OWN_TYPES = typesOf([
   "call",
   "call.interrupted",

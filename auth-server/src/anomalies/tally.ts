@@ -10,14 +10,31 @@ import { CALLER_PREFIXES, type CallerSlot, count } from "./counting.ts";
 import { signsIn } from "./signs.ts";
 
 const JOB = "tally";
-const STRETCH = 250_000;
+const [LEAST_STRETCH, MOST_STRETCH] = [1000, 250_000];
 
 function marksIn(state: string | null | undefined): Marks {
   return state ? JSON.parse(state) : EVERY_CHAIN.map(() => 0);
 }
 
+/** The job's step. After a failure it takes on less, since a slow Postgres may never finish as much in time. */
+export function tallying(db: Database, metrics: Pick<Metrics, "anomalies">, log: Logger): () => Promise<boolean> {
+  let stretch = MOST_STRETCH;
+  return async () => {
+    const size = stretch;
+    stretch = Math.max(LEAST_STRETCH, size >> 2);
+    const hasMore = await tally(db, size, metrics, log);
+    stretch = Math.min(MOST_STRETCH, Math.ceil(size * 1.1));
+    return hasMore;
+  };
+}
+
 /** Counts the next stretch of the trail, for the console's charts, and raises what it shows. True if more is left. */
-export async function tally(db: Database, metrics: Pick<Metrics, "anomalies">, log: Logger): Promise<boolean> {
+async function tally(
+  db: Database,
+  stretch: number,
+  metrics: Pick<Metrics, "anomalies">,
+  log: Logger,
+): Promise<boolean> {
   const heads = await marksOf(db);
   if (earliestUnread(marksIn(await stateOfJob(db, JOB)), heads) === Number.POSITIVE_INFINITY) return false;
   const done = await onceAcrossReplicas(db, JOB, async (transaction, state) => {
@@ -27,7 +44,7 @@ export async function tally(db: Database, metrics: Pick<Metrics, "anomalies">, l
     await sql`set local jit = off; set local work_mem = '32MB'`.execute(transaction);
     const fresh = sql`recorded_at > ${moment(from)} and ${unread(marks, heads)}`;
     const { rows } = await sql<{ at: number }>`select ${RECORDED} as at from (select recorded_at from audit_events
-      where ${fresh} order by recorded_at offset ${STRETCH} limit 1) as stretch`.execute(transaction);
+      where ${fresh} order by recorded_at offset ${stretch} limit 1) as stretch`.execute(transaction);
     const to = rows[0]?.at ?? Math.max(...heads);
     const slots = await count(transaction, sql`${fresh} and recorded_at <= ${moment(to)}`);
     const raised = await raiseAll(transaction, slots);

@@ -31,17 +31,28 @@ const INDEXED = ["subject", "tool", "client", "server"] as const;
 const SEARCHED = sql.raw(`concat_ws(' ', type, server, subject, username, actor, client, method, tool, reason, rule,
   policy, request_id, token_id, pod, activity, details)`);
 
-/**
- * One index leads, and it is chosen here: today's partition has no statistics for the planner to go by. The other
- * filters are written as `= any`, which that index can check, but which makes no other index usable for the order.
- */
-export function planOf(filter: Filter): Plan {
-  const { decision, type, reason, requestId, text, since, until } = filter;
-  const isRefusals = decision?.join() === "deny";
-  const isOther = type !== undefined && !type.includes("call");
-  const leader = isOther
-    ? undefined
-    : INDEXED.find((column) => filter[column] && (column === "subject" || !isRefusals));
+/** A column with an index of its own, or none for the index of refusals, of what is no call, or of time alone. */
+export type Leader = (typeof INDEXED)[number] | undefined;
+
+const isOfRefusals = ({ decision }: Filter): boolean => decision?.join() === "deny";
+const isOfOthers = ({ type }: Filter): boolean => type !== undefined && !type.includes("call");
+
+/** The indexes that a search could go by. */
+export function leadersOf(filter: Filter): Leader[] {
+  const named = isOfOthers(filter) ? [] : INDEXED.filter((column) => filter[column]);
+  return named.length === 0 || isOfRefusals(filter) ? [...named, undefined] : named;
+}
+
+/** What that index alone selects. */
+export function leadsOf(filter: Filter, leader: Leader): Condition[] {
+  if (leader) return [...new Set(filter[leader])].map((value) => sql`${hashOf(leader)} = ${hashOfText(value)}`);
+  return [isOfOthers(filter) ? sql`type <> 'call'` : isOfRefusals(filter) ? sql`decision = 'deny'` : sql`true`];
+}
+
+/** The other filters are written as `= any`, which the leading index can check, but which makes no other usable for the order. */
+export function planOf(filter: Filter, leader: Leader): Plan {
+  const { decision, reason, requestId, text, since, until } = filter;
+  const [isRefusals, isOther] = [isOfRefusals(filter), isOfOthers(filter)];
   const hashed: Condition[] = [];
   const rest: Condition[] = [];
   for (const column of [...INDEXED, "decision", "type"] as const) {
@@ -53,18 +64,15 @@ export function planOf(filter: Filter): Plan {
       column === leader || (column === "decision" && isRefusals && !leader) || (column === "type" && !isOther);
     if (!isImplied) hashed.push(sql`${hashOf(column)} = any(array[${sql.join(values.map(hashOfText))}]::int[])`);
   }
-  if (isOther) hashed.push(sql`type <> 'call'`);
-  else if (isRefusals && !leader) hashed.push(sql`decision = 'deny'`);
+
   if (reason) rest.push(sql`reason = ${reason}`);
   if (requestId) rest.push(sql`request_id = ${requestId}`);
   if (text) rest.push(sql`strpos(lower(${SEARCHED}), lower(${text})) > 0`);
   if (since) rest.push(sql`time >= ${moment(since)}`);
   if (until) rest.push(sql`time < ${moment(until)}`);
-  const leads = leader
-    ? [...new Set(filter[leader])].map((value) => sql`${hashOf(leader)} = ${hashOfText(value)}`)
-    : [sql`true`];
+
   return {
-    ways: leads.map((lead) => all([lead, ...hashed])),
+    ways: leadsOf(filter, leader).map((lead) => all([lead, ...hashed])),
     rest: all(rest),
     isSlow: Boolean(reason || requestId || text || (isOther && (filter.tool || decision))),
   };

@@ -1,8 +1,9 @@
 import type { Happening } from "@scopeward/core";
 import { z } from "zod";
 import { parseInput } from "../http.ts";
+import { OAuthError } from "../oauth/errors.ts";
 import { entryOf } from "./entry.ts";
-import type { Trail } from "./trail.ts";
+import { isUnstorable, type Trail } from "./trail.ts";
 
 const MAX_DETAILS = 8 * 1024;
 /** Open at the end, for a sidecar that is newer than this replica. */
@@ -12,11 +13,16 @@ const batch = z.object({
   stream: z.string().regex(/^[\w-]{1,64}$/),
   batch: z.int().min(1),
   events: z
-    .array(z.custom<Happening>((event) => SIDECAR_TYPE.test(Object(event).type), "is not an event of a sidecar"))
+    .array(
+      z.custom<Happening>(
+        (event) => typeof Object(event).type === "string" && SIDECAR_TYPE.test(Object(event).type),
+        "is not an event of a sidecar",
+      ),
+    )
     .max(10_000),
 });
 
-/** The server and the pod are those that the sidecar has proved, whatever its events say. */
+/** Whatever its events say, the pod is the one that sent them, and the server one in its namespace. */
 export function takeBatch(
   trail: Trail,
   server: string,
@@ -26,5 +32,7 @@ export function takeBatch(
   const { stream, batch: number, events } = parseInput(batch, body);
   const origin = { server, pod: pod.name ?? pod.uid };
   const entries = events.map((event) => entryOf(Object.assign(event, origin), MAX_DETAILS));
-  return trail.append(entries, { stream: `${server} ${pod.uid} ${stream}`, batch: number });
+  return trail.append(entries, { stream: `${server} ${pod.uid} ${stream}`, batch: number }).catch((cause) => {
+    throw isUnstorable(cause) ? new OAuthError("invalid_request", "The batch cannot be stored.", { cause }) : cause;
+  });
 }

@@ -1,5 +1,5 @@
 import type { Logger, Teardown } from "@scopeward/core";
-import { tally } from "../anomalies/tally.ts";
+import { tallying } from "../anomalies/tally.ts";
 import { startJob } from "../jobs.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { notariesOf } from "./keys.ts";
@@ -21,7 +21,7 @@ export function startAuditJobs(authority: Authority, log: Logger, teardown: Tear
   teardown.defer(() => witness.writeHeads());
   teardown.add(startJob(runner, "outbox", OUTBOX_MS, () => trail.takeOutbox()));
   teardown.add(startJob(runner, "witness", WITNESS_MS, () => witness.look().then(() => false)));
-  teardown.add(startJob(runner, "tally", TALLY_MS, () => tally(db, metrics, log), TALLY_REST));
+  teardown.add(startJob(runner, "tally", TALLY_MS, tallying(db, metrics, log), TALLY_REST));
   teardown.add(
     startJob(runner, "retention", RETENTION_MS, async () => {
       metrics.trailBytes.set(await bytesOfTrail(db));

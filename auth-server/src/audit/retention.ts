@@ -4,27 +4,30 @@ import { onceAcrossReplicas } from "../jobs.ts";
 import { DAY_MICROS, dayOf, isoOf } from "./chain.ts";
 import { addDay, daysOf, dropDay } from "./partitions.ts";
 import { moment } from "./rows.ts";
-import type { Notary } from "./statements.ts";
+import { type Notary, TrustedKeys } from "./statements.ts";
 import type { Trail } from "./trail.ts";
 
 /** Its state is the signed floor. */
 export const RETENTION_JOB = "retention";
 
-/** Readies tomorrow's partitions, and drops the oldest day if it is past keeping. True if it dropped one. */
+/** Drops the oldest day if it is past keeping, or else readies tomorrow's partitions. True if it dropped one. */
 export async function applyRetention(db: Database, trail: Trail, notary: Notary, keepMs: number): Promise<boolean> {
   // Of two clocks the earlier, so that one that leaps ahead does not empty the trail.
   const { now } = await db.selectNoFrom(sql<Date>`now()`.as("now")).executeTakeFirstOrThrow();
   const nowMicros = Math.min(now.getTime(), Date.now()) * 1000;
   const days = await daysOf(db);
-  for (const day of [dayOf(nowMicros), dayOf(nowMicros) + DAY_MICROS]) if (!days.includes(day)) await addDay(db, day);
   const [oldest] = days;
-  if (oldest === undefined || oldest + DAY_MICROS > nowMicros - keepMs * 1000) return false;
+  if (oldest === undefined || oldest + DAY_MICROS > nowMicros - keepMs * 1000) {
+    // Only now, since on a full disk this would fail before any room was made.
+    for (const day of [dayOf(nowMicros), dayOf(nowMicros) + DAY_MICROS]) if (!days.includes(day)) await addDay(db, day);
+    return false;
+  }
   const before = oldest + DAY_MICROS;
   const done = await onceAcrossReplicas(db, RETENTION_JOB, async (transaction, state) => {
     if ((await daysOf(transaction))[0] !== oldest) return { state, isDropped: false };
     await transaction.deleteFrom("known_names").where("day", "<", moment(before)).execute();
     await dropDay(transaction, oldest);
-    return { state: notary.floor(before), isDropped: true };
+    return { state: notary.floor(Math.max(before, new TrustedKeys([notary]).floorOf(state))), isDropped: true };
   });
   if (done?.isDropped) await trail.record({ type: "audit.pruned", details: { before: isoOf(before) } });
   return done?.isDropped ?? false;

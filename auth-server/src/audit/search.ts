@@ -3,8 +3,7 @@ import { atomically } from "../database/connection.ts";
 import type { Database } from "../database/tables.ts";
 import { DAY_MICROS, type Link } from "./chain.ts";
 import type { AuditEvent } from "./entry.ts";
-import { type Filter, type Plan, planOf } from "./filter.ts";
-import { daysOf } from "./partitions.ts";
+import { type Filter, type Leader, leadersOf, leadsOf, planOf } from "./filter.ts";
 import {
   advanced,
   type Condition,
@@ -20,6 +19,7 @@ import {
 
 /** Postgres plans for every partition in a query's range, so the range starts small. */
 const MAX_WINDOW = 32 * DAY_MICROS;
+const SAMPLE = 20;
 const SLOW_STRIDE = 20_000;
 const SLOW_BUDGET_MS = 1000;
 const LATE_MICROS = 5_000_000;
@@ -50,7 +50,7 @@ export function readNewest(
       0,
       Math.min(before - 1, Math.max(...(await marksOf(transaction)))),
     );
-    const { links, reached } = await walk(transaction, planOf(filter), sql`true`, range, "desc", limit);
+    const { links, reached } = await walk(transaction, filter, sql`true`, range, "desc", limit);
     return { events: links.map(eventOf), next: reached };
   });
 }
@@ -65,7 +65,7 @@ export function readOnward(
   return searching(db, async (transaction) => {
     const heads = await marksOf(transaction);
     const range = await rangeOf(transaction, filter, earliestUnread(marks, heads) + 1, Math.max(...heads));
-    const { links, reached } = await walk(transaction, planOf(filter), unread(marks, heads), range, "asc", limit);
+    const { links, reached } = await walk(transaction, filter, unread(marks, heads), range, "asc", limit);
     return {
       events: links.map(eventOf),
       marks: advanced(marks, heads, reached ?? Number.POSITIVE_INFINITY),
@@ -86,8 +86,11 @@ export function searching<T>(db: Database, work: (transaction: Database) => Prom
 async function rangeOf(db: Database, filter: Filter, low: number, high: number): Promise<Range> {
   const isEmpty = low > high || Object.values(filter).some((values) => Array.isArray(values) && values.length === 0);
   if (isEmpty) return { low: 1, high: 0 };
-  const [oldest = high + 1] = await daysOf(db);
-  const range = { low: Math.max(low, oldest, filter.since ?? 0), high };
+  const oldest = await sql<{ at: number }>`select ${RECORDED} as at from (select recorded_at from audit_events
+    where recorded_at >= ${moment(Math.max(low, filter.since ?? 0))} order by recorded_at limit 1) as oldest`.execute(
+    db,
+  );
+  const range = { low: oldest.rows[0]?.at ?? high + 1, high };
   if (filter.until === undefined || filter.until + LATE_MICROS >= high) return range;
   // What happened before `until` was recorded soon after it, unless a sidecar had to hold it back.
   const { rows } = await sql<{ at: number }>`
@@ -98,14 +101,31 @@ async function rangeOf(db: Database, filter: Filter, low: number, high: number):
   return { ...range, high: Math.max(filter.until + LATE_MICROS, rows[0]?.at ?? 0) };
 }
 
+/** Today's partition has no statistics for the planner to go by, so this looks how far back each index's last few reach. */
+async function rarestOf(db: Database, filter: Filter, high: number): Promise<Leader> {
+  const leaders = leadersOf(filter);
+  if (leaders.length === 1) return leaders[0];
+  const reachOf = (
+    lead: Condition,
+  ): Condition => sql`coalesce((select ${RECORDED} from (select recorded_at from audit_events
+    where ${lead} and recorded_at between ${moment(Math.max(0, high - DAY_MICROS))} and ${moment(high)}
+    order by recorded_at desc offset ${SAMPLE} limit 1) as sample), 0)`;
+  const reaches = leaders.map((leader) => sql`greatest(${sql.join(leadsOf(filter, leader).map(reachOf))})`);
+  const { rows } = await sql<{ all: number[] }>`select array[${sql.join(reaches)}] as all`.execute(db);
+  const found = rows[0]?.all ?? [];
+  return leaders[found.indexOf(Math.min(...found))];
+}
+
 async function walk(
   db: Database,
-  { ways, rest, isSlow }: Plan,
+  filter: Filter,
   scope: Condition,
   { low, high }: Range,
   direction: "asc" | "desc",
   limit: number,
 ): Promise<Found> {
+  if (low > high) return { links: [] };
+  const { ways, rest, isSlow } = planOf(filter, await rarestOf(db, filter, high));
   const sign = direction === "asc" ? 1 : -1;
   const nearer = direction === "asc" ? Math.min : Math.max;
   const order = sql.raw(`order by recorded_at ${direction}`);

@@ -4,17 +4,20 @@ import type pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
 import { createPool } from "../database/connection.ts";
 import type { Database } from "../database/tables.ts";
+import type { MasterKey } from "../keys/master-key.ts";
 import type { Metrics } from "../metrics.ts";
 import { batchOf, COPY_EVENTS } from "./batch.ts";
 import { CHAINS, dayOf, EVERY_CHAIN, isoOf } from "./chain.ts";
 import { type Entry, entryOf } from "./entry.ts";
+import { notariesOf, trustedKeysOf } from "./keys.ts";
 import { isOutboxEmpty, mayBeAnnounced, TAKE_OUTBOX } from "./outbox.ts";
 import { addDay, isPartitionMissing } from "./partitions.ts";
-import { type Checkpoint, type Notary, readCheckpoint } from "./statements.ts";
+import { type Checkpoint, type Notary, readCheckpoint, TrustedKeys } from "./statements.ts";
 
 /** One is hashed while Postgres stores the others. */
 const APPENDS_AT_ONCE = 3;
 const MAX_GROUP = 2000;
+const MAX_LEAD_MS = 60_000;
 const MAX_WAITING = 50_000;
 /** Any number that is ours: with a chain's, it names an advisory lock. */
 const LOCK_CLASS = 0x73776361;
@@ -33,7 +36,7 @@ interface Submission extends PromiseWithResolvers<void> {
 export interface TrailOptions {
   databaseUrl: string;
   db: Database;
-  notary: Notary;
+  masterKey: MasterKey;
   metrics: Pick<Metrics, "eventsStored" | "appendSeconds" | "rewinds">;
   log: Logger;
   now?: () => number;
@@ -45,6 +48,8 @@ export class Trail implements Service {
   readonly heads: (Checkpoint | undefined)[] = [];
   readonly #options: TrailOptions;
   readonly #pool: pg.Pool;
+  readonly #notary: Notary;
+  readonly #ownKey: TrustedKeys;
   readonly #workers = new Set<Promise<void>>();
   #waiting: Submission[] = [];
   #waitingEntries = 0;
@@ -52,6 +57,8 @@ export class Trail implements Service {
 
   constructor(options: TrailOptions) {
     this.#options = options;
+    [this.#notary] = notariesOf(options.masterKey);
+    this.#ownKey = new TrustedKeys([{ publicKey: this.#notary.publicKey }]);
     this.#pool = createPool(options.databaseUrl, { size: APPENDS_AT_ONCE });
   }
 
@@ -88,23 +95,25 @@ export class Trail implements Service {
   #startWorker(): void {
     const group = this.#nextGroup();
     if (group.length === 0) return;
-    const timer = this.#options.metrics.appendSeconds.startTimer();
-    const worker = this.#store(group)
-      .then(
-        () => {
-          timer({ result: "ok" });
-          for (const { resolve } of group) resolve();
-        },
-        (error) => {
-          timer({ result: "error" });
-          for (const { reject } of group) reject(error);
-        },
-      )
-      .finally(() => {
-        this.#workers.delete(worker);
-        this.#startWorker();
-      });
+    const worker = this.#settle(group).finally(() => {
+      this.#workers.delete(worker);
+      this.#startWorker();
+    });
     this.#workers.add(worker);
+  }
+
+  async #settle(group: Submission[]): Promise<void> {
+    const timer = this.#options.metrics.appendSeconds.startTimer();
+    try {
+      await this.#store(group);
+      timer({ result: "ok" });
+      for (const { resolve } of group) resolve();
+    } catch (error) {
+      timer({ result: "error" });
+      // One sender's fault must not cost the others theirs.
+      if (group.length > 1 && isUnstorable(error)) for (const one of group) await this.#settle([one]);
+      else for (const { reject } of group) reject(error);
+    }
   }
 
   /** A single event always gets in, so that a token does not wait behind the sidecars' backlog. */
@@ -138,11 +147,10 @@ export class Trail implements Service {
   }
 
   async #transact(client: pg.PoolClient, group: Submission[], place: { day: number }): Promise<void> {
-    const { notary, metrics, now = Date.now } = this.#options;
-    const { chain, head } = await this.#takeChain(client);
+    const { chain, head, nowMs } = await this.#takeChain(client);
     const entries = await this.#entriesOf(client, group);
     if (entries.length === 0) return void (await client.query("commit"));
-    const { rows, checkpoint, fingerprints } = batchOf(entries, chain, head, now(), notary);
+    const { rows, checkpoint, fingerprints } = batchOf(entries, chain, head, nowMs, this.#notary);
     place.day = dayOf(checkpoint.at);
     await pipeline([rows], client.query(copyFrom(COPY_EVENTS)));
     await client.query(
@@ -152,11 +160,11 @@ export class Trail implements Service {
     );
     await client.query("commit");
     this.remember(checkpoint);
-    metrics.eventsStored.inc(entries.length);
+    this.#options.metrics.eventsStored.inc(entries.length);
   }
 
   /** The chains take turns, so that none falls far behind: a reader starts from the earliest of their heads. */
-  async #takeChain(client: pg.PoolClient): Promise<{ chain: number; head: Checkpoint | undefined }> {
+  async #takeChain(client: pg.PoolClient): Promise<{ chain: number; nowMs: number; head: Checkpoint | undefined }> {
     const first = this.#turn++ % CHAINS;
     const order = EVERY_CHAIN.map((step) => (first + step) % CHAINS);
     const results = (await client.query(`
@@ -164,16 +172,31 @@ export class Trail implements Service {
       set local idle_in_transaction_session_timeout = '10s';
       select coalesce(
         (select chain from unnest(array[${order}]) chain where pg_try_advisory_xact_lock(${LOCK_CLASS}, chain) limit 1),
-        (select ${first} from pg_advisory_xact_lock(${LOCK_CLASS}, ${first}))) as chain;
+        (select ${first} from pg_advisory_xact_lock(${LOCK_CLASS}, ${first}))) as chain, clock_timestamp() as now;
       select chain, head from audit_chains`)) as unknown as pg.QueryResult[];
-    const chain: number = results[2]?.rows[0].chain;
+    const { chain, now } = results[2]?.rows[0];
     const stored = readCheckpoint(results[3]?.rows.find((row) => row.chain === chain)?.head ?? "");
+    // A chain never goes back, so one replica whose clock is far ahead would date all that follows wrongly.
+    const nowMs = Math.min(this.#options.now?.() ?? Date.now(), now.getTime() + MAX_LEAD_MS);
+    return { chain, nowMs, head: await this.#headToFollow(chain, stored) };
+  }
+
+  /** To sign after a head that was made up would vouch for it. */
+  async #headToFollow(chain: number, stored: Checkpoint | undefined): Promise<Checkpoint | undefined> {
+    const { db, masterKey, metrics, log } = this.#options;
     const known = this.heads[chain];
-    if (!known || (stored && stored.to >= known.to)) return { chain, head: stored };
+    if (stored?.text === known?.text) return known;
+    const isSigned =
+      stored?.chain === chain &&
+      (this.#ownKey.vouchFor(stored) || new TrustedKeys(await trustedKeysOf(db, masterKey)).vouchFor(stored));
+    if (isSigned && stored.to >= (known?.to ?? 0)) return stored;
     // Going on from the head that was seen leaves a gap for good, where the stored one would cover it up.
-    this.#options.metrics.rewinds.inc();
-    this.#options.log.error({ checkpoint: known.text }, "a chain of the audit trail is shorter than it was");
-    return { chain, head: known };
+    metrics.rewinds.inc();
+    log.error(
+      { checkpoint: known?.text, stored: stored?.text },
+      "a chain of the audit trail is shorter than it was, or its head is not signed",
+    );
+    return known;
   }
 
   async #entriesOf(client: pg.PoolClient, group: Submission[]): Promise<Entry[]> {
@@ -190,6 +213,9 @@ export class Trail implements Service {
   async #announced(client: pg.PoolClient): Promise<Entry[]> {
     const { rows } = await client.query<{ time: Date; event: Happening | null }>(TAKE_OUTBOX);
     return rows.flatMap(({ time, event }) => {
+      // After a restore, the log is all that knows what must be revoked again.
+      if (/^(grant|token)\.revoked$/.test(typeof event?.type === "string" ? event.type : ""))
+        this.#options.log.info({ event }, "revoked");
       if (event && mayBeAnnounced(event.type)) return entryOf({ ...event, time: time.getTime() });
       this.#options.log.error({ event }, "the audit outbox held an event that Scopeward does not put there");
       return [];
@@ -206,4 +232,9 @@ async function advanceStreams(client: pg.PoolClient, sources: Source[]): Promise
     [sources.map(({ stream }) => stream), sources.map(({ batch }) => batch)],
   );
   return new Set(rows.map(({ id }) => id));
+}
+
+/** Postgres refuses the data itself, so no second try would help. */
+export function isUnstorable(error: unknown): boolean {
+  return /^(22|23502|54)/.test(String(Object(error).code));
 }

@@ -4,8 +4,8 @@ import type { AuditEvent } from "./entry.ts";
 const SENTENCES: Record<string, (event: AuditEvent) => string> = {
   call: (event) => event.activity ?? targetOf(event),
   "call.interrupted": (event) => `Cut short: ${targetOf(event)}`,
-  "call.rehearsed": (event) => `Audit mode would have changed ${targetOf(event)}: ${event.details?.would}`,
-  "sidecar.overflowed": ({ details, pod }) => `${details?.count} events went to the log of ${pod}`,
+  "call.rehearsed": (event) => `Audit mode would have changed ${targetOf(event)}: ${textOf(event.details?.would)}`,
+  "sidecar.overflowed": ({ details, pod }) => `${textOf(details?.count)} events went to the log of ${pod}`,
   sign_in: ({ decision, method }) => `${decision === "deny" ? "Sign-in refused" : "Signed in"} (${method})`,
   consent: ({ decision, details }) =>
     decision === "deny" ? "Consent not given" : `Consented to ${listOf(details?.scopes)}`,
@@ -16,10 +16,10 @@ const SENTENCES: Record<string, (event: AuditEvent) => string> = {
   "grant.revoked": () => "Grant revoked",
   "approval.requested": ({ activity, tool }) => `Approval wanted: ${activity ?? tool}`,
   "approval.decided": ({ decision, details, activity, tool }) =>
-    `${decision === "deny" ? "Denied" : "Approved"} by ${details?.approver}: ${activity ?? tool}`,
+    `${decision === "deny" ? "Denied" : "Approved"} by ${textOf(details?.approver)}: ${activity ?? tool}`,
   "keys.rotated": () => "Signing keys rotated",
-  "anomaly.raised": ({ reason = "" }) => `Anomaly: ${Object(ANOMALIES)[reason] ?? reason}`,
-  "audit.pruned": ({ details }) => `Events before ${String(details?.before).slice(0, 10)} dropped by retention`,
+  "anomaly.raised": ({ reason = "" }) => `Anomaly: ${textOf(Object(ANOMALIES)[reason]) || reason}`,
+  "audit.pruned": ({ details }) => `Events before ${textOf(details?.before).slice(0, 10)} dropped by retention`,
   "audit.rewound": () => "Events are gone from the trail",
 };
 
@@ -40,8 +40,13 @@ function targetOf({ method = "request", tool, details }: AuditEvent): string {
   return tool ?? (typeof name === "string" ? `${method} ${name}` : method);
 }
 
+/** Details may be any JSON that a sidecar sent, and not all of that can be made a string. */
+export function textOf(value: unknown): string {
+  return typeof value === "string" || typeof value === "number" ? String(value) : "";
+}
+
 function listOf(values: unknown): string {
-  return Array.isArray(values) ? values.join(", ") : "";
+  return Array.isArray(values) ? values.map(textOf).join(", ") : "";
 }
 
 /** Its reason in words, where it has them. */

@@ -1,7 +1,8 @@
 import { exchangeToken } from "../delegation/exchange.ts";
 import { redeemIdJag } from "../delegation/id-jag.ts";
 import { redeemDeviceCode } from "../devices/redemption.ts";
-import { recordIssuance, type TokenResponse } from "./access-tokens.ts";
+import { restoreCode } from "../grants/grants.ts";
+import { ISSUANCE, recordIssuance, type TokenResponse } from "./access-tokens.ts";
 import type { Authority } from "./authority.ts";
 import type { ClientRequest, TokenRequest } from "./client-request.ts";
 import { provenKeyOf } from "./dpop.ts";
@@ -33,6 +34,11 @@ export async function grantToken(authority: Authority, request: ClientRequest): 
     ...request,
     thumbprint: await provenKeyOf(authority, request),
   });
-  await recordIssuance(authority, response, grantType, request.reply.request);
+  await recordIssuance(authority, response, grantType, request.reply.request).catch(async (error) => {
+    // The client is told to try again, and must not then be taken for someone who replays a code.
+    if (grantType === "authorization_code" || grantType === "device_code")
+      await restoreCode(authority.db, String(response[ISSUANCE].details?.grant));
+    throw error;
+  });
   return response;
 }

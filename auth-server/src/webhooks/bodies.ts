@@ -1,5 +1,5 @@
 import type { AuditEvent } from "../audit/entry.ts";
-import { sentenceOf } from "../audit/wording.ts";
+import { sentenceOf, textOf } from "../audit/wording.ts";
 
 export const BATCH_TYPE = "audit.batch";
 
@@ -27,7 +27,7 @@ function slackLine(event: AuditEvent, issuer: string): string {
     server && !type.startsWith("server.") && `on ${code(server)}`,
     decision === "deny" && `refused: ${code(reason ?? "")}`,
     type === "approval.requested" &&
-      /^[\w-]{43}$/.test(String(details?.approval)) &&
+      /^[\w-]{43}$/.test(textOf(details?.approval)) &&
       `<${issuer}/approvals/${details?.approval}|Answer it>`,
     type === "anomaly.raised" && `<${issuer}/admin/anomalies|See the evidence>`,
   ];

@@ -16,7 +16,7 @@
 {{- $webhooks = append $webhooks (merge (omit . "existingSecret") $files) }}
 {{- end }}
 {{- include "scopeward.settings" (dict
-  "ADMIN_GROUPS" ((.Values.console).adminGroups | default list | join ",")
+  "ADMIN_GROUPS" (ternary (toJson (.Values.console).adminGroups) "" (not (empty (.Values.console).adminGroups)))
   "AUDIT_RETENTION" (.Values.audit).retention
   "WEBHOOKS" (ternary (toJson $webhooks) "" (not (empty $webhooks)))
 ) }}

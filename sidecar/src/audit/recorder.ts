@@ -142,6 +142,9 @@ function eventOf(
 function detailsOf({ kind, name }: Target): Happening["details"] {
   if (kind === "prompt") return { prompt: name.slice(0, MAX_NAME) };
   if (kind !== "resource") return undefined;
+  const url = URL.parse(name);
+  // Of one that holds its own content, or whose parts cannot be told apart, the scheme alone.
+  if (!url || url.protocol === "data:") return { resource: /^[a-z][-+.a-z0-9]{0,31}:/i.exec(name)?.[0] ?? "?" };
   const bare = name.replace(/[?#].*/s, "").replace(/^([^/]*\/\/)[^/]*@/, "$1");
   return { resource: bare.slice(0, 2 * MAX_NAME) };
 }

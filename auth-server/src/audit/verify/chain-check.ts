@@ -41,7 +41,7 @@ export class ChainCheck {
     const place = { chain: this.#chain, position: from, recordedAt: at - (to - from) * CHAINS };
     const links = this.#pending.splice(0);
     const follows = from === lastPosition + 1 && previous === hash;
-    const isExcused = follows || (from > lastPosition + 1 && after < start);
+    const isExcused = follows || (from > lastPosition + 1 && Math.max(after, this.#last?.at ?? 0) < start);
     const strays = links.filter(({ recordedAt }) => !follows && recordedAt <= after);
     if (strays.length > 0) this.#unsigned(strays);
     else if (!isExcused && from > lastPosition + 1) this.#removed(from - 1, after);

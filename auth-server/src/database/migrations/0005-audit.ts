@@ -28,12 +28,13 @@ create table if not exists audit_events (
 create index if not exists audit_events_by_subject on audit_events
   (hashtext(subject), recorded_at, hashtext(tool), hashtext(client), hashtext(server), hashtext(decision));
 create index if not exists audit_events_by_tool on audit_events
-  (hashtext(tool), recorded_at, hashtext(client), hashtext(server), hashtext(decision));
+  (hashtext(tool), recorded_at, hashtext(subject), hashtext(client), hashtext(server), hashtext(decision));
 create index if not exists audit_events_by_client on audit_events
-  (hashtext(client), recorded_at, hashtext(server), hashtext(decision));
-create index if not exists audit_events_by_server on audit_events (hashtext(server), recorded_at, hashtext(decision));
+  (hashtext(client), recorded_at, hashtext(subject), hashtext(tool), hashtext(server), hashtext(decision));
+create index if not exists audit_events_by_server on audit_events
+  (hashtext(server), recorded_at, hashtext(subject), hashtext(tool), hashtext(client), hashtext(decision));
 create index if not exists audit_events_refused on audit_events
-  (recorded_at, hashtext(tool), hashtext(client), hashtext(server)) where decision = 'deny';
+  (recorded_at, hashtext(subject), hashtext(tool), hashtext(client), hashtext(server)) where decision = 'deny';
 create index if not exists audit_events_other on audit_events
   (recorded_at, hashtext(type), hashtext(subject), hashtext(client), hashtext(server)) where type <> 'call';
 create index if not exists audit_events_late on audit_events (recorded_at, time)
