@@ -174,7 +174,7 @@ export class Trail implements Service {
         (select chain from unnest(array[${order}]) chain where pg_try_advisory_xact_lock(${LOCK_CLASS}, chain) limit 1),
         (select ${first} from pg_advisory_xact_lock(${LOCK_CLASS}, ${first}))) as chain, clock_timestamp() as now;
       select chain, head from audit_chains`)) as unknown as pg.QueryResult[];
-    const { chain, now } = results[2]?.rows[0];
+    const { chain, now } = Object(results[2]?.rows[0]);
     const stored = readCheckpoint(results[3]?.rows.find((row) => row.chain === chain)?.head ?? "");
     // A chain never goes back, so one replica whose clock is far ahead would date all that follows wrongly.
     const nowMs = Math.min(this.#options.now?.() ?? Date.now(), now.getTime() + MAX_LEAD_MS);
