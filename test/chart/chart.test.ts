@@ -8,6 +8,7 @@ import { Kustomization } from "@kubernetes-models/flux-cd/kustomize.toolkit.flux
 import { GitRepository } from "@kubernetes-models/flux-cd/source.toolkit.fluxcd.io/v1/GitRepository";
 import { HTTPRoute } from "@kubernetes-models/gateway-api/gateway.networking.k8s.io/v1/HTTPRoute";
 import { PodMonitor } from "@kubernetes-models/prometheus-operator/monitoring.coreos.com/v1/PodMonitor";
+import { PrometheusRule } from "@kubernetes-models/prometheus-operator/monitoring.coreos.com/v1/PrometheusRule";
 import { ServiceMonitor } from "@kubernetes-models/prometheus-operator/monitoring.coreos.com/v1/ServiceMonitor";
 import { authServerSettings } from "@scopeward/auth-server";
 import { readSettings } from "@scopeward/core";
@@ -32,6 +33,7 @@ const MODELS = [
   GitRepository,
   HTTPRoute,
   PodMonitor,
+  PrometheusRule,
   ServiceMonitor,
 ];
 const modelOf = ({ apiVersion, kind }) =>

@@ -19,10 +19,12 @@ import {
 
 /** Postgres plans for every partition in a query's range, so the range starts small. */
 const MAX_WINDOW = 32 * DAY_MICROS;
-const SAMPLE = 20;
+const SAMPLE = 40;
+/** A server's events lie in runs, as its sidecars sent them, so its sample has to be longer than a run. */
+const SERVER_SAMPLE = 1000;
 const SLOW_STRIDE = 20_000;
 const SLOW_BUDGET_MS = 1000;
-const LATE_MICROS = 5_000_000;
+const LATE_MICROS = 2_000_000;
 
 /** Of the times of recording, with both ends. */
 interface Range {
@@ -95,25 +97,27 @@ async function rangeOf(db: Database, filter: Filter, low: number, high: number):
   // What happened before `until` was recorded soon after it, unless a sidecar had to hold it back.
   const { rows } = await sql<{ at: number }>`
     select ${RECORDED} as at from audit_events
-    where recorded_at - time > interval '5 seconds' and time < ${moment(filter.until)}
+    where recorded_at - time > interval '2 seconds' and time < ${moment(filter.until)}
       and recorded_at between ${moment(filter.until)} and ${moment(high)}
     order by recorded_at desc limit 1`.execute(db);
   return { ...range, high: Math.max(filter.until + LATE_MICROS, rows[0]?.at ?? 0) };
 }
 
-/** Today's partition has no statistics for the planner to go by, so this looks how far back each index's last few reach. */
+/** Today's partition has no statistics for the planner to go by, so this looks how far apart each index's last few lie. */
 async function rarestOf(db: Database, filter: Filter, high: number): Promise<Leader> {
   const leaders = leadersOf(filter);
   if (leaders.length === 1) return leaders[0];
-  const reachOf = (
-    lead: Condition,
-  ): Condition => sql`coalesce((select ${RECORDED} from (select recorded_at from audit_events
-    where ${lead} and recorded_at between ${moment(Math.max(0, high - DAY_MICROS))} and ${moment(high)}
-    order by recorded_at desc offset ${SAMPLE} limit 1) as sample), 0)`;
-  const reaches = leaders.map((leader) => sql`greatest(${sql.join(leadsOf(filter, leader).map(reachOf))})`);
-  const { rows } = await sql<{ all: number[] }>`select array[${sql.join(reaches)}] as all`.execute(db);
+  const gapOf = (lead: Condition, sample: number): Condition => sql`(${high}::float8 - coalesce((select ${RECORDED}
+    from (select recorded_at from audit_events
+      where ${lead} and recorded_at between ${moment(Math.max(0, high - DAY_MICROS))} and ${moment(high)}
+      order by recorded_at desc offset ${sample} limit 1) as sample), ${high - DAY_MICROS}::float8)) / ${sample}`;
+  const gaps = leaders.map((leader) => {
+    const sample = leader === "server" ? SERVER_SAMPLE : SAMPLE;
+    return sql`least(${sql.join(leadsOf(filter, leader).map((lead) => gapOf(lead, sample)))})`;
+  });
+  const { rows } = await sql<{ all: number[] }>`select array[${sql.join(gaps)}] as all`.execute(db);
   const found = rows[0]?.all ?? [];
-  return leaders[found.indexOf(Math.min(...found))];
+  return leaders[found.indexOf(Math.max(...found))];
 }
 
 async function walk(

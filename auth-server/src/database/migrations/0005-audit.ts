@@ -38,7 +38,7 @@ create index if not exists audit_events_refused on audit_events
 create index if not exists audit_events_other on audit_events
   (recorded_at, hashtext(type), hashtext(subject), hashtext(client), hashtext(server)) where type <> 'call';
 create index if not exists audit_events_late on audit_events (recorded_at, time)
-  where recorded_at - time > interval '5 seconds';
+  where recorded_at - time > interval '2 seconds';
 
 create table if not exists audit_checkpoints (
   recorded_at timestamptz primary key,
