@@ -96,6 +96,11 @@ export const chartValues = z.strictObject({
     }),
     privateHosts: list("Hosts whose documents and keys may be fetched from a private address."),
   }),
+  servers: group("What the owners of MCPToolServers may do.", {
+    privateHosts: list(
+      "Hosts that a `connector` or a `validateUrl` may reach at a private address, on any port, or without TLS.",
+    ),
+  }),
   branding: group("What people see on the pages.", {
     name: text("Scopeward", "The name at the top."),
     logo: group("SVG, PNG, JPEG or WebP.", {

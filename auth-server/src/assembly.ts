@@ -1,4 +1,6 @@
 import { databaseUrlOf, type Logger, type Teardown } from "@scopeward/core";
+import { Discovery } from "./accounts/endpoints.ts";
+import { Lender } from "./accounts/lender.ts";
 import { notariesOf } from "./audit/keys.ts";
 import { Trail } from "./audit/trail.ts";
 import { Witness } from "./audit/witness.ts";
@@ -49,6 +51,7 @@ export function assembleAuthority(
   const [notary] = notariesOf(masterKey);
   const trail = teardown.add(new Trail({ databaseUrl: databaseUrlOf(settings), db, notary, metrics, log }));
   const fetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_PRIVATE_HOSTS, log, network));
+  const ownersFetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_SERVER_PRIVATE_HOSTS, log, network));
   const providers = providersOf(settings, masterKey);
   const marks = new ReplayMarks(redis);
   return {
@@ -61,6 +64,9 @@ export function assembleAuthority(
     trail,
     witness: new Witness({ db: slowDb, trail, masterKey, metrics, log }),
     masterKey,
+    ownersFetcher,
+    discovery: new Discovery(ownersFetcher),
+    lender: new Lender(log),
     providers,
     metrics,
     keys: new KeyRing(db, masterKey, {

@@ -13,6 +13,8 @@ import {
   startTracing,
   type Teardown,
 } from "@scopeward/core";
+import { startUnlinking } from "./accounts/unlinking.ts";
+
 import { assembleAuthority } from "./assembly.ts";
 import { startAuditJobs } from "./audit/jobs.ts";
 import { connect } from "./database/connection.ts";
@@ -76,12 +78,14 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
       teardown,
     );
     const { keys, masterKey, sealKeyOf } = authority;
-    const upkeep = { databaseUrl, db, keys, mirror, log };
+    const upkeep = { databaseUrl, db, keys, masterKey, mirror, log };
     await prepareDatabase(upkeep, options.signal ?? new AbortController().signal);
     teardown.add(startUpkeep(upkeep));
-    if (masterKey.isRotating) teardown.add(startResealing(upkeep, masterKey));
+    if (masterKey.isRotating) teardown.add(startResealing(upkeep));
     startWebhooks(authority, Date.now(), log, teardown);
     startAuditJobs(authority, log, teardown);
+    teardown.add(startUnlinking(authority, log));
+    teardown.defer(() => authority.lender.settled());
 
     const hub = new FeedHub({ issuer, heartbeatMs, sealKeyOf, mirror, gauge: metrics.feeds, log });
     teardown.add(subscribe(databaseUrl, "scopeward_feed", log, () => void hub.wake()));

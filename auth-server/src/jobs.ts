@@ -2,7 +2,7 @@ import { type Logger, Outage, repeat, type Service } from "@scopeward/core";
 import type { Database } from "./database/tables.ts";
 import type { Metrics } from "./metrics.ts";
 
-export type Task = "outbox" | "witness" | "retention" | "tally" | "webhooks";
+export type Task = "outbox" | "witness" | "retention" | "tally" | "webhooks" | "unlinking";
 
 const RETRY_MS = 1000;
 

@@ -9,6 +9,7 @@ export class Metrics {
   readonly signIns: Counter<"provider" | "outcome">;
   readonly anomalies: Counter<"kind">;
   readonly approvals: Counter<"event">;
+  readonly accountRefreshes: Counter<"outcome">;
   readonly feeds: Gauge;
   readonly eventsStored: Counter;
   readonly appendSeconds: Histogram<"result">;
@@ -63,6 +64,13 @@ export class Metrics {
       labelNames: ["event"],
       registers,
     });
+    this.accountRefreshes = new Counter({
+      name: "scopeward_auth_account_refreshes_total",
+      help: "Refreshes of linked accounts: `refreshed`, `failed` for now, or `dead` until it is linked again.",
+      labelNames: ["outcome"],
+      registers,
+    });
+    for (const outcome of ["refreshed", "failed", "dead"]) this.accountRefreshes.inc({ outcome }, 0);
     this.feeds = new Gauge({
       name: "scopeward_auth_feeds",
       help: "Sidecars that follow this replica's feed.",

@@ -1,6 +1,8 @@
 import cookie from "@fastify/cookie";
 import type { FastifyInstance } from "fastify";
 import { addAccountApi, addAccountPage } from "./account/routes.ts";
+import { addLinkingRoutes } from "./accounts/linking.ts";
+import { addLinkedAccountApi, addLinkedAccountForms } from "./accounts/routes.ts";
 import { addAdminRoutes } from "./admin/routes.ts";
 import { addApprovalApi, addApprovalPages } from "./approvals/routes.ts";
 import { addConsentApi } from "./authorization/consent-api.ts";
@@ -32,6 +34,7 @@ export function addPublicRoutes(app: FastifyInstance, authority: Authority): voi
     await withCookies.register(cookie);
     addApprovalApi(withCookies, authority);
     addAccountApi(withCookies, authority);
+    addLinkedAccountApi(withCookies, authority);
     withCookies.register(async (pages) => {
       addPageErrors(pages, authority);
       addAuthorizationRoutes(pages, authority);
@@ -39,6 +42,8 @@ export function addPublicRoutes(app: FastifyInstance, authority: Authority): voi
       addSignInRoutes(pages, authority);
       addApprovalPages(pages, authority);
       addAccountPage(pages, authority);
+      addLinkingRoutes(pages, authority);
+      addLinkedAccountForms(pages, authority);
       addConsole(pages, authority);
     });
   });

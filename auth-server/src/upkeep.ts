@@ -3,6 +3,7 @@ import { isSchemaMissing, migrate } from "./database/migrate.ts";
 import { purgeExpired } from "./database/purge.ts";
 import type { Database } from "./database/tables.ts";
 import type { Mirror } from "./feed/mirror.ts";
+import { isEnvelopeKeyPublished, publishEnvelopeKey } from "./keys/envelope.ts";
 import type { KeyRing } from "./keys/key-ring.ts";
 import type { MasterKey } from "./keys/master-key.ts";
 import { resealAll } from "./keys/resealing.ts";
@@ -18,14 +19,16 @@ export interface Upkeep {
   databaseUrl: string;
   db: Database;
   keys: KeyRing;
+  masterKey: MasterKey;
   mirror: Mirror;
   log: Logger;
 }
 
-async function prepare({ databaseUrl, keys, log }: Upkeep): Promise<void> {
+async function prepare({ databaseUrl, db, keys, masterKey, log }: Upkeep): Promise<void> {
   const migrations = await migrate(databaseUrl);
   if (migrations.length > 0) log.info({ migrations }, "migrated the database");
   await keys.rotateIfDue();
+  await publishEnvelopeKey(db, masterKey);
 }
 
 /** Migrates and makes the first key, waiting a while for a Postgres that starts at the same time. */
@@ -55,6 +58,8 @@ export function startUpkeep(upkeep: Upkeep): Service {
       await upkeep.keys
         .rotateIfDue()
         .catch((error) => (isSchemaMissing(error) ? prepare(upkeep) : Promise.reject(error)));
+      // Its row is lost with the rest if the tables are emptied.
+      if (!(await isEnvelopeKeyPublished(upkeep.db))) await publishEnvelopeKey(upkeep.db, upkeep.masterKey);
       if (performance.now() - purgedAt > PURGE_MS) {
         upkeep.mirror.forgetExpired();
         if (!(await purgeExpired(upkeep.db))) purgedAt = performance.now();
@@ -68,7 +73,7 @@ export function startUpkeep(upkeep: Upkeep): Service {
 }
 
 /** While there is another master key. It goes on, since replicas that have not yet changed over seal with that one. */
-export function startResealing({ db, log }: Upkeep, masterKey: MasterKey): Service {
+export function startResealing({ db, masterKey, log }: Upkeep): Service {
   const outage = new Outage(log, "Sealing under the current master key");
   let wasDone = false;
   return repeat(async () => {

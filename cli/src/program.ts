@@ -75,6 +75,7 @@ async function run(): Promise<number> {
     .option("--client <name>", "the client that calls for itself, or that the person uses: a name or an id")
     .option("--actor <sub>", "who acts for the person without their consent page, as after a token exchange")
     .option("--scope <scope>", "a scope of the token; may be repeated (default: all that policy grants)", collect)
+    .option("--param <name=value>", "the value of a {name} in the server's URL; may be repeated", collect)
     .option("--now <time>", "when the call is made, such as 2026-03-02T10:00:00Z")
     .option("--json", "print the answer as JSON")
     .action(does(async (options) => (await import("./explain/command.ts")).explain(options)));

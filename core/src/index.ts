@@ -1,6 +1,7 @@
 export * from "./audit/activity.ts";
 export * from "./audit/event.ts";
 export * from "./conditions/contract.ts";
+export * from "./feed/accounts.ts";
 export * from "./feed/contract.ts";
 export * from "./feed/document.ts";
 export * from "./feed/guards.ts";
@@ -29,5 +30,6 @@ export * from "./tokens/claims.ts";
 export * from "./tokens/dpop.ts";
 export * from "./tokens/references.ts";
 export * from "./tokens/revocations.ts";
+export * from "./tokens/server-url.ts";
 export * from "./tokens/verify.ts";
 export * from "./tracing/tracing.ts";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { durationMs } from "./duration.ts";
-import { durationBetween, objectName } from "./fields.ts";
+import { durationBetween, objectName, secretKey } from "./fields.ts";
 import { exactlyOneOf, withRules } from "./rules.ts";
 
 const TEN_YEARS = "87600h";
@@ -27,12 +27,7 @@ const generatedSecret = withRules(
 
 const secretRef = z.strictObject({
   name: objectName.describe("A Secret in this namespace."),
-  key: z
-    .string()
-    .max(253)
-    .regex(/^[-._a-zA-Z0-9]+$/, "must be letters, digits, '-', '_' and '.'")
-    .default("client_secret")
-    .describe("The key that holds the client secret."),
+  key: secretKey.default("client_secret").describe("The key that holds the client secret."),
   overlap: durationBetween("0s", TEN_YEARS)
     .default("0s")
     .describe("How long the former value still works after the Secret is edited."),

@@ -24,6 +24,11 @@ export const scopeName = z
   .max(128)
   .regex(/^[!#-)+\--[\]-~]+$/, "must be printable ASCII with no space, comma, double quote, backslash or '*'");
 
+export const secretKey = z
+  .string()
+  .max(253)
+  .regex(/^[-._a-zA-Z0-9]+$/, "must be letters, digits, '-', '_' and '.'");
+
 export const port = z.int().min(1).max(65535);
 
 export function durationBetween(least: string, most: string): z.ZodString {

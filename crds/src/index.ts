@@ -1,4 +1,5 @@
 export * from "./client-authentication.ts";
+export type { ConnectorSpec, OAuthConnectorSpec } from "./connector.ts";
 export * from "./definition.ts";
 export * from "./duration.ts";
 export type { Expose } from "./expose.ts";
@@ -14,3 +15,4 @@ export * from "./scope-policy.ts";
 export { type LabelSelector, selects } from "./selector.ts";
 export type { Condition } from "./status.ts";
 export * from "./tool.ts";
+export { placeholdersIn } from "./urls.ts";

@@ -1,42 +1,29 @@
 import { z } from "zod";
+import { connector } from "./connector.ts";
 import { expose } from "./expose.ts";
 import { durationBetween, objectName, port, scopeName } from "./fields.ts";
 import type { Kind, Resource } from "./kind.ts";
 import { keyedByName, withRules } from "./rules.ts";
 import { claimedAt, commonStatus } from "./status.ts";
 import { toolFacts } from "./tool.ts";
+import { DISTINCT_PARAMS, HOST, httpUrl, PORT, SEGMENT_OR_PARAM, usesOnlyParamsOfUrl } from "./urls.ts";
 
 export const MAX_TOKEN_LIFETIME = "24h";
 export const DEFAULT_SIDECAR_PORT = 15750;
-
-const HOST = String.raw`([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])`;
-const PORT = "(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?";
-const SEGMENT = "([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+";
-
-const url = withRules(
-  z
-    .string()
-    .max(2048)
-    .regex(new RegExp(`^https?://${HOST}${PORT}(/${SEGMENT})*/?$`), {
-      error: "must be an http or https URL with no user, query or fragment, such as https://tickets.example.com/mcp",
-      abort: true,
-    })
-    .refine(URL.canParse, "has a host that is not a valid name or address"),
-  {
-    cel: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')",
-    holds: (text) => !/\/([.]|%2[eE]){1,2}(\/|$)/.test(text),
-    message: "must not have . or .. as a path segment",
-  },
-);
 
 const upstream = z.strictObject({
   port: port.describe("The port that the server listens on. The sidecar dials it on 127.0.0.1, or else on ::1."),
   path: z
     .string()
     .max(1024)
-    .regex(new RegExp(`^/(${SEGMENT}(/${SEGMENT})*/?)?$`), "must be a path that begins with /, with no query")
+    .regex(
+      new RegExp(`^/(${SEGMENT_OR_PARAM}(/${SEGMENT_OR_PARAM})*/?)?$`),
+      "must be a path that begins with /, with no query",
+    )
     .default("/mcp")
-    .describe("The path of the server's MCP endpoint. Under `SSE` it is the stream's, often `/sse`."),
+    .describe(
+      "The path of the server's MCP endpoint. Under `SSE` it is the stream's, often `/sse`. A segment may be a `{name}` of `url`.",
+    ),
   transport: z
     .enum(["StreamableHTTP", "SSE"])
     .default("StreamableHTTP")
@@ -120,12 +107,16 @@ const sidecar = z.strictObject({
 
 const spec = withRules(
   z.strictObject({
-    url: url
+    url: httpUrl(SEGMENT_OR_PARAM, "https://tickets.example.com/mcp")
       .optional()
       .describe(
         "The URL that clients use, and the audience of their tokens. Defaults to " +
-          "`http://<name>-scopeward.<namespace>.svc/mcp`. Of two servers with one URL, the one that has had it longer keeps it.",
+          "`http://<name>-scopeward.<namespace>.svc/mcp`. Of two servers with one URL, the one that has had it longer keeps it. " +
+          "A path segment may be `{name}`, and each value is then an audience of its own.",
       ),
+    validateUrl: httpUrl(SEGMENT_OR_PARAM, "https://app.example.com/workspaces/{workspace}")
+      .optional()
+      .describe("Asked before each token is issued. It can refuse a workspace, and give facts for the consent page."),
     displayName: z.string().min(1).max(128).optional().describe("The name that people see at consent."),
     contact: z
       .string()
@@ -157,6 +148,9 @@ const spec = withRules(
       .describe(
         "Lets the server call other servers for a person: each call brings it an `X-Scopeward-Delegation` to exchange.",
       ),
+    connector: connector
+      .optional()
+      .describe("The third-party account that each person links, for a server that calls an API for them."),
     isolation: z
       .enum(["NetworkPolicy", "Redirect"])
       .default("NetworkPolicy")
@@ -186,6 +180,9 @@ const spec = withRules(
     message: "is required with expose",
     field: "url",
   },
+  DISTINCT_PARAMS,
+  usesOnlyParamsOfUrl("upstream.path", ({ upstream }) => upstream.path),
+  usesOnlyParamsOfUrl("validateUrl", ({ validateUrl }) => validateUrl),
   {
     cel: "self.sidecar.port != self.sidecar.metricsPort",
     holds: ({ sidecar }) => sidecar.port !== sidecar.metricsPort,

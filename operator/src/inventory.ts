@@ -1,7 +1,8 @@
 import type { Origin } from "@scopeward/auth-server/catalog";
-import { audienceOf, type Logger } from "@scopeward/core";
+import { audienceOf, type Logger, ServerUrl } from "@scopeward/core";
 import {
   clientIdOf,
+  type MCPToolServer,
   type MCPToolServerSpec,
   mcpToolServerKind,
   type OAuthClientSpec,
@@ -39,11 +40,12 @@ export type ObservedClient = Observed<OAuthClientSpec>;
 export type ObservedPolicy = Observed<ScopePolicySpec>;
 
 export function audienceKey(server: ObservedServer): string | undefined {
-  return isValid(server) ? audienceOf(urlOf(server)) : undefined;
+  return isValid(server) ? new ServerUrl(urlOf(server)).key : undefined;
 }
 
 export function serverOriginOf(server: ObservedServer): Origin {
-  return originOf(server, audienceOf(String(server.status?.url)) === audienceKey(server));
+  const held = String(server.status?.url);
+  return originOf(server, audienceOf(held) !== undefined && new ServerUrl(held).key === audienceKey(server));
 }
 
 export function clientOriginOf(client: ObservedClient): Origin {
@@ -81,8 +83,14 @@ export class Inventory {
   readonly secrets = new Cache<KubernetesObject>();
 
   readonly serversByNamespace = this.servers.index(({ metadata }) => metadata.namespace);
-  readonly serversByAudience = this.servers.index(audienceKey);
+  readonly #serversByAudience = this.servers.index(audienceKey);
   readonly serversByHost = this.servers.index(hostKey);
+  readonly #withParamsByHost = this.servers.index((server) =>
+    server.spec?.url?.includes("{") ? hostKey(server) : undefined,
+  );
+  readonly serversBySecret = this.servers.index(
+    ({ metadata, spec }) => spec?.connector?.oauth && refOf({ ...metadata, name: spec.connector.oauth.secretRef.name }),
+  );
   readonly networkPoliciesByNamespace = this.networkPolicies.index(({ metadata }) => metadata.namespace);
   readonly policiesByNamespace = this.policies.index(({ metadata }) => metadata.namespace);
   readonly clientsById = this.clients.index(clientIdKey);
@@ -95,6 +103,16 @@ export class Inventory {
 
   get hasGatewayApi(): boolean {
     return this.#routeWatches.some(({ isServed }) => isServed);
+  }
+
+  /** Those that ask for any of the audiences that this one does, itself among them. */
+  serversSharingUrlWith(server: MCPToolServer): ObservedServer[] {
+    const url = new ServerUrl(urlOf(server));
+    const { hostname } = new URL(url.origin);
+    const near = url.hasParams
+      ? this.serversByHost.get(hostname)
+      : [...this.#serversByAudience.get(url.key), ...this.#withParamsByHost.get(hostname)];
+    return near.filter((other) => isValid(other) && url.overlaps(new ServerUrl(urlOf(other))));
   }
 
   /** Starts to fill the caches, from the given namespaces or else from all. */

@@ -63,6 +63,9 @@ export function connectTriggers(inventory: Inventory, queues: Queues): void {
   on("edit", inventory.servers, queues.servers, (server) => refsOf(inventory.serversByHost.get(hostKey(server) ?? "")));
   on("edit", inventory.servers, queues.policies, (server) => policiesTargeting(inventory, server));
   on("change", inventory.pods, queues.servers, (pod) => [serverRefOf(pod)]);
+  on("change", inventory.secrets, queues.servers, ({ metadata }) =>
+    refsOf(inventory.serversBySecret.get(refOf(metadata))),
+  );
   on("change", inventory.services, queues.servers, owners);
   on("change", inventory.ingresses, queues.servers, owners);
   on("change", inventory.httpRoutes, queues.servers, owners);

@@ -1,6 +1,6 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
 import { DPOP_ALGORITHMS } from "@scopeward/core";
-import type { ProtectedServer } from "./feed/protected-server.ts";
+import type { Place } from "./feed/protected-server.ts";
 import { REFUSALS, type Refusal } from "./refusal.ts";
 import { hasBody } from "./request/body.ts";
 import { type Addressee, FIRST_STATELESS_REVISION } from "./request/call.ts";
@@ -38,12 +38,7 @@ export function errorEventsOf(refusal: Refusal, addressee: Addressee): string {
 }
 
 /** The one place where a refusal becomes HTTP. */
-export function sendRefusal(
-  response: ServerResponse,
-  refusal: Refusal,
-  addressee: Addressee,
-  server?: ProtectedServer,
-): void {
+export function sendRefusal(response: ServerResponse, refusal: Refusal, addressee: Addressee, place?: Place): void {
   const request = response.req;
   const status = statusOf(request, refusal, addressee);
   const body = errorsOf(refusal, addressee);
@@ -52,8 +47,8 @@ export function sendRefusal(
     "content-length": Buffer.byteLength(body),
     "cache-control": "no-store",
   };
-  if (server && (status === 401 || (status === 403 && refusal.details.scopes)))
-    headers["www-authenticate"] = challengeOf(request, refusal, server);
+  if (place && (status === 401 || (status === 403 && refusal.details.scopes)))
+    headers["www-authenticate"] = challengeOf(request, refusal, place);
   if (status === 405) headers.allow = "GET, POST, DELETE";
   if (status === 503) headers["retry-after"] = "1";
   const isSkippable = refusal.reason !== "body_timeout" && Number(request.headers["content-length"]) <= SKIPPABLE_BYTES;
@@ -78,7 +73,7 @@ export function statusOf({ headers }: IncomingMessage, { reason, details }: Refu
 function challengeOf(
   { headers }: IncomingMessage,
   { reason, details: { scopes } }: Refusal,
-  server: ProtectedServer,
+  { server, metadataUrl }: Place,
 ): string {
   const isDpop =
     server.document.requireDPoP ||
@@ -90,7 +85,7 @@ function challengeOf(
     error: presented && (scopes ? "insufficient_scope" : fault),
     // Some clients replace their scopes with these, so the ones that they hold are named too.
     scope: scopes ? [...scopes.held, ...scopes.needed].join(" ") : server.challengeScopes,
-    resource_metadata: server.metadataUrl,
+    resource_metadata: metadataUrl,
     algs: isDpop && DPOP_ALGORITHMS.join(" "),
     error_description: presented && `${reason}: ${REFUSALS[reason][2]}`,
   };

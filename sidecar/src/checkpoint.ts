@@ -1,5 +1,6 @@
 import type { Logger, Tracing } from "@scopeward/core";
 import type { Gate } from "./access/gate.ts";
+import type { Accounts } from "./accounts/accounts.ts";
 import type { Recorder } from "./audit/recorder.ts";
 import type { Exchange } from "./exchange.ts";
 import type { FeedState } from "./feed/state.ts";
@@ -20,6 +21,7 @@ export interface Checkpoint {
   gate: Gate;
   guards: Guards;
   pins: Pins;
+  accounts: Accounts;
   keeper: Keeper;
   upstream: Upstream;
   peers: Peers;

@@ -48,7 +48,7 @@ export class Delivery implements RelayOwner {
       method,
       query,
       endpoint: server.isLegacySse ? redeemed.session?.raw : undefined,
-      headers: requestHeadersOf(headers, permit.admission, redeemed),
+      headers: requestHeadersOf(headers, permit, redeemed),
     };
     this.#send(this.#request);
   }
@@ -60,7 +60,13 @@ export class Delivery implements RelayOwner {
     if (respelt) return void this.#send(respelt);
     // Many servers say 400 for a session that they do not know, on which a client does not start another.
     if (this.#session === "orphan" && status === 400) throw new Refusal("session_not_found");
-    if (status >= 400) this.#legacyStream?.forget(request.permit.call);
+    const { admission, call, loan } = request.permit;
+    const { connector } = admission.server.document;
+    if (connector && status === 401)
+      throw this.#checkpoint.accounts.rejected(this.#context.bearer, admission, call, loan);
+    // Some servers repeat a request's headers.
+    if (connector) delete headers[connector.header];
+    if (status >= 400) this.#legacyStream?.forget(call);
     return treatReply(status, headers, {
       context: this.#context,
       isLegacyPost: request.endpoint !== undefined,

@@ -15,10 +15,10 @@ export function answerJson(response: ServerResponse, json: string): void {
 }
 
 /** Clients of 2025-03-26 know nothing of `resource`, and look for the auth server on the MCP server's own origin. */
-export function legacyMetadataOf({ issuer, audience }: ProtectedServer): string {
+export function legacyMetadataOf({ issuer, url }: ProtectedServer): string {
   return JSON.stringify({
     issuer,
-    authorization_endpoint: `${new URL(audience).origin}/authorize`,
+    authorization_endpoint: `${url.origin}/authorize`,
     token_endpoint: `${issuer}/token`,
     registration_endpoint: `${issuer}/register`,
     response_types_supported: ["code"],
@@ -28,8 +28,9 @@ export function legacyMetadataOf({ issuer, audience }: ProtectedServer): string 
   });
 }
 
-export function redirectToAuthorize(response: ServerResponse, { issuer, audience }: ProtectedServer): void {
+export function redirectToAuthorize(response: ServerResponse, { issuer, url, onlyPlace }: ProtectedServer): void {
   const { searchParams } = new URL(response.req.url ?? "", issuer);
-  if (!searchParams.get("resource")) searchParams.set("resource", audience);
+  // Where the URL has parameters, the auth server says that the client must name a whole one.
+  if (!searchParams.get("resource")) searchParams.set("resource", onlyPlace?.audience ?? url.origin);
   response.writeHead(302, { location: `${issuer}/authorize?${searchParams}`, "cache-control": "no-store" }).end();
 }

@@ -3,12 +3,14 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { givenRequestId, messageOf, PEER, type ToolCall, WHO_ANSWERS } from "@scopeward/core";
 import type { Admission, Bearer } from "./access/gate.ts";
 import { authorize } from "./access/permit.ts";
+import { takeChoice } from "./accounts/argument.ts";
+import { LIST_ACCOUNTS, listAccounts } from "./accounts/tools.ts";
 import { errorEventsOf, sendRefusal, statusOf } from "./answer.ts";
 import type { Occasion } from "./audit/recorder.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { Delivery } from "./delivery.ts";
 import { answerJson, answerWhoAnswers, legacyMetadataOf, redirectToAuthorize } from "./discovery.ts";
-import type { ProtectedServer } from "./feed/protected-server.ts";
+import type { Place, ProtectedServer } from "./feed/protected-server.ts";
 import type { Permit } from "./guards/guards.ts";
 import { checkStillOwn, type Redeemed, redeem } from "./handles/redeem.ts";
 import { LegacyStream } from "./legacy-stream.ts";
@@ -34,6 +36,7 @@ export class Exchange {
   readonly #checkpoint: Checkpoint;
   readonly #requestId: string;
   #refusal: Refusal | undefined;
+  #place: Place | undefined;
   #query = "";
   #bearer: Bearer | undefined;
   #call: Call = NO_MESSAGES;
@@ -67,23 +70,24 @@ export class Exchange {
       if (this.#request.url === WHO_ANSWERS.path) return answerWhoAnswers(this.#response, keeper);
       const server = passed(state.current());
       const route = passed(routeOf(this.#response, server));
-      if (route.to !== "mcp") return this.#answerBeside(route.to, server);
+      if (route.to !== "mcp") return this.#answerBeside(route, server);
+      this.#place = route.place;
       this.#query = route.query;
-      const known = gate.recall(this.#request.headers.authorization);
+      const known = gate.recall(this.#request.headers.authorization, route.place);
       if (known) return this.#read(known);
-      gate.verify(this.#request, server).then(
+      gate.verify(this.#request, route.place).then(
         (bearer) => this.#attempt(() => this.#read(passed(bearer))),
         (error) => this.fail(refusalOf(error)),
       );
     });
   }
 
-  #answerBeside(to: Exclude<Route["to"], "mcp">, server: ProtectedServer): void {
+  #answerBeside(route: Route, server: ProtectedServer): void {
     const response = this.#response;
-    if (to === "preflight") answerPreflight(response);
-    else if (to === "token") void this.#checkpoint.tokenRelay.relay(response);
-    else if (to === "authorize") redirectToAuthorize(response, server);
-    else answerJson(response, to === "metadata" ? server.metadata : legacyMetadataOf(server));
+    if (route.to === "preflight") answerPreflight(response);
+    else if (route.to === "token") void this.#checkpoint.tokenRelay.relay(response);
+    else if (route.to === "authorize") redirectToAuthorize(response, server);
+    else answerJson(response, route.to === "metadata" ? server.metadataOf(route.place) : legacyMetadataOf(server));
   }
 
   #read(bearer: Bearer): void {
@@ -149,38 +153,65 @@ export class Exchange {
   }
 
   #clear(bearer: Bearer, admission: Admission, redeemed: Redeemed): void {
-    const { keeper, guards, gate, open } = this.#checkpoint;
+    const { keeper, guards, gate, accounts } = this.#checkpoint;
     if (redeemed.session && admission.server.isLegacySse && !this.#legacyStream) throw new Refusal("session_not_found");
     checkStillOwn(keeper, admission.caller, redeemed);
     const readmit = (): Admission => {
       if (this.#response.writableEnded || this.#response.destroyed) throw new Refusal("caller_gone");
       return passed(gate.admit(bearer));
     };
-    const permit = guards.clear({ admission, call: redeemed.call, occasion: this.#occasion, readmit });
-    if (!(permit instanceof Promise)) {
-      this.#deliver(bearer, permit, redeemed);
+    const { connector } = admission.server.document;
+    if (connector && this.#toolCalls.some(({ tool }) => tool === LIST_ACCOUNTS)) {
+      this.#hold(listAccounts(accounts.loans, bearer, connector, this.#call), (json) =>
+        this.#answerOwn(readmit(), json),
+      );
       return;
     }
+    const choice = connector && takeChoice(connector.argument, redeemed.call, this.#toolCalls);
+    if (choice) this.#toolCalls = choice.toolCalls;
+    const { call = redeemed.call, account } = choice ?? {};
+    const permit = guards.clear({ bearer, admission, call, account, occasion: this.#occasion, readmit });
+    if (permit instanceof Promise) this.#hold(permit, (given) => readmit() && this.#deliver(bearer, given, redeemed));
+    else this.#deliver(bearer, permit, redeemed);
+  }
+
+  #hold<T>(awaited: Promise<T>, next: (result: T) => unknown): void {
+    const { open } = this.#checkpoint;
     this.#isHeld = true;
     open.add(this);
     this.#response.on("close", () => open.delete(this));
-    permit.then(
-      (given) => this.#attempt(() => readmit() && this.#deliver(bearer, given, redeemed)),
+    awaited.then(
+      (result) => this.#attempt(() => next(result)),
       (error) => this.fail(refusalOf(error)),
     );
   }
 
+  #answerOwn(admission: Admission, json: string): void {
+    const { recorder, metrics } = this.#checkpoint;
+    recorder.allowed(this.#occasion, { admission });
+    metrics.countAllowed(this.#methodLabel);
+    this.#legacyStream?.tell(`event: message\ndata: ${json}\n\n`);
+    answerJson(this.#response, json);
+  }
+
   #deliver(bearer: Bearer, permit: Permit, redeemed: Redeemed): void {
     const { keeper, metrics, recorder } = this.#checkpoint;
-    const { admission, call } = permit;
+    const { admission, call, loan } = permit;
     const { session } = redeemed;
     const isGet = this.#request.method === "GET";
     const isOrphan = session !== undefined && session.pod !== keeper.pod;
     this.#isHeld = false;
     if (session) keeper.noteAsked(session.sealed, call);
     if (admission.server.isLegacySse && isGet) this.#legacyStream = new LegacyStream();
-    this.#legacyStream?.expect(bearer, call);
+    this.#legacyStream?.expect(bearer, call, loan);
     const context = new ReplyContext(this.#checkpoint, bearer, redeemed, isGet, () => this.#readmit());
+    if (admission.server.document.connector) {
+      const own = {
+        loan: loan && { ...loan, credential: undefined },
+        isFirstPage: call.messages.some((one) => one.listsFirstTools),
+      };
+      context.listing = () => this.#ownStream?.listing() ?? own;
+    }
     const order = { permit, redeemed, context, isOrphan, query: this.#query, legacyStream: this.#legacyStream };
     const startedAt = performance.now();
     recorder.allowed(this.#occasion, permit);
@@ -234,12 +265,11 @@ export class Exchange {
     const addressee = this.#ownStream?.awaited.size ? this.#ownStream.awaitedIds : this.#addressee;
     const refusal = relay && addressee !== null ? cause.afterDelivery() : cause;
     if (!response.headersSent) {
-      const { server } = this.#checkpoint.state;
       if (relay) this.#legacyStream?.forget(this.#call);
       if (addressee !== null && statusOf(this.#request, refusal, addressee) === 200)
-        this.#legacyStream?.tell(refusal, addressee);
+        this.#legacyStream?.tell(errorEventsOf(refusal, addressee));
       response.setHeader("x-request-id", this.#requestId);
-      sendRefusal(response, refusal, addressee, server instanceof Refusal ? undefined : server);
+      sendRefusal(response, refusal, addressee, this.#currentPlace);
       return;
     }
     // A client waits on for its answer unless it is given one. A stream that the server broke, it may be able to resume.
@@ -249,13 +279,19 @@ export class Exchange {
     else response.destroy();
   }
 
+  /** Under the policy of this moment, which a challenge must go by. */
+  get #currentPlace(): Place | undefined {
+    const { server } = this.#checkpoint.state;
+    return server instanceof Refusal ? undefined : (server.onlyPlace ?? server.placeAt(this.#place?.path ?? ""));
+  }
+
   get #ownStream(): LegacyStream | undefined {
     return this.#request.method === "GET" ? this.#legacyStream : undefined;
   }
 
   get #occasion(): Occasion {
     const [request, requestId, bearer] = [this.#request, this.#requestId, this.#bearer];
-    return { request, requestId, bearer, call: this.#call, toolCalls: this.#toolCalls };
+    return { request, requestId, bearer, params: this.#place?.params, call: this.#call, toolCalls: this.#toolCalls };
   }
 
   #record(refusal: Refusal): void {

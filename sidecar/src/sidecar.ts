@@ -12,6 +12,8 @@ import {
 } from "@scopeward/core";
 import { Gate } from "./access/gate.ts";
 import { OpaqueTokens } from "./access/opaque-tokens.ts";
+import { Accounts } from "./accounts/accounts.ts";
+import { Loans } from "./accounts/loans.ts";
 import { Recorder } from "./audit/recorder.ts";
 import { Spool } from "./audit/spool.ts";
 import type { Checkpoint } from "./checkpoint.ts";
@@ -23,6 +25,7 @@ import { TokenRelay } from "./feed/token-relay.ts";
 import { Approvals } from "./guards/approvals.ts";
 import { Guards } from "./guards/guards.ts";
 import { Limits } from "./guards/limits.ts";
+import { Links } from "./guards/links.ts";
 import { Rehearsals } from "./guards/rehearsals.ts";
 import { Keeper } from "./handles/keeper.ts";
 import { Metrics } from "./metrics.ts";
@@ -73,15 +76,25 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const spool = teardown.add(new Spool({ send: (batch) => feed.deliverEvents(batch), limitBytes, metrics, log }));
     const recorder = teardown.add(new Recorder(spool, state, metrics));
     const pins = new Pins(upstream, log);
-    const approvals = new Approvals(feed, settings.SCOPEWARD_APPROVAL_WAIT);
+    const links = new Links();
+    const approvals = new Approvals(feed, links, settings.SCOPEWARD_APPROVAL_WAIT);
+    const accounts = new Accounts(new Loans(feed, state, log), links, settings.SCOPEWARD_APPROVAL_WAIT);
     const checkpoint: Checkpoint = {
       state,
       open,
       log,
       gate: new Gate(state, new OpaqueTokens(state, feed)),
       lists: new ListBudget(),
-      guards: new Guards({ pins, limits, approvals, rehearsals: new Rehearsals(limits, recorder, metrics, log) }),
+      guards: new Guards({
+        pins,
+        limits,
+        approvals,
+        accounts,
+        links,
+        rehearsals: new Rehearsals(limits, recorder, metrics, log),
+      }),
       pins,
+      accounts,
       upstream,
       peers: teardown.add(new Peers(state.seal)),
       keeper: new Keeper(state.seal),

@@ -34,7 +34,13 @@ it("opens a database of the first format whole, before the operator has written 
   await sql(client, ["old/bot", "bot.old", JSON.stringify([{ hash: hashGeneratedSecret("secret") }])]);
   await sql(client, ["old/waiting", "waiting.old", "[]"]);
 
-  expect(await migrate(databaseUrl)).toEqual(["0002-people", "0003-agents", "0004-guardrails", "0005-audit"]);
+  expect(await migrate(databaseUrl)).toEqual([
+    "0002-people",
+    "0003-agents",
+    "0004-guardrails",
+    "0005-audit",
+    "0006-accounts",
+  ]);
   const company = await Company.start(untilTestEnds(), { databaseUrl });
   const ask = async (form: object) =>
     (await postForm(`${company.stack.issuer}/token`, { grant_type: "client_credentials", ...form })).json;

@@ -12,6 +12,7 @@ const flag = z.boolean();
 const count = z.int();
 const next = maybe.describe("Give it as `cursor` for more. Absent on the last page.");
 const nextOrNull = text.nullable().describe("Give it as `cursor` for more, even after an empty page. Null at the end.");
+const params = z.record(text, text).optional().describe("The values of the `{name}` segments of its URL.");
 const free = z.record(text, z.unknown());
 
 export const error = object({ error: text, error_description: text }).meta({ id: "Error" });
@@ -126,7 +127,8 @@ export const approval = object({
   canDecide: flag,
   caller: object({ subject: text, username: maybe, actor: maybe }),
   client: object({ id: text, name: text, verified: flag }),
-  server: object({ name: text, url: maybe }),
+  server: object({ name: text, url: maybe, params }),
+  account: maybe,
   tool: object({ name: text, title: maybe, risk: maybe }),
   activity: maybe,
   arguments: z.unknown(),
@@ -145,7 +147,7 @@ export const apps = object({
       client: object({ id: text, name: text, redirectHost: maybe }),
       kind: grantKind,
       actors: texts,
-      server: object({ url: text, name: text }),
+      server: object({ url: text, name: text, params }),
       scopes: z.array(scope),
       connectedAt: time,
       lastUsedAt: time,
@@ -165,6 +167,17 @@ export const servers = object({
   ),
 });
 
+export const connectors = object({
+  connectors: z.array(
+    object({
+      server: object({ ref: text, name: text }),
+      provider: text,
+      linkUrl: maybe,
+      accounts: z.array(object({ id: text, label: text, isDefault: flag, works: flag, linkedAt: time })),
+    }).meta({ id: "Connector" }),
+  ),
+});
+
 const person = object({ subject: text, username: maybe, displayName: text });
 
 export const account = object({
@@ -172,6 +185,7 @@ export const account = object({
   ...approvals.shape,
   ...apps.shape,
   ...servers.shape,
+  ...connectors.shape,
 });
 
 const OWN_FIELDS = [
@@ -209,8 +223,9 @@ export const consentContext = object({
     source: z.enum(["resource", "registration", "document"]),
     publisher: maybe,
   }),
-  server: object({ url: text, name: text }),
+  server: object({ url: text, name: text, params, facts: z.array(object({ label: text, value: text })).optional() }),
   redirect: object({ uri: text, kind: text, host: text }).optional(),
+  connector: object({ provider: text, linked: texts, linkUrl: text }).optional(),
   device: object({ userCode: text }).optional(),
   scopes: z.array(scope),
   expiresAt: time,

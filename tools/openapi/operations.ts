@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { amendment } from "../../auth-server/src/accounts/routes.ts";
 import {
   deliveryQuery,
   evidenceQuery,
@@ -15,7 +16,7 @@ import * as answers from "./answers.ts";
 
 /** Queries and bodies are the very schemas that the routes parse with. */
 export interface Operation {
-  route: `${"GET" | "POST" | "DELETE"} /v1/${string}`;
+  route: `${"GET" | "POST" | "PATCH" | "DELETE"} /v1/${string}`;
   summary: string;
   query?: z.ZodObject;
   body?: z.ZodType;
@@ -107,6 +108,17 @@ export const OPERATIONS: Record<string, Operation> = {
   },
   listApps: { route: "GET /v1/account/apps", summary: "Their connected apps", query: delegated, answer: answers.apps },
   disconnectApp: { route: "DELETE /v1/account/apps/{id}", summary: "Revoke one of them" },
+  listAccounts: {
+    route: "GET /v1/account/accounts",
+    summary: "Their linked accounts, by server",
+    answer: answers.connectors,
+  },
+  amendAccount: {
+    route: "PATCH /v1/account/accounts/{id}",
+    summary: "Label one, or make it the default",
+    body: amendment,
+  },
+  unlinkAccount: { route: "DELETE /v1/account/accounts/{id}", summary: "Unlink one" },
   listServers: { route: "GET /v1/account/servers", summary: "The servers that they can use", answer: answers.servers },
   listApprovals: {
     route: "GET /v1/account/approvals",

@@ -17,6 +17,7 @@ const OWN_TYPES = typesOf([
   "token.revoked",
   "grant.*",
   "approval.*",
+  "account.*",
 ]);
 
 /** What a person may know of an event. Its details can tell of policy and of other people. */

@@ -1,5 +1,7 @@
+import type { Params } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
+import { type ConnectorView, connectorsOf } from "../accounts/view.ts";
 import { type Awaiting, approvalsFor } from "../approvals/routes.ts";
 import { describeScopes, type ScopeView } from "../authorization/context.ts";
 import { destinationOf } from "../clients/redirect-uris.ts";
@@ -19,7 +21,7 @@ export interface ConnectedApp {
   /** How its latest grant was made. */
   kind: GrantKind;
   actors: string[];
-  server: { url: string; name: string };
+  server: { url: string; name: string; params?: Params };
   scopes: ScopeView[];
   connectedAt: Date;
   /** When it last fetched a token. */
@@ -39,6 +41,7 @@ export interface Overview extends Awaiting {
   person: Omit<Person, "remainingMs">;
   apps: ConnectedApp[];
   servers: UsableServer[];
+  connectors: ConnectorView[];
 }
 
 export async function overviewOf(authority: Authority, person: Person, withDelegated: boolean): Promise<Overview> {
@@ -48,6 +51,7 @@ export async function overviewOf(authority: Authority, person: Person, withDeleg
     ...(await approvalsFor(authority, person)),
     apps: await connectedApps(authority, person, withDelegated),
     servers: await usableServers(authority, person),
+    connectors: await connectorsOf(authority, person),
   };
 }
 
@@ -85,7 +89,11 @@ export async function connectedApps(
         },
         kind: latest.kind,
         actors: [...new Set(all.flatMap(({ actor }) => actor ?? []))],
-        server: { url: resource?.url ?? latest.audience, name: resource?.displayName ?? latest.audience },
+        server: {
+          url: resource?.url ?? latest.audience,
+          name: resource?.displayName ?? latest.audience,
+          params: resource?.params,
+        },
         scopes: resource
           ? describeScopes(resource, scopes)
           : [...scopes].map((name) => ({ name, permits: [], implies: [] })),

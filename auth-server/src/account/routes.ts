@@ -1,18 +1,17 @@
 import { messageOf } from "@scopeward/core";
-import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { FastifyInstance, FastifyRequest } from "fastify";
 import { auditPaging } from "../audit/reading.ts";
 import { isAdmin } from "../console/gate.ts";
 import { parseQuery, queryOf } from "../http.ts";
 import type { Authority } from "../oauth/authority.ts";
-import { OAuthError } from "../oauth/errors.ts";
 import { accountPage } from "../pages/account.ts";
 import { sendPage } from "../pages/layout.ts";
 import { ownActivityPage } from "../pages/own-activity.ts";
-import { type Person, RECENT_MS } from "../people/people.ts";
 import { signInPath } from "../people/routes.ts";
-import { formTokenOf, postedForm, type Visit, visitOf } from "../people/visit.ts";
+import { formTokenOf, postedForm } from "../people/visit.ts";
 import { activityOfPerson } from "./activity.ts";
 import { connectedApps, disconnect, overviewOf, usableServers } from "./overview.ts";
+import { confirmedVisit, signedIn } from "./visit.ts";
 
 type AppRoute = { Params: { id: string } };
 
@@ -20,16 +19,6 @@ const LATEST = 10;
 
 function wantsDelegated(request: FastifyRequest): boolean {
   return queryOf(request).get("delegated") === "true";
-}
-
-/** While their provider is away, a person can still revoke an app. */
-async function confirmedVisit(authority: Authority, reply: FastifyReply): Promise<Visit> {
-  const visit = await visitOf(authority, reply);
-  const { person } = visit;
-  return {
-    ...visit,
-    person: person && (await authority.people.confirm(person.subject, RECENT_MS).catch(() => person)),
-  };
 }
 
 export function addAccountPage(app: FastifyInstance, authority: Authority): void {
@@ -70,25 +59,20 @@ export function addAccountPage(app: FastifyInstance, authority: Authority): void
 
 /** By the session's cookie. No other site can send the DELETE, since it needs a preflight that is never allowed. */
 export function addAccountApi(app: FastifyInstance, authority: Authority): void {
-  async function signedIn(reply: FastifyReply): Promise<Person> {
-    const { person } = await confirmedVisit(authority, reply);
-    if (!person) throw new OAuthError("login_required", `Sign in at ${authority.issuer}/account, and send its cookie.`);
-    return person;
-  }
   app.get("/v1/account", async (request, reply) =>
-    overviewOf(authority, await signedIn(reply), wantsDelegated(request)),
+    overviewOf(authority, await signedIn(authority, reply), wantsDelegated(request)),
   );
   app.get("/v1/account/apps", async (request, reply) => ({
-    apps: await connectedApps(authority, await signedIn(reply), wantsDelegated(request)),
+    apps: await connectedApps(authority, await signedIn(authority, reply), wantsDelegated(request)),
   }));
   app.get("/v1/account/servers", async (_request, reply) => ({
-    servers: await usableServers(authority, await signedIn(reply)),
+    servers: await usableServers(authority, await signedIn(authority, reply)),
   }));
   app.get("/v1/account/activity", async (request, reply) =>
-    activityOfPerson(authority, await signedIn(reply), parseQuery(auditPaging, request)),
+    activityOfPerson(authority, await signedIn(authority, reply), parseQuery(auditPaging, request)),
   );
   app.delete<AppRoute>("/v1/account/apps/:id", async ({ params }, reply) => {
-    await disconnect(authority, await signedIn(reply), params.id);
+    await disconnect(authority, await signedIn(authority, reply), params.id);
     return reply.code(204).send();
   });
 }

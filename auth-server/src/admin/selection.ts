@@ -1,6 +1,7 @@
-import { audienceOf, principal } from "@scopeward/core";
+import { audienceOf, principal, ServerUrl } from "@scopeward/core";
 import { type RawBuilder, sql } from "kysely";
 import { z } from "zod";
+import { hasAudience } from "../catalog/audiences.ts";
 import { revokeClientTokens } from "../catalog/clients.ts";
 import { subjectsOfDelegations } from "../grants/listing.ts";
 import { type GrantFilter, type Revoker, revokeGrants } from "../grants/revocation.ts";
@@ -25,6 +26,8 @@ export type Selection = z.output<typeof selection>;
 interface Selected extends GrantFilter {
   clientRef?: string;
   serverRef?: string;
+  /** A client's own tokens are revoked on all of a server's workspaces at once. */
+  serverKey?: string;
   /** The subjects of the server's grants. */
   granted?: string[];
 }
@@ -57,16 +60,22 @@ export async function resolveSelection(
     Object.assign(selected, { clientId: row?.id ?? client, clientRef: row?.ref });
   }
   if (server) {
-    const audience = audienceOf(server) ?? server;
+    const audience = audienceOf(server) ? new ServerUrl(server).key : server;
     const rows = await db
       .selectFrom("servers")
       .select(["ref", "audience as id", "subjects"])
-      .where(isNamed(server, "audience", audience))
+      .where(sql<boolean>`${isNamed(server, "audience", audience)} or ${hasAudience(audience)}`)
       .execute();
     const row = oneOf(rows, server, audience);
     if (!row && !(await isInGrants("audience", audience)))
       throw unknown(`${server} is no MCPToolServer's URL or name.`);
-    Object.assign(selected, { audience: row?.id ?? audience, granted: row?.subjects, serverRef: row?.ref });
+    const isByName = row && !audienceOf(server);
+    Object.assign(selected, {
+      audience: isByName ? row.id : audience,
+      serverKey: row?.id,
+      granted: row?.subjects,
+      serverRef: row?.ref,
+    });
   }
   return selected;
 }
@@ -100,11 +109,16 @@ export async function revokeSelection(
   if (subjects && !id && !clientId && !audience)
     return { grants: await authority.people.signOutEverywhere(subjects, "by_admin", by), clients: 0 };
   return authority.db.transaction().execute(async (transaction) => ({
-    clients: await revokeClientTokens(transaction, id || subjects ? [] : clientsIn(selected), audience ?? null, {
-      ...by,
-      reason: "by_admin",
-      server: selected.serverRef,
-    }),
+    clients: await revokeClientTokens(
+      transaction,
+      id || subjects ? [] : clientsIn(selected),
+      selected.serverKey ?? audience ?? null,
+      {
+        ...by,
+        reason: "by_admin",
+        server: selected.serverRef,
+      },
+    ),
     grants: await revokeGrants(transaction, selected, "by_admin", by),
   }));
 }

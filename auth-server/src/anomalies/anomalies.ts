@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import { announce } from "../audit/outbox.ts";
+import { hasAudience } from "../catalog/audiences.ts";
 import type { Database } from "../database/tables.ts";
 import type { AnomalyKind } from "./kinds.ts";
 
@@ -33,7 +34,7 @@ export async function raise(transaction: Database, anomaly: Anomaly): Promise<vo
   const known = await transaction
     .selectFrom("servers")
     .select(["ref", "audience"])
-    .where((where) => where("ref", "=", anomaly.server ?? "").or("audience", "=", anomaly.audience ?? ""))
+    .where(sql<boolean>`ref = ${anomaly.server ?? ""} or ${hasAudience(anomaly.audience ?? "")}`)
     .executeTakeFirst();
   const { id } = await transaction
     .insertInto("anomalies")

@@ -12,6 +12,8 @@ const BLAMELESS = [
   "not_found",
   "method_not_allowed",
   "approval_required",
+  "account_required",
+  "provider_unavailable",
   "caller_gone",
   "tool_changed",
   "pin_unverified",

@@ -48,7 +48,7 @@ export async function requestApproval(
     if (same || live.filter(({ state }) => state === "pending").length >= MAX_PENDING) return same?.id;
     const made = generateSecret();
     const approvers = [...new Set(requirements.flatMap((one) => one.approvers ?? itself(subject)))];
-    const details = { approval: made, url: `${authority.issuer}/approvals/${made}`, approvers };
+    const details = { approval: made, url: `${authority.issuer}/approvals/${made}`, approvers, params: request.params };
     await announce(transaction, {
       type: "approval.requested",
       ...aboutApproval(serverRef, request, resource),

@@ -1,4 +1,4 @@
-import { activityOf, parseExactly } from "@scopeward/core";
+import { activityOf, fillIn, type Params, parseExactly } from "@scopeward/core";
 import type { Authority } from "../oauth/authority.ts";
 import type { Standing } from "./deciding.ts";
 
@@ -9,7 +9,9 @@ export interface ApprovalView {
   canDecide: boolean;
   caller: { subject: string; username?: string; actor?: string };
   client: { id: string; name: string; verified: boolean };
-  server: { name: string; url?: string };
+  server: { name: string; url?: string; params?: Params };
+  /** The label of the linked account that it would use. */
+  account?: string;
   tool: { name: string; title?: string; risk?: string };
   /** The tool's `activity`, filled in. */
   activity?: string;
@@ -39,7 +41,12 @@ export async function viewOf(
     canDecide: answerable.length > 0,
     caller: { subject, username, actor },
     client: { id: clientId, name: client?.name ?? clientId, verified: client?.isTrusted ?? false },
-    server: { name: resource?.displayName ?? row.server_ref, url: resource?.url },
+    server: {
+      name: resource?.displayName ?? row.server_ref,
+      url: resource && fillIn(resource.url, request.params),
+      params: request.params,
+    },
+    account: request.account?.label,
     tool: { name: tool, title, risk },
     activity: activity && activityOf(activity, args),
     arguments: args,

@@ -1,3 +1,4 @@
+import type { Params } from "@scopeward/core";
 import { type RawBuilder, sql } from "kysely";
 import { all, type Condition, moment } from "./rows.ts";
 
@@ -9,6 +10,7 @@ export interface Filter {
   server?: string[];
   decision?: string[];
   type?: string[];
+  params?: Params;
   reason?: string;
   requestId?: string;
   /** Found anywhere in an event, in either case. */
@@ -36,7 +38,7 @@ const SEARCHED = sql.raw(`concat_ws(' ', type, server, subject, username, actor,
  * filters are written as `= any`, which that index can check, but which makes no other index usable for the order.
  */
 export function planOf(filter: Filter): Plan {
-  const { decision, type, reason, requestId, text, since, until } = filter;
+  const { decision, type, params, reason, requestId, text, since, until } = filter;
   const isRefusals = decision?.join() === "deny";
   const isOther = type !== undefined && !type.includes("call");
   const leader = isOther
@@ -55,6 +57,7 @@ export function planOf(filter: Filter): Plan {
   }
   if (isOther) hashed.push(sql`type <> 'call'`);
   else if (isRefusals && !leader) hashed.push(sql`decision = 'deny'`);
+  if (params) rest.push(sql`strpos(details::text, ${`"params":${JSON.stringify(params)}`}) > 0`);
   if (reason) rest.push(sql`reason = ${reason}`);
   if (requestId) rest.push(sql`request_id = ${requestId}`);
   if (text) rest.push(sql`strpos(lower(${SEARCHED}), lower(${text})) > 0`);
@@ -66,7 +69,7 @@ export function planOf(filter: Filter): Plan {
   return {
     ways: leads.map((lead) => all([lead, ...hashed])),
     rest: all(rest),
-    isSlow: Boolean(reason || requestId || text || (isOther && (filter.tool || decision))),
+    isSlow: Boolean(params || reason || requestId || text || (isOther && (filter.tool || decision))),
   };
 }
 

@@ -1,6 +1,7 @@
-import { audienceOf } from "@scopeward/core";
+import { audienceOf, type Params, ServerUrl } from "@scopeward/core";
 import { sql } from "kysely";
 import { z } from "zod";
+import { hasAudience } from "../catalog/audiences.ts";
 import type { Database } from "../database/tables.ts";
 import { vouchedSubject } from "../delegation/vouched.ts";
 import type { Filter } from "./filter.ts";
@@ -18,7 +19,7 @@ const DECISIONS: Record<string, string> = {
 const text = z.string().regex(/^[^\0\p{Cs}]{1,2048}$/u, "must be text of 1 to 2,048 characters");
 
 export const auditFilter = z.strictObject({
-  server: text.optional().describe("An MCPToolServer: `namespace/name`, its name or its URL."),
+  server: text.optional().describe("An MCPToolServer: `namespace/name`, its name, its URL or that of a workspace."),
   subject: text.optional().describe("A subject, or a username."),
   client: text.optional().describe("A client id, or an OAuthClient's name."),
   tool: text.optional().describe("A tool's whole name."),
@@ -48,6 +49,7 @@ export async function filterOf(db: Database, given: AuditFilter): Promise<Filter
   return {
     subject: subject === undefined ? undefined : await subjectsCalled(db, subject),
     server: server === undefined ? undefined : await serversCalled(db, server),
+    params: await workspaceAt(db, audienceOf(server ?? "")),
     client: client === undefined ? undefined : await clientsCalled(db, client),
     tool: tool === undefined ? undefined : [tool],
     decision: decision === undefined ? undefined : [DECISIONS[decision] ?? ""],
@@ -72,9 +74,15 @@ async function subjectsCalled(db: Database, name: string): Promise<string[]> {
 async function serversCalled(db: Database, name: string): Promise<string[]> {
   if (/^[^/:]+\/[^/]+$/.test(name)) return [name];
   const { rows } = await sql<{ ref: string }>`
-    select ref from servers where audience = ${audienceOf(name) ?? ""} or split_part(ref, '/', 2) = ${name}
+    select ref from servers where ${hasAudience(audienceOf(name) ? new ServerUrl(name).key : "")} or split_part(ref, '/', 2) = ${name}
     union select value from known_names where kind = 'server' and name = ${name}`.execute(db);
   return rows.map(({ ref }) => ref);
+}
+
+async function workspaceAt(db: Database, audience: string | undefined): Promise<Params | undefined> {
+  if (!audience) return undefined;
+  const row = await db.selectFrom("servers").select("document").where(hasAudience(audience)).executeTakeFirst();
+  return row?.document.hasParams && new ServerUrl(row.document.url).paramsOf(audience);
 }
 
 async function clientsCalled(db: Database, name: string): Promise<string[]> {

@@ -17,6 +17,12 @@ const SENTENCES: Record<string, (event: AuditEvent) => string> = {
   "approval.requested": ({ activity, tool }) => `Approval wanted: ${activity ?? tool}`,
   "approval.decided": ({ decision, details, activity, tool }) =>
     `${decision === "deny" ? "Denied" : "Approved"} by ${details?.approver}: ${activity ?? tool}`,
+  "account.linked": ({ details }) => `Account linked: ${details?.label}`,
+  "account.changed": ({ details }) => `Account changed: ${details?.label}`,
+  "account.failed": ({ details }) => `Account must be linked again: ${details?.label}`,
+  "account.unlinked": ({ details }) => `Account unlinked: ${details?.label}`,
+  "account.revoked": ({ details, reason }) =>
+    `Account ${reason ? "not revoked" : "revoked"} at its provider: ${details?.label}`,
   "keys.rotated": () => "Signing keys rotated",
   "anomaly.raised": ({ reason = "" }) => `Anomaly: ${Object(ANOMALIES)[reason] ?? reason}`,
   "audit.pruned": ({ details }) => `Events before ${String(details?.before).slice(0, 10)} dropped by retention`,

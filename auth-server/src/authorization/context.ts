@@ -1,7 +1,9 @@
+import type { Params } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import type { Client } from "../clients/client.ts";
 import { type Destination, destinationOf } from "../clients/redirect-uris.ts";
 import type { Resource } from "../oauth/resources.ts";
+import type { Fact } from "../oauth/validation.ts";
 import type { Offer } from "./offer.ts";
 
 export interface ScopeView {
@@ -23,11 +25,13 @@ export interface ConsentContext {
     /** Who stands behind the name: an OAuthClient's namespace, or a metadata document's host. */
     publisher?: string;
   };
-  server: { url: string; name: string };
+  /** `params` are the values in its URL, and `facts` what its application says of them. */
+  server: { url: string; name: string; params?: Params; facts?: Fact[] };
   /** One of these two. A page must show the code, for the person to compare with the one that their agent shows. */
   redirect?: Destination & { uri: string };
   device?: { userCode: string };
   scopes: ScopeView[];
+  connector?: Offer["connector"];
 }
 
 /** In the order in which the server declares them. */
@@ -48,15 +52,24 @@ export function publisherOf({ source, clientRef, clientId }: Client): string | u
   return source === "document" ? new URL(clientId).hostname : undefined;
 }
 
-export function contextOf({ request, person, client, scopes }: Offer, resource: Resource): ConsentContext {
+export function contextOf(
+  { request, person, client, scopes, facts, connector }: Offer,
+  resource: Resource,
+): ConsentContext {
   const { clientId: id, name, isTrusted: verified, source } = client;
   return {
     person: { subject: person.subject, username: person.username, displayName: person.displayName },
     client: { id, name, verified, source, publisher: publisherOf(client) },
-    server: { url: resource.url, name: resource.displayName },
+    server: {
+      url: resource.url,
+      name: resource.displayName,
+      params: resource.params,
+      facts: facts?.length ? facts : undefined,
+    },
     ...(request.device
       ? { device: { userCode: request.device.userCode } }
       : { redirect: { uri: request.redirectUri, ...destinationOf(request.redirectUri) } }),
     scopes: describeScopes(resource, scopes),
+    connector,
   };
 }

@@ -1,11 +1,14 @@
+import { linkPath } from "../accounts/link-url.ts";
+import { accountsOf, works } from "../accounts/store.ts";
 import type { Client } from "../clients/client.ts";
 import { destinationOf } from "../clients/redirect-uris.ts";
 import { type Consent, hasConsented } from "../grants/grants.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
-import { ambiguousTarget, type Resource } from "../oauth/resources.ts";
+import { ambiguousTarget, grantableOn, type Resource, whole } from "../oauth/resources.ts";
+import { type Fact, validate } from "../oauth/validation.ts";
 import type { Person } from "../people/people.ts";
-import { type AuthorizationRequest, fixAudience, type Pending } from "./pending.ts";
+import { type AuthorizationRequest, consentPath, fixAudience, type Pending } from "./pending.ts";
 import { identifyClient, unknownApp } from "./request.ts";
 
 /** What this person can give this client, by the policy of the moment. */
@@ -16,6 +19,10 @@ export interface Offer {
   /** Absent where the client named no server, and the person has none. */
   resource?: Resource;
   scopes: Set<string>;
+  /** From the server's `validateUrl`. */
+  facts?: Fact[];
+  /** Where the server has a connector: the labels of the accounts that work, and where to link one and come back. */
+  connector?: { provider: string; linked: string[]; linkUrl: string };
 }
 
 /** Looked up at each step, since a client can be changed or removed while a person decides. */
@@ -39,13 +46,30 @@ export async function offerOf(authority: Authority, pending: Pending, client: Cl
 
   // A request with none of the server's scopes, such as `openid` alone, is one with no scope: it asks for all.
   const asked = resource.policy.expand(request.scopes);
-  const grantable = resource.policy.grantableTo({ ...client, person });
+  const grantable = grantableOn(resource, { ...client, person });
   return {
     request,
     person,
     client,
     resource,
+    connector: await connectorOf(authority, pending, resource, person),
+    facts: grantable.size > 0 ? await validate(authority, resource, { client, person }) : undefined,
     scopes: asked.size > 0 || (request.device && request.scopes.length > 0) ? grantable.intersection(asked) : grantable,
+  };
+}
+
+async function connectorOf(
+  { db, issuer }: Authority,
+  { id }: Pending,
+  { ref, connector }: Resource,
+  { subject }: Person,
+): Promise<Offer["connector"]> {
+  if (!connector) return undefined;
+  const accounts = await accountsOf(db, { subject, server_ref: ref });
+  return {
+    provider: connector.name,
+    linked: accounts.filter((account) => works(account, connector)).map(({ label }) => label),
+    linkUrl: `${issuer}${linkPath(ref)}?${new URLSearchParams({ next: consentPath(id) })}`,
   };
 }
 
@@ -57,11 +81,13 @@ async function inferResource(
   person: Person,
 ): Promise<Resource | undefined> {
   const identity = { ...client, person };
-  const usable = (await resources.granting(identity)).filter(({ policy }) => policy.grantableTo(identity).size > 0);
-  if (usable.length < 2) return usable[0];
+  const usable = (await resources.granting(identity)).filter(
+    (one) => one.serverUrl.hasParams || grantableOn(one, identity).size > 0,
+  );
+  if (usable.length < 2) return usable[0] && whole(usable[0]);
   const [only, another] = usable.filter(({ policy }) => policy.expand(scopes).size > 0);
   if (!only || another) throw ambiguousTarget();
-  return only;
+  return whole(only);
 }
 
 /** What a grant of `chosen` would hold. Nothing can be chosen that was not offered. */

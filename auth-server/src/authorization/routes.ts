@@ -7,6 +7,7 @@ import { queryOf, recordRefusal } from "../http.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { Form } from "../oauth/form.ts";
+import { NotValidated } from "../oauth/validation.ts";
 import { consentPage, noAccessPage } from "../pages/consent.ts";
 import { deviceAnsweredPage } from "../pages/device.ts";
 import { sendPage } from "../pages/layout.ts";
@@ -93,6 +94,11 @@ async function resume(
   try {
     offer = await offerOf(authority, pending, client, person);
   } catch (error) {
+    // Few clients show an error's description, and this one is for the person.
+    if (error instanceof NotValidated) {
+      const returnTo = pending.request.redirectUri ? errorUrl(authority, pending.request, error) : undefined;
+      throw new Problem(error.code, error.message, { title: "This address cannot be used", returnTo });
+    }
     return tellClient(authority, reply, client, pending.request, error);
   }
   return next({ authority, visit, pending, offer });
@@ -158,7 +164,13 @@ async function answer(
       reason: grant ? undefined : offer.scopes.size > 0 ? "declined" : "not_granted",
       policyVersion: offer.resource?.version,
       requestId: visit.reply.request.id,
-      details: { clientName: offer.client.name, scopes: consent?.scopes, grant: grant?.id, remembered },
+      details: {
+        clientName: offer.client.name,
+        scopes: consent?.scopes,
+        grant: grant?.id,
+        remembered,
+        params: offer.resource?.params,
+      },
     });
     return grant?.code;
   });

@@ -40,7 +40,7 @@ export function serverChanges(server: string, before?: ServerState, after?: Serv
 
 function partsOf({ uid, document, profile, token_lifetime_seconds: tokenLifetimeSeconds }: ServerState): Parts {
   const { version: _, policy, ...settings } = document;
-  const { scopes: scopeDescriptions, ...rest } = profile;
+  const { scopes: scopeDescriptions, connector: provider, ...rest } = profile;
   return {
     uid,
     ...settings,
@@ -48,6 +48,7 @@ function partsOf({ uid, document, profile, token_lifetime_seconds: tokenLifetime
     tokenLifetimeSeconds,
     scopes: policy.scopes,
     scopeDescriptions,
+    provider,
     tools: policy.tools,
   };
 }

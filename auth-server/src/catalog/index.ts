@@ -4,6 +4,7 @@ import { subscribe } from "../database/notifications.ts";
 import type { Database } from "../database/tables.ts";
 import type { Claim } from "./claim.ts";
 import { type ClientEntry, putClient, removeClient } from "./clients.ts";
+import { type ConnectorFacts, type ProviderClient, putConnector } from "./connectors.ts";
 import { forgetReports, type Rollout, rolloutOfServer, rolloutsOfPolicy } from "./rollouts.ts";
 import { putServer, removeServer, type ServerEntry } from "./servers.ts";
 
@@ -11,7 +12,7 @@ export { isSchemaMissing } from "../database/migrate.ts";
 export type { AcceptedSecret } from "../database/tables.ts";
 export type { Claim, Origin } from "./claim.ts";
 export { generateSecret, hashChosenSecret, hashGeneratedSecret, looksGenerated } from "./secret-hash.ts";
-export type { ClientEntry, Rollout, ServerEntry };
+export type { ClientEntry, ConnectorFacts, ProviderClient, Rollout, ServerEntry };
 
 /** All that the operator may do to the auth server's database. A write that would change nothing is not made. */
 export class Catalog implements Service {
@@ -25,6 +26,11 @@ export class Catalog implements Service {
 
   putServer(entry: ServerEntry): Promise<Claim> {
     return putServer(this.#db, entry);
+  }
+
+  /** After `putServer`, for one that has a connector. */
+  putConnector(entry: ServerEntry, facts: ConnectorFacts): Promise<void> {
+    return putConnector(this.#db, entry, facts);
   }
 
   removeServer(ref: string): Promise<void> {

@@ -1,9 +1,10 @@
-import { audienceOf, type ServerDocument } from "@scopeward/core";
+import { type ServerDocument, ServerUrl } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
 import { announce } from "../audit/outbox.ts";
 import { atomically, lock } from "../database/connection.ts";
 import type { Database, ServerProfile } from "../database/tables.ts";
+import { HAS_PARAMS } from "./audiences.ts";
 import { serverChanges } from "./changes.ts";
 import { type Claim, mustYieldTo, type Origin } from "./claim.ts";
 
@@ -19,13 +20,12 @@ export interface ServerEntry extends Origin {
 
 export async function putServer(db: Database, entry: ServerEntry): Promise<Claim> {
   const { ref, document } = entry;
-  const audience = audienceOf(document.url);
-  if (!audience) throw new Error(`${document.url} cannot be a token's audience`);
+  const url = new ServerUrl(document.url);
   const row = {
     uid: entry.uid,
     claimed_at: entry.claimedAt,
     namespace: splitRef(ref).namespace,
-    audience,
+    audience: url.key,
     token_lifetime_seconds: entry.tokenLifetimeSeconds,
     version: document.version,
     document: JSON.stringify(document),
@@ -37,18 +37,24 @@ export async function putServer(db: Database, entry: ServerEntry): Promise<Claim
     sql`row(${sql.join(Object.keys(row).map((column) => sql.ref(`${table}.${column}`)))})::text`;
 
   return db.transaction().execute(async (transaction) => {
-    await lock(transaction, `audience:${audience}`);
-    const holder = await transaction
+    await lock(transaction, `audience:${url.origin}`);
+    const nearby = await transaction
       .selectFrom("servers")
-      .select(["ref", "claimed_at"])
-      .where("audience", "=", audience)
+      .select(["ref", "claimed_at", "audience"])
+      .where(
+        url.hasParams
+          ? sql<boolean>`starts_with(audience, ${url.origin})`
+          : sql<boolean>`(audience = ${url.key} or ${HAS_PARAMS})`,
+      )
       .where("ref", "!=", ref)
-      .executeTakeFirst();
-    if (holder && mustYieldTo(holder, entry)) {
+      .execute();
+    const holders = nearby.filter(({ audience }) => url.overlaps(new ServerUrl(audience)));
+    const older = holders.find((holder) => mustYieldTo(holder, entry));
+    if (older) {
       await removeServer(transaction, ref);
-      return { held: false, holder: holder.ref };
+      return { held: false, holder: older.ref };
     }
-    if (holder) await removeServer(transaction, holder.ref);
+    for (const holder of holders) await removeServer(transaction, holder.ref);
     const before = await transaction
       .selectFrom("servers")
       .select(STATE)
@@ -63,6 +69,8 @@ export async function putServer(db: Database, entry: ServerEntry): Promise<Claim
       )
       .returning(STATE)
       .executeTakeFirst();
+    if (before?.document.connector && !document.connector)
+      await transaction.deleteFrom("connectors").where("server_ref", "=", ref).execute();
     if (after) await announce(transaction, ...serverChanges(ref, before, after));
     return { held: true };
   });
@@ -72,6 +80,7 @@ export function removeServer(db: Database, ref: string): Promise<void> {
   return atomically(db, async (transaction) => {
     const before = await transaction.deleteFrom("servers").where("ref", "=", ref).returning(STATE).executeTakeFirst();
     await transaction.deleteFrom("sidecar_reports").where("server_ref", "=", ref).execute();
+    if (before?.document.connector) await transaction.deleteFrom("connectors").where("server_ref", "=", ref).execute();
     await announce(transaction, ...serverChanges(ref, before));
   });
 }

@@ -6,6 +6,7 @@ import { people } from "./migrations/0002-people.ts";
 import { agents } from "./migrations/0003-agents.ts";
 import { guardrails } from "./migrations/0004-guardrails.ts";
 import { audit } from "./migrations/0005-audit.ts";
+import { accounts } from "./migrations/0006-accounts.ts";
 
 /**
  * Forward only, and a released one is never edited. Each must be safe to run twice, since emptying every table also
@@ -17,6 +18,7 @@ const MIGRATIONS: Record<string, string> = {
   "0003-agents": agents,
   "0004-guardrails": guardrails,
   "0005-audit": audit,
+  "0006-accounts": accounts,
 };
 
 const MIGRATION_TIMEOUT_MS = 30 * 60_000;

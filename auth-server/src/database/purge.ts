@@ -4,7 +4,7 @@ import type { Database, Tables } from "./tables.ts";
 const BATCH = 2000;
 const EXPIRED = sql`expires_at < now() - interval '1 day'`;
 
-/** In this order, since a person is kept for as long as a session or a grant names them. */
+/** In this order, since a person is kept for as long as a session, a grant or an account names them. */
 const SPENT: [keyof Tables, RawBuilder<unknown>][] = [
   ["revocations", EXPIRED],
   ["sign_in_attempts", EXPIRED],
@@ -18,6 +18,7 @@ const SPENT: [keyof Tables, RawBuilder<unknown>][] = [
     "people",
     sql`greatest(confirmed_at, cut_off_at) < now() - interval '1 day'
       and not exists (select from sessions where sessions.subject = people.subject)
+      and not exists (select from accounts where accounts.subject = people.subject)
       and not exists (select from grants where grants.subject = people.subject)`,
   ],
   ["anomalies", sql`raised_at < now() - interval '90 days'`],

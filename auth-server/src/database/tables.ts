@@ -1,6 +1,7 @@
 import type { PublicKey, ServerDocument, SigningAlgorithm, UpstreamBinding } from "@scopeward/core";
-import type { JwksSpec, TrustedIssuerSpec } from "@scopeward/crds";
+import type { ConnectorSpec, JwksSpec, TrustedIssuerSpec } from "@scopeward/crds";
 import type { ColumnType, Generated, JSONColumnType, Kysely } from "kysely";
+import type { AccountTables } from "./account-tables.ts";
 import type { AuditTables } from "./audit-tables.ts";
 import type { PeopleTables } from "./people-tables.ts";
 
@@ -16,6 +17,8 @@ export interface AcceptedSecret {
 /** What the auth server needs to know of a server, and its sidecars do not. */
 export interface ServerProfile {
   contact?: string;
+  validateUrl?: string;
+  connector?: Pick<ConnectorSpec, "oauth" | "apiKey">;
   scopes?: { name: string; description?: string; permits?: string[] }[];
   hasOpaqueTokens?: true;
   /** The OAuthClient that may exchange its delegation tickets. */
@@ -119,7 +122,7 @@ export interface ApprovalDecision {
   answers: number[];
 }
 
-export interface Tables extends PeopleTables, AuditTables {
+export interface Tables extends PeopleTables, AuditTables, AccountTables {
   approvals: Approvals;
   servers: Servers;
   clients: Clients;

@@ -5,7 +5,7 @@ import { signAccessToken, type TokenResponse } from "../oauth/access-tokens.ts";
 import type { Authority } from "../oauth/authority.ts";
 import type { TokenRequest } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
-import type { Resource } from "../oauth/resources.ts";
+import { grantableOn, type Resource } from "../oauth/resources.ts";
 import { isRevoked } from "../oauth/revocations.ts";
 import { readAccessToken } from "../oauth/token-lookup.ts";
 import { chooseWithin, type Delegate, type Descent, notVia, recordDelegation } from "./delegated-grant.ts";
@@ -104,7 +104,7 @@ function delegable(
   descent: Descent,
   ceiling = target.policy.scopes as ReadonlySet<string>,
 ): Set<string> {
-  const granted = target.policy.grantableTo({ ...holder.client, person: holder.person, actor: holder.act?.sub });
+  const granted = grantableOn(target, { ...holder.client, person: holder.person, actor: holder.act?.sub });
   if (granted.size === 0) throw notVia(holder, target, "invalid_target");
   const withheld = new Set(descent.withheld).union(target.policy.scopes.difference(ceiling));
   const allowed = [...granted].filter((scope) => target.policy.expand([scope]).isDisjointFrom(withheld));

@@ -8,7 +8,7 @@ import type { Authority } from "../oauth/authority.ts";
 import type { TokenRequest } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { scopesNamedIn } from "../oauth/form.ts";
-import { checkSameResource, type Resource } from "../oauth/resources.ts";
+import { checkSameResource, grantableOn, type Resource } from "../oauth/resources.ts";
 import { RECENT_MS } from "../people/people.ts";
 import { OidcProvider } from "../people/providers/oidc.ts";
 import { SignInRefused } from "../people/providers/provider.ts";
@@ -30,7 +30,7 @@ export async function redeemIdJag(authority: Authority, request: TokenRequest): 
   const resource = await resourceOf(authority, claims, form.all("resource"));
   const person = await personOf(authority, provider, claims);
 
-  let scopes = resource.policy.grantableTo({ ...client, person });
+  let scopes = grantableOn(resource, { ...client, person });
   if (claims.scope !== undefined)
     scopes = scopes.intersection(resource.policy.expand(splitScopes(String(claims.scope))));
   const asked = scopesNamedIn(form);

@@ -7,6 +7,7 @@ import { recordIssuance, signAccessToken } from "../oauth/access-tokens.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { answerClient, type ClientRequest } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
+import { grantableOn } from "../oauth/resources.ts";
 import { RECENT_MS } from "../people/people.ts";
 import { LOCAL, LocalUsers } from "../people/providers/local-users.ts";
 import { chooseWithin, type Delegate, notVia, recordDelegation } from "./delegated-grant.ts";
@@ -78,7 +79,7 @@ async function mint(authority: Authority, { client, isAuthenticated, reply }: Cl
     thumbprint: asked.dpop_jkt,
     notAfter: Math.floor(Date.now() / 1000) + Math.floor(asked.lifetime ?? Infinity),
   };
-  const granted = resource.policy.grantableTo({ ...client, person, actor: holder.act.sub });
+  const granted = grantableOn(resource, { ...client, person, actor: holder.act.sub });
   if (granted.size === 0) throw notVia(holder, resource, "invalid_scope");
   if (resource.requiresDpop && !asked.dpop_jkt)
     throw new OAuthError(

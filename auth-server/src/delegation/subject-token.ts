@@ -2,7 +2,7 @@ import { type AccessTokenClaims, callerOf, idIn, isGenuine } from "@scopeward/co
 import type { Authority } from "../oauth/authority.ts";
 import type { TokenRequest } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
-import type { Resource } from "../oauth/resources.ts";
+import { effectiveOn, type Resource } from "../oauth/resources.ts";
 import { findStoredToken, readAccessToken } from "../oauth/token-lookup.ts";
 
 export const ACCESS_TOKEN = "urn:ietf:params:oauth:token-type:access_token";
@@ -43,9 +43,8 @@ export async function readSubjectToken(
   if (!ticketFor && claims.cnf && claims.cnf.jkt !== thumbprint)
     throw badSubjectToken("it is bound to a key, and this request has no DPoP proof by that key");
 
-  const caller = callerOf(claims);
-  if (!caller.person) throw badSubjectToken("it is a client's own, and only a person's can be exchanged");
-  const held = resource.policy.accessOf(caller).effective;
+  if (!callerOf(claims).person) throw badSubjectToken("it is a client's own, and only a person's can be exchanged");
+  const held = effectiveOn(resource, claims);
   if (held.size === 0) throw badSubjectToken("policy no longer grants any of its scopes");
   return { claims, resource, held, isTicket: ticketFor !== undefined };
 }

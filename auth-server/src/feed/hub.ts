@@ -1,5 +1,13 @@
 import type { Writable } from "node:stream";
-import { coalesce, encodeFeedEvent, type FeedEvent, type Logger, Outage, type Revocation } from "@scopeward/core";
+import {
+  coalesce,
+  encodeFeedEvent,
+  type FeedEvent,
+  type Logger,
+  Outage,
+  type Revocation,
+  ServerUrl,
+} from "@scopeward/core";
 import type { Gauge } from "prom-client";
 import type { AddressedRevocation, Changes, Mirror } from "./mirror.ts";
 
@@ -100,8 +108,13 @@ export class FeedHub {
 }
 
 function addressedTo(audience: string | undefined, all: Iterable<AddressedRevocation>): Revocation[] {
+  let url: ServerUrl | undefined;
+  const isOfWorkspace = (other: string): boolean => {
+    url ??= audience?.includes("{}") ? new ServerUrl(audience) : undefined;
+    return url?.paramsOf(other) !== undefined;
+  };
   return Iterator.from(all)
-    .filter((revocation) => revocation.audience === null || revocation.audience === audience)
+    .filter(({ audience: to }) => to === null || to === audience || isOfWorkspace(to))
     .map(({ id, until }) => ({ id, until }))
     .toArray();
 }

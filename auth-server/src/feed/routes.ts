@@ -1,4 +1,5 @@
 import {
+  ACCOUNTS_ROUTE,
   APPROVALS_ROUTE,
   AUDIT_ROUTE,
   approvalRequest,
@@ -6,6 +7,7 @@ import {
   FEED_ROUTE,
   LIMITS_ROUTE,
   limitsRequest,
+  loanRequest,
   REPORT_ROUTE,
   RESOLVE_ROUTE,
   sidecarReport,
@@ -92,6 +94,11 @@ export function addFeedRoutes(
     const token = await findStoredToken(authority.db, "digest", digest);
     const resource = token && (await authority.resources.find(token.claims.aud));
     return resource?.ref === refOf(request.params) ? { token } : {};
+  });
+
+  app.post<{ Params: Named }>(ACCOUNTS_ROUTE, async (request) => {
+    const { podUid } = await admit(request);
+    return authority.lender.lend(authority, refOf(request.params), podUid, parseInput(loanRequest, request.body));
   });
 
   app.post<{ Params: Named }>(LIMITS_ROUTE, async (request) => {

@@ -1,4 +1,5 @@
 import { type Expression, type ExpressionBuilder, type SelectQueryBuilder, type SqlBool, sql } from "kysely";
+import { hasAudience } from "../catalog/audiences.ts";
 import { fromNow, NOW } from "../database/clock.ts";
 import { atomically, lock } from "../database/connection.ts";
 import type { Database, Tables } from "../database/tables.ts";
@@ -27,6 +28,7 @@ export interface GrantFilter {
   id?: string;
   subjects?: string[];
   clientId?: string;
+  /** With `{}`, that of any workspace. */
   audience?: string;
   exceptKind?: GrantKind;
 }
@@ -35,7 +37,8 @@ export function matching(filter: GrantFilter): (where: ExpressionBuilder<Tables,
   const { id, subjects, clientId: client_id, audience, exceptKind } = filter;
   return (where) =>
     where.and([
-      where.and({ id, client_id, audience }),
+      where.and({ id, client_id }),
+      audience?.includes("{}") ? sql<boolean>`stands_for(${audience}, grants.audience)` : where.and({ audience }),
       subjects ? sql<boolean>`grants.subject = any(${subjects})` : where.lit(true),
       exceptKind ? where("kind", "!=", exceptKind) : where.lit(true),
     ]);
@@ -108,7 +111,7 @@ async function announceRevoked(transaction: Database, ids: string[], { actor, re
       'username', coalesce(people.username, grants.username), 'actor', ${actor ?? null}::text, 'client', client_id,
       'reason', revoked_reason, 'requestId', ${requestId ?? null}::text,
       'details', json_build_object('grant', id, 'audience', grants.audience, 'scopes', scopes))
-    from grants left join servers on servers.audience = grants.audience left join people on people.subject = grants.subject
+    from grants left join servers on ${hasAudience(sql`grants.audience`)} left join people on people.subject = grants.subject
     where id = any(${ids}::uuid[]) order by position`.execute(transaction);
 }
 

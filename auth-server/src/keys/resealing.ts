@@ -1,6 +1,7 @@
 import { sql } from "kysely";
 import { keepOtherKeys } from "../audit/keys.ts";
 import type { Database } from "../database/tables.ts";
+import { openEnvelope, publishEnvelopeKey, sealEnvelope } from "./envelope.ts";
 import type { MasterKey } from "./master-key.ts";
 
 const PAGE = 500;
@@ -12,13 +13,14 @@ const SEALED = [
   ["signing_keys", "kid", "sealed_private_key", "signing key"],
   ["people", "subject", "sealed_credential", "credential of"],
   ["approvals", "id", "sealed_request", "approval"],
+  ["accounts", "id", "sealed_credential", "account"],
   ["audit_keys", "id", "sealed_key", "audit key"],
 ] as const;
 
 /** Moves all that is sealed under the other master key to the current one, and resolves to how much that was. */
 export async function resealAll(db: Database, masterKey: MasterKey): Promise<number> {
   await keepOtherKeys(db, masterKey, (Date.now() + MARGIN_MS) * 1000);
-  let count = 0;
+  let count = await resealEnvelopes(db, masterKey);
   for (const [tableName, keyName, columnName, context] of SEALED) {
     const [table, key, column] = [sql.table(tableName), sql.ref(keyName), sql.ref(columnName)];
     for (let after: string | undefined = ""; after !== undefined; ) {
@@ -33,6 +35,19 @@ export async function resealAll(db: Database, masterKey: MasterKey): Promise<num
       }
       after = rows[PAGE - 1]?.id;
     }
+  }
+  return count;
+}
+
+async function resealEnvelopes(db: Database, masterKey: MasterKey): Promise<number> {
+  await publishEnvelopeKey(db, masterKey);
+  let count = 0;
+  for (const { server_ref, sealed_client } of await db.selectFrom("connectors").selectAll().execute()) {
+    const opened = sealed_client && (await openEnvelope(masterKey, sealed_client));
+    if (!opened?.isUnderOtherKey) continue;
+    const update = db.updateTable("connectors").set({ sealed_client: await sealEnvelope(db, opened.text) });
+    await update.where((where) => where.and({ server_ref, sealed_client })).execute();
+    count++;
   }
   return count;
 }

@@ -16,6 +16,7 @@ import type { Person } from "../people/people.ts";
 import type { Authority } from "./authority.ts";
 import { OAuthError } from "./errors.ts";
 import type { Resource } from "./resources.ts";
+import { validate } from "./validation.ts";
 
 /** Many an ingress allows a header 8 kB, and a cookie or a proof may come beside it. */
 const MAX_JWT_LENGTH = 4000;
@@ -57,16 +58,18 @@ export function digestOf(opaqueToken: string): string {
 }
 
 export async function signAccessToken(
-  { issuer, keys, db, sealKeyOf }: Authority,
+  authority: Authority,
   holder: Holder,
   resource: Resource,
   scopes: Iterable<string>,
 ): Promise<AccessToken> {
+  const { issuer, keys, db, sealKeyOf } = authority;
   if (resource.requiresDpop && !holder.thumbprint)
     throw new OAuthError(
       "invalid_dpop_proof",
       `${resource.audience} takes only tokens that are bound to a key. Send a DPoP proof.`,
     );
+  await validate(authority, resource, holder);
   const { kid, algorithm, privateKey } = await keys.signingKey();
   const claims = claimsOf(issuer, holder, resource, scopes);
   const jwt = await new SignJWT(claims)
@@ -94,7 +97,12 @@ export async function signAccessToken(
         server: resource.ref,
         decision: "allow",
         policyVersion: resource.version,
-        details: { scopes: scope.split(" "), expiresAt: new Date(exp * 1000), grant: holder.grantId },
+        details: {
+          scopes: scope.split(" "),
+          expiresAt: new Date(exp * 1000),
+          grant: holder.grantId,
+          params: resource.params,
+        },
       },
     },
   };

@@ -1,3 +1,5 @@
+import type { Discovery } from "../accounts/endpoints.ts";
+import type { Lender } from "../accounts/lender.ts";
 import type { Trail } from "../audit/trail.ts";
 import type { Witness } from "../audit/witness.ts";
 import type { Assertions } from "../clients/assertions.ts";
@@ -8,6 +10,7 @@ import type { MasterKey } from "../keys/master-key.ts";
 import type { CallLimits } from "../limits/call-limits.ts";
 import type { Limits } from "../limits/limits.ts";
 import type { Metrics } from "../metrics.ts";
+import type { PublicFetcher } from "../outbound/public-fetch.ts";
 import type { Brand } from "../pages/brand.ts";
 import type { People } from "../people/people.ts";
 import type { Providers } from "../people/providers/provider.ts";
@@ -33,6 +36,10 @@ export interface Authority {
   marks: ReplayMarks;
   /** The secret that a server's sidecars are given. */
   sealKeyOf(serverRef: string): string;
+  /** For the URLs that the owners of servers choose. */
+  ownersFetcher: PublicFetcher;
+  discovery: Discovery;
+  lender: Lender;
   providers: Providers;
   people: People;
   sessions: Sessions;

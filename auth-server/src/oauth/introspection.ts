@@ -1,4 +1,4 @@
-import { callerOf, type Happening, revocableOf } from "@scopeward/core";
+import { type Happening, revocableOf } from "@scopeward/core";
 import type { Client } from "../clients/client.ts";
 import { belongsTo, findGrant, isLive } from "../grants/grants.ts";
 import { RefreshToken } from "../grants/refresh-token.ts";
@@ -7,6 +7,7 @@ import type { Authority } from "./authority.ts";
 import type { ClientRequest } from "./client-request.ts";
 import { OAuthError } from "./errors.ts";
 import { isIssuedTo } from "./issued-tokens.ts";
+import { effectiveOn } from "./resources.ts";
 import { isRevoked } from "./revocations.ts";
 import { readAccessToken } from "./token-lookup.ts";
 
@@ -44,7 +45,7 @@ async function standingOfAccessToken(authority: Authority, client: Client, token
   const inactive = (reason: string): Standing => ({ about: { ...about, reason } });
   if (!isIssuedTo(claims, client)) return inactive("another_client");
   if (await isRevoked(authority.db, revocableOf(claims), claims.aud)) return inactive("token_revoked");
-  const effective = [...(resource?.policy.accessOf(callerOf(claims)).effective ?? [])];
+  const effective = resource ? [...effectiveOn(resource, claims)] : [];
   if (effective.length === 0) return inactive("no_effective_scope");
   const { iss, aud, sub, jti, iat, exp, client_id, username, act, cnf } = claims;
   const [token_type, scope] = [cnf ? "DPoP" : "Bearer", effective.sort().join(" ")];

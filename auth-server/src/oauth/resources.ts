@@ -1,11 +1,30 @@
-import { audienceOf, compiledPolicy, type Identity, Policy, subjectsOf } from "@scopeward/core";
+import {
+  type AccessTokenClaims,
+  audienceOf,
+  callerOf,
+  compiledPolicy,
+  fillIn,
+  type Identity,
+  type Params,
+  Policy,
+  ServerUrl,
+  subjectsOf,
+} from "@scopeward/core";
 import { compileCondition } from "@scopeward/core/cel";
 import { splitRef } from "@scopeward/crds";
 import { type Expression, type SqlBool, sql } from "kysely";
 import { LRUCache } from "lru-cache";
+import { hasAudience } from "../catalog/audiences.ts";
+import { bindingOf } from "../catalog/connectors.ts";
 import type { Database, ServerProfile } from "../database/tables.ts";
 import { displayable } from "../pages/text.ts";
 import { OAuthError } from "./errors.ts";
+
+export interface Connector extends NonNullable<ServerProfile["connector"]> {
+  serverRef: string;
+  name: string;
+  binding: string;
+}
 
 /** A registered MCPToolServer, as the auth server sees it. */
 export interface Resource {
@@ -13,11 +32,16 @@ export interface Resource {
   url: string;
   /** Of its policy. */
   version: string;
+  /** With `{}` in it for a server with workspaces, of which none was named. No token can be for that. */
   audience: string;
+  serverUrl: ServerUrl;
+  /** Of the workspace. */
+  params?: Params;
   displayName: string;
   profile: ServerProfile;
   tokenLifetimeSeconds: number;
   requiresDpop: boolean;
+  connector?: Connector;
   policy: Policy;
 }
 
@@ -33,15 +57,21 @@ export class Resources {
   }
 
   async find(audience: string): Promise<Resource | undefined> {
-    return (await this.#select(sql`audience = ${audience}`))[0];
+    const [server] = await this.#select(hasAudience(audience));
+    if (!server?.serverUrl.hasParams) return server;
+    const params = server.serverUrl.paramsOf(audience);
+    return params && { ...server, audience, params, url: fillIn(server.url, params) };
   }
 
   async byRef(ref: string): Promise<Resource | undefined> {
     return (await this.#select(sql`ref = ${ref}`))[0];
   }
 
-  findAll(audiences: string[]): Promise<Resource[]> {
-    return this.#select(sql`audience = any(${audiences})`);
+  async findAll(audiences: string[]): Promise<Resource[]> {
+    const found: (Resource | undefined)[] = await this.#select(sql`audience = any(${audiences})`);
+    const missing = new Set(audiences).difference(new Set(found.map((one) => one?.audience)));
+    for (const audience of missing) found.push(await this.find(audience));
+    return found.filter((one) => one !== undefined);
   }
 
   /** The servers with a grant to this person or client, whatever its `via`. */
@@ -58,7 +88,7 @@ export class Resources {
     const [only, another] = isOrigin ? await this.#select(sql`starts_with(audience, ${`${audience}/`})`, 2) : [];
     if (another) throw new OAuthError("invalid_target", `${audience} has several servers. Give the whole URL of one.`);
     if (!only) throw new OAuthError("invalid_target", `No MCPToolServer has the URL ${audience}.`);
-    return only;
+    return whole(only);
   }
 
   async #select(condition: Expression<SqlBool>, limit?: number): Promise<Resource[]> {
@@ -72,9 +102,16 @@ export class Resources {
         url: document.url,
         version: document.version,
         audience,
+        serverUrl: new ServerUrl(document.url),
         displayName: displayable(document.displayName) ?? splitRef(ref).name,
         profile,
         tokenLifetimeSeconds: row.token_lifetime_seconds,
+        connector: document.connector && {
+          ...profile.connector,
+          serverRef: ref,
+          name: displayable(document.connector.name) ?? ref,
+          binding: bindingOf(row.uid, document.connector.digest),
+        },
         requiresDpop: document.requireDPoP === true,
         policy: new Policy(compiledPolicy.parse(document.policy), compileCondition),
       };
@@ -82,6 +119,22 @@ export class Resources {
       return resource;
     });
   }
+}
+
+/** For a server that was found without its URL. */
+export function whole(resource: Resource): Resource {
+  if (!resource.serverUrl.hasParams) return resource;
+  throw new OAuthError("invalid_target", `Give the parameter resource, as ${resource.url} with its values filled in.`);
+}
+
+/** What policy grants there, in that workspace if it is one. */
+export function grantableOn({ policy, params }: Resource, identity: Identity): Set<string> {
+  return policy.grantableTo({ ...identity, params });
+}
+
+/** What a token for it is worth now. */
+export function effectiveOn({ policy, params }: Resource, claims: AccessTokenClaims): ReadonlySet<string> {
+  return policy.accessOf({ ...callerOf(claims), params }).effective;
 }
 
 export function ambiguousTarget(): OAuthError {

@@ -1,4 +1,5 @@
 import { type Revocable, RevocationSet } from "@scopeward/core";
+import { sql } from "kysely";
 import type { Database } from "../database/tables.ts";
 
 /** A revocation outlives its tokens by this much, for a sidecar whose clock is behind. */
@@ -27,7 +28,7 @@ export async function isRevoked(db: Database, token: Revocable, audience: string
     .selectFrom("revocations")
     .select("id")
     .where((where) => where("id", "=", token.jti).or(where.between("id", `${token.client}0`, `${token.client}:`)))
-    .where((where) => where("audience", "is", null).or("audience", "=", audience))
+    .where(sql<boolean>`(audience is null or stands_for(audience, ${audience}))`)
     .execute();
   const revocations = new RevocationSet();
   for (const { id } of rows) revocations.add(id, Number.POSITIVE_INFINITY);

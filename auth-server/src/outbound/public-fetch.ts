@@ -1,6 +1,6 @@
 import type { LookupAddress } from "node:dns";
 import { lookup } from "node:dns/promises";
-import { isIP, type LookupFunction } from "node:net";
+import { connect as connectPlainly, isIP, type Socket, type TcpNetConnectOpts } from "node:net";
 import { connect, type TLSSocket } from "node:tls";
 import { type Logger, messageOf, type Service } from "@scopeward/core";
 import ipaddr from "ipaddr.js";
@@ -18,13 +18,14 @@ export interface Network {
   dial(host: string, port: number, addresses: LookupAddress[]): TLSSocket;
 }
 
+function pinned(host: string, port: number, addresses: LookupAddress[]): TcpNetConnectOpts {
+  return { host, port, lookup: (_host, _options, done) => done(null, addresses), autoSelectFamily: true };
+}
+
 const INTERNET: Network = {
   resolve: (host) => lookup(host, { all: true }),
-  dial: (host, port, addresses) => {
-    const pinned: LookupFunction = (_host, _options, done) => done(null, addresses);
-    const options = { host, port, lookup: pinned, autoSelectFamily: true, servername: isIP(host) ? undefined : host };
-    return connect(options);
-  },
+  dial: (host, port, addresses) =>
+    connect({ ...pinned(host, port, addresses), servername: isIP(host) ? undefined : host }),
 };
 
 export class UnexpectedStatus extends Error {
@@ -41,71 +42,102 @@ export function isPublicAddress(text: string): boolean {
   return address.range() === "unicast" && (address.kind() === "ipv4" || address.match(GLOBAL_IPV6));
 }
 
-/** Fetches URLs that strangers choose. A name is resolved once, and what was checked is what is dialled. */
+export interface Outgoing {
+  method?: "GET" | "POST" | "DELETE";
+  headers?: Record<string, string>;
+  body?: string;
+  /** The default is 5 s. */
+  timeoutMs?: number;
+}
+
+export interface Reply {
+  status: number;
+  /** Undefined if the body is not JSON. */
+  json: unknown;
+  cacheControl: string;
+}
+
+/** Fetches URLs that others than the admin choose. A name is resolved once, and what was checked is what is dialled. */
 export class PublicFetcher implements Service {
   readonly #agent: Agent;
 
+  /** `privateHosts` may be at any address and on any port, and need no TLS unless the caller insists on it. */
   constructor(privateHosts: HostList | undefined, log: Logger, network = INTERNET) {
-    const open = async (hostname: string, port: number): Promise<TLSSocket> => {
+    const open = async (hostname: string, port: number, isPlain: boolean): Promise<Socket> => {
       const host = hostname.replace(/^\[|\]$/g, "");
-      if (port !== 443 && !privateHosts?.has(host)) throw new Error("only port 443 is dialled");
+      if ((port !== 443 || isPlain) && !privateHosts?.has(host)) throw new Error("only TLS on port 443 is dialled");
       const addresses = isIP(host) ? [{ address: host, family: isIP(host) }] : await network.resolve(host);
       if (!privateHosts?.has(host) && !addresses.every(({ address }) => isPublicAddress(address)))
         throw new Error(`${host} is not at a public address`);
-      const socket = network.dial(host, port, addresses);
+      const socket = isPlain ? connectPlainly(pinned(host, port, addresses)) : network.dial(host, port, addresses);
       const deadline = setTimeout(() => socket.destroy(new Error("it did not answer in time")), TIMEOUT_MS).unref();
-      await new Promise((resolve, reject) => socket.once("secureConnect", resolve).on("error", reject));
+      await new Promise((resolve, reject) =>
+        socket.once(isPlain ? "connect" : "secureConnect", resolve).on("error", reject),
+      );
       clearTimeout(deadline);
       return socket;
     };
     this.#agent = new Agent({
       maxResponseSize: MAX_BYTES,
-      connect: ({ hostname, port }, done) =>
-        void open(hostname, Number(port || 443)).then(
+      connect: ({ hostname, port, protocol }, done) =>
+        void open(hostname, Number(port || (protocol === "http:" ? 80 : 443)), protocol === "http:").then(
           (socket) => done(null, socket),
           (error) => {
-            // The caller is a stranger, and the cause would tell them which names and ports exist here.
-            log.info({ host: hostname, cause: messageOf(error) }, "a host that a client named was not reached");
+            // The cause would tell a stranger which names and ports exist here.
+            log.info(
+              { host: hostname, cause: messageOf(error) },
+              "a host that a client or a server named was not reached",
+            );
             done(new Error(`${hostname} is not at a public address that answers over TLS on port 443`), null);
           },
         ),
     });
   }
 
-  async json(url: string): Promise<{ json: unknown; cacheControl: string }> {
-    const signal = AbortSignal.timeout(TIMEOUT_MS);
+  async json(url: string): Promise<Reply> {
+    if (new URL(url).protocol !== "https:") throw new Error("it is not an https URL");
+    const reply = await this.send(url);
+    if (reply.status !== 200) throw new UnexpectedStatus(reply.status);
+    if (reply.json === undefined) throw new Error("it is not JSON");
+    return reply;
+  }
+
+  /** Redirects are not followed. */
+  async send(url: string, { timeoutMs = TIMEOUT_MS, ...outgoing }: Outgoing = {}): Promise<Reply> {
+    const signal = AbortSignal.timeout(timeoutMs);
     // A signal does not end the wait for a name or a connection.
     const late = new Promise<never>((_resolve, reject) =>
-      signal.addEventListener("abort", () => reject(new Error(`it did not answer in ${TIMEOUT_MS / 1000} s`))),
+      signal.addEventListener("abort", () => reject(new Error(`it did not answer in ${timeoutMs / 1000} s`))),
     );
-    return Promise.race([late, this.#read(new URL(url), signal)]);
+    return Promise.race([late, this.#read(new URL(url), outgoing, signal)]);
   }
 
   stop(): Promise<void> {
     return this.#agent.destroy();
   }
 
-  async #read(url: URL, signal: AbortSignal): Promise<{ json: unknown; cacheControl: string }> {
-    if (url.protocol !== "https:") throw new Error("it is not an https URL");
-    const { statusCode, headers, body } = await this.#agent.request({
+  async #read(url: URL, { method = "GET", headers, body }: Outgoing, signal: AbortSignal): Promise<Reply> {
+    const reply = await this.#agent.request({
       origin: url.origin,
       path: url.pathname + url.search,
-      method: "GET",
-      headers: { accept: "application/json", "user-agent": "Scopeward" },
+      method,
+      headers: { accept: "application/json", "user-agent": "Scopeward", ...headers },
+      body,
       reset: true,
       signal,
     });
-    if (statusCode !== 200) {
-      body.on("error", () => undefined).destroy();
-      throw new UnexpectedStatus(statusCode);
-    }
-    const text = await body.text().catch((error) => {
+    const text = await reply.body.text().catch((error) => {
+      if (reply.statusCode !== 200) return "";
       throw error.code === "UND_ERR_RES_EXCEEDED_MAX_SIZE" ? new Error("it is larger than the limit of 64 KiB") : error;
     });
-    try {
-      return { json: JSON.parse(text), cacheControl: String(headers["cache-control"] ?? "") };
-    } catch {
-      throw new Error("it is not JSON");
-    }
+    return { status: reply.statusCode, json: jsonIn(text), cacheControl: String(reply.headers["cache-control"] ?? "") };
+  }
+}
+
+function jsonIn(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
   }
 }

@@ -5,6 +5,7 @@ import { approvalCard } from "./approval.ts";
 import type { Brand } from "./brand.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
+import { connectorCard } from "./link.ts";
 import { ownActivity } from "./own-activity.ts";
 import { ago, contactLink, hidden, named, scopeChips, signOutForm } from "./parts.ts";
 
@@ -18,7 +19,7 @@ export interface AccountView {
 }
 
 export function accountPage(
-  { person, approvals, hasMoreApprovals, apps, servers }: Overview,
+  { person, approvals, hasMoreApprovals, apps, servers, connectors }: Overview,
   { formToken, hasRevoked, withDelegated, isAdmin, activity }: AccountView,
   { contact }: Brand,
 ): Page {
@@ -33,6 +34,7 @@ ${hasMoreApprovals && html`<p class="notice warn">More calls wait. They show as 
 <h2>Connected apps</h2>
 ${apps.length > 0 ? apps.map((app) => appCard(app, formToken)) : html`<p class="empty">No app acts for you. Add a server below to one, and it will show here.</p>`}
 <p class="quiet">${withDelegated ? html`<a href="/account">Hide agents that were started for you</a>` : html`<a href="/account?delegated=true">Also show agents that were started for you</a>`}</p>
+${connectors.length > 0 && html`<h2 id="linked">Linked accounts</h2>${connectors.map((view) => connectorCard(view, formToken))}`}
 <h2>Servers that you can use</h2>
 ${servers.length > 0 ? servers.map(serverCard) : noServers}
 <h2>Your activity</h2>
@@ -55,7 +57,7 @@ function appCard(app: ConnectedApp, formToken: string): Html {
   const { id, client, server, scopes, connectedAt, lastUsedAt } = app;
   return html`<div class="card row">
 <div>
-<h3>${named(client.name)} <span class="quiet">uses</span> ${named(server.name)}</h3>
+<h3>${named(client.name)} <span class="quiet">uses</span> ${named(server.name)}${server.params && html` <span class="quiet">in</span> ${Object.values(server.params).join(" / ")}`}</h3>
 <p class="quiet">Last used ${ago(lastUsedAt)} · Connected ${ago(connectedAt)}, ${wayOf(app)}</p>
 ${scopeChips(scopes)}
 </div>
@@ -68,6 +70,7 @@ function serverCard({ name, url, scopes, limitedToClients, setup }: UsableServer
   return html`<div class="card">
 <h3>${named(name)}</h3>
 <pre class="copy">${url}</pre>
+${url.includes("{") && html`<p class="quiet">Put your own value in place of each name in braces. What you may do can depend on it.</p>`}
 ${scopeChips(scopes)}
 ${limitedToClients && html`<p class="quiet">Some of this is granted only through certain apps.</p>`}
 <details><summary>Add it to your app</summary><dl class="setups">${setup.map(setupEntry)}</dl></details>

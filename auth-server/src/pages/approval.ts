@@ -1,7 +1,7 @@
 import type { ApprovalView } from "../approvals/view.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { ago, hidden, named, signOutForm } from "./parts.ts";
+import { ago, hidden, named, paramRows, signOutForm } from "./parts.ts";
 
 const OUTCOMES = {
   pending: ["warn", "This waits for someone else."],
@@ -37,6 +37,7 @@ ${!canDecide && html`<p class="notice ${tone}" role="status">${outcome}</p>`}
 <dt>Asked by</dt><dd><strong>${named(caller.username ?? caller.subject)}</strong>, ${ago(view.requestedAt)}${caller.actor && html`<small>By way of the agent ${named(caller.actor)}</small>`}</dd>
 <dt>App</dt><dd>${named(client.name)} <span class="badge ${client.verified ? "good" : "warn"}">${client.verified ? "Verified" : "Not verified"}</span><small><code>${client.id}</code></small></dd>
 <dt>Tool</dt><dd><code>${visible(tool.name)}</code> on ${named(server.name)}${tool.risk && html` <span class="badge ${tool.risk === "Low" ? "good" : "warn"}">${tool.risk} risk</span>`}</dd>
+${paramRows(server.params)}${view.account && html`<dt>Account</dt><dd>${named(visible(view.account))}</dd>`}
 ${rules.map((rule) => html`<dt>Rule</dt><dd><code>${rule.name}</code> ${rule.message && named(rule.message)}<small>${named(whoApproves(rule))}</small></dd>`)}
 </dl>
 <p class="quiet">With just these arguments, once:</p>

@@ -4,7 +4,7 @@ import type { Offer } from "../authorization/offer.ts";
 import type { Brand } from "./brand.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { contactLink, hidden, named, signOutForm, whereTo } from "./parts.ts";
+import { contactLink, hidden, named, paramRows, signOutForm, whereTo } from "./parts.ts";
 
 interface ConsentForm {
   action: string;
@@ -12,12 +12,15 @@ interface ConsentForm {
 }
 
 export function consentPage(context: ConsentContext, form: ConsentForm, brand: Brand, isNothingTicked: boolean): Page {
-  const { client, server, redirect, device, scopes, person } = context;
+  const { client, server, redirect, device, scopes, person, connector } = context;
   const body = html`<div class="card">
 <h1>Allow ${named(client.name)} to use ${named(server.name)}?</h1>
 <dl class="facts">
 <dt>App</dt><dd>${standingOf(client, brand)}</dd>
 <dt>Server</dt><dd><code>${server.url}</code></dd>
+${paramRows(server.params)}
+${server.facts && html`<dt>It says</dt><dd>${server.facts.map(({ label, value }) => html`<div>${named(label)}: ${named(value)}</div>`)}</dd>`}
+${connector && html`<dt>${named(connector.provider)}</dt><dd>${accountsLine(connector)}</dd>`}
 ${redirect && html`<dt>Returns to</dt><dd>${whereTo(redirect.uri)}<small><code>${redirect.uri}</code></small></dd>`}
 ${device && html`<dt>Code</dt><dd><strong>${device.userCode}</strong></dd>`}
 </dl>
@@ -39,6 +42,12 @@ ${isNothingTicked && html`<p class="notice bad" role="alert">Tick at least one p
 </div>
 ${signedInAs(person, form)}`;
   return { title: `Allow ${client.name}?`, body, leadsAway: true };
+}
+
+function accountsLine({ provider, linked, linkUrl }: NonNullable<ConsentContext["connector"]>): Html {
+  if (linked.length > 0)
+    return html`It will act as ${named(linked.join(" or "))}.<small><a href="${linkUrl}">Link another account</a></small>`;
+  return html`<a href="${linkUrl}"><strong>Link your ${named(provider)} account</strong></a><small>The server needs it. You can also do this at the first call.</small>`;
 }
 
 function standingOf({ verified, source, publisher = "" }: ConsentContext["client"], brand: Brand): Html {
@@ -64,7 +73,7 @@ ${permits.length > 0 && html`<ul>${permits.map((line) => html`<li>${named(line)}
 }
 
 export function noAccessPage({ request, person, client, resource }: Offer, form: ConsentForm, brand: Brand): Page {
-  const identity = { ...client, person };
+  const identity = { ...client, person, params: resource?.params };
   const contact = resource?.profile.contact ?? brand.contact;
   const owners = resource
     ? html`the team that runs the namespace <strong>${splitRef(resource.ref).namespace}</strong>`

@@ -1,3 +1,4 @@
+import type { Params } from "@scopeward/core";
 import type { ScopeView } from "../authorization/context.ts";
 import { destinationOf } from "../clients/redirect-uris.ts";
 import { type Html, html } from "./html.ts";
@@ -45,4 +46,12 @@ export function ago(time: Date): Html {
   const [unit, ms] = UNITS.find(([, size]) => elapsed >= size) ?? [];
   const text = unit && ms ? new Intl.RelativeTimeFormat("en").format(-Math.floor(elapsed / ms), unit) : "just now";
   return html`<time datetime="${time.toISOString()}" title="${time.toUTCString()}">${text}</time>`;
+}
+
+/** For a list of facts. */
+export function paramRows(params: Params = {}): Html[] {
+  const labelOf = (name: string): string => name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
+  return Object.entries(params).map(
+    ([name, value]) => html`<dt>${labelOf(name)}</dt><dd><strong>${value}</strong></dd>`,
+  );
 }

@@ -93,6 +93,9 @@ button.block { width: 100%; }
 form + form { margin-top: .6rem; }
 .wide .card h1, .card h3:has(+ .facts) { margin: 0 0 .75rem; }
 .arguments { margin: 0 0 1rem; padding: .6rem .8rem; border-radius: .5rem; background: var(--inset); white-space: pre-wrap; overflow-wrap: anywhere; }
+.linked { margin-bottom: .75rem; padding-top: .75rem; border-top: 1px solid var(--line); }
+.linked form + form { margin: 0; }
+.unseen { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
 .actions { display: flex; gap: .75rem; }
 .actions button { flex: 1; }
 `;

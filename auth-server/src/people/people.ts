@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Logger, messageOf, personSubject } from "@scopeward/core";
 import type { Selectable, UpdateObject } from "kysely";
+import { unlinkAllOf } from "../accounts/store.ts";
 import { announce } from "../audit/outbox.ts";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Database, Tables } from "../database/tables.ts";
@@ -115,6 +116,7 @@ export class People {
       };
       await transaction.updateTable("people").set(lapsed).where("subject", "in", subjects).execute();
       await transaction.deleteFrom("sessions").where("subject", "in", subjects).execute();
+      if (reason === "person_gone") await unlinkAllOf(transaction, subjects, { reason });
       return revokeGrants(transaction, { subjects, exceptKind: isLapse ? "enterprise" : undefined }, reason, by);
     });
   }

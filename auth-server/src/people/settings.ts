@@ -32,6 +32,11 @@ export const peopleSettings = {
   SCOPEWARD_PRIVATE_HOSTS: hostList
     .optional()
     .describe("Hosts whose documents and keys may be fetched from a private address, or from a port other than 443."),
+  SCOPEWARD_SERVER_PRIVATE_HOSTS: hostList
+    .optional()
+    .describe(
+      "Hosts that an MCPToolServer's `connector` and `validateUrl` may reach at a private address, on any port, or without TLS.",
+    ),
   SCOPEWARD_UNUSED_CLIENTS_KEPT: setting.count
     .prefault("20000")
     .describe("How many later clients it takes to push out one that no one has consented to."),

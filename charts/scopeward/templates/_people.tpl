@@ -21,6 +21,7 @@
   "CLIENT_DOCUMENTS" (dig "documents" "enabled" true $clients | toString)
   "CLIENT_DOCUMENT_HOSTS" (dig "documents" "hosts" list $clients | join ",")
   "PRIVATE_HOSTS" ($clients.privateHosts | default list | join ",")
+  "SERVER_PRIVATE_HOSTS" ((.Values.servers).privateHosts | default list | join ",")
   "TRUSTED_PROXIES" (.Values.authServer.trustedProxies | default list | join ",")
   "BRAND_NAME" $branding.name
   "BRAND_LOGO_FILE" (ternary "/etc/scopeward/logo/logo" "" (not (empty ($branding.logo).existingConfigMap)))

@@ -1,7 +1,8 @@
-import { audienceOf, compilePolicy, findIneffective, Policy, principal } from "@scopeward/core";
+import { compilePolicy, findIneffective, Policy, principal, ServerUrl } from "@scopeward/core";
 import { compileCondition } from "@scopeward/core/cel";
 import {
   clientIdOf,
+  type MCPToolServer,
   mcpToolServerKind,
   type OAuthClientSpec,
   oauthClientKind,
@@ -54,6 +55,15 @@ export function repeats<R extends Declared>(
   });
 }
 
+/** A URL that one with `{name}` segments takes in counts as that one. */
+function sharedUrlAmong(servers: Manifests["servers"]): (server: MCPToolServer) => string {
+  const withParams = servers.map((server) => new ServerUrl(urlOf(server))).filter(({ hasParams }) => hasParams);
+  return (server) => {
+    const url = new ServerUrl(urlOf(server));
+    return (withParams.find((other) => other.overlaps(url)) ?? url).key;
+  };
+}
+
 function clashes({ servers, clients, policies }: Manifests): Problem[] {
   const distinct = <R extends Declared>(resources: R[]): R[] => [
     ...new Map(resources.map((one) => [refOf(one.metadata), one])).values(),
@@ -62,7 +72,7 @@ function clashes({ servers, clients, policies }: Manifests): Problem[] {
     ...[servers, clients, policies].flatMap((all: Declared[]) =>
       repeats(all, ["metadata", "name"], "the name", ({ metadata }) => refOf(metadata)),
     ),
-    ...repeats(distinct(servers), ["spec", "url"], "the URL", (server) => audienceOf(urlOf(server))),
+    ...repeats(distinct(servers), ["spec", "url"], "the URL", sharedUrlAmong(servers)),
     ...repeats(distinct(clients), ["spec", "clientId"], "the client id", clientIdOf),
     ...repeats(
       distinct(clients),

@@ -38,6 +38,7 @@ export async function startLocalAuthServer(
     SCOPEWARD_ISSUER: issuer,
     SCOPEWARD_ADMIN_KEYS: adminKey,
     SCOPEWARD_ADMIN_GROUPS: process.env.SCOPEWARD_ADMIN_GROUPS || "admins",
+    SCOPEWARD_SERVER_PRIVATE_HOSTS: process.env.SCOPEWARD_SERVER_PRIVATE_HOSTS || `${LOOPBACK},localhost`,
     ...(user && { SCOPEWARD_LOCAL_USERS: user.join("\n") }),
     SCOPEWARD_LISTEN: listen,
     SCOPEWARD_FEED_LISTEN: `${LOOPBACK}:0`,

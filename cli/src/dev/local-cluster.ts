@@ -7,11 +7,12 @@ import {
   hashChosenSecret,
   hashGeneratedSecret,
   type Origin,
+  type ProviderClient,
   type ServerEntry,
 } from "@scopeward/auth-server/catalog";
 import type { Logger, Service } from "@scopeward/core";
 import { clientIdOf, type MCPToolServer, type Named, type OAuthClient, refOf } from "@scopeward/crds";
-import { clientEntryOf, serverEntryOf } from "@scopeward/operator/catalog";
+import { clientEntryOf, providerClientOf, serverEntryOf } from "@scopeward/operator/catalog";
 import type { Manifests } from "../files/load.ts";
 import type { Problem } from "../files/problem.ts";
 import { findPlacementProblems, listenOf, ownPlacementOf, type Placement, placementAt } from "./placement.ts";
@@ -58,12 +59,19 @@ function referencedSecretOf({ metadata, spec }: OAuthClient, { secrets }: Manife
   );
 }
 
+function providerClientIn({ metadata, spec }: MCPToolServer, { secrets }: Manifests): ProviderClient | undefined {
+  const oauth = spec.connector?.oauth;
+  return (
+    oauth && providerClientOf(oauth, (key) => secrets.get(refOf({ ...metadata, name: oauth.secretRef.name }))?.get(key))
+  );
+}
+
 /** Does for a set of files what the operator and the kubelet do for a cluster. One call at a time. */
 export class LocalCluster implements Service {
   readonly #options: LocalClusterOptions;
   readonly #sidecars = new Map<string, SidecarProcess>();
   readonly #freePorts = new Map<string, number>();
-  #servers: { metadata: Named; placement: Placement; entry: ServerEntry }[] = [];
+  #servers: { metadata: Named; placement: Placement; entry: ServerEntry; client?: ProviderClient }[] = [];
   #clients: { summary: ClientSummary; entry: ClientEntry }[] = [];
   #stamps: unknown;
 
@@ -81,6 +89,16 @@ export class LocalCluster implements Service {
     const warnings = lacking.map((client) =>
       client.problem("warning", ["spec", "authentication", "secretRef"], message),
     );
+    for (const server of manifests.servers.filter(
+      (one) => one.spec.connector?.oauth && !providerClientIn(one, manifests),
+    ))
+      warnings.push(
+        server.problem(
+          "warning",
+          ["spec", "connector", "oauth", "secretRef"],
+          "these files hold no such Secret with both keys, so no account can be linked",
+        ),
+      );
     return [...(await findPlacementProblems(manifests.servers, held)), ...warnings];
   }
 
@@ -93,6 +111,7 @@ export class LocalCluster implements Service {
         return {
           metadata: server.metadata,
           placement,
+          client: providerClientIn(server, manifests),
           entry: serverEntryOf(local, originOf(server.metadata), manifests.policies),
         };
       }),
@@ -179,6 +198,8 @@ export class LocalCluster implements Service {
     const deferred = [];
     for (const write of writes) if (!(await write()).held) deferred.push(write);
     for (const write of deferred) await write();
+    for (const { entry, metadata, client } of this.#servers)
+      if (entry.document.connector) await catalog.putConnector(entry, { podUids: [metadata.name], client });
     this.#stamps = await this.#readStamps();
   }
 

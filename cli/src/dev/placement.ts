@@ -12,6 +12,11 @@ export interface Placement {
   url: string;
 }
 
+/** As it is written, since a URL parser would encode the braces of a `{name}`. */
+function pathOf(server: MCPToolServer): string {
+  return `/${urlOf(server).split("/").slice(3).join("/")}`;
+}
+
 /** Undefined for a server whose URL is not on loopback. There is no TLS here, so `https` becomes `http`. */
 export function ownPlacementOf(server: MCPToolServer): Placement | undefined {
   const url = new URL(urlOf(server));
@@ -21,13 +26,13 @@ export function ownPlacementOf(server: MCPToolServer): Placement | undefined {
   return {
     host,
     port,
-    url: url.protocol === "http:" ? urlOf(server) : `http://${url.hostname}:${port}${url.pathname}`,
+    url: url.protocol === "http:" ? urlOf(server) : `http://${url.hostname}:${port}${pathOf(server)}`,
   };
 }
 
 /** Clients insist that a token's audience is the URL that they dial, so the server takes the local one for its own. */
 export function placementAt(server: MCPToolServer, port: number): Placement {
-  return { host: LOOPBACK, port, url: `http://${LOOPBACK}:${port}${new URL(urlOf(server)).pathname}` };
+  return { host: LOOPBACK, port, url: `http://${LOOPBACK}:${port}${pathOf(server)}` };
 }
 
 export function listenOf({ host, port }: Placement): string {

@@ -6,13 +6,14 @@ import type { Scene } from "./world.ts";
 type Client = Pick<Identity, "clientId" | "clientRef" | "ceiling">;
 
 /** Who the token of such a caller would say they are. With no `scopes`, it holds all that policy grants. */
-export function callerFor(scene: Scene, { user, groups, subject, client, actor, scopes }: Persona): Caller {
+export function callerFor(scene: Scene, { user, groups, subject, client, actor, scopes, params }: Persona): Caller {
   const app = client === undefined ? { clientId: "" } : (findClient(scene, client) ?? assumeClient(scene, client));
   const person = user !== undefined || groups ? { username: user, groups: groups ?? [] } : undefined;
   const identity = {
     ...app,
     person,
     actor,
+    params,
     subject: person ? (subject ?? personSubject("local", user ?? "")) : clientSubject(app.clientRef ?? ""),
   };
   return { ...identity, scopes: scopes ?? [...scene.policy.grantableTo(identity)].sort() };

@@ -1,5 +1,5 @@
-import { messageOf } from "@scopeward/core";
-import { type MCPToolServer, refOf } from "@scopeward/crds";
+import { messageOf, ServerUrl } from "@scopeward/core";
+import { type MCPToolServer, refOf, urlOf } from "@scopeward/crds";
 import { parseStrictJson, Refusal } from "@scopeward/sidecar";
 import { isObject } from "../connect/json.ts";
 import { EXIT, UsageError } from "../exit.ts";
@@ -26,6 +26,7 @@ export interface ExplainOptions {
   client?: string;
   actor?: string;
   scope?: string[];
+  param?: string[];
   now?: string;
   json?: boolean;
 }
@@ -48,20 +49,46 @@ export async function explain(options: ExplainOptions): Promise<number> {
     );
   if (caller.groups?.some((group) => group.includes(",") && !group.includes("=")))
     console.error("A comma is taken as part of a group's name. For several groups, give --group again.");
+  for (const name of new ServerUrl(urlOf(scene.server)).names.filter((one) => !caller.params?.[one]))
+    console.error(`The server's URL has {${name}}. Without --param ${name}=VALUE, a condition that reads it fails.`);
   const answer = explainCall(scene, { caller, target, args, now });
   console.log(options.json ? JSON.stringify(answer) : describeAnswer(answer));
   return answer.allowed ? EXIT.fine : EXIT.no;
 }
 
-function personaOf({ user, group, subject, client, actor, scope, args, now }: ExplainOptions): Persona | undefined {
+function personaOf({
+  user,
+  group,
+  subject,
+  client,
+  actor,
+  scope,
+  param,
+  args,
+  now,
+}: ExplainOptions): Persona | undefined {
   if ([user, client, actor, subject, ...(group ?? [])].includes(""))
     throw new UsageError("--user, --group, --subject, --client and --actor may not be empty.");
   if ((actor ?? subject) && !(user ?? group)) throw new UsageError("--actor and --subject go with --user or --group.");
   if (user ?? group ?? client)
-    return { user, groups: group, subject, client, actor, scopes: scope?.flatMap((one) => one.split(" ")) };
-  if (scope ?? args ?? now)
-    throw new UsageError("--scope, --args and --now need a caller: --user, --group or --client.");
+    return {
+      user,
+      groups: group,
+      subject,
+      client,
+      actor,
+      scopes: scope?.flatMap((one) => one.split(" ")),
+      params: param && paramsOf(param),
+    };
+  if (scope ?? param ?? args ?? now)
+    throw new UsageError("--scope, --param, --args and --now need a caller: --user, --group or --client.");
   return undefined;
+}
+
+function paramsOf(given: string[]): Record<string, string> {
+  const pairs = given.map((one) => /^(\w+)=(.+)$/.exec(one)?.slice(1));
+  if (pairs.includes(undefined)) throw new UsageError("--param must be NAME=VALUE, such as workspace=acme.");
+  return Object.fromEntries(pairs.filter((pair) => pair !== undefined));
 }
 
 function argumentsOf({ args = "{}" }: ExplainOptions): Record<string, unknown> {

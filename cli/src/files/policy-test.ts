@@ -14,6 +14,7 @@ const caller = z
     client: text.optional(),
     actor: text.optional(),
     scopes: z.array(text).optional(),
+    params: z.record(z.string(), text).optional(),
   })
   .refine(({ user, groups, client }) => user ?? groups ?? client, "needs a user, groups or a client")
   .refine(

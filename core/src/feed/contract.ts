@@ -27,6 +27,8 @@ export const serverDocument = z.strictObject({
   /** A digest of the other fields. */
   version: z.string(),
   url: z.string(),
+  /** So that a sidecar that knows nothing of them refuses the document. */
+  hasParams: z.literal(true).optional(),
   displayName: z.string().optional(),
   upstream: z.strictObject({
     port: z.number(),
@@ -38,6 +40,18 @@ export const serverDocument = z.strictObject({
   requireDPoP: z.literal(true).optional(),
   /** Whether the server is sent delegation tickets. */
   delegates: z.literal(true).optional(),
+  connector: z
+    .strictObject({
+      name: z.string(),
+      /** In lower case, and what stands before the credential in it. */
+      header: z.string(),
+      prefix: z.string(),
+      argument: z.string(),
+      isOptional: z.literal(true).optional(),
+      /** Changes with the provider's URLs. */
+      digest: z.string(),
+    })
+    .optional(),
   maxRequestBytes: z.number(),
   logLevel: z.enum(LOG_LEVELS),
   policy: compiledPolicy,

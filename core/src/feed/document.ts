@@ -1,13 +1,14 @@
 import { createHash } from "node:crypto";
-import { type MCPToolServer, type ScopePolicy, urlOf } from "@scopeward/crds";
+import { type ConnectorSpec, type MCPToolServer, placeholdersIn, type ScopePolicy, urlOf } from "@scopeward/crds";
 import { compilePolicy } from "../policy/compile.ts";
 import type { ServerDocument } from "./contract.ts";
 
 /** An optional field is there only where it is used: a sidecar refuses a document with one that it does not know. */
 export function documentOf(server: MCPToolServer, policies: readonly ScopePolicy[]): ServerDocument {
-  const { displayName, upstream, sidecar, tokens, delegation, allowedOrigins = [] } = server.spec;
+  const { displayName, upstream, sidecar, tokens, delegation, connector, allowedOrigins = [] } = server.spec;
   const content = {
     url: urlOf(server),
+    ...(placeholdersIn(server.spec.url).length > 0 && { hasParams: true as const }),
     ...(displayName && { displayName }),
     upstream: {
       port: upstream.port,
@@ -18,9 +19,33 @@ export function documentOf(server: MCPToolServer, policies: readonly ScopePolicy
     ...(allowedOrigins.length > 0 && { allowedOrigins }),
     ...(tokens.requireDPoP && { requireDPoP: tokens.requireDPoP }),
     ...(delegation && { delegates: true as const }),
+    ...(connector && { connector: connectorOf(connector, displayName ?? server.metadata.name) }),
     maxRequestBytes: sidecar.maxRequestBytes,
     logLevel: sidecar.logLevel,
     policy: compilePolicy(server, policies),
   };
   return { version: createHash("sha256").update(JSON.stringify(content)).digest("hex").slice(0, 16), ...content };
+}
+
+/** The digest covers every place to which a credential could be sent, so accounts that are bound to it go nowhere new. */
+function connectorOf(spec: ConnectorSpec, serverName: string): ServerDocument["connector"] {
+  const { displayName: name = serverName, oauth, header, accountArgument: argument, optional } = spec;
+  const scheme = header.scheme ?? (header.name.toLowerCase() === "authorization" ? "Bearer" : "");
+  const places = oauth && [
+    oauth.issuer,
+    oauth.authorizationUrl,
+    oauth.tokenUrl,
+    oauth.revocationUrl,
+    oauth.userInfoUrl,
+  ];
+  return {
+    name,
+    header: header.name.toLowerCase(),
+    prefix: scheme && `${scheme} `,
+    argument,
+    ...(optional && { isOptional: true }),
+    digest: createHash("sha256")
+      .update(JSON.stringify(places ?? "key"))
+      .digest("base64url"),
+  };
 }

@@ -37,6 +37,8 @@ export const approvalRequest = z.object({
   username: z.string().optional(),
   clientId: z.string(),
   actor: z.string().optional(),
+  params: z.record(z.string(), z.string()).optional(),
+  account: z.object({ id: z.string(), label: z.string() }).optional(),
   tool: z.string(),
   /** Canonical JSON. */
   arguments: z.string().max(MAX_APPROVAL_BYTES).refine(isJson),

@@ -1,3 +1,5 @@
+import type { Params } from "../tokens/server-url.ts";
+
 /** Who is asking: a client for itself or, where `person` is set, a person through that client. */
 export interface Identity {
   clientId: string;
@@ -7,6 +9,8 @@ export interface Identity {
   ceiling?: readonly string[];
   /** Set where the client acts for the person without their consent page. Then only a grant whose `via` names it counts. */
   actor?: string;
+  /** Of the URL that is asked for, where that has any. */
+  params?: Params;
   person?: { subject?: string; username?: string; groups: readonly string[] };
 }
 

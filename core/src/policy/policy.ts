@@ -149,7 +149,7 @@ function factsOf(identity: Identity & { subject?: string }, scopes: string[]): F
   const subject = identity.subject ?? person?.subject ?? clientSubject(clientRef);
   return {
     caller: { subject, username: person?.username ?? "", groups: person?.groups ?? [], clientId, scopes, actor },
-    params: {},
+    params: identity.params ?? {},
   };
 }
 

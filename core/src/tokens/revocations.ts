@@ -22,7 +22,7 @@ export function clientRevocationId(ref: string, beforeEpoch: number): string {
   return clientKeyOf(ref) + beforeEpoch;
 }
 
-/** Revocations by id: a token's `jti`, or `<client>@<epoch>`. `until` is in seconds since 1970. */
+/** Revocations by id: a token's `jti`, an account's edition, or `<client>@<epoch>`. `until` is in seconds since 1970. */
 export class RevocationSet {
   readonly #entries = new Map<string, { until: number; beforeEpoch: number }>();
 
@@ -38,6 +38,10 @@ export class RevocationSet {
       until: Math.max(until, known.until),
       beforeEpoch: Math.max(beforeEpoch, known.beforeEpoch),
     });
+  }
+
+  has(id: string): boolean {
+    return this.#entries.has(id);
   }
 
   covers({ jti, client, epoch }: Revocable): boolean {

@@ -1,10 +1,11 @@
-import type { AcceptedSecret, ClientEntry, Origin, ServerEntry } from "@scopeward/auth-server/catalog";
+import type { AcceptedSecret, ClientEntry, Origin, ProviderClient, ServerEntry } from "@scopeward/auth-server/catalog";
 import { documentOf } from "@scopeward/core";
 import {
   clientIdOf,
   durationMs,
   type MCPToolServer,
   type OAuthClient,
+  type OAuthConnectorSpec,
   refOf,
   type ScopePolicy,
   targets,
@@ -15,12 +16,14 @@ export type PolicySource = ScopePolicy & { metadata: { uid?: string; generation?
 
 export function serverEntryOf(server: MCPToolServer, origin: Origin, policies: readonly PolicySource[]): ServerEntry {
   const applicable = policies.filter((policy) => targets(policy, server.metadata));
-  const { delegation } = server.spec;
+  const { delegation, connector } = server.spec;
   return {
     ...origin,
     document: documentOf(server, applicable),
     profile: {
       contact: server.spec.contact,
+      validateUrl: server.spec.validateUrl,
+      connector: connector && { oauth: connector.oauth, apiKey: connector.apiKey },
       scopes: server.spec.scopes?.map(({ name, description, permits }) => ({ name, description, permits })),
       hasOpaqueTokens: server.spec.tokens.format === "Opaque" || undefined,
       delegatesAs: delegation && refOf({ namespace: server.metadata.namespace, name: delegation.client }),
@@ -30,6 +33,17 @@ export function serverEntryOf(server: MCPToolServer, origin: Origin, policies: r
       applicable.flatMap(({ metadata: { uid, generation = 0 } }) => (uid ? [[uid, generation]] : [])),
     ),
   };
+}
+
+/** The client at a connector's provider, if its Secret has both values. */
+export function providerClientOf(
+  { secretRef }: OAuthConnectorSpec,
+  valueAt: (key: string) => string | undefined,
+): ProviderClient | undefined {
+  const [clientId, clientSecret] = [secretRef.clientIdKey, secretRef.clientSecretKey].map((key) =>
+    valueAt(key)?.trim(),
+  );
+  return clientId && clientSecret ? { clientId, clientSecret } : undefined;
 }
 
 export function clientEntryOf(

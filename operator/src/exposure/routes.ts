@@ -5,29 +5,31 @@ import { SERVICE_PORT } from "../servers/service.ts";
 
 const GATEWAY_GROUP = "gateway.networking.k8s.io";
 
-/** A path at the root names no server, so it is routed only where the host has just one. */
+/** A path at the root names no server, so it is routed only where the host has just one. A prefix ends at the first `{name}`. */
 function addressOf(
   server: MCPToolServer,
   isAloneOnHost: boolean,
-): { host: string; path: string; exactPaths: string[] } {
-  const { hostname: host, pathname } = new URL(urlOf(server));
+): { host: string; path: string; wellKnown: { path: string; isPrefix: boolean }[] } {
+  const [fixed = "", rest] = urlOf(server).split("{");
+  const { hostname: host, pathname } = new URL(fixed);
   const path = pathname.replace(/\/$/, "");
   const rootPaths = [METADATA_PREFIX, ...(server.spec.expose?.oauthPaths ? Object.values(LEGACY_OAUTH) : [])];
+  const paths = [...new Set([METADATA_PREFIX + path, ...(isAloneOnHost ? rootPaths : [])])];
   return {
     host,
     path: path || "/",
-    exactPaths: [...new Set([METADATA_PREFIX + path, ...(isAloneOnHost ? rootPaths : [])])],
+    wellKnown: paths.map((one, at) => ({ path: one, isPrefix: at === 0 && rest !== undefined })),
   };
 }
 
 export function httpRouteOf(server: MCPToolServer, isAloneOnHost: boolean): Desired | undefined {
   const { httpRoute } = server.spec.expose ?? {};
   if (!httpRoute) return undefined;
-  const { host, path, exactPaths } = addressOf(server, isAloneOnHost);
+  const { host, path, wellKnown } = addressOf(server, isAloneOnHost);
   const rule = {
     matches: [
       { path: { type: "PathPrefix", value: path } },
-      ...exactPaths.map((value) => ({ path: { type: "Exact", value } })),
+      ...wellKnown.map(({ path: value, isPrefix }) => ({ path: { type: isPrefix ? "PathPrefix" : "Exact", value } })),
     ],
     backendRefs: [
       { group: "", kind: "Service", name: serviceNameOf(server.metadata.name), port: SERVICE_PORT, weight: 1 },
@@ -42,12 +44,16 @@ export function httpRouteOf(server: MCPToolServer, isAloneOnHost: boolean): Desi
 export function ingressOf(server: MCPToolServer, isAloneOnHost: boolean): Desired | undefined {
   const { ingress } = server.spec.expose ?? {};
   if (!ingress) return undefined;
-  const { host, path, exactPaths } = addressOf(server, isAloneOnHost);
+  const { host, path, wellKnown } = addressOf(server, isAloneOnHost);
   const backend = { service: { name: serviceNameOf(server.metadata.name), port: { number: SERVICE_PORT } } };
   // Some releases of ingress-nginx refuse a dot in a path of any other type.
   const paths = [
     { path, pathType: "Prefix", backend },
-    ...exactPaths.map((path) => ({ path, pathType: "ImplementationSpecific", backend })),
+    ...wellKnown.map(({ path, isPrefix }) => ({
+      path,
+      pathType: isPrefix ? "Prefix" : "ImplementationSpecific",
+      backend,
+    })),
   ];
   return {
     annotations: ingress.annotations,

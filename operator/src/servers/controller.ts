@@ -11,6 +11,7 @@ import type { Valid } from "../runtime/observed.ts";
 import type { Report } from "../runtime/status.ts";
 import { failed, inCatalog, ready, unknown, type Verdict, verdictIn, waiting, worstOf } from "../runtime/verdict.ts";
 import { policiesTargeting } from "../triggers.ts";
+import { ensureConnector } from "./connector.ts";
 import { judgePins } from "./pins.ts";
 import { judgeInjection, judgeRollout, runsNewest } from "./pods.ts";
 import { type Registration, register } from "./registration.ts";
@@ -52,9 +53,12 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
   const {
     verdict: Registered,
     rollout,
+    entry,
     hasLostUrl,
   } = await register(context, server, origin, pods).catch((cause): Registration => ({ verdict: orFailure(cause) }));
   for (const policy of policiesTargeting(inventory, server)) context.queues.policies.add(policy);
+  const ConnectorReady =
+    entry?.document.connector && (await ensureConnector(context, server, entry, allPods).catch(orFailure));
   const fence = await ensureFence(context, server).catch(orFailure);
   const service = await ensureDependent(api, serviceSlot, serviceOf(server, allPods)).catch(orFailure);
   // With Postgres away there is no telling who has the URL, so the route is left as it is.
@@ -73,7 +77,9 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
   const ToolsPinned = judgePins(server, pods, rollout);
   const inForce = ready("InForce", Injected.warns ? Injected.message : "The server's policy is in force.");
   const Ready =
-    worstOf([Registered, ...(service ? [service] : []), Injected, PolicyLoaded]) ?? unusualPort(server) ?? inForce;
+    worstOf([Registered, service, ConnectorReady, Injected, PolicyLoaded].filter((one) => one !== undefined)) ??
+    unusualPort(server) ??
+    inForce;
 
   const current = rollout ? pods.filter((pod) => runsNewest(pod, rollout)) : [];
   const isStalled = [fence, service, Exposed].some((verdict) => verdict?.state === "stalled");
@@ -84,6 +90,7 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
       Injected,
       PolicyLoaded,
       Isolated,
+      ...(ConnectorReady && { ConnectorReady }),
       ...(Exposed && { Exposed }),
       ...(ToolsPinned && { ToolsPinned }),
     },

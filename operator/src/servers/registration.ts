@@ -1,8 +1,8 @@
-import type { Origin, Rollout } from "@scopeward/auth-server/catalog";
+import type { Origin, Rollout, ServerEntry } from "@scopeward/auth-server/catalog";
 import { type MCPToolServerSpec, urlOf } from "@scopeward/crds";
 import { serverEntryOf } from "../catalog/index.ts";
 import type { Context } from "../context.ts";
-import { audienceKey, serverOriginOf } from "../inventory.ts";
+import { serverOriginOf } from "../inventory.ts";
 import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../kubernetes/types.ts";
 import { enforcedAs } from "../policies/stand-in.ts";
 import { olderRival, type Valid } from "../runtime/observed.ts";
@@ -11,8 +11,9 @@ import type { PodFacts } from "./pods.ts";
 
 export interface Registration {
   verdict: Verdict;
-  /** Set if the server is registered. */
+  /** These two are set if the server is registered. */
   rollout?: Rollout;
+  entry?: ServerEntry;
   hasLostUrl?: true;
 }
 
@@ -31,7 +32,7 @@ export async function register(
     hasLostUrl: true,
   });
   // Asked before the catalog is, which after being emptied would give the URL to whichever came first.
-  const rival = olderRival(origin, inventory.serversByAudience.get(audienceKey(server) ?? "").map(serverOriginOf));
+  const rival = olderRival(origin, inventory.serversSharingUrlWith(server).map(serverOriginOf));
   if (rival) {
     await inCatalog(catalog.removeServer(origin.ref));
     return lostTo(rival);
@@ -41,7 +42,8 @@ export async function register(
     missingFields[SCOPE_POLICY.kind] || missingFields[MCP_TOOL_SERVER.kind]
       ? []
       : inventory.policiesByNamespace.get(server.metadata.namespace).flatMap((policy) => enforcedAs(policy) ?? []);
-  const claim = await inCatalog(catalog.putServer(serverEntryOf(server, origin, policies)));
+  const entry = serverEntryOf(server, origin, policies);
+  const claim = await inCatalog(catalog.putServer(entry));
   if (!claim.held) return lostTo(claim.holder);
 
   const rollout = await inCatalog(catalog.rolloutOfServer(origin.ref));
@@ -53,5 +55,5 @@ export async function register(
       Object.keys(rollout.reports).filter((uid) => !living.has(uid)),
     ),
   );
-  return { verdict: ready("Registered", "The auth server has the server and its policy."), rollout };
+  return { verdict: ready("Registered", "The auth server has the server and its policy."), rollout, entry };
 }

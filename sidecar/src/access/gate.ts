@@ -15,7 +15,7 @@ import {
   verifyProof,
 } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
-import type { ProtectedServer } from "../feed/protected-server.ts";
+import type { Place, ProtectedServer } from "../feed/protected-server.ts";
 import type { FeedState } from "../feed/state.ts";
 import { Refusal } from "../refusal.ts";
 import { identityHeadersOf } from "./identity-headers.ts";
@@ -26,14 +26,14 @@ import { UsedProofs } from "./proofs.ts";
 export interface Bearer extends VerifiedToken {
   caller: Caller;
   revocable: Revocable;
-  /** The token itself, where it is bound to a key and each proof must name it. */
-  boundToken: string | undefined;
+  token: string;
   /** What it had under the policy at its last use. */
   admission?: Admission;
 }
 
 export interface Admission {
   server: ProtectedServer;
+  place: Place;
   caller: Caller;
   access: Access;
   identityHeaders: string[];
@@ -62,32 +62,32 @@ export class Gate {
     this.#opaque = opaque;
   }
 
-  /** Only a token that needs no proof. */
-  recall(authorization = ""): Bearer | undefined {
-    const bearer = this.#verified.get(authorization);
-    return bearer?.boundToken ? undefined : bearer;
+  /** Only a token that is for this place and needs no proof. */
+  recall(authorization: string | undefined, { audience }: Place): Bearer | undefined {
+    const bearer = this.#verified.get(authorization ?? "");
+    return bearer?.claims.aud === audience && !bearer.claims.cnf ? bearer : undefined;
   }
 
-  async verify(request: IncomingMessage, server: ProtectedServer): Promise<Bearer | Refusal> {
+  async verify(request: IncomingMessage, place: Place): Promise<Bearer | Refusal> {
     const { authorization = "" } = request.headers;
-    const bearer = this.#verified.get(authorization) ?? (await this.#read(authorization, server));
-    if (bearer instanceof Refusal || !bearer.boundToken) return bearer;
-    return (await this.#checkProof(request, server, bearer)) ?? bearer;
+    const bearer = this.#verified.get(authorization) ?? (await this.#read(authorization, place));
+    if (bearer instanceof Refusal) return bearer;
+    if (bearer.claims.aud !== place.audience) return new Refusal("wrong_audience");
+    return (bearer.claims.cnf ? await this.#checkProof(request, place, bearer) : undefined) ?? bearer;
   }
 
-  async #read(authorization: string, server: ProtectedServer): Promise<Bearer | Refusal> {
+  async #read(authorization: string, place: Place): Promise<Bearer | Refusal> {
     const [, scheme = "", token] = CREDENTIALS.exec(authorization) ?? [];
     if (!token) return new Refusal("missing_token");
-    const verified = await (idIn("opaque", token) ? this.#opaque.resolve(token) : this.#readJwt(token, server));
+    const verified = await (idIn("opaque", token) ? this.#opaque.resolve(token) : this.#readJwt(token, place));
     if (verified instanceof Refusal) return verified;
     const { claims, kid } = verified;
     if ((scheme.toLowerCase() === "dpop") !== (claims.cnf !== undefined))
       return new Refusal(claims.cnf ? "dpop_required" : "token_not_bound");
-    const boundToken = claims.cnf && token;
     const bearer = {
       claims,
       kid,
-      boundToken,
+      token,
       caller: callerOf(claims),
       revocable: revocableOf(claims),
       admission: undefined,
@@ -96,7 +96,7 @@ export class Gate {
     return bearer;
   }
 
-  #readJwt(token: string, { issuer, audience }: ProtectedServer): Promise<VerifiedToken | Refusal> {
+  #readJwt(token: string, { server: { issuer }, audience }: Place): Promise<VerifiedToken | Refusal> {
     return verifyAccessToken(token, { keys: this.#state.keys, issuer, audience }).catch((error) =>
       error instanceof TokenRejected ? new Refusal(error.reason) : Promise.reject(error),
     );
@@ -104,12 +104,12 @@ export class Gate {
 
   async #checkProof(
     { method = "", headers }: IncomingMessage,
-    { audience }: ProtectedServer,
-    { claims, boundToken }: Bearer,
+    { audience }: Place,
+    { claims, token }: Bearer,
   ): Promise<Refusal | undefined> {
     if (headers.dpop === undefined) return new Refusal("dpop_required");
     try {
-      const proof = await verifyProof(String(headers.dpop), { method, url: audience, accessToken: boundToken });
+      const proof = await verifyProof(String(headers.dpop), { method, url: audience, accessToken: token });
       if (proof.jkt !== claims.cnf?.jkt) return new Refusal("dpop_wrong_key");
       return this.#proofs.isFirstUse(proof) ? undefined : new Refusal("dpop_replayed");
     } catch (error) {
@@ -140,15 +140,17 @@ export class Gate {
     if (this.#state.revoked.covers(bearer.revocable)) return new Refusal("token_revoked");
     if (bearer.admission?.server === server) return bearer.admission;
 
-    const { claims, caller } = bearer;
+    const { claims } = bearer;
     if (claims.iss !== server.issuer) return new Refusal("wrong_issuer");
-    if (claims.aud !== server.audience) return new Refusal("wrong_audience");
+    const place = server.placeFor(claims.aud);
+    if (!place) return new Refusal("wrong_audience");
+    const caller = Object.assign(bearer.caller, { params: place.params });
     if (server.document.requireDPoP && !claims.cnf) return new Refusal("token_not_bound");
     const access = server.policy.accessOf(caller);
     if (decide(access).outcome !== "allow") return new Refusal("no_effective_scope");
     const ticket =
       server.document.delegates && caller.person ? referenceOf("ticket", this.#state.sealKey, claims.jti) : "";
-    bearer.admission = { server, caller, access, identityHeaders: identityHeadersOf(caller, access, ticket) };
+    bearer.admission = { server, place, caller, access, identityHeaders: identityHeadersOf(caller, access, ticket) };
     return bearer.admission;
   }
 }

@@ -1,4 +1,4 @@
-import type { Access, Caller } from "@scopeward/core";
+import type { Access, Caller, Params } from "@scopeward/core";
 
 /** `%` is encoded too, so that every value can be decoded the same way, and so is the comma that separates groups. */
 const NOT_PLAIN = /[^!-$&-+\--~ ]+|^ +| +$/gu;
@@ -22,9 +22,19 @@ function groupsThatFit(groups: readonly string[], { policy }: Access): string[] 
   });
 }
 
+/** Many proxies and servers drop a header with an underscore in its name. */
+export function paramHeadersOf(params: Params = {}): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(params).map(([name, value]) => [
+      `x-scopeward-param-${name.toLowerCase().replaceAll("_", "-")}`,
+      value,
+    ]),
+  );
+}
+
 /** Names and values, in turns. */
 export function identityHeadersOf(
-  { subject, clientId, person, actor = "" }: Caller,
+  { subject, clientId, person, actor = "", params }: Caller,
   access: Access,
   ticket: string,
 ): string[] {
@@ -39,6 +49,7 @@ export function identityHeadersOf(
     "x-scopeward-groups-omitted": omitted > 0 ? String(omitted) : "",
     "x-scopeward-actor": encode(actor),
     "x-scopeward-delegation": ticket,
+    ...paramHeadersOf(params),
   };
   return Object.entries(headers)
     .filter(([, value]) => value)

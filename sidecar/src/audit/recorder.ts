@@ -3,6 +3,7 @@ import {
   activityOf,
   type EventType,
   type Happening,
+  type Params,
   type Rehearsal,
   type Service,
   type Target,
@@ -27,6 +28,7 @@ export interface Occasion {
   request: IncomingMessage;
   requestId: string;
   bearer: Bearer | undefined;
+  params: Params | undefined;
   call: Call;
   /** Empty once it is forwarded. */
   toolCalls: readonly ToolCall[];
@@ -46,10 +48,11 @@ export class Recorder implements Service {
     this.#strangers = new Strangers((event) => spool.add(event));
   }
 
-  allowed(occasion: Occasion, { admission, approval }: Permit): void {
+  allowed(occasion: Occasion, { admission, approval, loan }: Pick<Permit, "admission" | "approval" | "loan">): void {
     this.#each("call", occasion, admission.server, (event, target) => {
       event.decision = "allow";
       event.policy = target && grantorOf(admission, target);
+      if (loan?.credential) event.details = { ...event.details, account: loan.chosen };
       if (approval) event.details = { ...event.details, approval };
     });
   }
@@ -113,12 +116,12 @@ export class Recorder implements Service {
 
 function eventOf(
   type: EventType,
-  { request, requestId, bearer }: Occasion,
+  { request, requestId, bearer, params }: Occasion,
   server: ProtectedServer | undefined,
   message: Message | undefined,
   target: Target | undefined,
 ): Happening {
-  const caller = bearer?.caller;
+  const [caller, details] = [bearer?.caller, target && detailsOf(target)];
   return {
     time: Date.now(),
     type,
@@ -134,7 +137,7 @@ function eventOf(
     requestId,
     tokenId: bearer?.claims.jti,
     activity: undefined,
-    details: target && detailsOf(target),
+    details: params ? { ...details, params } : details,
   };
 }
 
@@ -158,6 +161,6 @@ function explain(event: Happening, { reason, message, details: { data, cause, sc
     cause: reason === "not_granted" ? cause?.slice(0, 2 * MAX_NAME) : undefined,
     neededScopes: scopes?.needed.slice(0, 8),
     conditionFailed: data?.conditionFailed ? true : undefined,
-    approval: typeof data?.url === "string" ? data.url.split("/").at(-1) : undefined,
+    approval: typeof data?.url === "string" ? /\/approvals\/([\w-]+)$/.exec(data.url)?.[1] : undefined,
   };
 }

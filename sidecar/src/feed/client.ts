@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 import type { IncomingHttpHeaders } from "node:http";
 import {
+  ACCOUNTS_ROUTE,
   APPROVALS_ROUTE,
   type ApprovalAnswer,
   type ApprovalRequest,
@@ -13,7 +14,10 @@ import {
   type FeedEvent,
   feedPath,
   LIMITS_ROUTE,
+  type Loan,
+  type LoanRequest,
   limitsAnswer,
+  loan,
   REPORT_ROUTE,
   RESOLVE_ROUTE,
   resolvedToken,
@@ -108,6 +112,10 @@ export class FeedClient implements Service {
 
   async countCalls(demands: Demand[]): Promise<Excess | undefined> {
     return limitsAnswer.parse(await this.#ask(LIMITS_ROUTE, { demands }, COUNTING_PATIENCE_MS)).excess;
+  }
+
+  async borrow(request: LoanRequest): Promise<Loan> {
+    return loan.parse(await this.#ask(ACCOUNTS_ROUTE, request, 2 * LEAST_PATIENCE_MS));
   }
 
   async requestApproval(request: ApprovalRequest): Promise<ApprovalAnswer> {

@@ -1,61 +1,99 @@
 import {
-  audienceOf,
   type ConditionCompiler,
   DPOP_ALGORITHMS,
+  fillIn,
   METADATA_PREFIX,
+  type Params,
   Policy,
   type ServerDocument,
+  ServerUrl,
 } from "@scopeward/core";
 
 /** Proxies refuse long response headers. A client that is told no scopes takes them from the metadata. */
 const MAX_CHALLENGE_SCOPES = 2000;
 
+/** One audience of a server: the only one, or a workspace. */
+export interface Place {
+  server: ProtectedServer;
+  audience: string;
+  /** Absent unless the server's URL has any. */
+  params: Params | undefined;
+  /** With no trailing slash, so the root is the empty string. */
+  path: string;
+  metadataUrl: string;
+  upstreamPath: string;
+}
+
 /** A server's document, with all that requests need of it worked out once. */
 export class ProtectedServer {
   readonly document: ServerDocument;
   readonly issuer: string;
-  readonly audience: string;
+  readonly url: ServerUrl;
+  /** Absent if its URL has parameters. */
+  readonly onlyPlace: Place | undefined;
   readonly policy: Policy;
   readonly hasPins: boolean;
   /** Those that it names in full, and not by a pattern. */
   readonly namedTools: ReadonlySet<string>;
   /** Whether it speaks the HTTP+SSE transport of 2024-11-05. */
   readonly isLegacySse: boolean;
-  /** With no trailing slash, so the root is the empty string. */
-  readonly path: string;
   /** Spelt as a browser sends them. */
   readonly allowedOrigins: ReadonlySet<string>;
-  readonly metadataUrl: string;
-  /** RFC 9728. */
-  readonly metadata: string;
   readonly challengeScopes: string | undefined;
+  readonly #scopes: string[];
 
   constructor(document: ServerDocument, issuer: string, compile?: ConditionCompiler) {
-    const audience = audienceOf(document.url);
-    if (!audience) throw new Error(`${document.url} cannot be a token's audience`);
-    const { origin } = new URL(audience);
     const scopes = document.policy.scopes.map(({ name }) => name).filter((name) => name !== "offline_access");
     const allScopes = scopes.join(" ");
     this.document = document;
     this.issuer = issuer;
-    this.audience = audience;
+    this.url = new ServerUrl(document.url);
     this.policy = new Policy(document.policy, compile);
     this.hasPins = document.policy.tools?.some(({ digest }) => digest) ?? false;
     const covered = document.policy.scopes.flatMap(({ tools }) => tools).filter((name) => !name.includes("*"));
     this.namedTools = new Set([...covered, ...this.policy.tools.keys()]);
     this.isLegacySse = document.upstream.transport === "SSE";
-    this.path = audience.slice(origin.length);
     this.allowedOrigins = new Set(document.allowedOrigins?.flatMap((allowed) => URL.parse(allowed)?.origin ?? []));
-    this.metadataUrl = origin + METADATA_PREFIX + this.path;
     this.challengeScopes = allScopes && allScopes.length <= MAX_CHALLENGE_SCOPES ? allScopes : undefined;
-    this.metadata = JSON.stringify({
-      resource: document.url,
-      resource_name: document.displayName,
-      authorization_servers: [issuer],
-      scopes_supported: scopes,
+    this.#scopes = scopes;
+    this.onlyPlace = this.url.hasParams ? undefined : this.#placeOf(this.url.key, undefined);
+  }
+
+  /** The path has no trailing slash. */
+  placeAt(path: string): Place | undefined {
+    if (this.onlyPlace) return path === this.onlyPlace.path ? this.onlyPlace : undefined;
+    return this.placeFor(this.url.origin + path);
+  }
+
+  placeFor(audience: string): Place | undefined {
+    const params = this.url.paramsOf(audience);
+    return params && (this.onlyPlace ?? this.#placeOf(audience, params));
+  }
+
+  /** RFC 9728. */
+  metadataOf({ params }: Place): string {
+    const { url, displayName, requireDPoP } = this.document;
+    return JSON.stringify({
+      resource: fillIn(url, params),
+      resource_name: displayName,
+      authorization_servers: [this.issuer],
+      scopes_supported: this.#scopes,
       bearer_methods_supported: ["header"],
       dpop_signing_alg_values_supported: DPOP_ALGORITHMS,
-      dpop_bound_access_tokens_required: document.requireDPoP,
+      dpop_bound_access_tokens_required: requireDPoP,
     });
+  }
+
+  #placeOf(audience: string, params: Params | undefined): Place {
+    const path = audience.slice(this.url.origin.length);
+    const metadataUrl = this.url.origin + METADATA_PREFIX + path;
+    return {
+      server: this,
+      audience,
+      params,
+      path,
+      metadataUrl,
+      upstreamPath: fillIn(this.document.upstream.path, params),
+    };
   }
 }

@@ -9,13 +9,13 @@ import {
   messageOf,
   parseExactly,
 } from "@scopeward/core";
-import { LRUCache } from "lru-cache";
 import type { Admission } from "../access/gate.ts";
 import type { FeedClient } from "../feed/client.ts";
 import { Refusal } from "../refusal.ts";
 import type { Call, Message } from "../request/call.ts";
-import { APPROVAL_INPUT } from "../request/capabilities.ts";
+import { APPROVAL_INPUT, OWN_INPUTS } from "../request/capabilities.ts";
 import { isObject } from "../request/strict-json.ts";
+import type { Links } from "./links.ts";
 import { refusalBy } from "./rule-refusal.ts";
 
 const POLL_MS = 300;
@@ -23,7 +23,6 @@ const POLL_MS = 300;
 const MAX_HELD = 32;
 /** Reading a value with its digits takes some twenty times as long as JSON.parse does. */
 const MAX_VALUES = 5000;
-const URL_ELICITATION_REQUIRED = -32042;
 
 interface CallParams {
   name: string;
@@ -37,16 +36,12 @@ export class Approvals {
   readonly #feed: FeedClient;
   readonly #waitMs: number;
   readonly #held = new Map<string, number>();
-  /** Before 2026-07-28 a client says what it can do once, in its handshake. */
-  readonly #opensUrls = new LRUCache<string, boolean>({ maxSize: 10_000, sizeCalculation: () => 1 });
+  readonly #links: Links;
 
-  constructor(feed: FeedClient, waitMs: number) {
+  constructor(feed: FeedClient, links: Links, waitMs: number) {
+    this.#links = links;
     this.#feed = feed;
     this.#waitMs = waitMs;
-  }
-
-  noteHandshake({ subject, clientId }: Caller, { opensUrls = false }: Message): void {
-    this.#opensUrls.set(`${subject} ${clientId}`, opensUrls);
   }
 
   /** Resolves to the approval's id, once it is spent on this call. `check` throws if the call could not go on, so none is wasted. */
@@ -54,11 +49,12 @@ export class Approvals {
     admission: Admission,
     call: Call,
     rules: readonly Applied[],
+    account: ApprovalRequest["account"],
     check: () => void,
   ): Promise<string | undefined> {
     const { subject } = admission.caller;
     const [message, first] = [call.messages[0] as Message, rules[0] as Applied];
-    const request = requestOf(admission.caller, call, rules);
+    const request = { ...requestOf(admission.caller, call, rules), account };
     const held = this.#held.get(subject) ?? 0;
     const deadline = performance.now() + (held < MAX_HELD && !message.hasDeclined ? this.#waitMs : 0);
     this.#held.set(subject, held + 1);
@@ -94,22 +90,11 @@ export class Approvals {
     const text = [applied.rule.message, `${who} at ${url} and then it can be made again, with the same arguments.`]
       .filter(Boolean)
       .join(" ");
-    const details = { message: text, data: { url } };
-    const elicitation = { mode: "url", url, message: text };
-    if (!message.isStateless && this.#opensUrls.get(`${caller.subject} ${caller.clientId}`))
-      return refusalBy("approval_required", applied, {
-        ...details,
-        code: URL_ELICITATION_REQUIRED,
-        data: { url, elicitations: [{ ...elicitation, elicitationId: id }] },
-      });
-    // A round of ours would lose what the caller has answered in the server's.
-    if (!message.isStateless || !message.opensUrls || message.hasDeclined || message.carried?.requestState)
-      return refusalBy("approval_required", applied, details);
-    const inputRequests = { [APPROVAL_INPUT]: { method: "elicitation/create", params: elicitation } };
-    return refusalBy("approval_required", applied, {
-      ...details,
-      result: { resultType: "input_required", inputRequests },
-    });
+    return refusalBy(
+      "approval_required",
+      applied,
+      this.#links.detailsFor(caller, message, { key: APPROVAL_INPUT, id, url, text }),
+    );
   }
 }
 
@@ -122,13 +107,13 @@ function valuesIn(json: unknown): number {
 function answersIn({ requestState, inputResponses }: CallParams): string | undefined {
   const given = inputResponses ?? {};
   const answers = canonicalJson(
-    isObject(given) ? Object.fromEntries(Object.entries(given).filter(([key]) => key !== APPROVAL_INPUT)) : given,
+    isObject(given) ? Object.fromEntries(Object.entries(given).filter(([key]) => !OWN_INPUTS.includes(key))) : given,
   );
   return requestState || answers !== "{}" ? answers : undefined;
 }
 
 function requestOf(
-  { subject, person, clientId, actor }: Caller,
+  { subject, person, clientId, actor, params: workspace }: Caller,
   { body, messages }: Call,
   rules: readonly Applied[],
 ): ApprovalRequest {
@@ -143,6 +128,7 @@ function requestOf(
     username: person?.username,
     clientId,
     actor,
+    params: workspace,
     tool: params.name,
     arguments: canonicalJson(params.arguments ?? {}),
     answers: answersIn(params),

@@ -1,12 +1,15 @@
 import { type Applied, applyRules, newBudget, type ToolCall } from "@scopeward/core";
-import type { Admission } from "../access/gate.ts";
+import type { Admission, Bearer } from "../access/gate.ts";
 import { authorize, type Covered } from "../access/permit.ts";
+import type { Accounts } from "../accounts/accounts.ts";
+import type { HeldLoan } from "../accounts/loans.ts";
 import type { Occasion } from "../audit/recorder.ts";
 import type { Pins } from "../pins/pins.ts";
 import { Refusal } from "../refusal.ts";
 import type { Call } from "../request/call.ts";
 import type { Approvals } from "./approvals.ts";
 import type { Limits } from "./limits.ts";
+import type { Links } from "./links.ts";
 import type { Rehearsals } from "./rehearsals.ts";
 import { refusalBy } from "./rule-refusal.ts";
 
@@ -17,9 +20,14 @@ export type Permit = Covered & {
   readonly [cleared]: true;
   /** The one that was spent on it. */
   readonly approval?: string;
+  /** Where the server has a connector, and the caller is a person. */
+  readonly loan?: HeldLoan;
 };
 
 export interface Candidate {
+  bearer: Bearer;
+  /** The linked account that the call chose. */
+  account: string | undefined;
   admission: Admission;
   call: Call;
   occasion: Occasion;
@@ -32,14 +40,18 @@ interface Dues {
   approvals: Applied[];
 }
 
+const NO_DUES: Dues = { limits: [], approvals: [] };
+
 interface Parts {
   pins: Pins;
   limits: Limits;
   approvals: Approvals;
   rehearsals: Rehearsals;
+  accounts: Accounts;
+  links: Links;
 }
 
-/** All that policy asks of a call, in its order: scopes, pins, rules, limits, approval. */
+/** All that policy asks of a call, in its order: scopes, rules, pins, a linked account, limits, approval. */
 export class Guards {
   readonly #parts: Parts;
 
@@ -51,39 +63,65 @@ export class Guards {
   clear(candidate: Candidate): Permit | Promise<Permit> {
     const { admission, call, occasion } = candidate;
     const { toolCalls } = occasion;
-    const { pins, approvals } = this.#parts;
+    const { pins, links } = this.#parts;
     const covered = this.#cover(admission, occasion, call);
     const [first] = call.messages;
-    if (first?.name === "initialize") approvals.noteHandshake(admission.caller, first);
-    if (toolCalls.length === 0) return covered as Permit;
-    const dues = duesOf(admission, toolCalls);
-    const mustAsk = dues.limits.length > 0 || dues.approvals.length > 0 || pins.concern(admission.server, toolCalls);
-    return mustAsk ? this.#ask(candidate, dues) : this.#permit(covered, occasion);
+    if (first?.name === "initialize") links.noteHandshake(admission.caller, first);
+    const dues = toolCalls.length === 0 ? NO_DUES : duesOf(admission, toolCalls);
+    const loan = this.#borrow(candidate);
+    const mustAsk =
+      loan instanceof Promise ||
+      dues.limits.length > 0 ||
+      dues.approvals.length > 0 ||
+      pins.concern(admission.server, toolCalls);
+    if (mustAsk) return this.#ask(candidate, dues, loan);
+    const permit = this.#permit(covered, occasion);
+    return loan ? { ...permit, loan } : permit;
   }
 
-  async #ask({ admission, call, occasion, readmit }: Candidate, dues: Dues): Promise<Permit> {
-    const { pins, approvals } = this.#parts;
+  #borrow({ bearer, admission, call, account, readmit }: Candidate): ReturnType<Accounts["borrow"]> {
+    if (!admission.server.document.connector) return undefined;
+    return this.#parts.accounts.borrow({ bearer, admission, call, account, check: readmit });
+  }
+
+  async #ask(candidate: Candidate, dues: Dues, asked: ReturnType<Accounts["borrow"]>): Promise<Permit> {
+    const { admission, call, occasion, readmit } = candidate;
+    const { pins, approvals, accounts } = this.#parts;
     const { toolCalls } = occasion;
     let approval: string | undefined;
-    await pins.verify(admission.server, toolCalls);
+    let loan = await asked;
+    const chosen = loan?.accounts.find(({ id }) => id === loan?.chosen);
+    await pins.verify(admission.place, toolCalls);
     readmit();
     if (dues.approvals.length > 0) {
       // No one is asked about a call that has no room, and one that waits takes none.
       await this.#count(admission, dues, true);
-      approval = await approvals.obtain(admission, call, dues.approvals, readmit);
+      approval = await approvals.obtain(
+        admission,
+        call,
+        dues.approvals,
+        chosen && { id: chosen.id, label: chosen.label },
+        readmit,
+      );
     }
     await this.#count(admission, dues);
 
     // Meanwhile the policy, the hour or the tool may have changed.
-    if (dues.approvals.length > 0) await pins.verify(readmit().server, toolCalls);
+    if (dues.approvals.length > 0) await pins.verify(readmit().place, toolCalls);
+    if (loan && (!accounts.loans.stands(loan) || dues.approvals.length > 0))
+      loan = await this.#borrow({ ...candidate, admission: readmit() });
     const latest = readmit();
+    const isSameAccount = loan?.chosen === chosen?.id || approval === undefined;
+    const isSameConnector = latest.server.document.connector?.digest === admission.server.document.connector?.digest;
+    if (!isSameAccount || !isSameConnector || (loan && !accounts.loans.stands(loan)))
+      throw new Refusal("policy_changed");
     const covered = this.#cover(latest, occasion, call);
     if (latest !== admission || dues.approvals.length > 0) {
       const termsOf = ({ approvals }: Dues): Set<string> =>
         new Set(approvals.map(({ rule }) => JSON.stringify([rule.policy, rule.name, rule.approvers])));
       if (!termsOf(duesOf(latest, toolCalls)).isSubsetOf(termsOf(dues))) throw new Refusal("policy_changed");
     }
-    return { ...this.#permit(covered, occasion), approval };
+    return { ...this.#permit(covered, occasion), approval, loan };
   }
 
   async #count({ caller }: Admission, { limits }: Dues, onlyAsks?: true): Promise<void> {
@@ -101,7 +139,8 @@ export class Guards {
   }
 
   #permit(covered: Covered, occasion: Occasion): Permit {
-    if (covered.admission.access.policy.trial) this.#parts.rehearsals.ofAllowed(covered.admission, occasion);
+    if (covered.admission.access.policy.trial && occasion.toolCalls.length > 0)
+      this.#parts.rehearsals.ofAllowed(covered.admission, occasion);
     return covered as Permit;
   }
 }

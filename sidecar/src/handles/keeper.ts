@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import type { Caller, Target } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 import type { Call } from "../request/call.ts";
-import type { Handle, HandleKind, Seal } from "./seal.ts";
+import { type Handle, type HandleKind, holderOf, type Seal } from "./seal.ts";
 
 export interface KnownTask {
   sealed: string;
@@ -80,6 +80,6 @@ export class Keeper {
   }
 }
 
-function keyOf({ subject, clientId }: Caller, raw: string): string {
-  return hash("sha256", JSON.stringify([subject, clientId, raw]), "base64");
+function keyOf(caller: Caller, raw: string): string {
+  return hash("sha256", JSON.stringify([...holderOf(caller), raw]), "base64");
 }

@@ -18,6 +18,11 @@ export interface Handle {
   expires?: number;
 }
 
+/** The same person in another workspace is another holder. */
+export function holderOf({ subject, clientId, params }: Caller): string[] {
+  return params ? [subject, clientId, ...Object.values(params)] : [subject, clientId];
+}
+
 /**
  * Ties a handle to its caller with no record of it, under a key that all of a server's replicas share. The tag is also
  * the cipher's IV, so the same handle always seals to the same text. Replicas of two releases read each other's, so
@@ -62,8 +67,8 @@ export class Seal {
       .digest("base64url");
   }
 
-  #tagOf(kind: HandleKind, { subject, clientId }: Caller, content: Buffer): Buffer {
-    const mac = createHmac("sha256", this.#tagKey).update(JSON.stringify([kind, subject, clientId]));
+  #tagOf(kind: HandleKind, caller: Caller, content: Buffer): Buffer {
+    const mac = createHmac("sha256", this.#tagKey).update(JSON.stringify([kind, ...holderOf(caller)]));
     return mac.update(content).digest().subarray(0, TAG_BYTES);
   }
 

@@ -1,5 +1,6 @@
 import { digestOfTool } from "@scopeward/core";
-import type { ProtectedServer } from "../feed/protected-server.ts";
+import { paramHeadersOf } from "../access/identity-headers.ts";
+import type { Place } from "../feed/protected-server.ts";
 import type { Upstream } from "../upstream/upstream.ts";
 import { Conversation, Rejected } from "./conversation.ts";
 
@@ -7,17 +8,21 @@ const TIMEOUT_MS = 10_000;
 const CLIENT = { name: "scopeward-sidecar", version: "1" };
 
 /** The digests under which the server lists each tool: one, unless it lists a name twice. */
-export async function listDigests(upstream: Upstream, server: ProtectedServer): Promise<Map<string, string[]>> {
+export async function listDigests(upstream: Upstream, place: Place): Promise<Map<string, string[]>> {
+  const { server, params } = place;
   const over = new AbortController();
   const deadline = setTimeout(() => over.abort(new Error("it did not answer in time")), TIMEOUT_MS).unref();
-  const identity = { "x-scopeward-subject": "sidecar", "x-scopeward-scopes": [...server.policy.scopes].join(" ") };
+  const identity = {
+    "x-scopeward-subject": "sidecar",
+    "x-scopeward-scopes": [...server.policy.scopes].join(" "),
+    ...paramHeadersOf(params),
+  };
   const conversation = new Conversation(
-    (request) =>
-      upstream.ask(server, { ...request, headers: { ...request.headers, ...identity }, signal: over.signal }),
+    (request) => upstream.ask(place, { ...request, headers: { ...request.headers, ...identity }, signal: over.signal }),
     CLIENT,
   );
   try {
-    if (server.isLegacySse) await conversation.openStream(server.document.upstream.path);
+    if (server.isLegacySse) await conversation.openStream(place.upstreamPath);
     await conversation.shakeHands().catch((error) => {
       if (!(error instanceof Rejected)) throw error;
       conversation.goStateless();

@@ -1,5 +1,6 @@
 import { type Logger, messageOf, Outage, type SidecarReport, type ToolCall } from "@scopeward/core";
-import type { ProtectedServer } from "../feed/protected-server.ts";
+import { LRUCache } from "lru-cache";
+import type { Place, ProtectedServer } from "../feed/protected-server.ts";
 import { quote, Refusal } from "../refusal.ts";
 import type { Upstream } from "../upstream/upstream.ts";
 import { listDigests } from "./lister.ts";
@@ -22,7 +23,9 @@ export class Pins {
   readonly #upstream: Upstream;
   readonly #log: Logger;
   readonly #outage: Outage;
-  #listing: Listing | undefined;
+  /** By audience, since each workspace may have tools of its own. */
+  readonly #listings = new LRUCache<string, Listing>({ max: 64 });
+  #lastAudience = "";
   /** Changed definitions that were on their way to a caller. A server may show the sidecar something else. */
   readonly #sightings = new Map<string, { digest: string; at: number }>();
 
@@ -37,9 +40,10 @@ export class Pins {
   }
 
   /** Throws a Refusal unless each of the tools that is pinned is as it was. */
-  async verify(server: ProtectedServer, calls: readonly ToolCall[]): Promise<void> {
+  async verify(place: Place, calls: readonly ToolCall[]): Promise<void> {
+    const { server } = place;
     if (!this.concern(server, calls)) return;
-    const digests = await this.#list(server, FRESH_MS).catch((error) => {
+    const digests = await this.#list(place, FRESH_MS).catch((error) => {
       throw new Refusal("pin_unverified", { cause: messageOf(error) });
     });
     const changed = this.#compare(server, digests).find(({ name }) => calls.some(({ tool }) => tool === name));
@@ -53,29 +57,32 @@ export class Pins {
     this.#sightings.set(name, { digest, at: performance.now() });
   }
 
-  /** May be called at will. */
+  /** May be called at will. Of a server's workspaces, it asks the one that was last called. */
   watch(server: ProtectedServer): void {
-    if (!server.hasPins) this.changed = undefined;
+    const place = server.onlyPlace ?? server.placeFor(this.#lastAudience);
+    if (!server.hasPins || !place) this.changed = undefined;
     else
-      this.#list(server, this.changed?.length || this.#outage.ongoing ? FRESH_MS : IDLE_MS).then(
-        (digests) => this.#listing?.server === server && this.#compare(server, digests),
+      this.#list(place, this.changed?.length || this.#outage.ongoing ? FRESH_MS : IDLE_MS).then(
+        (digests) => this.#listings.peek(place.audience)?.server === server && this.#compare(server, digests),
         () => undefined,
       );
   }
 
-  #list(server: ProtectedServer, maxAgeMs: number): Promise<Map<string, string[]>> {
+  #list(place: Place, maxAgeMs: number): Promise<Map<string, string[]>> {
+    const { server, audience } = place;
     // A failure is kept for less long: the server starts after its sidecar.
     const allowedMs = this.#outage.ongoing && maxAgeMs === FRESH_MS ? 250 : maxAgeMs;
-    if (this.#listing?.server === server && performance.now() - this.#listing.at < allowedMs)
-      return this.#listing.digests;
-    const listing = { server, at: Infinity, digests: listDigests(this.#upstream, server) };
+    const known = this.#listings.get(audience);
+    this.#lastAudience = audience;
+    if (known?.server === server && performance.now() - known.at < allowedMs) return known.digests;
+    const listing = { server, at: Infinity, digests: listDigests(this.#upstream, place) };
     listing.digests
       .then(
         () => this.#outage.recovered(),
         (error) => this.#outage.failed(error),
       )
       .finally(() => Object.assign(listing, { at: performance.now() }));
-    this.#listing = listing;
+    this.#listings.set(audience, listing);
     return listing.digests;
   }
 

@@ -1,5 +1,14 @@
-import { type Access, type CompiledTool, decide, digestOfTool, isVisible, type Target } from "@scopeward/core";
+import {
+  type Access,
+  type CompiledTool,
+  decide,
+  digestOfTool,
+  isVisible,
+  type Loan,
+  type Target,
+} from "@scopeward/core";
 import type { Admission, Bearer } from "../access/gate.ts";
+import { listAccountsTool, withAccountArgument } from "../accounts/tools.ts";
 import type { Keeper } from "../handles/keeper.ts";
 import { ENDPOINT_PARAMETER, type Presented, type Redeemed } from "../handles/redeem.ts";
 import type { HandleKind } from "../handles/seal.ts";
@@ -12,6 +21,11 @@ import { withFacts } from "./tool-facts.ts";
 
 const STATE_LIFETIME_MS = 24 * 60 * 60_000;
 
+export interface Listing {
+  loan: Loan | undefined;
+  isFirstPage: boolean;
+}
+
 /** What a reply is rewritten by: who asked, for what, and what policy grants them at this moment. */
 export class ReplyContext {
   /** A GET, which carries what the server sends of its own accord, and what it replays. */
@@ -23,7 +37,9 @@ export class ReplyContext {
   onAnswer: ((id: unknown) => void) | undefined;
   readonly #keeper: Keeper;
   readonly #pins: Pins;
-  readonly #bearer: Bearer;
+  readonly bearer: Bearer;
+  /** For a list of tools: whose accounts they are, and whether it is the first page. */
+  listing: (() => Listing | undefined) | undefined;
   readonly #admit: () => Admission;
   readonly #messages: readonly Message[];
   readonly #session: Presented | undefined;
@@ -40,7 +56,7 @@ export class ReplyContext {
   ) {
     this.#keeper = keeper;
     this.#pins = pins;
-    this.#bearer = bearer;
+    this.bearer = bearer;
     this.#admit = admit;
     this.#messages = call.messages;
     this.#session = session;
@@ -75,7 +91,7 @@ export class ReplyContext {
   }
 
   get tokenLifeMs(): number {
-    return Math.max(0, this.#bearer.claims.exp * 1000 - Date.now());
+    return Math.max(0, this.bearer.claims.exp * 1000 - Date.now());
   }
 
   mayHave(target: Target): boolean {
@@ -95,23 +111,36 @@ export class ReplyContext {
     return undefined;
   }
 
+  /** What a connector does to a list of tools: `edit` for each, and `extra` at its end. */
+  get accountTools(): { edit?: (definition: string) => string; extra?: string } | undefined {
+    const { server, caller } = this.#admit();
+    const { connector } = server.document;
+    if (!connector) return undefined;
+    const { loan, isFirstPage } = this.listing?.() ?? {};
+    return {
+      edit:
+        loan && loan.accounts.length > 1 ? (definition) => withAccountArgument(definition, connector, loan) : undefined,
+      extra: caller.person && isFirstPage ? listAccountsTool(connector) : undefined,
+    };
+  }
+
   sealSession(raw: string): string {
     if (raw === this.#session?.raw) return this.#session.sealed;
-    this.#keeper.noteHolder(this.#bearer.caller, "session", raw);
+    this.#keeper.noteHolder(this.bearer.caller, "session", raw);
     return this.#seal("session", raw);
   }
 
   /** Only the path and query of the server's URL are kept, so it can lead nowhere but to the server. */
   sealEndpoint(url: string): { sealed: string; publicUrl: string } {
-    const { server } = this.#admit();
-    const given = URL.parse(url.trim(), `http://server${server.document.upstream.path}`);
+    const { server, place } = this.#admit();
+    const given = URL.parse(url.trim(), `http://server${place.upstreamPath}`);
     if (!server.isLegacySse || !given)
       throw new Refusal("upstream_misconfigured", {
         message: "The MCP server speaks HTTP+SSE: set upstream.transport to SSE.",
       });
     const sealed = this.#seal("endpoint", given.pathname + given.search);
     this.#sealedSession = sealed;
-    return { sealed, publicUrl: `${server.path || "/"}?${ENDPOINT_PARAMETER}=${sealed}` };
+    return { sealed, publicUrl: `${place.path || "/"}?${ENDPOINT_PARAMETER}=${sealed}` };
   }
 
   sealState(raw: unknown): string | undefined {
@@ -124,7 +153,7 @@ export class ReplyContext {
     const isOwnMethod = this.#messages.length === 1 && this.#messages[0]?.method?.isCustom;
     if (typeof raw !== "string" || isOwnMethod || (this.isPlainToolResult && !this.#messages[0]?.allowsTask))
       return undefined;
-    const { caller } = this.#bearer;
+    const { caller } = this.bearer;
     const isFromTool = this.#messages.some(({ name }) => name === "tools/call");
     const known = this.#presented(raw) ?? (isFromTool ? undefined : this.#keeper.recallTask(caller, raw)?.sealed);
     if (known) return known;
@@ -137,7 +166,7 @@ export class ReplyContext {
   /** The caller's name for a task, if it is theirs and they may still use its tool. */
   knownTask(raw: unknown): string | undefined {
     if (typeof raw !== "string") return undefined;
-    const task = this.#keeper.recallTask(this.#bearer.caller, raw);
+    const task = this.#keeper.recallTask(this.bearer.caller, raw);
     return (
       this.#presented(raw) ?? (task?.targets.every((target) => this.mayStillHave(target)) ? task.sealed : undefined)
     );
@@ -149,6 +178,6 @@ export class ReplyContext {
 
   #seal(kind: HandleKind, raw: string, targets?: Target[], expires?: number): string {
     const { seal, pod } = this.#keeper;
-    return seal.close(kind, this.#bearer.caller, { raw, pod, targets, expires });
+    return seal.close(kind, this.bearer.caller, { raw, pod, targets, expires });
   }
 }

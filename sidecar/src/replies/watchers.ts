@@ -1,4 +1,5 @@
 import { type CompiledTool, isVisible, type TargetKind } from "@scopeward/core";
+import { LIST_ACCOUNTS } from "../accounts/tools.ts";
 import { Refusal } from "../refusal.ts";
 import { RELATED_TASK } from "../request/carried.ts";
 import { at, type Watcher } from "../rewriting/json-rewriter.ts";
@@ -82,7 +83,7 @@ function resultWatcher(context: ReplyContext): Watcher {
       if (context.isPlainToolResult && !IN_A_TOOL_RESULT.includes(key)) return undefined;
       switch (key) {
         case "tools":
-          return withToolFacts(context, listOf("tool", "name"));
+          return withToolEdits(context, listOf("tool", "name"));
         case "prompts":
           return listOf("prompt", "name");
         case "resources":
@@ -146,26 +147,35 @@ function sieve(context: ReplyContext, key: string, admit: (name: string) => stri
   };
 }
 
-/** A tool of which the MCPToolServer says something is kept back until it is whole, and is written anew. */
-function withToolFacts(context: ReplyContext, list: Watcher): Watcher {
+/** A tool that gains facts or an argument is kept back until it is whole, and is written anew. */
+function withToolEdits(context: ReplyContext, list: Watcher): Watcher {
   const { tools } = context.access.policy;
-  if (tools.size === 0) return list;
+  const { accountTools } = context;
+  if (tools.size === 0 && !accountTools) return list;
   const element = (): Watcher => {
     const item = list.element?.() ?? {};
     let facts: CompiledTool | undefined;
+    let [isNamed, isOurs] = [false, false];
     const name: Watcher = {
       scalar: (value) => {
         facts = tools.get(String(value));
+        [isNamed, isOurs] = [true, accountTools !== undefined && value === LIST_ACCOUNTS];
         return item.member?.("name")?.scalar?.(value);
       },
     };
+    const isEdited = (): boolean => isNamed && Boolean(facts ?? accountTools?.edit);
+    const edit = (definition: string): string | undefined => {
+      const presented = facts ? context.present(definition, facts) : definition;
+      return presented && (accountTools?.edit?.(presented) ?? presented);
+    };
     return {
       ...at(["name"], name),
-      verdict: (isComplete) => (facts && !isComplete && item.verdict?.(false) ? undefined : item.verdict?.(isComplete)),
-      editor: () => facts && ((definition) => context.present(definition, facts as CompiledTool)),
+      verdict: (isComplete) =>
+        !isOurs && (isEdited() && !isComplete && item.verdict?.(false) ? undefined : item.verdict?.(isComplete)),
+      editor: () => (isEdited() ? edit : undefined),
     };
   };
-  return { ...list, element };
+  return { ...list, element, last: accountTools?.extra };
 }
 
 function mayRead(context: ReplyContext, uri: string): boolean {

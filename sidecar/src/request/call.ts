@@ -1,6 +1,6 @@
 import type { Target, ToolCall } from "@scopeward/core";
 import { quote, Refusal } from "../refusal.ts";
-import { declaresTasks, declaresUrlElicitation, declinesApproval } from "./capabilities.ts";
+import { declaresTasks, declaresUrlElicitation, declinesLink, isLinkingAccount } from "./capabilities.ts";
 import { type Carried, carriedIn } from "./carried.ts";
 import { Decisive, objectAt } from "./fields.ts";
 import { type Method, methodOf } from "./methods.ts";
@@ -30,6 +30,9 @@ export interface Message {
   /** Its client can show a person a link. */
   opensUrls?: boolean;
   hasDeclined?: boolean;
+  /** The person has just been sent to link an account. */
+  isLinking?: boolean;
+  listsFirstTools?: boolean;
   carried?: Carried;
 }
 
@@ -139,7 +142,9 @@ function readRequest(json: JsonObject): Message {
     allowsTask: isObject(given.task) || declaresTasks(given) || method.tasksOf !== undefined,
     cancels: name === "notifications/cancelled" ? given.requestId : undefined,
     opensUrls: declaresUrlElicitation(given),
-    hasDeclined: declinesApproval(given),
+    hasDeclined: declinesLink(given),
+    isLinking: isLinkingAccount(given),
+    listsFirstTools: name === "tools/list" && (given.cursor ?? null) === null,
     lacksTasks: isStateless && method.tasksOf && !declaresTasks(given),
   };
 }

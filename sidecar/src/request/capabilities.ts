@@ -1,8 +1,9 @@
 import { isObject, type JsonObject } from "./strict-json.ts";
 
 export const TASKS_EXTENSION = "io.modelcontextprotocol/tasks";
-/** The key of the input that the sidecar itself asks for. */
-export const APPROVAL_INPUT = "dev.scopeward/approval";
+/** The keys of the inputs that the sidecar itself asks for. */
+export const [APPROVAL_INPUT, ACCOUNT_INPUT] = ["dev.scopeward/approval", "dev.scopeward/account"] as const;
+export const OWN_INPUTS: string[] = [APPROVAL_INPUT, ACCOUNT_INPUT];
 const CAPABILITIES = "io.modelcontextprotocol/clientCapabilities";
 
 function within(json: unknown, ...path: string[]): unknown {
@@ -18,7 +19,11 @@ export function declaresUrlElicitation(params: JsonObject): boolean {
   return isObject(within(params.capabilities ?? within(params._meta, CAPABILITIES), "elicitation", "url"));
 }
 
-/** Whether the person would not open the link to an approval. */
-export function declinesApproval(params: JsonObject): boolean {
-  return (within(params.inputResponses, APPROVAL_INPUT, "action") ?? "accept") !== "accept";
+/** Whether the person would not open a link of ours. */
+export function declinesLink({ inputResponses }: JsonObject): boolean {
+  return OWN_INPUTS.some((key) => (within(inputResponses, key, "action") ?? "accept") !== "accept");
+}
+
+export function isLinkingAccount({ inputResponses }: JsonObject): boolean {
+  return within(inputResponses, ACCOUNT_INPUT, "action") === "accept";
 }

@@ -1,13 +1,13 @@
 import type { ServerResponse } from "node:http";
 import { LEGACY_OAUTH, METADATA_PREFIX } from "@scopeward/core";
-import type { ProtectedServer } from "../feed/protected-server.ts";
+import type { Place, ProtectedServer } from "../feed/protected-server.ts";
 import { Refusal } from "../refusal.ts";
 import { admitOrigin, isPreflight, shareWith } from "./origins.ts";
 
 export type Route =
-  { to: "mcp"; query: string } | { to: "metadata" | "legacy-metadata" | "authorize" | "token" | "preflight" };
-
-const MCP: Route = { to: "mcp", query: "" };
+  | { to: "mcp"; place: Place; query: string }
+  | { to: "metadata"; place: Place }
+  | { to: "legacy-metadata" | "authorize" | "token" | "preflight" };
 
 /**
  * Paths are compared as they are written, and the server is sent one of our own, so no spelling reaches anything else.
@@ -20,7 +20,8 @@ export function routeOf(response: ServerResponse, server: ProtectedServer): Rout
   const written = queryStart < 0 ? url : url.slice(0, queryStart);
   const path = written.endsWith("/") ? written.slice(0, -1) : written;
 
-  if (path !== server.path) return routeBeside(response, path, server);
+  const place = server.placeAt(path);
+  if (!place) return routeBeside(response, path, server);
   const refusal = headers.origin === undefined ? undefined : admitOrigin(response, headers.origin, server);
   if (refusal) return refusal;
   if (method !== "POST") {
@@ -29,9 +30,9 @@ export function routeOf(response: ServerResponse, server: ProtectedServer): Rout
     // One in chunks may be empty. It is never read, and never forwarded.
     if (Number(headers["content-length"]) > 0) return new Refusal("unexpected_body");
   }
-  if (queryStart < 0) return MCP;
+  if (queryStart < 0) return { to: "mcp", place, query: "" };
   const query = url.slice(queryStart);
-  return new URLSearchParams(query).has("access_token") ? new Refusal("token_in_query") : { to: "mcp", query };
+  return new URLSearchParams(query).has("access_token") ? new Refusal("token_in_query") : { to: "mcp", place, query };
 }
 
 /** Discovery and tokens are open to any page, as they are at the auth server. */
@@ -42,10 +43,14 @@ function routeBeside(response: ServerResponse, path: string, server: ProtectedSe
     if (isPreflight(response.req)) return { to: "preflight" };
   }
   // A sidecar has one server, so a request for the root form that is routed here can mean no other.
-  const isMetadata = path === METADATA_PREFIX + server.path || path === METADATA_PREFIX;
-  if (isMetadata && (method === "GET" || method === "HEAD")) return { to: "metadata" };
+  const described = path.startsWith(METADATA_PREFIX) ? path.slice(METADATA_PREFIX.length) : undefined;
+  const place = described ? server.placeAt(described) : described === "" && server.onlyPlace;
+  if (place && (method === "GET" || method === "HEAD")) return { to: "metadata", place };
   if (path === LEGACY_OAUTH.metadata && method === "GET") return { to: "legacy-metadata" };
   if (path === LEGACY_OAUTH.authorize && method === "GET") return { to: "authorize" };
   if (path === LEGACY_OAUTH.token && method === "POST") return { to: "token" };
-  return new Refusal("not_found", { message: `The MCP endpoint is ${server.path || "/"}.` });
+  const endpoint = server.onlyPlace
+    ? server.onlyPlace.path || "/"
+    : `${server.document.url}, where a value has up to 128 letters, digits and - _ . ~ and no dot first`;
+  return new Refusal("not_found", { message: `The MCP endpoint is ${endpoint}.` });
 }

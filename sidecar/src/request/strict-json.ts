@@ -53,7 +53,7 @@ function checkDepthAndKeys(text: string): void {
   }
 }
 
-function closingQuote(text: string, opening: number): number {
+export function closingQuote(text: string, opening: number): number {
   for (let at = text.indexOf('"', opening + 1); at >= 0; at = text.indexOf('"', at + 1)) {
     let backslashes = 0;
     while (text.charCodeAt(at - 1 - backslashes) === BACKSLASH) backslashes++;
@@ -63,7 +63,7 @@ function closingQuote(text: string, opening: number): number {
 }
 
 /** Go reads every lone surrogate as U+FFFD, so keys that differ only in those are one key. */
-function keyAt(text: string, start: number, end: number): string {
+export function keyAt(text: string, start: number, end: number): string {
   const key = text.slice(start + 1, end);
   return key.includes("\\") ? (JSON.parse(`"${key}"`) as string).toWellFormed() : key;
 }

@@ -11,6 +11,8 @@ export interface Watcher {
   element?(): Watcher | undefined;
   /** Its elements each have a `verdict`. */
   isSieve?: true;
+  /** One more element for a sieve, as JSON text. */
+  last?: string;
   /** Told of a string, number, boolean or null. What it returns, unless undefined, takes the value's place. */
   scalar?(value: unknown): unknown;
   /** Told that the value is an object, before its first member. */
@@ -202,7 +204,8 @@ export class JsonRewriter {
   #close(at: number): void {
     if (this.#gate && !this.#gate.watcher) throw new Refusal("unfilterable_reply", { cause: "it is not JSON" });
     const container = this.#containers.pop();
-    const more = container?.isArray ? undefined : container?.watcher.close?.();
+    const last = container?.watcher.last && (container.hasPassedOne ? "," : "") + container.watcher.last;
+    const more = container?.isArray ? last : container?.watcher.close?.();
     if (more) {
       this.#pass(at);
       this.#emit(Buffer.from(more));

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
 import { PEER } from "@scopeward/core";
-import type { Admission } from "../access/gate.ts";
+import type { Permit } from "../guards/guards.ts";
 import type { Redeemed } from "../handles/redeem.ts";
 import { encodeName } from "../request/mirrored-headers.ts";
 
@@ -56,18 +56,22 @@ function namedByConnection({ connection }: IncomingHttpHeaders): string[] | unde
 /** Names and values, in turns. They come from the parsed headers, so the server is sent what was checked. */
 export function requestHeadersOf(
   headers: IncomingHttpHeaders,
-  { server, identityHeaders }: Admission,
+  { admission: { server, identityHeaders }, loan }: Permit,
   { call, session, handles }: Redeemed,
 ): string[] {
+  const { connector } = server.document;
   const hopByHop = namedByConnection(headers);
   const sent = ["host", server.document.upstream.host];
   if (session?.kind === "session") sent.push("mcp-session-id", session.raw);
   const task = handles.find(({ kind, sealed }) => kind === "task" && sealed === call.messages[0]?.mirrored);
   for (const name in headers) {
     if (NOT_FOR_THE_SERVER.has(name) || hopByHop?.includes(name)) continue;
+    if (connector && name.replace(/[^a-z0-9]/g, "-") === connector.header) continue;
     if (task && name === "mcp-name") sent.push(name, encodeName(task.raw));
     else if (name.startsWith("mcp-param-") || !RESERVED.test(name)) sent.push(name, String(headers[name]));
   }
+  if (connector && loan?.credential)
+    sent.push(connector.header, connector.prefix + loan.credential.value, "x-scopeward-account", loan.chosen ?? "");
   return sent.concat(identityHeaders);
 }
 

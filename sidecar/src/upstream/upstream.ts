@@ -1,6 +1,6 @@
 import type { Service } from "@scopeward/core";
 import type { Dispatcher } from "undici";
-import type { ProtectedServer } from "../feed/protected-server.ts";
+import type { Place, ProtectedServer } from "../feed/protected-server.ts";
 import type { Permit } from "../guards/guards.ts";
 import { Agent } from "./agent.ts";
 import { LOOPBACK } from "./loopback.ts";
@@ -43,21 +43,22 @@ export class Upstream implements Service {
   });
 
   /** How the server spells `upstream.path`, where that differs by a final slash. */
-  #spelling: { given: string; wanted: string } | undefined;
+  #spelling: { given: string; ending: string } | undefined;
 
   forward(
     { permit, method, query, endpoint, headers, redirectedTo }: UpstreamRequest,
     handler: Dispatcher.DispatchHandler,
   ): void {
-    const { server } = permit.admission;
-    const path = endpoint ?? (redirectedTo ?? this.#pathOf(server)) + query;
+    const { server, place } = permit.admission;
+    const path = endpoint ?? (redirectedTo ?? this.#pathOf(place)) + query;
     this.#agent.dispatch(
       { origin: originOf(server), path, method, headers, body: permit.call.body, idempotent: false },
       handler,
     );
   }
 
-  async ask(server: ProtectedServer, { endpoint, headers, ...rest }: OwnRequest): Promise<Dispatcher.ResponseData> {
+  async ask(place: Place, { endpoint, headers, ...rest }: OwnRequest): Promise<Dispatcher.ResponseData> {
+    const { server } = place;
     const send = (path: string): Promise<Dispatcher.ResponseData> =>
       this.#agent.request({
         origin: originOf(server),
@@ -65,8 +66,8 @@ export class Upstream implements Service {
         headers: { ...headers, host: server.document.upstream.host },
         ...rest,
       });
-    const reply = await send(endpoint ?? this.#pathOf(server));
-    const wanted = endpoint ? undefined : this.#learnSpelling(server, reply.statusCode, reply.headers.location);
+    const reply = await send(endpoint ?? this.#pathOf(place));
+    const wanted = endpoint ? undefined : this.#learnSpelling(place, reply.statusCode, reply.headers.location);
     return wanted ? reply.body.dump().then(() => send(wanted)) : reply;
   }
 
@@ -75,25 +76,21 @@ export class Upstream implements Service {
     const redirectedTo =
       request.redirectedTo || request.endpoint
         ? undefined
-        : this.#learnSpelling(request.permit.admission.server, status, location);
+        : this.#learnSpelling(request.permit.admission.place, status, location);
     return redirectedTo === undefined ? undefined : { ...request, redirectedTo };
   }
 
-  #learnSpelling(server: ProtectedServer, status: number, location: unknown): string | undefined {
+  #learnSpelling(place: Place, status: number, location: unknown): string | undefined {
     if (status !== 301 && status !== 307 && status !== 308) return undefined;
-    const given = server.document.upstream.path;
-    const wanted = URL.parse(String(location), `http://server${given}`)?.pathname;
-    if (wanted?.replace(/\/$/, "") !== given.replace(/\/$/, "")) return undefined;
-    this.#spelling = { given, wanted };
+    const wanted = URL.parse(String(location), `http://server${place.upstreamPath}`)?.pathname;
+    if (wanted?.replace(/\/$/, "") !== place.upstreamPath.replace(/\/$/, "")) return undefined;
+    this.#spelling = { given: place.server.document.upstream.path, ending: wanted.endsWith("/") ? "/" : "" };
     return wanted;
   }
 
-  #pathOf({
-    document: {
-      upstream: { path },
-    },
-  }: ProtectedServer): string {
-    return this.#spelling?.given === path ? this.#spelling.wanted : path;
+  #pathOf({ server, upstreamPath }: Place): string {
+    if (this.#spelling?.given !== server.document.upstream.path) return upstreamPath;
+    return upstreamPath.replace(/\/$/, "") + this.#spelling.ending;
   }
 
   stop(): Promise<void> {

@@ -4,7 +4,7 @@ import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { Authority } from "../authority.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { OAuthError } from "../errors.ts";
-import { ambiguousTarget, type Resource } from "../resources.ts";
+import { ambiguousTarget, grantableOn, type Resource, whole } from "../resources.ts";
 
 export async function grantToClient(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, isAuthenticated, thumbprint } = request;
@@ -21,12 +21,13 @@ async function chooseResource({ resources }: Authority, client: Client, requeste
   if (requested.length > 0) return resources.named(requested);
   const [only, another] = await resources.granting(client, 2);
   if (!only || another) throw ambiguousTarget();
-  return only;
+  return whole(only);
 }
 
 /** Clients ask for every scope that a server lists, and for invented ones, so what cannot be granted is dropped. */
-function chooseScopes(client: Client, { policy, audience }: Resource, requested: string[]): Set<string> {
-  const grantable = policy.grantableTo(client);
+function chooseScopes(client: Client, resource: Resource, requested: string[]): Set<string> {
+  const { policy, audience } = resource;
+  const grantable = grantableOn(resource, client);
   if (grantable.size === 0) {
     const within = client.ceiling ? " that is within its spec.scopes" : "";
     throw new OAuthError(

@@ -9,7 +9,8 @@ import { type AccessToken, signAccessToken, type TokenResponse } from "../access
 import type { Authority } from "../authority.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { OAuthError } from "../errors.ts";
-import { checkSameResource } from "../resources.ts";
+import { checkSameResource, grantableOn } from "../resources.ts";
+import { NotValidated } from "../validation.ts";
 
 type GrantUpdate = UpdateQueryBuilder<Tables, "grants", "grants", UpdateResult>;
 
@@ -68,7 +69,7 @@ export async function signForGrant(
   const resource = await authority.resources.find(grant.audience);
   if (!resource) throw deadGrant(grant.id, `No MCPToolServer has the URL ${grant.audience} any more.`);
   const heldBy = (person: Person): Set<string> =>
-    resource.policy.grantableTo({ ...client, person }).intersection(new Set(grant.scopes));
+    grantableOn(resource, { ...client, person }).intersection(new Set(grant.scopes));
   // Some clients retry for ever, and one that policy has cut off must not have the provider asked each time.
   const known = await authority.people.find(grant.subject);
   const person = await authority.people.confirm(
@@ -85,7 +86,11 @@ export async function signForGrant(
     const message = `A refresh cannot widen a grant. This one has: ${[...held].join(" ")}`;
     throw new OAuthError("invalid_scope", message, { culprit: `grant ${grant.id}` });
   }
-  return signAccessToken(authority, { client, person, thumbprint, grantId: grant.id }, resource, scopes);
+  return signAccessToken(authority, { client, person, thumbprint, grantId: grant.id }, resource, scopes).catch(
+    (error) => {
+      throw error instanceof NotValidated ? deadGrant(grant.id, error.message) : error;
+    },
+  );
 }
 
 /**

@@ -1,0 +1,92 @@
+import { type Logger, messageOf, type Service } from "@scopeward/core";
+import { sql } from "kysely";
+import { announce } from "../audit/outbox.ts";
+import { fromNow, NOW } from "../database/clock.ts";
+import { startJob } from "../jobs.ts";
+import type { Authority } from "../oauth/authority.ts";
+import { insistently, Lease } from "./lease.ts";
+import { Provider, ProviderRefusal } from "./provider.ts";
+import { columnsOf, credentialIn, eventOf, unlink } from "./store.ts";
+
+const UNLINKING_MS = 1000;
+const DAY_MS = 24 * 60 * 60_000;
+const GIVE_UP_MS = 7 * DAY_MS;
+const UNUSED_MS = 180 * DAY_MS;
+const SWEEP_EVERY = 600;
+const AT_ONCE = 8;
+
+export function startUnlinking(authority: Authority, log: Logger): Service {
+  const { slowDb: db, metrics } = authority;
+  let runs = 0;
+  return startJob({ metrics, log }, "unlinking", UNLINKING_MS, async () => {
+    if (runs++ % SWEEP_EVERY === 0) {
+      const unused = db
+        .selectFrom("accounts")
+        .selectAll()
+        .where("state", "!=", "unlinked")
+        .where("used_at", "<", fromNow(-UNUSED_MS));
+      for (const account of await unused.limit(1000).execute()) await unlink(db, account, { reason: "unused" });
+    }
+    return finishUnlinking(authority, log);
+  });
+}
+
+/** Revokes unlinked accounts at their providers, and then deletes them. True if more are due. */
+async function finishUnlinking(authority: Authority, log: Logger): Promise<boolean> {
+  const { slowDb: db } = authority;
+  const accounts = db.selectFrom("accounts").selectAll().limit(AT_ONCE);
+  const due = await accounts
+    .where("state", "=", "unlinked")
+    .where((where) => where("leased_until", "is", null).or("leased_until", "<", NOW))
+    .execute();
+  await Promise.all(
+    due.map(async (account) => {
+      const lease = await Lease.take(db, account);
+      if (!lease) return;
+      const waitedMs = Date.now() - account.used_at.getTime();
+      const reason = await revokeAtProvider(authority, lease).catch((error) => {
+        log.warn(
+          { server: account.server_ref, account: account.id, cause: messageOf(error) },
+          "a provider did not revoke an account",
+        );
+        return waitedMs > GIVE_UP_MS ? "provider_failed" : "later";
+      });
+      // Each pause is about as long as all before it.
+      if (reason === "later")
+        return void (await lease.release(db, Math.min(Math.max(waitedMs, UNLINKING_MS), DAY_MS / 24)));
+      await db.transaction().execute(async (transaction) => {
+        await sql`delete from accounts where id = ${account.id}`.execute(transaction);
+        if (reason !== "nothing") await announce(transaction, eventOf("account.revoked", account, { reason }));
+      });
+    }),
+  );
+  return due.length === AT_ONCE;
+}
+
+/** Resolves to why it could not be done, if it never can. */
+async function revokeAtProvider(authority: Authority, lease: Lease): Promise<string | undefined> {
+  const { slowDb: db, masterKey, resources } = authority;
+  const { account } = lease;
+  let credential = credentialIn(masterKey, account);
+  const connector = (await resources.byRef(account.server_ref))?.connector;
+  if (!credential) return "nothing";
+  // Neither may the old token go to the new URLs, nor the new client's secret to the old ones.
+  if (connector?.binding !== account.binding) return "connector_changed";
+  if (!connector.oauth) return "nothing";
+  const provider = await Provider.of(authority, connector);
+  if (!provider.canRevoke) return "no_revocation_url";
+  if (
+    provider.revokesByLiveToken &&
+    credential.refreshToken &&
+    (account.expires_at?.getTime() ?? Infinity) < Date.now() + 60_000
+  ) {
+    const issued = await provider
+      .refresh(credential.refreshToken)
+      .catch((error) => (error instanceof ProviderRefusal && error.isFinal ? undefined : Promise.reject(error)));
+    if (!issued) return undefined;
+    await insistently(() => lease.write(db, columnsOf(masterKey, account, issued)));
+    credential = issued;
+  }
+  await provider.revoke(credential);
+  return undefined;
+}

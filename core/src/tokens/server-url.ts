@@ -1,0 +1,63 @@
+import { placeholdersIn } from "@scopeward/crds";
+import { audienceOf } from "./audience.ts";
+
+/** The values of a URL's `{name}` segments. */
+export type Params = Readonly<Record<string, string>>;
+
+/** One spelling for each value, and none that a server could read as more or less than one segment. */
+const VALUE = /^[\w~-][\w.~-]{0,127}$/;
+const ANY = "{}";
+
+/** A path or a URL, with the values in it. */
+export function fillIn(template: string, params: Params | undefined): string {
+  return params ? template.replace(/\{(\w+)\}/g, (whole, name) => params[name] ?? whole) : template;
+}
+
+/** An MCPToolServer's URL, which with `{name}` segments stands for many audiences. */
+export class ServerUrl {
+  /** Its audience, with `{}` for each parameter. No audience has a brace, so no client can name such a one. */
+  readonly key: string;
+  readonly origin: string;
+  readonly names: readonly string[];
+  readonly #segments: readonly string[];
+
+  /** Takes a key too, whose parameters then have no names. */
+  constructor(url: string) {
+    const audience = audienceOf(url);
+    if (!audience) throw new Error(`${url} cannot be a token's audience`);
+    const written = url.split("/").slice(3);
+    this.origin = new URL(audience).origin;
+    this.names = placeholdersIn(url).map((one) => one.slice(1, -1));
+    this.#segments = audience
+      .split("/")
+      .slice(3)
+      .map((segment, at) => (written[at]?.startsWith("{") ? ANY : segment));
+    this.key = [this.origin, ...this.#segments].join("/");
+  }
+
+  get hasParams(): boolean {
+    return this.names.length > 0;
+  }
+
+  /** Undefined unless it is one of this server's audiences. */
+  paramsOf(audience: string): Params | undefined {
+    if (!this.hasParams) return audience === this.key ? {} : undefined;
+    const given = audience.startsWith(`${this.origin}/`) ? audience.split("/").slice(3) : [];
+    const fits = (segment: string, at: number): boolean =>
+      segment === ANY ? VALUE.test(given[at] ?? "") : segment === given[at];
+    if (given.length !== this.#segments.length || !this.#segments.every(fits)) return undefined;
+    const values = given.filter((_, at) => this.#segments[at] === ANY);
+    return Object.fromEntries(this.names.map((name, at) => [name, values[at] ?? ""]));
+  }
+
+  /** Whether some audience would be both servers'. */
+  overlaps(other: ServerUrl): boolean {
+    const meet = (a: string, b = ""): boolean =>
+      a === b || (a === ANY && VALUE.test(b)) || (b === ANY && VALUE.test(a));
+    return (
+      this.origin === other.origin &&
+      this.#segments.length === other.#segments.length &&
+      this.#segments.every((segment, at) => meet(segment, other.#segments[at]))
+    );
+  }
+}
