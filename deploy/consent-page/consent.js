@@ -18,9 +18,10 @@ function report({ message }) {
 
 /** Anyone can name a client, so all of this goes in as text, and never as HTML. */
 async function show() {
-  const { client, server, redirect, device, person, scopes } = await call("context");
+  const { client, server, redirect, device, person, scopes, connector } = await call("context");
   document.querySelector("#who").textContent =
     `${client.name} (${client.verified ? "verified" : "not verified"}) wants to use ${server.name} ` +
+ (server.params ? `in ${Object.values(server.params).join(" / ")} ` : "") +
     `as ${person.displayName}. ` +
     (device
       ? `Go on only if you started it yourself, and it shows ${device.userCode}.`
@@ -35,6 +36,10 @@ async function show() {
     const label = document.createElement("label");
     label.append(box, ` ${description}`, permits.length > 0 ? `: ${permits.join(", ")}` : "");
     document.querySelector("fieldset").append(label);
+  }
+  if (connector?.linked.length === 0) {
+    const text = `Link your ${connector.provider} account`;
+    form.before(Object.assign(document.createElement("a"), { href: connector.linkUrl, textContent: text }));
   }
   form.hidden = false;
 }

@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { openEnvelope } from "../../auth-server/src/keys/envelope.ts";
 import { MasterKey } from "../../auth-server/src/keys/master-key.ts";
 import { toolCall } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";
@@ -11,9 +12,12 @@ const NEW = "another master key, which is long enough too";
 it("rotates in three steps, through which tokens, sign-ins, approvals and the trail hold", async () => {
   const company = await Company.start(untilTestEnds());
   const { stack } = company;
-  await stack.putServer({ ...TICKETS, rules: [{ name: "ask", tools: ["close_ticket"], action: "RequireApproval" }] });
+  stack.providerClient = { clientId: "id", clientSecret: "secret" };
+  await stack.putServer({ ...TICKETS, connector: { apiKey: {} }, rules: [{ name: "ask", tools: ["close_ticket"], action: "RequireApproval" }] });
   await stack.startSidecar({ SCOPEWARD_APPROVAL_WAIT: "0s" });
   const [app, visitor] = [await company.register(), await company.signedIn()];
+  await visitor.open(`${stack.issuer}/link/support/tickets`);
+  await visitor.press("Link", { key: "key" });
   const first = await company.connect(app, visitor);
   const { url: approval } = (await stack.send({ token: first.access_token, body: toolCall("close_ticket") })).json.error
     .data;
@@ -22,7 +26,7 @@ it("rotates in three steps, through which tokens, sign-ins, approvals and the tr
     await company.restart({ SCOPEWARD_MASTER_KEY: current, SCOPEWARD_OTHER_MASTER_KEY: other });
     const tokens = await app.refresh(refresh_token);
     ({ refresh_token } = tokens);
-    for (const token of [first.access_token, tokens.access_token, await stack.token("reader")])
+    for (const token of [first.access_token, tokens.access_token])
       expect(await stack.call(token)).toBe("200");
     expect((await visitor.open(approval)).text).toContain("close_ticket");
     expect(await scopewardAudit(stack.issuer, "verify")).toMatchObject({ code: 0 });
@@ -38,9 +42,12 @@ it("rotates in three steps, through which tokens, sign-ins, approvals and the tr
           signing_keys: `signing key ${row.kid}`,
           people: `credential of ${row.subject}`,
           approvals: `approval ${row.id}`,
+ accounts: `account ${row.id}`,
           audit_keys: `audit key ${row.id}`,
         };
-        found.push(`${table} ${new MasterKey(secret).tryOpen(row[column], context[table]) !== undefined}`);
+        const key = new MasterKey(secret);
+ const opened = table === "connectors" ? await openEnvelope(key, row[column]) : key.tryOpen(row[column], context[table]);
+ found.push(`${table} ${opened !== undefined}`);
       }
     }
     return [...new Set(found)];
@@ -53,7 +60,7 @@ it("rotates in three steps, through which tokens, sign-ins, approvals and the tr
   await step(NEW, OLD);
   await expect
     .poll(() => sealedUnder(NEW))
-    .toEqual(["approvals true", "audit_keys true", "people true", "signing_keys true"]);
+    .toEqual(["accounts true", "approvals true", "audit_keys true", "connectors true", "people true", "signing_keys true"]);
   await visitor.press("Approve");
   expect(await stack.call(first.access_token, "close_ticket")).toBe("200");
   await step(NEW);

@@ -42,11 +42,14 @@ it("describes a real answer of each operation, field for field", async () => {
   await stack.putClient("platform", { trusted: true });
   await stack.putServer({
     ...TICKETS,
+ connector: { apiKey: {} },
     grants: [...TICKETS.grants, via(["platform"], "support", "tickets:read")],
     rules: [{ name: "ask", tools: ["close_ticket"], action: "RequireApproval" }],
   });
   await stack.startSidecar({ SCOPEWARD_APPROVAL_WAIT: "0s" });
   const [app, lee] = [await company.register(), await company.signedIn("lee")];
+  await lee.open(`${stack.issuer}/link/support/tickets`);
+ await lee.press("Link", { key: "key" });
   await stack.send({ token: (await company.connect(app, lee)).access_token, body: toolCall("close_ticket") });
   const replayed = await company.consent(app, lee);
   for (const _ of [1, 2]) await app.post(replayed.formOf(replayed.callback));
@@ -86,6 +89,9 @@ it("describes a real answer of each operation, field for field", async () => {
   for (const name of Object.keys(OPERATIONS)) if (/^GET [^{]+$/.test(OPERATIONS[name].route)) await call(name);
   await call("decideApproval", (await call("listApprovals")).approvals[0].id, { decision: "deny" });
   await call("redeliver", (await call("listDeliveries")).deliveries[0].id);
+  const [account] = (await call("listAccounts")).connectors[0].accounts;
+ await call("amendAccount", account.id, { label: "work", isDefault: true });
+ await call("unlinkAccount", account.id);
   await call("redeliverFailed", "hook");
   await call("disconnectApp", (await call("listApps")).apps[0].id);
   const minted = await call("mintToken", "", {

@@ -21,13 +21,15 @@ export class IdentityProvider {
   fault: [number, string?] | undefined;
   /** While set, the token endpoint does its work and keeps its answer back. */
   delay: Promise<unknown> | undefined;
+  /** Whose an access token is, while it is good. */
+  ownerOf!: (token: string) => Promise<string | undefined>;
   issuer = "";
   /** For signing what oidc-provider cannot issue. */
   privateKey!: CryptoKey;
   settings!: Record<string, unknown>;
   readonly #server = createServer();
 
-  static async start(name: string, ownIssuer: string, { refreshTokens = true, claimsInIdToken = false } = {}) {
+  static async start(name: string, ownIssuer: string, { refreshTokens = true, claimsInIdToken = false, callback = `/sign-in/${name}/callback` } = {}) {
     const idp = new IdentityProvider();
     const port = await listen(idp.#server, { host: "127.0.0.1", port: await reservePort() }, "a test");
     idp.issuer = `http://127.0.0.1:${port}`;
@@ -40,7 +42,7 @@ export class IdentityProvider {
           client_id: "scopeward",
           client_secret: SECRET,
           grant_types: ["authorization_code", "refresh_token"],
-          redirect_uris: [`${ownIssuer}/sign-in/${name}/callback`],
+          redirect_uris: [ownIssuer + callback],
         },
       ],
       jwks: { keys: [await exportJWK(privateKey)] },
@@ -52,7 +54,7 @@ export class IdentityProvider {
         groups: ["groups", "realm"],
       },
       conformIdTokenClaims: !claimsInIdToken,
-      features: { devInteractions: { enabled: false } },
+      features: { devInteractions: { enabled: false }, revocation: { enabled: true } },
       findAccount: (_context, sub) =>
         idp.accounts.has(sub) ? { accountId: sub, claims: () => ({ sub, ...idp.accounts.get(sub) }) } : undefined,
       issueRefreshToken: () => refreshTokens,
@@ -66,12 +68,13 @@ export class IdentityProvider {
     provider.on("refresh_token.saved", ({ jti }) => idp.refreshTokens.push(jti));
     provider.on("refresh_token.consumed", () => idp.refreshes++);
     provider.use((context, next) => next().then(() => context.path === "/token" && idp.delay));
+    idp.ownerOf = async (token) => (await provider.AccessToken.find(token))?.accountId;
     const serve = provider.callback();
 
     idp.#server.on("request", async (request, response) => {
       const { pathname, searchParams } = new URL(request.url, idp.issuer);
       if (pathname === "/auth") idp.authorizeRequests.push(searchParams);
-      if (pathname === "/token" && idp.fault) {
+      if (pathname.startsWith("/token") && idp.fault) {
         const [status, error] = idp.fault;
         return response
           .writeHead(status, { "content-type": "application/json" })

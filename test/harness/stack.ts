@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { authServerSettings, startAuthServer } from "@scopeward/auth-server";
-import { Catalog, hashGeneratedSecret } from "@scopeward/auth-server/catalog";
+import { Catalog, hashGeneratedSecret, type ProviderClient } from "@scopeward/auth-server/catalog";
 import { readSettings, type Teardown } from "@scopeward/core";
 import { mcpToolServerKind, oauthClientKind, scopePolicyKind } from "@scopeward/crds";
 import { clientEntryOf, serverEntryOf } from "@scopeward/operator/catalog";
@@ -45,6 +45,8 @@ export class Stack {
   feedPort!: number;
   catalog!: Catalog;
   network?: Network;
+  /** For a server with a connector. */
+  providerClient?: ProviderClient;
   upstream!: RecordingUpstream;
   auth!: Awaited<ReturnType<typeof startAuthServer>>;
   sidecar!: Awaited<ReturnType<typeof startServer>>;
@@ -104,7 +106,10 @@ export class Stack {
       SCOPEWARD_FEED_POLL_INTERVAL: "200ms",
       ...variables,
     });
-    const authenticateSidecar = async (namespace: string) => ({ namespace, podUid: "pod" });
+    const authenticateSidecar = async (credential: string) => {
+ const [namespace, podUid = "pod"] = credential.split("/");
+ return { namespace, podUid };
+ };
     return this.#teardown.add(
       await startAuthServer(
         { ...settings, SCOPEWARD_LOG_LEVEL: "silent" as never },
@@ -160,6 +165,7 @@ export class Stack {
     }));
     const entry = serverEntryOf({ metadata, spec: server }, originOf(name), all);
     expect(await this.catalog.putServer(entry)).toEqual({ held: true });
+    if (server.connector) await this.catalog.putConnector(entry, { podUids: ["pod"], client: this.providerClient });
     return entry.document.version;
   }
 

@@ -7,6 +7,7 @@ import { ROOT, run, SCOPEWARD } from "../harness/process.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
 
 const aServer = (spec: object, name = "s") => server("default", name, spec);
+const aConnector = (oauth: object) => aServer({ connector: { oauth: { secretRef: { name: "s" }, ...oauth } } });
 const aClient = (spec: object) => client("default", "c", spec);
 const KEY = { kty: "OKP", crv: "Ed25519", x: "11qYAYKxCrfVS_7TyWQHOg7hcvPapiMlrwIaaPcHURo" };
 const withKeys = (...keys: object[]) => aClient({ authentication: { jwks: { keys } } });
@@ -53,6 +54,14 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
     ["a URL with a user", aServer({ url: "https://me@a.example/mcp" }), "spec.url"],
     ["a URL with a dot segment", aServer({ url: "https://a.example/x/%2E./mcp" }), "spec.url"],
     ["a URL with a port past 65535", aServer({ url: "https://a.example:65536/mcp" }), "spec.url"],
+    ["a parameter in part of a segment", aServer({ url: "https://a.example/w-{w}" }), "spec.url"],
+    ["a parameter twice", aServer({ url: "https://a.example/{w}/{W}" }), "spec.url"],
+    ["an upstream path with another parameter", aServer({ url: "https://a.example/{w}", upstream: { port: 1, path: "/{v}" } }), "spec.upstream.path"],
+    ["a validateUrl with a parameter and no url", aServer({ validateUrl: "https://a.example/{w}" }), "spec.validateUrl"],
+    ["a connector of no kind", aServer({ connector: {} }), "set exactly one of oauth and apiKey"],
+    ["a connector with half of its URLs", aConnector({ tokenUrl: "https://p.example/token" }), "set either issuer, or both"],
+    ["a connector that sets redirect_uri", aConnector({ issuer: "https://p.example", parameters: { redirect_uri: "x" } }), "oauth.parameters"],
+    ["a credential in a header of ours", aServer({ connector: { apiKey: {}, header: { name: "X-Scopeward-Subject" } } }), "header.name"],
     ["a name with a dot", aServer({}, "a.b"), "names a Service"],
     ["a name of 54 characters", aServer({}, "a".repeat(54)), "names a Service"],
     ["no upstream", aServer({ upstream: undefined }), "spec.upstream"],

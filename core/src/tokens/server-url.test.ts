@@ -1,0 +1,20 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { ServerUrl } from "./server-url.ts";
+
+it("spells its key as audiences are spelt, and takes no encoded brace for a parameter", () => {
+  expect(new ServerUrl("HTTPS://App.Example:443/mcp/{workspace}/").key).toBe("https://app.example/mcp/{}");
+  expect(new ServerUrl("https://app.example/mcp/%7Bworkspace%7D").paramsOf("https://app.example/mcp/a")).toBeUndefined();
+});
+
+it("overlaps another just where some audience is both's", async () => {
+  const urlOf = (segments: string[]) => `https://x.example/${segments.map((one, at) => (one === "*" ? `{p${at}}` : one)).join("/")}`;
+  const url = fc.array(fc.constantFrom("a", "b", ".c", "*"), { minLength: 1, maxLength: 3 }).map((segments) => new ServerUrl(urlOf(segments)));
+  const longer = (paths: string[][]) => paths.flatMap((path) => ["a", "b", ".c"].map((segment) => [...path, segment]));
+  const audiences = [longer([[]]), longer(longer([[]])), longer(longer(longer([[]])))].flat().map(urlOf);
+  await fc.assert(
+    fc.asyncProperty(url, url, async (one, other) => {
+      expect(one.overlaps(other)).toBe(audiences.some((audience) => one.paramsOf(audience) && other.paramsOf(audience)));
+    }),
+  );
+});

@@ -1,0 +1,59 @@
+import type { Teardown } from "@scopeward/core";
+import { expect } from "vitest";
+import { eventually } from "../harness/scratch.ts";
+import { rpc, send } from "../harness/calls.ts";
+import { Company, TICKETS } from "../harness/company.ts";
+import { IdentityProvider } from "../harness/identity-provider.ts";
+
+export const LINK_PATH = "/link/support/tickets";
+
+/** A company whose server calls a third party, oidc-provider, for each person. */
+export async function startConnected(teardown: Teardown) {
+  const company = await Company.start(teardown, { auth: { SCOPEWARD_SERVER_PRIVATE_HOSTS: "127.0.0.1" } });
+  const { stack } = company;
+  const hub = teardown.add(await IdentityProvider.start("hub", stack.issuer, { callback: `${LINK_PATH}/callback` }));
+  company.origins.push(hub.issuer);
+  stack.providerClient = { clientId: String(hub.settings.clientId), clientSecret: String(hub.settings.clientSecret) };
+  const oauth = { issuer: hub.issuer, scopes: ["openid", "email"], parameters: { prompt: "login" }, secretRef: { name: "hub" } };
+  const spec = { ...TICKETS, connector: { displayName: "Hub", oauth } };
+  await stack.putServer(spec);
+  await stack.startSidecar({ SCOPEWARD_APPROVAL_WAIT: "5s" });
+  const app = await company.register();
+  let hired = 0;
+
+  async function employee() {
+    const login = company.hire();
+    const visitor = await company.signedIn(login);
+    const token = (await company.connect(app, visitor)).access_token;
+    const call = (args: object = {}, url = stack.url, name = "get_ticket") => send(url, { token, body: rpc("tools/call", { name, arguments: args }) });
+    const accounts = async () => JSON.parse((await visitor.open(`${stack.issuer}/v1/account/accounts`)).html).connectors[0].accounts;
+    /** Resolves to their login at the provider. */
+    async function link(label = "", at = hub.hire(`hub${++hired}`, [])) {
+      const { html } = await visitor.open(stack.issuer + LINK_PATH);
+      const { action, body } = visitor.formOf(/<button class="primary block">([^<]*)/.exec(html)[1]);
+      body.set("label", label);
+      await visitor.open(action, { method: "POST", body });
+      await visitor.press("Log in", { login: at });
+      // For another than the one who is signed in there, it signs that one out with a form that a script would send.
+      if (visitor.screen.text.includes("Continue")) await visitor.press("Continue");
+      return at;
+    }
+    return { login, visitor, token, call, link, accounts };
+  }
+  const lastCredential = () => stack.upstream.seen.at(-1)?.headers.authorization?.replace("Bearer ", "");
+  /** Stands in for the passing of time, and has the sidecars ask again as they then would. */
+  const age = (expiresIn: string) =>
+    company.sql(
+      `with aged as (update accounts set issued_at = now() - interval '1 hour', expires_at = now() + $1::interval, edition = gen_random_uuid() from accounts old where old.id = accounts.id returning old.edition)
+      insert into revocations (id, expires_at) select edition, now() + interval '1 hour' from aged`,
+      [expiresIn],
+    );
+  /** A revocation that is made now has reached the sidecars, and so has every earlier one. */
+  async function untilFeedIsRead(...urls: string[]) {
+    const token = await stack.token("reader");
+    await stack.post("/revoke", "reader", { token });
+    for (const url of urls.length > 0 ? urls : [stack.url])
+      await eventually(async () => expect((await send(url, { token, body: rpc("tools/call", { name: "purge" }) })).outcome).toBe("401 token_revoked"));
+  }
+  return { company, stack, hub, spec, app, employee, lastCredential, age, untilFeedIsRead };
+}

@@ -1,0 +1,18 @@
+import { createServer } from "node:http";
+import { toNodeHandler } from "@modelcontextprotocol/node";
+import { createMcpHandler, McpServer } from "@modelcontextprotocol/server";
+import { z } from "zod";
+
+const [port, provider] = process.argv.slice(2);
+
+/** It asks the provider whose the credential is. Its schema is strict, so an argument that was left in would fail. */
+function newServer(): McpServer {
+  const server = new McpServer({ name: "whoami", version: "1.0.0" });
+  server.registerTool("search_me", { inputSchema: z.strictObject({}) }, async (_args, context) => {
+    const headers = { authorization: context.http.req.headers.get("authorization") };
+    return { content: [{ type: "text", text: (await (await fetch(`${provider}/me`, { headers })).json()).sub }] };
+  });
+  return server;
+}
+
+createServer(toNodeHandler(createMcpHandler(newServer))).listen(Number(port), "127.0.0.1", () => console.log("listening"));
