@@ -17,7 +17,7 @@ function stay(): Promise<void> {
     startService(async (teardown) => {
       const { summary, dev, files } = await setStage(teardown, true);
       await playScenes(summary);
-      const url = summary.servers[0]?.url;
+      const url = summary.servers.find(({ name }) => name === "everything")?.url;
       console.log(`\nFor a token: bin/scopeward token ${url} --client reporter`);
       console.log(
         `To sign in: add ${url} to your MCP client, as ${PERSON.username} with the password ${PERSON.password}`,
