@@ -1,4 +1,6 @@
 import { databaseUrlOf, type Logger, type Teardown } from "@scopeward/core";
+import { Discovery } from "./accounts/endpoints.ts";
+import { Lender } from "./accounts/lender.ts";
 import { Trail } from "./audit/trail.ts";
 import { Witness } from "./audit/witness.ts";
 import { Assertions } from "./clients/assertions.ts";
@@ -47,6 +49,7 @@ export function assembleAuthority(
   const masterKey = new MasterKey(settings.SCOPEWARD_MASTER_KEY, settings.SCOPEWARD_OTHER_MASTER_KEY);
   const trail = teardown.add(new Trail({ databaseUrl: databaseUrlOf(settings), db, masterKey, metrics, log }));
   const fetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_PRIVATE_HOSTS, log, network));
+  const ownersFetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_SERVER_PRIVATE_HOSTS, log, network));
   const providers = providersOf(settings, masterKey);
   const marks = new ReplayMarks(redis);
   return {
@@ -59,6 +62,9 @@ export function assembleAuthority(
     trail,
     witness: new Witness({ db: slowDb, trail, masterKey, metrics, log }),
     masterKey,
+    ownersFetcher,
+    discovery: new Discovery(ownersFetcher),
+    lender: new Lender(log),
     providers,
     metrics,
     keys: new KeyRing(db, masterKey, {

@@ -51,6 +51,11 @@ clients:
   # Hosts whose documents and keys may be fetched from a private address.
   privateHosts: []
 
+# What the owners of MCPToolServers may do.
+servers:
+  # Hosts that a `connector` or a `validateUrl` may reach at a private address, on any port, or without TLS.
+  privateHosts: []
+
 # What people see on the pages.
 branding:
   # The name at the top.

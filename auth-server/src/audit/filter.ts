@@ -1,3 +1,4 @@
+import type { Params } from "@scopeward/core";
 import { type RawBuilder, sql } from "kysely";
 import { all, type Condition, moment } from "./rows.ts";
 
@@ -9,6 +10,7 @@ export interface Filter {
   server?: string[];
   decision?: string[];
   type?: string[];
+  params?: Params;
   reason?: string;
   requestId?: string;
   /** Found anywhere in an event, in either case. */
@@ -51,7 +53,7 @@ export function leadsOf(filter: Filter, leader: Leader): Condition[] {
 
 /** The other filters are written as `= any`, which the leading index can check, but which makes no other usable for the order. */
 export function planOf(filter: Filter, leader: Leader): Plan {
-  const { decision, reason, requestId, text, since, until } = filter;
+  const { decision, params, reason, requestId, text, since, until } = filter;
   const [isRefusals, isOther] = [isOfRefusals(filter), isOfOthers(filter)];
   const hashed: Condition[] = [];
   const rest: Condition[] = [];
@@ -65,6 +67,7 @@ export function planOf(filter: Filter, leader: Leader): Plan {
     if (!isImplied) hashed.push(sql`${hashOf(column)} = any(array[${sql.join(values.map(hashOfText))}]::int[])`);
   }
 
+  if (params) rest.push(sql`strpos(details::text, ${`"params":${JSON.stringify(params)}`}) > 0`);
   if (reason) rest.push(sql`reason = ${reason}`);
   if (requestId) rest.push(sql`request_id = ${requestId}`);
   if (text) rest.push(sql`strpos(lower(${SEARCHED}), lower(${text})) > 0`);
@@ -74,7 +77,7 @@ export function planOf(filter: Filter, leader: Leader): Plan {
   return {
     ways: leadsOf(filter, leader).map((lead) => all([lead, ...hashed])),
     rest: all(rest),
-    isSlow: Boolean(reason || requestId || text || (isOther && (filter.tool || decision))),
+    isSlow: Boolean(params || reason || requestId || text || (isOther && (filter.tool || decision))),
   };
 }
 

@@ -17,6 +17,12 @@ const SENTENCES: Record<string, (event: AuditEvent) => string> = {
   "approval.requested": ({ activity, tool }) => `Approval wanted: ${activity ?? tool}`,
   "approval.decided": ({ decision, details, activity, tool }) =>
     `${decision === "deny" ? "Denied" : "Approved"} by ${textOf(details?.approver)}: ${activity ?? tool}`,
+  "account.linked": ({ details }) => `Account linked: ${textOf(details?.label)}`,
+  "account.changed": ({ details }) => `Account changed: ${textOf(details?.label)}`,
+  "account.failed": ({ details }) => `Account must be linked again: ${textOf(details?.label)}`,
+  "account.unlinked": ({ details }) => `Account unlinked: ${textOf(details?.label)}`,
+  "account.revoked": ({ details, reason }) =>
+    `Account ${reason ? "not revoked" : "revoked"} at its provider: ${textOf(details?.label)}`,
   "keys.rotated": () => "Signing keys rotated",
   "anomaly.raised": ({ reason = "" }) => `Anomaly: ${textOf(Object(ANOMALIES)[reason]) || reason}`,
   "audit.pruned": ({ details }) => `Events before ${textOf(details?.before).slice(0, 10)} dropped by retention`,

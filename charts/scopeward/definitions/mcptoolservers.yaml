@@ -68,10 +68,18 @@ spec:
                 url:
                   description: The URL that clients use, and the audience of their tokens. Defaults to
                     `http://<name>-scopeward.<namespace>.svc/mcp`. Of two servers with one URL, the one that has had it
-                    longer keeps it.
+                    longer keeps it. A path segment may be `{name}`, and each value is then an audience of its own.
                   type: string
                   maxLength: 2048
-                  pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
+                  pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/(([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+|[{][A-Za-z][A-Za-z0-9_]{0,31}[}]))*\/?$
+                  x-kubernetes-validations:
+                    - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                      message: must not have . or .. as a path segment
+                validateUrl:
+                  description: Asked before each token is issued. It can refuse a workspace, and give facts for the consent page.
+                  type: string
+                  maxLength: 2048
+                  pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/(([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+|[{][A-Za-z][A-Za-z0-9_]{0,31}[}]))*\/?$
                   x-kubernetes-validations:
                     - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
                       message: must not have . or .. as a path segment
@@ -95,10 +103,11 @@ spec:
                       description: The port that the server listens on. The sidecar dials it on 127.0.0.1, or else on ::1.
                     path:
                       default: /mcp
-                      description: The path of the server's MCP endpoint. Under `SSE` it is the stream's, often `/sse`.
+                      description: The path of the server's MCP endpoint. Under `SSE` it is the stream's, often `/sse`. A segment may be a
+                        `{name}` of `url`.
                       type: string
                       maxLength: 1024
-                      pattern: ^\/(([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?)?$
+                      pattern: ^\/((([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+|[{][A-Za-z][A-Za-z0-9_]{0,31}[}])(\/(([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+|[{][A-Za-z][A-Za-z0-9_]{0,31}[}]))*\/?)?$
                     transport:
                       default: StreamableHTTP
                       description: "`SSE` is the HTTP+SSE transport of 2024-11-05. Clients use the same one as the server."
@@ -267,6 +276,160 @@ spec:
                       description: The OAuthClient in this namespace as which the server does so.
                   required:
                     - client
+                connector:
+                  description: The third-party account that each person links, for a server that calls an API for them.
+                  type: object
+                  properties:
+                    displayName:
+                      description: The provider's name, as people read it. Defaults to the server's.
+                      type: string
+                      minLength: 1
+                      maxLength: 64
+                    oauth:
+                      description: The person signs in at the provider.
+                      type: object
+                      properties:
+                        issuer:
+                          description: The provider's issuer, from whose metadata the URLs are read.
+                          type: string
+                          maxLength: 2048
+                          pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
+                          x-kubernetes-validations:
+                            - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                              message: must not have . or .. as a path segment
+                        authorizationUrl:
+                          description: With `tokenUrl`, in place of `issuer`.
+                          type: string
+                          maxLength: 2048
+                          pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
+                          x-kubernetes-validations:
+                            - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                              message: must not have . or .. as a path segment
+                        tokenUrl:
+                          description: Where codes and refresh tokens are sent.
+                          type: string
+                          maxLength: 2048
+                          pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
+                          x-kubernetes-validations:
+                            - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                              message: must not have . or .. as a path segment
+                        revocationUrl:
+                          description: Where an unlinked account is revoked. Defaults to the issuer's.
+                          type: string
+                          maxLength: 2048
+                          pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
+                          x-kubernetes-validations:
+                            - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                              message: must not have . or .. as a path segment
+                        userInfoUrl:
+                          description: Asked who the account is, for its label. Defaults to the issuer's.
+                          type: string
+                          maxLength: 2048
+                          pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
+                          x-kubernetes-validations:
+                            - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                              message: must not have . or .. as a path segment
+                        scopes:
+                          description: What to ask the provider for. An account keeps what it was linked with.
+                          maxItems: 64
+                          type: array
+                          items:
+                            type: string
+                            maxLength: 256
+                            pattern: ^[!-~]+$
+                        parameters:
+                          description: "More for the authorization request, such as `access_type: offline`."
+                          type: object
+                          additionalProperties:
+                            type: string
+                            maxLength: 1024
+                          x-kubernetes-validations:
+                            - rule: '!["client_id","redirect_uri","response_type","response_mode","scope","state","code_challenge","code_challenge_method"].exists(name,
+                                name in self)'
+                              message: may not have any of client_id, redirect_uri, response_type, response_mode, scope, state, code_challenge,
+                                code_challenge_method
+                        secretRef:
+                          type: object
+                          properties:
+                            name:
+                              type: string
+                              maxLength: 253
+                              pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                              description: A Secret in this namespace.
+                            clientIdKey:
+                              default: client_id
+                              description: The key that holds the client id.
+                              type: string
+                              maxLength: 253
+                              pattern: ^[-._a-zA-Z0-9]+$
+                            clientSecretKey:
+                              default: client_secret
+                              description: The key that holds the client secret.
+                              type: string
+                              maxLength: 253
+                              pattern: ^[-._a-zA-Z0-9]+$
+                          required:
+                            - name
+                          description: The client that you registered at the provider.
+                        authentication:
+                          description: How the client's secret is sent. Defaults to `Post`, or with `issuer` to `Basic` if that is offered.
+                          type: string
+                          enum:
+                            - Post
+                            - Basic
+                        dialect:
+                          default: Standard
+                          description: For the two providers whose tokens and revocation are not as OAuth has them.
+                          type: string
+                          enum:
+                            - Standard
+                            - GitHub
+                            - Slack
+                      required:
+                        - secretRef
+                      x-kubernetes-validations:
+                        - rule: has(self.authorizationUrl) == has(self.tokenUrl) && has(self.issuer) != has(self.tokenUrl)
+                          message: set either issuer, or both authorizationUrl and tokenUrl
+                    apiKey:
+                      description: The person pastes a key.
+                      type: object
+                      properties:
+                        instructions:
+                          description: Where to get one, shown above the field.
+                          type: string
+                          maxLength: 1024
+                    header:
+                      description: Where the server gets the credential.
+                      default: {}
+                      type: object
+                      properties:
+                        name:
+                          default: Authorization
+                          description: Its name. A caller's own is removed.
+                          type: string
+                          maxLength: 64
+                          pattern: ^[A-Za-z][-A-Za-z0-9]*$
+                          x-kubernetes-validations:
+                            - rule: "!self.lowerAscii().matches('^(x-scopeward-.*|mcp-.*|content-.*|accept.*|proxy-.*|host|connection|keep-alive|te|t\
+                                railer|transfer-encoding|upgrade|expect|origin|x-request-id|traceparent)$')"
+                              message: is a header that HTTP, MCP or Scopeward has another use for
+                        scheme:
+                          description: The word before the credential. Defaults to `Bearer` in `Authorization`, and to none in another.
+                          type: string
+                          maxLength: 32
+                          pattern: ^[-A-Za-z0-9]*$
+                    accountArgument:
+                      default: account
+                      description: The argument that chooses among a person's accounts. Change it if a tool has one of that name.
+                      type: string
+                      maxLength: 64
+                      pattern: ^[A-Za-z_][-A-Za-z0-9_]*$
+                    optional:
+                      description: Pass on, with no credential, the calls of those who have no account.
+                      type: boolean
+                  x-kubernetes-validations:
+                    - rule: has(self.oauth) != has(self.apiKey)
+                      message: set exactly one of oauth and apiKey
                 isolation:
                   default: NetworkPolicy
                   description: How the server's own port is closed. NetworkPolicy admits only the sidecar's ports, and needs a network
@@ -442,6 +605,18 @@ spec:
                 - rule: "!has(self.expose) || has(self.url)"
                   message: is required with expose
                   fieldPath: .url
+                - rule: "!has(self.url) || [self.url.lowerAscii().findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]')].all(p, size(p) <= 3 &&
+                    (size(p) < 2 || p[0] != p[1]) && (size(p) < 3 || (p[0] != p[2] && p[1] != p[2])))"
+                  message: may have up to three {name} segments, whose names differ by more than their case
+                  fieldPath: .url
+                - rule: "!has(self.upstream.path) || sets.contains(has(self.url) ? self.url.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]') :
+                    [], self.upstream.path.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]'))"
+                  message: may only use a {name} that url has
+                  fieldPath: .upstream.path
+                - rule: "!has(self.validateUrl) || sets.contains(has(self.url) ? self.url.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]') :
+                    [], self.validateUrl.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]'))"
+                  message: may only use a {name} that url has
+                  fieldPath: .validateUrl
                 - rule: self.sidecar.port != self.sidecar.metricsPort
                   message: must differ from sidecar.port
                   fieldPath: .sidecar.metricsPort
