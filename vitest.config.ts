@@ -22,6 +22,9 @@ export default defineConfig({
         test: {
           ...common,
           name: "parts",
+          // A worker loads the product once, not once for each file.
+          isolate: false,
+          setupFiles: ["test/harness/between-files.ts"],
           include: ["test/**/*.test.ts"],
           exclude: [...TIMED, "test/e2e/**", "**/node_modules/**"],
         },

@@ -34,24 +34,39 @@ export function httpUrl(segment: string, example: string): z.ZodString {
   );
 }
 
+const MAX_PARAMS = 3;
+
+/** By index and with `split`: the API server puts no bound on the cost of comparing what `findAll` returns. */
+function celOfEachPlaceholder(text: string, holds: (placeholder: string) => string): string {
+  const all = `${text}.findAll('${PARAM}')`;
+  const indexes = JSON.stringify([...Array(MAX_PARAMS).keys()]);
+  return `size(${all}) <= ${MAX_PARAMS} && ${indexes}.all(i, i >= size(${all}) || ${holds(`${all}[i]`)})`;
+}
+
 /** The placeholders in `field` must be among those of `url`. */
 export function usesOnlyParamsOfUrl<T extends { url?: string }>(
   field: string,
   textOf: (spec: T) => string | undefined,
 ): Rule<T> {
+  const isInUrl = (one: string): string => `has(self.url) && size(self.url.split(${one})) > 1`;
   return {
-    cel: `!has(self.${field}) || sets.contains(has(self.url) ? self.url.findAll('${PARAM}') : [], self.${field}.findAll('${PARAM}'))`,
-    holds: (spec) => placeholdersIn(textOf(spec)).every((one) => placeholdersIn(spec.url).includes(one)),
-    message: "may only use a {name} that url has",
+    cel: `!has(self.${field}) || ${celOfEachPlaceholder(`self.${field}`, isInUrl)}`,
+    holds: (spec) => {
+      const used = placeholdersIn(textOf(spec));
+      return used.length <= MAX_PARAMS && used.every((one) => placeholdersIn(spec.url).includes(one));
+    },
+    message: "may only use a {name} that url has, in up to three segments",
     field,
   };
 }
 
+const LOWER_URL = "self.url.lowerAscii()";
+
 export const DISTINCT_PARAMS: Rule<{ url?: string }> = {
-  cel: `!has(self.url) || [self.url.lowerAscii().findAll('${PARAM}')].all(p, size(p) <= 3 && (size(p) < 2 || p[0] != p[1]) && (size(p) < 3 || (p[0] != p[2] && p[1] != p[2])))`,
+  cel: `!has(self.url) || ${celOfEachPlaceholder(LOWER_URL, (one) => `size(${LOWER_URL}.split(${one})) == 2`)}`,
   holds: ({ url }) => {
     const all = placeholdersIn(url?.toLowerCase());
-    return all.length <= 3 && new Set(all).size === all.length;
+    return all.length <= MAX_PARAMS && new Set(all).size === all.length;
   },
   message: "may have up to three {name} segments, whose names differ by more than their case",
   field: "url",

@@ -31,12 +31,13 @@ export function scratchFolder(teardown: Teardown): string {
 }
 
 /** Two runs on one machine need a TEST_PORTS each. */
-let nextPort = Number(process.env.TEST_PORTS ?? 10_000) + (Number(process.env.VITEST_POOL_ID ?? 0) % 10) * 1000;
+const FIRST_PORT = Number(process.env.TEST_PORTS ?? 10_000) + (Number(process.env.VITEST_POOL_ID ?? 0) % 10) * 1000;
+let portsTried = 0;
 
 /** Each worker has a range of its own, so no other takes the port before it is used. */
 export async function reservePort(): Promise<number> {
   for (;;) {
-    const port = nextPort++;
+    const port = FIRST_PORT + (portsTried++ % 1000);
     if (await isFree(port)) return port;
   }
 }

@@ -70,7 +70,9 @@ export class Visitor {
 
   formOf(label: string): { action: string; body: URLSearchParams } {
     for (const form of this.screen.html.match(/<form.*?<\/form>/gs) ?? []) {
-      const button = form.match(/<button.*?<\/button>/gs)?.find((one) => unescaped(one).includes(`>${label}<`));
+      const button = form
+        .match(/<button.*?<\/button>/gs)
+        ?.find((one) => unescaped(one.replace(/<\/?bdi>/g, "")).includes(`>${label}<`));
       if (!button) continue;
       const inputs = (form.match(/<input[^>]*>/g) ?? []).filter(
         (tag) => !tag.includes('"checkbox"') || tag.includes(" checked"),

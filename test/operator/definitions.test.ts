@@ -61,6 +61,12 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
       aServer({ url: "https://a.example/{w}", upstream: { port: 1, path: "/{v}" } }),
       "spec.upstream.path",
     ],
+    ["four parameters", aServer({ url: "https://a.example/{a}/{b}/{c}/{d}" }), "spec.url"],
+    [
+      "an upstream path with a fourth parameter",
+      aServer({ url: "https://a.example/{w}", upstream: { port: 1, path: "/{w}/{w}/{w}/{v}" } }),
+      "spec.upstream.path",
+    ],
     [
       "a validateUrl with a parameter and no url",
       aServer({ validateUrl: "https://a.example/{w}" }),

@@ -605,17 +605,23 @@ spec:
                 - rule: "!has(self.expose) || has(self.url)"
                   message: is required with expose
                   fieldPath: .url
-                - rule: "!has(self.url) || [self.url.lowerAscii().findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]')].all(p, size(p) <= 3 &&
-                    (size(p) < 2 || p[0] != p[1]) && (size(p) < 3 || (p[0] != p[2] && p[1] != p[2])))"
+                - rule: "!has(self.url) || size(self.url.lowerAscii().findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]')) <= 3 && [0,1,2].all(i,
+                    i >= size(self.url.lowerAscii().findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]')) ||
+                    size(self.url.lowerAscii().split(self.url.lowerAscii().findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]')[\
+                    i])) == 2)"
                   message: may have up to three {name} segments, whose names differ by more than their case
                   fieldPath: .url
-                - rule: "!has(self.upstream.path) || sets.contains(has(self.url) ? self.url.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]') :
-                    [], self.upstream.path.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]'))"
-                  message: may only use a {name} that url has
+                - rule: "!has(self.upstream.path) || size(self.upstream.path.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]')) <= 3 &&
+                    [0,1,2].all(i, i >= size(self.upstream.path.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]')) ||
+                    has(self.url) &&
+                    size(self.url.split(self.upstream.path.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]')[i])) > 1)"
+                  message: may only use a {name} that url has, in up to three segments
                   fieldPath: .upstream.path
-                - rule: "!has(self.validateUrl) || sets.contains(has(self.url) ? self.url.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]') :
-                    [], self.validateUrl.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]'))"
-                  message: may only use a {name} that url has
+                - rule: "!has(self.validateUrl) || size(self.validateUrl.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]')) <= 3 &&
+                    [0,1,2].all(i, i >= size(self.validateUrl.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]')) ||
+                    has(self.url) &&
+                    size(self.url.split(self.validateUrl.findAll('[{][A-Za-z][A-Za-z0-9_]{0,31}[}]')[i])) > 1)"
+                  message: may only use a {name} that url has, in up to three segments
                   fieldPath: .validateUrl
                 - rule: self.sidecar.port != self.sidecar.metricsPort
                   message: must differ from sidecar.port
