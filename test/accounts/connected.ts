@@ -37,7 +37,8 @@ export async function startConnected(teardown: Teardown) {
     /** Resolves to their login at the provider. */
     async function link(label = "", at = hub.hire(`hub${++hired}`, [])) {
       const { html } = await visitor.open(stack.issuer + LINK_PATH);
-      const { action, body } = visitor.formOf(/<button class="primary block">([^<]*)/.exec(html)[1]);
+      const button = /<button class="primary block">(.*?)<\/button>/s.exec(html)[1];
+      const { action, body } = visitor.formOf(button.replace(/<\/?bdi>/g, ""));
       body.set("label", label);
       await visitor.open(action, { method: "POST", body });
       await visitor.press("Log in", { login: at });

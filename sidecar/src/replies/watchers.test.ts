@@ -16,7 +16,8 @@ const access = new Policy({
   grants: [{ policy: "p", scopes: ["s"], subjects: ["client:a/b"] }],
 }).accessOf(caller);
 const keeper = new Keeper(new Seal());
-const onAGet = new ReplyContext({ keeper }, { caller }, { call: NO_MESSAGES, handles: [] }, true, () => ({ access }));
+const admission = { access, caller, server: { document: {} } };
+const onAGet = new ReplyContext({ keeper }, { caller }, { call: NO_MESSAGES, handles: [] }, true, () => admission);
 
 function rewrite(text: string, cuts: number[], isJudgedWhole = false) {
   const [bytes, output] = [Buffer.from(text), []];
