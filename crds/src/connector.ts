@@ -45,7 +45,7 @@ const oauth = withRules(
       .describe("More for the authorization request, such as `access_type: offline`."),
     secretRef: z
       .strictObject({
-        name: objectName.describe("A Secret in this namespace."),
+        name: objectName.describe('A Secret in this namespace, with the label `scopeward.dev/connector: "true"`.'),
         clientIdKey: secretKey.default("client_id").describe("The key that holds the client id."),
         clientSecretKey: secretKey.default("client_secret").describe("The key that holds the client secret."),
       })

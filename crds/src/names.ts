@@ -13,6 +13,9 @@ export const PORT_LABEL = "scopeward.dev/port";
 /** A pod with this label gets a token for the OAuthClient that it names. */
 export const CLIENT_LABEL = "scopeward.dev/client";
 
+/** A connector reads only a Secret that has this label, with the value `true`. */
+export const CONNECTOR_LABEL = "scopeward.dev/connector";
+
 export interface Named {
   namespace: string;
   name: string;

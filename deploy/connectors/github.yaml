@@ -1,5 +1,6 @@
 # Register a GitHub App, whose permissions stand in for scopes, with the callback <issuer>/link/<namespace>/github/callback.
 #   kubectl create secret generic github-client --from-literal=client_id=… --from-literal=client_secret=…
+#   kubectl label secret github-client scopeward.dev/connector=true
 # Its tokens last eight hours, and each refresh ends the former one. An OAuth App needs `scopes`, and its tokens do not expire.
 apiVersion: scopeward.dev/v1alpha1
 kind: MCPToolServer

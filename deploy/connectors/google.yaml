@@ -1,5 +1,6 @@
 # Create an OAuth client of the type "Web application", with the redirect URI <issuer>/link/<namespace>/google/callback.
 #   kubectl create secret generic google-client --from-literal=client_id=… --from-literal=client_secret=…
+#   kubectl label secret google-client scopeward.dev/connector=true
 apiVersion: scopeward.dev/v1alpha1
 kind: MCPToolServer
 metadata: { name: google }

@@ -1,5 +1,6 @@
 # Register an app in Entra ID, with the web redirect URI <issuer>/link/<namespace>/microsoft/callback.
 #   kubectl create secret generic microsoft-client --from-literal=client_id=… --from-literal=client_secret=…
+#   kubectl label secret microsoft-client scopeward.dev/connector=true
 # Put your tenant's id in place of `organizations` to admit no other. Microsoft has no way to revoke one app's tokens, so an
 # unlinked account is only forgotten here.
 apiVersion: scopeward.dev/v1alpha1

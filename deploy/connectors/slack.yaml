@@ -1,5 +1,6 @@
 # Create a Slack app with user token scopes, and the redirect URL <issuer>/link/<namespace>/slack/callback.
 #   kubectl create secret generic slack-client --from-literal=client_id=… --from-literal=client_secret=…
+#   kubectl label secret slack-client scopeward.dev/connector=true
 # The server gets the person's own token, and never the bot's. With token rotation on, it lasts twelve hours.
 apiVersion: scopeward.dev/v1alpha1
 kind: MCPToolServer

@@ -355,7 +355,7 @@ spec:
                               type: string
                               maxLength: 253
                               pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
-                              description: A Secret in this namespace.
+                              description: 'A Secret in this namespace, with the label `scopeward.dev/connector: "true"`.'
                             clientIdKey:
                               default: client_id
                               description: The key that holds the client id.

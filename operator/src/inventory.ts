@@ -115,6 +115,16 @@ export class Inventory {
     return near.filter((other) => isValid(other) && url.overlaps(new ServerUrl(urlOf(other))));
   }
 
+  /** Those whose calls its route would take, or whose routes would take its calls. Only a `{name}` can bring that about. */
+  serversSharingRouteWith(server: MCPToolServer): ObservedServer[] {
+    const url = new ServerUrl(urlOf(server));
+    const near = (url.hasParams ? this.serversByHost : this.#withParamsByHost).get(new URL(url.origin).hostname);
+    return near.filter(isValid).filter((other) => {
+      const theirs = new ServerUrl(urlOf(other));
+      return url.capturesCallsFor(theirs) || (other.spec.expose && theirs.capturesCallsFor(url));
+    });
+  }
+
   /** Starts to fill the caches, from the given namespaces or else from all. */
   watch(api: KubernetesApi, namespaces: string[] | undefined, log: Logger): Watch[] {
     const reflect = <Raw extends KubernetesObject, T extends KubernetesObject>(

@@ -49,6 +49,8 @@ export class Exchange {
   #legacyStream: LegacyStream | undefined;
   /** What the call was last authorized under, unless another replica does that. */
   #admission: Admission | undefined;
+  /** The id of the linked account whose credential it carries. */
+  #account: string | undefined;
 
   constructor(checkpoint: Checkpoint, request: IncomingMessage, response: ServerResponse) {
     this.#checkpoint = checkpoint;
@@ -216,6 +218,7 @@ export class Exchange {
     const startedAt = performance.now();
     recorder.allowed(this.#occasion, permit);
     this.#admission = admission;
+    this.#account = loan?.credential && loan.chosen;
     this.#toolCalls = [];
     this.#call = { messages: call.messages, body: null };
     metrics.countAllowed(this.#methodLabel);
@@ -244,6 +247,7 @@ export class Exchange {
   review(): void {
     this.#attempt(() => {
       const admission = this.#readmit();
+      if (this.#account && this.#checkpoint.state.revoked.has(this.#account)) throw new Refusal("account_unlinked");
       if (this.#admission && admission !== this.#admission)
         this.#admission = passed(authorize(admission, this.#call)).admission;
       for (const { bearer, call } of this.#ownStream?.awaited.values() ?? [])

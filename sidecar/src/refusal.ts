@@ -51,6 +51,7 @@ export const REFUSALS = {
   account_required: [200, 403, "The person must link an account, or link it again, at `data.url`."],
   unknown_account: [200, INVALID_PARAMS, "The person has no linked account with that id or label."],
   account_rejected: [200, 403, "The server refused the credential of the linked account. Try again, or link it again."],
+  account_unlinked: [200, 403, "The account that this was made with has been unlinked."],
   account_needs_person: [
     200,
     403,
@@ -93,6 +94,11 @@ export const REFUSALS = {
   server_not_registered: [503, 503, "The auth server does not know this MCPToolServer. See its status."],
   policy_unsupported: [503, 503, "The policy is newer than this sidecar. Restart the pod to get a new one."],
   auth_server_unavailable: [503, 503, "The sidecar must ask the auth server about this request, and cannot reach it."],
+  account_withheld: [
+    503,
+    503,
+    "The auth server lends this pod no credential. A new pod needs the operator to be running.",
+  ],
   policy_changed: [503, 503, "While the call waited, it came to need another approval or account. Try again."],
   provider_unavailable: [
     503,

@@ -207,11 +207,104 @@ it("gives no one a credential whose row was handed to them in the database", asy
   expect([(await bob.call()).outcome, world.stack.upstream.seen]).toEqual(["200 account_required", []]);
 });
 
-it("unlinks the accounts of someone who has left the company", async () => {
-  const { company, hub } = world;
+it("would find a credential that was stored in the clear", async () => {
   const credential = world.lastCredential();
-  company.idp.accounts.delete(ann.login);
-  await company.sql("update people set confirmed_at = now() - interval '6 minutes'");
-  await ann.visitor.open(`${world.stack.issuer}/account`);
-  await expect.poll(() => hub.ownerOf(credential)).toBeUndefined();
+  await world.company.sql("create table planted as select $1::bytea", [Buffer.from(`{"value":"${credential}"}`)]);
+  const dump = await dumpDatabase(world.stack.databaseUrl);
+  await world.company.sql("drop table planted");
+  expect(dump.includes(credential)).toBe(true);
+});
+
+it("leaves alone a credential that its master key does not open", async () => {
+  const own = [`user:acme:${ann.login}`];
+  const flip =
+    "update accounts set sealed_credential = set_byte(sealed_credential, 20, get_byte(sealed_credential, 20) # 1) where subject = $1";
+  await world.company.sql(flip, own);
+  await aged("30 minutes");
+  expect([(await ann.call()).outcome, world.stack.upstream.seen]).toEqual(["503 auth_server_unavailable", []]);
+  await world.company.sql(flip, own);
+  expect([(await ann.call()).outcome, await world.hub.ownerOf(world.lastCredential())]).toEqual(["200", login]);
+});
+
+it("says so when the auth server does not know its pod", async () => {
+  await world.company.sql("update connectors set pods = '{}'");
+  await aged("30 minutes");
+  expect([(await ann.call()).outcome, world.stack.upstream.seen]).toEqual(["503 account_withheld", []]);
+});
+
+it("ends a stream when its account is unlinked, and not when it is refreshed", async () => {
+  const { far, near } = await world.stack.openStream({ token: ann.token });
+  await aged("0s");
+  expect((await ann.call()).outcome).toBe("200");
+  await world.untilFeedIsRead();
+  expect(near.state).toBe("open");
+  await unlink();
+  await expect.poll(() => [near.state, far.destroyed]).toEqual(["ended", true]);
+  await expect
+    .poll(() => world.stack.events({ type: "call.interrupted", subject: `user:acme:${ann.login}` }))
+    .toMatchObject([{ reason: "account_unlinked" }]);
+});
+
+it("finishes a revocation that an outage held up before the account is linked again", async () => {
+  const { hub, company } = world;
+  const credential = world.lastCredential();
+  hub.fault = [503];
+  await unlink();
+  const postpone = `update accounts set leased_until = now() + interval '1 hour'
+    where state = 'unlinked' and lease is null and leased_until is not null returning id`;
+  await expect.poll(() => company.sql(postpone)).toHaveLength(1);
+  hub.fault = undefined;
+  await ann.link("", login);
+  expect([await hub.ownerOf(credential), (await ann.call()).outcome]).toEqual([undefined, "200"]);
+  expect(await hub.ownerOf(world.lastCredential())).toBe(login);
+});
+
+it("does not put a new account in the place of a dead one unasked", async () => {
+  world.hub.fault = [400, "invalid_grant"];
+  await aged("0s");
+  const [{ id }] = await ann.accounts();
+  expect((await ann.call()).json.error.data.url).toContain(`&replaces=${id}`);
+  world.hub.fault = undefined;
+  await ann.link();
+  expect(await ann.accounts()).toMatchObject([{ id, works: false }, { works: true }]);
+});
+
+describe("someone for whom the company's provider no longer answers", () => {
+  const disown = async () => {
+    const { company } = world;
+    const account = company.idp.accounts.get(ann.login);
+    company.idp.accounts.delete(ann.login);
+    await company.sql("update people set confirmed_at = now() - interval '6 minutes'");
+    await ann.visitor.open(`${world.stack.issuer}/account`);
+    await expect.poll(async () => (await ann.call()).outcome).toBe("401 token_revoked");
+    return () => company.idp.accounts.set(ann.login, account);
+  };
+
+  it("still has their accounts when they sign in again", async () => {
+    (await disown())();
+    const visitor = await world.company.signedIn(ann.login);
+    const { access_token } = await world.company.connect(world.app, visitor);
+    expect([await world.stack.call(access_token), await world.hub.ownerOf(world.lastCredential())]).toEqual([
+      "200",
+      login,
+    ]);
+  });
+
+  it("has them unlinked after 30 days", async () => {
+    const [credential, own] = [world.lastCredential(), [`user:acme:${ann.login}`]];
+    await disown();
+    await world.company.sql("update people set cut_off_at = now() - interval '31 days' where subject = $1", own);
+    await world.company.sql("update accounts set used_at = now() - interval '31 days'");
+    await world.company.restart();
+    await expect.poll(() => world.hub.ownerOf(credential)).toBeUndefined();
+    await expect
+      .poll(() => world.stack.events({ type: "account.unlinked", reason: "person_gone" }))
+      .toMatchObject([{ subject: own[0] }]);
+  });
+});
+
+it("unlinks the accounts of a person whom an admin revokes", async () => {
+  const credential = world.lastCredential();
+  await world.company.admin("/revocations", { person: `${ann.login}@example.com` });
+  await expect.poll(() => world.hub.ownerOf(credential)).toBeUndefined();
 });

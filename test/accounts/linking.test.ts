@@ -322,6 +322,19 @@ describe("an API key", () => {
     ]);
   });
 
+  it("is replaced by way of the link in the error, across a sign-in", async () => {
+    await paste("old");
+    stack.upstream.replyWith({}, "", 401);
+    const visitor = world.company.visitor();
+    await visitor.open((await ann.call()).json.error.data.url);
+    await world.company.signIn(visitor, ann.login);
+    await visitor.press(`Link ${(await ann.accounts())[0].label} again`, { key: "new" });
+    stack.upstream.reset();
+    await world.untilFeedIsRead();
+    expect([(await ann.call()).outcome, stack.upstream.seen[0].headers["x-api-key"]]).toEqual(["200", "new"]);
+    expect((await ann.visitor.open(`${stack.issuer}/account`)).text.match(/Replace the key/g)).toHaveLength(1);
+  });
+
   it("is refused if it could not be a header, or is the eleventh", async () => {
     for (const key of ["a\r\nx-admin: 1", "ключ", "k".repeat(8001)])
       expect((await paste(key)).text).toContain("A key must be one line");

@@ -5,6 +5,7 @@ import { digestOfTool } from "@scopeward/core";
 import { createRemoteJWKSet, jwtVerify } from "jose";
 import { Client as HttpClient } from "undici";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { exchange, via } from "../harness/agents.ts";
 import { App, CALLBACK, discover } from "../harness/app.ts";
 import { answer, getJson, JSON_TYPE, send, toolCall } from "../harness/calls.ts";
 import { Company, TICKETS, toUser } from "../harness/company.ts";
@@ -73,6 +74,22 @@ it("tells the upstream, the person and the audit trail which it is", async () =>
 });
 
 describe("a token for a is refused on b", () => {
+  it("by way of an exchange, even through another server", async () => {
+    const grants = [...spec.grants, via(["agent"], "ws-a", "tickets:read")];
+    const wiki = "https://wiki.example/mcp";
+    await stack.putClient("agent", { grantTypes: ["token_exchange"] });
+    await stack.putServer({ ...spec, grants });
+    await stack.putServer({ name: "wiki", url: wiki, grants: grants.slice(-1) });
+    const onWiki = await exchange(stack, "agent", tokens.a, { resource: wiki });
+    for (const token of [tokens.a, onWiki.token]) {
+      expect((await exchange(stack, "agent", token, { resource: at("a") })).outcome).toBe("200");
+      expect((await exchange(stack, "agent", token, { resource: at("b") })).outcome).toBe(
+        `400 invalid_target: A token for ${at("a")} leads to no other workspace of that server.`,
+      );
+    }
+    await stack.catalog.removeServer("support/wiki");
+  });
+
   it.each([
     ["b", "401 wrong_audience"],
     ["A", "401 wrong_audience"],

@@ -40,6 +40,8 @@ describe.skipIf(!HAS_KUBERNETES)("in a cluster", () => {
     );
     await cluster.until(ns, "mcptoolserver tools", "False SecretNotFound");
     await cluster.api.apply(secret(ns, "hub", { client_id: "scopeward" }));
+    await cluster.until(ns, "mcptoolserver tools", "False SecretNotLabelled");
+    await cluster.api.kubectl(`-n ${ns} label secret hub scopeward.dev/connector=true`);
     await cluster.until(ns, "mcptoolserver tools", "False SecretKeyMissing", "ConnectorReady");
     await cluster.api.apply(
       secret(ns, "hub", { client_id: "scopeward", client_secret: `${hub.settings.clientSecret}\n` }),
@@ -56,15 +58,21 @@ describe.skipIf(!HAS_KUBERNETES)("in a cluster", () => {
     const token = (await flow.finish((await lee.press("Allow")).url)).access_token;
     const call = () => send(url, { token, body: toolCall("echo") });
     await lee.open((await call()).json.error.data.url);
-    await lee.press("Continue to ");
+    await lee.press(/Continue to \S+/.exec(lee.screen.text)[0]);
     await lee.press("Log in", { login: hub.hire("lee-at-hub", []) });
     expect((await call()).outcome).toBe("200");
     const credential = upstream.seen.at(-1).headers.authorization.slice("Bearer ".length);
     expect(await hub.ownerOf(credential)).toBe("lee-at-hub");
 
     const dump = await dumpDatabase(cluster.databaseUrl);
+    hub.fault = [503];
+    await query(cluster.databaseUrl, "update accounts set issued_at = now() - interval '1 hour', expires_at = now()");
     await lee.open(`${cluster.issuer}/account`);
+    await lee.press("Save", { label: "work" });
+    await expect.poll(async () => (await call()).outcome).toBe("503 provider_unavailable");
     await lee.press("Unlink");
+    for (const failure of [/did not refresh/, /did not revoke/]) await cluster.auth.line("stderr", failure);
+    hub.fault = undefined;
     await expect.poll(() => query(cluster.databaseUrl, "select from accounts")).toEqual([]);
     const everywhere = [dump, ...[pod, cluster.auth, cluster.operator].map(({ stderr }) => stderr.join())].join();
     for (const one of [credential, hub.refreshTokens.at(-1), hub.settings.clientSecret])
@@ -82,6 +90,13 @@ describe.skipIf(!HAS_KUBERNETES)("in a cluster", () => {
     ]);
     await cluster.api.apply(server(other, "squatter", { url: "https://app.example/mcp/acme" }));
     await cluster.until(other, "mcptoolserver squatter", "False URLConflict");
+    const beneath = { url: "https://app.example/mcp/acme/{project}/tools", expose: { ingress: {} } };
+    await cluster.api.apply(server(other, "beneath", beneath));
+    expect(await cluster.until(other, "mcptoolserver beneath", "False RouteConflict", "Exposed")).toContain(
+      `${ns}/app`,
+    );
+    expect((await cluster.api.get(`-n ${other} ingress`)).items).toEqual([]);
+    await cluster.api.kubectl(`-n ${other} delete mcptoolserver beneath`);
     await cluster.api.kubectl(`-n ${ns} delete mcptoolserver app`);
     await cluster.until(other, "mcptoolserver squatter", "True InForce");
   });

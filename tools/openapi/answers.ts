@@ -173,6 +173,7 @@ export const connectors = object({
       server: object({ ref: text, name: text }),
       provider: text,
       linkUrl: maybe,
+      takesKeys: flag,
       accounts: z.array(object({ id: text, label: text, isDefault: flag, works: flag, linkedAt: time })),
     }).meta({ id: "Connector" }),
   ),

@@ -9,6 +9,7 @@ export interface Endpoints {
   revocationUrl?: string;
   userInfoUrl?: string;
   usesBasic: boolean;
+  namesItself: boolean;
 }
 
 const url = z.url({ protocol: /^https?$/ });
@@ -18,6 +19,7 @@ const metadata = z.object({
   token_endpoint: url,
   revocation_endpoint: url.optional(),
   userinfo_endpoint: url.optional(),
+  authorization_response_iss_parameter_supported: z.unknown().optional(),
   token_endpoint_auth_methods_supported: z.array(z.string()).default(["client_secret_basic"]),
 });
 
@@ -48,6 +50,7 @@ export class Discovery {
       revocationUrl: oauth.revocationUrl ?? found?.revocation_endpoint,
       userInfoUrl: oauth.userInfoUrl ?? found?.userinfo_endpoint,
       usesBasic: oauth.authentication ? oauth.authentication === "Basic" : offersBasic,
+      namesItself: found?.authorization_response_iss_parameter_supported === true,
     };
   }
 }

@@ -15,10 +15,10 @@ import { beginAttempt, takeAttempt } from "../people/attempts.ts";
 import { type Person, RECENT_MS } from "../people/people.ts";
 import { signInPath } from "../people/routes.ts";
 import { formTokenOf, postedForm, type Visit, visitOf } from "../people/visit.ts";
-import { withoutSlash } from "./endpoints.ts";
 import { isMadeFor, linkPath } from "./link-url.ts";
 import { errorCodeOf, isFitCredential, type Linked, Provider } from "./provider.ts";
 import { accountsOf, type Linking, link } from "./store.ts";
+import { hastenUnlinking } from "./unlinking.ts";
 import { accountViewOf } from "./view.ts";
 
 /** A signed-in person, before a server with a connector that grants them something. */
@@ -45,8 +45,8 @@ export function addLinkingRoutes(app: FastifyInstance, authority: Authority): vo
       handler: async (request, reply) => {
         const [ref, query, visit] = [refOf(request.params), queryOf(request), await visitOf(authority, reply)];
         const person = visit.person && (await authority.people.confirm(visit.person.subject, RECENT_MS));
-        const tag = query.get("for");
-        if (!person) return reply.redirect(signInPath(pathWith(linkPath(ref), { for: tag })), 303);
+        const [tag, replaces] = [query.get("for"), query.get("replaces")];
+        if (!person) return reply.redirect(signInPath(pathWith(linkPath(ref), { for: tag, replaces })), 303);
         if (tag !== null && !isMadeFor(authority, tag, ref, ownSubjectsOf(person))) throw someoneElses(person);
         const resource = (await authority.resources.granting({ clientId: "", person })).find((one) => one.ref === ref);
         if (!resource?.connector)
@@ -94,7 +94,7 @@ async function show(
 ): Promise<FastifyReply> {
   const rows = await accountsOf(authority.db, { subject: person.subject, server_ref: resource.ref });
   const accounts = rows.map((row) => accountViewOf(row, connector));
-  const replaced = accounts.find(({ id }) => id === wish.replaces) ?? accounts.find(({ works }) => !works);
+  const replaced = accounts.find(({ id }) => id === wish.replaces);
   const formToken = formTokenOf(authority, visit, person.subject);
   return sendPage(
     visit.reply,
@@ -124,6 +124,10 @@ async function begin(step: Step): Promise<FastifyReply> {
     if (isFitCredential(value)) return keep(step, wish, { value });
     return refuse(step, wish, 400, "A key must be one line of up to 8,000 plain ASCII characters.");
   }
+  await hastenUnlinking(authority, visit.reply.request.log, {
+    subject: person.subject,
+    server_ref: connector.serverRef,
+  });
   const { state, verifier } = await beginAttempt(authority, originOf(step), JSON.stringify(wish));
   return Provider.of(authority, connector).then(
     (provider) => visit.reply.redirect(provider.authorizationUrl(redirectUriOf(step), state, verifier), 303),
@@ -143,7 +147,7 @@ async function finish(step: Step): Promise<FastifyReply> {
       "Nothing was linked: that attempt has expired, or was begun by someone else or in another browser.",
     );
   const wish: Wish = JSON.parse(taken.next);
-  const [code, answeredBy, issuer] = [query.get("code"), query.get("iss"), connector.oauth?.issuer];
+  const code = query.get("code");
   if (!code)
     return refuse(
       step,
@@ -151,12 +155,13 @@ async function finish(step: Step): Promise<FastifyReply> {
       403,
       `Nothing was linked: ${connector.name} answered ${errorCodeOf(query.get("error")) ?? "with no code"}.`,
     );
-  if (issuer && answeredBy && withoutSlash(answeredBy) !== withoutSlash(issuer))
-    return refuse(step, wish, 403, "Nothing was linked: another provider answered.");
   return Provider.of(authority, connector)
-    .then((provider) => provider.redeem(code, redirectUriOf(step), taken.attempt.verifier))
+    .then((provider) =>
+      provider.isAuthorOf(query) ? provider.redeem(code, redirectUriOf(step), taken.attempt.verifier) : undefined,
+    )
     .then(
-      (linked) => keep(step, wish, linked),
+      (linked) =>
+        linked ? keep(step, wish, linked) : refuse(step, wish, 403, "Nothing was linked: another provider answered."),
       (error) => showFailure(step, wish, error),
     );
 }

@@ -8,7 +8,7 @@ import type { Connector } from "../oauth/resources.ts";
 import type { Outgoing, PublicFetcher, Reply } from "../outbound/public-fetch.ts";
 import { displayable } from "../pages/text.ts";
 import { basicOf, type Credential, DIALECTS } from "./dialects.ts";
-import type { Endpoints } from "./endpoints.ts";
+import { type Endpoints, withoutSlash } from "./endpoints.ts";
 
 /** Long, since a rotated refresh token is lost with an answer that is not waited for. */
 export const TOKEN_TIMEOUT_MS = 20_000;
@@ -25,7 +25,7 @@ const FINAL = [
   "token_expired",
   "account_inactive",
 ];
-const ALREADY_REVOKED = [...FINAL, "invalid_token", "invalid_auth", "unsupported_token_type"];
+const ALREADY_REVOKED = [...FINAL, "invalid_token", "invalid_auth"];
 
 export interface Issued extends Credential {
   lifetimeMs?: number;
@@ -112,6 +112,13 @@ export class Provider {
     return url.href;
   }
 
+  /** RFC 9207: a provider that says that it names itself in each answer must have done so. */
+  isAuthorOf(answer: URLSearchParams): boolean {
+    const [named, { issuer }] = [answer.get("iss"), this.#oauth];
+    if (named === null) return !this.#endpoints.namesItself;
+    return !issuer || withoutSlash(named) === withoutSlash(issuer);
+  }
+
   async redeem(code: string, redirectUri: string, verifier: string): Promise<Linked> {
     const form = { grant_type: "authorization_code", code, redirect_uri: redirectUri, code_verifier: verifier };
     const { issued, json } = await this.#askForToken(form);
@@ -132,15 +139,18 @@ export class Provider {
 
   async revoke(credential: Credential): Promise<void> {
     const { revocations } = DIALECTS[this.#oauth.dialect];
-    for (const [url, request] of revocations(credential, this.#endpoints.revocationUrl ?? "", this.#client, (form) =>
+    const requests = revocations(credential, this.#endpoints.revocationUrl ?? "", this.#client, (form) =>
       this.#post(form),
-    )) {
+    );
+    for (const [at, [url, request]] of requests.entries()) {
       const reply = await this.#fetcher.send(url, request);
       const refusal = new ProviderRefusal(reply);
       const isDone = reply.status < 300 && Object(reply.json).error === undefined;
       const isUnknownThere =
-        ALREADY_REVOKED.includes(refusal.code ?? "") || (this.revokesByLiveToken && [404, 422].includes(reply.status));
-      if (!isDone && !isUnknownThere) throw refusal;
+        ALREADY_REVOKED.includes(refusal.code ?? "") || (this.revokesByLiveToken && reply.status === 404);
+      // Some revoke only refresh tokens, and that one has gone first.
+      const isLeftToExpire = at > 0 && refusal.code === "unsupported_token_type";
+      if (!isDone && !isUnknownThere && !isLeftToExpire) throw refusal;
     }
   }
 

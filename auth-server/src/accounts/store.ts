@@ -17,7 +17,7 @@ export const MAX_LABEL = 64;
 
 export type Account = Selectable<Tables["accounts"]>;
 export type AccountChange = UpdateObject<Tables, "accounts">;
-type Owner = Pick<Account, "subject" | "server_ref">;
+export type Owner = Pick<Account, "subject" | "server_ref">;
 
 /** In the order in which they were linked. */
 export function accountsOf(db: Database, { subject, server_ref }: Owner): Promise<(Account & { now: Date })[]> {
@@ -45,12 +45,17 @@ export function columnsOf(
   };
 }
 
-/** Its owner and its binding are sealed with it, so that editing the row leads it to no one else and nowhere else. */
+/**
+ * Its owner and its binding are sealed with it, so that editing the row leads it to no one else and nowhere else. It
+ * throws if it cannot be opened, since another replica may have the key.
+ */
 export function credentialIn(
   masterKey: MasterKey,
   { id, subject, binding, sealed_credential }: Account,
 ): Credential | undefined {
-  const sealed = JSON.parse((sealed_credential && masterKey.tryOpen(sealed_credential, `account ${id}`)) ?? "{}");
+  const text = sealed_credential ? masterKey.tryOpen(sealed_credential, `account ${id}`) : "{}";
+  if (text === undefined) throw new Error(`the master key does not open the credential of ${id}`);
+  const sealed = JSON.parse(text);
   return sealed.subject === subject && sealed.binding === binding ? sealed : undefined;
 }
 
@@ -81,12 +86,19 @@ export function changeAccounts<T>(
       .set({ edition: sql`gen_random_uuid()`, is_default: sql`id = ${preferred?.id ?? ""}` })
       .where((where) => where.and({ subject, server_ref }))
       .execute();
-    await sql`insert into revocations (id, audience, expires_at)
-      select unnest(${before.map(({ edition }) => edition)}::text[]), (select audience from servers where ref = ${server_ref}), ${fromNow(2 * MAX_LOAN_MS)}`.execute(
+    await revokeLoans(
       transaction,
+      server_ref,
+      before.map(({ edition }) => edition),
     );
     return result;
   });
+}
+
+async function revokeLoans(transaction: Database, serverRef: string, ids: string[]): Promise<void> {
+  const audience = sql`(select audience from servers where ref = ${serverRef})`;
+  await sql`insert into revocations (id, audience, expires_at)
+    select unnest(${ids}::text[]), ${audience}, ${fromNow(2 * MAX_LOAN_MS)}`.execute(transaction);
 }
 
 function freeLabel(wanted: string, others: Account[]): string {
@@ -100,7 +112,7 @@ export interface Linking {
   username?: string;
   /** The person's own. */
   label?: string;
-  /** The id of one that does not work, and that this is to stand in for. */
+  /** The id of a key, or of an account that does not work, that this is to stand in for. */
   replaces?: string;
   requestId: string;
 }
@@ -135,11 +147,13 @@ export function link(
         accounts.filter((one) => one !== former),
       ),
     };
-    await transaction
+    const unrevoked = await transaction
       .deleteFrom("accounts")
-      .where((where) => where.and({ subject, server_ref, state: "unlinked" }))
+      .where((where) => where.and({ subject, server_ref, binding, state: "unlinked" }))
       .where("external_id", "=", external_id)
+      .returningAll()
       .execute();
+    await announce(transaction, ...unrevoked.map((one) => eventOf("account.revoked", one, { reason: "relinked" })));
     if (!former)
       await transaction
         .insertInto("accounts")
@@ -211,16 +225,13 @@ export function unlink(db: Database, account: Account, by: Partial<Happening>): 
       .set({ state: "unlinked", used_at: NOW })
       .where("id", "=", account.id)
       .execute();
+    // By its id too, which ends what is under way with it.
+    await revokeLoans(transaction, account.server_ref, [account.id]);
     await announce(transaction, eventOf("account.unlinked", account, by));
   });
 }
 
-export async function unlinkAllOf(transaction: Database, subjects: string[], by: Partial<Happening>): Promise<void> {
-  const query = transaction
-    .selectFrom("accounts")
-    .selectAll()
-    .where("subject", "in", subjects)
-    .where("state", "!=", "unlinked");
-  for (const account of await query.orderBy("subject").orderBy("server_ref").execute())
-    await unlink(transaction, account, by);
+export async function unlinkAllOf(db: Database, subjects: string[], by: Partial<Happening>): Promise<void> {
+  const query = db.selectFrom("accounts").selectAll().where("subject", "in", subjects).where("state", "!=", "unlinked");
+  for (const account of await query.orderBy("subject").orderBy("server_ref").execute()) await unlink(db, account, by);
 }

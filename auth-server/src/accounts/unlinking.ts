@@ -2,43 +2,70 @@ import { type Logger, messageOf, type Service } from "@scopeward/core";
 import { sql } from "kysely";
 import { announce } from "../audit/outbox.ts";
 import { fromNow, NOW } from "../database/clock.ts";
+import type { Database } from "../database/tables.ts";
 import { startJob } from "../jobs.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { insistently, Lease } from "./lease.ts";
 import { Provider, ProviderRefusal } from "./provider.ts";
-import { columnsOf, credentialIn, eventOf, unlink } from "./store.ts";
+import { type Account, columnsOf, credentialIn, eventOf, type Owner, unlink } from "./store.ts";
 
 const UNLINKING_MS = 1000;
 const DAY_MS = 24 * 60 * 60_000;
 const GIVE_UP_MS = 7 * DAY_MS;
 const UNUSED_MS = 180 * DAY_MS;
+const ABSENT_MS = 30 * DAY_MS;
 const SWEEP_EVERY = 600;
 const AT_ONCE = 8;
+
+type Log = Pick<Logger, "warn">;
 
 export function startUnlinking(authority: Authority, log: Logger): Service {
   const { slowDb: db, metrics } = authority;
   let runs = 0;
   return startJob({ metrics, log }, "unlinking", UNLINKING_MS, async () => {
-    if (runs++ % SWEEP_EVERY === 0) {
-      const unused = db
-        .selectFrom("accounts")
-        .selectAll()
-        .where("state", "!=", "unlinked")
-        .where("used_at", "<", fromNow(-UNUSED_MS));
-      for (const account of await unused.limit(1000).execute()) await unlink(db, account, { reason: "unused" });
-    }
-    return finishUnlinking(authority, log);
+    if (runs++ % SWEEP_EVERY === 0) await unlinkAbandoned(db);
+    const due = await db
+      .selectFrom("accounts")
+      .selectAll()
+      .where("state", "=", "unlinked")
+      .where((where) => where("leased_until", "is", null).or("leased_until", "<", NOW))
+      .limit(AT_ONCE)
+      .execute();
+    await finishUnlinking(authority, log, due);
+    return due.length === AT_ONCE;
   });
 }
 
-/** Revokes unlinked accounts at their providers, and then deletes them. True if more are due. */
-async function finishUnlinking(authority: Authority, log: Logger): Promise<boolean> {
-  const { slowDb: db } = authority;
-  const accounts = db.selectFrom("accounts").selectAll().limit(AT_ONCE);
-  const due = await accounts
-    .where("state", "=", "unlinked")
-    .where((where) => where("leased_until", "is", null).or("leased_until", "<", NOW))
+async function unlinkAbandoned(db: Database): Promise<void> {
+  const absent = db
+    .selectFrom("people")
+    .select("subject")
+    .where("cut_off_at", "<", fromNow(-ABSENT_MS))
+    .whereRef("confirmed_at", "<", "cut_off_at");
+  const linked = db.selectFrom("accounts").selectAll().where("state", "!=", "unlinked").limit(1000);
+  const abandoned = {
+    unused: linked.where("used_at", "<", fromNow(-UNUSED_MS)),
+    person_gone: linked.where("subject", "in", absent).where("used_at", "<", fromNow(-ABSENT_MS)),
+  };
+  for (const [reason, accounts] of Object.entries(abandoned))
+    for (const account of await accounts.execute()) await unlink(db, account, { reason });
+}
+
+/** Before a person links again: afterwards, revoking their former tokens could end the new ones. */
+export async function hastenUnlinking(authority: Authority, log: Log, owner: Owner): Promise<void> {
+  const waiting = await authority.db
+    .updateTable("accounts")
+    .set({ leased_until: null })
+    .where((where) => where.and({ ...owner, state: "unlinked" }))
+    .where("lease", "is", null)
+    .returningAll()
     .execute();
+  await finishUnlinking(authority, log, waiting);
+}
+
+/** Revokes unlinked accounts at their providers, and then deletes them. */
+async function finishUnlinking(authority: Authority, log: Log, due: Account[]): Promise<void> {
+  const { slowDb: db } = authority;
   await Promise.all(
     due.map(async (account) => {
       const lease = await Lease.take(db, account);
@@ -60,7 +87,6 @@ async function finishUnlinking(authority: Authority, log: Logger): Promise<boole
       });
     }),
   );
-  return due.length === AT_ONCE;
 }
 
 /** Resolves to why it could not be done, if it never can. */

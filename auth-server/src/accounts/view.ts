@@ -19,6 +19,7 @@ export interface ConnectorView {
   provider: string;
   /** Absent if they can link no more here: the connector, or their access, is gone. */
   linkUrl?: string;
+  takesKeys: boolean;
   accounts: AccountView[];
 }
 
@@ -44,6 +45,7 @@ export async function connectorsOf({ db, resources, issuer }: Authority, person:
       server: { ref, name },
       provider: connector?.name ?? name,
       linkUrl: granting && issuer + linkPath(ref),
+      takesKeys: connector?.apiKey !== undefined,
       accounts: (linked.get(ref) ?? []).map((account) => accountViewOf(account, connector)),
     });
   }

@@ -77,7 +77,7 @@ async function descentFrom(db: Database, { claims, resource, held }: Source): Pr
 /** What the chain last held at that server, if it has been there. */
 async function ceilingAt(
   db: Database,
-  { audience }: Resource,
+  { audience, serverUrl }: Resource,
   source: Source,
   { ancestors }: Descent,
 ): Promise<ReadonlySet<string> | undefined> {
@@ -93,6 +93,12 @@ async function ceilingAt(
     throw new OAuthError(
       "invalid_target",
       `This token was issued for ${source.claims.aud}, and only that server can take it to another.`,
+    );
+  const sibling = chain.find((grant) => grant.audience !== audience && serverUrl.paramsOf(grant.audience));
+  if (sibling)
+    throw new OAuthError(
+      "invalid_target",
+      `A token for ${sibling.audience} leads to no other workspace of that server.`,
     );
   const visit = chain.findLast((grant) => grant.audience === audience);
   return visit && new Set(visit.scopes);

@@ -6,7 +6,7 @@ import type { Person } from "../people/people.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
 import { ago, hidden, named } from "./parts.ts";
-import { badge } from "./tables.ts";
+import { badge, pathWith } from "./tables.ts";
 
 export interface LinkView {
   person: Person;
@@ -26,6 +26,11 @@ function standingOf({ isDefault, works }: AccountView): Html {
   return html`${isDefault && html` ${badge("good", "Default")}`}${!works && html` ${badge("bad", "Must be linked again")}`}`;
 }
 
+function renewal(linkUrl: string, { id, works }: AccountView, isKey: boolean, next?: string): Html | false {
+  const text = works ? "Replace the key" : "Link it again";
+  return (isKey || !works) && html` · <a href="${pathWith(linkUrl, { replaces: id, next })}">${text}</a>`;
+}
+
 export function linkPage(view: LinkView): Page {
   const { person, resource, connector, accounts, replaced, next, isLinked, problem } = view;
   const { name, oauth } = connector;
@@ -39,7 +44,7 @@ ${problem && html`<p class="notice bad" role="alert">${problem}</p>`}
 <dt>Server</dt><dd><code>${resource.url}</code></dd>
 ${place && html`<dt>You sign in at</dt><dd><strong>${new URL(place).host}</strong></dd>`}
 ${Boolean(oauth?.scopes?.length) && html`<dt>It asks for</dt><dd>${oauth?.scopes?.map((scope) => html`<div><code>${scope}</code></div>`)}</dd>`}
-${accounts.length > 0 && html`<dt>Linked</dt><dd>${accounts.map((account) => html`<div>${named(account.label)}${standingOf(account)}</div>`)}</dd>`}
+${accounts.length > 0 && html`<dt>Linked</dt><dd>${accounts.map((account) => html`<div>${named(account.label)}${standingOf(account)}${account !== replaced && renewal(linkPath(resource.ref), account, Boolean(connector.apiKey), next)}</div>`)}</dd>`}
 </dl>
 ${replaced || accounts.length < MAX_ACCOUNTS ? linkForm(view) : html`<p class="notice warn">You have the limit of ${MAX_ACCOUNTS} accounts here. Unlink one first.</p>`}
 <p class="quiet footnote">${next ? html`<a href="${next}">Go back</a>` : html`Unlink it at any time on <a href="/account#linked">your account page</a>.`}</p>
@@ -66,13 +71,14 @@ ${apiKey && html`<label class="field">API key<input type="password" name="key" r
 }
 
 /** For the account page. */
-export function connectorCard({ server, provider, linkUrl, accounts }: ConnectorView, formToken: string): Html {
+export function connectorCard(view: ConnectorView, formToken: string): Html {
+  const { server, provider, linkUrl, takesKeys, accounts } = view;
   const row = (account: AccountView): Html => {
     const { id, label, isDefault, works, linkedAt } = account;
     const form = (fields: Html): Html =>
       html`<form method="post" action="/account/accounts/${id}">${hidden("form_token", formToken)}${fields}</form>`;
     return html`<div class="row linked">
-<div><strong>${named(label)}</strong>${standingOf(account)}<small>Linked ${ago(linkedAt)}${linkUrl && !works && html` · <a href="${linkUrl}?replaces=${id}">Link it again</a>`}</small>
+<div><strong>${named(label)}</strong>${standingOf(account)}<small>Linked ${ago(linkedAt)}${linkUrl && renewal(linkUrl, account, takesKeys)}</small>
 <details><summary>Rename<span class="unseen"> ${label}</span></summary>${form(
       html`<label class="field">New label<input name="label" value="${label}" maxlength="${MAX_LABEL}" required></label><button name="do" value="rename">Save</button>`,
     )}</details></div>

@@ -58,8 +58,10 @@ export class People {
     const subject = personSubject(name, profile.id);
     const before = await this.#read(subject);
     // Under the same name there is now another provider, whose ids say nothing of the former's.
-    if (before && before.issuer !== issuer) await this.signOutEverywhere([subject], "person_gone");
-    else if (before && this.#remainingMs(before) === 0) await this.signOutEverywhere([subject], "sign_in_expired");
+    if (before && before.issuer !== issuer) {
+      await this.signOutEverywhere([subject], "person_gone");
+      await unlinkAllOf(this.#db, [subject], { reason: "person_gone" });
+    } else if (before && this.#remainingMs(before) === 0) await this.signOutEverywhere([subject], "sign_in_expired");
     const sealed = credential && { sealed_credential: this.#seal(subject, credential) };
     const row = { provider: name, issuer, ...columnsOf(profile), ...sealed, confirmed_at: NOW, ...RELEASED };
     await this.#db
@@ -116,7 +118,8 @@ export class People {
       };
       await transaction.updateTable("people").set(lapsed).where("subject", "in", subjects).execute();
       await transaction.deleteFrom("sessions").where("subject", "in", subjects).execute();
-      if (reason === "person_gone") await unlinkAllOf(transaction, subjects, { reason });
+      // A provider says "gone" of a refresh token that has merely lapsed too, so there the accounts wait for a sign-in.
+      if (reason === "by_admin") await unlinkAllOf(transaction, subjects, { ...by, reason });
       return revokeGrants(transaction, { subjects, exceptKind: isLapse ? "enterprise" : undefined }, reason, by);
     });
   }

@@ -16,7 +16,7 @@ import { formTokenOf, postedForm, type Visit, visitOf } from "./visit.ts";
 type ProviderRoute = { Params: { provider: string } };
 
 const OWN_PAGE =
-  /^\/(approvals\/[\w-]{43}|link\/[-a-z0-9]+\/[-a-z0-9]+(\?for=[\w-]{1,64})?|admin(\/[a-z]+)?(\?[\w%&=+*.-]{0,1024})?)$/;
+  /^\/(approvals\/[\w-]{43}|link\/[-a-z0-9]+\/[-a-z0-9]+(\?[\w=&-]{1,160})?|admin(\/[a-z]+)?(\?[\w%&=+*.-]{0,1024})?)$/;
 
 /** Only a page of ours, so that no link can use a sign-in to send someone elsewhere. */
 function nextOf(given: string | null | undefined): string {

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import { ServerUrl } from "./server-url.ts";
 
@@ -24,4 +24,17 @@ it("overlaps another just where some audience is both's", async () => {
       );
     }),
   );
+});
+
+it.each([
+  ["/mcp/acme/{x}", "/mcp/{w}", true],
+  ["/{w}/notes", "/{w}/tickets", true],
+  ["/mcp", "/mcp/{w}", true],
+  ["/mcp/{w}", "/mcp/acme/tools", false],
+  ["/mcp/acme/tools", "/mcp/{w}", false],
+  ["/notes/{w}", "/tickets/{w}", false],
+  ["/{w}", "/mcp", false],
+])("whether a route for %s takes calls for %s is %s", (one, other, expected) => {
+  const [a, b] = [one, other].map((path) => new ServerUrl(`https://app.example${path}`));
+  expect(a.capturesCallsFor(b)).toBe(expected);
 });

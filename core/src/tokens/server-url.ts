@@ -52,12 +52,28 @@ export class ServerUrl {
 
   /** Whether some audience would be both servers'. */
   overlaps(other: ServerUrl): boolean {
-    const meet = (a: string, b = ""): boolean =>
-      a === b || (a === ANY && VALUE.test(b)) || (b === ANY && VALUE.test(a));
     return (
       this.origin === other.origin &&
       this.#segments.length === other.#segments.length &&
       this.#segments.every((segment, at) => meet(segment, other.#segments[at]))
     );
   }
+
+  /** Where each has a route for its path up to the first parameter, and the longest wins: whether this one's takes calls for the other. */
+  capturesCallsFor(other: ServerUrl): boolean {
+    const [prefix, others] = [this.#prefix, other.#prefix];
+    return (
+      prefix.length >= others.length &&
+      prefix.length <= other.#segments.length &&
+      prefix.every((segment, at) => meet(segment, other.#segments[at]))
+    );
+  }
+
+  get #prefix(): readonly string[] {
+    return this.hasParams ? this.#segments.slice(0, this.#segments.indexOf(ANY)) : this.#segments;
+  }
+}
+
+function meet(a: string, b = ""): boolean {
+  return a === b || (a === ANY && VALUE.test(b)) || (b === ANY && VALUE.test(a));
 }

@@ -1,6 +1,6 @@
 import { type Condition, type MCPToolServerSpec, refOf, serviceNameOf } from "@scopeward/crds";
 import type { Context } from "../context.ts";
-import { hostKey } from "../inventory.ts";
+import { hostKey, type Inventory, serverOriginOf } from "../inventory.ts";
 import { HTTP_ROUTE, INGRESS, MCP_TOOL_SERVER } from "../kubernetes/types.ts";
 import { type Dependent, ensureDependent } from "../runtime/dependents.ts";
 import type { Valid } from "../runtime/observed.ts";
@@ -19,8 +19,9 @@ export async function ensureExposure(
   const name = serviceNameOf(metadata.name);
   const owner = { type: MCP_TOOL_SERVER, metadata };
   const isAlone = inventory.serversByHost.get(hostKey(server) ?? "").length === 1;
-  const ingress = holdsUrl ? ingressOf(server, isAlone) : undefined;
-  const route = holdsUrl && inventory.hasGatewayApi ? httpRouteOf(server, isAlone) : undefined;
+  const rival = spec.expose && rivalForRoute(inventory, server);
+  const ingress = holdsUrl && !rival ? ingressOf(server, isAlone) : undefined;
+  const route = holdsUrl && !rival && inventory.hasGatewayApi ? httpRouteOf(server, isAlone) : undefined;
   const conflicts = [
     await ensureDependent(api, { type: INGRESS, cache: inventory.ingresses, name, owner }, ingress),
     await ensureDependent(api, { type: HTTP_ROUTE, cache: inventory.httpRoutes, name, owner }, route),
@@ -28,6 +29,11 @@ export async function ensureExposure(
 
   if (!spec.expose) return undefined;
   if (!holdsUrl) return waiting("NotRegistered", "The server is not registered.");
+  if (rival)
+    return stalled(
+      "RouteConflict",
+      `A route for this URL and one for the MCPToolServer ${rival} would take each other's calls, since a route ends at the first {name}. Give this one another path or host.`,
+    );
   const conflict = conflicts.find(Boolean);
   if (conflict) return conflict;
   if (ingress) return ready("IngressApplied", `The Ingress ${name} routes the URL.`);
@@ -37,6 +43,15 @@ export async function ensureExposure(
       "The Gateway API is not installed in this cluster. Install its CRDs, or use expose.ingress.",
     );
   return judgeRoute(inventory.httpRoutes.get(refOf({ ...metadata, name })), name);
+}
+
+/** Two can be of one age, which is known to the second, and their names then decide. */
+function rivalForRoute(inventory: Inventory, server: Valid<MCPToolServerSpec>): string | undefined {
+  const own = serverOriginOf(server);
+  const [first] = [own, ...inventory.serversSharingRouteWith(server).map(serverOriginOf)].sort(
+    (a, b) => a.claimedAt.getTime() - b.claimedAt.getTime() || Number(a.ref > b.ref) - Number(a.ref < b.ref),
+  );
+  return first?.ref === own.ref ? undefined : first?.ref;
 }
 
 function judgeRoute(route: HttpRoute | undefined, name: string): Verdict {

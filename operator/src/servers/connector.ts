@@ -1,5 +1,5 @@
 import type { ServerEntry } from "@scopeward/auth-server/catalog";
-import type { MCPToolServerSpec } from "@scopeward/crds";
+import { CONNECTOR_LABEL, type MCPToolServerSpec } from "@scopeward/crds";
 import { providerClientOf } from "../catalog/index.ts";
 import type { Context } from "../context.ts";
 import { readSecretKey, type Secret } from "../kubernetes/secret-data.ts";
@@ -18,10 +18,17 @@ export async function ensureConnector(
   const oauth = spec.connector?.oauth;
   const secret =
     oauth && (await api.get<Secret>(SECRET, { namespace: metadata.namespace, name: oauth.secretRef.name }));
-  const client = oauth && providerClientOf(oauth, (key) => readSecretKey(secret, key));
+  // Its values go to URLs of the resource's choosing, and whoever may write that may not read every Secret.
+  const isOffered = secret?.metadata.labels?.[CONNECTOR_LABEL] === "true";
+  const client = oauth && isOffered ? providerClientOf(oauth, (key) => readSecretKey(secret, key)) : undefined;
   await inCatalog(catalog.putConnector(entry, { podUids: pods.map((pod) => pod.metadata.uid), client }));
   if (!oauth || client) return ready("ConnectorReady", "People can link their accounts.");
   const { name, clientIdKey, clientSecretKey } = oauth.secretRef;
+  if (secret && !isOffered)
+    return stalled(
+      "SecretNotLabelled",
+      `A connector reads the Secret ${name} only if it has the label ${CONNECTOR_LABEL}=true.`,
+    );
   return secret
     ? stalled(
         "SecretKeyMissing",

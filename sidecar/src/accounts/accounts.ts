@@ -53,8 +53,9 @@ export class Accounts {
     if (!loan.credential) return this.#lackOf(admission, call, loan);
     this.loans.reject(bearer, loan);
     const name = admission.server.document.connector?.name;
-    const message = `The server refused the credential of your ${name} account. Try again, and if it goes on, link it again at ${loan.linkUrl}`;
-    return new Refusal("account_rejected", { message, data: { url: loan.linkUrl } });
+    const url = linkFor(loan);
+    const message = `The server refused the credential of your ${name} account. Try again, and if it goes on, link it again at ${url}`;
+    return new Refusal("account_rejected", { message, data: { url } });
   }
 
   async #await(borrowing: Borrowing, asked: Promise<HeldLoan>, isNeeded: boolean): Promise<HeldLoan | undefined> {
@@ -79,12 +80,8 @@ export class Accounts {
     return loan;
   }
 
-  #lackOf(
-    { server, caller }: Admission,
-    { messages }: Call,
-    { accounts, chosen, linkUrl: url }: HeldLoan,
-    wanted?: string,
-  ): Refusal {
+  #lackOf({ server, caller }: Admission, { messages }: Call, loan: HeldLoan, wanted?: string): Refusal {
+    const [{ accounts, chosen }, url] = [loan, linkFor(loan)];
     const { name, argument } = server.document.connector ?? {};
     const account = accounts.find(({ id }) => id === chosen);
     if (account?.works) return new Refusal("provider_unavailable");
@@ -101,4 +98,8 @@ export class Accounts {
     const link = { key: ACCOUNT_INPUT, id: randomUUID(), url, text: `${what} at ${url} and then make the call again.` };
     return new Refusal("account_required", this.#links.detailsFor(caller, messages[0], link));
   }
+}
+
+function linkFor({ linkUrl, chosen }: HeldLoan): string {
+  return chosen ? `${linkUrl}&replaces=${chosen}` : linkUrl;
 }

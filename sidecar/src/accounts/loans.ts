@@ -1,6 +1,6 @@
 import { type Loan, type Logger, messageOf, Outage } from "@scopeward/core";
 import type { Bearer } from "../access/gate.ts";
-import type { FeedClient } from "../feed/client.ts";
+import { type FeedClient, Forbidden } from "../feed/client.ts";
 import type { FeedState } from "../feed/state.ts";
 import { Refusal } from "../refusal.ts";
 
@@ -54,7 +54,14 @@ export class Loans {
       slot.asking = undefined;
       if (!slot.loan) slots.delete(account);
     });
-    return slot.asking;
+    // No call waits for an auth server that has just failed to answer.
+    if (!this.#outage.ongoing || !this.#isUsable(slot.loan)) return slot.asking;
+    slot.asking.catch(() => undefined);
+    return slot.loan;
+  }
+
+  #isUsable(loan: HeldLoan | undefined): loan is HeldLoan {
+    return loan !== undefined && performance.now() < loan.validUntil && this.stands(loan);
   }
 
   /** The server answered 401 to it, so the next call has it refreshed. */
@@ -83,10 +90,13 @@ export class Loans {
         return loan;
       }
     } catch (error) {
+      if (error instanceof Forbidden) {
+        slot.loan = undefined;
+        throw new Refusal("account_withheld", { cause: error.message });
+      }
       this.#outage.failed(error);
       const { loan } = slot;
-      if (!loan || performance.now() >= loan.validUntil || !this.stands(loan))
-        throw new Refusal("auth_server_unavailable", { cause: messageOf(error) });
+      if (!this.#isUsable(loan)) throw new Refusal("auth_server_unavailable", { cause: messageOf(error) });
       loan.freshUntil = Math.min(performance.now() + PAUSE_MS, loan.validUntil);
       return loan;
     }

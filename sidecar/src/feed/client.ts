@@ -46,6 +46,9 @@ const MOST_PATIENCE_MS = 3_600_000;
 
 const RELAYED_BACK = /^(content-type|cache-control|pragma|www-authenticate|retry-after|x-request-id|x-ratelimit-.*)$/;
 
+/** The auth server was reached, and will not do it for this pod. */
+export class Forbidden extends Error {}
+
 /** The sidecar's calls to the auth server. */
 export class FeedClient implements Service {
   readonly #access: FeedAccess;
@@ -161,9 +164,9 @@ export class FeedClient implements Service {
 
   async #request(options: Dispatcher.RequestOptions): Promise<Dispatcher.ResponseData["body"]> {
     const { statusCode, body } = await this.#send(options, options.body ? { "content-type": "application/json" } : {});
-    if (statusCode >= 300)
-      throw new Error(`the auth server answered ${statusCode}: ${(await body.text()).slice(0, 300)}`);
-    return body;
+    if (statusCode < 300) return body;
+    const Failure = statusCode === 403 ? Forbidden : Error;
+    throw new Failure(`the auth server answered ${statusCode}: ${(await body.text()).slice(0, 300)}`);
   }
 
   async #send(options: Dispatcher.RequestOptions, headers: IncomingHttpHeaders): Promise<Dispatcher.ResponseData> {
