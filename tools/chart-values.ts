@@ -55,7 +55,7 @@ export const chartValues = z.strictObject({
     .array(namespaceName)
     .default([])
     .describe(
-      "The namespaces to serve, which must exist. The operator then has rights in no other. Empty means all. Servers and clients in a namespace that is taken off the list stop working, though their status stays as it was.",
+      "The namespaces to serve, which must exist. The operator then reads no other's Secrets. Empty means all. Servers and clients in a namespace that is taken off the list stop working, though their status stays as it was.",
     ),
   adminNamespaces: z
     .array(namespaceName)

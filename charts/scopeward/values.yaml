@@ -4,8 +4,9 @@
 # cluster reach.
 issuer: ""
 
-# The namespaces to serve, which must exist. The operator then has rights in no other. Empty means all. Servers
-# and clients in a namespace that is taken off the list stop working, though their status stays as it was.
+# The namespaces to serve, which must exist. The operator then reads no other's Secrets. Empty means all.
+# Servers and clients in a namespace that is taken off the list stop working, though their status stays as it
+# was.
 watchNamespaces: []
 
 # The namespaces whose OAuthClients may be `trusted` or have a URL for an id. Empty means the release's.

@@ -251,7 +251,7 @@ it("finishes a revocation that an outage held up before the account is linked ag
   hub.fault = [503];
   await unlink();
   const postpone = `update accounts set leased_until = now() + interval '1 hour'
-    where state = 'unlinked' and lease is null and leased_until is not null returning id`;
+    where subject = 'user:acme:${ann.login}' and lease is null and leased_until is not null returning id`;
   await expect.poll(() => company.sql(postpone)).toHaveLength(1);
   hub.fault = undefined;
   await ann.link("", login);

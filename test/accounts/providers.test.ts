@@ -173,9 +173,9 @@ function serve(url: string, reply: unknown[]) {
 }
 
 /** As far as the provider's page, and back with a code. */
-async function linkAt(visitor, button: string) {
-  await visitor.open(world.stack.issuer + LINK_PATH);
-  const url = new URL((await visitor.press(button)).url);
+async function linkAt(visitor) {
+  const { text } = await visitor.open(world.stack.issuer + LINK_PATH);
+  const url = new URL((await visitor.press(/Continue to .*?(?= Unlink it)/.exec(text)[0])).url);
   const back = await visitor.open(
     `${url.searchParams.get("redirect_uri")}?code=the-code&state=${url.searchParams.get("state")}`,
   );
@@ -188,7 +188,7 @@ describe.each(Object.entries(PROVIDERS))("the example for %s", (name, provider) 
     for (const [url, page] of Object.entries(provider.pages ?? {})) world.company.internet.pages.set(url, page);
     await world.stack.enforce({ ...world.spec, connector });
     const [tokens, ann] = [serve(provider.tokenUrl, [200, provider.linked]), await world.employee()];
-    const { url } = await linkAt(ann.visitor, "Continue to ");
+    const { url } = await linkAt(ann.visitor);
     const afterExpiry = async (reply: unknown[]) => {
       tokens.reply = reply;
       await world.age("0s");
@@ -252,7 +252,7 @@ it("reaches no private address that the admin has not allowed, and follows no re
       ...world.spec,
       connector: { oauth: { authorizationUrl: "https://outer.example/auth", tokenUrl, secretRef: { name: "x" } } },
     });
-    expect((await linkAt(ann.visitor, "Continue to ")).back.text).toContain(problem);
+    expect((await linkAt(ann.visitor)).back.text).toContain(problem);
   }
   expect([company.internet.dialled, listener.seen, await ann.accounts()]).toEqual([
     [`${A_PUBLIC_ADDRESS} 443`],
