@@ -10,7 +10,7 @@ IMAGE := localhost/scopeward:0.1.0
 BASE_IMAGE := node:24-slim
 BUILDER := docker
 
-.PHONY: help setup demo dev test e2e bench fuzz image programs clients lint types generated generate format
+.PHONY: help setup demo dev test e2e package record bench fuzz image programs clients lint types generated generate format
 
 help: ## List the targets
 	@grep -hE '^[a-z0-9]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 12
@@ -33,6 +33,12 @@ test: setup lint types generated clients ## Lint, check types and generated file
 
 e2e: setup programs ## Install the chart on a real cluster, and test it with real pods
 	vitest run --config test/e2e/vitest.config.ts $(ARGS)
+
+package: setup ## Pack the npm package, and try it outside the checkout
+	vitest run --config test/release/vitest.config.ts package
+
+record: setup ## Record what this version must keep working; needs pg_dump 18
+	vitest run --config test/release/vitest.config.ts record
 
 bench: setup ## Measure the sidecar and the audit trail beside their peers
 	@test/harness/debian-packages.sh nginx-light

@@ -1,4 +1,4 @@
-packages: [crds, core, sidecar, auth-server, operator, cli, test]
+packages: [crds, core, sidecar, auth-server, operator, cli, test, tools]
 onlyBuiltDependencies:
   - node
   - esbuild

@@ -5,7 +5,7 @@ FROM ${BASE_IMAGE}
 USER 0
 # For `isolation: Redirect`. A base image that is not Debian's must bring nft itself.
 RUN command -v nft || (apt-get update && apt-get install --yes --no-install-recommends nftables && rm -rf /var/lib/apt/lists/*)
-COPY LICENSE cli/dist/*.js cli/dist/package.json /app/
+COPY LICENSE cli/dist/NOTICES cli/dist/*.js cli/dist/package.json /app/
 RUN chmod -R a=rX /app
 
 ENV NODE_ENV=production

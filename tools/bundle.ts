@@ -1,6 +1,7 @@
 import { mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { build, type Plugin } from "esbuild";
+import { noticesOf } from "./notices.ts";
 
 const root = join(import.meta.dirname, "..");
 const outdir = join(root, "cli/dist");
@@ -49,6 +50,7 @@ const { outputFiles, metafile } = await build({
 
 const files = new Map(outputFiles.map(({ path, text }) => [basename(path), text]));
 files.set("package.json", '{"type":"module"}\n');
+files.set("NOTICES", await noticesOf(Object.keys(metafile.inputs).map((input) => join(root, input))));
 files.set("meta.json", JSON.stringify(metafile));
 
 // File by file and each one whole, so that a command that starts meanwhile still finds a bundle.

@@ -1,6 +1,6 @@
 import { StartupError } from "@scopeward/core";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import manifest from "../package.json" with { type: "json" };
+import manifest from "../../package.json" with { type: "json" };
 import { CommandFailed, EXIT, UsageError } from "./exit.ts";
 import { runAuthServer, runBootstrap, runOperator, runSidecar } from "./servers.ts";
 

@@ -56,7 +56,7 @@ export class Stack {
     this.#teardown = teardown;
   }
 
-  /** With no sidecar yet. The server `tickets` grants to the clients `reader` and `writer`. */
+  /** With no sidecar yet. Unless `isEmpty`, the server `tickets` grants to the clients `reader` and `writer`. */
   static async start(
     teardown: Teardown,
     {
@@ -64,7 +64,8 @@ export class Stack {
       auth,
       network,
       issuer,
-    }: { databaseUrl?: string; auth?: Variables; network?: Network; issuer?: string } = {},
+      isEmpty,
+    }: { databaseUrl?: string; auth?: Variables; network?: Network; issuer?: string; isEmpty?: boolean } = {},
   ): Promise<Stack> {
     const stack = new Stack(teardown);
     stack.databaseUrl = databaseUrl ?? (await createDatabase());
@@ -75,6 +76,7 @@ export class Stack {
     stack.upstream = teardown.add(await RecordingUpstream.start());
     stack.catalog = teardown.add(new Catalog(stack.databaseUrl));
     await stack.startAuth(auth);
+    if (isEmpty) return stack;
     await stack.putServer();
     for (const name of ["reader", "writer"]) await stack.putClient(name);
     return stack;

@@ -12,7 +12,7 @@ import { accounts } from "./migrations/0006-accounts.ts";
  * Forward only, and a released one is never edited. Each must be safe to run twice, since emptying every table also
  * empties the record of what has run.
  */
-const MIGRATIONS: Record<string, string> = {
+export const MIGRATIONS: Record<string, string> = {
   "0001-initial": initial,
   "0002-people": people,
   "0003-agents": agents,

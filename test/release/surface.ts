@@ -1,0 +1,81 @@
+import { authServerSettings, oidcProviderFields, webhookFields } from "@scopeward/auth-server";
+import * as core from "@scopeward/core";
+import { KINDS, type OpenApiSchema, openApiOf } from "@scopeward/crds";
+import { operatorSettings } from "@scopeward/operator";
+import { REFUSALS, sidecarSettings } from "@scopeward/sidecar";
+import { z } from "zod";
+import { addFeedRoutes } from "../../auth-server/src/feed/routes.ts";
+import { createApp } from "../../auth-server/src/http.ts";
+import { Metrics } from "../../auth-server/src/metrics.ts";
+import { addPublicRoutes } from "../../auth-server/src/public-routes.ts";
+import { valuesSchema } from "../../tools/chart.ts";
+import { DECLARED } from "../../tools/monitoring/registries.ts";
+import { run, SCOPEWARD } from "../harness/process.ts";
+
+function fieldsOf(schema: OpenApiSchema, path: string): string[] {
+  if (schema.items) return fieldsOf(schema.items, `${path}[]`);
+  const fields = Object.entries(schema.properties ?? {}).flatMap(([name, field]) => {
+    const at = `${path}.${name}`;
+    const hasDefault = field.default !== undefined && typeof field.default !== "object";
+    return [
+      `${at}: ${field.type ?? "any"}`,
+      ...(schema.required?.includes(name) ? [] : [`${at} may be left out`]),
+      ...(hasDefault ? [`${at} defaults to ${JSON.stringify(field.default)}`] : []),
+      ...fieldsOf(field, at),
+    ];
+  });
+  return [...fields, ...(schema.enum ?? []).map((value) => `${path} may be ${value}`)];
+}
+
+async function routesOf(listener: string, add: (app: ReturnType<typeof createApp>) => void): Promise<string[]> {
+  const app = createApp(core.createLogger("test", "silent" as never), new Metrics(core.createRegistry()));
+  const routes = [];
+  app.addHook("onRoute", ({ method, url }) => void routes.push(...[method].flat().map((one) => `${one} ${url}`)));
+  add(app);
+  await app.ready();
+  // The names of styles and scripts are for the pages alone.
+  return routes.filter((route) => !/^HEAD | \/assets\//.test(route)).map((route) => `route ${listener} ${route}`);
+}
+
+async function flagsOf(...command: string[]): Promise<string[]> {
+  const { stdout } = await run(SCOPEWARD, [...command, "--help"]);
+  const [options, commands = ""] = stdout.split("\nCommands:\n");
+  const name = ["scopeward", ...command].join(" ");
+  const flags = [...options.matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)/gm)].flatMap(([, ...both]) => both.filter(Boolean));
+  const lines = flags.map((flag) => `flag ${name} ${flag}`);
+  for (const [, child] of commands.matchAll(/^ {2}(?!help\b)([a-z-]+)/gm))
+    lines.push(...(await flagsOf(...command, child)));
+  return lines;
+}
+
+const SETTINGS = {
+  "auth-server": authServerSettings,
+  provider: z.object(oidcProviderFields),
+  webhook: z.object(webhookFields),
+  operator: operatorSettings,
+  sidecar: sidecarSettings,
+};
+
+/** All that a program could be written against, one promise to a line. An addition only adds lines. */
+export async function surface(): Promise<string[]> {
+  const authority = { settings: {}, clients: {}, brand: { logo: {} } } as never;
+  return [
+    ...(await routesOf("public", (app) => addPublicRoutes(app, authority))),
+    ...(await routesOf("feed", (app) => addFeedRoutes(app, authority, undefined, undefined))),
+    ...(await flagsOf()),
+    ...KINDS.flatMap(({ kind, spec, status }) => [
+      ...fieldsOf(openApiOf(spec), `field ${kind}.spec`),
+      ...fieldsOf(openApiOf(status), `field ${kind}.status`),
+    ]),
+    ...Object.entries(SETTINGS).flatMap(([owner, schema]) => fieldsOf(openApiOf(schema), `setting ${owner}`)),
+    ...fieldsOf(valuesSchema, "value chart"),
+    ...Object.entries(DECLARED).flatMap(([owner, metrics]) =>
+      metrics.flatMap(({ name, type, labelNames }) => [
+        `metric ${owner} ${name}: ${type}`,
+        ...labelNames.map((label) => `metric ${owner} ${name} has ${label}`),
+      ]),
+    ),
+    ...Object.entries(REFUSALS).map(([reason, [status, code]]) => `refusal ${reason}: ${status} ${code}`),
+    ...Object.keys(core.EVENT_TYPES).map((type) => `event ${type}`),
+  ].sort();
+}
