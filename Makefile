@@ -10,7 +10,7 @@ IMAGE := localhost/scopeward:0.1.0
 BASE_IMAGE := node:24-slim
 BUILDER := docker
 
-.PHONY: help setup demo dev test e2e package record bench fuzz image programs clients lint types generated generate format
+.PHONY: help setup demo dev test e2e package record faults bench fuzz image programs clients lint types generated generate format
 
 help: ## List the targets
 	@grep -hE '^[a-z0-9]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 12
@@ -40,8 +40,12 @@ package: setup ## Pack the npm package, and try it outside the checkout
 record: setup ## Record what this version must keep working; needs pg_dump 18
 	vitest run --config test/release/vitest.config.ts record
 
-bench: setup ## Measure the sidecar and the audit trail beside their peers
-	@test/harness/debian-packages.sh nginx-light
+faults: setup programs ## Break each part under traffic (FAULT_SEED repeats a run), and soak for ten minutes
+	@test/harness/debian-packages.sh pgbouncer
+	PATH="$$PATH:/usr/sbin" vitest run --config test/faults/vitest.config.ts $(ARGS)
+
+bench: setup programs ## Measure each part beside its peers (ARGS picks some)
+	@test/harness/debian-packages.sh nginx-light haproxy wrk
 	PATH="$$PATH:/usr/sbin" vitest run --config test/bench/vitest.config.ts $(ARGS)
 
 fuzz: setup clients ## Run the parsers' property tests at length, on a new seed unless FUZZ_SEED is set

@@ -1,13 +1,12 @@
 import { randomUUID } from "node:crypto";
-import { join } from "node:path";
 import { request } from "undici";
 import { expect, it } from "vitest";
-import { startEmbeddedPostgres } from "../../cli/src/dev/embedded-postgres.ts";
 import { getJson, JSON_TYPE } from "../harness/calls.ts";
-import { Process } from "../harness/process.ts";
-import { query, reservePort, scratchFolder, untilTestEnds } from "../harness/scratch.ts";
-import { ADMIN_KEY, MASTER_KEY } from "../harness/stack.ts";
+import { query, untilTestEnds } from "../harness/scratch.ts";
+import { ADMIN_KEY } from "../harness/stack.ts";
 import { scopewardAudit, untilTrailSettles } from "../harness/trail.ts";
+import { startCentral } from "./harness/central.ts";
+import { median, timed } from "./harness/figures.ts";
 
 const EVENTS = Number(process.env.BENCH_EVENTS ?? 10_000_000);
 const [SIDECARS, BATCH, PARTS, ROUNDS] = [8, 500, 10, 7];
@@ -76,32 +75,14 @@ const FILTERS = [
   "type=sign_in",
 ];
 
-const median = (all: number[]) => all.toSorted((a, b) => a - b)[all.length >> 1];
 const whole = (value: number) => Math.round(value).toLocaleString("en");
-async function timed(work: () => Promise<unknown>): Promise<number> {
-  const start = performance.now();
-  await work();
-  return performance.now() - start;
-}
 
-/** Postgres has its default settings, so it syncs each commit. All lands in one day's partition, which is the hard case. */
+/** All lands in one day's partition, which is the hard case. */
 it(
   "ingest and search of the audit trail",
   async () => {
-    const teardown = untilTestEnds();
-    const { url } = teardown.add(await startEmbeddedPostgres(join(scratchFolder(teardown), "postgres"), "bench"));
-    const [issuer, feedPort] = [`http://127.0.0.1:${await reservePort()}`, await reservePort()];
-    const auth = new Process(process.execPath, [join(import.meta.dirname, "harness/auth-server.ts")], {
-      DATABASE_URL: url,
-      SCOPEWARD_ISSUER: issuer,
-      SCOPEWARD_MASTER_KEY: MASTER_KEY,
-      SCOPEWARD_ADMIN_KEYS: ADMIN_KEY,
-      SCOPEWARD_LISTEN: new URL(issuer).host,
-      SCOPEWARD_FEED_LISTEN: `127.0.0.1:${feedPort}`,
-      SCOPEWARD_METRICS_LISTEN: "127.0.0.1:0",
-    });
-    teardown.defer(() => auth.stop("SIGKILL"));
-    await auth.line("stderr", /"listening"/);
+    const { stack } = await startCentral(untilTestEnds(), { isEmpty: true });
+    const { databaseUrl: url, issuer, feedPort } = stack;
 
     const began = Date.now();
     let sent = 0;

@@ -1,13 +1,13 @@
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it } from "vitest";
 import { answer, follow, JSON_TYPE, open, rpc, SSE, send, toolCall } from "../harness/calls.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
-import { PROXIES } from "./harness/proxies.ts";
+import { memoryOf } from "../harness/usage.ts";
+import { inTurns, report } from "./harness/figures.ts";
+import { type Proxy, plainNginx, plainNode } from "./harness/proxies.ts";
 
-const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const LIMIT_MB = 150;
 /** Lists are held while they are filtered. They must stay well inside a pod's default limit of 320 MiB. */
 const LISTS_LIMIT_MB = 250;
@@ -61,7 +61,6 @@ const LINE = 'A line of text with \\"quotes\\" in it.\\n';
 const PROGRESS = `data: {"jsonrpc":"2.0","method":"notifications/message","params":{"data":"${"x".repeat(900)}"}}\n\n`;
 
 const LOADS: Record<string, Load> = {
-  "Just started": () => sleep(2000),
   "1 GB as JSON": streamed(JSON_TYPE, HEAD, LINE, TAIL),
   "1 GB as one event": streamed(SSE, `data: ${HEAD}`, LINE, `${TAIL}\n\n`),
   "1 GB as a million events": streamed(SSE, "", PROGRESS, `data: ${HEAD}${TAIL}\n\n`),
@@ -69,23 +68,20 @@ const LOADS: Record<string, Load> = {
   "100 lists of 1 MB at once": lists,
 };
 
-const peakMbOf = (pid?: number) =>
-  (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) * 1024) / 1e6;
-
 it.each(Object.entries(LOADS))("peak resident memory: %s", async (title, load) => {
   const teardown = untilTestEnds();
   const stack = await Stack.start(teardown);
-  const peaks = Object.fromEntries(Object.keys(PROXIES).map((name) => [name, [] as number[]]));
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, start] of Object.entries(PROXIES)) {
-      const { url, process } = await start(stack, teardown);
-      teardown.defer(() => process.stop("SIGKILL"));
-      await load(stack, url, await stack.token("reader"));
-      peaks[name].push(Math.round(peakMbOf(process.child.pid)));
-      await process.stop("SIGKILL");
-    }
-  }
-  const cells = Object.entries(peaks).map(([name, all]) => `${name}: ${all.sort((a, b) => a - b).join(", ")} MB`);
-  console.log([title, ...cells].join(" | "));
-  expect(Math.max(...peaks.Sidecar)).toBeLessThan(load === lists ? LISTS_LIMIT_MB : LIMIT_MB);
+  const peakOf = async ({ url, process }: Proxy) => {
+    await load(stack, url, await stack.token("reader"));
+    const peak = memoryOf(process, "VmHWM");
+    await process.stop("SIGKILL");
+    return { "peak MB": peak };
+  };
+  const results = await inTurns({
+    Sidecar: () => stack.startPod().then((process) => peakOf({ url: process.url, process })),
+    "node:http, no checks": () => plainNode(teardown, stack.upstream.port).then(peakOf),
+    "nginx, no checks": () => plainNginx(teardown, stack.upstream.port).then(peakOf),
+  });
+  report(title, results);
+  expect(Math.max(...results.Sidecar["peak MB"])).toBeLessThan(load === lists ? LISTS_LIMIT_MB : LIMIT_MB);
 });

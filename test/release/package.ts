@@ -55,7 +55,7 @@ async function servesAProtectedCall(scopeward: string, cwd: string): Promise<voi
   const dev = new Process(scopeward, args, { PATH: env.PATH }, cwd);
   teardown.defer(() => dev.stop());
   await dev.line("stdout", /./);
-  expect((await send(url, { body: toolCall("echo") })).outcome).toBe("401 token_missing");
+  expect((await send(url, { body: toolCall("echo") })).outcome).toBe("401 missing_token");
   expect(upstream.seen).toEqual([]);
   const token = await must(cwd, scopeward, "token", "--client", "bot");
   expect((await send(url, { token, body: toolCall("echo") })).outcome).toBe("200");

@@ -1,0 +1,130 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, it } from "vitest";
+import { rpc, scrape, send } from "../harness/calls.ts";
+import { untilTestEnds } from "../harness/scratch.ts";
+import { GRANTS, grant, SCOPES } from "../harness/stack.ts";
+import { untilTrailSettles } from "../harness/trail.ts";
+import { cpuSecondsOf, memoryOf } from "../harness/usage.ts";
+import { startCentral } from "./harness/central.ts";
+import { clearFirstCore, giveFirstCoreTo } from "./harness/cores.ts";
+import { inTurns, report } from "./harness/figures.ts";
+import { checkingHaproxy, type Proxy, plainNginx, plainNode, trivialUpstream } from "./harness/proxies.ts";
+import { type Load, wrk } from "./harness/wrk.ts";
+
+const [TOKENS, SECONDS, STEADY_RATE] = [100, 5, 1000];
+const CALL = rpc("tools/call", { name: "get_ticket", arguments: { id: "T-1042" } });
+
+const several = <T>(length: number, make: (at: number) => T) => Array.from({ length }, (_, at) => make(at));
+
+const LARGE = {
+  scopes: [...SCOPES, ...several(250, (at) => ({ name: `area${at}:use`, tools: several(8, (n) => `tool_${at}_${n}`) }))],
+  tools: several(2000, (at) => ({ name: `tool_${at >> 3}_${at % 8}`, risk: "Medium" })),
+  grants: [...several(254, (at) => grant(`client-${at}`, `area${at % 250}:use`)), ...GRANTS],
+  rules: several(256, (at) => ({
+    name: `rule-${at}`,
+    tools: [`tool_${at % 250}_*`],
+    when: `args.amount > ${at}`,
+    action: "Deny",
+  })),
+};
+
+async function arrange() {
+  const teardown = untilTestEnds();
+  clearFirstCore(teardown);
+  const { stack } = await startCentral(teardown);
+  const direct = await trivialUpstream(teardown);
+  const port = Number(new URL(direct.url).port);
+
+  async function loadFor(resource: string): Promise<Load> {
+    const tokens = await Promise.all(several(TOKENS, () => stack.token("reader", { resource })));
+    const credentials = tokens.map((token) => `Bearer ${token}`);
+    return { type: "application/json", body: JSON.stringify(CALL), credentials, expected: "reached" };
+  }
+  async function sidecar(name: string, spec = {}) {
+    const url = name === "tickets" ? stack.url : `https://${name}.example/mcp`;
+    await stack.putServer({ name, url, upstream: { port }, ...spec });
+    const process = await stack.startPod({ SCOPEWARD_SERVER: `support/${name}` });
+    return { process, url: process.url, load: await loadFor(url) };
+  }
+  const small = await sidecar("tickets");
+  const haproxy = await checkingHaproxy(teardown, port, stack);
+  const forged = small.load.credentials[0].slice("Bearer ".length, -8).concat("A".repeat(8));
+  expect((await send(haproxy.url, { token: forged, body: CALL })).status).toBe(401);
+  const peers = {
+    "HAProxy, checking the JWT": haproxy,
+    "nginx, no checks": await plainNginx(teardown, port),
+    "node:http, no checks": await plainNode(teardown, port),
+  };
+
+  /** An event that is logged costs otherwise, and one that is stored later would slow the next contender. */
+  async function untilAudited(...sidecars: (typeof small)[]): Promise<void> {
+    for (const { process } of sidecars) {
+      await expect.poll(() => scrape(process.ports.metricsPort)).toContain("audit_buffer_ratio 0\n");
+      expect(await scrape(process.ports.metricsPort)).toContain('audit_events_total{outcome="logged"} 0\n');
+    }
+    await untilTrailSettles(stack.databaseUrl);
+  }
+  return { teardown, stack, port, direct, small, sidecar, peers, untilAudited };
+}
+
+async function measureAll(
+  proxies: Record<string, Proxy & { load?: Load }>,
+  load: Load,
+  measure: (proxy: Proxy, load: Load) => Promise<Record<string, number>>,
+) {
+  for (const proxy of Object.values(proxies)) {
+    giveFirstCoreTo(proxy.process);
+    await wrk(proxy.url, proxy.load ?? load, 3);
+  }
+  const contenders = Object.entries(proxies).map(([name, one]) => [name, () => measure(one, one.load ?? load)]);
+  return inTurns(Object.fromEntries(contenders));
+}
+
+it("calls for each second of CPU", async () => {
+  const { small, sidecar, peers, untilAudited } = await arrange();
+  const large = await sidecar("large", LARGE);
+  const proxies = { Sidecar: small, "Sidecar, large policy": large, ...peers };
+  const results = await measureAll(proxies, small.load, async ({ url, process }, load) => {
+    await untilAudited(small, large);
+    const before = cpuSecondsOf(process);
+    const { requests, seconds } = await wrk(url, load, SECONDS);
+    await untilAudited(small, large);
+    return {
+      "calls a CPU-second": requests / (cpuSecondsOf(process) - before),
+      "calls a second": requests / seconds,
+      "peak MB": memoryOf(process, "VmHWM"),
+    };
+  });
+  report("Under full load", results);
+});
+
+it("latency added", async () => {
+  const { small, direct, peers, untilAudited } = await arrange();
+  const results = await measureAll({ Sidecar: small, ...peers }, small.load, async ({ url }, load) => {
+    await untilAudited(small);
+    const base = await wrk(direct.url, load, 2, STEADY_RATE);
+    const { requests, seconds, p50Ms, p99Ms } = await wrk(url, load, SECONDS, STEADY_RATE);
+    expect(Math.abs(requests / seconds / STEADY_RATE - 1)).toBeLessThan(0.1);
+    return { "p50 ms added": p50Ms - base.p50Ms, "p99 ms added": p99Ms - base.p99Ms };
+  });
+  report(`At ${STEADY_RATE} calls a second`, results);
+});
+
+it("start to ready, and memory when idle", async () => {
+  const { teardown, stack, port } = await arrange();
+  const measure = (start: () => Promise<Pick<Proxy, "process">>) => async () => {
+    const began = performance.now();
+    const { process } = await start();
+    const ms = performance.now() - began;
+    await sleep(3000);
+    const figures = { "ms to ready": ms, "idle MB": memoryOf(process), "idle MB, unshared": memoryOf(process, "RssAnon") };
+    await process.stop("SIGKILL");
+    return figures;
+  };
+  const results = await inTurns({
+    Sidecar: measure(async () => ({ process: await stack.startPod() })),
+    "HAProxy, checking the JWT": measure(() => checkingHaproxy(teardown, port, stack)),
+    "node:http, no checks": measure(() => plainNode(teardown, port)),
+  });
+  report("Just started, on one core", results);
+});

@@ -1,0 +1,43 @@
+export const ROUNDS = Number(process.env.ROUNDS ?? 5);
+
+type Figures = Record<string, number>;
+/** By contender, then by what was measured: a value for each round. */
+export type Results = Record<string, Record<string, number[]>>;
+
+export const percentile = (all: number[], share: number) =>
+  all.toSorted((a, b) => a - b)[Math.min(all.length - 1, Math.floor(all.length * share))];
+export const median = (all: number[]) => percentile(all, 0.5);
+export const shown = (value: number) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
+
+export async function timed(work: () => Promise<unknown>): Promise<number> {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/** So that whatever else slows the machine slows them all. */
+export async function inTurns(contenders: Record<string, () => Promise<Figures>>): Promise<Results> {
+  const results: Results = {};
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [name, measure] of Object.entries(contenders)) {
+      results[name] ??= {};
+      for (const [what, value] of Object.entries(await measure()))
+        results[name][what] = [...(results[name][what] ?? []), value];
+    }
+  }
+  return results;
+}
+
+/** Medians, the least and the most, and the first contender's median as a multiple of each other's. */
+export function report(title: string, results: Results): void {
+  console.log(`\n${title}`);
+  for (const what of new Set(Object.values(results).flatMap(Object.keys))) {
+    const rows = Object.entries(results).filter(([, figures]) => what in figures);
+    const [first, { [what]: own }] = rows[0];
+    for (const [name, { [what]: all }] of rows) {
+      const spread = `${shown(Math.min(...all))} to ${shown(Math.max(...all))}`;
+      const ratio = name === first ? "" : ` | ${first}: ${shown(median(own) / median(all))} times that`;
+      console.log(`  ${what} | ${name} | ${shown(median(all))} (${spread})${ratio}`);
+    }
+  }
+}
