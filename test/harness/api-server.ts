@@ -8,7 +8,7 @@ import { programPath } from "./kubernetes-programs.ts";
 import { Process } from "./process.ts";
 import { eventually, reservePort, scratchFolder } from "./scratch.ts";
 
-const ADMIN_TOKEN = "admin-token";
+export const ADMIN_TOKEN = "admin-token";
 
 /** A real etcd and kube-apiserver. Pods are stored and never run, and nothing is garbage-collected. */
 export class ApiServer extends Kubectl {
@@ -61,8 +61,9 @@ export class ApiServer extends Kubectl {
     return path;
   }
 
-  async restart(): Promise<void> {
+  async restart(meanwhile?: () => Promise<unknown>): Promise<void> {
     await this.#process.stop("SIGKILL");
+    await meanwhile?.();
     await this.#startApiServer();
   }
 

@@ -29,8 +29,9 @@ export class Installation {
     this.#teardown = teardown;
   }
 
-  static async start(teardown: Teardown, operator?: Variables): Promise<Installation> {
+  static async start(teardown: Teardown, operator?: Variables, databaseUrl?: string): Promise<Installation> {
     const installation = new Installation(teardown);
+    installation.databaseUrl = databaseUrl ?? (await createDatabase());
     await installation.#install();
     await installation.startOperator(operator);
     await installation.startAuth();
@@ -40,7 +41,6 @@ export class Installation {
 
   async #install(): Promise<void> {
     this.api = await ApiServer.start(this.#teardown);
-    this.databaseUrl = await createDatabase();
     this.issuer = `http://127.0.0.1:${await reservePort()}`;
     this.feedUrl = `https://127.0.0.1:${await reservePort()}`;
     this.webhookPort = await reservePort();

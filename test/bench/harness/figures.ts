@@ -15,16 +15,16 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - start;
 }
 
+export function record(results: Results, name: string, figures: Figures): void {
+  results[name] ??= {};
+  for (const [what, value] of Object.entries(figures)) results[name][what] = [...(results[name][what] ?? []), value];
+}
+
 /** So that whatever else slows the machine slows them all. */
 export async function inTurns(contenders: Record<string, () => Promise<Figures>>): Promise<Results> {
   const results: Results = {};
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, measure] of Object.entries(contenders)) {
-      results[name] ??= {};
-      for (const [what, value] of Object.entries(await measure()))
-        results[name][what] = [...(results[name][what] ?? []), value];
-    }
-  }
+  for (let round = 0; round < ROUNDS; round++)
+    for (const [name, measure] of Object.entries(contenders)) record(results, name, await measure());
   return results;
 }
 
