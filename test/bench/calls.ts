@@ -8,7 +8,7 @@ import { cpuSecondsOf, memoryOf } from "../harness/usage.ts";
 import { startCentral } from "./harness/central.ts";
 import { clearFirstCore, giveFirstCoreTo } from "./harness/cores.ts";
 import { inTurns, report } from "./harness/figures.ts";
-import { checkingHaproxy, type Proxy, plainNginx, plainNode, trivialUpstream } from "./harness/proxies.ts";
+import { checkingHaproxy, type Listener, plainNginx, plainNode, trivialUpstream } from "./harness/proxies.ts";
 import { type Load, wrk } from "./harness/wrk.ts";
 
 const [TOKENS, SECONDS, STEADY_RATE] = [100, 5, 1000];
@@ -17,7 +17,10 @@ const CALL = rpc("tools/call", { name: "get_ticket", arguments: { id: "T-1042" }
 const several = <T>(length: number, make: (at: number) => T) => Array.from({ length }, (_, at) => make(at));
 
 const LARGE = {
-  scopes: [...SCOPES, ...several(250, (at) => ({ name: `area${at}:use`, tools: several(8, (n) => `tool_${at}_${n}`) }))],
+  scopes: [
+    ...SCOPES,
+    ...several(250, (at) => ({ name: `area${at}:use`, tools: several(8, (n) => `tool_${at}_${n}`) })),
+  ],
   tools: several(2000, (at) => ({ name: `tool_${at >> 3}_${at % 8}`, risk: "Medium" })),
   grants: [...several(254, (at) => grant(`client-${at}`, `area${at % 250}:use`)), ...GRANTS],
   rules: several(256, (at) => ({
@@ -68,9 +71,9 @@ async function arrange() {
 }
 
 async function measureAll(
-  proxies: Record<string, Proxy & { load?: Load }>,
+  proxies: Record<string, Listener & { load?: Load }>,
   load: Load,
-  measure: (proxy: Proxy, load: Load) => Promise<Record<string, number>>,
+  measure: (proxy: Listener, load: Load) => Promise<Record<string, number>>,
 ) {
   for (const proxy of Object.values(proxies)) {
     giveFirstCoreTo(proxy.process);
@@ -112,12 +115,16 @@ it("latency added", async () => {
 
 it("start to ready, and memory when idle", async () => {
   const { teardown, stack, port } = await arrange();
-  const measure = (start: () => Promise<Pick<Proxy, "process">>) => async () => {
+  const measure = (start: () => Promise<Pick<Listener, "process">>) => async () => {
     const began = performance.now();
     const { process } = await start();
     const ms = performance.now() - began;
     await sleep(3000);
-    const figures = { "ms to ready": ms, "idle MB": memoryOf(process), "idle MB, unshared": memoryOf(process, "RssAnon") };
+    const figures = {
+      "ms to ready": ms,
+      "idle MB": memoryOf(process),
+      "idle MB, unshared": memoryOf(process, "RssAnon"),
+    };
     await process.stop("SIGKILL");
     return figures;
   };

@@ -6,7 +6,7 @@ import { untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 import { memoryOf } from "../harness/usage.ts";
 import { inTurns, report } from "./harness/figures.ts";
-import { type Proxy, plainNginx, plainNode } from "./harness/proxies.ts";
+import { type Listener, plainNginx, plainNode } from "./harness/proxies.ts";
 
 const LIMIT_MB = 150;
 /** Lists are held while they are filtered. They must stay well inside a pod's default limit of 320 MiB. */
@@ -71,7 +71,7 @@ const LOADS: Record<string, Load> = {
 it.each(Object.entries(LOADS))("peak resident memory: %s", async (title, load) => {
   const teardown = untilTestEnds();
   const stack = await Stack.start(teardown);
-  const peakOf = async ({ url, process }: Proxy) => {
+  const peakOf = async ({ url, process }: Listener) => {
     await load(stack, url, await stack.token("reader"));
     const peak = memoryOf(process, "VmHWM");
     await process.stop("SIGKILL");

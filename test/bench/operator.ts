@@ -12,7 +12,7 @@ import { reservePort, untilTestEnds } from "../harness/scratch.ts";
 import { sumOf } from "../harness/series.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
 import { cpuSecondsOf, memoryOf } from "../harness/usage.ts";
-import { percentile, ROUNDS, type Results, record, report, timed } from "./harness/figures.ts";
+import { percentile, type Results, ROUNDS, record, report, timed } from "./harness/figures.ts";
 
 const EDITS = 40;
 const DRIFT_MS = 5000;
@@ -54,7 +54,12 @@ async function round(teardown: Teardown, teams: number) {
   const creator = async () => {
     while (waiting.length > 0) {
       for (const one of waiting.pop()) {
-        const { statusCode, body } = await api.request({ method: "POST", path: collectionOf(one), headers, body: JSON.stringify(one) });
+        const { statusCode, body } = await api.request({
+          method: "POST",
+          path: collectionOf(one),
+          headers,
+          body: JSON.stringify(one),
+        });
         expect([statusCode, await body.text()]).toEqual([201, expect.any(String)]);
       }
     }
@@ -62,7 +67,8 @@ async function round(teardown: Teardown, teams: number) {
   const createMs = await timed(() => Promise.all(Array.from({ length: 8 }, creator)));
   await cluster.applyWebhook("policy-webhook");
 
-  const metric = (name: string, having?: string) => sumOf(cluster.operator.ports.metricsPort, `scopeward_operator_${name}`, having);
+  const metric = (name: string, having?: string) =>
+    sumOf(cluster.operator.ports.metricsPort, `scopeward_operator_${name}`, having);
   const readyMs = await timed(async () => {
     await cluster.startOperator({ SCOPEWARD_DRIFT_INTERVAL: `${DRIFT_MS}ms` });
     await expect.poll(() => metric("resources", 'ready="true"'), { timeout: 900_000, interval: 500 }).toBe(teams * 80);
@@ -104,11 +110,18 @@ async function round(teardown: Teardown, teams: number) {
     await cluster.until(ns, "scopepolicy policy-0", "True InForce");
   }
   const afterPolicies = await settledReconciles();
-  const renamed = server(ns, "server-1", { url: `https://mcp.example/${ns}/1`, displayName: "Renamed", upstream: { port: upstream.port } });
+  const renamed = server(ns, "server-1", {
+    url: `https://mcp.example/${ns}/1`,
+    displayName: "Renamed",
+    upstream: { port: upstream.port },
+  });
   await cluster.api.apply(renamed);
   const afterServer = await settledReconciles();
 
-  const spreadOf = (all: number[]) => ({ "apply, p50 ms": percentile(all, 0.5), "apply, p99 ms": percentile(all, 0.99) });
+  const spreadOf = (all: number[]) => ({
+    "apply, p50 ms": percentile(all, 0.5),
+    "apply, p99 ms": percentile(all, 0.99),
+  });
   return {
     Scopeward: {
       "s to all Ready": readyMs / 1000,

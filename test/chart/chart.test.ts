@@ -258,7 +258,7 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
 });
 
 it("has the version of the command and of the image", () => {
-  const { version } = JSON.parse(read("cli/package.json"));
+  const { version } = JSON.parse(read("package.json"));
   expect(parse(readFileSync(join(CHART, "Chart.yaml"), "utf8"))).toMatchObject({ version, appVersion: version });
   expect(read("Makefile")).toContain(`scopeward:${version}\n`);
 });

@@ -52,7 +52,9 @@ async function stampede({ cluster, feedAccess, startAuth }: Site): Promise<void>
   for (let at = 0; at < CROWD; at++) {
     const client = teardown.add(new FeedClient(feedAccess));
     const follow = async (signal: AbortSignal) => {
-      await client.follow(async ({ name }) => void (name === "snapshot" && served.add(at)), signal).catch(() => undefined);
+      await client
+        .follow(async ({ name }) => void (name === "snapshot" && served.add(at)), signal)
+        .catch(() => undefined);
       return backoffMs(5, 100, 2000);
     };
     teardown.add(repeat(follow));
@@ -91,8 +93,12 @@ it.each(Object.entries(LAYOUTS))("every fault under traffic, with %s", async (ti
     traffic.retired.push(former);
     former = tool;
     await traffic.untilRevocationsHold(sidecars.map(({ url }) => url));
-    await expect.poll(async () => [(await getJson(`${cluster.issuer}/health`)).json, await cluster.health()]).toEqual([{ status: "ok" }, { status: "ok" }]);
-    await expect.poll(async () => (await cluster.api.tryKubectl(`-n ${site.ns} wait --for=condition=Ready scopeward --all`)).code).toBe(0);
+    await expect
+      .poll(async () => [(await getJson(`${cluster.issuer}/health`)).json, await cluster.health()])
+      .toEqual([{ status: "ok" }, { status: "ok" }]);
+    await expect
+      .poll(async () => (await cluster.api.tryKubectl(`-n ${site.ns} wait --for=condition=Ready scopeward --all`)).code)
+      .toBe(0);
     await redis.untilCounting();
     console.log(`  ${name} | all in order ${((performance.now() - mendedAt) / 1000).toFixed(1)} s after the outage`);
     traffic.checkAnswers();

@@ -42,10 +42,20 @@ async function sentinel(teardown: Teardown) {
   const master = await Node.start(teardown, [QUICK_SYNC]);
   const replica = await Node.start(teardown, [QUICK_SYNC, `replicaof 127.0.0.1 ${master.port}`]);
   await expect.poll(() => replica.ask("role")).toContain("connected");
-  const watch = [`monitor main 127.0.0.1 ${master.port} 2`, "down-after-milliseconds main 1000", "failover-timeout main 3000"];
+  const watch = [
+    `monitor main 127.0.0.1 ${master.port} 2`,
+    "down-after-milliseconds main 1000",
+    "failover-timeout main 3000",
+  ];
   const sentinels = [];
   while (sentinels.length < 3)
-    sentinels.push(await Node.start(teardown, watch.map((line) => `sentinel ${line}`), "--sentinel"));
+    sentinels.push(
+      await Node.start(
+        teardown,
+        watch.map((line) => `sentinel ${line}`),
+        "--sentinel",
+      ),
+    );
   for (const one of sentinels) await expect.poll(() => one.ask("sentinel", "ckquorum", "main")).toContain("OK 3");
   return { url: `redis+sentinel://${addressesOf(sentinels)}/main`, nodes: [master, replica] };
 }

@@ -47,7 +47,11 @@ export async function startSite(teardown: Teardown, layout: Layout) {
     { name: "no-secrets", tools: ["echo"], when: "has(args.secret)", action: "Deny" },
   ];
   const grants = [{ scopes: ["read"], subjects: [{ kind: "OAuthClient", name: "bot" }] }];
-  await cluster.api.apply(serverWith("first"), client(ns, "bot"), policy(ns, "tools", { targetSelector: {}, grants, rules }));
+  await cluster.api.apply(
+    serverWith("first"),
+    client(ns, "bot"),
+    policy(ns, "tools", { targetSelector: {}, grants, rules }),
+  );
 
   let pods = 0;
   async function startPod() {

@@ -40,7 +40,14 @@ it("memory and sockets stay flat for ten minutes", async () => {
   for (const [at, name] of Object.keys(processes).entries()) {
     const [memory, sockets] = [0, 1].map((what) =>
       Array.from({ length: MINUTES }, (_, minute) =>
-        Math.round(median(samples.slice(minute * SAMPLES_A_MINUTE).slice(0, SAMPLES_A_MINUTE).map((all) => all[at][what]))),
+        Math.round(
+          median(
+            samples
+              .slice(minute * SAMPLES_A_MINUTE)
+              .slice(0, SAMPLES_A_MINUTE)
+              .map((all) => all[at][what]),
+          ),
+        ),
       ),
     );
     console.log(`${name}, minute by minute | MB: ${memory.join(" ")} | sockets: ${sockets.join(" ")}`);

@@ -34,7 +34,12 @@ export class Traffic implements Service {
     const traffic = new Traffic(site, random);
     traffic.#token = await traffic.#newToken();
     const every = (ms: number, step: () => Promise<void>) =>
-      repeat(() => step().then(() => ms, (error) => traffic.#wrongs.push(`${error}`) && ms));
+      repeat(() =>
+        step().then(
+          () => ms,
+          (error) => traffic.#wrongs.push(`${error}`) && ms,
+        ),
+      );
     traffic.#workers = [
       ...Array.from({ length: callers }, () => every(30, () => traffic.#callAtRandom())),
       every(revokeEveryMs, () => traffic.#revokeOne()),
@@ -57,7 +62,8 @@ export class Traffic implements Service {
     if (outcome === "200") this.#allowed++;
     for (const { method, headers } of this.#site.upstream.seen.splice(0)) {
       if (method === "POST") this.#reached++;
-      if (`${headers["x-request-id"]}`.startsWith("forbidden")) this.#wrongs.push(`${headers["x-request-id"]} got through`);
+      if (`${headers["x-request-id"]}`.startsWith("forbidden"))
+        this.#wrongs.push(`${headers["x-request-id"]} got through`);
     }
     return outcome;
   }
@@ -79,13 +85,24 @@ export class Traffic implements Service {
   async checkTrail(): Promise<string> {
     const { postgres, cluster } = this.#site;
     const count = async (what: string, where: string, ...values: unknown[]) =>
-      query(postgres.url, `select count(*)::int as events, count(distinct ${what})::int as distinct from audit_events where ${where}`, values);
+      query(
+        postgres.url,
+        `select count(*)::int as events, count(distinct ${what})::int as distinct from audit_events where ${where}`,
+        values,
+      );
     const each = (events: number) => [{ events, distinct: events }];
     const ofTokens = (type: string, tokens: string[]) =>
-      count("token_id", "type = $1 and token_id = any($2)", type, tokens.map((token) => decodeJwt(token).jti));
+      count(
+        "token_id",
+        "type = $1 and token_id = any($2)",
+        type,
+        tokens.map((token) => decodeJwt(token).jti),
+      );
     const revoked = this.#revoked.map(({ token }) => token);
 
-    await expect.poll(() => count("request_id", "type = 'call' and method <> 'GET' and request_id ~ '^(call|forbidden)-'")).toEqual(each(this.#calls));
+    await expect
+      .poll(() => count("request_id", "type = 'call' and method <> 'GET' and request_id ~ '^(call|forbidden)-'"))
+      .toEqual(each(this.#calls));
     expect(await ofTokens("token.issued", this.#issued)).toEqual(each(this.#issued.length));
     await expect.poll(() => ofTokens("token.revoked", revoked)).toEqual(each(revoked.length));
     expect(await scopewardAudit(cluster.issuer, "verify")).toMatchObject({ code: 0 });
@@ -124,11 +141,16 @@ export class Traffic implements Service {
   async #revokeOne(): Promise<void> {
     const { cluster, credentials, sidecars } = this.#site;
     const [token, { client_id, client_secret }] = [this.#token, credentials];
-    const [doomed, next] = [await this.#newToken(), decodeJwt(token).exp - Date.now() / 1000 < 600 && (await this.#newToken())];
+    const [doomed, next] = [
+      await this.#newToken(),
+      decodeJwt(token).exp - Date.now() / 1000 < 600 && (await this.#newToken()),
+    ];
     if (next) this.#token = next;
     if (!doomed) return;
     await this.call(this.#oneOf(sidecars).url, "echo", { token: doomed });
-    const answer = await postForm(`${cluster.issuer}/revoke`, { client_id, client_secret, token: doomed }).catch(() => undefined);
+    const answer = await postForm(`${cluster.issuer}/revoke`, { client_id, client_secret, token: doomed }).catch(
+      () => undefined,
+    );
     if (answer?.status === 200) this.#revoked.push({ token: doomed, refusedAt: new Set() });
   }
 }

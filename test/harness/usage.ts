@@ -7,7 +7,10 @@ const read = ({ child }: Process, file: string) => readFileSync(`/proc/${child.p
 
 /** Of all its threads, in the kernel too. */
 export function cpuSecondsOf(process: Process): number {
-  const [user, system] = read(process, "stat").replace(/^.*\) /s, "").split(" ").slice(11, 13);
+  const [user, system] = read(process, "stat")
+    .replace(/^.*\) /s, "")
+    .split(" ")
+    .slice(11, 13);
   return (Number(user) + Number(system)) / TICKS_A_SECOND;
 }
 

@@ -120,7 +120,10 @@ describe.each(readdirSync(RECORDS))("what %s released", (version) => {
   it("has its feed followed by today's sidecar", async () => {
     const teardown = untilTestEnds();
     const stack = await Stack.start(teardown);
-    const transcript = read("feed.txt").replaceAll(`"port":${facts.server.upstream.port}`, `"port":${stack.upstream.port}`);
+    const transcript = read("feed.txt").replaceAll(
+      `"port":${facts.server.upstream.port}`,
+      `"port":${stack.upstream.port}`,
+    );
     const replay = createServer((request, response) =>
       request.method === "GET" ? response.writeHead(200, SSE).write(transcript) : response.writeHead(204).end(),
     ).listen(0, "127.0.0.1");

@@ -61,7 +61,7 @@ it(`records ${version}`, async () => {
   const headers = Object.keys(stack.upstream.seen[0].headers).filter((name) => name.startsWith("x-"));
   const approval = (await call(kept.access_token, "close_ticket")).json.error.data.url.slice(stack.issuer.length);
   const revokedClient = decodeJwt(revoked.access_token).client_id;
-  expect((await stack.admin("/revoke", { client: revokedClient })).status).toBe(200);
+  expect((await stack.admin("/revocations", { client: revokedClient })).status).toBe(200);
 
   const feed = await follow(`http://127.0.0.1:${stack.feedPort}/v1/feed/support/tickets`, {
     method: "GET",

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import manifest from "../../cli/package.json" with { type: "json" };
+import manifest from "../../package.json" with { type: "json" };
 import { error } from "./answers.ts";
 import { OPERATIONS, type Operation } from "./operations.ts";
 

@@ -9,18 +9,18 @@ import { Process } from "../../harness/process.ts";
 import { reservePort, scratchFolder } from "../../harness/scratch.ts";
 import type { Stack } from "../../harness/stack.ts";
 
-export interface Proxy {
+export interface Listener {
   url: string;
   process: Process;
 }
 
-export async function listening(teardown: Teardown, port: number, process: Process): Promise<Proxy> {
+export async function listening(teardown: Teardown, port: number, process: Process): Promise<Listener> {
   teardown.defer(() => process.stop("SIGKILL"));
   await expect.poll(() => isFree(port), { interval: 5 }).toBe(false);
   return { url: `http://127.0.0.1:${port}/mcp`, process };
 }
 
-async function nginx(teardown: Teardown, location: string, beside = ""): Promise<Proxy> {
+async function nginx(teardown: Teardown, location: string, beside = ""): Promise<Listener> {
   const [port, folder] = [await reservePort(), scratchFolder(teardown)];
   const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path ${kind};`);
   writeFileSync(
@@ -35,12 +35,12 @@ async function nginx(teardown: Teardown, location: string, beside = ""): Promise
 }
 
 /** An MCP server that costs next to nothing. */
-export function trivialUpstream(teardown: Teardown): Promise<Proxy> {
+export function trivialUpstream(teardown: Teardown): Promise<Listener> {
   const result = answer({ content: [{ type: "text", text: "reached" }] });
   return nginx(teardown, `default_type application/json; return 200 '${result}';`);
 }
 
-export function plainNginx(teardown: Teardown, upstreamPort: number): Promise<Proxy> {
+export function plainNginx(teardown: Teardown, upstreamPort: number): Promise<Listener> {
   return nginx(
     teardown,
     'proxy_pass http://tools; proxy_http_version 1.1; proxy_set_header Connection ""; proxy_buffering off; proxy_read_timeout 1h;',
@@ -48,16 +48,19 @@ export function plainNginx(teardown: Teardown, upstreamPort: number): Promise<Pr
   );
 }
 
-export async function plainNode(teardown: Teardown, upstreamPort: number): Promise<Proxy> {
+export async function plainNode(teardown: Teardown, upstreamPort: number): Promise<Listener> {
   const [port, program] = [await reservePort(), join(import.meta.dirname, "plain-proxy.ts")];
   return listening(teardown, port, new Process(process.execPath, [program, `${port}`, `${upstreamPort}`]));
 }
 
 /** It checks the signature, issuer, audience and expiry of the stack's tokens, and does not read the body. */
-export async function checkingHaproxy(teardown: Teardown, upstreamPort: number, stack: Stack): Promise<Proxy> {
+export async function checkingHaproxy(teardown: Teardown, upstreamPort: number, stack: Stack): Promise<Listener> {
   const [port, folder] = [await reservePort(), scratchFolder(teardown)];
   const [key] = (await getJson(`${stack.issuer}/.well-known/jwks.json`)).json.keys;
-  writeFileSync(join(folder, "key.pem"), createPublicKey({ key, format: "jwk" }).export({ type: "spki", format: "pem" }));
+  writeFileSync(
+    join(folder, "key.pem"),
+    createPublicKey({ key, format: "jwk" }).export({ type: "spki", format: "pem" }),
+  );
   const refuseUnless = (check: string) => `http-request deny status 401 unless { var(txn.token),${check} }`;
   const lines = [
     ...["global", "nbthread 1", "maxconn 1000"],
