@@ -54,6 +54,9 @@ importers:
       csv-stringify:
         specifier: 6.9.0
         version: 6.9.0
+      dataloader:
+        specifier: 2.2.3
+        version: 2.2.3
       fastify:
         specifier: 5.12.10
         version: 5.12.10
@@ -317,6 +320,9 @@ importers:
       csv-parse:
         specifier: 7.0.3
         version: 7.0.3
+      esbuild:
+        specifier: 0.28.2
+        version: 0.28.2
       eventsource-parser:
         specifier: 4.1.3
         version: 4.1.3
@@ -1705,6 +1711,9 @@ packages:
 
   csv-stringify@6.9.0:
     resolution: {integrity: sha512-6b3e29CILFfSQ2nDRuZMRROzQOpPuJ+s8zPB5H7eK5ncXBbFOyVuRLU5Sx/zAUmVri3Ly49GyC8NEme4SVSAbA==}
+
+  dataloader@2.2.3:
+    resolution: {integrity: sha512-y2krtASINtPFS1rSDjacrFgn1dcUuoREVabwlOGOe4SdxenREqwjwjElAdwvbGM7kgZz9a3KVicWR7vcz8rnzA==}
 
   debug@4.4.3:
     resolution: {integrity: sha512-RGwwWnwQvkVfavKVt22FGLw+xYSdzARwm0ru6DhTVA3umU5hZc28V3kO4stgYryrTlLpuvgI9GiijltAjNbcqA==}
@@ -4208,6 +4217,8 @@ snapshots:
   csv-parse@7.0.3: {}
 
   csv-stringify@6.9.0: {}
+
+  dataloader@2.2.3: {}
 
   debug@4.4.3:
     dependencies:

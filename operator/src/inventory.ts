@@ -107,22 +107,39 @@ export class Inventory {
 
   /** Those that ask for any of the audiences that this one does, itself among them. */
   serversSharingUrlWith(server: MCPToolServer): ObservedServer[] {
+    return this.#near(server, (url, theirs) => url.overlaps(theirs));
+  }
+
+  /** Those whose calls its route would take, or whose routes would take its calls. */
+  serversSharingRouteWith(server: MCPToolServer): ObservedServer[] {
+    return this.#near(
+      server,
+      (url, theirs, { expose }) =>
+        url.capturesCallsFor(theirs) || (expose !== undefined && theirs.capturesCallsFor(url)),
+    );
+  }
+
+  /** Those whose URL or route may be gained or lost with this one's. A host's only server has the paths at its root too. */
+  serversAffectedBy(server: ObservedServer): readonly ObservedServer[] {
+    const onHost = this.serversByHost.get(hostKey(server) ?? "");
+    if (onHost.length <= 2 || !isValid(server)) return onHost;
+    return this.#near(
+      server,
+      (url, theirs) => url.overlaps(theirs) || url.capturesCallsFor(theirs) || theirs.capturesCallsFor(url),
+    );
+  }
+
+  /** Two URLs that differ can clash only by a `{name}`. */
+  #near(
+    server: MCPToolServer,
+    clash: (url: ServerUrl, theirs: ServerUrl, spec: MCPToolServerSpec) => boolean,
+  ): ObservedServer[] {
     const url = new ServerUrl(urlOf(server));
     const { hostname } = new URL(url.origin);
     const near = url.hasParams
       ? this.serversByHost.get(hostname)
       : [...this.#serversByAudience.get(url.key), ...this.#withParamsByHost.get(hostname)];
-    return near.filter((other) => isValid(other) && url.overlaps(new ServerUrl(urlOf(other))));
-  }
-
-  /** Those whose calls its route would take, or whose routes would take its calls. Only a `{name}` can bring that about. */
-  serversSharingRouteWith(server: MCPToolServer): ObservedServer[] {
-    const url = new ServerUrl(urlOf(server));
-    const near = (url.hasParams ? this.serversByHost : this.#withParamsByHost).get(new URL(url.origin).hostname);
-    return near.filter(isValid).filter((other) => {
-      const theirs = new ServerUrl(urlOf(other));
-      return url.capturesCallsFor(theirs) || (other.spec.expose && theirs.capturesCallsFor(url));
-    });
+    return near.filter((other) => isValid(other) && clash(url, new ServerUrl(urlOf(other)), other.spec));
   }
 
   /** Starts to fill the caches, from the given namespaces or else from all. */

@@ -1,14 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { refOf, SERVER_LABEL, serviceNameOf, targets } from "@scopeward/crds";
 import type { Queues } from "./context.ts";
-import {
-  clientIdKey,
-  hostKey,
-  type Inventory,
-  type ObservedPolicy,
-  type ObservedServer,
-  serverRefOf,
-} from "./inventory.ts";
+import { clientIdKey, type Inventory, type ObservedPolicy, type ObservedServer, serverRefOf } from "./inventory.ts";
 import type { KubernetesObject } from "./kubernetes/types.ts";
 import { enforcedAs } from "./policies/stand-in.ts";
 import type { Cache } from "./runtime/cache.ts";
@@ -60,7 +53,7 @@ export function connectTriggers(inventory: Inventory, queues: Queues): void {
     (metadata.ownerReferences ?? []).map(({ name }) => refOf({ ...metadata, name }));
 
   on("change", inventory.servers, queues.servers, itself);
-  on("edit", inventory.servers, queues.servers, (server) => refsOf(inventory.serversByHost.get(hostKey(server) ?? "")));
+  on("edit", inventory.servers, queues.servers, (server) => refsOf(inventory.serversAffectedBy(server)));
   on("edit", inventory.servers, queues.policies, (server) => policiesTargeting(inventory, server));
   on("change", inventory.pods, queues.servers, (pod) => [serverRefOf(pod)]);
   on("change", inventory.secrets, queues.servers, ({ metadata }) =>

@@ -18,6 +18,7 @@ it("serves the example to a client pod on the official SDK, in a restricted name
   const examples = join(ROOT, "deploy/examples");
   // The same server, from an image that has it, since npx may have no network here.
   const text = readdirSync(examples)
+    .filter((name) => name.endsWith(".yaml"))
     .map((name) => readFileSync(join(examples, name), "utf8"))
     .join("---\n")
     .replace("image: node:24-slim", `image: ${TOOLS_IMAGE}`)

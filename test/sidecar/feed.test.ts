@@ -79,6 +79,19 @@ it("gives up on a connection that has frozen, and catches up on a new one", asyn
   await eventually(async () => expect(await stack.call(token)).toBe("401 token_revoked"), 30_000);
 });
 
+it("hears of changes again after its connection for notifications has frozen", async () => {
+  const teardown = untilTestEnds();
+  const databaseUrl = await createDatabase();
+  const link = teardown.add(await FaultyLink.to(Number(new URL(databaseUrl).port)));
+  await Stack.start(teardown, { databaseUrl: link.rewrite(databaseUrl) });
+  const listeners = () =>
+    query(databaseUrl, "select from pg_stat_activity where datname = current_database() and query like 'listen%'");
+  await expect.poll(listeners).toHaveLength(1);
+  link.freeze();
+  link.mend();
+  await expect.poll(listeners).toHaveLength(2);
+});
+
 it.each(["cut", "freeze"] as const)(
   "goes stale, and ends its streams, when the auth server loses Postgres (%s)",
   async (fault) => {

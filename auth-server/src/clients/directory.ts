@@ -1,5 +1,6 @@
 import { isUrlClientId, splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
+import { sharedRead } from "../database/shared-read.ts";
 import type { Database } from "../database/tables.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { displayable } from "../pages/text.ts";
@@ -16,6 +17,14 @@ export class ClientDirectory {
   readonly registrations: Registrations;
   readonly #documents: Documents;
   readonly #db: Database;
+  readonly #rowOf = sharedRead(async (ids) => {
+    const rows = await this.#db
+      .selectFrom("clients")
+      .selectAll()
+      .where(sql<boolean>`client_id = any(${ids})`)
+      .execute();
+    return new Map(rows.map((row) => [row.client_id, row]));
+  });
 
   constructor(db: Database, registrations: Registrations, documents: Documents) {
     this.#db = db;
@@ -49,7 +58,7 @@ export class ClientDirectory {
   }
 
   async #findResource(clientId: string): Promise<Client | undefined> {
-    const row = await this.#db.selectFrom("clients").selectAll().where("client_id", "=", clientId).executeTakeFirst();
+    const row = await this.#rowOf(clientId);
     if (!row) return undefined;
     const {
       displayName,

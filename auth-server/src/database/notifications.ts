@@ -1,9 +1,10 @@
-import { once } from "node:events";
-import { type Logger, Outage, repeat, type Service } from "@scopeward/core";
+import { type Logger, Outage, pause, repeat, type Service } from "@scopeward/core";
 import pg from "pg";
 import { CONNECT_TIMEOUT_MS } from "./connection.ts";
 
 const RECONNECT_MS = 1000;
+/** A proxy can answer TCP's own keep-alives for a connection that leads nowhere. */
+const CHECK_MS = 5000;
 
 export type Channel = "scopeward_feed" | "scopeward_reports";
 
@@ -15,20 +16,22 @@ export function subscribe(url: string, channel: Channel, log: Logger, onNotified
       connectionString: url,
       connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
       query_timeout: CONNECT_TIMEOUT_MS,
-      keepAlive: true,
-      keepAliveInitialDelayMillis: 30_000,
     });
-    client.on("error", () => undefined);
+    const lost = new AbortController();
+    const over = AbortSignal.any([signal, lost.signal]);
+    client.on("error", () => lost.abort()).on("end", () => lost.abort());
     client.on("notification", ({ payload = "" }) => onNotified(payload));
     try {
       await client.connect();
-      await client.query(`listen ${channel}`);
-      outage.recovered();
-      await once(client, "end", { signal });
+      for (; !signal.aborted; await pause(CHECK_MS, over)) {
+        await client.query(`listen ${channel}`);
+        outage.recovered();
+      }
     } catch (error) {
       if (!signal.aborted) outage.failed(error);
     }
     void client.end().catch(() => undefined);
+    client.connection.stream.destroy();
     return RECONNECT_MS;
   });
 }

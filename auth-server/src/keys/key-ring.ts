@@ -2,6 +2,7 @@ import { type KeySet, keySetOf, type PublicKey, type SigningAlgorithm } from "@s
 import { type CryptoKey, calculateJwkThumbprint, exportJWK, exportPKCS8, generateKeyPair, importPKCS8 } from "jose";
 import { sql } from "kysely";
 import { lock } from "../database/connection.ts";
+import { sharedRead } from "../database/shared-read.ts";
 import type { Database } from "../database/tables.ts";
 import type { MasterKey } from "./master-key.ts";
 import { planRotation, type RotationPlan, type RotationPolicy, type ScheduledKey } from "./schedule.ts";
@@ -22,6 +23,7 @@ export class KeyRing {
   readonly #db: Database;
   readonly #masterKey: MasterKey;
   readonly #policy: RotationPolicy;
+  readonly #current = sharedRead(async () => new Map([["", await this.#readSigningKey()]]));
   #opened: SigningKey | undefined;
 
   constructor(db: Database, masterKey: MasterKey, policy: RotationPolicy) {
@@ -31,6 +33,10 @@ export class KeyRing {
   }
 
   async signingKey(): Promise<SigningKey> {
+    return (await this.#current("")) as SigningKey;
+  }
+
+  async #readSigningKey(): Promise<SigningKey> {
     const { kid, algorithm, sealed_private_key } = await this.#db
       .selectFrom("signing_keys")
       .select(["kid", "algorithm", "sealed_private_key"])

@@ -16,6 +16,7 @@ import { type Expression, type SqlBool, sql } from "kysely";
 import { LRUCache } from "lru-cache";
 import { hasAudience } from "../catalog/audiences.ts";
 import { bindingOf } from "../catalog/connectors.ts";
+import { sharedRead } from "../database/shared-read.ts";
 import type { Database, ServerProfile } from "../database/tables.ts";
 import { displayable } from "../pages/text.ts";
 import { OAuthError } from "./errors.ts";
@@ -51,13 +52,19 @@ const STAMP = sql<string>`ref || ':' || version || ':' || xmin`.as("stamp");
 export class Resources {
   readonly #db: Database;
   readonly #indexed = new LRUCache<string, Resource>({ max: 2000 });
+  readonly #withAudience = sharedRead(async (audiences) => {
+    const exact = await this.#select(sql`audience = any(${audiences})`);
+    return new Map(exact.map((server) => [server.audience, server]));
+  });
 
   constructor(db: Database) {
     this.#db = db;
   }
 
   async find(audience: string): Promise<Resource | undefined> {
-    const [server] = await this.#select(hasAudience(audience));
+    // Postgres refuses a text with a NUL.
+    if (audience.includes("\0")) return undefined;
+    const server = (await this.#withAudience(audience)) ?? (await this.#select(hasAudience(audience)))[0];
     if (!server?.serverUrl.hasParams) return server;
     const params = server.serverUrl.paramsOf(audience);
     return params && { ...server, audience, params, url: fillIn(server.url, params) };

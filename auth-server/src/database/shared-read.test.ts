@@ -1,0 +1,18 @@
+import { expect, it } from "vitest";
+import { sharedRead } from "./shared-read.ts";
+
+it("answers those who ask together with one read, and no one with a read that began before they asked", async () => {
+  const reads = [];
+  const find = sharedRead((keys) => {
+    const read = { keys, ...Promise.withResolvers() };
+    reads.push(read);
+    return read.promise;
+  });
+  const early = Promise.all([find("a"), find("b"), find("a")]);
+  await expect.poll(() => reads.length).toBe(1);
+  const late = find("a");
+  await expect.poll(() => reads.map(({ keys }) => keys)).toEqual([["a", "b"], ["a"]]);
+  reads[0].resolve(new Map([["a", "old"]]));
+  reads[1].resolve(new Map([["a", "new"]]));
+  expect([await early, await late]).toEqual([["old", undefined, "old"], "new"]);
+});
