@@ -11,4 +11,4 @@ RUN chmod -R a=rX /app
 ENV NODE_ENV=production
 # Any other UID will do, and nothing is written. It is a number so that runAsNonRoot can verify it.
 USER 65532:65532
-ENTRYPOINT ["node", "/app/scopeward.js"]
+ENTRYPOINT ["node", "--v8-pool-size=1", "--min-semi-space-size=2", "/app/scopeward.js"]

@@ -1,9 +1,10 @@
 import { readSettings, runUntilSignalled } from "@scopeward/core";
 import { EXIT } from "./exit.ts";
+import { optimiseFromNowOn } from "./runtime.ts";
 
 export async function runSidecar(): Promise<number> {
   const { sidecarSettings, startSidecar } = await import("@scopeward/sidecar");
-  await runUntilSignalled(() => startSidecar(readSettings(sidecarSettings, process.env)));
+  await runUntilSignalled(() => startSidecar(readSettings(sidecarSettings, process.env)).finally(optimiseFromNowOn));
   return EXIT.fine;
 }
 

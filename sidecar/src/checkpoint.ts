@@ -12,6 +12,7 @@ import type { Metrics } from "./metrics.ts";
 import type { Pins } from "./pins/pins.ts";
 import type { ListBudget } from "./replies/list-budget.ts";
 import type { BodyReader } from "./request/body.ts";
+import type { Roster } from "./request/roster.ts";
 import type { Peers } from "./upstream/peers.ts";
 import type { Upstream } from "./upstream/upstream.ts";
 
@@ -29,7 +30,7 @@ export interface Checkpoint {
   lists: ListBudget;
   tokenRelay: TokenRelay;
   /** The exchanges that have been forwarded and have not ended. */
-  open: Set<Exchange>;
+  open: Roster<Exchange>;
   /** The streams of HTTP+SSE, by the sealed endpoint that each has given out. */
   legacyStreams: Map<string, LegacyStream>;
   recorder: Recorder;

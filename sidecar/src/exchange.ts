@@ -44,6 +44,9 @@ export class Exchange {
   #addressee: Addressee = null;
   /** While it waits to be counted or approved. */
   #isHeld = false;
+  #isOpen = false;
+  /** Unless it is a stream with no end of its own. */
+  #forwardedAt: number | undefined;
   #carrier: { relay: Relay } | undefined;
   /** Under HTTP+SSE, the stream that this request is, or on which its answer comes. */
   #legacyStream: LegacyStream | undefined;
@@ -178,10 +181,8 @@ export class Exchange {
   }
 
   #hold<T>(awaited: Promise<T>, next: (result: T) => unknown): void {
-    const { open } = this.#checkpoint;
     this.#isHeld = true;
-    open.add(this);
-    this.#response.on("close", () => open.delete(this));
+    this.#stayOpen();
     awaited.then(
       (result) => this.#attempt(() => next(result)),
       (error) => this.fail(refusalOf(error)),
@@ -215,24 +216,30 @@ export class Exchange {
       context.listing = () => this.#ownStream?.listing() ?? own;
     }
     const order = { permit, redeemed, context, isOrphan, query: this.#query, legacyStream: this.#legacyStream };
-    const startedAt = performance.now();
     recorder.allowed(this.#occasion, permit);
     this.#admission = admission;
     this.#account = loan?.credential && loan.chosen;
     this.#toolCalls = [];
     this.#call = { messages: call.messages, body: null };
     metrics.countAllowed(this.#methodLabel);
-    if (!this.isOpenEnded) this.#response.on("close", () => metrics.observeDuration(performance.now() - startedAt));
+    if (!this.isOpenEnded) this.#forwardedAt = performance.now();
     this.#carry(new Delivery(this.#checkpoint, this.#response, order, (refusal) => this.fail(refusal)));
   }
 
   #carry(carrier: { relay: Relay }): void {
-    const { open } = this.#checkpoint;
     this.#carrier = carrier;
-    open.add(this);
+    this.#stayOpen();
+  }
+
+  #stayOpen(): void {
+    if (this.#isOpen) return;
+    const { open, metrics } = this.#checkpoint;
+    const leave = open.add(this);
+    this.#isOpen = true;
     this.#response.on("close", () => {
-      open.delete(this);
-      carrier.relay.abandon();
+      leave();
+      this.#carrier?.relay.abandon();
+      if (this.#forwardedAt !== undefined) metrics.observeDuration(performance.now() - this.#forwardedAt);
     });
   }
 

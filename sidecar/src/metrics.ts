@@ -17,7 +17,7 @@ export class Metrics {
   /** Allowed calls are tallied here and handed over at each scrape, which keeps label hashing off their path. */
   readonly #allowed = new Map<string, number>();
 
-  constructor(registry: Registry, state: FeedState, open: ReadonlySet<unknown>) {
+  constructor(registry: Registry, state: FeedState, open: { size: number }) {
     const registers = [registry];
     this.#requests = new Counter({
       name: "scopeward_sidecar_requests_total",

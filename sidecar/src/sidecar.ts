@@ -36,6 +36,7 @@ import { relayRoutes } from "./pod/probes.ts";
 import { Refusal } from "./refusal.ts";
 import { ListBudget } from "./replies/list-budget.ts";
 import { BodyReader } from "./request/body.ts";
+import { Roster } from "./request/roster.ts";
 import type { SidecarSettings } from "./settings.ts";
 import { Peers } from "./upstream/peers.ts";
 import { Upstream } from "./upstream/upstream.ts";
@@ -62,7 +63,7 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     log.setBindings({ server: settings.SCOPEWARD_SERVER });
     const registry = createRegistry();
     const state = new FeedState(settings.SCOPEWARD_MAX_STALENESS);
-    const open = new Set<Exchange>();
+    const open = new Roster<Exchange>();
     const { SCOPEWARD_FEED_URL: url, SCOPEWARD_FEED_CA: ca, SCOPEWARD_FEED_TOKEN_FILE: tokenFile } = settings;
     const feed = teardown.add(new FeedClient({ url, ca, tokenFile, serverRef: settings.SCOPEWARD_SERVER }));
     const [upstream, metrics, limits] = [

@@ -11,7 +11,7 @@ import { inTurns, report } from "./harness/figures.ts";
 import { checkingHaproxy, type Listener, plainNginx, plainNode, trivialUpstream } from "./harness/proxies.ts";
 import { type Load, wrk } from "./harness/wrk.ts";
 
-const [TOKENS, SECONDS, STEADY_RATE] = [100, 5, 1000];
+const [TOKENS, WARMING_SECONDS, SECONDS, STEADY_RATE] = [100, 12, 5, 1000];
 const CALL = rpc("tools/call", { name: "get_ticket", arguments: { id: "T-1042" } });
 
 const several = <T>(length: number, make: (at: number) => T) => Array.from({ length }, (_, at) => make(at));
@@ -77,7 +77,7 @@ async function measureAll(
 ) {
   for (const proxy of Object.values(proxies)) {
     giveFirstCoreTo(proxy.process);
-    await wrk(proxy.url, proxy.load ?? load, 3);
+    await wrk(proxy.url, proxy.load ?? load, WARMING_SECONDS);
   }
   const contenders = Object.entries(proxies).map(([name, one]) => [name, () => measure(one, one.load ?? load)]);
   return inTurns(Object.fromEntries(contenders));

@@ -78,7 +78,7 @@ async function round(teardown: Teardown, teams: number) {
   const [ns, port] = ["shop-0", await reservePort()];
   const listen = { SCOPEWARD_LISTEN: `127.0.0.1:${port}`, SCOPEWARD_METRICS_LISTEN: "127.0.0.1:0" };
   await cluster.runSidecarOf(await cluster.createPod(ns, "pod", "server-0"), listen);
-  await cluster.untilAllReady(ns);
+  await cluster.until(ns, "mcptoolserver server-0", "True InForce");
   const { access_token: token } = (await cluster.requestToken(await cluster.secret(ns, "client-0-oauth"))).json;
   const call = async () => (await send(`http://127.0.0.1:${port}/${ns}/0`, { token, body: toolCall("echo") })).outcome;
 

@@ -50,7 +50,7 @@ it("tokens for client_credentials", async () => {
     expect(decodeProtectedHeader(token)).toMatchObject({ alg: "ES256", typ: "at+jwt" });
     expect(decodeJwt(token)).toMatchObject({ aud: stack.url, scope: "tickets:read", client_id: "client-0.support" });
     giveFirstCoreTo(process);
-    await wrk(url, load, SECONDS);
+    await wrk(url, load, 2 * SECONDS);
     return async () => {
       await untilTrailSettles(stack.databaseUrl);
       const before = cpuSecondsOf(process);

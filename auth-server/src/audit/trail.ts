@@ -1,4 +1,5 @@
-import { pipeline } from "node:stream/promises";
+import { finished } from "node:stream/promises";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Happening, Logger, Service } from "@scopeward/core";
 import type pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
@@ -42,7 +43,7 @@ export interface TrailOptions {
   now?: () => number;
 }
 
-/** Appends to the chains. What arrives while an append is under way shares the next transaction. */
+/** Appends to the chains. What arrives in one turn of the event loop, or while appends are under way, shares a transaction. */
 export class Trail implements Service {
   /** The latest checkpoint of each chain that this replica has seen. */
   readonly heads: (Checkpoint | undefined)[] = [];
@@ -53,6 +54,7 @@ export class Trail implements Service {
   readonly #workers = new Set<Promise<void>>();
   #waiting: Submission[] = [];
   #waitingEntries = 0;
+  #starting: Promise<void> | undefined;
   #turn = Math.floor(Math.random() * CHAINS);
 
   constructor(options: TrailOptions) {
@@ -72,7 +74,10 @@ export class Trail implements Service {
     const submission = { entries, source, ...Promise.withResolvers<void>() };
     this.#waiting.push(submission);
     this.#waitingEntries += entries.length;
-    if (this.#workers.size < APPENDS_AT_ONCE) this.#startWorker();
+    this.#starting ??= nextTurn().then(() => {
+      this.#starting = undefined;
+      while (this.#waiting.length > 0 && this.#workers.size < APPENDS_AT_ONCE) this.#startWorker();
+    });
     return submission.promise;
   }
 
@@ -88,7 +93,7 @@ export class Trail implements Service {
   }
 
   async stop(): Promise<void> {
-    while (this.#workers.size > 0) await Promise.all(this.#workers);
+    while (this.#starting || this.#workers.size > 0) await Promise.all([this.#starting, ...this.#workers]);
     await this.#pool.end();
   }
 
@@ -152,7 +157,7 @@ export class Trail implements Service {
     if (entries.length === 0) return void (await client.query("commit"));
     const { rows, checkpoint, fingerprints } = batchOf(entries, chain, head, nowMs, this.#notary);
     place.day = dayOf(checkpoint.at);
-    await pipeline([rows], client.query(copyFrom(COPY_EVENTS)));
+    await finished(client.query(copyFrom(COPY_EVENTS)).end(rows));
     await client.query(
       `with kept as (insert into audit_checkpoints values ($1, $2, $3))
       insert into audit_chains values ($4, $2) on conflict (chain) do update set head = excluded.head`,

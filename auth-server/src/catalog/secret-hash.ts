@@ -1,4 +1,4 @@
-import { createHash, randomBytes, scrypt, timingSafeEqual } from "node:crypto";
+import { hash as hashOf, randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 import { promisify } from "node:util";
 import { LRUCache } from "lru-cache";
 
@@ -14,12 +14,12 @@ export function looksGenerated(secret: string): boolean {
 }
 
 function digest(secret: string): Buffer {
-  return createHash("sha256").update(secret).digest();
+  return hashOf("sha256", secret, "buffer");
 }
 
 /** 256 random bits cannot be guessed, so a fast hash is enough. */
 export function hashGeneratedSecret(secret: string): string {
-  return `sha256:${digest(secret).toString("base64url")}`;
+  return `sha256:${hashOf("sha256", secret, "base64url")}`;
 }
 
 /** A secret that a person chose may be weak, so it is stretched. The same salt gives the same hash, and no new write. */

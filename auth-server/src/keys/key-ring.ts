@@ -1,17 +1,13 @@
-import { type KeySet, keySetOf, type PublicKey, type SigningAlgorithm } from "@scopeward/core";
-import { type CryptoKey, calculateJwkThumbprint, exportJWK, exportPKCS8, generateKeyPair, importPKCS8 } from "jose";
+import { createPrivateKey } from "node:crypto";
+import { type KeySet, keySetOf, type PublicKey } from "@scopeward/core";
+import { calculateJwkThumbprint, exportJWK, exportPKCS8, generateKeyPair } from "jose";
 import { sql } from "kysely";
 import { lock } from "../database/connection.ts";
 import { sharedRead } from "../database/shared-read.ts";
 import type { Database } from "../database/tables.ts";
 import type { MasterKey } from "./master-key.ts";
 import { planRotation, type RotationPlan, type RotationPolicy, type ScheduledKey } from "./schedule.ts";
-
-export interface SigningKey {
-  kid: string;
-  algorithm: SigningAlgorithm;
-  privateKey: CryptoKey;
-}
+import type { SigningKey } from "./signing.ts";
 
 export async function publicKeysOf(db: Database): Promise<PublicKey[]> {
   const rows = await db.selectFrom("signing_keys").select("public_key").orderBy("signs_from").execute();
@@ -45,7 +41,7 @@ export class KeyRing {
       .limit(1)
       .executeTakeFirstOrThrow(() => new Error("there is no signing key yet"));
     if (this.#opened?.kid === kid) return this.#opened;
-    const privateKey = await importPKCS8(this.#masterKey.open(sealed_private_key, `signing key ${kid}`), algorithm);
+    const privateKey = createPrivateKey(this.#masterKey.open(sealed_private_key, `signing key ${kid}`));
     this.#opened = { kid, algorithm, privateKey };
     return this.#opened;
   }

@@ -8,10 +8,10 @@ import {
   referenceOf,
 } from "@scopeward/core";
 import type { FastifyRequest } from "fastify";
-import { SignJWT } from "jose";
 import { generateSecret } from "../catalog/secret-hash.ts";
 import type { Client } from "../clients/client.ts";
 import type { Database } from "../database/tables.ts";
+import { signJwt } from "../keys/signing.ts";
 import type { Person } from "../people/people.ts";
 import type { Authority } from "./authority.ts";
 import { OAuthError } from "./errors.ts";
@@ -70,11 +70,9 @@ export async function signAccessToken(
       `${resource.audience} takes only tokens that are bound to a key. Send a DPoP proof.`,
     );
   await validate(authority, resource, holder);
-  const { kid, algorithm, privateKey } = await keys.signingKey();
+  const key = await keys.signingKey();
   const claims = claimsOf(issuer, holder, resource, scopes);
-  const jwt = await new SignJWT(claims)
-    .setProtectedHeader({ alg: algorithm, typ: ACCESS_TOKEN_TYPE, kid })
-    .sign(privateKey);
+  const jwt = await signJwt(key, ACCESS_TOKEN_TYPE, claims);
   const isOpaque =
     resource.profile.hasOpaqueTokens || (jwt.length > MAX_JWT_LENGTH && !(await hasOldSidecar(db, resource)));
   const token = isOpaque ? referenceOf("opaque", sealKeyOf(resource.ref), generateSecret()) : jwt;
@@ -84,7 +82,7 @@ export async function signAccessToken(
       jti,
       expires_at: new Date(exp * 1000),
       digest: isOpaque ? digestOf(token) : null,
-      content: JSON.stringify({ claims, kid }),
+      content: JSON.stringify({ claims, kid: key.kid }),
     },
     response: {
       access_token: token,

@@ -1,5 +1,5 @@
 import { clientSubject, fillIn } from "@scopeward/core";
-import { SignJWT } from "jose";
+import { signJwt } from "../keys/signing.ts";
 import { displayable } from "../pages/text.ts";
 import type { Holder } from "./access-tokens.ts";
 import type { Authority } from "./authority.ts";
@@ -30,24 +30,19 @@ export async function validate(
 ): Promise<Fact[]> {
   if (!profile.validateUrl) return [];
   const url = fillIn(profile.validateUrl, params);
-  const { kid, algorithm, privateKey } = await keys.signingKey();
-  const claims = {
+  const iat = Math.floor(Date.now() / 1000);
+  const token = await signJwt(await keys.signingKey(), TOKEN_TYPE, {
+    iss: issuer,
+    aud: url,
+    sub: person?.subject ?? clientSubject(client.clientRef ?? ""),
+    iat,
+    exp: iat + 60,
     resource: audience,
     params,
     client_id: client.clientId,
     username: person?.username,
     groups: person?.groups,
-  };
-  const token = await new SignJWT({
-    ...claims,
-    iss: issuer,
-    aud: url,
-    sub: person?.subject ?? clientSubject(client.clientRef ?? ""),
-  })
-    .setProtectedHeader({ alg: algorithm, typ: TOKEN_TYPE, kid })
-    .setIssuedAt()
-    .setExpirationTime("60s")
-    .sign(privateKey);
+  });
   const unavailable = (cause: unknown): OAuthError =>
     new OAuthError(
       "temporarily_unavailable",

@@ -1,11 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { backoffMs, type Happening, type Logger, Outage, pause, repeat, type Service } from "@scopeward/core";
 import type { Metrics } from "../metrics.ts";
+import { Draft } from "./draft.ts";
 
 const FLUSH_MS = 200;
 const LONGEST_RETRY_MS = 2000;
-/** Each is at most three bytes, and the auth server takes a body of 1 MB. */
-const BATCH_CHARACTERS = 250_000;
 const FAREWELL_MS = 3000;
 
 /** The auth server will never take this batch, however often it is sent. */
@@ -27,8 +26,7 @@ export class Spool implements Service {
   readonly #batches: { body: Buffer; count: number }[] = [];
   readonly #outage: Outage;
   readonly #sender: Service;
-  #lines: string[] = [];
-  #characters = 0;
+  readonly #draft = new Draft();
   #bytes = 0;
   #numbered = 0;
   #overflowed = 0;
@@ -46,21 +44,19 @@ export class Spool implements Service {
   }
 
   add(event: Happening): void {
-    if (this.#isClosed || this.#bytes + this.#characters >= this.#options.limitBytes) {
+    if (this.#isClosed || this.#bytes + this.#draft.bytes >= this.#options.limitBytes) {
       this.#overflowed++;
       this.#spill([event]);
       return;
     }
-    const line = JSON.stringify(event);
-    this.#lines.push(line);
-    this.#characters += line.length;
-    if (this.#characters >= BATCH_CHARACTERS) this.#seal();
+    this.#draft.add(JSON.stringify(event));
+    if (this.#draft.isFull) this.#seal();
   }
 
   async stop(): Promise<void> {
     const deadline = AbortSignal.timeout(FAREWELL_MS);
     await this.#sender.stop();
-    while (!deadline.aborted && this.#batches.length + this.#lines.length + this.#overflowed > 0)
+    while (!deadline.aborted && this.#batches.length + this.#draft.count + this.#overflowed > 0)
       if (!(await this.#flush(deadline))) await pause(FLUSH_MS, deadline);
     this.#isClosed = true;
     this.#seal();
@@ -68,22 +64,20 @@ export class Spool implements Service {
   }
 
   #seal(): void {
-    if (this.#lines.length === 0) return;
-    const body = Buffer.from(`{"stream":"${this.#stream}","batch":${++this.#numbered},"events":[${this.#lines}]}`);
-    this.#batches.push({ body, count: this.#lines.length });
-    this.#bytes += body.length;
-    this.#lines = [];
-    this.#characters = 0;
+    if (this.#draft.count === 0) return;
+    const batch = this.#draft.take(this.#stream, ++this.#numbered);
+    this.#batches.push(batch);
+    this.#bytes += batch.body.length;
   }
 
   /** Sends the oldest batch. False if it must be sent again. */
   async #flush(signal: AbortSignal): Promise<boolean> {
     const { send, metrics, limitBytes } = this.#options;
-    metrics.auditBuffer.set(Math.min(1, (this.#bytes + this.#characters) / limitBytes));
+    metrics.auditBuffer.set(Math.min(1, (this.#bytes + this.#draft.bytes) / limitBytes));
     if (this.#batches.length === 0) {
       const count = this.#overflowed;
       if (count > 0)
-        this.#lines.push(JSON.stringify({ time: Date.now(), type: "sidecar.overflowed", details: { count } }));
+        this.#draft.add(JSON.stringify({ time: Date.now(), type: "sidecar.overflowed", details: { count } }));
       this.#overflowed = 0;
       this.#seal();
     }

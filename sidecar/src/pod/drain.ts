@@ -4,11 +4,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { DRAIN, type Logger, type ProbeRoutes, shedConnections } from "@scopeward/core";
 import type { Exchange } from "../exchange.ts";
 import { Refusal } from "../refusal.ts";
+import type { Roster } from "../request/roster.ts";
 import type { SidecarSettings } from "../settings.ts";
 
 export interface DrainOptions {
   server: Server;
-  open: ReadonlySet<Exchange>;
+  open: Roster<Exchange>;
   settings: SidecarSettings;
   log: Logger;
 }

@@ -118,13 +118,11 @@ export class Relay implements Dispatcher.DispatchHandler {
     try {
       this.#rewriter?.end();
       const rest = this.#takeOutput();
-      const [status, headers] = this.#head ?? [];
-      if (status)
-        this.#owner.response.writeHead(
-          status,
-          status === 204 ? headers : { ...headers, "content-length": rest.length },
-        );
-      this.#owner.response.end(rest);
+      const { response } = this.#owner;
+      const head = this.#head;
+      if (head && head[0] !== 204) head[1]["content-length"] = rest.length;
+      if (head) response.writeHead(head[0], head[1]);
+      response.end(rest);
     } catch (error) {
       this.#fail(error);
     }

@@ -45,18 +45,16 @@ export function treatReply(status: number, given: IncomingHttpHeaders, circumsta
   }
   const failure = failureOf(status, given, circumstances);
   if (failure && type === "other") throw failure;
-  const headers = responseHeadersOf(given);
-  if (given["mcp-session-id"]) headers["mcp-session-id"] = context.sealSession(String(given["mcp-session-id"]));
-
   const isGuarded = context.mayBeGoverned && !isLegacyPost;
-  if (type === "other" && (status >= 400 || !isGuarded)) return { headers };
   const encoding = given["content-encoding"] ?? "identity";
-  if (encoding !== "identity") {
-    if (!isGuarded && !hasSession && type !== "events") return { headers };
+  const passesUnread =
+    (type === "other" && (status >= 400 || !isGuarded)) ||
+    (encoding !== "identity" && !isGuarded && !hasSession && type !== "events");
+  const headers = responseHeadersOf(given, passesUnread);
+  if (given["mcp-session-id"]) headers["mcp-session-id"] = context.sealSession(String(given["mcp-session-id"]));
+  if (passesUnread) return { headers };
+  if (encoding !== "identity")
     throw new Refusal("unfilterable_reply", { cause: `it has the content encoding ${encoding}` });
-  }
-  delete headers["content-length"];
-  delete headers.etag;
   if (isGuarded) headers["cache-control"] = "no-store, no-transform";
   const inspect = (json: unknown): void => {
     if (failure && ![json].flat().every((message) => isObject(message) && "jsonrpc" in message)) throw failure;

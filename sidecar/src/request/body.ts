@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Refusal } from "../refusal.ts";
+import { Roster } from "./roster.ts";
 
 const JSON_IN_UTF8 = /^application\/json\s*(;\s*charset=(utf-?8|"utf-?8")\s*)?$/i;
 /** So much of each body is not counted, so that callers with large ones cannot shut out the rest. */
@@ -20,7 +21,7 @@ function tooLarge(limit: number): Refusal {
 export class BodyReader {
   readonly #patienceMs: number;
   /** For each body that is still to come, how to give up on it if it has been silent since before a given time. */
-  readonly #awaited = new Set<(since: number) => void>();
+  readonly #awaited = new Roster<(since: number) => void>();
   readonly #heldBy = new Map<string, number>();
   #held = 0;
 
@@ -50,14 +51,14 @@ export class BodyReader {
     let counted = 0;
     const release = (): void => this.#count(subject, -counted);
     const finish = (result: Buffer | Refusal): void => {
-      this.#awaited.delete(giveUp);
+      leave();
       request.off("data", onData).off("end", onEnd);
       chunks = [];
       done(result);
     };
     let heardAt = performance.now();
     const giveUp = (since: number): void => {
-      if (request.destroyed) this.#awaited.delete(giveUp);
+      if (request.destroyed) leave();
       else if (heardAt < since)
         finish(
           new Refusal("body_timeout", {
@@ -80,7 +81,7 @@ export class BodyReader {
       finish(size > limit ? tooLarge(limit) : new Refusal("overloaded"));
     };
     const onEnd = (): void => finish(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks, size));
-    this.#awaited.add(giveUp);
+    const leave = this.#awaited.add(giveUp);
     request.on("data", onData).on("end", onEnd);
   }
 

@@ -75,10 +75,11 @@ export function requestHeadersOf(
   return sent.concat(identityHeaders);
 }
 
-export function responseHeadersOf(headers: IncomingHttpHeaders): OutgoingHttpHeaders {
+export function responseHeadersOf(headers: IncomingHttpHeaders, keepsBody: boolean): OutgoingHttpHeaders {
   const hopByHop = namedByConnection(headers);
   const sent: OutgoingHttpHeaders = {};
   for (const name in headers) {
+    if (!keepsBody && (name === "content-length" || name === "etag")) continue;
     if (!NOT_FOR_THE_CLIENT.has(name) && !hopByHop?.includes(name) && !name.startsWith("access-control-"))
       sent[name] = headers[name];
   }

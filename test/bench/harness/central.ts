@@ -10,20 +10,16 @@ export async function startCentral(teardown: Teardown, { isEmpty = false, variab
   const { url } = teardown.add(await startEmbeddedPostgres(join(scratchFolder(teardown), "postgres"), "bench"));
   const stack = await Stack.start(teardown, { databaseUrl: url, isEmpty });
   await stack.auth.stop();
-  const auth = new Process(
-    process.execPath,
-    [...(process.env.AUTH_FLAGS?.split(" ") ?? []), join(import.meta.dirname, "auth-server.ts")],
-    {
-      DATABASE_URL: url,
-      SCOPEWARD_ISSUER: stack.issuer,
-      SCOPEWARD_MASTER_KEY: MASTER_KEY,
-      SCOPEWARD_ADMIN_KEYS: ADMIN_KEY,
-      SCOPEWARD_LISTEN: new URL(stack.issuer).host,
-      SCOPEWARD_FEED_LISTEN: `127.0.0.1:${stack.feedPort}`,
-      SCOPEWARD_METRICS_LISTEN: "127.0.0.1:0",
-      ...variables,
-    },
-  );
+  const auth = new Process(process.execPath, [join(import.meta.dirname, "auth-server.ts")], {
+    DATABASE_URL: url,
+    SCOPEWARD_ISSUER: stack.issuer,
+    SCOPEWARD_MASTER_KEY: MASTER_KEY,
+    SCOPEWARD_ADMIN_KEYS: ADMIN_KEY,
+    SCOPEWARD_LISTEN: new URL(stack.issuer).host,
+    SCOPEWARD_FEED_LISTEN: `127.0.0.1:${stack.feedPort}`,
+    SCOPEWARD_METRICS_LISTEN: "127.0.0.1:0",
+    ...variables,
+  });
   teardown.defer(() => auth.stop("SIGKILL"));
   await auth.line("stderr", /"listening"/);
   return { stack, auth };

@@ -49,7 +49,7 @@ export function plainNginx(teardown: Teardown, upstreamPort: number): Promise<Li
 }
 
 export async function plainNode(teardown: Teardown, upstreamPort: number): Promise<Listener> {
-  const [port, program] = [await reservePort(), join(import.meta.dirname, "plain-proxy.ts")];
+  const [port, program] = [await reservePort(), join(import.meta.dirname, "plain-proxy.js")];
   return listening(teardown, port, new Process(process.execPath, [program, `${port}`, `${upstreamPort}`]));
 }
 

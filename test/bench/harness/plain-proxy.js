@@ -10,5 +10,6 @@ createServer((incoming, response) => {
     response.writeHead(reply.statusCode ?? 502, reply.headers).flushHeaders();
     pipeline(reply, response, () => undefined);
   });
-  pipeline(incoming, outgoing, () => undefined);
+  outgoing.on("error", () => response.destroy());
+  incoming.pipe(outgoing);
 }).listen(port, "127.0.0.1");

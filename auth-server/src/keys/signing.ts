@@ -1,0 +1,34 @@
+import { constants, type KeyObject, sign } from "node:crypto";
+import { promisify } from "node:util";
+import type { SigningAlgorithm } from "@scopeward/core";
+import { derToJose } from "ecdsa-sig-formatter";
+
+export interface SigningKey {
+  kid: string;
+  algorithm: SigningAlgorithm;
+  privateKey: KeyObject;
+}
+
+const signAside = promisify(sign);
+const base64url = (bytes: Buffer): string => bytes.toString("base64url");
+const encode = (part: object): string => base64url(Buffer.from(JSON.stringify(part)));
+
+/** RFC 7518 §3 and RFC 8037. Only RSA is slow enough to be worth another thread. */
+const SIGNERS: Record<SigningAlgorithm, (data: Buffer, key: KeyObject) => string | Promise<string>> = {
+  // Node would convert it too, but any option doubles the time that it takes.
+  ES256: (data, key) => derToJose(sign("sha256", data, key), "ES256"),
+  EdDSA: (data, key) => base64url(sign(null, data, key)),
+  RS256: (data, key) => signAside("sha256", data, key).then(base64url),
+  PS256: (data, key) =>
+    signAside("sha256", data, { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 }).then(base64url),
+};
+
+/** Not with jose, whose Web Crypto hands every signature to another thread. */
+export async function signJwt(
+  { kid, algorithm, privateKey }: SigningKey,
+  type: string,
+  claims: object,
+): Promise<string> {
+  const signed = `${encode({ alg: algorithm, typ: type, kid })}.${encode(claims)}`;
+  return `${signed}.${await SIGNERS[algorithm](Buffer.from(signed), privateKey)}`;
+}
