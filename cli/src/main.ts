@@ -1,6 +1,6 @@
-import { trimForSidecar } from "./runtime.ts";
+import { tuneRuntimeFor } from "./runtime.ts";
 
 // The young generation grows while code is loaded, so nothing else is imported before this.
-if (process.argv[2] === "sidecar") trimForSidecar();
+tuneRuntimeFor(process.argv[2]);
 
 await import("./program.ts");

@@ -42,4 +42,6 @@ export interface Controller<Spec> {
   effectOfInvalid?(resource: Invalid): string | undefined;
   /** Takes out of force a resource that is gone or cannot be read. */
   withdraw?(ref: string): Promise<void>;
+  /** Whether something that is still to be reconciled will queue it again, so that a status now would only be rewritten. */
+  isEarly?(resource: Valid<Spec>): boolean;
 }

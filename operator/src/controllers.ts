@@ -90,7 +90,7 @@ async function reconcile<Spec>(
 ): Promise<number | undefined> {
   const resource = controller.cache.get(ref);
   if (!isValid(resource)) await controller.withdraw?.(ref);
-  if (!resource) return undefined;
+  if (!resource || (isValid(resource) && controller.isEarly?.(resource))) return undefined;
   const report: Report = isValid(resource)
     ? await controller.reconcile(resource).catch((error) => failureReport(resource, error))
     : { conditions: { Ready: invalid(resource, controller.effectOfInvalid?.(resource)) } };

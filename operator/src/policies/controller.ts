@@ -30,15 +30,21 @@ export function policyController(context: Context): Controller<ScopePolicySpec> 
     cache: context.inventory.policies,
     queue: context.queues.policies,
     reconcile: (policy) => reconcile(context, policy),
+    isEarly: (policy) =>
+      targetsOf(context, policy).some(({ metadata }) => context.queues.servers.isWaiting(refOf(metadata))),
     effectOfInvalid: (policy) =>
       standInFor(policy) && "It grants nothing, and every tool of the servers that it may target is refused",
   };
 }
 
+function targetsOf({ inventory }: Context, policy: Policy): Valid<MCPToolServerSpec>[] {
+  const servers = inventory.serversByNamespace.get(policy.metadata.namespace).filter(isValid);
+  return servers.filter((server) => targets(policy, server.metadata));
+}
+
 async function reconcile(context: Context, policy: Policy): Promise<Report> {
   const { namespace, uid } = policy.metadata;
-  const servers = context.inventory.serversByNamespace.get(namespace).filter(isValid);
-  const targeted = servers.filter((server) => targets(policy, server.metadata));
+  const targeted = targetsOf(context, policy);
   const holders = new Map(
     (await inCatalog(context.catalog.rolloutsOfPolicy(namespace, uid))).map((rollout) => [rollout.ref, rollout]),
   );

@@ -19,6 +19,10 @@ export class WorkQueue implements Service {
     return this.#waiting.size;
   }
 
+  isWaiting(ref: string): boolean {
+    return this.#waiting.has(ref);
+  }
+
   add(ref: string): void {
     this.#waiting.add(ref);
     this.#dispatch();
