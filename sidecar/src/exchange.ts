@@ -254,12 +254,18 @@ export class Exchange {
   review(): void {
     this.#attempt(() => {
       const admission = this.#readmit();
-      if (this.#account && this.#checkpoint.state.revoked.has(this.#account)) throw new Refusal("account_unlinked");
+      this.#checkLinked(this.#account);
       if (this.#admission && admission !== this.#admission)
         this.#admission = passed(authorize(admission, this.#call)).admission;
-      for (const { bearer, call } of this.#ownStream?.awaited.values() ?? [])
+      for (const { bearer, call, loan } of this.#ownStream?.awaited.values() ?? []) {
         passed(authorize(passed(this.#checkpoint.gate.readmit(bearer)), call));
+        this.#checkLinked(loan?.chosen);
+      }
     });
+  }
+
+  #checkLinked(account: string | undefined): void {
+    if (account && this.#checkpoint.state.revoked.has(account)) throw new Refusal("account_unlinked");
   }
 
   keepAlive(silenceMs: number): void {

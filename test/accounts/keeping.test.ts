@@ -221,7 +221,7 @@ it("leaves alone a credential that its master key does not open", async () => {
     "update accounts set sealed_credential = set_byte(sealed_credential, 20, get_byte(sealed_credential, 20) # 1) where subject = $1";
   await world.company.sql(flip, own);
   await aged("30 minutes");
-  expect([(await ann.call()).outcome, world.stack.upstream.seen]).toEqual(["503 auth_server_unavailable", []]);
+  expect([(await ann.call()).outcome, world.stack.upstream.seen]).toEqual(["200 account_required", []]);
   await world.company.sql(flip, own);
   expect([(await ann.call()).outcome, await world.hub.ownerOf(world.lastCredential())]).toEqual(["200", login]);
 });

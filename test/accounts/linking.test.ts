@@ -296,7 +296,10 @@ describe("with several accounts", () => {
       .toMatchObject({ id: 2, result: { structuredContent: { provider: "Hub" } } });
     await ann.call({ account: "home" }, endpoint);
     expect(await ownerOfLast()).toBe(home);
-    near.hangUp();
+    await ann.visitor.open(`${stack.issuer}/v1/account/accounts/${(await ann.accounts())[1].id}`, { method: "DELETE" });
+    await expect
+      .poll(() => messagesIn(near.text)[2])
+      .toMatchObject({ error: { data: { reason: "account_unlinked" } } });
   });
 });
 

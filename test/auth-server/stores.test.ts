@@ -46,7 +46,8 @@ it("talks to Postgres over TLS when it is given a CA, and only to one that the C
     auth: { SCOPEWARD_DATABASE_CA_FILE: ca },
   });
   await stack.token("reader");
-  const listening = "select ssl from pg_stat_ssl join pg_stat_activity using (pid) where query like 'listen%'";
+  const listening =
+    "select ssl from pg_stat_ssl join pg_stat_activity using (pid) where query ~ '^(listen |select .listening)'";
   await expect.poll(() => query(url, listening)).toEqual([{ ssl: true }]);
   await expect(stack.startReplica({ SCOPEWARD_DATABASE_CA_FILE: otherCa })).rejects.toThrow(
     /DATABASE_URL cannot be used: .*certificate/,

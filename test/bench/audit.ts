@@ -1,5 +1,4 @@
 import { randomUUID } from "node:crypto";
-import { request } from "undici";
 import { expect, it } from "vitest";
 import { getJson, JSON_TYPE } from "../harness/calls.ts";
 import { query, untilTestEnds } from "../harness/scratch.ts";
@@ -81,16 +80,16 @@ const whole = (value: number) => Math.round(value).toLocaleString("en");
 it(
   "ingest and search of the audit trail",
   async () => {
-    const { stack } = await startCentral(untilTestEnds(), { isEmpty: true });
-    const { databaseUrl: url, issuer, feedPort } = stack;
+    const { stack, feedPool } = await startCentral(untilTestEnds(), { isEmpty: true });
+    const { databaseUrl: url, issuer } = stack;
 
     const began = Date.now();
     let sent = 0;
     const sidecar = async (upTo: number) => {
       for (let batch = 1, stream = randomUUID(); sent < upTo; batch++) {
         sent += BATCH;
-        const to = `http://127.0.0.1:${feedPort}/v1/feed/shop/s${skewed(100)}/audit`;
-        const { statusCode, body } = await request(to, {
+        const { statusCode, body } = await feedPool.request({
+          path: `/v1/feed/shop/s${skewed(100)}/audit`,
           method: "POST",
           headers: { ...JSON_TYPE, authorization: "Bearer shop" },
           body: batchOf(stream, batch),

@@ -16,25 +16,26 @@ const CALL = rpc("tools/call", { name: "get_ticket", arguments: { id: "T-1042" }
 
 const several = <T>(length: number, make: (at: number) => T) => Array.from({ length }, (_, at) => make(at));
 
-const LARGE = {
+/** None of them concerns the call. */
+const policyOf = (tools: number, grants: number) => ({
   scopes: [
     ...SCOPES,
-    ...several(250, (at) => ({ name: `area${at}:use`, tools: several(8, (n) => `tool_${at}_${n}`) })),
+    ...several(tools / 8, (at) => ({ name: `area${at}:use`, tools: several(8, (n) => `tool_${at}_${n}`) })),
   ],
-  tools: several(2000, (at) => ({ name: `tool_${at >> 3}_${at % 8}`, risk: "Medium" })),
-  grants: [...several(254, (at) => grant(`client-${at}`, `area${at % 250}:use`)), ...GRANTS],
-  rules: several(256, (at) => ({
+  tools: several(tools, (at) => ({ name: `tool_${at >> 3}_${at % 8}`, risk: "Medium" })),
+  grants: [...several(grants - GRANTS.length, (at) => grant(`client-${at}`, `area${at % (tools / 8)}:use`)), ...GRANTS],
+  rules: several(grants, (at) => ({
     name: `rule-${at}`,
-    tools: [`tool_${at % 250}_*`],
+    tools: [`tool_${at}_*`],
     when: `args.amount > ${at}`,
     action: "Deny",
   })),
-};
+});
 
 async function arrange() {
   const teardown = untilTestEnds();
   clearFirstCore(teardown);
-  const { stack } = await startCentral(teardown);
+  const { stack, feed } = await startCentral(teardown);
   const direct = await trivialUpstream(teardown);
   const port = Number(new URL(direct.url).port);
 
@@ -46,7 +47,7 @@ async function arrange() {
   async function sidecar(name: string, spec = {}) {
     const url = name === "tickets" ? stack.url : `https://${name}.example/mcp`;
     await stack.putServer({ name, url, upstream: { port }, ...spec });
-    const process = await stack.startPod({ SCOPEWARD_SERVER: `support/${name}` });
+    const process = await stack.startPod({ ...feed, SCOPEWARD_SERVER: `support/${name}` });
     return { process, url: process.url, load: await loadFor(url) };
   }
   const small = await sidecar("tickets");
@@ -56,7 +57,7 @@ async function arrange() {
   const peers = {
     "HAProxy, checking the JWT": haproxy,
     "nginx, no checks": await plainNginx(teardown, port),
-    "node:http, no checks": await plainNode(teardown, port),
+    "Node, no checks": await plainNode(teardown, port),
   };
 
   /** An event that is logged costs otherwise, and one that is stored later would slow the next contender. */
@@ -67,7 +68,7 @@ async function arrange() {
     }
     await untilTrailSettles(stack.databaseUrl);
   }
-  return { teardown, stack, port, direct, small, sidecar, peers, untilAudited };
+  return { teardown, stack, feed, port, direct, small, sidecar, peers, untilAudited };
 }
 
 async function measureAll(
@@ -85,20 +86,23 @@ async function measureAll(
 
 it("calls for each second of CPU", async () => {
   const { small, sidecar, peers, untilAudited } = await arrange();
-  const large = await sidecar("large", LARGE);
-  const proxies = { Sidecar: small, "Sidecar, large policy": large, ...peers };
+  const [large, tenth] = [await sidecar("large", policyOf(2000, 256)), await sidecar("tenth", policyOf(200, 26))];
+  const proxies = { Sidecar: small, "Sidecar, large policy": large, "Sidecar, a tenth of that": tenth, ...peers };
   const results = await measureAll(proxies, small.load, async ({ url, process }, load) => {
-    await untilAudited(small, large);
+    await untilAudited(small, large, tenth);
     const before = cpuSecondsOf(process);
     const { requests, seconds } = await wrk(url, load, SECONDS);
-    await untilAudited(small, large);
+    await untilAudited(small, large, tenth);
     return {
       "calls a CPU-second": requests / (cpuSecondsOf(process) - before),
       "calls a second": requests / seconds,
-      "peak MB": memoryOf(process, "VmHWM"),
+      "peak MB so far": memoryOf(process, "VmHWM"),
     };
   });
   report("Under full load", results);
+  const rateOf = (name: string) => ({ [name]: { "calls a CPU-second": results[name]["calls a CPU-second"] } });
+  for (const name of ["Sidecar, large policy", "Sidecar, a tenth of that"])
+    report(name, { ...rateOf(name), ...rateOf("Sidecar") });
 });
 
 it("latency added", async () => {
@@ -114,7 +118,7 @@ it("latency added", async () => {
 });
 
 it("start to ready, and memory when idle", async () => {
-  const { teardown, stack, port } = await arrange();
+  const { teardown, stack, feed, port } = await arrange();
   const measure = (start: () => Promise<Pick<Listener, "process">>) => async () => {
     const began = performance.now();
     const { process } = await start();
@@ -129,9 +133,9 @@ it("start to ready, and memory when idle", async () => {
     return figures;
   };
   const results = await inTurns({
-    Sidecar: measure(async () => ({ process: await stack.startPod() })),
-    "HAProxy, checking the JWT": measure(() => checkingHaproxy(teardown, port, stack)),
-    "node:http, no checks": measure(() => plainNode(teardown, port)),
+    Sidecar: measure(async () => ({ process: await stack.startPod(feed) })),
+    "nginx, no checks": measure(() => plainNginx(teardown, port)),
+    "Node, no checks": measure(() => plainNode(teardown, port)),
   });
   report("Just started, on one core", results);
 });

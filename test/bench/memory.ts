@@ -79,7 +79,7 @@ it.each(Object.entries(LOADS))("peak resident memory: %s", async (title, load) =
   };
   const results = await inTurns({
     Sidecar: () => stack.startPod().then((process) => peakOf({ url: process.url, process })),
-    "node:http, no checks": () => plainNode(teardown, stack.upstream.port).then(peakOf),
+    "Node, no checks": () => plainNode(teardown, stack.upstream.port).then(peakOf),
     "nginx, no checks": () => plainNginx(teardown, stack.upstream.port).then(peakOf),
   });
   report(title, results);

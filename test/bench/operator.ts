@@ -1,10 +1,7 @@
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Teardown } from "@scopeward/core";
-import { Pool } from "undici";
 import { expect, it } from "vitest";
-import { ADMIN_TOKEN } from "../harness/api-server.ts";
 import { send, toolCall } from "../harness/calls.ts";
 import { Installation } from "../harness/installation.ts";
 import { client, policy, server } from "../harness/manifests.ts";
@@ -12,9 +9,10 @@ import { reservePort, untilTestEnds } from "../harness/scratch.ts";
 import { sumOf } from "../harness/series.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
 import { cpuSecondsOf, memoryOf } from "../harness/usage.ts";
+import { startDurablePostgres } from "./harness/central.ts";
 import { percentile, type Results, ROUNDS, record, report, timed } from "./harness/figures.ts";
 
-const EDITS = 40;
+const EDITS = 20;
 const DRIFT_MS = 5000;
 
 const granting = (ns: string, at: number, scope = "read") =>
@@ -42,27 +40,14 @@ function collectionOf({ apiVersion, kind, metadata: { namespace } }): string {
 
 /** On a new API server and database. The peers are the API server alone: storing the resources, and telling a bare watch. */
 async function round(teardown: Teardown, teams: number) {
-  const cluster = await Installation.start(teardown);
+  const cluster = await Installation.start(teardown, {}, await startDurablePostgres(teardown));
   const upstream = teardown.add(await RecordingUpstream.start());
-  const api = new Pool(`https://127.0.0.1:${cluster.api.port}`, { connect: { ca: readFileSync(cluster.api.caFile) } });
-  teardown.defer(() => api.destroy());
-  const headers = { authorization: `Bearer ${ADMIN_TOKEN}`, "content-type": "application/json" };
   await cluster.operator.stop();
   await cluster.api.kubectl("delete validatingwebhookconfiguration scopeward");
 
   const waiting = Array.from({ length: teams }, (_, at) => resourcesOf(`shop-${at}`, upstream.port));
   const creator = async () => {
-    while (waiting.length > 0) {
-      for (const one of waiting.pop()) {
-        const { statusCode, body } = await api.request({
-          method: "POST",
-          path: collectionOf(one),
-          headers,
-          body: JSON.stringify(one),
-        });
-        expect([statusCode, await body.text()]).toEqual([201, expect.any(String)]);
-      }
-    }
+    while (waiting.length > 0) for (const one of waiting.pop()) await cluster.api.post(collectionOf(one), one);
   };
   const createMs = await timed(() => Promise.all(Array.from({ length: 8 }, creator)));
   await cluster.applyWebhook("policy-webhook");
@@ -93,7 +78,7 @@ async function round(teardown: Teardown, teams: number) {
 
   const { metadata } = await cluster.api.get(`-n ${ns} scopepolicy policy-0`);
   const path = `${collectionOf(granting(ns, 0))}?watch=1&fieldSelector=metadata.name=policy-0&resourceVersion=${metadata.resourceVersion}`;
-  const { body: watch } = await api.request({ method: "GET", path, headers, bodyTimeout: 0 });
+  const { body: watch } = await cluster.api.request(path);
   watch.on("error", () => undefined).resume();
   const [enforced, watched] = [[], []];
   for (let edit = 0; edit < EDITS; edit++) {
@@ -120,7 +105,7 @@ async function round(teardown: Teardown, teams: number) {
 
   const spreadOf = (all: number[]) => ({
     "apply, p50 ms": percentile(all, 0.5),
-    "apply, p99 ms": percentile(all, 0.99),
+    "apply, worst ms": Math.max(...all),
   });
   return {
     Scopeward: {
@@ -131,7 +116,7 @@ async function round(teardown: Teardown, teams: number) {
       "reconciles for an edit of a policy": (afterPolicies - before) / EDITS,
       "reconciles for an edit of a server": afterServer - afterPolicies,
     },
-    "The API server alone": { "s to all Ready": createMs / 1000, ...spreadOf(watched) },
+    "The API server alone": { "s to store the resources": createMs / 1000, ...spreadOf(watched) },
   };
 }
 

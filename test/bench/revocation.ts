@@ -1,12 +1,11 @@
 import { once } from "node:events";
 import pg from "pg";
 import { expect, it } from "vitest";
-import { open } from "../harness/calls.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
 import { startCentral } from "./harness/central.ts";
 import { inTurns, percentile, report, timed } from "./harness/figures.ts";
 
-const SAMPLES = 100;
+const SAMPLES = 200;
 
 async function spreadOf(sample: () => Promise<number>) {
   const times = [];
@@ -17,17 +16,21 @@ async function spreadOf(sample: () => Promise<number>) {
 /** All the feeds are of the token's own server, so each is sent the revocation. The real sidecar's is served last. */
 it.each([20, 200])("revocation to refusal, with %i feeds", async (feeds) => {
   const teardown = untilTestEnds();
-  const { stack } = await startCentral(teardown);
+  const { stack, feed, feedPool } = await startCentral(teardown);
   const heard = Array(feeds - 1).fill(0);
   for (const at of heard.keys()) {
-    const { body } = await open(`http://127.0.0.1:${stack.feedPort}/v1/feed/support/tickets`, { token: "support" });
+    const { body } = await feedPool.request({
+      method: "GET",
+      path: "/v1/feed/support/tickets",
+      headers: { authorization: "Bearer support" },
+    });
     body.on("error", () => undefined);
     body.on("data", (chunk) => {
       heard[at] += `${chunk}`.split("event: revocations").length - 1;
     });
     teardown.defer(() => body.destroy());
   }
-  await stack.startSidecar();
+  await stack.startSidecar(feed);
   const [writer, listener] = [new pg.Client(stack.databaseUrl), new pg.Client(stack.databaseUrl)];
   for (const client of [writer, listener]) {
     await client.connect();

@@ -45,12 +45,12 @@ function faultsOf(site: Site): Record<string, Fault> {
   };
 }
 
-/** Each is the sidecar's own client, with its own TLS connection. They all come back when the auth server does. */
-async function stampede({ cluster, feedAccess, startAuth }: Site): Promise<void> {
+/** Each is the sidecar's own client, with its own TLS connection and a token of its own to be reviewed. They all come back when the auth server does. */
+async function stampede({ cluster, newFeedAccess, startAuth }: Site): Promise<void> {
   const [teardown, served] = [new Teardown(), new Set()];
   untilTestEnds().add(teardown);
   for (let at = 0; at < CROWD; at++) {
-    const client = teardown.add(new FeedClient(feedAccess));
+    const client = teardown.add(new FeedClient(await newFeedAccess()));
     const follow = async (signal: AbortSignal) => {
       await client
         .follow(async ({ name }) => void (name === "snapshot" && served.add(at)), signal)
@@ -92,7 +92,8 @@ it.each(Object.entries(LAYOUTS))("every fault under traffic, with %s", async (ti
     for (const { url } of sidecars) await expect.poll(() => traffic.call(url, tool)).toBe("200");
     traffic.retired.push(former);
     former = tool;
-    await traffic.untilRevocationsHold(sidecars.map(({ url }) => url));
+    await traffic.untilNextRevocation();
+    await traffic.untilRevocationsHold();
     await expect
       .poll(async () => [(await getJson(`${cluster.issuer}/health`)).json, await cluster.health()])
       .toEqual([{ status: "ok" }, { status: "ok" }]);

@@ -1,6 +1,7 @@
-import { readFileSync } from "node:fs";
+import { randomUUID } from "node:crypto";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Teardown } from "@scopeward/core";
+import { FEED_AUDIENCE, type Teardown } from "@scopeward/core";
 import { FaultyLink } from "../harness/faulty-link.ts";
 import { Installation } from "../harness/installation.ts";
 import { client, policy, server } from "../harness/manifests.ts";
@@ -65,13 +66,16 @@ export async function startSite(teardown: Teardown, layout: Layout) {
   }
   const sidecars = [await startPod(), await startPod()];
   await cluster.untilAllReady(ns);
-  const feedAccess = {
-    url: cluster.feedUrl,
-    serverRef: `${ns}/tools`,
-    tokenFile: join(cluster.api.folder, `${sidecars[0].pod.metadata.uid}.token`),
-    ca: readFileSync(join(cluster.api.folder, "auth/ca.crt"), "utf8"),
-  };
+  const ca = readFileSync(join(cluster.api.folder, "auth/ca.crt"), "utf8");
+  async function newFeedAccess() {
+    const { name, uid } = sidecars[0].pod.metadata;
+    const spec = { audiences: [FEED_AUDIENCE], boundObjectRef: { apiVersion: "v1", kind: "Pod", name, uid } };
+    const { status } = await cluster.api.post(`/api/v1/namespaces/${ns}/serviceaccounts/default/token`, { spec });
+    const tokenFile = join(cluster.api.folder, randomUUID());
+    writeFileSync(tokenFile, status.token);
+    return { url: cluster.feedUrl, serverRef: `${ns}/tools`, tokenFile, ca };
+  }
   const credentials = await cluster.secret(ns, "bot-oauth");
   const parts = { cluster, postgres, bouncer, redis, upstream, sidecars, links: { toPostgres, toApi, toFeed } };
-  return { ...parts, ns, credentials, feedAccess, serverWith, startOperator, startAuth, startPod };
+  return { ...parts, ns, credentials, newFeedAccess, serverWith, startOperator, startAuth, startPod };
 }

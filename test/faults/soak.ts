@@ -32,6 +32,7 @@ it("memory and sockets stay flat for ten minutes", async () => {
     expect(new Set(streams.map(({ status, state }) => `${status} ${state}`))).toEqual(new Set(["200 open"]));
     samples.push(Object.values(processes).map((process) => [memoryOf(process), socketsOf(process)]));
     for (const stream of streams) stream.hangUp();
+    await traffic.untilRevocationsHold();
     traffic.checkAnswers();
   }
   await traffic.stop();

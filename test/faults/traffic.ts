@@ -68,7 +68,12 @@ export class Traffic implements Service {
     return outcome;
   }
 
-  async untilRevocationsHold(urls: string[]): Promise<void> {
+  async untilNextRevocation(): Promise<void> {
+    const before = this.#revoked.length;
+    await expect.poll(() => this.#revoked.length).toBeGreaterThan(before);
+  }
+
+  async untilRevocationsHold(urls = this.#site.sidecars.map(({ url }) => url)): Promise<void> {
     for (const { token, refusedAt } of [...this.#revoked]) {
       for (const url of urls.filter((one) => !refusedAt.has(one))) {
         await expect.poll(() => this.call(url, "echo", { token })).toBe("401 token_revoked");

@@ -1,14 +1,15 @@
 import { generateKeyPairSync } from "node:crypto";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Teardown } from "@scopeward/core";
+import { Pool } from "undici";
 import { expect } from "vitest";
 import { Kubectl } from "./kubectl.ts";
 import { programPath } from "./kubernetes-programs.ts";
 import { Process } from "./process.ts";
 import { eventually, reservePort, scratchFolder } from "./scratch.ts";
 
-export const ADMIN_TOKEN = "admin-token";
+const ADMIN_TOKEN = "admin-token";
 
 /** A real etcd and kube-apiserver. Pods are stored and never run, and nothing is garbage-collected. */
 export class ApiServer extends Kubectl {
@@ -18,6 +19,7 @@ export class ApiServer extends Kubectl {
   readonly #teardown: Teardown;
   #etcdUrl!: string;
   #process!: Process;
+  #pool: Pool | undefined;
 
   private constructor(teardown: Teardown, folder = scratchFolder(teardown)) {
     super({ prefix: [], env: { KUBECONFIG: join(folder, "admin.kubeconfig"), HOME: folder } });
@@ -59,6 +61,29 @@ export class ApiServer extends Kubectl {
     };
     writeFileSync(path, JSON.stringify(config));
     return path;
+  }
+
+  /** As the admin, for where kubectl would be too slow. With no body it is a GET. */
+  request(path: string, body?: object) {
+    if (!this.#pool) {
+      this.#pool = new Pool(`https://127.0.0.1:${this.port}`, { connect: { ca: readFileSync(this.caFile) } });
+      this.#teardown.defer(() => this.#pool.destroy());
+    }
+    const headers = { authorization: `Bearer ${ADMIN_TOKEN}`, "content-type": "application/json" };
+    return this.#pool.request({
+      method: body ? "POST" : "GET",
+      path,
+      headers,
+      body: JSON.stringify(body),
+      bodyTimeout: 0,
+    });
+  }
+
+  async post(path: string, object: object) {
+    const { statusCode, body } = await this.request(path, object);
+    const json = await body.json();
+    expect(statusCode, json.message).toBe(201);
+    return json;
   }
 
   async restart(meanwhile?: () => Promise<unknown>): Promise<void> {

@@ -100,8 +100,8 @@ it(`records ${version}`, async () => {
     "surface.txt": `${(await surface()).join("\n")}\n`,
     "resources.yaml": storedResources(),
     "feed.txt": feed.text,
-    // Without the comments, and the commands that only psql knows.
-    "database.sql": dump.stdout.replace(/^(--.*|\\(un)?restrict .*)?\n/gm, ""),
+    // Without the comments, the commands that only psql knows, and the columns' options, which only some builds know.
+    "database.sql": dump.stdout.replace(/^(--.*|\\(un)?restrict .*|ALTER TABLE .* ALTER COLUMN \S+ SET \(.*)?\n/gm, ""),
     "facts.json": `${JSON.stringify(facts, null, 2)}\n`,
   };
   mkdirSync(folder, { recursive: true });

@@ -85,7 +85,10 @@ it("hears of changes again after its connection for notifications has frozen", a
   const link = teardown.add(await FaultyLink.to(Number(new URL(databaseUrl).port)));
   await Stack.start(teardown, { databaseUrl: link.rewrite(databaseUrl) });
   const listeners = () =>
-    query(databaseUrl, "select from pg_stat_activity where datname = current_database() and query like 'listen%'");
+    query(
+      databaseUrl,
+      "select from pg_stat_activity where datname = current_database() and query ~ '^(listen |select .listening)'",
+    );
   await expect.poll(listeners).toHaveLength(1);
   link.freeze();
   link.mend();

@@ -15,10 +15,20 @@ import { OAuthError } from "../oauth/errors.ts";
 import { type Connector, effectiveOn } from "../oauth/resources.ts";
 import { isRevoked } from "../oauth/revocations.ts";
 import { readAccessToken } from "../oauth/token-lookup.ts";
+import type { Credential } from "./dialects.ts";
 import { insistently, Lease } from "./lease.ts";
 import { linkUrlOf } from "./link-url.ts";
 import { Provider, ProviderRefusal } from "./provider.ts";
-import { type Account, accountsOf, changeAccounts, columnsOf, credentialIn, eventOf, works } from "./store.ts";
+import {
+  type Account,
+  accountsOf,
+  changeAccounts,
+  columnsOf,
+  credentialIn,
+  eventOf,
+  Unopenable,
+  works,
+} from "./store.ts";
 
 const MAX_MARGIN_MS = 5 * 60_000;
 /** A server that refuses every credential must not have each call refresh one. */
@@ -70,7 +80,18 @@ export class Lender {
         chosen: chosen?.id,
       };
       if (!chosen || !works(chosen, connector)) return answer;
-      const credential = credentialIn(masterKey, chosen);
+      let credential: Credential | undefined;
+      try {
+        credential = credentialIn(masterKey, chosen);
+      } catch (error) {
+        if (!(error instanceof Unopenable)) throw error;
+        // The person is offered the link, and the row stays as it is for a replica that has the key.
+        this.#log.error({ server: serverRef, cause: error.message }, "an account cannot be lent");
+        return {
+          ...answer,
+          accounts: answer.accounts.map((one) => ({ ...one, works: one.works && one.id !== chosen.id })),
+        };
+      }
       const { validForMs, freshForMs } = timesOf(chosen);
       const isRejected =
         request.rejected === chosen.edition && chosen.now.getTime() - chosen.issued_at.getTime() > LEAST_AGE_MS;

@@ -45,6 +45,8 @@ export function columnsOf(
   };
 }
 
+export class Unopenable extends Error {}
+
 /**
  * Its owner and its binding are sealed with it, so that editing the row leads it to no one else and nowhere else. It
  * throws if it cannot be opened, since another replica may have the key.
@@ -54,7 +56,7 @@ export function credentialIn(
   { id, subject, binding, sealed_credential }: Account,
 ): Credential | undefined {
   const text = sealed_credential ? masterKey.tryOpen(sealed_credential, `account ${id}`) : "{}";
-  if (text === undefined) throw new Error(`the master key does not open the credential of ${id}`);
+  if (text === undefined) throw new Unopenable(`the master key does not open the credential of ${id}`);
   const sealed = JSON.parse(text);
   return sealed.subject === subject && sealed.binding === binding ? sealed : undefined;
 }

@@ -23,10 +23,9 @@ export function subscribe(url: string, channel: Channel, log: Logger, onNotified
     client.on("notification", ({ payload = "" }) => onNotified(payload));
     try {
       await client.connect();
-      for (; !signal.aborted; await pause(CHECK_MS, over)) {
-        await client.query(`listen ${channel}`);
-        outage.recovered();
-      }
+      await client.query(`listen ${channel}`);
+      outage.recovered();
+      for (; !signal.aborted; await pause(CHECK_MS, over)) await client.query("select 'listening'");
     } catch (error) {
       if (!signal.aborted) outage.failed(error);
     }

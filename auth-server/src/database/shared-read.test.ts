@@ -16,3 +16,14 @@ it("answers those who ask together with one read, and no one with a read that be
   reads[1].resolve(new Map([["a", "new"]]));
   expect([await early, await late]).toEqual([["old", undefined, "old"], "new"]);
 });
+
+it("fails only the look-up whose key fails", async () => {
+  const find = sharedRead(async (keys) => {
+    if (keys.includes("bad")) throw new Error("unreadable");
+    return new Map(keys.map((key) => [key, [key]]));
+  });
+  expect(await Promise.allSettled([find("good"), find("bad")])).toMatchObject([
+    { value: ["good"] },
+    { reason: { message: "unreadable" } },
+  ]);
+});

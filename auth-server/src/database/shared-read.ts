@@ -2,17 +2,22 @@ import DataLoader from "dataloader";
 
 /**
  * Look-ups that come in one turn of the event loop share one query. Nothing is kept, and the query begins after each of
- * them was asked, so its answer is as fresh as their own would have been. A key must not be able to fail the query.
+ * them was asked, so its answer is as fresh as their own would have been.
  */
 export function sharedRead<Value>(
   read: (keys: string[]) => Promise<Map<string, Value>>,
 ): (key: string) => Promise<Value | undefined> {
-  const loader = new DataLoader<string, Value | undefined>(
-    async (keys) => {
-      const found = await read([...new Set(keys)]);
+  const readEach = async (keys: readonly string[]): Promise<(Value | Error | undefined)[]> => {
+    const distinct = [...new Set(keys)];
+    try {
+      const found = await read(distinct);
       return keys.map((key) => found.get(key));
-    },
-    { cache: false, maxBatchSize: 500, batchScheduleFn: setImmediate },
-  );
+    } catch (error) {
+      if (distinct.length === 1) return keys.map(() => error as Error);
+      // One caller's key, or its row, must not fail the others.
+      return (await Promise.all(keys.map((key) => readEach([key])))).flat() as (Value | Error | undefined)[];
+    }
+  };
+  const loader = new DataLoader(readEach, { cache: false, maxBatchSize: 500, batchScheduleFn: setImmediate });
   return (key) => loader.load(key);
 }

@@ -62,8 +62,6 @@ export class Resources {
   }
 
   async find(audience: string): Promise<Resource | undefined> {
-    // Postgres refuses a text with a NUL.
-    if (audience.includes("\0")) return undefined;
     const server = (await this.#withAudience(audience)) ?? (await this.#select(hasAudience(audience)))[0];
     if (!server?.serverUrl.hasParams) return server;
     const params = server.serverUrl.paramsOf(audience);

@@ -5,7 +5,7 @@ type Figures = Record<string, number>;
 export type Results = Record<string, Record<string, number[]>>;
 
 export const percentile = (all: number[], share: number) =>
-  all.toSorted((a, b) => a - b)[Math.min(all.length - 1, Math.floor(all.length * share))];
+  all.toSorted((a, b) => a - b)[Math.ceil(all.length * share) - 1];
 export const median = (all: number[]) => percentile(all, 0.5);
 export const shown = (value: number) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
 
