@@ -5,7 +5,7 @@ export const HOST = String.raw`([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A
 export const PORT = "(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?";
 export const SEGMENT = "([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+";
 /** Its name is part of a header's. */
-export const PARAM = "[{][A-Za-z][A-Za-z0-9_]{0,31}[}]";
+const PARAM = "[{][A-Za-z][A-Za-z0-9_]{0,31}[}]";
 export const SEGMENT_OR_PARAM = `(${SEGMENT}|${PARAM})`;
 
 /** Each `{name}` in a URL or a path, with its braces. */

@@ -16,7 +16,7 @@ import type { Authority } from "../oauth/authority.ts";
 import type { Resource } from "../oauth/resources.ts";
 
 const PENDING_MS = 60 * 60_000;
-export const MAX_PENDING = 10;
+const MAX_PENDING = 10;
 
 export type ApprovalRow = Selectable<Tables["approvals"]>;
 

@@ -107,7 +107,7 @@ export function readCheckpoint(text: string): Checkpoint | undefined {
   };
 }
 
-export function readFloor(text: string | null | undefined): number {
+function readFloor(text: string | null | undefined): number {
   return Number(WHOLE_FLOOR.exec(text ?? "")?.[1] ?? 0);
 }
 

@@ -47,7 +47,7 @@ export function describeScopes({ profile, policy }: Resource, names: ReadonlySet
     }));
 }
 
-export function publisherOf({ source, clientRef, clientId }: Client): string | undefined {
+function publisherOf({ source, clientRef, clientId }: Client): string | undefined {
   if (clientRef) return splitRef(clientRef).namespace;
   return source === "document" ? new URL(clientId).hostname : undefined;
 }

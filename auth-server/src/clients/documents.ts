@@ -15,7 +15,7 @@ const FRESH_MS = { least: MINUTE_MS, usual: 5 * MINUTE_MS, most: 24 * 60 * MINUT
 const LAST_GOOD_MS = 14 * 24 * 60 * MINUTE_MS;
 
 /** Not the client's fault, so not `invalid_client`, on which it would throw its tokens away. */
-export class DocumentUnavailable extends OAuthError {
+class DocumentUnavailable extends OAuthError {
   constructor(url: string, reason: string) {
     super("temporarily_unavailable", `The app's metadata document, ${url}, could not be fetched: ${reason}.`);
   }

@@ -14,7 +14,7 @@ import { type ClientMetadata, clientOf, readMetadata } from "./metadata.ts";
 import { listedNameOf } from "./redirect-uris.ts";
 
 /** With both `_` and `.`, it is no id that an OAuthClient can have. */
-export const REGISTERED_ID = /^mcp_client\.[0-9a-f]{32}$/;
+const REGISTERED_ID = /^mcp_client\.[0-9a-f]{32}$/;
 
 type Row = Selectable<Tables["outside_clients"]>;
 

@@ -5,7 +5,7 @@ import { BATCH_TYPE } from "./bodies.ts";
 
 export type DeliveryState = "pending" | "delivered" | "failed";
 
-export const RETRIES = 5;
+const RETRIES = 5;
 const DAY_MS = 24 * 60 * 60_000;
 export const KEPT_MS = 30 * DAY_MS;
 const ATTEMPTS_KEPT = 24;

@@ -25,7 +25,7 @@ export async function compareWith(oldPaths: string[], current: Manifests): Promi
   return { servers: compare(old, current), unread: [...old.problems, ...current.problems].map(formatProblem) };
 }
 
-export function compare(old: World, current: World): ServerChanges[] {
+function compare(old: World, current: World): ServerChanges[] {
   const scenesOf = (world: World): Map<string, Scene> =>
     new Map(world.servers.map((server) => [refOf(server.metadata), sceneOf(server, world)]));
   const [was, is] = [scenesOf(old), scenesOf(current)];

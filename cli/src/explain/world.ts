@@ -28,7 +28,7 @@ export function sceneOf(server: MCPToolServer, { clients, policies }: World): Sc
   return { server, clients, compiled, policy: new Policy(compiled, compileCondition), broken: new Set(broken) };
 }
 
-export const TARGET_KINDS = ["tool", "resource", "prompt"] as const;
+const TARGET_KINDS = ["tool", "resource", "prompt"] as const;
 
 export function targetOf(given: { tool?: string; resource?: string; prompt?: string }): Target | undefined {
   return TARGET_KINDS.flatMap((kind) => (given[kind] ? { kind, name: given[kind] } : []))[0];

@@ -4,7 +4,7 @@ import { type MCPToolServer, refOf } from "@scopeward/crds";
 
 export const SIDECAR_NAME = "scopeward-sidecar";
 export const PROXY_PORT_NAME = "scopeward";
-export const METRICS_PORT_NAME = "scopeward-admin";
+const METRICS_PORT_NAME = "scopeward-admin";
 const TOKEN_FOLDER = "/var/run/secrets/scopeward.dev/feed";
 /** The sidecar's own default. Spelling it out in a pod would change the injection digest. */
 const DEFAULT_APPROVAL_WAIT_MS = 30_000;

@@ -1,6 +1,6 @@
 import type { KubernetesObject, ObjectMeta, OwnerReference, ResourceType } from "./types.ts";
 
-export const MANAGED_BY_LABEL = "app.kubernetes.io/managed-by";
+const MANAGED_BY_LABEL = "app.kubernetes.io/managed-by";
 export const MANAGED = { [MANAGED_BY_LABEL]: "scopeward" };
 export const MANAGED_SELECTOR = `${MANAGED_BY_LABEL}=scopeward`;
 

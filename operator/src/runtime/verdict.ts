@@ -38,7 +38,7 @@ export function invalid({ problem }: Invalid, effect = "It has no effect"): Verd
   return stalled("InvalidSpec", `${effect}, because ${problem}. Check that the CRDs are of the operator's release.`);
 }
 
-export class CatalogUnavailable extends Error {}
+class CatalogUnavailable extends Error {}
 
 /** Marks a failure as Postgres', so that status can say which of the two stores to look at. */
 export async function inCatalog<T>(work: Promise<T>): Promise<T> {

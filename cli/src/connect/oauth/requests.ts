@@ -9,7 +9,7 @@ const DEVICE_CODE = "urn:ietf:params:oauth:grant-type:device_code";
 const REFRESH_AFTER = 0.75;
 
 /** The auth server's own no, as against its being out of order. */
-export class Refused extends Failure {
+class Refused extends Failure {
   readonly code: string;
 
   constructor(code: string, description: unknown) {
