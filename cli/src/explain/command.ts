@@ -1,9 +1,9 @@
 import { messageOf, ServerUrl } from "@scopeward/core";
 import { type MCPToolServer, refOf, urlOf } from "@scopeward/crds";
 import { parseStrictJson, Refusal } from "@scopeward/sidecar";
-import { isObject } from "../connect/json.ts";
 import { EXIT, UsageError } from "../exit.ts";
 import { instant, type Persona } from "../files/policy-test.ts";
+import { isObject } from "../json.ts";
 import { printable } from "../terminal.ts";
 import { explainCall } from "./answer.ts";
 import { findClient } from "./caller.ts";

@@ -12,6 +12,7 @@ import {
   visit,
   YAMLParseError,
 } from "yaml";
+import { isObject } from "../json.ts";
 import type { Path, Position, Problem } from "./problem.ts";
 
 /** One object of a file: a document, or an item of a list. */
@@ -30,10 +31,6 @@ const AS_KUBECTL = {
     tags.filter((tag) => typeof tag === "string" || !(tag.tag.endsWith(":timestamp") || tag.format === "TIME")),
 } as const;
 
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
 /** JSON objects one after another, as jq prints them, become YAML documents on the same lines. */
 function separateJson(text: string): string {
   return /^\s*\{/.test(text) ? text.replace(/(\}\s*\n)(?=\{)/g, "$1--- ") : text;
@@ -51,7 +48,7 @@ export function parseObjects(file: string, text: string): { objects: SourceObjec
   function collect(document: Document, value: unknown, base: Path): void {
     const locate = (path: Path): Position => positionOf(offsetOf(document, [...base, ...path]));
     if (Array.isArray(value)) for (const [index, item] of value.entries()) collect(document, item, [...base, index]);
-    else if (!isRecord(value)) return;
+    else if (!isObject(value)) return;
     else if (String(value.kind).endsWith("List") && Array.isArray(value.items))
       collect(document, value.items, [...base, "items"]);
     else objects.push({ value, locate });
@@ -96,7 +93,7 @@ function unresolvedAliasIn(document: Document): YAMLParseError | undefined {
  */
 function withoutNulls(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withoutNulls);
-  if (!isRecord(value)) return value;
+  if (!isObject(value)) return value;
   const kept = Object.entries(value).filter(([key, inner]) => inner !== null || key === "matchLabels");
   const isVerbatim = (key: string): boolean => key === "matchLabels" || key === "args";
   return Object.fromEntries(kept.map(([key, inner]) => [key, isVerbatim(key) ? inner : withoutNulls(inner)]));

@@ -2,8 +2,8 @@ import { Conversation, Rejected, type Send } from "@scopeward/sidecar";
 import { request } from "undici";
 import manifest from "../../../package.json" with { type: "json" };
 import { causeOf } from "../connect/http.ts";
-import { type Json, valueAt } from "../connect/json.ts";
 import { CommandFailed } from "../exit.ts";
+import { type Json, valueAt } from "../json.ts";
 import { printable } from "../terminal.ts";
 
 export interface Listing {

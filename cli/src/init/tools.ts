@@ -1,6 +1,6 @@
 import { digestOfTool } from "@scopeward/core";
 import type { ToolFacts } from "@scopeward/crds";
-import { type Json, valueAt } from "../connect/json.ts";
+import { type Json, valueAt } from "../json.ts";
 import { printable } from "../terminal.ts";
 
 /** Those that a scope can name exactly, and a note on each of the others. */

@@ -1,7 +1,7 @@
 import * as oauth from "oauth4webapi";
+import { valueAt } from "../../json.ts";
 import { Failure } from "../failure.ts";
 import { BRIEF_HTTP, causeOf, isSafeUrl } from "../http.ts";
-import { valueAt } from "../json.ts";
 import type { Approval, AuthServer, State, Tokens } from "../state/format.ts";
 import { proverOf } from "./key.ts";
 

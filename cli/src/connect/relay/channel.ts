@@ -1,7 +1,7 @@
 import { protectedResourceRequest, WWWAuthenticateChallengeError } from "oauth4webapi";
+import { isObject, type Json, parseJson, valueAt } from "../../json.ts";
 import { Failure, patiently } from "../failure.ts";
 import { causeOf, HTTP, neverConnected } from "../http.ts";
-import { isObject, type Json, parseJson, valueAt } from "../json.ts";
 import type { Credentials } from "../oauth/credentials.ts";
 import { proverOf } from "../oauth/key.ts";
 import type { Approved } from "../state/format.ts";

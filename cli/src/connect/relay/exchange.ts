@@ -1,6 +1,6 @@
 import { messageOf, pause } from "@scopeward/core";
+import { type Json, valueAt } from "../../json.ts";
 import { Failure } from "../failure.ts";
-import { type Json, valueAt } from "../json.ts";
 import { type Channel, connectionLost, type HeaderFields } from "./channel.ts";
 import { EVENT_STREAM, headersToResume, isEventStream, type Position, readEvents } from "./events.ts";
 import { answeredIdsOf, type Deliver, type Packet, readPacket, requestIdsOf } from "./messages.ts";

@@ -1,6 +1,6 @@
 import { messageOf } from "@scopeward/core";
+import { isObject, type Json, parseJson, valueAt } from "../../json.ts";
 import { CODES, Failure } from "../failure.ts";
-import { isObject, type Json, parseJson, valueAt } from "../json.ts";
 
 export const ENVELOPE = "io.modelcontextprotocol/";
 

@@ -1,4 +1,4 @@
-import { isObject, type Json, valueAt } from "../json.ts";
+import { isObject, type Json, valueAt } from "../../json.ts";
 import type { HeaderFields } from "./channel.ts";
 
 const NAMED_BY = new Map([

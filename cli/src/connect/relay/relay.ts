@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
+import { parseJson, valueAt } from "../../json.ts";
 import { printable } from "../../terminal.ts";
-import { parseJson, valueAt } from "../json.ts";
 import type { Channel } from "./channel.ts";
 import {
   answeredIdsOf,

@@ -1,6 +1,6 @@
 import type { Service } from "@scopeward/core";
+import { valueAt } from "../../json.ts";
 import { Failure } from "../failure.ts";
-import { valueAt } from "../json.ts";
 import { type Channel, type HeaderFields, wasTurnedAway } from "./channel.ts";
 import { type Errand, exchange } from "./exchange.ts";
 import { type Deliver, type Packet, packetOf, requestIdsOf } from "./messages.ts";

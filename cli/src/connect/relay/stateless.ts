@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
+import { valueAt } from "../../json.ts";
 import { Failure } from "../failure.ts";
-import { valueAt } from "../json.ts";
 import { type Channel, type HeaderFields, wasTurnedAway } from "./channel.ts";
 import { type Errand, exchange, type Reply } from "./exchange.ts";
 import { type Deliver, ENVELOPE, packetOf } from "./messages.ts";

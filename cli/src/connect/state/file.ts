@@ -3,8 +3,8 @@ import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "@scopeward/core";
 import { lock } from "proper-lockfile";
+import { parseJson } from "../../json.ts";
 import { Failure } from "../failure.ts";
-import { parseJson } from "../json.ts";
 import { isLoose, prepareFolder } from "./folder.ts";
 import { type State, stateFormat, VERSION } from "./format.ts";
 
