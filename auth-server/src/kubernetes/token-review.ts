@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { FEED_AUDIENCE, messageOf, type Service, StartupError } from "@scopeward/core";
@@ -51,7 +51,7 @@ export class TokenReviewer implements Service {
   }
 
   async identifySidecar(token: string): Promise<SidecarIdentity> {
-    const key = createHash("sha256").update(token).digest("base64");
+    const key = hash("sha256", token, "base64");
     const known = this.#known.get(key);
     if (known) return known;
 

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import {
   type Catalog,
@@ -44,7 +44,7 @@ export interface LocalClusterOptions {
 
 function originOf(metadata: Named): Origin {
   const ref = refOf(metadata);
-  return { ref, uid: createHash("sha256").update(ref).digest("hex").slice(0, 32), claimedAt: new Date(0) };
+  return { ref, uid: hash("sha256", ref, "hex").slice(0, 32), claimedAt: new Date(0) };
 }
 
 function referencedSecretOf({ metadata, spec }: OAuthClient, { secrets }: Manifests): string | undefined {

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { type ConnectorSpec, type MCPToolServer, placeholdersIn, type ScopePolicy, urlOf } from "@scopeward/crds";
 import { compilePolicy } from "../policy/compile.ts";
 import type { ServerDocument } from "./contract.ts";
@@ -24,7 +24,7 @@ export function documentOf(server: MCPToolServer, policies: readonly ScopePolicy
     logLevel: sidecar.logLevel,
     policy: compilePolicy(server, policies),
   };
-  return { version: createHash("sha256").update(JSON.stringify(content)).digest("hex").slice(0, 16), ...content };
+  return { version: hash("sha256", JSON.stringify(content), "hex").slice(0, 16), ...content };
 }
 
 /** The digest covers every place to which a credential could be sent, so accounts that are bound to it go nowhere new. */
@@ -44,8 +44,6 @@ function connectorOf(spec: ConnectorSpec, serverName: string): ServerDocument["c
     prefix: scheme && `${scheme} `,
     argument,
     ...(optional && { isOptional: true }),
-    digest: createHash("sha256")
-      .update(JSON.stringify(places ?? "key"))
-      .digest("base64url"),
+    digest: hash("sha256", JSON.stringify(places ?? "key"), "base64url"),
   };
 }

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { AccessTokenClaims } from "./claims.ts";
 
 /** What a token can be revoked by, worked out once. */
@@ -10,7 +10,7 @@ export interface Revocable {
 
 /** A digest, since every sidecar is told of a client's revocation and need not learn its name. */
 function clientKeyOf(ref: string): string {
-  return `${createHash("sha256").update(ref).digest("base64url").slice(0, 22)}@`;
+  return `${hash("sha256", ref, "base64url").slice(0, 22)}@`;
 }
 
 export function revocableOf({ jti, client_ref, client_id, client_epoch }: AccessTokenClaims): Revocable {

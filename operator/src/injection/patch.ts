@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { V1Container, V1Pod } from "@kubernetes/client-node";
 import { INJECTED_LABEL, type MCPToolServer, PORT_LABEL } from "@scopeward/crds";
 import type { JsonPatch } from "../kubernetes/api.ts";
@@ -13,7 +13,7 @@ const NON_ROOT_UID = 65532;
 /** Of what a server's pods are given now. A pod with another was made before something changed. */
 export function injectionDigest(server: MCPToolServer, template: SidecarTemplate): string {
   const containers = [sidecarOf(server, template), redirectOf(server.spec, template.image)];
-  return createHash("sha256").update(JSON.stringify(containers)).digest("hex").slice(0, 16);
+  return hash("sha256", JSON.stringify(containers), "hex").slice(0, 16);
 }
 
 /**

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { refOf } from "@scopeward/crds";
 import type { KubernetesApi } from "../kubernetes/api.ts";
@@ -57,7 +57,7 @@ export async function ensureDependent(
   }
   const annotations = {
     ...desired.annotations,
-    [APPLIED]: createHash("sha256").update(JSON.stringify(desired)).digest("hex").slice(0, 16),
+    [APPLIED]: hash("sha256", JSON.stringify(desired), "hex").slice(0, 16),
   };
   const includes = (all: Record<string, string> | undefined, some: object): boolean =>
     Object.entries(some).every(([key, value]) => all?.[key] === value);

@@ -1,4 +1,4 @@
-import { createHash, timingSafeEqual } from "node:crypto";
+import { hash, timingSafeEqual } from "node:crypto";
 import type { Server } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { DRAIN, type Logger, type ProbeRoutes, shedConnections } from "@scopeward/core";
@@ -37,7 +37,7 @@ async function drain({ server, open, settings, log }: DrainOptions): Promise<voi
 export function drainRoutes(options: DrainOptions): ProbeRoutes {
   const key = options.settings.SCOPEWARD_DRAIN_KEY;
   if (!key) return {};
-  const digestOf = (text: unknown): Buffer => createHash("sha256").update(String(text)).digest();
+  const digestOf = (text: unknown): Buffer => hash("sha256", String(text), "buffer");
   // Every container of the pod waits on the one drain.
   let draining: Promise<void> | undefined;
   return {
