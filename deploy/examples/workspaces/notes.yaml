@@ -1,6 +1,7 @@
 # One server for many workspaces, which calls an API with each person's own key. With no cluster:
 #   node deploy/examples/workspaces/server.mjs &
 #   bin/scopeward dev -f deploy/examples/workspaces --user me:secret:ws-acme,ws-gone
+# Then give your MCP client the URL that it prints, with acme in place of {workspace}.
 apiVersion: scopeward.dev/v1alpha1
 kind: MCPToolServer
 metadata: { name: notes }
