@@ -10,7 +10,6 @@ import {
   fastify,
   LogController,
 } from "fastify";
-import type { z } from "zod";
 import type { Metrics } from "./metrics.ts";
 import { OAuthError } from "./oauth/errors.ts";
 import { FORM_TYPE } from "./oauth/form.ts";
@@ -35,31 +34,6 @@ export interface AppOptions {
   trustedProxies?: string[];
   isHttps?: boolean;
   tracing?: Tracing;
-}
-
-export function bearerOf(request: FastifyRequest): string | undefined {
-  return /^bearer +(\S+)$/i.exec(request.headers.authorization ?? "")?.[1];
-}
-
-export function queryOf({ url }: FastifyRequest): URLSearchParams {
-  return new URLSearchParams(url.includes("?") ? url.slice(url.indexOf("?")) : "");
-}
-
-export function jsonOf<S extends z.ZodType>({ body }: FastifyRequest, schema: S, expectation: string): z.output<S> {
-  const result = schema.safeParse(body);
-  if (!result.success || body instanceof URLSearchParams) throw new OAuthError("invalid_request", expectation);
-  return result.data;
-}
-
-export function parseInput<S extends z.ZodType>(schema: S, input: unknown): z.output<S> {
-  const { data, error } = schema.safeParse(input);
-  if (!error) return data;
-  const faults = error.issues.map(({ path, message }) => [...path, message.replaceAll('"', "'")].join(": "));
-  throw new OAuthError("invalid_request", `The request is wrong: ${faults.join("; ")}.`);
-}
-
-export function parseQuery<S extends z.ZodType>(schema: S, request: FastifyRequest): z.output<S> {
-  return parseInput(schema, Object.fromEntries(queryOf(request)));
 }
 
 /** A listener that counts its answers, lets nothing be cached or framed, and words every failure as OAuth does. */

@@ -39,7 +39,7 @@ export type ObservedServer = Observed<MCPToolServerSpec>;
 export type ObservedClient = Observed<OAuthClientSpec>;
 export type ObservedPolicy = Observed<ScopePolicySpec>;
 
-export function audienceKey(server: ObservedServer): string | undefined {
+function audienceKey(server: ObservedServer): string | undefined {
   return isValid(server) ? new ServerUrl(urlOf(server)).key : undefined;
 }
 

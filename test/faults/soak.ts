@@ -52,8 +52,12 @@ it("memory and sockets stay flat for ten minutes", async () => {
       ),
     );
     console.log(`${name}, minute by minute | MB: ${memory.join(" ")} | sockets: ${sockets.join(" ")}`);
-    // The first minutes fill caches and compile code.
-    expect.soft(memory.at(-1), name).toBeLessThan(memory[3] * MOST_GROWTH);
-    expect.soft(sockets.at(-1), name).toBeLessThanOrEqual(sockets[3] + MOST_MORE_SOCKETS);
+    // Peaks, since memory rises and falls between full collections.
+    const [early, late] = [
+      (all) => Math.max(...all.slice(0, MINUTES / 2)),
+      (all) => Math.max(...all.slice(MINUTES / 2)),
+    ];
+    expect.soft(late(memory), name).toBeLessThan(early(memory) * MOST_GROWTH);
+    expect.soft(late(sockets), name).toBeLessThanOrEqual(early(sockets) + MOST_MORE_SOCKETS);
   }
 });

@@ -2,7 +2,7 @@ import { messageOf } from "@scopeward/core";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { auditPaging } from "../audit/reading.ts";
 import { isAdmin } from "../console/gate.ts";
-import { parseQuery, queryOf } from "../http.ts";
+import { parseQuery, queryOf } from "../input.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { accountPage } from "../pages/account.ts";
 import { sendPage } from "../pages/layout.ts";

@@ -1,5 +1,4 @@
 import { randomUUID } from "node:crypto";
-import { setTimeout as sleep } from "node:timers/promises";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Database } from "../database/tables.ts";
 import { TOKEN_TIMEOUT_MS } from "./provider.ts";
@@ -7,7 +6,6 @@ import type { Account, AccountChange } from "./store.ts";
 
 /** Longer than all the requests to a provider that its holder may make. */
 const LEASE_MS = 3 * TOKEN_TIMEOUT_MS;
-const KEEP_TRIES = 10;
 
 /**
  * Providers rotate their refresh tokens and punish a second use, so one request across all replicas talks to them. It
@@ -45,11 +43,4 @@ export class Lease {
   release(db: Database, pauseMs = 0): Promise<boolean> {
     return this.write(db, { lease: null, leased_until: pauseMs > 0 ? fromNow(pauseMs) : null });
   }
-}
-
-/** For storing a rotated token, of which there is no other copy. */
-export function insistently<T>(work: () => Promise<T>, tries = KEEP_TRIES): Promise<T> {
-  return work().catch((error) =>
-    tries > 1 ? sleep(1000).then(() => insistently(work, tries - 1)) : Promise.reject(error),
-  );
 }

@@ -10,13 +10,14 @@ import {
 } from "@scopeward/core";
 import { announce } from "../audit/outbox.ts";
 import { fromNow, NOW } from "../database/clock.ts";
+import { insistently } from "../database/insistently.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { type Connector, effectiveOn } from "../oauth/resources.ts";
 import { isRevoked } from "../oauth/revocations.ts";
 import { readAccessToken } from "../oauth/token-lookup.ts";
 import type { Credential } from "./dialects.ts";
-import { insistently, Lease } from "./lease.ts";
+import { Lease } from "./lease.ts";
 import { linkUrlOf } from "./link-url.ts";
 import { Provider, ProviderRefusal } from "./provider.ts";
 import {

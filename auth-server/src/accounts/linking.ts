@@ -3,7 +3,7 @@ import { type Named, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { pendingIdIn } from "../authorization/pending.ts";
 import { ownSubjectsOf } from "../delegation/vouched.ts";
-import { queryOf } from "../http.ts";
+import { queryOf } from "../input.ts";
 import type { Authority } from "../oauth/authority.ts";
 import type { Connector, Resource } from "../oauth/resources.ts";
 import { sendPage } from "../pages/layout.ts";

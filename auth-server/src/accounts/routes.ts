@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { z } from "zod";
 import { confirmedVisit, signedIn } from "../account/visit.ts";
-import { parseInput } from "../http.ts";
+import { parseInput } from "../input.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { displayable } from "../pages/text.ts";

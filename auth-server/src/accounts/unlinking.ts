@@ -2,10 +2,11 @@ import { type Logger, messageOf, type Service } from "@scopeward/core";
 import { sql } from "kysely";
 import { announce } from "../audit/outbox.ts";
 import { fromNow, NOW } from "../database/clock.ts";
+import { insistently } from "../database/insistently.ts";
 import type { Database } from "../database/tables.ts";
 import { startJob } from "../jobs.ts";
 import type { Authority } from "../oauth/authority.ts";
-import { insistently, Lease } from "./lease.ts";
+import { Lease } from "./lease.ts";
 import { Provider, ProviderRefusal } from "./provider.ts";
 import { type Account, columnsOf, credentialIn, eventOf, type Owner, unlink } from "./store.ts";
 

@@ -6,7 +6,7 @@ import { evidenceAfter, manifestOf } from "../audit/evidence.ts";
 import { auditPage, auditQuery } from "../audit/reading.ts";
 import { hashGeneratedSecret, matchesHash } from "../catalog/secret-hash.ts";
 import { listGrants } from "../grants/listing.ts";
-import { bearerOf, jsonOf, parseInput, parseQuery } from "../http.ts";
+import { bearerOf, jsonOf, parseInput, parseQuery } from "../input.ts";
 import { addressOf } from "../limits/address.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";

@@ -1,6 +1,6 @@
 import type { Happening } from "@scopeward/core";
 import { z } from "zod";
-import { parseInput } from "../http.ts";
+import { parseInput } from "../input.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { entryOf } from "./entry.ts";
 import { isUnstorable, type Trail } from "./trail.ts";

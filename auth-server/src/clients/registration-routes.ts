@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from "fastify";
-import { bearerOf } from "../http.ts";
+import { bearerOf } from "../input.ts";
 import { addressOf } from "../limits/address.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";

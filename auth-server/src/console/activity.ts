@@ -9,7 +9,7 @@ import { auditFilter, filterOf } from "../audit/query.ts";
 import { auditPage, auditQuery } from "../audit/reading.ts";
 import { readOnward } from "../audit/search.ts";
 import { messageIn, sentenceOf } from "../audit/wording.ts";
-import { parseInput } from "../http.ts";
+import { parseInput } from "../input.ts";
 import { reasonOf, verdictOf } from "../pages/events.ts";
 import { html, type Part } from "../pages/html.ts";
 import { facts, nextPage, pathWith, shown, table, utc } from "../pages/tables.ts";

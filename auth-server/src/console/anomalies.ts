@@ -1,7 +1,7 @@
 import { paging } from "../admin/queries.ts";
 import { listAnomalies } from "../anomalies/anomalies.ts";
 import { ANOMALIES } from "../anomalies/kinds.ts";
-import { parseInput } from "../http.ts";
+import { parseInput } from "../input.ts";
 import { html } from "../pages/html.ts";
 import { facts, nextPage, shown, table, utc } from "../pages/tables.ts";
 import { activityLink, PAGE, type Section } from "./section.ts";

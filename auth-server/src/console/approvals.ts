@@ -1,7 +1,7 @@
 import { nameOfPrincipal } from "@scopeward/core";
 import { sql } from "kysely";
 import { aboutApproval, requestIn } from "../approvals/approvals.ts";
-import { parseInput } from "../http.ts";
+import { parseInput } from "../input.ts";
 import { html, type Part } from "../pages/html.ts";
 import { ago } from "../pages/parts.ts";
 import { badge, nextPage, shown, table } from "../pages/tables.ts";

@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import type { ClientMetadata } from "../clients/metadata.ts";
 import type { ClientProfile } from "../database/tables.ts";
-import { parseInput } from "../http.ts";
+import { parseInput } from "../input.ts";
 import { html } from "../pages/html.ts";
 import { badge, nextPage, pathWith, shown, table } from "../pages/tables.ts";
 import { activityLink, field, filters, listQuery, PAGE, pageOf, type Section } from "./section.ts";

@@ -1,7 +1,7 @@
 import { grantQuery } from "../admin/queries.ts";
 import { resolveSelection } from "../admin/selection.ts";
 import { listGrants } from "../grants/listing.ts";
-import { parseInput } from "../http.ts";
+import { parseInput } from "../input.ts";
 import { html } from "../pages/html.ts";
 import { ago } from "../pages/parts.ts";
 import { badge, nextPage, shown, table } from "../pages/tables.ts";

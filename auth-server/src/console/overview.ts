@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { parseInput } from "../http.ts";
+import { parseInput } from "../input.ts";
 import { type Html, html } from "../pages/html.ts";
 import { amount, pathWith, table } from "../pages/tables.ts";
 import { type Bar, barChart } from "./chart.ts";

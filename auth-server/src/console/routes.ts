@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { redeliverAsAdmin, revokeAsAdmin } from "../admin/actions.ts";
 import { selection } from "../admin/selection.ts";
-import { parseInput, queryOf } from "../http.ts";
+import { parseInput, queryOf } from "../input.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { html } from "../pages/html.ts";
 import { sendPage } from "../pages/layout.ts";

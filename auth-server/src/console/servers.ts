@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import { parseInput } from "../http.ts";
+import { parseInput } from "../input.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { html } from "../pages/html.ts";
 import { ago } from "../pages/parts.ts";

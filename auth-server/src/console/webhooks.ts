@@ -1,5 +1,5 @@
 import { deliveryQuery } from "../admin/queries.ts";
-import { parseInput } from "../http.ts";
+import { parseInput } from "../input.ts";
 import { type Html, html } from "../pages/html.ts";
 import { amount, badge, nextPage, shown, table, utc } from "../pages/tables.ts";
 import { type Attempt, listDeliveries } from "../webhooks/deliveries.ts";

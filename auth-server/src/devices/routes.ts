@@ -1,7 +1,7 @@
 import type { FastifyInstance } from "fastify";
 import { consentPath, keepPending } from "../authorization/pending.ts";
 import { readAsking } from "../authorization/request.ts";
-import { queryOf } from "../http.ts";
+import { queryOf } from "../input.ts";
 import { addressOf } from "../limits/address.ts";
 import type { Authority } from "../oauth/authority.ts";
 import type { ClientRequest } from "../oauth/client-request.ts";

@@ -19,7 +19,7 @@ import { z } from "zod";
 import { claimApproval, requestApproval } from "../approvals/approvals.ts";
 import { takeBatch } from "../audit/intake.ts";
 import { recordReport } from "../catalog/rollouts.ts";
-import { bearerOf, jsonOf, parseInput } from "../http.ts";
+import { bearerOf, jsonOf, parseInput } from "../input.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { answerClient } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";

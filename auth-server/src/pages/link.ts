@@ -39,9 +39,9 @@ export function linkPage(view: LinkView): Page {
 <h1>${isLinked ? html`Your ${named(name)} account is linked` : html`Link your ${named(name)} account`}</h1>
 ${isLinked && html`<p class="notice good" role="status">You can go back to your app, and make the call again.</p>`}
 ${problem && html`<p class="notice bad" role="alert">${problem}</p>`}
-<p><strong>${named(resource.displayName)}</strong> will act there as you when you call it. Your app never sees the credential.</p>
+<p><strong>${named(resource.displayName)}</strong> will use this account as you when you call it. Your app never sees the credential.</p>
 <dl class="facts">
-<dt>Server</dt><dd><code>${resource.url}</code></dd>
+<dt>Server</dt><dd><code>${resource.url}</code>${resource.serverUrl.hasParams && ", in all of its workspaces"}</dd>
 ${place && html`<dt>You sign in at</dt><dd><strong>${new URL(place).host}</strong></dd>`}
 ${Boolean(oauth?.scopes?.length) && html`<dt>It asks for</dt><dd>${oauth?.scopes?.map((scope) => html`<div><code>${scope}</code></div>`)}</dd>`}
 ${accounts.length > 0 && html`<dt>Linked</dt><dd>${accounts.map((account) => html`<div>${named(account.label)}${standingOf(account)}${account !== replaced && renewal(linkPath(resource.ref), account, Boolean(connector.apiKey), next)}</div>`)}</dd>`}

@@ -5,6 +5,7 @@ import type { Selectable, UpdateObject } from "kysely";
 import { unlinkAllOf } from "../accounts/store.ts";
 import { announce } from "../audit/outbox.ts";
 import { fromNow, NOW } from "../database/clock.ts";
+import { insistently } from "../database/insistently.ts";
 import type { Database, Tables } from "../database/tables.ts";
 import { type RevocationReason, type Revoker, revokeAccessTokens, revokeGrants } from "../grants/revocation.ts";
 import type { MasterKey } from "../keys/master-key.ts";
@@ -18,7 +19,6 @@ export const RECENT_MS = 5 * 60_000;
 const LEASE_MS = 70_000;
 /** For so long after a provider vouched for someone, a replica that lacks it may merely be the older of two. */
 const ROLLOUT_MS = 15 * 60_000;
-const KEEP_TRIES = 10;
 const PATIENCE_MS = 8000;
 const POLL_MS = 40;
 
@@ -151,10 +151,8 @@ export class People {
 
     const id = subject.slice(personSubject(provider.name, "").length);
     const credential = this.#masterKey.open(leased.sealed_credential, `credential of ${subject}`);
-    const keep = (next: string, tries = KEEP_TRIES): Promise<boolean> =>
-      write({ sealed_credential: this.#seal(subject, next) }).catch((error) =>
-        tries > 1 ? sleep(1000).then(() => keep(next, tries - 1)) : Promise.reject(error),
-      );
+    const keep = (next: string): Promise<boolean> =>
+      insistently(() => write({ sealed_credential: this.#seal(subject, next) }));
     const answer = await provider.recheck(id, credential, keep).catch(async (cause) => {
       this.#log.warn({ subject, cause: messageOf(cause) }, "the identity provider could not be asked about a person");
       await write(RELEASED);

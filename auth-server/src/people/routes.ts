@@ -1,7 +1,7 @@
 import { type Happening, messageOf, personSubject } from "@scopeward/core";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { findPending, pendingIdIn } from "../authorization/pending.ts";
-import { queryOf } from "../http.ts";
+import { queryOf } from "../input.ts";
 import { addressOf } from "../limits/address.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";

@@ -64,7 +64,7 @@ export function parseObjects(file: string, text: string): { objects: SourceObjec
       problems.push({
         severity: "error",
         ...positionOf(error?.pos[0] ?? document.range[0]),
-        message: explain(messageOf(cause)),
+        message: explain(messageOf(cause), text.slice(document.range[0], document.range[2])),
       });
     }
   }
@@ -99,10 +99,11 @@ function withoutNulls(value: unknown): unknown {
   return Object.fromEntries(kept.map(([key, inner]) => [key, isVerbatim(key) ? inner : withoutNulls(inner)]));
 }
 
-function explain(message: string): string {
+function explain(message: string, source: string): string {
   const hint =
     /alias/i.test(message) && !/Excessive/.test(message) ? ' (a value that begins with * needs quotes: "*")' : "";
-  return `this is not valid YAML: ${message}${hint}`;
+  const unseen = /(^ *|:|-)\u00a0/m.test(source) ? " (it has a no-break space where YAML needs a plain one)" : "";
+  return `this is not valid YAML: ${message}${hint}${unseen}`;
 }
 
 function offsetOf(document: Document, path: Path): number {
