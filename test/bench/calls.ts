@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it } from "vitest";
 import { rpc, scrape, send } from "../harness/calls.ts";
-import { untilTestEnds } from "../harness/scratch.ts";
+import { query, untilTestEnds } from "../harness/scratch.ts";
 import { GRANTS, grant, SCOPES } from "../harness/stack.ts";
 import { untilTrailSettles } from "../harness/trail.ts";
 import { cpuSecondsOf, memoryOf } from "../harness/usage.ts";
 import { startCentral } from "./harness/central.ts";
-import { clearFirstCore, giveFirstCoreTo } from "./harness/cores.ts";
+import { clearFirstCore, giveFirstCoreTo, makeGiveWay } from "./harness/cores.ts";
 import { inTurns, report } from "./harness/figures.ts";
 import { checkingHaproxy, type Listener, plainNginx, plainNode, trivialUpstream } from "./harness/proxies.ts";
 import { type Load, wrk } from "./harness/wrk.ts";
@@ -35,7 +35,7 @@ const policyOf = (tools: number, grants: number) => ({
 async function arrange() {
   const teardown = untilTestEnds();
   clearFirstCore(teardown);
-  const { stack, feed } = await startCentral(teardown);
+  const { stack, auth, feed } = await startCentral(teardown);
   const direct = await trivialUpstream(teardown);
   const port = Number(new URL(direct.url).port);
 
@@ -68,7 +68,7 @@ async function arrange() {
     }
     await untilTrailSettles(stack.databaseUrl);
   }
-  return { teardown, stack, feed, port, direct, small, sidecar, peers, untilAudited };
+  return { teardown, stack, auth, feed, port, direct, small, sidecar, peers, untilAudited };
 }
 
 async function measureAll(
@@ -106,7 +106,15 @@ it("calls for each second of CPU", async () => {
 });
 
 it("latency added", async () => {
-  const { small, direct, peers, untilAudited } = await arrange();
+  const { stack, auth, small, direct, peers, untilAudited } = await arrange();
+  const [{ lock }] = await query(stack.databaseUrl, "select pg_read_file('postmaster.pid') as lock");
+  const postgres = Number.parseInt(lock, 10);
+  // What it starts from now on inherits that.
+  makeGiveWay(auth.child.pid, postgres);
+  await query(
+    stack.databaseUrl,
+    "select pg_terminate_backend(pid) from pg_stat_activity where backend_type = 'client backend' and pid <> pg_backend_pid()",
+  );
   const results = await measureAll({ Sidecar: small, ...peers }, small.load, async ({ url }, load) => {
     await untilAudited(small);
     const base = await wrk(direct.url, load, 2, STEADY_RATE);

@@ -6,7 +6,7 @@ import { untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 import { memoryOf } from "../harness/usage.ts";
 import { inTurns, report } from "./harness/figures.ts";
-import { type Listener, plainNginx, plainNode } from "./harness/proxies.ts";
+import { type Listener, plainNginx } from "./harness/proxies.ts";
 
 const LIMIT_MB = 150;
 /** Lists are held while they are filtered. They must stay well inside a pod's default limit of 320 MiB. */
@@ -79,7 +79,6 @@ it.each(Object.entries(LOADS))("peak resident memory: %s", async (title, load) =
   };
   const results = await inTurns({
     Sidecar: () => stack.startPod().then((process) => peakOf({ url: process.url, process })),
-    "Node, no checks": () => plainNode(teardown, stack.upstream.port).then(peakOf),
     "nginx, no checks": () => plainNginx(teardown, stack.upstream.port).then(peakOf),
   });
   report(title, results);

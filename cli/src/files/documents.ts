@@ -61,11 +61,13 @@ export function parseObjects(file: string, text: string): { objects: SourceObjec
       if (error) throw error;
       collect(document, withoutNulls(document.toJS({ maxAliasCount: 10_000 })), []);
     } catch (cause) {
-      problems.push({
-        severity: "error",
-        ...positionOf(error?.pos[0] ?? document.range[0]),
-        message: explain(messageOf(cause), text.slice(document.range[0], document.range[2])),
-      });
+      // It looks right, and what it breaks may be lines away.
+      const unseen = text.slice(document.range[0], document.range[2]).search(/\u00a0(?<=(^ *-?|\w:).)/m);
+      const [offset, message] =
+        error && unseen >= 0
+          ? [document.range[0] + unseen, "this is not valid YAML: a no-break space is in the place of a plain one"]
+          : [error?.pos[0] ?? document.range[0], explain(messageOf(cause))];
+      problems.push({ severity: "error", ...positionOf(offset), message });
     }
   }
   return { objects, problems };
@@ -99,11 +101,10 @@ function withoutNulls(value: unknown): unknown {
   return Object.fromEntries(kept.map(([key, inner]) => [key, isVerbatim(key) ? inner : withoutNulls(inner)]));
 }
 
-function explain(message: string, source: string): string {
+function explain(message: string): string {
   const hint =
     /alias/i.test(message) && !/Excessive/.test(message) ? ' (a value that begins with * needs quotes: "*")' : "";
-  const unseen = /(^ *|:|-)\u00a0/m.test(source) ? " (it has a no-break space where YAML needs a plain one)" : "";
-  return `this is not valid YAML: ${message}${hint}${unseen}`;
+  return `this is not valid YAML: ${message}${hint}`;
 }
 
 function offsetOf(document: Document, path: Path): number {

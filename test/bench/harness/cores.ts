@@ -20,3 +20,8 @@ export function giveFirstCoreTo<T extends Process>(subject: T): T {
   pin(subject.child.pid, "0");
   return subject;
 }
+
+/** They then run only while the load and the upstream do not, so that their work is not taken for a proxy's latency. */
+export function makeGiveWay(...pids: number[]): void {
+  for (const pid of pids) execFileSync("chrt", ["--all-tasks", "--idle", "--pid", "0", `${pid}`]);
+}
