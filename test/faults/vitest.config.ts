@@ -4,7 +4,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     root: join(import.meta.dirname, "../.."),
-    include: ["test/faults/{breaking,soak}.ts"],
+    include: ["test/faults/{breaking,delivery,soak}.ts"],
     globalSetup: ["test/harness/global-setup.ts"],
     fileParallelism: false,
     disableConsoleIntercept: true,

@@ -80,21 +80,24 @@ describe.each(readdirSync(RECORDS))("what %s released", (version) => {
 
     // An older sidecar refuses a document with a field that it does not know.
     await stack.putServer(facts.server);
-    const feed = await follow(`http://127.0.0.1:${stack.feedPort}/v1/feed/support/tickets`, {
+    const recorded = eventsOf(read("feed.txt"));
+    const latest = (name: string) => recorded.findLast((event) => event.name === name).data;
+    const { issuer, sealKey } = latest("snapshot");
+    const asRecorded = await stack.startReplica({ ...auth, SCOPEWARD_ISSUER: issuer });
+    const feed = await follow(`http://127.0.0.1:${asRecorded.feedPort}/v1/feed/support/tickets`, {
       method: "GET",
       token: "support",
     });
     await expect.poll(() => feed.text).toMatch(/\n\n$/);
     feed.hangUp();
-    const [[snapshot], recorded] = [eventsOf(feed.text), eventsOf(read("feed.txt"))];
-    const latest = (name: string) => recorded.findLast((event) => event.name === name).data;
+    const [snapshot] = eventsOf(feed.text);
     expect(snapshot.data.server).toEqual(latest("server").server);
     expect(snapshot).toMatchObject({
       name: "snapshot",
       data: {
-        issuer: stack.issuer,
+        issuer,
         heartbeatMs: expect.any(Number),
-        sealKey: latest("snapshot").sealKey,
+        sealKey,
         keys: expect.arrayContaining(latest("keys").keys),
         revocations: expect.arrayContaining([{ id: "revoked", until: expect.any(Number) }]),
       },
