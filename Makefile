@@ -50,7 +50,7 @@ bench: setup programs ## Measure each part beside its peers (ARGS picks some)
 
 fuzz: setup clients ## Run the parsers' property tests at length, on a new seed unless FUZZ_SEED is set
 	@export FUZZ_SEED=$${FUZZ_SEED:-$$RANDOM} && echo "FUZZ_SEED=$$FUZZ_SEED" && \
-	FUZZ_RUNS=$${FUZZ_RUNS:-50000} vitest run --testTimeout=0 strict-json rewriting/ replies/ handles/ test/parsers
+	FUZZ_RUNS=$${FUZZ_RUNS:-50000} vitest run --testTimeout=0 strict-json reply-parser rewriting/ replies/ handles/ test/parsers
 
 image: setup ## Build the image (IMAGE, BASE_IMAGE and BUILDER may be set)
 	$(BUILDER) build --file deploy/Dockerfile --build-arg BASE_IMAGE=$(BASE_IMAGE) --tag $(IMAGE) .

@@ -251,9 +251,6 @@ importers:
       prom-client:
         specifier: 15.1.3
         version: 15.1.3
-      undici:
-        specifier: 8.14.1
-        version: 8.14.1
       zod:
         specifier: 4.6.7
         version: 4.6.7

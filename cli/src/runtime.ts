@@ -5,13 +5,16 @@ import { setFlagsFromString } from "node:v8";
 
 /** Left alone, V8's young generation grows by a hundred megabytes, and the old one to four times what is alive. */
 const SMALL_HEAP = "--semi-space-growth-factor=1 --no-parallel-scavenge --heap-growing-percent=20";
-/** They would cost 35 MB: Maglev, and the second one for undici's parser. */
-const FEWER_COMPILERS = "--no-maglev --no-wasm-dynamic-tiering --no-wasm-tier-up";
+/** Maglev costs memory. And a collection at a quiet moment would drop the shapes of requests, and all code made for them. */
+const STEADY_CODE = "--no-maglev --retain-maps-for-n-gc=1000";
 
 export function tuneRuntimeFor(command: string | undefined): void {
   if (command === "operator") setFlagsFromString(SMALL_HEAP);
+  if (command !== "sidecar") return;
   // What is hot while a sidecar's code is loaded never runs again, so nothing is optimised until it listens.
-  if (command === "sidecar") setFlagsFromString(`${SMALL_HEAP} ${FEWER_COMPILERS} --no-turbofan`);
+  setFlagsFromString(`${SMALL_HEAP} ${STEADY_CODE} --no-turbofan`);
+  // A larger one is in use for so long that only a full collection frees it.
+  Buffer.poolSize = 8 * 1024;
 }
 
 export function optimiseFromNowOn(): void {

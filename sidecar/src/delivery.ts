@@ -78,7 +78,7 @@ export class Delivery implements RelayOwner {
 
   #send(request: UpstreamRequest): void {
     this.relay = new Relay(this);
-    this.#checkpoint.upstream.forward(request, this.relay);
+    this.relay.begin((handler) => this.#checkpoint.upstream.forward(request, handler));
   }
 
   #listAsLegacyStream(sealed: string): void {

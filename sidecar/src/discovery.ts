@@ -1,7 +1,23 @@
 import type { ServerResponse } from "node:http";
 import { PEER, WHO_ANSWERS } from "@scopeward/core";
+import type { Checkpoint } from "./checkpoint.ts";
 import type { ProtectedServer } from "./feed/protected-server.ts";
 import type { Keeper } from "./handles/keeper.ts";
+import { answerPreflight } from "./request/origins.ts";
+import type { Route } from "./request/route.ts";
+
+/** All that needs no token. */
+export function answerBeside(
+  { tokenRelay }: Checkpoint,
+  response: ServerResponse,
+  route: Route,
+  server: ProtectedServer,
+): void {
+  if (route.to === "preflight") answerPreflight(response);
+  else if (route.to === "token") void tokenRelay.relay(response);
+  else if (route.to === "authorize") redirectToAuthorize(response, server);
+  else answerJson(response, route.to === "metadata" ? server.metadataOf(route.place) : legacyMetadataOf(server));
+}
 
 /** Tells the operator that a sidecar answers here, and another replica that it is this one. */
 export function answerWhoAnswers(response: ServerResponse, { seal, pod }: Keeper): void {
@@ -15,7 +31,7 @@ export function answerJson(response: ServerResponse, json: string): void {
 }
 
 /** Clients of 2025-03-26 know nothing of `resource`, and look for the auth server on the MCP server's own origin. */
-export function legacyMetadataOf({ issuer, url }: ProtectedServer): string {
+function legacyMetadataOf({ issuer, url }: ProtectedServer): string {
   return JSON.stringify({
     issuer,
     authorization_endpoint: `${url.origin}/authorize`,
@@ -28,7 +44,7 @@ export function legacyMetadataOf({ issuer, url }: ProtectedServer): string {
   });
 }
 
-export function redirectToAuthorize(response: ServerResponse, { issuer, url, onlyPlace }: ProtectedServer): void {
+function redirectToAuthorize(response: ServerResponse, { issuer, url, onlyPlace }: ProtectedServer): void {
   const { searchParams } = new URL(response.req.url ?? "", issuer);
   // Where the URL has parameters, the auth server says that the client must name a whole one.
   if (!searchParams.get("resource")) searchParams.set("resource", onlyPlace?.audience ?? url.origin);

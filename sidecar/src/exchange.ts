@@ -1,27 +1,26 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { givenRequestId, messageOf, PEER, type ToolCall, WHO_ANSWERS } from "@scopeward/core";
+import { givenRequestId, PEER, type ToolCall, WHO_ANSWERS } from "@scopeward/core";
 import type { Admission, Bearer } from "./access/gate.ts";
-import { authorize } from "./access/permit.ts";
+import { reviewStanding, type Standing } from "./access/review.ts";
 import { takeChoice } from "./accounts/argument.ts";
 import { LIST_ACCOUNTS, listAccounts } from "./accounts/tools.ts";
-import { errorEventsOf, sendRefusal, statusOf } from "./answer.ts";
 import type { Occasion } from "./audit/recorder.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { Delivery } from "./delivery.ts";
-import { answerJson, answerWhoAnswers, legacyMetadataOf, redirectToAuthorize } from "./discovery.ts";
-import type { Place, ProtectedServer } from "./feed/protected-server.ts";
+import { answerBeside, answerJson, answerWhoAnswers } from "./discovery.ts";
+import { endWith, recordFailure } from "./ending.ts";
+import type { Place } from "./feed/protected-server.ts";
 import type { Permit } from "./guards/guards.ts";
 import { checkStillOwn, type Redeemed, redeem } from "./handles/redeem.ts";
 import { LegacyStream } from "./legacy-stream.ts";
-import { Refusal } from "./refusal.ts";
+import { passed, Refusal, refusalOf } from "./refusal.ts";
 import { ReplyContext } from "./replies/context.ts";
 import { Relay } from "./replies/relay.ts";
 import { treatPeerReply } from "./replies/treatment.ts";
 import { type Addressee, addresseeOf, type Call, labelOf, NO_MESSAGES, readCall, toolCallsIn } from "./request/call.ts";
 import { checkMirroredHeaders } from "./request/mirrored-headers.ts";
-import { answerPreflight } from "./request/origins.ts";
-import { type Route, routeOf } from "./request/route.ts";
+import { routeOf } from "./request/route.ts";
 import { endSpan } from "./request/span.ts";
 import { parseStrictJson } from "./request/strict-json.ts";
 import { PeerGone } from "./upstream/peers.ts";
@@ -50,10 +49,8 @@ export class Exchange {
   #carrier: { relay: Relay } | undefined;
   /** Under HTTP+SSE, the stream that this request is, or on which its answer comes. */
   #legacyStream: LegacyStream | undefined;
-  /** What the call was last authorized under, unless another replica does that. */
-  #admission: Admission | undefined;
-  /** The id of the linked account whose credential it carries. */
-  #account: string | undefined;
+  /** Once it has been forwarded, unless another replica decides on it. */
+  #standing: Standing | undefined;
 
   constructor(checkpoint: Checkpoint, request: IncomingMessage, response: ServerResponse) {
     this.#checkpoint = checkpoint;
@@ -75,7 +72,7 @@ export class Exchange {
       if (this.#request.url === WHO_ANSWERS.path) return answerWhoAnswers(this.#response, keeper);
       const server = passed(state.current());
       const route = passed(routeOf(this.#response, server));
-      if (route.to !== "mcp") return this.#answerBeside(route, server);
+      if (route.to !== "mcp") return answerBeside(this.#checkpoint, this.#response, route, server);
       this.#place = route.place;
       this.#query = route.query;
       const known = gate.recall(this.#request.headers.authorization, route.place);
@@ -85,14 +82,6 @@ export class Exchange {
         (error) => this.fail(refusalOf(error)),
       );
     });
-  }
-
-  #answerBeside(route: Route, server: ProtectedServer): void {
-    const response = this.#response;
-    if (route.to === "preflight") answerPreflight(response);
-    else if (route.to === "token") void this.#checkpoint.tokenRelay.relay(response);
-    else if (route.to === "authorize") redirectToAuthorize(response, server);
-    else answerJson(response, route.to === "metadata" ? server.metadataOf(route.place) : legacyMetadataOf(server));
   }
 
   #read(bearer: Bearer): void {
@@ -148,7 +137,7 @@ export class Exchange {
     });
     this.#carry({ relay });
     metrics.countPassedOn();
-    peers.passOn(pod, this.#request, this.#call.body, relay);
+    relay.begin((handler) => peers.passOn(pod, this.#request, this.#call.body, handler));
   }
 
   #withoutOwner(bearer: Bearer, { message: cause }: PeerGone): void {
@@ -217,10 +206,14 @@ export class Exchange {
     }
     const order = { permit, redeemed, context, isOrphan, query: this.#query, legacyStream: this.#legacyStream };
     recorder.allowed(this.#occasion, permit);
-    this.#admission = admission;
-    this.#account = loan?.credential && loan.chosen;
     this.#toolCalls = [];
     this.#call = { messages: call.messages, body: null };
+    this.#standing = {
+      admission,
+      call: this.#call,
+      account: loan?.credential && loan.chosen,
+      ownStream: this.#ownStream,
+    };
     metrics.countAllowed(this.#methodLabel);
     if (!this.isOpenEnded) this.#forwardedAt = performance.now();
     this.#carry(new Delivery(this.#checkpoint, this.#response, order, (refusal) => this.fail(refusal)));
@@ -253,19 +246,9 @@ export class Exchange {
   /** Ends the exchange if it would no longer be allowed. */
   review(): void {
     this.#attempt(() => {
-      const admission = this.#readmit();
-      this.#checkLinked(this.#account);
-      if (this.#admission && admission !== this.#admission)
-        this.#admission = passed(authorize(admission, this.#call)).admission;
-      for (const { bearer, call, loan } of this.#ownStream?.awaited.values() ?? []) {
-        passed(authorize(passed(this.#checkpoint.gate.readmit(bearer)), call));
-        this.#checkLinked(loan?.chosen);
-      }
+      const latest = this.#readmit();
+      if (this.#standing) reviewStanding(this.#checkpoint, this.#standing, latest);
     });
-  }
-
-  #checkLinked(account: string | undefined): void {
-    if (account && this.#checkpoint.state.revoked.has(account)) throw new Refusal("account_unlinked");
   }
 
   keepAlive(silenceMs: number): void {
@@ -273,33 +256,22 @@ export class Exchange {
   }
 
   fail(cause: Refusal): void {
-    const response = this.#response;
+    const [response, relay] = [this.#response, this.#carrier?.relay];
+    if (response.writableEnded) return;
+    const progress = {
+      response,
+      relay,
+      occasion: this.#occasion,
+      place: this.#place,
+      addressee: this.#addressee,
+      legacyStream: this.#legacyStream,
+    };
     // A refusal is recorded even if its caller has not waited for it.
-    if (!this.#refusal && !response.writableEnded && !(this.#carrier && response.destroyed)) this.#record(cause);
-    if (response.writableEnded || response.destroyed) return;
-    const relay = this.#carrier?.relay;
-    relay?.abandon();
-    const addressee = this.#ownStream?.awaited.size ? this.#ownStream.awaitedIds : this.#addressee;
-    const refusal = relay && addressee !== null ? cause.afterDelivery() : cause;
-    if (!response.headersSent) {
-      if (relay) this.#legacyStream?.forget(this.#call);
-      if (addressee !== null && statusOf(this.#request, refusal, addressee) === 200)
-        this.#legacyStream?.tell(errorEventsOf(refusal, addressee));
-      response.setHeader("x-request-id", this.#requestId);
-      sendRefusal(response, refusal, addressee, this.#currentPlace);
-      return;
+    if (!this.#refusal && !(relay && response.destroyed)) {
+      this.#refusal = cause;
+      recordFailure(this.#checkpoint, progress, cause);
     }
-    // A client waits on for its answer unless it is given one. A stream that the server broke, it may be able to resume.
-    const mayResume = refusal.reason === "upstream_unavailable" && (relay?.isResumable || addressee === null);
-    if (relay?.isBetweenEvents && !mayResume && !response.writableNeedDrain)
-      response.end(errorEventsOf(refusal, addressee));
-    else response.destroy();
-  }
-
-  /** Under the policy of this moment, which a challenge must go by. */
-  get #currentPlace(): Place | undefined {
-    const { server } = this.#checkpoint.state;
-    return server instanceof Refusal ? undefined : (server.onlyPlace ?? server.placeAt(this.#place?.path ?? ""));
+    if (!response.destroyed) endWith(this.#checkpoint, progress, cause);
   }
 
   get #ownStream(): LegacyStream | undefined {
@@ -309,31 +281,6 @@ export class Exchange {
   get #occasion(): Occasion {
     const [request, requestId, bearer] = [this.#request, this.#requestId, this.#bearer];
     return { request, requestId, bearer, params: this.#place?.params, call: this.#call, toolCalls: this.#toolCalls };
-  }
-
-  #record(refusal: Refusal): void {
-    const { metrics, recorder, log } = this.#checkpoint;
-    const { reason, message, details } = refusal;
-    const method = this.#methodLabel;
-    this.#refusal = refusal;
-    if (this.#carrier) metrics.countInterrupted(reason);
-    else metrics.countRefused(method, reason);
-    recorder[this.#carrier ? "interrupted" : "refused"](this.#occasion, refusal);
-    const { subject, clientId } = this.#bearer?.caller ?? {};
-    const isOurs = reason === "internal_error" || reason.startsWith("upstream_");
-    log[isOurs ? "warn" : "info"](
-      {
-        reason,
-        method,
-        subject,
-        clientId,
-        rule: details.data?.rule,
-        policy: details.data?.policy,
-        cause: details.cause,
-        requestId: this.#requestId,
-      },
-      message,
-    );
   }
 
   #readmit(): Admission {
@@ -354,13 +301,4 @@ export class Exchange {
   get #methodLabel(): string {
     return labelOf(this.#request.method, this.#call);
   }
-}
-
-function passed<T>(result: T | Refusal): T {
-  if (result instanceof Refusal) throw result;
-  return result;
-}
-
-function refusalOf(error: unknown): Refusal {
-  return error instanceof Refusal ? error : new Refusal("internal_error", { cause: messageOf(error) });
 }

@@ -1,3 +1,5 @@
+import { messageOf } from "@scopeward/core";
+
 type Entry = readonly [status: number, code: number, message: string];
 
 const PARSE_ERROR = -32700;
@@ -165,4 +167,13 @@ export class Refusal {
 /** A caller's text, cut short and quoted for a message. */
 export function quote(text: string): string {
   return JSON.stringify(text.length > 200 ? `${text.slice(0, 200)}…` : text);
+}
+
+export function passed<T>(result: T | Refusal): T {
+  if (result instanceof Refusal) throw result;
+  return result;
+}
+
+export function refusalOf(error: unknown): Refusal {
+  return error instanceof Refusal ? error : new Refusal("internal_error", { cause: messageOf(error) });
 }

@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import { relayedProbes, setting, tracingSettings } from "@scopeward/core";
-import { z } from "zod";
+import * as z from "zod";
 
 export const sidecarSettings = z.object({
   SCOPEWARD_SERVER: z

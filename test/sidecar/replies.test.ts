@@ -314,6 +314,23 @@ describe("a server that fails", () => {
     expect([outcome, json.id, stack.upstream.seen.length]).toEqual(["502 upstream_unavailable", 8, 1]);
   });
 
+  it("has a reply refused whose end is in doubt", async () => {
+    stack.upstream.respond = ({ socket }) =>
+      socket.write("HTTP/1.1 200 OK\r\ncontent-length: 5\r\ntransfer-encoding: chunked\r\n\r\n0\r\n\r\n");
+    expect([await stack.call(token), stack.upstream.seen.length]).toEqual(["502 upstream_unavailable", 1]);
+    await stack.sidecar.line("stderr", /both Content-Length and Transfer-Encoding/);
+  });
+
+  it("has a second reply to one call given to no one", async () => {
+    const raw = (text: string) => `HTTP/1.1 200 OK\r\ncontent-length: ${text.length}\r\n\r\n${text}`;
+    stack.upstream.respond = ({ socket }) => socket.write(raw("first") + raw("second"));
+    expect((await stack.send({ token, body: toolCall("get_ticket") })).text).toBe("first");
+    stack.upstream.reset();
+    expect((await stack.send({ token, body: toolCall("get_ticket") })).json).toMatchObject({
+      result: { reached: true },
+    });
+  });
+
   it("breaks the caller's reply when it breaks its own", async () => {
     const { far, near } = await openStream({ body: toolCall("get_ticket") }, JSON_TYPE);
     far.destroy();

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { backoffMs, type Happening, type Logger, Outage, pause, repeat, type Service } from "@scopeward/core";
 import type { Metrics } from "../metrics.ts";
-import { Draft } from "./draft.ts";
+import { type Batch, Draft } from "./draft.ts";
 
 const FLUSH_MS = 200;
 const LONGEST_RETRY_MS = 2000;
@@ -23,7 +23,7 @@ export class Spool implements Service {
   readonly #options: SpoolOptions;
   readonly #stream = randomUUID();
   /** A batch never changes once it has a number. Bytes, so that a backlog is no work for the garbage collector. */
-  readonly #batches: { body: Buffer; count: number }[] = [];
+  readonly #batches: Batch[] = [];
   readonly #outage: Outage;
   readonly #sender: Service;
   readonly #draft = new Draft();
@@ -87,6 +87,7 @@ export class Spool implements Service {
       await unless(signal, send(batch.body));
       metrics.auditEvents.inc({ outcome: "delivered" }, batch.count);
       this.#outage.recovered();
+      this.#draft.recycle(batch);
     } catch (error) {
       if (!signal.aborted) this.#outage.failed(error);
       if (!(error instanceof BatchRejected)) return false;

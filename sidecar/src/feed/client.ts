@@ -1,5 +1,6 @@
-import { readFile } from "node:fs/promises";
-import type { IncomingHttpHeaders } from "node:http";
+import { readFileSync } from "node:fs";
+import http, { type IncomingHttpHeaders } from "node:http";
+import https from "node:https";
 import {
   ACCOUNTS_ROUTE,
   APPROVALS_ROUTE,
@@ -27,9 +28,8 @@ import {
   type VerifiedToken,
 } from "@scopeward/core";
 import { createParser } from "eventsource-parser";
-import type { Dispatcher } from "undici";
 import { BatchRejected } from "../audit/spool.ts";
-import { Agent } from "../upstream/agent.ts";
+import { ask, type Patience, type Reply, textOf } from "../wire/ask.ts";
 
 export interface FeedAccess {
   url: string;
@@ -38,11 +38,21 @@ export interface FeedAccess {
   ca?: string;
 }
 
+interface FeedRequest extends Partial<Patience> {
+  /** With none, it is the stream. */
+  route?: string;
+  body?: string | Buffer;
+  headers?: IncomingHttpHeaders;
+  signal?: AbortSignal;
+}
+
 /** A connection that misses this many heartbeats is taken for frozen. */
 const MISSED_HEARTBEATS = 5;
 const LEAST_PATIENCE_MS = 5000;
 const COUNTING_PATIENCE_MS = 3000;
 const MOST_PATIENCE_MS = 3_600_000;
+/** Longer than the time between two reports. */
+const IDLE_MS = 65_000;
 
 const RELAYED_BACK = /^(content-type|cache-control|pragma|www-authenticate|retry-after|x-request-id|x-ratelimit-.*)$/;
 
@@ -52,17 +62,18 @@ export class Forbidden extends Error {}
 /** The sidecar's calls to the auth server. */
 export class FeedClient implements Service {
   readonly #access: FeedAccess;
-  readonly #agent: Agent;
+  readonly #protocol: typeof http | typeof https;
+  readonly #agent: http.Agent;
 
   constructor(access: FeedAccess) {
     this.#access = access;
-    const connect = { ca: access.ca, timeout: LEAST_PATIENCE_MS };
-    this.#agent = new Agent({ allowH2: false, connect, headersTimeout: 2 * LEAST_PATIENCE_MS });
+    this.#protocol = new URL(access.url).protocol === "https:" ? https : http;
+    this.#agent = new this.#protocol.Agent({ ca: access.ca, keepAlive: true, timeout: IDLE_MS });
   }
 
   /** Follows one stream to its end. It throws if the stream breaks or goes silent. */
   async follow(onEvent: (event: FeedEvent) => Promise<void>, signal: AbortSignal): Promise<void> {
-    const body = await this.#request({ method: "GET", path: feedPath(this.#access.serverRef), bodyTimeout: 0, signal });
+    const { body } = await this.#request({ bodyMs: 0, signal });
     const giveUpAfter = (ms: number): NodeJS.Timeout =>
       setTimeout(() => body.destroy(new Error(`no heartbeat for ${ms} ms`)), ms);
     let watchdog = giveUpAfter(2 * LEAST_PATIENCE_MS);
@@ -92,18 +103,12 @@ export class FeedClient implements Service {
   }
 
   async report(report: SidecarReport): Promise<void> {
-    const body = await this.#request({
-      method: "POST",
-      path: feedPath(this.#access.serverRef, REPORT_ROUTE),
-      body: JSON.stringify(report),
-    });
-    await body.dump();
+    await textOf(await this.#request({ route: REPORT_ROUTE, body: JSON.stringify(report) }));
   }
 
   async deliverEvents(batch: Buffer): Promise<void> {
-    const request = { method: "POST", path: feedPath(this.#access.serverRef, AUDIT_ROUTE), body: batch };
-    const { statusCode, body } = await this.#send(request, { "content-type": "application/json" });
-    const text = await body.text();
+    const reply = await this.#send({ route: AUDIT_ROUTE, body: batch });
+    const [{ statusCode }, text] = [reply, await textOf(reply)];
     if (statusCode === 204) return;
     const Failure = statusCode === 400 || statusCode === 413 ? BatchRejected : Error;
     throw new Failure(`the auth server answered ${statusCode}: ${text.slice(0, 300)}`);
@@ -133,50 +138,56 @@ export class FeedClient implements Service {
     { authorization, "content-type": type }: IncomingHttpHeaders,
     form: Buffer,
   ): Promise<{ status: number; headers: IncomingHttpHeaders; text: string }> {
-    const { statusCode, headers, body } = await this.#send(
-      {
-        method: "POST",
-        path: feedPath(this.#access.serverRef, TOKEN_RELAY.route),
-        body: form,
-        headersTimeout: 4 * LEAST_PATIENCE_MS,
-      },
-      { "content-type": type, [TOKEN_RELAY.header]: authorization },
-    );
-    const text = await body.text();
+    const reply = await this.#send({
+      route: TOKEN_RELAY.route,
+      body: form,
+      headers: { "content-type": type, [TOKEN_RELAY.header]: authorization },
+      headMs: 4 * LEAST_PATIENCE_MS,
+    });
+    const [{ statusCode, headers }, text] = [reply, await textOf(reply)];
     if (statusCode === 404) throw new Error("the auth server is older than this sidecar");
     const relayed = Object.entries(headers).filter(([name]) => RELAYED_BACK.test(name));
     return { status: statusCode, headers: Object.fromEntries(relayed), text };
   }
 
-  stop(): Promise<void> {
-    return this.#agent.destroy();
+  async stop(): Promise<void> {
+    this.#agent.destroy();
   }
 
   async #ask(route: string, json: object, patienceMs = LEAST_PATIENCE_MS): Promise<unknown> {
-    const request = { method: "POST", path: feedPath(this.#access.serverRef, route), body: JSON.stringify(json) };
-    // A signal does not end the wait for a connection.
-    const { promise: late, reject } = Promise.withResolvers<never>();
-    const deadline = setTimeout(() => reject(new Error(`no answer in ${patienceMs} ms`)), patienceMs);
-    return Promise.race([this.#request(request).then((body) => body.json()), late]).finally(() =>
-      clearTimeout(deadline),
-    );
+    const late = new AbortController();
+    const deadline = setTimeout(() => late.abort(), patienceMs);
+    try {
+      return JSON.parse(await textOf(await this.#request({ route, body: JSON.stringify(json), signal: late.signal })));
+    } catch (error) {
+      throw late.signal.aborted ? new Error(`no answer in ${patienceMs} ms`) : error;
+    } finally {
+      clearTimeout(deadline);
+    }
   }
 
-  async #request(options: Dispatcher.RequestOptions): Promise<Dispatcher.ResponseData["body"]> {
-    const { statusCode, body } = await this.#send(options, options.body ? { "content-type": "application/json" } : {});
-    if (statusCode < 300) return body;
-    const Failure = statusCode === 403 ? Forbidden : Error;
-    throw new Failure(`the auth server answered ${statusCode}: ${(await body.text()).slice(0, 300)}`);
+  async #request(request: FeedRequest): Promise<Reply> {
+    const reply = await this.#send(request);
+    if (reply.statusCode < 300) return reply;
+    const Failure = reply.statusCode === 403 ? Forbidden : Error;
+    throw new Failure(`the auth server answered ${reply.statusCode}: ${(await textOf(reply)).slice(0, 300)}`);
   }
 
-  async #send(options: Dispatcher.RequestOptions, headers: IncomingHttpHeaders): Promise<Dispatcher.ResponseData> {
-    // The kubelet replaces this file from time to time, so it is read for each request.
-    const token = (await readFile(this.#access.tokenFile, "utf8")).trim();
-    return this.#agent.request({
-      origin: this.#access.url,
-      headers: { ...headers, authorization: `Bearer ${token}` },
-      bodyTimeout: LEAST_PATIENCE_MS,
-      ...options,
-    });
+  async #send(request: FeedRequest): Promise<Reply> {
+    const { route, body, signal, headMs = 2 * LEAST_PATIENCE_MS, bodyMs = LEAST_PATIENCE_MS } = request;
+    const { url, serverRef, tokenFile } = this.#access;
+    // The kubelet replaces this file from time to time, so it is read for each request. It is in memory.
+    const token = readFileSync(tokenFile, "utf8").trim();
+    const given = { "content-type": body && "application/json", ...request.headers, authorization: `Bearer ${token}` };
+    const options = {
+      method: route ? "POST" : "GET",
+      path: feedPath(serverRef, route),
+      headers: Object.fromEntries(Object.entries(given).filter(([, value]) => value)),
+      agent: this.#agent,
+      // Until the request has been written, which takes a connection.
+      timeout: LEAST_PATIENCE_MS,
+      signal,
+    };
+    return ask(this.#protocol.request(url, options), body, { headMs, bodyMs });
   }
 }

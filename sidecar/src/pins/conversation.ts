@@ -1,14 +1,13 @@
 import { createParser, type EventSourceMessage } from "eventsource-parser";
-import type { Dispatcher } from "undici";
 import { FIRST_STATELESS_REVISION } from "../request/call.ts";
 import { isObject, type JsonObject } from "../request/strict-json.ts";
 import { MAX_HELD_BYTES } from "../rewriting/json-rewriter.ts";
 import type { OwnRequest } from "../upstream/upstream.ts";
+import type { Reply } from "../wire/ask.ts";
 
 const MAX_PAGES = 1000;
 const HANDSHAKE_REVISION = "2025-11-25";
 
-type Reply = Dispatcher.ResponseData;
 type Events = AsyncIterator<EventSourceMessage, undefined>;
 
 /** An `endpoint` is a path and a query, on the server's own host. */
@@ -43,7 +42,7 @@ export class Conversation {
   async openStream(path: string): Promise<void> {
     const reply = await this.#send({ method: "GET", headers: this.#headers });
     if (reply.statusCode >= 300 || !isStream(reply)) {
-      await reply.body.dump();
+      reply.body.resume();
       throw new Rejected(`it answered GET with ${reply.statusCode} and no stream`);
     }
     const events = eventsOf(reply);
@@ -58,7 +57,7 @@ export class Conversation {
     const handshake = { protocolVersion: HANDSHAKE_REVISION, capabilities: {}, clientInfo: this.#client };
     const { protocolVersion, serverInfo } = await this.#ask("initialize", handshake);
     this.#headers["mcp-protocol-version"] = String(protocolVersion ?? HANDSHAKE_REVISION);
-    await (await this.#post({ method: "notifications/initialized" })).body.dump();
+    (await this.#post({ method: "notifications/initialized" })).body.resume();
     return serverInfo;
   }
 
@@ -87,7 +86,7 @@ export class Conversation {
   async end(): Promise<void> {
     if (!this.hasSession) return;
     await this.#send({ method: "DELETE", headers: this.#headers })
-      .then(({ body }) => body.dump())
+      .then(({ body }) => body.resume())
       .catch(() => undefined);
   }
 
@@ -96,7 +95,7 @@ export class Conversation {
     const reply = await this.#post({ id, method, params });
     const { statusCode, headers, body } = reply;
     if (headers["mcp-session-id"]) this.#headers["mcp-session-id"] = String(headers["mcp-session-id"]);
-    if (statusCode >= 300 || this.#stream) await body.dump();
+    if (statusCode >= 300 || this.#stream) body.resume();
     if (statusCode >= 300) throw new Rejected(`it answered ${method} with ${statusCode}`);
     const events = this.#stream?.events ?? (isStream(reply) ? eventsOf(reply) : wholeOf(reply));
     for (let next = await events.next(); !next.done; next = await events.next()) {

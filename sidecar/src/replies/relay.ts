@@ -1,9 +1,9 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders, ServerResponse } from "node:http";
 import { messageOf } from "@scopeward/core";
-import type { Dispatcher } from "undici";
 import { Refusal } from "../refusal.ts";
 import { bodyRewriter, type Editing, type Rewriter } from "../rewriting/body-rewriter.ts";
 import { type EventEditing, EventRewriter } from "../rewriting/event-rewriter.ts";
+import type { ReplyHandler, Transfer } from "../wire/transfer.ts";
 
 /** What becomes of a reply, decided from its head. */
 export interface Treatment {
@@ -25,9 +25,9 @@ export interface RelayOwner {
 const MAX_WAITING_LENGTH = 256 * 1024;
 
 /** Passes a reply to the caller as it comes, and no faster than the caller reads. */
-export class Relay implements Dispatcher.DispatchHandler {
+export class Relay implements ReplyHandler {
   readonly #owner: RelayOwner;
-  #controller: Dispatcher.DispatchController | undefined;
+  #transfer: Transfer | undefined;
   #rewriter: Rewriter | undefined;
   #events: EventRewriter | undefined;
   /** Kept back until there is something to send with it, since until then the reply can still be refused. */
@@ -36,6 +36,7 @@ export class Relay implements Dispatcher.DispatchHandler {
   #bytesToCome = Number.NaN;
   #waiting = "";
   #wroteAt = 0;
+  #isPaused = false;
   #isOver = false;
 
   constructor(owner: RelayOwner) {
@@ -51,11 +52,19 @@ export class Relay implements Dispatcher.DispatchHandler {
     return this.#events?.hasIds === true;
   }
 
+  /** A request that cannot be written fails as any other would. */
+  begin(send: (handler: ReplyHandler) => Transfer): void {
+    try {
+      this.#transfer = send(this);
+    } catch (error) {
+      queueMicrotask(() => this.#fail(error));
+    }
+  }
+
   /** Hangs up on the server. */
   abandon(): void {
-    if (this.#isOver) return;
     this.#isOver = true;
-    this.#controller?.abort(new Error("abandoned"));
+    this.#transfer?.abort();
   }
 
   /** Writes an event of our own, as soon as that breaks none of the server's. A caller that is too far behind is dropped. */
@@ -72,15 +81,7 @@ export class Relay implements Dispatcher.DispatchHandler {
       this.interject(": keep-alive\n\n");
   }
 
-  onRequestStart(controller: Dispatcher.DispatchController): void {
-    this.#controller = controller;
-    if (this.#isOver) controller.abort(new Error("abandoned"));
-  }
-
-  onResponseStart(controller: Dispatcher.DispatchController, status: number, headers: IncomingHttpHeaders): void {
-    // A buffer for each name and value, which would be kept for as long as the stream lasts.
-    controller.rawHeaders = null;
-    if (status < 200 || this.#isOver) return;
+  onHead(status: number, headers: IncomingHttpHeaders): void {
     try {
       const treatment = this.#owner.treat(status, headers);
       if (treatment) this.#start(status, treatment, Number(headers["content-length"]));
@@ -90,8 +91,7 @@ export class Relay implements Dispatcher.DispatchHandler {
     }
   }
 
-  onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
-    if (this.#isOver || chunk.length === 0) return;
+  onBody(chunk: Buffer): void {
     this.#bytesToCome -= chunk.length;
     try {
       if (this.#rewriter) this.#rewriter.write(chunk);
@@ -104,16 +104,17 @@ export class Relay implements Dispatcher.DispatchHandler {
     if (this.#head && this.#bytesToCome === 0) return;
     const { response } = this.#owner;
     this.#flush();
-    if (!response.writableNeedDrain || controller.paused) return;
-    controller.pause();
+    if (!response.writableNeedDrain || this.#isPaused) return;
+    this.#isPaused = true;
+    this.#transfer?.line?.pause();
     response.once("drain", () => {
+      this.#isPaused = false;
       this.#writeWaiting();
-      controller.resume();
+      this.#transfer?.line?.resume();
     });
   }
 
-  onResponseEnd(): void {
-    if (this.#isOver) return;
+  onEnd(): void {
     this.#isOver = true;
     try {
       this.#rewriter?.end();
@@ -128,9 +129,7 @@ export class Relay implements Dispatcher.DispatchHandler {
     }
   }
 
-  onResponseError(_controller: Dispatcher.DispatchController, error: unknown): void {
-    if (this.#isOver) return;
-    this.#isOver = true;
+  onError(error: unknown): void {
     this.#fail(error);
   }
 

@@ -7,7 +7,9 @@ export const OWN_INPUTS: string[] = [APPROVAL_INPUT, ACCOUNT_INPUT];
 const CAPABILITIES = "io.modelcontextprotocol/clientCapabilities";
 
 function within(json: unknown, ...path: string[]): unknown {
-  return path.reduce((value, key) => (isObject(value) ? value[key] : undefined), json);
+  let value = json;
+  for (const key of path) value = isObject(value) ? value[key] : undefined;
+  return value;
 }
 
 export function declaresTasks(params: JsonObject): boolean {
@@ -21,7 +23,10 @@ export function declaresUrlElicitation(params: JsonObject): boolean {
 
 /** Whether the person would not open a link of ours. */
 export function declinesLink({ inputResponses }: JsonObject): boolean {
-  return OWN_INPUTS.some((key) => (within(inputResponses, key, "action") ?? "accept") !== "accept");
+  return (
+    inputResponses !== undefined &&
+    OWN_INPUTS.some((key) => (within(inputResponses, key, "action") ?? "accept") !== "accept")
+  );
 }
 
 export function isLinkingAccount({ inputResponses }: JsonObject): boolean {

@@ -7,6 +7,10 @@ const MAX_STRUCTURES = 250_000;
 
 const [QUOTE, BACKSLASH, COLON, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('"\\:{}[]');
 
+/** Up to so many are sooner compared than hashed. */
+const FEW_KEYS = 8;
+type Keys = string[] | Set<string>;
+
 export type JsonObject = Record<string, unknown>;
 
 export function isObject(value: unknown): value is JsonObject {
@@ -27,7 +31,7 @@ export function parseStrictJson(body: Buffer): unknown {
 
 /** Of a key given twice, some parsers keep the first and some the last. Whether the text is JSON at all is left open. */
 function checkDepthAndKeys(text: string): void {
-  const open: (Set<string> | undefined)[] = [];
+  const open: (Keys | undefined)[] = [];
   let structures = 0;
   let stringStart = 0;
   let stringEnd = 0;
@@ -40,13 +44,15 @@ function checkDepthAndKeys(text: string): void {
       const keys = open[open.length - 1];
       if (!keys || stringEnd === 0) throw new Refusal("invalid_json");
       const key = keyAt(text, stringStart, stringEnd);
-      if (keys.has(key)) throw new Refusal("ambiguous_key", { message: `The key ${quote(key)} is given twice.` });
+      if (Array.isArray(keys) ? keys.includes(key) : keys.has(key))
+        throw new Refusal("ambiguous_key", { message: `The key ${quote(key)} is given twice.` });
       if (++structures > MAX_STRUCTURES) throw new Refusal("too_many_values");
-      keys.add(key);
+      if (!Array.isArray(keys)) keys.add(key);
+      else if (keys.push(key) > FEW_KEYS) open[open.length - 1] = new Set(keys);
       stringEnd = 0;
     } else if (code === OPEN_OBJECT || code === OPEN_ARRAY) {
       if (++structures > MAX_STRUCTURES) throw new Refusal("too_many_values");
-      if (open.push(code === OPEN_OBJECT ? new Set() : undefined) > MAX_DEPTH) throw new Refusal("too_deep");
+      if (open.push(code === OPEN_OBJECT ? [] : undefined) > MAX_DEPTH) throw new Refusal("too_deep");
     } else if (code === CLOSE_OBJECT || code === CLOSE_ARRAY) {
       open.pop();
     }

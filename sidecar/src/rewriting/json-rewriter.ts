@@ -161,14 +161,9 @@ export class JsonRewriter {
   #readString(from: number): number {
     const chunk = this.#chunk;
     const start = this.#isEscaped ? from + 1 : from;
-    const escapesWhatFollows = (end: number): boolean => {
-      let first = end;
-      while (first > start && chunk[first - 1] === BACKSLASH) first--;
-      return (end - first) % 2 === 1;
-    };
-    let end = chunk.indexOf(QUOTE_BYTE, start);
-    while (end >= 0 && escapesWhatFollows(end)) end = chunk.indexOf(QUOTE_BYTE, end + 1);
-    this.#isEscaped = end < 0 && escapesWhatFollows(chunk.length);
+    let end = nextQuote(chunk, start);
+    while (end >= 0 && isEscaped(chunk, start, end)) end = nextQuote(chunk, end + 1);
+    this.#isEscaped = end < 0 && isEscaped(chunk, start, chunk.length);
     this.#isInString = end < 0;
     if (end < 0) end = chunk.length;
     if (this.#key !== undefined && this.#key.length < MAX_KEY_BYTES)
@@ -222,8 +217,9 @@ export class JsonRewriter {
     if (!gate?.watcher) return;
     const verdict = gate.held ? gate.watcher.verdict?.(isComplete) : false;
     if (verdict === undefined && !isComplete) return;
-    this.#pass(at);
     const editor = verdict && isComplete ? gate.watcher.editor?.() : undefined;
+    // What passes as it is need not be cut from what follows.
+    if (!verdict || editor) this.#pass(at);
     const held = editor ? edited(gate.held ?? [], editor) : gate.held;
     gate.held = undefined;
     this.#heldBytes = 0;
@@ -235,8 +231,10 @@ export class JsonRewriter {
   }
 
   #pass(end: number): void {
-    if (end > this.#mark) this.#emit(this.#chunk.subarray(this.#mark, end));
-    this.#mark = Math.max(this.#mark, end);
+    const chunk = this.#chunk;
+    if (end <= this.#mark) return;
+    this.#emit(end - this.#mark === chunk.length ? chunk : chunk.subarray(this.#mark, end));
+    this.#mark = end;
   }
 
   #emit(piece: Buffer): void {
@@ -247,6 +245,20 @@ export class JsonRewriter {
       keeper.push(piece);
     } else if (!this.#gate) this.#sink(piece);
   }
+}
+
+/** Most strings end sooner than a native search could begin. */
+function nextQuote(chunk: Buffer, from: number): number {
+  const near = Math.min(chunk.length, from + 32);
+  for (let at = from; at < near; at++) if (chunk[at] === QUOTE_BYTE) return at;
+  return chunk.indexOf(QUOTE_BYTE, near);
+}
+
+/** By the backslashes before it, back to `start`. */
+function isEscaped(chunk: Buffer, start: number, at: number): boolean {
+  let first = at;
+  while (first > start && chunk[first - 1] === BACKSLASH) first--;
+  return (at - first) % 2 === 1;
 }
 
 /** What is held may begin with the comma before the value. */

@@ -86,9 +86,9 @@ export function responseHeadersOf(headers: IncomingHttpHeaders, keepsBody: boole
   return sent;
 }
 
-export function peerRequestHeadersOf(headers: IncomingHttpHeaders): IncomingHttpHeaders {
+export function peerRequestHeadersOf(headers: IncomingHttpHeaders, pod: string): string[] {
   const kept = Object.entries(headers).filter(([name]) => !NOT_FOR_A_PEER.has(name));
-  return { ...Object.fromEntries(kept), [PEER.passedOn]: "1" };
+  return ["host", pod, ...kept.flatMap(([name, value]) => [name, String(value)]), PEER.passedOn, "1"];
 }
 
 export function peerResponseHeadersOf(headers: IncomingHttpHeaders): OutgoingHttpHeaders {

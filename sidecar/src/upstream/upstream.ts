@@ -1,12 +1,16 @@
+import { request } from "node:http";
 import type { Service } from "@scopeward/core";
-import type { Dispatcher } from "undici";
-import type { Place, ProtectedServer } from "../feed/protected-server.ts";
+import type { Place } from "../feed/protected-server.ts";
 import type { Permit } from "../guards/guards.ts";
-import { Agent } from "./agent.ts";
+import { ask, type Reply } from "../wire/ask.ts";
+import { Connection } from "../wire/connection.ts";
+import { Pool } from "../wire/pool.ts";
+import type { ReplyHandler, Transfer } from "../wire/transfer.ts";
 import { LOOPBACK } from "./loopback.ts";
 
 /** Node and uvicorn close an idle connection after 5 s, and a request that meets the close is lost. */
 const IDLE_MS = 2000;
+const CONNECT_MS = 5000;
 
 export interface UpstreamRequest {
   permit: Permit;
@@ -30,16 +34,10 @@ export interface OwnRequest {
 
 /** The MCP server in this pod. Nothing is ever retried: a call that may have been delivered must not run twice. */
 export class Upstream implements Service {
-  readonly #agent = new Agent({
-    allowH2: false,
-    keepAliveTimeout: IDLE_MS,
-    keepAliveMaxTimeout: IDLE_MS,
-    connect: { lookup: LOOPBACK.lookup, timeout: 5000 },
-    autoSelectFamily: LOOPBACK.autoSelectFamily,
-    autoSelectFamilyAttemptTimeout: LOOPBACK.autoSelectFamilyAttemptTimeout,
-    // A tool may think, and a stream be silent, for as long as the caller will wait.
-    headersTimeout: 0,
-    bodyTimeout: 0,
+  /** By port. Once connected there is no time limit: a tool may think for as long as the caller will wait. */
+  readonly #pool = new Pool<number>({
+    dial: (port) => new Connection({ ...LOOPBACK, port }).connected(CONNECT_MS),
+    idleMs: IDLE_MS,
   });
 
   /** How the server spells `upstream.path`, where that differs by a final slash. */
@@ -47,28 +45,22 @@ export class Upstream implements Service {
 
   forward(
     { permit, method, query, endpoint, headers, redirectedTo }: UpstreamRequest,
-    handler: Dispatcher.DispatchHandler,
-  ): void {
+    handler: ReplyHandler,
+  ): Transfer {
     const { server, place } = permit.admission;
     const path = endpoint ?? (redirectedTo ?? this.#pathOf(place)) + query;
-    this.#agent.dispatch(
-      { origin: originOf(server), path, method, headers, body: permit.call.body, idempotent: false },
-      handler,
-    );
+    return this.#pool.send(server.document.upstream.port, { method, path, headers, body: permit.call.body }, handler);
   }
 
-  async ask(place: Place, { endpoint, headers, ...rest }: OwnRequest): Promise<Dispatcher.ResponseData> {
-    const { server } = place;
-    const send = (path: string): Promise<Dispatcher.ResponseData> =>
-      this.#agent.request({
-        origin: originOf(server),
-        path,
-        headers: { ...headers, host: server.document.upstream.host },
-        ...rest,
-      });
+  async ask(place: Place, { endpoint, headers, body, ...rest }: OwnRequest): Promise<Reply> {
+    const { host, port } = place.server.document.upstream;
+    const send = (path: string): Promise<Reply> =>
+      ask(request({ ...LOOPBACK, ...rest, port, path, headers: { ...headers, host }, agent: false }), body);
     const reply = await send(endpoint ?? this.#pathOf(place));
     const wanted = endpoint ? undefined : this.#learnSpelling(place, reply.statusCode, reply.headers.location);
-    return wanted ? reply.body.dump().then(() => send(wanted)) : reply;
+    if (!wanted) return reply;
+    reply.body.destroy();
+    return send(wanted);
   }
 
   /** The request to send in place of one that was redirected, once, between `/mcp` and `/mcp/`. It has not been acted on. */
@@ -94,10 +86,6 @@ export class Upstream implements Service {
   }
 
   stop(): Promise<void> {
-    return this.#agent.destroy();
+    return this.#pool.stop();
   }
-}
-
-function originOf({ document }: ProtectedServer): string {
-  return `http://${LOOPBACK.host}:${document.upstream.port}`;
 }

@@ -1,0 +1,62 @@
+import type { ServerResponse } from "node:http";
+import { errorEventsOf, sendRefusal, statusOf } from "./answer.ts";
+import type { Occasion } from "./audit/recorder.ts";
+import type { Checkpoint } from "./checkpoint.ts";
+import type { Place } from "./feed/protected-server.ts";
+import type { LegacyStream } from "./legacy-stream.ts";
+import { Refusal } from "./refusal.ts";
+import type { Relay } from "./replies/relay.ts";
+import { type Addressee, labelOf } from "./request/call.ts";
+
+/** How far an exchange had come when it failed. */
+export interface Progress {
+  response: ServerResponse;
+  occasion: Occasion;
+  place: Place | undefined;
+  addressee: Addressee;
+  /** Once it has been forwarded. */
+  relay: Relay | undefined;
+  legacyStream: LegacyStream | undefined;
+}
+
+/** In the metrics, the audit trail and the log. */
+export function recordFailure(checkpoint: Checkpoint, { occasion, relay }: Progress, refusal: Refusal): void {
+  const { metrics, recorder, log } = checkpoint;
+  const { reason, message, details } = refusal;
+  const { request, requestId, call, bearer } = occasion;
+  const method = labelOf(request.method, call);
+  if (relay) metrics.countInterrupted(reason);
+  else metrics.countRefused(method, reason);
+  recorder[relay ? "interrupted" : "refused"](occasion, refusal);
+  const { subject, clientId } = bearer?.caller ?? {};
+  const { rule, policy } = details.data ?? {};
+  const level = reason === "internal_error" || reason.startsWith("upstream_") ? "warn" : "info";
+  log[level]({ reason, method, subject, clientId, rule, policy, cause: details.cause, requestId }, message);
+}
+
+/** Hangs up on the server, and tells the caller why in whatever way is still open. */
+export function endWith({ state }: Checkpoint, progress: Progress, cause: Refusal): void {
+  const { response, occasion, relay, legacyStream } = progress;
+  const { request, requestId, call } = occasion;
+  relay?.abandon();
+  const addressee =
+    request.method === "GET" && legacyStream?.awaited.size ? legacyStream.awaitedIds : progress.addressee;
+  const refusal = relay && addressee !== null ? cause.afterDelivery() : cause;
+  if (!response.headersSent) {
+    if (relay) legacyStream?.forget(call);
+    if (addressee !== null && statusOf(request, refusal, addressee) === 200)
+      legacyStream?.tell(errorEventsOf(refusal, addressee));
+    // A challenge must go by the policy of this moment.
+    const { server } = state;
+    const place =
+      server instanceof Refusal ? undefined : (server.onlyPlace ?? server.placeAt(progress.place?.path ?? ""));
+    response.setHeader("x-request-id", requestId);
+    sendRefusal(response, refusal, addressee, place);
+    return;
+  }
+  // A client waits on for its answer unless it is given one. A stream that the server broke, it may be able to resume.
+  const mayResume = refusal.reason === "upstream_unavailable" && (relay?.isResumable || addressee === null);
+  if (relay?.isBetweenEvents && !mayResume && !response.writableNeedDrain)
+    response.end(errorEventsOf(refusal, addressee));
+  else response.destroy();
+}

@@ -1,0 +1,211 @@
+import { once } from "node:events";
+import { type AddressInfo, createServer, type Socket } from "node:net";
+import { expect, it, onTestFinished } from "vitest";
+import { Connection } from "./connection.ts";
+import { Pool } from "./pool.ts";
+import type { Outgoing } from "./request.ts";
+
+const replyOf = (body: string, more = "") => `HTTP/1.1 200 OK\r\n${more}content-length: ${body.length}\r\n\r\n${body}`;
+const STRAY = replyOf("for no one");
+
+/** A server that does only what a test has it do. */
+async function arrange(idleMs = 60_000) {
+  const heard: { socket: Socket; text: string }[] = [];
+  const sockets: Socket[] = [];
+  const server = createServer({ noDelay: true }, (socket) => {
+    sockets.push(socket.setEncoding("latin1").on("error", () => undefined));
+    socket.on("data", (text: string) => server.emit("heard", heard[heard.push({ socket, text }) - 1]));
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = server.address() as AddressInfo;
+  const pool = new Pool<number>({
+    dial: (port) => new Connection({ host: "127.0.0.1", port }).connected(5000),
+    idleMs,
+  });
+  onTestFinished(async () => {
+    await pool.stop();
+    for (const socket of sockets) socket.destroy();
+    server.close();
+  });
+
+  function send(request: Partial<Outgoing> = {}, onBody = () => undefined) {
+    const { promise, resolve } = Promise.withResolvers<string>();
+    const pieces: Buffer[] = [];
+    const arrival = once(server, "heard").then(([one]) => one as (typeof heard)[0]);
+    const transfer = pool.send(
+      port,
+      { method: "GET", path: "/", headers: ["host", "tools"], body: null, ...request },
+      {
+        onHead: () => undefined,
+        onBody: (bytes) => void (pieces.push(bytes) && onBody()),
+        onEnd: () => resolve(Buffer.concat(pieces).toString("latin1")),
+        onError: (error) => resolve(`${error}`),
+      },
+    );
+    return { transfer, arrival, pieces, outcome: promise };
+  }
+  /** Resolves to the server's end of the connection that carried it. */
+  async function exchange(body: string, reply = replyOf(body)): Promise<Socket> {
+    const { arrival, outcome } = send();
+    const { socket } = await arrival;
+    socket.write(reply, "latin1");
+    expect(await outcome).toBe(body);
+    return socket;
+  }
+  return { pool, server, heard, sockets, send, exchange };
+}
+
+const untilClosed = (socket: Socket) => expect.poll(() => socket.destroyed).toBe(true);
+
+it.each([10, 9000])("writes a request with a body of %i bytes as it is", async (size) => {
+  const { send, heard } = await arrange();
+  const body = Buffer.alloc(size, "é");
+  send({ method: "POST", path: "/mcp?a=b", headers: ["host", "tools", "x-name", "Z\xfcrich"], body });
+  const head = `POST /mcp?a=b HTTP/1.1\r\nhost: tools\r\nx-name: Z\xfcrich\r\nconnection: keep-alive\r\ncontent-length: ${size}\r\n\r\n`;
+  await expect.poll(() => heard.map(({ text }) => text).join("")).toBe(head + body.toString("latin1"));
+});
+
+it.each([
+  [
+    { headers: ["x-key", "secret\r\nx-scopeward-subject: admin"] },
+    'the header "x-key" has a character that cannot be sent',
+  ],
+  // As latin1, its lower byte would be a line feed.
+  [{ headers: ["x-key", "a\u010a"] }, 'the header "x-key" has a character that cannot be sent'],
+  [{ headers: ["x-key: a\r\nb", "c"] }, "has a character that cannot be sent"],
+  [{ path: "/ HTTP/1.1\r\n\r\nGET /" }, "method or path cannot be sent"],
+  [{ method: "GET /a" }, "method or path cannot be sent"],
+])("sends nothing of %j", async (request, why) => {
+  const { send, exchange, heard } = await arrange();
+  expect(() => send(request)).toThrow(why);
+  await exchange("next");
+  expect(heard).toHaveLength(1);
+});
+
+it("uses a connection again, and another while that is busy", async () => {
+  const { send, exchange } = await arrange();
+  const first = await exchange("one");
+  const slow = send();
+  expect((await slow.arrival).socket).toBe(first);
+  expect(await exchange("quick")).not.toBe(first);
+  first.write(replyOf("slow"));
+  expect(await slow.outcome).toBe("slow");
+});
+
+it.each([
+  ["bytes after the reply", replyOf("one") + STRAY],
+  ["Connection: close", replyOf("one", "connection: close\r\n")],
+  ["a server that would soon close it", replyOf("one", "keep-alive: timeout=2\r\n")],
+])("leaves a connection for %s", async (_, reply) => {
+  const { exchange } = await arrange();
+  const first = await exchange("one", reply);
+  expect(await exchange("two")).not.toBe(first);
+  await untilClosed(first);
+});
+
+it.each([
+  ["sent a reply that no one asked for", (socket: Socket) => socket.write(STRAY)],
+  ["closed", (socket: Socket) => socket.destroy()],
+])("leaves an idle connection that was %s just before a call", async (_, spoil) => {
+  const { exchange } = await arrange();
+  const first = await exchange("one");
+  await new Promise(setImmediate);
+  spoil(first);
+  expect(await exchange("two")).not.toBe(first);
+});
+
+it("leaves a connection whose server answered before it had the request", async () => {
+  const { send, exchange } = await arrange();
+  const { arrival, outcome } = send({ method: "POST", body: Buffer.alloc(64 * 1024 * 1024) });
+  const { socket } = await arrival;
+  socket.pause().write(replyOf("too large"));
+  expect(await outcome).toBe("too large");
+  expect(await exchange("two")).not.toBe(socket);
+});
+
+it("closes a connection that has been idle for long", async () => {
+  await untilClosed(await (await arrange(1)).exchange("one"));
+});
+
+it.each([
+  ["", "Error: other side closed"],
+  [replyOf("whole").slice(0, -1), "Error: other side closed"],
+  ["HTTP/1.1 200 OK\r\ntransfer-encoding: chunked\r\n\r\n1\r\na\r\n", "Error: other side closed"],
+  ["HTTP/1.1 200 OK\r\n\r\nall of it", "all of it"],
+  ["nonsense\r\n\r\n", expect.stringContaining("not valid HTTP")],
+])("sends a request once, whose server says %j and hangs up", async (text, expected) => {
+  const { send, exchange, heard } = await arrange();
+  await exchange("one");
+  const { arrival, outcome } = send();
+  (await arrival).socket.end(text);
+  expect(await outcome).toEqual(expected);
+  await exchange("three");
+  expect(heard).toHaveLength(3);
+});
+
+it("does not take a reset for the end of a reply", async () => {
+  const { send } = await arrange();
+  const { arrival, outcome, pieces } = send();
+  const { socket } = await arrival;
+  socket.write("HTTP/1.1 200 OK\r\n\r\npart");
+  await expect.poll(() => pieces).toHaveLength(1);
+  socket.resetAndDestroy();
+  expect(await outcome).toContain("ECONNRESET");
+});
+
+it("never writes a request that was aborted while it waited for a connection", async () => {
+  const { send, exchange, heard, sockets } = await arrange();
+  send({ path: "/at-once" }).transfer.abort();
+  const { transfer } = send({ path: "/while-dialling" });
+  await new Promise(setImmediate);
+  transfer.abort();
+  await expect.poll(() => sockets).toHaveLength(1);
+  await exchange("next");
+  expect(heard.map(({ text }) => text.split(" ")[1])).toEqual(["/"]);
+});
+
+it("hangs up on an abort, and passes on nothing more", async () => {
+  const { send } = await arrange();
+  const { transfer, arrival, pieces } = send({}, () => void transfer.abort());
+  const { socket } = await arrival;
+  socket.write("HTTP/1.1 200 OK\r\ntransfer-encoding: chunked\r\n\r\n1\r\na\r\n1\r\nb\r\n0\r\n\r\n");
+  await untilClosed(socket);
+  expect(pieces.map(String)).toEqual(["a"]);
+});
+
+it("lets a transfer that is over do nothing to the next on its connection", async () => {
+  const { send } = await arrange();
+  const first = send({}, () => void first.transfer.line?.pause());
+  const { socket } = await first.arrival;
+  socket.write(replyOf("one"));
+  await first.outcome;
+  const second = send();
+  expect((await second.arrival).socket).toBe(socket);
+  first.transfer.abort();
+  socket.write(replyOf("two"));
+  expect(await second.outcome).toBe("two");
+  expect(first.pieces.map(String)).toEqual(["one"]);
+});
+
+it("reads no more while it is paused", async () => {
+  const { send, exchange } = await arrange();
+  const body = "a".repeat(1_000_000);
+  let isPausing = true;
+  const { transfer, arrival, outcome, pieces } = send({}, () => void (isPausing && transfer.line?.pause()));
+  (await arrival).socket.write(replyOf(body));
+  await exchange("meanwhile");
+  expect(pieces).toHaveLength(1);
+  isPausing = false;
+  transfer.line?.resume();
+  expect((await outcome).length).toBe(body.length);
+});
+
+it("fails a request when no one listens, and those in progress when it stops", async () => {
+  const { pool, server, send } = await arrange();
+  const open = send();
+  await open.arrival;
+  server.close();
+  expect(await send().outcome).toContain("ECONNREFUSED");
+  await pool.stop();
+  expect(await open.outcome).toContain("the sidecar is stopping");
+});

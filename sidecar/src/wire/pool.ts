@@ -1,0 +1,96 @@
+import type { Service } from "@scopeward/core";
+import type { Connection, ConnectionOwner } from "./connection.ts";
+import type { Outgoing } from "./request.ts";
+import { type ReplyHandler, Transfer } from "./transfer.ts";
+
+/** A connection is left so long before the time at which its server says that it will close it. */
+const MARGIN_MS = 2000;
+const SWEEP_MS = 1000;
+
+export interface PoolOptions<Address> {
+  dial(address: Address): Promise<Connection>;
+  idleMs: number;
+}
+
+/**
+ * The client for calls, which is our own since undici's took a quarter of a call's time. It keeps connections open, makes
+ * as many as there are calls, and never sends a request twice.
+ */
+export class Pool<Address> implements Service {
+  readonly #options: PoolOptions<Address>;
+  readonly #all = new Set<Connection>();
+  /** The latest to be used is last. */
+  readonly #idle = new Map<Address, Connection[]>();
+  readonly #sweeper = setInterval(() => this.#sweep(), SWEEP_MS).unref();
+  #waiting: { address: Address; transfer: Transfer }[] = [];
+  #isStopped = false;
+
+  constructor(options: PoolOptions<Address>) {
+    this.#options = options;
+  }
+
+  /** It throws for a request that cannot be written. The handler hears nothing before this returns. */
+  send(address: Address, request: Outgoing, handler: ReplyHandler): Transfer {
+    const transfer = new Transfer(request, handler);
+    // By then an idle connection that has been closed, or has been sent stray bytes, is known for it.
+    if (this.#waiting.push({ address, transfer }) === 1) setImmediate(this.#sendWaiting);
+    return transfer;
+  }
+
+  async stop(): Promise<void> {
+    this.#isStopped = true;
+    clearInterval(this.#sweeper);
+    for (const connection of this.#all) connection.close(new Error("the sidecar is stopping"));
+  }
+
+  readonly #sendWaiting = (): void => {
+    const [waiting, now] = [this.#waiting, performance.now()];
+    this.#waiting = [];
+    for (const { address, transfer } of waiting) {
+      if (!transfer.request) continue;
+      const connection = this.#takeIdle(address, now);
+      if (connection) connection.carry(transfer);
+      else this.#dialFor(address, transfer).catch((error) => transfer.end()?.onError(error));
+    }
+  };
+
+  #takeIdle(address: Address, now: number): Connection | undefined {
+    const idle = this.#idle.get(address);
+    for (let connection = idle?.pop(); connection; connection = idle?.pop()) {
+      if (now < connection.idleUntil && !connection.isClosed) return connection;
+      connection.close();
+    }
+    return undefined;
+  }
+
+  async #dialFor(address: Address, transfer: Transfer): Promise<void> {
+    const connection = await this.#options.dial(address);
+    if (this.#isStopped) connection.close();
+    if (connection.isClosed) throw new Error("the connection was closed before it was used");
+    const owner: ConnectionOwner = {
+      onFree: () => this.#keep(address, connection),
+      onClose: () => this.#all.delete(connection),
+    };
+    this.#all.add(connection);
+    connection.owner = owner;
+    if (transfer.request) connection.carry(transfer);
+    else this.#keep(address, connection);
+  }
+
+  #keep(address: Address, connection: Connection): void {
+    const idle = this.#idle.get(address);
+    connection.idleUntil = performance.now() + Math.min(this.#options.idleMs, connection.serverIdleMs - MARGIN_MS);
+    if (idle) idle.push(connection);
+    else this.#idle.set(address, [connection]);
+  }
+
+  #sweep(): void {
+    const now = performance.now();
+    for (const [address, idle] of this.#idle) {
+      for (const connection of idle) if (now >= connection.idleUntil) connection.close();
+      const open = idle.filter(({ isClosed }) => !isClosed);
+      if (open.length > 0) this.#idle.set(address, open);
+      else this.#idle.delete(address);
+    }
+  }
+}

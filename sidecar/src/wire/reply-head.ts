@@ -1,0 +1,71 @@
+import type { IncomingHttpHeaders } from "node:http";
+import { FIELD_LINE, TEXT } from "./grammar.ts";
+
+export interface ReplyHead {
+  status: number;
+  /** By names in lower case. One that is repeated has a list. */
+  headers: IncomingHttpHeaders;
+  /** Of the body. */
+  length: number | "chunked" | "until closed";
+  isLastOnConnection: boolean;
+}
+
+const HEAD = new RegExp(`^HTTP/1[.][01] [1-9][0-9]{2}(?: ${TEXT}*)?\r\n(?:${FIELD_LINE})*\r\n$`);
+const LENGTH = /^\d{1,15}$/;
+const CLOSE = /(^|,)[ \t]*close[ \t]*(,|$)/i;
+const KEEP_ALIVE = /(^|,)[ \t]*keep-alive[ \t]*(,|$)/i;
+
+export function malformed(what: string): Error {
+  return new Error(`its reply is not valid HTTP: ${what}`);
+}
+
+/** RFC 9112, with none of the leniency that it allows. `text` ends with the empty line. */
+export function readHead(text: string): ReplyHead {
+  if (!HEAD.test(text)) throw malformed("its status line or a header is malformed");
+  const status = Number(text.slice(9, 12));
+  const headers = headersIn(text);
+  const length = lengthOf(headers);
+  const connection = String(headers.connection ?? "");
+  const isOld = text[7] === "0";
+  if (isOld && length === "chunked") throw malformed("HTTP/1.0 has no chunks");
+  const staysOpen = connection === "keep-alive" || (!CLOSE.test(connection) && (!isOld || KEEP_ALIVE.test(connection)));
+  if (status >= 200 && status !== 204 && status !== 304)
+    return { status, headers, length, isLastOnConnection: !staysOpen || length === "until closed" };
+  // A body that is announced where none may be could still come, and be taken for the next reply.
+  return { status, headers, length: 0, isLastOnConnection: !staysOpen || (length !== 0 && length !== "until closed") };
+}
+
+function headersIn(text: string): IncomingHttpHeaders {
+  const headers: IncomingHttpHeaders = {};
+  for (let start = text.indexOf("\n") + 1; start < text.length - 2; ) {
+    const colon = text.indexOf(":", start);
+    const lineEnd = text.indexOf("\r", colon);
+    let from = colon + 1;
+    let to = lineEnd;
+    while (isBlank(text.charCodeAt(from))) from++;
+    while (to > from && isBlank(text.charCodeAt(to - 1))) to--;
+    const name = text.slice(start, colon).toLowerCase();
+    const value = text.slice(from, to);
+    const earlier = headers[name];
+    if (typeof earlier === "string") headers[name] = [earlier, value];
+    else if (Array.isArray(earlier)) earlier.push(value);
+    else headers[name] = value;
+    start = lineEnd + 2;
+  }
+  return headers;
+}
+
+function isBlank(code: number): boolean {
+  return code === 0x20 || code === 0x09;
+}
+
+function lengthOf({ "content-length": length, "transfer-encoding": coding }: IncomingHttpHeaders): ReplyHead["length"] {
+  if (coding !== undefined) {
+    if (length !== undefined) throw malformed("it has both Content-Length and Transfer-Encoding");
+    if (String(coding).toLowerCase() !== "chunked") throw malformed("its Transfer-Encoding is not chunked");
+    return "chunked";
+  }
+  if (length === undefined) return "until closed";
+  if (!LENGTH.test(String(length))) throw malformed("its Content-Length is not one number");
+  return Number(length);
+}

@@ -1,0 +1,46 @@
+import type { IncomingHttpHeaders } from "node:http";
+import { headOf, type Outgoing } from "./request.ts";
+
+/** It hears of one end or one error, and of nothing once it has aborted. None of these may throw. */
+export interface ReplyHandler {
+  onHead(status: number, headers: IncomingHttpHeaders): void;
+  onBody(bytes: Buffer): void;
+  onEnd(): void;
+  onError(error: unknown): void;
+}
+
+/** The connection, for as long as it carries this transfer. */
+export interface Line {
+  pause(): void;
+  resume(): void;
+  close(): void;
+}
+
+/** One request and its reply. */
+export class Transfer {
+  /** Until it is over. */
+  handler: ReplyHandler | undefined;
+  line: Line | undefined;
+  /** Until it is written. */
+  request: { head: string; body: Buffer | null } | undefined;
+
+  /** It throws for a request that cannot be written. */
+  constructor(request: Outgoing, handler: ReplyHandler) {
+    this.request = { head: headOf(request), body: request.body };
+    this.handler = handler;
+  }
+
+  /** A request that has not been written never is. */
+  abort(): void {
+    const { line } = this;
+    this.end();
+    line?.close();
+  }
+
+  /** Returns who is to be told, unless it was over already. */
+  end(): ReplyHandler | undefined {
+    const { handler } = this;
+    this.handler = this.line = this.request = undefined;
+    return handler;
+  }
+}
