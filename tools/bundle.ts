@@ -6,15 +6,6 @@ import { noticesOf } from "./notices.ts";
 const root = join(import.meta.dirname, "..");
 const outdir = join(root, "cli/dist");
 
-/** Half of zod is its messages in other languages, which `import { z }` would bring into every process. */
-const englishOnly: Plugin = {
-  name: "zod in English only",
-  setup: ({ onLoad }) =>
-    onLoad({ filter: /zod\/v4\/locales\/index\.js$/ }, () => ({
-      contents: 'export { default as en } from "./en.js";',
-    })),
-};
-
 /** An `import` of node:http runs all its getters, one of which loads Node's own copy of undici. */
 const lazyBuiltins: Plugin = {
   name: "lazy node:http",
@@ -43,7 +34,7 @@ const { outputFiles, metafile } = await build({
   banner: {
     js: 'import { createRequire as bundleRequire } from "node:module"; const require = bundleRequire(import.meta.url);',
   },
-  plugins: [englishOnly, lazyBuiltins],
+  plugins: [lazyBuiltins],
   metafile: true,
   write: false,
 });

@@ -1,7 +1,7 @@
 import { oidcProviderFields, webhookFields } from "@scopeward/auth-server";
 import { SIGNING_ALGORITHMS } from "@scopeward/core";
 import { DURATION_PATTERN, namespaceName } from "@scopeward/crds";
-import { z } from "zod";
+import * as z from "zod";
 
 // The one source of the chart's values.yaml, its schema and its reference page.
 

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import type { OpenApiSchema } from "@scopeward/crds";
 import { Document, isMap, isScalar, stringify } from "yaml";
-import { z } from "zod";
+import * as z from "zod";
 import { chartValues } from "./chart-values.ts";
 
 export const valuesSchema = z.toJSONSchema(chartValues, { target: "draft-7", io: "input" }) as OpenApiSchema;

@@ -3,7 +3,7 @@ import { EVENT_TYPES } from "@scopeward/core";
 import { API_VERSION, KINDS, type OpenApiSchema, openApiOf } from "@scopeward/crds";
 import { operatorSettings } from "@scopeward/operator";
 import { REFUSALS, sidecarSettings } from "@scopeward/sidecar";
-import { z } from "zod";
+import * as z from "zod";
 import { defaultValues, isGroup, valuesSchema } from "./chart.ts";
 import { DECLARED, type Declared } from "./monitoring/registries.ts";
 

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from "fastify";
-import type { z } from "zod";
+import type * as z from "zod";
 import { OAuthError } from "./oauth/errors.ts";
 
 export function bearerOf(request: FastifyRequest): string | undefined {

@@ -1,5 +1,5 @@
 import { isLoopbackHost, SIGNING_ALGORITHMS, setting, tracingSettings } from "@scopeward/core";
-import { z } from "zod";
+import * as z from "zod";
 import { limitSettings } from "./limits/settings.ts";
 import { peopleSettings } from "./people/settings.ts";
 import { redisUrl } from "./redis/url.ts";

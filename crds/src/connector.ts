@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { objectName, secretKey } from "./fields.ts";
 import { exactlyOneOf, withRules } from "./rules.ts";
 import { httpUrl, SEGMENT } from "./urls.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { namespaceName, objectName, port } from "./fields.ts";
 import { exactlyOneOf, withRules } from "./rules.ts";
 

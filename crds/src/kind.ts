@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import type { Named } from "./names.ts";
 
 export interface Metadata extends Named {

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { connector } from "./connector.ts";
 import { expose } from "./expose.ts";
 import { durationBetween, objectName, port, scopeName } from "./fields.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { authentication } from "./client-authentication.ts";
 import { scopeName } from "./fields.ts";
 import type { Kind, Resource } from "./kind.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { durationBetween, scopeName } from "./fields.ts";
 import { type Rule, withRules } from "./rules.ts";
 import { category, risk } from "./tool.ts";

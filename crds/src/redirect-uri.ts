@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { withRules } from "./rules.ts";
 
 const WEB = String.raw`^(https://[^/?@]+|http://(localhost|127[.]0[.]0[.]1|\[::1\])(:[0-9]{1,5})?)([/?].*)?$`;

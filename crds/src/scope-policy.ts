@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { namespaceName, objectName, scopeName } from "./fields.ts";
 import type { Kind, Metadata, Resource } from "./kind.ts";
 import { condition, policyRule } from "./policy-rule.ts";

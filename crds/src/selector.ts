@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { withRules } from "./rules.ts";
 
 const labelKey = z.string().min(1).max(317);

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 const condition = z.strictObject({
   type: z.string().max(316).describe("What the condition is about."),

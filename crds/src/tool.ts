@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 export const risk = z.enum(["Low", "Medium", "High"]);
 export const category = z.string().min(1).max(64);

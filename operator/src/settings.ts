@@ -1,6 +1,6 @@
 import { setting, tracingSettings } from "@scopeward/core";
 import { namespaceName } from "@scopeward/crds";
-import { z } from "zod";
+import * as z from "zod";
 
 export const operatorSettings = z.object({
   DATABASE_URL: setting.databaseUrl.describe("The auth server's Postgres."),

@@ -4,8 +4,14 @@ import { expect, it } from "vitest";
 import { ROOT, run } from "../harness/process.ts";
 import { scratchFolder, untilTestEnds } from "../harness/scratch.ts";
 
-it("loads no database, Redis or Kubernetes client, and no web framework, in a sidecar", () => {
-  const { outputs } = JSON.parse(readFileSync(join(ROOT, "cli/dist/meta.json"), "utf8"));
+const { outputs } = JSON.parse(readFileSync(join(ROOT, "cli/dist/meta.json"), "utf8"));
+
+it("bundles zod in English only, which one `import { z }` in place of `import * as z` would undo", () => {
+  const sources = Object.values(outputs).flatMap(({ inputs }) => Object.keys(inputs));
+  expect(sources.flatMap((source) => /zod\/v4\/locales\/(.*)/.exec(source)?.[1] ?? [])).toEqual(["en.js"]);
+});
+
+it("loads no database, Redis, Kubernetes or HTTP client, and no web framework, in a sidecar", () => {
   const sourcesLoadedBy = (entry: string) => {
     const chunks = new Set(
       Object.keys(outputs).filter((name) =>
@@ -17,7 +23,7 @@ it("loads no database, Redis or Kubernetes client, and no web framework, in a si
         if (kind === "import-statement" && !external) chunks.add(path);
     return [...chunks].flatMap((chunk) => Object.keys(outputs[chunk].inputs));
   };
-  const isClient = (source: string) => /node_modules\/(pg|kysely|ioredis|@kubernetes|fastify)\//.test(source);
+  const isClient = (source: string) => /node_modules\/(pg|kysely|ioredis|@kubernetes|undici|fastify)\//.test(source);
   expect(sourcesLoadedBy("sidecar/src/index.ts")).toContain("sidecar/src/exchange.ts");
   expect(sourcesLoadedBy("sidecar/src/index.ts").filter(isClient)).toEqual([]);
   expect(sourcesLoadedBy("operator/src/index.ts").some(isClient)).toBe(true);

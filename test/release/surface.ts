@@ -3,7 +3,7 @@ import * as core from "@scopeward/core";
 import { KINDS, type OpenApiSchema, openApiOf } from "@scopeward/crds";
 import { operatorSettings } from "@scopeward/operator";
 import { REFUSALS, sidecarSettings } from "@scopeward/sidecar";
-import { z } from "zod";
+import * as z from "zod";
 import { addFeedRoutes } from "../../auth-server/src/feed/routes.ts";
 import { createApp } from "../../auth-server/src/http.ts";
 import { Metrics } from "../../auth-server/src/metrics.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { FIELDS } from "../../auth-server/src/audit/entry.ts";
 
 // What /v1 answers. A test holds a real answer of each operation to these.

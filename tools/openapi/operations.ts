@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { amendment } from "../../auth-server/src/accounts/routes.ts";
 import {
   deliveryQuery,

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import type { AuditEvent } from "../audit/entry.ts";
 import { type auditPaging, newestPage } from "../audit/reading.ts";
 import { typesOf } from "../audit/types.ts";

@@ -1,6 +1,6 @@
 import type { OAuthConnectorSpec } from "@scopeward/crds";
 import { LRUCache } from "lru-cache";
-import { z } from "zod";
+import * as z from "zod";
 import type { PublicFetcher } from "../outbound/public-fetch.ts";
 
 export interface Endpoints {

@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
-import { z } from "zod";
+import * as z from "zod";
 import { confirmedVisit, signedIn } from "../account/visit.ts";
 import { parseInput } from "../input.ts";
 import type { Authority } from "../oauth/authority.ts";

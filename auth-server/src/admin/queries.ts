@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { selection } from "./selection.ts";
 
 export const rotation = z

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import type { FastifyInstance, FastifyRequest } from "fastify";
-import { z } from "zod";
+import * as z from "zod";
 import { listAnomalies } from "../anomalies/anomalies.ts";
 import { evidenceAfter, manifestOf } from "../audit/evidence.ts";
 import { auditPage, auditQuery } from "../audit/reading.ts";

@@ -1,6 +1,6 @@
 import { audienceOf, principal, ServerUrl } from "@scopeward/core";
 import { type RawBuilder, sql } from "kysely";
-import { z } from "zod";
+import * as z from "zod";
 import { hasAudience } from "../catalog/audiences.ts";
 import { revokeClientTokens } from "../catalog/clients.ts";
 import { subjectsOfDelegations } from "../grants/listing.ts";

@@ -1,5 +1,5 @@
 import { DURATION_PATTERN, durationMs } from "@scopeward/crds";
-import { z } from "zod";
+import * as z from "zod";
 
 const TIME_HINT = "must be a time such as 2026-03-02T10:00:00Z, a date, or how long ago, such as 90m or 7d";
 const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+ -]\d\d:\d\d)?)?$/i;

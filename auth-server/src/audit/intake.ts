@@ -1,5 +1,5 @@
 import type { Happening } from "@scopeward/core";
-import { z } from "zod";
+import * as z from "zod";
 import { parseInput } from "../input.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { entryOf } from "./entry.ts";

@@ -1,6 +1,6 @@
 import { audienceOf, type Params, ServerUrl } from "@scopeward/core";
 import { sql } from "kysely";
-import { z } from "zod";
+import * as z from "zod";
 import { hasAudience } from "../catalog/audiences.ts";
 import type { Database } from "../database/tables.ts";
 import { vouchedSubject } from "../delegation/vouched.ts";

@@ -1,5 +1,5 @@
 import { EVENT_TYPES } from "@scopeward/core";
-import { z } from "zod";
+import * as z from "zod";
 
 const TYPES = Object.keys(EVENT_TYPES);
 const FAMILIES = new Set(TYPES.map((type) => `${type.split(".")[0]}.*`));

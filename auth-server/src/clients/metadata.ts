@@ -1,5 +1,5 @@
 import type { JSONWebKeySet } from "jose";
-import { z } from "zod";
+import * as z from "zod";
 import { OAuthError } from "../oauth/errors.ts";
 import { GRANT_TYPES, type GrantType } from "../oauth/grant-types/names.ts";
 import { displayable } from "../pages/text.ts";

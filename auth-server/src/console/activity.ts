@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { EVENT_TYPES } from "@scopeward/core";
 import type { FastifyReply } from "fastify";
-import { z } from "zod";
+import * as z from "zod";
 import { EVERY_CHAIN } from "../audit/chain.ts";
 import type { AuditEvent } from "../audit/entry.ts";
 import { EXPORT_FORMATS } from "../audit/export.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { parseInput } from "../input.ts";
 import { type Html, html } from "../pages/html.ts";
 import { amount, pathWith, table } from "../pages/tables.ts";

@@ -1,7 +1,7 @@
 import { clientSubject, splitScopes } from "@scopeward/core";
 import { DURATION_PATTERN, durationMs } from "@scopeward/crds";
 import type { FastifyInstance } from "fastify";
-import { z } from "zod";
+import * as z from "zod";
 import { parseInput } from "../input.ts";
 import { recordIssuance, signAccessToken } from "../oauth/access-tokens.ts";
 import type { Authority } from "../oauth/authority.ts";

@@ -15,7 +15,7 @@ import {
 } from "@scopeward/core";
 import { type Named, objectName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyRequest } from "fastify";
-import { z } from "zod";
+import * as z from "zod";
 import { claimApproval, requestApproval } from "../approvals/approvals.ts";
 import { takeBatch } from "../audit/intake.ts";
 import { recordReport } from "../catalog/rollouts.ts";

@@ -4,7 +4,7 @@ import { readFile } from "node:fs/promises";
 import { FEED_AUDIENCE, messageOf, type Service, StartupError } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 import { Pool } from "undici";
-import { z } from "zod";
+import * as z from "zod";
 import type { SidecarIdentity } from "../feed/routes.ts";
 import { OAuthError } from "../oauth/errors.ts";
 

@@ -1,5 +1,5 @@
 import { setting } from "@scopeward/core";
-import { z } from "zod";
+import * as z from "zod";
 import { isAddressOrRange } from "./address.ts";
 
 export const limitSettings = {

@@ -1,5 +1,5 @@
 import { setting } from "@scopeward/core";
-import { z } from "zod";
+import * as z from "zod";
 
 /** Host names. `*.example.com` stands for every name below that one. */
 export class HostList {

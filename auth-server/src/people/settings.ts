@@ -1,5 +1,5 @@
 import { setting } from "@scopeward/core";
-import { z } from "zod";
+import * as z from "zod";
 import { hostList } from "../outbound/host-list.ts";
 import { localUsers } from "./providers/local-users.ts";
 import { isSecureUrl, oidcProviders } from "./providers/oidc-settings.ts";

@@ -1,5 +1,5 @@
 import { unescape as percentDecode } from "node:querystring";
-import { z } from "zod";
+import * as z from "zod";
 
 export interface RedisAddress {
   topology: "single" | "sentinel" | "cluster";

@@ -1,5 +1,5 @@
 import { setting } from "@scopeward/core";
-import { z } from "zod";
+import * as z from "zod";
 import { typePattern } from "../audit/types.ts";
 
 /** The chart's schema has the same fields, and takes the rest from a Secret. */

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node
 import { join, resolve } from "node:path";
 import { generateSecret } from "@scopeward/auth-server/catalog";
 import { messageOf, type Service, StartupError } from "@scopeward/core";
-import { z } from "zod";
+import * as z from "zod";
 
 export const SUMMARY_FILE = "running.json";
 

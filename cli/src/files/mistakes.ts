@@ -1,6 +1,6 @@
 import { type OpenApiSchema, openApiOf } from "@scopeward/crds";
 import { closest, distance } from "fastest-levenshtein";
-import type { z } from "zod";
+import type * as z from "zod";
 import type { Path } from "./problem.ts";
 
 export interface Mistake {

@@ -1,5 +1,5 @@
 import { objectName } from "@scopeward/crds";
-import { z } from "zod";
+import * as z from "zod";
 
 export const POLICY_TEST = "PolicyTest";
 

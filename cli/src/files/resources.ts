@@ -9,7 +9,7 @@ import {
   type Resource,
   refOf,
 } from "@scopeward/crds";
-import { z } from "zod";
+import * as z from "zod";
 import type { SourceObject } from "./documents.ts";
 import { isNear, type Mistake, nearest, validate } from "./mistakes.ts";
 import { POLICY_TEST, policyTestSpec } from "./policy-test.ts";

@@ -1,6 +1,6 @@
 import { getCACertificates, setDefaultCACertificates } from "node:tls";
 import { messageOf, setting } from "@scopeward/core";
-import { z } from "zod";
+import * as z from "zod";
 import { CommandFailed, EXIT, UsageError } from "../exit.ts";
 import { type CredentialOptions, findCredentials } from "./credentials.ts";
 

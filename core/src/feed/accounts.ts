@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { FEED_ROUTE } from "./contract.ts";
 
 // What a sidecar asks the auth server for the sake of a connector.

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { compiledPolicy } from "../policy/compiled.ts";
 import { accessTokenClaims } from "../tokens/claims.ts";
 

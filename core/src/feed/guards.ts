@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { demand } from "../rules/windows.ts";
 import { FEED_ROUTE } from "./contract.ts";
 

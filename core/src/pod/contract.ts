@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 // What the operator and a sidecar agree on outside the feed. Pods outlive upgrades, so none of it may change.
 

@@ -1,5 +1,5 @@
 import { DURATION_HINT, DURATION_PATTERN, durationMs } from "@scopeward/crds";
-import { z } from "zod";
+import * as z from "zod";
 import { LOG_LEVELS } from "../feed/contract.ts";
 import { isLoopbackHost } from "../tokens/audience.ts";
 import { StartupError } from "./lifecycle.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** A request to count `count` more calls against a limit. */
 export const demand = z.object({

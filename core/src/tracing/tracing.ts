@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
-import { z } from "zod";
+import * as z from "zod";
 import type { Service } from "../process/lifecycle.ts";
 import type { Logger } from "../process/logging.ts";
 

@@ -1,5 +1,5 @@
 import { type ContentBlock, completable, type McpServer } from "@modelcontextprotocol/server";
-import { z } from "zod";
+import * as z from "zod";
 import { embedded, fromUser, IMAGE, text } from "./content.ts";
 
 const PAIR = z.object({ arg1: completable(z.string(), (typed) => [`${typed}s`]), arg2: z.string() });

@@ -1,5 +1,5 @@
 import type { InputRequest, McpServer, ServerContext } from "@modelcontextprotocol/server";
-import { z } from "zod";
+import * as z from "zod";
 import { said } from "./content.ts";
 import { askModel, askUser, type Fields } from "./questions.ts";
 

@@ -6,7 +6,7 @@ import {
   type TaskHandle,
   TasksExtension,
 } from "@modelcontextprotocol/server/ext/tasks";
-import { z } from "zod";
+import * as z from "zod";
 import { said } from "./content.ts";
 import { answersOf, ask } from "./input-required.ts";
 import { CONFIRMATION, NAME } from "./questions.ts";

@@ -1,5 +1,5 @@
 import { fromJsonSchema, type McpServer, type ServerNotifier } from "@modelcontextprotocol/server";
-import { z } from "zod";
+import * as z from "zod";
 import { AUDIO, embedded, IMAGE, said, text } from "./content.ts";
 
 const RESULTS = {

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { equal } from "../../catalog/secret-hash.ts";
 import type { MasterKey } from "../../keys/master-key.ts";
 import type { Profile, Provider, SignIn } from "./provider.ts";

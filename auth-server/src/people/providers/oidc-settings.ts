@@ -1,5 +1,5 @@
 import { isLoopbackHost } from "@scopeward/core";
-import { z } from "zod";
+import * as z from "zod";
 import { LOCAL } from "./local-users.ts";
 
 export function isSecureUrl(text: string): boolean {

@@ -1,6 +1,6 @@
 import { audienceOf } from "@scopeward/core";
 import * as oauth from "oauth4webapi";
-import { z } from "zod";
+import * as z from "zod";
 import { Failure } from "../failure.ts";
 import { BRIEF_HTTP, causeOf, isSafeUrl, SAFE_URL_RULE } from "../http.ts";
 import { type AuthServer, stateFormat } from "../state/format.ts";
