@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Server, ServerResponse } from "node:http";
-import type { AddressInfo } from "node:net";
+import type { AddressInfo, Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { FastifyInstance, RawServerBase } from "fastify";
 import { type Service, StartupError } from "./lifecycle.ts";
@@ -11,8 +11,15 @@ export interface Listener extends Service {
   port: number;
 }
 
+/** So long after a drain begins, a connection that has yet to send anything is closed. Node does not count it as idle. */
+const SILENCE_MS = 1000;
+const SOCKETS = new WeakMap<Server, Set<Socket>>();
+
 /** Resolves to the port. With no host it takes IPv6 too where the machine has it, which fastify's `listen` cannot do. */
 export async function listen(server: Server, address: Address, purpose: string): Promise<number> {
+  const sockets = new Set<Socket>();
+  const note = (socket: Socket): unknown => sockets.add(socket.once("close", () => sockets.delete(socket)));
+  SOCKETS.set(server.on("connection", note).on("secureConnection", note), sockets);
   try {
     await once(server.listen(address), "listening");
   } catch (cause) {
@@ -58,7 +65,11 @@ export function shedConnections(server: Server): () => void {
 export async function drain(server: Server, graceMs: number): Promise<void> {
   const idle = setInterval(() => server.closeIdleConnections(), 25);
   const deadline = setTimeout(() => server.closeAllConnections(), graceMs);
+  const silence = setTimeout(() => {
+    for (const socket of SOCKETS.get(server) ?? []) if (socket.bytesRead === 0) socket.destroy();
+  }, SILENCE_MS);
   await new Promise((resolve) => server.close(resolve));
+  clearTimeout(silence);
   clearInterval(idle);
   clearTimeout(deadline);
 }
