@@ -1,19 +1,20 @@
 import { hash } from "node:crypto";
+import pg from "pg";
 import { CHAINS, digestOf, FINGERPRINT_LENGTH, firstMoment, GENESIS, hashOf, isoOf } from "./chain.ts";
 import { type Entry, FIELDS } from "./entry.ts";
 import type { Checkpoint, Notary } from "./statements.ts";
 
 const COLUMNS = ["recorded_at", "time", "position", "chain", ...FIELDS.map(([, column]) => column), "details", "hash"];
-export const COPY_EVENTS = `copy audit_events (${COLUMNS}) from stdin`;
 
 const SPECIAL = /[\\\t\n\r]/g;
 const ESCAPES: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 
 export interface Batch {
+  /** They store the rows, the checkpoint and the new head. One text with no parameters, since a token waits for each round trip. */
+  statements: string;
   /** In the text format of COPY. */
   rows: string;
   checkpoint: Checkpoint;
-  fingerprints: Buffer;
 }
 
 /** Links entries to the head of a chain, and signs the new head. */
@@ -49,7 +50,11 @@ export function batchOf(
     hash: link,
     fingerprints: hash("sha256", prints),
   });
-  return { rows, checkpoint, fingerprints: Buffer.from(prints, "hex") };
+  const [at, text, hex] = [isoOf(checkpoint.at), checkpoint.text, prints].map(pg.escapeLiteral);
+  const statements = `copy audit_events (${COLUMNS}) from stdin;
+    insert into audit_checkpoints values (${at}, ${text}, decode(${hex}, 'hex'));
+    insert into audit_chains values (${chain}, ${text}) on conflict (chain) do update set head = excluded.head`;
+  return { statements, rows, checkpoint };
 }
 
 /** As `isoOf`, and quick for times that fall in the same second. */

@@ -7,8 +7,8 @@ import { createPool } from "../database/connection.ts";
 import type { Database } from "../database/tables.ts";
 import type { MasterKey } from "../keys/master-key.ts";
 import type { Metrics } from "../metrics.ts";
-import { batchOf, COPY_EVENTS } from "./batch.ts";
-import { CHAINS, dayOf, EVERY_CHAIN, isoOf } from "./chain.ts";
+import { batchOf } from "./batch.ts";
+import { CHAINS, dayOf, EVERY_CHAIN } from "./chain.ts";
 import { type Entry, entryOf } from "./entry.ts";
 import { notariesOf, trustedKeysOf } from "./keys.ts";
 import { isOutboxEmpty, mayBeAnnounced, TAKE_OUTBOX } from "./outbox.ts";
@@ -155,15 +155,9 @@ export class Trail implements Service {
     const { chain, head, nowMs } = await this.#takeChain(client);
     const entries = await this.#entriesOf(client, group);
     if (entries.length === 0) return void (await client.query("commit"));
-    const { rows, checkpoint, fingerprints } = batchOf(entries, chain, head, nowMs, this.#notary);
+    const { statements, rows, checkpoint } = batchOf(entries, chain, head, nowMs, this.#notary);
     place.day = dayOf(checkpoint.at);
-    await finished(client.query(copyFrom(COPY_EVENTS)).end(rows));
-    await client.query(
-      `with kept as (insert into audit_checkpoints values ($1, $2, $3))
-      insert into audit_chains values ($4, $2) on conflict (chain) do update set head = excluded.head`,
-      [isoOf(checkpoint.at), checkpoint.text, fingerprints, chain],
-    );
-    await client.query("commit");
+    await finished(client.query(copyFrom(`${statements}; commit`)).end(rows));
     this.remember(checkpoint);
     this.#options.metrics.eventsStored.inc(entries.length);
   }

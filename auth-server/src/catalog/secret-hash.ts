@@ -33,13 +33,18 @@ const proven = new LRUCache<string, Buffer>({ max: 10_000 });
 /** White space around a secret is not part of it: `echo` adds a newline to many a Secret. */
 export async function matchesHash(presented: string, hash: string): Promise<boolean> {
   const secret = presented.trim();
-  const [scheme, salt = ""] = hash.split(":");
-  if (scheme === "sha256") return equal(hashGeneratedSecret(secret), hash);
+  const [scheme, second = ""] = hash.split(":");
+  if (scheme === "sha256") return isDigestOf(secret, second);
   const known = proven.get(hash);
   if (known) return timingSafeEqual(known, digest(secret));
-  const matches = scheme === "scrypt" && equal(await hashChosenSecret(secret, salt), hash);
+  const matches = scheme === "scrypt" && equal(await hashChosenSecret(secret, second), hash);
   if (matches) proven.set(hash, digest(secret));
   return matches;
+}
+
+function isDigestOf(secret: string, stored: string): boolean {
+  const [given, known] = [Buffer.from(hashOf("sha256", secret, "base64url")), Buffer.from(stored)];
+  return given.length === known.length && timingSafeEqual(given, known);
 }
 
 /** Only a secret that a person chose can be found by trying. */

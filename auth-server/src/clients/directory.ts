@@ -20,7 +20,7 @@ export class ClientDirectory {
   readonly #rowOf = sharedRead(async (ids) => {
     const rows = await this.#db
       .selectFrom("clients")
-      .selectAll()
+      .select(["client_id", "ref", "uid", "epoch", "profile", "grant_types", "ceiling", "secrets"])
       .where(sql<boolean>`client_id = any(${ids})`)
       .execute();
     return new Map(rows.map((row) => [row.client_id, row]));

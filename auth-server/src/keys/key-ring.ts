@@ -1,7 +1,7 @@
 import { createPrivateKey } from "node:crypto";
 import { type KeySet, keySetOf, type PublicKey } from "@scopeward/core";
 import { calculateJwkThumbprint, exportJWK, exportPKCS8, generateKeyPair } from "jose";
-import { sql } from "kysely";
+import { type CompiledQuery, sql } from "kysely";
 import { lock } from "../database/connection.ts";
 import { sharedRead } from "../database/shared-read.ts";
 import type { Database } from "../database/tables.ts";
@@ -20,12 +20,20 @@ export class KeyRing {
   readonly #masterKey: MasterKey;
   readonly #policy: RotationPolicy;
   readonly #current = sharedRead(async () => new Map([["", await this.#readSigningKey()]]));
+  readonly #latest: CompiledQuery<Pick<SigningKey, "kid" | "algorithm"> & { sealed_private_key: Buffer }>;
   #opened: SigningKey | undefined;
 
   constructor(db: Database, masterKey: MasterKey, policy: RotationPolicy) {
     this.#db = db;
     this.#masterKey = masterKey;
     this.#policy = policy;
+    this.#latest = db
+      .selectFrom("signing_keys")
+      .select(["kid", "algorithm", "sealed_private_key"])
+      .where("signs_from", "<=", sql<Date>`now()`)
+      .orderBy("signs_from", "desc")
+      .limit(1)
+      .compile();
   }
 
   async signingKey(): Promise<SigningKey> {
@@ -33,13 +41,9 @@ export class KeyRing {
   }
 
   async #readSigningKey(): Promise<SigningKey> {
-    const { kid, algorithm, sealed_private_key } = await this.#db
-      .selectFrom("signing_keys")
-      .select(["kid", "algorithm", "sealed_private_key"])
-      .where("signs_from", "<=", sql<Date>`now()`)
-      .orderBy("signs_from", "desc")
-      .limit(1)
-      .executeTakeFirstOrThrow(() => new Error("there is no signing key yet"));
+    const [row] = (await this.#db.executeQuery(this.#latest)).rows;
+    if (!row) throw new Error("there is no signing key yet");
+    const { kid, algorithm, sealed_private_key } = row;
     if (this.#opened?.kid === kid) return this.#opened;
     const privateKey = createPrivateKey(this.#masterKey.open(sealed_private_key, `signing key ${kid}`));
     this.#opened = { kid, algorithm, privateKey };

@@ -11,7 +11,7 @@ import type { FastifyRequest } from "fastify";
 import { generateSecret } from "../catalog/secret-hash.ts";
 import type { Client } from "../clients/client.ts";
 import type { Database } from "../database/tables.ts";
-import { signJwt } from "../keys/signing.ts";
+import { type SigningKey, signJwt } from "../keys/signing.ts";
 import type { Person } from "../people/people.ts";
 import type { Authority } from "./authority.ts";
 import { OAuthError } from "./errors.ts";
@@ -62,6 +62,7 @@ export async function signAccessToken(
   holder: Holder,
   resource: Resource,
   scopes: Iterable<string>,
+  keyAtHand?: SigningKey,
 ): Promise<AccessToken> {
   const { issuer, keys, db, sealKeyOf } = authority;
   if (resource.requiresDpop && !holder.thumbprint)
@@ -70,7 +71,7 @@ export async function signAccessToken(
       `${resource.audience} takes only tokens that are bound to a key. Send a DPoP proof.`,
     );
   await validate(authority, resource, holder);
-  const key = await keys.signingKey();
+  const key = keyAtHand ?? (await keys.signingKey());
   const claims = claimsOf(issuer, holder, resource, scopes);
   const jwt = await signJwt(key, ACCESS_TOKEN_TYPE, claims);
   const isOpaque =

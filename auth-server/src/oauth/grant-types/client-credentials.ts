@@ -9,9 +9,12 @@ import { ambiguousTarget, grantableOn, type Resource, whole } from "../resources
 export async function grantToClient(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, isAuthenticated, thumbprint } = request;
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot act for itself.");
-  const resource = await chooseResource(authority, client, form.all("resource"));
+  const [resource, key] = await Promise.all([
+    chooseResource(authority, client, form.all("resource")),
+    authority.keys.signingKey(),
+  ]);
   const scopes = chooseScopes(client, resource, splitScopes(form.optional("scope") ?? ""));
-  const { row, response } = await signAccessToken(authority, { client, thumbprint }, resource, scopes);
+  const { row, response } = await signAccessToken(authority, { client, thumbprint }, resource, scopes, key);
   if (row.digest) await authority.db.insertInto("access_tokens").values(row).execute();
   return response;
 }
