@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 
 const TIMED = ["test/operator/journey.test.ts", "test/*/revocation-speed.test.ts"];
 const common = {
-  env: { NODE_COMPILE_CACHE: join(import.meta.dirname, "node_modules/.cache/v8") },
+  env: { NODE_COMPILE_CACHE: join(import.meta.dirname, "node_modules/.cache/v8"), GOGC: "400" },
   testTimeout: 60_000,
   hookTimeout: 120_000,
   expect: { poll: { timeout: 20_000, interval: 25 } },
@@ -16,7 +16,13 @@ export default defineConfig({
     globalSetup: ["test/harness/global-setup.ts"],
     projects: [
       {
-        test: { ...common, name: "unit", include: ["*/src/**/*.test.ts"], setupFiles: ["test/harness/properties.ts"] },
+        test: {
+          ...common,
+          name: "unit",
+          isolate: false,
+          include: ["*/src/**/*.test.ts"],
+          setupFiles: ["test/harness/properties.ts"],
+        },
       },
       {
         test: {

@@ -4,6 +4,7 @@ import { Client } from "@modelcontextprotocol/client";
 import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
 import type { Teardown } from "@scopeward/core";
 import { decodeJwt } from "jose";
+import pg from "pg";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { answer, JSON_TYPE, postForm, rpc, SSE, scrape, toolCall } from "../harness/calls.ts";
 import { Company, TICKETS, toGroup } from "../harness/company.ts";
@@ -57,7 +58,8 @@ class Desk {
 
   start(until: Teardown, ...flags: string[]) {
     const copy = new Process(SCOPEWARD, [...this.args, ...flags]);
-    until.defer(() => copy.stop("SIGKILL"));
+    // Killed in the middle of a refresh, it would leave the next test a refresh token that has been used.
+    until.defer(() => copy.stop());
     const send = (...messages: object[]) => copy.child.stdin.write(lines(...messages));
     const heard = async (pattern: RegExp) => JSON.parse(await copy.line("stdout", pattern));
     const ask = (request: { id: unknown }) => {
@@ -382,6 +384,25 @@ describe("forwarding", () => {
     copy.child.stdin.end();
     expect([await copy.ended, copy.stdout]).toEqual([0, []]);
     expect(posted()).toEqual(["tools/list", "tools/call", "tools/list", "tools/call"]);
+  });
+
+  it("saves a refresh that is under way before it ends", async () => {
+    const holder = new pg.Client(company.stack.databaseUrl);
+    await holder.connect();
+    untilTestEnds().defer(() => holder.end());
+    await holder.query("begin; select from grants for update");
+    await desk.untilTokenExpires();
+    const copy = desk.start(untilTestEnds());
+    const blocked = "select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
+    await expect.poll(() => company.sql(blocked)).toHaveLength(1);
+    const ended = copy.stop();
+    await holder.query("commit");
+    await ended;
+    await desk.untilTokenExpires();
+    const next = desk.start(untilTestEnds());
+    expect(await Promise.race([next.ask(toolCall("get_ticket")), next.link()])).toMatchObject({
+      result: { reached: true },
+    });
   });
 
   it("keeps its tokens and waits while the auth server and the sidecar are away", async () => {

@@ -2,6 +2,7 @@ import { generateKeyPairSync } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Teardown } from "@scopeward/core";
+import { API_VERSION } from "@scopeward/crds";
 import { Pool } from "undici";
 import { expect } from "vitest";
 import { Kubectl } from "./kubectl.ts";
@@ -10,6 +11,15 @@ import { Process } from "./process.ts";
 import { eventually, reservePort, scratchFolder } from "./scratch.ts";
 
 const ADMIN_TOKEN = "admin-token";
+const OURS = `/apis/${API_VERSION}`;
+const PLACES = {
+  mcptoolserver: [OURS, "mcptoolservers"],
+  oauthclient: [OURS, "oauthclients"],
+  scopepolicy: [OURS, "scopepolicies"],
+  secret: ["/api/v1", "secrets"],
+  service: ["/api/v1", "services"],
+  pod: ["/api/v1", "pods"],
+};
 
 /** A real etcd and kube-apiserver. Pods are stored and never run, and nothing is garbage-collected. */
 export class ApiServer extends Kubectl {
@@ -79,6 +89,18 @@ export class ApiServer extends Kubectl {
     });
   }
 
+  /** Tests poll with this, so where it can it starts no kubectl. */
+  override async get(what: string) {
+    const [, namespace, kind, name] = /^-n (\S+) (\w+)[ /]([-\w.]+)$/.exec(what) ?? [];
+    if (!(kind in PLACES)) return super.get(what);
+    const [group, plural] = PLACES[kind];
+    const { statusCode, body } = await this.request(`${group}/namespaces/${namespace}/${plural}/${name}`);
+    const json = await body.json();
+    if (statusCode !== 200) throw new Error(`get ${what}: (${json.reason}) ${json.message}`);
+    delete json.metadata.managedFields;
+    return json;
+  }
+
   async post(path: string, object: object) {
     const { statusCode, body } = await this.request(path, object);
     const json = await body.json();
@@ -116,6 +138,6 @@ export class ApiServer extends Kubectl {
       "--service-account-signing-key-file=sa.key",
     ]);
     await this.#process.line("stderr", /Serving securely/);
-    await eventually(async () => expect(await this.kubectl("get --raw /readyz")).toBe("ok"), 60_000);
+    await eventually(async () => expect(await (await this.request("/readyz")).body.text()).toBe("ok"), 60_000);
   }
 }

@@ -8,8 +8,12 @@ export const SCOPEWARD = join(ROOT, "bin/scopeward");
 
 type Variables = Record<string, string | undefined>;
 
-/** All that a child inherits. The tests start thousands, and the cache spares each from compiling the bundle again. */
-const INHERITED = { PATH: process.env.PATH, NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE };
+/** All that a child inherits. The tests start thousands, which are spared compiling the bundle, and most of Go's collections. */
+const INHERITED = {
+  PATH: process.env.PATH,
+  NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE,
+  GOGC: process.env.GOGC,
+};
 
 /** A child that runs until it is stopped. */
 export class Process {
