@@ -67,12 +67,24 @@ export class Kubectl {
   }
 
   /** Waits until a condition of the current generation reads like `True InForce`, and resolves to its message. */
-  until(namespace: string, what: string, expected: string, type = "Ready"): Promise<string> {
+  until(namespace: string, what: string, expected: string, type?: string): Promise<string> {
+    return this.untilSaid(namespace, what, expected, "", type);
+  }
+
+  /** And until its message has these words, since a message can change while its reason stays. */
+  untilSaid(
+    namespace: string,
+    what: string,
+    expected: string,
+    words: string | RegExp,
+    type = "Ready",
+  ): Promise<string> {
     return eventually(async () => {
       const { metadata, status } = await this.get(`-n ${namespace} ${what}`);
       const condition = status.conditions?.find((known) => known.type === type);
       expect(`${condition?.status} ${condition?.reason}`, condition?.message).toBe(expected);
       expect(status.observedGeneration).toBe(metadata.generation);
+      expect(condition.message).toMatch(words);
       return condition.message;
     }, this.#patienceMs);
   }

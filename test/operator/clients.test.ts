@@ -230,7 +230,7 @@ describe.skipIf(!HAS_KUBERNETES)("an OAuthClient", () => {
     await applyUntilReady(client(ns, "bot", { clientId: "shared" }));
     const other = await cluster.namespace();
     await cluster.api.apply(client(other, "bot", { clientId: "shared" }));
-    expect(await cluster.until(other, "oauthclient bot", "False ClientIdConflict")).toContain(`${ns}/bot`);
+    await cluster.api.untilSaid(other, "oauthclient bot", "False ClientIdConflict", `${ns}/bot`);
     expect(await statusOf(await currentSecret(), "shared")).toBe(200);
 
     await cluster.api.kubectl(`-n ${ns} delete oauthclient bot`);

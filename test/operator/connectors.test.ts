@@ -92,9 +92,7 @@ describe.skipIf(!HAS_KUBERNETES)("in a cluster", () => {
     await cluster.until(other, "mcptoolserver squatter", "False URLConflict");
     const beneath = { url: "https://app.example/mcp/acme/{project}/tools", expose: { ingress: {} } };
     await cluster.api.apply(server(other, "beneath", beneath));
-    expect(await cluster.until(other, "mcptoolserver beneath", "False RouteConflict", "Exposed")).toContain(
-      `${ns}/app`,
-    );
+    await cluster.api.untilSaid(other, "mcptoolserver beneath", "False RouteConflict", `${ns}/app`, "Exposed");
     expect((await cluster.api.get(`-n ${other} ingress`)).items).toEqual([]);
     await cluster.api.kubectl(`-n ${other} delete mcptoolserver beneath`);
     await cluster.api.kubectl(`-n ${ns} delete mcptoolserver app`);

@@ -87,9 +87,7 @@ describe.skipIf(!HAS_KUBERNETES)("the webhook", () => {
       state: { waiting: { reason: "ImagePullBackOff" } },
     };
     await cluster.markSidecarRunning(ns, "first", { phase: "Pending", initContainerStatuses: [waiting] });
-    expect(await cluster.until(ns, "mcptoolserver tools", "False SidecarNotRunning")).toContain(
-      "(ImagePullBackOff): first",
-    );
+    await cluster.api.untilSaid(ns, "mcptoolserver tools", "False SidecarNotRunning", "(ImagePullBackOff): first");
   });
 
   it("replaces a container that poses as the sidecar", async () => {
@@ -188,9 +186,7 @@ describe.skipIf(!HAS_KUBERNETES)("the webhook", () => {
       )
       .toMatch(/^(?!.*injected).*"early"/s);
     await tryCreate(pod(ns, "early", "tools"));
-    expect(await cluster.until(ns, "mcptoolserver tools", "False SidecarMissing", "Injected")).toMatch(
-      /: early\. Run: /,
-    );
+    await cluster.api.untilSaid(ns, "mcptoolserver tools", "False SidecarMissing", /: early\. Run: /, "Injected");
     await cluster.until(ns, "mcptoolserver tools", "False SidecarMissing");
 
     await cluster.applyWebhook();
@@ -205,7 +201,10 @@ describe.skipIf(!HAS_KUBERNETES)("the webhook", () => {
 
   it("has the status name the pods whose sidecar is on a former port", async () => {
     await cluster.api.apply(server(ns, "tools", { sidecar: { port: 16000 } }));
-    expect(await cluster.until(ns, "mcptoolserver tools", "False SidecarMismatch")).toContain(
+    await cluster.api.untilSaid(
+      ns,
+      "mcptoolserver tools",
+      "False SidecarMismatch",
       `kubectl -n ${ns} delete pod first`,
     );
     // On that pod, 16000 could be the server itself.

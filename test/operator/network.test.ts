@@ -89,8 +89,8 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
       await cluster.runSidecarOf(await cluster.createPod(ns, "tools-0", "tools"));
       await cluster.markSidecarRunning(ns, "tools-0", { podIP: "127.0.0.1" });
 
-      const message = await cluster.until(ns, "mcptoolserver tools", "False ServerReachable", "Isolated");
-      expect(message).toMatch(/tools-0.*listen on 127.0.0.1, or set isolation: Redirect/);
+      const advice = /tools-0.*listen on 127.0.0.1, or set isolation: Redirect/;
+      await cluster.api.untilSaid(ns, "mcptoolserver tools", "False ServerReachable", advice, "Isolated");
       expect(await cluster.api.kubectl(`-n ${ns} get mcptoolserver tools`)).toMatch(/tools +True +InForce +False/);
       await expect.poll(() => cluster.api.kubectl(`-n ${ns} get events`)).toMatch(/Warning +ServerReachable/);
       await expect
@@ -218,8 +218,12 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
           "--subresource=status",
         );
       await answer("False", "NotAllowedByListeners");
-      expect(await cluster.until(ns, "mcptoolserver tools", "False RouteNotAccepted", "Exposed")).toContain(
+      await cluster.api.untilSaid(
+        ns,
+        "mcptoolserver tools",
+        "False RouteNotAccepted",
         "public says NotAllowedByListeners",
+        "Exposed",
       );
       await answer("True", "Accepted");
       await cluster.until(ns, "mcptoolserver tools", "True RouteAccepted", "Exposed");

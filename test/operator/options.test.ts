@@ -43,7 +43,7 @@ describe.skipIf(!HAS_KUBERNETES)("an installation", () => {
     delete older.spec.versions[0].schema.openAPIV3Schema.properties.spec.properties.grants.items.properties.via;
 
     await cluster.api.apply(older);
-    expect(await cluster.until(ns, "scopepolicy tools", "False SchemaOutdated")).toContain("spec.grants.via");
+    await cluster.api.untilSaid(ns, "scopepolicy tools", "False SchemaOutdated", "spec.grants.via");
     await expect.poll(granted).toBe("invalid_scope");
     expect((await cluster.health()).failing).toEqual(["crds"]);
     await cluster.api.apply(definition());

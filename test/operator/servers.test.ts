@@ -105,7 +105,7 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
         server(other, "a", { url: "https://SHARED.example.com:443/mcp/" }),
         allow(other, "a", "bot", "read"),
       );
-      expect(await cluster.until(other, "mcptoolserver a", "False URLConflict")).toContain(`${ns}/tools`);
+      await cluster.api.untilSaid(other, "mcptoolserver a", "False URLConflict", `${ns}/tools`);
       await cluster.until(other, "scopepolicy a", "False TargetNotRegistered");
       await cluster.until(ns, "mcptoolserver tools", "True InForce");
 
@@ -129,10 +129,8 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
 
       running.child.kill("SIGSTOP");
       await cluster.api.apply(allow(ns, "tools", "bot", "write"));
-      expect(await cluster.until(ns, "scopepolicy tools", "False Propagating")).toContain("tools-0");
-      expect(await cluster.until(ns, "mcptoolserver tools", "False PolicyPending", "PolicyLoaded")).toContain(
-        "tools-0",
-      );
+      await cluster.api.untilSaid(ns, "scopepolicy tools", "False Propagating", "tools-0");
+      await cluster.api.untilSaid(ns, "mcptoolserver tools", "False PolicyPending", "tools-0", "PolicyLoaded");
       await cluster.until(ns, "mcptoolserver tools", "False PolicyPending");
       running.child.kill("SIGCONT");
       await cluster.untilAllReady(ns);
@@ -144,9 +142,9 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
   describe("for a ScopePolicy", () => {
     it("says what it lacks, and converges in any order", async () => {
       await cluster.api.apply(allow(ns, "tools", "bot", "read", "raed"), client(ns, "bot"));
-      expect(await cluster.until(ns, "scopepolicy tools", "False TargetNotFound")).toContain('"tools"');
+      await cluster.api.untilSaid(ns, "scopepolicy tools", "False TargetNotFound", '"tools"');
       await cluster.api.apply(server(ns, "tools"));
-      expect(await cluster.until(ns, "scopepolicy tools", "False UnknownScope")).toContain('"raed"');
+      await cluster.api.untilSaid(ns, "scopepolicy tools", "False UnknownScope", '"raed"');
       await expect.poll(() => grantedScope("tools")).toBe("read");
       await cluster.api.kubectl(`-n ${ns} delete scopepolicy tools`);
       await expect.poll(() => grantedScope("tools")).toBe("invalid_scope");
@@ -186,7 +184,7 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
       await cluster.api.apply(server(ns, "tools"), client(ns, "bot"), open);
       await cluster.untilAllReady(ns);
       await eventually(() => cluster.api.apply({ ...open, spec: { ...open.spec, onlyOnTuesdays: true } }));
-      expect(await cluster.until(ns, "scopepolicy tools", "False InvalidSpec")).toContain("onlyOnTuesdays");
+      await cluster.api.untilSaid(ns, "scopepolicy tools", "False InvalidSpec", "onlyOnTuesdays");
       await expect.poll(() => grantedScope("tools")).toBe("invalid_scope");
     });
   });
