@@ -29,7 +29,7 @@ export interface Checkpoint {
   bodies: BodyReader;
   lists: ListBudget;
   tokenRelay: TokenRelay;
-  /** The exchanges that have been forwarded and have not ended. */
+  /** The exchanges that are held or have been forwarded, and have not ended. */
   open: Roster<Exchange>;
   /** The streams of HTTP+SSE, by the sealed endpoint that each has given out. */
   legacyStreams: Map<string, LegacyStream>;

@@ -22,7 +22,8 @@ export function answerBeside(
 /** Tells the operator that a sidecar answers here, and another replica that it is this one. */
 export function answerWhoAnswers(response: ServerResponse, { seal, pod }: Keeper): void {
   const challenge = response.req.headers[PEER.challenge];
-  const proof = challenge && { [PEER.proof]: seal.proofOf(pod, String(challenge)) };
+  // The call follows on this connection, even during a drain, when other replies end theirs.
+  const proof = challenge && { [PEER.proof]: seal.proofOf(pod, String(challenge)), connection: "keep-alive" };
   response.writeHead(204, { [WHO_ANSWERS.header]: "1", ...proof }).end();
 }
 

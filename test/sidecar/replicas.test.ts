@@ -52,7 +52,23 @@ it("passes a session's request on to the replica that began it, which decides it
   expect(stack.upstream.seen).toEqual([]);
 });
 
-it("does the same for a task, with no session", async () => {
+it("reaches a replica that is draining, over a new connection each time", async () => {
+  const pod = await stack.startPod({
+    SCOPEWARD_DRAIN_KEY: "key",
+    SCOPEWARD_DRAIN_DELAY: "1h",
+    SCOPEWARD_SHUTDOWN_GRACE: "1h",
+  });
+  const headers = await stack.startSession(token, "draining", pod.url);
+  fetch(`http://127.0.0.1:${pod.ports.metricsPort}/drain`, { headers: { "x-scopeward-drain-key": "key" } }).catch(
+    () => undefined,
+  );
+  await pod.line("stderr", /draining/);
+  for (const id of [1, 2])
+    expect((await stack.send({ token, headers, body: toolCall("get_ticket", id) })).outcome).toBe("200");
+  expect(await allowedBy(pod, "tools/call")).toBe(2);
+});
+
+it("passes on a task's request too, with no session", async () => {
   stack.upstream.replyWith(JSON_TYPE, answer({ taskId: "1" }));
   const { taskId } = (await send(owner.url, { token, body: taskCall("get_ticket") })).json.result;
   expect((await stack.send({ token, body: rpc("tasks/get", { taskId }) })).json.result).toEqual({ taskId });

@@ -323,8 +323,11 @@ describe("a server that fails", () => {
 
   it("has a second reply to one call given to no one", async () => {
     const raw = (text: string) => `HTTP/1.1 200 OK\r\ncontent-length: ${text.length}\r\n\r\n${text}`;
-    stack.upstream.respond = ({ socket }) => socket.write(raw("first") + raw("second"));
-    expect((await stack.send({ token, body: toolCall("get_ticket") })).text).toBe("first");
+    const [next, first] = [stack.upstream.next(), stack.send({ token, body: toolCall("get_ticket") })];
+    const { socket } = await next;
+    socket.write(raw("first") + raw("second").slice(0, -3));
+    expect((await first).text).toBe("first");
+    await expect.poll(() => socket.destroyed).toBe(true);
     stack.upstream.reset();
     expect((await stack.send({ token, body: toolCall("get_ticket") })).json).toMatchObject({
       result: { reached: true },

@@ -1,4 +1,8 @@
 import * as z from "zod";
+
+/** It goes into a header as it is. */
+export const CREDENTIAL = /^[!-~]([ -~]*[!-~])?$/;
+
 import { FEED_ROUTE } from "./contract.ts";
 
 // What a sidecar asks the auth server for the sake of a connector.
@@ -35,7 +39,7 @@ export const loan = z.object({
   chosen: z.string().optional(),
   /** Absent with a working account if its provider cannot be reached. Times are from now, as clocks differ. */
   credential: z
-    .object({ value: z.string().regex(/^[!-~]([ -~]*[!-~])?$/), freshForMs: z.number(), validForMs: z.number() })
+    .object({ value: z.string().regex(CREDENTIAL), freshForMs: z.number(), validForMs: z.number() })
     .optional(),
 });
 

@@ -45,7 +45,7 @@ export async function serve<S extends RawServerBase>(
     stop: async () => {
       shedConnections(server);
       await sleep(delayMs);
-      await drain(server, DRAIN_MS);
+      await drain(server);
       await app.close();
     },
   };
@@ -62,7 +62,7 @@ export function shedConnections(server: Server): () => void {
 }
 
 /** Stops listening and lets the requests in progress finish, for `graceMs` at most. */
-export async function drain(server: Server, graceMs: number): Promise<void> {
+export async function drain(server: Server, graceMs = DRAIN_MS): Promise<void> {
   const idle = setInterval(() => server.closeIdleConnections(), 25);
   const deadline = setTimeout(() => server.closeAllConnections(), graceMs);
   const silence = setTimeout(() => {

@@ -15,12 +15,15 @@ export interface ProbeAnswer {
 /** What answers a GET, by its path. */
 export type ProbeRoutes = Record<string, (request: IncomingMessage) => Promise<ProbeAnswer>>;
 
-const DRAIN_MS = 10_000;
+/** Made once, since its timer and its observer cannot be stopped. */
+let ofProcess: Registry | undefined;
 
 export function createRegistry(): Registry {
-  const registry = new Registry();
-  collectDefaultMetrics({ register: registry });
-  return registry;
+  if (!ofProcess) {
+    ofProcess = new Registry();
+    collectDefaultMetrics({ register: ofProcess });
+  }
+  return Registry.merge([ofProcess]);
 }
 
 export async function healthOf(check: HealthCheck): Promise<Required<ProbeAnswer>> {
@@ -49,5 +52,5 @@ export async function serveProbes(routes: ProbeRoutes, address: Address): Promis
     const { status, type = "text/plain", text } = answer ?? { status: 404 };
     response.writeHead(status, { "content-type": type, "cache-control": "no-store" }).end(text);
   });
-  return { port: await listen(server, address, "metrics"), stop: () => drain(server, DRAIN_MS) };
+  return { port: await listen(server, address, "metrics"), stop: () => drain(server) };
 }

@@ -42,3 +42,13 @@ export function coalesce(task: () => Promise<void>): () => Promise<void> {
     return next;
   };
 }
+
+/** The work goes on, for whoever else waits for it. */
+export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    if (signal.aborted) abort();
+    signal.addEventListener("abort", abort);
+    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
+  });
+}

@@ -1,4 +1,4 @@
-import { createHmac, timingSafeEqual } from "node:crypto";
+import { createHmac, hash, timingSafeEqual } from "node:crypto";
 
 const PREFIXES = { opaque: "swo_", ticket: "swd_" };
 const TAG_LENGTH = 22;
@@ -24,4 +24,9 @@ export function idIn(kind: ReferenceKind, text: string): string | undefined {
 export function isGenuine(kind: ReferenceKind, sealKey: string, text: string): boolean {
   const id = idIn(kind, text);
   return id !== undefined && timingSafeEqual(Buffer.from(referenceOf(kind, sealKey, id)), Buffer.from(text));
+}
+
+/** What an opaque token is stored under, and all that a sidecar sends of it. */
+export function digestOfToken(opaqueToken: string): string {
+  return hash("sha256", opaqueToken, "base64url");
 }

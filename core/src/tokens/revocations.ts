@@ -22,7 +22,7 @@ export function clientRevocationId(ref: string, beforeEpoch: number): string {
   return clientKeyOf(ref) + beforeEpoch;
 }
 
-/** Revocations by id: a token's `jti`, an account's edition, or `<client>@<epoch>`. `until` is in seconds since 1970. */
+/** Revocations by id: a token's `jti`, an account's id or edition, or `<client>@<epoch>`. `until` is in seconds since 1970. */
 export class RevocationSet {
   readonly #entries = new Map<string, { until: number; beforeEpoch: number }>();
 

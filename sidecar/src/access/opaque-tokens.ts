@@ -1,5 +1,4 @@
-import { hash } from "node:crypto";
-import { isGenuine, messageOf, type VerifiedToken } from "@scopeward/core";
+import { digestOfToken, isGenuine, messageOf, type VerifiedToken } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 import type { FeedClient } from "../feed/client.ts";
 import type { FeedState } from "../feed/state.ts";
@@ -19,7 +18,7 @@ export class OpaqueTokens {
   }
 
   async resolve(token: string): Promise<VerifiedToken | Refusal> {
-    const digest = hash("sha256", token, "base64url");
+    const digest = digestOfToken(token);
     if (!isGenuine("opaque", this.#state.sealKey, token) || this.#dead.has(digest)) return new Refusal("unknown_token");
     const answer = this.#asking.get(digest) ?? this.#ask(digest).finally(() => this.#asking.delete(digest));
     this.#asking.set(digest, answer);

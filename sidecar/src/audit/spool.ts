@@ -1,5 +1,14 @@
 import { randomUUID } from "node:crypto";
-import { backoffMs, type Happening, type Logger, Outage, pause, repeat, type Service } from "@scopeward/core";
+import {
+  backoffMs,
+  type Happening,
+  type Logger,
+  Outage,
+  pause,
+  repeat,
+  type Service,
+  unlessAborted,
+} from "@scopeward/core";
 import type { Metrics } from "../metrics.ts";
 import { type Batch, Draft } from "./draft.ts";
 
@@ -30,6 +39,7 @@ export class Spool implements Service {
   #bytes = 0;
   #numbered = 0;
   #overflowed = 0;
+  #isStopping = false;
   #isClosed = false;
 
   constructor(options: SpoolOptions) {
@@ -55,6 +65,7 @@ export class Spool implements Service {
 
   async stop(): Promise<void> {
     const deadline = AbortSignal.timeout(FAREWELL_MS);
+    this.#isStopping = true;
     await this.#sender.stop();
     while (!deadline.aborted && this.#batches.length + this.#draft.count + this.#overflowed > 0)
       if (!(await this.#flush(deadline))) await pause(FLUSH_MS, deadline);
@@ -84,10 +95,11 @@ export class Spool implements Service {
     const [batch] = this.#batches;
     if (!batch) return true;
     try {
-      await unless(signal, send(batch.body));
+      await unlessAborted(send(batch.body), signal);
       metrics.auditEvents.inc({ outcome: "delivered" }, batch.count);
       this.#outage.recovered();
-      this.#draft.recycle(batch);
+      // A send that `stop` has given up on may still read it.
+      if (!this.#isStopping) this.#draft.recycle(batch);
     } catch (error) {
       if (!signal.aborted) this.#outage.failed(error);
       if (!(error instanceof BatchRejected)) return false;
@@ -105,11 +117,4 @@ export class Spool implements Service {
       log.error({ event: { ...event, time: new Date(event.time ?? 0) } }, "audit event not delivered");
     metrics.auditEvents.inc({ outcome: "logged" }, events.length);
   }
-}
-
-function unless(signal: AbortSignal, work: Promise<void>): Promise<void> {
-  return new Promise((resolve, reject) => {
-    signal.addEventListener("abort", reject);
-    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", reject));
-  });
 }

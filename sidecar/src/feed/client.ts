@@ -38,7 +38,7 @@ export interface FeedAccess {
   ca?: string;
 }
 
-interface FeedRequest extends Partial<Patience> {
+interface FeedRequest extends Partial<Omit<Patience, "sendMs">> {
   /** With none, it is the stream. */
   route?: string;
   body?: string | Buffer;
@@ -68,7 +68,12 @@ export class FeedClient implements Service {
   constructor(access: FeedAccess) {
     this.#access = access;
     this.#protocol = new URL(access.url).protocol === "https:" ? https : http;
-    this.#agent = new this.#protocol.Agent({ ca: access.ca, keepAlive: true, timeout: IDLE_MS });
+    this.#agent = new this.#protocol.Agent({
+      ca: access.ca,
+      keepAlive: true,
+      keepAliveMsecs: 60_000,
+      timeout: IDLE_MS,
+    });
   }
 
   /** Follows one stream to its end. It throws if the stream breaks or goes silent. */
@@ -184,10 +189,8 @@ export class FeedClient implements Service {
       path: feedPath(serverRef, route),
       headers: Object.fromEntries(Object.entries(given).filter(([, value]) => value)),
       agent: this.#agent,
-      // Until the request has been written, which takes a connection.
-      timeout: LEAST_PATIENCE_MS,
       signal,
     };
-    return ask(this.#protocol.request(url, options), body, { headMs, bodyMs });
+    return ask(this.#protocol.request(url, options), body, { sendMs: LEAST_PATIENCE_MS, headMs, bodyMs });
   }
 }

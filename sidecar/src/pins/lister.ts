@@ -31,6 +31,8 @@ export async function listDigests(upstream: Upstream, place: Place): Promise<Map
     for await (const tool of conversation.tools())
       digests.set(String(tool.name), [...(digests.get(String(tool.name)) ?? []), digestOfTool(tool)]);
     return digests;
+  } catch (error) {
+    throw over.signal.reason ?? error;
   } finally {
     void conversation.end().finally(() => {
       clearTimeout(deadline);

@@ -7,9 +7,10 @@ export interface Reply {
   body: Readable;
 }
 
-/** How long the other side may be silent at each stage. Zero is for ever. */
 export interface Patience {
-  /** From the end of the request. */
+  /** To connect, and write the request. */
+  sendMs: number;
+  /** The longest silence from then on, until the head and within the body. Zero is for ever. */
   headMs: number;
   bodyMs: number;
 }
@@ -18,9 +19,19 @@ export interface Patience {
 export function ask(request: ClientRequest, body?: string | Buffer, patience?: Patience): Promise<Reply> {
   return new Promise((resolve, reject) => {
     let current: ClientRequest | Readable = request;
-    request.on("error", reject).on("timeout", () => current.destroy(new Error("it did not answer in time")));
-    if (patience) request.once("finish", () => current === request && request.setTimeout(patience.headMs));
+    const giveUp = (): unknown => current.destroy(new Error("it did not answer in time"));
+    // A socket's own timer lets a TLS handshake take twice as long.
+    const sending = patience && setTimeout(giveUp, patience.sendMs);
+    request
+      .on("error", reject)
+      .on("timeout", giveUp)
+      .once("close", () => clearTimeout(sending));
+    request.once("finish", () => {
+      clearTimeout(sending);
+      if (patience && current === request) request.setTimeout(patience.headMs);
+    });
     request.once("response", (response) => {
+      clearTimeout(sending);
       // Whoever reads it still hears of its failure.
       current = response.on("error", () => undefined);
       if (patience) request.setTimeout(patience.bodyMs);

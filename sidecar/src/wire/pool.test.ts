@@ -209,3 +209,16 @@ it("fails a request when no one listens, and those in progress when it stops", a
   await pool.stop();
   expect(await open.outcome).toContain("the sidecar is stopping");
 });
+
+it("gives up on a connection that is not made in time", async () => {
+  const silence = new Connection({ host: "never.invalid", port: 1, lookup: () => undefined });
+  await expect(silence.connected(1)).rejects.toThrow("no connection in 1 ms");
+  expect(silence.isClosed).toBe(true);
+});
+
+it("sends nothing on a connection that is made after it has stopped", async () => {
+  const { pool, send, heard } = await arrange();
+  const { outcome } = send();
+  await pool.stop();
+  expect([await outcome, heard]).toEqual([expect.stringContaining("closed before it was used"), []]);
+});

@@ -12,6 +12,8 @@ export interface ReplyHead {
 
 const HEAD = new RegExp(`^HTTP/1[.][01] [1-9][0-9]{2}(?: ${TEXT}*)?\r\n(?:${FIELD_LINE})*\r\n$`);
 const LENGTH = /^\d{1,15}$/;
+/** A handler that copies another reply's headers says it twice, and its server makes chunks once. */
+const CHUNKED = /^chunked(,chunked)?$/i;
 const CLOSE = /(^|,)[ \t]*close[ \t]*(,|$)/i;
 const KEEP_ALIVE = /(^|,)[ \t]*keep-alive[ \t]*(,|$)/i;
 
@@ -29,8 +31,11 @@ export function readHead(text: string): ReplyHead {
   const isOld = text[7] === "0";
   if (isOld && length === "chunked") throw malformed("HTTP/1.0 has no chunks");
   const staysOpen = connection === "keep-alive" || (!CLOSE.test(connection) && (!isOld || KEEP_ALIVE.test(connection)));
-  if (status >= 200 && status !== 204 && status !== 304)
-    return { status, headers, length, isLastOnConnection: !staysOpen || length === "until closed" };
+  if (status >= 200 && status !== 204 && status !== 304) {
+    const isOdd =
+      length === "until closed" || (length === "chunked" && String(headers["transfer-encoding"]).includes(","));
+    return { status, headers, length, isLastOnConnection: !staysOpen || isOdd };
+  }
   // A body that is announced where none may be could still come, and be taken for the next reply.
   return { status, headers, length: 0, isLastOnConnection: !staysOpen || (length !== 0 && length !== "until closed") };
 }
@@ -62,7 +67,7 @@ function isBlank(code: number): boolean {
 function lengthOf({ "content-length": length, "transfer-encoding": coding }: IncomingHttpHeaders): ReplyHead["length"] {
   if (coding !== undefined) {
     if (length !== undefined) throw malformed("it has both Content-Length and Transfer-Encoding");
-    if (String(coding).toLowerCase() !== "chunked") throw malformed("its Transfer-Encoding is not chunked");
+    if (!CHUNKED.test(String(coding))) throw malformed("its Transfer-Encoding is not chunked");
     return "chunked";
   }
   if (length === undefined) return "until closed";

@@ -5,7 +5,7 @@ import { malformed, type ReplyHead, readHead } from "./reply-head.ts";
 export const MAX_HEAD_BYTES = 32 * 1024;
 
 const QUOTED = String.raw`"(?:[\t !#-[\]-~\x80-\xff]|\\${TEXT})*"`;
-const CHUNK_LINE = new RegExp(`^([0-9A-Fa-f]{1,13})(?:;${TOKEN}(?:=(?:${TOKEN}|${QUOTED}))?)*\r\n$`);
+const CHUNK_LINE = new RegExp(`^0{0,32}([0-9A-Fa-f]{1,13})(?:;${TOKEN}(?:=(?:${TOKEN}|${QUOTED}))?)*\r\n$`);
 const TRAILER = new RegExp(`^${FIELD_LINE}$`);
 const [CR, LF] = [0x0d, 0x0a];
 

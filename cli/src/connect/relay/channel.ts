@@ -1,3 +1,4 @@
+import { unlessAborted } from "@scopeward/core";
 import { protectedResourceRequest, WWWAuthenticateChallengeError } from "oauth4webapi";
 import { isObject, type Json, parseJson, valueAt } from "../../json.ts";
 import { Failure, patiently } from "../failure.ts";
@@ -82,14 +83,4 @@ async function errorIn(response: Response): Promise<Json> {
   if (isObject(error) && typeof error.code === "number" && typeof error.message === "string") return error;
   const data = { reason: "http_error", mayHaveRun: status >= 500 || undefined };
   return { code: status, message: `The server answered HTTP ${status}.`, data };
-}
-
-/** The work goes on, for whoever else waits for it. */
-function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener("abort", abort);
-    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-  });
 }
