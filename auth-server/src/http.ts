@@ -52,13 +52,14 @@ export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: "requestId" }),
     genReqId: ({ headers }) => givenRequestId(headers["x-request-id"]) ?? randomUUID(),
     bodyLimit: BODY_LIMIT,
-    requestTimeout: 30_000,
     routerOptions: { maxParamLength: 253 },
     trustProxy: trustedProxies ?? false,
     frameworkErrors: (error, request, reply) =>
       void refuse(error, request, reply.headers({ ...headers, "x-request-id": request.id })),
     ...(serverFactory && { serverFactory }),
   });
+  // Not as options, which fastify does not apply to a server that it is given.
+  Object.assign(app.server, { requestTimeout: 30_000, keepAliveTimeout: 72_000 });
   addBodyParsers(app);
   if (options.tracing) addSpans(app, options.tracing);
   app.addHook("onRequest", (request, reply, done) => {

@@ -102,6 +102,8 @@ describe("limits", () => {
         429: 5,
       });
     }
+    for (const padding of [" ", "\0"])
+      expect(await ask("chosen", `the-secret-of-chosen${padding.repeat(24)}`, "2001:db8::1")).toBe(429);
     expect(await ask("chosen", "the-secret-of-chosen", "2001:db8::ff")).toBe(429);
     expect(await ask("chosen", "the-secret-of-chosen", "2001:db8:1::1")).toBe(200);
     expect(tally(await times(150, () => ask("reader", "the-secret-of-reader", "2001:db8::1")))).toEqual({ 200: 150 });

@@ -230,3 +230,14 @@ it("can be made at /token on the MCP server's origin, which the server never see
   expect(company.stack.upstream.seen).toEqual([]);
   await company.restart();
 });
+
+it("a refresh that cannot be put on record uses nothing up, however much later it is tried again", async () => {
+  const { refresh_token: token } = await company.connect(app);
+  await untilTrailSettles(company.stack.databaseUrl);
+  await company.sql("alter table audit_chains add constraint broken check (false) not valid");
+  const { outcome } = await app.tryRefresh(token);
+  await company.sql("alter table audit_chains drop constraint broken");
+  expect(outcome).toMatch(/^503 temporarily_unavailable/);
+  await pass(3600);
+  expect((await app.tryRefresh(token)).outcome).toBe("200");
+});

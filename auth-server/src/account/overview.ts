@@ -1,6 +1,7 @@
 import type { Params } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
+import * as z from "zod";
 import { type ConnectorView, connectorsOf } from "../accounts/view.ts";
 import { type Awaiting, approvalsFor } from "../approvals/routes.ts";
 import { describeScopes, type ScopeView } from "../authorization/context.ts";
@@ -122,7 +123,7 @@ export async function usableServers({ resources }: Authority, person: Person): P
 
 /** Another person's grant looks like none at all. */
 export async function disconnect({ db }: Authority, person: Person, id: string): Promise<void> {
-  const grant = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(id) ? await findGrant(db, "id", id) : undefined;
+  const grant = z.guid().safeParse(id).success ? await findGrant(db, "id", id) : undefined;
   const subjects = ownSubjectsOf(person);
   if (!grant || !subjects.includes(grant.subject)) throw new OAuthError("not_found", "You have no such connected app.");
   await revokeGrants(db, { subjects, clientId: grant.client_id, audience: grant.audience }, "by_person");

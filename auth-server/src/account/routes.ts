@@ -11,7 +11,7 @@ import { signInPath } from "../people/routes.ts";
 import { formTokenOf, postedForm } from "../people/visit.ts";
 import { activityOfPerson } from "./activity.ts";
 import { connectedApps, disconnect, overviewOf, usableServers } from "./overview.ts";
-import { confirmedVisit, signedIn } from "./visit.ts";
+import { lenientVisit, signedIn } from "./visit.ts";
 
 type AppRoute = { Params: { id: string } };
 
@@ -24,7 +24,7 @@ function wantsDelegated(request: FastifyRequest): boolean {
 export function addAccountPage(app: FastifyInstance, authority: Authority): void {
   app.get("/", (_request, reply) => reply.redirect("/account", 303));
   app.get("/account", async (request, reply) => {
-    const visit = await confirmedVisit(authority, reply);
+    const visit = await lenientVisit(authority, reply);
     if (!visit.person) return reply.redirect(signInPath("/account"), 303);
     const view = {
       formToken: formTokenOf(authority, visit, visit.person.subject),
@@ -43,13 +43,13 @@ export function addAccountPage(app: FastifyInstance, authority: Authority): void
     );
   });
   app.get("/account/activity", async (request, reply) => {
-    const { person } = await confirmedVisit(authority, reply);
+    const { person } = await lenientVisit(authority, reply);
     if (!person) return reply.redirect(signInPath("/account"), 303);
     const activity = await activityOfPerson(authority, person, parseQuery(auditPaging, request));
     return sendPage(reply, authority, ownActivityPage(activity));
   });
   app.post<AppRoute>("/account/apps/:id/revoke", async ({ params }, reply) => {
-    const visit = await confirmedVisit(authority, reply);
+    const visit = await lenientVisit(authority, reply);
     if (!visit.person) return reply.redirect(signInPath("/account"), 303);
     postedForm(authority, visit, visit.person.subject);
     await disconnect(authority, visit.person, params.id);

@@ -5,7 +5,7 @@ import { type Person, RECENT_MS } from "../people/people.ts";
 import { type Visit, visitOf } from "../people/visit.ts";
 
 /** While their provider is away, a person can still revoke an app. */
-export async function confirmedVisit(authority: Authority, reply: FastifyReply): Promise<Visit> {
+export async function lenientVisit(authority: Authority, reply: FastifyReply): Promise<Visit> {
   const visit = await visitOf(authority, reply);
   const { person } = visit;
   return {
@@ -15,7 +15,7 @@ export async function confirmedVisit(authority: Authority, reply: FastifyReply):
 }
 
 export async function signedIn(authority: Authority, reply: FastifyReply): Promise<Person> {
-  const { person } = await confirmedVisit(authority, reply);
+  const { person } = await lenientVisit(authority, reply);
   if (!person) throw new OAuthError("login_required", `Sign in at ${authority.issuer}/account, and send its cookie.`);
   return person;
 }

@@ -12,9 +12,9 @@ import { Problem } from "../pages/problem.ts";
 import { pathWith } from "../pages/tables.ts";
 import { displayable } from "../pages/text.ts";
 import { beginAttempt, takeAttempt } from "../people/attempts.ts";
-import { type Person, RECENT_MS } from "../people/people.ts";
+import type { Person } from "../people/people.ts";
 import { signInPath } from "../people/routes.ts";
-import { formTokenOf, postedForm, type Visit, visitOf } from "../people/visit.ts";
+import { confirmedVisit, formTokenOf, postedForm, type Visit } from "../people/visit.ts";
 import { isMadeFor, linkPath } from "./link-url.ts";
 import { errorCodeOf, isFitCredential, type Linked, Provider } from "./provider.ts";
 import { accountsOf, type Linking, link } from "./store.ts";
@@ -43,8 +43,8 @@ export function addLinkingRoutes(app: FastifyInstance, authority: Authority): vo
       url: linkPath(":namespace/:name") + suffix,
       exposeHeadRoute: false,
       handler: async (request, reply) => {
-        const [ref, query, visit] = [refOf(request.params), queryOf(request), await visitOf(authority, reply)];
-        const person = visit.person && (await authority.people.confirm(visit.person.subject, RECENT_MS));
+        const [ref, query, visit] = [refOf(request.params), queryOf(request), await confirmedVisit(authority, reply)];
+        const { person } = visit;
         const [tag, replaces] = [query.get("for"), query.get("replaces")];
         if (!person) return reply.redirect(signInPath(pathWith(linkPath(ref), { for: tag, replaces })), 303);
         if (tag !== null && !isMadeFor(authority, tag, ref, ownSubjectsOf(person))) throw someoneElses(person);

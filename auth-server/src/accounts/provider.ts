@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import { CREDENTIAL } from "@scopeward/core";
 import type { OAuthConnectorSpec } from "@scopeward/crds";
 import { decodeJwt } from "jose";
 import type { ProviderClient } from "../catalog/connectors.ts";
@@ -53,9 +54,8 @@ export function errorCodeOf(given: unknown): string | undefined {
   return typeof given === "string" && /^[a-z_]{1,40}$/.test(given) ? given : undefined;
 }
 
-/** It goes into a header as it is. */
 export function isFitCredential(value: unknown): value is string {
-  return typeof value === "string" && value.length <= 8000 && /^[!-~]([ -~]*[!-~])?$/.test(value);
+  return typeof value === "string" && value.length <= 8000 && CREDENTIAL.test(value);
 }
 
 /** The third party of one connector. */

@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import * as z from "zod";
-import { confirmedVisit, signedIn } from "../account/visit.ts";
+import { lenientVisit, signedIn } from "../account/visit.ts";
 import { parseInput } from "../input.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
@@ -38,7 +38,7 @@ async function act(
 
 export function addLinkedAccountForms(app: FastifyInstance, authority: Authority): void {
   app.post<Route>("/account/accounts/:id", async ({ params }, reply) => {
-    const visit = await confirmedVisit(authority, reply);
+    const visit = await lenientVisit(authority, reply);
     if (!visit.person) return reply.redirect(signInPath("/account"), 303);
     const form = postedForm(authority, visit, visit.person.subject);
     const wish = form.required("do");

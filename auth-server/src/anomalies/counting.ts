@@ -13,6 +13,7 @@ const BLAMELESS = [
   "method_not_allowed",
   "approval_required",
   "account_required",
+  "account_withheld",
   "provider_unavailable",
   "caller_gone",
   "tool_changed",

@@ -5,9 +5,9 @@ import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { approvalPage } from "../pages/approval.ts";
 import { sendPage } from "../pages/layout.ts";
-import { type Person, RECENT_MS } from "../people/people.ts";
+import type { Person } from "../people/people.ts";
 import { signInPath } from "../people/routes.ts";
-import { formTokenOf, postedForm, type Visit, visitOf } from "../people/visit.ts";
+import { confirmedVisit, formTokenOf, postedForm } from "../people/visit.ts";
 import { awaiting, decideApproval, findStanding } from "./deciding.ts";
 import { type ApprovalView, viewOf } from "./view.ts";
 
@@ -27,12 +27,6 @@ export async function approvalsFor(authority: Authority, person: Person): Promis
   return { approvals, hasMoreApprovals: hasMore };
 }
 
-/** By the session's cookie alone, never a token, and with groups that the provider has lately confirmed. */
-async function approverOf(authority: Authority, reply: FastifyReply): Promise<Visit> {
-  const visit = await visitOf(authority, reply);
-  return { ...visit, person: visit.person && (await authority.people.confirm(visit.person.subject, RECENT_MS)) };
-}
-
 async function decide(
   authority: Authority,
   reply: FastifyReply,
@@ -49,13 +43,13 @@ async function decide(
 
 export function addApprovalPages(app: FastifyInstance, authority: Authority): void {
   app.get<Route>("/approvals/:id", async ({ params: { id } }, reply) => {
-    const visit = await approverOf(authority, reply);
+    const visit = await confirmedVisit(authority, reply);
     if (!visit.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
     const view = await viewOf(authority, await findStanding(authority, visit.person, id));
     return sendPage(reply, authority, approvalPage(view, formTokenOf(authority, visit, visit.person.subject)));
   });
   app.post<Route>("/approvals/:id", async ({ params: { id } }, reply) => {
-    const visit = await approverOf(authority, reply);
+    const visit = await confirmedVisit(authority, reply);
     if (!visit.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
     const isYes = postedForm(authority, visit, visit.person.subject).required("decision") === "allow";
     return reply.redirect(`/approvals/${(await decide(authority, reply, visit.person, id, isYes)).id}`, 303);
@@ -65,7 +59,7 @@ export function addApprovalPages(app: FastifyInstance, authority: Authority): vo
 /** No other site can send the POST, since JSON needs a preflight that is never allowed. */
 export function addApprovalApi(app: FastifyInstance, authority: Authority): void {
   async function signedIn(reply: FastifyReply): Promise<Person> {
-    const { person } = await approverOf(authority, reply);
+    const { person } = await confirmedVisit(authority, reply);
     if (!person)
       throw new OAuthError(
         "login_required",

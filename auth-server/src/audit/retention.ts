@@ -1,4 +1,4 @@
-import { sql } from "kysely";
+import { NOW } from "../database/clock.ts";
 import type { Database } from "../database/tables.ts";
 import { onceAcrossReplicas } from "../jobs.ts";
 import { DAY_MICROS, dayOf, isoOf } from "./chain.ts";
@@ -13,7 +13,7 @@ export const RETENTION_JOB = "retention";
 /** Drops the oldest day if it is past keeping, or else readies tomorrow's partitions. True if it dropped one. */
 export async function applyRetention(db: Database, trail: Trail, notary: Notary, keepMs: number): Promise<boolean> {
   // Of two clocks the earlier, so that one that leaps ahead does not empty the trail.
-  const { now } = await db.selectNoFrom(sql<Date>`now()`.as("now")).executeTakeFirstOrThrow();
+  const { now } = await db.selectNoFrom(NOW.as("now")).executeTakeFirstOrThrow();
   const nowMicros = Math.min(now.getTime(), Date.now()) * 1000;
   const days = await daysOf(db);
   const [oldest] = days;

@@ -157,6 +157,7 @@ export class Trail implements Service {
     if (entries.length === 0) return void (await client.query("commit"));
     const { statements, rows, checkpoint } = batchOf(entries, chain, head, nowMs, this.#notary);
     place.day = dayOf(checkpoint.at);
+    // Once the rows are sent, Postgres commits even if we give up. A batch that is sent again is known by its number.
     await finished(client.query(copyFrom(`${statements}; commit`)).end(rows));
     this.remember(checkpoint);
     this.#options.metrics.eventsStored.inc(entries.length);

@@ -1,5 +1,6 @@
 import type { SidecarReport } from "@scopeward/core";
 import { sql } from "kysely";
+import { NOW } from "../database/clock.ts";
 import type { Database } from "../database/tables.ts";
 
 /** How far a server's newest policy has spread. */
@@ -48,7 +49,7 @@ export async function recordReport(
     .onConflict((conflict) =>
       conflict
         .columns(["server_ref", "pod_uid"])
-        .doUpdateSet({ ...row, reported_at: sql`now()` })
+        .doUpdateSet({ ...row, reported_at: NOW })
         .where(
           sql`(sidecar_reports.policy_version, sidecar_reports.binding, sidecar_reports.reads_opaque_tokens, sidecar_reports.changed_tools, sidecar_reports.pod_name)`,
           "is distinct from",

@@ -51,15 +51,18 @@ async function checkSecret(
 ): Promise<void> {
   const hashes = client.secrets.filter((secret) => isLive(secret)).map(({ hash }) => hash);
   const guesser =
-    hashes.some(isGuessable) &&
-    secrets.some(({ length }) => length < UNGUESSABLE_LENGTH) &&
-    `guesses ${client.clientId} ${addressOf(reply.request)}`;
+    hashes.some(isGuessable) && secrets.some(isShort) && `guesses ${client.clientId} ${addressOf(reply.request)}`;
   if (guesser) await limits.check(reply, "tokenFailures", guesser);
   const isRight = await matchesAny(secrets, hashes);
   // Again for the right one, or a burst of guesses would all pass the first check before any was counted.
   if (guesser)
     await (isRight ? limits.check(reply, "tokenFailures", guesser) : limits.count(reply, "tokenFailures", guesser));
   if (!isRight) throw unknownClient(`wrong secret for ${client.clientRef ?? client.clientId}`);
+}
+
+/** White space around a secret is ignored, and scrypt ignores zeros after it, so neither makes a guess a long one. */
+function isShort(secret: string): boolean {
+  return secret.trim().replaceAll("\0", "").length < UNGUESSABLE_LENGTH;
 }
 
 async function matchesAny(secrets: string[], hashes: string[]): Promise<boolean> {

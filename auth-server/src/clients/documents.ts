@@ -31,7 +31,7 @@ export class Documents {
   readonly #fetcher: PublicFetcher;
   readonly #settings: AuthServerSettings;
   readonly #log: Logger;
-  /** Outside /authorize, a URL that has just failed is left in peace. */
+  /** Unless a request may meet a new client, a URL that has just failed is left in peace. */
   readonly #failures = new LRUCache<string, OAuthError>({ max: 20_000, ttl: 10_000 });
   readonly #fetching = new Map<string, Promise<ClientMetadata>>();
 
@@ -42,7 +42,7 @@ export class Documents {
     this.#log = log;
   }
 
-  /** Only /authorize meets new clients, so only its limit bounds the URLs that strangers can have fetched. */
+  /** An unknown URL is fetched only for a request that may meet a new client, and that counts against the `authorize` limit. */
   async find(url: string, mayBeNew: boolean): Promise<Client | undefined> {
     this.#checkUrl(url);
     const copy = await this.#db

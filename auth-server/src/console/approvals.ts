@@ -1,6 +1,6 @@
 import { nameOfPrincipal } from "@scopeward/core";
 import { sql } from "kysely";
-import { aboutApproval, requestIn } from "../approvals/approvals.ts";
+import { aboutApproval, itself, requestIn } from "../approvals/approvals.ts";
 import { parseInput } from "../input.ts";
 import { html, type Part } from "../pages/html.ts";
 import { ago } from "../pages/parts.ts";
@@ -39,7 +39,7 @@ export const approvals: Section = async ({ authority, query }) => {
       rule,
     } = aboutApproval(row.server_ref, requestIn(authority, row), resource);
     const approvers = row.approvers.map((one) =>
-      one.startsWith("subject:") ? "the person who calls" : nameOfPrincipal(one),
+      one.startsWith(itself("")) ? "the person who calls" : nameOfPrincipal(one),
     );
     cells.push([
       ago(row.created_at),

@@ -1,8 +1,8 @@
 import type { FastifyReply } from "fastify";
 import type { Authority } from "../oauth/authority.ts";
 import { Problem } from "../pages/problem.ts";
-import { type Person, RECENT_MS } from "../people/people.ts";
-import { type Visit, visitOf } from "../people/visit.ts";
+import type { Person } from "../people/people.ts";
+import { confirmedVisit, type Visit } from "../people/visit.ts";
 
 export function isAdmin({ settings }: Authority, { groups }: Person): boolean {
   return groups.some((group) => settings.SCOPEWARD_ADMIN_GROUPS?.includes(group));
@@ -13,8 +13,8 @@ export async function adminOf(
   authority: Authority,
   reply: FastifyReply,
 ): Promise<(Visit & { person: Person }) | undefined> {
-  const visit = await visitOf(authority, reply);
-  const person = visit.person && (await authority.people.confirm(visit.person.subject, RECENT_MS));
+  const visit = await confirmedVisit(authority, reply);
+  const { person } = visit;
   if (!person) return undefined;
   if (isAdmin(authority, person)) return { ...visit, person };
   const message = authority.settings.SCOPEWARD_ADMIN_GROUPS?.length

@@ -17,13 +17,17 @@ it("answers those who ask together with one read, and no one with a read that be
   expect([await early, await late]).toEqual([["old", undefined, "old"], "new"]);
 });
 
-it("fails only the look-up whose key fails", async () => {
+it("fails only the look-up whose key fails, and asks again once for each key", async () => {
+  const reads = [];
   const find = sharedRead(async (keys) => {
+    reads.push(keys.join());
     if (keys.includes("bad")) throw new Error("unreadable");
     return new Map(keys.map((key) => [key, [key]]));
   });
-  expect(await Promise.allSettled([find("good"), find("bad")])).toMatchObject([
+  expect(await Promise.allSettled([find("good"), find("bad"), find("good")])).toMatchObject([
     { value: ["good"] },
     { reason: { message: "unreadable" } },
+    { value: ["good"] },
   ]);
+  expect(reads).toEqual(["good,bad", "good", "bad"]);
 });

@@ -15,7 +15,8 @@ export function sharedRead<Value>(
     } catch (error) {
       if (distinct.length === 1) return keys.map(() => error as Error);
       // One caller's key, or its row, must not fail the others.
-      return (await Promise.all(keys.map((key) => readEach([key])))).flat() as (Value | Error | undefined)[];
+      const each = await Promise.all(distinct.map((key) => readEach([key])));
+      return keys.map((key) => each[distinct.indexOf(key)]?.[0]);
     }
   };
   const loader = new DataLoader(readEach, { cache: false, maxBatchSize: 500, batchScheduleFn: setImmediate });

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { PublicKey, Revocation, ServerDocument } from "@scopeward/core";
 import { sql } from "kysely";
+import { NOW } from "../database/clock.ts";
 import type { Database } from "../database/tables.ts";
 import { publicKeysOf } from "../keys/key-ring.ts";
 
@@ -98,7 +99,7 @@ async function revocationsSince(db: Database, horizon: bigint): Promise<Addresse
     .selectFrom("revocations")
     .select(["id", "audience", "expires_at"])
     .where("transaction_id", ">=", String(horizon))
-    .where("expires_at", ">", sql<Date>`now()`)
+    .where("expires_at", ">", NOW)
     .execute();
   return rows.map(({ id, audience, expires_at }) => ({ id, audience, until: Math.ceil(expires_at.getTime() / 1000) }));
 }

@@ -2,6 +2,7 @@ import { createPrivateKey } from "node:crypto";
 import { type KeySet, keySetOf, type PublicKey } from "@scopeward/core";
 import { calculateJwkThumbprint, exportJWK, exportPKCS8, generateKeyPair } from "jose";
 import { type CompiledQuery, sql } from "kysely";
+import { NOW } from "../database/clock.ts";
 import { lock } from "../database/connection.ts";
 import { sharedRead } from "../database/shared-read.ts";
 import type { Database } from "../database/tables.ts";
@@ -30,7 +31,7 @@ export class KeyRing {
     this.#latest = db
       .selectFrom("signing_keys")
       .select(["kid", "algorithm", "sealed_private_key"])
-      .where("signs_from", "<=", sql<Date>`now()`)
+      .where("signs_from", "<=", NOW)
       .orderBy("signs_from", "desc")
       .limit(1)
       .compile();

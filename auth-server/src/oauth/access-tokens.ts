@@ -1,9 +1,10 @@
-import { hash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import {
   ACCESS_TOKEN_TYPE,
   type AccessTokenClaims,
   type Actor,
   clientSubject,
+  digestOfToken,
   type Happening,
   referenceOf,
 } from "@scopeward/core";
@@ -53,10 +54,6 @@ export interface Holder {
   notAfter?: number;
 }
 
-export function digestOf(opaqueToken: string): string {
-  return hash("sha256", opaqueToken, "base64url");
-}
-
 export async function signAccessToken(
   authority: Authority,
   holder: Holder,
@@ -82,7 +79,7 @@ export async function signAccessToken(
     row: {
       jti,
       expires_at: new Date(exp * 1000),
-      digest: isOpaque ? digestOf(token) : null,
+      digest: isOpaque ? digestOfToken(token) : null,
       content: JSON.stringify({ claims, kid: key.kid }),
     },
     response: {

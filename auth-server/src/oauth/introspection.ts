@@ -6,10 +6,9 @@ import { aboutToken } from "./access-tokens.ts";
 import type { Authority } from "./authority.ts";
 import type { ClientRequest } from "./client-request.ts";
 import { OAuthError } from "./errors.ts";
-import { isIssuedTo } from "./issued-tokens.ts";
 import { effectiveOn } from "./resources.ts";
 import { isRevoked } from "./revocations.ts";
-import { readAccessToken } from "./token-lookup.ts";
+import { isIssuedTo, readAccessToken } from "./token-lookup.ts";
 
 interface Standing {
   /** For the audit trail, which is told why a token is not active. The client is not. */

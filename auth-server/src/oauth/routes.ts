@@ -9,7 +9,7 @@ import type { Authority } from "./authority.ts";
 import { answerClient, type Endpoint } from "./client-request.ts";
 import { GRANT_TYPES } from "./grant-types/names.ts";
 import { introspectToken } from "./introspection.ts";
-import { revokeToken } from "./issued-tokens.ts";
+import { revokeToken } from "./revoke-endpoint.ts";
 import { grantToken } from "./token.ts";
 
 export const TOKEN_ENDPOINT: Endpoint = {

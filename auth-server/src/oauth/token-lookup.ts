@@ -1,7 +1,14 @@
-import { type AccessTokenClaims, idIn, TokenRejected, type VerifiedToken, verifyAccessToken } from "@scopeward/core";
+import {
+  type AccessTokenClaims,
+  digestOfToken,
+  idIn,
+  TokenRejected,
+  type VerifiedToken,
+  verifyAccessToken,
+} from "@scopeward/core";
+import type { Client } from "../clients/client.ts";
 import { NOW } from "../database/clock.ts";
 import type { Database } from "../database/tables.ts";
-import { digestOf } from "./access-tokens.ts";
 import type { Authority } from "./authority.ts";
 
 /** Like a JWT, a stored token dies with the key that was signing when it was issued. Revocation is the caller's job. */
@@ -23,11 +30,15 @@ export async function readAccessToken(
   { issuer, keys, db }: Authority,
   token: string,
 ): Promise<AccessTokenClaims | undefined> {
-  if (idIn("opaque", token)) return (await findStoredToken(db, "digest", digestOf(token)))?.claims;
+  if (idIn("opaque", token)) return (await findStoredToken(db, "digest", digestOfToken(token)))?.claims;
   try {
     return (await verifyAccessToken(token, { issuer, keys: await keys.verificationKeys() })).claims;
   } catch (error) {
     if (error instanceof TokenRejected) return undefined;
     throw error;
   }
+}
+
+export function isIssuedTo({ client_ref, client_id }: AccessTokenClaims, client: Client): boolean {
+  return client_ref ? client_ref === client.clientRef : client_id === client.clientId;
 }

@@ -34,6 +34,7 @@ export async function grantToken(authority: Authority, request: ClientRequest): 
     ...request,
     thumbprint: await provenKeyOf(authority, request),
   });
+  if (grantType === "refresh_token") return response;
   await recordIssuance(authority, response, grantType, request.reply.request).catch(async (error) => {
     // The client is told to try again, and must not then be taken for someone who replays a code.
     if (grantType === "authorization_code" || grantType === "device_code")

@@ -64,12 +64,14 @@ export class People {
     } else if (before && this.#remainingMs(before) === 0) await this.signOutEverywhere([subject], "sign_in_expired");
     const sealed = credential && { sealed_credential: this.#seal(subject, credential) };
     const row = { provider: name, issuer, ...columnsOf(profile), ...sealed, confirmed_at: NOW, ...RELEASED };
-    await this.#db
-      .insertInto("people")
-      .values({ subject, ...row })
-      .onConflict((conflict) => conflict.column("subject").doUpdateSet(row))
-      .execute();
-    if (before) await this.#takeBackLosses(before, profile);
+    await this.#db.transaction().execute(async (transaction) => {
+      await transaction
+        .insertInto("people")
+        .values({ subject, ...row })
+        .onConflict((conflict) => conflict.column("subject").doUpdateSet(row))
+        .execute();
+      if (before) await takeBackLosses(transaction, before, profile);
+    });
     return subject;
   }
 
@@ -118,7 +120,7 @@ export class People {
       };
       await transaction.updateTable("people").set(lapsed).where("subject", "in", subjects).execute();
       await transaction.deleteFrom("sessions").where("subject", "in", subjects).execute();
-      // A provider says "gone" of a refresh token that has merely lapsed too, so there the accounts wait for a sign-in.
+      // Not for `person_gone`, which a provider also says of a refresh token that has merely lapsed.
       if (reason === "by_admin") await unlinkAllOf(transaction, subjects, { ...by, reason });
       return revokeGrants(transaction, { subjects, exceptKind: isLapse ? "enterprise" : undefined }, reason, by);
     });
@@ -138,22 +140,29 @@ export class People {
   async #recheck(provider: Provider, row: Row): Promise<boolean> {
     const { subject } = row;
     const lease = randomUUID();
-    const people = this.#db.updateTable("people").where("subject", "=", subject);
-    const leased = await people
+    const leased = await this.#db
+      .updateTable("people")
+      .where("subject", "=", subject)
       .set({ lease, leased_until: fromNow(LEASE_MS) })
       .where((where) => where("leased_until", "is", null).or("leased_until", "<", NOW))
       .returning("sealed_credential")
       .executeTakeFirst();
     if (!leased) return false;
-    const write = async (change: Change): Promise<boolean> =>
-      (await people.set(change).where("lease", "=", lease).executeTakeFirst()).numUpdatedRows > 0n;
+    const write = async (change: Change, db = this.#db): Promise<boolean> => {
+      const update = db.updateTable("people").set(change).where("subject", "=", subject).where("lease", "=", lease);
+      return (await update.executeTakeFirst()).numUpdatedRows > 0n;
+    };
     if (!leased.sealed_credential) return write(RELEASED);
 
     const id = subject.slice(personSubject(provider.name, "").length);
-    const credential = this.#masterKey.open(leased.sealed_credential, `credential of ${subject}`);
+    const credential = this.#masterKey.tryOpen(leased.sealed_credential, `credential of ${subject}`);
     const keep = (next: string): Promise<boolean> =>
       insistently(() => write({ sealed_credential: this.#seal(subject, next) }));
-    const answer = await provider.recheck(id, credential, keep).catch(async (cause) => {
+    const asking =
+      credential === undefined
+        ? Promise.reject(new Error("the master key does not open their credential"))
+        : provider.recheck(id, credential, keep);
+    const answer = await asking.catch(async (cause) => {
       this.#log.warn({ subject, cause: messageOf(cause) }, "the identity provider could not be asked about a person");
       await write(RELEASED);
       throw unavailable("The identity provider cannot be asked now. Try again.");
@@ -166,24 +175,10 @@ export class People {
       if (isStillOurs) await this.signOutEverywhere([subject], "person_gone");
       return isStillOurs;
     }
-    await this.#takeBackLosses(row, answer);
-    return write({ ...columnsOf(answer), confirmed_at: NOW, ...RELEASED });
-  }
-
-  /** A token names its holder's groups, so those of their other apps must not go on naming one that is lost. */
-  async #takeBackLosses({ subject, username, groups }: Row, profile: Profile): Promise<void> {
-    const hasLost = !new Set(groups).isSubsetOf(new Set(profile.groups)) || (username && username !== profile.username);
-    if (!hasLost) return;
-    await this.#db.transaction().execute(async (transaction) => {
-      await revokeAccessTokens(transaction, { subjects: [subject] });
-      const details = { lostGroups: groups.filter((group) => !profile.groups.includes(group)) };
-      await announce(transaction, {
-        type: "token.revoked",
-        subject,
-        username: profile.username,
-        reason: "person_changed",
-        details,
-      });
+    return this.#db.transaction().execute(async (transaction) => {
+      const isWritten = await write({ ...columnsOf(answer), confirmed_at: NOW, ...RELEASED }, transaction);
+      await takeBackLosses(transaction, row, answer);
+      return isWritten;
     });
   }
 
@@ -216,6 +211,24 @@ export class People {
   #seal(subject: string, credential: string): Buffer {
     return this.#masterKey.seal(credential, `credential of ${subject}`);
   }
+}
+
+/** A token names its holder's groups, so those of their other apps must not go on naming one that is lost. */
+async function takeBackLosses(
+  transaction: Database,
+  { subject, username, groups }: Row,
+  profile: Profile,
+): Promise<void> {
+  const lostGroups = groups.filter((group) => !profile.groups.includes(group));
+  if (lostGroups.length === 0 && (!username || username === profile.username)) return;
+  await revokeAccessTokens(transaction, { subjects: [subject] });
+  await announce(transaction, {
+    type: "token.revoked",
+    subject,
+    username: profile.username,
+    reason: "person_changed",
+    details: { lostGroups },
+  });
 }
 
 function columnsOf({ username, displayName, groups }: Profile): Pick<Row, "username" | "display_name" | "groups"> {

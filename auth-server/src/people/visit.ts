@@ -6,7 +6,7 @@ import type { Rule } from "../limits/limits.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { Form } from "../oauth/form.ts";
-import type { Person } from "./people.ts";
+import { type Person, RECENT_MS } from "./people.ts";
 
 /** A request from a browser. */
 export interface Visit {
@@ -41,6 +41,12 @@ export async function visitOf(
     });
   }
   return { reply, browser, isNewBrowser: isNew, person, countedAs };
+}
+
+/** By the session's cookie alone, never a token, and with groups that the provider has lately confirmed. */
+export async function confirmedVisit(authority: Authority, reply: FastifyReply): Promise<Visit> {
+  const visit = await visitOf(authority, reply);
+  return { ...visit, person: visit.person && (await authority.people.confirm(visit.person.subject, RECENT_MS)) };
 }
 
 /** What a form must send back. Other sites cannot know it, and `Origin` will not do, since some browsers send null. */

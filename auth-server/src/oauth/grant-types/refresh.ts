@@ -4,7 +4,7 @@ import { answerReplay } from "../../anomalies/replays.ts";
 import { fromNow } from "../../database/clock.ts";
 import { belongsTo, findGrant, type Grant, isLive } from "../../grants/grants.ts";
 import { RefreshToken } from "../../grants/refresh-token.ts";
-import type { AccessToken, TokenResponse } from "../access-tokens.ts";
+import { type AccessToken, recordIssuance, type TokenResponse } from "../access-tokens.ts";
 import type { Authority } from "../authority.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { OAuthError } from "../errors.ts";
@@ -19,6 +19,8 @@ export async function refresh(authority: Authority, request: TokenRequest): Prom
   let { grant, live } = await standingOf(authority, request, presented);
   const asked = splitScopes(request.form.optional("scope") ?? "");
   const token = await signForGrant(authority, request, grant, { maxAgeMs: 0, asked });
+  // First, or a client that is told to try again would be left with a refresh token that has been replaced.
+  await recordIssuance(authority, token.response, "refresh_token", request.reply.request);
 
   for (let tries = 0; tries < MAX_TRIES; tries++) {
     const next = live.generation === presented.generation ? live.successor() : live;

@@ -1,6 +1,5 @@
 import type { AccessTokenClaims } from "@scopeward/core";
 import { announce } from "../audit/outbox.ts";
-import type { Client } from "../clients/client.ts";
 import { belongsTo, findGrant } from "../grants/grants.ts";
 import { RefreshToken } from "../grants/refresh-token.ts";
 import { revokeExchanged, revokeGrants } from "../grants/revocation.ts";
@@ -10,7 +9,7 @@ import type { Authority } from "./authority.ts";
 import type { ClientRequest } from "./client-request.ts";
 import { OAuthError } from "./errors.ts";
 import { revoke } from "./revocations.ts";
-import { readAccessToken } from "./token-lookup.ts";
+import { isIssuedTo, readAccessToken } from "./token-lookup.ts";
 
 /** RFC 7009. A refresh token takes its whole grant with it. A token that is already dead is no error. */
 export async function revokeToken(authority: Authority, request: ClientRequest): Promise<void> {
@@ -53,8 +52,4 @@ async function revokeAccessToken(
         requestId,
       });
   });
-}
-
-export function isIssuedTo({ client_ref, client_id }: AccessTokenClaims, client: Client): boolean {
-  return client_ref ? client_ref === client.clientRef : client_id === client.clientId;
 }
