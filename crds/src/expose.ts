@@ -34,5 +34,3 @@ export const expose = withRules(
   }),
   exactlyOneOf("httpRoute", "ingress"),
 );
-
-export type Expose = z.output<typeof expose>;

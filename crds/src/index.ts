@@ -2,7 +2,7 @@ export * from "./client-authentication.ts";
 export type { ConnectorSpec, OAuthConnectorSpec } from "./connector.ts";
 export * from "./definition.ts";
 export * from "./duration.ts";
-export type { Expose } from "./expose.ts";
+export * from "./field-path.ts";
 export { namespaceName, objectName } from "./fields.ts";
 export * from "./kind.ts";
 export * from "./kinds.ts";

@@ -43,6 +43,11 @@ function audienceKey(server: ObservedServer): string | undefined {
   return isValid(server) ? new ServerUrl(urlOf(server)).key : undefined;
 }
 
+/** A route has neither a scheme nor a port. */
+function addressOf({ origin, key }: ServerUrl): string {
+  return new URL(origin).hostname + key.slice(origin.length);
+}
+
 export function serverOriginOf(server: ObservedServer): Origin {
   const held = String(server.status?.url);
   return originOf(server, audienceOf(held) !== undefined && new ServerUrl(held).key === audienceKey(server));
@@ -83,7 +88,9 @@ export class Inventory {
   readonly secrets = new Cache<KubernetesObject>();
 
   readonly serversByNamespace = this.servers.index(({ metadata }) => metadata.namespace);
-  readonly #serversByAudience = this.servers.index(audienceKey);
+  readonly #serversByAddress = this.servers.index((server) =>
+    isValid(server) ? addressOf(new ServerUrl(urlOf(server))) : undefined,
+  );
   readonly serversByHost = this.servers.index(hostKey);
   readonly #withParamsByHost = this.servers.index((server) =>
     server.spec?.url?.includes("{") ? hostKey(server) : undefined,
@@ -129,7 +136,7 @@ export class Inventory {
     );
   }
 
-  /** Two URLs that differ can clash only by a `{name}`. */
+  /** Two URLs whose hosts or paths differ can clash only by a `{name}`. */
   #near(
     server: MCPToolServer,
     clash: (url: ServerUrl, theirs: ServerUrl, spec: MCPToolServerSpec) => boolean,
@@ -138,7 +145,7 @@ export class Inventory {
     const { hostname } = new URL(url.origin);
     const near = url.hasParams
       ? this.serversByHost.get(hostname)
-      : [...this.#serversByAudience.get(url.key), ...this.#withParamsByHost.get(hostname)];
+      : [...this.#serversByAddress.get(addressOf(url)), ...this.#withParamsByHost.get(hostname)];
     return near.filter((other) => isValid(other) && clash(url, new ServerUrl(urlOf(other)), other.spec));
   }
 

@@ -46,7 +46,8 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
     });
 
     // Every replica keeps the certificates and serves the webhook, whether or not it leads.
-    const server = createServer();
+    // The API server keeps an idle connection for 90 s, and must be the one to close it.
+    const server = createServer({ requestTimeout: 30_000, keepAliveTimeout: 95_000 });
     const webhookOutage = new Outage(log, "Keeping the webhook's certificates");
     let isTrusted = false;
     const {

@@ -32,7 +32,7 @@ export async function ensureExposure(
   if (rival)
     return stalled(
       "RouteConflict",
-      `A route for this URL and one for the MCPToolServer ${rival} would take each other's calls, since a route ends at the first {name}. Give this one another path or host.`,
+      `A route for this URL and one for the MCPToolServer ${rival} would take each other's calls, since a route has no scheme or port, and ends at the first {name}. Give this one another path or host.`,
     );
   const conflict = conflicts.find(Boolean);
   if (conflict) return conflict;

@@ -2,6 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { type ConditionFinding, checkConditions } from "@scopeward/core";
 import { compileCondition } from "@scopeward/core/cel";
 import type { ScopePolicy } from "@scopeward/crds";
+import { fieldOf } from "@scopeward/crds";
 
 /** A policy that is on its way to the sidecars is reconciled every second. */
 const checked = new WeakMap<ScopePolicy, ConditionFinding[]>();
@@ -20,6 +21,5 @@ export async function mistakesIn(policy: ScopePolicy): Promise<ConditionFinding[
 }
 
 export function describeMistakes(mistakes: readonly ConditionFinding[]): string {
-  const step = (key: string | number): string => (typeof key === "number" ? `[${key}]` : `.${key}`);
-  return mistakes.map(({ path, message }) => `spec${path.map(step).join("")}: ${message}`).join("; ");
+  return mistakes.map(({ path, message }) => `${fieldOf(["spec", ...path])}: ${message}`).join("; ");
 }

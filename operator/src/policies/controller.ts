@@ -15,7 +15,7 @@ import {
   waiting,
   worstOf,
 } from "../runtime/verdict.ts";
-import { runsNewest } from "../servers/pods.ts";
+import { namesOf, runsNewest } from "../servers/pods.ts";
 import { describeMistakes, mistakesIn } from "./conditions.ts";
 import { standInFor } from "./stand-in.ts";
 
@@ -110,9 +110,7 @@ function judgeTarget(
         (pod.sidecar.isReady || pod.metadata.uid in rollout.reports) &&
         !runsNewest(pod, rollout),
     );
-  return behind.length > 0
-    ? propagating(`reach the pods ${listNames(behind.map(({ metadata }) => metadata.name))}`)
-    : undefined;
+  return behind.length > 0 ? propagating(`reach the pods ${namesOf(behind)}`) : undefined;
 }
 
 function propagating(what: string): Verdict {

@@ -1,5 +1,5 @@
 import type { Origin } from "@scopeward/auth-server/catalog";
-import { type Condition, type Kind, refOf } from "@scopeward/crds";
+import { type Condition, fieldOf, type Kind, refOf } from "@scopeward/crds";
 import type { KubernetesObject, ObjectMeta } from "../kubernetes/types.ts";
 
 export interface Status {
@@ -44,7 +44,7 @@ export function observe<Spec>(kind: Kind<Spec>, { metadata, spec, status }: RawR
   const parsed = kind.spec.safeParse(spec);
   if (parsed.success) return { metadata: slimMetadata(metadata), status, spec: parsed.data };
   const problem = parsed.error.issues
-    .map(({ path, message }) => `${["spec", ...path].join(".")}: ${message}`)
+    .map(({ path, message }) => `${fieldOf(["spec", ...path])}: ${message}`)
     .join("; ");
   return { metadata: slimMetadata(metadata), status, unreadSpec: spec, problem };
 }
@@ -55,7 +55,9 @@ export function observe<Spec>(kind: Kind<Spec>, { metadata, spec, status }: RawR
  */
 export function originOf({ metadata, status }: Observed<unknown>, isUnchanged: boolean): Origin {
   const recorded = status?.claimedAt;
-  const since = typeof recorded !== "string" ? metadata.creationTimestamp : isUnchanged ? recorded : Date.now();
+  // One that has been edited can have no record too, if it was invalid before.
+  const asCreated = (metadata.generation ?? 1) === 1 ? metadata.creationTimestamp : Date.now();
+  const since = typeof recorded !== "string" ? asCreated : isUnchanged ? recorded : Date.now();
   return { ref: refOf(metadata), uid: metadata.uid, claimedAt: new Date(since) };
 }
 

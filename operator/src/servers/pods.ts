@@ -20,7 +20,8 @@ export interface PodFacts extends KubernetesObject {
     digest?: string;
     redirectRules?: string;
     isRunning: boolean;
-    isReady: boolean /** Why the kubelet cannot run it. */;
+    isReady: boolean;
+    /** Why the kubelet cannot run it. */
     trouble?: string;
   };
 }
@@ -80,11 +81,7 @@ function withRemedy(problem: string, pods: readonly PodFacts[]): string {
 }
 
 /** `digest` is what a new pod would have. An old sidecar that does all that the spec says is still a sidecar. */
-export function judgeInjection(
-  pods: readonly PodFacts[],
-  spec: MCPToolServerSpec,
-  digest: string | undefined,
-): Verdict {
+export function judgeInjection(pods: readonly PodFacts[], spec: MCPToolServerSpec, digest: string): Verdict {
   const bare = pods.filter(({ sidecar }) => !sidecar);
   if (bare.length > 0)
     return stalled("SidecarMissing", withRemedy("have no sidecar, and get no traffic from the Service", bare));
@@ -93,7 +90,7 @@ export function judgeInjection(
   );
   if (unfit.length > 0)
     return stalled("SidecarMismatch", withRemedy("were made before the server's ports or isolation changed", unfit));
-  const old = pods.filter(({ sidecar }) => digest !== undefined && sidecar?.digest !== digest);
+  const old = pods.filter(({ sidecar }) => sidecar?.digest !== digest);
   if (old.length > 0) return { ...ready("SidecarOutdated", withRemedy("run an old sidecar", old)), warns: true };
   return pods.length > 0
     ? ready("Injected", "Every labelled pod has the sidecar.")
