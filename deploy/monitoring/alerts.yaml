@@ -112,7 +112,7 @@ groups:
           description: "{{ $labels.server }} fails {{ $value | humanizePercentage }} of the requests that are allowed."
           runbook: docs/runbook.md#scopewardupstreamfailing
       - alert: ScopewardSidecarErrors
-        expr: sum by (server, reason) (increase(scopeward_sidecar_requests_total{reason=~"internal_error|overloaded|auth_server_unavailable|pin_unverified|policy_broken"}[5m])) >= 5
+        expr: sum by (server, reason) (increase(scopeward_sidecar_requests_total{reason=~"internal_error|overloaded|auth_server_unavailable|account_withheld|pin_unverified|policy_broken"}[5m])) >= 5
         for: 10m
         labels:
           severity: warning

@@ -147,7 +147,7 @@ describe("--against", () => {
     [
       "a rule",
       edited("> 500", "> 5000"),
-      [expect.stringMatching(/^The rule tickets\/large-refunds is changed from .*> 5000/)],
+      ["The rule tickets/large-refunds is changed: when from args.amount > 500 to args.amount > 5000"],
     ],
     [
       "a pin and a risk",

@@ -113,6 +113,7 @@ describe("a mistake", () => {
     ["tools: [get-env]", "tools: [*_env]", 'needs quotes: "*"'],
     ["    port: 3001", "\tport: 3001", "this is not valid YAML"],
     ["  upstream:", "\u00a0 upstream:", "no-break space"],
+    ["tools: [get-env]", 'implies: ["a:\u00a0b"]', "this is not valid YAML: Map keys must be unique"],
     ["tools: [get-env]", "implies: []", "this is not valid YAML: Map keys must be unique"],
   ])("such as %s turned to %s is reported with its file, line and field", async (right, wrong, message) => {
     const text = EXAMPLE.replace(right, wrong);

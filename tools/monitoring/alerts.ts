@@ -18,7 +18,14 @@ const UPSTREAM_FAULTS = anyOf(
   "unfilterable_reply",
   "list_too_large",
 );
-const OWN_FAULTS = anyOf("internal_error", "overloaded", "auth_server_unavailable", "pin_unverified", "policy_broken");
+const OWN_FAULTS = anyOf(
+  "internal_error",
+  "overloaded",
+  "auth_server_unavailable",
+  "account_withheld",
+  "pin_unverified",
+  "policy_broken",
+);
 
 const DATABASE_IS_DOWN = 'max(scopeward_auth_dependency_up{dependency="db"}) == 0';
 const REQUESTS = "scopeward_auth_request_duration_seconds_count";

@@ -1,5 +1,7 @@
+import { isDeepStrictEqual } from "node:util";
 import { nameOfPrincipal } from "@scopeward/core";
 import { oneLine } from "../explain/wording.ts";
+import { isObject } from "../json.ts";
 import { printable } from "../terminal.ts";
 import { type AccessChange, FIELDS, type Holder } from "./access.ts";
 import type { Comparison, ServerChanges } from "./compare.ts";
@@ -50,8 +52,20 @@ function describeAccess(verb: string, changes: AccessChange[]): string[] {
   });
 }
 
+function show(value: unknown): string {
+  if (Array.isArray(value)) return value.map(show).join(", ");
+  if (!isObject(value)) return value === undefined ? "none" : code(oneLine(String(value)));
+  const fields = Object.entries(value).map(([field, one]) => `${field} ${show(one)}`);
+  return `(${fields.join("; ") || "nothing"})`;
+}
+
+function showChange(before: unknown, after: unknown): string {
+  if (!isObject(before) || !isObject(after)) return ` from ${show(before)} to ${show(after)}`;
+  const fields = Object.keys({ ...before, ...after }).filter((one) => !isDeepStrictEqual(before[one], after[one]));
+  return `: ${fields.map((one) => one + showChange(before[one], after[one])).join("; ")}`;
+}
+
 function describeSetting({ what, name, change, before, after }: SettingChange): string {
-  const show = (value: unknown): string => code(typeof value === "string" ? value : JSON.stringify(value));
-  const values = change === "changed" ? ` from ${show(before)} to ${show(after)}` : `: ${show(after ?? before)}`;
+  const values = change === "changed" ? showChange(before, after) : `: ${show(after ?? before)}`;
   return `The ${what} ${what === "rule" ? "" : "of "}${code(name)} is **${change}**${values}`;
 }

@@ -17,7 +17,8 @@ import { STANDARD_INPUT } from "../files/discover.ts";
 import { formatProblem, isError, type Problem } from "../files/problem.ts";
 import { startLocalAuthServer } from "./local-auth-server.ts";
 import { type ClientSummary, LocalCluster, type ServerSummary } from "./local-cluster.ts";
-import { DevState, SUMMARY_FILE } from "./state.ts";
+import { DevState } from "./state.ts";
+import { SUMMARY_FILE } from "./summary.ts";
 import { watchFiles } from "./watch.ts";
 
 export interface DevOptions {

@@ -3,8 +3,7 @@ import { join, resolve } from "node:path";
 import { generateSecret } from "@scopeward/auth-server/catalog";
 import { messageOf, type Service, StartupError } from "@scopeward/core";
 import * as z from "zod";
-
-export const SUMMARY_FILE = "running.json";
+import { SUMMARY_FILE } from "./summary.ts";
 
 const stored = z.looseObject({
   format: z.literal(1),

@@ -2,7 +2,8 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { CommandFailed } from "../exit.ts";
 import type { DevSummary } from "./command.ts";
-import { SUMMARY_FILE } from "./state.ts";
+
+export const SUMMARY_FILE = "running.json";
 
 /** What the `scopeward dev` that has this state folder is running. */
 export function readSummary(state: string): Promise<DevSummary> {

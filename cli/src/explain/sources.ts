@@ -1,6 +1,7 @@
 import { messageOf } from "@scopeward/core";
 import {
   API_VERSION,
+  fieldOf,
   type Kind,
   type Metadata,
   mcpToolServerKind,
@@ -12,7 +13,7 @@ import {
 import type { KubernetesApi } from "@scopeward/operator/kubernetes";
 import { checkFiles } from "../check/files.ts";
 import { UsageError } from "../exit.ts";
-import { fieldOf, formatProblem, isError } from "../files/problem.ts";
+import { formatProblem, isError } from "../files/problem.ts";
 import type { World } from "./world.ts";
 
 /** A resource that did not load may be the one that decides, so any error leaves the question unanswered. */

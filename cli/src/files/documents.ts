@@ -8,6 +8,7 @@ import {
   isSeq,
   LineCounter,
   parseAllDocuments,
+  parseDocument,
   type Tags,
   visit,
   YAMLParseError,
@@ -54,15 +55,15 @@ export function parseObjects(file: string, text: string): { objects: SourceObjec
     else objects.push({ value, locate });
   }
 
-  for (const document of parseAllDocuments(separateJson(text), { ...AS_KUBECTL, lineCounter })) {
+  const source = separateJson(text);
+  for (const document of parseAllDocuments(source, { ...AS_KUBECTL, lineCounter })) {
     // The first error alone: those after it mostly follow from it.
     const [error = unresolvedAliasIn(document)] = document.errors;
     try {
       if (error) throw error;
       collect(document, withoutNulls(document.toJS({ maxAliasCount: 10_000 })), []);
     } catch (cause) {
-      // It looks right, and what it breaks may be lines away.
-      const unseen = text.slice(document.range[0], document.range[2]).search(/\u00a0(?<=(^ *-?|\w:).)/m);
+      const unseen = faultyNoBreakSpaceIn(source.slice(document.range[0], document.range[2]));
       const [offset, message] =
         error && unseen >= 0
           ? [document.range[0] + unseen, "this is not valid YAML: a no-break space is in the place of a plain one"]
@@ -71,6 +72,12 @@ export function parseObjects(file: string, text: string): { objects: SourceObjec
     }
   }
   return { objects, problems };
+}
+
+/** Where one is that breaks the document, or -1. It looks right, and what it breaks may be lines away. */
+function faultyNoBreakSpaceIn(text: string): number {
+  const at = text.search(/\u00a0(?<=(^ *-?|\w:).)/m);
+  return at >= 0 && parseDocument(text.replaceAll("\u00a0", " "), AS_KUBECTL).errors.length === 0 ? at : -1;
 }
 
 /** The library finds this only when it builds the value, and then does not say where. */

@@ -14,12 +14,6 @@ export interface Problem extends Position {
   message: string;
 }
 
-export function fieldOf(path: Path): string {
-  return path
-    .map((step, index) => (typeof step === "number" ? `[${step}]` : `${index > 0 ? "." : ""}${String(step)}`))
-    .join("");
-}
-
 export function isError({ severity }: Problem): boolean {
   return severity === "error";
 }

@@ -1,5 +1,6 @@
 import {
   API_VERSION,
+  fieldOf,
   GROUP,
   KINDS,
   type Kind,
@@ -13,7 +14,7 @@ import * as z from "zod";
 import type { SourceObject } from "./documents.ts";
 import { isNear, type Mistake, nearest, validate } from "./mistakes.ts";
 import { POLICY_TEST, policyTestSpec } from "./policy-test.ts";
-import { fieldOf, type Path, type Problem } from "./problem.ts";
+import type { Path, Problem } from "./problem.ts";
 
 export interface Declared<Spec = unknown> extends Resource<Spec> {
   kind: string;

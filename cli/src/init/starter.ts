@@ -1,8 +1,14 @@
-import { API_VERSION, mcpToolServerKind, SERVER_LABEL, scopePolicyKind, type ToolFacts } from "@scopeward/crds";
+import {
+  API_VERSION,
+  fieldOf,
+  mcpToolServerKind,
+  SERVER_LABEL,
+  scopePolicyKind,
+  type ToolFacts,
+} from "@scopeward/crds";
 import { Document, Scalar, visit } from "yaml";
 import { CommandFailed } from "../exit.ts";
 import { validate } from "../files/mistakes.ts";
-import { fieldOf } from "../files/problem.ts";
 import type { Listing } from "./listing.ts";
 
 export interface Starter {

@@ -2,6 +2,7 @@ import { getCACertificates, setDefaultCACertificates } from "node:tls";
 import { messageOf, setting } from "@scopeward/core";
 import * as z from "zod";
 import { CommandFailed, EXIT, UsageError } from "../exit.ts";
+import { printable } from "../terminal.ts";
 import { type CredentialOptions, findCredentials } from "./credentials.ts";
 
 export interface TokenOptions extends CredentialOptions {
@@ -48,7 +49,7 @@ export async function token(resource: string | undefined, options: TokenOptions)
 
   if (options.json) console.log(JSON.stringify(answer));
   if (!("access_token" in answer))
-    throw new CommandFailed(`${answer.error}: ${answer.error_description ?? "the token was refused"}`);
+    throw new CommandFailed(printable(`${answer.error}: ${answer.error_description ?? "the token was refused"}`));
   if (!options.json) console.log(answer.access_token);
   return EXIT.fine;
 }

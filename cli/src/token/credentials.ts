@@ -81,6 +81,7 @@ async function fromCluster(name: string, options: CredentialOptions): Promise<Cr
     issuer: options.issuer ?? read("issuer", "--issuer"),
     clientId: options.clientId ?? read("client_id", "--client-id"),
     proof: { secret: read("client_secret") },
+    ca: secret.data?.["ca.crt"] && read("ca.crt"),
   };
 }
 
