@@ -85,7 +85,7 @@ async function round(teardown: Teardown, teams: number) {
     const [scope, outcome] = edit % 2 ? ["read", "200"] : ["write", "401 no_effective_scope"];
     const began = performance.now();
     await Promise.all([
-      cluster.api.apply(granting(ns, 0, scope)),
+      cluster.api.kubectl("apply -f -", [granting(ns, 0, scope)]),
       once(watch, "data").then(async () => {
         watched.push(performance.now() - began);
         await expect.poll(call, { interval: 2 }).toBe(outcome);
@@ -100,7 +100,7 @@ async function round(teardown: Teardown, teams: number) {
     displayName: "Renamed",
     upstream: { port: upstream.port },
   });
-  await cluster.api.apply(renamed);
+  await cluster.api.kubectl("apply -f -", [renamed]);
   const afterServer = await settledReconciles();
 
   const spreadOf = (all: number[]) => ({

@@ -66,7 +66,6 @@ it("100,000 calls through three sidecars give 100,000 events, though the auth se
   };
   await Promise.all(Array.from({ length: AT_ONCE }, caller));
   await restarted;
-  // What a sidecar holds when it is told to stop is delivered too.
   const stored = async () =>
     (await query(cluster.databaseUrl, "select count(*)::int from audit_events where type = 'call'"))[0].count;
   await expect.poll(stored, { interval: 250, timeout: 60_000 }).toBeGreaterThanOrEqual(CALLS);

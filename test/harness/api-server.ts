@@ -19,7 +19,15 @@ const PLACES = {
   secret: ["/api/v1", "secrets"],
   service: ["/api/v1", "services"],
   pod: ["/api/v1", "pods"],
+  serviceaccount: ["/api/v1", "serviceaccounts"],
 };
+const APPLIED_DIRECTLY = ["MCPToolServer", "OAuthClient", "ScopePolicy", "Namespace", "ServiceAccount"];
+
+function pathOf(kind: string, namespace: string, name = ""): string {
+  if (kind === "namespace") return `/api/v1/namespaces/${name}`;
+  const [group, plural] = PLACES[kind];
+  return `${group}/namespaces/${namespace}/${plural}/${name}`;
+}
 
 /** A real etcd and kube-apiserver. Pods are stored and never run, and nothing is garbage-collected. */
 export class ApiServer extends Kubectl {
@@ -74,14 +82,15 @@ export class ApiServer extends Kubectl {
   }
 
   /** As the admin, for where kubectl would be too slow. With no body it is a GET. */
-  request(path: string, body?: object) {
+  request(path: string, body?: object, method = body ? "POST" : "GET") {
     if (!this.#pool) {
       this.#pool = new Pool(`https://127.0.0.1:${this.port}`, { connect: { ca: readFileSync(this.caFile) } });
       this.#teardown.defer(() => this.#pool.destroy());
     }
-    const headers = { authorization: `Bearer ${ADMIN_TOKEN}`, "content-type": "application/json" };
+    const type = method === "PATCH" ? "application/apply-patch+yaml" : "application/json";
+    const headers = { authorization: `Bearer ${ADMIN_TOKEN}`, "content-type": type };
     return this.#pool.request({
-      method: body ? "POST" : "GET",
+      method,
       path,
       headers,
       body: JSON.stringify(body),
@@ -89,23 +98,43 @@ export class ApiServer extends Kubectl {
     });
   }
 
-  /** Tests poll with this, so where it can it starts no kubectl. */
-  override async get(what: string) {
-    const [, namespace, kind, name] = /^-n (\S+) (\w+)[ /]([-\w.]+)$/.exec(what) ?? [];
-    if (!(kind in PLACES)) return super.get(what);
-    const [group, plural] = PLACES[kind];
-    const { statusCode, body } = await this.request(`${group}/namespaces/${namespace}/${plural}/${name}`);
+  async #ask(path: string, object?: object, method?: string) {
+    const { statusCode, body } = await this.request(path, object, method);
     const json = await body.json();
-    if (statusCode !== 200) throw new Error(`get ${what}: (${json.reason}) ${json.message}`);
+    if (statusCode >= 300) throw new Error(`${path}: (${json.reason}) ${json.message}`);
     delete json.metadata.managedFields;
     return json;
   }
 
-  async post(path: string, object: object) {
-    const { statusCode, body } = await this.request(path, object);
-    const json = await body.json();
-    expect(statusCode, json.message).toBe(201);
-    return json;
+  /** Where it can, this starts no kubectl, which takes a quarter of a second. Nor do the next two. */
+  override async get(what: string) {
+    const [, namespace, kind, name] = /^-n (\S+) (\w+)[ /]([-\w.]+)$/.exec(what) ?? [];
+    return kind in PLACES ? this.#ask(pathOf(kind, namespace, name)) : super.get(what);
+  }
+
+  override async apply(...objects): Promise<unknown> {
+    if (!objects.every(({ kind }) => APPLIED_DIRECTLY.includes(kind))) return super.apply(...objects);
+    for (const object of objects) {
+      const path = pathOf(object.kind.toLowerCase(), object.metadata.namespace, object.metadata.name);
+      await this.#ask(`${path}?fieldManager=test&force=true&fieldValidation=Strict`, object, "PATCH");
+    }
+  }
+
+  /** As `kubectl wait --for=condition=Ready scopeward --all`. */
+  async untilAllReady(namespace: string): Promise<void> {
+    const lists = ["mcptoolserver", "oauthclient", "scopepolicy"].map((kind) => this.#ask(pathOf(kind, namespace)));
+    const all = (await Promise.all(lists)).flatMap(({ items }) => items);
+    expect(all).not.toEqual([]);
+    for (const { kind, metadata } of all)
+      await eventually(async () => {
+        const { metadata: now, status } = await this.#ask(pathOf(kind.toLowerCase(), namespace, metadata.name));
+        const ready = status.conditions.find(({ type }) => type === "Ready");
+        expect(ready).toMatchObject({ status: "True", observedGeneration: now.generation });
+      }, 30_000);
+  }
+
+  post(path: string, object: object) {
+    return this.#ask(path, object);
   }
 
   async restart(meanwhile?: () => Promise<unknown>): Promise<void> {

@@ -21,11 +21,13 @@ const MISSING = [
   [HAS_PROMETHEUS, "Prometheus", "On Debian: run test/monitoring/install.sh. Or put it and promtool on the PATH."],
 ].flatMap(([isThere, what, fix]) => (isThere ? [] : `The tests that need ${what} cannot run. ${fix}`));
 
+const SETTINGS = ["fsync=off", "full_page_writes=off", "autovacuum=off", "max_connections=300"];
+
 /** One Postgres for the whole run. Each test file makes a database of its own in it. */
 export default async function setup(project: TestProject): Promise<() => Promise<void>> {
   if (MISSING.length > 0 && process.env.CI === "true") throw new Error(MISSING.join("\n"));
   const folder = await mkdtemp(join(tmpdir(), "scopeward-test-"));
-  const postgres = await startEmbeddedPostgres(join(folder, "postgres"), "test", ["fsync=off", "max_connections=300"]);
+  const postgres = await startEmbeddedPostgres(join(folder, "postgres"), "test", SETTINGS);
   project.provide("postgresUrl", postgres.url);
   return async () => {
     await postgres.stop();

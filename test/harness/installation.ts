@@ -49,6 +49,10 @@ export class Installation {
       ...["00-namespace", "crds", "rbac"].flatMap((name) => ["-f", join(ROOT, `deploy/manifests/${name}.yaml`)]),
     ]);
     await this.api.kubectl("wait --for=condition=Established crd --all");
+    // It renews kubectl's cache, in which alone `kubectl get scopeward` looks.
+    await eventually(async () =>
+      expect(await this.api.kubectl("api-resources --categories=scopeward -o name")).toMatch(/^(.+\n){3}$/),
+    );
     await Promise.all([this.applyWebhook(), this.applyWebhook("policy-webhook")]);
   }
 
@@ -132,8 +136,8 @@ export class Installation {
     return this.api.until(namespace, what, expected, type);
   }
 
-  async untilAllReady(namespace: string): Promise<void> {
-    await this.api.kubectl(`-n ${namespace} wait --for=condition=Ready scopeward --all --timeout=30s`);
+  untilAllReady(namespace: string): Promise<void> {
+    return this.api.untilAllReady(namespace);
   }
 
   requestToken({ client_id = "", client_secret = "" }: Variables, form?: Variables) {

@@ -51,7 +51,7 @@ export class Kubectl {
     return stdout;
   }
 
-  apply(...objects: object[]): Promise<string> {
+  apply(...objects: object[]): Promise<unknown> {
     return this.kubectl("apply -f -", objects);
   }
 

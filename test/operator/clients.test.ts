@@ -1,8 +1,12 @@
+import { createServer } from "node:https";
+import { listen } from "@scopeward/core";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { issueAuthority, issueServing } from "../../operator/src/certificates/x509.ts";
 import { postForm } from "../harness/calls.ts";
 import { Installation } from "../harness/installation.ts";
 import { HAS_KUBERNETES } from "../harness/kubernetes-programs.ts";
 import { allow, client, secret, server } from "../harness/manifests.ts";
+import { run, SCOPEWARD } from "../harness/process.ts";
 import { dumpDatabase, eventually, query, untilFileEnds } from "../harness/scratch.ts";
 import { Visitor } from "../harness/visitor.ts";
 
@@ -247,5 +251,18 @@ describe.skipIf(!HAS_KUBERNETES)("an OAuthClient", () => {
     await applyUntilReady({ ...held, metadata: { ...held.metadata, finalizers: ["example.com/hold"] } });
     await cluster.api.kubectl(`-n ${ns} delete oauthclient bot --wait=false`);
     await expect.poll(async () => statusOf(await currentSecret())).toBe(401);
+  });
+
+  it("has `scopeward token` trust the CA in its Secret, and print a refusal as plain text", async () => {
+    const authority = await issueAuthority(undefined);
+    const refusal = JSON.stringify({ error: "invalid_client", error_description: "not \u001b[2Jknown" });
+    const issuer = createServer(await issueServing(authority, "127.0.0.1"), (_, response) => response.end(refusal));
+    teardown.defer(() => issuer.close());
+    const port = await listen(issuer, { host: "127.0.0.1", port: 0 }, "a test");
+    const data = { issuer: `https://127.0.0.1:${port}`, client_id: "a", client_secret: "b", "ca.crt": authority.cert };
+    await cluster.api.apply(secret(ns, "private-ca", data));
+    const env = { KUBECONFIG: cluster.api.kubeconfig };
+    const { stderr } = await run(SCOPEWARD, ["token", "--secret", "private-ca", "-n", ns], { env });
+    expect(stderr).toMatch(/^invalid_client: not [^\p{Cc}]*known\n$/u);
   });
 });

@@ -22,12 +22,12 @@ describe.skipIf(!HAS_KUBERNETES)("from kubectl apply to an enforced call", () =>
     const ns = await cluster.namespace({ "pod-security.kubernetes.io/enforce": "restricted" });
     const url = `http://127.0.0.1:${port}/mcp`;
 
-    await cluster.api.apply(
+    await cluster.api.kubectl("apply -f -", [
       allow(ns, "tools", "reporter", "read", "write"),
       client(ns, "reporter"),
       server(ns, "tools", { url, upstream: { port: upstreamPort }, sidecar: { port, metricsPort } }),
-    );
-    await cluster.untilAllReady(ns);
+    ]);
+    await cluster.api.kubectl(`-n ${ns} wait --for=condition=Ready scopeward --all --timeout=30s`);
 
     const pod = await cluster.createPod(ns, "tools-0", "tools");
     expect(pod.metadata.labels["scopeward.dev/injected"]).toBe("true");
@@ -52,7 +52,7 @@ describe.skipIf(!HAS_KUBERNETES)("from kubectl apply to an enforced call", () =>
 
     // Counted from before kubectl starts, so it covers all that a person waits for.
     const editedAt = performance.now();
-    await cluster.api.apply(allow(ns, "tools", "reporter", "read"));
+    await cluster.api.kubectl("apply -f -", [allow(ns, "tools", "reporter", "read")]);
     await eventually(() => expect(sum()).rejects.toMatchObject({ data: { reason: "not_granted" } }));
     expect(performance.now() - editedAt).toBeLessThan(1000);
 
@@ -69,7 +69,7 @@ describe.skipIf(!HAS_KUBERNETES)("from kubectl apply to an enforced call", () =>
       clientId: secret.client_id,
       clientSecret: secret.client_secret,
     });
-    await cluster.api.apply(allow(ns, "tools", "reporter", "read", "write"));
+    await cluster.api.kubectl("apply -f -", [allow(ns, "tools", "reporter", "read", "write")]);
     await cluster.untilAllReady(ns);
     expect((await narrow.client.callTool({ name: "get-sum", arguments: { a: 1, b: 1 } })).content[0].text).toContain(
       "2",

@@ -131,7 +131,9 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
     it("makes an Ingress for the URL and its metadata, follows edits, and removes it", async () => {
       const url = "https://one.example.com/team/mcp/";
       const ingress = { className: "nginx", tlsSecretName: "tls", annotations: { "example.com/a": "1" } };
-      await cluster.api.apply(server(ns, "tools", { url, expose: { ingress } }));
+      // With kubectl, since server-side apply refuses to leave an object empty.
+      const apply = (spec: object) => cluster.api.kubectl("apply -f -", [server(ns, "tools", { url, ...spec })]);
+      await apply({ expose: { ingress } });
       await cluster.until(ns, "mcptoolserver tools", "True IngressApplied", "Exposed");
       const stored = () => cluster.api.get(`-n ${ns} ingress tools-scopeward`);
       const backend = { service: { name: "tools-scopeward", port: { number: 80 } } };
@@ -148,7 +150,7 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
       await cluster.api.apply(server(ns, "second", { url: "https://one.example.com/other" }));
       await expect.poll(() => pathsOf("tools")).toEqual(["/team/mcp", `${METADATA}/team/mcp`]);
 
-      await cluster.api.apply(server(ns, "tools", { url, expose: { ingress: {} } }));
+      await apply({ expose: { ingress: {} } });
       await eventually(async () => {
         const { metadata, spec } = await stored();
         expect([metadata.annotations["example.com/a"], spec.tls, spec.ingressClassName]).toEqual([
@@ -157,7 +159,7 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
           undefined,
         ]);
       });
-      await cluster.api.apply(server(ns, "tools", { url }));
+      await apply({});
       await expect.poll(() => names("ingresses")).toBe("");
       await expect.poll(() => cluster.api.kubectl(`-n ${ns} get mcptoolserver tools -o json`)).not.toContain("Exposed");
     });

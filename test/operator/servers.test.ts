@@ -121,6 +121,32 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
       await expect.poll(holders).toEqual([{ ref: `${other}/a` }]);
     });
 
+    it("keeps a URL from an older resource that had been invalid", async () => {
+      const [other, url] = [await cluster.namespace(), "https://in-use.example.com/mcp"];
+      await cluster.api.apply(server(other, "a", { url: "https://1.2.3.4.5/mcp" }));
+      await cluster.until(other, "mcptoolserver a", "False InvalidSpec");
+      const { creationTimestamp } = (await cluster.api.get(`-n ${other} mcptoolserver a`)).metadata;
+      await expect.poll(() => Date.now() - Date.parse(creationTimestamp)).toBeGreaterThan(1000);
+      await cluster.api.apply(server(ns, "tools", { url }));
+      await cluster.until(ns, "mcptoolserver tools", "True InForce");
+      await cluster.api.apply(server(other, "a", { url }));
+      await cluster.api.untilSaid(other, "mcptoolserver a", "False URLConflict", `${ns}/tools`);
+      await cluster.until(ns, "mcptoolserver tools", "True InForce");
+    });
+
+    it("gives no route to a younger server whose URL differs only in its scheme or port", async () => {
+      const [other, expose] = [await cluster.namespace(), { ingress: {} }];
+      await cluster.api.apply(server(ns, "tools", { url: "https://routed.example.com/mcp", expose }));
+      await cluster.until(ns, "mcptoolserver tools", "True IngressApplied", "Exposed");
+      const { claimedAt } = (await cluster.api.get(`-n ${ns} mcptoolserver tools`)).status;
+      await expect.poll(() => Date.now() - Date.parse(claimedAt)).toBeGreaterThan(1000);
+      await cluster.api.apply(server(other, "a", { url: "https://routed.example.com:8443/mcp", expose }));
+      await cluster.api.untilSaid(other, "mcptoolserver a", "False RouteConflict", `${ns}/tools`, "Exposed");
+      expect((await cluster.api.get(`-n ${other} ingress`)).items).toEqual([]);
+      await cluster.api.kubectl(`-n ${ns} delete mcptoolserver tools`);
+      await cluster.until(other, "mcptoolserver a", "True IngressApplied", "Exposed");
+    });
+
     it("is not Ready, nor is its policy, until every running sidecar has the newest policy", async () => {
       const sidecar = { port: await reservePort(), metricsPort: await reservePort() };
       await cluster.api.apply(server(ns, "tools", { sidecar }), allow(ns, "tools", "bot", "read"));

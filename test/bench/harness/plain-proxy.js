@@ -1,4 +1,4 @@
-// node:http and undici's `dispatch`, as in the sidecar. It checks nothing.
+// node:http and undici's `dispatch`. It checks nothing.
 import { createServer } from "node:http";
 import { Pool } from "undici";
 
