@@ -17,6 +17,7 @@ export function tuneRuntimeFor(command: string | undefined): void {
   Buffer.poolSize = 8 * 1024;
 }
 
+/** Once a sidecar listens. V8 lets 8 MB of garbage gather whatever the heap's size, so it is told to begin at a third of that. */
 export function optimiseFromNowOn(): void {
-  setFlagsFromString("--turbofan");
+  setFlagsFromString("--turbofan --incremental-marking-hard-trigger=30");
 }

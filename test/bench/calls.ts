@@ -7,7 +7,7 @@ import { untilTrailSettles } from "../harness/trail.ts";
 import { cpuSecondsOf, memoryOf } from "../harness/usage.ts";
 import { startCentral } from "./harness/central.ts";
 import { clearFirstCore, giveFirstCoreTo, makeGiveWay } from "./harness/cores.ts";
-import { inTurns, report } from "./harness/figures.ts";
+import { inTurns, report, SHORT_TURNS } from "./harness/figures.ts";
 import { checkingHaproxy, type Listener, plainNginx, plainNode, trivialUpstream } from "./harness/proxies.ts";
 import { type Load, wrk } from "./harness/wrk.ts";
 
@@ -75,30 +75,36 @@ async function measureAll(
   proxies: Record<string, Listener & { load?: Load }>,
   load: Load,
   measure: (proxy: Listener, load: Load) => Promise<Record<string, number>>,
+  rounds?: number,
 ) {
   for (const proxy of Object.values(proxies)) {
     giveFirstCoreTo(proxy.process);
     await wrk(proxy.url, proxy.load ?? load, WARMING_SECONDS);
   }
   const contenders = Object.entries(proxies).map(([name, one]) => [name, () => measure(one, one.load ?? load)]);
-  return inTurns(Object.fromEntries(contenders));
+  return inTurns(Object.fromEntries(contenders), rounds);
 }
 
 it("calls for each second of CPU", async () => {
   const { small, sidecar, peers, untilAudited } = await arrange();
   const [large, tenth] = [await sidecar("large", policyOf(2000, 256)), await sidecar("tenth", policyOf(200, 26))];
   const proxies = { Sidecar: small, "Sidecar, large policy": large, "Sidecar, a tenth of that": tenth, ...peers };
-  const results = await measureAll(proxies, small.load, async ({ url, process }, load) => {
-    await untilAudited(small, large, tenth);
-    const before = cpuSecondsOf(process);
-    const { requests, seconds } = await wrk(url, load, SECONDS);
-    await untilAudited(small, large, tenth);
-    return {
-      "calls a CPU-second": requests / (cpuSecondsOf(process) - before),
-      "calls a second": requests / seconds,
-      "peak MB so far": memoryOf(process, "VmHWM"),
-    };
-  });
+  const results = await measureAll(
+    proxies,
+    small.load,
+    async ({ url, process }, load) => {
+      await untilAudited(small, large, tenth);
+      const before = cpuSecondsOf(process);
+      const { requests, seconds } = await wrk(url, load, SHORT_TURNS.seconds);
+      await untilAudited(small, large, tenth);
+      return {
+        "calls a CPU-second": requests / (cpuSecondsOf(process) - before),
+        "calls a second": requests / seconds,
+        "peak MB so far": memoryOf(process, "VmHWM"),
+      };
+    },
+    SHORT_TURNS.rounds,
+  );
   report("Under full load", results);
   const rateOf = (name: string) => ({ [name]: { "calls a CPU-second": results[name]["calls a CPU-second"] } });
   for (const name of ["Sidecar, large policy", "Sidecar, a tenth of that"])

@@ -9,11 +9,11 @@ import { untilTrailSettles } from "../harness/trail.ts";
 import { cpuSecondsOf } from "../harness/usage.ts";
 import { startCentral } from "./harness/central.ts";
 import { clearFirstCore, giveFirstCoreTo } from "./harness/cores.ts";
-import { inTurns, report } from "./harness/figures.ts";
+import { inTurns, report, SHORT_TURNS } from "./harness/figures.ts";
 import { listening } from "./harness/proxies.ts";
 import { wrk } from "./harness/wrk.ts";
 
-const SECONDS = 5;
+const WARMING_SECONDS = 12;
 const CLIENTS = Array.from({ length: 100 }, (_, at) => `client-${at}`);
 
 it("tokens for client_credentials", async () => {
@@ -50,11 +50,11 @@ it("tokens for client_credentials", async () => {
     expect(decodeProtectedHeader(token)).toMatchObject({ alg: "ES256", typ: "at+jwt" });
     expect(decodeJwt(token)).toMatchObject({ aud: stack.url, scope: "tickets:read", client_id: "client-0.support" });
     giveFirstCoreTo(process);
-    await wrk(url, load, 2 * SECONDS);
+    await wrk(url, load, WARMING_SECONDS);
     return async () => {
       await untilTrailSettles(stack.databaseUrl);
       const before = cpuSecondsOf(process);
-      const { requests, seconds } = await wrk(url, load, SECONDS);
+      const { requests, seconds } = await wrk(url, load, SHORT_TURNS.seconds);
       return {
         "tokens a second": requests / seconds,
         "tokens a CPU-second": requests / (cpuSecondsOf(process) - before),
@@ -65,5 +65,5 @@ it("tokens for client_credentials", async () => {
     "Auth server": await contender(stack.issuer, auth),
     "oidc-provider": await contender(`http://127.0.0.1:${port}`, peer),
   };
-  report("Tokens for client_credentials", await inTurns(contenders));
+  report("Tokens for client_credentials", await inTurns(contenders, SHORT_TURNS.rounds));
 });

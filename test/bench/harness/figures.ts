@@ -1,5 +1,8 @@
 export const ROUNDS = Number(process.env.ROUNDS ?? 5);
 
+/** For a rate. A neighbour on the host slows a machine for seconds at a time, which many short turns even out. */
+export const SHORT_TURNS = { rounds: 3 * ROUNDS, seconds: 2 };
+
 type Figures = Record<string, number>;
 /** By contender, then by what was measured: a value for each round. */
 export type Results = Record<string, Record<string, number[]>>;
@@ -21,9 +24,9 @@ export function record(results: Results, name: string, figures: Figures): void {
 }
 
 /** So that whatever else slows the machine slows them all. */
-export async function inTurns(contenders: Record<string, () => Promise<Figures>>): Promise<Results> {
+export async function inTurns(contenders: Record<string, () => Promise<Figures>>, rounds = ROUNDS): Promise<Results> {
   const results: Results = {};
-  for (let round = 0; round < ROUNDS; round++)
+  for (let round = 0; round < rounds; round++)
     for (const [name, measure] of Object.entries(contenders)) record(results, name, await measure());
   return results;
 }
