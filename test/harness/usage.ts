@@ -28,3 +28,8 @@ export function socketsOf({ child }: Process): number {
     }
   }).length;
 }
+
+/** For how long its main thread has run. */
+export function busyMsOf(process: Process): number {
+  return Number.parseInt(read(process, `task/${process.child.pid}/schedstat`), 10) / 1e6;
+}
