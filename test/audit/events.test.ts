@@ -1,7 +1,10 @@
+import { connect, createServer } from "node:net";
+import { listen } from "@scopeward/core";
 import { beforeAll, describe, expect, it } from "vitest";
+import { entryOf } from "../../auth-server/src/audit/entry.ts";
 import { JSON_TYPE, rpc, send, toolCall } from "../harness/calls.ts";
 import { Company, TICKETS, toGroup } from "../harness/company.ts";
-import { dumpDatabase, eventually, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
+import { dumpDatabase, eventually, query, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack, secretOf } from "../harness/stack.ts";
 import { DAY, openTrail, scopewardAudit, untilTrailSettles } from "../harness/trail.ts";
 
@@ -280,4 +283,35 @@ it("issues no token that it cannot record, and leaves its code to be used again"
   expect([status, json.error, json.access_token]).toEqual([503, "temporarily_unavailable", undefined]);
   expect(await stack.call((await flow.finish(flow.callback)).access_token)).toBe("200");
   expect((await stack.admin("/anomalies")).json.anomalies).toEqual([]);
+});
+
+it("goes on recording after a connection has frozen in the middle of a batch", async () => {
+  const until = untilTestEnds();
+  const { databaseUrl } = await Stack.start(until, { isEmpty: true });
+  await untilTrailSettles(databaseUrl);
+  const linked = new URL(databaseUrl);
+  const port = Number(linked.port);
+  const link = createServer((near) => {
+    const far = connect(port, "127.0.0.1").on("error", () => undefined);
+    until.defer(() => far.destroy());
+    near.on("error", () => undefined).pipe(far, { end: false });
+    near.on("data", (bytes) => bytes.includes("copy audit_events") && near.unpipe(far).destroy());
+    far.pipe(near);
+  });
+  until.defer(() => link.close());
+  linked.port = `${await listen(link as never, { host: "127.0.0.1", port: 0 }, "a test")}`;
+  const send = ({ trail }) => trail.append([entryOf({ type: "call", tool: "frozen" })], { stream: "s", batch: 1 });
+
+  await expect(send(openTrail(until, linked.href))).rejects.toThrow();
+  const direct = openTrail(until, databaseUrl);
+  await eventually(() => send(direct), 40_000);
+  expect(await query(databaseUrl, "select from audit_events where tool = 'frozen'")).toHaveLength(1);
+  await expect
+    .poll(() =>
+      query(
+        databaseUrl,
+        "select from pg_stat_activity where datname = current_database() and state = 'active' and query like 'copy%'",
+      ),
+    )
+    .toEqual([]);
 });

@@ -10,6 +10,7 @@ import type { Metrics } from "../metrics.ts";
 import { batchOf } from "./batch.ts";
 import { CHAINS, dayOf, EVERY_CHAIN } from "./chain.ts";
 import { type Entry, entryOf } from "./entry.ts";
+import { endFrozenAppends } from "./frozen.ts";
 import { notariesOf, trustedKeysOf } from "./keys.ts";
 import { isOutboxEmpty, mayBeAnnounced, TAKE_OUTBOX } from "./outbox.ts";
 import { addDay, isPartitionMissing } from "./partitions.ts";
@@ -49,6 +50,7 @@ export class Trail implements Service {
   readonly heads: (Checkpoint | undefined)[] = [];
   readonly #options: TrailOptions;
   readonly #pool: pg.Pool;
+  readonly #watch: Service;
   readonly #notary: Notary;
   readonly #ownKey: TrustedKeys;
   readonly #workers = new Set<Promise<void>>();
@@ -62,6 +64,7 @@ export class Trail implements Service {
     [this.#notary] = notariesOf(options.masterKey);
     this.#ownKey = new TrustedKeys([{ publicKey: this.#notary.publicKey }]);
     this.#pool = createPool(options.databaseUrl, { size: APPENDS_AT_ONCE });
+    this.#watch = endFrozenAppends(options.db, options.log);
   }
 
   /** Resolves once it is stored, so that what must be on record can wait for that. */
@@ -94,7 +97,7 @@ export class Trail implements Service {
 
   async stop(): Promise<void> {
     while (this.#starting || this.#workers.size > 0) await Promise.all([this.#starting, ...this.#workers]);
-    await this.#pool.end();
+    await Promise.all([this.#pool.end(), this.#watch.stop()]);
   }
 
   #startWorker(): void {
@@ -169,13 +172,13 @@ export class Trail implements Service {
     const order = EVERY_CHAIN.map((step) => (first + step) % CHAINS);
     const results = (await client.query(`
       begin isolation level read committed;
-      set local idle_in_transaction_session_timeout = '10s';
+      set local idle_in_transaction_session_timeout = '10s'; set local lock_timeout = '5s';
       select coalesce(
         (select chain from unnest(array[${order}]) chain where pg_try_advisory_xact_lock(${LOCK_CLASS}, chain) limit 1),
         (select ${first} from pg_advisory_xact_lock(${LOCK_CLASS}, ${first}))) as chain, clock_timestamp() as now;
       select chain, head from audit_chains`)) as unknown as pg.QueryResult[];
-    const { chain, now } = Object(results[2]?.rows[0]);
-    const stored = readCheckpoint(results[3]?.rows.find((row) => row.chain === chain)?.head ?? "");
+    const { chain, now } = Object(results[3]?.rows[0]);
+    const stored = readCheckpoint(results[4]?.rows.find((row) => row.chain === chain)?.head ?? "");
     // A chain never goes back, so one replica whose clock is far ahead would date all that follows wrongly.
     const nowMs = Math.min(this.#options.now?.() ?? Date.now(), now.getTime() + MAX_LEAD_MS);
     return { chain, nowMs, head: await this.#headToFollow(chain, stored) };
