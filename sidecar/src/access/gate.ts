@@ -56,6 +56,7 @@ export class Gate {
 
   readonly #opaque: OpaqueTokens;
   readonly #proofs = new UsedProofs();
+  #latest: ProtectedServer | undefined;
 
   constructor(state: FeedState, opaque: OpaqueTokens) {
     this.#state = state;
@@ -134,12 +135,20 @@ export class Gate {
     return this.#judge(bearer, this.#state.server);
   }
 
+  /** Or each token that is not used again would keep a policy of the past in memory. */
+  #forgetAdmissionsBefore(server: ProtectedServer): void {
+    if (server === this.#latest) return;
+    this.#latest = server;
+    for (const bearer of this.#verified.values()) bearer.admission = undefined;
+  }
+
   #judge(bearer: Bearer, server: ProtectedServer | Refusal): Admission | Refusal {
     if (server instanceof Refusal) return server;
     if (!this.#state.keyIds.has(bearer.kid)) return new Refusal("unknown_key");
     if (this.#state.revoked.covers(bearer.revocable)) return new Refusal("token_revoked");
     if (bearer.admission?.server === server) return bearer.admission;
 
+    this.#forgetAdmissionsBefore(server);
     const { claims } = bearer;
     if (claims.iss !== server.issuer) return new Refusal("wrong_issuer");
     const place = server.placeFor(claims.aud);
