@@ -5,7 +5,7 @@ import { FEED_AUDIENCE, type Teardown } from "@scopeward/core";
 import { FaultyLink } from "../harness/faulty-link.ts";
 import { Installation } from "../harness/installation.ts";
 import { client, policy, server } from "../harness/manifests.ts";
-import { reservePort } from "../harness/scratch.ts";
+import { eventually, reservePort } from "../harness/scratch.ts";
 import { ADMIN_KEY } from "../harness/stack.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
 import { startPgBouncer, startPostgres } from "./postgres.ts";
@@ -31,6 +31,7 @@ export async function startSite(teardown: Teardown, layout: Layout) {
   const startOperator = () => cluster.startOperator({ KUBECONFIG, SCOPEWARD_DRIFT_INTERVAL: "5s" });
   const startAuth = () => cluster.startAuth({ REDIS_URL: redis.url, SCOPEWARD_ADMIN_KEYS: ADMIN_KEY });
   await Promise.all([cluster.operator.stop().then(startOperator), cluster.auth.stop().then(startAuth)]);
+  await eventually(() => cluster.untilHealthy(), 60_000);
 
   const [ns, upstream] = [await cluster.namespace(), teardown.add(await RecordingUpstream.start())];
   /** The client may call `echo`, `counted` and this one. */

@@ -5,7 +5,7 @@ import { expect } from "vitest";
 import { parse } from "yaml";
 import { ApiServer } from "./api-server.ts";
 import { getJson, postForm } from "./calls.ts";
-import { pod, serviceAccount } from "./manifests.ts";
+import { pod, policy, serviceAccount } from "./manifests.ts";
 import { ROOT, startServer } from "./process.ts";
 import { createDatabase, eventually, reservePort } from "./scratch.ts";
 import { MASTER_KEY } from "./stack.ts";
@@ -35,7 +35,7 @@ export class Installation {
     await installation.#install();
     await installation.startOperator(operator);
     await installation.startAuth();
-    await eventually(async () => expect(await installation.health()).toEqual({ status: "ok" }));
+    await installation.untilHealthy();
     return installation;
   }
 
@@ -112,6 +112,18 @@ export class Installation {
       SCOPEWARD_KUBERNETES_TOKEN_FILE: join(folder, "token"),
       ...variables,
     });
+  }
+
+  /** And until the API server trusts the webhook. */
+  async untilHealthy(): Promise<void> {
+    await eventually(async () => expect(await this.health()).toEqual({ status: "ok" }));
+    const probe = policy("default", "probe", {
+      targetSelector: {},
+      rules: [{ name: "a", when: "true", action: "Deny" }],
+    });
+    await eventually(() =>
+      this.api.post(`/apis/${probe.apiVersion}/namespaces/default/scopepolicies?dryRun=All`, probe),
+    );
   }
 
   async health(operator = this.operator) {
