@@ -1,5 +1,6 @@
 import { type Logger, messageOf, Outage, type SidecarReport, type ToolCall } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
+import type { HeldLoan } from "../accounts/loans.ts";
 import type { Place, ProtectedServer } from "../feed/protected-server.ts";
 import { quote, Refusal } from "../refusal.ts";
 import type { Upstream } from "../upstream/upstream.ts";
@@ -40,7 +41,7 @@ export class Pins {
   }
 
   /** Throws a Refusal unless each of the tools that is pinned is as it was. */
-  async verify(place: Place, calls: readonly ToolCall[]): Promise<void> {
+  async verify(place: Place, calls: readonly ToolCall[], _loan?: HeldLoan): Promise<void> {
     const { server } = place;
     if (!this.concern(server, calls)) return;
     const digests = await this.#list(place, FRESH_MS).catch((error) => {
