@@ -275,12 +275,14 @@ it("does not follow a replica whose clock is far ahead", async () => {
 });
 
 it("issues no token that it cannot record, and leaves its code to be used again", async () => {
-  const flow = await company.consent(await company.register(), await company.signedIn());
+  const app = await company.register();
+  const flow = await company.consent(app, await company.signedIn());
   await company.sql("alter table audit_chains add constraint broken check (false) not valid");
-  const { status, json } = await stack.requestToken("reader");
-  await expect(flow.finish(flow.callback)).rejects.toThrow();
+  const direct = await stack.requestToken("reader");
+  const redemption = await app.post(flow.formOf(flow.callback));
   await company.sql("alter table audit_chains drop constraint broken");
-  expect([status, json.error, json.access_token]).toEqual([503, "temporarily_unavailable", undefined]);
+  for (const { status, json } of [direct, redemption])
+    expect([status, json.error, json.access_token]).toEqual([503, "temporarily_unavailable", undefined]);
   expect(await stack.call((await flow.finish(flow.callback)).access_token)).toBe("200");
   expect((await stack.admin("/anomalies")).json.anomalies).toEqual([]);
 });
@@ -302,7 +304,7 @@ it("goes on recording after a connection has frozen in the middle of a batch", a
   linked.port = `${await listen(link as never, { host: "127.0.0.1", port: 0 }, "a test")}`;
   const send = ({ trail }) => trail.append([entryOf({ type: "call", tool: "frozen" })], { stream: "s", batch: 1 });
 
-  await expect(send(openTrail(until, linked.href))).rejects.toThrow();
+  await expect(send(openTrail(until, linked.href))).rejects.toThrow(/Connection terminated|ECONNRESET/);
   const direct = openTrail(until, databaseUrl);
   await eventually(() => send(direct), 40_000);
   expect(await query(databaseUrl, "select from audit_events where tool = 'frozen'")).toHaveLength(1);

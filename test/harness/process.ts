@@ -20,7 +20,7 @@ export class Process {
   readonly stdout: string[] = [];
   readonly stderr: string[] = [];
   readonly child: ChildProcessWithoutNullStreams;
-  /** Resolves to the exit code. */
+  /** Resolves to the exit code, or to null if a signal ended the child. */
   readonly ended: Promise<number | null>;
 
   constructor(command: string, args: string[], env: Variables = {}, cwd?: string) {
@@ -39,10 +39,13 @@ export class Process {
     });
   }
 
-  /** The first line that matches, past or future. It throws if the process ends without one. */
-  async line(stream: "stdout" | "stderr", pattern: RegExp): Promise<string> {
+  /**
+   * The first line that matches, past or future. It throws if the process ends without one. Where an earlier test or
+   * step may have written such a line, pass as `from` the number of lines that there were before this step.
+   */
+  async line(stream: "stdout" | "stderr", pattern: RegExp, from = 0): Promise<string> {
     for (let isOver = false; ; ) {
-      const found = this[stream].find((line) => pattern.test(line));
+      const found = this[stream].find((line, at) => at >= from && pattern.test(line));
       if (found !== undefined) return found;
       if (isOver)
         throw new Error(
@@ -74,15 +77,19 @@ export interface Outcome {
   stderr: string;
 }
 
+/** Rejects if the child has no exit code: a signal killed it, or it could not start. */
 export function run(
   command: string,
   args: string[],
   options: { input?: string | Buffer; env?: Variables; cwd?: string } = {},
 ): Promise<Outcome> {
-  return new Promise((resolve) => {
+  return new Promise((resolve, reject) => {
     const env = { ...INHERITED, ...options.env };
     const child = execFile(command, args, { env, cwd: options.cwd, maxBuffer: 2 ** 28 }, (error, stdout, stderr) => {
-      resolve({ code: error ? Number(error.code ?? 1) : 0, stdout, stderr });
+      const code = error ? error.code : 0;
+      if (typeof code === "number") return resolve({ code, stdout, stderr });
+      const cause = error?.signal ? `was killed by ${error.signal}` : `failed with ${code}`;
+      reject(new Error(`${[command, ...args].join(" ")} ${cause}:\n${stderr}`));
     });
     child.stdin?.on("error", () => undefined).end(options.input);
   });

@@ -1,4 +1,4 @@
-import { createPublicKey } from "node:crypto";
+import { createPublicKey, randomUUID } from "node:crypto";
 import { decodeJwt, decodeProtectedHeader, exportJWK, generateKeyPair, SignJWT } from "jose";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { getJson, scrape, send, toolCall } from "../harness/calls.ts";
@@ -72,14 +72,16 @@ describe("a forged token", () => {
   ])("with %s gets 401 %s", async (_name, reason, forge) => {
     const token = await forge();
     for (const body of [toolCall("get_ticket"), undefined]) {
-      const { outcome, headers } = await stack.send({ token, body });
+      const requestId = randomUUID();
+      const { outcome, headers } = await stack.send({ token, body, headers: { "x-request-id": requestId } });
       expect(outcome).toBe(`401 ${reason}`);
       expect(headers["www-authenticate"]).toMatch(
         new RegExp(`^Bearer error="invalid_token", .*error_description="${reason}: [^"]+"$`),
       );
+      // Rows share a log and some share a reason, so only the id tells which line is this request's.
+      expect(JSON.parse(await stack.sidecar.line("stderr", new RegExp(requestId)))).toMatchObject({ reason });
     }
     expect(stack.upstream.seen).toEqual([]);
-    await stack.sidecar.line("stderr", new RegExp(`"reason":"${reason}"`));
     expect(stack.sidecar.stderr.join()).not.toContain(token);
   });
 });
