@@ -1,0 +1,3 @@
+export const lateRefreshes = `
+alter table grants add column if not exists refresh_late_generations integer[] not null default '{}';
+`;
