@@ -1,8 +1,12 @@
 import { type CelEnv, type CelValue, celEnv, celError, isCelError, isCelList, isCelMap } from "@bufbuild/cel";
 import { strings } from "@bufbuild/cel/ext";
+import { CONVERSIONS } from "./conversions.ts";
+import { elementOf, KEY_TESTS } from "./lookup.ts";
 import { charge } from "./meter.ts";
 import { kindOf, mismatchIn } from "./mismatch.ts";
 import { testPattern } from "./patterns.ts";
+import { STRING_FUNCTIONS } from "./strings.ts";
+import { durationOfText, TIME_FUNCTIONS, timestampOfText } from "./time.ts";
 
 /** Put around a comprehension's range, with the size of its body. */
 export const ITERATE = "@iterate";
@@ -11,16 +15,24 @@ export const AGAINST_NULL = "@null";
 
 /** Put around what `has()` looks into. A server may well parse an object that it is given as text. */
 export const AS_MAP = "@map";
+/** `a[b]`, where `b` is not a text or an integer in the source. */
+export const INDEX = "@index";
 
 type Operation = (id: number, target: CelValue | undefined, args: CelValue[]) => unknown;
 
 // `format` is left out: a precision of its own choosing has no bound.
-const STANDARD = celEnv({ funcs: strings.filter(({ name }) => name !== "format") });
+const LIBRARY_STRINGS = strings.filter(({ name }) => name !== "format");
+// Of two overloads with one signature, the later is used.
+const STANDARD = celEnv({
+  funcs: [...LIBRARY_STRINGS, ...STRING_FUNCTIONS, ...TIME_FUNCTIONS, ...CONVERSIONS, ...KEY_TESTS],
+});
 const FAILURE_UNITS = 20;
-const IS_UTC = [0, 6].every((month) => new Date(2026, month).getTimezoneOffset() === 0);
 /** JavaScript would also take "" for 0, and make NaN of "9_000". */
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const EXAMPLES: Record<string, string> = { duration: '"1h30m"', timestamp: '"2026-03-02T10:00:00Z"' };
+const LITERALS = new Map([
+  ["duration", { parse: durationOfText, example: '"1h30m"' }],
+  ["timestamp", { parse: timestampOfText, example: '"2026-03-02T10:00:00Z"' }],
+]);
 const ARITHMETIC = ["_+_", "_-_", "_*_", "_/_", "_%_"];
 /** These are a native search or comparison. Any other is taken to go through its text a character at a time. */
 const QUICK_ON_TEXT = [
@@ -51,7 +63,7 @@ function weigh(value: CelValue | undefined, perCharacter: number): number {
 }
 
 function chargeFor(name: string, operands: (CelValue | undefined)[]): void {
-  const [first, second, third, fourth] = operands;
+  const [first, second, third] = operands;
   // These look at no element. A sum of lists is as deep as its terms are many, which is how it is then read.
   if ((isCelList(first) || isCelMap(first)) && ["size", "type", "_+_"].includes(name)) {
     charge(name === "_+_" ? 4 + first.size / 8 : 2);
@@ -62,38 +74,11 @@ function chargeFor(name: string, operands: (CelValue | undefined)[]): void {
     name === "@in" && isCelMap(operand) ? 0 : weigh(operand, perCharacter),
   );
   if (["contains", "indexOf", "lastIndexOf", "split", "replace"].includes(name)) charge((one * two) / 1000);
-  // The library's own, which takes a count, copies the text for each replacement.
-  if (name === "replace")
-    charge(
-      ((one + 1) / Math.max(1, two)) * (String(third).length / 20) * (fourth === undefined ? 1 : one) +
-        (fourth === undefined ? 0 : (one * one) / 2000),
-    );
+  if (name === "replace") charge(((one + 1) / Math.max(1, two)) * (String(third).length / 20));
   if (name === "join" && isCelList(first)) charge((first.size * two) / 50);
   // A time zone is looked up anew each time.
   if (name.startsWith("get")) charge(typeof second === "string" ? 400 : 20);
   if (["timestamp", "duration", "int", "uint"].includes(name)) charge(20 + one);
-}
-
-/** As CEL counts: a surrogate pair is one. The library would make an array of them. */
-function charactersIn(text: string): bigint {
-  let count = text.length;
-  for (let at = text.search(/[\uD800-\uDBFF]/); at >= 0 && at < text.length; at++) {
-    if ((text.codePointAt(at) ?? 0) > 0xffff) count--;
-  }
-  return BigInt(count);
-}
-
-/** The library goes by way of local time, in which one hour of a year does not exist. */
-function inUtc<T>(work: () => T): T {
-  if (IS_UTC) return work();
-  const { TZ } = process.env;
-  process.env.TZ = "UTC";
-  try {
-    return work();
-  } finally {
-    if (TZ === undefined) delete process.env.TZ;
-    else process.env.TZ = TZ;
-  }
 }
 
 function operationOf(name: string): Operation | undefined {
@@ -101,6 +86,7 @@ function operationOf(name: string): Operation | undefined {
   if (name === AS_MAP)
     return (id, _target, [value]) =>
       value === null || isCelMap(value) ? value : celError(`has() looks into a ${kindOf(value)}`, id);
+  if (name === INDEX) return (id, _target, [container, key]) => elementOf(id, container, key);
   if (name === ITERATE)
     return (_id, _target, [range, bodySize]) => {
       if (isCelList(range) || isCelMap(range)) charge(range.size * Number(bodySize));
@@ -112,19 +98,8 @@ function operationOf(name: string): Operation | undefined {
     chargeFor(name, target === undefined ? args : [target, ...args]);
     const [left, right] = args;
     if (name === "matches" && typeof target === "string") return testPattern(String(left), target);
-    if (
-      name === "replace" &&
-      typeof target === "string" &&
-      args.length === 2 &&
-      typeof left === "string" &&
-      typeof right === "string"
-    )
-      return target.replaceAll(left, () => right);
-    const operand = target ?? left;
-    if (name === "size" && typeof operand === "string") return charactersIn(operand);
     if (["double", "int", "uint"].includes(name) && typeof left === "string" && !DECIMAL.test(left))
       return celError("a text is not a plain number", id);
-    if (name.startsWith("get")) return inUtc(() => standard.call(id, target, args));
     // Every JSON number is a double, and people write `args.count * 2`.
     const isMixed =
       ARITHMETIC.includes(name) &&
@@ -146,9 +121,13 @@ export function faultOfCall(name: string, hasTarget: boolean, args: unknown[]): 
   if (![...group].some((one) => (one.target !== undefined) === hasTarget && one.arguments.length === args.length))
     return `${name} cannot be called as ${hasTarget ? "x." : ""}${name}(${args.map(() => "y").join(", ")})`;
   const [text] = args;
-  const result =
-    ["duration", "timestamp"].includes(name) && typeof text === "string" && group.call(0, undefined, [text]);
-  return isCelError(result) ? `${JSON.stringify(text)} is not a ${name}, such as ${EXAMPLES[name]}` : undefined;
+  const literal = LITERALS.get(name);
+  try {
+    if (typeof text === "string") literal?.parse(text);
+    return undefined;
+  } catch {
+    return `${JSON.stringify(text)} is not a ${name}, such as ${literal?.example}`;
+  }
 }
 
 /** The standard functions and the strings extension, each of which pays before it works. */

@@ -1,8 +1,9 @@
 import { parse } from "@bufbuild/cel";
 import { messageOf } from "../process/logging.ts";
 import { BadCondition, type ConditionKind } from "./contract.ts";
-import { AGAINST_NULL, AS_MAP, faultOfCall, ITERATE } from "./functions.ts";
+import { AGAINST_NULL, AS_MAP, faultOfCall, INDEX, ITERATE } from "./functions.ts";
 import { compileRegExp } from "./patterns.ts";
+import { offsetMsOf } from "./time.ts";
 
 export type Expr = NonNullable<ReturnType<typeof parse>["expr"]>;
 type CallExpr = Extract<Expr["exprKind"], { case: "callExpr" }>["value"];
@@ -11,6 +12,7 @@ const MAX_DEPTH = 64;
 const VARIABLES = { rule: ["tool", "args", "caller", "params", "now"], grant: ["caller", "params"] };
 const CALLER = ["subject", "username", "groups", "clientId", "actor"];
 const TYPES = ["string", "double", "int", "uint", "bool", "bytes", "list", "map", "null_type", "type"];
+const MESSAGE_TYPES = ["google.protobuf.Timestamp", "google.protobuf.Duration"];
 const BUILT_IN = ["_&&_", "_||_", "_?_:_", "_[_]", "@not_strictly_false"];
 const NEVER_BOOLEAN = ["_+_", "_-_", "_*_", "_/_", "_%_", "-_", "size"];
 
@@ -34,6 +36,7 @@ export function prepare(source: string, kind: ConditionKind): Expr {
           refuse(node, `${value.name} is not known. A ${kind} sees ${VARIABLES[kind].join(", ")}`);
         return 1;
       case "selectExpr": {
+        if (MESSAGE_TYPES.includes(dottedNameOf(node))) return 1;
         // A token's scopes are chosen after its grants are known.
         const fields = kind === "rule" ? [...CALLER, "scopes"] : CALLER;
         if (nameOf(value.operand) === "caller" && !bound.includes("caller") && !fields.includes(value.field))
@@ -45,10 +48,12 @@ export function prepare(source: string, kind: ConditionKind): Expr {
         return size;
       }
       case "callExpr": {
+        normalizeCall(value);
         const mistake = mistakeIn(value) ?? (bound.includes("caller") ? undefined : listAsText(value));
         if (mistake) refuse(node, mistake);
         const size = all([value.target, ...value.args]);
         rewriteNullTest(node, value);
+        rewriteIndex(value);
         return size;
       }
       case "listExpr":
@@ -108,12 +113,28 @@ function nameOf(node: Expr | undefined): string | undefined {
   return node?.exprKind.case === "identExpr" ? node.exprKind.value.name : undefined;
 }
 
+function dottedNameOf(node: Expr | undefined): string {
+  const kind = node?.exprKind;
+  return kind?.case === "selectExpr" && !kind.value.testOnly
+    ? `${nameOf(kind.value.operand) ?? dottedNameOf(kind.value.operand)}.${kind.value.field}`
+    : "";
+}
+
 function constantOf(node: Expr | undefined): { case?: string; value?: unknown } {
   return node?.exprKind.case === "constExpr" ? node.exprKind.value.constantKind : {};
 }
 
 function callOf(name: string, args: Expr[]): Expr["exprKind"] {
   return { case: "callExpr", value: { $typeName: "cel.expr.Expr.Call", function: name, args } };
+}
+
+/** `matches(a, b)` means `a.matches(b)`, and `strings.quote(a)` is a function that is parsed as a method. */
+function normalizeCall(call: CallExpr): void {
+  if (call.function === "matches" && !call.target && call.args.length === 2) call.target = call.args.shift();
+  if (call.function === "quote" && nameOf(call.target) === "strings") {
+    call.function = "strings.quote";
+    call.target = undefined;
+  }
 }
 
 function mistakeIn({ function: name, target, args }: CallExpr): string | undefined {
@@ -128,8 +149,7 @@ function mistakeIn({ function: name, target, args }: CallExpr): string | undefin
   try {
     if (name === "matches") compileRegExp(String(text));
     // This also loads the time zones, which takes longer than a call may.
-    if (name.startsWith("get") && typeof text === "string" && !/^[+-]?\d\d:\d\d$/.test(text))
-      new Intl.DateTimeFormat("en-US", { timeZone: text }).format();
+    if (name.startsWith("get") && typeof text === "string") offsetMsOf(text, 0);
     return undefined;
   } catch (error) {
     return name === "matches" ? `the pattern is wrong: ${messageOf(error)}` : `there is no time zone ${text}`;
@@ -151,4 +171,9 @@ function rewriteNullTest(node: Expr, { function: name, args }: CallExpr): void {
   if (!other || !["_==_", "_!=_"].includes(name) || args.every((arg) => constantOf(arg).case !== "nullValue")) return;
   const test = callOf(AGAINST_NULL, [other]);
   node.exprKind = name === "_==_" ? test : callOf("!_", [{ ...node, exprKind: test }]);
+}
+
+function rewriteIndex(call: CallExpr): void {
+  if (call.function !== "_[_]") return;
+  if (!["stringValue", "int64Value"].includes(constantOf(call.args[1]).case ?? "")) call.function = INDEX;
 }
