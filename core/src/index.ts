@@ -14,6 +14,7 @@ export * from "./policy/findings.ts";
 export * from "./policy/keys.ts";
 export * from "./policy/pattern.ts";
 export * from "./policy/policy.ts";
+export * from "./process/bytes.ts";
 export * from "./process/lifecycle.ts";
 export * from "./process/listen.ts";
 export * from "./process/logging.ts";

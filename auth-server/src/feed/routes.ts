@@ -1,9 +1,6 @@
 import {
   ACCOUNTS_ROUTE,
-  APPROVALS_ROUTE,
   AUDIT_ROUTE,
-  approvalRequest,
-  CLAIM_ROUTE,
   FEED_ROUTE,
   LIMITS_ROUTE,
   limitsRequest,
@@ -16,7 +13,6 @@ import {
 import { type Named, objectName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import * as z from "zod";
-import { claimApproval, requestApproval } from "../approvals/approvals.ts";
 import { takeBatch } from "../audit/intake.ts";
 import { recordReport } from "../catalog/rollouts.ts";
 import { bearerOf, jsonOf, parseInput } from "../input.ts";
@@ -25,6 +21,7 @@ import { answerClient } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { TOKEN_ENDPOINT } from "../oauth/routes.ts";
 import { findStoredToken } from "../oauth/token-lookup.ts";
+import { addApprovalRoutes } from "./approval-routes.ts";
 import type { FeedHub } from "./hub.ts";
 
 export interface SidecarIdentity {
@@ -108,19 +105,7 @@ export function addFeedRoutes(
     };
   });
 
-  app.post<{ Params: Named }>(APPROVALS_ROUTE, async (request) => {
-    await admit(request);
-    return requestApproval(authority, refOf(request.params), parseInput(approvalRequest, request.body));
-  });
-
-  app.post<{ Params: Named }>(CLAIM_ROUTE, async (request) => {
-    await admit(request);
-    return claimApproval(
-      authority.db,
-      refOf(request.params),
-      parseInput(z.object({ id: z.base64url() }), request.body).id,
-    );
-  });
+  addApprovalRoutes(app, authority, admit);
 
   app.post<{ Params: Named }>(TOKEN_RELAY.route, async (request, reply) => {
     // The client must not take a fault of the sidecar's credential for a verdict on its own.
