@@ -1,6 +1,6 @@
 import type { Database } from "../database/tables.ts";
 import { sealEnvelope } from "../keys/envelope.ts";
-import { hashChosenSecret } from "./secret-hash.ts";
+import { cachedSecretHash } from "./secret-hash-cache.ts";
 import type { ServerEntry } from "./servers.ts";
 
 export interface ProviderClient {
@@ -25,7 +25,7 @@ export async function putConnector(
   { podUids, client }: ConnectorFacts,
 ): Promise<void> {
   const text = client && JSON.stringify({ ...client, binding: bindingOf(uid, document.connector?.digest ?? "") });
-  const [pods, stamp] = [podUids.toSorted(), text ? await hashChosenSecret(text, uid) : null];
+  const [pods, stamp] = [podUids.toSorted(), text ? await cachedSecretHash(text, uid) : null];
   const before = await db
     .selectFrom("connectors")
     .select(["pods", "stamp"])

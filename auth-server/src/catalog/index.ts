@@ -12,6 +12,7 @@ export { isSchemaMissing } from "../database/migrate.ts";
 export type { AcceptedSecret } from "../database/tables.ts";
 export type { Claim, Origin } from "./claim.ts";
 export { generateSecret, hashChosenSecret, hashGeneratedSecret, looksGenerated } from "./secret-hash.ts";
+export { cachedSecretHash } from "./secret-hash-cache.ts";
 export type { ClientEntry, ConnectorFacts, ProviderClient, Rollout, ServerEntry };
 
 /** All that the operator may do to the auth server's database. A write that would change nothing is not made. */

@@ -3,8 +3,8 @@ import { isDeepStrictEqual } from "node:util";
 import {
   type Catalog,
   type ClientEntry,
+  cachedSecretHash,
   generateSecret,
-  hashChosenSecret,
   hashGeneratedSecret,
   type Origin,
   type ProviderClient,
@@ -161,7 +161,7 @@ export class LocalCluster implements Service {
     const clientSecret = isGenerated ? clientSecrets[origin.ref] : referencedSecretOf(client, manifests);
     const hash =
       clientSecret &&
-      (isGenerated ? hashGeneratedSecret(clientSecret) : await hashChosenSecret(clientSecret, origin.uid));
+      (isGenerated ? hashGeneratedSecret(clientSecret) : await cachedSecretHash(clientSecret, origin.uid));
     const { name, namespace } = client.metadata;
     // The files are all the user's own, so every namespace is an admin's.
     const entry = clientEntryOf(client, origin, hash ? [{ hash }] : [], true);

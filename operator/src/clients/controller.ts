@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import {
   type AcceptedSecret,
-  hashChosenSecret,
+  cachedSecretHash,
   hashGeneratedSecret,
   type Origin,
 } from "@scopeward/auth-server/catalog";
@@ -135,7 +135,7 @@ async function withReferencedSecret(
   const conflict = await accept(
     context,
     client,
-    value ? [{ hash: await hashChosenSecret(value, client.metadata.uid) }] : [],
+    value ? [{ hash: await cachedSecretHash(value, client.metadata.uid) }] : [],
   );
   if (conflict) return conflict;
   if (!secret)
