@@ -5,6 +5,7 @@ export * from "./feed/accounts.ts";
 export * from "./feed/contract.ts";
 export * from "./feed/document.ts";
 export * from "./feed/guards.ts";
+export * from "./feed/origins.ts";
 export * from "./pod/contract.ts";
 export * from "./policy/caller.ts";
 export * from "./policy/compile.ts";

@@ -6,7 +6,7 @@ import type { Kind, Resource } from "./kind.ts";
 import { keyedByName, withRules } from "./rules.ts";
 import { claimedAt, commonStatus } from "./status.ts";
 import { toolFacts } from "./tool.ts";
-import { DISTINCT_PARAMS, HOST, httpUrl, PORT, SEGMENT_OR_PARAM, usesOnlyParamsOfUrl } from "./urls.ts";
+import { DISTINCT_PARAMS, HOST, httpUrl, origin, PORT, SEGMENT_OR_PARAM, usesOnlyParamsOfUrl } from "./urls.ts";
 
 export const MAX_TOKEN_LIFETIME = "24h";
 export const DEFAULT_SIDECAR_PORT = 15750;
@@ -159,18 +159,12 @@ const spec = withRules(
           "that enforces it. Redirect sends that port to the sidecar, and needs NET_ADMIN. Applies to new pods.",
       ),
     allowedOrigins: z
-      .array(
-        z
-          .string()
-          .max(270)
-          .regex(
-            new RegExp(`^https?://${HOST}${PORT}$`),
-            "must be an origin with no path, such as https://app.example.com",
-          ),
-      )
+      .array(origin)
       .max(64)
       .optional()
-      .describe("The origins of the browser pages that may call it. Any other is refused."),
+      .describe(
+        "The origins of the pages, browser extensions and desktop apps that may call it, such as `https://app.example.com` or `chrome-extension://<id>`. Any other is refused.",
+      ),
     expose: expose.optional().describe("A route from outside the cluster for `url` and its well-known paths."),
     sidecar: sidecar.prefault({}).describe("The injected proxy."),
   }),

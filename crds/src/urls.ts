@@ -34,6 +34,25 @@ export function httpUrl(segment: string, example: string): z.ZodString {
   );
 }
 
+/** Browsers send no `Origin` with these schemes, so listing one is a mistake. */
+const NO_ORIGIN = "^(about|blob|data|file|ftp|javascript|wss?):";
+
+/** Of a page, a browser extension, or an app that serves its pages under a scheme of its own. */
+export const origin: z.ZodString = withRules(
+  z
+    .string()
+    .max(270)
+    .regex(
+      new RegExp(`^[a-z][-+.a-z0-9]*://${HOST}${PORT}$`),
+      "must be an origin with no path, such as https://app.example.com or chrome-extension://<id>",
+    ),
+  {
+    cel: `!self.matches('${NO_ORIGIN}')`,
+    holds: (text) => !new RegExp(NO_ORIGIN).test(text),
+    message: "must have the scheme of a web page, a browser extension or an app",
+  },
+);
+
 const MAX_PARAMS = 3;
 
 /** By index and with `split`: the API server puts no bound on the cost of comparing what `findAll` returns. */

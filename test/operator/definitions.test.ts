@@ -175,6 +175,8 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
       "set jwks or jwksUri, not both",
     ],
     ["an origin with a path", aServer({ allowedOrigins: ["https://a.example/"] }), "spec.allowedOrigins[0]"],
+    ["the null origin", aServer({ allowedOrigins: ["null"] }), "spec.allowedOrigins[0]"],
+    ["a file's origin", aServer({ allowedOrigins: ["file://host"] }), "spec.allowedOrigins[0]"],
     ["a policy with no target", policy("default", "p", {}), "exactly one of targetRefs and targetSelector"],
     [
       "In with no values",
@@ -206,6 +208,7 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
 
   it.each([
     ["a plain server", aServer({})],
+    ["the origins of apps", aServer({ allowedOrigins: ["chrome-extension://abcdefgh", "tauri://localhost"] })],
     [
       "a server at the limits",
       aServer(

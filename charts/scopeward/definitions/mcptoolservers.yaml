@@ -440,13 +440,17 @@ spec:
                     - NetworkPolicy
                     - Redirect
                 allowedOrigins:
-                  description: The origins of the browser pages that may call it. Any other is refused.
+                  description: The origins of the pages, browser extensions and desktop apps that may call it, such as
+                    `https://app.example.com` or `chrome-extension://<id>`. Any other is refused.
                   maxItems: 64
                   type: array
                   items:
                     type: string
                     maxLength: 270
-                    pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?$
+                    pattern: ^[a-z][-+.a-z0-9]*:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?$
+                    x-kubernetes-validations:
+                      - rule: "!self.matches('^(about|blob|data|file|ftp|javascript|wss?):')"
+                        message: must have the scheme of a web page, a browser extension or an app
                 expose:
                   description: A route from outside the cluster for `url` and its well-known paths.
                   type: object

@@ -36,6 +36,7 @@ export const serverDocument = z.strictObject({
     host: z.string(),
     transport: z.literal("SSE").optional(),
   }),
+  /** Each as `encodeOrigin` writes it. */
   allowedOrigins: z.array(z.string()).optional(),
   requireDPoP: z.literal(true).optional(),
   /** Whether the server is sent delegation tickets. */

@@ -2,6 +2,7 @@ import { hash } from "node:crypto";
 import { type ConnectorSpec, type MCPToolServer, placeholdersIn, type ScopePolicy, urlOf } from "@scopeward/crds";
 import { compilePolicy } from "../policy/compile.ts";
 import type { ServerDocument } from "./contract.ts";
+import { encodeOrigin } from "./origins.ts";
 
 /** An optional field is there only where it is used: a sidecar refuses a document with one that it does not know. */
 export function documentOf(server: MCPToolServer, policies: readonly ScopePolicy[]): ServerDocument {
@@ -16,7 +17,7 @@ export function documentOf(server: MCPToolServer, policies: readonly ScopePolicy
       host: upstream.host ?? `127.0.0.1:${upstream.port}`,
       ...(upstream.transport === "SSE" && { transport: upstream.transport }),
     },
-    ...(allowedOrigins.length > 0 && { allowedOrigins }),
+    ...(allowedOrigins.length > 0 && { allowedOrigins: allowedOrigins.map(encodeOrigin) }),
     ...(tokens.requireDPoP && { requireDPoP: tokens.requireDPoP }),
     ...(delegation && { delegates: true as const }),
     ...(connector && { connector: connectorOf(connector, displayName ?? server.metadata.name) }),

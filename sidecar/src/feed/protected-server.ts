@@ -1,4 +1,5 @@
 import {
+  AllowedOrigins,
   type ConditionCompiler,
   DPOP_ALGORITHMS,
   fillIn,
@@ -37,8 +38,7 @@ export class ProtectedServer {
   readonly namedTools: ReadonlySet<string>;
   /** Whether it speaks the HTTP+SSE transport of 2024-11-05. */
   readonly isLegacySse: boolean;
-  /** Spelt as a browser sends them. */
-  readonly allowedOrigins: ReadonlySet<string>;
+  readonly allowedOrigins: AllowedOrigins;
   readonly challengeScopes: string | undefined;
   readonly #scopes: string[];
 
@@ -53,7 +53,7 @@ export class ProtectedServer {
     const covered = document.policy.scopes.flatMap(({ tools }) => tools).filter((name) => !name.includes("*"));
     this.namedTools = new Set([...covered, ...this.policy.tools.keys()]);
     this.isLegacySse = document.upstream.transport === "SSE";
-    this.allowedOrigins = new Set(document.allowedOrigins?.flatMap((allowed) => URL.parse(allowed)?.origin ?? []));
+    this.allowedOrigins = new AllowedOrigins(document.allowedOrigins);
     this.challengeScopes = allScopes && allScopes.length <= MAX_CHALLENGE_SCOPES ? allScopes : undefined;
     this.#scopes = scopes;
     this.onlyPlace = this.url.hasParams ? undefined : this.#placeOf(this.url.key, undefined);

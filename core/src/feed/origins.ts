@@ -1,0 +1,30 @@
+const WEB_ORIGIN = /^https?:/;
+const APP_PREFIX = "app ";
+
+/**
+ * A listed origin as a document carries it. A 0.1.0 sidecar reads each entry with `URL.origin`, which is "null" for the
+ * scheme of an extension or an app, and would then admit every sandboxed page. It skips an entry that is no URL, so the
+ * prefix keeps it serving all other callers, where a new field would make it refuse the document.
+ */
+export function encodeOrigin(origin: string): string {
+  return WEB_ORIGIN.test(origin) ? origin : APP_PREFIX + origin;
+}
+
+/** Matches `Origin` headers against a document's `allowedOrigins`. */
+export class AllowedOrigins {
+  /** Spelt as a browser sends them. */
+  readonly #web: ReadonlySet<string>;
+  /** In lower case: the id of a Safari extension is a UUID, which is written in either. */
+  readonly #apps: ReadonlySet<string>;
+
+  constructor(entries: readonly string[] = []) {
+    const web = entries.filter((entry) => WEB_ORIGIN.test(entry));
+    const apps = entries.filter((entry) => entry.startsWith(APP_PREFIX) && entry.includes("://"));
+    this.#web = new Set(web.flatMap((entry) => URL.parse(entry)?.origin ?? []));
+    this.#apps = new Set(apps.map((entry) => entry.slice(APP_PREFIX.length).toLowerCase()));
+  }
+
+  has(origin: string): boolean {
+    return this.#web.has(origin) || this.#apps.has(origin.toLowerCase());
+  }
+}
