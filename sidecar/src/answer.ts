@@ -50,7 +50,9 @@ export function sendRefusal(response: ServerResponse, refusal: Refusal, addresse
   if (place && (status === 401 || (status === 403 && refusal.details.scopes)))
     headers["www-authenticate"] = challengeOf(request, refusal, place);
   if (status === 405) headers.allow = "GET, POST, DELETE";
-  if (status === 503) headers["retry-after"] = "1";
+  if (status === 503 || status === 429) headers["retry-after"] = "1";
+  // Many of these come at once, and each connection that stays open takes memory.
+  if (refusal.reason === "too_many_streams") headers.connection = "close";
   const isSkippable = refusal.reason !== "body_timeout" && Number(request.headers["content-length"]) <= SKIPPABLE_BYTES;
   if (request.complete || !hasBody(request) || isSkippable) response.writeHead(status, headers).end(body);
   else answerAndHangUp(response, status, headers, body);
@@ -59,7 +61,7 @@ export function sendRefusal(response: ServerResponse, refusal: Refusal, addresse
 export function statusOf({ headers }: IncomingMessage, { reason, details }: Refusal, addressee: Addressee): number {
   const [status] = REFUSALS[reason];
   // On any of these a client, or a proxy, would send the call again.
-  if (details.wasDelivered && [401, 403, 503].includes(status)) return 200;
+  if (details.wasDelivered && [401, 403, 429, 503].includes(status)) return 200;
   if (status !== 200) return status;
   // A notification has no answer, so only the status can tell its sender.
   if (addressee === null) return 400;

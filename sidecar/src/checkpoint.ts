@@ -8,9 +8,10 @@ import type { TokenRelay } from "./feed/token-relay.ts";
 import type { Guards } from "./guards/guards.ts";
 import type { Keeper } from "./handles/keeper.ts";
 import type { LegacyStream } from "./legacy-stream.ts";
+import type { MemoryBudget } from "./memory/budget.ts";
+import type { Connections } from "./memory/connections.ts";
 import type { Metrics } from "./metrics.ts";
 import type { Pins } from "./pins/pins.ts";
-import type { ListBudget } from "./replies/list-budget.ts";
 import type { BodyReader } from "./request/body.ts";
 import type { Roster } from "./request/roster.ts";
 import type { Peers } from "./upstream/peers.ts";
@@ -27,7 +28,8 @@ export interface Checkpoint {
   upstream: Upstream;
   peers: Peers;
   bodies: BodyReader;
-  lists: ListBudget;
+  budget: MemoryBudget;
+  connections: Connections;
   tokenRelay: TokenRelay;
   /** The exchanges that are held or have been forwarded, and have not ended. */
   open: Roster<Exchange>;

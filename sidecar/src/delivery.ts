@@ -3,6 +3,7 @@ import type { Checkpoint } from "./checkpoint.ts";
 import type { Permit } from "./guards/guards.ts";
 import type { Redeemed } from "./handles/redeem.ts";
 import type { LegacyStream } from "./legacy-stream.ts";
+import type { RequestMemory } from "./memory/request-memory.ts";
 import { Refusal } from "./refusal.ts";
 import type { ReplyContext } from "./replies/context.ts";
 import { Relay, type RelayOwner, type Treatment } from "./replies/relay.ts";
@@ -15,6 +16,7 @@ export interface DeliveryOrder {
   redeemed: Redeemed;
   context: ReplyContext;
   query: string;
+  memory: RequestMemory;
   /** The session's own pod is gone. This one can serve it only if the server shares its sessions. */
   isOrphan: boolean;
   /** The stream that this request opens, or on which its answer comes. */
@@ -24,6 +26,7 @@ export interface DeliveryOrder {
 /** Takes a permitted call to the MCP server in this pod, and its reply back. */
 export class Delivery implements RelayOwner {
   readonly response: ServerResponse;
+  readonly memory: RequestMemory;
   readonly fail: RelayOwner["fail"];
   relay!: Relay;
   readonly #checkpoint: Checkpoint;
@@ -38,6 +41,7 @@ export class Delivery implements RelayOwner {
     const { server } = permit.admission;
     const { method = "", headers } = response.req;
     this.response = response;
+    this.memory = order.memory;
     this.fail = fail;
     this.#checkpoint = checkpoint;
     this.#context = context;
@@ -71,7 +75,7 @@ export class Delivery implements RelayOwner {
       context: this.#context,
       isLegacyPost: request.endpoint !== undefined,
       hasSession: this.#session !== "none",
-      mayKeep: this.#checkpoint.lists.lenderTo(this.response),
+      mayKeep: (bytes) => this.memory.hasRoomToSpare(bytes),
       onEndpoint: (sealed) => this.#listAsLegacyStream(sealed),
     });
   }

@@ -35,7 +35,7 @@ export function recordFailure(checkpoint: Checkpoint, { occasion, relay }: Progr
 }
 
 /** Hangs up on the server, and tells the caller why in whatever way is still open. */
-export function endWith({ state }: Checkpoint, progress: Progress, cause: Refusal): void {
+export function endWith({ state, connections }: Checkpoint, progress: Progress, cause: Refusal): void {
   const { response, occasion, relay, legacyStream } = progress;
   const { request, requestId, call } = occasion;
   relay?.abandon();
@@ -51,6 +51,7 @@ export function endWith({ state }: Checkpoint, progress: Progress, cause: Refusa
     const place =
       server instanceof Refusal ? undefined : (server.onlyPlace ?? server.placeAt(progress.place?.path ?? ""));
     response.setHeader("x-request-id", requestId);
+    connections.markRefused(response);
     sendRefusal(response, refusal, addressee, place);
     return;
   }

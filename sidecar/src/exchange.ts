@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import type { IncomingMessage, ServerResponse } from "node:http";
+import type { ServerResponse } from "node:http";
 import { givenRequestId, PEER, type ToolCall, WHO_ANSWERS } from "@scopeward/core";
 import type { Admission, Bearer } from "./access/gate.ts";
 import { reviewStanding, type Standing } from "./access/review.ts";
@@ -14,12 +14,18 @@ import type { Place } from "./feed/protected-server.ts";
 import type { Permit } from "./guards/guards.ts";
 import { checkStillOwn, type Redeemed, redeem } from "./handles/redeem.ts";
 import { LegacyStream } from "./legacy-stream.ts";
+import { RequestMemory } from "./memory/request-memory.ts";
 import { passed, Refusal, refusalOf } from "./refusal.ts";
 import { ReplyContext } from "./replies/context.ts";
 import { Relay } from "./replies/relay.ts";
 import { treatPeerReply } from "./replies/treatment.ts";
+import { declaredLengthOf } from "./request/body.ts";
+import { withoutByteOrderMark } from "./request/byte-order-mark.ts";
 import { type Addressee, addresseeOf, type Call, labelOf, NO_MESSAGES, readCall, toolCallsIn } from "./request/call.ts";
+import type { IncomingRequest } from "./request/incoming-request.ts";
+import { isPlainJson } from "./request/media-type.ts";
 import { checkMirroredHeaders } from "./request/mirrored-headers.ts";
+import type { Leave } from "./request/roster.ts";
 import { routeOf } from "./request/route.ts";
 import { endSpan } from "./request/span.ts";
 import { parseStrictJson } from "./request/strict-json.ts";
@@ -30,7 +36,7 @@ import { PeerGone } from "./upstream/peers.ts";
  * token that has been seen before, and no rule that must ask, no step makes a promise or waits for anything but the body.
  */
 export class Exchange {
-  readonly #request: IncomingMessage;
+  readonly #request: IncomingRequest;
   readonly #response: ServerResponse;
   readonly #checkpoint: Checkpoint;
   readonly #requestId: string;
@@ -38,12 +44,14 @@ export class Exchange {
   #place: Place | undefined;
   #query = "";
   #bearer: Bearer | undefined;
+  /** Set once the token is admitted, which every later step comes after. */
+  #memory!: RequestMemory;
   #call: Call = NO_MESSAGES;
   #toolCalls: readonly ToolCall[] = [];
   #addressee: Addressee = null;
   /** While it waits to be counted or approved. */
   #isHeld = false;
-  #isOpen = false;
+  #leaveOpen: Leave | undefined;
   /** Unless it is a stream with no end of its own. */
   #forwardedAt: number | undefined;
   #carrier: { relay: Relay } | undefined;
@@ -52,7 +60,7 @@ export class Exchange {
   /** Once it has been forwarded, unless another replica decides on it. */
   #standing: Standing | undefined;
 
-  constructor(checkpoint: Checkpoint, request: IncomingMessage, response: ServerResponse) {
+  constructor(checkpoint: Checkpoint, request: IncomingRequest, response: ServerResponse) {
     this.#checkpoint = checkpoint;
     this.#request = request;
     this.#response = response;
@@ -85,14 +93,39 @@ export class Exchange {
   }
 
   #read(bearer: Bearer): void {
-    const { gate, bodies } = this.#checkpoint;
+    const [{ gate, bodies }, request] = [this.#checkpoint, this.#request];
     this.#bearer = bearer;
-    const { server } = passed(gate.admit(bearer));
-    if (this.#request.method !== "POST") this.#dispatch(bearer);
-    else
-      bodies.read(this.#response, bearer.caller.subject, server.document.maxRequestBytes, (body) =>
-        this.#attempt(() => this.#parse(bearer, passed(body))),
-      );
+    const { maxRequestBytes } = passed(gate.admit(bearer)).server.document;
+    // Only now, so that a HEAD with no token gets the challenge. The SDKs' servers answer it with 405 too.
+    if (request.method === "HEAD") throw new Refusal("method_not_allowed");
+    if (this.#response.destroyed) return;
+    if (request.method !== "POST") {
+      request.skipBody();
+      this.#takeMemory(bearer, 0);
+      this.#dispatch(bearer);
+      return;
+    }
+    if (!isPlainJson(request.headers)) throw new Refusal("unsupported_media_type");
+    this.#takeMemory(bearer, declaredLengthOf(request, maxRequestBytes));
+    this.#memory.retain();
+    bodies.read(request, this.#memory, maxRequestBytes, (body) => {
+      this.#attempt(() => this.#parse(bearer, withoutByteOrderMark(passed(body))));
+      this.#memory.release();
+    });
+  }
+
+  #takeMemory({ caller }: Bearer, bodyBytes: number): void {
+    const { budget, connections, metrics } = this.#checkpoint;
+    const { rawHeaders, socket, method } = this.#request;
+    this.#memory = new RequestMemory(budget, caller.subject, rawHeaders, bodyBytes, method === "GET");
+    connections.markBusy(socket);
+    this.#response.on("close", () => {
+      connections.markIdle(socket);
+      this.#leaveOpen?.();
+      this.#carrier?.relay.abandon();
+      this.#memory.release();
+      if (this.#forwardedAt !== undefined) metrics.observeDuration(performance.now() - this.#forwardedAt);
+    });
   }
 
   #parse(bearer: Bearer, body: Buffer): void {
@@ -101,6 +134,7 @@ export class Exchange {
     this.#call = readCall(json, body);
     this.#toolCalls = toolCallsIn(json);
     checkMirroredHeaders(this.#request.headers, this.#call);
+    if (this.isOpenEnded) this.#memory.checkRoomForStream();
     this.#dispatch(bearer);
   }
 
@@ -131,6 +165,7 @@ export class Exchange {
     const { peers, metrics } = this.#checkpoint;
     const relay = new Relay({
       response: this.#response,
+      memory: this.#memory,
       treat: (_status, headers) => treatPeerReply(headers),
       fail: (refusal, cause) =>
         cause instanceof PeerGone ? this.#attempt(() => this.#withoutOwner(bearer, cause)) : this.fail(refusal),
@@ -172,10 +207,13 @@ export class Exchange {
   #hold<T>(awaited: Promise<T>, next: (result: T) => unknown): void {
     this.#isHeld = true;
     this.#stayOpen();
-    awaited.then(
-      (result) => this.#attempt(() => next(result)),
-      (error) => this.fail(refusalOf(error)),
-    );
+    this.#memory.retain();
+    awaited
+      .then(
+        (result) => this.#attempt(() => next(result)),
+        (error) => this.fail(refusalOf(error)),
+      )
+      .finally(() => this.#memory.release());
   }
 
   #answerOwn(admission: Admission, json: string): void {
@@ -194,7 +232,7 @@ export class Exchange {
     const isOrphan = session !== undefined && session.pod !== keeper.pod;
     this.#isHeld = false;
     if (session) keeper.noteAsked(session.sealed, call);
-    if (admission.server.isLegacySse && isGet) this.#legacyStream = new LegacyStream();
+    if (admission.server.isLegacySse && isGet) this.#legacyStream = new LegacyStream(this.#memory);
     this.#legacyStream?.expect(bearer, call, loan);
     const context = new ReplyContext(this.#checkpoint, bearer, redeemed, isGet, () => this.#readmit());
     if (admission.server.document.connector) {
@@ -204,7 +242,15 @@ export class Exchange {
       };
       context.listing = () => this.#ownStream?.listing() ?? own;
     }
-    const order = { permit, redeemed, context, isOrphan, query: this.#query, legacyStream: this.#legacyStream };
+    const order = {
+      permit,
+      memory: this.#memory,
+      redeemed,
+      context,
+      isOrphan,
+      query: this.#query,
+      legacyStream: this.#legacyStream,
+    };
     recorder.allowed(this.#occasion, permit);
     this.#toolCalls = [];
     this.#call = { messages: call.messages, body: null };
@@ -225,15 +271,7 @@ export class Exchange {
   }
 
   #stayOpen(): void {
-    if (this.#isOpen) return;
-    const { open, metrics } = this.#checkpoint;
-    const leave = open.add(this);
-    this.#isOpen = true;
-    this.#response.on("close", () => {
-      leave();
-      this.#carrier?.relay.abandon();
-      if (this.#forwardedAt !== undefined) metrics.observeDuration(performance.now() - this.#forwardedAt);
-    });
+    this.#leaveOpen ??= this.#checkpoint.open.add(this);
   }
 
   /** Whether it goes on until someone hangs up, or has not begun, so that no work is lost if it is ended. */
@@ -258,6 +296,7 @@ export class Exchange {
   fail(cause: Refusal): void {
     const [response, relay] = [this.#response, this.#carrier?.relay];
     if (response.writableEnded) return;
+    this.#request.skipBody();
     const progress = {
       response,
       relay,

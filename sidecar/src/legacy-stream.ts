@@ -1,16 +1,22 @@
 import type { Loan } from "@scopeward/core";
 import type { Bearer } from "./access/gate.ts";
+import type { RequestMemory } from "./memory/request-memory.ts";
 import type { Listing } from "./replies/context.ts";
-
 import type { Relay } from "./replies/relay.ts";
-import type { Call, RequestId } from "./request/call.ts";
+import type { Call, Message, RequestId } from "./request/call.ts";
 
 const MAX_AWAITED = 256;
+const AWAITED_CALL_BYTES = 1024;
 
 export interface AwaitedCall {
   bearer: Bearer;
   call: Call;
   loan: Loan | undefined;
+}
+
+function bytesOf({ targets, version = "", carried }: Message): number {
+  const fixed = AWAITED_CALL_BYTES + version.length + (carried ? JSON.stringify(carried).length : 0);
+  return targets.reduce((sum, { name }) => sum + name.length + 64, fixed);
 }
 
 /** The GET of HTTP+SSE, on which the answers to all of a session's calls come. */
@@ -19,11 +25,25 @@ export class LegacyStream {
   /** Set once the server has named its endpoint. */
   relay: Relay | undefined;
 
+  readonly #memory: RequestMemory;
+  #countedBytes = 0;
+
+  /** `memory` is that of the GET. It also counts the awaited calls, which outlive their own requests. */
+  constructor(memory: RequestMemory) {
+    this.#memory = memory;
+  }
+
   get awaitedIds(): RequestId[] {
     return [...this.awaited.keys()] as RequestId[];
   }
 
+  /** Throws a Refusal if the memory budget has no room for the call. */
   expect(bearer: Bearer, { messages }: Call, loan: Loan | undefined): void {
+    const earlier = [...this.awaited.values()].flatMap(({ call }) => call.messages);
+    const bytes = [...earlier, ...messages].reduce((sum, message) => sum + bytesOf(message), 0);
+    if (bytes > this.#countedBytes) this.#memory.take(bytes - this.#countedBytes);
+    else this.#memory.giveBack(this.#countedBytes - bytes);
+    this.#countedBytes = bytes;
     for (const message of messages) {
       if (message.id !== undefined)
         this.awaited.set(message.id, { bearer, call: { messages: [message], body: null }, loan });

@@ -1,5 +1,6 @@
 import { Counter, Gauge, Histogram, type Registry } from "prom-client";
 import type { FeedState } from "./feed/state.ts";
+import type { MemoryBudget } from "./memory/budget.ts";
 import { type Reason, Refusal } from "./refusal.ts";
 
 /** Stands for every tool that the MCPToolServer does not name in full, since callers can invent those. */
@@ -17,7 +18,7 @@ export class Metrics {
   /** Allowed calls are tallied here and handed over at each scrape, which keeps label hashing off their path. */
   readonly #allowed = new Map<string, number>();
 
-  constructor(registry: Registry, state: FeedState, open: { size: number }) {
+  constructor(registry: Registry, state: FeedState, open: { size: number }, budget: MemoryBudget) {
     const registers = [registry];
     this.#requests = new Counter({
       name: "scopeward_sidecar_requests_total",
@@ -88,6 +89,8 @@ export class Metrics {
       });
     };
     gauge("open_requests", "Requests and streams in progress.", () => open.size);
+    gauge("memory_budget_bytes", "The memory that requests in progress may take.", () => budget.limitBytes);
+    gauge("memory_budget_used_bytes", "How much of that they take now.", () => budget.usedBytes);
     gauge("ready", "1 while the sidecar has a policy that it can trust.", () =>
       Number(!(state.current() instanceof Refusal)),
     );

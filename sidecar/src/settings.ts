@@ -52,6 +52,9 @@ export const sidecarSettings = z.object({
   SCOPEWARD_SHUTDOWN_GRACE: setting.duration
     .prefault("25s")
     .describe("How long calls in progress may take, after SIGTERM or a drain begins."),
+  SCOPEWARD_MEMORY_LIMIT_MIB: setting.count
+    .optional()
+    .describe("The memory limit that the memory budget is derived from. Defaults to the container's."),
   SCOPEWARD_AUDIT_BUFFER_BYTES: setting.count
     .prefault("16777216")
     .describe("How much of audit events is held while the auth server is away. Any more go to the log."),

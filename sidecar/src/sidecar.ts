@@ -28,14 +28,18 @@ import { Limits } from "./guards/limits.ts";
 import { Links } from "./guards/links.ts";
 import { Rehearsals } from "./guards/rehearsals.ts";
 import { Keeper } from "./handles/keeper.ts";
+import { MemoryBudget } from "./memory/budget.ts";
+import { Connections } from "./memory/connections.ts";
+import { FairQueue } from "./memory/fair-queue.ts";
+import { budgetBytesFor, containerLimitBytes, MIB } from "./memory/limits.ts";
 import { Metrics } from "./metrics.ts";
 import { Pins } from "./pins/pins.ts";
 import { podAddressOf } from "./pod/address.ts";
 import { drainRoutes } from "./pod/drain.ts";
 import { relayRoutes } from "./pod/probes.ts";
 import { Refusal } from "./refusal.ts";
-import { ListBudget } from "./replies/list-budget.ts";
 import { BodyReader } from "./request/body.ts";
+import { IncomingRequest } from "./request/incoming-request.ts";
 import { Roster } from "./request/roster.ts";
 import type { SidecarSettings } from "./settings.ts";
 import { Peers } from "./upstream/peers.ts";
@@ -47,6 +51,7 @@ export interface Sidecar extends Service {
 }
 
 const LISTENER = {
+  IncomingMessage: IncomingRequest,
   // Longer than the 60 s for which an ingress keeps an idle connection, so that it never sends on one that we close.
   keepAliveTimeout: 75_000,
   connectionsCheckingInterval: 1000,
@@ -64,11 +69,16 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const registry = createRegistry();
     const state = new FeedState(settings.SCOPEWARD_MAX_STALENESS);
     const open = new Roster<Exchange>();
+    const { SCOPEWARD_MEMORY_LIMIT_MIB: limitMib } = settings;
+    const memoryLimitBytes = limitMib ? limitMib * MIB : containerLimitBytes();
+    const budget = new MemoryBudget(budgetBytesFor(memoryLimitBytes, 0));
+    const connections = teardown.add(new Connections(budget, log));
+    const bodies = new BodyReader(settings.SCOPEWARD_SEND_TIMEOUT, new FairQueue());
     const { SCOPEWARD_FEED_URL: url, SCOPEWARD_FEED_CA: ca, SCOPEWARD_FEED_TOKEN_FILE: tokenFile } = settings;
     const feed = teardown.add(new FeedClient({ url, ca, tokenFile, serverRef: settings.SCOPEWARD_SERVER }));
     const [upstream, metrics, limits] = [
       teardown.add(new Upstream()),
-      new Metrics(registry, state, open),
+      new Metrics(registry, state, open, budget),
       new Limits(feed, log),
     ];
     const tracing = await startTracing("scopeward-sidecar", settings, log);
@@ -85,7 +95,8 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
       open,
       log,
       gate: new Gate(state, new OpaqueTokens(state, feed)),
-      lists: new ListBudget(),
+      budget,
+      connections,
       guards: new Guards({
         pins,
         limits,
@@ -99,8 +110,8 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
       upstream,
       peers: teardown.add(new Peers(state.seal)),
       keeper: new Keeper(state.seal),
-      bodies: new BodyReader(settings.SCOPEWARD_SEND_TIMEOUT),
-      tokenRelay: new TokenRelay(feed, log),
+      bodies,
+      tokenRelay: new TokenRelay(feed, bodies, log),
       legacyStreams: new Map(),
       recorder,
       tracing,
@@ -118,20 +129,27 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
         else exchange.review();
         exchange.keepAlive(settings.SCOPEWARD_KEEP_ALIVE);
       }
-      checkpoint.bodies.refuseSilent();
+      bodies.refuseSilent();
+      budget.forgetIdleSubjects();
     };
     const timers = [setInterval(reviewStreams, REVIEW_MS), setInterval(() => state.revoked.forgetExpired(), FORGET_MS)];
     teardown.defer(() => timers.map(clearInterval));
 
     const onChange = (): void => {
-      if (!(state.server instanceof Refusal)) log.level = state.server.document.logLevel;
+      if (!(state.server instanceof Refusal)) {
+        log.level = state.server.document.logLevel;
+        budget.limitBytes = budgetBytesFor(memoryLimitBytes, state.server.document.maxRequestBytes);
+      }
       for (const exchange of open) exchange.review();
     };
     teardown.add(followFeed(feed, state, pins, log, onChange));
 
     const headersTimeout = Math.ceil(settings.SCOPEWARD_SEND_TIMEOUT);
     const listener = { ...LISTENER, headersTimeout, requestTimeout: 4 * headersTimeout };
-    const server = createServer(listener, (request, response) => new Exchange(checkpoint, request, response).start());
+    const server = createServer(listener, (request, response) => {
+      if (connections.accepts(response)) new Exchange(checkpoint, request, response).start();
+    });
+    server.on("connection", (socket) => connections.add(socket));
     const port = await listen(server, settings.SCOPEWARD_LISTEN, "MCP requests");
     checkpoint.keeper.pod = podAddressOf(settings, port);
     teardown.defer(() => server.close());

@@ -2,6 +2,7 @@ import { createRegistry } from "@scopeward/core";
 import { Metrics as AuthMetrics } from "../../auth-server/src/metrics.ts";
 import { Metrics as OperatorMetrics } from "../../operator/src/metrics.ts";
 import { FeedState } from "../../sidecar/src/feed/state.ts";
+import { MemoryBudget } from "../../sidecar/src/memory/budget.ts";
 import { Metrics as SidecarMetrics } from "../../sidecar/src/metrics.ts";
 
 export interface Declared {
@@ -23,7 +24,7 @@ function declaredBy(register: (registry: ReturnType<typeof createRegistry>) => u
 
 /** What each process registers, by its `scopeward_component`. */
 export const DECLARED = {
-  sidecar: declaredBy((registry) => new SidecarMetrics(registry, new FeedState(0), new Set())),
+  sidecar: declaredBy((registry) => new SidecarMetrics(registry, new FeedState(0), new Set(), new MemoryBudget(0))),
   auth: declaredBy((registry) => new AuthMetrics(registry)),
   operator: declaredBy(
     (registry) =>

@@ -7,6 +7,8 @@ import { agents } from "./migrations/0003-agents.ts";
 import { guardrails } from "./migrations/0004-guardrails.ts";
 import { audit } from "./migrations/0005-audit.ts";
 import { accounts } from "./migrations/0006-accounts.ts";
+import { approvalClaims } from "./migrations/0007-approval-claims.ts";
+import { lateRefreshes } from "./migrations/0008-late-refreshes.ts";
 
 /**
  * Forward only, and a released one is never edited. Each must be safe to run twice, since emptying every table also
@@ -19,6 +21,8 @@ export const MIGRATIONS: Record<string, string> = {
   "0004-guardrails": guardrails,
   "0005-audit": audit,
   "0006-accounts": accounts,
+  "0007-approval-claims": approvalClaims,
+  "0008-late-refreshes": lateRefreshes,
 };
 
 const MIGRATION_TIMEOUT_MS = 30 * 60_000;

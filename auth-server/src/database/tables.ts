@@ -110,6 +110,8 @@ interface Approvals {
   approvers: string[];
   decisions: JSONColumnType<ApprovalDecision[], string | undefined>;
   state: Generated<"pending" | "approved" | "denied" | "spent">;
+  /** The claim that spent it. Null if it is not spent, or was spent by a sidecar of 0.1.0. */
+  claimed_by: string | null;
   created_at: Generated<Date>;
   expires_at: Date;
 }

@@ -91,7 +91,7 @@ export class Guards {
     let approval: string | undefined;
     let loan = await asked;
     const chosen = loan?.accounts.find(({ id }) => id === loan?.chosen);
-    await pins.verify(admission.place, toolCalls);
+    await pins.verify(admission.place, toolCalls, loan);
     readmit();
     if (dues.approvals.length > 0) {
       // No one is asked about a call that has no room, and one that waits takes none.
@@ -107,7 +107,7 @@ export class Guards {
     await this.#count(admission, dues);
 
     // Meanwhile the policy, the hour or the tool may have changed.
-    if (dues.approvals.length > 0) await pins.verify(readmit().place, toolCalls);
+    if (dues.approvals.length > 0) await pins.verify(readmit().place, toolCalls, loan);
     if (loan && (!accounts.loans.stands(loan) || dues.approvals.length > 0))
       loan = await this.#borrow({ ...candidate, admission: readmit() });
     const latest = readmit();

@@ -1,11 +1,18 @@
+import { ByteCollector } from "@scopeward/core";
 import { Refusal } from "../refusal.ts";
 import { JsonRewriter, MAX_HELD_BYTES, parse, type Sink, type Watcher } from "./json-rewriter.ts";
 
 /** Parsed, a reply takes many times its size. So of a larger one, only the structure is checked. */
 const MAX_PARSED_BYTES = 256 * 1024;
+/** So much is kept back however full the memory budget is. */
+const ALWAYS_KEPT_BYTES = 16 * 1024;
 
 /** Turns a reply's bytes into those to send on. Either call may throw a Refusal. */
 export interface Rewriter {
+  /** All that it holds in memory. */
+  readonly bufferedBytes: number;
+  /** The part of that which it could not let go of even if memory were short. */
+  readonly undecidedBytes: number;
   write(chunk: Buffer): void;
   end(): void;
 }
@@ -32,16 +39,23 @@ class HeldBody implements Rewriter {
   readonly #json: JsonRewriter;
   readonly #holding: Holding;
   readonly #sink: Sink;
-  /** What the latest chunk has yielded, in many small pieces. */
-  readonly #pieces: Buffer[] = [];
-  #held: Buffer[] | undefined = [];
+  readonly #output = new ByteCollector();
+  #isHolding = true;
   #read = 0;
   #hasBegun = false;
 
   constructor(root: Editing["root"], holding: Holding, sink: Sink) {
-    this.#json = new JsonRewriter(root, (piece) => this.#pieces.push(piece));
+    this.#json = new JsonRewriter(root, (piece) => this.#output.add(piece));
     this.#holding = holding;
     this.#sink = sink;
+  }
+
+  get bufferedBytes(): number {
+    return this.#output.length + this.#json.bufferedBytes;
+  }
+
+  get undecidedBytes(): number {
+    return this.#json.undecidedBytes;
   }
 
   write(chunk: Buffer): void {
@@ -49,20 +63,22 @@ class HeldBody implements Rewriter {
     if (this.#read > MAX_HELD_BYTES) throw new Refusal("list_too_large");
     if (!this.#hasBegun) this.#checkStart(chunk);
     this.#json.write(chunk);
-    const output = Buffer.concat(this.#pieces.splice(0));
-    if (output.length === 0) return;
-    if (!this.#held) this.#sink(output);
-    else if (this.#held.push(output) && this.#read > MAX_PARSED_BYTES && !this.#holding.mayKeep(output.length))
-      this.#release();
+    this.#isHolding &&= this.#output.length <= ALWAYS_KEPT_BYTES || this.#holding.mayKeep(chunk.length);
+    if (!this.#isHolding) this.#release();
   }
 
   end(): void {
     this.#json.end();
     if (!this.#json.isBetweenValues) throw new Refusal("unfilterable_reply", { cause: "its JSON is cut short" });
-    const text = this.#held && this.#read <= MAX_PARSED_BYTES ? Buffer.concat(this.#held).toString().trim() : "";
+    if (!this.#isHolding || this.#read > MAX_PARSED_BYTES) {
+      this.#release();
+      return;
+    }
+    const whole = this.#output.take();
+    const text = whole.toString().trim();
     const json = text ? parse(text) : undefined;
     if (text) this.#holding.inspect?.(json);
-    this.#release();
+    if (whole.length > 0) this.#sink(whole);
   }
 
   #checkStart(chunk: Buffer): void {
@@ -72,7 +88,6 @@ class HeldBody implements Rewriter {
   }
 
   #release(): void {
-    for (const piece of this.#held ?? []) this.#sink(piece);
-    this.#held = undefined;
+    for (const block of this.#output.takeBlocks()) this.#sink(block);
   }
 }

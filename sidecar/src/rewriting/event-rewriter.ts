@@ -50,6 +50,15 @@ export class EventRewriter implements Rewriter {
     return !this.#isWritingData;
   }
 
+  get bufferedBytes(): number {
+    const data = this.#data;
+    return this.#line.length + this.#fields.length + (data?.text.length ?? 0) + (data?.rewriter?.bufferedBytes ?? 0);
+  }
+
+  get undecidedBytes(): number {
+    return this.#data?.rewriter?.undecidedBytes ?? 0;
+  }
+
   write(chunk: Buffer): void {
     let [lf, cr] = [chunk.indexOf(LF), chunk.indexOf(CR)];
     for (let at = 0; at < chunk.length; ) {

@@ -1,7 +1,13 @@
+import { ByteCollector } from "@scopeward/core";
+import { MAX_BUFFERED_REPLY_BYTES } from "../memory/limits.ts";
 import { Refusal } from "../refusal.ts";
 
 /** The most of a reply that is ever kept back. */
-export const MAX_HELD_BYTES = 16 * 1024 * 1024;
+export const MAX_HELD_BYTES = MAX_BUFFERED_REPLY_BYTES;
+/** Only batches inside batches can go deeper than a few levels, and each level costs a watcher. */
+const MAX_WATCHED_DEPTH = 128;
+/** A value that is edited must be parsed, which takes some fifty bytes for each of its values. */
+const MAX_EDITED_VALUES = 250_000;
 /** No key that is watched is this long, even with every character escaped. */
 const MAX_KEY_BYTES = 512;
 
@@ -41,7 +47,7 @@ interface Gate {
   watcher: Watcher | undefined;
   level: number;
   /** Absent once the value is known to be dropped. */
-  held: Buffer[] | undefined;
+  held: ByteCollector | undefined;
 }
 
 const [OTHER, SPACE, QUOTE, OPEN, CLOSE, COMMA] = [0, 1, 2, 3, 4, 5];
@@ -65,9 +71,8 @@ export class JsonRewriter {
   #isEscaped = false;
   #isInWord = false;
   #key: string | undefined;
-  #scalar: { watcher: Watcher; pieces: Buffer[] } | undefined;
+  #scalar: { watcher: Watcher; pieces: ByteCollector } | undefined;
   #gate: Gate | undefined;
-  #heldBytes = 0;
   #chunk = NOTHING;
   /** The chunk has been dealt with up to here. */
   #mark = 0;
@@ -79,6 +84,15 @@ export class JsonRewriter {
 
   get isBetweenValues(): boolean {
     return this.#containers.length === 0 && this.#unwatched === 0 && !this.#isInString;
+  }
+
+  /** What is kept back until more of the value shows whether it passes. */
+  get undecidedBytes(): number {
+    return (this.#gate?.held?.length ?? 0) + (this.#scalar?.pieces.length ?? 0);
+  }
+
+  get bufferedBytes(): number {
+    return this.undecidedBytes;
   }
 
   write(chunk: Buffer): void {
@@ -126,7 +140,7 @@ export class JsonRewriter {
     if (container && !container.isArray) container.expectsKey = true;
     if (!container?.isArray || !container.watcher.isSieve || this.#gate) return;
     this.#pass(at);
-    this.#gate = { watcher: undefined, level: this.#containers.length, held: [] };
+    this.#gate = { watcher: undefined, level: this.#containers.length, held: new ByteCollector() };
     if (!container.hasPassedOne) this.#mark = at + 1;
   }
 
@@ -138,13 +152,15 @@ export class JsonRewriter {
     if (kind !== OPEN) {
       if (watcher?.scalar) {
         this.#pass(at);
-        this.#scalar = { watcher, pieces: [] };
+        this.#scalar = { watcher, pieces: new ByteCollector() };
       }
       if (kind === QUOTE) this.#isInString = true;
       else this.#isInWord = true;
       return;
     }
     if (!isArray) watcher?.open?.();
+    if (this.#containers.length > MAX_WATCHED_DEPTH)
+      throw new Refusal("unfilterable_reply", { cause: `its batches are nested more than ${MAX_WATCHED_DEPTH} deep` });
     if (watcher && (isArray ? watcher.element : watcher.member))
       this.#containers.push({ watcher, isArray, expectsKey: !isArray, next: undefined, hasPassedOne: false });
     else this.#unwatched = 1;
@@ -153,7 +169,7 @@ export class JsonRewriter {
   #hold(watcher: Watcher, at: number): void {
     if (this.#gate?.watcher) throw new Refusal("unfilterable_reply", { cause: "it is both a result and a request" });
     this.#pass(at);
-    this.#gate ??= { watcher, level: this.#containers.length, held: [] };
+    this.#gate ??= { watcher, level: this.#containers.length, held: new ByteCollector() };
     this.#gate.watcher = watcher;
   }
 
@@ -186,9 +202,8 @@ export class JsonRewriter {
     const scalar = this.#scalar;
     if (scalar) {
       this.#pass(at);
-      const written = Buffer.concat(scalar.pieces);
+      const written = scalar.pieces.take();
       this.#scalar = undefined;
-      this.#heldBytes -= written.length;
       const value = parse(written.toString());
       const replacement = scalar.watcher.scalar?.(value) ?? value;
       this.#emit(replacement === value ? written : Buffer.from(JSON.stringify(replacement)));
@@ -220,9 +235,8 @@ export class JsonRewriter {
     const editor = verdict && isComplete ? gate.watcher.editor?.() : undefined;
     // What passes as it is need not be cut from what follows.
     if (!verdict || editor) this.#pass(at);
-    const held = editor ? edited(gate.held ?? [], editor) : gate.held;
+    const held = editor && gate.held ? edited(gate.held.take(), editor) : gate.held?.takeBlocks();
     gate.held = undefined;
-    this.#heldBytes = 0;
     if (verdict || isComplete) this.#gate = undefined;
     if (!verdict || !held) return;
     const sieve = this.#containers[gate.level - 1];
@@ -240,9 +254,8 @@ export class JsonRewriter {
   #emit(piece: Buffer): void {
     const keeper = this.#scalar?.pieces ?? this.#gate?.held;
     if (keeper) {
-      this.#heldBytes += piece.length;
-      if (this.#heldBytes > MAX_HELD_BYTES) throw new Refusal("list_too_large");
-      keeper.push(piece);
+      if (this.undecidedBytes + piece.length > MAX_HELD_BYTES) throw new Refusal("list_too_large");
+      keeper.add(piece);
     } else if (!this.#gate) this.#sink(piece);
   }
 }
@@ -262,11 +275,20 @@ function isEscaped(chunk: Buffer, start: number, at: number): boolean {
 }
 
 /** What is held may begin with the comma before the value. */
-function edited(held: Buffer[], edit: (text: string) => string | undefined): Buffer[] | undefined {
-  const whole = Buffer.concat(held).toString();
+function edited(held: Buffer, edit: (text: string) => string | undefined): Buffer[] | undefined {
+  if (held.length > MAX_EDITED_VALUES && valuesAtMostIn(held) > MAX_EDITED_VALUES)
+    throw new Refusal("list_too_large", { message: `A tool's definition has more than ${MAX_EDITED_VALUES} values.` });
+  const whole = held.toString();
   const start = whole.indexOf("{");
   const text = edit(whole.slice(start));
   return text === undefined ? undefined : [Buffer.from(whole.slice(0, start) + text)];
+}
+
+/** Commas and brackets inside strings count too. */
+function valuesAtMostIn(json: Buffer): number {
+  let count = 0;
+  for (const byte of json) if (KINDS[byte] === COMMA || KINDS[byte] === OPEN) count++;
+  return count;
 }
 
 export function parse(text: string): unknown {

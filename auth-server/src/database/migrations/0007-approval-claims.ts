@@ -1,0 +1,3 @@
+export const approvalClaims = `
+alter table approvals add column if not exists claimed_by text;
+`;
