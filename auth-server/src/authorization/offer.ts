@@ -6,6 +6,7 @@ import { type Consent, hasConsented } from "../grants/grants.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { ambiguousTarget, grantableOn, type Resource, whole } from "../oauth/resources.ts";
+import { expandRequested } from "../oauth/scopes.ts";
 import { type Fact, validate } from "../oauth/validation.ts";
 import type { Person } from "../people/people.ts";
 import { type AuthorizationRequest, consentPath, fixAudience, type Pending } from "./pending.ts";
@@ -45,7 +46,7 @@ export async function offerOf(authority: Authority, pending: Pending, client: Cl
   if (!request.audience) await fixAudience(authority.db, pending, resource.audience);
 
   // A request with none of the server's scopes, such as `openid` alone, is one with no scope: it asks for all.
-  const asked = resource.policy.expand(request.scopes);
+  const asked = expandRequested(resource.policy, request.scopes);
   const grantable = grantableOn(resource, { ...client, person });
   return {
     request,
@@ -85,7 +86,7 @@ async function inferResource(
     (one) => one.serverUrl.hasParams || grantableOn(one, identity).size > 0,
   );
   if (usable.length < 2) return usable[0] && whole(usable[0]);
-  const [only, another] = usable.filter(({ policy }) => policy.expand(scopes).size > 0);
+  const [only, another] = usable.filter(({ policy }) => expandRequested(policy, scopes).size > 0);
   if (!only || another) throw ambiguousTarget();
   return whole(only);
 }

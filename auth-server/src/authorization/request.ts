@@ -1,9 +1,9 @@
-import { splitScopes } from "@scopeward/core";
 import type { Client } from "../clients/client.ts";
 import { isRegistered } from "../clients/redirect-uris.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import type { Form } from "../oauth/form.ts";
+import { expandRequested, scopesIn } from "../oauth/scopes.ts";
 import { Problem } from "../pages/problem.ts";
 import type { AuthorizationRequest, ReturnAddress } from "./pending.ts";
 
@@ -80,9 +80,9 @@ export async function readAsking(
     throw new OAuthError("invalid_request", "The dpop_jkt must be a key's SHA-256 thumbprint.");
   const named = query.all("resource");
   const resource = named.length > 0 ? await resources.named(named) : undefined;
-  const asked = splitScopes(query.optional("scope") ?? "");
+  const asked = scopesIn(query);
   const scopes = resource
-    ? [...resource.policy.expand(asked)]
+    ? [...expandRequested(resource.policy, asked)]
     : asked.filter((scope) => /^[!-~]{1,128}$/.test(scope)).slice(0, MAX_UNCHECKED_SCOPES);
   return {
     ...address,

@@ -5,6 +5,7 @@ import type { GrantKind } from "../grants/grants.ts";
 import type { AccessToken, Holder } from "../oauth/access-tokens.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import type { Resource } from "../oauth/resources.ts";
+import { separateScopes } from "../oauth/scopes.ts";
 
 /** Where an exchanged token came from. */
 export interface Descent {
@@ -52,7 +53,8 @@ export async function recordDelegation(
 }
 
 /** Nothing is dropped in silence, as it is for MCP clients: a program asks here, and its author needs to know. */
-export function chooseWithin(allowed: Set<string>, asked: string[], { policy }: Resource): Set<string> {
+export function chooseWithin(allowed: Set<string>, names: string[], { policy }: Resource): Set<string> {
+  const asked = separateScopes(policy, names);
   const excess = [...new Set(asked)].filter((scope) => !allowed.has(scope));
   if (excess.length === 0) return asked.length > 0 ? policy.expand(asked) : allowed;
   const [more, most] = [excess.join(" ").slice(0, 1000), [...allowed].sort().join(" ")];

@@ -1,4 +1,4 @@
-import { type Actor, clientSubject, revocableOf, splitScopes } from "@scopeward/core";
+import { type Actor, clientSubject, revocableOf } from "@scopeward/core";
 import { NOW } from "../database/clock.ts";
 import type { Database } from "../database/tables.ts";
 import { signAccessToken, type TokenResponse } from "../oauth/access-tokens.ts";
@@ -7,6 +7,7 @@ import type { TokenRequest } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { grantableOn, type Resource } from "../oauth/resources.ts";
 import { isRevoked } from "../oauth/revocations.ts";
+import { scopesIn } from "../oauth/scopes.ts";
 import { readAccessToken } from "../oauth/token-lookup.ts";
 import { chooseWithin, type Delegate, type Descent, notVia, recordDelegation } from "./delegated-grant.ts";
 import { ACCESS_TOKEN, badSubjectToken, readSubjectToken, type Source, TOKEN_TYPES } from "./subject-token.ts";
@@ -27,11 +28,7 @@ export async function exchangeToken(authority: Authority, request: TokenRequest)
   const target = named.length > 0 ? await authority.resources.named(named) : source.resource;
   const descent = await descentFrom(authority.db, source);
   const ceiling = await ceilingAt(authority.db, target, source, descent);
-  const scopes = chooseWithin(
-    delegable(holder, target, descent, ceiling),
-    splitScopes(form.optional("scope") ?? ""),
-    target,
-  );
+  const scopes = chooseWithin(delegable(holder, target, descent, ceiling), scopesIn(form), target);
   const token = await signAccessToken(authority, holder, target, scopes);
   await authority.db.transaction().execute(async (transaction) => {
     await holdAncestors(transaction, source, descent);

@@ -7,8 +7,8 @@ import { signAccessToken, type TokenResponse } from "../oauth/access-tokens.ts";
 import type { Authority } from "../oauth/authority.ts";
 import type { TokenRequest } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
-import { scopesNamedIn } from "../oauth/form.ts";
 import { checkSameResource, grantableOn, type Resource } from "../oauth/resources.ts";
+import { expandRequested, scopesNamedIn } from "../oauth/scopes.ts";
 import { RECENT_MS } from "../people/people.ts";
 import { OidcProvider } from "../people/providers/oidc.ts";
 import { SignInRefused } from "../people/providers/provider.ts";
@@ -32,9 +32,9 @@ export async function redeemIdJag(authority: Authority, request: TokenRequest): 
 
   let scopes = grantableOn(resource, { ...client, person });
   if (claims.scope !== undefined)
-    scopes = scopes.intersection(resource.policy.expand(splitScopes(String(claims.scope))));
+    scopes = scopes.intersection(expandRequested(resource.policy, splitScopes(String(claims.scope))));
   const asked = scopesNamedIn(form);
-  if (asked.length > 0) scopes = scopes.intersection(resource.policy.expand(asked));
+  if (asked.length > 0) scopes = scopes.intersection(expandRequested(resource.policy, asked));
   if (scopes.size === 0)
     throw new OAuthError(
       "invalid_scope",

@@ -6,7 +6,7 @@ import { addressOf } from "../limits/address.ts";
 import type { Authority } from "../oauth/authority.ts";
 import type { ClientRequest } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
-import { scopesNamedIn } from "../oauth/form.ts";
+import { scopesNamedIn } from "../oauth/scopes.ts";
 import { userCodePage } from "../pages/device.ts";
 import { sendPage } from "../pages/layout.ts";
 import { visitOf } from "../people/visit.ts";

@@ -1,4 +1,3 @@
-import { splitScopes } from "@scopeward/core";
 import { OAuthError } from "./errors.ts";
 
 export const FORM_TYPE = "application/x-www-form-urlencoded";
@@ -27,11 +26,4 @@ export class Form {
     if (value === undefined) throw new OAuthError("invalid_request", `The parameter ${name} is missing.`);
     return value;
   }
-}
-
-const NOT_OURS = ["openid", "offline_access", "profile", "email"];
-
-/** Less those that clients add by habit. */
-export function scopesNamedIn(form: Form): string[] {
-  return splitScopes(form.optional("scope") ?? "").filter((scope) => !NOT_OURS.includes(scope));
 }

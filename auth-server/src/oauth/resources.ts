@@ -146,11 +146,16 @@ export function ambiguousTarget(): OAuthError {
   return new OAuthError("invalid_target", "A token is for one server: give its URL, once, as the parameter resource.");
 }
 
+/** Clients send the URL that they were given, query and all. No server's URL has a query, so it selects nothing. */
+function withoutQuery(resource: string): string {
+  return resource.replace(/\?[^#]*/, "");
+}
+
 function soleAudienceOf(requested: string[]): string {
-  const [audience, ...others] = new Set(requested.map(audienceOf));
+  const [audience, ...others] = new Set(requested.map(withoutQuery).map(audienceOf));
   if (others.length > 0) throw ambiguousTarget();
   if (!audience)
-    throw new OAuthError("invalid_target", "The resource must be an http or https URL with no query or fragment.");
+    throw new OAuthError("invalid_target", "The resource must be an http or https URL with no user or fragment.");
   return audience;
 }
 

@@ -56,8 +56,9 @@ export function personSubject(provider: string, id: string): string {
   return `user:${provider}:${id}`;
 }
 
+/** RFC 6749 §3.3 separates scopes by spaces, but some clients use commas. No scope's name holds either. */
 export function splitScopes(scope: string): string[] {
-  return scope.split(" ").filter(Boolean);
+  return scope.split(/[\s,]+/).filter(Boolean);
 }
 
 export function callerOf(claims: AccessTokenClaims): Caller {

@@ -1,10 +1,10 @@
-import { splitScopes } from "@scopeward/core";
 import type { Client } from "../../clients/client.ts";
 import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { Authority } from "../authority.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { OAuthError } from "../errors.ts";
 import { ambiguousTarget, grantableOn, type Resource, whole } from "../resources.ts";
+import { expandRequested, scopesIn } from "../scopes.ts";
 
 export async function grantToClient(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, isAuthenticated, thumbprint } = request;
@@ -13,7 +13,7 @@ export async function grantToClient(authority: Authority, request: TokenRequest)
     chooseResource(authority, client, form.all("resource")),
     authority.keys.signingKey(),
   ]);
-  const scopes = chooseScopes(client, resource, splitScopes(form.optional("scope") ?? ""));
+  const scopes = chooseScopes(client, resource, scopesIn(form));
   const { row, response } = await signAccessToken(authority, { client, thumbprint }, resource, scopes, key);
   if (row.digest) await authority.db.insertInto("access_tokens").values(row).execute();
   return response;
@@ -38,7 +38,7 @@ function chooseScopes(client: Client, resource: Resource, requested: string[]): 
       `No ScopePolicy grants OAuthClient ${client.clientRef} a scope on ${audience}${within}.`,
     );
   }
-  const chosen = requested.length > 0 ? grantable.intersection(policy.expand(requested)) : grantable;
+  const chosen = requested.length > 0 ? grantable.intersection(expandRequested(policy, requested)) : grantable;
   if (chosen.size === 0) {
     throw new OAuthError(
       "invalid_scope",

@@ -10,6 +10,7 @@ import type { Authority } from "../authority.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { OAuthError } from "../errors.ts";
 import { checkSameResource, grantableOn } from "../resources.ts";
+import { expandRequested } from "../scopes.ts";
 import { NotValidated } from "../validation.ts";
 
 type GrantUpdate = UpdateQueryBuilder<Tables, "grants", "grants", UpdateResult>;
@@ -80,7 +81,7 @@ export async function signForGrant(
 
   const held = heldBy(person);
   if (held.size === 0) throw deadGrant(grant.id, "Policy no longer grants this person any of the grant's scopes.");
-  const narrowing = resource.policy.expand(asked);
+  const narrowing = expandRequested(resource.policy, asked);
   const scopes = narrowing.size > 0 ? held.intersection(narrowing) : held;
   if (scopes.size === 0) {
     const message = `A refresh cannot widen a grant. This one has: ${[...held].join(" ")}`;

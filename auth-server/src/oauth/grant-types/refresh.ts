@@ -1,4 +1,3 @@
-import { splitScopes } from "@scopeward/core";
 import { sql } from "kysely";
 import { answerReplay } from "../../anomalies/replays.ts";
 import { fromNow } from "../../database/clock.ts";
@@ -8,6 +7,7 @@ import { type AccessToken, recordIssuance, type TokenResponse } from "../access-
 import type { Authority } from "../authority.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { OAuthError } from "../errors.ts";
+import { scopesIn } from "../scopes.ts";
 import { bindingOf, checkKey, commitToGrant, deadGrant, endedGrant, signForGrant } from "./person-tokens.ts";
 
 /** Each try that fails has lost to a request that succeeded. */
@@ -17,7 +17,7 @@ export async function refresh(authority: Authority, request: TokenRequest): Prom
   const presented = RefreshToken.read(authority.masterKey, request.form.required("refresh_token"));
   if (!presented) throw new OAuthError("invalid_grant", "The refresh token is not one that was issued here.");
   let { grant, live } = await standingOf(authority, request, presented);
-  const asked = splitScopes(request.form.optional("scope") ?? "");
+  const asked = scopesIn(request.form);
   const token = await signForGrant(authority, request, grant, { maxAgeMs: 0, asked });
   // First, or a client that is told to try again would be left with a refresh token that has been replaced.
   await recordIssuance(authority, token.response, "refresh_token", request.reply.request);
