@@ -1,10 +1,14 @@
 import { randomUUID } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from "jose";
 import * as oauth from "oauth4webapi";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { parse } from "yaml";
 import { CALLBACK } from "../harness/app.ts";
 import { Company } from "../harness/company.ts";
 import { A_PUBLIC_ADDRESS } from "../harness/internet.ts";
+import { ROOT, run, SCOPEWARD } from "../harness/process.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
 import type { Visitor } from "../harness/visitor.ts";
 
@@ -180,6 +184,41 @@ it.each([
   expect(company.internet.fetchesOf(id)).toBe(fetches);
   await company.stack.catalog.removeClient("support/pinned");
   expect((await company.admin(`/grants?${new URLSearchParams({ client: id })}`)).json.grants).toEqual([]);
+});
+
+it("tells the person, and a device, how an admin can do without the fetch", async () => {
+  publish((response) => response.destroy());
+  const wayOut = /could not be fetched: .* An admin can apply an OAuthClient .* deploy\/clients/;
+  expect(await authorize()).toMatch(wayOut);
+  expect((await company.app(id).post({}, undefined, "/device_authorization")).outcome).toMatch(wayOut);
+});
+
+describe("a ready-made OAuthClient", () => {
+  /** What each app sends to /authorize. */
+  const APPS = {
+    "claude-code.yaml": ["https://claude.ai/oauth/claude-code-client-metadata", "http://localhost:53682/callback"],
+    "claude.yaml": ["https://claude.ai/oauth/mcp-oauth-client-metadata", "https://claude.ai/api/mcp/auth_callback"],
+    "codex.yaml": ["https://chatgpt.com/oauth/codex/client.json", "http://127.0.0.1:41873/callback"],
+    "cursor.yaml": ["https://cursor.com/oauth/mcp-client.json", "http://localhost:8787/callback"],
+    "goose.yaml": ["https://goose-docs.ai/oauth/client-metadata.json", "http://127.0.0.1:50112/oauth_callback"],
+    "opencode.yaml": ["https://opencode.ai/oauth/opencode/client.json", "http://127.0.0.1:19876/callback"],
+    "vscode.yaml": ["https://vscode.dev/oauth/client-metadata.json", "http://127.0.0.1:33418/"],
+    "zed.yaml": ["https://zed.dev/oauth/client-metadata.json", "http://127.0.0.1:61204/callback"],
+  };
+  const folder = join(ROOT, "deploy/clients");
+
+  it("is valid, and is listed here", async () => {
+    expect(readdirSync(folder).sort()).toEqual(Object.keys(APPS).sort());
+    expect(await run(SCOPEWARD, ["check", "-f", folder])).toMatchObject({ code: 0 });
+  });
+
+  it.each(Object.entries(APPS))("%s signs its app in with no fetch", async (file, [clientId, redirectUri]) => {
+    const { metadata, spec } = parse(readFileSync(join(folder, file), "utf8"));
+    await company.stack.putClient(metadata.name, { grantTypes: undefined, authentication: undefined, ...spec });
+    const app = company.app(clientId, redirectUri);
+    const { refresh_token } = await company.connect(app, visitor);
+    expect([(await app.tryRefresh(refresh_token)).outcome, company.internet.dialled]).toEqual(["200", []]);
+  });
 });
 
 it("stops working when its owner withdraws it, and an outage does not bring it back", async () => {

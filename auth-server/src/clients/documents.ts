@@ -14,10 +14,17 @@ const MINUTE_MS = 60_000;
 const FRESH_MS = { least: MINUTE_MS, usual: 5 * MINUTE_MS, most: 24 * 60 * MINUTE_MS };
 const LAST_GOOD_MS = 14 * 24 * 60 * MINUTE_MS;
 
+const WITHOUT_FETCH =
+  "An admin can apply an OAuthClient with that URL as its clientId, which needs no fetch. " +
+  "Scopeward has ready-made ones for Claude Code, Codex and other apps in deploy/clients.";
+
 /** Not the client's fault, so not `invalid_client`, on which it would throw its tokens away. */
 class DocumentUnavailable extends OAuthError {
   constructor(url: string, reason: string) {
-    super("temporarily_unavailable", `The app's metadata document, ${url}, could not be fetched: ${reason}.`);
+    super(
+      "temporarily_unavailable",
+      `The app's metadata document, ${url}, could not be fetched: ${reason}. ${WITHOUT_FETCH}`,
+    );
   }
 }
 
@@ -72,13 +79,14 @@ export class Documents {
 
   #checkUrl(text: string): void {
     const { SCOPEWARD_CLIENT_DOCUMENTS, SCOPEWARD_CLIENT_DOCUMENT_HOSTS, SCOPEWARD_PRIVATE_HOSTS } = this.#settings;
-    if (!SCOPEWARD_CLIENT_DOCUMENTS) throw refused(text, "Clients cannot be known by a metadata document here.");
+    if (!SCOPEWARD_CLIENT_DOCUMENTS)
+      throw refused(text, `Clients cannot be known by a metadata document here. ${WITHOUT_FETCH}`);
     const url = URL.parse(text);
     const hasOddPort = url?.port && !SCOPEWARD_PRIVATE_HOSTS?.has(url.hostname);
     if (!url || text !== url.origin + url.pathname || url.pathname === "/" || hasOddPort)
       throw refused(text, "Its URL must be normalised, with a path and no user, port, query or fragment.");
     if (SCOPEWARD_CLIENT_DOCUMENT_HOSTS?.has(url.hostname) === false)
-      throw refused(text, `The host ${url.hostname} is not one of those that are allowed here.`);
+      throw refused(text, `The host ${url.hostname} is not one of those that are allowed here. ${WITHOUT_FETCH}`);
   }
 
   async #renew(url: string, lastGood: ClientMetadata | undefined): Promise<ClientMetadata> {

@@ -76,7 +76,7 @@ export class PublishedKeys {
         if (failure && maxAgeMs === REFETCH_MS)
           throw new OAuthError(
             "temporarily_unavailable",
-            `The client's keys, ${url}, could not be fetched: ${failure}.`,
+            `The client's keys, ${url}, could not be fetched: ${failure}. An admin can give them as jwks in an OAuthClient, which needs no fetch.`,
           );
       }
       throw new errors.JWKSNoMatchingKey();
