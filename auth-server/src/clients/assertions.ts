@@ -1,5 +1,6 @@
 import { compilePattern, messageOf } from "@scopeward/core";
 import type { TrustedIssuerSpec } from "@scopeward/crds";
+import type { FastifyRequest } from "fastify";
 import type { JWTPayload, JWTVerifyOptions } from "jose";
 import type { ServiceAccountReviewer } from "../kubernetes/token-review.ts";
 import { OAuthError } from "../oauth/errors.ts";
@@ -32,19 +33,24 @@ export class Assertions {
     this.#review = review;
   }
 
-  verify(assertion: string, { clientId, keys, serviceAccount, trustedIssuer }: Client): Promise<void> {
+  verify(
+    assertion: string,
+    { clientId, keys, serviceAccount, trustedIssuer }: Client,
+    request: FastifyRequest,
+  ): Promise<void> {
     if (serviceAccount) return this.#ofServiceAccount(assertion, serviceAccount);
     if (trustedIssuer) return this.#ofIssuer(assertion, trustedIssuer);
-    return this.#ofClient(assertion, clientId, keys ?? { keys: [] });
+    return this.#ofClient(assertion, clientId, keys ?? { keys: [] }, request);
   }
 
-  async #ofClient(assertion: string, clientId: string, keys: KeySource): Promise<void> {
+  async #ofClient(assertion: string, clientId: string, keys: KeySource, request: FastifyRequest): Promise<void> {
     const expected = { issuer: clientId, subject: clientId, requiredClaims: ["exp", "jti"] };
     const { exp = 0, jti } = await this.#read(assertion, keys, expected);
     const lifetime = exp - Date.now() / 1000;
     if (lifetime > MAX_LIFETIME_SECONDS + LEEWAY_SECONDS) throw bad("it lasts more than an hour");
     const ttlMs = Math.ceil(lifetime + 2 * LEEWAY_SECONDS) * 1000;
-    if (!(await this.#marks.isFirstUse(`assertion ${clientId} ${jti}`, ttlMs))) throw bad("it has been used before");
+    if (!(await this.#marks.isFirstUse(request, `assertion ${clientId} ${jti}`, ttlMs)))
+      throw bad("it has been used before");
   }
 
   /** The API server is asked each time, since only it knows whether the token's pod is still there. */

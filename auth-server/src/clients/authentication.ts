@@ -31,7 +31,7 @@ export async function authenticate(
     if (client.source === "resource" && !client.serviceAccount)
       await authority.limits.check(reply, "client", client.clientId);
     else await authority.limits.countCrowd(reply, "other");
-    await authority.assertions.verify(assertion, client);
+    await authority.assertions.verify(assertion, client, reply.request);
   } else if (secrets.length > 0) await checkSecret(authority, client, secrets, reply);
   else if (client.isPublic) return false;
   else if (sendsAssertions) throw new OAuthError("invalid_client", "This client must send a client_assertion.");

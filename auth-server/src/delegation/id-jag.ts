@@ -45,7 +45,7 @@ export async function redeemIdJag(authority: Authority, request: TokenRequest): 
   const token = await signAccessToken(authority, holder, resource, scopes);
   // Last, so that a request that failed for another reason can be made again.
   const ttlMs = (MAX_LIFETIME_SECONDS + 2 * LEEWAY_SECONDS) * 1000;
-  if (!(await authority.marks.isFirstUse(`id-jag ${provider.issuer} ${claims.jti}`, ttlMs)))
+  if (!(await authority.marks.isFirstUse(request.reply.request, `id-jag ${provider.issuer} ${claims.jti}`, ttlMs)))
     throw bad("it has been used before");
   await recordDelegation(authority.db, "enterprise", holder, resource, token);
   return token.response;

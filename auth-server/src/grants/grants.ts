@@ -57,12 +57,6 @@ export async function createGrant(
   return { id, code };
 }
 
-/** For a code that was spent on tokens that were never given out. */
-export async function restoreCode(db: Database, id: string): Promise<void> {
-  const unused = { last_used_at: null, refresh_hash: null, expires_at: fromNow(CODE_LIFETIME_MS) };
-  await db.updateTable("grants").set(unused).where("id", "=", id).where("revoked_at", "is", null).execute();
-}
-
 export function findGrant(db: Database, column: "id" | "code_hash", value: string): Promise<Grant | undefined> {
   return db.selectFrom("grants").selectAll().select(NOW.as("now")).where(column, "=", value).executeTakeFirst();
 }

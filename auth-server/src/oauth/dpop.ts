@@ -15,7 +15,7 @@ export async function provenKeyOf(
   const { jkt, jti } = await verifyProof(String(header), { method: "POST", url: `${issuer}/token` }).catch((error) => {
     throw error instanceof ProofRejected ? refused(error.message) : error;
   });
-  if (!(await marks.isFirstUse(`proof ${jkt} ${jti}`, 2 * PROOF_WINDOW_SECONDS * 1000)))
+  if (!(await marks.isFirstUse(reply.request, `proof ${jkt} ${jti}`, 2 * PROOF_WINDOW_SECONDS * 1000)))
     throw refused("it has been used before");
   return jkt;
 }

@@ -7,6 +7,7 @@ import { authorizeDevice } from "../devices/routes.ts";
 import { publicKeysOf } from "../keys/key-ring.ts";
 import type { Authority } from "./authority.ts";
 import { answerClient, type Endpoint } from "./client-request.ts";
+import { OAuthError } from "./errors.ts";
 import { GRANT_TYPES } from "./grant-types/names.ts";
 import { introspectToken } from "./introspection.ts";
 import { revokeToken } from "./revoke-endpoint.ts";
@@ -55,7 +56,15 @@ function metadataOf(authority: Authority): object {
   };
 }
 
+/** A 429 or a 503 invites a retry, so it must not use up the request's client assertion, DPoP proof or ID-JAG. */
+function releaseMarksBeforeRetry(app: FastifyInstance, { marks }: Authority): void {
+  app.addHook("onError", async (request, _reply, error) => {
+    if (!(error instanceof OAuthError) || error.status >= 429) await marks.release(request);
+  });
+}
+
 export function addOAuthRoutes(app: FastifyInstance, authority: Authority): void {
+  releaseMarksBeforeRetry(app, authority);
   app.get("/.well-known/oauth-authorization-server", async () => metadataOf(authority));
   app.get("/.well-known/jwks.json", async () => ({ keys: await publicKeysOf(authority.db) }));
   for (const [path, endpoint] of Object.entries(ENDPOINTS)) {

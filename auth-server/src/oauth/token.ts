@@ -1,8 +1,7 @@
 import { exchangeToken } from "../delegation/exchange.ts";
 import { redeemIdJag } from "../delegation/id-jag.ts";
 import { redeemDeviceCode } from "../devices/redemption.ts";
-import { restoreCode } from "../grants/grants.ts";
-import { ISSUANCE, recordIssuance, type TokenResponse } from "./access-tokens.ts";
+import { recordIssuance, type TokenResponse } from "./access-tokens.ts";
 import type { Authority } from "./authority.ts";
 import type { ClientRequest, TokenRequest } from "./client-request.ts";
 import { provenKeyOf } from "./dpop.ts";
@@ -21,6 +20,9 @@ const GRANTS: Record<GrantType, (authority: Authority, request: TokenRequest) =>
   jwt_bearer: redeemIdJag,
 };
 
+/** These record the token themselves, before they spend a code or a refresh token, so that a 503 spends nothing. */
+const RECORDED_BEFORE_SPENDING: GrantType[] = ["authorization_code", "device_code", "refresh_token"];
+
 export async function grantToken(authority: Authority, request: ClientRequest): Promise<TokenResponse> {
   const grantType = grantTypeOf(request.form.required("grant_type"));
   if (!grantType)
@@ -34,12 +36,7 @@ export async function grantToken(authority: Authority, request: ClientRequest): 
     ...request,
     thumbprint: await provenKeyOf(authority, request),
   });
-  if (grantType === "refresh_token") return response;
-  await recordIssuance(authority, response, grantType, request.reply.request).catch(async (error) => {
-    // The client is told to try again, and must not then be taken for someone who replays a code.
-    if (grantType === "authorization_code" || grantType === "device_code")
-      await restoreCode(authority.db, String(response[ISSUANCE].details?.grant));
-    throw error;
-  });
+  if (!RECORDED_BEFORE_SPENDING.includes(grantType))
+    await recordIssuance(authority, response, grantType, request.reply.request);
   return response;
 }

@@ -5,7 +5,7 @@ import type { Tables } from "../../database/tables.ts";
 import type { Grant } from "../../grants/grants.ts";
 import { RefreshToken } from "../../grants/refresh-token.ts";
 import { type Person, RECENT_MS } from "../../people/people.ts";
-import { type AccessToken, signAccessToken, type TokenResponse } from "../access-tokens.ts";
+import { type AccessToken, recordIssuance, signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { Authority } from "../authority.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { OAuthError } from "../errors.ts";
@@ -43,6 +43,9 @@ export async function issueFirstTokens(
   grant: Grant,
 ): Promise<TokenResponse | undefined> {
   const token = await signForGrant(authority, request, grant, { maxAgeMs: RECENT_MS });
+  // Before the code is spent: in an outage that could not be undone, and the client's retry would look like a replay.
+  const grantType = grant.kind === "device" ? "device_code" : "authorization_code";
+  await recordIssuance(authority, token.response, grantType, request.reply.request);
   // Whether or not it asked for offline_access: clients that do not would otherwise stop at the first expiry.
   const mayRefresh = request.client.grantTypes.includes("refresh_token");
   const refreshToken = mayRefresh ? RefreshToken.first(authority.masterKey, grant.id) : undefined;
