@@ -102,7 +102,9 @@ export const evidence = object({
 });
 
 export const webhooks = object({
-  webhooks: z.array(object({ name: text, events: texts, format: text, pending: count, failed: count })),
+  webhooks: z.array(
+    object({ name: text, events: texts, format: text, pending: count, failed: count, pausedUntil: time.optional() }),
+  ),
 });
 
 export const deliveries = object({
@@ -138,7 +140,11 @@ export const approval = object({
   expiresAt: time,
 }).meta({ id: "Approval" });
 
-export const approvals = object({ approvals: z.array(approval), hasMoreApprovals: flag });
+export const approvals = object({
+  approvals: z.array(approval),
+  unreadableApprovals: z.array(object({ id: text, server: text, subject: text, requestedAt: time, problem: text })),
+  hasMoreApprovals: flag,
+});
 
 export const apps = object({
   apps: z.array(
@@ -163,6 +169,7 @@ export const servers = object({
       scopes: z.array(scope),
       limitedToClients: flag,
       setup: z.array(object({ client: text, instructions: text, snippet: maybe, link: maybe })),
+      problem: maybe,
     }).meta({ id: "UsableServer" }),
   ),
 });

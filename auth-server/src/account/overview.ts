@@ -36,6 +36,8 @@ export interface UsableServer {
   /** Whether some of those scopes are granted only through certain clients. */
   limitedToClients: boolean;
   setup: ClientSetup[];
+  /** Why it cannot be used now. */
+  problem?: string;
 }
 
 export interface Overview extends Awaiting {
@@ -108,7 +110,7 @@ export async function connectedApps(
 export async function usableServers({ resources }: Authority, person: Person): Promise<UsableServer[]> {
   const identity = { clientId: "", person };
   const servers = (await resources.granting(identity)).map((resource) => {
-    const { ref, url, displayName, policy } = resource;
+    const { ref, url, displayName, policy, problem } = resource;
     const scopes = policy.grantableThroughAnyClient(identity);
     return {
       name: displayName,
@@ -116,6 +118,7 @@ export async function usableServers({ resources }: Authority, person: Person): P
       scopes: describeScopes(resource, scopes),
       limitedToClients: policy.grantableTo(identity).size < scopes.size,
       setup: setupsOf(splitRef(ref).name, url),
+      problem,
     };
   });
   return servers.sort((a, b) => a.name.localeCompare(b.name, "en"));

@@ -8,7 +8,8 @@ import { ownSubjectsOf } from "../delegation/vouched.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import type { Person } from "../people/people.ts";
-import { type ApprovalRow, aboutApproval, itself, requestIn } from "./approvals.ts";
+import { type ApprovalRow, aboutApproval, itself } from "./approvals.ts";
+import { describeUnreadable, readableRequestIn, UNREADABLE_APPROVAL, type UnreadableApproval } from "./unreadable.ts";
 
 /** How long a yes can be spent, and how long a no keeps the same call from being asked about again. */
 const DECIDED_MS = 15 * 60_000;
@@ -23,8 +24,7 @@ export interface Standing {
 }
 
 /** Undefined for anyone but the caller and those whom a rule names. */
-function standingOf(authority: Authority, row: Standing["row"], person: Person): Standing | undefined {
-  const request = requestIn(authority, row);
+function standingOf(row: Standing["row"], request: ApprovalRequest, person: Person): Standing | undefined {
   const isOwn = ownSubjectsOf(person).includes(request.subject);
   // By username too: one person may have an account at each of two providers.
   const mayBeCaller = isOwn || (person.username !== undefined && person.username === request.username);
@@ -41,6 +41,15 @@ function standingOf(authority: Authority, row: Standing["row"], person: Person):
   };
 }
 
+/** As the column `approvers` would name the person. */
+function approverNamesOf(person: Person): string[] {
+  return [...subjectsOf({ person }), ...ownSubjectsOf(person).map(itself)];
+}
+
+function isNamedBy({ subject, approvers }: ApprovalRow, person: Person): boolean {
+  return ownSubjectsOf(person).includes(subject) || approverNamesOf(person).some((name) => approvers.includes(name));
+}
+
 const IS_LIVE = sql<boolean>`expires_at > now()`.as("is_live");
 
 export async function findStanding(
@@ -53,7 +62,10 @@ export async function findStanding(
   const row = looksGenerated(id)
     ? await query.$if(db.isTransaction, (locked) => locked.forUpdate()).executeTakeFirst()
     : undefined;
-  const standing = row && standingOf(authority, row, person);
+  const request = row && readableRequestIn(authority, row);
+  if (row && !request && isNamedBy(row, person))
+    throw new OAuthError("invalid_request", UNREADABLE_APPROVAL, { status: 409 });
+  const standing = row && request && standingOf(row, request, person);
   if (!standing)
     throw new OAuthError(
       "not_found",
@@ -66,8 +78,8 @@ export async function findStanding(
 export async function awaiting(
   authority: Authority,
   person: Person,
-): Promise<{ listed: Standing[]; hasMore: boolean }> {
-  const names = [...subjectsOf({ person }), ...ownSubjectsOf(person).map(itself)];
+): Promise<{ listed: Standing[]; unreadable: UnreadableApproval[]; hasMore: boolean }> {
+  const names = approverNamesOf(person);
   const rows = await authority.db
     .selectFrom("approvals")
     .selectAll()
@@ -78,11 +90,12 @@ export async function awaiting(
     .orderBy("created_at")
     .limit(MAX_LISTED + 1)
     .execute();
-  const listed = rows
-    .slice(0, MAX_LISTED)
-    .flatMap((row) => standingOf(authority, row, person) ?? [])
+  const opened = rows.slice(0, MAX_LISTED).map((row) => ({ row, request: readableRequestIn(authority, row) }));
+  const unreadable = opened.filter(({ request }) => !request).map(({ row }) => describeUnreadable(row));
+  const listed = opened
+    .flatMap(({ row, request }) => (request && standingOf(row, request, person)) ?? [])
     .filter(({ answerable }) => answerable.length > 0);
-  return { listed, hasMore: rows.length > MAX_LISTED };
+  return { listed, unreadable, hasMore: rows.length > MAX_LISTED };
 }
 
 /** One no decides it. A yes answers each rule that names the person, and the call goes on when all are answered. */

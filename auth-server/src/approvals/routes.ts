@@ -9,6 +9,7 @@ import type { Person } from "../people/people.ts";
 import { signInPath } from "../people/routes.ts";
 import { confirmedVisit, formTokenOf, postedForm } from "../people/visit.ts";
 import { awaiting, decideApproval, findStanding } from "./deciding.ts";
+import type { UnreadableApproval } from "./unreadable.ts";
 import { type ApprovalView, viewOf } from "./view.ts";
 
 type Route = { Params: { id: string } };
@@ -17,14 +18,15 @@ export const decision = z.object({ decision: z.enum(["allow", "deny"]) });
 
 export interface Awaiting {
   approvals: ApprovalView[];
+  unreadableApprovals: UnreadableApproval[];
   hasMoreApprovals: boolean;
 }
 
 export async function approvalsFor(authority: Authority, person: Person): Promise<Awaiting> {
-  const { listed, hasMore } = await awaiting(authority, person);
+  const { listed, unreadable, hasMore } = await awaiting(authority, person);
   const approvals = [];
   for (const standing of listed) approvals.push(await viewOf(authority, standing));
-  return { approvals, hasMoreApprovals: hasMore };
+  return { approvals, unreadableApprovals: unreadable, hasMoreApprovals: hasMore };
 }
 
 async function decide(

@@ -5,7 +5,7 @@ import { destinationOf } from "../clients/redirect-uris.ts";
 import { type Consent, hasConsented } from "../grants/grants.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
-import { ambiguousTarget, grantableOn, type Resource, whole } from "../oauth/resources.ts";
+import { ambiguousTarget, grantableOn, type Resource, readable, whole } from "../oauth/resources.ts";
 import { expandRequested } from "../oauth/scopes.ts";
 import { type Fact, validate } from "../oauth/validation.ts";
 import type { Person } from "../people/people.ts";
@@ -82,9 +82,9 @@ async function inferResource(
   person: Person,
 ): Promise<Resource | undefined> {
   const identity = { ...client, person };
-  const usable = (await resources.granting(identity)).filter(
-    (one) => one.serverUrl.hasParams || grantableOn(one, identity).size > 0,
-  );
+  const usable = (await resources.granting(identity))
+    .map(readable)
+    .filter((one) => one.serverUrl.hasParams || grantableOn(one, identity).size > 0);
   if (usable.length < 2) return usable[0] && whole(usable[0]);
   const [only, another] = usable.filter(({ policy }) => expandRequested(policy, scopes).size > 0);
   if (!only || another) throw ambiguousTarget();

@@ -1,6 +1,7 @@
 import { nameOfPrincipal } from "@scopeward/core";
 import { sql } from "kysely";
-import { aboutApproval, itself, requestIn } from "../approvals/approvals.ts";
+import { aboutApproval, itself } from "../approvals/approvals.ts";
+import { readableRequestIn, UNREADABLE_APPROVAL } from "../approvals/unreadable.ts";
 import { parseInput } from "../input.ts";
 import { html, type Part } from "../pages/html.ts";
 import { ago } from "../pages/parts.ts";
@@ -30,20 +31,23 @@ export const approvals: Section = async ({ authority, query }) => {
   const cells: Part[][] = [];
   for (const row of rows) {
     const resource = await authority.resources.byRef(row.server_ref);
+    const request = readableRequestIn(authority, row);
     const {
-      subject,
+      subject = row.subject,
       username = subject,
       client,
       tool,
       activity,
       rule,
-    } = aboutApproval(row.server_ref, requestIn(authority, row), resource);
+    } = request ? aboutApproval(row.server_ref, request, resource) : {};
     const approvers = row.approvers.map((one) =>
       one.startsWith(itself("")) ? "the person who calls" : nameOfPrincipal(one),
     );
     cells.push([
       ago(row.created_at),
-      html`${shown(activity ?? tool)}<small>${row.server_ref} · rule ${shown(rule)}</small>`,
+      request
+        ? html`${shown(activity ?? tool)}<small>${row.server_ref} · rule ${shown(rule)}</small>`
+        : html`${badge("bad", "Unreadable")}<small>${row.server_ref} · ${UNREADABLE_APPROVAL}</small>`,
       html`${activityLink({ subject }, username)}<small>${shown(client)}</small>`,
       shown(approvers.join(", ")),
       html`${row.state === "pending" && !row.is_waiting ? badge("plain", "Expired") : STATES[row.state]}${row.decisions.map(

@@ -44,6 +44,8 @@ export interface Resource {
   requiresDpop: boolean;
   connector?: Connector;
   policy: Policy;
+  /** Why its stored policy cannot be read. `policy` then grants nothing, and the server is found only for lists. */
+  problem?: string;
 }
 
 const STAMP = sql<string>`ref || ':' || version || ':' || xmin`.as("stamp");
@@ -62,6 +64,11 @@ export class Resources {
   }
 
   async find(audience: string): Promise<Resource | undefined> {
+    const server = await this.#findForList(audience);
+    return server && readable(server);
+  }
+
+  async #findForList(audience: string): Promise<Resource | undefined> {
     const server = (await this.#withAudience(audience)) ?? (await this.#select(hasAudience(audience)))[0];
     if (!server?.serverUrl.hasParams) return server;
     const params = server.serverUrl.paramsOf(audience);
@@ -75,7 +82,7 @@ export class Resources {
   async findAll(audiences: string[]): Promise<Resource[]> {
     const found: (Resource | undefined)[] = await this.#select(sql`audience = any(${audiences})`);
     const missing = new Set(audiences).difference(new Set(found.map((one) => one?.audience)));
-    for (const audience of missing) found.push(await this.find(audience));
+    for (const audience of missing) found.push(await this.#findForList(audience));
     return found.filter((one) => one !== undefined);
   }
 
@@ -118,7 +125,7 @@ export class Resources {
           binding: bindingOf(row.uid, document.connector.digest),
         },
         requiresDpop: document.requireDPoP === true,
-        policy: new Policy(compiledPolicy.parse(document.policy), compileCondition),
+        ...readPolicy(ref, document.policy),
       };
       this.#indexed.set(stamp, resource);
       return resource;
@@ -126,9 +133,25 @@ export class Resources {
   }
 }
 
+/** One query reads many servers, so one policy that cannot be read must not throw. */
+function readPolicy(ref: string, stored: unknown): Pick<Resource, "policy" | "problem"> {
+  const { data } = compiledPolicy.safeParse(stored);
+  if (data) return { policy: new Policy(data, compileCondition) };
+  const problem =
+    `The auth server cannot read the policy of the MCPToolServer ${ref}, so it issues no token for it. ` +
+    "An admin must run the auth server and the operator at the same release.";
+  return { policy: new Policy({ scopes: [], grants: [] }), problem };
+}
+
+/** A 503, since "nothing is granted" would make clients throw their tokens away. */
+export function readable(resource: Resource): Resource {
+  if (resource.problem) throw new OAuthError("temporarily_unavailable", resource.problem);
+  return resource;
+}
+
 /** For a server that was found without its URL. */
 export function whole(resource: Resource): Resource {
-  if (!resource.serverUrl.hasParams) return resource;
+  if (!resource.serverUrl.hasParams) return readable(resource);
   throw new OAuthError("invalid_target", `Give the parameter resource, as ${resource.url} with its values filled in.`);
 }
 

@@ -1,7 +1,7 @@
 import type { OwnActivity } from "../account/activity.ts";
 import type { ClientSetup } from "../account/client-setups.ts";
 import type { ConnectedApp, Overview, UsableServer } from "../account/overview.ts";
-import { approvalCard } from "./approval.ts";
+import { approvalCard, unreadableApprovalNotice } from "./approval.ts";
 import type { Brand } from "./brand.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
@@ -19,7 +19,7 @@ export interface AccountView {
 }
 
 export function accountPage(
-  { person, approvals, hasMoreApprovals, apps, servers, connectors }: Overview,
+  { person, approvals, unreadableApprovals, hasMoreApprovals, apps, servers, connectors }: Overview,
   { formToken, hasRevoked, withDelegated, isAdmin, activity }: AccountView,
   { contact }: Brand,
 ): Page {
@@ -30,6 +30,7 @@ export function accountPage(
   }${isAdmin && html` · <a href="/admin">Open the console</a>`}</p>
 ${hasRevoked && html`<p class="notice good" role="status">The app's access is revoked.</p>`}
 ${approvals.length > 0 && html`<h2>Waiting for your approval</h2>${approvals.map((view) => approvalCard(view, formToken, (text) => html`<h3>${text}</h3>`))}`}
+${unreadableApprovals.map(unreadableApprovalNotice)}
 ${hasMoreApprovals && html`<p class="notice warn">More calls wait. They show as these are answered.</p>`}
 <h2>Connected apps</h2>
 ${apps.length > 0 ? apps.map((app) => appCard(app, formToken)) : html`<p class="empty">No app acts for you. Add a server below to one, and it will show here.</p>`}
@@ -66,9 +67,10 @@ ${scopeChips(scopes)}
 </div>`;
 }
 
-function serverCard({ name, url, scopes, limitedToClients, setup }: UsableServer): Html {
+function serverCard({ name, url, scopes, limitedToClients, setup, problem }: UsableServer): Html {
   return html`<div class="card">
 <h3>${named(name)}</h3>
+${problem && html`<p class="notice warn">${problem}</p>`}
 <pre class="copy">${url}</pre>
 ${url.includes("{") && html`<p class="quiet">Put your own value in place of each name in braces. What you may do can depend on it.</p>`}
 ${scopeChips(scopes)}

@@ -1,3 +1,4 @@
+import type { UnreadableApproval } from "../approvals/unreadable.ts";
 import type { ApprovalView } from "../approvals/view.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
@@ -50,6 +51,10 @@ ${
 <button name="decision" value="allow" class="primary">Approve</button></div></form>`
 }
 </div>`;
+}
+
+export function unreadableApprovalNotice({ server, subject, requestedAt, problem }: UnreadableApproval): Html {
+  return html`<p class="notice warn">${named(subject)} asked for approval on ${named(server)}, ${ago(requestedAt)}. ${problem}</p>`;
 }
 
 export function approvalPage(view: ApprovalView, formToken: string): Page {
