@@ -84,6 +84,44 @@ it("tries five more times, from 30 s and doubling, and then again when an admin 
   });
 });
 
+it("pauses the whole webhook for as long as the receiver asks, on every replica, until an admin resumes it", async () => {
+  const { stack, auth, received, answer, deliveries, untilAttempts, hurry } = await start({ events: ["token.*"] });
+  Object.assign(answer, { status: 503, headers: { "retry-after": "7200" } });
+  await stack.token("reader");
+  await untilAttempts(1);
+  await stack.auth.stop();
+  await stack.startAuth(auth);
+  answer.status = 204;
+  await hurry();
+  await stack.token("reader");
+  await expect.poll(deliveries).toHaveLength(2);
+  for (const { nextAttemptAt } of await deliveries())
+    expect(Math.round((Date.parse(nextAttemptAt) - Date.now()) / 600_000)).toBe(12);
+
+  // Once this one is queued, the loop has passed over the other two.
+  await stack.token("reader");
+  await expect.poll(deliveries).toHaveLength(3);
+  expect(received).toHaveLength(1);
+  expect((await stack.admin("/webhooks")).json.webhooks).toMatchObject([{ pausedUntil: expect.any(String) }]);
+  await stack.admin("/webhooks/hook/redeliver", {});
+  await expect.poll(deliveries).toMatchObject(Array(3).fill({ state: "delivered" }));
+});
+
+it("goes on by itself after a pause, and fails a delivery at once on 410", async () => {
+  const { stack, answer, deliveries, untilAttempts } = await start(
+    { events: ["token.*"] },
+    { SCOPEWARD_WEBHOOK_RETRY_AFTER: "1ms" },
+  );
+  Object.assign(answer, { status: 429, headers: { "retry-after": "1" } });
+  await stack.token("reader");
+  await untilAttempts(1);
+  Object.assign(answer, { status: 410, headers: {} });
+  await expect.poll(deliveries).toMatchObject([{ state: "failed" }]);
+  const [{ attempts }] = await deliveries();
+  expect(attempts).toMatchObject([{ status: 429 }, { status: 410 }]);
+  expect(Date.parse(attempts[1].at) - Date.parse(attempts[0].at)).toBeGreaterThanOrEqual(1000);
+});
+
 it("gives a silent receiver 10 s, and follows no redirect", async () => {
   const { received, answer, deliveries, untilAttempts, hurry } = await start({ events: ["server.*"] }, {}, 0);
   await untilAttempts(1);

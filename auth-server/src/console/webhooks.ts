@@ -18,11 +18,17 @@ function attemptLine({ at, ms, status, error }: Attempt): Html {
 
 export const webhooks: Section = async (viewing) => {
   const { authority, query } = viewing;
-  const declared = (await listWebhooks(authority)).map(({ name, events, format, pending, failed }) => [
+  const declared = (await listWebhooks(authority)).map(({ name, events, format, pending, failed, pausedUntil }) => [
     name,
     events.join(", "),
     format,
-    amount(pending),
+    [
+      amount(pending),
+      pausedUntil && [
+        html`<small>Paused for the receiver until ${utc(pausedUntil)}</small>`,
+        action(viewing, `/admin/webhooks/${name}/redeliver`, "Resume", `Resume ${name}, and redeliver all that failed`),
+      ],
+    ],
     [
       amount(failed),
       failed > 0 &&

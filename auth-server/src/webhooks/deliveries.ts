@@ -2,10 +2,12 @@ import { sql } from "kysely";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Database } from "../database/tables.ts";
 import { BATCH_TYPE } from "./bodies.ts";
+import { pauseEnd, resume } from "./pauses.ts";
 
 export type DeliveryState = "pending" | "delivered" | "failed";
 
 const RETRIES = 5;
+const GONE = 410;
 const DAY_MS = 24 * 60 * 60_000;
 export const KEPT_MS = 30 * DAY_MS;
 const ATTEMPTS_KEPT = 24;
@@ -44,6 +46,7 @@ export function claimDue(db: Database, webhook: string, most: number, leaseMs: n
     .select("id")
     .where((where) => where.and({ webhook, state: "pending" }))
     .where("due_at", "<=", NOW)
+    .where(sql<boolean>`(${pauseEnd(webhook)} > now()) is not true`)
     .orderBy("due_at")
     .orderBy("position")
     .limit(most)
@@ -70,7 +73,7 @@ export async function settle(
   firstWaitMs: number,
 ): Promise<DeliveryState> {
   const { id, type, tries, attempts } = claimed;
-  const state = attempt.error ? (tries < RETRIES ? "pending" : "failed") : "delivered";
+  const state = attempt.error ? (tries < RETRIES && attempt.status !== GONE ? "pending" : "failed") : "delivered";
   await db
     .updateTable("webhook_deliveries")
     .set({
@@ -85,14 +88,20 @@ export async function settle(
   return state;
 }
 
-/** One delivery, whatever its state, or all of a webhook's that failed. Each keeps its id. Resolves to how many. */
+/**
+ * One delivery, whatever its state, or all of a webhook's that failed. Each keeps its id, and the webhook's pause ends.
+ * Resolves to how many.
+ */
 export async function redeliver(db: Database, which: { id: string } | { webhook: string }): Promise<number> {
-  const { numUpdatedRows } = await db
+  const queued = await db
     .updateTable("webhook_deliveries")
     .set({ state: "pending", tries: 0, due_at: NOW, expires_at: fromNow(KEPT_MS) })
     .where((where) => where.and("id" in which ? which : { ...which, state: "failed" }))
-    .executeTakeFirst();
-  return Number(numUpdatedRows);
+    .returning("webhook")
+    .execute();
+  const webhook = "webhook" in which ? which.webhook : queued[0]?.webhook;
+  if (webhook) await resume(db, webhook);
+  return queued.length;
 }
 
 /** The newest first. */
@@ -102,7 +111,8 @@ export async function listDeliveries(
 ): Promise<{ deliveries: DeliverySummary[]; next?: string }> {
   const rows = await db
     .selectFrom("webhook_deliveries")
-    .select(["id", "webhook", "type", "events", "state", "created_at as createdAt", "attempts", "due_at", "position"])
+    .select(["id", "webhook", "type", "events", "state", "created_at as createdAt", "attempts", "position"])
+    .select(sql<Date>`greatest(due_at, ${pauseEnd(sql.ref("webhook"))})`.as("due_at"))
     .where((where) => where.and({ webhook, state }))
     .$if(cursor !== undefined, (query) => query.where("position", "<", cursor ?? ""))
     .orderBy("position", "desc")

@@ -3,9 +3,15 @@ import { readFileSync } from "node:fs";
 import { messageOf, type Service, StartupError } from "@scopeward/core";
 import { Agent, request } from "undici";
 import type { Attempt } from "./deliveries.ts";
+import { retryAfterMs } from "./retry-after.ts";
 import type { WebhookSettings } from "./settings.ts";
 
 export const TIMEOUT_MS = 10_000;
+
+export interface Posted extends Attempt {
+  /** How long the receiver asked us to wait. */
+  retryAfterMs?: number;
+}
 
 interface Target {
   url: string;
@@ -29,9 +35,9 @@ export class Receiver implements Service {
   }
 
   /** Signed as Standard Webhooks has it. Only a 2xx counts, and no redirect is followed. */
-  async post(id: string, body: string, stopping: AbortSignal): Promise<Attempt> {
+  async post(id: string, body: string, stopping: AbortSignal): Promise<Posted> {
     const [at, began, timeout] = [new Date(), performance.now(), AbortSignal.timeout(TIMEOUT_MS)];
-    const attempt = (outcome: Partial<Attempt>): Attempt => ({
+    const attempt = (outcome: Partial<Posted>): Posted => ({
       at: at.toISOString(),
       ms: Math.round(performance.now() - began),
       ...outcome,
@@ -42,7 +48,11 @@ export class Receiver implements Service {
       const signatures = keys.map(
         (key) => `v1,${createHmac("sha256", key).update(`${id}.${timestamp}.${body}`).digest("base64")}`,
       );
-      const { statusCode: status, body: answer } = await request(url, {
+      const {
+        statusCode: status,
+        headers,
+        body: answer,
+      } = await request(url, {
         dispatcher: this.#agent,
         method: "POST",
         headers: {
@@ -57,7 +67,10 @@ export class Receiver implements Service {
         signal: AbortSignal.any([timeout, stopping]),
       });
       void answer.dump().catch(() => undefined);
-      return attempt(status >= 200 && status < 300 ? { status } : { status, error: `the receiver answered ${status}` });
+      if (status >= 200 && status < 300) return attempt({ status });
+      const waitMs = retryAfterMs(headers);
+      const pause = waitMs ? ` with Retry-After, so the webhook pauses for ${Math.ceil(waitMs / 1000)} s` : "";
+      return attempt({ status, error: `the receiver answered ${status}${pause}`, retryAfterMs: waitMs });
     } catch (error) {
       return attempt({
         error: timeout.aborted ? `no answer in ${TIMEOUT_MS / 1000} s` : messageOf(error).slice(0, 300),
