@@ -142,7 +142,9 @@ export const approval = object({
 
 export const approvals = object({
   approvals: z.array(approval),
-  unreadableApprovals: z.array(object({ id: text, server: text, subject: text, requestedAt: time, problem: text })),
+  unreadableApprovals: z
+    .array(object({ id: text, server: text, subject: text, requestedAt: time, problem: text }))
+    .optional(),
   hasMoreApprovals: flag,
 });
 

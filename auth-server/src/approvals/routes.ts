@@ -18,7 +18,8 @@ export const decision = z.object({ decision: z.enum(["allow", "deny"]) });
 
 export interface Awaiting {
   approvals: ApprovalView[];
-  unreadableApprovals: UnreadableApproval[];
+  /** Absent if there are none. */
+  unreadableApprovals?: UnreadableApproval[];
   hasMoreApprovals: boolean;
 }
 
@@ -26,7 +27,7 @@ export async function approvalsFor(authority: Authority, person: Person): Promis
   const { listed, unreadable, hasMore } = await awaiting(authority, person);
   const approvals = [];
   for (const standing of listed) approvals.push(await viewOf(authority, standing));
-  return { approvals, unreadableApprovals: unreadable, hasMoreApprovals: hasMore };
+  return { approvals, unreadableApprovals: unreadable.length > 0 ? unreadable : undefined, hasMoreApprovals: hasMore };
 }
 
 async function decide(

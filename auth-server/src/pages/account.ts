@@ -30,7 +30,7 @@ export function accountPage(
   }${isAdmin && html` · <a href="/admin">Open the console</a>`}</p>
 ${hasRevoked && html`<p class="notice good" role="status">The app's access is revoked.</p>`}
 ${approvals.length > 0 && html`<h2>Waiting for your approval</h2>${approvals.map((view) => approvalCard(view, formToken, (text) => html`<h3>${text}</h3>`))}`}
-${unreadableApprovals.map(unreadableApprovalNotice)}
+${unreadableApprovals?.map(unreadableApprovalNotice)}
 ${hasMoreApprovals && html`<p class="notice warn">More calls wait. They show as these are answered.</p>`}
 <h2>Connected apps</h2>
 ${apps.length > 0 ? apps.map((app) => appCard(app, formToken)) : html`<p class="empty">No app acts for you. Add a server below to one, and it will show here.</p>`}
