@@ -6,6 +6,7 @@ export * from "./feed/contract.ts";
 export * from "./feed/document.ts";
 export * from "./feed/guards.ts";
 export * from "./feed/origins.ts";
+export * from "./json/parse.ts";
 export * from "./pod/contract.ts";
 export * from "./policy/caller.ts";
 export * from "./policy/compile.ts";

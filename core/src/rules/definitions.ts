@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import { parseJson } from "../json/parse.ts";
 
 /** What a model reads of a tool. The rest differs between revisions of MCP. */
 const PINNED = ["name", "title", "description", "inputSchema", "outputSchema", "annotations"];
@@ -8,7 +9,7 @@ const { rawJSON, isRawJSON } = JSON as unknown as { rawJSON(text: string): objec
 
 /** As JSON.parse, but a number is written back with the very digits that it had. */
 export function parseExactly(text: string): unknown {
-  return JSON.parse(text, (_key, value: unknown, context?: { source: string }) =>
+  return parseJson(text, (_key, value: unknown, context?: { source: string }) =>
     typeof value === "number" && context && String(value) !== context.source ? rawJSON(context.source) : value,
   );
 }

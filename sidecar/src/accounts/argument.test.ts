@@ -1,3 +1,4 @@
+import { parseJson } from "@scopeward/core";
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import { withoutMember } from "./argument.ts";
@@ -32,7 +33,7 @@ it("takes out that member and no other", async () => {
         };
         const { account: _, ...rest } = args;
         const left = withoutMember(JSON.stringify(wrap({ ...args, account }), null, indent), PATH);
-        expect(JSON.stringify(JSON.parse(left))).toBe(JSON.stringify(wrap(rest)));
+        expect(JSON.stringify(parseJson(left))).toBe(JSON.stringify(wrap(rest)));
       },
     ),
   );

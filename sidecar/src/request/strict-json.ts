@@ -1,11 +1,12 @@
 import { isUtf8 } from "node:buffer";
+import { closingQuoteOf, parseJson } from "@scopeward/core";
 import { quote, Refusal } from "../refusal.ts";
 
 const MAX_DEPTH = 128;
 /** Parsed, each takes some twenty times the bytes that it took to write. */
 const MAX_STRUCTURES = 250_000;
 
-const [QUOTE, BACKSLASH, COLON, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('"\\:{}[]');
+const [QUOTE, COLON, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('":{}[]');
 
 /** Up to so many are sooner compared than hashed. */
 const FEW_KEYS = 8;
@@ -23,7 +24,7 @@ export function parseStrictJson(body: Buffer): unknown {
   const text = body.toString("utf8");
   try {
     checkDepthAndKeys(text);
-    return JSON.parse(text);
+    return parseJson(text);
   } catch (error) {
     throw error instanceof SyntaxError ? new Refusal("invalid_json") : error;
   }
@@ -60,12 +61,9 @@ function checkDepthAndKeys(text: string): void {
 }
 
 export function closingQuote(text: string, opening: number): number {
-  for (let at = text.indexOf('"', opening + 1); at >= 0; at = text.indexOf('"', at + 1)) {
-    let backslashes = 0;
-    while (text.charCodeAt(at - 1 - backslashes) === BACKSLASH) backslashes++;
-    if (backslashes % 2 === 0) return at;
-  }
-  throw new Refusal("invalid_json");
+  const at = closingQuoteOf(text, opening);
+  if (at < 0) throw new Refusal("invalid_json");
+  return at;
 }
 
 /** Go reads every lone surrogate as U+FFFD, so keys that differ only in those are one key. */
