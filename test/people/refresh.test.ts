@@ -55,7 +55,7 @@ describe("with two replicas", () => {
 
   it("a late replay revokes the family, and is recorded", async () => {
     const first = await company.connect(app);
-    const second = await app.refresh(first.refresh_token);
+    const second = await app.refresh((await app.refresh(first.refresh_token)).refresh_token);
     await pass(60);
     expect((await app.tryRefresh(first.refresh_token, replicas[1])).outcome).toMatch(
       /^400 invalid_grant: .*replaced too long ago/,
@@ -97,18 +97,63 @@ it("counts the grace from each token's own retirement, across generations", asyn
 });
 
 it.each([
-  ["0s", 0, /replaced too long ago/],
-  ["1h", 3000, /^200$/],
+  ["0s", 0, 1, /replaced too long ago/],
+  ["1h", 3000, 2, /^200$/],
 ])(
-  "with a grace of %s, a token that was replaced %i s ago gets %s",
-  async (SCOPEWARD_REFRESH_GRACE, seconds, outcome) => {
+  "with a grace of %s, a token that was replaced %i s and %i refreshes ago gets %s",
+  async (SCOPEWARD_REFRESH_GRACE, seconds, refreshes, outcome) => {
     const replica = await company.startReplica({ SCOPEWARD_REFRESH_GRACE });
     const { refresh_token } = await company.connect(app);
-    expect((await app.tryRefresh(refresh_token, replica)).outcome).toBe("200");
+    let token = refresh_token;
+    for (let count = 0; count < refreshes; count++) {
+      const { outcome, json } = await app.tryRefresh(token, replica);
+      expect(outcome).toBe("200");
+      token = json.refresh_token;
+    }
     await pass(seconds);
     expect((await app.tryRefresh(refresh_token, replica)).outcome).toMatch(outcome);
   },
 );
+
+describe("when the reply to a refresh is lost", () => {
+  const DAY = 24 * 3600;
+  /** Resolves to the token in the reply to the retry. */
+  async function loseReplyAndRetry(token: string, seconds = 3600): Promise<string> {
+    const lost = await app.refresh(token);
+    await pass(seconds);
+    const { outcome, json } = await app.tryRefresh(token, replicas[1]);
+    expect([outcome, json.refresh_token]).toEqual(["200", lost.refresh_token]);
+    return json.refresh_token;
+  }
+  const anomalies = async () =>
+    (await company.admin("/anomalies")).json.anomalies.filter(({ clientId }) => clientId === app.client.client_id);
+
+  it("the client may retry days later, as often as it must, and no anomaly is raised", async () => {
+    const { refresh_token } = await company.connect(app);
+    const live = await loseReplyAndRetry(refresh_token, 6 * DAY);
+    for (const _ of [1, 2, 3, 4]) expect((await app.refresh(refresh_token)).refresh_token).toBe(live);
+    expect(await company.stack.call((await app.refresh(live)).access_token)).toBe("200");
+    expect(await anomalies()).toEqual([]);
+  });
+
+  it("a retry after seven days revokes the grant", async () => {
+    const { refresh_token } = await company.connect(app);
+    await app.refresh(refresh_token);
+    await pass(7 * DAY);
+    expect((await app.tryRefresh(refresh_token)).outcome).toMatch(/^400 invalid_grant: .*replaced too long ago/);
+  });
+
+  it("two holders who take turns are detected at the fourth token in a row", async () => {
+    let { refresh_token: token } = await company.connect(app);
+    for (const _ of [1, 2, 3]) token = await loseReplyAndRetry(token);
+    ({ refresh_token: token } = await app.refresh(token));
+    for (const _ of [1, 2, 3]) token = await loseReplyAndRetry(token);
+    await app.refresh(token);
+    await pass(3600);
+    expect((await app.tryRefresh(token)).outcome).toMatch(/^400 invalid_grant: .*its grant is revoked/);
+    expect(await anomalies()).toMatchObject([{ kind: "refresh_token_replayed" }]);
+  });
+});
 
 it("lets no one revoke a grant with a guess at an earlier token, or with another client's id", async () => {
   const first = await company.connect(app);

@@ -107,6 +107,8 @@ interface Grants {
   refresh_generation: Generated<number>;
   /** When each recent generation was retired, the latest first. */
   refresh_retirements: Generated<Date[]>;
+  /** The recent generations that were used after their grace. */
+  refresh_late_generations: Generated<number[]>;
   created_at: Generated<Date>;
   /** Null until the code is used. */
   last_used_at: Date | null;

@@ -57,11 +57,16 @@ export class RefreshToken {
     return new RefreshToken(this.#masterKey, this.grantId, this.generation + 1, secret);
   }
 
-  /** The grant's live token, if this is it or was retired less than `graceMs` ago. */
-  liveSuccessorIn(grant: Grant, graceMs: number): RefreshToken | undefined {
+  /** Whether this is of the live generation, or was retired less than `graceMs` ago. */
+  isWithinGrace(grant: Grant, graceMs: number): boolean {
     const behind = grant.refresh_generation - this.generation;
     const retiredAt = grant.refresh_retirements[behind - 1]?.getTime() ?? Number.NEGATIVE_INFINITY;
-    if (behind !== 0 && Math.max(0, grant.now.getTime() - retiredAt) >= graceMs) return undefined;
+    return behind === 0 || Math.max(0, grant.now.getTime() - retiredAt) < graceMs;
+  }
+
+  /** The grant's live token, if this is it or leads to it. Whether this one may still be used is the caller's job. */
+  liveSuccessorIn(grant: Grant): RefreshToken | undefined {
+    const behind = grant.refresh_generation - this.generation;
     // During a rotation, each step may have been taken with either master key.
     let lines: RefreshToken[] = [this];
     for (let step = 0; step < behind; step++) {

@@ -2,6 +2,7 @@ import { sql } from "kysely";
 import { answerReplay } from "../../anomalies/replays.ts";
 import { fromNow } from "../../database/clock.ts";
 import { belongsTo, findGrant, type Grant, isLive } from "../../grants/grants.ts";
+import { allowsLateRetry, withLateRetry } from "../../grants/late-retry.ts";
 import { RefreshToken } from "../../grants/refresh-token.ts";
 import { type AccessToken, recordIssuance, type TokenResponse } from "../access-tokens.ts";
 import type { Authority } from "../authority.ts";
@@ -13,30 +14,34 @@ import { bindingOf, checkKey, commitToGrant, deadGrant, endedGrant, signForGrant
 /** Each try that fails has lost to a request that succeeded. */
 const MAX_TRIES = 10;
 
+interface Standing {
+  grant: Grant;
+  live: RefreshToken;
+  /** Whether the presented token is past its grace, and is taken for a retry after a lost reply. */
+  isLate: boolean;
+}
+
 export async function refresh(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
   const presented = RefreshToken.read(authority.masterKey, request.form.required("refresh_token"));
   if (!presented) throw new OAuthError("invalid_grant", "The refresh token is not one that was issued here.");
-  let { grant, live } = await standingOf(authority, request, presented);
+  let standing = await standingOf(authority, request, presented);
   const asked = scopesIn(request.form);
-  const token = await signForGrant(authority, request, grant, { maxAgeMs: 0, asked });
+  const token = await signForGrant(authority, request, standing.grant, { maxAgeMs: 0, asked });
   // First, or a client that is told to try again would be left with a refresh token that has been replaced.
   await recordIssuance(authority, token.response, "refresh_token", request.reply.request);
 
   for (let tries = 0; tries < MAX_TRIES; tries++) {
+    const { live } = standing;
     const next = live.generation === presented.generation ? live.successor() : live;
-    if (await advance(authority, request, grant, token, live, next))
+    if (await advance(authority, request, standing, token, next))
       return { ...token.response, refresh_token: next.text };
-    ({ grant, live } = await standingOf(authority, request, presented));
+    standing = await standingOf(authority, request, presented);
   }
   throw new OAuthError("temporarily_unavailable", "Too many refreshes of this grant are in progress. Try again.");
 }
 
 /** A dead token costs one read and no write: some clients retry one for ever. */
-async function standingOf(
-  authority: Authority,
-  request: TokenRequest,
-  presented: RefreshToken,
-): Promise<{ grant: Grant; live: RefreshToken }> {
+async function standingOf(authority: Authority, request: TokenRequest, presented: RefreshToken): Promise<Standing> {
   const { client, reply } = request;
   const grant = await findGrant(authority.db, "id", presented.grantId);
   if (!grant) throw deadGrant(presented.grantId, "The grant has expired or been revoked.");
@@ -44,8 +49,10 @@ async function standingOf(
   if (!isLive(grant)) throw endedGrant(grant);
   // Before a replay is acted on: a token without its key is of no use to a thief, so it must not end the grant either.
   checkKey(request, grant);
-  const live = presented.liveSuccessorIn(grant, authority.settings.SCOPEWARD_REFRESH_GRACE);
-  if (live) return { grant, live };
+  const graceMs = authority.settings.SCOPEWARD_REFRESH_GRACE;
+  const isLate = !presented.isWithinGrace(grant, graceMs);
+  const live = (!isLate || allowsLateRetry(grant, presented.generation, graceMs)) && presented.liveSuccessorIn(grant);
+  if (live) return { grant, live, isLate };
   // Only a database that was restored from a backup can be behind its own tokens.
   if (presented.generation >= grant.refresh_generation) throw deadGrant(grant.id, "The refresh token is not known.");
   await answerReplay(authority, grant, "refresh_token_replayed", reply.request);
@@ -55,9 +62,8 @@ async function standingOf(
 function advance(
   authority: Authority,
   request: TokenRequest,
-  grant: Grant,
+  { grant, live, isLate }: Standing,
   token: AccessToken,
-  live: RefreshToken,
   next: RefreshToken,
 ): Promise<boolean> {
   const { SCOPEWARD_REFRESH_LIFETIME: lifetimeMs, SCOPEWARD_REFRESH_GRACE: graceMs } = authority.settings;
@@ -65,7 +71,9 @@ function advance(
     select at from unnest(now() || refresh_retirements) with ordinality as recent (at, behind)
     where at > ${fromNow(-graceMs)} order by behind)`;
   const rotation = { refresh_hash: next.hash, refresh_generation: next.generation, refresh_retirements: retirements };
+  const lateRetry = isLate ? { refresh_late_generations: withLateRetry(grant, live.generation - 1) } : {};
+  const change = next === live ? lateRetry : { ...rotation, ...bindingOf(request) };
   return commitToGrant(authority, grant, token, next === live ? 0 : lifetimeMs, (update) =>
-    (next === live ? update : update.set({ ...rotation, ...bindingOf(request) })).where("refresh_hash", "=", live.hash),
+    update.set(change).where("refresh_hash", "=", live.hash),
   );
 }
