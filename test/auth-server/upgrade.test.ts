@@ -40,6 +40,8 @@ it("opens a database of the first format whole, before the operator has written 
     "0004-guardrails",
     "0005-audit",
     "0006-accounts",
+    "0007-approval-claims",
+    "0008-late-refreshes",
   ]);
   const company = await Company.start(untilTestEnds(), { databaseUrl });
   const ask = async (form: object) =>
