@@ -1,4 +1,6 @@
+import { digestOfTool } from "@scopeward/core";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { refusing, type Script, scripted } from "../guardrails/scripted-server.ts";
 import { JSON_TYPE, send, toolCall } from "../harness/calls.ts";
 import { dumpDatabase, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
@@ -307,4 +309,42 @@ it("unlinks the accounts of a person whom an admin revokes", async () => {
   const credential = world.lastCredential();
   await world.company.admin("/revocations", { person: `${ann.login}@example.com` });
   await expect.poll(() => world.hub.ownerOf(credential)).toBeUndefined();
+});
+
+describe("a pinned tool", () => {
+  const TOOL = { name: "get_ticket", description: "Gets one" };
+  const seen = (method: string) => world.stack.upstream.seen.filter(({ body }) => body.includes(method));
+  async function serve(script: Script) {
+    world.stack.upstream.reset();
+    world.stack.upstream.respond = scripted([TOOL], script);
+    await world.stack.enforce({ ...world.spec, tools: [{ name: TOOL.name, digest: digestOfTool(TOOL) }] });
+  }
+  const needingCredential = (status: number): Script => ({
+    any: refusing(status, ({ headers }) => !headers.authorization),
+  });
+
+  it.each<[string, Script]>([
+    ["401", needingCredential(401)],
+    ["403", needingCredential(403)],
+    ["a JSON-RPC error", needingCredential(200)],
+    ["an empty list", { "tools/list": ({ headers, reply }) => reply({ tools: headers.authorization ? [TOOL] : [] }) }],
+  ])("is listed once with the caller's credential, where the server answers others with %s", async (_name, script) => {
+    await serve(script);
+    expect([(await ann.call()).outcome, (await ann.call()).outcome]).toEqual(["200", "200"]);
+    const credentials = seen("tools/list").flatMap(({ headers }) => headers.authorization ?? []);
+    expect(credentials).toEqual([seen("tools/call")[0].headers.authorization]);
+  });
+
+  it("is not passed for one account by the listing of another", async () => {
+    const anns = `Bearer ${world.lastCredential()}`;
+    const bob = await world.employee();
+    await bob.link();
+    await serve({
+      ...needingCredential(401),
+      "tools/list": ({ headers, reply }) =>
+        reply({ tools: [headers.authorization === anns ? TOOL : { name: TOOL.name }] }),
+    });
+    const outcomes = [(await ann.call()).outcome, (await bob.call()).outcome, (await ann.call()).outcome];
+    expect([outcomes, seen("tools/call").length]).toEqual([["200", "200 tool_changed", "200"], 2]);
+  });
 });

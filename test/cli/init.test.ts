@@ -1,10 +1,12 @@
 import { readFileSync } from "node:fs";
 import type { ServerResponse } from "node:http";
+import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
 import { expect, it } from "vitest";
 import { checkFiles } from "../../cli/src/check/files.ts";
 import { draft, init } from "../../cli/src/init/command.ts";
+import { refusing, type Script, scripted } from "../guardrails/scripted-server.ts";
 import { answer, JSON_TYPE, SSE } from "../harness/calls.ts";
-import { connectWith, startEverything } from "../harness/everything.ts";
+import { startEverything } from "../harness/everything.ts";
 import { run, SCOPEWARD } from "../harness/process.ts";
 import { reservePort, untilTestEnds } from "../harness/scratch.ts";
 import { grant, Stack } from "../harness/stack.ts";
@@ -97,6 +99,89 @@ it("names the cause of a failure, and never overwrites", async () => {
   }
 });
 
+async function draftFrom(script: Script, tools: object[] = TOOLS, host = "127.0.0.1") {
+  const upstream = untilTestEnds().add(await RecordingUpstream.start());
+  upstream.respond = scripted(tools, script);
+  const { yaml, notes } = await draft(`http://${host}:${upstream.port}/mcp`, { name: "s" });
+  return { notes, port: upstream.port, spec: (await resourcesIn(yaml)).server.spec };
+}
+const redirecting = (status: number, locations: Record<string, string>): Script => ({
+  any: ({ url, response }) =>
+    url in locations && Boolean(response.writeHead(status, { location: locations[url] }).end()),
+});
+
+it.each([
+  [307, { "/mcp": "/mcp/" }, "/mcp/"],
+  [301, { "/mcp": "https://public.invalid/mcp/" }, "/mcp/"],
+  [308, { "/mcp": "/v1/mcp", "/v1/mcp": "../v2/mcp" }, "/v2/mcp"],
+])("follows %i by way of %j, and writes the path that answers", async (status, locations, path) => {
+  const { spec } = await draftFrom(redirecting(status, locations));
+  expect([spec.upstream.path, spec.tools.length]).toEqual([path, TOOLS.length]);
+});
+
+it("follows no redirect to another origin, which would get its --header", async () => {
+  const other = untilTestEnds().add(await RecordingUpstream.start());
+  const location = `http://127.0.0.1:${other.port}/elsewhere`;
+  await expect(draftFrom(redirecting(307, { "/mcp": location }))).rejects.toThrow(
+    `${location}, which is another origin`,
+  );
+  expect(other.seen).toEqual([]);
+});
+
+it.each([
+  ["localhost", "localhost:PORT", 403],
+  ["127.0.0.1", "localhost:PORT", 403],
+  ["127.0.0.1", "localhost", 421],
+  ["localhost", "127.0.0.1:PORT", 400],
+])("given %s, finds that the server takes only the Host %s", async (given, wanted, status) => {
+  const any = refusing(status, ({ headers }) => headers.host?.replace(/:\d+$/, ":PORT") !== wanted);
+  const { spec, port } = await draftFrom({ any }, TOOLS, given);
+  expect(spec.upstream.host).toBe(wanted.startsWith("127") ? undefined : wanted.replace("PORT", String(port)));
+});
+
+const listing =
+  (key: string, field: string, names: string[]): Script[string] =>
+  ({ reply }) =>
+    reply({ [key]: names.map((name) => ({ [field]: name })) });
+
+it("puts each view in its tool's scope, and resources, templates and prompts in the read scope", async () => {
+  const tools = [
+    { name: "show", annotations: READ, _meta: { ui: { resourceUri: "ui://n/show.html" } } },
+    { name: "edit", _meta: { ui: { resourceUri: "ui://n/edit.html" } } },
+    { name: "older", _meta: { "ui/resourceUri": "ui://n/older.html", "openai/outputTemplate": "ui://n/gpt.html" } },
+    { name: "sly", _meta: { ui: { resourceUri: "*" } } },
+  ];
+  const templates = ["n://page/{id}/{part}{.ext}", "n://find?q={q}", "{+uri}", "n://*/{id}"];
+  const { spec, notes } = await draftFrom(
+    {
+      "resources/list": listing("resources", "uri", ["n://index", "ui://n/edit.html", "n://*", "n://a/../b"]),
+      "resources/templates/list": listing("resourceTemplates", "uriTemplate", templates),
+      "prompts/list": listing("prompts", "name", ["sum", "s*"]),
+    },
+    tools,
+  );
+  expect(spec.scopes).toMatchObject([
+    { resources: ["ui://n/show.html", "n://page/*/*", "n://find*", "n://index"], prompts: ["sum"] },
+    { resources: ["ui://n/edit.html", "ui://n/older.html", "ui://n/gpt.html"] },
+  ]);
+  expect(notes.filter((note) => note.includes("is left out"))).toHaveLength(6);
+});
+
+it("still writes a file when a list fails, is too long for a scope, or there are no tools", async () => {
+  const { spec, notes } = await draftFrom({
+    initialize: ({ reply }) => reply({ capabilities: { resources: {}, prompts: {} } }),
+    "tools/list": ({ fail }) => fail(200, -32601),
+    "resources/list": listing(
+      "resources",
+      "uri",
+      Array.from({ length: 2001 }, (_, index) => `n://${index}`),
+    ),
+    "prompts/list": ({ fail }) => fail(500),
+  });
+  expect([spec.tools, spec.scopes[0].resources.length]).toEqual([[], 2000]);
+  expect(notes).toEqual([expect.stringMatching(/prompts\/list with 500/), expect.stringMatching(/first 2000/)]);
+});
+
 it("pins the reference server's tools as a real sidecar does", async () => {
   const teardown = untilTestEnds();
   const port = await reservePort();
@@ -112,10 +197,20 @@ it("pins the reference server's tools as a real sidecar does", async () => {
   );
   await stack.enforce({ ...spec, tools, grants: [grant("reader", "everything:write")] });
   const headers = { authorization: `Bearer ${await stack.token("reader")}` };
-  const client = await connectWith(stack.url, { requestInit: { headers } });
+  const capabilities = {
+    roots: {},
+    sampling: {},
+    elicitation: { form: {}, url: {} },
+    tasks: { requests: { sampling: { createMessage: {} }, elicitation: { create: {} } } },
+  };
+  const client = new Client({ name: "capable", version: "1" }, { capabilities });
+  await client.connect(new StreamableHTTPClientTransport(new URL(stack.url), { requestInit: { headers } }));
   teardown.defer(() => client.close());
   const listed = (await client.listTools()).tools.map(({ name }) => name);
   expect(listed.sort()).toEqual(tools.flatMap(({ name }) => (name === "get-sum" ? [] : name)).sort());
+  expect(listed).toContain("trigger-elicitation-request");
+  expect((await client.listPrompts()).prompts.length).toBeGreaterThan(2);
+  expect((await client.readResource({ uri: "demo://resource/dynamic/text/1" })).contents).toHaveLength(1);
   expect((await client.callTool({ name: "echo", arguments: { message: "hi" } })).content).toMatchObject([
     { text: "Echo: hi" },
   ]);

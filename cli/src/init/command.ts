@@ -4,8 +4,9 @@ import { mcpToolServerKind, namespaceName } from "@scopeward/crds";
 import { isSafeUrl, SAFE_URL_RULE } from "../connect/http.ts";
 import { EXIT, UsageError } from "../exit.ts";
 import { readSecretFile } from "../files/secret-file.ts";
-import { count } from "../terminal.ts";
-import { listTools } from "./listing.ts";
+import { count, printable } from "../terminal.ts";
+import { divideIntoScopes } from "./coverage.ts";
+import { listServer } from "./listing.ts";
 import { starterYaml } from "./starter.ts";
 import { sortTools } from "./tools.ts";
 
@@ -41,13 +42,27 @@ export async function draft(
   if (header.length > 0 && !isSafeUrl(address)) throw new UsageError(`With --header, the URL ${SAFE_URL_RULE}.`);
   checkNames(name, namespace);
 
-  const { transport, title, tools: definitions } = await listTools(url, await headersOf(header));
-  const { tools, notes } = sortTools(definitions, pin);
-  if (url.protocol === "https:") notes.push("Set upstream.port to the port of plain HTTP inside the server's pod.");
+  const { upstream, inventory } = await listServer(url, await headersOf(header));
+  const { tools, notes: toolNotes } = sortTools(inventory.toolLists, pin);
+  const { read, write, notes: scopeNotes } = divideIntoScopes(tools, inventory.names);
+  const notes = [...[...inventory.notes].map(printable), ...toolNotes, ...scopeNotes];
+  if (url.protocol === "https:")
+    notes.push(
+      "Set upstream.port to the port of plain HTTP inside the server's pod, and upstream.host if it checks Host.",
+    );
   if (url.search) notes.push("The URL's query is left out, since upstream.path has none.");
   if (header.length > 0 && pin)
-    notes.push("A sidecar checks pins without your --header. If it cannot list the tools, it refuses the pinned ones.");
-  const yaml = starterYaml({ name: name ?? nameFrom(title), namespace, url, transport, tools });
+    notes.push(
+      "A sidecar checks pins without your --header. If it cannot list the tools, even with a connector's credential, it refuses the pinned ones.",
+    );
+  const yaml = starterYaml({
+    name: name ?? nameFrom(inventory.title),
+    namespace,
+    upstream,
+    read,
+    write,
+    tools: tools.map(({ facts }) => facts),
+  });
   return { yaml, notes, tools: tools.length };
 }
 

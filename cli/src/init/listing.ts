@@ -1,77 +1,97 @@
-import { Conversation, Rejected, type Send } from "@scopeward/sidecar";
-import { request } from "undici";
+import { isLoopbackHost } from "@scopeward/core";
+import { Rejected, readAsEachClient } from "@scopeward/sidecar";
 import manifest from "../../../package.json" with { type: "json" };
 import { causeOf } from "../connect/http.ts";
 import { CommandFailed } from "../exit.ts";
-import { type Json, valueAt } from "../json.ts";
 import { printable } from "../terminal.ts";
+import { Inventory } from "./inventory.ts";
+import { differsByFinalSlash, Sender } from "./sender.ts";
+
+/** An MCPToolServer's `upstream`. */
+export interface Upstream {
+  port: number;
+  path: string;
+  transport: "StreamableHTTP" | "SSE";
+  host?: string;
+}
 
 export interface Listing {
-  transport: "StreamableHTTP" | "SSE";
-  /** What the server calls itself. */
-  title?: unknown;
-  tools: Json[];
+  upstream: Upstream;
+  inventory: Inventory;
 }
 
 const TIMEOUT_MS = 30_000;
 const CLIENT = { name: "scopeward-init", version: manifest.version };
-/** In a sidecar's order. */
-const WAYS = [afterHandshake, stateless, overSse];
+const TRANSPORTS = ["StreamableHTTP", "SSE"] as const;
+/** What servers answer to a `Host` that they do not serve. */
+const WRONG_HOST: unknown[] = [400, 403, 421];
 
-export async function listTools(url: URL, headers: Record<string, string>): Promise<Listing> {
+export async function listServer(url: URL, headers: Record<string, string>): Promise<Listing> {
   const over = new AbortController();
   const deadline = setTimeout(() => over.abort(new Error("it did not answer within 30 seconds")), TIMEOUT_MS);
-  const causes = new Set<string>();
+  const errors: unknown[] = [];
   try {
-    for (const way of WAYS) {
-      const conversation = new Conversation(senderTo(url, headers, over.signal), CLIENT);
-      try {
-        return await way(conversation, url);
-      } catch (error) {
-        causes.add(causeOf(error));
-        // A server that gave a session speaks this revision.
-        if (!(error instanceof Rejected) || conversation.hasSession) break;
-      } finally {
-        await conversation.end();
+    for (const host of hostsToTry(url, headers)) {
+      for (const transport of TRANSPORTS) {
+        try {
+          return await listBy(transport, url, { ...headers, host }, over.signal);
+        } catch (error) {
+          errors.push(error);
+          if (!(error instanceof Rejected)) throw failure(url, errors);
+        }
       }
+      if (!WRONG_HOST.includes(statusOf(errors[0]))) break;
     }
-    const where = url.origin + url.pathname;
-    throw new CommandFailed(printable(`The tools of ${where} cannot be listed: ${[...causes].join("; ")}.`));
+    throw failure(url, errors);
   } finally {
     clearTimeout(deadline);
     over.abort();
   }
 }
 
-function senderTo(url: URL, given: Record<string, string>, signal: AbortSignal): Send {
-  return async ({ endpoint, headers, ...rest }) => {
-    const reply = await request(endpoint ? url.origin + endpoint : url, {
-      ...rest,
-      headers: { ...headers, ...given },
-      signal,
-    });
-    const { statusCode: status } = reply;
-    // A body that is left unread fails when the signal ends it.
-    reply.body.on("error", () => undefined);
-    if (status === 401 || status === 403)
-      throw new Error(`it answered ${status}. Give the server's own address, or a credential with --header`);
-    if (status >= 300 && status < 400)
-      throw new Error(`it redirects to ${reply.headers.location}, and a sidecar follows no redirect`);
-    return reply;
-  };
+/** A server on loopback may guard against DNS rebinding by taking only one of loopback's names. */
+function hostsToTry(url: URL, { host }: Record<string, string>): Iterable<string> {
+  if (host !== undefined || url.protocol !== "http:" || !isLoopbackHost(url.hostname)) return [host ?? url.host];
+  return new Set([url.host, `127.0.0.1:${portOf(url)}`, `localhost:${portOf(url)}`, "localhost", "127.0.0.1"]);
 }
 
-async function afterHandshake(conversation: Conversation): Promise<Listing> {
-  const title = valueAt(await conversation.shakeHands(), "name");
-  return { transport: "StreamableHTTP", title, tools: await Array.fromAsync(conversation.tools()) };
+async function listBy(
+  transport: Upstream["transport"],
+  url: URL,
+  headers: Record<string, string>,
+  signal: AbortSignal,
+): Promise<Listing> {
+  const sender = new Sender(url, headers);
+  const inventory = new Inventory();
+  const streamPath = transport === "SSE" ? url.pathname : undefined;
+  const cause = await readAsEachClient({ send: sender.send, signal, client: CLIENT, streamPath }, (conversation) =>
+    inventory.read(conversation).then(() => false),
+  );
+  if (cause)
+    inventory.notes.add(`What the server lists only to clients with capabilities is left out: ${causeOf(cause)}.`);
+
+  const port = portOf(url);
+  // A stream's endpoint is relative to the path that was asked for, and a sidecar follows a final slash by itself.
+  const path = streamPath && differsByFinalSlash(streamPath, sender.url.pathname) ? streamPath : sender.url.pathname;
+  // Behind TLS there is a proxy, which may send the server another Host.
+  const isKnown = url.protocol === "http:" || headers.host !== url.host;
+  const host = isKnown && headers.host !== `127.0.0.1:${port}` ? headers.host : undefined;
+  return { upstream: { port, path, transport, host }, inventory };
 }
 
-async function stateless(conversation: Conversation): Promise<Listing> {
-  conversation.goStateless();
-  return { transport: "StreamableHTTP", tools: await Array.fromAsync(conversation.tools()) };
+function portOf({ port, protocol }: URL): number {
+  return Number(port || (protocol === "https:" ? 443 : 80));
 }
 
-async function overSse(conversation: Conversation, url: URL): Promise<Listing> {
-  await conversation.openStream(url.pathname);
-  return { ...(await afterHandshake(conversation)), transport: "SSE" };
+function statusOf(error: unknown): number | undefined {
+  return error instanceof Rejected ? error.status : undefined;
+}
+
+function failure(url: URL, errors: unknown[]): CommandFailed {
+  const causes = [...new Set(errors.map(causeOf))].join("; ");
+  const isUnauthorized = errors.some((error) => statusOf(error) === 401 || statusOf(error) === 403);
+  const advice = isUnauthorized ? " Give the server's own address, or a credential or a Host with --header." : "";
+  return new CommandFailed(
+    printable(`The tools of ${url.origin + url.pathname} cannot be listed: ${causes}.${advice}`),
+  );
 }

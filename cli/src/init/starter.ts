@@ -9,13 +9,15 @@ import {
 import { Document, Scalar, visit } from "yaml";
 import { CommandFailed } from "../exit.ts";
 import { validate } from "../files/mistakes.ts";
-import type { Listing } from "./listing.ts";
+import type { Coverage } from "./coverage.ts";
+import type { Upstream } from "./listing.ts";
 
 export interface Starter {
   name: string;
   namespace?: string;
-  url: URL;
-  transport: Listing["transport"];
+  upstream: Upstream;
+  read: Coverage;
+  write: Coverage;
   tools: ToolFacts[];
 }
 
@@ -25,7 +27,7 @@ export function starterYaml(starter: Starter): string {
   const header = { apiVersion: API_VERSION, kind: mcpToolServerKind.kind, metadata: { name, namespace } };
   return `# Its pods carry the label \`${SERVER_LABEL}: ${name}\`.
 # Scopes and risks come from the server's own hints, so review them.
-# Resources, prompts and any tool added later are refused until a scope covers them.
+# Any tool, resource or prompt added later is refused until a scope covers it.
 ${yamlOf({ ...header, spec: serverSpecOf(starter) })}---
 ${yamlOf({ ...header, kind: scopePolicyKind.kind, spec: { targetRefs: [{ name }] } })}  # No one has access until it is granted:
   # grants:
@@ -35,15 +37,13 @@ ${yamlOf({ ...header, kind: scopePolicyKind.kind, spec: { targetRefs: [{ name }]
 `;
 }
 
-function serverSpecOf({ name, url, transport, tools }: Starter): object {
-  const namesOf = (isRead: boolean): string[] =>
-    tools.filter(({ risk }) => (risk === "Low") === isRead).map((tool) => tool.name);
+function serverSpecOf({ name, upstream, tools, ...covered }: Starter): object {
   const [read, write] = [`${name}:read`, `${name}:write`];
   const spec = {
-    upstream: { port: Number(url.port || (url.protocol === "https:" ? 443 : 80)), path: url.pathname, transport },
+    upstream,
     scopes: [
-      { name: read, description: `Read from ${name}`, tools: namesOf(true) },
-      { name: write, description: `Make changes in ${name}`, implies: [read], tools: namesOf(false) },
+      { name: read, description: `Read from ${name}`, ...covered.read },
+      { name: write, description: `Make changes in ${name}`, implies: [read], ...covered.write },
     ],
     tools,
   };

@@ -1,8 +1,4 @@
-import { hash } from "node:crypto";
 import { parseJson } from "../json/parse.ts";
-
-/** What a model reads of a tool. The rest differs between revisions of MCP. */
-const PINNED = ["name", "title", "description", "inputSchema", "outputSchema", "annotations"];
 
 /** Node 24 has it, and its types do not yet. */
 const { rawJSON, isRawJSON } = JSON as unknown as { rawJSON(text: string): object; isRawJSON(value: unknown): boolean };
@@ -20,10 +16,4 @@ export function canonicalJson(value: unknown): string {
   if (typeof value !== "object" || value === null || isRawJSON(value)) return JSON.stringify(value);
   const members = Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1));
   return `{${members.map(([key, member]) => `${JSON.stringify(key)}:${canonicalJson(member)}`).join(",")}}`;
-}
-
-/** Of a tool as `tools/list` gives it. Users commit these, so it can never change. */
-export function digestOfTool(definition: Record<string, unknown>): string {
-  const pinned = PINNED.flatMap((field) => ((definition[field] ?? null) === null ? [] : [[field, definition[field]]]));
-  return `sha256:${hash("sha256", canonicalJson(Object.fromEntries(pinned)), "hex")}`;
 }

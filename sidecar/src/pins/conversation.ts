@@ -1,155 +1,126 @@
-import { createParser, type EventSourceMessage } from "eventsource-parser";
+import { hash } from "node:crypto";
+import { crc32 } from "node:zlib";
 import { FIRST_STATELESS_REVISION } from "../request/call.ts";
-import { isObject, type JsonObject } from "../request/strict-json.ts";
-import { MAX_HELD_BYTES } from "../rewriting/json-rewriter.ts";
-import type { OwnRequest } from "../upstream/upstream.ts";
-import type { Reply } from "../wire/ask.ts";
+import { elementsOf, isArray, isObject, membersOf, scalarOf, stringOf } from "./json-slices.ts";
+import { Rejected } from "./messages.ts";
+import type { Transport } from "./transport.ts";
 
 const MAX_PAGES = 1000;
-const HANDSHAKE_REVISION = "2025-11-25";
 
-type Events = AsyncIterator<EventSourceMessage, undefined>;
+/** By the key of each list in its result: its method, the server's capability for it, and what names an item. */
+export const LISTS = {
+  tools: { method: "tools/list", capability: "tools", nameKey: "name" },
+  prompts: { method: "prompts/list", capability: "prompts", nameKey: "name" },
+  resources: { method: "resources/list", capability: "resources", nameKey: "uri" },
+  resourceTemplates: { method: "resources/templates/list", capability: "resources", nameKey: "uriTemplate" },
+} as const;
+export type ListKind = keyof typeof LISTS;
 
-/** An `endpoint` is a path and a query, on the server's own host. */
-export type Send = (request: Omit<OwnRequest, "signal">) => Promise<Reply>;
+export interface Introduction {
+  revision: string;
+  capabilities: object;
+  client: { name: string; version: string };
+}
 
-/** The server answered, and not as this revision of MCP has it. Another may do. */
-export class Rejected extends Error {}
+export interface Item {
+  name: string | undefined;
+  /** As it is on the wire. It is a slice of the whole page, so keeping it keeps the page. */
+  json: Buffer;
+}
 
-/**
- * Just enough of a client to list tools. The SDK's would not give their definitions as they are on the wire. A server
- * may list by revision and capabilities, so whoever writes a digest and whoever checks it both use this.
- */
+/** Just enough of an MCP client to list things. The SDK's would not give their definitions as they are on the wire. */
 export class Conversation {
-  readonly #send: Send;
-  readonly #client: object;
-  readonly #headers: Record<string, string> = { accept: "application/json, text/event-stream" };
-  /** Under HTTP+SSE. */
-  #stream: { events: Events; endpoint: string } | undefined;
+  /** What the server calls itself. */
+  serverName: string | undefined;
+  readonly #transport: Transport;
   #meta: object | undefined;
-  #lastId = 0;
+  #offered: string[] | undefined;
 
-  constructor(send: Send, client: { name: string; version: string }) {
-    this.#send = send;
-    this.#client = client;
+  constructor(transport: Transport) {
+    this.#transport = transport;
   }
 
-  get hasSession(): boolean {
-    return "mcp-session-id" in this.#headers;
-  }
-
-  /** `path` is the server's, against which it names its endpoint. */
-  async openStream(path: string): Promise<void> {
-    const reply = await this.#send({ method: "GET", headers: this.#headers });
-    if (reply.statusCode >= 300 || !isStream(reply)) {
-      reply.body.resume();
-      throw new Rejected(`it answered GET with ${reply.statusCode} and no stream`);
+  async start({ revision, capabilities, client }: Introduction): Promise<void> {
+    const transport = this.#transport;
+    if (revision === FIRST_STATELESS_REVISION) {
+      transport.headers["mcp-protocol-version"] = revision;
+      this.#meta = {
+        "io.modelcontextprotocol/protocolVersion": revision,
+        "io.modelcontextprotocol/clientCapabilities": capabilities,
+        "io.modelcontextprotocol/clientInfo": client,
+      };
+      return;
     }
-    const events = eventsOf(reply);
-    const { value: first } = await events.next();
-    const endpoint = first?.event === "endpoint" ? URL.parse(first.data, `http://server${path}`) : null;
-    if (!endpoint) throw new Rejected("its stream names no endpoint");
-    this.#stream = { events, endpoint: endpoint.pathname + endpoint.search };
+    await this.#shakeHands({ protocolVersion: revision, capabilities, clientInfo: client });
+    await transport.notify({ method: "notifications/initialized" });
+    await transport.allowStream();
   }
 
-  /** Resolves to what the server says of itself. */
-  async shakeHands(): Promise<unknown> {
-    const handshake = { protocolVersion: HANDSHAKE_REVISION, capabilities: {}, clientInfo: this.#client };
-    const { protocolVersion, serverInfo } = await this.#ask("initialize", handshake);
-    this.#headers["mcp-protocol-version"] = String(protocolVersion ?? HANDSHAKE_REVISION);
-    (await this.#post({ method: "notifications/initialized" })).body.resume();
-    return serverInfo;
+  /** Undefined where there was no handshake, or it named no capabilities. */
+  offers(kind: ListKind): boolean | undefined {
+    return this.#offered?.includes(LISTS[kind].capability);
   }
 
-  goStateless(): void {
-    Object.assign(this.#headers, { "mcp-protocol-version": FIRST_STATELESS_REVISION, "mcp-method": "tools/list" });
-    this.#meta = {
-      "io.modelcontextprotocol/protocolVersion": FIRST_STATELESS_REVISION,
-      "io.modelcontextprotocol/clientCapabilities": {},
-      "io.modelcontextprotocol/clientInfo": this.#client,
-    };
-  }
-
-  async *tools(): AsyncGenerator<JsonObject> {
-    for (let page = 0, cursor: unknown; page < MAX_PAGES; page++) {
-      const { tools, nextCursor } = await this.#ask("tools/list", { cursor, _meta: this.#meta });
-      if (!Array.isArray(tools)) throw new Error("its answer has no list of tools");
-      yield* tools.filter(isObject);
-      if (typeof nextCursor !== "string") return;
-      if (nextCursor === cursor) throw new Error("it gives the same page again and again");
-      cursor = nextCursor;
+  /**
+   * Visits the items of every page. The list ends with no cursor, or where a cursor that was already followed comes
+   * with a page of the same names as an earlier one. That page is visited too, as its definitions may differ.
+   */
+  async list(kind: ListKind, visit: (item: Item) => void, deadline?: AbortSignal): Promise<void> {
+    const [cursors, pages] = [new Set<string>(), new Set<number>()];
+    for (let count = 0, cursor: string | undefined; count < MAX_PAGES; count++) {
+      const page = await this.#readPage(kind, cursor, visit, deadline).catch((error) => {
+        // Many servers end a list with an empty cursor, though since 2026-07-28 that can be a real one.
+        if (error instanceof Rejected && (cursor === "" || this.#lacks(kind, cursor, error))) return undefined;
+        throw error;
+      });
+      if (page?.nextCursor === undefined) return;
+      cursor = page.nextCursor;
+      const cursorHash = hash("sha256", cursor);
+      if (cursors.has(cursorHash) && pages.has(page.checksum)) return;
+      cursors.add(cursorHash);
+      pages.add(page.checksum);
     }
-    throw new Error(`it has more than ${MAX_PAGES} pages of tools`);
+    throw new Error(`it has more than ${MAX_PAGES} pages of ${kind}`);
   }
 
-  /** It never fails. */
-  async end(): Promise<void> {
-    if (!this.hasSession) return;
-    await this.#send({ method: "DELETE", headers: this.#headers })
-      .then(({ body }) => body.resume())
-      .catch(() => undefined);
+  #lacks(kind: ListKind, cursor: string | undefined, error: Rejected): boolean {
+    return cursor === undefined && this.offers(kind) === false && error.isUnknownMethod;
   }
 
-  async #ask(method: string, params: object): Promise<JsonObject> {
-    const id = ++this.#lastId;
-    const reply = await this.#post({ id, method, params });
-    const { statusCode, headers, body } = reply;
-    if (headers["mcp-session-id"]) this.#headers["mcp-session-id"] = String(headers["mcp-session-id"]);
-    if (statusCode >= 300 || this.#stream) body.resume();
-    if (statusCode >= 300) throw new Rejected(`it answered ${method} with ${statusCode}`);
-    const events = this.#stream?.events ?? (isStream(reply) ? eventsOf(reply) : wholeOf(reply));
-    for (let next = await events.next(); !next.done; next = await events.next()) {
-      const message = messageIn(next.value.data);
-      if (message?.id !== id || "method" in message) continue;
-      if (isObject(message.result)) return message.result;
-      const said = isObject(message.error) ? message.error.message : undefined;
-      throw new Rejected(`it answered ${method} with the error ${JSON.stringify(String(said).slice(0, 200))}`);
+  async #shakeHands(params: { protocolVersion: string; capabilities: object; clientInfo: object }): Promise<void> {
+    const result = await this.#transport.request("initialize", params);
+    const { protocolVersion, serverInfo, capabilities } = membersOf(
+      result,
+      "protocolVersion",
+      "serverInfo",
+      "capabilities",
+    );
+    this.#transport.headers["mcp-protocol-version"] = stringOf(protocolVersion) || params.protocolVersion;
+    this.serverName = stringOf(membersOf(serverInfo, "name").name);
+    this.#offered = capabilities && Object.keys(membersOf(capabilities, "tools", "prompts", "resources"));
+  }
+
+  /** The checksum is of the items' names, in any order. */
+  async #readPage(
+    kind: ListKind,
+    cursor: string | undefined,
+    visit: (item: Item) => void,
+    deadline: AbortSignal | undefined,
+  ): Promise<{ nextCursor: string | undefined; checksum: number }> {
+    const { method, nameKey } = LISTS[kind];
+    if (this.#meta) this.#transport.headers["mcp-method"] = method;
+    const result = await this.#transport.request(method, { cursor, _meta: this.#meta }, deadline);
+    const { [kind]: items, nextCursor } = membersOf(result, kind, "nextCursor");
+    // Go writes an empty slice as null.
+    if (!items || !(isArray(items) || scalarOf(items) === null))
+      throw new Rejected(`its answer has no list of ${kind}`);
+    let checksum = 0;
+    for (const json of elementsOf(items)) {
+      if (!isObject(json)) continue;
+      const name = stringOf(membersOf(json, nameKey)[nameKey]);
+      checksum += crc32(name ?? "");
+      visit({ name, json });
     }
-    throw new Rejected(`its answer to ${method} is not MCP`);
+    return { nextCursor: stringOf(nextCursor), checksum };
   }
-
-  #post(message: object): Promise<Reply> {
-    return this.#send({
-      method: "POST",
-      endpoint: this.#stream?.endpoint,
-      headers: { ...this.#headers, "content-type": "application/json" },
-      body: JSON.stringify({ jsonrpc: "2.0", ...message }),
-    });
-  }
-}
-
-function messageIn(text: string): JsonObject | undefined {
-  try {
-    const json: unknown = JSON.parse(text);
-    return isObject(json) ? json : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-function isStream({ headers }: Reply): boolean {
-  return String(headers["content-type"]).includes("event-stream");
-}
-
-async function* textOf({ body }: Reply): AsyncGenerator<string> {
-  const decoder = new TextDecoder();
-  let size = 0;
-  for await (const chunk of body as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size > MAX_HELD_BYTES) throw new Error("its answer is larger than the limit of 16 MiB");
-    yield decoder.decode(chunk, { stream: true });
-  }
-}
-
-async function* eventsOf(reply: Reply): AsyncGenerator<EventSourceMessage, undefined> {
-  const events: EventSourceMessage[] = [];
-  const parser = createParser({ onEvent: (event) => events.push(event) });
-  for await (const text of textOf(reply)) {
-    parser.feed(text);
-    yield* events.splice(0);
-  }
-}
-
-async function* wholeOf(reply: Reply): AsyncGenerator<EventSourceMessage, undefined> {
-  yield { data: (await Array.fromAsync(textOf(reply))).join("") };
 }

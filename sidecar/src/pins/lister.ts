@@ -1,42 +1,97 @@
-import { digestOfTool } from "@scopeward/core";
 import { paramHeadersOf } from "../access/identity-headers.ts";
-import type { Place } from "../feed/protected-server.ts";
+import type { HeldLoan } from "../accounts/loans.ts";
+import type { Place, ProtectedServer } from "../feed/protected-server.ts";
 import type { Upstream } from "../upstream/upstream.ts";
-import { Conversation, Rejected } from "./conversation.ts";
+import type { Conversation } from "./conversation.ts";
+import type { Matcher, Mismatch } from "./matcher.ts";
+import { Rejected } from "./messages.ts";
+import { readAsEachClient, type ServerAccess } from "./negotiation.ts";
+import { Semaphore } from "./semaphore.ts";
 
 const TIMEOUT_MS = 10_000;
 const CLIENT = { name: "scopeward-sidecar", version: "1" };
+const MAX_LISTINGS_AT_ONCE = 32;
 
-/** The digests under which the server lists each tool: one, unless it lists a name twice. */
-export async function listDigests(upstream: Upstream, place: Place): Promise<Map<string, string[]>> {
-  const { server, params } = place;
-  const over = new AbortController();
-  const deadline = setTimeout(() => over.abort(new Error("it did not answer in time")), TIMEOUT_MS).unref();
-  const identity = {
-    "x-scopeward-subject": "sidecar",
-    "x-scopeward-scopes": [...server.policy.scopes].join(" "),
-    ...paramHeadersOf(params),
-  };
-  const conversation = new Conversation(
-    (request) => upstream.ask(place, { ...request, headers: { ...request.headers, ...identity }, signal: over.signal }),
-    CLIENT,
-  );
-  try {
-    if (server.isLegacySse) await conversation.openStream(place.upstreamPath);
-    await conversation.shakeHands().catch((error) => {
-      if (!(error instanceof Rejected)) throw error;
-      conversation.goStateless();
-    });
-    const digests = new Map<string, string[]>();
-    for await (const tool of conversation.tools())
-      digests.set(String(tool.name), [...(digests.get(String(tool.name)) ?? []), digestOfTool(tool)]);
-    return digests;
-  } catch (error) {
-    throw over.signal.reason ?? error;
-  } finally {
-    void conversation.end().finally(() => {
+/** By name, the pinned tools that differ from their pins. One that is not listed has no digest. */
+export type Changes = ReadonlyMap<string, Mismatch>;
+
+/** Lists the server's tools. Memory is bounded by a limit on listings at once, of which one may hold a large reply. */
+export class Lister {
+  readonly #upstream: Upstream;
+  readonly #matcher: Matcher;
+  readonly #listings = new Semaphore(MAX_LISTINGS_AT_ONCE);
+  readonly #largeListings = new Semaphore(1);
+
+  constructor(upstream: Upstream, matcher: Matcher) {
+    this.#upstream = upstream;
+    this.#matcher = matcher;
+  }
+
+  /** A pin holds if the tool matches it for a client with no capabilities, or for one with all. */
+  async findChanges(place: Place, loan?: HeldLoan): Promise<Changes> {
+    const over = new AbortController();
+    const deadline = setTimeout(() => over.abort(new Error("it did not answer in time")), TIMEOUT_MS).unref();
+    try {
+      await this.#listings.holdUntil(over.signal);
+      const changes = new Map<string, Mismatch>();
+      for (const { name, digest } of place.server.policy.tools.values())
+        if (digest) changes.set(name, { digest: undefined });
+      await readAsEachClient(this.#accessTo(place, loan, over.signal), async (conversation) => {
+        for (const [name, mismatch] of await this.#compare(conversation, place.server, changes)) {
+          if (!mismatch) changes.delete(name);
+          else if (!changes.get(name)?.digest) changes.set(name, mismatch);
+        }
+        return changes.size === 0;
+      });
+      return changes;
+    } catch (error) {
+      // The cause is logged, and a server's error may quote the credential.
+      if (error instanceof Rejected && loan?.credential)
+        throw new Rejected(`it refused the caller's credential (${error.status ?? "a JSON-RPC error"})`, error);
+      throw error;
+    } finally {
       clearTimeout(deadline);
       over.abort();
+    }
+  }
+
+  /** Of the tools in `wanted`, those that are listed. One that is listed twice must match both times. */
+  async #compare(
+    conversation: Conversation,
+    { policy }: ProtectedServer,
+    wanted: Changes,
+  ): Promise<Map<string, Mismatch | undefined>> {
+    const listed = new Map<string, Mismatch | undefined>();
+    await conversation.list("tools", ({ name = "", json }) => {
+      const pin = policy.tools.get(name)?.digest;
+      if (pin && wanted.has(name) && !listed.get(name)) listed.set(name, this.#matcher.mismatchOf(json, pin));
     });
+    return listed;
+  }
+
+  #accessTo(place: Place, loan: HeldLoan | undefined, signal: AbortSignal): ServerAccess {
+    const { server, params } = place;
+    const { connector } = server.document;
+    const identity = {
+      ...(connector &&
+        loan?.credential && {
+          [connector.header]: connector.prefix + loan.credential.value,
+          "x-scopeward-account": loan.chosen ?? "",
+        }),
+      "x-scopeward-subject": "sidecar",
+      "x-scopeward-scopes": [...server.policy.scopes].join(" "),
+      ...paramHeadersOf(params),
+    };
+    let turn: Promise<void> | undefined;
+    return {
+      send: (request) => this.#upstream.ask(place, { ...request, headers: { ...request.headers, ...identity } }),
+      signal,
+      client: CLIENT,
+      streamPath: server.isLegacySse ? place.upstreamPath : undefined,
+      beforeLargeReply: () => {
+        turn ??= this.#largeListings.holdUntil(signal);
+        return turn;
+      },
+    };
   }
 }

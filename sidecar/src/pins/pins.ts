@@ -1,37 +1,45 @@
-import { type Logger, messageOf, Outage, type SidecarReport, type ToolCall } from "@scopeward/core";
-import { LRUCache } from "lru-cache";
+import { hash } from "node:crypto";
+import { type Logger, Outage, type SidecarReport, type ToolCall } from "@scopeward/core";
 import type { HeldLoan } from "../accounts/loans.ts";
 import type { Place, ProtectedServer } from "../feed/protected-server.ts";
 import { quote, Refusal } from "../refusal.ts";
 import type { Upstream } from "../upstream/upstream.ts";
-import { listDigests } from "./lister.ts";
+import { type Changes, Lister } from "./lister.ts";
+import { failureOf, type Listing, ListingCache } from "./listing-cache.ts";
+import { Matcher, type Mismatch } from "./matcher.ts";
 
 /** A call goes by a listing that is no older than this. */
 const FRESH_MS = 5000;
+/** A failure is kept for less long: the server starts after its sidecar. */
+const RETRY_MS = 250;
 /** With no calls, the server is still asked this often, for the sake of its status. */
 const IDLE_MS = 60_000;
 
-interface Listing {
-  server: ProtectedServer;
-  at: number;
-  digests: Promise<Map<string, string[]>>;
+/** The server has a connector, and answered the listing with 401: the caller must link an account, or refresh it. */
+export class CredentialRefused extends Refusal {}
+
+interface PolicyState {
+  listings: ListingCache;
+  /** The latest listing that needed a caller's credential. It says more of the server than one with none. */
+  withCredential?: Changes;
 }
 
 /** Holds the server's tools to their digests. It lists them itself, since a caller need not. */
 export class Pins {
   /** Undefined where nothing is pinned, or the server has not yet been heard. */
   changed: SidecarReport["changedTools"];
-  readonly #upstream: Upstream;
+  readonly #matcher = new Matcher();
+  readonly #lister: Lister;
   readonly #log: Logger;
   readonly #outage: Outage;
-  /** By audience, since each workspace may have tools of its own. */
-  readonly #listings = new LRUCache<string, Listing>({ max: 64 });
+  readonly #states = new WeakMap<ProtectedServer, PolicyState>();
+  #latest: PolicyState | undefined;
   #lastAudience = "";
   /** Changed definitions that were on their way to a caller. A server may show the sidecar something else. */
-  readonly #sightings = new Map<string, { digest: string; at: number }>();
+  readonly #sightings = new Map<string, Mismatch & { pin: string; at: number }>();
 
   constructor(upstream: Upstream, log: Logger) {
-    this.#upstream = upstream;
+    this.#lister = new Lister(upstream, this.#matcher);
     this.#log = log;
     this.#outage = new Outage(log, "Listing the server's pinned tools");
   }
@@ -41,67 +49,107 @@ export class Pins {
   }
 
   /** Throws a Refusal unless each of the tools that is pinned is as it was. */
-  async verify(place: Place, calls: readonly ToolCall[], _loan?: HeldLoan): Promise<void> {
+  async verify(place: Place, calls: readonly ToolCall[], loan?: HeldLoan): Promise<void> {
     const { server } = place;
     if (!this.concern(server, calls)) return;
-    const digests = await this.#list(place, FRESH_MS).catch((error) => {
-      throw new Refusal("pin_unverified", { cause: messageOf(error) });
-    });
-    const changed = this.#compare(server, digests).find(({ name }) => calls.some(({ tool }) => tool === name));
+    const { changes, failure } = await this.#listFor(place, calls, loan);
+    if (!changes) {
+      const needsAccount = server.document.connector && failure.status === 401;
+      throw new (needsAccount ? CredentialRefused : Refusal)("pin_unverified", { cause: failure.cause });
+    }
+    const changed = this.#withSightings(server, changes).find(({ name }) => calls.some(({ tool }) => tool === name));
     if (changed)
       throw new Refusal("tool_changed", {
         message: `The server's tool ${quote(changed.name)} is not the one that was pinned.`,
       });
   }
 
-  sight(name: string, digest: string): void {
-    this.#sightings.set(name, { digest, at: performance.now() });
+  /** Whether a definition that is on its way to a caller is the pinned one. If not, calls are refused for a while. */
+  matches(name: string, definition: string, pin: string): boolean {
+    const mismatch = this.#matcher.mismatchOf(Buffer.from(definition), pin);
+    if (mismatch) this.#sightings.set(name, { ...mismatch, pin, at: performance.now() });
+    return !mismatch;
   }
 
   /** May be called at will. Of a server's workspaces, it asks the one that was last called. */
   watch(server: ProtectedServer): void {
     const place = server.onlyPlace ?? server.placeFor(this.#lastAudience);
-    if (!server.hasPins || !place) this.changed = undefined;
-    else
-      this.#list(place, this.changed?.length || this.#outage.ongoing ? FRESH_MS : IDLE_MS).then(
-        (digests) => this.#listings.peek(place.audience)?.server === server && this.#compare(server, digests),
-        () => undefined,
-      );
+    if (!server.hasPins || !place) {
+      this.changed = undefined;
+      this.#latest = undefined;
+      return;
+    }
+    const maxAgeMs = (listing: Listing): number =>
+      this.changed?.length || !listing.changes ? maxAgeOf(listing, wantsCredential(server, listing)) : IDLE_MS;
+    void this.#list(place, maxAgeMs).then((listing) => this.#report(server, listing));
   }
 
-  #list(place: Place, maxAgeMs: number): Promise<Map<string, string[]>> {
+  /** The caller's credential is used only where the server does not show the pinned tool without one. */
+  async #listFor(place: Place, calls: readonly ToolCall[], loan: HeldLoan | undefined): Promise<Listing> {
     const { server, audience } = place;
-    // A failure is kept for less long: the server starts after its sidecar.
-    const allowedMs = this.#outage.ongoing && maxAgeMs === FRESH_MS ? 250 : maxAgeMs;
-    const known = this.#listings.get(audience);
-    this.#lastAudience = audience;
-    if (known?.server === server && performance.now() - known.at < allowedMs) return known.digests;
-    const listing = { server, at: Infinity, digests: listDigests(this.#upstream, place) };
-    listing.digests
-      .then(
-        () => this.#outage.recovered(),
-        (error) => this.#outage.failed(error),
-      )
-      .finally(() => Object.assign(listing, { at: performance.now() }));
-    this.#listings.set(audience, listing);
-    return listing.digests;
+    const state = this.#stateOf(server);
+    const credential = loan?.digest === server.document.connector?.digest ? loan?.credential : undefined;
+    const anonymous = await this.#list(place, (listing) => maxAgeOf(listing, wantsCredential(server, listing)));
+    const isLacking = wantsCredential(server, anonymous) || calls.some(({ tool }) => anonymous.changes?.has(tool));
+    let listing = anonymous;
+    if (credential && isLacking) {
+      const key = `${audience} ${loan?.chosen} ${hash("sha256", credential.value)}`;
+      listing = await state.listings.get(key, maxAgeOf, () => this.#lister.findChanges(place, loan));
+      state.withCredential = listing.changes ?? state.withCredential;
+    }
+    this.#report(server, anonymous);
+    return listing;
   }
 
-  #compare({ policy }: ProtectedServer, digests: Map<string, string[]>): NonNullable<Pins["changed"]> {
-    const changed = [...policy.tools.values()].flatMap(({ name, digest: pinned }) => {
-      if (!pinned) return [];
-      const sighting = this.#sightings.get(name);
-      const seen = [
-        ...(digests.get(name) ?? [undefined]),
-        ...(sighting && performance.now() - sighting.at < FRESH_MS ? [sighting.digest] : []),
-      ];
-      return seen.every((digest) => digest === pinned)
-        ? []
-        : [{ name, digest: seen.find((digest) => digest !== pinned) }];
+  /** With no credential. Each workspace may have tools of its own. */
+  #list(place: Place, maxAgeMs: (listing: Listing) => number): Promise<Listing> {
+    const { server, audience } = place;
+    this.#lastAudience = audience;
+    this.#latest = this.#stateOf(server);
+    return this.#latest.listings.get(audience, maxAgeMs, async () => {
+      const changes = await this.#lister.findChanges(place).catch((error) => {
+        const failure = failureOf(error);
+        const sequel = wantsCredential(server, { failure }) ? ", so each caller's credential is used instead" : "";
+        this.#outage.failed(failure.cause + sequel);
+        throw error;
+      });
+      this.#outage.recovered();
+      return changes;
     });
-    if (JSON.stringify(changed) === JSON.stringify(this.changed)) return changed;
+  }
+
+  #stateOf(server: ProtectedServer): PolicyState {
+    const state = this.#states.get(server) ?? { listings: new ListingCache() };
+    this.#states.set(server, state);
+    return state;
+  }
+
+  #report(server: ProtectedServer, anonymous: Listing): void {
+    const state = this.#stateOf(server);
+    if (anonymous.changes?.size === 0) state.withCredential = undefined;
+    const changes = state.withCredential ?? anonymous.changes;
+    if (!changes || state !== this.#latest) return;
+    const changed = this.#withSightings(server, changes);
+    if (JSON.stringify(changed) === JSON.stringify(this.changed)) return;
     if (changed.length > 0) this.#log.warn({ tools: changed }, "pinned tools have changed, and are hidden and refused");
     this.changed = changed;
-    return changed;
   }
+
+  #withSightings({ policy }: ProtectedServer, changes: Changes): NonNullable<Pins["changed"]> {
+    return [...policy.tools.values()].flatMap(({ name, digest: pin }) => {
+      const sighting = this.#sightings.get(name);
+      const isRecent = sighting && sighting.pin === pin && performance.now() - sighting.at < FRESH_MS;
+      const mismatch = changes.get(name) ?? (isRecent && sighting);
+      return mismatch ? [{ name, digest: mismatch.digest }] : [];
+    });
+  }
+}
+
+/** Servers refuse a client that has no credential with 401, 403 or a JSON-RPC error of any code. */
+function wantsCredential({ document }: ProtectedServer, { failure }: Listing): boolean {
+  return document.connector !== undefined && failure?.status !== undefined && failure.status < 500;
+}
+
+function maxAgeOf({ changes }: Listing, isExpectedFailure = false): number {
+  return changes || isExpectedFailure ? FRESH_MS : RETRY_MS;
 }

@@ -1,12 +1,4 @@
-import {
-  type Access,
-  type CompiledTool,
-  decide,
-  digestOfTool,
-  isVisible,
-  type Loan,
-  type Target,
-} from "@scopeward/core";
+import { type Access, type CompiledTool, decide, isVisible, type Loan, type Target } from "@scopeward/core";
 import type { Admission, Bearer } from "../access/gate.ts";
 import { listAccountsTool, withAccountArgument } from "../accounts/tools.ts";
 import type { Keeper } from "../handles/keeper.ts";
@@ -15,8 +7,6 @@ import type { HandleKind } from "../handles/seal.ts";
 import type { Pins } from "../pins/pins.ts";
 import { Refusal } from "../refusal.ts";
 import type { Message } from "../request/call.ts";
-import type { JsonObject } from "../request/strict-json.ts";
-import { parse } from "../rewriting/json-rewriter.ts";
 import { withFacts } from "./tool-facts.ts";
 
 const STATE_LIFETIME_MS = 24 * 60 * 60_000;
@@ -105,10 +95,8 @@ export class ReplyContext {
 
   /** Its definition as the caller is given it, unless it is pinned and has changed. */
   present(definition: string, facts: CompiledTool): string | undefined {
-    const digest = digestOfTool(parse(definition) as JsonObject);
-    if (facts.digest === undefined || facts.digest === digest) return withFacts(definition, facts);
-    this.#pins.sight(facts.name, digest);
-    return undefined;
+    const isChanged = facts.digest !== undefined && !this.#pins.matches(facts.name, definition, facts.digest);
+    return isChanged ? undefined : withFacts(definition, facts);
   }
 
   /** What a connector does to a list of tools: `edit` for each, and `extra` at its end. */

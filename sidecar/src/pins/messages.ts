@@ -1,0 +1,66 @@
+import { elementsOf, isArray, isObject, membersOf, scalarOf, stringOf, trimStart } from "./json-slices.ts";
+
+const MAX_QUOTED_LENGTH = 200;
+const METHOD_NOT_FOUND = -32601;
+
+/** The server answered, but not with what was asked. Another revision, or a credential, may do. */
+export class Rejected extends Error {
+  /** The HTTP status, if it was not a success. */
+  readonly status: number | undefined;
+  /** The JSON-RPC error's code. */
+  readonly code: unknown;
+
+  constructor(message: string, { status, code }: { status?: number; code?: unknown } = {}) {
+    super(message);
+    this.status = status;
+    this.code = code;
+  }
+
+  get isUnknownMethod(): boolean {
+    return this.code === METHOD_NOT_FOUND || this.status === 404;
+  }
+}
+
+/** A JSON-RPC message from the server. `result` and `error` are slices of its text. */
+export interface Message {
+  id: unknown;
+  method: string | undefined;
+  result?: Buffer;
+  error?: Buffer;
+}
+
+/** One, or those of a batch. As in the SDKs, data that is not JSON-RPC is skipped. */
+export function* messagesIn(data: Buffer): Generator<Message> {
+  const json = trimStart(data);
+  try {
+    for (const one of isArray(json) ? elementsOf(json) : [json]) {
+      const { id, method, ...answer } = membersOf(one, "id", "method", "result", "error");
+      if (method || answer.result || answer.error) yield { id: scalarOf(id), method: stringOf(method), ...answer };
+    }
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+  }
+}
+
+export function resultOf({ result, error }: Message, method: string): Buffer {
+  if (result && isObject(result)) return result;
+  const { code, message } = membersOf(error, "code", "message");
+  const said = JSON.stringify(String(stringOf(message)).slice(0, MAX_QUOTED_LENGTH));
+  throw new Rejected(`it answered ${method} with the error ${said}`, { code: scalarOf(code) });
+}
+
+/** The answer to a request of the server's, from a client that has no files, no model and no user. */
+export function responseTo({ id, method }: Message): object {
+  switch (method) {
+    case "ping":
+      return { id, result: {} };
+    case "roots/list":
+      return { id, result: { roots: [] } };
+    case "elicitation/create":
+      return { id, result: { action: "cancel" } };
+    case "sampling/createMessage":
+      return { id, error: { code: -1, message: "This client has no model" } };
+    default:
+      return { id, error: { code: METHOD_NOT_FOUND, message: "Method not found" } };
+  }
+}

@@ -1,0 +1,32 @@
+/** Lets a fixed number of tasks run at once. The others wait their turn. */
+export class Semaphore {
+  #free: number;
+  readonly #waiting = new Set<() => void>();
+
+  constructor(size: number) {
+    this.#free = size;
+  }
+
+  /** The slot is held until `signal` aborts. If it aborts sooner, this rejects with its reason. */
+  holdUntil(signal: AbortSignal): Promise<void> {
+    return new Promise((resolve, reject) => {
+      signal.throwIfAborted();
+      signal.addEventListener(
+        "abort",
+        () => (this.#waiting.delete(resolve) ? reject(signal.reason) : this.#release()),
+        { once: true },
+      );
+      if (this.#free === 0) this.#waiting.add(resolve);
+      else {
+        this.#free--;
+        resolve();
+      }
+    });
+  }
+
+  #release(): void {
+    const [next] = this.#waiting;
+    if (!next) this.#free++;
+    else if (this.#waiting.delete(next)) next();
+  }
+}
