@@ -10,10 +10,10 @@ export interface ReplyHead {
   isLastOnConnection: boolean;
 }
 
-const HEAD = new RegExp(`^HTTP/1[.][01] [1-9][0-9]{2}(?: ${TEXT}*)?\r\n(?:${FIELD_LINE})*\r\n$`);
-const LENGTH = /^\d{1,15}$/;
-/** A handler that copies another reply's headers says it twice, and its server makes chunks once. */
-const CHUNKED = /^chunked(,chunked)?$/i;
+const HEAD = new RegExp(`^HTTP/(?:1[.][01]|2[.]0) [1-9][0-9]{2}(?: ${TEXT}*)?\r\n(?:${FIELD_LINE})*\r\n$`);
+const LENGTH = /^0{0,32}\d{1,15}$/;
+/** A handler that copies another reply's headers says `chunked` twice, and its server makes chunks once. */
+const CHUNKED = /^(?:(?:chunked|identity)?,[ \t]*)*chunked$/i;
 const CLOSE = /(^|,)[ \t]*close[ \t]*(,|$)/i;
 const KEEP_ALIVE = /(^|,)[ \t]*keep-alive[ \t]*(,|$)/i;
 
@@ -21,7 +21,10 @@ export function malformed(what: string): Error {
   return new Error(`its reply is not valid HTTP: ${what}`);
 }
 
-/** RFC 9112, with none of the leniency that it allows. `text` ends with the empty line. */
+/**
+ * RFC 9112, and those departures from it that Node's `fetch` accepts. After a reply that is framed in an unusual way, the
+ * connection is not used again. `text` ends with the empty line.
+ */
 export function readHead(text: string): ReplyHead {
   if (!HEAD.test(text)) throw malformed("its status line or a header is malformed");
   const status = Number(text.slice(9, 12));
@@ -29,11 +32,11 @@ export function readHead(text: string): ReplyHead {
   const length = lengthOf(headers);
   const connection = String(headers.connection ?? "");
   const isOld = text[7] === "0";
-  if (isOld && length === "chunked") throw malformed("HTTP/1.0 has no chunks");
   const staysOpen = connection === "keep-alive" || (!CLOSE.test(connection) && (!isOld || KEEP_ALIVE.test(connection)));
   if (status >= 200 && status !== 204 && status !== 304) {
-    const isOdd =
-      length === "until closed" || (length === "chunked" && String(headers["transfer-encoding"]).includes(","));
+    const coding = headers["transfer-encoding"];
+    const isPlainlyChunked = length === "chunked" && !isOld && !String(coding).includes(",");
+    const isOdd = length === "until closed" || (coding !== undefined && !isPlainlyChunked);
     return { status, headers, length, isLastOnConnection: !staysOpen || isOdd };
   }
   // A body that is announced where none may be could still come, and be taken for the next reply.
@@ -65,8 +68,10 @@ function isBlank(code: number): boolean {
 }
 
 function lengthOf({ "content-length": length, "transfer-encoding": coding }: IncomingHttpHeaders): ReplyHead["length"] {
-  if (coding !== undefined) {
+  if (coding) {
     if (length !== undefined) throw malformed("it has both Content-Length and Transfer-Encoding");
+    // RFC 2616 had this name for no coding at all.
+    if (String(coding).toLowerCase() === "identity") return "until closed";
     if (!CHUNKED.test(String(coding))) throw malformed("its Transfer-Encoding is not chunked");
     return "chunked";
   }

@@ -107,7 +107,8 @@ it.each([
   [`${OK}Content-Length: ${"9".repeat(16)}\r\n\r\n`, "Content-Length is not one number"],
   [`${OK}Transfer-Encoding: gzip, chunked\r\n\r\n`, "is not chunked"],
   [`${OK}Transfer-Encoding: chunked\r\nTransfer-Encoding: gzip\r\n\r\n`, "is not chunked"],
-  [CHUNKED.replace("1.1", "1.0"), "HTTP/1.0 has no chunks"],
+  [`${OK}Content-Length: 1\r\nTransfer-Encoding: identity\r\n\r\n`, "both Content-Length and Transfer-Encoding"],
+  [`${OK}Transfer-Encoding: chunked, identity\r\n\r\n`, "is not chunked"],
   [`${OK}Content-Length : 1\r\n\r\n`, "a header is malformed"],
   [`${OK}A: b\r\n c\r\n\r\n`, "a header is malformed"],
   [`${OK}A: b\rContent-Length: 1\r\n\r\n`, "a header is malformed"],
@@ -120,6 +121,10 @@ it.each([
   [`${CHUNKED}0\r\n${OK}`, "does not end where it should"],
 ])("refuses %j", (text, why) => {
   expect(() => read(text)).toThrow(why);
+});
+
+it("refuses blank lines with no end", () => {
+  expect(() => read("\r\n".repeat(MAX_HEAD_BYTES))).toThrow("no status line");
 });
 
 it.each([
@@ -139,6 +144,11 @@ it.each([
   [`${OK}\r\n`, false, true],
   [`${CHUNKED}${"0".repeat(15)}1\r\na\r\n${"0".repeat(16)}\r\n\r\n`, true, false],
   [`${OK}Transfer-Encoding: chunked\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n\r\n`, true, true],
+  [`${CHUNKED.replace("1.1 200 OK", "1.0 200 OK\r\nConnection: keep-alive")}0\r\n\r\n`, true, true],
+  [`${OK}Transfer-Encoding: identity, chunked\r\n\r\n0\r\n\r\n`, true, true],
+  [`${OK}Transfer-Encoding: identity\r\n\r\n`, false, true],
+  [`${OK}Transfer-Encoding:\r\nContent-Length: 0\r\n\r\n`, true, true],
+  [`\r\n${OK}Content-Length: 0\r\n\r\n`, true, false],
   ["HTTP/1.1 204 No Content\r\n\r\n", true, false],
   ["HTTP/1.1 204 No Content\r\nContent-Length: 5\r\n\r\n", true, true],
   ["HTTP/1.1 304 Not Modified\r\nTransfer-Encoding: chunked\r\n\r\n", true, true],

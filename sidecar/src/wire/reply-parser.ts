@@ -5,7 +5,7 @@ import { malformed, type ReplyHead, readHead } from "./reply-head.ts";
 export const MAX_HEAD_BYTES = 32 * 1024;
 
 const QUOTED = String.raw`"(?:[\t !#-[\]-~\x80-\xff]|\\${TEXT})*"`;
-const CHUNK_LINE = new RegExp(`^0{0,32}([0-9A-Fa-f]{1,13})(?:;${TOKEN}(?:=(?:${TOKEN}|${QUOTED}))?)*\r\n$`);
+const CHUNK_LINE = new RegExp(`^0{0,32}([0-9A-Fa-f]{1,13})(?:;${TOKEN}(?:=(?:${TOKEN}|${QUOTED})?)?)*\r\n$`);
 const TRAILER = new RegExp(`^${FIELD_LINE}$`);
 const [CR, LF] = [0x0d, 0x0a];
 
@@ -23,7 +23,8 @@ export class ReplyParser {
   #bytesToCome = 0;
   /** As much as has come of a head or a line. */
   #text = "";
-  #trailerBytes = 0;
+  /** Of trailers, and of blank lines before a head. */
+  #skippedBytes = 0;
 
   constructor(reader: ReplyReader) {
     this.#reader = reader;
@@ -44,6 +45,7 @@ export class ReplyParser {
     while (at < bytes.length && this.#expects !== "nothing") {
       const expects = this.#expects;
       if (expects === "body" || expects === "chunk" || expects === "rest") at = this.#readBody(bytes, at);
+      else if (expects === "head" && this.#text === "" && (bytes[at] === CR || bytes[at] === LF)) at = this.#skip(at);
       else at = this.#readText(bytes, at);
     }
     return at;
@@ -57,11 +59,17 @@ export class ReplyParser {
     return to;
   }
 
+  /** Some servers write a line break after a body, which then comes before the next reply. */
+  #skip(at: number): number {
+    if (++this.#skippedBytes > MAX_HEAD_BYTES) throw malformed("it has no status line");
+    return at + 1;
+  }
+
   /** Up to the end of a line, or for a head of its empty line. */
   #readText(bytes: Buffer, from: number): number {
     const isHead = this.#expects === "head";
     const kept = this.#text;
-    const limit = Math.min(bytes.length, from + MAX_HEAD_BYTES - kept.length - this.#trailerBytes);
+    const limit = Math.min(bytes.length, from + MAX_HEAD_BYTES - kept.length - this.#skippedBytes);
     for (let at = from; at < limit; at++) {
       if (bytes[at] !== LF) continue;
       if (byteBefore(bytes, at, 1, from, kept) !== CR) throw malformed("a line ends with no carriage return");
@@ -73,7 +81,7 @@ export class ReplyParser {
     if (limit < bytes.length) throw malformed(`its headers are larger than the limit of ${MAX_HEAD_BYTES} bytes`);
     this.#text += bytes.toString("latin1", from);
     // Else the caller of a server that speaks something else would wait for a head that never ends.
-    if (isHead && !"HTTP/1.".startsWith(this.#text.slice(0, 7))) throw malformed("it has no status line");
+    if (isHead && !"HTTP/".startsWith(this.#text.slice(0, 5))) throw malformed("it has no status line");
     return limit;
   }
 
@@ -85,7 +93,7 @@ export class ReplyParser {
       this.#bytesToCome = Number.parseInt(size, 16);
       this.#expects = this.#bytesToCome > 0 ? "chunk" : "trailer";
     } else if (text === "\r\n") this.#expects = this.#expects === "trailer" ? "nothing" : "chunk line";
-    else if (this.#expects === "trailer" && TRAILER.test(text)) this.#trailerBytes += text.length;
+    else if (this.#expects === "trailer" && TRAILER.test(text)) this.#skippedBytes += text.length;
     else throw malformed("a chunk does not end where it should");
   }
 
