@@ -104,9 +104,14 @@ it(
       const [seen, ...more] = stack.upstream.seen.splice(0);
       expect(more).toEqual([]);
       if (seen) {
-        expect(seen.body.equals(sent.body), "the server has the bytes that were sent").toBe(true);
-        checkBody(readings);
-        checkHeaders(seen, readings.JavaScript, decodeJwt(token).sub);
+        // Parsers disagree on a byte-order mark, so it alone is removed.
+        const isMarked = sent.body.toString("hex", 0, 3) === "efbbbf";
+        expect(seen.body.equals(sent.body.subarray(isMarked ? 3 : 0)), "the server has the bytes that were sent").toBe(
+          true,
+        );
+        const received = isMarked ? await read(seen.body) : readings;
+        checkBody(received);
+        checkHeaders(seen, received.JavaScript, decodeJwt(token).sub);
         count("forwarded");
         if (seen.headers["mcp-name"]) count("forwarded with Mcp-Name");
         if (sent.headers.flat().includes(FORGED)) count("forwarded without its forged header");

@@ -158,19 +158,27 @@ const CALLS: [method: string, kind: keyof typeof NAMES, paramsOf: (name: Voices)
 
 const VERSION = one('"jsonrpc":"2.0"');
 const id = weighted([30, one('"id":1', '"id":"a"')], [1, one("", '"id":null', '"id":1.5', '"ID":1')]);
+const extra = mostly(
+  "",
+  8,
+  one('"name":"purge"', '"_meta":{"method":"x"}', '"result":null', '"error":null', '"Result":{}'),
+);
 const harmless = object(
   VERSION,
   one(
     '"id":2,"method":"ping"',
     '"id":2,"method":"tools/list"',
     '"method":"notifications/initialized"',
+    '"id":2,"method":"notifications/initialized"',
+    '"id":null,"method":"ping"',
+    '"id":2,"result":{},"error":null,"params":null',
     '"id":2,"result":{"method":"tools/call","params":{"name":"purge"}}',
   ),
 );
 
 function bodiesOf(method: string, params: Required<Voices>): Text {
   const methodIs = (text: Text) => pair(one("method"), quoted(text));
-  const call = within("params", params, VERSION, id, methodIs(one(method)));
+  const call = within("params", params, VERSION, id, extra, methodIs(one(method)));
   const misnamed = object(
     VERSION,
     id,
@@ -230,6 +238,7 @@ const contentTypes = mostly(
         "; charset=utf-7",
         "; charset=utf-8; charset=utf-16",
         ", text/plain",
+        '; a="; charset=utf-7"',
       ),
     ),
     { maxLength: 2 },

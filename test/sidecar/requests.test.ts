@@ -228,7 +228,7 @@ describe("a request that cannot be judged", () => {
       "400 invalid_json",
       { body: JSON.stringify(ALLOWED) + JSON.stringify(toolCall("purge")) },
     ],
-    ["a byte-order mark", "400 invalid_json", { body: `\uFEFF${JSON.stringify(ALLOWED)}` }],
+    ["two byte-order marks", "400 invalid_json", { body: `\uFEFF\uFEFF${JSON.stringify(ALLOWED)}` }],
     ["UTF-16", "400 invalid_json", { body: Buffer.from(JSON.stringify(ALLOWED), "utf16le") }],
     ["bytes that are not UTF-8", "400 invalid_json", { body: Buffer.from(callWith('"name":"search_\xff"'), "latin1") }],
     ["no body", "400 invalid_json", { body: "" }],

@@ -1,5 +1,5 @@
 import type { Target, ToolCall } from "@scopeward/core";
-import { quote, Refusal } from "../refusal.ts";
+import { Refusal } from "../refusal.ts";
 import { declaresTasks, declaresUrlElicitation, declinesLink, isLinkingAccount } from "./capabilities.ts";
 import { type Carried, carriedIn } from "./carried.ts";
 import { Decisive, objectAt } from "./fields.ts";
@@ -26,7 +26,7 @@ export interface Message {
   /** Its result may be a task. */
   allowsTask?: boolean;
   /** The id of the request that it cancels. */
-  cancels?: unknown;
+  cancels?: RequestId;
   /** Its client can show a person a link. */
   opensUrls?: boolean;
   hasDeclined?: boolean;
@@ -103,27 +103,28 @@ export function toolCallsIn(json: unknown): ToolCall[] {
 
 function readMessage(json: unknown): Message {
   if (!isObject(json)) throw invalid("A message must be an object.");
-  for (const key in json) {
-    if (ENVELOPE.has(key)) continue;
-    ENVELOPE.refuseLookalikes(json);
-    throw invalid(`A message may not have the key ${quote(key)}.`);
-  }
+  ENVELOPE.refuseLookalikes(json);
   if (json.jsonrpc !== "2.0") throw invalid('jsonrpc must be "2.0".');
   return "method" in json ? readRequest(json) : readResponse(json);
 }
 
+/** Many serializers write null for a field that is not set. */
+function isSet(value: unknown): boolean {
+  return value !== undefined && value !== null;
+}
+
 function readRequest(json: JsonObject): Message {
-  const { id, method: name, params } = json;
+  const { method: name, params } = json;
+  const id = json.id ?? undefined;
   if (typeof name !== "string") throw invalid("method must be a string.");
-  if ("result" in json || "error" in json) throw invalid("A message cannot be both a request and a response.");
+  if (isSet(json.result) || isSet(json.error)) throw invalid("A message cannot be both a request and a response.");
   if (id !== undefined && !isRequestId(id))
     throw invalid(`id must be a string within the limit of ${MAX_ID_LENGTH} characters, or an integer below 2^53.`);
   const method = methodOf(name);
   if (!method) return { id, name, targets: [] };
-  if (!method.isCustom && (id === undefined) !== (method.isNotification ?? false)) {
-    throw invalid(method.isNotification ? `${name} may not have an id.` : `${name} must have an id.`);
-  }
   const reachesData = !method.isCustom && (method.targetsOf || method.tasksOf);
+  // Some servers would drop it, and others would run it.
+  if (reachesData && id === undefined) throw invalid(`${name} must have an id.`);
   const given = reachesData || isObject(params) ? objectAt(params, "params") : {};
   if (reachesData || method.isCustom) (reachesData ? PARAMS : CUSTOM_PARAMS).refuseLookalikes(given);
   const named = isObject(given._meta) ? given._meta[VERSION] : undefined;
@@ -140,7 +141,7 @@ function readRequest(json: JsonObject): Message {
     version,
     isStateless,
     allowsTask: isObject(given.task) || declaresTasks(given) || method.tasksOf !== undefined,
-    cancels: name === "notifications/cancelled" ? given.requestId : undefined,
+    cancels: name === "notifications/cancelled" && isRequestId(given.requestId) ? given.requestId : undefined,
     opensUrls: declaresUrlElicitation(given),
     hasDeclined: declinesLink(given),
     isLinking: isLinkingAccount(given),
@@ -150,11 +151,10 @@ function readRequest(json: JsonObject): Message {
 }
 
 function readResponse(json: JsonObject): Message {
-  const isResult = "result" in json;
-  if (isResult === "error" in json || "params" in json)
+  const isResult = !isSet(json.error);
+  if ((isResult ? !("result" in json) : isSet(json.result)) || isSet(json.params))
     throw invalid("A message needs a method, a result or an error.");
-  if (!isRequestId(json.id) && (isResult || (json.id ?? null) !== null))
-    throw invalid("A response needs its request's id.");
+  if (!isRequestId(json.id) && (isResult || isSet(json.id))) throw invalid("A response needs its request's id.");
   return { targets: [], carried: isObject(json.result) ? carriedIn(json.result) : undefined };
 }
 

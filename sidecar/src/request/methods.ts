@@ -40,9 +40,9 @@ function named(kind: TargetKind, field: "name" | "uri"): (params: JsonObject) =>
 function completed(params: JsonObject): Target[] {
   const ref = objectAt(params.ref, "params.ref");
   REFERENCE.refuseLookalikes(ref);
-  if (ref.type === "ref/prompt" && !("uri" in ref))
+  if (ref.type === "ref/prompt" && (ref.uri ?? null) === null)
     return [{ kind: "prompt", name: nameAt(ref.name, "params.ref.name") }];
-  if (ref.type === "ref/resource" && !("name" in ref))
+  if (ref.type === "ref/resource" && (ref.name ?? null) === null)
     return [{ kind: "resource", name: nameAt(ref.uri, "params.ref.uri") }];
   throw new Refusal("invalid_params", {
     message: "params.ref must be a ref/prompt with a name, or a ref/resource with a uri.",

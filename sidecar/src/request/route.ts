@@ -3,11 +3,15 @@ import { LEGACY_OAUTH, METADATA_PREFIX } from "@scopeward/core";
 import type { Place, ProtectedServer } from "../feed/protected-server.ts";
 import { Refusal } from "../refusal.ts";
 import { admitOrigin, isPreflight, shareWith } from "./origins.ts";
+import { pathAndQueryOf } from "./target.ts";
 
 export type Route =
   | { to: "mcp"; place: Place; query: string }
   | { to: "metadata"; place: Place }
   | { to: "legacy-metadata" | "authorize" | "token" | "preflight" };
+
+/** Some clients send `{}` or `null` with every request. No message fits in so few bytes. */
+const MAX_IGNORED_BODY_BYTES = 8;
 
 /**
  * Paths are compared as they are written, and the server is sent one of our own, so no spelling reaches anything else.
@@ -15,7 +19,8 @@ export type Route =
  */
 export function routeOf(response: ServerResponse, server: ProtectedServer): Route | Refusal {
   const request = response.req;
-  const { method, url = "", headers } = request;
+  const { method, headers } = request;
+  const url = pathAndQueryOf(request);
   const queryStart = url.indexOf("?");
   const written = queryStart < 0 ? url : url.slice(0, queryStart);
   const path = written.endsWith("/") ? written.slice(0, -1) : written;
@@ -26,9 +31,9 @@ export function routeOf(response: ServerResponse, server: ProtectedServer): Rout
   if (refusal) return refusal;
   if (method !== "POST") {
     if (isPreflight(request)) return { to: "preflight" };
-    if (method !== "GET" && method !== "DELETE") return new Refusal("method_not_allowed");
-    // One in chunks may be empty. It is never read, and never forwarded.
-    if (Number(headers["content-length"]) > 0) return new Refusal("unexpected_body");
+    if (method !== "GET" && method !== "DELETE" && method !== "HEAD") return new Refusal("method_not_allowed");
+    // A shorter body, or one in chunks, is never read and never forwarded.
+    if (Number(headers["content-length"]) > MAX_IGNORED_BODY_BYTES) return new Refusal("unexpected_body");
   }
   if (queryStart < 0) return { to: "mcp", place, query: "" };
   const query = url.slice(queryStart);
@@ -45,8 +50,9 @@ function routeBeside(response: ServerResponse, path: string, server: ProtectedSe
   // A sidecar has one server, so a request for the root form that is routed here can mean no other.
   const described = path.startsWith(METADATA_PREFIX) ? path.slice(METADATA_PREFIX.length) : undefined;
   const place = described ? server.placeAt(described) : described === "" && server.onlyPlace;
-  if (place && (method === "GET" || method === "HEAD")) return { to: "metadata", place };
-  if (path === LEGACY_OAUTH.metadata && method === "GET") return { to: "legacy-metadata" };
+  const isRead = method === "GET" || method === "HEAD";
+  if (place && isRead) return { to: "metadata", place };
+  if (path === LEGACY_OAUTH.metadata && isRead) return { to: "legacy-metadata" };
   if (path === LEGACY_OAUTH.authorize && method === "GET") return { to: "authorize" };
   if (path === LEGACY_OAUTH.token && method === "POST") return { to: "token" };
   const endpoint = server.onlyPlace

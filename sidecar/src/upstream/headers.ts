@@ -16,6 +16,9 @@ const NOT_FOR_THE_SERVER = new Set([
   "expect",
   // The server is sent its own id for the session, once that is found to be the caller's.
   "mcp-session-id",
+  // The body was checked as plain JSON in UTF-8. No parameter or encoding may tell the server to read it otherwise.
+  "content-type",
+  "content-encoding",
   // It has been checked, and servers refuse any that they have not been told of.
   "origin",
   // A list must come back whole and readable to be filtered.
@@ -62,6 +65,7 @@ export function requestHeadersOf(
   const { connector } = server.document;
   const hopByHop = namedByConnection(headers);
   const sent = ["host", server.document.upstream.host];
+  if (call.body) sent.push("content-type", "application/json");
   if (session?.kind === "session") sent.push("mcp-session-id", session.raw);
   const task = handles.find(({ kind, sealed }) => kind === "task" && sealed === call.messages[0]?.mirrored);
   for (const name in headers) {

@@ -3,6 +3,7 @@ import type { IncomingMessage } from "node:http";
 import { messageOf, PEER, type Service, WHO_ANSWERS } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 import type { Seal } from "../handles/seal.ts";
+import { pathAndQueryOf } from "../request/target.ts";
 import { Connection } from "../wire/connection.ts";
 import { Pool } from "../wire/pool.ts";
 import { type ReplyHandler, Transfer } from "../wire/transfer.ts";
@@ -54,7 +55,7 @@ export class Peers implements Service {
 
   /** As it came, token and all: the owner trusts nothing of this sidecar's, and decides for itself. */
   passOn(pod: string, request: IncomingMessage, body: Buffer | null, handler: ReplyHandler): Transfer {
-    const { url: path = "", method = "" } = request;
+    const [path, { method = "" }] = [pathAndQueryOf(request), request];
     return this.#pool.send(pod, { method, path, headers: peerRequestHeadersOf(request.headers, pod), body }, handler);
   }
 
