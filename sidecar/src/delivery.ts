@@ -6,6 +6,7 @@ import type { LegacyStream } from "./legacy-stream.ts";
 import type { RequestMemory } from "./memory/request-memory.ts";
 import { Refusal } from "./refusal.ts";
 import type { ReplyContext } from "./replies/context.ts";
+import { normalized } from "./replies/normalize.ts";
 import { Relay, type RelayOwner, type Treatment } from "./replies/relay.ts";
 import { treatReply } from "./replies/treatment.ts";
 import { requestHeadersOf } from "./upstream/headers.ts";
@@ -73,6 +74,8 @@ export class Delivery implements RelayOwner {
     if (status >= 400) this.#legacyStream?.forget(call);
     return treatReply(status, headers, {
       context: this.#context,
+      messages: call.messages,
+      mayAwaitEndpoint: admission.server.isLegacySse || this.#mayBeLegacyClient,
       isLegacyPost: request.endpoint !== undefined,
       hasSession: this.#session !== "none",
       mayKeep: (bytes) => this.memory.hasRoomToSpare(bytes),
@@ -80,9 +83,17 @@ export class Delivery implements RelayOwner {
     });
   }
 
+  /** A client of Streamable HTTP has agreed on a revision by the time of its GET. */
+  get #mayBeLegacyClient(): boolean {
+    const { method, headers } = this.response.req;
+    return method === "GET" && this.#session === "none" && headers["mcp-protocol-version"] === undefined;
+  }
+
   #send(request: UpstreamRequest): void {
     this.relay = new Relay(this);
-    this.relay.begin((handler) => this.#checkpoint.upstream.forward(request, handler));
+    this.relay.begin((relay) =>
+      normalized(relay, this.memory, (handler) => this.#checkpoint.upstream.forward(request, handler)),
+    );
   }
 
   #listAsLegacyStream(sealed: string): void {

@@ -208,9 +208,11 @@ describe("a task", () => {
       id: 0,
       result: { action: "accept", _meta: { [RELATED]: { taskId: id } } },
     });
-    stack.upstream.replyWith(SSE, asEvents(asking("t-6")));
+    const done = { jsonrpc: "2.0", id: 1, result: {} };
+    stack.upstream.replyWith(SSE, asEvents(asking("t-6"), done));
     expect(messagesIn((await stack.send({ token: reader, body: rpc("tasks/result", { taskId }) })).text)).toEqual([
       asking(taskId),
+      done,
     ]);
     stack.upstream.reset();
     await stack.send({ token: reader, body: answering(taskId) });

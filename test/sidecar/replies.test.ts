@@ -84,7 +84,7 @@ describe("lists", () => {
     ["over several data lines", `data: ${TOOLS.replaceAll(",", ",\ndata: ")}\n\n`],
     ["with mixed line endings", `event: message\r\nid: 1\rdata: ${TOOLS}\r\n\n`],
     ["after a byte-order mark", `\uFEFFdata: ${TOOLS}\n\n`],
-    ["under another event name", `event: other\ndata: ${TOOLS}\n\n`],
+    ["under another event name", `event: other\ndata: ${TOOLS}\n\ndata: ${TOOLS}\n\n`],
   ])("are filtered in an event stream %s, also when it is resumed", async (_name, stream) => {
     replyWith(SSE, stream);
     for (const request of [{ body: rpc("tools/list") }, { headers: { "last-event-id": "0" } }]) {
@@ -105,7 +105,12 @@ describe("lists", () => {
   it.each([
     ["broken JSON", JSON_TYPE, TOOLS.slice(0, -1), "502 unfilterable_reply"],
     ["another format", { "content-type": "text/yaml" }, "tools: [purge]", "502 unfilterable_reply"],
-    ["compressed", { ...JSON_TYPE, "content-encoding": "gzip" }, gzipSync(TOOLS), "502 unfilterable_reply"],
+    [
+      "in an unknown encoding",
+      { ...JSON_TYPE, "content-encoding": "compress" },
+      gzipSync(TOOLS),
+      "502 unfilterable_reply",
+    ],
     ["a map", JSON_TYPE, answer({ tools: { purge: {} } }), "502 unfilterable_reply"],
     ["past 16 MiB", JSON_TYPE, TOOLS.padEnd(16 * 1024 * 1024 + 1), "502 list_too_large"],
   ])("are withheld when they are %s", async (_name, headers, body, outcome) => {

@@ -5,7 +5,7 @@ import type { RequestMemory } from "../memory/request-memory.ts";
 import { Refusal } from "../refusal.ts";
 import { bodyRewriter, type Editing, type Rewriter } from "../rewriting/body-rewriter.ts";
 import { type EventEditing, EventRewriter } from "../rewriting/event-rewriter.ts";
-import type { ReplyHandler, Transfer } from "../wire/transfer.ts";
+import type { ReplyHandler, ReplySource } from "../wire/transfer.ts";
 import { asEventEditing, onOneLine } from "./open-stream.ts";
 
 /** What becomes of a reply, decided from its head. */
@@ -25,8 +25,6 @@ export interface RelayOwner {
   fail(refusal: Refusal, cause?: unknown): void;
 }
 
-type Source = Pick<Transfer, "abort" | "line">;
-
 /** Of events of our own, which wait for the server to finish one of its. */
 const MAX_WAITING_LENGTH = 256 * 1024;
 /** With so much that the caller has not taken, no more is read from the server. */
@@ -38,7 +36,7 @@ export class Relay implements ReplyHandler {
   readonly #owner: RelayOwner;
   readonly #memory: ReplyMemory;
   readonly #output = new ByteCollector();
-  #transfer: Source | undefined;
+  #transfer: ReplySource | undefined;
   #rewriter: Rewriter | undefined;
   #events: EventRewriter | undefined;
   /** Kept back until there is something to send with it, since until then the reply can still be refused. */
@@ -71,7 +69,7 @@ export class Relay implements ReplyHandler {
   }
 
   /** A request that cannot be written fails as any other would. */
-  begin(send: (handler: ReplyHandler) => Source): void {
+  begin(send: (handler: ReplyHandler) => ReplySource): void {
     try {
       this.#transfer = send(this);
     } catch (error) {

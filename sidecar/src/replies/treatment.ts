@@ -1,14 +1,21 @@
 import type { IncomingHttpHeaders } from "node:http";
-import { Refusal } from "../refusal.ts";
+import { quote, Refusal } from "../refusal.ts";
+import type { Message } from "../request/call.ts";
 import { isObject } from "../request/strict-json.ts";
 import type { Holding } from "../rewriting/body-rewriter.ts";
+import type { EventEditing } from "../rewriting/event-rewriter.ts";
 import { peerResponseHeadersOf, responseHeadersOf } from "../upstream/headers.ts";
+import { AwaitedAnswers } from "./awaited-answers.ts";
 import type { ReplyContext } from "./context.ts";
+import { declaredFormatOf } from "./format.ts";
 import type { Treatment } from "./relay.ts";
 import { messageWatcher } from "./watchers.ts";
 
 export interface Circumstances {
   context: ReplyContext;
+  messages: readonly Message[];
+  /** A client of Streamable HTTP has no use for an `endpoint` event, which some servers send to every client. */
+  mayAwaitEndpoint: boolean;
   /** A POST under HTTP+SSE, whose answer comes on the stream. */
   isLegacyPost: boolean;
   hasSession: boolean;
@@ -16,63 +23,92 @@ export interface Circumstances {
   onEndpoint(sealed: string): void;
 }
 
-function typeOf(headers: IncomingHttpHeaders): "events" | "json" | "other" {
-  const type = String(headers["content-type"] ?? "").toLowerCase();
-  return type.startsWith("text/event-stream") ? "events" : type.includes("json") ? "json" : "other";
+const CORE_METHODS: unknown[] = ["initialize", "tools/list", "tools/call"];
+
+/** To any other request, a 404 may be how a server says that it lacks the method or the revision. A client then falls back. */
+function isServedByAll({ name, isStateless }: Message): boolean {
+  return !isStateless && CORE_METHODS.includes(name);
 }
 
 /** What the reply stands for unless it is JSON-RPC, which would say more. */
 function failureOf(
   status: number,
   given: IncomingHttpHeaders,
-  { context, hasSession }: Circumstances,
+  { context, messages, hasSession }: Circumstances,
 ): Refusal | undefined {
   if (status >= 500)
     return new Refusal("upstream_failed", { message: `The MCP server failed with HTTP status ${status}.` });
   const isPage = status === 200 && String(given["content-type"]).startsWith("text/html");
-  if (!context.awaitsAnswer || hasSession || (status !== 404 && !isPage)) return undefined;
-  const message = `The MCP server answered with ${isPage ? "a web page" : "404"}. Check upstream.path and upstream.port.`;
+  const isWrongPath = status === 404 && messages.some(isServedByAll);
+  if (!context.awaitsAnswer || hasSession || !(isWrongPath || isPage)) return undefined;
+  const message = `The MCP server answered with ${isPage ? "a web page" : "404"}. Check upstream.path, upstream.port and upstream.transport.`;
   return new Refusal("upstream_misconfigured", { message });
 }
 
-/** For a reply of the MCP server's. Whatever else a successful list or read claims to be, it is read as JSON. */
+/** Where it leads is for the log alone, since it is an address inside the pod. */
+function redirectRefusal(status: number, { location }: IncomingHttpHeaders, { messages }: Circumstances): Refusal {
+  const cause = `it answered ${status}${location ? ` with the location ${location}: check upstream.path` : ""}`;
+  if (messages[0]?.name === "server/discover")
+    return new Refusal("unknown_method", { message: "The MCP server does not serve server/discover.", cause });
+  const message = `The MCP server redirected the request with ${status}. Set upstream.path to the path that it serves.`;
+  return new Refusal("upstream_misconfigured", { message, cause });
+}
+
+/** For a reply of the MCP server's, once it is `normalized`. A successful list or read that is no stream is read as JSON. */
 export function treatReply(status: number, given: IncomingHttpHeaders, circumstances: Circumstances): Treatment {
-  const { context, isLegacyPost, hasSession, mayKeep, onEndpoint } = circumstances;
-  const type = typeOf(given);
-  if (status === 401 || (status >= 300 && status < 400)) {
-    const cause = `it answered ${status}${given.location ? ` with the location ${given.location}: check upstream.path` : ""}`;
-    throw new Refusal("upstream_misconfigured", { cause });
-  }
+  const { context, isLegacyPost, hasSession, mayKeep } = circumstances;
+  const type = declaredFormatOf(given);
+  if (status === 401) throw new Refusal("upstream_misconfigured", { cause: "it answered 401" });
+  if (status >= 300 && status < 400) throw redirectRefusal(status, given, circumstances);
   const failure = failureOf(status, given, circumstances);
   if (failure && type === "other") throw failure;
   const isGuarded = context.mayBeGoverned && !isLegacyPost;
-  const encoding = given["content-encoding"] ?? "identity";
+  const encoding = given["content-encoding"];
   const passesUnread =
     (type === "other" && (status >= 400 || !isGuarded)) ||
-    (encoding !== "identity" && !isGuarded && !hasSession && type !== "events");
+    (encoding !== undefined && !isGuarded && !hasSession && type !== "events");
   const headers = responseHeadersOf(given, passesUnread);
-  if (given["mcp-session-id"]) headers["mcp-session-id"] = context.sealSession(String(given["mcp-session-id"]));
+  const sessionId = given["mcp-session-id"];
+  if (sessionId)
+    headers["mcp-session-id"] = context.sealSession(String(Array.isArray(sessionId) ? sessionId[0] : sessionId));
   if (passesUnread) return { headers };
-  if (encoding !== "identity")
-    throw new Refusal("unfilterable_reply", { cause: `it has the content encoding ${encoding}` });
+  if (encoding !== undefined) {
+    const message = `The MCP server's reply has the content encoding ${quote(String(encoding))}, so it cannot be filtered.`;
+    throw new Refusal("unfilterable_reply", { message });
+  }
   if (isGuarded) headers["cache-control"] = "no-store, no-transform";
   const inspect = (json: unknown): void => {
     if (failure && ![json].flat().every((message) => isObject(message) && "jsonrpc" in message)) throw failure;
   };
-  const isHeld = failure || (isGuarded && (context.isList || type === "other"));
-  const editing = { root: () => messageWatcher(context), holding: isHeld ? { mayKeep, inspect } : undefined };
-  if (type !== "events") return { headers, json: editing };
+  // A client acts on the status of a 4xx, such as 404 for a session that is gone, whatever its body is.
+  const isHeld = failure || (isGuarded && status < 400 && (context.isList || type === "other"));
+  const holding = isHeld ? { mayKeep, inspect } : undefined;
+  if (type === "events") return { headers, events: eventEditingOf(status, holding, circumstances) };
+  return { headers, json: { root: () => messageWatcher(context), holding } };
+}
+
+function eventEditingOf(status: number, holding: Holding | undefined, circumstances: Circumstances): EventEditing {
+  const { context, messages, isLegacyPost, mayAwaitEndpoint, onEndpoint } = circumstances;
+  // After any other status, a client does not read the stream for its answer.
+  const isRead = status < 300 && status !== 202 && status !== 204 && !isLegacyPost && context.awaitsAnswer;
+  const awaited = isRead ? new AwaitedAnswers(messages) : undefined;
   const endpoint = (url: string): string => {
     const { sealed, publicUrl } = context.sealEndpoint(url);
     onEndpoint(sealed);
     return publicUrl;
   };
-  return { headers, events: { ...editing, endpoint } };
+  return {
+    root: () => messageWatcher(context, awaited?.onAnswer),
+    holding,
+    endpoint: mayAwaitEndpoint ? endpoint : undefined,
+    onEvent: awaited?.onEvent,
+    onEnd: awaited?.onEnd,
+  };
 }
 
 /** For a reply of another replica's sidecar, which has done all of that. */
 export function treatPeerReply(given: IncomingHttpHeaders): Treatment {
   const headers = peerResponseHeadersOf(given);
-  if (typeOf(given) !== "events") return { headers };
+  if (declaredFormatOf(given) !== "events") return { headers };
   return { headers, events: { root: () => undefined, endpoint: (url) => url } };
 }

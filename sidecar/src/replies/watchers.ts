@@ -15,26 +15,31 @@ const TASK_NOTIFICATIONS: unknown[] = ["notifications/tasks", "notifications/tas
  * What is done to a message on its way to the caller. A result is known by its shape and not by its request: a resumed
  * stream does not say what was asked, and within a session a caller can have a list sent as the answer to a `ping`.
  */
-export function messageWatcher(context: ReplyContext): Watcher {
-  let isAnswer = false;
+export function messageWatcher(context: ReplyContext, onAnswer?: () => void): Watcher {
   const subject: Subject = {};
   return {
     isSieve: true,
-    element: () => messageWatcher(context),
+    element: () => messageWatcher(context, onAnswer),
     member: (key) => {
       if (key === "params") return paramsWatcher(context, subject);
       if (key === "method") return noting(subject, "method");
       if (key === "id" && context.onAnswer) return noting(subject, "id");
-      isAnswer ||= key !== "jsonrpc" && key !== "id";
-      return key === "result" ? resultWatcher(context) : undefined;
+      if (key !== "result" && key !== "error") return undefined;
+      subject.hasOutcome = true;
+      return key === "result" ? resultWatcher(context, subject) : errorWatcher(subject);
     },
-    close: () => void (isAnswer && context.onAnswer?.(subject.id)),
+    close: () => {
+      if (!subject.hasOutcome || typeof subject.method === "string") return undefined;
+      context.onAnswer?.(subject.id);
+      onAnswer?.();
+      return undefined;
+    },
     verdict: (isComplete) => {
       const { method } = subject;
       if (method === RESOURCE_UPDATED)
         return isComplete ? typeof subject.uri === "string" && mayRead(context, subject.uri) : undefined;
       if (TASK_NOTIFICATIONS.includes(method)) return isComplete ? subject.isOwnTask === true : undefined;
-      return isComplete || isAnswer || method !== undefined || undefined;
+      return isComplete || subject.isAnswer || method !== undefined || undefined;
     },
   };
 }
@@ -45,6 +50,10 @@ interface Subject {
   method?: unknown;
   uri?: unknown;
   isOwnTask?: boolean;
+  /** It has the key `result` or `error`. Some serializers give a notification both, as null. */
+  hasOutcome?: boolean;
+  /** Its result or error has a member, so it is no notification and need not be kept back. */
+  isAnswer?: boolean;
 }
 
 function noting(subject: Subject, field: "id" | "method" | "uri"): Watcher {
@@ -74,12 +83,22 @@ function paramsWatcher(context: ReplyContext, subject: Subject): Watcher {
   };
 }
 
-function resultWatcher(context: ReplyContext): Watcher {
+function errorWatcher(subject: Subject): Watcher {
+  return {
+    member: () => {
+      subject.isAnswer = true;
+      return undefined;
+    },
+  };
+}
+
+function resultWatcher(context: ReplyContext, subject: Subject): Watcher {
   const listOf = (kind: TargetKind, key: string): Watcher =>
     sieve(context, key, (name) => (isVisible(context.access, { kind, name }) ? name : undefined));
   let hint: "none" | "ttl" | "scope" = "none";
   return {
     member: (key) => {
+      subject.isAnswer = true;
       if (context.isPlainToolResult && !IN_A_TOOL_RESULT.includes(key)) return undefined;
       switch (key) {
         case "tools":

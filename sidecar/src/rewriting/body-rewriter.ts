@@ -17,6 +17,11 @@ export interface Rewriter {
   end(): void;
 }
 
+export interface BodyRewriter extends Rewriter {
+  /** Whether the JSON so far is whole. */
+  readonly isBetweenValues: boolean;
+}
+
 /** For a reply of which nothing should pass until all of it has been read. */
 export interface Holding {
   /** Whether so many more bytes may be kept. If not, the reply goes on as it comes, and a fault in it cuts it short. */
@@ -31,11 +36,11 @@ export interface Editing {
   holding?: Holding;
 }
 
-export function bodyRewriter({ root, holding }: Editing, sink: Sink): Rewriter {
+export function bodyRewriter({ root, holding }: Editing, sink: Sink): BodyRewriter {
   return holding ? new HeldBody(root, holding, sink) : new JsonRewriter(root, sink);
 }
 
-class HeldBody implements Rewriter {
+class HeldBody implements BodyRewriter {
   readonly #json: JsonRewriter;
   readonly #holding: Holding;
   readonly #sink: Sink;
@@ -48,6 +53,10 @@ class HeldBody implements Rewriter {
     this.#json = new JsonRewriter(root, (piece) => this.#output.add(piece));
     this.#holding = holding;
     this.#sink = sink;
+  }
+
+  get isBetweenValues(): boolean {
+    return this.#json.isBetweenValues;
   }
 
   get bufferedBytes(): number {
@@ -82,7 +91,8 @@ class HeldBody implements Rewriter {
   }
 
   #checkStart(chunk: Buffer): void {
-    const first = /\S/.exec(chunk.toString())?.[0];
+    // The bytes of a byte-order mark can come one by one.
+    const first = /[^\s\xef\xbb\xbf]/.exec(chunk.toString("latin1"))?.[0];
     this.#hasBegun = first !== undefined;
     if (first && !"{[".includes(first)) throw new Refusal("unfilterable_reply", { cause: "it is not JSON" });
   }

@@ -1,5 +1,5 @@
 import { Refusal } from "../refusal.ts";
-import { bodyRewriter, type Editing, type Rewriter } from "./body-rewriter.ts";
+import { type BodyRewriter, bodyRewriter, type Editing, type Rewriter } from "./body-rewriter.ts";
 import type { Sink } from "./json-rewriter.ts";
 
 /** All of one event that is not its data, or the data of an `endpoint` event. */
@@ -7,23 +7,28 @@ const MAX_FIELD_BYTES = 64 * 1024;
 const [LF, CR, COLON, SPACE] = [0x0a, 0x0d, 0x3a, 0x20];
 const NEWLINE = Buffer.of(LF);
 const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
+const JSON_START = /^[\s[]*\{/;
 
 export interface EventEditing extends Editing {
-  /** Given the URL in an `endpoint` event, it returns the one to send. */
-  endpoint(url: string): string;
+  /** Given the URL in an `endpoint` event, it returns the one to send. Without it, such events are dropped. */
+  endpoint?(url: string): string;
+  /** Told of the end of each event, and whether a client takes it for a message. */
+  onEvent?(isMessage: boolean): void;
+  /** Told of the end of a stream that cannot be resumed. It may throw a Refusal. */
+  onEnd?(): void;
 }
 
 /** The data of the event that is being read. */
 interface Data {
   /** Absent until its first character shows whether it is JSON. */
-  rewriter?: Rewriter;
+  rewriter?: BodyRewriter;
   /** Data that is not JSON, which is kept back while it is short: it may be an endpoint's. */
   text: string;
 }
 
 /**
  * Rewrites a stream of server-sent events. Each line is written anew, so the client cannot split the stream in another
- * way than we did. An event that never gets its blank line is not ended, so the client drops it.
+ * way than we did.
  */
 export class EventRewriter implements Rewriter {
   /** Whether a client could resume the stream. */
@@ -37,6 +42,7 @@ export class EventRewriter implements Rewriter {
   #line = "";
   #fields = "";
   #name = "";
+  #hasId = false;
   #data: Data | undefined;
   #isWritingData = false;
 
@@ -73,8 +79,15 @@ export class EventRewriter implements Rewriter {
     }
   }
 
+  /** Some clients drop a last event that has no blank line, and some read it. It is given one if its JSON is whole. */
   end(): void {
-    if (this.#data) throw new Refusal("upstream_unavailable", { cause: "its stream ended in the middle of an event" });
+    const rewriter = this.#data?.rewriter;
+    if (rewriter && !rewriter.isBetweenValues)
+      throw new Refusal("upstream_unavailable", {
+        message: "The MCP server's stream ended in the middle of an event.",
+      });
+    if (rewriter) this.#endEvent();
+    if (!this.hasIds) this.#editing.onEnd?.();
   }
 
   #read(part: Buffer): void {
@@ -117,17 +130,20 @@ export class EventRewriter implements Rewriter {
       return;
     }
     const start = data.text + bytes.toString("latin1", 0, 64);
-    if (!/^\s*[[{]/.test(start) && data.text.length + bytes.length <= MAX_FIELD_BYTES) {
+    if (!JSON_START.test(start) && data.text.length + bytes.length <= MAX_FIELD_BYTES) {
       data.text += bytes.toString("latin1");
       return;
     }
     this.#beginRewriting(data).write(bytes);
   }
 
-  #beginRewriting(data: Data): Rewriter {
-    const isMessage = ["", "message"].includes(this.#name);
+  get #isMessage(): boolean {
+    return this.#name === "" || this.#name === "message";
+  }
+
+  #beginRewriting(data: Data): BodyRewriter {
     const { root, holding } = this.#editing;
-    data.rewriter = bodyRewriter({ root, holding: isMessage ? holding : undefined }, this.#writeData);
+    data.rewriter = bodyRewriter({ root, holding: this.#isMessage ? holding : undefined }, this.#writeData);
     if (data.text) data.rewriter.write(Buffer.from(data.text, "latin1"));
     return data.rewriter;
   }
@@ -152,21 +168,29 @@ export class EventRewriter implements Rewriter {
     else if ((field === "" || field === "retry") && !this.#isWritingData) this.#writeText(`${line}\n`);
     else if (field) this.#fields += `${line}\n`;
     if (field === "event") this.#name = value;
-    if (field === "id") this.hasIds = true;
+    if (field === "id") this.#hasId = value !== "";
   }
 
   #endEvent(): void {
-    const data = this.#data;
-    if (data && this.#name === "endpoint") {
-      if (data.rewriter) throw new Refusal("unfilterable_reply", { cause: "its endpoint is no URL" });
-      this.#writeData(Buffer.from(this.#editing.endpoint(Buffer.from(data.text, "latin1").toString())));
-    } else if (data?.text === "" && !data.rewriter) this.#writeData(Buffer.alloc(0));
-    else if (data) (data.rewriter ?? this.#beginRewriting(data)).end();
+    if (this.#data) this.#endData(this.#data);
+    this.#editing.onEvent?.(this.#isMessage);
+    this.hasIds ||= this.#hasId;
     // Of an event whose data was dropped the id is left, which still moves the point from which a client resumes.
     this.#writeText(`${this.#isWritingData ? "\n" : ""}${this.#takeFields()}\n`);
     this.#data = undefined;
     this.#name = "";
     this.#isWritingData = false;
+  }
+
+  #endData(data: Data): void {
+    const { endpoint, holding } = this.#editing;
+    // Clients skip a message such as `[DONE]`, so it must not cost them a list that is checked for being JSON.
+    const isSkipped = holding && this.#isMessage && !data.rewriter && !JSON_START.test(data.text);
+    if (this.#name === "endpoint" && (endpoint || !data.rewriter)) {
+      if (data.rewriter) throw new Refusal("unfilterable_reply", { cause: "its endpoint is no URL" });
+      if (endpoint) this.#writeData(Buffer.from(endpoint(Buffer.from(data.text, "latin1").toString())));
+    } else if (data.text === "" && !data.rewriter) this.#writeData(Buffer.alloc(0));
+    else if (!isSkipped) (data.rewriter ?? this.#beginRewriting(data)).end();
   }
 
   #takeFields(): string {

@@ -1,4 +1,4 @@
-import { ByteCollector } from "@scopeward/core";
+import { ByteCollector, parseJson } from "@scopeward/core";
 import { MAX_BUFFERED_REPLY_BYTES } from "../memory/limits.ts";
 import { Refusal } from "../refusal.ts";
 
@@ -293,7 +293,7 @@ function valuesAtMostIn(json: Buffer): number {
 
 export function parse(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseJson(text);
   } catch {
     throw new Refusal("unfilterable_reply", { cause: "it is not JSON" });
   }

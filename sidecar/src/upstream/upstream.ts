@@ -19,7 +19,7 @@ export interface UpstreamRequest {
   /** Under HTTP+SSE, the path and query that the server has named for a session's messages. */
   endpoint: string | undefined;
   headers: string[];
-  /** Set once it has been redirected to this path. */
+  /** Set once it has been redirected to this path and query. */
   redirectedTo?: string;
 }
 
@@ -48,7 +48,7 @@ export class Upstream implements Service {
     handler: ReplyHandler,
   ): Transfer {
     const { server, place } = permit.admission;
-    const path = endpoint ?? (redirectedTo ?? this.#pathOf(place)) + query;
+    const path = redirectedTo ?? endpoint ?? this.#pathOf(place) + query;
     return this.#pool.send(server.document.upstream.port, { method, path, headers, body: permit.call.body }, handler);
   }
 
@@ -57,7 +57,8 @@ export class Upstream implements Service {
     const send = (path: string): Promise<Reply> =>
       ask(request({ ...LOOPBACK, ...rest, port, path, headers: { ...headers, host }, agent: false }), body);
     const reply = await send(endpoint ?? this.#pathOf(place));
-    const wanted = endpoint ? undefined : this.#learnSpelling(place, reply.statusCode, reply.headers.location);
+    const asked = { method: rest.method, endpoint, query: "" };
+    const wanted = this.#follow(place, asked, reply.statusCode, reply.headers.location);
     if (!wanted) return reply;
     reply.body.destroy();
     return send(wanted);
@@ -65,19 +66,27 @@ export class Upstream implements Service {
 
   /** The request to send in place of one that was redirected, once, between `/mcp` and `/mcp/`. It has not been acted on. */
   respell(request: UpstreamRequest, status: number, location: unknown): UpstreamRequest | undefined {
-    const redirectedTo =
-      request.redirectedTo || request.endpoint
-        ? undefined
-        : this.#learnSpelling(request.permit.admission.place, status, location);
+    if (request.redirectedTo) return undefined;
+    const redirectedTo = this.#follow(request.permit.admission.place, request, status, location);
     return redirectedTo === undefined ? undefined : { ...request, redirectedTo };
   }
 
-  #learnSpelling(place: Place, status: number, location: unknown): string | undefined {
-    if (status !== 301 && status !== 307 && status !== 308) return undefined;
-    const wanted = URL.parse(String(location), `http://server${place.upstreamPath}`)?.pathname;
-    if (wanted?.replace(/\/$/, "") !== place.upstreamPath.replace(/\/$/, "")) return undefined;
+  /** Policy is for one path, and a caller's header such as X-Forwarded-Prefix can steer a redirect to another. */
+  #follow(
+    place: Place,
+    { method, endpoint, query }: Pick<UpstreamRequest, "method" | "endpoint" | "query">,
+    status: number,
+    location: unknown,
+  ): string | undefined {
+    // After 302 or 303, a POST may have been acted on.
+    const isRepeatable = status === 301 || status === 307 || status === 308;
+    if (!isRepeatable && !(method === "GET" && (status === 302 || status === 303))) return undefined;
+    const path = endpoint?.replace(/\?.*/, "") ?? place.upstreamPath;
+    const wanted = URL.parse(String(location), `http://server${path}`)?.pathname;
+    if (wanted?.replace(/\/$/, "") !== path.replace(/\/$/, "")) return undefined;
+    if (endpoint) return wanted + endpoint.slice(path.length);
     this.#spelling = { given: place.server.document.upstream.path, ending: wanted.endsWith("/") ? "/" : "" };
-    return wanted;
+    return wanted + query;
   }
 
   #pathOf({ server, upstreamPath }: Place): string {

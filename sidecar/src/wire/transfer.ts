@@ -16,6 +16,9 @@ export interface Line {
   close(): void;
 }
 
+/** Where a reply comes from, as its handler sees it. */
+export type ReplySource = Pick<Transfer, "abort" | "line">;
+
 /** One request and its reply. */
 export class Transfer {
   /** Until it is over. */

@@ -1,0 +1,28 @@
+import { Refusal } from "../refusal.ts";
+import type { Message } from "../request/call.ts";
+
+/** Counts the answers in the stream that replies to a POST. If it ends short of one, some clients wait until they time out. */
+export class AwaitedAnswers {
+  #missing = 0;
+  #inEvent = 0;
+
+  constructor(messages: readonly Message[]) {
+    for (const { id, method } of messages)
+      if (id !== undefined && !method?.isNotification && !method?.subscribes) this.#missing++;
+  }
+
+  readonly onAnswer = (): void => {
+    this.#inEvent++;
+  };
+
+  readonly onEvent = (isMessage: boolean): void => {
+    if (isMessage) this.#missing -= this.#inEvent;
+    this.#inEvent = 0;
+  };
+
+  readonly onEnd = (): void => {
+    if (this.#missing <= 0) return;
+    const message = "The MCP server's reply has the content type text/event-stream, and ended with no answer in it.";
+    throw new Refusal("upstream_unavailable", { message });
+  };
+}

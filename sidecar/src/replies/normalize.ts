@@ -1,0 +1,52 @@
+import { Readable } from "node:stream";
+import { Refusal } from "../refusal.ts";
+import type { Reply } from "../wire/ask.ts";
+import type { ReplyHandler, ReplySource } from "../wire/transfer.ts";
+import { Decompressor, type Memory } from "./decompressor.ts";
+import { FormatSniffer } from "./format-sniffer.ts";
+
+/** The sidecar's own requests are few, and belong to no subject. */
+const UNCOUNTED: Memory = { take: () => undefined };
+
+/** Gives `handler` the reply to what `send` sends, decompressed and with a Content-Type that is true. */
+export function normalized(
+  handler: ReplyHandler,
+  memory: Memory,
+  send: (handler: ReplyHandler) => ReplySource,
+): ReplySource {
+  const sniffer = new FormatSniffer(handler);
+  const decompressor = new Decompressor(sniffer, memory);
+  sniffer.source = decompressor;
+  decompressor.source = send(decompressor);
+  return sniffer;
+}
+
+/** The same, for the reply to a request of our own. Its reader must bound the size of the body. */
+export function normalizeReply(reply: Reply): Promise<Reply> {
+  return new Promise((resolve, reject) => {
+    const body = new Readable({
+      read: () => source.line?.resume(),
+      destroy: (error, done) => {
+        source.abort();
+        done(error);
+      },
+    }).on("error", reject);
+    const handler: ReplyHandler = {
+      onHead: (statusCode, headers) => resolve({ ...reply, statusCode, headers, body }),
+      onBody: (bytes) => bytes.length === 0 || body.push(bytes) || source.line?.pause(),
+      onEnd: () => body.push(null),
+      onError: (error) => body.destroy(error instanceof Refusal ? new Error(error.message) : (error as Error)),
+    };
+    const source = normalized(handler, UNCOUNTED, (first) => replay(reply, first));
+  });
+}
+
+function replay({ statusCode, headers, body }: Reply, handler: ReplyHandler): ReplySource {
+  const close = (): unknown => body.destroy();
+  handler.onHead(statusCode, headers);
+  body
+    .on("data", (bytes: Buffer) => handler.onBody(bytes))
+    .on("end", () => handler.onEnd())
+    .on("error", (error) => handler.onError(error));
+  return { abort: close, line: { pause: () => body.pause(), resume: () => body.resume(), close } };
+}
