@@ -18,6 +18,7 @@ export * from "./policy/pattern.ts";
 export * from "./policy/policy.ts";
 export * from "./policy/resource-uri.ts";
 export * from "./process/bytes.ts";
+export * from "./process/connections.ts";
 export * from "./process/lifecycle.ts";
 export * from "./process/listen.ts";
 export * from "./process/logging.ts";

@@ -1,5 +1,6 @@
 import { createServer, type IncomingMessage } from "node:http";
 import { collectDefaultMetrics, Registry } from "prom-client";
+import { ConnectionLimit } from "./connections.ts";
 import { drain, type Listener, listen } from "./listen.ts";
 import type { Address } from "./settings.ts";
 
@@ -14,6 +15,8 @@ export interface ProbeAnswer {
 
 /** What answers a GET, by its path. */
 export type ProbeRoutes = Record<string, (request: IncomingMessage) => Promise<ProbeAnswer>>;
+
+const MAX_CONNECTIONS = 256;
 
 /** Made once, since its timer and its observer cannot be stopped. */
 let ofProcess: Registry | undefined;
@@ -46,11 +49,13 @@ export function probeRoutes(registry: Registry, readiness: HealthCheck, health =
 export async function serveProbes(routes: ProbeRoutes, address: Address): Promise<Listener> {
   const byPath = new Map(Object.entries(routes));
   const server = createServer({ keepAliveTimeout: 75_000 }, async (request, response) => {
+    if (request.resume().socket.destroyed) return;
     const { method, url = "" } = request;
     const route = method === "GET" || method === "HEAD" ? byPath.get(url.replace(/\?.*/s, "")) : undefined;
     const answer = await route?.(request).catch((): ProbeAnswer => ({ status: 500 }));
     const { status, type = "text/plain", text } = answer ?? { status: 404 };
     response.writeHead(status, { "content-type": type, "cache-control": "no-store" }).end(text);
   });
+  new ConnectionLimit(server, MAX_CONNECTIONS);
   return { port: await listen(server, address, "metrics"), stop: () => drain(server) };
 }

@@ -1,0 +1,58 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { connect } from "node:net";
+import { expect, it, onTestFinished } from "vitest";
+import { ConnectionLimit } from "./connections.ts";
+import { listen } from "./listen.ts";
+
+const REQUEST = "GET / HTTP/1.1\r\nhost: a\r\n\r\n";
+
+async function serverWithLimit(max: number) {
+  const [server, dropped] = [createServer(), []];
+  const limit = new ConnectionLimit(server, max, (address) => dropped.push(address));
+  const port = await listen(server, { host: "127.0.0.1", port: 0 }, "a test");
+  onTestFinished(() => server.close().closeAllConnections());
+  async function open() {
+    const near = connect(port, "127.0.0.1").on("error", () => undefined);
+    const [far] = await once(server, "connection");
+    return { near: near.resume(), far };
+  }
+  return { server, limit, dropped, open };
+}
+
+it("makes room by closing the least recently used connection that is not kept", async () => {
+  const { server, limit, dropped, open } = await serverWithLimit(3);
+  const [kept, used, idle] = [await open(), await open(), await open()];
+  limit.keep(kept.far);
+  used.near.write(REQUEST);
+  await once(server, "request");
+  const newest = await open();
+  expect([kept, used, idle, newest].map(({ far }) => far.destroyed)).toEqual([false, false, true, false]);
+  expect(dropped).toEqual(["127.0.0.1"]);
+});
+
+it("closes a connection of the address that has the most", () => {
+  const server = createServer();
+  new ConnectionLimit(server.removeAllListeners("connection"), 3);
+  const closed = [];
+  for (const [remotePort, remoteAddress] of [..."abbb"].entries())
+    server.emit("connection", {
+      remoteAddress,
+      remotePort,
+      once: () => undefined,
+      destroy: () => closed.push(remotePort),
+    });
+  expect(closed).toEqual([1]);
+});
+
+it("closes a connection that pipelines too many requests, and frees their places", async () => {
+  const { server, dropped, open } = await serverWithLimit(10);
+  const greedy = await open();
+  greedy.near.write(REQUEST.repeat(1002));
+  await once(greedy.far, "close");
+  server.on("request", (_request, response) => response.end());
+  const modest = await open();
+  modest.near.write(`${REQUEST.repeat(999)}GET / HTTP/1.1\r\nhost: a\r\nconnection: close\r\n\r\n`);
+  expect((await modest.near.toArray()).join("").match(/200 OK/g)).toHaveLength(1000);
+  expect(dropped).toHaveLength(1);
+});

@@ -1,0 +1,96 @@
+import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
+
+/** Across all connections, the requests that were sent before the previous one was answered. Node sets no limit. */
+const MAX_PIPELINED = 1000;
+
+interface Connection {
+  key: string;
+  socket: Socket;
+  address: string;
+  requests: number;
+}
+
+/**
+ * Limits a server's connections. `maxConnections` would refuse the newest, so one caller could lock all others out. This
+ * closes the least recently used connection of the address that has the most.
+ */
+export class ConnectionLimit {
+  readonly #max: number;
+  readonly #onDrop: (address: string) => void;
+  /** By both ends' addresses and ports, which a TLS socket shares with the TCP socket under it. */
+  readonly #open = new Map<string, Connection>();
+  /** Those that may be closed, by address, the least recently used first. */
+  readonly #closable = new Map<string, Set<Connection>>();
+  #pipelined = 0;
+
+  constructor(server: Server, max: number, onDrop: (address: string) => void = () => undefined) {
+    this.#max = max;
+    this.#onDrop = onDrop;
+    server.on("connection", (socket) => this.#add(socket));
+    server.prependListener("request", (request, response) => this.#use(request, response));
+  }
+
+  /** Exempts a connection from being closed for room, until its next request. The caller must limit how many it keeps. */
+  keep(socket: Socket): void {
+    const connection = this.#open.get(keyOf(socket));
+    if (connection) this.#unlist(connection);
+  }
+
+  #add(socket: Socket): void {
+    const [key, address] = [keyOf(socket), socket.remoteAddress];
+    // It has already been reset.
+    if (address === undefined) return void socket.destroy();
+    const connection = { key, socket, address, requests: 0 };
+    this.#open.set(key, connection);
+    this.#list(connection);
+    socket.once("close", () => this.#forget(connection));
+    if (this.#open.size > this.#max) this.#drop(this.#leastNeeded() ?? connection);
+  }
+
+  #use({ socket }: IncomingMessage, response: ServerResponse): void {
+    const connection = this.#open.get(keyOf(socket));
+    if (!connection) return;
+    this.#unlist(connection);
+    this.#list(connection);
+    if (connection.requests++ > 0 && ++this.#pipelined > MAX_PIPELINED) {
+      this.#drop(connection);
+      socket.destroy();
+    }
+    response.once("close", () => {
+      if (connection.requests > 0 && --connection.requests > 0) this.#pipelined--;
+    });
+  }
+
+  #leastNeeded(): Connection | undefined {
+    let most: Set<Connection> | undefined;
+    for (const connections of this.#closable.values()) if (connections.size > (most?.size ?? 0)) most = connections;
+    return most?.values().next().value;
+  }
+
+  #drop(connection: Connection): void {
+    this.#forget(connection);
+    connection.socket.destroy();
+    this.#onDrop(connection.address);
+  }
+
+  #forget(connection: Connection): void {
+    if (this.#open.get(connection.key) === connection) this.#open.delete(connection.key);
+    this.#unlist(connection);
+    this.#pipelined -= Math.max(0, connection.requests - 1);
+    connection.requests = 0;
+  }
+
+  #list(connection: Connection): void {
+    this.#closable.set(connection.address, (this.#closable.get(connection.address) ?? new Set()).add(connection));
+  }
+
+  #unlist(connection: Connection): void {
+    const connections = this.#closable.get(connection.address);
+    if (connections?.delete(connection) && connections.size === 0) this.#closable.delete(connection.address);
+  }
+}
+
+function keyOf({ remoteAddress, remotePort, localAddress }: Socket): string {
+  return `${remoteAddress} ${remotePort} ${localAddress}`;
+}
