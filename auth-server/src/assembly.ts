@@ -13,6 +13,7 @@ import { KeyRing } from "./keys/key-ring.ts";
 import { MasterKey } from "./keys/master-key.ts";
 import type { ServiceAccountReviewer } from "./kubernetes/token-review.ts";
 import { CallLimits } from "./limits/call-limits.ts";
+import { ClientThrottle } from "./limits/client-throttle.ts";
 import { Limits } from "./limits/limits.ts";
 import type { Metrics } from "./metrics.ts";
 import type { Authority } from "./oauth/authority.ts";
@@ -81,7 +82,7 @@ export function assembleAuthority(
     assertions: new Assertions(issuer, new PublishedKeys(fetcher), marks, reviewServiceAccount),
     people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME, log),
     sessions: new Sessions(db, issuer, settings.SCOPEWARD_SESSION_LIFETIME),
-    limits: new Limits(settings, redis),
+    limits: new Limits(settings, redis, new ClientThrottle(db, masterKey, settings.SCOPEWARD_LIMIT_TOKEN_FAILURES)),
     callLimits: new CallLimits(redis),
     brand: brandOf(settings),
   };

@@ -4,6 +4,7 @@ import {
   databaseUrlOf,
   type HealthCheck,
   healthOf,
+  type Logger,
   probeRoutes,
   repeat,
   type Service,
@@ -17,8 +18,10 @@ import { startUnlinking } from "./accounts/unlinking.ts";
 
 import { assembleAuthority } from "./assembly.ts";
 import { startAuditJobs } from "./audit/jobs.ts";
+import { FEED_BODY_LIMITS } from "./bodies/parsers.ts";
 import { connect } from "./database/connection.ts";
 import { subscribe } from "./database/notifications.ts";
+import { spacedRead } from "./database/shared-read.ts";
 import { FeedHub } from "./feed/hub.ts";
 import { Mirror } from "./feed/mirror.ts";
 import { addFeedRoutes, type SidecarAuthenticator } from "./feed/routes.ts";
@@ -52,13 +55,14 @@ export interface AuthServerOptions {
 export function startAuthServer(settings: AuthServerSettings, options: AuthServerOptions = {}): Promise<AuthServer> {
   return startService(async (teardown) => {
     const { SCOPEWARD_ISSUER: issuer, SCOPEWARD_FEED_POLL_INTERVAL: heartbeatMs, REDIS_URL: redisUrl } = settings;
+    const { SCOPEWARD_MAX_CONNECTIONS: maxConnections } = settings;
     const databaseUrl = databaseUrlOf(settings);
     const log = createLogger("auth-server", settings.SCOPEWARD_LOG_LEVEL);
     const tracing = await startTracing("scopeward-auth-server", settings, log);
     if (tracing) teardown.add(tracing);
     const registry = createRegistry();
     const metrics = new Metrics(registry);
-    const { authenticateSidecar, reviewServiceAccount } = reviewersOf(settings, options, teardown);
+    const { authenticateSidecar, reviewServiceAccount } = reviewersOf(settings, options, log, teardown);
     const tlsOf = async (variable: "SCOPEWARD_TLS_DIR" | "SCOPEWARD_FEED_TLS_DIR"): Promise<TlsServer | undefined> => {
       const folder = settings[variable];
       return folder ? teardown.add(await tlsFromFolder(variable, folder, log)) : undefined;
@@ -90,16 +94,22 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     const hub = new FeedHub({ issuer, heartbeatMs, sealKeyOf, mirror, gauge: metrics.feeds, log });
     teardown.add(subscribe(databaseUrl, "scopeward_feed", log, () => void hub.wake()));
     teardown.add(repeat(() => hub.poll().then(() => heartbeatMs)));
-    const feedApp = createApp(log, metrics, { serverFactory: feedTls?.create, tracing });
+    const feedApp = createApp(log, metrics, {
+      serverFactory: feedTls?.create,
+      tracing,
+      bodyLimits: FEED_BODY_LIMITS,
+      maxConnections,
+    });
     addFeedRoutes(feedApp, authority, hub, authenticateSidecar);
     const feed = teardown.add(await serve(feedApp, settings.SCOPEWARD_FEED_LISTEN, "the feed"));
     teardown.defer(() => hub.dismissAll());
 
-    const readiness: HealthCheck = () =>
+    const readiness: HealthCheck = spacedRead(() =>
       keys.signingKey().then(
         () => [],
         () => ["db"],
-      );
+      ),
+    );
     const health: HealthCheck = async () => {
       const [failing, hasRedis] = await Promise.all([readiness(), redis?.answers() ?? true]);
       return hasRedis ? failing : [...failing, "redis"];
@@ -113,6 +123,7 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
       trustedProxies: settings.SCOPEWARD_TRUSTED_PROXIES,
       isHttps: issuer.startsWith("https:"),
       tracing,
+      maxConnections,
     });
     addPublicRoutes(app, authority);
     app.get("/health", async (_request, reply) => {
@@ -134,18 +145,26 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
 
 type Reviewers = Required<Pick<AuthServerOptions, "authenticateSidecar" | "reviewServiceAccount">>;
 
-function reviewersOf(settings: AuthServerSettings, options: AuthServerOptions, teardown: Teardown): Reviewers {
+function reviewersOf(
+  settings: AuthServerSettings,
+  options: AuthServerOptions,
+  log: Logger,
+  teardown: Teardown,
+): Reviewers {
   const { authenticateSidecar, reviewServiceAccount = async () => ({ refusal: "there is no cluster" }) } = options;
   if (authenticateSidecar) return { authenticateSidecar, reviewServiceAccount };
   const reviewer = teardown.add(
-    new TokenReviewer({
-      url: settings.SCOPEWARD_KUBERNETES_URL,
-      caFile: settings.SCOPEWARD_KUBERNETES_CA_FILE,
-      tokenFile: settings.SCOPEWARD_KUBERNETES_TOKEN_FILE,
-    }),
+    new TokenReviewer(
+      {
+        url: settings.SCOPEWARD_KUBERNETES_URL,
+        caFile: settings.SCOPEWARD_KUBERNETES_CA_FILE,
+        tokenFile: settings.SCOPEWARD_KUBERNETES_TOKEN_FILE,
+      },
+      log,
+    ),
   );
   return {
-    authenticateSidecar: (credential) => reviewer.identifySidecar(credential),
-    reviewServiceAccount: (token, audience) => reviewer.review(token, audience),
+    authenticateSidecar: (credential, address) => reviewer.identifySidecar(credential, address),
+    reviewServiceAccount: (token, audience, address) => reviewer.review(token, audience, address),
   };
 }

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { AUDIT_ROUTE, FEED_ROUTE, givenRequestId, type Logger, messageOf, type Tracing } from "@scopeward/core";
+import { AUDIT_ROUTE, ConnectionLimit, FEED_ROUTE, givenRequestId, type Logger, type Tracing } from "@scopeward/core";
 import {
   type FastifyBaseLogger,
   type FastifyError,
@@ -10,11 +10,12 @@ import {
   fastify,
   LogController,
 } from "fastify";
+import { addBodyParsers, type BodyLimits, PUBLIC_BODY_LIMITS } from "./bodies/parsers.ts";
+import { RetryLater } from "./limits/retry-later.ts";
 import type { Metrics } from "./metrics.ts";
 import { OAuthError } from "./oauth/errors.ts";
-import { FORM_TYPE } from "./oauth/form.ts";
+import { addRefusalLog, logRefusal, type RefusalFilter, routeOf } from "./refusal-log.ts";
 
-const BODY_LIMIT = 1_000_000;
 /** They come all the time, and no one waits for them. */
 const UNTRACED = ["/health", FEED_ROUTE, AUDIT_ROUTE];
 
@@ -34,24 +35,34 @@ export interface AppOptions {
   trustedProxies?: string[];
   isHttps?: boolean;
   tracing?: Tracing;
+  bodyLimits?: BodyLimits;
+  maxConnections?: number;
 }
+
+/** Why each refused request was refused. */
+const REFUSALS = new WeakMap<FastifyRequest, OAuthError>();
 
 /** A listener that counts its answers, lets nothing be cached or framed, and words every failure as OAuth does. */
 export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {}): FastifyInstance {
-  const { serverFactory, trustedProxies, isHttps } = options;
+  const {
+    serverFactory,
+    trustedProxies,
+    isHttps,
+    bodyLimits = PUBLIC_BODY_LIMITS,
+    maxConnections = Infinity,
+  } = options;
   const headers = { ...EVERY_ANSWER, ...(isHttps && { "strict-transport-security": "max-age=31536000" }) };
   const refuse = (thrown: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply => {
     const error = recordRefusal(request, metrics, thrown);
     const scheme = { invalid_client: "Basic", invalid_token: "Bearer" }[error.code as string];
     if (scheme) reply.header("www-authenticate", `${scheme} realm="scopeward"`);
-    if (error.status === 503) reply.header("retry-after", "1");
+    addRetryAfter(reply, error);
     return reply.code(error.status).send({ error: error.code, error_description: error.description });
   };
   const app = fastify({
     loggerInstance: log as FastifyBaseLogger,
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: "requestId" }),
     genReqId: ({ headers }) => givenRequestId(headers["x-request-id"]) ?? randomUUID(),
-    bodyLimit: BODY_LIMIT,
     routerOptions: { maxParamLength: 253 },
     trustProxy: trustedProxies ?? false,
     frameworkErrors: (error, request, reply) =>
@@ -60,7 +71,8 @@ export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {
   });
   // Not as options, which fastify does not apply to a server that it is given.
   Object.assign(app.server, { requestTimeout: 30_000, keepAliveTimeout: 72_000 });
-  addBodyParsers(app);
+  limitConnections(app, maxConnections, metrics, addRefusalLog(app));
+  addBodyParsers(app, bodyLimits);
   if (options.tracing) addSpans(app, options.tracing);
   app.addHook("onRequest", (request, reply, done) => {
     reply.headers(headers).header("x-request-id", request.id);
@@ -71,20 +83,34 @@ export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {
     done();
   });
   app.setNotFoundHandler(async () => {
-    throw new OAuthError("not_found", "There is no such route, or it takes another method.");
+    throw noSuchRoute();
   });
   app.setErrorHandler(refuse);
   return app;
 }
 
-function addBodyParsers(app: FastifyInstance): void {
-  const parseJson = app.getDefaultJsonParser("error", "error");
-  app.addContentTypeParser<string>("application/json", { parseAs: "string" }, (request, body, done) =>
-    body === "" ? done(null, undefined) : parseJson(request, body, done),
-  );
-  app.addContentTypeParser<string>(FORM_TYPE, { parseAs: "string" }, (_request, body, done) =>
-    done(null, new URLSearchParams(body)),
-  );
+export function noSuchRoute(): OAuthError {
+  return new OAuthError("not_found", "There is no such route, or it takes another method.");
+}
+
+function limitConnections(app: FastifyInstance, max: number, metrics: Metrics, filter: RefusalFilter): void {
+  const refusal = { route: "unknown", error: "too_many_connections" };
+  const limit = new ConnectionLimit(app.server, max, (address) => {
+    metrics.refusals.inc(refusal);
+    if (filter.admits("connections", refusal))
+      app.log.warn({ address, limit: max }, "closed a connection: there are too many, or too many pipelined requests");
+  });
+  app.decorate("connectionLimit", limit);
+  // Node goes on parsing the requests that it has already read from a closed connection.
+  app.addHook("onRequest", ({ socket }, reply, done) => {
+    if (socket.destroyed) reply.hijack();
+    done();
+  });
+}
+
+/** The request's connection is not closed to make room for another. */
+export function keepConnection({ server, socket }: FastifyRequest): void {
+  server.getDecorator<ConnectionLimit>("connectionLimit").keep(socket);
 }
 
 /** A span has the route and never the URL, whose parts may be secrets. */
@@ -107,29 +133,28 @@ function addSpans(app: FastifyInstance, tracing: Tracing): void {
   });
 }
 
-function routeOf(request: FastifyRequest): string {
-  return request.routeOptions.url ?? "unknown";
-}
-
 /** Counts and logs a failure, and returns what the caller may be told of it. */
 export function recordRefusal(request: FastifyRequest, metrics: Metrics, thrown: unknown): OAuthError {
   const error = translate(thrown);
-  const route = routeOf(request);
-  metrics.refusals.inc({ route, error: error.code });
-  if (error.code !== "not_found")
-    request.log[error.status >= 500 ? "error" : "info"](
-      { route, error: error.code, cause: messageOf(error) },
-      "refused",
-    );
+  REFUSALS.set(request, error);
+  metrics.refusals.inc({ route: routeOf(request), error: error.code });
+  logRefusal(request, error);
   return error;
+}
+
+export function refusalOf(request: FastifyRequest): OAuthError | undefined {
+  return REFUSALS.get(request);
+}
+
+export function addRetryAfter(reply: FastifyReply, error: OAuthError): void {
+  if (error instanceof RetryLater) reply.header("retry-after", error.seconds);
+  else if (error.status === 503) reply.header("retry-after", "1");
 }
 
 /** A fault of ours is 503, never a verdict on the client: on one of those, clients throw their credentials away. */
 function translate(error: unknown): OAuthError {
   if (error instanceof OAuthError) return error;
   const { statusCode: status = 500, message } = error as FastifyError;
-  if (status === 413)
-    return new OAuthError("invalid_request", "The body is larger than the limit of 1 MB.", { status });
   if (status < 500) return new OAuthError("invalid_request", message);
   return new OAuthError("temporarily_unavailable", "The auth server cannot answer now. Try again.", { cause: error });
 }

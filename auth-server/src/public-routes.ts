@@ -12,7 +12,7 @@ import { addConsole } from "./console/routes.ts";
 import { addCors } from "./cors.ts";
 import { addMintingRoute } from "./delegation/minting.ts";
 import { addDevicePage } from "./devices/routes.ts";
-import { recordRefusal } from "./http.ts";
+import { addRetryAfter, recordRefusal, refusalOf } from "./http.ts";
 import type { Authority } from "./oauth/authority.ts";
 import { addOAuthRoutes } from "./oauth/routes.ts";
 import { addAssets } from "./pages/assets.ts";
@@ -37,6 +37,9 @@ export function addPublicRoutes(app: FastifyInstance, authority: Authority): voi
     addLinkedAccountApi(withCookies, authority);
     withCookies.register(async (pages) => {
       addPageErrors(pages, authority);
+      pages.addHook("onSend", async (request, reply) => {
+        if (refusalOf(request)?.isFailure) await authority.limits.countRefused(reply);
+      });
       addAuthorizationRoutes(pages, authority);
       addDevicePage(pages, authority);
       addSignInRoutes(pages, authority);
@@ -52,7 +55,7 @@ export function addPublicRoutes(app: FastifyInstance, authority: Authority): voi
 function addPageErrors(pages: FastifyInstance, authority: Authority): void {
   pages.setErrorHandler((thrown, request, reply) => {
     const error = recordRefusal(request, authority.metrics, thrown);
-    if (error.status === 503) reply.header("retry-after", "1");
+    addRetryAfter(reply, error);
     // A 401 would need a challenge, at which a browser asks for a password.
     reply.code(error.status === 401 ? 400 : error.status);
     return sendPage(reply, authority, problemPage(error, request.id, authority.brand));

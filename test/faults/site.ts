@@ -69,7 +69,10 @@ export async function startSite(teardown: Teardown, layout: Layout) {
   await cluster.untilAllReady(ns);
   const ca = readFileSync(join(cluster.api.folder, "auth/ca.crt"), "utf8");
   async function newFeedAccess() {
-    const { name, uid } = sidecars[0].pod.metadata;
+    // A pod may follow the feed only a few times at once. This one has no label, so the operator does not wait for it.
+    const containers = [{ name: "follower", image: "none" }];
+    const pod = { metadata: { generateName: "follower-" }, spec: { containers } };
+    const { name, uid } = (await cluster.api.post(`/api/v1/namespaces/${ns}/pods`, pod)).metadata;
     const spec = { audiences: [FEED_AUDIENCE], boundObjectRef: { apiVersion: "v1", kind: "Pod", name, uid } };
     const { status } = await cluster.api.post(`/api/v1/namespaces/${ns}/serviceaccounts/default/token`, { spec });
     const tokenFile = join(cluster.api.folder, randomUUID());

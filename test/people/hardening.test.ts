@@ -34,7 +34,7 @@ const tally = (statuses: number[]) =>
 const from = (address: string) => ({ "x-forwarded-for": address });
 
 describe("limits", () => {
-  it("allow a person 10 requests a minute to /authorize, and say so in headers", async () => {
+  it("allow a person 10 failed requests a minute to /authorize, and say so in headers", async () => {
     const [app, visitor] = [await company.register(), await company.signedIn()];
     const { url } = await app.begin({ response_type: "token" });
     const screens = await times(11, () => visitor.open(url));
@@ -47,6 +47,28 @@ describe("limits", () => {
     ]);
     expect(Number(headers.get("retry-after"))).toBeOneOf(Array.from({ length: 60 }, (_, second) => second + 1));
     expect((await (await company.signedIn()).open(url)).status).toBe(303);
+  });
+
+  it.each([
+    ["a person", () => company.signedIn()],
+    ["a browser that has not signed in", async () => company.visitor()],
+  ])("let %s set up many clients in a minute", async (_who, arrive) => {
+    const [app, visitor] = [await company.register(), await arrive()];
+    Object.assign(visitor.headers, from("198.51.100.5"));
+    const open = async () => (await visitor.open((await app.begin()).url)).status;
+    expect(tally([await open(), ...(await Promise.all(Array.from({ length: 20 }, open)))])).toEqual({ 200: 21 });
+  });
+
+  it("count only a metadata document that is not known yet against the limit on fetching them", async () => {
+    const client_id = "https://app.example/device.json";
+    const grant_types = ["urn:ietf:params:oauth:grant-type:device_code"];
+    company.internet.pages.set(client_id, { client_id, grant_types });
+    const origin = await company.startReplica({ SCOPEWARD_LIMIT_AUTHORIZE: "1" });
+    const begin = async (client_id: string) =>
+      (await postForm(`${origin}/device_authorization`, { client_id, resource: company.stack.url })).status;
+    expect(tally(await times(31, () => begin(client_id)))).toEqual({ 200: 31 });
+    await times(30, (index) => begin(`https://app.example/${index}`));
+    expect([company.internet.requests.length, await begin(client_id)]).toEqual([30, 200]);
   });
 
   it("let a whole office sign in through one client, while a stranger there is held", async () => {

@@ -16,6 +16,8 @@ const BLAMELESS = [
   "account_withheld",
   "provider_unavailable",
   "caller_gone",
+  "cancelled",
+  "too_many_streams",
   "tool_changed",
   "pin_unverified",
   "policy_broken",
@@ -49,14 +51,16 @@ export interface CallerSlot extends Slot {
 export async function count(transaction: Database, stretch: Condition): Promise<CallerSlot[]> {
   const slotLength = sql`make_interval(secs => ${SLOT_MS / 1000})`;
   const reason = sql`case when decision = 'deny' then coalesce(reason, 'unknown') else '' end`;
+  // In a flood, one event stands for many refusals.
+  const times = sql`coalesce(case when decision = 'deny' then substring(details::text from '"count":([0-9]{1,9})}$')::int end, 1)`;
   const { rows: touched } = await sql<{ caller: string; slot: Date }>`
     with by_server as (
       select date_bin('1 hour', time, 'epoch') as hour, coalesce(server, '') as server, ${reason} as reason,
-        sum(coalesce(case when subject is null then substring(details::text from '"count":([0-9]{1,9})}$')::int end, 1)) as calls
+        sum(${times}) as calls
       from audit_events where ${stretch} and type = 'call' group by 1, 2, 3
     ), seen as (
       select date_bin(${slotLength}, time, 'epoch') as slot, type = 'call' as is_call, subject, username, ${reason} as reason,
-        case when subject is null then server end as target, count(*) as n,
+        case when subject is null then server end as target, sum(${times}) as n,
         max(client collate "C") as client, max(server collate "C") as server
       from audit_events where ${stretch} and type in ('call', 'sign_in', 'token.refused') group by 1, 2, 3, 4, 5, 6
     ), by_hour as (

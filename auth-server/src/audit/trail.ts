@@ -1,11 +1,12 @@
 import { finished } from "node:stream/promises";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Happening, Logger, Service } from "@scopeward/core";
+import { type Happening, type Logger, messageOf, type Service } from "@scopeward/core";
 import type pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
 import { createPool } from "../database/connection.ts";
 import type { Database } from "../database/tables.ts";
 import type { MasterKey } from "../keys/master-key.ts";
+import { FloodFilter } from "../limits/flood-filter.ts";
 import type { Metrics } from "../metrics.ts";
 import { batchOf } from "./batch.ts";
 import { CHAINS, dayOf, EVERY_CHAIN } from "./chain.ts";
@@ -21,6 +22,11 @@ const APPENDS_AT_ONCE = 3;
 const MAX_GROUP = 2000;
 const MAX_LEAD_MS = 60_000;
 const MAX_WAITING = 50_000;
+const REFUSAL_RATES = {
+  perSource: { burst: 60, perSecond: 1 / 3 },
+  total: { burst: 2000, perSecond: 2 },
+  reportEveryMs: 60_000,
+};
 /** Any number that is ours: with a chain's, it names an advisory lock. */
 const LOCK_CLASS = 0x73776361;
 
@@ -54,6 +60,13 @@ export class Trail implements Service {
   readonly #notary: Notary;
   readonly #ownKey: TrustedKeys;
   readonly #workers = new Set<Promise<void>>();
+  readonly #refusals = new FloodFilter<Happening>({
+    ...REFUSAL_RATES,
+    report: (summary, count) =>
+      void this.record({ ...summary, details: { count } }).catch((cause) =>
+        this.#options.log.error({ event: summary, count, cause: messageOf(cause) }, "audit event not stored"),
+      ),
+  });
   #waiting: Submission[] = [];
   #waitingEntries = 0;
   #starting: Promise<void> | undefined;
@@ -70,6 +83,15 @@ export class Trail implements Service {
   /** Resolves once it is stored, so that what must be on record can wait for that. */
   record(happening: Happening): Promise<void> {
     return this.append([entryOf(happening)]);
+  }
+
+  /** For an event that a refused caller causes. Past a rate, such events are counted, and each count is one event. */
+  async recordRefusal(happening: Happening, address: string): Promise<void> {
+    const { type, method, decision, reason } = happening;
+    // OAuthClients and local users are set by an admin, so there are few. The subjects of tokens are not.
+    const subject = type === "token.introspected" ? undefined : happening.subject;
+    if (this.#refusals.admits(`${type} ${address}`, { type, subject, method, decision, reason }))
+      await this.record(happening);
   }
 
   async append(entries: Entry[] | "outbox", source?: Source): Promise<void> {
@@ -96,6 +118,7 @@ export class Trail implements Service {
   }
 
   async stop(): Promise<void> {
+    this.#refusals.flush();
     while (this.#starting || this.#workers.size > 0) await Promise.all([this.#starting, ...this.#workers]);
     await Promise.all([this.#pool.end(), this.#watch.stop()]);
   }

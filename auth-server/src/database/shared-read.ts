@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import DataLoader from "dataloader";
 
 /**
@@ -21,4 +22,21 @@ export function sharedRead<Value>(
   };
   const loader = new DataLoader(readEach, { cache: false, maxBatchSize: 500, batchScheduleFn: setImmediate });
   return (key) => loader.load(key);
+}
+
+const SPACING_MS = 10;
+
+/** For a read that anyone can cause. At most 100 begin in a second, and each caller gets one that began after its call. */
+export function spacedRead<Value>(read: () => Promise<Value>): () => Promise<Value> {
+  let next: Promise<Value> | undefined;
+  let beganAt = -Infinity;
+  const begin = (): Promise<Value> => {
+    [next, beganAt] = [undefined, performance.now()];
+    return read();
+  };
+  return () => {
+    const waitMs = beganAt + SPACING_MS - performance.now();
+    if (waitMs > 0) next ??= sleep(waitMs).then(begin);
+    return next ?? begin();
+  };
 }

@@ -11,7 +11,7 @@ import {
 import type { Gauge } from "prom-client";
 import type { AddressedRevocation, Changes, Mirror } from "./mirror.ts";
 
-/** A sidecar that lets this much pile up unread is dropped. It comes back for a snapshot. */
+/** When the sidecars together leave this much unread, those with the most are dropped. They come back for a snapshot. */
 const MAX_BACKLOG_BYTES = 64 * 1024 * 1024;
 
 interface Follower {
@@ -62,6 +62,7 @@ export class FeedHub {
     const followers = [...this.#followers];
     try {
       const changes = await this.#options.mirror.refresh([...new Set(followers.map(({ serverRef }) => serverRef))]);
+      this.#dropLaggards();
       for (const follower of followers) this.#send(follower, this.#eventsFor(follower, changes));
       this.#heartbeatDue = false;
       this.#outage.recovered();
@@ -102,8 +103,16 @@ export class FeedHub {
 
   #send({ stream }: Follower, events: FeedEvent[]): void {
     if (events.length === 0 || stream.destroyed || stream.writableEnded) return;
-    if (stream.writableLength > MAX_BACKLOG_BYTES) stream.destroy();
-    else stream.write(events.map(encodeFeedEvent).join(""));
+    stream.write(events.map(encodeFeedEvent).join(""));
+  }
+
+  #dropLaggards(): void {
+    const streams = [...this.#followers].map(({ stream }) => stream).filter((stream) => stream.writableLength > 0);
+    let backlog = 0;
+    for (const stream of streams.sort((a, b) => a.writableLength - b.writableLength)) {
+      backlog += stream.writableLength;
+      if (backlog > MAX_BACKLOG_BYTES) stream.destroy();
+    }
   }
 }
 

@@ -15,7 +15,9 @@ import type { FastifyInstance, FastifyRequest } from "fastify";
 import * as z from "zod";
 import { takeBatch } from "../audit/intake.ts";
 import { recordReport } from "../catalog/rollouts.ts";
+import { keepConnection, noSuchRoute } from "../http.ts";
 import { bearerOf, jsonOf, parseInput } from "../input.ts";
+import { addressOf } from "../limits/address.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { answerClient } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
@@ -23,6 +25,7 @@ import { TOKEN_ENDPOINT } from "../oauth/routes.ts";
 import { findStoredToken } from "../oauth/token-lookup.ts";
 import { addApprovalRoutes } from "./approval-routes.ts";
 import type { FeedHub } from "./hub.ts";
+import { StreamLimit } from "./stream-limit.ts";
 
 export interface SidecarIdentity {
   namespace: string;
@@ -31,7 +34,7 @@ export interface SidecarIdentity {
 }
 
 /** Resolves to whom a credential belongs. It throws an OAuthError for a bad one, and any other error if it cannot tell. */
-export type SidecarAuthenticator = (credential: string) => Promise<SidecarIdentity>;
+export type SidecarAuthenticator = (credential: string, address: string) => Promise<SidecarIdentity>;
 
 /** A stream is ended after one to two times this, so that its credential is checked again. */
 const STREAM_LIFETIME_MS = 30 * 60_000;
@@ -42,10 +45,13 @@ export function addFeedRoutes(
   hub: FeedHub,
   authenticate: SidecarAuthenticator,
 ): void {
-  async function admit(request: FastifyRequest<{ Params: Named }>): Promise<SidecarIdentity> {
+  const streams = new StreamLimit(Math.ceil(authority.settings.SCOPEWARD_MAX_CONNECTIONS / 2));
+  const identities = new WeakMap<FastifyRequest, Promise<SidecarIdentity>>();
+
+  async function identify(request: FastifyRequest<{ Params: Named }>): Promise<SidecarIdentity> {
     const credential = bearerOf(request);
     if (!credential) throw new OAuthError("invalid_token", "Send the pod's service-account token as a bearer token.");
-    const identity = await authenticate(credential);
+    const identity = await authenticate(credential, addressOf(request));
     if (identity.namespace !== request.params.namespace) {
       throw new OAuthError(
         "access_denied",
@@ -57,8 +63,28 @@ export function addFeedRoutes(
     return identity;
   }
 
+  function admit(request: FastifyRequest<{ Params: Named }>): Promise<SidecarIdentity> {
+    const identity = identities.get(request) ?? identify(request);
+    identities.set(request, identity);
+    return identity;
+  }
+
+  // Before the body is parsed, so that only a sidecar's bodies stay in the memory budget.
+  app.addHook<{ Params: Named }>("onRequest", async (request) => {
+    if (request.is404) throw noSuchRoute();
+    await admit(request).catch((cause) => {
+      if (request.routeOptions.url !== TOKEN_RELAY.route) throw cause;
+      // The client must not take a fault of the sidecar's credential for a verdict on its own.
+      throw new OAuthError("temporarily_unavailable", "The sidecar cannot relay this now.", { cause });
+    });
+  });
+
   app.get<{ Params: Named }>(FEED_ROUTE, { exposeHeadRoute: false }, async (request, reply) => {
-    await admit(request);
+    const { namespace, podUid } = await admit(request);
+    // A pipelined request has no socket yet, and would never be told that its connection has closed.
+    if (!reply.raw.socket) throw new OAuthError("invalid_request", "A feed stream cannot be pipelined.");
+    streams.admit(`${namespace} ${podUid}`, reply.raw);
+    keepConnection(request);
     const stream = reply.hijack().raw;
     stream.writeHead(200, {
       "content-type": "text/event-stream",
@@ -108,10 +134,7 @@ export function addFeedRoutes(
   addApprovalRoutes(app, authority, admit);
 
   app.post<{ Params: Named }>(TOKEN_RELAY.route, async (request, reply) => {
-    // The client must not take a fault of the sidecar's credential for a verdict on its own.
-    await admit(request).catch((cause) => {
-      throw new OAuthError("temporarily_unavailable", "The sidecar cannot relay this now.", { cause });
-    });
+    await admit(request);
     return answerClient(authority, TOKEN_ENDPOINT, request.headers[TOKEN_RELAY.header]?.toString(), reply);
   });
 }

@@ -4,7 +4,7 @@ import { calculateJwkThumbprint, exportJWK, exportPKCS8, generateKeyPair } from 
 import { type CompiledQuery, sql } from "kysely";
 import { NOW } from "../database/clock.ts";
 import { lock } from "../database/connection.ts";
-import { sharedRead } from "../database/shared-read.ts";
+import { sharedRead, spacedRead } from "../database/shared-read.ts";
 import type { Database } from "../database/tables.ts";
 import type { MasterKey } from "./master-key.ts";
 import { planRotation, type RotationPlan, type RotationPolicy, type ScheduledKey } from "./schedule.ts";
@@ -17,6 +17,8 @@ export async function publicKeysOf(db: Database): Promise<PublicKey[]> {
 
 /** The signing keys. Postgres' clock says which one signs, so that all replicas agree. */
 export class KeyRing {
+  /** For the JWKS route. */
+  readonly published: () => Promise<PublicKey[]> = spacedRead(() => publicKeysOf(this.#db));
   readonly #db: Database;
   readonly #masterKey: MasterKey;
   readonly #policy: RotationPolicy;

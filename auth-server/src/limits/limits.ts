@@ -4,7 +4,9 @@ import { OAuthError } from "../oauth/errors.ts";
 import type { RedisConnection } from "../redis/connection.ts";
 import type { AuthServerSettings } from "../settings.ts";
 import { addressOf } from "./address.ts";
-import { SlidingWindow, type Step } from "./sliding-window.ts";
+import type { ClientThrottle } from "./client-throttle.ts";
+import { FailureBudget } from "./failure-budget.ts";
+import { SlidingWindow, type Step, type Usage } from "./sliding-window.ts";
 
 const RULES = {
   authorize: ["SCOPEWARD_LIMIT_AUTHORIZE", "sign-in requests"],
@@ -23,10 +25,16 @@ const CROWD = 30;
 
 /** The limits on requests a minute. `who` is whatever tells one caller from the next. */
 export class Limits {
+  readonly clientThrottle: ClientThrottle;
   readonly #settings: AuthServerSettings;
   readonly #window: SlidingWindow;
+  readonly #misses: FailureBudget;
+  readonly #countedIfRefused = new WeakMap<FastifyReply, [Rule, string]>();
 
-  constructor(settings: AuthServerSettings, redis: RedisConnection | undefined) {
+  constructor(settings: AuthServerSettings, redis: RedisConnection | undefined, clientThrottle: ClientThrottle) {
+    this.clientThrottle = clientThrottle;
+    const burst = Math.max(30, settings.SCOPEWARD_LIMIT_OTHER);
+    this.#misses = new FailureBudget({ burst, perSecond: 20, queue: 5, what: "requests with unknown ids or cookies" });
     this.#settings = settings;
     this.#window = new SlidingWindow(redis);
   }
@@ -38,12 +46,38 @@ export class Limits {
 
   /** For a caller who has proved nothing, and so could change `who` at will. */
   async countStranger(reply: FastifyReply, rule: Rule, who: string): Promise<void> {
+    await this.checkCrowd(reply, rule);
     await this.#enforce(reply, rule, who, 1);
     await this.countCrowd(reply, rule);
   }
 
+  /** Call it before counting by a `who` that the caller chooses, or a flood would make a counter with each request. */
+  checkCrowd(reply: FastifyReply, rule: Rule): Promise<void> {
+    return this.#enforce(reply, rule, crowdOf(reply), 0, CROWD);
+  }
+
   countCrowd(reply: FastifyReply, rule: Rule): Promise<void> {
-    return this.#enforce(reply, rule, `crowd ${addressOf(reply.request)}`, 1, CROWD);
+    return this.#enforce(reply, rule, crowdOf(reply), 1, CROWD);
+  }
+
+  /** Refuses the request if the limit has been reached. It is counted only if `countRefused` is then called. */
+  async countIfRefused(reply: FastifyReply, rule: Rule, who: string): Promise<void> {
+    await this.check(reply, rule, who);
+    this.#countedIfRefused.set(reply, [rule, who]);
+  }
+
+  async countRefused(reply: FastifyReply): Promise<void> {
+    const [rule, who = ""] = this.#countedIfRefused.get(reply) ?? [];
+    if (rule) setHeaders(reply, await this.#use(rule, who, 1, 1));
+  }
+
+  /** For a query that must come before the caller can be counted. Those that find nothing are limited by address. */
+  lookUp<T>(reply: FastifyReply, what: string, query: () => Promise<T | undefined>): Promise<T | undefined> {
+    return this.#misses.attempt(`${what} ${addressOf(reply.request)}`, {
+      run: query,
+      isFailure: ({ value, error }) => value === undefined && error === undefined,
+      mayQueue: true,
+    });
   }
 
   /** Refuses the request if the limit has been reached, and does not count it. */
@@ -55,21 +89,38 @@ export class Limits {
     await this.#window.count(keyOf(rule, who), 0, -1);
   }
 
+  forgiveCrowd(reply: FastifyReply, rule: Rule): Promise<void> {
+    return this.forgive(rule, crowdOf(reply));
+  }
+
   async #enforce(reply: FastifyReply, rule: Rule, who: string, step: Step, times = 1): Promise<void> {
-    const [setting, what] = RULES[rule];
-    const limit = this.#settings[setting] * times;
-    const { isAllowed, used, resetSeconds } = await this.#window.count(keyOf(rule, who), limit, step);
+    const usage = await this.#use(rule, who, step, times);
+    const { isAllowed, limit, resetSeconds } = usage;
     if (isAllowed && (step === 0 || times > 1)) return;
-    reply.headers({
-      "x-ratelimit-limit": limit,
-      "x-ratelimit-remaining": Math.max(0, limit - used),
-      "x-ratelimit-reset": resetSeconds,
-    });
+    setHeaders(reply, usage);
     if (isAllowed) return;
     reply.header("retry-after", resetSeconds);
+    const [setting, what] = RULES[rule];
     const message = `The limit of ${limit} ${what} a minute is reached. Try again in ${resetSeconds} s.`;
     throw new OAuthError("too_many_requests", message, { cause: setting });
   }
+
+  async #use(rule: Rule, who: string, step: Step, times: number): Promise<Usage & { limit: number }> {
+    const limit = this.#settings[RULES[rule][0]] * times;
+    return { ...(await this.#window.count(keyOf(rule, who), limit, step)), limit };
+  }
+}
+
+function setHeaders(reply: FastifyReply, { limit, used, resetSeconds }: Usage & { limit: number }): void {
+  reply.headers({
+    "x-ratelimit-limit": limit,
+    "x-ratelimit-remaining": Math.max(0, limit - used),
+    "x-ratelimit-reset": resetSeconds,
+  });
+}
+
+function crowdOf({ request }: FastifyReply): string {
+  return `crowd ${addressOf(request)}`;
 }
 
 /** A digest, so that a key is short and Redis holds no names. */

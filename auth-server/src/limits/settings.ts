@@ -7,7 +7,12 @@ export const limitSettings = {
     .pipe(z.array(z.string().refine(isAddressOrRange, "must be an address or a range, such as 10.42.0.0/16")))
     .optional()
     .describe("The addresses and ranges whose `X-Forwarded-For` is believed, separated by commas."),
-  SCOPEWARD_LIMIT_AUTHORIZE: setting.count.prefault("10").describe("Requests a minute to `/authorize`."),
+  SCOPEWARD_MAX_CONNECTIONS: setting.count
+    .prefault("4096")
+    .describe("Open connections to the public listener, and to the feed. Half as many sidecars may follow the feed."),
+  SCOPEWARD_LIMIT_AUTHORIZE: setting.count
+    .prefault("10")
+    .describe("Requests a minute to `/authorize` that fail, or that come with no cookie and lead to no sign-in."),
   SCOPEWARD_LIMIT_TOKEN_FAILURES: setting.count
     .prefault("20")
     .describe("Failed requests a minute to `/token` and `/revoke`."),

@@ -43,25 +43,42 @@ export async function answerClient(
   reply: FastifyReply,
   parameters = reply.request.body,
 ): Promise<unknown> {
-  const { clients, limits } = authority;
+  const { limits } = authority;
   let client: Client | undefined;
   try {
     const form = new Form(parameters);
     const credentials = credentialsOf(authorization, form);
-    const isFirstContact = isUrlClientId(credentials.clientId) && mayBeNew?.(form) === true;
-    // It may cause a fetch.
-    if (isFirstContact) await limits.countCrowd(reply, "authorize");
-    client = await clients.find(credentials.clientId, { mayBeNew: isFirstContact });
-    if (!client) throw unknownClient("no such client");
-    const isAuthenticated = await authenticate(authority, client, credentials, reply);
-    if (isAuthenticated) await limits.count(reply, "client", client.clientId);
-    return await answer(authority, { client, isAuthenticated, form, reply });
+    return await limits.clientThrottle.run(reply.request, credentials, form, async () => {
+      client = await findClient(authority, credentials.clientId, mayBeNew?.(form) === true, reply);
+      const isAuthenticated = await authenticate(authority, client, credentials, reply);
+      if (isAuthenticated) {
+        limits.clientThrottle.noteProven(credentials);
+        await limits.count(reply, "client", client.clientId);
+      }
+      return answer(authority, { client, isAuthenticated, form, reply });
+    });
   } catch (error) {
     if (!(error instanceof OAuthError && error.isFailure)) throw error;
     await limits.count(reply, failures, error.culprit ?? `${addressOf(reply.request)} ${client?.clientId ?? ""}`);
     if (client) await recordRefused(authority, client, error, reply.request);
     throw error;
   }
+}
+
+/** Only a URL that is not known yet counts against the limit on fetching metadata documents. */
+async function findClient(
+  { clients, limits }: Authority,
+  clientId: string,
+  mayBeNew: boolean,
+  reply: FastifyReply,
+): Promise<Client> {
+  let client = await clients.find(clientId);
+  if (!client && mayBeNew && isUrlClientId(clientId)) {
+    await limits.countCrowd(reply, "authorize");
+    client = await clients.find(clientId, { mayBeNew });
+  }
+  if (!client) throw unknownClient("no such client");
+  return client;
 }
 
 /** Not for a dead grant, which some clients retry for ever, nor for a client that anyone could have made. */
@@ -83,6 +100,6 @@ async function recordRefused(
     details: { address: request.ip },
   };
   await trail
-    .record(event)
+    .recordRefusal(event, addressOf(request))
     .catch((cause) => request.log.error({ event, cause: messageOf(cause) }, "audit event not stored"));
 }

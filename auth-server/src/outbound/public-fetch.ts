@@ -1,13 +1,20 @@
 import type { LookupAddress } from "node:dns";
 import { lookup } from "node:dns/promises";
 import { connect as connectPlainly, isIP, type Socket, type TcpNetConnectOpts } from "node:net";
+import type { Readable } from "node:stream";
+import { finished } from "node:stream/promises";
 import { connect, type TLSSocket } from "node:tls";
-import { type Logger, messageOf, type Service } from "@scopeward/core";
+import { ByteCollector, type Logger, messageOf, type Service } from "@scopeward/core";
 import ipaddr from "ipaddr.js";
 import { Agent } from "undici";
+import { countJsonValues } from "../bodies/value-count.ts";
+import { FloodFilter, LOG_RATES } from "../limits/flood-filter.ts";
 import type { HostList } from "./host-list.ts";
 
 const MAX_BYTES = 64 * 1024;
+/** In a document, such as a key set, which may be cached. Parsed, 64 KiB of empty objects take 1.4 MB. */
+const MAX_DOCUMENT_VALUES = 2000;
+const MAX_DOCUMENTS_AT_ONCE = 256;
 const TIMEOUT_MS = 5000;
 /** Every public IPv6 address is in it. What lies outside includes ways to spell an IPv4 address. */
 const GLOBAL_IPV6 = ipaddr.parseCIDR("2000::/3");
@@ -48,6 +55,8 @@ export interface Outgoing {
   body?: string;
   /** The default is 5 s. */
   timeoutMs?: number;
+  /** The most JSON values that a reply with the status 200 may have. */
+  maxValues?: number;
 }
 
 export interface Reply {
@@ -60,6 +69,7 @@ export interface Reply {
 /** Fetches URLs that others than the admin choose. A name is resolved once, and what was checked is what is dialled. */
 export class PublicFetcher implements Service {
   readonly #agent: Agent;
+  #documentsInProgress = 0;
 
   /** `privateHosts` may be at any address and on any port, and need no TLS unless the caller insists on it. */
   constructor(privateHosts: HostList | undefined, log: Logger, network = INTERNET) {
@@ -77,6 +87,10 @@ export class PublicFetcher implements Service {
       clearTimeout(deadline);
       return socket;
     };
+    const unreached = new FloodFilter({
+      ...LOG_RATES,
+      report: (_summary, count) => log.info({ count }, "more hosts were not reached than are logged one by one"),
+    });
     this.#agent = new Agent({
       maxResponseSize: MAX_BYTES,
       connect: ({ hostname, port, protocol }, done) =>
@@ -84,10 +98,11 @@ export class PublicFetcher implements Service {
           (socket) => done(null, socket),
           (error) => {
             // The cause would tell a stranger which names and ports exist here.
-            log.info(
-              { host: hostname, cause: messageOf(error) },
-              "a host that a client or a server named was not reached",
-            );
+            if (unreached.admits("", {}))
+              log.info(
+                { host: hostname, cause: messageOf(error) },
+                "a host that a client or a server named was not reached",
+              );
             done(new Error(`${hostname} is not at a public address that answers over TLS on port 443`), null);
           },
         ),
@@ -96,7 +111,9 @@ export class PublicFetcher implements Service {
 
   async json(url: string): Promise<Reply> {
     if (new URL(url).protocol !== "https:") throw new Error("it is not an https URL");
-    const reply = await this.send(url);
+    if (this.#documentsInProgress >= MAX_DOCUMENTS_AT_ONCE) throw new Error("too many fetches are in progress");
+    this.#documentsInProgress++;
+    const reply = await this.send(url, { maxValues: MAX_DOCUMENT_VALUES }).finally(() => this.#documentsInProgress--);
     if (reply.status !== 200) throw new UnexpectedStatus(reply.status);
     if (reply.json === undefined) throw new Error("it is not JSON");
     return reply;
@@ -116,7 +133,8 @@ export class PublicFetcher implements Service {
     return this.#agent.destroy();
   }
 
-  async #read(url: URL, { method = "GET", headers, body }: Outgoing, signal: AbortSignal): Promise<Reply> {
+  async #read(url: URL, outgoing: Outgoing, signal: AbortSignal): Promise<Reply> {
+    const { method = "GET", headers, body, maxValues = Infinity } = outgoing;
     const reply = await this.#agent.request({
       origin: url.origin,
       path: url.pathname + url.search,
@@ -126,17 +144,31 @@ export class PublicFetcher implements Service {
       reset: true,
       signal,
     });
-    const text = await reply.body.text().catch((error) => {
-      if (reply.statusCode !== 200) return "";
+    const bytes = await bytesOf(reply.body).catch((error) => {
+      if (reply.statusCode !== 200) return Buffer.alloc(0);
       throw error.code === "UND_ERR_RES_EXCEEDED_MAX_SIZE" ? new Error("it is larger than the limit of 64 KiB") : error;
     });
-    return { status: reply.statusCode, json: jsonIn(text), cacheControl: String(reply.headers["cache-control"] ?? "") };
+    if (reply.statusCode === 200 && countJsonValues(bytes) > maxValues)
+      throw new Error(`it has more than the limit of ${maxValues} JSON values`);
+    return {
+      status: reply.statusCode,
+      json: jsonIn(bytes),
+      cacheControl: String(reply.headers["cache-control"] ?? ""),
+    };
   }
 }
 
-function jsonIn(text: string): unknown {
+/** undici's own `text()` keeps an object for each chunk. */
+async function bytesOf(body: Readable): Promise<Buffer> {
+  const collector = new ByteCollector();
+  await finished(body.on("data", (chunk: Buffer) => collector.add(chunk)));
+  return collector.take();
+}
+
+function jsonIn(bytes: Buffer): unknown {
   try {
-    return JSON.parse(text);
+    // The decoder drops a byte order mark.
+    return JSON.parse(new TextDecoder().decode(bytes));
   } catch {
     return undefined;
   }

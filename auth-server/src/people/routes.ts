@@ -7,6 +7,7 @@ import type { Authority } from "../oauth/authority.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { sendPage } from "../pages/layout.ts";
 import { type SignInView, signInPage } from "../pages/sign-in.ts";
+import { mayLogRefusal } from "../refusal-log.ts";
 import { beginAttempt, takeAttempt } from "./attempts.ts";
 import { LOCAL, LocalUsers } from "./providers/local-users.ts";
 import { OidcProvider } from "./providers/oidc.ts";
@@ -133,7 +134,8 @@ async function showFailure(
     const details = { message: error.message };
     await recordSignIn(authority, visit, provider, { decision: "deny", reason: "provider_refused", details });
   } else authority.metrics.signIns.inc({ provider: provider.name, outcome: "failed" });
-  request.log[isRefusal ? "info" : "error"]({ provider: provider.name, cause: messageOf(error) }, "a sign-in failed");
+  if (mayLogRefusal(request, isRefusal ? "access_denied" : "temporarily_unavailable"))
+    request.log[isRefusal ? "info" : "error"]({ provider: provider.name, cause: messageOf(error) }, "a sign-in failed");
   visit.reply.code(isRefusal ? 403 : 503);
   const fault = `Signing in with ${provider.displayName} failed. Try again. The cause is in the log, under ${request.id}.`;
   return showSignIn(authority, visit, next, { problem: isRefusal ? error.message : fault });
@@ -146,7 +148,14 @@ async function recordSignIn(
   event: Partial<Happening>,
 ): Promise<void> {
   const { id: requestId, ip: address } = reply.request;
-  await trail.record({ ...event, type: "sign_in", method: name, requestId, details: { ...event.details, address } });
+  const signIn: Happening = {
+    ...event,
+    type: "sign_in",
+    method: name,
+    requestId,
+    details: { ...event.details, address },
+  };
+  await (event.decision === "allow" ? trail.record(signIn) : trail.recordRefusal(signIn, addressOf(reply.request)));
   metrics.signIns.inc({ provider: name, outcome: event.decision === "allow" ? "succeeded" : "refused" });
 }
 
@@ -169,6 +178,9 @@ async function welcome(
   reply.request.log.info(who, "signed in");
   // The request was a person's after all, so it no longer counts against the others at their address.
   const pending = await findPending(db, pendingIdIn(next) ?? "", browser);
-  if (pending) await limits.forgive("authorize", pending.request.countedAs);
+  if (pending) {
+    await limits.forgive("authorize", pending.request.countedAs);
+    await limits.forgiveCrowd(reply, "authorize");
+  }
   return reply.redirect(next, 303);
 }

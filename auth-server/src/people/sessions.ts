@@ -1,5 +1,6 @@
 import type { CookieSerializeOptions } from "@fastify/cookie";
 import type { FastifyReply } from "fastify";
+import { LRUCache } from "lru-cache";
 import { generateSecret, hashGeneratedSecret, looksGenerated } from "../catalog/secret-hash.ts";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Database } from "../database/tables.ts";
@@ -15,6 +16,9 @@ export class Sessions {
   readonly #lifetimeMs: number;
   /** Only an issuer on loopback can be plain HTTP, where not every browser keeps a Secure cookie. */
   readonly #isSecure: boolean;
+  /** Whose each session was when this replica last saw it. It is for rate limits only, and signs no one in. */
+  readonly #lastSubjects = new LRUCache<string, string>({ max: 20_000 });
+  readonly #unknown = new LRUCache<string, true>({ max: 10_000, ttl: 10_000 });
 
   constructor(db: Database, issuer: string, lifetimeMs: number) {
     this.#db = db;
@@ -27,11 +31,25 @@ export class Sessions {
     return { hash: known ?? this.#write(reply, "browser", YEAR_MS), isNew: known === undefined };
   }
 
+  /** What is known of the request's session without a query. Undefined if it has none, or one that has ended. */
+  peek(reply: FastifyReply): { lastSubject: string | undefined } | undefined {
+    const hash = this.#read(reply, "session");
+    return hash && !this.#unknown.has(hash) ? { lastSubject: this.#lastSubjects.get(hash) } : undefined;
+  }
+
   async subjectOf(reply: FastifyReply): Promise<string | undefined> {
     const hash = this.#read(reply, "session");
     if (!hash) return undefined;
     const query = this.#db.selectFrom("sessions").select("subject").where("hash", "=", hash);
-    return (await query.where("expires_at", ">", NOW).executeTakeFirst())?.subject;
+    const subject = (await query.where("expires_at", ">", NOW).executeTakeFirst())?.subject;
+    this.#lastSubjects.set(hash, subject);
+    return subject;
+  }
+
+  /** The request's session signs no one in, so it is not looked up again for a while. */
+  noteEnded(reply: FastifyReply): void {
+    const hash = this.#read(reply, "session");
+    if (hash) this.#unknown.set(hash, true);
   }
 
   async begin(reply: FastifyReply, subject: string): Promise<void> {
@@ -42,6 +60,7 @@ export class Sessions {
       expires_at: fromNow(this.#lifetimeMs),
     };
     await this.#db.insertInto("sessions").values(row).execute();
+    this.#lastSubjects.set(row.hash, subject);
   }
 
   async end(reply: FastifyReply): Promise<void> {

@@ -24,23 +24,56 @@ export interface Visit {
  * address, together with `clientId`; the answer gives it a cookie, and with that an allowance of its own.
  */
 export async function visitOf(
-  { sessions, people, limits }: Authority,
+  authority: Authority,
   reply: FastifyReply,
   rule: Rule = "other",
   clientId = "",
 ): Promise<Visit> {
+  const { sessions, limits } = authority;
   const { hash: browser, isNew } = sessions.browserOf(reply);
-  const subject = await sessions.subjectOf(reply);
-  const person = subject ? await people.find(subject) : undefined;
+  const person = await personOf(authority, reply, rule);
   const countedAs = person?.subject ?? (isNew ? `${addressOf(reply.request)} ${hash("sha256", clientId)}` : browser);
-  if (person) await limits.count(reply, rule, countedAs);
-  else {
+  if (person) await countKnown(authority, reply, rule, countedAs);
+  else if (isNew) {
     await limits.countStranger(reply, rule, countedAs).catch((error) => {
-      if (isNew && reply.request.method === "GET") reply.header("refresh", "1");
+      if (reply.request.method === "GET") reply.header("refresh", "1");
       throw error;
     });
+  } else {
+    await limits.checkCrowd(reply, rule);
+    await countKnown(authority, reply, rule, countedAs);
+    await limits.countCrowd(reply, rule);
   }
   return { reply, browser, isNewBrowser: isNew, person, countedAs };
+}
+
+/** Someone who is past their limit is refused before the queries. */
+async function personOf(
+  { sessions, people, limits }: Authority,
+  reply: FastifyReply,
+  rule: Rule,
+): Promise<Person | undefined> {
+  const session = sessions.peek(reply);
+  if (!session) return undefined;
+  const find = async (): Promise<Person | undefined> => {
+    const subject = await sessions.subjectOf(reply);
+    const person = subject ? await people.find(subject) : undefined;
+    if (!person) sessions.noteEnded(reply);
+    return person;
+  };
+  if (!session.lastSubject) return limits.lookUp(reply, "session", find);
+  await limits.check(reply, "other", counterOf(rule, session.lastSubject));
+  return find();
+}
+
+/** Every request counts against the general limit. Only those that fail count against a stricter one. */
+async function countKnown({ limits }: Authority, reply: FastifyReply, rule: Rule, who: string): Promise<void> {
+  await limits.count(reply, "other", counterOf(rule, who));
+  if (rule !== "other") await limits.countIfRefused(reply, rule, who);
+}
+
+function counterOf(rule: Rule, who: string): string {
+  return rule === "other" ? who : `${rule} ${who}`;
 }
 
 /** By the session's cookie alone, never a token, and with groups that the provider has lately confirmed. */

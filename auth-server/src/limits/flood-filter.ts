@@ -1,0 +1,46 @@
+import { type Rate, TokenBucket, TokenBuckets } from "./token-bucket.ts";
+
+export interface FloodFilterOptions<Summary> {
+  perSource: Rate;
+  total: Rate;
+  reportEveryMs: number;
+  report(summary: Summary, count: number): void;
+}
+
+/** Says whether to write a log line or an audit event. Those past the rate are counted, and the counts are reported. */
+export class FloodFilter<Summary extends object> {
+  readonly #options: FloodFilterOptions<Summary>;
+  readonly #sources: TokenBuckets;
+  readonly #total: TokenBucket;
+  readonly #counts = new Map<string, { summary: Summary; count: number }>();
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(options: FloodFilterOptions<Summary>) {
+    this.#options = options;
+    this.#sources = new TokenBuckets(options.perSource);
+    this.#total = new TokenBucket(options.total);
+  }
+
+  /** Equal summaries are counted together, so a summary must hold nothing that a caller can choose freely. */
+  admits(source: string, summary: Summary): boolean {
+    if (this.#sources.take(source) && this.#total.take()) return true;
+    const key = JSON.stringify(summary);
+    this.#counts.set(key, { summary, count: (this.#counts.get(key)?.count ?? 0) + 1 });
+    this.#timer ??= setTimeout(() => this.flush(), this.#options.reportEveryMs).unref();
+    return false;
+  }
+
+  flush(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    for (const { summary, count } of this.#counts.values()) this.#options.report(summary, count);
+    this.#counts.clear();
+  }
+}
+
+/** The rates of a filter for log lines. */
+export const LOG_RATES = {
+  perSource: { burst: 60, perSecond: 1 },
+  total: { burst: 1000, perSecond: 10 },
+  reportEveryMs: 10_000,
+};
