@@ -64,6 +64,9 @@ rules:
     resources: [customresourcedefinitions]
     resourceNames: [mcptoolservers.scopeward.dev, oauthclients.scopeward.dev, scopepolicies.scopeward.dev]
     verbs: [get]
+  - apiGroups: [networking.k8s.io]
+    resources: [ingressclasses]
+    verbs: [list]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole

@@ -7,6 +7,7 @@ import type { Prober } from "./isolation/prober.ts";
 import type { KubernetesApi } from "./kubernetes/api.ts";
 import type { ResourceType } from "./kubernetes/types.ts";
 import type { Cache } from "./runtime/cache.ts";
+import type { WatchedNamespaces } from "./runtime/namespaces.ts";
 import type { Invalid, Observed, Valid } from "./runtime/observed.ts";
 import type { WorkQueue } from "./runtime/queue.ts";
 import type { Report } from "./runtime/status.ts";
@@ -23,6 +24,7 @@ export interface Context {
   api: KubernetesApi;
   catalog: Catalog;
   inventory: Inventory;
+  namespaces: WatchedNamespaces;
   queues: Queues;
   prober: Prober;
   template: SidecarTemplate;

@@ -1,4 +1,5 @@
 import { messageOf, type Service, Teardown } from "@scopeward/core";
+import { splitRef } from "@scopeward/crds";
 import { clientController } from "./clients/controller.ts";
 import type { Context, Controller } from "./context.ts";
 import { type DriftRepair, repairDrift } from "./drift.ts";
@@ -7,6 +8,7 @@ import { Prober } from "./isolation/prober.ts";
 import { isStatus } from "./kubernetes/transport.ts";
 import type { Metrics } from "./metrics.ts";
 import { policyController } from "./policies/controller.ts";
+import { WatchedNamespaces } from "./runtime/namespaces.ts";
 import { isValid, type Observed } from "./runtime/observed.ts";
 import { WorkQueue } from "./runtime/queue.ts";
 import { publish, type Report } from "./runtime/status.ts";
@@ -20,20 +22,22 @@ export class Controllers implements Service {
   readonly #metrics: Metrics;
   readonly #teardown = new Teardown();
   readonly #watches: Watch[];
+  /** By queue, the refs that wait for their namespace to be listed. */
+  readonly #deferred = new Map<WorkQueue, Set<string>>();
   #drift: DriftRepair | undefined;
   #isStopped = false;
 
-  constructor(shared: Omit<Context, "inventory" | "queues" | "prober">, metrics: Metrics) {
+  constructor(shared: Omit<Context, "inventory" | "namespaces" | "queues" | "prober">, metrics: Metrics) {
     const inventory = new Inventory();
     const queues = { servers: new WorkQueue(), clients: new WorkQueue(), policies: new WorkQueue() };
     const prober = this.#teardown.add(new Prober((ref) => queues.servers.add(ref)));
-    this.context = { ...shared, inventory, queues, prober };
     this.#metrics = metrics;
     connectTriggers(inventory, queues);
     this.#watches = inventory.watch(shared.api, shared.settings.SCOPEWARD_WATCH_NAMESPACES, shared.log);
     for (const watch of this.#watches) this.#teardown.add(watch);
-    // Nothing is compiled or swept from a list that is not whole.
-    void Promise.all(this.#watches.map(({ synced }) => synced)).then(() => this.#isStopped || this.#startControllers());
+    const namespaces = new WatchedNamespaces(this.#watches, shared.log, () => this.#resume());
+    this.context = { ...shared, inventory, namespaces, queues, prober };
+    void namespaces.attempted.then(() => this.#isStopped || this.#startControllers());
   }
 
   get failing(): string[] {
@@ -61,9 +65,27 @@ export class Controllers implements Service {
     this.#teardown.defer(() => Promise.all(Object.values(context.queues).map((queue) => queue.stop())));
   }
 
+  /** After a namespace has been listed late. Routes in other namespaces may have waited for it too. */
+  #resume(): void {
+    const { inventory, queues } = this.context;
+    for (const ref of inventory.servers.refs()) queues.servers.add(ref);
+    for (const [queue, deferred] of this.#deferred) {
+      const refs = [...deferred];
+      deferred.clear();
+      for (const ref of refs) queue.add(ref);
+    }
+  }
+
   #start<Spec>(controller: Controller<Spec>): void {
     const { kind } = controller.type;
+    const deferred = new Set<string>();
+    this.#deferred.set(controller.queue, deferred);
     controller.queue.start(async (ref) => {
+      // Nothing is compiled or swept from a list that is not whole.
+      if (!this.context.namespaces.isListed(splitRef(ref).namespace)) {
+        deferred.add(ref);
+        return undefined;
+      }
       const stopTimer = this.#metrics.reconcileSeconds.startTimer({ kind });
       const span = this.context.tracing?.start();
       const end = (result: "ok" | "error"): void => {

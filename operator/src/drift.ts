@@ -10,7 +10,7 @@ export interface DriftRepair extends Service {
 
 /**
  * Postgres sends no events, so its rows are compared with the resources: one that is missing, left over, or written by
- * anyone since the last look is reconciled. Now and then everything is. The caches must be whole before this starts.
+ * anyone since the last look is reconciled. Now and then everything is.
  */
 export function repairDrift({ catalog, inventory, queues, settings, log }: Context): DriftRepair {
   const outage = new Outage(log, "Comparing Postgres with the cluster");

@@ -178,4 +178,7 @@ export class Inventory {
   }
 }
 
-export type Watch = Pick<Reflector<KubernetesObject, KubernetesObject>, "synced" | "isStale" | "isServed" | "stop">;
+export type Watch = Pick<
+  Reflector<KubernetesObject, KubernetesObject>,
+  "namespace" | "attempted" | "synced" | "hasSynced" | "isStale" | "isServed" | "stop"
+>;

@@ -75,6 +75,12 @@ export class Metrics {
       ofLeader(fillResources),
     );
     gauge(
+      "namespace_readable",
+      "For each of `watchNamespaces`, 1 while the operator can list and watch it, and 0 while it cannot. The leader gives it.",
+      ["watched_namespace"],
+      ofLeader(fillNamespaces),
+    );
+    gauge(
       "server_isolated",
       "1 where a server's own port is closed, and 0 where it is not. The leader gives it.",
       ["server"],
@@ -100,6 +106,11 @@ function expiryOf(pem: string): number {
 
 function fillQueues(metric: Gauge, { queues }: Context): void {
   for (const [key, kind] of ENTRIES) metric.set({ kind }, queues[key].depth);
+}
+
+/** The label is not `namespace`, which Prometheus gives to the namespace of the pod that it scrapes. */
+function fillNamespaces(metric: Gauge, { namespaces }: Context): void {
+  for (const name of namespaces.names) metric.set({ watched_namespace: name }, Number(namespaces.isReadable(name)));
 }
 
 function fillResources(metric: Gauge, { inventory }: Context): void {

@@ -58,7 +58,11 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
         ingress: [{ ports: [15750, 15751].map((port) => ({ protocol: "TCP", port })) }],
       };
       expect(await spec()).toEqual(expected);
-      for (const change of [{ ingress: [{}] }, { podSelector: { matchLabels: { never: "matches" } } }]) {
+      for (const change of [
+        { ingress: [{}] },
+        { podSelector: { matchLabels: { never: "matches" } } },
+        { egress: [{}] },
+      ]) {
         await patch("networkpolicy/tools-scopeward", { spec: change });
         await expect.poll(spec).toEqual(expected);
       }
@@ -120,6 +124,69 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
       await cluster.runSidecarOf(await cluster.createPod(ns, "tools-0", "tools"));
       await cluster.markSidecarRunning(ns, "tools-0", { podIP: "127.0.0.1" });
       await cluster.until(ns, "mcptoolserver tools", "Unknown NotListening", "Isolated");
+    });
+  });
+
+  describe("objects, when someone adds to them by hand,", () => {
+    const INGRESSES = "/apis/networking.k8s.io/v1";
+    const url = (): string => `https://${ns}.example.com/mcp`;
+    const read = async (path: string) => (await cluster.api.request(path)).body.json();
+    const ingress = () => read(`${INGRESSES}/namespaces/${ns}/ingresses/tools-scopeward`);
+    const service = () => read(`/api/v1/namespaces/${ns}/services/tools-scopeward`);
+    const tls = [{ hosts: ["other.example.com"], secretName: "other" }];
+    async function expose(settings: object): Promise<void> {
+      await cluster.api.apply(server(ns, "tools", { url: url(), expose: { ingress: settings } }));
+      await cluster.until(ns, "mcptoolserver tools", "True IngressApplied", "Exposed");
+    }
+
+    it("lose the added fields of the spec, and keep the API server's defaults and others' annotations", async () => {
+      await expose({});
+      const metadata = { annotations: { "controller.example.com/state": "kept" } };
+      const backend = { service: { name: "other", port: { number: 80 } } };
+      for (const [kind, stored, spec] of [
+        ["ingress", ingress, { tls, ingressClassName: "other", defaultBackend: backend }],
+        [
+          "service",
+          service,
+          { externalIPs: ["192.0.2.1"], publishNotReadyAddresses: true, sessionAffinity: "ClientIP" },
+        ],
+        ["service", service, { type: "LoadBalancer", loadBalancerSourceRanges: ["192.0.2.0/24"] }],
+      ] as const) {
+        const before = await stored();
+        await patch(`${kind}/tools-scopeward`, { metadata, spec });
+        await expect.poll(async () => (await stored()).spec).toEqual(before.spec);
+        expect((await stored()).metadata).toMatchObject({ ...metadata, uid: before.metadata.uid });
+      }
+    });
+
+    it("lose a field that the operator once put right, when the resource no longer asks for it", async () => {
+      await expose({ className: "nginx", tlsSecretName: "tls" });
+      await patch("ingress/tools-scopeward", { spec: { tls } });
+      await expect.poll(async () => (await ingress()).spec.tls[0].secretName).toBe("tls");
+      await expose({ className: "nginx" });
+      await expect.poll(async () => (await ingress()).spec.tls).toBeUndefined();
+    });
+
+    it("keep the cluster's default IngressClass, and go back to it", async () => {
+      const classes = `${INGRESSES}/ingressclasses`;
+      await cluster.api.post(classes, {
+        metadata: { name: "usual", annotations: { "ingressclass.kubernetes.io/is-default-class": "true" } },
+        spec: { controller: "example.com/usual" },
+      });
+      untilTestEnds().defer(async () => (await cluster.api.request(`${classes}/usual`, {}, "DELETE")).body.dump());
+      // The API server's admission goes by a cache of the classes.
+      const probe = { metadata: { name: "probe" }, spec: { rules: [{ host: "probe.example.com" }] } };
+      await expect
+        .poll(() => cluster.api.post(`${INGRESSES}/namespaces/${ns}/ingresses?dryRun=All`, probe))
+        .toMatchObject({ spec: { ingressClassName: "usual" } });
+
+      await expose({});
+      const { spec } = await ingress();
+      expect(spec.ingressClassName).toBe("usual");
+      for (const change of [{ tls }, { ingressClassName: "other" }]) {
+        await patch("ingress/tools-scopeward", { spec: change });
+        await expect.poll(async () => (await ingress()).spec).toEqual(spec);
+      }
     });
   });
 
@@ -219,6 +286,11 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
           },
           "--subresource=status",
         );
+      await patch("httproute/tools-scopeward", { spec: { useDefaultGateways: "All" } });
+      await expect
+        .poll(async () => (await cluster.api.get(`-n ${ns} httproute tools-scopeward`)).spec)
+        .toEqual(route.spec);
+
       await answer("False", "NotAllowedByListeners");
       await cluster.api.untilSaid(
         ns,

@@ -2,12 +2,13 @@ import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import { issueAuthority, issueServing } from "../../operator/src/certificates/x509.ts";
+import { scrape } from "../harness/calls.ts";
 import { CHART, render } from "../harness/chart.ts";
 import { Installation } from "../harness/installation.ts";
 import { HAS_KUBERNETES } from "../harness/kubernetes-programs.ts";
 import { allow, client, pod, secret, server } from "../harness/manifests.ts";
 import { run, SCOPEWARD } from "../harness/process.ts";
-import { eventually, untilFileEnds } from "../harness/scratch.ts";
+import { eventually, query, untilFileEnds } from "../harness/scratch.ts";
 
 describe.skipIf(!HAS_KUBERNETES)("an installation", () => {
   const teardown = untilFileEnds();
@@ -98,5 +99,79 @@ describe.skipIf(!HAS_KUBERNETES)("an installation", () => {
         )
       ).stdout.trim();
     expect([await may(first), await may(other), await may("scopeward")]).toEqual(["yes", "no", "no"]);
+  });
+
+  it("goes on beside a namespace that it cannot read, leaves that one as it is, and takes it up when it can", async () => {
+    const [open, closed] = [await cluster.namespace(), await cluster.namespace()];
+    const variables = { SCOPEWARD_WATCH_NAMESPACES: `${closed},${open},missing` };
+    const roles = (await render({ watchNamespaces: [open, closed] })).filter(({ kind }) => kind.includes("Role"));
+    const at = (address: string) => ({ url: `https://${address}`, expose: { ingress: {} } });
+    const rows = (ns: string) =>
+      query(
+        cluster.databaseUrl,
+        `select ref, xmin::text from (select ref, xmin from servers union all select ref, xmin from clients) as both_kinds
+         where ref like '${ns}/%' order by ref`,
+      );
+    const refs = async (ns: string) => (await rows(ns)).map(({ ref }) => ref.split("/")[1]);
+    const readable = async (ns: string) =>
+      new RegExp(`namespace_readable\\{watched_namespace="${ns}"\\} (\\d)`).exec(
+        await scrape(cluster.operator.ports.metricsPort),
+      )?.[1];
+    await cluster.operator.stop();
+    await cluster.api.kubectl("delete clusterrolebinding scopeward-operator-resources --ignore-not-found");
+    await cluster.api.apply(...roles);
+    await cluster.api.apply(
+      server(closed, "tools", at("one.example/{team}/mcp")),
+      server(closed, "plain", at("two.example/a")),
+      client(closed, "bot"),
+      client(closed, "deleted"),
+      allow(closed, "plain", "bot", "read"),
+      client(open, "deleted"),
+    );
+    await cluster.startOperator(variables);
+    for (const ns of [open, closed]) await cluster.untilAllReady(ns);
+    await cluster.operator.stop();
+    const before = await rows(closed);
+    expect(before).toHaveLength(4);
+
+    // Its clients can still be listed, but not its servers or policies.
+    await cluster.api.kubectl([
+      ...["-n", closed, "patch", "role", "scopeward-operator-resources", "--type=json", "-p"],
+      JSON.stringify([{ op: "replace", path: "/rules/1/resources", value: ["oauthclients"] }]),
+    ]);
+    for (const ns of [open, closed]) await cluster.api.kubectl(`-n ${ns} delete oauthclient deleted`);
+    await cluster.api.apply(
+      client(closed, "new"),
+      server(open, "beside", at("two.example/b")),
+      server(open, "same", at("one.example/x/mcp")),
+      server(open, "inside", at("one.example/x")),
+    );
+    await cluster.startOperator(variables);
+
+    await cluster.until(open, "mcptoolserver beside", "True IngressApplied", "Exposed");
+    // It is not alone on its host, so the paths at the root are not its own.
+    const ingresses = (await cluster.api.get(`-n ${open} ingresses`)).items;
+    expect(ingresses.flatMap(({ spec }) => spec.rules[0].http.paths.map(({ path }) => path))).toEqual([
+      "/b",
+      "/.well-known/oauth-protected-resource/b",
+    ]);
+    await cluster.until(open, "mcptoolserver same", "False URLConflict");
+    await cluster.api.untilSaid(
+      open,
+      "mcptoolserver inside",
+      "False NamespaceUnreadable",
+      `${closed}/tools`,
+      "Exposed",
+    );
+    await expect.poll(() => refs(open)).toEqual(["beside", "inside"]);
+    expect(await rows(closed)).toEqual(before);
+    await cluster.operator.line("stderr", new RegExp(`"namespace":"${closed}".*cannot be read`));
+    expect([await readable(open), await readable(closed), await readable("missing")]).toEqual(["1", "0", "0"]);
+    expect((await cluster.health()).failing).toEqual(["watch"]);
+
+    await cluster.api.apply(...roles);
+    await expect.poll(() => refs(closed)).toEqual(["bot", "new", "plain", "tools"]);
+    await cluster.until(open, "mcptoolserver inside", "False RouteConflict", "Exposed");
+    expect(await readable(closed)).toBe("1");
   });
 });

@@ -52,6 +52,15 @@ export class Catalog implements Service {
     return new Map(rows.map(({ ref, xmin }) => [ref, xmin]));
   }
 
+  audiencesIn(namespaces: string[]): Promise<{ ref: string; audience: string }[]> {
+    return this.#db
+      .selectFrom("servers")
+      .select(["ref", "audience"])
+      .where("namespace", "in", namespaces)
+      .orderBy("ref")
+      .execute();
+  }
+
   rolloutOfServer(ref: string): Promise<Rollout | undefined> {
     return rolloutOfServer(this.#db, ref);
   }

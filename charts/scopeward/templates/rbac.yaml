@@ -76,6 +76,9 @@ rules:
     resources: [customresourcedefinitions]
     resourceNames: [mcptoolservers.scopeward.dev, oauthclients.scopeward.dev, scopepolicies.scopeward.dev]
     verbs: [get]
+  - apiGroups: [networking.k8s.io]
+    resources: [ingressclasses]
+    verbs: [list]
 {{- include "scopeward.binding" (list . "ClusterRole" "scopeward-operator" "" "scopeward-operator") }}
 ---
 # In its own namespace. The right to create cannot be limited to a name.

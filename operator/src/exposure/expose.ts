@@ -5,25 +5,36 @@ import { HTTP_ROUTE, INGRESS, MCP_TOOL_SERVER } from "../kubernetes/types.ts";
 import { type Dependent, ensureDependent } from "../runtime/dependents.ts";
 import type { Valid } from "../runtime/observed.ts";
 import { ready, stalled, type Verdict, waiting } from "../runtime/verdict.ts";
+import { defaultIngressClass } from "./default-class.ts";
 import { httpRouteOf, ingressOf } from "./routes.ts";
+import { unlistedNeighborsOf } from "./unlisted-neighbors.ts";
 
 export type HttpRoute = Dependent<object, { parents?: { parentRef: { name: string }; conditions?: Condition[] }[] }>;
 
 /** Keeps the route that `expose` asks for, and no other. A server that has lost its URL gets none: it would take the winner's traffic. */
 export async function ensureExposure(
-  { api, inventory }: Context,
+  context: Context,
   server: Valid<MCPToolServerSpec>,
   holdsUrl: boolean,
 ): Promise<Verdict | undefined> {
+  const { api, inventory } = context;
   const { metadata, spec } = server;
   const name = serviceNameOf(metadata.name);
   const owner = { type: MCP_TOOL_SERVER, metadata };
-  const isAlone = inventory.serversByHost.get(hostKey(server) ?? "").length === 1;
   const rival = spec.expose && rivalForRoute(inventory, server);
+  const unlisted = spec.expose && holdsUrl && !rival ? await unlistedNeighborsOf(context, server) : [];
+  const possibleRival = unlisted.find(({ clashes }) => clashes);
+  if (possibleRival)
+    return stalled(
+      "NamespaceUnreadable",
+      `The route is left as it is: it may clash with that of the MCPToolServer ${possibleRival.ref}, whose namespace the operator cannot read.`,
+    );
+  const isAlone = unlisted.length === 0 && inventory.serversByHost.get(hostKey(server) ?? "").length === 1;
   const ingress = holdsUrl && !rival ? ingressOf(server, isAlone) : undefined;
   const route = holdsUrl && !rival && inventory.hasGatewayApi ? httpRouteOf(server, isAlone) : undefined;
+  const defaults = { ingressClassName: () => defaultIngressClass(api, ingress?.annotations) };
   const conflicts = [
-    await ensureDependent(api, { type: INGRESS, cache: inventory.ingresses, name, owner }, ingress),
+    await ensureDependent(api, { type: INGRESS, cache: inventory.ingresses, name, owner, defaults }, ingress),
     await ensureDependent(api, { type: HTTP_ROUTE, cache: inventory.httpRoutes, name, owner }, route),
   ];
 

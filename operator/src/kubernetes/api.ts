@@ -92,7 +92,7 @@ export class KubernetesApi implements Service {
   }
 
   /** Gives each page to `onPage`, and resolves to the version to watch from. Until it has, the list is not whole. */
-  async list<T>(collection: Collection, onPage: (items: T[]) => void, signal: AbortSignal): Promise<string> {
+  async list<T>(collection: Collection, onPage: (items: T[]) => void, signal?: AbortSignal): Promise<string> {
     type Page = { items: T[] | null; metadata: { resourceVersion: string; continue?: string } };
     const accept = acceptOf(collection, "PartialObjectMetadataList");
     let next = "";

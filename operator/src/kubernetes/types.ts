@@ -29,6 +29,7 @@ export interface ObjectMeta extends Metadata {
   generation?: number;
   annotations?: Record<string, string>;
   ownerReferences?: OwnerReference[];
+  managedFields?: { manager?: string; fieldsV1?: Record<string, Record<string, object> | undefined> }[];
 }
 
 export interface KubernetesObject {
@@ -68,6 +69,11 @@ export const NETWORK_POLICY: ResourceType = {
   plural: "networkpolicies",
 };
 export const INGRESS: ResourceType = { apiVersion: "networking.k8s.io/v1", kind: "Ingress", plural: "ingresses" };
+export const INGRESS_CLASS: ResourceType = {
+  apiVersion: "networking.k8s.io/v1",
+  kind: "IngressClass",
+  plural: "ingressclasses",
+};
 export const HTTP_ROUTE: ResourceType = {
   apiVersion: "gateway.networking.k8s.io/v1",
   kind: "HTTPRoute",

@@ -1,10 +1,11 @@
 import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { refOf } from "@scopeward/crds";
-import type { KubernetesApi } from "../kubernetes/api.ts";
+import type { JsonPatch, KubernetesApi } from "../kubernetes/api.ts";
 import { MANAGED, type Owner, ownedMetadata, ownershipOf } from "../kubernetes/ownership.ts";
 import type { KubernetesObject, ResourceType } from "../kubernetes/types.ts";
 import type { Cache } from "./cache.ts";
+import { writtenFields } from "./managed-fields.ts";
 import { slimMetadata } from "./observed.ts";
 import { stalled, type Verdict } from "./verdict.ts";
 
@@ -12,6 +13,8 @@ import { stalled, type Verdict } from "./verdict.ts";
 export interface Dependent<Spec = Record<string, unknown>, Status = unknown> extends KubernetesObject {
   spec?: Spec;
   status?: Status;
+  /** In a cache: the fields of the spec that someone else has written. */
+  writtenByOthers?: string[];
 }
 
 export interface Desired {
@@ -27,6 +30,10 @@ export interface Slot {
   owner: Owner;
   /** It gets no owner reference, and removing it is the caller's job. */
   outlivesOwner?: boolean;
+  /** Fields of the spec that the API server allocates. They are never removed. */
+  allocated?: string[];
+  /** What an unwanted field of the spec is set back to, or how to find that out. Any other is removed. */
+  defaults?: Record<string, string | (() => Promise<string | undefined>)>;
 }
 
 /** A digest of what was last applied. It shows that a field is no longer wanted, which comparing the others cannot. */
@@ -34,7 +41,8 @@ const APPLIED = "scopeward.dev/applied";
 
 export function slimDependent<T extends Dependent<object>>({ metadata, spec, status }: T): T {
   const { "kubectl.kubernetes.io/last-applied-configuration": _, ...annotations } = metadata.annotations ?? {};
-  return { metadata: { ...slimMetadata(metadata), annotations }, spec, status } as T;
+  const writtenByOthers = writtenFields({ metadata, spec }, "others");
+  return { metadata: { ...slimMetadata(metadata), annotations }, spec, status, writtenByOthers } as T;
 }
 
 function driftedFields({ spec = {} }: Dependent<object>, desired: Desired): string[] {
@@ -42,12 +50,42 @@ function driftedFields({ spec = {} }: Dependent<object>, desired: Desired): stri
   return Object.keys(desired.spec).filter((field) => !isDeepStrictEqual(stored[field], desired.spec[field]));
 }
 
+/** Those of `written` that the resource does not ask for, and that are not known to be at their default. */
+function unwantedFields(
+  { allocated, defaults }: Slot,
+  { spec }: Dependent<object>,
+  written: string[],
+  desired: Desired,
+): string[] {
+  const stored: Record<string, unknown> = { ...spec };
+  return written.filter(
+    (field) => !(field in desired.spec) && !allocated?.includes(field) && stored[field] !== defaults?.[field],
+  );
+}
+
+/** Server-side apply would leave in place a port or a field that someone else had added, or that this patch once set. */
+async function specRepairs(slot: Slot, live: Dependent, desired: Desired): Promise<JsonPatch> {
+  const patch: JsonPatch = driftedFields(live, desired).map((field) => ({
+    op: "add",
+    path: `/spec/${field}`,
+    value: desired.spec[field],
+  }));
+  for (const field of unwantedFields(slot, live, writtenFields(live, "anyone"), desired)) {
+    const fallback = slot.defaults?.[field];
+    const value = typeof fallback === "function" ? await fallback() : fallback;
+    if (value !== live.spec?.[field])
+      patch.push({ op: value === undefined ? "remove" : "add", path: `/spec/${field}`, value });
+  }
+  return patch;
+}
+
 /** Makes, mends or removes the object, and writes nothing if it is right. Resolves to a verdict only if its name is taken. */
 export async function ensureDependent(
   api: KubernetesApi,
-  { type, cache, name, owner, outlivesOwner }: Slot,
+  slot: Slot,
   desired: Desired | undefined,
 ): Promise<Verdict | undefined> {
+  const { type, cache, name, owner, outlivesOwner } = slot;
   const at = { ...ownedMetadata(name, owner), ...(outlivesOwner && { ownerReferences: [] }) };
   const rightful = outlivesOwner ? "orphan" : "own";
   const cached = cache.get(refOf(at));
@@ -66,7 +104,12 @@ export async function ensureDependent(
     ownershipOf(cached, owner) === rightful &&
     includes(cached.metadata.annotations, annotations) &&
     includes(cached.metadata.labels, MANAGED);
-  if (isMarked && driftedFields(cached, desired).length === 0) return undefined;
+  if (
+    isMarked &&
+    driftedFields(cached, desired).length === 0 &&
+    unwantedFields(slot, cached, cached.writtenByOthers ?? [], desired).length === 0
+  )
+    return undefined;
 
   // The cache may hold only objects with our label, so it cannot say that the name is free.
   const live = await api.get<Dependent>(type, at);
@@ -78,14 +121,13 @@ export async function ensureDependent(
       `The ${type.kind} ${name} exists and is not Scopeward's. Delete it, or rename the server.`,
     );
   }
-  // Server-side apply would leave in place a port or an owner that someone else had added.
-  const drifted = live ? driftedFields(live, desired) : [];
-  if (live && (ownership !== rightful || drifted.length > 0)) {
+  const repairs = live ? await specRepairs(slot, live, desired) : [];
+  // Server-side apply would leave in place an owner that someone else had added, too.
+  if (live && (ownership !== rightful || repairs.length > 0))
     await api.patch(type, at, [
       { op: "add", path: "/metadata/ownerReferences", value: at.ownerReferences },
-      ...drifted.map((field) => ({ op: "add" as const, path: `/spec/${field}`, value: desired.spec[field] })),
+      ...repairs,
     ]);
-  }
   const manifest = { metadata: { ...at, annotations }, spec: desired.spec };
   await api.apply(type, manifest);
   return undefined;

@@ -27,10 +27,12 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
   readonly #options: ReflectorOptions<Raw, T>;
   readonly #outage: Outage;
   readonly #firstList = Promise.withResolvers<void>();
+  readonly #firstAttempt = Promise.withResolvers<void>();
   readonly #loop: Service;
   #resourceVersion: string | undefined;
   #failures = 0;
   #isServed = false;
+  #hasSynced = false;
 
   constructor(options: ReflectorOptions<Raw, T>) {
     const { type, namespace } = options.collection;
@@ -42,6 +44,20 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
   /** Resolves once a whole list has been read. Until then, absence from the cache means nothing. */
   get synced(): Promise<void> {
     return this.#firstList.promise;
+  }
+
+  get hasSynced(): boolean {
+    return this.#hasSynced;
+  }
+
+  /** Resolves once the first list has been read or has failed. */
+  get attempted(): Promise<void> {
+    return this.#firstAttempt.promise;
+  }
+
+  /** Undefined for all namespaces. */
+  get namespace(): string | undefined {
+    return this.#options.collection.namespace;
   }
 
   /** False while the cluster lacks the kind. */
@@ -70,6 +86,7 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
       // 410 only says that the version is too old. After any failure a list is safest: etcd may have been restored.
       if (this.#options.collection.optional && isStatus(error, 404)) this.#accept([], false);
       else if (!isStatus(error, 410)) this.#outage.failed(error);
+      this.#firstAttempt.resolve();
       this.#resourceVersion = undefined;
       this.#failures++;
     }
@@ -92,7 +109,9 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
     this.#options.cache.replace(items, this.#options.collection.namespace);
     this.#isServed = isServed;
     this.#outage.recovered();
+    this.#hasSynced = true;
     this.#firstList.resolve();
+    this.#firstAttempt.resolve();
   }
 
   async #watch(from: string, stopping: AbortSignal): Promise<void> {

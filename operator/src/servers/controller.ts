@@ -15,7 +15,7 @@ import { ensureConnector } from "./connector.ts";
 import { judgePins } from "./pins.ts";
 import { judgeInjection, judgeRollout, runsNewest } from "./pods.ts";
 import { type Registration, register } from "./registration.ts";
-import { serviceOf } from "./service.ts";
+import { SERVICE_DEFAULTS, serviceOf } from "./service.ts";
 
 /** A sidecar's report wakes the controller, but that notice can be lost. */
 const RECHECK_WAITING_MS = 2000;
@@ -41,7 +41,13 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
   const allPods = inventory.podsByServer.get(refOf(server.metadata));
   const pods = allPods.filter(({ isLeaving }) => !isLeaving);
   const owner = { type: MCP_TOOL_SERVER, metadata: server.metadata };
-  const serviceSlot = { type: SERVICE, cache: inventory.services, name: serviceNameOf(server.metadata.name), owner };
+  const serviceSlot = {
+    type: SERVICE,
+    cache: inventory.services,
+    name: serviceNameOf(server.metadata.name),
+    owner,
+    ...SERVICE_DEFAULTS,
+  };
   const origin = serverOriginOf(server);
   let error: unknown;
   const orFailure = (cause: unknown): Verdict => {

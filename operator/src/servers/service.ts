@@ -1,8 +1,14 @@
 import { DEFAULT_SIDECAR_PORT, INJECTED_LABEL, type MCPToolServer, PORT_LABEL, SERVER_LABEL } from "@scopeward/crds";
-import type { Desired } from "../runtime/dependents.ts";
+import type { Desired, Slot } from "../runtime/dependents.ts";
 import type { PodFacts } from "./pods.ts";
 
 export const SERVICE_PORT = 80;
+
+/** The API server fills these in. A Service that was restored from a backup has them as if someone had written them. */
+export const SERVICE_DEFAULTS: Pick<Slot, "allocated" | "defaults"> = {
+  allocated: ["clusterIP", "clusterIPs", "ipFamilies", "ipFamilyPolicy"],
+  defaults: { sessionAffinity: "None", internalTrafficPolicy: "Cluster" },
+};
 
 /** It selects the injected label too, so it never reaches an unprotected pod, whatever was created first. */
 export function serviceOf({ metadata, spec }: MCPToolServer, pods: readonly PodFacts[]): Desired {

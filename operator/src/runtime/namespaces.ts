@@ -1,0 +1,50 @@
+import type { Logger } from "@scopeward/core";
+import type { Watch } from "../inventory.ts";
+
+/**
+ * Which of the watched namespaces have been listed in full. Until one has, absence from the caches means nothing, so
+ * nothing in it may be compiled or removed. Where all namespaces are watched, they count as one, named `undefined`.
+ */
+export class WatchedNamespaces {
+  /** Resolves once every list has been read or has failed, so that no URL is given away while an older claim is on its way. */
+  readonly attempted: Promise<unknown>;
+  readonly #watches: Map<string | undefined, Watch[]>;
+
+  constructor(watches: Watch[], log: Logger, onLateList: (namespace: string | undefined) => void) {
+    this.#watches = Map.groupBy(watches, ({ namespace }) => namespace);
+    this.attempted = Promise.all(watches.map(({ attempted }) => attempted)).then(() => {
+      for (const [namespace, ofNamespace] of this.#watches) {
+        if (isWhole(ofNamespace)) continue;
+        const what = namespace === undefined ? "the cluster" : "a watched namespace";
+        log.error({ namespace }, `${what} cannot be read, so its resources are left as they are until it can`);
+        void Promise.all(ofNamespace.map(({ synced }) => synced)).then(() => {
+          log.info({ namespace }, `${what} has now been read`);
+          onLateList(namespace);
+        });
+      }
+    });
+  }
+
+  /** True too for a namespace that is not watched: it is known to have nothing that should be in force. */
+  isListed(namespace: string): boolean {
+    return isWhole(this.#watches.get(undefined) ?? this.#watches.get(namespace) ?? []);
+  }
+
+  get unlisted(): string[] {
+    return this.names.filter((namespace) => !this.isListed(namespace));
+  }
+
+  /** Empty where all namespaces are watched. */
+  get names(): string[] {
+    return [...this.#watches.keys()].filter((namespace) => namespace !== undefined);
+  }
+
+  /** Whether it has been listed, and none of its watches has failed since. */
+  isReadable(namespace: string): boolean {
+    return this.isListed(namespace) && !this.#watches.get(namespace)?.some(({ isStale }) => isStale);
+  }
+}
+
+function isWhole(watches: Watch[]): boolean {
+  return watches.every(({ hasSynced }) => hasSynced);
+}
