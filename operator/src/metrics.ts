@@ -76,7 +76,7 @@ export class Metrics {
     );
     gauge(
       "namespace_readable",
-      "For each of `watchNamespaces`, 1 while the operator can list and watch it, and 0 while it cannot. The leader gives it.",
+      "For each of `watchNamespaces`, or for `*` if there are none, 1 while the operator can list and watch it, and 0 while it cannot. The leader gives it.",
       ["watched_namespace"],
       ofLeader(fillNamespaces),
     );
@@ -110,7 +110,8 @@ function fillQueues(metric: Gauge, { queues }: Context): void {
 
 /** The label is not `namespace`, which Prometheus gives to the namespace of the pod that it scrapes. */
 function fillNamespaces(metric: Gauge, { namespaces }: Context): void {
-  for (const name of namespaces.names) metric.set({ watched_namespace: name }, Number(namespaces.isReadable(name)));
+  for (const { namespace = "*", isReadable } of namespaces.readability)
+    metric.set({ watched_namespace: namespace }, Number(isReadable));
 }
 
 function fillResources(metric: Gauge, { inventory }: Context): void {

@@ -30,18 +30,17 @@ export class WatchedNamespaces {
     return isWhole(this.#watches.get(undefined) ?? this.#watches.get(namespace) ?? []);
   }
 
-  get unlisted(): string[] {
-    return this.names.filter((namespace) => !this.isListed(namespace));
-  }
-
   /** Empty where all namespaces are watched. */
-  get names(): string[] {
-    return [...this.#watches.keys()].filter((namespace) => namespace !== undefined);
+  get unlisted(): string[] {
+    return [...this.#watches.keys()].flatMap((name) => (name === undefined || this.isListed(name) ? [] : name));
   }
 
-  /** Whether it has been listed, and none of its watches has failed since. */
-  isReadable(namespace: string): boolean {
-    return this.isListed(namespace) && !this.#watches.get(namespace)?.some(({ isStale }) => isStale);
+  /** For each, whether it has been listed and none of its watches is failing. */
+  get readability(): { namespace: string | undefined; isReadable: boolean }[] {
+    return [...this.#watches].map(([namespace, watches]) => ({
+      namespace,
+      isReadable: isWhole(watches) && !watches.some(({ isStale }) => isStale),
+    }));
   }
 }
 
