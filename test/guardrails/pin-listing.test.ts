@@ -140,6 +140,11 @@ it.each<[string, Script]>([
     "a stateless server's tool for clients with elicitation",
     { ...onlyFor(({ elicitation }) => elicitation), any: refusing(400, ({ message }) => !message.params?._meta) },
   ],
+  [
+    "a tool for clients of 2026-07-28 only",
+    { "tools/list": ({ message, reply }) => reply({ tools: message.params?._meta ? [GET] : [] }) },
+  ],
+  ["a server that needs a User-Agent", { any: refusing(403, ({ headers }) => !headers["user-agent"]) }],
   ["a server that needs a capability", { any: refusing(200, ({ capabilities }) => !capabilities.elicitation) }],
   [
     "a server that refuses capabilities that it does not know",

@@ -7,6 +7,8 @@ import { ElicitRequestSchema } from "@modelcontextprotocol/sdk/types.js";
 import { decodeJwt } from "jose";
 import { Agent, fetch } from "undici";
 import { beforeAll, describe, expect, it } from "vitest";
+import { parseAllDocuments } from "yaml";
+import { draft } from "../../cli/src/init/command.ts";
 import { send } from "../harness/calls.ts";
 import { Process } from "../harness/process.ts";
 import { goProgram, HAS_GO_PROGRAMS, HAS_PYTHON, python } from "../harness/programs.ts";
@@ -130,6 +132,20 @@ for (const { sdk, mode, newest } of SERVERS) {
       } finally {
         await client.close();
       }
+    });
+
+    it("is served whole under what init writes, with its pins", async () => {
+      const { yaml, notes } = await draft(direct, { name: "stock", pin: true });
+      const { spec } = parseAllDocuments(yaml)[0].toJS();
+      expect([notes, spec.scopes[0]]).toMatchObject([[], { resources: ["notes://today"], prompts: ["greet"] }]);
+      await stack.enforce({ ...spec, allowedOrigins: [PUBLIC.origin], grants: [grant("reader", "stock:write")] });
+      const { client, transport } = newClient(isSse ? "v2" : "v2 auto", isSse, await stack.token("reader"));
+      await client.connect(transport);
+      untilSuiteEnds.defer(() => client.close());
+      expect((await client.listTools()).tools).toHaveLength(SCOPE.tools.length + 1);
+      expect((await client.callTool({ name: "echo", arguments: { text: "hi" } })).content).toMatchObject([
+        { text: "hi" },
+      ]);
     });
   });
 }

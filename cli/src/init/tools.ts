@@ -32,7 +32,7 @@ export function sortTools(lists: Json[][], pin: boolean): { tools: Tool[]; notes
     }
     if (pin && other)
       notes.push(
-        `The tool ${shown(name)} has another definition for clients with capabilities, and its pin hides it from them. ` +
+        `The tool ${shown(name)} has another definition for clients with capabilities or a newer revision, and its pin hides it from them. ` +
           `To serve those clients instead, pin ${other}.`,
       );
     const facts = { name: String(name), risk: riskOf(definitions), ...(pin && { digest }) };

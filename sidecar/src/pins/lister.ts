@@ -27,7 +27,7 @@ export class Lister {
     this.#matcher = matcher;
   }
 
-  /** A pin holds if the tool matches it for a client with no capabilities, or for one with all. */
+  /** A pin holds if the tool matches it for any of the clients of `readAsEachClient`. */
   async findChanges(place: Place, loan?: HeldLoan): Promise<Changes> {
     const over = new AbortController();
     const deadline = setTimeout(() => over.abort(new Error("it did not answer in time")), TIMEOUT_MS).unref();

@@ -9,10 +9,14 @@ interface Dialect {
   hasNumericIds: boolean;
 }
 
-const USUAL: Dialect[] = ["2025-11-25", FIRST_STATELESS_REVISION].map((revision) => ({
-  revision,
-  hasNumericIds: false,
-}));
+interface Outcome {
+  dialect: Dialect;
+  isEnough: boolean;
+}
+
+const STATELESS: Dialect = { revision: FIRST_STATELESS_REVISION, hasNumericIds: false };
+const USUAL: Dialect[] = [{ revision: "2025-11-25", hasNumericIds: false }, STATELESS];
+const STATELESS_PROBE_MS = 2000;
 /** For a server that refuses a revision in place of negotiating, or takes only the numeric ids that the SDKs send. */
 const FALLBACKS: Dialect[] = ["2025-11-25", "2025-06-18", "2025-03-26", "2024-11-05", FIRST_STATELESS_REVISION].map(
   (revision) => ({ revision, hasNumericIds: true }),
@@ -40,28 +44,44 @@ export interface ServerAccess extends TransportOptions {
 export type Reader = (conversation: Conversation) => Promise<boolean>;
 
 /**
- * A server may list and describe tools by its client's capabilities. So `read` is run as a client with none, which is
- * what older pins were made with, and then, unless that is enough, as a client with all. It throws if neither could
- * list, and resolves to the cause if only the second could not.
+ * A server may list and describe tools by its client's capabilities and revision. So until `read` has enough, it is run
+ * as a client with no capabilities, which is what older pins were made with, then as one with all, and then as one with
+ * all on the stateless revision. It throws if none could list, and resolves to the cause if only the second could not.
  */
 export async function readAsEachClient(access: ServerAccess, read: Reader): Promise<unknown> {
-  const plain = await negotiate(access, [...USUAL, ...FALLBACKS], {}, read).catch((error) => {
+  const plain = await negotiate(access, [...USUAL, ...FALLBACKS], {}, read).catch((error: Rejected) => {
     if (isFinal(error)) throw error;
-    return error as Rejected;
+    return error;
   });
-  const hasListed = !(plain instanceof Rejected);
-  if (hasListed && plain.isEnough) return undefined;
-  const dialects = hasListed ? [plain.dialect] : USUAL;
+  if (plain instanceof Rejected) {
+    await readAsCapableClient(access, USUAL, read).catch(() => Promise.reject(plain));
+    return undefined;
+  }
+  if (plain.isEnough) return undefined;
   try {
-    await negotiate(access, dialects, ALL_CAPABILITIES, read).catch((error) => {
-      if (isFinal(error)) throw error;
-      return negotiate(access, dialects, OLDER_CAPABILITIES, read);
-    });
+    const { isEnough, dialect } = await readAsCapableClient(access, [plain.dialect], read);
+    if (!isEnough && dialect.revision !== FIRST_STATELESS_REVISION) await tryStateless(access, read);
     return undefined;
   } catch (error) {
-    if (hasListed) return error;
-    throw plain;
+    return error;
   }
+}
+
+function readAsCapableClient(access: ServerAccess, dialects: Dialect[], read: Reader): Promise<Outcome> {
+  return negotiate(access, dialects, ALL_CAPABILITIES, read).catch((error) => {
+    if (isFinal(error)) throw error;
+    return negotiate(access, dialects, OLDER_CAPABILITIES, read);
+  });
+}
+
+/** Most servers that take a handshake do not speak it, and some of those never answer. */
+async function tryStateless(access: ServerAccess, read: Reader): Promise<void> {
+  if (access.streamPath !== undefined) return;
+  const over = new AbortController();
+  const deadline = setTimeout(() => over.abort(), STATELESS_PROBE_MS);
+  const signal = AbortSignal.any([access.signal, over.signal]);
+  await negotiate({ ...access, signal }, [STATELESS], ALL_CAPABILITIES, read).catch(() => undefined);
+  clearTimeout(deadline);
 }
 
 function isFinal(error: unknown): boolean {
@@ -74,12 +94,13 @@ async function negotiate(
   dialects: Dialect[],
   capabilities: object,
   read: Reader,
-): Promise<{ dialect: Dialect; isEnough: boolean }> {
+): Promise<Outcome> {
   const rejections: Rejected[] = [];
   let hasShakenHands = false;
   for (const dialect of dialects) {
     if (rejections.length >= USUAL.length && (hasShakenHands || isFinal(rejections[0]))) break;
     const transport = new Transport(access, dialect.hasNumericIds);
+    transport.headers["user-agent"] = `${access.client.name}/${access.client.version}`;
     try {
       if (access.streamPath !== undefined) await transport.openLegacyStream(access.streamPath);
       const conversation = new Conversation(transport);
