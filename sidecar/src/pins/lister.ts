@@ -27,32 +27,56 @@ export class Lister {
     this.#matcher = matcher;
   }
 
-  /** A pin holds if the tool matches it for any of the clients of `readAsEachClient`. */
   async findChanges(place: Place, loan?: HeldLoan): Promise<Changes> {
     const over = new AbortController();
     const deadline = setTimeout(() => over.abort(new Error("it did not answer in time")), TIMEOUT_MS).unref();
+    const access = this.#accessTo(place, loan, over.signal);
     try {
       await this.#listings.holdUntil(over.signal);
-      const changes = new Map<string, Mismatch>();
-      for (const { name, digest } of place.server.policy.tools.values())
-        if (digest) changes.set(name, { digest: undefined });
-      await readAsEachClient(this.#accessTo(place, loan, over.signal), async (conversation) => {
-        for (const [name, mismatch] of await this.#compare(conversation, place.server, changes)) {
-          if (!mismatch) changes.delete(name);
-          else if (!changes.get(name)?.digest) changes.set(name, mismatch);
-        }
-        return changes.size === 0;
-      });
-      return changes;
+      const changes = await this.#listUnlessCrowded(place.server, access);
+      if (changes) return changes;
+      await this.#largeListings.holdUntil(over.signal);
+      return await this.#list(place.server, access);
     } catch (error) {
+      if (!(error instanceof Rejected && loan?.credential)) throw error;
       // The cause is logged, and a server's error may quote the credential.
-      if (error instanceof Rejected && loan?.credential)
-        throw new Rejected(`it refused the caller's credential (${error.status ?? "a JSON-RPC error"})`, error);
-      throw error;
+      throw new Rejected(`it refused the caller's credential (${error.status ?? "a JSON-RPC error"})`, error);
     } finally {
       clearTimeout(deadline);
       over.abort();
     }
+  }
+
+  /** Gives up on a large reply while another listing holds one. A paused reply would keep an object for each chunk. */
+  async #listUnlessCrowded(server: ProtectedServer, access: ServerAccess): Promise<Changes | undefined> {
+    const crowded = new AbortController();
+    let turn: Promise<void> | undefined;
+    const onLargeReply = (): void => {
+      access.signal.throwIfAborted();
+      if (!turn && !this.#largeListings.hasRoom) crowded.abort();
+      crowded.signal.throwIfAborted();
+      turn ??= this.#largeListings.holdUntil(access.signal);
+    };
+    const signal = AbortSignal.any([access.signal, crowded.signal]);
+    const changes = await this.#list(server, { ...access, signal, onLargeReply }).catch((error) => {
+      if (!crowded.signal.aborted) throw error;
+      return undefined;
+    });
+    return crowded.signal.aborted ? undefined : changes;
+  }
+
+  /** A pin holds if the tool matches it for any of the clients of `readAsEachClient`. */
+  async #list(server: ProtectedServer, access: ServerAccess): Promise<Changes> {
+    const changes = new Map<string, Mismatch>();
+    for (const { name, digest } of server.policy.tools.values()) if (digest) changes.set(name, { digest: undefined });
+    await readAsEachClient(access, async (conversation) => {
+      for (const [name, mismatch] of await this.#compare(conversation, server, changes)) {
+        if (!mismatch) changes.delete(name);
+        else if (!changes.get(name)?.digest) changes.set(name, mismatch);
+      }
+      return changes.size === 0;
+    });
+    return changes;
   }
 
   /** Of the tools in `wanted`, those that are listed. One that is listed twice must match both times. */
@@ -82,16 +106,11 @@ export class Lister {
       "x-scopeward-scopes": [...server.policy.scopes].join(" "),
       ...paramHeadersOf(params),
     };
-    let turn: Promise<void> | undefined;
     return {
       send: (request) => this.#upstream.ask(place, { ...request, headers: { ...request.headers, ...identity } }),
       signal,
       client: CLIENT,
       streamPath: server.isLegacySse ? place.upstreamPath : undefined,
-      beforeLargeReply: () => {
-        turn ??= this.#largeListings.holdUntil(signal);
-        return turn;
-      },
     };
   }
 }

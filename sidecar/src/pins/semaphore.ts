@@ -7,6 +7,10 @@ export class Semaphore {
     this.#free = size;
   }
 
+  get hasRoom(): boolean {
+    return this.#free > 0;
+  }
+
   /** The slot is held until `signal` aborts. If it aborts sooner, this rejects with its reason. */
   holdUntil(signal: AbortSignal): Promise<void> {
     return new Promise((resolve, reject) => {

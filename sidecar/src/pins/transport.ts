@@ -24,7 +24,7 @@ export interface TransportOptions {
   /** The deadline. Its reason is what a request then fails with. */
   signal: AbortSignal;
   /** See `eventsOf`. */
-  beforeLargeReply?: () => Promise<void>;
+  onLargeReply?: () => void;
 }
 
 interface Pending extends PromiseWithResolvers<Message> {
@@ -202,7 +202,7 @@ export class Transport {
     onOtherId?: (message: Message) => void,
   ): Promise<void> {
     addAbortSignal(signal, reply.body);
-    for await (const event of eventsOf(reply, this.#options.beforeLargeReply)) {
+    for await (const event of eventsOf(reply, this.#options.onLargeReply)) {
       position.lastEventId = event.id || position.lastEventId;
       position.retryMs = event.retryMs ?? position.retryMs;
       if (event.type !== "message") onOtherEvent?.(event);
