@@ -18,7 +18,7 @@ function errorsOf(refusal: Refusal, addressee: Addressee): string {
     requiredCapabilities: { extensions: { [TASKS_EXTENSION]: {} } },
   };
   const error = {
-    code: details.code ?? REFUSALS[reason][1],
+    code: refusal.code,
     message,
     data: { reason, ...scopes, ...required, ...details.data, mayHaveRun: details.wasDelivered },
   };
@@ -58,8 +58,11 @@ export function sendRefusal(response: ServerResponse, refusal: Refusal, addresse
   else answerAndHangUp(response, status, headers, body);
 }
 
-export function statusOf({ headers }: IncomingMessage, { reason, details }: Refusal, addressee: Addressee): number {
-  const [status] = REFUSALS[reason];
+export function statusOf(
+  { headers }: IncomingMessage,
+  { reason, status, details }: Refusal,
+  addressee: Addressee,
+): number {
   // On any of these a client, or a proxy, would send the call again.
   if (details.wasDelivered && [401, 403, 429, 503].includes(status)) return 200;
   if (status !== 200) return status;
@@ -89,7 +92,9 @@ function challengeOf(
     scope: scopes ? [...scopes.held, ...scopes.needed].join(" ") : server.challengeScopes,
     resource_metadata: metadataUrl,
     algs: isDpop && DPOP_ALGORITHMS.join(" "),
-    error_description: presented && `${reason}: ${REFUSALS[reason][2]}`,
+    error_description:
+      presented &&
+      `${reason}: ${REFUSALS[reason][2]}${scopes ? ` Sign in again, and allow ${scopes.needed.join(" and ")}.` : ""}`,
   };
   const given = Object.entries(parameters).filter(([, value]) => value);
   return `${isDpop ? "DPoP" : "Bearer"} ${given.map(([name, value]) => `${name}="${value}"`).join(", ")}`;

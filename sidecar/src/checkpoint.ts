@@ -1,10 +1,13 @@
 import type { Logger, Tracing } from "@scopeward/core";
 import type { Gate } from "./access/gate.ts";
 import type { Accounts } from "./accounts/accounts.ts";
+import type { KnownApps } from "./apps/known-apps.ts";
 import type { Recorder } from "./audit/recorder.ts";
+import type { RefusalLog } from "./audit/refusal-log.ts";
 import type { Exchange } from "./exchange.ts";
 import type { FeedState } from "./feed/state.ts";
 import type { TokenRelay } from "./feed/token-relay.ts";
+import type { Cancellations } from "./guards/cancellations.ts";
 import type { Guards } from "./guards/guards.ts";
 import type { Keeper } from "./handles/keeper.ts";
 import type { LegacyStream } from "./legacy-stream.ts";
@@ -22,6 +25,8 @@ export interface Checkpoint {
   state: FeedState;
   gate: Gate;
   guards: Guards;
+  cancellations: Cancellations;
+  apps: KnownApps;
   pins: Pins;
   accounts: Accounts;
   keeper: Keeper;
@@ -39,4 +44,5 @@ export interface Checkpoint {
   tracing: Tracing | undefined;
   metrics: Metrics;
   log: Logger;
+  refusalLog: RefusalLog;
 }

@@ -1,5 +1,6 @@
 import type { ServerResponse } from "node:http";
 import { errorEventsOf, sendRefusal, statusOf } from "./answer.ts";
+import { withAdvice } from "./apps/advice.ts";
 import type { Occasion } from "./audit/recorder.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import type { Place } from "./feed/protected-server.ts";
@@ -17,11 +18,13 @@ export interface Progress {
   /** Once it has been forwarded. */
   relay: Relay | undefined;
   legacyStream: LegacyStream | undefined;
+  /** The sidecar has begun the response itself, as an event stream. */
+  hasOwnStream: boolean;
 }
 
 /** In the metrics, the audit trail and the log. */
 export function recordFailure(checkpoint: Checkpoint, { occasion, relay }: Progress, refusal: Refusal): void {
-  const { metrics, recorder, log } = checkpoint;
+  const { metrics, recorder, refusalLog } = checkpoint;
   const { reason, message, details } = refusal;
   const { request, requestId, call, bearer } = occasion;
   const method = labelOf(request.method, call);
@@ -31,17 +34,23 @@ export function recordFailure(checkpoint: Checkpoint, { occasion, relay }: Progr
   const { subject, clientId } = bearer?.caller ?? {};
   const { rule, policy } = details.data ?? {};
   const level = reason === "internal_error" || reason.startsWith("upstream_") ? "warn" : "info";
-  log[level]({ reason, method, subject, clientId, rule, policy, cause: details.cause, requestId }, message);
+  refusalLog.write(
+    level,
+    { reason, method, subject, clientId, rule, policy, cause: details.cause, requestId },
+    message,
+  );
 }
 
 /** Hangs up on the server, and tells the caller why in whatever way is still open. */
-export function endWith({ state, connections }: Checkpoint, progress: Progress, cause: Refusal): void {
+export function endWith({ state, connections, apps }: Checkpoint, progress: Progress, cause: Refusal): void {
   const { response, occasion, relay, legacyStream } = progress;
-  const { request, requestId, call } = occasion;
+  const { request, requestId, call, bearer } = occasion;
   relay?.abandon();
   const addressee =
     request.method === "GET" && legacyStream?.awaited.size ? legacyStream.awaitedIds : progress.addressee;
-  const refusal = relay && addressee !== null ? cause.afterDelivery() : cause;
+  const app = bearer && apps.find(bearer.caller, request.headers["user-agent"]);
+  const advised = bearer ? withAdvice(cause, bearer.caller, app) : cause;
+  const refusal = relay && addressee !== null ? advised.afterDelivery() : advised;
   if (!response.headersSent) {
     if (relay) legacyStream?.forget(call);
     if (addressee !== null && statusOf(request, refusal, addressee) === 200)
@@ -57,7 +66,10 @@ export function endWith({ state, connections }: Checkpoint, progress: Progress, 
   }
   // A client waits on for its answer unless it is given one. A stream that the server broke, it may be able to resume.
   const mayResume = refusal.reason === "upstream_unavailable" && (relay?.isResumable || addressee === null);
-  if (relay?.isBetweenEvents && !mayResume && !response.writableNeedDrain)
-    response.end(errorEventsOf(refusal, addressee));
+  const isBetweenEvents = relay?.hasBegunEvents ? relay.isBetweenEvents : progress.hasOwnStream;
+  const mayTell = isBetweenEvents || (relay?.hasBegunEvents && addressee !== null);
+  // The blank line ends an event that was cut short, which the client then fails to parse and skips.
+  if (mayTell && !mayResume && !response.writableNeedDrain)
+    response.end((isBetweenEvents ? "" : "\n\n") + errorEventsOf(refusal, addressee));
   else response.destroy();
 }

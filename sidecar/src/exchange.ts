@@ -12,6 +12,7 @@ import { answerBeside, answerJson, answerWhoAnswers } from "./discovery.ts";
 import { endWith, recordFailure } from "./ending.ts";
 import type { Place } from "./feed/protected-server.ts";
 import type { Permit } from "./guards/guards.ts";
+import { HeldCall } from "./guards/held-call.ts";
 import { checkStillOwn, type Redeemed, redeem } from "./handles/redeem.ts";
 import { LegacyStream } from "./legacy-stream.ts";
 import { RequestMemory } from "./memory/request-memory.ts";
@@ -23,11 +24,12 @@ import { declaredLengthOf } from "./request/body.ts";
 import { withoutByteOrderMark } from "./request/byte-order-mark.ts";
 import { type Addressee, addresseeOf, type Call, labelOf, NO_MESSAGES, readCall, toolCallsIn } from "./request/call.ts";
 import type { IncomingRequest } from "./request/incoming-request.ts";
+import { withLazyArguments } from "./request/lazy-arguments.ts";
 import { isPlainJson } from "./request/media-type.ts";
 import { checkMirroredHeaders } from "./request/mirrored-headers.ts";
 import type { Leave } from "./request/roster.ts";
 import { routeOf } from "./request/route.ts";
-import { endSpan } from "./request/span.ts";
+import { RequestSpan } from "./request/span.ts";
 import { parseStrictJson } from "./request/strict-json.ts";
 import { PeerGone } from "./upstream/peers.ts";
 
@@ -40,6 +42,8 @@ export class Exchange {
   readonly #response: ServerResponse;
   readonly #checkpoint: Checkpoint;
   readonly #requestId: string;
+  readonly #receivedAt = performance.now();
+  readonly #span: RequestSpan | undefined;
   #refusal: Refusal | undefined;
   #place: Place | undefined;
   #query = "";
@@ -51,6 +55,7 @@ export class Exchange {
   #addressee: Addressee = null;
   /** While it waits to be counted or approved. */
   #isHeld = false;
+  #heldCall: HeldCall | undefined;
   #leaveOpen: Leave | undefined;
   /** Unless it is a stream with no end of its own. */
   #forwardedAt: number | undefined;
@@ -68,10 +73,9 @@ export class Exchange {
     const { headers } = request;
     this.#requestId = givenRequestId(headers["x-request-id"]) ?? randomUUID();
     headers["x-request-id"] ??= this.#requestId;
-    const span = checkpoint.tracing?.start(headers);
-    if (!span) return;
-    headers.traceparent = span.traceparent;
-    response.on("close", () => endSpan(span, this.#occasion, response, this.#refusal));
+    if (!checkpoint.tracing) return;
+    this.#span = new RequestSpan(checkpoint.tracing, headers);
+    response.on("close", () => this.#span?.end(this.#occasion, response, this.#refusal));
   }
 
   start(): void {
@@ -102,6 +106,7 @@ export class Exchange {
     if (request.method !== "POST") {
       request.skipBody();
       this.#takeMemory(bearer, 0);
+      this.#span?.begin();
       this.#dispatch(bearer);
       return;
     }
@@ -130,9 +135,11 @@ export class Exchange {
 
   #parse(bearer: Bearer, body: Buffer): void {
     const json = parseStrictJson(body);
+    this.#span?.begin(json);
     this.#addressee = addresseeOf(json);
     this.#call = readCall(json, body);
-    this.#toolCalls = toolCallsIn(json);
+    this.#toolCalls = withLazyArguments(toolCallsIn(json), body);
+    this.#checkpoint.apps.note(bearer.caller, this.#call, json);
     checkMirroredHeaders(this.#request.headers, this.#call);
     if (this.isOpenEnded) this.#memory.checkRoomForStream();
     this.#dispatch(bearer);
@@ -182,13 +189,24 @@ export class Exchange {
   }
 
   #clear(bearer: Bearer, admission: Admission, redeemed: Redeemed): void {
-    const { keeper, guards, gate, accounts } = this.#checkpoint;
+    const { keeper, guards, gate, accounts, cancellations } = this.#checkpoint;
     if (redeemed.session && admission.server.isLegacySse && !this.#legacyStream) throw new Refusal("session_not_found");
     checkStillOwn(keeper, admission.caller, redeemed);
     const readmit = (): Admission => {
       if (this.#response.writableEnded || this.#response.destroyed) throw new Refusal("caller_gone");
       return passed(gate.admit(bearer));
     };
+    const hold = new HeldCall(cancellations, {
+      response: this.#response,
+      requestId: this.#requestId,
+      caller: admission.caller,
+      session: redeemed.session?.sealed,
+      messages: this.#call.messages,
+      legacyStream: this.#legacyStream,
+      memory: this.#memory,
+    });
+    this.#heldCall = hold;
+    hold.checkNotCancelledSince(this.#receivedAt);
     const { connector } = admission.server.document;
     if (connector && this.#toolCalls.some(({ tool }) => tool === LIST_ACCOUNTS)) {
       this.#hold(listAccounts(accounts.loans, bearer, connector, this.#call), (json) =>
@@ -197,23 +215,36 @@ export class Exchange {
       return;
     }
     const choice = connector && takeChoice(connector.argument, redeemed.call, this.#toolCalls);
-    if (choice) this.#toolCalls = choice.toolCalls;
+    if (choice) this.#toolCalls = withLazyArguments(choice.toolCalls, choice.call.body);
     const { call = redeemed.call, account } = choice ?? {};
-    const permit = guards.clear({ bearer, admission, call, account, occasion: this.#occasion, readmit });
-    if (permit instanceof Promise) this.#hold(permit, (given) => readmit() && this.#deliver(bearer, given, redeemed));
-    else this.#deliver(bearer, permit, redeemed);
+    const permit = guards.clear({ bearer, admission, call, account, occasion: this.#occasion, hold, readmit });
+    if (!(permit instanceof Promise)) this.#deliver(bearer, permit, redeemed);
+    else
+      this.#hold(permit, (given) => {
+        try {
+          readmit();
+          this.#deliver(bearer, given, redeemed);
+        } catch (error) {
+          void given.approval?.giveBack();
+          throw error;
+        }
+      });
   }
 
   #hold<T>(awaited: Promise<T>, next: (result: T) => unknown): void {
     this.#isHeld = true;
     this.#stayOpen();
     this.#memory.retain();
-    awaited
-      .then(
-        (result) => this.#attempt(() => next(result)),
-        (error) => this.fail(refusalOf(error)),
-      )
-      .finally(() => this.#memory.release());
+    const stopWatching = this.#heldCall?.whenCancelled(() => this.fail(new Refusal("cancelled")));
+    const settle = (step: () => unknown): void => {
+      stopWatching?.();
+      this.#attempt(step);
+      this.#memory.release();
+    };
+    awaited.then(
+      (result) => settle(() => next(result)),
+      (error) => settle(() => this.fail(refusalOf(error))),
+    );
   }
 
   #answerOwn(admission: Admission, json: string): void {
@@ -226,7 +257,7 @@ export class Exchange {
 
   #deliver(bearer: Bearer, permit: Permit, redeemed: Redeemed): void {
     const { keeper, metrics, recorder } = this.#checkpoint;
-    const { admission, call, loan } = permit;
+    const { admission, call, loan, approval } = permit;
     const { session } = redeemed;
     const isGet = this.#request.method === "GET";
     const isOrphan = session !== undefined && session.pod !== keeper.pod;
@@ -262,7 +293,16 @@ export class Exchange {
     };
     metrics.countAllowed(this.#methodLabel);
     if (!this.isOpenEnded) this.#forwardedAt = performance.now();
-    this.#carry(new Delivery(this.#checkpoint, this.#response, order, (refusal) => this.fail(refusal)));
+    this.#carry(new Delivery(this.#checkpoint, this.#response, order, this.#failureHandlerFor(approval)));
+  }
+
+  /** Apart from `#deliver`, so that the handler keeps none of that method's variables, such as the body. */
+  #failureHandlerFor(approval: Permit["approval"]): (refusal: Refusal, cause?: unknown) => void {
+    return (refusal, cause) => {
+      const wasNeverSent = cause instanceof Error && "code" in cause && cause.code === "ECONNREFUSED";
+      if (approval && wasNeverSent) void approval.giveBack().then(() => this.fail(refusal));
+      else this.fail(refusal);
+    };
   }
 
   #carry(carrier: { relay: Relay }): void {
@@ -304,6 +344,7 @@ export class Exchange {
       place: this.#place,
       addressee: this.#addressee,
       legacyStream: this.#legacyStream,
+      hasOwnStream: this.#heldCall?.hasOpenedStream ?? false,
     };
     // A refusal is recorded even if its caller has not waited for it.
     if (!this.#refusal && !(relay && response.destroyed)) {

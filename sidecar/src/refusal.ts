@@ -6,6 +6,8 @@ const PARSE_ERROR = -32700;
 const INVALID_REQUEST = -32600;
 const METHOD_NOT_FOUND = -32601;
 const INVALID_PARAMS = -32602;
+/** The Language Server Protocol's code. MCP has none. */
+const REQUEST_CANCELLED = -32800;
 const HEADER_MISMATCH = -32020;
 const MISSING_CAPABILITY = -32021;
 
@@ -49,6 +51,12 @@ export const REFUSALS = {
   approval_in_batch: [200, 403, "A call that needs approval cannot be part of a batch."],
   too_large_to_approve: [200, 403, "A call that needs approval may have up to 256 KiB, and 5,000 values."],
   too_many_approvals: [200, 429, "This caller already has the limit of 10 calls waiting for approval."],
+  too_many_refusals: [
+    200,
+    429,
+    "This caller was refused too often for want of an approval or an account. Try again later.",
+  ],
+  cancelled: [200, REQUEST_CANCELLED, "The caller cancelled the call before it was forwarded. It did not run."],
   no_approver: [200, 403, "The call needs its person's approval, and a client that acts for itself has no person."],
   account_required: [200, 403, "The person must link an account, or link it again, at `data.url`."],
   unknown_account: [200, INVALID_PARAMS, "The person has no linked account with that id or label."],
@@ -142,6 +150,8 @@ export interface RefusalDetails {
   /** To ask the client to open a link: another code, or a result in the error's place. */
   code?: number;
   result?: object;
+  /** For an app that hides the body of any other. */
+  status?: 200;
   /** For the log alone. */
   cause?: string;
   /** The call had been forwarded, so it must not look like one that a client may send again. */
@@ -162,6 +172,14 @@ export class Refusal {
 
   get message(): string {
     return this.details.message ?? REFUSALS[this.reason][2];
+  }
+
+  get status(): number {
+    return this.details.status ?? REFUSALS[this.reason][0];
+  }
+
+  get code(): number {
+    return this.details.code ?? REFUSALS[this.reason][1];
   }
 
   afterDelivery(): Refusal {

@@ -14,7 +14,9 @@ import { Gate } from "./access/gate.ts";
 import { OpaqueTokens } from "./access/opaque-tokens.ts";
 import { Accounts } from "./accounts/accounts.ts";
 import { Loans } from "./accounts/loans.ts";
+import { KnownApps } from "./apps/known-apps.ts";
 import { Recorder } from "./audit/recorder.ts";
+import { RefusalLog } from "./audit/refusal-log.ts";
 import { Spool } from "./audit/spool.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { Exchange } from "./exchange.ts";
@@ -23,6 +25,7 @@ import { followFeed } from "./feed/follower.ts";
 import { FeedState } from "./feed/state.ts";
 import { TokenRelay } from "./feed/token-relay.ts";
 import { Approvals } from "./guards/approvals.ts";
+import { Cancellations } from "./guards/cancellations.ts";
 import { Guards } from "./guards/guards.ts";
 import { Limits } from "./guards/limits.ts";
 import { Links } from "./guards/links.ts";
@@ -73,7 +76,7 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const memoryLimitBytes = limitMib ? limitMib * MIB : containerLimitBytes();
     const budget = new MemoryBudget(budgetBytesFor(memoryLimitBytes, 0));
     const connections = teardown.add(new Connections(budget, log));
-    const bodies = new BodyReader(settings.SCOPEWARD_SEND_TIMEOUT, new FairQueue());
+    const bodies = new BodyReader(settings.SCOPEWARD_SEND_TIMEOUT, new FairQueue((subject) => budget.isAlone(subject)));
     const { SCOPEWARD_FEED_URL: url, SCOPEWARD_FEED_CA: ca, SCOPEWARD_FEED_TOKEN_FILE: tokenFile } = settings;
     const feed = teardown.add(new FeedClient({ url, ca, tokenFile, serverRef: settings.SCOPEWARD_SERVER }));
     const [upstream, metrics, limits] = [
@@ -90,10 +93,14 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const links = new Links();
     const approvals = new Approvals(feed, links, settings.SCOPEWARD_APPROVAL_WAIT);
     const accounts = new Accounts(new Loans(feed, state, log), links, settings.SCOPEWARD_APPROVAL_WAIT);
+    const refusalLog = new RefusalLog(log);
     const checkpoint: Checkpoint = {
       state,
       open,
       log,
+      refusalLog,
+      cancellations: new Cancellations(),
+      apps: new KnownApps(),
       gate: new Gate(state, new OpaqueTokens(state, feed)),
       budget,
       connections,
@@ -103,7 +110,7 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
         approvals,
         accounts,
         links,
-        rehearsals: new Rehearsals(limits, recorder, metrics, log),
+        rehearsals: new Rehearsals(limits, recorder, metrics, refusalLog),
       }),
       pins,
       accounts,

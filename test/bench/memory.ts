@@ -78,7 +78,8 @@ it.each(Object.entries(LOADS))("peak resident memory: %s", async (title, load) =
     return { "peak MB": peak };
   };
   const results = await inTurns({
-    Sidecar: () => stack.startPod().then((process) => peakOf({ url: process.url, process })),
+    Sidecar: () =>
+      stack.startPod({ SCOPEWARD_MEMORY_LIMIT_MIB: "320" }).then((process) => peakOf({ url: process.url, process })),
     "nginx, no checks": () => plainNginx(teardown, stack.upstream.port).then(peakOf),
   });
   report(title, results);

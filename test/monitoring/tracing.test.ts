@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { postForm, send, toolCall } from "../harness/calls.ts";
+import { postForm, rpc, send, toolCall } from "../harness/calls.ts";
 import { Installation } from "../harness/installation.ts";
 import { HAS_KUBERNETES } from "../harness/kubernetes-programs.ts";
 import { allow, client, server } from "../harness/manifests.ts";
@@ -89,4 +89,34 @@ it("speaks protobuf by default, and minds no collector that is away or wrongly n
   }
   expect(collector.seen).toMatchObject([{ url: "/v1/traces", headers: { "content-type": "application/x-protobuf" } }]);
   expect(collector.seen[0].body.includes(Buffer.from(TRACE, "hex"))).toBe(true);
+});
+
+it("puts the sidecar's span in the trace that a message's _meta names, or links it there if a header names another", async () => {
+  const teardown = untilTestEnds();
+  const [stack, collector] = [await Stack.start(teardown), await startCollector(teardown)];
+  await stack.startSidecar({
+    OTEL_EXPORTER_OTLP_ENDPOINT: collector.endpoint,
+    OTEL_EXPORTER_OTLP_PROTOCOL: "http/json",
+  });
+  const [token, other] = [await stack.token("reader"), "a".repeat(32)];
+  const call = (name: string, _meta: object, headers = {}) =>
+    stack.send({ token, headers, body: rpc("tools/call", { name, _meta }) });
+  await call("get_ticket", { traceparent, tracestate: "a=b" });
+  await call("purge", { traceparent });
+  await call("search_both", { traceparent }, { traceparent: `00-${other}-${"b".repeat(16)}-01` });
+  await call("search_junk", { traceparent: [traceparent], tracestate: {} });
+  await stack.sidecar.stop();
+
+  const spans = collector.seen.flatMap(({ body }) => JSON.parse(body.toString()).resourceSpans[0].scopeSpans[0].spans);
+  const spanOf = (tool: string) =>
+    spans.find(({ attributes }) => attributes.some(({ value }) => value.stringValue === tool));
+  expect(spanOf("get_ticket")).toMatchObject({ traceId: TRACE, parentSpanId: PARENT, traceState: "a=b" });
+  expect(spanOf("purge")).toMatchObject({ traceId: TRACE, parentSpanId: PARENT });
+  expect(spanOf("search_both")).toMatchObject({ traceId: other, links: [{ traceId: TRACE, spanId: PARENT }] });
+  expect(spanOf("search_junk").parentSpanId).toBeUndefined();
+  const [{ headers, body }] = stack.upstream.seen;
+  expect([headers.traceparent, JSON.parse(body.toString()).params._meta.traceparent]).toEqual([
+    `00-${TRACE}-${spanOf("get_ticket").spanId}-01`,
+    traceparent,
+  ]);
 });

@@ -2,11 +2,12 @@ import {
   type ApprovalAnswer,
   type ApprovalRequest,
   activityOf,
+  type Claimant,
   canonicalJson,
   type Happening,
   parseExactly,
 } from "@scopeward/core";
-import type { Selectable } from "kysely";
+import { type Selectable, sql } from "kysely";
 import { announce } from "../audit/outbox.ts";
 import { generateSecret } from "../catalog/secret-hash.ts";
 import { fromNow, NOW } from "../database/clock.ts";
@@ -17,6 +18,7 @@ import type { Resource } from "../oauth/resources.ts";
 
 const PENDING_MS = 60 * 60_000;
 const MAX_PENDING = 10;
+const MAX_CANCELLED = 64;
 
 export type ApprovalRow = Selectable<Tables["approvals"]>;
 
@@ -30,6 +32,7 @@ export async function requestApproval(
   authority: Authority,
   serverRef: string,
   request: ApprovalRequest,
+  claimant: Claimant,
 ): Promise<ApprovalAnswer> {
   const { db, masterKey, metrics } = authority;
   const { subject, requirements } = request;
@@ -39,12 +42,19 @@ export async function requestApproval(
     await lock(transaction, `approvals:${serverRef}:${subject}`);
     const live = await transaction
       .selectFrom("approvals")
-      .select(["id", "state", "fingerprint"])
+      .select(["id", "state", "fingerprint", "cancelled_requests"])
       .where((where) => where.and({ server_ref: serverRef, subject }))
       .where("expires_at", ">", NOW)
       .where("state", "!=", "spent")
       .execute();
     const same = live.find((row) => fingerprints.includes(row.fingerprint));
+    // A client that has started again uses the same ids for new requests.
+    if (same?.cancelled_requests.includes(claimant.requestKey ?? ""))
+      await transaction
+        .updateTable("approvals")
+        .set({ cancelled_requests: sql`array_remove(cancelled_requests, ${claimant.requestKey})` })
+        .where("id", "=", same.id)
+        .execute();
     if (same || live.filter(({ state }) => state === "pending").length >= MAX_PENDING) return same?.id;
     const made = generateSecret();
     const approvers = [...new Set(requirements.flatMap((one) => one.approvers ?? itself(subject)))];
@@ -69,20 +79,58 @@ export async function requestApproval(
     metrics.approvals.inc({ event: "requested" });
     return made;
   });
-  return id === undefined ? { state: "full" } : claimApproval(db, serverRef, id);
+  return id === undefined ? { state: "full" } : claimApproval(db, serverRef, id, claimant);
 }
 
-/** One statement spends it, so of any number of requests one is told `granted`. */
-export async function claimApproval(db: Database, serverRef: string, id: string): Promise<ApprovalAnswer> {
-  const query = db.selectFrom("approvals").select("state").where("id", "=", id).where("server_ref", "=", serverRef);
-  const state = (await query.where("expires_at", ">", NOW).executeTakeFirst())?.state ?? "expired";
-  if (state !== "approved") return { state, id };
-  const spend = db
+/** One statement spends it, so of any number of claims one is told `granted`. That one is told so each time it asks. */
+export async function claimApproval(
+  db: Database,
+  serverRef: string,
+  id: string,
+  { claim, requestKey = "" }: Claimant,
+): Promise<ApprovalAnswer> {
+  const row = await db
+    .selectFrom("approvals")
+    .select(["state", "claimed_by", "cancelled_requests"])
+    .where((where) => where.and({ id, server_ref: serverRef }))
+    .where("expires_at", ">", NOW)
+    .executeTakeFirst();
+  if (!row) return { state: "expired", id };
+  if (row.cancelled_requests.includes(requestKey)) return { state: "cancelled", id };
+  if (row.state === "spent" && row.claimed_by === claim) return { state: "granted", id };
+  if (row.state !== "approved") return { state: row.state, id };
+  const { numUpdatedRows } = await db
     .updateTable("approvals")
-    .set({ state: "spent" })
+    .set({ state: "spent", claimed_by: claim ?? null })
     .where("id", "=", id)
-    .where("state", "=", "approved");
-  return { state: (await spend.executeTakeFirst()).numUpdatedRows > 0n ? "granted" : "spent", id };
+    .where((where) => where.or([where("state", "=", "approved"), where("claimed_by", "=", claim ?? "")]))
+    .executeTakeFirst();
+  return { state: numUpdatedRows > 0n ? "granted" : "spent", id };
+}
+
+/** It keeps its expiry. Only the sidecar that made the claim knows its value. */
+export async function releaseApproval(db: Database, serverRef: string, claim: string): Promise<void> {
+  await db
+    .updateTable("approvals")
+    .set({ state: "approved", claimed_by: null })
+    .where((where) => where.and({ server_ref: serverRef, claimed_by: claim, state: "spent" }))
+    .execute();
+}
+
+/** Keeps that request from claiming any of the subject's approvals. They stay open for a call that is made again. */
+export async function cancelRequestFor(
+  db: Database,
+  serverRef: string,
+  subject: string,
+  requestKey: string,
+): Promise<void> {
+  await db
+    .updateTable("approvals")
+    .set({ cancelled_requests: sql`(${requestKey}::text || cancelled_requests)[1:${sql.lit(MAX_CANCELLED)}]` })
+    .where((where) => where.and({ server_ref: serverRef, subject }))
+    .where("state", "in", ["pending", "approved"])
+    .where("expires_at", ">", NOW)
+    .execute();
 }
 
 export function requestIn({ masterKey }: Authority, { id, sealed_request }: ApprovalRow): ApprovalRequest {

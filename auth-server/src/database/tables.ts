@@ -112,6 +112,8 @@ interface Approvals {
   state: Generated<"pending" | "approved" | "denied" | "spent">;
   /** The claim that spent it. Null if it is not spent, or was spent by a sidecar of 0.1.0. */
   claimed_by: string | null;
+  /** The keys of its subject's latest cancelled requests, which may not claim it. */
+  cancelled_requests: Generated<string[]>;
   created_at: Generated<Date>;
   expires_at: Date;
 }

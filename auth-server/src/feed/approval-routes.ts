@@ -1,8 +1,17 @@
-import { APPROVALS_ROUTE, approvalRequest, CLAIM_ROUTE } from "@scopeward/core";
+import {
+  APPROVALS_ROUTE,
+  approvalRequest,
+  CANCEL_ROUTE,
+  CLAIM_ROUTE,
+  cancelRequest,
+  claimant,
+  claimRequest,
+  RELEASE_ROUTE,
+  releaseRequest,
+} from "@scopeward/core";
 import { type Named, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyRequest } from "fastify";
-import * as z from "zod";
-import { claimApproval, requestApproval } from "../approvals/approvals.ts";
+import { cancelRequestFor, claimApproval, releaseApproval, requestApproval } from "../approvals/approvals.ts";
 import { parseInput } from "../input.ts";
 import type { Authority } from "../oauth/authority.ts";
 
@@ -14,12 +23,26 @@ export function addApprovalRoutes(
 ): void {
   app.post<{ Params: Named }>(APPROVALS_ROUTE, async (request) => {
     await admit(request);
-    return requestApproval(authority, refOf(request.params), parseInput(approvalRequest, request.body));
+    const { params, body } = request;
+    return requestApproval(authority, refOf(params), parseInput(approvalRequest, body), parseInput(claimant, body));
   });
 
   app.post<{ Params: Named }>(CLAIM_ROUTE, async (request) => {
     await admit(request);
-    const { id } = parseInput(z.object({ id: z.base64url() }), request.body);
-    return claimApproval(authority.db, refOf(request.params), id);
+    const { id, ...claiming } = parseInput(claimRequest, request.body);
+    return claimApproval(authority.db, refOf(request.params), id, claiming);
+  });
+
+  app.post<{ Params: Named }>(RELEASE_ROUTE, async (request) => {
+    await admit(request);
+    await releaseApproval(authority.db, refOf(request.params), parseInput(releaseRequest, request.body).claim);
+    return {};
+  });
+
+  app.post<{ Params: Named }>(CANCEL_ROUTE, async (request) => {
+    await admit(request);
+    const { subject, requestKey } = parseInput(cancelRequest, request.body);
+    await cancelRequestFor(authority.db, refOf(request.params), subject, requestKey);
+    return {};
   });
 }

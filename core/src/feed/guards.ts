@@ -10,8 +10,26 @@ export const limitsAnswer = z.object({ excess: z.object({ index: z.number(), ret
 
 /** Finds or makes the approval of a call. */
 export const APPROVALS_ROUTE = `${FEED_ROUTE}/approvals`;
-/** Takes `{id}`, and spends that approval if it has been given. */
+/** Spends an approval if it has been given. */
 export const CLAIM_ROUTE = `${APPROVALS_ROUTE}/claim`;
+/** Gives back the approval that a claim has spent, since its call was not forwarded. */
+export const RELEASE_ROUTE = `${APPROVALS_ROUTE}/release`;
+/** Says that a request is cancelled. With no session, the replica that hears this need not be the one that holds it. */
+export const CANCEL_ROUTE = `${APPROVALS_ROUTE}/cancel`;
+
+const digest = z.base64url().max(64);
+
+/** Which held call is asking. A sidecar of 0.1.0 sends neither field. */
+export const claimant = z.object({
+  /** Random, and the same for every request about one held call. So a claim whose reply was lost can be repeated. */
+  claim: digest.optional(),
+  /** A digest of the caller and the JSON-RPC id. */
+  requestKey: digest.optional(),
+});
+export type Claimant = z.output<typeof claimant>;
+
+export const claimRequest = claimant.extend({ id: z.base64url() });
+export const releaseRequest = z.object({ claim: digest });
 
 export const MAX_APPROVAL_BYTES = 256 * 1024;
 
@@ -47,12 +65,14 @@ export const approvalRequest = z.object({
   requirements: z.array(requirement).min(1),
 });
 
+export const cancelRequest = z.object({ subject: approvalRequest.shape.subject, requestKey: digest });
+
 export type Requirement = z.output<typeof requirement>;
 export type ApprovalRequest = z.output<typeof approvalRequest>;
 
 export const approvalAnswer = z.object({
-  /** `granted` is said once, to the request that spends it. `full` has no id: too many of the caller's are waiting. */
-  state: z.enum(["pending", "granted", "denied", "spent", "expired", "full"]),
+  /** `granted` is said only to the claim that spends it. `full` has no id: too many of the caller's are waiting. */
+  state: z.enum(["pending", "granted", "denied", "spent", "expired", "full", "cancelled"]),
   id: z.string().optional(),
 });
 

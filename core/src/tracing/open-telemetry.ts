@@ -1,4 +1,4 @@
-import { defaultTextMapGetter, ROOT_CONTEXT, SpanKind, SpanStatusCode } from "@opentelemetry/api";
+import { defaultTextMapGetter, ROOT_CONTEXT, SpanKind, SpanStatusCode, trace } from "@opentelemetry/api";
 import { setGlobalErrorHandler, W3CTraceContextPropagator } from "@opentelemetry/core";
 import { OTLPTraceExporter as JsonExporter } from "@opentelemetry/exporter-trace-otlp-http";
 import { OTLPTraceExporter as ProtobufExporter } from "@opentelemetry/exporter-trace-otlp-proto";
@@ -16,6 +16,7 @@ import type { Tracing, TracingSettings } from "./tracing.ts";
 
 /** Short enough that a collector that is away does not hold up a shutdown. */
 const EXPORT_TIMEOUT_MS = 3000;
+const MAX_TRACE_FIELD_LENGTH = 512;
 
 export function startOpenTelemetry(name: string, settings: TracingSettings, log: Logger): Tracing | undefined {
   let provider: TracerProvider;
@@ -33,9 +34,14 @@ export function startOpenTelemetry(name: string, settings: TracingSettings, log:
   setGlobalErrorHandler((error) => outage.failed(error));
   const [tracer, propagator] = [provider.getTracer("scopeward"), new W3CTraceContextPropagator()];
   return {
-    start: (headers) => {
-      const parent = headers ? propagator.extract(ROOT_CONTEXT, headers, defaultTextMapGetter) : ROOT_CONTEXT;
-      const span = tracer.startSpan(name, { kind: headers ? SpanKind.SERVER : SpanKind.INTERNAL }, parent);
+    start: (headers, { meta, startTime } = {}) => {
+      const [parent, other] = [headers ?? {}, traceFieldsIn(meta)].flatMap(
+        (carrier) => trace.getSpanContext(propagator.extract(ROOT_CONTEXT, carrier, defaultTextMapGetter)) ?? [],
+      );
+      const links = other && other.spanId !== parent?.spanId ? [{ context: other }] : [];
+      const kind = headers ? SpanKind.SERVER : SpanKind.INTERNAL;
+      const context = parent ? trace.setSpanContext(ROOT_CONTEXT, parent) : ROOT_CONTEXT;
+      const span = tracer.startSpan(name, { kind, links, startTime }, context);
       const { traceId, spanId, traceFlags } = span.spanContext();
       return {
         traceparent: `00-${traceId}-${spanId}-${traceFlags.toString(16).padStart(2, "0")}`,
@@ -47,6 +53,13 @@ export function startOpenTelemetry(name: string, settings: TracingSettings, log:
     },
     stop: () => provider.shutdown().catch((error) => outage.failed(error)),
   };
+}
+
+/** A body's fields can be of any type and size, unlike headers. */
+function traceFieldsIn({ traceparent, tracestate }: Record<string, unknown> = {}): Record<string, string | undefined> {
+  const asText = (value: unknown): string | undefined =>
+    typeof value === "string" && value.length <= MAX_TRACE_FIELD_LENGTH ? value : undefined;
+  return { traceparent: asText(traceparent), tracestate: asText(tracestate) };
 }
 
 /** The exporters read the standard's other variables themselves: headers, compression and certificates. */

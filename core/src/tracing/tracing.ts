@@ -12,10 +12,17 @@ export interface Span {
   end(name: string, attributes: SpanAttributes, failure?: string): void;
 }
 
+export interface SpanOptions {
+  /** An MCP message's `_meta`. The trace that it names is the span's if the headers name none, and is linked otherwise. */
+  meta?: Record<string, unknown>;
+  /** On the clock of `performance.now`. */
+  startTime?: number;
+}
+
 /** Stopping it sends the spans that are left. */
 export interface Tracing extends Service {
   /** With headers it is the span of a request, in the trace that they name. */
-  start(headers?: IncomingHttpHeaders): Span;
+  start(headers?: IncomingHttpHeaders, options?: SpanOptions): Span;
 }
 
 const endpoint = z.string().optional();

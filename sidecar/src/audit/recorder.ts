@@ -17,8 +17,8 @@ import { type Metrics, OTHER_TOOL } from "../metrics.ts";
 import { REFUSALS, Refusal } from "../refusal.ts";
 import type { Call, Message } from "../request/call.ts";
 import { grantorOf } from "./grantors.ts";
+import { RefusalEvents } from "./refusal-events.ts";
 import type { Spool } from "./spool.ts";
-import { Strangers } from "./strangers.ts";
 
 const MAX_NAME = 256;
 const UNREAD: readonly (Message | undefined)[] = [undefined];
@@ -39,13 +39,13 @@ export class Recorder implements Service {
   readonly #spool: Spool;
   readonly #state: FeedState;
   readonly #metrics: Metrics;
-  readonly #strangers: Strangers;
+  readonly #refusals: RefusalEvents;
 
   constructor(spool: Spool, state: FeedState, metrics: Metrics) {
     this.#spool = spool;
     this.#state = state;
     this.#metrics = metrics;
-    this.#strangers = new Strangers((event) => spool.add(event));
+    this.#refusals = new RefusalEvents((event) => spool.add(event));
   }
 
   allowed(occasion: Occasion, { admission, approval, loan }: Pick<Permit, "admission" | "approval" | "loan">): void {
@@ -53,7 +53,7 @@ export class Recorder implements Service {
       event.decision = "allow";
       event.policy = target && grantorOf(admission, target);
       if (loan?.credential) event.details = { ...event.details, account: loan.chosen };
-      if (approval) event.details = { ...event.details, approval };
+      if (approval) event.details = { ...event.details, approval: approval.id };
     });
   }
 
@@ -71,7 +71,8 @@ export class Recorder implements Service {
 
   rehearsed(occasion: Occasion, target: Target, rehearsal: Rehearsal): void {
     const event = eventOf("call.rehearsed", occasion, this.#server, undefined, target);
-    this.#spool.add({
+    // Only a call that was refused can be one that a policy would allow.
+    (rehearsal.would === "Allow" ? this.#refusals : this.#spool).add({
       ...event,
       method: target.kind === "tool" ? "tools/call" : undefined,
       policy: rehearsal.policy,
@@ -81,7 +82,7 @@ export class Recorder implements Service {
   }
 
   async stop(): Promise<void> {
-    this.#strangers.flush();
+    this.#refusals.flush();
   }
 
   get #server(): ProtectedServer | undefined {
@@ -95,7 +96,7 @@ export class Recorder implements Service {
     server: ProtectedServer | undefined,
     complete: (event: Happening, target: Target | undefined) => void,
   ): void {
-    const { call, toolCalls, bearer } = occasion;
+    const { call, toolCalls } = occasion;
     let nextToolCall = 0;
     for (const message of call.messages.length > 0 ? call.messages : UNREAD) {
       const target = message?.targets[0];
@@ -108,8 +109,8 @@ export class Recorder implements Service {
         const label = server?.namedTools.has(toolCall.tool) ? toolCall.tool : OTHER_TOOL;
         this.#metrics.countToolCall(label, event.decision === "allow" ? "allowed" : "refused");
       }
-      if (bearer) this.#spool.add(event);
-      else this.#strangers.add(event);
+      if (event.decision === "deny") this.#refusals.add(event);
+      else this.#spool.add(event);
     }
   }
 }

@@ -8,7 +8,9 @@ import {
   type ApprovalRequest,
   AUDIT_ROUTE,
   approvalAnswer,
+  CANCEL_ROUTE,
   CLAIM_ROUTE,
+  type Claimant,
   type Demand,
   decodeFeedEvent,
   type Excess,
@@ -19,6 +21,7 @@ import {
   type LoanRequest,
   limitsAnswer,
   loan,
+  RELEASE_ROUTE,
   REPORT_ROUTE,
   RESOLVE_ROUTE,
   resolvedToken,
@@ -54,6 +57,11 @@ const MOST_PATIENCE_MS = 3_600_000;
 /** Longer than the time between two reports. */
 const IDLE_MS = 65_000;
 
+/** Each connection takes memory, at both ends. Further requests wait for one. */
+const MAX_CONNECTIONS = 32;
+/** Callers decide how busy these are. Each has connections of its own, so that none keeps the feed or the others waiting. */
+const PER_CALL_ROUTES = [ACCOUNTS_ROUTE, APPROVALS_ROUTE, CANCEL_ROUTE, CLAIM_ROUTE, LIMITS_ROUTE, RESOLVE_ROUTE];
+
 const RELAYED_BACK = /^(content-type|cache-control|pragma|www-authenticate|retry-after|x-request-id|x-ratelimit-.*)$/;
 
 /** The auth server was reached, and will not do it for this pod. */
@@ -63,17 +71,11 @@ export class Forbidden extends Error {}
 export class FeedClient implements Service {
   readonly #access: FeedAccess;
   readonly #protocol: typeof http | typeof https;
-  readonly #agent: http.Agent;
+  readonly #agents = new Map<string | undefined, http.Agent>();
 
   constructor(access: FeedAccess) {
     this.#access = access;
     this.#protocol = new URL(access.url).protocol === "https:" ? https : http;
-    this.#agent = new this.#protocol.Agent({
-      ca: access.ca,
-      keepAlive: true,
-      keepAliveMsecs: 60_000,
-      timeout: IDLE_MS,
-    });
   }
 
   /** Follows one stream to its end. It throws if the stream breaks or goes silent. */
@@ -131,12 +133,20 @@ export class FeedClient implements Service {
     return loan.parse(await this.#ask(ACCOUNTS_ROUTE, request, 2 * LEAST_PATIENCE_MS));
   }
 
-  async requestApproval(request: ApprovalRequest): Promise<ApprovalAnswer> {
-    return approvalAnswer.parse(await this.#ask(APPROVALS_ROUTE, request));
+  async requestApproval(request: ApprovalRequest, claimant: Claimant): Promise<ApprovalAnswer> {
+    return approvalAnswer.parse(await this.#ask(APPROVALS_ROUTE, { ...request, ...claimant }));
   }
 
-  async claimApproval(id: string): Promise<ApprovalAnswer> {
-    return approvalAnswer.parse(await this.#ask(CLAIM_ROUTE, { id }));
+  async claimApproval(id: string, claimant: Claimant): Promise<ApprovalAnswer> {
+    return approvalAnswer.parse(await this.#ask(CLAIM_ROUTE, { id, ...claimant }));
+  }
+
+  async releaseApproval(claim: string): Promise<void> {
+    await this.#ask(RELEASE_ROUTE, { claim });
+  }
+
+  async cancelRequest(subject: string, requestKey: string): Promise<void> {
+    await this.#ask(CANCEL_ROUTE, { subject, requestKey }, COUNTING_PATIENCE_MS);
   }
 
   async relayTokenRequest(
@@ -156,7 +166,22 @@ export class FeedClient implements Service {
   }
 
   async stop(): Promise<void> {
-    this.#agent.destroy();
+    for (const agent of this.#agents.values()) agent.destroy();
+  }
+
+  #agentFor(route: string | undefined): http.Agent {
+    const pool = route && PER_CALL_ROUTES.includes(route) ? route : undefined;
+    const agent =
+      this.#agents.get(pool) ??
+      new this.#protocol.Agent({
+        ca: this.#access.ca,
+        keepAlive: true,
+        keepAliveMsecs: 60_000,
+        timeout: IDLE_MS,
+        maxSockets: MAX_CONNECTIONS,
+      });
+    this.#agents.set(pool, agent);
+    return agent;
   }
 
   async #ask(route: string, json: object, patienceMs = LEAST_PATIENCE_MS): Promise<unknown> {
@@ -188,7 +213,7 @@ export class FeedClient implements Service {
       method: route ? "POST" : "GET",
       path: feedPath(serverRef, route),
       headers: Object.fromEntries(Object.entries(given).filter(([, value]) => value)),
-      agent: this.#agent,
+      agent: this.#agentFor(route),
       signal,
     };
     return ask(this.#protocol.request(url, options), body, { sendMs: LEAST_PATIENCE_MS, headMs, bodyMs });

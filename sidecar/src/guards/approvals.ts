@@ -1,34 +1,30 @@
+import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import {
-  type Applied,
-  type ApprovalAnswer,
-  type ApprovalRequest,
-  type Caller,
-  canonicalJson,
-  MAX_APPROVAL_BYTES,
-  messageOf,
-  parseExactly,
-} from "@scopeward/core";
+import { type Applied, type ApprovalAnswer, type ApprovalRequest, messageOf } from "@scopeward/core";
 import type { Admission } from "../access/gate.ts";
 import type { FeedClient } from "../feed/client.ts";
 import { Refusal } from "../refusal.ts";
 import type { Call, Message } from "../request/call.ts";
-import { APPROVAL_INPUT, OWN_INPUTS } from "../request/capabilities.ts";
-import { isObject } from "../request/strict-json.ts";
+import { APPROVAL_INPUT } from "../request/capabilities.ts";
+import { readForApproval } from "./approval-request.ts";
+import type { HeldCall } from "./held-call.ts";
 import type { Links } from "./links.ts";
 import { refusalBy } from "./rule-refusal.ts";
 
 const POLL_MS = 300;
 /** Of one caller. Any more are given their link at once. */
 const MAX_HELD = 32;
-/** Reading a value with its digits takes some twenty times as long as JSON.parse does. */
-const MAX_VALUES = 5000;
+/** About every five seconds. */
+const POLLS_PER_PROGRESS = 16;
+/** The arguments as text, and that text in the request to the auth server. */
+const COPIES_OF_BODY = 3;
+const RELEASE_TRIES = 5;
+const RELEASE_RETRY_MS = 2000;
 
-interface CallParams {
-  name: string;
-  arguments?: unknown;
-  requestState?: string;
-  inputResponses?: unknown;
+export interface SpentApproval {
+  id: string | undefined;
+  /** For a call that is not forwarded after all. It never fails. */
+  giveBack(): Promise<void>;
 }
 
 /** Holds a call while people are asked about it. */
@@ -44,31 +40,45 @@ export class Approvals {
     this.#waitMs = waitMs;
   }
 
-  /** Resolves to the approval's id, once it is spent on this call. `check` throws if the call could not go on, so none is wasted. */
+  /** Resolves once an approval is spent on this call. `check` throws if the call could not go on, so none is wasted. */
   async obtain(
     admission: Admission,
     call: Call,
     rules: readonly Applied[],
     account: ApprovalRequest["account"],
+    hold: HeldCall,
     check: () => void,
-  ): Promise<string | undefined> {
+  ): Promise<SpentApproval> {
     const { subject } = admission.caller;
     const [message, first] = [call.messages[0] as Message, rules[0] as Applied];
-    const request = { ...requestOf(admission.caller, call, rules), account };
+    const { request, progressToken } = readForApproval(admission.caller, call, rules);
+    hold.memory.take(COPIES_OF_BODY * (call.body?.length ?? 0));
+    const claimant = { claim: randomUUID(), requestKey: hold.isInSession ? undefined : hold.keys[0] };
+    const giveBack = (): Promise<void> => this.#release(claimant.claim);
     const held = this.#held.get(subject) ?? 0;
     const deadline = performance.now() + (held < MAX_HELD && !message.hasDeclined ? this.#waitMs : 0);
+    // The auth server may have acted on a request that failed.
+    let mayHaveClaimed = true;
     this.#held.set(subject, held + 1);
     try {
-      let answer = await this.#feed.requestApproval(request).catch((error) => {
+      let answer = await this.#feed.requestApproval({ ...request, account }, claimant).catch((error) => {
         throw new Refusal("auth_server_unavailable", { cause: messageOf(error) });
       });
-      while (answer.state === "pending" && performance.now() < deadline) {
+      mayHaveClaimed = false;
+      for (let poll = 0; answer.state === "pending" && performance.now() < deadline; poll++) {
+        if (progressToken !== undefined && poll % POLLS_PER_PROGRESS === 0)
+          hold.reportProgress(progressToken, `Waiting for approval. ${whoMustAllow(admission, first, answer)}`);
         await sleep(POLL_MS);
         check();
-        answer = await this.#feed.claimApproval(answer.id ?? "").catch(() => answer);
+        const latest = await this.#feed.claimApproval(answer.id ?? "", claimant).catch(() => undefined);
+        mayHaveClaimed ||= latest === undefined;
+        answer = latest ?? answer;
       }
       if (answer.state !== "granted") throw this.#refusalFor(admission, message, first, answer);
-      return answer.id;
+      return { id: answer.id, giveBack };
+    } catch (error) {
+      if (mayHaveClaimed) void giveBack();
+      throw error;
     } finally {
       const left = (this.#held.get(subject) ?? 1) - 1;
       if (left > 0) this.#held.set(subject, left);
@@ -76,67 +86,40 @@ export class Approvals {
     }
   }
 
-  #refusalFor(
-    { server, caller }: Admission,
-    message: Message,
-    applied: Applied,
-    { state, id }: ApprovalAnswer,
-  ): Refusal {
+  /** It never fails: while the auth server is unavailable, no held call can claim an approval either. */
+  async cancelEverywhere(subject: string, requestKey: string): Promise<void> {
+    await this.#feed.cancelRequest(subject, requestKey).catch(() => undefined);
+  }
+
+  /** Resolves after the first try. If every try fails the approval stays spent, and its approvers are asked again. */
+  async #release(claim: string, triesLeft = RELEASE_TRIES): Promise<void> {
+    await this.#feed.releaseApproval(claim).catch(() => {
+      if (triesLeft > 1) setTimeout(() => this.#release(claim, triesLeft - 1), RELEASE_RETRY_MS).unref();
+    });
+  }
+
+  #refusalFor(admission: Admission, message: Message, applied: Applied, answer: ApprovalAnswer): Refusal {
+    const { state, id } = answer;
+    if (state === "cancelled") return new Refusal("cancelled");
     if (state === "full") return refusalBy("too_many_approvals", applied);
-    const url = `${server.issuer}/approvals/${id}`;
+    const url = urlOf(admission, answer);
     if (state !== "pending")
       return refusalBy(state === "denied" ? "approval_denied" : "approval_lapsed", applied, { data: { url } });
-    const who = applied.rule.approvers ? "An approver must allow this call" : "You must allow this call";
-    const text = [applied.rule.message, `${who} at ${url} and then it can be made again, with the same arguments.`]
-      .filter(Boolean)
-      .join(" ");
+    const text = `${whoMustAllow(admission, applied, answer)} and then it can be made again, with the same arguments.`;
     return refusalBy(
       "approval_required",
       applied,
-      this.#links.detailsFor(caller, message, { key: APPROVAL_INPUT, id, url, text }),
+      this.#links.detailsFor(admission.caller, message, { key: APPROVAL_INPUT, id, url, text }),
     );
   }
 }
 
-function valuesIn(json: unknown): number {
-  const members = Array.isArray(json) ? json : isObject(json) ? Object.values(json) : [];
-  return members.length > MAX_VALUES ? members.length : members.reduce((sum, one) => sum + valuesIn(one), 1);
+function urlOf({ server }: Admission, { id }: ApprovalAnswer): string {
+  return `${server.issuer}/approvals/${id}`;
 }
 
-/** What the caller has told the server's questions. Undefined in a call's first round. */
-function answersIn({ requestState, inputResponses }: CallParams): string | undefined {
-  const given = inputResponses ?? {};
-  const answers = canonicalJson(
-    isObject(given) ? Object.fromEntries(Object.entries(given).filter(([key]) => !OWN_INPUTS.includes(key))) : given,
-  );
-  return requestState || answers !== "{}" ? answers : undefined;
-}
-
-function requestOf(
-  { subject, person, clientId, actor, params: workspace }: Caller,
-  { body, messages }: Call,
-  rules: readonly Applied[],
-): ApprovalRequest {
-  const first = rules[0] as Applied;
-  if (messages.length > 1) throw refusalBy("approval_in_batch", first);
-  if (!body || body.length > MAX_APPROVAL_BYTES || valuesIn(JSON.parse(body.toString())) > MAX_VALUES)
-    throw refusalBy("too_large_to_approve", first);
-  // Read again, since two numbers that JSON.parse takes for one need not be one to the server.
-  const [{ params }] = [parseExactly(body.toString())].flat() as [{ params: CallParams }];
-  return {
-    subject,
-    username: person?.username,
-    clientId,
-    actor,
-    params: workspace,
-    tool: params.name,
-    arguments: canonicalJson(params.arguments ?? {}),
-    answers: answersIn(params),
-    requirements: rules.map(({ rule: { policy, name, message, approvers } }) => ({
-      policy,
-      rule: name,
-      message,
-      approvers,
-    })),
-  };
+/** It ends with the URL. */
+function whoMustAllow(admission: Admission, { rule }: Applied, answer: ApprovalAnswer): string {
+  const who = rule.approvers ? "An approver" : "You";
+  return [rule.message, `${who} must allow this call at ${urlOf(admission, answer)}`].filter(Boolean).join(" ");
 }

@@ -7,9 +7,11 @@ import type { Occasion } from "../audit/recorder.ts";
 import type { Pins } from "../pins/pins.ts";
 import { Refusal } from "../refusal.ts";
 import type { Call } from "../request/call.ts";
-import type { Approvals } from "./approvals.ts";
+import type { Approvals, SpentApproval } from "./approvals.ts";
+import type { HeldCall } from "./held-call.ts";
 import type { Limits } from "./limits.ts";
 import type { Links } from "./links.ts";
+import { LookupThrottle } from "./lookup-throttle.ts";
 import type { Rehearsals } from "./rehearsals.ts";
 import { refusalBy } from "./rule-refusal.ts";
 
@@ -19,7 +21,7 @@ declare const cleared: unique symbol;
 export type Permit = Covered & {
   readonly [cleared]: true;
   /** The one that was spent on it. */
-  readonly approval?: string;
+  readonly approval?: SpentApproval;
   /** Where the server has a connector, and the caller is a person. */
   readonly loan?: HeldLoan;
 };
@@ -31,6 +33,7 @@ export interface Candidate {
   admission: Admission;
   call: Call;
   occasion: Occasion;
+  hold: HeldCall;
   /** Admits its token anew. It throws once the call could not go on, or no one waits for it. */
   readmit(): Admission;
 }
@@ -54,6 +57,7 @@ interface Parts {
 /** All that policy asks of a call, in its order: scopes, rules, pins, a linked account, limits, approval. */
 export class Guards {
   readonly #parts: Parts;
+  readonly #throttle = new LookupThrottle();
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -67,16 +71,33 @@ export class Guards {
     const covered = this.#cover(admission, occasion, call);
     const [first] = call.messages;
     if (first?.name === "initialize") links.noteHandshake(admission.caller, first);
+    const cancelling = call.messages.some(({ cancels }) => cancels !== undefined) ? this.#cancel(candidate) : undefined;
     const dues = toolCalls.length === 0 ? NO_DUES : duesOf(admission, toolCalls);
+    const { subject } = admission.caller;
+    const needsAccount = admission.server.document.connector && call.messages.some(({ targets }) => targets.length > 0);
+    if (needsAccount || dues.approvals.length > 0) this.#throttle.check(subject);
     const loan = this.#borrow(candidate);
     const mustAsk =
       loan instanceof Promise ||
+      cancelling !== undefined ||
       dues.limits.length > 0 ||
       dues.approvals.length > 0 ||
       pins.concern(admission.server, toolCalls);
-    if (mustAsk) return this.#ask(candidate, dues, loan);
+    if (mustAsk)
+      return this.#ask(candidate, dues, loan, cancelling).catch((error) => {
+        this.#throttle.noteFailure(subject, error);
+        throw error;
+      });
     const permit = this.#permit(covered, occasion);
     return loan ? { ...permit, loan } : permit;
+  }
+
+  /** A promise if the call that is cancelled could be waiting for approval at another replica. */
+  #cancel({ admission: { server, caller }, hold }: Candidate): Promise<unknown> | undefined {
+    const keys = hold.applyCancellations();
+    if (hold.isInSession || !server.document.policy.rules?.some(({ action }) => action === "RequireApproval"))
+      return undefined;
+    return Promise.all(keys.map((key) => this.#parts.approvals.cancelEverywhere(caller.subject, key)));
   }
 
   #borrow({ bearer, admission, call, account, readmit }: Candidate): ReturnType<Accounts["borrow"]> {
@@ -84,26 +105,46 @@ export class Guards {
     return this.#parts.accounts.borrow({ bearer, admission, call, account, check: readmit });
   }
 
-  async #ask(candidate: Candidate, dues: Dues, asked: ReturnType<Accounts["borrow"]>): Promise<Permit> {
+  async #ask(
+    candidate: Candidate,
+    dues: Dues,
+    asked: ReturnType<Accounts["borrow"]>,
+    cancelling: Promise<unknown> | undefined,
+  ): Promise<Permit> {
     const { admission, call, occasion, readmit } = candidate;
-    const { pins, approvals, accounts } = this.#parts;
-    const { toolCalls } = occasion;
-    let approval: string | undefined;
-    let loan = await asked;
-    const chosen = loan?.accounts.find(({ id }) => id === loan?.chosen);
-    await pins.verify(admission.place, toolCalls, loan);
+    const { pins, approvals } = this.#parts;
+    const loan = await asked;
+    await cancelling;
+    await pins.verify(admission.place, occasion.toolCalls, loan);
     readmit();
-    if (dues.approvals.length > 0) {
-      // No one is asked about a call that has no room, and one that waits takes none.
-      await this.#count(admission, dues, true);
-      approval = await approvals.obtain(
-        admission,
-        call,
-        dues.approvals,
-        chosen && { id: chosen.id, label: chosen.label },
-        readmit,
-      );
+    if (dues.approvals.length === 0) return this.#conclude(candidate, dues, loan, undefined);
+
+    // Check the limits before asking for approval, but use none of them while the call waits.
+    await this.#count(admission, dues, true);
+    const chosen = loan?.accounts.find(({ id }) => id === loan.chosen);
+    const account = chosen && { id: chosen.id, label: chosen.label };
+    const approval = await approvals.obtain(admission, call, dues.approvals, account, candidate.hold, readmit);
+    try {
+      readmit();
+      return await this.#conclude(candidate, dues, loan, approval);
+    } catch (error) {
+      // Before the caller is told, so that its retry finds the approval.
+      await approval.giveBack();
+      throw error;
     }
+  }
+
+  /** Counts the call, and checks again whatever may have changed while it waited. */
+  async #conclude(
+    candidate: Candidate,
+    dues: Dues,
+    firstLoan: HeldLoan | undefined,
+    approval: SpentApproval | undefined,
+  ): Promise<Permit> {
+    const { admission, call, occasion, readmit } = candidate;
+    const { pins, accounts } = this.#parts;
+    const { toolCalls } = occasion;
+    let loan = firstLoan;
     await this.#count(admission, dues);
 
     // Meanwhile the policy, the hour or the tool may have changed.
@@ -111,7 +152,7 @@ export class Guards {
     if (loan && (!accounts.loans.stands(loan) || dues.approvals.length > 0))
       loan = await this.#borrow({ ...candidate, admission: readmit() });
     const latest = readmit();
-    const isSameAccount = loan?.chosen === chosen?.id || approval === undefined;
+    const isSameAccount = loan?.chosen === firstLoan?.chosen || approval === undefined;
     const isSameConnector = latest.server.document.connector?.digest === admission.server.document.connector?.digest;
     if (!isSameAccount || !isSameConnector || (loan && !accounts.loans.stands(loan)))
       throw new Refusal("policy_changed");

@@ -1,9 +1,12 @@
 import { hash } from "node:crypto";
 import { type Applied, type Caller, type Demand, type Excess, type Logger, Outage, Windows } from "@scopeward/core";
+import { LRUCache } from "lru-cache";
 import type { FeedClient } from "../feed/client.ts";
 
 /** After the auth server has failed to answer, no call waits for it for so long. */
 const PAUSE_MS = 2000;
+/** A limit that is reached stays so until its window moves on, so the auth server need not be asked again that soon. */
+const EXCESS_KEPT_MS = 1000;
 
 export interface Exceeded extends Applied {
   retryAfterSeconds: number;
@@ -14,6 +17,7 @@ export class Limits {
   readonly #feed: FeedClient;
   readonly #outage: Outage;
   readonly #local = new Windows();
+  readonly #reached = new LRUCache<string, { excess: Excess; at: number }>({ max: 1000 });
   #pausedUntil = 0;
 
   constructor(feed: FeedClient, log: Logger) {
@@ -33,10 +37,17 @@ export class Limits {
 
   async #count(demands: Demand[]): Promise<Excess | undefined> {
     if (performance.now() < this.#pausedUntil) return this.#local.take(demands);
+    const key = hash("sha256", JSON.stringify(demands), "base64");
+    const known = this.#reached.get(key);
+    const age = performance.now() - (known?.at ?? 0);
+    if (known && age < Math.min(known.excess.retryAfterMs, EXCESS_KEPT_MS))
+      return { ...known.excess, retryAfterMs: known.excess.retryAfterMs - age };
     try {
+      const at = performance.now();
       const excess = await this.#feed.countCalls(demands);
       this.#outage.recovered();
-      if (!excess) this.#local.note(demands);
+      if (excess) this.#reached.set(key, { excess, at });
+      else this.#local.note(demands);
       return excess;
     } catch (error) {
       this.#outage.failed(error);

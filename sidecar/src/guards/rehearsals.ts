@@ -1,17 +1,19 @@
-import { type Logger, newBudget, type Rehearsal, rehearseGrants, rehearseRules, type Target } from "@scopeward/core";
+import { newBudget, type Rehearsal, rehearseGrants, rehearseRules, type Target } from "@scopeward/core";
 import type { Admission } from "../access/gate.ts";
 import type { Occasion, Recorder } from "../audit/recorder.ts";
+import type { RefusalLog } from "../audit/refusal-log.ts";
 import type { Metrics } from "../metrics.ts";
+import { NO_MESSAGES } from "../request/call.ts";
 import type { Limits } from "./limits.ts";
 
 /** Records what the policies in Audit mode would have changed. Nothing here changes an answer, or makes a call wait. */
 export class Rehearsals {
   readonly #limits: Limits;
   readonly #metrics: Metrics;
-  readonly #log: Logger;
+  readonly #log: RefusalLog;
   readonly #recorder: Recorder;
 
-  constructor(limits: Limits, recorder: Recorder, metrics: Metrics, log: Logger) {
+  constructor(limits: Limits, recorder: Recorder, metrics: Metrics, log: RefusalLog) {
     this.#recorder = recorder;
     this.#limits = limits;
     this.#metrics = metrics;
@@ -20,14 +22,16 @@ export class Rehearsals {
 
   ofAllowed(admission: Admission, occasion: Occasion): void {
     const [now, budget] = [new Date(), newBudget()];
+    // A count is awaited after the call has ended, and must not keep its body in memory.
+    const summary = { ...occasion, call: NO_MESSAGES, toolCalls: [] };
     for (const call of occasion.toolCalls) {
       const all = rehearseRules(admission.access, call, now, budget).filter((one) => one.would !== "Allow");
       const [limits, other] = [
         all.filter(({ would }) => would === "Limit"),
         all.find(({ would }) => would !== "Limit"),
       ];
-      const record = (rehearsal: Rehearsal | undefined): void =>
-        rehearsal && this.#record(occasion, { kind: "tool", name: call.tool }, rehearsal);
+      const target: Target = { kind: "tool", name: call.tool };
+      const record = (rehearsal: Rehearsal | undefined): void => rehearsal && this.#record(summary, target, rehearsal);
       if (limits.length === 0) record(other);
       else
         void this.#limits
@@ -47,7 +51,8 @@ export class Rehearsals {
     const rule = "rule" in rehearsal ? rehearsal.rule.name : "";
     this.#metrics.countRehearsed(policy, rule, would);
     this.#recorder.rehearsed(occasion, target, rehearsal);
-    this.#log.info(
+    this.#log.write(
+      "info",
       { would, policy, rule, subject, clientId, target: target.name.slice(0, 256) },
       "a policy in Audit mode would have changed this call",
     );

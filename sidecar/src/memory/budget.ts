@@ -41,6 +41,11 @@ export class MemoryBudget {
     return usage;
   }
 
+  /** Whether no other subject has had a request since the idle ones were last forgotten. */
+  isAlone(subject: string): boolean {
+    return this.#bySubject.size === Number(this.#bySubject.has(subject));
+  }
+
   /** Call this on a timer. Removing a subject with its last request would churn the map on every call. */
   forgetIdleSubjects(): void {
     for (const { subject, bytes } of this.#bySubject.values()) if (bytes === 0) this.#bySubject.delete(subject);

@@ -1,14 +1,20 @@
-/** Long enough for a small call to reach the server and come back. */
-const LONGEST_GAP_MS = 10;
+/** While other subjects have requests, costly jobs get a third of the thread's time. */
+const GAP_PER_JOB_TIME = 2;
+const LONGEST_GAP_MS = 250;
 
 /**
- * Runs costly jobs one at a time, taking the subjects in turns, with a gap after each. Run as they came, one subject's
- * large bodies would keep the sidecar's one thread from everyone else's calls.
+ * Runs costly jobs one at a time, taking the subjects in turns. Run as they came, one subject's large bodies would keep the
+ * sidecar's one thread from everyone else's calls.
  */
 export class FairQueue {
+  readonly #isAlone: (subject: string) => boolean;
   /** The subject whose turn is next comes first. */
   readonly #jobs = new Map<string, (() => void)[]>();
   #isScheduled = false;
+
+  constructor(isAlone: (subject: string) => boolean) {
+    this.#isAlone = isAlone;
+  }
 
   /** The job must not throw. */
   add(subject: string, job: () => void): void {
@@ -30,6 +36,10 @@ export class FairQueue {
     if (jobs.length > 0) this.#jobs.set(subject, jobs);
     const start = performance.now();
     job?.();
-    setTimeout(this.#runNext, Math.min(performance.now() - start, LONGEST_GAP_MS));
+    // A job that resumes a socket has its cost in the reads that follow, so the time is taken after those.
+    setImmediate(() => {
+      const gapMs = Math.min(GAP_PER_JOB_TIME * (performance.now() - start), LONGEST_GAP_MS);
+      setTimeout(this.#runNext, this.#isAlone(subject) ? 0 : gapMs);
+    });
   };
 }

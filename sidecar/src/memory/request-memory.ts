@@ -2,9 +2,9 @@ import { Refusal } from "../refusal.ts";
 import type { MemoryBudget, Shortage, Usage } from "./budget.ts";
 
 /** An open request's two sockets and its objects, as `make bench ARGS=memory` measures them for idle streams. */
-const REQUEST_BYTES = 23 * 1024;
-/** Each header is also two strings and a property. */
-const HEADER_BYTES = 48;
+const REQUEST_BYTES = 22 * 1024;
+/** What a header's name or value takes beside its text. The text is held twice: as it came, and as it is sent on. */
+const STRING_BYTES = 24;
 const SMALL_CALL_BYTES = 64 * 1024;
 
 const NO_ROOM: Record<Shortage, string> = {
@@ -38,7 +38,7 @@ export class RequestMemory {
     this.#budget = budget;
     this.#usage = budget.usageOf(subject);
     let bytes = REQUEST_BYTES + bodyBytes;
-    for (const text of rawHeaders) bytes += text.length + HEADER_BYTES / 2;
+    for (const text of rawHeaders) bytes += 2 * text.length + STRING_BYTES;
     if (isStream) this.checkRoomForStream(bytes);
     this.take(bytes);
   }
