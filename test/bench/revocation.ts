@@ -22,7 +22,7 @@ it.each([20, 200])("revocation to refusal, with %i feeds", async (feeds) => {
     const { body } = await feedPool.request({
       method: "GET",
       path: "/v1/feed/support/tickets",
-      headers: { authorization: "Bearer support" },
+      headers: { authorization: `Bearer support/${at}` },
     });
     body.on("error", () => undefined);
     body.on("data", (chunk) => {

@@ -4,7 +4,7 @@ import { authorize, type Covered } from "../access/permit.ts";
 import type { Accounts } from "../accounts/accounts.ts";
 import type { HeldLoan } from "../accounts/loans.ts";
 import type { Occasion } from "../audit/recorder.ts";
-import type { Pins } from "../pins/pins.ts";
+import { CredentialRefused, type Pins } from "../pins/pins.ts";
 import { Refusal } from "../refusal.ts";
 import type { Call } from "../request/call.ts";
 import type { Approvals, SpentApproval } from "./approvals.ts";
@@ -111,11 +111,11 @@ export class Guards {
     asked: ReturnType<Accounts["borrow"]>,
     cancelling: Promise<unknown> | undefined,
   ): Promise<Permit> {
-    const { admission, call, occasion, readmit } = candidate;
-    const { pins, approvals } = this.#parts;
+    const { admission, call, readmit } = candidate;
+    const { approvals } = this.#parts;
     const loan = await asked;
     await cancelling;
-    await pins.verify(admission.place, occasion.toolCalls, loan);
+    await this.#verifyPins(candidate, admission, loan);
     readmit();
     if (dues.approvals.length === 0) return this.#conclude(candidate, dues, loan, undefined);
 
@@ -142,15 +142,15 @@ export class Guards {
     approval: SpentApproval | undefined,
   ): Promise<Permit> {
     const { admission, call, occasion, readmit } = candidate;
-    const { pins, accounts } = this.#parts;
+    const { accounts } = this.#parts;
     const { toolCalls } = occasion;
     let loan = firstLoan;
     await this.#count(admission, dues);
 
     // Meanwhile the policy, the hour or the tool may have changed.
-    if (dues.approvals.length > 0) await pins.verify(readmit().place, toolCalls, loan);
     if (loan && (!accounts.loans.stands(loan) || dues.approvals.length > 0))
       loan = await this.#borrow({ ...candidate, admission: readmit() });
+    if (dues.approvals.length > 0) await this.#verifyPins(candidate, readmit(), loan);
     const latest = readmit();
     const isSameAccount = loan?.chosen === firstLoan?.chosen || approval === undefined;
     const isSameConnector = latest.server.document.connector?.digest === admission.server.document.connector?.digest;
@@ -163,6 +163,18 @@ export class Guards {
       if (!termsOf(duesOf(latest, toolCalls)).isSubsetOf(termsOf(dues))) throw new Refusal("policy_changed");
     }
     return { ...this.#permit(covered, occasion), approval, loan };
+  }
+
+  /** A credential that the server refuses for the listing is refreshed, as one that it refuses for a call is. */
+  async #verifyPins(
+    { bearer, call, occasion }: Candidate,
+    admission: Admission,
+    loan: HeldLoan | undefined,
+  ): Promise<void> {
+    const { pins, accounts } = this.#parts;
+    await pins.verify(admission.place, occasion.toolCalls, loan).catch((refusal) => {
+      throw refusal instanceof CredentialRefused ? accounts.rejected(bearer, admission, call, loan) : refusal;
+    });
   }
 
   async #count({ caller }: Admission, { limits }: Dues, onlyAsks?: true): Promise<void> {
