@@ -70,7 +70,7 @@ export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {
     ...(serverFactory && { serverFactory }),
   });
   // Not as options, which fastify does not apply to a server that it is given.
-  Object.assign(app.server, { requestTimeout: 30_000, keepAliveTimeout: 72_000 });
+  Object.assign(app.server, { requestTimeout: 30_000, keepAliveTimeout: 72_000, maxHeadersCount: 200 });
   limitConnections(app, maxConnections, metrics, addRefusalLog(app));
   addBodyParsers(app, bodyLimits);
   if (options.tracing) addSpans(app, options.tracing);
@@ -101,11 +101,6 @@ function limitConnections(app: FastifyInstance, max: number, metrics: Metrics, f
       app.log.warn({ address, limit: max }, "closed a connection: there are too many, or too many pipelined requests");
   });
   app.decorate("connectionLimit", limit);
-  // Node goes on parsing the requests that it has already read from a closed connection.
-  app.addHook("onRequest", ({ socket }, reply, done) => {
-    if (socket.destroyed) reply.hijack();
-    done();
-  });
 }
 
 /** The request's connection is not closed to make room for another. */

@@ -12,6 +12,8 @@ const STEADY_CODE = "--no-maglev --retain-maps-for-n-gc=1000";
 export function tuneRuntimeFor(command: string | undefined): void {
   keepOneTick();
   if (command === "operator") setFlagsFromString(SMALL_HEAP);
+  // Its young generation stays large, for speed. A flood leaves garbage in the old one.
+  if (command === "auth-server") setFlagsFromString("--heap-growing-percent=30");
   if (command !== "sidecar") return;
   // What is hot while a sidecar's code is loaded never runs again, so nothing is optimised until it listens.
   setFlagsFromString(`${SMALL_HEAP} ${STEADY_CODE} --no-turbofan`);

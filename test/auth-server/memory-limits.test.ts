@@ -46,6 +46,14 @@ it.each([
   expect([status, json.error_description]).toEqual([413, "The body has more than the limit of 40000 values."]);
 });
 
+it("refuses a request with too many headers, and drops none silently", async () => {
+  const { port } = stack.auth;
+  const [few, many] = [190, 201].map((count) =>
+    raw(port, `GET /health HTTP/1.1\r\nhost: a\r\n${"a: 1\r\n".repeat(count)}\r\n`),
+  );
+  await expect.poll(() => [few, many].map(({ reply }) => reply.slice(9, 12))).toEqual(["200", "431"]);
+});
+
 it("takes a body in one-byte chunks, and counts no values inside a string", async () => {
   const body = JSON.stringify({ redirect_uris: [CALLBACK], client_name: "é", note: '\\",{['.repeat(5000) });
   const chunks = [...Buffer.from(body)].map((byte) => `1\r\n${String.fromCharCode(byte)}\r\n`).join("");
@@ -124,7 +132,10 @@ it("limits a pod's feed streams, and lets a new one replace one that may have fr
 });
 
 it("limits all feed streams, keeps half for pods that have none, and closes none for a flood of connections", async () => {
-  const { feedPort, metricsPort } = await stack.startReplica({ SCOPEWARD_MAX_CONNECTIONS: "8" });
+  const { feedPort, metricsPort } = await stack.startReplica({
+    SCOPEWARD_MAX_CONNECTIONS: "4",
+    SCOPEWARD_MAX_FEED_STREAMS: "4",
+  });
   const streams = [];
   for (const pod of "aaabcd") streams.push(await followAs(feedPort, pod));
   expect(streams.map(({ status }) => status)).toEqual([200, 200, 429, 200, 200, 503]);

@@ -45,7 +45,7 @@ export function addFeedRoutes(
   hub: FeedHub,
   authenticate: SidecarAuthenticator,
 ): void {
-  const streams = new StreamLimit(Math.ceil(authority.settings.SCOPEWARD_MAX_CONNECTIONS / 2));
+  const streams = new StreamLimit(authority.settings.SCOPEWARD_MAX_FEED_STREAMS);
   const identities = new WeakMap<FastifyRequest, Promise<SidecarIdentity>>();
 
   async function identify(request: FastifyRequest<{ Params: Named }>): Promise<SidecarIdentity> {

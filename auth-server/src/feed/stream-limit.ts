@@ -25,7 +25,7 @@ export class StreamLimit {
     if ((this.#byPod.get(pod)?.size ?? 0) >= allowed && !this.#closeOldest(pod))
       throw new RetryLater("too_many_requests", `This pod has reached its limit of ${allowed} feed streams.`);
     if (this.#total >= this.#max) {
-      const reason = `This replica has reached its limit of ${this.#max} feed streams, half of SCOPEWARD_MAX_CONNECTIONS.`;
+      const reason = `This replica has reached its limit of ${this.#max} feed streams, SCOPEWARD_MAX_FEED_STREAMS.`;
       throw new RetryLater("temporarily_unavailable", reason);
     }
     this.#byPod.set(pod, (this.#byPod.get(pod) ?? new Map()).set(stream, performance.now()));

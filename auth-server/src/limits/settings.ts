@@ -8,8 +8,9 @@ export const limitSettings = {
     .optional()
     .describe("The addresses and ranges whose `X-Forwarded-For` is believed, separated by commas."),
   SCOPEWARD_MAX_CONNECTIONS: setting.count
-    .prefault("4096")
-    .describe("Open connections to the public listener, and to the feed. Half as many sidecars may follow the feed."),
+    .prefault("1024")
+    .describe("Open connections to the public listener, and to the feed beside its streams."),
+  SCOPEWARD_MAX_FEED_STREAMS: setting.count.prefault("4096").describe("Sidecars that may follow one replica's feed."),
   SCOPEWARD_LIMIT_AUTHORIZE: setting.count
     .prefault("10")
     .describe("Requests a minute to `/authorize` that fail, or that come with no cookie and lead to no sign-in."),

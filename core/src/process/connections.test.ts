@@ -21,9 +21,10 @@ async function serverWithLimit(max: number) {
 }
 
 it("makes room by closing the least recently used connection that is not kept", async () => {
-  const { server, limit, dropped, open } = await serverWithLimit(3);
-  const [kept, used, idle] = [await open(), await open(), await open()];
+  const { server, limit, dropped, open } = await serverWithLimit(2);
+  const kept = await open();
   limit.keep(kept.far);
+  const [used, idle] = [await open(), await open()];
   used.near.write(REQUEST);
   await once(server, "request");
   const newest = await open();
@@ -48,8 +49,11 @@ it("closes a connection of the address that has the most", () => {
 it("closes a connection that pipelines too many requests, and frees their places", async () => {
   const { server, dropped, open } = await serverWithLimit(10);
   const greedy = await open();
-  greedy.near.write(REQUEST.repeat(1002));
+  let parsed = 0;
+  server.on("request", () => parsed++);
+  greedy.near.write(REQUEST.repeat(2000));
   await once(greedy.far, "close");
+  expect(parsed).toBe(1002);
   server.on("request", (_request, response) => response.end());
   const modest = await open();
   modest.near.write(`${REQUEST.repeat(999)}GET / HTTP/1.1\r\nhost: a\r\nconnection: close\r\n\r\n`);

@@ -22,6 +22,7 @@ export class ConnectionLimit {
   readonly #open = new Map<string, Connection>();
   /** Those that may be closed, by address, the least recently used first. */
   readonly #closable = new Map<string, Set<Connection>>();
+  #closableCount = 0;
   #pipelined = 0;
 
   constructor(server: Server, max: number, onDrop: (address: string) => void = () => undefined) {
@@ -31,7 +32,7 @@ export class ConnectionLimit {
     server.prependListener("request", (request, response) => this.#use(request, response));
   }
 
-  /** Exempts a connection from being closed for room, until its next request. The caller must limit how many it keeps. */
+  /** Exempts a connection from the limit until its next request. The caller must limit how many it keeps. */
   keep(socket: Socket): void {
     const connection = this.#open.get(keyOf(socket));
     if (connection) this.#unlist(connection);
@@ -45,7 +46,7 @@ export class ConnectionLimit {
     this.#open.set(key, connection);
     this.#list(connection);
     socket.once("close", () => this.#forget(connection));
-    if (this.#open.size > this.#max) this.#drop(this.#leastNeeded() ?? connection);
+    if (this.#closableCount > this.#max) this.#drop(this.#leastNeeded() ?? connection);
   }
 
   #use({ socket }: IncomingMessage, response: ServerResponse): void {
@@ -55,7 +56,7 @@ export class ConnectionLimit {
     this.#list(connection);
     if (connection.requests++ > 0 && ++this.#pipelined > MAX_PIPELINED) {
       this.#drop(connection);
-      socket.destroy();
+      stopParsing(socket.destroy());
     }
     response.once("close", () => {
       if (connection.requests > 0 && --connection.requests > 0) this.#pipelined--;
@@ -82,13 +83,24 @@ export class ConnectionLimit {
   }
 
   #list(connection: Connection): void {
+    this.#closableCount++;
     this.#closable.set(connection.address, (this.#closable.get(connection.address) ?? new Set()).add(connection));
   }
 
   #unlist(connection: Connection): void {
     const connections = this.#closable.get(connection.address);
-    if (connections?.delete(connection) && connections.size === 0) this.#closable.delete(connection.address);
+    if (!connections?.delete(connection)) return;
+    this.#closableCount--;
+    if (connections.size === 0) this.#closable.delete(connection.address);
   }
+}
+
+/**
+ * Node goes on parsing what it has read from a closed socket, which can be 2,000 requests, and has no public way to stop
+ * that. The parser takes -1 from this callback for an error.
+ */
+function stopParsing(socket: Socket & { parser?: { onIncoming(): number } }): void {
+  if (socket.parser) socket.parser.onIncoming = () => -1;
 }
 
 function keyOf({ remoteAddress, remotePort, localAddress }: Socket): string {

@@ -37,8 +37,17 @@ export async function healthOf(check: HealthCheck): Promise<Required<ProbeAnswer
 
 /** What every process has for Prometheus and the kubelet. */
 export function probeRoutes(registry: Registry, readiness: HealthCheck, health = readiness): ProbeRoutes {
+  // Scrapes that overlap share one text.
+  let rendering: Promise<string> | undefined;
+  const render = (): Promise<string> =>
+    registry.metrics().finally(() => {
+      rendering = undefined;
+    });
   return {
-    "/metrics": async () => ({ status: 200, type: registry.contentType, text: await registry.metrics() }),
+    "/metrics": async () => {
+      rendering ??= render();
+      return { status: 200, type: registry.contentType, text: await rendering };
+    },
     "/livez": () => healthOf(() => []),
     "/readyz": () => healthOf(readiness),
     "/health": () => healthOf(health),
@@ -49,7 +58,7 @@ export function probeRoutes(registry: Registry, readiness: HealthCheck, health =
 export async function serveProbes(routes: ProbeRoutes, address: Address): Promise<Listener> {
   const byPath = new Map(Object.entries(routes));
   const server = createServer({ keepAliveTimeout: 75_000 }, async (request, response) => {
-    if (request.resume().socket.destroyed) return;
+    request.resume();
     const { method, url = "" } = request;
     const route = method === "GET" || method === "HEAD" ? byPath.get(url.replace(/\?.*/s, "")) : undefined;
     const answer = await route?.(request).catch((): ProbeAnswer => ({ status: 500 }));
