@@ -326,6 +326,7 @@ describe("a pinned tool", () => {
   it.each<[string, Script]>([
     ["401", needingCredential(401)],
     ["403", needingCredential(403)],
+    ["500", needingCredential(500)],
     ["a JSON-RPC error", needingCredential(200)],
     ["an empty list", { "tools/list": ({ headers, reply }) => reply({ tools: headers.authorization ? [TOOL] : [] }) }],
   ])("is listed once with the caller's credential, where the server answers others with %s", async (_name, script) => {
@@ -333,6 +334,13 @@ describe("a pinned tool", () => {
     expect([(await ann.call()).outcome, (await ann.call()).outcome]).toEqual(["200", "200"]);
     const credentials = seen("tools/list").flatMap(({ headers }) => headers.authorization ?? []);
     expect(credentials).toEqual([seen("tools/call")[0].headers.authorization]);
+  });
+
+  it("has a credential refreshed that the server refuses for the listing", async () => {
+    const stale = `Bearer ${world.lastCredential()}`;
+    await serve({ any: refusing(401, ({ headers }) => (headers.authorization ?? stale) === stale) });
+    expect([(await ann.call()).outcome, seen("tools/call")]).toEqual([expect.stringContaining("account_rejected"), []]);
+    expect((await ann.call()).outcome).toBe("200");
   });
 
   it("is not passed for one account by the listing of another", async () => {

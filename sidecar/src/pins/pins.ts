@@ -145,11 +145,12 @@ export class Pins {
   }
 }
 
-/** Servers refuse a client that has no credential with 401, 403 or a JSON-RPC error of any code. */
+/** Servers refuse a client that has no credential with 401, 403, 500 or a JSON-RPC error of any code. */
 function wantsCredential({ document }: ProtectedServer, { failure }: Listing): boolean {
-  return document.connector !== undefined && failure?.status !== undefined && failure.status < 500;
+  return document.connector !== undefined && failure?.status !== undefined;
 }
 
-function maxAgeOf({ changes }: Listing, isExpectedFailure = false): number {
-  return changes || isExpectedFailure ? FRESH_MS : RETRY_MS;
+/** Where callers' credentials stand in for a listing, its failure is expected. A 5xx may still be a passing one. */
+function maxAgeOf({ changes, failure }: Listing, isExpectedFailure = false): number {
+  return changes || (isExpectedFailure && (failure.status ?? 0) < 500) ? FRESH_MS : RETRY_MS;
 }
