@@ -1,6 +1,6 @@
-import { Readable } from "node:stream";
 import { Refusal } from "../refusal.ts";
 import type { Reply } from "../wire/ask.ts";
+import { readableReply } from "../wire/readable-reply.ts";
 import type { ReplyHandler, ReplySource } from "../wire/transfer.ts";
 import { Decompressor, type Memory } from "./decompressor.ts";
 import { FormatSniffer } from "./format-sniffer.ts";
@@ -23,22 +23,14 @@ export function normalized(
 
 /** The same, for the reply to a request of our own. Its reader must bound the size of the body. */
 export function normalizeReply(reply: Reply): Promise<Reply> {
-  return new Promise((resolve, reject) => {
-    const body = new Readable({
-      read: () => source.line?.resume(),
-      destroy: (error, done) => {
-        source.abort();
-        done(error);
-      },
-    }).on("error", reject);
-    const handler: ReplyHandler = {
-      onHead: (statusCode, headers) => resolve({ ...reply, statusCode, headers, body }),
-      onBody: (bytes) => bytes.length === 0 || body.push(bytes) || source.line?.pause(),
-      onEnd: () => body.push(null),
-      onError: (error) => body.destroy(error instanceof Refusal ? new Error(error.message) : (error as Error)),
-    };
-    const source = normalized(handler, UNCOUNTED, (first) => replay(reply, first));
-  });
+  return readableReply((handler) => normalized(withPlainErrors(handler), UNCOUNTED, (first) => replay(reply, first)));
+}
+
+function withPlainErrors(handler: ReplyHandler): ReplyHandler {
+  return {
+    ...handler,
+    onError: (error) => handler.onError(error instanceof Refusal ? new Error(error.message) : error),
+  };
 }
 
 function replay({ statusCode, headers, body }: Reply, handler: ReplyHandler): ReplySource {

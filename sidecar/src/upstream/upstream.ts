@@ -1,10 +1,10 @@
-import { request } from "node:http";
 import type { Service } from "@scopeward/core";
 import type { Place } from "../feed/protected-server.ts";
 import type { Permit } from "../guards/guards.ts";
-import { ask, type Reply } from "../wire/ask.ts";
+import type { Reply } from "../wire/ask.ts";
 import { Connection } from "../wire/connection.ts";
 import { Pool } from "../wire/pool.ts";
+import { readableReply } from "../wire/readable-reply.ts";
 import type { ReplyHandler, Transfer } from "../wire/transfer.ts";
 import { LOOPBACK } from "./loopback.ts";
 
@@ -32,13 +32,16 @@ export interface OwnRequest {
   signal: AbortSignal;
 }
 
+function dial(port: number): Promise<Connection> {
+  return new Connection({ ...LOOPBACK, port }).connected(CONNECT_MS);
+}
+
 /** The MCP server in this pod. Nothing is ever retried: a call that may have been delivered must not run twice. */
 export class Upstream implements Service {
   /** By port. Once connected there is no time limit: a tool may think for as long as the caller will wait. */
-  readonly #pool = new Pool<number>({
-    dial: (port) => new Connection({ ...LOOPBACK, port }).connected(CONNECT_MS),
-    idleMs: IDLE_MS,
-  });
+  readonly #pool = new Pool({ dial, idleMs: IDLE_MS });
+  /** The sidecar's own requests share no connection, and their replies are read by the same parser as a call's. */
+  readonly #ownPool = new Pool({ dial, idleMs: 0 });
 
   /** How the server spells `upstream.path`, where that differs by a final slash. */
   #spelling: { given: string; ending: string } | undefined;
@@ -52,12 +55,17 @@ export class Upstream implements Service {
     return this.#pool.send(server.document.upstream.port, { method, path, headers, body: permit.call.body }, handler);
   }
 
-  async ask(place: Place, { endpoint, headers, body, ...rest }: OwnRequest): Promise<Reply> {
+  async ask(place: Place, { method, endpoint, headers, body, signal }: OwnRequest): Promise<Reply> {
     const { host, port } = place.server.document.upstream;
+    const request = {
+      method,
+      headers: Object.entries({ ...headers, host }).flat(),
+      body: body ? Buffer.from(body) : null,
+    };
     const send = (path: string): Promise<Reply> =>
-      ask(request({ ...LOOPBACK, ...rest, port, path, headers: { ...headers, host }, agent: false }), body);
+      readableReply((handler) => this.#ownPool.send(port, { ...request, path }, handler), signal);
     const reply = await send(endpoint ?? this.#pathOf(place));
-    const asked = { method: rest.method, endpoint, query: "" };
+    const asked = { method, endpoint, query: "" };
     const wanted = this.#follow(place, asked, reply.statusCode, reply.headers.location);
     if (!wanted) return reply;
     reply.body.destroy();
@@ -94,7 +102,7 @@ export class Upstream implements Service {
     return upstreamPath.replace(/\/$/, "") + this.#spelling.ending;
   }
 
-  stop(): Promise<void> {
-    return this.#pool.stop();
+  async stop(): Promise<void> {
+    await Promise.all([this.#pool.stop(), this.#ownPool.stop()]);
   }
 }

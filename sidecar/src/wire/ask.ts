@@ -15,7 +15,7 @@ export interface Patience {
   bodyMs: number;
 }
 
-/** Finishes one of the sidecar's own requests, which are few and are left to Node's client. */
+/** Finishes one of the sidecar's requests to the auth server, which are few and are left to Node's client. */
 export function ask(request: ClientRequest, body?: string | Buffer, patience?: Patience): Promise<Reply> {
   return new Promise((resolve, reject) => {
     let current: ClientRequest | Readable = request;
