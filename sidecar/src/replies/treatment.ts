@@ -88,10 +88,10 @@ export function treatReply(status: number, given: IncomingHttpHeaders, circumsta
 }
 
 function eventEditingOf(status: number, holding: Holding | undefined, circumstances: Circumstances): EventEditing {
-  const { context, messages, isLegacyPost, mayAwaitEndpoint, onEndpoint } = circumstances;
+  const { context, messages, hasSession, isLegacyPost, mayAwaitEndpoint, onEndpoint } = circumstances;
   // After any other status, a client does not read the stream for its answer.
   const isRead = status < 300 && status !== 202 && status !== 204 && !isLegacyPost && context.awaitsAnswer;
-  const awaited = isRead ? new AwaitedAnswers(messages) : undefined;
+  const awaited = isRead ? new AwaitedAnswers(messages, hasSession) : undefined;
   const endpoint = (url: string): string => {
     const { sealed, publicUrl } = context.sealEndpoint(url);
     onEndpoint(sealed);

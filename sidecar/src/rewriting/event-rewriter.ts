@@ -14,8 +14,8 @@ export interface EventEditing extends Editing {
   endpoint?(url: string): string;
   /** Told of the end of each event, and whether a client takes it for a message. */
   onEvent?(isMessage: boolean): void;
-  /** Told of the end of a stream that cannot be resumed. It may throw a Refusal. */
-  onEnd?(): void;
+  /** Told of the end of a stream that cannot be resumed, and whether it had only comments. It may throw a Refusal. */
+  onEnd?(isEmpty: boolean): void;
 }
 
 /** The data of the event that is being read. */
@@ -24,6 +24,10 @@ interface Data {
   rewriter?: BodyRewriter;
   /** Data that is not JSON, which is kept back while it is short: it may be an endpoint's. */
   text: string;
+}
+
+function isBlankOrComment(line: string): boolean {
+  return line === "" || line.startsWith(":");
 }
 
 /**
@@ -43,6 +47,7 @@ export class EventRewriter implements Rewriter {
   #fields = "";
   #name = "";
   #hasId = false;
+  #isEmpty = true;
   #data: Data | undefined;
   #isWritingData = false;
 
@@ -87,7 +92,7 @@ export class EventRewriter implements Rewriter {
         message: "The MCP server's stream ended in the middle of an event.",
       });
     if (rewriter) this.#endEvent();
-    if (!this.hasIds) this.#editing.onEnd?.();
+    if (!this.hasIds) this.#editing.onEnd?.(this.#isEmpty && isBlankOrComment(this.#line) && !this.#data);
   }
 
   #read(part: Buffer): void {
@@ -161,6 +166,7 @@ export class EventRewriter implements Rewriter {
     this.#line = "";
     this.#place = "name";
     this.#isFirstLine = false;
+    this.#isEmpty &&= !isData && isBlankOrComment(line);
     if (isData) return;
     const [, field, value = ""] = /^(event|id|retry|data|)(?::[ ]?(.*))?$/s.exec(line) ?? [];
     if (line === "") this.#endEvent();
