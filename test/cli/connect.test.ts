@@ -318,13 +318,23 @@ describe("forwarding", () => {
 
   it.each([
     ["drops the connection", (response) => response.destroy(), "upstream_unavailable"],
-    ["ends the stream", (response) => response.writeHead(200, SSE).end(": bye\n\n"), "connection_lost"],
+    ["ends the stream", (response) => response.writeHead(200, SSE).end(": bye\n\n"), "upstream_unavailable"],
     ["says 503", (response) => response.writeHead(503).end(), "upstream_failed"],
   ])("sends a call once when the server %s", async (_, respond, reason) => {
     upstream.respond = respond;
     const { answers } = await desk.pipe(lines(toolCall("get_ticket", "once")));
     expect(answers).toMatchObject([{ id: "once", error: { data: { reason, mayHaveRun: true } } }]);
     expect(upstream.seen).toHaveLength(1);
+  });
+
+  it("sends a call once when its stream ends and cannot be resumed", async () => {
+    upstream.respond = (response, { method }) =>
+      method === "POST"
+        ? response.writeHead(200, SSE).end("id: 1\nretry: 1\ndata:\n\n")
+        : response.writeHead(405).end();
+    const { answers } = await desk.pipe(lines(toolCall("get_ticket", "once")));
+    expect(answers).toMatchObject([{ id: "once", error: { data: { reason: "connection_lost", mayHaveRun: true } } }]);
+    expect(upstream.seen.map(({ method }) => method)).toEqual(["POST", "GET"]);
   });
 
   it("resumes an answer's stream, and declines the server's request once input has ended", async () => {
@@ -354,6 +364,16 @@ describe("forwarding", () => {
     await Promise.all([copy.heard(/tools.list_changed/), copy.heard(/prompts.list_changed/)]);
     copy.child.stdin.end();
     expect([await copy.ended, copy.stdout.length]).toEqual([0, 4]);
+  });
+
+  it("keeps the query of its URL, and ends a list at a cursor that repeats", async () => {
+    upstream.respond = (response, seen) =>
+      response.writeHead(200, JSON_TYPE).end(answer({ tools: [], nextCursor: "" }, bodyOf(seen).id));
+    const input = lines(rpc("tools/call", { _meta: ENVELOPE, name: "get_ticket" }));
+    const { code, stderr } = await run(SCOPEWARD, desk.args.with(1, `${company.stack.url}?source=plugin`), { input });
+    expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
+    expect(posted()).toEqual(["tools/list", "tools/list", "tools/call"]);
+    expect(upstream.seen.at(-1).url).toBe("/mcp?source=plugin");
   });
 
   it("mirrors arguments into headers by the tool's latest schema, and cancels by closing the stream", async () => {

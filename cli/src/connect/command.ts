@@ -42,8 +42,8 @@ export async function connect(url: string, options: ConnectOptions): Promise<num
 }
 
 function wishOf(url: string, { scope = [], clientId, name }: ConnectOptions): Wish {
-  const resource = audienceOf(url);
-  if (!resource) throw new UsageError("The URL must be an http or https one, with no query, fragment or password.");
+  const resource = audienceOf(url.replace(/\?[^#]*/, ""));
+  if (!resource) throw new UsageError("The URL must be an http or https one, with no fragment or password.");
   if (!isSafeUrl(resource)) throw new UsageError(`The URL ${resource} ${SAFE_URL_RULE}.`);
   const scopes = [...new Set(scope.flatMap((text) => splitScopes(text)))].sort();
   return { resource, scopes, clientId, name: name || `scopeward connect on ${hostname()}` };

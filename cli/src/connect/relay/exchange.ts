@@ -3,7 +3,15 @@ import { type Json, valueAt } from "../../json.ts";
 import { Failure } from "../failure.ts";
 import { type Channel, connectionLost, type HeaderFields } from "./channel.ts";
 import { EVENT_STREAM, headersToResume, isEventStream, type Position, readEvents } from "./events.ts";
-import { answeredIdsOf, type Deliver, type Packet, readPacket, requestIdsOf } from "./messages.ts";
+import {
+  answeredIdsOf,
+  type Deliver,
+  markAnswered,
+  type Packet,
+  readPacket,
+  requestIdsOf,
+  unbatched,
+} from "./messages.ts";
 
 const RESUME_MS = 1000;
 
@@ -33,8 +41,8 @@ export async function exchange(channel: Channel, errand: Errand, headers: Header
   const sessionId = response.headers.get("mcp-session-id") ?? undefined;
   let last: Json | undefined;
   const deliver: Deliver = (reply) => {
-    for (const id of answeredIdsOf(reply)) if (awaited.delete(id)) [last] = reply.messages;
-    errand.deliver(reply);
+    for (const id of answeredIdsOf(reply)) if (markAnswered(awaited, id)) [last] = reply.messages;
+    errand.deliver(unbatched(reply, packet));
   };
   const isAnswered = (): boolean => awaited.size === 0;
 

@@ -37,6 +37,18 @@ export function answeredIdsOf({ messages }: Packet): unknown[] {
   return messages.filter((message) => !("method" in message)).map(({ id }) => id);
 }
 
+/** Says whether the id was awaited. Some servers give a number back as a string, which the SDKs' clients accept. */
+export function markAnswered(awaited: Set<unknown>, id: unknown): boolean {
+  return awaited.delete(id) || (typeof id === "string" && id !== "" && awaited.delete(Number(id)));
+}
+
+/** Some servers answer a single request with a batch of one. Clients read that over HTTP, but not on stdio. */
+export function unbatched(reply: Packet, request: Packet): Packet {
+  const isBatch = ({ text }: Packet): boolean => text.trimStart().startsWith("[");
+  if (reply.messages.length > 1 || !isBatch(reply) || isBatch(request)) return reply;
+  return { ...reply, text: reply.text.trim().slice(1, -1) };
+}
+
 /** From 2026-07-28 on there is no handshake, and each request names its revision. */
 export function revisionOf({ messages: [message] }: Packet): string | undefined {
   const revision = valueAt(message, "params", "_meta", `${ENVELOPE}protocolVersion`);

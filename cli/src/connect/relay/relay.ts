@@ -6,6 +6,7 @@ import {
   answeredIdsOf,
   type Deliver,
   errorOf,
+  markAnswered,
   type Packet,
   packetOf,
   readPacket,
@@ -79,7 +80,7 @@ export class Relay {
     const signal = AbortSignal.any([cancel.signal, this.#stopped]);
     const unanswered = new Set(requestIdsOf(packet));
     const deliver: Deliver = (reply) => {
-      for (const id of answeredIdsOf(reply)) unanswered.delete(id);
+      for (const id of answeredIdsOf(reply)) markAnswered(unanswered, id);
       this.#deliver(reply);
     };
     const errand = { packet, deliver, signal };

@@ -63,7 +63,9 @@ export class Stateless {
     for (let page = 0; page === 0 || (typeof cursor === "string" && page < MAX_PAGES); page++) {
       const packet = packetOf({ id: randomUUID(), method: "tools/list", params: { _meta, cursor } });
       const reply = await this.#plain({ packet, signal, deliver: () => undefined }, revision).catch(unlessFatal);
-      cursor = valueAt(reply?.result, "nextCursor");
+      const next = valueAt(reply?.result, "nextCursor");
+      if (next === cursor) return;
+      cursor = next;
     }
   }
 
