@@ -144,6 +144,29 @@ export const UNSAFE: Record<string, ClientRow & { outcome: string; security: str
     outcome: "415 unsupported_media_type",
     security: "A few bytes could cost the sidecar megabytes to inflate and parse.",
   },
+  "bytes that are not UTF-8": {
+    body: Buffer.from(JSON.stringify(CALL), "latin1"),
+    acceptedBy: TYPESCRIPT,
+    outcome: "400 invalid_json",
+    security: "Some parsers replace them, some drop them and some read Latin-1.",
+  },
+  "Mcp-Name that is not the body's": {
+    headers: { "mcp-name": "secret" },
+    acceptedBy: ["TypeScript 1"],
+    outcome: "400 header_mismatch",
+    security: "A server may route by the header, and policy reads the body.",
+  },
+  "an Origin that is not listed": {
+    headers: { origin: "http://localhost:6274" },
+    acceptedBy: TYPESCRIPT,
+    outcome: "403 origin_not_allowed",
+    security: "It guards against DNS rebinding.",
+  },
+  "a token in its query": {
+    target: ({ pathname }) => `${pathname}?access_token=a`,
+    outcome: "400 token_in_query",
+    security: "It would reach the server, and the logs of proxies.",
+  },
   "a session id that no one gave it": {
     headers: { "mcp-session-id": "chosen-by-the-client" },
     acceptedBy: ["TypeScript 2"],

@@ -1,0 +1,20 @@
+import type { Transport } from "@modelcontextprotocol/client";
+import { Channel } from "../../cli/src/connect/relay/channel.ts";
+import { Relay } from "../../cli/src/connect/relay/relay.ts";
+
+/** The relay of `scopeward connect`, in this process and already signed in. */
+export function connectTransport(url: string, state: object): Transport {
+  const stopping = new AbortController();
+  const channel = new Channel(new URL(url), { get: async () => state } as never);
+  const relay = new Relay(channel, ({ text }) => transport.onmessage?.(JSON.parse(text)), stopping.signal);
+  const transport: Transport = {
+    start: async () => undefined,
+    send: async (message) => relay.take(JSON.stringify(message)),
+    close: async () => {
+      await relay.finish();
+      stopping.abort();
+      transport.onclose?.();
+    },
+  };
+  return transport;
+}
