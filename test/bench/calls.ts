@@ -5,6 +5,7 @@ import { query, untilTestEnds } from "../harness/scratch.ts";
 import { GRANTS, grant, SCOPES } from "../harness/stack.ts";
 import { untilTrailSettles } from "../harness/trail.ts";
 import { cpuSecondsOf, memoryOf } from "../harness/usage.ts";
+import { BASELINE } from "./harness/baseline.ts";
 import { startCentral } from "./harness/central.ts";
 import { clearFirstCore, giveFirstCoreTo, makeGiveWay } from "./harness/cores.ts";
 import { inTurns, report, SHORT_TURNS } from "./harness/figures.ts";
@@ -44,17 +45,19 @@ async function arrange() {
     const credentials = tokens.map((token) => `Bearer ${token}`);
     return { type: "application/json", body: JSON.stringify(CALL), credentials, expected: "reached" };
   }
-  async function sidecar(name: string, spec = {}) {
+  async function sidecar(name: string, spec = {}, program?: string) {
     const url = name === "tickets" ? stack.url : `https://${name}.example/mcp`;
     await stack.putServer({ name, url, upstream: { port }, ...spec });
-    const process = await stack.startPod({ ...feed, SCOPEWARD_SERVER: `support/${name}` });
+    const process = await stack.startPod({ ...feed, SCOPEWARD_SERVER: `support/${name}` }, true, program);
     return { process, url: process.url, load: await loadFor(url) };
   }
   const small = await sidecar("tickets");
+  const baseline = BASELINE ? { "Baseline sidecar": await sidecar("baseline", {}, BASELINE) } : {};
   const haproxy = await checkingHaproxy(teardown, port, stack);
   const forged = small.load.credentials[0].slice("Bearer ".length, -8).concat("A".repeat(8));
   expect((await send(haproxy.url, { token: forged, body: CALL })).status).toBe(401);
   const peers = {
+    ...baseline,
     "HAProxy, checking the JWT": haproxy,
     "nginx, no checks": await plainNginx(teardown, port),
     "Node, no checks": await plainNode(teardown, port),
@@ -62,7 +65,7 @@ async function arrange() {
 
   /** An event that is logged costs otherwise, and one that is stored later would slow the next contender. */
   async function untilAudited(...sidecars: (typeof small)[]): Promise<void> {
-    for (const { process } of sidecars) {
+    for (const { process } of [...sidecars, ...Object.values(baseline)]) {
       await expect.poll(() => scrape(process.ports.metricsPort)).toContain("audit_buffer_ratio 0\n");
       expect(await scrape(process.ports.metricsPort)).toContain('audit_events_total{outcome="logged"} 0\n');
     }
@@ -148,6 +151,9 @@ it("start to ready, and memory when idle", async () => {
   };
   const results = await inTurns({
     Sidecar: measure(async () => ({ process: await stack.startPod(feed) })),
+    ...(BASELINE && {
+      "Baseline sidecar": measure(async () => ({ process: await stack.startPod(feed, true, BASELINE) })),
+    }),
     "nginx, no checks": measure(() => plainNginx(teardown, port)),
     "Node, no checks": measure(() => plainNode(teardown, port)),
   });

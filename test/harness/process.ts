@@ -66,8 +66,12 @@ export class Process {
 }
 
 /** Starts one of the three servers, and resolves once it listens. */
-export async function startServer(name: string, env: Variables): Promise<Process & { ports: Record<string, number> }> {
-  const server = new Process(SCOPEWARD, [name], env);
+export async function startServer(
+  name: string,
+  env: Variables,
+  program = SCOPEWARD,
+): Promise<Process & { ports: Record<string, number> }> {
+  const server = new Process(program, [name], env);
   return Object.assign(server, { ports: JSON.parse(await server.line("stderr", /"msg":"listening"/)) });
 }
 

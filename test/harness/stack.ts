@@ -125,17 +125,25 @@ export class Stack {
   }
 
   /** Another replica's sidecar. It has the same upstream. */
-  async startPod(variables?: Variables, untilReady = true): Promise<Stack["sidecar"] & { url: string }> {
+  async startPod(
+    variables?: Variables,
+    untilReady = true,
+    program?: string,
+  ): Promise<Stack["sidecar"] & { url: string }> {
     const tokenFile = join(scratchFolder(this.#teardown), "token");
     writeFileSync(tokenFile, "support");
-    const sidecar = await startServer("sidecar", {
-      SCOPEWARD_SERVER: "support/tickets",
-      SCOPEWARD_FEED_URL: `http://127.0.0.1:${this.feedPort}`,
-      SCOPEWARD_FEED_TOKEN_FILE: tokenFile,
-      SCOPEWARD_LISTEN: `127.0.0.1:${await reservePort()}`,
-      SCOPEWARD_METRICS_LISTEN: "127.0.0.1:0",
-      ...variables,
-    });
+    const sidecar = await startServer(
+      "sidecar",
+      {
+        SCOPEWARD_SERVER: "support/tickets",
+        SCOPEWARD_FEED_URL: `http://127.0.0.1:${this.feedPort}`,
+        SCOPEWARD_FEED_TOKEN_FILE: tokenFile,
+        SCOPEWARD_LISTEN: `127.0.0.1:${await reservePort()}`,
+        SCOPEWARD_METRICS_LISTEN: "127.0.0.1:0",
+        ...variables,
+      },
+      program,
+    );
     this.#teardown.defer(() => sidecar.stop("SIGKILL"));
     if (untilReady) await sidecar.line("stderr", /loaded the policy/);
     return Object.assign(sidecar, { url: `http://127.0.0.1:${sidecar.ports.port}/mcp` });
