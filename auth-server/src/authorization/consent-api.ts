@@ -24,7 +24,7 @@ export function addConsentApi(app: FastifyInstance, authority: Authority): void 
   const { db, people, limits, issuer } = authority;
 
   async function open(ticket: string, reply: FastifyReply): Promise<{ pending: Pending; offer: Offer }> {
-    const pending = await findByTicket(db, ticket);
+    const pending = await limits.lookUp(reply, "consent", () => findByTicket(db, ticket));
     await limits.count(reply, "other", pending?.subject ?? `consent ${addressOf(reply.request)}`);
     const person = pending?.subject && (await people.find(pending.subject));
     if (!pending || !person) throw spent();

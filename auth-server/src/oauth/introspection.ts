@@ -2,6 +2,7 @@ import { type Happening, revocableOf } from "@scopeward/core";
 import type { Client } from "../clients/client.ts";
 import { belongsTo, findGrant, isLive } from "../grants/grants.ts";
 import { RefreshToken } from "../grants/refresh-token.ts";
+import { addressOf } from "../limits/address.ts";
 import { aboutToken } from "./access-tokens.ts";
 import type { Authority } from "./authority.ts";
 import type { ClientRequest } from "./client-request.ts";
@@ -26,13 +27,17 @@ export async function introspectToken(authority: Authority, request: ClientReque
     ? standingOfRefreshToken(authority, client, refreshToken)
     : standingOfAccessToken(authority, client, form.required("token")));
   const active = facts !== undefined;
-  await authority.trail.record({
+  const address = addressOf(reply.request);
+  // Anyone can register a client, so its inactive tokens count as failures.
+  if (!active && !client.clientRef) await authority.limits.count(reply, "introspectFailures", address);
+  const event: Happening = {
     ...about,
     type: "token.introspected",
     client: client.clientId,
     requestId: reply.request.id,
     details: { ...about.details, active },
-  });
+  };
+  await (active ? authority.trail.record(event) : authority.trail.recordRefusal(event, address));
   return { active, ...facts };
 }
 

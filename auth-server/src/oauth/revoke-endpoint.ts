@@ -20,21 +20,24 @@ export async function revokeToken(authority: Authority, request: ClientRequest):
   const claims = refreshToken ? undefined : await readAccessToken(authority, form.required("token"));
   if ((grant && !belongsTo(grant, client)) || (claims && !isIssuedTo(claims, client)))
     throw new OAuthError("unauthorized_client", "The token was issued to another client.");
-  if (grant) await revokeGrants(db, { id: grant.id }, "by_client", { requestId: reply.request.id });
-  if (claims) await revokeAccessToken(authority, claims, reply.request.id);
-  if (grant || claims) metrics.tokensRevoked.inc();
+  const requestId = reply.request.id;
+  const wasLive = claims
+    ? await revokeAccessToken(authority, claims, requestId)
+    : grant?.revoked_at === null && (await revokeGrants(db, { id: grant.id }, "by_client", { requestId })) > 0;
+  if (wasLive) metrics.tokensRevoked.inc();
   else if (!request.isAuthenticated)
     await limits.count(reply, "other", `revocations ${client.clientId} ${addressOf(reply.request)}`);
 }
 
+/** Resolves to false if it had been revoked before. */
 async function revokeAccessToken(
   { db, resources }: Authority,
   claims: AccessTokenClaims,
   requestId: string,
-): Promise<void> {
+): Promise<boolean> {
   const { jti, aud, exp, act } = claims;
   const server = (await resources.find(aud))?.ref;
-  await db.transaction().execute(async (transaction) => {
+  return db.transaction().execute(async (transaction) => {
     const stored = await transaction
       .selectFrom("access_tokens")
       .select("grant_id")
@@ -43,7 +46,8 @@ async function revokeAccessToken(
     if (stored?.grant_id) await revokeExchanged(transaction, { id: stored.grant_id }, jti);
     // A grant with no consent behind it has no other token.
     if (stored?.grant_id && act) await revokeGrants(transaction, { id: stored.grant_id }, "by_client", { requestId });
-    if (await revoke(transaction, { id: jti, audience: aud, lastExpiry: new Date(exp * 1000) }))
+    const isNew = await revoke(transaction, { id: jti, audience: aud, lastExpiry: new Date(exp * 1000) });
+    if (isNew)
       await announce(transaction, {
         type: "token.revoked",
         ...aboutToken(claims),
@@ -51,5 +55,6 @@ async function revokeAccessToken(
         reason: "by_client",
         requestId,
       });
+    return isNew;
   });
 }
