@@ -42,7 +42,7 @@ async function whileBroken<T>(tables: Record<string, string>, work: () => Promis
   }
 }
 
-async function withIdJag(): Promise<Send> {
+async function idJagForm(): Promise<object> {
   const { issuer, url } = company.stack;
   const claims = { sub: "u1", client_id: "editor.support", resource: url, groups: ["support"], jti: randomUUID() };
   const assertion = await new SignJWT({ iss: company.idp.issuer, aud: issuer, ...claims })
@@ -50,7 +50,11 @@ async function withIdJag(): Promise<Send> {
     .setExpirationTime("5m")
     .setProtectedHeader({ alg: "RS256", typ: "oauth-id-jag+jwt" })
     .sign(company.idp.privateKey);
-  return sender({ grant_type: JWT_BEARER, assertion, client_id: "editor.support", client_secret: secretOf("editor") });
+  return { grant_type: JWT_BEARER, assertion, client_id: "editor.support", client_secret: secretOf("editor") };
+}
+
+async function withIdJag(): Promise<Send> {
+  return sender(await idJagForm());
 }
 
 async function withAssertion(form: object = { grant_type: "client_credentials" }, path?: string): Promise<Send> {
@@ -96,6 +100,15 @@ it.each([
   expect(await send()).toBe("200");
   expect(await whileBroken(NO_AUDIT_LOG, send)).toMatch(/^40[01] .*used before/);
   expect(await send()).toMatch(/^40[01] .*(used before|revoked)/);
+});
+
+it("a 503 does not use up the ID-JAG of a request that a sidecar has relayed", async () => {
+  const form = await idJagForm();
+  const relay = sender(form, { authorization: "Bearer support" }, "/v1/feed/support/tickets/token");
+  const send = () => relay(`http://127.0.0.1:${company.stack.feedPort}`);
+  expect(await whileBroken(NO_AUDIT_LOG, send)).toMatch(/^503 temporarily_unavailable/);
+  expect(await send()).toBe("200");
+  expect(await send()).toMatch(/^400 invalid_grant: .*used before/);
 });
 
 it.skipIf(!HAS_REDIS)("with Redis, the retry after a 503 or a 429 may go to another replica", async () => {

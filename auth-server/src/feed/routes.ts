@@ -21,7 +21,7 @@ import { addressOf } from "../limits/address.ts";
 import type { Authority } from "../oauth/authority.ts";
 import { answerClient } from "../oauth/client-request.ts";
 import { OAuthError } from "../oauth/errors.ts";
-import { TOKEN_ENDPOINT } from "../oauth/routes.ts";
+import { releaseMarksBeforeRetry, TOKEN_ENDPOINT } from "../oauth/routes.ts";
 import { findStoredToken } from "../oauth/token-lookup.ts";
 import { addApprovalRoutes } from "./approval-routes.ts";
 import type { FeedHub } from "./hub.ts";
@@ -133,6 +133,7 @@ export function addFeedRoutes(
 
   addApprovalRoutes(app, authority, admit);
 
+  releaseMarksBeforeRetry(app, authority);
   app.post<{ Params: Named }>(TOKEN_RELAY.route, async (request, reply) => {
     await admit(request);
     return answerClient(authority, TOKEN_ENDPOINT, request.headers[TOKEN_RELAY.header]?.toString(), reply);

@@ -57,7 +57,7 @@ function metadataOf(authority: Authority): object {
 }
 
 /** A 429 or a 503 invites a retry, so it must not use up the request's client assertion, DPoP proof or ID-JAG. */
-function releaseMarksBeforeRetry(app: FastifyInstance, { marks }: Authority): void {
+export function releaseMarksBeforeRetry(app: FastifyInstance, { marks }: Authority): void {
   app.addHook("onError", async (request, _reply, error) => {
     if (!(error instanceof OAuthError) || error.status >= 429) await marks.release(request);
   });
