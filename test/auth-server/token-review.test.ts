@@ -1,7 +1,11 @@
 import { createLogger, FEED_AUDIENCE } from "@scopeward/core";
 import { expect, it } from "vitest";
 import { TokenReviewer } from "../../auth-server/src/kubernetes/token-review.ts";
+import { ASSERTION_TYPE } from "../harness/agents.ts";
+import { postForm } from "../harness/calls.ts";
+import { startServer } from "../harness/process.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
+import { grant, MASTER_KEY, Stack } from "../harness/stack.ts";
 import { startTokenReviewServer, withWrongSignature } from "../harness/token-review-server.ts";
 
 async function start({ servesKeys = true } = {}) {
@@ -62,4 +66,43 @@ it("holds an outage of the API server against no sidecar", async () => {
   for (let tries = 0; tries < 25; tries++) expect(await identify(token)).toMatch(/answered a TokenReview with 500/);
   api.isFailing = false;
   expect(await identify(token)).toBe("support");
+});
+
+it("without the cluster's keys, lets forged client assertions hold up no sidecar", async () => {
+  const { api, reviewer, identify } = await start({ servesKeys: false });
+  const token = await api.token({ audience: "issuer" });
+  await Promise.allSettled(
+    Array.from({ length: 300 }, (_, index) => reviewer.review(withWrongSignature(token, index), "issuer", `${index}`)),
+  );
+  const tokens = await Promise.all(Array.from({ length: 10 }, () => api.token()));
+  expect(await Promise.all(tokens.map((one) => identify(one)))).toEqual(Array(10).fill("support"));
+});
+
+it("without the cluster's keys, lets forged client assertions hold up no pod at another address", async () => {
+  const [{ api }, teardown] = [await start({ servesKeys: false }), untilTestEnds()];
+  const stack = await Stack.start(teardown);
+  await stack.putClient("pod", { authentication: { serviceAccount: { name: "default" } } }, []);
+  await stack.putServer({ grants: [grant("pod", "tickets:read")] });
+  const auth = await startServer("auth-server", {
+    DATABASE_URL: stack.databaseUrl,
+    SCOPEWARD_ISSUER: stack.issuer,
+    SCOPEWARD_MASTER_KEY: MASTER_KEY,
+    SCOPEWARD_LISTEN: "127.0.0.1:0",
+    SCOPEWARD_FEED_LISTEN: "127.0.0.1:0",
+    SCOPEWARD_METRICS_LISTEN: "127.0.0.1:0",
+    SCOPEWARD_TRUSTED_PROXIES: "127.0.0.1",
+    SCOPEWARD_KUBERNETES_URL: api.access.url,
+    SCOPEWARD_KUBERNETES_CA_FILE: api.access.caFile,
+    SCOPEWARD_KUBERNETES_TOKEN_FILE: api.access.tokenFile,
+  });
+  teardown.defer(() => auth.stop("SIGKILL"));
+  /** The address is only ever a header: nothing is sent to it. */
+  const ask = async (client_assertion: string, address: string) => {
+    const form = { grant_type: "client_credentials", client_assertion_type: ASSERTION_TYPE, client_assertion };
+    return (await postForm(`http://127.0.0.1:${auth.ports.port}/token`, form, { "x-forwarded-for": address })).status;
+  };
+  const token = await api.token({ audience: stack.issuer });
+  await Promise.all(Array.from({ length: 30 }, (_, index) => ask(withWrongSignature(token, index), "198.51.100.1")));
+  expect(api.reviews).toBeLessThan(30);
+  expect(await ask(token, "198.51.100.2")).toBe(200);
 });

@@ -3,6 +3,7 @@ import type { TrustedIssuerSpec } from "@scopeward/crds";
 import type { FastifyRequest } from "fastify";
 import type { JWTPayload, JWTVerifyOptions } from "jose";
 import type { ServiceAccountReviewer } from "../kubernetes/token-review.ts";
+import { addressOf } from "../limits/address.ts";
 import { OAuthError } from "../oauth/errors.ts";
 import { claimIn } from "../people/providers/claims.ts";
 import type { ReplayMarks } from "../redis/replay-marks.ts";
@@ -38,7 +39,7 @@ export class Assertions {
     { clientId, keys, serviceAccount, trustedIssuer }: Client,
     request: FastifyRequest,
   ): Promise<void> {
-    if (serviceAccount) return this.#ofServiceAccount(assertion, serviceAccount);
+    if (serviceAccount) return this.#ofServiceAccount(assertion, serviceAccount, addressOf(request));
     if (trustedIssuer) return this.#ofIssuer(assertion, trustedIssuer);
     return this.#ofClient(assertion, clientId, keys ?? { keys: [] }, request);
   }
@@ -54,10 +55,10 @@ export class Assertions {
   }
 
   /** The API server is asked each time, since only it knows whether the token's pod is still there. */
-  async #ofServiceAccount(assertion: string, username: string): Promise<void> {
+  async #ofServiceAccount(assertion: string, username: string, address: string): Promise<void> {
     const another = bad("it is not a token of this client's service account");
     if (subjectOf(assertion) !== username) throw another;
-    const verdict = await this.#review(assertion, this.#issuer);
+    const verdict = await this.#review(assertion, this.#issuer, address);
     if ("refusal" in verdict) throw bad(`it is not a live token for the audience ${this.#issuer}`, verdict.refusal);
     if (verdict.username !== username) throw another;
   }

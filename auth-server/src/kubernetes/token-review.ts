@@ -23,7 +23,7 @@ const review = z.object({
 export type Verdict = { username: string; podUid?: string; podName?: string } | { refusal: string | undefined };
 
 /** Says whose a token is, if it is a live one for the audience. It throws if it cannot tell. */
-export type ServiceAccountReviewer = (token: string, audience: string, address?: string) => Promise<Verdict>;
+export type ServiceAccountReviewer = (token: string, audience: string, address: string) => Promise<Verdict>;
 
 const REMEMBER_MS = 60_000;
 const REMEMBER_REFUSAL_MS = 5000;
@@ -47,7 +47,8 @@ export class TokenReviewer implements Service {
   readonly #inProgress = new Map<string, Promise<Verdict>>();
   readonly #failuresByPod = new FailureBudget(FAILURES);
   readonly #failuresByAddress = new FailureBudget(FAILURES);
-  readonly #allUnverifiedFailures = new FailureBudget({ ...FAILURES, burst: 100, perSecond: 5 });
+  /** The public listener and the feed have different audiences, so a flood at one leaves the other its budget. */
+  readonly #failuresByAudience = new FailureBudget({ ...FAILURES, burst: 100, perSecond: 5 });
 
   constructor(access: KubernetesAccess, log: Logger) {
     this.#api = new ApiClient(access, 16);
@@ -71,7 +72,7 @@ export class TokenReviewer implements Service {
     return { namespace, podUid, podName };
   }
 
-  async review(token: string, audience: string, address = ""): Promise<Verdict> {
+  async review(token: string, audience: string, address: string): Promise<Verdict> {
     const claims = claimsOf(token);
     if (!claims) return { refusal: "it is not a JWT" };
     if (![claims.aud].flat().includes(audience)) return { refusal: "it is for another audience" };
@@ -104,7 +105,7 @@ export class TokenReviewer implements Service {
     const isFailure: Attempt<Verdict>["isFailure"] = ({ value }) => value === undefined || "refusal" in value;
     const run = (): Promise<Verdict> => askApiServer(this.#apiForUnverified, token, audience);
     return this.#failuresByAddress.attempt(address, {
-      run: () => this.#allUnverifiedFailures.attempt("", { run, isFailure }),
+      run: () => this.#failuresByAudience.attempt(audience, { run, isFailure }),
       isFailure,
     });
   }
