@@ -60,3 +60,15 @@ it("closes a connection that pipelines too many requests, and frees their places
   expect((await modest.near.toArray()).join("").match(/200 OK/g)).toHaveLength(1000);
   expect(dropped).toHaveLength(1);
 });
+
+it("closes a connection whose requests are all answered before one that waits for its answer", async () => {
+  const { server, open } = await serverWithLimit(2);
+  const [waiting, answered] = [await open(), await open()];
+  waiting.near.write(REQUEST);
+  await once(server, "request");
+  answered.near.write(REQUEST);
+  const [, response] = await once(server, "request");
+  await once(response.end(), "close");
+  const newest = await open();
+  expect([waiting, answered, newest].map(({ far }) => far.destroyed)).toEqual([false, true, false]);
+});

@@ -8,12 +8,14 @@ interface Connection {
   key: string;
   socket: Socket;
   address: string;
+  /** Those that are not yet answered. */
   requests: number;
+  isUsed: boolean;
 }
 
 /**
  * Limits a server's connections. `maxConnections` would refuse the newest, so one caller could lock all others out. This
- * closes the least recently used connection of the address that has the most.
+ * closes a connection of the address that has the most: an idle one if there is one, and of those the least recently used.
  */
 export class ConnectionLimit {
   readonly #max: number;
@@ -42,7 +44,7 @@ export class ConnectionLimit {
     const [key, address] = [keyOf(socket), socket.remoteAddress];
     // It has already been reset.
     if (address === undefined) return void socket.destroy();
-    const connection = { key, socket, address, requests: 0 };
+    const connection = { key, socket, address, requests: 0, isUsed: false };
     this.#open.set(key, connection);
     this.#list(connection);
     socket.once("close", () => this.#forget(connection));
@@ -52,6 +54,7 @@ export class ConnectionLimit {
   #use({ socket }: IncomingMessage, response: ServerResponse): void {
     const connection = this.#open.get(keyOf(socket));
     if (!connection) return;
+    connection.isUsed = true;
     this.#unlist(connection);
     this.#list(connection);
     if (connection.requests++ > 0 && ++this.#pipelined > MAX_PIPELINED) {
@@ -66,7 +69,8 @@ export class ConnectionLimit {
   #leastNeeded(): Connection | undefined {
     let most: Set<Connection> | undefined;
     for (const connections of this.#closable.values()) if (connections.size > (most?.size ?? 0)) most = connections;
-    return most?.values().next().value;
+    // A connection that has sent no request yet is not idle, or the newest would always be the one to close.
+    return most?.values().find(({ isUsed, requests }) => isUsed && requests === 0) ?? most?.values().next().value;
   }
 
   #drop(connection: Connection): void {
