@@ -81,7 +81,7 @@ export function assembleAuthority(
     ),
     assertions: new Assertions(issuer, new PublishedKeys(fetcher), marks, reviewServiceAccount),
     people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME, log),
-    sessions: new Sessions(db, issuer, settings.SCOPEWARD_SESSION_LIFETIME),
+    sessions: new Sessions(db, masterKey, issuer, settings.SCOPEWARD_SESSION_LIFETIME),
     limits: new Limits(settings, redis, new ClientThrottle(db, masterKey, settings.SCOPEWARD_LIMIT_TOKEN_FAILURES)),
     callLimits: new CallLimits(redis),
     brand: brandOf(settings),

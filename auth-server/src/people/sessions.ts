@@ -1,11 +1,22 @@
 import type { CookieSerializeOptions } from "@fastify/cookie";
 import type { FastifyReply } from "fastify";
 import { LRUCache } from "lru-cache";
-import { generateSecret, hashGeneratedSecret, looksGenerated } from "../catalog/secret-hash.ts";
+import { equal, generateSecret, hashGeneratedSecret, looksGenerated } from "../catalog/secret-hash.ts";
 import { fromNow, NOW } from "../database/clock.ts";
 import type { Database } from "../database/tables.ts";
+import type { MasterKey } from "../keys/master-key.ts";
 
 const YEAR_MS = 365 * 24 * 60 * 60_000;
+/** Of a session cookie's 43 characters, these are random (192 bits). The rest is a MAC of them. */
+const RANDOM_LENGTH = 32;
+
+/** What is known of a session without a query. It is for rate limits only. */
+export interface SessionHint {
+  hash: string;
+  lastSubject: string | undefined;
+  /** Whether the cookie's MAC is right. The cookies of release 0.1.0 have none. */
+  isIssuedHere: boolean;
+}
 
 /**
  * Two cookies, each a random value that is stored only as a hash. `browser` ties a flow and its forms to the browser
@@ -13,6 +24,7 @@ const YEAR_MS = 365 * 24 * 60 * 60_000;
  */
 export class Sessions {
   readonly #db: Database;
+  readonly #masterKey: MasterKey;
   readonly #lifetimeMs: number;
   /** Only an issuer on loopback can be plain HTTP, where not every browser keeps a Secure cookie. */
   readonly #isSecure: boolean;
@@ -20,8 +32,9 @@ export class Sessions {
   readonly #lastSubjects = new LRUCache<string, string>({ max: 20_000 });
   readonly #unknown = new LRUCache<string, true>({ max: 10_000, ttl: 10_000 });
 
-  constructor(db: Database, issuer: string, lifetimeMs: number) {
+  constructor(db: Database, masterKey: MasterKey, issuer: string, lifetimeMs: number) {
     this.#db = db;
+    this.#masterKey = masterKey;
     this.#lifetimeMs = lifetimeMs;
     this.#isSecure = issuer.startsWith("https:");
   }
@@ -31,10 +44,13 @@ export class Sessions {
     return { hash: known ?? this.#write(reply, "browser", YEAR_MS), isNew: known === undefined };
   }
 
-  /** What is known of the request's session without a query. Undefined if it has none, or one that has ended. */
-  peek(reply: FastifyReply): { lastSubject: string | undefined } | undefined {
+  /** Undefined if the request has no session, or one that has ended. */
+  peek(reply: FastifyReply): SessionHint | undefined {
     const hash = this.#read(reply, "session");
-    return hash && !this.#unknown.has(hash) ? { lastSubject: this.#lastSubjects.get(hash) } : undefined;
+    if (!hash || this.#unknown.has(hash)) return undefined;
+    const cookie = reply.request.cookies[this.#nameOf("session")] ?? "";
+    const isIssuedHere = this.#withMac(cookie).some((expected) => equal(cookie, expected));
+    return { hash, lastSubject: this.#lastSubjects.get(hash), isIssuedHere };
   }
 
   async subjectOf(reply: FastifyReply): Promise<string | undefined> {
@@ -55,7 +71,7 @@ export class Sessions {
   async begin(reply: FastifyReply, subject: string): Promise<void> {
     await this.#forget(reply);
     const row = {
-      hash: this.#write(reply, "session", this.#lifetimeMs),
+      hash: this.#write(reply, "session", this.#lifetimeMs, this.#withMac(generateSecret())[0]),
       subject,
       expires_at: fromNow(this.#lifetimeMs),
     };
@@ -78,10 +94,15 @@ export class Sessions {
     return looksGenerated(value) ? hashGeneratedSecret(value) : undefined;
   }
 
-  #write(reply: FastifyReply, cookie: string, lifetimeMs: number): string {
-    const value = generateSecret();
+  #write(reply: FastifyReply, cookie: string, lifetimeMs: number, value = generateSecret()): string {
     reply.setCookie(this.#nameOf(cookie), value, { ...this.#attributes, maxAge: Math.ceil(lifetimeMs / 1000) });
     return hashGeneratedSecret(value);
+  }
+
+  /** The secret with its end replaced by a MAC: one for each master key, the current one's first. */
+  #withMac(secret: string): string[] {
+    const random = secret.slice(0, RANDOM_LENGTH);
+    return this.#masterKey.deriveWithEach("session", random).map((mac) => (random + mac).slice(0, secret.length));
   }
 
   #nameOf(cookie: string): string {

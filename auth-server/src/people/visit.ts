@@ -61,7 +61,8 @@ async function personOf(
     if (!person) sessions.noteEnded(reply);
     return person;
   };
-  if (!session.lastSubject) return limits.lookUp(reply, "session", find);
+  // A cookie that was issued here has a budget of its own, which made-up ones from its address cannot use up.
+  if (!session.lastSubject) return limits.lookUp(reply, session.isIssuedHere ? session.hash : "session", find);
   await limits.check(reply, "other", counterOf(rule, session.lastSubject));
   return find();
 }
