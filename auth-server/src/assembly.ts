@@ -53,6 +53,8 @@ export function assembleAuthority(
   const ownersFetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_SERVER_PRIVATE_HOSTS, log, network));
   const providers = providersOf(settings, masterKey);
   const marks = new ReplayMarks(redis);
+  const assertions = new Assertions(issuer, new PublishedKeys(fetcher), marks, reviewServiceAccount);
+  const throttle = new ClientThrottle(db, masterKey, assertions, settings.SCOPEWARD_LIMIT_TOKEN_FAILURES);
   return {
     issuer,
     marks,
@@ -79,10 +81,10 @@ export function assembleAuthority(
       new Registrations(db, masterKey, settings),
       new Documents(db, fetcher, settings, log),
     ),
-    assertions: new Assertions(issuer, new PublishedKeys(fetcher), marks, reviewServiceAccount),
+    assertions,
     people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME, log),
     sessions: new Sessions(db, masterKey, issuer, settings.SCOPEWARD_SESSION_LIFETIME),
-    limits: new Limits(settings, redis, new ClientThrottle(db, masterKey, settings.SCOPEWARD_LIMIT_TOKEN_FAILURES)),
+    limits: new Limits(settings, redis, throttle),
     callLimits: new CallLimits(redis),
     brand: brandOf(settings),
   };

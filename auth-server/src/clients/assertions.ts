@@ -17,6 +17,8 @@ export const LEEWAY_SECONDS = 30;
 const MAX_LIFETIME_SECONDS = 3600;
 const PATHS = ["", "/token", "/revoke", "/introspect", "/device_authorization", "/v1/delegations"];
 
+export type Signer = Pick<Client, "clientId" | "keys" | "trustedIssuer">;
+
 /**
  * Checks a `client_assertion` (RFC 7523 §2.2). One that the client signs works once. A platform's token works until it
  * expires, since its holder cannot make another.
@@ -42,6 +44,17 @@ export class Assertions {
     if (serviceAccount) return this.#ofServiceAccount(assertion, serviceAccount, addressOf(request));
     if (trustedIssuer) return this.#ofIssuer(assertion, trustedIssuer);
     return this.#ofClient(assertion, clientId, keys ?? { keys: [] }, request);
+  }
+
+  /** Whether the client or its trusted issuer made it. This needs no query, and does not use the assertion up. */
+  isSignedFor(assertion: string, { clientId, keys = { keys: [] }, trustedIssuer }: Signer): Promise<boolean> {
+    const check = trustedIssuer
+      ? this.#ofIssuer(assertion, trustedIssuer)
+      : this.#read(assertion, keys, { issuer: clientId, subject: clientId });
+    return check.then(
+      () => true,
+      () => false,
+    );
   }
 
   async #ofClient(assertion: string, clientId: string, keys: KeySource, request: FastifyRequest): Promise<void> {

@@ -3,6 +3,7 @@ import { isUrlClientId } from "@scopeward/crds";
 import type { FastifyRequest } from "fastify";
 import { LRUCache } from "lru-cache";
 import { isGuessable, looksGenerated, matchesHash } from "../catalog/secret-hash.ts";
+import type { Assertions, Signer } from "../clients/assertions.ts";
 import type { Credentials } from "../clients/credentials.ts";
 import type { Database } from "../database/tables.ts";
 import { RefreshToken } from "../grants/refresh-token.ts";
@@ -19,8 +20,13 @@ const CLIENTS_MAX_AGE_MS = 1000;
 /** A shorter secret could be guessed from how fast the throttle answers, so it is never remembered as right. */
 const UNGUESSABLE_LENGTH = 24;
 
-/** The hashes of each OAuthClient's secrets, by its id. */
-type ClientSecrets = Map<string, string[]>;
+/** What an OAuthClient's credentials are checked against. */
+interface KnownClient extends Signer {
+  hashes: string[];
+}
+
+/** By their ids. */
+type KnownClients = Map<string, KnownClient>;
 
 /** Requests that share a budget. */
 interface Group {
@@ -36,17 +42,19 @@ interface Group {
 export class ClientThrottle {
   readonly #db: Database;
   readonly #masterKey: MasterKey;
+  readonly #assertions: Assertions;
   readonly #addresses: TokenBuckets;
   readonly #throttled = new LRUCache<string, true>({ max: 10_000, ttl: 10_000 });
   readonly #budget = new FailureBudget({ burst: 30, perSecond: 20, queue: 5, what: "failed requests like this one" });
   /** By the grant's id, or else by the request's digest. */
   readonly #recentFailures = new LRUCache<string, true>({ max: 10_000, ttl: 10_000 });
   readonly #provenCredentials = new LRUCache<string, true>({ max: 10_000 });
-  #clients: { readAt: number; secrets: Promise<ClientSecrets> } | undefined;
+  #clients: { readAt: number; all: Promise<KnownClients> } | undefined;
 
-  constructor(db: Database, masterKey: MasterKey, failuresPerMinute: number) {
+  constructor(db: Database, masterKey: MasterKey, assertions: Assertions, failuresPerMinute: number) {
     this.#db = db;
     this.#masterKey = masterKey;
+    this.#assertions = assertions;
     const burst = FAILURES_TIMES * failuresPerMinute;
     this.#addresses = new TokenBuckets({ burst, perSecond: burst / 60 });
   }
@@ -81,18 +89,27 @@ export class ClientThrottle {
   }
 
   async #groupOf(request: FastifyRequest, credentials: Credentials, form: Form): Promise<Group> {
-    const { clientId, secrets } = credentials;
-    const hashes = (await this.#clientSecrets()).get(clientId);
+    const { clientId } = credentials;
+    const client = (await this.#knownClients()).get(clientId);
     // Anyone can make any number of the other clients, so they have no budget of their own.
-    const name = hashes ? `client ${clientId}` : "other clients";
+    const name = client ? `client ${clientId}` : "other clients";
     const grantId = this.#grantOf(form);
     if (this.#recentFailures.has(grantId ?? digestOfRequest(request))) return { name, isLikelyToFail: true };
     if (grantId) return { name: `grant ${grantId}` };
-    if (hasMadeUpGrant(form) || !(hashes || mayBeOutsideClient(clientId))) return { name, isLikelyToFail: true };
+    if (hasMadeUpGrant(form) || !(client || mayBeOutsideClient(clientId))) return { name, isLikelyToFail: true };
     if (this.#provenCredentials.has(digestOf(credentials))) return { name: `proven ${name}` };
-    if (!hashes || secrets.length === 0 || hashes.some(isGuessable)) return { name };
+    const areRight = client && (await this.#areRight(credentials, client));
+    if (areRight === undefined) return { name };
+    return areRight ? { name: `proven ${name}` } : { name, isLikelyToFail: true };
+  }
+
+  /** Undefined where that takes scrypt or a TokenReview to tell. */
+  async #areRight({ secrets, assertion }: Credentials, client: KnownClient): Promise<boolean | undefined> {
+    const { hashes, keys, trustedIssuer } = client;
+    if (assertion && (keys || trustedIssuer)) return this.#assertions.isSignedFor(assertion, client);
+    if (secrets.length === 0 || hashes.some(isGuessable)) return undefined;
     const matches = await Promise.all(hashes.flatMap((one) => secrets.map((secret) => matchesHash(secret, one))));
-    return matches.includes(true) ? { name: `proven ${name}` } : { name, isLikelyToFail: true };
+    return matches.includes(true);
   }
 
   /** A refresh token carries a tag that proves it was issued here. */
@@ -101,18 +118,23 @@ export class ClientThrottle {
     return RefreshToken.read(this.#masterKey, token)?.grantId;
   }
 
-  #clientSecrets(): Promise<ClientSecrets> {
+  #knownClients(): Promise<KnownClients> {
     if (!this.#clients || performance.now() - this.#clients.readAt > CLIENTS_MAX_AGE_MS)
-      this.#clients = { readAt: performance.now(), secrets: readClientSecrets(this.#db) };
-    return this.#clients.secrets;
+      this.#clients = { readAt: performance.now(), all: readKnownClients(this.#db) };
+    return this.#clients.all;
   }
 }
 
 /** If Postgres is unavailable, the request's own query reports it. */
-async function readClientSecrets(db: Database): Promise<ClientSecrets> {
-  const query = db.selectFrom("clients").select(["client_id", "secrets"]);
+async function readKnownClients(db: Database): Promise<KnownClients> {
+  const query = db.selectFrom("clients").select(["client_id", "secrets", "profile"]);
   const rows = await query.execute().catch(() => []);
-  return new Map(rows.map(({ client_id, secrets }) => [client_id, secrets.map((secret) => secret.hash)]));
+  return new Map(
+    rows.map(({ client_id: clientId, secrets, profile: { jwks, jwksUri, trustedIssuer } }) => [
+      clientId,
+      { clientId, hashes: secrets.map((secret) => secret.hash), keys: jwks ?? jwksUri, trustedIssuer },
+    ]),
+  );
 }
 
 /** For a request with no refresh token of ours. */
