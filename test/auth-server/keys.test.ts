@@ -1,5 +1,6 @@
 import { decodeProtectedHeader } from "jose";
-import { expect, it } from "vitest";
+import pg from "pg";
+import { expect, it, vi } from "vitest";
 import { getJson } from "../harness/calls.ts";
 import { run, SCOPEWARD } from "../harness/process.ts";
 import { eventually, query, untilTestEnds } from "../harness/scratch.ts";
@@ -99,4 +100,19 @@ it("names every wrong setting, shows no secret, and exits with 1", async () => {
     "SCOPEWARD_FEED_TLS_DIR",
   ]);
   expect(stderr).not.toContain("hunter2");
+});
+
+it("reads the keys at most 100 times a second, however many callers ask for them", async () => {
+  const stack = await Stack.start(untilTestEnds(), { isEmpty: true });
+  const queries = vi.spyOn(pg.Client.prototype, "query");
+  untilTestEnds().defer(() => queries.mockRestore());
+  const began = performance.now();
+  const ask = async () => {
+    for (let count = 0; count < 10; count++) expect(await publishedKeys(stack)).toHaveLength(1);
+  };
+  await Promise.all(Array.from({ length: 50 }, ask));
+  const reads = queries.mock.calls.filter(([text]) => String(text).startsWith('select "public_key"')).length;
+  expect(reads).toBeGreaterThan(0);
+  // Timers may fire a little early.
+  expect(reads).toBeLessThan(2 + (performance.now() - began) / 8);
 });

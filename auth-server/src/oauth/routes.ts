@@ -4,7 +4,6 @@ import { ASSERTION_ALGORITHMS } from "../clients/assertions.ts";
 import { AUTHENTICATION_METHODS, CONFIDENTIAL_METHODS } from "../clients/authentication.ts";
 import { ID_JAG_PROFILE, idJagProviders } from "../delegation/id-jag.ts";
 import { authorizeDevice } from "../devices/routes.ts";
-import { publicKeysOf } from "../keys/key-ring.ts";
 import type { Authority } from "./authority.ts";
 import { answerClient, type Endpoint } from "./client-request.ts";
 import { OAuthError } from "./errors.ts";
@@ -66,7 +65,7 @@ export function releaseMarksBeforeRetry(app: FastifyInstance, { marks }: Authori
 export function addOAuthRoutes(app: FastifyInstance, authority: Authority): void {
   releaseMarksBeforeRetry(app, authority);
   app.get("/.well-known/oauth-authorization-server", async () => metadataOf(authority));
-  app.get("/.well-known/jwks.json", async () => ({ keys: await publicKeysOf(authority.db) }));
+  app.get("/.well-known/jwks.json", async () => ({ keys: await authority.keys.published() }));
   for (const [path, endpoint] of Object.entries(ENDPOINTS)) {
     app.post(path, async (request, reply) =>
       reply.send(await answerClient(authority, endpoint, request.headers.authorization, reply)),
