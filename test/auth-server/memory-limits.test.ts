@@ -1,5 +1,7 @@
 import { once } from "node:events";
 import { connect } from "node:net";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { beforeAll, expect, it, vi } from "vitest";
 import { CALLBACK } from "../harness/app.ts";
 import { follow, scrape, send } from "../harness/calls.ts";
@@ -108,6 +110,25 @@ it("reads a metadata document in one-byte chunks, and refuses one of too many va
   expect((await authorize("dense", { a: Array(2000).fill(0) })).text).toContain(
     "more than the limit of 2000 JSON values",
   );
+});
+
+function liveMib(): number {
+  setFlagsFromString("--expose-gc");
+  runInNewContext("gc(); gc()");
+  const { heapUsed, external } = process.memoryUsage();
+  return (heapUsed + external) / 2 ** 20;
+}
+
+it("keeps nothing of a request's body when it remembers that a metadata document is missing", async () => {
+  const [before, padding] = [liveMib(), "x".repeat(900_000)];
+  for (let count = 0; count < 20; count++) {
+    const { json } = await send(`${stack.issuer}/device_authorization`, {
+      body: `client_id=https://app.example/missing-${count}&padding=${padding}`,
+      headers: { ...FORM, "x-forwarded-for": "198.51.100.4" },
+    });
+    expect(json.error_description).toContain("There is none at that URL.");
+  }
+  expect(liveMib() - before).toBeLessThan(10);
 });
 
 async function followAs(feedPort: number, pod: string) {

@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { type Logger, messageOf } from "@scopeward/core";
 import { sql } from "kysely";
 import { LRUCache } from "lru-cache";
@@ -13,6 +14,7 @@ import { type ClientMetadata, clientOf, readMetadata } from "./metadata.ts";
 const MINUTE_MS = 60_000;
 const FRESH_MS = { least: MINUTE_MS, usual: 5 * MINUTE_MS, most: 24 * 60 * MINUTE_MS };
 const LAST_GOOD_MS = 14 * 24 * 60 * MINUTE_MS;
+const MAX_FAILURE_CHARACTERS = 4_000_000;
 
 const WITHOUT_FETCH =
   "An admin can apply an OAuthClient with that URL as its clientId, which needs no fetch. " +
@@ -38,8 +40,13 @@ export class Documents {
   readonly #fetcher: PublicFetcher;
   readonly #settings: AuthServerSettings;
   readonly #log: Logger;
-  /** Unless a request may meet a new client, a URL that has just failed is left in peace. */
-  readonly #failures = new LRUCache<string, OAuthError>({ max: 20_000, ttl: 10_000 });
+  /** By the URL's digest. Unless a request may meet a new client, a URL that has just failed is left in peace. */
+  readonly #failures = new LRUCache<string, Pick<OAuthError, "code" | "message">>({
+    max: 20_000,
+    ttl: 10_000,
+    maxSize: MAX_FAILURE_CHARACTERS,
+    sizeCalculation: ({ message }) => message.length,
+  });
   readonly #fetching = new Map<string, Promise<ClientMetadata>>();
 
   constructor(db: Database, fetcher: PublicFetcher, settings: AuthServerSettings, log: Logger) {
@@ -63,18 +70,23 @@ export class Documents {
       .executeTakeFirst();
     if (!copy && !mayBeNew) return undefined;
     if (copy?.is_fresh) return clientOf(url, "document", copy.metadata);
-    const failure = mayBeNew ? undefined : this.#failures.get(url);
-    if (failure) throw failure;
+    const failure = mayBeNew ? undefined : this.#failures.get(hash("sha256", url));
+    if (failure) throw new OAuthError(failure.code, failure.message);
     const fetching =
       this.#fetching.get(url) ??
       this.#renew(url, copy?.is_good ? copy.metadata : undefined)
         .catch((error) => {
-          if (error instanceof OAuthError) this.#failures.set(url, error);
+          if (error instanceof OAuthError) this.#rememberFailure(url, error);
           throw error;
         })
         .finally(() => this.#fetching.delete(url));
     this.#fetching.set(url, fetching);
     return clientOf(url, "document", await fetching);
+  }
+
+  /** A copy, because the URL is a slice of the request's body. It and the error would each keep all of that in memory. */
+  #rememberFailure(url: string, { code, message }: OAuthError): void {
+    this.#failures.set(hash("sha256", url), structuredClone({ code, message }));
   }
 
   #checkUrl(text: string): void {
