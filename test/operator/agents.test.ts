@@ -88,6 +88,7 @@ describe.skipIf(!HAS_KUBERNETES)("an agent", () => {
       await cluster.api.kubectl(`-n ${ns} delete pod gone`);
       await expect.poll(() => refusalOf(token)).toMatch(/^401 invalid_client: .*not a live token/);
       await cluster.auth.line("stderr", /gone.* not found|has been invalidated/);
+      expect(cluster.auth.stderr.join("\n")).not.toContain("Reading the cluster's service-account keys");
     });
 
     it("stops working, with all that it got, when the client names another service account", async () => {

@@ -75,7 +75,9 @@ export class TokenReviewer implements Service {
   async review(token: string, audience: string, address: string): Promise<Verdict> {
     const claims = claimsOf(token);
     if (!claims) return { refusal: "it is not a JWT" };
-    if (![claims.aud].flat().includes(audience)) return { refusal: "it is for another audience" };
+    const audiences = [claims.aud ?? []].flat();
+    if (!audiences.includes(audience))
+      return { refusal: `the list of token audiences ${JSON.stringify(audiences)} is invalid here` };
     if (typeof claims.exp !== "number" || claims.exp + LEEWAY_SECONDS < Date.now() / 1000)
       return { refusal: "it has expired" };
 
