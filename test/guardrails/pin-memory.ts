@@ -3,6 +3,7 @@ import { Readable } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import { digestOfTool } from "@scopeward/core";
 import { Pins } from "../../sidecar/src/pins/pins.ts";
+import { peakRssBytes } from "../harness/peak-rss.ts";
 
 const MIB = 1024 * 1024;
 const TOOL = { name: "get" };
@@ -43,4 +44,4 @@ await Promise.all(
   ),
 );
 clearInterval(running);
-console.log(Math.round((process.resourceUsage().maxRSS * 1024 - before) / MIB));
+console.log(Math.round((peakRssBytes() - before) / MIB));
