@@ -235,6 +235,11 @@ describe("a request that cannot be judged", () => {
     ["129 levels", "400 too_deep", { body: "[".repeat(129) }],
     ["250,001 objects", "400 too_many_values", { body: rpc("ping", { a: Array(250_001).fill({}) }) }],
     [
+      "50,001 objects, and a key with a line break",
+      "400 too_many_values",
+      { body: rpc("ping", { a: Array(50_001).fill({}), "\n": 1 }) },
+    ],
+    [
       "1,001 subscriptions",
       "400 invalid_params",
       {

@@ -1,44 +1,56 @@
-import { randomUUID } from "node:crypto";
+import { randomBytes } from "node:crypto";
 
 type Reviver = (key: string, value: unknown, context?: { source: string }) => unknown;
 
 /** No text from outside can hold it. */
-const MARKER = randomUUID();
+const MARKER = randomBytes(12).toString("base64url");
 const BACKSLASH = 0x5c;
 const COLON_NEXT = /[ \t\r\n]*:/y;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: JSON has no way to write these without an escape.
+const NEEDS_ESCAPE = /["\\\x00-\x1f]/;
+/** Pieces of text are joined so many at a time, since each takes more memory than its characters. */
+const PIECES_PER_JOIN = 4096;
 
 /**
  * JSON.parse, without a fault of V8 in Node 24: it can read a key that has an escape as another key, which an earlier
  * text had in the same place. After `{"\\u0061":1}`, it reads `{"\u0061mount":900}` with no `amount`. A caller could
- * hide an argument from a rule that way, so no such key is shown to V8 as a key.
+ * hide an argument from a rule that way, so V8 is shown no key with an escape.
  */
 export function parseJson(text: string, reviver?: Reviver): unknown {
-  const keys: string[] = [];
-  const plain = withoutEscapedKeys(text, keys);
-  const json: unknown = JSON.parse(plain, reviver);
-  return keys.length === 0 ? json : withKeys(json, keys);
+  if (!text.includes("\\")) return JSON.parse(text, reviver);
+  const markers = new Map<string, number>();
+  const json: unknown = JSON.parse(withoutEscapedKeys(text, markers), reviver);
+  return markers.size === 0 ? json : withKeys(json, [...markers.keys()]);
 }
 
-/** Puts a numbered marker in place of each key that has an escape, and adds the key to `keys`. */
-function withoutEscapedKeys(text: string, keys: string[]): string {
+/** With such keys, `parseJson` takes several times the memory that JSON.parse does. */
+export function needsEscape(key: string): boolean {
+  return NEEDS_ESCAPE.test(key);
+}
+
+/** Writes each key without escapes. One that needs them is added to `markers`, and a numbered marker takes its place. */
+function withoutEscapedKeys(text: string, markers: Map<string, number>): string {
   let plain = "";
+  const pieces: string[] = [];
   let copiedTo = 0;
   let backslash = text.indexOf("\\");
-  for (let start = backslash < 0 ? -1 : text.indexOf('"'); start >= 0 && backslash >= 0; ) {
+  for (let start = text.indexOf('"'); start >= 0 && backslash >= 0; ) {
     const end = closingQuoteOf(text, start);
     if (end < 0) break;
     if (backslash < end) {
       COLON_NEXT.lastIndex = end + 1;
       if (COLON_NEXT.test(text)) {
-        plain += `${text.slice(copiedTo, start)}"${MARKER}${keys.length}"`;
-        keys.push(JSON.parse(text.slice(start, end + 1)));
-        copiedTo = end + 1;
+        const key: string = JSON.parse(text.slice(start, end + 1));
+        if (needsEscape(key) && !markers.has(key)) markers.set(key, markers.size);
+        pieces.push(text.slice(copiedTo, start + 1), markers.has(key) ? MARKER + markers.get(key) : key);
+        if (pieces.length >= PIECES_PER_JOIN) plain += pieces.splice(0).join("");
+        copiedTo = end;
       }
       backslash = text.indexOf("\\", end);
     }
     start = text.indexOf('"', end + 1);
   }
-  return plain + text.slice(copiedTo);
+  return plain + pieces.join("") + text.slice(copiedTo);
 }
 
 /** Where the JSON string that opens at `opening` ends, or -1 if it does not. */
@@ -51,14 +63,23 @@ export function closingQuoteOf(text: string, opening: number): number {
   return -1;
 }
 
+/** Only the objects that have a marker are made anew. */
 function withKeys(json: unknown, keys: readonly string[]): unknown {
-  if (Array.isArray(json)) return json.map((element) => withKeys(element, keys));
   // A reviver's raw JSON has no prototype.
   if (typeof json !== "object" || json === null || Object.getPrototypeOf(json) === null) return json;
-  return Object.fromEntries(
-    Object.entries(json).map(([key, value]) => [
-      key.startsWith(MARKER) ? keys[Number(key.slice(MARKER.length))] : key,
-      withKeys(value, keys),
-    ]),
-  );
+  if (Array.isArray(json)) {
+    for (let at = 0; at < json.length; at++) if (typeof json[at] === "object") json[at] = withKeys(json[at], keys);
+    return json;
+  }
+  const given = json as Record<string, unknown>;
+  const names = Object.keys(given);
+  const restored = names.some((name) => name.startsWith(MARKER)) ? {} : given;
+  for (const name of names) {
+    const key = name.startsWith(MARKER) ? (keys[Number(name.slice(MARKER.length))] as string) : name;
+    const value = withKeys(given[name], keys);
+    if (restored === given && value === given[name]) continue;
+    // Assigning to `__proto__` would set the prototype.
+    Object.defineProperty(restored, key, { value, writable: true, enumerable: true, configurable: true });
+  }
+  return restored;
 }

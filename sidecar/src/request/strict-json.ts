@@ -1,10 +1,12 @@
 import { isUtf8 } from "node:buffer";
-import { closingQuoteOf, parseJson } from "@scopeward/core";
+import { closingQuoteOf, needsEscape, parseJson } from "@scopeward/core";
 import { quote, Refusal } from "../refusal.ts";
 
 const MAX_DEPTH = 128;
 /** Parsed, each takes some twenty times the bytes that it took to write. */
 const MAX_STRUCTURES = 250_000;
+/** The limit for a body with a key that `needsEscape`. */
+const MAX_STRUCTURES_WITH_ESCAPE = 50_000;
 
 const [QUOTE, COLON, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('":{}[]');
 
@@ -34,6 +36,7 @@ export function parseStrictJson(body: Buffer): unknown {
 function checkDepthAndKeys(text: string): void {
   const open: (Keys | undefined)[] = [];
   let structures = 0;
+  let limit = MAX_STRUCTURES;
   let stringStart = 0;
   let stringEnd = 0;
   for (let at = 0; at < text.length; at++) {
@@ -47,17 +50,24 @@ function checkDepthAndKeys(text: string): void {
       const key = keyAt(text, stringStart, stringEnd);
       if (Array.isArray(keys) ? keys.includes(key) : keys.has(key))
         throw new Refusal("ambiguous_key", { message: `The key ${quote(key)} is given twice.` });
-      if (++structures > MAX_STRUCTURES) throw new Refusal("too_many_values");
+      if (key.length < stringEnd - stringStart - 1 && needsEscape(key)) limit = MAX_STRUCTURES_WITH_ESCAPE;
+      if (++structures > limit) throw tooManyValues(limit);
       if (!Array.isArray(keys)) keys.add(key);
       else if (keys.push(key) > FEW_KEYS) open[open.length - 1] = new Set(keys);
       stringEnd = 0;
     } else if (code === OPEN_OBJECT || code === OPEN_ARRAY) {
-      if (++structures > MAX_STRUCTURES) throw new Refusal("too_many_values");
+      if (++structures > limit) throw tooManyValues(limit);
       if (open.push(code === OPEN_OBJECT ? [] : undefined) > MAX_DEPTH) throw new Refusal("too_deep");
     } else if (code === CLOSE_OBJECT || code === CLOSE_ARRAY) {
       open.pop();
     }
   }
+}
+
+function tooManyValues(limit: number): Refusal {
+  if (limit === MAX_STRUCTURES) return new Refusal("too_many_values");
+  const message = `A key has a quote, a backslash or a control character, so the body's limit is ${limit} objects, arrays and keys.`;
+  return new Refusal("too_many_values", { message });
 }
 
 export function closingQuote(text: string, opening: number): number {
