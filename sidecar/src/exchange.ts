@@ -142,6 +142,7 @@ export class Exchange {
     this.#checkpoint.apps.note(bearer.caller, this.#call, json);
     checkMirroredHeaders(this.#request.headers, this.#call);
     if (this.isOpenEnded) this.#memory.checkRoomForStream();
+    this.#memory.takeFor(this.#call.messages);
     this.#dispatch(bearer);
   }
 

@@ -78,6 +78,15 @@ it("refuses a body that has no room before it is sent, and keeps room for others
   expect((await stack.send({ token: await stack.token("third"), body })).outcome).toBe("200");
 });
 
+it("counts the resources that a stream subscribes to, which take more memory than their text", async () => {
+  const resourceSubscriptions = Array.from({ length: 1000 }, (_, index) => `tickets://public/${index}`);
+  const listen = (id: number) => rpc("subscriptions/listen", { notifications: { resourceSubscriptions } }, id);
+  const body = JSON.stringify(Array.from({ length: 20 }, (_, id) => listen(id)));
+  stack.upstream.respond = (response) => response.writeHead(200, SSE).flushHeaders();
+  expect(outcomeOf(await raw(head("POST", { "content-length": body.length }), body).start)).toBe("200");
+  expect(await gauge("memory_budget_used_bytes")).toBeGreaterThan(20_000 * 80);
+});
+
 it("forwards a body that comes in chunks of one byte, even before its token is known", async () => {
   const body = JSON.stringify(toolCall("get_ticket")).padEnd(100_000);
   const headers = { authorization: `Bearer ${await stack.token("reader")}`, "transfer-encoding": "chunked" };

@@ -1,10 +1,13 @@
 import { Refusal } from "../refusal.ts";
+import type { Message } from "../request/call.ts";
 import type { MemoryBudget, Shortage, Usage } from "./budget.ts";
 
 /** An open request's two sockets and its objects, as `make bench ARGS=memory` measures them for idle streams. */
 const REQUEST_BYTES = 22 * 1024;
 /** What a header's name or value takes beside its text. The text is held twice: as it came, and as it is sent on. */
 const STRING_BYTES = 24;
+/** What is kept of each message, and of each thing that it names, beside their text. */
+const [MESSAGE_BYTES, TARGET_BYTES] = [256, 96];
 const SMALL_CALL_BYTES = 64 * 1024;
 
 const NO_ROOM: Record<Shortage, string> = {
@@ -64,6 +67,13 @@ export class RequestMemory {
     if (shortage) throw overloaded(shortage);
     this.#requestBytes += bytes;
     this.#budget.add(this.#usage, bytes);
+  }
+
+  /** Throws a Refusal unless there is room for what is kept of a batch, or of a subscription to many resources. */
+  takeFor(messages: readonly Message[]): void {
+    let targets = 0;
+    for (const message of messages) targets += message.targets.length;
+    if (messages.length > 1 || targets > 1) this.take(MESSAGE_BYTES * messages.length + TARGET_BYTES * targets);
   }
 
   giveBack(bytes: number): void {
