@@ -6,12 +6,16 @@ import type { Metrics } from "../metrics.ts";
 import { NO_MESSAGES } from "../request/call.ts";
 import type { Limits } from "./limits.ts";
 
+/** No request waits for these counts, so the memory budget does not bound them. Past so many, a call is not counted. */
+const MAX_COUNTS_IN_PROGRESS = 256;
+
 /** Records what the policies in Audit mode would have changed. Nothing here changes an answer, or makes a call wait. */
 export class Rehearsals {
   readonly #limits: Limits;
   readonly #metrics: Metrics;
   readonly #log: RefusalLog;
   readonly #recorder: Recorder;
+  #countsInProgress = 0;
 
   constructor(limits: Limits, recorder: Recorder, metrics: Metrics, log: RefusalLog) {
     this.#recorder = recorder;
@@ -32,11 +36,15 @@ export class Rehearsals {
       ];
       const target: Target = { kind: "tool", name: call.tool };
       const record = (rehearsal: Rehearsal | undefined): void => rehearsal && this.#record(summary, target, rehearsal);
-      if (limits.length === 0) record(other);
-      else
-        void this.#limits
-          .take(admission.caller, limits)
-          .then((exceeded) => record(limits.find(({ rule }) => rule === exceeded?.rule) ?? other));
+      if (limits.length === 0 || this.#countsInProgress >= MAX_COUNTS_IN_PROGRESS) {
+        record(other);
+        continue;
+      }
+      this.#countsInProgress++;
+      void this.#limits
+        .take(admission.caller, limits)
+        .then((exceeded) => record(limits.find(({ rule }) => rule === exceeded?.rule) ?? other))
+        .finally(() => this.#countsInProgress--);
     }
   }
 
