@@ -34,6 +34,7 @@ it.each<[string, Schema]>([
   ["enum and type", (list) => ({ properties: { a: { enum: list(2, "1", null), type: list("string", "null") } } })],
   ["nested lists", (list) => ({ anyOf: list({ required: list("b", "a") }, { oneOf: list({ const: 1 }, true) }) })],
   ["lists in $defs and items", (list) => ({ $defs: { a: { items: [{ allOf: list({ minimum: 1 }, {}) }] } } })],
+  ["schemas that a $ref names by name", (list) => ({ anyOf: list({ $ref: "#/$defs/a" }, {}), $defs: { a: {} } })],
   ["dependentRequired", (list) => ({ dependentRequired: { a: list("b", "c") } })],
   ["required beside a long enum", (list) => ({ required: list("b", "c", "a"), not: { enum: [..."qwertyuiopasdf"] } })],
 ])("ignores the order of %s, also for a released digest", (_name, schema) => {
@@ -47,6 +48,8 @@ it.each<[string, Schema]>([
   ["a constant in an enum", (list) => ({ enum: [list(1, 2), { enum: list(1, 2) }] })],
   ["a tuple", (list) => ({ prefixItems: list({ type: "string" }, {}) })],
   ["an enum that is labelled by position", (list) => ({ enum: list("keep", "drop"), enumNames: ["Keep", "Drop"] })],
+  ["schemas that a $ref names by position", (list) => ({ anyOf: list({ const: 1 }, {}), not: { $ref: "#/anyOf/0" } })],
+  ["schemas that an encoded $ref names", (list) => ({ oneOf: list({ const: 1 }, {}), not: { $ref: "#/oneOf/%30" } })],
   ["the examples of a property called required", (list) => ({ properties: { required: { examples: list(1, 2) } } })],
 ])("counts the order of %s", (_name, schema) => {
   const [before, after] = inBothOrders(schema);

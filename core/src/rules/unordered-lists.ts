@@ -1,4 +1,7 @@
-const UNORDERED = ["required", "enum", "type", "allOf", "anyOf", "oneOf"];
+const UNORDERED_SCHEMAS = ["allOf", "anyOf", "oneOf"];
+const UNORDERED = ["required", "enum", "type", ...UNORDERED_SCHEMAS];
+/** A JSON pointer that may have an index in it, such as `#/anyOf/0`. A digit or a slash can be percent-encoded. */
+const BY_POSITION = /\/\d+(\/|$)|%(2f|3\d)/i;
 /** Each holds a schema, or an array of schemas. */
 const SUBSCHEMAS = [
   ...["allOf", "anyOf", "oneOf", "not", "if", "then", "else", "contentSchema"],
@@ -23,17 +26,22 @@ const NAMED_REQUIREMENTS = ["dependentRequired", "dependencies"];
  */
 export function unorderedListsIn(schemas: unknown[]): Map<unknown, string> {
   const lists = new Map<unknown, string>();
+  let refersByPosition = false;
   const note = (value: unknown, keyword: string): void => {
     if (Array.isArray(value) && value.length > 1) lists.set(value, keyword);
   };
   const visit = (schema: unknown): void => {
     if (!isRecord(schema)) return;
+    refersByPosition ||= [schema.$ref, schema.$dynamicRef].some((to) => typeof to === "string" && BY_POSITION.test(to));
     for (const keyword of UNORDERED) if (keyword !== "enum" || !labelsEnum(schema)) note(schema[keyword], keyword);
     for (const keyword of NAMED_REQUIREMENTS) for (const names of valuesOf(schema[keyword])) note(names, "required");
     for (const keyword of SUBSCHEMAS) if (keyword in schema) [schema[keyword]].flat().forEach(visit);
     for (const keyword of NAMED_SUBSCHEMAS) valuesOf(schema[keyword]).forEach(visit);
   };
   schemas.forEach(visit);
+  // In another order, such a reference would mean another schema.
+  if (refersByPosition)
+    for (const [list, keyword] of lists) if (UNORDERED_SCHEMAS.includes(keyword)) lists.delete(list);
   return lists;
 }
 
