@@ -128,6 +128,17 @@ it("follows no redirect to another origin, which would get its --header", async 
   expect(other.seen).toEqual([]);
 });
 
+it("sends nothing to another origin that a stream's endpoint names", async () => {
+  const [other, upstream] = [await RecordingUpstream.start(), await RecordingUpstream.start()];
+  for (const server of [other, upstream]) untilTestEnds().add(server);
+  upstream.respond = (response, { method }) =>
+    method === "GET"
+      ? response.writeHead(200, SSE).end(`event: endpoint\ndata: x:@127.0.0.1:${other.port}/admin\n\n`)
+      : response.writeHead(405).end();
+  const failure = await draft(`http://127.0.0.1:${upstream.port}/sse`, {}).catch(String);
+  expect([other.seen, failure]).toEqual([[], expect.stringContaining("its stream names no endpoint")]);
+});
+
 it.each([
   ["localhost", "localhost:PORT", 403],
   ["127.0.0.1", "localhost:PORT", 403],

@@ -74,8 +74,9 @@ export class Transport {
     const reply = await this.#get({}, this.#signal);
     const named = Promise.withResolvers<true>();
     const reading = this.#read(reply, {}, this.#signal, ({ type, data }) => {
-      const endpoint = type === "endpoint" && URL.parse(data.toString().trim(), `http://server${path}`);
-      if (!endpoint) return;
+      const endpoint = type === "endpoint" ? URL.parse(data.toString().trim(), `http://server${path}`) : null;
+      // The path of a URL such as `x:@host` has no first slash. Put after an origin, it would name another host.
+      if (!endpoint?.pathname.startsWith("/")) return;
       this.#endpoint = endpoint.pathname + endpoint.search;
       named.resolve(true);
     });
