@@ -219,10 +219,10 @@ const MESSAGES: Rows = {
   },
 };
 
-const answeredOnGet = (reply: Reply): Quirk => ({
+const answeredOnGet = (reply: Reply, late = "tools/call"): Quirk => ({
   ...SESSIONS,
   frame: (json, { method, push }) => {
-    if (method !== "tools/call") return undefined;
+    if (method !== late) return undefined;
     push(eventOf(json));
     return reply;
   },
@@ -231,6 +231,14 @@ const answeredOnGet = (reply: Reply): Quirk => ({
 /** A call's answer does not come in the reply to its POST. `scopeward connect` does not support that. */
 export const ANSWERED_ON_GET: Rows = {
   "202 for a call, and its answer on the GET stream": answeredOnGet({ status: 202 }),
+  "202 with text for a list, and its answer on the GET stream": answeredOnGet(
+    { status: 202, headers: TEXT, body: "Accepted" },
+    "tools/list",
+  ),
+  "202 with text that claims to be JSON for a list, and its answer on the GET stream": answeredOnGet(
+    { status: 202, headers: JSON_TYPE, body: "Accepted" },
+    "tools/list",
+  ),
   "an empty stream for a call, and its answer on the GET stream": answeredOnGet({ headers: SSE, body: ": ok\n\n" }),
   "HTTP+SSE": { transport: "SSE" },
   "HTTP+SSE with 404 for a POST to the stream": {

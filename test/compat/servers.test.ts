@@ -161,6 +161,7 @@ describe("what a caller may not see", () => {
 
   it.each([
     ["text/plain", 200, list],
+    ["text/plain", 202, list],
     ["text/plain", 400, list],
     ["text/html", 403, eventOf(list)],
     ["text/event-stream", 400, list],

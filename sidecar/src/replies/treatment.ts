@@ -63,9 +63,12 @@ export function treatReply(status: number, given: IncomingHttpHeaders, circumsta
   const failure = failureOf(status, given, circumstances);
   if (failure && type === "other") throw failure;
   const isGuarded = context.mayBeGoverned && !isLegacyPost;
+  // A client acts on the status of a 4xx, such as 404 for a session that is gone, whatever its body is. After a 202 it
+  // waits for the answer on another stream.
+  const mayBeAnswer = status < 400 && status !== 202;
   const encoding = given["content-encoding"];
   const passesUnread =
-    (type === "other" && (status >= 400 || !isGuarded)) ||
+    (type === "other" && (!mayBeAnswer || !isGuarded)) ||
     (encoding !== undefined && !isGuarded && !hasSession && type !== "events");
   const headers = responseHeadersOf(given, passesUnread);
   const sessionId = given["mcp-session-id"];
@@ -80,8 +83,7 @@ export function treatReply(status: number, given: IncomingHttpHeaders, circumsta
   const inspect = (json: unknown): void => {
     if (failure && ![json].flat().every((message) => isObject(message) && "jsonrpc" in message)) throw failure;
   };
-  // A client acts on the status of a 4xx, such as 404 for a session that is gone, whatever its body is.
-  const isHeld = failure || (isGuarded && status < 400 && (context.isList || type === "other"));
+  const isHeld = failure || (isGuarded && mayBeAnswer && (context.isList || type === "other"));
   const holding = isHeld ? { mayKeep, inspect } : undefined;
   if (type === "events") return { headers, events: eventEditingOf(status, holding, circumstances) };
   return { headers, json: { root: () => messageWatcher(context), holding } };
