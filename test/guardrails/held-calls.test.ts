@@ -2,7 +2,7 @@ import { createServer, request } from "node:http";
 import { text } from "node:stream/consumers";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StreamableHTTPClientTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
-import { listen } from "@scopeward/core";
+import { CANCEL_ROUTE, listen } from "@scopeward/core";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { answer, eventsIn, follow, JSON_TYPE, messagesIn, rpc, SSE, scrape, send } from "../harness/calls.ts";
 import { query, reservePort, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
@@ -21,15 +21,21 @@ let token: string;
 /** Another replica. It loses the auth server's next answer that matches `loseAnswer`. */
 let replica: { url: string };
 let loseAnswer: RegExp | undefined;
+/** For each cancellation that the replica has sent to the auth server, how many were in progress with it. */
+let cancellations: number[] = [];
 
 beforeAll(async () => {
   stack = await Stack.start(teardown);
   await stack.putServer({ rules: [ASK] });
+  let cancelling = 0;
   const link = createServer((near, response) => {
     const { method, url: path, headers } = near;
+    const isCancellation = path.endsWith(CANCEL_ROUTE.split("/").at(-1));
+    if (isCancellation) cancellations.push(++cancelling);
     const far = request({ host: "127.0.0.1", port: stack.feedPort, method, path, headers }, async (reply) => {
       if (method === "GET") return reply.on("error", () => undefined).pipe(response.writeHead(200, reply.headers));
       const body = await text(reply);
+      if (isCancellation) cancelling--;
       if (!loseAnswer?.test(body)) return response.writeHead(reply.statusCode, reply.headers).end(body);
       loseAnswer = undefined;
       response.destroy();
@@ -47,6 +53,7 @@ beforeAll(async () => {
 beforeEach(async () => {
   await sql("delete from approvals");
   stack.upstream.reset();
+  cancellations = [];
 });
 
 const sql = (statement: string) => query(stack.databaseUrl, statement);
@@ -118,6 +125,26 @@ describe("a held call that is cancelled", () => {
       upload.on("response", resolve).end(JSON.stringify(close({ name: "get_ticket" }))),
     );
     expect([JSON.parse(await text(reply)).error?.data.reason, callsSeen()]).toEqual(["cancelled", []]);
+  });
+});
+
+describe("a subject's cancellations with no session", () => {
+  const many = Array.from({ length: 20 }, (_, id) => cancel(id));
+
+  it("reach the auth server one at a time", async () => {
+    await Promise.all([1, 2].map(() => send(replica.url, { token, body: many })));
+    expect(cancellations).toEqual(Array(40).fill(1));
+  });
+
+  it("cost the auth server nothing in a batch that is refused", async () => {
+    await stack.enforce({ rules: [ASK, { name: "no", tools: ["get_ticket"], action: "Deny" }] });
+    untilTestEnds().defer(() => stack.enforce({ rules: [ASK] }));
+    const denied = close({ name: "get_ticket" }, "denied");
+    const reasonFor = async (body: object[]) => (await send(replica.url, { token, body })).json[0]?.error?.data.reason;
+    await expect.poll(() => reasonFor([denied])).toBe("denied_by_rule");
+    expect(await reasonFor([...many, denied])).toBe("denied_by_rule");
+    await send(replica.url, { token, body: cancel() });
+    expect(cancellations).toEqual([1]);
   });
 });
 

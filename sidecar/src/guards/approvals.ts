@@ -20,6 +20,8 @@ const POLLS_PER_PROGRESS = 16;
 const COPIES_OF_BODY = 3;
 const RELEASE_TRIES = 5;
 const RELEASE_RETRY_MS = 2000;
+/** The longest that a cancellation waits behind its subject's others. */
+const CANCEL_WAIT_MS = 5000;
 
 export interface SpentApproval {
   id: string | undefined;
@@ -32,6 +34,8 @@ export class Approvals {
   readonly #feed: FeedClient;
   readonly #waitMs: number;
   readonly #held = new Map<string, number>();
+  /** By subject, the last of its cancellations that are on their way to the auth server. */
+  readonly #cancelling = new Map<string, Promise<void>>();
   readonly #links: Links;
 
   constructor(feed: FeedClient, links: Links, waitMs: number) {
@@ -86,9 +90,19 @@ export class Approvals {
     }
   }
 
-  /** It never fails: while the auth server is unavailable, no held call can claim an approval either. */
-  async cancelEverywhere(subject: string, requestKey: string): Promise<void> {
-    await this.#feed.cancelRequest(subject, requestKey).catch(() => undefined);
+  /**
+   * It never fails: while the auth server is unavailable, no held call can claim an approval either. A subject's
+   * cancellations go one at a time, so that they cannot take all the connections and hold up another subject's.
+   */
+  async cancelEverywhere(subject: string, requestKeys: readonly string[]): Promise<void> {
+    const deadline = performance.now() + CANCEL_WAIT_MS;
+    const sent = Promise.resolve(this.#cancelling.get(subject)).then(async () => {
+      for (const key of requestKeys)
+        if (performance.now() < deadline) await this.#feed.cancelRequest(subject, key).catch(() => undefined);
+    });
+    this.#cancelling.set(subject, sent);
+    await sent;
+    if (this.#cancelling.get(subject) === sent) this.#cancelling.delete(subject);
   }
 
   /** Resolves after the first try. If every try fails the approval stays spent, and its approvers are asked again. */

@@ -71,7 +71,9 @@ export class Guards {
     const covered = this.#cover(admission, occasion, call);
     const [first] = call.messages;
     if (first?.name === "initialize") links.noteHandshake(admission.caller, first);
-    const cancelling = call.messages.some(({ cancels }) => cancels !== undefined) ? this.#cancel(candidate) : undefined;
+    const keysToCancel = call.messages.some(({ cancels }) => cancels !== undefined)
+      ? this.#cancel(candidate)
+      : undefined;
     const dues = toolCalls.length === 0 ? NO_DUES : duesOf(admission, toolCalls);
     const { subject } = admission.caller;
     const needsAccount = admission.server.document.connector && call.messages.some(({ targets }) => targets.length > 0);
@@ -79,12 +81,12 @@ export class Guards {
     const loan = this.#borrow(candidate);
     const mustAsk =
       loan instanceof Promise ||
-      cancelling !== undefined ||
+      keysToCancel !== undefined ||
       dues.limits.length > 0 ||
       dues.approvals.length > 0 ||
       pins.concern(admission.server, toolCalls);
     if (mustAsk)
-      return this.#ask(candidate, dues, loan, cancelling).catch((error) => {
+      return this.#ask(candidate, dues, loan, keysToCancel).catch((error) => {
         this.#throttle.noteFailure(subject, error);
         throw error;
       });
@@ -92,12 +94,12 @@ export class Guards {
     return loan ? { ...permit, loan } : permit;
   }
 
-  /** A promise if the call that is cancelled could be waiting for approval at another replica. */
-  #cancel({ admission: { server, caller }, hold }: Candidate): Promise<unknown> | undefined {
+  /** Ends the cancelled calls that are held here. Returns their keys if they could be waiting for approval at another replica. */
+  #cancel({ admission: { server }, hold }: Candidate): string[] | undefined {
     const keys = hold.applyCancellations();
     if (hold.isInSession || !server.document.policy.rules?.some(({ action }) => action === "RequireApproval"))
       return undefined;
-    return Promise.all(keys.map((key) => this.#parts.approvals.cancelEverywhere(caller.subject, key)));
+    return keys;
   }
 
   #borrow({ bearer, admission, call, account, readmit }: Candidate): ReturnType<Accounts["borrow"]> {
@@ -109,12 +111,12 @@ export class Guards {
     candidate: Candidate,
     dues: Dues,
     asked: ReturnType<Accounts["borrow"]>,
-    cancelling: Promise<unknown> | undefined,
+    keysToCancel: string[] | undefined,
   ): Promise<Permit> {
     const { admission, call, readmit } = candidate;
     const { approvals } = this.#parts;
     const loan = await asked;
-    await cancelling;
+    if (keysToCancel) await approvals.cancelEverywhere(admission.caller.subject, keysToCancel);
     await this.#verifyPins(candidate, admission, loan);
     readmit();
     if (dues.approvals.length === 0) return this.#conclude(candidate, dues, loan, undefined);
