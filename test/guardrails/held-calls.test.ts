@@ -218,6 +218,7 @@ describe("a held call with a progress token", () => {
 
   it.each([
     ["JSON on many lines", 200, JSON_TYPE, JSON.stringify(RESULT, null, 2).replaceAll("\n", "\r\n"), RESULT],
+    ["JSON with a byte-order mark", 200, JSON_TYPE, `\uFEFF${JSON.stringify(RESULT)}`, RESULT],
     ["a stream", 200, SSE, `data: ${JSON.stringify(RESULT)}\n\n`, RESULT],
     [
       "an error of its own",

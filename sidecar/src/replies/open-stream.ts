@@ -1,4 +1,5 @@
 import { Refusal } from "../refusal.ts";
+import { withoutByteOrderMark } from "../request/byte-order-mark.ts";
 import { isObject } from "../request/strict-json.ts";
 import type { EventEditing } from "../rewriting/event-rewriter.ts";
 import type { Treatment } from "./relay.ts";
@@ -27,8 +28,19 @@ export function asEventEditing(status: number, { json }: Treatment): EventEditin
   return { root: json.root, endpoint, holding: { mayKeep: () => true, inspect } };
 }
 
+/** For the chunks of one JSON reply. Clients ignore a byte-order mark before a body, but not in an event's data. */
+export function eventDataConverter(): (json: Buffer) => Buffer {
+  let isFirst = true;
+  return (json) => {
+    // `FormatSniffer` passes on nothing until it has the whole mark.
+    const content = isFirst ? withoutByteOrderMark(json) : json;
+    isFirst = false;
+    return onOneLine(content);
+  };
+}
+
 /** A line break would end the event's data. In JSON it can only be white space. */
-export function onOneLine(json: Buffer): Buffer {
+function onOneLine(json: Buffer): Buffer {
   if (!json.includes(LF) && !json.includes(CR)) return json;
   return Buffer.from(json.map((byte) => (byte === LF || byte === CR ? SPACE : byte)));
 }

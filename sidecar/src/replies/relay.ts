@@ -6,7 +6,7 @@ import { Refusal } from "../refusal.ts";
 import { bodyRewriter, type Editing, type Rewriter } from "../rewriting/body-rewriter.ts";
 import { type EventEditing, EventRewriter } from "../rewriting/event-rewriter.ts";
 import type { ReplyHandler, ReplySource } from "../wire/transfer.ts";
-import { asEventEditing, onOneLine } from "./open-stream.ts";
+import { asEventEditing, eventDataConverter } from "./open-stream.ts";
 
 /** What becomes of a reply, decided from its head. */
 export interface Treatment {
@@ -46,7 +46,8 @@ export class Relay implements ReplyHandler {
   #bytesToCome = Number.POSITIVE_INFINITY;
   #waiting = "";
   #wroteAt = 0;
-  #isJsonAsEvent = false;
+  /** Set where a JSON reply is sent as one event. */
+  #toEventData: ((json: Buffer) => Buffer) | undefined;
   #isPaused = false;
   #isOver = false;
 
@@ -111,7 +112,7 @@ export class Relay implements ReplyHandler {
   onBody(chunk: Buffer): void {
     this.#bytesToCome -= chunk.length;
     try {
-      if (this.#rewriter) this.#rewriter.write(this.#isJsonAsEvent ? onOneLine(chunk) : chunk);
+      if (this.#rewriter) this.#rewriter.write(this.#toEventData?.(chunk) ?? chunk);
       else this.#output.add(chunk);
     } catch (error) {
       this.#fail(error);
@@ -124,7 +125,7 @@ export class Relay implements ReplyHandler {
   onEnd(): void {
     this.#isOver = true;
     try {
-      if (this.#isJsonAsEvent) this.#rewriter?.write(Buffer.from("\n\n"));
+      if (this.#toEventData) this.#rewriter?.write(Buffer.from("\n\n"));
       this.#rewriter?.end();
       const [{ response }, head, { length }] = [this.#owner, this.#head, this.#output];
       this.#memory.count(this.#writingBytes + length, 0, 0);
@@ -154,8 +155,8 @@ export class Relay implements ReplyHandler {
     this.#events = new EventRewriter(events ?? asEventEditing(status, treatment), sink);
     this.#rewriter = this.#events;
     this.#wroteAt = performance.now();
-    this.#isJsonAsEvent = !events;
-    if (this.#isJsonAsEvent) this.#events.write(Buffer.from("event: message\ndata: "));
+    this.#toEventData = events ? undefined : eventDataConverter();
+    if (this.#toEventData) this.#events.write(Buffer.from("event: message\ndata: "));
     if (!response.headersSent) response.writeHead(status, { ...headers, "x-accel-buffering": "no" }).flushHeaders();
   }
 
