@@ -248,6 +248,16 @@ describe("a held call with a progress token", () => {
     },
   );
 
+  it("gets no error in a session if the server answers 202, since the answer comes on the GET stream", async () => {
+    const headers = await stack.startSession(token, "a-session-of-the-server");
+    const near = await follow(stack.url, { token, headers, body: TRACKED });
+    await untilReported(near);
+    stack.upstream.replyWith({ "content-type": "text/plain" }, "Accepted", 202);
+    await decide();
+    await expect.poll(() => near.state).toBe("ended");
+    expect([messagesIn(near.text).slice(1), callsSeen().length]).toEqual([[], 1]);
+  });
+
   it("is told of a no on the same stream", async () => {
     const near = await follow(stack.url, { token, body: TRACKED });
     await untilReported(near);

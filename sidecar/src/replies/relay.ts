@@ -14,6 +14,8 @@ export interface Treatment {
   /** With neither, the body passes unread. */
   events?: EventEditing;
   json?: Editing;
+  /** The server has accepted the request, and will answer on the session's GET stream. */
+  isAnsweredElsewhere?: boolean;
 }
 
 /** The side of an exchange that a relay needs. */
@@ -145,6 +147,11 @@ export class Relay implements ReplyHandler {
   #start(status: number, treatment: Treatment, length: number): void {
     const { headers, events, json } = treatment;
     const { response } = this.#owner;
+    if (treatment.isAnsweredElsewhere && response.headersSent) {
+      this.abandon();
+      response.end();
+      return;
+    }
     const sink = (bytes: Buffer): void => this.#output.add(bytes);
     this.#bytesToCome = length;
     if (!events && !response.headersSent) {

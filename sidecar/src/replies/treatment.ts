@@ -74,7 +74,8 @@ export function treatReply(status: number, given: IncomingHttpHeaders, circumsta
   const sessionId = given["mcp-session-id"];
   if (sessionId)
     headers["mcp-session-id"] = context.sealSession(String(Array.isArray(sessionId) ? sessionId[0] : sessionId));
-  if (passesUnread) return { headers };
+  const isAnsweredElsewhere = status === 202 && hasSession;
+  if (passesUnread) return { headers, isAnsweredElsewhere };
   if (encoding !== undefined) {
     const message = `The MCP server's reply has the content encoding ${quote(String(encoding))}, so it cannot be filtered.`;
     throw new Refusal("unfilterable_reply", { message });
@@ -86,7 +87,7 @@ export function treatReply(status: number, given: IncomingHttpHeaders, circumsta
   const isHeld = failure || (isGuarded && mayBeAnswer && (context.isList || type === "other"));
   const holding = isHeld ? { mayKeep, inspect } : undefined;
   if (type === "events") return { headers, events: eventEditingOf(status, holding, circumstances) };
-  return { headers, json: { root: () => messageWatcher(context), holding } };
+  return { headers, json: { root: () => messageWatcher(context), holding }, isAnsweredElsewhere };
 }
 
 function eventEditingOf(status: number, holding: Holding | undefined, circumstances: Circumstances): EventEditing {
