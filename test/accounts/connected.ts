@@ -48,7 +48,11 @@ export async function startConnected(teardown: Teardown) {
     }
     return { login, visitor, token, call, link, accounts };
   }
-  const lastCredential = () => stack.upstream.seen.at(-1)?.headers.authorization?.replace("Bearer ", "");
+  /** Not of the sidecar's own listings, which come at any time. */
+  const lastCredential = () =>
+    stack.upstream.seen
+      .findLast(({ headers }) => headers["x-scopeward-subject"] !== "sidecar")
+      ?.headers.authorization?.replace("Bearer ", "");
   /** Stands in for the passing of time, and has the sidecars ask again as they then would. */
   const age = (expiresIn: string) =>
     company.sql(
