@@ -87,7 +87,11 @@ export const REFUSALS = {
   body_timeout: [408, 408, "The body stopped coming for longer than the limit."],
   invalid_json: [400, PARSE_ERROR, "The body is not JSON in UTF-8."],
   too_deep: [400, INVALID_REQUEST, "The body is nested deeper than the limit of 128 levels."],
-  too_many_values: [400, INVALID_REQUEST, "The body has more than the limit of 250,000 objects, arrays and keys."],
+  too_many_values: [
+    400,
+    INVALID_REQUEST,
+    "The body has more than the limit of 250,000 objects, arrays and keys, or of 50,000 if a key needs an escape.",
+  ],
   batch_too_large: [400, INVALID_REQUEST, "The batch is longer than the limit of 100 messages."],
   ambiguous_key: [400, INVALID_REQUEST, "The body has a key twice, or a key that some parsers take for another."],
   invalid_message: [400, INVALID_REQUEST, "The body is not a JSON-RPC 2.0 message."],

@@ -10,6 +10,7 @@ import { readForApproval } from "./approval-request.ts";
 import type { HeldCall } from "./held-call.ts";
 import type { Links } from "./links.ts";
 import { refusalBy } from "./rule-refusal.ts";
+import { SubjectQueue } from "./subject-queue.ts";
 
 const POLL_MS = 300;
 /** Of one caller. Any more are given their link at once. */
@@ -33,6 +34,7 @@ export interface SpentApproval {
 export class Approvals {
   readonly #feed: FeedClient;
   readonly #waitMs: number;
+  readonly #queue = new SubjectQueue();
   readonly #held = new Map<string, number>();
   /** By subject, the last of its cancellations that are on their way to the auth server. */
   readonly #cancelling = new Map<string, Promise<void>>();
@@ -65,9 +67,11 @@ export class Approvals {
     let mayHaveClaimed = true;
     this.#held.set(subject, held + 1);
     try {
-      let answer = await this.#feed.requestApproval({ ...request, account }, claimant).catch((error) => {
-        throw new Refusal("auth_server_unavailable", { cause: messageOf(error) });
-      });
+      let answer = await this.#queue
+        .run(subject, () => this.#feed.requestApproval({ ...request, account }, claimant))
+        .catch((error) => {
+          throw new Refusal("auth_server_unavailable", { cause: messageOf(error) });
+        });
       mayHaveClaimed = false;
       for (let poll = 0; answer.state === "pending" && performance.now() < deadline; poll++) {
         if (progressToken !== undefined && poll % POLLS_PER_PROGRESS === 0)

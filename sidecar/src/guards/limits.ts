@@ -2,6 +2,7 @@ import { hash } from "node:crypto";
 import { type Applied, type Caller, type Demand, type Excess, type Logger, Outage, Windows } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 import type { FeedClient } from "../feed/client.ts";
+import { SubjectQueue } from "./subject-queue.ts";
 
 /** After the auth server has failed to answer, no call waits for it for so long. */
 const PAUSE_MS = 2000;
@@ -16,6 +17,7 @@ export interface Exceeded extends Applied {
 export class Limits {
   readonly #feed: FeedClient;
   readonly #outage: Outage;
+  readonly #queue = new SubjectQueue();
   readonly #local = new Windows();
   readonly #reached = new LRUCache<string, { excess: Excess; at: number }>({ max: 1000 });
   #pausedUntil = 0;
@@ -28,9 +30,8 @@ export class Limits {
   /** A rule is listed once for each call that it applies to. All are counted, or none, and none with `onlyAsks`. */
   async take(caller: Caller, limits: readonly Applied[], onlyAsks?: true): Promise<Exceeded | undefined> {
     const byRule = [...Map.groupBy(limits, ({ rule }) => rule).values()];
-    const excess = await this.#count(
-      byRule.map((all) => ({ ...demandOf(caller, all[0] as Applied, all.length), onlyAsks })),
-    );
+    const demands = byRule.map((all) => ({ ...demandOf(caller, all[0] as Applied, all.length), onlyAsks }));
+    const excess = await this.#queue.run(caller.subject, () => this.#count(demands));
     const applied = excess && byRule[excess.index]?.[0];
     return applied && { ...applied, retryAfterSeconds: Math.max(1, Math.ceil(excess.retryAfterMs / 1000)) };
   }
