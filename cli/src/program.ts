@@ -1,7 +1,7 @@
 import { StartupError } from "@scopeward/core";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import manifest from "../../package.json" with { type: "json" };
-import { CommandFailed, EXIT, UsageError } from "./exit.ts";
+import { CommandFailed, EXIT, UsageError } from "./output/exit.ts";
 import { runAuthServer, runBootstrap, runOperator, runSidecar } from "./servers.ts";
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -52,14 +52,14 @@ async function run(): Promise<number> {
       collect,
     )
     .option("--json", "print one line of JSON when everything is ready")
-    .action(does(async (options) => (await import("./dev/command.ts")).dev(options)));
+    .action(does(async (options) => (await import("./commands/dev/command.ts")).dev(options)));
 
   command("check", "Find mistakes in resources and what in them can never work, and run policy tests")
     .addOption(files())
     .option("--against <path>", "the files as they were: also print who gains and loses what; may be repeated", collect)
     .option("--strict", "fail on warnings too")
     .option("--json", "print the result as JSON")
-    .action(does(async (options) => (await import("./check/command.ts")).check(options)));
+    .action(does(async (options) => (await import("./commands/check/command.ts")).check(options)));
 
   command("explain", "Say whether a caller may make a call and why, or with no caller, who may")
     .addOption(files().makeOptionMandatory(false))
@@ -78,7 +78,7 @@ async function run(): Promise<number> {
     .option("--param <name=value>", "the value of a {name} in the server's URL; may be repeated", collect)
     .option("--now <time>", "when the call is made, such as 2026-03-02T10:00:00Z")
     .option("--json", "print the answer as JSON")
-    .action(does(async (options) => (await import("./explain/command.ts")).explain(options)));
+    .action(does(async (options) => (await import("./commands/explain/command.ts")).explain(options)));
 
   command("init", "Read a running MCP server's tools, and print a starting MCPToolServer and ScopePolicy")
     .argument("<url>", "the server's own URL, with no sidecar in front")
@@ -87,7 +87,7 @@ async function run(): Promise<number> {
     .option("--pin", "pin each tool's definition with a digest")
     .option("--header <header>", 'a header to send, as "Name: value" or @FILE; may be repeated', collect)
     .option("-o, --output <path>", "write a new file; one that exists is never overwritten")
-    .action(does(async (url, options) => (await import("./init/command.ts")).init(url, options)));
+    .action(does(async (url, options) => (await import("./commands/init/command.ts")).init(url, options)));
 
   command("token", "Get an access token with a client's credentials")
     .addHelpText(
@@ -115,7 +115,7 @@ async function run(): Promise<number> {
     .option("--client-secret-file <path>", "a file with the client's secret, in place of SCOPEWARD_CLIENT_SECRET")
     .option("--scope <scope>", "a scope to ask for; may be repeated (default: all that are granted)", collect)
     .option("--json", "print the whole token response")
-    .action(does(async (url, options) => (await import("./token/command.ts")).token(url, options)));
+    .action(does(async (url, options) => (await import("./commands/token/command.ts")).token(url, options)));
 
   command("connect", "Serve a protected MCP server on standard input and output, for clients that cannot do OAuth")
     .argument("<url>", "the server's URL")
@@ -129,7 +129,7 @@ async function run(): Promise<number> {
       "where the key and tokens are kept (default: scopeward in XDG_STATE_HOME or ~/.local/state)",
     )
     .option("--no-browser", "print the approval link, and do not open it")
-    .action(does(async (url, options) => (await import("./connect/command.ts")).connect(url, options)));
+    .action(does(async (url, options) => (await import("./commands/connect/command.ts")).connect(url, options)));
 
   asAdmin(command("revoke", "Revoke or list access by grant, person, client or server; several narrow each other"))
     .option("--grant <id>", "one grant")
@@ -138,7 +138,7 @@ async function run(): Promise<number> {
     .option("--server <url>", "a server's URL, or its name")
     .option("--list", "list the grants, and revoke nothing")
     .option("--json", "print the result as JSON")
-    .action(does(async (options) => (await import("./admin/revoke.ts")).revoke(options)));
+    .action(does(async (options) => (await import("./commands/admin/revoke.ts")).revoke(options)));
 
   const audit = asAdmin(command("audit", "Print, follow or export the audit trail; filters narrow each other"))
     .option("--server <name>", "a server's name, namespace/name or URL")
@@ -156,7 +156,7 @@ async function run(): Promise<number> {
     .addOption(new Option("--follow", "go on printing events as they come").conflicts("until"))
     .addOption(new Option("--format <format>", "export in this format").choices(["jsonl", "csv"]).conflicts("json"))
     .option("--json", "print the events as JSON; with --follow, one on each line")
-    .action(does(async (options) => (await import("./admin/audit.ts")).audit(options)));
+    .action(does(async (options) => (await import("./commands/admin/audit.ts")).audit(options)));
   asAdmin(audit.command("verify").description("Check that no event was changed, removed or reordered"))
     .option(
       "--checkpoints <path>",
@@ -167,14 +167,16 @@ async function run(): Promise<number> {
     .option("--since <time>", "start at this day, in UTC")
     .option("--json", "print the verdict as JSON")
     .action(
-      does(async (_options, self: Command) => (await import("./admin/verify.ts")).verify(self.optsWithGlobals())),
+      does(async (_options, self: Command) =>
+        (await import("./commands/admin/verify.ts")).verify(self.optsWithGlobals()),
+      ),
     );
 
   command("doctor", "Walk an MCP server's discovery and OAuth as a client would, and say what to fix")
     .argument("<url>", "the server's URL")
     .option("--no-register", "do not register a client, and skip the checks that need one")
     .option("--json", "print the checks as JSON")
-    .action(does(async (url, options) => (await import("./doctor/command.ts")).doctor(url, options)));
+    .action(does(async (url, options) => (await import("./commands/doctor/command.ts")).doctor(url, options)));
 
   command("operator", "Run the operator, set up by environment variables").action(does(runOperator));
   command("auth-server", "Run the auth server, set up by environment variables").action(does(runAuthServer));

@@ -1,5 +1,5 @@
 import { readSettings, runUntilSignalled } from "@scopeward/core";
-import { EXIT } from "./exit.ts";
+import { EXIT } from "./output/exit.ts";
 import { optimiseFromNowOn } from "./runtime.ts";
 
 export async function runSidecar(): Promise<number> {

@@ -1,6 +1,6 @@
 import { parse } from "csv-parse/sync";
 import { beforeAll, describe, expect, it } from "vitest";
-import { migrate } from "../../auth-server/src/database/migrate.ts";
+import { migrate } from "../../auth-server/src/platform/database/migrate.ts";
 import { Process, run, SCOPEWARD } from "../harness/process.ts";
 import { createDatabase, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";

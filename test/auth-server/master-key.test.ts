@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { openEnvelope } from "../../auth-server/src/keys/envelope.ts";
-import { MasterKey } from "../../auth-server/src/keys/master-key.ts";
+import { openEnvelope } from "../../auth-server/src/platform/keys/envelope.ts";
+import { MasterKey } from "../../auth-server/src/platform/keys/master-key.ts";
 import { toolCall } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";
 import { untilTestEnds } from "../harness/scratch.ts";

@@ -4,7 +4,7 @@ import { hashGeneratedSecret } from "@scopeward/auth-server/catalog";
 import { listen } from "@scopeward/core";
 import { Agent } from "undici";
 import { beforeAll, expect, it } from "vitest";
-import { MasterKey } from "../../auth-server/src/keys/master-key.ts";
+import { MasterKey } from "../../auth-server/src/platform/keys/master-key.ts";
 import { type App, CALLBACK } from "../harness/app.ts";
 import { scrape } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";

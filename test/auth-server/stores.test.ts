@@ -2,7 +2,7 @@ import { chmodSync, chownSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Teardown } from "@scopeward/core";
 import { describe, expect, it } from "vitest";
-import { startEmbeddedPostgres } from "../../cli/src/dev/embedded-postgres.ts";
+import { startEmbeddedPostgres } from "../../cli/src/commands/dev/embedded-postgres.ts";
 import { issueAuthority, issueServing } from "../../operator/src/certificates/x509.ts";
 import { getJson } from "../harness/calls.ts";
 import { Process, run } from "../harness/process.ts";

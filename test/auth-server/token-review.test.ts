@@ -1,6 +1,6 @@
 import { createLogger, FEED_AUDIENCE } from "@scopeward/core";
 import { expect, it } from "vitest";
-import { TokenReviewer } from "../../auth-server/src/kubernetes/token-review.ts";
+import { TokenReviewer } from "../../auth-server/src/platform/kubernetes/token-review.ts";
 import { ASSERTION_TYPE } from "../harness/agents.ts";
 import { postForm } from "../harness/calls.ts";
 import { startServer } from "../harness/process.ts";

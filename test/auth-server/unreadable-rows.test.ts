@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, it } from "vitest";
-import { MasterKey } from "../../auth-server/src/keys/master-key.ts";
+import { MasterKey } from "../../auth-server/src/platform/keys/master-key.ts";
 import { outcomeOf } from "../harness/agents.ts";
 import { rpc } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";

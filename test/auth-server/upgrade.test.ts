@@ -1,7 +1,7 @@
 import { hashGeneratedSecret } from "@scopeward/auth-server/catalog";
 import { expect, it } from "vitest";
-import { migrate } from "../../auth-server/src/database/migrate.ts";
-import { initial } from "../../auth-server/src/database/migrations/0001-initial.ts";
+import { migrate } from "../../auth-server/src/platform/database/migrate.ts";
+import { initial } from "../../auth-server/src/platform/database/migrations/0001-initial.ts";
 import { CALLBACK } from "../harness/app.ts";
 import { postForm } from "../harness/calls.ts";
 import { Company } from "../harness/company.ts";

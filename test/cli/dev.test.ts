@@ -7,7 +7,7 @@ import { decodeJwt, UnsecuredJWT } from "jose";
 import * as oauth from "oauth4webapi";
 import { expect, it } from "vitest";
 import { stringify } from "yaml";
-import { isFree } from "../../cli/src/dev/ports.ts";
+import { isFree } from "../../cli/src/commands/dev/ports.ts";
 import { App, CALLBACK, discover, INSECURE } from "../harness/app.ts";
 import { getJson, postForm, send, toolCall } from "../harness/calls.ts";
 import { startEverything } from "../harness/everything.ts";

@@ -3,7 +3,7 @@ import { listen } from "@scopeward/core";
 import { exportJWK, generateKeyPair } from "jose";
 import Provider from "oidc-provider";
 import { expect, it } from "vitest";
-import { DeadEnd, Examination } from "../../cli/src/doctor/examination.ts";
+import { DeadEnd, Examination } from "../../cli/src/commands/doctor/examination.ts";
 import { Company } from "../harness/company.ts";
 import { run, SCOPEWARD } from "../harness/process.ts";
 import { reservePort, untilTestEnds } from "../harness/scratch.ts";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { afterEach, expect, it, vi } from "vitest";
-import { type ExplainOptions, explain } from "../../cli/src/explain/command.ts";
+import { type ExplainOptions, explain } from "../../cli/src/commands/explain/command.ts";
 import { ApiServer } from "../harness/api-server.ts";
 import { policy, server } from "../harness/manifests.ts";
 import { ROOT, run, SCOPEWARD } from "../harness/process.ts";

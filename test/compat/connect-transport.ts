@@ -1,6 +1,6 @@
 import type { Transport } from "@modelcontextprotocol/client";
-import { Channel } from "../../cli/src/connect/relay/channel.ts";
-import { Relay } from "../../cli/src/connect/relay/relay.ts";
+import { Channel } from "../../cli/src/commands/connect/relay/channel.ts";
+import { Relay } from "../../cli/src/commands/connect/relay/relay.ts";
 
 /** The relay of `scopeward connect`, in this process and already signed in. */
 export function connectTransport(url: string, state: object): Transport {

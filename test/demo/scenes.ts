@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { DevSummary } from "../../cli/src/dev/command.ts";
+import type { DevSummary } from "../../cli/src/commands/dev/command.ts";
 import { connectSdk } from "../harness/everything.ts";
 import { comingRefusalOf, refusalOf, show } from "./outcomes.ts";
 import { playSignIn } from "./sign-in.ts";

@@ -2,8 +2,8 @@ import { mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Teardown } from "@scopeward/core";
-import type { DevSummary } from "../../cli/src/dev/command.ts";
-import { freePort, isFree } from "../../cli/src/dev/ports.ts";
+import type { DevSummary } from "../../cli/src/commands/dev/command.ts";
+import { freePort, isFree } from "../../cli/src/commands/dev/ports.ts";
 import { startEverything } from "../harness/everything.ts";
 import { Process, ROOT, SCOPEWARD } from "../harness/process.ts";
 

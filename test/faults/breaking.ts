@@ -2,7 +2,7 @@ import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { backoffMs, repeat, Teardown } from "@scopeward/core";
 import { expect, it } from "vitest";
-import { FeedClient } from "../../sidecar/src/feed/client.ts";
+import { FeedClient } from "../../sidecar/src/control-plane/client.ts";
 import { getJson } from "../harness/calls.ts";
 import type { FaultyLink } from "../harness/faulty-link.ts";
 import { untilTestEnds } from "../harness/scratch.ts";

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Teardown } from "@scopeward/core";
-import { startEmbeddedPostgres } from "../../cli/src/dev/embedded-postgres.ts";
+import { startEmbeddedPostgres } from "../../cli/src/commands/dev/embedded-postgres.ts";
 import { Process } from "../harness/process.ts";
 import { reservePort, scratchFolder } from "../harness/scratch.ts";
 

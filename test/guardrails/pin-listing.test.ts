@@ -4,7 +4,7 @@ import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync, zstdCompress
 import { canonicalJson, digestOfTool } from "@scopeward/core";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parseAllDocuments } from "yaml";
-import { draft } from "../../cli/src/init/command.ts";
+import { draft } from "../../cli/src/commands/init/command.ts";
 import { answer, JSON_TYPE, rpc, SSE } from "../harness/calls.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";

@@ -2,7 +2,7 @@
 import { Readable } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import { digestOfTool } from "@scopeward/core";
-import { Pins } from "../../sidecar/src/pins/pins.ts";
+import { Pins } from "../../sidecar/src/authz/pins/pins.ts";
 import { peakRssBytes } from "../harness/peak-rss.ts";
 
 const MIB = 1024 * 1024;

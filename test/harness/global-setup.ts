@@ -2,7 +2,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { TestProject } from "vitest/node";
-import { startEmbeddedPostgres } from "../../cli/src/dev/embedded-postgres.ts";
+import { startEmbeddedPostgres } from "../../cli/src/commands/dev/embedded-postgres.ts";
 import { HAS_KUBERNETES } from "./kubernetes-programs.ts";
 import { HAS_CHROMIUM, HAS_GO_PROGRAMS, HAS_PROMETHEUS, HAS_PYTHON, HAS_REDIS } from "./programs.ts";
 

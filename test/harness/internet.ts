@@ -3,7 +3,7 @@ import { createServer } from "node:https";
 import { isIP } from "node:net";
 import { connect, createSecureContext } from "node:tls";
 import { listen } from "@scopeward/core";
-import type { Network } from "../../auth-server/src/outbound/public-fetch.ts";
+import type { Network } from "../../auth-server/src/platform/outbound/ssrf-safe-client.ts";
 import { issueAuthority, issueServing } from "../../operator/src/certificates/x509.ts";
 
 export const A_PUBLIC_ADDRESS = "93.184.216.34";

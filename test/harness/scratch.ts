@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { Teardown } from "@scopeward/core";
 import pg from "pg";
 import { afterAll, inject, onTestFinished, vi } from "vitest";
-import { isFree } from "../../cli/src/dev/ports.ts";
+import { isFree } from "../../cli/src/commands/dev/ports.ts";
 
 /** Retries until `check` stops throwing. */
 export function eventually<T>(check: () => T | Promise<T>, timeout = 20_000): Promise<T> {

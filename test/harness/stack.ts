@@ -8,8 +8,8 @@ import { mcpToolServerKind, oauthClientKind, scopePolicyKind } from "@scopeward/
 import { clientEntryOf, serverEntryOf } from "@scopeward/operator/catalog";
 import { decodeJwt, importPKCS8, SignJWT } from "jose";
 import { expect } from "vitest";
-import { MasterKey } from "../../auth-server/src/keys/master-key.ts";
-import type { Network } from "../../auth-server/src/outbound/public-fetch.ts";
+import { MasterKey } from "../../auth-server/src/platform/keys/master-key.ts";
+import type { Network } from "../../auth-server/src/platform/outbound/ssrf-safe-client.ts";
 import { answer, type CallOptions, follow, JSON_TYPE, postForm, rpc, SSE, scrape, send, toolCall } from "./calls.ts";
 import { startServer } from "./process.ts";
 import { createDatabase, eventually, query, reservePort, scratchFolder } from "./scratch.ts";

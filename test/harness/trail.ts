@@ -1,10 +1,10 @@
 import { createLogger, createRegistry, type Happening, type Teardown } from "@scopeward/core";
 import { expect } from "vitest";
+import { Trail } from "../../auth-server/src/audit/audit-log.ts";
 import { entryOf } from "../../auth-server/src/audit/entry.ts";
-import { Trail } from "../../auth-server/src/audit/trail.ts";
-import { connect } from "../../auth-server/src/database/connection.ts";
-import { MasterKey } from "../../auth-server/src/keys/master-key.ts";
-import { Metrics } from "../../auth-server/src/metrics.ts";
+import { connect } from "../../auth-server/src/platform/database/connection.ts";
+import { MasterKey } from "../../auth-server/src/platform/keys/master-key.ts";
+import { Metrics } from "../../auth-server/src/platform/metrics.ts";
 import { run, SCOPEWARD } from "./process.ts";
 import { eventually, query } from "./scratch.ts";
 import { ADMIN_KEY, MASTER_KEY } from "./stack.ts";

@@ -1,8 +1,8 @@
 import { createHook } from "node:async_hooks";
 import { oauthClientKind } from "@scopeward/crds";
 import { beforeAll, expect, it } from "vitest";
-import { clientController } from "../../operator/src/clients/controller.ts";
-import { Inventory } from "../../operator/src/inventory.ts";
+import { clientController } from "../../operator/src/controllers/client/controller.ts";
+import { Inventory } from "../../operator/src/controllers/inventory.ts";
 import { encodeSecretData } from "../../operator/src/kubernetes/secret-data.ts";
 import { query, untilFileEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";

@@ -1,6 +1,6 @@
 import { hashChosenSecret } from "@scopeward/auth-server/catalog";
 import { beforeAll, describe, expect, it, vi } from "vitest";
-import { SlidingWindow } from "../../auth-server/src/limits/sliding-window.ts";
+import { SlidingWindow } from "../../auth-server/src/platform/limits/sliding-window.ts";
 import { CALLBACK } from "../harness/app.ts";
 import { getJson, postForm, send, toolCall } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";

@@ -24,9 +24,9 @@ it("loads no database, Redis, Kubernetes or HTTP client, and no web framework, i
     return [...chunks].flatMap((chunk) => Object.keys(outputs[chunk].inputs));
   };
   const isClient = (source: string) => /node_modules\/(pg|kysely|ioredis|@kubernetes|undici|fastify)\//.test(source);
-  expect(sourcesLoadedBy("sidecar/src/index.ts")).toContain("sidecar/src/exchange.ts");
-  expect(sourcesLoadedBy("sidecar/src/index.ts").filter(isClient)).toEqual([]);
-  expect(sourcesLoadedBy("operator/src/index.ts").some(isClient)).toBe(true);
+  expect(sourcesLoadedBy("sidecar/src/main/index.ts")).toContain("sidecar/src/pipeline/pipeline.ts");
+  expect(sourcesLoadedBy("sidecar/src/main/index.ts").filter(isClient)).toEqual([]);
+  expect(sourcesLoadedBy("operator/src/main/index.ts").some(isClient)).toBe(true);
 });
 
 it.each([
@@ -36,7 +36,7 @@ it.each([
   ["sidecar", "@scopeward/core", true],
   ["sidecar", "@scopeward/crds", false],
   ["sidecar", "pg", false],
-  ["sidecar", "../../auth-server/src/index.ts", false],
+  ["sidecar", "../../auth-server/src/main/index.ts", false],
   ["auth-server", "@scopeward/operator", false],
   ["operator", "@scopeward/auth-server/catalog", true],
   ["operator", "@scopeward/auth-server", false],

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { KINDS } from "@scopeward/crds";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parseAllDocuments } from "yaml";
-import { MIGRATIONS, migrate } from "../../auth-server/src/database/migrate.ts";
+import { MIGRATIONS, migrate } from "../../auth-server/src/platform/database/migrate.ts";
 import { follow, postForm, rpc, SSE, send, toolCall } from "../harness/calls.ts";
 import { createDatabase, query, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";

@@ -4,7 +4,7 @@ import { KINDS } from "@scopeward/crds";
 import { decodeJwt } from "jose";
 import { expect, it } from "vitest";
 import { parseAllDocuments, stringify } from "yaml";
-import { MIGRATIONS } from "../../auth-server/src/database/migrate.ts";
+import { MIGRATIONS } from "../../auth-server/src/platform/database/migrate.ts";
 import { via } from "../harness/agents.ts";
 import { follow, send, toolCall } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";

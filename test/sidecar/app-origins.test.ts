@@ -1,7 +1,7 @@
 import { documentOf } from "@scopeward/core";
 import { mcpToolServerKind } from "@scopeward/crds";
 import { beforeAll, beforeEach, expect, it } from "vitest";
-import { ProtectedServer } from "../../sidecar/src/feed/protected-server.ts";
+import { ProtectedServer } from "../../sidecar/src/control-plane/protected-server.ts";
 import { toolCall } from "../harness/calls.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";

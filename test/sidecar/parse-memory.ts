@@ -1,5 +1,5 @@
 /** Parses one body as the sidecar does, and prints how many MiB that added to the peak RSS. */
-import { parseStrictJson } from "../../sidecar/src/request/strict-json.ts";
+import { parseStrictJson } from "../../sidecar/src/mcp/request/strict-json.ts";
 import { peakRssBytes } from "../harness/peak-rss.ts";
 
 const list = (length: number, item: (index: number) => string): string =>

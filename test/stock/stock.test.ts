@@ -8,7 +8,7 @@ import { decodeJwt } from "jose";
 import { Agent, fetch } from "undici";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parseAllDocuments } from "yaml";
-import { draft } from "../../cli/src/init/command.ts";
+import { draft } from "../../cli/src/commands/init/command.ts";
 import { send } from "../harness/calls.ts";
 import { Process } from "../harness/process.ts";
 import { goProgram, HAS_GO_PROGRAMS, HAS_PYTHON, python } from "../harness/programs.ts";

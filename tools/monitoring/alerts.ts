@@ -1,4 +1,4 @@
-import type { Reason } from "../../sidecar/src/refusal.ts";
+import type { Reason } from "../../sidecar/src/platform/refusal.ts";
 
 interface Alert {
   /** `critical` is worth waking someone. */

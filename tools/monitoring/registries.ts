@@ -1,9 +1,9 @@
 import { createRegistry } from "@scopeward/core";
-import { Metrics as AuthMetrics } from "../../auth-server/src/metrics.ts";
-import { Metrics as OperatorMetrics } from "../../operator/src/metrics.ts";
-import { FeedState } from "../../sidecar/src/feed/state.ts";
-import { MemoryBudget } from "../../sidecar/src/memory/budget.ts";
-import { Metrics as SidecarMetrics } from "../../sidecar/src/metrics.ts";
+import { Metrics as AuthMetrics } from "../../auth-server/src/platform/metrics.ts";
+import { Metrics as OperatorMetrics } from "../../operator/src/main/metrics.ts";
+import { FeedState } from "../../sidecar/src/control-plane/state.ts";
+import { MemoryBudget } from "../../sidecar/src/platform/memory/budget.ts";
+import { Metrics as SidecarMetrics } from "../../sidecar/src/platform/metrics.ts";
 
 export interface Declared {
   name: string;

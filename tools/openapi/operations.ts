@@ -1,5 +1,7 @@
 import * as z from "zod";
-import { amendment } from "../../auth-server/src/accounts/routes.ts";
+import { auditPaging, auditQuery } from "../../auth-server/src/audit/reading.ts";
+import { confirmation } from "../../auth-server/src/oauth/authorization/consent-api.ts";
+import { delegation } from "../../auth-server/src/oauth/delegation/minting.ts";
 import {
   deliveryQuery,
   evidenceQuery,
@@ -7,11 +9,9 @@ import {
   paging,
   revocation,
   rotation,
-} from "../../auth-server/src/admin/queries.ts";
-import { decision } from "../../auth-server/src/approvals/routes.ts";
-import { auditPaging, auditQuery } from "../../auth-server/src/audit/reading.ts";
-import { confirmation } from "../../auth-server/src/authorization/consent-api.ts";
-import { delegation } from "../../auth-server/src/delegation/minting.ts";
+} from "../../auth-server/src/web/admin/queries.ts";
+import { decision } from "../../auth-server/src/web/approval-routes.ts";
+import { amendment } from "../../auth-server/src/web/connected-account-routes.ts";
 import * as answers from "./answers.ts";
 
 /** Queries and bodies are the very schemas that the routes parse with. */

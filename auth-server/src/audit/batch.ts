@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
 import pg from "pg";
 import { CHAINS, digestOf, FINGERPRINT_LENGTH, firstMoment, GENESIS, hashOf, isoOf } from "./chain.ts";
+import type { Checkpoint, Notary } from "./checkpoint-signer.ts";
 import { type Entry, FIELDS } from "./entry.ts";
-import type { Checkpoint, Notary } from "./statements.ts";
 
 const COLUMNS = ["recorded_at", "time", "position", "chain", ...FIELDS.map(([, column]) => column), "details", "hash"];
 

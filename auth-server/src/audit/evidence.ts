@@ -1,14 +1,14 @@
 import { sql } from "kysely";
-import type { Database } from "../database/tables.ts";
-import { stateOfJob } from "../jobs.ts";
-import type { MasterKey } from "../keys/master-key.ts";
+import type { Database } from "../platform/database/tables.ts";
+import { stateOfJob } from "../platform/jobs.ts";
+import type { MasterKey } from "../platform/keys/master-key.ts";
 import type { Link } from "./chain.ts";
+import type { TrustedKey } from "./checkpoint-signer.ts";
 import { trustedKeysOf } from "./keys.ts";
 import { RETENTION_JOB } from "./retention.ts";
 import { headsOf, LINK, markOfRow, moment, RECORDED } from "./rows.ts";
 import { readNewest, searching } from "./search.ts";
-import type { TrustedKey } from "./statements.ts";
-import type { Witness } from "./witness.ts";
+import type { Witness } from "./truncation-monitor.ts";
 
 const PAGE = 2000;
 

@@ -1,6 +1,6 @@
 import { type Logger, repeat, type Service } from "@scopeward/core";
 import { sql } from "kysely";
-import type { Database } from "../database/tables.ts";
+import type { Database } from "../platform/database/tables.ts";
 
 const EVERY_MS = 3000;
 

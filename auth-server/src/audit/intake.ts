@@ -1,9 +1,9 @@
 import type { Happening } from "@scopeward/core";
 import * as z from "zod";
-import { parseInput } from "../input.ts";
-import { OAuthError } from "../oauth/errors.ts";
+import { OAuthError } from "../platform/errors.ts";
+import { parseInput } from "../platform/input.ts";
+import { isUnstorable, type Trail } from "./audit-log.ts";
 import { entryOf } from "./entry.ts";
-import { isUnstorable, type Trail } from "./trail.ts";
 
 const MAX_DETAILS = 8 * 1024;
 /** Open at the end, for a sidecar that is newer than this replica. */

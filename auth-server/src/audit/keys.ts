@@ -1,6 +1,6 @@
-import type { Database } from "../database/tables.ts";
-import type { MasterKey } from "../keys/master-key.ts";
-import { Notary, type TrustedKey } from "./statements.ts";
+import type { Database } from "../platform/database/tables.ts";
+import type { MasterKey } from "../platform/keys/master-key.ts";
+import { Notary, type TrustedKey } from "./checkpoint-signer.ts";
 
 /** For the current master key, and then for the other one. They are worked out, and stored nowhere. */
 export function notariesOf(masterKey: MasterKey): [Notary, ...Notary[]] {

@@ -1,6 +1,6 @@
 import type { EventType, Happening } from "@scopeward/core";
 import { sql } from "kysely";
-import type { Database } from "../database/tables.ts";
+import type { Database } from "../platform/database/tables.ts";
 
 /** Whoever can write to the database can write to the outbox, so these never come by it. */
 const DIRECT_ONLY = /^(call|sidecar|audit|sign_in|token\.(issued|refused|introspected))\b/;

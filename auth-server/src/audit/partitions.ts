@@ -1,6 +1,6 @@
 import { sql } from "kysely";
-import { lock } from "../database/connection.ts";
-import type { Database } from "../database/tables.ts";
+import { lock } from "../platform/database/connection.ts";
+import type { Database } from "../platform/database/tables.ts";
 import { DAY_MICROS, isoOf } from "./chain.ts";
 
 /** In the order in which an append locks them. */

@@ -1,12 +1,12 @@
 import { audienceOf, type Params, ServerUrl } from "@scopeward/core";
 import { sql } from "kysely";
 import * as z from "zod";
-import { hasAudience } from "../catalog/audiences.ts";
-import type { Database } from "../database/tables.ts";
-import { vouchedSubject } from "../delegation/vouched.ts";
+import { hasAudience } from "../domain/catalog/audiences.ts";
+import { vouchedSubject } from "../domain/people/vouched.ts";
+import { typePattern, typesOf } from "../platform/audit-event-types.ts";
+import type { Database } from "../platform/database/tables.ts";
 import type { Filter } from "./filter.ts";
 import { instant } from "./instant.ts";
-import { typePattern, typesOf } from "./types.ts";
 
 const DECISIONS: Record<string, string> = {
   allow: "allow",

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import type { Authority } from "../oauth/authority.ts";
-import { OAuthError } from "../oauth/errors.ts";
+import type { Authority } from "../main/services.ts";
+import { OAuthError } from "../platform/errors.ts";
 import { CHAINS, EVERY_CHAIN } from "./chain.ts";
 import type { AuditEvent } from "./entry.ts";
 import type { Filter } from "./filter.ts";

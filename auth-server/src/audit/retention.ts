@@ -1,11 +1,11 @@
-import { NOW } from "../database/clock.ts";
-import type { Database } from "../database/tables.ts";
-import { onceAcrossReplicas } from "../jobs.ts";
+import { NOW } from "../platform/database/clock.ts";
+import type { Database } from "../platform/database/tables.ts";
+import { onceAcrossReplicas } from "../platform/jobs.ts";
+import type { Trail } from "./audit-log.ts";
 import { DAY_MICROS, dayOf, isoOf } from "./chain.ts";
+import { type Notary, TrustedKeys } from "./checkpoint-signer.ts";
 import { addDay, daysOf, dropDay } from "./partitions.ts";
 import { moment } from "./rows.ts";
-import { type Notary, TrustedKeys } from "./statements.ts";
-import type { Trail } from "./trail.ts";
 
 /** Its state is the signed floor. */
 export const RETENTION_JOB = "retention";

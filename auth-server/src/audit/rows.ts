@@ -1,8 +1,8 @@
 import { type RawBuilder, sql } from "kysely";
-import type { Database } from "../database/tables.ts";
+import type { Database } from "../platform/database/tables.ts";
 import { EVERY_CHAIN, idOf, isoOf, type Link } from "./chain.ts";
+import { type Checkpoint, readCheckpoint } from "./checkpoint-signer.ts";
 import { type AuditEvent, FIELDS } from "./entry.ts";
-import { type Checkpoint, readCheckpoint } from "./statements.ts";
 
 export type Condition = RawBuilder<unknown>;
 

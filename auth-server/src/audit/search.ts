@@ -1,6 +1,6 @@
 import { sql } from "kysely";
-import { atomically } from "../database/connection.ts";
-import type { Database } from "../database/tables.ts";
+import { atomically } from "../platform/database/connection.ts";
+import type { Database } from "../platform/database/tables.ts";
 import { DAY_MICROS, type Link } from "./chain.ts";
 import type { AuditEvent } from "./entry.ts";
 import { type Filter, type Leader, leadersOf, leadsOf, planOf } from "./filter.ts";

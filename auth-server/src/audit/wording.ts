@@ -1,4 +1,4 @@
-import { ANOMALIES } from "../anomalies/kinds.ts";
+import { ANOMALIES } from "../platform/anomaly-kinds.ts";
 import type { AuditEvent } from "./entry.ts";
 
 const SENTENCES: Record<string, (event: AuditEvent) => string> = {

@@ -9,15 +9,15 @@ import {
   referenceOf,
 } from "@scopeward/core";
 import type { FastifyRequest } from "fastify";
-import { generateSecret } from "../catalog/secret-hash.ts";
-import type { Client } from "../clients/client.ts";
-import type { Database } from "../database/tables.ts";
-import { type SigningKey, signJwt } from "../keys/signing.ts";
-import type { Person } from "../people/people.ts";
-import type { Authority } from "./authority.ts";
-import { OAuthError } from "./errors.ts";
-import type { Resource } from "./resources.ts";
-import { validate } from "./validation.ts";
+import type { Client } from "../domain/clients/client.ts";
+import type { Person } from "../domain/people/people.ts";
+import type { Resource } from "../domain/tokens/resources.ts";
+import { validate } from "../domain/tokens/validation.ts";
+import type { Authority } from "../main/services.ts";
+import type { Database } from "../platform/database/tables.ts";
+import { OAuthError } from "../platform/errors.ts";
+import { generateSecret } from "../platform/keys/secret-hash.ts";
+import { type SigningKey, signJwt } from "../platform/keys/signing.ts";
 
 /** Many an ingress allows a header 8 kB, and a cookie or a proof may come beside it. */
 const MAX_JWT_LENGTH = 4000;

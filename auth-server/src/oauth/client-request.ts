@@ -1,14 +1,14 @@
 import { clientSubject, type Happening, messageOf } from "@scopeward/core";
 import { isUrlClientId } from "@scopeward/crds";
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { authenticate, unknownClient } from "../clients/authentication.ts";
-import type { Client } from "../clients/client.ts";
-import { credentialsOf } from "../clients/credentials.ts";
-import { addressOf } from "../limits/address.ts";
-import type { Rule } from "../limits/limits.ts";
-import type { Authority } from "./authority.ts";
-import { OAuthError, type OAuthErrorCode } from "./errors.ts";
-import { Form } from "./form.ts";
+import type { Client } from "../domain/clients/client.ts";
+import { credentialsOf } from "../domain/clients/credentials.ts";
+import type { Authority } from "../main/services.ts";
+import { OAuthError, type OAuthErrorCode } from "../platform/errors.ts";
+import { Form } from "../platform/form.ts";
+import { addressOf } from "../platform/limits/address.ts";
+import type { Rule } from "../platform/limits/limits.ts";
+import { authenticate, unknownClient } from "./client-authentication.ts";
 
 const RECORDED: OAuthErrorCode[] = ["invalid_client", "invalid_scope", "invalid_target", "unauthorized_client"];
 

@@ -1,7 +1,7 @@
 import { PROOF_WINDOW_SECONDS, ProofRejected, verifyProof } from "@scopeward/core";
-import type { Authority } from "./authority.ts";
+import type { Authority } from "../main/services.ts";
+import { OAuthError } from "../platform/errors.ts";
 import type { ClientRequest } from "./client-request.ts";
-import { OAuthError } from "./errors.ts";
 
 /** The thumbprint of the key that a token request proves it has, if it has a DPoP header. */
 export async function provenKeyOf(

@@ -1,15 +1,15 @@
 import { type Happening, revocableOf } from "@scopeward/core";
-import type { Client } from "../clients/client.ts";
-import { belongsTo, findGrant, isLive } from "../grants/grants.ts";
-import { RefreshToken } from "../grants/refresh-token.ts";
-import { addressOf } from "../limits/address.ts";
+import type { Client } from "../domain/clients/client.ts";
+import { belongsTo, findGrant, isLive } from "../domain/grants/grants.ts";
+import { RefreshToken } from "../domain/grants/refresh-token.ts";
+import { effectiveOn } from "../domain/tokens/resources.ts";
+import { isRevoked } from "../domain/tokens/revocations.ts";
+import { isIssuedTo, readAccessToken } from "../domain/tokens/token-lookup.ts";
+import type { Authority } from "../main/services.ts";
+import { OAuthError } from "../platform/errors.ts";
+import { addressOf } from "../platform/limits/address.ts";
 import { aboutToken } from "./access-tokens.ts";
-import type { Authority } from "./authority.ts";
 import type { ClientRequest } from "./client-request.ts";
-import { OAuthError } from "./errors.ts";
-import { effectiveOn } from "./resources.ts";
-import { isRevoked } from "./revocations.ts";
-import { isIssuedTo, readAccessToken } from "./token-lookup.ts";
 
 interface Standing {
   /** For the audit trail, which is told why a token is not active. The client is not. */

@@ -1,15 +1,15 @@
 import type { AccessTokenClaims } from "@scopeward/core";
 import { announce } from "../audit/outbox.ts";
-import { belongsTo, findGrant } from "../grants/grants.ts";
-import { RefreshToken } from "../grants/refresh-token.ts";
-import { revokeExchanged, revokeGrants } from "../grants/revocation.ts";
-import { addressOf } from "../limits/address.ts";
+import { belongsTo, findGrant } from "../domain/grants/grants.ts";
+import { RefreshToken } from "../domain/grants/refresh-token.ts";
+import { revokeExchanged, revokeGrants } from "../domain/grants/revocation.ts";
+import { revoke } from "../domain/tokens/revocations.ts";
+import { isIssuedTo, readAccessToken } from "../domain/tokens/token-lookup.ts";
+import type { Authority } from "../main/services.ts";
+import { OAuthError } from "../platform/errors.ts";
+import { addressOf } from "../platform/limits/address.ts";
 import { aboutToken } from "./access-tokens.ts";
-import type { Authority } from "./authority.ts";
 import type { ClientRequest } from "./client-request.ts";
-import { OAuthError } from "./errors.ts";
-import { revoke } from "./revocations.ts";
-import { isIssuedTo, readAccessToken } from "./token-lookup.ts";
 
 /** RFC 7009. A refresh token takes its whole grant with it. A token that is already dead is no error. */
 export async function revokeToken(authority: Authority, request: ClientRequest): Promise<void> {

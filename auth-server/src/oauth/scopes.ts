@@ -1,6 +1,6 @@
 import { type Policy, splitScopes } from "@scopeward/core";
-import { OAuthError } from "./errors.ts";
-import type { Form } from "./form.ts";
+import { OAuthError } from "../platform/errors.ts";
+import type { Form } from "../platform/form.ts";
 
 const NOT_OURS = ["openid", "offline_access", "profile", "email"];
 

@@ -1,14 +1,14 @@
-import { exchangeToken } from "../delegation/exchange.ts";
-import { redeemIdJag } from "../delegation/id-jag.ts";
-import { redeemDeviceCode } from "../devices/redemption.ts";
+import { GRANT_TYPES, type GrantType, grantTypeOf } from "../domain/grants/grant-types.ts";
+import type { Authority } from "../main/services.ts";
+import { OAuthError } from "../platform/errors.ts";
 import { recordIssuance, type TokenResponse } from "./access-tokens.ts";
-import type { Authority } from "./authority.ts";
 import type { ClientRequest, TokenRequest } from "./client-request.ts";
+import { exchangeToken } from "./delegation/exchange.ts";
+import { redeemIdJag } from "./delegation/id-jag.ts";
+import { redeemDeviceCode } from "./devices/redemption.ts";
 import { provenKeyOf } from "./dpop.ts";
-import { OAuthError } from "./errors.ts";
 import { redeemCode } from "./grant-types/authorization-code.ts";
 import { grantToClient } from "./grant-types/client-credentials.ts";
-import { GRANT_TYPES, type GrantType, grantTypeOf } from "./grant-types/names.ts";
 import { refresh } from "./grant-types/refresh.ts";
 
 const GRANTS: Record<GrantType, (authority: Authority, request: TokenRequest) => Promise<TokenResponse>> = {

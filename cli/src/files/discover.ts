@@ -1,7 +1,7 @@
 import { readdir, realpath, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { messageOf } from "@scopeward/core";
-import { UsageError } from "../exit.ts";
+import { UsageError } from "../output/exit.ts";
 
 export const STANDARD_INPUT = "-";
 

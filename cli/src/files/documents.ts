@@ -13,7 +13,7 @@ import {
   visit,
   YAMLParseError,
 } from "yaml";
-import { isObject } from "../json.ts";
+import { isObject } from "../output/json.ts";
 import type { Path, Position, Problem } from "./problem.ts";
 
 /** One object of a file: a document, or an item of a list. */

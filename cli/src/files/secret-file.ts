@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { messageOf } from "@scopeward/core";
-import { UsageError } from "../exit.ts";
+import { UsageError } from "../output/exit.ts";
 import { decodeText } from "./decode.ts";
 
 export async function readSecretFile(path: string): Promise<string> {

@@ -1,4 +1,4 @@
-import type { Params } from "../tokens/server-url.ts";
+import type { Params } from "./server-url.ts";
 
 /** Who is asking: a client for itself or, where `person` is set, a person through that client. */
 export interface Identity {

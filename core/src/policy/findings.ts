@@ -1,6 +1,6 @@
 import { type MCPToolServer, type ScopePolicy, targets } from "@scopeward/crds";
-import type { ConditionCompiler, ConditionKind } from "../conditions/contract.ts";
-import { messageOf } from "../process/logging.ts";
+import { messageOf } from "../runtime/logging.ts";
+import type { ConditionCompiler, ConditionKind } from "./conditions/contract.ts";
 
 /** A part of a policy that can have no effect. */
 export interface Finding {

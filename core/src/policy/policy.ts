@@ -1,18 +1,18 @@
+import { clientSubject } from "../protocol/tokens/claims.ts";
+import { messageOf } from "../runtime/logging.ts";
+import type { Caller, Identity } from "./caller.ts";
+import { type CompiledGrant, type CompiledPolicy, type CompiledTool, principal } from "./compiled.ts";
 import {
   type Condition,
   type ConditionCompiler,
   type ConditionKind,
   type Facts,
   newBudget,
-} from "../conditions/contract.ts";
-import { messageOf } from "../process/logging.ts";
-import { Rulebook } from "../rules/rulebook.ts";
-import { clientSubject } from "../tokens/claims.ts";
-import type { Caller, Identity } from "./caller.ts";
-import { type CompiledGrant, type CompiledPolicy, type CompiledTool, principal } from "./compiled.ts";
+} from "./conditions/contract.ts";
 import { Coverage } from "./coverage.ts";
 import { compilePattern } from "./pattern.ts";
 import { compileUriPattern } from "./resource-uri.ts";
+import { Rulebook } from "./rules/rule-index.ts";
 
 export type TargetKind = "tool" | "resource" | "prompt" | "method";
 

@@ -5,9 +5,9 @@ import type { JsonPatch, KubernetesApi } from "../kubernetes/api.ts";
 import { MANAGED, type Owner, ownedMetadata, ownershipOf } from "../kubernetes/ownership.ts";
 import type { KubernetesObject, ResourceType } from "../kubernetes/types.ts";
 import type { Cache } from "./cache.ts";
+import { stalled, type Verdict } from "./condition-result.ts";
 import { writtenFields } from "./managed-fields.ts";
 import { slimMetadata } from "./observed.ts";
-import { stalled, type Verdict } from "./verdict.ts";
 
 /** An object that the operator keeps for a resource, or another of its kind. */
 export interface Dependent<Spec = Record<string, unknown>, Status = unknown> extends KubernetesObject {

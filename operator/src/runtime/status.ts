@@ -4,8 +4,8 @@ import type { Condition } from "@scopeward/crds";
 import type { KubernetesApi } from "../kubernetes/api.ts";
 import { isStatus } from "../kubernetes/transport.ts";
 import { EVENT, type ResourceType } from "../kubernetes/types.ts";
+import type { Verdict } from "./condition-result.ts";
 import type { Observed } from "./observed.ts";
-import type { Verdict } from "./verdict.ts";
 
 /** What one reconciliation found. */
 export interface Report {

@@ -1,5 +1,5 @@
 import type { Target } from "@scopeward/core";
-import type { Admission } from "../access/gate.ts";
+import type { Admission } from "../authn/authenticator.ts";
 
 /** For each admission, the effective scopes that each ScopePolicy gives it. */
 const SHARES = new WeakMap<Admission, [policy: string, scopes: Set<string>][]>();

@@ -9,16 +9,16 @@ import {
   type Target,
   type ToolCall,
 } from "@scopeward/core";
-import type { Bearer } from "../access/gate.ts";
-import type { ProtectedServer } from "../feed/protected-server.ts";
-import type { FeedState } from "../feed/state.ts";
-import type { Permit } from "../guards/guards.ts";
-import { type Metrics, OTHER_TOOL } from "../metrics.ts";
-import { REFUSALS, Refusal } from "../refusal.ts";
-import type { Call, Message } from "../request/call.ts";
+import type { Bearer } from "../authn/authenticator.ts";
+import type { Permit } from "../authz/authorizer.ts";
+import type { ProtectedServer } from "../control-plane/protected-server.ts";
+import type { FeedState } from "../control-plane/state.ts";
+import type { Call, Message } from "../mcp/request/call.ts";
+import { type Metrics, OTHER_TOOL } from "../platform/metrics.ts";
+import { REFUSALS, Refusal } from "../platform/refusal.ts";
+import type { Spool } from "./event-buffer.ts";
 import { grantorOf } from "./grantors.ts";
 import { RefusalEvents } from "./refusal-events.ts";
-import type { Spool } from "./spool.ts";
 
 const MAX_NAME = 256;
 const UNREAD: readonly (Message | undefined)[] = [undefined];

@@ -1,6 +1,6 @@
 import type { Happening } from "@scopeward/core";
-import { REFUSALS, type Reason } from "../refusal.ts";
-import { Allowances } from "./allowances.ts";
+import { REFUSALS, type Reason } from "../platform/refusal.ts";
+import { Allowances } from "../platform/token-buckets.ts";
 
 const FOLD_MS = 10_000;
 const PER_SECOND = 1;

@@ -1,8 +1,8 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
 import { PEER } from "@scopeward/core";
-import type { Permit } from "../guards/guards.ts";
-import type { Redeemed } from "../handles/redeem.ts";
-import { encodeName } from "../request/mirrored-headers.ts";
+import type { Permit } from "../authz/authorizer.ts";
+import { encodeName } from "../mcp/request/mirrored-headers.ts";
+import type { Redeemed } from "../sessions/resolve-handles.ts";
 
 const HOP_BY_HOP = ["connection", "keep-alive", "proxy-connection", "te", "trailer", "transfer-encoding", "upgrade"];
 

@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { messageOf, PEER, type Service, WHO_ANSWERS } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
-import type { Seal } from "../handles/seal.ts";
-import { pathAndQueryOf } from "../request/target.ts";
-import { Connection } from "../wire/connection.ts";
-import { Pool } from "../wire/pool.ts";
-import { type ReplyHandler, Transfer } from "../wire/transfer.ts";
+import { pathAndQueryOf } from "../mcp/request/target.ts";
+import { Connection } from "../platform/http-client/connection.ts";
+import { Pool } from "../platform/http-client/pool.ts";
+import { type ReplyHandler, Transfer } from "../platform/http-client/transfer.ts";
+import type { Seal } from "../platform/seal.ts";
 import { peerRequestHeadersOf } from "./headers.ts";
 
 const CONNECT_MS = 3000;

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Teardown } from "@scopeward/core";
 import { Pool } from "undici";
-import { startEmbeddedPostgres } from "../../../cli/src/dev/embedded-postgres.ts";
+import { startEmbeddedPostgres } from "../../../cli/src/commands/dev/embedded-postgres.ts";
 import { issueAuthority, issueServing } from "../../../operator/src/certificates/x509.ts";
 import { Process } from "../../harness/process.ts";
 import { scratchFolder } from "../../harness/scratch.ts";

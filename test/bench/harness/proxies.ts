@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Teardown } from "@scopeward/core";
 import { expect } from "vitest";
-import { isFree } from "../../../cli/src/dev/ports.ts";
+import { isFree } from "../../../cli/src/commands/dev/ports.ts";
 import { answer, getJson } from "../../harness/calls.ts";
 import { Process } from "../../harness/process.ts";
 import { reservePort, scratchFolder } from "../../harness/scratch.ts";

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { CHAINS, digestOf, FINGERPRINT_LENGTH, hashOf, idOf, type Link } from "../chain.ts";
-import type { Checkpoint } from "../statements.ts";
+import type { Checkpoint } from "../checkpoint-signer.ts";
 import { type Fault, type Findings, spanOf } from "./findings.ts";
 
 const SAYINGS: Record<Exclude<Fault, "unsigned">, (id: string) => string> = {

@@ -1,5 +1,5 @@
 import { CHAINS, GENESIS, idOf, type Link } from "../chain.ts";
-import type { Checkpoint, TrustedKeys } from "../statements.ts";
+import type { Checkpoint, TrustedKeys } from "../checkpoint-signer.ts";
 import { checkBatch } from "./batch-check.ts";
 import { type Findings, type Place, spanOf } from "./findings.ts";
 

@@ -1,6 +1,6 @@
 import { EVERY_CHAIN, idOf, isoOf } from "../chain.ts";
+import { type Checkpoint, readCheckpoint, TrustedKeys } from "../checkpoint-signer.ts";
 import type { EvidencePage, Manifest } from "../evidence.ts";
-import { type Checkpoint, readCheckpoint, TrustedKeys } from "../statements.ts";
 import { ChainCheck } from "./chain-check.ts";
 import { type Finding, Findings } from "./findings.ts";
 

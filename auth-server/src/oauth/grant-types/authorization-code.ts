@@ -1,11 +1,11 @@
 import { hash } from "node:crypto";
-import { answerReplay } from "../../anomalies/replays.ts";
-import { equal, hashGeneratedSecret } from "../../catalog/secret-hash.ts";
-import { belongsTo, findGrant, type Grant, isLive } from "../../grants/grants.ts";
+import { answerReplay } from "../../domain/anomalies/replays.ts";
+import { belongsTo, findGrant, type Grant, isLive } from "../../domain/grants/grants.ts";
+import type { Authority } from "../../main/services.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { equal, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
 import type { TokenResponse } from "../access-tokens.ts";
-import type { Authority } from "../authority.ts";
 import type { TokenRequest } from "../client-request.ts";
-import { OAuthError } from "../errors.ts";
 import { checkKey, deadGrant, endedGrant, issueFirstTokens } from "./person-tokens.ts";
 
 const VERIFIER = /^[\w.~-]{43,128}$/;

@@ -1,9 +1,9 @@
-import type { Client } from "../../clients/client.ts";
+import type { Client } from "../../domain/clients/client.ts";
+import { ambiguousTarget, grantableOn, type Resource, whole } from "../../domain/tokens/resources.ts";
+import type { Authority } from "../../main/services.ts";
+import { OAuthError } from "../../platform/errors.ts";
 import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
-import type { Authority } from "../authority.ts";
 import type { TokenRequest } from "../client-request.ts";
-import { OAuthError } from "../errors.ts";
-import { ambiguousTarget, grantableOn, type Resource, whole } from "../resources.ts";
 import { expandRequested, scopesIn } from "../scopes.ts";
 
 export async function grantToClient(authority: Authority, request: TokenRequest): Promise<TokenResponse> {

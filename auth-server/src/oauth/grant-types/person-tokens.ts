@@ -1,17 +1,17 @@
 import type { UpdateQueryBuilder, UpdateResult } from "kysely";
 import { sql } from "kysely";
-import { fromNow, NOW } from "../../database/clock.ts";
-import type { Tables } from "../../database/tables.ts";
-import type { Grant } from "../../grants/grants.ts";
-import { RefreshToken } from "../../grants/refresh-token.ts";
-import { type Person, RECENT_MS } from "../../people/people.ts";
+import type { Grant } from "../../domain/grants/grants.ts";
+import { RefreshToken } from "../../domain/grants/refresh-token.ts";
+import { type Person, RECENT_MS } from "../../domain/people/people.ts";
+import { checkSameResource, grantableOn } from "../../domain/tokens/resources.ts";
+import { NotValidated } from "../../domain/tokens/validation.ts";
+import type { Authority } from "../../main/services.ts";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { Tables } from "../../platform/database/tables.ts";
+import { OAuthError } from "../../platform/errors.ts";
 import { type AccessToken, recordIssuance, signAccessToken, type TokenResponse } from "../access-tokens.ts";
-import type { Authority } from "../authority.ts";
 import type { TokenRequest } from "../client-request.ts";
-import { OAuthError } from "../errors.ts";
-import { checkSameResource, grantableOn } from "../resources.ts";
 import { expandRequested } from "../scopes.ts";
-import { NotValidated } from "../validation.ts";
 
 type GrantUpdate = UpdateQueryBuilder<Tables, "grants", "grants", UpdateResult>;
 

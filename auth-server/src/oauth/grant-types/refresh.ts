@@ -1,13 +1,13 @@
 import { sql } from "kysely";
-import { answerReplay } from "../../anomalies/replays.ts";
-import { fromNow } from "../../database/clock.ts";
-import { belongsTo, findGrant, type Grant, isLive } from "../../grants/grants.ts";
-import { allowsLateRetry, withLateRetry } from "../../grants/late-retry.ts";
-import { RefreshToken } from "../../grants/refresh-token.ts";
+import { answerReplay } from "../../domain/anomalies/replays.ts";
+import { belongsTo, findGrant, type Grant, isLive } from "../../domain/grants/grants.ts";
+import { allowsLateRetry, withLateRetry } from "../../domain/grants/late-retry.ts";
+import { RefreshToken } from "../../domain/grants/refresh-token.ts";
+import type { Authority } from "../../main/services.ts";
+import { fromNow } from "../../platform/database/clock.ts";
+import { OAuthError } from "../../platform/errors.ts";
 import { type AccessToken, recordIssuance, type TokenResponse } from "../access-tokens.ts";
-import type { Authority } from "../authority.ts";
 import type { TokenRequest } from "../client-request.ts";
-import { OAuthError } from "../errors.ts";
 import { scopesIn } from "../scopes.ts";
 import { bindingOf, checkKey, commitToGrant, deadGrant, endedGrant, signForGrant } from "./person-tokens.ts";
 

@@ -1,0 +1,266 @@
+import { finished } from "node:stream/promises";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { type Happening, type Logger, messageOf, type Service } from "@scopeward/core";
+import type pg from "pg";
+import { from as copyFrom } from "pg-copy-streams";
+import { createPool } from "../platform/database/connection.ts";
+import type { Database } from "../platform/database/tables.ts";
+import type { MasterKey } from "../platform/keys/master-key.ts";
+import { FloodFilter } from "../platform/limits/flood-filter.ts";
+import type { Metrics } from "../platform/metrics.ts";
+import { batchOf } from "./batch.ts";
+import { CHAINS, dayOf, EVERY_CHAIN } from "./chain.ts";
+import { type Checkpoint, type Notary, readCheckpoint, TrustedKeys } from "./checkpoint-signer.ts";
+import { type Entry, entryOf } from "./entry.ts";
+import { endFrozenAppends } from "./frozen.ts";
+import { notariesOf, trustedKeysOf } from "./keys.ts";
+import { isOutboxEmpty, mayBeAnnounced, TAKE_OUTBOX } from "./outbox.ts";
+import { addDay, isPartitionMissing } from "./partitions.ts";
+
+/** One is hashed while Postgres stores the others. */
+const APPENDS_AT_ONCE = 3;
+const MAX_GROUP = 2000;
+const MAX_LEAD_MS = 60_000;
+const MAX_WAITING = 50_000;
+const REFUSAL_RATES = {
+  perSource: { burst: 60, perSecond: 1 / 3 },
+  total: { burst: 2000, perSecond: 2 },
+  reportEveryMs: 60_000,
+};
+/** Any number that is ours: with a chain's, it names an advisory lock. */
+const LOCK_CLASS = 0x73776361;
+
+/** Batches of one stream come in order, so one whose number has been seen is a repeat. */
+export interface Source {
+  stream: string;
+  batch: number;
+}
+
+interface Submission extends PromiseWithResolvers<void> {
+  entries: Entry[] | "outbox";
+  source?: Source;
+}
+
+export interface TrailOptions {
+  databaseUrl: string;
+  db: Database;
+  masterKey: MasterKey;
+  metrics: Pick<Metrics, "eventsStored" | "appendSeconds" | "rewinds">;
+  log: Logger;
+  now?: () => number;
+}
+
+/** Appends to the chains. What arrives in one turn of the event loop, or while appends are under way, shares a transaction. */
+export class Trail implements Service {
+  /** The latest checkpoint of each chain that this replica has seen. */
+  readonly heads: (Checkpoint | undefined)[] = [];
+  readonly #options: TrailOptions;
+  readonly #pool: pg.Pool;
+  readonly #watch: Service;
+  readonly #notary: Notary;
+  readonly #ownKey: TrustedKeys;
+  readonly #workers = new Set<Promise<void>>();
+  readonly #refusals = new FloodFilter<Happening>({
+    ...REFUSAL_RATES,
+    report: (summary, count) =>
+      void this.record({ ...summary, details: { count } }).catch((cause) =>
+        this.#options.log.error({ event: summary, count, cause: messageOf(cause) }, "audit event not stored"),
+      ),
+  });
+  #waiting: Submission[] = [];
+  #waitingEntries = 0;
+  #starting: Promise<void> | undefined;
+  #turn = Math.floor(Math.random() * CHAINS);
+
+  constructor(options: TrailOptions) {
+    this.#options = options;
+    [this.#notary] = notariesOf(options.masterKey);
+    this.#ownKey = new TrustedKeys([{ publicKey: this.#notary.publicKey }]);
+    this.#pool = createPool(options.databaseUrl, { size: APPENDS_AT_ONCE });
+    this.#watch = endFrozenAppends(options.db, options.log);
+  }
+
+  /** Resolves once it is stored, so that what must be on record can wait for that. */
+  record(happening: Happening): Promise<void> {
+    return this.append([entryOf(happening)]);
+  }
+
+  /** For an event that a refused caller causes. Past a rate, such events are counted, and each count is one event. */
+  async recordRefusal(happening: Happening, address: string): Promise<void> {
+    const { type, method, decision, reason } = happening;
+    // OAuthClients and local users are set by an admin, so there are few. The subjects of tokens are not.
+    const subject = type === "token.introspected" ? undefined : happening.subject;
+    if (this.#refusals.admits(`${type} ${address}`, { type, subject, method, decision, reason }))
+      await this.record(happening);
+  }
+
+  async append(entries: Entry[] | "outbox", source?: Source): Promise<void> {
+    if (source && this.#waitingEntries > MAX_WAITING) throw new Error("too many audit events wait for Postgres");
+    const submission = { entries, source, ...Promise.withResolvers<void>() };
+    this.#waiting.push(submission);
+    this.#waitingEntries += entries.length;
+    this.#starting ??= nextTurn().then(() => {
+      this.#starting = undefined;
+      while (this.#waiting.length > 0 && this.#workers.size < APPENDS_AT_ONCE) this.#startWorker();
+    });
+    return submission.promise;
+  }
+
+  /** Chains a batch of what was announced. False if there was nothing. */
+  async takeOutbox(): Promise<boolean> {
+    if (await isOutboxEmpty(this.#options.db)) return false;
+    await this.append("outbox");
+    return true;
+  }
+
+  remember(checkpoint: Checkpoint): void {
+    if (checkpoint.to > (this.heads[checkpoint.chain]?.to ?? 0)) this.heads[checkpoint.chain] = checkpoint;
+  }
+
+  async stop(): Promise<void> {
+    this.#refusals.flush();
+    while (this.#starting || this.#workers.size > 0) await Promise.all([this.#starting, ...this.#workers]);
+    await Promise.all([this.#pool.end(), this.#watch.stop()]);
+  }
+
+  #startWorker(): void {
+    const group = this.#nextGroup();
+    if (group.length === 0) return;
+    const worker = this.#settle(group).finally(() => {
+      this.#workers.delete(worker);
+      this.#startWorker();
+    });
+    this.#workers.add(worker);
+  }
+
+  async #settle(group: Submission[]): Promise<void> {
+    const timer = this.#options.metrics.appendSeconds.startTimer();
+    try {
+      await this.#store(group);
+      timer({ result: "ok" });
+      for (const { resolve } of group) resolve();
+    } catch (error) {
+      timer({ result: "error" });
+      // One sender's fault must not cost the others theirs.
+      if (group.length > 1 && isUnstorable(error)) for (const one of group) await this.#settle([one]);
+      else for (const { reject } of group) reject(error);
+    }
+  }
+
+  /** A single event always gets in, so that a token does not wait behind the sidecars' backlog. */
+  #nextGroup(): Submission[] {
+    const streams = new Set<string>();
+    let size = 0;
+    const { group = [], rest = [] } = Object.groupBy(this.#waiting, ({ entries, source }) => {
+      if (source && (size >= MAX_GROUP || streams.has(source.stream))) return "rest";
+      if (source) streams.add(source.stream);
+      size += entries.length;
+      return "group";
+    });
+    this.#waiting = rest;
+    this.#waitingEntries -= size;
+    return group;
+  }
+
+  async #store(group: Submission[]): Promise<void> {
+    for (let tries = 1; ; tries++) {
+      const client = await this.#pool.connect();
+      const place = { day: 0 };
+      try {
+        await this.#transact(client, group, place);
+        return client.release();
+      } catch (error) {
+        client.release(true);
+        if (!isPartitionMissing(error) || tries === 3) throw error;
+        await addDay(this.#options.db, place.day);
+      }
+    }
+  }
+
+  async #transact(client: pg.PoolClient, group: Submission[], place: { day: number }): Promise<void> {
+    const { chain, head, nowMs } = await this.#takeChain(client);
+    const entries = await this.#entriesOf(client, group);
+    if (entries.length === 0) return void (await client.query("commit"));
+    const { statements, rows, checkpoint } = batchOf(entries, chain, head, nowMs, this.#notary);
+    place.day = dayOf(checkpoint.at);
+    // Once the rows are sent, Postgres commits even if we give up. A batch that is sent again is known by its number.
+    await finished(client.query(copyFrom(`${statements}; commit`)).end(rows));
+    this.remember(checkpoint);
+    this.#options.metrics.eventsStored.inc(entries.length);
+  }
+
+  /** The chains take turns, so that none falls far behind: a reader starts from the earliest of their heads. */
+  async #takeChain(client: pg.PoolClient): Promise<{ chain: number; nowMs: number; head: Checkpoint | undefined }> {
+    const first = this.#turn++ % CHAINS;
+    const order = EVERY_CHAIN.map((step) => (first + step) % CHAINS);
+    const results = (await client.query(`
+      begin isolation level read committed;
+      set local idle_in_transaction_session_timeout = '10s'; set local lock_timeout = '5s';
+      select coalesce(
+        (select chain from unnest(array[${order}]) chain where pg_try_advisory_xact_lock(${LOCK_CLASS}, chain) limit 1),
+        (select ${first} from pg_advisory_xact_lock(${LOCK_CLASS}, ${first}))) as chain, clock_timestamp() as now;
+      select chain, head from audit_chains`)) as unknown as pg.QueryResult[];
+    const { chain, now } = Object(results[3]?.rows[0]);
+    const stored = readCheckpoint(results[4]?.rows.find((row) => row.chain === chain)?.head ?? "");
+    // A chain never goes back, so one replica whose clock is far ahead would date all that follows wrongly.
+    const nowMs = Math.min(this.#options.now?.() ?? Date.now(), now.getTime() + MAX_LEAD_MS);
+    return { chain, nowMs, head: await this.#headToFollow(chain, stored) };
+  }
+
+  /** To sign after a head that was made up would vouch for it. */
+  async #headToFollow(chain: number, stored: Checkpoint | undefined): Promise<Checkpoint | undefined> {
+    const { db, masterKey, metrics, log } = this.#options;
+    const known = this.heads[chain];
+    if (stored?.text === known?.text) return known;
+    const isSigned =
+      stored?.chain === chain &&
+      (this.#ownKey.vouchFor(stored) || new TrustedKeys(await trustedKeysOf(db, masterKey)).vouchFor(stored));
+    if (isSigned && stored.to >= (known?.to ?? 0)) return stored;
+    // Going on from the head that was seen leaves a gap for good, where the stored one would cover it up.
+    metrics.rewinds.inc();
+    log.error(
+      { checkpoint: known?.text, stored: stored?.text },
+      "a chain of the audit trail is shorter than it was, or its head is not signed",
+    );
+    return known;
+  }
+
+  async #entriesOf(client: pg.PoolClient, group: Submission[]): Promise<Entry[]> {
+    const sources = group.flatMap(({ source }) => source ?? []);
+    const fresh = sources.length > 0 ? await advanceStreams(client, sources) : undefined;
+    const announced = group.some(({ entries }) => entries === "outbox") ? await this.#announced(client) : [];
+    return announced.concat(
+      group.flatMap(({ entries, source }) =>
+        entries === "outbox" || (source && !fresh?.has(source.stream)) ? [] : entries,
+      ),
+    );
+  }
+
+  async #announced(client: pg.PoolClient): Promise<Entry[]> {
+    const { rows } = await client.query<{ time: Date; event: Happening | null }>(TAKE_OUTBOX);
+    return rows.flatMap(({ time, event }) => {
+      // After a restore, the log is all that knows what must be revoked again.
+      if (/^(grant|token)\.revoked$/.test(typeof event?.type === "string" ? event.type : ""))
+        this.#options.log.info({ event }, "revoked");
+      if (event && mayBeAnnounced(event.type)) return entryOf({ ...event, time: time.getTime() });
+      this.#options.log.error({ event }, "the audit outbox held an event that Scopeward does not put there");
+      return [];
+    });
+  }
+}
+
+/** Resolves to the streams whose batch is new. */
+async function advanceStreams(client: pg.PoolClient, sources: Source[]): Promise<Set<string>> {
+  const { rows } = await client.query<{ id: string }>(
+    `insert into audit_streams (id, batch) select * from unnest($1::text[], $2::bigint[]) order by 1
+    on conflict (id) do update set batch = excluded.batch, seen_at = now() where audit_streams.batch < excluded.batch
+    returning id`,
+    [sources.map(({ stream }) => stream), sources.map(({ batch }) => batch)],
+  );
+  return new Set(rows.map(({ id }) => id));
+}
+
+/** Postgres refuses the data itself, so no second try would help. */
+export function isUnstorable(error: unknown): boolean {
+  return /^(22|23502|54)/.test(String(Object(error).code));
+}

@@ -1,0 +1,63 @@
+import type { Logger } from "@scopeward/core";
+import { sql } from "kysely";
+import type { Database } from "../platform/database/tables.ts";
+import { stateOfJob } from "../platform/jobs.ts";
+import type { MasterKey } from "../platform/keys/master-key.ts";
+import type { Metrics } from "../platform/metrics.ts";
+import type { Trail } from "./audit-log.ts";
+import { isoOf } from "./chain.ts";
+import { type Checkpoint, TrustedKeys } from "./checkpoint-signer.ts";
+import { trustedKeysOf } from "./keys.ts";
+import { RETENTION_JOB } from "./retention.ts";
+import { headsOf } from "./rows.ts";
+
+export interface WitnessOptions {
+  db: Database;
+  trail: Trail;
+  masterKey: MasterKey;
+  metrics: Metrics;
+  log: Logger;
+}
+
+/**
+ * A chain that is cut back to an earlier checkpoint is still a sound chain. Only someone who saw the later one can
+ * tell, so each replica keeps the heads in mind and writes them to its log.
+ */
+export class Witness {
+  readonly #options: WitnessOptions;
+  #logged: Checkpoint[] = [];
+  #missed = new Set<string>();
+
+  constructor(options: WitnessOptions) {
+    this.#options = options;
+  }
+
+  get seen(): Checkpoint[] {
+    return [...new Set([...this.#logged, ...this.#options.trail.heads])].filter((one) => one !== undefined);
+  }
+
+  async look(): Promise<void> {
+    const { db, trail, masterKey, metrics, log } = this.#options;
+    const { seen } = this;
+    const { rows } = await sql<{ statement: string }>`select statement from audit_checkpoints
+      where recorded_at = any(${seen.map(({ at }) => isoOf(at))}::timestamptz[])`.execute(db);
+    const keys = new TrustedKeys(await trustedKeysOf(db, masterKey));
+    const floor = keys.floorOf(await stateOfJob(db, RETENTION_JOB));
+    const missing = seen.filter(({ text, at }) => at >= floor && !rows.some(({ statement }) => statement === text));
+    for (const { text: checkpoint } of missing.filter(({ text }) => !this.#missed.has(text))) {
+      log.error({ checkpoint }, "a checkpoint of the audit trail is gone from the database");
+      metrics.rewinds.inc();
+      await trail.record({ type: "audit.rewound", details: { checkpoint } });
+    }
+    this.#missed = new Set(missing.map(({ text }) => text));
+    for (const head of await headsOf(db)) if (head && keys.vouchFor(head)) trail.remember(head);
+    this.writeHeads();
+  }
+
+  writeHeads(): void {
+    const heads = this.#options.trail.heads.filter((head) => head !== undefined);
+    const checkpoints = heads.filter((head) => !this.#logged.includes(head)).map(({ text }) => text);
+    if (checkpoints.length > 0) this.#options.log.info({ checkpoints }, "audit checkpoints");
+    this.#logged = heads;
+  }
+}

@@ -1,0 +1,133 @@
+import { sql } from "kysely";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { Database } from "../../platform/database/tables.ts";
+import { BATCH_TYPE } from "./bodies.ts";
+import { pauseEnd, resume } from "./pauses.ts";
+
+export type DeliveryState = "pending" | "delivered" | "failed";
+
+const RETRIES = 5;
+const GONE = 410;
+const DAY_MS = 24 * 60 * 60_000;
+export const KEPT_MS = 30 * DAY_MS;
+const ATTEMPTS_KEPT = 24;
+
+export interface Attempt {
+  at: string;
+  ms: number;
+  status?: number;
+  /** Absent if it was delivered. */
+  error?: string;
+}
+
+export interface Claimed {
+  id: string;
+  type: string;
+  body: string;
+  tries: number;
+  attempts: Attempt[];
+}
+
+export interface DeliverySummary {
+  id: string;
+  webhook: string;
+  type: string;
+  events: number;
+  state: DeliveryState;
+  createdAt: Date;
+  nextAttemptAt?: Date;
+  attempts: Attempt[];
+}
+
+/** If the replica dies with them, another sends them once the lease is over. */
+export function claimDue(db: Database, webhook: string, most: number, leaseMs: number): Promise<Claimed[]> {
+  const due = db
+    .selectFrom("webhook_deliveries")
+    .select("id")
+    .where((where) => where.and({ webhook, state: "pending" }))
+    .where("due_at", "<=", NOW)
+    .where(sql<boolean>`(${pauseEnd(webhook)} > now()) is not true`)
+    .orderBy("due_at")
+    .orderBy("position")
+    .limit(most)
+    .forUpdate()
+    .skipLocked();
+  return db
+    .updateTable("webhook_deliveries")
+    .set({ due_at: fromNow(leaseMs) })
+    .where(sql<boolean>`id = any(array(${due}))`)
+    .returning(["id", "type", "body", "tries", "attempts"])
+    .execute();
+}
+
+/** Gives a delivery back untried. */
+export async function release(db: Database, { id }: Claimed): Promise<void> {
+  await db.updateTable("webhook_deliveries").set({ due_at: NOW }).where("id", "=", id).execute();
+}
+
+/** A delivered batch is a copy of the trail, so it is kept for a day only. */
+export async function settle(
+  db: Database,
+  claimed: Claimed,
+  attempt: Attempt,
+  firstWaitMs: number,
+): Promise<DeliveryState> {
+  const { id, type, tries, attempts } = claimed;
+  const state = attempt.error ? (tries < RETRIES && attempt.status !== GONE ? "pending" : "failed") : "delivered";
+  await db
+    .updateTable("webhook_deliveries")
+    .set({
+      state,
+      tries: tries + 1,
+      attempts: JSON.stringify([...attempts, attempt].slice(-ATTEMPTS_KEPT)),
+      due_at: fromNow(firstWaitMs * 2 ** tries),
+      expires_at: fromNow(state === "delivered" && type === BATCH_TYPE ? DAY_MS : KEPT_MS),
+    })
+    .where("id", "=", id)
+    .execute();
+  return state;
+}
+
+/**
+ * One delivery, whatever its state, or all of a webhook's that failed. Each keeps its id, and the webhook's pause ends.
+ * Resolves to how many.
+ */
+export async function redeliver(db: Database, which: { id: string } | { webhook: string }): Promise<number> {
+  const queued = await db
+    .updateTable("webhook_deliveries")
+    .set({ state: "pending", tries: 0, due_at: NOW, expires_at: fromNow(KEPT_MS) })
+    .where((where) => where.and("id" in which ? which : { ...which, state: "failed" }))
+    .returning("webhook")
+    .execute();
+  const webhook = "webhook" in which ? which.webhook : queued[0]?.webhook;
+  if (webhook) await resume(db, webhook);
+  return queued.length;
+}
+
+/** The newest first. */
+export async function listDeliveries(
+  db: Database,
+  { webhook, state, cursor, limit }: { webhook?: string; state?: DeliveryState; cursor?: string; limit: number },
+): Promise<{ deliveries: DeliverySummary[]; next?: string }> {
+  const rows = await db
+    .selectFrom("webhook_deliveries")
+    .select(["id", "webhook", "type", "events", "state", "created_at as createdAt", "attempts", "position"])
+    .select(sql<Date>`greatest(due_at, ${pauseEnd(sql.ref("webhook"))})`.as("due_at"))
+    .where((where) => where.and({ webhook, state }))
+    .$if(cursor !== undefined, (query) => query.where("position", "<", cursor ?? ""))
+    .orderBy("position", "desc")
+    .limit(limit + 1)
+    .execute();
+  return {
+    deliveries: rows.slice(0, limit).map(({ due_at, position: _, ...row }) => ({
+      ...row,
+      nextAttemptAt: row.state === "pending" ? due_at : undefined,
+    })),
+    next: rows.length > limit ? rows[limit - 1]?.position : undefined,
+  };
+}
+
+export async function countUndelivered(db: Database, webhook: string, state: "pending" | "failed"): Promise<number> {
+  const query = db.selectFrom("webhook_deliveries").select(sql<number>`count(*)::int`.as("count"));
+  return (await query.where((where) => where.and({ webhook, state })).executeTakeFirstOrThrow()).count;
+}

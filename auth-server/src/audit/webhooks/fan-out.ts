@@ -1,0 +1,54 @@
+import { randomUUID } from "node:crypto";
+import { typesOf } from "../../platform/audit-event-types.ts";
+import { fromNow } from "../../platform/database/clock.ts";
+import type { Database } from "../../platform/database/tables.ts";
+import { onceAcrossReplicas } from "../../platform/jobs.ts";
+import type { WebhookSettings } from "../../platform/settings/webhooks.ts";
+import { EVERY_CHAIN } from "../chain.ts";
+import type { AuditEvent } from "../entry.ts";
+import { readOnward } from "../search.ts";
+import { BATCH_TYPE, jsonBody, slackBody } from "./bodies.ts";
+import { countUndelivered, KEPT_MS } from "./deliveries.ts";
+
+const BATCH_EVENTS = { json: 500, slack: 20 };
+/** Under the 1 MB that many a receiver takes, unless one event is longer. */
+const BATCH_BYTES = 500_000;
+/** Past these it waits for its receiver. The trail is the queue, so nothing is lost by that. */
+const MAX_PENDING = { batches: 20, events: 1000 };
+
+/** Makes deliveries of the events that a webhook has not had yet. True if more are left. */
+export async function fanOut(
+  db: Database,
+  webhook: WebhookSettings,
+  issuer: string,
+  startMs: number,
+): Promise<boolean> {
+  const { name, events: patterns, decision, format } = webhook;
+  const type = typesOf(patterns);
+  const isBatch = webhook.batch ?? type?.includes("call") ?? true;
+  const done = await onceAcrossReplicas(db, `webhook ${name}`, async (transaction, state) => {
+    const pending = await countUndelivered(transaction, name, "pending");
+    if (pending >= MAX_PENDING[isBatch ? "batches" : "events"]) return { state, hasMore: false };
+    const from = state ? JSON.parse(state) : EVERY_CHAIN.map(() => startMs * 1000);
+    const filter = { type, decision: decision && [decision] };
+    const { events, marks, hasMore } = await readOnward(transaction, filter, BATCH_EVENTS[format], from);
+    const rows = (isBatch ? batchesOf(events) : events.map((event) => [event])).map((some) => ({
+      id: `msg_${randomUUID().replaceAll("-", "")}`,
+      webhook: name,
+      type: isBatch ? BATCH_TYPE : (some[0]?.type ?? ""),
+      events: some.length,
+      body: format === "slack" ? slackBody(some, issuer) : jsonBody(some, isBatch),
+      expires_at: fromNow(KEPT_MS),
+    }));
+    if (rows.length > 0) await transaction.insertInto("webhook_deliveries").values(rows).execute();
+    return { state: JSON.stringify(marks), hasMore };
+  });
+  return done?.hasMore ?? false;
+}
+
+function batchesOf(events: AuditEvent[]): AuditEvent[][] {
+  if (events.length === 0) return [];
+  if (events.length === 1 || Buffer.byteLength(JSON.stringify(events)) <= BATCH_BYTES) return [events];
+  const half = events.length >> 1;
+  return [...batchesOf(events.slice(0, half)), ...batchesOf(events.slice(half))];
+}

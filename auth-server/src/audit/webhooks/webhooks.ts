@@ -1,0 +1,63 @@
+import type { Logger, Teardown } from "@scopeward/core";
+import type { Authority } from "../../main/services.ts";
+import { startJob } from "../../platform/jobs.ts";
+import { type Claimed, claimDue, countUndelivered, release, settle } from "./deliveries.ts";
+import { fanOut } from "./fan-out.ts";
+import { pause, pausedUntil } from "./pauses.ts";
+import { Receiver, TIMEOUT_MS } from "./receiver.ts";
+
+const POLL_MS = 500;
+const AT_ONCE = 4;
+const LEASE_MS = 2 * TIMEOUT_MS;
+/** Standard Webhooks asks a sender to slow down on these. */
+const OVERLOADED: (number | undefined)[] = [429, 502, 504];
+const OUTCOMES = { delivered: "delivered", pending: "retrying", failed: "failed" } as const;
+
+export interface WebhookSummary {
+  name: string;
+  events: string[];
+  format: string;
+  pending: number;
+  failed: number;
+  pausedUntil?: Date;
+}
+
+/** Each has a loop of its own, so that a slow receiver holds up no other. A new one gets the events since `startMs`. */
+export function startWebhooks(authority: Authority, startMs: number, log: Logger, teardown: Teardown): void {
+  const { slowDb: db, settings, metrics, issuer } = authority;
+  const firstWaitMs = settings.SCOPEWARD_WEBHOOK_RETRY_AFTER;
+  for (const webhook of settings.SCOPEWARD_WEBHOOKS ?? []) {
+    const { name } = webhook;
+    const receiver = teardown.add(new Receiver(webhook));
+    for (const outcome of Object.values(OUTCOMES)) metrics.webhookAttempts.inc({ webhook: name, outcome }, 0);
+    const deliver = async (claimed: Claimed, stopping: AbortSignal): Promise<void> => {
+      const { retryAfterMs, ...attempt } = await receiver.post(claimed.id, claimed.body, stopping);
+      if (stopping.aborted && attempt.status === undefined) return release(db, claimed);
+      const pauseMs = retryAfterMs ?? (OVERLOADED.includes(attempt.status) ? firstWaitMs : undefined);
+      if (pauseMs) await pause(db, name, pauseMs);
+      const outcome = OUTCOMES[await settle(db, claimed, attempt, firstWaitMs)];
+      metrics.webhookAttempts.inc({ webhook: name, outcome });
+      if (attempt.error)
+        log.warn({ webhook: name, delivery: claimed.id, outcome, cause: attempt.error }, "a webhook was not delivered");
+    };
+    teardown.add(
+      startJob({ metrics, log }, "webhooks", POLL_MS, async (stopping) => {
+        const hasMore = await fanOut(db, webhook, issuer, startMs);
+        const due = await claimDue(db, name, AT_ONCE, LEASE_MS);
+        const results = await Promise.allSettled(due.map((claimed) => deliver(claimed, stopping)));
+        for (const result of results) if (result.status === "rejected") throw result.reason;
+        return hasMore || due.length === AT_ONCE;
+      }),
+    );
+  }
+}
+
+/** Their URLs are left out, since one may be a secret. */
+export async function listWebhooks({ slowDb: db, settings }: Authority): Promise<WebhookSummary[]> {
+  const summaries: WebhookSummary[] = [];
+  for (const { name, events, format } of settings.SCOPEWARD_WEBHOOKS ?? []) {
+    const [pending, failed] = [await countUndelivered(db, name, "pending"), await countUndelivered(db, name, "failed")];
+    summaries.push({ name, events, format, pending, failed, pausedUntil: await pausedUntil(db, name) });
+  }
+  return summaries;
+}

@@ -1,0 +1,27 @@
+import type { FastifyRequest } from "fastify";
+import type { Authority } from "../../main/services.ts";
+import type { Grant } from "../grants/grants.ts";
+import { revokeGrants } from "../grants/revocation.ts";
+import { raise } from "./anomalies.ts";
+
+export type Replay = "code_replayed" | "refresh_token_replayed";
+
+/** Two parties hold the same credential and there is no telling which is the thief, so both lose it. Raised once. */
+export async function answerReplay(
+  { db, metrics, people }: Authority,
+  grant: Grant,
+  kind: Replay,
+  request: FastifyRequest,
+): Promise<void> {
+  const { id, subject, client_id: client, audience } = grant;
+  const evidence = { grant: id, address: request.ip, requestId: request.id };
+  const username = (await people.find(subject))?.username;
+  const isNews = await db.transaction().execute(async (transaction) => {
+    if ((await revokeGrants(transaction, { id }, kind, { requestId: request.id })) === 0) return false;
+    await raise(transaction, { kind, subject, username, client, audience, evidence });
+    return true;
+  });
+  if (!isNews) return;
+  metrics.anomalies.inc({ kind });
+  request.log.warn({ kind, subject, clientId: client, server: audience, ...evidence }, "a replay revoked a grant");
+}

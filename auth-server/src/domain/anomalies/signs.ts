@@ -1,0 +1,64 @@
+import type { AnomalyKind } from "../../platform/anomaly-kinds.ts";
+
+export const SLOT_MS = 5 * 60_000;
+const HOUR_MS = 60 * 60_000;
+
+const SPIKE = { calls: 100, times: 5, days: 3 };
+const HOURS = { calls: 10, margin: 2, days: 5 };
+const FAILURES = { count: 20, share: 0.8 };
+/** Below these, a slot can show nothing. */
+export const LEAST = { callsInHour: HOURS.calls, failures: FAILURES.count };
+
+/** One caller's five minutes, with what they are judged against. */
+export interface Slot {
+  start: Date;
+  calls: number;
+  /** From the start of its hour. */
+  callsInHour: number;
+  /** These two take in the slot before. */
+  attempts: number;
+  failures: number;
+  /** Of each earlier day with calls: its busiest slot, and a bit for each hour in UTC that had any. */
+  peaks: number[];
+  hours: number[];
+}
+
+export interface Sign {
+  kind: AnomalyKind;
+  /** A sign within this long of the last one is the same anomaly. */
+  gapMs: number;
+  evidence: object;
+}
+
+export function signsIn(slot: Slot): Sign[] {
+  return [spikeIn(slot), oddHourIn(slot), failuresIn(slot)].filter((sign) => sign !== undefined);
+}
+
+function spanOf({ start }: Slot, earlierMs = 0): { since: Date; until: Date } {
+  return { since: new Date(start.getTime() - earlierMs), until: new Date(start.getTime() + SLOT_MS) };
+}
+
+/** Against the second busiest day, so that one spike does not hide the next. */
+function spikeIn(slot: Slot): Sign | undefined {
+  const { calls, peaks } = slot;
+  const [, usualPeak = 0] = peaks.toSorted((a, b) => b - a);
+  if (peaks.length < SPIKE.days || calls < SPIKE.calls || calls <= SPIKE.times * usualPeak) return undefined;
+  return { kind: "rate_spike", gapMs: HOUR_MS, evidence: { calls, usualPeak, days: peaks.length, ...spanOf(slot) } };
+}
+
+function oddHourIn(slot: Slot): Sign | undefined {
+  const { start, callsInHour: calls, hours } = slot;
+  if (hours.length < HOURS.days || calls < HOURS.calls) return undefined;
+  const hour = start.getUTCHours();
+  const usualHours = Array.from({ length: 24 }, (_, one) => one).filter((one) => hours.some((day) => day & (1 << one)));
+  if (usualHours.some((one) => Math.min(Math.abs(one - hour), 24 - Math.abs(one - hour)) <= HOURS.margin))
+    return undefined;
+  const evidence = { calls, hour, usualHours, days: hours.length, ...spanOf(slot, start.getTime() % HOUR_MS) };
+  return { kind: "unusual_hours", gapMs: 6 * HOUR_MS, evidence };
+}
+
+function failuresIn(slot: Slot): Sign | undefined {
+  const { attempts, failures } = slot;
+  if (failures < FAILURES.count || failures < FAILURES.share * attempts) return undefined;
+  return { kind: "failure_run", gapMs: HOUR_MS, evidence: { failures, attempts, ...spanOf(slot, SLOT_MS) } };
+}

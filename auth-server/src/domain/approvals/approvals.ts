@@ -1,0 +1,161 @@
+import {
+  type ApprovalAnswer,
+  type ApprovalRequest,
+  activityOf,
+  type Claimant,
+  canonicalJson,
+  type Happening,
+  parseExactly,
+} from "@scopeward/core";
+import { type Selectable, sql } from "kysely";
+import { announce } from "../../audit/outbox.ts";
+import type { Authority } from "../../main/services.ts";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import { lock } from "../../platform/database/connection.ts";
+import type { Database, Tables } from "../../platform/database/tables.ts";
+import { generateSecret } from "../../platform/keys/secret-hash.ts";
+import type { Resource } from "../tokens/resources.ts";
+
+const PENDING_MS = 60 * 60_000;
+const MAX_PENDING = 10;
+const MAX_CANCELLED = 64;
+
+export type ApprovalRow = Selectable<Tables["approvals"]>;
+
+/** How the column `approvers` names the one person who may approve their own call. */
+export function itself(subject: string): string {
+  return `subject:${subject}`;
+}
+
+/** Finds the approval of just this call, or makes one. If it has been given, it is spent. */
+export async function requestApproval(
+  authority: Authority,
+  serverRef: string,
+  request: ApprovalRequest,
+  claimant: Claimant,
+): Promise<ApprovalAnswer> {
+  const { db, masterKey, metrics } = authority;
+  const { subject, requirements } = request;
+  const fingerprints = masterKey.deriveWithEach("approval", canonicalJson(JSON.parse(JSON.stringify(request))));
+  const resource = await authority.resources.byRef(serverRef);
+  const id = await db.transaction().execute(async (transaction) => {
+    await lock(transaction, `approvals:${serverRef}:${subject}`);
+    const live = await transaction
+      .selectFrom("approvals")
+      .select(["id", "state", "fingerprint", "cancelled_requests"])
+      .where((where) => where.and({ server_ref: serverRef, subject }))
+      .where("expires_at", ">", NOW)
+      .where("state", "!=", "spent")
+      .execute();
+    const same = live.find((row) => fingerprints.includes(row.fingerprint));
+    // A client that has started again uses the same ids for new requests.
+    if (same?.cancelled_requests.includes(claimant.requestKey ?? ""))
+      await transaction
+        .updateTable("approvals")
+        .set({ cancelled_requests: sql`array_remove(cancelled_requests, ${claimant.requestKey})` })
+        .where("id", "=", same.id)
+        .execute();
+    if (same || live.filter(({ state }) => state === "pending").length >= MAX_PENDING) return same?.id;
+    const made = generateSecret();
+    const approvers = [...new Set(requirements.flatMap((one) => one.approvers ?? itself(subject)))];
+    const details = { approval: made, url: `${authority.issuer}/approvals/${made}`, approvers, params: request.params };
+    await announce(transaction, {
+      type: "approval.requested",
+      ...aboutApproval(serverRef, request, resource),
+      details,
+    });
+    await transaction
+      .insertInto("approvals")
+      .values({
+        id: made,
+        server_ref: serverRef,
+        subject,
+        fingerprint: fingerprints[0],
+        sealed_request: masterKey.seal(JSON.stringify(request), `approval ${made}`),
+        approvers,
+        expires_at: fromNow(PENDING_MS),
+      })
+      .execute();
+    metrics.approvals.inc({ event: "requested" });
+    return made;
+  });
+  return id === undefined ? { state: "full" } : claimApproval(db, serverRef, id, claimant);
+}
+
+/** One statement spends it, so of any number of claims one is told `granted`. That one is told so each time it asks. */
+export async function claimApproval(
+  db: Database,
+  serverRef: string,
+  id: string,
+  { claim, requestKey = "" }: Claimant,
+): Promise<ApprovalAnswer> {
+  const row = await db
+    .selectFrom("approvals")
+    .select(["state", "claimed_by", "cancelled_requests"])
+    .where((where) => where.and({ id, server_ref: serverRef }))
+    .where("expires_at", ">", NOW)
+    .executeTakeFirst();
+  if (!row) return { state: "expired", id };
+  if (row.cancelled_requests.includes(requestKey)) return { state: "cancelled", id };
+  if (row.state === "spent" && row.claimed_by === claim) return { state: "granted", id };
+  if (row.state !== "approved") return { state: row.state, id };
+  const { numUpdatedRows } = await db
+    .updateTable("approvals")
+    .set({ state: "spent", claimed_by: claim ?? null })
+    .where("id", "=", id)
+    .where((where) => where.or([where("state", "=", "approved"), where("claimed_by", "=", claim ?? "")]))
+    .executeTakeFirst();
+  return { state: numUpdatedRows > 0n ? "granted" : "spent", id };
+}
+
+/** It keeps its expiry. Only the sidecar that made the claim knows its value. */
+export async function releaseApproval(db: Database, serverRef: string, claim: string): Promise<void> {
+  await db
+    .updateTable("approvals")
+    .set({ state: "approved", claimed_by: null })
+    .where((where) => where.and({ server_ref: serverRef, claimed_by: claim, state: "spent" }))
+    .execute();
+}
+
+/** Keeps that request from claiming any of the subject's approvals. They stay open for a call that is made again. */
+export async function cancelRequestFor(
+  db: Database,
+  serverRef: string,
+  subject: string,
+  requestKey: string,
+): Promise<void> {
+  await db
+    .updateTable("approvals")
+    .set({ cancelled_requests: sql`(${requestKey}::text || cancelled_requests)[1:${sql.lit(MAX_CANCELLED)}]` })
+    .where((where) => where.and({ server_ref: serverRef, subject }))
+    .where("state", "in", ["pending", "approved"])
+    .where("expires_at", ">", NOW)
+    .execute();
+}
+
+export function requestIn({ masterKey }: Authority, { id, sealed_request }: ApprovalRow): ApprovalRequest {
+  return JSON.parse(masterKey.open(sealed_request, `approval ${id}`));
+}
+
+/** All that may be told of a call to those who are not its approvers. */
+export function aboutApproval(
+  server: string,
+  request: ApprovalRequest,
+  resource: Resource | undefined,
+): Partial<Happening> {
+  const { subject, username, actor, clientId: client, tool, requirements } = request;
+  const template = resource?.policy.tools.get(tool)?.activity;
+  return {
+    server,
+    subject,
+    username,
+    actor,
+    client,
+    method: "tools/call",
+    tool,
+    rule: requirements[0]?.rule,
+    policy: requirements[0]?.policy,
+    policyVersion: resource?.version,
+    activity: template && activityOf(template, parseExactly(request.arguments)),
+  };
+}

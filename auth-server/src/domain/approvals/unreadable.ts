@@ -1,0 +1,31 @@
+import type { ApprovalRequest } from "@scopeward/core";
+import type { Authority } from "../../main/services.ts";
+import { WrongMasterKey } from "../../platform/keys/master-key.ts";
+import { type ApprovalRow, requestIn } from "./approvals.ts";
+
+export const UNREADABLE_APPROVAL =
+  "This approval was encrypted with a master key that the auth server does not have, so it cannot be read or answered. " +
+  "The caller can make the call again, or an admin can set that key as SCOPEWARD_OTHER_MASTER_KEY.";
+
+/** What is known of an approval without its encrypted request. */
+export interface UnreadableApproval {
+  id: string;
+  server: string;
+  subject: string;
+  requestedAt: Date;
+  problem: string;
+}
+
+/** Undefined if no master key opens it. */
+export function readableRequestIn(authority: Authority, row: ApprovalRow): ApprovalRequest | undefined {
+  try {
+    return requestIn(authority, row);
+  } catch (error) {
+    if (error instanceof WrongMasterKey) return undefined;
+    throw error;
+  }
+}
+
+export function describeUnreadable({ id, server_ref, subject, created_at }: ApprovalRow): UnreadableApproval {
+  return { id, server: server_ref, subject, requestedAt: created_at, problem: UNREADABLE_APPROVAL };
+}

@@ -1,0 +1,68 @@
+import { isDeepStrictEqual } from "node:util";
+import type { CompiledPolicy, Happening, ServerDocument } from "@scopeward/core";
+import type { ServerProfile } from "../../platform/database/tables.ts";
+
+/** What the audit trail compares of a server. */
+export interface ServerState {
+  uid: string;
+  document: ServerDocument;
+  profile: ServerProfile;
+  token_lifetime_seconds: number;
+}
+
+type Parts = Record<string, unknown>;
+
+/** Through JSON, so that an absent field and an undefined one are the same. */
+export function changedParts(before: Parts, after: Parts): string[] {
+  const [was, is] = JSON.parse(JSON.stringify([before, after]));
+  return Object.keys({ ...was, ...is }).filter((name) => !isDeepStrictEqual(was[name], is[name]));
+}
+
+/** The events that tell how a server, and the policies on it, came to be as they are. */
+export function serverChanges(server: string, before?: ServerState, after?: ServerState): Happening[] {
+  const common = { server, policyVersion: after?.document.version };
+  const events: Happening[] = [];
+  if (before && after) {
+    const parts = partsOf(after);
+    const changed = changedParts(partsOf(before), parts);
+    const now = Object.fromEntries(changed.map((name) => [name, parts[name]]));
+    if (changed.length > 0) events.push({ ...common, type: "server.changed", details: { changed, ...now } });
+  } else if (after) events.push({ ...common, type: "server.registered", details: partsOf(after) });
+
+  const [was, is] = [policiesIn(before?.document.policy), policiesIn(after?.document.policy)];
+  for (const policy of changedParts(was, is)) {
+    const verb = Object.hasOwn(is, policy) ? (Object.hasOwn(was, policy) ? "changed" : "added") : "removed";
+    events.push({ ...common, type: `policy.${verb}`, policy, details: verb === "removed" ? undefined : is[policy] });
+  }
+  if (before && !after) events.push({ server, type: "server.removed", details: { url: before.document.url } });
+  return events;
+}
+
+function partsOf({ uid, document, profile, token_lifetime_seconds: tokenLifetimeSeconds }: ServerState): Parts {
+  const { version: _, policy, ...settings } = document;
+  const { scopes: scopeDescriptions, connector: provider, ...rest } = profile;
+  return {
+    uid,
+    ...settings,
+    ...rest,
+    tokenLifetimeSeconds,
+    scopes: policy.scopes,
+    scopeDescriptions,
+    provider,
+    tools: policy.tools,
+  };
+}
+
+function policiesIn(compiled: CompiledPolicy | undefined): Record<string, Parts> {
+  const policies = new Map<string, { mode: string; grants: object[]; rules: object[] }>();
+  for (const [mode, part] of Object.entries({ Enforce: compiled, Audit: compiled?.trial })) {
+    for (const kind of ["grants", "rules"] as const) {
+      for (const { policy, ...item } of part?.[kind] ?? []) {
+        const entry = policies.get(policy) ?? { mode, grants: [], rules: [] };
+        entry[kind].push(item);
+        policies.set(policy, entry);
+      }
+    }
+  }
+  return Object.fromEntries(policies);
+}

@@ -1,0 +1,191 @@
+import { isDeepStrictEqual } from "node:util";
+import { clientRevocationId, clientSubject, type Happening } from "@scopeward/core";
+import { durationMs, MAX_TOKEN_LIFETIME } from "@scopeward/crds";
+import { type Selectable, sql, type Transaction } from "kysely";
+import { announce } from "../../audit/outbox.ts";
+import { lock } from "../../platform/database/connection.ts";
+import type { AcceptedSecret, ClientProfile, Database, Tables } from "../../platform/database/tables.ts";
+import { revokeExchanged, revokeGrants } from "../grants/revocation.ts";
+import { revoke } from "../tokens/revocations.ts";
+import { changedParts } from "./changes.ts";
+import { type Claim, mustYieldTo, type Origin } from "./claim.ts";
+
+export interface ClientEntry extends Origin {
+  clientId: string;
+  grantTypes: string[];
+  ceiling?: string[];
+  profile: ClientProfile;
+  /** With none, the client keeps its id but cannot authenticate. */
+  secrets: AcceptedSecret[];
+  /** How long the stored secrets that `secrets` replaces still work. */
+  overlapMs?: number;
+}
+
+type Stored = Omit<Selectable<Tables["clients"]>, "xmin">;
+
+export function isLive({ expiresAt }: AcceptedSecret, now = Date.now()): boolean {
+  return expiresAt === undefined || Date.parse(expiresAt) > now;
+}
+
+export function putClient(db: Database, entry: ClientEntry): Promise<Claim> {
+  return db.transaction().execute(async (transaction) => {
+    await lock(transaction, `client:${entry.clientId}`);
+    const rows = await transaction
+      .selectFrom("clients")
+      .select(["ref", "uid", "claimed_at", "client_id", "epoch", "grant_types", "ceiling", "secrets", "profile"])
+      .where((where) => where("ref", "=", entry.ref).or("client_id", "=", entry.clientId))
+      .orderBy("ref")
+      .forUpdate()
+      .execute();
+    const holder = rows.find(({ ref }) => ref !== entry.ref);
+    if (holder && mustYieldTo(holder, entry)) {
+      await deleteClient(transaction, entry.ref);
+      return { held: false, holder: holder.ref };
+    }
+    if (holder) await deleteClient(transaction, holder.ref);
+    await write(
+      transaction,
+      entry,
+      rows.find(({ ref }) => ref === entry.ref),
+    );
+    return { held: true };
+  });
+}
+
+/** Also revokes the client's tokens. */
+export function removeClient(db: Database, ref: string): Promise<void> {
+  return db.transaction().execute((transaction) => deleteClient(transaction, ref));
+}
+
+async function write(transaction: Transaction<Tables>, entry: ClientEntry, stored: Stored | undefined): Promise<void> {
+  const next: Stored = {
+    ref: entry.ref,
+    uid: entry.uid,
+    claimed_at: entry.claimedAt,
+    client_id: entry.clientId,
+    epoch: stored?.epoch ?? (await epochAfter(transaction, "0")),
+    grant_types: entry.grantTypes,
+    ceiling: entry.ceiling?.toSorted() ?? null,
+    secrets: [...entry.secrets, ...overlapping(entry, stored)].filter((secret) => isLive(secret)),
+    profile: JSON.parse(JSON.stringify(entry.profile)),
+  };
+  if (stored && isDeepStrictEqual({ ...stored }, next)) return;
+  await announce(transaction, ...clientChanges(stored, next));
+  if (stored && outdatesTokens(stored, next)) {
+    next.epoch = await revokeTokens(transaction, stored, { reason: "client_changed" });
+    await revokeExchanged(transaction, { clientId: stored.client_id });
+  }
+  if (stored && (stored.uid !== next.uid || stored.client_id !== next.client_id))
+    await revokeGrants(transaction, { clientId: stored.client_id }, "client_removed");
+  const row = { ...next, secrets: JSON.stringify(next.secrets), profile: JSON.stringify(next.profile) };
+  await transaction
+    .insertInto("clients")
+    .values(row)
+    .onConflict((conflict) => conflict.column("ref").doUpdateSet(row))
+    .execute();
+}
+
+/** A secret is told of only as changed, and one that runs out at the end of its overlap is no change. */
+function clientChanges(stored: Stored | undefined, next: Stored): Happening[] {
+  const partsOf = (row: Stored): Record<string, unknown> => ({
+    uid: row.uid,
+    clientId: row.client_id,
+    grantTypes: row.grant_types,
+    scopes: row.ceiling ?? undefined,
+    ...row.profile,
+  });
+  const secretOf = ({ secrets }: Stored): string[] => secrets.flatMap(({ hash, expiresAt }) => (expiresAt ? [] : hash));
+  const event = { client: next.client_id, details: { resource: next.ref, ...partsOf(next) } };
+  if (!stored) return [{ ...event, type: "client.registered" }];
+  const changed = changedParts(
+    { ...partsOf(stored), secret: secretOf(stored) },
+    { ...partsOf(next), secret: secretOf(next) },
+  );
+  return changed.length > 0 ? [{ ...event, type: "client.changed", details: { changed, ...event.details } }] : [];
+}
+
+function overlapping({ uid, secrets, overlapMs }: ClientEntry, stored: Stored | undefined): AcceptedSecret[] {
+  if (!overlapMs || stored?.uid !== uid || secrets.length === 0) return [];
+  const latest = Date.now() + overlapMs;
+  return stored.secrets
+    .filter(({ hash }) => !secrets.some((secret) => secret.hash === hash))
+    .map(({ hash, expiresAt }) => ({
+      hash,
+      expiresAt: new Date(Math.min(expiresAt ? Date.parse(expiresAt) : latest, latest)).toISOString(),
+    }));
+}
+
+/** Replacing every secret or key at a stroke is what people do after a leak, so the tokens go with them. */
+function outdatesTokens(stored: Stored, next: Stored): boolean {
+  const identityOf = (row: Stored): unknown[] => [
+    row.uid,
+    row.client_id,
+    row.ceiling,
+    row.profile.isPublic,
+    row.profile.jwksUri,
+    row.profile.serviceAccount,
+    row.profile.trustedIssuer && { ...row.profile.trustedIssuer, jwks: undefined },
+  ];
+  const credentialsOf = ({ secrets, profile: { jwks, trustedIssuer } }: Stored): Set<unknown> =>
+    new Set([
+      ...secrets.map(({ hash }) => hash),
+      ...((jwks ?? trustedIssuer?.jwks)?.keys.map(({ n, x }) => n ?? x) ?? []),
+    ]);
+  const before = credentialsOf(stored);
+  const losesTrust = stored.profile.isTrusted === true && !next.profile.isTrusted;
+  return (
+    !isDeepStrictEqual(identityOf(stored), identityOf(next)) ||
+    losesTrust ||
+    (before.size > 0 && before.isDisjointFrom(credentialsOf(next)))
+  );
+}
+
+async function deleteClient(transaction: Transaction<Tables>, ref: string): Promise<void> {
+  const deleted = await transaction
+    .deleteFrom("clients")
+    .where("ref", "=", ref)
+    .returning(["ref", "client_id", "epoch"])
+    .executeTakeFirst();
+  if (!deleted) return;
+  await announce(transaction, { type: "client.removed", client: deleted.client_id, details: { resource: ref } });
+  await revokeTokens(transaction, deleted, { reason: "client_removed" });
+  await revokeGrants(transaction, { clientId: deleted.client_id }, "client_removed");
+}
+
+/** Revokes what the clients have been issued so far, for one server or for all. They may ask again. */
+export async function revokeClientTokens(
+  transaction: Transaction<Tables>,
+  refs: string[],
+  audience: string | null,
+  why: Pick<Happening, "reason" | "server" | "actor" | "requestId">,
+): Promise<number> {
+  const query = transaction
+    .selectFrom("clients")
+    .select(["ref", "client_id", "epoch"])
+    .where(sql<boolean>`ref = any(${refs})`);
+  const rows = await query.orderBy("ref").forUpdate().execute();
+  for (const row of rows) {
+    const next = await revokeTokens(transaction, row, why, audience);
+    await transaction.updateTable("clients").set({ epoch: next }).where("ref", "=", row.ref).execute();
+  }
+  return rows.length;
+}
+
+async function epochAfter(db: Database, epoch: string): Promise<string> {
+  const next = sql<string>`greatest((extract(epoch from clock_timestamp()) * 1e6)::bigint, ${epoch}::bigint + 1)`;
+  return (await db.selectNoFrom(next.as("next")).executeTakeFirstOrThrow()).next;
+}
+
+/** Revokes all that the client has been issued, and resolves to the epoch of the tokens that follow. */
+async function revokeTokens(
+  db: Database,
+  { ref, client_id: client, epoch }: Pick<Stored, "ref" | "client_id" | "epoch">,
+  why: Partial<Happening>,
+  audience: string | null = null,
+): Promise<string> {
+  await announce(db, { ...why, type: "token.revoked", subject: clientSubject(ref), client });
+  const next = await epochAfter(db, epoch);
+  const lastExpiry = new Date(Date.now() + durationMs(MAX_TOKEN_LIFETIME));
+  await revoke(db, { id: clientRevocationId(ref, Number(next)), audience, lastExpiry });
+  return next;
+}

@@ -1,0 +1,42 @@
+import type { Database } from "../../platform/database/tables.ts";
+import { sealEnvelope } from "../../platform/keys/envelope.ts";
+import { cachedSecretHash } from "../../platform/keys/secret-hash-cache.ts";
+import type { ServerEntry } from "./servers.ts";
+
+export interface ProviderClient {
+  clientId: string;
+  clientSecret: string;
+}
+
+export interface ConnectorFacts {
+  podUids: string[];
+  /** Absent for an API key, and while its Secret is missing. */
+  client?: ProviderClient;
+}
+
+/** A server that is deleted and made again inherits no account, and neither do a connector's new URLs. */
+export function bindingOf(uid: string, digest: string): string {
+  return `${uid} ${digest}`;
+}
+
+export async function putConnector(
+  db: Database,
+  { ref, uid, document }: ServerEntry,
+  { podUids, client }: ConnectorFacts,
+): Promise<void> {
+  const text = client && JSON.stringify({ ...client, binding: bindingOf(uid, document.connector?.digest ?? "") });
+  const [pods, stamp] = [podUids.toSorted(), text ? await cachedSecretHash(text, uid) : null];
+  const before = await db
+    .selectFrom("connectors")
+    .select(["pods", "stamp"])
+    .where("server_ref", "=", ref)
+    .executeTakeFirst();
+  const isSameClient = before?.stamp === stamp;
+  if (isSameClient && before?.pods.join() === pods.join()) return;
+  const row = { pods, ...(!isSameClient && { stamp, sealed_client: text ? await sealEnvelope(db, text) : null }) };
+  await db
+    .insertInto("connectors")
+    .values({ server_ref: ref, ...row })
+    .onConflict((conflict) => conflict.column("server_ref").doUpdateSet(row))
+    .execute();
+}

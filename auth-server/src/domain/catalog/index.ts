@@ -1,0 +1,89 @@
+import type { Logger, Service } from "@scopeward/core";
+import { connect } from "../../platform/database/connection.ts";
+import { subscribe } from "../../platform/database/notifications.ts";
+import type { Database } from "../../platform/database/tables.ts";
+import type { Claim } from "./claim.ts";
+import { type ClientEntry, putClient, removeClient } from "./clients.ts";
+import { type ConnectorFacts, type ProviderClient, putConnector } from "./connectors.ts";
+import { forgetReports, type Rollout, rolloutOfServer, rolloutsOfPolicy } from "./rollouts.ts";
+import { putServer, removeServer, type ServerEntry } from "./servers.ts";
+
+export { isSchemaMissing } from "../../platform/database/migrate.ts";
+export type { AcceptedSecret } from "../../platform/database/tables.ts";
+export {
+  generateSecret,
+  hashChosenSecret,
+  hashGeneratedSecret,
+  looksGenerated,
+} from "../../platform/keys/secret-hash.ts";
+export { cachedSecretHash } from "../../platform/keys/secret-hash-cache.ts";
+export type { Claim, Origin } from "./claim.ts";
+export type { ClientEntry, ConnectorFacts, ProviderClient, Rollout, ServerEntry };
+
+/** All that the operator may do to the auth server's database. A write that would change nothing is not made. */
+export class Catalog implements Service {
+  readonly #url: string;
+  readonly #db: Database;
+
+  constructor(url: string) {
+    this.#url = url;
+    this.#db = connect(url);
+  }
+
+  putServer(entry: ServerEntry): Promise<Claim> {
+    return putServer(this.#db, entry);
+  }
+
+  /** After `putServer`, for one that has a connector. */
+  putConnector(entry: ServerEntry, facts: ConnectorFacts): Promise<void> {
+    return putConnector(this.#db, entry, facts);
+  }
+
+  removeServer(ref: string): Promise<void> {
+    return removeServer(this.#db, ref);
+  }
+
+  putClient(entry: ClientEntry): Promise<Claim> {
+    return putClient(this.#db, entry);
+  }
+
+  removeClient(ref: string): Promise<void> {
+    return removeClient(this.#db, ref);
+  }
+
+  /** For each row, by ref, a value that changes whenever anyone writes it. */
+  async stamps(table: "servers" | "clients"): Promise<Map<string, string>> {
+    const rows = await this.#db.selectFrom(table).select(["ref", "xmin"]).execute();
+    return new Map(rows.map(({ ref, xmin }) => [ref, xmin]));
+  }
+
+  audiencesIn(namespaces: string[]): Promise<{ ref: string; audience: string }[]> {
+    return this.#db
+      .selectFrom("servers")
+      .select(["ref", "audience"])
+      .where("namespace", "in", namespaces)
+      .orderBy("ref")
+      .execute();
+  }
+
+  rolloutOfServer(ref: string): Promise<Rollout | undefined> {
+    return rolloutOfServer(this.#db, ref);
+  }
+
+  rolloutsOfPolicy(namespace: string, uid: string): Promise<Rollout[]> {
+    return rolloutsOfPolicy(this.#db, namespace, uid);
+  }
+
+  forgetReports(serverRef: string, podUids: string[]): Promise<void> {
+    return forgetReports(this.#db, serverRef, podUids);
+  }
+
+  /** Calls back with a server's ref when one of its sidecars reports a new version. A call can be missed. */
+  watchReports(log: Logger, onReport: (serverRef: string) => void): Service {
+    return subscribe(this.#url, "scopeward_reports", log, onReport);
+  }
+
+  stop(): Promise<void> {
+    return this.#db.destroy();
+  }
+}

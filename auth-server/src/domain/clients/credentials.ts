@@ -1,0 +1,60 @@
+import { unescape as percentDecode } from "node:querystring";
+import { decodeJwt } from "jose";
+import { OAuthError } from "../../platform/errors.ts";
+import type { Form } from "../../platform/form.ts";
+
+const ASSERTION_TYPE = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
+
+/** Who a request says it is from, and what it offers as proof. */
+export interface Credentials {
+  clientId: string;
+  /** The ways in which the secret may have been meant. Empty if none was sent. */
+  secrets: string[];
+  assertion?: string;
+}
+
+/** A client may use either way to send its secret, whichever it registered. */
+export function credentialsOf(authorization: string | undefined, form: Form): Credentials {
+  const basic = parseBasic(authorization);
+  const [idInBody, secretInBody] = [form.optional("client_id"), form.optional("client_secret")];
+  // A token that was read from a file may end in a line break.
+  const assertion = form.optional("client_assertion")?.trim();
+  if (basic?.secrets.length && secretInBody !== undefined)
+    throw new OAuthError("invalid_request", "Send the secret by HTTP Basic or in the body, not both.");
+  if (basic && idInBody !== undefined && idInBody !== basic.clientId)
+    throw new OAuthError("invalid_request", "The client_id in the body is not the one in the Authorization header.");
+  const secrets = secretInBody ? [secretInBody] : (basic?.secrets ?? []);
+  if (assertion && secrets.length > 0)
+    throw new OAuthError("invalid_request", "Send a secret or an assertion, not both.");
+  if (assertion && form.optional("client_assertion_type") !== ASSERTION_TYPE)
+    throw new OAuthError("invalid_request", `The client_assertion_type must be ${ASSERTION_TYPE}.`);
+
+  const clientId = basic?.clientId ?? idInBody ?? (assertion && subjectOf(assertion));
+  if (!clientId) throw new OAuthError("invalid_client", "Send a client id and secret, by HTTP Basic or in the body.");
+  return { clientId, secrets, assertion };
+}
+
+/** RFC 6749 §2.3.1 has both halves form-encoded, but curl and the MCP SDKs send them as they are. */
+function parseBasic(authorization = ""): Credentials | undefined {
+  const encoded = /^basic +(\S+)$/i.exec(authorization)?.[1];
+  if (encoded === undefined) return undefined;
+  const text = Buffer.from(encoded, "base64").toString("utf8");
+  // The id may be a URL, whose own colon is not the one that ends it.
+  const colon = text.indexOf(":", text.startsWith("https://") ? text.indexOf("/", 8) : 0);
+  if (colon < 0) throw new OAuthError("invalid_client", "The Basic credentials are not id:secret in base64.");
+  const formDecode = (half: string): string => percentDecode(half.replaceAll("+", " "));
+  const secret = text.slice(colon + 1);
+  return {
+    clientId: formDecode(text.slice(0, colon)),
+    secrets: secret ? [...new Set([secret, formDecode(secret)])] : [],
+  };
+}
+
+export function subjectOf(assertion: string): string | undefined {
+  try {
+    const { sub } = decodeJwt(assertion);
+    return typeof sub === "string" ? sub : undefined;
+  } catch {
+    throw new OAuthError("invalid_client", "The client_assertion is not a JWT.");
+  }
+}

@@ -1,0 +1,153 @@
+import { randomBytes } from "node:crypto";
+import type { Selectable } from "kysely";
+import { AUTHENTICATION_METHODS } from "../../oauth/client-authentication.ts";
+import { dropOldest } from "../../platform/database/caps.ts";
+import type { Database, Tables } from "../../platform/database/tables.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
+import { generateSecret, hashGeneratedSecret, matchesHash } from "../../platform/keys/secret-hash.ts";
+import type { AuthServerSettings } from "../../platform/settings/settings.ts";
+import { GRANT_TYPES } from "../grants/grant-types.ts";
+import { revokeGrants } from "../grants/revocation.ts";
+import type { Client } from "./client.ts";
+import { type ClientMetadata, clientOf, readMetadata } from "./metadata.ts";
+import { listedNameOf } from "./redirect-uris.ts";
+
+/** With both `_` and `.`, it is no id that an OAuthClient can have. */
+const REGISTERED_ID = /^mcp_client\.[0-9a-f]{32}$/;
+
+type Row = Selectable<Tables["outside_clients"]>;
+
+/** A registration, opened with its management token. */
+export interface Registration {
+  row: Row;
+  token: string;
+}
+
+/** Clients that register themselves (RFC 7591), and manage their registration (RFC 7592). */
+export class Registrations {
+  readonly #db: Database;
+  readonly #masterKey: MasterKey;
+  readonly #settings: AuthServerSettings;
+
+  constructor(db: Database, masterKey: MasterKey, settings: AuthServerSettings) {
+    this.#db = db;
+    this.#masterKey = masterKey;
+    this.#settings = settings;
+  }
+
+  /** The settings of the moment apply, whatever they were when it registered. */
+  async find(clientId: string): Promise<Client | undefined> {
+    const row = this.#settings.SCOPEWARD_REGISTRATION ? await this.#read(clientId) : undefined;
+    const metadata = row && this.#listed(row.metadata);
+    return metadata && clientOf(clientId, "registration", metadata, row.secret_hash);
+  }
+
+  async create(body: unknown): Promise<object> {
+    const token = generateSecret();
+    const row = await this.#db
+      .insertInto("outside_clients")
+      .values({
+        client_id: `mcp_client.${randomBytes(16).toString("hex")}`,
+        management_hash: hashGeneratedSecret(token),
+        ...this.#columnsOf(this.#accept(body), token),
+      })
+      .returningAll()
+      .executeTakeFirstOrThrow();
+    await dropOldest(this.#db, "outside_clients", row.position, this.#settings.SCOPEWARD_UNUSED_CLIENTS_KEPT);
+    return this.describe({ row, token });
+  }
+
+  async open(clientId: string, token = ""): Promise<Registration> {
+    const row = await this.#read(clientId);
+    if (row?.management_hash && (await matchesHash(token, row.management_hash))) return { row, token };
+    throw new OAuthError("invalid_token", "Send this client's registration_access_token as a bearer token.");
+  }
+
+  async replace({ row: before, token }: Registration, body: unknown): Promise<object> {
+    const metadata = this.#accept(body);
+    const { client_id: clientId, client_secret: secret } = body as Record<string, unknown>;
+    if (clientId !== before.client_id)
+      throw new OAuthError("invalid_client_metadata", "client_id must be this client's.");
+    if (secret && hashGeneratedSecret(String(secret)) !== before.secret_hash)
+      throw new OAuthError("invalid_client_metadata", "A client cannot choose its client_secret.");
+    const row = await this.#db
+      .updateTable("outside_clients")
+      .set(this.#columnsOf(metadata, token))
+      .where("client_id", "=", before.client_id)
+      .returningAll()
+      .executeTakeFirstOrThrow(() => new OAuthError("invalid_token", "The registration has been deleted."));
+    return this.describe({ row, token });
+  }
+
+  remove({ row }: Registration): Promise<void> {
+    return this.#db.transaction().execute(async (transaction) => {
+      await transaction.deleteFrom("outside_clients").where("client_id", "=", row.client_id).execute();
+      await revokeGrants(transaction, { clientId: row.client_id }, "client_removed");
+    });
+  }
+
+  /** No field is null or empty: the SDKs refuse such an answer. */
+  describe({ row, token }: Registration): object {
+    const { name, redirectUris, grantTypes, methods, keys } = row.metadata;
+    // After a rotation of the master key it still works, and can no longer be told.
+    const secret = this.#secretsOf(token).find((one) => hashGeneratedSecret(one) === row.secret_hash);
+    return {
+      client_id: row.client_id,
+      client_id_issued_at: Math.floor(row.created_at.getTime() / 1000),
+      ...(secret && { client_secret: secret, client_secret_expires_at: 0 }),
+      client_name: name,
+      redirect_uris: redirectUris,
+      grant_types: grantTypes.map((type) => GRANT_TYPES[type]),
+      response_types: grantTypes.includes("authorization_code") ? ["code"] : [],
+      token_endpoint_auth_method: methods[0],
+      [typeof keys === "string" ? "jwks_uri" : "jwks"]: keys,
+      registration_access_token: token,
+      registration_client_uri: `${this.#settings.SCOPEWARD_ISSUER}/register/${row.client_id}`,
+    };
+  }
+
+  #accept(body: unknown): ClientMetadata {
+    const declared = readMetadata(body, AUTHENTICATION_METHODS);
+    const metadata = this.#listed(declared);
+    if (!metadata && declared.redirectUris.length === 0)
+      throw new OAuthError(
+        "invalid_client_metadata",
+        "A client with no redirect URI may register only where localhost may.",
+      );
+    if (!metadata)
+      throw new OAuthError("invalid_redirect_uri", "None of these redirect URIs is on a host that may register here.");
+    return { ...metadata, methods: metadata.methods.slice(0, 1) };
+  }
+
+  /** With no URI to be held to, as in the device flow, a client could be any program. So could one on localhost. */
+  isListed(uri: string): boolean {
+    return this.#settings.SCOPEWARD_REGISTRATION_HOSTS?.has(uri ? listedNameOf(uri) : "localhost") ?? true;
+  }
+
+  /** As much of it as the list of hosts allows, if that is any. */
+  #listed(metadata: ClientMetadata): ClientMetadata | undefined {
+    const redirectUris = metadata.redirectUris.filter((uri) => this.isListed(uri));
+    const grantTypes = metadata.grantTypes.filter((type) => type !== "device_code" || this.isListed(""));
+    const isUsable = metadata.redirectUris.length > 0 ? redirectUris.length > 0 : this.isListed("");
+    return isUsable ? { ...metadata, redirectUris, grantTypes } : undefined;
+  }
+
+  #columnsOf(metadata: ClientMetadata, token: string): { metadata: string; secret_hash: string | null } {
+    const hasSecret = metadata.methods[0]?.startsWith("client_secret_");
+    return {
+      metadata: JSON.stringify(metadata),
+      secret_hash: hasSecret ? hashGeneratedSecret(this.#secretsOf(token)[0]) : null,
+    };
+  }
+
+  /** RFC 7592 has every answer repeat the secret. Worked out from the token, it need not be stored. */
+  #secretsOf(token: string): [string, ...string[]] {
+    return this.#masterKey.deriveWithEach("client secret", token);
+  }
+
+  async #read(clientId: string): Promise<Row | undefined> {
+    if (!REGISTERED_ID.test(clientId)) return undefined;
+    return this.#db.selectFrom("outside_clients").selectAll().where("client_id", "=", clientId).executeTakeFirst();
+  }
+}

@@ -1,0 +1,91 @@
+import { isUrlClientId, splitRef } from "@scopeward/crds";
+import { sql } from "kysely";
+import { sharedRead } from "../../platform/database/shared-read.ts";
+import type { Database } from "../../platform/database/tables.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { displayable } from "../../platform/text.ts";
+import type { Client } from "./client.ts";
+import type { Registrations } from "./dcr-clients.ts";
+import type { Documents } from "./metadata-documents.ts";
+
+const PLAUSIBLE_ID = /^[!-~]{1,2048}$/;
+
+const SERVICE_ACCOUNT = "system:serviceaccount:";
+
+/** Finds a client by its id. An OAuthClient comes first, which is how one pins a URL. */
+export class ClientDirectory {
+  readonly registrations: Registrations;
+  readonly #documents: Documents;
+  readonly #db: Database;
+  readonly #rowOf = sharedRead(async (ids) => {
+    const rows = await this.#db
+      .selectFrom("clients")
+      .select(["client_id", "ref", "uid", "epoch", "profile", "grant_types", "ceiling", "secrets"])
+      .where(sql<boolean>`client_id = any(${ids})`)
+      .execute();
+    return new Map(rows.map((row) => [row.client_id, row]));
+  });
+
+  constructor(db: Database, registrations: Registrations, documents: Documents) {
+    this.#db = db;
+    this.registrations = registrations;
+    this.#documents = documents;
+  }
+
+  async find(clientId: string, { mayBeNew = false } = {}): Promise<Client | undefined> {
+    if (!PLAUSIBLE_ID.test(clientId)) return undefined;
+    if (clientId.startsWith(SERVICE_ACCOUNT)) return this.#findByServiceAccount(clientId);
+    return (
+      (await this.#findResource(clientId)) ??
+      (isUrlClientId(clientId) ? this.#documents.find(clientId, mayBeNew) : this.registrations.find(clientId))
+    );
+  }
+
+  /** A request with no `client_id` is from its assertion's subject. */
+  async #findByServiceAccount(username: string): Promise<Client | undefined> {
+    const [namespace] = username.slice(SERVICE_ACCOUNT.length).split(":");
+    const [only, another] = await this.#db
+      .selectFrom("clients")
+      .select("client_id")
+      .where(
+        sql<boolean>`starts_with(ref, ${`${namespace}/`}) and strpos(profile::text, ${`"serviceAccount":${JSON.stringify(username)}`}) > 0`,
+      )
+      .limit(2)
+      .execute();
+    if (another)
+      throw new OAuthError("invalid_client", "Several clients have this service account. Send the client_id.");
+    return only && this.#findResource(only.client_id);
+  }
+
+  async #findResource(clientId: string): Promise<Client | undefined> {
+    const row = await this.#rowOf(clientId);
+    if (!row) return undefined;
+    const {
+      displayName,
+      redirectUris = [],
+      isPublic = false,
+      isTrusted = false,
+      jwks,
+      jwksUri,
+      serviceAccount,
+      trustedIssuer,
+    } = row.profile;
+    return {
+      clientId,
+      source: "resource",
+      clientRef: row.ref,
+      uid: row.uid,
+      epoch: Number(row.epoch),
+      name: displayable(displayName) ?? splitRef(row.ref).name,
+      isTrusted,
+      grantTypes: row.grant_types,
+      redirectUris,
+      ceiling: row.ceiling ?? undefined,
+      isPublic,
+      secrets: row.secrets,
+      keys: jwks ?? jwksUri,
+      serviceAccount,
+      trustedIssuer,
+    };
+  }
+}

@@ -1,0 +1,108 @@
+import { messageOf } from "@scopeward/core";
+import {
+  createLocalJWKSet,
+  errors,
+  type JSONWebKeySet,
+  type JWTPayload,
+  type JWTVerifyGetKey,
+  type JWTVerifyOptions,
+  jwtVerify,
+} from "jose";
+import { LRUCache } from "lru-cache";
+import { OAuthError } from "../../platform/errors.ts";
+import type { PublicFetcher } from "../../platform/outbound/ssrf-safe-client.ts";
+
+const FRESH_MS = 5 * 60_000;
+const LAST_GOOD_MS = 24 * 60 * 60_000;
+/** A key that is not known is looked for no more often than this. */
+const REFETCH_MS = 5000;
+
+/** The keys themselves, their URL, or an issuer whose discovery document has that. */
+export type KeySource = JSONWebKeySet | string | { issuer: string };
+
+interface Fetched {
+  keys?: JWTVerifyGetKey;
+  fetchedAt: number;
+  triedAt: number;
+  /** Why the last try failed. */
+  failure?: string;
+}
+
+/** The keys of clients, and of the issuers that vouch for them. */
+export class PublishedKeys {
+  readonly #fetcher: PublicFetcher;
+  readonly #fetched = new LRUCache<string, Promise<Fetched>>({ max: 500 });
+
+  constructor(fetcher: PublicFetcher) {
+    this.#fetcher = fetcher;
+  }
+
+  /** Where the token names no key and several could be meant, as during a rotation, each is tried. */
+  async verify(token: string, source: KeySource, options: JWTVerifyOptions): Promise<JWTPayload> {
+    const keys = typeof source === "object" && "keys" in source ? keySetOf(source) : this.#keysAt(source);
+    try {
+      return (await jwtVerify(token, keys, options)).payload;
+    } catch (error) {
+      if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error;
+      for await (const key of error) {
+        try {
+          return (await jwtVerify(token, key, options)).payload;
+        } catch (failure) {
+          if (!(failure instanceof errors.JWSSignatureVerificationFailed)) throw failure;
+        }
+      }
+      throw new errors.JWSSignatureVerificationFailed();
+    }
+  }
+
+  #keysAt(source: string | { issuer: string }): JWTVerifyGetKey {
+    const url =
+      typeof source === "string" ? source : `${source.issuer.replace(/\/$/, "")}/.well-known/openid-configuration`;
+    const load = async (): Promise<unknown> => {
+      const { json } = await this.#fetcher.json(url);
+      if (typeof source === "string") return json;
+      const { issuer, jwks_uri } = Object(json);
+      if (issuer !== source.issuer) throw new Error("it names another issuer");
+      return (await this.#fetcher.json(String(jwks_uri))).json;
+    };
+    return async (header, token) => {
+      for (const maxAgeMs of [FRESH_MS, REFETCH_MS]) {
+        const { keys, failure } = await this.#fetch(JSON.stringify(source), load, maxAgeMs);
+        try {
+          if (keys) return await keys(header, token);
+        } catch (error) {
+          if (!(error instanceof errors.JWKSNoMatchingKey)) throw error;
+        }
+        if (failure && maxAgeMs === REFETCH_MS)
+          throw new OAuthError(
+            "temporarily_unavailable",
+            `The client's keys, ${url}, could not be fetched: ${failure}. An admin can give them as jwks in an OAuthClient, which needs no fetch.`,
+          );
+      }
+      throw new errors.JWKSNoMatchingKey();
+    };
+  }
+
+  /** Each call waits for the one before it, so that a crowd shares one fetch. */
+  #fetch(name: string, load: () => Promise<unknown>, maxAgeMs: number): Promise<Fetched> {
+    const renew = async (known: Fetched | undefined): Promise<Fetched> => {
+      if (known && Date.now() - known.triedAt < maxAgeMs) return known;
+      try {
+        return { keys: keySetOf((await load()) as JSONWebKeySet), fetchedAt: Date.now(), triedAt: Date.now() };
+      } catch (error) {
+        const lastGood = known && Date.now() - known.fetchedAt < LAST_GOOD_MS ? known : { fetchedAt: 0 };
+        return { ...lastGood, triedAt: Date.now(), failure: messageOf(error) };
+      }
+    };
+    const next = Promise.resolve(this.#fetched.get(name)).then(renew);
+    this.#fetched.set(name, next);
+    return next;
+  }
+}
+
+/** Ed25519 has two names, and a key and its tokens need not use the same one. */
+function keySetOf({ keys }: JSONWebKeySet): JWTVerifyGetKey {
+  return createLocalJWKSet({
+    keys: keys?.map(({ alg, ...key }) => (key.kty === "OKP" || !alg ? key : { ...key, alg })),
+  });
+}

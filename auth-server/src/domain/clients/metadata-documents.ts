@@ -1,0 +1,153 @@
+import { hash } from "node:crypto";
+import { type Logger, messageOf } from "@scopeward/core";
+import { sql } from "kysely";
+import { LRUCache } from "lru-cache";
+import { dropOldest } from "../../platform/database/caps.ts";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { Database } from "../../platform/database/tables.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { type PublicFetcher, UnexpectedStatus } from "../../platform/outbound/ssrf-safe-client.ts";
+import type { AuthServerSettings } from "../../platform/settings/settings.ts";
+import type { Client } from "./client.ts";
+import { type ClientMetadata, clientOf, readMetadata } from "./metadata.ts";
+
+const MINUTE_MS = 60_000;
+const FRESH_MS = { least: MINUTE_MS, usual: 5 * MINUTE_MS, most: 24 * 60 * MINUTE_MS };
+const LAST_GOOD_MS = 14 * 24 * 60 * MINUTE_MS;
+const MAX_FAILURE_CHARACTERS = 4_000_000;
+
+const WITHOUT_FETCH =
+  "An admin can apply an OAuthClient with that URL as its clientId, which needs no fetch. " +
+  "Scopeward has ready-made ones for Claude Code, Codex and other apps in deploy/clients.";
+
+/** Not the client's fault, so not `invalid_client`, on which it would throw its tokens away. */
+class DocumentUnavailable extends OAuthError {
+  constructor(url: string, reason: string) {
+    super(
+      "temporarily_unavailable",
+      `The app's metadata document, ${url}, could not be fetched: ${reason}. ${WITHOUT_FETCH}`,
+    );
+  }
+}
+
+function refused(url: string, reason: string): OAuthError {
+  return new OAuthError("invalid_client", `The metadata document ${url} cannot be used. ${reason}`);
+}
+
+/** Clients whose id is the URL of their metadata. The copies are in Postgres, so they outlast a replica. */
+export class Documents {
+  readonly #db: Database;
+  readonly #fetcher: PublicFetcher;
+  readonly #settings: AuthServerSettings;
+  readonly #log: Logger;
+  /** By the URL's digest. Unless a request may meet a new client, a URL that has just failed is left in peace. */
+  readonly #failures = new LRUCache<string, Pick<OAuthError, "code" | "message">>({
+    max: 20_000,
+    ttl: 10_000,
+    maxSize: MAX_FAILURE_CHARACTERS,
+    sizeCalculation: ({ message }) => message.length,
+  });
+  readonly #fetching = new Map<string, Promise<ClientMetadata>>();
+
+  constructor(db: Database, fetcher: PublicFetcher, settings: AuthServerSettings, log: Logger) {
+    this.#db = db;
+    this.#fetcher = fetcher;
+    this.#settings = settings;
+    this.#log = log;
+  }
+
+  /** An unknown URL is fetched only for a request that may meet a new client, and that counts against the `authorize` limit. */
+  async find(url: string, mayBeNew: boolean): Promise<Client | undefined> {
+    this.#checkUrl(url);
+    const copy = await this.#db
+      .selectFrom("outside_clients")
+      .select([
+        "metadata",
+        sql<boolean>`fresh_until > ${NOW}`.as("is_fresh"),
+        sql<boolean>`fetched_at > ${fromNow(-LAST_GOOD_MS)}`.as("is_good"),
+      ])
+      .where("client_id", "=", url)
+      .executeTakeFirst();
+    if (!copy && !mayBeNew) return undefined;
+    if (copy?.is_fresh) return clientOf(url, "document", copy.metadata);
+    const failure = mayBeNew ? undefined : this.#failures.get(hash("sha256", url));
+    if (failure) throw new OAuthError(failure.code, failure.message);
+    const fetching =
+      this.#fetching.get(url) ??
+      this.#renew(url, copy?.is_good ? copy.metadata : undefined)
+        .catch((error) => {
+          if (error instanceof OAuthError) this.#rememberFailure(url, error);
+          throw error;
+        })
+        .finally(() => this.#fetching.delete(url));
+    this.#fetching.set(url, fetching);
+    return clientOf(url, "document", await fetching);
+  }
+
+  /** A copy, because the URL is a slice of the request's body. It and the error would each keep all of that in memory. */
+  #rememberFailure(url: string, { code, message }: OAuthError): void {
+    this.#failures.set(hash("sha256", url), structuredClone({ code, message }));
+  }
+
+  #checkUrl(text: string): void {
+    const { SCOPEWARD_CLIENT_DOCUMENTS, SCOPEWARD_CLIENT_DOCUMENT_HOSTS, SCOPEWARD_PRIVATE_HOSTS } = this.#settings;
+    if (!SCOPEWARD_CLIENT_DOCUMENTS)
+      throw refused(text, `Clients cannot be known by a metadata document here. ${WITHOUT_FETCH}`);
+    const url = URL.parse(text);
+    const hasOddPort = url?.port && !SCOPEWARD_PRIVATE_HOSTS?.has(url.hostname);
+    if (!url || text !== url.origin + url.pathname || url.pathname === "/" || hasOddPort)
+      throw refused(text, "Its URL must be normalised, with a path and no user, port, query or fragment.");
+    if (SCOPEWARD_CLIENT_DOCUMENT_HOSTS?.has(url.hostname) === false)
+      throw refused(text, `The host ${url.hostname} is not one of those that are allowed here. ${WITHOUT_FETCH}`);
+  }
+
+  async #renew(url: string, lastGood: ClientMetadata | undefined): Promise<ClientMetadata> {
+    const stored = this.#db.updateTable("outside_clients").where("client_id", "=", url);
+    let fetched: { metadata: ClientMetadata; freshMs: number };
+    try {
+      fetched = await this.#fetch(url);
+    } catch (error) {
+      if (!lastGood) throw error;
+      if (!(error instanceof DocumentUnavailable)) {
+        // Its owner has withdrawn the copy, which a later outage must not bring back.
+        await stored.set({ fetched_at: null }).execute();
+        throw error;
+      }
+      this.#log.warn({ clientId: url, cause: error.message }, "using the last good copy of a metadata document");
+      await stored.set({ fresh_until: fromNow(FRESH_MS.least) }).execute();
+      return lastGood;
+    }
+    const row = { metadata: JSON.stringify(fetched.metadata), fetched_at: NOW, fresh_until: fromNow(fetched.freshMs) };
+    const { position } = await this.#db
+      .insertInto("outside_clients")
+      .values({ client_id: url, ...row })
+      .onConflict((conflict) => conflict.column("client_id").doUpdateSet(row))
+      .returning("position")
+      .executeTakeFirstOrThrow();
+    await dropOldest(this.#db, "outside_clients", position, this.#settings.SCOPEWARD_UNUSED_CLIENTS_KEPT);
+    return fetched.metadata;
+  }
+
+  async #fetch(url: string): Promise<{ metadata: ClientMetadata; freshMs: number }> {
+    const { json, cacheControl } = await this.#fetcher.json(url).catch((error) => {
+      const isGone = error instanceof UnexpectedStatus && (error.status === 404 || error.status === 410);
+      throw isGone ? refused(url, "There is none at that URL.") : new DocumentUnavailable(url, messageOf(error));
+    });
+    const document: Record<string, unknown> = Object(json);
+    if (document.client_id === undefined)
+      throw new DocumentUnavailable(url, "what its host answered is no such document");
+    if (document.client_id !== url) throw refused(url, "Its client_id is not its URL.");
+    if (document.client_secret) throw refused(url, "It has a client_secret, for all to read.");
+    try {
+      return { metadata: readMetadata(json, ["none", "private_key_jwt"]), freshMs: freshnessOf(cacheControl) };
+    } catch (error) {
+      throw refused(url, messageOf(error));
+    }
+  }
+}
+
+function freshnessOf(cacheControl: string): number {
+  const maxAge = /no-store|no-cache/i.test(cacheControl) ? "0" : /max-age=(\d+)/i.exec(cacheControl)?.[1];
+  if (maxAge === undefined) return FRESH_MS.usual;
+  return Math.min(FRESH_MS.most, Math.max(FRESH_MS.least, Number(maxAge) * 1000));
+}

@@ -1,0 +1,122 @@
+import type { JSONWebKeySet } from "jose";
+import * as z from "zod";
+import { OAuthError } from "../../platform/errors.ts";
+import { displayable } from "../../platform/text.ts";
+import { GRANT_TYPES, type GrantType } from "../grants/grant-types.ts";
+import type { Client } from "./client.ts";
+import { isUsable } from "./redirect-uris.ts";
+
+const USUAL_GRANT_TYPES: GrantType[] = ["authorization_code", "refresh_token"];
+const PERSON_GRANT_TYPES: GrantType[] = [...USUAL_GRANT_TYPES, "device_code", "jwt_bearer"];
+const MAX_KEPT_BYTES = 8 * 1024;
+
+/** What is kept of what a client says of itself. */
+export interface ClientMetadata {
+  name?: string;
+  redirectUris: string[];
+  grantTypes: GrantType[];
+  /** The ways in which it may authenticate. */
+  methods: string[];
+  keys?: JSONWebKeySet | string;
+}
+
+/** Clients send null and "" for what they have nothing to say about. */
+function optional<S extends z.ZodType>(schema: S): z.ZodType<z.output<S> | undefined> {
+  return z.preprocess((value) => (value === null || value === "" ? undefined : value), schema.optional()).optional();
+}
+
+const member = z.string().optional();
+const secret = z.never("must be absent: a key must be public").optional();
+const publicKey = z.object({
+  kty: z.string(),
+  kid: member,
+  use: member,
+  alg: member,
+  crv: member,
+  x: member,
+  y: member,
+  n: member,
+  e: member,
+  d: secret,
+  k: secret,
+});
+
+/** RFC 7591 §2. Any other field is ignored, and so is `scope`: policy is a client's ceiling. */
+const declared = z.object({
+  client_name: optional(z.string()),
+  redirect_uris: optional(z.array(z.unknown()).max(100)),
+  grant_types: optional(z.array(z.string())),
+  response_types: optional(z.array(z.string())),
+  token_endpoint_auth_method: optional(z.string()),
+  token_endpoint_auth_methods_supported: optional(z.array(z.string())),
+  jwks_uri: optional(z.url({ protocol: /^https$/, error: "must be an https URL" })),
+  jwks: optional(z.object({ keys: z.array(publicKey).min(1) })),
+});
+
+function wrong(message: string): OAuthError {
+  return new OAuthError("invalid_client_metadata", message);
+}
+
+/**
+ * Keeps what can be used and drops the rest, since real clients list grants and URIs that they will never use here.
+ * It refuses only when nothing is left.
+ */
+export function readMetadata(json: unknown, supportedMethods: readonly string[]): ClientMetadata {
+  const { data, error } = declared.safeParse(json instanceof URLSearchParams ? undefined : json);
+  if (!data) {
+    const [issue] = error.issues;
+    throw wrong(
+      issue?.path.length ? `${issue.path.join(".")}: ${issue.message}` : "The metadata must be a JSON object.",
+    );
+  }
+  const listed = data.grant_types ?? [];
+  const grantTypes =
+    listed.length > 0 ? PERSON_GRANT_TYPES.filter((type) => listed.includes(GRANT_TYPES[type])) : USUAL_GRANT_TYPES;
+  if (grantTypes.every((type) => type === "refresh_token"))
+    throw wrong(
+      "grant_types must include authorization_code or the device code. A client that acts for itself needs an OAuthClient.",
+    );
+  const isRedirected = grantTypes.includes("authorization_code");
+  const redirectUris = isRedirected ? [...new Set(data.redirect_uris?.filter(isUsable))] : [];
+  if (isRedirected && redirectUris.length === 0) {
+    const rule = "https, http on localhost, 127.0.0.1 or [::1], or an app's own scheme, with no fragment";
+    throw new OAuthError("invalid_redirect_uri", `redirect_uris must have a URI that is ${rule}.`);
+  }
+  if (isRedirected && data.response_types?.length && !data.response_types.includes("code"))
+    throw wrong("response_types must include code.");
+
+  const offered = [data.token_endpoint_auth_method ?? [], data.token_endpoint_auth_methods_supported ?? []].flat();
+  if (data.jwks && data.jwks_uri) throw wrong("Give jwks or jwks_uri, not both.");
+  const keys = data.jwks ?? data.jwks_uri;
+  const methods = [...new Set(offered.length > 0 ? offered : ["none"])].filter(
+    (method) => supportedMethods.includes(method) && (method !== "private_key_jwt" || keys),
+  );
+  if (methods.length === 0) {
+    const supported = supportedMethods.join(", ");
+    throw wrong(`token_endpoint_auth_method must be one of ${supported}, and private_key_jwt needs jwks or jwks_uri.`);
+  }
+  const metadata = { name: displayable(data.client_name), redirectUris, grantTypes, methods, keys };
+  if (Buffer.byteLength(JSON.stringify(metadata)) > MAX_KEPT_BYTES)
+    throw wrong("The redirect URIs and keys are larger than the limit of 8 KiB.");
+  return metadata;
+}
+
+export function clientOf(
+  clientId: string,
+  source: "registration" | "document",
+  { name, redirectUris, grantTypes, methods, keys }: ClientMetadata,
+  secretHash: string | null = null,
+): Client {
+  return {
+    clientId,
+    source,
+    epoch: 0,
+    name: name ?? (source === "document" ? new URL(clientId).hostname : "An app with no name"),
+    isTrusted: false,
+    grantTypes,
+    redirectUris,
+    isPublic: methods.includes("none"),
+    secrets: secretHash ? [{ hash: secretHash }] : [],
+    keys: methods.includes("private_key_jwt") ? keys : undefined,
+  };
+}

@@ -1,0 +1,201 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  callerOf,
+  type Loan,
+  type LoanRequest,
+  type Logger,
+  MAX_LOAN_MS,
+  messageOf,
+  revocableOf,
+} from "@scopeward/core";
+import { announce } from "../../audit/outbox.ts";
+import type { Authority } from "../../main/services.ts";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import { insistently } from "../../platform/database/retry.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { type Connector, effectiveOn } from "../tokens/resources.ts";
+import { isRevoked } from "../tokens/revocations.ts";
+import { readAccessToken } from "../tokens/token-lookup.ts";
+import type { Credential } from "./dialects.ts";
+import { Lease } from "./lease.ts";
+import { linkUrlOf } from "./link-url.ts";
+import { Provider, ProviderRefusal } from "./provider.ts";
+import {
+  type Account,
+  accountsOf,
+  changeAccounts,
+  columnsOf,
+  credentialIn,
+  eventOf,
+  Unopenable,
+  works,
+} from "./store.ts";
+
+const MAX_MARGIN_MS = 5 * 60_000;
+/** A server that refuses every credential must not have each call refresh one. */
+const LEAST_AGE_MS = 10_000;
+const PAUSE_MS = 2000;
+const PATIENCE_MS = 8000;
+const POLL_MS = 40;
+
+type Seen = Account & { now: Date };
+
+/** How long until it expires, and until it is due to be refreshed: with a quarter of its life left, or five minutes. */
+function timesOf({ issued_at, expires_at, now }: Seen): { validForMs: number; freshForMs: number } {
+  if (!expires_at) return { validForMs: Infinity, freshForMs: Infinity };
+  const validForMs = expires_at.getTime() - now.getTime();
+  return {
+    validForMs,
+    freshForMs: validForMs - Math.min(MAX_MARGIN_MS, (expires_at.getTime() - issued_at.getTime()) / 4),
+  };
+}
+
+/** Lends people's credentials to sidecars, and refreshes them when they are due. */
+export class Lender {
+  readonly #log: Logger;
+  readonly #refreshing = new Set<Promise<void>>();
+
+  constructor(log: Logger) {
+    this.#log = log;
+  }
+
+  async lend(authority: Authority, serverRef: string, podUid: string, request: LoanRequest): Promise<Loan> {
+    const { db, masterKey } = authority;
+    const { connector, subject } = await borrowerOf(authority, serverRef, podUid, request.token);
+    const wanted = request.account?.toLowerCase();
+    const deadline = performance.now() + PATIENCE_MS;
+    for (;;) {
+      const accounts = await accountsOf(db, { subject, server_ref: serverRef });
+      const chosen = accounts.find(({ id, label, is_default }) =>
+        wanted ? [id, label.toLowerCase()].includes(wanted) : is_default,
+      );
+      const answer = {
+        accounts: accounts.map((one) => ({
+          id: one.id,
+          label: one.label,
+          isDefault: one.is_default,
+          works: works(one, connector),
+          edition: one.edition,
+        })),
+        linkUrl: linkUrlOf(authority, serverRef, subject),
+        chosen: chosen?.id,
+      };
+      if (!chosen || !works(chosen, connector)) return answer;
+      let credential: Credential | undefined;
+      try {
+        credential = credentialIn(masterKey, chosen);
+      } catch (error) {
+        if (!(error instanceof Unopenable)) throw error;
+        // The person is offered the link, and the row stays as it is for a replica that has the key.
+        this.#log.error({ server: serverRef, cause: error.message }, "an account cannot be lent");
+        return {
+          ...answer,
+          accounts: answer.accounts.map((one) => ({ ...one, works: one.works && one.id !== chosen.id })),
+        };
+      }
+      const { validForMs, freshForMs } = timesOf(chosen);
+      const isRejected =
+        request.rejected === chosen.edition && chosen.now.getTime() - chosen.issued_at.getTime() > LEAST_AGE_MS;
+      const isDue = credential?.refreshToken ? freshForMs <= 0 || isRejected : validForMs <= 0 || !credential;
+      const isPaused = chosen.lease === null && chosen.leased_until !== null && chosen.leased_until > chosen.now;
+      // The old token may stop working with the refresh, so it is lent only where that has failed or is slow.
+      if (isDue && !isPaused && performance.now() < deadline) {
+        if (chosen.lease === null || (chosen.leased_until ?? 0) < chosen.now) this.#begin(authority, connector, chosen);
+        await sleep(POLL_MS);
+        continue;
+      }
+      if (!credential || validForMs <= 0) return answer;
+      await db
+        .updateTable("accounts")
+        .set({ used_at: NOW })
+        .where("id", "=", chosen.id)
+        .where("used_at", "<", fromNow(-MAX_LOAN_MS))
+        .execute();
+      const until = (ms: number): number => Math.min(ms, validForMs, MAX_LOAN_MS);
+      const fresh = credential.refreshToken ? (isDue ? PAUSE_MS : freshForMs) : validForMs;
+      return {
+        ...answer,
+        credential: {
+          value: credential.value,
+          freshForMs: until(Math.min(fresh, MAX_LOAN_MS / 2)),
+          validForMs: until(validForMs),
+        },
+      };
+    }
+  }
+
+  /** A refresh goes on whether or not anyone waits for it, and a shutdown must. */
+  async settled(): Promise<void> {
+    await Promise.all(this.#refreshing);
+  }
+
+  #begin(authority: Authority, connector: Connector, account: Account): void {
+    const work: Promise<void> = this.#refresh(authority, connector, account)
+      .catch((error) =>
+        this.#log.error({ account: account.id, cause: messageOf(error) }, "a refresh could not be stored"),
+      )
+      .finally(() => this.#refreshing.delete(work));
+    this.#refreshing.add(work);
+  }
+
+  async #refresh(authority: Authority, connector: Connector, seen: Account): Promise<void> {
+    const { db, masterKey, metrics } = authority;
+    const lease = await Lease.take(db, seen);
+    if (!lease) return;
+    const { account } = lease;
+    const refreshToken = credentialIn(masterKey, account)?.refreshToken;
+    const outcome = refreshToken
+      ? await Provider.of(authority, connector)
+          .then((provider) => provider.refresh(refreshToken))
+          .catch((error: Error) => error)
+      : undefined;
+    if (outcome instanceof Error && !(outcome instanceof ProviderRefusal && outcome.isFinal)) {
+      this.#log.warn(
+        { server: connector.serverRef, account: account.id, cause: messageOf(outcome) },
+        "a provider did not refresh an account",
+      );
+      metrics.accountRefreshes.inc({ outcome: "failed" });
+      await lease.release(db, PAUSE_MS);
+      return;
+    }
+    const issued = outcome instanceof Error ? undefined : outcome;
+    await insistently(() =>
+      changeAccounts(db, account, async (transaction, accounts) => {
+        const isLinked = accounts.some(({ id }) => id === account.id);
+        const change = issued
+          ? columnsOf(masterKey, account, issued)
+          : { sealed_credential: null, ...(isLinked && { state: "dead" as const }) };
+        if (!(await lease.write(transaction, { ...change, lease: null, leased_until: null })) || issued || !isLinked)
+          return;
+        const reason = outcome instanceof ProviderRefusal ? outcome.code : "expired";
+        await announce(transaction, eventOf("account.failed", account, { reason }));
+      }),
+    );
+    metrics.accountRefreshes.inc({ outcome: issued ? "refreshed" : "dead" });
+  }
+}
+
+/** Only a pod of the server itself, and only for a token that is good there now. */
+async function borrowerOf(
+  authority: Authority,
+  serverRef: string,
+  podUid: string,
+  token: string,
+): Promise<{ connector: Connector; subject: string }> {
+  const { db, resources } = authority;
+  const known = await db.selectFrom("connectors").select("pods").where("server_ref", "=", serverRef).executeTakeFirst();
+  if (!known?.pods.includes(podUid))
+    throw new OAuthError("access_denied", `This pod is not known as one of ${serverRef}'s.`);
+  const claims = await readAccessToken(authority, token);
+  const resource = claims && (await resources.find(claims.aud));
+  const connector = resource?.ref === serverRef ? resource.connector : undefined;
+  const isGood =
+    claims &&
+    resource &&
+    callerOf(claims).person &&
+    effectiveOn(resource, claims).size > 0 &&
+    !(await isRevoked(db, revocableOf(claims), claims.aud));
+  if (!connector || !isGood)
+    throw new OAuthError("access_denied", `The token is not one of a person who may use ${serverRef} now.`);
+  return { connector, subject: claims.sub };
+}

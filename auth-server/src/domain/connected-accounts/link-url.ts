@@ -1,0 +1,18 @@
+import type { Authority } from "../../main/services.ts";
+
+const TAG_LENGTH = 22;
+
+export function linkPath(serverRef: string): string {
+  return `/link/${serverRef}`;
+}
+
+/** It tells whom it was made for to no one but the auth server, and lets no one in. */
+export function linkUrlOf({ issuer, masterKey }: Authority, serverRef: string, subject: string): string {
+  return `${issuer}${linkPath(serverRef)}?for=${masterKey.derive("link", serverRef, subject).slice(0, TAG_LENGTH)}`;
+}
+
+export function isMadeFor({ masterKey }: Authority, tag: string, serverRef: string, subjects: string[]): boolean {
+  return subjects.some((subject) =>
+    masterKey.deriveWithEach("link", serverRef, subject).some((one) => one.slice(0, TAG_LENGTH) === tag),
+  );
+}

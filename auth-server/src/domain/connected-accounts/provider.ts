@@ -1,0 +1,205 @@
+import { hash } from "node:crypto";
+import { CREDENTIAL } from "@scopeward/core";
+import type { OAuthConnectorSpec } from "@scopeward/crds";
+import { decodeJwt } from "jose";
+import type { Authority } from "../../main/services.ts";
+import { openEnvelope } from "../../platform/keys/envelope.ts";
+import type { Outgoing, PublicFetcher, Reply } from "../../platform/outbound/ssrf-safe-client.ts";
+import { displayable } from "../../platform/text.ts";
+import type { ProviderClient } from "../catalog/connectors.ts";
+import type { Connector } from "../tokens/resources.ts";
+import { basicOf, type Credential, DIALECTS } from "./dialects.ts";
+import { type Endpoints, withoutSlash } from "./endpoints.ts";
+
+/** Long, since a rotated refresh token is lost with an answer that is not waited for. */
+export const TOKEN_TIMEOUT_MS = 20_000;
+const MAX_LIFETIME_SECONDS = 10 * 365 * 86_400;
+/** Only these say that the person must link again. A wrong client secret, like an outage, says nothing of them. */
+const FINAL = [
+  "invalid_grant",
+  "interaction_required",
+  "consent_required",
+  "login_required",
+  "bad_refresh_token",
+  "invalid_refresh_token",
+  "token_revoked",
+  "token_expired",
+  "account_inactive",
+];
+const ALREADY_REVOKED = [...FINAL, "invalid_token", "invalid_auth"];
+
+export interface Issued extends Credential {
+  lifetimeMs?: number;
+}
+
+export interface Linked extends Issued {
+  externalId?: string;
+  label?: string;
+}
+
+/** It has the provider's code and never its words, which may repeat a token. */
+export class ProviderRefusal extends Error {
+  readonly code: string | undefined;
+  readonly isFinal: boolean;
+
+  constructor({ status, json }: Reply) {
+    const code = errorCodeOf(Object(json).error);
+    super(`it answered ${status}${code ? ` with the error ${code}` : ", and not as it should"}`);
+    this.code = code;
+    this.isFinal = status < 429 && FINAL.includes(code ?? "");
+  }
+}
+
+export function errorCodeOf(given: unknown): string | undefined {
+  return typeof given === "string" && /^[a-z_]{1,40}$/.test(given) ? given : undefined;
+}
+
+export function isFitCredential(value: unknown): value is string {
+  return typeof value === "string" && value.length <= 8000 && CREDENTIAL.test(value);
+}
+
+/** The third party of one connector. */
+export class Provider {
+  readonly #oauth: OAuthConnectorSpec;
+  readonly #endpoints: Endpoints;
+  readonly #client: ProviderClient;
+  readonly #fetcher: PublicFetcher;
+
+  private constructor(oauth: OAuthConnectorSpec, endpoints: Endpoints, client: ProviderClient, fetcher: PublicFetcher) {
+    this.#oauth = oauth;
+    this.#endpoints = endpoints;
+    this.#client = client;
+    this.#fetcher = fetcher;
+  }
+
+  static async of(
+    { db, masterKey, discovery, ownersFetcher }: Authority,
+    { serverRef, binding, oauth }: Connector,
+  ): Promise<Provider> {
+    const row = await db
+      .selectFrom("connectors")
+      .select("sealed_client")
+      .where("server_ref", "=", serverRef)
+      .executeTakeFirst();
+    const client = JSON.parse((row?.sealed_client && (await openEnvelope(masterKey, row.sealed_client)))?.text ?? "{}");
+    if (!oauth || client.binding !== binding)
+      throw new Error(`the connector of ${serverRef} has no client: see its status`);
+    return new Provider(oauth, await discovery.endpointsOf(oauth), client, ownersFetcher);
+  }
+
+  get canRevoke(): boolean {
+    return this.#endpoints.revocationUrl !== undefined;
+  }
+
+  get revokesByLiveToken(): boolean {
+    return DIALECTS[this.#oauth.dialect].revokesByLiveToken ?? false;
+  }
+
+  authorizationUrl(redirectUri: string, state: string, verifier: string): string {
+    const { parameters, scopes = [], dialect } = this.#oauth;
+    const url = new URL(this.#endpoints.authorizationUrl);
+    const query = {
+      ...parameters,
+      ...(scopes.length > 0 && DIALECTS[dialect].scopeParameter(scopes)),
+      response_type: "code",
+      client_id: this.#client.clientId,
+      redirect_uri: redirectUri,
+      state,
+      code_challenge: hash("sha256", verifier, "base64url"),
+      code_challenge_method: "S256",
+    };
+    for (const [name, value] of Object.entries(query)) url.searchParams.set(name, value);
+    return url.href;
+  }
+
+  /** RFC 9207: a provider that says that it names itself in each answer must have done so. */
+  isAuthorOf(answer: URLSearchParams): boolean {
+    const [named, { issuer }] = [answer.get("iss"), this.#oauth];
+    if (named === null) return !this.#endpoints.namesItself;
+    return !issuer || withoutSlash(named) === withoutSlash(issuer);
+  }
+
+  async redeem(code: string, redirectUri: string, verifier: string): Promise<Linked> {
+    const form = { grant_type: "authorization_code", code, redirect_uri: redirectUri, code_verifier: verifier };
+    const { issued, json } = await this.#askForToken(form);
+    const { id, label } =
+      DIALECTS[this.#oauth.dialect].identityIn?.(json) ?? (await this.#identify(json.id_token, issued.value));
+    return {
+      ...issued,
+      externalId: id === undefined ? undefined : hash("sha256", String(id)),
+      label: displayable(label),
+    };
+  }
+
+  /** Some providers give no new refresh token, and the old one then stays. */
+  async refresh(refreshToken: string): Promise<Issued> {
+    const { issued } = await this.#askForToken({ grant_type: "refresh_token", refresh_token: refreshToken });
+    return { ...issued, refreshToken: issued.refreshToken ?? refreshToken };
+  }
+
+  async revoke(credential: Credential): Promise<void> {
+    const { revocations } = DIALECTS[this.#oauth.dialect];
+    const requests = revocations(credential, this.#endpoints.revocationUrl ?? "", this.#client, (form) =>
+      this.#post(form),
+    );
+    for (const [at, [url, request]] of requests.entries()) {
+      const reply = await this.#fetcher.send(url, request);
+      const refusal = new ProviderRefusal(reply);
+      const isDone = reply.status < 300 && Object(reply.json).error === undefined;
+      const isUnknownThere =
+        ALREADY_REVOKED.includes(refusal.code ?? "") || (this.revokesByLiveToken && reply.status === 404);
+      // Some revoke only refresh tokens, and that one has gone first.
+      const isLeftToExpire = at > 0 && refusal.code === "unsupported_token_type";
+      if (!isDone && !isUnknownThere && !isLeftToExpire) throw refusal;
+    }
+  }
+
+  #post(form: Record<string, string>): Outgoing {
+    const { clientId: client_id, clientSecret: client_secret } = this.#client;
+    const { usesBasic } = this.#endpoints;
+    return {
+      method: "POST",
+      headers: {
+        "content-type": "application/x-www-form-urlencoded",
+        ...(usesBasic && { authorization: basicOf(this.#client) }),
+      },
+      body: new URLSearchParams({ ...form, ...(!usesBasic && { client_id, client_secret }) }).toString(),
+    };
+  }
+
+  /** GitHub and Slack give their errors with the status 200. */
+  async #askForToken(form: Record<string, string>): Promise<{ issued: Issued; json: Record<string, unknown> }> {
+    const reply = await this.#fetcher.send(this.#endpoints.tokenUrl, {
+      ...this.#post(form),
+      timeoutMs: TOKEN_TIMEOUT_MS,
+    });
+    const json = Object(reply.json);
+    const {
+      access_token: value,
+      refresh_token: refreshToken,
+      expires_in: life,
+    } = DIALECTS[this.#oauth.dialect].tokenIn(json);
+    if (reply.status >= 300 || !isFitCredential(value)) throw new ProviderRefusal(reply);
+    const lifetimeMs = Number(life) > 0 ? 1000 * Math.min(Number(life), MAX_LIFETIME_SECONDS) : undefined;
+    return {
+      json,
+      issued: { value, lifetimeMs, refreshToken: isFitCredential(refreshToken) ? refreshToken : undefined },
+    };
+  }
+
+  /** It only labels an account and tells it from the same person's others, so nothing here is verified, and it may fail. */
+  async #identify(idToken: unknown, accessToken: string): Promise<{ id?: unknown; label?: unknown }> {
+    const read = (claims: unknown): { id?: unknown; label?: unknown } => {
+      const { sub, id, email, preferred_username, login, name } = Object(claims);
+      return { id: sub ?? id, label: login ?? email ?? preferred_username ?? name };
+    };
+    const { userInfoUrl } = this.#endpoints;
+    const fromToken = read(await Promise.try(() => decodeJwt(String(idToken))).catch(() => undefined));
+    if (fromToken.label || !userInfoUrl) return fromToken;
+    const reply = await this.#fetcher
+      .send(userInfoUrl, { headers: { authorization: `Bearer ${accessToken}` } })
+      .catch(() => undefined);
+    const asked = read(reply?.status === 200 && reply.json);
+    return { id: fromToken.id ?? asked.id, label: asked.label };
+  }
+}

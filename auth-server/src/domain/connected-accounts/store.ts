@@ -1,0 +1,239 @@
+import { randomBytes } from "node:crypto";
+import { type EventType, type Happening, MAX_LOAN_MS } from "@scopeward/core";
+import { type Selectable, sql, type UpdateObject } from "kysely";
+import { announce } from "../../audit/outbox.ts";
+import type { Authority } from "../../main/services.ts";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import { atomically, lock } from "../../platform/database/connection.ts";
+import type { Database, Tables } from "../../platform/database/tables.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
+import type { Connector } from "../tokens/resources.ts";
+import type { Credential } from "./dialects.ts";
+import type { Issued, Linked } from "./provider.ts";
+
+export const MAX_ACCOUNTS = 10;
+export const MAX_LABEL = 64;
+
+export type Account = Selectable<Tables["accounts"]>;
+export type AccountChange = UpdateObject<Tables, "accounts">;
+export type Owner = Pick<Account, "subject" | "server_ref">;
+
+/** In the order in which they were linked. */
+export function accountsOf(db: Database, { subject, server_ref }: Owner): Promise<(Account & { now: Date })[]> {
+  const query = db.selectFrom("accounts").selectAll().select(NOW.as("now")).where("state", "!=", "unlinked");
+  return query
+    .where((where) => where.and({ subject, server_ref }))
+    .orderBy("position")
+    .execute();
+}
+
+export function works({ state, binding }: Account, connector: Connector | undefined): boolean {
+  return state === "live" && binding === connector?.binding;
+}
+
+export function columnsOf(
+  masterKey: MasterKey,
+  { id, subject, binding }: Pick<Account, "id" | "subject" | "binding">,
+  issued: Issued,
+): AccountChange {
+  const { value, refreshToken, lifetimeMs } = issued;
+  return {
+    sealed_credential: masterKey.seal(JSON.stringify({ value, refreshToken, subject, binding }), `account ${id}`),
+    issued_at: NOW,
+    expires_at: lifetimeMs === undefined ? null : fromNow(lifetimeMs),
+  };
+}
+
+export class Unopenable extends Error {}
+
+/**
+ * Its owner and its binding are sealed with it, so that editing the row leads it to no one else and nowhere else. It
+ * throws if it cannot be opened, since another replica may have the key.
+ */
+export function credentialIn(
+  masterKey: MasterKey,
+  { id, subject, binding, sealed_credential }: Account,
+): Credential | undefined {
+  const text = sealed_credential ? masterKey.tryOpen(sealed_credential, `account ${id}`) : "{}";
+  if (text === undefined) throw new Unopenable(`the master key does not open the credential of ${id}`);
+  const sealed = JSON.parse(text);
+  return sealed.subject === subject && sealed.binding === binding ? sealed : undefined;
+}
+
+export function eventOf(
+  type: EventType,
+  { id, label, subject, server_ref }: Account,
+  more?: Partial<Happening>,
+): Happening {
+  return { type, server: server_ref, subject, ...more, details: { account: id, label } };
+}
+
+/** Every change that a sidecar must learn of is made in here. It revokes what they hold, and leaves the person one default. */
+export function changeAccounts<T>(
+  db: Database,
+  owner: Owner,
+  change: (transaction: Database, accounts: Account[]) => Promise<T>,
+): Promise<T> {
+  const { subject, server_ref } = owner;
+  return atomically(db, async (transaction) => {
+    await lock(transaction, `accounts:${server_ref}:${subject}`);
+    const before = await accountsOf(transaction, owner);
+    const result = await change(transaction, before);
+    const after = await accountsOf(transaction, owner);
+    const preferred =
+      after.find(({ is_default }) => is_default) ?? after.find(({ state }) => state === "live") ?? after[0];
+    await transaction
+      .updateTable("accounts")
+      .set({ edition: sql`gen_random_uuid()`, is_default: sql`id = ${preferred?.id ?? ""}` })
+      .where((where) => where.and({ subject, server_ref }))
+      .execute();
+    await revokeLoans(
+      transaction,
+      server_ref,
+      before.map(({ edition }) => edition),
+    );
+    return result;
+  });
+}
+
+async function revokeLoans(transaction: Database, serverRef: string, ids: string[]): Promise<void> {
+  const audience = sql`(select audience from servers where ref = ${serverRef})`;
+  await sql`insert into revocations (id, audience, expires_at)
+    select unnest(${ids}::text[]), ${audience}, ${fromNow(2 * MAX_LOAN_MS)}`.execute(transaction);
+}
+
+function freeLabel(wanted: string, others: Account[]): string {
+  const taken = new Set(others.flatMap(({ id, label }) => [id, label.toLowerCase()]));
+  const stem = [...wanted].slice(0, MAX_LABEL).join("").trim();
+  for (let label = stem, number = 2; ; label = `${stem} ${number++}`) if (!taken.has(label.toLowerCase())) return label;
+}
+
+export interface Linking {
+  subject: string;
+  username?: string;
+  /** The person's own. */
+  label?: string;
+  /** The id of a key, or of an account that does not work, that this is to stand in for. */
+  replaces?: string;
+  requestId: string;
+}
+
+/** The same account at the provider, linked again, keeps its id. Its former tokens are not revoked: at some, that ends the new ones. */
+export function link(
+  { db, masterKey }: Authority,
+  connector: Connector,
+  linking: Linking,
+  linked: Linked,
+): Promise<void> {
+  const { subject, username, requestId } = linking;
+  const { serverRef: server_ref, binding } = connector;
+  const { externalId: external_id = null } = linked;
+  return changeAccounts(db, { subject, server_ref }, async (transaction, accounts) => {
+    const former =
+      accounts.find((one) => external_id !== null && one.external_id === external_id && one.binding === binding) ??
+      accounts.find((one) => one.id === linking.replaces && (!works(one, connector) || connector.apiKey));
+    if (!former && accounts.length >= MAX_ACCOUNTS)
+      throw new OAuthError("invalid_request", `You have the limit of ${MAX_ACCOUNTS} accounts here. Unlink one first.`);
+    const isSame = former && (former.external_id === external_id || external_id === null);
+    const wanted = linking.label ?? (isSame ? former.label : undefined) ?? linked.label ?? connector.name;
+    const id = former?.id ?? `acct_${randomBytes(10).toString("hex")}`;
+    const identity = {
+      id,
+      subject,
+      server_ref,
+      binding,
+      external_id,
+      label: freeLabel(
+        wanted,
+        accounts.filter((one) => one !== former),
+      ),
+    };
+    const unrevoked = await transaction
+      .deleteFrom("accounts")
+      .where((where) => where.and({ subject, server_ref, binding, state: "unlinked" }))
+      .where("external_id", "=", external_id)
+      .returningAll()
+      .execute();
+    await announce(transaction, ...unrevoked.map((one) => eventOf("account.revoked", one, { reason: "relinked" })));
+    if (!former)
+      await transaction
+        .insertInto("accounts")
+        .values({ ...identity, is_default: !accounts.some((one) => works(one, connector)) })
+        .execute();
+    if (!former && !accounts.some((one) => works(one, connector))) await clearDefault(transaction, accounts);
+    const row = await transaction
+      .updateTable("accounts")
+      .set({
+        ...identity,
+        ...columnsOf(masterKey, identity, linked),
+        state: "live",
+        lease: null,
+        leased_until: null,
+        linked_at: NOW,
+        used_at: NOW,
+      })
+      .where("id", "=", id)
+      .returningAll()
+      .executeTakeFirstOrThrow();
+    await announce(transaction, eventOf("account.linked", row, { username, requestId }));
+  });
+}
+
+async function clearDefault(transaction: Database, accounts: Account[]): Promise<void> {
+  await sql`update accounts set is_default = false where id = any(${accounts.map(({ id }) => id)})`.execute(
+    transaction,
+  );
+}
+
+/** Another person's looks like none at all. */
+export async function ownAccount(db: Database, subject: string, id: string): Promise<Account> {
+  const query = db.selectFrom("accounts").selectAll().where("state", "!=", "unlinked");
+  const account =
+    /^\w{1,64}$/.test(id) && (await query.where((where) => where.and({ id, subject })).executeTakeFirst());
+  if (!account) throw new OAuthError("not_found", "You have no such linked account.");
+  return account;
+}
+
+export function amend(
+  db: Database,
+  account: Account,
+  given: { label?: string; isDefault?: true },
+  by: Partial<Happening>,
+): Promise<void> {
+  return changeAccounts(db, account, async (transaction, accounts) => {
+    const label =
+      given.label &&
+      freeLabel(
+        given.label,
+        accounts.filter(({ id }) => id !== account.id),
+      );
+    if (given.isDefault) await clearDefault(transaction, accounts);
+    await transaction
+      .updateTable("accounts")
+      .set({ id: account.id, label, is_default: given.isDefault })
+      .where("id", "=", account.id)
+      .execute();
+    await announce(transaction, eventOf("account.changed", { ...account, label: label ?? account.label }, by));
+  });
+}
+
+/** From its commit on, no call carries it. Its provider is told afterwards. */
+export function unlink(db: Database, account: Account, by: Partial<Happening>): Promise<void> {
+  return changeAccounts(db, account, async (transaction, accounts) => {
+    if (!accounts.some(({ id }) => id === account.id)) return;
+    await transaction
+      .updateTable("accounts")
+      .set({ state: "unlinked", used_at: NOW })
+      .where("id", "=", account.id)
+      .execute();
+    // By its id too, which ends what is under way with it.
+    await revokeLoans(transaction, account.server_ref, [account.id]);
+    await announce(transaction, eventOf("account.unlinked", account, by));
+  });
+}
+
+export async function unlinkAllOf(db: Database, subjects: string[], by: Partial<Happening>): Promise<void> {
+  const query = db.selectFrom("accounts").selectAll().where("subject", "in", subjects).where("state", "!=", "unlinked");
+  for (const account of await query.orderBy("subject").orderBy("server_ref").execute()) await unlink(db, account, by);
+}

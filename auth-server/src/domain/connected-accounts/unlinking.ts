@@ -1,0 +1,119 @@
+import { type Logger, messageOf, type Service } from "@scopeward/core";
+import { sql } from "kysely";
+import { announce } from "../../audit/outbox.ts";
+import type { Authority } from "../../main/services.ts";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import { insistently } from "../../platform/database/retry.ts";
+import type { Database } from "../../platform/database/tables.ts";
+import { startJob } from "../../platform/jobs.ts";
+import { Lease } from "./lease.ts";
+import { Provider, ProviderRefusal } from "./provider.ts";
+import { type Account, columnsOf, credentialIn, eventOf, type Owner, unlink } from "./store.ts";
+
+const UNLINKING_MS = 1000;
+const DAY_MS = 24 * 60 * 60_000;
+const GIVE_UP_MS = 7 * DAY_MS;
+const UNUSED_MS = 180 * DAY_MS;
+const ABSENT_MS = 30 * DAY_MS;
+const SWEEP_EVERY = 600;
+const AT_ONCE = 8;
+
+type Log = Pick<Logger, "warn">;
+
+export function startUnlinking(authority: Authority, log: Logger): Service {
+  const { slowDb: db, metrics } = authority;
+  let runs = 0;
+  return startJob({ metrics, log }, "unlinking", UNLINKING_MS, async () => {
+    if (runs++ % SWEEP_EVERY === 0) await unlinkAbandoned(db);
+    const due = await db
+      .selectFrom("accounts")
+      .selectAll()
+      .where("state", "=", "unlinked")
+      .where((where) => where("leased_until", "is", null).or("leased_until", "<", NOW))
+      .limit(AT_ONCE)
+      .execute();
+    await finishUnlinking(authority, log, due);
+    return due.length === AT_ONCE;
+  });
+}
+
+async function unlinkAbandoned(db: Database): Promise<void> {
+  const absent = db
+    .selectFrom("people")
+    .select("subject")
+    .where("cut_off_at", "<", fromNow(-ABSENT_MS))
+    .whereRef("confirmed_at", "<", "cut_off_at");
+  const linked = db.selectFrom("accounts").selectAll().where("state", "!=", "unlinked").limit(1000);
+  const abandoned = {
+    unused: linked.where("used_at", "<", fromNow(-UNUSED_MS)),
+    person_gone: linked.where("subject", "in", absent).where("used_at", "<", fromNow(-ABSENT_MS)),
+  };
+  for (const [reason, accounts] of Object.entries(abandoned))
+    for (const account of await accounts.execute()) await unlink(db, account, { reason });
+}
+
+/** Before a person links again: afterwards, revoking their former tokens could end the new ones. */
+export async function hastenUnlinking(authority: Authority, log: Log, owner: Owner): Promise<void> {
+  const waiting = await authority.db
+    .updateTable("accounts")
+    .set({ leased_until: null })
+    .where((where) => where.and({ ...owner, state: "unlinked" }))
+    .where("lease", "is", null)
+    .returningAll()
+    .execute();
+  await finishUnlinking(authority, log, waiting);
+}
+
+/** Revokes unlinked accounts at their providers, and then deletes them. */
+async function finishUnlinking(authority: Authority, log: Log, due: Account[]): Promise<void> {
+  const { slowDb: db } = authority;
+  await Promise.all(
+    due.map(async (account) => {
+      const lease = await Lease.take(db, account);
+      if (!lease) return;
+      const waitedMs = Date.now() - account.used_at.getTime();
+      const reason = await revokeAtProvider(authority, lease).catch((error) => {
+        log.warn(
+          { server: account.server_ref, account: account.id, cause: messageOf(error) },
+          "a provider did not revoke an account",
+        );
+        return waitedMs > GIVE_UP_MS ? "provider_failed" : "later";
+      });
+      // Each pause is about as long as all before it.
+      if (reason === "later")
+        return void (await lease.release(db, Math.min(Math.max(waitedMs, UNLINKING_MS), DAY_MS / 24)));
+      await db.transaction().execute(async (transaction) => {
+        await sql`delete from accounts where id = ${account.id}`.execute(transaction);
+        if (reason !== "nothing") await announce(transaction, eventOf("account.revoked", account, { reason }));
+      });
+    }),
+  );
+}
+
+/** Resolves to why it could not be done, if it never can. */
+async function revokeAtProvider(authority: Authority, lease: Lease): Promise<string | undefined> {
+  const { slowDb: db, masterKey, resources } = authority;
+  const { account } = lease;
+  let credential = credentialIn(masterKey, account);
+  const connector = (await resources.byRef(account.server_ref))?.connector;
+  if (!credential) return "nothing";
+  // Neither may the old token go to the new URLs, nor the new client's secret to the old ones.
+  if (connector?.binding !== account.binding) return "connector_changed";
+  if (!connector.oauth) return "nothing";
+  const provider = await Provider.of(authority, connector);
+  if (!provider.canRevoke) return "no_revocation_url";
+  if (
+    provider.revokesByLiveToken &&
+    credential.refreshToken &&
+    (account.expires_at?.getTime() ?? Infinity) < Date.now() + 60_000
+  ) {
+    const issued = await provider
+      .refresh(credential.refreshToken)
+      .catch((error) => (error instanceof ProviderRefusal && error.isFinal ? undefined : Promise.reject(error)));
+    if (!issued) return undefined;
+    await insistently(() => lease.write(db, columnsOf(masterKey, account, issued)));
+    credential = issued;
+  }
+  await provider.revoke(credential);
+  return undefined;
+}

@@ -1,0 +1,53 @@
+import type { Authority } from "../../main/services.ts";
+import type { Person } from "../people/people.ts";
+import type { Connector } from "../tokens/resources.ts";
+import { linkPath } from "./link-url.ts";
+import { type Account, works } from "./store.ts";
+
+export interface AccountView {
+  id: string;
+  label: string;
+  isDefault: boolean;
+  /** False if it must be linked again. */
+  works: boolean;
+  linkedAt: Date;
+}
+
+/** A person's accounts for one server. It never holds a credential. */
+export interface ConnectorView {
+  server: { ref: string; name: string };
+  provider: string;
+  /** Absent if they can link no more here: the connector, or their access, is gone. */
+  linkUrl?: string;
+  takesKeys: boolean;
+  accounts: AccountView[];
+}
+
+export function accountViewOf(account: Account, connector: Connector | undefined): AccountView {
+  const { id, label, is_default: isDefault, linked_at: linkedAt } = account;
+  return { id, label, isDefault, works: works(account, connector), linkedAt };
+}
+
+/** Those of the servers that grant them something, and any other for which they still have an account to unlink. */
+export async function connectorsOf({ db, resources, issuer }: Authority, person: Person): Promise<ConnectorView[]> {
+  const query = db
+    .selectFrom("accounts")
+    .selectAll()
+    .where("subject", "=", person.subject)
+    .where("state", "!=", "unlinked");
+  const linked = Map.groupBy(await query.orderBy("position").execute(), ({ server_ref }) => server_ref);
+  const usable = (await resources.granting({ clientId: "", person })).filter(({ connector }) => connector);
+  const views: ConnectorView[] = [];
+  for (const ref of new Set([...usable.map((one) => one.ref), ...linked.keys()])) {
+    const granting = usable.find((one) => one.ref === ref);
+    const { displayName: name = ref, connector } = granting ?? (await resources.byRef(ref)) ?? {};
+    views.push({
+      server: { ref, name },
+      provider: connector?.name ?? name,
+      linkUrl: granting && issuer + linkPath(ref),
+      takesKeys: connector?.apiKey !== undefined,
+      accounts: (linked.get(ref) ?? []).map((account) => accountViewOf(account, connector)),
+    });
+  }
+  return views;
+}

@@ -1,0 +1,75 @@
+import type { Params } from "@scopeward/core";
+import { splitRef } from "@scopeward/crds";
+import type { Client } from "../clients/client.ts";
+import { type Destination, destinationOf } from "../clients/redirect-uris.ts";
+import type { Resource } from "../tokens/resources.ts";
+import type { Fact } from "../tokens/validation.ts";
+import type { Offer } from "./offer.ts";
+
+export interface ScopeView {
+  name: string;
+  description?: string;
+  permits: string[];
+  /** The scopes that come with it, ticked or not. */
+  implies: string[];
+}
+
+/** All that a consent page shows: ours, or one's own, which gets it as JSON. */
+export interface ConsentContext {
+  person: { subject: string; username?: string; displayName: string };
+  client: {
+    id: string;
+    name: string;
+    verified: boolean;
+    source: Client["source"];
+    /** Who stands behind the name: an OAuthClient's namespace, or a metadata document's host. */
+    publisher?: string;
+  };
+  /** `params` are the values in its URL, and `facts` what its application says of them. */
+  server: { url: string; name: string; params?: Params; facts?: Fact[] };
+  /** One of these two. A page must show the code, for the person to compare with the one that their agent shows. */
+  redirect?: Destination & { uri: string };
+  device?: { userCode: string };
+  scopes: ScopeView[];
+  connector?: Offer["connector"];
+}
+
+/** In the order in which the server declares them. */
+export function describeScopes({ profile, policy }: Resource, names: ReadonlySet<string>): ScopeView[] {
+  const declared = new Map(profile.scopes?.map((scope) => [scope.name, scope]));
+  return [...new Set([...declared.keys(), ...names])]
+    .filter((name) => names.has(name))
+    .map((name) => ({
+      name,
+      description: declared.get(name)?.description,
+      permits: declared.get(name)?.permits ?? [],
+      implies: [...policy.expand([name])].filter((other) => other !== name),
+    }));
+}
+
+function publisherOf({ source, clientRef, clientId }: Client): string | undefined {
+  if (clientRef) return splitRef(clientRef).namespace;
+  return source === "document" ? new URL(clientId).hostname : undefined;
+}
+
+export function contextOf(
+  { request, person, client, scopes, facts, connector }: Offer,
+  resource: Resource,
+): ConsentContext {
+  const { clientId: id, name, isTrusted: verified, source } = client;
+  return {
+    person: { subject: person.subject, username: person.username, displayName: person.displayName },
+    client: { id, name, verified, source, publisher: publisherOf(client) },
+    server: {
+      url: resource.url,
+      name: resource.displayName,
+      params: resource.params,
+      facts: facts?.length ? facts : undefined,
+    },
+    ...(request.device
+      ? { device: { userCode: request.device.userCode } }
+      : { redirect: { uri: request.redirectUri, ...destinationOf(request.redirectUri) } }),
+    scopes: describeScopes(resource, scopes),
+    connector,
+  };
+}

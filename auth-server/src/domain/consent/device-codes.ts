@@ -1,0 +1,76 @@
+import { randomInt } from "node:crypto";
+import type { Selectable } from "kysely";
+import type { Authority } from "../../main/services.ts";
+import { dropOldest, MAX_UNDER_WAY } from "../../platform/database/caps.ts";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { Database, Tables } from "../../platform/database/tables.ts";
+import { generateSecret, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
+import type { AuthorizationRequest } from "./pending.ts";
+
+export const DEVICE_LIFETIME_SECONDS = 600;
+export const POLL_SECONDS = 5;
+
+/** RFC 8628 §6.1: no vowels, so no words, and nothing that looks like a digit. */
+const LETTERS = "BCDFGHJKLMNPQRSTVWXZ";
+
+export type DeviceCode = Selectable<Tables["device_codes"]> & { now: Date };
+
+/** As it is shown, however it was typed. */
+export function spellUserCode(typed: string): string {
+  return typed
+    .slice(0, 64)
+    .toUpperCase()
+    .replace(/[^A-Z0-9]/g, "")
+    .replace(/^.{4}(?=.)/, "$&-");
+}
+
+export async function issueCodes(
+  { db, masterKey }: Authority,
+  request: AuthorizationRequest,
+): Promise<{ deviceCode: string; userCode: string }> {
+  for (;;) {
+    const deviceCode = generateSecret();
+    const userCode = spellUserCode(Array.from({ length: 8 }, () => LETTERS[randomInt(LETTERS.length)]).join(""));
+    const row = await db
+      .insertInto("device_codes")
+      .values({
+        hash: hashGeneratedSecret(deviceCode),
+        user_code_hash: masterKey.derive("user code", userCode),
+        request: JSON.stringify(request),
+        expires_at: fromNow(DEVICE_LIFETIME_SECONDS * 1000),
+      })
+      .onConflict((conflict) => conflict.doNothing())
+      .returning("position")
+      .executeTakeFirst();
+    if (!row) continue;
+    await dropOldest(db, "device_codes", row.position, MAX_UNDER_WAY);
+    return { deviceCode, userCode };
+  }
+}
+
+/** Only one that still waits for an answer. */
+export function findByUserCode(
+  { db, masterKey }: Authority,
+  userCode: string,
+): Promise<Omit<DeviceCode, "now"> | undefined> {
+  const query = db
+    .selectFrom("device_codes")
+    .selectAll()
+    .where("user_code_hash", "in", masterKey.deriveWithEach("user code", userCode));
+  return query.where("is_denied", "=", false).where("expires_at", ">", NOW).executeTakeFirst();
+}
+
+export function findDeviceCode(db: Database, hash: string): Promise<DeviceCode | undefined> {
+  return db.selectFrom("device_codes").selectAll().select(NOW.as("now")).where("hash", "=", hash).executeTakeFirst();
+}
+
+/** True for the first answer. After a yes the code is found among the grants, so its row goes. */
+export async function settleDeviceCode(transaction: Database, hash: string, isAllowed: boolean): Promise<boolean> {
+  const codes = transaction.updateTable("device_codes").set({ is_denied: true }).where("hash", "=", hash);
+  const { numUpdatedRows } = await codes
+    .where("is_denied", "=", false)
+    .where("expires_at", ">", NOW)
+    .executeTakeFirst();
+  if (numUpdatedRows > 0n && isAllowed) await transaction.deleteFrom("device_codes").where("hash", "=", hash).execute();
+  return numUpdatedRows > 0n;
+}

@@ -1,0 +1,111 @@
+import type { Authority } from "../../main/services.ts";
+import { identifyClient, unknownApp } from "../../oauth/authorization/request.ts";
+import { expandRequested } from "../../oauth/scopes.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import type { Client } from "../clients/client.ts";
+import { destinationOf } from "../clients/redirect-uris.ts";
+import { linkPath } from "../connected-accounts/link-url.ts";
+import { accountsOf, works } from "../connected-accounts/store.ts";
+import { type Consent, hasConsented } from "../grants/grants.ts";
+import type { Person } from "../people/people.ts";
+import { ambiguousTarget, grantableOn, type Resource, readable, whole } from "../tokens/resources.ts";
+import { type Fact, validate } from "../tokens/validation.ts";
+import { type AuthorizationRequest, consentPath, fixAudience, type Pending } from "./pending.ts";
+
+/** What this person can give this client, by the policy of the moment. */
+export interface Offer {
+  request: AuthorizationRequest;
+  person: Person;
+  client: Client;
+  /** Absent where the client named no server, and the person has none. */
+  resource?: Resource;
+  scopes: Set<string>;
+  /** From the server's `validateUrl`. */
+  facts?: Fact[];
+  /** Where the server has a connector: the labels of the accounts that work, and where to link one and come back. */
+  connector?: { provider: string; linked: string[]; linkUrl: string };
+}
+
+/** Looked up at each step, since a client can be changed or removed while a person decides. */
+export async function clientBehind(authority: Authority, request: AuthorizationRequest): Promise<Client> {
+  const client = request.device
+    ? await authority.clients.find(request.clientId, { mayBeNew: true })
+    : (await identifyClient(authority, request.clientId, request.redirectUri)).client;
+  if (!client || client.uid !== request.clientUid) throw unknownApp(request.clientId);
+  return client;
+}
+
+export async function offerOf(authority: Authority, pending: Pending, client: Client, person: Person): Promise<Offer> {
+  const { request } = pending;
+  const resource = request.audience
+    ? await authority.resources.find(request.audience)
+    : await inferResource(authority, request, client, person);
+  if (!resource && request.audience)
+    throw new OAuthError("invalid_target", `No MCPToolServer has the URL ${request.audience} any more.`);
+  if (!resource) return { request, person, client, scopes: new Set() };
+  if (!request.audience) await fixAudience(authority.db, pending, resource.audience);
+
+  // A request with none of the server's scopes, such as `openid` alone, is one with no scope: it asks for all.
+  const asked = expandRequested(resource.policy, request.scopes);
+  const grantable = grantableOn(resource, { ...client, person });
+  return {
+    request,
+    person,
+    client,
+    resource,
+    connector: await connectorOf(authority, pending, resource, person),
+    facts: grantable.size > 0 ? await validate(authority, resource, { client, person }) : undefined,
+    scopes: asked.size > 0 || (request.device && request.scopes.length > 0) ? grantable.intersection(asked) : grantable,
+  };
+}
+
+async function connectorOf(
+  { db, issuer }: Authority,
+  { id }: Pending,
+  { ref, connector }: Resource,
+  { subject }: Person,
+): Promise<Offer["connector"]> {
+  if (!connector) return undefined;
+  const accounts = await accountsOf(db, { subject, server_ref: ref });
+  return {
+    provider: connector.name,
+    linked: accounts.filter((account) => works(account, connector)).map(({ label }) => label),
+    linkUrl: `${issuer}${linkPath(ref)}?${new URLSearchParams({ next: consentPath(id) })}`,
+  };
+}
+
+/** The only server that the person may use through this client, or else the only one of those that the scopes name. */
+async function inferResource(
+  { resources }: Authority,
+  { scopes }: AuthorizationRequest,
+  client: Client,
+  person: Person,
+): Promise<Resource | undefined> {
+  const identity = { ...client, person };
+  const usable = (await resources.granting(identity))
+    .map(readable)
+    .filter((one) => one.serverUrl.hasParams || grantableOn(one, identity).size > 0);
+  if (usable.length < 2) return usable[0] && whole(usable[0]);
+  const [only, another] = usable.filter(({ policy }) => expandRequested(policy, scopes).size > 0);
+  if (!only || another) throw ambiguousTarget();
+  return whole(only);
+}
+
+/** What a grant of `chosen` would hold. Nothing can be chosen that was not offered. */
+export function consentOf({ request, person, client, resource, scopes }: Offer, chosen: string[]): Consent | undefined {
+  const granted = resource?.policy.expand(chosen.filter((scope) => scopes.has(scope)));
+  if (!resource || !granted?.size) return undefined;
+  const { redirectUri } = request;
+  return { subject: person.subject, client, audience: resource.audience, redirectUri, scopes: [...granted].sort() };
+}
+
+/**
+ * Safe only where no one else could use the code (RFC 8252 §8.6): any program on a person's machine can give a public
+ * client's id and listen on loopback, or claim its scheme.
+ */
+export async function isRemembered({ db }: Authority, offer: Offer): Promise<boolean> {
+  const { request, client, scopes } = offer;
+  if (request.mustAsk || (client.isPublic && destinationOf(request.redirectUri).kind !== "web")) return false;
+  const consent = consentOf(offer, [...scopes]);
+  return consent !== undefined && hasConsented(db, consent);
+}

@@ -1,0 +1,117 @@
+import type { Selectable } from "kysely";
+import { dropOldest, MAX_UNDER_WAY } from "../../platform/database/caps.ts";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { Database, Tables } from "../../platform/database/tables.ts";
+import { generateSecret, hashGeneratedSecret, looksGenerated } from "../../platform/keys/secret-hash.ts";
+
+const LIFETIME_MS = 30 * 60_000;
+
+/** Where the answer to a request goes. */
+export interface ReturnAddress {
+  redirectUri: string;
+  state?: string;
+}
+
+/** A request to /authorize, or a device's, that has passed its checks. A device has no redirect URI and no challenge. */
+export interface AuthorizationRequest extends ReturnAddress {
+  clientId: string;
+  clientUid?: string;
+  codeChallenge: string;
+  /** Of the key that must be proved with the code. */
+  thumbprint?: string;
+  device?: { hash: string; userCode: string };
+  /** Absent until it can be inferred, where the client named none. */
+  audience?: string;
+  scopes: string[];
+  mustAsk: boolean;
+  /** For the sign-in page, which comes before there is a person to work out an offer for. */
+  summary: { client: string; isVerified: boolean; server?: string; scopes: string[]; redirectUri: string };
+  countedAs: string;
+}
+
+/** With no scopes, the person said no. */
+export interface Decision {
+  scopes: string[];
+}
+
+export type Pending = Selectable<Tables["authorizations"]>;
+
+export function consentPath(id: string): string {
+  return `/consent/${id}`;
+}
+
+export function pendingIdIn(path: string): string | undefined {
+  return /^\/consent\/([\w-]{43})$/.exec(path)?.[1];
+}
+
+/**
+ * Resolves to its id, which is of no use in another browser. A new browser's is tied to it only at sign-in: of two tabs
+ * that open at once, each is given a cookie and one loses it.
+ */
+export async function keepPending(
+  db: Database,
+  request: AuthorizationRequest,
+  browser: string | null,
+): Promise<string> {
+  const id = generateSecret();
+  const row = { id, browser_hash: browser, request: JSON.stringify(request), expires_at: fromNow(LIFETIME_MS) };
+  const { position } = await db
+    .insertInto("authorizations")
+    .values(row)
+    .returning("position")
+    .executeTakeFirstOrThrow();
+  await dropOldest(db, "authorizations", position, MAX_UNDER_WAY);
+  return id;
+}
+
+export async function findPending(db: Database, id: string, browser: string): Promise<Pending | undefined> {
+  if (!looksGenerated(id)) return undefined;
+  const query = db.selectFrom("authorizations").selectAll().where("expires_at", ">", NOW);
+  return query
+    .where("id", "=", id)
+    .where((where) => where("browser_hash", "=", browser).or("browser_hash", "is", null))
+    .executeTakeFirst();
+}
+
+/** False if another browser was first. */
+export async function tieToBrowser(db: Database, { id, browser_hash }: Pending, browser: string): Promise<boolean> {
+  if (browser_hash !== null) return true;
+  const update = db.updateTable("authorizations").set({ browser_hash: browser }).where("id", "=", id);
+  return (
+    (
+      await update
+        .where((where) => where("browser_hash", "=", browser).or("browser_hash", "is", null))
+        .executeTakeFirst()
+    ).numUpdatedRows > 0n
+  );
+}
+
+/** So that what the person answers is what they were shown. */
+export async function fixAudience(db: Database, { id, request }: Pending, audience: string): Promise<void> {
+  const fixed = JSON.stringify({ ...request, audience });
+  await db.updateTable("authorizations").set({ request: fixed }).where("id", "=", id).execute();
+}
+
+/** True for the one caller that may answer it. */
+export async function closePending(db: Database, { id }: Pending): Promise<boolean> {
+  return (await db.deleteFrom("authorizations").where("id", "=", id).executeTakeFirst()).numDeletedRows > 0n;
+}
+
+/** A secret with which a consent page of one's own may decide this request for this person. It replaces any other. */
+export async function issueTicket(db: Database, { id }: Pending, subject: string): Promise<string> {
+  const ticket = generateSecret();
+  const row = { subject, ticket_hash: hashGeneratedSecret(ticket), decision: null };
+  await db.updateTable("authorizations").set(row).where("id", "=", id).execute();
+  return ticket;
+}
+
+export function findByTicket(db: Database, ticket: string): Promise<Pending | undefined> {
+  const query = db.selectFrom("authorizations").selectAll().where("expires_at", ">", NOW);
+  return query.where("ticket_hash", "=", hashGeneratedSecret(ticket)).executeTakeFirst();
+}
+
+/** Spends the ticket. False if it has been spent or replaced meanwhile. */
+export async function recordDecision(db: Database, { ticket_hash }: Pending, decision: Decision): Promise<boolean> {
+  const update = db.updateTable("authorizations").set({ ticket_hash: null, decision: JSON.stringify(decision) });
+  return (await update.where("ticket_hash", "=", ticket_hash).executeTakeFirst()).numUpdatedRows > 0n;
+}

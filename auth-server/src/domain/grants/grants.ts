@@ -1,0 +1,89 @@
+import { randomUUID } from "node:crypto";
+import type { Selectable } from "kysely";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { Database, Tables } from "../../platform/database/tables.ts";
+import { generateSecret, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
+import type { Client } from "../clients/client.ts";
+import type { AuthorizationRequest } from "../consent/pending.ts";
+
+const CODE_LIFETIME_MS = 5 * 60_000;
+
+/** The first two come of a consent page. */
+export type GrantKind = "consent" | "device" | "exchange" | "minted" | "enterprise";
+
+/** A grant's row, with the time at which it was read. */
+export type Grant = Selectable<Tables["grants"]> & { now: Date };
+
+export interface Consent {
+  subject: string;
+  client: Client;
+  audience: string;
+  redirectUri: string;
+  scopes: string[];
+}
+
+/** A device has the code already. Until the code is used, the grant lasts no longer than it does. */
+export async function createGrant(
+  db: Database,
+  consent: Consent,
+  { codeChallenge, thumbprint, device }: AuthorizationRequest,
+): Promise<{ id: string; code: string }> {
+  const { subject, client, audience, scopes, redirectUri } = consent;
+  const [id, code] = [randomUUID(), generateSecret()];
+  await db
+    .updateTable("outside_clients")
+    .set({ is_used: true })
+    .where("client_id", "=", client.clientId)
+    .where("is_used", "=", false)
+    .execute();
+  await db
+    .insertInto("grants")
+    .values({
+      id,
+      subject,
+      client_id: client.clientId,
+      client_uid: client.uid ?? null,
+      client_name: client.name,
+      audience,
+      scopes,
+      redirect_uri: redirectUri,
+      kind: device ? "device" : "consent",
+      key_thumbprint: thumbprint ?? null,
+      code_hash: device?.hash ?? hashGeneratedSecret(code),
+      code_challenge: codeChallenge,
+      expires_at: fromNow(CODE_LIFETIME_MS),
+    })
+    .execute();
+  return { id, code };
+}
+
+export function findGrant(db: Database, column: "id" | "code_hash", value: string): Promise<Grant | undefined> {
+  return db.selectFrom("grants").selectAll().select(NOW.as("now")).where(column, "=", value).executeTakeFirst();
+}
+
+/** A revoked grant has expired too. */
+export function isLive({ expires_at, revoked_at, now }: Grant): boolean {
+  return revoked_at === null && expires_at > now;
+}
+
+/** An OAuthClient that was made again inherits nothing. One that pins a URL takes over what the document was granted. */
+export function belongsTo({ client_id, client_uid }: Grant, client: Client): boolean {
+  return client_id === client.clientId && (client_uid === null || client_uid === client.uid);
+}
+
+/** Whether the person has a live grant for just this, or for more. */
+export async function hasConsented(db: Database, consent: Consent): Promise<boolean> {
+  const { subject, client, audience, scopes, redirectUri } = consent;
+  const row = await db
+    .selectFrom("grants")
+    .select("id")
+    .where((where) => where.and({ subject, audience, client_id: client.clientId, redirect_uri: redirectUri }))
+    .where("client_uid", "is not distinct from", client.uid ?? null)
+    .where((where) => where("scopes", "@>", where.val(scopes)))
+    .where("last_used_at", "is not", null)
+    .where("revoked_at", "is", null)
+    .where("expires_at", ">", NOW)
+    .limit(1)
+    .executeTakeFirst();
+  return row !== undefined;
+}

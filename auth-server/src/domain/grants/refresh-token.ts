@@ -1,0 +1,79 @@
+import type { MasterKey } from "../../platform/keys/master-key.ts";
+import { equal, generateSecret, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
+import type { Grant } from "./grants.ts";
+
+const FORM = /^([0-9a-f-]{36})\.(\d{1,9})\.([\w-]{43})\.([\w-]{22})$/;
+const NEXT = "next refresh token";
+const MAX_LINES = 64;
+
+/**
+ * `<grant>.<generation>.<secret>.<tag>`. Only the live token's hash is stored. Each secret is derived from the one
+ * before, so the holder of a retired token can be given the live one; and the tag tells a replay of any earlier
+ * generation from a guess, with no row for each.
+ */
+export class RefreshToken {
+  readonly grantId: string;
+  readonly generation: number;
+  readonly #secret: string;
+  readonly #masterKey: MasterKey;
+
+  private constructor(masterKey: MasterKey, grantId: string, generation: number, secret: string) {
+    this.#masterKey = masterKey;
+    this.grantId = grantId;
+    this.generation = generation;
+    this.#secret = secret;
+  }
+
+  static first(masterKey: MasterKey, grantId: string): RefreshToken {
+    return new RefreshToken(masterKey, grantId, 0, generateSecret());
+  }
+
+  /** Only a token that was issued here is read. */
+  static read(masterKey: MasterKey, text: string): RefreshToken | undefined {
+    const [, grantId, generation, secret] = FORM.exec(text) ?? [];
+    if (!grantId || !secret) return undefined;
+    const token = new RefreshToken(masterKey, grantId, Number(generation), secret);
+    return token.#spellings.some((spelling) => equal(spelling, text)) ? token : undefined;
+  }
+
+  get text(): string {
+    return this.#spellings[0] ?? "";
+  }
+
+  get #spellings(): string[] {
+    const body = `${this.grantId}.${this.generation}.${this.#secret}`;
+    return this.#masterKey.deriveWithEach("refresh token tag", body).map((tag) => `${body}.${tag.slice(0, 22)}`);
+  }
+
+  get hash(): string {
+    return hashGeneratedSecret(this.#secret);
+  }
+
+  successor(): RefreshToken {
+    return this.#followedBy(this.#masterKey.derive(NEXT, this.#secret));
+  }
+
+  #followedBy(secret: string): RefreshToken {
+    return new RefreshToken(this.#masterKey, this.grantId, this.generation + 1, secret);
+  }
+
+  /** Whether this is of the live generation, or was retired less than `graceMs` ago. */
+  isWithinGrace(grant: Grant, graceMs: number): boolean {
+    const behind = grant.refresh_generation - this.generation;
+    const retiredAt = grant.refresh_retirements[behind - 1]?.getTime() ?? Number.NEGATIVE_INFINITY;
+    return behind === 0 || Math.max(0, grant.now.getTime() - retiredAt) < graceMs;
+  }
+
+  /** The grant's live token, if this is it or leads to it. Whether this one may still be used is the caller's job. */
+  liveSuccessorIn(grant: Grant): RefreshToken | undefined {
+    const behind = grant.refresh_generation - this.generation;
+    // During a rotation, each step may have been taken with either master key.
+    let lines: RefreshToken[] = [this];
+    for (let step = 0; step < behind; step++) {
+      lines = lines
+        .slice(0, MAX_LINES)
+        .flatMap((one) => this.#masterKey.deriveWithEach(NEXT, one.#secret).map((secret) => one.#followedBy(secret)));
+    }
+    return lines.find(({ hash }) => hash === grant.refresh_hash);
+  }
+}

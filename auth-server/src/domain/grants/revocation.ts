@@ -1,0 +1,140 @@
+import { type Expression, type ExpressionBuilder, type SelectQueryBuilder, type SqlBool, sql } from "kysely";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import { atomically, lock } from "../../platform/database/connection.ts";
+import type { Database, Tables } from "../../platform/database/tables.ts";
+import { hasAudience } from "../catalog/audiences.ts";
+import { CLOCK_MARGIN_MS } from "../tokens/revocations.ts";
+import type { GrantKind } from "./grants.ts";
+
+export type RevocationReason =
+  | "by_person"
+  | "by_client"
+  | "by_admin"
+  | "code_replayed"
+  | "refresh_token_replayed"
+  | "client_removed"
+  | "origin_revoked"
+  | "person_gone"
+  | "sign_in_expired";
+
+/** For the audit trail. There is an actor where it is neither the person nor their client. */
+export interface Revoker {
+  actor?: string;
+  requestId?: string;
+}
+
+/** Grants that match all that is given. */
+export interface GrantFilter {
+  id?: string;
+  subjects?: string[];
+  clientId?: string;
+  /** With `{}`, that of any workspace. */
+  audience?: string;
+  exceptKind?: GrantKind;
+}
+
+export function matching(filter: GrantFilter): (where: ExpressionBuilder<Tables, "grants">) => Expression<SqlBool> {
+  const { id, subjects, clientId: client_id, audience, exceptKind } = filter;
+  return (where) =>
+    where.and([
+      where.and({ id, client_id }),
+      audience?.includes("{}") ? sql<boolean>`stands_for(${audience}, grants.audience)` : where.and({ audience }),
+      subjects ? sql<boolean>`grants.subject = any(${subjects})` : where.lit(true),
+      exceptKind ? where("kind", "!=", exceptKind) : where.lit(true),
+    ]);
+}
+
+/** Two revocations would lock the grants of one chain in different orders. */
+const ONE_AT_A_TIME = "revoking grants";
+
+type Condition = ReturnType<typeof matching>;
+
+/**
+ * Resolves to how many grants were live. Their access tokens, and all that was exchanged for those, are refused from the
+ * moment that this commits.
+ */
+export function revokeGrants(
+  db: Database,
+  filter: GrantFilter,
+  reason: RevocationReason,
+  by?: Revoker,
+): Promise<number> {
+  return atomically(db, (transaction) => revokeFamilies(transaction, matching(filter), reason, by));
+}
+
+/** The grants stay, so their clients refresh and go on. */
+export function revokeAccessTokens(db: Database, filter: GrantFilter): Promise<void> {
+  return atomically(db, async (transaction) => {
+    await revokeExchanged(transaction, filter);
+    await listTokensAsRevoked(transaction, matching(filter));
+  });
+}
+
+/** Ends what was exchanged for the tokens of these grants, or for the one with that `jti`. The grants themselves stay. */
+export async function revokeExchanged(transaction: Database, filter: GrantFilter, jti?: string): Promise<void> {
+  await lock(transaction, ONE_AT_A_TIME);
+  const ids = (await live(transaction, matching(filter)).execute()).map(({ id }) => id);
+  const children: Condition = (where) => where.and([descendingFrom(ids)(where), where.and({ parent_jti: jti })]);
+  if (ids.length > 0) await revokeFamilies(transaction, children, "origin_revoked");
+}
+
+/** Each step is a statement of its own: what was being issued held its grant's row until now, and only a new read sees it. */
+async function revokeFamilies(
+  transaction: Database,
+  chosen: Condition,
+  reason: RevocationReason,
+  by: Revoker = {},
+): Promise<number> {
+  const end = (condition: Condition, why: RevocationReason): Promise<{ id: string; was_live: boolean }[]> =>
+    transaction
+      .updateTable("grants")
+      .set({ revoked_at: NOW, revoked_reason: why, expires_at: sql`least(expires_at, now())` })
+      .where("id", "in", live(transaction, condition))
+      .returning(["id", sql<boolean>`expires_at = now()`.as("was_live")])
+      .execute();
+  await lock(transaction, ONE_AT_A_TIME);
+  const ended = await end(chosen, reason);
+  if (ended.length === 0) return 0;
+  const descendants = await end(descendingFrom(ended.map(({ id }) => id)), "origin_revoked");
+  const ids = [...ended, ...descendants].map(({ id }) => id);
+  await listTokensAsRevoked(transaction, () => sql<boolean>`grants.id = any(${ids}::uuid[])`);
+  const wereLive = [...ended, ...descendants].filter(({ was_live }) => was_live).map(({ id }) => id);
+  await announceRevoked(transaction, wereLive, by);
+  return ended.filter(({ was_live }) => was_live).length;
+}
+
+/** In one statement, since there may be a great many and the revocation waits for it. */
+async function announceRevoked(transaction: Database, ids: string[], { actor, requestId }: Revoker): Promise<void> {
+  await sql`
+    insert into audit_outbox (event)
+    select json_build_object('type', 'grant.revoked', 'server', servers.ref, 'subject', grants.subject,
+      'username', coalesce(people.username, grants.username), 'actor', ${actor ?? null}::text, 'client', client_id,
+      'reason', revoked_reason, 'requestId', ${requestId ?? null}::text,
+      'details', json_build_object('grant', id, 'audience', grants.audience, 'scopes', scopes))
+    from grants left join servers on ${hasAudience(sql`grants.audience`)} left join people on people.subject = grants.subject
+    where id = any(${ids}::uuid[]) order by position`.execute(transaction);
+}
+
+/** With those that have lately expired, whose calls may still be running. Locked with ancestors first, as an exchange locks them. */
+function live(transaction: Database, condition: Condition): SelectQueryBuilder<Tables, "grants", { id: string }> {
+  const grants = transaction.selectFrom("grants").select("id").where(condition);
+  return grants
+    .where("revoked_at", "is", null)
+    .where("expires_at", ">", fromNow(-CLOCK_MARGIN_MS))
+    .orderBy("position")
+    .forUpdate();
+}
+
+function descendingFrom(ids: string[]): Condition {
+  return () => sql<boolean>`grants.ancestors && ${ids}::uuid[]`;
+}
+
+async function listTokensAsRevoked(db: Database, condition: Condition): Promise<void> {
+  const margin = sql`make_interval(secs => ${CLOCK_MARGIN_MS / 1000})`;
+  const grants = db.selectFrom("grants").select(["id", "audience"]).where(condition);
+  await sql`
+    insert into revocations (id, audience, expires_at)
+    select jti, audience, expires_at + ${margin} from access_tokens join ${grants.as("g")} on g.id = grant_id
+    where expires_at > now() - ${margin} order by jti
+    on conflict do nothing`.execute(db);
+}

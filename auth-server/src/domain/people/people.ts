@@ -1,0 +1,240 @@
+import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Logger, messageOf, personSubject } from "@scopeward/core";
+import type { Selectable, UpdateObject } from "kysely";
+import { announce } from "../../audit/outbox.ts";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import { insistently } from "../../platform/database/retry.ts";
+import type { Database, Tables } from "../../platform/database/tables.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
+import { unlinkAllOf } from "../connected-accounts/store.ts";
+import { type RevocationReason, type Revoker, revokeAccessTokens, revokeGrants } from "../grants/revocation.ts";
+import { LOCAL } from "./providers/local-users.ts";
+import type { Profile, Provider, Providers, SignIn } from "./providers/provider.ts";
+
+/** A provider that vouched for someone this recently is not asked again before a consent. */
+export const RECENT_MS = 5 * 60_000;
+/** Longer than the three requests to a provider that a recheck may make. */
+const LEASE_MS = 70_000;
+/** For so long after a provider vouched for someone, a replica that lacks it may merely be the older of two. */
+const ROLLOUT_MS = 15 * 60_000;
+const PATIENCE_MS = 8000;
+const POLL_MS = 40;
+
+export interface Person {
+  subject: string;
+  provider: string;
+  username?: string;
+  displayName: string;
+  groups: string[];
+  /** How long their sign-in has left, where their provider cannot be asked about them. */
+  remainingMs?: number;
+}
+
+type Row = Selectable<Tables["people"]> & { now: Date };
+type Change = UpdateObject<Tables, "people">;
+
+const RELEASED = { lease: null, leased_until: null };
+
+/** What each person's provider last said of them. It is the same for all of their sessions and grants. */
+export class People {
+  readonly #db: Database;
+  readonly #masterKey: MasterKey;
+  readonly #providers: Providers;
+  readonly #signInLifetimeMs: number;
+  readonly #log: Logger;
+
+  constructor(db: Database, masterKey: MasterKey, providers: Providers, signInLifetimeMs: number, log: Logger) {
+    this.#log = log;
+    this.#db = db;
+    this.#masterKey = masterKey;
+    this.#providers = providers;
+    this.#signInLifetimeMs = signInLifetimeMs;
+  }
+
+  /** Resolves to their subject. Some providers send a credential only the first time, so the former one then stays. */
+  async signIn({ name, issuer }: Provider, { profile, credential }: SignIn): Promise<string> {
+    const subject = personSubject(name, profile.id);
+    const before = await this.#read(subject);
+    // Under the same name there is now another provider, whose ids say nothing of the former's.
+    if (before && before.issuer !== issuer) {
+      await this.signOutEverywhere([subject], "person_gone");
+      await unlinkAllOf(this.#db, [subject], { reason: "person_gone" });
+    } else if (before && this.#remainingMs(before) === 0) await this.signOutEverywhere([subject], "sign_in_expired");
+    const sealed = credential && { sealed_credential: this.#seal(subject, credential) };
+    const row = { provider: name, issuer, ...columnsOf(profile), ...sealed, confirmed_at: NOW, ...RELEASED };
+    await this.#db.transaction().execute(async (transaction) => {
+      await transaction
+        .insertInto("people")
+        .values({ subject, ...row })
+        .onConflict((conflict) => conflict.column("subject").doUpdateSet(row))
+        .execute();
+      if (before) await takeBackLosses(transaction, before, profile);
+    });
+    return subject;
+  }
+
+  /** As last heard of. */
+  async find(subject: string): Promise<Person | undefined> {
+    const row = await this.#read(subject);
+    return row && this.#providerOf(row) && this.#remainingMs(row) !== 0 ? this.#personOf(row) : undefined;
+  }
+
+  /** Asks their provider, unless it has vouched for them within `maxAgeMs`. Requests that overlap share one answer. */
+  async confirm(subject: string, maxAgeMs: number): Promise<Person | undefined> {
+    const patience = new AbortController();
+    // The asking goes on after that, so that what the provider answers is not lost.
+    const late = sleep(PATIENCE_MS, undefined, { signal: patience.signal }).then(() => {
+      throw unavailable("The identity provider is slow to answer. Try again.");
+    });
+    return Promise.race([late, this.#confirm(subject, maxAgeMs, patience.signal)]).finally(() => patience.abort());
+  }
+
+  async #confirm(subject: string, maxAgeMs: number, signal: AbortSignal): Promise<Person | undefined> {
+    for (let since: number | undefined; ; await sleep(POLL_MS, undefined, { signal })) {
+      const row = await this.#read(subject);
+      if (!row) return undefined;
+      const provider = this.#providerOf(row);
+      if (!provider && row.provider !== LOCAL && row.now.getTime() - row.confirmed_at.getTime() < ROLLOUT_MS)
+        throw unavailable("The person's identity provider is not set up here. Try again.");
+      if (!provider) return undefined;
+      if (this.#remainingMs(row) === 0) return void (await this.signOutEverywhere([subject], "sign_in_expired"));
+      since ??= row.now.getTime() - maxAgeMs;
+      if (!row.sealed_credential || row.confirmed_at.getTime() > since) return this.#personOf(row);
+      if (await this.#recheck(provider, row)) return this.find(subject);
+    }
+  }
+
+  /** Resolves to how many grants were live. */
+  signOutEverywhere(subjects: string[], reason: RevocationReason, by?: Revoker): Promise<number> {
+    if (subjects.length === 0) return Promise.resolve(0);
+    return this.#db.transaction().execute(async (transaction) => {
+      // What the provider vouches for by ID-JAG does not rest on a sign-in.
+      const isLapse = reason === "sign_in_expired";
+      const lapsed = {
+        sealed_credential: null,
+        confirmed_at: new Date(0),
+        ...RELEASED,
+        ...(!isLapse && { cut_off_at: NOW }),
+      };
+      await transaction.updateTable("people").set(lapsed).where("subject", "in", subjects).execute();
+      await transaction.deleteFrom("sessions").where("subject", "in", subjects).execute();
+      // Not for `person_gone`, which a provider also says of a refresh token that has merely lapsed.
+      if (reason === "by_admin") await unlinkAllOf(transaction, subjects, { ...by, reason });
+      return revokeGrants(transaction, { subjects, exceptKind: isLapse ? "enterprise" : undefined }, reason, by);
+    });
+  }
+
+  /** Those with this subject or this username. */
+  async subjectsOf(name: string): Promise<string[]> {
+    const query = this.#db.selectFrom("people").select("subject");
+    const rows = await query.where((where) => where("subject", "=", name).or("username", "=", name)).execute();
+    return rows.map(({ subject }) => subject);
+  }
+
+  /**
+   * Providers rotate their refresh tokens, and punish a second use, so one request across all replicas asks. It holds
+   * a lease and not a lock, which would keep a connection for as long as the provider takes. False if another has it.
+   */
+  async #recheck(provider: Provider, row: Row): Promise<boolean> {
+    const { subject } = row;
+    const lease = randomUUID();
+    const leased = await this.#db
+      .updateTable("people")
+      .where("subject", "=", subject)
+      .set({ lease, leased_until: fromNow(LEASE_MS) })
+      .where((where) => where("leased_until", "is", null).or("leased_until", "<", NOW))
+      .returning("sealed_credential")
+      .executeTakeFirst();
+    if (!leased) return false;
+    const write = async (change: Change, db = this.#db): Promise<boolean> => {
+      const update = db.updateTable("people").set(change).where("subject", "=", subject).where("lease", "=", lease);
+      return (await update.executeTakeFirst()).numUpdatedRows > 0n;
+    };
+    if (!leased.sealed_credential) return write(RELEASED);
+
+    const id = subject.slice(personSubject(provider.name, "").length);
+    const credential = this.#masterKey.tryOpen(leased.sealed_credential, `credential of ${subject}`);
+    const keep = (next: string): Promise<boolean> =>
+      insistently(() => write({ sealed_credential: this.#seal(subject, next) }));
+    const asking =
+      credential === undefined
+        ? Promise.reject(new Error("the master key does not open their credential"))
+        : provider.recheck(id, credential, keep);
+    const answer = await asking.catch(async (cause) => {
+      this.#log.warn({ subject, cause: messageOf(cause) }, "the identity provider could not be asked about a person");
+      await write(RELEASED);
+      throw unavailable("The identity provider cannot be asked now. Try again.");
+    });
+    if (typeof answer === "string")
+      this.#log.info({ subject, answer }, "the identity provider no longer answers for a person");
+    if (answer === "cannot_tell") return write({ sealed_credential: null, ...RELEASED });
+    if (answer === "gone") {
+      const isStillOurs = await write({ leased_until: fromNow(LEASE_MS) });
+      if (isStillOurs) await this.signOutEverywhere([subject], "person_gone");
+      return isStillOurs;
+    }
+    return this.#db.transaction().execute(async (transaction) => {
+      const isWritten = await write({ ...columnsOf(answer), confirmed_at: NOW, ...RELEASED }, transaction);
+      await takeBackLosses(transaction, row, answer);
+      return isWritten;
+    });
+  }
+
+  #read(subject: string): Promise<Row | undefined> {
+    const query = this.#db.selectFrom("people").selectAll().select(NOW.as("now"));
+    return query.where("subject", "=", subject).executeTakeFirst();
+  }
+
+  #providerOf({ provider: name, issuer }: Row): Provider | undefined {
+    const provider = this.#providers.get(name);
+    return provider?.issuer === issuer ? provider : undefined;
+  }
+
+  #remainingMs({ sealed_credential, confirmed_at, now }: Row): number | undefined {
+    return sealed_credential ? undefined : Math.max(0, confirmed_at.getTime() + this.#signInLifetimeMs - now.getTime());
+  }
+
+  #personOf(row: Row): Person {
+    const { subject, provider, username, display_name: displayName, groups } = row;
+    return {
+      subject,
+      provider,
+      username: username ?? undefined,
+      displayName,
+      groups,
+      remainingMs: this.#remainingMs(row),
+    };
+  }
+
+  #seal(subject: string, credential: string): Buffer {
+    return this.#masterKey.seal(credential, `credential of ${subject}`);
+  }
+}
+
+/** A token names its holder's groups, so those of their other apps must not go on naming one that is lost. */
+async function takeBackLosses(
+  transaction: Database,
+  { subject, username, groups }: Row,
+  profile: Profile,
+): Promise<void> {
+  const lostGroups = groups.filter((group) => !profile.groups.includes(group));
+  if (lostGroups.length === 0 && (!username || username === profile.username)) return;
+  await revokeAccessTokens(transaction, { subjects: [subject] });
+  await announce(transaction, {
+    type: "token.revoked",
+    subject,
+    username: profile.username,
+    reason: "person_changed",
+    details: { lostGroups },
+  });
+}
+
+function columnsOf({ username, displayName, groups }: Profile): Pick<Row, "username" | "display_name" | "groups"> {
+  return { username: username ?? null, display_name: displayName, groups };
+}
+
+function unavailable(message: string): OAuthError {
+  return new OAuthError("temporarily_unavailable", message);
+}

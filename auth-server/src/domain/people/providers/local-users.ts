@@ -1,0 +1,70 @@
+import * as z from "zod";
+import type { MasterKey } from "../../../platform/keys/master-key.ts";
+import { equal } from "../../../platform/keys/secret-hash.ts";
+import type { Profile, Provider, SignIn } from "./provider.ts";
+
+export const LOCAL = "local";
+
+export interface LocalUser {
+  name: string;
+  password: string;
+  groups: string[];
+}
+
+/** The groups follow the last colon, so a password may have colons if a last one ends it. */
+const LINE = /^([^:\p{Cc}]{1,320}):(?:([^:]+)|(.+):([^:]*))$/u;
+
+export const localUsers = z.string().transform((text, context): LocalUser[] => {
+  const users = new Map<string, LocalUser>();
+  for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
+    if (!line.trim()) continue;
+    const [, name = "", alone, password = alone, groups = ""] = LINE.exec(line.trim()) ?? [];
+    const user = name.trim();
+    if (!password) context.addIssue(`user ${index + 1} must be NAME:PASSWORD or NAME:PASSWORD:GROUP,GROUP`);
+    else if (users.has(user)) context.addIssue(`the user ${user} is listed twice`);
+    else users.set(user, { name: user, password, groups: groups.split(",").flatMap((group) => group.trim() || []) });
+  }
+  return [...users.values()];
+});
+
+/** Users from a setting, for a trial. One who is removed, or given a new password, is signed out everywhere. */
+export class LocalUsers implements Provider {
+  readonly name = LOCAL;
+  readonly issuer = LOCAL;
+  readonly #users: Map<string, LocalUser>;
+  readonly #masterKey: MasterKey;
+
+  constructor(users: LocalUser[], masterKey: MasterKey) {
+    this.#users = new Map(users.map((user) => [user.name, user]));
+    this.#masterKey = masterKey;
+  }
+
+  signIn(name: string, password: string): SignIn | undefined {
+    const [credential] = this.#credentialsOf(name, password);
+    const profile = this.#find(name, credential);
+    return profile && { profile, credential };
+  }
+
+  /** As if they had signed in. */
+  lookUp(name: string): SignIn | undefined {
+    return this.signIn(name, this.#users.get(name)?.password ?? "");
+  }
+
+  async recheck(name: string, credential: string, keep: (next: string) => Promise<unknown>): Promise<Profile | "gone"> {
+    const profile = this.#find(name, credential);
+    const current = this.lookUp(name)?.credential;
+    // It was made with the other master key.
+    if (profile && current && current !== credential) await keep(current);
+    return profile ?? "gone";
+  }
+
+  #find(name: string, credential: string): Profile | undefined {
+    const user = this.#users.get(name);
+    const isRight = this.#credentialsOf(name, user?.password ?? "").some((right) => equal(credential, right));
+    return user && isRight ? { id: name, username: name, displayName: name, groups: user.groups } : undefined;
+  }
+
+  #credentialsOf(name: string, password: string): [string, ...string[]] {
+    return this.#masterKey.deriveWithEach("local user", name, password);
+  }
+}

@@ -1,0 +1,115 @@
+import type { CookieSerializeOptions } from "@fastify/cookie";
+import type { FastifyReply } from "fastify";
+import { LRUCache } from "lru-cache";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { Database } from "../../platform/database/tables.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
+import { equal, generateSecret, hashGeneratedSecret, looksGenerated } from "../../platform/keys/secret-hash.ts";
+
+const YEAR_MS = 365 * 24 * 60 * 60_000;
+/** Of a session cookie's 43 characters, these are random (192 bits). The rest is a MAC of them. */
+const RANDOM_LENGTH = 32;
+
+/** What is known of a session without a query. It is for rate limits only. */
+export interface SessionHint {
+  hash: string;
+  lastSubject: string | undefined;
+  /** Whether the cookie's MAC is right. The cookies of release 0.1.0 have none. */
+  isIssuedHere: boolean;
+}
+
+/**
+ * Two cookies, each a random value that is stored only as a hash. `browser` ties a flow and its forms to the browser
+ * that began it, and `session` says who is signed in there.
+ */
+export class Sessions {
+  readonly #db: Database;
+  readonly #masterKey: MasterKey;
+  readonly #lifetimeMs: number;
+  /** Only an issuer on loopback can be plain HTTP, where not every browser keeps a Secure cookie. */
+  readonly #isSecure: boolean;
+  /** Whose each session was when this replica last saw it. It is for rate limits only, and signs no one in. */
+  readonly #lastSubjects = new LRUCache<string, string>({ max: 20_000 });
+  readonly #unknown = new LRUCache<string, true>({ max: 10_000, ttl: 10_000 });
+
+  constructor(db: Database, masterKey: MasterKey, issuer: string, lifetimeMs: number) {
+    this.#db = db;
+    this.#masterKey = masterKey;
+    this.#lifetimeMs = lifetimeMs;
+    this.#isSecure = issuer.startsWith("https:");
+  }
+
+  browserOf(reply: FastifyReply): { hash: string; isNew: boolean } {
+    const known = this.#read(reply, "browser");
+    return { hash: known ?? this.#write(reply, "browser", YEAR_MS), isNew: known === undefined };
+  }
+
+  /** Undefined if the request has no session, or one that has ended. */
+  peek(reply: FastifyReply): SessionHint | undefined {
+    const hash = this.#read(reply, "session");
+    if (!hash || this.#unknown.has(hash)) return undefined;
+    const cookie = reply.request.cookies[this.#nameOf("session")] ?? "";
+    const isIssuedHere = this.#withMac(cookie).some((expected) => equal(cookie, expected));
+    return { hash, lastSubject: this.#lastSubjects.get(hash), isIssuedHere };
+  }
+
+  async subjectOf(reply: FastifyReply): Promise<string | undefined> {
+    const hash = this.#read(reply, "session");
+    if (!hash) return undefined;
+    const query = this.#db.selectFrom("sessions").select("subject").where("hash", "=", hash);
+    const subject = (await query.where("expires_at", ">", NOW).executeTakeFirst())?.subject;
+    this.#lastSubjects.set(hash, subject);
+    return subject;
+  }
+
+  /** The request's session signs no one in, so it is not looked up again for a while. */
+  noteEnded(reply: FastifyReply): void {
+    const hash = this.#read(reply, "session");
+    if (hash) this.#unknown.set(hash, true);
+  }
+
+  async begin(reply: FastifyReply, subject: string): Promise<void> {
+    await this.#forget(reply);
+    const row = {
+      hash: this.#write(reply, "session", this.#lifetimeMs, this.#withMac(generateSecret())[0]),
+      subject,
+      expires_at: fromNow(this.#lifetimeMs),
+    };
+    await this.#db.insertInto("sessions").values(row).execute();
+    this.#lastSubjects.set(row.hash, subject);
+  }
+
+  async end(reply: FastifyReply): Promise<void> {
+    await this.#forget(reply);
+    reply.clearCookie(this.#nameOf("session"), this.#attributes);
+  }
+
+  async #forget(reply: FastifyReply): Promise<void> {
+    const hash = this.#read(reply, "session");
+    if (hash) await this.#db.deleteFrom("sessions").where("hash", "=", hash).execute();
+  }
+
+  #read({ request }: FastifyReply, cookie: string): string | undefined {
+    const value = request.cookies[this.#nameOf(cookie)] ?? "";
+    return looksGenerated(value) ? hashGeneratedSecret(value) : undefined;
+  }
+
+  #write(reply: FastifyReply, cookie: string, lifetimeMs: number, value = generateSecret()): string {
+    reply.setCookie(this.#nameOf(cookie), value, { ...this.#attributes, maxAge: Math.ceil(lifetimeMs / 1000) });
+    return hashGeneratedSecret(value);
+  }
+
+  /** The secret with its end replaced by a MAC: one for each master key, the current one's first. */
+  #withMac(secret: string): string[] {
+    const random = secret.slice(0, RANDOM_LENGTH);
+    return this.#masterKey.deriveWithEach("session", random).map((mac) => (random + mac).slice(0, secret.length));
+  }
+
+  #nameOf(cookie: string): string {
+    return `${this.#isSecure ? "__Host-" : ""}scopeward-${cookie}`;
+  }
+
+  get #attributes(): CookieSerializeOptions {
+    return { path: "/", httpOnly: true, sameSite: "lax", secure: this.#isSecure };
+  }
+}

@@ -1,0 +1,44 @@
+import {
+  type AccessTokenClaims,
+  digestOfToken,
+  idIn,
+  TokenRejected,
+  type VerifiedToken,
+  verifyAccessToken,
+} from "@scopeward/core";
+import type { Authority } from "../../main/services.ts";
+import { NOW } from "../../platform/database/clock.ts";
+import type { Database } from "../../platform/database/tables.ts";
+import type { Client } from "../clients/client.ts";
+
+/** Like a JWT, a stored token dies with the key that was signing when it was issued. Revocation is the caller's job. */
+export async function findStoredToken(
+  db: Database,
+  column: "jti" | "digest",
+  value: string,
+): Promise<VerifiedToken | undefined> {
+  const query = db.selectFrom("access_tokens").select("content").where(column, "=", value);
+  const content = (await query.where("expires_at", ">", NOW).executeTakeFirst())?.content;
+  if (!content) return undefined;
+  return (
+    (await db.selectFrom("signing_keys").select("kid").where("kid", "=", content.kid).executeTakeFirst()) && content
+  );
+}
+
+/** The claims of an unexpired access token of ours, in either format. */
+export async function readAccessToken(
+  { issuer, keys, db }: Authority,
+  token: string,
+): Promise<AccessTokenClaims | undefined> {
+  if (idIn("opaque", token)) return (await findStoredToken(db, "digest", digestOfToken(token)))?.claims;
+  try {
+    return (await verifyAccessToken(token, { issuer, keys: await keys.verificationKeys() })).claims;
+  } catch (error) {
+    if (error instanceof TokenRejected) return undefined;
+    throw error;
+  }
+}
+
+export function isIssuedTo({ client_ref, client_id }: AccessTokenClaims, client: Client): boolean {
+  return client_ref ? client_ref === client.clientRef : client_id === client.clientId;
+}

@@ -1,0 +1,69 @@
+import { clientSubject, fillIn } from "@scopeward/core";
+import type { Authority } from "../../main/services.ts";
+import type { Holder } from "../../oauth/access-tokens.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { signJwt } from "../../platform/keys/signing.ts";
+import { displayable } from "../../platform/text.ts";
+import type { Resource } from "./resources.ts";
+
+/** Not that of an access token, so that nothing takes one for the other. */
+const TOKEN_TYPE = "scopeward-validation+jwt";
+const REFUSING = [403, 404, 410];
+const MAX_FACTS = 8;
+
+export interface Fact {
+  label: string;
+  value: string;
+}
+
+export class NotValidated extends OAuthError {
+  constructor(message: string) {
+    super("invalid_target", message);
+  }
+}
+
+/** Asks a server's `validateUrl`, if it has one. Only those whom policy lets in get this far, so no one else can probe it. */
+export async function validate(
+  { issuer, keys, ownersFetcher }: Authority,
+  { profile, params, audience }: Resource,
+  { client, person }: Pick<Holder, "client" | "person">,
+): Promise<Fact[]> {
+  if (!profile.validateUrl) return [];
+  const url = fillIn(profile.validateUrl, params);
+  const iat = Math.floor(Date.now() / 1000);
+  const token = await signJwt(await keys.signingKey(), TOKEN_TYPE, {
+    iss: issuer,
+    aud: url,
+    sub: person?.subject ?? clientSubject(client.clientRef ?? ""),
+    iat,
+    exp: iat + 60,
+    resource: audience,
+    params,
+    client_id: client.clientId,
+    username: person?.username,
+    groups: person?.groups,
+  });
+  const unavailable = (cause: unknown): OAuthError =>
+    new OAuthError(
+      "temporarily_unavailable",
+      `The validateUrl of ${audience} does not answer as it should. Try again.`,
+      { cause },
+    );
+  const { status, json } = await ownersFetcher
+    .send(url, { headers: { authorization: `Bearer ${token}` } })
+    .catch((cause) => {
+      throw unavailable(cause);
+    });
+  const { message, facts } = Object(json);
+  if (REFUSING.includes(status))
+    throw new NotValidated(`The application refuses ${audience}: ${displayable(message) ?? "it is not known there."}`);
+  // A catch-all page must not pass for a yes.
+  if (status !== 204 && (status !== 200 || json === undefined))
+    throw unavailable(new Error(`it answered ${status}, and not 204 or JSON`));
+  return Object.entries(typeof facts === "object" && facts ? facts : {})
+    .slice(0, MAX_FACTS)
+    .flatMap(([name, text]) => {
+      const [label, value] = [displayable(name), displayable(typeof text === "number" ? String(text) : text)];
+      return label && value ? { label, value } : [];
+    });
+}

@@ -1,0 +1,98 @@
+import { databaseUrlOf, type Logger, type Teardown } from "@scopeward/core";
+import { Trail } from "../audit/audit-log.ts";
+import { Witness } from "../audit/truncation-monitor.ts";
+import { Assertions } from "../domain/clients/assertions.ts";
+import { Registrations } from "../domain/clients/dcr-clients.ts";
+import { ClientDirectory } from "../domain/clients/directory.ts";
+import { PublishedKeys } from "../domain/clients/jwks-cache.ts";
+import { Documents } from "../domain/clients/metadata-documents.ts";
+import { Lender } from "../domain/connected-accounts/credential-broker.ts";
+import { Discovery } from "../domain/connected-accounts/endpoints.ts";
+import { People } from "../domain/people/people.ts";
+import { LocalUsers } from "../domain/people/providers/local-users.ts";
+import { OidcProvider } from "../domain/people/providers/oidc.ts";
+import type { Provider, Providers } from "../domain/people/providers/provider.ts";
+import { Sessions } from "../domain/people/sessions.ts";
+import { Resources } from "../domain/tokens/resources.ts";
+import { ClientThrottle } from "../oauth/client-throttle.ts";
+import type { Database } from "../platform/database/tables.ts";
+import { KeyRing } from "../platform/keys/key-ring.ts";
+import { MasterKey } from "../platform/keys/master-key.ts";
+import type { ServiceAccountReviewer } from "../platform/kubernetes/token-review.ts";
+import { CallLimits } from "../platform/limits/call-limits.ts";
+import { Limits } from "../platform/limits/limits.ts";
+import type { Metrics } from "../platform/metrics.ts";
+import { type Network, PublicFetcher } from "../platform/outbound/ssrf-safe-client.ts";
+import type { RedisConnection } from "../platform/redis/connection.ts";
+import { ReplayMarks } from "../platform/redis/replay-cache.ts";
+import type { AuthServerSettings } from "../platform/settings/settings.ts";
+import { brandOf } from "../ui/pages/brand.ts";
+import type { Authority } from "./services.ts";
+
+export interface Surroundings {
+  db: Database;
+  slowDb: Database;
+  redis: RedisConnection | undefined;
+  network: Network | undefined;
+  reviewServiceAccount: ServiceAccountReviewer;
+  metrics: Metrics;
+  log: Logger;
+}
+
+/** Puts together what the public routes work with. */
+export function assembleAuthority(
+  settings: AuthServerSettings,
+  surroundings: Surroundings,
+  teardown: Teardown,
+): Authority {
+  const { db, slowDb, redis, network, reviewServiceAccount, metrics, log } = surroundings;
+  const issuer = settings.SCOPEWARD_ISSUER;
+  const masterKey = new MasterKey(settings.SCOPEWARD_MASTER_KEY, settings.SCOPEWARD_OTHER_MASTER_KEY);
+  const trail = teardown.add(new Trail({ databaseUrl: databaseUrlOf(settings), db, masterKey, metrics, log }));
+  const fetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_PRIVATE_HOSTS, log, network));
+  const ownersFetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_SERVER_PRIVATE_HOSTS, log, network));
+  const providers = providersOf(settings, masterKey);
+  const marks = new ReplayMarks(redis);
+  const assertions = new Assertions(issuer, new PublishedKeys(fetcher), marks, reviewServiceAccount);
+  const throttle = new ClientThrottle(db, masterKey, assertions, settings.SCOPEWARD_LIMIT_TOKEN_FAILURES);
+  return {
+    issuer,
+    marks,
+    sealKeyOf: (serverRef) => masterKey.derive("handles", issuer, serverRef),
+    settings,
+    db,
+    slowDb,
+    trail,
+    witness: new Witness({ db: slowDb, trail, masterKey, metrics, log }),
+    masterKey,
+    ownersFetcher,
+    discovery: new Discovery(ownersFetcher),
+    lender: new Lender(log),
+    providers,
+    metrics,
+    keys: new KeyRing(db, masterKey, {
+      algorithm: settings.SCOPEWARD_SIGNING_ALGORITHM,
+      rotateEveryMs: settings.SCOPEWARD_KEY_ROTATE_EVERY,
+      publishAheadMs: settings.SCOPEWARD_KEY_PUBLISH_AHEAD,
+    }),
+    resources: new Resources(db),
+    clients: new ClientDirectory(
+      db,
+      new Registrations(db, masterKey, settings),
+      new Documents(db, fetcher, settings, log),
+    ),
+    assertions,
+    people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME, log),
+    sessions: new Sessions(db, masterKey, issuer, settings.SCOPEWARD_SESSION_LIFETIME),
+    limits: new Limits(settings, redis, throttle),
+    callLimits: new CallLimits(redis),
+    brand: brandOf(settings),
+  };
+}
+
+function providersOf(settings: AuthServerSettings, masterKey: MasterKey): Providers {
+  const { SCOPEWARD_OIDC_PROVIDERS: oidc = [], SCOPEWARD_LOCAL_USERS: users, SCOPEWARD_ISSUER: issuer } = settings;
+  const providers: Provider[] = oidc.map((provider) => new OidcProvider(provider, issuer));
+  if (users) providers.push(new LocalUsers(users, masterKey));
+  return new Map(providers.map((provider) => [provider.name, provider]));
+}

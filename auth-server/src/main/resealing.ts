@@ -1,0 +1,53 @@
+import { sql } from "kysely";
+import { keepOtherKeys } from "../audit/keys.ts";
+import type { Database } from "../platform/database/tables.ts";
+import { openEnvelope, publishEnvelopeKey, sealEnvelope } from "../platform/keys/envelope.ts";
+import type { MasterKey } from "../platform/keys/master-key.ts";
+
+const PAGE = 500;
+/** Replicas may sign with the other key until the next pass, and their clocks may be ahead. */
+const MARGIN_MS = 10 * 60_000;
+
+/** Every sealed column: its table, its key, and what comes before the key in its context. */
+const SEALED = [
+  ["signing_keys", "kid", "sealed_private_key", "signing key"],
+  ["people", "subject", "sealed_credential", "credential of"],
+  ["approvals", "id", "sealed_request", "approval"],
+  ["accounts", "id", "sealed_credential", "account"],
+  ["audit_keys", "id", "sealed_key", "audit key"],
+] as const;
+
+/** Moves all that is sealed under the other master key to the current one, and resolves to how much that was. */
+export async function resealAll(db: Database, masterKey: MasterKey): Promise<number> {
+  await keepOtherKeys(db, masterKey, (Date.now() + MARGIN_MS) * 1000);
+  let count = await resealEnvelopes(db, masterKey);
+  for (const [tableName, keyName, columnName, context] of SEALED) {
+    const [table, key, column] = [sql.table(tableName), sql.ref(keyName), sql.ref(columnName)];
+    for (let after: string | undefined = ""; after !== undefined; ) {
+      const { rows }: { rows: { id: string; sealed: Buffer }[] } = await sql<{ id: string; sealed: Buffer }>`
+        select ${key} as id, ${column} as sealed from ${table}
+        where ${key} > ${after} and ${column} is not null order by 1 limit ${PAGE}`.execute(db);
+      for (const { id, sealed } of rows) {
+        const next = masterKey.reseal(sealed, `${context} ${id}`);
+        if (!next) continue;
+        await sql`update ${table} set ${column} = ${next} where ${key} = ${id} and ${column} = ${sealed}`.execute(db);
+        count++;
+      }
+      after = rows[PAGE - 1]?.id;
+    }
+  }
+  return count;
+}
+
+async function resealEnvelopes(db: Database, masterKey: MasterKey): Promise<number> {
+  await publishEnvelopeKey(db, masterKey);
+  let count = 0;
+  for (const { server_ref, sealed_client } of await db.selectFrom("connectors").selectAll().execute()) {
+    const opened = sealed_client && (await openEnvelope(masterKey, sealed_client));
+    if (!opened?.isUnderOtherKey) continue;
+    const update = db.updateTable("connectors").set({ sealed_client: await sealEnvelope(db, opened.text) });
+    await update.where((where) => where.and({ server_ref, sealed_client })).execute();
+    count++;
+  }
+  return count;
+}

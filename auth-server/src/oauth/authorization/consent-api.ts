@@ -1,0 +1,58 @@
+import type { FastifyInstance, FastifyReply } from "fastify";
+import * as z from "zod";
+import { contextOf } from "../../domain/consent/context.ts";
+import { clientBehind, type Offer, offerOf } from "../../domain/consent/offer.ts";
+import { consentPath, findByTicket, type Pending, recordDecision } from "../../domain/consent/pending.ts";
+import type { Authority } from "../../main/services.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { jsonOf } from "../../platform/input.ts";
+import { addressOf } from "../../platform/limits/address.ts";
+
+type Route = { Params: { id: string } };
+
+export const confirmation = z.object({ scopes: z.array(z.string()).min(1) });
+
+function spent(): OAuthError {
+  return new OAuthError("not_found", "This consent has been answered or has expired. The person must start again.");
+}
+
+/**
+ * For a consent page of one's own. The id is the credential, and only the signed-in person's browser is ever given it.
+ * The page never sees a code: `returnTo` is a page of ours, which issues one to that browser alone.
+ */
+export function addConsentApi(app: FastifyInstance, authority: Authority): void {
+  const { db, people, limits, issuer } = authority;
+
+  async function open(ticket: string, reply: FastifyReply): Promise<{ pending: Pending; offer: Offer }> {
+    const pending = await limits.lookUp(reply, "consent", () => findByTicket(db, ticket));
+    await limits.count(reply, "other", pending?.subject ?? `consent ${addressOf(reply.request)}`);
+    const person = pending?.subject && (await people.find(pending.subject));
+    if (!pending || !person) throw spent();
+    return {
+      pending,
+      offer: await offerOf(authority, pending, await clientBehind(authority, pending.request), person),
+    };
+  }
+
+  async function settle(pending: Pending, scopes: string[]): Promise<{ returnTo: string }> {
+    if (!(await recordDecision(db, pending, { scopes }))) throw spent();
+    return { returnTo: issuer + consentPath(pending.id) };
+  }
+
+  app.get<Route>("/v1/consent/:id/context", async ({ params }, reply) => {
+    const { pending, offer } = await open(params.id, reply);
+    if (!offer.resource) throw spent();
+    return { ...contextOf(offer, offer.resource), expiresAt: pending.expires_at };
+  });
+  app.post<Route>("/v1/consent/:id/confirm", async (request, reply) => {
+    const { pending, offer } = await open(request.params.id, reply);
+    const { scopes } = jsonOf(request, confirmation, "The body must be JSON with scopes, a list of one or more.");
+    const excess = scopes.find((scope) => !offer.scopes.has(scope));
+    if (excess !== undefined)
+      throw new OAuthError("invalid_scope", `The scope ${excess.slice(0, 128)} was not offered.`);
+    return settle(pending, [...new Set(scopes)]);
+  });
+  app.post<Route>("/v1/consent/:id/abort", async ({ params }, reply) =>
+    settle((await open(params.id, reply)).pending, []),
+  );
+}

@@ -1,0 +1,215 @@
+import type { FastifyInstance, FastifyReply } from "fastify";
+import { announce } from "../../audit/outbox.ts";
+import type { Client } from "../../domain/clients/client.ts";
+import { contextOf } from "../../domain/consent/context.ts";
+import { settleDeviceCode } from "../../domain/consent/device-codes.ts";
+import { clientBehind, consentOf, isRemembered, type Offer, offerOf } from "../../domain/consent/offer.ts";
+import {
+  closePending,
+  consentPath,
+  findPending,
+  issueTicket,
+  keepPending,
+  type Pending,
+  type ReturnAddress,
+  tieToBrowser,
+} from "../../domain/consent/pending.ts";
+import { type Consent, createGrant } from "../../domain/grants/grants.ts";
+import { RECENT_MS } from "../../domain/people/people.ts";
+import { NotValidated } from "../../domain/tokens/validation.ts";
+import type { Authority } from "../../main/services.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { Form } from "../../platform/form.ts";
+import { recordRefusal } from "../../platform/http.ts";
+import { queryOf } from "../../platform/input.ts";
+import { formTokenOf, postedForm, type Visit, visitOf } from "../../ui/browser-context.ts";
+import { consentPage, noAccessPage } from "../../ui/pages/consent.ts";
+import { deviceAnsweredPage } from "../../ui/pages/device.ts";
+import { sendPage } from "../../ui/pages/layout.ts";
+import { Problem } from "../../ui/pages/problem.ts";
+import { signInPath } from "../../web/sign-in-routes.ts";
+import { identifyClient, readRequest } from "./request.ts";
+import { codeUrl, errorUrl, mayRedirectUnasked } from "./response.ts";
+
+/** A signed-in person, before a request of their own browser. */
+interface Step {
+  authority: Authority;
+  visit: Visit;
+  pending: Pending;
+  offer: Offer;
+}
+
+export function addAuthorizationRoutes(app: FastifyInstance, authority: Authority): void {
+  const options = { exposeHeadRoute: false };
+  app.get("/authorize", options, (_request, reply) => begin(authority, reply));
+  app.get<{ Params: { id: string } }>("/consent/:id", options, ({ params }, reply) =>
+    resume(authority, reply, params.id, ask),
+  );
+  app.post<{ Params: { id: string } }>("/consent/:id", ({ params }, reply) =>
+    resume(authority, reply, params.id, decide),
+  );
+}
+
+async function begin(authority: Authority, reply: FastifyReply): Promise<FastifyReply> {
+  const parameters = queryOf(reply.request);
+  const query = new Form(parameters);
+  const { browser, isNewBrowser, countedAs } = await visitOf(
+    authority,
+    reply,
+    "authorize",
+    parameters.get("client_id")?.slice(0, 2048),
+  );
+  const { client, redirectUri } = await identifyClient(
+    authority,
+    query.required("client_id"),
+    query.optional("redirect_uri"),
+  );
+  const address = { redirectUri, state: query.all("state")[0] };
+  try {
+    const request = await readRequest(authority, client, address, query);
+    return reply.redirect(
+      consentPath(await keepPending(authority.db, { ...request, countedAs }, isNewBrowser ? null : browser)),
+      303,
+    );
+  } catch (error) {
+    return tellClient(authority, reply, client, address, error);
+  }
+}
+
+async function resume(
+  authority: Authority,
+  reply: FastifyReply,
+  id: string,
+  next: (step: Step) => Promise<FastifyReply>,
+): Promise<FastifyReply> {
+  const visit = await visitOf(authority, reply);
+  const pending = await findPending(authority.db, id, visit.browser);
+  if (!pending) throw noLongerOpen();
+  // Where the provider will not answer for them, a new sign-in may yet work, and says why if it does not.
+  const person =
+    visit.person && (await authority.people.confirm(visit.person.subject, RECENT_MS).catch(() => undefined));
+  if (!person) return reply.redirect(signInPath(consentPath(id)), 303);
+  if (!(await tieToBrowser(authority.db, pending, visit.browser))) throw noLongerOpen();
+  const client = await clientBehind(authority, pending.request);
+  let offer: Offer;
+  try {
+    offer = await offerOf(authority, pending, client, person);
+  } catch (error) {
+    // Few clients show an error's description, and this one is for the person.
+    if (error instanceof NotValidated) {
+      const returnTo = pending.request.redirectUri ? errorUrl(authority, pending.request, error) : undefined;
+      throw new Problem(error.code, error.message, { title: "This address cannot be used", returnTo });
+    }
+    return tellClient(authority, reply, client, pending.request, error);
+  }
+  return next({ authority, visit, pending, offer });
+}
+
+async function ask(step: Step): Promise<FastifyReply> {
+  const { authority, visit, pending, offer } = step;
+  const { SCOPEWARD_CONSENT_URL: ownPage } = authority.settings;
+  if (pending.decision && pending.subject === offer.person.subject)
+    return answer(step, consentOf(offer, pending.decision.scopes));
+  if (await isRemembered(authority, offer)) return answer(step, consentOf(offer, [...offer.scopes]), true);
+  if (!ownPage || offer.scopes.size === 0) return show(step);
+  const url = new URL(ownPage);
+  url.searchParams.set("id", await issueTicket(authority.db, pending, offer.person.subject));
+  return visit.reply.redirect(url.href, 303);
+}
+
+async function decide(step: Step): Promise<FastifyReply> {
+  const { authority, visit, offer } = step;
+  const form = postedForm(authority, visit, offer.person.subject);
+  if (form.required("decision") !== "allow") return answer(step, undefined);
+  if (authority.settings.SCOPEWARD_CONSENT_URL)
+    throw new OAuthError("access_denied", "Consent is given on your organisation's own page.");
+  const consent = consentOf(offer, form.all("scope"));
+  return consent ? answer(step, consent) : show(step, { isNothingTicked: true });
+}
+
+function show({ authority, visit, pending, offer }: Step, { isNothingTicked = false } = {}): FastifyReply {
+  const { resource, scopes, person } = offer;
+  const form = { action: consentPath(pending.id), formToken: formTokenOf(authority, visit, person.subject) };
+  if (resource && scopes.size > 0) {
+    const page = consentPage(contextOf(offer, resource), form, authority.brand, isNothingTicked);
+    return sendPage(visit.reply.code(isNothingTicked ? 400 : 200), authority, page);
+  }
+  const { subject, username } = person;
+  visit.reply.request.log.info(
+    { subject, username, clientId: offer.client.clientId, server: resource?.audience },
+    "policy grants this person nothing",
+  );
+  return sendPage(visit.reply.code(403), authority, noAccessPage(offer, form, authority.brand));
+}
+
+/** 303, because after a 307 the browser would post the form again, to the client. */
+async function answer(
+  { authority, visit, pending, offer }: Step,
+  consent: Consent | undefined,
+  remembered?: true,
+): Promise<FastifyReply> {
+  const { request } = pending;
+  const code = await authority.db.transaction().execute(async (transaction) => {
+    if (!(await closePending(transaction, pending))) throw noLongerOpen();
+    if (request.device && !(await settleDeviceCode(transaction, request.device.hash, consent !== undefined)))
+      throw noLongerOpen();
+    const grant = consent && (await createGrant(transaction, consent, request));
+    await announce(transaction, {
+      type: "consent",
+      server: offer.resource?.ref,
+      subject: offer.person.subject,
+      username: offer.person.username,
+      client: request.clientId,
+      method: request.device ? "device_code" : "authorization_code",
+      decision: grant ? "allow" : "deny",
+      reason: grant ? undefined : offer.scopes.size > 0 ? "declined" : "not_granted",
+      policyVersion: offer.resource?.version,
+      requestId: visit.reply.request.id,
+      details: {
+        clientName: offer.client.name,
+        scopes: consent?.scopes,
+        grant: grant?.id,
+        remembered,
+        params: offer.resource?.params,
+      },
+    });
+    return grant?.code;
+  });
+  const facts = { subject: offer.person.subject, clientId: request.clientId, server: offer.resource?.audience };
+  visit.reply.request.log.info({ ...facts, scopes: consent?.scopes }, code ? "consent given" : "consent refused");
+  if (request.device)
+    return sendPage(visit.reply, authority, deviceAnsweredPage(offer.client.name, code !== undefined));
+  const reason =
+    offer.scopes.size > 0 ? "The person said no." : "Policy grants this person none of what was asked for.";
+  const url = code
+    ? codeUrl(authority, request, code)
+    : errorUrl(authority, request, new OAuthError("access_denied", reason));
+  return visit.reply.redirect(url, 303);
+}
+
+/** A fault of ours is shown as a page, which the person can reload. */
+function tellClient(
+  authority: Authority,
+  reply: FastifyReply,
+  client: Client,
+  address: ReturnAddress,
+  error: unknown,
+): FastifyReply {
+  if (!(error instanceof OAuthError) || error.status >= 500 || !address.redirectUri) throw error;
+  const url = errorUrl(authority, address, error);
+  if (!mayRedirectUnasked(authority, client, address.redirectUri))
+    throw new Problem(error.code, error.message, { title: "The app's request is wrong", returnTo: url });
+  recordRefusal(reply.request, authority.metrics, error);
+  return reply.redirect(url, 303);
+}
+
+function noLongerOpen(): Problem {
+  const message = "It has been answered, has expired, or was begun in another browser.";
+  return new Problem("invalid_request", message, {
+    title: "This request is no longer open",
+    steps: [
+      "Go back to your app. It may already be connected.",
+      "If it is not, connect again, with cookies allowed for this site.",
+    ],
+  });
+}

@@ -1,0 +1,71 @@
+import type { FastifyReply } from "fastify";
+import { isLive } from "../domain/catalog/clients.ts";
+import type { Client } from "../domain/clients/client.ts";
+import type { Credentials } from "../domain/clients/credentials.ts";
+import type { Authority } from "../main/services.ts";
+import { OAuthError } from "../platform/errors.ts";
+import { isGuessable, matchesHash } from "../platform/keys/secret-hash.ts";
+import { addressOf } from "../platform/limits/address.ts";
+
+export const CONFIDENTIAL_METHODS = ["client_secret_basic", "client_secret_post", "private_key_jwt"];
+export const AUTHENTICATION_METHODS = [...CONFIDENTIAL_METHODS, "none"];
+
+const UNGUESSABLE_LENGTH = 24;
+
+export function unknownClient(cause: string): OAuthError {
+  return new OAuthError("invalid_client", "The client is unknown, or its secret is wrong.", { cause });
+}
+
+/** Resolves to whether the client proved who it is. Only a public one may go on without. */
+export async function authenticate(
+  authority: Authority,
+  client: Client,
+  { secrets, assertion }: Credentials,
+  reply: FastifyReply,
+): Promise<boolean> {
+  const sendsAssertions = Boolean(client.keys ?? client.serviceAccount ?? client.trustedIssuer);
+  if (assertion) {
+    if (!sendsAssertions) throw unknownClient(`${client.clientId} has no keys`);
+    // Each good one leaves a mark, and anyone can be a client that signs them.
+    // And each of a service account's, good or not, is a request to the API server.
+    if (client.source === "resource" && !client.serviceAccount)
+      await authority.limits.check(reply, "client", client.clientId);
+    else await authority.limits.countCrowd(reply, "other");
+    await authority.assertions.verify(assertion, client, reply.request);
+  } else if (secrets.length > 0) await checkSecret(authority, client, secrets, reply);
+  else if (client.isPublic) return false;
+  else if (sendsAssertions) throw new OAuthError("invalid_client", "This client must send a client_assertion.");
+  else throw new OAuthError("invalid_client", "Send a client id and secret, by HTTP Basic or in the body.");
+  return true;
+}
+
+/**
+ * Wrong guesses shut an address out only where guessing could work. Otherwise a stranger who shares an address with a
+ * client could shut the client out.
+ */
+async function checkSecret(
+  { limits }: Authority,
+  client: Client,
+  secrets: string[],
+  reply: FastifyReply,
+): Promise<void> {
+  const hashes = client.secrets.filter((secret) => isLive(secret)).map(({ hash }) => hash);
+  const guesser =
+    hashes.some(isGuessable) && secrets.some(isShort) && `guesses ${client.clientId} ${addressOf(reply.request)}`;
+  if (guesser) await limits.check(reply, "tokenFailures", guesser);
+  const isRight = await matchesAny(secrets, hashes);
+  // Again for the right one, or a burst of guesses would all pass the first check before any was counted.
+  if (guesser)
+    await (isRight ? limits.check(reply, "tokenFailures", guesser) : limits.count(reply, "tokenFailures", guesser));
+  if (!isRight) throw unknownClient(`wrong secret for ${client.clientRef ?? client.clientId}`);
+}
+
+/** White space around a secret is ignored, and scrypt ignores zeros after it, so neither makes a guess a long one. */
+function isShort(secret: string): boolean {
+  return secret.trim().replaceAll("\0", "").length < UNGUESSABLE_LENGTH;
+}
+
+async function matchesAny(secrets: string[], hashes: string[]): Promise<boolean> {
+  for (const hash of hashes) for (const secret of secrets) if (await matchesHash(secret, hash)) return true;
+  return false;
+}

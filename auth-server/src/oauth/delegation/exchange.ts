@@ -1,0 +1,134 @@
+import { type Actor, clientSubject, revocableOf } from "@scopeward/core";
+import { grantableOn, type Resource } from "../../domain/tokens/resources.ts";
+import { isRevoked } from "../../domain/tokens/revocations.ts";
+import { readAccessToken } from "../../domain/tokens/token-lookup.ts";
+import type { Authority } from "../../main/services.ts";
+import { NOW } from "../../platform/database/clock.ts";
+import type { Database } from "../../platform/database/tables.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
+import type { TokenRequest } from "../client-request.ts";
+import { scopesIn } from "../scopes.ts";
+import { chooseWithin, type Delegate, type Descent, notVia, recordDelegation } from "./delegated-grant.ts";
+import { ACCESS_TOKEN, badSubjectToken, readSubjectToken, type Source, TOKEN_TYPES } from "./subject-token.ts";
+
+const MAX_ACTORS = 5;
+
+/** RFC 8693. The actor is always the client that asks. */
+export async function exchangeToken(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
+  const { client, form, thumbprint } = request;
+  await checkRequest(authority, request);
+  const source = await readSubjectToken(authority, request);
+  const { sub: subject, username, groups = [], exp: notAfter, act: earlier } = source.claims;
+  if (depthOf(earlier) >= MAX_ACTORS) throw badSubjectToken(`it already has the limit of ${MAX_ACTORS} actors`);
+  const act = { sub: clientSubject(client.clientRef ?? ""), client_id: client.clientId, act: earlier };
+  const holder = { client, person: { subject, username, groups }, act, thumbprint, notAfter };
+
+  const named = [...form.all("resource"), ...form.all("audience")];
+  const target = named.length > 0 ? await authority.resources.named(named) : source.resource;
+  const descent = await descentFrom(authority.db, source);
+  const ceiling = await ceilingAt(authority.db, target, source, descent);
+  const scopes = chooseWithin(delegable(holder, target, descent, ceiling), scopesIn(form), target);
+  const token = await signAccessToken(authority, holder, target, scopes);
+  await authority.db.transaction().execute(async (transaction) => {
+    await holdAncestors(transaction, source, descent);
+    await recordDelegation(transaction, "exchange", holder, target, token, descent);
+  });
+  request.reply.request.log.info(
+    { subject, clientId: client.clientId, server: target.audience, scopes: [...scopes] },
+    "exchanged a token",
+  );
+  return { ...token.response, issued_token_type: ACCESS_TOKEN };
+}
+
+async function checkRequest(authority: Authority, { client, form, isAuthenticated }: TokenRequest): Promise<void> {
+  if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot exchange tokens.");
+  if (!TOKEN_TYPES.includes(form.optional("requested_token_type") ?? ACCESS_TOKEN))
+    throw new OAuthError("invalid_request", `The requested_token_type must be ${ACCESS_TOKEN}.`);
+  const actorToken = form.optional("actor_token");
+  if ((actorToken === undefined) !== (form.optional("actor_token_type") === undefined))
+    throw new OAuthError("invalid_request", "Send actor_token and actor_token_type together, or neither.");
+  if (actorToken && (await readAccessToken(authority, actorToken))?.sub !== clientSubject(client.clientRef ?? ""))
+    throw new OAuthError("invalid_request", "The actor is the client that asks, so an actor_token must be its own.");
+}
+
+function depthOf(actor: Actor | undefined): number {
+  return actor ? 1 + depthOf(actor.act) : 0;
+}
+
+/**
+ * Another server has other scopes, so there the limit is its policy. But a scope that some token of the chain could have
+ * held and did not is withheld from all that follow, or a trip to a second server and back would regain it.
+ */
+async function descentFrom(db: Database, { claims, resource, held }: Source): Promise<Descent> {
+  const parent = await db
+    .selectFrom("access_tokens")
+    .innerJoin("grants", "grants.id", "grant_id")
+    .select(["id", "ancestors", "withheld"])
+    .where("jti", "=", claims.jti)
+    .executeTakeFirstOrThrow(() => badSubjectToken("its grant is not known"));
+  const withheld = resource.policy.scopes.difference(held).union(new Set(parent.withheld));
+  return { ancestors: [...parent.ancestors, parent.id], parent_jti: claims.jti, withheld: [...withheld] };
+}
+
+/** What the chain last held at that server, if it has been there. */
+async function ceilingAt(
+  db: Database,
+  { audience, serverUrl }: Resource,
+  source: Source,
+  { ancestors }: Descent,
+): Promise<ReadonlySet<string> | undefined> {
+  if (audience === source.claims.aud) return source.held;
+  const chain = await db
+    .selectFrom("grants")
+    .select(["kind", "audience", "scopes"])
+    .where("id", "in", ancestors)
+    .orderBy("position")
+    .execute();
+  // Whoever issued such a token chose its server, and no person saw it.
+  if (!source.isTicket && ["minted", "enterprise"].includes(chain[0]?.kind ?? ""))
+    throw new OAuthError(
+      "invalid_target",
+      `This token was issued for ${source.claims.aud}, and only that server can take it to another.`,
+    );
+  const sibling = chain.find((grant) => grant.audience !== audience && serverUrl.paramsOf(grant.audience));
+  if (sibling)
+    throw new OAuthError(
+      "invalid_target",
+      `A token for ${sibling.audience} leads to no other workspace of that server.`,
+    );
+  const visit = chain.findLast((grant) => grant.audience === audience);
+  return visit && new Set(visit.scopes);
+}
+
+function delegable(
+  holder: Delegate,
+  target: Resource,
+  descent: Descent,
+  ceiling = target.policy.scopes as ReadonlySet<string>,
+): Set<string> {
+  const granted = grantableOn(target, { ...holder.client, person: holder.person, actor: holder.act?.sub });
+  if (granted.size === 0) throw notVia(holder, target, "invalid_target");
+  const withheld = new Set(descent.withheld).union(target.policy.scopes.difference(ceiling));
+  const allowed = [...granted].filter((scope) => target.policy.expand([scope]).isDisjointFrom(withheld));
+  if (allowed.length > 0) return new Set(allowed);
+  throw new OAuthError(
+    "invalid_scope",
+    `The subject_token holds none of what this client may be given: ${[...granted].join(" ")}`,
+  );
+}
+
+/** A revocation takes these rows too, so it either comes first and is seen here, or comes later and finds the new grant. */
+async function holdAncestors(transaction: Database, { claims }: Source, { ancestors }: Descent): Promise<void> {
+  const live = await transaction
+    .selectFrom("grants")
+    .select("id")
+    .where("id", "in", ancestors)
+    .where("revoked_at", "is", null)
+    .where("expires_at", ">", NOW)
+    .orderBy("position")
+    .forShare()
+    .execute();
+  if (live.length < ancestors.length || (await isRevoked(transaction, revocableOf(claims), claims.aud)))
+    throw badSubjectToken("it has been revoked");
+}

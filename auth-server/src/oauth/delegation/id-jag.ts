@@ -1,0 +1,132 @@
+import { messageOf, personSubject, splitScopes } from "@scopeward/core";
+import { decodeJwt, errors, type JWTPayload, jwtVerify } from "jose";
+import { sql } from "kysely";
+import { ASSERTION_ALGORITHMS, LEEWAY_SECONDS } from "../../domain/clients/assertions.ts";
+import { RECENT_MS } from "../../domain/people/people.ts";
+import { OidcProvider } from "../../domain/people/providers/oidc.ts";
+import { SignInRefused } from "../../domain/people/providers/provider.ts";
+import { checkSameResource, grantableOn, type Resource } from "../../domain/tokens/resources.ts";
+import type { Authority } from "../../main/services.ts";
+import type { Database } from "../../platform/database/tables.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
+import type { TokenRequest } from "../client-request.ts";
+import { expandRequested, scopesNamedIn } from "../scopes.ts";
+import { type Delegate, recordDelegation } from "./delegated-grant.ts";
+
+export const ID_JAG_PROFILE = "urn:ietf:params:oauth:grant-profile:id-jag";
+const MAX_LIFETIME_SECONDS = 3600;
+
+export function idJagProviders({ providers }: Authority): OidcProvider[] {
+  return [...providers.values()]
+    .filter((provider) => provider instanceof OidcProvider)
+    .filter(({ acceptsIdJag }) => acceptsIdJag);
+}
+
+/** Enterprise-managed authorization: the company's identity provider says yes in the person's place. */
+export async function redeemIdJag(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
+  const { client, form, thumbprint } = request;
+  const { provider, claims } = await readAssertion(authority, request);
+  const resource = await resourceOf(authority, claims, form.all("resource"));
+  const person = await personOf(authority, provider, claims);
+
+  let scopes = grantableOn(resource, { ...client, person });
+  if (claims.scope !== undefined)
+    scopes = scopes.intersection(expandRequested(resource.policy, splitScopes(String(claims.scope))));
+  const asked = scopesNamedIn(form);
+  if (asked.length > 0) scopes = scopes.intersection(expandRequested(resource.policy, asked));
+  if (scopes.size === 0)
+    throw new OAuthError(
+      "invalid_scope",
+      "No scope is at once asked for, in the assertion, and granted to this person by policy.",
+    );
+
+  const holder = { client, person, thumbprint };
+  const token = await signAccessToken(authority, holder, resource, scopes);
+  // Last, so that a request that failed for another reason can be made again.
+  const ttlMs = (MAX_LIFETIME_SECONDS + 2 * LEEWAY_SECONDS) * 1000;
+  if (!(await authority.marks.isFirstUse(request.reply.request, `id-jag ${provider.issuer} ${claims.jti}`, ttlMs)))
+    throw bad("it has been used before");
+  await recordDelegation(authority.db, "enterprise", holder, resource, token);
+  return token.response;
+}
+
+async function readAssertion(
+  authority: Authority,
+  { client, form, thumbprint }: TokenRequest,
+): Promise<{ provider: OidcProvider; claims: JWTPayload }> {
+  const assertion = form.required("assertion");
+  const provider = idJagProviders(authority).find(({ issuer }) => issuer === URL.parse(issuerIn(assertion))?.href);
+  if (!provider) throw bad("its issuer is no provider with acceptIdJag");
+  const { issuer, keys } = await provider.signer();
+  const audience = [authority.issuer, `${authority.issuer}/`];
+  const { payload: claims } = await jwtVerify(assertion, keys, {
+    issuer,
+    audience,
+    typ: "oauth-id-jag+jwt",
+    algorithms: ASSERTION_ALGORITHMS,
+    requiredClaims: ["sub", "jti", "iat", "exp", "client_id"],
+    clockTolerance: LEEWAY_SECONDS,
+    maxTokenAge: MAX_LIFETIME_SECONDS,
+  }).catch((error) => {
+    const isVerdict =
+      error instanceof errors.JOSEError &&
+      !["ERR_JOSE_GENERIC", "ERR_JWKS_TIMEOUT", "ERR_JWKS_INVALID"].includes(error.code);
+    throw isVerdict ? bad(messageOf(error)) : error;
+  });
+  if ([claims.aud].flat().length > 1) throw bad("it has another audience too");
+  if (claims.client_id !== client.clientId) throw bad("it is for another client");
+  if (claims.cnf !== undefined && (!thumbprint || Object(claims.cnf).jkt !== thumbprint))
+    throw bad("it is bound to a key, and this request has no DPoP proof by that key");
+  return { provider, claims };
+}
+
+function issuerIn(assertion: string): string {
+  try {
+    return String(decodeJwt(assertion).iss);
+  } catch {
+    throw bad("it is not a JWT");
+  }
+}
+
+async function resourceOf({ resources }: Authority, claims: JWTPayload, requested: string[]): Promise<Resource> {
+  if (claims.resource === undefined) return resources.named(requested);
+  const resource = await resources.named([claims.resource].flat().map(String));
+  checkSameResource(requested, resource.audience);
+  return resource;
+}
+
+/** An assertion seldom has groups. Someone who has also signed in, and whom the provider can be asked about, has theirs. */
+async function personOf(
+  { people, db }: Authority,
+  provider: OidcProvider,
+  claims: JWTPayload,
+): Promise<Delegate["person"]> {
+  const id = String(claims.sub);
+  const subject = personSubject(provider.name, id);
+  if (/\p{Cc}/u.test(id)) throw bad("its sub has a control character");
+  const signedIn = await people.find(subject);
+  const known = signedIn && signedIn.remainingMs === undefined ? await people.confirm(subject, RECENT_MS) : undefined;
+  if (await isCutOffSince(db, subject, claims.iat ?? 0))
+    throw bad("the person's access has been revoked since it was issued");
+  if (known && known.remainingMs === undefined) return known;
+  try {
+    return { ...provider.profileIn(id, claims), subject };
+  } catch (error) {
+    throw error instanceof SignInRefused ? new OAuthError("invalid_grant", error.message) : error;
+  }
+}
+
+/** Someone who has never signed in is known by their grants alone. */
+async function isCutOffSince(db: Database, subject: string, seconds: number): Promise<boolean> {
+  const { rows } = await sql`
+    select from people where subject = ${subject} and cut_off_at > to_timestamp(${seconds})
+    union all
+    select from grants where subject = ${subject} and revoked_reason = 'by_admin' and revoked_at > to_timestamp(${seconds})
+    limit 1`.execute(db);
+  return rows.length > 0;
+}
+
+function bad(reason: string): OAuthError {
+  return new OAuthError("invalid_grant", `The assertion is refused: ${reason}.`);
+}

@@ -1,0 +1,116 @@
+import { clientSubject, splitScopes } from "@scopeward/core";
+import { DURATION_PATTERN, durationMs } from "@scopeward/crds";
+import type { FastifyInstance } from "fastify";
+import * as z from "zod";
+import { RECENT_MS } from "../../domain/people/people.ts";
+import { LOCAL, LocalUsers } from "../../domain/people/providers/local-users.ts";
+import { vouchedSubject } from "../../domain/people/vouched.ts";
+import { grantableOn } from "../../domain/tokens/resources.ts";
+import type { Authority } from "../../main/services.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { parseInput } from "../../platform/input.ts";
+import { recordIssuance, signAccessToken } from "../access-tokens.ts";
+import { answerClient, type ClientRequest } from "../client-request.ts";
+import { chooseWithin, type Delegate, notVia, recordDelegation } from "./delegated-grant.ts";
+
+const CREDENTIALS = ["client_id", "client_secret", "client_assertion", "client_assertion_type"];
+const LIFETIME = "must be a number of seconds, or a duration such as 10m";
+
+const line = (most: number): z.ZodString =>
+  z.string().regex(new RegExp(`^[^\\p{Cc}\\p{Cs}]{1,${most}}$`, "u"), `must be one line of up to ${most} characters`);
+
+export const delegation = z.strictObject({
+  ...Object.fromEntries(CREDENTIALS.map((name) => [name, z.string().optional()])),
+  user: line(1024),
+  resource: z.string(),
+  scopes: z
+    .union([z.array(z.string()), z.string().transform(splitScopes)])
+    .pipe(z.array(z.string()).min(1))
+    .optional(),
+  lifetime: z
+    .union(
+      [
+        z.number(),
+        z
+          .string()
+          .regex(DURATION_PATTERN, LIFETIME)
+          .transform((text) => durationMs(text) / 1000),
+      ],
+      LIFETIME,
+    )
+    .pipe(z.number().min(1, "must be a second or more"))
+    .optional(),
+  actor: line(128)
+    .refine((name) => !/^\s*(client|user):/i.test(name), "may not look like a subject")
+    .optional(),
+  dpop_jkt: z
+    .string()
+    .regex(/^[\w-]{43}$/, "must be a key's SHA-256 thumbprint")
+    .optional(),
+});
+
+export function addMintingRoute(app: FastifyInstance, authority: Authority): void {
+  app.post("/v1/delegations", async ({ body, headers }, reply) => {
+    const given = Object.entries(body instanceof Object ? body : {});
+    const credentials = new URLSearchParams(
+      given.filter(([name, value]) => CREDENTIALS.includes(name) && typeof value === "string"),
+    );
+    const endpoint = { answer: mint, failures: "tokenFailures" } as const;
+    if (body instanceof URLSearchParams) throw new OAuthError("invalid_request", "The body must be application/json.");
+    return answerClient(authority, endpoint, headers.authorization, reply, credentials);
+  });
+}
+
+async function mint(authority: Authority, { client, isAuthenticated, reply }: ClientRequest): Promise<object> {
+  if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot mint tokens.");
+  if (!client.isTrusted)
+    throw new OAuthError(
+      "unauthorized_client",
+      "Only an OAuthClient that is trusted, in an admin namespace, can mint tokens.",
+      { status: 403 },
+    );
+  const asked = parseInput(delegation, reply.request.body);
+  const resource = await authority.resources.named([asked.resource]);
+  const person = await personBehind(authority, asked.user);
+  const holder = {
+    client,
+    person,
+    act: { sub: asked.actor ?? clientSubject(client.clientRef ?? ""), client_id: client.clientId },
+    thumbprint: asked.dpop_jkt,
+    notAfter: Math.floor(Date.now() / 1000) + Math.floor(asked.lifetime ?? Infinity),
+  };
+  const granted = grantableOn(resource, { ...client, person, actor: holder.act.sub });
+  if (granted.size === 0) throw notVia(holder, resource, "invalid_scope");
+  if (resource.requiresDpop && !asked.dpop_jkt)
+    throw new OAuthError(
+      "invalid_request",
+      `${resource.audience} takes only tokens that are bound to a key. Give the agent's as dpop_jkt.`,
+    );
+  const token = await signAccessToken(authority, holder, resource, chooseWithin(granted, asked.scopes ?? [], resource));
+  const grant = await recordDelegation(authority.db, "minted", holder, resource, token);
+  await recordIssuance(authority, token.response, "delegation", reply.request);
+  const facts = {
+    subject: person.subject,
+    clientId: client.clientId,
+    actor: holder.act.sub,
+    server: resource.audience,
+  };
+  reply.request.log.info({ ...facts, scopes: token.response.scope }, "minted a token");
+  return { ...token.response, grant_id: grant, subject: person.subject };
+}
+
+/** Groups come from the person's provider and never from the client. Someone who has never signed in has none. */
+async function personBehind({ people, providers }: Authority, user: string): Promise<Delegate["person"]> {
+  const subjects = await people.subjectsOf(user);
+  const users = providers.get(LOCAL);
+  const local = users instanceof LocalUsers ? users.lookUp(user) : undefined;
+  if (users && local && subjects.length === 0) subjects.push(await people.signIn(users, local));
+  if (subjects.length === 0 && !user.startsWith("user:"))
+    return { subject: vouchedSubject(user), username: user, groups: [] };
+  const [subject, another] = subjects.includes(user) ? [user] : subjects;
+  if (another)
+    throw new OAuthError("invalid_request", `Several people have that username. Give one of: ${subjects.join(", ")}`);
+  const person = subject && (await people.confirm(subject, RECENT_MS));
+  if (person && [person.subject, person.username].includes(user)) return person;
+  throw new OAuthError("invalid_grant", "No provider answers for this person now. They must sign in.");
+}

@@ -1,0 +1,50 @@
+import { type AccessTokenClaims, callerOf, idIn, isGenuine } from "@scopeward/core";
+import { effectiveOn, type Resource } from "../../domain/tokens/resources.ts";
+import { findStoredToken, readAccessToken } from "../../domain/tokens/token-lookup.ts";
+import type { Authority } from "../../main/services.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import type { TokenRequest } from "../client-request.ts";
+
+export const ACCESS_TOKEN = "urn:ietf:params:oauth:token-type:access_token";
+export const TOKEN_TYPES = [ACCESS_TOKEN, "urn:ietf:params:oauth:token-type:jwt"];
+
+/** The token that is being traded. */
+export interface Source {
+  claims: AccessTokenClaims;
+  resource: Resource;
+  /** Its effective scopes. */
+  held: ReadonlySet<string>;
+  isTicket: boolean;
+}
+
+/** RFC 8693 §2.2.2 has one code for all of these. */
+export function badSubjectToken(reason: string): OAuthError {
+  return new OAuthError("invalid_request", `The subject_token is refused: ${reason}.`);
+}
+
+/** It is a person's access token, or the ticket that a server's sidecar made of one. Revocation is the caller's job. */
+export async function readSubjectToken(
+  authority: Authority,
+  { client, form, thumbprint }: TokenRequest,
+): Promise<Source> {
+  if (!TOKEN_TYPES.includes(form.required("subject_token_type")))
+    throw new OAuthError("invalid_request", `The subject_token_type must be ${ACCESS_TOKEN}.`);
+  const text = form.required("subject_token");
+  const ticketFor = idIn("ticket", text);
+  const claims = ticketFor
+    ? (await findStoredToken(authority.db, "jti", ticketFor))?.claims
+    : await readAccessToken(authority, text);
+  const resource = claims && (await authority.resources.find(claims.aud));
+  if (!resource || (ticketFor && !isGenuine("ticket", authority.sealKeyOf(resource.ref), text)))
+    throw badSubjectToken("it has expired, or was not issued here");
+  if (ticketFor && resource.profile.delegatesAs !== client.clientRef)
+    throw badSubjectToken(`it is a ticket of the server ${resource.ref}, whose delegation.client is another`);
+  // Or an exchange would make a usable token out of a stolen one.
+  if (!ticketFor && claims.cnf && claims.cnf.jkt !== thumbprint)
+    throw badSubjectToken("it is bound to a key, and this request has no DPoP proof by that key");
+
+  if (!callerOf(claims).person) throw badSubjectToken("it is a client's own, and only a person's can be exchanged");
+  const held = effectiveOn(resource, claims);
+  if (held.size === 0) throw badSubjectToken("policy no longer grants any of its scopes");
+  return { claims, resource, held, isTicket: ticketFor !== undefined };
+}

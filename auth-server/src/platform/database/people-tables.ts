@@ -1,0 +1,154 @@
+import type { VerifiedToken } from "@scopeward/core";
+import type { Generated, GeneratedAlways, JSONColumnType } from "kysely";
+import type { ClientMetadata } from "../../domain/clients/metadata.ts";
+import type { AuthorizationRequest, Decision } from "../../domain/consent/pending.ts";
+import type { GrantKind } from "../../domain/grants/grants.ts";
+import type { RevocationReason } from "../../domain/grants/revocation.ts";
+
+/** Clients that registered themselves, which have a `management_hash`, and copies of metadata documents. */
+interface OutsideClients {
+  client_id: string;
+  position: GeneratedAlways<string>;
+  metadata: JSONColumnType<ClientMetadata>;
+  secret_hash: string | null;
+  management_hash: string | null;
+  created_at: Generated<Date>;
+  /** Whether anyone has consented to it. */
+  is_used: Generated<boolean>;
+  fetched_at: Date | null;
+  fresh_until: Date | null;
+}
+
+interface People {
+  subject: string;
+  provider: string;
+  issuer: string;
+  username: string | null;
+  display_name: string;
+  groups: string[];
+  /** What the provider can be asked about the person with. */
+  sealed_credential: Buffer | null;
+  /** When the provider last vouched for them. */
+  confirmed_at: Date;
+  /** When an admin, or their provider, last ended all of their access. */
+  cut_off_at: Date | null;
+  /** Held by the one request that is asking the provider. */
+  lease: string | null;
+  leased_until: Date | null;
+}
+
+interface Sessions {
+  hash: string;
+  subject: string;
+  expires_at: Date;
+}
+
+interface SignInAttempts {
+  state_hash: string;
+  position: GeneratedAlways<string>;
+  browser_hash: string;
+  provider: string;
+  next: string;
+  expires_at: Date;
+}
+
+/** Requests to /authorize that wait for a person. */
+interface Authorizations {
+  id: string;
+  position: GeneratedAlways<string>;
+  /** Null until someone signs in, where the browser came with no cookie. */
+  browser_hash: string | null;
+  request: JSONColumnType<AuthorizationRequest>;
+  /** Who was sent to the consent page of one's own, and with what ticket. */
+  subject: string | null;
+  ticket_hash: string | null;
+  decision: JSONColumnType<Decision | null, string | null, string | null>;
+  expires_at: Date;
+}
+
+/** Requests of the device flow that have not been allowed. */
+interface DeviceCodes {
+  hash: string;
+  position: GeneratedAlways<string>;
+  user_code_hash: string;
+  request: JSONColumnType<AuthorizationRequest>;
+  polled_at: Date | null;
+  is_denied: Generated<boolean>;
+  expires_at: Date;
+}
+
+/** One consent, with its code and its family of refresh tokens. Or one token that was got with no consent page. */
+interface Grants {
+  id: string;
+  position: GeneratedAlways<string>;
+  subject: string;
+  client_id: string;
+  /** Of the OAuthClient, if the client is one. */
+  client_uid: string | null;
+  client_name: string;
+  audience: string;
+  scopes: string[];
+  kind: Generated<GrantKind>;
+  /** For a grant with no consent page, whose person may never have signed in. */
+  username: string | null;
+  actor: string | null;
+  /** The grants that an exchange descends from, the root first. */
+  ancestors: Generated<string[]>;
+  parent_jti: string | null;
+  /** Scopes that nothing exchanged from it may hold. */
+  withheld: Generated<string[]>;
+  /** Of the key that its code and refresh tokens need a DPoP proof by. */
+  key_thumbprint: string | null;
+  /** These two are empty outside the code flow. */
+  redirect_uri: string;
+  code_challenge: string;
+  code_hash: string | null;
+  refresh_hash: string | null;
+  refresh_generation: Generated<number>;
+  /** When each recent generation was retired, the latest first. */
+  refresh_retirements: Generated<Date[]>;
+  /** The recent generations that were used after their grace. */
+  refresh_late_generations: Generated<number[]>;
+  created_at: Generated<Date>;
+  /** Null until the code is used. */
+  last_used_at: Date | null;
+  expires_at: Date;
+  revoked_at: Date | null;
+  revoked_reason: RevocationReason | null;
+}
+
+/** Opaque tokens, and all of people's, since a sidecar is told of a revoked grant token by token. */
+interface AccessTokens {
+  jti: string;
+  grant_id: string | null;
+  /** Of an opaque token. */
+  digest: string | null;
+  content: JSONColumnType<VerifiedToken | null, string, string>;
+  expires_at: Date;
+}
+
+interface Anomalies {
+  id: GeneratedAlways<string>;
+  raised_at: Generated<Date>;
+  kind: string;
+  subject: string | null;
+  username: string | null;
+  client_id: string | null;
+  audience: string | null;
+  evidence: JSONColumnType<object>;
+  /** For those that go on for a while: whose it is, and when it was last seen. */
+  caller: string | null;
+  seen_at: Date | null;
+}
+
+export interface PeopleTables {
+  outside_clients: OutsideClients;
+  people: People;
+  sessions: Sessions;
+  sign_in_attempts: SignInAttempts;
+  authorizations: Authorizations;
+  device_codes: DeviceCodes;
+  grants: Grants;
+  access_tokens: AccessTokens;
+  anomalies: Anomalies;
+}

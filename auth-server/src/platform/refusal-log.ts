@@ -1,0 +1,37 @@
+import { messageOf } from "@scopeward/core";
+import type { FastifyInstance, FastifyRequest } from "fastify";
+import type { OAuthError, OAuthErrorCode } from "./errors.ts";
+import { addressOf } from "./limits/address.ts";
+import { FloodFilter, LOG_RATES } from "./limits/flood-filter.ts";
+
+/** A cause may repeat what the caller sent. */
+const MAX_CAUSE_LENGTH = 2000;
+
+export type RefusalFilter = FloodFilter<{ route: string; error: string }>;
+
+/** The pattern and never the URL, so that it is safe as a metric's label. */
+export function routeOf(request: FastifyRequest): string {
+  return request.routeOptions.url ?? "unknown";
+}
+
+export function addRefusalLog(app: FastifyInstance): RefusalFilter {
+  const filter: RefusalFilter = new FloodFilter({
+    ...LOG_RATES,
+    report: (summary, count) => app.log.warn({ ...summary, count }, "more refusals than are logged one by one"),
+  });
+  app.decorate("refusalFilter", filter);
+  app.addHook("onClose", async () => filter.flush());
+  return filter;
+}
+
+/** Our own faults have a rate of their own, so that a flood of bad requests cannot hide an outage. */
+export function mayLogRefusal(request: FastifyRequest, error: OAuthErrorCode): boolean {
+  const source = `${addressOf(request)} ${error === "temporarily_unavailable"}`;
+  return request.server.getDecorator<RefusalFilter>("refusalFilter").admits(source, { route: routeOf(request), error });
+}
+
+export function logRefusal(request: FastifyRequest, error: OAuthError): void {
+  if (error.code === "not_found" || !mayLogRefusal(request, error.code)) return;
+  const facts = { route: routeOf(request), error: error.code, cause: messageOf(error).slice(0, MAX_CAUSE_LENGTH) };
+  request.log[error.status >= 500 ? "error" : "info"](facts, "refused");
+}

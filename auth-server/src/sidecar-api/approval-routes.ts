@@ -1,0 +1,48 @@
+import {
+  APPROVALS_ROUTE,
+  approvalRequest,
+  CANCEL_ROUTE,
+  CLAIM_ROUTE,
+  cancelRequest,
+  claimant,
+  claimRequest,
+  RELEASE_ROUTE,
+  releaseRequest,
+} from "@scopeward/core";
+import { type Named, refOf } from "@scopeward/crds";
+import type { FastifyInstance, FastifyRequest } from "fastify";
+import { cancelRequestFor, claimApproval, releaseApproval, requestApproval } from "../domain/approvals/approvals.ts";
+import type { Authority } from "../main/services.ts";
+import { parseInput } from "../platform/input.ts";
+
+/** `admit` throws unless the request is from a sidecar of the server that the path names. */
+export function addApprovalRoutes(
+  app: FastifyInstance,
+  authority: Authority,
+  admit: (request: FastifyRequest<{ Params: Named }>) => Promise<unknown>,
+): void {
+  app.post<{ Params: Named }>(APPROVALS_ROUTE, async (request) => {
+    await admit(request);
+    const { params, body } = request;
+    return requestApproval(authority, refOf(params), parseInput(approvalRequest, body), parseInput(claimant, body));
+  });
+
+  app.post<{ Params: Named }>(CLAIM_ROUTE, async (request) => {
+    await admit(request);
+    const { id, ...claiming } = parseInput(claimRequest, request.body);
+    return claimApproval(authority.db, refOf(request.params), id, claiming);
+  });
+
+  app.post<{ Params: Named }>(RELEASE_ROUTE, async (request) => {
+    await admit(request);
+    await releaseApproval(authority.db, refOf(request.params), parseInput(releaseRequest, request.body).claim);
+    return {};
+  });
+
+  app.post<{ Params: Named }>(CANCEL_ROUTE, async (request) => {
+    await admit(request);
+    const { subject, requestKey } = parseInput(cancelRequest, request.body);
+    await cancelRequestFor(authority.db, refOf(request.params), subject, requestKey);
+    return {};
+  });
+}

@@ -1,0 +1,141 @@
+import {
+  ACCOUNTS_ROUTE,
+  AUDIT_ROUTE,
+  FEED_ROUTE,
+  LIMITS_ROUTE,
+  limitsRequest,
+  loanRequest,
+  REPORT_ROUTE,
+  RESOLVE_ROUTE,
+  sidecarReport,
+  TOKEN_RELAY,
+} from "@scopeward/core";
+import { type Named, objectName, refOf } from "@scopeward/crds";
+import type { FastifyInstance, FastifyRequest } from "fastify";
+import * as z from "zod";
+import { takeBatch } from "../audit/intake.ts";
+import { recordReport } from "../domain/catalog/rollouts.ts";
+import { findStoredToken } from "../domain/tokens/token-lookup.ts";
+import type { Authority } from "../main/services.ts";
+import { answerClient } from "../oauth/client-request.ts";
+import { releaseMarksBeforeRetry, TOKEN_ENDPOINT } from "../oauth/routes.ts";
+import { OAuthError } from "../platform/errors.ts";
+import { keepConnection, noSuchRoute } from "../platform/http.ts";
+import { bearerOf, jsonOf, parseInput } from "../platform/input.ts";
+import { addressOf } from "../platform/limits/address.ts";
+import { addApprovalRoutes } from "./approval-routes.ts";
+import type { FeedHub } from "./hub.ts";
+import { StreamLimit } from "./stream-limit.ts";
+
+export interface SidecarIdentity {
+  namespace: string;
+  podUid: string;
+  podName?: string;
+}
+
+/** Resolves to whom a credential belongs. It throws an OAuthError for a bad one, and any other error if it cannot tell. */
+export type SidecarAuthenticator = (credential: string, address: string) => Promise<SidecarIdentity>;
+
+/** A stream is ended after one to two times this, so that its credential is checked again. */
+const STREAM_LIFETIME_MS = 30 * 60_000;
+
+export function addFeedRoutes(
+  app: FastifyInstance,
+  authority: Authority,
+  hub: FeedHub,
+  authenticate: SidecarAuthenticator,
+): void {
+  const streams = new StreamLimit(authority.settings.SCOPEWARD_MAX_FEED_STREAMS);
+  const identities = new WeakMap<FastifyRequest, Promise<SidecarIdentity>>();
+
+  async function identify(request: FastifyRequest<{ Params: Named }>): Promise<SidecarIdentity> {
+    const credential = bearerOf(request);
+    if (!credential) throw new OAuthError("invalid_token", "Send the pod's service-account token as a bearer token.");
+    const identity = await authenticate(credential, addressOf(request));
+    if (identity.namespace !== request.params.namespace) {
+      throw new OAuthError(
+        "access_denied",
+        `A sidecar in namespace ${identity.namespace} may follow only the servers there.`,
+      );
+    }
+    if (!objectName.safeParse(request.params.name).success)
+      throw new OAuthError("invalid_request", "No server can have that name.");
+    return identity;
+  }
+
+  function admit(request: FastifyRequest<{ Params: Named }>): Promise<SidecarIdentity> {
+    const identity = identities.get(request) ?? identify(request);
+    identities.set(request, identity);
+    return identity;
+  }
+
+  // Before the body is parsed, so that only a sidecar's bodies stay in the memory budget.
+  app.addHook<{ Params: Named }>("onRequest", async (request) => {
+    if (request.is404) throw noSuchRoute();
+    await admit(request).catch((cause) => {
+      if (request.routeOptions.url !== TOKEN_RELAY.route) throw cause;
+      // The client must not take a fault of the sidecar's credential for a verdict on its own.
+      throw new OAuthError("temporarily_unavailable", "The sidecar cannot relay this now.", { cause });
+    });
+  });
+
+  app.get<{ Params: Named }>(FEED_ROUTE, { exposeHeadRoute: false }, async (request, reply) => {
+    const { namespace, podUid } = await admit(request);
+    // A pipelined request has no socket yet, and would never be told that its connection has closed.
+    if (!reply.raw.socket) throw new OAuthError("invalid_request", "A feed stream cannot be pipelined.");
+    streams.admit(`${namespace} ${podUid}`, reply.raw);
+    keepConnection(request);
+    const stream = reply.hijack().raw;
+    stream.writeHead(200, {
+      "content-type": "text/event-stream",
+      "cache-control": "no-store",
+      "x-accel-buffering": "no",
+    });
+    stream.flushHeaders();
+    const expiry = setTimeout(() => stream.end(), STREAM_LIFETIME_MS * (1 + Math.random())).unref();
+    stream.once("close", () => clearTimeout(expiry));
+    hub.follow(refOf(request.params), stream);
+  });
+
+  app.post<{ Params: Named }>(REPORT_ROUTE, async (request, reply) => {
+    const { podUid, podName } = await admit(request);
+    const report = sidecarReport.safeParse(request.body);
+    if (!report.success) throw new OAuthError("invalid_request", "The body must be JSON with a policyVersion.");
+    await recordReport(authority.db, refOf(request.params), podUid, report.data, podName);
+    return reply.code(204).send();
+  });
+
+  app.post<{ Params: Named }>(AUDIT_ROUTE, async (request, reply) => {
+    const { podUid: uid, podName: name } = await admit(request);
+    await takeBatch(authority.trail, refOf(request.params), { uid, name }, request.body);
+    return reply.code(204).send();
+  });
+
+  app.post<{ Params: Named }>(RESOLVE_ROUTE, async (request) => {
+    await admit(request);
+    const { digest } = jsonOf(request, z.object({ digest: z.base64url() }), "The body must be JSON with a digest.");
+    const token = await findStoredToken(authority.db, "digest", digest);
+    const resource = token && (await authority.resources.find(token.claims.aud));
+    return resource?.ref === refOf(request.params) ? { token } : {};
+  });
+
+  app.post<{ Params: Named }>(ACCOUNTS_ROUTE, async (request) => {
+    const { podUid } = await admit(request);
+    return authority.lender.lend(authority, refOf(request.params), podUid, parseInput(loanRequest, request.body));
+  });
+
+  app.post<{ Params: Named }>(LIMITS_ROUTE, async (request) => {
+    await admit(request);
+    return {
+      excess: await authority.callLimits.take(refOf(request.params), parseInput(limitsRequest, request.body).demands),
+    };
+  });
+
+  addApprovalRoutes(app, authority, admit);
+
+  releaseMarksBeforeRetry(app, authority);
+  app.post<{ Params: Named }>(TOKEN_RELAY.route, async (request, reply) => {
+    await admit(request);
+    return answerClient(authority, TOKEN_ENDPOINT, request.headers[TOKEN_RELAY.header]?.toString(), reply);
+  });
+}

@@ -1,0 +1,100 @@
+import { hash } from "node:crypto";
+import type { FastifyReply } from "fastify";
+import { type Person, RECENT_MS } from "../domain/people/people.ts";
+import type { Authority } from "../main/services.ts";
+import { OAuthError } from "../platform/errors.ts";
+import { Form } from "../platform/form.ts";
+import { equal } from "../platform/keys/secret-hash.ts";
+import { addressOf } from "../platform/limits/address.ts";
+import type { Rule } from "../platform/limits/limits.ts";
+
+/** A request from a browser. */
+export interface Visit {
+  reply: FastifyReply;
+  /** The hash of the browser's cookie. */
+  browser: string;
+  isNewBrowser: boolean;
+  person?: Person;
+  /** Whom it was counted against. */
+  countedAs: string;
+}
+
+/**
+ * Finds who is there, and counts the request against them. A browser that has never been here counts against its
+ * address, together with `clientId`; the answer gives it a cookie, and with that an allowance of its own.
+ */
+export async function visitOf(
+  authority: Authority,
+  reply: FastifyReply,
+  rule: Rule = "other",
+  clientId = "",
+): Promise<Visit> {
+  const { sessions, limits } = authority;
+  const { hash: browser, isNew } = sessions.browserOf(reply);
+  const person = await personOf(authority, reply, rule);
+  const countedAs = person?.subject ?? (isNew ? `${addressOf(reply.request)} ${hash("sha256", clientId)}` : browser);
+  if (person) await countKnown(authority, reply, rule, countedAs);
+  else if (isNew) {
+    await limits.countStranger(reply, rule, countedAs).catch((error) => {
+      if (reply.request.method === "GET") reply.header("refresh", "1");
+      throw error;
+    });
+  } else {
+    await limits.checkCrowd(reply, rule);
+    await countKnown(authority, reply, rule, countedAs);
+    await limits.countCrowd(reply, rule);
+  }
+  return { reply, browser, isNewBrowser: isNew, person, countedAs };
+}
+
+/** Someone who is past their limit is refused before the queries. */
+async function personOf(
+  { sessions, people, limits }: Authority,
+  reply: FastifyReply,
+  rule: Rule,
+): Promise<Person | undefined> {
+  const session = sessions.peek(reply);
+  if (!session) return undefined;
+  const find = async (): Promise<Person | undefined> => {
+    const subject = await sessions.subjectOf(reply);
+    const person = subject ? await people.find(subject) : undefined;
+    if (!person) sessions.noteEnded(reply);
+    return person;
+  };
+  // A cookie that was issued here has a budget of its own, which made-up ones from its address cannot use up.
+  if (!session.lastSubject) return limits.lookUp(reply, session.isIssuedHere ? session.hash : "session", find);
+  await limits.check(reply, "other", counterOf(rule, session.lastSubject));
+  return find();
+}
+
+/** Every request counts against the general limit. Only those that fail count against a stricter one. */
+async function countKnown({ limits }: Authority, reply: FastifyReply, rule: Rule, who: string): Promise<void> {
+  await limits.count(reply, "other", counterOf(rule, who));
+  if (rule !== "other") await limits.countIfRefused(reply, rule, who);
+}
+
+function counterOf(rule: Rule, who: string): string {
+  return rule === "other" ? who : `${rule} ${who}`;
+}
+
+/** By the session's cookie alone, never a token, and with groups that the provider has lately confirmed. */
+export async function confirmedVisit(authority: Authority, reply: FastifyReply): Promise<Visit> {
+  const visit = await visitOf(authority, reply);
+  return { ...visit, person: visit.person && (await authority.people.confirm(visit.person.subject, RECENT_MS)) };
+}
+
+/** What a form must send back. Other sites cannot know it, and `Origin` will not do, since some browsers send null. */
+export function formTokenOf({ masterKey }: Authority, { browser }: Visit, subject = ""): string {
+  return masterKey.derive("form", browser, subject);
+}
+
+/** The posted form, if it was shown in this browser, and to `subject` where it acts for someone. */
+export function postedForm({ masterKey }: Authority, visit: Visit, subject = ""): Form {
+  const form = new Form(visit.reply.request.body);
+  const tokens = masterKey.deriveWithEach("form", visit.browser, subject);
+  if (tokens.some((token) => equal(form.optional("form_token") ?? "", token))) return form;
+  throw new OAuthError(
+    "access_denied",
+    "The form is out of date, or cookies are blocked. Go back and reload the page.",
+  );
+}

@@ -1,0 +1,57 @@
+import type { Params } from "@scopeward/core";
+import { destinationOf } from "../../domain/clients/redirect-uris.ts";
+import type { ScopeView } from "../../domain/consent/context.ts";
+import { type Html, html } from "./html.ts";
+
+/** Kept apart from the text around it, whichever way it is written. */
+export function named(name: string): Html {
+  return html`<bdi>${name}</bdi>`;
+}
+
+export function hidden(name: string, value: string): Html {
+  return html`<input type="hidden" name="${name}" value="${value}">`;
+}
+
+export function contactLink(contact: string): Html {
+  if (/^https:\/\/\S+$/.test(contact)) return html`<a href="${contact}">${contact}</a>`;
+  return /^[\w.+-]+@[\w.-]+$/.test(contact) ? html`<a href="mailto:${contact}">${contact}</a>` : named(contact);
+}
+
+export function whereTo(redirectUri: string): Html {
+  const { kind, host } = destinationOf(redirectUri);
+  if (kind === "web") return html`<strong>${host}</strong>`;
+  return html`<strong>${kind === "app" ? "an app" : "a program"} on this device</strong> (${host})`;
+}
+
+export function scopeChips(scopes: ScopeView[]): Html {
+  const chip = ({ name, description }: ScopeView): Html =>
+    html`<li><code>${name}</code>${description && html` <span>${named(description)}</span>`}</li>`;
+  return html`<ul class="chips">${scopes.map(chip)}</ul>`;
+}
+
+export function signOutForm(formToken: string, next: string, label: string): Html {
+  return html`<form method="post" action="/sign-out">${hidden("form_token", formToken)}${hidden("next", next)}
+<button class="link">${label}</button></form>`;
+}
+
+const UNITS: [Intl.RelativeTimeFormatUnit, number][] = [
+  ["day", 86_400_000],
+  ["hour", 3_600_000],
+  ["minute", 60_000],
+];
+
+/** Relative, since a page with no script cannot know its reader's time zone. */
+export function ago(time: Date): Html {
+  const elapsed = Date.now() - time.getTime();
+  const [unit, ms] = UNITS.find(([, size]) => elapsed >= size) ?? [];
+  const text = unit && ms ? new Intl.RelativeTimeFormat("en").format(-Math.floor(elapsed / ms), unit) : "just now";
+  return html`<time datetime="${time.toISOString()}" title="${time.toUTCString()}">${text}</time>`;
+}
+
+/** For a list of facts. */
+export function paramRows(params: Params = {}): Html[] {
+  const labelOf = (name: string): string => name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
+  return Object.entries(params).map(
+    ([name, value]) => html`<dt>${labelOf(name)}</dt><dd><strong>${value}</strong></dd>`,
+  );
+}

@@ -1,0 +1,45 @@
+import { OAuthError, type OAuthErrorCode } from "../../platform/errors.ts";
+import type { Brand } from "./brand.ts";
+import { html } from "./html.ts";
+import type { Page } from "./layout.ts";
+import { contactLink, whereTo } from "./parts.ts";
+
+interface Advice {
+  title: string;
+  steps?: string[];
+  facts?: Record<string, string[]>;
+  /** The client's redirect URI with the error in it, for the person to follow if they choose. */
+  returnTo?: string;
+}
+
+/** A refusal that has more to tell a person than its message. */
+export class Problem extends OAuthError {
+  readonly advice: Advice;
+
+  constructor(code: OAuthErrorCode, message: string, advice: Advice) {
+    super(code, message);
+    this.advice = advice;
+  }
+}
+
+const TITLES: Partial<Record<OAuthErrorCode, string>> = {
+  invalid_client: "This app cannot be used",
+  not_found: "Not found",
+  too_many_requests: "Too many requests",
+  temporarily_unavailable: "Not available right now",
+};
+
+export function problemPage(error: OAuthError, requestId: string, { contact }: Brand): Page {
+  const advice: Advice = error instanceof Problem ? error.advice : { title: TITLES[error.code] ?? "That did not work" };
+  const { title, steps, facts, returnTo } = advice;
+  const rows = Object.entries({ ...facts, Error: [error.code], Reference: [requestId] });
+  const body = html`<div class="card">
+<h1>${title}</h1>
+<p>${error.message}</p>
+${steps && html`<ol>${steps.map((step) => html`<li>${step}</li>`)}</ol>`}
+<dl class="facts">${rows.map(([name, values]) => html`<dt>${name}</dt><dd>${values.map((value) => html`<div><code>${value}</code></div>`)}</dd>`)}</dl>
+${returnTo && html`<p>If you trust it, <a href="${returnTo}">go back to ${whereTo(returnTo)}</a> with this error.</p>`}
+${contact && html`<p class="quiet">For help, ask ${contactLink(contact)}.</p>`}
+</div>`;
+  return { title, body };
+}

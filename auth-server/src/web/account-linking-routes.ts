@@ -1,0 +1,193 @@
+import { messageOf } from "@scopeward/core";
+import { type Named, refOf } from "@scopeward/crds";
+import type { FastifyInstance, FastifyReply } from "fastify";
+import { isMadeFor, linkPath } from "../domain/connected-accounts/link-url.ts";
+import { errorCodeOf, isFitCredential, type Linked, Provider } from "../domain/connected-accounts/provider.ts";
+import { accountsOf, type Linking, link } from "../domain/connected-accounts/store.ts";
+import { hastenUnlinking } from "../domain/connected-accounts/unlinking.ts";
+import { accountViewOf } from "../domain/connected-accounts/view.ts";
+import { pendingIdIn } from "../domain/consent/pending.ts";
+import type { Person } from "../domain/people/people.ts";
+import { ownSubjectsOf } from "../domain/people/vouched.ts";
+import type { Connector, Resource } from "../domain/tokens/resources.ts";
+import type { Authority } from "../main/services.ts";
+import { queryOf } from "../platform/input.ts";
+import { displayable } from "../platform/text.ts";
+import { confirmedVisit, formTokenOf, postedForm, type Visit } from "../ui/browser-context.ts";
+import { sendPage } from "../ui/pages/layout.ts";
+import { type LinkView, linkPage } from "../ui/pages/link.ts";
+import { Problem } from "../ui/pages/problem.ts";
+import { pathWith } from "../ui/pages/tables.ts";
+import { beginAttempt, takeAttempt } from "./sign-in-attempts.ts";
+import { signInPath } from "./sign-in-routes.ts";
+
+/** A signed-in person, before a server with a connector that grants them something. */
+interface Step {
+  authority: Authority;
+  visit: Visit;
+  person: Person;
+  resource: Resource;
+  connector: Connector;
+}
+
+/** What the person asked for, which must last while they are at the provider. */
+interface Wish extends Pick<Linking, "label" | "replaces"> {
+  /** The consent that they came from. */
+  next?: string;
+}
+
+export function addLinkingRoutes(app: FastifyInstance, authority: Authority): void {
+  const route = (method: "GET" | "POST", suffix: string, handler: (step: Step) => Promise<FastifyReply>): void =>
+    void app.route<{ Params: Named }>({
+      method,
+      url: linkPath(":namespace/:name") + suffix,
+      exposeHeadRoute: false,
+      handler: async (request, reply) => {
+        const [ref, query, visit] = [refOf(request.params), queryOf(request), await confirmedVisit(authority, reply)];
+        const { person } = visit;
+        const [tag, replaces] = [query.get("for"), query.get("replaces")];
+        if (!person) return reply.redirect(signInPath(pathWith(linkPath(ref), { for: tag, replaces })), 303);
+        if (tag !== null && !isMadeFor(authority, tag, ref, ownSubjectsOf(person))) throw someoneElses(person);
+        const resource = (await authority.resources.granting({ clientId: "", person })).find((one) => one.ref === ref);
+        if (!resource?.connector)
+          throw new Problem("not_found", "No server that you may use takes a linked account here.", {
+            title: "There is nothing to link",
+          });
+        return handler({ authority, visit, person, resource, connector: resource.connector });
+      },
+    });
+  route("GET", "", (step) => {
+    const query = queryOf(step.visit.reply.request);
+    return show(
+      step,
+      wishOf((name) => query.get(name) ?? undefined),
+      { isLinked: query.has("linked") },
+    );
+  });
+  route("POST", "", begin);
+  route("GET", "/callback", finish);
+}
+
+function someoneElses({ username, subject }: Person): Problem {
+  return new Problem("access_denied", "Nothing was linked. If someone sent it to you, do not go on.", {
+    title: "This link was made for someone else",
+    steps: [
+      "If your app is signed in as another user of yours, sign out on your account page, and open the link again.",
+    ],
+    facts: { "Signed in as": [username ?? subject] },
+  });
+}
+
+function wishOf(given: (name: string) => string | undefined): Wish {
+  const next = given("next") ?? "";
+  return {
+    label: displayable(given("label")),
+    replaces: /^\w{1,64}$/.exec(given("replaces") ?? "")?.[0],
+    next: pendingIdIn(next) && next,
+  };
+}
+
+async function show(
+  { authority, visit, person, resource, connector }: Step,
+  wish: Wish,
+  state: Pick<LinkView, "isLinked" | "problem">,
+): Promise<FastifyReply> {
+  const rows = await accountsOf(authority.db, { subject: person.subject, server_ref: resource.ref });
+  const accounts = rows.map((row) => accountViewOf(row, connector));
+  const replaced = accounts.find(({ id }) => id === wish.replaces);
+  const formToken = formTokenOf(authority, visit, person.subject);
+  return sendPage(
+    visit.reply,
+    authority,
+    linkPage({ ...wish, ...state, replaced, accounts, person, resource, connector, formToken }),
+  );
+}
+
+/** Each connector has its own, so that one provider's code cannot be passed off as another's. */
+function redirectUriOf({ authority, resource }: Step): string {
+  return `${authority.issuer}${linkPath(resource.ref)}/callback`;
+}
+
+/** An attempt is of no use to another person, in another browser, or once the connector has changed. */
+function originOf({ visit, person, connector }: Step): { browser: string; provider: string } {
+  return { browser: visit.browser, provider: `link ${connector.binding} ${person.subject}` };
+}
+
+async function begin(step: Step): Promise<FastifyReply> {
+  const { authority, visit, person, connector } = step;
+  const form = postedForm(authority, visit, person.subject);
+  const wish = wishOf((name) => form.optional(name));
+  if (form.optional("binding") !== connector.binding)
+    return refuse(step, wish, 400, "The server has just been changed. Check it, and try again.");
+  if (connector.apiKey) {
+    const value = form.optional("key")?.trim();
+    if (isFitCredential(value)) return keep(step, wish, { value });
+    return refuse(step, wish, 400, "A key must be one line of up to 8,000 plain ASCII characters.");
+  }
+  await hastenUnlinking(authority, visit.reply.request.log, {
+    subject: person.subject,
+    server_ref: connector.serverRef,
+  });
+  const { state, verifier } = await beginAttempt(authority, originOf(step), JSON.stringify(wish));
+  return Provider.of(authority, connector).then(
+    (provider) => visit.reply.redirect(provider.authorizationUrl(redirectUriOf(step), state, verifier), 303),
+    (error) => showFailure(step, wish, error),
+  );
+}
+
+async function finish(step: Step): Promise<FastifyReply> {
+  const { authority, visit, connector } = step;
+  const query = queryOf(visit.reply.request);
+  const taken = await takeAttempt(authority, originOf(step), query.get("state") ?? "");
+  if (!taken)
+    return refuse(
+      step,
+      {},
+      400,
+      "Nothing was linked: that attempt has expired, or was begun by someone else or in another browser.",
+    );
+  const wish: Wish = JSON.parse(taken.next);
+  const code = query.get("code");
+  if (!code)
+    return refuse(
+      step,
+      wish,
+      403,
+      `Nothing was linked: ${connector.name} answered ${errorCodeOf(query.get("error")) ?? "with no code"}.`,
+    );
+  return Provider.of(authority, connector)
+    .then((provider) =>
+      provider.isAuthorOf(query) ? provider.redeem(code, redirectUriOf(step), taken.attempt.verifier) : undefined,
+    )
+    .then(
+      (linked) =>
+        linked ? keep(step, wish, linked) : refuse(step, wish, 403, "Nothing was linked: another provider answered."),
+      (error) => showFailure(step, wish, error),
+    );
+}
+
+async function keep(
+  { authority, visit: { reply }, person, resource, connector }: Step,
+  wish: Wish,
+  linked: Linked,
+): Promise<FastifyReply> {
+  const { subject, username } = person;
+  await link(authority, connector, { ...wish, subject, username, requestId: reply.request.id }, linked);
+  return reply.redirect(wish.next ?? `${linkPath(resource.ref)}?linked`, 303);
+}
+
+function refuse(step: Step, wish: Wish, status: number, problem: string): Promise<FastifyReply> {
+  step.visit.reply.code(status);
+  return show(step, wish, { problem });
+}
+
+function showFailure(step: Step, wish: Wish, error: unknown): Promise<FastifyReply> {
+  const { request } = step.visit.reply;
+  request.log.error({ server: step.resource.ref, cause: messageOf(error) }, "an account could not be linked");
+  return refuse(
+    step,
+    wish,
+    503,
+    `Linking ${step.connector.name} failed: ${messageOf(error)}. Try again, or tell whoever runs the server.`,
+  );
+}

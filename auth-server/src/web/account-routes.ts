@@ -1,0 +1,78 @@
+import { messageOf } from "@scopeward/core";
+import type { FastifyInstance, FastifyRequest } from "fastify";
+import { auditPaging } from "../audit/reading.ts";
+import { activityOfPerson } from "../domain/account/activity.ts";
+import { connectedApps, disconnect, overviewOf, usableServers } from "../domain/account/overview.ts";
+import type { Authority } from "../main/services.ts";
+import { parseQuery, queryOf } from "../platform/input.ts";
+import { lenientVisit, signedIn } from "../ui/account-context.ts";
+import { formTokenOf, postedForm } from "../ui/browser-context.ts";
+import { accountPage } from "../ui/pages/account.ts";
+import { sendPage } from "../ui/pages/layout.ts";
+import { ownActivityPage } from "../ui/pages/own-activity.ts";
+import { isAdmin } from "./console/gate.ts";
+import { signInPath } from "./sign-in-routes.ts";
+
+type AppRoute = { Params: { id: string } };
+
+const LATEST = 10;
+
+function wantsDelegated(request: FastifyRequest): boolean {
+  return queryOf(request).get("delegated") === "true";
+}
+
+export function addAccountPage(app: FastifyInstance, authority: Authority): void {
+  app.get("/", (_request, reply) => reply.redirect("/account", 303));
+  app.get("/account", async (request, reply) => {
+    const visit = await lenientVisit(authority, reply);
+    if (!visit.person) return reply.redirect(signInPath("/account"), 303);
+    const view = {
+      formToken: formTokenOf(authority, visit, visit.person.subject),
+      hasRevoked: queryOf(request).has("revoked"),
+      withDelegated: wantsDelegated(request),
+      isAdmin: isAdmin(authority, visit.person),
+      // Revoking an app must not depend on the trail.
+      activity: await activityOfPerson(authority, visit.person, { limit: LATEST }).catch(
+        (error) => void request.log.error({ cause: messageOf(error) }, "a person's activity could not be read"),
+      ),
+    };
+    return sendPage(
+      reply,
+      authority,
+      accountPage(await overviewOf(authority, visit.person, view.withDelegated), view, authority.brand),
+    );
+  });
+  app.get("/account/activity", async (request, reply) => {
+    const { person } = await lenientVisit(authority, reply);
+    if (!person) return reply.redirect(signInPath("/account"), 303);
+    const activity = await activityOfPerson(authority, person, parseQuery(auditPaging, request));
+    return sendPage(reply, authority, ownActivityPage(activity));
+  });
+  app.post<AppRoute>("/account/apps/:id/revoke", async ({ params }, reply) => {
+    const visit = await lenientVisit(authority, reply);
+    if (!visit.person) return reply.redirect(signInPath("/account"), 303);
+    postedForm(authority, visit, visit.person.subject);
+    await disconnect(authority, visit.person, params.id);
+    return reply.redirect("/account?revoked", 303);
+  });
+}
+
+/** By the session's cookie. No other site can send the DELETE, since it needs a preflight that is never allowed. */
+export function addAccountApi(app: FastifyInstance, authority: Authority): void {
+  app.get("/v1/account", async (request, reply) =>
+    overviewOf(authority, await signedIn(authority, reply), wantsDelegated(request)),
+  );
+  app.get("/v1/account/apps", async (request, reply) => ({
+    apps: await connectedApps(authority, await signedIn(authority, reply), wantsDelegated(request)),
+  }));
+  app.get("/v1/account/servers", async (_request, reply) => ({
+    servers: await usableServers(authority, await signedIn(authority, reply)),
+  }));
+  app.get("/v1/account/activity", async (request, reply) =>
+    activityOfPerson(authority, await signedIn(authority, reply), parseQuery(auditPaging, request)),
+  );
+  app.delete<AppRoute>("/v1/account/apps/:id", async ({ params }, reply) => {
+    await disconnect(authority, await signedIn(authority, reply), params.id);
+    return reply.code(204).send();
+  });
+}

@@ -1,0 +1,33 @@
+import type { FastifyRequest } from "fastify";
+import { redeliver } from "../../audit/webhooks/deliveries.ts";
+import type { Authority } from "../../main/services.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { revokeSelection, type Selection } from "./selection.ts";
+
+// What an admin can do, by the API or in the console. `actor` is who they are.
+
+export async function revokeAsAdmin(
+  authority: Authority,
+  request: FastifyRequest,
+  actor: string,
+  chosen: Selection,
+): Promise<{ grants: number; clients: number }> {
+  const revoked = await revokeSelection(authority, chosen, { actor, requestId: request.id });
+  request.log.warn({ ...chosen, actor, revoked }, "an admin revoked access");
+  return revoked;
+}
+
+/** `what` is a delivery's id, or the name of a webhook for all of its deliveries that failed. */
+export async function redeliverAsAdmin(
+  { db, settings }: Authority,
+  request: FastifyRequest,
+  actor: string,
+  what: string,
+): Promise<number> {
+  const isWebhook = settings.SCOPEWARD_WEBHOOKS?.some(({ name }) => name === what);
+  const isDelivery = /^msg_[0-9a-f]{32}$/.test(what);
+  const count = isWebhook || isDelivery ? await redeliver(db, isWebhook ? { webhook: what } : { id: what }) : 0;
+  if (count === 0 && !isWebhook) throw new OAuthError("not_found", "There is no such webhook or delivery.");
+  request.log.info({ actor, what, count }, "an admin asked for a redelivery");
+  return count;
+}

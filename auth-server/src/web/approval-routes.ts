@@ -1,0 +1,79 @@
+import type { FastifyInstance, FastifyReply } from "fastify";
+import * as z from "zod";
+import { awaiting, decideApproval, findStanding } from "../domain/approvals/deciding.ts";
+import type { UnreadableApproval } from "../domain/approvals/unreadable.ts";
+import { type ApprovalView, viewOf } from "../domain/approvals/view.ts";
+import type { Person } from "../domain/people/people.ts";
+import type { Authority } from "../main/services.ts";
+import { OAuthError } from "../platform/errors.ts";
+import { jsonOf } from "../platform/input.ts";
+import { confirmedVisit, formTokenOf, postedForm } from "../ui/browser-context.ts";
+import { approvalPage } from "../ui/pages/approval.ts";
+import { sendPage } from "../ui/pages/layout.ts";
+import { signInPath } from "./sign-in-routes.ts";
+
+type Route = { Params: { id: string } };
+
+export const decision = z.object({ decision: z.enum(["allow", "deny"]) });
+
+export interface Awaiting {
+  approvals: ApprovalView[];
+  /** Absent if there are none. */
+  unreadableApprovals?: UnreadableApproval[];
+  hasMoreApprovals: boolean;
+}
+
+export async function approvalsFor(authority: Authority, person: Person): Promise<Awaiting> {
+  const { listed, unreadable, hasMore } = await awaiting(authority, person);
+  const approvals = [];
+  for (const standing of listed) approvals.push(await viewOf(authority, standing));
+  return { approvals, unreadableApprovals: unreadable.length > 0 ? unreadable : undefined, hasMoreApprovals: hasMore };
+}
+
+async function decide(
+  authority: Authority,
+  reply: FastifyReply,
+  person: Person,
+  id: string,
+  isYes: boolean,
+): Promise<ApprovalView> {
+  const standing = await decideApproval(authority, person, id, isYes, reply.request.id);
+  const { subject, clientId, tool } = standing.request;
+  const facts = { approval: id, approver: person.subject, server: standing.row.server_ref, subject, clientId, tool };
+  reply.request.log.info(facts, isYes ? "a call was approved" : "a call was denied");
+  return viewOf(authority, standing);
+}
+
+export function addApprovalPages(app: FastifyInstance, authority: Authority): void {
+  app.get<Route>("/approvals/:id", async ({ params: { id } }, reply) => {
+    const visit = await confirmedVisit(authority, reply);
+    if (!visit.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
+    const view = await viewOf(authority, await findStanding(authority, visit.person, id));
+    return sendPage(reply, authority, approvalPage(view, formTokenOf(authority, visit, visit.person.subject)));
+  });
+  app.post<Route>("/approvals/:id", async ({ params: { id } }, reply) => {
+    const visit = await confirmedVisit(authority, reply);
+    if (!visit.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
+    const isYes = postedForm(authority, visit, visit.person.subject).required("decision") === "allow";
+    return reply.redirect(`/approvals/${(await decide(authority, reply, visit.person, id, isYes)).id}`, 303);
+  });
+}
+
+/** No other site can send the POST, since JSON needs a preflight that is never allowed. */
+export function addApprovalApi(app: FastifyInstance, authority: Authority): void {
+  async function signedIn(reply: FastifyReply): Promise<Person> {
+    const { person } = await confirmedVisit(authority, reply);
+    if (!person)
+      throw new OAuthError(
+        "login_required",
+        `Sign in at ${authority.issuer}/account, and send its cookie. No token can approve.`,
+      );
+    return person;
+  }
+  app.get("/v1/account/approvals", async (_request, reply) => approvalsFor(authority, await signedIn(reply)));
+  app.post<Route>("/v1/account/approvals/:id", async (request, reply) => {
+    const person = await signedIn(reply);
+    const given = jsonOf(request, decision, "The body must be JSON with a decision of allow or deny.");
+    return decide(authority, reply, person, request.params.id, given.decision === "allow");
+  });
+}

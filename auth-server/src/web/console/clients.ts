@@ -1,0 +1,69 @@
+import { sql } from "kysely";
+import type { ClientMetadata } from "../../domain/clients/metadata.ts";
+import type { ClientProfile } from "../../platform/database/tables.ts";
+import { parseInput } from "../../platform/input.ts";
+import { html } from "../../ui/pages/html.ts";
+import { badge, nextPage, pathWith, shown, table } from "../../ui/pages/tables.ts";
+import { activityLink, field, filters, listQuery, PAGE, pageOf, type Section } from "./section.ts";
+
+type Row = { id: string; grants: number } & (
+  | { ref: string; about: ClientProfile; grant_types: string[] }
+  | { ref: null; about: ClientMetadata; is_registered: boolean }
+);
+
+interface Summary {
+  name?: string;
+  source: string;
+  proof: string;
+  grantTypes: string[];
+  isTrusted?: boolean;
+}
+
+function summaryOf(row: Row): Summary {
+  if (row.ref === null) {
+    const { name, grantTypes, methods, keys } = row.about;
+    const proof = methods.includes("none") ? "Public" : keys ? "Key" : "Secret";
+    return { name, grantTypes, proof, source: row.is_registered ? "Registered itself" : "Metadata document" };
+  }
+  const { displayName: name, isTrusted, isPublic, serviceAccount, trustedIssuer, jwks, jwksUri } = row.about;
+  const ways = {
+    Public: isPublic,
+    "Service account": serviceAccount,
+    "Trusted issuer": trustedIssuer,
+    Key: jwks ?? jwksUri,
+  };
+  const [proof = "Secret"] = Object.entries(ways).find(([, given]) => given) ?? [];
+  return { name, isTrusted, proof, grantTypes: row.grant_types, source: `OAuthClient ${row.ref}` };
+}
+
+/** OAuthClients first. Anyone can register, so of the others only those that someone has consented to. */
+export const clients: Section = async (viewing) => {
+  const { q, cursor } = parseInput(listQuery, viewing.query);
+  // Postgres cannot look into JSON with a NUL in it, and a client may have put one there.
+  const found = await sql<Row>`
+    select *, (select count(*)::int from grants where client_id = listed.id and revoked_at is null and expires_at > now()) as grants
+    from (
+      select * from (
+        select client_id as id, ref, profile as about, grant_types, false as is_registered from clients
+        union all select client_id, null, metadata, null, management_hash is not null from outside_clients where is_used
+      ) as known where strpos(lower(concat_ws(' ', id, ref, about)), lower(${q})) > 0
+      order by ref, id offset ${cursor} limit ${PAGE + 1}
+    ) as listed order by ref, id`.execute(viewing.authority.slowDb);
+  const { rows, next } = pageOf(
+    found.rows.map((row) => ({ ...row, ...summaryOf(row) })),
+    cursor,
+  );
+  const cells = rows.map(({ id, name, source, proof, grantTypes, isTrusted, grants }) => [
+    html`${activityLink({ client: id }, id)} ${isTrusted && badge("good", "Trusted")}<small>${shown(name)}</small>`,
+    source,
+    proof,
+    grantTypes.join(", "),
+    grants > 0
+      ? html`<a href="${pathWith("/admin/grants", { client: id })}" aria-label="${grants} ${grants === 1 ? "grant" : "grants"} of ${id}">${grants}</a>`
+      : 0,
+  ]);
+  return html`${filters("/admin/clients", field(viewing, "q", "Id or name"))}
+${table("Clients", ["Client", "Source", "Authentication", "Grant types", "Grants"], cells, q ? "No client matches." : "There is no client yet.")}
+${nextPage("/admin/clients", viewing.query, next)}
+<p class="quiet">A client that is no OAuthClient chose its own name, and shows here once someone has allowed it.</p>`;
+};

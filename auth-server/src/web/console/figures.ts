@@ -1,0 +1,50 @@
+import { sql } from "kysely";
+import type { Database } from "../../platform/database/tables.ts";
+
+const TOP = 8;
+
+interface Counts {
+  calls: number;
+  refusals: number;
+}
+
+export interface Figures {
+  /** By the start of each step that had calls, in milliseconds. */
+  steps: Map<number, Counts>;
+  reasons: { reason: string; calls: number }[];
+  servers: (Counts & { server: string })[];
+  now: { servers: number; behind: number; approvals: number; anomalies: number; failedDeliveries: number };
+}
+
+/** From the hourly counts, so it costs the same however many events there are. */
+export async function figuresSince(db: Database, since: Date, stepMs: number): Promise<Figures> {
+  const counts = sql`sum(calls)::float8 as calls, coalesce(sum(calls) filter (where reason <> ''), 0)::float8 as refusals`;
+  const recent = sql`traffic where hour >= ${since}`;
+  const steps = await sql<Counts & { start: Date }>`
+    select date_bin(make_interval(secs => ${stepMs / 1000}), hour, 'epoch') as start, ${counts} from ${recent} group by 1`.execute(
+    db,
+  );
+  const reasons = await sql<Figures["reasons"][0]>`
+    select reason, sum(calls)::float8 as calls from ${recent} and reason <> '' group by 1 order by 2 desc, 1 limit ${TOP}`.execute(
+    db,
+  );
+  const servers = await sql<Figures["servers"][0]>`
+    select server, ${counts} from ${recent} group by 1 order by 2 desc, 1 limit ${TOP}`.execute(db);
+  const now = await db
+    .selectNoFrom([
+      sql<number>`(select count(*)::int from servers)`.as("servers"),
+      sql<number>`(select count(*)::int from sidecar_reports join servers on ref = server_ref where policy_version <> version)`.as(
+        "behind",
+      ),
+      sql<number>`(select count(*)::int from approvals where state = 'pending' and expires_at > now())`.as("approvals"),
+      sql<number>`(select count(*)::int from anomalies where raised_at >= ${since})`.as("anomalies"),
+      sql<number>`(select count(*)::int from webhook_deliveries where state = 'failed')`.as("failedDeliveries"),
+    ])
+    .executeTakeFirstOrThrow();
+  return {
+    steps: new Map(steps.rows.map((row) => [row.start.getTime(), row])),
+    reasons: reasons.rows,
+    servers: servers.rows,
+    now,
+  };
+}

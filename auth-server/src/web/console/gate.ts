@@ -1,0 +1,30 @@
+import type { FastifyReply } from "fastify";
+import type { Person } from "../../domain/people/people.ts";
+import type { Authority } from "../../main/services.ts";
+import { confirmedVisit, type Visit } from "../../ui/browser-context.ts";
+import { Problem } from "../../ui/pages/problem.ts";
+
+export function isAdmin({ settings }: Authority, { groups }: Person): boolean {
+  return groups.some((group) => settings.SCOPEWARD_ADMIN_GROUPS?.includes(group));
+}
+
+/** Undefined if no one is signed in. It goes by groups that the provider has lately confirmed, or not at all. */
+export async function adminOf(
+  authority: Authority,
+  reply: FastifyReply,
+): Promise<(Visit & { person: Person }) | undefined> {
+  const visit = await confirmedVisit(authority, reply);
+  const { person } = visit;
+  if (!person) return undefined;
+  if (isAdmin(authority, person)) return { ...visit, person };
+  const message = authority.settings.SCOPEWARD_ADMIN_GROUPS?.length
+    ? "You are in none of the admin groups."
+    : "No group has been made an admin group. Set the chart's console.adminGroups, or SCOPEWARD_ADMIN_GROUPS.";
+  throw new Problem("access_denied", message, {
+    title: "The console is for admins",
+    facts: {
+      "Signed in as": [person.username ?? person.subject],
+      "Your groups": person.groups.length > 0 ? person.groups : ["(none)"],
+    },
+  });
+}

@@ -1,0 +1,68 @@
+import * as z from "zod";
+import { parseInput } from "../../platform/input.ts";
+import { type Html, html } from "../../ui/pages/html.ts";
+import { amount, pathWith, table } from "../../ui/pages/tables.ts";
+import { type Bar, barChart } from "./chart.ts";
+import { figuresSince } from "./figures.ts";
+import { activityLink, type Section } from "./section.ts";
+
+const HOUR_MS = 60 * 60_000;
+const CLOCK = { hour: "2-digit", minute: "2-digit", hourCycle: "h23" } as const;
+const RANGES = {
+  day: { name: "24 hours", steps: 24, stepMs: HOUR_MS, labels: CLOCK },
+  week: { name: "7 days", steps: 28, stepMs: 6 * HOUR_MS, labels: { weekday: "short", ...CLOCK } },
+  month: { name: "30 days", steps: 30, stepMs: 24 * HOUR_MS, labels: { day: "numeric", month: "short" } },
+} as const;
+
+const overviewQuery = z.object({ range: z.enum(["day", "week", "month"]).default("day") });
+
+function tile(path: string, count: number, what: string, isBadNews = false): Html {
+  return html`<li><a href="${path}"${isBadNews && count > 0 && html` class="urgent"`}><strong>${amount(count)}</strong> ${what}</a></li>`;
+}
+
+export const overview: Section = async ({ authority, query }) => {
+  const { range } = parseInput(overviewQuery, query);
+  const { steps: count, stepMs, labels } = RANGES[range];
+  const first = (Math.floor(Date.now() / stepMs) - count + 1) * stepMs;
+  const { steps, reasons, servers, now } = await figuresSince(authority.slowDb, new Date(first), stepMs);
+  const format = new Intl.DateTimeFormat("en-GB", { ...labels, timeZone: "UTC" });
+  const starts = Array.from({ length: count }, (_, index) => first + index * stepMs);
+  const barsOf = (what: "calls" | "refusals"): Bar[] =>
+    starts.map((start) => ({ label: format.format(start), value: steps.get(start)?.[what] ?? 0 }));
+  const totalOf = (what: "calls" | "refusals"): number => barsOf(what).reduce((sum, { value }) => sum + value, 0);
+  const calls = { type: "call", since: new Date(first).toISOString().replace(":00.000Z", "Z") };
+  const refusals = { ...calls, decision: "deny" };
+
+  return html`<nav class="switch" aria-label="Time span">${Object.entries(RANGES).map(
+    ([key, { name }]) => html`<a href="/admin?range=${key}"${key === range && html` aria-current="true"`}>${name}</a>`,
+  )}<span class="quiet">Times are in UTC.</span></nav>
+<ul class="tiles">
+${tile(pathWith("/admin/activity", calls), totalOf("calls"), "Calls")}
+${tile(pathWith("/admin/activity", refusals), totalOf("refusals"), "Refusals")}
+${tile("/admin/servers", now.servers, "Servers")}
+${tile("/admin/servers", now.behind, "Sidecars behind", true)}
+${tile("/admin/approvals", now.approvals, "Approvals waiting")}
+${tile("/admin/anomalies", now.anomalies, "Anomalies", true)}
+${tile("/admin/webhooks?state=failed", now.failedDeliveries, "Failed deliveries", true)}
+</ul>
+<div class="halves">
+${barChart("calls", "Calls", barsOf("calls"))}
+${barChart("refusals", "Refusals", barsOf("refusals"))}
+<div><h2>The busiest servers</h2>${table(
+    "The busiest servers",
+    ["Server", "Calls", "Refusals"],
+    servers.map(({ server, ...counts }) => [
+      activityLink({ ...calls, server }, server),
+      amount(counts.calls),
+      amount(counts.refusals),
+    ]),
+    "There were no calls.",
+  )}</div>
+<div><h2>Why calls were refused</h2>${table(
+    "Why calls were refused",
+    ["Reason", "Refusals"],
+    reasons.map(({ reason, calls: times }) => [activityLink({ ...refusals, reason }, reason), amount(times)]),
+    "No call was refused.",
+  )}</div>
+</div>`;
+};

@@ -1,0 +1,89 @@
+import type { FastifyInstance, FastifyReply } from "fastify";
+import type { Person } from "../../domain/people/people.ts";
+import type { Authority } from "../../main/services.ts";
+import { parseInput, queryOf } from "../../platform/input.ts";
+import { formTokenOf, postedForm } from "../../ui/browser-context.ts";
+import { html } from "../../ui/pages/html.ts";
+import { sendPage } from "../../ui/pages/layout.ts";
+import { named, signOutForm } from "../../ui/pages/parts.ts";
+import { pathWith } from "../../ui/pages/tables.ts";
+import { redeliverAsAdmin, revokeAsAdmin } from "../admin/actions.ts";
+import { selection } from "../admin/selection.ts";
+import { signInPath } from "../sign-in-routes.ts";
+import { activity, sendExport } from "./activity.ts";
+import { anomalies } from "./anomalies.ts";
+import { approvals } from "./approvals.ts";
+import { clients } from "./clients.ts";
+import { adminOf } from "./gate.ts";
+import { grants } from "./grants.ts";
+import { overview } from "./overview.ts";
+import type { Section, Viewing } from "./section.ts";
+import { server, servers } from "./servers.ts";
+import { webhooks } from "./webhooks.ts";
+
+type Handler = (viewing: Viewing, person: Person, id: string) => Promise<FastifyReply>;
+
+const TABS: [path: string, title: string, section: Section][] = [
+  ["/admin", "Overview", overview],
+  ["/admin/activity", "Activity", activity],
+  ["/admin/servers", "Servers", servers],
+  ["/admin/clients", "Clients", clients],
+  ["/admin/grants", "Grants", grants],
+  ["/admin/approvals", "Approvals", approvals],
+  ["/admin/anomalies", "Anomalies", anomalies],
+  ["/admin/webhooks", "Webhooks", webhooks],
+];
+
+const NOTICES = new Map([
+  ["revoked", "The grant is revoked, with its tokens."],
+  ["queued", "It will be delivered again in a moment."],
+]);
+
+export function addConsole(app: FastifyInstance, authority: Authority): void {
+  /** Every route is added here, so none can lack the gate. */
+  function route(method: "GET" | "POST", url: string, handler: Handler): void {
+    app.route<{ Params: { id?: string } }>({
+      method,
+      url,
+      handler: async (request, reply) => {
+        const visit = await adminOf(authority, reply);
+        const given = [...queryOf(request)].map(([name, value]) => [name, value.trim()]);
+        const query = Object.fromEntries(given.filter(([name, value]) => value && name !== "done"));
+        if (!visit) return reply.redirect(signInPath(method === "GET" ? pathWith(url, query) : "/admin"), 303);
+        const { person } = visit;
+        if (method === "POST") postedForm(authority, visit, person.subject);
+        const formToken = formTokenOf(authority, visit, person.subject);
+        return handler({ authority, query, formToken, reply }, person, request.params.id ?? "");
+      },
+    });
+  }
+
+  for (const [path, title, section] of TABS) route("GET", path, framed(path, title, section));
+  route("GET", "/admin/server", framed("/admin/servers", "Server", server));
+  route("GET", "/admin/export", sendExport);
+  route("POST", "/admin/grants/:id/revoke", async ({ reply, query }, { subject }, grant) => {
+    await revokeAsAdmin(authority, reply.request, subject, parseInput(selection, { grant }));
+    return reply.redirect(pathWith("/admin/grants", { ...query, done: "revoked" }), 303);
+  });
+  route("POST", "/admin/webhooks/:id/redeliver", async ({ reply, query }, { subject }, what) => {
+    await redeliverAsAdmin(authority, reply.request, subject, what);
+    return reply.redirect(pathWith("/admin/webhooks", { ...query, done: "queued" }), 303);
+  });
+  app.get("/admin/", (_request, reply) => reply.redirect("/admin", 303));
+}
+
+function framed(tab: string, title: string, section: Section): Handler {
+  const links = TABS.map(
+    ([path, name]) => html`<a href="${path}"${path === tab && html` aria-current="page"`}>${name}</a>`,
+  );
+  return async (viewing, person) => {
+    const { authority, reply, formToken } = viewing;
+    const notice = NOTICES.get(queryOf(reply.request).get("done") ?? "");
+    return sendPage(reply, authority, {
+      title,
+      corner: html`<div class="signed-in"><a href="/account">${named(person.displayName)}</a>${signOutForm(formToken, "/admin", "Sign out")}</div>`,
+      navigation: html`<nav class="tabs" aria-label="Console">${links}</nav>`,
+      body: html`<h1>${title}</h1>${notice && html`<p class="notice good" role="status">${notice}</p>`}${await section(viewing)}`,
+    });
+  };
+}

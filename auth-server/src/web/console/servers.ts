@@ -1,0 +1,69 @@
+import { sql } from "kysely";
+import { OAuthError } from "../../platform/errors.ts";
+import { parseInput } from "../../platform/input.ts";
+import { html } from "../../ui/pages/html.ts";
+import { ago } from "../../ui/pages/parts.ts";
+import { badge, facts, nextPage, pathWith, shown, table } from "../../ui/pages/tables.ts";
+import { policyTables } from "./policy.ts";
+import { activityLink, field, filters, listQuery, PAGE, pageOf, type Section } from "./section.ts";
+
+export const servers: Section = async (viewing) => {
+  const { q, cursor } = parseInput(listQuery, viewing.query);
+  const sidecars = sql`select count(*)::int from sidecar_reports where server_ref = ref`;
+  const found = await viewing.authority.slowDb
+    .selectFrom("servers")
+    .select(["ref", "audience", "version", "document"])
+    .select([
+      sql<number>`(${sidecars})`.as("all"),
+      sql<number>`(${sidecars} and policy_version = version)`.as("current"),
+    ])
+    .where(sql<boolean>`strpos(lower(ref || ' ' || audience), lower(${q})) > 0`)
+    .orderBy("ref")
+    .offset(cursor)
+    .limit(PAGE + 1)
+    .execute();
+  const { rows, next } = pageOf(found, cursor);
+  const cells = rows.map(({ ref, document, audience, version, all, current }) => [
+    html`<a href="${pathWith("/admin/server", { ref })}">${ref}</a><small>${shown(document.displayName)}</small>`,
+    shown(audience),
+    html`<code>${version}</code>`,
+    all === 0 ? badge("plain", "None") : badge(current === all ? "good" : "warn", `${current} of ${all} up to date`),
+  ]);
+  return html`${filters("/admin/servers", field(viewing, "q", "Name or URL"))}
+${table("Servers", ["Server", "URL", "Policy version", "Sidecars"], cells, q ? "No server matches." : "There is no MCPToolServer yet.")}
+${nextPage("/admin/servers", viewing.query, next)}`;
+};
+
+export const server: Section = async ({ authority: { slowDb: db }, query }) => {
+  const ref = /^[-.\w]+\/[-.\w]+$/.exec(query.ref ?? "")?.[0] ?? "";
+  const row = await db
+    .selectFrom("servers")
+    .select(["document", "version", "token_lifetime_seconds"])
+    .where("ref", "=", ref)
+    .executeTakeFirst();
+  if (!row) throw new OAuthError("not_found", "There is no such server.");
+  const { document, version } = row;
+  const reports = await db
+    .selectFrom("sidecar_reports")
+    .selectAll()
+    .where("server_ref", "=", ref)
+    .orderBy("pod_name")
+    .execute();
+  const cells = reports.map((report) => [
+    shown(report.pod_name ?? report.pod_uid),
+    html`<code>${shown(report.policy_version)}</code>`,
+    report.policy_version === version ? badge("good", "Up to date") : badge("warn", "Behind"),
+    ago(report.reported_at),
+  ]);
+  return html`${facts({
+    Server: ref,
+    URL: document.url,
+    "Policy version": version,
+    "Tokens last": `${row.token_lifetime_seconds} s`,
+  })}
+<p class="switch">${activityLink({ server: ref }, "Its activity")} ${activityLink({ server: ref, type: "server.*,policy.*" }, "Changes to it")}
+<a href="${pathWith("/admin/grants", { server: ref })}">Its grants</a></p>
+<h2>Sidecars</h2>
+${table("Sidecars", ["Pod", "Policy version", "State", "Reported"], cells, "No sidecar has reported.")}
+${policyTables(document.policy)}`;
+};

@@ -1,0 +1,48 @@
+import type { Attempt } from "../domain/people/providers/oidc.ts";
+import type { Authority } from "../main/services.ts";
+import { dropOldest, MAX_UNDER_WAY } from "../platform/database/caps.ts";
+import { fromNow, NOW } from "../platform/database/clock.ts";
+import { generateSecret, hashGeneratedSecret } from "../platform/keys/secret-hash.ts";
+
+const LIFETIME_MS = 15 * 60_000;
+
+interface Origin {
+  browser: string;
+  provider: string;
+}
+
+function attemptOf({ masterKey }: Authority, state: string): Attempt {
+  return { state, nonce: masterKey.derive("nonce", state), verifier: masterKey.derive("verifier", state) };
+}
+
+/** Records that a browser is about to be sent to a provider, and where it goes afterwards. */
+export async function beginAttempt(
+  authority: Authority,
+  { browser, provider }: Origin,
+  next: string,
+): Promise<Attempt> {
+  const state = generateSecret();
+  const row = { state_hash: hashGeneratedSecret(state), browser_hash: browser, provider, next };
+  const { position } = await authority.db
+    .insertInto("sign_in_attempts")
+    .values({ ...row, expires_at: fromNow(LIFETIME_MS) })
+    .returning("position")
+    .executeTakeFirstOrThrow();
+  await dropOldest(authority.db, "sign_in_attempts", position, MAX_UNDER_WAY);
+  return attemptOf(authority, state);
+}
+
+/** It works once, in the browser that began it, and at that provider's own callback. */
+export async function takeAttempt(
+  authority: Authority,
+  { browser, provider }: Origin,
+  state: string,
+): Promise<{ attempt: Attempt; next: string } | undefined> {
+  const row = await authority.db
+    .deleteFrom("sign_in_attempts")
+    .where((where) => where.and({ state_hash: hashGeneratedSecret(state), browser_hash: browser, provider }))
+    .where("expires_at", ">", NOW)
+    .returning("next")
+    .executeTakeFirst();
+  return row && { attempt: attemptOf(authority, state), next: row.next };
+}

@@ -1,0 +1,186 @@
+import { type Happening, messageOf, personSubject } from "@scopeward/core";
+import type { FastifyInstance, FastifyReply } from "fastify";
+import { findPending, pendingIdIn } from "../domain/consent/pending.ts";
+import { LOCAL, LocalUsers } from "../domain/people/providers/local-users.ts";
+import { OidcProvider } from "../domain/people/providers/oidc.ts";
+import { type Provider, type SignIn, SignInRefused } from "../domain/people/providers/provider.ts";
+import type { Authority } from "../main/services.ts";
+import { OAuthError } from "../platform/errors.ts";
+import { queryOf } from "../platform/input.ts";
+import { addressOf } from "../platform/limits/address.ts";
+import { mayLogRefusal } from "../platform/refusal-log.ts";
+import { formTokenOf, postedForm, type Visit, visitOf } from "../ui/browser-context.ts";
+import { sendPage } from "../ui/pages/layout.ts";
+import { type SignInView, signInPage } from "../ui/pages/sign-in.ts";
+import { beginAttempt, takeAttempt } from "./sign-in-attempts.ts";
+
+type ProviderRoute = { Params: { provider: string } };
+
+const OWN_PAGE =
+  /^\/(approvals\/[\w-]{43}|link\/[-a-z0-9]+\/[-a-z0-9]+(\?[\w=&-]{1,160})?|admin(\/[a-z]+)?(\?[\w%&=+*.-]{0,1024})?)$/;
+
+/** Only a page of ours, so that no link can use a sign-in to send someone elsewhere. */
+function nextOf(given: string | null | undefined): string {
+  return given && (pendingIdIn(given) || OWN_PAGE.test(given)) ? given : "/account";
+}
+
+export function signInPath(next: string): string {
+  return `/sign-in?${new URLSearchParams({ next })}`;
+}
+
+export function addSignInRoutes(app: FastifyInstance, authority: Authority): void {
+  app.get("/sign-in", async (request, reply) => {
+    const query = queryOf(request);
+    const view = { isSignedOut: query.has("signed-out") };
+    return showSignIn(authority, await visitOf(authority, reply), nextOf(query.get("next")), view);
+  });
+  app.post("/sign-in", async (_request, reply) => withPassword(authority, await visitOf(authority, reply)));
+  app.post<ProviderRoute>("/sign-in/:provider", async ({ params }, reply) =>
+    leaveFor(authority, await visitOf(authority, reply), oidcProvider(authority, params.provider)),
+  );
+  app.get<ProviderRoute>("/sign-in/:provider/callback", { exposeHeadRoute: false }, async ({ params }, reply) =>
+    returnFrom(authority, await visitOf(authority, reply), oidcProvider(authority, params.provider)),
+  );
+  app.post("/sign-out", async (_request, reply) => {
+    const visit = await visitOf(authority, reply);
+    const next = visit.person && postedForm(authority, visit, visit.person.subject).optional("next");
+    if (visit.person) await authority.sessions.end(reply);
+    return reply.redirect(`${signInPath(nextOf(next))}&signed-out`, 303);
+  });
+}
+
+function oidcProvider({ providers }: Authority, name: string): OidcProvider {
+  const provider = providers.get(name);
+  if (provider instanceof OidcProvider) return provider;
+  throw new OAuthError("not_found", "There is no such way to sign in.");
+}
+
+/** No one is sent to a provider without a click here, on a page that says which app is asking, and for what. */
+async function showSignIn(
+  authority: Authority,
+  visit: Visit,
+  next: string,
+  view: Pick<SignInView, "problem" | "username" | "isSignedOut">,
+): Promise<FastifyReply> {
+  const { db, providers } = authority;
+  const pending = await findPending(db, pendingIdIn(next) ?? "", visit.browser);
+  const page = signInPage({
+    ...view,
+    next,
+    formToken: formTokenOf(authority, visit),
+    asking: pending?.request.summary,
+    providers: [...providers.values()].filter((provider) => provider instanceof OidcProvider),
+    hasLocalUsers: providers.has(LOCAL),
+  });
+  return sendPage(visit.reply, authority, page);
+}
+
+async function withPassword(authority: Authority, visit: Visit): Promise<FastifyReply> {
+  const { limits, providers } = authority;
+  const form = postedForm(authority, visit);
+  const [username, next] = [form.optional("username")?.trim() ?? "", nextOf(form.optional("next"))];
+  const users = providers.get(LOCAL);
+  if (!(users instanceof LocalUsers)) throw new OAuthError("not_found", "There are no local users here.");
+  // Counted before it is tried, or a burst of guesses would all be tried before any was counted.
+  const guesser = `${username} ${addressOf(visit.reply.request)}`;
+  await limits.count(visit.reply, "passwordFailures", guesser);
+  const signIn = users.signIn(username, form.optional("password") ?? "");
+  if (!signIn) {
+    // What is typed in the place of a name that no one has may well be a password.
+    const who = users.lookUp(username) && { subject: personSubject(LOCAL, username), username };
+    await recordSignIn(authority, visit, users, { ...who, decision: "deny", reason: "wrong_credentials" });
+    visit.reply.code(403);
+    return showSignIn(authority, visit, next, { username, problem: "The username or the password is wrong." });
+  }
+  await limits.forgive("passwordFailures", guesser);
+  return welcome(authority, visit, users, signIn, next);
+}
+
+async function leaveFor(authority: Authority, visit: Visit, provider: OidcProvider): Promise<FastifyReply> {
+  const form = postedForm(authority, visit);
+  const next = nextOf(form.optional("next"));
+  const attempt = await beginAttempt(authority, { browser: visit.browser, provider: provider.name }, next);
+  return provider.authorizationUrl(attempt, form.optional("ask_again") !== undefined).then(
+    (url) => visit.reply.redirect(url, 303),
+    (error) => showFailure(authority, visit, provider, next, error),
+  );
+}
+
+async function returnFrom(authority: Authority, visit: Visit, provider: OidcProvider): Promise<FastifyReply> {
+  const query = queryOf(visit.reply.request);
+  const origin = { browser: visit.browser, provider: provider.name };
+  const taken = await takeAttempt(authority, origin, query.get("state") ?? "");
+  if (!taken) {
+    const message =
+      "This sign-in has expired, has been used, or was begun in another browser. Start again from your app.";
+    throw new OAuthError("invalid_request", message);
+  }
+  return provider.finish(query, taken.attempt).then(
+    (signIn) => welcome(authority, visit, provider, signIn, taken.next),
+    (error) => showFailure(authority, visit, provider, taken.next, error),
+  );
+}
+
+async function showFailure(
+  authority: Authority,
+  visit: Visit,
+  provider: OidcProvider,
+  next: string,
+  error: unknown,
+): Promise<FastifyReply> {
+  const { request } = visit.reply;
+  const isRefusal = error instanceof SignInRefused;
+  if (isRefusal) {
+    const details = { message: error.message };
+    await recordSignIn(authority, visit, provider, { decision: "deny", reason: "provider_refused", details });
+  } else authority.metrics.signIns.inc({ provider: provider.name, outcome: "failed" });
+  if (mayLogRefusal(request, isRefusal ? "access_denied" : "temporarily_unavailable"))
+    request.log[isRefusal ? "info" : "error"]({ provider: provider.name, cause: messageOf(error) }, "a sign-in failed");
+  visit.reply.code(isRefusal ? 403 : 503);
+  const fault = `Signing in with ${provider.displayName} failed. Try again. The cause is in the log, under ${request.id}.`;
+  return showSignIn(authority, visit, next, { problem: isRefusal ? error.message : fault });
+}
+
+async function recordSignIn(
+  { trail, metrics }: Authority,
+  { reply }: Visit,
+  { name }: Provider,
+  event: Partial<Happening>,
+): Promise<void> {
+  const { id: requestId, ip: address } = reply.request;
+  const signIn: Happening = {
+    ...event,
+    type: "sign_in",
+    method: name,
+    requestId,
+    details: { ...event.details, address },
+  };
+  await (event.decision === "allow" ? trail.record(signIn) : trail.recordRefusal(signIn, addressOf(reply.request)));
+  metrics.signIns.inc({ provider: name, outcome: event.decision === "allow" ? "succeeded" : "refused" });
+}
+
+async function welcome(
+  authority: Authority,
+  visit: Visit,
+  provider: Provider,
+  signIn: SignIn,
+  next: string,
+): Promise<FastifyReply> {
+  const { db, people, sessions, limits } = authority;
+  const { reply, browser } = visit;
+  const who = { subject: await people.signIn(provider, signIn), username: signIn.profile.username };
+  await recordSignIn(authority, visit, provider, {
+    ...who,
+    decision: "allow",
+    details: { groups: signIn.profile.groups },
+  });
+  await sessions.begin(reply, who.subject);
+  reply.request.log.info(who, "signed in");
+  // The request was a person's after all, so it no longer counts against the others at their address.
+  const pending = await findPending(db, pendingIdIn(next) ?? "", browser);
+  if (pending) {
+    await limits.forgive("authorize", pending.request.countedAs);
+    await limits.forgiveCrowd(reply, "authorize");
+  }
+  return reply.redirect(next, 303);
+}

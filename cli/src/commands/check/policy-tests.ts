@@ -1,0 +1,55 @@
+import { refOf } from "@scopeward/crds";
+import type { Manifests } from "../../files/load.ts";
+import type { PolicyTestSpec, TestCase } from "../../files/policy-test.ts";
+import type { Problem } from "../../files/problem.ts";
+import type { Declared } from "../../files/resources.ts";
+import { type Answer, explainCall } from "../explain/answer.ts";
+import { whyOf } from "../explain/wording.ts";
+import { type Scene, sceneOf, targetOf } from "../explain/world.ts";
+
+export interface Tally {
+  passed: number;
+  failed: number;
+  skipped: number;
+}
+
+/** Where the resources have errors no case is run, since its answer would only echo them. */
+export function runPolicyTests(manifests: Manifests, isSound: boolean): { cases: Tally; problems: Problem[] } {
+  const cases = { passed: 0, failed: 0, skipped: 0 };
+  const problems = [...manifests.testProblems];
+  for (const test of manifests.tests) {
+    const ref = refOf({ namespace: test.metadata.namespace, name: test.spec.server });
+    const server = manifests.servers.find(({ metadata }) => refOf(metadata) === ref);
+    if (isSound && !server)
+      problems.push(test.problem("error", ["spec", "server"], `there is no MCPToolServer ${ref} in these files`));
+    if (!isSound || !server) {
+      cases.skipped += test.spec.cases.length;
+      continue;
+    }
+    const failures = failuresOf(test, sceneOf(server, manifests));
+    cases.failed += failures.length;
+    cases.passed += test.spec.cases.length - failures.length;
+    problems.push(...failures);
+  }
+  return { cases, problems };
+}
+
+function failuresOf(test: Declared<PolicyTestSpec>, scene: Scene): Problem[] {
+  return test.spec.cases.flatMap((one, at) => {
+    const target = targetOf(one);
+    const now = new Date(one.now ?? test.spec.now ?? Date.now());
+    const answer = target && explainCall(scene, { caller: one.caller, target, args: one.args, now });
+    const mismatch = answer && mismatchOf(one, answer);
+    if (!mismatch) return [];
+    return test.problem("error", ["spec", "cases", at], one.name ? `${one.name}: ${mismatch}` : mismatch);
+  });
+}
+
+function mismatchOf({ expect, rule }: TestCase, answer: Answer): string | undefined {
+  const deciding = answer.rules
+    .filter(({ action }) => answer.decision !== "RequireApproval" || action === "RequireApproval")
+    .map(({ name }) => name);
+  if (answer.decision === expect && (rule === undefined || deciding.includes(rule))) return undefined;
+  const by = deciding.length > 0 ? ` by ${deciding.join(" and ")}` : rule ? " by no rule" : "";
+  return `expected ${expect}${rule ? ` by ${rule}` : ""}, but got ${answer.decision}${by}: ${whyOf(answer)}`;
+}

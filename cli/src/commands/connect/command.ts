@@ -1,0 +1,50 @@
+import { hostname } from "node:os";
+import { resolve } from "node:path";
+import { audienceOf, splitScopes } from "@scopeward/core";
+import { EXIT, UsageError } from "../../output/exit.ts";
+import { announcer } from "./announcement.ts";
+import { isSafeUrl, SAFE_URL_RULE } from "./http.ts";
+import { logout } from "./logout.ts";
+import { Credentials } from "./oauth/credentials.ts";
+import { Channel } from "./relay/channel.ts";
+import { serveStdio } from "./relay/stdio.ts";
+import { StateFile } from "./state/file.ts";
+import { defaultFolder, pathOf, prepareFolder, type Wish } from "./state/folder.ts";
+
+export interface ConnectOptions {
+  state?: string;
+  scope?: string[];
+  clientId?: string;
+  name?: string;
+  browser: boolean;
+  login?: boolean;
+  logout?: boolean;
+}
+
+export async function connect(url: string, options: ConnectOptions): Promise<number> {
+  const wish = wishOf(url, options);
+  const folder = resolve(options.state || defaultFolder());
+  await prepareFolder(folder);
+  if (options.logout) return logout(folder, wish.resource).then(() => EXIT.fine);
+
+  const file = new StateFile(pathOf(folder, wish), wish.resource);
+  const stored = await file.read();
+  const credentials = new Credentials(file, wish, announcer(wish.resource, options.browser));
+  try {
+    if (!options.login) return await serveStdio(new Channel(new URL(url), credentials));
+    // Only a refresh shows that a stored grant is still live.
+    await credentials.get({ mayAsk: true, rejected: stored?.tokens?.accessToken });
+    console.error(`Logged in to ${wish.resource}.`);
+    return EXIT.fine;
+  } finally {
+    await file.close();
+  }
+}
+
+function wishOf(url: string, { scope = [], clientId, name }: ConnectOptions): Wish {
+  const resource = audienceOf(url.replace(/\?[^#]*/, ""));
+  if (!resource) throw new UsageError("The URL must be an http or https one, with no fragment or password.");
+  if (!isSafeUrl(resource)) throw new UsageError(`The URL ${resource} ${SAFE_URL_RULE}.`);
+  const scopes = [...new Set(scope.flatMap((text) => splitScopes(text)))].sort();
+  return { resource, scopes, clientId, name: name || `scopeward connect on ${hostname()}` };
+}

@@ -1,0 +1,75 @@
+import { messageOf } from "@scopeward/core";
+import { isObject, type Json, parseJson, valueAt } from "../../../output/json.ts";
+import { CODES, Failure } from "../failure.ts";
+
+export const ENVELOPE = "io.modelcontextprotocol/";
+
+/** A message or a batch. It travels as the text that came, since parsing would round a large number. */
+export interface Packet {
+  text: string;
+  messages: [Json, ...Json[]];
+}
+
+export type Deliver = (packet: Packet) => void;
+
+export function readPacket(text: string): Packet | undefined {
+  const messages = [parseJson(text)].flat();
+  if (!messages.every(isMessage)) return undefined;
+  const [first, ...rest] = messages;
+  // In JSON a line break can only be spacing.
+  return first && { text: text.replace(/[\r\n]/g, ""), messages: [first, ...rest] };
+}
+
+function isMessage(value: unknown): value is Json {
+  return isObject(value) && value.jsonrpc === "2.0" && ("method" in value || "result" in value || "error" in value);
+}
+
+export function packetOf(fields: Json): Packet {
+  const message = { jsonrpc: "2.0", ...fields };
+  return { text: JSON.stringify(message), messages: [message] };
+}
+
+export function requestIdsOf({ messages }: Packet): unknown[] {
+  return messages.filter((message) => "method" in message && "id" in message).map(({ id }) => id);
+}
+
+export function answeredIdsOf({ messages }: Packet): unknown[] {
+  return messages.filter((message) => !("method" in message)).map(({ id }) => id);
+}
+
+/** Says whether the id was awaited. Some servers give a number back as a string, which the SDKs' clients accept. */
+export function markAnswered(awaited: Set<unknown>, id: unknown): boolean {
+  return awaited.delete(id) || (typeof id === "string" && id !== "" && awaited.delete(Number(id)));
+}
+
+/** Some servers answer a single request with a batch of one. Clients read that over HTTP, but not on stdio. */
+export function unbatched(reply: Packet, request: Packet): Packet {
+  const isBatch = ({ text }: Packet): boolean => text.trimStart().startsWith("[");
+  if (reply.messages.length > 1 || !isBatch(reply) || isBatch(request)) return reply;
+  return { ...reply, text: reply.text.trim().slice(1, -1) };
+}
+
+/** From 2026-07-28 on there is no handshake, and each request names its revision. */
+export function revisionOf({ messages: [message] }: Packet): string | undefined {
+  const revision = valueAt(message, "params", "_meta", `${ENVELOPE}protocolVersion`);
+  return typeof revision === "string" ? revision : undefined;
+}
+
+/** A JSON-RPC error that the server gave with an HTTP error. It is passed on under the id of each request. */
+export class ServerError extends Error {
+  readonly status: number;
+  readonly error: Json;
+
+  constructor(status: number, error: Json) {
+    super(String(error.message));
+    this.status = status;
+    this.error = error;
+  }
+}
+
+export function errorOf(cause: unknown): Json {
+  if (cause instanceof ServerError) return cause.error;
+  const { reason, message, facts } =
+    cause instanceof Failure ? cause : new Failure("internal_error", messageOf(cause), { mayHaveRun: true });
+  return { code: CODES[reason], message, data: { reason, mayHaveRun: facts.mayHaveRun } };
+}

@@ -1,0 +1,113 @@
+import { setMaxListeners } from "node:events";
+import { parseJson, valueAt } from "../../../output/json.ts";
+import { printable } from "../../../output/terminal.ts";
+import type { Channel } from "./channel.ts";
+import {
+  answeredIdsOf,
+  type Deliver,
+  errorOf,
+  markAnswered,
+  type Packet,
+  packetOf,
+  readPacket,
+  requestIdsOf,
+  revisionOf,
+  ServerError,
+} from "./messages.ts";
+import { Session } from "./session.ts";
+import { Stateless } from "./stateless.ts";
+
+const NOT_JSON = { code: -32700, message: "The line is not JSON." };
+const NOT_A_MESSAGE = { code: -32600, message: "The line is not a JSON-RPC 2.0 message." };
+const CLIENT_GONE = { code: -32603, message: "The client has closed its input, and cannot answer." };
+
+interface Pending {
+  packet: Packet;
+  cancel: AbortController;
+}
+
+/** Passes the client's messages on, side by side, and sees that each request gets one answer. */
+export class Relay {
+  /** Whether a request could not be taken to the server, or its answer back. */
+  hasFailed = false;
+  readonly #write: Deliver;
+  readonly #session: Session;
+  readonly #stateless: Stateless;
+  readonly #stopped: AbortSignal;
+  readonly #pending = new Map<Pending, Promise<void>>();
+  /** The server's requests that the client has yet to answer. */
+  readonly #asked = new Set<unknown>();
+  #hasInput = true;
+
+  constructor(channel: Channel, write: Deliver, stopped: AbortSignal) {
+    setMaxListeners(0, stopped);
+    this.#write = write;
+    this.#stopped = stopped;
+    this.#session = new Session(channel, (packet) => this.#deliver(packet), stopped);
+    this.#stateless = new Stateless(channel);
+  }
+
+  take(line: string): void {
+    const packet = readPacket(line);
+    if (packet) this.#start(packet);
+    else this.#write(packetOf({ id: null, error: parseJson(line) === undefined ? NOT_JSON : NOT_A_MESSAGE }));
+  }
+
+  /** Waits for the answers in progress, but for none that would never come. */
+  async finish(): Promise<void> {
+    this.#hasInput = false;
+    this.#declineAsked();
+    this.#cancel(({ messages }) => messages[0].method === "subscriptions/listen");
+    while (this.#pending.size > 0) await Promise.all(this.#pending.values());
+    await this.#session.end();
+  }
+
+  #start(packet: Packet): void {
+    const [message] = packet.messages;
+    for (const id of answeredIdsOf(packet)) this.#asked.delete(id);
+    if (message.method === "notifications/cancelled") {
+      const id = valueAt(message, "params", "requestId");
+      this.#cancel((other) => other.messages.length === 1 && requestIdsOf(other).includes(id));
+      // With no session, closing the request's stream is all there is to a cancellation.
+      if (!this.#session.hasBegun) return;
+    }
+    const pending = { packet, cancel: new AbortController() };
+    const forwarding = this.#forward(pending).finally(() => this.#pending.delete(pending));
+    this.#pending.set(pending, forwarding);
+  }
+
+  async #forward({ packet, cancel }: Pending): Promise<void> {
+    const signal = AbortSignal.any([cancel.signal, this.#stopped]);
+    const unanswered = new Set(requestIdsOf(packet));
+    const deliver: Deliver = (reply) => {
+      for (const id of answeredIdsOf(reply)) markAnswered(unanswered, id);
+      this.#deliver(reply);
+    };
+    const errand = { packet, deliver, signal };
+    const revision = revisionOf(packet);
+    try {
+      await (revision ? this.#stateless.send(errand, revision) : this.#session.send(errand));
+    } catch (cause) {
+      if (signal.aborted) return;
+      const error = errorOf(cause);
+      for (const id of unanswered) this.#write(packetOf({ id, error }));
+      if (cause instanceof ServerError && unanswered.size > 0) return;
+      console.error(printable(`${packet.messages[0].method ?? "An answer"} failed: ${error.message}`));
+      this.hasFailed ||= unanswered.size > 0;
+    }
+  }
+
+  #deliver(packet: Packet): void {
+    this.#write(packet);
+    for (const id of requestIdsOf(packet)) this.#asked.add(id);
+    if (!this.#hasInput) this.#declineAsked();
+  }
+
+  #declineAsked(): void {
+    for (const id of this.#asked) this.#start(packetOf({ id, error: CLIENT_GONE }));
+  }
+
+  #cancel(isMeant: (packet: Packet) => boolean): void {
+    for (const { packet, cancel } of this.#pending.keys()) if (isMeant(packet)) cancel.abort();
+  }
+}

@@ -1,0 +1,224 @@
+import { hash } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
+import {
+  type Catalog,
+  type ClientEntry,
+  cachedSecretHash,
+  generateSecret,
+  hashGeneratedSecret,
+  type Origin,
+  type ProviderClient,
+  type ServerEntry,
+} from "@scopeward/auth-server/catalog";
+import type { Logger, Service } from "@scopeward/core";
+import { clientIdOf, type MCPToolServer, type Named, type OAuthClient, refOf } from "@scopeward/crds";
+import { clientEntryOf, providerClientOf, serverEntryOf } from "@scopeward/operator/catalog";
+import type { Manifests } from "../../files/load.ts";
+import type { Problem } from "../../files/problem.ts";
+import { findPlacementProblems, listenOf, ownPlacementOf, type Placement, placementAt } from "./placement.ts";
+import { freePort, LOOPBACK } from "./ports.ts";
+import { type SidecarPlan, SidecarProcess } from "./sidecar-process.ts";
+import { projectToken } from "./stand-in-tokens.ts";
+import type { DevState } from "./state.ts";
+
+export interface ServerSummary extends Named {
+  url: string;
+  metricsUrl?: string;
+  pid?: number;
+}
+
+export interface ClientSummary extends Named {
+  clientId: string;
+  clientSecret?: string;
+  /** In place of the token that Kubernetes would project. */
+  tokenFile?: string;
+}
+
+export interface LocalClusterOptions {
+  catalog: Catalog;
+  state: DevState;
+  log: Logger;
+  environmentOf: (server: Named) => SidecarPlan["environment"];
+  onRestart: () => void;
+}
+
+function originOf(metadata: Named): Origin {
+  const ref = refOf(metadata);
+  return { ref, uid: hash("sha256", ref, "hex").slice(0, 32), claimedAt: new Date(0) };
+}
+
+function referencedSecretOf({ metadata, spec }: OAuthClient, { secrets }: Manifests): string | undefined {
+  const secretRef = spec.authentication?.secretRef;
+  return (
+    (secretRef &&
+      secrets
+        .get(refOf({ ...metadata, name: secretRef.name }))
+        ?.get(secretRef.key)
+        ?.trim()) ||
+    undefined
+  );
+}
+
+function providerClientIn({ metadata, spec }: MCPToolServer, { secrets }: Manifests): ProviderClient | undefined {
+  const oauth = spec.connector?.oauth;
+  return (
+    oauth && providerClientOf(oauth, (key) => secrets.get(refOf({ ...metadata, name: oauth.secretRef.name }))?.get(key))
+  );
+}
+
+/** Does for a set of files what the operator and the kubelet do for a cluster. One call at a time. */
+export class LocalCluster implements Service {
+  readonly #options: LocalClusterOptions;
+  readonly #sidecars = new Map<string, SidecarProcess>();
+  readonly #freePorts = new Map<string, number>();
+  #servers: { metadata: Named; placement: Placement; entry: ServerEntry; client?: ProviderClient }[] = [];
+  #clients: { summary: ClientSummary; entry: ClientEntry }[] = [];
+  #stamps: unknown;
+
+  constructor(options: LocalClusterOptions) {
+    this.#options = options;
+  }
+
+  /** What stands in the way of these files here, though it would not in a cluster. */
+  async findProblems(manifests: Manifests): Promise<Problem[]> {
+    const held = new Set([...this.#sidecars.values()].map(({ plan }) => plan.listen));
+    const lacking = manifests.clients.filter(
+      (client) => client.spec.authentication?.secretRef && !referencedSecretOf(client, manifests),
+    );
+    const message = "these files hold no such Secret with such a key, so the client cannot authenticate";
+    const warnings = lacking.map((client) =>
+      client.problem("warning", ["spec", "authentication", "secretRef"], message),
+    );
+    for (const server of manifests.servers.filter(
+      (one) => one.spec.connector?.oauth && !providerClientIn(one, manifests),
+    ))
+      warnings.push(
+        server.problem(
+          "warning",
+          ["spec", "connector", "oauth", "secretRef"],
+          "these files hold no such Secret with both keys, so no account can be linked",
+        ),
+      );
+    return [...(await findPlacementProblems(manifests.servers, held)), ...warnings];
+  }
+
+  /** Resolves once every sidecar enforces the files. */
+  async apply(manifests: Manifests, signal: AbortSignal): Promise<void> {
+    this.#servers = await Promise.all(
+      manifests.servers.map(async (server) => {
+        const placement = await this.#place(server);
+        const local = { ...server, spec: { ...server.spec, url: placement.url } };
+        return {
+          metadata: server.metadata,
+          placement,
+          client: providerClientIn(server, manifests),
+          entry: serverEntryOf(local, originOf(server.metadata), manifests.policies),
+        };
+      }),
+    );
+    this.#clients = await Promise.all(manifests.clients.map((client) => this.#describe(client, manifests)));
+    this.#options.state.save();
+    await this.#writeCatalog();
+    await this.#runSidecars();
+    await Promise.all(
+      this.#servers.map(({ entry }) => this.#sidecars.get(entry.ref)?.untilEnforcing(entry.document.version, signal)),
+    );
+  }
+
+  /** Writes the catalog again if anyone else has, or has emptied it. */
+  async repairDrift(): Promise<void> {
+    if (!isDeepStrictEqual(await this.#readStamps(), this.#stamps)) await this.#writeCatalog();
+  }
+
+  summary(): { servers: ServerSummary[]; clients: ClientSummary[] } {
+    const servers = this.#servers.map(({ metadata: { name, namespace }, placement: { url }, entry }) => {
+      const sidecar = this.#sidecars.get(entry.ref);
+      return { name, namespace, url, metricsUrl: sidecar?.metricsUrl, pid: sidecar?.pid };
+    });
+    return { servers, clients: this.#clients.map(({ summary }) => summary) };
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([...this.#sidecars.values()].map((sidecar) => sidecar.stop()));
+  }
+
+  async #place(server: MCPToolServer): Promise<Placement> {
+    const own = ownPlacementOf(server);
+    if (own) return own;
+    const ref = refOf(server.metadata);
+    const { ports } = this.#options.state.values;
+    const port = this.#freePorts.get(ref) ?? (await freePort(ports[ref]));
+    this.#freePorts.set(ref, port);
+    ports[ref] = port;
+    return placementAt(server, port);
+  }
+
+  async #describe(client: OAuthClient, manifests: Manifests): Promise<{ summary: ClientSummary; entry: ClientEntry }> {
+    const origin = originOf(client.metadata);
+    const { clientSecrets } = this.#options.state.values;
+    const isGenerated = client.spec.authentication?.generatedSecret !== undefined;
+    if (isGenerated) clientSecrets[origin.ref] ??= generateSecret();
+    const clientSecret = isGenerated ? clientSecrets[origin.ref] : referencedSecretOf(client, manifests);
+    const hash =
+      clientSecret &&
+      (isGenerated ? hashGeneratedSecret(clientSecret) : await cachedSecretHash(clientSecret, origin.uid));
+    const { name, namespace } = client.metadata;
+    // The files are all the user's own, so every namespace is an admin's.
+    const entry = clientEntryOf(client, origin, hash ? [{ hash }] : [], true);
+    const tokenFile = projectToken(this.#options.state, name, entry);
+    return { summary: { name, namespace, clientId: clientIdOf(client), clientSecret, tokenFile }, entry };
+  }
+
+  #readStamps(): Promise<[Map<string, string>, Map<string, string>]> {
+    return Promise.all([this.#options.catalog.stamps("servers"), this.#options.catalog.stamps("clients")]);
+  }
+
+  async #writeCatalog(): Promise<void> {
+    const { catalog } = this.#options;
+    this.#stamps = undefined;
+    const [servers, clients] = await this.#readStamps();
+    for (const { entry } of this.#servers) servers.delete(entry.ref);
+    for (const { entry } of this.#clients) clients.delete(entry.ref);
+    for (const ref of servers.keys()) await catalog.removeServer(ref);
+    for (const ref of clients.keys()) await catalog.removeClient(ref);
+
+    const writes = [
+      ...this.#servers.map(
+        ({ entry }) =>
+          () =>
+            catalog.putServer(entry),
+      ),
+      ...this.#clients.map(
+        ({ entry }) =>
+          () =>
+            catalog.putClient(entry),
+      ),
+    ];
+    // A URL or an id that one resource takes over from another is free only once that one has been written.
+    const deferred = [];
+    for (const write of writes) if (!(await write()).held) deferred.push(write);
+    for (const write of deferred) await write();
+    for (const { entry, metadata, client } of this.#servers)
+      if (entry.document.connector) await catalog.putConnector(entry, { podUids: [metadata.name], client });
+    this.#stamps = await this.#readStamps();
+  }
+
+  async #runSidecars(): Promise<void> {
+    const { log, environmentOf, onRestart } = this.#options;
+    const wanted = new Map(this.#servers.map(({ entry, placement }) => [entry.ref, listenOf(placement)]));
+    for (const [ref, sidecar] of this.#sidecars) {
+      if (wanted.get(ref) === sidecar.plan.listen) continue;
+      await sidecar.stop();
+      this.#sidecars.delete(ref);
+    }
+    for (const { metadata, placement, entry } of this.#servers.filter(({ entry }) => !this.#sidecars.has(entry.ref))) {
+      const plan = {
+        serverRef: entry.ref,
+        listen: listenOf(placement),
+        metricsListen: `${LOOPBACK}:${await freePort()}`,
+        environment: environmentOf(metadata),
+      };
+      this.#sidecars.set(entry.ref, new SidecarProcess(plan, log, onRestart));
+    }
+  }
+}

@@ -1,0 +1,42 @@
+import { EXIT, UsageError } from "../../output/exit.ts";
+import { printable } from "../../output/terminal.ts";
+import { examineAuthorizationServer } from "./authorization-server.ts";
+import { type Check, DeadEnd, Examination } from "./examination.ts";
+import { examineResourceServer } from "./resource-server.ts";
+import { tryAsClient } from "./trial-client.ts";
+
+export interface DoctorOptions {
+  register: boolean;
+  json?: boolean;
+}
+
+export async function doctor(given: string, options: DoctorOptions): Promise<number> {
+  const url = URL.parse(given);
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password)
+    throw new UsageError("Give the server's http or https URL, with no user, such as https://tickets.example.com/mcp.");
+  const exam = new Examination(url);
+  try {
+    const resource = await examineResourceServer(exam, url);
+    const server = await examineAuthorizationServer(exam, resource.issuer);
+    if (options.register && server.register) await tryAsClient(exam, server, server.register, resource);
+    else exam.skip("registration", "No client was registered, so /authorize was not tried.");
+  } catch (error) {
+    if (!(error instanceof DeadEnd)) throw error;
+    exam.skip("rest", "The other checks depend on that one.");
+  }
+  const ok = exam.checks.every(({ status }) => status !== "fail");
+  console.log(options.json ? JSON.stringify({ ok, url: url.href, checks: exam.checks }) : describe(exam.checks));
+  return ok ? EXIT.fine : EXIT.no;
+}
+
+function describe(checks: Check[]): string {
+  const line = (text: string): string => printable(text.length > 600 ? `${text.slice(0, 600)}…` : text);
+  const count = (wanted: Check["status"]): number => checks.filter(({ status }) => status === wanted).length;
+  return [
+    ...checks.flatMap(({ status, message, fix }) => [
+      `${status === "pass" || status === "skip" ? status : status.toUpperCase()}  ${line(message)}`,
+      ...(fix ? [`      Fix: ${line(fix)}`] : []),
+    ]),
+    `\n${count("pass")} passed, ${count("warn")} warned, ${count("fail")} failed`,
+  ].join("\n");
+}

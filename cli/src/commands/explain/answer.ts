@@ -1,0 +1,132 @@
+import {
+  type Access,
+  type Applied,
+  type CallDecision,
+  type Caller,
+  decide,
+  decideCall,
+  newBudget,
+  type Rehearsal,
+  type RuleReason,
+  rehearseGrants,
+  rehearseRules,
+  subjectsOf,
+  type Target,
+} from "@scopeward/core";
+import { refOf } from "@scopeward/crds";
+import type { Persona, TestCase } from "../../files/policy-test.ts";
+import { callerFor } from "./caller.ts";
+import { type GrantView, grantsCovering, pinOf, type RuleView, viewOfRule } from "./parts.ts";
+import type { Scene } from "./world.ts";
+
+export interface Question {
+  caller: Persona;
+  target: Target;
+  args?: Record<string, unknown>;
+  now: Date;
+}
+
+interface Verdict {
+  decision: TestCase["expect"];
+  /** As in the sidecar's `data.reason`. */
+  reason?:
+    | RuleReason
+    | "no_effective_scope"
+    | "not_granted"
+    | "ambiguous_uri"
+    | "insufficient_scope"
+    | "approval_required";
+  /** The scopes that a new token must hold too. */
+  needed?: string[];
+}
+
+export interface Answer extends Verdict {
+  allowed: boolean;
+  rule?: string;
+  policy?: string;
+  server: string;
+  target: Target;
+  caller: Caller;
+  now: string;
+  /** The server's scopes that cover the target, and the caller's effective ones. */
+  scopes: { covering: string[]; held: string[] };
+  grants: GrantView[];
+  /** They name the caller and cover the target, but their `via` or `when` does not hold, or their policy is broken. */
+  unmetGrants: GrantView[];
+  /** Those that apply: the one that refuses, or else the limits and approvals. */
+  rules: RuleView[];
+  audit: { would: Rehearsal["would"]; policy: string; rule?: RuleView }[];
+  pin?: string;
+}
+
+/** What the sidecar answers, short of what only it knows: pins, counts and approvals already given. */
+export function explainCall(scene: Scene, question: Question): Answer {
+  const { target, now } = question;
+  const caller = callerFor(scene, question.caller);
+  const access = scene.policy.accessOf(caller);
+  const decision = decisionOn(access, question);
+  const verdict = verdictOf(decision);
+  const applied: Applied[] =
+    decision.outcome === "allow" ? [...decision.limits, ...decision.approvals] : "rule" in decision ? [decision] : [];
+  const deciding = decision.outcome === "allow" ? decision.approvals[0] : applied[0];
+  return {
+    allowed: verdict.decision === "Allow",
+    ...verdict,
+    rule: deciding?.rule.name,
+    policy: deciding?.rule.policy,
+    server: refOf(scene.server.metadata),
+    target,
+    caller,
+    now: now.toISOString(),
+    scopes: {
+      covering: scene.policy.coverage[target.kind].scopesCovering(target.name),
+      held: [...access.effective].sort(),
+    },
+    ...grantsFor(scene, caller, target),
+    rules: applied.map(viewOfRule),
+    audit: rehearse(access, question, verdict).map((one) => ({
+      would: one.would,
+      policy: one.policy,
+      rule: "rule" in one ? viewOfRule(one) : undefined,
+    })),
+    pin: pinOf(scene, target),
+  };
+}
+
+function decisionOn(access: Access, { target, args = {}, now }: Question): CallDecision {
+  if (target.kind === "tool") return decideCall(access, { tool: target.name, args }, now);
+  const decision = decide(access, target);
+  return decision.outcome === "allow" ? { ...decision, limits: [], approvals: [] } : decision;
+}
+
+function verdictOf(decision: CallDecision): Verdict {
+  switch (decision.outcome) {
+    case "no_access":
+      return { decision: "Deny", reason: "no_effective_scope" };
+    case "deny":
+      return { decision: "Deny", reason: decision.reason };
+    case "insufficient_scope":
+      return { decision: "RequireScopes", reason: "insufficient_scope", needed: [decision.needed].flat() };
+    case "allow":
+      return decision.approvals.length > 0
+        ? { decision: "RequireApproval", reason: "approval_required" }
+        : { decision: "Allow" };
+  }
+}
+
+function grantsFor(scene: Scene, caller: Caller, target: Target): Pick<Answer, "grants" | "unmetGrants"> {
+  const own = subjectsOf(caller);
+  const viewsOf = (grants: Scene["compiled"]["grants"]): GrantView[] =>
+    grantsCovering(scene, grants, target)
+      .map((grant) => ({ ...grant, subjects: grant.subjects.filter((subject) => own.includes(subject)) }))
+      .filter(({ subjects }) => subjects.length > 0);
+  const grants = viewsOf(scene.policy.grantsTo(caller));
+  const met = new Set(grants.map((grant) => JSON.stringify(grant)));
+  return { grants, unmetGrants: viewsOf(scene.compiled.grants).filter((grant) => !met.has(JSON.stringify(grant))) };
+}
+
+function rehearse(access: Access, { target, args = {}, now }: Question, { decision, reason }: Verdict): Rehearsal[] {
+  if (reason === "not_granted" || reason === "no_effective_scope") return rehearseGrants(access, target);
+  const goesOn = decision === "Allow" || decision === "RequireApproval";
+  return goesOn && target.kind === "tool" ? rehearseRules(access, { tool: target.name, args }, now, newBudget()) : [];
+}

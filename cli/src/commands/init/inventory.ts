@@ -1,0 +1,40 @@
+import { parseJson } from "@scopeward/core";
+import { type Conversation, type ListKind, Rejected } from "@scopeward/sidecar";
+import { isObject, type Json } from "../../output/json.ts";
+import { causeOf } from "../connect/http.ts";
+
+/** For each list but the tools. One that the server did not announce gets less, as it may never be answered. */
+const [LIST_MS, UNANNOUNCED_LIST_MS] = [8000, 1000];
+const OTHER_LISTS = ["resources", "resourceTemplates", "prompts"] as const;
+
+/** All that a server lists, to any kind of client. */
+export class Inventory {
+  /** What the server calls itself. */
+  title: string | undefined;
+  /** One list for each kind of client, the one with no capabilities first. */
+  readonly toolLists: Json[][] = [];
+  readonly names = { resources: new Set<string>(), resourceTemplates: new Set<string>(), prompts: new Set<string>() };
+  readonly notes = new Set<string>();
+  readonly #timedOut = new Set<ListKind>();
+
+  async read(conversation: Conversation): Promise<void> {
+    const tools: unknown[] = [];
+    await conversation.list("tools", ({ json }) => tools.push(parseJson(json.toString())));
+    this.title ??= conversation.serverName;
+    this.toolLists.push(tools.filter(isObject));
+    for (const kind of OTHER_LISTS) if (!this.#timedOut.has(kind)) await this.#readNames(conversation, kind);
+  }
+
+  /** The tools are of use without these, so a failure is only noted. */
+  async #readNames(conversation: Conversation, kind: (typeof OTHER_LISTS)[number]): Promise<void> {
+    const isOffered = conversation.offers(kind);
+    const deadline = AbortSignal.timeout(isOffered === false ? UNANNOUNCED_LIST_MS : LIST_MS);
+    try {
+      await conversation.list(kind, ({ name }) => name !== undefined && this.names[kind].add(name), deadline);
+    } catch (error) {
+      if (deadline.aborted) this.#timedOut.add(kind);
+      const isAbsent = error instanceof Rejected ? !isOffered || error.isUnknownMethod : isOffered === false;
+      if (!isAbsent) this.notes.add(`The server's ${kind} could not all be listed: ${causeOf(error)}.`);
+    }
+  }
+}

@@ -1,0 +1,55 @@
+import { getCACertificates, setDefaultCACertificates } from "node:tls";
+import { messageOf, setting } from "@scopeward/core";
+import * as z from "zod";
+import { CommandFailed, EXIT, UsageError } from "../../output/exit.ts";
+import { printable } from "../../output/terminal.ts";
+import { type CredentialOptions, findCredentials } from "./credentials.ts";
+
+export interface TokenOptions extends CredentialOptions {
+  scope?: string[];
+  json?: boolean;
+}
+
+const TIMEOUT_MS = 15_000;
+const ASSERTION_TYPE = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
+
+const tokenResponse = z.union([
+  z.looseObject({ access_token: z.string() }),
+  z.object({ error: z.string(), error_description: z.string().optional() }),
+]);
+
+export async function token(resource: string | undefined, options: TokenOptions): Promise<number> {
+  const { issuer: given, clientId, proof, ca } = await findCredentials(options);
+  const { data: issuer, error } = setting.secureOrigin.safeParse(given);
+  if (!issuer) throw new UsageError(`The issuer ${given} ${error?.issues[0]?.message}.`);
+  if (ca) setDefaultCACertificates([...getCACertificates(), ca]);
+
+  const form = {
+    grant_type: "client_credentials",
+    client_id: clientId,
+    ...("secret" in proof
+      ? { client_secret: proof.secret }
+      : { client_assertion_type: ASSERTION_TYPE, client_assertion: proof.assertion }),
+    resource,
+    scope: options.scope?.join(" "),
+  };
+  const body = new URLSearchParams(
+    Object.entries(form).filter((entry): entry is [string, string] => Boolean(entry[1])),
+  );
+  const response = await fetch(`${issuer}/token`, {
+    method: "POST",
+    body,
+    redirect: "error",
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  }).catch((cause) => {
+    throw new CommandFailed(`${issuer} did not answer: ${messageOf(cause)}`);
+  });
+  const { data: answer } = tokenResponse.safeParse(await response.json().catch(() => undefined));
+  if (!answer) throw new CommandFailed(`${issuer}/token answered ${response.status}, and not as an auth server does.`);
+
+  if (options.json) console.log(JSON.stringify(answer));
+  if (!("access_token" in answer))
+    throw new CommandFailed(printable(`${answer.error}: ${answer.error_description ?? "the token was refused"}`));
+  if (!options.json) console.log(answer.access_token);
+  return EXIT.fine;
+}

@@ -1,0 +1,72 @@
+import { type CelInput, celList, celMap } from "@bufbuild/cel";
+import { skeletonOf } from "../keys.ts";
+import { charge } from "./meter.ts";
+
+const converted = new WeakMap<object, CelInput>();
+
+/**
+ * JSON as a CEL value, worked out only as far as it is read. Given plain objects, the library would take one with a
+ * `$typeName` for a protobuf message.
+ */
+export function celValueOf(json: unknown): CelInput {
+  if (typeof json === "number" && Math.abs(json) > Number.MAX_SAFE_INTEGER)
+    throw new Error("a number is too large to be exact");
+  if (typeof json !== "object" || json === null) return json as CelInput;
+  const known = converted.get(json);
+  if (known) return known;
+  charge(Array.isArray(json) ? 4 + json.length : 4);
+  const value = Array.isArray(json)
+    ? celList(json.map(celValueOf))
+    : celMap(new Members(json as Record<string, unknown>));
+  converted.set(json, value);
+  return value;
+}
+
+/** The part of a Map that the library uses. Reading a key fails if some server would take another for it. */
+class Members extends Map<string, CelInput> {
+  readonly #object: Record<string, unknown>;
+  #bySkeleton: Map<string, string[]> | undefined;
+  #keys: string[] | undefined;
+
+  constructor(object: Record<string, unknown>) {
+    super();
+    this.#object = object;
+  }
+
+  override get size(): number {
+    return this.#allKeys.length;
+  }
+
+  override get(key: string): CelInput | undefined {
+    if (typeof key !== "string") return undefined;
+    charge(2 + key.length / 8);
+    this.#bySkeleton ??= Map.groupBy(this.#allKeys, (one) => {
+      charge(2 + one.length / 8);
+      return skeletonOf(one);
+    });
+    const rival = this.#bySkeleton.get(skeletonOf(key))?.find((other) => other !== key);
+    if (rival !== undefined) throw new Error(`some servers would read the argument ${rival} as ${key}`);
+    return Object.hasOwn(this.#object, key) ? celValueOf(this.#object[key]) : undefined;
+  }
+
+  override keys(): MapIterator<string> {
+    return this.#allKeys.values();
+  }
+
+  override *entries(): MapIterator<[string, CelInput]> {
+    for (const key of this.#allKeys) yield [key, this.get(key) as CelInput];
+  }
+
+  override values(): MapIterator<CelInput> {
+    return this.entries().map(([, value]) => value);
+  }
+
+  get #allKeys(): string[] {
+    if (this.#keys) return this.#keys;
+    charge(1);
+    const keys = Object.keys(this.#object);
+    charge(keys.length);
+    this.#keys = keys;
+    return keys;
+  }
+}

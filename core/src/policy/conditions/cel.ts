@@ -1,0 +1,62 @@
+import { type CelInput, isCelError, plan } from "@bufbuild/cel";
+import { timestampFromDate } from "@bufbuild/protobuf/wkt";
+import { messageOf } from "../../runtime/logging.ts";
+import { celValueOf } from "./arguments.ts";
+import { type Condition, type ConditionCompiler, type Facts, newBudget } from "./contract.ts";
+import { ENVIRONMENT } from "./functions.ts";
+import { charge, metered } from "./meter.ts";
+import { prepare } from "./syntax.ts";
+
+const MAX_KEPT = 4096;
+/** A change of policy leaves most of its conditions as they were, and a long one takes a while to parse. */
+const compiled = new Map<string, Condition>();
+
+const LOOP = /\b(all|exists|exists_one|map|filter)\s*\(/;
+let isWarm = false;
+
+export const compileCondition: ConditionCompiler = (source, kind) => {
+  const key = `${kind} ${source}`;
+  if (!isWarm && LOOP.test(source)) warmUp();
+  const condition = compiled.get(key) ?? compile(source, kind);
+  if (compiled.size >= MAX_KEPT) compiled.clear();
+  compiled.set(key, condition);
+  return condition;
+};
+
+/** A unit costs several times as much until V8 has compiled the evaluator, so the first budget is spent here. */
+function warmUp(): void {
+  isWarm = true;
+  const caller = { subject: "", username: "", groups: [], clientId: "", scopes: [], actor: "" };
+  const loops = compile("args.a.exists(x, args.a.exists(y, x + y < 0))", "rule");
+  for (const length of [40, 100]) loops({ caller, params: {}, args: { a: Array(length).fill(1) } }, newBudget());
+}
+
+const compile: ConditionCompiler = (source, kind) => {
+  const evaluate = plan(ENVIRONMENT, prepare(source, kind));
+  return (facts, budget) =>
+    metered(budget, () => {
+      try {
+        charge(5 + source.length / 8);
+        const result = evaluate(bindingsOf(facts));
+        // `||` and `&&` can drop a failure, but not this one.
+        charge(0);
+        if (isCelError(result)) throw result;
+        return typeof result === "boolean" ? result : { failure: "it is neither true nor false" };
+      } catch (error) {
+        return { failure: (isCelError(error) ? error.message : messageOf(error)).slice(0, 200) };
+      }
+    });
+};
+
+function bindingsOf({ caller, params, tool = "", args = {}, now }: Facts): Record<string, CelInput> {
+  return {
+    caller: celValueOf(caller),
+    params: celValueOf(params),
+    tool,
+    get args(): CelInput {
+      if (typeof args !== "object" || Array.isArray(args)) throw new Error("the arguments are not an object");
+      return celValueOf(args);
+    },
+    now: now ? timestampFromDate(now) : null,
+  };
+}

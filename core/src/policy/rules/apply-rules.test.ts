@@ -1,0 +1,82 @@
+import * as fc from "fast-check";
+import { expect, it } from "vitest";
+import { compileCondition } from "../conditions/cel.ts";
+import { Policy } from "../policy.ts";
+import { decideCall } from "./apply-rules.ts";
+
+const scopes = ["a", "b", "c"].map((name) => ({
+  name,
+  implies: [],
+  tools: name === "a" ? ["*"] : [],
+  resources: [],
+  prompts: [],
+}));
+const tools = [{ name: "refund", risk: "High" }];
+const conditions = [
+  "args.n > 1",
+  "has(args.n)",
+  "'g' in caller.groups",
+  "!('b' in caller.scopes)",
+  "false",
+  "args.l.all(x, args.l.all(y, x == y))",
+];
+const rule = fc
+  .record(
+    {
+      policy: fc.constantFrom("p", "q"),
+      name: fc.uuid(),
+      tools: fc.constantFrom(["refund"], ["s*"]),
+      risk: fc.constant(["High"]),
+      when: fc.oneof({ weight: 15, arbitrary: fc.constantFrom(...conditions) }, fc.constant("broken(")),
+      does: fc.constantFrom(
+        { action: "Deny" },
+        { action: "RequireScopes", scopes: ["b"] },
+        { action: "RequireScopes", scopes: ["c"] },
+        { action: "Limit", limit: {} },
+        { action: "RequireApproval" },
+        { action: "RequireApproval", approvers: ["group:g"] },
+      ),
+    },
+    { requiredKeys: ["policy", "name", "does"] },
+  )
+  .map(({ does, ...rest }) => ({ ...rest, ...does }));
+const caller = fc.record({
+  subject: fc.constant("s"),
+  clientId: fc.constant("c"),
+  clientRef: fc.constant("n/c"),
+  person: fc.constantFrom(undefined, { groups: [] }, { groups: ["g"] }),
+  scopes: fc.constantFrom(["a"], ["a", "b"]),
+});
+const call = fc.record({
+  tool: fc.constantFrom("refund", "search"),
+  args: fc.constantFrom({}, { n: 1, l: [] }, { n: 2, l: [1] }, { n: "2", l: Array(5000).fill(1) }),
+});
+const STRICTNESS = { allow: 0, insufficient_scope: 1, deny: 2, no_access: 2 };
+
+it("never allows more when a rule is added, and decides the same when it is added in Audit mode", async () => {
+  const grants = [{ policy: "p", scopes: ["a", "b"], subjects: ["user:*", "client:n/c"] }];
+  const changes = new Set();
+  await fc.assert(
+    fc.property(fc.array(rule, { maxLength: 3 }), rule, fc.nat(3), caller, call, (rules, added, at, who, what) => {
+      const decideWith = (parts) =>
+        decideCall(new Policy({ scopes, tools, grants, ...parts }, compileCondition).accessOf(who), what, new Date(0));
+      const [before, after] = [decideWith({ rules }), decideWith({ rules: rules.toSpliced(at, 0, added) })];
+      const duesOf = ({ limits = [], approvals = [] }) => [...limits, ...approvals].map(({ rule }) => rule.name);
+      expect(STRICTNESS[after.outcome]).toBeGreaterThanOrEqual(STRICTNESS[before.outcome]);
+      if (after.outcome === "allow") expect(duesOf(after)).toEqual(expect.arrayContaining(duesOf(before)));
+      expect(JSON.stringify(decideWith({ rules, trial: { grants: [], rules: [added] } }))).toBe(JSON.stringify(before));
+      if (before.outcome === "allow") changes.add(after.reason ?? after.outcome);
+    }),
+    { numRuns: 1000 },
+  );
+  expect([...changes].sort()).toEqual([
+    "allow",
+    "denied_by_rule",
+    "insufficient_scope",
+    "no_access",
+    "no_approver",
+    "policy_broken",
+    "rule_needs_scope",
+    "rule_too_costly",
+  ]);
+});

@@ -1,0 +1,130 @@
+import * as z from "zod";
+import { compiledPolicy } from "../../policy/compiled.ts";
+import { accessTokenClaims } from "../tokens/claims.ts";
+
+/** The audience of the service-account token with which a sidecar proves who it is. */
+export const FEED_AUDIENCE = "scopeward-feed";
+
+/** The version is in the path: a change that an older sidecar could misread takes a new one. */
+export const FEED_ROUTE = "/v1/feed/:namespace/:name";
+export const REPORT_ROUTE = `${FEED_ROUTE}/report`;
+
+/** Takes a token request that a client sent to the MCP server's origin. Its Authorization comes in the header. */
+export const TOKEN_RELAY = { route: `${FEED_ROUTE}/token`, header: "x-scopeward-client-authorization" } as const;
+
+/** Takes `{digest}`, the SHA-256 of an opaque token, and answers with a `resolvedToken`. */
+export const RESOLVE_ROUTE = `${FEED_ROUTE}/resolve`;
+
+/** One of those routes, for a server. */
+export function feedPath(serverRef: string, route = FEED_ROUTE): string {
+  return route.replace(":namespace/:name", serverRef);
+}
+
+export const LOG_LEVELS = ["debug", "info", "warn", "error"] as const;
+
+/** What a sidecar needs to know of its server. Strict, for the reason that the compiled policy is. */
+export const serverDocument = z.strictObject({
+  /** A digest of the other fields. */
+  version: z.string(),
+  url: z.string(),
+  /** So that a sidecar that knows nothing of them refuses the document. */
+  hasParams: z.literal(true).optional(),
+  displayName: z.string().optional(),
+  upstream: z.strictObject({
+    port: z.number(),
+    path: z.string(),
+    host: z.string(),
+    transport: z.literal("SSE").optional(),
+  }),
+  /** Each as `encodeOrigin` writes it. */
+  allowedOrigins: z.array(z.string()).optional(),
+  requireDPoP: z.literal(true).optional(),
+  /** Whether the server is sent delegation tickets. */
+  delegates: z.literal(true).optional(),
+  connector: z
+    .strictObject({
+      name: z.string(),
+      /** In lower case, and what stands before the credential in it. */
+      header: z.string(),
+      prefix: z.string(),
+      argument: z.string(),
+      isOptional: z.literal(true).optional(),
+      /** Changes with the provider's URLs. */
+      digest: z.string(),
+    })
+    .optional(),
+  maxRequestBytes: z.number(),
+  logLevel: z.enum(LOG_LEVELS),
+  policy: compiledPolicy,
+});
+
+export type ServerDocument = z.output<typeof serverDocument>;
+
+const keys = z.array(z.looseObject({ kty: z.string(), kid: z.string(), alg: z.string() }));
+/** As RevocationSet takes them. By `until`, every token that the id stands for has expired. */
+const revocations = z.array(z.object({ id: z.string(), until: z.number() }));
+/** A ServerDocument, or null while the server is not registered. The sidecar judges it apart from the rest. */
+const server = z.unknown();
+
+export type PublicKey = z.output<typeof keys>[number];
+export type Revocation = z.output<typeof revocations>[number];
+
+/** The events by name, each with its data. A stream begins with a snapshot. A reader skips events that it does not know. */
+export const feedEvents = {
+  snapshot: z.object({
+    issuer: z.string(),
+    heartbeatMs: z.number(),
+    keys,
+    server,
+    revocations,
+    /** A secret of this server's sidecars, with which they tie sessions and tasks to their callers. */
+    sealKey: z.string().optional(),
+  }),
+  keys: z.object({ keys }),
+  server: z.object({ server }),
+  revocations: z.object({ revocations }),
+  /** Says that all before it was current a moment ago. */
+  heartbeat: z.object({}),
+};
+
+export type FeedEventName = keyof typeof feedEvents;
+export type FeedData<Name extends FeedEventName> = z.output<(typeof feedEvents)[Name]>;
+export type FeedEvent = { [Name in FeedEventName]: { name: Name; data: FeedData<Name> } }[FeedEventName];
+
+export function encodeFeedEvent({ name, data }: FeedEvent): string {
+  return `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
+}
+
+export function decodeFeedEvent(name: string, data: string): FeedEvent | undefined {
+  if (!Object.hasOwn(feedEvents, name)) return undefined;
+  return { name, data: feedEvents[name as FeedEventName].parse(JSON.parse(data)) } as FeedEvent;
+}
+
+/** With no `token`, there is none such for this server. */
+export const resolvedToken = z.object({ token: z.object({ claims: accessTokenClaims, kid: z.string() }).optional() });
+
+/** Where the MCP server listens, as its sidecar sees it. */
+export const upstreamBinding = z.enum(["loopback", "network", "none"]);
+export type UpstreamBinding = z.output<typeof upstreamBinding>;
+
+export const sidecarReport = z.object({
+  policyVersion: z.string().regex(/^[\w-]{1,64}$/),
+  /** Absent where the sidecar cannot tell. */
+  binding: upstreamBinding.optional(),
+  /** Absent from a sidecar that is too old to. */
+  readsOpaqueTokens: z.boolean().optional(),
+  /** Pinned tools that the server now defines otherwise. One that it does not list has no digest. */
+  changedTools: z
+    .array(
+      z.object({
+        name: z.string().regex(/^[^\0\p{Cs}]{1,256}$/u),
+        digest: z
+          .string()
+          .regex(/^sha256:[0-9a-f]{64}$/)
+          .optional(),
+      }),
+    )
+    .max(2000)
+    .optional(),
+});
+export type SidecarReport = z.output<typeof sidecarReport>;

@@ -1,0 +1,50 @@
+import { hash } from "node:crypto";
+import { type ConnectorSpec, type MCPToolServer, placeholdersIn, type ScopePolicy, urlOf } from "@scopeward/crds";
+import { compilePolicy } from "../../policy/compile.ts";
+import type { ServerDocument } from "./contract.ts";
+import { encodeOrigin } from "./origins.ts";
+
+/** An optional field is there only where it is used: a sidecar refuses a document with one that it does not know. */
+export function documentOf(server: MCPToolServer, policies: readonly ScopePolicy[]): ServerDocument {
+  const { displayName, upstream, sidecar, tokens, delegation, connector, allowedOrigins = [] } = server.spec;
+  const content = {
+    url: urlOf(server),
+    ...(placeholdersIn(server.spec.url).length > 0 && { hasParams: true as const }),
+    ...(displayName && { displayName }),
+    upstream: {
+      port: upstream.port,
+      path: upstream.path,
+      host: upstream.host ?? `127.0.0.1:${upstream.port}`,
+      ...(upstream.transport === "SSE" && { transport: upstream.transport }),
+    },
+    ...(allowedOrigins.length > 0 && { allowedOrigins: allowedOrigins.map(encodeOrigin) }),
+    ...(tokens.requireDPoP && { requireDPoP: tokens.requireDPoP }),
+    ...(delegation && { delegates: true as const }),
+    ...(connector && { connector: connectorOf(connector, displayName ?? server.metadata.name) }),
+    maxRequestBytes: sidecar.maxRequestBytes,
+    logLevel: sidecar.logLevel,
+    policy: compilePolicy(server, policies),
+  };
+  return { version: hash("sha256", JSON.stringify(content), "hex").slice(0, 16), ...content };
+}
+
+/** The digest covers every place to which a credential could be sent, so accounts that are bound to it go nowhere new. */
+function connectorOf(spec: ConnectorSpec, serverName: string): ServerDocument["connector"] {
+  const { displayName: name = serverName, oauth, header, accountArgument: argument, optional } = spec;
+  const scheme = header.scheme ?? (header.name.toLowerCase() === "authorization" ? "Bearer" : "");
+  const places = oauth && [
+    oauth.issuer,
+    oauth.authorizationUrl,
+    oauth.tokenUrl,
+    oauth.revocationUrl,
+    oauth.userInfoUrl,
+  ];
+  return {
+    name,
+    header: header.name.toLowerCase(),
+    prefix: scheme && `${scheme} `,
+    argument,
+    ...(optional && { isOptional: true }),
+    digest: hash("sha256", JSON.stringify(places ?? "key"), "base64url"),
+  };
+}

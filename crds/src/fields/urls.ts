@@ -1,0 +1,92 @@
+import * as z from "zod";
+import { type Rule, withRules } from "../schema/rules.ts";
+
+export const HOST = String.raw`([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])`;
+export const PORT = "(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?";
+export const SEGMENT = "([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+";
+/** Its name is part of a header's. */
+const PARAM = "[{][A-Za-z][A-Za-z0-9_]{0,31}[}]";
+export const SEGMENT_OR_PARAM = `(${SEGMENT}|${PARAM})`;
+
+/** Each `{name}` in a URL or a path, with its braces. */
+export function placeholdersIn(text = ""): string[] {
+  return text.match(/[{][^}]*[}]/g) ?? [];
+}
+
+const NO_DOT_SEGMENT: Rule<string> = {
+  cel: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')",
+  holds: (text) => !/\/([.]|%2[eE]){1,2}(\/|$)/.test(text),
+  message: "must not have . or .. as a path segment",
+};
+
+/** With no user, query or fragment. `segment` is a pattern. */
+export function httpUrl(segment: string, example: string): z.ZodString {
+  return withRules(
+    z
+      .string()
+      .max(2048)
+      .regex(new RegExp(`^https?://${HOST}${PORT}(/${segment})*/?$`), {
+        error: `must be an http or https URL with no user, query or fragment, such as ${example}`,
+        abort: true,
+      })
+      .refine(URL.canParse, "has a host that is not a valid name or address"),
+    NO_DOT_SEGMENT,
+  );
+}
+
+/** Browsers send no `Origin` with these schemes, so listing one is a mistake. */
+const NO_ORIGIN = "^(about|blob|data|file|ftp|javascript|wss?):";
+
+/** Of a page, a browser extension, or an app that serves its pages under a scheme of its own. */
+export const origin: z.ZodString = withRules(
+  z
+    .string()
+    .max(270)
+    .regex(
+      new RegExp(`^[a-z][-+.a-z0-9]*://${HOST}${PORT}$`),
+      "must be an origin with no path, such as https://app.example.com or chrome-extension://<id>",
+    ),
+  {
+    cel: `!self.matches('${NO_ORIGIN}')`,
+    holds: (text) => !new RegExp(NO_ORIGIN).test(text),
+    message: "must have the scheme of a web page, a browser extension or an app",
+  },
+);
+
+const MAX_PARAMS = 3;
+
+/** By index and with `split`: the API server puts no bound on the cost of comparing what `findAll` returns. */
+function celOfEachPlaceholder(text: string, holds: (placeholder: string) => string): string {
+  const all = `${text}.findAll('${PARAM}')`;
+  const indexes = JSON.stringify([...Array(MAX_PARAMS).keys()]);
+  return `size(${all}) <= ${MAX_PARAMS} && ${indexes}.all(i, i >= size(${all}) || ${holds(`${all}[i]`)})`;
+}
+
+/** The placeholders in `field` must be among those of `url`. */
+export function usesOnlyParamsOfUrl<T extends { url?: string }>(
+  field: string,
+  textOf: (spec: T) => string | undefined,
+): Rule<T> {
+  const isInUrl = (one: string): string => `has(self.url) && size(self.url.split(${one})) > 1`;
+  return {
+    cel: `!has(self.${field}) || ${celOfEachPlaceholder(`self.${field}`, isInUrl)}`,
+    holds: (spec) => {
+      const used = placeholdersIn(textOf(spec));
+      return used.length <= MAX_PARAMS && used.every((one) => placeholdersIn(spec.url).includes(one));
+    },
+    message: "may only use a {name} that url has, in up to three segments",
+    field,
+  };
+}
+
+const LOWER_URL = "self.url.lowerAscii()";
+
+export const DISTINCT_PARAMS: Rule<{ url?: string }> = {
+  cel: `!has(self.url) || ${celOfEachPlaceholder(LOWER_URL, (one) => `size(${LOWER_URL}.split(${one})) == 2`)}`,
+  holds: ({ url }) => {
+    const all = placeholdersIn(url?.toLowerCase());
+    return all.length <= MAX_PARAMS && new Set(all).size === all.length;
+  },
+  message: "may have up to three {name} segments, whose names differ by more than their case",
+  field: "url",
+};

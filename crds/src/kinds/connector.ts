@@ -1,0 +1,118 @@
+import * as z from "zod";
+import { objectName, secretKey } from "../fields/fields.ts";
+import { httpUrl, SEGMENT } from "../fields/urls.ts";
+import { exactlyOneOf, withRules } from "../schema/rules.ts";
+
+const endpoint = httpUrl(SEGMENT, "https://provider.example.com/oauth/token");
+
+/** Scopeward sends these itself. */
+const OWN_PARAMETERS = [
+  "client_id",
+  "redirect_uri",
+  "response_type",
+  "response_mode",
+  "scope",
+  "state",
+  "code_challenge",
+  "code_challenge_method",
+];
+const RESERVED_HEADER =
+  "^(x-scopeward-.*|mcp-.*|content-.*|accept.*|proxy-.*|host|connection|keep-alive|te|trailer|transfer-encoding|upgrade|expect|origin|x-request-id|traceparent)$";
+
+const oauth = withRules(
+  z.strictObject({
+    issuer: endpoint.optional().describe("The provider's issuer, from whose metadata the URLs are read."),
+    authorizationUrl: endpoint.optional().describe("With `tokenUrl`, in place of `issuer`."),
+    tokenUrl: endpoint.optional().describe("Where codes and refresh tokens are sent."),
+    revocationUrl: endpoint.optional().describe("Where an unlinked account is revoked. Defaults to the issuer's."),
+    userInfoUrl: endpoint.optional().describe("Asked who the account is, for its label. Defaults to the issuer's."),
+    scopes: z
+      .array(
+        z
+          .string()
+          .max(256)
+          .regex(/^[!-~]+$/, "must be printable ASCII with no space"),
+      )
+      .max(64)
+      .optional()
+      .describe("What to ask the provider for. An account keeps what it was linked with."),
+    parameters: withRules(z.record(z.string().max(64), z.string().max(1024)), {
+      cel: `!${JSON.stringify(OWN_PARAMETERS)}.exists(name, name in self)`,
+      holds: (given) => !OWN_PARAMETERS.some((name) => name in given),
+      message: `may not have any of ${OWN_PARAMETERS.join(", ")}`,
+    })
+      .optional()
+      .describe("More for the authorization request, such as `access_type: offline`."),
+    secretRef: z
+      .strictObject({
+        name: objectName.describe('A Secret in this namespace, with the label `scopeward.dev/connector: "true"`.'),
+        clientIdKey: secretKey.default("client_id").describe("The key that holds the client id."),
+        clientSecretKey: secretKey.default("client_secret").describe("The key that holds the client secret."),
+      })
+      .describe("The client that you registered at the provider."),
+    authentication: z
+      .enum(["Post", "Basic"])
+      .optional()
+      .describe("How the client's secret is sent. Defaults to `Post`, or with `issuer` to `Basic` if that is offered."),
+    dialect: z
+      .enum(["Standard", "GitHub", "Slack"])
+      .default("Standard")
+      .describe("For the two providers whose tokens and revocation are not as OAuth has them."),
+  }),
+  {
+    cel: "has(self.authorizationUrl) == has(self.tokenUrl) && has(self.issuer) != has(self.tokenUrl)",
+    holds: ({ issuer, authorizationUrl, tokenUrl }) => !authorizationUrl === !tokenUrl && !issuer !== !tokenUrl,
+    message: "set either issuer, or both authorizationUrl and tokenUrl",
+  },
+);
+
+const header = z.strictObject({
+  name: withRules(
+    z
+      .string()
+      .max(64)
+      .regex(/^[A-Za-z][-A-Za-z0-9]*$/, "must be letters, digits and '-'"),
+    {
+      cel: `!self.lowerAscii().matches('${RESERVED_HEADER}')`,
+      holds: (name) => !new RegExp(RESERVED_HEADER).test(name.toLowerCase()),
+      message: "is a header that HTTP, MCP or Scopeward has another use for",
+    },
+  )
+    .default("Authorization")
+    .describe("Its name. A caller's own is removed."),
+  scheme: z
+    .string()
+    .max(32)
+    .regex(/^[-A-Za-z0-9]*$/, "must be letters, digits and '-'")
+    .optional()
+    .describe("The word before the credential. Defaults to `Bearer` in `Authorization`, and to none in another."),
+});
+
+const fields = z.strictObject({
+  displayName: z
+    .string()
+    .min(1)
+    .max(64)
+    .optional()
+    .describe("The provider's name, as people read it. Defaults to the server's."),
+  oauth: oauth.optional().describe("The person signs in at the provider."),
+  apiKey: z
+    .strictObject({
+      instructions: z.string().max(1024).optional().describe("Where to get one, shown above the field."),
+    })
+    .optional()
+    .describe("The person pastes a key."),
+  header: header.prefault({}).describe("Where the server gets the credential."),
+  accountArgument: z
+    .string()
+    .max(64)
+    .regex(/^[A-Za-z_][-A-Za-z0-9_]*$/, "must be letters, digits, '-' and '_'")
+    .default("account")
+    .describe("The argument that chooses among a person's accounts. Change it if a tool has one of that name."),
+  optional: z.boolean().optional().describe("Pass on, with no credential, the calls of those who have no account."),
+});
+
+export const connector = withRules(fields, exactlyOneOf<z.output<typeof fields>>("oauth", "apiKey"));
+
+export type ConnectorSpec = z.output<typeof connector>;
+export type OAuthConnectorSpec = z.output<typeof oauth>;

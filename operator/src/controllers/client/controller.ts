@@ -1,0 +1,231 @@
+import { isDeepStrictEqual } from "node:util";
+import {
+  type AcceptedSecret,
+  cachedSecretHash,
+  hashGeneratedSecret,
+  type Origin,
+} from "@scopeward/auth-server/catalog";
+import {
+  clientIdOf,
+  type GeneratedSecretSpec,
+  isUrlClientId,
+  type OAuthClientSpec,
+  refOf,
+  type SecretRefSpec,
+} from "@scopeward/crds";
+import { clientEntryOf } from "../../catalog/index.ts";
+import { ownedMetadata, ownershipOf } from "../../kubernetes/ownership.ts";
+import { encodeSecretData, readSecretKey, type Secret } from "../../kubernetes/secret-data.ts";
+import { OAUTH_CLIENT, SECRET } from "../../kubernetes/types.ts";
+import { issuerCaOf } from "../../pod-spec/issuer.ts";
+import { inCatalog, listNames, ready, stalled, type Verdict } from "../../runtime/condition-result.ts";
+import { olderRival, type Valid } from "../../runtime/observed.ts";
+import { announce, type Report } from "../../runtime/status.ts";
+import type { Context, Controller } from "../context.ts";
+import { clientOriginOf, secretNameOf } from "../inventory.ts";
+import {
+  acceptedSecretsOf,
+  advance,
+  annotationsOf,
+  type Credential,
+  credentialIn,
+  rotationDueAt,
+} from "./generated-secret.ts";
+
+type Client = Valid<OAuthClientSpec> & { origin: Origin };
+
+interface Outcome {
+  verdict: Verdict;
+  rotatesAt?: number;
+}
+
+const IN_FORCE = ready("InForce", "The client can ask for tokens.");
+/** On a generated Secret: the client that it was made for, which outlasts an owner reference. */
+const CLIENT_ANNOTATION = "scopeward.dev/client";
+
+export function clientController(context: Context): Controller<OAuthClientSpec> {
+  return {
+    type: OAUTH_CLIENT,
+    cache: context.inventory.clients,
+    queue: context.queues.clients,
+    reconcile: (client) => reconcile(context, { ...client, origin: clientOriginOf(client) }),
+    withdraw: (ref) => inCatalog(context.catalog.removeClient(ref)),
+  };
+}
+
+async function reconcile(context: Context, client: Client): Promise<Report> {
+  const { verdict, rotatesAt } = await register(context, client);
+  await deleteFormerSecret(context, client);
+  return {
+    conditions: { Ready: verdict === IN_FORCE ? (untrusted(context, client) ?? verdict) : verdict },
+    fields: {
+      clientId: clientIdOf(client),
+      claimedAt: client.origin.claimedAt.toISOString(),
+      secretName: secretNameOf(client.spec) || undefined,
+      nextRotation: rotatesAt === undefined ? undefined : new Date(rotatesAt).toISOString(),
+    },
+    againInMs: rotatesAt && Math.max(0, rotatesAt - Date.now()),
+  };
+}
+
+async function register(context: Context, client: Client): Promise<Outcome> {
+  const obstacle = obstacleToId(context, client);
+  if (obstacle) {
+    await inCatalog(context.catalog.removeClient(refOf(client.metadata)));
+    return { verdict: obstacle };
+  }
+  const readSecret = (name: string): Promise<Secret | undefined> =>
+    context.api.get<Secret>(SECRET, { namespace: client.metadata.namespace, name });
+  const { generatedSecret, secretRef } = client.spec.authentication ?? {};
+  if (generatedSecret)
+    return withGeneratedSecret(context, client, generatedSecret, await readSecret(generatedSecret.name));
+  if (secretRef)
+    return { verdict: await withReferencedSecret(context, client, secretRef, await readSecret(secretRef.name)) };
+  return { verdict: (await accept(context, client, [])) ?? IN_FORCE };
+}
+
+function adminNamespacesOf({ settings }: Context): string[] {
+  return settings.SCOPEWARD_ADMIN_NAMESPACES ?? [settings.SCOPEWARD_NAMESPACE];
+}
+
+function isAdmin(context: Context, { metadata }: { metadata: { namespace: string } }): boolean {
+  return adminNamespacesOf(context).includes(metadata.namespace);
+}
+
+/** A URL is another product's identity, so only an admin may claim one. A claim from elsewhere holds no one up. */
+function obstacleToId(context: Context, client: Client): Verdict | undefined {
+  const id = clientIdOf(client);
+  const isReserved = isUrlClientId(id);
+  if (isReserved && !isAdmin(context, client)) {
+    const namespaces = listNames(adminNamespacesOf(context));
+    return stalled("AdminNamespaceRequired", `A URL can be a client's id only in an admin namespace: ${namespaces}.`);
+  }
+  const claimants = context.inventory.clientsById.get(id).filter((other) => !isReserved || isAdmin(context, other));
+  const rival = olderRival(client.origin, claimants.map(clientOriginOf));
+  return rival ? lostTo(rival, client) : undefined;
+}
+
+function untrusted(context: Context, client: Client): Verdict | undefined {
+  if (!client.spec.trusted || isAdmin(context, client)) return undefined;
+  const message = `It works, but trusted counts only in an admin namespace: ${listNames(adminNamespacesOf(context))}.`;
+  return { ...ready("TrustIgnored", message), warns: true };
+}
+
+/** Resolves to a verdict only if the client's id is taken. */
+async function accept(context: Context, client: Client, secrets: AcceptedSecret[]): Promise<Verdict | undefined> {
+  const entry = clientEntryOf(client, client.origin, secrets, isAdmin(context, client));
+  const claim = await inCatalog(context.catalog.putClient(entry));
+  return claim.held ? undefined : lostTo(claim.holder, client);
+}
+
+function lostTo(holder: string, client: Client): Verdict {
+  return stalled(
+    "ClientIdConflict",
+    `The OAuthClient ${holder} already has the id ${clientIdOf(client)}. Give this one another.`,
+  );
+}
+
+async function withReferencedSecret(
+  context: Context,
+  client: Client,
+  { name, key }: SecretRefSpec,
+  secret: Secret | undefined,
+): Promise<Verdict> {
+  const value = readSecretKey(secret, key)?.trim();
+  const conflict = await accept(
+    context,
+    client,
+    value ? [{ hash: await cachedSecretHash(value, client.metadata.uid) }] : [],
+  );
+  if (conflict) return conflict;
+  if (!secret)
+    return stalled("SecretNotFound", `Waiting for the Secret ${name}. Until it exists the client cannot authenticate.`);
+  return value ? IN_FORCE : stalled("SecretKeyMissing", `The Secret ${name} has no value under the key ${key}.`);
+}
+
+async function withGeneratedSecret(
+  context: Context,
+  client: Client,
+  spec: GeneratedSecretSpec,
+  secret: Secret | undefined,
+): Promise<Outcome> {
+  const ownership = secret && ownershipOf(secret, { type: OAUTH_CLIENT, metadata: client.metadata });
+  if (
+    ownership === "foreign" ||
+    (ownership === "orphan" && secret?.metadata.annotations?.[CLIENT_ANNOTATION] !== client.metadata.name)
+  ) {
+    const advice = "Name another, or use secretRef to take the secret from it";
+    const conflict = await accept(context, client, []);
+    return {
+      verdict:
+        conflict ?? stalled("SecretConflict", `The Secret ${spec.name} was not made for this client. ${advice}.`),
+    };
+  }
+  // A client that was deleted and made again inherits nothing.
+  const current = secret && ownership !== "former" ? credentialIn(secret) : undefined;
+  const next = advance(current, spec, Date.now());
+  const isRotation = current !== undefined && next !== current;
+
+  // In a rotation the new secret works before anyone can read it, and the old one until the Secret has changed.
+  const meanwhile = current ? acceptedSecretsOf(current, spec) : [];
+  const conflict = await accept(
+    context,
+    client,
+    isRotation ? [...meanwhile, { hash: hashGeneratedSecret(next.secret) }] : meanwhile,
+  );
+  if (conflict) return { verdict: conflict };
+  await writeSecret(context, client, next, secret);
+  const lateConflict = next === current ? undefined : await accept(context, client, acceptedSecretsOf(next, spec));
+  if (isRotation)
+    await announce(
+      context.api,
+      OAUTH_CLIENT,
+      client,
+      ready("SecretRotated", `The Secret ${spec.name} has a new secret.`),
+    );
+  return { verdict: lateConflict ?? IN_FORCE, rotatesAt: rotationDueAt(next, spec) };
+}
+
+/** Not server-side apply: a create or a replace fails if anyone wrote in between, so no secret is ever lost. */
+async function writeSecret(
+  { api, settings, template }: Context,
+  client: Client,
+  credential: Credential,
+  existing: Secret | undefined,
+): Promise<void> {
+  const issuer = settings.SCOPEWARD_ISSUER;
+  const values = {
+    client_id: clientIdOf(client),
+    client_secret: credential.secret,
+    issuer,
+    token_endpoint: `${issuer}/token`,
+  };
+  const ca = issuerCaOf(issuer, template);
+  const authority = ca ? encodeSecretData({ "ca.crt": ca }) : {};
+  const owned = ownedMetadata(secretNameOf(client.spec), { type: OAUTH_CLIENT, metadata: client.metadata });
+  const annotations = {
+    ...existing?.metadata.annotations,
+    [CLIENT_ANNOTATION]: client.metadata.name,
+    ...annotationsOf(credential),
+  };
+  const desired = {
+    ...existing,
+    metadata: {
+      ...existing?.metadata,
+      ...owned,
+      labels: { ...existing?.metadata.labels, ...owned.labels },
+      annotations,
+    },
+    data: { ...existing?.data, ...encodeSecretData(values), ...authority },
+  };
+  if (!existing) await api.create(SECRET, desired);
+  else if (!isDeepStrictEqual(JSON.parse(JSON.stringify(desired)), existing)) await api.replace(SECRET, desired);
+}
+
+/** A Secret left behind by a change of name would bring its secret back to life if the name were changed back. */
+async function deleteFormerSecret({ api }: Context, { metadata, spec, status }: Client): Promise<void> {
+  const name = status?.secretName;
+  if (typeof name !== "string" || name === secretNameOf(spec)) return;
+  const former = await api.get<Secret>(SECRET, { namespace: metadata.namespace, name });
+  if (former && ownershipOf(former, { type: OAUTH_CLIENT, metadata }) === "own") await api.delete(SECRET, former);
+}

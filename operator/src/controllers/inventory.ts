@@ -1,0 +1,184 @@
+import type { Origin } from "@scopeward/auth-server/catalog";
+import { audienceOf, type Logger, ServerUrl } from "@scopeward/core";
+import {
+  clientIdOf,
+  type MCPToolServer,
+  type MCPToolServerSpec,
+  mcpToolServerKind,
+  type OAuthClientSpec,
+  oauthClientKind,
+  refOf,
+  type ScopePolicySpec,
+  SERVER_LABEL,
+  scopePolicyKind,
+  urlOf,
+} from "@scopeward/crds";
+import type { Collection, KubernetesApi } from "../kubernetes/api.ts";
+import { MANAGED_SELECTOR } from "../kubernetes/ownership.ts";
+import {
+  HTTP_ROUTE,
+  INGRESS,
+  type KubernetesObject,
+  MCP_TOOL_SERVER,
+  NETWORK_POLICY,
+  OAUTH_CLIENT,
+  POD,
+  SCOPE_POLICY,
+  SECRET,
+  SERVICE,
+} from "../kubernetes/types.ts";
+import { Cache } from "../runtime/cache.ts";
+import { type Dependent, slimDependent } from "../runtime/dependents.ts";
+import { isValid, type Observed, observe, originOf, type RawResource, slimMetadata } from "../runtime/observed.ts";
+import { Reflector } from "../runtime/reflector.ts";
+import { type PodFacts, podFactsOf } from "./pods.ts";
+import type { HttpRoute } from "./server/exposure/expose.ts";
+import type { NetworkPolicy } from "./server/isolation/network-policy.ts";
+
+export type ObservedServer = Observed<MCPToolServerSpec>;
+export type ObservedClient = Observed<OAuthClientSpec>;
+export type ObservedPolicy = Observed<ScopePolicySpec>;
+
+function audienceKey(server: ObservedServer): string | undefined {
+  return isValid(server) ? new ServerUrl(urlOf(server)).key : undefined;
+}
+
+/** A route has neither a scheme nor a port. */
+function addressOf({ origin, key }: ServerUrl): string {
+  return new URL(origin).hostname + key.slice(origin.length);
+}
+
+export function serverOriginOf(server: ObservedServer): Origin {
+  const held = String(server.status?.url);
+  return originOf(server, audienceOf(held) !== undefined && new ServerUrl(held).key === audienceKey(server));
+}
+
+export function clientOriginOf(client: ObservedClient): Origin {
+  return originOf(client, client.status?.clientId === clientIdKey(client));
+}
+
+export function hostKey(server: ObservedServer): string | undefined {
+  return isValid(server) ? new URL(urlOf(server)).hostname : undefined;
+}
+
+export function clientIdKey(client: ObservedClient): string | undefined {
+  return isValid(client) ? clientIdOf(client) : undefined;
+}
+
+export function secretNameOf({ authentication }: OAuthClientSpec): string {
+  return authentication?.generatedSecret?.name ?? authentication?.secretRef?.name ?? "";
+}
+
+export function serverRefOf({ metadata }: PodFacts): string {
+  return refOf({ namespace: metadata.namespace, name: metadata.labels?.[SERVER_LABEL] ?? "" });
+}
+
+/** What the leader knows of the cluster. */
+export class Inventory {
+  readonly servers = new Cache<ObservedServer>();
+  readonly clients = new Cache<ObservedClient>();
+  readonly policies = new Cache<ObservedPolicy>();
+  readonly pods = new Cache<PodFacts>();
+  readonly services = new Cache<Dependent>();
+  readonly ingresses = new Cache<Dependent>();
+  readonly httpRoutes = new Cache<HttpRoute>();
+  /** Everyone's, since any of them may open a server's port. */
+  readonly networkPolicies = new Cache<NetworkPolicy>();
+  /** Names and versions alone, to learn of an edit. A Secret's data is read when it is needed, and not kept. */
+  readonly secrets = new Cache<KubernetesObject>();
+
+  readonly serversByNamespace = this.servers.index(({ metadata }) => metadata.namespace);
+  readonly #serversByAddress = this.servers.index((server) =>
+    isValid(server) ? addressOf(new ServerUrl(urlOf(server))) : undefined,
+  );
+  readonly serversByHost = this.servers.index(hostKey);
+  readonly #withParamsByHost = this.servers.index((server) =>
+    server.spec?.url?.includes("{") ? hostKey(server) : undefined,
+  );
+  readonly serversBySecret = this.servers.index(
+    ({ metadata, spec }) => spec?.connector?.oauth && refOf({ ...metadata, name: spec.connector.oauth.secretRef.name }),
+  );
+  readonly networkPoliciesByNamespace = this.networkPolicies.index(({ metadata }) => metadata.namespace);
+  readonly policiesByNamespace = this.policies.index(({ metadata }) => metadata.namespace);
+  readonly clientsById = this.clients.index(clientIdKey);
+  readonly clientsBySecret = this.clients.index(
+    ({ metadata, spec }) => spec && refOf({ ...metadata, name: secretNameOf(spec) }),
+  );
+  readonly podsByServer = this.pods.index(serverRefOf);
+
+  #routeWatches: Watch[] = [];
+
+  get hasGatewayApi(): boolean {
+    return this.#routeWatches.some(({ isServed }) => isServed);
+  }
+
+  /** Those that ask for any of the audiences that this one does, itself among them. */
+  serversSharingUrlWith(server: MCPToolServer): ObservedServer[] {
+    return this.#near(server, (url, theirs) => url.overlaps(theirs));
+  }
+
+  /** Those whose calls its route would take, or whose routes would take its calls. */
+  serversSharingRouteWith(server: MCPToolServer): ObservedServer[] {
+    return this.#near(
+      server,
+      (url, theirs, { expose }) =>
+        url.capturesCallsFor(theirs) || (expose !== undefined && theirs.capturesCallsFor(url)),
+    );
+  }
+
+  /** Those whose URL or route may be gained or lost with this one's. A host's only server has the paths at its root too. */
+  serversAffectedBy(server: ObservedServer): readonly ObservedServer[] {
+    const onHost = this.serversByHost.get(hostKey(server) ?? "");
+    if (onHost.length <= 2 || !isValid(server)) return onHost;
+    return this.#near(
+      server,
+      (url, theirs) => url.overlaps(theirs) || url.capturesCallsFor(theirs) || theirs.capturesCallsFor(url),
+    );
+  }
+
+  /** Two URLs whose hosts or paths differ can clash only by a `{name}`. */
+  #near(
+    server: MCPToolServer,
+    clash: (url: ServerUrl, theirs: ServerUrl, spec: MCPToolServerSpec) => boolean,
+  ): ObservedServer[] {
+    const url = new ServerUrl(urlOf(server));
+    const { hostname } = new URL(url.origin);
+    const near = url.hasParams
+      ? this.serversByHost.get(hostname)
+      : [...this.#serversByAddress.get(addressOf(url)), ...this.#withParamsByHost.get(hostname)];
+    return near.filter((other) => isValid(other) && clash(url, new ServerUrl(urlOf(other)), other.spec));
+  }
+
+  /** Starts to fill the caches, from the given namespaces or else from all. */
+  watch(api: KubernetesApi, namespaces: string[] | undefined, log: Logger): Watch[] {
+    const reflect = <Raw extends KubernetesObject, T extends KubernetesObject>(
+      collection: Collection,
+      cache: Cache<T>,
+      digest: (raw: Raw) => T | undefined,
+    ): Watch[] =>
+      (namespaces ?? [undefined]).map(
+        (namespace) => new Reflector({ api, collection: { ...collection, namespace }, cache, digest, log }),
+      );
+
+    const routes = { type: HTTP_ROUTE, labelSelector: MANAGED_SELECTOR, optional: true };
+    this.#routeWatches = reflect(routes, this.httpRoutes, slimDependent<HttpRoute>);
+    return [
+      reflect({ type: MCP_TOOL_SERVER }, this.servers, (raw: RawResource) => observe(mcpToolServerKind, raw)),
+      reflect({ type: OAUTH_CLIENT }, this.clients, (raw: RawResource) => observe(oauthClientKind, raw)),
+      reflect({ type: SCOPE_POLICY }, this.policies, (raw: RawResource) => observe(scopePolicyKind, raw)),
+      reflect({ type: POD, labelSelector: SERVER_LABEL }, this.pods, podFactsOf),
+      reflect({ type: SERVICE, labelSelector: MANAGED_SELECTOR }, this.services, slimDependent<Dependent>),
+      reflect({ type: INGRESS, labelSelector: MANAGED_SELECTOR }, this.ingresses, slimDependent<Dependent>),
+      reflect({ type: NETWORK_POLICY }, this.networkPolicies, slimDependent<NetworkPolicy>),
+      this.#routeWatches,
+      reflect({ type: SECRET, metadataOnly: true }, this.secrets, ({ metadata }) => ({
+        metadata: { ...slimMetadata(metadata), labels: undefined, ownerReferences: undefined },
+      })),
+    ].flat();
+  }
+}
+
+export type Watch = Pick<
+  Reflector<KubernetesObject, KubernetesObject>,
+  "namespace" | "attempted" | "synced" | "hasSynced" | "isStale" | "isServed" | "stop"
+>;

@@ -1,0 +1,123 @@
+import type { V1Pod } from "@kubernetes/client-node";
+import type { Rollout } from "@scopeward/auth-server/catalog";
+import { INJECTED_LABEL, type MCPToolServerSpec } from "@scopeward/crds";
+import type { KubernetesObject, Stored } from "../kubernetes/types.ts";
+import { DIGEST_ANNOTATION } from "../pod-spec/patch.ts";
+import { REDIRECT_NAME, redirectRulesOf } from "../pod-spec/redirect.ts";
+import { PROXY_PORT_NAME, SIDECAR_NAME } from "../pod-spec/sidecar.ts";
+import { listNames, ready, stalled, type Verdict, waiting } from "../runtime/condition-result.ts";
+import { slimMetadata } from "../runtime/observed.ts";
+
+/** What is kept of a labelled pod. */
+export interface PodFacts extends KubernetesObject {
+  /** It is no part of any status now, but its ports are still open. */
+  isLeaving: boolean;
+  isScheduled: boolean;
+  ip?: string;
+  namedPorts: [name: string, port: number][];
+  sidecar?: {
+    port?: number;
+    digest?: string;
+    redirectRules?: string;
+    isRunning: boolean;
+    isReady: boolean;
+    /** Why the kubelet cannot run it. */
+    trouble?: string;
+  };
+}
+
+/** A pod that has ended counts as gone. */
+export function podFactsOf({ metadata, spec, status }: Stored<V1Pod>): PodFacts | undefined {
+  if (status?.phase === "Succeeded" || status?.phase === "Failed") return undefined;
+  const { containers = [], initContainers = [] } = spec ?? {};
+  const namedPorts = [...containers, ...initContainers]
+    .flatMap(({ ports = [] }) => ports)
+    .flatMap(({ name, containerPort }): PodFacts["namedPorts"] => (name ? [[name, containerPort]] : []));
+  const facts = {
+    metadata: slimMetadata(metadata),
+    isLeaving: Boolean(metadata.deletionTimestamp),
+    isScheduled: Boolean(spec?.nodeName),
+    ip: status?.podIP,
+    namedPorts,
+  };
+  const container = initContainers.find(({ name }) => name === SIDECAR_NAME);
+  if (!container || metadata.labels?.[INJECTED_LABEL] !== "true") return facts;
+  const state = status?.initContainerStatuses?.find(({ name }) => name === SIDECAR_NAME);
+  const sidecar = {
+    port: container.ports?.find(({ name }) => name === PROXY_PORT_NAME)?.containerPort,
+    digest: metadata.annotations?.[DIGEST_ANNOTATION],
+    redirectRules: initContainers.find(({ name }) => name === REDIRECT_NAME)?.args?.[0],
+    isRunning: Boolean(state?.state?.running),
+    isReady: state?.ready ?? false,
+    trouble: status?.initContainerStatuses
+      ?.filter(({ name }) => name === SIDECAR_NAME || name === REDIRECT_NAME)
+      .map(({ state }) => state?.waiting?.reason)
+      .find((reason) => reason && reason !== "PodInitializing" && reason !== "ContainerCreating"),
+  };
+  return { ...facts, sidecar };
+}
+
+export function namesOf(pods: readonly PodFacts[]): string {
+  return listNames(pods.map(({ metadata }) => metadata.name));
+}
+
+export function isRedirected({ sidecar }: PodFacts, spec: MCPToolServerSpec): boolean {
+  return sidecar?.redirectRules !== undefined && sidecar.redirectRules === redirectRulesOf(spec);
+}
+
+/** The command that has the pod made anew. */
+function remedyOf({ metadata: { namespace, name, labels, ownerReferences } }: PodFacts): string {
+  const owner = ownerReferences?.find(({ controller }) => controller);
+  const hash = labels?.["pod-template-hash"];
+  const restart = (workload: string): string => `kubectl -n ${namespace} rollout restart ${workload}`;
+  if (owner?.kind === "ReplicaSet" && hash) return restart(`deployment/${owner.name.replace(`-${hash}`, "")}`);
+  if (owner?.kind === "StatefulSet" || owner?.kind === "DaemonSet")
+    return restart(`${owner.kind.toLowerCase()}/${owner.name}`);
+  return `kubectl -n ${namespace} delete pod ${name}${owner ? "" : " (and create it again)"}`;
+}
+
+function withRemedy(problem: string, pods: readonly PodFacts[]): string {
+  return `These pods ${problem}: ${namesOf(pods)}. Run: ${[...new Set(pods.map(remedyOf))].sort().slice(0, 3).join("; ")}`;
+}
+
+/** `digest` is what a new pod would have. An old sidecar that does all that the spec says is still a sidecar. */
+export function judgeInjection(pods: readonly PodFacts[], spec: MCPToolServerSpec, digest: string): Verdict {
+  const bare = pods.filter(({ sidecar }) => !sidecar);
+  if (bare.length > 0)
+    return stalled("SidecarMissing", withRemedy("have no sidecar, and get no traffic from the Service", bare));
+  const unfit = pods.filter(
+    (pod) => pod.sidecar?.port !== spec.sidecar.port || (spec.isolation === "Redirect" && !isRedirected(pod, spec)),
+  );
+  if (unfit.length > 0)
+    return stalled("SidecarMismatch", withRemedy("were made before the server's ports or isolation changed", unfit));
+  const old = pods.filter(({ sidecar }) => sidecar?.digest !== digest);
+  if (old.length > 0) return { ...ready("SidecarOutdated", withRemedy("run an old sidecar", old)), warns: true };
+  return pods.length > 0
+    ? ready("Injected", "Every labelled pod has the sidecar.")
+    : ready("NoPods", "No pod has the server's label.");
+}
+
+export function runsNewest({ metadata }: PodFacts, { reports, version }: Rollout): boolean {
+  return reports[metadata.uid]?.policyVersion === version;
+}
+
+/** A sidecar that is starting counts only if no other serves: it will load the newest policy before it takes a call. */
+export function judgeRollout(pods: readonly PodFacts[], rollout: Rollout): Verdict {
+  const troubled = pods.filter(({ sidecar }) => sidecar?.trouble);
+  if (troubled.length > 0) {
+    return stalled(
+      "SidecarNotRunning",
+      `The sidecar cannot run in these pods (${troubled[0]?.sidecar?.trouble}): ${namesOf(troubled)}. Describe one of them.`,
+    );
+  }
+  const isAnyRunning = pods.some(({ sidecar }) => sidecar?.isRunning);
+  const behind = pods.filter((pod) =>
+    isAnyRunning ? pod.sidecar?.isRunning && !runsNewest(pod, rollout) : pod.sidecar && pod.isScheduled,
+  );
+  if (behind.length === 0) return ready("PolicyLoaded", "Every running sidecar has the newest policy.");
+  const hint = `If this lasts, read the log of their container ${SIDECAR_NAME}`;
+  return waiting(
+    "PolicyPending",
+    `The sidecars of these pods have not confirmed the newest policy: ${namesOf(behind)}. ${hint}.`,
+  );
+}

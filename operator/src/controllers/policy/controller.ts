@@ -1,0 +1,118 @@
+import type { Rollout } from "@scopeward/auth-server/catalog";
+import { findIneffective } from "@scopeward/core";
+import { type MCPToolServerSpec, refOf, type ScopePolicySpec, splitRef, targets } from "@scopeward/crds";
+import { describeMistakes, mistakesIn } from "../../catalog/conditions.ts";
+import { standInFor } from "../../catalog/fail-closed-policy.ts";
+import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
+import {
+  inCatalog,
+  listNames,
+  outdatedSchema,
+  ready,
+  stalled,
+  type Verdict,
+  waiting,
+  worstOf,
+} from "../../runtime/condition-result.ts";
+import { isValid, type Valid } from "../../runtime/observed.ts";
+import type { Report } from "../../runtime/status.ts";
+import type { Context, Controller } from "../context.ts";
+import { namesOf, runsNewest } from "../pods.ts";
+
+type Policy = Valid<ScopePolicySpec>;
+
+const RECHECK_MS = 1000;
+
+/** A policy reaches Postgres compiled into each of its targets, by their controller. This one says how far that has got. */
+export function policyController(context: Context): Controller<ScopePolicySpec> {
+  return {
+    type: SCOPE_POLICY,
+    cache: context.inventory.policies,
+    queue: context.queues.policies,
+    reconcile: (policy) => reconcile(context, policy),
+    isEarly: (policy) =>
+      targetsOf(context, policy).some(({ metadata }) => context.queues.servers.isWaiting(refOf(metadata))),
+    effectOfInvalid: (policy) =>
+      standInFor(policy) && "It grants nothing, and every tool of the servers that it may target is refused",
+  };
+}
+
+function targetsOf({ inventory }: Context, policy: Policy): Valid<MCPToolServerSpec>[] {
+  const servers = inventory.serversByNamespace.get(policy.metadata.namespace).filter(isValid);
+  return servers.filter((server) => targets(policy, server.metadata));
+}
+
+async function reconcile(context: Context, policy: Policy): Promise<Report> {
+  const { namespace, uid } = policy.metadata;
+  const targeted = targetsOf(context, policy);
+  const holders = new Map(
+    (await inCatalog(context.catalog.rolloutsOfPolicy(namespace, uid))).map((rollout) => [rollout.ref, rollout]),
+  );
+
+  const targetRefs = new Set(targeted.map(({ metadata }) => refOf(metadata)));
+  const dropped = context.missingFields[MCP_TOOL_SERVER.kind];
+  const verdicts = [
+    ...(dropped ? [outdatedSchema(dropped, MCP_TOOL_SERVER.kind)] : []),
+    ...(await judgeConditions(policy)),
+    ...findIneffective(policy, targeted).map(({ reason, message }) =>
+      stalled(reason, `Not all of it is in force: ${message}.`),
+    ),
+    ...targeted.flatMap((server) => judgeTarget(context, policy, server, holders.get(refOf(server.metadata))) ?? []),
+    ...[...holders.keys()]
+      .filter((ref) => !targetRefs.has(ref))
+      .map((ref) => propagating(`leave ${splitRef(ref).name}`)),
+  ];
+  const inForce =
+    policy.spec.mode === "Audit"
+      ? "In Audit mode it changes no decision. Every target records what it would have changed."
+      : "Every target enforces the policy.";
+  const Ready = worstOf(verdicts) ?? ready("InForce", inForce);
+  return {
+    conditions: { Ready },
+    fields: { targets: listNames(targeted.map(({ metadata }) => metadata.name)) || undefined },
+    againInMs: Ready.state === "waiting" ? RECHECK_MS : undefined,
+  };
+}
+
+/** The effect comes first, since a long message is cut. */
+async function judgeConditions(policy: Policy): Promise<Verdict[]> {
+  const mistakes = await mistakesIn(policy);
+  const [first] = mistakes;
+  if (!first) return [];
+  const effect =
+    first.reason === "ConditionsTooLong"
+      ? "Not all of its conditions were checked, so split it"
+      : policy.spec.mode === "Audit"
+        ? "In Audit mode it changes no decision. Enforced, it would grant nothing and refuse the tools that its rules select"
+        : "It grants nothing, and the tools that its rules select are refused";
+  return [stalled(first.reason, `${effect}. ${describeMistakes(mistakes)}.`)];
+}
+
+function judgeTarget(
+  { inventory }: Context,
+  policy: Policy,
+  server: Valid<MCPToolServerSpec>,
+  rollout: Rollout | undefined,
+): Verdict | undefined {
+  const { name } = server.metadata;
+  if (!rollout || rollout.sources[policy.metadata.uid] !== policy.metadata.generation) {
+    const registered = server.status?.conditions?.find(({ type }) => type === "Registered");
+    if (registered?.status !== "False") return propagating(`reach ${name}`);
+    return stalled("TargetNotRegistered", `The MCPToolServer ${name} is not registered. ${registered.message}`);
+  }
+  // A sidecar that is starting has no policy at all, so it enforces no old one.
+  const behind = inventory.podsByServer
+    .get(rollout.ref)
+    .filter(
+      (pod) =>
+        !pod.isLeaving &&
+        pod.sidecar?.isRunning &&
+        (pod.sidecar.isReady || pod.metadata.uid in rollout.reports) &&
+        !runsNewest(pod, rollout),
+    );
+  return behind.length > 0 ? propagating(`reach the pods ${namesOf(behind)}`) : undefined;
+}
+
+function propagating(what: string): Verdict {
+  return waiting("Propagating", `The policy has yet to ${what}.`);
+}

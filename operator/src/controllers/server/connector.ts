@@ -1,0 +1,38 @@
+import type { ServerEntry } from "@scopeward/auth-server/catalog";
+import { CONNECTOR_LABEL, type MCPToolServerSpec } from "@scopeward/crds";
+import { providerClientOf } from "../../catalog/index.ts";
+import { readSecretKey, type Secret } from "../../kubernetes/secret-data.ts";
+import { SECRET } from "../../kubernetes/types.ts";
+import { inCatalog, ready, stalled, type Verdict } from "../../runtime/condition-result.ts";
+import type { Valid } from "../../runtime/observed.ts";
+import type { Context } from "../context.ts";
+import type { PodFacts } from "../pods.ts";
+
+/** Tells the auth server which pods may borrow credentials, and as which client it speaks to the provider. */
+export async function ensureConnector(
+  { api, catalog }: Context,
+  { metadata, spec }: Valid<MCPToolServerSpec>,
+  entry: ServerEntry,
+  pods: PodFacts[],
+): Promise<Verdict> {
+  const oauth = spec.connector?.oauth;
+  const secret =
+    oauth && (await api.get<Secret>(SECRET, { namespace: metadata.namespace, name: oauth.secretRef.name }));
+  // Its values go to URLs of the resource's choosing, and whoever may write that may not read every Secret.
+  const isOffered = secret?.metadata.labels?.[CONNECTOR_LABEL] === "true";
+  const client = oauth && isOffered ? providerClientOf(oauth, (key) => readSecretKey(secret, key)) : undefined;
+  await inCatalog(catalog.putConnector(entry, { podUids: pods.map((pod) => pod.metadata.uid), client }));
+  if (!oauth || client) return ready("ConnectorReady", "People can link their accounts.");
+  const { name, clientIdKey, clientSecretKey } = oauth.secretRef;
+  if (secret && !isOffered)
+    return stalled(
+      "SecretNotLabelled",
+      `A connector reads the Secret ${name} only if it has the label ${CONNECTOR_LABEL}=true.`,
+    );
+  return secret
+    ? stalled(
+        "SecretKeyMissing",
+        `The Secret ${name} needs values under the keys ${clientIdKey} and ${clientSecretKey}.`,
+      )
+    : stalled("SecretNotFound", `Waiting for the Secret ${name}. Until it exists no account is linked or refreshed.`);
+}

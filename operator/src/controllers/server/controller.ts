@@ -1,0 +1,129 @@
+import { type MCPToolServerSpec, portWarningOf, refOf, serviceNameOf, urlOf } from "@scopeward/crds";
+import { MCP_TOOL_SERVER, SERVICE } from "../../kubernetes/types.ts";
+import { injectionDigest } from "../../pod-spec/patch.ts";
+import {
+  failed,
+  inCatalog,
+  ready,
+  unknown,
+  type Verdict,
+  verdictIn,
+  waiting,
+  worstOf,
+} from "../../runtime/condition-result.ts";
+import { ensureDependent } from "../../runtime/dependents.ts";
+import type { Valid } from "../../runtime/observed.ts";
+import type { Report } from "../../runtime/status.ts";
+import type { Context, Controller } from "../context.ts";
+import { serverOriginOf } from "../inventory.ts";
+import { judgeInjection, judgeRollout, runsNewest } from "../pods.ts";
+import { policiesTargeting } from "../triggers.ts";
+import { ensureConnector } from "./connector.ts";
+import { ensureExposure } from "./exposure/expose.ts";
+import { ensureFence, sweepFence } from "./isolation/ensure-network-policy.ts";
+import { judgeIsolation } from "./isolation/judge.ts";
+import { judgePins } from "./pins.ts";
+import { type Registration, register } from "./registration.ts";
+import { SERVICE_DEFAULTS, serviceOf } from "./service.ts";
+
+/** A sidecar's report wakes the controller, but that notice can be lost. */
+const RECHECK_WAITING_MS = 2000;
+/** Nothing tells of the end of an object that is not ours, or of the coming of an API. */
+const RECHECK_STALLED_MS = 5000;
+
+export function serverController(context: Context): Controller<MCPToolServerSpec> {
+  return {
+    type: MCP_TOOL_SERVER,
+    cache: context.inventory.servers,
+    queue: context.queues.servers,
+    reconcile: (server) => reconcile(context, server),
+    withdraw: async (ref) => {
+      context.prober.track(ref, []);
+      await inCatalog(context.catalog.removeServer(ref));
+      await sweepFence(context, ref);
+    },
+  };
+}
+
+async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Promise<Report> {
+  const { api, inventory, template } = context;
+  const allPods = inventory.podsByServer.get(refOf(server.metadata));
+  const pods = allPods.filter(({ isLeaving }) => !isLeaving);
+  const owner = { type: MCP_TOOL_SERVER, metadata: server.metadata };
+  const serviceSlot = {
+    type: SERVICE,
+    cache: inventory.services,
+    name: serviceNameOf(server.metadata.name),
+    owner,
+    ...SERVICE_DEFAULTS,
+  };
+  const origin = serverOriginOf(server);
+  let error: unknown;
+  const orFailure = (cause: unknown): Verdict => {
+    error ??= cause;
+    return failed(cause);
+  };
+
+  // Policy first, and each step whether or not another fails: a removed grant must not wait for a Service.
+  const {
+    verdict: Registered,
+    rollout,
+    entry,
+    hasLostUrl,
+  } = await register(context, server, origin, pods).catch((cause): Registration => ({ verdict: orFailure(cause) }));
+  for (const policy of policiesTargeting(inventory, server)) context.queues.policies.add(policy);
+  const ConnectorReady =
+    entry?.document.connector && (await ensureConnector(context, server, entry, allPods).catch(orFailure));
+  const fence = await ensureFence(context, server).catch(orFailure);
+  const service = await ensureDependent(api, serviceSlot, serviceOf(server, allPods)).catch(orFailure);
+  // With Postgres away there is no telling who has the URL, so the route is left as it is.
+  const Exposed =
+    rollout || hasLostUrl
+      ? await ensureExposure(context, server, !hasLostUrl).catch(orFailure)
+      : verdictIn(server, "Exposed");
+
+  const Injected = judgeInjection(pods, server.spec, injectionDigest(server, template));
+  const PolicyLoaded = rollout
+    ? judgeRollout(pods, rollout)
+    : waiting("NotRegistered", "The server is not registered.");
+  const dialled = judgeIsolation(context, server, pods, rollout);
+  const Isolated =
+    fence ?? dialled ?? verdictIn(server, "Isolated") ?? unknown("NotDialled", "No pod has been dialled yet.");
+  const ToolsPinned = judgePins(server, pods, rollout);
+  const inForce = ready("InForce", Injected.warns ? Injected.message : "The server's policy is in force.");
+  const Ready =
+    worstOf([Registered, service, ConnectorReady, Injected, PolicyLoaded].filter((one) => one !== undefined)) ??
+    unusualPort(server) ??
+    inForce;
+
+  const current = rollout ? pods.filter((pod) => runsNewest(pod, rollout)) : [];
+  const isStalled = [fence, service, Exposed].some((verdict) => verdict?.state === "stalled");
+  return {
+    conditions: {
+      Ready,
+      Registered,
+      Injected,
+      PolicyLoaded,
+      Isolated,
+      ...(ConnectorReady && { ConnectorReady }),
+      ...(Exposed && { Exposed }),
+      ...(ToolsPinned && { ToolsPinned }),
+    },
+    fields: {
+      url: urlOf(server),
+      claimedAt: origin.claimedAt.toISOString(),
+      policyVersion: rollout?.version,
+      pods: `${current.length}/${pods.length}`,
+    },
+    againInMs:
+      rollout && PolicyLoaded.state === "waiting" ? RECHECK_WAITING_MS : isStalled ? RECHECK_STALLED_MS : undefined,
+    error,
+  };
+}
+
+function unusualPort(server: Valid<MCPToolServerSpec>): Verdict | undefined {
+  const warning = portWarningOf(server);
+  return warning
+    ? { ...ready("UnusualPort", `The server's policy is in force, but ${warning}.`), warns: true }
+    : undefined;
+}

@@ -1,0 +1,22 @@
+import type { KubernetesApi } from "../../../kubernetes/api.ts";
+import { INGRESS_CLASS, type KubernetesObject, type ObjectMeta } from "../../../kubernetes/types.ts";
+
+const IS_DEFAULT = "ingressclass.kubernetes.io/is-default-class";
+/** The older way to name a class. An Ingress that has it gets no default. */
+const CLASS_ANNOTATION = "kubernetes.io/ingress.class";
+
+/** The class that the API server gives an Ingress with none, which it does only on creation. Of several, it takes the newest. */
+export async function defaultIngressClass(
+  api: KubernetesApi,
+  annotations: Record<string, string> = {},
+): Promise<string | undefined> {
+  if (CLASS_ANNOTATION in annotations) return undefined;
+  const all: ObjectMeta[] = [];
+  await api.list<KubernetesObject>({ type: INGRESS_CLASS }, (page) =>
+    all.push(...page.map(({ metadata }) => metadata)),
+  );
+  const [newest] = all
+    .filter((metadata) => metadata.annotations?.[IS_DEFAULT] === "true")
+    .sort((a, b) => b.creationTimestamp.localeCompare(a.creationTimestamp) || (a.name < b.name ? -1 : 1));
+  return newest?.name;
+}

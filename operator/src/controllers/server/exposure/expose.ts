@@ -1,0 +1,84 @@
+import { type Condition, type MCPToolServerSpec, refOf, serviceNameOf } from "@scopeward/crds";
+import { HTTP_ROUTE, INGRESS, MCP_TOOL_SERVER } from "../../../kubernetes/types.ts";
+import { ready, stalled, type Verdict, waiting } from "../../../runtime/condition-result.ts";
+import { type Dependent, ensureDependent } from "../../../runtime/dependents.ts";
+import type { Valid } from "../../../runtime/observed.ts";
+import type { Context } from "../../context.ts";
+import { hostKey, type Inventory, serverOriginOf } from "../../inventory.ts";
+import { defaultIngressClass } from "./default-class.ts";
+import { httpRouteOf, ingressOf } from "./routes.ts";
+import { unlistedNeighborsOf } from "./unlisted-neighbors.ts";
+
+export type HttpRoute = Dependent<object, { parents?: { parentRef: { name: string }; conditions?: Condition[] }[] }>;
+
+/** Keeps the route that `expose` asks for, and no other. A server that has lost its URL gets none: it would take the winner's traffic. */
+export async function ensureExposure(
+  context: Context,
+  server: Valid<MCPToolServerSpec>,
+  holdsUrl: boolean,
+): Promise<Verdict | undefined> {
+  const { api, inventory } = context;
+  const { metadata, spec } = server;
+  const name = serviceNameOf(metadata.name);
+  const owner = { type: MCP_TOOL_SERVER, metadata };
+  const rival = spec.expose && rivalForRoute(inventory, server);
+  const unlisted = spec.expose && holdsUrl && !rival ? await unlistedNeighborsOf(context, server) : [];
+  const possibleRival = unlisted.find(({ clashes }) => clashes);
+  if (possibleRival)
+    return stalled(
+      "NamespaceUnreadable",
+      `The route is left as it is: it may clash with that of the MCPToolServer ${possibleRival.ref}, whose namespace the operator cannot read.`,
+    );
+  const isAlone = unlisted.length === 0 && inventory.serversByHost.get(hostKey(server) ?? "").length === 1;
+  const ingress = holdsUrl && !rival ? ingressOf(server, isAlone) : undefined;
+  const route = holdsUrl && !rival && inventory.hasGatewayApi ? httpRouteOf(server, isAlone) : undefined;
+  const defaults = { ingressClassName: () => defaultIngressClass(api, ingress?.annotations) };
+  const conflicts = [
+    await ensureDependent(api, { type: INGRESS, cache: inventory.ingresses, name, owner, defaults }, ingress),
+    await ensureDependent(api, { type: HTTP_ROUTE, cache: inventory.httpRoutes, name, owner }, route),
+  ];
+
+  if (!spec.expose) return undefined;
+  if (!holdsUrl) return waiting("NotRegistered", "The server is not registered.");
+  if (rival)
+    return stalled(
+      "RouteConflict",
+      `A route for this URL and one for the MCPToolServer ${rival} would take each other's calls, since a route has no scheme or port, and ends at the first {name}. Give this one another path or host.`,
+    );
+  const conflict = conflicts.find(Boolean);
+  if (conflict) return conflict;
+  if (ingress) return ready("IngressApplied", `The Ingress ${name} routes the URL.`);
+  if (!route)
+    return stalled(
+      "GatewayAPIMissing",
+      "The Gateway API is not installed in this cluster. Install its CRDs, or use expose.ingress.",
+    );
+  return judgeRoute(inventory.httpRoutes.get(refOf({ ...metadata, name })), name);
+}
+
+/** Two can be of one age, which is known to the second, and their names then decide. */
+function rivalForRoute(inventory: Inventory, server: Valid<MCPToolServerSpec>): string | undefined {
+  const own = serverOriginOf(server);
+  const [first] = [own, ...inventory.serversSharingRouteWith(server).map(serverOriginOf)].sort(
+    (a, b) => a.claimedAt.getTime() - b.claimedAt.getTime() || Number(a.ref > b.ref) - Number(a.ref < b.ref),
+  );
+  return first?.ref === own.ref ? undefined : first?.ref;
+}
+
+function judgeRoute(route: HttpRoute | undefined, name: string): Verdict {
+  const conditions = (route?.status?.parents ?? []).flatMap(({ parentRef, conditions = [] }) =>
+    conditions
+      .filter(
+        ({ type, observedGeneration }) =>
+          ["Accepted", "ResolvedRefs"].includes(type) &&
+          (observedGeneration ?? route?.metadata.generation) === route?.metadata.generation,
+      )
+      .map((condition) => ({ ...condition, gateway: parentRef.name })),
+  );
+  const refusal = conditions.find(({ status }) => status === "False");
+  if (refusal)
+    return stalled("RouteNotAccepted", `The Gateway ${refusal.gateway} says ${refusal.reason}: ${refusal.message}`);
+  if (conditions.some(({ status }) => status === "True"))
+    return ready("RouteAccepted", `The HTTPRoute ${name} routes the URL.`);
+  return waiting("RoutePending", `No Gateway has accepted the HTTPRoute ${name} yet. If this lasts, check parentRefs.`);
+}

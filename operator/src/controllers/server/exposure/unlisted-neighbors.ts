@@ -1,0 +1,26 @@
+import { ServerUrl } from "@scopeward/core";
+import { type MCPToolServer, urlOf } from "@scopeward/crds";
+import { inCatalog } from "../../../runtime/condition-result.ts";
+import type { Context } from "../../context.ts";
+
+export interface Neighbor {
+  ref: string;
+  /** Whether a route for either server would take calls for the other. */
+  clashes: boolean;
+}
+
+/** The servers on this one's host that are in force in namespaces that cannot be read. Only Postgres knows of them. */
+export async function unlistedNeighborsOf(
+  { catalog, namespaces }: Context,
+  server: MCPToolServer,
+): Promise<Neighbor[]> {
+  const { unlisted } = namespaces;
+  if (unlisted.length === 0) return [];
+  const own = new ServerUrl(urlOf(server));
+  const hostOf = ({ origin }: ServerUrl): string => new URL(origin).hostname;
+  return (await inCatalog(catalog.audiencesIn(unlisted))).flatMap(({ ref, audience }) => {
+    const theirs = new ServerUrl(audience);
+    if (hostOf(theirs) !== hostOf(own)) return [];
+    return { ref, clashes: own.capturesCallsFor(theirs) || theirs.capturesCallsFor(own) };
+  });
+}

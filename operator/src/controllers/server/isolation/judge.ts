@@ -1,0 +1,92 @@
+import type { Rollout } from "@scopeward/auth-server/catalog";
+import type { UpstreamBinding } from "@scopeward/core";
+import { type MCPToolServerSpec, refOf } from "@scopeward/crds";
+import { listNames, ready, stalled, unknown, type Verdict } from "../../../runtime/condition-result.ts";
+import type { Valid } from "../../../runtime/observed.ts";
+import type { Context } from "../../context.ts";
+import { isRedirected, namesOf, type PodFacts } from "../../pods.ts";
+import { opens } from "./network-policy.ts";
+import type { DialResult } from "./prober.ts";
+
+type Server = Valid<MCPToolServerSpec>;
+
+/** Whether the server can be reached around its sidecar. Undefined while nothing has been found out anew. */
+export function judgeIsolation(
+  { inventory, prober }: Context,
+  { metadata, spec }: Server,
+  allPods: PodFacts[],
+  rollout: Rollout | undefined,
+): Verdict | undefined {
+  const { port } = spec.upstream;
+  const pods = allPods.filter(({ ip }) => ip);
+  const policies = inventory.networkPoliciesByNamespace.get(metadata.namespace);
+  // With Postgres away, or the server not registered, the port can be opened all the same, so what was last heard stands.
+  const bindingOf = ({ metadata: { uid } }: PodFacts): UpstreamBinding | undefined =>
+    rollout?.reports[uid]?.binding ?? prober.bindingOf(refOf(metadata), uid);
+  const circumstances = policies
+    .map((policy) => `${policy.metadata.uid}:${policy.metadata.generation}`)
+    .sort()
+    .join();
+  const results = prober.track(
+    refOf(metadata),
+    pods.map((pod) => ({
+      podUid: pod.metadata.uid,
+      ip: pod.ip ?? "",
+      upstreamPort: port,
+      sidecarPort: pod.sidecar?.port,
+      binding: bindingOf(pod),
+      circumstances,
+    })),
+  );
+  const found = (...wanted: (DialResult | undefined)[]): PodFacts[] =>
+    pods.filter((pod) => wanted.includes(results.get(pod.metadata.uid)));
+  const remedy = `have the server listen on 127.0.0.1${spec.isolation === "Redirect" ? "" : ", or set isolation: Redirect"}`;
+
+  // A dial speaks only for the operator's own place in the network, and a policy may open the port to some other place.
+  const exposed = pods.filter(
+    (pod) =>
+      !isRedirected(pod, spec) && bindingOf(pod) !== "loopback" && (bindingOf(pod) === "network" || !pod.sidecar),
+  );
+  const openers = policies
+    .filter((policy) => exposed.some((pod) => opens(policy, pod, port)))
+    .map((policy) => policy.metadata.name);
+  if (openers.length > 0) {
+    return stalled(
+      "OpenedByPolicy",
+      `The NetworkPolicy ${listNames(openers)} opens the server's own port ${port}. Leave that port out of it, or ${remedy}.`,
+    );
+  }
+  const reached = found("reached");
+  if (reached.length > 0) {
+    const cause =
+      spec.isolation === "Redirect"
+        ? "Recreate those that lack the redirect, or"
+        : "Nothing enforces the NetworkPolicy:";
+    return stalled(
+      "ServerReachable",
+      `The server answers on port ${port} with no token, in the pods ${namesOf(reached)}. ${cause} ${remedy}.`,
+    );
+  }
+  const unproven = found("unreachable").filter((pod) => bindingOf(pod) !== "loopback");
+  if (unproven.length > 0)
+    return unknown(
+      "PodsUnreachable",
+      `The operator cannot reach the pods ${namesOf(unproven)} at all, so its dial proves nothing.`,
+    );
+
+  const closed = found("blocked", "redirected", "unreachable");
+  if (closed.length === 0 && found(undefined).length > 0) return undefined;
+  if (pods.length === 0) return unknown("NoPods", "No pod is running, so there is nothing to dial.");
+  if (pods.every(({ sidecar }) => !sidecar))
+    return unknown("SidecarMissing", "No pod has a sidecar, so none can say where its server listens.");
+  if (closed.length === 0)
+    return unknown(
+      "NotListening",
+      `No sidecar has seen its server listen on port ${port}. If this lasts, check upstream.port.`,
+    );
+  if (closed.every((pod) => bindingOf(pod) === "loopback"))
+    return ready("LoopbackOnly", "The server listens on loopback alone.");
+  if (found("redirected").length > 0)
+    return ready("Redirected", `The sidecar answers on the server's own port ${port}.`);
+  return ready("Blocked", `A dial of the server's own port ${port} is blocked.`);
+}

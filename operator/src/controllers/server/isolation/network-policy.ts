@@ -1,0 +1,37 @@
+import type { V1NetworkPolicyPort, V1NetworkPolicySpec } from "@kubernetes/client-node";
+import { type LabelSelector, type MCPToolServer, SERVER_LABEL, selects } from "@scopeward/crds";
+import type { Dependent, Desired } from "../../../runtime/dependents.ts";
+import { isRedirected, type PodFacts } from "../../pods.ts";
+
+export type NetworkPolicy = Dependent<V1NetworkPolicySpec>;
+
+/**
+ * Admits anyone to the sidecar's ports, and no one to any other. It selects pods that have no sidecar too.
+ * Under Redirect it stands for as long as any pod lacks the redirect, so that changing the mode opens nothing.
+ */
+export function networkPolicyOf({ metadata, spec }: MCPToolServer, pods: readonly PodFacts[]): Desired | undefined {
+  if (spec.isolation === "Redirect" && pods.every((pod) => isRedirected(pod, spec))) return undefined;
+  const ports = [spec.sidecar.port, spec.sidecar.metricsPort].map((port) => ({ protocol: "TCP", port }));
+  return {
+    spec: {
+      podSelector: { matchLabels: { [SERVER_LABEL]: metadata.name } },
+      policyTypes: ["Ingress"],
+      ingress: [{ ports }],
+    },
+  };
+}
+
+/** Whether the policy lets anyone at all reach the pod's port. Policies add up, so no other can close it again. */
+export function opens({ spec }: NetworkPolicy, pod: PodFacts, port: number): boolean {
+  if (
+    !spec?.policyTypes?.includes("Ingress") ||
+    !selects((spec.podSelector ?? {}) as LabelSelector, pod.metadata.labels)
+  )
+    return false;
+  const covers = ({ protocol = "TCP", port: first, endPort }: V1NetworkPolicyPort): boolean => {
+    if (protocol !== "TCP") return false;
+    if (typeof first === "string") return pod.namedPorts.some(([name, number]) => name === first && number === port);
+    return first === undefined || (first <= port && port <= (endPort ?? first));
+  };
+  return (spec.ingress ?? []).some(({ ports = [] }) => ports.length === 0 || ports.some(covers));
+}

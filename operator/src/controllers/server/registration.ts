@@ -1,0 +1,59 @@
+import type { Origin, Rollout, ServerEntry } from "@scopeward/auth-server/catalog";
+import { type MCPToolServerSpec, urlOf } from "@scopeward/crds";
+import { enforcedAs } from "../../catalog/fail-closed-policy.ts";
+import { serverEntryOf } from "../../catalog/index.ts";
+import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
+import { inCatalog, ready, stalled, type Verdict } from "../../runtime/condition-result.ts";
+import { olderRival, type Valid } from "../../runtime/observed.ts";
+import type { Context } from "../context.ts";
+import { serverOriginOf } from "../inventory.ts";
+import type { PodFacts } from "../pods.ts";
+
+export interface Registration {
+  verdict: Verdict;
+  /** These two are set if the server is registered. */
+  rollout?: Rollout;
+  entry?: ServerEntry;
+  hasLostUrl?: true;
+}
+
+/** Compiles the server's policy and writes it to the catalog. */
+export async function register(
+  { catalog, inventory, missingFields }: Context,
+  server: Valid<MCPToolServerSpec>,
+  origin: Origin,
+  pods: PodFacts[],
+): Promise<Registration> {
+  const lostTo = (holder: string): Registration => ({
+    verdict: stalled(
+      "URLConflict",
+      `The MCPToolServer ${holder} already has the URL ${urlOf(server)}. Give this one another.`,
+    ),
+    hasLostUrl: true,
+  });
+  // Asked before the catalog is, which after being emptied would give the URL to whichever came first.
+  const rival = olderRival(origin, inventory.serversSharingUrlWith(server).map(serverOriginOf));
+  if (rival) {
+    await inCatalog(catalog.removeServer(origin.ref));
+    return lostTo(rival);
+  }
+  // An old CRD drops the fields that it does not know, and any of them may be a restriction: a rule, a pin, a risk.
+  const policies =
+    missingFields[SCOPE_POLICY.kind] || missingFields[MCP_TOOL_SERVER.kind]
+      ? []
+      : inventory.policiesByNamespace.get(server.metadata.namespace).flatMap((policy) => enforcedAs(policy) ?? []);
+  const entry = serverEntryOf(server, origin, policies);
+  const claim = await inCatalog(catalog.putServer(entry));
+  if (!claim.held) return lostTo(claim.holder);
+
+  const rollout = await inCatalog(catalog.rolloutOfServer(origin.ref));
+  if (!rollout) throw new Error("its row was removed as soon as it was written");
+  const living = new Set(pods.map(({ metadata }) => metadata.uid));
+  await inCatalog(
+    catalog.forgetReports(
+      origin.ref,
+      Object.keys(rollout.reports).filter((uid) => !living.has(uid)),
+    ),
+  );
+  return { verdict: ready("Registered", "The auth server has the server and its policy."), rollout, entry };
+}

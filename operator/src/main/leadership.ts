@@ -1,0 +1,63 @@
+import { isDeepStrictEqual } from "node:util";
+import { Outage, repeat, type Service } from "@scopeward/core";
+import type { Context } from "../controllers/context.ts";
+import { readDefinitions } from "../controllers/definitions.ts";
+import type { SidecarTemplate } from "../pod-spec/sidecar.ts";
+import { Controllers } from "./controllers.ts";
+import type { Metrics } from "./metrics.ts";
+
+export interface LeadershipOptions extends Pick<Context, "api" | "catalog" | "settings" | "log" | "tracing"> {
+  metrics: Metrics;
+  /** Undefined until there are certificates. */
+  template: () => SidecarTemplate | undefined;
+}
+
+const WAITING_MS = 200;
+
+/**
+ * All that only the leader does, for as long as it leads. The controllers start afresh when the CA or the CRDs change:
+ * what was read through an old CRD lacks fields, and no watch will say so.
+ */
+export class Leadership implements Service {
+  readonly #outage: Outage;
+  readonly #loop: Service;
+  #controllers: Controllers | undefined;
+  #edition: string | undefined;
+
+  constructor({ metrics, template: currentTemplate, ...shared }: LeadershipOptions) {
+    this.#outage = new Outage(shared.log, "Reading the CRDs");
+    this.#loop = repeat(async (signal) => {
+      const template = currentTemplate();
+      if (!template) return WAITING_MS;
+      try {
+        const { missingFields, edition } = await readDefinitions(shared.api, signal);
+        this.#outage.recovered();
+        if (!isDeepStrictEqual([this.context?.template, this.#edition], [template, edition])) {
+          if (Object.keys(missingFields).length > 0)
+            shared.log.error({ missingFields }, "the CRDs are older than the operator");
+          await this.#controllers?.stop();
+          this.#controllers = new Controllers({ ...shared, template, missingFields }, metrics);
+          this.#edition = edition;
+        }
+      } catch (error) {
+        if (!signal.aborted) this.#outage.failed(error);
+      }
+      return shared.settings.SCOPEWARD_DRIFT_INTERVAL;
+    });
+  }
+
+  get context(): Context | undefined {
+    return this.#controllers?.context;
+  }
+
+  get failing(): string[] {
+    const isCurrent = !this.#outage.ongoing && Object.keys(this.context?.missingFields ?? {}).length === 0;
+    return [...(isCurrent ? [] : ["crds"]), ...(this.#controllers?.failing ?? ["watch"])];
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([this.#loop.stop(), this.#controllers?.stop()]);
+    // The loop may have started others on its way out.
+    await this.#controllers?.stop();
+  }
+}

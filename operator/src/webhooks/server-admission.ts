@@ -1,0 +1,33 @@
+import { randomUUID } from "node:crypto";
+import { INJECTED_LABEL, mcpToolServerKind, PORT_LABEL, SERVER_LABEL } from "@scopeward/crds";
+import { findObstacles } from "../pod-spec/obstacles.ts";
+import { injectionPatch } from "../pod-spec/patch.ts";
+import {
+  type Admission,
+  type AdmissionRequest,
+  type Admitter,
+  readLabelled,
+  setsLabel,
+  UNCHANGED,
+} from "./admission.ts";
+
+export async function admitServerPod(admitter: Admitter, request: AdmissionRequest): Promise<Admission> {
+  const { operation, object: pod } = request;
+  if (pod.metadata?.labels?.[SERVER_LABEL] === undefined) return UNCHANGED;
+  if (operation !== "CREATE") return admitRelabelling(request);
+
+  const server = await readLabelled(admitter, request, SERVER_LABEL, mcpToolServerKind);
+  if ("refusal" in server) return server;
+  const obstacles = findObstacles(pod, server);
+  if (obstacles.length > 0) return { refusal: `the pod cannot be protected: ${obstacles.join("; ")}` };
+  return { patch: injectionPatch(pod, server, admitter.template, randomUUID()) };
+}
+
+/** A container cannot be added to a pod that exists, so new labels would only make it look protected. */
+function admitRelabelling(request: AdmissionRequest): Admission {
+  const label = [SERVER_LABEL, INJECTED_LABEL, PORT_LABEL].find((one) => setsLabel(request, one));
+  if (!label) return UNCHANGED;
+  return {
+    refusal: `${label} cannot be set on a pod that exists, since it would get no sidecar. Put ${SERVER_LABEL} in the pod template`,
+  };
+}

@@ -1,0 +1,47 @@
+import { hash } from "node:crypto";
+import type { Caller } from "@scopeward/core";
+import { LRUCache } from "lru-cache";
+import { holderOf } from "../platform/seal.ts";
+
+/** Names a request as its caller does. An id is the same whether it is written as a number or as text. */
+export function requestKeyOf(caller: Caller, session: string | undefined, id: string | number): string {
+  return hash("sha256", JSON.stringify([...holderOf(caller), session ?? "", String(id)]), "base64url");
+}
+
+/**
+ * Lets `notifications/cancelled` end a call that has not been forwarded. The server has not seen such a call, so it would
+ * ignore the notification and run the call later.
+ */
+export class Cancellations {
+  readonly #held = new Map<string, Set<() => void>>();
+  /** When each was last cancelled. A notification can overtake a call whose body is large or slow. */
+  readonly #cancelledAt = new LRUCache<string, number>({ maxSize: 10_000, sizeCalculation: () => 1 });
+  #lastCancelledAt = Number.NEGATIVE_INFINITY;
+
+  /** Spares most calls the making of their keys. */
+  hasAnySince(time: number): boolean {
+    return this.#lastCancelledAt > time;
+  }
+
+  wasCancelledSince(key: string, time: number): boolean {
+    return (this.#cancelledAt.get(key) ?? Number.NEGATIVE_INFINITY) > time;
+  }
+
+  cancel(key: string): void {
+    this.#lastCancelledAt = performance.now();
+    this.#cancelledAt.set(key, this.#lastCancelledAt);
+    for (const end of this.#held.get(key) ?? []) end();
+  }
+
+  /** Calls `end` if one of the keys is cancelled, until the returned function is called. */
+  watch(keys: readonly string[], end: () => void): () => void {
+    for (const key of keys) this.#held.set(key, (this.#held.get(key) ?? new Set<() => void>()).add(end));
+    return () => {
+      for (const key of keys) {
+        const waiting = this.#held.get(key);
+        waiting?.delete(end);
+        if (waiting?.size === 0) this.#held.delete(key);
+      }
+    };
+  }
+}

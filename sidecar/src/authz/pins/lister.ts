@@ -1,0 +1,116 @@
+import { paramHeadersOf } from "../../authn/identity-headers.ts";
+import type { HeldLoan } from "../../connected-accounts/credential-cache.ts";
+import type { Place, ProtectedServer } from "../../control-plane/protected-server.ts";
+import type { Conversation } from "../../mcp/client/mcp-client.ts";
+import { Rejected } from "../../mcp/client/messages.ts";
+import { readAsEachClient, type ServerAccess } from "../../mcp/client/negotiation.ts";
+import type { Upstream } from "../../upstream/local-http.ts";
+import type { Matcher, Mismatch } from "./matcher.ts";
+import { Semaphore } from "./semaphore.ts";
+
+const TIMEOUT_MS = 10_000;
+const CLIENT = { name: "scopeward-sidecar", version: "1" };
+const MAX_LISTINGS_AT_ONCE = 32;
+
+/** By name, the pinned tools that differ from their pins. One that is not listed has no digest. */
+export type Changes = ReadonlyMap<string, Mismatch>;
+
+/** Lists the server's tools. Memory is bounded by a limit on listings at once, of which one may hold a large reply. */
+export class Lister {
+  readonly #upstream: Upstream;
+  readonly #matcher: Matcher;
+  readonly #listings = new Semaphore(MAX_LISTINGS_AT_ONCE);
+  readonly #largeListings = new Semaphore(1);
+
+  constructor(upstream: Upstream, matcher: Matcher) {
+    this.#upstream = upstream;
+    this.#matcher = matcher;
+  }
+
+  async findChanges(place: Place, loan?: HeldLoan): Promise<Changes> {
+    const over = new AbortController();
+    const deadline = setTimeout(() => over.abort(new Error("it did not answer in time")), TIMEOUT_MS).unref();
+    const access = this.#accessTo(place, loan, over.signal);
+    try {
+      await this.#listings.holdUntil(over.signal);
+      const changes = await this.#listUnlessCrowded(place.server, access);
+      if (changes) return changes;
+      await this.#largeListings.holdUntil(over.signal);
+      return await this.#list(place.server, access);
+    } catch (error) {
+      if (!(error instanceof Rejected && loan?.credential)) throw error;
+      // The cause is logged, and a server's error may quote the credential.
+      throw new Rejected(`it refused the caller's credential (${error.status ?? "a JSON-RPC error"})`, error);
+    } finally {
+      clearTimeout(deadline);
+      over.abort();
+    }
+  }
+
+  /** Gives up on a large reply while another listing holds one. A paused reply would keep an object for each chunk. */
+  async #listUnlessCrowded(server: ProtectedServer, access: ServerAccess): Promise<Changes | undefined> {
+    const crowded = new AbortController();
+    let turn: Promise<void> | undefined;
+    const onLargeReply = (): void => {
+      access.signal.throwIfAborted();
+      if (!turn && !this.#largeListings.hasRoom) crowded.abort();
+      crowded.signal.throwIfAborted();
+      turn ??= this.#largeListings.holdUntil(access.signal);
+    };
+    const signal = AbortSignal.any([access.signal, crowded.signal]);
+    const changes = await this.#list(server, { ...access, signal, onLargeReply }).catch((error) => {
+      if (!crowded.signal.aborted) throw error;
+      return undefined;
+    });
+    return crowded.signal.aborted ? undefined : changes;
+  }
+
+  /** A pin holds if the tool matches it for any of the clients of `readAsEachClient`. */
+  async #list(server: ProtectedServer, access: ServerAccess): Promise<Changes> {
+    const changes = new Map<string, Mismatch>();
+    for (const { name, digest } of server.policy.tools.values()) if (digest) changes.set(name, { digest: undefined });
+    await readAsEachClient(access, async (conversation) => {
+      for (const [name, mismatch] of await this.#compare(conversation, server, changes)) {
+        if (!mismatch) changes.delete(name);
+        else if (!changes.get(name)?.digest) changes.set(name, mismatch);
+      }
+      return changes.size === 0;
+    });
+    return changes;
+  }
+
+  /** Of the tools in `wanted`, those that are listed. One that is listed twice must match both times. */
+  async #compare(
+    conversation: Conversation,
+    { policy }: ProtectedServer,
+    wanted: Changes,
+  ): Promise<Map<string, Mismatch | undefined>> {
+    const listed = new Map<string, Mismatch | undefined>();
+    await conversation.list("tools", ({ name = "", json }) => {
+      const pin = policy.tools.get(name)?.digest;
+      if (pin && wanted.has(name) && !listed.get(name)) listed.set(name, this.#matcher.mismatchOf(json, pin));
+    });
+    return listed;
+  }
+
+  #accessTo(place: Place, loan: HeldLoan | undefined, signal: AbortSignal): ServerAccess {
+    const { server, params } = place;
+    const { connector } = server.document;
+    const identity = {
+      ...(connector &&
+        loan?.credential && {
+          [connector.header]: connector.prefix + loan.credential.value,
+          "x-scopeward-account": loan.chosen ?? "",
+        }),
+      "x-scopeward-subject": "sidecar",
+      "x-scopeward-scopes": [...server.policy.scopes].join(" "),
+      ...paramHeadersOf(params),
+    };
+    return {
+      send: (request) => this.#upstream.ask(place, { ...request, headers: { ...request.headers, ...identity } }),
+      signal,
+      client: CLIENT,
+      streamPath: server.isLegacySse ? place.upstreamPath : undefined,
+    };
+  }
+}

@@ -1,0 +1,48 @@
+import { backoffMs, type FeedEvent, type Logger, Outage, repeat, type Service } from "@scopeward/core";
+import type { Pins } from "../authz/pins/pins.ts";
+import { Refusal } from "../platform/refusal.ts";
+import type { FeedClient } from "./client.ts";
+import { reporter } from "./reporter.ts";
+import type { FeedState } from "./state.ts";
+
+const FIRST_RETRY_MS = 100;
+const LONGEST_RETRY_MS = 2000;
+
+/** Keeps `state` current, and the auth server told of the policy that it holds. */
+export function followFeed(
+  client: FeedClient,
+  state: FeedState,
+  pins: Pins,
+  log: Logger,
+  onChange: () => void,
+): Service {
+  const feedOutage = new Outage(log, "The feed");
+  const reportIfDue = reporter(client, state, pins, log);
+  let failures = 0;
+
+  async function onEvent(event: FeedEvent): Promise<void> {
+    await state.prepareFor(event);
+    const before = state.server;
+    state.apply(event);
+    failures = 0;
+    feedOutage.recovered();
+    if (state.server !== before) announce(state, log);
+    if (event.name !== "heartbeat") onChange();
+    if (!(state.server instanceof Refusal)) pins.watch(state.server);
+    void reportIfDue();
+  }
+
+  return repeat(async (signal) => {
+    try {
+      await client.follow(onEvent, signal);
+    } catch (error) {
+      if (!signal.aborted) feedOutage.failed(error);
+    }
+    return backoffMs(++failures, FIRST_RETRY_MS, LONGEST_RETRY_MS);
+  });
+}
+
+function announce({ server }: FeedState, log: Logger): void {
+  if (server instanceof Refusal) log.warn({ reason: server.reason, cause: server.details.cause }, server.message);
+  else log.info({ url: server.document.url, policyVersion: server.document.version }, "loaded the policy");
+}

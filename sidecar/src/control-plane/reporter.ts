@@ -1,0 +1,37 @@
+import { coalesce, type Logger, Outage, type UpstreamBinding } from "@scopeward/core";
+import type { Pins } from "../authz/pins/pins.ts";
+import { findBinding } from "../platform/binding.ts";
+import { Refusal } from "../platform/refusal.ts";
+import type { FeedClient } from "./client.ts";
+import type { ProtectedServer } from "./protected-server.ts";
+import type { FeedState } from "./state.ts";
+
+/** The report is repeated this often: the server may have moved, or the database have lost it. */
+const REPORT_EVERY_MS = 60_000;
+
+/** Returns a function that tells the auth server what this sidecar runs, if that is news. It may be called at will. */
+export function reporter(client: FeedClient, state: FeedState, pins: Pins, log: Logger): () => Promise<void> {
+  const outage = new Outage(log, "Reporting to the auth server");
+  let last:
+    | { server: ProtectedServer; binding?: UpstreamBinding; changedTools: Pins["changed"]; at: number }
+    | undefined;
+
+  return coalesce(async () => {
+    const { server } = state;
+    if (server instanceof Refusal) return;
+    const changedTools = pins.changed;
+    const isDue =
+      last?.server !== server || last.changedTools !== changedTools || performance.now() - last.at > REPORT_EVERY_MS;
+    // The server starts after its sidecar, so until it listens it is looked for each time.
+    if (!isDue && last?.binding !== "none") return;
+    const binding = await findBinding(server.document.upstream.port);
+    if (!isDue && binding === "none") return;
+    try {
+      await client.report({ policyVersion: server.document.version, binding, changedTools, readsOpaqueTokens: true });
+      last = { server, binding, changedTools, at: performance.now() };
+      outage.recovered();
+    } catch (error) {
+      outage.failed(error);
+    }
+  });
+}

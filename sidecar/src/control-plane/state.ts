@@ -1,0 +1,84 @@
+import { randomUUID } from "node:crypto";
+import {
+  type ConditionCompiler,
+  type FeedEvent,
+  hasConditions,
+  type KeySet,
+  keySetOf,
+  messageOf,
+  type PublicKey,
+  type Revocation,
+  RevocationSet,
+  serverDocument,
+} from "@scopeward/core";
+import { Refusal } from "../platform/refusal.ts";
+import { Seal } from "../platform/seal.ts";
+import { ProtectedServer } from "./protected-server.ts";
+
+const STALE = new Refusal("feed_stale");
+
+/** What the feed has said so far. */
+export class FeedState {
+  keys: KeySet = keySetOf([]);
+  keyIds: ReadonlySet<string> = new Set();
+  /** As last heard of, however long ago. */
+  server: ProtectedServer | Refusal = new Refusal("feed_not_loaded");
+  readonly revoked = new RevocationSet();
+  /** Until the feed gives one, a secret that no one has. */
+  sealKey: string = randomUUID();
+  readonly seal = new Seal();
+  readonly #maxStalenessMs: number;
+  #compile: ConditionCompiler | undefined;
+  #issuer = "";
+  #confirmedAt = performance.now();
+
+  constructor(maxStalenessMs: number) {
+    this.#maxStalenessMs = maxStalenessMs;
+  }
+
+  /** The server, if what is known of it can be trusted now. */
+  current(): ProtectedServer | Refusal {
+    return this.#issuer && this.silenceMs() > this.#maxStalenessMs ? STALE : this.server;
+  }
+
+  silenceMs(): number {
+    return performance.now() - this.#confirmedAt;
+  }
+
+  /** Loads CEL if the event brings the first policy that has a use for it. */
+  async prepareFor({ data }: FeedEvent): Promise<void> {
+    const policy = "server" in data && !this.#compile && serverDocument.safeParse(data.server).data?.policy;
+    if (policy && hasConditions(policy)) this.#compile = (await import("@scopeward/core/cel")).compileCondition;
+  }
+
+  apply(event: FeedEvent): void {
+    if (event.name === "snapshot") this.#issuer = event.data.issuer;
+    if (event.name === "snapshot" && event.data.sealKey) {
+      this.sealKey = event.data.sealKey;
+      this.seal.useKey(this.sealKey);
+    }
+    if ("revocations" in event.data) this.#revoke(event.data.revocations);
+    if ("keys" in event.data) this.#trust(event.data.keys);
+    if ("server" in event.data) this.server = this.#load(event.data.server);
+    if (event.name === "snapshot" || event.name === "heartbeat") this.#confirmedAt = performance.now();
+  }
+
+  /** Even a snapshot only adds: a database restored from a backup must not bring a token back. */
+  #revoke(revocations: Revocation[]): void {
+    for (const { id, until } of revocations) this.revoked.add(id, until);
+  }
+
+  #trust(keys: PublicKey[]): void {
+    this.keys = keySetOf(keys);
+    this.keyIds = new Set(keys.map(({ kid }) => kid));
+  }
+
+  #load(document: unknown): ProtectedServer | Refusal {
+    if (document === null) return new Refusal("server_not_registered");
+    try {
+      return new ProtectedServer(serverDocument.parse(document), this.#issuer, this.#compile);
+    } catch (error) {
+      return new Refusal("policy_unsupported", { cause: messageOf(error) });
+    }
+  }
+}

@@ -1,0 +1,8 @@
+export type { Conversation, ListKind } from "../mcp/client/mcp-client.ts";
+export { Rejected } from "../mcp/client/messages.ts";
+export { readAsEachClient } from "../mcp/client/negotiation.ts";
+export type { Send } from "../mcp/client/transport.ts";
+export { parseStrictJson } from "../mcp/request/strict-json.ts";
+export { REFUSALS, Refusal } from "../platform/refusal.ts";
+export { type SidecarSettings, sidecarSettings } from "../platform/settings.ts";
+export { type Sidecar, startSidecar } from "./sidecar.ts";

@@ -1,0 +1,53 @@
+import { hash, timingSafeEqual } from "node:crypto";
+import type { Server } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
+import { DRAIN, type Logger, type ProbeRoutes, shedConnections } from "@scopeward/core";
+import type { Exchange } from "../../pipeline/pipeline.ts";
+import type { Roster } from "../../platform/active-list.ts";
+import { Refusal } from "../../platform/refusal.ts";
+import type { SidecarSettings } from "../../platform/settings.ts";
+
+export interface DrainOptions {
+  server: Server;
+  open: Roster<Exchange>;
+  settings: SidecarSettings;
+  log: Logger;
+}
+
+const POLL_MS = 25;
+
+/**
+ * The kubelet stops the server first and its sidecar last. So the server's preStop hook waits here: while the Service
+ * forgets the pod, and then while calls finish. The hook also runs before a mere restart, so all is as before afterwards.
+ */
+async function drain({ server, open, settings, log }: DrainOptions): Promise<void> {
+  log.info("draining");
+  const deadline = performance.now() + settings.SCOPEWARD_SHUTDOWN_GRACE;
+  const keepConnections = shedConnections(server);
+  await sleep(Math.min(settings.SCOPEWARD_DRAIN_DELAY, settings.SCOPEWARD_SHUTDOWN_GRACE));
+  do {
+    for (const exchange of open) if (exchange.isOpenEnded) exchange.fail(new Refusal("shutting_down"));
+    server.closeIdleConnections();
+    await sleep(POLL_MS);
+  } while (open.size > 0 && performance.now() < deadline);
+  server.closeIdleConnections();
+  keepConnections();
+}
+
+export function drainRoutes(options: DrainOptions): ProbeRoutes {
+  const key = options.settings.SCOPEWARD_DRAIN_KEY;
+  if (!key) return {};
+  const digestOf = (text: unknown): Buffer => hash("sha256", String(text), "buffer");
+  // Every container of the pod waits on the one drain.
+  let draining: Promise<void> | undefined;
+  return {
+    [DRAIN.path]: async ({ headers }) => {
+      if (!timingSafeEqual(digestOf(headers[DRAIN.header]), digestOf(key))) return { status: 403 };
+      draining ??= drain(options).finally(() => {
+        draining = undefined;
+      });
+      await draining;
+      return { status: 200 };
+    },
+  };
+}

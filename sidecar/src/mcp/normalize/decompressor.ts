@@ -1,0 +1,218 @@
+import type { IncomingHttpHeaders } from "node:http";
+import type { Transform } from "node:stream";
+import {
+  constants,
+  createBrotliDecompress,
+  createGunzip,
+  createInflate,
+  createInflateRaw,
+  createZstdDecompress,
+} from "node:zlib";
+import { ByteCollector, messageOf } from "@scopeward/core";
+import { codingsOf } from "../../platform/http-client/content-coding.ts";
+import type { Line, ReplyHandler, ReplySource } from "../../platform/http-client/transfer.ts";
+import { Refusal } from "../../platform/refusal.ts";
+
+/** It throws a Refusal if there is no room for so many more bytes. */
+export interface Memory {
+  take(bytes: number): void;
+}
+
+interface Coding {
+  /** Given the first byte of its input, where that is known. */
+  create(firstByte: number | undefined): Transform;
+  /** The most of its output that it keeps to refer back to. */
+  windowBytes: number;
+}
+
+const MAX_CODINGS = 3;
+/** A decoder's own state, and its buffers for input and output. */
+const DECODER_BYTES = 256 * 1024;
+/** The limit for HTTP, from RFC 9659. */
+const ZSTD_WINDOW_LOG = 23;
+/** As `fetch` does, a missing checksum at the end is let pass. */
+const ZLIB = { finishFlush: constants.Z_SYNC_FLUSH };
+const ZLIB_METHOD = 8;
+
+const GZIP: Coding = { create: () => createGunzip(ZLIB), windowBytes: 0 };
+const CODINGS = new Map<string, Coding>(
+  Object.entries({
+    gzip: GZIP,
+    "x-gzip": GZIP,
+    // Some servers leave out the zlib header (RFC 9110 §8.4.1.2).
+    deflate: {
+      create: (first = ZLIB_METHOD) => ((first & 0x0f) === ZLIB_METHOD ? createInflate : createInflateRaw)(ZLIB),
+      windowBytes: 0,
+    },
+    br: {
+      create: () => createBrotliDecompress({ finishFlush: constants.BROTLI_OPERATION_FLUSH }),
+      windowBytes: 2 ** constants.BROTLI_MAX_WINDOW_BITS,
+    },
+    zstd: {
+      create: () => createZstdDecompress({ params: { [constants.ZSTD_d_windowLogMax]: ZSTD_WINDOW_LOG } }),
+      windowBytes: 2 ** ZSTD_WINDOW_LOG,
+    },
+  }),
+);
+
+/**
+ * Undoes a reply's Content-Encoding, no faster than the next handler reads. Servers are not asked to compress, but some
+ * always do. A reply in an unknown coding passes as it is, with its header.
+ */
+export class Decompressor implements ReplyHandler, ReplySource {
+  source: ReplySource | undefined;
+  #next: ReplyHandler | undefined;
+  #decoding: Decoding | undefined;
+  readonly #memory: Memory;
+
+  constructor(next: ReplyHandler, memory: Memory) {
+    this.#next = next;
+    this.#memory = memory;
+  }
+
+  get line(): Line | undefined {
+    return this.#decoding ?? this.source?.line;
+  }
+
+  abort(): void {
+    this.#next = undefined;
+    this.#decoding?.close();
+    this.source?.abort();
+  }
+
+  onHead(status: number, headers: IncomingHttpHeaders): void {
+    const names = headers["content-encoding"] === undefined ? undefined : codingsOf(headers);
+    if (!names || !this.#next || names.length > MAX_CODINGS || !names.every((name) => CODINGS.has(name))) {
+      this.#next?.onHead(status, headers);
+      return;
+    }
+    const { "content-encoding": _encoding, "content-length": _length, etag: _etag, ...rest } = headers;
+    if (names.length > 0) this.#decoding = new Decoding(names, this, this.#next, this.#memory);
+    this.#next.onHead(status, rest);
+  }
+
+  onBody(bytes: Buffer): void {
+    if (this.#decoding) this.#decoding.write(bytes);
+    else this.#next?.onBody(bytes);
+  }
+
+  onEnd(): void {
+    if (this.#decoding) this.#decoding.end();
+    else this.#next?.onEnd();
+  }
+
+  onError(error: unknown): void {
+    if (this.#decoding) this.#decoding.end({ error });
+    else this.#next?.onError(error);
+  }
+}
+
+/** One body on its way through its decoders, which are made when its first byte comes. */
+class Decoding implements Line {
+  readonly #names: string[];
+  readonly #owner: Decompressor;
+  readonly #memory: Memory;
+  /** What has come while the decoder was busy. */
+  readonly #input = new ByteCollector();
+  readonly #decoders: Transform[] = [];
+  #next: ReplyHandler | undefined;
+  #failure: { error: unknown } | undefined;
+  #hasAllInput = false;
+  #isBusy = false;
+  #isPaused = false;
+
+  constructor(names: string[], owner: Decompressor, next: ReplyHandler, memory: Memory) {
+    this.#names = names;
+    this.#owner = owner;
+    this.#next = next;
+    this.#memory = memory;
+  }
+
+  write(bytes: Buffer): void {
+    if (this.#decoders.length === 0) this.#attempt(() => this.#begin(bytes[0]));
+    this.#input.add(bytes);
+    this.#feed();
+  }
+
+  /** What came before a failure is still decoded and passed on. */
+  end(failure?: { error: unknown }): void {
+    this.#failure = failure;
+    this.#hasAllInput = true;
+    if (this.#decoders.length === 0) this.#finish(failure);
+    else this.#feed();
+  }
+
+  pause(): void {
+    this.#isPaused = true;
+    this.#decoders.at(-1)?.pause();
+  }
+
+  resume(): void {
+    this.#isPaused = false;
+    this.#decoders.at(-1)?.resume();
+  }
+
+  close(): void {
+    this.#next = undefined;
+    for (const decoder of this.#decoders) decoder.destroy();
+  }
+
+  #begin(firstByte: number | undefined): void {
+    this.#memory.take(this.#names.length * DECODER_BYTES);
+    for (const name of this.#names) {
+      const { create, windowBytes } = CODINGS.get(name) as Coding;
+      const previous = this.#decoders.at(-1);
+      const decoder = create(previous ? undefined : firstByte);
+      decoder.on("error", (error) => {
+        const message = `The MCP server's reply is not valid ${name}, as its Content-Encoding says.`;
+        this.#finish({ error: new Refusal("unfilterable_reply", { message, cause: messageOf(error) }) });
+      });
+      this.#countWindow(decoder, windowBytes);
+      this.#decoders.push(previous?.pipe(decoder) ?? decoder);
+    }
+    this.#decoders
+      .at(-1)
+      ?.on("data", (bytes: Buffer) => this.#next?.onBody(bytes))
+      .on("end", () => this.#finish(this.#failure));
+    if (this.#isPaused) this.pause();
+  }
+
+  #countWindow(decoder: Transform, windowBytes: number): void {
+    let uncounted = windowBytes;
+    decoder.on("data", ({ length }: Buffer) => {
+      const bytes = Math.min(length, uncounted);
+      uncounted -= bytes;
+      if (bytes > 0) this.#attempt(() => this.#memory.take(bytes));
+    });
+  }
+
+  #feed(): void {
+    const [decoder] = this.#decoders;
+    if (!decoder || !this.#next || this.#isBusy) return;
+    const line = this.#owner.source?.line;
+    if (this.#input.length > 0) {
+      this.#isBusy = true;
+      line?.pause();
+      decoder.write(this.#input.take(), () => {
+        this.#isBusy = false;
+        this.#feed();
+      });
+    } else if (this.#hasAllInput) decoder.end();
+    else line?.resume();
+  }
+
+  #attempt(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      this.#finish({ error });
+    }
+  }
+
+  #finish(failure: { error: unknown } | undefined): void {
+    const next = this.#next;
+    this.#owner.abort();
+    if (failure) next?.onError(failure.error);
+    else next?.onEnd();
+  }
+}

@@ -1,0 +1,44 @@
+import type { Reply } from "../../platform/http-client/node-request.ts";
+import { readableReply } from "../../platform/http-client/readable-reply.ts";
+import type { ReplyHandler, ReplySource } from "../../platform/http-client/transfer.ts";
+import { Refusal } from "../../platform/refusal.ts";
+import { Decompressor, type Memory } from "./decompressor.ts";
+import { FormatSniffer } from "./format-sniffer.ts";
+
+/** The sidecar's own requests are few, and belong to no subject. */
+const UNCOUNTED: Memory = { take: () => undefined };
+
+/** Gives `handler` the reply to what `send` sends, decompressed and with a Content-Type that is true. */
+export function normalized(
+  handler: ReplyHandler,
+  memory: Memory,
+  send: (handler: ReplyHandler) => ReplySource,
+): ReplySource {
+  const sniffer = new FormatSniffer(handler);
+  const decompressor = new Decompressor(sniffer, memory);
+  sniffer.source = decompressor;
+  decompressor.source = send(decompressor);
+  return sniffer;
+}
+
+/** The same, for the reply to a request of our own. Its reader must bound the size of the body. */
+export function normalizeReply(reply: Reply): Promise<Reply> {
+  return readableReply((handler) => normalized(withPlainErrors(handler), UNCOUNTED, (first) => replay(reply, first)));
+}
+
+function withPlainErrors(handler: ReplyHandler): ReplyHandler {
+  return {
+    ...handler,
+    onError: (error) => handler.onError(error instanceof Refusal ? new Error(error.message) : error),
+  };
+}
+
+function replay({ statusCode, headers, body }: Reply, handler: ReplyHandler): ReplySource {
+  const close = (): unknown => body.destroy();
+  handler.onHead(statusCode, headers);
+  body
+    .on("data", (bytes: Buffer) => handler.onBody(bytes))
+    .on("end", () => handler.onEnd())
+    .on("error", (error) => handler.onError(error));
+  return { abort: close, line: { pause: () => body.pause(), resume: () => body.resume(), close } };
+}

@@ -1,0 +1,53 @@
+import type { ServerResponse } from "node:http";
+import { PEER, WHO_ANSWERS } from "@scopeward/core";
+import type { ProtectedServer } from "../control-plane/protected-server.ts";
+import type { Keeper } from "../sessions/session-registry.ts";
+import { answerPreflight } from "./origins.ts";
+import type { Route } from "./route.ts";
+import type { Checkpoint } from "./services.ts";
+
+/** All that needs no token. */
+export function answerBeside(
+  { tokenRelay }: Checkpoint,
+  response: ServerResponse,
+  route: Route,
+  server: ProtectedServer,
+): void {
+  if (route.to === "preflight") answerPreflight(response);
+  else if (route.to === "token") void tokenRelay.relay(response);
+  else if (route.to === "authorize") redirectToAuthorize(response, server);
+  else answerJson(response, route.to === "metadata" ? server.metadataOf(route.place) : legacyMetadataOf(server));
+}
+
+/** Tells the operator that a sidecar answers here, and another replica that it is this one. */
+export function answerWhoAnswers(response: ServerResponse, { seal, pod }: Keeper): void {
+  const challenge = response.req.headers[PEER.challenge];
+  // The call follows on this connection, even during a drain, when other replies end theirs.
+  const proof = challenge && { [PEER.proof]: seal.proofOf(pod, String(challenge)), connection: "keep-alive" };
+  response.writeHead(204, { [WHO_ANSWERS.header]: "1", ...proof }).end();
+}
+
+export function answerJson(response: ServerResponse, json: string): void {
+  response.writeHead(200, { "content-type": "application/json" }).end(json);
+}
+
+/** Clients of 2025-03-26 know nothing of `resource`, and look for the auth server on the MCP server's own origin. */
+function legacyMetadataOf({ issuer, url }: ProtectedServer): string {
+  return JSON.stringify({
+    issuer,
+    authorization_endpoint: `${url.origin}/authorize`,
+    token_endpoint: `${issuer}/token`,
+    registration_endpoint: `${issuer}/register`,
+    response_types_supported: ["code"],
+    grant_types_supported: ["authorization_code", "refresh_token"],
+    token_endpoint_auth_methods_supported: ["none", "client_secret_post", "client_secret_basic"],
+    code_challenge_methods_supported: ["S256"],
+  });
+}
+
+function redirectToAuthorize(response: ServerResponse, { issuer, url, onlyPlace }: ProtectedServer): void {
+  const { searchParams } = new URL(response.req.url ?? "", issuer);
+  // Where the URL has parameters, the auth server says that the client must name a whole one.
+  if (!searchParams.get("resource")) searchParams.set("resource", onlyPlace?.audience ?? url.origin);
+  response.writeHead(302, { location: `${issuer}/authorize?${searchParams}`, "cache-control": "no-store" }).end();
+}

@@ -1,0 +1,62 @@
+import type { ServerResponse } from "node:http";
+import { LEGACY_OAUTH, METADATA_PREFIX } from "@scopeward/core";
+import type { Place, ProtectedServer } from "../control-plane/protected-server.ts";
+import { pathAndQueryOf } from "../mcp/request/target.ts";
+import { Refusal } from "../platform/refusal.ts";
+import { admitOrigin, isPreflight, shareWith } from "./origins.ts";
+
+export type Route =
+  | { to: "mcp"; place: Place; query: string }
+  | { to: "metadata"; place: Place }
+  | { to: "legacy-metadata" | "authorize" | "token" | "preflight" };
+
+/** Some clients send `{}` or `null` with every request. No message fits in so few bytes. */
+const MAX_IGNORED_BODY_BYTES = 8;
+
+/**
+ * Paths are compared as they are written, and the server is sent one of our own, so no spelling reaches anything else.
+ * It also says on the response which pages may read it.
+ */
+export function routeOf(response: ServerResponse, server: ProtectedServer): Route | Refusal {
+  const request = response.req;
+  const { method, headers } = request;
+  const url = pathAndQueryOf(request);
+  const queryStart = url.indexOf("?");
+  const written = queryStart < 0 ? url : url.slice(0, queryStart);
+  const path = written.endsWith("/") ? written.slice(0, -1) : written;
+
+  const place = server.placeAt(path);
+  if (!place) return routeBeside(response, path, server);
+  const refusal = headers.origin === undefined ? undefined : admitOrigin(response, headers.origin, server);
+  if (refusal) return refusal;
+  if (method !== "POST") {
+    if (isPreflight(request)) return { to: "preflight" };
+    if (method !== "GET" && method !== "DELETE" && method !== "HEAD") return new Refusal("method_not_allowed");
+    // A shorter body, or one in chunks, is never read and never forwarded.
+    if (Number(headers["content-length"]) > MAX_IGNORED_BODY_BYTES) return new Refusal("unexpected_body");
+  }
+  if (queryStart < 0) return { to: "mcp", place, query: "" };
+  const query = url.slice(queryStart);
+  return new URLSearchParams(query).has("access_token") ? new Refusal("token_in_query") : { to: "mcp", place, query };
+}
+
+/** Discovery and tokens are open to any page, as they are at the auth server. */
+function routeBeside(response: ServerResponse, path: string, server: ProtectedServer): Route | Refusal {
+  const { method } = response.req;
+  if (path === LEGACY_OAUTH.token || path.startsWith("/.well-known/")) {
+    shareWith(response, "*");
+    if (isPreflight(response.req)) return { to: "preflight" };
+  }
+  // A sidecar has one server, so a request for the root form that is routed here can mean no other.
+  const described = path.startsWith(METADATA_PREFIX) ? path.slice(METADATA_PREFIX.length) : undefined;
+  const place = described ? server.placeAt(described) : described === "" && server.onlyPlace;
+  const isRead = method === "GET" || method === "HEAD";
+  if (place && isRead) return { to: "metadata", place };
+  if (path === LEGACY_OAUTH.metadata && isRead) return { to: "legacy-metadata" };
+  if (path === LEGACY_OAUTH.authorize && method === "GET") return { to: "authorize" };
+  if (path === LEGACY_OAUTH.token && method === "POST") return { to: "token" };
+  const endpoint = server.onlyPlace
+    ? server.onlyPlace.path || "/"
+    : `${server.document.url}, where a value has up to 128 letters, digits and - _ . ~ and no dot first`;
+  return new Refusal("not_found", { message: `The MCP endpoint is ${endpoint}.` });
+}

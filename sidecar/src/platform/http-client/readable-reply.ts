@@ -1,0 +1,24 @@
+import { Readable } from "node:stream";
+import type { Reply } from "./node-request.ts";
+import type { ReplyHandler, ReplySource } from "./transfer.ts";
+
+/** Resolves when the head has come. The body is read no faster than its reader does, and destroying it hangs up. */
+export function readableReply(send: (handler: ReplyHandler) => ReplySource, signal?: AbortSignal): Promise<Reply> {
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const source = send({
+      onHead: (statusCode, headers) => queueMicrotask(() => resolve({ statusCode, headers, body })),
+      onBody: (bytes) => bytes.length === 0 || body.push(bytes) || source.line?.pause(),
+      onEnd: () => body.push(null),
+      onError: (error) => body.destroy(error as Error),
+    });
+    const body = new Readable({
+      signal,
+      read: () => source.line?.resume(),
+      destroy: (error, done) => {
+        source.abort();
+        done(error);
+      },
+    }).on("error", reject);
+  });
+}

@@ -1,0 +1,143 @@
+import { Counter, Gauge, Histogram, type Registry } from "prom-client";
+import type { FeedState } from "../control-plane/state.ts";
+import type { MemoryBudget } from "./memory/budget.ts";
+import { type Reason, Refusal } from "./refusal.ts";
+
+/** Stands for every tool that the MCPToolServer does not name in full, since callers can invent those. */
+export const OTHER_TOOL = "(other)";
+
+export class Metrics {
+  readonly #requests: Counter<"method" | "decision" | "reason">;
+  readonly #interrupted: Counter<"reason">;
+  readonly #passedOn: Counter;
+  readonly #rehearsed: Counter<"policy" | "rule" | "would">;
+  readonly #duration: Histogram;
+  readonly #toolCalls = { allowed: new Map([[OTHER_TOOL, 0]]), refused: new Map([[OTHER_TOOL, 0]]) };
+  readonly auditEvents: Counter<"outcome">;
+  readonly auditBuffer: Gauge;
+  /** Allowed calls are tallied here and handed over at each scrape, which keeps label hashing off their path. */
+  readonly #allowed = new Map<string, number>();
+
+  constructor(registry: Registry, state: FeedState, open: { size: number }, budget: MemoryBudget) {
+    const registers = [registry];
+    this.#requests = new Counter({
+      name: "scopeward_sidecar_requests_total",
+      help: "Requests that were allowed or refused.",
+      labelNames: ["method", "decision", "reason"],
+      registers,
+      collect: () => {
+        for (const [method, count] of this.#allowed)
+          this.#requests.inc({ method, decision: "allowed", reason: "" }, count);
+        this.#allowed.clear();
+      },
+    });
+    this.#interrupted = new Counter({
+      name: "scopeward_sidecar_interrupted_total",
+      help: "Allowed requests whose reply failed or was cut short.",
+      labelNames: ["reason"],
+      registers,
+    });
+    this.#passedOn = new Counter({
+      name: "scopeward_sidecar_passed_on_total",
+      help: "Requests passed on to the replica that has their session or task, which decides and counts them.",
+      registers,
+    });
+    this.#rehearsed = new Counter({
+      name: "scopeward_sidecar_would_change_total",
+      help: "Calls that a policy in Audit mode would have changed.",
+      labelNames: ["policy", "rule", "would"],
+      registers,
+    });
+    this.#duration = new Histogram({
+      name: "scopeward_sidecar_upstream_duration_seconds",
+      help: "Time from forwarding a request to the end of its reply, for all but open-ended streams.",
+      buckets: [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60],
+      registers,
+    });
+
+    const toolCalls: Counter<"tool" | "decision"> = new Counter({
+      name: "scopeward_sidecar_tool_calls_total",
+      help: "Tool calls that were `allowed` or `refused`. A tool that the MCPToolServer does not name in full is `(other)`.",
+      labelNames: ["tool", "decision"],
+      registers,
+      collect: () => {
+        for (const [decision, counts] of Object.entries(this.#toolCalls)) {
+          for (const [tool, count] of counts) toolCalls.inc({ tool, decision }, count);
+          counts.clear();
+        }
+      },
+    });
+    this.auditEvents = new Counter({
+      name: "scopeward_sidecar_audit_events_total",
+      help: "Audit events that were `delivered` to the auth server, or `logged` because they could not be.",
+      labelNames: ["outcome"],
+      registers,
+    });
+    for (const outcome of ["delivered", "logged"]) this.auditEvents.inc({ outcome }, 0);
+    this.auditBuffer = new Gauge({
+      name: "scopeward_sidecar_audit_buffer_ratio",
+      help: "How full the buffer of undelivered audit events is, from 0 to 1.",
+      registers,
+    });
+
+    const gauge = (name: string, help: string, read: () => number): void => {
+      const metric: Gauge = new Gauge({
+        name: `scopeward_sidecar_${name}`,
+        help,
+        registers,
+        collect: () => metric.set(read()),
+      });
+    };
+    gauge("open_requests", "Requests and streams in progress.", () => open.size);
+    gauge("memory_budget_bytes", "The memory that requests in progress may take.", () => budget.limitBytes);
+    gauge("memory_budget_used_bytes", "How much of that they take now.", () => budget.usedBytes);
+    gauge("ready", "1 while the sidecar has a policy that it can trust.", () =>
+      Number(!(state.current() instanceof Refusal)),
+    );
+    gauge(
+      "feed_silence_seconds",
+      "Time since the last heartbeat from the auth server.",
+      () => state.silenceMs() / 1000,
+    );
+    gauge("revocations", "Revocations held in memory.", () => state.revoked.size);
+    const policy: Gauge<"version"> = new Gauge({
+      name: "scopeward_sidecar_policy_info",
+      help: "1, with the version of the policy in force as a label.",
+      labelNames: ["version"],
+      registers,
+      collect: () => {
+        policy.reset();
+        if (!(state.server instanceof Refusal)) policy.set({ version: state.server.document.version }, 1);
+      },
+    });
+  }
+
+  countAllowed(method: string): void {
+    this.#allowed.set(method, (this.#allowed.get(method) ?? 0) + 1);
+  }
+
+  countToolCall(tool: string, decision: "allowed" | "refused"): void {
+    const counts = this.#toolCalls[decision];
+    counts.set(tool, (counts.get(tool) ?? 0) + 1);
+  }
+
+  countRefused(method: string, reason: Reason): void {
+    this.#requests.inc({ method, decision: "refused", reason });
+  }
+
+  countRehearsed(policy: string, rule: string, would: string): void {
+    this.#rehearsed.inc({ policy, rule, would });
+  }
+
+  countPassedOn(): void {
+    this.#passedOn.inc();
+  }
+
+  countInterrupted(reason: Reason): void {
+    this.#interrupted.inc({ reason });
+  }
+
+  observeDuration(ms: number): void {
+    this.#duration.observe(ms / 1000);
+  }
+}

@@ -1,0 +1,32 @@
+import type { Logger } from "@scopeward/core";
+import { LRUCache } from "lru-cache";
+import { Allowances } from "./token-buckets.ts";
+
+const BURST = 100;
+const PER_SECOND = 1;
+
+/** Logs refusals within an allowance for each subject and reason. The next line says how many were left out before it. */
+export class RefusalLog {
+  readonly #log: Logger;
+  readonly #allowances = new Allowances(BURST, PER_SECOND);
+  readonly #omitted = new LRUCache<string, number>({ max: 1000 });
+
+  constructor(log: Logger) {
+    this.#log = log;
+  }
+
+  write(
+    level: "info" | "warn",
+    fields: { reason?: string; subject?: string } & Record<string, unknown>,
+    message: string,
+  ): void {
+    const key = `${fields.reason} ${fields.subject}`;
+    const omitted = this.#omitted.get(key);
+    if (!this.#allowances.take(key)) {
+      this.#omitted.set(key, (omitted ?? 0) + 1);
+      return;
+    }
+    this.#omitted.delete(key);
+    this.#log[level]({ ...fields, omitted }, message);
+  }
+}

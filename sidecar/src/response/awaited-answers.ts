@@ -1,0 +1,31 @@
+import type { Message } from "../mcp/request/call.ts";
+import { Refusal } from "../platform/refusal.ts";
+
+/** Counts the answers in the stream that replies to a POST. If it ends short of one, some clients wait until they time out. */
+export class AwaitedAnswers {
+  readonly #hasSession: boolean;
+  #missing = 0;
+  #inEvent = 0;
+
+  constructor(messages: readonly Message[], hasSession: boolean) {
+    this.#hasSession = hasSession;
+    for (const { id, method } of messages)
+      if (id !== undefined && !method?.isNotification && !method?.subscribes) this.#missing++;
+  }
+
+  readonly onAnswer = (): void => {
+    this.#inEvent++;
+  };
+
+  readonly onEvent = (isMessage: boolean): void => {
+    if (isMessage) this.#missing -= this.#inEvent;
+    this.#inEvent = 0;
+  };
+
+  readonly onEnd = (isEmpty: boolean): void => {
+    // In a session, that is how a server ends a call that was cancelled, or that it answers on the GET stream.
+    if (this.#missing <= 0 || (isEmpty && this.#hasSession)) return;
+    const message = "The MCP server's reply has the content type text/event-stream, and ended with no answer in it.";
+    throw new Refusal("upstream_unavailable", { message });
+  };
+}

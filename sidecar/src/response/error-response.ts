@@ -1,0 +1,109 @@
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
+import { DPOP_ALGORITHMS } from "@scopeward/core";
+import type { Place } from "../control-plane/protected-server.ts";
+import { hasBody } from "../mcp/request/body.ts";
+import { type Addressee, FIRST_STATELESS_REVISION } from "../mcp/request/call.ts";
+import { TASKS_EXTENSION } from "../mcp/request/capabilities.ts";
+import { REFUSALS, type Refusal } from "../platform/refusal.ts";
+
+/** An unread body up to this size is skipped, which keeps the connection. */
+const SKIPPABLE_BYTES = 64 * 1024;
+const LINGER_MS = 1000;
+
+/** The JSON-RPC error for each request that was refused. */
+function errorsOf(refusal: Refusal, addressee: Addressee): string {
+  const { reason, message, details } = refusal;
+  const scopes = details.scopes && { heldScopes: details.scopes.held, neededScopes: details.scopes.needed };
+  const required = reason === "tasks_not_declared" && {
+    requiredCapabilities: { extensions: { [TASKS_EXTENSION]: {} } },
+  };
+  const error = {
+    code: refusal.code,
+    message,
+    data: { reason, ...scopes, ...required, ...details.data, mayHaveRun: details.wasDelivered },
+  };
+  const answer = (id: unknown): object => ({
+    jsonrpc: "2.0",
+    id,
+    ...(details.result ? { result: details.result } : { error }),
+  });
+  return JSON.stringify(Array.isArray(addressee) ? addressee.map(answer) : answer(addressee));
+}
+
+export function errorEventsOf(refusal: Refusal, addressee: Addressee): string {
+  return [addressee ?? []]
+    .flat()
+    .map((id) => `event: message\ndata: ${errorsOf(refusal, id)}\n\n`)
+    .join("");
+}
+
+/** The one place where a refusal becomes HTTP. */
+export function sendRefusal(response: ServerResponse, refusal: Refusal, addressee: Addressee, place?: Place): void {
+  const request = response.req;
+  const status = statusOf(request, refusal, addressee);
+  const body = errorsOf(refusal, addressee);
+  const headers: OutgoingHttpHeaders = {
+    "content-type": "application/json",
+    "content-length": Buffer.byteLength(body),
+    "cache-control": "no-store",
+  };
+  if (place && (status === 401 || (status === 403 && refusal.details.scopes)))
+    headers["www-authenticate"] = challengeOf(request, refusal, place);
+  if (status === 405) headers.allow = "GET, POST, DELETE";
+  if (status === 503 || status === 429) headers["retry-after"] = "1";
+  // Many of these come at once, and each connection that stays open takes memory.
+  if (refusal.reason === "too_many_streams") headers.connection = "close";
+  const isSkippable = refusal.reason !== "body_timeout" && Number(request.headers["content-length"]) <= SKIPPABLE_BYTES;
+  if (request.complete || !hasBody(request) || isSkippable) response.writeHead(status, headers).end(body);
+  else answerAndHangUp(response, status, headers, body);
+}
+
+export function statusOf(
+  { headers }: IncomingMessage,
+  { reason, status, details }: Refusal,
+  addressee: Addressee,
+): number {
+  // On any of these a client, or a proxy, would send the call again.
+  if (details.wasDelivered && [401, 403, 429, 503].includes(status)) return 200;
+  if (status !== 200) return status;
+  // A notification has no answer, so only the status can tell its sender.
+  if (addressee === null) return 400;
+  // In earlier revisions a 404 tells a client that its session is gone.
+  return reason === "unknown_method" && String(headers["mcp-protocol-version"] ?? "") >= FIRST_STATELESS_REVISION
+    ? 404
+    : 200;
+}
+
+/** RFC 6750 §3 and RFC 9449 §7.1. Clients take the first match for each parameter, so the description comes last. */
+function challengeOf(
+  { headers }: IncomingMessage,
+  { reason, details: { scopes } }: Refusal,
+  { server, metadataUrl }: Place,
+): string {
+  const isDpop =
+    server.document.requireDPoP ||
+    reason === "dpop_required" ||
+    (/^dpop /i.test(headers.authorization ?? "") && reason !== "token_not_bound");
+  const fault = reason === "invalid_dpop_proof" || reason === "dpop_replayed" ? "invalid_dpop_proof" : "invalid_token";
+  const presented = reason !== "missing_token";
+  const parameters = {
+    error: presented && (scopes ? "insufficient_scope" : fault),
+    // Some clients replace their scopes with these, so the ones that they hold are named too.
+    scope: scopes ? [...scopes.held, ...scopes.needed].join(" ") : server.challengeScopes,
+    resource_metadata: metadataUrl,
+    algs: isDpop && DPOP_ALGORITHMS.join(" "),
+    error_description:
+      presented &&
+      `${reason}: ${REFUSALS[reason][2]}${scopes ? ` Sign in again, and allow ${scopes.needed.join(" and ")}.` : ""}`,
+  };
+  const given = Object.entries(parameters).filter(([, value]) => value);
+  return `${isDpop ? "DPoP" : "Bearer"} ${given.map(([name, value]) => `${name}="${value}"`).join(", ")}`;
+}
+
+/** The body is not wanted. Closing at once could reset the connection before the caller has read why, so it lingers. */
+function answerAndHangUp(response: ServerResponse, status: number, headers: OutgoingHttpHeaders, body: string): void {
+  response.writeHead(status, { ...headers, connection: "close" }).write(body);
+  const linger = setTimeout(() => response.end(), LINGER_MS);
+  response.once("close", () => clearTimeout(linger));
+  response.req.once("end", () => response.end()).resume();
+}

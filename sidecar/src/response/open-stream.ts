@@ -1,0 +1,46 @@
+import { withoutByteOrderMark } from "../mcp/request/byte-order-mark.ts";
+import { isObject } from "../mcp/request/strict-json.ts";
+import type { EventEditing } from "../mcp/rewriting/event-rewriter.ts";
+import { Refusal } from "../platform/refusal.ts";
+import type { Treatment } from "./relay.ts";
+
+// The sidecar opens an event stream itself to report progress on a held call. The server's reply then has to fit into it.
+
+const [LF, CR, SPACE] = [0x0a, 0x0d, 0x20];
+
+/** How to send a JSON reply as one event. Throws a Refusal for a reply that only its HTTP status could explain. */
+export function asEventEditing(status: number, { json }: Treatment): EventEditing {
+  const failure =
+    status === 404
+      ? new Refusal("session_not_found")
+      : new Refusal("upstream_failed", {
+          message: `The MCP server answered with HTTP status ${status} and no result.`,
+        });
+  if (!json || status === 202 || status === 204) throw failure;
+  const endpoint = (): never => {
+    throw failure;
+  };
+  if (status < 400) return { ...json, endpoint };
+  // An error with no id would leave the client waiting.
+  const inspect = (message: unknown): void => {
+    if (!isObject(message) || (message.id ?? null) === null) throw failure;
+  };
+  return { root: json.root, endpoint, holding: { mayKeep: () => true, inspect } };
+}
+
+/** For the chunks of one JSON reply. Clients ignore a byte-order mark before a body, but not in an event's data. */
+export function eventDataConverter(): (json: Buffer) => Buffer {
+  let isFirst = true;
+  return (json) => {
+    // `FormatSniffer` passes on nothing until it has the whole mark.
+    const content = isFirst ? withoutByteOrderMark(json) : json;
+    isFirst = false;
+    return onOneLine(content);
+  };
+}
+
+/** A line break would end the event's data. In JSON it can only be white space. */
+function onOneLine(json: Buffer): Buffer {
+  if (!json.includes(LF) && !json.includes(CR)) return json;
+  return Buffer.from(json.map((byte) => (byte === LF || byte === CR ? SPACE : byte)));
+}

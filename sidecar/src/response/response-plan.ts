@@ -1,0 +1,117 @@
+import type { IncomingHttpHeaders } from "node:http";
+import { declaredFormatOf } from "../mcp/normalize/format.ts";
+import type { Message } from "../mcp/request/call.ts";
+import { isObject } from "../mcp/request/strict-json.ts";
+import type { Holding } from "../mcp/rewriting/body-rewriter.ts";
+import type { EventEditing } from "../mcp/rewriting/event-rewriter.ts";
+import { quote, Refusal } from "../platform/refusal.ts";
+import { peerResponseHeadersOf, responseHeadersOf } from "../upstream/headers.ts";
+import { AwaitedAnswers } from "./awaited-answers.ts";
+import type { ReplyContext } from "./context.ts";
+import type { Treatment } from "./relay.ts";
+import { messageWatcher } from "./watchers.ts";
+
+export interface Circumstances {
+  context: ReplyContext;
+  messages: readonly Message[];
+  /** A client of Streamable HTTP has no use for an `endpoint` event, which some servers send to every client. */
+  mayAwaitEndpoint: boolean;
+  /** A POST under HTTP+SSE, whose answer comes on the stream. */
+  isLegacyPost: boolean;
+  hasSession: boolean;
+  mayKeep: Holding["mayKeep"];
+  onEndpoint(sealed: string): void;
+}
+
+const CORE_METHODS: unknown[] = ["initialize", "tools/list", "tools/call"];
+
+/** To any other request, a 404 may be how a server says that it lacks the method or the revision. A client then falls back. */
+function isServedByAll({ name, isStateless }: Message): boolean {
+  return !isStateless && CORE_METHODS.includes(name);
+}
+
+/** What the reply stands for unless it is JSON-RPC, which would say more. */
+function failureOf(
+  status: number,
+  given: IncomingHttpHeaders,
+  { context, messages, hasSession }: Circumstances,
+): Refusal | undefined {
+  if (status >= 500)
+    return new Refusal("upstream_failed", { message: `The MCP server failed with HTTP status ${status}.` });
+  const isPage = status === 200 && String(given["content-type"]).startsWith("text/html");
+  const isWrongPath = status === 404 && messages.some(isServedByAll);
+  if (!context.awaitsAnswer || hasSession || !(isWrongPath || isPage)) return undefined;
+  const message = `The MCP server answered with ${isPage ? "a web page" : "404"}. Check upstream.path, upstream.port and upstream.transport.`;
+  return new Refusal("upstream_misconfigured", { message });
+}
+
+/** Where it leads is for the log alone, since it is an address inside the pod. */
+function redirectRefusal(status: number, { location }: IncomingHttpHeaders, { messages }: Circumstances): Refusal {
+  const cause = `it answered ${status}${location ? ` with the location ${location}: check upstream.path` : ""}`;
+  if (messages[0]?.name === "server/discover")
+    return new Refusal("unknown_method", { message: "The MCP server does not serve server/discover.", cause });
+  const message = `The MCP server redirected the request with ${status}. Set upstream.path to the path that it serves.`;
+  return new Refusal("upstream_misconfigured", { message, cause });
+}
+
+/** For a reply of the MCP server's, once it is `normalized`. A successful list or read that is no stream is read as JSON. */
+export function treatReply(status: number, given: IncomingHttpHeaders, circumstances: Circumstances): Treatment {
+  const { context, isLegacyPost, hasSession, mayKeep } = circumstances;
+  const type = declaredFormatOf(given);
+  if (status === 401) throw new Refusal("upstream_misconfigured", { cause: "it answered 401" });
+  if (status >= 300 && status < 400) throw redirectRefusal(status, given, circumstances);
+  const failure = failureOf(status, given, circumstances);
+  if (failure && type === "other") throw failure;
+  const isGuarded = context.mayBeGoverned && !isLegacyPost;
+  // A client acts on the status of a 4xx, such as 404 for a session that is gone, whatever its body is. After a 202 it
+  // waits for the answer on another stream.
+  const mayBeAnswer = status < 400 && status !== 202;
+  const encoding = given["content-encoding"];
+  const passesUnread =
+    (type === "other" && (!mayBeAnswer || !isGuarded)) ||
+    (encoding !== undefined && !isGuarded && !hasSession && type !== "events");
+  const headers = responseHeadersOf(given, passesUnread);
+  const sessionId = given["mcp-session-id"];
+  if (sessionId)
+    headers["mcp-session-id"] = context.sealSession(String(Array.isArray(sessionId) ? sessionId[0] : sessionId));
+  const isAnsweredElsewhere = status === 202 && hasSession;
+  if (passesUnread) return { headers, isAnsweredElsewhere };
+  if (encoding !== undefined) {
+    const message = `The MCP server's reply has the content encoding ${quote(String(encoding))}, so it cannot be filtered.`;
+    throw new Refusal("unfilterable_reply", { message });
+  }
+  if (isGuarded) headers["cache-control"] = "no-store, no-transform";
+  const inspect = (json: unknown): void => {
+    if (failure && ![json].flat().every((message) => isObject(message) && "jsonrpc" in message)) throw failure;
+  };
+  const isHeld = failure || (isGuarded && mayBeAnswer && (context.isList || type === "other"));
+  const holding = isHeld ? { mayKeep, inspect } : undefined;
+  if (type === "events") return { headers, events: eventEditingOf(status, holding, circumstances) };
+  return { headers, json: { root: () => messageWatcher(context), holding }, isAnsweredElsewhere };
+}
+
+function eventEditingOf(status: number, holding: Holding | undefined, circumstances: Circumstances): EventEditing {
+  const { context, messages, hasSession, isLegacyPost, mayAwaitEndpoint, onEndpoint } = circumstances;
+  // After any other status, a client does not read the stream for its answer.
+  const isRead = status < 300 && status !== 202 && status !== 204 && !isLegacyPost && context.awaitsAnswer;
+  const awaited = isRead ? new AwaitedAnswers(messages, hasSession) : undefined;
+  const endpoint = (url: string): string => {
+    const { sealed, publicUrl } = context.sealEndpoint(url);
+    onEndpoint(sealed);
+    return publicUrl;
+  };
+  return {
+    root: () => messageWatcher(context, awaited?.onAnswer),
+    holding,
+    endpoint: mayAwaitEndpoint ? endpoint : undefined,
+    onEvent: awaited?.onEvent,
+    onEnd: awaited?.onEnd,
+  };
+}
+
+/** For a reply of another replica's sidecar, which has done all of that. */
+export function treatPeerReply(given: IncomingHttpHeaders): Treatment {
+  const headers = peerResponseHeadersOf(given);
+  if (declaredFormatOf(given) !== "events") return { headers };
+  return { headers, events: { root: () => undefined, endpoint: (url) => url } };
+}

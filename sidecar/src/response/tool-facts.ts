@@ -1,0 +1,21 @@
+import { type CompiledTool, parseExactly } from "@scopeward/core";
+import { isObject, type JsonObject } from "../mcp/request/strict-json.ts";
+
+const PREFIX = "dev.scopeward/";
+
+/** A tool's definition with what its MCPToolServer says of it. */
+export function withFacts(text: string, { title, risk, category, activity }: CompiledTool): string {
+  const tool = parseExactly(text) as JsonObject;
+  const add = (field: string, members: JsonObject): void => {
+    if (Object.values(members).some((value) => value !== undefined))
+      tool[field] = {
+        ...(isObject(tool[field]) && tool[field]),
+        ...Object.fromEntries(Object.entries(members).filter(([, value]) => value !== undefined)),
+      };
+  };
+  if (title) tool.title = title;
+  // No hint is ever made milder: a low risk says nothing of what a tool does.
+  add("annotations", { title, ...(risk === "High" && { destructiveHint: true, readOnlyHint: false }) });
+  add("_meta", { [`${PREFIX}risk`]: risk, [`${PREFIX}category`]: category, [`${PREFIX}activity`]: activity });
+  return JSON.stringify(tool);
+}
