@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { verifyTrail } from "@scopeward/auth-server/audit";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { digestOf, FINGERPRINT_LENGTH, GENESIS, hashOf } from "../../auth-server/src/audit/chain.ts";
-import { Notary, readCheckpoint } from "../../auth-server/src/audit/checkpoint-signer.ts";
+import { CheckpointSigner, readCheckpoint } from "../../auth-server/src/audit/checkpoint-signer.ts";
 import { migrate } from "../../auth-server/src/platform/database/migrate.ts";
 import { scrape } from "../harness/calls.ts";
 import { createDatabase, query, scratchFolder, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
@@ -62,7 +62,7 @@ describe("someone who can write to the database", () => {
   };
 
   /** Numbers and hashes a chain's rows afresh. With a notary, it also makes checkpoints that fit. */
-  async function recompute(notary?: Notary): Promise<void> {
+  async function recompute(notary?: CheckpointSigner): Promise<void> {
     await stack.startAuth();
     const { json } = await stack.admin("/audit/evidence");
     await stack.auth.stop();
@@ -124,7 +124,7 @@ describe("someone who can write to the database", () => {
   );
 
   it("recomputes the checkpoints too, under a key of their own, and is found out", async () => {
-    const notary = new Notary("A".repeat(43));
+    const notary = new CheckpointSigner("A".repeat(43));
     await sql("insert into audit_keys values ($1, $2)", [
       notary.keyId,
       Buffer.from(JSON.stringify({ publicKey: notary.publicKey })),
@@ -266,7 +266,7 @@ it("still verifies after retention has dropped old days, and not after someone e
   await query(databaseUrl, `drop table audit_events_${suffix}, audit_checkpoints_${suffix}`);
   expect((await verify(stack)).findings[0].fault).toBe("removed");
   await query(databaseUrl, "update jobs set state = $1 where name = 'retention'", [
-    new Notary("A".repeat(43)).floor((midnight - 2 * DAY) * 1000),
+    new CheckpointSigner("A".repeat(43)).floor((midnight - 2 * DAY) * 1000),
   ]);
   expect((await verify(stack)).findings[0].fault).toBe("removed");
   expect((await scopewardAudit(stack.issuer, "verify", "--since", day(2))).code).toBe(0);

@@ -1,5 +1,5 @@
 import { hash } from "node:crypto";
-import type { Happening } from "@scopeward/core";
+import type { AuditEventInput } from "@scopeward/core";
 import { DAY, HOUR, MINUTE } from "../harness/trail.ts";
 
 /** From 0 to 1, and the same in every run. */
@@ -8,7 +8,7 @@ function randomFrom(seed: string): () => number {
   return () => hash("sha256", `${seed} ${drawn++}`, "buffer").readUInt32BE() / 2 ** 32;
 }
 
-export function calls(name: string, from: number, spanMs: number, count: number, reason?: string): Happening[] {
+export function calls(name: string, from: number, spanMs: number, count: number, reason?: string): AuditEventInput[] {
   return Array.from({ length: count }, (_, at) => ({
     time: Math.floor(from + (at * spanMs) / count),
     type: "call",
@@ -27,10 +27,10 @@ export function calls(name: string, from: number, spanMs: number, count: number,
  * People in three time zones who start and end at differing hours, work in bursts, take days off and make mistakes; a
  * bot that never rests; a nightly job that grows; and a newcomer. `start` is a midnight.
  */
-export function ordinaryTraffic(start: number, days: number): Happening[] {
+export function ordinaryTraffic(start: number, days: number): AuditEventInput[] {
   const random = randomFrom("ordinary");
   const between = (low: number, high: number) => low + random() * (high - low);
-  const events: Happening[] = [];
+  const events: AuditEventInput[] = [];
   for (let day = 0; day < days; day++) {
     const midnight = start + day * DAY;
     for (let person = 0; person < 12; person++) {

@@ -1,6 +1,6 @@
-import { createLogger, createRegistry, type Happening, type Teardown } from "@scopeward/core";
+import { type AuditEventInput, createLogger, createRegistry, type Teardown } from "@scopeward/core";
 import { expect } from "vitest";
-import { Trail } from "../../auth-server/src/audit/audit-log.ts";
+import { AuditLog } from "../../auth-server/src/audit/audit-log.ts";
 import { entryOf } from "../../auth-server/src/audit/entry.ts";
 import { connect } from "../../auth-server/src/platform/database/connection.ts";
 import { MasterKey } from "../../auth-server/src/platform/keys/master-key.ts";
@@ -19,9 +19,9 @@ export function openTrail(teardown: Teardown, databaseUrl: string) {
   const masterKey = new MasterKey(MASTER_KEY);
   const [metrics, log] = [new Metrics(createRegistry()), createLogger("test", "silent" as never)];
   const trail = teardown.add(
-    new Trail({ databaseUrl, db, masterKey, metrics, log, now: () => clock.now ?? Date.now() }),
+    new AuditLog({ databaseUrl, db, masterKey, metrics, log, now: () => clock.now ?? Date.now() }),
   );
-  const append = (events: Partial<Happening>[]) =>
+  const append = (events: Partial<AuditEventInput>[]) =>
     trail.append(events.map((event) => entryOf({ type: "call", ...event })));
   return { db, trail, clock, append };
 }

@@ -1,6 +1,6 @@
 import { finished } from "node:stream/promises";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { type Happening, type Logger, messageOf, type Service } from "@scopeward/core";
+import { type AuditEventInput, type Logger, messageOf, type Service } from "@scopeward/core";
 import type pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
 import { createPool } from "../platform/database/connection.ts";
@@ -10,7 +10,7 @@ import { FloodFilter } from "../platform/limits/flood-filter.ts";
 import type { Metrics } from "../platform/metrics.ts";
 import { batchOf } from "./batch.ts";
 import { CHAINS, dayOf, EVERY_CHAIN } from "./chain.ts";
-import { type Checkpoint, type Notary, readCheckpoint, TrustedKeys } from "./checkpoint-signer.ts";
+import { type Checkpoint, type CheckpointSigner, readCheckpoint, TrustedKeys } from "./checkpoint-signer.ts";
 import { type Entry, entryOf } from "./entry.ts";
 import { endFrozenAppends } from "./frozen.ts";
 import { notariesOf, trustedKeysOf } from "./keys.ts";
@@ -51,16 +51,16 @@ export interface TrailOptions {
 }
 
 /** Appends to the chains. What arrives in one turn of the event loop, or while appends are under way, shares a transaction. */
-export class Trail implements Service {
+export class AuditLog implements Service {
   /** The latest checkpoint of each chain that this replica has seen. */
   readonly heads: (Checkpoint | undefined)[] = [];
   readonly #options: TrailOptions;
   readonly #pool: pg.Pool;
   readonly #watch: Service;
-  readonly #notary: Notary;
+  readonly #notary: CheckpointSigner;
   readonly #ownKey: TrustedKeys;
   readonly #workers = new Set<Promise<void>>();
-  readonly #refusals = new FloodFilter<Happening>({
+  readonly #refusals = new FloodFilter<AuditEventInput>({
     ...REFUSAL_RATES,
     report: (summary, count) =>
       void this.record({ ...summary, details: { count } }).catch((cause) =>
@@ -81,12 +81,12 @@ export class Trail implements Service {
   }
 
   /** Resolves once it is stored, so that what must be on record can wait for that. */
-  record(happening: Happening): Promise<void> {
+  record(happening: AuditEventInput): Promise<void> {
     return this.append([entryOf(happening)]);
   }
 
   /** For an event that a refused caller causes. Past a rate, such events are counted, and each count is one event. */
-  async recordRefusal(happening: Happening, address: string): Promise<void> {
+  async recordRefusal(happening: AuditEventInput, address: string): Promise<void> {
     const { type, method, decision, reason } = happening;
     // OAuthClients and local users are set by an admin, so there are few. The subjects of tokens are not.
     const subject = type === "token.introspected" ? undefined : happening.subject;
@@ -237,7 +237,7 @@ export class Trail implements Service {
   }
 
   async #announced(client: pg.PoolClient): Promise<Entry[]> {
-    const { rows } = await client.query<{ time: Date; event: Happening | null }>(TAKE_OUTBOX);
+    const { rows } = await client.query<{ time: Date; event: AuditEventInput | null }>(TAKE_OUTBOX);
     return rows.flatMap(({ time, event }) => {
       // After a restore, the log is all that knows what must be revoked again.
       if (/^(grant|token)\.revoked$/.test(typeof event?.type === "string" ? event.type : ""))

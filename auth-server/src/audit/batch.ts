@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import pg from "pg";
 import { CHAINS, digestOf, FINGERPRINT_LENGTH, firstMoment, GENESIS, hashOf, isoOf } from "./chain.ts";
-import type { Checkpoint, Notary } from "./checkpoint-signer.ts";
+import type { Checkpoint, CheckpointSigner } from "./checkpoint-signer.ts";
 import { type Entry, FIELDS } from "./entry.ts";
 
 const COLUMNS = ["recorded_at", "time", "position", "chain", ...FIELDS.map(([, column]) => column), "details", "hash"];
@@ -23,7 +23,7 @@ export function batchOf(
   chain: number,
   head: Checkpoint | undefined,
   nowMs: number,
-  notary: Notary,
+  notary: CheckpointSigner,
 ): Batch {
   const { to: last = 0, at: after = 0, hash: previous = GENESIS } = head ?? {};
   let recordedAt = firstMoment(chain, entries.length, nowMs, after) - CHAINS;

@@ -37,7 +37,7 @@ const long = (text = ""): string => Buffer.from(text, "base64url").toString("hex
 const keyIdOf = (publicKey: string): string => hash("sha256", publicKey).slice(0, 8);
 
 /** Statements are not JWS, so that no scanner takes one in a log for a token and strikes it out. */
-export class Notary {
+export class CheckpointSigner {
   readonly publicKey: string;
   readonly keyId: string;
   readonly #privateKey: KeyObject;

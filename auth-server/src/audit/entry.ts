@@ -1,4 +1,4 @@
-import type { Happening } from "@scopeward/core";
+import type { AuditEventInput } from "@scopeward/core";
 
 /** An event's fields of text, each with its column and its longest length. The order is part of what is hashed. */
 export const FIELDS = [
@@ -31,7 +31,7 @@ export interface Entry {
 }
 
 /** As the API gives it. */
-export interface AuditEvent extends Omit<Happening, "time" | "type"> {
+export interface AuditEvent extends Omit<AuditEventInput, "time" | "type"> {
   /** The letter of its chain, and its position there. */
   id: string;
   time: string;
@@ -42,7 +42,7 @@ export interface AuditEvent extends Omit<Happening, "time" | "type"> {
 const MAX_DETAILS = 256 * 1024;
 
 /** What Postgres could not hold is mended and not refused, since a refused event would be a lost one. */
-export function entryOf(happening: Happening, maxDetails = MAX_DETAILS): Entry {
+export function entryOf(happening: AuditEventInput, maxDetails = MAX_DETAILS): Entry {
   const values = FIELDS.map(([name, , most]) => storable(happening[name], most));
   const { time, details } = happening;
   const json = typeof details === "object" && details && !Array.isArray(details) ? JSON.stringify(details) : "{}";

@@ -8,7 +8,7 @@ import { trustedKeysOf } from "./keys.ts";
 import { RETENTION_JOB } from "./retention.ts";
 import { headsOf, LINK, markOfRow, moment, RECORDED } from "./rows.ts";
 import { readNewest, searching } from "./search.ts";
-import type { Witness } from "./truncation-monitor.ts";
+import type { TruncationMonitor } from "./truncation-monitor.ts";
 
 const PAGE = 2000;
 
@@ -37,7 +37,7 @@ export interface EvidencePage {
   next: number | null;
 }
 
-export async function manifestOf(db: Database, masterKey: MasterKey, witness: Witness): Promise<Manifest> {
+export async function manifestOf(db: Database, masterKey: MasterKey, witness: TruncationMonitor): Promise<Manifest> {
   const seen = witness.seen.map(({ text }) => text);
   const { events } = await readNewest(db, { type: ["audit.rewound"] }, 100);
   const snapshot = db.transaction().setIsolationLevel("repeatable read");

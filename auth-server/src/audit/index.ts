@@ -6,5 +6,5 @@ export type { EvidencePage, Manifest } from "./evidence.ts";
 export { EXPORT_FORMATS, type ExportFormat } from "./export.ts";
 export { fixedTime, instant } from "./instant.ts";
 export type { AuditPage } from "./reading.ts";
-export { type Verdict, verifyTrail } from "./verify/verifier.ts";
+export { type VerificationReport, verifyTrail } from "./verify/verifier.ts";
 export { sentenceOf } from "./wording.ts";

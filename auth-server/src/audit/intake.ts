@@ -1,8 +1,8 @@
-import type { Happening } from "@scopeward/core";
+import type { AuditEventInput } from "@scopeward/core";
 import * as z from "zod";
 import { OAuthError } from "../platform/errors.ts";
 import { parseInput } from "../platform/input.ts";
-import { isUnstorable, type Trail } from "./audit-log.ts";
+import { type AuditLog, isUnstorable } from "./audit-log.ts";
 import { entryOf } from "./entry.ts";
 
 const MAX_DETAILS = 8 * 1024;
@@ -14,7 +14,7 @@ const batch = z.object({
   batch: z.int().min(1),
   events: z
     .array(
-      z.custom<Happening>(
+      z.custom<AuditEventInput>(
         (event) => typeof Object(event).type === "string" && SIDECAR_TYPE.test(Object(event).type),
         "is not an event of a sidecar",
       ),
@@ -24,7 +24,7 @@ const batch = z.object({
 
 /** Whatever its events say, the pod is the one that sent them, and the server one in its namespace. */
 export function takeBatch(
-  trail: Trail,
+  trail: AuditLog,
   server: string,
   pod: { uid: string; name?: string },
   body: unknown,

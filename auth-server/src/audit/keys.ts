@@ -1,11 +1,11 @@
 import type { Database } from "../platform/database/tables.ts";
 import type { MasterKey } from "../platform/keys/master-key.ts";
-import { Notary, type TrustedKey } from "./checkpoint-signer.ts";
+import { CheckpointSigner, type TrustedKey } from "./checkpoint-signer.ts";
 
 /** For the current master key, and then for the other one. They are worked out, and stored nowhere. */
-export function notariesOf(masterKey: MasterKey): [Notary, ...Notary[]] {
+export function notariesOf(masterKey: MasterKey): [CheckpointSigner, ...CheckpointSigner[]] {
   const [current, ...others] = masterKey.deriveWithEach("audit checkpoints");
-  return [new Notary(current), ...others.map((seed) => new Notary(seed))];
+  return [new CheckpointSigner(current), ...others.map((seed) => new CheckpointSigner(seed))];
 }
 
 /** Retired keys are sealed, though they are public, so that no one can add their own. */

@@ -1,4 +1,4 @@
-import type { EventType, Happening } from "@scopeward/core";
+import type { AuditEventInput, EventType } from "@scopeward/core";
 import { sql } from "kysely";
 import type { Database } from "../platform/database/tables.ts";
 
@@ -11,7 +11,7 @@ export const TAKE_OUTBOX = `
   ) select time, event from taken order by id`;
 
 /** For what changes the database: the event and the change commit together. The auth server chains it a moment later. */
-export async function announce(transaction: Database, ...events: Happening[]): Promise<void> {
+export async function enqueueAuditEvents(transaction: Database, ...events: AuditEventInput[]): Promise<void> {
   if (events.length === 0) return;
   const texts = events.map((event) => JSON.stringify(event));
   await sql`insert into audit_outbox (event) select unnest(${texts}::json[])`.execute(transaction);

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { CHAINS, EVERY_CHAIN } from "./chain.ts";
 import type { AuditEvent } from "./entry.ts";
@@ -40,7 +40,7 @@ function marksIn(cursor: string | undefined, count: number): number[] | undefine
 }
 
 export async function newestPage(
-  { slowDb, trail }: Authority,
+  { slowDb, auditLog: trail }: Services,
   filter: Filter,
   { cursor, limit }: z.output<typeof auditPaging>,
 ): Promise<AuditPage> {
@@ -50,8 +50,8 @@ export async function newestPage(
   return { events, next: next === undefined ? null : cursorOf([next]) };
 }
 
-export async function auditPage(authority: Authority, query: z.output<typeof auditQuery>): Promise<AuditPage> {
-  const { slowDb: db, trail } = authority;
+export async function auditPage(authority: Services, query: z.output<typeof auditQuery>): Promise<AuditPage> {
+  const { slowDb: db, auditLog: trail } = authority;
   const filter = await filterOf(db, query);
   if (query.order === "newest") return newestPage(authority, filter, query);
   if (!query.cursor) await trail.takeOutbox().catch(() => undefined);

@@ -1,9 +1,9 @@
 import { NOW } from "../platform/database/clock.ts";
 import type { Database } from "../platform/database/tables.ts";
 import { onceAcrossReplicas } from "../platform/jobs.ts";
-import type { Trail } from "./audit-log.ts";
+import type { AuditLog } from "./audit-log.ts";
 import { DAY_MICROS, dayOf, isoOf } from "./chain.ts";
-import { type Notary, TrustedKeys } from "./checkpoint-signer.ts";
+import { type CheckpointSigner, TrustedKeys } from "./checkpoint-signer.ts";
 import { addDay, daysOf, dropDay } from "./partitions.ts";
 import { moment } from "./rows.ts";
 
@@ -11,7 +11,12 @@ import { moment } from "./rows.ts";
 export const RETENTION_JOB = "retention";
 
 /** Drops the oldest day if it is past keeping, or else readies tomorrow's partitions. True if it dropped one. */
-export async function applyRetention(db: Database, trail: Trail, notary: Notary, keepMs: number): Promise<boolean> {
+export async function applyRetention(
+  db: Database,
+  trail: AuditLog,
+  notary: CheckpointSigner,
+  keepMs: number,
+): Promise<boolean> {
   // Of two clocks the earlier, so that one that leaps ahead does not empty the trail.
   const { now } = await db.selectNoFrom(NOW.as("now")).executeTakeFirstOrThrow();
   const nowMicros = Math.min(now.getTime(), Date.now()) * 1000;

@@ -4,7 +4,7 @@ import type { Database } from "../platform/database/tables.ts";
 import { stateOfJob } from "../platform/jobs.ts";
 import type { MasterKey } from "../platform/keys/master-key.ts";
 import type { Metrics } from "../platform/metrics.ts";
-import type { Trail } from "./audit-log.ts";
+import type { AuditLog } from "./audit-log.ts";
 import { isoOf } from "./chain.ts";
 import { type Checkpoint, TrustedKeys } from "./checkpoint-signer.ts";
 import { trustedKeysOf } from "./keys.ts";
@@ -13,7 +13,7 @@ import { headsOf } from "./rows.ts";
 
 export interface WitnessOptions {
   db: Database;
-  trail: Trail;
+  trail: AuditLog;
   masterKey: MasterKey;
   metrics: Metrics;
   log: Logger;
@@ -23,7 +23,7 @@ export interface WitnessOptions {
  * A chain that is cut back to an earlier checkpoint is still a sound chain. Only someone who saw the later one can
  * tell, so each replica keeps the heads in mind and writes them to its log.
  */
-export class Witness {
+export class TruncationMonitor {
   readonly #options: WitnessOptions;
   #logged: Checkpoint[] = [];
   #missed = new Set<string>();

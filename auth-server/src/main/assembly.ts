@@ -1,12 +1,12 @@
 import { databaseUrlOf, type Logger, type Teardown } from "@scopeward/core";
-import { Trail } from "../audit/audit-log.ts";
-import { Witness } from "../audit/truncation-monitor.ts";
+import { AuditLog } from "../audit/audit-log.ts";
+import { TruncationMonitor } from "../audit/truncation-monitor.ts";
 import { Assertions } from "../domain/clients/assertions.ts";
-import { Registrations } from "../domain/clients/dcr-clients.ts";
+import { DcrClients } from "../domain/clients/dcr-clients.ts";
 import { ClientDirectory } from "../domain/clients/directory.ts";
-import { PublishedKeys } from "../domain/clients/jwks-cache.ts";
-import { Documents } from "../domain/clients/metadata-documents.ts";
-import { Lender } from "../domain/connected-accounts/credential-broker.ts";
+import { JwksCache } from "../domain/clients/jwks-cache.ts";
+import { ClientMetadataDocuments } from "../domain/clients/metadata-documents.ts";
+import { CredentialBroker } from "../domain/connected-accounts/credential-broker.ts";
 import { Discovery } from "../domain/connected-accounts/endpoints.ts";
 import { People } from "../domain/people/people.ts";
 import { LocalUsers } from "../domain/people/providers/local-users.ts";
@@ -22,14 +22,14 @@ import type { ServiceAccountReviewer } from "../platform/kubernetes/token-review
 import { CallLimits } from "../platform/limits/call-limits.ts";
 import { Limits } from "../platform/limits/limits.ts";
 import type { Metrics } from "../platform/metrics.ts";
-import { type Network, PublicFetcher } from "../platform/outbound/ssrf-safe-client.ts";
+import { type Network, SsrfSafeClient } from "../platform/outbound/ssrf-safe-client.ts";
 import type { RedisConnection } from "../platform/redis/connection.ts";
-import { ReplayMarks } from "../platform/redis/replay-cache.ts";
+import { ReplayCache } from "../platform/redis/replay-cache.ts";
 import type { AuthServerSettings } from "../platform/settings/settings.ts";
 import { brandOf } from "../ui/pages/brand.ts";
-import type { Authority } from "./services.ts";
+import type { Services } from "./services.ts";
 
-export interface Surroundings {
+export interface Infrastructure {
   db: Database;
   slowDb: Database;
   redis: RedisConnection | undefined;
@@ -42,18 +42,18 @@ export interface Surroundings {
 /** Puts together what the public routes work with. */
 export function assembleAuthority(
   settings: AuthServerSettings,
-  surroundings: Surroundings,
+  surroundings: Infrastructure,
   teardown: Teardown,
-): Authority {
+): Services {
   const { db, slowDb, redis, network, reviewServiceAccount, metrics, log } = surroundings;
   const issuer = settings.SCOPEWARD_ISSUER;
   const masterKey = new MasterKey(settings.SCOPEWARD_MASTER_KEY, settings.SCOPEWARD_OTHER_MASTER_KEY);
-  const trail = teardown.add(new Trail({ databaseUrl: databaseUrlOf(settings), db, masterKey, metrics, log }));
-  const fetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_PRIVATE_HOSTS, log, network));
-  const ownersFetcher = teardown.add(new PublicFetcher(settings.SCOPEWARD_SERVER_PRIVATE_HOSTS, log, network));
+  const trail = teardown.add(new AuditLog({ databaseUrl: databaseUrlOf(settings), db, masterKey, metrics, log }));
+  const fetcher = teardown.add(new SsrfSafeClient(settings.SCOPEWARD_PRIVATE_HOSTS, log, network));
+  const ownersFetcher = teardown.add(new SsrfSafeClient(settings.SCOPEWARD_SERVER_PRIVATE_HOSTS, log, network));
   const providers = providersOf(settings, masterKey);
-  const marks = new ReplayMarks(redis);
-  const assertions = new Assertions(issuer, new PublishedKeys(fetcher), marks, reviewServiceAccount);
+  const marks = new ReplayCache(redis);
+  const assertions = new Assertions(issuer, new JwksCache(fetcher), marks, reviewServiceAccount);
   const throttle = new ClientThrottle(db, masterKey, assertions, settings.SCOPEWARD_LIMIT_TOKEN_FAILURES);
   return {
     issuer,
@@ -62,12 +62,12 @@ export function assembleAuthority(
     settings,
     db,
     slowDb,
-    trail,
-    witness: new Witness({ db: slowDb, trail, masterKey, metrics, log }),
+    auditLog: trail,
+    witness: new TruncationMonitor({ db: slowDb, trail, masterKey, metrics, log }),
     masterKey,
     ownersFetcher,
     discovery: new Discovery(ownersFetcher),
-    lender: new Lender(log),
+    credentialBroker: new CredentialBroker(log),
     providers,
     metrics,
     keys: new KeyRing(db, masterKey, {
@@ -78,8 +78,8 @@ export function assembleAuthority(
     resources: new Resources(db),
     clients: new ClientDirectory(
       db,
-      new Registrations(db, masterKey, settings),
-      new Documents(db, fetcher, settings, log),
+      new DcrClients(db, masterKey, settings),
+      new ClientMetadataDocuments(db, fetcher, settings, log),
     ),
     assertions,
     people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME, log),

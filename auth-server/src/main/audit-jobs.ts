@@ -4,7 +4,7 @@ import { bytesOfTrail } from "../audit/partitions.ts";
 import { applyRetention } from "../audit/retention.ts";
 import { tallying } from "../domain/anomalies/tally.ts";
 import { startJob } from "../platform/jobs.ts";
-import type { Authority } from "./services.ts";
+import type { Services } from "./services.ts";
 
 const OUTBOX_MS = 500;
 const TALLY_MS = 1000;
@@ -13,8 +13,8 @@ const TALLY_REST = 8;
 const WITNESS_MS = 10_000;
 const RETENTION_MS = 60_000;
 
-export function startAuditJobs(authority: Authority, log: Logger, teardown: Teardown): void {
-  const { slowDb: db, trail, witness, masterKey, metrics, settings } = authority;
+export function startAuditJobs(authority: Services, log: Logger, teardown: Teardown): void {
+  const { slowDb: db, auditLog: trail, witness, masterKey, metrics, settings } = authority;
   const [notary] = notariesOf(masterKey);
   const runner = { metrics, log };
   log.info({ publicKey: notary.publicKey }, "audit checkpoints are signed with this key");

@@ -88,7 +88,7 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     startWebhooks(authority, Date.now(), log, teardown);
     startAuditJobs(authority, log, teardown);
     teardown.add(startUnlinking(authority, log));
-    teardown.defer(() => authority.lender.settled());
+    teardown.defer(() => authority.credentialBroker.settled());
 
     const hub = new FeedHub({ issuer, heartbeatMs, sealKeyOf, mirror, gauge: metrics.feeds, log });
     teardown.add(subscribe(databaseUrl, "scopeward_feed", log, () => void hub.wake()));

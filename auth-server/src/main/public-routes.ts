@@ -18,9 +18,9 @@ import { addApprovalApi, addApprovalPages } from "../web/approval-routes.ts";
 import { addLinkedAccountApi, addLinkedAccountForms } from "../web/connected-account-routes.ts";
 import { addConsole } from "../web/console/routes.ts";
 import { addSignInRoutes } from "../web/sign-in-routes.ts";
-import type { Authority } from "./services.ts";
+import type { Services } from "./services.ts";
 
-export function addPublicRoutes(app: FastifyInstance, authority: Authority): void {
+export function addPublicRoutes(app: FastifyInstance, authority: Services): void {
   if (!authority.settings.SCOPEWARD_TRUSTED_PROXIES) warnOfProxy(app);
   addCors(app, authority.settings.SCOPEWARD_CONSENT_URL);
   addOAuthRoutes(app, authority);
@@ -52,7 +52,7 @@ export function addPublicRoutes(app: FastifyInstance, authority: Authority): voi
   });
 }
 
-function addPageErrors(pages: FastifyInstance, authority: Authority): void {
+function addPageErrors(pages: FastifyInstance, authority: Services): void {
   pages.setErrorHandler((thrown, request, reply) => {
     const error = recordRefusal(request, authority.metrics, thrown);
     addRetryAfter(reply, error);

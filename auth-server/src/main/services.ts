@@ -1,8 +1,8 @@
-import type { Trail } from "../audit/audit-log.ts";
-import type { Witness } from "../audit/truncation-monitor.ts";
+import type { AuditLog } from "../audit/audit-log.ts";
+import type { TruncationMonitor } from "../audit/truncation-monitor.ts";
 import type { Assertions } from "../domain/clients/assertions.ts";
 import type { ClientDirectory } from "../domain/clients/directory.ts";
-import type { Lender } from "../domain/connected-accounts/credential-broker.ts";
+import type { CredentialBroker } from "../domain/connected-accounts/credential-broker.ts";
 import type { Discovery } from "../domain/connected-accounts/endpoints.ts";
 import type { People } from "../domain/people/people.ts";
 import type { Providers } from "../domain/people/providers/provider.ts";
@@ -14,32 +14,32 @@ import type { MasterKey } from "../platform/keys/master-key.ts";
 import type { CallLimits } from "../platform/limits/call-limits.ts";
 import type { Limits } from "../platform/limits/limits.ts";
 import type { Metrics } from "../platform/metrics.ts";
-import type { PublicFetcher } from "../platform/outbound/ssrf-safe-client.ts";
-import type { ReplayMarks } from "../platform/redis/replay-cache.ts";
+import type { SsrfSafeClient } from "../platform/outbound/ssrf-safe-client.ts";
+import type { ReplayCache } from "../platform/redis/replay-cache.ts";
 import type { AuthServerSettings } from "../platform/settings/settings.ts";
 import type { Brand } from "../ui/pages/brand.ts";
 
 /** What the public routes work with. */
-export interface Authority {
+export interface Services {
   issuer: string;
   settings: AuthServerSettings;
   db: Database;
   /** For searches and jobs, which must not take the connections that tokens need. */
   slowDb: Database;
-  trail: Trail;
-  witness: Witness;
+  auditLog: AuditLog;
+  witness: TruncationMonitor;
   masterKey: MasterKey;
   keys: KeyRing;
   resources: Resources;
   clients: ClientDirectory;
   assertions: Assertions;
-  marks: ReplayMarks;
+  marks: ReplayCache;
   /** The secret that a server's sidecars are given. */
   sealKeyOf(serverRef: string): string;
   /** For the URLs that the owners of servers choose. */
-  ownersFetcher: PublicFetcher;
+  ownersFetcher: SsrfSafeClient;
   discovery: Discovery;
-  lender: Lender;
+  credentialBroker: CredentialBroker;
   providers: Providers;
   people: People;
   sessions: Sessions;

@@ -1,4 +1,4 @@
-import { type Logger, messageOf, Outage, pause, repeat, type Service, StartupError } from "@scopeward/core";
+import { FailureLogger, type Logger, messageOf, pause, repeat, type Service, StartupError } from "@scopeward/core";
 import { isSchemaMissing, migrate } from "../platform/database/migrate.ts";
 import { purgeExpired } from "../platform/database/purge.ts";
 import type { Database } from "../platform/database/tables.ts";
@@ -33,7 +33,7 @@ async function prepare({ databaseUrl, db, keys, masterKey, log }: Upkeep): Promi
 
 /** Migrates and makes the first key, waiting a while for a Postgres that starts at the same time. */
 export async function prepareDatabase(upkeep: Upkeep, signal: AbortSignal): Promise<void> {
-  const outage = new Outage(upkeep.log, "Connecting to Postgres");
+  const outage = new FailureLogger(upkeep.log, "Connecting to Postgres");
   for (let attempt = 1; ; attempt++) {
     try {
       return await prepare(upkeep);
@@ -51,7 +51,7 @@ export async function prepareDatabase(upkeep: Upkeep, signal: AbortSignal): Prom
 
 /** Rotates keys, drops what has expired, and makes the schema again if the database is emptied. */
 export function startUpkeep(upkeep: Upkeep): Service {
-  const outage = new Outage(upkeep.log, "Database upkeep");
+  const outage = new FailureLogger(upkeep.log, "Database upkeep");
   let purgedAt = Number.NEGATIVE_INFINITY;
   return repeat(async () => {
     try {
@@ -74,7 +74,7 @@ export function startUpkeep(upkeep: Upkeep): Service {
 
 /** While there is another master key. It goes on, since replicas that have not yet changed over seal with that one. */
 export function startResealing({ db, masterKey, log }: Upkeep): Service {
-  const outage = new Outage(log, "Sealing under the current master key");
+  const outage = new FailureLogger(log, "Sealing under the current master key");
   let wasDone = false;
   return repeat(async () => {
     try {

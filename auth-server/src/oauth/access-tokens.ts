@@ -3,9 +3,9 @@ import {
   ACCESS_TOKEN_TYPE,
   type AccessTokenClaims,
   type Actor,
+  type AuditEventInput,
   clientSubject,
   digestOfToken,
-  type Happening,
   referenceOf,
 } from "@scopeward/core";
 import type { FastifyRequest } from "fastify";
@@ -13,7 +13,7 @@ import type { Client } from "../domain/clients/client.ts";
 import type { Person } from "../domain/people/people.ts";
 import type { Resource } from "../domain/tokens/resources.ts";
 import { validate } from "../domain/tokens/validation.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import type { Database } from "../platform/database/tables.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { generateSecret } from "../platform/keys/secret-hash.ts";
@@ -26,7 +26,7 @@ const MAX_JWT_LENGTH = 4000;
 export const ISSUANCE = Symbol("issuance");
 
 export interface TokenResponse {
-  [ISSUANCE]: Happening;
+  [ISSUANCE]: AuditEventInput;
   access_token: string;
   token_type: "Bearer" | "DPoP";
   expires_in: number;
@@ -55,7 +55,7 @@ export interface Holder {
 }
 
 export async function signAccessToken(
-  authority: Authority,
+  authority: Services,
   holder: Holder,
   resource: Resource,
   scopes: Iterable<string>,
@@ -104,13 +104,13 @@ export async function signAccessToken(
   };
 }
 
-export function aboutToken({ sub, username, act, client_id, jti }: AccessTokenClaims): Partial<Happening> {
+export function aboutToken({ sub, username, act, client_id, jti }: AccessTokenClaims): Partial<AuditEventInput> {
   return { subject: sub, username, actor: act?.sub, client: client_id, tokenId: jti };
 }
 
 /** No token is given out until it is on record. */
 export async function recordIssuance(
-  { trail, metrics }: Authority,
+  { auditLog: trail, metrics }: Services,
   response: TokenResponse,
   grantType: string,
   { id, ip }: FastifyRequest,

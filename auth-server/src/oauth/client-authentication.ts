@@ -2,7 +2,7 @@ import type { FastifyReply } from "fastify";
 import { isLive } from "../domain/catalog/clients.ts";
 import type { Client } from "../domain/clients/client.ts";
 import type { Credentials } from "../domain/clients/credentials.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { isGuessable, matchesHash } from "../platform/keys/secret-hash.ts";
 import { addressOf } from "../platform/limits/address.ts";
@@ -18,7 +18,7 @@ export function unknownClient(cause: string): OAuthError {
 
 /** Resolves to whether the client proved who it is. Only a public one may go on without. */
 export async function authenticate(
-  authority: Authority,
+  authority: Services,
   client: Client,
   { secrets, assertion }: Credentials,
   reply: FastifyReply,
@@ -44,7 +44,7 @@ export async function authenticate(
  * client could shut the client out.
  */
 async function checkSecret(
-  { limits }: Authority,
+  { limits }: Services,
   client: Client,
   secrets: string[],
   reply: FastifyReply,

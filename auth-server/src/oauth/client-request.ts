@@ -1,9 +1,9 @@
-import { clientSubject, type Happening, messageOf } from "@scopeward/core";
+import { type AuditEventInput, clientSubject, messageOf } from "@scopeward/core";
 import { isUrlClientId } from "@scopeward/crds";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Client } from "../domain/clients/client.ts";
 import { credentialsOf } from "../domain/clients/credentials.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError, type OAuthErrorCode } from "../platform/errors.ts";
 import { Form } from "../platform/form.ts";
 import { addressOf } from "../platform/limits/address.ts";
@@ -26,7 +26,7 @@ export interface TokenRequest extends ClientRequest {
 }
 
 export interface Endpoint {
-  answer(authority: Authority, request: ClientRequest): Promise<unknown>;
+  answer(authority: Services, request: ClientRequest): Promise<unknown>;
   failures: Rule;
   /** Whether this request may be the first that is heard of a client with a metadata document. */
   mayBeNew?(form: Form): boolean;
@@ -37,7 +37,7 @@ export interface Endpoint {
  * thousands of people from one address, and one of them with a dead token must not shut out the rest.
  */
 export async function answerClient(
-  authority: Authority,
+  authority: Services,
   { answer, failures, mayBeNew }: Endpoint,
   authorization: string | undefined,
   reply: FastifyReply,
@@ -67,7 +67,7 @@ export async function answerClient(
 
 /** Only a URL that is not known yet counts against the limit on fetching metadata documents. */
 async function findClient(
-  { clients, limits }: Authority,
+  { clients, limits }: Services,
   clientId: string,
   mayBeNew: boolean,
   reply: FastifyReply,
@@ -83,13 +83,13 @@ async function findClient(
 
 /** Not for a dead grant, which some clients retry for ever, nor for a client that anyone could have made. */
 async function recordRefused(
-  { trail }: Authority,
+  { auditLog: trail }: Services,
   client: Client,
   error: OAuthError,
   request: FastifyRequest,
 ): Promise<void> {
   if (!client.clientRef || !RECORDED.includes(error.code)) return;
-  const event: Happening = {
+  const event: AuditEventInput = {
     type: "token.refused",
     subject: clientSubject(client.clientRef),
     client: client.clientId,

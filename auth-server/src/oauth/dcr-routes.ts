@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import type { Registration } from "../domain/clients/dcr-clients.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { bearerOf } from "../platform/input.ts";
 import { addressOf } from "../platform/limits/address.ts";
@@ -8,7 +8,7 @@ import { displayable } from "../platform/text.ts";
 
 type Request = FastifyRequest<{ Params: { id: string } }>;
 
-export function addRegistrationRoutes(app: FastifyInstance, { clients, limits, settings }: Authority): void {
+export function addRegistrationRoutes(app: FastifyInstance, { clients, limits, settings }: Services): void {
   const { registrations } = clients;
   const open = (request: Request): Promise<Registration> => registrations.open(request.params.id, bearerOf(request));
 

@@ -1,11 +1,11 @@
 import { PROOF_WINDOW_SECONDS, ProofRejected, verifyProof } from "@scopeward/core";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import type { ClientRequest } from "./client-request.ts";
 
 /** The thumbprint of the key that a token request proves it has, if it has a DPoP header. */
 export async function provenKeyOf(
-  { issuer, marks, limits }: Authority,
+  { issuer, marks, limits }: Services,
   { reply, isAuthenticated }: ClientRequest,
 ): Promise<string | undefined> {
   const header = reply.request.headers.dpop;

@@ -1,11 +1,11 @@
-import { type Happening, revocableOf } from "@scopeward/core";
+import { type AuditEventInput, revocableOf } from "@scopeward/core";
 import type { Client } from "../domain/clients/client.ts";
 import { belongsTo, findGrant, isLive } from "../domain/grants/grants.ts";
 import { RefreshToken } from "../domain/grants/refresh-token.ts";
 import { effectiveOn } from "../domain/tokens/resources.ts";
 import { isRevoked } from "../domain/tokens/revocations.ts";
 import { isIssuedTo, readAccessToken } from "../domain/tokens/token-lookup.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { addressOf } from "../platform/limits/address.ts";
 import { aboutToken } from "./access-tokens.ts";
@@ -13,13 +13,13 @@ import type { ClientRequest } from "./client-request.ts";
 
 interface Standing {
   /** For the audit trail, which is told why a token is not active. The client is not. */
-  about: Partial<Happening>;
+  about: Partial<AuditEventInput>;
   /** Present while it is active. */
   facts?: object;
 }
 
 /** RFC 7662. A client learns only of its own tokens, and `scope` is what a sidecar would honour now. */
-export async function introspectToken(authority: Authority, request: ClientRequest): Promise<object> {
+export async function introspectToken(authority: Services, request: ClientRequest): Promise<object> {
   const { client, form, isAuthenticated, reply } = request;
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot introspect tokens.");
   const refreshToken = RefreshToken.read(authority.masterKey, form.required("token"));
@@ -30,18 +30,18 @@ export async function introspectToken(authority: Authority, request: ClientReque
   const address = addressOf(reply.request);
   // Anyone can register a client, so its inactive tokens count as failures.
   if (!active && !client.clientRef) await authority.limits.count(reply, "introspectFailures", address);
-  const event: Happening = {
+  const event: AuditEventInput = {
     ...about,
     type: "token.introspected",
     client: client.clientId,
     requestId: reply.request.id,
     details: { ...about.details, active },
   };
-  await (active ? authority.trail.record(event) : authority.trail.recordRefusal(event, address));
+  await (active ? authority.auditLog.record(event) : authority.auditLog.recordRefusal(event, address));
   return { active, ...facts };
 }
 
-async function standingOfAccessToken(authority: Authority, client: Client, token: string): Promise<Standing> {
+async function standingOfAccessToken(authority: Services, client: Client, token: string): Promise<Standing> {
   const claims = await readAccessToken(authority, token);
   if (!claims) return { about: { reason: "unknown_token" } };
   const resource = await authority.resources.find(claims.aud);
@@ -57,7 +57,7 @@ async function standingOfAccessToken(authority: Authority, client: Client, token
 }
 
 async function standingOfRefreshToken(
-  { db, issuer }: Authority,
+  { db, issuer }: Services,
   client: Client,
   token: RefreshToken,
 ): Promise<Standing> {

@@ -1,18 +1,18 @@
 import type { AccessTokenClaims } from "@scopeward/core";
-import { announce } from "../audit/outbox.ts";
+import { enqueueAuditEvents } from "../audit/outbox.ts";
 import { belongsTo, findGrant } from "../domain/grants/grants.ts";
 import { RefreshToken } from "../domain/grants/refresh-token.ts";
 import { revokeExchanged, revokeGrants } from "../domain/grants/revocation.ts";
 import { revoke } from "../domain/tokens/revocations.ts";
 import { isIssuedTo, readAccessToken } from "../domain/tokens/token-lookup.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { addressOf } from "../platform/limits/address.ts";
 import { aboutToken } from "./access-tokens.ts";
 import type { ClientRequest } from "./client-request.ts";
 
 /** RFC 7009. A refresh token takes its whole grant with it. A token that is already dead is no error. */
-export async function revokeToken(authority: Authority, request: ClientRequest): Promise<void> {
+export async function revokeToken(authority: Services, request: ClientRequest): Promise<void> {
   const { db, masterKey, limits, metrics } = authority;
   const { client, form, reply } = request;
   const refreshToken = RefreshToken.read(masterKey, form.required("token"));
@@ -31,7 +31,7 @@ export async function revokeToken(authority: Authority, request: ClientRequest):
 
 /** Resolves to false if it had been revoked before. */
 async function revokeAccessToken(
-  { db, resources }: Authority,
+  { db, resources }: Services,
   claims: AccessTokenClaims,
   requestId: string,
 ): Promise<boolean> {
@@ -48,7 +48,7 @@ async function revokeAccessToken(
     if (stored?.grant_id && act) await revokeGrants(transaction, { id: stored.grant_id }, "by_client", { requestId });
     const isNew = await revoke(transaction, { id: jti, audience: aud, lastExpiry: new Date(exp * 1000) });
     if (isNew)
-      await announce(transaction, {
+      await enqueueAuditEvents(transaction, {
         type: "token.revoked",
         ...aboutToken(claims),
         server,

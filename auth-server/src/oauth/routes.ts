@@ -2,7 +2,7 @@ import { DPOP_ALGORITHMS } from "@scopeward/core";
 import type { FastifyInstance } from "fastify";
 import { ASSERTION_ALGORITHMS } from "../domain/clients/assertions.ts";
 import { GRANT_TYPES } from "../domain/grants/grant-types.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { AUTHENTICATION_METHODS, CONFIDENTIAL_METHODS } from "./client-authentication.ts";
 import { answerClient, type Endpoint } from "./client-request.ts";
@@ -26,7 +26,7 @@ const ENDPOINTS: Record<string, Endpoint> = {
 };
 
 /** RFC 8414. No scopes are listed: they belong to each server, and clients ask for all that they find here. */
-function metadataOf(authority: Authority): object {
+function metadataOf(authority: Services): object {
   const { issuer, settings } = authority;
   const takesIdJag = idJagProviders(authority).length > 0;
   return {
@@ -56,13 +56,13 @@ function metadataOf(authority: Authority): object {
 }
 
 /** A 429 or a 503 invites a retry, so it must not use up the request's client assertion, DPoP proof or ID-JAG. */
-export function releaseMarksBeforeRetry(app: FastifyInstance, { marks }: Authority): void {
+export function releaseMarksBeforeRetry(app: FastifyInstance, { marks }: Services): void {
   app.addHook("onError", async (request, _reply, error) => {
     if (!(error instanceof OAuthError) || error.status >= 429) await marks.release(request);
   });
 }
 
-export function addOAuthRoutes(app: FastifyInstance, authority: Authority): void {
+export function addOAuthRoutes(app: FastifyInstance, authority: Services): void {
   releaseMarksBeforeRetry(app, authority);
   app.get("/.well-known/oauth-authorization-server", async () => metadataOf(authority));
   app.get("/.well-known/jwks.json", async () => ({ keys: await authority.keys.published() }));

@@ -1,5 +1,5 @@
 import { GRANT_TYPES, type GrantType, grantTypeOf } from "../domain/grants/grant-types.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { recordIssuance, type TokenResponse } from "./access-tokens.ts";
 import type { ClientRequest, TokenRequest } from "./client-request.ts";
@@ -11,7 +11,7 @@ import { redeemCode } from "./grant-types/authorization-code.ts";
 import { grantToClient } from "./grant-types/client-credentials.ts";
 import { refresh } from "./grant-types/refresh.ts";
 
-const GRANTS: Record<GrantType, (authority: Authority, request: TokenRequest) => Promise<TokenResponse>> = {
+const GRANTS: Record<GrantType, (authority: Services, request: TokenRequest) => Promise<TokenResponse>> = {
   authorization_code: redeemCode,
   refresh_token: refresh,
   client_credentials: grantToClient,
@@ -23,7 +23,7 @@ const GRANTS: Record<GrantType, (authority: Authority, request: TokenRequest) =>
 /** These record the token themselves, before they spend a code or a refresh token, so that a 503 spends nothing. */
 const RECORDED_BEFORE_SPENDING: GrantType[] = ["authorization_code", "device_code", "refresh_token"];
 
-export async function grantToken(authority: Authority, request: ClientRequest): Promise<TokenResponse> {
+export async function grantToken(authority: Services, request: ClientRequest): Promise<TokenResponse> {
   const grantType = grantTypeOf(request.form.required("grant_type"));
   if (!grantType)
     throw new OAuthError(

@@ -1,4 +1,4 @@
-import { type Logger, Outage, repeat, type Service } from "@scopeward/core";
+import { FailureLogger, type Logger, repeat, type Service } from "@scopeward/core";
 import type { Database } from "./database/tables.ts";
 import type { Metrics } from "./metrics.ts";
 
@@ -14,7 +14,7 @@ export function startJob(
   step: (signal: AbortSignal) => Promise<boolean>,
   restFor = 0,
 ): Service {
-  const outage = new Outage(log, `The job ${task}`);
+  const outage = new FailureLogger(log, `The job ${task}`);
   for (const result of ["ok", "error"]) metrics.jobRuns.inc({ task, result }, 0);
   return repeat(async (signal) => {
     try {

@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import type { RequestListener } from "node:http";
 import { createServer, type Server } from "node:https";
 import { join } from "node:path";
-import { type Logger, messageOf, Outage, repeat, type Service, StartupError } from "@scopeward/core";
+import { FailureLogger, type Logger, messageOf, repeat, type Service, StartupError } from "@scopeward/core";
 
 const RELOAD_MS = 10_000;
 
@@ -24,7 +24,7 @@ export async function tlsFromFolder(variable: string, folder: string, log: Logge
   } catch (error) {
     throw new StartupError(`${variable} has no usable certificate: ${messageOf(error)}`);
   }
-  const outage = new Outage(log, `Reloading ${variable}`);
+  const outage = new FailureLogger(log, `Reloading ${variable}`);
   const reloading = repeat(async () => {
     try {
       const next = await read();

@@ -12,13 +12,13 @@ import {
 import { type Named, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { cancelRequestFor, claimApproval, releaseApproval, requestApproval } from "../domain/approvals/approvals.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { parseInput } from "../platform/input.ts";
 
 /** `admit` throws unless the request is from a sidecar of the server that the path names. */
 export function addApprovalRoutes(
   app: FastifyInstance,
-  authority: Authority,
+  authority: Services,
   admit: (request: FastifyRequest<{ Params: Named }>) => Promise<unknown>,
 ): void {
   app.post<{ Params: Named }>(APPROVALS_ROUTE, async (request) => {

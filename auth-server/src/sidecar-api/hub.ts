@@ -2,9 +2,9 @@ import type { Writable } from "node:stream";
 import {
   coalesce,
   encodeFeedEvent,
+  FailureLogger,
   type FeedEvent,
   type Logger,
-  Outage,
   type Revocation,
   ServerUrl,
 } from "@scopeward/core";
@@ -35,13 +35,13 @@ export interface HubOptions {
 export class FeedHub {
   readonly #options: HubOptions;
   readonly #followers = new Set<Follower>();
-  readonly #outage: Outage;
+  readonly #outage: FailureLogger;
   #heartbeatDue = false;
   #dismissed = false;
 
   constructor(options: HubOptions) {
     this.#options = options;
-    this.#outage = new Outage(options.log, "Reading Postgres for the feed");
+    this.#outage = new FailureLogger(options.log, "Reading Postgres for the feed");
   }
 
   follow(serverRef: string, stream: Writable): void {

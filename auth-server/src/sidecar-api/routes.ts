@@ -1,10 +1,10 @@
 import {
   ACCOUNTS_ROUTE,
   AUDIT_ROUTE,
+  credentialRequest,
   FEED_ROUTE,
   LIMITS_ROUTE,
   limitsRequest,
-  loanRequest,
   REPORT_ROUTE,
   RESOLVE_ROUTE,
   sidecarReport,
@@ -16,7 +16,7 @@ import * as z from "zod";
 import { takeBatch } from "../audit/intake.ts";
 import { recordReport } from "../domain/catalog/rollouts.ts";
 import { findStoredToken } from "../domain/tokens/token-lookup.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { answerClient } from "../oauth/client-request.ts";
 import { releaseMarksBeforeRetry, TOKEN_ENDPOINT } from "../oauth/routes.ts";
 import { OAuthError } from "../platform/errors.ts";
@@ -41,7 +41,7 @@ const STREAM_LIFETIME_MS = 30 * 60_000;
 
 export function addFeedRoutes(
   app: FastifyInstance,
-  authority: Authority,
+  authority: Services,
   hub: FeedHub,
   authenticate: SidecarAuthenticator,
 ): void {
@@ -107,7 +107,7 @@ export function addFeedRoutes(
 
   app.post<{ Params: Named }>(AUDIT_ROUTE, async (request, reply) => {
     const { podUid: uid, podName: name } = await admit(request);
-    await takeBatch(authority.trail, refOf(request.params), { uid, name }, request.body);
+    await takeBatch(authority.auditLog, refOf(request.params), { uid, name }, request.body);
     return reply.code(204).send();
   });
 
@@ -121,7 +121,12 @@ export function addFeedRoutes(
 
   app.post<{ Params: Named }>(ACCOUNTS_ROUTE, async (request) => {
     const { podUid } = await admit(request);
-    return authority.lender.lend(authority, refOf(request.params), podUid, parseInput(loanRequest, request.body));
+    return authority.credentialBroker.lend(
+      authority,
+      refOf(request.params),
+      podUid,
+      parseInput(credentialRequest, request.body),
+    );
   });
 
   app.post<{ Params: Named }>(LIMITS_ROUTE, async (request) => {

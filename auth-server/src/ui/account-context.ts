@@ -1,12 +1,12 @@
 import type { FastifyReply } from "fastify";
 import { type Person, RECENT_MS } from "../domain/people/people.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
-import { type Visit, visitOf } from "./browser-context.ts";
+import { type BrowserContext, browserContextOf } from "./browser-context.ts";
 
 /** While their provider is away, a person can still revoke an app. */
-export async function lenientVisit(authority: Authority, reply: FastifyReply): Promise<Visit> {
-  const visit = await visitOf(authority, reply);
+export async function lenientVisit(authority: Services, reply: FastifyReply): Promise<BrowserContext> {
+  const visit = await browserContextOf(authority, reply);
   const { person } = visit;
   return {
     ...visit,
@@ -14,7 +14,7 @@ export async function lenientVisit(authority: Authority, reply: FastifyReply): P
   };
 }
 
-export async function signedIn(authority: Authority, reply: FastifyReply): Promise<Person> {
+export async function signedIn(authority: Services, reply: FastifyReply): Promise<Person> {
   const { person } = await lenientVisit(authority, reply);
   if (!person) throw new OAuthError("login_required", `Sign in at ${authority.issuer}/account, and send its cookie.`);
   return person;

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import type { FastifyReply } from "fastify";
 import { type Person, RECENT_MS } from "../domain/people/people.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { Form } from "../platform/form.ts";
 import { equal } from "../platform/keys/secret-hash.ts";
@@ -9,7 +9,7 @@ import { addressOf } from "../platform/limits/address.ts";
 import type { Rule } from "../platform/limits/limits.ts";
 
 /** A request from a browser. */
-export interface Visit {
+export interface BrowserContext {
   reply: FastifyReply;
   /** The hash of the browser's cookie. */
   browser: string;
@@ -23,12 +23,12 @@ export interface Visit {
  * Finds who is there, and counts the request against them. A browser that has never been here counts against its
  * address, together with `clientId`; the answer gives it a cookie, and with that an allowance of its own.
  */
-export async function visitOf(
-  authority: Authority,
+export async function browserContextOf(
+  authority: Services,
   reply: FastifyReply,
   rule: Rule = "other",
   clientId = "",
-): Promise<Visit> {
+): Promise<BrowserContext> {
   const { sessions, limits } = authority;
   const { hash: browser, isNew } = sessions.browserOf(reply);
   const person = await personOf(authority, reply, rule);
@@ -49,7 +49,7 @@ export async function visitOf(
 
 /** Someone who is past their limit is refused before the queries. */
 async function personOf(
-  { sessions, people, limits }: Authority,
+  { sessions, people, limits }: Services,
   reply: FastifyReply,
   rule: Rule,
 ): Promise<Person | undefined> {
@@ -68,7 +68,7 @@ async function personOf(
 }
 
 /** Every request counts against the general limit. Only those that fail count against a stricter one. */
-async function countKnown({ limits }: Authority, reply: FastifyReply, rule: Rule, who: string): Promise<void> {
+async function countKnown({ limits }: Services, reply: FastifyReply, rule: Rule, who: string): Promise<void> {
   await limits.count(reply, "other", counterOf(rule, who));
   if (rule !== "other") await limits.countIfRefused(reply, rule, who);
 }
@@ -78,18 +78,18 @@ function counterOf(rule: Rule, who: string): string {
 }
 
 /** By the session's cookie alone, never a token, and with groups that the provider has lately confirmed. */
-export async function confirmedVisit(authority: Authority, reply: FastifyReply): Promise<Visit> {
-  const visit = await visitOf(authority, reply);
+export async function confirmedContext(authority: Services, reply: FastifyReply): Promise<BrowserContext> {
+  const visit = await browserContextOf(authority, reply);
   return { ...visit, person: visit.person && (await authority.people.confirm(visit.person.subject, RECENT_MS)) };
 }
 
 /** What a form must send back. Other sites cannot know it, and `Origin` will not do, since some browsers send null. */
-export function formTokenOf({ masterKey }: Authority, { browser }: Visit, subject = ""): string {
+export function csrfToken({ masterKey }: Services, { browser }: BrowserContext, subject = ""): string {
   return masterKey.derive("form", browser, subject);
 }
 
 /** The posted form, if it was shown in this browser, and to `subject` where it acts for someone. */
-export function postedForm({ masterKey }: Authority, visit: Visit, subject = ""): Form {
+export function verifyCsrf({ masterKey }: Services, visit: BrowserContext, subject = ""): Form {
   const form = new Form(visit.reply.request.body);
   const tokens = masterKey.deriveWithEach("form", visit.browser, subject);
   if (tokens.some((token) => equal(form.optional("form_token") ?? "", token))) return form;

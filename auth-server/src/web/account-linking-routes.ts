@@ -10,10 +10,10 @@ import { pendingIdIn } from "../domain/consent/pending.ts";
 import type { Person } from "../domain/people/people.ts";
 import { ownSubjectsOf } from "../domain/people/vouched.ts";
 import type { Connector, Resource } from "../domain/tokens/resources.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { queryOf } from "../platform/input.ts";
 import { displayable } from "../platform/text.ts";
-import { confirmedVisit, formTokenOf, postedForm, type Visit } from "../ui/browser-context.ts";
+import { type BrowserContext, confirmedContext, csrfToken, verifyCsrf } from "../ui/browser-context.ts";
 import { sendPage } from "../ui/pages/layout.ts";
 import { type LinkView, linkPage } from "../ui/pages/link.ts";
 import { Problem } from "../ui/pages/problem.ts";
@@ -23,8 +23,8 @@ import { signInPath } from "./sign-in-routes.ts";
 
 /** A signed-in person, before a server with a connector that grants them something. */
 interface Step {
-  authority: Authority;
-  visit: Visit;
+  authority: Services;
+  visit: BrowserContext;
   person: Person;
   resource: Resource;
   connector: Connector;
@@ -36,14 +36,14 @@ interface Wish extends Pick<Linking, "label" | "replaces"> {
   next?: string;
 }
 
-export function addLinkingRoutes(app: FastifyInstance, authority: Authority): void {
+export function addLinkingRoutes(app: FastifyInstance, authority: Services): void {
   const route = (method: "GET" | "POST", suffix: string, handler: (step: Step) => Promise<FastifyReply>): void =>
     void app.route<{ Params: Named }>({
       method,
       url: linkPath(":namespace/:name") + suffix,
       exposeHeadRoute: false,
       handler: async (request, reply) => {
-        const [ref, query, visit] = [refOf(request.params), queryOf(request), await confirmedVisit(authority, reply)];
+        const [ref, query, visit] = [refOf(request.params), queryOf(request), await confirmedContext(authority, reply)];
         const { person } = visit;
         const [tag, replaces] = [query.get("for"), query.get("replaces")];
         if (!person) return reply.redirect(signInPath(pathWith(linkPath(ref), { for: tag, replaces })), 303);
@@ -95,7 +95,7 @@ async function show(
   const rows = await accountsOf(authority.db, { subject: person.subject, server_ref: resource.ref });
   const accounts = rows.map((row) => accountViewOf(row, connector));
   const replaced = accounts.find(({ id }) => id === wish.replaces);
-  const formToken = formTokenOf(authority, visit, person.subject);
+  const formToken = csrfToken(authority, visit, person.subject);
   return sendPage(
     visit.reply,
     authority,
@@ -115,7 +115,7 @@ function originOf({ visit, person, connector }: Step): { browser: string; provid
 
 async function begin(step: Step): Promise<FastifyReply> {
   const { authority, visit, person, connector } = step;
-  const form = postedForm(authority, visit, person.subject);
+  const form = verifyCsrf(authority, visit, person.subject);
   const wish = wishOf((name) => form.optional(name));
   if (form.optional("binding") !== connector.binding)
     return refuse(step, wish, 400, "The server has just been changed. Check it, and try again.");

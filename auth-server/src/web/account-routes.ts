@@ -3,10 +3,10 @@ import type { FastifyInstance, FastifyRequest } from "fastify";
 import { auditPaging } from "../audit/reading.ts";
 import { activityOfPerson } from "../domain/account/activity.ts";
 import { connectedApps, disconnect, overviewOf, usableServers } from "../domain/account/overview.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { parseQuery, queryOf } from "../platform/input.ts";
 import { lenientVisit, signedIn } from "../ui/account-context.ts";
-import { formTokenOf, postedForm } from "../ui/browser-context.ts";
+import { csrfToken, verifyCsrf } from "../ui/browser-context.ts";
 import { accountPage } from "../ui/pages/account.ts";
 import { sendPage } from "../ui/pages/layout.ts";
 import { ownActivityPage } from "../ui/pages/own-activity.ts";
@@ -21,13 +21,13 @@ function wantsDelegated(request: FastifyRequest): boolean {
   return queryOf(request).get("delegated") === "true";
 }
 
-export function addAccountPage(app: FastifyInstance, authority: Authority): void {
+export function addAccountPage(app: FastifyInstance, authority: Services): void {
   app.get("/", (_request, reply) => reply.redirect("/account", 303));
   app.get("/account", async (request, reply) => {
     const visit = await lenientVisit(authority, reply);
     if (!visit.person) return reply.redirect(signInPath("/account"), 303);
     const view = {
-      formToken: formTokenOf(authority, visit, visit.person.subject),
+      formToken: csrfToken(authority, visit, visit.person.subject),
       hasRevoked: queryOf(request).has("revoked"),
       withDelegated: wantsDelegated(request),
       isAdmin: isAdmin(authority, visit.person),
@@ -51,14 +51,14 @@ export function addAccountPage(app: FastifyInstance, authority: Authority): void
   app.post<AppRoute>("/account/apps/:id/revoke", async ({ params }, reply) => {
     const visit = await lenientVisit(authority, reply);
     if (!visit.person) return reply.redirect(signInPath("/account"), 303);
-    postedForm(authority, visit, visit.person.subject);
+    verifyCsrf(authority, visit, visit.person.subject);
     await disconnect(authority, visit.person, params.id);
     return reply.redirect("/account?revoked", 303);
   });
 }
 
 /** By the session's cookie. No other site can send the DELETE, since it needs a preflight that is never allowed. */
-export function addAccountApi(app: FastifyInstance, authority: Authority): void {
+export function addAccountApi(app: FastifyInstance, authority: Services): void {
   app.get("/v1/account", async (request, reply) =>
     overviewOf(authority, await signedIn(authority, reply), wantsDelegated(request)),
   );

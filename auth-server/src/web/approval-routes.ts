@@ -4,10 +4,10 @@ import { awaiting, decideApproval, findStanding } from "../domain/approvals/deci
 import type { UnreadableApproval } from "../domain/approvals/unreadable.ts";
 import { type ApprovalView, viewOf } from "../domain/approvals/view.ts";
 import type { Person } from "../domain/people/people.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { jsonOf } from "../platform/input.ts";
-import { confirmedVisit, formTokenOf, postedForm } from "../ui/browser-context.ts";
+import { confirmedContext, csrfToken, verifyCsrf } from "../ui/browser-context.ts";
 import { approvalPage } from "../ui/pages/approval.ts";
 import { sendPage } from "../ui/pages/layout.ts";
 import { signInPath } from "./sign-in-routes.ts";
@@ -23,7 +23,7 @@ export interface Awaiting {
   hasMoreApprovals: boolean;
 }
 
-export async function approvalsFor(authority: Authority, person: Person): Promise<Awaiting> {
+export async function approvalsFor(authority: Services, person: Person): Promise<Awaiting> {
   const { listed, unreadable, hasMore } = await awaiting(authority, person);
   const approvals = [];
   for (const standing of listed) approvals.push(await viewOf(authority, standing));
@@ -31,7 +31,7 @@ export async function approvalsFor(authority: Authority, person: Person): Promis
 }
 
 async function decide(
-  authority: Authority,
+  authority: Services,
   reply: FastifyReply,
   person: Person,
   id: string,
@@ -44,25 +44,25 @@ async function decide(
   return viewOf(authority, standing);
 }
 
-export function addApprovalPages(app: FastifyInstance, authority: Authority): void {
+export function addApprovalPages(app: FastifyInstance, authority: Services): void {
   app.get<Route>("/approvals/:id", async ({ params: { id } }, reply) => {
-    const visit = await confirmedVisit(authority, reply);
+    const visit = await confirmedContext(authority, reply);
     if (!visit.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
     const view = await viewOf(authority, await findStanding(authority, visit.person, id));
-    return sendPage(reply, authority, approvalPage(view, formTokenOf(authority, visit, visit.person.subject)));
+    return sendPage(reply, authority, approvalPage(view, csrfToken(authority, visit, visit.person.subject)));
   });
   app.post<Route>("/approvals/:id", async ({ params: { id } }, reply) => {
-    const visit = await confirmedVisit(authority, reply);
+    const visit = await confirmedContext(authority, reply);
     if (!visit.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
-    const isYes = postedForm(authority, visit, visit.person.subject).required("decision") === "allow";
+    const isYes = verifyCsrf(authority, visit, visit.person.subject).required("decision") === "allow";
     return reply.redirect(`/approvals/${(await decide(authority, reply, visit.person, id, isYes)).id}`, 303);
   });
 }
 
 /** No other site can send the POST, since JSON needs a preflight that is never allowed. */
-export function addApprovalApi(app: FastifyInstance, authority: Authority): void {
+export function addApprovalApi(app: FastifyInstance, authority: Services): void {
   async function signedIn(reply: FastifyReply): Promise<Person> {
-    const { person } = await confirmedVisit(authority, reply);
+    const { person } = await confirmedContext(authority, reply);
     if (!person)
       throw new OAuthError(
         "login_required",

@@ -3,12 +3,12 @@ import * as z from "zod";
 import { amend, MAX_LABEL, ownAccount, unlink } from "../domain/connected-accounts/store.ts";
 import { connectorsOf } from "../domain/connected-accounts/view.ts";
 import type { Person } from "../domain/people/people.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { parseInput } from "../platform/input.ts";
 import { displayable } from "../platform/text.ts";
 import { lenientVisit, signedIn } from "../ui/account-context.ts";
-import { postedForm } from "../ui/browser-context.ts";
+import { verifyCsrf } from "../ui/browser-context.ts";
 import { signInPath } from "./sign-in-routes.ts";
 
 type Route = { Params: { id: string } };
@@ -25,7 +25,7 @@ export const amendment = z.strictObject({
 
 /** With no change, it unlinks. */
 async function act(
-  { db }: Authority,
+  { db }: Services,
   { request }: FastifyReply,
   { subject, username }: Person,
   id: string,
@@ -36,11 +36,11 @@ async function act(
   else await unlink(db, account, { ...by, reason: "by_person" });
 }
 
-export function addLinkedAccountForms(app: FastifyInstance, authority: Authority): void {
+export function addLinkedAccountForms(app: FastifyInstance, authority: Services): void {
   app.post<Route>("/account/accounts/:id", async ({ params }, reply) => {
     const visit = await lenientVisit(authority, reply);
     if (!visit.person) return reply.redirect(signInPath("/account"), 303);
-    const form = postedForm(authority, visit, visit.person.subject);
+    const form = verifyCsrf(authority, visit, visit.person.subject);
     const wish = form.required("do");
     const change = wish === "default" ? { isDefault: true } : { label: form.optional("label") ?? "" };
     await act(authority, reply, visit.person, params.id, wish === "unlink" ? undefined : parseInput(amendment, change));
@@ -49,7 +49,7 @@ export function addLinkedAccountForms(app: FastifyInstance, authority: Authority
 }
 
 /** No other site can send these, since each needs a preflight that is never allowed. */
-export function addLinkedAccountApi(app: FastifyInstance, authority: Authority): void {
+export function addLinkedAccountApi(app: FastifyInstance, authority: Services): void {
   app.get("/v1/account/accounts", async (_request, reply) => ({
     connectors: await connectorsOf(authority, await signedIn(authority, reply)),
   }));

@@ -1,5 +1,5 @@
 import type { Attempt } from "../domain/people/providers/oidc.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { dropOldest, MAX_UNDER_WAY } from "../platform/database/caps.ts";
 import { fromNow, NOW } from "../platform/database/clock.ts";
 import { generateSecret, hashGeneratedSecret } from "../platform/keys/secret-hash.ts";
@@ -11,16 +11,12 @@ interface Origin {
   provider: string;
 }
 
-function attemptOf({ masterKey }: Authority, state: string): Attempt {
+function attemptOf({ masterKey }: Services, state: string): Attempt {
   return { state, nonce: masterKey.derive("nonce", state), verifier: masterKey.derive("verifier", state) };
 }
 
 /** Records that a browser is about to be sent to a provider, and where it goes afterwards. */
-export async function beginAttempt(
-  authority: Authority,
-  { browser, provider }: Origin,
-  next: string,
-): Promise<Attempt> {
+export async function beginAttempt(authority: Services, { browser, provider }: Origin, next: string): Promise<Attempt> {
   const state = generateSecret();
   const row = { state_hash: hashGeneratedSecret(state), browser_hash: browser, provider, next };
   const { position } = await authority.db
@@ -34,7 +30,7 @@ export async function beginAttempt(
 
 /** It works once, in the browser that began it, and at that provider's own callback. */
 export async function takeAttempt(
-  authority: Authority,
+  authority: Services,
   { browser, provider }: Origin,
   state: string,
 ): Promise<{ attempt: Attempt; next: string } | undefined> {

@@ -1,15 +1,15 @@
-import { type Happening, messageOf, personSubject } from "@scopeward/core";
+import { type AuditEventInput, messageOf, personSubject } from "@scopeward/core";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { findPending, pendingIdIn } from "../domain/consent/pending.ts";
 import { LOCAL, LocalUsers } from "../domain/people/providers/local-users.ts";
 import { OidcProvider } from "../domain/people/providers/oidc.ts";
 import { type Provider, type SignIn, SignInRefused } from "../domain/people/providers/provider.ts";
-import type { Authority } from "../main/services.ts";
+import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { queryOf } from "../platform/input.ts";
 import { addressOf } from "../platform/limits/address.ts";
 import { mayLogRefusal } from "../platform/refusal-log.ts";
-import { formTokenOf, postedForm, type Visit, visitOf } from "../ui/browser-context.ts";
+import { type BrowserContext, browserContextOf, csrfToken, verifyCsrf } from "../ui/browser-context.ts";
 import { sendPage } from "../ui/pages/layout.ts";
 import { type SignInView, signInPage } from "../ui/pages/sign-in.ts";
 import { beginAttempt, takeAttempt } from "./sign-in-attempts.ts";
@@ -28,28 +28,28 @@ export function signInPath(next: string): string {
   return `/sign-in?${new URLSearchParams({ next })}`;
 }
 
-export function addSignInRoutes(app: FastifyInstance, authority: Authority): void {
+export function addSignInRoutes(app: FastifyInstance, authority: Services): void {
   app.get("/sign-in", async (request, reply) => {
     const query = queryOf(request);
     const view = { isSignedOut: query.has("signed-out") };
-    return showSignIn(authority, await visitOf(authority, reply), nextOf(query.get("next")), view);
+    return showSignIn(authority, await browserContextOf(authority, reply), nextOf(query.get("next")), view);
   });
-  app.post("/sign-in", async (_request, reply) => withPassword(authority, await visitOf(authority, reply)));
+  app.post("/sign-in", async (_request, reply) => withPassword(authority, await browserContextOf(authority, reply)));
   app.post<ProviderRoute>("/sign-in/:provider", async ({ params }, reply) =>
-    leaveFor(authority, await visitOf(authority, reply), oidcProvider(authority, params.provider)),
+    leaveFor(authority, await browserContextOf(authority, reply), oidcProvider(authority, params.provider)),
   );
   app.get<ProviderRoute>("/sign-in/:provider/callback", { exposeHeadRoute: false }, async ({ params }, reply) =>
-    returnFrom(authority, await visitOf(authority, reply), oidcProvider(authority, params.provider)),
+    returnFrom(authority, await browserContextOf(authority, reply), oidcProvider(authority, params.provider)),
   );
   app.post("/sign-out", async (_request, reply) => {
-    const visit = await visitOf(authority, reply);
-    const next = visit.person && postedForm(authority, visit, visit.person.subject).optional("next");
+    const visit = await browserContextOf(authority, reply);
+    const next = visit.person && verifyCsrf(authority, visit, visit.person.subject).optional("next");
     if (visit.person) await authority.sessions.end(reply);
     return reply.redirect(`${signInPath(nextOf(next))}&signed-out`, 303);
   });
 }
 
-function oidcProvider({ providers }: Authority, name: string): OidcProvider {
+function oidcProvider({ providers }: Services, name: string): OidcProvider {
   const provider = providers.get(name);
   if (provider instanceof OidcProvider) return provider;
   throw new OAuthError("not_found", "There is no such way to sign in.");
@@ -57,8 +57,8 @@ function oidcProvider({ providers }: Authority, name: string): OidcProvider {
 
 /** No one is sent to a provider without a click here, on a page that says which app is asking, and for what. */
 async function showSignIn(
-  authority: Authority,
-  visit: Visit,
+  authority: Services,
+  visit: BrowserContext,
   next: string,
   view: Pick<SignInView, "problem" | "username" | "isSignedOut">,
 ): Promise<FastifyReply> {
@@ -67,7 +67,7 @@ async function showSignIn(
   const page = signInPage({
     ...view,
     next,
-    formToken: formTokenOf(authority, visit),
+    formToken: csrfToken(authority, visit),
     asking: pending?.request.summary,
     providers: [...providers.values()].filter((provider) => provider instanceof OidcProvider),
     hasLocalUsers: providers.has(LOCAL),
@@ -75,9 +75,9 @@ async function showSignIn(
   return sendPage(visit.reply, authority, page);
 }
 
-async function withPassword(authority: Authority, visit: Visit): Promise<FastifyReply> {
+async function withPassword(authority: Services, visit: BrowserContext): Promise<FastifyReply> {
   const { limits, providers } = authority;
-  const form = postedForm(authority, visit);
+  const form = verifyCsrf(authority, visit);
   const [username, next] = [form.optional("username")?.trim() ?? "", nextOf(form.optional("next"))];
   const users = providers.get(LOCAL);
   if (!(users instanceof LocalUsers)) throw new OAuthError("not_found", "There are no local users here.");
@@ -96,8 +96,8 @@ async function withPassword(authority: Authority, visit: Visit): Promise<Fastify
   return welcome(authority, visit, users, signIn, next);
 }
 
-async function leaveFor(authority: Authority, visit: Visit, provider: OidcProvider): Promise<FastifyReply> {
-  const form = postedForm(authority, visit);
+async function leaveFor(authority: Services, visit: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
+  const form = verifyCsrf(authority, visit);
   const next = nextOf(form.optional("next"));
   const attempt = await beginAttempt(authority, { browser: visit.browser, provider: provider.name }, next);
   return provider.authorizationUrl(attempt, form.optional("ask_again") !== undefined).then(
@@ -106,7 +106,7 @@ async function leaveFor(authority: Authority, visit: Visit, provider: OidcProvid
   );
 }
 
-async function returnFrom(authority: Authority, visit: Visit, provider: OidcProvider): Promise<FastifyReply> {
+async function returnFrom(authority: Services, visit: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
   const query = queryOf(visit.reply.request);
   const origin = { browser: visit.browser, provider: provider.name };
   const taken = await takeAttempt(authority, origin, query.get("state") ?? "");
@@ -122,8 +122,8 @@ async function returnFrom(authority: Authority, visit: Visit, provider: OidcProv
 }
 
 async function showFailure(
-  authority: Authority,
-  visit: Visit,
+  authority: Services,
+  visit: BrowserContext,
   provider: OidcProvider,
   next: string,
   error: unknown,
@@ -142,13 +142,13 @@ async function showFailure(
 }
 
 async function recordSignIn(
-  { trail, metrics }: Authority,
-  { reply }: Visit,
+  { auditLog: trail, metrics }: Services,
+  { reply }: BrowserContext,
   { name }: Provider,
-  event: Partial<Happening>,
+  event: Partial<AuditEventInput>,
 ): Promise<void> {
   const { id: requestId, ip: address } = reply.request;
-  const signIn: Happening = {
+  const signIn: AuditEventInput = {
     ...event,
     type: "sign_in",
     method: name,
@@ -160,8 +160,8 @@ async function recordSignIn(
 }
 
 async function welcome(
-  authority: Authority,
-  visit: Visit,
+  authority: Services,
+  visit: BrowserContext,
   provider: Provider,
   signIn: SignIn,
   next: string,

@@ -1,19 +1,19 @@
 import type { Budget } from "./conditions/contract.ts";
 import { decide, type Target } from "./decide.ts";
 import type { Access } from "./policy.ts";
-import { type Applied, applyRules, type ToolCall } from "./rules/apply-rules.ts";
+import { type AppliedRule, applyRules, type ToolCall } from "./rules/apply-rules.ts";
 
 /** What a policy in Audit mode would have done to a call. `Limit` means only that it would have counted it. */
-export type Rehearsal =
+export type DryRunResult =
   | { would: "Allow"; policy: string }
-  | ({ would: "Deny" | "RequireScopes" | "Limit" | "RequireApproval"; policy: string } & Applied);
+  | ({ would: "Deny" | "RequireScopes" | "Limit" | "RequireApproval"; policy: string } & AppliedRule);
 
 /** For a call that is otherwise allowed. */
-export function rehearseRules(access: Access, call: ToolCall, now: Date, budget: Budget): Rehearsal[] {
-  const { trial } = access.policy;
+export function dryRunRules(access: Access, call: ToolCall, now: Date, budget: Budget): DryRunResult[] {
+  const { withAuditMode: trial } = access.policy;
   if (!trial) return [];
   const ruling = applyRules(trial.accessOf(access.caller), call, now, budget);
-  const rehearsal = (would: Exclude<Rehearsal["would"], "Allow">, { rule, failure }: Applied): Rehearsal => ({
+  const rehearsal = (would: Exclude<DryRunResult["would"], "Allow">, { rule, failure }: AppliedRule): DryRunResult => ({
     would,
     policy: rule.policy,
     rule,
@@ -27,7 +27,10 @@ export function rehearseRules(access: Access, call: ToolCall, now: Date, budget:
 }
 
 /** For a target that is not granted. No token can hold what only such a policy grants, so it asks what one could. */
-export function rehearseGrants({ policy: { trial }, caller, policy }: Access, target: Target): Rehearsal[] {
+export function dryRunGrants(
+  { policy: { withAuditMode: trial }, caller, policy }: Access,
+  target: Target,
+): DryRunResult[] {
   if (!trial || decide(trial.accessOf({ ...caller, scopes: [...trial.scopes] }), target).outcome !== "allow") return [];
   const enforced = new Set(policy.grantsTo(caller).map((grant) => grant.policy));
   const grant = trial

@@ -12,7 +12,7 @@ import {
 import { Coverage } from "./coverage.ts";
 import { compilePattern } from "./pattern.ts";
 import { compileUriPattern } from "./resource-uri.ts";
-import { Rulebook } from "./rules/rule-index.ts";
+import { RuleIndex } from "./rules/rule-index.ts";
 
 export type TargetKind = "tool" | "resource" | "prompt" | "method";
 
@@ -38,9 +38,9 @@ const NO_COMPILER: ConditionCompiler = () => {
 export class Policy {
   readonly coverage: Readonly<Record<TargetKind, Coverage>>;
   readonly tools: ReadonlyMap<string, CompiledTool>;
-  readonly rules: Rulebook;
+  readonly rules: RuleIndex;
   /** With the policies in Audit mode, if there are any: their grants beside the others, and their rules alone. */
-  readonly trial: Policy | undefined;
+  readonly withAuditMode: Policy | undefined;
   readonly #implies: ReadonlyMap<string, string[]>;
   readonly #grantsBySubject = new Map<string, Grant[]>();
   readonly #conditions: string[];
@@ -76,7 +76,7 @@ export class Policy {
       grants.map((grant) => withCondition(grant, "grant")),
       rules.map((rule) => withCondition(rule, "rule")),
     ];
-    this.rules = new Rulebook(
+    this.rules = new RuleIndex(
       allRules.map((rule) => ({ ...rule, fault: faults.get(rule.policy) })),
       this.tools,
     );
@@ -87,7 +87,7 @@ export class Policy {
         else this.#grantsBySubject.set(subject, [grant]);
       }
     }
-    this.trial =
+    this.withAuditMode =
       trial && new Policy({ scopes, tools, grants: [...grants, ...trial.grants], rules: trial.rules }, compile);
   }
 

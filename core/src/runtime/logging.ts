@@ -18,7 +18,7 @@ export function messageOf(error: unknown): string {
 }
 
 /** Logs a failure that repeats only when it changes, and logs its end. */
-export class Outage {
+export class FailureLogger {
   readonly #log: Logger;
   readonly #what: string;
   #cause: string | undefined;

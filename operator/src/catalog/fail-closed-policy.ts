@@ -8,7 +8,7 @@ const REFUSE_ALL = {
 } as const;
 
 /** What takes the place of a policy that cannot be read, since leaving it out would lift its rules. */
-export function standInFor({ metadata, unreadSpec }: Invalid): Valid<ScopePolicySpec> | undefined {
+export function failClosedPolicy({ metadata, unreadSpec }: Invalid): Valid<ScopePolicySpec> | undefined {
   const { mode, rules = [], targetRefs, targetSelector }: Record<string, unknown> = { ...Object(unreadSpec) };
   if (mode === "Audit" || (Array.isArray(rules) && rules.length === 0)) return undefined;
   const targeting = scopePolicyKind.spec.safeParse({ targetRefs, targetSelector }).data ?? { targetSelector: {} };
@@ -16,5 +16,5 @@ export function standInFor({ metadata, unreadSpec }: Invalid): Valid<ScopePolicy
 }
 
 export function enforcedAs(policy: Observed<ScopePolicySpec>): Valid<ScopePolicySpec> | undefined {
-  return isValid(policy) ? policy : standInFor(policy);
+  return isValid(policy) ? policy : failClosedPolicy(policy);
 }

@@ -1,4 +1,4 @@
-import { Outage, repeat, type Service } from "@scopeward/core";
+import { FailureLogger, repeat, type Service } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import type { Context } from "./context.ts";
 
@@ -13,7 +13,7 @@ export interface DriftRepair extends Service {
  * anyone since the last look is reconciled. Now and then everything is.
  */
 export function repairDrift({ catalog, inventory, queues, settings, log }: Context): DriftRepair {
-  const outage = new Outage(log, "Comparing Postgres with the cluster");
+  const outage = new FailureLogger(log, "Comparing Postgres with the cluster");
   const seen = { servers: new Map<string, string>(), clients: new Map<string, string>() };
   let fullPassAt = performance.now();
 

@@ -5,7 +5,7 @@ import type { KubernetesObject, Stored } from "../kubernetes/types.ts";
 import { DIGEST_ANNOTATION } from "../pod-spec/patch.ts";
 import { REDIRECT_NAME, redirectRulesOf } from "../pod-spec/redirect.ts";
 import { PROXY_PORT_NAME, SIDECAR_NAME } from "../pod-spec/sidecar.ts";
-import { listNames, ready, stalled, type Verdict, waiting } from "../runtime/condition-result.ts";
+import { type ConditionResult, listNames, ready, stalled, waiting } from "../runtime/condition-result.ts";
 import { slimMetadata } from "../runtime/observed.ts";
 
 /** What is kept of a labelled pod. */
@@ -81,7 +81,7 @@ function withRemedy(problem: string, pods: readonly PodFacts[]): string {
 }
 
 /** `digest` is what a new pod would have. An old sidecar that does all that the spec says is still a sidecar. */
-export function judgeInjection(pods: readonly PodFacts[], spec: MCPToolServerSpec, digest: string): Verdict {
+export function judgeInjection(pods: readonly PodFacts[], spec: MCPToolServerSpec, digest: string): ConditionResult {
   const bare = pods.filter(({ sidecar }) => !sidecar);
   if (bare.length > 0)
     return stalled("SidecarMissing", withRemedy("have no sidecar, and get no traffic from the Service", bare));
@@ -102,7 +102,7 @@ export function runsNewest({ metadata }: PodFacts, { reports, version }: Rollout
 }
 
 /** A sidecar that is starting counts only if no other serves: it will load the newest policy before it takes a call. */
-export function judgeRollout(pods: readonly PodFacts[], rollout: Rollout): Verdict {
+export function judgeRollout(pods: readonly PodFacts[], rollout: Rollout): ConditionResult {
   const troubled = pods.filter(({ sidecar }) => sidecar?.trouble);
   if (troubled.length > 0) {
     return stalled(

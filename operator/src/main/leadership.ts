@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { Outage, repeat, type Service } from "@scopeward/core";
+import { FailureLogger, repeat, type Service } from "@scopeward/core";
 import type { Context } from "../controllers/context.ts";
 import { readDefinitions } from "../controllers/definitions.ts";
 import type { SidecarTemplate } from "../pod-spec/sidecar.ts";
@@ -19,13 +19,13 @@ const WAITING_MS = 200;
  * what was read through an old CRD lacks fields, and no watch will say so.
  */
 export class Leadership implements Service {
-  readonly #outage: Outage;
+  readonly #outage: FailureLogger;
   readonly #loop: Service;
   #controllers: Controllers | undefined;
   #edition: string | undefined;
 
   constructor({ metrics, template: currentTemplate, ...shared }: LeadershipOptions) {
-    this.#outage = new Outage(shared.log, "Reading the CRDs");
+    this.#outage = new FailureLogger(shared.log, "Reading the CRDs");
     this.#loop = repeat(async (signal) => {
       const template = currentTemplate();
       if (!template) return WAITING_MS;

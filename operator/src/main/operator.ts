@@ -4,7 +4,7 @@ import {
   createLogger,
   createRegistry,
   databaseUrlOf,
-  Outage,
+  FailureLogger,
   probeRoutes,
   repeat,
   type Service,
@@ -48,7 +48,7 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
     // Every replica keeps the certificates and serves the webhook, whether or not it leads.
     // The API server keeps an idle connection for 90 s, and must be the one to close it.
     const server = createServer({ requestTimeout: 30_000, keepAliveTimeout: 95_000 });
-    const webhookOutage = new Outage(log, "Keeping the webhook's certificates");
+    const webhookOutage = new FailureLogger(log, "Keeping the webhook's certificates");
     let isTrusted = false;
     const {
       SCOPEWARD_SIDECAR_IMAGE: image,

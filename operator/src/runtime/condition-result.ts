@@ -3,7 +3,7 @@ import { messageOf } from "@scopeward/core";
 import type { Invalid, Observed } from "./observed.ts";
 
 /** `waiting` mends itself, and `stalled` needs a person. */
-export interface Verdict {
+export interface ConditionResult {
   state: "ready" | "waiting" | "stalled" | "unknown";
   reason: string;
   message: string;
@@ -11,14 +11,14 @@ export interface Verdict {
   warns?: true;
 }
 
-export const ready = (reason: string, message: string): Verdict => ({ state: "ready", reason, message });
-export const waiting = (reason: string, message: string): Verdict => ({ state: "waiting", reason, message });
-export const stalled = (reason: string, message: string): Verdict => ({ state: "stalled", reason, message });
+export const ready = (reason: string, message: string): ConditionResult => ({ state: "ready", reason, message });
+export const waiting = (reason: string, message: string): ConditionResult => ({ state: "waiting", reason, message });
+export const stalled = (reason: string, message: string): ConditionResult => ({ state: "stalled", reason, message });
 
-export const unknown = (reason: string, message: string): Verdict => ({ state: "unknown", reason, message });
+export const unknown = (reason: string, message: string): ConditionResult => ({ state: "unknown", reason, message });
 
 /** What the resource's status says now, for a condition that cannot be judged anew. */
-export function verdictIn({ status }: Observed<unknown>, type: string): Verdict | undefined {
+export function verdictIn({ status }: Observed<unknown>, type: string): ConditionResult | undefined {
   const condition = status?.conditions?.find((known) => known.type === type);
   return (
     condition &&
@@ -26,7 +26,7 @@ export function verdictIn({ status }: Observed<unknown>, type: string): Verdict 
   );
 }
 
-export function outdatedSchema(fields: readonly string[], kind?: string): Verdict {
+export function outdatedSchema(fields: readonly string[], kind?: string): ConditionResult {
   const owner = kind ? ` of ${kind}` : "";
   return stalled(
     "SchemaOutdated",
@@ -34,7 +34,7 @@ export function outdatedSchema(fields: readonly string[], kind?: string): Verdic
   );
 }
 
-export function invalid({ problem }: Invalid, effect = "It has no effect"): Verdict {
+export function invalid({ problem }: Invalid, effect = "It has no effect"): ConditionResult {
   return stalled("InvalidSpec", `${effect}, because ${problem}. Check that the CRDs are of the operator's release.`);
 }
 
@@ -51,14 +51,14 @@ export async function inCatalog<T>(work: Promise<T>): Promise<T> {
   }
 }
 
-export function failed(error: unknown): Verdict {
+export function failed(error: unknown): ConditionResult {
   return error instanceof CatalogUnavailable
     ? stalled("DatabaseUnavailable", `Postgres cannot be used, and will be tried again: ${error.message}`)
     : stalled("ReconcileFailed", `This will be tried again: ${messageOf(error)}`);
 }
 
 /** The first that needs a person, or else the first that is not ready. */
-export function worstOf(verdicts: readonly Verdict[]): Verdict | undefined {
+export function worstOf(verdicts: readonly ConditionResult[]): ConditionResult | undefined {
   return verdicts.find(({ state }) => state === "stalled") ?? verdicts.find(({ state }) => state === "waiting");
 }
 

@@ -5,7 +5,7 @@ import type { JsonPatch, KubernetesApi } from "../kubernetes/api.ts";
 import { MANAGED, type Owner, ownedMetadata, ownershipOf } from "../kubernetes/ownership.ts";
 import type { KubernetesObject, ResourceType } from "../kubernetes/types.ts";
 import type { Cache } from "./cache.ts";
-import { stalled, type Verdict } from "./condition-result.ts";
+import { type ConditionResult, stalled } from "./condition-result.ts";
 import { writtenFields } from "./managed-fields.ts";
 import { slimMetadata } from "./observed.ts";
 
@@ -84,7 +84,7 @@ export async function ensureDependent(
   api: KubernetesApi,
   slot: Slot,
   desired: Desired | undefined,
-): Promise<Verdict | undefined> {
+): Promise<ConditionResult | undefined> {
   const { type, cache, name, owner, outlivesOwner } = slot;
   const at = { ...ownedMetadata(name, owner), ...(outlivesOwner && { ownerReferences: [] }) };
   const rightful = outlivesOwner ? "orphan" : "own";

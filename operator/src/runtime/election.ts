@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
-import { type Logger, Outage, repeat, type Service } from "@scopeward/core";
+import { FailureLogger, type Logger, repeat, type Service } from "@scopeward/core";
 import type { KubernetesApi, Location } from "../kubernetes/api.ts";
 import { isStatus } from "../kubernetes/transport.ts";
 import { type KubernetesObject, LEASE } from "../kubernetes/types.ts";
@@ -33,7 +33,7 @@ function microTime(): string {
 export class Election implements Service {
   readonly #options: ElectionOptions;
   readonly #identity = `${hostname()}_${randomUUID()}`;
-  readonly #outage: Outage;
+  readonly #outage: FailureLogger;
   readonly #loop: Service;
   #seen = { resourceVersion: "", at: 0 };
   #heldAt = Number.NEGATIVE_INFINITY;
@@ -43,7 +43,7 @@ export class Election implements Service {
 
   constructor(options: ElectionOptions) {
     this.#options = options;
-    this.#outage = new Outage(options.log, "Leader election");
+    this.#outage = new FailureLogger(options.log, "Leader election");
     this.#loop = repeat(async (signal) => {
       try {
         await this.#campaign(AbortSignal.any([signal, AbortSignal.timeout(Math.ceil(options.durationMs / 3))]));

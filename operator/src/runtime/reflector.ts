@@ -1,4 +1,4 @@
-import { backoffMs, type Logger, Outage, repeat, type Service } from "@scopeward/core";
+import { backoffMs, FailureLogger, type Logger, repeat, type Service } from "@scopeward/core";
 import { refOf } from "@scopeward/crds";
 import type { Collection, KubernetesApi } from "../kubernetes/api.ts";
 import { isStatus } from "../kubernetes/transport.ts";
@@ -25,7 +25,7 @@ const LONGEST_RETRY_MS = 5000;
  */
 export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject> implements Service {
   readonly #options: ReflectorOptions<Raw, T>;
-  readonly #outage: Outage;
+  readonly #outage: FailureLogger;
   readonly #firstList = Promise.withResolvers<void>();
   readonly #firstAttempt = Promise.withResolvers<void>();
   readonly #loop: Service;
@@ -37,7 +37,7 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
   constructor(options: ReflectorOptions<Raw, T>) {
     const { type, namespace } = options.collection;
     this.#options = options;
-    this.#outage = new Outage(options.log, `Watching ${type.plural}${namespace ? ` in ${namespace}` : ""}`);
+    this.#outage = new FailureLogger(options.log, `Watching ${type.plural}${namespace ? ` in ${namespace}` : ""}`);
     this.#loop = repeat((signal) => this.#step(signal));
   }
 

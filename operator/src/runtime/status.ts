@@ -4,13 +4,13 @@ import type { Condition } from "@scopeward/crds";
 import type { KubernetesApi } from "../kubernetes/api.ts";
 import { isStatus } from "../kubernetes/transport.ts";
 import { EVENT, type ResourceType } from "../kubernetes/types.ts";
-import type { Verdict } from "./condition-result.ts";
+import type { ConditionResult } from "./condition-result.ts";
 import type { Observed } from "./observed.ts";
 
 /** What one reconciliation found. */
 export interface Report {
   /** By condition type. */
-  conditions: { Ready: Verdict } & Record<string, Verdict>;
+  conditions: { Ready: ConditionResult } & Record<string, ConditionResult>;
   fields?: Record<string, string | undefined>;
   againInMs?: number;
   /** A failure that the conditions describe, and that calls for a retry with backoff. */
@@ -82,7 +82,7 @@ export async function announce(
   api: KubernetesApi,
   type: ResourceType,
   { metadata }: Observed<unknown>,
-  verdict: Verdict,
+  verdict: ConditionResult,
 ): Promise<void> {
   const { namespace, name, uid } = metadata;
   const event = {

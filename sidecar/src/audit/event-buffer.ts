@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import {
+  type AuditEventInput,
   backoffMs,
-  type Happening,
+  FailureLogger,
   type Logger,
-  Outage,
   pause,
   repeat,
   type Service,
@@ -28,12 +28,12 @@ export interface SpoolOptions {
 }
 
 /** Holds audit events until the auth server has them. What does not fit, or is left at the end, goes to the log. */
-export class Spool implements Service {
+export class AuditEventBuffer implements Service {
   readonly #options: SpoolOptions;
   readonly #stream = randomUUID();
   /** A batch never changes once it has a number. Bytes, so that a backlog is no work for the garbage collector. */
   readonly #batches: Batch[] = [];
-  readonly #outage: Outage;
+  readonly #failures: FailureLogger;
   readonly #sender: Service;
   readonly #draft = new Draft();
   #bytes = 0;
@@ -44,7 +44,7 @@ export class Spool implements Service {
 
   constructor(options: SpoolOptions) {
     this.#options = options;
-    this.#outage = new Outage(options.log, "Delivering audit events");
+    this.#failures = new FailureLogger(options.log, "Delivering audit events");
     let failures = 0;
     this.#sender = repeat(async (signal) => {
       failures = (await this.#flush(signal)) ? 0 : failures + 1;
@@ -53,7 +53,7 @@ export class Spool implements Service {
     });
   }
 
-  add(event: Happening): void {
+  add(event: AuditEventInput): void {
     if (this.#isClosed || this.#bytes + this.#draft.bytes >= this.#options.limitBytes) {
       this.#overflowed++;
       this.#spill([event]);
@@ -97,11 +97,11 @@ export class Spool implements Service {
     try {
       await unlessAborted(send(batch.body), signal);
       metrics.auditEvents.inc({ outcome: "delivered" }, batch.count);
-      this.#outage.recovered();
+      this.#failures.recovered();
       // A send that `stop` has given up on may still read it.
       if (!this.#isStopping) this.#draft.recycle(batch);
     } catch (error) {
-      if (!signal.aborted) this.#outage.failed(error);
+      if (!signal.aborted) this.#failures.failed(error);
       if (!(error instanceof BatchRejected)) return false;
       this.#spill(JSON.parse(batch.body.toString()).events);
     }
@@ -111,7 +111,7 @@ export class Spool implements Service {
   }
 
   /** As errors, since that is the one level that no `logLevel` hides. */
-  #spill(events: Happening[]): void {
+  #spill(events: AuditEventInput[]): void {
     const { log, metrics } = this.#options;
     for (const event of events)
       log.error({ event: { ...event, time: new Date(event.time ?? 0) } }, "audit event not delivered");

@@ -1,22 +1,22 @@
 import type { IncomingMessage } from "node:http";
 import {
+  type AuditEventInput,
   activityOf,
+  type DryRunResult,
   type EventType,
-  type Happening,
   type Params,
-  type Rehearsal,
   type Service,
   type Target,
   type ToolCall,
 } from "@scopeward/core";
-import type { Bearer } from "../authn/authenticator.ts";
+import type { CachedToken } from "../authn/authenticator.ts";
 import type { Permit } from "../authz/authorizer.ts";
 import type { ProtectedServer } from "../control-plane/protected-server.ts";
 import type { FeedState } from "../control-plane/state.ts";
 import type { Call, Message } from "../mcp/request/call.ts";
 import { type Metrics, OTHER_TOOL } from "../platform/metrics.ts";
 import { REFUSALS, Refusal } from "../platform/refusal.ts";
-import type { Spool } from "./event-buffer.ts";
+import type { AuditEventBuffer } from "./event-buffer.ts";
 import { grantorOf } from "./grantors.ts";
 import { RefusalEvents } from "./refusal-events.ts";
 
@@ -24,10 +24,10 @@ const MAX_NAME = 256;
 const UNREAD: readonly (Message | undefined)[] = [undefined];
 
 /** As much as is known of a request. */
-export interface Occasion {
+export interface RequestInfo {
   request: IncomingMessage;
   requestId: string;
-  bearer: Bearer | undefined;
+  token: CachedToken | undefined;
   params: Params | undefined;
   call: Call;
   /** Empty once it is forwarded. */
@@ -35,49 +35,49 @@ export interface Occasion {
 }
 
 /** Turns what is decided into audit events. */
-export class Recorder implements Service {
-  readonly #spool: Spool;
+export class AuditRecorder implements Service {
+  readonly #buffer: AuditEventBuffer;
   readonly #state: FeedState;
   readonly #metrics: Metrics;
   readonly #refusals: RefusalEvents;
 
-  constructor(spool: Spool, state: FeedState, metrics: Metrics) {
-    this.#spool = spool;
+  constructor(buffer: AuditEventBuffer, state: FeedState, metrics: Metrics) {
+    this.#buffer = buffer;
     this.#state = state;
     this.#metrics = metrics;
-    this.#refusals = new RefusalEvents((event) => spool.add(event));
+    this.#refusals = new RefusalEvents((event) => buffer.add(event));
   }
 
-  allowed(occasion: Occasion, { admission, approval, loan }: Pick<Permit, "admission" | "approval" | "loan">): void {
-    this.#each("call", occasion, admission.server, (event, target) => {
+  allowed(info: RequestInfo, { auth, approval, linked }: Pick<Permit, "auth" | "approval" | "linked">): void {
+    this.#each("call", info, auth.server, (event, target) => {
       event.decision = "allow";
-      event.policy = target && grantorOf(admission, target);
-      if (loan?.credential) event.details = { ...event.details, account: loan.chosen };
+      event.policy = target && grantorOf(auth, target);
+      if (linked?.credential) event.details = { ...event.details, account: linked.chosen };
       if (approval) event.details = { ...event.details, approval: approval.id };
     });
   }
 
-  refused(occasion: Occasion, refusal: Refusal): void {
-    this.#each("call", occasion, this.#server, (event) => {
+  refused(info: RequestInfo, refusal: Refusal): void {
+    this.#each("call", info, this.#server, (event) => {
       explain(event, refusal);
       event.decision = "deny";
-      if (!occasion.bearer) event.details = { ...event.details, address: occasion.request.socket.remoteAddress };
+      if (!info.token) event.details = { ...event.details, address: info.request.socket.remoteAddress };
     });
   }
 
-  interrupted(occasion: Occasion, refusal: Refusal): void {
-    this.#each("call.interrupted", occasion, this.#server, (event) => explain(event, refusal));
+  interrupted(info: RequestInfo, refusal: Refusal): void {
+    this.#each("call.interrupted", info, this.#server, (event) => explain(event, refusal));
   }
 
-  rehearsed(occasion: Occasion, target: Target, rehearsal: Rehearsal): void {
-    const event = eventOf("call.rehearsed", occasion, this.#server, undefined, target);
+  dryRun(info: RequestInfo, target: Target, result: DryRunResult): void {
+    const event = eventOf("call.rehearsed", info, this.#server, undefined, target);
     // Only a call that was refused can be one that a policy would allow.
-    (rehearsal.would === "Allow" ? this.#refusals : this.#spool).add({
+    (result.would === "Allow" ? this.#refusals : this.#buffer).add({
       ...event,
       method: target.kind === "tool" ? "tools/call" : undefined,
-      policy: rehearsal.policy,
-      rule: "rule" in rehearsal ? rehearsal.rule.name : undefined,
-      details: { ...event.details, would: rehearsal.would },
+      policy: result.policy,
+      rule: "rule" in result ? result.rule.name : undefined,
+      details: { ...event.details, would: result.would },
     });
   }
 
@@ -92,15 +92,15 @@ export class Recorder implements Service {
 
   #each(
     type: EventType,
-    occasion: Occasion,
+    info: RequestInfo,
     server: ProtectedServer | undefined,
-    complete: (event: Happening, target: Target | undefined) => void,
+    complete: (event: AuditEventInput, target: Target | undefined) => void,
   ): void {
-    const { call, toolCalls } = occasion;
+    const { call, toolCalls } = info;
     let nextToolCall = 0;
     for (const message of call.messages.length > 0 ? call.messages : UNREAD) {
       const target = message?.targets[0];
-      const event = eventOf(type, occasion, server, message, target);
+      const event = eventOf(type, info, server, message, target);
       complete(event, target);
       const toolCall = message?.name === "tools/call" ? toolCalls[nextToolCall++] : undefined;
       if (toolCall && type === "call") {
@@ -110,19 +110,19 @@ export class Recorder implements Service {
         this.#metrics.countToolCall(label, event.decision === "allow" ? "allowed" : "refused");
       }
       if (event.decision === "deny") this.#refusals.add(event);
-      else this.#spool.add(event);
+      else this.#buffer.add(event);
     }
   }
 }
 
 function eventOf(
   type: EventType,
-  { request, requestId, bearer, params }: Occasion,
+  { request, requestId, token, params }: RequestInfo,
   server: ProtectedServer | undefined,
   message: Message | undefined,
   target: Target | undefined,
-): Happening {
-  const [caller, details] = [bearer?.caller, target && detailsOf(target)];
+): AuditEventInput {
+  const [caller, details] = [token?.caller, target && detailsOf(target)];
   return {
     time: Date.now(),
     type,
@@ -136,14 +136,14 @@ function eventOf(
     policy: undefined,
     policyVersion: server?.document.version,
     requestId,
-    tokenId: bearer?.claims.jti,
+    tokenId: token?.claims.jti,
     activity: undefined,
     details: params ? { ...details, params } : details,
   };
 }
 
 /** A URI's user, query and fragment are its arguments, and may be secrets. */
-function detailsOf({ kind, name }: Target): Happening["details"] {
+function detailsOf({ kind, name }: Target): AuditEventInput["details"] {
   if (kind === "prompt") return { prompt: name.slice(0, MAX_NAME) };
   if (kind !== "resource") return undefined;
   const url = URL.parse(name);
@@ -154,7 +154,7 @@ function detailsOf({ kind, name }: Target): Happening["details"] {
 }
 
 /** A refusal's own message may quote the request, so only a rule's is repeated. */
-function explain(event: Happening, { reason, message, details: { data, cause, scopes } }: Refusal): void {
+function explain(event: AuditEventInput, { reason, message, details: { data, cause, scopes } }: Refusal): void {
   const isInOwnWords = data?.rule !== undefined && reason !== "approval_required";
   event.reason = reason;
   event.rule = data?.rule as string | undefined;

@@ -1,12 +1,12 @@
-import type { Happening } from "@scopeward/core";
+import type { AuditEventInput } from "@scopeward/core";
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
 import { RefusalEvents } from "./refusal-events.ts";
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
 
-function recorded(count: number, make: (at: number) => Partial<Happening>): Happening[] {
-  const events: Happening[] = [];
+function recorded(count: number, make: (at: number) => Partial<AuditEventInput>): AuditEventInput[] {
+  const events: AuditEventInput[] = [];
   const refusals = new RefusalEvents((event) => events.push(event));
   for (let at = 0; at < count; at++) refusals.add({ type: "call", decision: "deny", ...make(at) });
   vi.advanceTimersByTime(10_000);

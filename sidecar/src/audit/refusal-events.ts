@@ -1,6 +1,6 @@
-import type { Happening } from "@scopeward/core";
+import type { AuditEventInput } from "@scopeward/core";
 import { REFUSALS, type Reason } from "../platform/refusal.ts";
-import { Allowances } from "../platform/token-buckets.ts";
+import { TokenBuckets } from "../platform/token-buckets.ts";
 
 const FOLD_MS = 10_000;
 const PER_SECOND = 1;
@@ -15,7 +15,7 @@ const DEAD_TOKEN_BURST = 100;
 const VARYING = ["client", "actor", "tokenId", "method", "tool", "rule", "policy", "activity"] as const;
 
 interface Fold {
-  event: Happening;
+  event: AuditEventInput;
   count: number;
 }
 
@@ -24,18 +24,18 @@ interface Fold {
  * for a caller and reason says in `details.count` how many there were.
  */
 export class RefusalEvents {
-  readonly #record: (event: Happening) => void;
-  readonly #unauthenticated = new Allowances(UNAUTHENTICATED_BURST, PER_SECOND);
-  readonly #bySubject = new Allowances(SUBJECT_BURST, PER_SECOND);
-  readonly #byDeadToken = new Allowances(DEAD_TOKEN_BURST, 1000 / FOLD_MS);
+  readonly #record: (event: AuditEventInput) => void;
+  readonly #unauthenticated = new TokenBuckets(UNAUTHENTICATED_BURST, PER_SECOND);
+  readonly #bySubject = new TokenBuckets(SUBJECT_BURST, PER_SECOND);
+  readonly #byDeadToken = new TokenBuckets(DEAD_TOKEN_BURST, 1000 / FOLD_MS);
   readonly #folds = new Map<string, Fold>();
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(record: (event: Happening) => void) {
+  constructor(record: (event: AuditEventInput) => void) {
     this.#record = record;
   }
 
-  add(event: Happening): void {
+  add(event: AuditEventInput): void {
     const { type, subject, tokenId = "", reason } = event;
     const isDeadToken = subject !== undefined && REFUSALS[reason as Reason]?.[0] === 401;
     if (isDeadToken && !this.#byDeadToken.take(tokenId)) {
@@ -59,7 +59,7 @@ export class RefusalEvents {
     this.#folds.clear();
   }
 
-  #fold(key: string, event: Happening): void {
+  #fold(key: string, event: AuditEventInput): void {
     const fold = this.#folds.get(key) ?? { event, count: 0 };
     fold.count++;
     this.#folds.set(key, fold);

@@ -15,25 +15,25 @@ import {
   verifyProof,
 } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
-import type { Place, ProtectedServer } from "../control-plane/protected-server.ts";
+import type { ProtectedResource, ProtectedServer } from "../control-plane/protected-server.ts";
 import type { FeedState } from "../control-plane/state.ts";
 import { Refusal } from "../platform/refusal.ts";
-import { UsedProofs } from "./dpop-replay-cache.ts";
+import { DpopReplayCache } from "./dpop-replay-cache.ts";
 import { identityHeadersOf } from "./identity-headers.ts";
 import type { OpaqueTokens } from "./opaque-tokens.ts";
 
 /** A token whose signature has been checked. All else about it can change, and is checked on every use. */
-export interface Bearer extends VerifiedToken {
+export interface CachedToken extends VerifiedToken {
   caller: Caller;
   revocable: Revocable;
-  token: string;
+  text: string;
   /** What it had under the policy at its last use. */
-  admission?: Admission;
+  auth?: AuthContext;
 }
 
-export interface Admission {
+export interface AuthContext {
   server: ProtectedServer;
-  place: Place;
+  resource: ProtectedResource;
   caller: Caller;
   access: Access;
   identityHeaders: string[];
@@ -46,16 +46,16 @@ const CACHED_TOKENS = 10_000;
 const CACHED_CHARACTERS = 4_000_000;
 
 /** Decides whether a token is good here and now. */
-export class Gate {
+export class Authenticator {
   readonly #state: FeedState;
-  readonly #verified = new LRUCache<string, Bearer>({
+  readonly #verified = new LRUCache<string, CachedToken>({
     max: CACHED_TOKENS,
     maxSize: CACHED_CHARACTERS,
     sizeCalculation: ({ claims }, authorization) => Math.max(authorization.length, JSON.stringify(claims).length),
   });
 
   readonly #opaque: OpaqueTokens;
-  readonly #proofs = new UsedProofs();
+  readonly #proofs = new DpopReplayCache();
   #latest: ProtectedServer | undefined;
 
   constructor(state: FeedState, opaque: OpaqueTokens) {
@@ -64,12 +64,12 @@ export class Gate {
   }
 
   /** Only a token that is for this place and needs no proof. */
-  recall(authorization: string | undefined, { audience }: Place): Bearer | undefined {
+  findCached(authorization: string | undefined, { audience }: ProtectedResource): CachedToken | undefined {
     const bearer = this.#verified.get(authorization ?? "");
     return bearer?.claims.aud === audience && !bearer.claims.cnf ? bearer : undefined;
   }
 
-  async verify(request: IncomingMessage, place: Place): Promise<Bearer | Refusal> {
+  async verify(request: IncomingMessage, place: ProtectedResource): Promise<CachedToken | Refusal> {
     const { authorization = "" } = request.headers;
     const bearer = this.#verified.get(authorization) ?? (await this.#read(authorization, place));
     if (bearer instanceof Refusal) return bearer;
@@ -77,7 +77,7 @@ export class Gate {
     return (bearer.claims.cnf ? await this.#checkProof(request, place, bearer) : undefined) ?? bearer;
   }
 
-  async #read(authorization: string, place: Place): Promise<Bearer | Refusal> {
+  async #read(authorization: string, place: ProtectedResource): Promise<CachedToken | Refusal> {
     const [, scheme = "", token] = CREDENTIALS.exec(authorization) ?? [];
     if (!token) return new Refusal("missing_token");
     const verified = await (idIn("opaque", token) ? this.#opaque.resolve(token) : this.#readJwt(token, place));
@@ -88,7 +88,7 @@ export class Gate {
     const bearer = {
       claims,
       kid,
-      token,
+      text: token,
       caller: callerOf(claims),
       revocable: revocableOf(claims),
       admission: undefined,
@@ -97,7 +97,7 @@ export class Gate {
     return bearer;
   }
 
-  #readJwt(token: string, { server: { issuer }, audience }: Place): Promise<VerifiedToken | Refusal> {
+  #readJwt(token: string, { server: { issuer }, audience }: ProtectedResource): Promise<VerifiedToken | Refusal> {
     return verifyAccessToken(token, { keys: this.#state.keys, issuer, audience }).catch((error) =>
       error instanceof TokenRejected ? new Refusal(error.reason) : Promise.reject(error),
     );
@@ -105,8 +105,8 @@ export class Gate {
 
   async #checkProof(
     { method = "", headers }: IncomingMessage,
-    { audience }: Place,
-    { claims, token }: Bearer,
+    { audience }: ProtectedResource,
+    { claims, text: token }: CachedToken,
   ): Promise<Refusal | undefined> {
     if (headers.dpop === undefined) return new Refusal("dpop_required");
     try {
@@ -120,7 +120,7 @@ export class Gate {
   }
 
   /** For a new request, or a stream with no end of its own. */
-  admit(bearer: Bearer): Admission | Refusal {
+  validate(bearer: CachedToken): AuthContext | Refusal {
     if (bearer.claims.exp * 1000 <= Date.now()) return new Refusal("token_expired");
     return this.#judge(bearer, this.#state.current());
   }
@@ -129,7 +129,7 @@ export class Gate {
    * For a call in progress. Cut at the expiry, its work would be done and its answer lost, so it has as long again as
    * its token had.
    */
-  readmit(bearer: Bearer): Admission | Refusal {
+  validateInFlight(bearer: CachedToken): AuthContext | Refusal {
     const { iat, exp } = bearer.claims;
     if (exp + Math.min(exp - iat, MAX_OVERTIME_SECONDS) <= Date.now() / 1000) return new Refusal("token_expired");
     return this.#judge(bearer, this.#state.server);
@@ -139,19 +139,19 @@ export class Gate {
   #forgetAdmissionsBefore(server: ProtectedServer): void {
     if (server === this.#latest) return;
     this.#latest = server;
-    for (const bearer of this.#verified.values()) bearer.admission = undefined;
+    for (const bearer of this.#verified.values()) bearer.auth = undefined;
   }
 
-  #judge(bearer: Bearer, server: ProtectedServer | Refusal): Admission | Refusal {
+  #judge(bearer: CachedToken, server: ProtectedServer | Refusal): AuthContext | Refusal {
     if (server instanceof Refusal) return server;
     if (!this.#state.keyIds.has(bearer.kid)) return new Refusal("unknown_key");
     if (this.#state.revoked.covers(bearer.revocable)) return new Refusal("token_revoked");
-    if (bearer.admission?.server === server) return bearer.admission;
+    if (bearer.auth?.server === server) return bearer.auth;
 
     this.#forgetAdmissionsBefore(server);
     const { claims } = bearer;
     if (claims.iss !== server.issuer) return new Refusal("wrong_issuer");
-    const place = server.placeFor(claims.aud);
+    const place = server.resourceFor(claims.aud);
     if (!place) return new Refusal("wrong_audience");
     const caller = Object.assign(bearer.caller, { params: place.params });
     if (server.document.requireDPoP && !claims.cnf) return new Refusal("token_not_bound");
@@ -159,7 +159,13 @@ export class Gate {
     if (decide(access).outcome !== "allow") return new Refusal("no_effective_scope");
     const ticket =
       server.document.delegates && caller.person ? referenceOf("ticket", this.#state.sealKey, claims.jti) : "";
-    bearer.admission = { server, place, caller, access, identityHeaders: identityHeadersOf(caller, access, ticket) };
-    return bearer.admission;
+    bearer.auth = {
+      server,
+      resource: place,
+      caller,
+      access,
+      identityHeaders: identityHeadersOf(caller, access, ticket),
+    };
+    return bearer.auth;
   }
 }

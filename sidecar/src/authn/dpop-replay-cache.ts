@@ -5,7 +5,7 @@ import { LRUCache } from "lru-cache";
 const REMEMBERED = 50_000;
 
 /** The DPoP proofs that this sidecar has taken. */
-export class UsedProofs {
+export class DpopReplayCache {
   readonly #capacity: number;
   /** Oldest first. */
   readonly #used = new Map<string, { jkt: string; iat: number }>();

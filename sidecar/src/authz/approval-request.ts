@@ -1,5 +1,5 @@
 import {
-  type Applied,
+  type AppliedRule,
   type ApprovalRequest,
   type Caller,
   canonicalJson,
@@ -48,9 +48,9 @@ function progressTokenIn({ _meta: meta }: CallParams): string | number | undefin
 export function readForApproval(
   { subject, person, clientId, actor, params: workspace }: Caller,
   { body, messages }: Call,
-  rules: readonly Applied[],
+  rules: readonly AppliedRule[],
 ): { request: ApprovalRequest; progressToken: string | number | undefined } {
-  const first = rules[0] as Applied;
+  const first = rules[0] as AppliedRule;
   if (messages.length > 1) throw refusalBy("approval_in_batch", first);
   if (!body || body.length > MAX_APPROVAL_BYTES || valuesIn(parseJson(body.toString())) > MAX_VALUES)
     throw refusalBy("too_large_to_approve", first);

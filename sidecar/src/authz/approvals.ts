@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Applied, type ApprovalAnswer, type ApprovalRequest, messageOf } from "@scopeward/core";
-import type { Admission } from "../authn/authenticator.ts";
-import type { Links } from "../connected-accounts/url-elicitation.ts";
+import { type AppliedRule, type ApprovalAnswer, type ApprovalRequest, messageOf } from "@scopeward/core";
+import type { AuthContext } from "../authn/authenticator.ts";
+import type { UrlElicitation } from "../connected-accounts/url-elicitation.ts";
 import type { FeedClient } from "../control-plane/client.ts";
 import type { Call, Message } from "../mcp/request/call.ts";
 import { APPROVAL_INPUT } from "../mcp/request/capabilities.ts";
@@ -24,10 +24,10 @@ const RELEASE_RETRY_MS = 2000;
 /** The longest that a cancellation waits behind its subject's others. */
 const CANCEL_WAIT_MS = 5000;
 
-export interface SpentApproval {
+export interface ClaimedApproval {
   id: string | undefined;
   /** For a call that is not forwarded after all. It never fails. */
-  giveBack(): Promise<void>;
+  release(): Promise<void>;
 }
 
 /** Holds a call while people are asked about it. */
@@ -38,26 +38,26 @@ export class Approvals {
   readonly #held = new Map<string, number>();
   /** By subject, the last of its cancellations that are on their way to the auth server. */
   readonly #cancelling = new Map<string, Promise<void>>();
-  readonly #links: Links;
+  readonly #elicitation: UrlElicitation;
 
-  constructor(feed: FeedClient, links: Links, waitMs: number) {
-    this.#links = links;
+  constructor(feed: FeedClient, elicitation: UrlElicitation, waitMs: number) {
+    this.#elicitation = elicitation;
     this.#feed = feed;
     this.#waitMs = waitMs;
   }
 
   /** Resolves once an approval is spent on this call. `check` throws if the call could not go on, so none is wasted. */
   async obtain(
-    admission: Admission,
+    auth: AuthContext,
     call: Call,
-    rules: readonly Applied[],
+    rules: readonly AppliedRule[],
     account: ApprovalRequest["account"],
     hold: HeldCall,
     check: () => void,
-  ): Promise<SpentApproval> {
-    const { subject } = admission.caller;
-    const [message, first] = [call.messages[0] as Message, rules[0] as Applied];
-    const { request, progressToken } = readForApproval(admission.caller, call, rules);
+  ): Promise<ClaimedApproval> {
+    const { subject } = auth.caller;
+    const [message, first] = [call.messages[0] as Message, rules[0] as AppliedRule];
+    const { request, progressToken } = readForApproval(auth.caller, call, rules);
     hold.memory.take(COPIES_OF_BODY * (call.body?.length ?? 0));
     const claimant = { claim: randomUUID(), requestKey: hold.isInSession ? undefined : hold.keys[0] };
     const giveBack = (): Promise<void> => this.#release(claimant.claim);
@@ -75,15 +75,15 @@ export class Approvals {
       mayHaveClaimed = false;
       for (let poll = 0; answer.state === "pending" && performance.now() < deadline; poll++) {
         if (progressToken !== undefined && poll % POLLS_PER_PROGRESS === 0)
-          hold.reportProgress(progressToken, `Waiting for approval. ${whoMustAllow(admission, first, answer)}`);
+          hold.reportProgress(progressToken, `Waiting for approval. ${whoMustAllow(auth, first, answer)}`);
         await sleep(POLL_MS);
         check();
         const latest = await this.#feed.claimApproval(answer.id ?? "", claimant).catch(() => undefined);
         mayHaveClaimed ||= latest === undefined;
         answer = latest ?? answer;
       }
-      if (answer.state !== "granted") throw this.#refusalFor(admission, message, first, answer);
-      return { id: answer.id, giveBack };
+      if (answer.state !== "granted") throw this.#refusalFor(auth, message, first, answer);
+      return { id: answer.id, release: giveBack };
     } catch (error) {
       if (mayHaveClaimed) void giveBack();
       throw error;
@@ -116,28 +116,28 @@ export class Approvals {
     });
   }
 
-  #refusalFor(admission: Admission, message: Message, applied: Applied, answer: ApprovalAnswer): Refusal {
+  #refusalFor(auth: AuthContext, message: Message, applied: AppliedRule, answer: ApprovalAnswer): Refusal {
     const { state, id } = answer;
     if (state === "cancelled") return new Refusal("cancelled");
     if (state === "full") return refusalBy("too_many_approvals", applied);
-    const url = urlOf(admission, answer);
+    const url = urlOf(auth, answer);
     if (state !== "pending")
       return refusalBy(state === "denied" ? "approval_denied" : "approval_lapsed", applied, { data: { url } });
-    const text = `${whoMustAllow(admission, applied, answer)} and then it can be made again, with the same arguments.`;
+    const text = `${whoMustAllow(auth, applied, answer)} and then it can be made again, with the same arguments.`;
     return refusalBy(
       "approval_required",
       applied,
-      this.#links.detailsFor(admission.caller, message, { key: APPROVAL_INPUT, id, url, text }),
+      this.#elicitation.detailsFor(auth.caller, message, { key: APPROVAL_INPUT, id, url, text }),
     );
   }
 }
 
-function urlOf({ server }: Admission, { id }: ApprovalAnswer): string {
+function urlOf({ server }: AuthContext, { id }: ApprovalAnswer): string {
   return `${server.issuer}/approvals/${id}`;
 }
 
 /** It ends with the URL. */
-function whoMustAllow(admission: Admission, { rule }: Applied, answer: ApprovalAnswer): string {
+function whoMustAllow(auth: AuthContext, { rule }: AppliedRule, answer: ApprovalAnswer): string {
   const who = rule.approvers ? "An approver" : "You";
-  return [rule.message, `${who} must allow this call at ${urlOf(admission, answer)}`].filter(Boolean).join(" ");
+  return [rule.message, `${who} must allow this call at ${urlOf(auth, answer)}`].filter(Boolean).join(" ");
 }

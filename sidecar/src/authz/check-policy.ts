@@ -1,5 +1,5 @@
 import { decide, type Target } from "@scopeward/core";
-import type { Admission } from "../authn/authenticator.ts";
+import type { AuthContext } from "../authn/authenticator.ts";
 import type { Call } from "../mcp/request/call.ts";
 import { quote, Refusal } from "../platform/refusal.ts";
 
@@ -8,13 +8,13 @@ declare const authorized: unique symbol;
 /** Proof that scopes cover a call. Only `authorize` makes one. */
 export interface Covered {
   readonly [authorized]: true;
-  readonly admission: Admission;
+  readonly auth: AuthContext;
   readonly call: Call;
 }
 
 /** A batch passes only if all of it does. A denial outranks a missing scope, since a new token would not cure it. */
-export function authorize(admission: Admission, call: Call): Covered | Refusal {
-  const { access } = admission;
+export function authorize(auth: AuthContext, call: Call): Covered | Refusal {
+  const { access } = auth;
   let needed: Set<string> | undefined;
   for (const message of call.messages) {
     if (message.name !== undefined && !message.method) return unknownMethod(message.name);
@@ -26,7 +26,7 @@ export function authorize(admission: Admission, call: Call): Covered | Refusal {
       needed = (needed ?? new Set()).add(decision.needed);
     }
   }
-  if (!needed) return { admission, call } as Covered;
+  if (!needed) return { auth, call } as Covered;
   const scopes = { held: [...access.effective].sort(), needed: [...needed] };
   return new Refusal("insufficient_scope", {
     message: `This needs a token that also holds ${scopes.needed.join(" and ")}.`,

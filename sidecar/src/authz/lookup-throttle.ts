@@ -1,5 +1,5 @@
 import { type Reason, Refusal } from "../platform/refusal.ts";
-import { Allowances } from "../platform/token-buckets.ts";
+import { TokenBuckets } from "../platform/token-buckets.ts";
 
 const BURST = 100;
 const PER_SECOND = 2;
@@ -18,7 +18,7 @@ const COSTLY: readonly Reason[] = [
 
 /** Stops a subject that is refused in a loop from having the auth server look up an approval or an account each time. */
 export class LookupThrottle {
-  readonly #allowances = new Allowances(BURST, PER_SECOND);
+  readonly #allowances = new TokenBuckets(BURST, PER_SECOND);
 
   /** Throws a Refusal if the subject must wait before another lookup. */
   check(subject: string): void {

@@ -1,5 +1,5 @@
-import { type Loan, type Logger, messageOf, Outage } from "@scopeward/core";
-import type { Bearer } from "../authn/authenticator.ts";
+import { type CredentialResponse, FailureLogger, type Logger, messageOf } from "@scopeward/core";
+import type { CachedToken } from "../authn/authenticator.ts";
 import { type FeedClient, Forbidden } from "../control-plane/client.ts";
 import type { FeedState } from "../control-plane/state.ts";
 import { Refusal } from "../platform/refusal.ts";
@@ -8,7 +8,7 @@ import { Refusal } from "../platform/refusal.ts";
 const PAUSE_MS = 2000;
 const TRIES = 3;
 
-export interface HeldLoan extends Loan {
+export interface CachedCredential extends CredentialResponse {
   /** Of the connector that it was lent under. */
   digest: string;
   freshUntil: number;
@@ -16,26 +16,26 @@ export interface HeldLoan extends Loan {
 }
 
 interface Slot {
-  loan?: HeldLoan;
-  asking?: Promise<HeldLoan>;
+  linked?: CachedCredential;
+  asking?: Promise<CachedCredential>;
   rejected?: string;
 }
 
 /** The credentials that the auth server has lent. Each is kept in memory, with the token that it was lent for. */
-export class Loans {
+export class CredentialCache {
   readonly #feed: FeedClient;
   readonly #state: FeedState;
-  readonly #outage: Outage;
-  readonly #slots = new WeakMap<Bearer, Map<string, Slot>>();
+  readonly #failures: FailureLogger;
+  readonly #slots = new WeakMap<CachedToken, Map<string, Slot>>();
 
   constructor(feed: FeedClient, state: FeedState, log: Logger) {
     this.#feed = feed;
     this.#state = state;
-    this.#outage = new Outage(log, "Borrowing credentials from the auth server");
+    this.#failures = new FailureLogger(log, "Borrowing credentials from the auth server");
   }
 
   /** Whether nothing has changed since it was lent. */
-  stands({ accounts, digest }: HeldLoan): boolean {
+  isCurrent({ accounts, digest }: CachedCredential): boolean {
     const { server, revoked } = this.#state;
     return (
       !(server instanceof Refusal) &&
@@ -45,60 +45,60 @@ export class Loans {
   }
 
   /** A promise only where it must ask. An answer with no credential is never kept, so a new link counts at once. */
-  get(bearer: Bearer, digest: string, account = ""): HeldLoan | Promise<HeldLoan> {
-    const slots = this.#slots.get(bearer) ?? new Map<string, Slot>();
+  get(token: CachedToken, digest: string, account = ""): CachedCredential | Promise<CachedCredential> {
+    const slots = this.#slots.get(token) ?? new Map<string, Slot>();
     const slot = slots.get(account) ?? {};
-    if (slot.loan && performance.now() < slot.loan.freshUntil && this.stands(slot.loan)) return slot.loan;
-    this.#slots.set(bearer, slots.set(account, slot));
-    slot.asking ??= this.#ask(bearer, digest, account, slot).finally(() => {
+    if (slot.linked && performance.now() < slot.linked.freshUntil && this.isCurrent(slot.linked)) return slot.linked;
+    this.#slots.set(token, slots.set(account, slot));
+    slot.asking ??= this.#ask(token, digest, account, slot).finally(() => {
       slot.asking = undefined;
-      if (!slot.loan) slots.delete(account);
+      if (!slot.linked) slots.delete(account);
     });
     // No call waits for an auth server that has just failed to answer.
-    if (!this.#outage.ongoing || !this.#isUsable(slot.loan)) return slot.asking;
+    if (!this.#failures.ongoing || !this.#isUsable(slot.linked)) return slot.asking;
     slot.asking.catch(() => undefined);
-    return slot.loan;
+    return slot.linked;
   }
 
-  #isUsable(loan: HeldLoan | undefined): loan is HeldLoan {
-    return loan !== undefined && performance.now() < loan.validUntil && this.stands(loan);
+  #isUsable(linked: CachedCredential | undefined): linked is CachedCredential {
+    return linked !== undefined && performance.now() < linked.validUntil && this.isCurrent(linked);
   }
 
   /** The server answered 401 to it, so the next call has it refreshed. */
-  reject(bearer: Bearer, loan: HeldLoan): void {
-    for (const slot of this.#slots.get(bearer)?.values() ?? []) {
-      if (slot.loan !== loan) continue;
-      loan.freshUntil = 0;
-      slot.rejected = loan.accounts.find(({ id }) => id === loan.chosen)?.edition;
+  reject(token: CachedToken, linked: CachedCredential): void {
+    for (const slot of this.#slots.get(token)?.values() ?? []) {
+      if (slot.linked !== linked) continue;
+      linked.freshUntil = 0;
+      slot.rejected = linked.accounts.find(({ id }) => id === linked.chosen)?.edition;
     }
   }
 
-  async #ask({ token }: Bearer, digest: string, account: string, slot: Slot): Promise<HeldLoan> {
+  async #ask({ text: token }: CachedToken, digest: string, account: string, slot: Slot): Promise<CachedCredential> {
     try {
       for (let tries = 1; ; tries++) {
         const answer = await this.#feed.borrow({ token, account: account || undefined, rejected: slot.rejected });
         const { freshForMs = 0, validForMs = 0 } = answer.credential ?? {};
-        const loan = {
+        const linked = {
           ...answer,
           digest,
           freshUntil: performance.now() + freshForMs,
           validUntil: performance.now() + validForMs,
         };
-        this.#outage.recovered();
-        if (!this.stands(loan) && tries < TRIES) continue;
-        Object.assign(slot, { loan: loan.credential && loan, rejected: undefined });
-        return loan;
+        this.#failures.recovered();
+        if (!this.isCurrent(linked) && tries < TRIES) continue;
+        Object.assign(slot, { linked: linked.credential && linked, rejected: undefined });
+        return linked;
       }
     } catch (error) {
       if (error instanceof Forbidden) {
-        slot.loan = undefined;
+        slot.linked = undefined;
         throw new Refusal("account_withheld", { cause: error.message });
       }
-      this.#outage.failed(error);
-      const { loan } = slot;
-      if (!this.#isUsable(loan)) throw new Refusal("auth_server_unavailable", { cause: messageOf(error) });
-      loan.freshUntil = Math.min(performance.now() + PAUSE_MS, loan.validUntil);
-      return loan;
+      this.#failures.failed(error);
+      const { linked } = slot;
+      if (!this.#isUsable(linked)) throw new Refusal("auth_server_unavailable", { cause: messageOf(error) });
+      linked.freshUntil = Math.min(performance.now() + PAUSE_MS, linked.validUntil);
+      return linked;
     }
   }
 }

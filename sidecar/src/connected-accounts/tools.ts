@@ -1,9 +1,9 @@
-import { type Loan, parseExactly, type ServerDocument } from "@scopeward/core";
-import type { Bearer } from "../authn/authenticator.ts";
+import { type CredentialResponse, parseExactly, type ServerDocument } from "@scopeward/core";
+import type { CachedToken } from "../authn/authenticator.ts";
 import type { Call } from "../mcp/request/call.ts";
 import { isObject, type JsonObject } from "../mcp/request/strict-json.ts";
 import { Refusal } from "../platform/refusal.ts";
-import type { Loans } from "./credential-cache.ts";
+import type { CredentialCache } from "./credential-cache.ts";
 
 export const LIST_ACCOUNTS = "scopeward_list_accounts";
 
@@ -21,14 +21,14 @@ export function listAccountsTool({ name }: Connector): string {
 
 /** The whole JSON-RPC answer. It tells a person only of their own, so it needs no scope. */
 export async function listAccounts(
-  loans: Loans,
-  bearer: Bearer,
+  credentials: CredentialCache,
+  token: CachedToken,
   connector: Connector,
   { messages }: Call,
 ): Promise<string> {
   if (messages.length > 1) throw new Refusal("account_in_batch");
-  if (!bearer.caller.person) throw new Refusal("account_needs_person");
-  const { accounts, linkUrl } = await loans.get(bearer, connector.digest);
+  if (!token.caller.person) throw new Refusal("account_needs_person");
+  const { accounts, linkUrl } = await credentials.get(token, connector.digest);
   const structuredContent = {
     provider: connector.name,
     argument: connector.argument,
@@ -45,7 +45,11 @@ export async function listAccounts(
 }
 
 /** A tool's definition, for a person with several accounts. */
-export function withAccountArgument(text: string, { name, argument }: Connector, { accounts }: Loan): string {
+export function withAccountArgument(
+  text: string,
+  { name, argument }: Connector,
+  { accounts }: CredentialResponse,
+): string {
   const tool = parseExactly(text) as JsonObject;
   const schema = isObject(tool.inputSchema) ? tool.inputSchema : { type: "object" };
   const preferred = accounts.find(({ isDefault }) => isDefault)?.label;

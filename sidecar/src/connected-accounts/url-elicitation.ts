@@ -16,7 +16,7 @@ export interface Link {
 }
 
 /** Gets a link before a person, in the best way that their client has. */
-export class Links {
+export class UrlElicitation {
   /** Before 2026-07-28 a client says what it can do once, in its handshake. */
   readonly #opensUrls = new LRUCache<string, boolean>({ maxSize: 10_000, sizeCalculation: () => 1 });
 

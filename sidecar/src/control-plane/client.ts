@@ -11,16 +11,16 @@ import {
   CANCEL_ROUTE,
   CLAIM_ROUTE,
   type Claimant,
-  type Demand,
+  type CredentialRequest,
+  type CredentialResponse,
+  credentialResponse,
   decodeFeedEvent,
-  type Excess,
   type FeedEvent,
   feedPath,
   LIMITS_ROUTE,
-  type Loan,
-  type LoanRequest,
+  type LimitExceeded,
+  type LimitRequest,
   limitsAnswer,
-  loan,
   RELEASE_ROUTE,
   REPORT_ROUTE,
   RESOLVE_ROUTE,
@@ -32,7 +32,7 @@ import {
 } from "@scopeward/core";
 import { createParser } from "eventsource-parser";
 import { BatchRejected } from "../audit/event-buffer.ts";
-import { ask, type Patience, type Reply, textOf } from "../platform/http-client/node-request.ts";
+import { finishRequest, type InternalResponse, type Timeouts, textOf } from "../platform/http-client/node-request.ts";
 
 export interface FeedAccess {
   url: string;
@@ -41,7 +41,7 @@ export interface FeedAccess {
   ca?: string;
 }
 
-interface FeedRequest extends Partial<Omit<Patience, "sendMs">> {
+interface FeedRequest extends Partial<Omit<Timeouts, "sendMs">> {
   /** With none, it is the stream. */
   route?: string;
   body?: string | Buffer;
@@ -125,12 +125,12 @@ export class FeedClient implements Service {
     return resolvedToken.parse(await this.#ask(RESOLVE_ROUTE, { digest })).token;
   }
 
-  async countCalls(demands: Demand[]): Promise<Excess | undefined> {
+  async countCalls(demands: LimitRequest[]): Promise<LimitExceeded | undefined> {
     return limitsAnswer.parse(await this.#ask(LIMITS_ROUTE, { demands }, COUNTING_PATIENCE_MS)).excess;
   }
 
-  async borrow(request: LoanRequest): Promise<Loan> {
-    return loan.parse(await this.#ask(ACCOUNTS_ROUTE, request, 2 * LEAST_PATIENCE_MS));
+  async borrow(request: CredentialRequest): Promise<CredentialResponse> {
+    return credentialResponse.parse(await this.#ask(ACCOUNTS_ROUTE, request, 2 * LEAST_PATIENCE_MS));
   }
 
   async requestApproval(request: ApprovalRequest, claimant: Claimant): Promise<ApprovalAnswer> {
@@ -196,14 +196,14 @@ export class FeedClient implements Service {
     }
   }
 
-  async #request(request: FeedRequest): Promise<Reply> {
+  async #request(request: FeedRequest): Promise<InternalResponse> {
     const reply = await this.#send(request);
     if (reply.statusCode < 300) return reply;
     const Failure = reply.statusCode === 403 ? Forbidden : Error;
     throw new Failure(`the auth server answered ${reply.statusCode}: ${(await textOf(reply)).slice(0, 300)}`);
   }
 
-  async #send(request: FeedRequest): Promise<Reply> {
+  async #send(request: FeedRequest): Promise<InternalResponse> {
     const { route, body, signal, headMs = 2 * LEAST_PATIENCE_MS, bodyMs = LEAST_PATIENCE_MS } = request;
     const { url, serverRef, tokenFile } = this.#access;
     // The kubelet replaces this file from time to time, so it is read for each request. It is in memory.
@@ -216,6 +216,6 @@ export class FeedClient implements Service {
       agent: this.#agentFor(route),
       signal,
     };
-    return ask(this.#protocol.request(url, options), body, { sendMs: LEAST_PATIENCE_MS, headMs, bodyMs });
+    return finishRequest(this.#protocol.request(url, options), body, { sendMs: LEAST_PATIENCE_MS, headMs, bodyMs });
   }
 }

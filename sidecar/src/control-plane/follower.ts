@@ -1,4 +1,4 @@
-import { backoffMs, type FeedEvent, type Logger, Outage, repeat, type Service } from "@scopeward/core";
+import { backoffMs, FailureLogger, type FeedEvent, type Logger, repeat, type Service } from "@scopeward/core";
 import type { Pins } from "../authz/pins/pins.ts";
 import { Refusal } from "../platform/refusal.ts";
 import type { FeedClient } from "./client.ts";
@@ -16,7 +16,7 @@ export function followFeed(
   log: Logger,
   onChange: () => void,
 ): Service {
-  const feedOutage = new Outage(log, "The feed");
+  const feedFailures = new FailureLogger(log, "The feed");
   const reportIfDue = reporter(client, state, pins, log);
   let failures = 0;
 
@@ -25,7 +25,7 @@ export function followFeed(
     const before = state.server;
     state.apply(event);
     failures = 0;
-    feedOutage.recovered();
+    feedFailures.recovered();
     if (state.server !== before) announce(state, log);
     if (event.name !== "heartbeat") onChange();
     if (!(state.server instanceof Refusal)) pins.watch(state.server);
@@ -36,7 +36,7 @@ export function followFeed(
     try {
       await client.follow(onEvent, signal);
     } catch (error) {
-      if (!signal.aborted) feedOutage.failed(error);
+      if (!signal.aborted) feedFailures.failed(error);
     }
     return backoffMs(++failures, FIRST_RETRY_MS, LONGEST_RETRY_MS);
   });

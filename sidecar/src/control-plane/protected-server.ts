@@ -14,7 +14,7 @@ import {
 const MAX_CHALLENGE_SCOPES = 2000;
 
 /** One audience of a server: the only one, or a workspace. */
-export interface Place {
+export interface ProtectedResource {
   server: ProtectedServer;
   audience: string;
   /** Absent unless the server's URL has any. */
@@ -31,7 +31,7 @@ export class ProtectedServer {
   readonly issuer: string;
   readonly url: ServerUrl;
   /** Absent if its URL has parameters. */
-  readonly onlyPlace: Place | undefined;
+  readonly onlyResource: ProtectedResource | undefined;
   readonly policy: Policy;
   readonly hasPins: boolean;
   /** Those that it names in full, and not by a pattern. */
@@ -56,22 +56,22 @@ export class ProtectedServer {
     this.allowedOrigins = new AllowedOrigins(document.allowedOrigins);
     this.challengeScopes = allScopes && allScopes.length <= MAX_CHALLENGE_SCOPES ? allScopes : undefined;
     this.#scopes = scopes;
-    this.onlyPlace = this.url.hasParams ? undefined : this.#placeOf(this.url.key, undefined);
+    this.onlyResource = this.url.hasParams ? undefined : this.#placeOf(this.url.key, undefined);
   }
 
   /** The path has no trailing slash. */
-  placeAt(path: string): Place | undefined {
-    if (this.onlyPlace) return path === this.onlyPlace.path ? this.onlyPlace : undefined;
-    return this.placeFor(this.url.origin + path);
+  resourceAt(path: string): ProtectedResource | undefined {
+    if (this.onlyResource) return path === this.onlyResource.path ? this.onlyResource : undefined;
+    return this.resourceFor(this.url.origin + path);
   }
 
-  placeFor(audience: string): Place | undefined {
+  resourceFor(audience: string): ProtectedResource | undefined {
     const params = this.url.paramsOf(audience);
-    return params && (this.onlyPlace ?? this.#placeOf(audience, params));
+    return params && (this.onlyResource ?? this.#placeOf(audience, params));
   }
 
   /** RFC 9728. */
-  metadataOf({ params }: Place): string {
+  metadataOf({ params }: ProtectedResource): string {
     const { url, displayName, requireDPoP } = this.document;
     return JSON.stringify({
       resource: fillIn(url, params),
@@ -84,7 +84,7 @@ export class ProtectedServer {
     });
   }
 
-  #placeOf(audience: string, params: Params | undefined): Place {
+  #placeOf(audience: string, params: Params | undefined): ProtectedResource {
     const path = audience.slice(this.url.origin.length);
     const metadataUrl = this.url.origin + METADATA_PREFIX + path;
     return {

@@ -1,4 +1,4 @@
-import { coalesce, type Logger, Outage, type UpstreamBinding } from "@scopeward/core";
+import { coalesce, FailureLogger, type Logger, type UpstreamBinding } from "@scopeward/core";
 import type { Pins } from "../authz/pins/pins.ts";
 import { findBinding } from "../platform/binding.ts";
 import { Refusal } from "../platform/refusal.ts";
@@ -11,7 +11,7 @@ const REPORT_EVERY_MS = 60_000;
 
 /** Returns a function that tells the auth server what this sidecar runs, if that is news. It may be called at will. */
 export function reporter(client: FeedClient, state: FeedState, pins: Pins, log: Logger): () => Promise<void> {
-  const outage = new Outage(log, "Reporting to the auth server");
+  const failures = new FailureLogger(log, "Reporting to the auth server");
   let last:
     | { server: ProtectedServer; binding?: UpstreamBinding; changedTools: Pins["changed"]; at: number }
     | undefined;
@@ -29,9 +29,9 @@ export function reporter(client: FeedClient, state: FeedState, pins: Pins, log: 
     try {
       await client.report({ policyVersion: server.document.version, binding, changedTools, readsOpaqueTokens: true });
       last = { server, binding, changedTools, at: performance.now() };
-      outage.recovered();
+      failures.recovered();
     } catch (error) {
-      outage.failed(error);
+      failures.failed(error);
     }
   });
 }

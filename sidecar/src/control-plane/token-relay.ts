@@ -1,5 +1,5 @@
 import type { ServerResponse } from "node:http";
-import { type Logger, Outage } from "@scopeward/core";
+import { FailureLogger, type Logger } from "@scopeward/core";
 import type { BodyReader } from "../mcp/request/body.ts";
 import type { IncomingRequest } from "../mcp/request/incoming-request.ts";
 import { Refusal } from "../platform/refusal.ts";
@@ -14,13 +14,13 @@ const UNAUTHENTICATED = { subject: "", take: (): void => undefined };
 export class TokenRelay {
   readonly #feed: FeedClient;
   readonly #bodies: BodyReader;
-  readonly #outage: Outage;
+  readonly #failures: FailureLogger;
   #inProgress = 0;
 
   constructor(feed: FeedClient, bodies: BodyReader, log: Logger) {
     this.#feed = feed;
     this.#bodies = bodies;
-    this.#outage = new Outage(log, "Relaying token requests");
+    this.#failures = new FailureLogger(log, "Relaying token requests");
   }
 
   async relay(response: ServerResponse): Promise<void> {
@@ -42,11 +42,11 @@ export class TokenRelay {
       const { status, headers, text } = await this.#feed
         .relayTokenRequest(request.headers, form)
         .finally(() => this.#inProgress--);
-      this.#outage.recovered();
+      this.#failures.recovered();
       response.writeHead(status, headers).end(text);
     } catch (error) {
       if (response.destroyed) return;
-      this.#outage.failed(error);
+      this.#failures.failed(error);
       refuse(503, "temporarily_unavailable", "The auth server cannot be reached now. Try again.");
     }
   }

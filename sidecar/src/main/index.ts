@@ -1,4 +1,4 @@
-export type { Conversation, ListKind } from "../mcp/client/mcp-client.ts";
+export type { ListKind, McpClient } from "../mcp/client/mcp-client.ts";
 export { Rejected } from "../mcp/client/messages.ts";
 export { readAsEachClient } from "../mcp/client/negotiation.ts";
 export type { Send } from "../mcp/client/transport.ts";

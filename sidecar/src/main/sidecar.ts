@@ -10,19 +10,19 @@ import {
   startService,
   startTracing,
 } from "@scopeward/core";
-import { Spool } from "../audit/event-buffer.ts";
-import { Recorder } from "../audit/recorder.ts";
-import { Gate } from "../authn/authenticator.ts";
+import { AuditEventBuffer } from "../audit/event-buffer.ts";
+import { AuditRecorder } from "../audit/recorder.ts";
+import { Authenticator } from "../authn/authenticator.ts";
 import { OpaqueTokens } from "../authn/opaque-tokens.ts";
 import { Approvals } from "../authz/approvals.ts";
-import { Guards } from "../authz/authorizer.ts";
+import { Authorizer } from "../authz/authorizer.ts";
 import { Cancellations } from "../authz/cancellations.ts";
-import { Rehearsals } from "../authz/dry-run-evaluator.ts";
+import { DryRunEvaluator } from "../authz/dry-run-evaluator.ts";
 import { Pins } from "../authz/pins/pins.ts";
-import { Limits } from "../authz/rate-limiter.ts";
+import { RateLimiter } from "../authz/rate-limiter.ts";
 import { Accounts } from "../connected-accounts/accounts.ts";
-import { Loans } from "../connected-accounts/credential-cache.ts";
-import { Links } from "../connected-accounts/url-elicitation.ts";
+import { CredentialCache } from "../connected-accounts/credential-cache.ts";
+import { UrlElicitation } from "../connected-accounts/url-elicitation.ts";
 import { FeedClient } from "../control-plane/client.ts";
 import { followFeed } from "../control-plane/follower.ts";
 import { FeedState } from "../control-plane/state.ts";
@@ -30,8 +30,8 @@ import { TokenRelay } from "../control-plane/token-relay.ts";
 import { BodyReader } from "../mcp/request/body.ts";
 import { IncomingRequest } from "../mcp/request/incoming-request.ts";
 import { Exchange } from "../pipeline/pipeline.ts";
-import type { Checkpoint } from "../pipeline/services.ts";
-import { Roster } from "../platform/active-list.ts";
+import type { Services } from "../pipeline/services.ts";
+import { ActiveList } from "../platform/active-list.ts";
 import { MemoryBudget } from "../platform/memory/budget.ts";
 import { Connections } from "../platform/memory/connections.ts";
 import { FairQueue } from "../platform/memory/fair-queue.ts";
@@ -41,8 +41,8 @@ import { Refusal } from "../platform/refusal.ts";
 import { RefusalLog } from "../platform/refusal-log.ts";
 import type { SidecarSettings } from "../platform/settings.ts";
 import { KnownApps } from "../response/apps/known-apps.ts";
-import { Keeper } from "../sessions/session-registry.ts";
-import { Upstream } from "../upstream/local-http.ts";
+import { SessionRegistry } from "../sessions/session-registry.ts";
+import { LocalHttpUpstream } from "../upstream/local-http.ts";
 import { Peers } from "../upstream/peers.ts";
 import { podAddressOf } from "./pod/address.ts";
 import { drainRoutes } from "./pod/drain.ts";
@@ -71,7 +71,7 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     log.setBindings({ server: settings.SCOPEWARD_SERVER });
     const registry = createRegistry();
     const state = new FeedState(settings.SCOPEWARD_MAX_STALENESS);
-    const open = new Roster<Exchange>();
+    const open = new ActiveList<Exchange>();
     const { SCOPEWARD_MEMORY_LIMIT_MIB: limitMib } = settings;
     const memoryLimitBytes = limitMib ? limitMib * MIB : containerLimitBytes();
     const budget = new MemoryBudget(budgetBytesFor(memoryLimitBytes, 0));
@@ -80,43 +80,45 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const { SCOPEWARD_FEED_URL: url, SCOPEWARD_FEED_CA: ca, SCOPEWARD_FEED_TOKEN_FILE: tokenFile } = settings;
     const feed = teardown.add(new FeedClient({ url, ca, tokenFile, serverRef: settings.SCOPEWARD_SERVER }));
     const [upstream, metrics, limits] = [
-      teardown.add(new Upstream()),
+      teardown.add(new LocalHttpUpstream()),
       new Metrics(registry, state, open, budget),
-      new Limits(feed, log),
+      new RateLimiter(feed, log),
     ];
     const tracing = await startTracing("scopeward-sidecar", settings, log);
     teardown.defer(() => tracing?.stop());
     const limitBytes = settings.SCOPEWARD_AUDIT_BUFFER_BYTES;
-    const spool = teardown.add(new Spool({ send: (batch) => feed.deliverEvents(batch), limitBytes, metrics, log }));
-    const recorder = teardown.add(new Recorder(spool, state, metrics));
+    const buffer = teardown.add(
+      new AuditEventBuffer({ send: (batch) => feed.deliverEvents(batch), limitBytes, metrics, log }),
+    );
+    const recorder = teardown.add(new AuditRecorder(buffer, state, metrics));
     const pins = new Pins(upstream, log);
-    const links = new Links();
-    const approvals = new Approvals(feed, links, settings.SCOPEWARD_APPROVAL_WAIT);
-    const accounts = new Accounts(new Loans(feed, state, log), links, settings.SCOPEWARD_APPROVAL_WAIT);
+    const elicitation = new UrlElicitation();
+    const approvals = new Approvals(feed, elicitation, settings.SCOPEWARD_APPROVAL_WAIT);
+    const accounts = new Accounts(new CredentialCache(feed, state, log), elicitation, settings.SCOPEWARD_APPROVAL_WAIT);
     const refusalLog = new RefusalLog(log);
-    const checkpoint: Checkpoint = {
+    const services: Services = {
       state,
-      open,
+      inFlight: open,
       log,
       refusalLog,
       cancellations: new Cancellations(),
       apps: new KnownApps(),
-      gate: new Gate(state, new OpaqueTokens(state, feed)),
+      authenticator: new Authenticator(state, new OpaqueTokens(state, feed)),
       budget,
       connections,
-      guards: new Guards({
+      authorizer: new Authorizer({
         pins,
         limits,
         approvals,
         accounts,
-        links,
-        rehearsals: new Rehearsals(limits, recorder, metrics, refusalLog),
+        elicitation,
+        rehearsals: new DryRunEvaluator(limits, recorder, metrics, refusalLog),
       }),
       pins,
       accounts,
       upstream,
       peers: teardown.add(new Peers(state.seal)),
-      keeper: new Keeper(state.seal),
+      sessions: new SessionRegistry(state.seal),
       bodies,
       tokenRelay: new TokenRelay(feed, bodies, log),
       legacyStreams: new Map(),
@@ -154,11 +156,11 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const headersTimeout = Math.ceil(settings.SCOPEWARD_SEND_TIMEOUT);
     const listener = { ...LISTENER, headersTimeout, requestTimeout: 4 * headersTimeout };
     const server = createServer(listener, (request, response) => {
-      if (connections.accepts(response)) new Exchange(checkpoint, request, response).start();
+      if (connections.accepts(response)) new Exchange(services, request, response).start();
     });
     server.on("connection", (socket) => connections.add(socket));
     const port = await listen(server, settings.SCOPEWARD_LISTEN, "MCP requests");
-    checkpoint.keeper.pod = podAddressOf(settings, port);
+    services.sessions.pod = podAddressOf(settings, port);
     teardown.defer(() => server.close());
     const routes = {
       ...probeRoutes(registry, readiness),

@@ -1,14 +1,14 @@
 import type { ServerResponse } from "node:http";
 import { PEER, WHO_ANSWERS } from "@scopeward/core";
 import type { ProtectedServer } from "../control-plane/protected-server.ts";
-import type { Keeper } from "../sessions/session-registry.ts";
+import type { SessionRegistry } from "../sessions/session-registry.ts";
 import { answerPreflight } from "./origins.ts";
 import type { Route } from "./route.ts";
-import type { Checkpoint } from "./services.ts";
+import type { Services } from "./services.ts";
 
 /** All that needs no token. */
 export function answerBeside(
-  { tokenRelay }: Checkpoint,
+  { tokenRelay }: Services,
   response: ServerResponse,
   route: Route,
   server: ProtectedServer,
@@ -16,11 +16,11 @@ export function answerBeside(
   if (route.to === "preflight") answerPreflight(response);
   else if (route.to === "token") void tokenRelay.relay(response);
   else if (route.to === "authorize") redirectToAuthorize(response, server);
-  else answerJson(response, route.to === "metadata" ? server.metadataOf(route.place) : legacyMetadataOf(server));
+  else answerJson(response, route.to === "metadata" ? server.metadataOf(route.resource) : legacyMetadataOf(server));
 }
 
 /** Tells the operator that a sidecar answers here, and another replica that it is this one. */
-export function answerWhoAnswers(response: ServerResponse, { seal, pod }: Keeper): void {
+export function answerWhoAnswers(response: ServerResponse, { seal, pod }: SessionRegistry): void {
   const challenge = response.req.headers[PEER.challenge];
   // The call follows on this connection, even during a drain, when other replies end theirs.
   const proof = challenge && { [PEER.proof]: seal.proofOf(pod, String(challenge)), connection: "keep-alive" };
@@ -45,7 +45,10 @@ function legacyMetadataOf({ issuer, url }: ProtectedServer): string {
   });
 }
 
-function redirectToAuthorize(response: ServerResponse, { issuer, url, onlyPlace }: ProtectedServer): void {
+function redirectToAuthorize(
+  response: ServerResponse,
+  { issuer, url, onlyResource: onlyPlace }: ProtectedServer,
+): void {
   const { searchParams } = new URL(response.req.url ?? "", issuer);
   // Where the URL has parameters, the auth server says that the client must name a whole one.
   if (!searchParams.get("resource")) searchParams.set("resource", onlyPlace?.audience ?? url.origin);

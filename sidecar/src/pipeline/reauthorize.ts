@@ -1,14 +1,14 @@
-import type { Admission } from "../authn/authenticator.ts";
+import type { AuthContext } from "../authn/authenticator.ts";
 import { authorize } from "../authz/check-policy.ts";
 import type { Call } from "../mcp/request/call.ts";
-import { passed, Refusal } from "../platform/refusal.ts";
+import { Refusal, unlessRefused } from "../platform/refusal.ts";
 import type { LegacyStream } from "../response/legacy-stream.ts";
-import type { Checkpoint } from "./services.ts";
+import type { Services } from "./services.ts";
 
 /** What a call that has been forwarded rests on. */
-export interface Standing {
+export interface InFlightAuth {
   /** What it was last authorized under. */
-  admission: Admission;
+  auth: AuthContext;
   call: Call;
   /** The id of the linked account whose credential it carries. */
   account: string | undefined;
@@ -17,14 +17,14 @@ export interface Standing {
 }
 
 /** Throws a Refusal if it would no longer be allowed. `latest` is what its token has now. */
-export function reviewStanding({ gate, state }: Checkpoint, standing: Standing, latest: Admission): void {
+export function reauthorize({ authenticator, state }: Services, standing: InFlightAuth, latest: AuthContext): void {
   const checkLinked = (account: string | undefined): void => {
     if (account && state.revoked.has(account)) throw new Refusal("account_unlinked");
   };
   checkLinked(standing.account);
-  if (latest !== standing.admission) standing.admission = passed(authorize(latest, standing.call)).admission;
-  for (const { bearer, call, loan } of standing.ownStream?.awaited.values() ?? []) {
-    passed(authorize(passed(gate.readmit(bearer)), call));
-    checkLinked(loan?.chosen);
+  if (latest !== standing.auth) standing.auth = unlessRefused(authorize(latest, standing.call)).auth;
+  for (const { token, call, linked } of standing.ownStream?.awaited.values() ?? []) {
+    unlessRefused(authorize(unlessRefused(authenticator.validateInFlight(token)), call));
+    checkLinked(linked?.chosen);
   }
 }

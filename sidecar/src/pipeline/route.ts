@@ -1,13 +1,13 @@
 import type { ServerResponse } from "node:http";
 import { LEGACY_OAUTH, METADATA_PREFIX } from "@scopeward/core";
-import type { Place, ProtectedServer } from "../control-plane/protected-server.ts";
+import type { ProtectedResource, ProtectedServer } from "../control-plane/protected-server.ts";
 import { pathAndQueryOf } from "../mcp/request/target.ts";
 import { Refusal } from "../platform/refusal.ts";
 import { admitOrigin, isPreflight, shareWith } from "./origins.ts";
 
 export type Route =
-  | { to: "mcp"; place: Place; query: string }
-  | { to: "metadata"; place: Place }
+  | { to: "mcp"; resource: ProtectedResource; query: string }
+  | { to: "metadata"; resource: ProtectedResource }
   | { to: "legacy-metadata" | "authorize" | "token" | "preflight" };
 
 /** Some clients send `{}` or `null` with every request. No message fits in so few bytes. */
@@ -25,8 +25,8 @@ export function routeOf(response: ServerResponse, server: ProtectedServer): Rout
   const written = queryStart < 0 ? url : url.slice(0, queryStart);
   const path = written.endsWith("/") ? written.slice(0, -1) : written;
 
-  const place = server.placeAt(path);
-  if (!place) return routeBeside(response, path, server);
+  const resource = server.resourceAt(path);
+  if (!resource) return routeBeside(response, path, server);
   const refusal = headers.origin === undefined ? undefined : admitOrigin(response, headers.origin, server);
   if (refusal) return refusal;
   if (method !== "POST") {
@@ -35,9 +35,11 @@ export function routeOf(response: ServerResponse, server: ProtectedServer): Rout
     // A shorter body, or one in chunks, is never read and never forwarded.
     if (Number(headers["content-length"]) > MAX_IGNORED_BODY_BYTES) return new Refusal("unexpected_body");
   }
-  if (queryStart < 0) return { to: "mcp", place, query: "" };
+  if (queryStart < 0) return { to: "mcp", resource, query: "" };
   const query = url.slice(queryStart);
-  return new URLSearchParams(query).has("access_token") ? new Refusal("token_in_query") : { to: "mcp", place, query };
+  return new URLSearchParams(query).has("access_token")
+    ? new Refusal("token_in_query")
+    : { to: "mcp", resource, query };
 }
 
 /** Discovery and tokens are open to any page, as they are at the auth server. */
@@ -49,14 +51,14 @@ function routeBeside(response: ServerResponse, path: string, server: ProtectedSe
   }
   // A sidecar has one server, so a request for the root form that is routed here can mean no other.
   const described = path.startsWith(METADATA_PREFIX) ? path.slice(METADATA_PREFIX.length) : undefined;
-  const place = described ? server.placeAt(described) : described === "" && server.onlyPlace;
+  const resource = described ? server.resourceAt(described) : described === "" && server.onlyResource;
   const isRead = method === "GET" || method === "HEAD";
-  if (place && isRead) return { to: "metadata", place };
+  if (resource && isRead) return { to: "metadata", resource };
   if (path === LEGACY_OAUTH.metadata && isRead) return { to: "legacy-metadata" };
   if (path === LEGACY_OAUTH.authorize && method === "GET") return { to: "authorize" };
   if (path === LEGACY_OAUTH.token && method === "POST") return { to: "token" };
-  const endpoint = server.onlyPlace
-    ? server.onlyPlace.path || "/"
+  const endpoint = server.onlyResource
+    ? server.onlyResource.path || "/"
     : `${server.document.url}, where a value has up to 128 letters, digits and - _ . ~ and no dot first`;
   return new Refusal("not_found", { message: `The MCP endpoint is ${endpoint}.` });
 }

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders, ServerResponse } from "node:http";
 import type { Span, Tracing } from "@scopeward/core";
-import type { Occasion } from "../audit/recorder.ts";
+import type { RequestInfo } from "../audit/recorder.ts";
 import { labelOf } from "../mcp/request/call.ts";
 import { isObject, type JsonObject } from "../mcp/request/strict-json.ts";
 import { REFUSALS, type Refusal } from "../platform/refusal.ts";
@@ -26,8 +26,8 @@ export class RequestSpan {
   }
 
   /** The name is one of a fixed set, whatever the caller sent. Who called is for the audit trail. */
-  end(occasion: Occasion, response: ServerResponse, refusal: Refusal | undefined): void {
-    const { request, requestId, call } = occasion;
+  end(info: RequestInfo, response: ServerResponse, refusal: Refusal | undefined): void {
+    const { request, requestId, call } = info;
     const method = call.messages.length > 0 ? labelOf(request.method, call) : undefined;
     const target = call.messages.length === 1 ? call.messages[0]?.targets[0] : undefined;
     const attributes = {

@@ -1,11 +1,11 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import { Roster } from "./active-list.ts";
+import { ActiveList } from "./active-list.ts";
 
 it("holds what a Set would, whoever leaves and however often", async () => {
   await fc.assert(
     fc.property(fc.array(fc.option(fc.nat(), { freq: 2 })), (steps) => {
-      const [roster, model, leaves] = [new Roster<number>(), new Set<number>(), []];
+      const [roster, model, leaves] = [new ActiveList<number>(), new Set<number>(), []];
       for (const step of steps) {
         if (step === null || leaves.length === 0) {
           model.add(leaves.length);
@@ -21,7 +21,7 @@ it("holds what a Set would, whoever leaves and however often", async () => {
 });
 
 it("visits each that stays, while others leave", () => {
-  const [roster, visited] = [new Roster<number>(), []];
+  const [roster, visited] = [new ActiveList<number>(), []];
   const leaves = [0, 1, 2, 3].map((member) => roster.add(member));
   for (const member of roster) {
     visited.push(member);

@@ -1,5 +1,5 @@
 /** Takes its member off the roster. It may be called again. */
-export type Leave = () => void;
+export type Remove = () => void;
 
 interface Seat<T> {
   member: T;
@@ -10,14 +10,14 @@ interface Seat<T> {
  * Those that are in progress, in no order. Not a Set: the tables that V8 leaves behind as a Set churns keep what they
  * held alive until a full collection, which for one member a request doubles the sidecar's memory.
  */
-export class Roster<T> implements Iterable<T> {
+export class ActiveList<T> implements Iterable<T> {
   readonly #seats: Seat<T>[] = [];
 
   get size(): number {
     return this.#seats.length;
   }
 
-  add(member: T): Leave {
+  add(member: T): Remove {
     const seats = this.#seats;
     const seat = { member, at: seats.length };
     seats.push(seat);

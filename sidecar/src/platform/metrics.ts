@@ -125,7 +125,7 @@ export class Metrics {
     this.#requests.inc({ method, decision: "refused", reason });
   }
 
-  countRehearsed(policy: string, rule: string, would: string): void {
+  countDryRun(policy: string, rule: string, would: string): void {
     this.#rehearsed.inc({ policy, rule, would });
   }
 

@@ -1,6 +1,6 @@
 import type { Logger } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
-import { Allowances } from "./token-buckets.ts";
+import { TokenBuckets } from "./token-buckets.ts";
 
 const BURST = 100;
 const PER_SECOND = 1;
@@ -8,7 +8,7 @@ const PER_SECOND = 1;
 /** Logs refusals within an allowance for each subject and reason. The next line says how many were left out before it. */
 export class RefusalLog {
   readonly #log: Logger;
-  readonly #allowances = new Allowances(BURST, PER_SECOND);
+  readonly #allowances = new TokenBuckets(BURST, PER_SECOND);
   readonly #omitted = new LRUCache<string, number>({ max: 1000 });
 
   constructor(log: Logger) {

@@ -196,7 +196,7 @@ export function quote(text: string): string {
   return JSON.stringify(text.length > 200 ? `${text.slice(0, 200)}…` : text);
 }
 
-export function passed<T>(result: T | Refusal): T {
+export function unlessRefused<T>(result: T | Refusal): T {
   if (result instanceof Refusal) throw result;
   return result;
 }

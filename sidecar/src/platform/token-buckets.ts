@@ -3,7 +3,7 @@ import { LRUCache } from "lru-cache";
 const MAX_KEYS = 10_000;
 
 /** A token bucket for each key. */
-export class Allowances {
+export class TokenBuckets {
   readonly #burst: number;
   readonly #perSecond: number;
   readonly #buckets = new LRUCache<string, { left: number; at: number }>({

@@ -1,18 +1,25 @@
-import { type Access, type CompiledTool, decide, isVisible, type Loan, type Target } from "@scopeward/core";
-import type { Admission, Bearer } from "../authn/authenticator.ts";
+import {
+  type Access,
+  type CompiledTool,
+  type CredentialResponse,
+  decide,
+  isVisible,
+  type Target,
+} from "@scopeward/core";
+import type { AuthContext, CachedToken } from "../authn/authenticator.ts";
 import type { Pins } from "../authz/pins/pins.ts";
 import { listAccountsTool, withAccountArgument } from "../connected-accounts/tools.ts";
 import type { Message } from "../mcp/request/call.ts";
 import { Refusal } from "../platform/refusal.ts";
 import type { HandleKind } from "../platform/seal.ts";
-import { ENDPOINT_PARAMETER, type Presented, type Redeemed } from "../sessions/resolve-handles.ts";
-import type { Keeper } from "../sessions/session-registry.ts";
+import { ENDPOINT_PARAMETER, type ResolvedCall, type ResolvedHandle } from "../sessions/resolve-handles.ts";
+import type { SessionRegistry } from "../sessions/session-registry.ts";
 import { withFacts } from "./tool-facts.ts";
 
 const STATE_LIFETIME_MS = 24 * 60 * 60_000;
 
 export interface Listing {
-  loan: Loan | undefined;
+  linked: CredentialResponse | undefined;
   isFirstPage: boolean;
 }
 
@@ -25,28 +32,28 @@ export class ReplyContext {
   readonly isList: boolean;
   /** Told the id of each answer that passes. */
   onAnswer: ((id: unknown) => void) | undefined;
-  readonly #keeper: Keeper;
+  readonly #sessions: SessionRegistry;
   readonly #pins: Pins;
-  readonly bearer: Bearer;
+  readonly token: CachedToken;
   /** For a list of tools: whose accounts they are, and whether it is the first page. */
   listing: (() => Listing | undefined) | undefined;
-  readonly #admit: () => Admission;
+  readonly #admit: () => AuthContext;
   readonly #messages: readonly Message[];
-  readonly #session: Presented | undefined;
-  readonly #handles: readonly Presented[];
+  readonly #session: ResolvedHandle | undefined;
+  readonly #handles: readonly ResolvedHandle[];
   /** Under HTTP+SSE it is known once the server has named its endpoint. */
   #sealedSession: string | undefined;
 
   constructor(
-    { keeper, pins }: { keeper: Keeper; pins: Pins },
-    bearer: Bearer,
-    { call, session, handles }: Redeemed,
+    { sessions, pins }: { sessions: SessionRegistry; pins: Pins },
+    token: CachedToken,
+    { call, session, handles }: ResolvedCall,
     isGet: boolean,
-    admit: () => Admission,
+    admit: () => AuthContext,
   ) {
-    this.#keeper = keeper;
+    this.#sessions = sessions;
     this.#pins = pins;
-    this.bearer = bearer;
+    this.token = token;
     this.#admit = admit;
     this.#messages = call.messages;
     this.#session = session;
@@ -77,11 +84,11 @@ export class ReplyContext {
   /** What the requests that this reply may answer were for. */
   get targets(): Target[] {
     const own = this.#messages.flatMap(({ targets }) => targets);
-    return own.length > 0 || !this.#sealedSession ? own : this.#keeper.askedIn(this.#sealedSession);
+    return own.length > 0 || !this.#sealedSession ? own : this.#sessions.askedIn(this.#sealedSession);
   }
 
   get tokenLifeMs(): number {
-    return Math.max(0, this.bearer.claims.exp * 1000 - Date.now());
+    return Math.max(0, this.token.claims.exp * 1000 - Date.now());
   }
 
   mayHave(target: Target): boolean {
@@ -104,31 +111,33 @@ export class ReplyContext {
     const { server, caller } = this.#admit();
     const { connector } = server.document;
     if (!connector) return undefined;
-    const { loan, isFirstPage } = this.listing?.() ?? {};
+    const { linked, isFirstPage } = this.listing?.() ?? {};
     return {
       edit:
-        loan && loan.accounts.length > 1 ? (definition) => withAccountArgument(definition, connector, loan) : undefined,
+        linked && linked.accounts.length > 1
+          ? (definition) => withAccountArgument(definition, connector, linked)
+          : undefined,
       extra: caller.person && isFirstPage ? listAccountsTool(connector) : undefined,
     };
   }
 
   sealSession(raw: string): string {
     if (raw === this.#session?.raw) return this.#session.sealed;
-    this.#keeper.noteHolder(this.bearer.caller, "session", raw);
+    this.#sessions.noteHolder(this.token.caller, "session", raw);
     return this.#seal("session", raw);
   }
 
   /** Only the path and query of the server's URL are kept, so it can lead nowhere but to the server. */
   sealEndpoint(url: string): { sealed: string; publicUrl: string } {
-    const { server, place } = this.#admit();
-    const given = URL.parse(url.trim(), `http://server${place.upstreamPath}`);
+    const { server, resource } = this.#admit();
+    const given = URL.parse(url.trim(), `http://server${resource.upstreamPath}`);
     if (!server.isLegacySse || !given)
       throw new Refusal("upstream_misconfigured", {
         message: "The MCP server speaks HTTP+SSE: set upstream.transport to SSE.",
       });
     const sealed = this.#seal("endpoint", given.pathname + given.search);
     this.#sealedSession = sealed;
-    return { sealed, publicUrl: `${place.path || "/"}?${ENDPOINT_PARAMETER}=${sealed}` };
+    return { sealed, publicUrl: `${resource.path || "/"}?${ENDPOINT_PARAMETER}=${sealed}` };
   }
 
   sealState(raw: unknown): string | undefined {
@@ -141,20 +150,20 @@ export class ReplyContext {
     const isOwnMethod = this.#messages.length === 1 && this.#messages[0]?.method?.isCustom;
     if (typeof raw !== "string" || isOwnMethod || (this.isPlainToolResult && !this.#messages[0]?.allowsTask))
       return undefined;
-    const { caller } = this.bearer;
+    const { caller } = this.token;
     const isFromTool = this.#messages.some(({ name }) => name === "tools/call");
-    const known = this.#presented(raw) ?? (isFromTool ? undefined : this.#keeper.recallTask(caller, raw)?.sealed);
+    const known = this.#presented(raw) ?? (isFromTool ? undefined : this.#sessions.recallTask(caller, raw)?.sealed);
     if (known) return known;
     const own = this.#messages.flatMap((message) => message.targets);
     const targets = own.length > 0 ? own : this.targets.filter(({ kind }) => kind === "tool");
-    this.#keeper.noteHolder(caller, "task", raw, this.#sealedSession);
-    return this.#keeper.rememberTask(caller, raw, { sealed: this.#seal("task", raw, targets), targets }).sealed;
+    this.#sessions.noteHolder(caller, "task", raw, this.#sealedSession);
+    return this.#sessions.rememberTask(caller, raw, { sealed: this.#seal("task", raw, targets), targets }).sealed;
   }
 
   /** The caller's name for a task, if it is theirs and they may still use its tool. */
   knownTask(raw: unknown): string | undefined {
     if (typeof raw !== "string") return undefined;
-    const task = this.#keeper.recallTask(this.bearer.caller, raw);
+    const task = this.#sessions.recallTask(this.token.caller, raw);
     return (
       this.#presented(raw) ?? (task?.targets.every((target) => this.mayStillHave(target)) ? task.sealed : undefined)
     );
@@ -165,7 +174,7 @@ export class ReplyContext {
   }
 
   #seal(kind: HandleKind, raw: string, targets?: Target[], expires?: number): string {
-    const { seal, pod } = this.#keeper;
-    return seal.close(kind, this.bearer.caller, { raw, pod, targets, expires });
+    const { seal, pod } = this.#sessions;
+    return seal.close(kind, this.token.caller, { raw, pod, targets, expires });
   }
 }

@@ -1,8 +1,8 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
 import { DPOP_ALGORITHMS } from "@scopeward/core";
-import type { Place } from "../control-plane/protected-server.ts";
+import type { ProtectedResource } from "../control-plane/protected-server.ts";
 import { hasBody } from "../mcp/request/body.ts";
-import { type Addressee, FIRST_STATELESS_REVISION } from "../mcp/request/call.ts";
+import { FIRST_STATELESS_REVISION, type ReplyTo } from "../mcp/request/call.ts";
 import { TASKS_EXTENSION } from "../mcp/request/capabilities.ts";
 import { REFUSALS, type Refusal } from "../platform/refusal.ts";
 
@@ -11,7 +11,7 @@ const SKIPPABLE_BYTES = 64 * 1024;
 const LINGER_MS = 1000;
 
 /** The JSON-RPC error for each request that was refused. */
-function errorsOf(refusal: Refusal, addressee: Addressee): string {
+function errorsOf(refusal: Refusal, replyTo: ReplyTo): string {
   const { reason, message, details } = refusal;
   const scopes = details.scopes && { heldScopes: details.scopes.held, neededScopes: details.scopes.needed };
   const required = reason === "tasks_not_declared" && {
@@ -27,28 +27,33 @@ function errorsOf(refusal: Refusal, addressee: Addressee): string {
     id,
     ...(details.result ? { result: details.result } : { error }),
   });
-  return JSON.stringify(Array.isArray(addressee) ? addressee.map(answer) : answer(addressee));
+  return JSON.stringify(Array.isArray(replyTo) ? replyTo.map(answer) : answer(replyTo));
 }
 
-export function errorEventsOf(refusal: Refusal, addressee: Addressee): string {
-  return [addressee ?? []]
+export function errorEventsOf(refusal: Refusal, replyTo: ReplyTo): string {
+  return [replyTo ?? []]
     .flat()
     .map((id) => `event: message\ndata: ${errorsOf(refusal, id)}\n\n`)
     .join("");
 }
 
 /** The one place where a refusal becomes HTTP. */
-export function sendRefusal(response: ServerResponse, refusal: Refusal, addressee: Addressee, place?: Place): void {
+export function sendRefusal(
+  response: ServerResponse,
+  refusal: Refusal,
+  replyTo: ReplyTo,
+  resource?: ProtectedResource,
+): void {
   const request = response.req;
-  const status = statusOf(request, refusal, addressee);
-  const body = errorsOf(refusal, addressee);
+  const status = statusOf(request, refusal, replyTo);
+  const body = errorsOf(refusal, replyTo);
   const headers: OutgoingHttpHeaders = {
     "content-type": "application/json",
     "content-length": Buffer.byteLength(body),
     "cache-control": "no-store",
   };
-  if (place && (status === 401 || (status === 403 && refusal.details.scopes)))
-    headers["www-authenticate"] = challengeOf(request, refusal, place);
+  if (resource && (status === 401 || (status === 403 && refusal.details.scopes)))
+    headers["www-authenticate"] = challengeOf(request, refusal, resource);
   if (status === 405) headers.allow = "GET, POST, DELETE";
   if (status === 503 || status === 429) headers["retry-after"] = "1";
   // Many of these come at once, and each connection that stays open takes memory.
@@ -58,16 +63,12 @@ export function sendRefusal(response: ServerResponse, refusal: Refusal, addresse
   else answerAndHangUp(response, status, headers, body);
 }
 
-export function statusOf(
-  { headers }: IncomingMessage,
-  { reason, status, details }: Refusal,
-  addressee: Addressee,
-): number {
+export function statusOf({ headers }: IncomingMessage, { reason, status, details }: Refusal, replyTo: ReplyTo): number {
   // On any of these a client, or a proxy, would send the call again.
   if (details.wasDelivered && [401, 403, 429, 503].includes(status)) return 200;
   if (status !== 200) return status;
   // A notification has no answer, so only the status can tell its sender.
-  if (addressee === null) return 400;
+  if (replyTo === null) return 400;
   // In earlier revisions a 404 tells a client that its session is gone.
   return reason === "unknown_method" && String(headers["mcp-protocol-version"] ?? "") >= FIRST_STATELESS_REVISION
     ? 404
@@ -78,7 +79,7 @@ export function statusOf(
 function challengeOf(
   { headers }: IncomingMessage,
   { reason, details: { scopes } }: Refusal,
-  { server, metadataUrl }: Place,
+  { server, metadataUrl }: ProtectedResource,
 ): string {
   const isDpop =
     server.document.requireDPoP ||

@@ -1,5 +1,5 @@
-import type { Loan } from "@scopeward/core";
-import type { Bearer } from "../authn/authenticator.ts";
+import type { CredentialResponse } from "@scopeward/core";
+import type { CachedToken } from "../authn/authenticator.ts";
 import type { Call, Message, RequestId } from "../mcp/request/call.ts";
 import type { RequestMemory } from "../platform/memory/request-memory.ts";
 import type { Listing } from "./context.ts";
@@ -9,9 +9,9 @@ const MAX_AWAITED = 256;
 const AWAITED_CALL_BYTES = 1024;
 
 export interface AwaitedCall {
-  bearer: Bearer;
+  token: CachedToken;
   call: Call;
-  loan: Loan | undefined;
+  linked: CredentialResponse | undefined;
 }
 
 function bytesOf({ targets, version = "", carried }: Message): number {
@@ -38,7 +38,7 @@ export class LegacyStream {
   }
 
   /** Throws a Refusal if the memory budget has no room for the call. */
-  expect(bearer: Bearer, { messages }: Call, loan: Loan | undefined): void {
+  expect(token: CachedToken, { messages }: Call, linked: CredentialResponse | undefined): void {
     const earlier = [...this.awaited.values()].flatMap(({ call }) => call.messages);
     const bytes = [...earlier, ...messages].reduce((sum, message) => sum + bytesOf(message), 0);
     if (bytes > this.#countedBytes) this.#memory.take(bytes - this.#countedBytes);
@@ -46,7 +46,7 @@ export class LegacyStream {
     this.#countedBytes = bytes;
     for (const message of messages) {
       if (message.id !== undefined)
-        this.awaited.set(message.id, { bearer, call: { messages: [message], body: null }, loan });
+        this.awaited.set(message.id, { token, call: { messages: [message], body: null }, linked });
       this.awaited.delete(message.cancels);
       if (this.awaited.size > MAX_AWAITED) this.awaited.delete(this.awaited.keys().next().value);
     }
@@ -55,7 +55,7 @@ export class LegacyStream {
   /** Of the oldest list of tools that is awaited. */
   listing(): Listing | undefined {
     const found = this.awaited.values().find(({ call }) => call.messages[0]?.name === "tools/list");
-    return found && { loan: found.loan, isFirstPage: found.call.messages[0]?.listsFirstTools ?? false };
+    return found && { linked: found.linked, isFirstPage: found.call.messages[0]?.listsFirstTools ?? false };
   }
 
   forget({ messages }: Call): void {

@@ -2,14 +2,14 @@ import { withoutByteOrderMark } from "../mcp/request/byte-order-mark.ts";
 import { isObject } from "../mcp/request/strict-json.ts";
 import type { EventEditing } from "../mcp/rewriting/event-rewriter.ts";
 import { Refusal } from "../platform/refusal.ts";
-import type { Treatment } from "./relay.ts";
+import type { ResponsePlan } from "./relay.ts";
 
 // The sidecar opens an event stream itself to report progress on a held call. The server's reply then has to fit into it.
 
 const [LF, CR, SPACE] = [0x0a, 0x0d, 0x20];
 
 /** How to send a JSON reply as one event. Throws a Refusal for a reply that only its HTTP status could explain. */
-export function asEventEditing(status: number, { json }: Treatment): EventEditing {
+export function asEventEditing(status: number, { json }: ResponsePlan): EventEditing {
   const failure =
     status === 404
       ? new Refusal("session_not_found")

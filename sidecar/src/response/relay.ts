@@ -2,14 +2,14 @@ import type { IncomingHttpHeaders, OutgoingHttpHeaders, ServerResponse } from "n
 import { ByteCollector, messageOf } from "@scopeward/core";
 import { bodyRewriter, type Editing, type Rewriter } from "../mcp/rewriting/body-rewriter.ts";
 import { type EventEditing, EventRewriter } from "../mcp/rewriting/event-rewriter.ts";
-import type { ReplyHandler, ReplySource } from "../platform/http-client/transfer.ts";
+import type { ResponseHandler, UpstreamCall } from "../platform/http-client/transfer.ts";
 import { ReplyMemory } from "../platform/memory/reply-memory.ts";
 import type { RequestMemory } from "../platform/memory/request-memory.ts";
 import { Refusal } from "../platform/refusal.ts";
 import { asEventEditing, eventDataConverter } from "./open-stream.ts";
 
 /** What becomes of a reply, decided from its head. */
-export interface Treatment {
+export interface ResponsePlan {
   headers: OutgoingHttpHeaders;
   /** With neither, the body passes unread. */
   events?: EventEditing;
@@ -23,7 +23,7 @@ export interface RelayOwner {
   readonly response: ServerResponse;
   readonly memory: RequestMemory;
   /** Undefined if the request has been sent on elsewhere. It may throw a Refusal. */
-  treat(status: number, headers: IncomingHttpHeaders): Treatment | undefined;
+  plan(status: number, headers: IncomingHttpHeaders): ResponsePlan | undefined;
   fail(refusal: Refusal, cause?: unknown): void;
 }
 
@@ -34,11 +34,11 @@ const BACKLOG_BYTES = 16 * 1024;
 const JOINED_BYTES = 64 * 1024;
 
 /** Passes a reply to the caller as it comes, and no faster than the caller reads or the memory budget allows. */
-export class Relay implements ReplyHandler {
+export class Relay implements ResponseHandler {
   readonly #owner: RelayOwner;
   readonly #memory: ReplyMemory;
   readonly #output = new ByteCollector();
-  #transfer: ReplySource | undefined;
+  #transfer: UpstreamCall | undefined;
   #rewriter: Rewriter | undefined;
   #events: EventRewriter | undefined;
   /** Kept back until there is something to send with it, since until then the reply can still be refused. */
@@ -72,7 +72,7 @@ export class Relay implements ReplyHandler {
   }
 
   /** A request that cannot be written fails as any other would. */
-  begin(send: (handler: ReplyHandler) => ReplySource): void {
+  begin(send: (handler: ResponseHandler) => UpstreamCall): void {
     try {
       this.#transfer = send(this);
     } catch (error) {
@@ -103,8 +103,8 @@ export class Relay implements ReplyHandler {
 
   onHead(status: number, headers: IncomingHttpHeaders): void {
     try {
-      const treatment = this.#owner.treat(status, headers);
-      if (treatment) this.#start(status, treatment, Number(headers["content-length"] ?? Number.POSITIVE_INFINITY));
+      const plan = this.#owner.plan(status, headers);
+      if (plan) this.#start(status, plan, Number(headers["content-length"] ?? Number.POSITIVE_INFINITY));
       else this.abandon();
     } catch (error) {
       this.#fail(error);
@@ -144,10 +144,10 @@ export class Relay implements ReplyHandler {
     this.#fail(error);
   }
 
-  #start(status: number, treatment: Treatment, length: number): void {
-    const { headers, events, json } = treatment;
+  #start(status: number, plan: ResponsePlan, length: number): void {
+    const { headers, events, json } = plan;
     const { response } = this.#owner;
-    if (treatment.isAnsweredElsewhere && response.headersSent) {
+    if (plan.isAnsweredElsewhere && response.headersSent) {
       this.abandon();
       response.end();
       return;
@@ -159,7 +159,7 @@ export class Relay implements ReplyHandler {
       this.#head = [status, headers];
       return;
     }
-    this.#events = new EventRewriter(events ?? asEventEditing(status, treatment), sink);
+    this.#events = new EventRewriter(events ?? asEventEditing(status, plan), sink);
     this.#rewriter = this.#events;
     this.#wroteAt = performance.now();
     this.#toEventData = events ? undefined : eventDataConverter();

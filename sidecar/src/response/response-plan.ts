@@ -8,10 +8,10 @@ import { quote, Refusal } from "../platform/refusal.ts";
 import { peerResponseHeadersOf, responseHeadersOf } from "../upstream/headers.ts";
 import { AwaitedAnswers } from "./awaited-answers.ts";
 import type { ReplyContext } from "./context.ts";
-import type { Treatment } from "./relay.ts";
+import type { ResponsePlan } from "./relay.ts";
 import { messageWatcher } from "./watchers.ts";
 
-export interface Circumstances {
+export interface PlanInputs {
   context: ReplyContext;
   messages: readonly Message[];
   /** A client of Streamable HTTP has no use for an `endpoint` event, which some servers send to every client. */
@@ -34,7 +34,7 @@ function isServedByAll({ name, isStateless }: Message): boolean {
 function failureOf(
   status: number,
   given: IncomingHttpHeaders,
-  { context, messages, hasSession }: Circumstances,
+  { context, messages, hasSession }: PlanInputs,
 ): Refusal | undefined {
   if (status >= 500)
     return new Refusal("upstream_failed", { message: `The MCP server failed with HTTP status ${status}.` });
@@ -46,7 +46,7 @@ function failureOf(
 }
 
 /** Where it leads is for the log alone, since it is an address inside the pod. */
-function redirectRefusal(status: number, { location }: IncomingHttpHeaders, { messages }: Circumstances): Refusal {
+function redirectRefusal(status: number, { location }: IncomingHttpHeaders, { messages }: PlanInputs): Refusal {
   const cause = `it answered ${status}${location ? ` with the location ${location}: check upstream.path` : ""}`;
   if (messages[0]?.name === "server/discover")
     return new Refusal("unknown_method", { message: "The MCP server does not serve server/discover.", cause });
@@ -55,7 +55,7 @@ function redirectRefusal(status: number, { location }: IncomingHttpHeaders, { me
 }
 
 /** For a reply of the MCP server's, once it is `normalized`. A successful list or read that is no stream is read as JSON. */
-export function treatReply(status: number, given: IncomingHttpHeaders, circumstances: Circumstances): Treatment {
+export function planResponse(status: number, given: IncomingHttpHeaders, circumstances: PlanInputs): ResponsePlan {
   const { context, isLegacyPost, hasSession, mayKeep } = circumstances;
   const type = declaredFormatOf(given);
   if (status === 401) throw new Refusal("upstream_misconfigured", { cause: "it answered 401" });
@@ -90,7 +90,7 @@ export function treatReply(status: number, given: IncomingHttpHeaders, circumsta
   return { headers, json: { root: () => messageWatcher(context), holding }, isAnsweredElsewhere };
 }
 
-function eventEditingOf(status: number, holding: Holding | undefined, circumstances: Circumstances): EventEditing {
+function eventEditingOf(status: number, holding: Holding | undefined, circumstances: PlanInputs): EventEditing {
   const { context, messages, hasSession, isLegacyPost, mayAwaitEndpoint, onEndpoint } = circumstances;
   // After any other status, a client does not read the stream for its answer.
   const isRead = status < 300 && status !== 202 && status !== 204 && !isLegacyPost && context.awaitsAnswer;
@@ -110,7 +110,7 @@ function eventEditingOf(status: number, holding: Holding | undefined, circumstan
 }
 
 /** For a reply of another replica's sidecar, which has done all of that. */
-export function treatPeerReply(given: IncomingHttpHeaders): Treatment {
+export function planPeerResponse(given: IncomingHttpHeaders): ResponsePlan {
   const headers = peerResponseHeadersOf(given);
   if (declaredFormatOf(given) !== "events") return { headers };
   return { headers, events: { root: () => undefined, endpoint: (url) => url } };

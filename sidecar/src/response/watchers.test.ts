@@ -5,7 +5,7 @@ import { NO_MESSAGES } from "../mcp/request/call.ts";
 import { bodyRewriter } from "../mcp/rewriting/body-rewriter.ts";
 import { Refusal } from "../platform/refusal.ts";
 import { Seal } from "../platform/seal.ts";
-import { Keeper } from "../sessions/session-registry.ts";
+import { SessionRegistry } from "../sessions/session-registry.ts";
 import { ReplyContext } from "./context.ts";
 import { messageWatcher } from "./watchers.ts";
 
@@ -15,9 +15,9 @@ const access = new Policy({
   scopes: [{ name: "s", implies: [], tools: OPEN, resources: OPEN, prompts: OPEN }],
   grants: [{ policy: "p", scopes: ["s"], subjects: ["client:a/b"] }],
 }).accessOf(caller);
-const keeper = new Keeper(new Seal());
-const admission = { access, caller, server: { document: {} } };
-const onAGet = new ReplyContext({ keeper }, { caller }, { call: NO_MESSAGES, handles: [] }, true, () => admission);
+const sessions = new SessionRegistry(new Seal());
+const auth = { access, caller, server: { document: {} } };
+const onAGet = new ReplyContext({ sessions }, { caller }, { call: NO_MESSAGES, handles: [] }, true, () => auth);
 
 function rewrite(text: string, cuts: number[], isJudgedWhole = false) {
   const [bytes, output] = [Buffer.from(text), []];
@@ -125,8 +125,8 @@ it("makes no readable reply with a hidden item out of a damaged one, and fails o
   await fc.assert(
     fc.property(written, damage, cuts, (valid, edits, at) => {
       const text = edits.reduce(
-        (sofar, [place, dropped, added]) =>
-          sofar.slice(0, place % sofar.length) + added + sofar.slice((place % sofar.length) + dropped),
+        (sofar, [resource, dropped, added]) =>
+          sofar.slice(0, resource % sofar.length) + added + sofar.slice((resource % sofar.length) + dropped),
         `${valid}      `,
       );
       let json: unknown;

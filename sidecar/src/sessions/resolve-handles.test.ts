@@ -5,14 +5,14 @@ import { RELATED_TASK } from "../mcp/request/carried.ts";
 import { parseStrictJson } from "../mcp/request/strict-json.ts";
 import { Refusal } from "../platform/refusal.ts";
 import { Seal } from "../platform/seal.ts";
-import { redeem } from "./resolve-handles.ts";
-import { Keeper } from "./session-registry.ts";
+import { resolveHandles } from "./resolve-handles.ts";
+import { SessionRegistry } from "./session-registry.ts";
 
-const keeper = new Keeper(new Seal());
+const sessions = new SessionRegistry(new Seal());
 const [caller, other] = ["a", "b"].map((subject) => ({ subject, clientId: "c" }));
 const RAW = 'own"},"name":"purge';
 const seal = (kind, owner) =>
-  keeper.seal.close(kind, owner, { raw: RAW, pod: "", targets: [{ kind: "tool", name: "t" }] });
+  sessions.seal.close(kind, owner, { raw: RAW, pod: "", targets: [{ kind: "tool", name: "t" }] });
 const OWN = [seal("task", caller), seal("state", caller)];
 
 const handle = fc.oneof(
@@ -58,8 +58,8 @@ it("gives the server no handle but its caller's own, and changes nothing else", 
         );
         let sent: string;
         try {
-          sent = redeem(
-            keeper,
+          sent = resolveHandles(
+            sessions,
             { caller, server: {} },
             readCall(parseStrictJson(body), body),
             {},

@@ -1,60 +1,60 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { isDeepStrictEqual } from "node:util";
 import type { Caller } from "@scopeward/core";
-import type { Admission } from "../authn/authenticator.ts";
+import type { AuthContext } from "../authn/authenticator.ts";
 import type { Call, Message } from "../mcp/request/call.ts";
 import { RELATED_TASK } from "../mcp/request/carried.ts";
 import { at, JsonRewriter, type Watcher } from "../mcp/rewriting/json-rewriter.ts";
 import { Refusal } from "../platform/refusal.ts";
 import type { Handle, HandleKind } from "../platform/seal.ts";
-import type { Keeper } from "./session-registry.ts";
+import type { SessionRegistry } from "./session-registry.ts";
 
 export const ENDPOINT_PARAMETER = "sessionId";
 
-export interface Presented extends Handle {
+export interface ResolvedHandle extends Handle {
   kind: HandleKind;
   sealed: string;
 }
 
 /** A call whose handles have been found to be its caller's, and opened. */
-export interface Redeemed {
+export interface ResolvedCall {
   /** With the server's own spelling of each handle, and a task's tool among the targets. */
   call: Call;
   /** Under HTTP+SSE, its `raw` is the path to post to. */
-  session?: Presented;
+  session?: ResolvedHandle;
   /** Those in the body. */
-  handles: readonly Presented[];
+  handles: readonly ResolvedHandle[];
 }
 
 /** Throws a Refusal for a handle that is not the caller's, the same as for one that does not exist. */
-export function redeem(
-  keeper: Keeper,
-  admission: Admission,
+export function resolveHandles(
+  sessions: SessionRegistry,
+  auth: AuthContext,
   call: Call,
   headers: IncomingHttpHeaders,
   query: string,
-): Redeemed {
-  const session = sessionOf(keeper, admission, call, headers, query);
+): ResolvedCall {
+  const session = sessionOf(sessions, auth, call, headers, query);
   if (call.messages.every(({ carried }) => !carried)) return { call, session, handles: [] };
-  const handles: Presented[] = [];
-  const messages = call.messages.map((message) => openCarried(keeper, admission.caller, message, handles));
+  const handles: ResolvedHandle[] = [];
+  const messages = call.messages.map((message) => openCarried(sessions, auth.caller, message, handles));
   return { call: { messages, body: call.body && unsealed(call.body, handles) }, session, handles };
 }
 
 /** Throws a Refusal if the server in this pod could take one of the handles for someone else's. */
-export function checkStillOwn(keeper: Keeper, caller: Caller, { session, handles }: Redeemed): void {
-  if (session?.kind === "session" && keeper.mayBeAnothers(caller, session)) throw new Refusal("session_not_found");
-  if (handles.some((handle) => keeper.mayBeAnothers(caller, handle, session?.sealed)))
+export function checkStillOwn(sessions: SessionRegistry, caller: Caller, { session, handles }: ResolvedCall): void {
+  if (session?.kind === "session" && sessions.mayBeAnothers(caller, session)) throw new Refusal("session_not_found");
+  if (handles.some((handle) => sessions.mayBeAnothers(caller, handle, session?.sealed)))
     throw new Refusal("task_not_found");
 }
 
 function sessionOf(
-  { seal }: Keeper,
-  { caller, server }: Admission,
+  { seal }: SessionRegistry,
+  { caller, server }: AuthContext,
   { messages, body }: Call,
   headers: IncomingHttpHeaders,
   query: string,
-): Presented | undefined {
+): ResolvedHandle | undefined {
   const { isLegacySse } = server;
   const sealed = isLegacySse ? body && new URLSearchParams(query).get(ENDPOINT_PARAMETER) : headers["mcp-session-id"];
   // The stateless revisions have a server ignore the header.
@@ -65,12 +65,12 @@ function sessionOf(
   return { ...handle, kind, sealed: String(sealed) };
 }
 
-function openCarried(keeper: Keeper, caller: Caller, message: Message, opened: Presented[]): Message {
+function openCarried(sessions: SessionRegistry, caller: Caller, message: Message, opened: ResolvedHandle[]): Message {
   if (!message.carried) return message;
   const { taskIds, relatedTask, requestState } = message.carried;
   const targets = [...message.targets];
   if (requestState) {
-    const handle = keeper.seal.open("state", caller, requestState);
+    const handle = sessions.seal.open("state", caller, requestState);
     const [target] = targets;
     const isForThis = target
       ? handle?.targets?.some((one) => isDeepStrictEqual(one, target))
@@ -79,11 +79,11 @@ function openCarried(keeper: Keeper, caller: Caller, message: Message, opened: P
     opened.push({ ...handle, kind: "state", sealed: requestState });
   }
   for (const sealed of relatedTask === undefined ? taskIds : [...taskIds, relatedTask]) {
-    const handle = keeper.seal.open("task", caller, sealed);
+    const handle = sessions.seal.open("task", caller, sealed);
     // A response or a notification may speak of a task that the client itself runs.
     if (!handle && message.id === undefined) continue;
     if (!handle) throw new Refusal(message.lacksTasks ? "tasks_not_declared" : "task_not_found");
-    keeper.rememberTask(caller, handle.raw, { sealed, targets: handle.targets ?? [] });
+    sessions.rememberTask(caller, handle.raw, { sealed, targets: handle.targets ?? [] });
     opened.push({ ...handle, kind: "task", sealed });
     targets.push(...(handle.targets ?? []));
   }
@@ -91,7 +91,7 @@ function openCarried(keeper: Keeper, caller: Caller, message: Message, opened: P
 }
 
 /** Every other byte stays as it was checked. */
-function unsealed(body: Buffer, handles: Presented[]): Buffer {
+function unsealed(body: Buffer, handles: ResolvedHandle[]): Buffer {
   const raws = new Map<unknown, string>(handles.map(({ sealed, raw }) => [sealed, raw]));
   const handle: Watcher = { scalar: (value) => raws.get(value) };
   const within = new Map([

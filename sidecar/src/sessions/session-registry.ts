@@ -18,7 +18,7 @@ function mayRecur(raw: string): boolean {
 }
 
 /** What this sidecar seals handles with, and what it remembers of those that have come through it. */
-export class Keeper {
+export class SessionRegistry {
   readonly seal: Seal;
   /** `host:port`, at which other replicas reach this sidecar. */
   pod = "";

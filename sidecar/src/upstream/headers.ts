@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
 import { PEER } from "@scopeward/core";
 import type { Permit } from "../authz/authorizer.ts";
 import { encodeName } from "../mcp/request/mirrored-headers.ts";
-import type { Redeemed } from "../sessions/resolve-handles.ts";
+import type { ResolvedCall } from "../sessions/resolve-handles.ts";
 
 const HOP_BY_HOP = ["connection", "keep-alive", "proxy-connection", "te", "trailer", "transfer-encoding", "upgrade"];
 
@@ -59,8 +59,8 @@ function namedByConnection({ connection }: IncomingHttpHeaders): string[] | unde
 /** Names and values, in turns. They come from the parsed headers, so the server is sent what was checked. */
 export function requestHeadersOf(
   headers: IncomingHttpHeaders,
-  { admission: { server, identityHeaders }, loan }: Permit,
-  { call, session, handles }: Redeemed,
+  { auth: { server, identityHeaders }, linked }: Permit,
+  { call, session, handles }: ResolvedCall,
 ): string[] {
   const { connector } = server.document;
   const hopByHop = namedByConnection(headers);
@@ -74,8 +74,8 @@ export function requestHeadersOf(
     if (task && name === "mcp-name") sent.push(name, encodeName(task.raw));
     else if (name.startsWith("mcp-param-") || !RESERVED.test(name)) sent.push(name, String(headers[name]));
   }
-  if (connector && loan?.credential)
-    sent.push(connector.header, connector.prefix + loan.credential.value, "x-scopeward-account", loan.chosen ?? "");
+  if (connector && linked?.credential)
+    sent.push(connector.header, connector.prefix + linked.credential.value, "x-scopeward-account", linked.chosen ?? "");
   return sent.concat(identityHeaders);
 }
 

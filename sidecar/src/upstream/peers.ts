@@ -5,7 +5,7 @@ import { LRUCache } from "lru-cache";
 import { pathAndQueryOf } from "../mcp/request/target.ts";
 import { Connection } from "../platform/http-client/connection.ts";
 import { Pool } from "../platform/http-client/pool.ts";
-import { type ReplyHandler, Transfer } from "../platform/http-client/transfer.ts";
+import { type ResponseHandler, Transfer } from "../platform/http-client/transfer.ts";
 import type { Seal } from "../platform/seal.ts";
 import { peerRequestHeadersOf } from "./headers.ts";
 
@@ -54,7 +54,7 @@ export class Peers implements Service {
   }
 
   /** As it came, token and all: the owner trusts nothing of this sidecar's, and decides for itself. */
-  passOn(pod: string, request: IncomingMessage, body: Buffer | null, handler: ReplyHandler): Transfer {
+  passOn(pod: string, request: IncomingMessage, body: Buffer | null, handler: ResponseHandler): Transfer {
     const [path, { method = "" }] = [pathAndQueryOf(request), request];
     return this.#pool.send(pod, { method, path, headers: peerRequestHeadersOf(request.headers, pod), body }, handler);
   }
@@ -81,7 +81,7 @@ function dialProven(seal: Seal, pod: string): Promise<Connection> {
     CONNECT_MS,
   );
   return new Promise<Connection>((resolve, reject) => {
-    const handler: ReplyHandler = {
+    const handler: ResponseHandler = {
       onHead: (_status, headers) => {
         if (headers[PEER.proof] !== seal.proofOf(pod, challenge))
           connection.close(new Error(`${pod} is no replica of this server`));

@@ -18,7 +18,7 @@ export interface VerifyOptions {
   since?: number;
 }
 
-export interface Verdict {
+export interface VerificationReport {
   ok: boolean;
   events: number;
   checkpoints: number;
@@ -32,7 +32,7 @@ export interface Verdict {
 }
 
 /** Trusts nothing that it reads but what the keys have signed. The trail may grow meanwhile. */
-export async function verifyTrail(evidence: Evidence, options: VerifyOptions = {}): Promise<Verdict> {
+export async function verifyTrail(evidence: Evidence, options: VerifyOptions = {}): Promise<VerificationReport> {
   let manifest = await evidence.manifest();
   for (;;) {
     const verdict = await examine(evidence, manifest, options);
@@ -44,7 +44,7 @@ export async function verifyTrail(evidence: Evidence, options: VerifyOptions = {
   }
 }
 
-async function examine(evidence: Evidence, manifest: Manifest, options: VerifyOptions): Promise<Verdict> {
+async function examine(evidence: Evidence, manifest: Manifest, options: VerifyOptions): Promise<VerificationReport> {
   const { since = 0, logged = [] } = options;
   const trusted = options.keys?.map((publicKey) => ({ publicKey })) ?? manifest.keys;
   const keys = new TrustedKeys(trusted);

@@ -1,5 +1,5 @@
 import type { Logger, Teardown } from "@scopeward/core";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { startJob } from "../../platform/jobs.ts";
 import { type Claimed, claimDue, countUndelivered, release, settle } from "./deliveries.ts";
 import { fanOut } from "./fan-out.ts";
@@ -23,7 +23,7 @@ export interface WebhookSummary {
 }
 
 /** Each has a loop of its own, so that a slow receiver holds up no other. A new one gets the events since `startMs`. */
-export function startWebhooks(authority: Authority, startMs: number, log: Logger, teardown: Teardown): void {
+export function startWebhooks(authority: Services, startMs: number, log: Logger, teardown: Teardown): void {
   const { slowDb: db, settings, metrics, issuer } = authority;
   const firstWaitMs = settings.SCOPEWARD_WEBHOOK_RETRY_AFTER;
   for (const webhook of settings.SCOPEWARD_WEBHOOKS ?? []) {
@@ -53,7 +53,7 @@ export function startWebhooks(authority: Authority, startMs: number, log: Logger
 }
 
 /** Their URLs are left out, since one may be a secret. */
-export async function listWebhooks({ slowDb: db, settings }: Authority): Promise<WebhookSummary[]> {
+export async function listWebhooks({ slowDb: db, settings }: Services): Promise<WebhookSummary[]> {
   const summaries: WebhookSummary[] = [];
   for (const { name, events, format } of settings.SCOPEWARD_WEBHOOKS ?? []) {
     const [pending, failed] = [await countUndelivered(db, name, "pending"), await countUndelivered(db, name, "failed")];

@@ -2,7 +2,7 @@ import type * as z from "zod";
 import type { AuditEvent } from "../../audit/entry.ts";
 import { type auditPaging, newestPage } from "../../audit/reading.ts";
 import { messageIn, sentenceOf } from "../../audit/wording.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { typesOf } from "../../platform/audit-event-types.ts";
 import type { Person } from "../people/people.ts";
 import { ownSubjectsOf } from "../people/vouched.ts";
@@ -38,7 +38,7 @@ export interface OwnActivity {
 
 /** The newest first. */
 export async function activityOfPerson(
-  authority: Authority,
+  authority: Services,
   person: Person,
   paging: z.output<typeof auditPaging>,
 ): Promise<OwnActivity> {

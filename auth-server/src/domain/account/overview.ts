@@ -2,7 +2,7 @@ import type { Params } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
 import * as z from "zod";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { NOW } from "../../platform/database/clock.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { type Awaiting, approvalsFor } from "../../web/approval-routes.ts";
@@ -47,7 +47,7 @@ export interface Overview extends Awaiting {
   connectors: ConnectorView[];
 }
 
-export async function overviewOf(authority: Authority, person: Person, withDelegated: boolean): Promise<Overview> {
+export async function overviewOf(authority: Services, person: Person, withDelegated: boolean): Promise<Overview> {
   const { remainingMs: _, ...known } = person;
   return {
     person: known,
@@ -60,7 +60,7 @@ export async function overviewOf(authority: Authority, person: Person, withDeleg
 
 /** The latest used first. Tokens that were minted or exchanged come and go by the minute, so they must be asked for. */
 export async function connectedApps(
-  { db, resources }: Authority,
+  { db, resources }: Services,
   person: Person,
   withDelegated: boolean,
 ): Promise<ConnectedApp[]> {
@@ -107,7 +107,7 @@ export async function connectedApps(
   );
 }
 
-export async function usableServers({ resources }: Authority, person: Person): Promise<UsableServer[]> {
+export async function usableServers({ resources }: Services, person: Person): Promise<UsableServer[]> {
   const identity = { clientId: "", person };
   const servers = (await resources.granting(identity)).map((resource) => {
     const { ref, url, displayName, policy, problem } = resource;
@@ -125,7 +125,7 @@ export async function usableServers({ resources }: Authority, person: Person): P
 }
 
 /** Another person's grant looks like none at all. */
-export async function disconnect({ db }: Authority, person: Person, id: string): Promise<void> {
+export async function disconnect({ db }: Services, person: Person, id: string): Promise<void> {
   const grant = z.guid().safeParse(id).success ? await findGrant(db, "id", id) : undefined;
   const subjects = ownSubjectsOf(person);
   if (!grant || !subjects.includes(grant.subject)) throw new OAuthError("not_found", "You have no such connected app.");

@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import { announce } from "../../audit/outbox.ts";
+import { enqueueAuditEvents } from "../../audit/outbox.ts";
 import type { AnomalyKind } from "../../platform/anomaly-kinds.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { hasAudience } from "../catalog/audiences.ts";
@@ -52,7 +52,15 @@ export async function raise(transaction: Database, anomaly: Anomaly): Promise<vo
     .executeTakeFirstOrThrow();
   const server = anomaly.server ?? known?.ref;
   const details = { anomaly: id, ...evidence };
-  await announce(transaction, { type: "anomaly.raised", reason: kind, server, subject, username, client, details });
+  await enqueueAuditEvents(transaction, {
+    type: "anomaly.raised",
+    reason: kind,
+    server,
+    subject,
+    username,
+    client,
+    details,
+  });
 }
 
 /** Whether this caller's last anomaly of the kind was seen within `gapMs`. If so, it has now been seen again. */

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from "fastify";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import type { Grant } from "../grants/grants.ts";
 import { revokeGrants } from "../grants/revocation.ts";
 import { raise } from "./anomalies.ts";
@@ -8,7 +8,7 @@ export type Replay = "code_replayed" | "refresh_token_replayed";
 
 /** Two parties hold the same credential and there is no telling which is the thief, so both lose it. Raised once. */
 export async function answerReplay(
-  { db, metrics, people }: Authority,
+  { db, metrics, people }: Services,
   grant: Grant,
   kind: Replay,
   request: FastifyRequest,

@@ -1,15 +1,15 @@
 import {
   type ApprovalAnswer,
   type ApprovalRequest,
+  type AuditEventInput,
   activityOf,
   type Claimant,
   canonicalJson,
-  type Happening,
   parseExactly,
 } from "@scopeward/core";
 import { type Selectable, sql } from "kysely";
-import { announce } from "../../audit/outbox.ts";
-import type { Authority } from "../../main/services.ts";
+import { enqueueAuditEvents } from "../../audit/outbox.ts";
+import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import { lock } from "../../platform/database/connection.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
@@ -29,7 +29,7 @@ export function itself(subject: string): string {
 
 /** Finds the approval of just this call, or makes one. If it has been given, it is spent. */
 export async function requestApproval(
-  authority: Authority,
+  authority: Services,
   serverRef: string,
   request: ApprovalRequest,
   claimant: Claimant,
@@ -59,7 +59,7 @@ export async function requestApproval(
     const made = generateSecret();
     const approvers = [...new Set(requirements.flatMap((one) => one.approvers ?? itself(subject)))];
     const details = { approval: made, url: `${authority.issuer}/approvals/${made}`, approvers, params: request.params };
-    await announce(transaction, {
+    await enqueueAuditEvents(transaction, {
       type: "approval.requested",
       ...aboutApproval(serverRef, request, resource),
       details,
@@ -133,7 +133,7 @@ export async function cancelRequestFor(
     .execute();
 }
 
-export function requestIn({ masterKey }: Authority, { id, sealed_request }: ApprovalRow): ApprovalRequest {
+export function requestIn({ masterKey }: Services, { id, sealed_request }: ApprovalRow): ApprovalRequest {
   return JSON.parse(masterKey.open(sealed_request, `approval ${id}`));
 }
 
@@ -142,7 +142,7 @@ export function aboutApproval(
   server: string,
   request: ApprovalRequest,
   resource: Resource | undefined,
-): Partial<Happening> {
+): Partial<AuditEventInput> {
   const { subject, username, actor, clientId: client, tool, requirements } = request;
   const template = resource?.policy.tools.get(tool)?.activity;
   return {

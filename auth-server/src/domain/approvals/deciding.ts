@@ -1,7 +1,7 @@
 import { type ApprovalRequest, subjectsOf } from "@scopeward/core";
 import { sql } from "kysely";
-import { announce } from "../../audit/outbox.ts";
-import type { Authority } from "../../main/services.ts";
+import { enqueueAuditEvents } from "../../audit/outbox.ts";
+import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
@@ -53,7 +53,7 @@ function isNamedBy({ subject, approvers }: ApprovalRow, person: Person): boolean
 const IS_LIVE = sql<boolean>`expires_at > now()`.as("is_live");
 
 export async function findStanding(
-  authority: Authority,
+  authority: Services,
   person: Person,
   id: string,
   db: Database = authority.db,
@@ -76,7 +76,7 @@ export async function findStanding(
 
 /** Those that wait for this person. Each caller's oldest come first, so that a few cannot crowd out the rest. */
 export async function awaiting(
-  authority: Authority,
+  authority: Services,
   person: Person,
 ): Promise<{ listed: Standing[]; unreadable: UnreadableApproval[]; hasMore: boolean }> {
   const names = approverNamesOf(person);
@@ -100,7 +100,7 @@ export async function awaiting(
 
 /** One no decides it. A yes answers each rule that names the person, and the call goes on when all are answered. */
 export async function decideApproval(
-  authority: Authority,
+  authority: Services,
   person: Person,
   id: string,
   isYes: boolean,
@@ -128,7 +128,7 @@ export async function decideApproval(
       .where("id", "=", id)
       .execute();
     const { rule, policy } = request.requirements[answerable[0] ?? 0] ?? {};
-    await announce(transaction, {
+    await enqueueAuditEvents(transaction, {
       type: "approval.decided",
       ...aboutApproval(row.server_ref, request, resource),
       actor: person.subject,

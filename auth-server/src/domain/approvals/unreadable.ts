@@ -1,5 +1,5 @@
 import type { ApprovalRequest } from "@scopeward/core";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { WrongMasterKey } from "../../platform/keys/master-key.ts";
 import { type ApprovalRow, requestIn } from "./approvals.ts";
 
@@ -17,7 +17,7 @@ export interface UnreadableApproval {
 }
 
 /** Undefined if no master key opens it. */
-export function readableRequestIn(authority: Authority, row: ApprovalRow): ApprovalRequest | undefined {
+export function readableRequestIn(authority: Services, row: ApprovalRow): ApprovalRequest | undefined {
   try {
     return requestIn(authority, row);
   } catch (error) {

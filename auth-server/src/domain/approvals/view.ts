@@ -1,5 +1,5 @@
 import { activityOf, fillIn, type Params, parseExactly } from "@scopeward/core";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import type { Standing } from "./deciding.ts";
 
 /** All that an approver is shown: on a page, or as JSON. */
@@ -25,7 +25,7 @@ export interface ApprovalView {
 }
 
 export async function viewOf(
-  { resources, clients }: Authority,
+  { resources, clients }: Services,
   { row, request, answerable }: Standing,
 ): Promise<ApprovalView> {
   const { subject, username, actor, clientId, tool } = request;

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { CompiledPolicy, Happening, ServerDocument } from "@scopeward/core";
+import type { AuditEventInput, CompiledPolicy, ServerDocument } from "@scopeward/core";
 import type { ServerProfile } from "../../platform/database/tables.ts";
 
 /** What the audit trail compares of a server. */
@@ -19,9 +19,9 @@ export function changedParts(before: Parts, after: Parts): string[] {
 }
 
 /** The events that tell how a server, and the policies on it, came to be as they are. */
-export function serverChanges(server: string, before?: ServerState, after?: ServerState): Happening[] {
+export function serverChanges(server: string, before?: ServerState, after?: ServerState): AuditEventInput[] {
   const common = { server, policyVersion: after?.document.version };
-  const events: Happening[] = [];
+  const events: AuditEventInput[] = [];
   if (before && after) {
     const parts = partsOf(after);
     const changed = changedParts(partsOf(before), parts);

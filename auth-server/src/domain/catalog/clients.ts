@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import { clientRevocationId, clientSubject, type Happening } from "@scopeward/core";
+import { type AuditEventInput, clientRevocationId, clientSubject } from "@scopeward/core";
 import { durationMs, MAX_TOKEN_LIFETIME } from "@scopeward/crds";
 import { type Selectable, sql, type Transaction } from "kysely";
-import { announce } from "../../audit/outbox.ts";
+import { enqueueAuditEvents } from "../../audit/outbox.ts";
 import { lock } from "../../platform/database/connection.ts";
 import type { AcceptedSecret, ClientProfile, Database, Tables } from "../../platform/database/tables.ts";
 import { revokeExchanged, revokeGrants } from "../grants/revocation.ts";
@@ -70,7 +70,7 @@ async function write(transaction: Transaction<Tables>, entry: ClientEntry, store
     profile: JSON.parse(JSON.stringify(entry.profile)),
   };
   if (stored && isDeepStrictEqual({ ...stored }, next)) return;
-  await announce(transaction, ...clientChanges(stored, next));
+  await enqueueAuditEvents(transaction, ...clientChanges(stored, next));
   if (stored && outdatesTokens(stored, next)) {
     next.epoch = await revokeTokens(transaction, stored, { reason: "client_changed" });
     await revokeExchanged(transaction, { clientId: stored.client_id });
@@ -86,7 +86,7 @@ async function write(transaction: Transaction<Tables>, entry: ClientEntry, store
 }
 
 /** A secret is told of only as changed, and one that runs out at the end of its overlap is no change. */
-function clientChanges(stored: Stored | undefined, next: Stored): Happening[] {
+function clientChanges(stored: Stored | undefined, next: Stored): AuditEventInput[] {
   const partsOf = (row: Stored): Record<string, unknown> => ({
     uid: row.uid,
     clientId: row.client_id,
@@ -147,7 +147,11 @@ async function deleteClient(transaction: Transaction<Tables>, ref: string): Prom
     .returning(["ref", "client_id", "epoch"])
     .executeTakeFirst();
   if (!deleted) return;
-  await announce(transaction, { type: "client.removed", client: deleted.client_id, details: { resource: ref } });
+  await enqueueAuditEvents(transaction, {
+    type: "client.removed",
+    client: deleted.client_id,
+    details: { resource: ref },
+  });
   await revokeTokens(transaction, deleted, { reason: "client_removed" });
   await revokeGrants(transaction, { clientId: deleted.client_id }, "client_removed");
 }
@@ -157,7 +161,7 @@ export async function revokeClientTokens(
   transaction: Transaction<Tables>,
   refs: string[],
   audience: string | null,
-  why: Pick<Happening, "reason" | "server" | "actor" | "requestId">,
+  why: Pick<AuditEventInput, "reason" | "server" | "actor" | "requestId">,
 ): Promise<number> {
   const query = transaction
     .selectFrom("clients")
@@ -180,10 +184,10 @@ async function epochAfter(db: Database, epoch: string): Promise<string> {
 async function revokeTokens(
   db: Database,
   { ref, client_id: client, epoch }: Pick<Stored, "ref" | "client_id" | "epoch">,
-  why: Partial<Happening>,
+  why: Partial<AuditEventInput>,
   audience: string | null = null,
 ): Promise<string> {
-  await announce(db, { ...why, type: "token.revoked", subject: clientSubject(ref), client });
+  await enqueueAuditEvents(db, { ...why, type: "token.revoked", subject: clientSubject(ref), client });
   const next = await epochAfter(db, epoch);
   const lastExpiry = new Date(Date.now() + durationMs(MAX_TOKEN_LIFETIME));
   await revoke(db, { id: clientRevocationId(ref, Number(next)), audience, lastExpiry });

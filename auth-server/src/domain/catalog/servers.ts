@@ -1,7 +1,7 @@
 import { type ServerDocument, ServerUrl } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
-import { announce } from "../../audit/outbox.ts";
+import { enqueueAuditEvents } from "../../audit/outbox.ts";
 import { atomically, lock } from "../../platform/database/connection.ts";
 import type { Database, ServerProfile } from "../../platform/database/tables.ts";
 import { HAS_PARAMS } from "./audiences.ts";
@@ -71,7 +71,7 @@ export async function putServer(db: Database, entry: ServerEntry): Promise<Claim
       .executeTakeFirst();
     if (before?.document.connector && !document.connector)
       await transaction.deleteFrom("connectors").where("server_ref", "=", ref).execute();
-    if (after) await announce(transaction, ...serverChanges(ref, before, after));
+    if (after) await enqueueAuditEvents(transaction, ...serverChanges(ref, before, after));
     return { held: true };
   });
 }
@@ -81,6 +81,6 @@ export function removeServer(db: Database, ref: string): Promise<void> {
     const before = await transaction.deleteFrom("servers").where("ref", "=", ref).returning(STATE).executeTakeFirst();
     await transaction.deleteFrom("sidecar_reports").where("server_ref", "=", ref).execute();
     if (before?.document.connector) await transaction.deleteFrom("connectors").where("server_ref", "=", ref).execute();
-    await announce(transaction, ...serverChanges(ref, before));
+    await enqueueAuditEvents(transaction, ...serverChanges(ref, before));
   });
 }

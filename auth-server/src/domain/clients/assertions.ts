@@ -5,11 +5,11 @@ import type { JWTPayload, JWTVerifyOptions } from "jose";
 import { OAuthError } from "../../platform/errors.ts";
 import type { ServiceAccountReviewer } from "../../platform/kubernetes/token-review.ts";
 import { addressOf } from "../../platform/limits/address.ts";
-import type { ReplayMarks } from "../../platform/redis/replay-cache.ts";
+import type { ReplayCache } from "../../platform/redis/replay-cache.ts";
 import { claimIn } from "../people/providers/claims.ts";
 import type { Client } from "./client.ts";
 import { subjectOf } from "./credentials.ts";
-import type { KeySource, PublishedKeys } from "./jwks-cache.ts";
+import type { JwksCache, KeySource } from "./jwks-cache.ts";
 
 export const ASSERTION_ALGORITHMS = ["RS256", "PS256", "ES256", "ES384", "EdDSA", "Ed25519"];
 export const LEEWAY_SECONDS = 30;
@@ -25,11 +25,11 @@ export type Signer = Pick<Client, "clientId" | "keys" | "trustedIssuer">;
  */
 export class Assertions {
   readonly #issuer: string;
-  readonly #keys: PublishedKeys;
-  readonly #marks: ReplayMarks;
+  readonly #keys: JwksCache;
+  readonly #marks: ReplayCache;
   readonly #review: ServiceAccountReviewer;
 
-  constructor(issuer: string, keys: PublishedKeys, marks: ReplayMarks, review: ServiceAccountReviewer) {
+  constructor(issuer: string, keys: JwksCache, marks: ReplayCache, review: ServiceAccountReviewer) {
     this.#issuer = issuer;
     this.#keys = keys;
     this.#marks = marks;

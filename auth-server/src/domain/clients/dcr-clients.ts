@@ -25,7 +25,7 @@ export interface Registration {
 }
 
 /** Clients that register themselves (RFC 7591), and manage their registration (RFC 7592). */
-export class Registrations {
+export class DcrClients {
   readonly #db: Database;
   readonly #masterKey: MasterKey;
   readonly #settings: AuthServerSettings;

@@ -5,8 +5,8 @@ import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { displayable } from "../../platform/text.ts";
 import type { Client } from "./client.ts";
-import type { Registrations } from "./dcr-clients.ts";
-import type { Documents } from "./metadata-documents.ts";
+import type { DcrClients } from "./dcr-clients.ts";
+import type { ClientMetadataDocuments } from "./metadata-documents.ts";
 
 const PLAUSIBLE_ID = /^[!-~]{1,2048}$/;
 
@@ -14,8 +14,8 @@ const SERVICE_ACCOUNT = "system:serviceaccount:";
 
 /** Finds a client by its id. An OAuthClient comes first, which is how one pins a URL. */
 export class ClientDirectory {
-  readonly registrations: Registrations;
-  readonly #documents: Documents;
+  readonly registrations: DcrClients;
+  readonly #documents: ClientMetadataDocuments;
   readonly #db: Database;
   readonly #rowOf = sharedRead(async (ids) => {
     const rows = await this.#db
@@ -26,7 +26,7 @@ export class ClientDirectory {
     return new Map(rows.map((row) => [row.client_id, row]));
   });
 
-  constructor(db: Database, registrations: Registrations, documents: Documents) {
+  constructor(db: Database, registrations: DcrClients, documents: ClientMetadataDocuments) {
     this.#db = db;
     this.registrations = registrations;
     this.#documents = documents;

@@ -10,7 +10,7 @@ import {
 } from "jose";
 import { LRUCache } from "lru-cache";
 import { OAuthError } from "../../platform/errors.ts";
-import type { PublicFetcher } from "../../platform/outbound/ssrf-safe-client.ts";
+import type { SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts";
 
 const FRESH_MS = 5 * 60_000;
 const LAST_GOOD_MS = 24 * 60 * 60_000;
@@ -29,11 +29,11 @@ interface Fetched {
 }
 
 /** The keys of clients, and of the issuers that vouch for them. */
-export class PublishedKeys {
-  readonly #fetcher: PublicFetcher;
+export class JwksCache {
+  readonly #fetcher: SsrfSafeClient;
   readonly #fetched = new LRUCache<string, Promise<Fetched>>({ max: 500 });
 
-  constructor(fetcher: PublicFetcher) {
+  constructor(fetcher: SsrfSafeClient) {
     this.#fetcher = fetcher;
   }
 

@@ -6,7 +6,7 @@ import { dropOldest } from "../../platform/database/caps.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
-import { type PublicFetcher, UnexpectedStatus } from "../../platform/outbound/ssrf-safe-client.ts";
+import { type SsrfSafeClient, UnexpectedStatus } from "../../platform/outbound/ssrf-safe-client.ts";
 import type { AuthServerSettings } from "../../platform/settings/settings.ts";
 import type { Client } from "./client.ts";
 import { type ClientMetadata, clientOf, readMetadata } from "./metadata.ts";
@@ -35,9 +35,9 @@ function refused(url: string, reason: string): OAuthError {
 }
 
 /** Clients whose id is the URL of their metadata. The copies are in Postgres, so they outlast a replica. */
-export class Documents {
+export class ClientMetadataDocuments {
   readonly #db: Database;
-  readonly #fetcher: PublicFetcher;
+  readonly #fetcher: SsrfSafeClient;
   readonly #settings: AuthServerSettings;
   readonly #log: Logger;
   /** By the URL's digest. Unless a request may meet a new client, a URL that has just failed is left in peace. */
@@ -49,7 +49,7 @@ export class Documents {
   });
   readonly #fetching = new Map<string, Promise<ClientMetadata>>();
 
-  constructor(db: Database, fetcher: PublicFetcher, settings: AuthServerSettings, log: Logger) {
+  constructor(db: Database, fetcher: SsrfSafeClient, settings: AuthServerSettings, log: Logger) {
     this.#db = db;
     this.#fetcher = fetcher;
     this.#settings = settings;

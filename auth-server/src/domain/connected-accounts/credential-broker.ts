@@ -1,17 +1,17 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import {
+  type CredentialRequest,
+  type CredentialResponse,
   callerOf,
-  type Loan,
-  type LoanRequest,
   type Logger,
   MAX_LOAN_MS,
   messageOf,
   revocableOf,
 } from "@scopeward/core";
-import { announce } from "../../audit/outbox.ts";
-import type { Authority } from "../../main/services.ts";
+import { enqueueAuditEvents } from "../../audit/outbox.ts";
+import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
-import { insistently } from "../../platform/database/retry.ts";
+import { withRetry } from "../../platform/database/retry.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { type Connector, effectiveOn } from "../tokens/resources.ts";
 import { isRevoked } from "../tokens/revocations.ts";
@@ -51,7 +51,7 @@ function timesOf({ issued_at, expires_at, now }: Seen): { validForMs: number; fr
 }
 
 /** Lends people's credentials to sidecars, and refreshes them when they are due. */
-export class Lender {
+export class CredentialBroker {
   readonly #log: Logger;
   readonly #refreshing = new Set<Promise<void>>();
 
@@ -59,7 +59,12 @@ export class Lender {
     this.#log = log;
   }
 
-  async lend(authority: Authority, serverRef: string, podUid: string, request: LoanRequest): Promise<Loan> {
+  async lend(
+    authority: Services,
+    serverRef: string,
+    podUid: string,
+    request: CredentialRequest,
+  ): Promise<CredentialResponse> {
     const { db, masterKey } = authority;
     const { connector, subject } = await borrowerOf(authority, serverRef, podUid, request.token);
     const wanted = request.account?.toLowerCase();
@@ -129,7 +134,7 @@ export class Lender {
     await Promise.all(this.#refreshing);
   }
 
-  #begin(authority: Authority, connector: Connector, account: Account): void {
+  #begin(authority: Services, connector: Connector, account: Account): void {
     const work: Promise<void> = this.#refresh(authority, connector, account)
       .catch((error) =>
         this.#log.error({ account: account.id, cause: messageOf(error) }, "a refresh could not be stored"),
@@ -138,7 +143,7 @@ export class Lender {
     this.#refreshing.add(work);
   }
 
-  async #refresh(authority: Authority, connector: Connector, seen: Account): Promise<void> {
+  async #refresh(authority: Services, connector: Connector, seen: Account): Promise<void> {
     const { db, masterKey, metrics } = authority;
     const lease = await Lease.take(db, seen);
     if (!lease) return;
@@ -159,7 +164,7 @@ export class Lender {
       return;
     }
     const issued = outcome instanceof Error ? undefined : outcome;
-    await insistently(() =>
+    await withRetry(() =>
       changeAccounts(db, account, async (transaction, accounts) => {
         const isLinked = accounts.some(({ id }) => id === account.id);
         const change = issued
@@ -168,7 +173,7 @@ export class Lender {
         if (!(await lease.write(transaction, { ...change, lease: null, leased_until: null })) || issued || !isLinked)
           return;
         const reason = outcome instanceof ProviderRefusal ? outcome.code : "expired";
-        await announce(transaction, eventOf("account.failed", account, { reason }));
+        await enqueueAuditEvents(transaction, eventOf("account.failed", account, { reason }));
       }),
     );
     metrics.accountRefreshes.inc({ outcome: issued ? "refreshed" : "dead" });
@@ -177,7 +182,7 @@ export class Lender {
 
 /** Only a pod of the server itself, and only for a token that is good there now. */
 async function borrowerOf(
-  authority: Authority,
+  authority: Services,
   serverRef: string,
   podUid: string,
   token: string,

@@ -1,7 +1,7 @@
 import type { OAuthConnectorSpec } from "@scopeward/crds";
 import { LRUCache } from "lru-cache";
 import * as z from "zod";
-import type { PublicFetcher } from "../../platform/outbound/ssrf-safe-client.ts";
+import type { SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts";
 
 export interface Endpoints {
   authorizationUrl: string;
@@ -31,7 +31,7 @@ export const withoutSlash = (text: string): string => text.replace(/\/$/, "");
 export class Discovery {
   readonly #known: LRUCache<string, Metadata>;
 
-  constructor(fetcher: PublicFetcher) {
+  constructor(fetcher: SsrfSafeClient) {
     this.#known = new LRUCache({
       max: 1000,
       ttl: 60 * 60_000,
@@ -56,7 +56,7 @@ export class Discovery {
 }
 
 /** OpenID Connect Discovery, and then RFC 8414. */
-async function discover(fetcher: PublicFetcher, issuer: string): Promise<Metadata> {
+async function discover(fetcher: SsrfSafeClient, issuer: string): Promise<Metadata> {
   const { origin, pathname } = new URL(issuer);
   for (const place of [
     `${issuer}/.well-known/openid-configuration`,

@@ -1,4 +1,4 @@
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 
 const TAG_LENGTH = 22;
 
@@ -7,11 +7,11 @@ export function linkPath(serverRef: string): string {
 }
 
 /** It tells whom it was made for to no one but the auth server, and lets no one in. */
-export function linkUrlOf({ issuer, masterKey }: Authority, serverRef: string, subject: string): string {
+export function linkUrlOf({ issuer, masterKey }: Services, serverRef: string, subject: string): string {
   return `${issuer}${linkPath(serverRef)}?for=${masterKey.derive("link", serverRef, subject).slice(0, TAG_LENGTH)}`;
 }
 
-export function isMadeFor({ masterKey }: Authority, tag: string, serverRef: string, subjects: string[]): boolean {
+export function isMadeFor({ masterKey }: Services, tag: string, serverRef: string, subjects: string[]): boolean {
   return subjects.some((subject) =>
     masterKey.deriveWithEach("link", serverRef, subject).some((one) => one.slice(0, TAG_LENGTH) === tag),
   );

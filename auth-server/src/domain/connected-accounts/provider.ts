@@ -2,9 +2,9 @@ import { hash } from "node:crypto";
 import { CREDENTIAL } from "@scopeward/core";
 import type { OAuthConnectorSpec } from "@scopeward/crds";
 import { decodeJwt } from "jose";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { openEnvelope } from "../../platform/keys/envelope.ts";
-import type { Outgoing, PublicFetcher, Reply } from "../../platform/outbound/ssrf-safe-client.ts";
+import type { Outgoing, Reply, SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts";
 import { displayable } from "../../platform/text.ts";
 import type { ProviderClient } from "../catalog/connectors.ts";
 import type { Connector } from "../tokens/resources.ts";
@@ -63,9 +63,14 @@ export class Provider {
   readonly #oauth: OAuthConnectorSpec;
   readonly #endpoints: Endpoints;
   readonly #client: ProviderClient;
-  readonly #fetcher: PublicFetcher;
+  readonly #fetcher: SsrfSafeClient;
 
-  private constructor(oauth: OAuthConnectorSpec, endpoints: Endpoints, client: ProviderClient, fetcher: PublicFetcher) {
+  private constructor(
+    oauth: OAuthConnectorSpec,
+    endpoints: Endpoints,
+    client: ProviderClient,
+    fetcher: SsrfSafeClient,
+  ) {
     this.#oauth = oauth;
     this.#endpoints = endpoints;
     this.#client = client;
@@ -73,7 +78,7 @@ export class Provider {
   }
 
   static async of(
-    { db, masterKey, discovery, ownersFetcher }: Authority,
+    { db, masterKey, discovery, ownersFetcher }: Services,
     { serverRef, binding, oauth }: Connector,
   ): Promise<Provider> {
     const row = await db

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
-import { type EventType, type Happening, MAX_LOAN_MS } from "@scopeward/core";
+import { type AuditEventInput, type EventType, MAX_LOAN_MS } from "@scopeward/core";
 import { type Selectable, sql, type UpdateObject } from "kysely";
-import { announce } from "../../audit/outbox.ts";
-import type { Authority } from "../../main/services.ts";
+import { enqueueAuditEvents } from "../../audit/outbox.ts";
+import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import { atomically, lock } from "../../platform/database/connection.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
@@ -64,8 +64,8 @@ export function credentialIn(
 export function eventOf(
   type: EventType,
   { id, label, subject, server_ref }: Account,
-  more?: Partial<Happening>,
-): Happening {
+  more?: Partial<AuditEventInput>,
+): AuditEventInput {
   return { type, server: server_ref, subject, ...more, details: { account: id, label } };
 }
 
@@ -121,7 +121,7 @@ export interface Linking {
 
 /** The same account at the provider, linked again, keeps its id. Its former tokens are not revoked: at some, that ends the new ones. */
 export function link(
-  { db, masterKey }: Authority,
+  { db, masterKey }: Services,
   connector: Connector,
   linking: Linking,
   linked: Linked,
@@ -155,7 +155,10 @@ export function link(
       .where("external_id", "=", external_id)
       .returningAll()
       .execute();
-    await announce(transaction, ...unrevoked.map((one) => eventOf("account.revoked", one, { reason: "relinked" })));
+    await enqueueAuditEvents(
+      transaction,
+      ...unrevoked.map((one) => eventOf("account.revoked", one, { reason: "relinked" })),
+    );
     if (!former)
       await transaction
         .insertInto("accounts")
@@ -176,7 +179,7 @@ export function link(
       .where("id", "=", id)
       .returningAll()
       .executeTakeFirstOrThrow();
-    await announce(transaction, eventOf("account.linked", row, { username, requestId }));
+    await enqueueAuditEvents(transaction, eventOf("account.linked", row, { username, requestId }));
   });
 }
 
@@ -199,7 +202,7 @@ export function amend(
   db: Database,
   account: Account,
   given: { label?: string; isDefault?: true },
-  by: Partial<Happening>,
+  by: Partial<AuditEventInput>,
 ): Promise<void> {
   return changeAccounts(db, account, async (transaction, accounts) => {
     const label =
@@ -214,12 +217,15 @@ export function amend(
       .set({ id: account.id, label, is_default: given.isDefault })
       .where("id", "=", account.id)
       .execute();
-    await announce(transaction, eventOf("account.changed", { ...account, label: label ?? account.label }, by));
+    await enqueueAuditEvents(
+      transaction,
+      eventOf("account.changed", { ...account, label: label ?? account.label }, by),
+    );
   });
 }
 
 /** From its commit on, no call carries it. Its provider is told afterwards. */
-export function unlink(db: Database, account: Account, by: Partial<Happening>): Promise<void> {
+export function unlink(db: Database, account: Account, by: Partial<AuditEventInput>): Promise<void> {
   return changeAccounts(db, account, async (transaction, accounts) => {
     if (!accounts.some(({ id }) => id === account.id)) return;
     await transaction
@@ -229,11 +235,11 @@ export function unlink(db: Database, account: Account, by: Partial<Happening>): 
       .execute();
     // By its id too, which ends what is under way with it.
     await revokeLoans(transaction, account.server_ref, [account.id]);
-    await announce(transaction, eventOf("account.unlinked", account, by));
+    await enqueueAuditEvents(transaction, eventOf("account.unlinked", account, by));
   });
 }
 
-export async function unlinkAllOf(db: Database, subjects: string[], by: Partial<Happening>): Promise<void> {
+export async function unlinkAllOf(db: Database, subjects: string[], by: Partial<AuditEventInput>): Promise<void> {
   const query = db.selectFrom("accounts").selectAll().where("subject", "in", subjects).where("state", "!=", "unlinked");
   for (const account of await query.orderBy("subject").orderBy("server_ref").execute()) await unlink(db, account, by);
 }

@@ -1,9 +1,9 @@
 import { type Logger, messageOf, type Service } from "@scopeward/core";
 import { sql } from "kysely";
-import { announce } from "../../audit/outbox.ts";
-import type { Authority } from "../../main/services.ts";
+import { enqueueAuditEvents } from "../../audit/outbox.ts";
+import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
-import { insistently } from "../../platform/database/retry.ts";
+import { withRetry } from "../../platform/database/retry.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { startJob } from "../../platform/jobs.ts";
 import { Lease } from "./lease.ts";
@@ -20,7 +20,7 @@ const AT_ONCE = 8;
 
 type Log = Pick<Logger, "warn">;
 
-export function startUnlinking(authority: Authority, log: Logger): Service {
+export function startUnlinking(authority: Services, log: Logger): Service {
   const { slowDb: db, metrics } = authority;
   let runs = 0;
   return startJob({ metrics, log }, "unlinking", UNLINKING_MS, async () => {
@@ -53,7 +53,7 @@ async function unlinkAbandoned(db: Database): Promise<void> {
 }
 
 /** Before a person links again: afterwards, revoking their former tokens could end the new ones. */
-export async function hastenUnlinking(authority: Authority, log: Log, owner: Owner): Promise<void> {
+export async function hastenUnlinking(authority: Services, log: Log, owner: Owner): Promise<void> {
   const waiting = await authority.db
     .updateTable("accounts")
     .set({ leased_until: null })
@@ -65,7 +65,7 @@ export async function hastenUnlinking(authority: Authority, log: Log, owner: Own
 }
 
 /** Revokes unlinked accounts at their providers, and then deletes them. */
-async function finishUnlinking(authority: Authority, log: Log, due: Account[]): Promise<void> {
+async function finishUnlinking(authority: Services, log: Log, due: Account[]): Promise<void> {
   const { slowDb: db } = authority;
   await Promise.all(
     due.map(async (account) => {
@@ -84,14 +84,15 @@ async function finishUnlinking(authority: Authority, log: Log, due: Account[]): 
         return void (await lease.release(db, Math.min(Math.max(waitedMs, UNLINKING_MS), DAY_MS / 24)));
       await db.transaction().execute(async (transaction) => {
         await sql`delete from accounts where id = ${account.id}`.execute(transaction);
-        if (reason !== "nothing") await announce(transaction, eventOf("account.revoked", account, { reason }));
+        if (reason !== "nothing")
+          await enqueueAuditEvents(transaction, eventOf("account.revoked", account, { reason }));
       });
     }),
   );
 }
 
 /** Resolves to why it could not be done, if it never can. */
-async function revokeAtProvider(authority: Authority, lease: Lease): Promise<string | undefined> {
+async function revokeAtProvider(authority: Services, lease: Lease): Promise<string | undefined> {
   const { slowDb: db, masterKey, resources } = authority;
   const { account } = lease;
   let credential = credentialIn(masterKey, account);
@@ -111,7 +112,7 @@ async function revokeAtProvider(authority: Authority, lease: Lease): Promise<str
       .refresh(credential.refreshToken)
       .catch((error) => (error instanceof ProviderRefusal && error.isFinal ? undefined : Promise.reject(error)));
     if (!issued) return undefined;
-    await insistently(() => lease.write(db, columnsOf(masterKey, account, issued)));
+    await withRetry(() => lease.write(db, columnsOf(masterKey, account, issued)));
     credential = issued;
   }
   await provider.revoke(credential);

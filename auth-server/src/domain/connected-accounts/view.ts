@@ -1,4 +1,4 @@
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import type { Person } from "../people/people.ts";
 import type { Connector } from "../tokens/resources.ts";
 import { linkPath } from "./link-url.ts";
@@ -29,7 +29,7 @@ export function accountViewOf(account: Account, connector: Connector | undefined
 }
 
 /** Those of the servers that grant them something, and any other for which they still have an account to unlink. */
-export async function connectorsOf({ db, resources, issuer }: Authority, person: Person): Promise<ConnectorView[]> {
+export async function connectorsOf({ db, resources, issuer }: Services, person: Person): Promise<ConnectorView[]> {
   const query = db
     .selectFrom("accounts")
     .selectAll()

@@ -1,6 +1,6 @@
 import { randomInt } from "node:crypto";
 import type { Selectable } from "kysely";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { dropOldest, MAX_UNDER_WAY } from "../../platform/database/caps.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
@@ -25,7 +25,7 @@ export function spellUserCode(typed: string): string {
 }
 
 export async function issueCodes(
-  { db, masterKey }: Authority,
+  { db, masterKey }: Services,
   request: AuthorizationRequest,
 ): Promise<{ deviceCode: string; userCode: string }> {
   for (;;) {
@@ -50,7 +50,7 @@ export async function issueCodes(
 
 /** Only one that still waits for an answer. */
 export function findByUserCode(
-  { db, masterKey }: Authority,
+  { db, masterKey }: Services,
   userCode: string,
 ): Promise<Omit<DeviceCode, "now"> | undefined> {
   const query = db

@@ -1,4 +1,4 @@
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { identifyClient, unknownApp } from "../../oauth/authorization/request.ts";
 import { expandRequested } from "../../oauth/scopes.ts";
 import { OAuthError } from "../../platform/errors.ts";
@@ -27,7 +27,7 @@ export interface Offer {
 }
 
 /** Looked up at each step, since a client can be changed or removed while a person decides. */
-export async function clientBehind(authority: Authority, request: AuthorizationRequest): Promise<Client> {
+export async function clientBehind(authority: Services, request: AuthorizationRequest): Promise<Client> {
   const client = request.device
     ? await authority.clients.find(request.clientId, { mayBeNew: true })
     : (await identifyClient(authority, request.clientId, request.redirectUri)).client;
@@ -35,7 +35,7 @@ export async function clientBehind(authority: Authority, request: AuthorizationR
   return client;
 }
 
-export async function offerOf(authority: Authority, pending: Pending, client: Client, person: Person): Promise<Offer> {
+export async function offerOf(authority: Services, pending: Pending, client: Client, person: Person): Promise<Offer> {
   const { request } = pending;
   const resource = request.audience
     ? await authority.resources.find(request.audience)
@@ -60,7 +60,7 @@ export async function offerOf(authority: Authority, pending: Pending, client: Cl
 }
 
 async function connectorOf(
-  { db, issuer }: Authority,
+  { db, issuer }: Services,
   { id }: Pending,
   { ref, connector }: Resource,
   { subject }: Person,
@@ -76,7 +76,7 @@ async function connectorOf(
 
 /** The only server that the person may use through this client, or else the only one of those that the scopes name. */
 async function inferResource(
-  { resources }: Authority,
+  { resources }: Services,
   { scopes }: AuthorizationRequest,
   client: Client,
   person: Person,
@@ -103,7 +103,7 @@ export function consentOf({ request, person, client, resource, scopes }: Offer, 
  * Safe only where no one else could use the code (RFC 8252 §8.6): any program on a person's machine can give a public
  * client's id and listen on loopback, or claim its scheme.
  */
-export async function isRemembered({ db }: Authority, offer: Offer): Promise<boolean> {
+export async function isRemembered({ db }: Services, offer: Offer): Promise<boolean> {
   const { request, client, scopes } = offer;
   if (request.mustAsk || (client.isPublic && destinationOf(request.redirectUri).kind !== "web")) return false;
   const consent = consentOf(offer, [...scopes]);

@@ -2,9 +2,9 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Logger, messageOf, personSubject } from "@scopeward/core";
 import type { Selectable, UpdateObject } from "kysely";
-import { announce } from "../../audit/outbox.ts";
+import { enqueueAuditEvents } from "../../audit/outbox.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
-import { insistently } from "../../platform/database/retry.ts";
+import { withRetry } from "../../platform/database/retry.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { MasterKey } from "../../platform/keys/master-key.ts";
@@ -157,7 +157,7 @@ export class People {
     const id = subject.slice(personSubject(provider.name, "").length);
     const credential = this.#masterKey.tryOpen(leased.sealed_credential, `credential of ${subject}`);
     const keep = (next: string): Promise<boolean> =>
-      insistently(() => write({ sealed_credential: this.#seal(subject, next) }));
+      withRetry(() => write({ sealed_credential: this.#seal(subject, next) }));
     const asking =
       credential === undefined
         ? Promise.reject(new Error("the master key does not open their credential"))
@@ -222,7 +222,7 @@ async function takeBackLosses(
   const lostGroups = groups.filter((group) => !profile.groups.includes(group));
   if (lostGroups.length === 0 && (!username || username === profile.username)) return;
   await revokeAccessTokens(transaction, { subjects: [subject] });
-  await announce(transaction, {
+  await enqueueAuditEvents(transaction, {
     type: "token.revoked",
     subject,
     username: profile.username,

@@ -6,7 +6,7 @@ import {
   type VerifiedToken,
   verifyAccessToken,
 } from "@scopeward/core";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { NOW } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import type { Client } from "../clients/client.ts";
@@ -27,7 +27,7 @@ export async function findStoredToken(
 
 /** The claims of an unexpired access token of ours, in either format. */
 export async function readAccessToken(
-  { issuer, keys, db }: Authority,
+  { issuer, keys, db }: Services,
   token: string,
 ): Promise<AccessTokenClaims | undefined> {
   if (idIn("opaque", token)) return (await findStoredToken(db, "digest", digestOfToken(token)))?.claims;

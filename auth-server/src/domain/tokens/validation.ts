@@ -1,5 +1,5 @@
 import { clientSubject, fillIn } from "@scopeward/core";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import type { Holder } from "../../oauth/access-tokens.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { signJwt } from "../../platform/keys/signing.ts";
@@ -24,7 +24,7 @@ export class NotValidated extends OAuthError {
 
 /** Asks a server's `validateUrl`, if it has one. Only those whom policy lets in get this far, so no one else can probe it. */
 export async function validate(
-  { issuer, keys, ownersFetcher }: Authority,
+  { issuer, keys, ownersFetcher }: Services,
   { profile, params, audience }: Resource,
   { client, person }: Pick<Holder, "client" | "person">,
 ): Promise<Fact[]> {

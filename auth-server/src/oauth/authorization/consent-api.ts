@@ -3,7 +3,7 @@ import * as z from "zod";
 import { contextOf } from "../../domain/consent/context.ts";
 import { clientBehind, type Offer, offerOf } from "../../domain/consent/offer.ts";
 import { consentPath, findByTicket, type Pending, recordDecision } from "../../domain/consent/pending.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { jsonOf } from "../../platform/input.ts";
 import { addressOf } from "../../platform/limits/address.ts";
@@ -20,7 +20,7 @@ function spent(): OAuthError {
  * For a consent page of one's own. The id is the credential, and only the signed-in person's browser is ever given it.
  * The page never sees a code: `returnTo` is a page of ours, which issues one to that browser alone.
  */
-export function addConsentApi(app: FastifyInstance, authority: Authority): void {
+export function addConsentApi(app: FastifyInstance, authority: Services): void {
   const { db, people, limits, issuer } = authority;
 
   async function open(ticket: string, reply: FastifyReply): Promise<{ pending: Pending; offer: Offer }> {

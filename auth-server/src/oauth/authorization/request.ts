@@ -1,7 +1,7 @@
 import type { Client } from "../../domain/clients/client.ts";
 import { isRegistered } from "../../domain/clients/redirect-uris.ts";
 import type { AuthorizationRequest, ReturnAddress } from "../../domain/consent/pending.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { Form } from "../../platform/form.ts";
 import { Problem } from "../../ui/pages/problem.ts";
@@ -13,7 +13,7 @@ const MAX_UNCHECKED_SCOPES = 32;
 
 /** Until this has passed there is nowhere safe to send an error, so each is a page. */
 export async function identifyClient(
-  { clients }: Authority,
+  { clients }: Services,
   clientId: string,
   requestedUri: string | undefined,
 ): Promise<{ client: Client; redirectUri: string }> {
@@ -46,7 +46,7 @@ export function unknownApp(clientId: string): Problem {
 
 /** Parameters that are not known are ignored. */
 export async function readRequest(
-  authority: Authority,
+  authority: Services,
   client: Client,
   address: ReturnAddress,
   query: Form,
@@ -70,7 +70,7 @@ export async function readRequest(
 
 /** Who asks for what, in either flow. */
 export async function readAsking(
-  { resources }: Authority,
+  { resources }: Services,
   client: Client,
   address: ReturnAddress,
   query: Form,

@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
-import { announce } from "../../audit/outbox.ts";
+import { enqueueAuditEvents } from "../../audit/outbox.ts";
 import type { Client } from "../../domain/clients/client.ts";
 import { contextOf } from "../../domain/consent/context.ts";
 import { settleDeviceCode } from "../../domain/consent/device-codes.ts";
@@ -17,12 +17,12 @@ import {
 import { type Consent, createGrant } from "../../domain/grants/grants.ts";
 import { RECENT_MS } from "../../domain/people/people.ts";
 import { NotValidated } from "../../domain/tokens/validation.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { Form } from "../../platform/form.ts";
 import { recordRefusal } from "../../platform/http.ts";
 import { queryOf } from "../../platform/input.ts";
-import { formTokenOf, postedForm, type Visit, visitOf } from "../../ui/browser-context.ts";
+import { type BrowserContext, browserContextOf, csrfToken, verifyCsrf } from "../../ui/browser-context.ts";
 import { consentPage, noAccessPage } from "../../ui/pages/consent.ts";
 import { deviceAnsweredPage } from "../../ui/pages/device.ts";
 import { sendPage } from "../../ui/pages/layout.ts";
@@ -33,13 +33,13 @@ import { codeUrl, errorUrl, mayRedirectUnasked } from "./response.ts";
 
 /** A signed-in person, before a request of their own browser. */
 interface Step {
-  authority: Authority;
-  visit: Visit;
+  authority: Services;
+  visit: BrowserContext;
   pending: Pending;
   offer: Offer;
 }
 
-export function addAuthorizationRoutes(app: FastifyInstance, authority: Authority): void {
+export function addAuthorizationRoutes(app: FastifyInstance, authority: Services): void {
   const options = { exposeHeadRoute: false };
   app.get("/authorize", options, (_request, reply) => begin(authority, reply));
   app.get<{ Params: { id: string } }>("/consent/:id", options, ({ params }, reply) =>
@@ -50,10 +50,10 @@ export function addAuthorizationRoutes(app: FastifyInstance, authority: Authorit
   );
 }
 
-async function begin(authority: Authority, reply: FastifyReply): Promise<FastifyReply> {
+async function begin(authority: Services, reply: FastifyReply): Promise<FastifyReply> {
   const parameters = queryOf(reply.request);
   const query = new Form(parameters);
-  const { browser, isNewBrowser, countedAs } = await visitOf(
+  const { browser, isNewBrowser, countedAs } = await browserContextOf(
     authority,
     reply,
     "authorize",
@@ -77,12 +77,12 @@ async function begin(authority: Authority, reply: FastifyReply): Promise<Fastify
 }
 
 async function resume(
-  authority: Authority,
+  authority: Services,
   reply: FastifyReply,
   id: string,
   next: (step: Step) => Promise<FastifyReply>,
 ): Promise<FastifyReply> {
-  const visit = await visitOf(authority, reply);
+  const visit = await browserContextOf(authority, reply);
   const pending = await findPending(authority.db, id, visit.browser);
   if (!pending) throw noLongerOpen();
   // Where the provider will not answer for them, a new sign-in may yet work, and says why if it does not.
@@ -119,7 +119,7 @@ async function ask(step: Step): Promise<FastifyReply> {
 
 async function decide(step: Step): Promise<FastifyReply> {
   const { authority, visit, offer } = step;
-  const form = postedForm(authority, visit, offer.person.subject);
+  const form = verifyCsrf(authority, visit, offer.person.subject);
   if (form.required("decision") !== "allow") return answer(step, undefined);
   if (authority.settings.SCOPEWARD_CONSENT_URL)
     throw new OAuthError("access_denied", "Consent is given on your organisation's own page.");
@@ -129,7 +129,7 @@ async function decide(step: Step): Promise<FastifyReply> {
 
 function show({ authority, visit, pending, offer }: Step, { isNothingTicked = false } = {}): FastifyReply {
   const { resource, scopes, person } = offer;
-  const form = { action: consentPath(pending.id), formToken: formTokenOf(authority, visit, person.subject) };
+  const form = { action: consentPath(pending.id), formToken: csrfToken(authority, visit, person.subject) };
   if (resource && scopes.size > 0) {
     const page = consentPage(contextOf(offer, resource), form, authority.brand, isNothingTicked);
     return sendPage(visit.reply.code(isNothingTicked ? 400 : 200), authority, page);
@@ -154,7 +154,7 @@ async function answer(
     if (request.device && !(await settleDeviceCode(transaction, request.device.hash, consent !== undefined)))
       throw noLongerOpen();
     const grant = consent && (await createGrant(transaction, consent, request));
-    await announce(transaction, {
+    await enqueueAuditEvents(transaction, {
       type: "consent",
       server: offer.resource?.ref,
       subject: offer.person.subject,
@@ -189,7 +189,7 @@ async function answer(
 
 /** A fault of ours is shown as a page, which the person can reload. */
 function tellClient(
-  authority: Authority,
+  authority: Services,
   reply: FastifyReply,
   client: Client,
   address: ReturnAddress,

@@ -2,7 +2,7 @@ import { type Actor, clientSubject, revocableOf } from "@scopeward/core";
 import { grantableOn, type Resource } from "../../domain/tokens/resources.ts";
 import { isRevoked } from "../../domain/tokens/revocations.ts";
 import { readAccessToken } from "../../domain/tokens/token-lookup.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { NOW } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
@@ -15,7 +15,7 @@ import { ACCESS_TOKEN, badSubjectToken, readSubjectToken, type Source, TOKEN_TYP
 const MAX_ACTORS = 5;
 
 /** RFC 8693. The actor is always the client that asks. */
-export async function exchangeToken(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
+export async function exchangeToken(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, thumbprint } = request;
   await checkRequest(authority, request);
   const source = await readSubjectToken(authority, request);
@@ -41,7 +41,7 @@ export async function exchangeToken(authority: Authority, request: TokenRequest)
   return { ...token.response, issued_token_type: ACCESS_TOKEN };
 }
 
-async function checkRequest(authority: Authority, { client, form, isAuthenticated }: TokenRequest): Promise<void> {
+async function checkRequest(authority: Services, { client, form, isAuthenticated }: TokenRequest): Promise<void> {
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot exchange tokens.");
   if (!TOKEN_TYPES.includes(form.optional("requested_token_type") ?? ACCESS_TOKEN))
     throw new OAuthError("invalid_request", `The requested_token_type must be ${ACCESS_TOKEN}.`);

@@ -6,7 +6,7 @@ import { RECENT_MS } from "../../domain/people/people.ts";
 import { OidcProvider } from "../../domain/people/providers/oidc.ts";
 import { SignInRefused } from "../../domain/people/providers/provider.ts";
 import { checkSameResource, grantableOn, type Resource } from "../../domain/tokens/resources.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
@@ -17,14 +17,14 @@ import { type Delegate, recordDelegation } from "./delegated-grant.ts";
 export const ID_JAG_PROFILE = "urn:ietf:params:oauth:grant-profile:id-jag";
 const MAX_LIFETIME_SECONDS = 3600;
 
-export function idJagProviders({ providers }: Authority): OidcProvider[] {
+export function idJagProviders({ providers }: Services): OidcProvider[] {
   return [...providers.values()]
     .filter((provider) => provider instanceof OidcProvider)
     .filter(({ acceptsIdJag }) => acceptsIdJag);
 }
 
 /** Enterprise-managed authorization: the company's identity provider says yes in the person's place. */
-export async function redeemIdJag(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
+export async function redeemIdJag(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, thumbprint } = request;
   const { provider, claims } = await readAssertion(authority, request);
   const resource = await resourceOf(authority, claims, form.all("resource"));
@@ -52,7 +52,7 @@ export async function redeemIdJag(authority: Authority, request: TokenRequest): 
 }
 
 async function readAssertion(
-  authority: Authority,
+  authority: Services,
   { client, form, thumbprint }: TokenRequest,
 ): Promise<{ provider: OidcProvider; claims: JWTPayload }> {
   const assertion = form.required("assertion");
@@ -89,7 +89,7 @@ function issuerIn(assertion: string): string {
   }
 }
 
-async function resourceOf({ resources }: Authority, claims: JWTPayload, requested: string[]): Promise<Resource> {
+async function resourceOf({ resources }: Services, claims: JWTPayload, requested: string[]): Promise<Resource> {
   if (claims.resource === undefined) return resources.named(requested);
   const resource = await resources.named([claims.resource].flat().map(String));
   checkSameResource(requested, resource.audience);
@@ -98,7 +98,7 @@ async function resourceOf({ resources }: Authority, claims: JWTPayload, requeste
 
 /** An assertion seldom has groups. Someone who has also signed in, and whom the provider can be asked about, has theirs. */
 async function personOf(
-  { people, db }: Authority,
+  { people, db }: Services,
   provider: OidcProvider,
   claims: JWTPayload,
 ): Promise<Delegate["person"]> {

@@ -6,7 +6,7 @@ import { RECENT_MS } from "../../domain/people/people.ts";
 import { LOCAL, LocalUsers } from "../../domain/people/providers/local-users.ts";
 import { vouchedSubject } from "../../domain/people/vouched.ts";
 import { grantableOn } from "../../domain/tokens/resources.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { parseInput } from "../../platform/input.ts";
 import { recordIssuance, signAccessToken } from "../access-tokens.ts";
@@ -49,7 +49,7 @@ export const delegation = z.strictObject({
     .optional(),
 });
 
-export function addMintingRoute(app: FastifyInstance, authority: Authority): void {
+export function addMintingRoute(app: FastifyInstance, authority: Services): void {
   app.post("/v1/delegations", async ({ body, headers }, reply) => {
     const given = Object.entries(body instanceof Object ? body : {});
     const credentials = new URLSearchParams(
@@ -61,7 +61,7 @@ export function addMintingRoute(app: FastifyInstance, authority: Authority): voi
   });
 }
 
-async function mint(authority: Authority, { client, isAuthenticated, reply }: ClientRequest): Promise<object> {
+async function mint(authority: Services, { client, isAuthenticated, reply }: ClientRequest): Promise<object> {
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot mint tokens.");
   if (!client.isTrusted)
     throw new OAuthError(
@@ -100,7 +100,7 @@ async function mint(authority: Authority, { client, isAuthenticated, reply }: Cl
 }
 
 /** Groups come from the person's provider and never from the client. Someone who has never signed in has none. */
-async function personBehind({ people, providers }: Authority, user: string): Promise<Delegate["person"]> {
+async function personBehind({ people, providers }: Services, user: string): Promise<Delegate["person"]> {
   const subjects = await people.subjectsOf(user);
   const users = providers.get(LOCAL);
   const local = users instanceof LocalUsers ? users.lookUp(user) : undefined;

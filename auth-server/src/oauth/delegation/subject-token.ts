@@ -1,7 +1,7 @@
 import { type AccessTokenClaims, callerOf, idIn, isGenuine } from "@scopeward/core";
 import { effectiveOn, type Resource } from "../../domain/tokens/resources.ts";
 import { findStoredToken, readAccessToken } from "../../domain/tokens/token-lookup.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { TokenRequest } from "../client-request.ts";
 
@@ -24,7 +24,7 @@ export function badSubjectToken(reason: string): OAuthError {
 
 /** It is a person's access token, or the ticket that a server's sidecar made of one. Revocation is the caller's job. */
 export async function readSubjectToken(
-  authority: Authority,
+  authority: Services,
   { client, form, thumbprint }: TokenRequest,
 ): Promise<Source> {
   if (!TOKEN_TYPES.includes(form.required("subject_token_type")))

@@ -1,6 +1,6 @@
 import { type DeviceCode, findDeviceCode, POLL_SECONDS } from "../../domain/consent/device-codes.ts";
 import { belongsTo, findGrant, isLive } from "../../domain/grants/grants.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { NOW } from "../../platform/database/clock.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
@@ -12,7 +12,7 @@ import { checkKey, deadGrant, endedGrant, issueFirstTokens } from "../grant-type
 const JITTER_MS = 1000;
 
 /** RFC 8628 §3.4. */
-export async function redeemDeviceCode(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
+export async function redeemDeviceCode(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const { client, form } = request;
   const hash = hashGeneratedSecret(form.required("device_code"));
   const waiting = await findDeviceCode(authority.db, hash);
@@ -28,7 +28,7 @@ export async function redeemDeviceCode(authority: Authority, request: TokenReque
   return response;
 }
 
-async function whyNotYet({ db, limits }: Authority, { reply }: TokenRequest, code: DeviceCode): Promise<OAuthError> {
+async function whyNotYet({ db, limits }: Services, { reply }: TokenRequest, code: DeviceCode): Promise<OAuthError> {
   if (code.is_denied)
     return new OAuthError("access_denied", "The person said no, or policy grants them nothing.", { status: 400 });
   if (code.expires_at <= code.now) return expired();

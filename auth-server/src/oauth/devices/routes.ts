@@ -7,11 +7,11 @@ import {
   spellUserCode,
 } from "../../domain/consent/device-codes.ts";
 import { consentPath, keepPending } from "../../domain/consent/pending.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { queryOf } from "../../platform/input.ts";
 import { addressOf } from "../../platform/limits/address.ts";
-import { visitOf } from "../../ui/browser-context.ts";
+import { browserContextOf } from "../../ui/browser-context.ts";
 import { userCodePage } from "../../ui/pages/device.ts";
 import { sendPage } from "../../ui/pages/layout.ts";
 import { readAsking } from "../authorization/request.ts";
@@ -20,7 +20,7 @@ import { scopesNamedIn } from "../scopes.ts";
 
 /** RFC 8628 §3.1. */
 export async function authorizeDevice(
-  authority: Authority,
+  authority: Services,
   { client, form, reply, isAuthenticated }: ClientRequest,
 ): Promise<object> {
   if (!client.grantTypes.includes("device_code"))
@@ -51,10 +51,10 @@ export async function authorizeDevice(
 }
 
 /** A right code leads to the consent page, which shows it again. */
-export function addDevicePage(app: FastifyInstance, authority: Authority): void {
+export function addDevicePage(app: FastifyInstance, authority: Services): void {
   app.get("/device", { exposeHeadRoute: false }, async (request, reply) => {
     const { limits, db } = authority;
-    const { browser, isNewBrowser, countedAs } = await visitOf(authority, reply);
+    const { browser, isNewBrowser, countedAs } = await browserContextOf(authority, reply);
     const userCode = spellUserCode(queryOf(request).get("user_code") ?? "");
     if (!userCode) return sendPage(reply, authority, userCodePage());
     // Counted before it is tried, as a password is.

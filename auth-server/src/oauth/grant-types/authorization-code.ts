@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { answerReplay } from "../../domain/anomalies/replays.ts";
 import { belongsTo, findGrant, type Grant, isLive } from "../../domain/grants/grants.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { equal, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
 import type { TokenResponse } from "../access-tokens.ts";
@@ -10,7 +10,7 @@ import { checkKey, deadGrant, endedGrant, issueFirstTokens } from "./person-toke
 
 const VERIFIER = /^[\w.~-]{43,128}$/;
 
-export async function redeemCode(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
+export async function redeemCode(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const grant = await findByCode(authority, request);
   if (grant.last_used_at || !isLive(grant)) return refuse(authority, request, grant);
   const response = await issueFirstTokens(authority, request, grant);
@@ -18,7 +18,7 @@ export async function redeemCode(authority: Authority, request: TokenRequest): P
 }
 
 /** All is checked before a replay is acted on, or whoever found a used code in a log could revoke its grant. */
-async function findByCode({ db }: Authority, request: TokenRequest): Promise<Grant> {
+async function findByCode({ db }: Services, request: TokenRequest): Promise<Grant> {
   const { client, form } = request;
   const [code, verifier] = [form.required("code"), form.required("code_verifier")];
   const grant = await findGrant(db, "code_hash", hashGeneratedSecret(code));
@@ -32,7 +32,7 @@ async function findByCode({ db }: Authority, request: TokenRequest): Promise<Gra
   return grant;
 }
 
-async function refuse(authority: Authority, { reply }: TokenRequest, grant: Grant): Promise<never> {
+async function refuse(authority: Services, { reply }: TokenRequest, grant: Grant): Promise<never> {
   if (!grant.last_used_at) throw grant.revoked_at ? endedGrant(grant) : deadGrant(grant.id, "The code has expired.");
   if (isLive(grant)) await answerReplay(authority, grant, "code_replayed", reply.request);
   throw deadGrant(grant.id, "The code has been used before, so what it yielded is revoked.");

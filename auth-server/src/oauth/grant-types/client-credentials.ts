@@ -1,12 +1,12 @@
 import type { Client } from "../../domain/clients/client.ts";
 import { ambiguousTarget, grantableOn, type Resource, whole } from "../../domain/tokens/resources.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { expandRequested, scopesIn } from "../scopes.ts";
 
-export async function grantToClient(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
+export async function grantToClient(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, isAuthenticated, thumbprint } = request;
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot act for itself.");
   const [resource, key] = await Promise.all([
@@ -20,7 +20,7 @@ export async function grantToClient(authority: Authority, request: TokenRequest)
 }
 
 /** It may be left out by a client that can reach only one. */
-async function chooseResource({ resources }: Authority, client: Client, requested: string[]): Promise<Resource> {
+async function chooseResource({ resources }: Services, client: Client, requested: string[]): Promise<Resource> {
   if (requested.length > 0) return resources.named(requested);
   const [only, another] = await resources.granting(client, 2);
   if (!only || another) throw ambiguousTarget();

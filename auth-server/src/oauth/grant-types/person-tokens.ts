@@ -5,7 +5,7 @@ import { RefreshToken } from "../../domain/grants/refresh-token.ts";
 import { type Person, RECENT_MS } from "../../domain/people/people.ts";
 import { checkSameResource, grantableOn } from "../../domain/tokens/resources.ts";
 import { NotValidated } from "../../domain/tokens/validation.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { Tables } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
@@ -38,7 +38,7 @@ export function bindingOf({ isAuthenticated, thumbprint }: TokenRequest): Pick<G
 
 /** For a grant's code. Undefined if another request has used it meanwhile. */
 export async function issueFirstTokens(
-  authority: Authority,
+  authority: Services,
   request: TokenRequest,
   grant: Grant,
 ): Promise<TokenResponse | undefined> {
@@ -61,7 +61,7 @@ export async function issueFirstTokens(
  * outage of their provider, leaves the client free to try again.
  */
 export async function signForGrant(
-  authority: Authority,
+  authority: Services,
   { client, form, reply, thumbprint }: TokenRequest,
   grant: Grant,
   { maxAgeMs, asked = [] }: { maxAgeMs: number; asked?: string[] },
@@ -102,7 +102,7 @@ export async function signForGrant(
  * A grant outlasts its tokens, so that revoking it finds them all.
  */
 export async function commitToGrant(
-  { db }: Authority,
+  { db }: Services,
   grant: Grant,
   { row: { jti, expires_at: expiresAt, digest, content } }: AccessToken,
   extendMs: number,

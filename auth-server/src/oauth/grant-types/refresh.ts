@@ -3,7 +3,7 @@ import { answerReplay } from "../../domain/anomalies/replays.ts";
 import { belongsTo, findGrant, type Grant, isLive } from "../../domain/grants/grants.ts";
 import { allowsLateRetry, withLateRetry } from "../../domain/grants/late-retry.ts";
 import { RefreshToken } from "../../domain/grants/refresh-token.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { fromNow } from "../../platform/database/clock.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { type AccessToken, recordIssuance, type TokenResponse } from "../access-tokens.ts";
@@ -21,7 +21,7 @@ interface Standing {
   isLate: boolean;
 }
 
-export async function refresh(authority: Authority, request: TokenRequest): Promise<TokenResponse> {
+export async function refresh(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const presented = RefreshToken.read(authority.masterKey, request.form.required("refresh_token"));
   if (!presented) throw new OAuthError("invalid_grant", "The refresh token is not one that was issued here.");
   let standing = await standingOf(authority, request, presented);
@@ -41,7 +41,7 @@ export async function refresh(authority: Authority, request: TokenRequest): Prom
 }
 
 /** A dead token costs one read and no write: some clients retry one for ever. */
-async function standingOf(authority: Authority, request: TokenRequest, presented: RefreshToken): Promise<Standing> {
+async function standingOf(authority: Services, request: TokenRequest, presented: RefreshToken): Promise<Standing> {
   const { client, reply } = request;
   const grant = await findGrant(authority.db, "id", presented.grantId);
   if (!grant) throw deadGrant(presented.grantId, "The grant has expired or been revoked.");
@@ -60,7 +60,7 @@ async function standingOf(authority: Authority, request: TokenRequest, presented
 }
 
 function advance(
-  authority: Authority,
+  authority: Services,
   request: TokenRequest,
   { grant, live, isLate }: Standing,
   token: AccessToken,

@@ -1,4 +1,4 @@
-import { type Logger, Outage, pause, repeat, type Service } from "@scopeward/core";
+import { FailureLogger, type Logger, pause, repeat, type Service } from "@scopeward/core";
 import pg from "pg";
 import { CONNECT_TIMEOUT_MS } from "./connection.ts";
 
@@ -10,7 +10,7 @@ export type Channel = "scopeward_feed" | "scopeward_reports";
 
 /** Notifications are lost while the connection is down, and behind a pooler: whoever uses this must also poll. */
 export function subscribe(url: string, channel: Channel, log: Logger, onNotified: (payload: string) => void): Service {
-  const outage = new Outage(log, "Listening to Postgres");
+  const outage = new FailureLogger(log, "Listening to Postgres");
   return repeat(async (signal) => {
     const client = new pg.Client({
       connectionString: url,

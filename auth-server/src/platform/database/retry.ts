@@ -3,8 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 const TRIES = 10;
 
 /** For storing a rotated token, of which there is no other copy. */
-export function insistently<T>(work: () => Promise<T>, tries = TRIES): Promise<T> {
+export function withRetry<T>(work: () => Promise<T>, tries = TRIES): Promise<T> {
   return work().catch((error) =>
-    tries > 1 ? sleep(1000).then(() => insistently(work, tries - 1)) : Promise.reject(error),
+    tries > 1 ? sleep(1000).then(() => withRetry(work, tries - 1)) : Promise.reject(error),
   );
 }

@@ -1,4 +1,4 @@
-import { type Logger, Outage } from "@scopeward/core";
+import { FailureLogger, type Logger } from "@scopeward/core";
 import { compactVerify, createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } from "jose";
 import type { ApiClient } from "./api-client.ts";
 
@@ -10,13 +10,13 @@ const PATIENCE_MS = 1000;
 /** The keys that sign the cluster's service-account tokens. By default every service account may read them. */
 export class ClusterKeys {
   readonly #api: ApiClient;
-  readonly #outage: Outage;
+  readonly #outage: FailureLogger;
   #keys: JWTVerifyGetKey = createLocalJWKSet({ keys: [] });
   #fetch: { at: number; done: Promise<unknown> } | undefined;
 
   constructor(api: ApiClient, log: Logger) {
     this.#api = api;
-    this.#outage = new Outage(log, "Reading the cluster's service-account keys");
+    this.#outage = new FailureLogger(log, "Reading the cluster's service-account keys");
   }
 
   /** False also if the keys cannot be read. True does not make a token live: only a TokenReview knows that. */

@@ -1,4 +1,4 @@
-import { type Demand, type Excess, SLOTS, Windows } from "@scopeward/core";
+import { type LimitExceeded, type LimitRequest, SLOTS, SlidingWindowLimiter } from "@scopeward/core";
 import type { RedisConnection } from "../redis/connection.ts";
 
 /** The same as Windows, by Redis' clock. A key is a list of "<latest> <count>", the oldest first. */
@@ -43,13 +43,13 @@ return {}`;
 /** Counts calls against the rules' limits: in Redis for all replicas, and in this one while Redis is away. */
 export class CallLimits {
   readonly #redis: RedisConnection | undefined;
-  readonly #local = new Windows();
+  readonly #local = new SlidingWindowLimiter();
 
   constructor(redis: RedisConnection | undefined) {
     this.#redis = redis;
   }
 
-  async take(serverRef: string, given: Demand[]): Promise<Excess | undefined> {
+  async take(serverRef: string, given: LimitRequest[]): Promise<LimitExceeded | undefined> {
     // The braces keep one server's keys on one node of a Cluster.
     const demands = given.map((demand) => ({ ...demand, key: `scopeward:calls:{${serverRef}}:${demand.key}` }));
     const values = demands.flatMap(({ calls, perMs, count, onlyAsks }) => [

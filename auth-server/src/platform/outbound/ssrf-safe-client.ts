@@ -67,7 +67,7 @@ export interface Reply {
 }
 
 /** Fetches URLs that others than the admin choose. A name is resolved once, and what was checked is what is dialled. */
-export class PublicFetcher implements Service {
+export class SsrfSafeClient implements Service {
   readonly #agent: Agent;
   #documentsInProgress = 0;
 

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { ConnectionOptions } from "node:tls";
-import { backoffMs, type Logger, messageOf, Outage, type Service, StartupError } from "@scopeward/core";
+import { backoffMs, FailureLogger, type Logger, messageOf, type Service, StartupError } from "@scopeward/core";
 import { Cluster, Redis } from "ioredis";
 import type { RedisAddress } from "./url.ts";
 
@@ -54,7 +54,7 @@ function clientOf(address: RedisAddress, tls: ConnectionOptions | undefined): Re
 /** Never waits for Redis: the auth server starts, and stays ready, without it. */
 export function connectRedis(address: RedisAddress, caFile: string | undefined, log: Logger): RedisConnection {
   const client = clientOf(address, tlsOf(address, caFile));
-  const outage = new Outage(log, "Redis");
+  const outage = new FailureLogger(log, "Redis");
   client.on("error", (error) => outage.failed(error));
   let restsUntil = 0;
   client.on("ready", () => {

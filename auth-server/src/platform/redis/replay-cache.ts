@@ -10,7 +10,7 @@ interface Mark {
 }
 
 /** Remembers what may be used only once: in Redis for all replicas, and always in this one. */
-export class ReplayMarks {
+export class ReplayCache {
   readonly #redis: RedisConnection | undefined;
   readonly #local = new LRUCache<string, true>({ max: 200_000 });
   readonly #madeBy = new WeakMap<FastifyRequest, Mark[]>();

@@ -1,13 +1,13 @@
 import type { FastifyRequest } from "fastify";
 import { redeliver } from "../../audit/webhooks/deliveries.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { revokeSelection, type Selection } from "./selection.ts";
 
 // What an admin can do, by the API or in the console. `actor` is who they are.
 
 export async function revokeAsAdmin(
-  authority: Authority,
+  authority: Services,
   request: FastifyRequest,
   actor: string,
   chosen: Selection,
@@ -19,7 +19,7 @@ export async function revokeAsAdmin(
 
 /** `what` is a delivery's id, or the name of a webhook for all of its deliveries that failed. */
 export async function redeliverAsAdmin(
-  { db, settings }: Authority,
+  { db, settings }: Services,
   request: FastifyRequest,
   actor: string,
   what: string,

@@ -7,7 +7,7 @@ import { listDeliveries } from "../../audit/webhooks/deliveries.ts";
 import { listWebhooks } from "../../audit/webhooks/webhooks.ts";
 import { listAnomalies } from "../../domain/anomalies/anomalies.ts";
 import { listGrants } from "../../domain/grants/listing.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { bearerOf, jsonOf, parseInput, parseQuery } from "../../platform/input.ts";
 import { hashGeneratedSecret, matchesHash } from "../../platform/keys/secret-hash.ts";
@@ -29,8 +29,8 @@ function actorOf(request: FastifyRequest): string {
   return `admin-key:${hash("sha256", bearerOf(request) ?? "").slice(0, 8)}`;
 }
 
-export function addAdminRoutes(app: FastifyInstance, authority: Authority): void {
-  const { db, slowDb, keys, limits, settings, trail, masterKey, witness } = authority;
+export function addAdminRoutes(app: FastifyInstance, authority: Services): void {
+  const { db, slowDb, keys, limits, settings, auditLog: trail, masterKey, witness } = authority;
   const hashes = (settings.SCOPEWARD_ADMIN_KEYS ?? []).map(hashOf);
   const listKeys = async (): Promise<object> => ({
     keys: (await keys.schedule()).map(({ kid, algorithm, signs_from }) => ({ kid, algorithm, signsFrom: signs_from })),

@@ -5,7 +5,7 @@ import { hasAudience } from "../../domain/catalog/audiences.ts";
 import { revokeClientTokens } from "../../domain/catalog/clients.ts";
 import { subjectsOfDelegations } from "../../domain/grants/listing.ts";
 import { type GrantFilter, type Revoker, revokeGrants } from "../../domain/grants/revocation.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 
 const name = z
@@ -34,7 +34,7 @@ interface Selected extends GrantFilter {
 
 /** A name that matches nothing is an error, so that a slip of the finger does not pass for a revocation. */
 export async function resolveSelection(
-  { db, people }: Authority,
+  { db, people }: Services,
   { grant, person, client, server }: Selection,
 ): Promise<Selected> {
   const selected: Selected = { id: grant };
@@ -100,7 +100,7 @@ function unknown(message: string): OAuthError {
 
 /** Resolves to how many grants were revoked, and how many OAuthClients lost the tokens that they hold for themselves. */
 export async function revokeSelection(
-  authority: Authority,
+  authority: Services,
   chosen: Selection,
   by: Revoker,
 ): Promise<{ grants: number; clients: number }> {

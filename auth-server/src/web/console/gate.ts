@@ -1,19 +1,19 @@
 import type { FastifyReply } from "fastify";
 import type { Person } from "../../domain/people/people.ts";
-import type { Authority } from "../../main/services.ts";
-import { confirmedVisit, type Visit } from "../../ui/browser-context.ts";
+import type { Services } from "../../main/services.ts";
+import { type BrowserContext, confirmedContext } from "../../ui/browser-context.ts";
 import { Problem } from "../../ui/pages/problem.ts";
 
-export function isAdmin({ settings }: Authority, { groups }: Person): boolean {
+export function isAdmin({ settings }: Services, { groups }: Person): boolean {
   return groups.some((group) => settings.SCOPEWARD_ADMIN_GROUPS?.includes(group));
 }
 
 /** Undefined if no one is signed in. It goes by groups that the provider has lately confirmed, or not at all. */
 export async function adminOf(
-  authority: Authority,
+  authority: Services,
   reply: FastifyReply,
-): Promise<(Visit & { person: Person }) | undefined> {
-  const visit = await confirmedVisit(authority, reply);
+): Promise<(BrowserContext & { person: Person }) | undefined> {
+  const visit = await confirmedContext(authority, reply);
   const { person } = visit;
   if (!person) return undefined;
   if (isAdmin(authority, person)) return { ...visit, person };

@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import type { Person } from "../../domain/people/people.ts";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { parseInput, queryOf } from "../../platform/input.ts";
-import { formTokenOf, postedForm } from "../../ui/browser-context.ts";
+import { csrfToken, verifyCsrf } from "../../ui/browser-context.ts";
 import { html } from "../../ui/pages/html.ts";
 import { sendPage } from "../../ui/pages/layout.ts";
 import { named, signOutForm } from "../../ui/pages/parts.ts";
@@ -39,7 +39,7 @@ const NOTICES = new Map([
   ["queued", "It will be delivered again in a moment."],
 ]);
 
-export function addConsole(app: FastifyInstance, authority: Authority): void {
+export function addConsole(app: FastifyInstance, authority: Services): void {
   /** Every route is added here, so none can lack the gate. */
   function route(method: "GET" | "POST", url: string, handler: Handler): void {
     app.route<{ Params: { id?: string } }>({
@@ -51,8 +51,8 @@ export function addConsole(app: FastifyInstance, authority: Authority): void {
         const query = Object.fromEntries(given.filter(([name, value]) => value && name !== "done"));
         if (!visit) return reply.redirect(signInPath(method === "GET" ? pathWith(url, query) : "/admin"), 303);
         const { person } = visit;
-        if (method === "POST") postedForm(authority, visit, person.subject);
-        const formToken = formTokenOf(authority, visit, person.subject);
+        if (method === "POST") verifyCsrf(authority, visit, person.subject);
+        const formToken = csrfToken(authority, visit, person.subject);
         return handler({ authority, query, formToken, reply }, person, request.params.id ?? "");
       },
     });

@@ -1,6 +1,6 @@
 import type { FastifyReply } from "fastify";
 import * as z from "zod";
-import type { Authority } from "../../main/services.ts";
+import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { type Html, html } from "../../ui/pages/html.ts";
 import { hidden } from "../../ui/pages/parts.ts";
@@ -10,7 +10,7 @@ export const PAGE = 50;
 
 /** What a page of the console is made from. */
 export interface Viewing {
-  authority: Authority;
+  authority: Services;
   /** Without the fields that were left empty. */
   query: Record<string, string>;
   formToken: string;

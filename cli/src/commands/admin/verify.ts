@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { checkpointsIn, dayOf, instant, type Verdict, verifyTrail } from "@scopeward/auth-server/audit";
+import { checkpointsIn, dayOf, instant, type VerificationReport, verifyTrail } from "@scopeward/auth-server/audit";
 import { messageOf } from "@scopeward/core";
 import { STANDARD_INPUT } from "../../files/discover.ts";
 import { CommandFailed, EXIT, UsageError } from "../../output/exit.ts";
@@ -58,7 +58,10 @@ async function checkpointsOfLog(path: string): Promise<string[]> {
   return [...found];
 }
 
-function describe({ ok, events, checkpoints, logged, prunedBefore, findings }: Verdict, since?: number): string {
+function describe(
+  { ok, events, checkpoints, logged, prunedBefore, findings }: VerificationReport,
+  since?: number,
+): string {
   const day = (iso: string): string => iso.slice(0, 10);
   if (ok) {
     return [

@@ -3,8 +3,8 @@ import { Catalog } from "@scopeward/auth-server/catalog";
 import {
   coalesce,
   createLogger,
+  FailureLogger,
   messageOf,
-  Outage,
   repeat,
   runUntilSignalled,
   type Service,
@@ -71,7 +71,7 @@ function startDev(options: DevOptions, signal: AbortSignal): Promise<Service> {
     const catalog = teardown.add(new Catalog(databaseUrl));
     const cluster = teardown.add(new LocalCluster({ catalog, state, log, environmentOf, onRestart: summarise }));
 
-    const outage = new Outage(log, "Keeping the catalog");
+    const outage = new FailureLogger(log, "Keeping the catalog");
     const started = Promise.withResolvers<void>();
     let isEdited = false;
     const sync = coalesce(async () => {

@@ -1,15 +1,15 @@
 import {
   type Access,
-  type Applied,
+  type AppliedRule,
   type CallDecision,
   type Caller,
+  type DryRunResult,
   decide,
   decideCall,
+  dryRunGrants,
+  dryRunRules,
   newBudget,
-  type Rehearsal,
   type RuleReason,
-  rehearseGrants,
-  rehearseRules,
   subjectsOf,
   type Target,
 } from "@scopeward/core";
@@ -55,7 +55,7 @@ export interface Answer extends Verdict {
   unmetGrants: GrantView[];
   /** Those that apply: the one that refuses, or else the limits and approvals. */
   rules: RuleView[];
-  audit: { would: Rehearsal["would"]; policy: string; rule?: RuleView }[];
+  audit: { would: DryRunResult["would"]; policy: string; rule?: RuleView }[];
   pin?: string;
 }
 
@@ -66,7 +66,7 @@ export function explainCall(scene: Scene, question: Question): Answer {
   const access = scene.policy.accessOf(caller);
   const decision = decisionOn(access, question);
   const verdict = verdictOf(decision);
-  const applied: Applied[] =
+  const applied: AppliedRule[] =
     decision.outcome === "allow" ? [...decision.limits, ...decision.approvals] : "rule" in decision ? [decision] : [];
   const deciding = decision.outcome === "allow" ? decision.approvals[0] : applied[0];
   return {
@@ -125,8 +125,8 @@ function grantsFor(scene: Scene, caller: Caller, target: Target): Pick<Answer, "
   return { grants, unmetGrants: viewsOf(scene.compiled.grants).filter((grant) => !met.has(JSON.stringify(grant))) };
 }
 
-function rehearse(access: Access, { target, args = {}, now }: Question, { decision, reason }: Verdict): Rehearsal[] {
-  if (reason === "not_granted" || reason === "no_effective_scope") return rehearseGrants(access, target);
+function rehearse(access: Access, { target, args = {}, now }: Question, { decision, reason }: Verdict): DryRunResult[] {
+  if (reason === "not_granted" || reason === "no_effective_scope") return dryRunGrants(access, target);
   const goesOn = decision === "Allow" || decision === "RequireApproval";
-  return goesOn && target.kind === "tool" ? rehearseRules(access, { tool: target.name, args }, now, newBudget()) : [];
+  return goesOn && target.kind === "tool" ? dryRunRules(access, { tool: target.name, args }, now, newBudget()) : [];
 }

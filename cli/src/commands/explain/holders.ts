@@ -32,7 +32,7 @@ export function findHolders(scene: Scene, target: Target): Holders {
     scopes: { covering: policy.coverage[target.kind].scopesCovering(target.name) },
     grants: grantsOf(compiled.grants),
     rules: rulesOf(policy),
-    audit: { grants: grantsOf(compiled.trial?.grants), rules: rulesOf(policy.trial) },
+    audit: { grants: grantsOf(compiled.trial?.grants), rules: rulesOf(policy.withAuditMode) },
     pin: pinOf(scene, target),
   };
 }

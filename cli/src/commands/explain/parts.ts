@@ -1,4 +1,4 @@
-import type { Applied, CompiledGrant, Rule, Target } from "@scopeward/core";
+import type { AppliedRule, CompiledGrant, Rule, Target } from "@scopeward/core";
 import type { Scene } from "./world.ts";
 
 export interface GrantView extends Omit<CompiledGrant, "scopes"> {
@@ -21,7 +21,7 @@ export function grantsCovering({ policy }: Scene, grants: readonly CompiledGrant
     .filter(({ scopes }) => scopes.length > 0);
 }
 
-export function viewOfRule({ rule, failure }: Applied): RuleView {
+export function viewOfRule({ rule, failure }: AppliedRule): RuleView {
   const { policy, name, action, when, scopes, approvers, message, limit } = rule;
   return {
     ...{ policy, name, action, when, scopes, approvers, message },

@@ -1,5 +1,5 @@
 import { parseJson } from "@scopeward/core";
-import { type Conversation, type ListKind, Rejected } from "@scopeward/sidecar";
+import { type ListKind, type McpClient, Rejected } from "@scopeward/sidecar";
 import { isObject, type Json } from "../../output/json.ts";
 import { causeOf } from "../connect/http.ts";
 
@@ -17,7 +17,7 @@ export class Inventory {
   readonly notes = new Set<string>();
   readonly #timedOut = new Set<ListKind>();
 
-  async read(conversation: Conversation): Promise<void> {
+  async read(conversation: McpClient): Promise<void> {
     const tools: unknown[] = [];
     await conversation.list("tools", ({ json }) => tools.push(parseJson(json.toString())));
     this.title ??= conversation.serverName;
@@ -26,7 +26,7 @@ export class Inventory {
   }
 
   /** The tools are of use without these, so a failure is only noted. */
-  async #readNames(conversation: Conversation, kind: (typeof OTHER_LISTS)[number]): Promise<void> {
+  async #readNames(conversation: McpClient, kind: (typeof OTHER_LISTS)[number]): Promise<void> {
     const isOffered = conversation.offers(kind);
     const deadline = AbortSignal.timeout(isOffered === false ? UNANNOUNCED_LIST_MS : LIST_MS);
     try {

@@ -9,22 +9,22 @@ export interface ToolCall {
 }
 
 /** A rule that applies to a call. With a `failure`, that is because its condition could not be worked out. */
-export interface Applied {
+export interface AppliedRule {
   rule: Rule;
   failure?: string;
 }
 
 export type RuleReason = "denied_by_rule" | "rule_needs_scope" | "rule_too_costly" | "policy_broken" | "no_approver";
 
-export type Ruling =
+export type RuleDecision =
   /** It goes on once it has been counted against those limits, and then approved. */
-  | { outcome: "allow"; limits: readonly Applied[]; approvals: readonly Applied[] }
-  | ({ outcome: "insufficient_scope"; needed: string[] } & Applied)
-  | ({ outcome: "deny"; reason: RuleReason } & Applied);
+  | { outcome: "allow"; limits: readonly AppliedRule[]; approvals: readonly AppliedRule[] }
+  | ({ outcome: "insufficient_scope"; needed: string[] } & AppliedRule)
+  | ({ outcome: "deny"; reason: RuleReason } & AppliedRule);
 
-export type CallDecision = Exclude<Decision, { outcome: "allow" }> | Ruling;
+export type CallDecision = Exclude<Decision, { outcome: "allow" }> | RuleDecision;
 
-const FREE: Ruling = { outcome: "allow", limits: [], approvals: [] };
+const FREE: RuleDecision = { outcome: "allow", limits: [], approvals: [] };
 
 /** All that can be decided of a call without counting it or asking anyone. */
 export function decideCall(access: Access, call: ToolCall, now: Date, budget = newBudget()): CallDecision {
@@ -33,12 +33,12 @@ export function decideCall(access: Access, call: ToolCall, now: Date, budget = n
 }
 
 /** For a call that a scope covers. A denial outranks a missing scope, since a new token would not cure it. */
-export function applyRules(access: Access, call: ToolCall, now: Date, budget: Budget): Ruling {
+export function applyRules(access: Access, call: ToolCall, now: Date, budget: Budget): RuleDecision {
   const rules = access.policy.rules.selecting(call.tool);
   if (rules.length === 0) return FREE;
   const facts = { ...access.facts, ...call, now };
-  const [limits, approvals]: [Applied[], Applied[]] = [[], []];
-  let lacking: (Ruling & { outcome: "insufficient_scope" }) | undefined;
+  const [limits, approvals]: [AppliedRule[], AppliedRule[]] = [[], []];
+  let lacking: (RuleDecision & { outcome: "insufficient_scope" }) | undefined;
   for (const rule of rules) {
     if (rule.fault) return { outcome: "deny", reason: "policy_broken", rule, failure: rule.fault };
     const verdict = rule.condition?.(facts, budget) ?? true;

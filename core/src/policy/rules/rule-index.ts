@@ -13,7 +13,7 @@ const MAX_REMEMBERED = 4096;
 const MAX_REMEMBERED_NAME = 256;
 
 /** Which rules select a tool. */
-export class Rulebook {
+export class RuleIndex {
   readonly #rules: { rule: Rule; matchers?: Matcher[] }[];
   readonly #tools: ReadonlyMap<string, CompiledTool>;
   readonly #byTool = new Map<string, readonly Rule[]>();

@@ -1,12 +1,12 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import { SLOTS, Windows } from "./sliding-window-limiter.ts";
+import { SLOTS, SlidingWindowLimiter } from "./sliding-window-limiter.ts";
 
 it("lets no stretch have more than the limit, refuses only near it, and says truly when to come back", async () => {
   const [calls, perMs] = [5, 6000];
   await fc.assert(
     fc.property(fc.array(fc.nat(2000), { minLength: 10, maxLength: 60 }), (gaps) => {
-      const [windows, passed] = [new Windows(), []];
+      const [windows, passed] = [new SlidingWindowLimiter(), []];
       const take = (at: number) => windows.take([{ key: "k", calls, perMs, count: 1 }], at);
       const within = (at: number, ms: number) => passed.filter((time) => time > at - ms).length;
       let now = 1e12;

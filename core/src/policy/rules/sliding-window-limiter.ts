@@ -1,7 +1,7 @@
 import * as z from "zod";
 
 /** A request to count `count` more calls against a limit. */
-export const demand = z.object({
+export const limitRequest = z.object({
   key: z.string().max(128),
   calls: z.int().min(1),
   perMs: z
@@ -13,10 +13,10 @@ export const demand = z.object({
   onlyAsks: z.boolean().optional(),
 });
 
-export type Demand = z.output<typeof demand>;
+export type LimitRequest = z.output<typeof limitRequest>;
 
 /** Which demand found no room, and when it may. */
-export interface Excess {
+export interface LimitExceeded {
   index: number;
   retryAfterMs: number;
 }
@@ -26,12 +26,12 @@ export const SLOTS = 60;
 const MAX_KEYS = 20_000;
 
 /** Sliding windows in memory. No stretch of `perMs` ever has more than `calls`. */
-export class Windows {
+export class SlidingWindowLimiter {
   /** The least recently used first. */
   readonly #slots = new Map<string, { latest: number; count: number }[]>();
 
   /** Counts all of the demands, or none. */
-  take(demands: readonly Demand[], now = Date.now()): Excess | undefined {
+  take(demands: readonly LimitRequest[], now = Date.now()): LimitExceeded | undefined {
     for (const [index, { key, calls, perMs, count }] of demands.entries()) {
       const slots = this.#live(key, perMs, now);
       let over = slots.reduce((sum, slot) => sum + slot.count, count - calls);
@@ -47,7 +47,7 @@ export class Windows {
   }
 
   /** Counts what someone else has allowed. */
-  note(demands: readonly Demand[], now = Date.now()): void {
+  note(demands: readonly LimitRequest[], now = Date.now()): void {
     for (const { key, perMs, count, onlyAsks } of demands) {
       if (onlyAsks) continue;
       const slots = this.#live(key, perMs, now);

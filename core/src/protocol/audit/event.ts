@@ -40,7 +40,7 @@ export const EVENT_TYPES = {
 export type EventType = keyof typeof EVENT_TYPES;
 
 /** Something that happened. It never holds a token, or a call's arguments. */
-export interface Happening {
+export interface AuditEventInput {
   /** In milliseconds since 1970. Absent means now. */
   time?: number;
   type: EventType;
@@ -75,7 +75,7 @@ export interface Happening {
 export interface AuditBatch {
   stream: string;
   batch: number;
-  events: Happening[];
+  events: AuditEventInput[];
 }
 
 /** One that a caller gave, if it is fit to be repeated in a header and a log. */

@@ -12,7 +12,7 @@ export const ACCOUNTS_ROUTE = `${FEED_ROUTE}/accounts`;
 /** A sidecar keeps an answer for no longer, so that the revocation of an edition need not be kept for ever. */
 export const MAX_LOAN_MS = 30 * 60_000;
 
-export const loanRequest = z.object({
+export const credentialRequest = z.object({
   /** The caller's access token. */
   token: z.string().max(65_536),
   /** An id or a label. Absent means the default. */
@@ -31,7 +31,7 @@ const linkedAccount = z.object({
   edition: z.string(),
 });
 
-export const loan = z.object({
+export const credentialResponse = z.object({
   accounts: z.array(linkedAccount),
   /** Where this person, and no other, can link one. */
   linkUrl: z.string(),
@@ -43,6 +43,6 @@ export const loan = z.object({
     .optional(),
 });
 
-export type LoanRequest = z.output<typeof loanRequest>;
+export type CredentialRequest = z.output<typeof credentialRequest>;
 export type LinkedAccount = z.output<typeof linkedAccount>;
-export type Loan = z.output<typeof loan>;
+export type CredentialResponse = z.output<typeof credentialResponse>;

@@ -1,11 +1,11 @@
 import * as z from "zod";
-import { demand } from "../../policy/rules/sliding-window-limiter.ts";
+import { limitRequest } from "../../policy/rules/sliding-window-limiter.ts";
 import { FEED_ROUTE } from "./contract.ts";
 
 // What a sidecar asks the auth server for the sake of a rule.
 
 export const LIMITS_ROUTE = `${FEED_ROUTE}/limits`;
-export const limitsRequest = z.object({ demands: z.array(demand).min(1).max(4096) });
+export const limitsRequest = z.object({ demands: z.array(limitRequest).min(1).max(4096) });
 export const limitsAnswer = z.object({ excess: z.object({ index: z.number(), retryAfterMs: z.number() }).optional() });
 
 /** Finds or makes the approval of a call. */

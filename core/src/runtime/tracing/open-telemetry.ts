@@ -11,7 +11,7 @@ import {
   TraceIdRatioBasedSampler,
   TracerProvider,
 } from "@opentelemetry/sdk-trace";
-import { type Logger, messageOf, Outage } from "../logging.ts";
+import { FailureLogger, type Logger, messageOf } from "../logging.ts";
 import type { Tracing, TracingSettings } from "./tracing.ts";
 
 /** Short enough that a collector that is away does not hold up a shutdown. */
@@ -30,7 +30,7 @@ export function startOpenTelemetry(name: string, settings: TracingSettings, log:
     log.error({ cause: messageOf(error) }, "no traces are sent");
     return undefined;
   }
-  const outage = new Outage(log, "Sending traces");
+  const outage = new FailureLogger(log, "Sending traces");
   setGlobalErrorHandler((error) => outage.failed(error));
   const [tracer, propagator] = [provider.getTracer("scopeward"), new W3CTraceContextPropagator()];
   return {

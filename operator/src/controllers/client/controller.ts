@@ -18,7 +18,7 @@ import { ownedMetadata, ownershipOf } from "../../kubernetes/ownership.ts";
 import { encodeSecretData, readSecretKey, type Secret } from "../../kubernetes/secret-data.ts";
 import { OAUTH_CLIENT, SECRET } from "../../kubernetes/types.ts";
 import { issuerCaOf } from "../../pod-spec/issuer.ts";
-import { inCatalog, listNames, ready, stalled, type Verdict } from "../../runtime/condition-result.ts";
+import { type ConditionResult, inCatalog, listNames, ready, stalled } from "../../runtime/condition-result.ts";
 import { olderRival, type Valid } from "../../runtime/observed.ts";
 import { announce, type Report } from "../../runtime/status.ts";
 import type { Context, Controller } from "../context.ts";
@@ -35,7 +35,7 @@ import {
 type Client = Valid<OAuthClientSpec> & { origin: Origin };
 
 interface Outcome {
-  verdict: Verdict;
+  verdict: ConditionResult;
   rotatesAt?: number;
 }
 
@@ -93,7 +93,7 @@ function isAdmin(context: Context, { metadata }: { metadata: { namespace: string
 }
 
 /** A URL is another product's identity, so only an admin may claim one. A claim from elsewhere holds no one up. */
-function obstacleToId(context: Context, client: Client): Verdict | undefined {
+function obstacleToId(context: Context, client: Client): ConditionResult | undefined {
   const id = clientIdOf(client);
   const isReserved = isUrlClientId(id);
   if (isReserved && !isAdmin(context, client)) {
@@ -105,20 +105,24 @@ function obstacleToId(context: Context, client: Client): Verdict | undefined {
   return rival ? lostTo(rival, client) : undefined;
 }
 
-function untrusted(context: Context, client: Client): Verdict | undefined {
+function untrusted(context: Context, client: Client): ConditionResult | undefined {
   if (!client.spec.trusted || isAdmin(context, client)) return undefined;
   const message = `It works, but trusted counts only in an admin namespace: ${listNames(adminNamespacesOf(context))}.`;
   return { ...ready("TrustIgnored", message), warns: true };
 }
 
 /** Resolves to a verdict only if the client's id is taken. */
-async function accept(context: Context, client: Client, secrets: AcceptedSecret[]): Promise<Verdict | undefined> {
+async function accept(
+  context: Context,
+  client: Client,
+  secrets: AcceptedSecret[],
+): Promise<ConditionResult | undefined> {
   const entry = clientEntryOf(client, client.origin, secrets, isAdmin(context, client));
   const claim = await inCatalog(context.catalog.putClient(entry));
   return claim.held ? undefined : lostTo(claim.holder, client);
 }
 
-function lostTo(holder: string, client: Client): Verdict {
+function lostTo(holder: string, client: Client): ConditionResult {
   return stalled(
     "ClientIdConflict",
     `The OAuthClient ${holder} already has the id ${clientIdOf(client)}. Give this one another.`,
@@ -130,7 +134,7 @@ async function withReferencedSecret(
   client: Client,
   { name, key }: SecretRefSpec,
   secret: Secret | undefined,
-): Promise<Verdict> {
+): Promise<ConditionResult> {
   const value = readSecretKey(secret, key)?.trim();
   const conflict = await accept(
     context,

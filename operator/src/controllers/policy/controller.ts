@@ -2,15 +2,15 @@ import type { Rollout } from "@scopeward/auth-server/catalog";
 import { findIneffective } from "@scopeward/core";
 import { type MCPToolServerSpec, refOf, type ScopePolicySpec, splitRef, targets } from "@scopeward/crds";
 import { describeMistakes, mistakesIn } from "../../catalog/conditions.ts";
-import { standInFor } from "../../catalog/fail-closed-policy.ts";
+import { failClosedPolicy } from "../../catalog/fail-closed-policy.ts";
 import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
 import {
+  type ConditionResult,
   inCatalog,
   listNames,
   outdatedSchema,
   ready,
   stalled,
-  type Verdict,
   waiting,
   worstOf,
 } from "../../runtime/condition-result.ts";
@@ -33,7 +33,7 @@ export function policyController(context: Context): Controller<ScopePolicySpec> 
     isEarly: (policy) =>
       targetsOf(context, policy).some(({ metadata }) => context.queues.servers.isWaiting(refOf(metadata))),
     effectOfInvalid: (policy) =>
-      standInFor(policy) && "It grants nothing, and every tool of the servers that it may target is refused",
+      failClosedPolicy(policy) && "It grants nothing, and every tool of the servers that it may target is refused",
   };
 }
 
@@ -75,7 +75,7 @@ async function reconcile(context: Context, policy: Policy): Promise<Report> {
 }
 
 /** The effect comes first, since a long message is cut. */
-async function judgeConditions(policy: Policy): Promise<Verdict[]> {
+async function judgeConditions(policy: Policy): Promise<ConditionResult[]> {
   const mistakes = await mistakesIn(policy);
   const [first] = mistakes;
   if (!first) return [];
@@ -93,7 +93,7 @@ function judgeTarget(
   policy: Policy,
   server: Valid<MCPToolServerSpec>,
   rollout: Rollout | undefined,
-): Verdict | undefined {
+): ConditionResult | undefined {
   const { name } = server.metadata;
   if (!rollout || rollout.sources[policy.metadata.uid] !== policy.metadata.generation) {
     const registered = server.status?.conditions?.find(({ type }) => type === "Registered");
@@ -113,6 +113,6 @@ function judgeTarget(
   return behind.length > 0 ? propagating(`reach the pods ${namesOf(behind)}`) : undefined;
 }
 
-function propagating(what: string): Verdict {
+function propagating(what: string): ConditionResult {
   return waiting("Propagating", `The policy has yet to ${what}.`);
 }

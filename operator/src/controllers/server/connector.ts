@@ -3,7 +3,7 @@ import { CONNECTOR_LABEL, type MCPToolServerSpec } from "@scopeward/crds";
 import { providerClientOf } from "../../catalog/index.ts";
 import { readSecretKey, type Secret } from "../../kubernetes/secret-data.ts";
 import { SECRET } from "../../kubernetes/types.ts";
-import { inCatalog, ready, stalled, type Verdict } from "../../runtime/condition-result.ts";
+import { type ConditionResult, inCatalog, ready, stalled } from "../../runtime/condition-result.ts";
 import type { Valid } from "../../runtime/observed.ts";
 import type { Context } from "../context.ts";
 import type { PodFacts } from "../pods.ts";
@@ -14,7 +14,7 @@ export async function ensureConnector(
   { metadata, spec }: Valid<MCPToolServerSpec>,
   entry: ServerEntry,
   pods: PodFacts[],
-): Promise<Verdict> {
+): Promise<ConditionResult> {
   const oauth = spec.connector?.oauth;
   const secret =
     oauth && (await api.get<Secret>(SECRET, { namespace: metadata.namespace, name: oauth.secretRef.name }));

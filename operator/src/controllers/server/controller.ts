@@ -2,11 +2,11 @@ import { type MCPToolServerSpec, portWarningOf, refOf, serviceNameOf, urlOf } fr
 import { MCP_TOOL_SERVER, SERVICE } from "../../kubernetes/types.ts";
 import { injectionDigest } from "../../pod-spec/patch.ts";
 import {
+  type ConditionResult,
   failed,
   inCatalog,
   ready,
   unknown,
-  type Verdict,
   verdictIn,
   waiting,
   worstOf,
@@ -20,7 +20,7 @@ import { judgeInjection, judgeRollout, runsNewest } from "../pods.ts";
 import { policiesTargeting } from "../triggers.ts";
 import { ensureConnector } from "./connector.ts";
 import { ensureExposure } from "./exposure/expose.ts";
-import { ensureFence, sweepFence } from "./isolation/ensure-network-policy.ts";
+import { deleteOrphanedNetworkPolicy, ensureNetworkPolicy } from "./isolation/ensure-network-policy.ts";
 import { judgeIsolation } from "./isolation/judge.ts";
 import { judgePins } from "./pins.ts";
 import { type Registration, register } from "./registration.ts";
@@ -40,7 +40,7 @@ export function serverController(context: Context): Controller<MCPToolServerSpec
     withdraw: async (ref) => {
       context.prober.track(ref, []);
       await inCatalog(context.catalog.removeServer(ref));
-      await sweepFence(context, ref);
+      await deleteOrphanedNetworkPolicy(context, ref);
     },
   };
 }
@@ -59,7 +59,7 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
   };
   const origin = serverOriginOf(server);
   let error: unknown;
-  const orFailure = (cause: unknown): Verdict => {
+  const orFailure = (cause: unknown): ConditionResult => {
     error ??= cause;
     return failed(cause);
   };
@@ -74,7 +74,7 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
   for (const policy of policiesTargeting(inventory, server)) context.queues.policies.add(policy);
   const ConnectorReady =
     entry?.document.connector && (await ensureConnector(context, server, entry, allPods).catch(orFailure));
-  const fence = await ensureFence(context, server).catch(orFailure);
+  const fence = await ensureNetworkPolicy(context, server).catch(orFailure);
   const service = await ensureDependent(api, serviceSlot, serviceOf(server, allPods)).catch(orFailure);
   // With Postgres away there is no telling who has the URL, so the route is left as it is.
   const Exposed =
@@ -121,7 +121,7 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
   };
 }
 
-function unusualPort(server: Valid<MCPToolServerSpec>): Verdict | undefined {
+function unusualPort(server: Valid<MCPToolServerSpec>): ConditionResult | undefined {
   const warning = portWarningOf(server);
   return warning
     ? { ...ready("UnusualPort", `The server's policy is in force, but ${warning}.`), warns: true }

@@ -1,6 +1,6 @@
 import type { Rollout } from "@scopeward/auth-server/catalog";
 import type { MCPToolServerSpec } from "@scopeward/crds";
-import { ready, stalled, unknown, type Verdict, verdictIn } from "../../runtime/condition-result.ts";
+import { type ConditionResult, ready, stalled, unknown, verdictIn } from "../../runtime/condition-result.ts";
 import type { Valid } from "../../runtime/observed.ts";
 import { namesOf, type PodFacts, runsNewest } from "../pods.ts";
 
@@ -13,7 +13,7 @@ export function judgePins(
   server: Valid<MCPToolServerSpec>,
   pods: readonly PodFacts[],
   rollout: Rollout | undefined,
-): Verdict | undefined {
+): ConditionResult | undefined {
   const pins: Pins = new Map(server.spec.tools?.flatMap(({ name, digest }) => (digest ? [[name, digest]] : [])));
   if (pins.size === 0) return undefined;
   if (!rollout) return verdictIn(server, "ToolsPinned") ?? NOT_LISTED;

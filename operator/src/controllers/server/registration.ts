@@ -3,14 +3,14 @@ import { type MCPToolServerSpec, urlOf } from "@scopeward/crds";
 import { enforcedAs } from "../../catalog/fail-closed-policy.ts";
 import { serverEntryOf } from "../../catalog/index.ts";
 import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
-import { inCatalog, ready, stalled, type Verdict } from "../../runtime/condition-result.ts";
+import { type ConditionResult, inCatalog, ready, stalled } from "../../runtime/condition-result.ts";
 import { olderRival, type Valid } from "../../runtime/observed.ts";
 import type { Context } from "../context.ts";
 import { serverOriginOf } from "../inventory.ts";
 import type { PodFacts } from "../pods.ts";
 
 export interface Registration {
-  verdict: Verdict;
+  verdict: ConditionResult;
   /** These two are set if the server is registered. */
   rollout?: Rollout;
   entry?: ServerEntry;

@@ -1,10 +1,10 @@
 import { paramHeadersOf } from "../../authn/identity-headers.ts";
-import type { HeldLoan } from "../../connected-accounts/credential-cache.ts";
-import type { Place, ProtectedServer } from "../../control-plane/protected-server.ts";
-import type { Conversation } from "../../mcp/client/mcp-client.ts";
+import type { CachedCredential } from "../../connected-accounts/credential-cache.ts";
+import type { ProtectedResource, ProtectedServer } from "../../control-plane/protected-server.ts";
+import type { McpClient } from "../../mcp/client/mcp-client.ts";
 import { Rejected } from "../../mcp/client/messages.ts";
 import { readAsEachClient, type ServerAccess } from "../../mcp/client/negotiation.ts";
-import type { Upstream } from "../../upstream/local-http.ts";
+import type { LocalHttpUpstream } from "../../upstream/local-http.ts";
 import type { Matcher, Mismatch } from "./matcher.ts";
 import { Semaphore } from "./semaphore.ts";
 
@@ -17,28 +17,28 @@ export type Changes = ReadonlyMap<string, Mismatch>;
 
 /** Lists the server's tools. Memory is bounded by a limit on listings at once, of which one may hold a large reply. */
 export class Lister {
-  readonly #upstream: Upstream;
+  readonly #upstream: LocalHttpUpstream;
   readonly #matcher: Matcher;
   readonly #listings = new Semaphore(MAX_LISTINGS_AT_ONCE);
   readonly #largeListings = new Semaphore(1);
 
-  constructor(upstream: Upstream, matcher: Matcher) {
+  constructor(upstream: LocalHttpUpstream, matcher: Matcher) {
     this.#upstream = upstream;
     this.#matcher = matcher;
   }
 
-  async findChanges(place: Place, loan?: HeldLoan): Promise<Changes> {
+  async findChanges(resource: ProtectedResource, linked?: CachedCredential): Promise<Changes> {
     const over = new AbortController();
     const deadline = setTimeout(() => over.abort(new Error("it did not answer in time")), TIMEOUT_MS).unref();
-    const access = this.#accessTo(place, loan, over.signal);
+    const access = this.#accessTo(resource, linked, over.signal);
     try {
       await this.#listings.holdUntil(over.signal);
-      const changes = await this.#listUnlessCrowded(place.server, access);
+      const changes = await this.#listUnlessCrowded(resource.server, access);
       if (changes) return changes;
       await this.#largeListings.holdUntil(over.signal);
-      return await this.#list(place.server, access);
+      return await this.#list(resource.server, access);
     } catch (error) {
-      if (!(error instanceof Rejected && loan?.credential)) throw error;
+      if (!(error instanceof Rejected && linked?.credential)) throw error;
       // The cause is logged, and a server's error may quote the credential.
       throw new Rejected(`it refused the caller's credential (${error.status ?? "a JSON-RPC error"})`, error);
     } finally {
@@ -69,8 +69,8 @@ export class Lister {
   async #list(server: ProtectedServer, access: ServerAccess): Promise<Changes> {
     const changes = new Map<string, Mismatch>();
     for (const { name, digest } of server.policy.tools.values()) if (digest) changes.set(name, { digest: undefined });
-    await readAsEachClient(access, async (conversation) => {
-      for (const [name, mismatch] of await this.#compare(conversation, server, changes)) {
+    await readAsEachClient(access, async (mcp) => {
+      for (const [name, mismatch] of await this.#compare(mcp, server, changes)) {
         if (!mismatch) changes.delete(name);
         else if (!changes.get(name)?.digest) changes.set(name, mismatch);
       }
@@ -81,36 +81,36 @@ export class Lister {
 
   /** Of the tools in `wanted`, those that are listed. One that is listed twice must match both times. */
   async #compare(
-    conversation: Conversation,
+    mcp: McpClient,
     { policy }: ProtectedServer,
     wanted: Changes,
   ): Promise<Map<string, Mismatch | undefined>> {
     const listed = new Map<string, Mismatch | undefined>();
-    await conversation.list("tools", ({ name = "", json }) => {
+    await mcp.list("tools", ({ name = "", json }) => {
       const pin = policy.tools.get(name)?.digest;
       if (pin && wanted.has(name) && !listed.get(name)) listed.set(name, this.#matcher.mismatchOf(json, pin));
     });
     return listed;
   }
 
-  #accessTo(place: Place, loan: HeldLoan | undefined, signal: AbortSignal): ServerAccess {
-    const { server, params } = place;
+  #accessTo(resource: ProtectedResource, linked: CachedCredential | undefined, signal: AbortSignal): ServerAccess {
+    const { server, params } = resource;
     const { connector } = server.document;
     const identity = {
       ...(connector &&
-        loan?.credential && {
-          [connector.header]: connector.prefix + loan.credential.value,
-          "x-scopeward-account": loan.chosen ?? "",
+        linked?.credential && {
+          [connector.header]: connector.prefix + linked.credential.value,
+          "x-scopeward-account": linked.chosen ?? "",
         }),
       "x-scopeward-subject": "sidecar",
       "x-scopeward-scopes": [...server.policy.scopes].join(" "),
       ...paramHeadersOf(params),
     };
     return {
-      send: (request) => this.#upstream.ask(place, { ...request, headers: { ...request.headers, ...identity } }),
+      send: (request) => this.#upstream.fetch(resource, { ...request, headers: { ...request.headers, ...identity } }),
       signal,
       client: CLIENT,
-      streamPath: server.isLegacySse ? place.upstreamPath : undefined,
+      streamPath: server.isLegacySse ? resource.upstreamPath : undefined,
     };
   }
 }

@@ -1,9 +1,9 @@
 import { hash } from "node:crypto";
-import { type Logger, Outage, type SidecarReport, type ToolCall } from "@scopeward/core";
-import type { HeldLoan } from "../../connected-accounts/credential-cache.ts";
-import type { Place, ProtectedServer } from "../../control-plane/protected-server.ts";
+import { FailureLogger, type Logger, type SidecarReport, type ToolCall } from "@scopeward/core";
+import type { CachedCredential } from "../../connected-accounts/credential-cache.ts";
+import type { ProtectedResource, ProtectedServer } from "../../control-plane/protected-server.ts";
 import { quote, Refusal } from "../../platform/refusal.ts";
-import type { Upstream } from "../../upstream/local-http.ts";
+import type { LocalHttpUpstream } from "../../upstream/local-http.ts";
 import { type Changes, Lister } from "./lister.ts";
 import { failureOf, type Listing, ListingCache } from "./listing-cache.ts";
 import { Matcher, type Mismatch } from "./matcher.ts";
@@ -31,17 +31,17 @@ export class Pins {
   readonly #matcher = new Matcher();
   readonly #lister: Lister;
   readonly #log: Logger;
-  readonly #outage: Outage;
+  readonly #failures: FailureLogger;
   readonly #states = new WeakMap<ProtectedServer, PolicyState>();
   #latest: PolicyState | undefined;
   #lastAudience = "";
   /** Changed definitions that were on their way to a caller. A server may show the sidecar something else. */
   readonly #sightings = new Map<string, Mismatch & { pin: string; at: number }>();
 
-  constructor(upstream: Upstream, log: Logger) {
+  constructor(upstream: LocalHttpUpstream, log: Logger) {
     this.#lister = new Lister(upstream, this.#matcher);
     this.#log = log;
-    this.#outage = new Outage(log, "Listing the server's pinned tools");
+    this.#failures = new FailureLogger(log, "Listing the server's pinned tools");
   }
 
   concern({ policy }: ProtectedServer, calls: readonly ToolCall[]): boolean {
@@ -49,10 +49,10 @@ export class Pins {
   }
 
   /** Throws a Refusal unless each of the tools that is pinned is as it was. */
-  async verify(place: Place, calls: readonly ToolCall[], loan?: HeldLoan): Promise<void> {
-    const { server } = place;
+  async verify(resource: ProtectedResource, calls: readonly ToolCall[], linked?: CachedCredential): Promise<void> {
+    const { server } = resource;
     if (!this.concern(server, calls)) return;
-    const { changes, failure } = await this.#listFor(place, calls, loan);
+    const { changes, failure } = await this.#listFor(resource, calls, linked);
     if (!changes) {
       const needsAccount = server.document.connector && failure.status === 401;
       throw new (needsAccount ? CredentialRefused : Refusal)("pin_unverified", { cause: failure.cause });
@@ -73,28 +73,32 @@ export class Pins {
 
   /** May be called at will. Of a server's workspaces, it asks the one that was last called. */
   watch(server: ProtectedServer): void {
-    const place = server.onlyPlace ?? server.placeFor(this.#lastAudience);
-    if (!server.hasPins || !place) {
+    const resource = server.onlyResource ?? server.resourceFor(this.#lastAudience);
+    if (!server.hasPins || !resource) {
       this.changed = undefined;
       this.#latest = undefined;
       return;
     }
     const maxAgeMs = (listing: Listing): number =>
       this.changed?.length || !listing.changes ? maxAgeOf(listing, wantsCredential(server, listing)) : IDLE_MS;
-    void this.#list(place, maxAgeMs).then((listing) => this.#report(server, listing));
+    void this.#list(resource, maxAgeMs).then((listing) => this.#report(server, listing));
   }
 
   /** The caller's credential is used only where the server does not show the pinned tool without one. */
-  async #listFor(place: Place, calls: readonly ToolCall[], loan: HeldLoan | undefined): Promise<Listing> {
-    const { server, audience } = place;
+  async #listFor(
+    resource: ProtectedResource,
+    calls: readonly ToolCall[],
+    linked: CachedCredential | undefined,
+  ): Promise<Listing> {
+    const { server, audience } = resource;
     const state = this.#stateOf(server);
-    const credential = loan?.digest === server.document.connector?.digest ? loan?.credential : undefined;
-    const anonymous = await this.#list(place, (listing) => maxAgeOf(listing, wantsCredential(server, listing)));
+    const credential = linked?.digest === server.document.connector?.digest ? linked?.credential : undefined;
+    const anonymous = await this.#list(resource, (listing) => maxAgeOf(listing, wantsCredential(server, listing)));
     const isLacking = wantsCredential(server, anonymous) || calls.some(({ tool }) => anonymous.changes?.has(tool));
     let listing = anonymous;
     if (credential && isLacking) {
-      const key = `${audience} ${loan?.chosen} ${hash("sha256", credential.value)}`;
-      listing = await state.listings.get(key, maxAgeOf, () => this.#lister.findChanges(place, loan));
+      const key = `${audience} ${linked?.chosen} ${hash("sha256", credential.value)}`;
+      listing = await state.listings.get(key, maxAgeOf, () => this.#lister.findChanges(resource, linked));
       state.withCredential = listing.changes ?? state.withCredential;
     }
     this.#report(server, anonymous);
@@ -102,18 +106,18 @@ export class Pins {
   }
 
   /** With no credential. Each workspace may have tools of its own. */
-  #list(place: Place, maxAgeMs: (listing: Listing) => number): Promise<Listing> {
-    const { server, audience } = place;
+  #list(resource: ProtectedResource, maxAgeMs: (listing: Listing) => number): Promise<Listing> {
+    const { server, audience } = resource;
     this.#lastAudience = audience;
     this.#latest = this.#stateOf(server);
     return this.#latest.listings.get(audience, maxAgeMs, async () => {
-      const changes = await this.#lister.findChanges(place).catch((error) => {
+      const changes = await this.#lister.findChanges(resource).catch((error) => {
         const failure = failureOf(error);
         const sequel = wantsCredential(server, { failure }) ? ", so each caller's credential is used instead" : "";
-        this.#outage.failed(failure.cause + sequel);
+        this.#failures.failed(failure.cause + sequel);
         throw error;
       });
-      this.#outage.recovered();
+      this.#failures.recovered();
       return changes;
     });
   }

@@ -3,13 +3,13 @@ import type { Server } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { DRAIN, type Logger, type ProbeRoutes, shedConnections } from "@scopeward/core";
 import type { Exchange } from "../../pipeline/pipeline.ts";
-import type { Roster } from "../../platform/active-list.ts";
+import type { ActiveList } from "../../platform/active-list.ts";
 import { Refusal } from "../../platform/refusal.ts";
 import type { SidecarSettings } from "../../platform/settings.ts";
 
 export interface DrainOptions {
   server: Server;
-  open: Roster<Exchange>;
+  open: ActiveList<Exchange>;
   settings: SidecarSettings;
   log: Logger;
 }

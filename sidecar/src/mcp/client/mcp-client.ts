@@ -29,7 +29,7 @@ export interface Item {
 }
 
 /** Just enough of an MCP client to list things. The SDK's would not give their definitions as they are on the wire. */
-export class Conversation {
+export class McpClient {
   /** What the server calls itself. */
   serverName: string | undefined;
   readonly #transport: Transport;

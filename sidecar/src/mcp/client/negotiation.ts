@@ -1,6 +1,6 @@
 import { FIRST_STATELESS_REVISION } from "../request/call.ts";
 import { TASKS_EXTENSION } from "../request/capabilities.ts";
-import { Conversation, type Introduction } from "./mcp-client.ts";
+import { type Introduction, McpClient } from "./mcp-client.ts";
 import { Rejected } from "./messages.ts";
 import { Transport, type TransportOptions } from "./transport.ts";
 
@@ -41,7 +41,7 @@ export interface ServerAccess extends TransportOptions {
 }
 
 /** Lists what it needs, and resolves to whether that is enough. If it throws it must have kept nothing. */
-export type Reader = (conversation: Conversation) => Promise<boolean>;
+export type Reader = (mcp: McpClient) => Promise<boolean>;
 
 /**
  * A server may list and describe tools by its client's capabilities and revision. So until `read` has enough, it is run
@@ -103,10 +103,10 @@ async function negotiate(
     transport.headers["user-agent"] = `${access.client.name}/${access.client.version}`;
     try {
       if (access.streamPath !== undefined) await transport.openLegacyStream(access.streamPath);
-      const conversation = new Conversation(transport);
-      await conversation.start({ revision: dialect.revision, capabilities, client: access.client });
+      const mcp = new McpClient(transport);
+      await mcp.start({ revision: dialect.revision, capabilities, client: access.client });
       hasShakenHands ||= dialect.revision !== FIRST_STATELESS_REVISION;
-      return { dialect, isEnough: await read(conversation) };
+      return { dialect, isEnough: await read(mcp) };
     } catch (error) {
       if (!(error instanceof Rejected)) throw access.signal.reason ?? error;
       rejections.push(error);

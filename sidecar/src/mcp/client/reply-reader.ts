@@ -1,5 +1,5 @@
 import { ByteCollector } from "@scopeward/core";
-import type { Reply } from "../../platform/http-client/node-request.ts";
+import type { InternalResponse } from "../../platform/http-client/node-request.ts";
 import { MAX_BUFFERED_REPLY_BYTES } from "../../platform/memory/limits.ts";
 import { declaredFormatOf } from "../normalize/format.ts";
 import { normalizeReply } from "../normalize/normalize.ts";
@@ -9,12 +9,12 @@ const LARGE_BYTES = 256 * 1024;
 /** White space, and the bytes of a UTF-8 byte order mark. */
 const PREAMBLE = Buffer.from(" \t\r\n\uFEFF");
 
-export function isEventStream({ headers }: Reply): boolean {
+export function isEventStream({ headers }: InternalResponse): boolean {
   return declaredFormatOf(headers) === "events";
 }
 
 /** A JSON body is one event. `onLargeReply` is called before much memory is used, and may throw to prevent that. */
-export async function* eventsOf(given: Reply, onLargeReply?: () => void): AsyncGenerator<ServerEvent> {
+export async function* eventsOf(given: InternalResponse, onLargeReply?: () => void): AsyncGenerator<ServerEvent> {
   // A decoder's window takes up to 16 MiB.
   if ((given.headers["content-encoding"] ?? "identity") !== "identity") onLargeReply?.();
   const reply = await normalizeReply(given);

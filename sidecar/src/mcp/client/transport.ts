@@ -1,8 +1,8 @@
 import { randomInt } from "node:crypto";
 import { addAbortSignal } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Reply } from "../../platform/http-client/node-request.ts";
-import type { OwnRequest } from "../../upstream/local-http.ts";
+import type { InternalResponse } from "../../platform/http-client/node-request.ts";
+import type { InternalRequest } from "../../upstream/local-http.ts";
 import type { ServerEvent } from "./event-parser.ts";
 import { type Message, messagesIn, Rejected, responseTo, resultOf } from "./messages.ts";
 import { eventsOf, isEventStream, TooLarge } from "./reply-reader.ts";
@@ -17,7 +17,7 @@ const MAX_FAILED_RESUMPTIONS = 2;
 const MAX_RESPONSES_AT_ONCE = 16;
 
 /** An `endpoint` is a path and a query, on the server's own host. */
-export type Send = (request: OwnRequest) => Promise<Reply>;
+export type Send = (request: InternalRequest) => Promise<InternalResponse>;
 
 export interface TransportOptions {
   send: Send;
@@ -148,7 +148,7 @@ export class Transport {
     throw new Rejected(`its answer to ${method} is not MCP`);
   }
 
-  async #readAnswer(reply: Reply, pending: Pending): Promise<void> {
+  async #readAnswer(reply: InternalResponse, pending: Pending): Promise<void> {
     let withOtherId: Message | undefined;
     await this.#follow(reply, pending.signal, false, (message) => {
       withOtherId ??= message;
@@ -178,13 +178,13 @@ export class Transport {
 
   /** Reads a stream, and resumes it when it ends or breaks. A POST's can be resumed only if it gave an event id. */
   async #follow(
-    first: Reply,
+    first: InternalResponse,
     signal: AbortSignal,
     isGet: boolean,
     onOtherId?: (message: Message) => void,
   ): Promise<void> {
     const position: Position = {};
-    let reply: Reply | undefined = first;
+    let reply: InternalResponse | undefined = first;
     for (let failures = 0; failures < MAX_FAILED_RESUMPTIONS; failures = reply ? 0 : failures + 1) {
       const broken = reply && (await this.#read(reply, position, signal, undefined, onOtherId).catch((error) => error));
       const isResumable = (isGet || position.lastEventId) && !(broken instanceof TooLarge);
@@ -196,7 +196,7 @@ export class Transport {
   }
 
   async #read(
-    reply: Reply,
+    reply: InternalResponse,
     position: Position,
     signal: AbortSignal,
     onOtherEvent?: (event: ServerEvent) => void,
@@ -243,7 +243,7 @@ export class Transport {
     this.#retryWithStream(pending).catch(pending.reject);
   }
 
-  #post(message: object): Promise<Reply> {
+  #post(message: object): Promise<InternalResponse> {
     return this.#options.send({
       method: "POST",
       endpoint: this.#endpoint,
@@ -253,7 +253,7 @@ export class Transport {
     });
   }
 
-  async #get({ lastEventId }: Position, signal: AbortSignal): Promise<Reply> {
+  async #get({ lastEventId }: Position, signal: AbortSignal): Promise<InternalResponse> {
     const headers = {
       ...this.headers,
       accept: "text/event-stream",
@@ -268,7 +268,7 @@ export class Transport {
 }
 
 /** Read to its end and not destroyed, since a server may stop its work when a client hangs up. */
-function discard({ body }: Reply): void {
+function discard({ body }: InternalResponse): void {
   body.resume();
 }
 

@@ -10,7 +10,7 @@ import {
 } from "node:zlib";
 import { ByteCollector, messageOf } from "@scopeward/core";
 import { codingsOf } from "../../platform/http-client/content-coding.ts";
-import type { Line, ReplyHandler, ReplySource } from "../../platform/http-client/transfer.ts";
+import type { Line, ResponseHandler, UpstreamCall } from "../../platform/http-client/transfer.ts";
 import { Refusal } from "../../platform/refusal.ts";
 
 /** It throws a Refusal if there is no room for so many more bytes. */
@@ -59,13 +59,13 @@ const CODINGS = new Map<string, Coding>(
  * Undoes a reply's Content-Encoding, no faster than the next handler reads. Servers are not asked to compress, but some
  * always do. A reply in an unknown coding passes as it is, with its header.
  */
-export class Decompressor implements ReplyHandler, ReplySource {
-  source: ReplySource | undefined;
-  #next: ReplyHandler | undefined;
+export class Decompressor implements ResponseHandler, UpstreamCall {
+  source: UpstreamCall | undefined;
+  #next: ResponseHandler | undefined;
   #decoding: Decoding | undefined;
   readonly #memory: Memory;
 
-  constructor(next: ReplyHandler, memory: Memory) {
+  constructor(next: ResponseHandler, memory: Memory) {
     this.#next = next;
     this.#memory = memory;
   }
@@ -115,13 +115,13 @@ class Decoding implements Line {
   /** What has come while the decoder was busy. */
   readonly #input = new ByteCollector();
   readonly #decoders: Transform[] = [];
-  #next: ReplyHandler | undefined;
+  #next: ResponseHandler | undefined;
   #failure: { error: unknown } | undefined;
   #hasAllInput = false;
   #isBusy = false;
   #isPaused = false;
 
-  constructor(names: string[], owner: Decompressor, next: ReplyHandler, memory: Memory) {
+  constructor(names: string[], owner: Decompressor, next: ResponseHandler, memory: Memory) {
     this.#names = names;
     this.#owner = owner;
     this.#next = next;

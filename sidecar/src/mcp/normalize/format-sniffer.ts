@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
-import type { Line, ReplyHandler, ReplySource } from "../../platform/http-client/transfer.ts";
+import type { Line, ResponseHandler, UpstreamCall } from "../../platform/http-client/transfer.ts";
 import { Refusal } from "../../platform/refusal.ts";
 import { JsonFramer } from "../rewriting/json-framer.ts";
 import { contentOffsetIn, declaredFormatOf, type Format, formatOf } from "./format.ts";
@@ -13,9 +13,9 @@ const [OPEN_OBJECT, QUOTE, LETTER_D, LETTER_E] = Buffer.from('{"de');
  * it. It keeps the head back until the first bytes have come. The head of a successful stream cannot wait, so there it
  * is the body that changes: bare JSON becomes events.
  */
-export class FormatSniffer implements ReplyHandler, ReplySource {
-  source: ReplySource | undefined;
-  #next: ReplyHandler | undefined;
+export class FormatSniffer implements ResponseHandler, UpstreamCall {
+  source: UpstreamCall | undefined;
+  #next: ResponseHandler | undefined;
   #status = 0;
   /** Until they are passed on. */
   #headers: IncomingHttpHeaders | undefined;
@@ -24,7 +24,7 @@ export class FormatSniffer implements ReplyHandler, ReplySource {
   #start: Buffer | undefined;
   #framer: JsonFramer | undefined;
 
-  constructor(next: ReplyHandler) {
+  constructor(next: ResponseHandler) {
     this.#next = next;
   }
 

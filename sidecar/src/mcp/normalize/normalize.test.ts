@@ -5,7 +5,7 @@ import { brotliCompressSync, constants, gzipSync, zstdCompressSync } from "node:
 import { createParser } from "eventsource-parser";
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import type { ReplyHandler } from "../../platform/http-client/transfer.ts";
+import type { ResponseHandler } from "../../platform/http-client/transfer.ts";
 import { Refusal } from "../../platform/refusal.ts";
 import { normalized, normalizeReply } from "./normalize.ts";
 
@@ -18,8 +18,8 @@ const FAST = { params: { [constants.BROTLI_PARAM_QUALITY]: 1 } };
 function start(headers: object, roomBytes = Number.POSITIVE_INFINITY) {
   const seen = { type: "", pieces: [] as Buffer[], bytes: 0, counted: 0, isServerPaused: false, isAborted: false };
   const outcome = Promise.withResolvers<unknown>();
-  let server: ReplyHandler;
-  const caller: ReplyHandler = {
+  let server: ResponseHandler;
+  const caller: ResponseHandler = {
     onHead: (_status, given) => Object.assign(seen, { type: given["content-type"] }),
     onBody: (bytes) => {
       seen.pieces.push(bytes);

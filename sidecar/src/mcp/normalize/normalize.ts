@@ -1,6 +1,6 @@
-import type { Reply } from "../../platform/http-client/node-request.ts";
+import type { InternalResponse } from "../../platform/http-client/node-request.ts";
 import { readableReply } from "../../platform/http-client/readable-reply.ts";
-import type { ReplyHandler, ReplySource } from "../../platform/http-client/transfer.ts";
+import type { ResponseHandler, UpstreamCall } from "../../platform/http-client/transfer.ts";
 import { Refusal } from "../../platform/refusal.ts";
 import { Decompressor, type Memory } from "./decompressor.ts";
 import { FormatSniffer } from "./format-sniffer.ts";
@@ -10,10 +10,10 @@ const UNCOUNTED: Memory = { take: () => undefined };
 
 /** Gives `handler` the reply to what `send` sends, decompressed and with a Content-Type that is true. */
 export function normalized(
-  handler: ReplyHandler,
+  handler: ResponseHandler,
   memory: Memory,
-  send: (handler: ReplyHandler) => ReplySource,
-): ReplySource {
+  send: (handler: ResponseHandler) => UpstreamCall,
+): UpstreamCall {
   const sniffer = new FormatSniffer(handler);
   const decompressor = new Decompressor(sniffer, memory);
   sniffer.source = decompressor;
@@ -22,18 +22,18 @@ export function normalized(
 }
 
 /** The same, for the reply to a request of our own. Its reader must bound the size of the body. */
-export function normalizeReply(reply: Reply): Promise<Reply> {
+export function normalizeReply(reply: InternalResponse): Promise<InternalResponse> {
   return readableReply((handler) => normalized(withPlainErrors(handler), UNCOUNTED, (first) => replay(reply, first)));
 }
 
-function withPlainErrors(handler: ReplyHandler): ReplyHandler {
+function withPlainErrors(handler: ResponseHandler): ResponseHandler {
   return {
     ...handler,
     onError: (error) => handler.onError(error instanceof Refusal ? new Error(error.message) : error),
   };
 }
 
-function replay({ statusCode, headers, body }: Reply, handler: ReplyHandler): ReplySource {
+function replay({ statusCode, headers, body }: InternalResponse, handler: ResponseHandler): UpstreamCall {
   const close = (): unknown => body.destroy();
   handler.onHead(statusCode, headers);
   body

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { ByteCollector } from "@scopeward/core";
-import { Roster } from "../../platform/active-list.ts";
+import { ActiveList } from "../../platform/active-list.ts";
 import type { FairQueue } from "../../platform/memory/fair-queue.ts";
 import type { RequestMemory } from "../../platform/memory/request-memory.ts";
 import { Refusal, refusalOf } from "../../platform/refusal.ts";
@@ -31,7 +31,7 @@ export class BodyReader {
   readonly #timeoutMs: number;
   readonly #queue: FairQueue;
   /** For each body that is still to come, how to give up on it if it has been silent since before a given time. */
-  readonly #awaited = new Roster<(since: number) => void>();
+  readonly #awaited = new ActiveList<(since: number) => void>();
 
   constructor(timeoutMs: number, queue: FairQueue) {
     this.#timeoutMs = timeoutMs;

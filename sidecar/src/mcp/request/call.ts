@@ -44,7 +44,7 @@ export interface Call {
 }
 
 /** Whom an error is addressed to: one id, or in a batch a list of them. */
-export type Addressee = RequestId | RequestId[] | null;
+export type ReplyTo = RequestId | RequestId[] | null;
 
 export const NO_MESSAGES: Call = { messages: [], body: null };
 
@@ -76,7 +76,7 @@ function requestIdOf(json: unknown): RequestId | null {
   return isObject(json) && "method" in json && isRequestId(json.id) ? json.id : null;
 }
 
-export function addresseeOf(json: unknown): Addressee {
+export function replyToOf(json: unknown): ReplyTo {
   if (!Array.isArray(json)) return requestIdOf(json);
   const ids = json.length > MAX_BATCH ? [] : json.map(requestIdOf).filter((id) => id !== null);
   return ids.length > 0 ? ids : null;

@@ -39,7 +39,7 @@ export class EventRewriter implements Rewriter {
   hasIds = false;
   readonly #editing: EventEditing;
   readonly #sink: Sink;
-  #place: "name" | "field" | "data-start" | "data" = "name";
+  #resource: "name" | "field" | "data-start" | "data" = "name";
   #isFirstLine = true;
   #isAfterCr = false;
   /** Bytes as latin1 characters, here and below. */
@@ -97,18 +97,18 @@ export class EventRewriter implements Rewriter {
 
   #read(part: Buffer): void {
     let rest = part;
-    if (this.#place === "name") {
+    if (this.#resource === "name") {
       const colon = rest.indexOf(COLON);
       this.#keep(colon < 0 ? rest : rest.subarray(0, colon + 1));
       if (colon < 0) return;
-      this.#place = this.#line === "data:" ? "data-start" : "field";
-      if (this.#place === "data-start") this.#beginDataLine();
+      this.#resource = this.#line === "data:" ? "data-start" : "field";
+      if (this.#resource === "data-start") this.#beginDataLine();
       rest = rest.subarray(colon + 1);
     }
-    if (this.#place === "field") this.#keep(rest);
+    if (this.#resource === "field") this.#keep(rest);
     else if (rest.length > 0) {
-      const hasSpace = this.#place === "data-start" && rest[0] === SPACE;
-      this.#place = "data";
+      const hasSpace = this.#resource === "data-start" && rest[0] === SPACE;
+      this.#resource = "data";
       this.#readData(hasSpace ? rest.subarray(1) : rest);
     }
   }
@@ -162,9 +162,9 @@ export class EventRewriter implements Rewriter {
 
   #endLine(): void {
     const line = this.#line;
-    const isData = this.#place.startsWith("data");
+    const isData = this.#resource.startsWith("data");
     this.#line = "";
-    this.#place = "name";
+    this.#resource = "name";
     this.#isFirstLine = false;
     this.#isEmpty &&= !isData && isBlankOrComment(line);
     if (isData) return;

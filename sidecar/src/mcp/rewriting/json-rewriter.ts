@@ -72,7 +72,7 @@ export class JsonRewriter {
   #isInWord = false;
   #key: string | undefined;
   #scalar: { watcher: Watcher; pieces: ByteCollector } | undefined;
-  #gate: Gate | undefined;
+  #authenticator: Gate | undefined;
   #chunk = NOTHING;
   /** The chunk has been dealt with up to here. */
   #mark = 0;
@@ -88,7 +88,7 @@ export class JsonRewriter {
 
   /** What is kept back until more of the value shows whether it passes. */
   get undecidedBytes(): number {
-    return (this.#gate?.held?.length ?? 0) + (this.#scalar?.pieces.length ?? 0);
+    return (this.#authenticator?.held?.length ?? 0) + (this.#scalar?.pieces.length ?? 0);
   }
 
   get bufferedBytes(): number {
@@ -116,7 +116,8 @@ export class JsonRewriter {
   }
 
   end(): void {
-    if (this.#gate || this.#scalar) throw new Refusal("unfilterable_reply", { cause: "its JSON is cut short" });
+    if (this.#authenticator || this.#scalar)
+      throw new Refusal("unfilterable_reply", { cause: "its JSON is cut short" });
   }
 
   #step(kind: number | undefined, at: number): void {
@@ -138,9 +139,9 @@ export class JsonRewriter {
   /** A comma goes with the element after it, and is left out until one has passed. */
   #separate(container: Container | undefined, at: number): void {
     if (container && !container.isArray) container.expectsKey = true;
-    if (!container?.isArray || !container.watcher.isSieve || this.#gate) return;
+    if (!container?.isArray || !container.watcher.isSieve || this.#authenticator) return;
     this.#pass(at);
-    this.#gate = { watcher: undefined, level: this.#containers.length, held: new ByteCollector() };
+    this.#authenticator = { watcher: undefined, level: this.#containers.length, held: new ByteCollector() };
     if (!container.hasPassedOne) this.#mark = at + 1;
   }
 
@@ -167,10 +168,11 @@ export class JsonRewriter {
   }
 
   #hold(watcher: Watcher, at: number): void {
-    if (this.#gate?.watcher) throw new Refusal("unfilterable_reply", { cause: "it is both a result and a request" });
+    if (this.#authenticator?.watcher)
+      throw new Refusal("unfilterable_reply", { cause: "it is both a result and a request" });
     this.#pass(at);
-    this.#gate ??= { watcher, level: this.#containers.length, held: new ByteCollector() };
-    this.#gate.watcher = watcher;
+    this.#authenticator ??= { watcher, level: this.#containers.length, held: new ByteCollector() };
+    this.#authenticator.watcher = watcher;
   }
 
   /** Returns where the string ends, or else the end of the chunk. */
@@ -212,7 +214,8 @@ export class JsonRewriter {
   }
 
   #close(at: number): void {
-    if (this.#gate && !this.#gate.watcher) throw new Refusal("unfilterable_reply", { cause: "it is not JSON" });
+    if (this.#authenticator && !this.#authenticator.watcher)
+      throw new Refusal("unfilterable_reply", { cause: "it is not JSON" });
     const container = this.#containers.pop();
     const last = container?.watcher.last && (container.hasPassedOne ? "," : "") + container.watcher.last;
     const more = container?.isArray ? last : container?.watcher.close?.();
@@ -224,22 +227,23 @@ export class JsonRewriter {
   }
 
   #endValue(at: number): void {
-    this.#judge(at, this.#gate?.level === this.#containers.length);
+    this.#judge(at, this.#authenticator?.level === this.#containers.length);
   }
 
   #judge(at: number, isComplete: boolean): void {
-    const gate = this.#gate;
-    if (!gate?.watcher) return;
-    const verdict = gate.held ? gate.watcher.verdict?.(isComplete) : false;
+    const authenticator = this.#authenticator;
+    if (!authenticator?.watcher) return;
+    const verdict = authenticator.held ? authenticator.watcher.verdict?.(isComplete) : false;
     if (verdict === undefined && !isComplete) return;
-    const editor = verdict && isComplete ? gate.watcher.editor?.() : undefined;
+    const editor = verdict && isComplete ? authenticator.watcher.editor?.() : undefined;
     // What passes as it is need not be cut from what follows.
     if (!verdict || editor) this.#pass(at);
-    const held = editor && gate.held ? edited(gate.held.take(), editor) : gate.held?.takeBlocks();
-    gate.held = undefined;
-    if (verdict || isComplete) this.#gate = undefined;
+    const held =
+      editor && authenticator.held ? edited(authenticator.held.take(), editor) : authenticator.held?.takeBlocks();
+    authenticator.held = undefined;
+    if (verdict || isComplete) this.#authenticator = undefined;
     if (!verdict || !held) return;
-    const sieve = this.#containers[gate.level - 1];
+    const sieve = this.#containers[authenticator.level - 1];
     if (sieve) sieve.hasPassedOne = true;
     for (const piece of held) this.#sink(piece);
   }
@@ -252,11 +256,11 @@ export class JsonRewriter {
   }
 
   #emit(piece: Buffer): void {
-    const keeper = this.#scalar?.pieces ?? this.#gate?.held;
-    if (keeper) {
+    const sessions = this.#scalar?.pieces ?? this.#authenticator?.held;
+    if (sessions) {
       if (this.undecidedBytes + piece.length > MAX_HELD_BYTES) throw new Refusal("list_too_large");
-      keeper.add(piece);
-    } else if (!this.#gate) this.#sink(piece);
+      sessions.add(piece);
+    } else if (!this.#authenticator) this.#sink(piece);
   }
 }
 

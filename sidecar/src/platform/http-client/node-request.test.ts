@@ -3,7 +3,7 @@ import http from "node:http";
 import https from "node:https";
 import { type AddressInfo, createServer } from "node:net";
 import { expect, it, onTestFinished } from "vitest";
-import { ask, textOf } from "./node-request.ts";
+import { finishRequest, textOf } from "./node-request.ts";
 
 const PATIENT = { sendMs: 3_600_000, headMs: 3_600_000, bodyMs: 3_600_000 };
 
@@ -21,7 +21,7 @@ it.each([
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close());
   const request = protocol.request({ host: "127.0.0.1", port: (server.address() as AddressInfo).port, agent: false });
-  await expect(ask(request, undefined, { ...PATIENT, [stage]: 20 }).then(textOf)).rejects.toThrow(
+  await expect(finishRequest(request, undefined, { ...PATIENT, [stage]: 20 }).then(textOf)).rejects.toThrow(
     "did not answer in time",
   );
 });

@@ -1,7 +1,7 @@
 import type { Service } from "@scopeward/core";
 import type { Connection, ConnectionOwner } from "./connection.ts";
 import type { Outgoing } from "./request.ts";
-import { type ReplyHandler, Transfer } from "./transfer.ts";
+import { type ResponseHandler, Transfer } from "./transfer.ts";
 
 /** A connection is left so long before the time at which its server says that it will close it. */
 const MARGIN_MS = 2000;
@@ -30,7 +30,7 @@ export class Pool<Address> implements Service {
   }
 
   /** It throws for a request that cannot be written. The handler hears nothing before this returns. */
-  send(address: Address, request: Outgoing, handler: ReplyHandler): Transfer {
+  send(address: Address, request: Outgoing, handler: ResponseHandler): Transfer {
     const transfer = new Transfer(request, handler);
     // By then an idle connection that has been closed, or has been sent stray bytes, is known for it.
     if (this.#waiting.push({ address, transfer }) === 1) setImmediate(this.#sendWaiting);

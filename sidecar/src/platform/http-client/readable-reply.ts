@@ -1,9 +1,12 @@
 import { Readable } from "node:stream";
-import type { Reply } from "./node-request.ts";
-import type { ReplyHandler, ReplySource } from "./transfer.ts";
+import type { InternalResponse } from "./node-request.ts";
+import type { ResponseHandler, UpstreamCall } from "./transfer.ts";
 
 /** Resolves when the head has come. The body is read no faster than its reader does, and destroying it hangs up. */
-export function readableReply(send: (handler: ReplyHandler) => ReplySource, signal?: AbortSignal): Promise<Reply> {
+export function readableReply(
+  send: (handler: ResponseHandler) => UpstreamCall,
+  signal?: AbortSignal,
+): Promise<InternalResponse> {
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
     const source = send({

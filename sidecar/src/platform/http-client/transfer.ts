@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from "node:http";
 import { headOf, type Outgoing } from "./request.ts";
 
 /** It hears of one end or one error, and of nothing once it has aborted. None of these may throw. */
-export interface ReplyHandler {
+export interface ResponseHandler {
   onHead(status: number, headers: IncomingHttpHeaders): void;
   onBody(bytes: Buffer): void;
   onEnd(): void;
@@ -17,18 +17,18 @@ export interface Line {
 }
 
 /** Where a reply comes from, as its handler sees it. */
-export type ReplySource = Pick<Transfer, "abort" | "line">;
+export type UpstreamCall = Pick<Transfer, "abort" | "line">;
 
 /** One request and its reply. */
 export class Transfer {
   /** Until it is over. */
-  handler: ReplyHandler | undefined;
+  handler: ResponseHandler | undefined;
   line: Line | undefined;
   /** Until it is written. */
   request: { head: string; body: Buffer | null } | undefined;
 
   /** It throws for a request that cannot be written. */
-  constructor(request: Outgoing, handler: ReplyHandler) {
+  constructor(request: Outgoing, handler: ResponseHandler) {
     this.request = { head: headOf(request), body: request.body };
     this.handler = handler;
   }
@@ -41,7 +41,7 @@ export class Transfer {
   }
 
   /** Returns who is to be told, unless it was over already. */
-  end(): ReplyHandler | undefined {
+  end(): ResponseHandler | undefined {
     const { handler } = this;
     this.handler = this.line = this.request = undefined;
     return handler;

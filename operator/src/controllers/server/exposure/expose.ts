@@ -1,6 +1,6 @@
 import { type Condition, type MCPToolServerSpec, refOf, serviceNameOf } from "@scopeward/crds";
 import { HTTP_ROUTE, INGRESS, MCP_TOOL_SERVER } from "../../../kubernetes/types.ts";
-import { ready, stalled, type Verdict, waiting } from "../../../runtime/condition-result.ts";
+import { type ConditionResult, ready, stalled, waiting } from "../../../runtime/condition-result.ts";
 import { type Dependent, ensureDependent } from "../../../runtime/dependents.ts";
 import type { Valid } from "../../../runtime/observed.ts";
 import type { Context } from "../../context.ts";
@@ -16,7 +16,7 @@ export async function ensureExposure(
   context: Context,
   server: Valid<MCPToolServerSpec>,
   holdsUrl: boolean,
-): Promise<Verdict | undefined> {
+): Promise<ConditionResult | undefined> {
   const { api, inventory } = context;
   const { metadata, spec } = server;
   const name = serviceNameOf(metadata.name);
@@ -65,7 +65,7 @@ function rivalForRoute(inventory: Inventory, server: Valid<MCPToolServerSpec>): 
   return first?.ref === own.ref ? undefined : first?.ref;
 }
 
-function judgeRoute(route: HttpRoute | undefined, name: string): Verdict {
+function judgeRoute(route: HttpRoute | undefined, name: string): ConditionResult {
   const conditions = (route?.status?.parents ?? []).flatMap(({ parentRef, conditions = [] }) =>
     conditions
       .filter(

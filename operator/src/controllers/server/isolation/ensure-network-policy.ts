@@ -1,17 +1,17 @@
 import { type MCPToolServerSpec, refOf, serviceNameOf, splitRef } from "@scopeward/crds";
 import { isManaged } from "../../../kubernetes/ownership.ts";
 import { MCP_TOOL_SERVER, NETWORK_POLICY } from "../../../kubernetes/types.ts";
-import type { Verdict } from "../../../runtime/condition-result.ts";
+import type { ConditionResult } from "../../../runtime/condition-result.ts";
 import { ensureDependent } from "../../../runtime/dependents.ts";
 import type { Valid } from "../../../runtime/observed.ts";
 import type { Context } from "../../context.ts";
 import { networkPolicyOf } from "./network-policy.ts";
 
 /** The server's NetworkPolicy has no owner reference: collected with the server, it would leave the running pods open. */
-export function ensureFence(
+export function ensureNetworkPolicy(
   { api, inventory }: Context,
   server: Valid<MCPToolServerSpec>,
-): Promise<Verdict | undefined> {
+): Promise<ConditionResult | undefined> {
   const { metadata } = server;
   const slot = {
     type: NETWORK_POLICY,
@@ -27,7 +27,7 @@ export function ensureFence(
 }
 
 /** For a server that is gone, once its last labelled pod is too. */
-export async function sweepFence({ api, inventory }: Context, serverRef: string): Promise<void> {
+export async function deleteOrphanedNetworkPolicy({ api, inventory }: Context, serverRef: string): Promise<void> {
   const { namespace, name } = splitRef(serverRef);
   const fence = inventory.networkPolicies.get(refOf({ namespace, name: serviceNameOf(name) }));
   if (fence && isManaged(fence) && inventory.podsByServer.get(serverRef).length === 0)

@@ -1,7 +1,7 @@
 import type { Rollout } from "@scopeward/auth-server/catalog";
 import type { UpstreamBinding } from "@scopeward/core";
 import { type MCPToolServerSpec, refOf } from "@scopeward/crds";
-import { listNames, ready, stalled, unknown, type Verdict } from "../../../runtime/condition-result.ts";
+import { type ConditionResult, listNames, ready, stalled, unknown } from "../../../runtime/condition-result.ts";
 import type { Valid } from "../../../runtime/observed.ts";
 import type { Context } from "../../context.ts";
 import { isRedirected, namesOf, type PodFacts } from "../../pods.ts";
@@ -16,7 +16,7 @@ export function judgeIsolation(
   { metadata, spec }: Server,
   allPods: PodFacts[],
   rollout: Rollout | undefined,
-): Verdict | undefined {
+): ConditionResult | undefined {
   const { port } = spec.upstream;
   const pods = allPods.filter(({ ip }) => ip);
   const policies = inventory.networkPoliciesByNamespace.get(metadata.namespace);
