@@ -7,6 +7,7 @@ export * from "./policy/compiled.ts";
 export * from "./policy/conditions/contract.ts";
 export * from "./policy/decide.ts";
 export * from "./policy/dry-run.ts";
+export * from "./policy/evaluate.ts";
 export * from "./policy/findings.ts";
 export * from "./policy/keys.ts";
 export * from "./policy/pattern.ts";

@@ -25,7 +25,7 @@ function* listing(id: string): Generator<Buffer> {
   yield Buffer.from(`0]},${JSON.stringify(TOOL)}]}}\n\n`);
 }
 
-async function ask(_place: unknown, { body }: { body: string }) {
+async function listTools(_resource: unknown, { body }: { body: string }) {
   await setImmediate();
   const { id, method } = JSON.parse(body);
   const chunks = method === "tools/list" ? listing(id) : repeated(`data: ${JSON.stringify({ id, result: {} })}\n\n`, 1);
@@ -35,7 +35,7 @@ async function ask(_place: unknown, { body }: { body: string }) {
 
 const tools = new Map([[TOOL.name, { ...TOOL, digest: digestOfTool(TOOL) }]]);
 const server = { document: {}, policy: { scopes: [], tools } };
-const pins = new Pins({ ask } as never, console as never);
+const pins = new Pins(listTools as never, console as never);
 const before = process.memoryUsage.rss();
 const running = setInterval(() => undefined, 1000);
 await Promise.all(

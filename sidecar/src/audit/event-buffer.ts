@@ -9,15 +9,13 @@ import {
   type Service,
   unlessAborted,
 } from "@scopeward/core";
+import { BatchRejected } from "../control-plane/client.ts";
 import type { Metrics } from "../platform/metrics.ts";
 import { type Batch, Draft } from "./draft.ts";
 
 const FLUSH_MS = 200;
 const LONGEST_RETRY_MS = 2000;
 const FAREWELL_MS = 3000;
-
-/** The auth server will never take this batch, however often it is sent. */
-export class BatchRejected extends Error {}
 
 export interface SpoolOptions {
   /** Resolves once the batch is stored. */

@@ -1,19 +1,16 @@
-import type { IncomingMessage } from "node:http";
 import {
   type AuditEventInput,
   activityOf,
   type DryRunResult,
   type EventType,
-  type Params,
   type Service,
   type Target,
-  type ToolCall,
 } from "@scopeward/core";
-import type { CachedToken } from "../authn/authenticator.ts";
+import type { RequestInfo } from "../authn/request-info.ts";
 import type { Permit } from "../authz/authorizer.ts";
 import type { ProtectedServer } from "../control-plane/protected-server.ts";
 import type { FeedState } from "../control-plane/state.ts";
-import type { Call, Message } from "../mcp/request/call.ts";
+import { type Message, NO_MESSAGES } from "../mcp/request/call.ts";
 import { type Metrics, OTHER_TOOL } from "../platform/metrics.ts";
 import { REFUSALS, Refusal } from "../platform/refusal.ts";
 import type { AuditEventBuffer } from "./event-buffer.ts";
@@ -22,17 +19,6 @@ import { RefusalEvents } from "./refusal-events.ts";
 
 const MAX_NAME = 256;
 const UNREAD: readonly (Message | undefined)[] = [undefined];
-
-/** As much as is known of a request. */
-export interface RequestInfo {
-  request: IncomingMessage;
-  requestId: string;
-  token: CachedToken | undefined;
-  params: Params | undefined;
-  call: Call;
-  /** Empty once it is forwarded. */
-  toolCalls: readonly ToolCall[];
-}
 
 /** Turns what is decided into audit events. */
 export class AuditRecorder implements Service {
@@ -96,7 +82,7 @@ export class AuditRecorder implements Service {
     server: ProtectedServer | undefined,
     complete: (event: AuditEventInput, target: Target | undefined) => void,
   ): void {
-    const { call, toolCalls } = info;
+    const { call = NO_MESSAGES, toolCalls = [] } = info;
     let nextToolCall = 0;
     for (const message of call.messages.length > 0 ? call.messages : UNREAD) {
       const target = message?.targets[0];
@@ -117,11 +103,12 @@ export class AuditRecorder implements Service {
 
 function eventOf(
   type: EventType,
-  { request, requestId, token, params }: RequestInfo,
+  { request, requestId, token, resource }: RequestInfo,
   server: ProtectedServer | undefined,
   message: Message | undefined,
   target: Target | undefined,
 ): AuditEventInput {
+  const params = resource?.params;
   const [caller, details] = [token?.caller, target && detailsOf(target)];
   return {
     time: Date.now(),

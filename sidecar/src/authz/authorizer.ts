@@ -1,13 +1,13 @@
-import { type AppliedRule, applyRules, newBudget, type ToolCall } from "@scopeward/core";
-import type { RequestInfo } from "../audit/recorder.ts";
+import type { Allowed, Obligations, ToolCall } from "@scopeward/core";
 import type { AuthContext, CachedToken } from "../authn/authenticator.ts";
+import type { RequestInfo } from "../authn/request-info.ts";
 import type { Accounts } from "../connected-accounts/accounts.ts";
 import type { CachedCredential } from "../connected-accounts/credential-cache.ts";
 import type { UrlElicitation } from "../connected-accounts/url-elicitation.ts";
 import type { Call } from "../mcp/request/call.ts";
 import { Refusal } from "../platform/refusal.ts";
 import type { Approvals, ClaimedApproval } from "./approvals.ts";
-import { authorize, type Covered } from "./check-policy.ts";
+import { evaluateCall, refusalFor } from "./check-policy.ts";
 import type { DryRunEvaluator } from "./dry-run-evaluator.ts";
 import type { HeldCall } from "./held-call.ts";
 import { LookupThrottle } from "./lookup-throttle.ts";
@@ -15,210 +15,190 @@ import { CredentialRefused, type Pins } from "./pins/pins.ts";
 import type { RateLimiter } from "./rate-limiter.ts";
 import { refusalBy } from "./rule-refusal.ts";
 
-declare const cleared: unique symbol;
+declare const authorized: unique symbol;
 
-/** Proof that scopes cover a call and that no pin or rule stops it. Nothing is forwarded without one. */
-export type Permit = Covered & {
-  readonly [cleared]: true;
-  /** The one that was spent on it. */
+/** Proof that a call has passed every check. Only the Authorizer creates one, and an Upstream sends nothing without one. */
+export interface Permit {
+  readonly [authorized]: true;
+  readonly auth: AuthContext;
+  readonly call: Call;
   readonly approval?: ClaimedApproval;
-  /** Where the server has a connector, and the caller is a person. */
+  /** The person's linked accounts and the credential to send, if the server has a connector. */
   readonly linked?: CachedCredential;
-};
-
-export interface Candidate {
-  token: CachedToken;
-  /** The linked account that the call chose. */
-  account: string | undefined;
-  auth: AuthContext;
-  call: Call;
-  info: RequestInfo;
-  hold: HeldCall;
-  /** Admits its token anew. It throws once the call could not go on, or no one waits for it. */
-  readmit(): AuthContext;
 }
 
-interface Obligations {
-  limits: AppliedRule[];
-  approvals: AppliedRule[];
+export interface AuthorizationRequest extends RequestInfo {
+  readonly token: CachedToken;
+  readonly auth: AuthContext;
+  readonly toolCalls: readonly ToolCall[];
+  /** The call as the server is to receive it. */
+  readonly outgoing: Call;
+  /** The linked account that the call's arguments chose. */
+  readonly account: string | undefined;
+  readonly heldCall: HeldCall;
 }
 
-const NO_DUES: Obligations = { limits: [], approvals: [] };
+/** Validates the token again after a wait. It throws a Refusal if the token is no longer valid, or the caller has gone. */
+export type Revalidate = () => AuthContext;
 
-interface Parts {
+interface Dependencies {
   pins: Pins;
-  limits: RateLimiter;
+  rateLimiter: RateLimiter;
   approvals: Approvals;
-  rehearsals: DryRunEvaluator;
+  dryRuns: DryRunEvaluator;
   accounts: Accounts;
   elicitation: UrlElicitation;
 }
 
-/** All that policy asks of a call, in its order: scopes, rules, pins, a linked account, limits, approval. */
+type FoundCredential = ReturnType<Accounts["findCredential"]>;
+
+/** Runs the authorization checks in order: scopes, rules, linked account, pinned tools, rate limits, approval. */
 export class Authorizer {
-  readonly #parts: Parts;
+  readonly #dependencies: Dependencies;
   readonly #throttle = new LookupThrottle();
 
-  constructor(parts: Parts) {
-    this.#parts = parts;
+  constructor(dependencies: Dependencies) {
+    this.#dependencies = dependencies;
   }
 
-  /** It throws a Refusal. It makes a promise only where something must be asked. */
-  authorize(candidate: Candidate): Permit | Promise<Permit> {
-    const { auth, call, info } = candidate;
-    const { toolCalls } = info;
-    const { pins, elicitation } = this.#parts;
-    const covered = this.#cover(auth, info, call);
-    const [first] = call.messages;
+  /** Throws a Refusal. It returns a promise only if it must ask the auth server or the MCP server. */
+  authorize(request: AuthorizationRequest, revalidate: Revalidate): Permit | Promise<Permit> {
+    const { auth, outgoing, toolCalls } = request;
+    const { pins, elicitation } = this.#dependencies;
+    const keysToCancel = applyCancellations(request);
+    const allowed = this.#evaluate(auth, request);
+    const [first] = outgoing.messages;
     if (first?.name === "initialize") elicitation.noteHandshake(auth.caller, first);
-    const keysToCancel = call.messages.some(({ cancels }) => cancels !== undefined)
-      ? this.#cancel(candidate)
-      : undefined;
-    const dues = toolCalls.length === 0 ? NO_DUES : duesOf(auth, toolCalls);
+
     const { subject } = auth.caller;
-    const needsAccount = auth.server.document.connector && call.messages.some(({ targets }) => targets.length > 0);
-    if (needsAccount || dues.approvals.length > 0) this.#throttle.check(subject);
-    const linked = this.#borrow(candidate);
-    const mustAsk =
+    const needsAccount = auth.server.document.connector && outgoing.messages.some(({ targets }) => targets.length > 0);
+    if (needsAccount || allowed.approvals.length > 0) this.#throttle.check(subject);
+    const linked = this.#findCredential(auth, request, revalidate);
+    const mustWait =
       linked instanceof Promise ||
       keysToCancel !== undefined ||
-      dues.limits.length > 0 ||
-      dues.approvals.length > 0 ||
+      allowed.limits.length > 0 ||
+      allowed.approvals.length > 0 ||
       pins.concern(auth.server, toolCalls);
-    if (mustAsk)
-      return this.#ask(candidate, dues, linked, keysToCancel).catch((error) => {
-        this.#throttle.noteFailure(subject, error);
-        throw error;
-      });
-    const permit = this.#permit(covered, info);
-    return linked ? { ...permit, linked } : permit;
+    if (!mustWait) return this.#permit(auth, request, allowed, linked, undefined);
+    return this.#satisfy(request, revalidate, allowed, linked, keysToCancel).catch((error) => {
+      this.#throttle.noteFailure(subject, error);
+      throw error;
+    });
   }
 
-  /** Ends the cancelled calls that are held here. Returns their keys if they could be waiting for approval at another replica. */
-  #cancel({ auth: { server }, hold }: Candidate): string[] | undefined {
-    const keys = hold.applyCancellations();
-    if (hold.isInSession || !server.document.policy.rules?.some(({ action }) => action === "RequireApproval"))
-      return undefined;
-    return keys;
-  }
-
-  #borrow({ token, auth, call, account, readmit }: Candidate): ReturnType<Accounts["findCredential"]> {
-    if (!auth.server.document.connector) return undefined;
-    return this.#parts.accounts.findCredential({ token, auth, call, account, check: readmit });
-  }
-
-  async #ask(
-    candidate: Candidate,
-    dues: Obligations,
-    asked: ReturnType<Accounts["findCredential"]>,
+  /** The checks that wait. */
+  async #satisfy(
+    request: AuthorizationRequest,
+    revalidate: Revalidate,
+    allowed: Allowed,
+    found: FoundCredential,
     keysToCancel: string[] | undefined,
   ): Promise<Permit> {
-    const { auth, call, readmit } = candidate;
-    const { approvals } = this.#parts;
-    const linked = await asked;
+    const { auth, outgoing, heldCall } = request;
+    const { approvals } = this.#dependencies;
+    const linked = await found;
     if (keysToCancel) await approvals.cancelEverywhere(auth.caller.subject, keysToCancel);
-    await this.#verifyPins(candidate, auth, linked);
-    readmit();
-    if (dues.approvals.length === 0) return this.#conclude(candidate, dues, linked, undefined);
+    await this.#verifyPins(auth, request, linked);
+    revalidate();
+    if (allowed.approvals.length === 0) return this.#finish(request, revalidate, allowed, linked, undefined);
 
-    // Check the limits before asking for approval, but use none of them while the call waits.
-    await this.#count(auth, dues, true);
+    // Check rate limits before requesting approval, but use no quota while the call waits.
+    await this.#checkRateLimits(auth, allowed, true);
     const chosen = linked?.accounts.find(({ id }) => id === linked.chosen);
     const account = chosen && { id: chosen.id, label: chosen.label };
-    const approval = await approvals.obtain(auth, call, dues.approvals, account, candidate.hold, readmit);
+    const approval = await approvals.obtain(auth, outgoing, allowed.approvals, account, heldCall, revalidate);
     try {
-      readmit();
-      return await this.#conclude(candidate, dues, linked, approval);
+      revalidate();
+      return await this.#finish(request, revalidate, allowed, linked, approval);
     } catch (error) {
-      // Before the caller is told, so that its retry finds the approval.
+      // Release it before the caller is told, so that a retry finds the approval.
       await approval.release();
       throw error;
     }
   }
 
-  /** Counts the call, and checks again whatever may have changed while it waited. */
-  async #conclude(
-    candidate: Candidate,
-    dues: Obligations,
+  /** Counts the call against its rate limits, and checks again whatever may have changed while it waited. */
+  async #finish(
+    request: AuthorizationRequest,
+    revalidate: Revalidate,
+    allowed: Allowed,
     firstLinked: CachedCredential | undefined,
     approval: ClaimedApproval | undefined,
   ): Promise<Permit> {
-    const { auth, call, info, readmit } = candidate;
-    const { accounts } = this.#parts;
-    const { toolCalls } = info;
-    let linked = firstLinked;
-    await this.#count(auth, dues);
+    const { auth } = request;
+    const { cache } = this.#dependencies.accounts;
+    await this.#checkRateLimits(auth, allowed);
 
-    // Meanwhile the policy, the hour or the tool may have changed.
-    if (linked && (!accounts.cache.isCurrent(linked) || dues.approvals.length > 0))
-      linked = await this.#borrow({ ...candidate, auth: readmit() });
-    if (dues.approvals.length > 0) await this.#verifyPins(candidate, readmit(), linked);
-    const latest = readmit();
-    const isSameAccount = linked?.chosen === firstLinked?.chosen || approval === undefined;
+    let linked = firstLinked;
+    if (linked && (approval || !cache.isCurrent(linked)))
+      linked = await this.#findCredential(revalidate(), request, revalidate);
+    if (approval) await this.#verifyPins(revalidate(), request, linked);
+    const latest = revalidate();
+    const isSameAccount = !approval || linked?.chosen === firstLinked?.chosen;
     const isSameConnector = latest.server.document.connector?.digest === auth.server.document.connector?.digest;
-    if (!isSameAccount || !isSameConnector || (linked && !accounts.cache.isCurrent(linked)))
+    if (!isSameAccount || !isSameConnector || (linked && !cache.isCurrent(linked))) throw new Refusal("policy_changed");
+    // A wait for approval is long enough for a rule on the time of day to change its answer.
+    const mayHaveChanged = latest !== auth || approval !== undefined;
+    if (mayHaveChanged && !approvalTermsOf(this.#evaluate(latest, request)).isSubsetOf(approvalTermsOf(allowed)))
       throw new Refusal("policy_changed");
-    const covered = this.#cover(latest, info, call);
-    if (latest !== auth || dues.approvals.length > 0) {
-      const termsOf = ({ approvals }: Obligations): Set<string> =>
-        new Set(approvals.map(({ rule }) => JSON.stringify([rule.policy, rule.name, rule.approvers])));
-      if (!termsOf(duesOf(latest, toolCalls)).isSubsetOf(termsOf(dues))) throw new Refusal("policy_changed");
-    }
-    return { ...this.#permit(covered, info), approval, linked };
+    return this.#permit(latest, request, allowed, linked, approval);
   }
 
-  /** A credential that the server refuses for the listing is refreshed, as one that it refuses for a call is. */
+  /** Scopes and rules. */
+  #evaluate(auth: AuthContext, request: AuthorizationRequest): Allowed {
+    const evaluation = evaluateCall(auth, request.outgoing, request.toolCalls);
+    if (evaluation.outcome === "allow") return evaluation;
+    this.#dependencies.dryRuns.run(auth, evaluation, request);
+    throw refusalFor(auth, evaluation);
+  }
+
+  #findCredential(auth: AuthContext, request: AuthorizationRequest, revalidate: Revalidate): FoundCredential {
+    if (!auth.server.document.connector) return undefined;
+    const { token, outgoing: call, account } = request;
+    return this.#dependencies.accounts.findCredential({ token, auth, call, account, check: revalidate });
+  }
+
+  /** If the server rejects the credential for the listing, it is refreshed, as it would be for a call. */
   async #verifyPins(
-    { token, call, info }: Candidate,
     auth: AuthContext,
+    request: AuthorizationRequest,
     linked: CachedCredential | undefined,
   ): Promise<void> {
-    const { pins, accounts } = this.#parts;
-    await pins.verify(auth.resource, info.toolCalls, linked).catch((refusal) => {
-      throw refusal instanceof CredentialRefused ? accounts.rejected(token, auth, call, linked) : refusal;
+    const { pins, accounts } = this.#dependencies;
+    await pins.verify(auth.resource, request.toolCalls, linked).catch((refusal) => {
+      throw refusal instanceof CredentialRefused
+        ? accounts.rejected(request.token, auth, request.outgoing, linked)
+        : refusal;
     });
   }
 
-  async #count({ caller }: AuthContext, { limits }: Obligations, onlyAsks?: true): Promise<void> {
-    const exceeded = limits.length > 0 && (await this.#parts.limits.take(caller, limits, onlyAsks));
+  async #checkRateLimits({ caller }: AuthContext, { limits }: Obligations, usesNoQuota?: true): Promise<void> {
+    const exceeded = limits.length > 0 && (await this.#dependencies.rateLimiter.take(caller, limits, usesNoQuota));
     if (exceeded)
       throw refusalBy("rate_limited", exceeded, { data: { retryAfterSeconds: exceeded.retryAfterSeconds } });
   }
 
-  #cover(auth: AuthContext, info: RequestInfo, call: Call): Covered {
-    const covered = authorize(auth, call);
-    if (!(covered instanceof Refusal)) return covered;
-    if (covered.reason === "not_granted" && auth.access.policy.withAuditMode)
-      this.#parts.rehearsals.ofNotGranted(auth, info);
-    throw covered;
-  }
-
-  #permit(covered: Covered, info: RequestInfo): Permit {
-    if (covered.auth.access.policy.withAuditMode && info.toolCalls.length > 0)
-      this.#parts.rehearsals.ofAllowed(covered.auth, info);
-    return covered as Permit;
+  #permit(
+    auth: AuthContext,
+    request: AuthorizationRequest,
+    allowed: Allowed,
+    linked: CachedCredential | undefined,
+    approval: ClaimedApproval | undefined,
+  ): Permit {
+    this.#dependencies.dryRuns.run(auth, allowed, request);
+    return { auth, call: request.outgoing, linked, approval } as Permit;
   }
 }
 
-/** What is still to be done before the calls go on. It throws if a rule refuses any of them. */
-function duesOf({ access }: AuthContext, toolCalls: readonly ToolCall[]): Obligations {
-  const [now, budget] = [new Date(), newBudget()];
-  const dues: Obligations = { limits: [], approvals: [] };
-  let lacking: Refusal | undefined;
-  for (const call of toolCalls) {
-    const ruling = applyRules(access, call, now, budget);
-    if (ruling.outcome === "deny") throw refusalBy(ruling.reason, ruling);
-    if (ruling.outcome === "allow") {
-      dues.limits.push(...ruling.limits);
-      dues.approvals.push(...ruling.approvals);
-    } else {
-      const message = `This needs a token that also holds ${ruling.needed.join(" and ")}.`;
-      lacking ??= refusalBy("insufficient_scope", ruling, {
-        message,
-        scopes: { held: [...access.effective].sort(), needed: ruling.needed },
-      });
-    }
-  }
-  if (lacking) throw lacking;
-  return dues;
+/** Ends the cancelled calls that are held here. Returns their keys if they could be waiting for approval at another replica. */
+function applyCancellations({ auth, outgoing, heldCall }: AuthorizationRequest): string[] | undefined {
+  if (outgoing.messages.every(({ cancels }) => cancels === undefined)) return undefined;
+  const keys = heldCall.applyCancellations();
+  const hasApprovalRules = auth.server.document.policy.rules?.some(({ action }) => action === "RequireApproval");
+  return hasApprovalRules && !heldCall.isInSession ? keys : undefined;
+}
+
+function approvalTermsOf({ approvals }: Obligations): Set<string> {
+  return new Set(approvals.map(({ rule }) => JSON.stringify([rule.policy, rule.name, rule.approvers])));
 }

@@ -1,48 +1,50 @@
-import { decide, type Target } from "@scopeward/core";
+import { type Denied, type Evaluation, evaluate, type StepUp, type Target, type ToolCall } from "@scopeward/core";
 import type { AuthContext } from "../authn/authenticator.ts";
-import type { Call } from "../mcp/request/call.ts";
+import type { Call, Message } from "../mcp/request/call.ts";
 import { quote, Refusal } from "../platform/refusal.ts";
+import { refusalBy } from "./rule-refusal.ts";
 
-declare const authorized: unique symbol;
-
-/** Proof that scopes cover a call. Only `authorize` makes one. */
-export interface Covered {
-  readonly [authorized]: true;
-  readonly auth: AuthContext;
-  readonly call: Call;
+export function targetsOf(messages: readonly Message[]): readonly Target[] {
+  return messages.length === 1 ? (messages[0] as Message).targets : messages.flatMap(({ targets }) => targets);
 }
 
-/** A batch passes only if all of it does. A denial outranks a missing scope, since a new token would not cure it. */
-export function authorize(auth: AuthContext, call: Call): Covered | Refusal {
-  const { access } = auth;
-  let needed: Set<string> | undefined;
-  for (const message of call.messages) {
-    if (message.name !== undefined && !message.method) return unknownMethod(message.name);
-    for (const target of message.targets) {
-      const decision = decide(access, target);
-      if (decision.outcome === "allow") continue;
-      if (decision.outcome === "no_access") return new Refusal("no_effective_scope");
-      if (decision.outcome === "deny") return denial(target, decision.reason, decision.covering);
-      needed = (needed ?? new Set()).add(decision.needed);
-    }
-  }
-  if (!needed) return { auth, call } as Covered;
-  const scopes = { held: [...access.effective].sort(), needed: [...needed] };
-  return new Refusal("insufficient_scope", {
-    message: `This needs a token that also holds ${scopes.needed.join(" and ")}.`,
-    scopes,
+/** Throws a Refusal for a method that no scope may cover, unless an earlier message of the batch is denied. */
+export function evaluateCall({ access }: AuthContext, { messages }: Call, toolCalls: readonly ToolCall[]): Evaluation {
+  const unknown = messages.find(({ name, method }) => name !== undefined && !method);
+  if (!unknown) return evaluate(access, targetsOf(messages), toolCalls, new Date());
+  const earlier = evaluate(access, targetsOf(messages.slice(0, messages.indexOf(unknown))), [], new Date());
+  if (earlier.outcome === "deny") return earlier;
+  throw unknownMethod(unknown.name ?? "");
+}
+
+/** Throws a Refusal unless the caller's scopes cover the call. It applies no rule. */
+export function checkScopes(auth: AuthContext, call: Call): void {
+  const evaluation = evaluateCall(auth, call, []);
+  if (evaluation.outcome !== "allow") throw refusalFor(auth, evaluation);
+}
+
+export function refusalFor(auth: AuthContext, evaluation: StepUp | Denied): Refusal {
+  if (evaluation.outcome === "step_up") return stepUpChallenge(auth, evaluation);
+  if ("applied" in evaluation) return refusalBy(evaluation.reason, evaluation.applied);
+  if (evaluation.reason === "no_effective_scope") return new Refusal(evaluation.reason);
+  const { reason, target, covering } = evaluation;
+  if (target.kind === "method" && covering.length === 0) return unknownMethod(target.name);
+  if (reason === "ambiguous_uri") return new Refusal(reason, { cause: quote(target.name) });
+  return new Refusal(reason, {
+    message: `No scope that is granted to this caller covers the ${target.kind} ${quote(target.name)}.`,
+    cause: covering.length > 0 ? `it needs one of: ${covering.join(" ")}` : "no scope of the server covers it",
   });
+}
+
+/** Step-up authorization: the client is told which scopes to ask for in a new token. */
+function stepUpChallenge({ access }: AuthContext, { reason, needed, applied }: StepUp): Refusal {
+  const details = {
+    message: `This needs a token that also holds ${needed.join(" and ")}.`,
+    scopes: { held: [...access.effective].sort(), needed },
+  };
+  return applied ? refusalBy(reason, applied, details) : new Refusal(reason, details);
 }
 
 function unknownMethod(name: string): Refusal {
   return new Refusal("unknown_method", { message: `The method ${quote(name)} is not known, and no scope lists it.` });
-}
-
-function denial({ kind, name }: Target, reason: "not_granted" | "ambiguous_uri", covering: string[]): Refusal {
-  if (kind === "method" && covering.length === 0) return unknownMethod(name);
-  if (reason === "ambiguous_uri") return new Refusal(reason, { cause: quote(name) });
-  return new Refusal(reason, {
-    message: `No scope that is granted to this caller covers the ${kind} ${quote(name)}.`,
-    cause: covering.length > 0 ? `it needs one of: ${covering.join(" ")}` : "no scope of the server covers it",
-  });
 }

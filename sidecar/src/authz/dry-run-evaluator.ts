@@ -1,68 +1,47 @@
-import { type DryRunResult, dryRunGrants, dryRunRules, newBudget, type Target } from "@scopeward/core";
-import type { AuditRecorder, RequestInfo } from "../audit/recorder.ts";
+import { type DryRun, type DryRunResult, dryRun, type Evaluation, type Target } from "@scopeward/core";
 import type { AuthContext } from "../authn/authenticator.ts";
-import { NO_MESSAGES } from "../mcp/request/call.ts";
-import type { Metrics } from "../platform/metrics.ts";
-import type { RefusalLog } from "../platform/refusal-log.ts";
+import type { RequestInfo } from "../authn/request-info.ts";
+import { targetsOf } from "./check-policy.ts";
 import type { RateLimiter } from "./rate-limiter.ts";
 
 /** No request waits for these counts, so the memory budget does not bound them. Past so many, a call is not counted. */
 const MAX_COUNTS_IN_PROGRESS = 256;
 
-/** Records what the policies in Audit mode would have changed. Nothing here changes an answer, or makes a call wait. */
+export type DryRunListener = (info: RequestInfo, target: Target, result: DryRunResult) => void;
+
+/** Reports what the policies in Audit mode would have changed. It never changes an answer, or makes a call wait. */
 export class DryRunEvaluator {
-  readonly #limits: RateLimiter;
-  readonly #metrics: Metrics;
-  readonly #log: RefusalLog;
-  readonly #recorder: AuditRecorder;
+  readonly #rateLimiter: RateLimiter;
+  readonly #onResult: DryRunListener;
   #countsInProgress = 0;
 
-  constructor(limits: RateLimiter, recorder: AuditRecorder, metrics: Metrics, log: RefusalLog) {
-    this.#recorder = recorder;
-    this.#limits = limits;
-    this.#metrics = metrics;
-    this.#log = log;
+  constructor(rateLimiter: RateLimiter, onResult: DryRunListener) {
+    this.#rateLimiter = rateLimiter;
+    this.#onResult = onResult;
   }
 
-  ofAllowed(auth: AuthContext, info: RequestInfo): void {
-    const [now, budget] = [new Date(), newBudget()];
-    // A count is awaited after the call has ended, and must not keep its body in memory.
-    const summary = { ...info, call: NO_MESSAGES, toolCalls: [] };
-    for (const call of info.toolCalls) {
-      const all = dryRunRules(auth.access, call, now, budget).filter((one) => one.would !== "Allow");
-      const [limits, other] = [
-        all.filter(({ would }) => would === "Limit"),
-        all.find(({ would }) => would !== "Limit"),
-      ];
-      const target: Target = { kind: "tool", name: call.tool };
-      const record = (result: DryRunResult | undefined): void => result && this.#record(summary, target, result);
-      if (limits.length === 0 || this.#countsInProgress >= MAX_COUNTS_IN_PROGRESS) {
-        record(other);
-        continue;
-      }
-      this.#countsInProgress++;
-      void this.#limits
-        .take(auth.caller, limits)
-        .then((exceeded) => record(limits.find(({ rule }) => rule === exceeded?.rule) ?? other))
-        .finally(() => this.#countsInProgress--);
+  run(auth: AuthContext, evaluation: Evaluation, info: RequestInfo): void {
+    if (!auth.access.policy.withAuditMode) return;
+    const { request, requestId, resource, token, call, toolCalls = [] } = info;
+    // A count can finish after the call has ended, and must not keep its body in memory.
+    const withoutBody = { request, requestId, resource, token };
+    for (const one of dryRun(auth.access, evaluation, targetsOf(call?.messages ?? []), toolCalls, new Date()))
+      this.#report(auth, withoutBody, one);
+  }
+
+  /** Reports at most one result. A Limit rule is reported only if the call would have exceeded it. */
+  #report({ caller }: AuthContext, info: RequestInfo, { target, results }: DryRun): void {
+    const limits = results.filter((result) => result.would !== "Allow").filter(({ would }) => would === "Limit");
+    const other = results.find(({ would }) => would !== "Limit");
+    const report = (result: DryRunResult | undefined): void => result && this.#onResult(info, target, result);
+    if (limits.length === 0 || this.#countsInProgress >= MAX_COUNTS_IN_PROGRESS) {
+      report(other);
+      return;
     }
-  }
-
-  ofNotGranted(auth: AuthContext, info: RequestInfo): void {
-    for (const target of info.call.messages.flatMap(({ targets }) => targets).slice(0, 100))
-      for (const result of dryRunGrants(auth.access, target)) this.#record(info, target, result);
-  }
-
-  #record(info: RequestInfo, target: Target, result: DryRunResult): void {
-    const { subject, clientId } = info.token?.caller ?? {};
-    const { would, policy } = result;
-    const rule = "rule" in result ? result.rule.name : "";
-    this.#metrics.countDryRun(policy, rule, would);
-    this.#recorder.dryRun(info, target, result);
-    this.#log.write(
-      "info",
-      { would, policy, rule, subject, clientId, target: target.name.slice(0, 256) },
-      "a policy in Audit mode would have changed this call",
-    );
+    this.#countsInProgress++;
+    void this.#rateLimiter
+      .take(caller, limits)
+      .then((exceeded) => report(limits.find(({ rule }) => rule === exceeded?.rule) ?? other))
+      .finally(() => this.#countsInProgress--);
   }
 }

@@ -3,7 +3,6 @@ import type { Caller } from "@scopeward/core";
 import type { Message } from "../mcp/request/call.ts";
 import type { RequestMemory } from "../platform/memory/request-memory.ts";
 import { Refusal } from "../platform/refusal.ts";
-import type { LegacyStream } from "../response/legacy-stream.ts";
 import { type Cancellations, requestKeyOf } from "./cancellations.ts";
 
 /**
@@ -19,7 +18,8 @@ export interface HeldRequest {
   /** Sealed. */
   session: string | undefined;
   messages: readonly Message[];
-  legacyStream: LegacyStream | undefined;
+  /** For HTTP+SSE, the stream on which the call's answer comes. */
+  legacyStream: { tell(events: string): void } | undefined;
   memory: RequestMemory;
 }
 

@@ -31,8 +31,8 @@ import {
   type VerifiedToken,
 } from "@scopeward/core";
 import { createParser } from "eventsource-parser";
-import { BatchRejected } from "../audit/event-buffer.ts";
-import { finishRequest, type InternalResponse, type Timeouts, textOf } from "../platform/http-client/node-request.ts";
+import type { InternalResponse } from "../platform/http-client/internal-request.ts";
+import { finishRequest, type Timeouts, textOf } from "../platform/http-client/node-request.ts";
 
 export interface FeedAccess {
   url: string;
@@ -66,6 +66,9 @@ const RELAYED_BACK = /^(content-type|cache-control|pragma|www-authenticate|retry
 
 /** The auth server was reached, and will not do it for this pod. */
 export class Forbidden extends Error {}
+
+/** The auth server will never take this batch, however often it is sent. */
+export class BatchRejected extends Error {}
 
 /** The sidecar's calls to the auth server. */
 export class FeedClient implements Service {

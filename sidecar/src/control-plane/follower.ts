@@ -1,8 +1,7 @@
 import { backoffMs, FailureLogger, type FeedEvent, type Logger, repeat, type Service } from "@scopeward/core";
-import type { Pins } from "../authz/pins/pins.ts";
 import { Refusal } from "../platform/refusal.ts";
 import type { FeedClient } from "./client.ts";
-import { reporter } from "./reporter.ts";
+import { type PinStatus, reporter } from "./reporter.ts";
 import type { FeedState } from "./state.ts";
 
 const FIRST_RETRY_MS = 100;
@@ -12,7 +11,7 @@ const LONGEST_RETRY_MS = 2000;
 export function followFeed(
   client: FeedClient,
   state: FeedState,
-  pins: Pins,
+  pins: PinStatus,
   log: Logger,
   onChange: () => void,
 ): Service {

@@ -1,5 +1,4 @@
-import { coalesce, FailureLogger, type Logger, type UpstreamBinding } from "@scopeward/core";
-import type { Pins } from "../authz/pins/pins.ts";
+import { coalesce, FailureLogger, type Logger, type SidecarReport, type UpstreamBinding } from "@scopeward/core";
 import { findBinding } from "../platform/binding.ts";
 import { Refusal } from "../platform/refusal.ts";
 import type { FeedClient } from "./client.ts";
@@ -9,11 +8,18 @@ import type { FeedState } from "./state.ts";
 /** The report is repeated this often: the server may have moved, or the database have lost it. */
 const REPORT_EVERY_MS = 60_000;
 
+export interface PinStatus {
+  /** The pinned tools whose definitions have changed. */
+  readonly changed: SidecarReport["changedTools"];
+  /** Checks the server's pinned tools again, if that is due. */
+  watch(server: ProtectedServer): void;
+}
+
 /** Returns a function that tells the auth server what this sidecar runs, if that is news. It may be called at will. */
-export function reporter(client: FeedClient, state: FeedState, pins: Pins, log: Logger): () => Promise<void> {
+export function reporter(client: FeedClient, state: FeedState, pins: PinStatus, log: Logger): () => Promise<void> {
   const failures = new FailureLogger(log, "Reporting to the auth server");
   let last:
-    | { server: ProtectedServer; binding?: UpstreamBinding; changedTools: Pins["changed"]; at: number }
+    | { server: ProtectedServer; binding?: UpstreamBinding; changedTools: PinStatus["changed"]; at: number }
     | undefined;
 
   return coalesce(async () => {

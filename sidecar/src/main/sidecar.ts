@@ -10,6 +10,7 @@ import {
   startService,
   startTracing,
 } from "@scopeward/core";
+import { dryRunReporter } from "../audit/dry-run-reporter.ts";
 import { AuditEventBuffer } from "../audit/event-buffer.ts";
 import { AuditRecorder } from "../audit/recorder.ts";
 import { Authenticator } from "../authn/authenticator.ts";
@@ -29,8 +30,8 @@ import { FeedState } from "../control-plane/state.ts";
 import { TokenRelay } from "../control-plane/token-relay.ts";
 import { BodyReader } from "../mcp/request/body.ts";
 import { IncomingRequest } from "../mcp/request/incoming-request.ts";
-import { Exchange } from "../pipeline/pipeline.ts";
-import type { Services } from "../pipeline/services.ts";
+import { handleRequest } from "../pipeline/pipeline.ts";
+import type { OpenRequest, Services } from "../pipeline/services.ts";
 import { ActiveList } from "../platform/active-list.ts";
 import { MemoryBudget } from "../platform/memory/budget.ts";
 import { Connections } from "../platform/memory/connections.ts";
@@ -44,6 +45,7 @@ import { KnownApps } from "../response/apps/known-apps.ts";
 import { SessionRegistry } from "../sessions/session-registry.ts";
 import { LocalHttpUpstream } from "../upstream/local-http.ts";
 import { Peers } from "../upstream/peers.ts";
+import type { Upstream } from "../upstream/upstream.ts";
 import { podAddressOf } from "./pod/address.ts";
 import { drainRoutes } from "./pod/drain.ts";
 import { relayRoutes } from "./pod/probes.ts";
@@ -62,16 +64,19 @@ const LISTENER = {
   maxHeaderSize: 96 * 1024,
 };
 /** How often open streams are checked for what time alone brings: an expired token, a stale feed, a silence. */
-const REVIEW_MS = 500;
+const RECHECK_MS = 500;
 const FORGET_MS = 10 * 60_000;
 
-export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
+export function startSidecar(
+  settings: SidecarSettings,
+  createUpstream: () => Upstream = () => new LocalHttpUpstream(),
+): Promise<Sidecar> {
   return startService(async (teardown) => {
     const log = createLogger("sidecar", "info");
     log.setBindings({ server: settings.SCOPEWARD_SERVER });
     const registry = createRegistry();
     const state = new FeedState(settings.SCOPEWARD_MAX_STALENESS);
-    const open = new ActiveList<Exchange>();
+    const open = new ActiveList<OpenRequest>();
     const { SCOPEWARD_MEMORY_LIMIT_MIB: limitMib } = settings;
     const memoryLimitBytes = limitMib ? limitMib * MIB : containerLimitBytes();
     const budget = new MemoryBudget(budgetBytesFor(memoryLimitBytes, 0));
@@ -79,8 +84,8 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const bodies = new BodyReader(settings.SCOPEWARD_SEND_TIMEOUT, new FairQueue((subject) => budget.isAlone(subject)));
     const { SCOPEWARD_FEED_URL: url, SCOPEWARD_FEED_CA: ca, SCOPEWARD_FEED_TOKEN_FILE: tokenFile } = settings;
     const feed = teardown.add(new FeedClient({ url, ca, tokenFile, serverRef: settings.SCOPEWARD_SERVER }));
-    const [upstream, metrics, limits] = [
-      teardown.add(new LocalHttpUpstream()),
+    const [upstream, metrics, rateLimiter] = [
+      teardown.add(createUpstream()),
       new Metrics(registry, state, open, budget),
       new RateLimiter(feed, log),
     ];
@@ -91,14 +96,14 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
       new AuditEventBuffer({ send: (batch) => feed.deliverEvents(batch), limitBytes, metrics, log }),
     );
     const recorder = teardown.add(new AuditRecorder(buffer, state, metrics));
-    const pins = new Pins(upstream, log);
+    const pins = new Pins((resource, request) => upstream.fetch(resource, request), log);
     const elicitation = new UrlElicitation();
     const approvals = new Approvals(feed, elicitation, settings.SCOPEWARD_APPROVAL_WAIT);
     const accounts = new Accounts(new CredentialCache(feed, state, log), elicitation, settings.SCOPEWARD_APPROVAL_WAIT);
     const refusalLog = new RefusalLog(log);
     const services: Services = {
       state,
-      inFlight: open,
+      openRequests: open,
       log,
       refusalLog,
       cancellations: new Cancellations(),
@@ -108,11 +113,11 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
       connections,
       authorizer: new Authorizer({
         pins,
-        limits,
+        rateLimiter,
         approvals,
         accounts,
         elicitation,
-        rehearsals: new DryRunEvaluator(limits, recorder, metrics, refusalLog),
+        dryRuns: new DryRunEvaluator(rateLimiter, dryRunReporter(metrics, recorder, refusalLog)),
       }),
       pins,
       accounts,
@@ -132,16 +137,19 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
       const server = isStopping ? new Refusal("shutting_down") : state.current();
       return server instanceof Refusal ? [server.reason] : [];
     };
-    const reviewStreams = (): void => {
-      for (const exchange of open) {
-        if (exchange.isOpenEnded && isStopping) exchange.fail(new Refusal("shutting_down"));
-        else exchange.review();
-        exchange.keepAlive(settings.SCOPEWARD_KEEP_ALIVE);
+    const recheckOpenRequests = (): void => {
+      for (const request of open) {
+        if (request.isOpenEnded && isStopping) request.fail(new Refusal("shutting_down"));
+        else request.recheck();
+        request.keepAlive(settings.SCOPEWARD_KEEP_ALIVE);
       }
       bodies.refuseSilent();
       budget.forgetIdleSubjects();
     };
-    const timers = [setInterval(reviewStreams, REVIEW_MS), setInterval(() => state.revoked.forgetExpired(), FORGET_MS)];
+    const timers = [
+      setInterval(recheckOpenRequests, RECHECK_MS),
+      setInterval(() => state.revoked.forgetExpired(), FORGET_MS),
+    ];
     teardown.defer(() => timers.map(clearInterval));
 
     const onChange = (): void => {
@@ -149,14 +157,14 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
         log.level = state.server.document.logLevel;
         budget.limitBytes = budgetBytesFor(memoryLimitBytes, state.server.document.maxRequestBytes);
       }
-      for (const exchange of open) exchange.review();
+      for (const request of open) request.recheck();
     };
     teardown.add(followFeed(feed, state, pins, log, onChange));
 
     const headersTimeout = Math.ceil(settings.SCOPEWARD_SEND_TIMEOUT);
     const listener = { ...LISTENER, headersTimeout, requestTimeout: 4 * headersTimeout };
     const server = createServer(listener, (request, response) => {
-      if (connections.accepts(response)) new Exchange(services, request, response).start();
+      if (connections.accepts(response)) handleRequest(services, request, response);
     });
     server.on("connection", (socket) => connections.add(socket));
     const port = await listen(server, settings.SCOPEWARD_LISTEN, "MCP requests");
@@ -171,7 +179,7 @@ export function startSidecar(settings: SidecarSettings): Promise<Sidecar> {
     const probes = teardown.add(await serveProbes(routes, settings.SCOPEWARD_METRICS_LISTEN));
     teardown.defer(() => {
       isStopping = true;
-      reviewStreams();
+      recheckOpenRequests();
       return drain(server, settings.SCOPEWARD_SHUTDOWN_GRACE);
     });
 

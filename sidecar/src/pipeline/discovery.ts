@@ -1,14 +1,14 @@
 import type { ServerResponse } from "node:http";
 import { PEER, WHO_ANSWERS } from "@scopeward/core";
 import type { ProtectedServer } from "../control-plane/protected-server.ts";
+import type { TokenRelay } from "../control-plane/token-relay.ts";
 import type { SessionRegistry } from "../sessions/session-registry.ts";
 import { answerPreflight } from "./origins.ts";
-import type { Route } from "./route.ts";
-import type { Services } from "./services.ts";
+import type { Route } from "./routes.ts";
 
-/** All that needs no token. */
-export function answerBeside(
-  { tokenRelay }: Services,
+/** Answers the routes that need no token: CORS preflights, discovery, and the OAuth endpoints that older clients expect. */
+export function answerWithoutToken(
+  tokenRelay: TokenRelay,
   response: ServerResponse,
   route: Route,
   server: ProtectedServer,

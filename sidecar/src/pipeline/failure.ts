@@ -1,36 +1,29 @@
-import type { ServerResponse } from "node:http";
-import type { RequestInfo } from "../audit/recorder.ts";
-import type { ProtectedResource } from "../control-plane/protected-server.ts";
-import { labelOf, type ReplyTo } from "../mcp/request/call.ts";
+import { labelOf, NO_MESSAGES } from "../mcp/request/call.ts";
 import { Refusal } from "../platform/refusal.ts";
 import { withAdvice } from "../response/apps/advice.ts";
 import { errorEventsOf, sendRefusal, statusOf } from "../response/error-response.ts";
-import type { LegacyStream } from "../response/legacy-stream.ts";
 import type { Relay } from "../response/relay.ts";
+import type { Progress } from "./results.ts";
 import type { Services } from "./services.ts";
 
-/** How far an exchange had come when it failed. */
-export interface Progress {
-  response: ServerResponse;
-  info: RequestInfo;
-  resource: ProtectedResource | undefined;
-  replyTo: ReplyTo;
-  /** Once it has been forwarded. */
-  relay: Relay | undefined;
-  legacyStream: LegacyStream | undefined;
-  /** The sidecar has begun the response itself, as an event stream. */
-  hasOwnStream: boolean;
-}
+export type FailureDependencies = Pick<
+  Services,
+  "metrics" | "recorder" | "refusalLog" | "state" | "connections" | "apps"
+>;
 
-/** In the metrics, the audit trail and the log. */
-export function recordFailure(services: Services, { info, relay }: Progress, refusal: Refusal): void {
-  const { metrics, recorder, refusalLog } = services;
+/** Writes to the metrics, the audit log and the sidecar's log. There is a `relay` if the request was forwarded. */
+export function recordFailure(
+  { metrics, recorder, refusalLog }: FailureDependencies,
+  progress: Progress,
+  relay: Relay | undefined,
+  refusal: Refusal,
+): void {
   const { reason, message, details } = refusal;
-  const { request, requestId, call, token } = info;
+  const { request, requestId, token, call = NO_MESSAGES } = progress;
   const method = labelOf(request.method, call);
   if (relay) metrics.countInterrupted(reason);
   else metrics.countRefused(method, reason);
-  recorder[relay ? "interrupted" : "refused"](info, refusal);
+  recorder[relay ? "interrupted" : "refused"](progress, refusal);
   const { subject, clientId } = token?.caller ?? {};
   const { rule, policy } = details.data ?? {};
   const level = reason === "internal_error" || reason.startsWith("upstream_") ? "warn" : "info";
@@ -41,12 +34,17 @@ export function recordFailure(services: Services, { info, relay }: Progress, ref
   );
 }
 
-/** Hangs up on the server, and tells the caller why in whatever way is still open. */
-export function endWith({ state, connections, apps }: Services, progress: Progress, cause: Refusal): void {
-  const { response, info, relay, legacyStream } = progress;
-  const { request, requestId, call, token } = info;
+/** Aborts the request to the server, and tells the caller why: in the response, or in an event if that has begun. */
+export function endWith(
+  { state, connections, apps }: FailureDependencies,
+  progress: Progress,
+  relay: Relay | undefined,
+  cause: Refusal,
+): void {
+  const { request, response, requestId, token, legacyStream, call = NO_MESSAGES } = progress;
   relay?.abandon();
-  const replyTo = request.method === "GET" && legacyStream?.awaited.size ? legacyStream.awaitedIds : progress.replyTo;
+  const awaitsAnswers = request.method === "GET" && legacyStream?.awaited.size;
+  const replyTo = awaitsAnswers ? legacyStream.awaitedIds : (progress.replyTo ?? null);
   const app = token && apps.find(token.caller, request.headers["user-agent"]);
   const advised = token ? withAdvice(cause, token.caller, app) : cause;
   const refusal = relay && replyTo !== null ? advised.afterDelivery() : advised;
@@ -54,7 +52,7 @@ export function endWith({ state, connections, apps }: Services, progress: Progre
     if (relay) legacyStream?.forget(call);
     if (replyTo !== null && statusOf(request, refusal, replyTo) === 200)
       legacyStream?.tell(errorEventsOf(refusal, replyTo));
-    // A challenge must go by the policy of this moment.
+    // The WWW-Authenticate challenge must follow the current policy, which may be newer than the request.
     const { server } = state;
     const resource =
       server instanceof Refusal ? undefined : (server.onlyResource ?? server.resourceAt(progress.resource?.path ?? ""));
@@ -63,12 +61,13 @@ export function endWith({ state, connections, apps }: Services, progress: Progre
     sendRefusal(response, refusal, replyTo, resource);
     return;
   }
-  // A client waits on for its answer unless it is given one. A stream that the server broke, it may be able to resume.
+  // Without an error event, a client goes on waiting for its answer. But if the server broke a resumable stream, the
+  // connection is closed with no event, so that the client resumes it.
   const mayResume = refusal.reason === "upstream_unavailable" && (relay?.isResumable || replyTo === null);
-  const isBetweenEvents = relay?.hasBegunEvents ? relay.isBetweenEvents : progress.hasOwnStream;
-  const mayTell = isBetweenEvents || (relay?.hasBegunEvents && replyTo !== null);
+  const isBetweenEvents = relay?.hasBegunEvents ? relay.isBetweenEvents : progress.heldCall?.hasOpenedStream;
+  const maySendEvent = isBetweenEvents || (relay?.hasBegunEvents && replyTo !== null);
   // The blank line ends an event that was cut short, which the client then fails to parse and skips.
-  if (mayTell && !mayResume && !response.writableNeedDrain)
+  if (maySendEvent && !mayResume && !response.writableNeedDrain)
     response.end((isBetweenEvents ? "" : "\n\n") + errorEventsOf(refusal, replyTo));
   else response.destroy();
 }

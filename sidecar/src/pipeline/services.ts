@@ -12,15 +12,26 @@ import type { ActiveList } from "../platform/active-list.ts";
 import type { MemoryBudget } from "../platform/memory/budget.ts";
 import type { Connections } from "../platform/memory/connections.ts";
 import type { Metrics } from "../platform/metrics.ts";
+import type { Refusal } from "../platform/refusal.ts";
 import type { RefusalLog } from "../platform/refusal-log.ts";
 import type { KnownApps } from "../response/apps/known-apps.ts";
 import type { LegacyStream } from "../response/legacy-stream.ts";
 import type { SessionRegistry } from "../sessions/session-registry.ts";
-import type { LocalHttpUpstream } from "../upstream/local-http.ts";
 import type { Peers } from "../upstream/peers.ts";
-import type { Exchange } from "./pipeline.ts";
+import type { Upstream } from "../upstream/upstream.ts";
 
-/** What all exchanges share. */
+/** A request that is held or forwarded, and has not ended. */
+export interface OpenRequest {
+  /** Whether ending it loses no work: it is a stream with no end of its own, or it has not been forwarded. */
+  readonly isOpenEnded: boolean;
+  /** Ends it if its token, scopes or linked account no longer allow it. */
+  recheck(): void;
+  /** Writes an SSE comment to a stream that has been silent for so long. */
+  keepAlive(silenceMs: number): void;
+  fail(refusal: Refusal): void;
+}
+
+/** What all requests share. Each step picks the few that it uses. */
 export interface Services {
   state: FeedState;
   authenticator: Authenticator;
@@ -30,15 +41,14 @@ export interface Services {
   pins: Pins;
   accounts: Accounts;
   sessions: SessionRegistry;
-  upstream: LocalHttpUpstream;
+  upstream: Upstream;
   peers: Peers;
   bodies: BodyReader;
   budget: MemoryBudget;
   connections: Connections;
   tokenRelay: TokenRelay;
-  /** The exchanges that are held or have been forwarded, and have not ended. */
-  inFlight: ActiveList<Exchange>;
-  /** The streams of HTTP+SSE, by the sealed endpoint that each has given out. */
+  openRequests: ActiveList<OpenRequest>;
+  /** The open HTTP+SSE streams, by the sealed endpoint that each gave to its client. */
   legacyStreams: Map<string, LegacyStream>;
   recorder: AuditRecorder;
   tracing: Tracing | undefined;

@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders, ServerResponse } from "node:http";
 import type { Span, Tracing } from "@scopeward/core";
-import type { RequestInfo } from "../audit/recorder.ts";
-import { labelOf } from "../mcp/request/call.ts";
+import type { RequestInfo } from "../authn/request-info.ts";
+import { labelOf, NO_MESSAGES } from "../mcp/request/call.ts";
 import { isObject, type JsonObject } from "../mcp/request/strict-json.ts";
 import { REFUSALS, type Refusal } from "../platform/refusal.ts";
 
@@ -27,7 +27,7 @@ export class RequestSpan {
 
   /** The name is one of a fixed set, whatever the caller sent. Who called is for the audit trail. */
   end(info: RequestInfo, response: ServerResponse, refusal: Refusal | undefined): void {
-    const { request, requestId, call } = info;
+    const { request, requestId, call = NO_MESSAGES } = info;
     const method = call.messages.length > 0 ? labelOf(request.method, call) : undefined;
     const target = call.messages.length === 1 ? call.messages[0]?.targets[0] : undefined;
     const attributes = {

@@ -1,10 +1,17 @@
 import { Counter, Gauge, Histogram, type Registry } from "prom-client";
-import type { FeedState } from "../control-plane/state.ts";
 import type { MemoryBudget } from "./memory/budget.ts";
 import { type Reason, Refusal } from "./refusal.ts";
 
 /** Stands for every tool that the MCPToolServer does not name in full, since callers can invent those. */
 export const OTHER_TOOL = "(other)";
+
+/** What the gauges read of the feed. */
+interface FeedStatus {
+  readonly server: { document: { version: string } } | Refusal;
+  readonly revoked: { size: number };
+  current(): unknown;
+  silenceMs(): number;
+}
 
 export class Metrics {
   readonly #requests: Counter<"method" | "decision" | "reason">;
@@ -18,7 +25,7 @@ export class Metrics {
   /** Allowed calls are tallied here and handed over at each scrape, which keeps label hashing off their path. */
   readonly #allowed = new Map<string, number>();
 
-  constructor(registry: Registry, state: FeedState, open: { size: number }, budget: MemoryBudget) {
+  constructor(registry: Registry, state: FeedStatus, open: { size: number }, budget: MemoryBudget) {
     const registers = [registry];
     this.#requests = new Counter({
       name: "scopeward_sidecar_requests_total",

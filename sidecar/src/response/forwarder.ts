@@ -1,102 +1,103 @@
 import type { IncomingHttpHeaders, ServerResponse } from "node:http";
 import type { Permit } from "../authz/authorizer.ts";
+import type { Accounts } from "../connected-accounts/accounts.ts";
 import { normalized } from "../mcp/normalize/normalize.ts";
-import type { Services } from "../pipeline/services.ts";
 import type { RequestMemory } from "../platform/memory/request-memory.ts";
 import { Refusal } from "../platform/refusal.ts";
 import type { ResolvedCall } from "../sessions/resolve-handles.ts";
+import type { SessionRegistry } from "../sessions/session-registry.ts";
 import { requestHeadersOf } from "../upstream/headers.ts";
-import type { UpstreamRequest } from "../upstream/local-http.ts";
+import type { Upstream, UpstreamRequest } from "../upstream/upstream.ts";
 import type { ReplyContext } from "./context.ts";
 import type { LegacyStream } from "./legacy-stream.ts";
 import { Relay, type RelayOwner, type ResponsePlan } from "./relay.ts";
 import { planResponse } from "./response-plan.ts";
 
-export interface DeliveryOrder {
-  permit: Permit;
-  resolved: ResolvedCall;
-  context: ReplyContext;
-  query: string;
-  memory: RequestMemory;
-  /** The session's own pod is gone. This one can serve it only if the server shares its sessions. */
-  isOrphan: boolean;
-  /** The stream that this request opens, or on which its answer comes. */
-  legacyStream: LegacyStream | undefined;
+export interface ForwarderDependencies {
+  upstream: Upstream;
+  accounts: Accounts;
+  sessions: SessionRegistry;
+  /** The open HTTP+SSE streams, by the sealed endpoint that each gave to its client. */
+  legacyStreams: Map<string, LegacyStream>;
 }
 
-/** Takes a permitted call to the MCP server in this pod, and its reply back. */
+export interface CallToForward {
+  readonly response: ServerResponse;
+  readonly query: string;
+  readonly memory: RequestMemory;
+  readonly resolved: ResolvedCall;
+  readonly context: ReplyContext;
+  /** For HTTP+SSE, the stream that this request opens, or on which its answer comes. */
+  readonly legacyStream: LegacyStream | undefined;
+}
+
+/** Sends a permitted call to the MCP server, and relays the response to the caller. */
 export class Forwarder implements RelayOwner {
   readonly response: ServerResponse;
   readonly memory: RequestMemory;
   readonly fail: RelayOwner["fail"];
-  relay!: Relay;
-  readonly #services: Services;
+  readonly relay: Relay;
+  readonly #dependencies: ForwarderDependencies;
   readonly #context: ReplyContext;
   readonly #legacyStream: LegacyStream | undefined;
+  /** An orphan's own pod is gone. This pod can serve it only if the server's replicas share their sessions. */
   readonly #session: "none" | "own" | "orphan";
-  /** Until the server answers. A reply can last for hours, and the body is not needed again. */
+  /** Dropped when the response begins: it holds the request's body, and a response can last for hours. */
   #request: UpstreamRequest | undefined;
 
-  constructor(services: Services, response: ServerResponse, order: DeliveryOrder, fail: RelayOwner["fail"]) {
-    const { permit, resolved, context, query, isOrphan, legacyStream } = order;
-    const { server } = permit.auth;
+  constructor(dependencies: ForwarderDependencies, call: CallToForward, permit: Permit, fail: RelayOwner["fail"]) {
+    const { response, query, memory, resolved, context, legacyStream } = call;
+    const { session } = resolved;
     const { method = "", headers } = response.req;
     this.response = response;
-    this.memory = order.memory;
+    this.memory = memory;
     this.fail = fail;
-    this.#services = services;
+    this.#dependencies = dependencies;
     this.#context = context;
     this.#legacyStream = legacyStream;
-    this.#session = resolved.session ? (isOrphan ? "orphan" : "own") : "none";
-    this.#request = {
-      permit,
-      method,
-      query,
-      endpoint: server.isLegacySse ? resolved.session?.raw : undefined,
-      headers: requestHeadersOf(headers, permit, resolved),
-    };
+    this.#session = session ? (session.pod === dependencies.sessions.pod ? "own" : "orphan") : "none";
+    const endpoint = permit.auth.server.isLegacySse ? session?.raw : undefined;
+    this.#request = { permit, method, query, endpoint, headers: requestHeadersOf(headers, permit, resolved) };
+    this.relay = new Relay(this);
     this.#send(this.#request);
   }
 
-  plan(status: number, headers: IncomingHttpHeaders): ResponsePlan | undefined {
-    const request = this.#request as UpstreamRequest;
-    const respelt = this.#services.upstream.respell(request, status, headers.location);
-    this.#request = respelt;
-    if (respelt) return void this.#send(respelt);
-    // Many servers say 400 for a session that they do not know, on which a client does not start another.
+  plan(status: number, headers: IncomingHttpHeaders): ResponsePlan {
+    const { permit, endpoint } = this.#request as UpstreamRequest;
+    this.#request = undefined;
+    // Many servers answer 400 for an unknown session. A client starts a new session only after a 404.
     if (this.#session === "orphan" && status === 400) throw new Refusal("session_not_found");
-    const { auth, call, linked } = request.permit;
+    const { auth, call, linked } = permit;
     const { connector } = auth.server.document;
-    if (connector && status === 401) throw this.#services.accounts.rejected(this.#context.token, auth, call, linked);
-    // Some servers repeat a request's headers.
+    if (connector && status === 401)
+      throw this.#dependencies.accounts.rejected(this.#context.token, auth, call, linked);
+    // Some servers echo the request's headers, and this one holds the credential.
     if (connector) delete headers[connector.header];
     if (status >= 400) this.#legacyStream?.forget(call);
     return planResponse(status, headers, {
       context: this.#context,
       messages: call.messages,
       mayAwaitEndpoint: auth.server.isLegacySse || this.#mayBeLegacyClient,
-      isLegacyPost: request.endpoint !== undefined,
+      isLegacyPost: endpoint !== undefined,
       hasSession: this.#session !== "none",
       mayKeep: (bytes) => this.memory.hasRoomToSpare(bytes),
-      onEndpoint: (sealed) => this.#listAsLegacyStream(sealed),
+      onEndpoint: (sealed) => this.#registerLegacyStream(sealed),
     });
   }
 
-  /** A client of Streamable HTTP has agreed on a revision by the time of its GET. */
+  /** A Streamable HTTP client has negotiated a protocol version before its GET. An HTTP+SSE client has not. */
   get #mayBeLegacyClient(): boolean {
     const { method, headers } = this.response.req;
     return method === "GET" && this.#session === "none" && headers["mcp-protocol-version"] === undefined;
   }
 
   #send(request: UpstreamRequest): void {
-    this.relay = new Relay(this);
-    this.relay.begin((relay) =>
-      normalized(relay, this.memory, (handler) => this.#services.upstream.send(request, handler)),
-    );
+    const { upstream } = this.#dependencies;
+    this.relay.begin((relay) => normalized(relay, this.memory, (handler) => upstream.send(request, handler)));
   }
 
-  #listAsLegacyStream(sealed: string): void {
-    const { legacyStreams } = this.#services;
+  #registerLegacyStream(sealed: string): void {
+    const { legacyStreams } = this.#dependencies;
     const stream = this.#legacyStream;
     if (!stream) return;
     stream.relay = this.relay;

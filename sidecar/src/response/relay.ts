@@ -22,8 +22,8 @@ export interface ResponsePlan {
 export interface RelayOwner {
   readonly response: ServerResponse;
   readonly memory: RequestMemory;
-  /** Undefined if the request has been sent on elsewhere. It may throw a Refusal. */
-  plan(status: number, headers: IncomingHttpHeaders): ResponsePlan | undefined;
+  /** It may throw a Refusal. */
+  plan(status: number, headers: IncomingHttpHeaders): ResponsePlan;
   fail(refusal: Refusal, cause?: unknown): void;
 }
 
@@ -104,8 +104,7 @@ export class Relay implements ResponseHandler {
   onHead(status: number, headers: IncomingHttpHeaders): void {
     try {
       const plan = this.#owner.plan(status, headers);
-      if (plan) this.#start(status, plan, Number(headers["content-length"] ?? Number.POSITIVE_INFINITY));
-      else this.abandon();
+      this.#start(status, plan, Number(headers["content-length"] ?? Number.POSITIVE_INFINITY));
     } catch (error) {
       this.#fail(error);
     }
@@ -190,8 +189,8 @@ export class Relay implements ResponseHandler {
   #setPaused(isPaused: boolean): void {
     if (isPaused === this.#isPaused) return;
     this.#isPaused = isPaused;
-    if (isPaused) this.#transfer?.line?.pause();
-    else this.#transfer?.line?.resume();
+    if (isPaused) this.#transfer?.pause();
+    else this.#transfer?.resume();
   }
 
   #write(): void {

@@ -64,7 +64,7 @@ export function requestHeadersOf(
 ): string[] {
   const { connector } = server.document;
   const hopByHop = namedByConnection(headers);
-  const sent = ["host", server.document.upstream.host];
+  const sent: string[] = [];
   if (call.body) sent.push("content-type", "application/json");
   if (session?.kind === "session") sent.push("mcp-session-id", session.raw);
   const task = handles.find(({ kind, sealed }) => kind === "task" && sealed === call.messages[0]?.mirrored);

@@ -1,91 +1,77 @@
-import type { Service } from "@scopeward/core";
-import type { Permit } from "../authz/authorizer.ts";
 import type { ProtectedResource } from "../control-plane/protected-server.ts";
 import { Connection } from "../platform/http-client/connection.ts";
-import type { InternalResponse } from "../platform/http-client/node-request.ts";
+import type { InternalRequest, InternalResponse } from "../platform/http-client/internal-request.ts";
 import { Pool } from "../platform/http-client/pool.ts";
 import { readableReply } from "../platform/http-client/readable-reply.ts";
-import type { ResponseHandler, Transfer } from "../platform/http-client/transfer.ts";
+import type { Outgoing } from "../platform/http-client/request.ts";
+import type { ResponseHandler, UpstreamCall } from "../platform/http-client/transfer.ts";
 import { LOOPBACK } from "../platform/loopback.ts";
+import { RedirectingCall } from "./redirecting-call.ts";
+import type { Upstream, UpstreamRequest } from "./upstream.ts";
 
-/** Node and uvicorn close an idle connection after 5 s, and a request that meets the close is lost. */
+/** Node and uvicorn close an idle connection after 5 s, and a request that is sent just then is lost. */
 const IDLE_MS = 2000;
 const CONNECT_MS = 5000;
 
-export interface UpstreamRequest {
-  permit: Permit;
-  method: string;
-  query: string;
-  /** Under HTTP+SSE, the path and query that the server has named for a session's messages. */
-  endpoint: string | undefined;
-  headers: string[];
-  /** Set once it has been redirected to this path and query. */
-  redirectedTo?: string;
-}
-
-/** One that the sidecar makes for itself. */
-export interface InternalRequest {
-  method: "GET" | "POST" | "DELETE";
-  endpoint?: string;
-  headers: Record<string, string>;
-  body?: string;
-  signal: AbortSignal;
-}
+type RequestLine = Pick<UpstreamRequest, "method" | "endpoint" | "query">;
 
 function dial(port: number): Promise<Connection> {
   return new Connection({ ...LOOPBACK, port }).connected(CONNECT_MS);
 }
 
-/** The MCP server in this pod. Nothing is ever retried: a call that may have been delivered must not run twice. */
-export class LocalHttpUpstream implements Service {
-  /** By port. Once connected there is no time limit: a tool may think for as long as the caller will wait. */
+/** The MCP server in this pod, over HTTP on the loopback interface. */
+export class LocalHttpUpstream implements Upstream {
+  /** By port. Once connected there is no timeout: a tool may run for as long as its caller waits. */
   readonly #pool = new Pool({ dial, idleMs: IDLE_MS });
-  /** The sidecar's own requests share no connection, and their replies are read by the same parser as a call's. */
-  readonly #ownPool = new Pool({ dial, idleMs: 0 });
+  /** The sidecar's own requests share no connection with callers. */
+  readonly #internalPool = new Pool({ dial, idleMs: 0 });
+  /** Learnt from a redirect: whether the server wants `upstream.path` with a trailing slash. */
+  #trailingSlash: { configuredPath: string; ending: string } | undefined;
 
-  /** How the server spells `upstream.path`, where that differs by a final slash. */
-  #spelling: { given: string; ending: string } | undefined;
+  send(request: UpstreamRequest, handler: ResponseHandler): UpstreamCall {
+    const { auth, call } = request.permit;
+    return this.#send(this.#pool, auth.resource, request, request.headers, call.body, handler);
+  }
 
-  send(
-    { permit, method, query, endpoint, headers, redirectedTo }: UpstreamRequest,
+  fetch(resource: ProtectedResource, request: InternalRequest): Promise<InternalResponse> {
+    const { method, endpoint, signal } = request;
+    const headers = Object.entries(request.headers).flat();
+    const body = request.body ? Buffer.from(request.body) : null;
+    const line = { method, endpoint, query: "" };
+    return readableReply((handler) => this.#send(this.#internalPool, resource, line, headers, body, handler), signal);
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([this.#pool.stop(), this.#internalPool.stop()]);
+  }
+
+  #send(
+    pool: Pool<number>,
+    resource: ProtectedResource,
+    line: RequestLine,
+    givenHeaders: readonly string[],
+    body: Outgoing["body"],
     handler: ResponseHandler,
-  ): Transfer {
-    const { server, resource } = permit.auth;
-    const path = redirectedTo ?? endpoint ?? this.#pathOf(resource) + query;
-    return this.#pool.send(server.document.upstream.port, { method, path, headers, body: permit.call.body }, handler);
-  }
-
-  async fetch(
-    resource: ProtectedResource,
-    { method, endpoint, headers, body, signal }: InternalRequest,
-  ): Promise<InternalResponse> {
+  ): UpstreamCall {
     const { host, port } = resource.server.document.upstream;
-    const request = {
-      method,
-      headers: Object.entries({ ...headers, host }).flat(),
-      body: body ? Buffer.from(body) : null,
-    };
-    const send = (path: string): Promise<InternalResponse> =>
-      readableReply((handler) => this.#ownPool.send(port, { ...request, path }, handler), signal);
-    const reply = await send(endpoint ?? this.#pathOf(resource));
-    const asked = { method, endpoint, query: "" };
-    const wanted = this.#follow(resource, asked, reply.statusCode, reply.headers.location);
-    if (!wanted) return reply;
-    reply.body.destroy();
-    return send(wanted);
+    const headers = ["host", host, ...givenHeaders];
+    return new RedirectingCall(
+      {
+        send: (path, receiver) => pool.send(port, { method: line.method, path, headers, body }, receiver),
+        redirectOf: (status, location) => this.#redirectOf(resource, line, status, location),
+      },
+      line.endpoint ?? this.#pathOf(resource) + line.query,
+      handler,
+    );
   }
 
-  /** The request to send in place of one that was redirected, once, between `/mcp` and `/mcp/`. It has not been acted on. */
-  respell(request: UpstreamRequest, status: number, location: unknown): UpstreamRequest | undefined {
-    if (request.redirectedTo) return undefined;
-    const redirectedTo = this.#follow(request.permit.auth.resource, request, status, location);
-    return redirectedTo === undefined ? undefined : { ...request, redirectedTo };
-  }
-
-  /** Policy is for one path, and a caller's header such as X-Forwarded-Prefix can steer a redirect to another. */
-  #follow(
+  /**
+   * Only a redirect between `/mcp` and `/mcp/` is followed. Policy is for one path, and a caller's header such as
+   * X-Forwarded-Prefix can steer a redirect to another.
+   */
+  #redirectOf(
     resource: ProtectedResource,
-    { method, endpoint, query }: Pick<UpstreamRequest, "method" | "endpoint" | "query">,
+    { method, endpoint, query }: RequestLine,
     status: number,
     location: unknown,
   ): string | undefined {
@@ -96,16 +82,15 @@ export class LocalHttpUpstream implements Service {
     const wanted = URL.parse(String(location), `http://server${path}`)?.pathname;
     if (wanted?.replace(/\/$/, "") !== path.replace(/\/$/, "")) return undefined;
     if (endpoint) return wanted + endpoint.slice(path.length);
-    this.#spelling = { given: resource.server.document.upstream.path, ending: wanted.endsWith("/") ? "/" : "" };
+    this.#trailingSlash = {
+      configuredPath: resource.server.document.upstream.path,
+      ending: wanted.endsWith("/") ? "/" : "",
+    };
     return wanted + query;
   }
 
   #pathOf({ server, upstreamPath }: ProtectedResource): string {
-    if (this.#spelling?.given !== server.document.upstream.path) return upstreamPath;
-    return upstreamPath.replace(/\/$/, "") + this.#spelling.ending;
-  }
-
-  async stop(): Promise<void> {
-    await Promise.all([this.#pool.stop(), this.#ownPool.stop()]);
+    if (this.#trailingSlash?.configuredPath !== server.document.upstream.path) return upstreamPath;
+    return upstreamPath.replace(/\/$/, "") + this.#trailingSlash.ending;
   }
 }

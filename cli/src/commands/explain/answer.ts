@@ -1,14 +1,10 @@
 import {
-  type Access,
   type AppliedRule,
-  type CallDecision,
   type Caller,
   type DryRunResult,
-  decide,
-  decideCall,
-  dryRunGrants,
-  dryRunRules,
-  newBudget,
+  dryRun,
+  type Evaluation,
+  evaluate,
   type RuleReason,
   subjectsOf,
   type Target,
@@ -64,11 +60,11 @@ export function explainCall(scene: Scene, question: Question): Answer {
   const { target, now } = question;
   const caller = callerFor(scene, question.caller);
   const access = scene.policy.accessOf(caller);
-  const decision = decisionOn(access, question);
-  const verdict = verdictOf(decision);
-  const applied: AppliedRule[] =
-    decision.outcome === "allow" ? [...decision.limits, ...decision.approvals] : "rule" in decision ? [decision] : [];
-  const deciding = decision.outcome === "allow" ? decision.approvals[0] : applied[0];
+  const toolCalls = target.kind === "tool" ? [{ tool: target.name, args: question.args ?? {} }] : [];
+  const evaluation = evaluate(access, [target], toolCalls, now);
+  const verdict = verdictOf(evaluation);
+  const applied = rulesAppliedIn(evaluation);
+  const deciding = evaluation.outcome === "allow" ? evaluation.approvals[0] : applied[0];
   return {
     allowed: verdict.decision === "Allow",
     ...verdict,
@@ -84,31 +80,30 @@ export function explainCall(scene: Scene, question: Question): Answer {
     },
     ...grantsFor(scene, caller, target),
     rules: applied.map(viewOfRule),
-    audit: rehearse(access, question, verdict).map((one) => ({
-      would: one.would,
-      policy: one.policy,
-      rule: "rule" in one ? viewOfRule(one) : undefined,
-    })),
+    audit: dryRun(access, evaluation, [target], toolCalls, now)
+      .flatMap(({ results }) => results)
+      .map((one) => ({
+        would: one.would,
+        policy: one.policy,
+        rule: "rule" in one ? viewOfRule(one) : undefined,
+      })),
     pin: pinOf(scene, target),
   };
 }
 
-function decisionOn(access: Access, { target, args = {}, now }: Question): CallDecision {
-  if (target.kind === "tool") return decideCall(access, { tool: target.name, args }, now);
-  const decision = decide(access, target);
-  return decision.outcome === "allow" ? { ...decision, limits: [], approvals: [] } : decision;
+function rulesAppliedIn(evaluation: Evaluation): AppliedRule[] {
+  if (evaluation.outcome === "allow") return [...evaluation.limits, ...evaluation.approvals];
+  return "applied" in evaluation && evaluation.applied ? [evaluation.applied] : [];
 }
 
-function verdictOf(decision: CallDecision): Verdict {
-  switch (decision.outcome) {
-    case "no_access":
-      return { decision: "Deny", reason: "no_effective_scope" };
+function verdictOf(evaluation: Evaluation): Verdict {
+  switch (evaluation.outcome) {
     case "deny":
-      return { decision: "Deny", reason: decision.reason };
-    case "insufficient_scope":
-      return { decision: "RequireScopes", reason: "insufficient_scope", needed: [decision.needed].flat() };
+      return { decision: "Deny", reason: evaluation.reason };
+    case "step_up":
+      return { decision: "RequireScopes", reason: evaluation.reason, needed: evaluation.needed };
     case "allow":
-      return decision.approvals.length > 0
+      return evaluation.approvals.length > 0
         ? { decision: "RequireApproval", reason: "approval_required" }
         : { decision: "Allow" };
   }
@@ -123,10 +118,4 @@ function grantsFor(scene: Scene, caller: Caller, target: Target): Pick<Answer, "
   const grants = viewsOf(scene.policy.grantsTo(caller));
   const met = new Set(grants.map((grant) => JSON.stringify(grant)));
   return { grants, unmetGrants: viewsOf(scene.compiled.grants).filter((grant) => !met.has(JSON.stringify(grant))) };
-}
-
-function rehearse(access: Access, { target, args = {}, now }: Question, { decision, reason }: Verdict): DryRunResult[] {
-  if (reason === "not_granted" || reason === "no_effective_scope") return dryRunGrants(access, target);
-  const goesOn = decision === "Allow" || decision === "RequireApproval";
-  return goesOn && target.kind === "tool" ? dryRunRules(access, { tool: target.name, args }, now, newBudget()) : [];
 }

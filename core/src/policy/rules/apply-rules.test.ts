@@ -1,8 +1,8 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import { compileCondition } from "../conditions/cel.ts";
+import { evaluate } from "../evaluate.ts";
 import { Policy } from "../policy.ts";
-import { decideCall } from "./apply-rules.ts";
 
 const scopes = ["a", "b", "c"].map((name) => ({
   name,
@@ -51,7 +51,7 @@ const call = fc.record({
   tool: fc.constantFrom("refund", "search"),
   args: fc.constantFrom({}, { n: 1, l: [] }, { n: 2, l: [1] }, { n: "2", l: Array(5000).fill(1) }),
 });
-const STRICTNESS = { allow: 0, insufficient_scope: 1, deny: 2, no_access: 2 };
+const STRICTNESS = { allow: 0, step_up: 1, deny: 2 };
 
 it("never allows more when a rule is added, and decides the same when it is added in Audit mode", async () => {
   const grants = [{ policy: "p", scopes: ["a", "b"], subjects: ["user:*", "client:n/c"] }];
@@ -59,7 +59,7 @@ it("never allows more when a rule is added, and decides the same when it is adde
   await fc.assert(
     fc.property(fc.array(rule, { maxLength: 3 }), rule, fc.nat(3), caller, call, (rules, added, at, who, what) => {
       const decideWith = (parts) =>
-        decideCall(new Policy({ scopes, tools, grants, ...parts }, compileCondition).accessOf(who), what, new Date(0));
+        evaluate(new Policy({ scopes, tools, grants, ...parts }, compileCondition).accessOf(who), [{ kind: "tool", name: what.tool }], [what], new Date(0));
       const [before, after] = [decideWith({ rules }), decideWith({ rules: rules.toSpliced(at, 0, added) })];
       const duesOf = ({ limits = [], approvals = [] }) => [...limits, ...approvals].map(({ rule }) => rule.name);
       expect(STRICTNESS[after.outcome]).toBeGreaterThanOrEqual(STRICTNESS[before.outcome]);

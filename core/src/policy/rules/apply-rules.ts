@@ -1,5 +1,4 @@
-import { type Budget, newBudget } from "../conditions/contract.ts";
-import { type Decision, decide } from "../decide.ts";
+import type { Budget } from "../conditions/contract.ts";
 import type { Access } from "../policy.ts";
 import type { Rule } from "./rule-index.ts";
 
@@ -22,15 +21,7 @@ export type RuleDecision =
   | ({ outcome: "insufficient_scope"; needed: string[] } & AppliedRule)
   | ({ outcome: "deny"; reason: RuleReason } & AppliedRule);
 
-export type CallDecision = Exclude<Decision, { outcome: "allow" }> | RuleDecision;
-
 const FREE: RuleDecision = { outcome: "allow", limits: [], approvals: [] };
-
-/** All that can be decided of a call without counting it or asking anyone. */
-export function decideCall(access: Access, call: ToolCall, now: Date, budget = newBudget()): CallDecision {
-  const decision = decide(access, { kind: "tool", name: call.tool });
-  return decision.outcome === "allow" ? applyRules(access, call, now, budget) : decision;
-}
 
 /** For a call that a scope covers. A denial outranks a missing scope, since a new token would not cure it. */
 export function applyRules(access: Access, call: ToolCall, now: Date, budget: Budget): RuleDecision {

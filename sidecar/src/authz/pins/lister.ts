@@ -4,7 +4,7 @@ import type { ProtectedResource, ProtectedServer } from "../../control-plane/pro
 import type { McpClient } from "../../mcp/client/mcp-client.ts";
 import { Rejected } from "../../mcp/client/messages.ts";
 import { readAsEachClient, type ServerAccess } from "../../mcp/client/negotiation.ts";
-import type { LocalHttpUpstream } from "../../upstream/local-http.ts";
+import type { InternalRequest, InternalResponse } from "../../platform/http-client/internal-request.ts";
 import type { Matcher, Mismatch } from "./matcher.ts";
 import { Semaphore } from "./semaphore.ts";
 
@@ -12,18 +12,21 @@ const TIMEOUT_MS = 10_000;
 const CLIENT = { name: "scopeward-sidecar", version: "1" };
 const MAX_LISTINGS_AT_ONCE = 32;
 
+/** Sends one of the sidecar's own requests to the MCP server. */
+export type Fetch = (resource: ProtectedResource, request: InternalRequest) => Promise<InternalResponse>;
+
 /** By name, the pinned tools that differ from their pins. One that is not listed has no digest. */
 export type Changes = ReadonlyMap<string, Mismatch>;
 
 /** Lists the server's tools. Memory is bounded by a limit on listings at once, of which one may hold a large reply. */
 export class Lister {
-  readonly #upstream: LocalHttpUpstream;
+  readonly #fetch: Fetch;
   readonly #matcher: Matcher;
   readonly #listings = new Semaphore(MAX_LISTINGS_AT_ONCE);
   readonly #largeListings = new Semaphore(1);
 
-  constructor(upstream: LocalHttpUpstream, matcher: Matcher) {
-    this.#upstream = upstream;
+  constructor(fetch: Fetch, matcher: Matcher) {
+    this.#fetch = fetch;
     this.#matcher = matcher;
   }
 
@@ -107,7 +110,7 @@ export class Lister {
       ...paramHeadersOf(params),
     };
     return {
-      send: (request) => this.#upstream.fetch(resource, { ...request, headers: { ...request.headers, ...identity } }),
+      send: (request) => this.#fetch(resource, { ...request, headers: { ...request.headers, ...identity } }),
       signal,
       client: CLIENT,
       streamPath: server.isLegacySse ? resource.upstreamPath : undefined,

@@ -3,8 +3,7 @@ import { FailureLogger, type Logger, type SidecarReport, type ToolCall } from "@
 import type { CachedCredential } from "../../connected-accounts/credential-cache.ts";
 import type { ProtectedResource, ProtectedServer } from "../../control-plane/protected-server.ts";
 import { quote, Refusal } from "../../platform/refusal.ts";
-import type { LocalHttpUpstream } from "../../upstream/local-http.ts";
-import { type Changes, Lister } from "./lister.ts";
+import { type Changes, type Fetch, Lister } from "./lister.ts";
 import { failureOf, type Listing, ListingCache } from "./listing-cache.ts";
 import { Matcher, type Mismatch } from "./matcher.ts";
 
@@ -38,8 +37,8 @@ export class Pins {
   /** Changed definitions that were on their way to a caller. A server may show the sidecar something else. */
   readonly #sightings = new Map<string, Mismatch & { pin: string; at: number }>();
 
-  constructor(upstream: LocalHttpUpstream, log: Logger) {
-    this.#lister = new Lister(upstream, this.#matcher);
+  constructor(fetch: Fetch, log: Logger) {
+    this.#lister = new Lister(fetch, this.#matcher);
     this.#log = log;
     this.#failures = new FailureLogger(log, "Listing the server's pinned tools");
   }

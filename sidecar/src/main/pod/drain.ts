@@ -2,14 +2,14 @@ import { hash, timingSafeEqual } from "node:crypto";
 import type { Server } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { DRAIN, type Logger, type ProbeRoutes, shedConnections } from "@scopeward/core";
-import type { Exchange } from "../../pipeline/pipeline.ts";
+import type { OpenRequest } from "../../pipeline/services.ts";
 import type { ActiveList } from "../../platform/active-list.ts";
 import { Refusal } from "../../platform/refusal.ts";
 import type { SidecarSettings } from "../../platform/settings.ts";
 
 export interface DrainOptions {
   server: Server;
-  open: ActiveList<Exchange>;
+  open: ActiveList<OpenRequest>;
   settings: SidecarSettings;
   log: Logger;
 }
@@ -26,7 +26,7 @@ async function drain({ server, open, settings, log }: DrainOptions): Promise<voi
   const keepConnections = shedConnections(server);
   await sleep(Math.min(settings.SCOPEWARD_DRAIN_DELAY, settings.SCOPEWARD_SHUTDOWN_GRACE));
   do {
-    for (const exchange of open) if (exchange.isOpenEnded) exchange.fail(new Refusal("shutting_down"));
+    for (const request of open) if (request.isOpenEnded) request.fail(new Refusal("shutting_down"));
     server.closeIdleConnections();
     await sleep(POLL_MS);
   } while (open.size > 0 && performance.now() < deadline);

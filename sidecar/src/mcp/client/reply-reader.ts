@@ -1,5 +1,5 @@
 import { ByteCollector } from "@scopeward/core";
-import type { InternalResponse } from "../../platform/http-client/node-request.ts";
+import type { InternalResponse } from "../../platform/http-client/internal-request.ts";
 import { MAX_BUFFERED_REPLY_BYTES } from "../../platform/memory/limits.ts";
 import { declaredFormatOf } from "../normalize/format.ts";
 import { normalizeReply } from "../normalize/normalize.ts";

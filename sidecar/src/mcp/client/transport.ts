@@ -1,8 +1,7 @@
 import { randomInt } from "node:crypto";
 import { addAbortSignal } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { InternalResponse } from "../../platform/http-client/node-request.ts";
-import type { InternalRequest } from "../../upstream/local-http.ts";
+import type { InternalRequest, InternalResponse } from "../../platform/http-client/internal-request.ts";
 import type { ServerEvent } from "./event-parser.ts";
 import { type Message, messagesIn, Rejected, responseTo, resultOf } from "./messages.ts";
 import { eventsOf, isEventStream, TooLarge } from "./reply-reader.ts";

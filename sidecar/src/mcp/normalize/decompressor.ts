@@ -10,7 +10,7 @@ import {
 } from "node:zlib";
 import { ByteCollector, messageOf } from "@scopeward/core";
 import { codingsOf } from "../../platform/http-client/content-coding.ts";
-import type { Line, ResponseHandler, UpstreamCall } from "../../platform/http-client/transfer.ts";
+import type { ResponseHandler, UpstreamCall } from "../../platform/http-client/transfer.ts";
 import { Refusal } from "../../platform/refusal.ts";
 
 /** It throws a Refusal if there is no room for so many more bytes. */
@@ -70,8 +70,12 @@ export class Decompressor implements ResponseHandler, UpstreamCall {
     this.#memory = memory;
   }
 
-  get line(): Line | undefined {
-    return this.#decoding ?? this.source?.line;
+  pause(): void {
+    (this.#decoding ?? this.source)?.pause();
+  }
+
+  resume(): void {
+    (this.#decoding ?? this.source)?.resume();
   }
 
   abort(): void {
@@ -108,7 +112,7 @@ export class Decompressor implements ResponseHandler, UpstreamCall {
 }
 
 /** One body on its way through its decoders, which are made when its first byte comes. */
-class Decoding implements Line {
+class Decoding {
   readonly #names: string[];
   readonly #owner: Decompressor;
   readonly #memory: Memory;
@@ -189,16 +193,16 @@ class Decoding implements Line {
   #feed(): void {
     const [decoder] = this.#decoders;
     if (!decoder || !this.#next || this.#isBusy) return;
-    const line = this.#owner.source?.line;
+    const { source } = this.#owner;
     if (this.#input.length > 0) {
       this.#isBusy = true;
-      line?.pause();
+      source?.pause();
       decoder.write(this.#input.take(), () => {
         this.#isBusy = false;
         this.#feed();
       });
     } else if (this.#hasAllInput) decoder.end();
-    else line?.resume();
+    else source?.resume();
   }
 
   #attempt(step: () => void): void {

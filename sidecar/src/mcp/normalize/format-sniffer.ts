@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
-import type { Line, ResponseHandler, UpstreamCall } from "../../platform/http-client/transfer.ts";
+import type { ResponseHandler, UpstreamCall } from "../../platform/http-client/transfer.ts";
 import { Refusal } from "../../platform/refusal.ts";
 import { JsonFramer } from "../rewriting/json-framer.ts";
 import { contentOffsetIn, declaredFormatOf, type Format, formatOf } from "./format.ts";
@@ -28,8 +28,12 @@ export class FormatSniffer implements ResponseHandler, UpstreamCall {
     this.#next = next;
   }
 
-  get line(): Line | undefined {
-    return this.source?.line;
+  pause(): void {
+    this.source?.pause();
+  }
+
+  resume(): void {
+    this.source?.resume();
   }
 
   abort(): void {

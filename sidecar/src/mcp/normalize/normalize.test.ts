@@ -32,14 +32,14 @@ function start(headers: object, roomBytes = Number.POSITIVE_INFINITY) {
     seen.counted += bytes;
     if (seen.counted > roomBytes) throw new Refusal("overloaded");
   };
-  const line = {
+  const call = {
     pause: () => Object.assign(seen, { isServerPaused: true }),
     resume: () => Object.assign(seen, { isServerPaused: false }),
-    close: () => undefined,
+    abort: () => Object.assign(seen, { isAborted: true }),
   };
   const source = normalized(caller, { take }, (handler) => {
     server = handler;
-    return { line, abort: () => Object.assign(seen, { isAborted: true }) };
+    return call;
   });
   server.onHead(200, { ...headers });
   return { server, source, seen, outcome: outcome.promise };
@@ -47,14 +47,14 @@ function start(headers: object, roomBytes = Number.POSITIVE_INFINITY) {
 
 it("inflates no more while its reader is paused, and holds the server back meanwhile", async () => {
   const [paused, running] = [1, 2].map(() => start({ ...JSON_TYPE, "content-encoding": "gzip" }));
-  paused.source.line.pause();
+  paused.source.pause();
   for (const { server } of [paused, running]) {
     server.onBody(gzipSync(LARGE));
     server.onEnd();
   }
   await running.outcome;
   expect(paused.seen).toMatchObject({ bytes: 0, isServerPaused: true });
-  paused.source.line.resume();
+  paused.source.resume();
   expect([await paused.outcome, paused.seen.bytes]).toEqual(["ended", LARGE.length]);
 });
 

@@ -1,4 +1,4 @@
-import type { InternalResponse } from "../../platform/http-client/node-request.ts";
+import type { InternalResponse } from "../../platform/http-client/internal-request.ts";
 import { readableReply } from "../../platform/http-client/readable-reply.ts";
 import type { ResponseHandler, UpstreamCall } from "../../platform/http-client/transfer.ts";
 import { Refusal } from "../../platform/refusal.ts";
@@ -34,11 +34,10 @@ function withPlainErrors(handler: ResponseHandler): ResponseHandler {
 }
 
 function replay({ statusCode, headers, body }: InternalResponse, handler: ResponseHandler): UpstreamCall {
-  const close = (): unknown => body.destroy();
   handler.onHead(statusCode, headers);
   body
     .on("data", (bytes: Buffer) => handler.onBody(bytes))
     .on("end", () => handler.onEnd())
     .on("error", (error) => handler.onError(error));
-  return { abort: close, line: { pause: () => body.pause(), resume: () => body.resume(), close } };
+  return { abort: () => body.destroy(), pause: () => body.pause(), resume: () => body.resume() };
 }

@@ -158,6 +158,10 @@ function readResponse(json: JsonObject): Message {
   return { targets: [], carried: isObject(json.result) ? carriedIn(json.result) : undefined };
 }
 
+export function isSubscription({ messages }: Call): boolean {
+  return messages.some(({ method }) => method?.subscribes);
+}
+
 /** One of a fixed set, whatever the caller sent. */
 export function labelOf(httpMethod: string | undefined, { messages: [first, second] }: Call): string {
   if (httpMethod === "GET" || httpMethod === "DELETE") return httpMethod;

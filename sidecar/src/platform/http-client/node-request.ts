@@ -1,11 +1,7 @@
-import type { ClientRequest, IncomingHttpHeaders } from "node:http";
+import type { ClientRequest } from "node:http";
 import type { Readable } from "node:stream";
 
-export interface InternalResponse {
-  statusCode: number;
-  headers: IncomingHttpHeaders;
-  body: Readable;
-}
+import type { InternalResponse } from "./internal-request.ts";
 
 export interface Timeouts {
   /** To connect, and write the request. */

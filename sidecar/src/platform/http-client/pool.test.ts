@@ -175,7 +175,7 @@ it("hangs up on an abort, and passes on nothing more", async () => {
 
 it("lets a transfer that is over do nothing to the next on its connection", async () => {
   const { send } = await arrange();
-  const first = send({}, () => void first.transfer.line?.pause());
+  const first = send({}, () => void first.transfer.pause());
   const { socket } = await first.arrival;
   socket.write(replyOf("one"));
   await first.outcome;
@@ -191,12 +191,12 @@ it("reads no more while it is paused", async () => {
   const { send, exchange } = await arrange();
   const body = "a".repeat(1_000_000);
   let isPausing = true;
-  const { transfer, arrival, outcome, pieces } = send({}, () => void (isPausing && transfer.line?.pause()));
+  const { transfer, arrival, outcome, pieces } = send({}, () => void (isPausing && transfer.pause()));
   (await arrival).socket.write(replyOf(body));
   await exchange("meanwhile");
   expect(pieces).toHaveLength(1);
   isPausing = false;
-  transfer.line?.resume();
+  transfer.resume();
   expect((await outcome).length).toBe(body.length);
 });
 

@@ -1,5 +1,5 @@
 import { Readable } from "node:stream";
-import type { InternalResponse } from "./node-request.ts";
+import type { InternalResponse } from "./internal-request.ts";
 import type { ResponseHandler, UpstreamCall } from "./transfer.ts";
 
 /** Resolves when the head has come. The body is read no faster than its reader does, and destroying it hangs up. */
@@ -11,13 +11,13 @@ export function readableReply(
     signal?.throwIfAborted();
     const source = send({
       onHead: (statusCode, headers) => queueMicrotask(() => resolve({ statusCode, headers, body })),
-      onBody: (bytes) => bytes.length === 0 || body.push(bytes) || source.line?.pause(),
+      onBody: (bytes) => bytes.length === 0 || body.push(bytes) || source.pause(),
       onEnd: () => body.push(null),
       onError: (error) => body.destroy(error as Error),
     });
     const body = new Readable({
       signal,
-      read: () => source.line?.resume(),
+      read: () => source.resume(),
       destroy: (error, done) => {
         source.abort();
         done(error);

@@ -16,11 +16,17 @@ export interface Line {
   close(): void;
 }
 
-/** Where a reply comes from, as its handler sees it. */
-export type UpstreamCall = Pick<Transfer, "abort" | "line">;
+/** Controls a request that is in progress. */
+export interface UpstreamCall {
+  /** Stops reading the response. What has been read already may still be passed on. */
+  pause(): void;
+  resume(): void;
+  /** The handler is not called again. */
+  abort(): void;
+}
 
 /** One request and its reply. */
-export class Transfer {
+export class Transfer implements UpstreamCall {
   /** Until it is over. */
   handler: ResponseHandler | undefined;
   line: Line | undefined;
@@ -31,6 +37,14 @@ export class Transfer {
   constructor(request: Outgoing, handler: ResponseHandler) {
     this.request = { head: headOf(request), body: request.body };
     this.handler = handler;
+  }
+
+  pause(): void {
+    this.line?.pause();
+  }
+
+  resume(): void {
+    this.line?.resume();
   }
 
   /** A request that has not been written never is. */

@@ -1,4 +1,3 @@
-import type { Message } from "../../mcp/request/call.ts";
 import { Refusal } from "../refusal.ts";
 import type { MemoryBudget, Shortage, Usage } from "./budget.ts";
 
@@ -70,7 +69,7 @@ export class RequestMemory {
   }
 
   /** Throws a Refusal unless there is room for what is kept of a batch, or of a subscription to many resources. */
-  takeFor(messages: readonly Message[]): void {
+  takeFor(messages: readonly { targets: readonly unknown[] }[]): void {
     let targets = 0;
     for (const message of messages) targets += message.targets.length;
     if (messages.length > 1 || targets > 1) this.take(MESSAGE_BYTES * messages.length + TARGET_BYTES * targets);

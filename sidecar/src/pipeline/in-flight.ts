@@ -1,0 +1,166 @@
+import type { AuthContext } from "../authn/authenticator.ts";
+import { isSubscription } from "../mcp/request/call.ts";
+import type { Remove } from "../platform/active-list.ts";
+import type { RequestMemory } from "../platform/memory/request-memory.ts";
+import { Refusal, refusalOf, unlessRefused } from "../platform/refusal.ts";
+import type { Relay } from "../response/relay.ts";
+import { endWith, type FailureDependencies, recordFailure } from "./failure.ts";
+import { type InFlightAuth, reauthorize } from "./reauthorize.ts";
+import type { Progress, Received } from "./results.ts";
+import type { OpenRequest, Services } from "./services.ts";
+
+type Dependencies = FailureDependencies & Pick<Services, "authenticator" | "openRequests">;
+
+type State =
+  /** A step of the pipeline is running, or waits for the token or the body. */
+  | { phase: "checking" }
+  /** It waits for a pin check, a credential, a rate limit or an approval. */
+  | { phase: "held" }
+  /** Another replica decides and serves it. */
+  | { phase: "proxied"; relay: Relay }
+  /** `timedFrom` is unset for a stream with no end of its own. */
+  | { phase: "forwarded"; relay: Relay; auth: InFlightAuth; timedFrom: number | undefined };
+
+const CHECKING: State = { phase: "checking" };
+const HELD: State = { phase: "held" };
+
+/** The only mutable part of a request: how far it has come, and how to end it. */
+export class InFlight implements OpenRequest {
+  readonly #dependencies: Dependencies;
+  #progress: Progress;
+  #state = CHECKING;
+  /** The first one, which is the one that is recorded. */
+  #refusal: Refusal | undefined;
+  #removeFromOpen: Remove | undefined;
+
+  constructor(dependencies: Dependencies, received: Received) {
+    const { span, response } = received;
+    this.#dependencies = dependencies;
+    this.#progress = received;
+    if (span) response.on("close", () => span.end(this.#progress, response, this.#refusal));
+  }
+
+  /** Keeps a step's result, and returns it. */
+  record<Result extends Progress>(result: Result): Result {
+    this.#progress = result;
+    return result;
+  }
+
+  /** Fails closed: whatever the steps throw ends the request. */
+  run(steps: () => unknown): void {
+    try {
+      steps();
+    } catch (error) {
+      this.fail(refusalOf(error));
+    }
+  }
+
+  after<T>(awaited: Promise<T>, next: (result: T) => unknown): Promise<void> {
+    return awaited.then(
+      (result) => this.run(() => next(result)),
+      (error) => this.fail(refusalOf(error)),
+    );
+  }
+
+  /** Like `after`, for a parsed call. Meanwhile it can be cancelled or revoked, and its body stays counted. */
+  hold<T>(awaited: Promise<T>, next: (result: T) => unknown): void {
+    const { memory, heldCall } = this.#progress;
+    this.#enter(HELD);
+    memory?.retain();
+    const stopWatching = heldCall?.whenCancelled(() => this.fail(new Refusal("cancelled")));
+    const settle = (step: () => unknown): void => {
+      stopWatching?.();
+      this.run(step);
+      memory?.release();
+    };
+    awaited.then(
+      (result) => settle(() => next(result)),
+      (error) => settle(() => this.fail(refusalOf(error))),
+    );
+  }
+
+  /** Releases the memory, and all else that the request holds, when its response closes. */
+  own(memory: RequestMemory): RequestMemory {
+    const { connections, metrics } = this.#dependencies;
+    const { response, request } = this.#progress;
+    const { socket } = request;
+    connections.markBusy(socket);
+    response.on("close", () => {
+      const state = this.#state;
+      connections.markIdle(socket);
+      this.#removeFromOpen?.();
+      this.#relay?.abandon();
+      memory.release();
+      if (state.phase === "forwarded" && state.timedFrom !== undefined)
+        metrics.observeDuration(performance.now() - state.timedFrom);
+    });
+    return memory;
+  }
+
+  markProxied(relay: Relay): void {
+    this.#enter({ phase: "proxied", relay });
+  }
+
+  markNotSent(): void {
+    this.#state = CHECKING;
+  }
+
+  markForwarded(relay: Relay, auth: InFlightAuth): void {
+    this.#enter({ phase: "forwarded", relay, auth, timedFrom: this.#isStream ? undefined : performance.now() });
+  }
+
+  get isOpenEnded(): boolean {
+    return this.#state.phase === "held" || this.#isStream;
+  }
+
+  /** The token's current scopes. It throws a Refusal if the token is no longer valid, or if a held call's caller has gone. */
+  readonly revalidate = (): AuthContext => {
+    const { authenticator } = this.#dependencies;
+    const { token, response } = this.#progress;
+    if (!token) throw new Error("a request with no token cannot be revalidated");
+    if (!this.#relay && (response.writableEnded || response.destroyed)) throw new Refusal("caller_gone");
+    const isRunning = this.#relay !== undefined && !this.#isStream;
+    return unlessRefused(isRunning ? authenticator.validateInFlight(token) : authenticator.validate(token));
+  };
+
+  recheck(): void {
+    this.run(() => {
+      const latest = this.revalidate();
+      if (this.#state.phase === "forwarded") reauthorize(this.#dependencies, this.#state.auth, latest);
+    });
+  }
+
+  keepAlive(silenceMs: number): void {
+    this.#relay?.keepAlive(silenceMs);
+  }
+
+  fail(refusal: Refusal): void {
+    const progress = this.#progress;
+    const relay = this.#relay;
+    const { request, response } = progress;
+    if (response.writableEnded) return;
+    request.skipBody();
+    // A call that was never forwarded is recorded as refused even if its caller has hung up.
+    if (!this.#refusal && !(relay && response.destroyed)) {
+      this.#refusal = refusal;
+      recordFailure(this.#dependencies, progress, relay, refusal);
+    }
+    if (!response.destroyed) endWith(this.#dependencies, progress, relay, refusal);
+  }
+
+  #enter(state: State): void {
+    this.#state = state;
+    this.#removeFromOpen ??= this.#dependencies.openRequests.add(this);
+  }
+
+  get #relay(): Relay | undefined {
+    return "relay" in this.#state ? this.#state.relay : undefined;
+  }
+
+  /** Whether it goes on until one side hangs up. An HTTP+SSE stream that awaits an answer counts as a call. */
+  get #isStream(): boolean {
+    const { request, call, legacyStream } = this.#progress;
+    if (request.method === "GET") return !legacyStream?.awaited.size;
+    return call !== undefined && isSubscription(call);
+  }
+}

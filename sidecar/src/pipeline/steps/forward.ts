@@ -1,0 +1,84 @@
+import type { Permit } from "../../authz/authorizer.ts";
+import { labelOf } from "../../mcp/request/call.ts";
+import { type Listing, ReplyContext } from "../../response/context.ts";
+import { Forwarder, type ForwarderDependencies } from "../../response/forwarder.ts";
+import { LegacyStream } from "../../response/legacy-stream.ts";
+import type { RelayOwner } from "../../response/relay.ts";
+import type { InFlight } from "../in-flight.ts";
+import type { Local, Prepared } from "../results.ts";
+import type { Services } from "../services.ts";
+
+// A response can last for hours, so nothing that it keeps may hold the request's body. Closures share the variables that
+// they capture with every other closure of the same function, so each long-lived one is made in a function of its own.
+
+/** Sets up the filtering of the response. It can still refuse for lack of memory, so it comes before the audit event. */
+export function prepareResponse(
+  services: Pick<Services, "sessions" | "pins">,
+  inFlight: InFlight,
+  local: Local,
+  { auth, call, linked }: Permit,
+): Prepared {
+  const { request, token, memory, resolved } = local;
+  const isGet = request.method === "GET";
+  if (resolved.session) services.sessions.noteAsked(resolved.session.sealed, call);
+  const ownStream = isGet && auth.server.isLegacySse ? new LegacyStream(memory) : undefined;
+  const legacyStream = ownStream ?? local.legacyStream;
+  legacyStream?.expect(token, call, linked);
+  const context = new ReplyContext(services, token, resolved, isGet, inFlight.revalidate);
+  if (auth.server.document.connector)
+    context.listing = listingSource(ownStream, {
+      linked: linked && { ...linked, credential: undefined },
+      isFirstPage: call.messages.some(({ listsFirstTools }) => listsFirstTools),
+    });
+  return { ...local, legacyStream, context };
+}
+
+function listingSource(ownStream: LegacyStream | undefined, own: Listing): () => Listing {
+  return () => ownStream?.listing() ?? own;
+}
+
+export function audit(
+  { recorder, metrics }: Pick<Services, "recorder" | "metrics">,
+  prepared: Prepared,
+  permit: Permit,
+): void {
+  recorder.allowed(prepared, permit);
+  metrics.countAllowed(labelOf(prepared.request.method, permit.call));
+}
+
+export function forward(services: ForwarderDependencies, inFlight: InFlight, prepared: Prepared, permit: Permit): void {
+  const { request, response, requestId, receivedAt, span, resource, token, memory, replyTo } = prepared;
+  const { legacyStream, heldCall } = prepared;
+  const { auth, linked, approval } = permit;
+  const call = { messages: permit.call.messages, body: null };
+  inFlight.record({
+    request,
+    response,
+    requestId,
+    receivedAt,
+    span,
+    resource,
+    token,
+    memory,
+    replyTo,
+    call,
+    legacyStream,
+    heldCall,
+  });
+  const { relay } = new Forwarder(services, prepared, permit, failureHandler(inFlight, approval));
+  inFlight.markForwarded(relay, {
+    auth,
+    call,
+    account: linked?.credential && linked.chosen,
+    ownStream: request.method === "GET" ? legacyStream : undefined,
+  });
+}
+
+/** An approval is released if its call never reached the server, so that a retry needs no new one. */
+function failureHandler(inFlight: InFlight, approval: Permit["approval"]): RelayOwner["fail"] {
+  return (refusal, cause) => {
+    const wasNeverSent = cause instanceof Error && "code" in cause && cause.code === "ECONNREFUSED";
+    if (approval && wasNeverSent) void approval.release().then(() => inFlight.fail(refusal));
+    else inFlight.fail(refusal);
+  };
+}

@@ -1,0 +1,36 @@
+import { randomUUID } from "node:crypto";
+import type { ServerResponse } from "node:http";
+import { givenRequestId, WHO_ANSWERS } from "@scopeward/core";
+import type { IncomingRequest } from "../../mcp/request/incoming-request.ts";
+import { unlessRefused } from "../../platform/refusal.ts";
+import { answerWhoAnswers, answerWithoutToken } from "../discovery.ts";
+import type { Received, Routed } from "../results.ts";
+import { routeOf } from "../routes.ts";
+import type { Services } from "../services.ts";
+import { RequestSpan } from "../span.ts";
+
+export function receive(
+  { tracing }: Pick<Services, "tracing">,
+  request: IncomingRequest,
+  response: ServerResponse,
+): Received {
+  const { headers } = request;
+  const requestId = givenRequestId(headers["x-request-id"]) ?? randomUUID();
+  // Set on the request, so that it reaches the server and any other replica.
+  headers["x-request-id"] ??= requestId;
+  const span = tracing && new RequestSpan(tracing, headers);
+  return { request, response, requestId, receivedAt: performance.now(), span };
+}
+
+/** Returns undefined if the request is not for the MCP endpoint, and has been answered. */
+export function route(
+  { state, sessions, tokenRelay }: Pick<Services, "state" | "sessions" | "tokenRelay">,
+  received: Received,
+): Routed | undefined {
+  const { request, response } = received;
+  if (request.url === WHO_ANSWERS.path) return void answerWhoAnswers(response, sessions);
+  const server = unlessRefused(state.current());
+  const found = unlessRefused(routeOf(response, server));
+  if (found.to !== "mcp") return void answerWithoutToken(tokenRelay, response, found, server);
+  return { ...received, resource: found.resource, query: found.query };
+}
