@@ -338,6 +338,8 @@ describe("a pinned tool", () => {
 
   it("has a credential refreshed that the server refuses for the listing", async () => {
     const stale = `Bearer ${world.lastCredential()}`;
+    // A credential that has only just been issued is not refreshed.
+    await aged("30 minutes");
     await serve({ any: refusing(401, ({ headers }) => (headers.authorization ?? stale) === stale) });
     expect([(await ann.call()).outcome, seen("tools/call")]).toEqual([expect.stringContaining("account_rejected"), []]);
     expect((await ann.call()).outcome).toBe("200");

@@ -9,11 +9,11 @@ const toolWith = (inputSchema: unknown) => ({ name: "t", inputSchema });
 const released = (tool: object) => `sha256:${hash("sha256", canonicalJson(tool))}`;
 const MAX_BYTES = 1 << 24;
 
-it("keeps the released formula for the unsorted digest", () => {
+it("keeps the released formula for the unsorted digest", async () => {
   const list = fc.array(fc.jsonValue({ maxDepth: 2 }), { maxLength: 3 });
   const schema = fc.record({ required: list, enum: list, anyOf: list, default: fc.jsonValue({ maxDepth: 2 }) });
   const tool = fc.record({ name: fc.string(), inputSchema: schema, outputSchema: fc.record({ items: schema }) });
-  fc.assert(
+  await fc.assert(
     fc.property(tool, (one) => unsortedDigestOfTool(one) === released(one)),
     { seed: 1, numRuns: 300 },
   );

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { PassThrough } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { brotliCompressSync, constants, gzipSync, zstdCompressSync } from "node:zlib";
+import { parseJson } from "@scopeward/core";
 import { createParser } from "eventsource-parser";
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
@@ -99,7 +100,7 @@ it("hangs up on the server when the body of a request of our own is destroyed", 
   expect(body.destroyed).toBe(true);
 });
 
-it("makes each message readable as the type that it names, whatever the server named and however it is split", () => {
+it("makes each message readable as the type that it names, whatever the server named and however it is split", async () => {
   const value = fc.jsonValue({ maxDepth: 2, stringUnit: fc.constantFrom('"', "\\", "\n", "{", "]", "é") });
   const reply = fc.record({
     messages: fc.array(fc.record({ result: value }), { minLength: 1, maxLength: 3 }),
@@ -109,7 +110,7 @@ it("makes each message readable as the type that it names, whatever the server n
     indent: fc.constantFrom(0, 1),
     cuts: fc.array(fc.nat(40), { maxLength: 12 }),
   });
-  fc.assert(
+  await fc.assert(
     fc.property(reply, ({ messages, declared, isEvents, mark, indent, cuts }) => {
       const sent = isEvents || declared === "text/event-stream" ? messages : messages.slice(0, 1);
       const write = (one: object) =>
@@ -123,7 +124,7 @@ it("makes each message readable as the type that it names, whatever the server n
       const text = new TextDecoder().decode(Buffer.concat(seen.pieces));
       const read: string[] = seen.type === "application/json" ? [text] : [];
       if (seen.type === "text/event-stream") createParser({ onEvent: ({ data }) => read.push(data) }).feed(text);
-      expect(read.map((one) => JSON.stringify(JSON.parse(one)))).toEqual(sent.map((one) => JSON.stringify(one)));
+      expect(read.map((one) => JSON.stringify(parseJson(one)))).toEqual(sent.map((one) => JSON.stringify(one)));
     }),
   );
 });
