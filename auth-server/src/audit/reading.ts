@@ -4,7 +4,7 @@ import { OAuthError } from "../platform/errors.ts";
 import { CHAINS, EVERY_CHAIN } from "./chain.ts";
 import type { AuditEvent } from "./entry.ts";
 import type { Filter } from "./filter.ts";
-import { auditFilter, filterOf } from "./query.ts";
+import { auditFilter } from "./query.ts";
 import { marksOf } from "./rows.ts";
 import { readNewest, readOnward } from "./search.ts";
 
@@ -50,9 +50,12 @@ export async function newestPage(
   return { events, next: next === undefined ? null : cursorOf([next]) };
 }
 
-export async function auditPage(authority: Services, query: z.output<typeof auditQuery>): Promise<AuditPage> {
+export async function auditPage(
+  authority: Services,
+  filter: Filter,
+  query: z.output<typeof auditQuery>,
+): Promise<AuditPage> {
   const { slowDb: db, auditLog: trail } = authority;
-  const filter = await filterOf(db, query);
   if (query.order === "newest") return newestPage(authority, filter, query);
   if (!query.cursor) await trail.takeOutbox().catch(() => undefined);
   const from = query.cursor === "now" ? await marksOf(db) : (marksIn(query.cursor, CHAINS) ?? EVERY_CHAIN.map(() => 0));

@@ -54,7 +54,7 @@ export function assembleAuthority(
   const providers = providersOf(settings, masterKey);
   const marks = new ReplayCache(redis);
   const assertions = new Assertions(issuer, new JwksCache(fetcher), marks, reviewServiceAccount);
-  const throttle = new ClientThrottle(db, masterKey, assertions, settings.SCOPEWARD_LIMIT_TOKEN_FAILURES);
+  const clientThrottle = new ClientThrottle(db, masterKey, assertions, settings.SCOPEWARD_LIMIT_TOKEN_FAILURES);
   return {
     issuer,
     marks,
@@ -84,7 +84,8 @@ export function assembleAuthority(
     assertions,
     people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME, log),
     sessions: new Sessions(db, masterKey, issuer, settings.SCOPEWARD_SESSION_LIFETIME),
-    limits: new Limits(settings, redis, throttle),
+    limits: new Limits(settings, redis),
+    clientThrottle,
     callLimits: new CallLimits(redis),
     brand: brandOf(settings),
   };

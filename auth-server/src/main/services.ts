@@ -8,6 +8,7 @@ import type { People } from "../domain/people/people.ts";
 import type { Providers } from "../domain/people/providers/provider.ts";
 import type { Sessions } from "../domain/people/sessions.ts";
 import type { Resources } from "../domain/tokens/resources.ts";
+import type { ClientThrottle } from "../oauth/client-throttle.ts";
 import type { Database } from "../platform/database/tables.ts";
 import type { KeyRing } from "../platform/keys/key-ring.ts";
 import type { MasterKey } from "../platform/keys/master-key.ts";
@@ -44,6 +45,7 @@ export interface Services {
   people: People;
   sessions: Sessions;
   limits: Limits;
+  clientThrottle: ClientThrottle;
   callLimits: CallLimits;
   brand: Brand;
   metrics: Metrics;

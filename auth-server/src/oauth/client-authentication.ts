@@ -7,9 +7,6 @@ import { OAuthError } from "../platform/errors.ts";
 import { isGuessable, matchesHash } from "../platform/keys/secret-hash.ts";
 import { addressOf } from "../platform/limits/address.ts";
 
-export const CONFIDENTIAL_METHODS = ["client_secret_basic", "client_secret_post", "private_key_jwt"];
-export const AUTHENTICATION_METHODS = [...CONFIDENTIAL_METHODS, "none"];
-
 const UNGUESSABLE_LENGTH = 24;
 
 export function unknownClient(cause: string): OAuthError {

@@ -43,16 +43,16 @@ export async function answerClient(
   reply: FastifyReply,
   parameters = reply.request.body,
 ): Promise<unknown> {
-  const { limits } = authority;
+  const { limits, clientThrottle } = authority;
   let client: Client | undefined;
   try {
     const form = new Form(parameters);
     const credentials = credentialsOf(authorization, form);
-    return await limits.clientThrottle.run(reply.request, credentials, form, async () => {
+    return await clientThrottle.run(reply.request, credentials, form, async () => {
       client = await findClient(authority, credentials.clientId, mayBeNew?.(form) === true, reply);
       const isAuthenticated = await authenticate(authority, client, credentials, reply);
       if (isAuthenticated) {
-        limits.clientThrottle.noteProven(credentials);
+        clientThrottle.noteProven(credentials);
         await limits.count(reply, "client", client.clientId);
       }
       return answer(authority, { client, isAuthenticated, form, reply });

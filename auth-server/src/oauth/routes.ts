@@ -1,10 +1,10 @@
 import { DPOP_ALGORITHMS } from "@scopeward/core";
 import type { FastifyInstance } from "fastify";
 import { ASSERTION_ALGORITHMS } from "../domain/clients/assertions.ts";
+import { AUTHENTICATION_METHODS, CONFIDENTIAL_METHODS } from "../domain/clients/credentials.ts";
 import { GRANT_TYPES } from "../domain/grants/grant-types.ts";
 import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
-import { AUTHENTICATION_METHODS, CONFIDENTIAL_METHODS } from "./client-authentication.ts";
 import { answerClient, type Endpoint } from "./client-request.ts";
 import { ID_JAG_PROFILE, idJagProviders } from "./delegation/id-jag.ts";
 import { authorizeDevice } from "./devices/routes.ts";

@@ -1,5 +1,6 @@
-import { GRANT_TYPES, type GrantType, grantTypeOf } from "../domain/grants/grant-types.ts";
+import { GRANT_TYPES, grantTypeOf } from "../domain/grants/grant-types.ts";
 import type { Services } from "../main/services.ts";
+import type { GrantType } from "../platform/database/column-types.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { recordIssuance, type TokenResponse } from "./access-tokens.ts";
 import type { ClientRequest, TokenRequest } from "./client-request.ts";

@@ -58,3 +58,21 @@ export class OAuthError extends Error {
     return this.message.replace(/[^ !#-[\]-~]/g, "?");
   }
 }
+
+export interface Advice {
+  title: string;
+  steps?: string[];
+  facts?: Record<string, string[]>;
+  /** The client's redirect URI with the error in it, for the person to follow if they choose. */
+  returnTo?: string;
+}
+
+/** A refusal that has more to tell a person than its message. */
+export class Problem extends OAuthError {
+  readonly advice: Advice;
+
+  constructor(code: OAuthErrorCode, message: string, advice: Advice) {
+    super(code, message);
+    this.advice = advice;
+  }
+}

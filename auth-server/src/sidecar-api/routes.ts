@@ -22,16 +22,11 @@ import { releaseMarksBeforeRetry, TOKEN_ENDPOINT } from "../oauth/routes.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { keepConnection, noSuchRoute } from "../platform/http.ts";
 import { bearerOf, jsonOf, parseInput } from "../platform/input.ts";
+import type { SidecarIdentity } from "../platform/kubernetes/token-review.ts";
 import { addressOf } from "../platform/limits/address.ts";
 import { addApprovalRoutes } from "./approval-routes.ts";
 import type { FeedHub } from "./hub.ts";
 import { StreamLimit } from "./stream-limit.ts";
-
-export interface SidecarIdentity {
-  namespace: string;
-  podUid: string;
-  podName?: string;
-}
 
 /** Resolves to whom a credential belongs. It throws an OAuthError for a bad one, and any other error if it cannot tell. */
 export type SidecarAuthenticator = (credential: string, address: string) => Promise<SidecarIdentity>;

@@ -11,15 +11,15 @@ import type { Person } from "../domain/people/people.ts";
 import { ownSubjectsOf } from "../domain/people/vouched.ts";
 import type { Connector, Resource } from "../domain/tokens/resources.ts";
 import type { Services } from "../main/services.ts";
+import { Problem } from "../platform/errors.ts";
 import { queryOf } from "../platform/input.ts";
 import { displayable } from "../platform/text.ts";
 import { type BrowserContext, confirmedContext, csrfToken, verifyCsrf } from "../ui/browser-context.ts";
 import { sendPage } from "../ui/pages/layout.ts";
 import { type LinkView, linkPage } from "../ui/pages/link.ts";
-import { Problem } from "../ui/pages/problem.ts";
+import { signInPath } from "../ui/pages/sign-in.ts";
 import { pathWith } from "../ui/pages/tables.ts";
 import { beginAttempt, takeAttempt } from "./sign-in-attempts.ts";
-import { signInPath } from "./sign-in-routes.ts";
 
 /** A signed-in person, before a server with a connector that grants them something. */
 interface Step {

@@ -10,8 +10,8 @@ import { csrfToken, verifyCsrf } from "../ui/browser-context.ts";
 import { accountPage } from "../ui/pages/account.ts";
 import { sendPage } from "../ui/pages/layout.ts";
 import { ownActivityPage } from "../ui/pages/own-activity.ts";
+import { signInPath } from "../ui/pages/sign-in.ts";
 import { isAdmin } from "./console/gate.ts";
-import { signInPath } from "./sign-in-routes.ts";
 
 type AppRoute = { Params: { id: string } };
 

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import * as z from "zod";
-import { awaiting, decideApproval, findStanding } from "../domain/approvals/deciding.ts";
-import type { UnreadableApproval } from "../domain/approvals/unreadable.ts";
+import { approvalsFor } from "../domain/approvals/awaiting.ts";
+import { decideApproval, findStanding } from "../domain/approvals/deciding.ts";
 import { type ApprovalView, viewOf } from "../domain/approvals/view.ts";
 import type { Person } from "../domain/people/people.ts";
 import type { Services } from "../main/services.ts";
@@ -10,25 +10,11 @@ import { jsonOf } from "../platform/input.ts";
 import { confirmedContext, csrfToken, verifyCsrf } from "../ui/browser-context.ts";
 import { approvalPage } from "../ui/pages/approval.ts";
 import { sendPage } from "../ui/pages/layout.ts";
-import { signInPath } from "./sign-in-routes.ts";
+import { signInPath } from "../ui/pages/sign-in.ts";
 
 type Route = { Params: { id: string } };
 
 export const decision = z.object({ decision: z.enum(["allow", "deny"]) });
-
-export interface Awaiting {
-  approvals: ApprovalView[];
-  /** Absent if there are none. */
-  unreadableApprovals?: UnreadableApproval[];
-  hasMoreApprovals: boolean;
-}
-
-export async function approvalsFor(authority: Services, person: Person): Promise<Awaiting> {
-  const { listed, unreadable, hasMore } = await awaiting(authority, person);
-  const approvals = [];
-  for (const standing of listed) approvals.push(await viewOf(authority, standing));
-  return { approvals, unreadableApprovals: unreadable.length > 0 ? unreadable : undefined, hasMoreApprovals: hasMore };
-}
 
 async function decide(
   authority: Services,

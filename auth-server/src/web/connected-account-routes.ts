@@ -9,7 +9,7 @@ import { parseInput } from "../platform/input.ts";
 import { displayable } from "../platform/text.ts";
 import { lenientVisit, signedIn } from "../ui/account-context.ts";
 import { verifyCsrf } from "../ui/browser-context.ts";
-import { signInPath } from "./sign-in-routes.ts";
+import { signInPath } from "../ui/pages/sign-in.ts";
 
 type Route = { Params: { id: string } };
 

@@ -1,7 +1,7 @@
 import { type AuditEventInput, messageOf, personSubject } from "@scopeward/core";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { findPending, pendingIdIn } from "../domain/consent/pending.ts";
-import { LOCAL, LocalUsers } from "../domain/people/providers/local-users.ts";
+import { LocalUsers } from "../domain/people/providers/local-users.ts";
 import { OidcProvider } from "../domain/people/providers/oidc.ts";
 import { type Provider, type SignIn, SignInRefused } from "../domain/people/providers/provider.ts";
 import type { Services } from "../main/services.ts";
@@ -9,9 +9,10 @@ import { OAuthError } from "../platform/errors.ts";
 import { queryOf } from "../platform/input.ts";
 import { addressOf } from "../platform/limits/address.ts";
 import { mayLogRefusal } from "../platform/refusal-log.ts";
+import { LOCAL } from "../platform/settings/local-users.ts";
 import { type BrowserContext, browserContextOf, csrfToken, verifyCsrf } from "../ui/browser-context.ts";
 import { sendPage } from "../ui/pages/layout.ts";
-import { type SignInView, signInPage } from "../ui/pages/sign-in.ts";
+import { type SignInView, signInPage, signInPath } from "../ui/pages/sign-in.ts";
 import { beginAttempt, takeAttempt } from "./sign-in-attempts.ts";
 
 type ProviderRoute = { Params: { provider: string } };
@@ -22,10 +23,6 @@ const OWN_PAGE =
 /** Only a page of ours, so that no link can use a sign-in to send someone elsewhere. */
 function nextOf(given: string | null | undefined): string {
   return given && (pendingIdIn(given) || OWN_PAGE.test(given)) ? given : "/account";
-}
-
-export function signInPath(next: string): string {
-  return `/sign-in?${new URLSearchParams({ next })}`;
 }
 
 export function addSignInRoutes(app: FastifyInstance, authority: Services): void {

@@ -1,24 +1,15 @@
 import { sql } from "kysely";
+import type { Attempt, DeliveryState } from "../../platform/database/audit-tables.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { BATCH_TYPE } from "./bodies.ts";
 import { pauseEnd, resume } from "./pauses.ts";
-
-export type DeliveryState = "pending" | "delivered" | "failed";
 
 const RETRIES = 5;
 const GONE = 410;
 const DAY_MS = 24 * 60 * 60_000;
 export const KEPT_MS = 30 * DAY_MS;
 const ATTEMPTS_KEPT = 24;
-
-export interface Attempt {
-  at: string;
-  ms: number;
-  status?: number;
-  /** Absent if it was delivered. */
-  error?: string;
-}
 
 export interface Claimed {
   id: string;

@@ -2,8 +2,8 @@ import { createHmac } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { messageOf, type Service, StartupError } from "@scopeward/core";
 import { Agent, request } from "undici";
+import type { Attempt } from "../../platform/database/audit-tables.ts";
 import type { WebhookSettings } from "../../platform/settings/webhooks.ts";
-import type { Attempt } from "./deliveries.ts";
 import { retryAfterMs } from "./retry-after.ts";
 
 export const TIMEOUT_MS = 10_000;

@@ -58,3 +58,7 @@ export function subjectOf(assertion: string): string | undefined {
     throw new OAuthError("invalid_client", "The client_assertion is not a JWT.");
   }
 }
+
+export const CONFIDENTIAL_METHODS = ["client_secret_basic", "client_secret_post", "private_key_jwt"];
+
+export const AUTHENTICATION_METHODS = [...CONFIDENTIAL_METHODS, "none"];

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Selectable } from "kysely";
-import { AUTHENTICATION_METHODS } from "../../oauth/client-authentication.ts";
 import { dropOldest } from "../../platform/database/caps.ts";
+import type { ClientMetadata } from "../../platform/database/column-types.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { MasterKey } from "../../platform/keys/master-key.ts";
@@ -10,7 +10,8 @@ import type { AuthServerSettings } from "../../platform/settings/settings.ts";
 import { GRANT_TYPES } from "../grants/grant-types.ts";
 import { revokeGrants } from "../grants/revocation.ts";
 import type { Client } from "./client.ts";
-import { type ClientMetadata, clientOf, readMetadata } from "./metadata.ts";
+import { AUTHENTICATION_METHODS } from "./credentials.ts";
+import { clientOf, readMetadata } from "./metadata.ts";
 import { listedNameOf } from "./redirect-uris.ts";
 
 /** With both `_` and `.`, it is no id that an OAuthClient can have. */

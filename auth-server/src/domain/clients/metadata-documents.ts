@@ -4,12 +4,13 @@ import { sql } from "kysely";
 import { LRUCache } from "lru-cache";
 import { dropOldest } from "../../platform/database/caps.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { ClientMetadata } from "../../platform/database/column-types.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { type SsrfSafeClient, UnexpectedStatus } from "../../platform/outbound/ssrf-safe-client.ts";
 import type { AuthServerSettings } from "../../platform/settings/settings.ts";
 import type { Client } from "./client.ts";
-import { type ClientMetadata, clientOf, readMetadata } from "./metadata.ts";
+import { clientOf, readMetadata } from "./metadata.ts";
 
 const MINUTE_MS = 60_000;
 const FRESH_MS = { least: MINUTE_MS, usual: 5 * MINUTE_MS, most: 24 * 60 * MINUTE_MS };

@@ -1,24 +1,14 @@
-import type { JSONWebKeySet } from "jose";
 import * as z from "zod";
+import type { ClientMetadata, GrantType } from "../../platform/database/column-types.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { displayable } from "../../platform/text.ts";
-import { GRANT_TYPES, type GrantType } from "../grants/grant-types.ts";
+import { GRANT_TYPES } from "../grants/grant-types.ts";
 import type { Client } from "./client.ts";
 import { isUsable } from "./redirect-uris.ts";
 
 const USUAL_GRANT_TYPES: GrantType[] = ["authorization_code", "refresh_token"];
 const PERSON_GRANT_TYPES: GrantType[] = [...USUAL_GRANT_TYPES, "device_code", "jwt_bearer"];
 const MAX_KEPT_BYTES = 8 * 1024;
-
-/** What is kept of what a client says of itself. */
-export interface ClientMetadata {
-  name?: string;
-  redirectUris: string[];
-  grantTypes: GrantType[];
-  /** The ways in which it may authenticate. */
-  methods: string[];
-  keys?: JSONWebKeySet | string;
-}
 
 /** Clients send null and "" for what they have nothing to say about. */
 function optional<S extends z.ZodType>(schema: S): z.ZodType<z.output<S> | undefined> {

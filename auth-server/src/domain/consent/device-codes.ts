@@ -3,9 +3,9 @@ import type { Selectable } from "kysely";
 import type { Services } from "../../main/services.ts";
 import { dropOldest, MAX_UNDER_WAY } from "../../platform/database/caps.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { AuthorizationRequest } from "../../platform/database/column-types.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { generateSecret, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
-import type { AuthorizationRequest } from "./pending.ts";
 
 export const DEVICE_LIFETIME_SECONDS = 600;
 export const POLL_SECONDS = 5;

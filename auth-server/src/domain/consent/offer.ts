@@ -1,16 +1,17 @@
 import type { Services } from "../../main/services.ts";
-import { identifyClient, unknownApp } from "../../oauth/authorization/request.ts";
-import { expandRequested } from "../../oauth/scopes.ts";
+import type { AuthorizationRequest } from "../../platform/database/column-types.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { Client } from "../clients/client.ts";
+import { identifyClient, unknownApp } from "../clients/identify.ts";
 import { destinationOf } from "../clients/redirect-uris.ts";
 import { linkPath } from "../connected-accounts/link-url.ts";
 import { accountsOf, works } from "../connected-accounts/store.ts";
 import { type Consent, hasConsented } from "../grants/grants.ts";
 import type { Person } from "../people/people.ts";
 import { ambiguousTarget, grantableOn, type Resource, readable, whole } from "../tokens/resources.ts";
+import { expandRequested } from "../tokens/scopes.ts";
 import { type Fact, validate } from "../tokens/validation.ts";
-import { type AuthorizationRequest, consentPath, fixAudience, type Pending } from "./pending.ts";
+import { consentPath, fixAudience, type Pending } from "./pending.ts";
 
 /** What this person can give this client, by the policy of the moment. */
 export interface Offer {

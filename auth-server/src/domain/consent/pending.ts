@@ -1,38 +1,11 @@
 import type { Selectable } from "kysely";
 import { dropOldest, MAX_UNDER_WAY } from "../../platform/database/caps.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { AuthorizationRequest, Decision } from "../../platform/database/column-types.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { generateSecret, hashGeneratedSecret, looksGenerated } from "../../platform/keys/secret-hash.ts";
 
 const LIFETIME_MS = 30 * 60_000;
-
-/** Where the answer to a request goes. */
-export interface ReturnAddress {
-  redirectUri: string;
-  state?: string;
-}
-
-/** A request to /authorize, or a device's, that has passed its checks. A device has no redirect URI and no challenge. */
-export interface AuthorizationRequest extends ReturnAddress {
-  clientId: string;
-  clientUid?: string;
-  codeChallenge: string;
-  /** Of the key that must be proved with the code. */
-  thumbprint?: string;
-  device?: { hash: string; userCode: string };
-  /** Absent until it can be inferred, where the client named none. */
-  audience?: string;
-  scopes: string[];
-  mustAsk: boolean;
-  /** For the sign-in page, which comes before there is a person to work out an offer for. */
-  summary: { client: string; isVerified: boolean; server?: string; scopes: string[]; redirectUri: string };
-  countedAs: string;
-}
-
-/** With no scopes, the person said no. */
-export interface Decision {
-  scopes: string[];
-}
 
 export type Pending = Selectable<Tables["authorizations"]>;
 

@@ -1,3 +1,5 @@
+import type { GrantType } from "../../platform/database/column-types.ts";
+
 const URN = "urn:ietf:params:oauth:grant-type:";
 
 /** As an OAuthClient spells each, and as OAuth does. */
@@ -8,9 +10,7 @@ export const GRANT_TYPES = {
   device_code: `${URN}device_code`,
   token_exchange: `${URN}token-exchange`,
   jwt_bearer: `${URN}jwt-bearer`,
-};
-
-export type GrantType = keyof typeof GRANT_TYPES;
+} satisfies Record<GrantType, string>;
 
 export function grantTypeOf(spelling: string): GrantType | undefined {
   return (Object.keys(GRANT_TYPES) as GrantType[]).find((type) => GRANT_TYPES[type] === spelling);

@@ -1,15 +1,12 @@
 import { randomUUID } from "node:crypto";
 import type { Selectable } from "kysely";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { AuthorizationRequest } from "../../platform/database/column-types.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { generateSecret, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
 import type { Client } from "../clients/client.ts";
-import type { AuthorizationRequest } from "../consent/pending.ts";
 
 const CODE_LIFETIME_MS = 5 * 60_000;
-
-/** The first two come of a consent page. */
-export type GrantKind = "consent" | "device" | "exchange" | "minted" | "enterprise";
 
 /** A grant's row, with the time at which it was read. */
 export type Grant = Selectable<Tables["grants"]> & { now: Date };

@@ -1,8 +1,8 @@
 import { sql } from "kysely";
 import { NOW } from "../../platform/database/clock.ts";
+import type { GrantKind, RevocationReason } from "../../platform/database/column-types.ts";
 import type { Database } from "../../platform/database/tables.ts";
-import type { GrantKind } from "./grants.ts";
-import { type GrantFilter, matching, type RevocationReason } from "./revocation.ts";
+import { type GrantFilter, matching } from "./revocation.ts";
 
 export interface GrantSummary {
   id: string;

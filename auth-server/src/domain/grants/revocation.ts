@@ -1,21 +1,10 @@
 import { type Expression, type ExpressionBuilder, type SelectQueryBuilder, type SqlBool, sql } from "kysely";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { GrantKind, RevocationReason } from "../../platform/database/column-types.ts";
 import { atomically, lock } from "../../platform/database/connection.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { hasAudience } from "../catalog/audiences.ts";
 import { CLOCK_MARGIN_MS } from "../tokens/revocations.ts";
-import type { GrantKind } from "./grants.ts";
-
-export type RevocationReason =
-  | "by_person"
-  | "by_client"
-  | "by_admin"
-  | "code_replayed"
-  | "refresh_token_replayed"
-  | "client_removed"
-  | "origin_revoked"
-  | "person_gone"
-  | "sign_in_expired";
 
 /** For the audit trail. There is an actor where it is neither the person nor their client. */
 export interface Revoker {

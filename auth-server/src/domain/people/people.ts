@@ -4,13 +4,14 @@ import { type Logger, messageOf, personSubject } from "@scopeward/core";
 import type { Selectable, UpdateObject } from "kysely";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { RevocationReason } from "../../platform/database/column-types.ts";
 import { withRetry } from "../../platform/database/retry.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { MasterKey } from "../../platform/keys/master-key.ts";
+import { LOCAL } from "../../platform/settings/local-users.ts";
 import { unlinkAllOf } from "../connected-accounts/store.ts";
-import { type RevocationReason, type Revoker, revokeAccessTokens, revokeGrants } from "../grants/revocation.ts";
-import { LOCAL } from "./providers/local-users.ts";
+import { type Revoker, revokeAccessTokens, revokeGrants } from "../grants/revocation.ts";
 import type { Profile, Provider, Providers, SignIn } from "./providers/provider.ts";
 
 /** A provider that vouched for someone this recently is not asked again before a consent. */

@@ -1,9 +1,10 @@
 import { clientSubject, fillIn } from "@scopeward/core";
 import type { Services } from "../../main/services.ts";
-import type { Holder } from "../../oauth/access-tokens.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { signJwt } from "../../platform/keys/signing.ts";
 import { displayable } from "../../platform/text.ts";
+import type { Client } from "../clients/client.ts";
+import type { Person } from "../people/people.ts";
 import type { Resource } from "./resources.ts";
 
 /** Not that of an access token, so that nothing takes one for the other. */
@@ -26,7 +27,7 @@ export class NotValidated extends OAuthError {
 export async function validate(
   { issuer, keys, ownersFetcher }: Services,
   { profile, params, audience }: Resource,
-  { client, person }: Pick<Holder, "client" | "person">,
+  { client, person }: { client: Client; person?: Pick<Person, "subject" | "username" | "groups"> },
 ): Promise<Fact[]> {
   if (!profile.validateUrl) return [];
   const url = fillIn(profile.validateUrl, params);

@@ -1,48 +1,14 @@
 import type { Client } from "../../domain/clients/client.ts";
-import { isRegistered } from "../../domain/clients/redirect-uris.ts";
-import type { AuthorizationRequest, ReturnAddress } from "../../domain/consent/pending.ts";
+import { expandRequested } from "../../domain/tokens/scopes.ts";
 import type { Services } from "../../main/services.ts";
+import type { AuthorizationRequest, ReturnAddress } from "../../platform/database/column-types.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { Form } from "../../platform/form.ts";
-import { Problem } from "../../ui/pages/problem.ts";
-import { expandRequested, scopesIn } from "../scopes.ts";
+import { scopesIn } from "../scopes.ts";
 
 const MAX_STATE = 4096;
 /** Where no server is named, so many scopes are kept to find it by. */
 const MAX_UNCHECKED_SCOPES = 32;
-
-/** Until this has passed there is nowhere safe to send an error, so each is a page. */
-export async function identifyClient(
-  { clients }: Services,
-  clientId: string,
-  requestedUri: string | undefined,
-): Promise<{ client: Client; redirectUri: string }> {
-  const client = await clients.find(clientId, { mayBeNew: true });
-  if (!client) throw unknownApp(clientId);
-  const [only, another] = client.redirectUris;
-  const redirectUri = requestedUri ?? (another ? undefined : only);
-  if (redirectUri && isRegistered(redirectUri, client.redirectUris)) return { client, redirectUri };
-  throw new Problem(
-    "invalid_request",
-    "The redirect_uri is not one that the app registered, so you were not sent there.",
-    {
-      title: "The app gave a wrong return address",
-      facts: { Requested: [requestedUri ?? "None"], Registered: only ? client.redirectUris : ["None"] },
-    },
-  );
-}
-
-export function unknownApp(clientId: string): Problem {
-  return new Problem("invalid_client", "The app's client id is unknown here. Its registration may have been removed.", {
-    title: "This app is not known",
-    steps: [
-      "In the app, remove this MCP server, or clear its authentication.",
-      "Add it again. The app then registers anew.",
-      "If you typed a client id into the app, check it with whoever gave it to you.",
-    ],
-    facts: { "Client id": [clientId.slice(0, 300)] },
-  });
-}
 
 /** Parameters that are not known are ignored. */
 export async function readRequest(

@@ -1,7 +1,7 @@
 import type { Client } from "../../domain/clients/client.ts";
 import { destinationOf } from "../../domain/clients/redirect-uris.ts";
-import type { ReturnAddress } from "../../domain/consent/pending.ts";
 import type { Services } from "../../main/services.ts";
+import type { ReturnAddress } from "../../platform/database/column-types.ts";
 import type { OAuthError } from "../../platform/errors.ts";
 
 /** The URI is added to and never parsed, so that nothing in it is spelt anew. Every answer names its issuer (RFC 9207). */

@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
 import type { Client } from "../../domain/clients/client.ts";
+import { identifyClient } from "../../domain/clients/identify.ts";
 import { contextOf } from "../../domain/consent/context.ts";
 import { settleDeviceCode } from "../../domain/consent/device-codes.ts";
 import { clientBehind, consentOf, isRemembered, type Offer, offerOf } from "../../domain/consent/offer.ts";
@@ -11,14 +12,14 @@ import {
   issueTicket,
   keepPending,
   type Pending,
-  type ReturnAddress,
   tieToBrowser,
 } from "../../domain/consent/pending.ts";
 import { type Consent, createGrant } from "../../domain/grants/grants.ts";
 import { RECENT_MS } from "../../domain/people/people.ts";
 import { NotValidated } from "../../domain/tokens/validation.ts";
 import type { Services } from "../../main/services.ts";
-import { OAuthError } from "../../platform/errors.ts";
+import type { ReturnAddress } from "../../platform/database/column-types.ts";
+import { OAuthError, Problem } from "../../platform/errors.ts";
 import { Form } from "../../platform/form.ts";
 import { recordRefusal } from "../../platform/http.ts";
 import { queryOf } from "../../platform/input.ts";
@@ -26,9 +27,8 @@ import { type BrowserContext, browserContextOf, csrfToken, verifyCsrf } from "..
 import { consentPage, noAccessPage } from "../../ui/pages/consent.ts";
 import { deviceAnsweredPage } from "../../ui/pages/device.ts";
 import { sendPage } from "../../ui/pages/layout.ts";
-import { Problem } from "../../ui/pages/problem.ts";
-import { signInPath } from "../../web/sign-in-routes.ts";
-import { identifyClient, readRequest } from "./request.ts";
+import { signInPath } from "../../ui/pages/sign-in.ts";
+import { readRequest } from "./request.ts";
 import { codeUrl, errorUrl, mayRedirectUnasked } from "./response.ts";
 
 /** A signed-in person, before a request of their own browser. */

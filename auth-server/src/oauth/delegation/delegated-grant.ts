@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
-import type { GrantKind } from "../../domain/grants/grants.ts";
 import type { Resource } from "../../domain/tokens/resources.ts";
+import { separateScopes } from "../../domain/tokens/scopes.ts";
 import { NOW } from "../../platform/database/clock.ts";
+import type { GrantKind } from "../../platform/database/column-types.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { AccessToken, Holder } from "../access-tokens.ts";
-import { separateScopes } from "../scopes.ts";
 
 /** Where an exchanged token came from. */
 export interface Descent {

@@ -6,12 +6,13 @@ import { RECENT_MS } from "../../domain/people/people.ts";
 import { OidcProvider } from "../../domain/people/providers/oidc.ts";
 import { SignInRefused } from "../../domain/people/providers/provider.ts";
 import { checkSameResource, grantableOn, type Resource } from "../../domain/tokens/resources.ts";
+import { expandRequested } from "../../domain/tokens/scopes.ts";
 import type { Services } from "../../main/services.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
-import { expandRequested, scopesNamedIn } from "../scopes.ts";
+import { scopesNamedIn } from "../scopes.ts";
 import { type Delegate, recordDelegation } from "./delegated-grant.ts";
 
 export const ID_JAG_PROFILE = "urn:ietf:params:oauth:grant-profile:id-jag";

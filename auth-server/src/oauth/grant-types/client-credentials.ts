@@ -1,10 +1,11 @@
 import type { Client } from "../../domain/clients/client.ts";
 import { ambiguousTarget, grantableOn, type Resource, whole } from "../../domain/tokens/resources.ts";
+import { expandRequested } from "../../domain/tokens/scopes.ts";
 import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
-import { expandRequested, scopesIn } from "../scopes.ts";
+import { scopesIn } from "../scopes.ts";
 
 export async function grantToClient(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, isAuthenticated, thumbprint } = request;

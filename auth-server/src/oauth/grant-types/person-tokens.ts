@@ -4,6 +4,7 @@ import type { Grant } from "../../domain/grants/grants.ts";
 import { RefreshToken } from "../../domain/grants/refresh-token.ts";
 import { type Person, RECENT_MS } from "../../domain/people/people.ts";
 import { checkSameResource, grantableOn } from "../../domain/tokens/resources.ts";
+import { expandRequested } from "../../domain/tokens/scopes.ts";
 import { NotValidated } from "../../domain/tokens/validation.ts";
 import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
@@ -11,7 +12,6 @@ import type { Tables } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { type AccessToken, recordIssuance, signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
-import { expandRequested } from "../scopes.ts";
 
 type GrantUpdate = UpdateQueryBuilder<Tables, "grants", "grants", UpdateResult>;
 

@@ -1,5 +1,4 @@
 import type { Generated, GeneratedAlways, JSONColumnType } from "kysely";
-import type { Attempt, DeliveryState } from "../../audit/webhooks/deliveries.ts";
 
 /** Where a job that runs once across replicas has got to. Its row is its lock. */
 interface Jobs {
@@ -44,4 +43,14 @@ export interface AuditTables {
   jobs: Jobs;
   traffic: Traffic;
   webhook_deliveries: WebhookDeliveries;
+}
+
+export type DeliveryState = "pending" | "delivered" | "failed";
+
+export interface Attempt {
+  at: string;
+  ms: number;
+  status?: number;
+  /** Absent if it was delivered. */
+  error?: string;
 }

@@ -1,9 +1,6 @@
 import type { VerifiedToken } from "@scopeward/core";
 import type { Generated, GeneratedAlways, JSONColumnType } from "kysely";
-import type { ClientMetadata } from "../../domain/clients/metadata.ts";
-import type { AuthorizationRequest, Decision } from "../../domain/consent/pending.ts";
-import type { GrantKind } from "../../domain/grants/grants.ts";
-import type { RevocationReason } from "../../domain/grants/revocation.ts";
+import type { AuthorizationRequest, ClientMetadata, Decision, GrantKind, RevocationReason } from "./column-types.ts";
 
 /** Clients that registered themselves, which have a `management_hash`, and copies of metadata documents. */
 interface OutsideClients {

@@ -3,7 +3,6 @@ import { FEED_AUDIENCE, type Logger, type Service } from "@scopeward/core";
 import { decodeJwt, type JWTPayload } from "jose";
 import { LRUCache } from "lru-cache";
 import * as z from "zod";
-import type { SidecarIdentity } from "../../sidecar-api/routes.ts";
 import { OAuthError } from "../errors.ts";
 import { type Attempt, FailureBudget } from "../limits/failure-budget.ts";
 import { ApiClient, type KubernetesAccess } from "./api-client.ts";
@@ -139,4 +138,10 @@ async function askApiServer(api: ApiClient, token: string, audience: string): Pr
   if (!authenticated || !audiences?.includes(audience)) return { refusal: error };
   const ofPod = (what: string): string | undefined => user?.extra?.[`authentication.kubernetes.io/pod-${what}`]?.[0];
   return { username: user?.username ?? "", podUid: ofPod("uid"), podName: ofPod("name") };
+}
+
+export interface SidecarIdentity {
+  namespace: string;
+  podUid: string;
+  podName?: string;
 }

@@ -1,6 +1,5 @@
 import { hash } from "node:crypto";
 import type { FastifyReply } from "fastify";
-import type { ClientThrottle } from "../../oauth/client-throttle.ts";
 import { OAuthError } from "../errors.ts";
 import type { RedisConnection } from "../redis/connection.ts";
 import type { AuthServerSettings } from "../settings/settings.ts";
@@ -25,14 +24,12 @@ const CROWD = 30;
 
 /** The limits on requests a minute. `who` is whatever tells one caller from the next. */
 export class Limits {
-  readonly clientThrottle: ClientThrottle;
   readonly #settings: AuthServerSettings;
   readonly #window: SlidingWindow;
   readonly #misses: FailureBudget;
   readonly #countedIfRefused = new WeakMap<FastifyReply, [Rule, string]>();
 
-  constructor(settings: AuthServerSettings, redis: RedisConnection | undefined, clientThrottle: ClientThrottle) {
-    this.clientThrottle = clientThrottle;
+  constructor(settings: AuthServerSettings, redis: RedisConnection | undefined) {
     const burst = Math.max(30, settings.SCOPEWARD_LIMIT_OTHER);
     this.#misses = new FailureBudget({ burst, perSecond: 20, queue: 5, what: "requests with unknown ids or cookies" });
     this.#settings = settings;

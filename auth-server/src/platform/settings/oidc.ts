@@ -1,6 +1,6 @@
 import { isLoopbackHost } from "@scopeward/core";
 import * as z from "zod";
-import { LOCAL } from "../../domain/people/providers/local-users.ts";
+import { LOCAL } from "./local-users.ts";
 
 export function isSecureUrl(text: string): boolean {
   const url = URL.parse(text);

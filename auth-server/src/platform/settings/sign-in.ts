@@ -1,7 +1,7 @@
 import { setting } from "@scopeward/core";
 import * as z from "zod";
-import { localUsers } from "../../domain/people/providers/local-users.ts";
 import { hostList } from "../outbound/host-list.ts";
+import { localUsers } from "./local-users.ts";
 import { isSecureUrl, oidcProviders } from "./oidc.ts";
 
 /** How people sign in, through which clients, and what they see. */

@@ -1,26 +1,8 @@
-import { OAuthError, type OAuthErrorCode } from "../../platform/errors.ts";
+import { type Advice, type OAuthError, type OAuthErrorCode, Problem } from "../../platform/errors.ts";
 import type { Brand } from "./brand.ts";
 import { html } from "./html.ts";
 import type { Page } from "./layout.ts";
 import { contactLink, whereTo } from "./parts.ts";
-
-interface Advice {
-  title: string;
-  steps?: string[];
-  facts?: Record<string, string[]>;
-  /** The client's redirect URI with the error in it, for the person to follow if they choose. */
-  returnTo?: string;
-}
-
-/** A refusal that has more to tell a person than its message. */
-export class Problem extends OAuthError {
-  readonly advice: Advice;
-
-  constructor(code: OAuthErrorCode, message: string, advice: Advice) {
-    super(code, message);
-    this.advice = advice;
-  }
-}
 
 const TITLES: Partial<Record<OAuthErrorCode, string>> = {
   invalid_client: "This app cannot be used",

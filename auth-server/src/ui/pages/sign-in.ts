@@ -1,4 +1,4 @@
-import type { AuthorizationRequest } from "../../domain/consent/pending.ts";
+import type { AuthorizationRequest } from "../../platform/database/column-types.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
 import { hidden, named, whereTo } from "./parts.ts";
@@ -51,4 +51,8 @@ function passwordForm({ username = "", providers }: SignInView, fields: Html): H
 <label class="field">Password<input name="password" type="password" autocomplete="current-password" required></label>
 <button class="${providers.length > 0 ? "block" : "primary block"}">Sign in</button>
 </form>`;
+}
+
+export function signInPath(next: string): string {
+  return `/sign-in?${new URLSearchParams({ next })}`;
 }

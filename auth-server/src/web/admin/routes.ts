@@ -2,10 +2,11 @@ import { hash } from "node:crypto";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import * as z from "zod";
 import { evidenceAfter, manifestOf } from "../../audit/evidence.ts";
-import { auditPage, auditQuery } from "../../audit/reading.ts";
+import { auditQuery } from "../../audit/reading.ts";
 import { listDeliveries } from "../../audit/webhooks/deliveries.ts";
 import { listWebhooks } from "../../audit/webhooks/webhooks.ts";
 import { listAnomalies } from "../../domain/anomalies/anomalies.ts";
+import { searchAuditLog } from "../../domain/audit-search.ts";
 import { listGrants } from "../../domain/grants/listing.ts";
 import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
@@ -72,7 +73,7 @@ export function addAdminRoutes(app: FastifyInstance, authority: Services): void 
       revoke(request, parseInput(revocation, jsonOf(request, z.looseObject({}), "The body must be a JSON object."))),
     );
     admin.get("/anomalies", async (request) => listAnomalies(db, parseQuery(paging, request)));
-    admin.get("/audit", async (request) => auditPage(authority, parseQuery(auditQuery, request)));
+    admin.get("/audit", async (request) => searchAuditLog(authority, parseQuery(auditQuery, request)));
     admin.get("/audit/manifest", async () => manifestOf(slowDb, masterKey, witness));
     admin.get("/audit/evidence", async (request) => evidenceAfter(slowDb, parseQuery(evidenceQuery, request).after));
     admin.get("/webhooks", async () => ({ webhooks: await listWebhooks(authority) }));

@@ -5,10 +5,11 @@ import * as z from "zod";
 import { EVERY_CHAIN } from "../../audit/chain.ts";
 import type { AuditEvent } from "../../audit/entry.ts";
 import { EXPORT_FORMATS } from "../../audit/export.ts";
-import { auditFilter, filterOf } from "../../audit/query.ts";
-import { auditPage, auditQuery } from "../../audit/reading.ts";
+import { auditFilter } from "../../audit/query.ts";
+import { auditQuery } from "../../audit/reading.ts";
 import { readOnward } from "../../audit/search.ts";
 import { messageIn, sentenceOf } from "../../audit/wording.ts";
+import { filterOf, searchAuditLog } from "../../domain/audit-search.ts";
 import { parseInput } from "../../platform/input.ts";
 import { reasonOf, verdictOf } from "../../ui/pages/events.ts";
 import { html, type Part } from "../../ui/pages/html.ts";
@@ -37,7 +38,7 @@ export const activity: Section = async (viewing) => {
   const { authority, query } = viewing;
   const { cursor: _, limit: __, order: ___, ...filter } = query;
   const results = await orNotice(viewing, async () => {
-    const { events, next } = await auditPage(authority, parseInput(auditQuery, { limit: PAGE, ...query }));
+    const { events, next } = await searchAuditLog(authority, parseInput(auditQuery, { limit: PAGE, ...query }));
     const ifEmpty = next ? "None so far. There are earlier events to search." : "There are no such events.";
     return html`<p class="switch"><a href="${pathWith("/admin/export", { ...filter, format: "csv" })}">Export as CSV</a>
 <a href="${pathWith("/admin/export", { ...filter, format: "jsonl" })}">Export as JSON Lines</a></p>

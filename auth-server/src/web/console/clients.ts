@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import type { ClientMetadata } from "../../domain/clients/metadata.ts";
+import type { ClientMetadata } from "../../platform/database/column-types.ts";
 import type { ClientProfile } from "../../platform/database/tables.ts";
 import { parseInput } from "../../platform/input.ts";
 import { html } from "../../ui/pages/html.ts";

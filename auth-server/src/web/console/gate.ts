@@ -1,8 +1,8 @@
 import type { FastifyReply } from "fastify";
 import type { Person } from "../../domain/people/people.ts";
 import type { Services } from "../../main/services.ts";
+import { Problem } from "../../platform/errors.ts";
 import { type BrowserContext, confirmedContext } from "../../ui/browser-context.ts";
-import { Problem } from "../../ui/pages/problem.ts";
 
 export function isAdmin({ settings }: Services, { groups }: Person): boolean {
   return groups.some((group) => settings.SCOPEWARD_ADMIN_GROUPS?.includes(group));

@@ -1,5 +1,6 @@
-import { type Attempt, listDeliveries } from "../../audit/webhooks/deliveries.ts";
+import { listDeliveries } from "../../audit/webhooks/deliveries.ts";
 import { listWebhooks } from "../../audit/webhooks/webhooks.ts";
+import type { Attempt } from "../../platform/database/audit-tables.ts";
 import { parseInput } from "../../platform/input.ts";
 import { type Html, html } from "../../ui/pages/html.ts";
 import { amount, badge, nextPage, shown, table, utc } from "../../ui/pages/tables.ts";

@@ -1,31 +1,7 @@
-import * as z from "zod";
 import type { MasterKey } from "../../../platform/keys/master-key.ts";
 import { equal } from "../../../platform/keys/secret-hash.ts";
+import { LOCAL, type LocalUser } from "../../../platform/settings/local-users.ts";
 import type { Profile, Provider, SignIn } from "./provider.ts";
-
-export const LOCAL = "local";
-
-export interface LocalUser {
-  name: string;
-  password: string;
-  groups: string[];
-}
-
-/** The groups follow the last colon, so a password may have colons if a last one ends it. */
-const LINE = /^([^:\p{Cc}]{1,320}):(?:([^:]+)|(.+):([^:]*))$/u;
-
-export const localUsers = z.string().transform((text, context): LocalUser[] => {
-  const users = new Map<string, LocalUser>();
-  for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
-    if (!line.trim()) continue;
-    const [, name = "", alone, password = alone, groups = ""] = LINE.exec(line.trim()) ?? [];
-    const user = name.trim();
-    if (!password) context.addIssue(`user ${index + 1} must be NAME:PASSWORD or NAME:PASSWORD:GROUP,GROUP`);
-    else if (users.has(user)) context.addIssue(`the user ${user} is listed twice`);
-    else users.set(user, { name: user, password, groups: groups.split(",").flatMap((group) => group.trim() || []) });
-  }
-  return [...users.values()];
-});
 
 /** Users from a setting, for a trial. One who is removed, or given a new password, is signed out everywhere. */
 export class LocalUsers implements Provider {
