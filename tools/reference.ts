@@ -5,7 +5,7 @@ import { operatorSettings } from "@scopeward/operator";
 import { REFUSALS, sidecarSettings } from "@scopeward/sidecar";
 import * as z from "zod";
 import { defaultValues, isGroup, valuesSchema } from "./chart.ts";
-import { DECLARED, type Declared } from "./monitoring/registries.ts";
+import { METRICS_BY_COMPONENT, type MetricDefinition } from "./monitoring/registries.ts";
 
 function table(heads: string[], rows: string[][]): string {
   const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
@@ -127,7 +127,7 @@ export function chartValuesPage(): string {
   );
 }
 
-function metricsTable(metrics: Declared[]): string {
+function metricsTable(metrics: MetricDefinition[]): string {
   const rows = metrics.map(({ name, type, labelNames, help }) => [
     `\`${name}\``,
     type,
@@ -144,10 +144,10 @@ export function metricsPage(): string {
       "[Monitoring](../monitoring.md) has the ports, and the labels that a scrape adds.",
     "## The sidecar",
     "`reason` is one of [the refusals](refusals.md).",
-    metricsTable(DECLARED.sidecar),
+    metricsTable(METRICS_BY_COMPONENT.sidecar),
     "## The auth server",
-    metricsTable(DECLARED.auth),
+    metricsTable(METRICS_BY_COMPONENT.auth),
     "## The operator",
-    metricsTable(DECLARED.operator),
+    metricsTable(METRICS_BY_COMPONENT.operator),
   );
 }

@@ -191,10 +191,10 @@ async function run(): Promise<number> {
 }
 
 function exitCodeOf(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.fine : EXIT.usage;
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.usage;
   const isExpected = error instanceof UsageError || error instanceof CommandFailed || error instanceof StartupError;
   console.error(isExpected ? error.message : error);
-  return error instanceof UsageError ? EXIT.usage : EXIT.no;
+  return error instanceof UsageError ? EXIT.usage : EXIT.failed;
 }
 
 const code = await run().catch(exitCodeOf);

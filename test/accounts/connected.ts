@@ -27,7 +27,7 @@ export async function startConnected(teardown: Teardown) {
   let hired = 0;
 
   async function employee() {
-    const login = company.hire();
+    const login = company.addUser();
     const visitor = await company.signedIn(login);
     const token = (await company.connect(app, visitor)).access_token;
     const call = (args: object = {}, url = stack.url, name = "get_ticket") =>
@@ -35,7 +35,7 @@ export async function startConnected(teardown: Teardown) {
     const accounts = async () =>
       JSON.parse((await visitor.open(`${stack.issuer}/v1/account/accounts`)).html).connectors[0].accounts;
     /** Resolves to their login at the provider. */
-    async function link(label = "", at = hub.hire(`hub${++hired}`, [])) {
+    async function link(label = "", at = hub.addUser(`hub${++hired}`, [])) {
       const { html } = await visitor.open(stack.issuer + LINK_PATH);
       const button = /<button class="primary block">(.*?)<\/button>/s.exec(html)[1];
       const { action, body } = visitor.formOf(button.replace(/<\/?bdi>/g, ""));

@@ -58,12 +58,12 @@ describe("with the official SDK, before a real server", () => {
       const flow = await world.app.begin();
       await page.goto(flow.url);
       await press("Continue with acme");
-      await logIn(company.hire());
+      await logIn(company.addUser());
       await page.getByRole("link", { name: "Link your Hub account" }).click();
       await page.getByLabel("Label").fill("work");
       expect(await accessibilityFaults(page)).toEqual([]);
       await press("Continue to Hub");
-      await logIn(hub.hire("at-work", []));
+      await logIn(hub.addUser("at-work", []));
       await page.getByText("It will act as work.").waitFor();
       const consentUrl = page.url();
       const form = await page
@@ -79,7 +79,7 @@ describe("with the official SDK, before a real server", () => {
       await page.goto(`${stack.issuer}/account`);
       await page.getByRole("link", { name: "Link another Hub account" }).click();
       await press("Link another account");
-      await logIn(hub.hire("at-home", []));
+      await logIn(hub.addUser("at-home", []));
       await page.getByRole("heading", { name: "Your Hub account is linked" }).waitFor();
 
       const { client, whoami } = await connect(access_token);
@@ -191,7 +191,7 @@ describe("a link that is sent to somebody else attaches nothing", () => {
     await ann.visitor.open(stack.issuer + LINK_PATH);
     await ann.visitor.press("Continue to Hub");
     await bob.visitor.open(`${world.hub.issuer}/auth?${world.hub.authorizeRequests.at(-1)}`);
-    const { status, text } = await bob.visitor.press("Log in", { login: world.hub.hire("victim", []) });
+    const { status, text } = await bob.visitor.press("Log in", { login: world.hub.addUser("victim", []) });
     expect([status, text]).toEqual([400, expect.stringContaining("was begun by someone else")]);
     await nothingIsLinked(ann, bob);
   });

@@ -38,7 +38,7 @@ beforeAll(async () => {
   await stack.putServer(spec);
   await stack.startSidecar({ SCOPEWARD_APPROVAL_WAIT: "0s" });
   app = await company.register();
-  ann = await company.signedIn(company.hire(["ws-a", "ws-b", "ws-A"]));
+  ann = await company.signedIn(company.addUser(["ws-a", "ws-b", "ws-A"]));
   for (const name of ["a", "b"]) tokens[name] = (await company.connect(app, ann, { resource: at(name) })).access_token;
 });
 beforeEach(async () => {
@@ -169,7 +169,7 @@ it("grants by the workspace, and issues no token that names none", async () => {
 
 it("revokes one workspace by its URL, and all by the server's name, with opaque tokens too", async () => {
   await stack.enforce({ ...spec, tokens: { format: "Opaque" } });
-  const login = company.hire(["ws-a", "ws-b"]);
+  const login = company.addUser(["ws-a", "ws-b"]);
   const [visitor, person] = [await company.signedIn(login), `${login}@example.com`];
   const [a, b] = [
     await company.connect(app, visitor, { resource: at("a") }),

@@ -54,7 +54,7 @@ it("is advertised, works once, and gives what the assertion, the request and pol
 });
 
 it("takes no assertion from before an admin revoked the person, or their provider disowned them", async () => {
-  const login = company.hire();
+  const login = company.addUser();
   await company.signedIn(login);
   const [{ json }, ...earlier] = [
     await present(await idJag({ sub: "u2" })),
@@ -70,7 +70,7 @@ it("takes no assertion from before an admin revoked the person, or their provide
 });
 
 it("keeps its tokens when the person's own sign-in has lapsed", async () => {
-  const login = company.hire();
+  const login = company.addUser();
   await company.signedIn(login);
   await company.sql(
     "update people set sealed_credential = null, confirmed_at = now() - interval '8 days' where username like $1",
@@ -82,7 +82,7 @@ it("keeps its tokens when the person's own sign-in has lapsed", async () => {
 });
 
 it("takes the groups of someone who has signed in from the provider, and works for a client with a metadata document", async () => {
-  const [login, id] = [company.hire(["staff"]), "https://editor.example/client.json"];
+  const [login, id] = [company.addUser(["staff"]), "https://editor.example/client.json"];
   await company.signedIn(login);
   company.internet.pages.set(id, { client_id: id, client_name: "Editor", grant_types: [JWT_BEARER] });
   const { json } = await company

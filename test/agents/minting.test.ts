@@ -35,7 +35,7 @@ async function mint(body: object, client = "portal", secret = secretOf(client)) 
 }
 
 it("mints a token for a person, which stays off their connected apps until they ask, and which they can revoke", async () => {
-  const login = company.hire();
+  const login = company.addUser();
   const [visitor, user] = [await company.signedIn(login), `${login}@example.com`];
   const { json } = await mint({ user, scopes: ["tickets:read"], lifetime: "5m", actor: "<b>research</b> agent" });
   expect(json).toMatchObject({
@@ -116,7 +116,7 @@ it("keeps a minted token to its server, and ends its grant when the token is rev
 });
 
 it("mints nothing for someone who has left", async () => {
-  const login = company.hire();
+  const login = company.addUser();
   await company.signedIn(login);
   company.idp.accounts.delete(login);
   await company.sql("update people set confirmed_at = now() - interval '6 minutes'");

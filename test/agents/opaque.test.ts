@@ -83,7 +83,7 @@ it("lets a person in 500 groups sign in, call and delegate, and policy sees the 
     grants: [toGroup(groups[499], "tickets:write"), via(["worker"], groups[498], "tickets:read")],
   });
   const app = await company.register();
-  const { access_token, refresh_token } = await company.connect(app, await company.signedIn(company.hire(groups)));
+  const { access_token, refresh_token } = await company.connect(app, await company.signedIn(company.addUser(groups)));
   const tokens = [
     access_token,
     (await app.refresh(refresh_token)).access_token,

@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { toolCall } from "../harness/calls.ts";
 import { Company } from "../harness/company.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
-import { DAY, HOUR, MINUTE, openTrail, untilTrailSettles } from "../harness/trail.ts";
+import { DAY, HOUR, MINUTE, openAuditLog, untilAuditLogSettles } from "../harness/trail.ts";
 import { calls, ordinaryTraffic } from "./traffic.ts";
 
 const teardown = untilFileEnds();
@@ -10,14 +10,14 @@ const teardown = untilFileEnds();
 const DAYS = 14;
 const AFTER = Math.floor(Date.now() / DAY) * DAY - 2 * DAY;
 let company: Company;
-let append: ReturnType<typeof openTrail>["append"];
+let append: ReturnType<typeof openAuditLog>["append"];
 let known = 0;
 
 /** Those that were raised since the last look. */
 async function raisedBy(...stretches: object[][]) {
   for (const events of stretches) {
     if (events.length > 0) await append(events);
-    await untilTrailSettles(company.stack.databaseUrl);
+    await untilAuditLogSettles(company.stack.databaseUrl);
   }
   const all = (await company.admin("/anomalies")).json.anomalies.reverse();
   const fresh = all.slice(known);
@@ -28,7 +28,7 @@ async function raisedBy(...stretches: object[][]) {
 beforeAll(async () => {
   company = await Company.start(teardown, { auth: { SCOPEWARD_REFRESH_GRACE: "1ms" } });
   await Promise.all([company.startReplica(), company.startReplica()]);
-  ({ append } = openTrail(teardown, company.stack.databaseUrl));
+  ({ append } = openAuditLog(teardown, company.stack.databaseUrl));
 });
 
 describe("with three replicas", { sequential: true }, () => {

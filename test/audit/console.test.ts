@@ -9,7 +9,7 @@ import { accessibilityFaults, launchChromium } from "../harness/chromium.ts";
 import { Company, TICKETS } from "../harness/company.ts";
 import { HAS_CHROMIUM } from "../harness/programs.ts";
 import { eventually, untilFileEnds } from "../harness/scratch.ts";
-import { DAY, HOUR, MINUTE, openTrail, untilTrailSettles } from "../harness/trail.ts";
+import { DAY, HOUR, MINUTE, openAuditLog, untilAuditLogSettles } from "../harness/trail.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
 import type { Visitor } from "../harness/visitor.ts";
 import { calls, ordinaryTraffic } from "./traffic.ts";
@@ -74,7 +74,7 @@ beforeAll(async () => {
     ...others.map((event) => ({ ...event, server: servers[Number(event.username.at(-1)) % 5 || 0] })),
     ...calls("mallory", now - (now % HOUR) - 3 * HOUR, MINUTE, 40, "denied_by_rule"),
   ];
-  await openTrail(teardown, stack.databaseUrl).append(traffic as never);
+  await openAuditLog(teardown, stack.databaseUrl).append(traffic as never);
 
   lee = await company.signedIn("lee");
   token = (await company.connect(await company.register({ client_name: MARKUP, redirect_uris: [CALLBACK] }), lee))
@@ -82,7 +82,7 @@ beforeAll(async () => {
   for (const [name, id] of [["get_ticket"], [MARKUP], ["close_ticket", 1], ["close_ticket", 2]])
     await stack.send({ token, body: rpc("tools/call", { name, arguments: { id, note: "a-private-note" } }) });
   await eventually(async () => expect(await stack.events({ subject: "user:local:lee", type: "call" })).toHaveLength(4));
-  await untilTrailSettles(stack.databaseUrl);
+  await untilAuditLogSettles(stack.databaseUrl);
   await eventually(async () => expect((await company.admin("/webhooks")).json.webhooks[0].failed).toBe(1));
 });
 
@@ -110,7 +110,7 @@ describe("the console is closed", () => {
   });
 
   it("to a form from another site, and to an admin whom the provider has taken out of the group", async () => {
-    const login = company.hire(["platform admins"]);
+    const login = company.addUser(["platform admins"]);
     const admin = await company.signedIn(login);
     const forged = await admin.open(`${issuer}/admin/grants/${await grantOfLee()}/revoke`, {
       method: "POST",
@@ -118,14 +118,14 @@ describe("the console is closed", () => {
     });
     expect([forged.status, forged.text]).toEqual([403, expect.stringContaining("The form is out of date")]);
     expect((await admin.open(`${issuer}/admin/grants`)).text).toContain("lee");
-    company.idp.hire(login, ["support"]);
+    company.idp.addUser(login, ["support"]);
     await company.sql("update people set confirmed_at = now() - interval '6 minutes' where provider = 'acme'");
     expect((await admin.open(`${issuer}/admin/grants`)).status).toBe(403);
   });
 
   it("to all while no group is named, and says so", async () => {
     const origin = await company.startReplica({ SCOPEWARD_ADMIN_GROUPS: "" });
-    const { status, text } = await (await company.signedIn(company.hire(["security"]))).open(`${origin}/admin`);
+    const { status, text } = await (await company.signedIn(company.addUser(["security"]))).open(`${origin}/admin`);
     expect([status, text]).toEqual([403, expect.stringContaining("Set the chart's console.adminGroups")]);
   });
 });
@@ -157,7 +157,7 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
     page.on("console", (message) => /Content Security Policy/i.test(message.text()) && complaints.push(message.text()));
     await page.goto(`${issuer}/admin/activity?decision=deny`);
     await page.getByRole("button", { name: "Continue with acme" }).click();
-    await page.getByLabel("Login").fill(company.idp.hire("dana", ["security"], { name: "Dana" }));
+    await page.getByLabel("Login").fill(company.idp.addUser("dana", ["security"], { name: "Dana" }));
     await page.getByRole("button", { name: "Log in" }).click();
     await page.waitForURL(`${issuer}/admin/activity?decision=deny`);
   });
@@ -174,7 +174,7 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
   }, 180_000);
 
   it("charts the calls and the refusals", async () => {
-    await untilTrailSettles(company.stack.databaseUrl);
+    await untilAuditLogSettles(company.stack.databaseUrl);
     await page.goto(`${issuer}/admin`);
     if (process.env.CONSOLE_PICTURE) await page.screenshot({ path: process.env.CONSOLE_PICTURE, fullPage: true });
     await link("7 days");

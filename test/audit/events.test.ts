@@ -6,7 +6,7 @@ import { JSON_TYPE, rpc, send, toolCall } from "../harness/calls.ts";
 import { Company, TICKETS, toGroup } from "../harness/company.ts";
 import { dumpDatabase, eventually, query, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack, secretOf } from "../harness/stack.ts";
-import { DAY, openTrail, scopewardAudit, untilTrailSettles } from "../harness/trail.ts";
+import { DAY, openAuditLog, scopewardAudit, untilAuditLogSettles } from "../harness/trail.ts";
 
 const teardown = untilFileEnds();
 let company: Company;
@@ -192,7 +192,7 @@ describe("a sidecar's batch", () => {
     expect(await stack.events({ client: "odd", q: "'; --" })).toMatchObject([
       { tool: "a\ufffd\ufffd\t\\N\r\n\\.\n'; --", details: odd.details },
     ]);
-    await untilTrailSettles(stack.databaseUrl);
+    await untilAuditLogSettles(stack.databaseUrl);
     expect(await scopewardAudit(stack.issuer, "verify")).toMatchObject({ code: 0 });
   });
 
@@ -210,7 +210,7 @@ describe("a sidecar's batch", () => {
 
   it("that Postgres refuses costs no other its place", async () => {
     expect(await post({ stream: "typed", batch: 1, events: [{ type: ["call"] }] })).toBe(400);
-    const { append } = openTrail(untilTestEnds(), stack.databaseUrl);
+    const { append } = openAuditLog(untilTestEnds(), stack.databaseUrl);
     const all = Array.from({ length: 12 }, (_, at) =>
       append([{ client: "neighbours", type: at === 8 ? undefined : "call" }]),
     );
@@ -268,7 +268,7 @@ it("keeps of a resource's URI nothing that may be a secret", async () => {
 
 it("does not follow a replica whose clock is far ahead", async () => {
   const own = await Stack.start(untilTestEnds());
-  const { append, clock } = openTrail(untilTestEnds(), own.databaseUrl);
+  const { append, clock } = openAuditLog(untilTestEnds(), own.databaseUrl);
   clock.now = Date.now() + DAY;
   await append([{ client: "early" }]);
   expect(Date.parse((await own.events({ client: "early" }))[0].recordedAt)).toBeLessThanOrEqual(Date.now() + 60_000);
@@ -290,7 +290,7 @@ it("issues no token that it cannot record, and leaves its code to be used again"
 it("goes on recording after a connection has frozen in the middle of a batch", async () => {
   const until = untilTestEnds();
   const { databaseUrl } = await Stack.start(until, { isEmpty: true });
-  await untilTrailSettles(databaseUrl);
+  await untilAuditLogSettles(databaseUrl);
   const linked = new URL(databaseUrl);
   const port = Number(linked.port);
   const link = createServer((near) => {
@@ -304,8 +304,8 @@ it("goes on recording after a connection has frozen in the middle of a batch", a
   linked.port = `${await listen(link as never, { host: "127.0.0.1", port: 0 }, "a test")}`;
   const send = ({ trail }) => trail.append([entryOf({ type: "call", tool: "frozen" })], { stream: "s", batch: 1 });
 
-  await expect(send(openTrail(until, linked.href))).rejects.toThrow(/Connection terminated|ECONNRESET/);
-  const direct = openTrail(until, databaseUrl);
+  await expect(send(openAuditLog(until, linked.href))).rejects.toThrow(/Connection terminated|ECONNRESET/);
+  const direct = openAuditLog(until, databaseUrl);
   await eventually(() => send(direct), 40_000);
   expect(await query(databaseUrl, "select from audit_events where tool = 'frozen'")).toHaveLength(1);
   await expect

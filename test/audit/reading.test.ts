@@ -4,11 +4,11 @@ import { migrate } from "../../auth-server/src/platform/database/migrate.ts";
 import { Process, run, SCOPEWARD } from "../harness/process.ts";
 import { createDatabase, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
-import { asAdminOf, DAY, HOUR, openTrail, scopewardAudit, untilTrailSettles } from "../harness/trail.ts";
+import { asAdminOf, DAY, HOUR, openAuditLog, scopewardAudit, untilAuditLogSettles } from "../harness/trail.ts";
 
 const teardown = untilFileEnds();
 let stack: Stack;
-let append: ReturnType<typeof openTrail>["append"];
+let append: ReturnType<typeof openAuditLog>["append"];
 
 const START = Date.now() - 5 * DAY;
 const EVENTS = Array.from({ length: 1200 }, (_, n) => ({
@@ -29,14 +29,14 @@ const iso = (ms: number) => new Date(ms).toISOString();
 beforeAll(async () => {
   const databaseUrl = await createDatabase();
   await migrate(databaseUrl);
-  const opened = openTrail(teardown, databaseUrl);
+  const opened = openAuditLog(teardown, databaseUrl);
   for (let from = 0; from < EVENTS.length; from += 30) {
     opened.clock.now = EVENTS[from + 29].time;
     await opened.append(EVENTS.slice(from, from + 30));
   }
   [opened.clock.now, append] = [undefined, opened.append];
   stack = await Stack.start(teardown, { databaseUrl });
-  await untilTrailSettles(databaseUrl);
+  await untilAuditLogSettles(databaseUrl);
 });
 
 async function readAll(query: Record<string, string>): Promise<string[]> {
@@ -189,7 +189,7 @@ describe("scopeward audit", () => {
     const write = (round: string) =>
       Promise.all(
         [1, 2, 3].map(async (replica) => {
-          const { append: add } = openTrail(own, stack.databaseUrl);
+          const { append: add } = openAuditLog(own, stack.databaseUrl);
           for (let batch = 0; batch < 20; batch++) {
             expected.push(`${round}-${replica}-${batch}`);
             await add([{ client: "followed", tool: expected.at(-1) }, { client: "another" }]);

@@ -1,21 +1,21 @@
 import { hash } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { verifyTrail } from "@scopeward/auth-server/audit";
+import { verifyAuditLog } from "@scopeward/auth-server/audit";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { digestOf, FINGERPRINT_LENGTH, GENESIS, hashOf } from "../../auth-server/src/audit/chain.ts";
-import { CheckpointSigner, readCheckpoint } from "../../auth-server/src/audit/checkpoint-signer.ts";
+import { CheckpointSigner, parseCheckpoint } from "../../auth-server/src/audit/checkpoint-signer.ts";
 import { migrate } from "../../auth-server/src/platform/database/migrate.ts";
 import { scrape } from "../harness/calls.ts";
 import { createDatabase, query, scratchFolder, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
-import { DAY, openTrail, scopewardAudit, untilTrailSettles } from "../harness/trail.ts";
+import { DAY, openAuditLog, scopewardAudit, untilAuditLogSettles } from "../harness/trail.ts";
 
 const TABLES = ["audit_events", "audit_checkpoints", "audit_chains"];
 const batchOf = (batch: number) =>
   Array.from({ length: 10 }, (_, at) => ({ tool: `tool-${batch}-${at}`, decision: "deny" as const }));
 const verify = (stack: Stack, options = {}) =>
-  verifyTrail(
+  verifyAuditLog(
     {
       manifest: async () => (await stack.admin("/audit/manifest")).json,
       after: async (micros) => (await stack.admin(`/audit/evidence?after=${micros}`)).json,
@@ -38,10 +38,10 @@ describe("someone who can write to the database", () => {
 
   beforeAll(async () => {
     stack = await Stack.start(teardown);
-    await untilTrailSettles(stack.databaseUrl);
-    const { append } = openTrail(teardown, stack.databaseUrl);
+    await untilAuditLogSettles(stack.databaseUrl);
+    const { append } = openAuditLog(teardown, stack.databaseUrl);
     for (let batch = 0; batch < 24; batch++) await append(batchOf(batch));
-    await untilTrailSettles(stack.databaseUrl);
+    await untilAuditLogSettles(stack.databaseUrl);
     [{ chain, first }] = (await sql(
       "select chain, position::int as first from audit_events where tool = 'tool-8-0'",
     )) as never[];
@@ -69,7 +69,7 @@ describe("someone who can write to the database", () => {
     const links = json.links.filter((link) => link.chain === chain);
     let [previous, position, script] = [GENESIS, 0, ""];
     for (const old of json.checkpoints
-      .map(({ statement }) => readCheckpoint(statement))
+      .map(({ statement }) => parseCheckpoint(statement))
       .filter((one) => one.chain === chain)) {
       const start = { previous, from: position + 1 };
       let prints = "";
@@ -206,7 +206,7 @@ describe("someone who can write to the database", () => {
     // As after any retention, which excuses what is older.
     expect((await verify(stack, { since: 2 })).ok).toBe(false);
     const signed = await sql("select statement from audit_checkpoints where statement like $1", [`swc1.${letter}.%`]);
-    expect(signed.filter(({ statement }) => readCheckpoint(statement).after === 1)).toEqual([]);
+    expect(signed.filter(({ statement }) => parseCheckpoint(statement).after === 1)).toEqual([]);
     expect(await scrape(stack.auth.metricsPort)).toMatch(/rewinds_total 1/);
   });
 
@@ -244,7 +244,7 @@ describe("someone who can write to the database", () => {
 it("still verifies after retention has dropped old days, and not after someone else has dropped one", async () => {
   const [teardown, databaseUrl] = [untilTestEnds(), await createDatabase()];
   await migrate(databaseUrl);
-  const { append, clock } = openTrail(teardown, databaseUrl);
+  const { append, clock } = openAuditLog(teardown, databaseUrl);
   const midnight = Math.floor(Date.now() / DAY) * DAY;
   for (const daysAgo of [20, 19, 3, 2]) {
     clock.now = midnight - daysAgo * DAY;

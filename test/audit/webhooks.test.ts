@@ -5,18 +5,18 @@ import { Webhook } from "standardwebhooks";
 import { expect, it } from "vitest";
 import { query, scratchFolder, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
-import { openTrail } from "../harness/trail.ts";
-import { RecordingUpstream, type Seen } from "../harness/upstream.ts";
+import { openAuditLog } from "../harness/trail.ts";
+import { type RecordedRequest, RecordingUpstream } from "../harness/upstream.ts";
 
 const newSecret = () => `whsec_${randomBytes(32).toString("base64")}`;
 const SECRET = newSecret();
-const verified = ({ body, headers }: Seen, secret = SECRET) =>
+const verified = ({ body, headers }: RecordedRequest, secret = SECRET) =>
   new Webhook(secret).verify(body, headers as never) as Record<string, never>;
 
 async function start(webhook: object, more: Record<string, string> = {}, status = 204) {
   const teardown = untilTestEnds();
   const receiver = teardown.add(await RecordingUpstream.start());
-  const received: Seen[] = [];
+  const received: RecordedRequest[] = [];
   const answer = { status, headers: {} };
   receiver.respond = (response, seen) => {
     received.push(seen);
@@ -138,7 +138,7 @@ it("gives a silent receiver 10 s, and follows no redirect", async () => {
 it("sends a SIEM the whole trail in batches, each event once, from two replicas", async () => {
   const { teardown, stack, auth, received } = await start({ events: ["*"] });
   await stack.startReplica(auth);
-  const { append } = openTrail(teardown, stack.databaseUrl);
+  const { append } = openAuditLog(teardown, stack.databaseUrl);
   await Promise.all(Array.from({ length: 9 }, () => append(Array(100).fill({ tool: "x" }))));
   const all = await stack.events();
   const got = () => received.flatMap((seen) => verified(seen).data.events);
@@ -155,7 +155,7 @@ it("writes for Slack, where a caller's text mentions no one", async () => {
     format: "slack",
     secret: undefined,
   });
-  await openTrail(teardown, stack.databaseUrl).append([
+  await openAuditLog(teardown, stack.databaseUrl).append([
     { tool: "fine", decision: "allow" },
     {
       tool: "`<!channel> <https://evil.example|x>",

@@ -5,16 +5,16 @@ import { runInNewContext } from "node:vm";
 import { beforeAll, expect, it, vi } from "vitest";
 import { CALLBACK } from "../harness/app.ts";
 import { follow, scrape, send } from "../harness/calls.ts";
-import { Internet } from "../harness/internet.ts";
+import { FakeInternet } from "../harness/internet.ts";
 import { untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 
 const FORM = { "content-type": "application/x-www-form-urlencoded" };
 const teardown = untilFileEnds();
 let stack: Stack;
-let internet: Internet;
+let internet: FakeInternet;
 beforeAll(async () => {
-  internet = teardown.add(await Internet.start());
+  internet = teardown.add(await FakeInternet.start());
   stack = await Stack.start(teardown, { network: internet, auth: { SCOPEWARD_TRUSTED_PROXIES: "127.0.0.1" } });
 });
 

@@ -77,7 +77,7 @@ it("describes a real answer of each operation, field for field", async () => {
       ajv.validate({ $ref: `${operation}/${place}/content/application~1json/schema` }, value) ? [] : ajv.errors;
     expect([name, faults("responses/200", answer), body ? faults("requestBody", body) : []]).toEqual([name, [], []]);
     // The document allows more fields, and its source does not.
-    expect([name, OPERATIONS[name].answer.safeParse(answer).error?.issues]).toEqual([name, undefined]);
+    expect([name, OPERATIONS[name].response.safeParse(answer).error?.issues]).toEqual([name, undefined]);
     const empty = Object.keys(answer).filter(
       (field) => answer[field]?.length === 0 && !["beyond", "witnessed", "arguments"].includes(field),
     );

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Teardown } from "@scopeward/core";
 import { describe, expect, it } from "vitest";
 import { startEmbeddedPostgres } from "../../cli/src/commands/dev/embedded-postgres.ts";
-import { issueAuthority, issueServing } from "../../operator/src/certificates/x509.ts";
+import { issueCaCertificate, issueServingCertificate } from "../../operator/src/certificates/x509.ts";
 import { getJson } from "../harness/calls.ts";
 import { Process, run } from "../harness/process.ts";
 import { HAS_REDIS } from "../harness/programs.ts";
@@ -14,11 +14,11 @@ import { Stack } from "../harness/stack.ts";
 async function certificates(teardown: Teardown) {
   const folder = scratchFolder(teardown);
   chmodSync(folder, 0o755);
-  const authority = await issueAuthority(undefined);
+  const authority = await issueCaCertificate(undefined);
   const contents = {
-    ...(await issueServing(authority, "127.0.0.1")),
+    ...(await issueServingCertificate(authority, "127.0.0.1")),
     ca: authority.cert,
-    otherCa: (await issueAuthority(undefined)).cert,
+    otherCa: (await issueCaCertificate(undefined)).cert,
   };
   for (const [name, content] of Object.entries(contents)) writeFileSync(join(folder, name), content, { mode: 0o600 });
   return {

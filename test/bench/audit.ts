@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { getJson, JSON_TYPE } from "../harness/calls.ts";
 import { query, untilTestEnds } from "../harness/scratch.ts";
 import { ADMIN_KEY } from "../harness/stack.ts";
-import { scopewardAudit, untilTrailSettles } from "../harness/trail.ts";
+import { scopewardAudit, untilAuditLogSettles } from "../harness/trail.ts";
 import { startCentral } from "./harness/central.ts";
 import { median, timed } from "./harness/figures.ts";
 
@@ -107,7 +107,7 @@ it(
     }
     const midway = new Date((began + Date.now()) / 2).toISOString();
     console.log(
-      `Counted for charts and anomalies ${whole(await timed(() => untilTrailSettles(url)))} ms after the last`,
+      `Counted for charts and anomalies ${whole(await timed(() => untilAuditLogSettles(url)))} ms after the last`,
     );
 
     const headers = { authorization: `Bearer ${ADMIN_KEY}` };

@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { rpc, scrape, send } from "../harness/calls.ts";
 import { query, untilTestEnds } from "../harness/scratch.ts";
 import { GRANTS, grant, SCOPES } from "../harness/stack.ts";
-import { untilTrailSettles } from "../harness/trail.ts";
+import { untilAuditLogSettles } from "../harness/trail.ts";
 import { cpuSecondsOf, memoryOf } from "../harness/usage.ts";
 import { BASELINE } from "./harness/baseline.ts";
 import { startCentral } from "./harness/central.ts";
@@ -69,7 +69,7 @@ async function arrange() {
       await expect.poll(() => scrape(process.ports.metricsPort)).toContain("audit_buffer_ratio 0\n");
       expect(await scrape(process.ports.metricsPort)).toContain('audit_events_total{outcome="logged"} 0\n');
     }
-    await untilTrailSettles(stack.databaseUrl);
+    await untilAuditLogSettles(stack.databaseUrl);
   }
   return { teardown, stack, auth, feed, port, direct, small, sidecar, peers, untilAudited };
 }

@@ -6,7 +6,7 @@ import { send, toolCall } from "../harness/calls.ts";
 import { Installation } from "../harness/installation.ts";
 import { client, policy, server } from "../harness/manifests.ts";
 import { reservePort, untilTestEnds } from "../harness/scratch.ts";
-import { sumOf } from "../harness/series.ts";
+import { sumOfMetric } from "../harness/series.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
 import { cpuSecondsOf, memoryOf } from "../harness/usage.ts";
 import { startDurablePostgres } from "./harness/central.ts";
@@ -53,7 +53,7 @@ async function round(teardown: Teardown, teams: number) {
   await cluster.applyWebhook("policy-webhook");
 
   const metric = (name: string, having?: string) =>
-    sumOf(cluster.operator.ports.metricsPort, `scopeward_operator_${name}`, having);
+    sumOfMetric(cluster.operator.ports.metricsPort, `scopeward_operator_${name}`, having);
   const readyMs = await timed(async () => {
     await cluster.startOperator({ SCOPEWARD_DRIFT_INTERVAL: `${DRIFT_MS}ms` });
     await expect.poll(() => metric("resources", 'ready="true"'), { timeout: 900_000, interval: 500 }).toBe(teams * 80);

@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { rpc } from "../harness/calls.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
-import { busyMsOf } from "../harness/usage.ts";
+import { mainThreadCpuMsOf } from "../harness/usage.ts";
 
 const ROUNDS = 15;
 const LIMIT_MS = 50;
@@ -43,9 +43,9 @@ it("time for which a hostile rule holds the sidecar", async () => {
         ["denied_by_rule", "get_ticket"],
       ]) {
         const body = Buffer.from(JSON.stringify(rpc("tools/call", { name, arguments: { a } })));
-        const start = busyMsOf(stack.sidecar);
+        const start = mainThreadCpuMsOf(stack.sidecar);
         expect((await stack.send({ token, body })).outcome).toBe(`200 ${reason}`);
-        times[reason].push(busyMsOf(stack.sidecar) - start);
+        times[reason].push(mainThreadCpuMsOf(stack.sidecar) - start);
       }
     }
     const [hostile, plain] = Object.values(times).map((all) => all.sort((x, y) => x - y));

@@ -5,7 +5,7 @@ import { postForm } from "../harness/calls.ts";
 import { Process } from "../harness/process.ts";
 import { query, reservePort, untilTestEnds } from "../harness/scratch.ts";
 import { grant, secretOf } from "../harness/stack.ts";
-import { untilTrailSettles } from "../harness/trail.ts";
+import { untilAuditLogSettles } from "../harness/trail.ts";
 import { cpuSecondsOf } from "../harness/usage.ts";
 import { startCentral } from "./harness/central.ts";
 import { clearFirstCore, giveFirstCoreTo } from "./harness/cores.ts";
@@ -52,7 +52,7 @@ it("tokens for client_credentials", async () => {
     giveFirstCoreTo(process);
     await wrk(url, load, WARMING_SECONDS);
     return async () => {
-      await untilTrailSettles(stack.databaseUrl);
+      await untilAuditLogSettles(stack.databaseUrl);
       const before = cpuSecondsOf(process);
       const { requests, seconds } = await wrk(url, load, SHORT_TURNS.seconds);
       return {

@@ -3,7 +3,7 @@ import { listen } from "@scopeward/core";
 import { exportJWK, generateKeyPair } from "jose";
 import Provider from "oidc-provider";
 import { expect, it } from "vitest";
-import { DeadEnd, Examination } from "../../cli/src/commands/doctor/examination.ts";
+import { CheckRunner, ChecksAborted } from "../../cli/src/commands/doctor/examination.ts";
 import { Company } from "../harness/company.ts";
 import { run, SCOPEWARD } from "../harness/process.ts";
 import { reservePort, untilTestEnds } from "../harness/scratch.ts";
@@ -165,7 +165,7 @@ it("says when nothing answers, or it was given no URL", async () => {
 it("cannot be aimed at this machine by a server elsewhere", async () => {
   let requests = 0;
   const origin = await serve(() => (_request, response) => response.end(String(++requests)));
-  const exam = new Examination(new URL("https://elsewhere.example/mcp"));
-  await expect(exam.request(origin)).rejects.toThrow(DeadEnd);
+  const exam = new CheckRunner(new URL("https://elsewhere.example/mcp"));
+  await expect(exam.request(origin)).rejects.toThrow(ChecksAborted);
   expect([exam.checks[0].message, requests]).toEqual([expect.stringContaining("may not point at loopback"), 0]);
 });

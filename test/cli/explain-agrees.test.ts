@@ -2,7 +2,7 @@ import { mcpToolServerKind, oauthClientKind, scopePolicyKind } from "@scopeward/
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import { explainCall } from "../../cli/src/commands/explain/answer.ts";
-import { sceneOf } from "../../cli/src/commands/explain/world.ts";
+import { serverContextOf } from "../../cli/src/commands/explain/world.ts";
 import { rpc } from "../harness/calls.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
@@ -102,7 +102,7 @@ function sceneFor({ scopes, tools, policies, ceiling }) {
   const resource = (kind, name, spec) => ({ metadata: { namespace: "support", name }, spec: kind.spec.parse(spec) });
   const server = resource(mcpToolServerKind, "tickets", { upstream: { port: 3000 }, scopes, tools });
   const client = { grantTypes: ["client_credentials"], authentication: { generatedSecret: { name: "s" } } };
-  return sceneOf(server, {
+  return serverContextOf(server, {
     servers: [server],
     clients: [
       resource(oauthClientKind, "reader", client),

@@ -3,7 +3,7 @@ import type { ServerResponse } from "node:http";
 import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
 import { expect, it } from "vitest";
 import { checkFiles } from "../../cli/src/commands/check/files.ts";
-import { draft, init } from "../../cli/src/commands/init/command.ts";
+import { generateManifests, init } from "../../cli/src/commands/init/command.ts";
 import { refusing, type Script, scripted } from "../guardrails/scripted-server.ts";
 import { answer, JSON_TYPE, SSE } from "../harness/calls.ts";
 import { startEverything } from "../harness/everything.ts";
@@ -52,7 +52,7 @@ async function resourcesIn(yaml: string) {
 
 it.each(["handshake", "stateless", "sse"])("reads every page by way of %s, and grants nothing", async (way) => {
   const { url, upstream } = await serve(TOOLS, way);
-  const { yaml } = await draft(url, { name: "desk", namespace: "team", header: ["X-Key: k"] });
+  const { yaml } = await generateManifests(url, { name: "desk", namespace: "team", header: ["X-Key: k"] });
   const { server, policy } = await resourcesIn(yaml);
   expect(server.metadata).toEqual({ name: "desk", namespace: "team" });
   expect(server.spec).toMatchObject({
@@ -72,7 +72,7 @@ it("lets no name widen a scope or break the YAML", async () => {
   const odd = ["yes", "0o7", "null", "a: b", "x #y", '"]', "---", "<<", "é"];
   const names = [...odd, "*", "get_*", "a\n---\nkind: x", "a\u0085b", "", "x".repeat(300), 7, "twice"];
   const { url } = await serve([...names.map((name) => ({ name, annotations: READ })), { name: "twice" }]);
-  const { yaml, notes } = await draft(url, {});
+  const { yaml, notes } = await generateManifests(url, {});
   const { server } = await resourcesIn(yaml);
   expect(server.metadata.name).toBe("help-desk");
   expect(server.spec.scopes.map(({ tools }) => tools)).toEqual([odd, []]);
@@ -84,10 +84,10 @@ it("names the cause of a failure, and never overwrites", async () => {
   const output = fileWith("mine");
   await expect(init(url, { output })).rejects.toThrow(/it exists/);
   expect(readFileSync(output, "utf8")).toBe("mine");
-  await expect(draft(url, { name: "My Server" })).rejects.toThrow(/--name/);
-  await expect(draft(url, { header: ["a secret"] })).rejects.toThrow(/^--header must be "Name: value"/);
-  await expect(draft("localhost:3000", {})).rejects.toThrow(/must be http or https/);
-  await expect(draft(`http://127.0.0.1:${await reservePort()}/`, {})).rejects.toThrow(/ECONNREFUSED/);
+  await expect(generateManifests(url, { name: "My Server" })).rejects.toThrow(/--name/);
+  await expect(generateManifests(url, { header: ["a secret"] })).rejects.toThrow(/^--header must be "Name: value"/);
+  await expect(generateManifests("localhost:3000", {})).rejects.toThrow(/must be http or https/);
+  await expect(generateManifests(`http://127.0.0.1:${await reservePort()}/`, {})).rejects.toThrow(/ECONNREFUSED/);
   for (const [status, message] of [
     [401, /401.*--header/],
     [307, /redirects to \/other/],
@@ -95,14 +95,14 @@ it("names the cause of a failure, and never overwrites", async () => {
     [200, /is not MCP/],
   ] as const) {
     upstream.replyWith({ location: "/other" }, "<html>", status);
-    await expect(draft(url, {})).rejects.toThrow(message);
+    await expect(generateManifests(url, {})).rejects.toThrow(message);
   }
 });
 
 async function draftFrom(script: Script, tools: object[] = TOOLS, host = "127.0.0.1") {
   const upstream = untilTestEnds().add(await RecordingUpstream.start());
   upstream.respond = scripted(tools, script);
-  const { yaml, notes } = await draft(`http://${host}:${upstream.port}/mcp`, { name: "s" });
+  const { yaml, notes } = await generateManifests(`http://${host}:${upstream.port}/mcp`, { name: "s" });
   return { notes, port: upstream.port, spec: (await resourcesIn(yaml)).server.spec };
 }
 const redirecting = (status: number, locations: Record<string, string>): Script => ({
@@ -135,7 +135,7 @@ it("sends nothing to another origin that a stream's endpoint names", async () =>
     method === "GET"
       ? response.writeHead(200, SSE).end(`event: endpoint\ndata: x:@127.0.0.1:${other.port}/admin\n\n`)
       : response.writeHead(405).end();
-  const failure = await draft(`http://127.0.0.1:${upstream.port}/sse`, {}).catch(String);
+  const failure = await generateManifests(`http://127.0.0.1:${upstream.port}/sse`, {}).catch(String);
   expect([other.seen, failure]).toEqual([[], expect.stringContaining("its stream names no endpoint")]);
 });
 

@@ -2,8 +2,8 @@ import { digestOfTool } from "@scopeward/core";
 import { calculateJwkThumbprint } from "jose";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parseAllDocuments } from "yaml";
-import { newKey } from "../../cli/src/commands/connect/oauth/key.ts";
-import { draft } from "../../cli/src/commands/init/command.ts";
+import { newDpopKey } from "../../cli/src/commands/connect/oauth/key.ts";
+import { generateManifests } from "../../cli/src/commands/init/command.ts";
 import { answer, messagesIn, rpc, SSE, toolCall } from "../harness/calls.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
 import { grant, Stack } from "../harness/stack.ts";
@@ -33,7 +33,7 @@ beforeAll(async () => {
   await protect(server.add({}));
   token = await stack.token("reader");
   plain = await directly(server.add({}));
-  const key = newKey();
+  const key = newDpopKey();
   signedIn = { key, tokens: { accessToken: await stack.mint({ cnf: { jkt: await calculateJwkThumbprint(key) } }) } };
 });
 
@@ -76,7 +76,7 @@ function comparable(outcomes: Outcome[]): object[] {
 
 /** Applies the file that `init --pin` writes, and resolves to the names of its tools. */
 async function applyInit(url: string): Promise<string[]> {
-  const { yaml } = await draft(url, { name: "notes", pin: true });
+  const { yaml } = await generateManifests(url, { name: "notes", pin: true });
   const { spec } = parseAllDocuments(yaml)[0].toJS();
   await stack.enforce({ ...spec, grants });
   return spec.tools.map(({ name }) => name);

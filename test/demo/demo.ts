@@ -1,11 +1,11 @@
 import { messageOf, runUntilSignalled, startService, Teardown } from "@scopeward/core";
-import { playScenes } from "./scenes.ts";
-import { PERSON, setStage } from "./stage.ts";
+import { runSteps } from "./scenes.ts";
+import { PERSON, startEnvironment } from "./stage.ts";
 
 async function play(): Promise<void> {
   const teardown = new Teardown();
   try {
-    await playScenes((await setStage(teardown, false)).summary);
+    await runSteps((await startEnvironment(teardown, false)).summary);
     console.log("\nThe policy is in deploy/examples. `make dev` leaves all of this running, and follows your edits.");
   } finally {
     await teardown.stop();
@@ -15,8 +15,8 @@ async function play(): Promise<void> {
 function stay(): Promise<void> {
   return runUntilSignalled(() =>
     startService(async (teardown) => {
-      const { summary, dev, files } = await setStage(teardown, true);
-      await playScenes(summary);
+      const { summary, dev, files } = await startEnvironment(teardown, true);
+      await runSteps(summary);
       const url = summary.servers.find(({ name }) => name === "everything")?.url;
       console.log(`\nFor a token: bin/scopeward token ${url} --client reporter`);
       console.log(

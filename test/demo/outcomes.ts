@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { connectWith } from "../harness/everything.ts";
 
-const PATIENCE_MS = 5000;
+const REVOCATION_TIMEOUT_MS = 5000;
 
 export function show(outcome: "allowed" | "refused" | "person ", what: string, answer: string): void {
   console.log(`  ${outcome}  ${what.padEnd(40)}${answer}`);
@@ -29,9 +29,9 @@ export async function refusalOf(url: string, token: string): Promise<string | un
 }
 
 /** As `refusalOf`, for a refusal that is on its way to the sidecar. */
-export async function comingRefusalOf(url: string, token: string): Promise<string | undefined> {
+export async function waitForRefusal(url: string, token: string): Promise<string | undefined> {
   let refusal = await refusalOf(url, token);
-  for (const start = Date.now(); !refusal && Date.now() - start < PATIENCE_MS; await sleep(10))
+  for (const start = Date.now(); !refusal && Date.now() - start < REVOCATION_TIMEOUT_MS; await sleep(10))
     refusal = await refusalOf(url, token);
   return refusal;
 }

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import type { DevSummary } from "../../cli/src/commands/dev/command.ts";
 import { connectSdk } from "../harness/everything.ts";
-import { comingRefusalOf, refusalOf, show } from "./outcomes.ts";
-import { playSignIn } from "./sign-in.ts";
+import { refusalOf, show, waitForRefusal } from "./outcomes.ts";
+import { runSignIn } from "./sign-in.ts";
 
 /** Every line that is shown is also checked, so a demo that ends well has shown the truth. */
-export async function playScenes({ issuer, servers, clients }: DevSummary): Promise<void> {
+export async function runSteps({ issuer, servers, clients }: DevSummary): Promise<void> {
   const urlOf = (name: string): string =>
     servers.find((server) => server.name === name)?.url ?? assert.fail(`no server ${name}`);
   const url = urlOf("everything");
@@ -45,9 +45,9 @@ export async function playScenes({ issuer, servers, clients }: DevSummary): Prom
     client_secret: reporter.clientSecret ?? "",
   });
   assert.equal((await fetch(`${issuer}/revoke`, { method: "POST", body })).status, 200);
-  const revoked = await comingRefusalOf(url, token());
+  const revoked = await waitForRefusal(url, token());
   assert.equal(revoked, "401 token_revoked");
   show("refused", "the first token, once it is revoked", revoked);
 
-  await playSignIn(issuer, url);
+  await runSignIn(issuer, url);
 }

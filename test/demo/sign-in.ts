@@ -6,7 +6,7 @@ import {
 } from "@modelcontextprotocol/client";
 import { connectWith } from "../harness/everything.ts";
 import { Visitor } from "../harness/visitor.ts";
-import { comingRefusalOf, show } from "./outcomes.ts";
+import { show, waitForRefusal } from "./outcomes.ts";
 import { PERSON } from "./stage.ts";
 
 const CALLBACK = "http://127.0.0.1/callback";
@@ -40,7 +40,7 @@ function desktopApp(visitor: Visitor): OAuthClientProvider {
   };
 }
 
-export async function playSignIn(issuer: string, url: string): Promise<void> {
+export async function runSignIn(issuer: string, url: string): Promise<void> {
   console.log("\nThe SDK is given only that URL. It registers itself, and a person goes through the pages:\n");
   const visitor = new Visitor(issuer);
   const authProvider = desktopApp(visitor);
@@ -64,7 +64,7 @@ export async function playSignIn(issuer: string, url: string): Promise<void> {
 
   await visitor.open(`${issuer}/account`);
   await visitor.press("Revoke");
-  const revoked = await comingRefusalOf(url, tokens.access_token);
+  const revoked = await waitForRefusal(url, tokens.access_token);
   assert.equal(revoked, "401 token_revoked");
   show("refused", "the app, once revoked on /account", revoked);
 }

@@ -12,7 +12,7 @@ const UPSTREAM_PORT = 3001;
 const AUTH_PORT = 4000;
 export const PERSON = { username: "demo", password: "demo", group: "admins" };
 
-export interface Stage {
+export interface DemoEnvironment {
   summary: DevSummary;
   dev: Process;
   /** The folder whose files are in force. */
@@ -20,7 +20,7 @@ export interface Stage {
 }
 
 /** Starts server-everything, and `scopeward dev` on the examples. One that is to stay keeps its state in the checkout. */
-export async function setStage(teardown: Teardown, isToStay: boolean): Promise<Stage> {
+export async function startEnvironment(teardown: Teardown, isToStay: boolean): Promise<DemoEnvironment> {
   const scratch = await mkdtemp(join(tmpdir(), "scopeward-demo-"));
   teardown.defer(() => rm(scratch, { recursive: true, force: true }));
   const port = (await isFree(UPSTREAM_PORT)) ? UPSTREAM_PORT : await freePort();

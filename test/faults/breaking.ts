@@ -6,7 +6,7 @@ import { FeedClient } from "../../sidecar/src/control-plane/client.ts";
 import { getJson } from "../harness/calls.ts";
 import type { FaultyLink } from "../harness/faulty-link.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
-import { type Layout, type Site, startSite } from "./site.ts";
+import { type Deployment, type Layout, startDeployment } from "./site.ts";
 import { randomOf, Traffic } from "./traffic.ts";
 
 const SEED = process.env.FAULT_SEED ?? `${randomInt(1e6)}`;
@@ -21,14 +21,14 @@ const LAYOUTS: Record<string, Layout> = {
 /** Breaks something, lets the outage pass, and puts it back. */
 type Fault = (outage: () => Promise<unknown>) => Promise<unknown>;
 
-function faultsOf(site: Site): Record<string, Fault> {
+function faultsOf(site: Deployment): Record<string, Fault> {
   const { cluster, postgres, bouncer, redis, links } = site;
   const freeze =
     (link: FaultyLink): Fault =>
     async (outage) => {
       link.freeze();
       await outage();
-      link.mend();
+      link.restore();
     };
   return {
     "kill the auth server": (outage) => cluster.auth.stop("SIGKILL").then(outage).then(site.startAuth),
@@ -46,7 +46,7 @@ function faultsOf(site: Site): Record<string, Fault> {
 }
 
 /** Each is the sidecar's own client, with its own TLS connection and a token of its own to be reviewed. They all come back when the auth server does. */
-async function stampede({ cluster, newFeedAccess, startAuth }: Site): Promise<void> {
+async function stampede({ cluster, newFeedAccess, startAuth }: Deployment): Promise<void> {
   const [teardown, served] = [new Teardown(), new Set()];
   untilTestEnds().add(teardown);
   for (let at = 0; at < CROWD; at++) {
@@ -72,7 +72,7 @@ async function stampede({ cluster, newFeedAccess, startAuth }: Site): Promise<vo
 it.each(Object.entries(LAYOUTS))("every fault under traffic, with %s", async (title, layout) => {
   console.log(`\nWith ${title}, and FAULT_SEED=${SEED}`);
   const [teardown, random] = [untilTestEnds(), randomOf(`${SEED} ${title}`)];
-  const site = await startSite(teardown, layout);
+  const site = await startDeployment(teardown, layout);
   const { cluster, redis, sidecars } = site;
   const traffic = teardown.add(await Traffic.start(site, randomOf(SEED), { callers: 8, revokeEveryMs: 150 }));
   const plan = Object.entries(faultsOf(site))

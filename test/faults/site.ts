@@ -16,10 +16,10 @@ export interface Layout {
   hasPgBouncer: boolean;
 }
 
-export type Site = Awaited<ReturnType<typeof startSite>>;
+export type Deployment = Awaited<ReturnType<typeof startDeployment>>;
 
 /** A whole installation with one server in two pods, and a link that can be frozen on each of its connections. */
-export async function startSite(teardown: Teardown, layout: Layout) {
+export async function startDeployment(teardown: Teardown, layout: Layout) {
   const postgres = await startPostgres(teardown);
   const bouncer = layout.hasPgBouncer ? await startPgBouncer(teardown, postgres.port) : undefined;
   const redis = await startRedis(teardown, layout.redis);

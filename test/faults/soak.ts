@@ -4,7 +4,7 @@ import { median } from "../bench/harness/figures.ts";
 import { follow, SSE } from "../harness/calls.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
 import { memoryOf, socketsOf } from "../harness/usage.ts";
-import { startSite } from "./site.ts";
+import { startDeployment } from "./site.ts";
 import { randomOf, Traffic } from "./traffic.ts";
 
 const [MINUTES, SAMPLES_A_MINUTE] = [10, 12];
@@ -13,7 +13,7 @@ const [MOST_GROWTH, MOST_MORE_SOCKETS] = [1.1, 4];
 /** Beside the calls and revocations, every five seconds the policy changes, and twenty streams are dropped and opened. */
 it("memory and sockets stay flat for ten minutes", async () => {
   const teardown = untilTestEnds();
-  const site = await startSite(teardown, { redis: "single", hasPgBouncer: false });
+  const site = await startDeployment(teardown, { redis: "single", hasPgBouncer: false });
   const { cluster, sidecars, upstream } = site;
   const traffic = teardown.add(await Traffic.start(site, randomOf("soak"), { callers: 16, revokeEveryMs: 500 }));
   const acknowledge = upstream.respond;

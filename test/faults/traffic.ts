@@ -5,7 +5,7 @@ import { expect } from "vitest";
 import { postForm, rpc, send } from "../harness/calls.ts";
 import { query } from "../harness/scratch.ts";
 import { scopewardAudit } from "../harness/trail.ts";
-import type { Site } from "./site.ts";
+import type { Deployment } from "./site.ts";
 
 export type Random = () => number;
 
@@ -13,7 +13,7 @@ export type Random = () => number;
 export class Traffic implements Service {
   /** Tools that policy once allowed, and whose removal is known to be in force. */
   readonly retired = ["purge"];
-  readonly #site: Site;
+  readonly #site: Deployment;
   readonly #random: Random;
   readonly #wrongs: string[] = [];
   readonly #issued: string[] = [];
@@ -25,12 +25,12 @@ export class Traffic implements Service {
   #allowed = 0;
   #reached = 0;
 
-  private constructor(site: Site, random: Random) {
+  private constructor(site: Deployment, random: Random) {
     this.#site = site;
     this.#random = random;
   }
 
-  static async start(site: Site, random: Random, { callers, revokeEveryMs }): Promise<Traffic> {
+  static async start(site: Deployment, random: Random, { callers, revokeEveryMs }): Promise<Traffic> {
     const traffic = new Traffic(site, random);
     traffic.#token = await traffic.#newToken();
     const every = (ms: number, step: () => Promise<void>) =>

@@ -29,7 +29,7 @@ export async function startExample(teardown: Teardown, wait = "0s") {
   const app = await company.register({ client_name: "Desk", redirect_uris: ["http://127.0.0.1/callback"] });
 
   async function employee(groups = ["support"], scope?: string) {
-    const login = company.hire(groups);
+    const login = company.addUser(groups);
     const visitor = await company.signedIn(login);
     return { login, visitor, token: (await company.connect(app, visitor, { scope })).access_token };
   }

@@ -4,7 +4,7 @@ import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync, zstdCompress
 import { canonicalJson, digestOfTool } from "@scopeward/core";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parseAllDocuments } from "yaml";
-import { draft } from "../../cli/src/commands/init/command.ts";
+import { generateManifests } from "../../cli/src/commands/init/command.ts";
 import { answer, JSON_TYPE, rpc, SSE } from "../harness/calls.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
@@ -32,7 +32,7 @@ function serve(script: Script, tools: object[] = [GET]): void {
   stack.upstream.respond = scripted(tools, script);
 }
 async function drafted() {
-  const { yaml, notes } = await draft(`http://127.0.0.1:${stack.upstream.port}/mcp`, { pin: true });
+  const { yaml, notes } = await generateManifests(`http://127.0.0.1:${stack.upstream.port}/mcp`, { pin: true });
   return { notes, tools: parseAllDocuments(yaml)[0].toJS().spec.tools };
 }
 const callsSeen = () => stack.upstream.seen.filter(({ body }) => body.includes("tools/call")).length;

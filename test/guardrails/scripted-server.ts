@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import { answer, JSON_TYPE } from "../harness/calls.ts";
-import type { Responder, Seen } from "../harness/upstream.ts";
+import type { RecordedRequest, Responder } from "../harness/upstream.ts";
 
 export interface Message {
   id?: string | number;
@@ -17,7 +17,7 @@ export interface Capabilities {
   extensions?: Record<string, { mimeTypes?: string[] }>;
 }
 
-export interface Turn extends Seen {
+export interface Turn extends RecordedRequest {
   response: ServerResponse;
   message: Message;
   /** What the client declared, in its session's handshake or in this request. */

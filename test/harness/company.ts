@@ -2,7 +2,7 @@ import type { Teardown } from "@scopeward/core";
 import * as oauth from "oauth4webapi";
 import { App, CALLBACK, discover, INSECURE } from "./app.ts";
 import { IdentityProvider } from "./identity-provider.ts";
-import { Internet } from "./internet.ts";
+import { FakeInternet } from "./internet.ts";
 import { query, reservePort } from "./scratch.ts";
 import { GRANTS, SCOPES, Stack } from "./stack.ts";
 import { Visitor } from "./visitor.ts";
@@ -24,7 +24,7 @@ export const TICKETS = {
 };
 
 /** Tests come from one address, and faster than people do. */
-const ROOMY = {
+const HIGH_RATE_LIMITS = {
   SCOPEWARD_LIMIT_AUTHORIZE: "10000",
   SCOPEWARD_LIMIT_TOKEN_FAILURES: "10000",
   SCOPEWARD_LIMIT_OTHER: "1000000",
@@ -34,12 +34,12 @@ const ROOMY = {
 export class Company {
   stack!: Stack;
   idp!: IdentityProvider;
-  internet!: Internet;
+  internet!: FakeInternet;
   as!: oauth.AuthorizationServer;
   variables!: Variables;
   /** Where a visitor may go. */
   origins!: string[];
-  #hired = 0;
+  #userCount = 0;
 
   static async start(
     teardown: Teardown,
@@ -48,12 +48,12 @@ export class Company {
     const company = new Company();
     const issuer = `http://127.0.0.1:${await reservePort()}`;
     company.idp = teardown.add(await IdentityProvider.start("acme", issuer));
-    company.internet = teardown.add(await Internet.start());
+    company.internet = teardown.add(await FakeInternet.start());
     company.origins = [issuer, company.idp.issuer];
     company.variables = {
       SCOPEWARD_OIDC_PROVIDERS: JSON.stringify([company.idp.settings]),
       SCOPEWARD_LOCAL_USERS: "lee:lee's password:support\nnoor:noor's password",
-      ...(isRoomy && ROOMY),
+      ...(isRoomy && HIGH_RATE_LIMITS),
       ...auth,
     };
     company.stack = await Stack.start(teardown, {
@@ -79,8 +79,8 @@ export class Company {
   }
 
   /** Someone new, so that no test inherits another's consents. */
-  hire(groups = ["support"], claims: object = {}): string {
-    return this.idp.hire(`person${++this.#hired}`, groups, claims);
+  addUser(groups = ["support"], claims: object = {}): string {
+    return this.idp.addUser(`person${++this.#userCount}`, groups, claims);
   }
 
   visitor(): Visitor {
@@ -95,7 +95,7 @@ export class Company {
     return text.includes("Log in") ? visitor.press("Log in", { login }) : visitor.screen;
   }
 
-  async signedIn(login = this.hire(), provider?: string): Promise<Visitor> {
+  async signedIn(login = this.addUser(), provider?: string): Promise<Visitor> {
     const visitor = this.visitor();
     await visitor.open(`${this.stack.issuer}/account`);
     await this.signIn(visitor, login, provider);

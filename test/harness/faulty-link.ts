@@ -48,7 +48,7 @@ export class FaultyLink {
     for (const socket of this.#sockets) socket.unpipe().pause();
   }
 
-  mend(): void {
+  restore(): void {
     this.#mode = "up";
   }
 

@@ -102,7 +102,7 @@ export class IdentityProvider {
     return idp;
   }
 
-  hire(login: string, groups: string[], claims: object = {}): string {
+  addUser(login: string, groups: string[], claims: object = {}): string {
     this.accounts.set(login, { name: login, email: `${login}@example.com`, email_verified: true, groups, ...claims });
     return login;
   }

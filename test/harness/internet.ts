@@ -4,7 +4,7 @@ import { isIP } from "node:net";
 import { connect, createSecureContext } from "node:tls";
 import { listen } from "@scopeward/core";
 import type { Network } from "../../auth-server/src/platform/outbound/ssrf-safe-client.ts";
-import { issueAuthority, issueServing } from "../../operator/src/certificates/x509.ts";
+import { issueCaCertificate, issueServingCertificate } from "../../operator/src/certificates/x509.ts";
 
 export const A_PUBLIC_ADDRESS = "93.184.216.34";
 
@@ -12,7 +12,7 @@ export const A_PUBLIC_ADDRESS = "93.184.216.34";
  * Every https host at once, on loopback. As the auth server's network it records what would have been dialled, and
  * dials itself.
  */
-export class Internet implements Network {
+export class FakeInternet implements Network {
   /** By URL: JSON, or a function that answers. */
   readonly pages = new Map<string, object | ((response: ServerResponse) => unknown)>();
   /** By host: what each look-up answers in turn. The last is repeated. */
@@ -23,14 +23,14 @@ export class Internet implements Network {
   #ca = "";
   #server!: ReturnType<typeof createServer>;
 
-  static async start(): Promise<Internet> {
-    const internet = new Internet();
-    const authority = await issueAuthority(undefined);
+  static async start(): Promise<FakeInternet> {
+    const internet = new FakeInternet();
+    const authority = await issueCaCertificate(undefined);
     internet.#ca = authority.cert;
     // A browser accepts a certificate that it does not trust only if its next connection meets the same one.
-    const issued = new Map<string, ReturnType<typeof issueServing>>();
+    const issued = new Map<string, ReturnType<typeof issueServingCertificate>>();
     const SNICallback = async (host, done) => {
-      if (!issued.has(host)) issued.set(host, issueServing(authority, host));
+      if (!issued.has(host)) issued.set(host, issueServingCertificate(authority, host));
       done(null, createSecureContext(await issued.get(host)));
     };
     internet.#server = createServer({ SNICallback }, (request, response) => {

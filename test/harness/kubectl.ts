@@ -14,11 +14,11 @@ type Args = string | string[];
 
 export class Kubectl {
   readonly #access: ClusterAccess;
-  readonly #patienceMs: number | undefined;
+  readonly #timeoutMs: number | undefined;
 
   constructor(access: ClusterAccess, patienceMs?: number) {
     this.#access = access;
-    this.#patienceMs = patienceMs;
+    this.#timeoutMs = patienceMs;
   }
 
   try(program: "kubectl" | "helm", args: Args, input?: string) {
@@ -68,11 +68,11 @@ export class Kubectl {
 
   /** Waits until a condition of the current generation reads like `True InForce`, and resolves to its message. */
   until(namespace: string, what: string, expected: string, type?: string): Promise<string> {
-    return this.untilSaid(namespace, what, expected, "", type);
+    return this.untilMessage(namespace, what, expected, "", type);
   }
 
   /** And until its message has these words, since a message can change while its reason stays. */
-  untilSaid(
+  untilMessage(
     namespace: string,
     what: string,
     expected: string,
@@ -86,7 +86,7 @@ export class Kubectl {
       expect(status.observedGeneration).toBe(metadata.generation);
       expect(condition.message).toMatch(words);
       return condition.message;
-    }, this.#patienceMs);
+    }, this.#timeoutMs);
   }
 
   /** The requests that have changed, or tried to change, the kinds that the operator writes. The API server counts them. */

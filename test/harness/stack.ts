@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { authServerSettings, startAuthServer } from "@scopeward/auth-server";
-import { Catalog, hashGeneratedSecret, type ProviderClient } from "@scopeward/auth-server/catalog";
+import { Catalog, hashGeneratedSecret, type ProviderClientCredentials } from "@scopeward/auth-server/catalog";
 import { readSettings, type Teardown } from "@scopeward/core";
 import { mcpToolServerKind, oauthClientKind, scopePolicyKind } from "@scopeward/crds";
 import { clientEntryOf, serverEntryOf } from "@scopeward/operator/catalog";
@@ -46,7 +46,7 @@ export class Stack {
   catalog!: Catalog;
   network?: Network;
   /** For a server with a connector. */
-  providerClient?: ProviderClient;
+  providerClient?: ProviderClientCredentials;
   upstream!: RecordingUpstream;
   auth!: Awaited<ReturnType<typeof startAuthServer>>;
   sidecar!: Awaited<ReturnType<typeof startServer>>;

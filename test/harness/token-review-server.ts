@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { FEED_AUDIENCE, listen, type Teardown } from "@scopeward/core";
 import { decodeJwt, exportJWK, generateKeyPair, SignJWT } from "jose";
-import { issueAuthority, issueServing } from "../../operator/src/certificates/x509.ts";
+import { issueCaCertificate, issueServingCertificate } from "../../operator/src/certificates/x509.ts";
 import { scratchFolder } from "./scratch.ts";
 
 interface TokenOptions {
@@ -18,11 +18,11 @@ interface TokenOptions {
 
 /** The two routes of an API server that the auth server calls. It counts the TokenReviews. */
 export async function startTokenReviewServer(teardown: Teardown) {
-  const [authority, folder] = [await issueAuthority(undefined), scratchFolder(teardown)];
+  const [authority, folder] = [await issueCaCertificate(undefined), scratchFolder(teardown)];
   const { privateKey, publicKey } = await generateKeyPair("ES256");
   const keys = [{ ...(await exportJWK(publicKey)), kid: "one", alg: "ES256", use: "sig" }];
   const live = new Set<string>();
-  const server = createServer(await issueServing(authority, "127.0.0.1"), async (request, response) => {
+  const server = createServer(await issueServingCertificate(authority, "127.0.0.1"), async (request, response) => {
     if (request.url === "/openid/v1/jwks")
       return response.writeHead(api.servesKeys ? 200 : 403).end(JSON.stringify(api.servesKeys ? { keys } : {}));
     api.reviews++;

@@ -12,7 +12,7 @@ import { ADMIN_KEY, MASTER_KEY } from "./stack.ts";
 export const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 
 /** Appends as one more replica would, and with `clock.now` set, as it would have then. */
-export function openTrail(teardown: Teardown, databaseUrl: string) {
+export function openAuditLog(teardown: Teardown, databaseUrl: string) {
   const db = connect(databaseUrl);
   teardown.defer(() => db.destroy());
   const clock: { now?: number } = {};
@@ -27,7 +27,7 @@ export function openTrail(teardown: Teardown, databaseUrl: string) {
 }
 
 /** Until all that was announced is chained, and all that is chained is counted. */
-export async function untilTrailSettles(databaseUrl: string): Promise<void> {
+export async function untilAuditLogSettles(databaseUrl: string): Promise<void> {
   const behind = `select from audit_outbox union all select from audit_chains
     where split_part(head, '.', 6)::bigint > coalesce((select state::json->>chain from jobs where name = 'tally')::bigint, 0)`;
   await eventually(async () => expect(await query(databaseUrl, behind)).toEqual([]));

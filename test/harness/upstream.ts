@@ -2,14 +2,14 @@ import { createServer, type IncomingHttpHeaders, type ServerResponse } from "nod
 import { buffer } from "node:stream/consumers";
 import { listen } from "@scopeward/core";
 
-export interface Seen {
+export interface RecordedRequest {
   method?: string;
   url?: string;
   headers: IncomingHttpHeaders;
   body: Buffer;
 }
 
-export type Responder = (response: ServerResponse, request: Seen) => unknown;
+export type Responder = (response: ServerResponse, request: RecordedRequest) => unknown;
 
 const acknowledge: Responder = (response, { body }) => {
   const { id = null } = body.length > 0 ? JSON.parse(body.toString()) : {};
@@ -21,7 +21,7 @@ const acknowledge: Responder = (response, { body }) => {
 /** A server that records all that reaches it, and answers as a test tells it to. */
 export class RecordingUpstream {
   port = 0;
-  seen: Seen[] = [];
+  seen: RecordedRequest[] = [];
   respond = acknowledge;
   readonly #server = createServer(async (request, response) => {
     const seen = {

@@ -30,6 +30,6 @@ export function socketsOf({ child }: Process): number {
 }
 
 /** For how long its main thread has run. */
-export function busyMsOf(process: Process): number {
+export function mainThreadCpuMsOf(process: Process): number {
   return Number.parseInt(read(process, `task/${process.child.pid}/schedstat`), 10) / 1e6;
 }

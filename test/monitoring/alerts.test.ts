@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { DECLARED } from "../../tools/monitoring/registries.ts";
+import { METRICS_BY_COMPONENT } from "../../tools/monitoring/registries.ts";
 import { ROOT, run } from "../harness/process.ts";
 import { HAS_PROMETHEUS, PROMTOOL } from "../harness/programs.ts";
 import { scratchFolder, untilTestEnds } from "../harness/scratch.ts";
@@ -38,7 +38,7 @@ describe("the incidents", () => {
 
   // Or a rule could pass its test on a series that no process has.
   it("have only the metrics and labels that the processes declare", () => {
-    const declared = Object.entries(DECLARED).flatMap(([component, metrics]) =>
+    const declared = Object.entries(METRICS_BY_COMPONENT).flatMap(([component, metrics]) =>
       metrics.flatMap(({ name, type, labelNames }) => {
         const labels = [...TARGET_LABELS, ...(component === "sidecar" ? ["server"] : []), ...labelNames];
         const names = type === "histogram" ? [`${name}_count`, `${name}_bucket`] : [name];

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { digestOfTool } from "@scopeward/core";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parseAllDocuments } from "yaml";
-import { DECLARED } from "../../tools/monitoring/registries.ts";
+import { METRICS_BY_COMPONENT } from "../../tools/monitoring/registries.ts";
 import { App, CALLBACK, discover } from "../harness/app.ts";
 import { answer, JSON_TYPE, send, toolCall } from "../harness/calls.ts";
 import { Installation } from "../harness/installation.ts";
@@ -174,7 +174,7 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
     });
 
     it("has every metric of the reference, from its own process", async () => {
-      const expected = Object.entries(DECLARED).flatMap(([component, metrics]) =>
+      const expected = Object.entries(METRICS_BY_COMPONENT).flatMap(([component, metrics]) =>
         metrics.map(({ name, type }) => `${component} ${name}${type === "histogram" ? "_count" : ""}`),
       );
       const missing = async () => {

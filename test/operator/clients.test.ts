@@ -1,7 +1,7 @@
 import { createServer } from "node:https";
 import { listen } from "@scopeward/core";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
-import { issueAuthority, issueServing } from "../../operator/src/certificates/x509.ts";
+import { issueCaCertificate, issueServingCertificate } from "../../operator/src/certificates/x509.ts";
 import { postForm } from "../harness/calls.ts";
 import { Installation } from "../harness/installation.ts";
 import { HAS_KUBERNETES } from "../harness/kubernetes-programs.ts";
@@ -234,7 +234,7 @@ describe.skipIf(!HAS_KUBERNETES)("an OAuthClient", () => {
     await applyUntilReady(client(ns, "bot", { clientId: "shared" }));
     const other = await cluster.namespace();
     await cluster.api.apply(client(other, "bot", { clientId: "shared" }));
-    await cluster.api.untilSaid(other, "oauthclient bot", "False ClientIdConflict", `${ns}/bot`);
+    await cluster.api.untilMessage(other, "oauthclient bot", "False ClientIdConflict", `${ns}/bot`);
     expect(await statusOf(await currentSecret(), "shared")).toBe(200);
 
     await cluster.api.kubectl(`-n ${ns} delete oauthclient bot`);
@@ -254,9 +254,11 @@ describe.skipIf(!HAS_KUBERNETES)("an OAuthClient", () => {
   });
 
   it("has `scopeward token` trust the CA in its Secret, and print a refusal as plain text", async () => {
-    const authority = await issueAuthority(undefined);
+    const authority = await issueCaCertificate(undefined);
     const refusal = JSON.stringify({ error: "invalid_client", error_description: "not \u001b[2Jknown" });
-    const issuer = createServer(await issueServing(authority, "127.0.0.1"), (_, response) => response.end(refusal));
+    const issuer = createServer(await issueServingCertificate(authority, "127.0.0.1"), (_, response) =>
+      response.end(refusal),
+    );
     teardown.defer(() => issuer.close());
     const port = await listen(issuer, { host: "127.0.0.1", port: 0 }, "a test");
     const data = { issuer: `https://127.0.0.1:${port}`, client_id: "a", client_secret: "b", "ca.crt": authority.cert };

@@ -59,7 +59,7 @@ describe.skipIf(!HAS_KUBERNETES)("in a cluster", () => {
     const call = () => send(url, { token, body: toolCall("echo") });
     await lee.open((await call()).json.error.data.url);
     await lee.press(/Continue to \S+/.exec(lee.screen.text)[0]);
-    await lee.press("Log in", { login: hub.hire("lee-at-hub", []) });
+    await lee.press("Log in", { login: hub.addUser("lee-at-hub", []) });
     expect((await call()).outcome).toBe("200");
     const credential = upstream.seen.at(-1).headers.authorization.slice("Bearer ".length);
     expect(await hub.ownerOf(credential)).toBe("lee-at-hub");
@@ -92,7 +92,7 @@ describe.skipIf(!HAS_KUBERNETES)("in a cluster", () => {
     await cluster.until(other, "mcptoolserver squatter", "False URLConflict");
     const beneath = { url: "https://app.example/mcp/acme/{project}/tools", expose: { ingress: {} } };
     await cluster.api.apply(server(other, "beneath", beneath));
-    await cluster.api.untilSaid(other, "mcptoolserver beneath", "False RouteConflict", `${ns}/app`, "Exposed");
+    await cluster.api.untilMessage(other, "mcptoolserver beneath", "False RouteConflict", `${ns}/app`, "Exposed");
     expect((await cluster.api.get(`-n ${other} ingress`)).items).toEqual([]);
     await cluster.api.kubectl(`-n ${other} delete mcptoolserver beneath`);
     await cluster.api.kubectl(`-n ${ns} delete mcptoolserver app`);

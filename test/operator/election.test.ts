@@ -65,7 +65,7 @@ describe.skipIf(!HAS_KUBERNETES)("of several operators", () => {
     await expect.poll(async () => (await cluster.health(first)).failing).toContain("leader");
 
     link.cut();
-    link.mend();
+    link.restore();
     await second.stop();
     await expectReconciling();
     expect(await leads(first)).toBe(true);

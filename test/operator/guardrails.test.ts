@@ -112,10 +112,10 @@ describe.skipIf(!HAS_KUBERNETES)("guardrails in a cluster", () => {
     await cluster.api.apply(newer);
 
     await eventually(() => cluster.api.apply(guard({ novelty: true, mode: "Audit", rules: [deny()] })));
-    await cluster.api.untilSaid(ns, "scopepolicy guard", "False InvalidSpec", "It has no effect");
+    await cluster.api.untilMessage(ns, "scopepolicy guard", "False InvalidSpec", "It has no effect");
     expect(await echo()).toBe(allowed);
     await cluster.api.apply(guard({ novelty: true, rules: [deny()] }));
-    await cluster.api.untilSaid(ns, "scopepolicy guard", "False InvalidSpec", "every tool of the servers");
+    await cluster.api.untilMessage(ns, "scopepolicy guard", "False InvalidSpec", "every tool of the servers");
     await expect.poll(echo).toBe("200 denied_by_rule");
     await cluster.api.kubectl(`-n ${ns} delete scopepolicy guard`);
     await expect.poll(echo).toBe(allowed);
@@ -123,7 +123,7 @@ describe.skipIf(!HAS_KUBERNETES)("guardrails in a cluster", () => {
     const older = definitionOf("mcptoolservers");
     delete specFieldsOf(older).tools.items.properties.risk;
     await cluster.api.apply(older);
-    await cluster.api.untilSaid(ns, "scopepolicy tools", "False SchemaOutdated", "spec.tools.risk");
+    await cluster.api.untilMessage(ns, "scopepolicy tools", "False SchemaOutdated", "spec.tools.risk");
     await expect.poll(echo).toBe("401 no_effective_scope");
     await cluster.api.apply(definitionOf("mcptoolservers"));
     await cluster.until(ns, "scopepolicy tools", "True InForce");
@@ -158,14 +158,14 @@ describe.skipIf(!HAS_KUBERNETES)("guardrails in a cluster", () => {
       guard({ mode: "Audit", rules: [deny("true")] }, "trial"),
       guard({ rules: [{ name: "more", action: "RequireScopes", scopes: ["raed"] }] }, "typo"),
     );
-    await cluster.api.untilSaid(
+    await cluster.api.untilMessage(
       ns,
       "scopepolicy guard",
       "False BadCondition",
       "It grants nothing, and the tools that its rules select are refused. spec.rules[0].when: at line 1, column 1:",
     );
-    await cluster.api.untilSaid(ns, "scopepolicy trial", "True InForce", "changes no decision");
-    await cluster.api.untilSaid(ns, "scopepolicy typo", "False UnknownScope", "can never pass");
+    await cluster.api.untilMessage(ns, "scopepolicy trial", "True InForce", "changes no decision");
+    await cluster.api.untilMessage(ns, "scopepolicy typo", "False UnknownScope", "can never pass");
     expect(JSON.stringify(await cluster.createPod(ns, "tools-0", "tools"))).not.toContain("APPROVAL_WAIT");
 
     await cluster.applyWebhook("policy-webhook");

@@ -87,7 +87,7 @@ describe.skipIf(!HAS_KUBERNETES)("the webhook", () => {
       state: { waiting: { reason: "ImagePullBackOff" } },
     };
     await cluster.markSidecarRunning(ns, "first", { phase: "Pending", initContainerStatuses: [waiting] });
-    await cluster.api.untilSaid(ns, "mcptoolserver tools", "False SidecarNotRunning", "(ImagePullBackOff): first");
+    await cluster.api.untilMessage(ns, "mcptoolserver tools", "False SidecarNotRunning", "(ImagePullBackOff): first");
   });
 
   it("replaces a container that poses as the sidecar", async () => {
@@ -186,7 +186,7 @@ describe.skipIf(!HAS_KUBERNETES)("the webhook", () => {
       )
       .toMatch(/^(?!.*injected).*"early"/s);
     await tryCreate(pod(ns, "early", "tools"));
-    await cluster.api.untilSaid(ns, "mcptoolserver tools", "False SidecarMissing", /: early\. Run: /, "Injected");
+    await cluster.api.untilMessage(ns, "mcptoolserver tools", "False SidecarMissing", /: early\. Run: /, "Injected");
     await cluster.until(ns, "mcptoolserver tools", "False SidecarMissing");
 
     await cluster.applyWebhook();
@@ -201,7 +201,7 @@ describe.skipIf(!HAS_KUBERNETES)("the webhook", () => {
 
   it("has the status name the pods whose sidecar is on a former port", async () => {
     await cluster.api.apply(server(ns, "tools", { sidecar: { port: 16000 } }));
-    await cluster.api.untilSaid(
+    await cluster.api.untilMessage(
       ns,
       "mcptoolserver tools",
       "False SidecarMismatch",

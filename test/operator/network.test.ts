@@ -94,7 +94,7 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
       await cluster.markSidecarRunning(ns, "tools-0", { podIP: "127.0.0.1" });
 
       const advice = /tools-0.*listen on 127.0.0.1, or set isolation: Redirect/;
-      await cluster.api.untilSaid(ns, "mcptoolserver tools", "False ServerReachable", advice, "Isolated");
+      await cluster.api.untilMessage(ns, "mcptoolserver tools", "False ServerReachable", advice, "Isolated");
       expect(await cluster.api.kubectl(`-n ${ns} get mcptoolserver tools`)).toMatch(/tools +True +InForce +False/);
       await expect.poll(() => cluster.api.kubectl(`-n ${ns} get events`)).toMatch(/Warning +ServerReachable/);
       await expect
@@ -292,7 +292,7 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
         .toEqual(route.spec);
 
       await answer("False", "NotAllowedByListeners");
-      await cluster.api.untilSaid(
+      await cluster.api.untilMessage(
         ns,
         "mcptoolserver tools",
         "False RouteNotAccepted",

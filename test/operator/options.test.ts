@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parse } from "yaml";
-import { issueAuthority, issueServing } from "../../operator/src/certificates/x509.ts";
+import { issueCaCertificate, issueServingCertificate } from "../../operator/src/certificates/x509.ts";
 import { scrape } from "../harness/calls.ts";
 import { CHART, render } from "../harness/chart.ts";
 import { Installation } from "../harness/installation.ts";
@@ -44,7 +44,7 @@ describe.skipIf(!HAS_KUBERNETES)("an installation", () => {
     delete older.spec.versions[0].schema.openAPIV3Schema.properties.spec.properties.grants.items.properties.via;
 
     await cluster.api.apply(older);
-    await cluster.api.untilSaid(ns, "scopepolicy tools", "False SchemaOutdated", "spec.grants.via");
+    await cluster.api.untilMessage(ns, "scopepolicy tools", "False SchemaOutdated", "spec.grants.via");
     await expect.poll(granted).toBe("invalid_scope");
     expect((await cluster.health()).failing).toEqual(["crds"]);
     await cluster.api.apply(definition());
@@ -58,8 +58,8 @@ describe.skipIf(!HAS_KUBERNETES)("an installation", () => {
     await cluster.startOperator({ SCOPEWARD_CERTIFICATES: "supplied" });
     await cluster.operator.line("stderr", /scopeward-webhook-tls must have tls.crt, tls.key and ca.crt/);
 
-    const authority = await issueAuthority(undefined);
-    const { cert, key } = await issueServing(authority, "127.0.0.1");
+    const authority = await issueCaCertificate(undefined);
+    const { cert, key } = await issueServingCertificate(authority, "127.0.0.1");
     const supplied = ["webhook", "feed"].map((name) =>
       secret("scopeward", `scopeward-${name}-tls`, { "tls.crt": cert, "tls.key": key, "ca.crt": authority.cert }),
     );
@@ -156,7 +156,7 @@ describe.skipIf(!HAS_KUBERNETES)("an installation", () => {
       "/.well-known/oauth-protected-resource/b",
     ]);
     await cluster.until(open, "mcptoolserver same", "False URLConflict");
-    await cluster.api.untilSaid(
+    await cluster.api.untilMessage(
       open,
       "mcptoolserver inside",
       "False NamespaceUnreadable",

@@ -2,7 +2,7 @@ import { createHook } from "node:async_hooks";
 import { oauthClientKind } from "@scopeward/crds";
 import { beforeAll, expect, it } from "vitest";
 import { clientController } from "../../operator/src/controllers/client/controller.ts";
-import { Inventory } from "../../operator/src/controllers/inventory.ts";
+import { ClusterCache } from "../../operator/src/controllers/inventory.ts";
 import { encodeSecretData } from "../../operator/src/kubernetes/secret-data.ts";
 import { query, untilFileEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
@@ -29,7 +29,7 @@ it("hashes a client's referenced secret once for each value and each resource", 
     scryptRunsIn(() =>
       clientController({
         catalog: stack.catalog,
-        inventory: new Inventory(),
+        inventory: new ClusterCache(),
         queues: {},
         settings: {},
         api: { get: async () => ({ data: encodeSecretData({ secret: value }) }) },

@@ -105,7 +105,7 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
         server(other, "a", { url: "https://SHARED.example.com:443/mcp/" }),
         allow(other, "a", "bot", "read"),
       );
-      await cluster.api.untilSaid(other, "mcptoolserver a", "False URLConflict", `${ns}/tools`);
+      await cluster.api.untilMessage(other, "mcptoolserver a", "False URLConflict", `${ns}/tools`);
       await cluster.until(other, "scopepolicy a", "False TargetNotRegistered");
       await cluster.until(ns, "mcptoolserver tools", "True InForce");
 
@@ -130,7 +130,7 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
       await cluster.api.apply(server(ns, "tools", { url }));
       await cluster.until(ns, "mcptoolserver tools", "True InForce");
       await cluster.api.apply(server(other, "a", { url }));
-      await cluster.api.untilSaid(other, "mcptoolserver a", "False URLConflict", `${ns}/tools`);
+      await cluster.api.untilMessage(other, "mcptoolserver a", "False URLConflict", `${ns}/tools`);
       await cluster.until(ns, "mcptoolserver tools", "True InForce");
     });
 
@@ -141,7 +141,7 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
       const { claimedAt } = (await cluster.api.get(`-n ${ns} mcptoolserver tools`)).status;
       await expect.poll(() => Date.now() - Date.parse(claimedAt)).toBeGreaterThan(1000);
       await cluster.api.apply(server(other, "a", { url: "https://routed.example.com:8443/mcp", expose }));
-      await cluster.api.untilSaid(other, "mcptoolserver a", "False RouteConflict", `${ns}/tools`, "Exposed");
+      await cluster.api.untilMessage(other, "mcptoolserver a", "False RouteConflict", `${ns}/tools`, "Exposed");
       expect((await cluster.api.get(`-n ${other} ingress`)).items).toEqual([]);
       await cluster.api.kubectl(`-n ${ns} delete mcptoolserver tools`);
       await cluster.until(other, "mcptoolserver a", "True IngressApplied", "Exposed");
@@ -155,8 +155,8 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
 
       running.child.kill("SIGSTOP");
       await cluster.api.apply(allow(ns, "tools", "bot", "write"));
-      await cluster.api.untilSaid(ns, "scopepolicy tools", "False Propagating", "tools-0");
-      await cluster.api.untilSaid(ns, "mcptoolserver tools", "False PolicyPending", "tools-0", "PolicyLoaded");
+      await cluster.api.untilMessage(ns, "scopepolicy tools", "False Propagating", "tools-0");
+      await cluster.api.untilMessage(ns, "mcptoolserver tools", "False PolicyPending", "tools-0", "PolicyLoaded");
       await cluster.until(ns, "mcptoolserver tools", "False PolicyPending");
       running.child.kill("SIGCONT");
       await cluster.untilAllReady(ns);
@@ -168,9 +168,9 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
   describe("for a ScopePolicy", () => {
     it("says what it lacks, and converges in any order", async () => {
       await cluster.api.apply(allow(ns, "tools", "bot", "read", "raed"), client(ns, "bot"));
-      await cluster.api.untilSaid(ns, "scopepolicy tools", "False TargetNotFound", '"tools"');
+      await cluster.api.untilMessage(ns, "scopepolicy tools", "False TargetNotFound", '"tools"');
       await cluster.api.apply(server(ns, "tools"));
-      await cluster.api.untilSaid(ns, "scopepolicy tools", "False UnknownScope", '"raed"');
+      await cluster.api.untilMessage(ns, "scopepolicy tools", "False UnknownScope", '"raed"');
       await expect.poll(() => grantedScope("tools")).toBe("read");
       await cluster.api.kubectl(`-n ${ns} delete scopepolicy tools`);
       await expect.poll(() => grantedScope("tools")).toBe("invalid_scope");
@@ -210,7 +210,7 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
       await cluster.api.apply(server(ns, "tools"), client(ns, "bot"), open);
       await cluster.untilAllReady(ns);
       await eventually(() => cluster.api.apply({ ...open, spec: { ...open.spec, onlyOnTuesdays: true } }));
-      await cluster.api.untilSaid(ns, "scopepolicy tools", "False InvalidSpec", "onlyOnTuesdays");
+      await cluster.api.untilMessage(ns, "scopepolicy tools", "False InvalidSpec", "onlyOnTuesdays");
       await expect.poll(() => grantedScope("tools")).toBe("invalid_scope");
     });
   });
@@ -274,7 +274,7 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
       await cluster.until(ns, what, "False DatabaseUnavailable");
     await expect.poll(() => cluster.health()).toEqual({ status: "degraded", failing: ["db"] });
     await cluster.createPod(ns, "tools-0", "tools");
-    link.mend();
+    link.restore();
     await cluster.untilAllReady(ns);
     expect(await grantedScope("tools")).toBe("read");
   });

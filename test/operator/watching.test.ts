@@ -77,7 +77,7 @@ describe.skipIf(!HAS_KUBERNETES)("a cache of a real API server", () => {
     await server.apply(secret(namespace, "again", {}));
     await expect.poll(() => reflector.isStale).toBe(true);
     link.cut();
-    link.mend();
+    link.restore();
     const { uid } = (await server.get(`-n ${namespace} secret again`)).metadata;
     await expect
       .poll(() => changes)
@@ -118,7 +118,7 @@ describe.skipIf(!HAS_KUBERNETES)("a cache of a real API server", () => {
     const before = sockets();
     for (let round = 0; round < 100; round++) {
       link.cut();
-      link.mend();
+      link.restore();
       await read().catch(read);
     }
     await expect.poll(sockets).toBeLessThanOrEqual(before + 4);

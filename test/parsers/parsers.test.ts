@@ -6,7 +6,7 @@ import { decodeJwt } from "jose";
 import { beforeAll, expect, it } from "vitest";
 import { untilFileEnds } from "../harness/scratch.ts";
 import { SCOPES, Stack } from "../harness/stack.ts";
-import type { Seen } from "../harness/upstream.ts";
+import type { RecordedRequest } from "../harness/upstream.ts";
 import { type Message, type Reader, type Readings, startReaders, type Target } from "./readers.ts";
 import { FORGED, PUBLIC_ROOTS, type RawRequest, requests } from "./requests.ts";
 
@@ -58,7 +58,7 @@ function checkBody(readings: Readings): void {
     expect(callsOf(messages), `what ${parser} reads`).toEqual(callsOf(readings.JavaScript));
 }
 
-function checkHeaders({ headers }: Seen, messages: Message[], subject: unknown): void {
+function checkHeaders({ headers }: RecordedRequest, messages: Message[], subject: unknown): void {
   // As a CGI-style server finds them.
   const valuesOf = (wanted: string) =>
     Object.entries(headers).flatMap(([name, value]) => (name.replace(/[^a-z0-9]/g, "-") === wanted ? value : []));

@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
-import { setupsOf } from "../../auth-server/src/domain/account/client-setups.ts";
+import { clientSetupsOf } from "../../auth-server/src/domain/account/client-setups.ts";
 import { getJson } from "../harness/calls.ts";
 import { Company, TICKETS, toGroup } from "../harness/company.ts";
 import { run, SCOPEWARD } from "../harness/process.ts";
@@ -98,7 +98,7 @@ describe("/account", () => {
 
   it("gives commands in which a URL stays one word", async () => {
     const url = "https://a.example/it's;$(id)&";
-    const { snippet } = setupsOf("tools", url).find(({ client }) => client === "Claude Code");
+    const { snippet } = clientSetupsOf("tools", url).find(({ client }) => client === "Claude Code");
     expect((await run("sh", ["-c", `claude() { printf '%s\\n' "$6"; }; ${snippet}`])).stdout).toBe(`${url}\n`);
   });
 });
@@ -112,7 +112,7 @@ describe("an admin", () => {
     await company.admin("/revocations", { server: WIKI });
     await company.admin("/revocations", { server: "support/tickets" });
     const [logins, apps] = [
-      [company.hire(), company.hire()],
+      [company.addUser(), company.addUser()],
       [await company.register(), await company.register()],
     ];
     const visitors = [await company.signedIn(logins[0]), await company.signedIn(logins[1])];

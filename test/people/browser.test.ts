@@ -67,7 +67,7 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
   });
 
   const press = (name: string) => page.getByRole("button", { name }).click();
-  async function signIn(url: string, login = company.hire()) {
+  async function signIn(url: string, login = company.addUser()) {
     await page.goto(url);
     await press("Continue with acme");
     await page.getByLabel("Login").fill(login);
@@ -288,7 +288,7 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
       await page.getByRole("alert").waitFor();
       await check(/Sign in/);
       expect(await page.getByLabel("Username").inputValue()).toBe(markup("typed"));
-      await signIn(flow.url, company.hire([markup("group")], { name: markup("name"), email: markup("user") }));
+      await signIn(flow.url, company.addUser([markup("group")], { name: markup("name"), email: markup("user") }));
       await check(/Allow/, "client", "server", "description", "permits", "user");
       for (const box of await page.getByRole("checkbox").all()) await box.uncheck();
       await press("Allow");

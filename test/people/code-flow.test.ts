@@ -24,7 +24,7 @@ beforeEach(async () => {
 });
 
 it("takes a person from an app's request to a call that the server knows is theirs", async () => {
-  const login = company.hire(["support", "a, b"]);
+  const login = company.addUser(["support", "a, b"]);
   const stranger = company.visitor();
   const flow = await app.begin({ scope: "tickets:write" });
   const asked = company.idp.authorizeRequests.length;
@@ -172,7 +172,7 @@ describe("/authorize", () => {
     const stranger = company.visitor();
     const flow = await app.begin({ scope, prompt, ui_locales: "de" });
     await stranger.open(flow.url);
-    await company.signIn(stranger, company.hire());
+    await company.signIn(stranger, company.addUser());
     expect(company.idp.authorizeRequests.at(-1).has("prompt")).toBe(false);
     expect((await flow.finish((await stranger.press("Allow")).url)).refresh_token).toEqual(expect.any(String));
   });
@@ -195,7 +195,7 @@ describe("the resource", () => {
 
   it("is inferred where the person has one server, or the scopes name one, and not otherwise", async () => {
     expect(await audienceOf({ resource: undefined })).toBe(company.stack.url);
-    const both = await company.signedIn(company.hire(["support", "wiki"]));
+    const both = await company.signedIn(company.addUser(["support", "wiki"]));
     expect(await audienceOf({ resource: undefined, scope: "wiki:read" }, both)).toBe("https://shared.example/wiki");
     const flow = await app.begin({ resource: undefined });
     expect(flow.errorIn((await both.open(flow.url)).url)).toMatch(/^invalid_target: A token is for one server/);
@@ -210,7 +210,7 @@ describe("the resource", () => {
   it("cannot be changed at /token", async () => {
     const { formOf, callback, finish } = await company.consent(
       app,
-      await company.signedIn(company.hire(["support", "wiki"])),
+      await company.signedIn(company.addUser(["support", "wiki"])),
     );
     const resource = "https://shared.example/wiki";
     expect((await app.post({ ...formOf(callback), resource })).outcome).toMatch(
@@ -306,7 +306,7 @@ describe("consent", () => {
       ...TICKETS,
       grants: [...TICKETS.grants, { ...toGroup("picky", "tickets:read"), via: [{ name: "portal" }] }],
     });
-    const outsider = await company.signedIn(company.hire(groups));
+    const outsider = await company.signedIn(company.addUser(groups));
     const flow = await app.begin({ scope });
     const { status, text } = await outsider.open(flow.url);
     expect([status, text]).toEqual([

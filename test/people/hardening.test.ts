@@ -275,7 +275,7 @@ it("answers 503 while Postgres is away, and the same code and refresh token work
   expect(page.html).not.toMatch(/ECONN|terminated|\.ts:\d/);
   expect((await getJson(`${own.stack.issuer}/health`)).json.failing).toEqual(["db"]);
 
-  link.mend();
+  link.restore();
   await expect.poll(async () => (await getJson(`${own.stack.issuer}/health`)).status).toBe(200);
   expect([(await app.tryRefresh(refresh_token)).outcome, (await app.post(formOf(callback))).outcome]).toEqual([
     "200",

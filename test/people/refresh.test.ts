@@ -4,7 +4,7 @@ import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { type App, CALLBACK, INSECURE } from "../harness/app.ts";
 import { Company, TICKETS, toGroup } from "../harness/company.ts";
 import { dumpDatabase, untilFileEnds } from "../harness/scratch.ts";
-import { untilTrailSettles } from "../harness/trail.ts";
+import { untilAuditLogSettles } from "../harness/trail.ts";
 
 const teardown = untilFileEnds();
 let company: Company;
@@ -177,7 +177,7 @@ it("writes nothing when a dead token is tried again", async () => {
     await dumpDatabase(company.stack.databaseUrl),
     await company.sql("select xmin, xmax from grants order by id"),
   ];
-  await untilTrailSettles(company.stack.databaseUrl);
+  await untilAuditLogSettles(company.stack.databaseUrl);
   const before = await state();
   for (const _ of [1, 2, 3])
     expect((await app.tryRefresh(refresh_token)).outcome).toBe(
@@ -278,7 +278,7 @@ it("can be made at /token on the MCP server's origin, which the server never see
 
 it("a refresh that cannot be put on record uses nothing up, however much later it is tried again", async () => {
   const { refresh_token: token } = await company.connect(app);
-  await untilTrailSettles(company.stack.databaseUrl);
+  await untilAuditLogSettles(company.stack.databaseUrl);
   await company.sql("alter table audit_chains add constraint broken check (false) not valid");
   const { outcome } = await app.tryRefresh(token);
   await company.sql("alter table audit_chains drop constraint broken");

@@ -52,12 +52,12 @@ beforeAll(async () => {
 });
 
 const fromPartner = (login: string, hd = "partner.example") =>
-  partner.hire(login, [], { preferred_username: login, realm: { roles: ["support"] }, hd });
+  partner.addUser(login, [], { preferred_username: login, realm: { roles: ["support"] }, hd });
 
 it("keeps the people of several providers apart, each with its own claims", async () => {
   const claimsOf = async (login: string, provider?: string) =>
     decodeJwt((await company.connect(app, await company.signedIn(login, provider))).access_token);
-  expect(await claimsOf(company.idp.hire("sam", ["support"]))).toMatchObject({
+  expect(await claimsOf(company.idp.addUser("sam", ["support"]))).toMatchObject({
     sub: "user:acme:sam",
     username: "sam@example.com",
     groups: ["support"],
@@ -77,7 +77,7 @@ it.each([
   [false, 403],
   [undefined, 403],
 ])("with email_verified %s, a grant to that email gives %i", async (email_verified, status) => {
-  const visitor = await company.signedIn(company.hire([], { email: "boss@example.com", email_verified }));
+  const visitor = await company.signedIn(company.addUser([], { email: "boss@example.com", email_verified }));
   const screen = await visitor.open((await app.begin()).url);
   expect([screen.status, screen.text.includes("has not verified your email address")]).toEqual([
     status,
@@ -136,7 +136,7 @@ it("takes the provider's answer once, in the browser that asked, at that provide
   await visitor.open(account);
   const atProvider = new Visitor(company.idp.issuer);
   await atProvider.open((await visitor.press("Continue with acme")).url);
-  const { url: callback } = await atProvider.press("Log in", { login: company.hire() });
+  const { url: callback } = await atProvider.press("Log in", { login: company.addUser() });
   const refused = /has expired, has been used, or was begun in another browser/;
   expect((await company.visitor().open(callback)).text).toMatch(refused);
   expect((await visitor.open(callback.replace("/acme/", "/partner/"))).text).toMatch(refused);
@@ -166,7 +166,7 @@ it("ends the session at sign-out, keeps the apps, and has the provider ask who i
 });
 
 it("ends a session after its lifetime", async () => {
-  const login = company.hire();
+  const login = company.addUser();
   const visitor = await company.signedIn(login);
   await company.sql("update sessions set expires_at = expires_at - interval '12 hours' where subject = $1", [
     `user:acme:${login}`,
@@ -176,13 +176,13 @@ it("ends a session after its lifetime", async () => {
 
 describe("at a refresh", () => {
   it("the groups are read again, and a lost one leaves the person's other apps too", async () => {
-    const login = company.hire(["staff", "support"]);
+    const login = company.addUser(["staff", "support"]);
     const visitor = await company.signedIn(login);
     const [first, second] = [
       await company.connect(app, visitor),
       await company.connect(await company.register(), visitor),
     ];
-    company.idp.hire(login, ["staff"]);
+    company.idp.addUser(login, ["staff"]);
     const { scope, access_token } = await app.refresh(first.refresh_token);
     expect([scope, decodeJwt(access_token).groups]).toEqual(["tickets:read", ["staff"]]);
     await expect.poll(() => company.stack.call(second.access_token)).toBe("401 token_revoked");
@@ -190,7 +190,7 @@ describe("at a refresh", () => {
   });
 
   it("someone who has left loses every app and every session", async () => {
-    const login = company.hire();
+    const login = company.addUser();
     const visitor = await company.signedIn(login);
     const [first, second] = [await company.connect(app, visitor), await company.connect(app, visitor)];
     company.idp.accounts.delete(login);
@@ -241,9 +241,9 @@ describe("at a refresh", () => {
   });
 
   it("a grant that policy has cut off does not have the provider asked", async () => {
-    const login = company.hire();
+    const login = company.addUser();
     const { refresh_token } = await company.connect(app, await company.signedIn(login));
-    company.idp.hire(login, []);
+    company.idp.addUser(login, []);
     const before = company.idp.refreshes;
     for (const _ of [1, 2, 3]) expect((await app.tryRefresh(refresh_token)).outcome).toMatch(/Policy no longer grants/);
     expect(company.idp.refreshes).toBe(before + 1);
@@ -278,7 +278,7 @@ it.each([
   ["a consent", async () => (await app.begin()).url],
   ["the account page", () => account],
 ])("asks the provider before %s in an old session, and turns away someone who has left", async (_name, urlOf) => {
-  const login = company.hire();
+  const login = company.addUser();
   const visitor = await company.signedIn(login);
   company.idp.accounts.delete(login);
   await company.sql("update people set confirmed_at = confirmed_at - interval '5 minutes' where subject = $1", [

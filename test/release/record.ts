@@ -10,7 +10,7 @@ import { follow, send, toolCall } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";
 import { ROOT, run } from "../harness/process.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
-import { untilTrailSettles } from "../harness/trail.ts";
+import { untilAuditLogSettles } from "../harness/trail.ts";
 import { digestOf, RECORDS } from "./records.ts";
 import { surface } from "./surface.ts";
 
@@ -81,7 +81,7 @@ it(`records ${version}`, async () => {
   feed.hangUp();
 
   await stack.sidecar.stop();
-  await untilTrailSettles(stack.databaseUrl);
+  await untilAuditLogSettles(stack.databaseUrl);
   const events = await stack.events();
   await stack.auth.stop();
   const dump = await run("pg_dump", ["--inserts", "--no-owner", "--no-comments", stack.databaseUrl]);

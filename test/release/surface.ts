@@ -9,7 +9,7 @@ import { createApp } from "../../auth-server/src/platform/http.ts";
 import { Metrics } from "../../auth-server/src/platform/metrics.ts";
 import { addFeedRoutes } from "../../auth-server/src/sidecar-api/routes.ts";
 import { valuesSchema } from "../../tools/chart.ts";
-import { DECLARED } from "../../tools/monitoring/registries.ts";
+import { METRICS_BY_COMPONENT } from "../../tools/monitoring/registries.ts";
 import { run, SCOPEWARD } from "../harness/process.ts";
 
 function fieldsOf(schema: OpenApiSchema, path: string): string[] {
@@ -69,7 +69,7 @@ export async function surface(): Promise<string[]> {
     ]),
     ...Object.entries(SETTINGS).flatMap(([owner, schema]) => fieldsOf(openApiOf(schema), `setting ${owner}`)),
     ...fieldsOf(valuesSchema, "value chart"),
-    ...Object.entries(DECLARED).flatMap(([owner, metrics]) =>
+    ...Object.entries(METRICS_BY_COMPONENT).flatMap(([owner, metrics]) =>
       metrics.flatMap(({ name, type, labelNames }) => [
         `metric ${owner} ${name}: ${type}`,
         ...labelNames.map((label) => `metric ${owner} ${name} has ${label}`),

@@ -1,4 +1,4 @@
-import { documentOf } from "@scopeward/core";
+import { serverDocumentOf } from "@scopeward/core";
 import { mcpToolServerKind } from "@scopeward/crds";
 import { beforeAll, beforeEach, expect, it } from "vitest";
 import { ProtectedServer } from "../../sidecar/src/control-plane/protected-server.ts";
@@ -39,7 +39,7 @@ async function outcomesFrom(origin: string): Promise<unknown[]> {
 
 const specWith = (allowedOrigins: string[]) => ({ upstream: { port: 3000 }, allowedOrigins });
 const documentWith = (allowedOrigins: string[]) =>
-  documentOf(
+  serverDocumentOf(
     { metadata: { namespace: "a", name: "b" }, spec: mcpToolServerKind.spec.parse(specWith(allowedOrigins)) },
     [],
   );

@@ -72,7 +72,7 @@ it("gives up on a connection that has frozen, and catches up on a new one", asyn
   const token = await stack.token("reader");
   await expect.poll(() => query(stack.databaseUrl, "select 1 from sidecar_reports")).toHaveLength(1);
   link.freeze();
-  link.mend();
+  link.restore();
   await stack.post("/revoke", "reader", { token });
   expect(await stack.call(token)).toBe("200");
   await stack.sidecar.line("stderr", /no heartbeat for/);
@@ -91,7 +91,7 @@ it("hears of changes again after its connection for notifications has frozen", a
     );
   await expect.poll(listeners).toHaveLength(1);
   link.freeze();
-  link.mend();
+  link.restore();
   await expect.poll(listeners).toHaveLength(2);
 });
 
@@ -116,7 +116,7 @@ it.each(["cut", "freeze"] as const)(
     await expect.poll(() => stack.call(token)).toBe("503 feed_stale");
     await expect.poll(() => stream.state).toBe("ended");
 
-    link.mend();
+    link.restore();
     await eventually(async () => expect(await stack.call(token)).toBe("200"), 30_000);
     await eventually(() => stack.token("reader"), 30_000);
   },

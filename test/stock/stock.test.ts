@@ -8,7 +8,7 @@ import { decodeJwt } from "jose";
 import { Agent, fetch } from "undici";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parseAllDocuments } from "yaml";
-import { draft } from "../../cli/src/commands/init/command.ts";
+import { generateManifests } from "../../cli/src/commands/init/command.ts";
 import { send } from "../harness/calls.ts";
 import { Process } from "../harness/process.ts";
 import { goProgram, HAS_GO_PROGRAMS, HAS_PYTHON, python } from "../harness/programs.ts";
@@ -135,7 +135,7 @@ for (const { sdk, mode, newest } of SERVERS) {
     });
 
     it("is served whole under what init writes, with its pins", async () => {
-      const { yaml, notes } = await draft(direct, { name: "stock", pin: true });
+      const { yaml, notes } = await generateManifests(direct, { name: "stock", pin: true });
       const { spec } = parseAllDocuments(yaml)[0].toJS();
       expect([notes, spec.scopes[0]]).toMatchObject([[], { resources: ["notes://today"], prompts: ["greet"] }]);
       await stack.enforce({ ...spec, allowedOrigins: [PUBLIC.origin], grants: [grant("reader", "stock:write")] });

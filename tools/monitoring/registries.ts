@@ -5,28 +5,30 @@ import { FeedState } from "../../sidecar/src/control-plane/state.ts";
 import { MemoryBudget } from "../../sidecar/src/platform/memory/budget.ts";
 import { Metrics as SidecarMetrics } from "../../sidecar/src/platform/metrics.ts";
 
-export interface Declared {
+export interface MetricDefinition {
   name: string;
   type: string;
   help: string;
   labelNames: string[];
 }
 
-function declaredBy(register: (registry: ReturnType<typeof createRegistry>) => unknown): Declared[] {
+function metricsRegisteredBy(register: (registry: ReturnType<typeof createRegistry>) => unknown): MetricDefinition[] {
   const registry = createRegistry();
   // Leaves out Node's own.
   registry.clear();
   register(registry);
   // prom-client's types leave out `labelNames`, and take `type` for a number.
-  const metrics = registry.getMetricsAsArray() as unknown as Declared[];
+  const metrics = registry.getMetricsAsArray() as unknown as MetricDefinition[];
   return metrics.toSorted((a, b) => (a.name < b.name ? -1 : 1));
 }
 
 /** What each process registers, by its `scopeward_component`. */
-export const DECLARED = {
-  sidecar: declaredBy((registry) => new SidecarMetrics(registry, new FeedState(0), new Set(), new MemoryBudget(0))),
-  auth: declaredBy((registry) => new AuthMetrics(registry)),
-  operator: declaredBy(
+export const METRICS_BY_COMPONENT = {
+  sidecar: metricsRegisteredBy(
+    (registry) => new SidecarMetrics(registry, new FeedState(0), new Set(), new MemoryBudget(0)),
+  ),
+  auth: metricsRegisteredBy((registry) => new AuthMetrics(registry)),
+  operator: metricsRegisteredBy(
     (registry) =>
       new OperatorMetrics(registry, { leading: () => undefined, failing: () => [], certificates: () => undefined }),
   ),

@@ -43,7 +43,11 @@ const json = (source: z.ZodType, io: "input" | "output"): object => ({
   "application/json": { schema: schemaOf(source, io) },
 });
 
-function describe(operationId: string, area: string, { route, summary, query, body, answer }: Operation): object {
+function describe(
+  operationId: string,
+  area: string,
+  { route, summary, query, body, response: answer }: Operation,
+): object {
   const fields = Object.entries(query ? (schemaOf(query, "input").properties ?? {}) : {});
   const parameters = [
     ...(route.includes("{id}") ? [{ name: "id", in: "path", required: true, schema: { type: "string" } }] : []),

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { auditPaging, auditQuery } from "../../auth-server/src/audit/reading.ts";
-import { confirmation } from "../../auth-server/src/oauth/authorization/consent-api.ts";
-import { delegation } from "../../auth-server/src/oauth/delegation/minting.ts";
+import { consentConfirmation } from "../../auth-server/src/oauth/authorization/consent-api.ts";
+import { mintRequest } from "../../auth-server/src/oauth/delegation/minting.ts";
 import {
   deliveryQuery,
   evidenceQuery,
@@ -10,8 +10,8 @@ import {
   revocation,
   rotation,
 } from "../../auth-server/src/web/admin/queries.ts";
-import { decision } from "../../auth-server/src/web/approval-routes.ts";
-import { amendment } from "../../auth-server/src/web/connected-account-routes.ts";
+import { approvalDecision } from "../../auth-server/src/web/approval-routes.ts";
+import { accountUpdate } from "../../auth-server/src/web/connected-account-routes.ts";
 import * as answers from "./answers.ts";
 
 /** Queries and bodies are the very schemas that the routes parse with. */
@@ -21,7 +21,7 @@ export interface Operation {
   query?: z.ZodObject;
   body?: z.ZodType;
   /** With none it is 204. */
-  answer?: z.ZodType;
+  response?: z.ZodType;
 }
 
 const delegated = z.object({
@@ -33,122 +33,131 @@ export const OPERATIONS: Record<string, Operation> = {
     route: "GET /v1/admin/audit",
     summary: "Search the audit trail",
     query: auditQuery,
-    answer: answers.auditPage,
+    response: answers.auditPage,
   },
   getManifest: {
     route: "GET /v1/admin/audit/manifest",
     summary: "The keys and heads that a verifier starts from",
-    answer: answers.manifest,
+    response: answers.manifest,
   },
   getEvidence: {
     route: "GET /v1/admin/audit/evidence",
     summary: "Events and checkpoints as they are stored",
     query: evidenceQuery,
-    answer: answers.evidence,
+    response: answers.evidence,
   },
   listAnomalies: {
     route: "GET /v1/admin/anomalies",
     summary: "List anomalies, the newest first",
     query: paging,
-    answer: answers.anomalies,
+    response: answers.anomalies,
   },
   listGrants: {
     route: "GET /v1/admin/grants",
     summary: "List grants, the newest first",
     query: grantQuery,
-    answer: answers.grants,
+    response: answers.grants,
   },
-  revokeGrant: { route: "DELETE /v1/admin/grants/{id}", summary: "Revoke a grant", answer: answers.revoked },
+  revokeGrant: { route: "DELETE /v1/admin/grants/{id}", summary: "Revoke a grant", response: answers.revoked },
   revoke: {
     route: "POST /v1/admin/revocations",
     summary: "Revoke by grant, person, client or server",
     body: revocation,
-    answer: answers.revoked,
+    response: answers.revoked,
   },
-  listKeys: { route: "GET /v1/admin/keys", summary: "List the signing keys", answer: answers.keys },
+  listKeys: { route: "GET /v1/admin/keys", summary: "List the signing keys", response: answers.keys },
   rotateKeys: {
     route: "POST /v1/admin/keys/rotate",
     summary: "Rotate the signing keys",
     body: rotation,
-    answer: answers.keys,
+    response: answers.keys,
   },
   listWebhooks: {
     route: "GET /v1/admin/webhooks",
     summary: "List webhooks, with their backlogs",
-    answer: answers.webhooks,
+    response: answers.webhooks,
   },
   redeliverFailed: {
     route: "POST /v1/admin/webhooks/{id}/redeliver",
     summary: "Send again all that failed of the webhook with this name",
-    answer: answers.queued,
+    response: answers.queued,
   },
   listDeliveries: {
     route: "GET /v1/admin/deliveries",
     summary: "List deliveries, the newest first",
     query: deliveryQuery,
-    answer: answers.deliveries,
+    response: answers.deliveries,
   },
   redeliver: {
     route: "POST /v1/admin/deliveries/{id}/redeliver",
     summary: "Send one delivery again",
-    answer: answers.queued,
+    response: answers.queued,
   },
 
   getAccount: {
     route: "GET /v1/account",
     summary: "The person, with their approvals, apps and servers",
     query: delegated,
-    answer: answers.account,
+    response: answers.account,
   },
   listActivity: {
     route: "GET /v1/account/activity",
     summary: "What was done in their name, the newest first",
     query: auditPaging,
-    answer: answers.activity,
+    response: answers.activity,
   },
-  listApps: { route: "GET /v1/account/apps", summary: "Their connected apps", query: delegated, answer: answers.apps },
+  listApps: {
+    route: "GET /v1/account/apps",
+    summary: "Their connected apps",
+    query: delegated,
+    response: answers.apps,
+  },
   disconnectApp: { route: "DELETE /v1/account/apps/{id}", summary: "Revoke one of them" },
   listAccounts: {
     route: "GET /v1/account/accounts",
     summary: "Their linked accounts, by server",
-    answer: answers.connectors,
+    response: answers.connectors,
   },
   amendAccount: {
     route: "PATCH /v1/account/accounts/{id}",
     summary: "Label one, or make it the default",
-    body: amendment,
+    body: accountUpdate,
   },
   unlinkAccount: { route: "DELETE /v1/account/accounts/{id}", summary: "Unlink one" },
-  listServers: { route: "GET /v1/account/servers", summary: "The servers that they can use", answer: answers.servers },
+  listServers: {
+    route: "GET /v1/account/servers",
+    summary: "The servers that they can use",
+    response: answers.servers,
+  },
   listApprovals: {
     route: "GET /v1/account/approvals",
     summary: "The calls that wait for their answer",
-    answer: answers.approvals,
+    response: answers.approvals,
   },
   decideApproval: {
     route: "POST /v1/account/approvals/{id}",
     summary: "Answer one",
-    body: decision,
-    answer: answers.approval,
+    body: approvalDecision,
+    response: answers.approval,
   },
 
   getConsent: {
     route: "GET /v1/consent/{id}/context",
     summary: "What a consent page must show",
-    answer: answers.consentContext,
+    response: answers.consentContext,
   },
   confirmConsent: {
     route: "POST /v1/consent/{id}/confirm",
     summary: "Allow some of the scopes",
-    body: confirmation,
-    answer: answers.returnTo,
+    body: consentConfirmation,
+    response: answers.returnTo,
   },
-  abortConsent: { route: "POST /v1/consent/{id}/abort", summary: "Allow nothing", answer: answers.returnTo },
+  abortConsent: { route: "POST /v1/consent/{id}/abort", summary: "Allow nothing", response: answers.returnTo },
 
   mintToken: {
     route: "POST /v1/delegations",
     summary: "Mint a token with which an agent acts for a person",
-    body: delegation,
-    answer: answers.mintedToken,
+    body: mintRequest,
+    response: answers.mintedToken,
   },
 };

@@ -6,21 +6,21 @@ import { from as copyFrom } from "pg-copy-streams";
 import { createPool } from "../platform/database/connection.ts";
 import type { Database } from "../platform/database/tables.ts";
 import type { MasterKey } from "../platform/keys/master-key.ts";
-import { FloodFilter } from "../platform/limits/flood-filter.ts";
+import { LogThrottle } from "../platform/limits/flood-filter.ts";
 import type { Metrics } from "../platform/metrics.ts";
-import { batchOf } from "./batch.ts";
-import { CHAINS, dayOf, EVERY_CHAIN } from "./chain.ts";
-import { type Checkpoint, type CheckpointSigner, readCheckpoint, TrustedKeys } from "./checkpoint-signer.ts";
+import { buildBatch } from "./batch.ts";
+import { ALL_CHAINS, CHAIN_COUNT, dayOf } from "./chain.ts";
+import { type Checkpoint, type CheckpointSigner, parseCheckpoint, TrustedKeys } from "./checkpoint-signer.ts";
 import { type Entry, entryOf } from "./entry.ts";
-import { endFrozenAppends } from "./frozen.ts";
-import { notariesOf, trustedKeysOf } from "./keys.ts";
-import { isOutboxEmpty, mayBeAnnounced, TAKE_OUTBOX } from "./outbox.ts";
-import { addDay, isPartitionMissing } from "./partitions.ts";
+import { terminateStalledAppends } from "./frozen.ts";
+import { checkpointSignersOf, trustedKeysOf } from "./keys.ts";
+import { DRAIN_OUTBOX, isAllowedInOutbox, isOutboxEmpty } from "./outbox.ts";
+import { addPartition, isPartitionMissing } from "./partitions.ts";
 
 /** One is hashed while Postgres stores the others. */
-const APPENDS_AT_ONCE = 3;
+const MAX_CONCURRENT_APPENDS = 3;
 const MAX_GROUP = 2000;
-const MAX_LEAD_MS = 60_000;
+const MAX_CLOCK_LEAD_MS = 60_000;
 const MAX_WAITING = 50_000;
 const REFUSAL_RATES = {
   perSource: { burst: 60, perSecond: 1 / 3 },
@@ -31,17 +31,17 @@ const REFUSAL_RATES = {
 const LOCK_CLASS = 0x73776361;
 
 /** Batches of one stream come in order, so one whose number has been seen is a repeat. */
-export interface Source {
+export interface BatchSource {
   stream: string;
   batch: number;
 }
 
 interface Submission extends PromiseWithResolvers<void> {
   entries: Entry[] | "outbox";
-  source?: Source;
+  source?: BatchSource;
 }
 
-export interface TrailOptions {
+export interface AuditLogOptions {
   databaseUrl: string;
   db: Database;
   masterKey: MasterKey;
@@ -54,13 +54,13 @@ export interface TrailOptions {
 export class AuditLog implements Service {
   /** The latest checkpoint of each chain that this replica has seen. */
   readonly heads: (Checkpoint | undefined)[] = [];
-  readonly #options: TrailOptions;
+  readonly #options: AuditLogOptions;
   readonly #pool: pg.Pool;
-  readonly #watch: Service;
-  readonly #notary: CheckpointSigner;
+  readonly #stalledAppendMonitor: Service;
+  readonly #signer: CheckpointSigner;
   readonly #ownKey: TrustedKeys;
   readonly #workers = new Set<Promise<void>>();
-  readonly #refusals = new FloodFilter<AuditEventInput>({
+  readonly #refusals = new LogThrottle<AuditEventInput>({
     ...REFUSAL_RATES,
     report: (summary, count) =>
       void this.record({ ...summary, details: { count } }).catch((cause) =>
@@ -70,14 +70,14 @@ export class AuditLog implements Service {
   #waiting: Submission[] = [];
   #waitingEntries = 0;
   #starting: Promise<void> | undefined;
-  #turn = Math.floor(Math.random() * CHAINS);
+  #nextChain = Math.floor(Math.random() * CHAIN_COUNT);
 
-  constructor(options: TrailOptions) {
+  constructor(options: AuditLogOptions) {
     this.#options = options;
-    [this.#notary] = notariesOf(options.masterKey);
-    this.#ownKey = new TrustedKeys([{ publicKey: this.#notary.publicKey }]);
-    this.#pool = createPool(options.databaseUrl, { size: APPENDS_AT_ONCE });
-    this.#watch = endFrozenAppends(options.db, options.log);
+    [this.#signer] = checkpointSignersOf(options.masterKey);
+    this.#ownKey = new TrustedKeys([{ publicKey: this.#signer.publicKey }]);
+    this.#pool = createPool(options.databaseUrl, { size: MAX_CONCURRENT_APPENDS });
+    this.#stalledAppendMonitor = terminateStalledAppends(options.db, options.log);
   }
 
   /** Resolves once it is stored, so that what must be on record can wait for that. */
@@ -90,50 +90,50 @@ export class AuditLog implements Service {
     const { type, method, decision, reason } = happening;
     // OAuthClients and local users are set by an admin, so there are few. The subjects of tokens are not.
     const subject = type === "token.introspected" ? undefined : happening.subject;
-    if (this.#refusals.admits(`${type} ${address}`, { type, subject, method, decision, reason }))
+    if (this.#refusals.allows(`${type} ${address}`, { type, subject, method, decision, reason }))
       await this.record(happening);
   }
 
-  async append(entries: Entry[] | "outbox", source?: Source): Promise<void> {
+  async append(entries: Entry[] | "outbox", source?: BatchSource): Promise<void> {
     if (source && this.#waitingEntries > MAX_WAITING) throw new Error("too many audit events wait for Postgres");
     const submission = { entries, source, ...Promise.withResolvers<void>() };
     this.#waiting.push(submission);
     this.#waitingEntries += entries.length;
     this.#starting ??= nextTurn().then(() => {
       this.#starting = undefined;
-      while (this.#waiting.length > 0 && this.#workers.size < APPENDS_AT_ONCE) this.#startWorker();
+      while (this.#waiting.length > 0 && this.#workers.size < MAX_CONCURRENT_APPENDS) this.#startWorker();
     });
     return submission.promise;
   }
 
   /** Chains a batch of what was announced. False if there was nothing. */
-  async takeOutbox(): Promise<boolean> {
+  async drainOutbox(): Promise<boolean> {
     if (await isOutboxEmpty(this.#options.db)) return false;
     await this.append("outbox");
     return true;
   }
 
-  remember(checkpoint: Checkpoint): void {
+  rememberHead(checkpoint: Checkpoint): void {
     if (checkpoint.to > (this.heads[checkpoint.chain]?.to ?? 0)) this.heads[checkpoint.chain] = checkpoint;
   }
 
   async stop(): Promise<void> {
     this.#refusals.flush();
     while (this.#starting || this.#workers.size > 0) await Promise.all([this.#starting, ...this.#workers]);
-    await Promise.all([this.#pool.end(), this.#watch.stop()]);
+    await Promise.all([this.#pool.end(), this.#stalledAppendMonitor.stop()]);
   }
 
   #startWorker(): void {
     const group = this.#nextGroup();
     if (group.length === 0) return;
-    const worker = this.#settle(group).finally(() => {
+    const worker = this.#storeAndNotify(group).finally(() => {
       this.#workers.delete(worker);
       this.#startWorker();
     });
     this.#workers.add(worker);
   }
 
-  async #settle(group: Submission[]): Promise<void> {
+  async #storeAndNotify(group: Submission[]): Promise<void> {
     const timer = this.#options.metrics.appendSeconds.startTimer();
     try {
       await this.#store(group);
@@ -142,7 +142,7 @@ export class AuditLog implements Service {
     } catch (error) {
       timer({ result: "error" });
       // One sender's fault must not cost the others theirs.
-      if (group.length > 1 && isUnstorable(error)) for (const one of group) await this.#settle([one]);
+      if (group.length > 1 && isUnstorable(error)) for (const one of group) await this.#storeAndNotify([one]);
       else for (const { reject } of group) reject(error);
     }
   }
@@ -172,27 +172,27 @@ export class AuditLog implements Service {
       } catch (error) {
         client.release(true);
         if (!isPartitionMissing(error) || tries === 3) throw error;
-        await addDay(this.#options.db, place.day);
+        await addPartition(this.#options.db, place.day);
       }
     }
   }
 
   async #transact(client: pg.PoolClient, group: Submission[], place: { day: number }): Promise<void> {
-    const { chain, head, nowMs } = await this.#takeChain(client);
+    const { chain, head, nowMs } = await this.#lockChain(client);
     const entries = await this.#entriesOf(client, group);
     if (entries.length === 0) return void (await client.query("commit"));
-    const { statements, rows, checkpoint } = batchOf(entries, chain, head, nowMs, this.#notary);
+    const { statements, rows, checkpoint } = buildBatch(entries, chain, head, nowMs, this.#signer);
     place.day = dayOf(checkpoint.at);
     // Once the rows are sent, Postgres commits even if we give up. A batch that is sent again is known by its number.
     await finished(client.query(copyFrom(`${statements}; commit`)).end(rows));
-    this.remember(checkpoint);
+    this.rememberHead(checkpoint);
     this.#options.metrics.eventsStored.inc(entries.length);
   }
 
   /** The chains take turns, so that none falls far behind: a reader starts from the earliest of their heads. */
-  async #takeChain(client: pg.PoolClient): Promise<{ chain: number; nowMs: number; head: Checkpoint | undefined }> {
-    const first = this.#turn++ % CHAINS;
-    const order = EVERY_CHAIN.map((step) => (first + step) % CHAINS);
+  async #lockChain(client: pg.PoolClient): Promise<{ chain: number; nowMs: number; head: Checkpoint | undefined }> {
+    const first = this.#nextChain++ % CHAIN_COUNT;
+    const order = ALL_CHAINS.map((step) => (first + step) % CHAIN_COUNT);
     const results = (await client.query(`
       begin isolation level read committed;
       set local idle_in_transaction_session_timeout = '10s'; set local lock_timeout = '5s';
@@ -201,20 +201,20 @@ export class AuditLog implements Service {
         (select ${first} from pg_advisory_xact_lock(${LOCK_CLASS}, ${first}))) as chain, clock_timestamp() as now;
       select chain, head from audit_chains`)) as unknown as pg.QueryResult[];
     const { chain, now } = Object(results[3]?.rows[0]);
-    const stored = readCheckpoint(results[4]?.rows.find((row) => row.chain === chain)?.head ?? "");
+    const stored = parseCheckpoint(results[4]?.rows.find((row) => row.chain === chain)?.head ?? "");
     // A chain never goes back, so one replica whose clock is far ahead would date all that follows wrongly.
-    const nowMs = Math.min(this.#options.now?.() ?? Date.now(), now.getTime() + MAX_LEAD_MS);
-    return { chain, nowMs, head: await this.#headToFollow(chain, stored) };
+    const nowMs = Math.min(this.#options.now?.() ?? Date.now(), now.getTime() + MAX_CLOCK_LEAD_MS);
+    return { chain, nowMs, head: await this.#verifiedHead(chain, stored) };
   }
 
   /** To sign after a head that was made up would vouch for it. */
-  async #headToFollow(chain: number, stored: Checkpoint | undefined): Promise<Checkpoint | undefined> {
+  async #verifiedHead(chain: number, stored: Checkpoint | undefined): Promise<Checkpoint | undefined> {
     const { db, masterKey, metrics, log } = this.#options;
     const known = this.heads[chain];
     if (stored?.text === known?.text) return known;
     const isSigned =
       stored?.chain === chain &&
-      (this.#ownKey.vouchFor(stored) || new TrustedKeys(await trustedKeysOf(db, masterKey)).vouchFor(stored));
+      (this.#ownKey.haveSigned(stored) || new TrustedKeys(await trustedKeysOf(db, masterKey)).haveSigned(stored));
     if (isSigned && stored.to >= (known?.to ?? 0)) return stored;
     // Going on from the head that was seen leaves a gap for good, where the stored one would cover it up.
     metrics.rewinds.inc();
@@ -228,7 +228,7 @@ export class AuditLog implements Service {
   async #entriesOf(client: pg.PoolClient, group: Submission[]): Promise<Entry[]> {
     const sources = group.flatMap(({ source }) => source ?? []);
     const fresh = sources.length > 0 ? await advanceStreams(client, sources) : undefined;
-    const announced = group.some(({ entries }) => entries === "outbox") ? await this.#announced(client) : [];
+    const announced = group.some(({ entries }) => entries === "outbox") ? await this.#readOutbox(client) : [];
     return announced.concat(
       group.flatMap(({ entries, source }) =>
         entries === "outbox" || (source && !fresh?.has(source.stream)) ? [] : entries,
@@ -236,13 +236,13 @@ export class AuditLog implements Service {
     );
   }
 
-  async #announced(client: pg.PoolClient): Promise<Entry[]> {
-    const { rows } = await client.query<{ time: Date; event: AuditEventInput | null }>(TAKE_OUTBOX);
+  async #readOutbox(client: pg.PoolClient): Promise<Entry[]> {
+    const { rows } = await client.query<{ time: Date; event: AuditEventInput | null }>(DRAIN_OUTBOX);
     return rows.flatMap(({ time, event }) => {
       // After a restore, the log is all that knows what must be revoked again.
       if (/^(grant|token)\.revoked$/.test(typeof event?.type === "string" ? event.type : ""))
         this.#options.log.info({ event }, "revoked");
-      if (event && mayBeAnnounced(event.type)) return entryOf({ ...event, time: time.getTime() });
+      if (event && isAllowedInOutbox(event.type)) return entryOf({ ...event, time: time.getTime() });
       this.#options.log.error({ event }, "the audit outbox held an event that Scopeward does not put there");
       return [];
     });
@@ -250,7 +250,7 @@ export class AuditLog implements Service {
 }
 
 /** Resolves to the streams whose batch is new. */
-async function advanceStreams(client: pg.PoolClient, sources: Source[]): Promise<Set<string>> {
+async function advanceStreams(client: pg.PoolClient, sources: BatchSource[]): Promise<Set<string>> {
   const { rows } = await client.query<{ id: string }>(
     `insert into audit_streams (id, batch) select * from unnest($1::text[], $2::bigint[]) order by 1
     on conflict (id) do update set batch = excluded.batch, seen_at = now() where audit_streams.batch < excluded.batch

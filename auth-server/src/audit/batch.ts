@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import pg from "pg";
-import { CHAINS, digestOf, FINGERPRINT_LENGTH, firstMoment, GENESIS, hashOf, isoOf } from "./chain.ts";
+import { CHAIN_COUNT, digestOf, FINGERPRINT_LENGTH, firstRecordedAt, GENESIS, hashOf, isoOf } from "./chain.ts";
 import type { Checkpoint, CheckpointSigner } from "./checkpoint-signer.ts";
 import { type Entry, FIELDS } from "./entry.ts";
 
@@ -18,7 +18,7 @@ export interface Batch {
 }
 
 /** Links entries to the head of a chain, and signs the new head. */
-export function batchOf(
+export function buildBatch(
   entries: Entry[],
   chain: number,
   head: Checkpoint | undefined,
@@ -26,18 +26,18 @@ export function batchOf(
   notary: CheckpointSigner,
 ): Batch {
   const { to: last = 0, at: after = 0, hash: previous = GENESIS } = head ?? {};
-  let recordedAt = firstMoment(chain, entries.length, nowMs, after) - CHAINS;
+  let recordedAt = firstRecordedAt(chain, entries.length, nowMs, after) - CHAIN_COUNT;
   let [position, link, rows, prints] = [last, previous, "", ""];
-  const [recordedText, timeText] = [clockFace(), clockFace()];
+  const [recordedText, timeText] = [cachedIsoFormatter(), cachedIsoFormatter()];
   for (const entry of entries) {
     position++;
-    recordedAt += CHAINS;
+    recordedAt += CHAIN_COUNT;
     // A pod's clock may be ahead. Searches by time count on nothing being recorded before it happened.
     const time = Math.min(entry.time, Math.floor(recordedAt / 1000));
     const digest = digestOf({ time, values: entry.values });
     link = hashOf(link, chain, position, recordedAt, digest);
     prints += digest.slice(0, FINGERPRINT_LENGTH);
-    const cells = entry.values.map(cellOf).join("\t");
+    const cells = entry.values.map(copyCell).join("\t");
     rows += `${recordedText(recordedAt)}\t${timeText(time * 1000)}\t${position}\t${chain}\t${cells}\t\\\\x${link}\n`;
   }
   const checkpoint = notary.checkpoint({
@@ -58,7 +58,7 @@ export function batchOf(
 }
 
 /** As `isoOf`, and quick for times that fall in the same second. */
-function clockFace(): (micros: number) => string {
+function cachedIsoFormatter(): (micros: number) => string {
   let [second, text] = [Number.NaN, ""];
   return (micros) => {
     const fraction = micros % 1e6;
@@ -67,7 +67,7 @@ function clockFace(): (micros: number) => string {
   };
 }
 
-function cellOf(value: string | null): string {
+function copyCell(value: string | null): string {
   if (value === null) return "\\N";
   return value.search(SPECIAL) < 0 ? value : value.replace(SPECIAL, (character) => ESCAPES[character] ?? "");
 }

@@ -2,15 +2,15 @@ import { hash } from "node:crypto";
 import type { Entry } from "./entry.ts";
 
 /** Appends to different chains do not wait for each other. */
-export const CHAINS = 8;
-export const EVERY_CHAIN = Array.from({ length: CHAINS }, (_, chain) => chain);
+export const CHAIN_COUNT = 8;
+export const ALL_CHAINS = Array.from({ length: CHAIN_COUNT }, (_, chain) => chain);
 export const FINGERPRINT_LENGTH = 16;
 export const DAY_MICROS = 86_400_000_000;
 /** What the first event of a chain follows. */
 export const GENESIS = "0".repeat(64);
 
 /** An event in its place. */
-export interface Link extends Entry {
+export interface ChainedEntry extends Entry {
   chain: number;
   position: number;
   /** In microseconds since 1970. No two events have the same: see `firstMoment`. */
@@ -35,9 +35,9 @@ export function hashOf(previous: string, chain: number, position: number, record
  * Each chain owns one microsecond in eight, and never goes back, so the time of recording is a key and a cursor. A
  * batch that would cross midnight starts after it, so that retention drops whole batches.
  */
-export function firstMoment(chain: number, count: number, nowMs: number, after: number): number {
-  const first = Math.max(nowMs * 1000 + chain, after - (after % CHAINS) + CHAINS + chain);
-  const lastDay = dayOf(first + (count - 1) * CHAINS);
+export function firstRecordedAt(chain: number, count: number, nowMs: number, after: number): number {
+  const first = Math.max(nowMs * 1000 + chain, after - (after % CHAIN_COUNT) + CHAIN_COUNT + chain);
+  const lastDay = dayOf(first + (count - 1) * CHAIN_COUNT);
   return Math.max(first, lastDay + chain);
 }
 

@@ -27,13 +27,13 @@ const SIGNATURE = String.raw`\.[0-9a-f]{8}\.[\w-]{86}`;
 const NUMBER = String.raw`\.(\d{1,16})`;
 const DIGEST = String.raw`\.([\w-]{43})`;
 const CHECKPOINT = String.raw`swc1\.([a-h])${NUMBER.repeat(4)}${DIGEST.repeat(3)}${SIGNATURE}`;
-const WHOLE_CHECKPOINT = new RegExp(`^${CHECKPOINT}$`);
-const WHOLE_FLOOR = new RegExp(`^swf1${NUMBER}${SIGNATURE}$`);
+const EXACT_CHECKPOINT = new RegExp(`^${CHECKPOINT}$`);
+const EXACT_FLOOR = new RegExp(`^swf1${NUMBER}${SIGNATURE}$`);
 /** What stands before an Ed25519 seed in PKCS #8. */
 const SEED_PREFIX = Buffer.from("302e020100300506032b657004220420", "hex");
 
-const short = (hex: string): string => Buffer.from(hex, "hex").toString("base64url");
-const long = (text = ""): string => Buffer.from(text, "base64url").toString("hex");
+const hexToBase64url = (hex: string): string => Buffer.from(hex, "hex").toString("base64url");
+const base64urlToHex = (text = ""): string => Buffer.from(text, "base64url").toString("hex");
 const keyIdOf = (publicKey: string): string => hash("sha256", publicKey).slice(0, 8);
 
 /** Statements are not JWS, so that no scanner takes one in a log for a token and strikes it out. */
@@ -51,7 +51,7 @@ export class CheckpointSigner {
 
   checkpoint(facts: Omit<Checkpoint, "text">): Checkpoint {
     const { chain, from, to, after, at } = facts;
-    const digests = [facts.previous, facts.hash, facts.fingerprints].map(short);
+    const digests = [facts.previous, facts.hash, facts.fingerprints].map(hexToBase64url);
     return { ...facts, text: this.#sign(["swc1", String.fromCharCode(97 + chain), from, to, after, at, ...digests]) };
   }
 
@@ -76,7 +76,7 @@ export class TrustedKeys {
     }
   }
 
-  vouchFor({ text, at }: { text: string; at: number }): boolean {
+  haveSigned({ text, at }: { text: string; at: number }): boolean {
     const end = text.lastIndexOf(".");
     const known = this.#keys.get(text.slice(end - 8, end));
     if (!known || at > known.until) return false;
@@ -85,14 +85,14 @@ export class TrustedKeys {
 
   /** Zero where there is none, or it is not signed. */
   floorOf(text: string | null | undefined): number {
-    const at = readFloor(text);
-    return text && at > 0 && this.vouchFor({ text, at }) ? at : 0;
+    const at = parseFloor(text);
+    return text && at > 0 && this.haveSigned({ text, at }) ? at : 0;
   }
 }
 
 /** These two read what a statement says, and do not check who said it. */
-export function readCheckpoint(text: string): Checkpoint | undefined {
-  const [, letter, from, to, after, at, previous, head, fingerprints] = WHOLE_CHECKPOINT.exec(text) ?? [];
+export function parseCheckpoint(text: string): Checkpoint | undefined {
+  const [, letter, from, to, after, at, previous, head, fingerprints] = EXACT_CHECKPOINT.exec(text) ?? [];
   if (!letter) return undefined;
   return {
     text,
@@ -101,14 +101,14 @@ export function readCheckpoint(text: string): Checkpoint | undefined {
     to: Number(to),
     after: Number(after),
     at: Number(at),
-    previous: long(previous),
-    hash: long(head),
-    fingerprints: long(fingerprints),
+    previous: base64urlToHex(previous),
+    hash: base64urlToHex(head),
+    fingerprints: base64urlToHex(fingerprints),
   };
 }
 
-function readFloor(text: string | null | undefined): number {
-  return Number(WHOLE_FLOOR.exec(text ?? "")?.[1] ?? 0);
+function parseFloor(text: string | null | undefined): number {
+  return Number(EXACT_FLOOR.exec(text ?? "")?.[1] ?? 0);
 }
 
 /** Those in a log of any format. */

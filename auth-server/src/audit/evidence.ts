@@ -2,15 +2,15 @@ import { sql } from "kysely";
 import type { Database } from "../platform/database/tables.ts";
 import { stateOfJob } from "../platform/jobs.ts";
 import type { MasterKey } from "../platform/keys/master-key.ts";
-import type { Link } from "./chain.ts";
+import type { ChainedEntry } from "./chain.ts";
 import type { TrustedKey } from "./checkpoint-signer.ts";
 import { trustedKeysOf } from "./keys.ts";
 import { RETENTION_JOB } from "./retention.ts";
-import { headsOf, LINK, markOfRow, moment, RECORDED } from "./rows.ts";
-import { readNewest, searching } from "./search.ts";
+import { ENTRY_COLUMNS, headsOf, offsetOfRow, RECORDED_MICROS, sqlTimestamp } from "./rows.ts";
+import { readNewest, withIndexScans } from "./search.ts";
 import type { TruncationMonitor } from "./truncation-monitor.ts";
 
-const PAGE = 2000;
+const PAGE_SIZE = 2000;
 
 /** What a verifier starts from. */
 export interface Manifest {
@@ -20,7 +20,7 @@ export interface Manifest {
   /** Checkpoints that a replica has seen. */
   witnessed: string[];
   /** Rows that stand beyond the head of their chain, as none should. */
-  beyond: Link[];
+  beyond: ChainedEntry[];
 }
 
 export interface StoredCheckpoint {
@@ -32,7 +32,7 @@ export interface StoredCheckpoint {
 
 /** The rows of both tables as they are stored, in the order of recording. */
 export interface EvidencePage {
-  links: Link[];
+  links: ChainedEntry[];
   checkpoints: StoredCheckpoint[];
   next: number | null;
 }
@@ -44,8 +44,8 @@ export async function manifestOf(db: Database, masterKey: MasterKey, witness: Tr
   return snapshot.execute(async (transaction) => {
     const heads = await headsOf(transaction);
     const marks = heads.map((head) => head?.at ?? 0);
-    const { rows } = await sql<Link>`select ${LINK} from audit_events
-      where recorded_at > ${moment(Math.min(...marks))} and recorded_at > coalesce(${markOfRow(marks)}, '-infinity')
+    const { rows } = await sql<ChainedEntry>`select ${ENTRY_COLUMNS} from audit_events
+      where recorded_at > ${sqlTimestamp(Math.min(...marks))} and recorded_at > coalesce(${offsetOfRow(marks)}, '-infinity')
       order by recorded_at limit 100`.execute(transaction);
     return {
       keys: await trustedKeysOf(transaction, masterKey),
@@ -58,15 +58,17 @@ export async function manifestOf(db: Database, masterKey: MasterKey, witness: Tr
 }
 
 export function evidenceAfter(db: Database, after: number): Promise<EvidencePage> {
-  return searching(db, async (transaction) => {
-    const rest = sql`where recorded_at > ${moment(after)} order by recorded_at limit ${PAGE}`;
-    const { rows: links } = await sql<Link>`select ${LINK} from audit_events ${rest}`.execute(transaction);
-    const end = links[PAGE - 1]?.recordedAt;
+  return withIndexScans(db, async (transaction) => {
+    const rest = sql`where recorded_at > ${sqlTimestamp(after)} order by recorded_at limit ${PAGE_SIZE}`;
+    const { rows: links } = await sql<ChainedEntry>`select ${ENTRY_COLUMNS} from audit_events ${rest}`.execute(
+      transaction,
+    );
+    const end = links[PAGE_SIZE - 1]?.recordedAt;
     const { rows: checkpoints } = await sql<StoredCheckpoint>`
-      select ${RECORDED} as "recordedAt", statement, encode(fingerprints, 'hex') as fingerprints
-      from (select * from audit_checkpoints where ${end ? sql`recorded_at <= ${moment(end)}` : sql`true`}) as near
+      select ${RECORDED_MICROS} as "recordedAt", statement, encode(fingerprints, 'hex') as fingerprints
+      from (select * from audit_checkpoints where ${end ? sql`recorded_at <= ${sqlTimestamp(end)}` : sql`true`}) as near
       ${rest}`.execute(transaction);
-    const next = checkpoints[PAGE - 1]?.recordedAt ?? end ?? null;
+    const next = checkpoints[PAGE_SIZE - 1]?.recordedAt ?? end ?? null;
     return { links: links.filter(({ recordedAt }) => recordedAt <= (next ?? recordedAt)), checkpoints, next };
   });
 }

@@ -1,6 +1,6 @@
 import type { Params } from "@scopeward/core";
 import { type RawBuilder, sql } from "kysely";
-import { all, type Condition, moment } from "./rows.ts";
+import { all, type Condition, sqlTimestamp } from "./rows.ts";
 
 /** Each narrows the others. Of a list, any one will do. */
 export interface Filter {
@@ -20,11 +20,11 @@ export interface Filter {
   until?: number;
 }
 
-export interface Plan {
+export interface QueryPlan {
   /** Each can be read in order from an index. Together they cover the filter. */
-  ways: Condition[];
+  indexScans: Condition[];
   /** What is then asked of each row. */
-  rest: Condition;
+  rowFilter: Condition;
   /** Whether any number of rows may have to be read to find one. */
   isSlow: boolean;
 }
@@ -34,27 +34,27 @@ const SEARCHED = sql.raw(`concat_ws(' ', type, server, subject, username, actor,
   policy, request_id, token_id, pod, activity, details)`);
 
 /** A column with an index of its own, or none for the index of refusals, of what is no call, or of time alone. */
-export type Leader = (typeof INDEXED)[number] | undefined;
+export type LeadingColumn = (typeof INDEXED)[number] | undefined;
 
-const isOfRefusals = ({ decision }: Filter): boolean => decision?.join() === "deny";
-const isOfOthers = ({ type }: Filter): boolean => type !== undefined && !type.includes("call");
+const isDenialsOnly = ({ decision }: Filter): boolean => decision?.join() === "deny";
+const excludesCalls = ({ type }: Filter): boolean => type !== undefined && !type.includes("call");
 
 /** The indexes that a search could go by. */
-export function leadersOf(filter: Filter): Leader[] {
-  const named = isOfOthers(filter) ? [] : INDEXED.filter((column) => filter[column]);
-  return named.length === 0 || isOfRefusals(filter) ? [...named, undefined] : named;
+export function candidateIndexes(filter: Filter): LeadingColumn[] {
+  const named = excludesCalls(filter) ? [] : INDEXED.filter((column) => filter[column]);
+  return named.length === 0 || isDenialsOnly(filter) ? [...named, undefined] : named;
 }
 
 /** What that index alone selects. */
-export function leadsOf(filter: Filter, leader: Leader): Condition[] {
+export function indexConditions(filter: Filter, leader: LeadingColumn): Condition[] {
   if (leader) return [...new Set(filter[leader])].map((value) => sql`${hashOf(leader)} = ${hashOfText(value)}`);
-  return [isOfOthers(filter) ? sql`type <> 'call'` : isOfRefusals(filter) ? sql`decision = 'deny'` : sql`true`];
+  return [excludesCalls(filter) ? sql`type <> 'call'` : isDenialsOnly(filter) ? sql`decision = 'deny'` : sql`true`];
 }
 
 /** The other filters are written as `= any`, which the leading index can check, but which makes no other usable for the order. */
-export function planOf(filter: Filter, leader: Leader): Plan {
+export function planQuery(filter: Filter, leader: LeadingColumn): QueryPlan {
   const { decision, params, reason, requestId, text, since, until } = filter;
-  const [isRefusals, isOther] = [isOfRefusals(filter), isOfOthers(filter)];
+  const [isRefusals, isOther] = [isDenialsOnly(filter), excludesCalls(filter)];
   const hashed: Condition[] = [];
   const rest: Condition[] = [];
   for (const column of [...INDEXED, "decision", "type"] as const) {
@@ -71,12 +71,12 @@ export function planOf(filter: Filter, leader: Leader): Plan {
   if (reason) rest.push(sql`reason = ${reason}`);
   if (requestId) rest.push(sql`request_id = ${requestId}`);
   if (text) rest.push(sql`strpos(lower(${SEARCHED}), lower(${text})) > 0`);
-  if (since) rest.push(sql`time >= ${moment(since)}`);
-  if (until) rest.push(sql`time < ${moment(until)}`);
+  if (since) rest.push(sql`time >= ${sqlTimestamp(since)}`);
+  if (until) rest.push(sql`time < ${sqlTimestamp(until)}`);
 
   return {
-    ways: leadsOf(filter, leader).map((lead) => all([lead, ...hashed])),
-    rest: all(rest),
+    indexScans: indexConditions(filter, leader).map((lead) => all([lead, ...hashed])),
+    rowFilter: all(rest),
     isSlow: Boolean(params || reason || requestId || text || (isOther && (filter.tool || decision))),
   };
 }

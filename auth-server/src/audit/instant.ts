@@ -16,7 +16,7 @@ export const instant = z.string().transform((text, context): number => {
 });
 
 /** `1h` would mean another time for each page. What is no time is left for the reader of the query to refuse. */
-export function fixedTime(text: string | undefined): string | undefined {
+export function toAbsoluteTime(text: string | undefined): string | undefined {
   const { data: micros } = instant.safeParse(text);
   return micros === undefined ? text : new Date(micros / 1000).toISOString();
 }

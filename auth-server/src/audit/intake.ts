@@ -23,7 +23,7 @@ const batch = z.object({
 });
 
 /** Whatever its events say, the pod is the one that sent them, and the server one in its namespace. */
-export function takeBatch(
+export function ingestSidecarBatch(
   trail: AuditLog,
   server: string,
   pod: { uid: string; name?: string },

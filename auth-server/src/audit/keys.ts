@@ -3,7 +3,7 @@ import type { MasterKey } from "../platform/keys/master-key.ts";
 import { CheckpointSigner, type TrustedKey } from "./checkpoint-signer.ts";
 
 /** For the current master key, and then for the other one. They are worked out, and stored nowhere. */
-export function notariesOf(masterKey: MasterKey): [CheckpointSigner, ...CheckpointSigner[]] {
+export function checkpointSignersOf(masterKey: MasterKey): [CheckpointSigner, ...CheckpointSigner[]] {
   const [current, ...others] = masterKey.deriveWithEach("audit checkpoints");
   return [new CheckpointSigner(current), ...others.map((seed) => new CheckpointSigner(seed))];
 }
@@ -11,7 +11,7 @@ export function notariesOf(masterKey: MasterKey): [CheckpointSigner, ...Checkpoi
 /** Retired keys are sealed, though they are public, so that no one can add their own. */
 export async function trustedKeysOf(db: Database, masterKey: MasterKey): Promise<TrustedKey[]> {
   const rows = await db.selectFrom("audit_keys").selectAll().orderBy("id").execute();
-  const current = notariesOf(masterKey).map(({ publicKey }) => ({ publicKey }));
+  const current = checkpointSignersOf(masterKey).map(({ publicKey }) => ({ publicKey }));
   const retired = rows.flatMap(({ id, sealed_key }): TrustedKey[] => {
     const text = masterKey.tryOpen(sealed_key, `audit key ${id}`);
     return text ? [JSON.parse(text)] : [];
@@ -20,8 +20,8 @@ export async function trustedKeysOf(db: Database, masterKey: MasterKey): Promise
 }
 
 /** So that what the other master key has signed until now still verifies once that key is gone. */
-export async function keepOtherKeys(db: Database, masterKey: MasterKey, until: number): Promise<void> {
-  for (const { keyId: id, publicKey } of notariesOf(masterKey).slice(1)) {
+export async function storeRetiredKeys(db: Database, masterKey: MasterKey, until: number): Promise<void> {
+  for (const { keyId: id, publicKey } of checkpointSignersOf(masterKey).slice(1)) {
     const sealed_key = masterKey.seal(JSON.stringify({ publicKey, until }), `audit key ${id}`);
     await db
       .insertInto("audit_keys")

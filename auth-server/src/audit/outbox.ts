@@ -5,7 +5,7 @@ import type { Database } from "../platform/database/tables.ts";
 /** Whoever can write to the database can write to the outbox, so these never come by it. */
 const DIRECT_ONLY = /^(call|sidecar|audit|sign_in|token\.(issued|refused|introspected))\b/;
 
-export const TAKE_OUTBOX = `
+export const DRAIN_OUTBOX = `
   with taken as (
     delete from audit_outbox where id in (select id from audit_outbox order by id limit 500 for update) returning *
   ) select time, event from taken order by id`;
@@ -21,6 +21,6 @@ export async function isOutboxEmpty(db: Database): Promise<boolean> {
   return (await sql`select from audit_outbox limit 1`.execute(db)).rows.length === 0;
 }
 
-export function mayBeAnnounced(type: unknown): type is EventType {
+export function isAllowedInOutbox(type: unknown): type is EventType {
   return typeof type === "string" && /^[a-z_.]+$/.test(type) && !DIRECT_ONLY.test(type);
 }

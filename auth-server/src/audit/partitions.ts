@@ -15,7 +15,7 @@ export function isPartitionMissing(error: unknown): boolean {
 }
 
 /** Made apart and then attached, which does not wait for readers. `day` is a midnight in UTC, in microseconds. */
-export function addDay(db: Database, day: number): Promise<void> {
+export function addPartition(db: Database, day: number): Promise<void> {
   return db.transaction().execute(async (transaction) => {
     await lock(transaction, "audit partitions");
     for (const table of TABLES) {
@@ -31,14 +31,14 @@ export function addDay(db: Database, day: number): Promise<void> {
 }
 
 /** The days that have a partition, the oldest first. */
-export async function daysOf(db: Database): Promise<number[]> {
+export async function partitionDays(db: Database): Promise<number[]> {
   const { rows } = await sql<{ day: string }>`
     select right(relname, 8) as day from pg_inherits join pg_class on oid = inhrelid
     where inhparent = 'audit_events'::regclass and relname ~ '^audit_events_[0-9]{8}$' order by 1`.execute(db);
   return rows.map(({ day }) => Date.parse(day.replace(/(....)(..)/, "$1-$2-")) * 1000);
 }
 
-export async function bytesOfTrail(db: Database): Promise<number> {
+export async function auditLogBytes(db: Database): Promise<number> {
   const { rows } = await sql<{ bytes: string | null }>`
     select sum(pg_total_relation_size(inhrelid)) as bytes from pg_inherits
     where inhparent = any(${TABLES}::regclass[])`.execute(db);
@@ -46,7 +46,7 @@ export async function bytesOfTrail(db: Database): Promise<number> {
 }
 
 /** Appends queue behind a drop that waits, as it would for a backup, so it soon gives up. */
-export async function dropDay(transaction: Database, day: number): Promise<void> {
+export async function dropPartition(transaction: Database, day: number): Promise<void> {
   await sql`set local lock_timeout = '500ms'`.execute(transaction);
   for (const table of TABLES) await sql.raw(`drop table if exists ${nameOf(table, day)}`).execute(transaction);
 }

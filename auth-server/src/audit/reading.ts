@@ -1,12 +1,12 @@
 import * as z from "zod";
 import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
-import { CHAINS, EVERY_CHAIN } from "./chain.ts";
+import { ALL_CHAINS, CHAIN_COUNT } from "./chain.ts";
 import type { AuditEvent } from "./entry.ts";
 import type { Filter } from "./filter.ts";
 import { auditFilter } from "./query.ts";
-import { marksOf } from "./rows.ts";
-import { readNewest, readOnward } from "./search.ts";
+import { headOffsets } from "./rows.ts";
+import { readNewest, readOldest } from "./search.ts";
 
 export const auditPaging = z.strictObject({
   cursor: z
@@ -33,7 +33,7 @@ export interface AuditPage {
 
 const cursorOf = (marks: number[]): string => marks.map((mark) => mark.toString(36)).join(".");
 
-function marksIn(cursor: string | undefined, count: number): number[] | undefined {
+function parseCursor(cursor: string | undefined, count: number): number[] | undefined {
   const marks = cursor?.split(".").map((part) => Number.parseInt(part, 36));
   if (!marks || marks.length === count) return marks;
   throw new OAuthError("invalid_request", "The cursor is from an answer in the other order.");
@@ -45,8 +45,8 @@ export async function newestPage(
   { cursor, limit }: z.output<typeof auditPaging>,
 ): Promise<AuditPage> {
   // So that whoever has just changed something finds it. A trail that cannot be added to can still be read.
-  if (!cursor) await trail.takeOutbox().catch(() => undefined);
-  const { events, next } = await readNewest(slowDb, filter, limit, marksIn(cursor, 1)?.[0]);
+  if (!cursor) await trail.drainOutbox().catch(() => undefined);
+  const { events, next } = await readNewest(slowDb, filter, limit, parseCursor(cursor, 1)?.[0]);
   return { events, next: next === undefined ? null : cursorOf([next]) };
 }
 
@@ -57,8 +57,11 @@ export async function auditPage(
 ): Promise<AuditPage> {
   const { slowDb: db, auditLog: trail } = authority;
   if (query.order === "newest") return newestPage(authority, filter, query);
-  if (!query.cursor) await trail.takeOutbox().catch(() => undefined);
-  const from = query.cursor === "now" ? await marksOf(db) : (marksIn(query.cursor, CHAINS) ?? EVERY_CHAIN.map(() => 0));
-  const { events, marks, hasMore } = await readOnward(db, filter, query.limit, from);
+  if (!query.cursor) await trail.drainOutbox().catch(() => undefined);
+  const from =
+    query.cursor === "now"
+      ? await headOffsets(db)
+      : (parseCursor(query.cursor, CHAIN_COUNT) ?? ALL_CHAINS.map(() => 0));
+  const { events, marks, hasMore } = await readOldest(db, filter, query.limit, from);
   return { events, next: hasMore ? cursorOf(marks) : null, resume: cursorOf(marks) };
 }

@@ -1,19 +1,19 @@
 import { sql } from "kysely";
-import { atomically } from "../platform/database/connection.ts";
+import { inTransaction } from "../platform/database/connection.ts";
 import type { Database } from "../platform/database/tables.ts";
-import { DAY_MICROS, type Link } from "./chain.ts";
+import { type ChainedEntry, DAY_MICROS } from "./chain.ts";
 import type { AuditEvent } from "./entry.ts";
-import { type Filter, type Leader, leadersOf, leadsOf, planOf } from "./filter.ts";
+import { candidateIndexes, type Filter, indexConditions, type LeadingColumn, planQuery } from "./filter.ts";
 import {
-  advanced,
+  advanceOffsets,
   type Condition,
+  ENTRY_COLUMNS,
   earliestUnread,
   eventOf,
-  LINK,
-  type Marks,
-  marksOf,
-  moment,
-  RECORDED,
+  headOffsets,
+  type Offsets,
+  RECORDED_MICROS,
+  sqlTimestamp,
   unread,
 } from "./rows.ts";
 
@@ -32,8 +32,8 @@ interface Range {
   high: number;
 }
 
-interface Found {
-  links: Link[];
+interface ScanResult {
+  links: ChainedEntry[];
   /** How far it has looked. Absent if it has looked everywhere. */
   reached?: number;
 }
@@ -45,40 +45,40 @@ export function readNewest(
   limit: number,
   before = Number.POSITIVE_INFINITY,
 ): Promise<{ events: AuditEvent[]; next?: number }> {
-  return searching(db, async (transaction) => {
+  return withIndexScans(db, async (transaction) => {
     const range = await rangeOf(
       transaction,
       filter,
       0,
-      Math.min(before - 1, Math.max(...(await marksOf(transaction)))),
+      Math.min(before - 1, Math.max(...(await headOffsets(transaction)))),
     );
-    const { links, reached } = await walk(transaction, filter, sql`true`, range, "desc", limit);
+    const { links, reached } = await scan(transaction, filter, sql`true`, range, "desc", limit);
     return { events: links.map(eventOf), next: reached };
   });
 }
 
 /** The oldest first. A reader that goes on from the marks that it is given misses nothing, and sees nothing twice. */
-export function readOnward(
+export function readOldest(
   db: Database,
   filter: Filter,
   limit: number,
-  marks: Marks,
-): Promise<{ events: AuditEvent[]; marks: Marks; hasMore: boolean }> {
-  return searching(db, async (transaction) => {
-    const heads = await marksOf(transaction);
+  marks: Offsets,
+): Promise<{ events: AuditEvent[]; marks: Offsets; hasMore: boolean }> {
+  return withIndexScans(db, async (transaction) => {
+    const heads = await headOffsets(transaction);
     const range = await rangeOf(transaction, filter, earliestUnread(marks, heads) + 1, Math.max(...heads));
-    const { links, reached } = await walk(transaction, filter, unread(marks, heads), range, "asc", limit);
+    const { links, reached } = await scan(transaction, filter, unread(marks, heads), range, "asc", limit);
     return {
       events: links.map(eventOf),
-      marks: advanced(marks, heads, reached ?? Number.POSITIVE_INFINITY),
+      marks: advanceOffsets(marks, heads, reached ?? Number.POSITIVE_INFINITY),
       hasMore: reached !== undefined,
     };
   });
 }
 
 /** Leaves the planner no way but to read an index in order. */
-export function searching<T>(db: Database, work: (transaction: Database) => Promise<T>): Promise<T> {
-  return atomically(db, async (transaction) => {
+export function withIndexScans<T>(db: Database, work: (transaction: Database) => Promise<T>): Promise<T> {
+  return inTransaction(db, async (transaction) => {
     const off = ["enable_sort", "enable_bitmapscan", "enable_seqscan", "jit"];
     await sql`select set_config(name, 'off', true) from unnest(${off}::text[]) name`.execute(transaction);
     return work(transaction);
@@ -88,67 +88,72 @@ export function searching<T>(db: Database, work: (transaction: Database) => Prom
 async function rangeOf(db: Database, filter: Filter, low: number, high: number): Promise<Range> {
   const isEmpty = low > high || Object.values(filter).some((values) => Array.isArray(values) && values.length === 0);
   if (isEmpty) return { low: 1, high: 0 };
-  const oldest = await sql<{ at: number }>`select ${RECORDED} as at from (select recorded_at from audit_events
-    where recorded_at >= ${moment(Math.max(low, filter.since ?? 0))} order by recorded_at limit 1) as oldest`.execute(
+  const oldest = await sql<{ at: number }>`select ${RECORDED_MICROS} as at from (select recorded_at from audit_events
+    where recorded_at >= ${sqlTimestamp(Math.max(low, filter.since ?? 0))} order by recorded_at limit 1) as oldest`.execute(
     db,
   );
   const range = { low: oldest.rows[0]?.at ?? high + 1, high };
   if (filter.until === undefined || filter.until + LATE_MICROS >= high) return range;
   // What happened before `until` was recorded soon after it, unless a sidecar had to hold it back.
   const { rows } = await sql<{ at: number }>`
-    select ${RECORDED} as at from audit_events
-    where recorded_at - time > interval '2 seconds' and time < ${moment(filter.until)}
-      and recorded_at between ${moment(filter.until)} and ${moment(high)}
+    select ${RECORDED_MICROS} as at from audit_events
+    where recorded_at - time > interval '2 seconds' and time < ${sqlTimestamp(filter.until)}
+      and recorded_at between ${sqlTimestamp(filter.until)} and ${sqlTimestamp(high)}
     order by recorded_at desc limit 1`.execute(db);
   return { ...range, high: Math.max(filter.until + LATE_MICROS, rows[0]?.at ?? 0) };
 }
 
 /** Today's partition has no statistics for the planner to go by, so this looks how far apart each index's last few lie. */
-async function rarestOf(db: Database, filter: Filter, high: number): Promise<Leader> {
-  const leaders = leadersOf(filter);
+async function mostSelectiveIndex(db: Database, filter: Filter, high: number): Promise<LeadingColumn> {
+  const leaders = candidateIndexes(filter);
   if (leaders.length === 1) return leaders[0];
-  const gapOf = (lead: Condition, sample: number): Condition => sql`(${high}::float8 - coalesce((select ${RECORDED}
+  const gapOf = (
+    lead: Condition,
+    sample: number,
+  ): Condition => sql`(${high}::float8 - coalesce((select ${RECORDED_MICROS}
     from (select recorded_at from audit_events
-      where ${lead} and recorded_at between ${moment(Math.max(0, high - DAY_MICROS))} and ${moment(high)}
+      where ${lead} and recorded_at between ${sqlTimestamp(Math.max(0, high - DAY_MICROS))} and ${sqlTimestamp(high)}
       order by recorded_at desc offset ${sample} limit 1) as sample), ${high - DAY_MICROS}::float8)) / ${sample}`;
   const gaps = leaders.map((leader) => {
     const sample = leader === "server" ? SERVER_SAMPLE : SAMPLE;
-    return sql`least(${sql.join(leadsOf(filter, leader).map((lead) => gapOf(lead, sample)))})`;
+    return sql`least(${sql.join(indexConditions(filter, leader).map((lead) => gapOf(lead, sample)))})`;
   });
   const { rows } = await sql<{ all: number[] }>`select array[${sql.join(gaps)}] as all`.execute(db);
   const found = rows[0]?.all ?? [];
   return leaders[found.indexOf(Math.max(...found))];
 }
 
-async function walk(
+async function scan(
   db: Database,
   filter: Filter,
   scope: Condition,
   { low, high }: Range,
   direction: "asc" | "desc",
   limit: number,
-): Promise<Found> {
+): Promise<ScanResult> {
   if (low > high) return { links: [] };
-  const { ways, rest, isSlow } = planOf(filter, await rarestOf(db, filter, high));
+  const { indexScans: ways, rowFilter: rest, isSlow } = planQuery(filter, await mostSelectiveIndex(db, filter, high));
   const sign = direction === "asc" ? 1 : -1;
   const nearer = direction === "asc" ? Math.min : Math.max;
   const order = sql.raw(`order by recorded_at ${direction}`);
   const between = (a: number, b: number): Condition =>
-    sql`recorded_at between ${moment(Math.min(a, b))} and ${moment(Math.max(a, b))}`;
+    sql`recorded_at between ${sqlTimestamp(Math.min(a, b))} and ${sqlTimestamp(Math.max(a, b))}`;
   const deadline = performance.now() + SLOW_BUDGET_MS;
-  const links: Link[] = [];
+  const links: ChainedEntry[] = [];
   const end = direction === "asc" ? high : low;
   let from = direction === "asc" ? low : high;
   for (let window = DAY_MICROS; low <= from && from <= high; window = Math.min(2 * window, MAX_WINDOW)) {
     let to = nearer(from + sign * window, end);
     for (const way of isSlow ? ways : []) {
-      const { rows } = await sql<{ at: number }>`select ${RECORDED} as at from (select recorded_at from audit_events
+      const { rows } = await sql<{
+        at: number;
+      }>`select ${RECORDED_MICROS} as at from (select recorded_at from audit_events
         where ${way} and ${between(from, to)} ${order} offset ${SLOW_STRIDE} limit 1) as stride`.execute(db);
       to = rows[0]?.at ?? to;
     }
     const wanted = limit + 1 - links.length;
     for (const way of ways) {
-      const { rows } = await sql<Link>`select ${LINK} from audit_events
+      const { rows } = await sql<ChainedEntry>`select ${ENTRY_COLUMNS} from audit_events
         where ${way} and ${between(from, to)} and ${scope} and ${rest} ${order} limit ${wanted}`.execute(db);
       links.push(...rows);
     }

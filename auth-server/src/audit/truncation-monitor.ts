@@ -11,9 +11,9 @@ import { trustedKeysOf } from "./keys.ts";
 import { RETENTION_JOB } from "./retention.ts";
 import { headsOf } from "./rows.ts";
 
-export interface WitnessOptions {
+export interface TruncationMonitorOptions {
   db: Database;
-  trail: AuditLog;
+  auditLog: AuditLog;
   masterKey: MasterKey;
   metrics: Metrics;
   log: Logger;
@@ -24,38 +24,38 @@ export interface WitnessOptions {
  * tell, so each replica keeps the heads in mind and writes them to its log.
  */
 export class TruncationMonitor {
-  readonly #options: WitnessOptions;
+  readonly #options: TruncationMonitorOptions;
   #logged: Checkpoint[] = [];
-  #missed = new Set<string>();
+  #reportedMissing = new Set<string>();
 
-  constructor(options: WitnessOptions) {
+  constructor(options: TruncationMonitorOptions) {
     this.#options = options;
   }
 
   get seen(): Checkpoint[] {
-    return [...new Set([...this.#logged, ...this.#options.trail.heads])].filter((one) => one !== undefined);
+    return [...new Set([...this.#logged, ...this.#options.auditLog.heads])].filter((one) => one !== undefined);
   }
 
-  async look(): Promise<void> {
-    const { db, trail, masterKey, metrics, log } = this.#options;
+  async check(): Promise<void> {
+    const { db, auditLog: trail, masterKey, metrics, log } = this.#options;
     const { seen } = this;
     const { rows } = await sql<{ statement: string }>`select statement from audit_checkpoints
       where recorded_at = any(${seen.map(({ at }) => isoOf(at))}::timestamptz[])`.execute(db);
     const keys = new TrustedKeys(await trustedKeysOf(db, masterKey));
     const floor = keys.floorOf(await stateOfJob(db, RETENTION_JOB));
     const missing = seen.filter(({ text, at }) => at >= floor && !rows.some(({ statement }) => statement === text));
-    for (const { text: checkpoint } of missing.filter(({ text }) => !this.#missed.has(text))) {
+    for (const { text: checkpoint } of missing.filter(({ text }) => !this.#reportedMissing.has(text))) {
       log.error({ checkpoint }, "a checkpoint of the audit trail is gone from the database");
       metrics.rewinds.inc();
       await trail.record({ type: "audit.rewound", details: { checkpoint } });
     }
-    this.#missed = new Set(missing.map(({ text }) => text));
-    for (const head of await headsOf(db)) if (head && keys.vouchFor(head)) trail.remember(head);
-    this.writeHeads();
+    this.#reportedMissing = new Set(missing.map(({ text }) => text));
+    for (const head of await headsOf(db)) if (head && keys.haveSigned(head)) trail.rememberHead(head);
+    this.logHeads();
   }
 
-  writeHeads(): void {
-    const heads = this.#options.trail.heads.filter((head) => head !== undefined);
+  logHeads(): void {
+    const heads = this.#options.auditLog.heads.filter((head) => head !== undefined);
     const checkpoints = heads.filter((head) => !this.#logged.includes(head)).map(({ text }) => text);
     if (checkpoints.length > 0) this.#options.log.info({ checkpoints }, "audit checkpoints");
     this.#logged = heads;

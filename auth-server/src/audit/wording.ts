@@ -1,7 +1,7 @@
 import { ANOMALIES } from "../platform/anomaly-kinds.ts";
 import type { AuditEvent } from "./entry.ts";
 
-const SENTENCES: Record<string, (event: AuditEvent) => string> = {
+const DESCRIPTIONS: Record<string, (event: AuditEvent) => string> = {
   call: (event) => event.activity ?? targetOf(event),
   "call.interrupted": (event) => `Cut short: ${targetOf(event)}`,
   "call.rehearsed": (event) => `Audit mode would have changed ${targetOf(event)}: ${textOf(event.details?.would)}`,
@@ -32,8 +32,8 @@ const SENTENCES: Record<string, (event: AuditEvent) => string> = {
 const KINDS: Record<string, string> = { server: "Server", policy: "Policy", client: "Client" };
 
 /** What happened, in a line. It may hold any text that a caller chose. */
-export function sentenceOf(event: AuditEvent): string {
-  if (Object.hasOwn(SENTENCES, event.type)) return SENTENCES[event.type]?.(event) ?? "";
+export function describeEvent(event: AuditEvent): string {
+  if (Object.hasOwn(DESCRIPTIONS, event.type)) return DESCRIPTIONS[event.type]?.(event) ?? "";
   const [kind = "", verb] = event.type.split(".");
   if (!Object.hasOwn(KINDS, kind)) return event.type;
   const name = kind === "policy" ? event.policy : kind === "server" ? event.server : event.client;

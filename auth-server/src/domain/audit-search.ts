@@ -8,16 +8,16 @@ import type { Services } from "../main/services.ts";
 import { typesOf } from "../platform/audit-event-types.ts";
 import type { Database } from "../platform/database/tables.ts";
 import { hasAudience } from "./catalog/audiences.ts";
-import { vouchedSubject } from "./people/vouched.ts";
+import { assertedSubject } from "./people/vouched.ts";
 
 /** Names are looked up as they are now and as they were, since what is asked about may be gone. */
-export async function filterOf(db: Database, given: AuditFilter): Promise<Filter> {
+export async function resolveAuditFilter(db: Database, given: AuditFilter): Promise<Filter> {
   const { server, subject, client, tool, decision, type, since, until, reason, requestId, q } = given;
   return {
-    subject: subject === undefined ? undefined : await subjectsCalled(db, subject),
-    server: server === undefined ? undefined : await serversCalled(db, server),
+    subject: subject === undefined ? undefined : await resolveSubjects(db, subject),
+    server: server === undefined ? undefined : await resolveServers(db, server),
     params: await workspaceAt(db, audienceOf(server ?? "")),
-    client: client === undefined ? undefined : await clientsCalled(db, client),
+    client: client === undefined ? undefined : await resolveClients(db, client),
     tool: tool === undefined ? undefined : [tool],
     decision: decision === undefined ? undefined : [DECISIONS[decision] ?? ""],
     type: type && typesOf(type),
@@ -29,16 +29,16 @@ export async function filterOf(db: Database, given: AuditFilter): Promise<Filter
   };
 }
 
-async function subjectsCalled(db: Database, name: string): Promise<string[]> {
+async function resolveSubjects(db: Database, name: string): Promise<string[]> {
   if (/^(user|client):/.test(name)) return [name];
   const { rows } = await sql<{ subject: string }>`
     select value as subject from known_names where kind = 'subject' and name = ${name}
     union select subject from people where username = ${name}
     union select subject from grants where username = ${name}`.execute(db);
-  return [...rows.map(({ subject }) => subject), vouchedSubject(name)];
+  return [...rows.map(({ subject }) => subject), assertedSubject(name)];
 }
 
-async function serversCalled(db: Database, name: string): Promise<string[]> {
+async function resolveServers(db: Database, name: string): Promise<string[]> {
   if (/^[^/:]+\/[^/]+$/.test(name)) return [name];
   const { rows } = await sql<{ ref: string }>`
     select ref from servers where ${hasAudience(audienceOf(name) ? new ServerUrl(name).key : "")} or split_part(ref, '/', 2) = ${name}
@@ -52,7 +52,7 @@ async function workspaceAt(db: Database, audience: string | undefined): Promise<
   return row?.document.hasParams && new ServerUrl(row.document.url).paramsOf(audience);
 }
 
-async function clientsCalled(db: Database, name: string): Promise<string[]> {
+async function resolveClients(db: Database, name: string): Promise<string[]> {
   const { rows } = await sql<{ id: string }>`
     select client_id as id from clients where ${name} in (ref, split_part(ref, '/', 2))
       and not exists (select from clients where client_id = ${name})`.execute(db);
@@ -60,5 +60,5 @@ async function clientsCalled(db: Database, name: string): Promise<string[]> {
 }
 
 export async function searchAuditLog(authority: Services, query: z.output<typeof auditQuery>): Promise<AuditPage> {
-  return auditPage(authority, await filterOf(authority.slowDb, query), query);
+  return auditPage(authority, await resolveAuditFilter(authority.slowDb, query), query);
 }

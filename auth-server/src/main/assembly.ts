@@ -1,17 +1,17 @@
 import { databaseUrlOf, type Logger, type Teardown } from "@scopeward/core";
 import { AuditLog } from "../audit/audit-log.ts";
 import { TruncationMonitor } from "../audit/truncation-monitor.ts";
-import { Assertions } from "../domain/clients/assertions.ts";
+import { ClientAssertionVerifier } from "../domain/clients/assertions.ts";
 import { DcrClients } from "../domain/clients/dcr-clients.ts";
 import { ClientDirectory } from "../domain/clients/directory.ts";
 import { JwksCache } from "../domain/clients/jwks-cache.ts";
 import { ClientMetadataDocuments } from "../domain/clients/metadata-documents.ts";
 import { CredentialBroker } from "../domain/connected-accounts/credential-broker.ts";
-import { Discovery } from "../domain/connected-accounts/endpoints.ts";
+import { EndpointDiscovery } from "../domain/connected-accounts/endpoints.ts";
 import { People } from "../domain/people/people.ts";
 import { LocalUsers } from "../domain/people/providers/local-users.ts";
 import { OidcProvider } from "../domain/people/providers/oidc.ts";
-import type { Provider, Providers } from "../domain/people/providers/provider.ts";
+import type { IdentityProvider, IdentityProviders } from "../domain/people/providers/provider.ts";
 import { Sessions } from "../domain/people/sessions.ts";
 import { Resources } from "../domain/tokens/resources.ts";
 import { ClientThrottle } from "../oauth/client-throttle.ts";
@@ -20,7 +20,7 @@ import { KeyRing } from "../platform/keys/key-ring.ts";
 import { MasterKey } from "../platform/keys/master-key.ts";
 import type { ServiceAccountReviewer } from "../platform/kubernetes/token-review.ts";
 import { CallLimits } from "../platform/limits/call-limits.ts";
-import { Limits } from "../platform/limits/limits.ts";
+import { RateLimits } from "../platform/limits/limits.ts";
 import type { Metrics } from "../platform/metrics.ts";
 import { type Network, SsrfSafeClient } from "../platform/outbound/ssrf-safe-client.ts";
 import type { RedisConnection } from "../platform/redis/connection.ts";
@@ -40,7 +40,7 @@ export interface Infrastructure {
 }
 
 /** Puts together what the public routes work with. */
-export function assembleAuthority(
+export function createServices(
   settings: AuthServerSettings,
   surroundings: Infrastructure,
   teardown: Teardown,
@@ -53,20 +53,20 @@ export function assembleAuthority(
   const ownersFetcher = teardown.add(new SsrfSafeClient(settings.SCOPEWARD_SERVER_PRIVATE_HOSTS, log, network));
   const providers = providersOf(settings, masterKey);
   const marks = new ReplayCache(redis);
-  const assertions = new Assertions(issuer, new JwksCache(fetcher), marks, reviewServiceAccount);
+  const assertions = new ClientAssertionVerifier(issuer, new JwksCache(fetcher), marks, reviewServiceAccount);
   const clientThrottle = new ClientThrottle(db, masterKey, assertions, settings.SCOPEWARD_LIMIT_TOKEN_FAILURES);
   return {
     issuer,
-    marks,
+    replayCache: marks,
     sealKeyOf: (serverRef) => masterKey.derive("handles", issuer, serverRef),
     settings,
     db,
     slowDb,
     auditLog: trail,
-    witness: new TruncationMonitor({ db: slowDb, trail, masterKey, metrics, log }),
+    truncationMonitor: new TruncationMonitor({ db: slowDb, auditLog: trail, masterKey, metrics, log }),
     masterKey,
-    ownersFetcher,
-    discovery: new Discovery(ownersFetcher),
+    serverHttpClient: ownersFetcher,
+    discovery: new EndpointDiscovery(ownersFetcher),
     credentialBroker: new CredentialBroker(log),
     providers,
     metrics,
@@ -84,16 +84,16 @@ export function assembleAuthority(
     assertions,
     people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME, log),
     sessions: new Sessions(db, masterKey, issuer, settings.SCOPEWARD_SESSION_LIFETIME),
-    limits: new Limits(settings, redis),
+    limits: new RateLimits(settings, redis),
     clientThrottle,
     callLimits: new CallLimits(redis),
     brand: brandOf(settings),
   };
 }
 
-function providersOf(settings: AuthServerSettings, masterKey: MasterKey): Providers {
+function providersOf(settings: AuthServerSettings, masterKey: MasterKey): IdentityProviders {
   const { SCOPEWARD_OIDC_PROVIDERS: oidc = [], SCOPEWARD_LOCAL_USERS: users, SCOPEWARD_ISSUER: issuer } = settings;
-  const providers: Provider[] = oidc.map((provider) => new OidcProvider(provider, issuer));
+  const providers: IdentityProvider[] = oidc.map((provider) => new OidcProvider(provider, issuer));
   if (users) providers.push(new LocalUsers(users, masterKey));
   return new Map(providers.map((provider) => [provider.name, provider]));
 }

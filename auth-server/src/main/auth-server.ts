@@ -19,7 +19,7 @@ import { startUnlinking } from "../domain/connected-accounts/unlinking.ts";
 import { FEED_BODY_LIMITS } from "../platform/bodies/parsers.ts";
 import { connect } from "../platform/database/connection.ts";
 import { subscribe } from "../platform/database/notifications.ts";
-import { spacedRead } from "../platform/database/shared-read.ts";
+import { throttledRead } from "../platform/database/shared-read.ts";
 import { createApp } from "../platform/http.ts";
 import { type ServiceAccountReviewer, TokenReviewer } from "../platform/kubernetes/token-review.ts";
 import { Metrics } from "../platform/metrics.ts";
@@ -28,12 +28,12 @@ import { connectRedis } from "../platform/redis/connection.ts";
 import type { AuthServerSettings } from "../platform/settings/settings.ts";
 import { type TlsServer, tlsFromFolder } from "../platform/tls.ts";
 import { FeedHub } from "../sidecar-api/hub.ts";
-import { Mirror } from "../sidecar-api/mirror.ts";
+import { FeedCache } from "../sidecar-api/mirror.ts";
 import { addFeedRoutes, type SidecarAuthenticator } from "../sidecar-api/routes.ts";
-import { assembleAuthority } from "./assembly.ts";
+import { createServices } from "./assembly.ts";
 import { startAuditJobs } from "./audit-jobs.ts";
 import { addPublicRoutes } from "./public-routes.ts";
-import { prepareDatabase, startResealing, startUpkeep } from "./upkeep.ts";
+import { prepareDatabase, startMaintenance, startResealing } from "./upkeep.ts";
 
 export interface AuthServer extends Service {
   port: number;
@@ -74,8 +74,8 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     const feedDb = connect(databaseUrl, { size: 1 });
     const slowDb = connect(databaseUrl, { size: 4, timeoutMs: 15_000 });
     teardown.defer(() => Promise.all([db, feedDb, slowDb].map((pool) => pool.destroy())));
-    const mirror = new Mirror(feedDb);
-    const authority = assembleAuthority(
+    const mirror = new FeedCache(feedDb);
+    const authority = createServices(
       settings,
       { db, slowDb, redis, network: options.network, reviewServiceAccount, metrics, log },
       teardown,
@@ -83,15 +83,15 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     const { keys, masterKey, sealKeyOf } = authority;
     const upkeep = { databaseUrl, db, keys, masterKey, mirror, log };
     await prepareDatabase(upkeep, options.signal ?? new AbortController().signal);
-    teardown.add(startUpkeep(upkeep));
+    teardown.add(startMaintenance(upkeep));
     if (masterKey.isRotating) teardown.add(startResealing(upkeep));
     startWebhooks(authority, Date.now(), log, teardown);
     startAuditJobs(authority, log, teardown);
     teardown.add(startUnlinking(authority, log));
-    teardown.defer(() => authority.credentialBroker.settled());
+    teardown.defer(() => authority.credentialBroker.waitForRefreshes());
 
     const hub = new FeedHub({ issuer, heartbeatMs, sealKeyOf, mirror, gauge: metrics.feeds, log });
-    teardown.add(subscribe(databaseUrl, "scopeward_feed", log, () => void hub.wake()));
+    teardown.add(subscribe(databaseUrl, "scopeward_feed", log, () => void hub.publishChanges()));
     teardown.add(repeat(() => hub.poll().then(() => heartbeatMs)));
     const feedApp = createApp(log, metrics, {
       serverFactory: feedTls?.create,
@@ -101,16 +101,16 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     });
     addFeedRoutes(feedApp, authority, hub, authenticateSidecar);
     const feed = teardown.add(await serve(feedApp, settings.SCOPEWARD_FEED_LISTEN, "the feed"));
-    teardown.defer(() => hub.dismissAll());
+    teardown.defer(() => hub.closeAll());
 
-    const readiness: HealthCheck = spacedRead(() =>
+    const readiness: HealthCheck = throttledRead(() =>
       keys.signingKey().then(
         () => [],
         () => ["db"],
       ),
     );
     const health: HealthCheck = async () => {
-      const [failing, hasRedis] = await Promise.all([readiness(), redis?.answers() ?? true]);
+      const [failing, hasRedis] = await Promise.all([readiness(), redis?.isAvailable() ?? true]);
       return hasRedis ? failing : [...failing, "redis"];
     };
     metrics.dependencies = async () => {

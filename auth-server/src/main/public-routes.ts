@@ -3,9 +3,9 @@ import type { FastifyInstance } from "fastify";
 import { addConsentApi } from "../oauth/authorization/consent-api.ts";
 import { addAuthorizationRoutes } from "../oauth/authorization/routes.ts";
 import { addCors } from "../oauth/cors.ts";
-import { addRegistrationRoutes } from "../oauth/dcr-routes.ts";
+import { addDcrRoutes } from "../oauth/dcr-routes.ts";
 import { addMintingRoute } from "../oauth/delegation/minting.ts";
-import { addDevicePage } from "../oauth/devices/routes.ts";
+import { addDeviceVerificationPage } from "../oauth/devices/routes.ts";
 import { addOAuthRoutes } from "../oauth/routes.ts";
 import { addRetryAfter, recordRefusal, refusalOf } from "../platform/http.ts";
 import { addAssets } from "../ui/pages/assets.ts";
@@ -21,10 +21,10 @@ import { addSignInRoutes } from "../web/sign-in-routes.ts";
 import type { Services } from "./services.ts";
 
 export function addPublicRoutes(app: FastifyInstance, authority: Services): void {
-  if (!authority.settings.SCOPEWARD_TRUSTED_PROXIES) warnOfProxy(app);
+  if (!authority.settings.SCOPEWARD_TRUSTED_PROXIES) warnOfUntrustedProxy(app);
   addCors(app, authority.settings.SCOPEWARD_CONSENT_URL);
   addOAuthRoutes(app, authority);
-  addRegistrationRoutes(app, authority);
+  addDcrRoutes(app, authority);
   addMintingRoute(app, authority);
   addConsentApi(app, authority);
   addAdminRoutes(app, authority);
@@ -41,7 +41,7 @@ export function addPublicRoutes(app: FastifyInstance, authority: Services): void
         if (refusalOf(request)?.isFailure) await authority.limits.countRefused(reply);
       });
       addAuthorizationRoutes(pages, authority);
-      addDevicePage(pages, authority);
+      addDeviceVerificationPage(pages, authority);
       addSignInRoutes(pages, authority);
       addApprovalPages(pages, authority);
       addAccountPage(pages, authority);
@@ -62,7 +62,7 @@ function addPageErrors(pages: FastifyInstance, authority: Services): void {
   });
 }
 
-function warnOfProxy(app: FastifyInstance): void {
+function warnOfUntrustedProxy(app: FastifyInstance): void {
   let hasWarned = false;
   app.addHook("onRequest", ({ headers, log, ip }, _reply, done) => {
     if (!hasWarned && headers["x-forwarded-for"]) {

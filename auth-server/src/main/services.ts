@@ -1,11 +1,11 @@
 import type { AuditLog } from "../audit/audit-log.ts";
 import type { TruncationMonitor } from "../audit/truncation-monitor.ts";
-import type { Assertions } from "../domain/clients/assertions.ts";
+import type { ClientAssertionVerifier } from "../domain/clients/assertions.ts";
 import type { ClientDirectory } from "../domain/clients/directory.ts";
 import type { CredentialBroker } from "../domain/connected-accounts/credential-broker.ts";
-import type { Discovery } from "../domain/connected-accounts/endpoints.ts";
+import type { EndpointDiscovery } from "../domain/connected-accounts/endpoints.ts";
 import type { People } from "../domain/people/people.ts";
-import type { Providers } from "../domain/people/providers/provider.ts";
+import type { IdentityProviders } from "../domain/people/providers/provider.ts";
 import type { Sessions } from "../domain/people/sessions.ts";
 import type { Resources } from "../domain/tokens/resources.ts";
 import type { ClientThrottle } from "../oauth/client-throttle.ts";
@@ -13,7 +13,7 @@ import type { Database } from "../platform/database/tables.ts";
 import type { KeyRing } from "../platform/keys/key-ring.ts";
 import type { MasterKey } from "../platform/keys/master-key.ts";
 import type { CallLimits } from "../platform/limits/call-limits.ts";
-import type { Limits } from "../platform/limits/limits.ts";
+import type { RateLimits } from "../platform/limits/limits.ts";
 import type { Metrics } from "../platform/metrics.ts";
 import type { SsrfSafeClient } from "../platform/outbound/ssrf-safe-client.ts";
 import type { ReplayCache } from "../platform/redis/replay-cache.ts";
@@ -28,23 +28,23 @@ export interface Services {
   /** For searches and jobs, which must not take the connections that tokens need. */
   slowDb: Database;
   auditLog: AuditLog;
-  witness: TruncationMonitor;
+  truncationMonitor: TruncationMonitor;
   masterKey: MasterKey;
   keys: KeyRing;
   resources: Resources;
   clients: ClientDirectory;
-  assertions: Assertions;
-  marks: ReplayCache;
+  assertions: ClientAssertionVerifier;
+  replayCache: ReplayCache;
   /** The secret that a server's sidecars are given. */
   sealKeyOf(serverRef: string): string;
   /** For the URLs that the owners of servers choose. */
-  ownersFetcher: SsrfSafeClient;
-  discovery: Discovery;
+  serverHttpClient: SsrfSafeClient;
+  discovery: EndpointDiscovery;
   credentialBroker: CredentialBroker;
-  providers: Providers;
+  providers: IdentityProviders;
   people: People;
   sessions: Sessions;
-  limits: Limits;
+  limits: RateLimits;
   clientThrottle: ClientThrottle;
   callLimits: CallLimits;
   brand: Brand;

@@ -5,14 +5,14 @@ import {
   type Actor,
   type AuditEventInput,
   clientSubject,
+  createReferenceToken,
   digestOfToken,
-  referenceOf,
 } from "@scopeward/core";
 import type { FastifyRequest } from "fastify";
 import type { Client } from "../domain/clients/client.ts";
 import type { Person } from "../domain/people/people.ts";
 import type { Resource } from "../domain/tokens/resources.ts";
-import { validate } from "../domain/tokens/validation.ts";
+import { callValidateUrl } from "../domain/tokens/validation.ts";
 import type { Services } from "../main/services.ts";
 import type { Database } from "../platform/database/tables.ts";
 import { OAuthError } from "../platform/errors.ts";
@@ -23,10 +23,10 @@ import { type SigningKey, signJwt } from "../platform/keys/signing.ts";
 const MAX_JWT_LENGTH = 4000;
 
 /** A symbol, so that it follows a response wherever that is copied, and is never sent. */
-export const ISSUANCE = Symbol("issuance");
+export const AUDIT_EVENT = Symbol("issuance");
 
 export interface TokenResponse {
-  [ISSUANCE]: AuditEventInput;
+  [AUDIT_EVENT]: AuditEventInput;
   access_token: string;
   token_type: "Bearer" | "DPoP";
   expires_in: number;
@@ -67,13 +67,13 @@ export async function signAccessToken(
       "invalid_dpop_proof",
       `${resource.audience} takes only tokens that are bound to a key. Send a DPoP proof.`,
     );
-  await validate(authority, resource, holder);
+  await callValidateUrl(authority, resource, holder);
   const key = keyAtHand ?? (await keys.signingKey());
   const claims = claimsOf(issuer, holder, resource, scopes);
   const jwt = await signJwt(key, ACCESS_TOKEN_TYPE, claims);
   const isOpaque =
     resource.profile.hasOpaqueTokens || (jwt.length > MAX_JWT_LENGTH && !(await hasOldSidecar(db, resource)));
-  const token = isOpaque ? referenceOf("opaque", sealKeyOf(resource.ref), generateSecret()) : jwt;
+  const token = isOpaque ? createReferenceToken("opaque", sealKeyOf(resource.ref), generateSecret()) : jwt;
   const { jti, iat, exp, scope, cnf } = claims;
   return {
     row: {
@@ -87,9 +87,9 @@ export async function signAccessToken(
       token_type: cnf ? "DPoP" : "Bearer",
       expires_in: exp - iat,
       scope,
-      [ISSUANCE]: {
+      [AUDIT_EVENT]: {
         type: "token.issued",
-        ...aboutToken(claims),
+        ...auditFieldsOf(claims),
         server: resource.ref,
         decision: "allow",
         policyVersion: resource.version,
@@ -104,7 +104,7 @@ export async function signAccessToken(
   };
 }
 
-export function aboutToken({ sub, username, act, client_id, jti }: AccessTokenClaims): Partial<AuditEventInput> {
+export function auditFieldsOf({ sub, username, act, client_id, jti }: AccessTokenClaims): Partial<AuditEventInput> {
   return { subject: sub, username, actor: act?.sub, client: client_id, tokenId: jti };
 }
 
@@ -115,7 +115,7 @@ export async function recordIssuance(
   grantType: string,
   { id, ip }: FastifyRequest,
 ): Promise<void> {
-  const issuance = response[ISSUANCE];
+  const issuance = response[AUDIT_EVENT];
   await trail.record({ ...issuance, method: grantType, requestId: id, details: { ...issuance.details, address: ip } });
   metrics.tokensIssued.inc({ grant_type: grantType });
 }

@@ -1,7 +1,7 @@
 import type { FastifyReply } from "fastify";
-import { isLive } from "../domain/catalog/clients.ts";
+import { isSecretActive } from "../domain/catalog/clients.ts";
 import type { Client } from "../domain/clients/client.ts";
-import type { Credentials } from "../domain/clients/credentials.ts";
+import type { ClientCredentials } from "../domain/clients/credentials.ts";
 import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { isGuessable, matchesHash } from "../platform/keys/secret-hash.ts";
@@ -14,10 +14,10 @@ export function unknownClient(cause: string): OAuthError {
 }
 
 /** Resolves to whether the client proved who it is. Only a public one may go on without. */
-export async function authenticate(
+export async function authenticateClient(
   authority: Services,
   client: Client,
-  { secrets, assertion }: Credentials,
+  { secrets, assertion }: ClientCredentials,
   reply: FastifyReply,
 ): Promise<boolean> {
   const sendsAssertions = Boolean(client.keys ?? client.serviceAccount ?? client.trustedIssuer);
@@ -27,7 +27,7 @@ export async function authenticate(
     // And each of a service account's, good or not, is a request to the API server.
     if (client.source === "resource" && !client.serviceAccount)
       await authority.limits.check(reply, "client", client.clientId);
-    else await authority.limits.countCrowd(reply, "other");
+    else await authority.limits.countAddress(reply, "other");
     await authority.assertions.verify(assertion, client, reply.request);
   } else if (secrets.length > 0) await checkSecret(authority, client, secrets, reply);
   else if (client.isPublic) return false;
@@ -46,7 +46,7 @@ async function checkSecret(
   secrets: string[],
   reply: FastifyReply,
 ): Promise<void> {
-  const hashes = client.secrets.filter((secret) => isLive(secret)).map(({ hash }) => hash);
+  const hashes = client.secrets.filter((secret) => isSecretActive(secret)).map(({ hash }) => hash);
   const guesser =
     hashes.some(isGuessable) && secrets.some(isShort) && `guesses ${client.clientId} ${addressOf(reply.request)}`;
   if (guesser) await limits.check(reply, "tokenFailures", guesser);

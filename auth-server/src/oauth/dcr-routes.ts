@@ -8,9 +8,10 @@ import { displayable } from "../platform/text.ts";
 
 type Request = FastifyRequest<{ Params: { id: string } }>;
 
-export function addRegistrationRoutes(app: FastifyInstance, { clients, limits, settings }: Services): void {
-  const { registrations } = clients;
-  const open = (request: Request): Promise<Registration> => registrations.open(request.params.id, bearerOf(request));
+export function addDcrRoutes(app: FastifyInstance, { clients, limits, settings }: Services): void {
+  const { dcr: registrations } = clients;
+  const open = (request: Request): Promise<Registration> =>
+    registrations.authenticate(request.params.id, bearerOf(request));
 
   const routes = async (scope: FastifyInstance): Promise<void> => {
     scope.addHook("preHandler", async (request, reply) => {
@@ -18,7 +19,7 @@ export function addRegistrationRoutes(app: FastifyInstance, { clients, limits, s
         throw new OAuthError("not_found", "Clients cannot register themselves here. Ask for an OAuthClient.");
       // By its name too, so that one app that registers in a loop does not shut out the others in an office.
       const name = displayable(Object(request.body).client_name);
-      await limits.countStranger(reply, "other", `registration ${addressOf(request)} ${name}`);
+      await limits.countUnauthenticated(reply, "other", `registration ${addressOf(request)} ${name}`);
     });
     scope.post("/register", async (request, reply) => reply.code(201).send(await registrations.create(request.body)));
     scope.get("/register/:id", async (request: Request) => registrations.describe(await open(request)));

@@ -1,25 +1,27 @@
-import { PROOF_WINDOW_SECONDS, ProofRejected, verifyProof } from "@scopeward/core";
+import { DPOP_PROOF_WINDOW_SECONDS, DpopProofRejected, verifyDpopJwt } from "@scopeward/core";
 import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import type { ClientRequest } from "./client-request.ts";
 
 /** The thumbprint of the key that a token request proves it has, if it has a DPoP header. */
-export async function provenKeyOf(
-  { issuer, marks, limits }: Services,
+export async function verifyDpopProof(
+  { issuer, replayCache: marks, limits }: Services,
   { reply, isAuthenticated }: ClientRequest,
 ): Promise<string | undefined> {
   const header = reply.request.headers.dpop;
   if (header === undefined) return undefined;
   // Each good proof leaves a mark, and anyone can make them.
-  if (!isAuthenticated) await limits.countCrowd(reply, "other");
-  const { jkt, jti } = await verifyProof(String(header), { method: "POST", url: `${issuer}/token` }).catch((error) => {
-    throw error instanceof ProofRejected ? refused(error.message) : error;
-  });
-  if (!(await marks.isFirstUse(reply.request, `proof ${jkt} ${jti}`, 2 * PROOF_WINDOW_SECONDS * 1000)))
-    throw refused("it has been used before");
+  if (!isAuthenticated) await limits.countAddress(reply, "other");
+  const { jkt, jti } = await verifyDpopJwt(String(header), { method: "POST", url: `${issuer}/token` }).catch(
+    (error) => {
+      throw error instanceof DpopProofRejected ? invalidProof(error.message) : error;
+    },
+  );
+  if (!(await marks.isFirstUse(reply.request, `proof ${jkt} ${jti}`, 2 * DPOP_PROOF_WINDOW_SECONDS * 1000)))
+    throw invalidProof("it has been used before");
   return jkt;
 }
 
-function refused(reason: string): OAuthError {
+function invalidProof(reason: string): OAuthError {
   return new OAuthError("invalid_dpop_proof", `The DPoP proof is refused: ${reason}.`);
 }

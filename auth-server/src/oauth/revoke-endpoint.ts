@@ -3,19 +3,19 @@ import { enqueueAuditEvents } from "../audit/outbox.ts";
 import { belongsTo, findGrant } from "../domain/grants/grants.ts";
 import { RefreshToken } from "../domain/grants/refresh-token.ts";
 import { revokeExchanged, revokeGrants } from "../domain/grants/revocation.ts";
-import { revoke } from "../domain/tokens/revocations.ts";
+import { addRevocation } from "../domain/tokens/revocations.ts";
 import { isIssuedTo, readAccessToken } from "../domain/tokens/token-lookup.ts";
 import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { addressOf } from "../platform/limits/address.ts";
-import { aboutToken } from "./access-tokens.ts";
+import { auditFieldsOf } from "./access-tokens.ts";
 import type { ClientRequest } from "./client-request.ts";
 
 /** RFC 7009. A refresh token takes its whole grant with it. A token that is already dead is no error. */
 export async function revokeToken(authority: Services, request: ClientRequest): Promise<void> {
   const { db, masterKey, limits, metrics } = authority;
   const { client, form, reply } = request;
-  const refreshToken = RefreshToken.read(masterKey, form.required("token"));
+  const refreshToken = RefreshToken.parse(masterKey, form.required("token"));
   const grant = refreshToken && (await findGrant(db, "id", refreshToken.grantId));
   const claims = refreshToken ? undefined : await readAccessToken(authority, form.required("token"));
   if ((grant && !belongsTo(grant, client)) || (claims && !isIssuedTo(claims, client)))
@@ -46,11 +46,11 @@ async function revokeAccessToken(
     if (stored?.grant_id) await revokeExchanged(transaction, { id: stored.grant_id }, jti);
     // A grant with no consent behind it has no other token.
     if (stored?.grant_id && act) await revokeGrants(transaction, { id: stored.grant_id }, "by_client", { requestId });
-    const isNew = await revoke(transaction, { id: jti, audience: aud, lastExpiry: new Date(exp * 1000) });
+    const isNew = await addRevocation(transaction, { id: jti, audience: aud, lastExpiry: new Date(exp * 1000) });
     if (isNew)
       await enqueueAuditEvents(transaction, {
         type: "token.revoked",
-        ...aboutToken(claims),
+        ...auditFieldsOf(claims),
         server,
         reason: "by_client",
         requestId,

@@ -5,28 +5,28 @@ import { AUTHENTICATION_METHODS, CONFIDENTIAL_METHODS } from "../domain/clients/
 import { GRANT_TYPES } from "../domain/grants/grant-types.ts";
 import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
-import { answerClient, type Endpoint } from "./client-request.ts";
+import { type ClientEndpoint, handleClientRequest } from "./client-request.ts";
 import { ID_JAG_PROFILE, idJagProviders } from "./delegation/id-jag.ts";
 import { authorizeDevice } from "./devices/routes.ts";
 import { introspectToken } from "./introspection.ts";
 import { revokeToken } from "./revoke-endpoint.ts";
-import { grantToken } from "./token.ts";
+import { handleTokenRequest } from "./token.ts";
 
-export const TOKEN_ENDPOINT: Endpoint = {
-  answer: grantToken,
-  failures: "tokenFailures",
-  mayBeNew: (form) => form.optional("grant_type") === GRANT_TYPES.jwt_bearer,
+export const TOKEN_ENDPOINT: ClientEndpoint = {
+  handle: handleTokenRequest,
+  failureLimit: "tokenFailures",
+  mayFetchMetadata: (form) => form.optional("grant_type") === GRANT_TYPES.jwt_bearer,
 };
 
-const ENDPOINTS: Record<string, Endpoint> = {
+const ENDPOINTS: Record<string, ClientEndpoint> = {
   "/token": TOKEN_ENDPOINT,
-  "/device_authorization": { answer: authorizeDevice, failures: "tokenFailures", mayBeNew: () => true },
-  "/introspect": { answer: introspectToken, failures: "introspectFailures" },
-  "/revoke": { answer: revokeToken, failures: "tokenFailures" },
+  "/device_authorization": { handle: authorizeDevice, failureLimit: "tokenFailures", mayFetchMetadata: () => true },
+  "/introspect": { handle: introspectToken, failureLimit: "introspectFailures" },
+  "/revoke": { handle: revokeToken, failureLimit: "tokenFailures" },
 };
 
 /** RFC 8414. No scopes are listed: they belong to each server, and clients ask for all that they find here. */
-function metadataOf(authority: Services): object {
+function authorizationServerMetadata(authority: Services): object {
   const { issuer, settings } = authority;
   const takesIdJag = idJagProviders(authority).length > 0;
   return {
@@ -56,19 +56,19 @@ function metadataOf(authority: Services): object {
 }
 
 /** A 429 or a 503 invites a retry, so it must not use up the request's client assertion, DPoP proof or ID-JAG. */
-export function releaseMarksBeforeRetry(app: FastifyInstance, { marks }: Services): void {
+export function releaseReplayEntriesOnRetryableError(app: FastifyInstance, { replayCache: marks }: Services): void {
   app.addHook("onError", async (request, _reply, error) => {
     if (!(error instanceof OAuthError) || error.status >= 429) await marks.release(request);
   });
 }
 
 export function addOAuthRoutes(app: FastifyInstance, authority: Services): void {
-  releaseMarksBeforeRetry(app, authority);
-  app.get("/.well-known/oauth-authorization-server", async () => metadataOf(authority));
+  releaseReplayEntriesOnRetryableError(app, authority);
+  app.get("/.well-known/oauth-authorization-server", async () => authorizationServerMetadata(authority));
   app.get("/.well-known/jwks.json", async () => ({ keys: await authority.keys.published() }));
   for (const [path, endpoint] of Object.entries(ENDPOINTS)) {
     app.post(path, async (request, reply) =>
-      reply.send(await answerClient(authority, endpoint, request.headers.authorization, reply)),
+      reply.send(await handleClientRequest(authority, endpoint, request.headers.authorization, reply)),
     );
   }
 }

@@ -1,5 +1,5 @@
 import { splitScopes } from "@scopeward/core";
-import { partsOf } from "../domain/tokens/scopes.ts";
+import { splitAmbiguousScope } from "../domain/tokens/scopes.ts";
 import { OAuthError } from "../platform/errors.ts";
 import type { Form } from "../platform/form.ts";
 
@@ -18,5 +18,5 @@ export function scopesIn(form: Form): string[] {
 
 /** Less those that clients add by habit. */
 export function scopesNamedIn(form: Form): string[] {
-  return scopesIn(form).filter((scope) => !partsOf(scope).every((part) => NOT_OURS.includes(part)));
+  return scopesIn(form).filter((scope) => !splitAmbiguousScope(scope).every((part) => NOT_OURS.includes(part)));
 }

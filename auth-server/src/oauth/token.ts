@@ -7,24 +7,24 @@ import type { ClientRequest, TokenRequest } from "./client-request.ts";
 import { exchangeToken } from "./delegation/exchange.ts";
 import { redeemIdJag } from "./delegation/id-jag.ts";
 import { redeemDeviceCode } from "./devices/redemption.ts";
-import { provenKeyOf } from "./dpop.ts";
-import { redeemCode } from "./grant-types/authorization-code.ts";
-import { grantToClient } from "./grant-types/client-credentials.ts";
-import { refresh } from "./grant-types/refresh.ts";
+import { verifyDpopProof } from "./dpop.ts";
+import { redeemAuthorizationCode } from "./grant-types/authorization-code.ts";
+import { issueClientCredentialsToken } from "./grant-types/client-credentials.ts";
+import { redeemRefreshToken } from "./grant-types/refresh.ts";
 
-const GRANTS: Record<GrantType, (authority: Services, request: TokenRequest) => Promise<TokenResponse>> = {
-  authorization_code: redeemCode,
-  refresh_token: refresh,
-  client_credentials: grantToClient,
+const GRANT_HANDLERS: Record<GrantType, (authority: Services, request: TokenRequest) => Promise<TokenResponse>> = {
+  authorization_code: redeemAuthorizationCode,
+  refresh_token: redeemRefreshToken,
+  client_credentials: issueClientCredentialsToken,
   device_code: redeemDeviceCode,
   token_exchange: exchangeToken,
   jwt_bearer: redeemIdJag,
 };
 
 /** These record the token themselves, before they spend a code or a refresh token, so that a 503 spends nothing. */
-const RECORDED_BEFORE_SPENDING: GrantType[] = ["authorization_code", "device_code", "refresh_token"];
+const AUDITED_BY_HANDLER: GrantType[] = ["authorization_code", "device_code", "refresh_token"];
 
-export async function grantToken(authority: Services, request: ClientRequest): Promise<TokenResponse> {
+export async function handleTokenRequest(authority: Services, request: ClientRequest): Promise<TokenResponse> {
   const grantType = grantTypeOf(request.form.required("grant_type"));
   if (!grantType)
     throw new OAuthError(
@@ -33,11 +33,11 @@ export async function grantToken(authority: Services, request: ClientRequest): P
     );
   if (!request.client.grantTypes.includes(grantType))
     throw new OAuthError("unauthorized_client", `The client's grantTypes do not include ${grantType}.`);
-  const response = await GRANTS[grantType](authority, {
+  const response = await GRANT_HANDLERS[grantType](authority, {
     ...request,
-    thumbprint: await provenKeyOf(authority, request),
+    thumbprint: await verifyDpopProof(authority, request),
   });
-  if (!RECORDED_BEFORE_SPENDING.includes(grantType))
+  if (!AUDITED_BY_HANDLER.includes(grantType))
     await recordIssuance(authority, response, grantType, request.reply.request);
   return response;
 }

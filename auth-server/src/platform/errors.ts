@@ -35,16 +35,16 @@ export class OAuthError extends Error {
   readonly code: OAuthErrorCode;
   readonly status: number;
   /** Whom the failure counts against, where that is known more exactly than by client and address. */
-  readonly culprit: string | undefined;
+  readonly rateLimitKey: string | undefined;
 
   constructor(
     code: OAuthErrorCode,
     description: string,
-    options: ErrorOptions & { status?: number; culprit?: string } = {},
+    options: ErrorOptions & { status?: number; rateLimitKey?: string } = {},
   ) {
     super(description, options);
     this.code = code;
-    this.culprit = options.culprit;
+    this.rateLimitKey = options.rateLimitKey;
     this.status = options.status ?? STATUS[code] ?? 400;
   }
 
@@ -59,7 +59,7 @@ export class OAuthError extends Error {
   }
 }
 
-export interface Advice {
+export interface PageErrorDetails {
   title: string;
   steps?: string[];
   facts?: Record<string, string[]>;
@@ -68,11 +68,11 @@ export interface Advice {
 }
 
 /** A refusal that has more to tell a person than its message. */
-export class Problem extends OAuthError {
-  readonly advice: Advice;
+export class PageError extends OAuthError {
+  readonly details: PageErrorDetails;
 
-  constructor(code: OAuthErrorCode, message: string, advice: Advice) {
+  constructor(code: OAuthErrorCode, message: string, advice: PageErrorDetails) {
     super(code, message);
-    this.advice = advice;
+    this.details = advice;
   }
 }

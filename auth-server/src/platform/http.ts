@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { AUDIT_ROUTE, ConnectionLimit, FEED_ROUTE, givenRequestId, type Logger, type Tracing } from "@scopeward/core";
+import { AUDIT_ROUTE, ConnectionLimit, FEED_ROUTE, type Logger, type Tracing, validRequestId } from "@scopeward/core";
 import {
   type FastifyBaseLogger,
   type FastifyError,
@@ -20,7 +20,7 @@ import { addRefusalLog, logRefusal, type RefusalFilter, routeOf } from "./refusa
 const UNTRACED = ["/health", FEED_ROUTE, AUDIT_ROUTE];
 
 /** There is no Cross-Origin-Opener-Policy: it would cut a client's sign-in window off from the page that opened it. */
-const EVERY_ANSWER = {
+const SECURITY_HEADERS = {
   "cache-control": "no-store",
   pragma: "no-cache",
   "x-content-type-options": "nosniff",
@@ -51,7 +51,7 @@ export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {
     bodyLimits = PUBLIC_BODY_LIMITS,
     maxConnections = Infinity,
   } = options;
-  const headers = { ...EVERY_ANSWER, ...(isHttps && { "strict-transport-security": "max-age=31536000" }) };
+  const headers = { ...SECURITY_HEADERS, ...(isHttps && { "strict-transport-security": "max-age=31536000" }) };
   const refuse = (thrown: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply => {
     const error = recordRefusal(request, metrics, thrown);
     const scheme = { invalid_client: "Basic", invalid_token: "Bearer" }[error.code as string];
@@ -62,7 +62,7 @@ export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {
   const app = fastify({
     loggerInstance: log as FastifyBaseLogger,
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: "requestId" }),
-    genReqId: ({ headers }) => givenRequestId(headers["x-request-id"]) ?? randomUUID(),
+    genReqId: ({ headers }) => validRequestId(headers["x-request-id"]) ?? randomUUID(),
     routerOptions: { maxParamLength: 253 },
     trustProxy: trustedProxies ?? false,
     frameworkErrors: (error, request, reply) =>
@@ -97,7 +97,7 @@ function limitConnections(app: FastifyInstance, max: number, metrics: Metrics, f
   const refusal = { route: "unknown", error: "too_many_connections" };
   const limit = new ConnectionLimit(app.server, max, (address) => {
     metrics.refusals.inc(refusal);
-    if (filter.admits("connections", refusal))
+    if (filter.allows("connections", refusal))
       app.log.warn({ address, limit: max }, "closed a connection: there are too many, or too many pipelined requests");
   });
   app.decorate("connectionLimit", limit);
@@ -105,7 +105,7 @@ function limitConnections(app: FastifyInstance, max: number, metrics: Metrics, f
 
 /** The request's connection is not closed to make room for another. */
 export function keepConnection({ server, socket }: FastifyRequest): void {
-  server.getDecorator<ConnectionLimit>("connectionLimit").keep(socket);
+  server.getDecorator<ConnectionLimit>("connectionLimit").exempt(socket);
 }
 
 /** A span has the route and never the URL, whose parts may be secrets. */
@@ -130,7 +130,7 @@ function addSpans(app: FastifyInstance, tracing: Tracing): void {
 
 /** Counts and logs a failure, and returns what the caller may be told of it. */
 export function recordRefusal(request: FastifyRequest, metrics: Metrics, thrown: unknown): OAuthError {
-  const error = translate(thrown);
+  const error = toOAuthError(thrown);
   REFUSALS.set(request, error);
   metrics.refusals.inc({ route: routeOf(request), error: error.code });
   logRefusal(request, error);
@@ -147,7 +147,7 @@ export function addRetryAfter(reply: FastifyReply, error: OAuthError): void {
 }
 
 /** A fault of ours is 503, never a verdict on the client: on one of those, clients throw their credentials away. */
-function translate(error: unknown): OAuthError {
+function toOAuthError(error: unknown): OAuthError {
   if (error instanceof OAuthError) return error;
   const { statusCode: status = 500, message } = error as FastifyError;
   if (status < 500) return new OAuthError("invalid_request", message);

@@ -14,7 +14,7 @@ export class Metrics {
   readonly eventsStored: Counter;
   readonly appendSeconds: Histogram<"result">;
   readonly rewinds: Counter;
-  readonly trailBytes: Gauge;
+  readonly auditLogBytes: Gauge;
   readonly webhookAttempts: Counter<"webhook" | "outcome">;
   readonly jobRuns: Counter<"task" | "result">;
   /** Asked at each scrape. */
@@ -93,7 +93,7 @@ export class Metrics {
       help: "Times that a chain of the audit trail was found shorter than before.",
       registers,
     });
-    this.trailBytes = new Gauge({
+    this.auditLogBytes = new Gauge({
       name: "scopeward_auth_audit_bytes",
       help: "The size of the audit trail in Postgres, with its indexes. Every replica gives the same.",
       registers,

@@ -2,12 +2,12 @@ import { messageOf } from "@scopeward/core";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import type { OAuthError, OAuthErrorCode } from "./errors.ts";
 import { addressOf } from "./limits/address.ts";
-import { FloodFilter, LOG_RATES } from "./limits/flood-filter.ts";
+import { LOG_RATES, LogThrottle } from "./limits/flood-filter.ts";
 
 /** A cause may repeat what the caller sent. */
 const MAX_CAUSE_LENGTH = 2000;
 
-export type RefusalFilter = FloodFilter<{ route: string; error: string }>;
+export type RefusalFilter = LogThrottle<{ route: string; error: string }>;
 
 /** The pattern and never the URL, so that it is safe as a metric's label. */
 export function routeOf(request: FastifyRequest): string {
@@ -15,7 +15,7 @@ export function routeOf(request: FastifyRequest): string {
 }
 
 export function addRefusalLog(app: FastifyInstance): RefusalFilter {
-  const filter: RefusalFilter = new FloodFilter({
+  const filter: RefusalFilter = new LogThrottle({
     ...LOG_RATES,
     report: (summary, count) => app.log.warn({ ...summary, count }, "more refusals than are logged one by one"),
   });
@@ -27,7 +27,7 @@ export function addRefusalLog(app: FastifyInstance): RefusalFilter {
 /** Our own faults have a rate of their own, so that a flood of bad requests cannot hide an outage. */
 export function mayLogRefusal(request: FastifyRequest, error: OAuthErrorCode): boolean {
   const source = `${addressOf(request)} ${error === "temporarily_unavailable"}`;
-  return request.server.getDecorator<RefusalFilter>("refusalFilter").admits(source, { route: routeOf(request), error });
+  return request.server.getDecorator<RefusalFilter>("refusalFilter").allows(source, { route: routeOf(request), error });
 }
 
 export function logRefusal(request: FastifyRequest, error: OAuthError): void {

@@ -1,15 +1,15 @@
 import {
   APPROVALS_ROUTE,
+  approvalClaim,
   approvalRequest,
   CANCEL_ROUTE,
   CLAIM_ROUTE,
   cancelRequest,
-  claimant,
   claimRequest,
   RELEASE_ROUTE,
   releaseRequest,
 } from "@scopeward/core";
-import { type Named, refOf } from "@scopeward/crds";
+import { type NamespacedName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { cancelRequestFor, claimApproval, releaseApproval, requestApproval } from "../domain/approvals/approvals.ts";
 import type { Services } from "../main/services.ts";
@@ -19,27 +19,32 @@ import { parseInput } from "../platform/input.ts";
 export function addApprovalRoutes(
   app: FastifyInstance,
   authority: Services,
-  admit: (request: FastifyRequest<{ Params: Named }>) => Promise<unknown>,
+  admit: (request: FastifyRequest<{ Params: NamespacedName }>) => Promise<unknown>,
 ): void {
-  app.post<{ Params: Named }>(APPROVALS_ROUTE, async (request) => {
+  app.post<{ Params: NamespacedName }>(APPROVALS_ROUTE, async (request) => {
     await admit(request);
     const { params, body } = request;
-    return requestApproval(authority, refOf(params), parseInput(approvalRequest, body), parseInput(claimant, body));
+    return requestApproval(
+      authority,
+      refOf(params),
+      parseInput(approvalRequest, body),
+      parseInput(approvalClaim, body),
+    );
   });
 
-  app.post<{ Params: Named }>(CLAIM_ROUTE, async (request) => {
+  app.post<{ Params: NamespacedName }>(CLAIM_ROUTE, async (request) => {
     await admit(request);
     const { id, ...claiming } = parseInput(claimRequest, request.body);
     return claimApproval(authority.db, refOf(request.params), id, claiming);
   });
 
-  app.post<{ Params: Named }>(RELEASE_ROUTE, async (request) => {
+  app.post<{ Params: NamespacedName }>(RELEASE_ROUTE, async (request) => {
     await admit(request);
     await releaseApproval(authority.db, refOf(request.params), parseInput(releaseRequest, request.body).claim);
     return {};
   });
 
-  app.post<{ Params: Named }>(CANCEL_ROUTE, async (request) => {
+  app.post<{ Params: NamespacedName }>(CANCEL_ROUTE, async (request) => {
     await admit(request);
     const { subject, requestKey } = parseInput(cancelRequest, request.body);
     await cancelRequestFor(authority.db, refOf(request.params), subject, requestKey);

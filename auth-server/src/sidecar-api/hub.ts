@@ -9,12 +9,12 @@ import {
   ServerUrl,
 } from "@scopeward/core";
 import type { Gauge } from "prom-client";
-import type { AddressedRevocation, Changes, Mirror } from "./mirror.ts";
+import type { AddressedRevocation, Changes, FeedCache } from "./mirror.ts";
 
 /** When the sidecars together leave this much unread, those with the most are dropped. They come back for a snapshot. */
 const MAX_BACKLOG_BYTES = 64 * 1024 * 1024;
 
-interface Follower {
+interface Subscriber {
   serverRef: string;
   stream: Writable;
   hasSnapshot: boolean;
@@ -26,7 +26,7 @@ export interface HubOptions {
   issuer: string;
   heartbeatMs: number;
   sealKeyOf(serverRef: string): string;
-  mirror: Mirror;
+  mirror: FeedCache;
   gauge: Gauge;
   log: Logger;
 }
@@ -34,55 +34,55 @@ export interface HubOptions {
 /** Keeps the sidecars that follow this replica in step with Postgres. It says nothing while it cannot read it. */
 export class FeedHub {
   readonly #options: HubOptions;
-  readonly #followers = new Set<Follower>();
-  readonly #outage: FailureLogger;
+  readonly #subscribers = new Set<Subscriber>();
+  readonly #failures: FailureLogger;
   #heartbeatDue = false;
-  #dismissed = false;
+  #isClosed = false;
 
   constructor(options: HubOptions) {
     this.#options = options;
-    this.#outage = new FailureLogger(options.log, "Reading Postgres for the feed");
+    this.#failures = new FailureLogger(options.log, "Reading Postgres for the feed");
   }
 
-  follow(serverRef: string, stream: Writable): void {
-    if (this.#dismissed) stream.destroy();
+  subscribe(serverRef: string, stream: Writable): void {
+    if (this.#isClosed) stream.destroy();
     if (stream.destroyed) return;
     const follower = { serverRef, stream, hasSnapshot: false };
-    this.#options.gauge.set(this.#followers.add(follower).size);
+    this.#options.gauge.set(this.#subscribers.add(follower).size);
     stream.once("close", () => {
-      this.#followers.delete(follower);
-      this.#options.gauge.set(this.#followers.size);
+      this.#subscribers.delete(follower);
+      this.#options.gauge.set(this.#subscribers.size);
     });
-    void this.wake();
+    void this.publishChanges();
   }
 
   /** Reads what has changed and passes it on. */
-  readonly wake: () => Promise<void> = coalesce(async () => {
+  readonly publishChanges: () => Promise<void> = coalesce(async () => {
     // Only those who were here before the read began: a snapshot must not be older than its request.
-    const followers = [...this.#followers];
+    const followers = [...this.#subscribers];
     try {
       const changes = await this.#options.mirror.refresh([...new Set(followers.map(({ serverRef }) => serverRef))]);
-      this.#dropLaggards();
+      this.#dropSlowConsumers();
       for (const follower of followers) this.#send(follower, this.#eventsFor(follower, changes));
       this.#heartbeatDue = false;
-      this.#outage.recovered();
+      this.#failures.recovered();
     } catch (error) {
-      this.#outage.failed(error);
+      this.#failures.failed(error);
     }
   });
 
   /** As `wake`, and then vouches for the result with a heartbeat. */
   poll(): Promise<void> {
     this.#heartbeatDue = true;
-    return this.wake();
+    return this.publishChanges();
   }
 
-  dismissAll(): void {
-    this.#dismissed = true;
-    for (const { stream } of this.#followers) stream.destroy();
+  closeAll(): void {
+    this.#isClosed = true;
+    for (const { stream } of this.#subscribers) stream.destroy();
   }
 
-  #eventsFor(follower: Follower, changes: Changes): FeedEvent[] {
+  #eventsFor(follower: Subscriber, changes: Changes): FeedEvent[] {
     const { issuer, heartbeatMs, mirror } = this.#options;
     const { audience, document: server = null } = mirror.servers.get(follower.serverRef) ?? {};
     // A server with a new URL has a new audience, whose revocations its sidecars have never been sent.
@@ -101,13 +101,13 @@ export class FeedHub {
     return events;
   }
 
-  #send({ stream }: Follower, events: FeedEvent[]): void {
+  #send({ stream }: Subscriber, events: FeedEvent[]): void {
     if (events.length === 0 || stream.destroyed || stream.writableEnded) return;
     stream.write(events.map(encodeFeedEvent).join(""));
   }
 
-  #dropLaggards(): void {
-    const streams = [...this.#followers].map(({ stream }) => stream).filter((stream) => stream.writableLength > 0);
+  #dropSlowConsumers(): void {
+    const streams = [...this.#subscribers].map(({ stream }) => stream).filter((stream) => stream.writableLength > 0);
     let backlog = 0;
     for (const stream of streams.sort((a, b) => a.writableLength - b.writableLength)) {
       backlog += stream.writableLength;

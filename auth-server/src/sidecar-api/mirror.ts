@@ -5,7 +5,7 @@ import { NOW } from "../platform/database/clock.ts";
 import type { Database } from "../platform/database/tables.ts";
 import { publicKeysOf } from "../platform/keys/key-ring.ts";
 
-interface MirroredServer {
+interface CachedServer {
   stamp: string;
   audience: string;
   document: ServerDocument;
@@ -23,9 +23,9 @@ export interface Changes {
 }
 
 /** A replica's copy of what its sidecars need, brought up to date by reading only what changed. */
-export class Mirror {
+export class FeedCache {
   keys: PublicKey[] = [];
-  servers = new Map<string, MirroredServer>();
+  servers = new Map<string, CachedServer>();
   readonly revocations = new Map<string, AddressedRevocation>();
   readonly #db: Database;
   /**
@@ -63,15 +63,15 @@ export class Mirror {
     return changes;
   }
 
-  forgetExpired(): void {
+  evictExpired(): void {
     const now = Date.now() / 1000;
     for (const { id, until } of this.revocations.values()) if (until < now) this.revocations.delete(id);
   }
 
-  async #readServers(db: Database, refs: string[]): Promise<Map<string, MirroredServer>> {
+  async #readServers(db: Database, refs: string[]): Promise<Map<string, CachedServer>> {
     const stamp = sql<string>`version || ':' || xmin`.as("stamp");
     const among = (some: string[]): ReturnType<typeof sql<boolean>> => sql<boolean>`ref = any(${some})`;
-    const servers = new Map<string, MirroredServer>();
+    const servers = new Map<string, CachedServer>();
     const changed: string[] = [];
     for (const row of await db.selectFrom("servers").select(["ref", stamp]).where(among(refs)).execute()) {
       const known = this.servers.get(row.ref);

@@ -10,15 +10,15 @@ import {
   sidecarReport,
   TOKEN_RELAY,
 } from "@scopeward/core";
-import { type Named, objectName, refOf } from "@scopeward/crds";
+import { type NamespacedName, objectName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import * as z from "zod";
-import { takeBatch } from "../audit/intake.ts";
+import { ingestSidecarBatch } from "../audit/intake.ts";
 import { recordReport } from "../domain/catalog/rollouts.ts";
 import { findStoredToken } from "../domain/tokens/token-lookup.ts";
 import type { Services } from "../main/services.ts";
-import { answerClient } from "../oauth/client-request.ts";
-import { releaseMarksBeforeRetry, TOKEN_ENDPOINT } from "../oauth/routes.ts";
+import { handleClientRequest } from "../oauth/client-request.ts";
+import { releaseReplayEntriesOnRetryableError, TOKEN_ENDPOINT } from "../oauth/routes.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { keepConnection, noSuchRoute } from "../platform/http.ts";
 import { bearerOf, jsonOf, parseInput } from "../platform/input.ts";
@@ -43,7 +43,7 @@ export function addFeedRoutes(
   const streams = new StreamLimit(authority.settings.SCOPEWARD_MAX_FEED_STREAMS);
   const identities = new WeakMap<FastifyRequest, Promise<SidecarIdentity>>();
 
-  async function identify(request: FastifyRequest<{ Params: Named }>): Promise<SidecarIdentity> {
+  async function identify(request: FastifyRequest<{ Params: NamespacedName }>): Promise<SidecarIdentity> {
     const credential = bearerOf(request);
     if (!credential) throw new OAuthError("invalid_token", "Send the pod's service-account token as a bearer token.");
     const identity = await authenticate(credential, addressOf(request));
@@ -58,14 +58,14 @@ export function addFeedRoutes(
     return identity;
   }
 
-  function admit(request: FastifyRequest<{ Params: Named }>): Promise<SidecarIdentity> {
+  function admit(request: FastifyRequest<{ Params: NamespacedName }>): Promise<SidecarIdentity> {
     const identity = identities.get(request) ?? identify(request);
     identities.set(request, identity);
     return identity;
   }
 
   // Before the body is parsed, so that only a sidecar's bodies stay in the memory budget.
-  app.addHook<{ Params: Named }>("onRequest", async (request) => {
+  app.addHook<{ Params: NamespacedName }>("onRequest", async (request) => {
     if (request.is404) throw noSuchRoute();
     await admit(request).catch((cause) => {
       if (request.routeOptions.url !== TOKEN_RELAY.route) throw cause;
@@ -74,7 +74,7 @@ export function addFeedRoutes(
     });
   });
 
-  app.get<{ Params: Named }>(FEED_ROUTE, { exposeHeadRoute: false }, async (request, reply) => {
+  app.get<{ Params: NamespacedName }>(FEED_ROUTE, { exposeHeadRoute: false }, async (request, reply) => {
     const { namespace, podUid } = await admit(request);
     // A pipelined request has no socket yet, and would never be told that its connection has closed.
     if (!reply.raw.socket) throw new OAuthError("invalid_request", "A feed stream cannot be pipelined.");
@@ -89,10 +89,10 @@ export function addFeedRoutes(
     stream.flushHeaders();
     const expiry = setTimeout(() => stream.end(), STREAM_LIFETIME_MS * (1 + Math.random())).unref();
     stream.once("close", () => clearTimeout(expiry));
-    hub.follow(refOf(request.params), stream);
+    hub.subscribe(refOf(request.params), stream);
   });
 
-  app.post<{ Params: Named }>(REPORT_ROUTE, async (request, reply) => {
+  app.post<{ Params: NamespacedName }>(REPORT_ROUTE, async (request, reply) => {
     const { podUid, podName } = await admit(request);
     const report = sidecarReport.safeParse(request.body);
     if (!report.success) throw new OAuthError("invalid_request", "The body must be JSON with a policyVersion.");
@@ -100,13 +100,13 @@ export function addFeedRoutes(
     return reply.code(204).send();
   });
 
-  app.post<{ Params: Named }>(AUDIT_ROUTE, async (request, reply) => {
+  app.post<{ Params: NamespacedName }>(AUDIT_ROUTE, async (request, reply) => {
     const { podUid: uid, podName: name } = await admit(request);
-    await takeBatch(authority.auditLog, refOf(request.params), { uid, name }, request.body);
+    await ingestSidecarBatch(authority.auditLog, refOf(request.params), { uid, name }, request.body);
     return reply.code(204).send();
   });
 
-  app.post<{ Params: Named }>(RESOLVE_ROUTE, async (request) => {
+  app.post<{ Params: NamespacedName }>(RESOLVE_ROUTE, async (request) => {
     await admit(request);
     const { digest } = jsonOf(request, z.object({ digest: z.base64url() }), "The body must be JSON with a digest.");
     const token = await findStoredToken(authority.db, "digest", digest);
@@ -114,9 +114,9 @@ export function addFeedRoutes(
     return resource?.ref === refOf(request.params) ? { token } : {};
   });
 
-  app.post<{ Params: Named }>(ACCOUNTS_ROUTE, async (request) => {
+  app.post<{ Params: NamespacedName }>(ACCOUNTS_ROUTE, async (request) => {
     const { podUid } = await admit(request);
-    return authority.credentialBroker.lend(
+    return authority.credentialBroker.getCredential(
       authority,
       refOf(request.params),
       podUid,
@@ -124,7 +124,7 @@ export function addFeedRoutes(
     );
   });
 
-  app.post<{ Params: Named }>(LIMITS_ROUTE, async (request) => {
+  app.post<{ Params: NamespacedName }>(LIMITS_ROUTE, async (request) => {
     await admit(request);
     return {
       excess: await authority.callLimits.take(refOf(request.params), parseInput(limitsRequest, request.body).demands),
@@ -133,9 +133,9 @@ export function addFeedRoutes(
 
   addApprovalRoutes(app, authority, admit);
 
-  releaseMarksBeforeRetry(app, authority);
-  app.post<{ Params: Named }>(TOKEN_RELAY.route, async (request, reply) => {
+  releaseReplayEntriesOnRetryableError(app, authority);
+  app.post<{ Params: NamespacedName }>(TOKEN_RELAY.route, async (request, reply) => {
     await admit(request);
-    return answerClient(authority, TOKEN_ENDPOINT, request.headers[TOKEN_RELAY.header]?.toString(), reply);
+    return handleClientRequest(authority, TOKEN_ENDPOINT, request.headers[TOKEN_RELAY.header]?.toString(), reply);
   });
 }

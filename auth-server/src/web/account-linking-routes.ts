@@ -1,17 +1,22 @@
 import { messageOf } from "@scopeward/core";
-import { type Named, refOf } from "@scopeward/crds";
+import { type NamespacedName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyReply } from "fastify";
-import { isMadeFor, linkPath } from "../domain/connected-accounts/link-url.ts";
-import { errorCodeOf, isFitCredential, type Linked, Provider } from "../domain/connected-accounts/provider.ts";
-import { accountsOf, type Linking, link } from "../domain/connected-accounts/store.ts";
-import { hastenUnlinking } from "../domain/connected-accounts/unlinking.ts";
+import { isLinkTagFor, linkPath } from "../domain/connected-accounts/link-url.ts";
+import {
+  ConnectorOAuthClient,
+  errorCodeOf,
+  isValidCredential,
+  type LinkedCredential,
+} from "../domain/connected-accounts/provider.ts";
+import { accountsOf, type LinkOptions, linkAccount } from "../domain/connected-accounts/store.ts";
+import { finishPendingUnlinks } from "../domain/connected-accounts/unlinking.ts";
 import { accountViewOf } from "../domain/connected-accounts/view.ts";
 import { pendingIdIn } from "../domain/consent/pending.ts";
 import type { Person } from "../domain/people/people.ts";
 import { ownSubjectsOf } from "../domain/people/vouched.ts";
 import type { Connector, Resource } from "../domain/tokens/resources.ts";
 import type { Services } from "../main/services.ts";
-import { Problem } from "../platform/errors.ts";
+import { PageError } from "../platform/errors.ts";
 import { queryOf } from "../platform/input.ts";
 import { displayable } from "../platform/text.ts";
 import { type BrowserContext, confirmedContext, csrfToken, verifyCsrf } from "../ui/browser-context.ts";
@@ -19,10 +24,10 @@ import { sendPage } from "../ui/pages/layout.ts";
 import { type LinkView, linkPage } from "../ui/pages/link.ts";
 import { signInPath } from "../ui/pages/sign-in.ts";
 import { pathWith } from "../ui/pages/tables.ts";
-import { beginAttempt, takeAttempt } from "./sign-in-attempts.ts";
+import { beginAttempt, consumeAttempt } from "./sign-in-attempts.ts";
 
 /** A signed-in person, before a server with a connector that grants them something. */
-interface Step {
+interface LinkingStep {
   authority: Services;
   visit: BrowserContext;
   person: Person;
@@ -31,14 +36,14 @@ interface Step {
 }
 
 /** What the person asked for, which must last while they are at the provider. */
-interface Wish extends Pick<Linking, "label" | "replaces"> {
+interface LinkRequest extends Pick<LinkOptions, "label" | "replaces"> {
   /** The consent that they came from. */
   next?: string;
 }
 
 export function addLinkingRoutes(app: FastifyInstance, authority: Services): void {
-  const route = (method: "GET" | "POST", suffix: string, handler: (step: Step) => Promise<FastifyReply>): void =>
-    void app.route<{ Params: Named }>({
+  const route = (method: "GET" | "POST", suffix: string, handler: (step: LinkingStep) => Promise<FastifyReply>): void =>
+    void app.route<{ Params: NamespacedName }>({
       method,
       url: linkPath(":namespace/:name") + suffix,
       exposeHeadRoute: false,
@@ -47,10 +52,11 @@ export function addLinkingRoutes(app: FastifyInstance, authority: Services): voi
         const { person } = visit;
         const [tag, replaces] = [query.get("for"), query.get("replaces")];
         if (!person) return reply.redirect(signInPath(pathWith(linkPath(ref), { for: tag, replaces })), 303);
-        if (tag !== null && !isMadeFor(authority, tag, ref, ownSubjectsOf(person))) throw someoneElses(person);
-        const resource = (await authority.resources.granting({ clientId: "", person })).find((one) => one.ref === ref);
+        if (tag !== null && !isLinkTagFor(authority, tag, ref, ownSubjectsOf(person)))
+          throw linkIsForAnotherPerson(person);
+        const resource = (await authority.resources.grantedTo({ clientId: "", person })).find((one) => one.ref === ref);
         if (!resource?.connector)
-          throw new Problem("not_found", "No server that you may use takes a linked account here.", {
+          throw new PageError("not_found", "No server that you may use takes a linked account here.", {
             title: "There is nothing to link",
           });
         return handler({ authority, visit, person, resource, connector: resource.connector });
@@ -58,18 +64,18 @@ export function addLinkingRoutes(app: FastifyInstance, authority: Services): voi
     });
   route("GET", "", (step) => {
     const query = queryOf(step.visit.reply.request);
-    return show(
+    return showLinkPage(
       step,
-      wishOf((name) => query.get(name) ?? undefined),
+      parseLinkRequest((name) => query.get(name) ?? undefined),
       { isLinked: query.has("linked") },
     );
   });
-  route("POST", "", begin);
-  route("GET", "/callback", finish);
+  route("POST", "", startLinking);
+  route("GET", "/callback", finishLinking);
 }
 
-function someoneElses({ username, subject }: Person): Problem {
-  return new Problem("access_denied", "Nothing was linked. If someone sent it to you, do not go on.", {
+function linkIsForAnotherPerson({ username, subject }: Person): PageError {
+  return new PageError("access_denied", "Nothing was linked. If someone sent it to you, do not go on.", {
     title: "This link was made for someone else",
     steps: [
       "If your app is signed in as another user of yours, sign out on your account page, and open the link again.",
@@ -78,7 +84,7 @@ function someoneElses({ username, subject }: Person): Problem {
   });
 }
 
-function wishOf(given: (name: string) => string | undefined): Wish {
+function parseLinkRequest(given: (name: string) => string | undefined): LinkRequest {
   const next = given("next") ?? "";
   return {
     label: displayable(given("label")),
@@ -87,9 +93,9 @@ function wishOf(given: (name: string) => string | undefined): Wish {
   };
 }
 
-async function show(
-  { authority, visit, person, resource, connector }: Step,
-  wish: Wish,
+async function showLinkPage(
+  { authority, visit, person, resource, connector }: LinkingStep,
+  wish: LinkRequest,
   state: Pick<LinkView, "isLinked" | "problem">,
 ): Promise<FastifyReply> {
   const rows = await accountsOf(authority.db, { subject: person.subject, server_ref: resource.ref });
@@ -99,92 +105,96 @@ async function show(
   return sendPage(
     visit.reply,
     authority,
-    linkPage({ ...wish, ...state, replaced, accounts, person, resource, connector, formToken }),
+    linkPage({ ...wish, ...state, replaced, accounts, person, resource, connector, csrfToken: formToken }),
   );
 }
 
 /** Each connector has its own, so that one provider's code cannot be passed off as another's. */
-function redirectUriOf({ authority, resource }: Step): string {
+function redirectUriOf({ authority, resource }: LinkingStep): string {
   return `${authority.issuer}${linkPath(resource.ref)}/callback`;
 }
 
 /** An attempt is of no use to another person, in another browser, or once the connector has changed. */
-function originOf({ visit, person, connector }: Step): { browser: string; provider: string } {
-  return { browser: visit.browser, provider: `link ${connector.binding} ${person.subject}` };
+function attemptBindingOf({ visit, person, connector }: LinkingStep): { browser: string; provider: string } {
+  return { browser: visit.browserHash, provider: `link ${connector.binding} ${person.subject}` };
 }
 
-async function begin(step: Step): Promise<FastifyReply> {
+async function startLinking(step: LinkingStep): Promise<FastifyReply> {
   const { authority, visit, person, connector } = step;
   const form = verifyCsrf(authority, visit, person.subject);
-  const wish = wishOf((name) => form.optional(name));
+  const wish = parseLinkRequest((name) => form.optional(name));
   if (form.optional("binding") !== connector.binding)
-    return refuse(step, wish, 400, "The server has just been changed. Check it, and try again.");
+    return showProblem(step, wish, 400, "The server has just been changed. Check it, and try again.");
   if (connector.apiKey) {
     const value = form.optional("key")?.trim();
-    if (isFitCredential(value)) return keep(step, wish, { value });
-    return refuse(step, wish, 400, "A key must be one line of up to 8,000 plain ASCII characters.");
+    if (isValidCredential(value)) return saveAccount(step, wish, { value });
+    return showProblem(step, wish, 400, "A key must be one line of up to 8,000 plain ASCII characters.");
   }
-  await hastenUnlinking(authority, visit.reply.request.log, {
+  await finishPendingUnlinks(authority, visit.reply.request.log, {
     subject: person.subject,
     server_ref: connector.serverRef,
   });
-  const { state, verifier } = await beginAttempt(authority, originOf(step), JSON.stringify(wish));
-  return Provider.of(authority, connector).then(
+  const { state, verifier } = await beginAttempt(authority, attemptBindingOf(step), JSON.stringify(wish));
+  return ConnectorOAuthClient.of(authority, connector).then(
     (provider) => visit.reply.redirect(provider.authorizationUrl(redirectUriOf(step), state, verifier), 303),
     (error) => showFailure(step, wish, error),
   );
 }
 
-async function finish(step: Step): Promise<FastifyReply> {
+async function finishLinking(step: LinkingStep): Promise<FastifyReply> {
   const { authority, visit, connector } = step;
   const query = queryOf(visit.reply.request);
-  const taken = await takeAttempt(authority, originOf(step), query.get("state") ?? "");
+  const taken = await consumeAttempt(authority, attemptBindingOf(step), query.get("state") ?? "");
   if (!taken)
-    return refuse(
+    return showProblem(
       step,
       {},
       400,
       "Nothing was linked: that attempt has expired, or was begun by someone else or in another browser.",
     );
-  const wish: Wish = JSON.parse(taken.next);
+  const wish: LinkRequest = JSON.parse(taken.next);
   const code = query.get("code");
   if (!code)
-    return refuse(
+    return showProblem(
       step,
       wish,
       403,
       `Nothing was linked: ${connector.name} answered ${errorCodeOf(query.get("error")) ?? "with no code"}.`,
     );
-  return Provider.of(authority, connector)
+  return ConnectorOAuthClient.of(authority, connector)
     .then((provider) =>
-      provider.isAuthorOf(query) ? provider.redeem(code, redirectUriOf(step), taken.attempt.verifier) : undefined,
+      provider.hasExpectedIssuer(query)
+        ? provider.exchangeCode(code, redirectUriOf(step), taken.attempt.verifier)
+        : undefined,
     )
     .then(
       (linked) =>
-        linked ? keep(step, wish, linked) : refuse(step, wish, 403, "Nothing was linked: another provider answered."),
+        linked
+          ? saveAccount(step, wish, linked)
+          : showProblem(step, wish, 403, "Nothing was linked: another provider answered."),
       (error) => showFailure(step, wish, error),
     );
 }
 
-async function keep(
-  { authority, visit: { reply }, person, resource, connector }: Step,
-  wish: Wish,
-  linked: Linked,
+async function saveAccount(
+  { authority, visit: { reply }, person, resource, connector }: LinkingStep,
+  wish: LinkRequest,
+  linked: LinkedCredential,
 ): Promise<FastifyReply> {
   const { subject, username } = person;
-  await link(authority, connector, { ...wish, subject, username, requestId: reply.request.id }, linked);
+  await linkAccount(authority, connector, { ...wish, subject, username, requestId: reply.request.id }, linked);
   return reply.redirect(wish.next ?? `${linkPath(resource.ref)}?linked`, 303);
 }
 
-function refuse(step: Step, wish: Wish, status: number, problem: string): Promise<FastifyReply> {
+function showProblem(step: LinkingStep, wish: LinkRequest, status: number, problem: string): Promise<FastifyReply> {
   step.visit.reply.code(status);
-  return show(step, wish, { problem });
+  return showLinkPage(step, wish, { problem });
 }
 
-function showFailure(step: Step, wish: Wish, error: unknown): Promise<FastifyReply> {
+function showFailure(step: LinkingStep, wish: LinkRequest, error: unknown): Promise<FastifyReply> {
   const { request } = step.visit.reply;
   request.log.error({ server: step.resource.ref, cause: messageOf(error) }, "an account could not be linked");
-  return refuse(
+  return showProblem(
     step,
     wish,
     503,

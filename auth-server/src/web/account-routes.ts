@@ -2,20 +2,20 @@ import { messageOf } from "@scopeward/core";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { auditPaging } from "../audit/reading.ts";
 import { activityOfPerson } from "../domain/account/activity.ts";
-import { connectedApps, disconnect, overviewOf, usableServers } from "../domain/account/overview.ts";
+import { accountOverviewOf, connectedApps, disconnectApp, usableServers } from "../domain/account/overview.ts";
 import type { Services } from "../main/services.ts";
 import { parseQuery, queryOf } from "../platform/input.ts";
-import { lenientVisit, signedIn } from "../ui/account-context.ts";
+import { accountPageContext, requireSignedIn } from "../ui/account-context.ts";
 import { csrfToken, verifyCsrf } from "../ui/browser-context.ts";
 import { accountPage } from "../ui/pages/account.ts";
 import { sendPage } from "../ui/pages/layout.ts";
-import { ownActivityPage } from "../ui/pages/own-activity.ts";
+import { personActivityPage } from "../ui/pages/own-activity.ts";
 import { signInPath } from "../ui/pages/sign-in.ts";
 import { isAdmin } from "./console/gate.ts";
 
 type AppRoute = { Params: { id: string } };
 
-const LATEST = 10;
+const RECENT_EVENT_COUNT = 10;
 
 function wantsDelegated(request: FastifyRequest): boolean {
   return queryOf(request).get("delegated") === "true";
@@ -24,7 +24,7 @@ function wantsDelegated(request: FastifyRequest): boolean {
 export function addAccountPage(app: FastifyInstance, authority: Services): void {
   app.get("/", (_request, reply) => reply.redirect("/account", 303));
   app.get("/account", async (request, reply) => {
-    const visit = await lenientVisit(authority, reply);
+    const visit = await accountPageContext(authority, reply);
     if (!visit.person) return reply.redirect(signInPath("/account"), 303);
     const view = {
       formToken: csrfToken(authority, visit, visit.person.subject),
@@ -32,27 +32,27 @@ export function addAccountPage(app: FastifyInstance, authority: Services): void 
       withDelegated: wantsDelegated(request),
       isAdmin: isAdmin(authority, visit.person),
       // Revoking an app must not depend on the trail.
-      activity: await activityOfPerson(authority, visit.person, { limit: LATEST }).catch(
+      activity: await activityOfPerson(authority, visit.person, { limit: RECENT_EVENT_COUNT }).catch(
         (error) => void request.log.error({ cause: messageOf(error) }, "a person's activity could not be read"),
       ),
     };
     return sendPage(
       reply,
       authority,
-      accountPage(await overviewOf(authority, visit.person, view.withDelegated), view, authority.brand),
+      accountPage(await accountOverviewOf(authority, visit.person, view.withDelegated), view, authority.brand),
     );
   });
   app.get("/account/activity", async (request, reply) => {
-    const { person } = await lenientVisit(authority, reply);
+    const { person } = await accountPageContext(authority, reply);
     if (!person) return reply.redirect(signInPath("/account"), 303);
     const activity = await activityOfPerson(authority, person, parseQuery(auditPaging, request));
-    return sendPage(reply, authority, ownActivityPage(activity));
+    return sendPage(reply, authority, personActivityPage(activity));
   });
   app.post<AppRoute>("/account/apps/:id/revoke", async ({ params }, reply) => {
-    const visit = await lenientVisit(authority, reply);
+    const visit = await accountPageContext(authority, reply);
     if (!visit.person) return reply.redirect(signInPath("/account"), 303);
     verifyCsrf(authority, visit, visit.person.subject);
-    await disconnect(authority, visit.person, params.id);
+    await disconnectApp(authority, visit.person, params.id);
     return reply.redirect("/account?revoked", 303);
   });
 }
@@ -60,19 +60,19 @@ export function addAccountPage(app: FastifyInstance, authority: Services): void 
 /** By the session's cookie. No other site can send the DELETE, since it needs a preflight that is never allowed. */
 export function addAccountApi(app: FastifyInstance, authority: Services): void {
   app.get("/v1/account", async (request, reply) =>
-    overviewOf(authority, await signedIn(authority, reply), wantsDelegated(request)),
+    accountOverviewOf(authority, await requireSignedIn(authority, reply), wantsDelegated(request)),
   );
   app.get("/v1/account/apps", async (request, reply) => ({
-    apps: await connectedApps(authority, await signedIn(authority, reply), wantsDelegated(request)),
+    apps: await connectedApps(authority, await requireSignedIn(authority, reply), wantsDelegated(request)),
   }));
   app.get("/v1/account/servers", async (_request, reply) => ({
-    servers: await usableServers(authority, await signedIn(authority, reply)),
+    servers: await usableServers(authority, await requireSignedIn(authority, reply)),
   }));
   app.get("/v1/account/activity", async (request, reply) =>
-    activityOfPerson(authority, await signedIn(authority, reply), parseQuery(auditPaging, request)),
+    activityOfPerson(authority, await requireSignedIn(authority, reply), parseQuery(auditPaging, request)),
   );
   app.delete<AppRoute>("/v1/account/apps/:id", async ({ params }, reply) => {
-    await disconnect(authority, await signedIn(authority, reply), params.id);
+    await disconnectApp(authority, await requireSignedIn(authority, reply), params.id);
     return reply.code(204).send();
   });
 }

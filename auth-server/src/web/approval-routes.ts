@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import * as z from "zod";
-import { approvalsFor } from "../domain/approvals/awaiting.ts";
-import { decideApproval, findStanding } from "../domain/approvals/deciding.ts";
-import { type ApprovalView, viewOf } from "../domain/approvals/view.ts";
+import { pendingApprovalViewsFor } from "../domain/approvals/awaiting.ts";
+import { decideApproval, findApprovalFor } from "../domain/approvals/deciding.ts";
+import { type ApprovalView, approvalViewOf } from "../domain/approvals/view.ts";
 import type { Person } from "../domain/people/people.ts";
 import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
@@ -14,7 +14,7 @@ import { signInPath } from "../ui/pages/sign-in.ts";
 
 type Route = { Params: { id: string } };
 
-export const decision = z.object({ decision: z.enum(["allow", "deny"]) });
+export const approvalDecision = z.object({ decision: z.enum(["allow", "deny"]) });
 
 async function decide(
   authority: Services,
@@ -27,14 +27,14 @@ async function decide(
   const { subject, clientId, tool } = standing.request;
   const facts = { approval: id, approver: person.subject, server: standing.row.server_ref, subject, clientId, tool };
   reply.request.log.info(facts, isYes ? "a call was approved" : "a call was denied");
-  return viewOf(authority, standing);
+  return approvalViewOf(authority, standing);
 }
 
 export function addApprovalPages(app: FastifyInstance, authority: Services): void {
   app.get<Route>("/approvals/:id", async ({ params: { id } }, reply) => {
     const visit = await confirmedContext(authority, reply);
     if (!visit.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
-    const view = await viewOf(authority, await findStanding(authority, visit.person, id));
+    const view = await approvalViewOf(authority, await findApprovalFor(authority, visit.person, id));
     return sendPage(reply, authority, approvalPage(view, csrfToken(authority, visit, visit.person.subject)));
   });
   app.post<Route>("/approvals/:id", async ({ params: { id } }, reply) => {
@@ -56,10 +56,12 @@ export function addApprovalApi(app: FastifyInstance, authority: Services): void 
       );
     return person;
   }
-  app.get("/v1/account/approvals", async (_request, reply) => approvalsFor(authority, await signedIn(reply)));
+  app.get("/v1/account/approvals", async (_request, reply) =>
+    pendingApprovalViewsFor(authority, await signedIn(reply)),
+  );
   app.post<Route>("/v1/account/approvals/:id", async (request, reply) => {
     const person = await signedIn(reply);
-    const given = jsonOf(request, decision, "The body must be JSON with a decision of allow or deny.");
+    const given = jsonOf(request, approvalDecision, "The body must be JSON with a decision of allow or deny.");
     return decide(authority, reply, person, request.params.id, given.decision === "allow");
   });
 }

@@ -1,19 +1,19 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import * as z from "zod";
-import { amend, MAX_LABEL, ownAccount, unlink } from "../domain/connected-accounts/store.ts";
+import { findOwnAccount, MAX_LABEL, unlinkAccount, updateAccount } from "../domain/connected-accounts/store.ts";
 import { connectorsOf } from "../domain/connected-accounts/view.ts";
 import type { Person } from "../domain/people/people.ts";
 import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { parseInput } from "../platform/input.ts";
 import { displayable } from "../platform/text.ts";
-import { lenientVisit, signedIn } from "../ui/account-context.ts";
+import { accountPageContext, requireSignedIn } from "../ui/account-context.ts";
 import { verifyCsrf } from "../ui/browser-context.ts";
 import { signInPath } from "../ui/pages/sign-in.ts";
 
 type Route = { Params: { id: string } };
 
-export const amendment = z.strictObject({
+export const accountUpdate = z.strictObject({
   label: z
     .string()
     .max(MAX_LABEL)
@@ -24,26 +24,32 @@ export const amendment = z.strictObject({
 });
 
 /** With no change, it unlinks. */
-async function act(
+async function updateOrUnlink(
   { db }: Services,
   { request }: FastifyReply,
   { subject, username }: Person,
   id: string,
-  change?: z.output<typeof amendment>,
+  change?: z.output<typeof accountUpdate>,
 ): Promise<void> {
-  const [account, by] = [await ownAccount(db, subject, id), { username, requestId: request.id }];
-  if (change) await amend(db, account, { ...change, label: displayable(change.label) }, by);
-  else await unlink(db, account, { ...by, reason: "by_person" });
+  const [account, by] = [await findOwnAccount(db, subject, id), { username, requestId: request.id }];
+  if (change) await updateAccount(db, account, { ...change, label: displayable(change.label) }, by);
+  else await unlinkAccount(db, account, { ...by, reason: "by_person" });
 }
 
 export function addLinkedAccountForms(app: FastifyInstance, authority: Services): void {
   app.post<Route>("/account/accounts/:id", async ({ params }, reply) => {
-    const visit = await lenientVisit(authority, reply);
+    const visit = await accountPageContext(authority, reply);
     if (!visit.person) return reply.redirect(signInPath("/account"), 303);
     const form = verifyCsrf(authority, visit, visit.person.subject);
     const wish = form.required("do");
     const change = wish === "default" ? { isDefault: true } : { label: form.optional("label") ?? "" };
-    await act(authority, reply, visit.person, params.id, wish === "unlink" ? undefined : parseInput(amendment, change));
+    await updateOrUnlink(
+      authority,
+      reply,
+      visit.person,
+      params.id,
+      wish === "unlink" ? undefined : parseInput(accountUpdate, change),
+    );
     return reply.redirect("/account#linked", 303);
   });
 }
@@ -51,16 +57,16 @@ export function addLinkedAccountForms(app: FastifyInstance, authority: Services)
 /** No other site can send these, since each needs a preflight that is never allowed. */
 export function addLinkedAccountApi(app: FastifyInstance, authority: Services): void {
   app.get("/v1/account/accounts", async (_request, reply) => ({
-    connectors: await connectorsOf(authority, await signedIn(authority, reply)),
+    connectors: await connectorsOf(authority, await requireSignedIn(authority, reply)),
   }));
   app.patch<Route>("/v1/account/accounts/:id", async ({ params, body }, reply) => {
-    const person = await signedIn(authority, reply);
+    const person = await requireSignedIn(authority, reply);
     if (body instanceof URLSearchParams) throw new OAuthError("invalid_request", "The body must be application/json.");
-    await act(authority, reply, person, params.id, parseInput(amendment, body));
+    await updateOrUnlink(authority, reply, person, params.id, parseInput(accountUpdate, body));
     return reply.code(204).send();
   });
   app.delete<Route>("/v1/account/accounts/:id", async ({ params }, reply) => {
-    await act(authority, reply, await signedIn(authority, reply), params.id);
+    await updateOrUnlink(authority, reply, await requireSignedIn(authority, reply), params.id);
     return reply.code(204).send();
   });
 }

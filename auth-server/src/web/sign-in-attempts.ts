@@ -1,22 +1,26 @@
-import type { Attempt } from "../domain/people/providers/oidc.ts";
+import type { OidcChecks } from "../domain/people/providers/oidc.ts";
 import type { Services } from "../main/services.ts";
-import { dropOldest, MAX_UNDER_WAY } from "../platform/database/caps.ts";
+import { evictOldest, MAX_PENDING_SIGN_INS } from "../platform/database/caps.ts";
 import { fromNow, NOW } from "../platform/database/clock.ts";
 import { generateSecret, hashGeneratedSecret } from "../platform/keys/secret-hash.ts";
 
 const LIFETIME_MS = 15 * 60_000;
 
-interface Origin {
+interface AttemptBinding {
   browser: string;
   provider: string;
 }
 
-function attemptOf({ masterKey }: Services, state: string): Attempt {
+function attemptOf({ masterKey }: Services, state: string): OidcChecks {
   return { state, nonce: masterKey.derive("nonce", state), verifier: masterKey.derive("verifier", state) };
 }
 
 /** Records that a browser is about to be sent to a provider, and where it goes afterwards. */
-export async function beginAttempt(authority: Services, { browser, provider }: Origin, next: string): Promise<Attempt> {
+export async function beginAttempt(
+  authority: Services,
+  { browser, provider }: AttemptBinding,
+  next: string,
+): Promise<OidcChecks> {
   const state = generateSecret();
   const row = { state_hash: hashGeneratedSecret(state), browser_hash: browser, provider, next };
   const { position } = await authority.db
@@ -24,16 +28,16 @@ export async function beginAttempt(authority: Services, { browser, provider }: O
     .values({ ...row, expires_at: fromNow(LIFETIME_MS) })
     .returning("position")
     .executeTakeFirstOrThrow();
-  await dropOldest(authority.db, "sign_in_attempts", position, MAX_UNDER_WAY);
+  await evictOldest(authority.db, "sign_in_attempts", position, MAX_PENDING_SIGN_INS);
   return attemptOf(authority, state);
 }
 
 /** It works once, in the browser that began it, and at that provider's own callback. */
-export async function takeAttempt(
+export async function consumeAttempt(
   authority: Services,
-  { browser, provider }: Origin,
+  { browser, provider }: AttemptBinding,
   state: string,
-): Promise<{ attempt: Attempt; next: string } | undefined> {
+): Promise<{ attempt: OidcChecks; next: string } | undefined> {
   const row = await authority.db
     .deleteFrom("sign_in_attempts")
     .where((where) => where.and({ state_hash: hashGeneratedSecret(state), browser_hash: browser, provider }))

@@ -3,46 +3,48 @@ import type { FastifyInstance, FastifyReply } from "fastify";
 import { findPending, pendingIdIn } from "../domain/consent/pending.ts";
 import { LocalUsers } from "../domain/people/providers/local-users.ts";
 import { OidcProvider } from "../domain/people/providers/oidc.ts";
-import { type Provider, type SignIn, SignInRefused } from "../domain/people/providers/provider.ts";
+import { type IdentityProvider, type SignIn, SignInRefused } from "../domain/people/providers/provider.ts";
 import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { queryOf } from "../platform/input.ts";
 import { addressOf } from "../platform/limits/address.ts";
 import { mayLogRefusal } from "../platform/refusal-log.ts";
-import { LOCAL } from "../platform/settings/local-users.ts";
+import { LOCAL_PROVIDER } from "../platform/settings/local-users.ts";
 import { type BrowserContext, browserContextOf, csrfToken, verifyCsrf } from "../ui/browser-context.ts";
 import { sendPage } from "../ui/pages/layout.ts";
 import { type SignInView, signInPage, signInPath } from "../ui/pages/sign-in.ts";
-import { beginAttempt, takeAttempt } from "./sign-in-attempts.ts";
+import { beginAttempt, consumeAttempt } from "./sign-in-attempts.ts";
 
 type ProviderRoute = { Params: { provider: string } };
 
-const OWN_PAGE =
+const LOCAL_RETURN_PATH =
   /^\/(approvals\/[\w-]{43}|link\/[-a-z0-9]+\/[-a-z0-9]+(\?[\w=&-]{1,160})?|admin(\/[a-z]+)?(\?[\w%&=+*.-]{0,1024})?)$/;
 
 /** Only a page of ours, so that no link can use a sign-in to send someone elsewhere. */
-function nextOf(given: string | null | undefined): string {
-  return given && (pendingIdIn(given) || OWN_PAGE.test(given)) ? given : "/account";
+function safeReturnPath(given: string | null | undefined): string {
+  return given && (pendingIdIn(given) || LOCAL_RETURN_PATH.test(given)) ? given : "/account";
 }
 
 export function addSignInRoutes(app: FastifyInstance, authority: Services): void {
   app.get("/sign-in", async (request, reply) => {
     const query = queryOf(request);
     const view = { isSignedOut: query.has("signed-out") };
-    return showSignIn(authority, await browserContextOf(authority, reply), nextOf(query.get("next")), view);
+    return showSignIn(authority, await browserContextOf(authority, reply), safeReturnPath(query.get("next")), view);
   });
-  app.post("/sign-in", async (_request, reply) => withPassword(authority, await browserContextOf(authority, reply)));
+  app.post("/sign-in", async (_request, reply) =>
+    signInWithPassword(authority, await browserContextOf(authority, reply)),
+  );
   app.post<ProviderRoute>("/sign-in/:provider", async ({ params }, reply) =>
-    leaveFor(authority, await browserContextOf(authority, reply), oidcProvider(authority, params.provider)),
+    startSso(authority, await browserContextOf(authority, reply), oidcProvider(authority, params.provider)),
   );
   app.get<ProviderRoute>("/sign-in/:provider/callback", { exposeHeadRoute: false }, async ({ params }, reply) =>
-    returnFrom(authority, await browserContextOf(authority, reply), oidcProvider(authority, params.provider)),
+    finishSso(authority, await browserContextOf(authority, reply), oidcProvider(authority, params.provider)),
   );
   app.post("/sign-out", async (_request, reply) => {
     const visit = await browserContextOf(authority, reply);
     const next = visit.person && verifyCsrf(authority, visit, visit.person.subject).optional("next");
     if (visit.person) await authority.sessions.end(reply);
-    return reply.redirect(`${signInPath(nextOf(next))}&signed-out`, 303);
+    return reply.redirect(`${signInPath(safeReturnPath(next))}&signed-out`, 303);
   });
 }
 
@@ -60,23 +62,23 @@ async function showSignIn(
   view: Pick<SignInView, "problem" | "username" | "isSignedOut">,
 ): Promise<FastifyReply> {
   const { db, providers } = authority;
-  const pending = await findPending(db, pendingIdIn(next) ?? "", visit.browser);
+  const pending = await findPending(db, pendingIdIn(next) ?? "", visit.browserHash);
   const page = signInPage({
     ...view,
     next,
-    formToken: csrfToken(authority, visit),
-    asking: pending?.request.summary,
+    csrfToken: csrfToken(authority, visit),
+    requestSummary: pending?.request.summary,
     providers: [...providers.values()].filter((provider) => provider instanceof OidcProvider),
-    hasLocalUsers: providers.has(LOCAL),
+    hasLocalUsers: providers.has(LOCAL_PROVIDER),
   });
   return sendPage(visit.reply, authority, page);
 }
 
-async function withPassword(authority: Services, visit: BrowserContext): Promise<FastifyReply> {
+async function signInWithPassword(authority: Services, visit: BrowserContext): Promise<FastifyReply> {
   const { limits, providers } = authority;
   const form = verifyCsrf(authority, visit);
-  const [username, next] = [form.optional("username")?.trim() ?? "", nextOf(form.optional("next"))];
-  const users = providers.get(LOCAL);
+  const [username, next] = [form.optional("username")?.trim() ?? "", safeReturnPath(form.optional("next"))];
+  const users = providers.get(LOCAL_PROVIDER);
   if (!(users instanceof LocalUsers)) throw new OAuthError("not_found", "There are no local users here.");
   // Counted before it is tried, or a burst of guesses would all be tried before any was counted.
   const guesser = `${username} ${addressOf(visit.reply.request)}`;
@@ -84,36 +86,36 @@ async function withPassword(authority: Services, visit: BrowserContext): Promise
   const signIn = users.signIn(username, form.optional("password") ?? "");
   if (!signIn) {
     // What is typed in the place of a name that no one has may well be a password.
-    const who = users.lookUp(username) && { subject: personSubject(LOCAL, username), username };
+    const who = users.lookUp(username) && { subject: personSubject(LOCAL_PROVIDER, username), username };
     await recordSignIn(authority, visit, users, { ...who, decision: "deny", reason: "wrong_credentials" });
     visit.reply.code(403);
     return showSignIn(authority, visit, next, { username, problem: "The username or the password is wrong." });
   }
-  await limits.forgive("passwordFailures", guesser);
-  return welcome(authority, visit, users, signIn, next);
+  await limits.refund("passwordFailures", guesser);
+  return completeSignIn(authority, visit, users, signIn, next);
 }
 
-async function leaveFor(authority: Services, visit: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
+async function startSso(authority: Services, visit: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
   const form = verifyCsrf(authority, visit);
-  const next = nextOf(form.optional("next"));
-  const attempt = await beginAttempt(authority, { browser: visit.browser, provider: provider.name }, next);
+  const next = safeReturnPath(form.optional("next"));
+  const attempt = await beginAttempt(authority, { browser: visit.browserHash, provider: provider.name }, next);
   return provider.authorizationUrl(attempt, form.optional("ask_again") !== undefined).then(
     (url) => visit.reply.redirect(url, 303),
     (error) => showFailure(authority, visit, provider, next, error),
   );
 }
 
-async function returnFrom(authority: Services, visit: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
+async function finishSso(authority: Services, visit: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
   const query = queryOf(visit.reply.request);
-  const origin = { browser: visit.browser, provider: provider.name };
-  const taken = await takeAttempt(authority, origin, query.get("state") ?? "");
+  const origin = { browser: visit.browserHash, provider: provider.name };
+  const taken = await consumeAttempt(authority, origin, query.get("state") ?? "");
   if (!taken) {
     const message =
       "This sign-in has expired, has been used, or was begun in another browser. Start again from your app.";
     throw new OAuthError("invalid_request", message);
   }
-  return provider.finish(query, taken.attempt).then(
-    (signIn) => welcome(authority, visit, provider, signIn, taken.next),
+  return provider.handleCallback(query, taken.attempt).then(
+    (signIn) => completeSignIn(authority, visit, provider, signIn, taken.next),
     (error) => showFailure(authority, visit, provider, taken.next, error),
   );
 }
@@ -141,7 +143,7 @@ async function showFailure(
 async function recordSignIn(
   { auditLog: trail, metrics }: Services,
   { reply }: BrowserContext,
-  { name }: Provider,
+  { name }: IdentityProvider,
   event: Partial<AuditEventInput>,
 ): Promise<void> {
   const { id: requestId, ip: address } = reply.request;
@@ -156,15 +158,15 @@ async function recordSignIn(
   metrics.signIns.inc({ provider: name, outcome: event.decision === "allow" ? "succeeded" : "refused" });
 }
 
-async function welcome(
+async function completeSignIn(
   authority: Services,
   visit: BrowserContext,
-  provider: Provider,
+  provider: IdentityProvider,
   signIn: SignIn,
   next: string,
 ): Promise<FastifyReply> {
   const { db, people, sessions, limits } = authority;
-  const { reply, browser } = visit;
+  const { reply, browserHash: browser } = visit;
   const who = { subject: await people.signIn(provider, signIn), username: signIn.profile.username };
   await recordSignIn(authority, visit, provider, {
     ...who,
@@ -176,8 +178,8 @@ async function welcome(
   // The request was a person's after all, so it no longer counts against the others at their address.
   const pending = await findPending(db, pendingIdIn(next) ?? "", browser);
   if (pending) {
-    await limits.forgive("authorize", pending.request.countedAs);
-    await limits.forgiveCrowd(reply, "authorize");
+    await limits.refund("authorize", pending.request.countedAs);
+    await limits.refundAddress(reply, "authorize");
   }
   return reply.redirect(next, 303);
 }

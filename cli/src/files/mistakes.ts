@@ -3,7 +3,7 @@ import { closest, distance } from "fastest-levenshtein";
 import type * as z from "zod";
 import type { Path } from "./problem.ts";
 
-export interface Mistake {
+export interface ValidationError {
   path: Path;
   message: string;
 }
@@ -18,7 +18,7 @@ const TYPE_NAMES: Record<string, string> = {
   record: "a map",
 };
 
-export function isNear(written: string, known: string): boolean {
+export function isSimilar(written: string, known: string): boolean {
   return distance(written.toLowerCase(), known.toLowerCase()) <= Math.max(2, known.length / 4);
 }
 
@@ -27,7 +27,7 @@ export function nearest(written: string, known: readonly string[]): string {
   return known[lowered.indexOf(closest(written.toLowerCase(), lowered))] ?? "";
 }
 
-function wordingOf(issue: z.core.$ZodRawIssue): string | undefined {
+function messageOfIssue(issue: z.core.$ZodRawIssue): string | undefined {
   const { input } = issue;
   if (input === undefined) return "is required";
   const unit = issue.origin === "array" ? " items" : issue.origin === "string" ? " characters" : "";
@@ -54,15 +54,15 @@ function fieldsAt(schema: z.ZodType, path: Path): string[] {
 }
 
 /** Validates, and words each mistake for the person who wrote the file. */
-export function validate<T>(schema: z.ZodType<T>, value: unknown): { value?: T; mistakes: Mistake[] } {
-  const result = schema.safeParse(value, { error: wordingOf });
+export function validate<T>(schema: z.ZodType<T>, value: unknown): { value?: T; mistakes: ValidationError[] } {
+  const result = schema.safeParse(value, { error: messageOfIssue });
   if (result.success) return { value: result.data, mistakes: [] };
-  const mistakes = result.error.issues.flatMap((issue): Mistake[] => {
+  const mistakes = result.error.issues.flatMap((issue): ValidationError[] => {
     if (issue.code !== "unrecognized_keys") return [issue];
     const known = fieldsAt(schema, issue.path);
     return issue.keys.map((key) => {
       const suggestion = nearest(key, known);
-      const hint = isNear(key, suggestion)
+      const hint = isSimilar(key, suggestion)
         ? `did you mean "${suggestion}"?`
         : `the nearest is "${suggestion}", of ${known.join(", ")}`;
       return { path: [...issue.path, key], message: `unknown field; ${hint}` };

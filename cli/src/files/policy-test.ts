@@ -48,4 +48,4 @@ export const policyTestSpec = z.strictObject({
 
 export type PolicyTestSpec = z.output<typeof policyTestSpec>;
 export type TestCase = z.output<typeof testCase>;
-export type Persona = z.output<typeof caller>;
+export type CallerSpec = z.output<typeof caller>;

@@ -12,7 +12,7 @@ import {
 } from "@scopeward/crds";
 import * as z from "zod";
 import type { SourceObject } from "./documents.ts";
-import { isNear, type Mistake, nearest, validate } from "./mistakes.ts";
+import { isSimilar, nearest, type ValidationError, validate } from "./mistakes.ts";
 import { POLICY_TEST, policyTestSpec } from "./policy-test.ts";
 import type { Path, Problem } from "./problem.ts";
 
@@ -69,7 +69,7 @@ const SCHEMAS = new Map(
 function isMeantAsOurs({ apiVersion, kind }: SourceObject["value"]): boolean {
   if (typeof apiVersion !== "string") return SCHEMAS.has(String(kind));
   const [group = "", version] = apiVersion.split("/");
-  return isNear(group, GROUP) || group.includes("scopeward") || (version === undefined && SCHEMAS.has(String(kind)));
+  return isSimilar(group, GROUP) || group.includes("scopeward") || (version === undefined && SCHEMAS.has(String(kind)));
 }
 
 /** Undefined for an object of some other kind. */
@@ -94,7 +94,7 @@ export function readResource({
   });
 
   const schema = SCHEMAS.get(written);
-  const unknownKind: Mistake = {
+  const unknownKind: ValidationError = {
     path: ["kind"],
     message: written ? `unknown kind; did you mean "${kind}"?` : "is required",
   };

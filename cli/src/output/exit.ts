@@ -1,4 +1,4 @@
-export const EXIT = { fine: 0, no: 1, usage: 2 } as const;
+export const EXIT = { ok: 0, failed: 1, usage: 2 } as const;
 
 /** The command was called wrongly. It is printed without a stack. */
 export class UsageError extends Error {}

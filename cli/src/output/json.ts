@@ -1,6 +1,6 @@
 export type Json = Record<string, unknown>;
 
-export function parseJson(text: string): unknown {
+export function tryParseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

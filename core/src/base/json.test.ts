@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import { canonicalJson, parseExactly } from "../policy/rules/definitions.ts";
+import { canonicalJson, parseJsonLossless } from "../policy/rules/definitions.ts";
 import { parseJson } from "./json.ts";
 
 it.each([
@@ -8,7 +8,7 @@ it.each([
   [String.raw`{"second":1,"\\":1}`, String.raw`{"second":1,"\"" :9}`, '"'],
 ])("after %s, reads the key of %s as it is written", (earlier, text, key) => {
   JSON.parse(earlier);
-  expect([Object.entries(parseJson(text))[1], Object.entries(parseExactly(text))[1]]).toEqual([
+  expect([Object.entries(parseJson(text))[1], Object.entries(parseJsonLossless(text))[1]]).toEqual([
     [key, 9],
     [key, 9],
   ]);
@@ -30,7 +30,7 @@ it("reads back any value", async () => {
 });
 
 it("keeps the digits of a number under such a key", () => {
-  expect(canonicalJson(parseExactly(String.raw`{"\u0061":[12345678901234567891]}`))).toBe(
+  expect(canonicalJson(parseJsonLossless(String.raw`{"\u0061":[12345678901234567891]}`))).toBe(
     '{"a":[12345678901234567891]}',
   );
 });

@@ -1,4 +1,4 @@
-import { type Budget, newBudget } from "./conditions/contract.ts";
+import { type CostBudget, newCostBudget } from "./conditions/contract.ts";
 import { decide, type Target } from "./decide.ts";
 import type { Evaluation } from "./evaluate.ts";
 import type { Access, Policy } from "./policy.ts";
@@ -30,7 +30,7 @@ export function dryRun(
   const { withAuditMode } = access.policy;
   if (!withAuditMode) return [];
   if (evaluation.outcome === "allow") {
-    const budget = newBudget();
+    const budget = newCostBudget();
     return toolCalls.map((call) => ({
       target: { kind: "tool", name: call.tool },
       results: tryRules(withAuditMode.accessOf(access.caller), call, now, budget),
@@ -40,7 +40,7 @@ export function dryRun(
   return targets.slice(0, MAX_TARGETS).map((target) => ({ target, results: tryGrants(access, withAuditMode, target) }));
 }
 
-function tryRules(access: Access, call: ToolCall, now: Date, budget: Budget): DryRunResult[] {
+function tryRules(access: Access, call: ToolCall, now: Date, budget: CostBudget): DryRunResult[] {
   const decision = applyRules(access, call, now, budget);
   const resultOf = (would: Exclude<DryRunResult["would"], "Allow">, { rule, failure }: AppliedRule): DryRunResult => ({
     would,

@@ -1,4 +1,4 @@
-import { newBudget } from "./conditions/contract.ts";
+import { newCostBudget } from "./conditions/contract.ts";
 import { decide, type Target } from "./decide.ts";
 import type { Access } from "./policy.ts";
 import { type AppliedRule, applyRules, type RuleReason, type ToolCall } from "./rules/apply-rules.ts";
@@ -60,7 +60,7 @@ function evaluateScopes(access: Access, targets: readonly Target[]): StepUp | De
 
 function evaluateRules(access: Access, toolCalls: readonly ToolCall[], now: Date): Evaluation {
   if (toolCalls.length === 0) return ALLOWED;
-  const budget = newBudget();
+  const budget = newCostBudget();
   const limits: AppliedRule[] = [];
   const approvals: AppliedRule[] = [];
   let stepUp: StepUp | undefined;

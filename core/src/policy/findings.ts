@@ -3,37 +3,37 @@ import { messageOf } from "../runtime/logging.ts";
 import type { ConditionCompiler, ConditionKind } from "./conditions/contract.ts";
 
 /** A part of a policy that can have no effect. */
-export interface Finding {
+export interface PolicyFinding {
   reason: "TargetNotFound" | "UnknownScope";
   /** Below `spec`. */
   path: (string | number)[];
   message: string;
 }
 
-export function findIneffective(policy: ScopePolicy, servers: readonly MCPToolServer[]): Finding[] {
+export function findIneffectiveParts(policy: ScopePolicy, servers: readonly MCPToolServer[]): PolicyFinding[] {
   const targeted = servers.filter((server) => targets(policy, server.metadata));
   const missing = missingTargets(policy, targeted);
   return [...missing, ...(targeted.length > 0 ? unknownScopes(policy, targeted) : [])];
 }
 
-function missingTargets({ metadata, spec }: ScopePolicy, targeted: readonly MCPToolServer[]): Finding[] {
+function missingTargets({ metadata, spec }: ScopePolicy, targeted: readonly MCPToolServer[]): PolicyFinding[] {
   const where = `in namespace ${metadata.namespace}`;
   if (!spec.targetRefs) {
     const message = `the selector matches no MCPToolServer ${where}`;
     return targeted.length > 0 ? [] : [{ reason: "TargetNotFound", path: ["targetSelector"], message }];
   }
-  return spec.targetRefs.flatMap(({ name }, index): Finding[] => {
+  return spec.targetRefs.flatMap(({ name }, index): PolicyFinding[] => {
     if (targeted.some((server) => server.metadata.name === name)) return [];
     const message = `there is no MCPToolServer "${name}" ${where}`;
     return [{ reason: "TargetNotFound", path: ["targetRefs", index, "name"], message }];
   });
 }
 
-function unknownScopes({ spec }: ScopePolicy, targeted: readonly MCPToolServer[]): Finding[] {
+function unknownScopes({ spec }: ScopePolicy, targeted: readonly MCPToolServer[]): PolicyFinding[] {
   const declared = new Set(targeted.flatMap((server) => server.spec.scopes ?? []).map(({ name }) => name));
-  const among = (field: "grants" | "rules", effect: string): Finding[] =>
+  const among = (field: "grants" | "rules", effect: string): PolicyFinding[] =>
     (spec[field] ?? []).flatMap(({ scopes = [] }, at) =>
-      scopes.flatMap((scope, index): Finding[] => {
+      scopes.flatMap((scope, index): PolicyFinding[] => {
         if (declared.has(scope)) return [];
         const message = `no target that was found declares the scope "${scope}", so ${effect}`;
         return [{ reason: "UnknownScope", path: [field, at, "scopes", index], message }];
@@ -42,7 +42,7 @@ function unknownScopes({ spec }: ScopePolicy, targeted: readonly MCPToolServer[]
   return [...among("grants", "granting it gives nothing"), ...among("rules", "a rule that requires it can never pass")];
 }
 
-export interface ConditionFinding extends Omit<Finding, "reason"> {
+export interface ConditionFinding extends Omit<PolicyFinding, "reason"> {
   reason: "BadCondition" | "ConditionsTooLong";
 }
 

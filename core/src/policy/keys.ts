@@ -4,7 +4,7 @@ const LOWER_CASE = /^[a-z]*$/;
  * What is left of a key once all that some parser ignores is gone: case (Go also takes the Kelvin sign for k, and Java
  * a dotless i for i), `_` and `-`, and whatever follows a NUL.
  */
-export function skeletonOf(key: string): string {
+export function normalizeKey(key: string): string {
   if (LOWER_CASE.test(key)) return key;
   const [beforeNul = ""] = key.split("\0", 1);
   const bare = beforeNul.replace(/[_-]+/g, "");

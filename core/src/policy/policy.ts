@@ -5,9 +5,9 @@ import { type CompiledGrant, type CompiledPolicy, type CompiledTool, principal }
 import {
   type Condition,
   type ConditionCompiler,
+  type ConditionInput,
   type ConditionKind,
-  type Facts,
-  newBudget,
+  newCostBudget,
 } from "./conditions/contract.ts";
 import { Coverage } from "./coverage.ts";
 import { compilePattern } from "./pattern.ts";
@@ -25,7 +25,7 @@ export interface Access {
   /** What a new token could hold. */
   readonly grantable: ReadonlySet<string>;
   /** What a rule's condition sees of the caller. */
-  readonly facts: Facts;
+  readonly facts: ConditionInput;
 }
 
 type Grant = CompiledGrant & { condition?: Condition };
@@ -95,7 +95,7 @@ export class Policy {
     return new Set(this.#implies.keys());
   }
 
-  namesGroup(name: string): boolean {
+  mentionsGroup(name: string): boolean {
     return this.#grantsBySubject.has(principal.group(name)) || this.#conditions.some((when) => when.includes(name));
   }
 
@@ -133,18 +133,18 @@ export class Policy {
   #grantsThroughAnyClient(identity: Identity): Grant[] {
     const named = new Set(subjectsOf(identity).flatMap((subject) => this.#grantsBySubject.get(subject) ?? []));
     if (this.#conditions.length === 0) return [...named];
-    const [facts, budget] = [factsOf(identity, []), newBudget()];
+    const [facts, budget] = [conditionInputOf(identity, []), newCostBudget()];
     return [...named].filter(({ condition }) => !condition || condition(facts, budget) === true);
   }
 
   accessOf(caller: Caller): Access {
     const grantable = this.grantableTo(caller);
     const effective = this.expand(caller.scopes).intersection(grantable);
-    return { policy: this, caller, grantable, effective, facts: factsOf(caller, [...effective].sort()) };
+    return { policy: this, caller, grantable, effective, facts: conditionInputOf(caller, [...effective].sort()) };
   }
 }
 
-function factsOf(identity: Identity & { subject?: string }, scopes: string[]): Facts {
+function conditionInputOf(identity: Identity & { subject?: string }, scopes: string[]): ConditionInput {
   const { person, clientId, clientRef = "", actor = "" } = identity;
   const subject = identity.subject ?? person?.subject ?? clientSubject(clientRef);
   return {

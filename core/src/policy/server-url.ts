@@ -9,7 +9,7 @@ const VALUE = /^[\w~-][\w.~-]{0,127}$/;
 const ANY = "{}";
 
 /** A path or a URL, with the values in it. */
-export function fillIn(template: string, params: Params | undefined): string {
+export function fillParams(template: string, params: Params | undefined): string {
   return params ? template.replace(/\{(\w+)\}/g, (whole, name) => params[name] ?? whole) : template;
 }
 
@@ -55,7 +55,7 @@ export class ServerUrl {
     return (
       this.origin === other.origin &&
       this.#segments.length === other.#segments.length &&
-      this.#segments.every((segment, at) => meet(segment, other.#segments[at]))
+      this.#segments.every((segment, at) => segmentsOverlap(segment, other.#segments[at]))
     );
   }
 
@@ -65,7 +65,7 @@ export class ServerUrl {
     return (
       prefix.length >= others.length &&
       prefix.length <= other.#segments.length &&
-      prefix.every((segment, at) => meet(segment, other.#segments[at]))
+      prefix.every((segment, at) => segmentsOverlap(segment, other.#segments[at]))
     );
   }
 
@@ -74,6 +74,6 @@ export class ServerUrl {
   }
 }
 
-function meet(a: string, b = ""): boolean {
+function segmentsOverlap(a: string, b = ""): boolean {
   return a === b || (a === ANY && VALUE.test(b)) || (b === ANY && VALUE.test(a));
 }

@@ -23,7 +23,7 @@ async function serverWithLimit(max: number) {
 it("makes room by closing the least recently used connection that is not kept", async () => {
   const { server, limit, dropped, open } = await serverWithLimit(2);
   const kept = await open();
-  limit.keep(kept.far);
+  limit.exempt(kept.far);
   const [used, idle] = [await open(), await open()];
   used.near.write(REQUEST);
   await once(server, "request");

@@ -35,7 +35,7 @@ export class ConnectionLimit {
   }
 
   /** Exempts a connection from the limit until its next request. The caller must limit how many it keeps. */
-  keep(socket: Socket): void {
+  exempt(socket: Socket): void {
     const connection = this.#open.get(keyOf(socket));
     if (connection) this.#unlist(connection);
   }

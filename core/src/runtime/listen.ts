@@ -43,7 +43,7 @@ export async function serve<S extends RawServerBase>(
   return {
     port,
     stop: async () => {
-      shedConnections(server);
+      disableKeepAlive(server);
       await sleep(delayMs);
       await drain(server);
       await app.close();
@@ -55,7 +55,7 @@ export async function serve<S extends RawServerBase>(
  * Has each reply end its connection, until the returned function is called. A caller then dials anew and reaches another
  * pod, where closing an idle connection would lose a request that is already on its way.
  */
-export function shedConnections(server: Server): () => void {
+export function disableKeepAlive(server: Server): () => void {
   const close = (_request: unknown, response: ServerResponse): unknown => response.setHeader("connection", "close");
   server.prependListener("request", close);
   return () => server.off("request", close);

@@ -28,7 +28,7 @@ export class FailureLogger {
     this.#what = what;
   }
 
-  get ongoing(): boolean {
+  get isFailing(): boolean {
     return this.#cause !== undefined;
   }
 
@@ -39,7 +39,7 @@ export class FailureLogger {
   }
 
   recovered(): void {
-    if (this.ongoing) this.#log.info(`${this.#what} works again`);
+    if (this.isFailing) this.#log.info(`${this.#what} works again`);
     this.#cause = undefined;
   }
 }

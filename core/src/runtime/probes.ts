@@ -7,14 +7,14 @@ import type { Address } from "./settings.ts";
 /** Names the parts that are failing. */
 export type HealthCheck = () => string[] | Promise<string[]>;
 
-export interface ProbeAnswer {
+export interface ProbeResponse {
   status: number;
   type?: string;
   text?: string;
 }
 
 /** What answers a GET, by its path. */
-export type ProbeRoutes = Record<string, (request: IncomingMessage) => Promise<ProbeAnswer>>;
+export type ProbeRoutes = Record<string, (request: IncomingMessage) => Promise<ProbeResponse>>;
 
 const MAX_CONNECTIONS = 256;
 
@@ -29,7 +29,7 @@ export function createRegistry(): Registry {
   return Registry.merge([ofProcess]);
 }
 
-export async function healthOf(check: HealthCheck): Promise<Required<ProbeAnswer>> {
+export async function healthOf(check: HealthCheck): Promise<Required<ProbeResponse>> {
   const failing = await check();
   const [status, body] = failing.length > 0 ? [503, { status: "degraded", failing }] : [200, { status: "ok" }];
   return { status, type: "application/json; charset=utf-8", text: JSON.stringify(body) };
@@ -61,7 +61,7 @@ export async function serveProbes(routes: ProbeRoutes, address: Address): Promis
     request.resume();
     const { method, url = "" } = request;
     const route = method === "GET" || method === "HEAD" ? byPath.get(url.replace(/\?.*/s, "")) : undefined;
-    const answer = await route?.(request).catch((): ProbeAnswer => ({ status: 500 }));
+    const answer = await route?.(request).catch((): ProbeResponse => ({ status: 500 }));
     const { status, type = "text/plain", text } = answer ?? { status: 404 };
     response.writeHead(status, { "content-type": type, "cache-control": "no-store" }).end(text);
   });

@@ -2,11 +2,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Service } from "./lifecycle.ts";
 
 /** Node runs a timer that is set for longer than this at once. */
-export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+export const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** Waits, but no longer than until `signal` aborts. */
 export async function pause(ms: number, signal: AbortSignal): Promise<void> {
-  await sleep(Math.min(ms, LONGEST_TIMER_MS), undefined, { signal }).catch(() => undefined);
+  await sleep(Math.min(ms, MAX_TIMER_MS), undefined, { signal }).catch(() => undefined);
 }
 
 /** Doubles with each failure up to a limit, less a random part so that many callers do not return together. */

@@ -34,7 +34,7 @@ export const port = z.int().min(1).max(65535);
 export function durationBetween(least: string, most: string): z.ZodString {
   return withRules(z.string().max(32).regex(DURATION_PATTERN, { error: DURATION_HINT, abort: true }), {
     cel: `duration(self) >= duration('${least}') && duration(self) <= duration('${most}')`,
-    holds: (text) => durationMs(text) >= durationMs(least) && durationMs(text) <= durationMs(most),
+    validate: (text) => durationMs(text) >= durationMs(least) && durationMs(text) <= durationMs(most),
     message: `must be between ${least} and ${most}`,
   });
 }

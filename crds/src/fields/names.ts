@@ -16,17 +16,17 @@ export const CLIENT_LABEL = "scopeward.dev/client";
 /** A connector reads only a Secret that has this label, with the value `true`. */
 export const CONNECTOR_LABEL = "scopeward.dev/connector";
 
-export interface Named {
+export interface NamespacedName {
   namespace: string;
   name: string;
 }
 
 /** `namespace/name`, which identifies a resource among those of its kind. */
-export function refOf({ namespace, name }: Named): string {
+export function refOf({ namespace, name }: NamespacedName): string {
   return `${namespace}/${name}`;
 }
 
-export function splitRef(ref: string): Named {
+export function splitRef(ref: string): NamespacedName {
   const slash = ref.indexOf("/");
   return { namespace: ref.slice(0, slash), name: ref.slice(slash + 1) };
 }

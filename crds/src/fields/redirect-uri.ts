@@ -16,7 +16,7 @@ export const redirectUri = withRules(
     }),
   {
     cel: `self.matches(r'${WEB}') || !self.matches(r'${NOT_AN_APP}')`,
-    holds: (uri) => new RegExp(WEB).test(uri) || !new RegExp(NOT_AN_APP).test(uri),
+    validate: (uri) => new RegExp(WEB).test(uri) || !new RegExp(NOT_AN_APP).test(uri),
     message: "must be https, or http on localhost, 127.0.0.1 or [::1], or an app's own scheme",
   },
 );

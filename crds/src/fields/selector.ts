@@ -12,7 +12,7 @@ const requirement = withRules(
   }),
   {
     cel: "(self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values) > 0)",
-    holds: ({ operator, values }) => (operator === "In" || operator === "NotIn") === Boolean(values?.length),
+    validate: ({ operator, values }) => (operator === "In" || operator === "NotIn") === Boolean(values?.length),
     message: "In and NotIn need values; Exists and DoesNotExist take none",
     field: "values",
   },

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { type Rule, withRules } from "../schema/rules.ts";
+import { type ValidationRule, withRules } from "../schema/rules.ts";
 
 export const HOST = String.raw`([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])`;
 export const PORT = "(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?";
@@ -13,9 +13,9 @@ export function placeholdersIn(text = ""): string[] {
   return text.match(/[{][^}]*[}]/g) ?? [];
 }
 
-const NO_DOT_SEGMENT: Rule<string> = {
+const NO_DOT_SEGMENT: ValidationRule<string> = {
   cel: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')",
-  holds: (text) => !/\/([.]|%2[eE]){1,2}(\/|$)/.test(text),
+  validate: (text) => !/\/([.]|%2[eE]){1,2}(\/|$)/.test(text),
   message: "must not have . or .. as a path segment",
 };
 
@@ -48,7 +48,7 @@ export const origin: z.ZodString = withRules(
     ),
   {
     cel: `!self.matches('${NO_ORIGIN}')`,
-    holds: (text) => !new RegExp(NO_ORIGIN).test(text),
+    validate: (text) => !new RegExp(NO_ORIGIN).test(text),
     message: "must have the scheme of a web page, a browser extension or an app",
   },
 );
@@ -66,11 +66,11 @@ function celOfEachPlaceholder(text: string, holds: (placeholder: string) => stri
 export function usesOnlyParamsOfUrl<T extends { url?: string }>(
   field: string,
   textOf: (spec: T) => string | undefined,
-): Rule<T> {
+): ValidationRule<T> {
   const isInUrl = (one: string): string => `has(self.url) && size(self.url.split(${one})) > 1`;
   return {
     cel: `!has(self.${field}) || ${celOfEachPlaceholder(`self.${field}`, isInUrl)}`,
-    holds: (spec) => {
+    validate: (spec) => {
       const used = placeholdersIn(textOf(spec));
       return used.length <= MAX_PARAMS && used.every((one) => placeholdersIn(spec.url).includes(one));
     },
@@ -81,9 +81,9 @@ export function usesOnlyParamsOfUrl<T extends { url?: string }>(
 
 const LOWER_URL = "self.url.lowerAscii()";
 
-export const DISTINCT_PARAMS: Rule<{ url?: string }> = {
+export const DISTINCT_PARAMS: ValidationRule<{ url?: string }> = {
   cel: `!has(self.url) || ${celOfEachPlaceholder(LOWER_URL, (one) => `size(${LOWER_URL}.split(${one})) == 2`)}`,
-  holds: ({ url }) => {
+  validate: ({ url }) => {
     const all = placeholdersIn(url?.toLowerCase());
     return all.length <= MAX_PARAMS && new Set(all).size === all.length;
   },

@@ -19,7 +19,7 @@ const generatedSecret = withRules(
   }),
   {
     cel: "!has(self.overlap) || !has(self.rotateEvery) || duration(self.overlap) < duration(self.rotateEvery)",
-    holds: ({ overlap, rotateEvery }) => !overlap || !rotateEvery || durationMs(overlap) < durationMs(rotateEvery),
+    validate: ({ overlap, rotateEvery }) => !overlap || !rotateEvery || durationMs(overlap) < durationMs(rotateEvery),
     message: "must be shorter than rotateEvery",
     field: "overlap",
   },
@@ -59,7 +59,7 @@ const publicKey = withRules(
   }),
   {
     cel: "self.kty == 'RSA' ? has(self.n) && has(self.e) : has(self.crv) && has(self.x) && (self.kty == 'OKP' || has(self.y))",
-    holds: ({ kty, n, e, crv, x, y }) =>
+    validate: ({ kty, n, e, crv, x, y }) =>
       (kty === "RSA" ? [n, e] : kty === "OKP" ? [crv, x] : [crv, x, y]).every((given) => given !== undefined),
     message: "an RSA key needs n and e, an OKP key crv and x, and an EC key crv, x and y",
   },
@@ -88,7 +88,7 @@ const trustedIssuer = withRules(
   }),
   {
     cel: "!has(self.jwks) || !has(self.jwksUri)",
-    holds: ({ jwks, jwksUri }) => !jwks || !jwksUri,
+    validate: ({ jwks, jwksUri }) => !jwks || !jwksUri,
     message: "set jwks or jwksUri, not both",
   },
 );

@@ -38,7 +38,7 @@ const oauth = withRules(
       .describe("What to ask the provider for. An account keeps what it was linked with."),
     parameters: withRules(z.record(z.string().max(64), z.string().max(1024)), {
       cel: `!${JSON.stringify(OWN_PARAMETERS)}.exists(name, name in self)`,
-      holds: (given) => !OWN_PARAMETERS.some((name) => name in given),
+      validate: (given) => !OWN_PARAMETERS.some((name) => name in given),
       message: `may not have any of ${OWN_PARAMETERS.join(", ")}`,
     })
       .optional()
@@ -61,7 +61,7 @@ const oauth = withRules(
   }),
   {
     cel: "has(self.authorizationUrl) == has(self.tokenUrl) && has(self.issuer) != has(self.tokenUrl)",
-    holds: ({ issuer, authorizationUrl, tokenUrl }) => !authorizationUrl === !tokenUrl && !issuer !== !tokenUrl,
+    validate: ({ issuer, authorizationUrl, tokenUrl }) => !authorizationUrl === !tokenUrl && !issuer !== !tokenUrl,
     message: "set either issuer, or both authorizationUrl and tokenUrl",
   },
 );
@@ -74,7 +74,7 @@ const header = z.strictObject({
       .regex(/^[A-Za-z][-A-Za-z0-9]*$/, "must be letters, digits and '-'"),
     {
       cel: `!self.lowerAscii().matches('${RESERVED_HEADER}')`,
-      holds: (name) => !new RegExp(RESERVED_HEADER).test(name.toLowerCase()),
+      validate: (name) => !new RegExp(RESERVED_HEADER).test(name.toLowerCase()),
       message: "is a header that HTTP, MCP or Scopeward has another use for",
     },
   )

@@ -6,7 +6,7 @@ import type { Kind, Resource } from "../schema/kind.ts";
 import { keyedByName, withRules } from "../schema/rules.ts";
 import { connector } from "./connector.ts";
 import { expose } from "./expose.ts";
-import { toolFacts } from "./tool.ts";
+import { toolMetadata } from "./tool.ts";
 
 export const MAX_TOKEN_LIFETIME = "24h";
 export const DEFAULT_SIDECAR_PORT = 15750;
@@ -61,7 +61,7 @@ const scope = z.strictObject({
 
 const scopes = withRules(keyedByName(z.array(scope).max(256)), {
   cel: "[self.map(s, s.name)].all(names, self.all(s, !has(s.implies) || sets.contains(names, s.implies)))",
-  holds: (all) => {
+  validate: (all) => {
     const names = new Set(all.map(({ name }) => name));
     return all.flatMap(({ implies = [] }, at) =>
       implies.flatMap((name, index) => (names.has(name) ? [] : [[at, "implies", index]])),
@@ -128,7 +128,7 @@ const spec = withRules(
     scopes: scopes
       .optional()
       .describe("What can be granted. Any one covering scope is enough; what no scope covers is hidden and refused."),
-    tools: keyedByName(z.array(toolFacts).max(2000))
+    tools: keyedByName(z.array(toolMetadata).max(2000))
       .optional()
       .describe("Facts about tools, for clients, approvers and rules. They grant nothing."),
     tokens: z
@@ -170,7 +170,7 @@ const spec = withRules(
   }),
   {
     cel: "!has(self.expose) || has(self.url)",
-    holds: ({ expose, url }) => !expose || url !== undefined,
+    validate: ({ expose, url }) => !expose || url !== undefined,
     message: "is required with expose",
     field: "url",
   },
@@ -179,13 +179,13 @@ const spec = withRules(
   usesOnlyParamsOfUrl("validateUrl", ({ validateUrl }) => validateUrl),
   {
     cel: "self.sidecar.port != self.sidecar.metricsPort",
-    holds: ({ sidecar }) => sidecar.port !== sidecar.metricsPort,
+    validate: ({ sidecar }) => sidecar.port !== sidecar.metricsPort,
     message: "must differ from sidecar.port",
     field: "sidecar.metricsPort",
   },
   {
     cel: "self.upstream.port != self.sidecar.port && self.upstream.port != self.sidecar.metricsPort",
-    holds: ({ upstream, sidecar }) => upstream.port !== sidecar.port && upstream.port !== sidecar.metricsPort,
+    validate: ({ upstream, sidecar }) => upstream.port !== sidecar.port && upstream.port !== sidecar.metricsPort,
     message: "must differ from sidecar.port and sidecar.metricsPort",
     field: "upstream.port",
   },

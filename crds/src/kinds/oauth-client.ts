@@ -58,19 +58,19 @@ const spec = withRules(
   fields,
   {
     cel: "has(self.authentication) || !('client_credentials' in self.grantTypes)",
-    holds: ({ authentication, grantTypes }) => !!authentication || !grantTypes.includes("client_credentials"),
+    validate: ({ authentication, grantTypes }) => !!authentication || !grantTypes.includes("client_credentials"),
     message: "is required with the grant type client_credentials",
     field: "authentication",
   },
   {
     cel: "has(self.authentication) || !('token_exchange' in self.grantTypes)",
-    holds: ({ authentication, grantTypes }) => !!authentication || !grantTypes.includes("token_exchange"),
+    validate: ({ authentication, grantTypes }) => !!authentication || !grantTypes.includes("token_exchange"),
     message: "is required with the grant type token_exchange",
     field: "authentication",
   },
   {
     cel: "has(self.redirectUris) || !('authorization_code' in self.grantTypes)",
-    holds: ({ redirectUris, grantTypes }) => !!redirectUris || !grantTypes.includes("authorization_code"),
+    validate: ({ redirectUris, grantTypes }) => !!redirectUris || !grantTypes.includes("authorization_code"),
     message: "is required with the grant type authorization_code, which is the default",
     field: "redirectUris",
   },

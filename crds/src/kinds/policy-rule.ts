@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { durationBetween, scopeName } from "../fields/fields.ts";
-import { type Rule, withRules } from "../schema/rules.ts";
+import { type ValidationRule, withRules } from "../schema/rules.ts";
 import { category, risk } from "./tool.ts";
 
 export const condition = z.string().min(1).max(4096);
@@ -60,10 +60,10 @@ const fields = z.strictObject({
 
 export type PolicyRule = z.output<typeof fields>;
 
-function goesWith(field: "scopes" | "limit", action: PolicyRule["action"]): Rule<PolicyRule> {
+function goesWith(field: "scopes" | "limit", action: PolicyRule["action"]): ValidationRule<PolicyRule> {
   return {
     cel: `(self.action == '${action}') == has(self.${field})`,
-    holds: (rule) => (rule.action === action) === (rule[field] !== undefined),
+    validate: (rule) => (rule.action === action) === (rule[field] !== undefined),
     message: `is required with the action ${action}, and goes with no other`,
     field,
   };
@@ -71,7 +71,7 @@ function goesWith(field: "scopes" | "limit", action: PolicyRule["action"]): Rule
 
 export const policyRule = withRules(fields, goesWith("scopes", "RequireScopes"), goesWith("limit", "Limit"), {
   cel: "self.action == 'RequireApproval' || !has(self.approvers)",
-  holds: ({ action, approvers }) => action === "RequireApproval" || approvers === undefined,
+  validate: ({ action, approvers }) => action === "RequireApproval" || approvers === undefined,
   message: "goes with the action RequireApproval alone",
   field: "approvers",
 });

@@ -20,13 +20,13 @@ const subject = withRules(
   }),
   {
     cel: `self.kind == 'OAuthClient' || !has(self.${celName("namespace")})`,
-    holds: ({ kind, namespace }) => kind === "OAuthClient" || namespace === undefined,
+    validate: ({ kind, namespace }) => kind === "OAuthClient" || namespace === undefined,
     message: "only an OAuthClient has a namespace",
     field: "namespace",
   },
   {
     cel: "self.kind == 'User' || self.name != '*'",
-    holds: ({ kind, name }) => kind === "User" || name !== "*",
+    validate: ({ kind, name }) => kind === "User" || name !== "*",
     message: "only a User may be *",
     field: "name",
   },
@@ -41,7 +41,7 @@ const via = withRules(
   exactlyOneOf("name", "clientId"),
   {
     cel: `has(self.name) || !has(self.${celName("namespace")})`,
-    holds: ({ name, namespace }) => name !== undefined || namespace === undefined,
+    validate: ({ name, namespace }) => name !== undefined || namespace === undefined,
     message: "a namespace goes with a name",
     field: "namespace",
   },

@@ -3,7 +3,7 @@ import * as z from "zod";
 export const risk = z.enum(["Low", "Medium", "High"]);
 export const category = z.string().min(1).max(64);
 
-export const toolFacts = z.strictObject({
+export const toolMetadata = z.strictObject({
   name: z.string().min(1).max(256).describe("The tool's name, in full."),
   title: z.string().min(1).max(256).optional().describe("Replaces the title that the server gives it."),
   risk: risk.optional().describe("Rules can select by it."),
@@ -22,4 +22,4 @@ export const toolFacts = z.strictObject({
     .describe("Pins its definition. While the server's differs, the tool is hidden and refused."),
 });
 
-export type ToolFacts = z.output<typeof toolFacts>;
+export type ToolMetadata = z.output<typeof toolMetadata>;

@@ -1,7 +1,7 @@
 import type * as z from "zod";
-import type { Named } from "../fields/names.ts";
+import type { NamespacedName } from "../fields/names.ts";
 
-export interface Metadata extends Named {
+export interface Metadata extends NamespacedName {
   labels?: Record<string, string>;
 }
 

@@ -3,17 +3,17 @@ import type * as z from "zod";
 type Path = (string | number)[];
 
 /** A rule that a schema cannot express, written for both of the places that enforce it. */
-export interface Rule<T> {
+export interface ValidationRule<T> {
   /** For the API server. */
   cel: string;
   /** For everything else: whether the value keeps the rule, or else the paths that break it. */
-  holds: (value: T) => boolean | Path[];
+  validate: (value: T) => boolean | Path[];
   message: string;
   /** The field to blame, as a dotted path below the value. */
   field?: string;
 }
 
-export function withRules<S extends z.ZodType>(schema: S, ...rules: Rule<z.output<S>>[]): S {
+export function withRules<S extends z.ZodType>(schema: S, ...rules: ValidationRule<z.output<S>>[]): S {
   const validations = rules.map(({ cel, message, field }) => ({
     rule: cel,
     message,
@@ -21,7 +21,7 @@ export function withRules<S extends z.ZodType>(schema: S, ...rules: Rule<z.outpu
   }));
   return schema
     .superRefine((value, context) => {
-      for (const { holds, message, field } of rules) {
+      for (const { validate: holds, message, field } of rules) {
         const result = holds(value);
         if (result === true) continue;
         for (const path of result || [field?.split(".") ?? []]) context.addIssue({ code: "custom", message, path });
@@ -30,11 +30,11 @@ export function withRules<S extends z.ZodType>(schema: S, ...rules: Rule<z.outpu
     .meta({ "x-kubernetes-validations": validations });
 }
 
-export function exactlyOneOf<T extends object>(...fields: (keyof T & string)[]): Rule<T> {
+export function exactlyOneOf<T extends object>(...fields: (keyof T & string)[]): ValidationRule<T> {
   const presences = fields.map((field) => `has(self.${celName(field)})`);
   return {
     cel: fields.length === 2 ? presences.join(" != ") : `[${presences.join(", ")}].exists_one(given, given)`,
-    holds: (value) => fields.filter((field) => value[field] !== undefined).length === 1,
+    validate: (value) => fields.filter((field) => value[field] !== undefined).length === 1,
     message: `set exactly one of ${fields.slice(0, -1).join(", ")} and ${fields.at(-1)}`,
   };
 }

@@ -8,7 +8,7 @@ import { fieldOf } from "@scopeward/crds";
 const checked = new WeakMap<ScopePolicy, ConditionFinding[]>();
 
 /** It gives way after each condition, so that pods are admitted and the Lease is renewed meanwhile. */
-export async function mistakesIn(policy: ScopePolicy): Promise<ConditionFinding[]> {
+export async function findConditionErrors(policy: ScopePolicy): Promise<ConditionFinding[]> {
   const known = checked.get(policy);
   if (known) return known;
   const mistakes: ConditionFinding[] = [];
@@ -20,6 +20,6 @@ export async function mistakesIn(policy: ScopePolicy): Promise<ConditionFinding[
   return mistakes;
 }
 
-export function describeMistakes(mistakes: readonly ConditionFinding[]): string {
+export function describeConditionErrors(mistakes: readonly ConditionFinding[]): string {
   return mistakes.map(({ path, message }) => `${fieldOf(["spec", ...path])}: ${message}`).join("; ");
 }

@@ -8,7 +8,7 @@ const REFUSE_ALL = {
 } as const;
 
 /** What takes the place of a policy that cannot be read, since leaving it out would lift its rules. */
-export function failClosedPolicy({ metadata, unreadSpec }: Invalid): Valid<ScopePolicySpec> | undefined {
+export function failClosedPolicy({ metadata, rawSpec: unreadSpec }: Invalid): Valid<ScopePolicySpec> | undefined {
   const { mode, rules = [], targetRefs, targetSelector }: Record<string, unknown> = { ...Object(unreadSpec) };
   if (mode === "Audit" || (Array.isArray(rules) && rules.length === 0)) return undefined;
   const targeting = scopePolicyKind.spec.safeParse({ targetRefs, targetSelector }).data ?? { targetSelector: {} };

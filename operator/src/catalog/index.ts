@@ -1,5 +1,11 @@
-import type { AcceptedSecret, ClientEntry, Origin, ProviderClient, ServerEntry } from "@scopeward/auth-server/catalog";
-import { documentOf } from "@scopeward/core";
+import type {
+  AcceptedSecret,
+  ClientEntry,
+  ProviderClientCredentials,
+  ResourceIdentity,
+  ServerEntry,
+} from "@scopeward/auth-server/catalog";
+import { serverDocumentOf } from "@scopeward/core";
 import {
   clientIdOf,
   durationMs,
@@ -14,12 +20,16 @@ import {
 /** A policy, with what tells its versions apart where it has any. */
 export type PolicySource = ScopePolicy & { metadata: { uid?: string; generation?: number } };
 
-export function serverEntryOf(server: MCPToolServer, origin: Origin, policies: readonly PolicySource[]): ServerEntry {
+export function serverEntryOf(
+  server: MCPToolServer,
+  origin: ResourceIdentity,
+  policies: readonly PolicySource[],
+): ServerEntry {
   const applicable = policies.filter((policy) => targets(policy, server.metadata));
   const { delegation, connector } = server.spec;
   return {
     ...origin,
-    document: documentOf(server, applicable),
+    document: serverDocumentOf(server, applicable),
     profile: {
       contact: server.spec.contact,
       validateUrl: server.spec.validateUrl,
@@ -39,7 +49,7 @@ export function serverEntryOf(server: MCPToolServer, origin: Origin, policies: r
 export function providerClientOf(
   { secretRef }: OAuthConnectorSpec,
   valueAt: (key: string) => string | undefined,
-): ProviderClient | undefined {
+): ProviderClientCredentials | undefined {
   const [clientId, clientSecret] = [secretRef.clientIdKey, secretRef.clientSecretKey].map((key) =>
     valueAt(key)?.trim(),
   );
@@ -48,7 +58,7 @@ export function providerClientOf(
 
 export function clientEntryOf(
   client: OAuthClient,
-  origin: Origin,
+  origin: ResourceIdentity,
   secrets: AcceptedSecret[],
   isInAdminNamespace = false,
 ): ClientEntry {

@@ -5,16 +5,16 @@ import { encodeSecretData, readSecretKey, type Secret } from "../kubernetes/secr
 import { isStatus } from "../kubernetes/transport.ts";
 import { type ResourceType, SECRET } from "../kubernetes/types.ts";
 import type { OperatorSettings } from "../settings.ts";
-import { isFresh, issueAuthority, issueServing, type KeyPair, serves } from "./x509.ts";
+import { isFresh, issueCaCertificate, issueServingCertificate, isValidForHost, type KeyPair } from "./x509.ts";
 
 /** A serving certificate, with the CA that vouches for it. */
-export interface Serving extends KeyPair {
+export interface CertificateBundle extends KeyPair {
   ca: string;
 }
 
 export interface Certificates {
-  webhook: Serving;
-  feed: Serving;
+  webhook: CertificateBundle;
+  feed: CertificateBundle;
 }
 
 export function loadCertificates(api: KubernetesApi, settings: OperatorSettings): Promise<Certificates> {
@@ -25,8 +25,8 @@ async function readSupplied(
   api: KubernetesApi,
   { SCOPEWARD_NAME, SCOPEWARD_NAMESPACE: namespace }: OperatorSettings,
 ): Promise<Certificates> {
-  async function read(name: string): Promise<Serving> {
-    const serving = servingIn(await api.get<Secret>(SECRET, { namespace, name }));
+  async function read(name: string): Promise<CertificateBundle> {
+    const serving = bundleIn(await api.get<Secret>(SECRET, { namespace, name }));
     if (!serving.cert || !serving.key || !serving.ca)
       throw new Error(`the Secret ${name} must have tls.crt, tls.key and ca.crt`);
     return serving;
@@ -40,33 +40,33 @@ async function ensureManaged(api: KubernetesApi, settings: OperatorSettings): Pr
 
   async function ensure(
     suffix: string,
-    isGood: (stored: Serving) => boolean,
-    issue: (former: Serving) => Promise<Serving>,
-  ): Promise<Serving> {
+    isGood: (stored: CertificateBundle) => boolean,
+    issue: (former: CertificateBundle) => Promise<CertificateBundle>,
+  ): Promise<CertificateBundle> {
     const at = { namespace, name: `${name}-${suffix}` };
     const secret = await api.get<Secret>(SECRET, at);
-    if (isGood(servingIn(secret))) return servingIn(secret);
-    const issued = await issue(servingIn(secret));
+    if (isGood(bundleIn(secret))) return bundleIn(secret);
+    const issued = await issue(bundleIn(secret));
     const data = encodeSecretData({ "tls.crt": issued.cert, "tls.key": issued.key, "ca.crt": issued.ca });
     const manifest = { metadata: { ...at, labels: MANAGED }, type: "kubernetes.io/tls", ...secret, data };
     try {
       await (secret ? api.replace(SECRET, manifest) : api.create(SECRET, manifest));
       return issued;
     } catch (error) {
-      const winner = servingIn(isStatus(error, 409) ? await api.get<Secret>(SECRET, at) : undefined);
+      const winner = bundleIn(isStatus(error, 409) ? await api.get<Secret>(SECRET, at) : undefined);
       if (isGood(winner)) return winner;
       throw error;
     }
   }
 
   const authority = await ensure("ca", isFresh, (former) =>
-    issueAuthority(former).then((pair) => ({ ...pair, ca: pair.cert })),
+    issueCaCertificate(former).then((pair) => ({ ...pair, ca: pair.cert })),
   );
-  const serving = (suffix: string, host: string): Promise<Serving> =>
+  const serving = (suffix: string, host: string): Promise<CertificateBundle> =>
     ensure(
       suffix,
-      (stored) => isFresh(stored) && stored.ca === authority.cert && serves(stored, host, authority),
-      async () => ({ ...(await issueServing(authority, host)), ca: authority.cert }),
+      (stored) => isFresh(stored) && stored.ca === authority.cert && isValidForHost(stored, host, authority),
+      async () => ({ ...(await issueServingCertificate(authority, host)), ca: authority.cert }),
     );
   return {
     feed: await serving("feed-tls", new URL(settings.SCOPEWARD_FEED_URL).hostname.replace(/^\[|\]$/g, "")),
@@ -74,7 +74,7 @@ async function ensureManaged(api: KubernetesApi, settings: OperatorSettings): Pr
   };
 }
 
-function servingIn(secret: Secret | undefined): Serving {
+function bundleIn(secret: Secret | undefined): CertificateBundle {
   const read = (key: string): string => readSecretKey(secret, key) ?? "";
   return { cert: read("tls.crt"), key: read("tls.key"), ca: read("ca.crt") };
 }

@@ -11,7 +11,7 @@ export interface KeyPair {
 
 const ALGORITHM = { name: "ECDSA", namedCurve: "P-256", hash: "SHA-256" };
 const DAY_MS = 86_400_000;
-const AUTHORITY_DAYS = 3650;
+const CA_DAYS = 3650;
 const SERVING_DAYS = 365;
 /** A certificate is dated back by this, for a peer whose clock is behind. */
 const BACKDATE_MS = 3_600_000;
@@ -20,7 +20,7 @@ function newKey(): KeyObject {
   return generateKeyPairSync("ec", { namedCurve: "P-256" }).privateKey;
 }
 
-interface Order {
+interface CertificateRequest {
   subject: string;
   key: KeyObject;
   issuer: { name: string; key: KeyObject };
@@ -28,7 +28,7 @@ interface Order {
   extensions: x509.Extension[];
 }
 
-async function issue({ subject, key, issuer, days, extensions }: Order, now: number): Promise<KeyPair> {
+async function issue({ subject, key, issuer, days, extensions }: CertificateRequest, now: number): Promise<KeyPair> {
   const publicOf = (of: KeyObject): ReturnType<KeyObject["toCryptoKey"]> =>
     createPublicKey(of).toCryptoKey(ALGORITHM, true, ["verify"]);
   const certificate = await x509.X509CertificateGenerator.create({
@@ -52,17 +52,17 @@ async function issue({ subject, key, issuer, days, extensions }: Order, now: num
 }
 
 /** A renewal keeps the key, so sidecars that were given the former certificate go on trusting what the new one signs. */
-export function issueAuthority(former: KeyPair | undefined, now = Date.now()): Promise<KeyPair> {
+export function issueCaCertificate(former: KeyPair | undefined, now = Date.now()): Promise<KeyPair> {
   const key = former && read(former) ? createPrivateKey(former.key) : newKey();
   const subject = "CN=Scopeward CA";
   const extensions = [
     new x509.BasicConstraintsExtension(true, 0, true),
     new x509.KeyUsagesExtension(x509.KeyUsageFlags.keyCertSign, true),
   ];
-  return issue({ subject, key, issuer: { name: subject, key }, days: AUTHORITY_DAYS, extensions }, now);
+  return issue({ subject, key, issuer: { name: subject, key }, days: CA_DAYS, extensions }, now);
 }
 
-export function issueServing(authority: KeyPair, host: string, now = Date.now()): Promise<KeyPair> {
+export function issueServingCertificate(authority: KeyPair, host: string, now = Date.now()): Promise<KeyPair> {
   const issuer = { name: new x509.X509Certificate(authority.cert).subject, key: createPrivateKey(authority.key) };
   const extensions = [
     new x509.SubjectAlternativeNameExtension([{ type: isIP(host) ? "ip" : "dns", value: host }]),
@@ -89,7 +89,7 @@ export function isFresh(pair: KeyPair, now = Date.now()): boolean {
   return end - now > (end - certificate.validFromDate.getTime()) / 3;
 }
 
-export function serves(pair: KeyPair, host: string, authority: KeyPair): boolean {
+export function isValidForHost(pair: KeyPair, host: string, authority: KeyPair): boolean {
   const certificate = read(pair);
   const names = isIP(host) ? certificate?.checkIP(host) : certificate?.checkHost(host);
   return names !== undefined && certificate?.verify(new X509Certificate(authority.cert).publicKey) === true;

@@ -7,10 +7,10 @@ import type { Cache } from "../runtime/cache.ts";
 import type { WatchedNamespaces } from "../runtime/namespaces.ts";
 import type { Invalid, Observed, Valid } from "../runtime/observed.ts";
 import type { WorkQueue } from "../runtime/queue.ts";
-import type { Report } from "../runtime/status.ts";
+import type { ReconcileResult } from "../runtime/status.ts";
 import type { OperatorSettings } from "../settings.ts";
 import type { MissingFields } from "./definitions.ts";
-import type { Inventory } from "./inventory.ts";
+import type { ClusterCache } from "./inventory.ts";
 import type { Prober } from "./server/isolation/prober.ts";
 
 export interface Queues {
@@ -23,7 +23,7 @@ export interface Queues {
 export interface Context {
   api: KubernetesApi;
   catalog: Catalog;
-  inventory: Inventory;
+  inventory: ClusterCache;
   namespaces: WatchedNamespaces;
   queues: Queues;
   prober: Prober;
@@ -39,11 +39,11 @@ export interface Controller<Spec> {
   cache: Cache<Observed<Spec>>;
   queue: WorkQueue;
   /** Closes the gap between a resource and the world. A second run changes nothing. */
-  reconcile(resource: Valid<Spec>): Promise<Report>;
+  reconcile(resource: Valid<Spec>): Promise<ReconcileResult>;
   /** What becomes of one that cannot be read, if it is not simply without effect. */
   effectOfInvalid?(resource: Invalid): string | undefined;
   /** Takes out of force a resource that is gone or cannot be read. */
-  withdraw?(ref: string): Promise<void>;
+  unregister?(ref: string): Promise<void>;
   /** Whether something that is still to be reconciled will queue it again, so that a status now would only be rewritten. */
-  isEarly?(resource: Valid<Spec>): boolean;
+  shouldDefer?(resource: Valid<Spec>): boolean;
 }

@@ -5,10 +5,10 @@ import { DEFINITION, type KubernetesObject } from "../kubernetes/types.ts";
 /** By kind, for each whose CRD in the cluster is older than this release: the fields that it lacks. */
 export type MissingFields = Record<string, string[] | undefined>;
 
-export interface Definitions {
+export interface InstalledCrds {
   missingFields: MissingFields;
   /** It differs after any edit of one of them. */
-  edition: string;
+  fingerprint: string;
 }
 
 interface Definition extends KubernetesObject {
@@ -28,7 +28,7 @@ const KNOWN = KINDS.map(({ kind, plural, spec }) => ({
   fields: fieldsOf(openApiOf(spec), "spec"),
 }));
 
-export async function readDefinitions(api: KubernetesApi, signal: AbortSignal): Promise<Definitions> {
+export async function readInstalledCrds(api: KubernetesApi, signal: AbortSignal): Promise<InstalledCrds> {
   let edition = "";
   const missing: MissingFields = {};
   for (const { kind, name, fields } of KNOWN) {
@@ -40,5 +40,5 @@ export async function readDefinitions(api: KubernetesApi, signal: AbortSignal): 
     const absent = fields.filter((field) => !present.has(field));
     if (absent.length > 0) missing[kind] = absent;
   }
-  return { missingFields: missing, edition };
+  return { missingFields: missing, fingerprint: edition };
 }

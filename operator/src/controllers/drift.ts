@@ -18,7 +18,7 @@ export function repairDrift({ catalog, inventory, queues, settings, log }: Conte
   let fullPassAt = performance.now();
 
   async function compare(table: "servers" | "clients"): Promise<void> {
-    const stamps = await catalog.stamps(table);
+    const stamps = await catalog.rowVersions(table);
     for (const ref of inventory[table].refs()) if (!stamps.has(ref)) queues[table].add(ref);
     for (const [ref, stamp] of stamps)
       if (seen[table].get(ref) !== stamp || !inventory[table].get(ref)) queues[table].add(ref);
@@ -34,7 +34,7 @@ export function repairDrift({ catalog, inventory, queues, settings, log }: Conte
     try {
       await compare("servers");
       await compare("clients");
-      if (outage.ongoing || performance.now() - fullPassAt > FULL_PASS_MS) {
+      if (outage.isFailing || performance.now() - fullPassAt > FULL_PASS_MS) {
         for (const kind of ["servers", "clients", "policies"] as const)
           for (const ref of inventory[kind].refs()) queues[kind].add(ref);
         fullPassAt = performance.now();
@@ -48,7 +48,7 @@ export function repairDrift({ catalog, inventory, queues, settings, log }: Conte
   return {
     stop: loop.stop,
     get isFailing() {
-      return outage.ongoing;
+      return outage.isFailing;
     },
   };
 }

@@ -1,4 +1,4 @@
-import type { Origin } from "@scopeward/auth-server/catalog";
+import type { ResourceIdentity } from "@scopeward/auth-server/catalog";
 import { audienceOf, type Logger, ServerUrl } from "@scopeward/core";
 import {
   clientIdOf,
@@ -31,7 +31,7 @@ import { Cache } from "../runtime/cache.ts";
 import { type Dependent, slimDependent } from "../runtime/dependents.ts";
 import { isValid, type Observed, observe, originOf, type RawResource, slimMetadata } from "../runtime/observed.ts";
 import { Reflector } from "../runtime/reflector.ts";
-import { type PodFacts, podFactsOf } from "./pods.ts";
+import { type PodInfo, podInfoOf } from "./pods.ts";
 import type { HttpRoute } from "./server/exposure/expose.ts";
 import type { NetworkPolicy } from "./server/isolation/network-policy.ts";
 
@@ -48,12 +48,12 @@ function addressOf({ origin, key }: ServerUrl): string {
   return new URL(origin).hostname + key.slice(origin.length);
 }
 
-export function serverOriginOf(server: ObservedServer): Origin {
+export function serverOriginOf(server: ObservedServer): ResourceIdentity {
   const held = String(server.status?.url);
   return originOf(server, audienceOf(held) !== undefined && new ServerUrl(held).key === audienceKey(server));
 }
 
-export function clientOriginOf(client: ObservedClient): Origin {
+export function clientOriginOf(client: ObservedClient): ResourceIdentity {
   return originOf(client, client.status?.clientId === clientIdKey(client));
 }
 
@@ -69,16 +69,16 @@ export function secretNameOf({ authentication }: OAuthClientSpec): string {
   return authentication?.generatedSecret?.name ?? authentication?.secretRef?.name ?? "";
 }
 
-export function serverRefOf({ metadata }: PodFacts): string {
+export function serverRefOf({ metadata }: PodInfo): string {
   return refOf({ namespace: metadata.namespace, name: metadata.labels?.[SERVER_LABEL] ?? "" });
 }
 
 /** What the leader knows of the cluster. */
-export class Inventory {
+export class ClusterCache {
   readonly servers = new Cache<ObservedServer>();
   readonly clients = new Cache<ObservedClient>();
   readonly policies = new Cache<ObservedPolicy>();
-  readonly pods = new Cache<PodFacts>();
+  readonly pods = new Cache<PodInfo>();
   readonly services = new Cache<Dependent>();
   readonly ingresses = new Cache<Dependent>();
   readonly httpRoutes = new Cache<HttpRoute>();
@@ -157,7 +157,7 @@ export class Inventory {
       digest: (raw: Raw) => T | undefined,
     ): Watch[] =>
       (namespaces ?? [undefined]).map(
-        (namespace) => new Reflector({ api, collection: { ...collection, namespace }, cache, digest, log }),
+        (namespace) => new Reflector({ api, collection: { ...collection, namespace }, cache, transform: digest, log }),
       );
 
     const routes = { type: HTTP_ROUTE, labelSelector: MANAGED_SELECTOR, optional: true };
@@ -166,7 +166,7 @@ export class Inventory {
       reflect({ type: MCP_TOOL_SERVER }, this.servers, (raw: RawResource) => observe(mcpToolServerKind, raw)),
       reflect({ type: OAUTH_CLIENT }, this.clients, (raw: RawResource) => observe(oauthClientKind, raw)),
       reflect({ type: SCOPE_POLICY }, this.policies, (raw: RawResource) => observe(scopePolicyKind, raw)),
-      reflect({ type: POD, labelSelector: SERVER_LABEL }, this.pods, podFactsOf),
+      reflect({ type: POD, labelSelector: SERVER_LABEL }, this.pods, podInfoOf),
       reflect({ type: SERVICE, labelSelector: MANAGED_SELECTOR }, this.services, slimDependent<Dependent>),
       reflect({ type: INGRESS, labelSelector: MANAGED_SELECTOR }, this.ingresses, slimDependent<Dependent>),
       reflect({ type: NETWORK_POLICY }, this.networkPolicies, slimDependent<NetworkPolicy>),

@@ -9,9 +9,9 @@ import { type ConditionResult, listNames, ready, stalled, waiting } from "../run
 import { slimMetadata } from "../runtime/observed.ts";
 
 /** What is kept of a labelled pod. */
-export interface PodFacts extends KubernetesObject {
+export interface PodInfo extends KubernetesObject {
   /** It is no part of any status now, but its ports are still open. */
-  isLeaving: boolean;
+  isTerminating: boolean;
   isScheduled: boolean;
   ip?: string;
   namedPorts: [name: string, port: number][];
@@ -27,12 +27,12 @@ export interface PodFacts extends KubernetesObject {
 }
 
 /** A pod that has ended counts as gone. */
-export function podFactsOf({ metadata, spec, status }: Stored<V1Pod>): PodFacts | undefined {
+export function podInfoOf({ metadata, spec, status }: Stored<V1Pod>): PodInfo | undefined {
   if (status?.phase === "Succeeded" || status?.phase === "Failed") return undefined;
   const { containers = [], initContainers = [] } = spec ?? {};
   const namedPorts = [...containers, ...initContainers]
     .flatMap(({ ports = [] }) => ports)
-    .flatMap(({ name, containerPort }): PodFacts["namedPorts"] => (name ? [[name, containerPort]] : []));
+    .flatMap(({ name, containerPort }): PodInfo["namedPorts"] => (name ? [[name, containerPort]] : []));
   const facts = {
     metadata: slimMetadata(metadata),
     isLeaving: Boolean(metadata.deletionTimestamp),
@@ -57,16 +57,16 @@ export function podFactsOf({ metadata, spec, status }: Stored<V1Pod>): PodFacts 
   return { ...facts, sidecar };
 }
 
-export function namesOf(pods: readonly PodFacts[]): string {
+export function namesOf(pods: readonly PodInfo[]): string {
   return listNames(pods.map(({ metadata }) => metadata.name));
 }
 
-export function isRedirected({ sidecar }: PodFacts, spec: MCPToolServerSpec): boolean {
+export function isRedirected({ sidecar }: PodInfo, spec: MCPToolServerSpec): boolean {
   return sidecar?.redirectRules !== undefined && sidecar.redirectRules === redirectRulesOf(spec);
 }
 
 /** The command that has the pod made anew. */
-function remedyOf({ metadata: { namespace, name, labels, ownerReferences } }: PodFacts): string {
+function remedyOf({ metadata: { namespace, name, labels, ownerReferences } }: PodInfo): string {
   const owner = ownerReferences?.find(({ controller }) => controller);
   const hash = labels?.["pod-template-hash"];
   const restart = (workload: string): string => `kubectl -n ${namespace} rollout restart ${workload}`;
@@ -76,12 +76,12 @@ function remedyOf({ metadata: { namespace, name, labels, ownerReferences } }: Po
   return `kubectl -n ${namespace} delete pod ${name}${owner ? "" : " (and create it again)"}`;
 }
 
-function withRemedy(problem: string, pods: readonly PodFacts[]): string {
+function withRemedy(problem: string, pods: readonly PodInfo[]): string {
   return `These pods ${problem}: ${namesOf(pods)}. Run: ${[...new Set(pods.map(remedyOf))].sort().slice(0, 3).join("; ")}`;
 }
 
 /** `digest` is what a new pod would have. An old sidecar that does all that the spec says is still a sidecar. */
-export function judgeInjection(pods: readonly PodFacts[], spec: MCPToolServerSpec, digest: string): ConditionResult {
+export function injectedCondition(pods: readonly PodInfo[], spec: MCPToolServerSpec, digest: string): ConditionResult {
   const bare = pods.filter(({ sidecar }) => !sidecar);
   if (bare.length > 0)
     return stalled("SidecarMissing", withRemedy("have no sidecar, and get no traffic from the Service", bare));
@@ -91,18 +91,18 @@ export function judgeInjection(pods: readonly PodFacts[], spec: MCPToolServerSpe
   if (unfit.length > 0)
     return stalled("SidecarMismatch", withRemedy("were made before the server's ports or isolation changed", unfit));
   const old = pods.filter(({ sidecar }) => sidecar?.digest !== digest);
-  if (old.length > 0) return { ...ready("SidecarOutdated", withRemedy("run an old sidecar", old)), warns: true };
+  if (old.length > 0) return { ...ready("SidecarOutdated", withRemedy("run an old sidecar", old)), isWarning: true };
   return pods.length > 0
     ? ready("Injected", "Every labelled pod has the sidecar.")
     : ready("NoPods", "No pod has the server's label.");
 }
 
-export function runsNewest({ metadata }: PodFacts, { reports, version }: Rollout): boolean {
+export function hasNewestPolicy({ metadata }: PodInfo, { reports, version }: Rollout): boolean {
   return reports[metadata.uid]?.policyVersion === version;
 }
 
 /** A sidecar that is starting counts only if no other serves: it will load the newest policy before it takes a call. */
-export function judgeRollout(pods: readonly PodFacts[], rollout: Rollout): ConditionResult {
+export function policyLoadedCondition(pods: readonly PodInfo[], rollout: Rollout): ConditionResult {
   const troubled = pods.filter(({ sidecar }) => sidecar?.trouble);
   if (troubled.length > 0) {
     return stalled(
@@ -112,7 +112,7 @@ export function judgeRollout(pods: readonly PodFacts[], rollout: Rollout): Condi
   }
   const isAnyRunning = pods.some(({ sidecar }) => sidecar?.isRunning);
   const behind = pods.filter((pod) =>
-    isAnyRunning ? pod.sidecar?.isRunning && !runsNewest(pod, rollout) : pod.sidecar && pod.isScheduled,
+    isAnyRunning ? pod.sidecar?.isRunning && !hasNewestPolicy(pod, rollout) : pod.sidecar && pod.isScheduled,
   );
   if (behind.length === 0) return ready("PolicyLoaded", "Every running sidecar has the newest policy.");
   const hint = `If this lasts, read the log of their container ${SIDECAR_NAME}`;

@@ -6,11 +6,11 @@ import type { Cache } from "../runtime/cache.ts";
 import { isValid } from "../runtime/observed.ts";
 import type { WorkQueue } from "../runtime/queue.ts";
 import type { Queues } from "./context.ts";
-import { clientIdKey, type Inventory, type ObservedPolicy, type ObservedServer, serverRefOf } from "./inventory.ts";
+import { type ClusterCache, clientIdKey, type ObservedPolicy, type ObservedServer, serverRefOf } from "./inventory.ts";
 
 const refsOf = (objects: readonly KubernetesObject[]): string[] => objects.map(({ metadata }) => refOf(metadata));
 
-export function policiesTargeting(inventory: Inventory, { metadata }: ObservedServer): string[] {
+export function policiesTargeting(inventory: ClusterCache, { metadata }: ObservedServer): string[] {
   return refsOf(
     inventory.policiesByNamespace
       .get(metadata.namespace)
@@ -18,7 +18,7 @@ export function policiesTargeting(inventory: Inventory, { metadata }: ObservedSe
   );
 }
 
-function serversTargetedBy(inventory: Inventory, policy: ObservedPolicy): string[] {
+function serversTargetedBy(inventory: ClusterCache, policy: ObservedPolicy): string[] {
   const enforced = enforcedAs(policy);
   if (!enforced) return [];
   return refsOf(
@@ -36,7 +36,7 @@ function isEdit(before: KubernetesObject | undefined, after: KubernetesObject | 
 }
 
 /** Says what each change in the cluster may affect, judged by the object as it was and as it is. */
-export function connectTriggers(inventory: Inventory, queues: Queues): void {
+export function connectTriggers(inventory: ClusterCache, queues: Queues): void {
   function on<T extends KubernetesObject>(
     when: "change" | "edit",
     cache: Cache<T>,

@@ -3,7 +3,7 @@ import { splitRef } from "@scopeward/crds";
 import { clientController } from "../controllers/client/controller.ts";
 import type { Context, Controller } from "../controllers/context.ts";
 import { type DriftRepair, repairDrift } from "../controllers/drift.ts";
-import { Inventory, type Watch } from "../controllers/inventory.ts";
+import { ClusterCache, type Watch } from "../controllers/inventory.ts";
 import { policyController } from "../controllers/policy/controller.ts";
 import { serverController } from "../controllers/server/controller.ts";
 import { Prober } from "../controllers/server/isolation/prober.ts";
@@ -13,7 +13,7 @@ import { failed, invalid, outdatedSchema } from "../runtime/condition-result.ts"
 import { WatchedNamespaces } from "../runtime/namespaces.ts";
 import { isValid, type Observed } from "../runtime/observed.ts";
 import { WorkQueue } from "../runtime/queue.ts";
-import { publish, type Report } from "../runtime/status.ts";
+import { type ReconcileResult, updateStatus } from "../runtime/status.ts";
 import type { Metrics } from "./metrics.ts";
 
 /** The three controllers, and the watches that drive them. */
@@ -28,7 +28,7 @@ export class Controllers implements Service {
   #isStopped = false;
 
   constructor(shared: Omit<Context, "inventory" | "namespaces" | "queues" | "prober">, metrics: Metrics) {
-    const inventory = new Inventory();
+    const inventory = new ClusterCache();
     const queues = { servers: new WorkQueue(), clients: new WorkQueue(), policies: new WorkQueue() };
     const prober = this.#teardown.add(new Prober((ref) => queues.servers.add(ref)));
     this.#metrics = metrics;
@@ -111,20 +111,20 @@ async function reconcile<Spec>(
   ref: string,
 ): Promise<number | undefined> {
   const resource = controller.cache.get(ref);
-  if (!isValid(resource)) await controller.withdraw?.(ref);
-  if (!resource || (isValid(resource) && controller.isEarly?.(resource))) return undefined;
-  const report: Report = isValid(resource)
+  if (!isValid(resource)) await controller.unregister?.(ref);
+  if (!resource || (isValid(resource) && controller.shouldDefer?.(resource))) return undefined;
+  const report: ReconcileResult = isValid(resource)
     ? await controller.reconcile(resource).catch((error) => failureReport(resource, error))
     : { conditions: { Ready: invalid(resource, controller.effectOfInvalid?.(resource)) } };
   const missing = missingFields[controller.type.kind];
   if (missing) report.conditions.Ready = outdatedSchema(missing);
-  await publish(api, controller.type, resource, report);
+  await updateStatus(api, controller.type, resource, report);
   if (report.error) throw report.error;
-  return report.againInMs;
+  return report.requeueAfterMs;
 }
 
 /** Keeps the status' other fields. Losing a race for a write is not worth a word in it. */
-function failureReport({ status = {} }: Observed<unknown>, error: unknown): Report {
+function failureReport({ status = {} }: Observed<unknown>, error: unknown): ReconcileResult {
   if (isStatus(error, 409)) throw error;
 
   const fields = Object.entries(status).filter((field): field is [string, string] => typeof field[1] === "string");

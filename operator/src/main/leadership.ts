@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { FailureLogger, repeat, type Service } from "@scopeward/core";
 import type { Context } from "../controllers/context.ts";
-import { readDefinitions } from "../controllers/definitions.ts";
+import { readInstalledCrds } from "../controllers/definitions.ts";
 import type { SidecarTemplate } from "../pod-spec/sidecar.ts";
 import { Controllers } from "./controllers.ts";
 import type { Metrics } from "./metrics.ts";
@@ -30,7 +30,7 @@ export class Leadership implements Service {
       const template = currentTemplate();
       if (!template) return WAITING_MS;
       try {
-        const { missingFields, edition } = await readDefinitions(shared.api, signal);
+        const { missingFields, fingerprint: edition } = await readInstalledCrds(shared.api, signal);
         this.#outage.recovered();
         if (!isDeepStrictEqual([this.context?.template, this.#edition], [template, edition])) {
           if (Object.keys(missingFields).length > 0)
@@ -51,7 +51,7 @@ export class Leadership implements Service {
   }
 
   get failing(): string[] {
-    const isCurrent = !this.#outage.ongoing && Object.keys(this.context?.missingFields ?? {}).length === 0;
+    const isCurrent = !this.#outage.isFailing && Object.keys(this.context?.missingFields ?? {}).length === 0;
     return [...(isCurrent ? [] : ["crds"]), ...(this.#controllers?.failing ?? ["watch"])];
   }
 

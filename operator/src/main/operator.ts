@@ -17,9 +17,9 @@ import { type Certificates, ensureCaBundle, loadCertificates } from "../certific
 import { KubernetesApi } from "../kubernetes/api.ts";
 import { MUTATING_WEBHOOKS, VALIDATING_WEBHOOKS } from "../kubernetes/types.ts";
 import type { SidecarTemplate } from "../pod-spec/sidecar.ts";
-import { Election } from "../runtime/election.ts";
+import { LeaderElection } from "../runtime/election.ts";
 import type { OperatorSettings } from "../settings.ts";
-import type { Admitter } from "../webhooks/admission.ts";
+import type { AdmissionContext } from "../webhooks/admission.ts";
 import { webhookApp } from "../webhooks/webhook.ts";
 import { Leadership } from "./leadership.ts";
 import { Metrics } from "./metrics.ts";
@@ -66,7 +66,7 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
         approvalWaitMs,
         tracing: sidecarTracing,
       };
-    const admitter = (): Admitter => {
+    const admitter = (): AdmissionContext => {
       const template = currentTemplate();
       if (!template) throw new Error("it has no certificates yet");
       return { api, template, issuer: settings.SCOPEWARD_ISSUER, namespaces: settings.SCOPEWARD_WATCH_NAMESPACES };
@@ -105,13 +105,13 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
     };
     const lease = { namespace: settings.SCOPEWARD_NAMESPACE, name: `${settings.SCOPEWARD_NAME}-operator` };
     const election = teardown.add(
-      new Election({ api, lease, durationMs: settings.SCOPEWARD_LEASE_DURATION, log, lead }),
+      new LeaderElection({ api, lease, durationMs: settings.SCOPEWARD_LEASE_DURATION, log, lead }),
     );
 
     // Readiness is only about serving the webhook: a Postgres outage must not stop pods from being created.
     const readiness = (): string[] => (isTrusted ? [] : ["webhook"]);
     const health = (): string[] => [
-      ...(webhookOutage.ongoing ? ["webhook"] : readiness()),
+      ...(webhookOutage.isFailing ? ["webhook"] : readiness()),
       ...(election.hasLeader ? [] : ["leader"]),
       ...(leadership?.failing ?? []),
     ];

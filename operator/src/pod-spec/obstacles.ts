@@ -4,7 +4,7 @@ import { REDIRECT_NAME } from "./redirect.ts";
 import { SIDECAR_NAME, TOKEN_VOLUME } from "./sidecar.ts";
 
 /** Why a pod cannot be given the sidecar. Such a pod is refused: to skip it would leave it unprotected. */
-export function findObstacles({ spec }: V1Pod, { spec: { sidecar, upstream } }: MCPToolServer): string[] {
+export function findInjectionConflicts({ spec }: V1Pod, { spec: { sidecar, upstream } }: MCPToolServer): string[] {
   const obstacles: string[] = [];
   const { containers = [], initContainers = [] } = spec ?? {};
   if (spec?.hostNetwork) obstacles.push("it has hostNetwork, so the server could be reached around the sidecar");

@@ -8,7 +8,7 @@ export interface ConditionResult {
   reason: string;
   message: string;
   /** It holds, and yet a person should look. */
-  warns?: true;
+  isWarning?: true;
 }
 
 export const ready = (reason: string, message: string): ConditionResult => ({ state: "ready", reason, message });
@@ -18,7 +18,7 @@ export const stalled = (reason: string, message: string): ConditionResult => ({ 
 export const unknown = (reason: string, message: string): ConditionResult => ({ state: "unknown", reason, message });
 
 /** What the resource's status says now, for a condition that cannot be judged anew. */
-export function verdictIn({ status }: Observed<unknown>, type: string): ConditionResult | undefined {
+export function lastResultOf({ status }: Observed<unknown>, type: string): ConditionResult | undefined {
   const condition = status?.conditions?.find((known) => known.type === type);
   return (
     condition &&

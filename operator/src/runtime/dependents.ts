@@ -23,7 +23,7 @@ export interface Desired {
   spec: Record<string, unknown>;
 }
 
-export interface Slot {
+export interface DependentTarget {
   type: ResourceType;
   cache: Pick<Cache<Dependent<object>>, "get">;
   name: string;
@@ -37,7 +37,7 @@ export interface Slot {
 }
 
 /** A digest of what was last applied. It shows that a field is no longer wanted, which comparing the others cannot. */
-const APPLIED = "scopeward.dev/applied";
+const APPLIED_DIGEST_ANNOTATION = "scopeward.dev/applied";
 
 export function slimDependent<T extends Dependent<object>>({ metadata, spec, status }: T): T {
   const { "kubectl.kubernetes.io/last-applied-configuration": _, ...annotations } = metadata.annotations ?? {};
@@ -52,7 +52,7 @@ function driftedFields({ spec = {} }: Dependent<object>, desired: Desired): stri
 
 /** Those of `written` that the resource does not ask for, and that are not known to be at their default. */
 function unwantedFields(
-  { allocated, defaults }: Slot,
+  { allocated, defaults }: DependentTarget,
   { spec }: Dependent<object>,
   written: string[],
   desired: Desired,
@@ -64,7 +64,7 @@ function unwantedFields(
 }
 
 /** Server-side apply would leave in place a port or a field that someone else had added, or that this patch once set. */
-async function specRepairs(slot: Slot, live: Dependent, desired: Desired): Promise<JsonPatch> {
+async function specRepairs(slot: DependentTarget, live: Dependent, desired: Desired): Promise<JsonPatch> {
   const patch: JsonPatch = driftedFields(live, desired).map((field) => ({
     op: "add",
     path: `/spec/${field}`,
@@ -82,7 +82,7 @@ async function specRepairs(slot: Slot, live: Dependent, desired: Desired): Promi
 /** Makes, mends or removes the object, and writes nothing if it is right. Resolves to a verdict only if its name is taken. */
 export async function ensureDependent(
   api: KubernetesApi,
-  slot: Slot,
+  slot: DependentTarget,
   desired: Desired | undefined,
 ): Promise<ConditionResult | undefined> {
   const { type, cache, name, owner, outlivesOwner } = slot;
@@ -95,7 +95,7 @@ export async function ensureDependent(
   }
   const annotations = {
     ...desired.annotations,
-    [APPLIED]: hash("sha256", JSON.stringify(desired), "hex").slice(0, 16),
+    [APPLIED_DIGEST_ANNOTATION]: hash("sha256", JSON.stringify(desired), "hex").slice(0, 16),
   };
   const includes = (all: Record<string, string> | undefined, some: object): boolean =>
     Object.entries(some).every(([key, value]) => all?.[key] === value);
@@ -115,7 +115,7 @@ export async function ensureDependent(
   const live = await api.get<Dependent>(type, at);
   const ownership = live && ownershipOf(live, owner);
   // One with no owner is known by its label, and by this annotation if someone has removed that.
-  if (ownership === "foreign" && !live?.metadata.annotations?.[APPLIED]) {
+  if (ownership === "foreign" && !live?.metadata.annotations?.[APPLIED_DIGEST_ANNOTATION]) {
     return stalled(
       `${type.kind}Conflict`,
       `The ${type.kind} ${name} exists and is not Scopeward's. Delete it, or rename the server.`,

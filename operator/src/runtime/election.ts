@@ -15,7 +15,7 @@ interface Lease extends KubernetesObject {
   };
 }
 
-export interface ElectionOptions {
+export interface LeaderElectionOptions {
   api: KubernetesApi;
   lease: Location;
   durationMs: number;
@@ -30,8 +30,8 @@ function microTime(): string {
 }
 
 /** Leader election on a Lease. Only this machine's monotonic clock is read, so clocks need not agree. */
-export class Election implements Service {
-  readonly #options: ElectionOptions;
+export class LeaderElection implements Service {
+  readonly #options: LeaderElectionOptions;
   readonly #identity = `${hostname()}_${randomUUID()}`;
   readonly #outage: FailureLogger;
   readonly #loop: Service;
@@ -41,7 +41,7 @@ export class Election implements Service {
   #termEnded: Promise<void> = Promise.resolve();
   #deadline: NodeJS.Timeout | undefined;
 
-  constructor(options: ElectionOptions) {
+  constructor(options: LeaderElectionOptions) {
     this.#options = options;
     this.#outage = new FailureLogger(options.log, "Leader election");
     this.#loop = repeat(async (signal) => {

@@ -1,4 +1,4 @@
-import type { Origin } from "@scopeward/auth-server/catalog";
+import type { ResourceIdentity } from "@scopeward/auth-server/catalog";
 import { type Condition, fieldOf, type Kind, refOf } from "@scopeward/crds";
 import type { KubernetesObject, ObjectMeta } from "../kubernetes/types.ts";
 
@@ -21,7 +21,7 @@ export interface Valid<Spec> extends KubernetesObject {
 /** Its spec passed the CRD in the cluster but not this release's schema: one of the two is out of date. */
 export interface Invalid extends KubernetesObject {
   spec?: undefined;
-  unreadSpec: unknown;
+  rawSpec: unknown;
   problem: string;
   status?: Status;
 }
@@ -46,14 +46,14 @@ export function observe<Spec>(kind: Kind<Spec>, { metadata, spec, status }: RawR
   const problem = parsed.error.issues
     .map(({ path, message }) => `${fieldOf(["spec", ...path])}: ${message}`)
     .join("; ");
-  return { metadata: slimMetadata(metadata), status, unreadSpec: spec, problem };
+  return { metadata: slimMetadata(metadata), status, rawSpec: spec, problem };
 }
 
 /**
  * `isUnchanged` says whether status records the very URL or id that the spec asks for. A claim is as old as that record:
  * if it were as old as the resource, an edit to an old resource could take what a younger one has long been using.
  */
-export function originOf({ metadata, status }: Observed<unknown>, isUnchanged: boolean): Origin {
+export function originOf({ metadata, status }: Observed<unknown>, isUnchanged: boolean): ResourceIdentity {
   const recorded = status?.claimedAt;
   // One that has been edited can have no record too, if it was invalid before.
   const asCreated = (metadata.generation ?? 1) === 1 ? metadata.creationTimestamp : Date.now();
@@ -62,7 +62,7 @@ export function originOf({ metadata, status }: Observed<unknown>, isUnchanged: b
 }
 
 /** The ref of the rival with the oldest claim, if that is older than the claimant's. A tie is left to the catalog. */
-export function olderRival(claimant: Origin, all: readonly Origin[]): string | undefined {
+export function olderClaimRef(claimant: ResourceIdentity, all: readonly ResourceIdentity[]): string | undefined {
   const [oldest] = all
     .filter(({ ref }) => ref !== claimant.ref)
     .sort((a, b) => a.claimedAt.getTime() - b.claimedAt.getTime());

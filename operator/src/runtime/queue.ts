@@ -1,4 +1,4 @@
-import { backoffMs, LONGEST_TIMER_MS, type Service } from "@scopeward/core";
+import { backoffMs, MAX_TIMER_MS, type Service } from "@scopeward/core";
 
 /** Closes the gap for one resource. It may resolve to how soon it wants to run again. If it throws it is retried. */
 export type Reconcile = (ref: string) => Promise<number | undefined>;
@@ -65,7 +65,7 @@ export class WorkQueue implements Service {
     if (againInMs !== undefined)
       this.#timers.set(
         ref,
-        setTimeout(() => this.add(ref), Math.min(againInMs, LONGEST_TIMER_MS)),
+        setTimeout(() => this.add(ref), Math.min(againInMs, MAX_TIMER_MS)),
       );
     this.#running.delete(ref);
     this.#dispatch();

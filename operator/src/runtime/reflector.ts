@@ -10,7 +10,7 @@ export interface ReflectorOptions<Raw, T extends KubernetesObject> {
   collection: Collection;
   cache: Cache<T>;
   /** Keeps what is needed of an object. Undefined means that it counts as absent. */
-  digest: (raw: Raw) => T | undefined;
+  transform: (raw: Raw) => T | undefined;
   log: Logger;
   /** The API server is asked to end each watch after this, so one that lasts much longer is known to be dead. */
   watchSeconds?: number;
@@ -66,7 +66,7 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
   }
 
   get isStale(): boolean {
-    return this.#outage.ongoing;
+    return this.#outage.isFailing;
   }
 
   stop(): Promise<void> {
@@ -94,7 +94,7 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
   }
 
   async #list(signal: AbortSignal): Promise<string> {
-    const { api, collection, digest } = this.#options;
+    const { api, collection, transform: digest } = this.#options;
     const items: T[] = [];
     const resourceVersion = await api.list<Raw>(
       collection,
@@ -115,7 +115,7 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
   }
 
   async #watch(from: string, stopping: AbortSignal): Promise<void> {
-    const { api, collection, cache, digest, watchSeconds = 20 } = this.#options;
+    const { api, collection, cache, transform: digest, watchSeconds = 20 } = this.#options;
     const deadline = AbortSignal.timeout(watchSeconds * 1500);
     try {
       for await (const { type, object } of api.watch<Raw>(

@@ -8,11 +8,11 @@ import type { ConditionResult } from "./condition-result.ts";
 import type { Observed } from "./observed.ts";
 
 /** What one reconciliation found. */
-export interface Report {
+export interface ReconcileResult {
   /** By condition type. */
   conditions: { Ready: ConditionResult } & Record<string, ConditionResult>;
   fields?: Record<string, string | undefined>;
-  againInMs?: number;
+  requeueAfterMs?: number;
   /** A failure that the conditions describe, and that calls for a retry with backoff. */
   error?: unknown;
 }
@@ -24,11 +24,11 @@ function now(): string {
 }
 
 /** Writes a status if it differs, and an Event for each piece of news in it. */
-export async function publish(
+export async function updateStatus(
   api: KubernetesApi,
   type: ResourceType,
   resource: Observed<unknown>,
-  report: Report,
+  report: ReconcileResult,
 ): Promise<void> {
   const { namespace, name, uid, resourceVersion, generation } = resource.metadata;
   const previous = (conditionType: string): Condition | undefined =>
@@ -67,18 +67,18 @@ export async function publish(
     throw error;
   }
 
-  const news = Object.entries(report.conditions).filter(([conditionType, { state, reason, warns }]) => {
+  const news = Object.entries(report.conditions).filter(([conditionType, { state, reason, isWarning: warns }]) => {
     return (
       reason !== previous(conditionType)?.reason &&
       (state === "stalled" || warns || (state === "ready" && conditionType === "Ready"))
     );
   });
   for (const verdict of new Map(news.map(([, verdict]) => [verdict.reason, verdict])).values())
-    await announce(api, type, resource, verdict);
+    await recordEvent(api, type, resource, verdict);
 }
 
 /** An Event is a courtesy: that one cannot be written, as in a namespace that is being deleted, fails nothing. */
-export async function announce(
+export async function recordEvent(
   api: KubernetesApi,
   type: ResourceType,
   { metadata }: Observed<unknown>,
@@ -88,7 +88,7 @@ export async function announce(
   const event = {
     metadata: { namespace, name: `${name.slice(0, 200).replace(/[-.]+$/, "")}.${randomBytes(8).toString("hex")}` },
     involvedObject: { apiVersion: type.apiVersion, kind: type.kind, namespace, name, uid },
-    type: verdict.state === "stalled" || verdict.warns ? "Warning" : "Normal",
+    type: verdict.state === "stalled" || verdict.isWarning ? "Warning" : "Normal",
     reason: verdict.reason,
     message: verdict.message.slice(0, MAX_MESSAGE),
     source: { component: "scopeward-operator" },

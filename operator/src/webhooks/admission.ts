@@ -14,13 +14,13 @@ export interface AdmissionRequest<Subject = V1Pod> {
 }
 
 type Refusal = { refusal: string };
-export type Admission = Refusal | { patch: JsonPatch };
+export type AdmissionResult = Refusal | { patch: JsonPatch };
 
-export const UNCHANGED: Admission = { patch: [] };
+export const UNCHANGED: AdmissionResult = { patch: [] };
 /** Within the ten seconds that the API server waits. */
 const READ_TIMEOUT_MS = 5000;
 
-export interface Admitter {
+export interface AdmissionContext {
   api: KubernetesApi;
   template: SidecarTemplate;
   issuer: string;
@@ -28,11 +28,11 @@ export interface Admitter {
   namespaces?: string[];
 }
 
-export type Admit<Subject> = (request: AdmissionRequest<Subject>) => Promise<Admission>;
+export type AdmissionHandler<Subject> = (request: AdmissionRequest<Subject>) => Promise<AdmissionResult>;
 
 /** The resource that a pod's label names. It is read live: a cache could miss one applied a moment before its pods. */
 export async function readLabelled<Spec>(
-  { api, namespaces }: Admitter,
+  { api, namespaces }: AdmissionContext,
   { namespace, object: pod }: AdmissionRequest,
   label: string,
   kind: Kind<Spec>,

@@ -3,19 +3,19 @@ import { CLIENT_LABEL, clientIdOf, type OAuthClient, oauthClientKind } from "@sc
 import { CLIENT_FOLDER, CLIENT_VOLUME, clientPatch, ownContainersOf } from "../pod-spec/client-patch.ts";
 import { issuerCaOf } from "../pod-spec/issuer.ts";
 import {
-  type Admission,
+  type AdmissionContext,
   type AdmissionRequest,
-  type Admitter,
+  type AdmissionResult,
   readLabelled,
   setsLabel,
   UNCHANGED,
 } from "./admission.ts";
 
-const RELABELLED: Admission = {
+const RELABELLED: AdmissionResult = {
   refusal: `${CLIENT_LABEL} cannot be set on a pod that exists, since it would get no token. Put it in the pod template`,
 };
 
-export async function admitClientPod(admitter: Admitter, request: AdmissionRequest): Promise<Admission> {
+export async function admitClientPod(admitter: AdmissionContext, request: AdmissionRequest): Promise<AdmissionResult> {
   if (!setsLabel(request, CLIENT_LABEL)) return UNCHANGED;
   if (request.operation !== "CREATE") return RELABELLED;
 

@@ -1,12 +1,12 @@
 import { scopePolicyKind } from "@scopeward/crds";
-import { describeMistakes, mistakesIn } from "../catalog/conditions.ts";
+import { describeConditionErrors, findConditionErrors } from "../catalog/conditions.ts";
 import { isValid, observe, type RawResource } from "../runtime/observed.ts";
-import { type Admission, type AdmissionRequest, UNCHANGED } from "./admission.ts";
+import { type AdmissionRequest, type AdmissionResult, UNCHANGED } from "./admission.ts";
 
-export async function admitPolicy({ object }: AdmissionRequest<RawResource>): Promise<Admission> {
+export async function admitPolicy({ object }: AdmissionRequest<RawResource>): Promise<AdmissionResult> {
   const policy = observe(scopePolicyKind, object);
   if (!policy) return UNCHANGED;
   if (!isValid(policy)) return { refusal: `the operator's release cannot read the policy: ${policy.problem}` };
-  const mistakes = await mistakesIn(policy);
-  return mistakes.length > 0 ? { refusal: describeMistakes(mistakes) } : UNCHANGED;
+  const mistakes = await findConditionErrors(policy);
+  return mistakes.length > 0 ? { refusal: describeConditionErrors(mistakes) } : UNCHANGED;
 }

@@ -1,30 +1,30 @@
 import { randomUUID } from "node:crypto";
 import { INJECTED_LABEL, mcpToolServerKind, PORT_LABEL, SERVER_LABEL } from "@scopeward/crds";
-import { findObstacles } from "../pod-spec/obstacles.ts";
+import { findInjectionConflicts } from "../pod-spec/obstacles.ts";
 import { injectionPatch } from "../pod-spec/patch.ts";
 import {
-  type Admission,
+  type AdmissionContext,
   type AdmissionRequest,
-  type Admitter,
+  type AdmissionResult,
   readLabelled,
   setsLabel,
   UNCHANGED,
 } from "./admission.ts";
 
-export async function admitServerPod(admitter: Admitter, request: AdmissionRequest): Promise<Admission> {
+export async function admitServerPod(admitter: AdmissionContext, request: AdmissionRequest): Promise<AdmissionResult> {
   const { operation, object: pod } = request;
   if (pod.metadata?.labels?.[SERVER_LABEL] === undefined) return UNCHANGED;
   if (operation !== "CREATE") return admitRelabelling(request);
 
   const server = await readLabelled(admitter, request, SERVER_LABEL, mcpToolServerKind);
   if ("refusal" in server) return server;
-  const obstacles = findObstacles(pod, server);
+  const obstacles = findInjectionConflicts(pod, server);
   if (obstacles.length > 0) return { refusal: `the pod cannot be protected: ${obstacles.join("; ")}` };
   return { patch: injectionPatch(pod, server, admitter.template, randomUUID()) };
 }
 
 /** A container cannot be added to a pod that exists, so new labels would only make it look protected. */
-function admitRelabelling(request: AdmissionRequest): Admission {
+function admitRelabelling(request: AdmissionRequest): AdmissionResult {
   const label = [SERVER_LABEL, INJECTED_LABEL, PORT_LABEL].find((one) => setsLabel(request, one));
   if (!label) return UNCHANGED;
   return {

@@ -2,7 +2,7 @@ import type { Server } from "node:https";
 import { type Logger, messageOf } from "@scopeward/core";
 import { type FastifyInstance, fastify } from "fastify";
 import type { Counter } from "prom-client";
-import type { Admission, AdmissionRequest, Admit, Admitter } from "./admission.ts";
+import type { AdmissionContext, AdmissionHandler, AdmissionRequest, AdmissionResult } from "./admission.ts";
 import { admitClientPod } from "./client-admission.ts";
 import { admitPolicy } from "./policy-admission.ts";
 import { admitServerPod } from "./server-admission.ts";
@@ -19,14 +19,14 @@ const REVIEW_SCHEMA = {
 export interface WebhookOptions {
   server: Server;
   /** It throws while no pod can be judged. */
-  admitter: () => Admitter;
+  admitter: () => AdmissionContext;
   admissions: Counter<"result">;
   log: Logger;
 }
 
 export function webhookApp({ server, admitter, admissions, log }: WebhookOptions): FastifyInstance {
   const app = fastify({ bodyLimit: BODY_LIMIT, serverFactory: (handler) => server.on("request", handler) });
-  const route = <Subject>(path: string, noun: string, admit: Admit<Subject>): void => {
+  const route = <Subject>(path: string, noun: string, admit: AdmissionHandler<Subject>): void => {
     app.post<{ Body: { request: AdmissionRequest<Subject> } }>(
       path,
       { schema: { body: REVIEW_SCHEMA } },
@@ -51,10 +51,10 @@ export function webhookApp({ server, admitter, admissions, log }: WebhookOptions
 }
 
 async function judge<Subject>(
-  admit: Admit<Subject>,
+  admit: AdmissionHandler<Subject>,
   noun: string,
   request: AdmissionRequest<Subject>,
-): Promise<Admission> {
+): Promise<AdmissionResult> {
   try {
     return await admit(request);
   } catch (error) {
@@ -62,7 +62,7 @@ async function judge<Subject>(
   }
 }
 
-function responseOf(admission: Admission): object {
+function responseOf(admission: AdmissionResult): object {
   if ("refusal" in admission)
     return { allowed: false, status: { code: 403, reason: "Forbidden", message: admission.refusal } };
   if (admission.patch.length === 0) return { allowed: true };

@@ -1,8 +1,8 @@
 import {
   type AuditEventInput,
-  activityOf,
   type DryRunResult,
   type EventType,
+  renderActivity,
   type Service,
   type Target,
 } from "@scopeward/core";
@@ -91,7 +91,7 @@ export class AuditRecorder implements Service {
       const toolCall = message?.name === "tools/call" ? toolCalls[nextToolCall++] : undefined;
       if (toolCall && type === "call") {
         const template = server?.policy.tools.get(toolCall.tool)?.activity;
-        event.activity = template && activityOf(template, toolCall.args);
+        event.activity = template && renderActivity(template, toolCall.args);
         const label = server?.namedTools.has(toolCall.tool) ? toolCall.tool : OTHER_TOOL;
         this.#metrics.countToolCall(label, event.decision === "allow" ? "allowed" : "refused");
       }

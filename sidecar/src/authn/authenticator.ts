@@ -3,16 +3,16 @@ import {
   type Access,
   type Caller,
   callerOf,
+  createReferenceToken,
+  DpopProofRejected,
   decide,
-  idIn,
-  ProofRejected,
-  type Revocable,
-  referenceOf,
-  revocableOf,
+  type RevocationKeys,
+  referenceTokenIdOf,
+  revocationKeysOf,
   TokenRejected,
   type VerifiedToken,
   verifyAccessToken,
-  verifyProof,
+  verifyDpopJwt,
 } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 import type { ProtectedResource, ProtectedServer } from "../control-plane/protected-server.ts";
@@ -25,7 +25,7 @@ import type { OpaqueTokens } from "./opaque-tokens.ts";
 /** A token whose signature has been checked. All else about it can change, and is checked on every use. */
 export interface CachedToken extends VerifiedToken {
   caller: Caller;
-  revocable: Revocable;
+  revocable: RevocationKeys;
   text: string;
   /** What it had under the policy at its last use. */
   auth?: AuthContext;
@@ -80,7 +80,9 @@ export class Authenticator {
   async #read(authorization: string, place: ProtectedResource): Promise<CachedToken | Refusal> {
     const [, scheme = "", token] = CREDENTIALS.exec(authorization) ?? [];
     if (!token) return new Refusal("missing_token");
-    const verified = await (idIn("opaque", token) ? this.#opaque.resolve(token) : this.#readJwt(token, place));
+    const verified = await (referenceTokenIdOf("opaque", token)
+      ? this.#opaque.resolve(token)
+      : this.#readJwt(token, place));
     if (verified instanceof Refusal) return verified;
     const { claims, kid } = verified;
     if ((scheme.toLowerCase() === "dpop") !== (claims.cnf !== undefined))
@@ -90,7 +92,7 @@ export class Authenticator {
       kid,
       text: token,
       caller: callerOf(claims),
-      revocable: revocableOf(claims),
+      revocable: revocationKeysOf(claims),
       admission: undefined,
     };
     this.#verified.set(authorization, bearer);
@@ -110,11 +112,11 @@ export class Authenticator {
   ): Promise<Refusal | undefined> {
     if (headers.dpop === undefined) return new Refusal("dpop_required");
     try {
-      const proof = await verifyProof(String(headers.dpop), { method, url: audience, accessToken: token });
+      const proof = await verifyDpopJwt(String(headers.dpop), { method, url: audience, accessToken: token });
       if (proof.jkt !== claims.cnf?.jkt) return new Refusal("dpop_wrong_key");
       return this.#proofs.isFirstUse(proof) ? undefined : new Refusal("dpop_replayed");
     } catch (error) {
-      if (!(error instanceof ProofRejected)) throw error;
+      if (!(error instanceof DpopProofRejected)) throw error;
       return new Refusal("invalid_dpop_proof", { message: `The DPoP proof is refused: ${error.message}.` });
     }
   }
@@ -158,7 +160,7 @@ export class Authenticator {
     const access = server.policy.accessOf(caller);
     if (decide(access).outcome !== "allow") return new Refusal("no_effective_scope");
     const ticket =
-      server.document.delegates && caller.person ? referenceOf("ticket", this.#state.sealKey, claims.jti) : "";
+      server.document.delegates && caller.person ? createReferenceToken("ticket", this.#state.sealKey, claims.jti) : "";
     bearer.auth = {
       server,
       resource: place,

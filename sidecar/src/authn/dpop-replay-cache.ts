@@ -1,5 +1,5 @@
 import { hash } from "node:crypto";
-import { PROOF_WINDOW_SECONDS, type Proof } from "@scopeward/core";
+import { DPOP_PROOF_WINDOW_SECONDS, type DpopProof } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 
 const REMEMBERED = 50_000;
@@ -16,7 +16,7 @@ export class DpopReplayCache {
     this.#capacity = capacity;
   }
 
-  isFirstUse({ jkt, jti, iat }: Proof): boolean {
+  isFirstUse({ jkt, jti, iat }: DpopProof): boolean {
     const id = hash("sha256", jkt + jti, "base64");
     if (this.#used.has(id) || iat <= (this.#floors.get(jkt) ?? 0)) return false;
     this.#used.set(id, { jkt, iat });
@@ -26,7 +26,7 @@ export class DpopReplayCache {
 
   /** Many at once, since finding the start of a Map from which entries have been deleted is slow. */
   #forgetOldest(): void {
-    const expired = Date.now() / 1000 - PROOF_WINDOW_SECONDS;
+    const expired = Date.now() / 1000 - DPOP_PROOF_WINDOW_SECONDS;
     for (const [id, { jkt, iat }] of this.#used) {
       if (this.#used.size <= this.#capacity * 0.9) return;
       this.#used.delete(id);

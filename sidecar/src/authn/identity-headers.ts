@@ -14,7 +14,9 @@ const MAX_GROUPS_LENGTH = 6000;
 function groupsThatFit(groups: readonly string[], { policy }: Access): string[] {
   const all = groups.map(encode);
   if (all.join(",").length <= MAX_GROUPS_LENGTH) return all;
-  const ranked = groups.toSorted((a, b) => Number(policy.namesGroup(b)) - Number(policy.namesGroup(a))).map(encode);
+  const ranked = groups
+    .toSorted((a, b) => Number(policy.mentionsGroup(b)) - Number(policy.mentionsGroup(a)))
+    .map(encode);
   let length = 0;
   return ranked.filter((group) => {
     length += group.length + 1;

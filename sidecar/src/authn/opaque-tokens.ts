@@ -1,4 +1,4 @@
-import { digestOfToken, isGenuine, messageOf, type VerifiedToken } from "@scopeward/core";
+import { digestOfToken, hasValidTag, messageOf, type VerifiedToken } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 import type { FeedClient } from "../control-plane/client.ts";
 import type { FeedState } from "../control-plane/state.ts";
@@ -19,7 +19,8 @@ export class OpaqueTokens {
 
   async resolve(token: string): Promise<VerifiedToken | Refusal> {
     const digest = digestOfToken(token);
-    if (!isGenuine("opaque", this.#state.sealKey, token) || this.#dead.has(digest)) return new Refusal("unknown_token");
+    if (!hasValidTag("opaque", this.#state.sealKey, token) || this.#dead.has(digest))
+      return new Refusal("unknown_token");
     const answer = this.#asking.get(digest) ?? this.#ask(digest).finally(() => this.#asking.delete(digest));
     this.#asking.set(digest, answer);
     return answer;

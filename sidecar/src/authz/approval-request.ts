@@ -4,8 +4,8 @@ import {
   type Caller,
   canonicalJson,
   MAX_APPROVAL_BYTES,
-  parseExactly,
   parseJson,
+  parseJsonLossless,
 } from "@scopeward/core";
 import type { Call } from "../mcp/request/call.ts";
 import { OWN_INPUTS } from "../mcp/request/capabilities.ts";
@@ -55,7 +55,7 @@ export function readForApproval(
   if (!body || body.length > MAX_APPROVAL_BYTES || valuesIn(parseJson(body.toString())) > MAX_VALUES)
     throw refusalBy("too_large_to_approve", first);
   // Read again, since two numbers that JSON.parse takes for one need not be one to the server.
-  const [{ params }] = [parseExactly(body.toString())].flat() as [{ params: CallParams }];
+  const [{ params }] = [parseJsonLossless(body.toString())].flat() as [{ params: CallParams }];
   const request = {
     subject,
     username: person?.username,

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type AppliedRule, type ApprovalAnswer, type ApprovalRequest, messageOf } from "@scopeward/core";
+import { type AppliedRule, type ApprovalRequest, type ApprovalResponse, messageOf } from "@scopeward/core";
 import type { AuthContext } from "../authn/authenticator.ts";
 import type { UrlElicitation } from "../connected-accounts/url-elicitation.ts";
 import type { FeedClient } from "../control-plane/client.ts";
@@ -116,7 +116,7 @@ export class Approvals {
     });
   }
 
-  #refusalFor(auth: AuthContext, message: Message, applied: AppliedRule, answer: ApprovalAnswer): Refusal {
+  #refusalFor(auth: AuthContext, message: Message, applied: AppliedRule, answer: ApprovalResponse): Refusal {
     const { state, id } = answer;
     if (state === "cancelled") return new Refusal("cancelled");
     if (state === "full") return refusalBy("too_many_approvals", applied);
@@ -132,12 +132,12 @@ export class Approvals {
   }
 }
 
-function urlOf({ server }: AuthContext, { id }: ApprovalAnswer): string {
+function urlOf({ server }: AuthContext, { id }: ApprovalResponse): string {
   return `${server.issuer}/approvals/${id}`;
 }
 
 /** It ends with the URL. */
-function whoMustAllow(auth: AuthContext, { rule }: AppliedRule, answer: ApprovalAnswer): string {
+function whoMustAllow(auth: AuthContext, { rule }: AppliedRule, answer: ApprovalResponse): string {
   const who = rule.approvers ? "An approver" : "You";
   return [rule.message, `${who} must allow this call at ${urlOf(auth, answer)}`].filter(Boolean).join(" ");
 }

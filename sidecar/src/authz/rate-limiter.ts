@@ -56,7 +56,7 @@ export class RateLimiter {
       const excess = await this.#feed.countCalls(demands);
       this.#failures.recovered();
       if (excess) this.#reached.set(key, { excess, at });
-      else this.#local.note(demands);
+      else this.#local.record(demands);
       return excess;
     } catch (error) {
       this.#failures.failed(error);

@@ -55,7 +55,7 @@ export class CredentialCache {
       if (!slot.linked) slots.delete(account);
     });
     // No call waits for an auth server that has just failed to answer.
-    if (!this.#failures.ongoing || !this.#isUsable(slot.linked)) return slot.asking;
+    if (!this.#failures.isFailing || !this.#isUsable(slot.linked)) return slot.asking;
     slot.asking.catch(() => undefined);
     return slot.linked;
   }
@@ -76,7 +76,11 @@ export class CredentialCache {
   async #ask({ text: token }: CachedToken, digest: string, account: string, slot: Slot): Promise<CachedCredential> {
     try {
       for (let tries = 1; ; tries++) {
-        const answer = await this.#feed.borrow({ token, account: account || undefined, rejected: slot.rejected });
+        const answer = await this.#feed.fetchCredential({
+          token,
+          account: account || undefined,
+          rejected: slot.rejected,
+        });
         const { freshForMs = 0, validForMs = 0 } = answer.credential ?? {};
         const linked = {
           ...answer,

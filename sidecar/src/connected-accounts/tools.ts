@@ -1,4 +1,4 @@
-import { type CredentialResponse, parseExactly, type ServerDocument } from "@scopeward/core";
+import { type CredentialResponse, parseJsonLossless, type ServerDocument } from "@scopeward/core";
 import type { CachedToken } from "../authn/authenticator.ts";
 import type { Call } from "../mcp/request/call.ts";
 import { isObject, type JsonObject } from "../mcp/request/strict-json.ts";
@@ -50,7 +50,7 @@ export function withAccountArgument(
   { name, argument }: Connector,
   { accounts }: CredentialResponse,
 ): string {
-  const tool = parseExactly(text) as JsonObject;
+  const tool = parseJsonLossless(text) as JsonObject;
   const schema = isObject(tool.inputSchema) ? tool.inputSchema : { type: "object" };
   const preferred = accounts.find(({ isDefault }) => isDefault)?.label;
   const choice = {

@@ -4,13 +4,13 @@ import https from "node:https";
 import {
   ACCOUNTS_ROUTE,
   APPROVALS_ROUTE,
-  type ApprovalAnswer,
+  type ApprovalClaim,
   type ApprovalRequest,
+  type ApprovalResponse,
   AUDIT_ROUTE,
-  approvalAnswer,
+  approvalResponse,
   CANCEL_ROUTE,
   CLAIM_ROUTE,
-  type Claimant,
   type CredentialRequest,
   type CredentialResponse,
   credentialResponse,
@@ -20,7 +20,7 @@ import {
   LIMITS_ROUTE,
   type LimitExceeded,
   type LimitRequest,
-  limitsAnswer,
+  limitsResponse,
   RELEASE_ROUTE,
   REPORT_ROUTE,
   RESOLVE_ROUTE,
@@ -129,19 +129,19 @@ export class FeedClient implements Service {
   }
 
   async countCalls(demands: LimitRequest[]): Promise<LimitExceeded | undefined> {
-    return limitsAnswer.parse(await this.#ask(LIMITS_ROUTE, { demands }, COUNTING_PATIENCE_MS)).excess;
+    return limitsResponse.parse(await this.#ask(LIMITS_ROUTE, { demands }, COUNTING_PATIENCE_MS)).excess;
   }
 
-  async borrow(request: CredentialRequest): Promise<CredentialResponse> {
+  async fetchCredential(request: CredentialRequest): Promise<CredentialResponse> {
     return credentialResponse.parse(await this.#ask(ACCOUNTS_ROUTE, request, 2 * LEAST_PATIENCE_MS));
   }
 
-  async requestApproval(request: ApprovalRequest, claimant: Claimant): Promise<ApprovalAnswer> {
-    return approvalAnswer.parse(await this.#ask(APPROVALS_ROUTE, { ...request, ...claimant }));
+  async requestApproval(request: ApprovalRequest, claimant: ApprovalClaim): Promise<ApprovalResponse> {
+    return approvalResponse.parse(await this.#ask(APPROVALS_ROUTE, { ...request, ...claimant }));
   }
 
-  async claimApproval(id: string, claimant: Claimant): Promise<ApprovalAnswer> {
-    return approvalAnswer.parse(await this.#ask(CLAIM_ROUTE, { id, ...claimant }));
+  async claimApproval(id: string, claimant: ApprovalClaim): Promise<ApprovalResponse> {
+    return approvalResponse.parse(await this.#ask(CLAIM_ROUTE, { id, ...claimant }));
   }
 
   async releaseApproval(claim: string): Promise<void> {

@@ -2,10 +2,10 @@ import {
   AllowedOrigins,
   type ConditionCompiler,
   DPOP_ALGORITHMS,
-  fillIn,
-  METADATA_PREFIX,
+  fillParams,
   type Params,
   Policy,
+  RESOURCE_METADATA_PREFIX,
   type ServerDocument,
   ServerUrl,
 } from "@scopeward/core";
@@ -74,7 +74,7 @@ export class ProtectedServer {
   metadataOf({ params }: ProtectedResource): string {
     const { url, displayName, requireDPoP } = this.document;
     return JSON.stringify({
-      resource: fillIn(url, params),
+      resource: fillParams(url, params),
       resource_name: displayName,
       authorization_servers: [this.issuer],
       scopes_supported: this.#scopes,
@@ -86,14 +86,14 @@ export class ProtectedServer {
 
   #placeOf(audience: string, params: Params | undefined): ProtectedResource {
     const path = audience.slice(this.url.origin.length);
-    const metadataUrl = this.url.origin + METADATA_PREFIX + path;
+    const metadataUrl = this.url.origin + RESOURCE_METADATA_PREFIX + path;
     return {
       server: this,
       audience,
       params,
       path,
       metadataUrl,
-      upstreamPath: fillIn(this.document.upstream.path, params),
+      upstreamPath: fillParams(this.document.upstream.path, params),
     };
   }
 }

@@ -148,7 +148,7 @@ export function startSidecar(
     };
     const timers = [
       setInterval(recheckOpenRequests, RECHECK_MS),
-      setInterval(() => state.revoked.forgetExpired(), FORGET_MS),
+      setInterval(() => state.revoked.removeExpired(), FORGET_MS),
     ];
     teardown.defer(() => timers.map(clearInterval));
 

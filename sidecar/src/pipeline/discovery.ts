@@ -1,5 +1,5 @@
 import type { ServerResponse } from "node:http";
-import { PEER, WHO_ANSWERS } from "@scopeward/core";
+import { PEER_HEADERS, SIDECAR_DETECTION } from "@scopeward/core";
 import type { ProtectedServer } from "../control-plane/protected-server.ts";
 import type { TokenRelay } from "../control-plane/token-relay.ts";
 import type { SessionRegistry } from "../sessions/session-registry.ts";
@@ -21,10 +21,10 @@ export function answerWithoutToken(
 
 /** Tells the operator that a sidecar answers here, and another replica that it is this one. */
 export function answerWhoAnswers(response: ServerResponse, { seal, pod }: SessionRegistry): void {
-  const challenge = response.req.headers[PEER.challenge];
+  const challenge = response.req.headers[PEER_HEADERS.challenge];
   // The call follows on this connection, even during a drain, when other replies end theirs.
-  const proof = challenge && { [PEER.proof]: seal.proofOf(pod, String(challenge)), connection: "keep-alive" };
-  response.writeHead(204, { [WHO_ANSWERS.header]: "1", ...proof }).end();
+  const proof = challenge && { [PEER_HEADERS.proof]: seal.proofOf(pod, String(challenge)), connection: "keep-alive" };
+  response.writeHead(204, { [SIDECAR_DETECTION.header]: "1", ...proof }).end();
 }
 
 export function answerJson(response: ServerResponse, json: string): void {

@@ -1,5 +1,5 @@
 import type { ServerResponse } from "node:http";
-import { PEER } from "@scopeward/core";
+import { PEER_HEADERS } from "@scopeward/core";
 import type { Permit } from "../authz/authorizer.ts";
 import { withoutByteOrderMark } from "../mcp/request/byte-order-mark.ts";
 import { replyToOf } from "../mcp/request/call.ts";
@@ -107,5 +107,5 @@ function send(services: Services, inFlight: InFlight, local: Local, permit: Perm
 
 /** A request is proxied at most once, so that two replicas cannot pass it back and forth. */
 function isFromReplica({ request }: Parsed): boolean {
-  return request.headers[PEER.passedOn] !== undefined;
+  return request.headers[PEER_HEADERS.forwarded] !== undefined;
 }

@@ -1,5 +1,5 @@
 import type { ServerResponse } from "node:http";
-import { LEGACY_OAUTH, METADATA_PREFIX } from "@scopeward/core";
+import { LEGACY_OAUTH, RESOURCE_METADATA_PREFIX } from "@scopeward/core";
 import type { ProtectedResource, ProtectedServer } from "../control-plane/protected-server.ts";
 import { pathAndQueryOf } from "../mcp/request/target.ts";
 import { Refusal } from "../platform/refusal.ts";
@@ -50,7 +50,7 @@ function routeBeside(response: ServerResponse, path: string, server: ProtectedSe
     if (isPreflight(response.req)) return { to: "preflight" };
   }
   // A sidecar has one server, so a request for the root form that is routed here can mean no other.
-  const described = path.startsWith(METADATA_PREFIX) ? path.slice(METADATA_PREFIX.length) : undefined;
+  const described = path.startsWith(RESOURCE_METADATA_PREFIX) ? path.slice(RESOURCE_METADATA_PREFIX.length) : undefined;
   const resource = described ? server.resourceAt(described) : described === "" && server.onlyResource;
   const isRead = method === "GET" || method === "HEAD";
   if (resource && isRead) return { to: "metadata", resource };

@@ -1,11 +1,11 @@
-import { type CompiledTool, parseExactly } from "@scopeward/core";
+import { type CompiledTool, parseJsonLossless } from "@scopeward/core";
 import { isObject, type JsonObject } from "../mcp/request/strict-json.ts";
 
 const PREFIX = "dev.scopeward/";
 
 /** A tool's definition with what its MCPToolServer says of it. */
 export function withFacts(text: string, { title, risk, category, activity }: CompiledTool): string {
-  const tool = parseExactly(text) as JsonObject;
+  const tool = parseJsonLossless(text) as JsonObject;
   const add = (field: string, members: JsonObject): void => {
     if (Object.values(members).some((value) => value !== undefined))
       tool[field] = {

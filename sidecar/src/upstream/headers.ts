@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
-import { PEER } from "@scopeward/core";
+import { PEER_HEADERS } from "@scopeward/core";
 import type { Permit } from "../authz/authorizer.ts";
 import { encodeName } from "../mcp/request/mirrored-headers.ts";
 import type { ResolvedCall } from "../sessions/resolve-handles.ts";
@@ -92,7 +92,7 @@ export function responseHeadersOf(headers: IncomingHttpHeaders, keepsBody: boole
 
 export function peerRequestHeadersOf(headers: IncomingHttpHeaders, pod: string): string[] {
   const kept = Object.entries(headers).filter(([name]) => !NOT_FOR_A_PEER.has(name));
-  return ["host", pod, ...kept.flatMap(([name, value]) => [name, String(value)]), PEER.passedOn, "1"];
+  return ["host", pod, ...kept.flatMap(([name, value]) => [name, String(value)]), PEER_HEADERS.forwarded, "1"];
 }
 
 export function peerResponseHeadersOf(headers: IncomingHttpHeaders): OutgoingHttpHeaders {

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage } from "node:http";
-import { messageOf, PEER, type Service, WHO_ANSWERS } from "@scopeward/core";
+import { messageOf, PEER_HEADERS, type Service, SIDECAR_DETECTION } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 import { pathAndQueryOf } from "../mcp/request/target.ts";
 import { Connection } from "../platform/http-client/connection.ts";
@@ -71,8 +71,8 @@ function dialProven(seal: Seal, pod: string): Promise<Connection> {
   const challenge = randomUUID();
   const request = {
     method: "GET",
-    path: WHO_ANSWERS.path,
-    headers: ["host", pod, PEER.challenge, challenge],
+    path: SIDECAR_DETECTION.path,
+    headers: ["host", pod, PEER_HEADERS.challenge, challenge],
     body: null,
   };
   const connection = new Connection({ host, port });
@@ -83,7 +83,7 @@ function dialProven(seal: Seal, pod: string): Promise<Connection> {
   return new Promise<Connection>((resolve, reject) => {
     const handler: ResponseHandler = {
       onHead: (_status, headers) => {
-        if (headers[PEER.proof] !== seal.proofOf(pod, challenge))
+        if (headers[PEER_HEADERS.proof] !== seal.proofOf(pod, challenge))
           connection.close(new Error(`${pod} is no replica of this server`));
       },
       onBody: () => undefined,

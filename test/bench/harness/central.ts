@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Teardown } from "@scopeward/core";
 import { Pool } from "undici";
 import { startEmbeddedPostgres } from "../../../cli/src/commands/dev/embedded-postgres.ts";
-import { issueAuthority, issueServing } from "../../../operator/src/certificates/x509.ts";
+import { issueCaCertificate, issueServingCertificate } from "../../../operator/src/certificates/x509.ts";
 import { Process } from "../../harness/process.ts";
 import { scratchFolder } from "../../harness/scratch.ts";
 import { ADMIN_KEY, MASTER_KEY, Stack } from "../../harness/stack.ts";
@@ -20,8 +20,8 @@ export async function startDurablePostgres(teardown: Teardown): Promise<string> 
 export async function startCentral(teardown: Teardown, { isEmpty = false } = {}) {
   const stack = await Stack.start(teardown, { databaseUrl: await startDurablePostgres(teardown), isEmpty });
   await stack.auth.stop();
-  const [authority, folder] = [await issueAuthority(undefined), scratchFolder(teardown)];
-  const { cert, key } = await issueServing(authority, "127.0.0.1");
+  const [authority, folder] = [await issueCaCertificate(undefined), scratchFolder(teardown)];
+  const { cert, key } = await issueServingCertificate(authority, "127.0.0.1");
   for (const [name, text] of Object.entries({ "tls.crt": cert, "tls.key": key }))
     writeFileSync(join(folder, name), text);
   const auth = new Process(process.execPath, [...NODE_FLAGS, join(import.meta.dirname, "auth-server.ts")], {

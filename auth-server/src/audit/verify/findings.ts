@@ -11,7 +11,7 @@ export interface Finding {
   message: string;
 }
 
-export interface Place {
+export interface EventLocation {
   chain: number;
   position: number;
   recordedAt: number;
@@ -19,7 +19,7 @@ export interface Place {
 
 const MAX_KEPT = 1000;
 
-export function spanOf(chain: number, from: number, to: number): string {
+export function describeRange(chain: number, from: number, to: number): string {
   return from >= to ? `event ${idOf(chain, from)}` : `events ${idOf(chain, from)} to ${idOf(chain, to)}`;
 }
 
@@ -27,7 +27,7 @@ export class Findings {
   readonly #kept = new Map<string, Finding & { wanted?: string; found?: string }>();
 
   /** `prints` are the fingerprints that should be there and that are, by which a swap across batches is told. */
-  add(fault: Fault, place: Place, message: string, prints: { wanted?: string; found?: string } = {}): void {
+  add(fault: Fault, place: EventLocation, message: string, prints: { wanted?: string; found?: string } = {}): void {
     const event = idOf(place.chain, place.position);
     if (this.#kept.has(event) || this.#kept.size >= MAX_KEPT) return;
     const recordedAt = isoOf(Math.min(Math.max(0, Math.floor(place.recordedAt) || 0), Number.MAX_SAFE_INTEGER));

@@ -1,5 +1,5 @@
-import { EVERY_CHAIN, idOf, isoOf } from "../chain.ts";
-import { type Checkpoint, readCheckpoint, TrustedKeys } from "../checkpoint-signer.ts";
+import { ALL_CHAINS, idOf, isoOf } from "../chain.ts";
+import { type Checkpoint, parseCheckpoint, TrustedKeys } from "../checkpoint-signer.ts";
 import type { EvidencePage, Manifest } from "../evidence.ts";
 import { ChainCheck } from "./chain-check.ts";
 import { type Finding, Findings } from "./findings.ts";
@@ -32,10 +32,10 @@ export interface VerificationReport {
 }
 
 /** Trusts nothing that it reads but what the keys have signed. The trail may grow meanwhile. */
-export async function verifyTrail(evidence: Evidence, options: VerifyOptions = {}): Promise<VerificationReport> {
+export async function verifyAuditLog(evidence: Evidence, options: VerifyOptions = {}): Promise<VerificationReport> {
   let manifest = await evidence.manifest();
   for (;;) {
-    const verdict = await examine(evidence, manifest, options);
+    const verdict = await verifyOnce(evidence, manifest, options);
     const later = verdict.ok ? manifest : await evidence.manifest();
     // Retention may have dropped a day from under it.
     const keys = new TrustedKeys(later.keys);
@@ -44,20 +44,23 @@ export async function verifyTrail(evidence: Evidence, options: VerifyOptions = {
   }
 }
 
-async function examine(evidence: Evidence, manifest: Manifest, options: VerifyOptions): Promise<VerificationReport> {
+async function verifyOnce(evidence: Evidence, manifest: Manifest, options: VerifyOptions): Promise<VerificationReport> {
   const { since = 0, logged = [] } = options;
   const trusted = options.keys?.map((publicKey) => ({ publicKey })) ?? manifest.keys;
   const keys = new TrustedKeys(trusted);
   const floor = keys.floorOf(manifest.floor);
   const findings = new Findings();
-  const read = (texts: string[]): Checkpoint[] => [...new Set(texts)].flatMap((text) => readCheckpoint(text) ?? []);
+  const read = (texts: string[]): Checkpoint[] => [...new Set(texts)].flatMap((text) => parseCheckpoint(text) ?? []);
   const heads = read(manifest.heads);
-  const fromLog = read(logged).filter((one) => keys.vouchFor(one));
-  const awaited = [...read([...manifest.heads, ...manifest.witnessed]).filter((one) => keys.vouchFor(one)), ...fromLog];
-  const checks = EVERY_CHAIN.map(
+  const fromLog = read(logged).filter((one) => keys.haveSigned(one));
+  const awaited = [
+    ...read([...manifest.heads, ...manifest.witnessed]).filter((one) => keys.haveSigned(one)),
+    ...fromLog,
+  ];
+  const checks = ALL_CHAINS.map(
     (chain) => new ChainCheck(chain, { keys, findings, start: Math.max(floor, since) }, awaited),
   );
-  const marks = EVERY_CHAIN.map((chain) => heads.find((head) => head.chain === chain)?.at ?? 0);
+  const marks = ALL_CHAINS.map((chain) => heads.find((head) => head.chain === chain)?.at ?? 0);
   const counts = { events: 0, checkpoints: 0 };
 
   for (let after: number | null = Math.max(0, since - 1); after !== null && after < Math.max(...marks); ) {
@@ -65,14 +68,14 @@ async function examine(evidence: Evidence, manifest: Manifest, options: VerifyOp
     // The sort is stable, so a checkpoint comes after its last event.
     for (const row of [...links, ...checkpoints].sort((a, b) => a.recordedAt - b.recordedAt)) {
       if ("statement" in row) {
-        const checkpoint = readCheckpoint(row.statement);
+        const checkpoint = parseCheckpoint(row.statement);
         if (!checkpoint || row.recordedAt > (marks[checkpoint.chain] ?? 0)) continue;
-        checks[checkpoint.chain]?.takeCheckpoint(checkpoint, row.fingerprints);
+        checks[checkpoint.chain]?.addCheckpoint(checkpoint, row.fingerprints);
         counts.checkpoints++;
       } else if (!checks[row.chain])
         findings.add("added", row, `an event is in chain ${row.chain}, and there is none such`);
       else if (row.recordedAt <= (marks[row.chain] ?? 0)) {
-        checks[row.chain]?.takeLink(row);
+        checks[row.chain]?.addEntry(row);
         counts.events++;
       }
     }
@@ -81,7 +84,7 @@ async function examine(evidence: Evidence, manifest: Manifest, options: VerifyOp
   for (const check of checks) check.end();
   for (const row of manifest.beyond)
     findings.add("added", row, `event ${idOf(row.chain, row.position)} stands beyond the signed end of its chain`);
-  for (const head of heads.filter((one) => one.at >= Math.max(floor, since) && !keys.vouchFor(one))) {
+  for (const head of heads.filter((one) => one.at >= Math.max(floor, since) && !keys.haveSigned(one))) {
     const place = { chain: head.chain, position: head.from, recordedAt: head.at };
     findings.add(
       "unsigned",

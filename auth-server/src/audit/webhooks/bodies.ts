@@ -1,5 +1,5 @@
 import type { AuditEvent } from "../entry.ts";
-import { sentenceOf, textOf } from "../wording.ts";
+import { describeEvent, textOf } from "../wording.ts";
 
 export const BATCH_TYPE = "audit.batch";
 
@@ -21,7 +21,7 @@ function slackLine(event: AuditEvent, issuer: string): string {
   const { type, username, subject, client, server, decision, reason, details } = event;
   const who = username ?? subject;
   const parts = [
-    code(sentenceOf(event)),
+    code(describeEvent(event)),
     who && `for ${code(who)}`,
     client && !type.startsWith("client.") && `through ${code(client)}`,
     server && !type.startsWith("server.") && `on ${code(server)}`,

@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import type { Attempt, DeliveryState } from "../../platform/database/audit-tables.ts";
+import type { DeliveryAttempt, DeliveryState } from "../../platform/database/audit-tables.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { BATCH_TYPE } from "./bodies.ts";
@@ -8,15 +8,15 @@ import { pauseEnd, resume } from "./pauses.ts";
 const RETRIES = 5;
 const GONE = 410;
 const DAY_MS = 24 * 60 * 60_000;
-export const KEPT_MS = 30 * DAY_MS;
+export const DELIVERY_RETENTION_MS = 30 * DAY_MS;
 const ATTEMPTS_KEPT = 24;
 
-export interface Claimed {
+export interface ClaimedDelivery {
   id: string;
   type: string;
   body: string;
   tries: number;
-  attempts: Attempt[];
+  attempts: DeliveryAttempt[];
 }
 
 export interface DeliverySummary {
@@ -27,11 +27,11 @@ export interface DeliverySummary {
   state: DeliveryState;
   createdAt: Date;
   nextAttemptAt?: Date;
-  attempts: Attempt[];
+  attempts: DeliveryAttempt[];
 }
 
 /** If the replica dies with them, another sends them once the lease is over. */
-export function claimDue(db: Database, webhook: string, most: number, leaseMs: number): Promise<Claimed[]> {
+export function claimDue(db: Database, webhook: string, most: number, leaseMs: number): Promise<ClaimedDelivery[]> {
   const due = db
     .selectFrom("webhook_deliveries")
     .select("id")
@@ -52,15 +52,15 @@ export function claimDue(db: Database, webhook: string, most: number, leaseMs: n
 }
 
 /** Gives a delivery back untried. */
-export async function release(db: Database, { id }: Claimed): Promise<void> {
+export async function release(db: Database, { id }: ClaimedDelivery): Promise<void> {
   await db.updateTable("webhook_deliveries").set({ due_at: NOW }).where("id", "=", id).execute();
 }
 
 /** A delivered batch is a copy of the trail, so it is kept for a day only. */
-export async function settle(
+export async function recordAttempt(
   db: Database,
-  claimed: Claimed,
-  attempt: Attempt,
+  claimed: ClaimedDelivery,
+  attempt: DeliveryAttempt,
   firstWaitMs: number,
 ): Promise<DeliveryState> {
   const { id, type, tries, attempts } = claimed;
@@ -72,7 +72,7 @@ export async function settle(
       tries: tries + 1,
       attempts: JSON.stringify([...attempts, attempt].slice(-ATTEMPTS_KEPT)),
       due_at: fromNow(firstWaitMs * 2 ** tries),
-      expires_at: fromNow(state === "delivered" && type === BATCH_TYPE ? DAY_MS : KEPT_MS),
+      expires_at: fromNow(state === "delivered" && type === BATCH_TYPE ? DAY_MS : DELIVERY_RETENTION_MS),
     })
     .where("id", "=", id)
     .execute();
@@ -86,7 +86,7 @@ export async function settle(
 export async function redeliver(db: Database, which: { id: string } | { webhook: string }): Promise<number> {
   const queued = await db
     .updateTable("webhook_deliveries")
-    .set({ state: "pending", tries: 0, due_at: NOW, expires_at: fromNow(KEPT_MS) })
+    .set({ state: "pending", tries: 0, due_at: NOW, expires_at: fromNow(DELIVERY_RETENTION_MS) })
     .where((where) => where.and("id" in which ? which : { ...which, state: "failed" }))
     .returning("webhook")
     .execute();

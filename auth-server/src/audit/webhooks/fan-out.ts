@@ -4,11 +4,11 @@ import { fromNow } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { onceAcrossReplicas } from "../../platform/jobs.ts";
 import type { WebhookSettings } from "../../platform/settings/webhooks.ts";
-import { EVERY_CHAIN } from "../chain.ts";
+import { ALL_CHAINS } from "../chain.ts";
 import type { AuditEvent } from "../entry.ts";
-import { readOnward } from "../search.ts";
+import { readOldest } from "../search.ts";
 import { BATCH_TYPE, jsonBody, slackBody } from "./bodies.ts";
-import { countUndelivered, KEPT_MS } from "./deliveries.ts";
+import { countUndelivered, DELIVERY_RETENTION_MS } from "./deliveries.ts";
 
 const BATCH_EVENTS = { json: 500, slack: 20 };
 /** Under the 1 MB that many a receiver takes, unless one event is longer. */
@@ -29,16 +29,16 @@ export async function fanOut(
   const done = await onceAcrossReplicas(db, `webhook ${name}`, async (transaction, state) => {
     const pending = await countUndelivered(transaction, name, "pending");
     if (pending >= MAX_PENDING[isBatch ? "batches" : "events"]) return { state, hasMore: false };
-    const from = state ? JSON.parse(state) : EVERY_CHAIN.map(() => startMs * 1000);
+    const from = state ? JSON.parse(state) : ALL_CHAINS.map(() => startMs * 1000);
     const filter = { type, decision: decision && [decision] };
-    const { events, marks, hasMore } = await readOnward(transaction, filter, BATCH_EVENTS[format], from);
+    const { events, marks, hasMore } = await readOldest(transaction, filter, BATCH_EVENTS[format], from);
     const rows = (isBatch ? batchesOf(events) : events.map((event) => [event])).map((some) => ({
       id: `msg_${randomUUID().replaceAll("-", "")}`,
       webhook: name,
       type: isBatch ? BATCH_TYPE : (some[0]?.type ?? ""),
       events: some.length,
       body: format === "slack" ? slackBody(some, issuer) : jsonBody(some, isBatch),
-      expires_at: fromNow(KEPT_MS),
+      expires_at: fromNow(DELIVERY_RETENTION_MS),
     }));
     if (rows.length > 0) await transaction.insertInto("webhook_deliveries").values(rows).execute();
     return { state: JSON.stringify(marks), hasMore };

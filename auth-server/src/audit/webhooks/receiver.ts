@@ -2,13 +2,13 @@ import { createHmac } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { messageOf, type Service, StartupError } from "@scopeward/core";
 import { Agent, request } from "undici";
-import type { Attempt } from "../../platform/database/audit-tables.ts";
+import type { DeliveryAttempt } from "../../platform/database/audit-tables.ts";
 import type { WebhookSettings } from "../../platform/settings/webhooks.ts";
 import { retryAfterMs } from "./retry-after.ts";
 
 export const TIMEOUT_MS = 10_000;
 
-export interface Posted extends Attempt {
+export interface PostResult extends DeliveryAttempt {
   /** How long the receiver asked us to wait. */
   retryAfterMs?: number;
 }
@@ -35,9 +35,9 @@ export class Receiver implements Service {
   }
 
   /** Signed as Standard Webhooks has it. Only a 2xx counts, and no redirect is followed. */
-  async post(id: string, body: string, stopping: AbortSignal): Promise<Posted> {
+  async post(id: string, body: string, stopping: AbortSignal): Promise<PostResult> {
     const [at, began, timeout] = [new Date(), performance.now(), AbortSignal.timeout(TIMEOUT_MS)];
-    const attempt = (outcome: Partial<Posted>): Posted => ({
+    const attempt = (outcome: Partial<PostResult>): PostResult => ({
       at: at.toISOString(),
       ms: Math.round(performance.now() - began),
       ...outcome,
@@ -89,7 +89,7 @@ export class Receiver implements Service {
     const address = URL.parse(urlFile ? read(urlFile) : (url ?? ""));
     if (!address || !/^https?:$/.test(address.protocol) || address.username || address.password)
       throw new Error("its URL must be http or https, with no user or password");
-    const secrets = secretFile ? readIfThere(secretFile) : secret;
+    const secrets = secretFile ? readOptionalFile(secretFile) : secret;
     const keys =
       secrets
         ?.split(/[\s,]+/)
@@ -97,12 +97,12 @@ export class Receiver implements Service {
         .map(keyOf) ?? [];
     if (keys.length === 0 && format !== "slack")
       throw new Error(`it has no secret${secretFile ? ` in ${secretFile}` : ""}`);
-    return { url: address.href, keys, authorization: authorizationFile && readIfThere(authorizationFile) };
+    return { url: address.href, keys, authorization: authorizationFile && readOptionalFile(authorizationFile) };
   }
 }
 
 /** The chart names every file that a webhook's Secret may have. */
-function readIfThere(path: string): string | undefined {
+function readOptionalFile(path: string): string | undefined {
   try {
     return readFileSync(path, "utf8").trim();
   } catch (error) {

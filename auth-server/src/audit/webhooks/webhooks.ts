@@ -1,13 +1,13 @@
 import type { Logger, Teardown } from "@scopeward/core";
 import type { Services } from "../../main/services.ts";
 import { startJob } from "../../platform/jobs.ts";
-import { type Claimed, claimDue, countUndelivered, release, settle } from "./deliveries.ts";
+import { type ClaimedDelivery, claimDue, countUndelivered, recordAttempt, release } from "./deliveries.ts";
 import { fanOut } from "./fan-out.ts";
 import { pause, pausedUntil } from "./pauses.ts";
 import { Receiver, TIMEOUT_MS } from "./receiver.ts";
 
 const POLL_MS = 500;
-const AT_ONCE = 4;
+const MAX_CONCURRENT_DELIVERIES = 4;
 const LEASE_MS = 2 * TIMEOUT_MS;
 /** Standard Webhooks asks a sender to slow down on these. */
 const OVERLOADED: (number | undefined)[] = [429, 502, 504];
@@ -30,12 +30,12 @@ export function startWebhooks(authority: Services, startMs: number, log: Logger,
     const { name } = webhook;
     const receiver = teardown.add(new Receiver(webhook));
     for (const outcome of Object.values(OUTCOMES)) metrics.webhookAttempts.inc({ webhook: name, outcome }, 0);
-    const deliver = async (claimed: Claimed, stopping: AbortSignal): Promise<void> => {
+    const deliver = async (claimed: ClaimedDelivery, stopping: AbortSignal): Promise<void> => {
       const { retryAfterMs, ...attempt } = await receiver.post(claimed.id, claimed.body, stopping);
       if (stopping.aborted && attempt.status === undefined) return release(db, claimed);
       const pauseMs = retryAfterMs ?? (OVERLOADED.includes(attempt.status) ? firstWaitMs : undefined);
       if (pauseMs) await pause(db, name, pauseMs);
-      const outcome = OUTCOMES[await settle(db, claimed, attempt, firstWaitMs)];
+      const outcome = OUTCOMES[await recordAttempt(db, claimed, attempt, firstWaitMs)];
       metrics.webhookAttempts.inc({ webhook: name, outcome });
       if (attempt.error)
         log.warn({ webhook: name, delivery: claimed.id, outcome, cause: attempt.error }, "a webhook was not delivered");
@@ -43,10 +43,10 @@ export function startWebhooks(authority: Services, startMs: number, log: Logger,
     teardown.add(
       startJob({ metrics, log }, "webhooks", POLL_MS, async (stopping) => {
         const hasMore = await fanOut(db, webhook, issuer, startMs);
-        const due = await claimDue(db, name, AT_ONCE, LEASE_MS);
+        const due = await claimDue(db, name, MAX_CONCURRENT_DELIVERIES, LEASE_MS);
         const results = await Promise.allSettled(due.map((claimed) => deliver(claimed, stopping)));
         for (const result of results) if (result.status === "rejected") throw result.reason;
-        return hasMore || due.length === AT_ONCE;
+        return hasMore || due.length === MAX_CONCURRENT_DELIVERIES;
       }),
     );
   }

@@ -1,14 +1,14 @@
 import type * as z from "zod";
 import type { AuditEvent } from "../../audit/entry.ts";
 import { type auditPaging, newestPage } from "../../audit/reading.ts";
-import { messageIn, sentenceOf } from "../../audit/wording.ts";
+import { describeEvent, messageIn } from "../../audit/wording.ts";
 import type { Services } from "../../main/services.ts";
 import { typesOf } from "../../platform/audit-event-types.ts";
 import type { Person } from "../people/people.ts";
 import { ownSubjectsOf } from "../people/vouched.ts";
 
 /** Not anomalies, whose evidence would teach whoever has taken an account what gives them away. */
-const OWN_TYPES = typesOf([
+const VISIBLE_EVENT_TYPES = typesOf([
   "call",
   "call.interrupted",
   "sign_in",
@@ -21,7 +21,7 @@ const OWN_TYPES = typesOf([
 ]);
 
 /** What a person may know of an event. Its details can tell of policy and of other people. */
-export interface OwnEvent
+export interface ActivityEvent
   extends Pick<
     AuditEvent,
     "id" | "time" | "type" | "server" | "client" | "actor" | "tool" | "decision" | "reason" | "rule" | "requestId"
@@ -31,8 +31,8 @@ export interface OwnEvent
   clientName?: string;
 }
 
-export interface OwnActivity {
-  events: OwnEvent[];
+export interface PersonActivity {
+  events: ActivityEvent[];
   next: string | null;
 }
 
@@ -41,16 +41,16 @@ export async function activityOfPerson(
   authority: Services,
   person: Person,
   paging: z.output<typeof auditPaging>,
-): Promise<OwnActivity> {
+): Promise<PersonActivity> {
   const subjects = ownSubjectsOf(person);
-  const { events, next } = await newestPage(authority, { subject: subjects, type: OWN_TYPES }, paging);
+  const { events, next } = await newestPage(authority, { subject: subjects, type: VISIBLE_EVENT_TYPES }, paging);
   const grants = authority.db.selectFrom("grants").select(["client_id", "client_name"]).distinct();
   const names = new Map(
     (await grants.where("subject", "in", subjects).execute()).map((row) => [row.client_id, row.client_name]),
   );
-  const own = events.map((event): OwnEvent => {
+  const own = events.map((event): ActivityEvent => {
     const { id, time, type, server, client, actor, tool, decision, reason, rule, requestId } = event;
-    const words = { summary: sentenceOf(event), message: messageIn(event), clientName: names.get(client ?? "") };
+    const words = { summary: describeEvent(event), message: messageIn(event), clientName: names.get(client ?? "") };
     return { id, time, type, server, client, actor, tool, decision, reason, rule, requestId, ...words };
   });
   return { events: own, next };

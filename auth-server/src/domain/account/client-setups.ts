@@ -9,11 +9,11 @@ export interface ClientSetup {
 }
 
 /** A URL's path may hold `$`, `&`, `;` or `'`. */
-function shellWord(text: string): string {
+function shellQuote(text: string): string {
   return /^[\w:/.@=-]+$/.test(text) ? text : `'${text.replaceAll("'", String.raw`'\''`)}'`;
 }
 
-export function setupsOf(name: string, url: string): ClientSetup[] {
+export function clientSetupsOf(name: string, url: string): ClientSetup[] {
   const json = (value: object): string => JSON.stringify(value, null, 2);
   const cursorConfig = Buffer.from(JSON.stringify({ url })).toString("base64");
   return [
@@ -21,7 +21,7 @@ export function setupsOf(name: string, url: string): ClientSetup[] {
     {
       client: "Claude Code",
       instructions: "Run this, then sign in with /mcp.",
-      snippet: `claude mcp add --transport http ${shellWord(name)} ${shellWord(url)}`,
+      snippet: `claude mcp add --transport http ${shellQuote(name)} ${shellQuote(url)}`,
     },
     {
       client: "ChatGPT",
@@ -30,7 +30,7 @@ export function setupsOf(name: string, url: string): ClientSetup[] {
     {
       client: "Codex",
       instructions: "Run these.",
-      snippet: `codex mcp add ${shellWord(name)} --url ${shellWord(url)}\ncodex mcp login ${shellWord(name)}`,
+      snippet: `codex mcp add ${shellQuote(name)} --url ${shellQuote(url)}\ncodex mcp login ${shellQuote(name)}`,
     },
     {
       client: "Cursor",

@@ -6,7 +6,7 @@ import type { Services } from "../../main/services.ts";
 import { NOW } from "../../platform/database/clock.ts";
 import type { GrantKind } from "../../platform/database/column-types.ts";
 import { OAuthError } from "../../platform/errors.ts";
-import { type Awaiting, approvalsFor } from "../approvals/awaiting.ts";
+import { type PendingApprovals, pendingApprovalViewsFor } from "../approvals/awaiting.ts";
 import { destinationOf } from "../clients/redirect-uris.ts";
 import { type ConnectorView, connectorsOf } from "../connected-accounts/view.ts";
 import { describeScopes, type ScopeView } from "../consent/context.ts";
@@ -14,7 +14,7 @@ import { findGrant } from "../grants/grants.ts";
 import { revokeGrants } from "../grants/revocation.ts";
 import type { Person } from "../people/people.ts";
 import { ownSubjectsOf } from "../people/vouched.ts";
-import { type ClientSetup, setupsOf } from "./client-setups.ts";
+import { type ClientSetup, clientSetupsOf } from "./client-setups.ts";
 
 /** One client's access to one server: all of the person's grants for that pair, however often they connected it. */
 export interface ConnectedApp {
@@ -41,18 +41,22 @@ export interface UsableServer {
   problem?: string;
 }
 
-export interface Overview extends Awaiting {
+export interface AccountOverview extends PendingApprovals {
   person: Omit<Person, "remainingMs">;
   apps: ConnectedApp[];
   servers: UsableServer[];
   connectors: ConnectorView[];
 }
 
-export async function overviewOf(authority: Services, person: Person, withDelegated: boolean): Promise<Overview> {
+export async function accountOverviewOf(
+  authority: Services,
+  person: Person,
+  withDelegated: boolean,
+): Promise<AccountOverview> {
   const { remainingMs: _, ...known } = person;
   return {
     person: known,
-    ...(await approvalsFor(authority, person)),
+    ...(await pendingApprovalViewsFor(authority, person)),
     apps: await connectedApps(authority, person, withDelegated),
     servers: await usableServers(authority, person),
     connectors: await connectorsOf(authority, person),
@@ -110,7 +114,7 @@ export async function connectedApps(
 
 export async function usableServers({ resources }: Services, person: Person): Promise<UsableServer[]> {
   const identity = { clientId: "", person };
-  const servers = (await resources.granting(identity)).map((resource) => {
+  const servers = (await resources.grantedTo(identity)).map((resource) => {
     const { ref, url, displayName, policy, problem } = resource;
     const scopes = policy.grantableThroughAnyClient(identity);
     return {
@@ -118,7 +122,7 @@ export async function usableServers({ resources }: Services, person: Person): Pr
       url,
       scopes: describeScopes(resource, scopes),
       limitedToClients: policy.grantableTo(identity).size < scopes.size,
-      setup: setupsOf(splitRef(ref).name, url),
+      setup: clientSetupsOf(splitRef(ref).name, url),
       problem,
     };
   });
@@ -126,7 +130,7 @@ export async function usableServers({ resources }: Services, person: Person): Pr
 }
 
 /** Another person's grant looks like none at all. */
-export async function disconnect({ db }: Services, person: Person, id: string): Promise<void> {
+export async function disconnectApp({ db }: Services, person: Person, id: string): Promise<void> {
   const grant = z.guid().safeParse(id).success ? await findGrant(db, "id", id) : undefined;
   const subjects = ownSubjectsOf(person);
   if (!grant || !subjects.includes(grant.subject)) throw new OAuthError("not_found", "You have no such connected app.");

@@ -29,7 +29,7 @@ export interface AnomalySummary {
   evidence: object;
 }
 
-export async function raise(transaction: Database, anomaly: Anomaly): Promise<void> {
+export async function raiseAnomaly(transaction: Database, anomaly: Anomaly): Promise<void> {
   const { kind, subject, username, client, evidence, episode } = anomaly;
   const known = await transaction
     .selectFrom("servers")
@@ -64,7 +64,7 @@ export async function raise(transaction: Database, anomaly: Anomaly): Promise<vo
 }
 
 /** Whether this caller's last anomaly of the kind was seen within `gapMs`. If so, it has now been seen again. */
-export async function prolong(
+export async function extendEpisode(
   transaction: Database,
   kind: AnomalyKind,
   caller: string,

@@ -1,10 +1,10 @@
 import { sql } from "kysely";
 import type { Condition } from "../../audit/rows.ts";
 import type { Database } from "../../platform/database/tables.ts";
-import { LEAST, SLOT_MS, type Slot } from "./signs.ts";
+import { MIN_TO_DETECT, SLOT_MS, type Slot } from "./signs.ts";
 
 /** Refusals that say nothing against the caller: the first step of a flow, a lapse, or a fault of ours. */
-const BLAMELESS = [
+const BENIGN_REASONS = [
   "missing_token",
   "token_expired",
   "unknown_token",
@@ -33,7 +33,7 @@ const BLAMELESS = [
 ];
 
 /** Of `caller`. It is a subject, unless it begins with one of these. */
-export const CALLER_PREFIXES = { credentials: "credentials ", strangers: "strangers " };
+export const CALLER_PREFIXES = { credentials: "credentials ", unauthenticated: "strangers " };
 
 export interface CallerSlot extends Slot {
   caller: string;
@@ -48,7 +48,7 @@ export interface CallerSlot extends Slot {
  * Adds a stretch of the trail to the counts, and resolves to the slots that it touched and that may show something.
  * Wrong credentials count apart from calls, or a busy client's calls would hide the guesses at its secret.
  */
-export async function count(transaction: Database, stretch: Condition): Promise<CallerSlot[]> {
+export async function aggregateEvents(transaction: Database, stretch: Condition): Promise<CallerSlot[]> {
   const slotLength = sql`make_interval(secs => ${SLOT_MS / 1000})`;
   const reason = sql`case when decision = 'deny' then coalesce(reason, 'unknown') else '' end`;
   // In a flood, one event stands for many refusals.
@@ -72,9 +72,9 @@ export async function count(transaction: Database, stretch: Condition): Promise<
       ) as one (kind, name, value) where name <> '' and octet_length(name || value) < 2000
       on conflict (kind, name, value) do update set day = excluded.day where known_names.day < excluded.day
     ), blamed as (
-      select *, reason <> '' and reason <> all(${BLAMELESS}) as is_failure, case
+      select *, reason <> '' and reason <> all(${BENIGN_REASONS}) as is_failure, case
         when not is_call then ${CALLER_PREFIXES.credentials} || coalesce(subject, '')
-        else coalesce(subject, ${CALLER_PREFIXES.strangers} || target) end as caller from seen
+        else coalesce(subject, ${CALLER_PREFIXES.unauthenticated} || target) end as caller from seen
     )
     insert into caller_slots as kept
     select caller, slot, coalesce(sum(n) filter (where is_call and subject is not null), 0),
@@ -111,7 +111,7 @@ export async function count(transaction: Database, stretch: Condition): Promise<
       select coalesce(array_agg(peak), '{}') as peaks, coalesce(array_agg(hours), '{}') as hours from caller_days
       where caller = one.caller and day < date_trunc('day', one.slot, 'UTC') and day > one.slot - interval '29 days'
     ) as history
-    where near."callsInHour" >= ${LEAST.callsInHour} or near.failures >= ${LEAST.failures}
+    where near."callsInHour" >= ${MIN_TO_DETECT.callsInHour} or near.failures >= ${MIN_TO_DETECT.failures}
     order by slot`.execute(transaction);
   return rows;
 }

@@ -2,15 +2,15 @@ import type { FastifyRequest } from "fastify";
 import type { Services } from "../../main/services.ts";
 import type { Grant } from "../grants/grants.ts";
 import { revokeGrants } from "../grants/revocation.ts";
-import { raise } from "./anomalies.ts";
+import { raiseAnomaly } from "./anomalies.ts";
 
-export type Replay = "code_replayed" | "refresh_token_replayed";
+export type ReplayKind = "code_replayed" | "refresh_token_replayed";
 
 /** Two parties hold the same credential and there is no telling which is the thief, so both lose it. Raised once. */
-export async function answerReplay(
+export async function revokeOnReplay(
   { db, metrics, people }: Services,
   grant: Grant,
-  kind: Replay,
+  kind: ReplayKind,
   request: FastifyRequest,
 ): Promise<void> {
   const { id, subject, client_id: client, audience } = grant;
@@ -18,7 +18,7 @@ export async function answerReplay(
   const username = (await people.find(subject))?.username;
   const isNews = await db.transaction().execute(async (transaction) => {
     if ((await revokeGrants(transaction, { id }, kind, { requestId: request.id })) === 0) return false;
-    await raise(transaction, { kind, subject, username, client, audience, evidence });
+    await raiseAnomaly(transaction, { kind, subject, username, client, audience, evidence });
     return true;
   });
   if (!isNews) return;

@@ -7,7 +7,7 @@ const SPIKE = { calls: 100, times: 5, days: 3 };
 const HOURS = { calls: 10, margin: 2, days: 5 };
 const FAILURES = { count: 20, share: 0.8 };
 /** Below these, a slot can show nothing. */
-export const LEAST = { callsInHour: HOURS.calls, failures: FAILURES.count };
+export const MIN_TO_DETECT = { callsInHour: HOURS.calls, failures: FAILURES.count };
 
 /** One caller's five minutes, with what they are judged against. */
 export interface Slot {
@@ -23,15 +23,15 @@ export interface Slot {
   hours: number[];
 }
 
-export interface Sign {
+export interface Detection {
   kind: AnomalyKind;
   /** A sign within this long of the last one is the same anomaly. */
   gapMs: number;
   evidence: object;
 }
 
-export function signsIn(slot: Slot): Sign[] {
-  return [spikeIn(slot), oddHourIn(slot), failuresIn(slot)].filter((sign) => sign !== undefined);
+export function detectAnomalies(slot: Slot): Detection[] {
+  return [detectRateSpike(slot), detectUnusualHour(slot), detectFailureRun(slot)].filter((sign) => sign !== undefined);
 }
 
 function spanOf({ start }: Slot, earlierMs = 0): { since: Date; until: Date } {
@@ -39,14 +39,14 @@ function spanOf({ start }: Slot, earlierMs = 0): { since: Date; until: Date } {
 }
 
 /** Against the second busiest day, so that one spike does not hide the next. */
-function spikeIn(slot: Slot): Sign | undefined {
+function detectRateSpike(slot: Slot): Detection | undefined {
   const { calls, peaks } = slot;
   const [, usualPeak = 0] = peaks.toSorted((a, b) => b - a);
   if (peaks.length < SPIKE.days || calls < SPIKE.calls || calls <= SPIKE.times * usualPeak) return undefined;
   return { kind: "rate_spike", gapMs: HOUR_MS, evidence: { calls, usualPeak, days: peaks.length, ...spanOf(slot) } };
 }
 
-function oddHourIn(slot: Slot): Sign | undefined {
+function detectUnusualHour(slot: Slot): Detection | undefined {
   const { start, callsInHour: calls, hours } = slot;
   if (hours.length < HOURS.days || calls < HOURS.calls) return undefined;
   const hour = start.getUTCHours();
@@ -57,7 +57,7 @@ function oddHourIn(slot: Slot): Sign | undefined {
   return { kind: "unusual_hours", gapMs: 6 * HOUR_MS, evidence };
 }
 
-function failuresIn(slot: Slot): Sign | undefined {
+function detectFailureRun(slot: Slot): Detection | undefined {
   const { attempts, failures } = slot;
   if (failures < FAILURES.count || failures < FAILURES.share * attempts) return undefined;
   return { kind: "failure_run", gapMs: HOUR_MS, evidence: { failures, attempts, ...spanOf(slot, SLOT_MS) } };

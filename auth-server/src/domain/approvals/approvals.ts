@@ -1,11 +1,11 @@
 import {
-  type ApprovalAnswer,
+  type ApprovalClaim,
   type ApprovalRequest,
+  type ApprovalResponse,
   type AuditEventInput,
-  activityOf,
-  type Claimant,
   canonicalJson,
-  parseExactly,
+  parseJsonLossless,
+  renderActivity,
 } from "@scopeward/core";
 import { type Selectable, sql } from "kysely";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
@@ -23,7 +23,7 @@ const MAX_CANCELLED = 64;
 export type ApprovalRow = Selectable<Tables["approvals"]>;
 
 /** How the column `approvers` names the one person who may approve their own call. */
-export function itself(subject: string): string {
+export function selfApprover(subject: string): string {
   return `subject:${subject}`;
 }
 
@@ -32,8 +32,8 @@ export async function requestApproval(
   authority: Services,
   serverRef: string,
   request: ApprovalRequest,
-  claimant: Claimant,
-): Promise<ApprovalAnswer> {
+  claimant: ApprovalClaim,
+): Promise<ApprovalResponse> {
   const { db, masterKey, metrics } = authority;
   const { subject, requirements } = request;
   const fingerprints = masterKey.deriveWithEach("approval", canonicalJson(JSON.parse(JSON.stringify(request))));
@@ -57,11 +57,11 @@ export async function requestApproval(
         .execute();
     if (same || live.filter(({ state }) => state === "pending").length >= MAX_PENDING) return same?.id;
     const made = generateSecret();
-    const approvers = [...new Set(requirements.flatMap((one) => one.approvers ?? itself(subject)))];
+    const approvers = [...new Set(requirements.flatMap((one) => one.approvers ?? selfApprover(subject)))];
     const details = { approval: made, url: `${authority.issuer}/approvals/${made}`, approvers, params: request.params };
     await enqueueAuditEvents(transaction, {
       type: "approval.requested",
-      ...aboutApproval(serverRef, request, resource),
+      ...approvalAuditFields(serverRef, request, resource),
       details,
     });
     await transaction
@@ -87,8 +87,8 @@ export async function claimApproval(
   db: Database,
   serverRef: string,
   id: string,
-  { claim, requestKey = "" }: Claimant,
-): Promise<ApprovalAnswer> {
+  { claim, requestKey = "" }: ApprovalClaim,
+): Promise<ApprovalResponse> {
   const row = await db
     .selectFrom("approvals")
     .select(["state", "claimed_by", "cancelled_requests"])
@@ -133,12 +133,12 @@ export async function cancelRequestFor(
     .execute();
 }
 
-export function requestIn({ masterKey }: Services, { id, sealed_request }: ApprovalRow): ApprovalRequest {
+export function decryptRequest({ masterKey }: Services, { id, sealed_request }: ApprovalRow): ApprovalRequest {
   return JSON.parse(masterKey.open(sealed_request, `approval ${id}`));
 }
 
 /** All that may be told of a call to those who are not its approvers. */
-export function aboutApproval(
+export function approvalAuditFields(
   server: string,
   request: ApprovalRequest,
   resource: Resource | undefined,
@@ -156,6 +156,6 @@ export function aboutApproval(
     rule: requirements[0]?.rule,
     policy: requirements[0]?.policy,
     policyVersion: resource?.version,
-    activity: template && activityOf(template, parseExactly(request.arguments)),
+    activity: template && renderActivity(template, parseJsonLossless(request.arguments)),
   };
 }

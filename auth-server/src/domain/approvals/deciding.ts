@@ -8,15 +8,15 @@ import { OAuthError } from "../../platform/errors.ts";
 import { looksGenerated } from "../../platform/keys/secret-hash.ts";
 import type { Person } from "../people/people.ts";
 import { ownSubjectsOf } from "../people/vouched.ts";
-import { type ApprovalRow, aboutApproval, itself } from "./approvals.ts";
-import { describeUnreadable, readableRequestIn, UNREADABLE_APPROVAL, type UnreadableApproval } from "./unreadable.ts";
+import { type ApprovalRow, approvalAuditFields, selfApprover } from "./approvals.ts";
+import { describeUnreadable, tryDecryptRequest, UNREADABLE_APPROVAL, type UnreadableApproval } from "./unreadable.ts";
 
 /** How long a yes can be spent, and how long a no keeps the same call from being asked about again. */
 const DECIDED_MS = 15 * 60_000;
 const MAX_LISTED = 50;
 
 /** An approval, as one person stands to it. */
-export interface Standing {
+export interface ApprovalAccess {
   row: ApprovalRow & { is_live: boolean };
   request: ApprovalRequest;
   /** The positions of the requirements that are open, and that this person can answer. */
@@ -24,7 +24,11 @@ export interface Standing {
 }
 
 /** Undefined for anyone but the caller and those whom a rule names. */
-function standingOf(row: Standing["row"], request: ApprovalRequest, person: Person): Standing | undefined {
+function approvalAccessOf(
+  row: ApprovalAccess["row"],
+  request: ApprovalRequest,
+  person: Person,
+): ApprovalAccess | undefined {
   const isOwn = ownSubjectsOf(person).includes(request.subject);
   // By username too: one person may have an account at each of two providers.
   const mayBeCaller = isOwn || (person.username !== undefined && person.username === request.username);
@@ -43,7 +47,7 @@ function standingOf(row: Standing["row"], request: ApprovalRequest, person: Pers
 
 /** As the column `approvers` would name the person. */
 function approverNamesOf(person: Person): string[] {
-  return [...subjectsOf({ person }), ...ownSubjectsOf(person).map(itself)];
+  return [...subjectsOf({ person }), ...ownSubjectsOf(person).map(selfApprover)];
 }
 
 function isNamedBy({ subject, approvers }: ApprovalRow, person: Person): boolean {
@@ -52,20 +56,20 @@ function isNamedBy({ subject, approvers }: ApprovalRow, person: Person): boolean
 
 const IS_LIVE = sql<boolean>`expires_at > now()`.as("is_live");
 
-export async function findStanding(
+export async function findApprovalFor(
   authority: Services,
   person: Person,
   id: string,
   db: Database = authority.db,
-): Promise<Standing> {
+): Promise<ApprovalAccess> {
   const query = db.selectFrom("approvals").selectAll().select(IS_LIVE).where("id", "=", id);
   const row = looksGenerated(id)
     ? await query.$if(db.isTransaction, (locked) => locked.forUpdate()).executeTakeFirst()
     : undefined;
-  const request = row && readableRequestIn(authority, row);
+  const request = row && tryDecryptRequest(authority, row);
   if (row && !request && isNamedBy(row, person))
     throw new OAuthError("invalid_request", UNREADABLE_APPROVAL, { status: 409 });
-  const standing = row && request && standingOf(row, request, person);
+  const standing = row && request && approvalAccessOf(row, request, person);
   if (!standing)
     throw new OAuthError(
       "not_found",
@@ -75,10 +79,10 @@ export async function findStanding(
 }
 
 /** Those that wait for this person. Each caller's oldest come first, so that a few cannot crowd out the rest. */
-export async function awaiting(
+export async function pendingApprovalsFor(
   authority: Services,
   person: Person,
-): Promise<{ listed: Standing[]; unreadable: UnreadableApproval[]; hasMore: boolean }> {
+): Promise<{ listed: ApprovalAccess[]; unreadable: UnreadableApproval[]; hasMore: boolean }> {
   const names = approverNamesOf(person);
   const rows = await authority.db
     .selectFrom("approvals")
@@ -90,10 +94,10 @@ export async function awaiting(
     .orderBy("created_at")
     .limit(MAX_LISTED + 1)
     .execute();
-  const opened = rows.slice(0, MAX_LISTED).map((row) => ({ row, request: readableRequestIn(authority, row) }));
+  const opened = rows.slice(0, MAX_LISTED).map((row) => ({ row, request: tryDecryptRequest(authority, row) }));
   const unreadable = opened.filter(({ request }) => !request).map(({ row }) => describeUnreadable(row));
   const listed = opened
-    .flatMap(({ row, request }) => (request && standingOf(row, request, person)) ?? [])
+    .flatMap(({ row, request }) => (request && approvalAccessOf(row, request, person)) ?? [])
     .filter(({ answerable }) => answerable.length > 0);
   return { listed, unreadable, hasMore: rows.length > MAX_LISTED };
 }
@@ -105,10 +109,10 @@ export async function decideApproval(
   id: string,
   isYes: boolean,
   requestId: string,
-): Promise<Standing> {
-  const resource = await authority.resources.byRef((await findStanding(authority, person, id)).row.server_ref);
+): Promise<ApprovalAccess> {
+  const resource = await authority.resources.byRef((await findApprovalFor(authority, person, id)).row.server_ref);
   await authority.db.transaction().execute(async (transaction) => {
-    const { row, request, answerable } = await findStanding(authority, person, id, transaction);
+    const { row, request, answerable } = await findApprovalFor(authority, person, id, transaction);
     if (row.state !== "pending" || !row.is_live)
       throw new OAuthError("invalid_request", "This approval has been answered, or has expired.", { status: 409 });
     if (answerable.length === 0)
@@ -130,7 +134,7 @@ export async function decideApproval(
     const { rule, policy } = request.requirements[answerable[0] ?? 0] ?? {};
     await enqueueAuditEvents(transaction, {
       type: "approval.decided",
-      ...aboutApproval(row.server_ref, request, resource),
+      ...approvalAuditFields(row.server_ref, request, resource),
       actor: person.subject,
       decision: isYes ? "allow" : "deny",
       reason: isYes ? undefined : "approval_denied",
@@ -141,5 +145,5 @@ export async function decideApproval(
     });
   });
   authority.metrics.approvals.inc({ event: isYes ? "approved" : "denied" });
-  return findStanding(authority, person, id);
+  return findApprovalFor(authority, person, id);
 }

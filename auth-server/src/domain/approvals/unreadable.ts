@@ -1,7 +1,7 @@
 import type { ApprovalRequest } from "@scopeward/core";
 import type { Services } from "../../main/services.ts";
 import { WrongMasterKey } from "../../platform/keys/master-key.ts";
-import { type ApprovalRow, requestIn } from "./approvals.ts";
+import { type ApprovalRow, decryptRequest } from "./approvals.ts";
 
 export const UNREADABLE_APPROVAL =
   "This approval was encrypted with a master key that the auth server does not have, so it cannot be read or answered. " +
@@ -17,9 +17,9 @@ export interface UnreadableApproval {
 }
 
 /** Undefined if no master key opens it. */
-export function readableRequestIn(authority: Services, row: ApprovalRow): ApprovalRequest | undefined {
+export function tryDecryptRequest(authority: Services, row: ApprovalRow): ApprovalRequest | undefined {
   try {
-    return requestIn(authority, row);
+    return decryptRequest(authority, row);
   } catch (error) {
     if (error instanceof WrongMasterKey) return undefined;
     throw error;

@@ -1,6 +1,6 @@
-import { activityOf, fillIn, type Params, parseExactly } from "@scopeward/core";
+import { fillParams, type Params, parseJsonLossless, renderActivity } from "@scopeward/core";
 import type { Services } from "../../main/services.ts";
-import type { Standing } from "./deciding.ts";
+import type { ApprovalAccess } from "./deciding.ts";
 
 /** All that an approver is shown: on a page, or as JSON. */
 export interface ApprovalView {
@@ -24,9 +24,9 @@ export interface ApprovalView {
   expiresAt: Date;
 }
 
-export async function viewOf(
+export async function approvalViewOf(
   { resources, clients }: Services,
-  { row, request, answerable }: Standing,
+  { row, request, answerable }: ApprovalAccess,
 ): Promise<ApprovalView> {
   const { subject, username, actor, clientId, tool } = request;
   const [resource, client] = await Promise.all([
@@ -34,7 +34,7 @@ export async function viewOf(
     clients.find(clientId).catch(() => undefined),
   ]);
   const { title, risk, activity } = resource?.policy.tools.get(tool) ?? {};
-  const args = parseExactly(request.arguments);
+  const args = parseJsonLossless(request.arguments);
   return {
     id: row.id,
     state: row.is_live || row.state === "spent" || row.state === "denied" ? row.state : "expired",
@@ -43,14 +43,14 @@ export async function viewOf(
     client: { id: clientId, name: client?.name ?? clientId, verified: client?.isTrusted ?? false },
     server: {
       name: resource?.displayName ?? row.server_ref,
-      url: resource && fillIn(resource.url, request.params),
+      url: resource && fillParams(resource.url, request.params),
       params: request.params,
     },
     account: request.account?.label,
     tool: { name: tool, title, risk },
-    activity: activity && activityOf(activity, args),
+    activity: activity && renderActivity(activity, args),
     arguments: args,
-    answers: request.answers && parseExactly(request.answers),
+    answers: request.answers && parseJsonLossless(request.answers),
     rules: request.requirements.map(({ policy, rule: name, message, approvers }, at) => ({
       policy,
       name,

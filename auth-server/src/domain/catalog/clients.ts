@@ -6,11 +6,11 @@ import { enqueueAuditEvents } from "../../audit/outbox.ts";
 import { lock } from "../../platform/database/connection.ts";
 import type { AcceptedSecret, ClientProfile, Database, Tables } from "../../platform/database/tables.ts";
 import { revokeExchanged, revokeGrants } from "../grants/revocation.ts";
-import { revoke } from "../tokens/revocations.ts";
+import { addRevocation } from "../tokens/revocations.ts";
 import { changedParts } from "./changes.ts";
-import { type Claim, mustYieldTo, type Origin } from "./claim.ts";
+import { mustYieldTo, type OwnershipResult, type ResourceIdentity } from "./claim.ts";
 
-export interface ClientEntry extends Origin {
+export interface ClientEntry extends ResourceIdentity {
   clientId: string;
   grantTypes: string[];
   ceiling?: string[];
@@ -21,13 +21,13 @@ export interface ClientEntry extends Origin {
   overlapMs?: number;
 }
 
-type Stored = Omit<Selectable<Tables["clients"]>, "xmin">;
+type StoredClient = Omit<Selectable<Tables["clients"]>, "xmin">;
 
-export function isLive({ expiresAt }: AcceptedSecret, now = Date.now()): boolean {
+export function isSecretActive({ expiresAt }: AcceptedSecret, now = Date.now()): boolean {
   return expiresAt === undefined || Date.parse(expiresAt) > now;
 }
 
-export function putClient(db: Database, entry: ClientEntry): Promise<Claim> {
+export function putClient(db: Database, entry: ClientEntry): Promise<OwnershipResult> {
   return db.transaction().execute(async (transaction) => {
     await lock(transaction, `client:${entry.clientId}`);
     const rows = await transaction
@@ -57,8 +57,12 @@ export function removeClient(db: Database, ref: string): Promise<void> {
   return db.transaction().execute((transaction) => deleteClient(transaction, ref));
 }
 
-async function write(transaction: Transaction<Tables>, entry: ClientEntry, stored: Stored | undefined): Promise<void> {
-  const next: Stored = {
+async function write(
+  transaction: Transaction<Tables>,
+  entry: ClientEntry,
+  stored: StoredClient | undefined,
+): Promise<void> {
+  const next: StoredClient = {
     ref: entry.ref,
     uid: entry.uid,
     claimed_at: entry.claimedAt,
@@ -66,12 +70,12 @@ async function write(transaction: Transaction<Tables>, entry: ClientEntry, store
     epoch: stored?.epoch ?? (await epochAfter(transaction, "0")),
     grant_types: entry.grantTypes,
     ceiling: entry.ceiling?.toSorted() ?? null,
-    secrets: [...entry.secrets, ...overlapping(entry, stored)].filter((secret) => isLive(secret)),
+    secrets: [...entry.secrets, ...overlappingSecrets(entry, stored)].filter((secret) => isSecretActive(secret)),
     profile: JSON.parse(JSON.stringify(entry.profile)),
   };
   if (stored && isDeepStrictEqual({ ...stored }, next)) return;
   await enqueueAuditEvents(transaction, ...clientChanges(stored, next));
-  if (stored && outdatesTokens(stored, next)) {
+  if (stored && invalidatesTokens(stored, next)) {
     next.epoch = await revokeTokens(transaction, stored, { reason: "client_changed" });
     await revokeExchanged(transaction, { clientId: stored.client_id });
   }
@@ -86,15 +90,16 @@ async function write(transaction: Transaction<Tables>, entry: ClientEntry, store
 }
 
 /** A secret is told of only as changed, and one that runs out at the end of its overlap is no change. */
-function clientChanges(stored: Stored | undefined, next: Stored): AuditEventInput[] {
-  const partsOf = (row: Stored): Record<string, unknown> => ({
+function clientChanges(stored: StoredClient | undefined, next: StoredClient): AuditEventInput[] {
+  const partsOf = (row: StoredClient): Record<string, unknown> => ({
     uid: row.uid,
     clientId: row.client_id,
     grantTypes: row.grant_types,
     scopes: row.ceiling ?? undefined,
     ...row.profile,
   });
-  const secretOf = ({ secrets }: Stored): string[] => secrets.flatMap(({ hash, expiresAt }) => (expiresAt ? [] : hash));
+  const secretOf = ({ secrets }: StoredClient): string[] =>
+    secrets.flatMap(({ hash, expiresAt }) => (expiresAt ? [] : hash));
   const event = { client: next.client_id, details: { resource: next.ref, ...partsOf(next) } };
   if (!stored) return [{ ...event, type: "client.registered" }];
   const changed = changedParts(
@@ -104,7 +109,10 @@ function clientChanges(stored: Stored | undefined, next: Stored): AuditEventInpu
   return changed.length > 0 ? [{ ...event, type: "client.changed", details: { changed, ...event.details } }] : [];
 }
 
-function overlapping({ uid, secrets, overlapMs }: ClientEntry, stored: Stored | undefined): AcceptedSecret[] {
+function overlappingSecrets(
+  { uid, secrets, overlapMs }: ClientEntry,
+  stored: StoredClient | undefined,
+): AcceptedSecret[] {
   if (!overlapMs || stored?.uid !== uid || secrets.length === 0) return [];
   const latest = Date.now() + overlapMs;
   return stored.secrets
@@ -116,8 +124,8 @@ function overlapping({ uid, secrets, overlapMs }: ClientEntry, stored: Stored | 
 }
 
 /** Replacing every secret or key at a stroke is what people do after a leak, so the tokens go with them. */
-function outdatesTokens(stored: Stored, next: Stored): boolean {
-  const identityOf = (row: Stored): unknown[] => [
+function invalidatesTokens(stored: StoredClient, next: StoredClient): boolean {
+  const identityOf = (row: StoredClient): unknown[] => [
     row.uid,
     row.client_id,
     row.ceiling,
@@ -126,7 +134,7 @@ function outdatesTokens(stored: Stored, next: Stored): boolean {
     row.profile.serviceAccount,
     row.profile.trustedIssuer && { ...row.profile.trustedIssuer, jwks: undefined },
   ];
-  const credentialsOf = ({ secrets, profile: { jwks, trustedIssuer } }: Stored): Set<unknown> =>
+  const credentialsOf = ({ secrets, profile: { jwks, trustedIssuer } }: StoredClient): Set<unknown> =>
     new Set([
       ...secrets.map(({ hash }) => hash),
       ...((jwks ?? trustedIssuer?.jwks)?.keys.map(({ n, x }) => n ?? x) ?? []),
@@ -183,13 +191,13 @@ async function epochAfter(db: Database, epoch: string): Promise<string> {
 /** Revokes all that the client has been issued, and resolves to the epoch of the tokens that follow. */
 async function revokeTokens(
   db: Database,
-  { ref, client_id: client, epoch }: Pick<Stored, "ref" | "client_id" | "epoch">,
+  { ref, client_id: client, epoch }: Pick<StoredClient, "ref" | "client_id" | "epoch">,
   why: Partial<AuditEventInput>,
   audience: string | null = null,
 ): Promise<string> {
   await enqueueAuditEvents(db, { ...why, type: "token.revoked", subject: clientSubject(ref), client });
   const next = await epochAfter(db, epoch);
   const lastExpiry = new Date(Date.now() + durationMs(MAX_TOKEN_LIFETIME));
-  await revoke(db, { id: clientRevocationId(ref, Number(next)), audience, lastExpiry });
+  await addRevocation(db, { id: clientRevocationId(ref, Number(next)), audience, lastExpiry });
   return next;
 }

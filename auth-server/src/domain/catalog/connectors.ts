@@ -3,15 +3,15 @@ import { sealEnvelope } from "../../platform/keys/envelope.ts";
 import { cachedSecretHash } from "../../platform/keys/secret-hash-cache.ts";
 import type { ServerEntry } from "./servers.ts";
 
-export interface ProviderClient {
+export interface ProviderClientCredentials {
   clientId: string;
   clientSecret: string;
 }
 
-export interface ConnectorFacts {
+export interface ConnectorState {
   podUids: string[];
   /** Absent for an API key, and while its Secret is missing. */
-  client?: ProviderClient;
+  client?: ProviderClientCredentials;
 }
 
 /** A server that is deleted and made again inherits no account, and neither do a connector's new URLs. */
@@ -22,7 +22,7 @@ export function bindingOf(uid: string, digest: string): string {
 export async function putConnector(
   db: Database,
   { ref, uid, document }: ServerEntry,
-  { podUids, client }: ConnectorFacts,
+  { podUids, client }: ConnectorState,
 ): Promise<void> {
   const text = client && JSON.stringify({ ...client, binding: bindingOf(uid, document.connector?.digest ?? "") });
   const [pods, stamp] = [podUids.toSorted(), text ? await cachedSecretHash(text, uid) : null];

@@ -2,10 +2,10 @@ import type { Logger, Service } from "@scopeward/core";
 import { connect } from "../../platform/database/connection.ts";
 import { subscribe } from "../../platform/database/notifications.ts";
 import type { Database } from "../../platform/database/tables.ts";
-import type { Claim } from "./claim.ts";
+import type { OwnershipResult } from "./claim.ts";
 import { type ClientEntry, putClient, removeClient } from "./clients.ts";
-import { type ConnectorFacts, type ProviderClient, putConnector } from "./connectors.ts";
-import { forgetReports, type Rollout, rolloutOfServer, rolloutsOfPolicy } from "./rollouts.ts";
+import { type ConnectorState, type ProviderClientCredentials, putConnector } from "./connectors.ts";
+import { deleteReports, type Rollout, rolloutOfServer, rolloutsOfPolicy } from "./rollouts.ts";
 import { putServer, removeServer, type ServerEntry } from "./servers.ts";
 
 export { isSchemaMissing } from "../../platform/database/migrate.ts";
@@ -17,8 +17,8 @@ export {
   looksGenerated,
 } from "../../platform/keys/secret-hash.ts";
 export { cachedSecretHash } from "../../platform/keys/secret-hash-cache.ts";
-export type { Claim, Origin } from "./claim.ts";
-export type { ClientEntry, ConnectorFacts, ProviderClient, Rollout, ServerEntry };
+export type { OwnershipResult, ResourceIdentity } from "./claim.ts";
+export type { ClientEntry, ConnectorState, ProviderClientCredentials, Rollout, ServerEntry };
 
 /** All that the operator may do to the auth server's database. A write that would change nothing is not made. */
 export class Catalog implements Service {
@@ -30,12 +30,12 @@ export class Catalog implements Service {
     this.#db = connect(url);
   }
 
-  putServer(entry: ServerEntry): Promise<Claim> {
+  putServer(entry: ServerEntry): Promise<OwnershipResult> {
     return putServer(this.#db, entry);
   }
 
   /** After `putServer`, for one that has a connector. */
-  putConnector(entry: ServerEntry, facts: ConnectorFacts): Promise<void> {
+  putConnector(entry: ServerEntry, facts: ConnectorState): Promise<void> {
     return putConnector(this.#db, entry, facts);
   }
 
@@ -43,7 +43,7 @@ export class Catalog implements Service {
     return removeServer(this.#db, ref);
   }
 
-  putClient(entry: ClientEntry): Promise<Claim> {
+  putClient(entry: ClientEntry): Promise<OwnershipResult> {
     return putClient(this.#db, entry);
   }
 
@@ -52,7 +52,7 @@ export class Catalog implements Service {
   }
 
   /** For each row, by ref, a value that changes whenever anyone writes it. */
-  async stamps(table: "servers" | "clients"): Promise<Map<string, string>> {
+  async rowVersions(table: "servers" | "clients"): Promise<Map<string, string>> {
     const rows = await this.#db.selectFrom(table).select(["ref", "xmin"]).execute();
     return new Map(rows.map(({ ref, xmin }) => [ref, xmin]));
   }
@@ -74,8 +74,8 @@ export class Catalog implements Service {
     return rolloutsOfPolicy(this.#db, namespace, uid);
   }
 
-  forgetReports(serverRef: string, podUids: string[]): Promise<void> {
-    return forgetReports(this.#db, serverRef, podUids);
+  deleteReports(serverRef: string, podUids: string[]): Promise<void> {
+    return deleteReports(this.#db, serverRef, podUids);
   }
 
   /** Calls back with a server's ref when one of its sidecars reports a new version. A call can be missed. */

@@ -60,7 +60,7 @@ export async function recordReport(
 }
 
 /** A recent report stays: its pod may be newer than the caller's list of pods. */
-export async function forgetReports(db: Database, serverRef: string, podUids: string[]): Promise<void> {
+export async function deleteReports(db: Database, serverRef: string, podUids: string[]): Promise<void> {
   if (podUids.length === 0) return;
   await db
     .deleteFrom("sidecar_reports")

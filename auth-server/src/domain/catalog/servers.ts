@@ -2,15 +2,15 @@ import { type ServerDocument, ServerUrl } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
-import { atomically, lock } from "../../platform/database/connection.ts";
+import { inTransaction, lock } from "../../platform/database/connection.ts";
 import type { Database, ServerProfile } from "../../platform/database/tables.ts";
 import { HAS_PARAMS } from "./audiences.ts";
 import { serverChanges } from "./changes.ts";
-import { type Claim, mustYieldTo, type Origin } from "./claim.ts";
+import { mustYieldTo, type OwnershipResult, type ResourceIdentity } from "./claim.ts";
 
 const STATE = ["uid", "document", "profile", "token_lifetime_seconds"] as const;
 
-export interface ServerEntry extends Origin {
+export interface ServerEntry extends ResourceIdentity {
   document: ServerDocument;
   profile: ServerProfile;
   tokenLifetimeSeconds: number;
@@ -18,7 +18,7 @@ export interface ServerEntry extends Origin {
   sources: Record<string, number>;
 }
 
-export async function putServer(db: Database, entry: ServerEntry): Promise<Claim> {
+export async function putServer(db: Database, entry: ServerEntry): Promise<OwnershipResult> {
   const { ref, document } = entry;
   const url = new ServerUrl(document.url);
   const row = {
@@ -77,7 +77,7 @@ export async function putServer(db: Database, entry: ServerEntry): Promise<Claim
 }
 
 export function removeServer(db: Database, ref: string): Promise<void> {
-  return atomically(db, async (transaction) => {
+  return inTransaction(db, async (transaction) => {
     const before = await transaction.deleteFrom("servers").where("ref", "=", ref).returning(STATE).executeTakeFirst();
     await transaction.deleteFrom("sidecar_reports").where("server_ref", "=", ref).execute();
     if (before?.document.connector) await transaction.deleteFrom("connectors").where("server_ref", "=", ref).execute();

@@ -8,7 +8,7 @@ import { addressOf } from "../../platform/limits/address.ts";
 import type { ReplayCache } from "../../platform/redis/replay-cache.ts";
 import { claimIn } from "../people/providers/claims.ts";
 import type { Client } from "./client.ts";
-import { subjectOf } from "./credentials.ts";
+import { assertionSubjectOf } from "./credentials.ts";
 import type { JwksCache, KeySource } from "./jwks-cache.ts";
 
 export const ASSERTION_ALGORITHMS = ["RS256", "PS256", "ES256", "ES384", "EdDSA", "Ed25519"];
@@ -17,23 +17,23 @@ export const LEEWAY_SECONDS = 30;
 const MAX_LIFETIME_SECONDS = 3600;
 const PATHS = ["", "/token", "/revoke", "/introspect", "/device_authorization", "/v1/delegations"];
 
-export type Signer = Pick<Client, "clientId" | "keys" | "trustedIssuer">;
+export type AssertionSigner = Pick<Client, "clientId" | "keys" | "trustedIssuer">;
 
 /**
  * Checks a `client_assertion` (RFC 7523 §2.2). One that the client signs works once. A platform's token works until it
  * expires, since its holder cannot make another.
  */
-export class Assertions {
+export class ClientAssertionVerifier {
   readonly #issuer: string;
   readonly #keys: JwksCache;
-  readonly #marks: ReplayCache;
-  readonly #review: ServiceAccountReviewer;
+  readonly #replayCache: ReplayCache;
+  readonly #reviewToken: ServiceAccountReviewer;
 
   constructor(issuer: string, keys: JwksCache, marks: ReplayCache, review: ServiceAccountReviewer) {
     this.#issuer = issuer;
     this.#keys = keys;
-    this.#marks = marks;
-    this.#review = review;
+    this.#replayCache = marks;
+    this.#reviewToken = review;
   }
 
   verify(
@@ -41,64 +41,80 @@ export class Assertions {
     { clientId, keys, serviceAccount, trustedIssuer }: Client,
     request: FastifyRequest,
   ): Promise<void> {
-    if (serviceAccount) return this.#ofServiceAccount(assertion, serviceAccount, addressOf(request));
-    if (trustedIssuer) return this.#ofIssuer(assertion, trustedIssuer);
-    return this.#ofClient(assertion, clientId, keys ?? { keys: [] }, request);
+    if (serviceAccount) return this.#verifyServiceAccountToken(assertion, serviceAccount, addressOf(request));
+    if (trustedIssuer) return this.#verifyIssuerToken(assertion, trustedIssuer);
+    return this.#verifyPrivateKeyJwt(assertion, clientId, keys ?? { keys: [] }, request);
   }
 
   /** Whether the client or its trusted issuer made it. This needs no query, and does not use the assertion up. */
-  isSignedFor(assertion: string, { clientId, keys = { keys: [] }, trustedIssuer }: Signer): Promise<boolean> {
+  hasValidSignature(
+    assertion: string,
+    { clientId, keys = { keys: [] }, trustedIssuer }: AssertionSigner,
+  ): Promise<boolean> {
     const check = trustedIssuer
-      ? this.#ofIssuer(assertion, trustedIssuer)
-      : this.#read(assertion, keys, { issuer: clientId, subject: clientId });
+      ? this.#verifyIssuerToken(assertion, trustedIssuer)
+      : this.#verifyJwt(assertion, keys, { issuer: clientId, subject: clientId });
     return check.then(
       () => true,
       () => false,
     );
   }
 
-  async #ofClient(assertion: string, clientId: string, keys: KeySource, request: FastifyRequest): Promise<void> {
+  async #verifyPrivateKeyJwt(
+    assertion: string,
+    clientId: string,
+    keys: KeySource,
+    request: FastifyRequest,
+  ): Promise<void> {
     const expected = { issuer: clientId, subject: clientId, requiredClaims: ["exp", "jti"] };
-    const { exp = 0, jti } = await this.#read(assertion, keys, expected);
+    const { exp = 0, jti } = await this.#verifyJwt(assertion, keys, expected);
     const lifetime = exp - Date.now() / 1000;
-    if (lifetime > MAX_LIFETIME_SECONDS + LEEWAY_SECONDS) throw bad("it lasts more than an hour");
+    if (lifetime > MAX_LIFETIME_SECONDS + LEEWAY_SECONDS) throw invalidAssertion("it lasts more than an hour");
     const ttlMs = Math.ceil(lifetime + 2 * LEEWAY_SECONDS) * 1000;
-    if (!(await this.#marks.isFirstUse(request, `assertion ${clientId} ${jti}`, ttlMs)))
-      throw bad("it has been used before");
+    if (!(await this.#replayCache.isFirstUse(request, `assertion ${clientId} ${jti}`, ttlMs)))
+      throw invalidAssertion("it has been used before");
   }
 
   /** The API server is asked each time, since only it knows whether the token's pod is still there. */
-  async #ofServiceAccount(assertion: string, username: string, address: string): Promise<void> {
-    const another = bad("it is not a token of this client's service account");
-    if (subjectOf(assertion) !== username) throw another;
-    const verdict = await this.#review(assertion, this.#issuer, address);
-    if ("refusal" in verdict) throw bad(`it is not a live token for the audience ${this.#issuer}`, verdict.refusal);
+  async #verifyServiceAccountToken(assertion: string, username: string, address: string): Promise<void> {
+    const another = invalidAssertion("it is not a token of this client's service account");
+    if (assertionSubjectOf(assertion) !== username) throw another;
+    const verdict = await this.#reviewToken(assertion, this.#issuer, address);
+    if ("refusal" in verdict)
+      throw invalidAssertion(`it is not a live token for the audience ${this.#issuer}`, verdict.refusal);
     if (verdict.username !== username) throw another;
   }
 
-  async #ofIssuer(assertion: string, { issuer, subject, claims, jwks, jwksUri }: TrustedIssuerSpec): Promise<void> {
-    const payload = await this.#read(assertion, jwks ?? jwksUri ?? { issuer }, { issuer, requiredClaims: ["exp"] });
+  async #verifyIssuerToken(
+    assertion: string,
+    { issuer, subject, claims, jwks, jwksUri }: TrustedIssuerSpec,
+  ): Promise<void> {
+    const payload = await this.#verifyJwt(assertion, jwks ?? jwksUri ?? { issuer }, {
+      issuer,
+      requiredClaims: ["exp"],
+    });
     for (const [name, pattern] of [["sub", subject] as const, ...Object.entries(claims ?? {})]) {
       const values = [claimIn(payload, name)]
         .flat()
         .filter((value) => value !== undefined && typeof value !== "object");
       if (!values.map(String).some(compilePattern(pattern)))
-        throw bad(`its claim ${name} is not what this client requires`);
+        throw invalidAssertion(`its claim ${name} is not what this client requires`);
     }
   }
 
-  async #read(assertion: string, keys: KeySource, expected: JWTVerifyOptions): Promise<JWTPayload> {
+  async #verifyJwt(assertion: string, keys: KeySource, expected: JWTVerifyOptions): Promise<JWTPayload> {
     const audience = PATHS.map((path) => this.#issuer + path);
     const options = { ...expected, audience, algorithms: ASSERTION_ALGORITHMS, clockTolerance: LEEWAY_SECONDS };
     const payload = await this.#keys.verify(assertion, keys, options).catch((error) => {
-      throw error instanceof OAuthError ? error : bad(messageOf(error));
+      throw error instanceof OAuthError ? error : invalidAssertion(messageOf(error));
     });
     // Another server that is named beside us could replay it here.
-    if ([payload.aud].flat().some((one) => !audience.includes(one ?? ""))) throw bad("it has another audience too");
+    if ([payload.aud].flat().some((one) => !audience.includes(one ?? "")))
+      throw invalidAssertion("it has another audience too");
     return payload;
   }
 }
 
-function bad(reason: string, cause?: string): OAuthError {
+function invalidAssertion(reason: string, cause?: string): OAuthError {
   return new OAuthError("invalid_client", `The client_assertion is refused: ${reason}.`, { cause });
 }

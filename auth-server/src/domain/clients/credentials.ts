@@ -6,7 +6,7 @@ import type { Form } from "../../platform/form.ts";
 const ASSERTION_TYPE = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
 
 /** Who a request says it is from, and what it offers as proof. */
-export interface Credentials {
+export interface ClientCredentials {
   clientId: string;
   /** The ways in which the secret may have been meant. Empty if none was sent. */
   secrets: string[];
@@ -14,7 +14,7 @@ export interface Credentials {
 }
 
 /** A client may use either way to send its secret, whichever it registered. */
-export function credentialsOf(authorization: string | undefined, form: Form): Credentials {
+export function clientCredentialsOf(authorization: string | undefined, form: Form): ClientCredentials {
   const basic = parseBasic(authorization);
   const [idInBody, secretInBody] = [form.optional("client_id"), form.optional("client_secret")];
   // A token that was read from a file may end in a line break.
@@ -29,13 +29,13 @@ export function credentialsOf(authorization: string | undefined, form: Form): Cr
   if (assertion && form.optional("client_assertion_type") !== ASSERTION_TYPE)
     throw new OAuthError("invalid_request", `The client_assertion_type must be ${ASSERTION_TYPE}.`);
 
-  const clientId = basic?.clientId ?? idInBody ?? (assertion && subjectOf(assertion));
+  const clientId = basic?.clientId ?? idInBody ?? (assertion && assertionSubjectOf(assertion));
   if (!clientId) throw new OAuthError("invalid_client", "Send a client id and secret, by HTTP Basic or in the body.");
   return { clientId, secrets, assertion };
 }
 
 /** RFC 6749 §2.3.1 has both halves form-encoded, but curl and the MCP SDKs send them as they are. */
-function parseBasic(authorization = ""): Credentials | undefined {
+function parseBasic(authorization = ""): ClientCredentials | undefined {
   const encoded = /^basic +(\S+)$/i.exec(authorization)?.[1];
   if (encoded === undefined) return undefined;
   const text = Buffer.from(encoded, "base64").toString("utf8");
@@ -50,7 +50,7 @@ function parseBasic(authorization = ""): Credentials | undefined {
   };
 }
 
-export function subjectOf(assertion: string): string | undefined {
+export function assertionSubjectOf(assertion: string): string | undefined {
   try {
     const { sub } = decodeJwt(assertion);
     return typeof sub === "string" ? sub : undefined;

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { Selectable } from "kysely";
-import { dropOldest } from "../../platform/database/caps.ts";
+import { evictOldest } from "../../platform/database/caps.ts";
 import type { ClientMetadata } from "../../platform/database/column-types.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
@@ -12,7 +12,7 @@ import { revokeGrants } from "../grants/revocation.ts";
 import type { Client } from "./client.ts";
 import { AUTHENTICATION_METHODS } from "./credentials.ts";
 import { clientOf, readMetadata } from "./metadata.ts";
-import { listedNameOf } from "./redirect-uris.ts";
+import { allowlistNameOf } from "./redirect-uris.ts";
 
 /** With both `_` and `.`, it is no id that an OAuthClient can have. */
 const REGISTERED_ID = /^mcp_client\.[0-9a-f]{32}$/;
@@ -40,7 +40,7 @@ export class DcrClients {
   /** The settings of the moment apply, whatever they were when it registered. */
   async find(clientId: string): Promise<Client | undefined> {
     const row = this.#settings.SCOPEWARD_REGISTRATION ? await this.#read(clientId) : undefined;
-    const metadata = row && this.#listed(row.metadata);
+    const metadata = row && this.#restrictToAllowedHosts(row.metadata);
     return metadata && clientOf(clientId, "registration", metadata, row.secret_hash);
   }
 
@@ -51,22 +51,22 @@ export class DcrClients {
       .values({
         client_id: `mcp_client.${randomBytes(16).toString("hex")}`,
         management_hash: hashGeneratedSecret(token),
-        ...this.#columnsOf(this.#accept(body), token),
+        ...this.#columnsOf(this.#validate(body), token),
       })
       .returningAll()
       .executeTakeFirstOrThrow();
-    await dropOldest(this.#db, "outside_clients", row.position, this.#settings.SCOPEWARD_UNUSED_CLIENTS_KEPT);
+    await evictOldest(this.#db, "outside_clients", row.position, this.#settings.SCOPEWARD_UNUSED_CLIENTS_KEPT);
     return this.describe({ row, token });
   }
 
-  async open(clientId: string, token = ""): Promise<Registration> {
+  async authenticate(clientId: string, token = ""): Promise<Registration> {
     const row = await this.#read(clientId);
     if (row?.management_hash && (await matchesHash(token, row.management_hash))) return { row, token };
     throw new OAuthError("invalid_token", "Send this client's registration_access_token as a bearer token.");
   }
 
   async replace({ row: before, token }: Registration, body: unknown): Promise<object> {
-    const metadata = this.#accept(body);
+    const metadata = this.#validate(body);
     const { client_id: clientId, client_secret: secret } = body as Record<string, unknown>;
     if (clientId !== before.client_id)
       throw new OAuthError("invalid_client_metadata", "client_id must be this client's.");
@@ -108,9 +108,9 @@ export class DcrClients {
     };
   }
 
-  #accept(body: unknown): ClientMetadata {
+  #validate(body: unknown): ClientMetadata {
     const declared = readMetadata(body, AUTHENTICATION_METHODS);
-    const metadata = this.#listed(declared);
+    const metadata = this.#restrictToAllowedHosts(declared);
     if (!metadata && declared.redirectUris.length === 0)
       throw new OAuthError(
         "invalid_client_metadata",
@@ -122,15 +122,15 @@ export class DcrClients {
   }
 
   /** With no URI to be held to, as in the device flow, a client could be any program. So could one on localhost. */
-  isListed(uri: string): boolean {
-    return this.#settings.SCOPEWARD_REGISTRATION_HOSTS?.has(uri ? listedNameOf(uri) : "localhost") ?? true;
+  isHostAllowed(uri: string): boolean {
+    return this.#settings.SCOPEWARD_REGISTRATION_HOSTS?.has(uri ? allowlistNameOf(uri) : "localhost") ?? true;
   }
 
   /** As much of it as the list of hosts allows, if that is any. */
-  #listed(metadata: ClientMetadata): ClientMetadata | undefined {
-    const redirectUris = metadata.redirectUris.filter((uri) => this.isListed(uri));
-    const grantTypes = metadata.grantTypes.filter((type) => type !== "device_code" || this.isListed(""));
-    const isUsable = metadata.redirectUris.length > 0 ? redirectUris.length > 0 : this.isListed("");
+  #restrictToAllowedHosts(metadata: ClientMetadata): ClientMetadata | undefined {
+    const redirectUris = metadata.redirectUris.filter((uri) => this.isHostAllowed(uri));
+    const grantTypes = metadata.grantTypes.filter((type) => type !== "device_code" || this.isHostAllowed(""));
+    const isUsable = metadata.redirectUris.length > 0 ? redirectUris.length > 0 : this.isHostAllowed("");
     return isUsable ? { ...metadata, redirectUris, grantTypes } : undefined;
   }
 

@@ -1,6 +1,6 @@
 import { isUrlClientId, splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
-import { sharedRead } from "../../platform/database/shared-read.ts";
+import { batchedRead } from "../../platform/database/shared-read.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { displayable } from "../../platform/text.ts";
@@ -14,10 +14,10 @@ const SERVICE_ACCOUNT = "system:serviceaccount:";
 
 /** Finds a client by its id. An OAuthClient comes first, which is how one pins a URL. */
 export class ClientDirectory {
-  readonly registrations: DcrClients;
+  readonly dcr: DcrClients;
   readonly #documents: ClientMetadataDocuments;
   readonly #db: Database;
-  readonly #rowOf = sharedRead(async (ids) => {
+  readonly #rowOf = batchedRead(async (ids) => {
     const rows = await this.#db
       .selectFrom("clients")
       .select(["client_id", "ref", "uid", "epoch", "profile", "grant_types", "ceiling", "secrets"])
@@ -28,7 +28,7 @@ export class ClientDirectory {
 
   constructor(db: Database, registrations: DcrClients, documents: ClientMetadataDocuments) {
     this.#db = db;
-    this.registrations = registrations;
+    this.dcr = registrations;
     this.#documents = documents;
   }
 
@@ -37,7 +37,7 @@ export class ClientDirectory {
     if (clientId.startsWith(SERVICE_ACCOUNT)) return this.#findByServiceAccount(clientId);
     return (
       (await this.#findResource(clientId)) ??
-      (isUrlClientId(clientId) ? this.#documents.find(clientId, mayBeNew) : this.registrations.find(clientId))
+      (isUrlClientId(clientId) ? this.#documents.find(clientId, mayBeNew) : this.dcr.find(clientId))
     );
   }
 

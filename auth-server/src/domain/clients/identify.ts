@@ -1,7 +1,7 @@
 import type { Services } from "../../main/services.ts";
-import { Problem } from "../../platform/errors.ts";
+import { PageError } from "../../platform/errors.ts";
 import type { Client } from "./client.ts";
-import { isRegistered } from "./redirect-uris.ts";
+import { isRegisteredRedirectUri } from "./redirect-uris.ts";
 
 /** Until this has passed there is nowhere safe to send an error, so each is a page. */
 export async function identifyClient(
@@ -13,8 +13,8 @@ export async function identifyClient(
   if (!client) throw unknownApp(clientId);
   const [only, another] = client.redirectUris;
   const redirectUri = requestedUri ?? (another ? undefined : only);
-  if (redirectUri && isRegistered(redirectUri, client.redirectUris)) return { client, redirectUri };
-  throw new Problem(
+  if (redirectUri && isRegisteredRedirectUri(redirectUri, client.redirectUris)) return { client, redirectUri };
+  throw new PageError(
     "invalid_request",
     "The redirect_uri is not one that the app registered, so you were not sent there.",
     {
@@ -24,14 +24,18 @@ export async function identifyClient(
   );
 }
 
-export function unknownApp(clientId: string): Problem {
-  return new Problem("invalid_client", "The app's client id is unknown here. Its registration may have been removed.", {
-    title: "This app is not known",
-    steps: [
-      "In the app, remove this MCP server, or clear its authentication.",
-      "Add it again. The app then registers anew.",
-      "If you typed a client id into the app, check it with whoever gave it to you.",
-    ],
-    facts: { "Client id": [clientId.slice(0, 300)] },
-  });
+export function unknownApp(clientId: string): PageError {
+  return new PageError(
+    "invalid_client",
+    "The app's client id is unknown here. Its registration may have been removed.",
+    {
+      title: "This app is not known",
+      steps: [
+        "In the app, remove this MCP server, or clear its authentication.",
+        "Add it again. The app then registers anew.",
+        "If you typed a client id into the app, check it with whoever gave it to you.",
+      ],
+      facts: { "Client id": [clientId.slice(0, 300)] },
+    },
+  );
 }

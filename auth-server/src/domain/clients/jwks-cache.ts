@@ -20,7 +20,7 @@ const REFETCH_MS = 5000;
 /** The keys themselves, their URL, or an issuer whose discovery document has that. */
 export type KeySource = JSONWebKeySet | string | { issuer: string };
 
-interface Fetched {
+interface CacheEntry {
   keys?: JWTVerifyGetKey;
   fetchedAt: number;
   triedAt: number;
@@ -31,7 +31,7 @@ interface Fetched {
 /** The keys of clients, and of the issuers that vouch for them. */
 export class JwksCache {
   readonly #fetcher: SsrfSafeClient;
-  readonly #fetched = new LRUCache<string, Promise<Fetched>>({ max: 500 });
+  readonly #fetched = new LRUCache<string, Promise<CacheEntry>>({ max: 500 });
 
   constructor(fetcher: SsrfSafeClient) {
     this.#fetcher = fetcher;
@@ -84,8 +84,8 @@ export class JwksCache {
   }
 
   /** Each call waits for the one before it, so that a crowd shares one fetch. */
-  #fetch(name: string, load: () => Promise<unknown>, maxAgeMs: number): Promise<Fetched> {
-    const renew = async (known: Fetched | undefined): Promise<Fetched> => {
+  #fetch(name: string, load: () => Promise<unknown>, maxAgeMs: number): Promise<CacheEntry> {
+    const renew = async (known: CacheEntry | undefined): Promise<CacheEntry> => {
       if (known && Date.now() - known.triedAt < maxAgeMs) return known;
       try {
         return { keys: keySetOf((await load()) as JSONWebKeySet), fetchedAt: Date.now(), triedAt: Date.now() };

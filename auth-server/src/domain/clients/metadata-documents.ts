@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { type Logger, messageOf } from "@scopeward/core";
 import { sql } from "kysely";
 import { LRUCache } from "lru-cache";
-import { dropOldest } from "../../platform/database/caps.ts";
+import { evictOldest } from "../../platform/database/caps.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { ClientMetadata } from "../../platform/database/column-types.ts";
 import type { Database } from "../../platform/database/tables.ts";
@@ -17,7 +17,7 @@ const FRESH_MS = { least: MINUTE_MS, usual: 5 * MINUTE_MS, most: 24 * 60 * MINUT
 const LAST_GOOD_MS = 14 * 24 * 60 * MINUTE_MS;
 const MAX_FAILURE_CHARACTERS = 4_000_000;
 
-const WITHOUT_FETCH =
+const OAUTH_CLIENT_HINT =
   "An admin can apply an OAuthClient with that URL as its clientId, which needs no fetch. " +
   "Scopeward has ready-made ones for Claude Code, Codex and other apps in deploy/clients.";
 
@@ -26,12 +26,12 @@ class DocumentUnavailable extends OAuthError {
   constructor(url: string, reason: string) {
     super(
       "temporarily_unavailable",
-      `The app's metadata document, ${url}, could not be fetched: ${reason}. ${WITHOUT_FETCH}`,
+      `The app's metadata document, ${url}, could not be fetched: ${reason}. ${OAUTH_CLIENT_HINT}`,
     );
   }
 }
 
-function refused(url: string, reason: string): OAuthError {
+function invalidDocument(url: string, reason: string): OAuthError {
   return new OAuthError("invalid_client", `The metadata document ${url} cannot be used. ${reason}`);
 }
 
@@ -75,7 +75,7 @@ export class ClientMetadataDocuments {
     if (failure) throw new OAuthError(failure.code, failure.message);
     const fetching =
       this.#fetching.get(url) ??
-      this.#renew(url, copy?.is_good ? copy.metadata : undefined)
+      this.#refresh(url, copy?.is_good ? copy.metadata : undefined)
         .catch((error) => {
           if (error instanceof OAuthError) this.#rememberFailure(url, error);
           throw error;
@@ -93,16 +93,19 @@ export class ClientMetadataDocuments {
   #checkUrl(text: string): void {
     const { SCOPEWARD_CLIENT_DOCUMENTS, SCOPEWARD_CLIENT_DOCUMENT_HOSTS, SCOPEWARD_PRIVATE_HOSTS } = this.#settings;
     if (!SCOPEWARD_CLIENT_DOCUMENTS)
-      throw refused(text, `Clients cannot be known by a metadata document here. ${WITHOUT_FETCH}`);
+      throw invalidDocument(text, `Clients cannot be known by a metadata document here. ${OAUTH_CLIENT_HINT}`);
     const url = URL.parse(text);
     const hasOddPort = url?.port && !SCOPEWARD_PRIVATE_HOSTS?.has(url.hostname);
     if (!url || text !== url.origin + url.pathname || url.pathname === "/" || hasOddPort)
-      throw refused(text, "Its URL must be normalised, with a path and no user, port, query or fragment.");
+      throw invalidDocument(text, "Its URL must be normalised, with a path and no user, port, query or fragment.");
     if (SCOPEWARD_CLIENT_DOCUMENT_HOSTS?.has(url.hostname) === false)
-      throw refused(text, `The host ${url.hostname} is not one of those that are allowed here. ${WITHOUT_FETCH}`);
+      throw invalidDocument(
+        text,
+        `The host ${url.hostname} is not one of those that are allowed here. ${OAUTH_CLIENT_HINT}`,
+      );
   }
 
-  async #renew(url: string, lastGood: ClientMetadata | undefined): Promise<ClientMetadata> {
+  async #refresh(url: string, lastGood: ClientMetadata | undefined): Promise<ClientMetadata> {
     const stored = this.#db.updateTable("outside_clients").where("client_id", "=", url);
     let fetched: { metadata: ClientMetadata; freshMs: number };
     try {
@@ -125,24 +128,26 @@ export class ClientMetadataDocuments {
       .onConflict((conflict) => conflict.column("client_id").doUpdateSet(row))
       .returning("position")
       .executeTakeFirstOrThrow();
-    await dropOldest(this.#db, "outside_clients", position, this.#settings.SCOPEWARD_UNUSED_CLIENTS_KEPT);
+    await evictOldest(this.#db, "outside_clients", position, this.#settings.SCOPEWARD_UNUSED_CLIENTS_KEPT);
     return fetched.metadata;
   }
 
   async #fetch(url: string): Promise<{ metadata: ClientMetadata; freshMs: number }> {
     const { json, cacheControl } = await this.#fetcher.json(url).catch((error) => {
       const isGone = error instanceof UnexpectedStatus && (error.status === 404 || error.status === 410);
-      throw isGone ? refused(url, "There is none at that URL.") : new DocumentUnavailable(url, messageOf(error));
+      throw isGone
+        ? invalidDocument(url, "There is none at that URL.")
+        : new DocumentUnavailable(url, messageOf(error));
     });
     const document: Record<string, unknown> = Object(json);
     if (document.client_id === undefined)
       throw new DocumentUnavailable(url, "what its host answered is no such document");
-    if (document.client_id !== url) throw refused(url, "Its client_id is not its URL.");
-    if (document.client_secret) throw refused(url, "It has a client_secret, for all to read.");
+    if (document.client_id !== url) throw invalidDocument(url, "Its client_id is not its URL.");
+    if (document.client_secret) throw invalidDocument(url, "It has a client_secret, for all to read.");
     try {
       return { metadata: readMetadata(json, ["none", "private_key_jwt"]), freshMs: freshnessOf(cacheControl) };
     } catch (error) {
-      throw refused(url, messageOf(error));
+      throw invalidDocument(url, messageOf(error));
     }
   }
 }

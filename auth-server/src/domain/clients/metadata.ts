@@ -4,11 +4,11 @@ import { OAuthError } from "../../platform/errors.ts";
 import { displayable } from "../../platform/text.ts";
 import { GRANT_TYPES } from "../grants/grant-types.ts";
 import type { Client } from "./client.ts";
-import { isUsable } from "./redirect-uris.ts";
+import { isValidRedirectUri } from "./redirect-uris.ts";
 
-const USUAL_GRANT_TYPES: GrantType[] = ["authorization_code", "refresh_token"];
-const PERSON_GRANT_TYPES: GrantType[] = [...USUAL_GRANT_TYPES, "device_code", "jwt_bearer"];
-const MAX_KEPT_BYTES = 8 * 1024;
+const DEFAULT_GRANT_TYPES: GrantType[] = ["authorization_code", "refresh_token"];
+const PERSON_GRANT_TYPES: GrantType[] = [...DEFAULT_GRANT_TYPES, "device_code", "jwt_bearer"];
+const MAX_STORED_BYTES = 8 * 1024;
 
 /** Clients send null and "" for what they have nothing to say about. */
 function optional<S extends z.ZodType>(schema: S): z.ZodType<z.output<S> | undefined> {
@@ -32,7 +32,7 @@ const publicKey = z.object({
 });
 
 /** RFC 7591 §2. Any other field is ignored, and so is `scope`: policy is a client's ceiling. */
-const declared = z.object({
+const metadataSchema = z.object({
   client_name: optional(z.string()),
   redirect_uris: optional(z.array(z.unknown()).max(100)),
   grant_types: optional(z.array(z.string())),
@@ -43,7 +43,7 @@ const declared = z.object({
   jwks: optional(z.object({ keys: z.array(publicKey).min(1) })),
 });
 
-function wrong(message: string): OAuthError {
+function invalidMetadata(message: string): OAuthError {
   return new OAuthError("invalid_client_metadata", message);
 }
 
@@ -52,42 +52,44 @@ function wrong(message: string): OAuthError {
  * It refuses only when nothing is left.
  */
 export function readMetadata(json: unknown, supportedMethods: readonly string[]): ClientMetadata {
-  const { data, error } = declared.safeParse(json instanceof URLSearchParams ? undefined : json);
+  const { data, error } = metadataSchema.safeParse(json instanceof URLSearchParams ? undefined : json);
   if (!data) {
     const [issue] = error.issues;
-    throw wrong(
+    throw invalidMetadata(
       issue?.path.length ? `${issue.path.join(".")}: ${issue.message}` : "The metadata must be a JSON object.",
     );
   }
   const listed = data.grant_types ?? [];
   const grantTypes =
-    listed.length > 0 ? PERSON_GRANT_TYPES.filter((type) => listed.includes(GRANT_TYPES[type])) : USUAL_GRANT_TYPES;
+    listed.length > 0 ? PERSON_GRANT_TYPES.filter((type) => listed.includes(GRANT_TYPES[type])) : DEFAULT_GRANT_TYPES;
   if (grantTypes.every((type) => type === "refresh_token"))
-    throw wrong(
+    throw invalidMetadata(
       "grant_types must include authorization_code or the device code. A client that acts for itself needs an OAuthClient.",
     );
   const isRedirected = grantTypes.includes("authorization_code");
-  const redirectUris = isRedirected ? [...new Set(data.redirect_uris?.filter(isUsable))] : [];
+  const redirectUris = isRedirected ? [...new Set(data.redirect_uris?.filter(isValidRedirectUri))] : [];
   if (isRedirected && redirectUris.length === 0) {
     const rule = "https, http on localhost, 127.0.0.1 or [::1], or an app's own scheme, with no fragment";
     throw new OAuthError("invalid_redirect_uri", `redirect_uris must have a URI that is ${rule}.`);
   }
   if (isRedirected && data.response_types?.length && !data.response_types.includes("code"))
-    throw wrong("response_types must include code.");
+    throw invalidMetadata("response_types must include code.");
 
   const offered = [data.token_endpoint_auth_method ?? [], data.token_endpoint_auth_methods_supported ?? []].flat();
-  if (data.jwks && data.jwks_uri) throw wrong("Give jwks or jwks_uri, not both.");
+  if (data.jwks && data.jwks_uri) throw invalidMetadata("Give jwks or jwks_uri, not both.");
   const keys = data.jwks ?? data.jwks_uri;
   const methods = [...new Set(offered.length > 0 ? offered : ["none"])].filter(
     (method) => supportedMethods.includes(method) && (method !== "private_key_jwt" || keys),
   );
   if (methods.length === 0) {
     const supported = supportedMethods.join(", ");
-    throw wrong(`token_endpoint_auth_method must be one of ${supported}, and private_key_jwt needs jwks or jwks_uri.`);
+    throw invalidMetadata(
+      `token_endpoint_auth_method must be one of ${supported}, and private_key_jwt needs jwks or jwks_uri.`,
+    );
   }
   const metadata = { name: displayable(data.client_name), redirectUris, grantTypes, methods, keys };
-  if (Buffer.byteLength(JSON.stringify(metadata)) > MAX_KEPT_BYTES)
-    throw wrong("The redirect URIs and keys are larger than the limit of 8 KiB.");
+  if (Buffer.byteLength(JSON.stringify(metadata)) > MAX_STORED_BYTES)
+    throw invalidMetadata("The redirect URIs and keys are larger than the limit of 8 KiB.");
   return metadata;
 }
 

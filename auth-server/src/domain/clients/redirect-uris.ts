@@ -3,14 +3,14 @@ import { redirectUri } from "@scopeward/crds";
 
 const LOOPBACK = /^http:\/\/(localhost|127\.0\.0\.1|\[::1\])(?::\d{1,5})?([/?].*)?$/;
 
-export function isUsable(uri: unknown): uri is string {
+export function isValidRedirectUri(uri: unknown): uri is string {
   return redirectUri.safeParse(uri).success && URL.canParse(String(uri));
 }
 
 /** Apps on a person's machine take whatever port is free (RFC 8252 §7.3). All else must match byte for byte. */
-export function isRegistered(uri: string, registered: readonly string[]): boolean {
+export function isRegisteredRedirectUri(uri: string, registered: readonly string[]): boolean {
   const portless = (text: string): string => text.replace(LOOPBACK, (_, host, rest) => `http://${host}${rest ?? "/"}`);
-  return isUsable(uri) && registered.some((known) => portless(known) === portless(uri));
+  return isValidRedirectUri(uri) && registered.some((known) => portless(known) === portless(uri));
 }
 
 export interface Destination {
@@ -27,7 +27,7 @@ export function destinationOf(uri: string): Destination {
 }
 
 /** How a list of hosts names it: `localhost` stands for every spelling of loopback. */
-export function listedNameOf(uri: string): string {
+export function allowlistNameOf(uri: string): string {
   const { kind, host } = destinationOf(uri);
   return kind === "loopback" ? "localhost" : host;
 }

@@ -4,44 +4,44 @@ import {
   type CredentialResponse,
   callerOf,
   type Logger,
-  MAX_LOAN_MS,
+  MAX_CREDENTIAL_CACHE_MS,
   messageOf,
-  revocableOf,
+  revocationKeysOf,
 } from "@scopeward/core";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
 import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import { withRetry } from "../../platform/database/retry.ts";
 import { OAuthError } from "../../platform/errors.ts";
-import { type Connector, effectiveOn } from "../tokens/resources.ts";
+import { type Connector, effectiveScopesOn } from "../tokens/resources.ts";
 import { isRevoked } from "../tokens/revocations.ts";
 import { readAccessToken } from "../tokens/token-lookup.ts";
 import type { Credential } from "./dialects.ts";
-import { Lease } from "./lease.ts";
+import { AccountLease } from "./lease.ts";
 import { linkUrlOf } from "./link-url.ts";
-import { Provider, ProviderRefusal } from "./provider.ts";
+import { ConnectorOAuthClient, ProviderError } from "./provider.ts";
 import {
   type Account,
+  accountEventOf,
   accountsOf,
+  CredentialDecryptionError,
   changeAccounts,
-  columnsOf,
-  credentialIn,
-  eventOf,
-  Unopenable,
-  works,
+  credentialColumnsOf,
+  decryptCredential,
+  isAccountUsable,
 } from "./store.ts";
 
 const MAX_MARGIN_MS = 5 * 60_000;
 /** A server that refuses every credential must not have each call refresh one. */
-const LEAST_AGE_MS = 10_000;
-const PAUSE_MS = 2000;
-const PATIENCE_MS = 8000;
+const MIN_REFRESH_AGE_MS = 10_000;
+const RETRY_DELAY_MS = 2000;
+const REFRESH_WAIT_MS = 8000;
 const POLL_MS = 40;
 
-type Seen = Account & { now: Date };
+type AccountSnapshot = Account & { now: Date };
 
 /** How long until it expires, and until it is due to be refreshed: with a quarter of its life left, or five minutes. */
-function timesOf({ issued_at, expires_at, now }: Seen): { validForMs: number; freshForMs: number } {
+function timesOf({ issued_at, expires_at, now }: AccountSnapshot): { validForMs: number; freshForMs: number } {
   if (!expires_at) return { validForMs: Infinity, freshForMs: Infinity };
   const validForMs = expires_at.getTime() - now.getTime();
   return {
@@ -59,16 +59,16 @@ export class CredentialBroker {
     this.#log = log;
   }
 
-  async lend(
+  async getCredential(
     authority: Services,
     serverRef: string,
     podUid: string,
     request: CredentialRequest,
   ): Promise<CredentialResponse> {
     const { db, masterKey } = authority;
-    const { connector, subject } = await borrowerOf(authority, serverRef, podUid, request.token);
+    const { connector, subject } = await authorizeRequest(authority, serverRef, podUid, request.token);
     const wanted = request.account?.toLowerCase();
-    const deadline = performance.now() + PATIENCE_MS;
+    const deadline = performance.now() + REFRESH_WAIT_MS;
     for (;;) {
       const accounts = await accountsOf(db, { subject, server_ref: serverRef });
       const chosen = accounts.find(({ id, label, is_default }) =>
@@ -79,18 +79,18 @@ export class CredentialBroker {
           id: one.id,
           label: one.label,
           isDefault: one.is_default,
-          works: works(one, connector),
+          works: isAccountUsable(one, connector),
           edition: one.edition,
         })),
         linkUrl: linkUrlOf(authority, serverRef, subject),
         chosen: chosen?.id,
       };
-      if (!chosen || !works(chosen, connector)) return answer;
+      if (!chosen || !isAccountUsable(chosen, connector)) return answer;
       let credential: Credential | undefined;
       try {
-        credential = credentialIn(masterKey, chosen);
+        credential = decryptCredential(masterKey, chosen);
       } catch (error) {
-        if (!(error instanceof Unopenable)) throw error;
+        if (!(error instanceof CredentialDecryptionError)) throw error;
         // The person is offered the link, and the row stays as it is for a replica that has the key.
         this.#log.error({ server: serverRef, cause: error.message }, "an account cannot be lent");
         return {
@@ -100,12 +100,13 @@ export class CredentialBroker {
       }
       const { validForMs, freshForMs } = timesOf(chosen);
       const isRejected =
-        request.rejected === chosen.edition && chosen.now.getTime() - chosen.issued_at.getTime() > LEAST_AGE_MS;
+        request.rejected === chosen.edition && chosen.now.getTime() - chosen.issued_at.getTime() > MIN_REFRESH_AGE_MS;
       const isDue = credential?.refreshToken ? freshForMs <= 0 || isRejected : validForMs <= 0 || !credential;
       const isPaused = chosen.lease === null && chosen.leased_until !== null && chosen.leased_until > chosen.now;
       // The old token may stop working with the refresh, so it is lent only where that has failed or is slow.
       if (isDue && !isPaused && performance.now() < deadline) {
-        if (chosen.lease === null || (chosen.leased_until ?? 0) < chosen.now) this.#begin(authority, connector, chosen);
+        if (chosen.lease === null || (chosen.leased_until ?? 0) < chosen.now)
+          this.#startRefresh(authority, connector, chosen);
         await sleep(POLL_MS);
         continue;
       }
@@ -114,15 +115,15 @@ export class CredentialBroker {
         .updateTable("accounts")
         .set({ used_at: NOW })
         .where("id", "=", chosen.id)
-        .where("used_at", "<", fromNow(-MAX_LOAN_MS))
+        .where("used_at", "<", fromNow(-MAX_CREDENTIAL_CACHE_MS))
         .execute();
-      const until = (ms: number): number => Math.min(ms, validForMs, MAX_LOAN_MS);
-      const fresh = credential.refreshToken ? (isDue ? PAUSE_MS : freshForMs) : validForMs;
+      const until = (ms: number): number => Math.min(ms, validForMs, MAX_CREDENTIAL_CACHE_MS);
+      const fresh = credential.refreshToken ? (isDue ? RETRY_DELAY_MS : freshForMs) : validForMs;
       return {
         ...answer,
         credential: {
           value: credential.value,
-          freshForMs: until(Math.min(fresh, MAX_LOAN_MS / 2)),
+          freshForMs: until(Math.min(fresh, MAX_CREDENTIAL_CACHE_MS / 2)),
           validForMs: until(validForMs),
         },
       };
@@ -130,11 +131,11 @@ export class CredentialBroker {
   }
 
   /** A refresh goes on whether or not anyone waits for it, and a shutdown must. */
-  async settled(): Promise<void> {
+  async waitForRefreshes(): Promise<void> {
     await Promise.all(this.#refreshing);
   }
 
-  #begin(authority: Services, connector: Connector, account: Account): void {
+  #startRefresh(authority: Services, connector: Connector, account: Account): void {
     const work: Promise<void> = this.#refresh(authority, connector, account)
       .catch((error) =>
         this.#log.error({ account: account.id, cause: messageOf(error) }, "a refresh could not be stored"),
@@ -145,22 +146,22 @@ export class CredentialBroker {
 
   async #refresh(authority: Services, connector: Connector, seen: Account): Promise<void> {
     const { db, masterKey, metrics } = authority;
-    const lease = await Lease.take(db, seen);
+    const lease = await AccountLease.acquire(db, seen);
     if (!lease) return;
     const { account } = lease;
-    const refreshToken = credentialIn(masterKey, account)?.refreshToken;
+    const refreshToken = decryptCredential(masterKey, account)?.refreshToken;
     const outcome = refreshToken
-      ? await Provider.of(authority, connector)
+      ? await ConnectorOAuthClient.of(authority, connector)
           .then((provider) => provider.refresh(refreshToken))
           .catch((error: Error) => error)
       : undefined;
-    if (outcome instanceof Error && !(outcome instanceof ProviderRefusal && outcome.isFinal)) {
+    if (outcome instanceof Error && !(outcome instanceof ProviderError && outcome.isPermanent)) {
       this.#log.warn(
         { server: connector.serverRef, account: account.id, cause: messageOf(outcome) },
         "a provider did not refresh an account",
       );
       metrics.accountRefreshes.inc({ outcome: "failed" });
-      await lease.release(db, PAUSE_MS);
+      await lease.release(db, RETRY_DELAY_MS);
       return;
     }
     const issued = outcome instanceof Error ? undefined : outcome;
@@ -168,12 +169,12 @@ export class CredentialBroker {
       changeAccounts(db, account, async (transaction, accounts) => {
         const isLinked = accounts.some(({ id }) => id === account.id);
         const change = issued
-          ? columnsOf(masterKey, account, issued)
+          ? credentialColumnsOf(masterKey, account, issued)
           : { sealed_credential: null, ...(isLinked && { state: "dead" as const }) };
         if (!(await lease.write(transaction, { ...change, lease: null, leased_until: null })) || issued || !isLinked)
           return;
-        const reason = outcome instanceof ProviderRefusal ? outcome.code : "expired";
-        await enqueueAuditEvents(transaction, eventOf("account.failed", account, { reason }));
+        const reason = outcome instanceof ProviderError ? outcome.code : "expired";
+        await enqueueAuditEvents(transaction, accountEventOf("account.failed", account, { reason }));
       }),
     );
     metrics.accountRefreshes.inc({ outcome: issued ? "refreshed" : "dead" });
@@ -181,7 +182,7 @@ export class CredentialBroker {
 }
 
 /** Only a pod of the server itself, and only for a token that is good there now. */
-async function borrowerOf(
+async function authorizeRequest(
   authority: Services,
   serverRef: string,
   podUid: string,
@@ -198,8 +199,8 @@ async function borrowerOf(
     claims &&
     resource &&
     callerOf(claims).person &&
-    effectiveOn(resource, claims).size > 0 &&
-    !(await isRevoked(db, revocableOf(claims), claims.aud));
+    effectiveScopesOn(resource, claims).size > 0 &&
+    !(await isRevoked(db, revocationKeysOf(claims), claims.aud));
   if (!connector || !isGood)
     throw new OAuthError("access_denied", `The token is not one of a person who may use ${serverRef} now.`);
   return { connector, subject: claims.sub };

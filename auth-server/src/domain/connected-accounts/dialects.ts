@@ -1,6 +1,6 @@
 import type { OAuthConnectorSpec } from "@scopeward/crds";
-import type { Outgoing } from "../../platform/outbound/ssrf-safe-client.ts";
-import type { ProviderClient } from "../catalog/connectors.ts";
+import type { OutboundRequest } from "../../platform/outbound/ssrf-safe-client.ts";
+import type { ProviderClientCredentials } from "../catalog/connectors.ts";
 
 export interface Credential {
   value: string;
@@ -10,47 +10,47 @@ export interface Credential {
 type Json = Record<string, unknown>;
 
 /** Where a provider parts from RFC 6749 and RFC 7009. */
-interface Dialect {
+interface ProviderQuirks {
   scopeParameter(scopes: string[]): Record<string, string>;
   /** The part of a token reply that has the person's token. */
   tokenIn(reply: Json): Json;
   /** Who it is, where the token reply says. */
   identityIn?(reply: Json): { id: string; label: unknown } | undefined;
   /** `post` is a form from the authenticated client. */
-  revocations(
+  revocationRequests(
     credential: Credential,
     url: string,
-    client: ProviderClient,
-    post: (form: Record<string, string>) => Outgoing,
-  ): [string, Outgoing][];
+    client: ProviderClientCredentials,
+    post: (form: Record<string, string>) => OutboundRequest,
+  ): [string, OutboundRequest][];
   /** Whether revoking takes an access token that has not expired. */
-  revokesByLiveToken?: true;
+  revocationNeedsValidToken?: true;
 }
 
-export function basicOf({ clientId, clientSecret }: ProviderClient): string {
+export function basicAuthOf({ clientId, clientSecret }: ProviderClientCredentials): string {
   return `Basic ${Buffer.from(`${encodeURIComponent(clientId)}:${encodeURIComponent(clientSecret)}`).toString("base64")}`;
 }
 
 const tokensOf = ({ refreshToken, value }: Credential): string[] => [...(refreshToken ? [refreshToken] : []), value];
 
-const STANDARD: Dialect = {
+const STANDARD: ProviderQuirks = {
   scopeParameter: (scopes) => ({ scope: scopes.join(" ") }),
   tokenIn: (reply) => reply,
-  revocations: (credential, url, _client, post) => tokensOf(credential).map((token) => [url, post({ token })]),
+  revocationRequests: (credential, url, _client, post) => tokensOf(credential).map((token) => [url, post({ token })]),
 };
 
-export const DIALECTS: Record<OAuthConnectorSpec["dialect"], Dialect> = {
+export const PROVIDER_QUIRKS: Record<OAuthConnectorSpec["dialect"], ProviderQuirks> = {
   Standard: STANDARD,
   GitHub: {
     ...STANDARD,
-    revokesByLiveToken: true,
-    revocations: ({ value }, url, client) => [
+    revocationNeedsValidToken: true,
+    revocationRequests: ({ value }, url, client) => [
       [
         `${url.replace(/\/$/, "")}/${encodeURIComponent(client.clientId)}/grant`,
         {
           method: "DELETE",
           headers: {
-            authorization: basicOf(client),
+            authorization: basicAuthOf(client),
             accept: "application/vnd.github+json",
             "content-type": "application/json",
           },
@@ -67,7 +67,7 @@ export const DIALECTS: Record<OAuthConnectorSpec["dialect"], Dialect> = {
       const { id, name } = Object(team ?? enterprise);
       return user && id ? { id: `${id} ${Object(user).id}`, label: name } : undefined;
     },
-    revocations: (credential, url) =>
+    revocationRequests: (credential, url) =>
       tokensOf(credential).map((token) => [url, { method: "POST", headers: { authorization: `Bearer ${token}` } }]),
   },
 };

@@ -9,7 +9,7 @@ export interface Endpoints {
   revocationUrl?: string;
   userInfoUrl?: string;
   usesBasic: boolean;
-  namesItself: boolean;
+  sendsIssParameter: boolean;
 }
 
 const url = z.url({ protocol: /^https?$/ });
@@ -25,10 +25,10 @@ const metadata = z.object({
 
 type Metadata = z.output<typeof metadata>;
 
-export const withoutSlash = (text: string): string => text.replace(/\/$/, "");
+export const withoutTrailingSlash = (text: string): string => text.replace(/\/$/, "");
 
 /** Finds a provider's URLs. What an issuer once said is used for as long as it cannot be asked again. */
-export class Discovery {
+export class EndpointDiscovery {
   readonly #known: LRUCache<string, Metadata>;
 
   constructor(fetcher: SsrfSafeClient) {
@@ -42,7 +42,7 @@ export class Discovery {
   }
 
   async endpointsOf(oauth: OAuthConnectorSpec): Promise<Endpoints> {
-    const found = oauth.issuer ? await this.#known.forceFetch(withoutSlash(oauth.issuer)) : undefined;
+    const found = oauth.issuer ? await this.#known.forceFetch(withoutTrailingSlash(oauth.issuer)) : undefined;
     const offersBasic = found?.token_endpoint_auth_methods_supported.includes("client_secret_basic") ?? false;
     return {
       authorizationUrl: oauth.authorizationUrl ?? found?.authorization_endpoint ?? "",
@@ -50,7 +50,7 @@ export class Discovery {
       revocationUrl: oauth.revocationUrl ?? found?.revocation_endpoint,
       userInfoUrl: oauth.userInfoUrl ?? found?.userinfo_endpoint,
       usesBasic: oauth.authentication ? oauth.authentication === "Basic" : offersBasic,
-      namesItself: found?.authorization_response_iss_parameter_supported === true,
+      sendsIssParameter: found?.authorization_response_iss_parameter_supported === true,
     };
   }
 }
@@ -60,11 +60,11 @@ async function discover(fetcher: SsrfSafeClient, issuer: string): Promise<Metada
   const { origin, pathname } = new URL(issuer);
   for (const place of [
     `${issuer}/.well-known/openid-configuration`,
-    `${origin}/.well-known/oauth-authorization-server${withoutSlash(pathname)}`,
+    `${origin}/.well-known/oauth-authorization-server${withoutTrailingSlash(pathname)}`,
   ]) {
     const { status, json } = await fetcher.send(place);
     const found = status === 200 ? metadata.safeParse(json).data : undefined;
-    if (found && withoutSlash(found.issuer) === issuer) return found;
+    if (found && withoutTrailingSlash(found.issuer) === issuer) return found;
     if (found) throw new Error(`the metadata of ${issuer} is that of another issuer`);
   }
   throw new Error(`${issuer} has no metadata with an authorization and a token endpoint`);

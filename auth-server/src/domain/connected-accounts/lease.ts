@@ -11,7 +11,7 @@ const LEASE_MS = 3 * TOKEN_TIMEOUT_MS;
  * Providers rotate their refresh tokens and punish a second use, so one request across all replicas talks to them. It
  * holds a lease and not a lock, which would keep a connection for as long as the provider takes.
  */
-export class Lease {
+export class AccountLease {
   readonly account: Account;
 
   private constructor(account: Account) {
@@ -19,7 +19,7 @@ export class Lease {
   }
 
   /** Undefined if another has it, if it is too soon after a failure, or if the account is no longer as it was seen. */
-  static async take(db: Database, { id, edition }: Account): Promise<Lease | undefined> {
+  static async acquire(db: Database, { id, edition }: Account): Promise<AccountLease | undefined> {
     const account = await db
       .updateTable("accounts")
       .set({ lease: randomUUID(), leased_until: fromNow(LEASE_MS) })
@@ -27,7 +27,7 @@ export class Lease {
       .where((where) => where("leased_until", "is", null).or("leased_until", "<", NOW))
       .returningAll()
       .executeTakeFirst();
-    return account && new Lease(account);
+    return account && new AccountLease(account);
   }
 
   /** False if the account has been linked again meanwhile. */

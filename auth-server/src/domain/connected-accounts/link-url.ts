@@ -11,7 +11,7 @@ export function linkUrlOf({ issuer, masterKey }: Services, serverRef: string, su
   return `${issuer}${linkPath(serverRef)}?for=${masterKey.derive("link", serverRef, subject).slice(0, TAG_LENGTH)}`;
 }
 
-export function isMadeFor({ masterKey }: Services, tag: string, serverRef: string, subjects: string[]): boolean {
+export function isLinkTagFor({ masterKey }: Services, tag: string, serverRef: string, subjects: string[]): boolean {
   return subjects.some((subject) =>
     masterKey.deriveWithEach("link", serverRef, subject).some((one) => one.slice(0, TAG_LENGTH) === tag),
   );

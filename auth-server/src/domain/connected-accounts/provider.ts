@@ -1,21 +1,21 @@
 import { hash } from "node:crypto";
-import { CREDENTIAL } from "@scopeward/core";
+import { CREDENTIAL_PATTERN } from "@scopeward/core";
 import type { OAuthConnectorSpec } from "@scopeward/crds";
 import { decodeJwt } from "jose";
 import type { Services } from "../../main/services.ts";
 import { openEnvelope } from "../../platform/keys/envelope.ts";
-import type { Outgoing, Reply, SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts";
+import type { OutboundRequest, OutboundResponse, SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts";
 import { displayable } from "../../platform/text.ts";
-import type { ProviderClient } from "../catalog/connectors.ts";
+import type { ProviderClientCredentials } from "../catalog/connectors.ts";
 import type { Connector } from "../tokens/resources.ts";
-import { basicOf, type Credential, DIALECTS } from "./dialects.ts";
-import { type Endpoints, withoutSlash } from "./endpoints.ts";
+import { basicAuthOf, type Credential, PROVIDER_QUIRKS } from "./dialects.ts";
+import { type Endpoints, withoutTrailingSlash } from "./endpoints.ts";
 
 /** Long, since a rotated refresh token is lost with an answer that is not waited for. */
 export const TOKEN_TIMEOUT_MS = 20_000;
 const MAX_LIFETIME_SECONDS = 10 * 365 * 86_400;
 /** Only these say that the person must link again. A wrong client secret, like an outage, says nothing of them. */
-const FINAL = [
+const PERMANENT_ERRORS = [
   "invalid_grant",
   "interaction_required",
   "consent_required",
@@ -26,27 +26,27 @@ const FINAL = [
   "token_expired",
   "account_inactive",
 ];
-const ALREADY_REVOKED = [...FINAL, "invalid_token", "invalid_auth"];
+const ALREADY_REVOKED = [...PERMANENT_ERRORS, "invalid_token", "invalid_auth"];
 
-export interface Issued extends Credential {
+export interface IssuedCredential extends Credential {
   lifetimeMs?: number;
 }
 
-export interface Linked extends Issued {
+export interface LinkedCredential extends IssuedCredential {
   externalId?: string;
   label?: string;
 }
 
 /** It has the provider's code and never its words, which may repeat a token. */
-export class ProviderRefusal extends Error {
+export class ProviderError extends Error {
   readonly code: string | undefined;
-  readonly isFinal: boolean;
+  readonly isPermanent: boolean;
 
-  constructor({ status, json }: Reply) {
+  constructor({ status, json }: OutboundResponse) {
     const code = errorCodeOf(Object(json).error);
     super(`it answered ${status}${code ? ` with the error ${code}` : ", and not as it should"}`);
     this.code = code;
-    this.isFinal = status < 429 && FINAL.includes(code ?? "");
+    this.isPermanent = status < 429 && PERMANENT_ERRORS.includes(code ?? "");
   }
 }
 
@@ -54,21 +54,21 @@ export function errorCodeOf(given: unknown): string | undefined {
   return typeof given === "string" && /^[a-z_]{1,40}$/.test(given) ? given : undefined;
 }
 
-export function isFitCredential(value: unknown): value is string {
-  return typeof value === "string" && value.length <= 8000 && CREDENTIAL.test(value);
+export function isValidCredential(value: unknown): value is string {
+  return typeof value === "string" && value.length <= 8000 && CREDENTIAL_PATTERN.test(value);
 }
 
 /** The third party of one connector. */
-export class Provider {
+export class ConnectorOAuthClient {
   readonly #oauth: OAuthConnectorSpec;
   readonly #endpoints: Endpoints;
-  readonly #client: ProviderClient;
+  readonly #client: ProviderClientCredentials;
   readonly #fetcher: SsrfSafeClient;
 
   private constructor(
     oauth: OAuthConnectorSpec,
     endpoints: Endpoints,
-    client: ProviderClient,
+    client: ProviderClientCredentials,
     fetcher: SsrfSafeClient,
   ) {
     this.#oauth = oauth;
@@ -78,9 +78,9 @@ export class Provider {
   }
 
   static async of(
-    { db, masterKey, discovery, ownersFetcher }: Services,
+    { db, masterKey, discovery, serverHttpClient: ownersFetcher }: Services,
     { serverRef, binding, oauth }: Connector,
-  ): Promise<Provider> {
+  ): Promise<ConnectorOAuthClient> {
     const row = await db
       .selectFrom("connectors")
       .select("sealed_client")
@@ -89,15 +89,15 @@ export class Provider {
     const client = JSON.parse((row?.sealed_client && (await openEnvelope(masterKey, row.sealed_client)))?.text ?? "{}");
     if (!oauth || client.binding !== binding)
       throw new Error(`the connector of ${serverRef} has no client: see its status`);
-    return new Provider(oauth, await discovery.endpointsOf(oauth), client, ownersFetcher);
+    return new ConnectorOAuthClient(oauth, await discovery.endpointsOf(oauth), client, ownersFetcher);
   }
 
   get canRevoke(): boolean {
     return this.#endpoints.revocationUrl !== undefined;
   }
 
-  get revokesByLiveToken(): boolean {
-    return DIALECTS[this.#oauth.dialect].revokesByLiveToken ?? false;
+  get revocationNeedsValidToken(): boolean {
+    return PROVIDER_QUIRKS[this.#oauth.dialect].revocationNeedsValidToken ?? false;
   }
 
   authorizationUrl(redirectUri: string, state: string, verifier: string): string {
@@ -105,7 +105,7 @@ export class Provider {
     const url = new URL(this.#endpoints.authorizationUrl);
     const query = {
       ...parameters,
-      ...(scopes.length > 0 && DIALECTS[dialect].scopeParameter(scopes)),
+      ...(scopes.length > 0 && PROVIDER_QUIRKS[dialect].scopeParameter(scopes)),
       response_type: "code",
       client_id: this.#client.clientId,
       redirect_uri: redirectUri,
@@ -118,17 +118,17 @@ export class Provider {
   }
 
   /** RFC 9207: a provider that says that it names itself in each answer must have done so. */
-  isAuthorOf(answer: URLSearchParams): boolean {
+  hasExpectedIssuer(answer: URLSearchParams): boolean {
     const [named, { issuer }] = [answer.get("iss"), this.#oauth];
-    if (named === null) return !this.#endpoints.namesItself;
-    return !issuer || withoutSlash(named) === withoutSlash(issuer);
+    if (named === null) return !this.#endpoints.sendsIssParameter;
+    return !issuer || withoutTrailingSlash(named) === withoutTrailingSlash(issuer);
   }
 
-  async redeem(code: string, redirectUri: string, verifier: string): Promise<Linked> {
+  async exchangeCode(code: string, redirectUri: string, verifier: string): Promise<LinkedCredential> {
     const form = { grant_type: "authorization_code", code, redirect_uri: redirectUri, code_verifier: verifier };
-    const { issued, json } = await this.#askForToken(form);
+    const { issued, json } = await this.#requestToken(form);
     const { id, label } =
-      DIALECTS[this.#oauth.dialect].identityIn?.(json) ?? (await this.#identify(json.id_token, issued.value));
+      PROVIDER_QUIRKS[this.#oauth.dialect].identityIn?.(json) ?? (await this.#identify(json.id_token, issued.value));
     return {
       ...issued,
       externalId: id === undefined ? undefined : hash("sha256", String(id)),
@@ -137,43 +137,45 @@ export class Provider {
   }
 
   /** Some providers give no new refresh token, and the old one then stays. */
-  async refresh(refreshToken: string): Promise<Issued> {
-    const { issued } = await this.#askForToken({ grant_type: "refresh_token", refresh_token: refreshToken });
+  async refresh(refreshToken: string): Promise<IssuedCredential> {
+    const { issued } = await this.#requestToken({ grant_type: "refresh_token", refresh_token: refreshToken });
     return { ...issued, refreshToken: issued.refreshToken ?? refreshToken };
   }
 
   async revoke(credential: Credential): Promise<void> {
-    const { revocations } = DIALECTS[this.#oauth.dialect];
+    const { revocationRequests: revocations } = PROVIDER_QUIRKS[this.#oauth.dialect];
     const requests = revocations(credential, this.#endpoints.revocationUrl ?? "", this.#client, (form) =>
       this.#post(form),
     );
     for (const [at, [url, request]] of requests.entries()) {
       const reply = await this.#fetcher.send(url, request);
-      const refusal = new ProviderRefusal(reply);
+      const refusal = new ProviderError(reply);
       const isDone = reply.status < 300 && Object(reply.json).error === undefined;
       const isUnknownThere =
-        ALREADY_REVOKED.includes(refusal.code ?? "") || (this.revokesByLiveToken && reply.status === 404);
+        ALREADY_REVOKED.includes(refusal.code ?? "") || (this.revocationNeedsValidToken && reply.status === 404);
       // Some revoke only refresh tokens, and that one has gone first.
       const isLeftToExpire = at > 0 && refusal.code === "unsupported_token_type";
       if (!isDone && !isUnknownThere && !isLeftToExpire) throw refusal;
     }
   }
 
-  #post(form: Record<string, string>): Outgoing {
+  #post(form: Record<string, string>): OutboundRequest {
     const { clientId: client_id, clientSecret: client_secret } = this.#client;
     const { usesBasic } = this.#endpoints;
     return {
       method: "POST",
       headers: {
         "content-type": "application/x-www-form-urlencoded",
-        ...(usesBasic && { authorization: basicOf(this.#client) }),
+        ...(usesBasic && { authorization: basicAuthOf(this.#client) }),
       },
       body: new URLSearchParams({ ...form, ...(!usesBasic && { client_id, client_secret }) }).toString(),
     };
   }
 
   /** GitHub and Slack give their errors with the status 200. */
-  async #askForToken(form: Record<string, string>): Promise<{ issued: Issued; json: Record<string, unknown> }> {
+  async #requestToken(
+    form: Record<string, string>,
+  ): Promise<{ issued: IssuedCredential; json: Record<string, unknown> }> {
     const reply = await this.#fetcher.send(this.#endpoints.tokenUrl, {
       ...this.#post(form),
       timeoutMs: TOKEN_TIMEOUT_MS,
@@ -183,12 +185,12 @@ export class Provider {
       access_token: value,
       refresh_token: refreshToken,
       expires_in: life,
-    } = DIALECTS[this.#oauth.dialect].tokenIn(json);
-    if (reply.status >= 300 || !isFitCredential(value)) throw new ProviderRefusal(reply);
+    } = PROVIDER_QUIRKS[this.#oauth.dialect].tokenIn(json);
+    if (reply.status >= 300 || !isValidCredential(value)) throw new ProviderError(reply);
     const lifetimeMs = Number(life) > 0 ? 1000 * Math.min(Number(life), MAX_LIFETIME_SECONDS) : undefined;
     return {
       json,
-      issued: { value, lifetimeMs, refreshToken: isFitCredential(refreshToken) ? refreshToken : undefined },
+      issued: { value, lifetimeMs, refreshToken: isValidCredential(refreshToken) ? refreshToken : undefined },
     };
   }
 

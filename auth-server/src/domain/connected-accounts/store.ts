@@ -1,26 +1,26 @@
 import { randomBytes } from "node:crypto";
-import { type AuditEventInput, type EventType, MAX_LOAN_MS } from "@scopeward/core";
+import { type AuditEventInput, type EventType, MAX_CREDENTIAL_CACHE_MS } from "@scopeward/core";
 import { type Selectable, sql, type UpdateObject } from "kysely";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
 import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
-import { atomically, lock } from "../../platform/database/connection.ts";
+import { inTransaction, lock } from "../../platform/database/connection.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { MasterKey } from "../../platform/keys/master-key.ts";
 import type { Connector } from "../tokens/resources.ts";
 import type { Credential } from "./dialects.ts";
-import type { Issued, Linked } from "./provider.ts";
+import type { IssuedCredential, LinkedCredential } from "./provider.ts";
 
 export const MAX_ACCOUNTS = 10;
 export const MAX_LABEL = 64;
 
 export type Account = Selectable<Tables["accounts"]>;
 export type AccountChange = UpdateObject<Tables, "accounts">;
-export type Owner = Pick<Account, "subject" | "server_ref">;
+export type AccountOwner = Pick<Account, "subject" | "server_ref">;
 
 /** In the order in which they were linked. */
-export function accountsOf(db: Database, { subject, server_ref }: Owner): Promise<(Account & { now: Date })[]> {
+export function accountsOf(db: Database, { subject, server_ref }: AccountOwner): Promise<(Account & { now: Date })[]> {
   const query = db.selectFrom("accounts").selectAll().select(NOW.as("now")).where("state", "!=", "unlinked");
   return query
     .where((where) => where.and({ subject, server_ref }))
@@ -28,14 +28,14 @@ export function accountsOf(db: Database, { subject, server_ref }: Owner): Promis
     .execute();
 }
 
-export function works({ state, binding }: Account, connector: Connector | undefined): boolean {
+export function isAccountUsable({ state, binding }: Account, connector: Connector | undefined): boolean {
   return state === "live" && binding === connector?.binding;
 }
 
-export function columnsOf(
+export function credentialColumnsOf(
   masterKey: MasterKey,
   { id, subject, binding }: Pick<Account, "id" | "subject" | "binding">,
-  issued: Issued,
+  issued: IssuedCredential,
 ): AccountChange {
   const { value, refreshToken, lifetimeMs } = issued;
   return {
@@ -45,23 +45,23 @@ export function columnsOf(
   };
 }
 
-export class Unopenable extends Error {}
+export class CredentialDecryptionError extends Error {}
 
 /**
  * Its owner and its binding are sealed with it, so that editing the row leads it to no one else and nowhere else. It
  * throws if it cannot be opened, since another replica may have the key.
  */
-export function credentialIn(
+export function decryptCredential(
   masterKey: MasterKey,
   { id, subject, binding, sealed_credential }: Account,
 ): Credential | undefined {
   const text = sealed_credential ? masterKey.tryOpen(sealed_credential, `account ${id}`) : "{}";
-  if (text === undefined) throw new Unopenable(`the master key does not open the credential of ${id}`);
+  if (text === undefined) throw new CredentialDecryptionError(`the master key does not open the credential of ${id}`);
   const sealed = JSON.parse(text);
   return sealed.subject === subject && sealed.binding === binding ? sealed : undefined;
 }
 
-export function eventOf(
+export function accountEventOf(
   type: EventType,
   { id, label, subject, server_ref }: Account,
   more?: Partial<AuditEventInput>,
@@ -72,11 +72,11 @@ export function eventOf(
 /** Every change that a sidecar must learn of is made in here. It revokes what they hold, and leaves the person one default. */
 export function changeAccounts<T>(
   db: Database,
-  owner: Owner,
+  owner: AccountOwner,
   change: (transaction: Database, accounts: Account[]) => Promise<T>,
 ): Promise<T> {
   const { subject, server_ref } = owner;
-  return atomically(db, async (transaction) => {
+  return inTransaction(db, async (transaction) => {
     await lock(transaction, `accounts:${server_ref}:${subject}`);
     const before = await accountsOf(transaction, owner);
     const result = await change(transaction, before);
@@ -88,7 +88,7 @@ export function changeAccounts<T>(
       .set({ edition: sql`gen_random_uuid()`, is_default: sql`id = ${preferred?.id ?? ""}` })
       .where((where) => where.and({ subject, server_ref }))
       .execute();
-    await revokeLoans(
+    await revokeCachedCredentials(
       transaction,
       server_ref,
       before.map(({ edition }) => edition),
@@ -97,19 +97,19 @@ export function changeAccounts<T>(
   });
 }
 
-async function revokeLoans(transaction: Database, serverRef: string, ids: string[]): Promise<void> {
+async function revokeCachedCredentials(transaction: Database, serverRef: string, ids: string[]): Promise<void> {
   const audience = sql`(select audience from servers where ref = ${serverRef})`;
   await sql`insert into revocations (id, audience, expires_at)
-    select unnest(${ids}::text[]), ${audience}, ${fromNow(2 * MAX_LOAN_MS)}`.execute(transaction);
+    select unnest(${ids}::text[]), ${audience}, ${fromNow(2 * MAX_CREDENTIAL_CACHE_MS)}`.execute(transaction);
 }
 
-function freeLabel(wanted: string, others: Account[]): string {
+function uniqueLabel(wanted: string, others: Account[]): string {
   const taken = new Set(others.flatMap(({ id, label }) => [id, label.toLowerCase()]));
   const stem = [...wanted].slice(0, MAX_LABEL).join("").trim();
   for (let label = stem, number = 2; ; label = `${stem} ${number++}`) if (!taken.has(label.toLowerCase())) return label;
 }
 
-export interface Linking {
+export interface LinkOptions {
   subject: string;
   username?: string;
   /** The person's own. */
@@ -120,11 +120,11 @@ export interface Linking {
 }
 
 /** The same account at the provider, linked again, keeps its id. Its former tokens are not revoked: at some, that ends the new ones. */
-export function link(
+export function linkAccount(
   { db, masterKey }: Services,
   connector: Connector,
-  linking: Linking,
-  linked: Linked,
+  linking: LinkOptions,
+  linked: LinkedCredential,
 ): Promise<void> {
   const { subject, username, requestId } = linking;
   const { serverRef: server_ref, binding } = connector;
@@ -132,7 +132,7 @@ export function link(
   return changeAccounts(db, { subject, server_ref }, async (transaction, accounts) => {
     const former =
       accounts.find((one) => external_id !== null && one.external_id === external_id && one.binding === binding) ??
-      accounts.find((one) => one.id === linking.replaces && (!works(one, connector) || connector.apiKey));
+      accounts.find((one) => one.id === linking.replaces && (!isAccountUsable(one, connector) || connector.apiKey));
     if (!former && accounts.length >= MAX_ACCOUNTS)
       throw new OAuthError("invalid_request", `You have the limit of ${MAX_ACCOUNTS} accounts here. Unlink one first.`);
     const isSame = former && (former.external_id === external_id || external_id === null);
@@ -144,7 +144,7 @@ export function link(
       server_ref,
       binding,
       external_id,
-      label: freeLabel(
+      label: uniqueLabel(
         wanted,
         accounts.filter((one) => one !== former),
       ),
@@ -157,19 +157,19 @@ export function link(
       .execute();
     await enqueueAuditEvents(
       transaction,
-      ...unrevoked.map((one) => eventOf("account.revoked", one, { reason: "relinked" })),
+      ...unrevoked.map((one) => accountEventOf("account.revoked", one, { reason: "relinked" })),
     );
     if (!former)
       await transaction
         .insertInto("accounts")
-        .values({ ...identity, is_default: !accounts.some((one) => works(one, connector)) })
+        .values({ ...identity, is_default: !accounts.some((one) => isAccountUsable(one, connector)) })
         .execute();
-    if (!former && !accounts.some((one) => works(one, connector))) await clearDefault(transaction, accounts);
+    if (!former && !accounts.some((one) => isAccountUsable(one, connector))) await clearDefault(transaction, accounts);
     const row = await transaction
       .updateTable("accounts")
       .set({
         ...identity,
-        ...columnsOf(masterKey, identity, linked),
+        ...credentialColumnsOf(masterKey, identity, linked),
         state: "live",
         lease: null,
         leased_until: null,
@@ -179,7 +179,7 @@ export function link(
       .where("id", "=", id)
       .returningAll()
       .executeTakeFirstOrThrow();
-    await enqueueAuditEvents(transaction, eventOf("account.linked", row, { username, requestId }));
+    await enqueueAuditEvents(transaction, accountEventOf("account.linked", row, { username, requestId }));
   });
 }
 
@@ -190,7 +190,7 @@ async function clearDefault(transaction: Database, accounts: Account[]): Promise
 }
 
 /** Another person's looks like none at all. */
-export async function ownAccount(db: Database, subject: string, id: string): Promise<Account> {
+export async function findOwnAccount(db: Database, subject: string, id: string): Promise<Account> {
   const query = db.selectFrom("accounts").selectAll().where("state", "!=", "unlinked");
   const account =
     /^\w{1,64}$/.test(id) && (await query.where((where) => where.and({ id, subject })).executeTakeFirst());
@@ -198,7 +198,7 @@ export async function ownAccount(db: Database, subject: string, id: string): Pro
   return account;
 }
 
-export function amend(
+export function updateAccount(
   db: Database,
   account: Account,
   given: { label?: string; isDefault?: true },
@@ -207,7 +207,7 @@ export function amend(
   return changeAccounts(db, account, async (transaction, accounts) => {
     const label =
       given.label &&
-      freeLabel(
+      uniqueLabel(
         given.label,
         accounts.filter(({ id }) => id !== account.id),
       );
@@ -219,13 +219,13 @@ export function amend(
       .execute();
     await enqueueAuditEvents(
       transaction,
-      eventOf("account.changed", { ...account, label: label ?? account.label }, by),
+      accountEventOf("account.changed", { ...account, label: label ?? account.label }, by),
     );
   });
 }
 
 /** From its commit on, no call carries it. Its provider is told afterwards. */
-export function unlink(db: Database, account: Account, by: Partial<AuditEventInput>): Promise<void> {
+export function unlinkAccount(db: Database, account: Account, by: Partial<AuditEventInput>): Promise<void> {
   return changeAccounts(db, account, async (transaction, accounts) => {
     if (!accounts.some(({ id }) => id === account.id)) return;
     await transaction
@@ -234,12 +234,13 @@ export function unlink(db: Database, account: Account, by: Partial<AuditEventInp
       .where("id", "=", account.id)
       .execute();
     // By its id too, which ends what is under way with it.
-    await revokeLoans(transaction, account.server_ref, [account.id]);
-    await enqueueAuditEvents(transaction, eventOf("account.unlinked", account, by));
+    await revokeCachedCredentials(transaction, account.server_ref, [account.id]);
+    await enqueueAuditEvents(transaction, accountEventOf("account.unlinked", account, by));
   });
 }
 
 export async function unlinkAllOf(db: Database, subjects: string[], by: Partial<AuditEventInput>): Promise<void> {
   const query = db.selectFrom("accounts").selectAll().where("subject", "in", subjects).where("state", "!=", "unlinked");
-  for (const account of await query.orderBy("subject").orderBy("server_ref").execute()) await unlink(db, account, by);
+  for (const account of await query.orderBy("subject").orderBy("server_ref").execute())
+    await unlinkAccount(db, account, by);
 }

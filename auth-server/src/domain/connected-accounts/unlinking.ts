@@ -6,34 +6,41 @@ import { fromNow, NOW } from "../../platform/database/clock.ts";
 import { withRetry } from "../../platform/database/retry.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { startJob } from "../../platform/jobs.ts";
-import { Lease } from "./lease.ts";
-import { Provider, ProviderRefusal } from "./provider.ts";
-import { type Account, columnsOf, credentialIn, eventOf, type Owner, unlink } from "./store.ts";
+import { AccountLease } from "./lease.ts";
+import { ConnectorOAuthClient, ProviderError } from "./provider.ts";
+import {
+  type Account,
+  type AccountOwner,
+  accountEventOf,
+  credentialColumnsOf,
+  decryptCredential,
+  unlinkAccount,
+} from "./store.ts";
 
-const UNLINKING_MS = 1000;
+const JOB_INTERVAL_MS = 1000;
 const DAY_MS = 24 * 60 * 60_000;
 const GIVE_UP_MS = 7 * DAY_MS;
 const UNUSED_MS = 180 * DAY_MS;
 const ABSENT_MS = 30 * DAY_MS;
-const SWEEP_EVERY = 600;
-const AT_ONCE = 8;
+const SWEEP_EVERY_RUNS = 600;
+const BATCH_SIZE = 8;
 
 type Log = Pick<Logger, "warn">;
 
 export function startUnlinking(authority: Services, log: Logger): Service {
   const { slowDb: db, metrics } = authority;
   let runs = 0;
-  return startJob({ metrics, log }, "unlinking", UNLINKING_MS, async () => {
-    if (runs++ % SWEEP_EVERY === 0) await unlinkAbandoned(db);
+  return startJob({ metrics, log }, "unlinking", JOB_INTERVAL_MS, async () => {
+    if (runs++ % SWEEP_EVERY_RUNS === 0) await unlinkAbandoned(db);
     const due = await db
       .selectFrom("accounts")
       .selectAll()
       .where("state", "=", "unlinked")
       .where((where) => where("leased_until", "is", null).or("leased_until", "<", NOW))
-      .limit(AT_ONCE)
+      .limit(BATCH_SIZE)
       .execute();
     await finishUnlinking(authority, log, due);
-    return due.length === AT_ONCE;
+    return due.length === BATCH_SIZE;
   });
 }
 
@@ -49,11 +56,11 @@ async function unlinkAbandoned(db: Database): Promise<void> {
     person_gone: linked.where("subject", "in", absent).where("used_at", "<", fromNow(-ABSENT_MS)),
   };
   for (const [reason, accounts] of Object.entries(abandoned))
-    for (const account of await accounts.execute()) await unlink(db, account, { reason });
+    for (const account of await accounts.execute()) await unlinkAccount(db, account, { reason });
 }
 
 /** Before a person links again: afterwards, revoking their former tokens could end the new ones. */
-export async function hastenUnlinking(authority: Services, log: Log, owner: Owner): Promise<void> {
+export async function finishPendingUnlinks(authority: Services, log: Log, owner: AccountOwner): Promise<void> {
   const waiting = await authority.db
     .updateTable("accounts")
     .set({ leased_until: null })
@@ -69,7 +76,7 @@ async function finishUnlinking(authority: Services, log: Log, due: Account[]): P
   const { slowDb: db } = authority;
   await Promise.all(
     due.map(async (account) => {
-      const lease = await Lease.take(db, account);
+      const lease = await AccountLease.acquire(db, account);
       if (!lease) return;
       const waitedMs = Date.now() - account.used_at.getTime();
       const reason = await revokeAtProvider(authority, lease).catch((error) => {
@@ -81,38 +88,38 @@ async function finishUnlinking(authority: Services, log: Log, due: Account[]): P
       });
       // Each pause is about as long as all before it.
       if (reason === "later")
-        return void (await lease.release(db, Math.min(Math.max(waitedMs, UNLINKING_MS), DAY_MS / 24)));
+        return void (await lease.release(db, Math.min(Math.max(waitedMs, JOB_INTERVAL_MS), DAY_MS / 24)));
       await db.transaction().execute(async (transaction) => {
         await sql`delete from accounts where id = ${account.id}`.execute(transaction);
         if (reason !== "nothing")
-          await enqueueAuditEvents(transaction, eventOf("account.revoked", account, { reason }));
+          await enqueueAuditEvents(transaction, accountEventOf("account.revoked", account, { reason }));
       });
     }),
   );
 }
 
 /** Resolves to why it could not be done, if it never can. */
-async function revokeAtProvider(authority: Services, lease: Lease): Promise<string | undefined> {
+async function revokeAtProvider(authority: Services, lease: AccountLease): Promise<string | undefined> {
   const { slowDb: db, masterKey, resources } = authority;
   const { account } = lease;
-  let credential = credentialIn(masterKey, account);
+  let credential = decryptCredential(masterKey, account);
   const connector = (await resources.byRef(account.server_ref))?.connector;
   if (!credential) return "nothing";
   // Neither may the old token go to the new URLs, nor the new client's secret to the old ones.
   if (connector?.binding !== account.binding) return "connector_changed";
   if (!connector.oauth) return "nothing";
-  const provider = await Provider.of(authority, connector);
+  const provider = await ConnectorOAuthClient.of(authority, connector);
   if (!provider.canRevoke) return "no_revocation_url";
   if (
-    provider.revokesByLiveToken &&
+    provider.revocationNeedsValidToken &&
     credential.refreshToken &&
     (account.expires_at?.getTime() ?? Infinity) < Date.now() + 60_000
   ) {
     const issued = await provider
       .refresh(credential.refreshToken)
-      .catch((error) => (error instanceof ProviderRefusal && error.isFinal ? undefined : Promise.reject(error)));
+      .catch((error) => (error instanceof ProviderError && error.isPermanent ? undefined : Promise.reject(error)));
     if (!issued) return undefined;
-    await withRetry(() => lease.write(db, columnsOf(masterKey, account, issued)));
+    await withRetry(() => lease.write(db, credentialColumnsOf(masterKey, account, issued)));
     credential = issued;
   }
   await provider.revoke(credential);

@@ -2,7 +2,7 @@ import type { Services } from "../../main/services.ts";
 import type { Person } from "../people/people.ts";
 import type { Connector } from "../tokens/resources.ts";
 import { linkPath } from "./link-url.ts";
-import { type Account, works } from "./store.ts";
+import { type Account, isAccountUsable } from "./store.ts";
 
 export interface AccountView {
   id: string;
@@ -25,7 +25,7 @@ export interface ConnectorView {
 
 export function accountViewOf(account: Account, connector: Connector | undefined): AccountView {
   const { id, label, is_default: isDefault, linked_at: linkedAt } = account;
-  return { id, label, isDefault, works: works(account, connector), linkedAt };
+  return { id, label, isDefault, works: isAccountUsable(account, connector), linkedAt };
 }
 
 /** Those of the servers that grant them something, and any other for which they still have an account to unlink. */
@@ -36,7 +36,7 @@ export async function connectorsOf({ db, resources, issuer }: Services, person: 
     .where("subject", "=", person.subject)
     .where("state", "!=", "unlinked");
   const linked = Map.groupBy(await query.orderBy("position").execute(), ({ server_ref }) => server_ref);
-  const usable = (await resources.granting({ clientId: "", person })).filter(({ connector }) => connector);
+  const usable = (await resources.grantedTo({ clientId: "", person })).filter(({ connector }) => connector);
   const views: ConnectorView[] = [];
   for (const ref of new Set([...usable.map((one) => one.ref), ...linked.keys()])) {
     const granting = usable.find((one) => one.ref === ref);

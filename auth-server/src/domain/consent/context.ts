@@ -4,7 +4,7 @@ import type { Client } from "../clients/client.ts";
 import { type Destination, destinationOf } from "../clients/redirect-uris.ts";
 import type { Resource } from "../tokens/resources.ts";
 import type { Fact } from "../tokens/validation.ts";
-import type { Offer } from "./offer.ts";
+import type { ConsentOffer } from "./offer.ts";
 
 export interface ScopeView {
   name: string;
@@ -31,7 +31,7 @@ export interface ConsentContext {
   redirect?: Destination & { uri: string };
   device?: { userCode: string };
   scopes: ScopeView[];
-  connector?: Offer["connector"];
+  connector?: ConsentOffer["connector"];
 }
 
 /** In the order in which the server declares them. */
@@ -52,8 +52,8 @@ function publisherOf({ source, clientRef, clientId }: Client): string | undefine
   return source === "document" ? new URL(clientId).hostname : undefined;
 }
 
-export function contextOf(
-  { request, person, client, scopes, facts, connector }: Offer,
+export function consentContextOf(
+  { request, person, client, scopes, facts, connector }: ConsentOffer,
   resource: Resource,
 ): ConsentContext {
   const { clientId: id, name, isTrusted: verified, source } = client;

@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import type { Selectable } from "kysely";
 import type { Services } from "../../main/services.ts";
-import { dropOldest, MAX_UNDER_WAY } from "../../platform/database/caps.ts";
+import { evictOldest, MAX_PENDING_SIGN_INS } from "../../platform/database/caps.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { AuthorizationRequest } from "../../platform/database/column-types.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
@@ -16,7 +16,7 @@ const LETTERS = "BCDFGHJKLMNPQRSTVWXZ";
 export type DeviceCode = Selectable<Tables["device_codes"]> & { now: Date };
 
 /** As it is shown, however it was typed. */
-export function spellUserCode(typed: string): string {
+export function formatUserCode(typed: string): string {
   return typed
     .slice(0, 64)
     .toUpperCase()
@@ -24,13 +24,13 @@ export function spellUserCode(typed: string): string {
     .replace(/^.{4}(?=.)/, "$&-");
 }
 
-export async function issueCodes(
+export async function issueDeviceCodes(
   { db, masterKey }: Services,
   request: AuthorizationRequest,
 ): Promise<{ deviceCode: string; userCode: string }> {
   for (;;) {
     const deviceCode = generateSecret();
-    const userCode = spellUserCode(Array.from({ length: 8 }, () => LETTERS[randomInt(LETTERS.length)]).join(""));
+    const userCode = formatUserCode(Array.from({ length: 8 }, () => LETTERS[randomInt(LETTERS.length)]).join(""));
     const row = await db
       .insertInto("device_codes")
       .values({
@@ -43,7 +43,7 @@ export async function issueCodes(
       .returning("position")
       .executeTakeFirst();
     if (!row) continue;
-    await dropOldest(db, "device_codes", row.position, MAX_UNDER_WAY);
+    await evictOldest(db, "device_codes", row.position, MAX_PENDING_SIGN_INS);
     return { deviceCode, userCode };
   }
 }
@@ -65,7 +65,7 @@ export function findDeviceCode(db: Database, hash: string): Promise<DeviceCode |
 }
 
 /** True for the first answer. After a yes the code is found among the grants, so its row goes. */
-export async function settleDeviceCode(transaction: Database, hash: string, isAllowed: boolean): Promise<boolean> {
+export async function decideDeviceCode(transaction: Database, hash: string, isAllowed: boolean): Promise<boolean> {
   const codes = transaction.updateTable("device_codes").set({ is_denied: true }).where("hash", "=", hash);
   const { numUpdatedRows } = await codes
     .where("is_denied", "=", false)

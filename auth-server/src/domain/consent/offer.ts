@@ -5,16 +5,22 @@ import type { Client } from "../clients/client.ts";
 import { identifyClient, unknownApp } from "../clients/identify.ts";
 import { destinationOf } from "../clients/redirect-uris.ts";
 import { linkPath } from "../connected-accounts/link-url.ts";
-import { accountsOf, works } from "../connected-accounts/store.ts";
+import { accountsOf, isAccountUsable } from "../connected-accounts/store.ts";
 import { type Consent, hasConsented } from "../grants/grants.ts";
 import type { Person } from "../people/people.ts";
-import { ambiguousTarget, grantableOn, type Resource, readable, whole } from "../tokens/resources.ts";
+import {
+  ambiguousTarget,
+  grantableScopesOn,
+  type Resource,
+  requireConcreteUrl,
+  requireReadablePolicy,
+} from "../tokens/resources.ts";
 import { expandRequested } from "../tokens/scopes.ts";
-import { type Fact, validate } from "../tokens/validation.ts";
-import { consentPath, fixAudience, type Pending } from "./pending.ts";
+import { callValidateUrl, type Fact } from "../tokens/validation.ts";
+import { consentPath, type PendingAuthorization, saveAudience } from "./pending.ts";
 
 /** What this person can give this client, by the policy of the moment. */
-export interface Offer {
+export interface ConsentOffer {
   request: AuthorizationRequest;
   person: Person;
   client: Client;
@@ -28,7 +34,7 @@ export interface Offer {
 }
 
 /** Looked up at each step, since a client can be changed or removed while a person decides. */
-export async function clientBehind(authority: Services, request: AuthorizationRequest): Promise<Client> {
+export async function clientOfRequest(authority: Services, request: AuthorizationRequest): Promise<Client> {
   const client = request.device
     ? await authority.clients.find(request.clientId, { mayBeNew: true })
     : (await identifyClient(authority, request.clientId, request.redirectUri)).client;
@@ -36,7 +42,12 @@ export async function clientBehind(authority: Services, request: AuthorizationRe
   return client;
 }
 
-export async function offerOf(authority: Services, pending: Pending, client: Client, person: Person): Promise<Offer> {
+export async function consentOfferOf(
+  authority: Services,
+  pending: PendingAuthorization,
+  client: Client,
+  person: Person,
+): Promise<ConsentOffer> {
   const { request } = pending;
   const resource = request.audience
     ? await authority.resources.find(request.audience)
@@ -44,33 +55,33 @@ export async function offerOf(authority: Services, pending: Pending, client: Cli
   if (!resource && request.audience)
     throw new OAuthError("invalid_target", `No MCPToolServer has the URL ${request.audience} any more.`);
   if (!resource) return { request, person, client, scopes: new Set() };
-  if (!request.audience) await fixAudience(authority.db, pending, resource.audience);
+  if (!request.audience) await saveAudience(authority.db, pending, resource.audience);
 
   // A request with none of the server's scopes, such as `openid` alone, is one with no scope: it asks for all.
   const asked = expandRequested(resource.policy, request.scopes);
-  const grantable = grantableOn(resource, { ...client, person });
+  const grantable = grantableScopesOn(resource, { ...client, person });
   return {
     request,
     person,
     client,
     resource,
     connector: await connectorOf(authority, pending, resource, person),
-    facts: grantable.size > 0 ? await validate(authority, resource, { client, person }) : undefined,
+    facts: grantable.size > 0 ? await callValidateUrl(authority, resource, { client, person }) : undefined,
     scopes: asked.size > 0 || (request.device && request.scopes.length > 0) ? grantable.intersection(asked) : grantable,
   };
 }
 
 async function connectorOf(
   { db, issuer }: Services,
-  { id }: Pending,
+  { id }: PendingAuthorization,
   { ref, connector }: Resource,
   { subject }: Person,
-): Promise<Offer["connector"]> {
+): Promise<ConsentOffer["connector"]> {
   if (!connector) return undefined;
   const accounts = await accountsOf(db, { subject, server_ref: ref });
   return {
     provider: connector.name,
-    linked: accounts.filter((account) => works(account, connector)).map(({ label }) => label),
+    linked: accounts.filter((account) => isAccountUsable(account, connector)).map(({ label }) => label),
     linkUrl: `${issuer}${linkPath(ref)}?${new URLSearchParams({ next: consentPath(id) })}`,
   };
 }
@@ -83,17 +94,20 @@ async function inferResource(
   person: Person,
 ): Promise<Resource | undefined> {
   const identity = { ...client, person };
-  const usable = (await resources.granting(identity))
-    .map(readable)
-    .filter((one) => one.serverUrl.hasParams || grantableOn(one, identity).size > 0);
-  if (usable.length < 2) return usable[0] && whole(usable[0]);
+  const usable = (await resources.grantedTo(identity))
+    .map(requireReadablePolicy)
+    .filter((one) => one.serverUrl.hasParams || grantableScopesOn(one, identity).size > 0);
+  if (usable.length < 2) return usable[0] && requireConcreteUrl(usable[0]);
   const [only, another] = usable.filter(({ policy }) => expandRequested(policy, scopes).size > 0);
   if (!only || another) throw ambiguousTarget();
-  return whole(only);
+  return requireConcreteUrl(only);
 }
 
 /** What a grant of `chosen` would hold. Nothing can be chosen that was not offered. */
-export function consentOf({ request, person, client, resource, scopes }: Offer, chosen: string[]): Consent | undefined {
+export function consentOf(
+  { request, person, client, resource, scopes }: ConsentOffer,
+  chosen: string[],
+): Consent | undefined {
   const granted = resource?.policy.expand(chosen.filter((scope) => scopes.has(scope)));
   if (!resource || !granted?.size) return undefined;
   const { redirectUri } = request;
@@ -104,7 +118,7 @@ export function consentOf({ request, person, client, resource, scopes }: Offer, 
  * Safe only where no one else could use the code (RFC 8252 §8.6): any program on a person's machine can give a public
  * client's id and listen on loopback, or claim its scheme.
  */
-export async function isRemembered({ db }: Services, offer: Offer): Promise<boolean> {
+export async function canSkipConsent({ db }: Services, offer: ConsentOffer): Promise<boolean> {
   const { request, client, scopes } = offer;
   if (request.mustAsk || (client.isPublic && destinationOf(request.redirectUri).kind !== "web")) return false;
   const consent = consentOf(offer, [...scopes]);

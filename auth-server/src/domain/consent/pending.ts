@@ -1,13 +1,13 @@
 import type { Selectable } from "kysely";
-import { dropOldest, MAX_UNDER_WAY } from "../../platform/database/caps.ts";
+import { evictOldest, MAX_PENDING_SIGN_INS } from "../../platform/database/caps.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
-import type { AuthorizationRequest, Decision } from "../../platform/database/column-types.ts";
+import type { AuthorizationRequest, ConsentDecision } from "../../platform/database/column-types.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { generateSecret, hashGeneratedSecret, looksGenerated } from "../../platform/keys/secret-hash.ts";
 
 const LIFETIME_MS = 30 * 60_000;
 
-export type Pending = Selectable<Tables["authorizations"]>;
+export type PendingAuthorization = Selectable<Tables["authorizations"]>;
 
 export function consentPath(id: string): string {
   return `/consent/${id}`;
@@ -21,7 +21,7 @@ export function pendingIdIn(path: string): string | undefined {
  * Resolves to its id, which is of no use in another browser. A new browser's is tied to it only at sign-in: of two tabs
  * that open at once, each is given a cookie and one loses it.
  */
-export async function keepPending(
+export async function savePending(
   db: Database,
   request: AuthorizationRequest,
   browser: string | null,
@@ -33,11 +33,15 @@ export async function keepPending(
     .values(row)
     .returning("position")
     .executeTakeFirstOrThrow();
-  await dropOldest(db, "authorizations", position, MAX_UNDER_WAY);
+  await evictOldest(db, "authorizations", position, MAX_PENDING_SIGN_INS);
   return id;
 }
 
-export async function findPending(db: Database, id: string, browser: string): Promise<Pending | undefined> {
+export async function findPending(
+  db: Database,
+  id: string,
+  browser: string,
+): Promise<PendingAuthorization | undefined> {
   if (!looksGenerated(id)) return undefined;
   const query = db.selectFrom("authorizations").selectAll().where("expires_at", ">", NOW);
   return query
@@ -47,7 +51,11 @@ export async function findPending(db: Database, id: string, browser: string): Pr
 }
 
 /** False if another browser was first. */
-export async function tieToBrowser(db: Database, { id, browser_hash }: Pending, browser: string): Promise<boolean> {
+export async function bindToBrowser(
+  db: Database,
+  { id, browser_hash }: PendingAuthorization,
+  browser: string,
+): Promise<boolean> {
   if (browser_hash !== null) return true;
   const update = db.updateTable("authorizations").set({ browser_hash: browser }).where("id", "=", id);
   return (
@@ -60,31 +68,39 @@ export async function tieToBrowser(db: Database, { id, browser_hash }: Pending, 
 }
 
 /** So that what the person answers is what they were shown. */
-export async function fixAudience(db: Database, { id, request }: Pending, audience: string): Promise<void> {
+export async function saveAudience(
+  db: Database,
+  { id, request }: PendingAuthorization,
+  audience: string,
+): Promise<void> {
   const fixed = JSON.stringify({ ...request, audience });
   await db.updateTable("authorizations").set({ request: fixed }).where("id", "=", id).execute();
 }
 
 /** True for the one caller that may answer it. */
-export async function closePending(db: Database, { id }: Pending): Promise<boolean> {
+export async function closePending(db: Database, { id }: PendingAuthorization): Promise<boolean> {
   return (await db.deleteFrom("authorizations").where("id", "=", id).executeTakeFirst()).numDeletedRows > 0n;
 }
 
 /** A secret with which a consent page of one's own may decide this request for this person. It replaces any other. */
-export async function issueTicket(db: Database, { id }: Pending, subject: string): Promise<string> {
+export async function issueTicket(db: Database, { id }: PendingAuthorization, subject: string): Promise<string> {
   const ticket = generateSecret();
   const row = { subject, ticket_hash: hashGeneratedSecret(ticket), decision: null };
   await db.updateTable("authorizations").set(row).where("id", "=", id).execute();
   return ticket;
 }
 
-export function findByTicket(db: Database, ticket: string): Promise<Pending | undefined> {
+export function findByTicket(db: Database, ticket: string): Promise<PendingAuthorization | undefined> {
   const query = db.selectFrom("authorizations").selectAll().where("expires_at", ">", NOW);
   return query.where("ticket_hash", "=", hashGeneratedSecret(ticket)).executeTakeFirst();
 }
 
 /** Spends the ticket. False if it has been spent or replaced meanwhile. */
-export async function recordDecision(db: Database, { ticket_hash }: Pending, decision: Decision): Promise<boolean> {
+export async function recordDecision(
+  db: Database,
+  { ticket_hash }: PendingAuthorization,
+  decision: ConsentDecision,
+): Promise<boolean> {
   const update = db.updateTable("authorizations").set({ ticket_hash: null, decision: JSON.stringify(decision) });
   return (await update.where("ticket_hash", "=", ticket_hash).executeTakeFirst()).numUpdatedRows > 0n;
 }

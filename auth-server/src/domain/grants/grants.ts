@@ -59,7 +59,7 @@ export function findGrant(db: Database, column: "id" | "code_hash", value: strin
 }
 
 /** A revoked grant has expired too. */
-export function isLive({ expires_at, revoked_at, now }: Grant): boolean {
+export function isGrantActive({ expires_at, revoked_at, now }: Grant): boolean {
   return revoked_at === null && expires_at > now;
 }
 

@@ -16,15 +16,15 @@ export function allowsLateRetry(grant: Grant, generation: number, graceMs: numbe
   const [retiredAt] = grant.refresh_retirements;
   if (graceMs < MIN_GRACE_MS || generation !== grant.refresh_generation - 1 || !retiredAt) return false;
   return (
-    grant.now.getTime() - retiredAt.getTime() < WINDOW_MS && lateJustBefore(grant, generation).length < MAX_IN_A_ROW
+    grant.now.getTime() - retiredAt.getTime() < WINDOW_MS && recentLateRetries(grant, generation).length < MAX_IN_A_ROW
   );
 }
 
 /** The grant's `refresh_late_generations` once this generation has been retried late. */
 export function withLateRetry(grant: Grant, generation: number): number[] {
-  return [...lateJustBefore(grant, generation), generation];
+  return [...recentLateRetries(grant, generation), generation];
 }
 
-function lateJustBefore({ refresh_late_generations: late }: Grant, generation: number): number[] {
+function recentLateRetries({ refresh_late_generations: late }: Grant, generation: number): number[] {
   return late.filter((one) => one < generation && one >= generation - MAX_IN_A_ROW);
 }

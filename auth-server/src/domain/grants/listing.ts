@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import { NOW } from "../../platform/database/clock.ts";
 import type { GrantKind, RevocationReason } from "../../platform/database/column-types.ts";
 import type { Database } from "../../platform/database/tables.ts";
-import { type GrantFilter, matching } from "./revocation.ts";
+import { type GrantFilter, grantsMatching } from "./revocation.ts";
 
 export interface GrantSummary {
   id: string;
@@ -37,7 +37,7 @@ const STATE = sql<GrantSummary["state"]>`case when revoked_at is not null then '
   when expires_at <= now() then 'expired' when last_used_at is null then 'pending' else 'active' end`;
 
 /** Those with this subject or username who have a grant, and may never have signed in. */
-export async function subjectsOfDelegations(db: Database, name: string): Promise<string[]> {
+export async function subjectsWithGrants(db: Database, name: string): Promise<string[]> {
   const query = db.selectFrom("grants").select("subject").distinct();
   return (await query.where((where) => where("subject", "=", name).or("username", "=", name)).execute()).map(
     ({ subject }) => subject,
@@ -61,7 +61,7 @@ export async function listGrants(
         .whereRef("people.subject", "=", "grants.subject")
         .as("latest_username"),
     ])
-    .where(matching(filter))
+    .where(grantsMatching(filter))
     .$if(!all, (query) => query.where("revoked_at", "is", null).where("expires_at", ">", NOW))
     .$if(cursor !== undefined, (query) => query.where("position", "<", cursor ?? ""))
     .orderBy("position", "desc")

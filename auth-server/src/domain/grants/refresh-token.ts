@@ -1,10 +1,10 @@
 import type { MasterKey } from "../../platform/keys/master-key.ts";
-import { equal, generateSecret, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
+import { constantTimeEqual, generateSecret, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
 import type { Grant } from "./grants.ts";
 
-const FORM = /^([0-9a-f-]{36})\.(\d{1,9})\.([\w-]{43})\.([\w-]{22})$/;
+const FORMAT = /^([0-9a-f-]{36})\.(\d{1,9})\.([\w-]{43})\.([\w-]{22})$/;
 const NEXT = "next refresh token";
-const MAX_LINES = 64;
+const MAX_CANDIDATES = 64;
 
 /**
  * `<grant>.<generation>.<secret>.<tag>`. Only the live token's hash is stored. Each secret is derived from the one
@@ -29,18 +29,18 @@ export class RefreshToken {
   }
 
   /** Only a token that was issued here is read. */
-  static read(masterKey: MasterKey, text: string): RefreshToken | undefined {
-    const [, grantId, generation, secret] = FORM.exec(text) ?? [];
+  static parse(masterKey: MasterKey, text: string): RefreshToken | undefined {
+    const [, grantId, generation, secret] = FORMAT.exec(text) ?? [];
     if (!grantId || !secret) return undefined;
     const token = new RefreshToken(masterKey, grantId, Number(generation), secret);
-    return token.#spellings.some((spelling) => equal(spelling, text)) ? token : undefined;
+    return token.#encodings.some((spelling) => constantTimeEqual(spelling, text)) ? token : undefined;
   }
 
   get text(): string {
-    return this.#spellings[0] ?? "";
+    return this.#encodings[0] ?? "";
   }
 
-  get #spellings(): string[] {
+  get #encodings(): string[] {
     const body = `${this.grantId}.${this.generation}.${this.#secret}`;
     return this.#masterKey.deriveWithEach("refresh token tag", body).map((tag) => `${body}.${tag.slice(0, 22)}`);
   }
@@ -71,7 +71,7 @@ export class RefreshToken {
     let lines: RefreshToken[] = [this];
     for (let step = 0; step < behind; step++) {
       lines = lines
-        .slice(0, MAX_LINES)
+        .slice(0, MAX_CANDIDATES)
         .flatMap((one) => this.#masterKey.deriveWithEach(NEXT, one.#secret).map((secret) => one.#followedBy(secret)));
     }
     return lines.find(({ hash }) => hash === grant.refresh_hash);

@@ -1,13 +1,13 @@
 import { type Expression, type ExpressionBuilder, type SelectQueryBuilder, type SqlBool, sql } from "kysely";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { GrantKind, RevocationReason } from "../../platform/database/column-types.ts";
-import { atomically, lock } from "../../platform/database/connection.ts";
+import { inTransaction, lock } from "../../platform/database/connection.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { hasAudience } from "../catalog/audiences.ts";
 import { CLOCK_MARGIN_MS } from "../tokens/revocations.ts";
 
 /** For the audit trail. There is an actor where it is neither the person nor their client. */
-export interface Revoker {
+export interface RevokedBy {
   actor?: string;
   requestId?: string;
 }
@@ -22,7 +22,9 @@ export interface GrantFilter {
   exceptKind?: GrantKind;
 }
 
-export function matching(filter: GrantFilter): (where: ExpressionBuilder<Tables, "grants">) => Expression<SqlBool> {
+export function grantsMatching(
+  filter: GrantFilter,
+): (where: ExpressionBuilder<Tables, "grants">) => Expression<SqlBool> {
   const { id, subjects, clientId: client_id, audience, exceptKind } = filter;
   return (where) =>
     where.and([
@@ -34,9 +36,9 @@ export function matching(filter: GrantFilter): (where: ExpressionBuilder<Tables,
 }
 
 /** Two revocations would lock the grants of one chain in different orders. */
-const ONE_AT_A_TIME = "revoking grants";
+const REVOCATION_LOCK = "revoking grants";
 
-type Condition = ReturnType<typeof matching>;
+type Condition = ReturnType<typeof grantsMatching>;
 
 /**
  * Resolves to how many grants were live. Their access tokens, and all that was exchanged for those, are refused from the
@@ -46,23 +48,23 @@ export function revokeGrants(
   db: Database,
   filter: GrantFilter,
   reason: RevocationReason,
-  by?: Revoker,
+  by?: RevokedBy,
 ): Promise<number> {
-  return atomically(db, (transaction) => revokeFamilies(transaction, matching(filter), reason, by));
+  return inTransaction(db, (transaction) => revokeFamilies(transaction, grantsMatching(filter), reason, by));
 }
 
 /** The grants stay, so their clients refresh and go on. */
 export function revokeAccessTokens(db: Database, filter: GrantFilter): Promise<void> {
-  return atomically(db, async (transaction) => {
+  return inTransaction(db, async (transaction) => {
     await revokeExchanged(transaction, filter);
-    await listTokensAsRevoked(transaction, matching(filter));
+    await listTokensAsRevoked(transaction, grantsMatching(filter));
   });
 }
 
 /** Ends what was exchanged for the tokens of these grants, or for the one with that `jti`. The grants themselves stay. */
 export async function revokeExchanged(transaction: Database, filter: GrantFilter, jti?: string): Promise<void> {
-  await lock(transaction, ONE_AT_A_TIME);
-  const ids = (await live(transaction, matching(filter)).execute()).map(({ id }) => id);
+  await lock(transaction, REVOCATION_LOCK);
+  const ids = (await lockUnrevoked(transaction, grantsMatching(filter)).execute()).map(({ id }) => id);
   const children: Condition = (where) => where.and([descendingFrom(ids)(where), where.and({ parent_jti: jti })]);
   if (ids.length > 0) await revokeFamilies(transaction, children, "origin_revoked");
 }
@@ -72,28 +74,32 @@ async function revokeFamilies(
   transaction: Database,
   chosen: Condition,
   reason: RevocationReason,
-  by: Revoker = {},
+  by: RevokedBy = {},
 ): Promise<number> {
   const end = (condition: Condition, why: RevocationReason): Promise<{ id: string; was_live: boolean }[]> =>
     transaction
       .updateTable("grants")
       .set({ revoked_at: NOW, revoked_reason: why, expires_at: sql`least(expires_at, now())` })
-      .where("id", "in", live(transaction, condition))
+      .where("id", "in", lockUnrevoked(transaction, condition))
       .returning(["id", sql<boolean>`expires_at = now()`.as("was_live")])
       .execute();
-  await lock(transaction, ONE_AT_A_TIME);
+  await lock(transaction, REVOCATION_LOCK);
   const ended = await end(chosen, reason);
   if (ended.length === 0) return 0;
   const descendants = await end(descendingFrom(ended.map(({ id }) => id)), "origin_revoked");
   const ids = [...ended, ...descendants].map(({ id }) => id);
   await listTokensAsRevoked(transaction, () => sql<boolean>`grants.id = any(${ids}::uuid[])`);
   const wereLive = [...ended, ...descendants].filter(({ was_live }) => was_live).map(({ id }) => id);
-  await announceRevoked(transaction, wereLive, by);
+  await enqueueRevokedEvents(transaction, wereLive, by);
   return ended.filter(({ was_live }) => was_live).length;
 }
 
 /** In one statement, since there may be a great many and the revocation waits for it. */
-async function announceRevoked(transaction: Database, ids: string[], { actor, requestId }: Revoker): Promise<void> {
+async function enqueueRevokedEvents(
+  transaction: Database,
+  ids: string[],
+  { actor, requestId }: RevokedBy,
+): Promise<void> {
   await sql`
     insert into audit_outbox (event)
     select json_build_object('type', 'grant.revoked', 'server', servers.ref, 'subject', grants.subject,
@@ -105,7 +111,10 @@ async function announceRevoked(transaction: Database, ids: string[], { actor, re
 }
 
 /** With those that have lately expired, whose calls may still be running. Locked with ancestors first, as an exchange locks them. */
-function live(transaction: Database, condition: Condition): SelectQueryBuilder<Tables, "grants", { id: string }> {
+function lockUnrevoked(
+  transaction: Database,
+  condition: Condition,
+): SelectQueryBuilder<Tables, "grants", { id: string }> {
   const grants = transaction.selectFrom("grants").select("id").where(condition);
   return grants
     .where("revoked_at", "is", null)

@@ -9,18 +9,18 @@ import { withRetry } from "../../platform/database/retry.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { MasterKey } from "../../platform/keys/master-key.ts";
-import { LOCAL } from "../../platform/settings/local-users.ts";
+import { LOCAL_PROVIDER } from "../../platform/settings/local-users.ts";
 import { unlinkAllOf } from "../connected-accounts/store.ts";
-import { type Revoker, revokeAccessTokens, revokeGrants } from "../grants/revocation.ts";
-import type { Profile, Provider, Providers, SignIn } from "./providers/provider.ts";
+import { type RevokedBy, revokeAccessTokens, revokeGrants } from "../grants/revocation.ts";
+import type { IdentityProvider, IdentityProviders, Profile, SignIn } from "./providers/provider.ts";
 
 /** A provider that vouched for someone this recently is not asked again before a consent. */
-export const RECENT_MS = 5 * 60_000;
+export const RECHECK_INTERVAL_MS = 5 * 60_000;
 /** Longer than the three requests to a provider that a recheck may make. */
 const LEASE_MS = 70_000;
 /** For so long after a provider vouched for someone, a replica that lacks it may merely be the older of two. */
 const ROLLOUT_MS = 15 * 60_000;
-const PATIENCE_MS = 8000;
+const RECHECK_WAIT_MS = 8000;
 const POLL_MS = 40;
 
 export interface Person {
@@ -42,11 +42,11 @@ const RELEASED = { lease: null, leased_until: null };
 export class People {
   readonly #db: Database;
   readonly #masterKey: MasterKey;
-  readonly #providers: Providers;
+  readonly #providers: IdentityProviders;
   readonly #signInLifetimeMs: number;
   readonly #log: Logger;
 
-  constructor(db: Database, masterKey: MasterKey, providers: Providers, signInLifetimeMs: number, log: Logger) {
+  constructor(db: Database, masterKey: MasterKey, providers: IdentityProviders, signInLifetimeMs: number, log: Logger) {
     this.#log = log;
     this.#db = db;
     this.#masterKey = masterKey;
@@ -55,7 +55,7 @@ export class People {
   }
 
   /** Resolves to their subject. Some providers send a credential only the first time, so the former one then stays. */
-  async signIn({ name, issuer }: Provider, { profile, credential }: SignIn): Promise<string> {
+  async signIn({ name, issuer }: IdentityProvider, { profile, credential }: SignIn): Promise<string> {
     const subject = personSubject(name, profile.id);
     const before = await this.#read(subject);
     // Under the same name there is now another provider, whose ids say nothing of the former's.
@@ -71,7 +71,7 @@ export class People {
         .values({ subject, ...row })
         .onConflict((conflict) => conflict.column("subject").doUpdateSet(row))
         .execute();
-      if (before) await takeBackLosses(transaction, before, profile);
+      if (before) await revokeOutdatedTokens(transaction, before, profile);
     });
     return subject;
   }
@@ -86,7 +86,7 @@ export class People {
   async confirm(subject: string, maxAgeMs: number): Promise<Person | undefined> {
     const patience = new AbortController();
     // The asking goes on after that, so that what the provider answers is not lost.
-    const late = sleep(PATIENCE_MS, undefined, { signal: patience.signal }).then(() => {
+    const late = sleep(RECHECK_WAIT_MS, undefined, { signal: patience.signal }).then(() => {
       throw unavailable("The identity provider is slow to answer. Try again.");
     });
     return Promise.race([late, this.#confirm(subject, maxAgeMs, patience.signal)]).finally(() => patience.abort());
@@ -97,7 +97,7 @@ export class People {
       const row = await this.#read(subject);
       if (!row) return undefined;
       const provider = this.#providerOf(row);
-      if (!provider && row.provider !== LOCAL && row.now.getTime() - row.confirmed_at.getTime() < ROLLOUT_MS)
+      if (!provider && row.provider !== LOCAL_PROVIDER && row.now.getTime() - row.confirmed_at.getTime() < ROLLOUT_MS)
         throw unavailable("The person's identity provider is not set up here. Try again.");
       if (!provider) return undefined;
       if (this.#remainingMs(row) === 0) return void (await this.signOutEverywhere([subject], "sign_in_expired"));
@@ -108,7 +108,7 @@ export class People {
   }
 
   /** Resolves to how many grants were live. */
-  signOutEverywhere(subjects: string[], reason: RevocationReason, by?: Revoker): Promise<number> {
+  signOutEverywhere(subjects: string[], reason: RevocationReason, by?: RevokedBy): Promise<number> {
     if (subjects.length === 0) return Promise.resolve(0);
     return this.#db.transaction().execute(async (transaction) => {
       // What the provider vouches for by ID-JAG does not rest on a sign-in.
@@ -138,7 +138,7 @@ export class People {
    * Providers rotate their refresh tokens, and punish a second use, so one request across all replicas asks. It holds
    * a lease and not a lock, which would keep a connection for as long as the provider takes. False if another has it.
    */
-  async #recheck(provider: Provider, row: Row): Promise<boolean> {
+  async #recheck(provider: IdentityProvider, row: Row): Promise<boolean> {
     const { subject } = row;
     const lease = randomUUID();
     const leased = await this.#db
@@ -178,7 +178,7 @@ export class People {
     }
     return this.#db.transaction().execute(async (transaction) => {
       const isWritten = await write({ ...columnsOf(answer), confirmed_at: NOW, ...RELEASED }, transaction);
-      await takeBackLosses(transaction, row, answer);
+      await revokeOutdatedTokens(transaction, row, answer);
       return isWritten;
     });
   }
@@ -188,7 +188,7 @@ export class People {
     return query.where("subject", "=", subject).executeTakeFirst();
   }
 
-  #providerOf({ provider: name, issuer }: Row): Provider | undefined {
+  #providerOf({ provider: name, issuer }: Row): IdentityProvider | undefined {
     const provider = this.#providers.get(name);
     return provider?.issuer === issuer ? provider : undefined;
   }
@@ -215,7 +215,7 @@ export class People {
 }
 
 /** A token names its holder's groups, so those of their other apps must not go on naming one that is lost. */
-async function takeBackLosses(
+async function revokeOutdatedTokens(
   transaction: Database,
   { subject, username, groups }: Row,
   profile: Profile,

@@ -4,7 +4,12 @@ import { LRUCache } from "lru-cache";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import type { MasterKey } from "../../platform/keys/master-key.ts";
-import { equal, generateSecret, hashGeneratedSecret, looksGenerated } from "../../platform/keys/secret-hash.ts";
+import {
+  constantTimeEqual,
+  generateSecret,
+  hashGeneratedSecret,
+  looksGenerated,
+} from "../../platform/keys/secret-hash.ts";
 
 const YEAR_MS = 365 * 24 * 60 * 60_000;
 /** Of a session cookie's 43 characters, these are random (192 bits). The rest is a MAC of them. */
@@ -30,7 +35,7 @@ export class Sessions {
   readonly #isSecure: boolean;
   /** Whose each session was when this replica last saw it. It is for rate limits only, and signs no one in. */
   readonly #lastSubjects = new LRUCache<string, string>({ max: 20_000 });
-  readonly #unknown = new LRUCache<string, true>({ max: 10_000, ttl: 10_000 });
+  readonly #ended = new LRUCache<string, true>({ max: 10_000, ttl: 10_000 });
 
   constructor(db: Database, masterKey: MasterKey, issuer: string, lifetimeMs: number) {
     this.#db = db;
@@ -40,21 +45,21 @@ export class Sessions {
   }
 
   browserOf(reply: FastifyReply): { hash: string; isNew: boolean } {
-    const known = this.#read(reply, "browser");
-    return { hash: known ?? this.#write(reply, "browser", YEAR_MS), isNew: known === undefined };
+    const known = this.#readCookieHash(reply, "browser");
+    return { hash: known ?? this.#setCookie(reply, "browser", YEAR_MS), isNew: known === undefined };
   }
 
   /** Undefined if the request has no session, or one that has ended. */
   peek(reply: FastifyReply): SessionHint | undefined {
-    const hash = this.#read(reply, "session");
-    if (!hash || this.#unknown.has(hash)) return undefined;
+    const hash = this.#readCookieHash(reply, "session");
+    if (!hash || this.#ended.has(hash)) return undefined;
     const cookie = reply.request.cookies[this.#nameOf("session")] ?? "";
-    const isIssuedHere = this.#withMac(cookie).some((expected) => equal(cookie, expected));
+    const isIssuedHere = this.#withMac(cookie).some((expected) => constantTimeEqual(cookie, expected));
     return { hash, lastSubject: this.#lastSubjects.get(hash), isIssuedHere };
   }
 
   async subjectOf(reply: FastifyReply): Promise<string | undefined> {
-    const hash = this.#read(reply, "session");
+    const hash = this.#readCookieHash(reply, "session");
     if (!hash) return undefined;
     const query = this.#db.selectFrom("sessions").select("subject").where("hash", "=", hash);
     const subject = (await query.where("expires_at", ">", NOW).executeTakeFirst())?.subject;
@@ -63,15 +68,15 @@ export class Sessions {
   }
 
   /** The request's session signs no one in, so it is not looked up again for a while. */
-  noteEnded(reply: FastifyReply): void {
-    const hash = this.#read(reply, "session");
-    if (hash) this.#unknown.set(hash, true);
+  markEnded(reply: FastifyReply): void {
+    const hash = this.#readCookieHash(reply, "session");
+    if (hash) this.#ended.set(hash, true);
   }
 
   async begin(reply: FastifyReply, subject: string): Promise<void> {
-    await this.#forget(reply);
+    await this.#deleteSession(reply);
     const row = {
-      hash: this.#write(reply, "session", this.#lifetimeMs, this.#withMac(generateSecret())[0]),
+      hash: this.#setCookie(reply, "session", this.#lifetimeMs, this.#withMac(generateSecret())[0]),
       subject,
       expires_at: fromNow(this.#lifetimeMs),
     };
@@ -80,21 +85,21 @@ export class Sessions {
   }
 
   async end(reply: FastifyReply): Promise<void> {
-    await this.#forget(reply);
+    await this.#deleteSession(reply);
     reply.clearCookie(this.#nameOf("session"), this.#attributes);
   }
 
-  async #forget(reply: FastifyReply): Promise<void> {
-    const hash = this.#read(reply, "session");
+  async #deleteSession(reply: FastifyReply): Promise<void> {
+    const hash = this.#readCookieHash(reply, "session");
     if (hash) await this.#db.deleteFrom("sessions").where("hash", "=", hash).execute();
   }
 
-  #read({ request }: FastifyReply, cookie: string): string | undefined {
+  #readCookieHash({ request }: FastifyReply, cookie: string): string | undefined {
     const value = request.cookies[this.#nameOf(cookie)] ?? "";
     return looksGenerated(value) ? hashGeneratedSecret(value) : undefined;
   }
 
-  #write(reply: FastifyReply, cookie: string, lifetimeMs: number, value = generateSecret()): string {
+  #setCookie(reply: FastifyReply, cookie: string, lifetimeMs: number, value = generateSecret()): string {
     reply.setCookie(this.#nameOf(cookie), value, { ...this.#attributes, maxAge: Math.ceil(lifetimeMs / 1000) });
     return hashGeneratedSecret(value);
   }

@@ -3,7 +3,7 @@ import {
   audienceOf,
   callerOf,
   compiledPolicy,
-  fillIn,
+  fillParams,
   type Identity,
   type Params,
   Policy,
@@ -14,7 +14,7 @@ import { compileCondition } from "@scopeward/core/cel";
 import { splitRef } from "@scopeward/crds";
 import { type Expression, type SqlBool, sql } from "kysely";
 import { LRUCache } from "lru-cache";
-import { sharedRead } from "../../platform/database/shared-read.ts";
+import { batchedRead } from "../../platform/database/shared-read.ts";
 import type { Database, ServerProfile } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { displayable } from "../../platform/text.ts";
@@ -53,8 +53,8 @@ const STAMP = sql<string>`ref || ':' || version || ':' || xmin`.as("stamp");
 /** Every look-up asks Postgres, so that no replica answers from an old policy. Only the indexing is kept. */
 export class Resources {
   readonly #db: Database;
-  readonly #indexed = new LRUCache<string, Resource>({ max: 2000 });
-  readonly #withAudience = sharedRead(async (audiences) => {
+  readonly #compiled = new LRUCache<string, Resource>({ max: 2000 });
+  readonly #withAudience = batchedRead(async (audiences) => {
     const exact = await this.#select(sql`audience = any(${audiences})`);
     return new Map(exact.map((server) => [server.audience, server]));
   });
@@ -65,14 +65,14 @@ export class Resources {
 
   async find(audience: string): Promise<Resource | undefined> {
     const server = await this.#findForList(audience);
-    return server && readable(server);
+    return server && requireReadablePolicy(server);
   }
 
   async #findForList(audience: string): Promise<Resource | undefined> {
     const server = (await this.#withAudience(audience)) ?? (await this.#select(hasAudience(audience)))[0];
     if (!server?.serverUrl.hasParams) return server;
     const params = server.serverUrl.paramsOf(audience);
-    return params && { ...server, audience, params, url: fillIn(server.url, params) };
+    return params && { ...server, audience, params, url: fillParams(server.url, params) };
   }
 
   async byRef(ref: string): Promise<Resource | undefined> {
@@ -87,12 +87,12 @@ export class Resources {
   }
 
   /** The servers with a grant to this person or client, whatever its `via`. */
-  granting(identity: Identity, limit?: number): Promise<Resource[]> {
+  grantedTo(identity: Identity, limit?: number): Promise<Resource[]> {
     return this.#select(sql`subjects && ${subjectsOf(identity)}::text[]`, limit);
   }
 
   /** The one server that `resource` names (RFC 8707). Some clients send only its origin, which is enough if it is alone there. */
-  async named(requested: string[]): Promise<Resource> {
+  async resolve(requested: string[]): Promise<Resource> {
     const audience = soleAudienceOf(requested);
     const exact = await this.find(audience);
     if (exact) return exact;
@@ -100,16 +100,16 @@ export class Resources {
     const [only, another] = isOrigin ? await this.#select(sql`starts_with(audience, ${`${audience}/`})`, 2) : [];
     if (another) throw new OAuthError("invalid_target", `${audience} has several servers. Give the whole URL of one.`);
     if (!only) throw new OAuthError("invalid_target", `No MCPToolServer has the URL ${audience}.`);
-    return whole(only);
+    return requireConcreteUrl(only);
   }
 
   async #select(condition: Expression<SqlBool>, limit?: number): Promise<Resource[]> {
     const query = this.#db.selectFrom("servers").select(STAMP).where(condition).orderBy("ref");
     const limited = limit ? query.limit(limit) : query;
-    const known = (await limited.execute()).map(({ stamp }) => this.#indexed.get(stamp));
+    const known = (await limited.execute()).map(({ stamp }) => this.#compiled.get(stamp));
     if (known.every((resource) => resource !== undefined)) return known;
     return (await limited.selectAll().execute()).map(({ stamp, ref, audience, document, profile, ...row }) => {
-      const resource = this.#indexed.get(stamp) ?? {
+      const resource = this.#compiled.get(stamp) ?? {
         ref,
         url: document.url,
         version: document.version,
@@ -127,7 +127,7 @@ export class Resources {
         requiresDpop: document.requireDPoP === true,
         ...readPolicy(ref, document.policy),
       };
-      this.#indexed.set(stamp, resource);
+      this.#compiled.set(stamp, resource);
       return resource;
     });
   }
@@ -144,24 +144,24 @@ function readPolicy(ref: string, stored: unknown): Pick<Resource, "policy" | "pr
 }
 
 /** A 503, since "nothing is granted" would make clients throw their tokens away. */
-export function readable(resource: Resource): Resource {
+export function requireReadablePolicy(resource: Resource): Resource {
   if (resource.problem) throw new OAuthError("temporarily_unavailable", resource.problem);
   return resource;
 }
 
 /** For a server that was found without its URL. */
-export function whole(resource: Resource): Resource {
-  if (!resource.serverUrl.hasParams) return readable(resource);
+export function requireConcreteUrl(resource: Resource): Resource {
+  if (!resource.serverUrl.hasParams) return requireReadablePolicy(resource);
   throw new OAuthError("invalid_target", `Give the parameter resource, as ${resource.url} with its values filled in.`);
 }
 
 /** What policy grants there, in that workspace if it is one. */
-export function grantableOn({ policy, params }: Resource, identity: Identity): Set<string> {
+export function grantableScopesOn({ policy, params }: Resource, identity: Identity): Set<string> {
   return policy.grantableTo({ ...identity, params });
 }
 
 /** What a token for it is worth now. */
-export function effectiveOn({ policy, params }: Resource, claims: AccessTokenClaims): ReadonlySet<string> {
+export function effectiveScopesOn({ policy, params }: Resource, claims: AccessTokenClaims): ReadonlySet<string> {
   return policy.accessOf({ ...callerOf(claims), params }).effective;
 }
 

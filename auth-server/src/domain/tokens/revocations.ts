@@ -1,11 +1,11 @@
-import { type Revocable, RevocationSet } from "@scopeward/core";
+import { type RevocationKeys, RevocationSet } from "@scopeward/core";
 import { sql } from "kysely";
 import type { Database } from "../../platform/database/tables.ts";
 
 /** A revocation outlives its tokens by this much, for a sidecar whose clock is behind. */
 export const CLOCK_MARGIN_MS = 60 * 60_000;
 
-export interface Revoked {
+export interface NewRevocation {
   id: string;
   /** Null for every audience. */
   audience: string | null;
@@ -14,7 +14,7 @@ export interface Revoked {
 }
 
 /** False if it was revoked already. */
-export async function revoke(db: Database, { id, audience, lastExpiry }: Revoked): Promise<boolean> {
+export async function addRevocation(db: Database, { id, audience, lastExpiry }: NewRevocation): Promise<boolean> {
   const { numInsertedOrUpdatedRows } = await db
     .insertInto("revocations")
     .values({ id, audience, expires_at: new Date(lastExpiry.getTime() + CLOCK_MARGIN_MS) })
@@ -23,7 +23,7 @@ export async function revoke(db: Database, { id, audience, lastExpiry }: Revoked
   return numInsertedOrUpdatedRows === 1n;
 }
 
-export async function isRevoked(db: Database, token: Revocable, audience: string): Promise<boolean> {
+export async function isRevoked(db: Database, token: RevocationKeys, audience: string): Promise<boolean> {
   const rows = await db
     .selectFrom("revocations")
     .select("id")

@@ -1,7 +1,7 @@
 import {
   type AccessTokenClaims,
   digestOfToken,
-  idIn,
+  referenceTokenIdOf,
   TokenRejected,
   type VerifiedToken,
   verifyAccessToken,
@@ -30,7 +30,7 @@ export async function readAccessToken(
   { issuer, keys, db }: Services,
   token: string,
 ): Promise<AccessTokenClaims | undefined> {
-  if (idIn("opaque", token)) return (await findStoredToken(db, "digest", digestOfToken(token)))?.claims;
+  if (referenceTokenIdOf("opaque", token)) return (await findStoredToken(db, "digest", digestOfToken(token)))?.claims;
   try {
     return (await verifyAccessToken(token, { issuer, keys: await keys.verificationKeys() })).claims;
   } catch (error) {

@@ -1,4 +1,4 @@
-import { clientSubject, fillIn } from "@scopeward/core";
+import { clientSubject, fillParams } from "@scopeward/core";
 import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { signJwt } from "../../platform/keys/signing.ts";
@@ -9,7 +9,7 @@ import type { Resource } from "./resources.ts";
 
 /** Not that of an access token, so that nothing takes one for the other. */
 const TOKEN_TYPE = "scopeward-validation+jwt";
-const REFUSING = [403, 404, 410];
+const REFUSAL_STATUSES = [403, 404, 410];
 const MAX_FACTS = 8;
 
 export interface Fact {
@@ -17,20 +17,20 @@ export interface Fact {
   value: string;
 }
 
-export class NotValidated extends OAuthError {
+export class ValidateUrlRefusal extends OAuthError {
   constructor(message: string) {
     super("invalid_target", message);
   }
 }
 
 /** Asks a server's `validateUrl`, if it has one. Only those whom policy lets in get this far, so no one else can probe it. */
-export async function validate(
-  { issuer, keys, ownersFetcher }: Services,
+export async function callValidateUrl(
+  { issuer, keys, serverHttpClient: ownersFetcher }: Services,
   { profile, params, audience }: Resource,
   { client, person }: { client: Client; person?: Pick<Person, "subject" | "username" | "groups"> },
 ): Promise<Fact[]> {
   if (!profile.validateUrl) return [];
-  const url = fillIn(profile.validateUrl, params);
+  const url = fillParams(profile.validateUrl, params);
   const iat = Math.floor(Date.now() / 1000);
   const token = await signJwt(await keys.signingKey(), TOKEN_TYPE, {
     iss: issuer,
@@ -56,8 +56,10 @@ export async function validate(
       throw unavailable(cause);
     });
   const { message, facts } = Object(json);
-  if (REFUSING.includes(status))
-    throw new NotValidated(`The application refuses ${audience}: ${displayable(message) ?? "it is not known there."}`);
+  if (REFUSAL_STATUSES.includes(status))
+    throw new ValidateUrlRefusal(
+      `The application refuses ${audience}: ${displayable(message) ?? "it is not known there."}`,
+    );
   // A catch-all page must not pass for a yes.
   if (status !== 204 && (status !== 200 || json === undefined))
     throw unavailable(new Error(`it answered ${status}, and not 204 or JSON`));

@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import * as z from "zod";
-import { contextOf } from "../../domain/consent/context.ts";
-import { clientBehind, type Offer, offerOf } from "../../domain/consent/offer.ts";
-import { consentPath, findByTicket, type Pending, recordDecision } from "../../domain/consent/pending.ts";
+import { consentContextOf } from "../../domain/consent/context.ts";
+import { type ConsentOffer, clientOfRequest, consentOfferOf } from "../../domain/consent/offer.ts";
+import { consentPath, findByTicket, type PendingAuthorization, recordDecision } from "../../domain/consent/pending.ts";
 import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { jsonOf } from "../../platform/input.ts";
@@ -10,9 +10,9 @@ import { addressOf } from "../../platform/limits/address.ts";
 
 type Route = { Params: { id: string } };
 
-export const confirmation = z.object({ scopes: z.array(z.string()).min(1) });
+export const consentConfirmation = z.object({ scopes: z.array(z.string()).min(1) });
 
-function spent(): OAuthError {
+function consentClosed(): OAuthError {
   return new OAuthError("not_found", "This consent has been answered or has expired. The person must start again.");
 }
 
@@ -23,30 +23,37 @@ function spent(): OAuthError {
 export function addConsentApi(app: FastifyInstance, authority: Services): void {
   const { db, people, limits, issuer } = authority;
 
-  async function open(ticket: string, reply: FastifyReply): Promise<{ pending: Pending; offer: Offer }> {
-    const pending = await limits.lookUp(reply, "consent", () => findByTicket(db, ticket));
+  async function open(
+    ticket: string,
+    reply: FastifyReply,
+  ): Promise<{ pending: PendingAuthorization; offer: ConsentOffer }> {
+    const pending = await limits.limitMisses(reply, "consent", () => findByTicket(db, ticket));
     await limits.count(reply, "other", pending?.subject ?? `consent ${addressOf(reply.request)}`);
     const person = pending?.subject && (await people.find(pending.subject));
-    if (!pending || !person) throw spent();
+    if (!pending || !person) throw consentClosed();
     return {
       pending,
-      offer: await offerOf(authority, pending, await clientBehind(authority, pending.request), person),
+      offer: await consentOfferOf(authority, pending, await clientOfRequest(authority, pending.request), person),
     };
   }
 
-  async function settle(pending: Pending, scopes: string[]): Promise<{ returnTo: string }> {
-    if (!(await recordDecision(db, pending, { scopes }))) throw spent();
+  async function settle(pending: PendingAuthorization, scopes: string[]): Promise<{ returnTo: string }> {
+    if (!(await recordDecision(db, pending, { scopes }))) throw consentClosed();
     return { returnTo: issuer + consentPath(pending.id) };
   }
 
   app.get<Route>("/v1/consent/:id/context", async ({ params }, reply) => {
     const { pending, offer } = await open(params.id, reply);
-    if (!offer.resource) throw spent();
-    return { ...contextOf(offer, offer.resource), expiresAt: pending.expires_at };
+    if (!offer.resource) throw consentClosed();
+    return { ...consentContextOf(offer, offer.resource), expiresAt: pending.expires_at };
   });
   app.post<Route>("/v1/consent/:id/confirm", async (request, reply) => {
     const { pending, offer } = await open(request.params.id, reply);
-    const { scopes } = jsonOf(request, confirmation, "The body must be JSON with scopes, a list of one or more.");
+    const { scopes } = jsonOf(
+      request,
+      consentConfirmation,
+      "The body must be JSON with scopes, a list of one or more.",
+    );
     const excess = scopes.find((scope) => !offer.scopes.has(scope));
     if (excess !== undefined)
       throw new OAuthError("invalid_scope", `The scope ${excess.slice(0, 128)} was not offered.`);

@@ -1,28 +1,28 @@
 import type { Client } from "../../domain/clients/client.ts";
 import { expandRequested } from "../../domain/tokens/scopes.ts";
 import type { Services } from "../../main/services.ts";
-import type { AuthorizationRequest, ReturnAddress } from "../../platform/database/column-types.ts";
+import type { AuthorizationRequest, RedirectTarget } from "../../platform/database/column-types.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { Form } from "../../platform/form.ts";
 import { scopesIn } from "../scopes.ts";
 
-const MAX_STATE = 4096;
+const MAX_STATE_BYTES = 4096;
 /** Where no server is named, so many scopes are kept to find it by. */
 const MAX_UNCHECKED_SCOPES = 32;
 
 /** Parameters that are not known are ignored. */
-export async function readRequest(
+export async function parseAuthorizationRequest(
   authority: Services,
   client: Client,
-  address: ReturnAddress,
+  address: RedirectTarget,
   query: Form,
 ): Promise<Omit<AuthorizationRequest, "countedAs">> {
   if (query.required("response_type") !== "code")
     throw new OAuthError("unsupported_response_type", "The response_type must be code.");
   if (!client.grantTypes.includes("authorization_code"))
     throw new OAuthError("unauthorized_client", "The client's grantTypes do not include authorization_code.");
-  if (Buffer.byteLength(JSON.stringify(query.optional("state") ?? "")) - 2 > MAX_STATE)
-    throw new OAuthError("invalid_request", `The state is longer than the limit of ${MAX_STATE} bytes.`);
+  if (Buffer.byteLength(JSON.stringify(query.optional("state") ?? "")) - 2 > MAX_STATE_BYTES)
+    throw new OAuthError("invalid_request", `The state is longer than the limit of ${MAX_STATE_BYTES} bytes.`);
   const codeChallenge = query.optional("code_challenge") ?? "";
   if (query.optional("code_challenge_method") !== "S256" || !/^[\w-]{43}$/.test(codeChallenge))
     throw new OAuthError(
@@ -31,21 +31,21 @@ export async function readRequest(
     );
 
   const mustAsk = query.optional("prompt")?.split(" ").includes("consent") ?? false;
-  return { ...(await readAsking(authority, client, address, query)), codeChallenge, mustAsk };
+  return { ...(await parseRequestedAccess(authority, client, address, query)), codeChallenge, mustAsk };
 }
 
 /** Who asks for what, in either flow. */
-export async function readAsking(
+export async function parseRequestedAccess(
   { resources }: Services,
   client: Client,
-  address: ReturnAddress,
+  address: RedirectTarget,
   query: Form,
 ): Promise<Omit<AuthorizationRequest, "countedAs" | "codeChallenge" | "mustAsk">> {
   const thumbprint = query.optional("dpop_jkt");
   if (thumbprint !== undefined && !/^[\w-]{43}$/.test(thumbprint))
     throw new OAuthError("invalid_request", "The dpop_jkt must be a key's SHA-256 thumbprint.");
   const named = query.all("resource");
-  const resource = named.length > 0 ? await resources.named(named) : undefined;
+  const resource = named.length > 0 ? await resources.resolve(named) : undefined;
   const asked = scopesIn(query);
   const scopes = resource
     ? [...expandRequested(resource.policy, asked)]

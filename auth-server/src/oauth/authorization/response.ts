@@ -1,13 +1,13 @@
 import type { Client } from "../../domain/clients/client.ts";
 import { destinationOf } from "../../domain/clients/redirect-uris.ts";
 import type { Services } from "../../main/services.ts";
-import type { ReturnAddress } from "../../platform/database/column-types.ts";
+import type { RedirectTarget } from "../../platform/database/column-types.ts";
 import type { OAuthError } from "../../platform/errors.ts";
 
 /** The URI is added to and never parsed, so that nothing in it is spelt anew. Every answer names its issuer (RFC 9207). */
-function answerUrl(
+function responseUrl(
   { issuer }: Services,
-  { redirectUri, state }: ReturnAddress,
+  { redirectUri, state }: RedirectTarget,
   answer: Record<string, string>,
 ): string {
   const query = Object.entries({ ...answer, ...(state !== undefined && { state }), iss: issuer })
@@ -16,16 +16,16 @@ function answerUrl(
   return `${redirectUri}${redirectUri.includes("?") ? "&" : "?"}${query}`;
 }
 
-export function codeUrl(authority: Services, address: ReturnAddress, code: string): string {
-  return answerUrl(authority, address, { code });
+export function codeUrl(authority: Services, address: RedirectTarget, code: string): string {
+  return responseUrl(authority, address, { code });
 }
 
-export function errorUrl(authority: Services, address: ReturnAddress, { code, description }: OAuthError): string {
-  return answerUrl(authority, address, { error: code, error_description: description.slice(0, 500) });
+export function errorUrl(authority: Services, address: RedirectTarget, { code, description }: OAuthError): string {
+  return responseUrl(authority, address, { error: code, error_description: description.slice(0, 500) });
 }
 
 /** Anyone can register any site, so to send a browser there on an error would be an open redirect (RFC 9700 §4.11.2). */
-export function mayRedirectUnasked({ settings }: Services, client: Client, redirectUri: string): boolean {
+export function mayRedirectOnError({ settings }: Services, client: Client, redirectUri: string): boolean {
   const vetting = {
     resource: true,
     registration: settings.SCOPEWARD_REGISTRATION_HOSTS,

@@ -2,24 +2,30 @@ import type { FastifyInstance, FastifyReply } from "fastify";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
 import type { Client } from "../../domain/clients/client.ts";
 import { identifyClient } from "../../domain/clients/identify.ts";
-import { contextOf } from "../../domain/consent/context.ts";
-import { settleDeviceCode } from "../../domain/consent/device-codes.ts";
-import { clientBehind, consentOf, isRemembered, type Offer, offerOf } from "../../domain/consent/offer.ts";
+import { consentContextOf } from "../../domain/consent/context.ts";
+import { decideDeviceCode } from "../../domain/consent/device-codes.ts";
 import {
+  type ConsentOffer,
+  canSkipConsent,
+  clientOfRequest,
+  consentOf,
+  consentOfferOf,
+} from "../../domain/consent/offer.ts";
+import {
+  bindToBrowser,
   closePending,
   consentPath,
   findPending,
   issueTicket,
-  keepPending,
-  type Pending,
-  tieToBrowser,
+  type PendingAuthorization,
+  savePending,
 } from "../../domain/consent/pending.ts";
 import { type Consent, createGrant } from "../../domain/grants/grants.ts";
-import { RECENT_MS } from "../../domain/people/people.ts";
-import { NotValidated } from "../../domain/tokens/validation.ts";
+import { RECHECK_INTERVAL_MS } from "../../domain/people/people.ts";
+import { ValidateUrlRefusal } from "../../domain/tokens/validation.ts";
 import type { Services } from "../../main/services.ts";
-import type { ReturnAddress } from "../../platform/database/column-types.ts";
-import { OAuthError, Problem } from "../../platform/errors.ts";
+import type { RedirectTarget } from "../../platform/database/column-types.ts";
+import { OAuthError, PageError } from "../../platform/errors.ts";
 import { Form } from "../../platform/form.ts";
 import { recordRefusal } from "../../platform/http.ts";
 import { queryOf } from "../../platform/input.ts";
@@ -28,37 +34,36 @@ import { consentPage, noAccessPage } from "../../ui/pages/consent.ts";
 import { deviceAnsweredPage } from "../../ui/pages/device.ts";
 import { sendPage } from "../../ui/pages/layout.ts";
 import { signInPath } from "../../ui/pages/sign-in.ts";
-import { readRequest } from "./request.ts";
-import { codeUrl, errorUrl, mayRedirectUnasked } from "./response.ts";
+import { parseAuthorizationRequest } from "./request.ts";
+import { codeUrl, errorUrl, mayRedirectOnError } from "./response.ts";
 
 /** A signed-in person, before a request of their own browser. */
-interface Step {
+interface ConsentStep {
   authority: Services;
   visit: BrowserContext;
-  pending: Pending;
-  offer: Offer;
+  pending: PendingAuthorization;
+  offer: ConsentOffer;
 }
 
 export function addAuthorizationRoutes(app: FastifyInstance, authority: Services): void {
   const options = { exposeHeadRoute: false };
-  app.get("/authorize", options, (_request, reply) => begin(authority, reply));
+  app.get("/authorize", options, (_request, reply) => startAuthorization(authority, reply));
   app.get<{ Params: { id: string } }>("/consent/:id", options, ({ params }, reply) =>
-    resume(authority, reply, params.id, ask),
+    resumeAuthorization(authority, reply, params.id, askForConsent),
   );
   app.post<{ Params: { id: string } }>("/consent/:id", ({ params }, reply) =>
-    resume(authority, reply, params.id, decide),
+    resumeAuthorization(authority, reply, params.id, submitConsent),
   );
 }
 
-async function begin(authority: Services, reply: FastifyReply): Promise<FastifyReply> {
+async function startAuthorization(authority: Services, reply: FastifyReply): Promise<FastifyReply> {
   const parameters = queryOf(reply.request);
   const query = new Form(parameters);
-  const { browser, isNewBrowser, countedAs } = await browserContextOf(
-    authority,
-    reply,
-    "authorize",
-    parameters.get("client_id")?.slice(0, 2048),
-  );
+  const {
+    browserHash: browser,
+    isNewBrowser,
+    rateLimitKey: countedAs,
+  } = await browserContextOf(authority, reply, "authorize", parameters.get("client_id")?.slice(0, 2048));
   const { client, redirectUri } = await identifyClient(
     authority,
     query.required("client_id"),
@@ -66,72 +71,76 @@ async function begin(authority: Services, reply: FastifyReply): Promise<FastifyR
   );
   const address = { redirectUri, state: query.all("state")[0] };
   try {
-    const request = await readRequest(authority, client, address, query);
+    const request = await parseAuthorizationRequest(authority, client, address, query);
     return reply.redirect(
-      consentPath(await keepPending(authority.db, { ...request, countedAs }, isNewBrowser ? null : browser)),
+      consentPath(await savePending(authority.db, { ...request, countedAs }, isNewBrowser ? null : browser)),
       303,
     );
   } catch (error) {
-    return tellClient(authority, reply, client, address, error);
+    return redirectWithError(authority, reply, client, address, error);
   }
 }
 
-async function resume(
+async function resumeAuthorization(
   authority: Services,
   reply: FastifyReply,
   id: string,
-  next: (step: Step) => Promise<FastifyReply>,
+  next: (step: ConsentStep) => Promise<FastifyReply>,
 ): Promise<FastifyReply> {
   const visit = await browserContextOf(authority, reply);
-  const pending = await findPending(authority.db, id, visit.browser);
+  const pending = await findPending(authority.db, id, visit.browserHash);
   if (!pending) throw noLongerOpen();
   // Where the provider will not answer for them, a new sign-in may yet work, and says why if it does not.
   const person =
-    visit.person && (await authority.people.confirm(visit.person.subject, RECENT_MS).catch(() => undefined));
+    visit.person && (await authority.people.confirm(visit.person.subject, RECHECK_INTERVAL_MS).catch(() => undefined));
   if (!person) return reply.redirect(signInPath(consentPath(id)), 303);
-  if (!(await tieToBrowser(authority.db, pending, visit.browser))) throw noLongerOpen();
-  const client = await clientBehind(authority, pending.request);
-  let offer: Offer;
+  if (!(await bindToBrowser(authority.db, pending, visit.browserHash))) throw noLongerOpen();
+  const client = await clientOfRequest(authority, pending.request);
+  let offer: ConsentOffer;
   try {
-    offer = await offerOf(authority, pending, client, person);
+    offer = await consentOfferOf(authority, pending, client, person);
   } catch (error) {
     // Few clients show an error's description, and this one is for the person.
-    if (error instanceof NotValidated) {
+    if (error instanceof ValidateUrlRefusal) {
       const returnTo = pending.request.redirectUri ? errorUrl(authority, pending.request, error) : undefined;
-      throw new Problem(error.code, error.message, { title: "This address cannot be used", returnTo });
+      throw new PageError(error.code, error.message, { title: "This address cannot be used", returnTo });
     }
-    return tellClient(authority, reply, client, pending.request, error);
+    return redirectWithError(authority, reply, client, pending.request, error);
   }
   return next({ authority, visit, pending, offer });
 }
 
-async function ask(step: Step): Promise<FastifyReply> {
+async function askForConsent(step: ConsentStep): Promise<FastifyReply> {
   const { authority, visit, pending, offer } = step;
   const { SCOPEWARD_CONSENT_URL: ownPage } = authority.settings;
   if (pending.decision && pending.subject === offer.person.subject)
-    return answer(step, consentOf(offer, pending.decision.scopes));
-  if (await isRemembered(authority, offer)) return answer(step, consentOf(offer, [...offer.scopes]), true);
-  if (!ownPage || offer.scopes.size === 0) return show(step);
+    return completeAuthorization(step, consentOf(offer, pending.decision.scopes));
+  if (await canSkipConsent(authority, offer))
+    return completeAuthorization(step, consentOf(offer, [...offer.scopes]), true);
+  if (!ownPage || offer.scopes.size === 0) return showConsentPage(step);
   const url = new URL(ownPage);
   url.searchParams.set("id", await issueTicket(authority.db, pending, offer.person.subject));
   return visit.reply.redirect(url.href, 303);
 }
 
-async function decide(step: Step): Promise<FastifyReply> {
+async function submitConsent(step: ConsentStep): Promise<FastifyReply> {
   const { authority, visit, offer } = step;
   const form = verifyCsrf(authority, visit, offer.person.subject);
-  if (form.required("decision") !== "allow") return answer(step, undefined);
+  if (form.required("decision") !== "allow") return completeAuthorization(step, undefined);
   if (authority.settings.SCOPEWARD_CONSENT_URL)
     throw new OAuthError("access_denied", "Consent is given on your organisation's own page.");
   const consent = consentOf(offer, form.all("scope"));
-  return consent ? answer(step, consent) : show(step, { isNothingTicked: true });
+  return consent ? completeAuthorization(step, consent) : showConsentPage(step, { isNothingTicked: true });
 }
 
-function show({ authority, visit, pending, offer }: Step, { isNothingTicked = false } = {}): FastifyReply {
+function showConsentPage(
+  { authority, visit, pending, offer }: ConsentStep,
+  { isNothingTicked = false } = {},
+): FastifyReply {
   const { resource, scopes, person } = offer;
   const form = { action: consentPath(pending.id), formToken: csrfToken(authority, visit, person.subject) };
   if (resource && scopes.size > 0) {
-    const page = consentPage(contextOf(offer, resource), form, authority.brand, isNothingTicked);
+    const page = consentPage(consentContextOf(offer, resource), form, authority.brand, isNothingTicked);
     return sendPage(visit.reply.code(isNothingTicked ? 400 : 200), authority, page);
   }
   const { subject, username } = person;
@@ -143,15 +152,15 @@ function show({ authority, visit, pending, offer }: Step, { isNothingTicked = fa
 }
 
 /** 303, because after a 307 the browser would post the form again, to the client. */
-async function answer(
-  { authority, visit, pending, offer }: Step,
+async function completeAuthorization(
+  { authority, visit, pending, offer }: ConsentStep,
   consent: Consent | undefined,
   remembered?: true,
 ): Promise<FastifyReply> {
   const { request } = pending;
   const code = await authority.db.transaction().execute(async (transaction) => {
     if (!(await closePending(transaction, pending))) throw noLongerOpen();
-    if (request.device && !(await settleDeviceCode(transaction, request.device.hash, consent !== undefined)))
+    if (request.device && !(await decideDeviceCode(transaction, request.device.hash, consent !== undefined)))
       throw noLongerOpen();
     const grant = consent && (await createGrant(transaction, consent, request));
     await enqueueAuditEvents(transaction, {
@@ -188,24 +197,24 @@ async function answer(
 }
 
 /** A fault of ours is shown as a page, which the person can reload. */
-function tellClient(
+function redirectWithError(
   authority: Services,
   reply: FastifyReply,
   client: Client,
-  address: ReturnAddress,
+  address: RedirectTarget,
   error: unknown,
 ): FastifyReply {
   if (!(error instanceof OAuthError) || error.status >= 500 || !address.redirectUri) throw error;
   const url = errorUrl(authority, address, error);
-  if (!mayRedirectUnasked(authority, client, address.redirectUri))
-    throw new Problem(error.code, error.message, { title: "The app's request is wrong", returnTo: url });
+  if (!mayRedirectOnError(authority, client, address.redirectUri))
+    throw new PageError(error.code, error.message, { title: "The app's request is wrong", returnTo: url });
   recordRefusal(reply.request, authority.metrics, error);
   return reply.redirect(url, 303);
 }
 
-function noLongerOpen(): Problem {
+function noLongerOpen(): PageError {
   const message = "It has been answered, has expired, or was begun in another browser.";
-  return new Problem("invalid_request", message, {
+  return new PageError("invalid_request", message, {
     title: "This request is no longer open",
     steps: [
       "Go back to your app. It may already be connected.",

@@ -8,23 +8,23 @@ import { OAuthError } from "../../platform/errors.ts";
 import type { AccessToken, Holder } from "../access-tokens.ts";
 
 /** Where an exchanged token came from. */
-export interface Descent {
+export interface Lineage {
   /** Grants, the root first. */
   ancestors: string[];
   parent_jti: string;
   withheld: string[];
 }
 
-export type Delegate = Holder & Required<Pick<Holder, "person">>;
+export type DelegatedHolder = Holder & Required<Pick<Holder, "person">>;
 
 /** A grant that no consent page made. It has one token, no refresh token, and ends when that does. */
 export async function recordDelegation(
   db: Database,
   kind: GrantKind,
-  { client, person, act }: Delegate,
+  { client, person, act }: DelegatedHolder,
   { audience }: Resource,
   { row, response }: AccessToken,
-  descent?: Descent,
+  descent?: Lineage,
 ): Promise<string> {
   const id = randomUUID();
   const grant = {
@@ -53,7 +53,7 @@ export async function recordDelegation(
 }
 
 /** Nothing is dropped in silence, as it is for MCP clients: a program asks here, and its author needs to know. */
-export function chooseWithin(allowed: Set<string>, names: string[], { policy }: Resource): Set<string> {
+export function chooseDelegatedScopes(allowed: Set<string>, names: string[], { policy }: Resource): Set<string> {
   const asked = separateScopes(policy, names);
   const excess = [...new Set(asked)].filter((scope) => !allowed.has(scope));
   if (excess.length === 0) return asked.length > 0 ? policy.expand(asked) : allowed;
@@ -61,7 +61,7 @@ export function chooseWithin(allowed: Set<string>, names: string[], { policy }: 
   throw new OAuthError("invalid_scope", `This is more than can be delegated: ${more}. The most is: ${most}`);
 }
 
-export function notVia(
+export function noViaGrant(
   { client }: Holder,
   { audience }: Resource,
   code: "invalid_target" | "invalid_scope",

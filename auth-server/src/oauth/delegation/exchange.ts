@@ -1,5 +1,5 @@
-import { type Actor, clientSubject, revocableOf } from "@scopeward/core";
-import { grantableOn, type Resource } from "../../domain/tokens/resources.ts";
+import { type Actor, clientSubject, revocationKeysOf } from "@scopeward/core";
+import { grantableScopesOn, type Resource } from "../../domain/tokens/resources.ts";
 import { isRevoked } from "../../domain/tokens/revocations.ts";
 import { readAccessToken } from "../../domain/tokens/token-lookup.ts";
 import type { Services } from "../../main/services.ts";
@@ -9,8 +9,20 @@ import { OAuthError } from "../../platform/errors.ts";
 import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { scopesIn } from "../scopes.ts";
-import { chooseWithin, type Delegate, type Descent, notVia, recordDelegation } from "./delegated-grant.ts";
-import { ACCESS_TOKEN, badSubjectToken, readSubjectToken, type Source, TOKEN_TYPES } from "./subject-token.ts";
+import {
+  chooseDelegatedScopes,
+  type DelegatedHolder,
+  type Lineage,
+  noViaGrant,
+  recordDelegation,
+} from "./delegated-grant.ts";
+import {
+  ACCESS_TOKEN,
+  invalidSubjectToken,
+  readSubjectToken,
+  type SubjectToken,
+  TOKEN_TYPES,
+} from "./subject-token.ts";
 
 const MAX_ACTORS = 5;
 
@@ -20,18 +32,18 @@ export async function exchangeToken(authority: Services, request: TokenRequest):
   await checkRequest(authority, request);
   const source = await readSubjectToken(authority, request);
   const { sub: subject, username, groups = [], exp: notAfter, act: earlier } = source.claims;
-  if (depthOf(earlier) >= MAX_ACTORS) throw badSubjectToken(`it already has the limit of ${MAX_ACTORS} actors`);
+  if (depthOf(earlier) >= MAX_ACTORS) throw invalidSubjectToken(`it already has the limit of ${MAX_ACTORS} actors`);
   const act = { sub: clientSubject(client.clientRef ?? ""), client_id: client.clientId, act: earlier };
   const holder = { client, person: { subject, username, groups }, act, thumbprint, notAfter };
 
   const named = [...form.all("resource"), ...form.all("audience")];
-  const target = named.length > 0 ? await authority.resources.named(named) : source.resource;
-  const descent = await descentFrom(authority.db, source);
-  const ceiling = await ceilingAt(authority.db, target, source, descent);
-  const scopes = chooseWithin(delegable(holder, target, descent, ceiling), scopesIn(form), target);
+  const target = named.length > 0 ? await authority.resources.resolve(named) : source.resource;
+  const descent = await lineageOf(authority.db, source);
+  const ceiling = await scopeCeilingAt(authority.db, target, source, descent);
+  const scopes = chooseDelegatedScopes(delegableScopes(holder, target, descent, ceiling), scopesIn(form), target);
   const token = await signAccessToken(authority, holder, target, scopes);
   await authority.db.transaction().execute(async (transaction) => {
-    await holdAncestors(transaction, source, descent);
+    await lockAncestors(transaction, source, descent);
     await recordDelegation(transaction, "exchange", holder, target, token, descent);
   });
   request.reply.request.log.info(
@@ -60,25 +72,25 @@ function depthOf(actor: Actor | undefined): number {
  * Another server has other scopes, so there the limit is its policy. But a scope that some token of the chain could have
  * held and did not is withheld from all that follow, or a trip to a second server and back would regain it.
  */
-async function descentFrom(db: Database, { claims, resource, held }: Source): Promise<Descent> {
+async function lineageOf(db: Database, { claims, resource, effectiveScopes: held }: SubjectToken): Promise<Lineage> {
   const parent = await db
     .selectFrom("access_tokens")
     .innerJoin("grants", "grants.id", "grant_id")
     .select(["id", "ancestors", "withheld"])
     .where("jti", "=", claims.jti)
-    .executeTakeFirstOrThrow(() => badSubjectToken("its grant is not known"));
+    .executeTakeFirstOrThrow(() => invalidSubjectToken("its grant is not known"));
   const withheld = resource.policy.scopes.difference(held).union(new Set(parent.withheld));
   return { ancestors: [...parent.ancestors, parent.id], parent_jti: claims.jti, withheld: [...withheld] };
 }
 
 /** What the chain last held at that server, if it has been there. */
-async function ceilingAt(
+async function scopeCeilingAt(
   db: Database,
   { audience, serverUrl }: Resource,
-  source: Source,
-  { ancestors }: Descent,
+  source: SubjectToken,
+  { ancestors }: Lineage,
 ): Promise<ReadonlySet<string> | undefined> {
-  if (audience === source.claims.aud) return source.held;
+  if (audience === source.claims.aud) return source.effectiveScopes;
   const chain = await db
     .selectFrom("grants")
     .select(["kind", "audience", "scopes"])
@@ -101,14 +113,14 @@ async function ceilingAt(
   return visit && new Set(visit.scopes);
 }
 
-function delegable(
-  holder: Delegate,
+function delegableScopes(
+  holder: DelegatedHolder,
   target: Resource,
-  descent: Descent,
+  descent: Lineage,
   ceiling = target.policy.scopes as ReadonlySet<string>,
 ): Set<string> {
-  const granted = grantableOn(target, { ...holder.client, person: holder.person, actor: holder.act?.sub });
-  if (granted.size === 0) throw notVia(holder, target, "invalid_target");
+  const granted = grantableScopesOn(target, { ...holder.client, person: holder.person, actor: holder.act?.sub });
+  if (granted.size === 0) throw noViaGrant(holder, target, "invalid_target");
   const withheld = new Set(descent.withheld).union(target.policy.scopes.difference(ceiling));
   const allowed = [...granted].filter((scope) => target.policy.expand([scope]).isDisjointFrom(withheld));
   if (allowed.length > 0) return new Set(allowed);
@@ -119,7 +131,7 @@ function delegable(
 }
 
 /** A revocation takes these rows too, so it either comes first and is seen here, or comes later and finds the new grant. */
-async function holdAncestors(transaction: Database, { claims }: Source, { ancestors }: Descent): Promise<void> {
+async function lockAncestors(transaction: Database, { claims }: SubjectToken, { ancestors }: Lineage): Promise<void> {
   const live = await transaction
     .selectFrom("grants")
     .select("id")
@@ -129,6 +141,6 @@ async function holdAncestors(transaction: Database, { claims }: Source, { ancest
     .orderBy("position")
     .forShare()
     .execute();
-  if (live.length < ancestors.length || (await isRevoked(transaction, revocableOf(claims), claims.aud)))
-    throw badSubjectToken("it has been revoked");
+  if (live.length < ancestors.length || (await isRevoked(transaction, revocationKeysOf(claims), claims.aud)))
+    throw invalidSubjectToken("it has been revoked");
 }

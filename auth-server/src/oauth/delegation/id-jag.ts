@@ -2,10 +2,10 @@ import { messageOf, personSubject, splitScopes } from "@scopeward/core";
 import { decodeJwt, errors, type JWTPayload, jwtVerify } from "jose";
 import { sql } from "kysely";
 import { ASSERTION_ALGORITHMS, LEEWAY_SECONDS } from "../../domain/clients/assertions.ts";
-import { RECENT_MS } from "../../domain/people/people.ts";
+import { RECHECK_INTERVAL_MS } from "../../domain/people/people.ts";
 import { OidcProvider } from "../../domain/people/providers/oidc.ts";
 import { SignInRefused } from "../../domain/people/providers/provider.ts";
-import { checkSameResource, grantableOn, type Resource } from "../../domain/tokens/resources.ts";
+import { checkSameResource, grantableScopesOn, type Resource } from "../../domain/tokens/resources.ts";
 import { expandRequested } from "../../domain/tokens/scopes.ts";
 import type { Services } from "../../main/services.ts";
 import type { Database } from "../../platform/database/tables.ts";
@@ -13,7 +13,7 @@ import { OAuthError } from "../../platform/errors.ts";
 import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { scopesNamedIn } from "../scopes.ts";
-import { type Delegate, recordDelegation } from "./delegated-grant.ts";
+import { type DelegatedHolder, recordDelegation } from "./delegated-grant.ts";
 
 export const ID_JAG_PROFILE = "urn:ietf:params:oauth:grant-profile:id-jag";
 const MAX_LIFETIME_SECONDS = 3600;
@@ -27,11 +27,11 @@ export function idJagProviders({ providers }: Services): OidcProvider[] {
 /** Enterprise-managed authorization: the company's identity provider says yes in the person's place. */
 export async function redeemIdJag(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, thumbprint } = request;
-  const { provider, claims } = await readAssertion(authority, request);
+  const { provider, claims } = await verifyIdJag(authority, request);
   const resource = await resourceOf(authority, claims, form.all("resource"));
   const person = await personOf(authority, provider, claims);
 
-  let scopes = grantableOn(resource, { ...client, person });
+  let scopes = grantableScopesOn(resource, { ...client, person });
   if (claims.scope !== undefined)
     scopes = scopes.intersection(expandRequested(resource.policy, splitScopes(String(claims.scope))));
   const asked = scopesNamedIn(form);
@@ -46,20 +46,22 @@ export async function redeemIdJag(authority: Services, request: TokenRequest): P
   const token = await signAccessToken(authority, holder, resource, scopes);
   // Last, so that a request that failed for another reason can be made again.
   const ttlMs = (MAX_LIFETIME_SECONDS + 2 * LEEWAY_SECONDS) * 1000;
-  if (!(await authority.marks.isFirstUse(request.reply.request, `id-jag ${provider.issuer} ${claims.jti}`, ttlMs)))
-    throw bad("it has been used before");
+  if (
+    !(await authority.replayCache.isFirstUse(request.reply.request, `id-jag ${provider.issuer} ${claims.jti}`, ttlMs))
+  )
+    throw invalidAssertion("it has been used before");
   await recordDelegation(authority.db, "enterprise", holder, resource, token);
   return token.response;
 }
 
-async function readAssertion(
+async function verifyIdJag(
   authority: Services,
   { client, form, thumbprint }: TokenRequest,
 ): Promise<{ provider: OidcProvider; claims: JWTPayload }> {
   const assertion = form.required("assertion");
   const provider = idJagProviders(authority).find(({ issuer }) => issuer === URL.parse(issuerIn(assertion))?.href);
-  if (!provider) throw bad("its issuer is no provider with acceptIdJag");
-  const { issuer, keys } = await provider.signer();
+  if (!provider) throw invalidAssertion("its issuer is no provider with acceptIdJag");
+  const { issuer, keys } = await provider.verificationKeys();
   const audience = [authority.issuer, `${authority.issuer}/`];
   const { payload: claims } = await jwtVerify(assertion, keys, {
     issuer,
@@ -73,12 +75,12 @@ async function readAssertion(
     const isVerdict =
       error instanceof errors.JOSEError &&
       !["ERR_JOSE_GENERIC", "ERR_JWKS_TIMEOUT", "ERR_JWKS_INVALID"].includes(error.code);
-    throw isVerdict ? bad(messageOf(error)) : error;
+    throw isVerdict ? invalidAssertion(messageOf(error)) : error;
   });
-  if ([claims.aud].flat().length > 1) throw bad("it has another audience too");
-  if (claims.client_id !== client.clientId) throw bad("it is for another client");
+  if ([claims.aud].flat().length > 1) throw invalidAssertion("it has another audience too");
+  if (claims.client_id !== client.clientId) throw invalidAssertion("it is for another client");
   if (claims.cnf !== undefined && (!thumbprint || Object(claims.cnf).jkt !== thumbprint))
-    throw bad("it is bound to a key, and this request has no DPoP proof by that key");
+    throw invalidAssertion("it is bound to a key, and this request has no DPoP proof by that key");
   return { provider, claims };
 }
 
@@ -86,13 +88,13 @@ function issuerIn(assertion: string): string {
   try {
     return String(decodeJwt(assertion).iss);
   } catch {
-    throw bad("it is not a JWT");
+    throw invalidAssertion("it is not a JWT");
   }
 }
 
 async function resourceOf({ resources }: Services, claims: JWTPayload, requested: string[]): Promise<Resource> {
-  if (claims.resource === undefined) return resources.named(requested);
-  const resource = await resources.named([claims.resource].flat().map(String));
+  if (claims.resource === undefined) return resources.resolve(requested);
+  const resource = await resources.resolve([claims.resource].flat().map(String));
   checkSameResource(requested, resource.audience);
   return resource;
 }
@@ -102,14 +104,15 @@ async function personOf(
   { people, db }: Services,
   provider: OidcProvider,
   claims: JWTPayload,
-): Promise<Delegate["person"]> {
+): Promise<DelegatedHolder["person"]> {
   const id = String(claims.sub);
   const subject = personSubject(provider.name, id);
-  if (/\p{Cc}/u.test(id)) throw bad("its sub has a control character");
+  if (/\p{Cc}/u.test(id)) throw invalidAssertion("its sub has a control character");
   const signedIn = await people.find(subject);
-  const known = signedIn && signedIn.remainingMs === undefined ? await people.confirm(subject, RECENT_MS) : undefined;
-  if (await isCutOffSince(db, subject, claims.iat ?? 0))
-    throw bad("the person's access has been revoked since it was issued");
+  const known =
+    signedIn && signedIn.remainingMs === undefined ? await people.confirm(subject, RECHECK_INTERVAL_MS) : undefined;
+  if (await isAccessRevokedSince(db, subject, claims.iat ?? 0))
+    throw invalidAssertion("the person's access has been revoked since it was issued");
   if (known && known.remainingMs === undefined) return known;
   try {
     return { ...provider.profileIn(id, claims), subject };
@@ -119,7 +122,7 @@ async function personOf(
 }
 
 /** Someone who has never signed in is known by their grants alone. */
-async function isCutOffSince(db: Database, subject: string, seconds: number): Promise<boolean> {
+async function isAccessRevokedSince(db: Database, subject: string, seconds: number): Promise<boolean> {
   const { rows } = await sql`
     select from people where subject = ${subject} and cut_off_at > to_timestamp(${seconds})
     union all
@@ -128,6 +131,6 @@ async function isCutOffSince(db: Database, subject: string, seconds: number): Pr
   return rows.length > 0;
 }
 
-function bad(reason: string): OAuthError {
+function invalidAssertion(reason: string): OAuthError {
   return new OAuthError("invalid_grant", `The assertion is refused: ${reason}.`);
 }

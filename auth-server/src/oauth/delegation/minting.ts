@@ -2,26 +2,26 @@ import { clientSubject, splitScopes } from "@scopeward/core";
 import { DURATION_PATTERN, durationMs } from "@scopeward/crds";
 import type { FastifyInstance } from "fastify";
 import * as z from "zod";
-import { RECENT_MS } from "../../domain/people/people.ts";
+import { RECHECK_INTERVAL_MS } from "../../domain/people/people.ts";
 import { LocalUsers } from "../../domain/people/providers/local-users.ts";
-import { vouchedSubject } from "../../domain/people/vouched.ts";
-import { grantableOn } from "../../domain/tokens/resources.ts";
+import { assertedSubject } from "../../domain/people/vouched.ts";
+import { grantableScopesOn } from "../../domain/tokens/resources.ts";
 import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { parseInput } from "../../platform/input.ts";
-import { LOCAL } from "../../platform/settings/local-users.ts";
+import { LOCAL_PROVIDER } from "../../platform/settings/local-users.ts";
 import { recordIssuance, signAccessToken } from "../access-tokens.ts";
-import { answerClient, type ClientRequest } from "../client-request.ts";
-import { chooseWithin, type Delegate, notVia, recordDelegation } from "./delegated-grant.ts";
+import { type ClientRequest, handleClientRequest } from "../client-request.ts";
+import { chooseDelegatedScopes, type DelegatedHolder, noViaGrant, recordDelegation } from "./delegated-grant.ts";
 
-const CREDENTIALS = ["client_id", "client_secret", "client_assertion", "client_assertion_type"];
-const LIFETIME = "must be a number of seconds, or a duration such as 10m";
+const CREDENTIAL_FIELDS = ["client_id", "client_secret", "client_assertion", "client_assertion_type"];
+const LIFETIME_MESSAGE = "must be a number of seconds, or a duration such as 10m";
 
 const line = (most: number): z.ZodString =>
   z.string().regex(new RegExp(`^[^\\p{Cc}\\p{Cs}]{1,${most}}$`, "u"), `must be one line of up to ${most} characters`);
 
-export const delegation = z.strictObject({
-  ...Object.fromEntries(CREDENTIALS.map((name) => [name, z.string().optional()])),
+export const mintRequest = z.strictObject({
+  ...Object.fromEntries(CREDENTIAL_FIELDS.map((name) => [name, z.string().optional()])),
   user: line(1024),
   resource: z.string(),
   scopes: z
@@ -34,10 +34,10 @@ export const delegation = z.strictObject({
         z.number(),
         z
           .string()
-          .regex(DURATION_PATTERN, LIFETIME)
+          .regex(DURATION_PATTERN, LIFETIME_MESSAGE)
           .transform((text) => durationMs(text) / 1000),
       ],
-      LIFETIME,
+      LIFETIME_MESSAGE,
     )
     .pipe(z.number().min(1, "must be a second or more"))
     .optional(),
@@ -54,15 +54,15 @@ export function addMintingRoute(app: FastifyInstance, authority: Services): void
   app.post("/v1/delegations", async ({ body, headers }, reply) => {
     const given = Object.entries(body instanceof Object ? body : {});
     const credentials = new URLSearchParams(
-      given.filter(([name, value]) => CREDENTIALS.includes(name) && typeof value === "string"),
+      given.filter(([name, value]) => CREDENTIAL_FIELDS.includes(name) && typeof value === "string"),
     );
-    const endpoint = { answer: mint, failures: "tokenFailures" } as const;
+    const endpoint = { answer: mintToken, failures: "tokenFailures" } as const;
     if (body instanceof URLSearchParams) throw new OAuthError("invalid_request", "The body must be application/json.");
-    return answerClient(authority, endpoint, headers.authorization, reply, credentials);
+    return handleClientRequest(authority, endpoint, headers.authorization, reply, credentials);
   });
 }
 
-async function mint(authority: Services, { client, isAuthenticated, reply }: ClientRequest): Promise<object> {
+async function mintToken(authority: Services, { client, isAuthenticated, reply }: ClientRequest): Promise<object> {
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot mint tokens.");
   if (!client.isTrusted)
     throw new OAuthError(
@@ -70,9 +70,9 @@ async function mint(authority: Services, { client, isAuthenticated, reply }: Cli
       "Only an OAuthClient that is trusted, in an admin namespace, can mint tokens.",
       { status: 403 },
     );
-  const asked = parseInput(delegation, reply.request.body);
-  const resource = await authority.resources.named([asked.resource]);
-  const person = await personBehind(authority, asked.user);
+  const asked = parseInput(mintRequest, reply.request.body);
+  const resource = await authority.resources.resolve([asked.resource]);
+  const person = await resolvePerson(authority, asked.user);
   const holder = {
     client,
     person,
@@ -80,14 +80,19 @@ async function mint(authority: Services, { client, isAuthenticated, reply }: Cli
     thumbprint: asked.dpop_jkt,
     notAfter: Math.floor(Date.now() / 1000) + Math.floor(asked.lifetime ?? Infinity),
   };
-  const granted = grantableOn(resource, { ...client, person, actor: holder.act.sub });
-  if (granted.size === 0) throw notVia(holder, resource, "invalid_scope");
+  const granted = grantableScopesOn(resource, { ...client, person, actor: holder.act.sub });
+  if (granted.size === 0) throw noViaGrant(holder, resource, "invalid_scope");
   if (resource.requiresDpop && !asked.dpop_jkt)
     throw new OAuthError(
       "invalid_request",
       `${resource.audience} takes only tokens that are bound to a key. Give the agent's as dpop_jkt.`,
     );
-  const token = await signAccessToken(authority, holder, resource, chooseWithin(granted, asked.scopes ?? [], resource));
+  const token = await signAccessToken(
+    authority,
+    holder,
+    resource,
+    chooseDelegatedScopes(granted, asked.scopes ?? [], resource),
+  );
   const grant = await recordDelegation(authority.db, "minted", holder, resource, token);
   await recordIssuance(authority, token.response, "delegation", reply.request);
   const facts = {
@@ -101,17 +106,17 @@ async function mint(authority: Services, { client, isAuthenticated, reply }: Cli
 }
 
 /** Groups come from the person's provider and never from the client. Someone who has never signed in has none. */
-async function personBehind({ people, providers }: Services, user: string): Promise<Delegate["person"]> {
+async function resolvePerson({ people, providers }: Services, user: string): Promise<DelegatedHolder["person"]> {
   const subjects = await people.subjectsOf(user);
-  const users = providers.get(LOCAL);
+  const users = providers.get(LOCAL_PROVIDER);
   const local = users instanceof LocalUsers ? users.lookUp(user) : undefined;
   if (users && local && subjects.length === 0) subjects.push(await people.signIn(users, local));
   if (subjects.length === 0 && !user.startsWith("user:"))
-    return { subject: vouchedSubject(user), username: user, groups: [] };
+    return { subject: assertedSubject(user), username: user, groups: [] };
   const [subject, another] = subjects.includes(user) ? [user] : subjects;
   if (another)
     throw new OAuthError("invalid_request", `Several people have that username. Give one of: ${subjects.join(", ")}`);
-  const person = subject && (await people.confirm(subject, RECENT_MS));
+  const person = subject && (await people.confirm(subject, RECHECK_INTERVAL_MS));
   if (person && [person.subject, person.username].includes(user)) return person;
   throw new OAuthError("invalid_grant", "No provider answers for this person now. They must sign in.");
 }

@@ -1,5 +1,5 @@
-import { type AccessTokenClaims, callerOf, idIn, isGenuine } from "@scopeward/core";
-import { effectiveOn, type Resource } from "../../domain/tokens/resources.ts";
+import { type AccessTokenClaims, callerOf, hasValidTag, referenceTokenIdOf } from "@scopeward/core";
+import { effectiveScopesOn, type Resource } from "../../domain/tokens/resources.ts";
 import { findStoredToken, readAccessToken } from "../../domain/tokens/token-lookup.ts";
 import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
@@ -9,16 +9,16 @@ export const ACCESS_TOKEN = "urn:ietf:params:oauth:token-type:access_token";
 export const TOKEN_TYPES = [ACCESS_TOKEN, "urn:ietf:params:oauth:token-type:jwt"];
 
 /** The token that is being traded. */
-export interface Source {
+export interface SubjectToken {
   claims: AccessTokenClaims;
   resource: Resource;
   /** Its effective scopes. */
-  held: ReadonlySet<string>;
+  effectiveScopes: ReadonlySet<string>;
   isTicket: boolean;
 }
 
 /** RFC 8693 §2.2.2 has one code for all of these. */
-export function badSubjectToken(reason: string): OAuthError {
+export function invalidSubjectToken(reason: string): OAuthError {
   return new OAuthError("invalid_request", `The subject_token is refused: ${reason}.`);
 }
 
@@ -26,25 +26,25 @@ export function badSubjectToken(reason: string): OAuthError {
 export async function readSubjectToken(
   authority: Services,
   { client, form, thumbprint }: TokenRequest,
-): Promise<Source> {
+): Promise<SubjectToken> {
   if (!TOKEN_TYPES.includes(form.required("subject_token_type")))
     throw new OAuthError("invalid_request", `The subject_token_type must be ${ACCESS_TOKEN}.`);
   const text = form.required("subject_token");
-  const ticketFor = idIn("ticket", text);
+  const ticketFor = referenceTokenIdOf("ticket", text);
   const claims = ticketFor
     ? (await findStoredToken(authority.db, "jti", ticketFor))?.claims
     : await readAccessToken(authority, text);
   const resource = claims && (await authority.resources.find(claims.aud));
-  if (!resource || (ticketFor && !isGenuine("ticket", authority.sealKeyOf(resource.ref), text)))
-    throw badSubjectToken("it has expired, or was not issued here");
+  if (!resource || (ticketFor && !hasValidTag("ticket", authority.sealKeyOf(resource.ref), text)))
+    throw invalidSubjectToken("it has expired, or was not issued here");
   if (ticketFor && resource.profile.delegatesAs !== client.clientRef)
-    throw badSubjectToken(`it is a ticket of the server ${resource.ref}, whose delegation.client is another`);
+    throw invalidSubjectToken(`it is a ticket of the server ${resource.ref}, whose delegation.client is another`);
   // Or an exchange would make a usable token out of a stolen one.
   if (!ticketFor && claims.cnf && claims.cnf.jkt !== thumbprint)
-    throw badSubjectToken("it is bound to a key, and this request has no DPoP proof by that key");
+    throw invalidSubjectToken("it is bound to a key, and this request has no DPoP proof by that key");
 
-  if (!callerOf(claims).person) throw badSubjectToken("it is a client's own, and only a person's can be exchanged");
-  const held = effectiveOn(resource, claims);
-  if (held.size === 0) throw badSubjectToken("policy no longer grants any of its scopes");
-  return { claims, resource, held, isTicket: ticketFor !== undefined };
+  if (!callerOf(claims).person) throw invalidSubjectToken("it is a client's own, and only a person's can be exchanged");
+  const held = effectiveScopesOn(resource, claims);
+  if (held.size === 0) throw invalidSubjectToken("policy no longer grants any of its scopes");
+  return { claims, resource, effectiveScopes: held, isTicket: ticketFor !== undefined };
 }

@@ -1,20 +1,20 @@
 import { hash } from "node:crypto";
-import { answerReplay } from "../../domain/anomalies/replays.ts";
-import { belongsTo, findGrant, type Grant, isLive } from "../../domain/grants/grants.ts";
+import { revokeOnReplay } from "../../domain/anomalies/replays.ts";
+import { belongsTo, findGrant, type Grant, isGrantActive } from "../../domain/grants/grants.ts";
 import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
-import { equal, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
+import { constantTimeEqual, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
 import type { TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
-import { checkKey, deadGrant, endedGrant, issueFirstTokens } from "./person-tokens.ts";
+import { checkDpopBinding, invalidGrant, issueFirstTokens, revokedOrExpiredGrant } from "./person-tokens.ts";
 
-const VERIFIER = /^[\w.~-]{43,128}$/;
+const PKCE_VERIFIER = /^[\w.~-]{43,128}$/;
 
-export async function redeemCode(authority: Services, request: TokenRequest): Promise<TokenResponse> {
+export async function redeemAuthorizationCode(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const grant = await findByCode(authority, request);
-  if (grant.last_used_at || !isLive(grant)) return refuse(authority, request, grant);
+  if (grant.last_used_at || !isGrantActive(grant)) return rejectCode(authority, request, grant);
   const response = await issueFirstTokens(authority, request, grant);
-  return response ?? refuse(authority, request, await findByCode(authority, request));
+  return response ?? rejectCode(authority, request, await findByCode(authority, request));
 }
 
 /** All is checked before a replay is acted on, or whoever found a used code in a log could revoke its grant. */
@@ -24,16 +24,17 @@ async function findByCode({ db }: Services, request: TokenRequest): Promise<Gran
   const grant = await findGrant(db, "code_hash", hashGeneratedSecret(code));
   if (grant?.kind !== "consent" || !belongsTo(grant, client))
     throw new OAuthError("invalid_grant", "The code is unknown to this client.");
-  if (!VERIFIER.test(verifier) || !equal(hash("sha256", verifier, "base64url"), grant.code_challenge))
-    throw deadGrant(grant.id, "The code_verifier is not the one behind the code_challenge.");
+  if (!PKCE_VERIFIER.test(verifier) || !constantTimeEqual(hash("sha256", verifier, "base64url"), grant.code_challenge))
+    throw invalidGrant(grant.id, "The code_verifier is not the one behind the code_challenge.");
   if ((form.optional("redirect_uri") ?? grant.redirect_uri) !== grant.redirect_uri)
-    throw deadGrant(grant.id, "The redirect_uri is not the one that the code was sent to.");
-  checkKey(request, grant);
+    throw invalidGrant(grant.id, "The redirect_uri is not the one that the code was sent to.");
+  checkDpopBinding(request, grant);
   return grant;
 }
 
-async function refuse(authority: Services, { reply }: TokenRequest, grant: Grant): Promise<never> {
-  if (!grant.last_used_at) throw grant.revoked_at ? endedGrant(grant) : deadGrant(grant.id, "The code has expired.");
-  if (isLive(grant)) await answerReplay(authority, grant, "code_replayed", reply.request);
-  throw deadGrant(grant.id, "The code has been used before, so what it yielded is revoked.");
+async function rejectCode(authority: Services, { reply }: TokenRequest, grant: Grant): Promise<never> {
+  if (!grant.last_used_at)
+    throw grant.revoked_at ? revokedOrExpiredGrant(grant) : invalidGrant(grant.id, "The code has expired.");
+  if (isGrantActive(grant)) await revokeOnReplay(authority, grant, "code_replayed", reply.request);
+  throw invalidGrant(grant.id, "The code has been used before, so what it yielded is revoked.");
 }

@@ -1,5 +1,10 @@
 import type { Client } from "../../domain/clients/client.ts";
-import { ambiguousTarget, grantableOn, type Resource, whole } from "../../domain/tokens/resources.ts";
+import {
+  ambiguousTarget,
+  grantableScopesOn,
+  type Resource,
+  requireConcreteUrl,
+} from "../../domain/tokens/resources.ts";
 import { expandRequested } from "../../domain/tokens/scopes.ts";
 import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
@@ -7,7 +12,7 @@ import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { scopesIn } from "../scopes.ts";
 
-export async function grantToClient(authority: Services, request: TokenRequest): Promise<TokenResponse> {
+export async function issueClientCredentialsToken(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, isAuthenticated, thumbprint } = request;
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot act for itself.");
   const [resource, key] = await Promise.all([
@@ -22,16 +27,16 @@ export async function grantToClient(authority: Services, request: TokenRequest):
 
 /** It may be left out by a client that can reach only one. */
 async function chooseResource({ resources }: Services, client: Client, requested: string[]): Promise<Resource> {
-  if (requested.length > 0) return resources.named(requested);
-  const [only, another] = await resources.granting(client, 2);
+  if (requested.length > 0) return resources.resolve(requested);
+  const [only, another] = await resources.grantedTo(client, 2);
   if (!only || another) throw ambiguousTarget();
-  return whole(only);
+  return requireConcreteUrl(only);
 }
 
 /** Clients ask for every scope that a server lists, and for invented ones, so what cannot be granted is dropped. */
 function chooseScopes(client: Client, resource: Resource, requested: string[]): Set<string> {
   const { policy, audience } = resource;
-  const grantable = grantableOn(resource, client);
+  const grantable = grantableScopesOn(resource, client);
   if (grantable.size === 0) {
     const within = client.ceiling ? " that is within its spec.scopes" : "";
     throw new OAuthError(

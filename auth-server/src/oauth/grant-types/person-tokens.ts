@@ -2,10 +2,10 @@ import type { UpdateQueryBuilder, UpdateResult } from "kysely";
 import { sql } from "kysely";
 import type { Grant } from "../../domain/grants/grants.ts";
 import { RefreshToken } from "../../domain/grants/refresh-token.ts";
-import { type Person, RECENT_MS } from "../../domain/people/people.ts";
-import { checkSameResource, grantableOn } from "../../domain/tokens/resources.ts";
+import { type Person, RECHECK_INTERVAL_MS } from "../../domain/people/people.ts";
+import { checkSameResource, grantableScopesOn } from "../../domain/tokens/resources.ts";
 import { expandRequested } from "../../domain/tokens/scopes.ts";
-import { NotValidated } from "../../domain/tokens/validation.ts";
+import { ValidateUrlRefusal } from "../../domain/tokens/validation.ts";
 import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { Tables } from "../../platform/database/tables.ts";
@@ -15,15 +15,15 @@ import type { TokenRequest } from "../client-request.ts";
 
 type GrantUpdate = UpdateQueryBuilder<Tables, "grants", "grants", UpdateResult>;
 
-export function deadGrant(grantId: string, message: string): OAuthError {
-  return new OAuthError("invalid_grant", message, { culprit: `grant ${grantId}` });
+export function invalidGrant(grantId: string, message: string): OAuthError {
+  return new OAuthError("invalid_grant", message, { rateLimitKey: `grant ${grantId}` });
 }
 
-export function endedGrant({ id, revoked_reason: reason }: Grant): OAuthError {
-  return deadGrant(id, reason ? `The grant has been revoked: ${reason}.` : "The grant has expired.");
+export function revokedOrExpiredGrant({ id, revoked_reason: reason }: Grant): OAuthError {
+  return invalidGrant(id, reason ? `The grant has been revoked: ${reason}.` : "The grant has expired.");
 }
 
-export function checkKey({ thumbprint }: TokenRequest, { key_thumbprint: wanted }: Grant): void {
+export function checkDpopBinding({ thumbprint }: TokenRequest, { key_thumbprint: wanted }: Grant): void {
   if (wanted !== null && wanted !== thumbprint)
     throw new OAuthError(
       "invalid_grant",
@@ -32,7 +32,7 @@ export function checkKey({ thumbprint }: TokenRequest, { key_thumbprint: wanted 
 }
 
 /** RFC 9449 §5: a refresh token is bound to the key unless its client's own credential guards it. */
-export function bindingOf({ isAuthenticated, thumbprint }: TokenRequest): Pick<Grant, "key_thumbprint"> {
+export function dpopBindingOf({ isAuthenticated, thumbprint }: TokenRequest): Pick<Grant, "key_thumbprint"> {
   return { key_thumbprint: isAuthenticated ? null : (thumbprint ?? null) };
 }
 
@@ -42,7 +42,7 @@ export async function issueFirstTokens(
   request: TokenRequest,
   grant: Grant,
 ): Promise<TokenResponse | undefined> {
-  const token = await signForGrant(authority, request, grant, { maxAgeMs: RECENT_MS });
+  const token = await signForGrant(authority, request, grant, { maxAgeMs: RECHECK_INTERVAL_MS });
   // Before the code is spent: in an outage that could not be undone, and the client's retry would look like a replay.
   const grantType = grant.kind === "device" ? "device_code" : "authorization_code";
   await recordIssuance(authority, token.response, grantType, request.reply.request);
@@ -51,7 +51,9 @@ export async function issueFirstTokens(
   const refreshToken = mayRefresh ? RefreshToken.first(authority.masterKey, grant.id) : undefined;
   const extendMs = mayRefresh ? authority.settings.SCOPEWARD_REFRESH_LIFETIME : 0;
   const isFirst = await commitToGrant(authority, grant, token, extendMs, (update) =>
-    update.set({ refresh_hash: refreshToken?.hash ?? null, ...bindingOf(request) }).where("last_used_at", "is", null),
+    update
+      .set({ refresh_hash: refreshToken?.hash ?? null, ...dpopBindingOf(request) })
+      .where("last_used_at", "is", null),
   );
   return isFirst ? { ...token.response, refresh_token: refreshToken?.text } : undefined;
 }
@@ -68,31 +70,31 @@ export async function signForGrant(
 ): Promise<AccessToken> {
   checkSameResource(form.all("resource"), grant.audience);
   await authority.limits.count(reply, "other", `grant ${grant.id}`);
-  if (client.source === "registration" && !authority.clients.registrations.isListed(grant.redirect_uri))
-    throw deadGrant(grant.id, "The grant was made through a host that may no longer register here.");
+  if (client.source === "registration" && !authority.clients.dcr.isHostAllowed(grant.redirect_uri))
+    throw invalidGrant(grant.id, "The grant was made through a host that may no longer register here.");
   const resource = await authority.resources.find(grant.audience);
-  if (!resource) throw deadGrant(grant.id, `No MCPToolServer has the URL ${grant.audience} any more.`);
+  if (!resource) throw invalidGrant(grant.id, `No MCPToolServer has the URL ${grant.audience} any more.`);
   const heldBy = (person: Person): Set<string> =>
-    grantableOn(resource, { ...client, person }).intersection(new Set(grant.scopes));
+    grantableScopesOn(resource, { ...client, person }).intersection(new Set(grant.scopes));
   // Some clients retry for ever, and one that policy has cut off must not have the provider asked each time.
   const known = await authority.people.find(grant.subject);
   const person = await authority.people.confirm(
     grant.subject,
-    known && heldBy(known).size === 0 ? RECENT_MS : maxAgeMs,
+    known && heldBy(known).size === 0 ? RECHECK_INTERVAL_MS : maxAgeMs,
   );
-  if (!person) throw deadGrant(grant.id, "The person must sign in again.");
+  if (!person) throw invalidGrant(grant.id, "The person must sign in again.");
 
   const held = heldBy(person);
-  if (held.size === 0) throw deadGrant(grant.id, "Policy no longer grants this person any of the grant's scopes.");
+  if (held.size === 0) throw invalidGrant(grant.id, "Policy no longer grants this person any of the grant's scopes.");
   const narrowing = expandRequested(resource.policy, asked);
   const scopes = narrowing.size > 0 ? held.intersection(narrowing) : held;
   if (scopes.size === 0) {
     const message = `A refresh cannot widen a grant. This one has: ${[...held].join(" ")}`;
-    throw new OAuthError("invalid_scope", message, { culprit: `grant ${grant.id}` });
+    throw new OAuthError("invalid_scope", message, { rateLimitKey: `grant ${grant.id}` });
   }
   return signAccessToken(authority, { client, person, thumbprint, grantId: grant.id }, resource, scopes).catch(
     (error) => {
-      throw error instanceof NotValidated ? deadGrant(grant.id, error.message) : error;
+      throw error instanceof ValidateUrlRefusal ? invalidGrant(grant.id, error.message) : error;
     },
   );
 }

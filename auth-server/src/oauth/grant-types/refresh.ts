@@ -1,6 +1,6 @@
 import { sql } from "kysely";
-import { answerReplay } from "../../domain/anomalies/replays.ts";
-import { belongsTo, findGrant, type Grant, isLive } from "../../domain/grants/grants.ts";
+import { revokeOnReplay } from "../../domain/anomalies/replays.ts";
+import { belongsTo, findGrant, type Grant, isGrantActive } from "../../domain/grants/grants.ts";
 import { allowsLateRetry, withLateRetry } from "../../domain/grants/late-retry.ts";
 import { RefreshToken } from "../../domain/grants/refresh-token.ts";
 import type { Services } from "../../main/services.ts";
@@ -9,60 +9,71 @@ import { OAuthError } from "../../platform/errors.ts";
 import { type AccessToken, recordIssuance, type TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { scopesIn } from "../scopes.ts";
-import { bindingOf, checkKey, commitToGrant, deadGrant, endedGrant, signForGrant } from "./person-tokens.ts";
+import {
+  checkDpopBinding,
+  commitToGrant,
+  dpopBindingOf,
+  invalidGrant,
+  revokedOrExpiredGrant,
+  signForGrant,
+} from "./person-tokens.ts";
 
 /** Each try that fails has lost to a request that succeeded. */
 const MAX_TRIES = 10;
 
-interface Standing {
+interface RotationState {
   grant: Grant;
-  live: RefreshToken;
+  current: RefreshToken;
   /** Whether the presented token is past its grace, and is taken for a retry after a lost reply. */
   isLate: boolean;
 }
 
-export async function refresh(authority: Services, request: TokenRequest): Promise<TokenResponse> {
-  const presented = RefreshToken.read(authority.masterKey, request.form.required("refresh_token"));
+export async function redeemRefreshToken(authority: Services, request: TokenRequest): Promise<TokenResponse> {
+  const presented = RefreshToken.parse(authority.masterKey, request.form.required("refresh_token"));
   if (!presented) throw new OAuthError("invalid_grant", "The refresh token is not one that was issued here.");
-  let standing = await standingOf(authority, request, presented);
+  let standing = await readRotationState(authority, request, presented);
   const asked = scopesIn(request.form);
   const token = await signForGrant(authority, request, standing.grant, { maxAgeMs: 0, asked });
   // First, or a client that is told to try again would be left with a refresh token that has been replaced.
   await recordIssuance(authority, token.response, "refresh_token", request.reply.request);
 
   for (let tries = 0; tries < MAX_TRIES; tries++) {
-    const { live } = standing;
+    const { current: live } = standing;
     const next = live.generation === presented.generation ? live.successor() : live;
-    if (await advance(authority, request, standing, token, next))
+    if (await commitRefresh(authority, request, standing, token, next))
       return { ...token.response, refresh_token: next.text };
-    standing = await standingOf(authority, request, presented);
+    standing = await readRotationState(authority, request, presented);
   }
   throw new OAuthError("temporarily_unavailable", "Too many refreshes of this grant are in progress. Try again.");
 }
 
 /** A dead token costs one read and no write: some clients retry one for ever. */
-async function standingOf(authority: Services, request: TokenRequest, presented: RefreshToken): Promise<Standing> {
+async function readRotationState(
+  authority: Services,
+  request: TokenRequest,
+  presented: RefreshToken,
+): Promise<RotationState> {
   const { client, reply } = request;
   const grant = await findGrant(authority.db, "id", presented.grantId);
-  if (!grant) throw deadGrant(presented.grantId, "The grant has expired or been revoked.");
+  if (!grant) throw invalidGrant(presented.grantId, "The grant has expired or been revoked.");
   if (!belongsTo(grant, client)) throw new OAuthError("invalid_grant", "The refresh token is another client's.");
-  if (!isLive(grant)) throw endedGrant(grant);
+  if (!isGrantActive(grant)) throw revokedOrExpiredGrant(grant);
   // Before a replay is acted on: a token without its key is of no use to a thief, so it must not end the grant either.
-  checkKey(request, grant);
+  checkDpopBinding(request, grant);
   const graceMs = authority.settings.SCOPEWARD_REFRESH_GRACE;
   const isLate = !presented.isWithinGrace(grant, graceMs);
   const live = (!isLate || allowsLateRetry(grant, presented.generation, graceMs)) && presented.liveSuccessorIn(grant);
-  if (live) return { grant, live, isLate };
+  if (live) return { grant, current: live, isLate };
   // Only a database that was restored from a backup can be behind its own tokens.
-  if (presented.generation >= grant.refresh_generation) throw deadGrant(grant.id, "The refresh token is not known.");
-  await answerReplay(authority, grant, "refresh_token_replayed", reply.request);
-  throw deadGrant(grant.id, "The refresh token was replaced too long ago, so its grant is revoked.");
+  if (presented.generation >= grant.refresh_generation) throw invalidGrant(grant.id, "The refresh token is not known.");
+  await revokeOnReplay(authority, grant, "refresh_token_replayed", reply.request);
+  throw invalidGrant(grant.id, "The refresh token was replaced too long ago, so its grant is revoked.");
 }
 
-function advance(
+function commitRefresh(
   authority: Services,
   request: TokenRequest,
-  { grant, live, isLate }: Standing,
+  { grant, current: live, isLate }: RotationState,
   token: AccessToken,
   next: RefreshToken,
 ): Promise<boolean> {
@@ -72,7 +83,7 @@ function advance(
     where at > ${fromNow(-graceMs)} order by behind)`;
   const rotation = { refresh_hash: next.hash, refresh_generation: next.generation, refresh_retirements: retirements };
   const lateRetry = isLate ? { refresh_late_generations: withLateRetry(grant, live.generation - 1) } : {};
-  const change = next === live ? lateRetry : { ...rotation, ...bindingOf(request) };
+  const change = next === live ? lateRetry : { ...rotation, ...dpopBindingOf(request) };
   return commitToGrant(authority, grant, token, next === live ? 0 : lifetimeMs, (update) =>
     update.set(change).where("refresh_hash", "=", live.hash),
   );

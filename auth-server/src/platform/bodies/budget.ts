@@ -37,11 +37,11 @@ export class BodyBudget {
       grow: (bytes, hasArrived) => {
         if (bytes > SMALL_BYTES) {
           address ||= addressOf();
-          this.#checkRoom(address, bytes - large);
+          this.#checkLimits(address, bytes - large);
           this.#addLarge(address, bytes - large);
           large = bytes;
         } else if (hasArrived) {
-          if (this.#small >= SMALL_TOTAL_BYTES) throw full();
+          if (this.#small >= SMALL_TOTAL_BYTES) throw budgetExhausted();
           small = bytes + REQUEST_BYTES;
           this.#small += small;
         }
@@ -54,13 +54,13 @@ export class BodyBudget {
     };
   }
 
-  #checkRoom(address: string, bytes: number): void {
+  #checkLimits(address: string, bytes: number): void {
     const { totalBytes, bytesPerAddress } = this.#limits;
     if ((this.#largeByAddress.get(address) ?? 0) + bytes > bytesPerAddress) {
       const reason = `The large request bodies in progress from this address pass the limit of ${bytesPerAddress / 2 ** 20} MiB.`;
       throw new RetryLater("too_many_requests", reason);
     }
-    if (this.#large + bytes > totalBytes) throw full();
+    if (this.#large + bytes > totalBytes) throw budgetExhausted();
   }
 
   #addLarge(address: string, bytes: number): void {
@@ -71,6 +71,6 @@ export class BodyBudget {
   }
 }
 
-function full(): RetryLater {
+function budgetExhausted(): RetryLater {
   return new RetryLater("temporarily_unavailable", "The auth server has too many request bodies in progress.");
 }

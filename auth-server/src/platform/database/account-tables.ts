@@ -10,7 +10,7 @@ interface Connectors {
   sealed_client: Buffer | null;
 }
 
-interface Accounts {
+interface ConnectedAccounts {
   id: string;
   position: GeneratedAlways<string>;
   server_ref: string;
@@ -38,5 +38,5 @@ interface Accounts {
 
 export interface AccountTables {
   connectors: Connectors;
-  accounts: Accounts;
+  accounts: ConnectedAccounts;
 }

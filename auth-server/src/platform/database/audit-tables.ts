@@ -24,7 +24,7 @@ interface WebhookDeliveries {
   state: Generated<DeliveryState>;
   /** Since it was made, or was last asked for again. */
   tries: Generated<number>;
-  attempts: JSONColumnType<Attempt[], string | undefined>;
+  attempts: JSONColumnType<DeliveryAttempt[], string | undefined>;
   created_at: Generated<Date>;
   /** While it is being sent, this is when another replica may take over. */
   due_at: Generated<Date>;
@@ -47,7 +47,7 @@ export interface AuditTables {
 
 export type DeliveryState = "pending" | "delivered" | "failed";
 
-export interface Attempt {
+export interface DeliveryAttempt {
   at: string;
   ms: number;
   status?: number;

@@ -14,13 +14,13 @@ export interface ClientMetadata {
 }
 
 /** Where the answer to a request goes. */
-export interface ReturnAddress {
+export interface RedirectTarget {
   redirectUri: string;
   state?: string;
 }
 
 /** A request to /authorize, or a device's, that has passed its checks. A device has no redirect URI and no challenge. */
-export interface AuthorizationRequest extends ReturnAddress {
+export interface AuthorizationRequest extends RedirectTarget {
   clientId: string;
   clientUid?: string;
   codeChallenge: string;
@@ -37,7 +37,7 @@ export interface AuthorizationRequest extends ReturnAddress {
 }
 
 /** With no scopes, the person said no. */
-export interface Decision {
+export interface ConsentDecision {
   scopes: string[];
 }
 

@@ -43,6 +43,6 @@ export async function lock(transaction: Database, name: string): Promise<void> {
   await sql`select pg_advisory_xact_lock(hashtextextended(${`scopeward:${name}`}, 0))`.execute(transaction);
 }
 
-export function atomically<T>(db: Database, work: (transaction: Database) => Promise<T>): Promise<T> {
+export function inTransaction<T>(db: Database, work: (transaction: Database) => Promise<T>): Promise<T> {
   return db.isTransaction ? work(db) : db.transaction().execute(work);
 }

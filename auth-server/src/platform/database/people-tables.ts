@@ -1,9 +1,15 @@
 import type { VerifiedToken } from "@scopeward/core";
 import type { Generated, GeneratedAlways, JSONColumnType } from "kysely";
-import type { AuthorizationRequest, ClientMetadata, Decision, GrantKind, RevocationReason } from "./column-types.ts";
+import type {
+  AuthorizationRequest,
+  ClientMetadata,
+  ConsentDecision,
+  GrantKind,
+  RevocationReason,
+} from "./column-types.ts";
 
 /** Clients that registered themselves, which have a `management_hash`, and copies of metadata documents. */
-interface OutsideClients {
+interface DynamicClients {
   client_id: string;
   position: GeneratedAlways<string>;
   metadata: JSONColumnType<ClientMetadata>;
@@ -59,7 +65,7 @@ interface Authorizations {
   /** Who was sent to the consent page of one's own, and with what ticket. */
   subject: string | null;
   ticket_hash: string | null;
-  decision: JSONColumnType<Decision | null, string | null, string | null>;
+  decision: JSONColumnType<ConsentDecision | null, string | null, string | null>;
   expires_at: Date;
 }
 
@@ -139,7 +145,7 @@ interface Anomalies {
 }
 
 export interface PeopleTables {
-  outside_clients: OutsideClients;
+  outside_clients: DynamicClients;
   people: People;
   sessions: Sessions;
   sign_in_attempts: SignInAttempts;

@@ -5,7 +5,7 @@ const BATCH = 2000;
 const EXPIRED = sql`expires_at < now() - interval '1 day'`;
 
 /** In this order, since a person is kept for as long as a session, a grant or an account names them. */
-const SPENT: [keyof Tables, RawBuilder<unknown>][] = [
+const PURGE_CONDITIONS: [keyof Tables, RawBuilder<unknown>][] = [
   ["revocations", EXPIRED],
   ["sign_in_attempts", EXPIRED],
   ["authorizations", EXPIRED],
@@ -32,7 +32,7 @@ const SPENT: [keyof Tables, RawBuilder<unknown>][] = [
 /** Deletes a batch of what has expired, and says whether more may be left. Replicas skip each other's rows. */
 export async function purgeExpired(db: Database): Promise<boolean> {
   let isMoreLeft = false;
-  for (const [name, condition] of SPENT) {
+  for (const [name, condition] of PURGE_CONDITIONS) {
     const table = sql.table(name);
     const batch = sql`select ctid from ${table} where ${condition} limit ${BATCH} for update skip locked`;
     const { numAffectedRows } = await sql`delete from ${table} where ctid = any(array(${batch}))`.execute(db);

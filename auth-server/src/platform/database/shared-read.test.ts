@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
-import { sharedRead } from "./shared-read.ts";
+import { batchedRead } from "./shared-read.ts";
 
 it("answers those who ask together with one read, and no one with a read that began before they asked", async () => {
   const reads = [];
-  const find = sharedRead((keys) => {
+  const find = batchedRead((keys) => {
     const read = { keys, ...Promise.withResolvers() };
     reads.push(read);
     return read.promise;
@@ -19,7 +19,7 @@ it("answers those who ask together with one read, and no one with a read that be
 
 it("fails only the look-up whose key fails, and asks again once for each key", async () => {
   const reads = [];
-  const find = sharedRead(async (keys) => {
+  const find = batchedRead(async (keys) => {
     reads.push(keys.join());
     if (keys.includes("bad")) throw new Error("unreadable");
     return new Map(keys.map((key) => [key, [key]]));

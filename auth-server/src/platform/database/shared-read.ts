@@ -5,7 +5,7 @@ import DataLoader from "dataloader";
  * Look-ups that come in one turn of the event loop share one query. Nothing is kept, and the query begins after each of
  * them was asked, so its answer is as fresh as their own would have been.
  */
-export function sharedRead<Value>(
+export function batchedRead<Value>(
   read: (keys: string[]) => Promise<Map<string, Value>>,
 ): (key: string) => Promise<Value | undefined> {
   const readEach = async (keys: readonly string[]): Promise<(Value | Error | undefined)[]> => {
@@ -24,10 +24,10 @@ export function sharedRead<Value>(
   return (key) => loader.load(key);
 }
 
-const SPACING_MS = 10;
+const MIN_INTERVAL_MS = 10;
 
 /** For a read that anyone can cause. At most 100 begin in a second, and each caller gets one that began after its call. */
-export function spacedRead<Value>(read: () => Promise<Value>): () => Promise<Value> {
+export function throttledRead<Value>(read: () => Promise<Value>): () => Promise<Value> {
   let next: Promise<Value> | undefined;
   let beganAt = -Infinity;
   const begin = (): Promise<Value> => {
@@ -35,7 +35,7 @@ export function spacedRead<Value>(read: () => Promise<Value>): () => Promise<Val
     return read();
   };
   return () => {
-    const waitMs = beganAt + SPACING_MS - performance.now();
+    const waitMs = beganAt + MIN_INTERVAL_MS - performance.now();
     if (waitMs > 0) next ??= sleep(waitMs).then(begin);
     return next ?? begin();
   };

@@ -6,7 +6,7 @@ import type { AuditTables } from "./audit-tables.ts";
 import type { PeopleTables } from "./people-tables.ts";
 
 /** Postgres' own column: it changes whenever the row is written, whoever writes it. */
-type RowStamp = ColumnType<string, never, never>;
+type RowVersion = ColumnType<string, never, never>;
 
 export interface AcceptedSecret {
   hash: string;
@@ -43,7 +43,7 @@ interface CatalogRow {
   ref: string;
   uid: string;
   claimed_at: Date;
-  xmin: RowStamp;
+  xmin: RowVersion;
 }
 
 interface Servers extends CatalogRow {

@@ -4,7 +4,7 @@ import { calculateJwkThumbprint, exportJWK, exportPKCS8, generateKeyPair } from 
 import { type CompiledQuery, sql } from "kysely";
 import { NOW } from "../database/clock.ts";
 import { lock } from "../database/connection.ts";
-import { sharedRead, spacedRead } from "../database/shared-read.ts";
+import { batchedRead, throttledRead } from "../database/shared-read.ts";
 import type { Database } from "../database/tables.ts";
 import type { MasterKey } from "./master-key.ts";
 import { planRotation, type RotationPlan, type RotationPolicy, type ScheduledKey } from "./schedule.ts";
@@ -18,13 +18,13 @@ export async function publicKeysOf(db: Database): Promise<PublicKey[]> {
 /** The signing keys. Postgres' clock says which one signs, so that all replicas agree. */
 export class KeyRing {
   /** For the JWKS route. */
-  readonly published: () => Promise<PublicKey[]> = spacedRead(() => publicKeysOf(this.#db));
+  readonly published: () => Promise<PublicKey[]> = throttledRead(() => publicKeysOf(this.#db));
   readonly #db: Database;
   readonly #masterKey: MasterKey;
   readonly #policy: RotationPolicy;
-  readonly #current = sharedRead(async () => new Map([["", await this.#readSigningKey()]]));
+  readonly #current = batchedRead(async () => new Map([["", await this.#readSigningKey()]]));
   readonly #latest: CompiledQuery<Pick<SigningKey, "kid" | "algorithm"> & { sealed_private_key: Buffer }>;
-  #opened: SigningKey | undefined;
+  #decryptedKey: SigningKey | undefined;
 
   constructor(db: Database, masterKey: MasterKey, policy: RotationPolicy) {
     this.#db = db;
@@ -47,10 +47,10 @@ export class KeyRing {
     const [row] = (await this.#db.executeQuery(this.#latest)).rows;
     if (!row) throw new Error("there is no signing key yet");
     const { kid, algorithm, sealed_private_key } = row;
-    if (this.#opened?.kid === kid) return this.#opened;
+    if (this.#decryptedKey?.kid === kid) return this.#decryptedKey;
     const privateKey = createPrivateKey(this.#masterKey.open(sealed_private_key, `signing key ${kid}`));
-    this.#opened = { kid, algorithm, privateKey };
-    return this.#opened;
+    this.#decryptedKey = { kid, algorithm, privateKey };
+    return this.#decryptedKey;
   }
 
   async verificationKeys(): Promise<KeySet> {
@@ -66,21 +66,21 @@ export class KeyRing {
     const keys = await this.schedule();
     // A replica with the wrong master key stops here, before it can add a key that no other can open.
     if (keys.length > 0) await this.signingKey();
-    const { nextSignsFrom, spent } = planRotation(keys, this.#policy, await clockOf(this.#db));
-    if (nextSignsFrom || spent.length > 0) await this.#carryOut((keys, now) => planRotation(keys, this.#policy, now));
+    const { nextSignsFrom, expired: spent } = planRotation(keys, this.#policy, await databaseTime(this.#db));
+    if (nextSignsFrom || spent.length > 0) await this.#applyPlan((keys, now) => planRotation(keys, this.#policy, now));
   }
 
   /** Starts a rotation ahead of its time. */
   rotate(): Promise<void> {
-    return this.#carryOut((keys, now) => planRotation(keys, { ...this.#policy, rotateEveryMs: 0 }, now));
+    return this.#applyPlan((keys, now) => planRotation(keys, { ...this.#policy, rotateEveryMs: 0 }, now));
   }
 
   /** After a leak: every key is dropped at once, and with them every token. */
   replaceAll(): Promise<void> {
-    return this.#carryOut((keys, now) => ({ nextSignsFrom: now, spent: keys.map(({ kid }) => kid) }));
+    return this.#applyPlan((keys, now) => ({ nextSignsFrom: now, expired: keys.map(({ kid }) => kid) }));
   }
 
-  async #carryOut(plan: (keys: ScheduledKey[], now: Date) => RotationPlan): Promise<void> {
+  async #applyPlan(plan: (keys: ScheduledKey[], now: Date) => RotationPlan): Promise<void> {
     const { algorithm } = this.#policy;
     const pair = await generateKeyPair(algorithm, { extractable: true });
     const publicKey = await exportJWK(pair.publicKey);
@@ -93,7 +93,7 @@ export class KeyRing {
     };
     await this.#db.transaction().execute(async (transaction) => {
       await lock(transaction, "signing keys");
-      const { nextSignsFrom, spent } = plan(await this.schedule(transaction), await clockOf(transaction));
+      const { nextSignsFrom, expired: spent } = plan(await this.schedule(transaction), await databaseTime(transaction));
       if (spent.length > 0) await transaction.deleteFrom("signing_keys").where("kid", "in", spent).execute();
       if (nextSignsFrom)
         await transaction
@@ -104,6 +104,6 @@ export class KeyRing {
   }
 }
 
-async function clockOf(db: Database): Promise<Date> {
+async function databaseTime(db: Database): Promise<Date> {
   return (await db.selectNoFrom(sql<Date>`clock_timestamp()`.as("now")).executeTakeFirstOrThrow()).now;
 }

@@ -18,7 +18,7 @@ export interface RotationPlan {
   /** When a key that is still to be made starts to sign. */
   nextSignsFrom?: Date;
   /** Keys whose every token has expired. */
-  spent: string[];
+  expired: string[];
 }
 
 /** The longest life of a token, and an hour for clocks that disagree. */
@@ -27,11 +27,11 @@ export const RETENTION_MS = durationMs(MAX_TOKEN_LIFETIME) + durationMs("1h");
 /** `keys` are in the order in which they sign. */
 export function planRotation(keys: readonly ScheduledKey[], policy: RotationPolicy, now: Date): RotationPlan {
   const newest = keys.at(-1);
-  if (!newest) return { nextSignsFrom: now, spent: [] };
+  if (!newest) return { nextSignsFrom: now, expired: [] };
   const ageOf = (key: ScheduledKey | undefined): number => (key ? now.getTime() - key.signs_from.getTime() : -1);
   const spent = keys.filter((_, index) => ageOf(keys[index + 1]) > RETENTION_MS).map(({ kid }) => kid);
   const isDue = newest.algorithm !== policy.algorithm || ageOf(newest) >= policy.rotateEveryMs - policy.publishAheadMs;
   // While one key waits no other is made, so replicas that disagree on the algorithm during an upgrade do not race.
-  if (ageOf(newest) < 0 || !isDue) return { spent };
-  return { nextSignsFrom: new Date(now.getTime() + policy.publishAheadMs), spent };
+  if (ageOf(newest) < 0 || !isDue) return { expired: spent };
+  return { nextSignsFrom: new Date(now.getTime() + policy.publishAheadMs), expired: spent };
 }

@@ -2,7 +2,7 @@ import { hash as hashOf, randomBytes, scrypt, timingSafeEqual } from "node:crypt
 import { promisify } from "node:util";
 import { LRUCache } from "lru-cache";
 
-const stretch = promisify<string, string, number, Buffer>(scrypt);
+const scryptAsync = promisify<string, string, number, Buffer>(scrypt);
 
 /** URL-safe, because some clients do not form-encode Basic credentials. */
 export function generateSecret(): string {
@@ -24,21 +24,21 @@ export function hashGeneratedSecret(secret: string): string {
 
 /** A secret that a person chose may be weak, so it is stretched. The same salt gives the same hash, and no new write. */
 export async function hashChosenSecret(secret: string, salt: string): Promise<string> {
-  return `scrypt:${salt}:${(await stretch(secret.trim(), salt, 32)).toString("base64url")}`;
+  return `scrypt:${salt}:${(await scryptAsync(secret.trim(), salt, 32)).toString("base64url")}`;
 }
 
 /** The fast digest of the secret behind each stretched hash, once it has been seen: scrypt then runs no more. */
-const proven = new LRUCache<string, Buffer>({ max: 10_000 });
+const verifiedDigests = new LRUCache<string, Buffer>({ max: 10_000 });
 
 /** White space around a secret is not part of it: `echo` adds a newline to many a Secret. */
 export async function matchesHash(presented: string, hash: string): Promise<boolean> {
   const secret = presented.trim();
   const [scheme, second = ""] = hash.split(":");
   if (scheme === "sha256") return isDigestOf(secret, second);
-  const known = proven.get(hash);
+  const known = verifiedDigests.get(hash);
   if (known) return timingSafeEqual(known, digest(secret));
-  const matches = scheme === "scrypt" && equal(await hashChosenSecret(secret, second), hash);
-  if (matches) proven.set(hash, digest(secret));
+  const matches = scheme === "scrypt" && constantTimeEqual(await hashChosenSecret(secret, second), hash);
+  if (matches) verifiedDigests.set(hash, digest(secret));
   return matches;
 }
 
@@ -53,6 +53,6 @@ export function isGuessable(hash: string): boolean {
 }
 
 /** In a time that tells nothing of either. */
-export function equal(a: string, b: string): boolean {
+export function constantTimeEqual(a: string, b: string): boolean {
   return timingSafeEqual(digest(a), digest(b));
 }

@@ -9,7 +9,7 @@ export interface SigningKey {
   privateKey: KeyObject;
 }
 
-const signAside = promisify(sign);
+const signInThreadPool = promisify(sign);
 const base64url = (bytes: Buffer): string => bytes.toString("base64url");
 const encode = (part: object): string => base64url(Buffer.from(JSON.stringify(part)));
 
@@ -18,9 +18,9 @@ const SIGNERS: Record<SigningAlgorithm, (data: Buffer, key: KeyObject) => string
   // Node would convert it too, but any option doubles the time that it takes.
   ES256: (data, key) => derToJose(sign("sha256", data, key), "ES256"),
   EdDSA: (data, key) => base64url(sign(null, data, key)),
-  RS256: (data, key) => signAside("sha256", data, key).then(base64url),
+  RS256: (data, key) => signInThreadPool("sha256", data, key).then(base64url),
   PS256: (data, key) =>
-    signAside("sha256", data, { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 }).then(base64url),
+    signInThreadPool("sha256", data, { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 }).then(base64url),
 };
 
 /** Not with jose, whose Web Crypto hands every signature to another thread. */

@@ -5,18 +5,18 @@ import type { ApiClient } from "./api-client.ts";
 /** A key that is not known is looked for no more often than this. */
 const REFETCH_MS = 5000;
 /** A TokenReview does not wait longer than this for the keys. */
-const PATIENCE_MS = 1000;
+const FETCH_WAIT_MS = 1000;
 
 /** The keys that sign the cluster's service-account tokens. By default every service account may read them. */
 export class ClusterKeys {
   readonly #api: ApiClient;
-  readonly #outage: FailureLogger;
+  readonly #failures: FailureLogger;
   #keys: JWTVerifyGetKey = createLocalJWKSet({ keys: [] });
   #fetch: { at: number; done: Promise<unknown> } | undefined;
 
   constructor(api: ApiClient, log: Logger) {
     this.#api = api;
-    this.#outage = new FailureLogger(log, "Reading the cluster's service-account keys");
+    this.#failures = new FailureLogger(log, "Reading the cluster's service-account keys");
   }
 
   /** False also if the keys cannot be read. True does not make a token live: only a TokenReview knows that. */
@@ -34,7 +34,7 @@ export class ClusterKeys {
 
   #refresh(): Promise<unknown> {
     if (!this.#fetch || performance.now() - this.#fetch.at > REFETCH_MS) {
-      const late = new Promise((resolve) => setTimeout(resolve, PATIENCE_MS).unref());
+      const late = new Promise((resolve) => setTimeout(resolve, FETCH_WAIT_MS).unref());
       this.#fetch = { at: performance.now(), done: Promise.race([this.#read(), late]) };
     }
     return this.#fetch.done;
@@ -43,9 +43,9 @@ export class ClusterKeys {
   async #read(): Promise<void> {
     try {
       this.#keys = createLocalJWKSet((await this.#api.json("a request for keys", "/openid/v1/jwks")) as JSONWebKeySet);
-      this.#outage.recovered();
+      this.#failures.recovered();
     } catch (error) {
-      this.#outage.failed(error);
+      this.#failures.failed(error);
     }
   }
 }

@@ -19,13 +19,14 @@ const review = z.object({
   }),
 });
 
-export type Verdict = { username: string; podUid?: string; podName?: string } | { refusal: string | undefined };
+export type TokenReviewResult =
+  { username: string; podUid?: string; podName?: string } | { refusal: string | undefined };
 
 /** Says whose a token is, if it is a live one for the audience. It throws if it cannot tell. */
-export type ServiceAccountReviewer = (token: string, audience: string, address: string) => Promise<Verdict>;
+export type ServiceAccountReviewer = (token: string, audience: string, address: string) => Promise<TokenReviewResult>;
 
-const REMEMBER_MS = 60_000;
-const REMEMBER_REFUSAL_MS = 5000;
+const CACHE_TTL_MS = 60_000;
+const REFUSAL_CACHE_TTL_MS = 5000;
 /** The API server allows as much. */
 const LEEWAY_SECONDS = 60;
 const MAX_TOKEN_LENGTH = 16 * 1024;
@@ -40,10 +41,10 @@ export class TokenReviewer implements Service {
   /** For the tokens that anyone could have made, so that they never hold up a real one. */
   readonly #apiForUnverified: ApiClient;
   readonly #keys: ClusterKeys;
-  readonly #sidecars = new LRUCache<string, Verdict>({ max: 10_000, ttl: REMEMBER_MS });
+  readonly #sidecars = new LRUCache<string, TokenReviewResult>({ max: 10_000, ttl: CACHE_TTL_MS });
   readonly #onceAccepted = new LRUCache<string, true>({ max: 10_000 });
-  readonly #refusals = new LRUCache<string, Verdict>({ max: 10_000, ttl: REMEMBER_REFUSAL_MS });
-  readonly #inProgress = new Map<string, Promise<Verdict>>();
+  readonly #refusals = new LRUCache<string, TokenReviewResult>({ max: 10_000, ttl: REFUSAL_CACHE_TTL_MS });
+  readonly #inProgress = new Map<string, Promise<TokenReviewResult>>();
   readonly #failuresByPod = new FailureBudget(FAILURES);
   readonly #failuresByAddress = new FailureBudget(FAILURES);
   /** The public listener and the feed have different audiences, so a flood at one leaves the other its budget. */
@@ -71,7 +72,7 @@ export class TokenReviewer implements Service {
     return { namespace, podUid, podName };
   }
 
-  async review(token: string, audience: string, address: string): Promise<Verdict> {
+  async review(token: string, audience: string, address: string): Promise<TokenReviewResult> {
     const claims = claimsOf(token);
     if (!claims) return { refusal: "it is not a JWT" };
     const audiences = [claims.aud ?? []].flat();
@@ -96,15 +97,18 @@ export class TokenReviewer implements Service {
   }
 
   /** A token that the cluster has signed is charged to its own pod, so a flood from the same address does not affect it. */
-  async #reviewWithinBudget(key: string, { token, audience, claims, address }: Presented): Promise<Verdict> {
+  async #reviewWithinBudget(
+    key: string,
+    { token, audience, claims, address }: PresentedToken,
+  ): Promise<TokenReviewResult> {
     if (this.#onceAccepted.has(key) || (await this.#keys.haveSigned(token))) {
       return this.#failuresByPod.attempt(`${claims.sub} ${Object(claims["kubernetes.io"]).pod?.uid}`, {
         run: () => askApiServer(this.#api, token, audience),
         isFailure: ({ value }) => value !== undefined && "refusal" in value,
       });
     }
-    const isFailure: Attempt<Verdict>["isFailure"] = ({ value }) => value === undefined || "refusal" in value;
-    const run = (): Promise<Verdict> => askApiServer(this.#apiForUnverified, token, audience);
+    const isFailure: Attempt<TokenReviewResult>["isFailure"] = ({ value }) => value === undefined || "refusal" in value;
+    const run = (): Promise<TokenReviewResult> => askApiServer(this.#apiForUnverified, token, audience);
     return this.#failuresByAddress.attempt(address, {
       run: () => this.#failuresByAudience.attempt(audience, { run, isFailure }),
       isFailure,
@@ -112,7 +116,7 @@ export class TokenReviewer implements Service {
   }
 }
 
-interface Presented {
+interface PresentedToken {
   token: string;
   audience: string;
   claims: JWTPayload;
@@ -127,7 +131,7 @@ function claimsOf(token: string): JWTPayload | undefined {
   }
 }
 
-async function askApiServer(api: ApiClient, token: string, audience: string): Promise<Verdict> {
+async function askApiServer(api: ApiClient, token: string, audience: string): Promise<TokenReviewResult> {
   const answer = await api.json("a TokenReview", "/apis/authentication.k8s.io/v1/tokenreviews", {
     apiVersion: "authentication.k8s.io/v1",
     kind: "TokenReview",

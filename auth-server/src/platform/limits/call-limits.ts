@@ -1,4 +1,4 @@
-import { type LimitExceeded, type LimitRequest, SLOTS, SlidingWindowLimiter } from "@scopeward/core";
+import { type LimitExceeded, type LimitRequest, SLOTS_PER_WINDOW, SlidingWindowLimiter } from "@scopeward/core";
 import type { RedisConnection } from "../redis/connection.ts";
 
 /** The same as Windows, by Redis' clock. A key is a list of "<latest> <count>", the oldest first. */
@@ -27,7 +27,7 @@ local function add(key, per, count)
   local at, last = now, redis.call('lindex', key, -1)
   if last then
     local latest, before = read(last)
-    if math.floor(latest * ${SLOTS} / per) >= math.floor(now * ${SLOTS} / per) then
+    if math.floor(latest * ${SLOTS_PER_WINDOW} / per) >= math.floor(now * ${SLOTS_PER_WINDOW} / per) then
       redis.call('rpop', key)
       count, at = count + before, math.max(now, latest)
     end
@@ -63,7 +63,7 @@ export class CallLimits {
     );
     if (!Array.isArray(shared)) return this.#local.take(demands);
     if (shared.length > 0) return { index: shared[0], retryAfterMs: shared[1] };
-    this.#local.note(demands);
+    this.#local.record(demands);
     return undefined;
   }
 }

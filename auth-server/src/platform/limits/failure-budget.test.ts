@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
 import { FailureBudget } from "./failure-budget.ts";
-import { FloodFilter } from "./flood-filter.ts";
+import { LogThrottle } from "./flood-filter.ts";
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
@@ -36,13 +36,13 @@ it("lets a few attempts wait for the budget to refill", async () => {
 it("filters a flood for each source and in total, and reports how many it left out", () => {
   const report = vi.fn();
   const [perSource, total] = [2, 3].map((burst) => ({ burst, perSecond: 1 }));
-  const filter = new FloodFilter({ perSource, total, reportEveryMs: 1000, report });
-  const admitted = [..."aaaabc"].map((source) => filter.admits(source, { reason: source === "c" ? "y" : "x" }));
+  const filter = new LogThrottle({ perSource, total, reportEveryMs: 1000, report });
+  const admitted = [..."aaaabc"].map((source) => filter.allows(source, { reason: source === "c" ? "y" : "x" }));
   expect(admitted).toEqual([true, true, false, false, true, false]);
   vi.advanceTimersByTime(1000);
   expect(report.mock.calls).toEqual([
     [{ reason: "x" }, 2],
     [{ reason: "y" }, 1],
   ]);
-  expect(filter.admits("a", { reason: "x" })).toBe(true);
+  expect(filter.allows("a", { reason: "x" })).toBe(true);
 });

@@ -32,17 +32,17 @@ export interface BudgetOptions extends Rate {
  */
 export class FailureBudget {
   readonly #options: BudgetOptions;
-  readonly #gates: LRUCache<string, Gate>;
+  readonly #budgets: LRUCache<string, KeyBudget>;
 
   constructor(options: BudgetOptions) {
     this.#options = options;
-    this.#gates = new LRUCache({ max: 10_000, memoMethod: () => new Gate(options) });
+    this.#budgets = new LRUCache({ max: 10_000, memoMethod: () => new KeyBudget(options) });
   }
 
   async attempt<T>(key: string, { run, isFailure, mayQueue = false }: Attempt<T>): Promise<T> {
-    const gate = this.#gates.memo(key);
+    const gate = this.#budgets.memo(key);
     const { what, perSecond } = this.#options;
-    if (!(await gate.enter(mayQueue)))
+    if (!(await gate.acquire(mayQueue)))
       throw new RetryLater("too_many_requests", `There have been too many ${what}.`, Math.ceil(1 / perSecond));
     const outcome: { value?: T; error?: unknown } = {};
     try {
@@ -52,12 +52,12 @@ export class FailureBudget {
       outcome.error = error;
       throw error;
     } finally {
-      gate.leave(isFailure(outcome));
+      gate.release(isFailure(outcome));
     }
   }
 }
 
-class Gate {
+class KeyBudget {
   readonly #options: BudgetOptions;
   readonly #bucket: TokenBucket;
   #waiting: Waiter[] = [];
@@ -69,14 +69,14 @@ class Gate {
     this.#bucket = new TokenBucket(options);
   }
 
-  enter(mayQueue: boolean): Promise<boolean> {
+  acquire(mayQueue: boolean): Promise<boolean> {
     return new Promise((resolve) => {
       this.#waiting.push({ since: performance.now(), mayQueue, resolve });
       this.#advance();
     });
   }
 
-  leave(hasFailed: boolean): void {
+  release(hasFailed: boolean): void {
     this.#running--;
     if (hasFailed) this.#bucket.take();
     this.#advance();

@@ -1,6 +1,6 @@
 import { type Rate, TokenBucket, TokenBuckets } from "./token-bucket.ts";
 
-export interface FloodFilterOptions<Summary> {
+export interface LogThrottleOptions<Summary> {
   perSource: Rate;
   total: Rate;
   reportEveryMs: number;
@@ -8,21 +8,21 @@ export interface FloodFilterOptions<Summary> {
 }
 
 /** Says whether to write a log line or an audit event. Those past the rate are counted, and the counts are reported. */
-export class FloodFilter<Summary extends object> {
-  readonly #options: FloodFilterOptions<Summary>;
+export class LogThrottle<Summary extends object> {
+  readonly #options: LogThrottleOptions<Summary>;
   readonly #sources: TokenBuckets;
   readonly #total: TokenBucket;
   readonly #counts = new Map<string, { summary: Summary; count: number }>();
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(options: FloodFilterOptions<Summary>) {
+  constructor(options: LogThrottleOptions<Summary>) {
     this.#options = options;
     this.#sources = new TokenBuckets(options.perSource);
     this.#total = new TokenBucket(options.total);
   }
 
   /** Equal summaries are counted together, so a summary must hold nothing that a caller can choose freely. */
-  admits(source: string, summary: Summary): boolean {
+  allows(source: string, summary: Summary): boolean {
     if (this.#sources.take(source) && this.#total.take()) return true;
     const key = JSON.stringify(summary);
     this.#counts.set(key, { summary, count: (this.#counts.get(key)?.count ?? 0) + 1 });

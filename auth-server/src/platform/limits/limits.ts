@@ -17,17 +17,17 @@ const RULES = {
   other: ["SCOPEWARD_LIMIT_OTHER", "requests"],
 } as const;
 
-export type Rule = keyof typeof RULES;
+export type RateLimitRule = keyof typeof RULES;
 
 /** Anyone can claim to be a new browser, so all the strangers at one address share this many times a limit. */
-const CROWD = 30;
+const ADDRESS_MULTIPLIER = 30;
 
 /** The limits on requests a minute. `who` is whatever tells one caller from the next. */
-export class Limits {
+export class RateLimits {
   readonly #settings: AuthServerSettings;
   readonly #window: SlidingWindow;
   readonly #misses: FailureBudget;
-  readonly #countedIfRefused = new WeakMap<FastifyReply, [Rule, string]>();
+  readonly #countedIfRefused = new WeakMap<FastifyReply, [RateLimitRule, string]>();
 
   constructor(settings: AuthServerSettings, redis: RedisConnection | undefined) {
     const burst = Math.max(30, settings.SCOPEWARD_LIMIT_OTHER);
@@ -37,28 +37,28 @@ export class Limits {
   }
 
   /** Counts the request, or refuses it. */
-  count(reply: FastifyReply, rule: Rule, who: string): Promise<void> {
+  count(reply: FastifyReply, rule: RateLimitRule, who: string): Promise<void> {
     return this.#enforce(reply, rule, who, 1);
   }
 
   /** For a caller who has proved nothing, and so could change `who` at will. */
-  async countStranger(reply: FastifyReply, rule: Rule, who: string): Promise<void> {
-    await this.checkCrowd(reply, rule);
+  async countUnauthenticated(reply: FastifyReply, rule: RateLimitRule, who: string): Promise<void> {
+    await this.checkAddress(reply, rule);
     await this.#enforce(reply, rule, who, 1);
-    await this.countCrowd(reply, rule);
+    await this.countAddress(reply, rule);
   }
 
   /** Call it before counting by a `who` that the caller chooses, or a flood would make a counter with each request. */
-  checkCrowd(reply: FastifyReply, rule: Rule): Promise<void> {
-    return this.#enforce(reply, rule, crowdOf(reply), 0, CROWD);
+  checkAddress(reply: FastifyReply, rule: RateLimitRule): Promise<void> {
+    return this.#enforce(reply, rule, addressCallerOf(reply), 0, ADDRESS_MULTIPLIER);
   }
 
-  countCrowd(reply: FastifyReply, rule: Rule): Promise<void> {
-    return this.#enforce(reply, rule, crowdOf(reply), 1, CROWD);
+  countAddress(reply: FastifyReply, rule: RateLimitRule): Promise<void> {
+    return this.#enforce(reply, rule, addressCallerOf(reply), 1, ADDRESS_MULTIPLIER);
   }
 
   /** Refuses the request if the limit has been reached. It is counted only if `countRefused` is then called. */
-  async countIfRefused(reply: FastifyReply, rule: Rule, who: string): Promise<void> {
+  async countIfRefused(reply: FastifyReply, rule: RateLimitRule, who: string): Promise<void> {
     await this.check(reply, rule, who);
     this.#countedIfRefused.set(reply, [rule, who]);
   }
@@ -69,7 +69,7 @@ export class Limits {
   }
 
   /** For a query that must come before the caller can be counted. Those that find nothing are limited by address. */
-  lookUp<T>(reply: FastifyReply, what: string, query: () => Promise<T | undefined>): Promise<T | undefined> {
+  limitMisses<T>(reply: FastifyReply, what: string, query: () => Promise<T | undefined>): Promise<T | undefined> {
     return this.#misses.attempt(`${what} ${addressOf(reply.request)}`, {
       run: query,
       isFailure: ({ value, error }) => value === undefined && error === undefined,
@@ -78,19 +78,19 @@ export class Limits {
   }
 
   /** Refuses the request if the limit has been reached, and does not count it. */
-  check(reply: FastifyReply, rule: Rule, who: string): Promise<void> {
+  check(reply: FastifyReply, rule: RateLimitRule, who: string): Promise<void> {
     return this.#enforce(reply, rule, who, 0);
   }
 
-  async forgive(rule: Rule, who: string): Promise<void> {
+  async refund(rule: RateLimitRule, who: string): Promise<void> {
     await this.#window.count(keyOf(rule, who), 0, -1);
   }
 
-  forgiveCrowd(reply: FastifyReply, rule: Rule): Promise<void> {
-    return this.forgive(rule, crowdOf(reply));
+  refundAddress(reply: FastifyReply, rule: RateLimitRule): Promise<void> {
+    return this.refund(rule, addressCallerOf(reply));
   }
 
-  async #enforce(reply: FastifyReply, rule: Rule, who: string, step: Step, times = 1): Promise<void> {
+  async #enforce(reply: FastifyReply, rule: RateLimitRule, who: string, step: Step, times = 1): Promise<void> {
     const usage = await this.#use(rule, who, step, times);
     const { isAllowed, limit, resetSeconds } = usage;
     if (isAllowed && (step === 0 || times > 1)) return;
@@ -102,7 +102,7 @@ export class Limits {
     throw new OAuthError("too_many_requests", message, { cause: setting });
   }
 
-  async #use(rule: Rule, who: string, step: Step, times: number): Promise<Usage & { limit: number }> {
+  async #use(rule: RateLimitRule, who: string, step: Step, times: number): Promise<Usage & { limit: number }> {
     const limit = this.#settings[RULES[rule][0]] * times;
     return { ...(await this.#window.count(keyOf(rule, who), limit, step)), limit };
   }
@@ -116,11 +116,11 @@ function setHeaders(reply: FastifyReply, { limit, used, resetSeconds }: Usage & 
   });
 }
 
-function crowdOf({ request }: FastifyReply): string {
+function addressCallerOf({ request }: FastifyReply): string {
   return `crowd ${addressOf(request)}`;
 }
 
 /** A digest, so that a key is short and Redis holds no names. */
-function keyOf(rule: Rule, who: string): string {
+function keyOf(rule: RateLimitRule, who: string): string {
   return `scopeward:limit:${rule}:${hash("sha256", who, "base64url").slice(0, 22)}`;
 }

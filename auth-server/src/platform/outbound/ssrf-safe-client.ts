@@ -8,7 +8,7 @@ import { ByteCollector, type Logger, messageOf, type Service } from "@scopeward/
 import ipaddr from "ipaddr.js";
 import { Agent } from "undici";
 import { countJsonValues } from "../bodies/value-count.ts";
-import { FloodFilter, LOG_RATES } from "../limits/flood-filter.ts";
+import { LOG_RATES, LogThrottle } from "../limits/flood-filter.ts";
 import type { HostList } from "./host-list.ts";
 
 const MAX_BYTES = 64 * 1024;
@@ -49,7 +49,7 @@ function isPublicAddress(text: string): boolean {
   return address.range() === "unicast" && (address.kind() === "ipv4" || address.match(GLOBAL_IPV6));
 }
 
-export interface Outgoing {
+export interface OutboundRequest {
   method?: "GET" | "POST" | "DELETE";
   headers?: Record<string, string>;
   body?: string;
@@ -59,7 +59,7 @@ export interface Outgoing {
   maxValues?: number;
 }
 
-export interface Reply {
+export interface OutboundResponse {
   status: number;
   /** Undefined if the body is not JSON. */
   json: unknown;
@@ -87,7 +87,7 @@ export class SsrfSafeClient implements Service {
       clearTimeout(deadline);
       return socket;
     };
-    const unreached = new FloodFilter({
+    const unreached = new LogThrottle({
       ...LOG_RATES,
       report: (_summary, count) => log.info({ count }, "more hosts were not reached than are logged one by one"),
     });
@@ -98,7 +98,7 @@ export class SsrfSafeClient implements Service {
           (socket) => done(null, socket),
           (error) => {
             // The cause would tell a stranger which names and ports exist here.
-            if (unreached.admits("", {}))
+            if (unreached.allows("", {}))
               log.info(
                 { host: hostname, cause: messageOf(error) },
                 "a host that a client or a server named was not reached",
@@ -109,7 +109,7 @@ export class SsrfSafeClient implements Service {
     });
   }
 
-  async json(url: string): Promise<Reply> {
+  async json(url: string): Promise<OutboundResponse> {
     if (new URL(url).protocol !== "https:") throw new Error("it is not an https URL");
     if (this.#documentsInProgress >= MAX_DOCUMENTS_AT_ONCE) throw new Error("too many fetches are in progress");
     this.#documentsInProgress++;
@@ -120,7 +120,7 @@ export class SsrfSafeClient implements Service {
   }
 
   /** Redirects are not followed. */
-  async send(url: string, { timeoutMs = TIMEOUT_MS, ...outgoing }: Outgoing = {}): Promise<Reply> {
+  async send(url: string, { timeoutMs = TIMEOUT_MS, ...outgoing }: OutboundRequest = {}): Promise<OutboundResponse> {
     const signal = AbortSignal.timeout(timeoutMs);
     // A signal does not end the wait for a name or a connection.
     const late = new Promise<never>((_resolve, reject) =>
@@ -133,7 +133,7 @@ export class SsrfSafeClient implements Service {
     return this.#agent.destroy();
   }
 
-  async #read(url: URL, outgoing: Outgoing, signal: AbortSignal): Promise<Reply> {
+  async #read(url: URL, outgoing: OutboundRequest, signal: AbortSignal): Promise<OutboundResponse> {
     const { method = "GET", headers, body, maxValues = Infinity } = outgoing;
     const reply = await this.#agent.request({
       origin: url.origin,

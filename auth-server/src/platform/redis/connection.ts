@@ -5,14 +5,14 @@ import { Cluster, Redis } from "ioredis";
 import type { RedisAddress } from "./url.ts";
 
 export interface RedisConnection extends Service {
-  answers(): Promise<boolean>;
+  isAvailable(): Promise<boolean>;
   /** Resolves to undefined if Redis cannot do it now. */
   attempt<T>(command: (client: Redis | Cluster) => Promise<T>): Promise<T | undefined>;
 }
 
 const TIMEOUT_MS = 1000;
 /** After a command fails none is tried for this long, so a frozen Redis does not slow every request. */
-const REST_MS = 5000;
+const COOLDOWN_MS = 5000;
 
 function tlsOf({ secure }: RedisAddress, caFile: string | undefined): ConnectionOptions | undefined {
   try {
@@ -62,7 +62,7 @@ export function connectRedis(address: RedisAddress, caFile: string | undefined, 
     outage.recovered();
   });
   return {
-    answers: () =>
+    isAvailable: () =>
       client.ping().then(
         () => performance.now() >= restsUntil,
         () => false,
@@ -74,7 +74,7 @@ export function connectRedis(address: RedisAddress, caFile: string | undefined, 
         outage.recovered();
         return result;
       } catch (error) {
-        restsUntil = performance.now() + REST_MS;
+        restsUntil = performance.now() + COOLDOWN_MS;
         outage.failed(error);
         return undefined;
       }

@@ -3,7 +3,7 @@ import type { FastifyRequest } from "fastify";
 import { LRUCache } from "lru-cache";
 import type { RedisConnection } from "./connection.ts";
 
-interface Mark {
+interface Entry {
   key: string;
   /** False where Redis did not answer. A mark that is there may then be another request's. */
   isInRedis: boolean;
@@ -13,7 +13,7 @@ interface Mark {
 export class ReplayCache {
   readonly #redis: RedisConnection | undefined;
   readonly #local = new LRUCache<string, true>({ max: 200_000 });
-  readonly #madeBy = new WeakMap<FastifyRequest, Mark[]>();
+  readonly #entriesByRequest = new WeakMap<FastifyRequest, Entry[]>();
 
   constructor(redis: RedisConnection | undefined) {
     this.#redis = redis;
@@ -25,14 +25,17 @@ export class ReplayCache {
     this.#local.set(key, true, { ttl: ttlMs });
     const answer = await this.#redis?.attempt((client) => client.set(key, "", "PX", ttlMs, "NX"));
     if (answer === null) return false;
-    this.#madeBy.set(request, [...(this.#madeBy.get(request) ?? []), { key, isInRedis: answer === "OK" }]);
+    this.#entriesByRequest.set(request, [
+      ...(this.#entriesByRequest.get(request) ?? []),
+      { key, isInRedis: answer === "OK" },
+    ]);
     return true;
   }
 
   /** Removes the marks that this request made, so that it can be sent again. */
   async release(request: FastifyRequest): Promise<void> {
-    const marks = this.#madeBy.get(request) ?? [];
-    this.#madeBy.delete(request);
+    const marks = this.#entriesByRequest.get(request) ?? [];
+    this.#entriesByRequest.delete(request);
     for (const { key, isInRedis } of marks) {
       if (isInRedis) await this.#redis?.attempt((client) => client.del(key));
       this.#local.delete(key);

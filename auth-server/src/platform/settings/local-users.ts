@@ -1,6 +1,6 @@
 import * as z from "zod";
 
-export const LOCAL = "local";
+export const LOCAL_PROVIDER = "local";
 
 export interface LocalUser {
   name: string;

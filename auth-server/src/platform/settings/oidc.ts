@@ -1,20 +1,20 @@
 import { isLoopbackHost } from "@scopeward/core";
 import * as z from "zod";
-import { LOCAL } from "./local-users.ts";
+import { LOCAL_PROVIDER } from "./local-users.ts";
 
 export function isSecureUrl(text: string): boolean {
   const url = URL.parse(text);
   return url?.protocol === "https:" || (url?.protocol === "http:" && isLoopbackHost(url.hostname));
 }
 
-const OURS = ["client_id", "redirect_uri", "response_type", "response_mode", "scope", "state", "nonce"];
+const RESERVED_PARAMETERS = ["client_id", "redirect_uri", "response_type", "response_mode", "scope", "state", "nonce"];
 
 /** The chart's schema has the same fields, less the secret. */
 export const oidcProviderFields = {
   name: z
     .string()
     .regex(/^[a-z0-9]([-a-z0-9]{0,30}[a-z0-9])?$/, "must be up to 32 lower-case letters, digits and '-'")
-    .refine((name) => name !== LOCAL, "is taken by the local users")
+    .refine((name) => name !== LOCAL_PROVIDER, "is taken by the local users")
     .describe("Part of its callback URL and of its people's subjects, so it should never change."),
   displayName: z.string().min(1).optional().describe("The name on its button."),
   issuer: z
@@ -36,7 +36,8 @@ export const oidcProviderFields = {
   parameters: z
     .record(z.string(), z.string())
     .refine(
-      (given) => !Object.keys(given).some((name) => OURS.includes(name) || name.startsWith("code_challenge")),
+      (given) =>
+        !Object.keys(given).some((name) => RESERVED_PARAMETERS.includes(name) || name.startsWith("code_challenge")),
       "may not replace the parameters of the flow itself",
     )
     .optional()

@@ -2,7 +2,7 @@ import { isLoopbackHost, SIGNING_ALGORITHMS, setting, tracingSettings } from "@s
 import * as z from "zod";
 import { redisUrl } from "../redis/url.ts";
 import { limitSettings } from "./limits.ts";
-import { peopleSettings } from "./sign-in.ts";
+import { signInSettings } from "./sign-in.ts";
 import { webhookSettings } from "./webhooks.ts";
 
 const SERVICE_ACCOUNT = "/var/run/secrets/kubernetes.io/serviceaccount";
@@ -42,7 +42,7 @@ export const authServerSettings = z
       .prefault("2160h")
       .describe("How long audit events are kept. They go a day at a time, so up to a day later."),
     ...webhookSettings,
-    ...peopleSettings,
+    ...signInSettings,
     ...limitSettings,
     SCOPEWARD_LISTEN: setting.address.prefault(":8080").describe("The public listener."),
     SCOPEWARD_TLS_DIR: z

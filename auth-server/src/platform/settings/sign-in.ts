@@ -5,7 +5,7 @@ import { localUsers } from "./local-users.ts";
 import { isSecureUrl, oidcProviders } from "./oidc.ts";
 
 /** How people sign in, through which clients, and what they see. */
-export const peopleSettings = {
+export const signInSettings = {
   SCOPEWARD_OIDC_PROVIDERS: setting.json
     .pipe(oidcProviders)
     .optional()

@@ -1,32 +1,32 @@
-import type { OwnActivity } from "../../domain/account/activity.ts";
+import type { PersonActivity } from "../../domain/account/activity.ts";
 import type { ClientSetup } from "../../domain/account/client-setups.ts";
-import type { ConnectedApp, Overview, UsableServer } from "../../domain/account/overview.ts";
+import type { AccountOverview, ConnectedApp, UsableServer } from "../../domain/account/overview.ts";
 import { approvalCard, unreadableApprovalNotice } from "./approval.ts";
 import type { Brand } from "./brand.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
 import { connectorCard } from "./link.ts";
-import { ownActivity } from "./own-activity.ts";
-import { ago, contactLink, hidden, named, scopeChips, signOutForm } from "./parts.ts";
+import { activitySection } from "./own-activity.ts";
+import { bidiIsolate, contactLink, hiddenInput, scopeChips, signOutForm, timeAgo } from "./parts.ts";
 
-export interface AccountView {
-  formToken: string;
+export interface AccountPageView {
+  csrfToken: string;
   hasRevoked: boolean;
   withDelegated: boolean;
   isAdmin: boolean;
   /** Absent if the trail cannot be read. */
-  activity: OwnActivity | undefined;
+  activity: PersonActivity | undefined;
 }
 
 export function accountPage(
-  { person, approvals, unreadableApprovals, hasMoreApprovals, apps, servers, connectors }: Overview,
-  { formToken, hasRevoked, withDelegated, isAdmin, activity }: AccountView,
+  { person, approvals, unreadableApprovals, hasMoreApprovals, apps, servers, connectors }: AccountOverview,
+  { csrfToken: formToken, hasRevoked, withDelegated, isAdmin, activity }: AccountPageView,
   { contact }: Brand,
 ): Page {
   const noServers = html`<p class="empty">Nothing has been granted to you yet.${contact && html` To get access, ask ${contactLink(contact)}.`}</p>`;
-  const body = html`<h1>${named(person.displayName)}</h1>
-<p class="quiet">${person.username && person.username !== person.displayName && html`${named(person.username)} · `}${
-    person.groups.length > 0 ? html`Groups: ${named(person.groups.join(", "))}` : "In no group"
+  const body = html`<h1>${bidiIsolate(person.displayName)}</h1>
+<p class="quiet">${person.username && person.username !== person.displayName && html`${bidiIsolate(person.username)} · `}${
+    person.groups.length > 0 ? html`Groups: ${bidiIsolate(person.groups.join(", "))}` : "In no group"
   }${isAdmin && html` · <a href="/admin">Open the console</a>`}</p>
 ${hasRevoked && html`<p class="notice good" role="status">The app's access is revoked.</p>`}
 ${approvals.length > 0 && html`<h2>Waiting for your approval</h2>${approvals.map((view) => approvalCard(view, formToken, (text) => html`<h3>${text}</h3>`))}`}
@@ -39,17 +39,17 @@ ${connectors.length > 0 && html`<h2 id="linked">Linked accounts</h2>${connectors
 <h2>Servers that you can use</h2>
 ${servers.length > 0 ? servers.map(serverCard) : noServers}
 <h2>Your activity</h2>
-${activity ? ownActivity(activity) : html`<p class="notice warn">It cannot be read now. Try again later.</p>`}`;
-  return { title: "Your account", body, isWide: true, corner: signOutForm(formToken, "/account", "Sign out") };
+${activity ? activitySection(activity) : html`<p class="notice warn">It cannot be read now. Try again later.</p>`}`;
+  return { title: "Your account", body, isWide: true, headerAction: signOutForm(formToken, "/account", "Sign out") };
 }
 
-function wayOf({ kind, client, actors }: ConnectedApp): Html {
+function connectionMethodOf({ kind, client, actors }: ConnectedApp): Html {
   const ways = {
     consent: html`by way of ${client.redirectHost}`,
     device: html`with a code`,
     enterprise: html`by your company's identity provider`,
     exchange: html`by an app that you use`,
-    minted: html`for ${named(actors.join(", "))}`,
+    minted: html`for ${bidiIsolate(actors.join(", "))}`,
   };
   return ways[kind];
 }
@@ -58,18 +58,18 @@ function appCard(app: ConnectedApp, formToken: string): Html {
   const { id, client, server, scopes, connectedAt, lastUsedAt } = app;
   return html`<div class="card row">
 <div>
-<h3>${named(client.name)} <span class="quiet">uses</span> ${named(server.name)}${server.params && html` <span class="quiet">in</span> ${Object.values(server.params).join(" / ")}`}</h3>
-<p class="quiet">Last used ${ago(lastUsedAt)} · Connected ${ago(connectedAt)}, ${wayOf(app)}</p>
+<h3>${bidiIsolate(client.name)} <span class="quiet">uses</span> ${bidiIsolate(server.name)}${server.params && html` <span class="quiet">in</span> ${Object.values(server.params).join(" / ")}`}</h3>
+<p class="quiet">Last used ${timeAgo(lastUsedAt)} · Connected ${timeAgo(connectedAt)}, ${connectionMethodOf(app)}</p>
 ${scopeChips(scopes)}
 </div>
-<form method="post" action="/account/apps/${id}/revoke">${hidden("form_token", formToken)}
+<form method="post" action="/account/apps/${id}/revoke">${hiddenInput("form_token", formToken)}
 <button class="danger" aria-label="Revoke ${client.name} on ${server.name}">Revoke</button></form>
 </div>`;
 }
 
 function serverCard({ name, url, scopes, limitedToClients, setup, problem }: UsableServer): Html {
   return html`<div class="card">
-<h3>${named(name)}</h3>
+<h3>${bidiIsolate(name)}</h3>
 ${problem && html`<p class="notice warn">${problem}</p>`}
 <pre class="copy">${url}</pre>
 ${url.includes("{") && html`<p class="quiet">Put your own value in place of each name in braces. What you may do can depend on it.</p>`}

@@ -2,7 +2,7 @@ import type { UnreadableApproval } from "../../domain/approvals/unreadable.ts";
 import type { ApprovalView } from "../../domain/approvals/view.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { ago, hidden, named, paramRows, signOutForm } from "./parts.ts";
+import { bidiIsolate, hiddenInput, paramRows, signOutForm, timeAgo } from "./parts.ts";
 
 const OUTCOMES = {
   pending: ["warn", "This waits for someone else."],
@@ -13,7 +13,7 @@ const OUTCOMES = {
 } as const;
 
 /** What cannot be seen, or would reorder the text around it, is spelt out. */
-function visible(text: string): string {
+function escapeInvisible(text: string): string {
   const spelt = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return text.replace(/(?![\n ])[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}]/gu, (one) =>
     one.split("").map(spelt).join(""),
@@ -32,21 +32,21 @@ export function approvalCard(view: ApprovalView, formToken: string, heading: (te
   const { id, state, canDecide, caller, client, server, tool, activity, rules } = view;
   const [tone, outcome] = OUTCOMES[state];
   return html`<div class="card">
-${heading(named(visible(activity ?? tool.title ?? tool.name)))}
+${heading(bidiIsolate(escapeInvisible(activity ?? tool.title ?? tool.name)))}
 ${!canDecide && html`<p class="notice ${tone}" role="status">${outcome}</p>`}
 <dl class="facts">
-<dt>Asked by</dt><dd><strong>${named(caller.username ?? caller.subject)}</strong>, ${ago(view.requestedAt)}${caller.actor && html`<small>By way of the agent ${named(caller.actor)}</small>`}</dd>
-<dt>App</dt><dd>${named(client.name)} <span class="badge ${client.verified ? "good" : "warn"}">${client.verified ? "Verified" : "Not verified"}</span><small><code>${client.id}</code></small></dd>
-<dt>Tool</dt><dd><code>${visible(tool.name)}</code> on ${named(server.name)}${tool.risk && html` <span class="badge ${tool.risk === "Low" ? "good" : "warn"}">${tool.risk} risk</span>`}</dd>
-${paramRows(server.params)}${view.account && html`<dt>Account</dt><dd>${named(visible(view.account))}</dd>`}
-${rules.map((rule) => html`<dt>Rule</dt><dd><code>${rule.name}</code> ${rule.message && named(rule.message)}<small>${named(whoApproves(rule))}</small></dd>`)}
+<dt>Asked by</dt><dd><strong>${bidiIsolate(caller.username ?? caller.subject)}</strong>, ${timeAgo(view.requestedAt)}${caller.actor && html`<small>By way of the agent ${bidiIsolate(caller.actor)}</small>`}</dd>
+<dt>App</dt><dd>${bidiIsolate(client.name)} <span class="badge ${client.verified ? "good" : "warn"}">${client.verified ? "Verified" : "Not verified"}</span><small><code>${client.id}</code></small></dd>
+<dt>Tool</dt><dd><code>${escapeInvisible(tool.name)}</code> on ${bidiIsolate(server.name)}${tool.risk && html` <span class="badge ${tool.risk === "Low" ? "good" : "warn"}">${tool.risk} risk</span>`}</dd>
+${paramRows(server.params)}${view.account && html`<dt>Account</dt><dd>${bidiIsolate(escapeInvisible(view.account))}</dd>`}
+${rules.map((rule) => html`<dt>Rule</dt><dd><code>${rule.name}</code> ${rule.message && bidiIsolate(rule.message)}<small>${bidiIsolate(whoApproves(rule))}</small></dd>`)}
 </dl>
 <p class="quiet">With just these arguments, once:</p>
-<pre class="arguments">${visible(JSON.stringify(view.arguments, null, 2))}</pre>
-${view.answers !== undefined && html`<p class="quiet">The server has asked the caller for more, and this goes on with their answers:</p><pre class="arguments">${visible(JSON.stringify(view.answers, null, 2))}</pre>`}
+<pre class="arguments">${escapeInvisible(JSON.stringify(view.arguments, null, 2))}</pre>
+${view.answers !== undefined && html`<p class="quiet">The server has asked the caller for more, and this goes on with their answers:</p><pre class="arguments">${escapeInvisible(JSON.stringify(view.answers, null, 2))}</pre>`}
 ${
   canDecide &&
-  html`<form method="post" action="/approvals/${id}">${hidden("form_token", formToken)}
+  html`<form method="post" action="/approvals/${id}">${hiddenInput("form_token", formToken)}
 <div class="actions"><button name="decision" value="deny">Deny</button>
 <button name="decision" value="allow" class="primary">Approve</button></div></form>`
 }
@@ -54,7 +54,7 @@ ${
 }
 
 export function unreadableApprovalNotice({ server, subject, requestedAt, problem }: UnreadableApproval): Html {
-  return html`<p class="notice warn">${named(subject)} asked for approval on ${named(server)}, ${ago(requestedAt)}. ${problem}</p>`;
+  return html`<p class="notice warn">${bidiIsolate(subject)} asked for approval on ${bidiIsolate(server)}, ${timeAgo(requestedAt)}. ${problem}</p>`;
 }
 
 export function approvalPage(view: ApprovalView, formToken: string): Page {
@@ -64,6 +64,6 @@ export function approvalPage(view: ApprovalView, formToken: string): Page {
     title: "Approve a call",
     body,
     isWide: true,
-    corner: signOutForm(formToken, `/approvals/${view.id}`, "Sign out"),
+    headerAction: signOutForm(formToken, `/approvals/${view.id}`, "Sign out"),
   };
 }

@@ -1,10 +1,10 @@
 import { hash } from "node:crypto";
 import type { FastifyInstance } from "fastify";
 import type { Asset, Brand } from "./brand.ts";
-import { DATA_STYLE } from "./data-style.ts";
+import { CONSOLE_STYLE } from "./data-style.ts";
 import { BASE_STYLE } from "./style.ts";
 
-const STYLE = BASE_STYLE + DATA_STYLE;
+const STYLE = BASE_STYLE + CONSOLE_STYLE;
 
 /** The query makes a browser fetch a changed style at once. */
 export const STYLE_PATH = `/assets/style.css?${hash("sha256", STYLE).slice(0, 8)}`;

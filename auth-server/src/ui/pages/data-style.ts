@@ -1,5 +1,5 @@
 /** For tables, charts and the rest of the console. */
-export const DATA_STYLE = `
+export const CONSOLE_STYLE = `
 body.console { max-width: 80rem; }
 .console header { margin-bottom: .75rem; }
 .console h1 { margin: 1.5rem 0 .75rem; font-size: 1.5rem; }

@@ -1,6 +1,6 @@
 import { html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { named } from "./parts.ts";
+import { bidiIsolate } from "./parts.ts";
 
 export function userCodePage(wrongCode?: string): Page {
   const body = html`<div class="card">
@@ -13,7 +13,7 @@ ${wrongCode && html`<p class="notice bad" role="alert">That code is wrong, has e
 </form>
 </div>`;
   // It can lead on to a consent page of one's own.
-  return { title: "Connect an agent", body, leadsAway: true };
+  return { title: "Connect an agent", body, mayRedirectOffSite: true };
 }
 
 export function deviceAnsweredPage(clientName: string, isAllowed: boolean): Page {
@@ -23,7 +23,7 @@ export function deviceAnsweredPage(clientName: string, isAllowed: boolean): Page
     : "has been given nothing.";
   const body = html`<div class="card">
 <h1>${title}</h1>
-<p><strong>${named(clientName)}</strong> ${outcome}</p>
+<p><strong>${bidiIsolate(clientName)}</strong> ${outcome}</p>
 <p class="quiet">You can close this page.</p>
 </div>`;
   return { title, body };

@@ -1,5 +1,5 @@
 import { type Html, html } from "./html.ts";
-import { badge, shown } from "./tables.ts";
+import { badge, untrustedText } from "./tables.ts";
 
 export interface Outcome {
   decision?: string;
@@ -9,11 +9,11 @@ export interface Outcome {
   message?: string;
 }
 
-export function verdictOf({ decision }: Outcome): Html {
+export function decisionBadge({ decision }: Outcome): Html {
   return html`${decision === "allow" && badge("good", "Allowed")}${decision === "deny" && badge("bad", "Refused")}`;
 }
 
-export function reasonOf({ reason, rule, message }: Outcome): Html {
+export function reasonLine({ reason, rule, message }: Outcome): Html {
   if (!reason) return html``;
-  return html`<small><code>${shown(reason)}</code>${rule && html` by the rule <code>${shown(rule)}</code>`}${message && html`: ${shown(message)}`}</small>`;
+  return html`<small><code>${untrustedText(reason)}</code>${rule && html` by the rule <code>${untrustedText(rule)}</code>`}${message && html`: ${untrustedText(message)}`}</small>`;
 }

@@ -7,15 +7,15 @@ export interface Page {
   title: string;
   body: Html;
   /** Beside the brand. */
-  corner?: Html;
+  headerAction?: Html;
   isWide?: boolean;
   /** Between the brand and the body. A page that has one is as wide as the screen allows. */
   navigation?: Html;
   /** Whether a form on it can end at another site. */
-  leadsAway?: boolean;
+  mayRedirectOffSite?: boolean;
 }
 
-const POLICY = "default-src 'none'; style-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'";
+const CSP = "default-src 'none'; style-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 export function sendPage(reply: FastifyReply, { brand }: { brand: Brand }, page: Page): FastifyReply {
   const document = html`<!doctype html>
@@ -30,11 +30,11 @@ export function sendPage(reply: FastifyReply, { brand }: { brand: Brand }, page:
 <link rel="icon" href="${LOGO_PATH}">
 </head>
 <body class="${page.navigation ? "wide console" : page.isWide ? "wide" : "narrow"}">
-<header><span class="brand"><img src="${LOGO_PATH}" alt="">${brand.name}</span>${page.corner}</header>
+<header><span class="brand"><img src="${LOGO_PATH}" alt="">${brand.name}</span>${page.headerAction}</header>
 ${page.navigation}<main>${page.body}</main>
 </body>
 </html>`;
   // Chromium holds every redirect after a post to form-action, a client's own later hops too, and those cannot be known.
-  const policy = page.leadsAway ? POLICY : `${POLICY}; form-action 'self'`;
+  const policy = page.mayRedirectOffSite ? CSP : `${CSP}; form-action 'self'`;
   return reply.header("content-security-policy", policy).type("text/html; charset=utf-8").send(document.markup);
 }

@@ -5,7 +5,7 @@ import type { Person } from "../../domain/people/people.ts";
 import type { Connector, Resource } from "../../domain/tokens/resources.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { ago, hidden, named } from "./parts.ts";
+import { bidiIsolate, hiddenInput, timeAgo } from "./parts.ts";
 import { badge, pathWith } from "./tables.ts";
 
 export interface LinkView {
@@ -15,18 +15,18 @@ export interface LinkView {
   accounts: AccountView[];
   /** The one that this is to stand in for. */
   replaced?: AccountView;
-  formToken: string;
+  csrfToken: string;
   label?: string;
   next?: string;
   isLinked?: boolean;
   problem?: string;
 }
 
-function standingOf({ isDefault, works }: AccountView): Html {
+function statusBadges({ isDefault, works }: AccountView): Html {
   return html`${isDefault && html` ${badge("good", "Default")}`}${!works && html` ${badge("bad", "Must be linked again")}`}`;
 }
 
-function renewal(linkUrl: string, { id, works }: AccountView, isKey: boolean, next?: string): Html | false {
+function relinkAction(linkUrl: string, { id, works }: AccountView, isKey: boolean, next?: string): Html | false {
   const text = works ? "Replace the key" : "Link it again";
   return (isKey || !works) && html` · <a href="${pathWith(linkUrl, { replaces: id, next })}">${text}</a>`;
 }
@@ -36,35 +36,35 @@ export function linkPage(view: LinkView): Page {
   const { name, oauth } = connector;
   const place = oauth?.issuer ?? oauth?.authorizationUrl;
   const body = html`<div class="card">
-<h1>${isLinked ? html`Your ${named(name)} account is linked` : html`Link your ${named(name)} account`}</h1>
+<h1>${isLinked ? html`Your ${bidiIsolate(name)} account is linked` : html`Link your ${bidiIsolate(name)} account`}</h1>
 ${isLinked && html`<p class="notice good" role="status">You can go back to your app, and make the call again.</p>`}
 ${problem && html`<p class="notice bad" role="alert">${problem}</p>`}
-<p><strong>${named(resource.displayName)}</strong> will use this account as you when you call it. Your app never sees the credential.</p>
+<p><strong>${bidiIsolate(resource.displayName)}</strong> will use this account as you when you call it. Your app never sees the credential.</p>
 <dl class="facts">
 <dt>Server</dt><dd><code>${resource.url}</code>${resource.serverUrl.hasParams && ", in all of its workspaces"}</dd>
 ${place && html`<dt>You sign in at</dt><dd><strong>${new URL(place).host}</strong></dd>`}
 ${Boolean(oauth?.scopes?.length) && html`<dt>It asks for</dt><dd>${oauth?.scopes?.map((scope) => html`<div><code>${scope}</code></div>`)}</dd>`}
-${accounts.length > 0 && html`<dt>Linked</dt><dd>${accounts.map((account) => html`<div>${named(account.label)}${standingOf(account)}${account !== replaced && renewal(linkPath(resource.ref), account, Boolean(connector.apiKey), next)}</div>`)}</dd>`}
+${accounts.length > 0 && html`<dt>Linked</dt><dd>${accounts.map((account) => html`<div>${bidiIsolate(account.label)}${statusBadges(account)}${account !== replaced && relinkAction(linkPath(resource.ref), account, Boolean(connector.apiKey), next)}</div>`)}</dd>`}
 </dl>
 ${replaced || accounts.length < MAX_ACCOUNTS ? linkForm(view) : html`<p class="notice warn">You have the limit of ${MAX_ACCOUNTS} accounts here. Unlink one first.</p>`}
 <p class="quiet footnote">${next ? html`<a href="${next}">Go back</a>` : html`Unlink it at any time on <a href="/account#linked">your account page</a>.`}</p>
 </div>
-<div class="signed-in"><span>Signed in as <strong>${named(person.username ?? person.displayName)}</strong></span></div>`;
-  return { title: `Link ${name}`, body, leadsAway: true };
+<div class="signed-in"><span>Signed in as <strong>${bidiIsolate(person.username ?? person.displayName)}</strong></span></div>`;
+  return { title: `Link ${name}`, body, mayRedirectOffSite: true };
 }
 
-function linkForm({ resource, connector, accounts, replaced, formToken, label, next }: LinkView): Html {
+function linkForm({ resource, connector, accounts, replaced, csrfToken: formToken, label, next }: LinkView): Html {
   const { name, apiKey, binding } = connector;
   const what = replaced
-    ? html`Link ${named(replaced.label)} again`
+    ? html`Link ${bidiIsolate(replaced.label)} again`
     : accounts.length > 0
       ? "Link another account"
       : apiKey
         ? "Link"
-        : html`Continue to ${named(name)}`;
-  return html`<form method="post" action="${linkPath(resource.ref)}">${hidden("form_token", formToken)}${hidden("binding", binding)}
-${next && hidden("next", next)}${replaced && hidden("replaces", replaced.id)}
-${apiKey?.instructions && html`<p>${named(apiKey.instructions)}</p>`}
+        : html`Continue to ${bidiIsolate(name)}`;
+  return html`<form method="post" action="${linkPath(resource.ref)}">${hiddenInput("form_token", formToken)}${hiddenInput("binding", binding)}
+${next && hiddenInput("next", next)}${replaced && hiddenInput("replaces", replaced.id)}
+${apiKey?.instructions && html`<p>${bidiIsolate(apiKey.instructions)}</p>`}
 ${apiKey && html`<label class="field">API key<input type="password" name="key" required autocomplete="off"></label>`}
 <label class="field">Label (optional)<input name="label" value="${label}" maxlength="${MAX_LABEL}" placeholder="Such as work" autocomplete="off"></label>
 <button class="primary block">${what}</button></form>`;
@@ -76,9 +76,9 @@ export function connectorCard(view: ConnectorView, formToken: string): Html {
   const row = (account: AccountView): Html => {
     const { id, label, isDefault, works, linkedAt } = account;
     const form = (fields: Html): Html =>
-      html`<form method="post" action="/account/accounts/${id}">${hidden("form_token", formToken)}${fields}</form>`;
+      html`<form method="post" action="/account/accounts/${id}">${hiddenInput("form_token", formToken)}${fields}</form>`;
     return html`<div class="row linked">
-<div><strong>${named(label)}</strong>${standingOf(account)}<small>Linked ${ago(linkedAt)}${linkUrl && renewal(linkUrl, account, takesKeys)}</small>
+<div><strong>${bidiIsolate(label)}</strong>${statusBadges(account)}<small>Linked ${timeAgo(linkedAt)}${linkUrl && relinkAction(linkUrl, account, takesKeys)}</small>
 <details><summary>Rename<span class="unseen"> ${label}</span></summary>${form(
       html`<label class="field">New label<input name="label" value="${label}" maxlength="${MAX_LABEL}" required></label><button name="do" value="rename">Save</button>`,
     )}</details></div>
@@ -87,8 +87,8 @@ ${form(html`<button name="do" value="unlink" class="danger" aria-label="Unlink $
 </div>`;
   };
   return html`<div class="card">
-<h3>${named(provider)}${provider !== server.name && html` <span class="quiet">for</span> ${named(server.name)}`}</h3>
+<h3>${bidiIsolate(provider)}${provider !== server.name && html` <span class="quiet">for</span> ${bidiIsolate(server.name)}`}</h3>
 ${accounts.map(row)}
-${linkUrl && html`<p><a href="${linkUrl}">Link ${accounts.length > 0 ? "another" : "your"} ${named(provider)} account</a></p>`}
+${linkUrl && html`<p><a href="${linkUrl}">Link ${accounts.length > 0 ? "another" : "your"} ${bidiIsolate(provider)} account</a></p>`}
 </div>`;
 }

@@ -1,25 +1,25 @@
-import type { OwnActivity } from "../../domain/account/activity.ts";
-import { reasonOf, verdictOf } from "./events.ts";
+import type { PersonActivity } from "../../domain/account/activity.ts";
+import { decisionBadge, reasonLine } from "./events.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { ago } from "./parts.ts";
-import { nextPage, shown, table } from "./tables.ts";
+import { timeAgo } from "./parts.ts";
+import { nextPage, table, untrustedText } from "./tables.ts";
 
-export function ownActivity({ events, next }: OwnActivity): Html {
+export function activitySection({ events, next }: PersonActivity): Html {
   const rows = events.map((event) => [
-    ago(new Date(event.time)),
-    html`${shown(event.summary)}${reasonOf(event)}`,
-    html`${shown(event.clientName ?? event.client)}${event.server && html`<small>${shown(event.server)}</small>`}`,
-    verdictOf(event),
+    timeAgo(new Date(event.time)),
+    html`${untrustedText(event.summary)}${reasonLine(event)}`,
+    html`${untrustedText(event.clientName ?? event.client)}${event.server && html`<small>${untrustedText(event.server)}</small>`}`,
+    decisionBadge(event),
   ]);
   return html`${table("Your activity", ["When", "What", "App", "Decision"], rows, "Nothing has been done in your name.")}
 ${nextPage("/account/activity", {}, next, "Earlier activity")}`;
 }
 
-export function ownActivityPage(activity: OwnActivity): Page {
+export function personActivityPage(activity: PersonActivity): Page {
   return {
     title: "Your activity",
-    body: html`<h1>Your activity</h1><p><a href="/account">Back to your account</a></p>${ownActivity(activity)}`,
+    body: html`<h1>Your activity</h1><p><a href="/account">Back to your account</a></p>${activitySection(activity)}`,
     isWide: true,
   };
 }

@@ -4,20 +4,20 @@ import type { ScopeView } from "../../domain/consent/context.ts";
 import { type Html, html } from "./html.ts";
 
 /** Kept apart from the text around it, whichever way it is written. */
-export function named(name: string): Html {
+export function bidiIsolate(name: string): Html {
   return html`<bdi>${name}</bdi>`;
 }
 
-export function hidden(name: string, value: string): Html {
+export function hiddenInput(name: string, value: string): Html {
   return html`<input type="hidden" name="${name}" value="${value}">`;
 }
 
 export function contactLink(contact: string): Html {
   if (/^https:\/\/\S+$/.test(contact)) return html`<a href="${contact}">${contact}</a>`;
-  return /^[\w.+-]+@[\w.-]+$/.test(contact) ? html`<a href="mailto:${contact}">${contact}</a>` : named(contact);
+  return /^[\w.+-]+@[\w.-]+$/.test(contact) ? html`<a href="mailto:${contact}">${contact}</a>` : bidiIsolate(contact);
 }
 
-export function whereTo(redirectUri: string): Html {
+export function redirectDestination(redirectUri: string): Html {
   const { kind, host } = destinationOf(redirectUri);
   if (kind === "web") return html`<strong>${host}</strong>`;
   return html`<strong>${kind === "app" ? "an app" : "a program"} on this device</strong> (${host})`;
@@ -25,12 +25,12 @@ export function whereTo(redirectUri: string): Html {
 
 export function scopeChips(scopes: ScopeView[]): Html {
   const chip = ({ name, description }: ScopeView): Html =>
-    html`<li><code>${name}</code>${description && html` <span>${named(description)}</span>`}</li>`;
+    html`<li><code>${name}</code>${description && html` <span>${bidiIsolate(description)}</span>`}</li>`;
   return html`<ul class="chips">${scopes.map(chip)}</ul>`;
 }
 
 export function signOutForm(formToken: string, next: string, label: string): Html {
-  return html`<form method="post" action="/sign-out">${hidden("form_token", formToken)}${hidden("next", next)}
+  return html`<form method="post" action="/sign-out">${hiddenInput("form_token", formToken)}${hiddenInput("next", next)}
 <button class="link">${label}</button></form>`;
 }
 
@@ -41,7 +41,7 @@ const UNITS: [Intl.RelativeTimeFormatUnit, number][] = [
 ];
 
 /** Relative, since a page with no script cannot know its reader's time zone. */
-export function ago(time: Date): Html {
+export function timeAgo(time: Date): Html {
   const elapsed = Date.now() - time.getTime();
   const [unit, ms] = UNITS.find(([, size]) => elapsed >= size) ?? [];
   const text = unit && ms ? new Intl.RelativeTimeFormat("en").format(-Math.floor(elapsed / ms), unit) : "just now";

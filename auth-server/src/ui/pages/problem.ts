@@ -1,8 +1,8 @@
-import { type Advice, type OAuthError, type OAuthErrorCode, Problem } from "../../platform/errors.ts";
+import { type OAuthError, type OAuthErrorCode, PageError, type PageErrorDetails } from "../../platform/errors.ts";
 import type { Brand } from "./brand.ts";
 import { html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { contactLink, whereTo } from "./parts.ts";
+import { contactLink, redirectDestination } from "./parts.ts";
 
 const TITLES: Partial<Record<OAuthErrorCode, string>> = {
   invalid_client: "This app cannot be used",
@@ -12,7 +12,8 @@ const TITLES: Partial<Record<OAuthErrorCode, string>> = {
 };
 
 export function problemPage(error: OAuthError, requestId: string, { contact }: Brand): Page {
-  const advice: Advice = error instanceof Problem ? error.advice : { title: TITLES[error.code] ?? "That did not work" };
+  const advice: PageErrorDetails =
+    error instanceof PageError ? error.details : { title: TITLES[error.code] ?? "That did not work" };
   const { title, steps, facts, returnTo } = advice;
   const rows = Object.entries({ ...facts, Error: [error.code], Reference: [requestId] });
   const body = html`<div class="card">
@@ -20,7 +21,7 @@ export function problemPage(error: OAuthError, requestId: string, { contact }: B
 <p>${error.message}</p>
 ${steps && html`<ol>${steps.map((step) => html`<li>${step}</li>`)}</ol>`}
 <dl class="facts">${rows.map(([name, values]) => html`<dt>${name}</dt><dd>${values.map((value) => html`<div><code>${value}</code></div>`)}</dd>`)}</dl>
-${returnTo && html`<p>If you trust it, <a href="${returnTo}">go back to ${whereTo(returnTo)}</a> with this error.</p>`}
+${returnTo && html`<p>If you trust it, <a href="${returnTo}">go back to ${redirectDestination(returnTo)}</a> with this error.</p>`}
 ${contact && html`<p class="quiet">For help, ask ${contactLink(contact)}.</p>`}
 </div>`;
   return { title, body };

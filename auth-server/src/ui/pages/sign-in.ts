@@ -1,24 +1,24 @@
 import type { AuthorizationRequest } from "../../platform/database/column-types.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { hidden, named, whereTo } from "./parts.ts";
+import { bidiIsolate, hiddenInput, redirectDestination } from "./parts.ts";
 
 export interface SignInView {
   next: string;
-  formToken: string;
+  csrfToken: string;
   providers: { name: string; displayName: string }[];
   hasLocalUsers: boolean;
-  asking?: AuthorizationRequest["summary"];
+  requestSummary?: AuthorizationRequest["summary"];
   problem?: string;
   username?: string;
   isSignedOut?: boolean;
 }
 
 export function signInPage(view: SignInView): Page {
-  const { providers, hasLocalUsers, asking, problem, isSignedOut } = view;
-  const fields = html`${hidden("form_token", view.formToken)}${hidden("next", view.next)}`;
+  const { providers, hasLocalUsers, requestSummary: asking, problem, isSignedOut } = view;
+  const fields = html`${hiddenInput("form_token", view.csrfToken)}${hiddenInput("next", view.next)}`;
   // After a sign-out the provider must ask who is there, or the next person at this browser would be the same one.
-  const askAgain = (isSignedOut || problem !== undefined) && hidden("ask_again", "true");
+  const askAgain = (isSignedOut || problem !== undefined) && hiddenInput("ask_again", "true");
   const button = ({ name, displayName }: SignInView["providers"][number]): Html =>
     html`<form method="post" action="/sign-in/${name}">${fields}${askAgain}
 <button class="primary block">Continue with ${displayName}</button></form>`;
@@ -26,7 +26,7 @@ export function signInPage(view: SignInView): Page {
 <h1>Sign in</h1>
 ${isSignedOut && html`<p class="notice good" role="status">You are signed out here. Your connected apps keep working.</p>`}
 ${problem && html`<p class="notice bad" role="alert">${problem}</p>`}
-${asking ? whoAsks(asking) : html`<p class="quiet">See the apps that act for you, and the servers that you can use.</p>`}
+${asking ? describeRequest(asking) : html`<p class="quiet">See the apps that act for you, and the servers that you can use.</p>`}
 ${providers.map(button)}
 ${providers.length > 0 && hasLocalUsers && html`<p class="divider">or</p>`}
 ${hasLocalUsers && passwordForm(view, fields)}
@@ -36,12 +36,18 @@ ${
   html`<p class="notice warn">No way to sign in has been set up. Whoever runs this server must add an OIDC provider or local users.</p>`
 }
 </div>`;
-  return { title: "Sign in", body, leadsAway: true };
+  return { title: "Sign in", body, mayRedirectOffSite: true };
 }
 
-function whoAsks({ client, isVerified, server, scopes, redirectUri }: NonNullable<SignInView["asking"]>): Html {
-  return html`<p><strong>${named(client)}</strong>${!isVerified && " (not verified)"} wants to use
-${server ? html`<strong>${named(server)}</strong>` : "an MCP server"} for you${redirectUri && html`, and to send you back to ${whereTo(redirectUri)}`}.</p>
+function describeRequest({
+  client,
+  isVerified,
+  server,
+  scopes,
+  redirectUri,
+}: NonNullable<SignInView["requestSummary"]>): Html {
+  return html`<p><strong>${bidiIsolate(client)}</strong>${!isVerified && " (not verified)"} wants to use
+${server ? html`<strong>${bidiIsolate(server)}</strong>` : "an MCP server"} for you${redirectUri && html`, and to send you back to ${redirectDestination(redirectUri)}`}.</p>
 <p class="quiet">${scopes.length > 0 && html`It asks for ${scopes.map((scope, index) => html`${index > 0 && ", "}<code>${scope}</code>`)}. `}You choose what it gets after you sign in.</p>`;
 }
 

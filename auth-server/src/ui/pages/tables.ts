@@ -1,15 +1,15 @@
 import { type Html, html, type Part } from "./html.ts";
 
 /** Text from anyone: it cannot turn the text around it, or pass for more lines than one. */
-export function shown(text: string | null | undefined): Html {
+export function untrustedText(text: string | null | undefined): Html {
   return html`<bdi>${text?.replace(/[\p{Cc}\p{Bidi_Control}]/gu, "\ufffd")}</bdi>`;
 }
 
-export function amount(count: number): string {
+export function formatCount(count: number): string {
   return count.toLocaleString("en");
 }
 
-export function utc(time: Date | string): Html {
+export function utcTime(time: Date | string): Html {
   const iso = new Date(time).toISOString();
   return html`<time class="exact" datetime="${iso}">${iso.slice(0, 19).replace("T", " ")}</time>`;
 }
@@ -32,10 +32,10 @@ export function table(label: string, heads: string[], rows: Part[][], ifEmpty: s
 </table></div>`;
 }
 
-export function facts(given: object): Html {
+export function factList(given: object): Html {
   const known = Object.entries(given).filter(([, value]) => value !== undefined && value !== null);
   const entry = ([name, value]: [string, unknown]): Html =>
-    html`<dt>${shown(name)}</dt><dd><code>${shown(typeof value === "string" ? value : JSON.stringify(value))}</code></dd>`;
+    html`<dt>${untrustedText(name)}</dt><dd><code>${untrustedText(typeof value === "string" ? value : JSON.stringify(value))}</code></dd>`;
   return html`<dl class="facts">${known.map(entry)}</dl>`;
 }
 

@@ -31,7 +31,7 @@ function actorOf(request: FastifyRequest): string {
 }
 
 export function addAdminRoutes(app: FastifyInstance, authority: Services): void {
-  const { db, slowDb, keys, limits, settings, auditLog: trail, masterKey, witness } = authority;
+  const { db, slowDb, keys, limits, settings, auditLog: trail, masterKey, truncationMonitor: witness } = authority;
   const hashes = (settings.SCOPEWARD_ADMIN_KEYS ?? []).map(hashOf);
   const listKeys = async (): Promise<object> => ({
     keys: (await keys.schedule()).map(({ kid, algorithm, signs_from }) => ({ kid, algorithm, signsFrom: signs_from })),

@@ -3,8 +3,8 @@ import { type RawBuilder, sql } from "kysely";
 import * as z from "zod";
 import { hasAudience } from "../../domain/catalog/audiences.ts";
 import { revokeClientTokens } from "../../domain/catalog/clients.ts";
-import { subjectsOfDelegations } from "../../domain/grants/listing.ts";
-import { type GrantFilter, type Revoker, revokeGrants } from "../../domain/grants/revocation.ts";
+import { subjectsWithGrants } from "../../domain/grants/listing.ts";
+import { type GrantFilter, type RevokedBy, revokeGrants } from "../../domain/grants/revocation.ts";
 import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 
@@ -23,30 +23,28 @@ export const selection = z.strictObject({
 
 export type Selection = z.output<typeof selection>;
 
-interface Selected extends GrantFilter {
+interface ResolvedSelection extends GrantFilter {
   clientRef?: string;
   serverRef?: string;
   /** A client's own tokens are revoked on all of a server's workspaces at once. */
   serverKey?: string;
   /** The subjects of the server's grants. */
-  granted?: string[];
+  grantedSubjects?: string[];
 }
 
 /** A name that matches nothing is an error, so that a slip of the finger does not pass for a revocation. */
 export async function resolveSelection(
   { db, people }: Services,
   { grant, person, client, server }: Selection,
-): Promise<Selected> {
-  const selected: Selected = { id: grant };
+): Promise<ResolvedSelection> {
+  const selected: ResolvedSelection = { id: grant };
   const isInGrants = async (column: "id" | "client_id" | "audience", value: string): Promise<boolean> =>
     (await db.selectFrom("grants").select("id").where(column, "=", value).limit(1).execute()).length > 0;
 
-  if (grant && !(await isInGrants("id", grant))) throw unknown(`There is no grant ${grant}.`);
+  if (grant && !(await isInGrants("id", grant))) throw notFound(`There is no grant ${grant}.`);
   if (person) {
-    selected.subjects = [
-      ...new Set([...(await people.subjectsOf(person)), ...(await subjectsOfDelegations(db, person))]),
-    ];
-    if (selected.subjects.length === 0) throw unknown(`No one with the username or subject ${person} has signed in.`);
+    selected.subjects = [...new Set([...(await people.subjectsOf(person)), ...(await subjectsWithGrants(db, person))])];
+    if (selected.subjects.length === 0) throw notFound(`No one with the username or subject ${person} has signed in.`);
   }
   if (client) {
     const rows = await db
@@ -54,9 +52,9 @@ export async function resolveSelection(
       .select(["ref", "client_id as id"])
       .where(isNamed(client, "client_id", client))
       .execute();
-    const row = oneOf(rows, client, client);
+    const row = pickOne(rows, client, client);
     if (!row && !(await isInGrants("client_id", client)))
-      throw unknown(`${client} is no OAuthClient's id or name, and no grant is to a client with that id.`);
+      throw notFound(`${client} is no OAuthClient's id or name, and no grant is to a client with that id.`);
     Object.assign(selected, { clientId: row?.id ?? client, clientRef: row?.ref });
   }
   if (server) {
@@ -66,9 +64,9 @@ export async function resolveSelection(
       .select(["ref", "audience as id", "subjects"])
       .where(sql<boolean>`${isNamed(server, "audience", audience)} or ${hasAudience(audience)}`)
       .execute();
-    const row = oneOf(rows, server, audience);
+    const row = pickOne(rows, server, audience);
     if (!row && !(await isInGrants("audience", audience)))
-      throw unknown(`${server} is no MCPToolServer's URL or name.`);
+      throw notFound(`${server} is no MCPToolServer's URL or name.`);
     const isByName = row && !audienceOf(server);
     Object.assign(selected, {
       audience: isByName ? row.id : audience,
@@ -85,7 +83,7 @@ function isNamed(name: string, column: string, id: string): RawBuilder<boolean> 
 }
 
 /** An id outranks a bare name. */
-function oneOf<Row extends { ref: string; id: string }>(rows: Row[], name: string, id: string): Row | undefined {
+function pickOne<Row extends { ref: string; id: string }>(rows: Row[], name: string, id: string): Row | undefined {
   const exact = rows.find((row) => row.id === id);
   if (exact || rows.length < 2) return exact ?? rows[0];
   throw new OAuthError(
@@ -94,7 +92,7 @@ function oneOf<Row extends { ref: string; id: string }>(rows: Row[], name: strin
   );
 }
 
-function unknown(message: string): OAuthError {
+function notFound(message: string): OAuthError {
   return new OAuthError("not_found", message);
 }
 
@@ -102,7 +100,7 @@ function unknown(message: string): OAuthError {
 export async function revokeSelection(
   authority: Services,
   chosen: Selection,
-  by: Revoker,
+  by: RevokedBy,
 ): Promise<{ grants: number; clients: number }> {
   const selected = await resolveSelection(authority, chosen);
   const { id, subjects, clientId, audience } = selected;
@@ -123,7 +121,7 @@ export async function revokeSelection(
   }));
 }
 
-function clientsIn({ clientId, clientRef, granted = [] }: Selected): string[] {
+function clientsIn({ clientId, clientRef, grantedSubjects: granted = [] }: ResolvedSelection): string[] {
   if (clientId) return clientRef ? [clientRef] : [];
   const prefix = principal.client("");
   return granted.filter((subject) => subject.startsWith(prefix)).map((subject) => subject.slice(prefix.length));

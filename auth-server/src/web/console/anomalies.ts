@@ -2,23 +2,23 @@ import { listAnomalies } from "../../domain/anomalies/anomalies.ts";
 import { ANOMALIES } from "../../platform/anomaly-kinds.ts";
 import { parseInput } from "../../platform/input.ts";
 import { html } from "../../ui/pages/html.ts";
-import { facts, nextPage, shown, table, utc } from "../../ui/pages/tables.ts";
+import { factList, nextPage, table, untrustedText, utcTime } from "../../ui/pages/tables.ts";
 import { paging } from "../admin/queries.ts";
-import { activityLink, PAGE, type Section } from "./section.ts";
+import { activityLink, PAGE_SIZE, type Section } from "./section.ts";
 
 export const anomalies: Section = async ({ authority, query }) => {
   const { anomalies: found, next } = await listAnomalies(
     authority.slowDb,
-    parseInput(paging, { limit: PAGE, ...query }),
+    parseInput(paging, { limit: PAGE_SIZE, ...query }),
   );
   const rows = found.map(({ raisedAt, kind, subject, username, clientId, server, evidence }) => {
     const { since, until } = Object(evidence);
     const whose = subject ? { subject } : { server, decision: "deny" };
     return [
-      utc(raisedAt),
+      utcTime(raisedAt),
       html`${Object(ANOMALIES)[kind] ?? kind}<small>${activityLink({ ...whose, since, until }, "See the events")}</small>`,
-      html`${shown(username ?? subject ?? "No one known")}<small>${shown(clientId)}</small><small>${shown(server)}</small>`,
-      facts(evidence),
+      html`${untrustedText(username ?? subject ?? "No one known")}<small>${untrustedText(clientId)}</small><small>${untrustedText(server)}</small>`,
+      factList(evidence),
     ];
   });
   return html`${table("Anomalies", ["Raised (UTC)", "What", "Who", "Evidence"], rows, "Nothing unusual has been seen.")}

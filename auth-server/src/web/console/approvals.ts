@@ -1,12 +1,12 @@
 import { nameOfPrincipal } from "@scopeward/core";
 import { sql } from "kysely";
-import { aboutApproval, itself } from "../../domain/approvals/approvals.ts";
-import { readableRequestIn, UNREADABLE_APPROVAL } from "../../domain/approvals/unreadable.ts";
+import { approvalAuditFields, selfApprover } from "../../domain/approvals/approvals.ts";
+import { tryDecryptRequest, UNREADABLE_APPROVAL } from "../../domain/approvals/unreadable.ts";
 import { parseInput } from "../../platform/input.ts";
 import { html, type Part } from "../../ui/pages/html.ts";
-import { ago } from "../../ui/pages/parts.ts";
-import { badge, nextPage, shown, table } from "../../ui/pages/tables.ts";
-import { activityLink, listQuery, PAGE, pageOf, type Section } from "./section.ts";
+import { timeAgo } from "../../ui/pages/parts.ts";
+import { badge, nextPage, table, untrustedText } from "../../ui/pages/tables.ts";
+import { activityLink, listQuery, PAGE_SIZE, pageOf, type Section } from "./section.ts";
 
 const STATES = {
   pending: badge("warn", "Waiting"),
@@ -25,13 +25,13 @@ export const approvals: Section = async ({ authority, query }) => {
     .orderBy("is_waiting", "desc")
     .orderBy("created_at", "desc")
     .offset(cursor)
-    .limit(PAGE + 1)
+    .limit(PAGE_SIZE + 1)
     .execute();
   const { rows, next } = pageOf(found, cursor);
   const cells: Part[][] = [];
   for (const row of rows) {
     const resource = await authority.resources.byRef(row.server_ref);
-    const request = readableRequestIn(authority, row);
+    const request = tryDecryptRequest(authority, row);
     const {
       subject = row.subject,
       username = subject,
@@ -39,19 +39,19 @@ export const approvals: Section = async ({ authority, query }) => {
       tool,
       activity,
       rule,
-    } = request ? aboutApproval(row.server_ref, request, resource) : {};
+    } = request ? approvalAuditFields(row.server_ref, request, resource) : {};
     const approvers = row.approvers.map((one) =>
-      one.startsWith(itself("")) ? "the person who calls" : nameOfPrincipal(one),
+      one.startsWith(selfApprover("")) ? "the person who calls" : nameOfPrincipal(one),
     );
     cells.push([
-      ago(row.created_at),
+      timeAgo(row.created_at),
       request
-        ? html`${shown(activity ?? tool)}<small>${row.server_ref} · rule ${shown(rule)}</small>`
+        ? html`${untrustedText(activity ?? tool)}<small>${row.server_ref} · rule ${untrustedText(rule)}</small>`
         : html`${badge("bad", "Unreadable")}<small>${row.server_ref} · ${UNREADABLE_APPROVAL}</small>`,
-      html`${activityLink({ subject }, username)}<small>${shown(client)}</small>`,
-      shown(approvers.join(", ")),
+      html`${activityLink({ subject }, username)}<small>${untrustedText(client)}</small>`,
+      untrustedText(approvers.join(", ")),
       html`${row.state === "pending" && !row.is_waiting ? badge("plain", "Expired") : STATES[row.state]}${row.decisions.map(
-        ({ name, isYes }) => html`<small>${isYes ? "Yes" : "No"} from ${shown(name)}</small>`,
+        ({ name, isYes }) => html`<small>${isYes ? "Yes" : "No"} from ${untrustedText(name)}</small>`,
       )}`,
     ]);
   }

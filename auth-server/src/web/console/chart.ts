@@ -1,5 +1,5 @@
 import { type Html, html } from "../../ui/pages/html.ts";
-import { amount } from "../../ui/pages/tables.ts";
+import { formatCount } from "../../ui/pages/tables.ts";
 
 export interface Bar {
   label: string;
@@ -8,10 +8,10 @@ export interface Bar {
 
 const [WIDTH, HEIGHT] = [560, 170];
 const PLOT = { left: 44, top: 10, width: 508, height: 134 };
-const LABELS = 6;
+const MAX_LABELS = 6;
 
 /** The least round number that is no lower, and that has a whole half. */
-function ceilingOf(most: number): number {
+function axisMaximum(most: number): number {
   const unit = 10 ** Math.floor(Math.log10(Math.max(1, most)));
   return unit * ([2, 4, 6, 8, 10].find((step) => step * unit >= most) ?? 10);
 }
@@ -19,7 +19,7 @@ function ceilingOf(most: number): number {
 /** Drawn here, since the pages have no script. */
 export function barChart(kind: "calls" | "refusals", name: string, bars: Bar[]): Html {
   const peak = bars.reduce((most, bar) => (bar.value > most.value ? bar : most), { label: "", value: 0 });
-  const ceiling = ceilingOf(peak.value);
+  const ceiling = axisMaximum(peak.value);
   const step = PLOT.width / bars.length;
   const yOf = (value: number): number => PLOT.top + PLOT.height * (1 - value / ceiling);
   const xOf = (index: number, share: number): string => (PLOT.left + (index + share) * step).toFixed(1);
@@ -30,13 +30,13 @@ export function barChart(kind: "calls" | "refusals", name: string, bars: Bar[]):
   );
   const columns = bars.map(({ label, value }, index) => {
     const height = value > 0 ? Math.max(1.5, yOf(0) - yOf(value)) : 0;
-    const isLabelled = index % Math.ceil(bars.length / LABELS) === 0;
-    return html`<rect x="${xOf(index, 0.12)}" y="${(yOf(0) - height).toFixed(1)}" width="${(0.76 * step).toFixed(1)}" height="${height.toFixed(1)}" rx="1.5"><title>${label}: ${amount(value)}</title></rect>${
+    const isLabelled = index % Math.ceil(bars.length / MAX_LABELS) === 0;
+    return html`<rect x="${xOf(index, 0.12)}" y="${(yOf(0) - height).toFixed(1)}" width="${(0.76 * step).toFixed(1)}" height="${height.toFixed(1)}" rx="1.5"><title>${label}: ${formatCount(value)}</title></rect>${
       isLabelled && html`<text x="${xOf(index, 0.5)}" y="${HEIGHT - 8}" text-anchor="middle">${label}</text>`
     }`;
   });
   const total = bars.reduce((sum, { value }) => sum + value, 0);
-  const summary = `${name}: ${amount(total)} in all${total > 0 ? `, and the most, ${amount(peak.value)}, at ${peak.label}` : ""}`;
+  const summary = `${name}: ${formatCount(total)} in all${total > 0 ? `, and the most, ${formatCount(peak.value)}, at ${peak.label}` : ""}`;
   return html`<div class="card"><h2>${name}</h2>
 <svg class="chart ${kind}" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${summary}">${grid}${columns}</svg></div>`;
 }

@@ -3,8 +3,8 @@ import type { ClientMetadata } from "../../platform/database/column-types.ts";
 import type { ClientProfile } from "../../platform/database/tables.ts";
 import { parseInput } from "../../platform/input.ts";
 import { html } from "../../ui/pages/html.ts";
-import { badge, nextPage, pathWith, shown, table } from "../../ui/pages/tables.ts";
-import { activityLink, field, filters, listQuery, PAGE, pageOf, type Section } from "./section.ts";
+import { badge, nextPage, pathWith, table, untrustedText } from "../../ui/pages/tables.ts";
+import { activityLink, filterForm, listQuery, PAGE_SIZE, pageOf, type Section, textField } from "./section.ts";
 
 type Row = { id: string; grants: number } & (
   | { ref: string; about: ClientProfile; grant_types: string[] }
@@ -14,7 +14,7 @@ type Row = { id: string; grants: number } & (
 interface Summary {
   name?: string;
   source: string;
-  proof: string;
+  authentication: string;
   grantTypes: string[];
   isTrusted?: boolean;
 }
@@ -23,7 +23,12 @@ function summaryOf(row: Row): Summary {
   if (row.ref === null) {
     const { name, grantTypes, methods, keys } = row.about;
     const proof = methods.includes("none") ? "Public" : keys ? "Key" : "Secret";
-    return { name, grantTypes, proof, source: row.is_registered ? "Registered itself" : "Metadata document" };
+    return {
+      name,
+      grantTypes,
+      authentication: proof,
+      source: row.is_registered ? "Registered itself" : "Metadata document",
+    };
   }
   const { displayName: name, isTrusted, isPublic, serviceAccount, trustedIssuer, jwks, jwksUri } = row.about;
   const ways = {
@@ -33,7 +38,7 @@ function summaryOf(row: Row): Summary {
     Key: jwks ?? jwksUri,
   };
   const [proof = "Secret"] = Object.entries(ways).find(([, given]) => given) ?? [];
-  return { name, isTrusted, proof, grantTypes: row.grant_types, source: `OAuthClient ${row.ref}` };
+  return { name, isTrusted, authentication: proof, grantTypes: row.grant_types, source: `OAuthClient ${row.ref}` };
 }
 
 /** OAuthClients first. Anyone can register, so of the others only those that someone has consented to. */
@@ -47,14 +52,14 @@ export const clients: Section = async (viewing) => {
         select client_id as id, ref, profile as about, grant_types, false as is_registered from clients
         union all select client_id, null, metadata, null, management_hash is not null from outside_clients where is_used
       ) as known where strpos(lower(concat_ws(' ', id, ref, about)), lower(${q})) > 0
-      order by ref, id offset ${cursor} limit ${PAGE + 1}
+      order by ref, id offset ${cursor} limit ${PAGE_SIZE + 1}
     ) as listed order by ref, id`.execute(viewing.authority.slowDb);
   const { rows, next } = pageOf(
     found.rows.map((row) => ({ ...row, ...summaryOf(row) })),
     cursor,
   );
-  const cells = rows.map(({ id, name, source, proof, grantTypes, isTrusted, grants }) => [
-    html`${activityLink({ client: id }, id)} ${isTrusted && badge("good", "Trusted")}<small>${shown(name)}</small>`,
+  const cells = rows.map(({ id, name, source, authentication: proof, grantTypes, isTrusted, grants }) => [
+    html`${activityLink({ client: id }, id)} ${isTrusted && badge("good", "Trusted")}<small>${untrustedText(name)}</small>`,
     source,
     proof,
     grantTypes.join(", "),
@@ -62,7 +67,7 @@ export const clients: Section = async (viewing) => {
       ? html`<a href="${pathWith("/admin/grants", { client: id })}" aria-label="${grants} ${grants === 1 ? "grant" : "grants"} of ${id}">${grants}</a>`
       : 0,
   ]);
-  return html`${filters("/admin/clients", field(viewing, "q", "Id or name"))}
+  return html`${filterForm("/admin/clients", textField(viewing, "q", "Id or name"))}
 ${table("Clients", ["Client", "Source", "Authentication", "Grant types", "Grants"], cells, q ? "No client matches." : "There is no client yet.")}
 ${nextPage("/admin/clients", viewing.query, next)}
 <p class="quiet">A client that is no OAuthClient chose its own name, and shows here once someone has allowed it.</p>`;

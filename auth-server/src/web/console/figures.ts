@@ -8,27 +8,27 @@ interface Counts {
   refusals: number;
 }
 
-export interface Figures {
+export interface Statistics {
   /** By the start of each step that had calls, in milliseconds. */
-  steps: Map<number, Counts>;
+  buckets: Map<number, Counts>;
   reasons: { reason: string; calls: number }[];
   servers: (Counts & { server: string })[];
   now: { servers: number; behind: number; approvals: number; anomalies: number; failedDeliveries: number };
 }
 
 /** From the hourly counts, so it costs the same however many events there are. */
-export async function figuresSince(db: Database, since: Date, stepMs: number): Promise<Figures> {
+export async function statisticsSince(db: Database, since: Date, stepMs: number): Promise<Statistics> {
   const counts = sql`sum(calls)::float8 as calls, coalesce(sum(calls) filter (where reason <> ''), 0)::float8 as refusals`;
   const recent = sql`traffic where hour >= ${since}`;
   const steps = await sql<Counts & { start: Date }>`
     select date_bin(make_interval(secs => ${stepMs / 1000}), hour, 'epoch') as start, ${counts} from ${recent} group by 1`.execute(
     db,
   );
-  const reasons = await sql<Figures["reasons"][0]>`
+  const reasons = await sql<Statistics["reasons"][0]>`
     select reason, sum(calls)::float8 as calls from ${recent} and reason <> '' group by 1 order by 2 desc, 1 limit ${TOP}`.execute(
     db,
   );
-  const servers = await sql<Figures["servers"][0]>`
+  const servers = await sql<Statistics["servers"][0]>`
     select server, ${counts} from ${recent} group by 1 order by 2 desc, 1 limit ${TOP}`.execute(db);
   const now = await db
     .selectNoFrom([
@@ -42,7 +42,7 @@ export async function figuresSince(db: Database, since: Date, stepMs: number): P
     ])
     .executeTakeFirstOrThrow();
   return {
-    steps: new Map(steps.rows.map((row) => [row.start.getTime(), row])),
+    buckets: new Map(steps.rows.map((row) => [row.start.getTime(), row])),
     reasons: reasons.rows,
     servers: servers.rows,
     now,

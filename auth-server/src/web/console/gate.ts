@@ -1,7 +1,7 @@
 import type { FastifyReply } from "fastify";
 import type { Person } from "../../domain/people/people.ts";
 import type { Services } from "../../main/services.ts";
-import { Problem } from "../../platform/errors.ts";
+import { PageError } from "../../platform/errors.ts";
 import { type BrowserContext, confirmedContext } from "../../ui/browser-context.ts";
 
 export function isAdmin({ settings }: Services, { groups }: Person): boolean {
@@ -9,7 +9,7 @@ export function isAdmin({ settings }: Services, { groups }: Person): boolean {
 }
 
 /** Undefined if no one is signed in. It goes by groups that the provider has lately confirmed, or not at all. */
-export async function adminOf(
+export async function requireAdmin(
   authority: Services,
   reply: FastifyReply,
 ): Promise<(BrowserContext & { person: Person }) | undefined> {
@@ -20,7 +20,7 @@ export async function adminOf(
   const message = authority.settings.SCOPEWARD_ADMIN_GROUPS?.length
     ? "You are in none of the admin groups."
     : "No group has been made an admin group. Set the chart's console.adminGroups, or SCOPEWARD_ADMIN_GROUPS.";
-  throw new Problem("access_denied", message, {
+  throw new PageError("access_denied", message, {
     title: "The console is for admins",
     facts: {
       "Signed in as": [person.username ?? person.subject],

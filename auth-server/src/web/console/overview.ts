@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { parseInput } from "../../platform/input.ts";
 import { type Html, html } from "../../ui/pages/html.ts";
-import { amount, pathWith, table } from "../../ui/pages/tables.ts";
+import { formatCount, pathWith, table } from "../../ui/pages/tables.ts";
 import { type Bar, barChart } from "./chart.ts";
-import { figuresSince } from "./figures.ts";
+import { statisticsSince } from "./figures.ts";
 import { activityLink, type Section } from "./section.ts";
 
 const HOUR_MS = 60 * 60_000;
@@ -17,14 +17,14 @@ const RANGES = {
 const overviewQuery = z.object({ range: z.enum(["day", "week", "month"]).default("day") });
 
 function tile(path: string, count: number, what: string, isBadNews = false): Html {
-  return html`<li><a href="${path}"${isBadNews && count > 0 && html` class="urgent"`}><strong>${amount(count)}</strong> ${what}</a></li>`;
+  return html`<li><a href="${path}"${isBadNews && count > 0 && html` class="urgent"`}><strong>${formatCount(count)}</strong> ${what}</a></li>`;
 }
 
 export const overview: Section = async ({ authority, query }) => {
   const { range } = parseInput(overviewQuery, query);
   const { steps: count, stepMs, labels } = RANGES[range];
   const first = (Math.floor(Date.now() / stepMs) - count + 1) * stepMs;
-  const { steps, reasons, servers, now } = await figuresSince(authority.slowDb, new Date(first), stepMs);
+  const { buckets: steps, reasons, servers, now } = await statisticsSince(authority.slowDb, new Date(first), stepMs);
   const format = new Intl.DateTimeFormat("en-GB", { ...labels, timeZone: "UTC" });
   const starts = Array.from({ length: count }, (_, index) => first + index * stepMs);
   const barsOf = (what: "calls" | "refusals"): Bar[] =>
@@ -53,15 +53,15 @@ ${barChart("refusals", "Refusals", barsOf("refusals"))}
     ["Server", "Calls", "Refusals"],
     servers.map(({ server, ...counts }) => [
       activityLink({ ...calls, server }, server),
-      amount(counts.calls),
-      amount(counts.refusals),
+      formatCount(counts.calls),
+      formatCount(counts.refusals),
     ]),
     "There were no calls.",
   )}</div>
 <div><h2>Why calls were refused</h2>${table(
     "Why calls were refused",
     ["Reason", "Refusals"],
-    reasons.map(({ reason, calls: times }) => [activityLink({ ...refusals, reason }, reason), amount(times)]),
+    reasons.map(({ reason, calls: times }) => [activityLink({ ...refusals, reason }, reason), formatCount(times)]),
     "No call was refused.",
   )}</div>
 </div>`;

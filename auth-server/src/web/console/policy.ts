@@ -1,9 +1,9 @@
 import { type CompiledPolicy, type CompiledRule, nameOfPrincipal } from "@scopeward/core";
 import { type Html, html } from "../../ui/pages/html.ts";
-import { badge, shown, table } from "../../ui/pages/tables.ts";
+import { badge, table, untrustedText } from "../../ui/pages/tables.ts";
 
 function list(names: string[] | undefined, label = ""): Html {
-  return html`${Boolean(names?.length) && html`<div>${label}${shown(names?.join(", "))}</div>`}`;
+  return html`${Boolean(names?.length) && html`<div>${label}${untrustedText(names?.join(", "))}</div>`}`;
 }
 
 function principals(names: string[] | undefined, label?: string): Html {
@@ -14,7 +14,7 @@ function principals(names: string[] | undefined, label?: string): Html {
 }
 
 function condition(when: string | undefined): Html {
-  return html`${when && html`<div>when <code>${shown(when.replace(/\s+/g, " "))}</code></div>`}`;
+  return html`${when && html`<div>when <code>${untrustedText(when.replace(/\s+/g, " "))}</code></div>`}`;
 }
 
 function effectOf({ action, scopes, limit, approvers }: CompiledRule): Html {
@@ -27,7 +27,7 @@ export function policyTables({ scopes, grants, rules = [], trial }: CompiledPoli
   const sourceOf = (part: CompiledRule | CompiledPolicy["grants"][0]): Html =>
     html`${part.policy}${onTrial.has(part) && html` ${badge("plain", "Audit mode")}`}`;
   const scopeRows = scopes.map((scope) => [
-    html`<code>${shown(scope.name)}</code>`,
+    html`<code>${untrustedText(scope.name)}</code>`,
     [
       list(scope.tools, "Tools: "),
       list(scope.resources, "Resources: "),
@@ -43,7 +43,7 @@ export function policyTables({ scopes, grants, rules = [], trial }: CompiledPoli
   ]);
   const ruleRows = [...rules, ...(trial?.rules ?? [])].map((rule) => [
     sourceOf(rule),
-    shown(rule.name),
+    untrustedText(rule.name),
     [
       !(rule.tools || rule.risk || rule.category) && "Every tool",
       list(rule.tools, "Tools: "),

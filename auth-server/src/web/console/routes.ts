@@ -5,7 +5,7 @@ import { parseInput, queryOf } from "../../platform/input.ts";
 import { csrfToken, verifyCsrf } from "../../ui/browser-context.ts";
 import { html } from "../../ui/pages/html.ts";
 import { sendPage } from "../../ui/pages/layout.ts";
-import { named, signOutForm } from "../../ui/pages/parts.ts";
+import { bidiIsolate, signOutForm } from "../../ui/pages/parts.ts";
 import { signInPath } from "../../ui/pages/sign-in.ts";
 import { pathWith } from "../../ui/pages/tables.ts";
 import { redeliverAsAdmin, revokeAsAdmin } from "../admin/actions.ts";
@@ -14,14 +14,14 @@ import { activity, sendExport } from "./activity.ts";
 import { anomalies } from "./anomalies.ts";
 import { approvals } from "./approvals.ts";
 import { clients } from "./clients.ts";
-import { adminOf } from "./gate.ts";
+import { requireAdmin } from "./gate.ts";
 import { grants } from "./grants.ts";
 import { overview } from "./overview.ts";
-import type { Section, Viewing } from "./section.ts";
+import type { Section, SectionRequest } from "./section.ts";
 import { server, servers } from "./servers.ts";
 import { webhooks } from "./webhooks.ts";
 
-type Handler = (viewing: Viewing, person: Person, id: string) => Promise<FastifyReply>;
+type Handler = (viewing: SectionRequest, person: Person, id: string) => Promise<FastifyReply>;
 
 const TABS: [path: string, title: string, section: Section][] = [
   ["/admin", "Overview", overview],
@@ -46,7 +46,7 @@ export function addConsole(app: FastifyInstance, authority: Services): void {
       method,
       url,
       handler: async (request, reply) => {
-        const visit = await adminOf(authority, reply);
+        const visit = await requireAdmin(authority, reply);
         const given = [...queryOf(request)].map(([name, value]) => [name, value.trim()]);
         const query = Object.fromEntries(given.filter(([name, value]) => value && name !== "done"));
         if (!visit) return reply.redirect(signInPath(method === "GET" ? pathWith(url, query) : "/admin"), 303);
@@ -58,8 +58,8 @@ export function addConsole(app: FastifyInstance, authority: Services): void {
     });
   }
 
-  for (const [path, title, section] of TABS) route("GET", path, framed(path, title, section));
-  route("GET", "/admin/server", framed("/admin/servers", "Server", server));
+  for (const [path, title, section] of TABS) route("GET", path, withConsoleLayout(path, title, section));
+  route("GET", "/admin/server", withConsoleLayout("/admin/servers", "Server", server));
   route("GET", "/admin/export", sendExport);
   route("POST", "/admin/grants/:id/revoke", async ({ reply, query }, { subject }, grant) => {
     await revokeAsAdmin(authority, reply.request, subject, parseInput(selection, { grant }));
@@ -72,7 +72,7 @@ export function addConsole(app: FastifyInstance, authority: Services): void {
   app.get("/admin/", (_request, reply) => reply.redirect("/admin", 303));
 }
 
-function framed(tab: string, title: string, section: Section): Handler {
+function withConsoleLayout(tab: string, title: string, section: Section): Handler {
   const links = TABS.map(
     ([path, name]) => html`<a href="${path}"${path === tab && html` aria-current="page"`}>${name}</a>`,
   );
@@ -81,7 +81,7 @@ function framed(tab: string, title: string, section: Section): Handler {
     const notice = NOTICES.get(queryOf(reply.request).get("done") ?? "");
     return sendPage(reply, authority, {
       title,
-      corner: html`<div class="signed-in"><a href="/account">${named(person.displayName)}</a>${signOutForm(formToken, "/admin", "Sign out")}</div>`,
+      headerAction: html`<div class="signed-in"><a href="/account">${bidiIsolate(person.displayName)}</a>${signOutForm(formToken, "/admin", "Sign out")}</div>`,
       navigation: html`<nav class="tabs" aria-label="Console">${links}</nav>`,
       body: html`<h1>${title}</h1>${notice && html`<p class="notice good" role="status">${notice}</p>`}${await section(viewing)}`,
     });

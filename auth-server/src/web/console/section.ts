@@ -3,13 +3,13 @@ import * as z from "zod";
 import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { type Html, html } from "../../ui/pages/html.ts";
-import { hidden } from "../../ui/pages/parts.ts";
-import { pathWith, shown } from "../../ui/pages/tables.ts";
+import { hiddenInput } from "../../ui/pages/parts.ts";
+import { pathWith, untrustedText } from "../../ui/pages/tables.ts";
 
-export const PAGE = 50;
+export const PAGE_SIZE = 50;
 
 /** What a page of the console is made from. */
-export interface Viewing {
+export interface SectionRequest {
   authority: Services;
   /** Without the fields that were left empty. */
   query: Record<string, string>;
@@ -17,7 +17,7 @@ export interface Viewing {
   reply: FastifyReply;
 }
 
-export type Section = (viewing: Viewing) => Promise<Html>;
+export type Section = (viewing: SectionRequest) => Promise<Html>;
 
 /** For the lists that are short enough to be paged by counting rows. */
 export const listQuery = z.object({
@@ -30,15 +30,20 @@ export const listQuery = z.object({
 
 /** Takes rows that were read with a limit of one more than a page. */
 export function pageOf<Row>(rows: Row[], offset: number): { rows: Row[]; next?: string } {
-  return { rows: rows.slice(0, PAGE), next: rows.length > PAGE ? String(offset + PAGE) : undefined };
+  return { rows: rows.slice(0, PAGE_SIZE), next: rows.length > PAGE_SIZE ? String(offset + PAGE_SIZE) : undefined };
 }
 
-export function field({ query }: Viewing, name: string, label: string, example = ""): Html {
+export function textField({ query }: SectionRequest, name: string, label: string, example = ""): Html {
   return html`<label class="field">${label}<input name="${name}" value="${query[name]}" placeholder="${example}" autocomplete="off"></label>`;
 }
 
 /** `options` has the text of each value. One that a link gave is kept, though it is not among them. */
-export function choice({ query }: Viewing, name: string, label: string, options: Record<string, string>): Html {
+export function selectField(
+  { query }: SectionRequest,
+  name: string,
+  label: string,
+  options: Record<string, string>,
+): Html {
   const given = query[name] ?? "";
   const all = Object.hasOwn(options, given) ? Object.entries(options) : [...Object.entries(options), [given, given]];
   return html`<label class="field">${label}<select name="${name}">${all.map(
@@ -46,24 +51,24 @@ export function choice({ query }: Viewing, name: string, label: string, options:
   )}</select></label>`;
 }
 
-export function filters(path: string, ...fields: Html[]): Html {
+export function filterForm(path: string, ...fields: Html[]): Html {
   return html`<form class="filters" action="${path}" role="search">${fields}<button class="primary">Search</button></form>`;
 }
 
 export function activityLink(filter: Record<string, string | null | undefined>, text: string | null | undefined): Html {
-  return html`${Boolean(text) && html`<a href="${pathWith("/admin/activity", filter)}">${shown(text)}</a>`}`;
+  return html`${Boolean(text) && html`<a href="${pathWith("/admin/activity", filter)}">${untrustedText(text)}</a>`}`;
 }
 
 /** A button that does something, and then comes back to the same search. `label` says it in full. */
-export function action({ formToken, query }: Viewing, path: string, text: string, label: string): Html {
-  return html`<form method="post" action="${pathWith(path, query)}">${hidden("form_token", formToken)}<button aria-label="${label}">${text}</button></form>`;
+export function actionButton({ formToken, query }: SectionRequest, path: string, text: string, label: string): Html {
+  return html`<form method="post" action="${pathWith(path, query)}">${hiddenInput("form_token", formToken)}<button aria-label="${label}">${text}</button></form>`;
 }
 
 /** A mistake in a search is shown under its form, where it can be mended. */
-export function orNotice({ reply }: Viewing, search: () => Promise<Html>): Promise<Html> {
+export function withErrorNotice({ reply }: SectionRequest, search: () => Promise<Html>): Promise<Html> {
   return search().catch((error) => {
     if (!(error instanceof OAuthError) || error.status > 404) throw error;
     reply.code(error.status);
-    return html`<p class="notice bad" role="alert">${shown(error.message)}</p>`;
+    return html`<p class="notice bad" role="alert">${untrustedText(error.message)}</p>`;
   });
 }

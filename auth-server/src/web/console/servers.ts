@@ -2,10 +2,10 @@ import { sql } from "kysely";
 import { OAuthError } from "../../platform/errors.ts";
 import { parseInput } from "../../platform/input.ts";
 import { html } from "../../ui/pages/html.ts";
-import { ago } from "../../ui/pages/parts.ts";
-import { badge, facts, nextPage, pathWith, shown, table } from "../../ui/pages/tables.ts";
+import { timeAgo } from "../../ui/pages/parts.ts";
+import { badge, factList, nextPage, pathWith, table, untrustedText } from "../../ui/pages/tables.ts";
 import { policyTables } from "./policy.ts";
-import { activityLink, field, filters, listQuery, PAGE, pageOf, type Section } from "./section.ts";
+import { activityLink, filterForm, listQuery, PAGE_SIZE, pageOf, type Section, textField } from "./section.ts";
 
 export const servers: Section = async (viewing) => {
   const { q, cursor } = parseInput(listQuery, viewing.query);
@@ -20,16 +20,16 @@ export const servers: Section = async (viewing) => {
     .where(sql<boolean>`strpos(lower(ref || ' ' || audience), lower(${q})) > 0`)
     .orderBy("ref")
     .offset(cursor)
-    .limit(PAGE + 1)
+    .limit(PAGE_SIZE + 1)
     .execute();
   const { rows, next } = pageOf(found, cursor);
   const cells = rows.map(({ ref, document, audience, version, all, current }) => [
-    html`<a href="${pathWith("/admin/server", { ref })}">${ref}</a><small>${shown(document.displayName)}</small>`,
-    shown(audience),
+    html`<a href="${pathWith("/admin/server", { ref })}">${ref}</a><small>${untrustedText(document.displayName)}</small>`,
+    untrustedText(audience),
     html`<code>${version}</code>`,
     all === 0 ? badge("plain", "None") : badge(current === all ? "good" : "warn", `${current} of ${all} up to date`),
   ]);
-  return html`${filters("/admin/servers", field(viewing, "q", "Name or URL"))}
+  return html`${filterForm("/admin/servers", textField(viewing, "q", "Name or URL"))}
 ${table("Servers", ["Server", "URL", "Policy version", "Sidecars"], cells, q ? "No server matches." : "There is no MCPToolServer yet.")}
 ${nextPage("/admin/servers", viewing.query, next)}`;
 };
@@ -50,12 +50,12 @@ export const server: Section = async ({ authority: { slowDb: db }, query }) => {
     .orderBy("pod_name")
     .execute();
   const cells = reports.map((report) => [
-    shown(report.pod_name ?? report.pod_uid),
-    html`<code>${shown(report.policy_version)}</code>`,
+    untrustedText(report.pod_name ?? report.pod_uid),
+    html`<code>${untrustedText(report.policy_version)}</code>`,
     report.policy_version === version ? badge("good", "Up to date") : badge("warn", "Behind"),
-    ago(report.reported_at),
+    timeAgo(report.reported_at),
   ]);
-  return html`${facts({
+  return html`${factList({
     Server: ref,
     URL: document.url,
     "Policy version": version,

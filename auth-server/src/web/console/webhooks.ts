@@ -1,11 +1,19 @@
 import { listDeliveries } from "../../audit/webhooks/deliveries.ts";
 import { listWebhooks } from "../../audit/webhooks/webhooks.ts";
-import type { Attempt } from "../../platform/database/audit-tables.ts";
+import type { DeliveryAttempt } from "../../platform/database/audit-tables.ts";
 import { parseInput } from "../../platform/input.ts";
 import { type Html, html } from "../../ui/pages/html.ts";
-import { amount, badge, nextPage, shown, table, utc } from "../../ui/pages/tables.ts";
+import { badge, formatCount, nextPage, table, untrustedText, utcTime } from "../../ui/pages/tables.ts";
 import { deliveryQuery } from "../admin/queries.ts";
-import { action, choice, field, filters, orNotice, PAGE, type Section } from "./section.ts";
+import {
+  actionButton,
+  filterForm,
+  PAGE_SIZE,
+  type Section,
+  selectField,
+  textField,
+  withErrorNotice,
+} from "./section.ts";
 
 const STATES = {
   pending: badge("warn", "Pending"),
@@ -13,8 +21,8 @@ const STATES = {
   failed: badge("bad", "Failed"),
 };
 
-function attemptLine({ at, ms, status, error }: Attempt): Html {
-  return html`<div>${utc(at)}: ${shown(error ?? `answered ${status}`)}, ${amount(ms)} ms</div>`;
+function attemptLine({ at, ms, status, error }: DeliveryAttempt): Html {
+  return html`<div>${utcTime(at)}: ${untrustedText(error ?? `answered ${status}`)}, ${formatCount(ms)} ms</div>`;
 }
 
 export const webhooks: Section = async (viewing) => {
@@ -24,40 +32,50 @@ export const webhooks: Section = async (viewing) => {
     events.join(", "),
     format,
     [
-      amount(pending),
+      formatCount(pending),
       pausedUntil && [
-        html`<small>Paused for the receiver until ${utc(pausedUntil)}</small>`,
-        action(viewing, `/admin/webhooks/${name}/redeliver`, "Resume", `Resume ${name}, and redeliver all that failed`),
+        html`<small>Paused for the receiver until ${utcTime(pausedUntil)}</small>`,
+        actionButton(
+          viewing,
+          `/admin/webhooks/${name}/redeliver`,
+          "Resume",
+          `Resume ${name}, and redeliver all that failed`,
+        ),
       ],
     ],
     [
-      amount(failed),
+      formatCount(failed),
       failed > 0 &&
-        action(viewing, `/admin/webhooks/${name}/redeliver`, "Redeliver all", `Redeliver all that failed of ${name}`),
+        actionButton(
+          viewing,
+          `/admin/webhooks/${name}/redeliver`,
+          "Redeliver all",
+          `Redeliver all that failed of ${name}`,
+        ),
     ],
   ]);
-  const history = await orNotice(viewing, async () => {
+  const history = await withErrorNotice(viewing, async () => {
     const { deliveries, next } = await listDeliveries(
       authority.slowDb,
-      parseInput(deliveryQuery, { limit: PAGE, ...query }),
+      parseInput(deliveryQuery, { limit: PAGE_SIZE, ...query }),
     );
     const rows = deliveries.map(({ id, webhook, type, events, state, createdAt, nextAttemptAt, attempts }) => [
-      html`${utc(createdAt)}<small>${webhook}</small>`,
-      html`${type}${events > 1 && ` of ${amount(events)} events`}<small><code>${id}</code></small>`,
+      html`${utcTime(createdAt)}<small>${webhook}</small>`,
+      html`${type}${events > 1 && ` of ${formatCount(events)} events`}<small><code>${id}</code></small>`,
       STATES[state],
       attempts.map(attemptLine),
       nextAttemptAt
-        ? html`Due ${utc(nextAttemptAt)}`
-        : action(viewing, `/admin/webhooks/${id}/redeliver`, "Redeliver", `Redeliver ${id}`),
+        ? html`Due ${utcTime(nextAttemptAt)}`
+        : actionButton(viewing, `/admin/webhooks/${id}/redeliver`, "Redeliver", `Redeliver ${id}`),
     ]);
     return html`${table("Deliveries", ["Made (UTC)", "What", "State", "Attempts", "Next"], rows, "There are no such deliveries.")}
 ${nextPage("/admin/webhooks", query, next)}`;
   });
   return html`${table("Webhooks", ["Name", "Events", "Format", "Pending", "Failed"], declared, "There is no webhook. Declare one in the chart's values.")}
 <h2>Deliveries</h2>
-${filters(
+${filterForm(
   "/admin/webhooks",
-  field(viewing, "webhook", "Webhook"),
-  choice(viewing, "state", "State", { "": "Any", pending: "Pending", delivered: "Delivered", failed: "Failed" }),
+  textField(viewing, "webhook", "Webhook"),
+  selectField(viewing, "state", "State", { "": "Any", pending: "Pending", delivered: "Delivered", failed: "Failed" }),
 )}${history}`;
 };

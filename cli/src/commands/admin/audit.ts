@@ -1,5 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type AuditEvent, type AuditPage, EXPORT_FORMATS, fixedTime, sentenceOf } from "@scopeward/auth-server/audit";
+import {
+  type AuditEvent,
+  type AuditPage,
+  describeEvent,
+  EXPORT_FORMATS,
+  toAbsoluteTime,
+} from "@scopeward/auth-server/audit";
 import { EXIT } from "../../output/exit.ts";
 import { table } from "../../output/terminal.ts";
 import { type AdminApi, type AdminOptions, connectAdminApi, Unavailable } from "./api.ts";
@@ -54,7 +60,7 @@ function rowOf(event: AuditEvent): string[] {
   const { time, id, decision = "", username, subject, actor, client = "", server = "", reason, rule } = event;
   const who = [username ?? subject, actor && `by ${actor}`].filter(Boolean).join(" ");
   const why = decision === "deny" && reason ? ` (${reason}${rule ? `, rule ${rule}` : ""})` : "";
-  return [time.replace(/\.\d+Z$/, "Z"), id, decision, who, client, server, sentenceOf(event) + why];
+  return [time.replace(/\.\d+Z$/, "Z"), id, decision, who, client, server, describeEvent(event) + why];
 }
 
 export async function audit(options: AuditOptions): Promise<number> {
@@ -63,7 +69,7 @@ export async function audit(options: AuditOptions): Promise<number> {
   const limit = options.limit ?? (since !== undefined || (format && !follow) ? undefined : GLANCE);
   const read = readerOf(await connectAdminApi(options), options);
   // A reader that has had enough, such as `head`, is no failure.
-  process.stdout.on("error", (error) => process.exit(Object(error).code === "EPIPE" ? EXIT.fine : fail(error)));
+  process.stdout.on("error", (error) => process.exit(Object(error).code === "EPIPE" ? EXIT.ok : fail(error)));
 
   let pages = 0;
   let printed = 0;
@@ -76,16 +82,16 @@ export async function audit(options: AuditOptions): Promise<number> {
   if (output === TABLE && printed === 0) console.error("There are no such events.");
   if (options.limit === undefined && printed === limit)
     console.error(`These are the latest ${limit}. For more, give --limit or --since.`);
-  return EXIT.fine;
+  return EXIT.ok;
 }
 
 function fail(error: Error): number {
   console.error(`The events could not all be written: ${error.message}`);
-  return EXIT.no;
+  return EXIT.failed;
 }
 
 function readerOf(api: AdminApi, options: AuditOptions): Read {
-  const fixed = { ...options, since: fixedTime(options.since), until: fixedTime(options.until) };
+  const fixed = { ...options, since: toAbsoluteTime(options.since), until: toAbsoluteTime(options.until) };
   const filters = Object.entries(FILTERS).map(([option, name]) => [name, fixed[option as keyof typeof FILTERS]]);
   return (paging) => {
     const given = [...filters, ...Object.entries(paging)].filter(

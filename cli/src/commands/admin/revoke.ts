@@ -37,13 +37,13 @@ export async function revoke(options: RevokeOptions): Promise<number> {
   if (options.list) {
     const grants = await allGrants(api, new URLSearchParams(given));
     console.log(options.json ? JSON.stringify({ grants }) : describe(grants));
-    return EXIT.fine;
+    return EXIT.ok;
   }
   const answer = await api<{ revoked: { grants: number; clients: number } }>("/revocations", Object.fromEntries(given));
   const { grants, clients } = answer.revoked;
   const also = clients > 0 ? `, and the tokens of ${count(clients, "OAuthClient")}` : "";
   console.log(options.json ? JSON.stringify(answer) : `Revoked ${count(grants, "grant")}${also}.`);
-  return EXIT.fine;
+  return EXIT.ok;
 }
 
 async function allGrants(api: AdminApi, query: URLSearchParams): Promise<Grant[]> {

@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { checkpointsIn, dayOf, instant, type VerificationReport, verifyTrail } from "@scopeward/auth-server/audit";
+import { checkpointsIn, dayOf, instant, type VerificationReport, verifyAuditLog } from "@scopeward/auth-server/audit";
 import { messageOf } from "@scopeward/core";
 import { STANDARD_INPUT } from "../../files/discover.ts";
 import { CommandFailed, EXIT, UsageError } from "../../output/exit.ts";
@@ -30,14 +30,14 @@ export async function verify(options: VerifyOptions): Promise<number> {
   const logged: string[][] = [];
   for (const path of logs) logged.push(await checkpointsOfLog(path));
 
-  const verdict = await verifyTrail(
+  const verdict = await verifyAuditLog(
     { manifest: () => api("/audit/manifest"), after: (micros) => api(`/audit/evidence?after=${micros}`) },
     { logged: logged.flat(), keys, since: since && dayOf(since) },
   );
   if (verdict.ok && logs.length > 0 && verdict.logged === 0)
     throw new CommandFailed("No checkpoint in the log is signed by a key of this trail. Is it another installation's?");
   console.log(options.json ? JSON.stringify(verdict) : describe(verdict, since));
-  return verdict.ok ? EXIT.fine : EXIT.no;
+  return verdict.ok ? EXIT.ok : EXIT.failed;
 }
 
 /** Checkpoints are ASCII, so with its zeros left out a log reads the same in any Unicode encoding. */

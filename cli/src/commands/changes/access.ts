@@ -1,22 +1,22 @@
 import { principal, type TargetKind } from "@scopeward/core";
 import { clientIdOf, refOf } from "@scopeward/crds";
-import type { Scene, World } from "../explain/world.ts";
+import type { ResourceSet, ServerContext } from "../explain/world.ts";
 import { coveredBy } from "./patterns.ts";
 
 export const FIELDS = { tool: "tools", resource: "resources", prompt: "prompts", method: "methods" } as const;
 
-export interface Holder {
+export interface Grantee {
   subject: string;
   /** Absent for a client, and for a person through any client to which they consent. */
   via?: string;
   when?: string;
 }
 
-export interface Holding extends Holder {
+export interface GranteeScopes extends Grantee {
   scopes: Set<string>;
 }
 
-export interface AccessChange extends Holder {
+export interface AccessChange extends Grantee {
   kind: TargetKind;
   pattern: string;
   /** The part of the pattern that the holder has on both sides. */
@@ -24,11 +24,11 @@ export interface AccessChange extends Holder {
 }
 
 /** A client that only `other` declares does not exist here. One that neither declares is in someone else's files. */
-export function holdingsOf(scene: Scene | undefined, other: World): Holding[] {
+export function granteesOf(scene: ServerContext | undefined, other: ResourceSet): GranteeScopes[] {
   if (!scene) return [];
   const { policy, compiled, broken } = scene;
   const [here, there] = [byPrincipal(scene.clients), byPrincipal(other.clients)];
-  const holdings = new Map<string, Holding>();
+  const holdings = new Map<string, GranteeScopes>();
   for (const { subjects, via: clients, when, scopes } of compiled.grants.filter((one) => !broken.has(one.policy))) {
     for (const subject of subjects) {
       const isClient = subject.startsWith(principal.client(""));
@@ -46,7 +46,7 @@ export function holdingsOf(scene: Scene | undefined, other: World): Holding[] {
   return [...holdings.values()];
 }
 
-function byPrincipal(clients: World["clients"]): Map<string, World["clients"][number]> {
+function byPrincipal(clients: ResourceSet["clients"]): Map<string, ResourceSet["clients"][number]> {
   return new Map(
     clients.flatMap((client) => [
       [principal.client(refOf(client.metadata)), client],
@@ -55,18 +55,18 @@ function byPrincipal(clients: World["clients"]): Map<string, World["clients"][nu
   );
 }
 
-export function patternsOf(scene: Scene | undefined, scopes: ReadonlySet<string>, kind: TargetKind): string[] {
+export function patternsOf(scene: ServerContext | undefined, scopes: ReadonlySet<string>, kind: TargetKind): string[] {
   const held = scene?.compiled.scopes.filter(({ name }) => scopes.has(name)) ?? [];
   return [...new Set(held.flatMap((scope) => scope[FIELDS[kind]] ?? []))].sort();
 }
 
 export interface Side {
-  scene: Scene | undefined;
-  holdings: Holding[];
+  scene: ServerContext | undefined;
+  holdings: GranteeScopes[];
 }
 
 /** What `side` gives that `other` does not. */
-export function surplusOf(side: Side, other: Side): AccessChange[] {
+export function accessOnlyIn(side: Side, other: Side): AccessChange[] {
   const bySubject = Map.groupBy(other.holdings, ({ subject }) => subject);
   return side.holdings.flatMap(({ scopes, ...holder }) => {
     const isPerson = !holder.subject.startsWith(principal.client(""));

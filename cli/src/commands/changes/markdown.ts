@@ -3,7 +3,7 @@ import { nameOfPrincipal } from "@scopeward/core";
 import { isObject } from "../../output/json.ts";
 import { printable } from "../../output/terminal.ts";
 import { oneLine } from "../explain/wording.ts";
-import { type AccessChange, FIELDS, type Holder } from "./access.ts";
+import { type AccessChange, FIELDS, type Grantee } from "./access.ts";
 import type { Comparison, ServerChanges } from "./compare.ts";
 import type { SettingChange } from "./settings.ts";
 
@@ -36,7 +36,7 @@ function describeServer({ server, change, gains, losses, settings }: ServerChang
   return [heading, "", ...lines.map((line) => `- ${line}`)].join("\n").trimEnd();
 }
 
-function describeHolder({ subject, via, when }: Holder): string {
+function describeHolder({ subject, via, when }: Grantee): string {
   const terms = `${via ? ` via ${nameOfPrincipal(via, code)}` : ""}${when ? `, when ${code(oneLine(when))},` : ""}`;
   return nameOfPrincipal(subject, code).replace(/^a/, "A") + terms;
 }

@@ -1,7 +1,7 @@
 import { canonicalJson, type TargetKind } from "@scopeward/core";
 import { refOf, targets } from "@scopeward/crds";
 import { actsForPeople } from "../check/review.ts";
-import type { Scene, World } from "../explain/world.ts";
+import type { ResourceSet, ServerContext } from "../explain/world.ts";
 import { FIELDS, patternsOf } from "./access.ts";
 
 export interface Setting {
@@ -18,7 +18,7 @@ export interface SettingChange extends Omit<Setting, "value"> {
 }
 
 /** All but grants that bears on a server's decisions. */
-export function settingsOf(scene: Scene | undefined, world: World): Setting[] {
+export function settingsOf(scene: ServerContext | undefined, world: ResourceSet): Setting[] {
   if (!scene) return [];
   const policies = world.policies.filter((policy) => targets(policy, scene.server.metadata));
   const settings: Setting[] = [
@@ -51,7 +51,7 @@ export function settingsOf(scene: Scene | undefined, world: World): Setting[] {
   return settings.filter(({ value }) => value !== undefined);
 }
 
-function reachOf(scene: Scene, ceiling: string[] | undefined): object | undefined {
+function reachOf(scene: ServerContext, ceiling: string[] | undefined): object | undefined {
   if (!ceiling) return undefined;
   const reach = (Object.keys(FIELDS) as TargetKind[])
     .map((kind) => [FIELDS[kind], patternsOf(scene, scene.policy.expand(ceiling), kind)] as const)

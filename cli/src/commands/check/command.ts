@@ -5,7 +5,7 @@ import { count } from "../../output/terminal.ts";
 import { type Comparison, compareWith } from "../changes/compare.ts";
 import { describeComparison } from "../changes/markdown.ts";
 import { checkFiles } from "./files.ts";
-import { runPolicyTests, type Tally } from "./policy-tests.ts";
+import { type CaseCounts, runPolicyTests } from "./policy-tests.ts";
 
 export interface CheckOptions {
   file: string[];
@@ -19,14 +19,14 @@ export interface Report {
   resources: { kind: string; namespace: string; name: string }[];
   problems: Problem[];
   /** Where the files have policy tests. */
-  cases?: Tally;
+  cases?: CaseCounts;
   changes?: Comparison;
 }
 
 export async function check(options: CheckOptions): Promise<number> {
   const report = await reportOn(options);
   console.log(options.json ? JSON.stringify(report) : describeReport(report));
-  return report.ok ? EXIT.fine : EXIT.no;
+  return report.ok ? EXIT.ok : EXIT.failed;
 }
 
 export async function reportOn({ file, against, strict }: CheckOptions): Promise<Report> {

@@ -1,14 +1,14 @@
 import { loadManifests, type Manifests } from "../../files/load.ts";
 import type { Problem } from "../../files/problem.ts";
 import { count } from "../../output/terminal.ts";
-import { review } from "./review.ts";
+import { findAllProblems } from "./review.ts";
 
 /** Loads and reviews. Finding nothing at all is an error: a check of the wrong folder must not pass. */
 export async function checkFiles(
   paths: string[],
 ): Promise<{ manifests: Manifests; problems: Problem[]; resources: number }> {
   const manifests = await loadManifests(paths);
-  const problems = review(manifests);
+  const problems = findAllProblems(manifests);
   const resources = manifests.servers.length + manifests.clients.length + manifests.policies.length;
   if (resources === 0 && problems.length === 0) {
     const message = `there is no MCPToolServer, OAuthClient or ScopePolicy here (${count(manifests.files.length, "file")} read)`;

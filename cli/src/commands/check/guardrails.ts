@@ -23,7 +23,7 @@ export function uncoveredTools({ servers }: Manifests): Problem[] {
   });
 }
 
-export function idleRules({ servers, policies }: Manifests): Problem[] {
+export function ineffectiveRules({ servers, policies }: Manifests): Problem[] {
   return policies.flatMap((policy) => {
     const targeted = servers.filter((server) => targets(policy, server.metadata));
     if (targeted.length === 0 || !policy.spec.rules) return [];

@@ -3,18 +3,18 @@ import type { Manifests } from "../../files/load.ts";
 import type { PolicyTestSpec, TestCase } from "../../files/policy-test.ts";
 import type { Problem } from "../../files/problem.ts";
 import type { Declared } from "../../files/resources.ts";
-import { type Answer, explainCall } from "../explain/answer.ts";
-import { whyOf } from "../explain/wording.ts";
-import { type Scene, sceneOf, targetOf } from "../explain/world.ts";
+import { type Explanation, explainCall } from "../explain/answer.ts";
+import { describeCause } from "../explain/wording.ts";
+import { type ServerContext, serverContextOf, targetOf } from "../explain/world.ts";
 
-export interface Tally {
+export interface CaseCounts {
   passed: number;
   failed: number;
   skipped: number;
 }
 
 /** Where the resources have errors no case is run, since its answer would only echo them. */
-export function runPolicyTests(manifests: Manifests, isSound: boolean): { cases: Tally; problems: Problem[] } {
+export function runPolicyTests(manifests: Manifests, isSound: boolean): { cases: CaseCounts; problems: Problem[] } {
   const cases = { passed: 0, failed: 0, skipped: 0 };
   const problems = [...manifests.testProblems];
   for (const test of manifests.tests) {
@@ -26,7 +26,7 @@ export function runPolicyTests(manifests: Manifests, isSound: boolean): { cases:
       cases.skipped += test.spec.cases.length;
       continue;
     }
-    const failures = failuresOf(test, sceneOf(server, manifests));
+    const failures = failuresOf(test, serverContextOf(server, manifests));
     cases.failed += failures.length;
     cases.passed += test.spec.cases.length - failures.length;
     problems.push(...failures);
@@ -34,7 +34,7 @@ export function runPolicyTests(manifests: Manifests, isSound: boolean): { cases:
   return { cases, problems };
 }
 
-function failuresOf(test: Declared<PolicyTestSpec>, scene: Scene): Problem[] {
+function failuresOf(test: Declared<PolicyTestSpec>, scene: ServerContext): Problem[] {
   return test.spec.cases.flatMap((one, at) => {
     const target = targetOf(one);
     const now = new Date(one.now ?? test.spec.now ?? Date.now());
@@ -45,11 +45,11 @@ function failuresOf(test: Declared<PolicyTestSpec>, scene: Scene): Problem[] {
   });
 }
 
-function mismatchOf({ expect, rule }: TestCase, answer: Answer): string | undefined {
+function mismatchOf({ expect, rule }: TestCase, answer: Explanation): string | undefined {
   const deciding = answer.rules
     .filter(({ action }) => answer.decision !== "RequireApproval" || action === "RequireApproval")
     .map(({ name }) => name);
   if (answer.decision === expect && (rule === undefined || deciding.includes(rule))) return undefined;
   const by = deciding.length > 0 ? ` by ${deciding.join(" and ")}` : rule ? " by no rule" : "";
-  return `expected ${expect}${rule ? ` by ${rule}` : ""}, but got ${answer.decision}${by}: ${whyOf(answer)}`;
+  return `expected ${expect}${rule ? ` by ${rule}` : ""}, but got ${answer.decision}${by}: ${describeCause(answer)}`;
 }

@@ -1,4 +1,4 @@
-import { compilePolicy, findIneffective, Policy, principal, ServerUrl } from "@scopeward/core";
+import { compilePolicy, findIneffectiveParts, Policy, principal, ServerUrl } from "@scopeward/core";
 import { compileCondition } from "@scopeward/core/cel";
 import {
   clientIdOf,
@@ -15,28 +15,28 @@ import {
 import type { Manifests } from "../../files/load.ts";
 import type { Path, Problem } from "../../files/problem.ts";
 import type { Declared } from "../../files/resources.ts";
-import { badConditions, idleRules, uncoveredTools } from "./guardrails.ts";
+import { badConditions, ineffectiveRules, uncoveredTools } from "./guardrails.ts";
 
 /** Every problem, in the order of the files: each resource's own, and those that show only between resources. */
-export function review(manifests: Manifests): Problem[] {
+export function findAllProblems(manifests: Manifests): Problem[] {
   // A warning is held back where it could be the echo of a resource that did not load.
   const has = (...kinds: { kind: string }[]): boolean => !kinds.some(({ kind }) => manifests.incomplete.has(kind));
   const problems = [
     ...manifests.problems,
-    ...clashes(manifests),
+    ...conflicts(manifests),
     ...badConditions(manifests),
-    ...(has(mcpToolServerKind) ? [...ineffectiveGrants(manifests), ...idleRules(manifests)] : []),
+    ...(has(mcpToolServerKind) ? [...ineffectiveGrants(manifests), ...ineffectiveRules(manifests)] : []),
     ...uncoveredTools(manifests),
     ...(has(oauthClientKind) ? [...unknownClients(manifests), ...unusableDelegations(manifests)] : []),
     ...(has(mcpToolServerKind, scopePolicyKind) ? ungrantedClients(manifests) : []),
-    ...pointlessVia(manifests),
+    ...ineffectiveVia(manifests),
     ...unusualPorts(manifests),
   ];
   return problems.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line || a.column - b.column);
 }
 
 /** An error at each resource whose key an earlier one has. */
-export function repeats<R extends Declared>(
+export function findDuplicates<R extends Declared>(
   resources: R[],
   path: Path,
   what: string,
@@ -64,17 +64,17 @@ function sharedUrlAmong(servers: Manifests["servers"]): (server: MCPToolServer) 
   };
 }
 
-function clashes({ servers, clients, policies }: Manifests): Problem[] {
+function conflicts({ servers, clients, policies }: Manifests): Problem[] {
   const distinct = <R extends Declared>(resources: R[]): R[] => [
     ...new Map(resources.map((one) => [refOf(one.metadata), one])).values(),
   ];
   return [
     ...[servers, clients, policies].flatMap((all: Declared[]) =>
-      repeats(all, ["metadata", "name"], "the name", ({ metadata }) => refOf(metadata)),
+      findDuplicates(all, ["metadata", "name"], "the name", ({ metadata }) => refOf(metadata)),
     ),
-    ...repeats(distinct(servers), ["spec", "url"], "the URL", sharedUrlAmong(servers)),
-    ...repeats(distinct(clients), ["spec", "clientId"], "the client id", clientIdOf),
-    ...repeats(
+    ...findDuplicates(distinct(servers), ["spec", "url"], "the URL", sharedUrlAmong(servers)),
+    ...findDuplicates(distinct(clients), ["spec", "clientId"], "the client id", clientIdOf),
+    ...findDuplicates(
       distinct(clients),
       ["spec", "authentication", "generatedSecret", "name"],
       "the Secret",
@@ -88,7 +88,9 @@ function clashes({ servers, clients, policies }: Manifests): Problem[] {
 
 function ineffectiveGrants({ servers, policies }: Manifests): Problem[] {
   return policies.flatMap((policy) =>
-    findIneffective(policy, servers).map(({ path, message }) => policy.problem("warning", ["spec", ...path], message)),
+    findIneffectiveParts(policy, servers).map(({ path, message }) =>
+      policy.problem("warning", ["spec", ...path], message),
+    ),
   );
 }
 
@@ -166,7 +168,7 @@ function ungrantedClients({ servers, clients, policies }: Manifests): Problem[] 
   });
 }
 
-function pointlessVia({ policies }: Manifests): Problem[] {
+function ineffectiveVia({ policies }: Manifests): Problem[] {
   return policies.flatMap((policy) =>
     (policy.spec.grants ?? []).flatMap(({ via, subjects }, at) => {
       if (!via || subjects.some(({ kind }) => kind !== "OAuthClient")) return [];

@@ -1,11 +1,11 @@
 import { spawn } from "node:child_process";
 import { printable } from "../../output/terminal.ts";
-import type { Announce } from "./oauth/approval.ts";
+import type { LinkPrompt } from "./oauth/approval.ts";
 
 /** A link that another copy asked for more recently than this is in the browser already. */
 const STILL_SHOWN_MS = 30_000;
 
-export function announcer(resource: string, mayOpenBrowser: boolean): Announce {
+export function createLinkPrompt(resource: string, mayOpenBrowser: boolean): LinkPrompt {
   return ({ link, userCode, startedAt }, isOwn) => {
     console.error(`To connect to ${resource}, open this link and check that it shows the code ${printable(userCode)}:`);
     console.error(`  ${link}`);

@@ -2,14 +2,14 @@ import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { audienceOf, splitScopes } from "@scopeward/core";
 import { EXIT, UsageError } from "../../output/exit.ts";
-import { announcer } from "./announcement.ts";
+import { createLinkPrompt } from "./announcement.ts";
 import { isSafeUrl, SAFE_URL_RULE } from "./http.ts";
 import { logout } from "./logout.ts";
 import { Credentials } from "./oauth/credentials.ts";
-import { Channel } from "./relay/channel.ts";
+import { AuthenticatedClient } from "./relay/channel.ts";
 import { serveStdio } from "./relay/stdio.ts";
 import { StateFile } from "./state/file.ts";
-import { defaultFolder, pathOf, prepareFolder, type Wish } from "./state/folder.ts";
+import { type AccessRequest, defaultFolder, pathOf, prepareFolder } from "./state/folder.ts";
 
 export interface ConnectOptions {
   state?: string;
@@ -22,26 +22,26 @@ export interface ConnectOptions {
 }
 
 export async function connect(url: string, options: ConnectOptions): Promise<number> {
-  const wish = wishOf(url, options);
+  const wish = accessRequestOf(url, options);
   const folder = resolve(options.state || defaultFolder());
   await prepareFolder(folder);
-  if (options.logout) return logout(folder, wish.resource).then(() => EXIT.fine);
+  if (options.logout) return logout(folder, wish.resource).then(() => EXIT.ok);
 
   const file = new StateFile(pathOf(folder, wish), wish.resource);
   const stored = await file.read();
-  const credentials = new Credentials(file, wish, announcer(wish.resource, options.browser));
+  const credentials = new Credentials(file, wish, createLinkPrompt(wish.resource, options.browser));
   try {
-    if (!options.login) return await serveStdio(new Channel(new URL(url), credentials));
+    if (!options.login) return await serveStdio(new AuthenticatedClient(new URL(url), credentials));
     // Only a refresh shows that a stored grant is still live.
     await credentials.get({ mayAsk: true, rejected: stored?.tokens?.accessToken });
     console.error(`Logged in to ${wish.resource}.`);
-    return EXIT.fine;
+    return EXIT.ok;
   } finally {
     await file.close();
   }
 }
 
-function wishOf(url: string, { scope = [], clientId, name }: ConnectOptions): Wish {
+function accessRequestOf(url: string, { scope = [], clientId, name }: ConnectOptions): AccessRequest {
   const resource = audienceOf(url.replace(/\?[^#]*/, ""));
   if (!resource) throw new UsageError("The URL must be an http or https one, with no fragment or password.");
   if (!isSafeUrl(resource)) throw new UsageError(`The URL ${resource} ${SAFE_URL_RULE}.`);

@@ -3,7 +3,7 @@ import { CommandFailed } from "../../output/exit.ts";
 import { printable } from "../../output/terminal.ts";
 
 /** The JSON-RPC code of each reason for which the command answers in the server's place. */
-export const CODES = {
+export const JSON_RPC_CODES = {
   approval_needed: 401,
   approval_denied: 401,
   approval_expired: 401,
@@ -18,17 +18,17 @@ export const CODES = {
   internal_error: 500,
 } as const;
 
-interface Facts {
+interface ErrorDetails {
   /** It may pass, and trying again does no harm. */
   isPassing?: boolean;
   mayHaveRun?: boolean;
 }
 
-export class Failure extends CommandFailed {
-  readonly reason: keyof typeof CODES;
-  readonly facts: Facts;
+export class ConnectError extends CommandFailed {
+  readonly reason: keyof typeof JSON_RPC_CODES;
+  readonly facts: ErrorDetails;
 
-  constructor(reason: Failure["reason"], message: string, facts: Facts = {}) {
+  constructor(reason: ConnectError["reason"], message: string, facts: ErrorDetails = {}) {
     super(printable(message));
     this.reason = reason;
     this.facts = facts;
@@ -36,23 +36,23 @@ export class Failure extends CommandFailed {
 }
 
 /** About ten seconds in all. */
-const TRIES = 7;
+const MAX_ATTEMPTS = 7;
 
-export function isPassing(error: unknown): boolean {
-  return error instanceof Failure && error.facts.isPassing === true;
+export function isRetryable(error: unknown): boolean {
+  return error instanceof ConnectError && error.facts.isPassing === true;
 }
 
-export async function patiently<T>(
+export async function withRetry<T>(
   attempt: () => Promise<T>,
   signal: AbortSignal,
   isWorthAnother: (outcome: T) => boolean,
 ): Promise<T> {
-  for (let tries = 1; tries < TRIES; tries++) {
+  for (let tries = 1; tries < MAX_ATTEMPTS; tries++) {
     try {
       const outcome = await attempt();
       if (!isWorthAnother(outcome)) return outcome;
     } catch (error) {
-      if (!isPassing(error)) throw error;
+      if (!isRetryable(error)) throw error;
     }
     await pause(backoffMs(tries, 300, 4000), signal);
     signal.throwIfAborted();

@@ -40,4 +40,4 @@ export const HTTP = {
     fetch(url, { ...(init as RequestInit), dispatcher }) as Promise<unknown> as Promise<Response>,
 };
 
-export const BRIEF_HTTP = { ...HTTP, signal: (): AbortSignal => AbortSignal.timeout(10_000) };
+export const HTTP_WITH_TIMEOUT = { ...HTTP, signal: (): AbortSignal => AbortSignal.timeout(10_000) };

@@ -1,6 +1,6 @@
 import { messageOf } from "@scopeward/core";
 import { CommandFailed } from "../../output/exit.ts";
-import { refusalOf, revoke } from "./oauth/requests.ts";
+import { oauthErrorCodeOf, revoke } from "./oauth/requests.ts";
 import { StateFile } from "./state/file.ts";
 import { pathsOf } from "./state/folder.ts";
 
@@ -18,7 +18,7 @@ function forget(file: StateFile): Promise<void> {
     try {
       if (state?.tokens) await revoke(state, state.tokens.refreshToken ?? state.tokens.accessToken);
     } catch (error) {
-      if (refusalOf(error) !== "invalid_client")
+      if (oauthErrorCodeOf(error) !== "invalid_client")
         throw new CommandFailed(`${messageOf(error)} Nothing was revoked, so ${file.path} is kept.`);
     }
     await save(undefined);

@@ -50,7 +50,7 @@ export async function dev(options: DevOptions): Promise<number> {
   const { problems } = await checkFiles(options.file);
   if (problems.some(isError)) throw new StartupError(problems.map(formatProblem).join("\n"));
   await runUntilSignalled((signal) => startDev(options, signal));
-  return EXIT.fine;
+  return EXIT.ok;
 }
 
 function startDev(options: DevOptions, signal: AbortSignal): Promise<Service> {

@@ -2,10 +2,10 @@ import { join } from "node:path";
 import { authServerSettings, OAuthError, type SidecarIdentity, startAuthServer } from "@scopeward/auth-server";
 import { generateSecret } from "@scopeward/auth-server/catalog";
 import { databaseUrlOf, type Environment, readSettings, type Teardown } from "@scopeward/core";
-import type { Named } from "@scopeward/crds";
+import type { NamespacedName } from "@scopeward/crds";
 import { startEmbeddedPostgres } from "./embedded-postgres.ts";
 import { freePort, LOOPBACK } from "./ports.ts";
-import { standInReviewer } from "./stand-in-tokens.ts";
+import { fakeTokenReviewer } from "./stand-in-tokens.ts";
 import type { DevState } from "./state.ts";
 
 export interface LocalAuthServer {
@@ -13,7 +13,7 @@ export interface LocalAuthServer {
   databaseUrl: string;
   metricsUrl: string;
   /** The settings with which a server's sidecar follows this auth server. */
-  environmentOf(server: Named): Environment;
+  environmentOf(server: NamespacedName): Environment;
 }
 
 const FOR_SIDECARS = /^(SCOPEWARD_(MAX_STALENESS|APPROVAL_WAIT|AUDIT_BUFFER_BYTES)|OTEL_\w+)$/;
@@ -54,10 +54,10 @@ export async function startLocalAuthServer(
       throw new OAuthError("invalid_token", "This is not the credential of a sidecar that scopeward dev started.");
     return identity;
   };
-  const options = { authenticateSidecar, reviewServiceAccount: standInReviewer(state), signal };
+  const options = { authenticateSidecar, reviewServiceAccount: fakeTokenReviewer(state), signal };
   const { feedPort, metricsPort } = teardown.add(await startAuthServer(settings, options));
 
-  const environmentOf = ({ namespace, name }: Named): Environment => {
+  const environmentOf = ({ namespace, name }: NamespacedName): Environment => {
     const credential = generateSecret();
     identities.set(credential, { namespace, podUid: name });
     return {

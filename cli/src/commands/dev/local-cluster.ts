@@ -6,28 +6,28 @@ import {
   cachedSecretHash,
   generateSecret,
   hashGeneratedSecret,
-  type Origin,
-  type ProviderClient,
+  type ProviderClientCredentials,
+  type ResourceIdentity,
   type ServerEntry,
 } from "@scopeward/auth-server/catalog";
 import type { Logger, Service } from "@scopeward/core";
-import { clientIdOf, type MCPToolServer, type Named, type OAuthClient, refOf } from "@scopeward/crds";
+import { clientIdOf, type MCPToolServer, type NamespacedName, type OAuthClient, refOf } from "@scopeward/crds";
 import { clientEntryOf, providerClientOf, serverEntryOf } from "@scopeward/operator/catalog";
 import type { Manifests } from "../../files/load.ts";
 import type { Problem } from "../../files/problem.ts";
 import { findPlacementProblems, listenOf, ownPlacementOf, type Placement, placementAt } from "./placement.ts";
 import { freePort, LOOPBACK } from "./ports.ts";
-import { type SidecarPlan, SidecarProcess } from "./sidecar-process.ts";
+import { type SidecarConfig, SidecarProcess } from "./sidecar-process.ts";
 import { projectToken } from "./stand-in-tokens.ts";
 import type { DevState } from "./state.ts";
 
-export interface ServerSummary extends Named {
+export interface ServerSummary extends NamespacedName {
   url: string;
   metricsUrl?: string;
   pid?: number;
 }
 
-export interface ClientSummary extends Named {
+export interface ClientSummary extends NamespacedName {
   clientId: string;
   clientSecret?: string;
   /** In place of the token that Kubernetes would project. */
@@ -38,11 +38,11 @@ export interface LocalClusterOptions {
   catalog: Catalog;
   state: DevState;
   log: Logger;
-  environmentOf: (server: Named) => SidecarPlan["environment"];
+  environmentOf: (server: NamespacedName) => SidecarConfig["environment"];
   onRestart: () => void;
 }
 
-function originOf(metadata: Named): Origin {
+function originOf(metadata: NamespacedName): ResourceIdentity {
   const ref = refOf(metadata);
   return { ref, uid: hash("sha256", ref, "hex").slice(0, 32), claimedAt: new Date(0) };
 }
@@ -59,7 +59,10 @@ function referencedSecretOf({ metadata, spec }: OAuthClient, { secrets }: Manife
   );
 }
 
-function providerClientIn({ metadata, spec }: MCPToolServer, { secrets }: Manifests): ProviderClient | undefined {
+function providerClientIn(
+  { metadata, spec }: MCPToolServer,
+  { secrets }: Manifests,
+): ProviderClientCredentials | undefined {
   const oauth = spec.connector?.oauth;
   return (
     oauth && providerClientOf(oauth, (key) => secrets.get(refOf({ ...metadata, name: oauth.secretRef.name }))?.get(key))
@@ -71,7 +74,12 @@ export class LocalCluster implements Service {
   readonly #options: LocalClusterOptions;
   readonly #sidecars = new Map<string, SidecarProcess>();
   readonly #freePorts = new Map<string, number>();
-  #servers: { metadata: Named; placement: Placement; entry: ServerEntry; client?: ProviderClient }[] = [];
+  #servers: {
+    metadata: NamespacedName;
+    placement: Placement;
+    entry: ServerEntry;
+    client?: ProviderClientCredentials;
+  }[] = [];
   #clients: { summary: ClientSummary; entry: ClientEntry }[] = [];
   #stamps: unknown;
 
@@ -170,7 +178,7 @@ export class LocalCluster implements Service {
   }
 
   #readStamps(): Promise<[Map<string, string>, Map<string, string>]> {
-    return Promise.all([this.#options.catalog.stamps("servers"), this.#options.catalog.stamps("clients")]);
+    return Promise.all([this.#options.catalog.rowVersions("servers"), this.#options.catalog.rowVersions("clients")]);
   }
 
   async #writeCatalog(): Promise<void> {

@@ -2,7 +2,7 @@ import { isLoopbackHost } from "@scopeward/core";
 import { type MCPToolServer, type MCPToolServerSpec, refOf, urlOf } from "@scopeward/crds";
 import type { Problem } from "../../files/problem.ts";
 import type { Declared } from "../../files/resources.ts";
-import { repeats } from "../check/review.ts";
+import { findDuplicates } from "../check/review.ts";
 import { isFree, LOOPBACK } from "./ports.ts";
 
 /** Where a server's sidecar listens, and the URL that it has there. */
@@ -45,7 +45,7 @@ export async function findPlacementProblems(
   held: ReadonlySet<string>,
 ): Promise<Problem[]> {
   const path = ["spec", "url"];
-  const problems = repeats(servers, path, "the address", (server) => {
+  const problems = findDuplicates(servers, path, "the address", (server) => {
     const placement = ownPlacementOf(server);
     return placement && listenOf(placement);
   });

@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
 import { backoffMs, type Environment, type Logger, pause, repeat, type Service, StartupError } from "@scopeward/core";
 
-export interface SidecarPlan {
+export interface SidecarConfig {
   serverRef: string;
   /** `host:port`. */
   listen: string;
@@ -11,16 +11,16 @@ export interface SidecarPlan {
 }
 
 const POLL_MS = 20;
-const PATIENCE_MS = 30_000;
+const READY_TIMEOUT_MS = 30_000;
 
 /** One `scopeward sidecar` process, started again if it dies, as the kubelet would. */
 export class SidecarProcess implements Service {
-  readonly plan: SidecarPlan;
+  readonly plan: SidecarConfig;
   readonly #loop: Service;
   #child: ChildProcess | undefined;
   #exits = 0;
 
-  constructor(plan: SidecarPlan, log: Logger, onRestart: () => void) {
+  constructor(plan: SidecarConfig, log: Logger, onRestart: () => void) {
     this.plan = plan;
     const env = {
       ...plan.environment,
@@ -54,7 +54,7 @@ export class SidecarProcess implements Service {
   /** Resolves once the sidecar says that it enforces this version. */
   async untilEnforcing(version: string, signal: AbortSignal): Promise<void> {
     const exitsBefore = this.#exits;
-    const deadline = AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]);
+    const deadline = AbortSignal.any([signal, AbortSignal.timeout(READY_TIMEOUT_MS)]);
     while (!deadline.aborted && this.#exits === exitsBefore) {
       const metrics = await fetch(this.metricsUrl, { signal: deadline })
         .then((response) => response.text())

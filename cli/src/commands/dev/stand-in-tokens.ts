@@ -3,7 +3,7 @@ import { type ClientEntry, generateSecret } from "@scopeward/auth-server/catalog
 import type { DevState } from "./state.ts";
 
 /** The auth server reads `sub` to find the client, so the token has the shape of a JWT. Nothing signs it. */
-function standInFor(sub: string): string {
+function fakeTokenFor(sub: string): string {
   const encode = (part: object): string => Buffer.from(JSON.stringify(part)).toString("base64url");
   return `${encode({ alg: "none", typ: "JWT" })}.${encode({ sub, jti: generateSecret() })}.stand-in`;
 }
@@ -13,13 +13,13 @@ export function projectToken(state: DevState, name: string, { uid, profile }: Cl
   const { serviceAccount } = profile;
   if (!serviceAccount) return undefined;
   const tokens = state.values.serviceAccountTokens;
-  tokens[serviceAccount] ??= standInFor(serviceAccount);
+  tokens[serviceAccount] ??= fakeTokenFor(serviceAccount);
   // A whole name could be too long for a file's.
   return state.write(`client-token.${name.slice(0, 63)}.${uid.slice(0, 8)}`, tokens[serviceAccount]);
 }
 
 /** The API server's part. */
-export function standInReviewer(state: DevState): ServiceAccountReviewer {
+export function fakeTokenReviewer(state: DevState): ServiceAccountReviewer {
   return async (token) => {
     const [username] = Object.entries(state.values.serviceAccountTokens).find(([, known]) => known === token) ?? [];
     return username ? { username } : { refusal: "scopeward dev did not make this token" };

@@ -1,6 +1,6 @@
-import { type Answer, type Examination, isFound, isSecure, PAGE, stringsIn } from "./examination.ts";
+import { BROWSER_ORIGIN, type CheckRunner, type HttpResponse, isFound, isSecure, stringsIn } from "./examination.ts";
 
-export interface ServerFacts {
+export interface AuthServerInfo {
   issuer: string;
   authorize: string;
   token: string;
@@ -9,7 +9,7 @@ export interface ServerFacts {
 }
 
 /** From an issuer to its endpoints. */
-export async function examineAuthorizationServer(exam: Examination, issuer: string): Promise<ServerFacts> {
+export async function checkAuthorizationServer(exam: CheckRunner, issuer: string): Promise<AuthServerInfo> {
   const metadata = await findMetadata(exam, issuer);
   const { authorization_endpoint: authorize, token_endpoint: token, registration_endpoint: register } = metadata;
   const lists = (field: string, value: string): boolean => stringsIn(metadata[field]).includes(value);
@@ -83,7 +83,7 @@ export async function examineAuthorizationServer(exam: Examination, issuer: stri
 }
 
 /** In the order of the MCP specification. */
-async function findMetadata(exam: Examination, issuer: string): Promise<Answer["json"]> {
+async function findMetadata(exam: CheckRunner, issuer: string): Promise<HttpResponse["json"]> {
   const { origin, pathname } = new URL(issuer);
   const path = pathname.replace(/\/$/, "");
   const candidates = new Set([
@@ -92,9 +92,9 @@ async function findMetadata(exam: Examination, issuer: string): Promise<Answer["
     `${origin}${path}/.well-known/openid-configuration`,
   ]);
   const missed: string[] = [];
-  let found: { at: string; answer: Answer } | undefined;
+  let found: { at: string; answer: HttpResponse } | undefined;
   for (const at of candidates) {
-    const answer = found ? undefined : await exam.request(at, { headers: { origin: PAGE } });
+    const answer = found ? undefined : await exam.request(at, { headers: { origin: BROWSER_ORIGIN } });
     if (answer && isFound(answer)) found = { at, answer };
     else if (answer && answer.status !== 404) missed.push(`${at} gives ${answer.status} and no metadata`);
   }
@@ -116,7 +116,7 @@ async function findMetadata(exam: Examination, issuer: string): Promise<Answer["
   exam.expect(
     "server-metadata-cors",
     "warn",
-    await exam.isOpenToPages(found.at, "GET", "mcp-protocol-version", found.answer),
+    await exam.allowsCors(found.at, "GET", "mcp-protocol-version", found.answer),
     "A client in a browser can read that too.",
     "A client in a browser cannot read the authorization server's metadata.",
     "Answer its preflight, and allow any origin and the header MCP-Protocol-Version.",
@@ -124,13 +124,13 @@ async function findMetadata(exam: Examination, issuer: string): Promise<Answer["
   return found.answer.json;
 }
 
-async function checkTokenEndpoint(exam: Examination, token: string): Promise<void> {
+async function checkTokenEndpoint(exam: CheckRunner, token: string): Promise<void> {
   const body = new URLSearchParams({
     grant_type: "refresh_token",
     refresh_token: "none",
     client_id: "scopeward-doctor",
   });
-  const answer = await exam.request(token, { method: "POST", body, headers: { origin: PAGE } });
+  const answer = await exam.request(token, { method: "POST", body, headers: { origin: BROWSER_ORIGIN } });
   exam.expect(
     "unknown-client",
     "warn",
@@ -142,7 +142,7 @@ async function checkTokenEndpoint(exam: Examination, token: string): Promise<voi
   exam.expect(
     "token-cors",
     "warn",
-    await exam.isOpenToPages(token, "POST", "content-type", answer),
+    await exam.allowsCors(token, "POST", "content-type", answer),
     "A client in a browser can ask for tokens.",
     "A client in a browser cannot ask for tokens.",
     "Answer the token endpoint's preflight, and allow any origin, on errors too.",

@@ -1,9 +1,9 @@
 import { EXIT, UsageError } from "../../output/exit.ts";
 import { printable } from "../../output/terminal.ts";
-import { examineAuthorizationServer } from "./authorization-server.ts";
-import { type Check, DeadEnd, Examination } from "./examination.ts";
-import { examineResourceServer } from "./resource-server.ts";
-import { tryAsClient } from "./trial-client.ts";
+import { checkAuthorizationServer } from "./authorization-server.ts";
+import { type Check, CheckRunner, ChecksAborted } from "./examination.ts";
+import { checkResourceServer } from "./resource-server.ts";
+import { checkWithTestClient } from "./trial-client.ts";
 
 export interface DoctorOptions {
   register: boolean;
@@ -14,19 +14,19 @@ export async function doctor(given: string, options: DoctorOptions): Promise<num
   const url = URL.parse(given);
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password)
     throw new UsageError("Give the server's http or https URL, with no user, such as https://tickets.example.com/mcp.");
-  const exam = new Examination(url);
+  const exam = new CheckRunner(url);
   try {
-    const resource = await examineResourceServer(exam, url);
-    const server = await examineAuthorizationServer(exam, resource.issuer);
-    if (options.register && server.register) await tryAsClient(exam, server, server.register, resource);
+    const resource = await checkResourceServer(exam, url);
+    const server = await checkAuthorizationServer(exam, resource.issuer);
+    if (options.register && server.register) await checkWithTestClient(exam, server, server.register, resource);
     else exam.skip("registration", "No client was registered, so /authorize was not tried.");
   } catch (error) {
-    if (!(error instanceof DeadEnd)) throw error;
+    if (!(error instanceof ChecksAborted)) throw error;
     exam.skip("rest", "The other checks depend on that one.");
   }
   const ok = exam.checks.every(({ status }) => status !== "fail");
   console.log(options.json ? JSON.stringify({ ok, url: url.href, checks: exam.checks }) : describe(exam.checks));
-  return ok ? EXIT.fine : EXIT.no;
+  return ok ? EXIT.ok : EXIT.failed;
 }
 
 function describe(checks: Check[]): string {

@@ -10,7 +10,7 @@ export interface Check {
   fix?: string;
 }
 
-export interface Answer {
+export interface HttpResponse {
   status: number;
   headers: Headers;
   /** Empty unless the body is a JSON object. */
@@ -18,10 +18,10 @@ export interface Answer {
 }
 
 /** No check that follows can be made. */
-export class DeadEnd extends Error {}
+export class ChecksAborted extends Error {}
 
 /** The checks so far, and the requests that they are made with. */
-export class Examination {
+export class CheckRunner {
   readonly checks: Check[] = [];
   readonly #isLocal: boolean;
 
@@ -37,7 +37,7 @@ export class Examination {
 
   /** As `expect`, for what all the rest depends on. */
   require(id: string, holds: boolean, good: string, bad: string, fix: string): asserts holds {
-    if (!this.expect(id, "fail", holds, good, bad, fix)) throw new DeadEnd();
+    if (!this.expect(id, "fail", holds, good, bad, fix)) throw new ChecksAborted();
   }
 
   skip(id: string, message: string): void {
@@ -45,7 +45,7 @@ export class Examination {
   }
 
   /** Follows no redirect, and reads only JSON. A server elsewhere cannot aim it at this machine by naming loopback. */
-  async request(url: string, init: RequestInit = {}): Promise<Answer> {
+  async request(url: string, init: RequestInit = {}): Promise<HttpResponse> {
     try {
       const { protocol, hostname } = new URL(url);
       if (!/^https?:$/.test(protocol)) throw new Error("it is not an http or https URL");
@@ -55,21 +55,25 @@ export class Examination {
     } catch (error) {
       const fix = "Check the URL, DNS and the certificate. For a private CA, set NODE_EXTRA_CA_CERTS.";
       this.checks.push({ id: "reachable", status: "fail", message: `${url} did not answer: ${messageOf(error)}`, fix });
-      throw new DeadEnd();
+      throw new ChecksAborted();
     }
   }
 
   /** Whether a page of another origin may send such a request, and read `answer`. */
-  async isOpenToPages(url: string, method: string, header: string, answer: Answer): Promise<boolean> {
-    const headers = { origin: PAGE, "access-control-request-method": method, "access-control-request-headers": header };
+  async allowsCors(url: string, method: string, header: string, answer: HttpResponse): Promise<boolean> {
+    const headers = {
+      origin: BROWSER_ORIGIN,
+      "access-control-request-method": method,
+      "access-control-request-headers": header,
+    };
     const preflight = await this.request(url, { method: "OPTIONS", headers });
     const allowed =
       preflight.headers
         .get("access-control-allow-headers")
         ?.toLowerCase()
         .split(/\s*,\s*/) ?? [];
-    const isShared = (one: Answer): boolean =>
-      ["*", PAGE].includes(one.headers.get("access-control-allow-origin") ?? "");
+    const isShared = (one: HttpResponse): boolean =>
+      ["*", BROWSER_ORIGIN].includes(one.headers.get("access-control-allow-origin") ?? "");
     return (
       preflight.status < 300 &&
       [preflight, answer].every(isShared) &&
@@ -79,7 +83,7 @@ export class Examination {
 }
 
 /** The MCP Inspector's origin. */
-export const PAGE = "http://localhost:6274";
+export const BROWSER_ORIGIN = "http://localhost:6274";
 
 async function readJson({ body, headers }: Response): Promise<Record<string, unknown>> {
   if (!headers.get("content-type")?.includes("json")) return (await body?.cancel()) ?? {};
@@ -106,6 +110,6 @@ export function isSecure(url: unknown): url is string {
   return parsed?.protocol === "https:" || (parsed?.protocol === "http:" && isLoopbackHost(parsed.hostname));
 }
 
-export function isFound({ status, json }: Answer): boolean {
+export function isFound({ status, json }: HttpResponse): boolean {
   return status === 200 && Object.keys(json).length > 0;
 }

@@ -1,7 +1,7 @@
-import { audienceOf, isLoopbackHost, METADATA_PREFIX } from "@scopeward/core";
-import { type Answer, type Examination, isFound, isSecure, PAGE, stringsIn } from "./examination.ts";
+import { audienceOf, isLoopbackHost, RESOURCE_METADATA_PREFIX } from "@scopeward/core";
+import { BROWSER_ORIGIN, type CheckRunner, type HttpResponse, isFound, isSecure, stringsIn } from "./examination.ts";
 
-export interface ResourceFacts {
+export interface ResourceInfo {
   resource: string;
   issuer: string;
   scopes: string[];
@@ -15,7 +15,7 @@ const INITIALIZE = JSON.stringify({
 });
 
 /** From the bare URL to the name of its authorization server. */
-export async function examineResourceServer(exam: Examination, url: URL): Promise<ResourceFacts> {
+export async function checkResourceServer(exam: CheckRunner, url: URL): Promise<ResourceInfo> {
   checkUrl(exam, url);
   const challenge = await checkChallenge(exam, url);
   const metadata = await findMetadata(exam, url, challenge.get("resource_metadata"));
@@ -52,7 +52,7 @@ export async function examineResourceServer(exam: Examination, url: URL): Promis
   return { resource, issuer, scopes };
 }
 
-function checkUrl(exam: Examination, { href, port, hostname }: URL): void {
+function checkUrl(exam: CheckRunner, { href, port, hostname }: URL): void {
   exam.expect(
     "https",
     "fail",
@@ -68,13 +68,13 @@ function checkUrl(exam: Examination, { href, port, hostname }: URL): void {
   }
 }
 
-function initialize(exam: Examination, url: URL, headers: Record<string, string> = {}): Promise<Answer> {
+function initialize(exam: CheckRunner, url: URL, headers: Record<string, string> = {}): Promise<HttpResponse> {
   const usual = { "content-type": "application/json", accept: "application/json, text/event-stream" };
   return exam.request(url.href, { method: "POST", body: INITIALIZE, headers: { ...usual, ...headers } });
 }
 
 /** Resolves to the challenge's parameters. */
-async function checkChallenge(exam: Examination, url: URL): Promise<Map<string, string>> {
+async function checkChallenge(exam: CheckRunner, url: URL): Promise<Map<string, string>> {
   let answer = await initialize(exam, url);
   // An HTTP+SSE endpoint takes only GET.
   if (answer.status === 405) answer = await exam.request(url.href, { headers: { accept: "text/event-stream" } });
@@ -114,12 +114,12 @@ async function checkChallenge(exam: Examination, url: URL): Promise<Map<string, 
   return challenge;
 }
 
-async function findMetadata(exam: Examination, url: URL, pointer: string | undefined): Promise<Answer["json"]> {
-  const pathForm = url.origin + METADATA_PREFIX + url.pathname.replace(/\/$/, "");
-  const candidates = [...new Set(pointer ? [pointer] : [pathForm, url.origin + METADATA_PREFIX])];
-  let found: { at: string; answer: Answer } | undefined;
+async function findMetadata(exam: CheckRunner, url: URL, pointer: string | undefined): Promise<HttpResponse["json"]> {
+  const pathForm = url.origin + RESOURCE_METADATA_PREFIX + url.pathname.replace(/\/$/, "");
+  const candidates = [...new Set(pointer ? [pointer] : [pathForm, url.origin + RESOURCE_METADATA_PREFIX])];
+  let found: { at: string; answer: HttpResponse } | undefined;
   for (const at of candidates) {
-    const answer = found ? undefined : await exam.request(at, { headers: { origin: PAGE } });
+    const answer = found ? undefined : await exam.request(at, { headers: { origin: BROWSER_ORIGIN } });
     if (answer && isFound(answer)) found = { at, answer };
   }
   const route = "Serve it as JSON with no token, and have the ingress route that path too.";
@@ -141,7 +141,7 @@ async function findMetadata(exam: Examination, url: URL, pointer: string | undef
   exam.expect(
     "resource-metadata-cors",
     "warn",
-    await exam.isOpenToPages(found.at, "GET", "mcp-protocol-version", found.answer),
+    await exam.allowsCors(found.at, "GET", "mcp-protocol-version", found.answer),
     "A client in a browser can read the server's metadata.",
     "A client in a browser, such as the MCP Inspector, cannot read the server's metadata.",
     "Answer its preflight, and allow any origin and the header MCP-Protocol-Version.",

@@ -1,7 +1,7 @@
 import { hash, randomBytes } from "node:crypto";
-import type { ServerFacts } from "./authorization-server.ts";
-import { type Answer, type Examination, isSecure } from "./examination.ts";
-import type { ResourceFacts } from "./resource-server.ts";
+import type { AuthServerInfo } from "./authorization-server.ts";
+import { type CheckRunner, type HttpResponse, isSecure } from "./examination.ts";
+import type { ResourceInfo } from "./resource-server.ts";
 
 const CALLBACK = "http://127.0.0.1:33418/callback";
 const PLAIN = {
@@ -18,19 +18,19 @@ const QUIRKS = {
 };
 
 /** Registers a client, goes as far as it can with no person, and deletes the client where that is possible. */
-export async function tryAsClient(
-  exam: Examination,
-  server: ServerFacts,
+export async function checkWithTestClient(
+  exam: CheckRunner,
+  server: AuthServerInfo,
   endpoint: string,
-  facts: ResourceFacts,
+  facts: ResourceInfo,
 ): Promise<void> {
-  const register = (metadata: object): Promise<Answer> =>
+  const register = (metadata: object): Promise<HttpResponse> =>
     exam.request(endpoint, {
       method: "POST",
       body: JSON.stringify(metadata),
       headers: { "content-type": "application/json" },
     });
-  const isClient = ({ status, json }: Answer): boolean => status < 300 && typeof json.client_id === "string";
+  const isClient = ({ status, json }: HttpResponse): boolean => status < 300 && typeof json.client_id === "string";
   const quirky = await register({ ...PLAIN, ...QUIRKS });
   const answer = isClient(quirky) ? quirky : await register(PLAIN);
   exam.require(
@@ -59,20 +59,20 @@ export async function tryAsClient(
       "Repeat redirect_uris, and leave out a field that has no value.",
     );
     await checkAuthorize(exam, server, facts, String(answer.json.client_id));
-    await checkDeadToken(exam, server, answer.json);
+    await checkInvalidRefreshToken(exam, server, answer.json);
   } finally {
     await unregister(exam, answer.json, endpoint);
   }
 }
 
-function reasonOf({ status, json }: Answer): string {
+function reasonOf({ status, json }: HttpResponse): string {
   return [status, json.error, json.error_description].filter(Boolean).join(" ");
 }
 
 async function checkAuthorize(
-  exam: Examination,
-  server: ServerFacts,
-  facts: ResourceFacts,
+  exam: CheckRunner,
+  server: AuthServerInfo,
+  facts: ResourceInfo,
   clientId: string,
 ): Promise<void> {
   const ask = async (
@@ -151,7 +151,11 @@ async function checkAuthorize(
   );
 }
 
-async function checkDeadToken(exam: Examination, server: ServerFacts, client: Answer["json"]): Promise<void> {
+async function checkInvalidRefreshToken(
+  exam: CheckRunner,
+  server: AuthServerInfo,
+  client: HttpResponse["json"],
+): Promise<void> {
   const body = new URLSearchParams({
     grant_type: "refresh_token",
     refresh_token: "none",
@@ -169,7 +173,7 @@ async function checkDeadToken(exam: Examination, server: ServerFacts, client: An
   );
 }
 
-async function unregister(exam: Examination, client: Answer["json"], endpoint: string): Promise<void> {
+async function unregister(exam: CheckRunner, client: HttpResponse["json"], endpoint: string): Promise<void> {
   const { registration_client_uri: uri, registration_access_token: token, client_id: id } = client;
   const isManaged = isSecure(uri) && new URL(uri).origin === new URL(endpoint).origin && typeof token === "string";
   const answer =

@@ -10,19 +10,19 @@ import {
   type Target,
 } from "@scopeward/core";
 import { refOf } from "@scopeward/crds";
-import type { Persona, TestCase } from "../../files/policy-test.ts";
+import type { CallerSpec, TestCase } from "../../files/policy-test.ts";
 import { callerFor } from "./caller.ts";
 import { type GrantView, grantsCovering, pinOf, type RuleView, viewOfRule } from "./parts.ts";
-import type { Scene } from "./world.ts";
+import type { ServerContext } from "./world.ts";
 
-export interface Question {
-  caller: Persona;
+export interface CallToExplain {
+  caller: CallerSpec;
   target: Target;
   args?: Record<string, unknown>;
   now: Date;
 }
 
-interface Verdict {
+interface CallDecision {
   decision: TestCase["expect"];
   /** As in the sidecar's `data.reason`. */
   reason?:
@@ -36,7 +36,7 @@ interface Verdict {
   needed?: string[];
 }
 
-export interface Answer extends Verdict {
+export interface Explanation extends CallDecision {
   allowed: boolean;
   rule?: string;
   policy?: string;
@@ -56,13 +56,13 @@ export interface Answer extends Verdict {
 }
 
 /** What the sidecar answers, short of what only it knows: pins, counts and approvals already given. */
-export function explainCall(scene: Scene, question: Question): Answer {
+export function explainCall(scene: ServerContext, question: CallToExplain): Explanation {
   const { target, now } = question;
   const caller = callerFor(scene, question.caller);
   const access = scene.policy.accessOf(caller);
   const toolCalls = target.kind === "tool" ? [{ tool: target.name, args: question.args ?? {} }] : [];
   const evaluation = evaluate(access, [target], toolCalls, now);
-  const verdict = verdictOf(evaluation);
+  const verdict = decisionOf(evaluation);
   const applied = rulesAppliedIn(evaluation);
   const deciding = evaluation.outcome === "allow" ? evaluation.approvals[0] : applied[0];
   return {
@@ -96,7 +96,7 @@ function rulesAppliedIn(evaluation: Evaluation): AppliedRule[] {
   return "applied" in evaluation && evaluation.applied ? [evaluation.applied] : [];
 }
 
-function verdictOf(evaluation: Evaluation): Verdict {
+function decisionOf(evaluation: Evaluation): CallDecision {
   switch (evaluation.outcome) {
     case "deny":
       return { decision: "Deny", reason: evaluation.reason };
@@ -109,9 +109,9 @@ function verdictOf(evaluation: Evaluation): Verdict {
   }
 }
 
-function grantsFor(scene: Scene, caller: Caller, target: Target): Pick<Answer, "grants" | "unmetGrants"> {
+function grantsFor(scene: ServerContext, caller: Caller, target: Target): Pick<Explanation, "grants" | "unmetGrants"> {
   const own = subjectsOf(caller);
-  const viewsOf = (grants: Scene["compiled"]["grants"]): GrantView[] =>
+  const viewsOf = (grants: ServerContext["compiled"]["grants"]): GrantView[] =>
     grantsCovering(scene, grants, target)
       .map((grant) => ({ ...grant, subjects: grant.subjects.filter((subject) => own.includes(subject)) }))
       .filter(({ subjects }) => subjects.length > 0);

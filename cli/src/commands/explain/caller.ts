@@ -1,12 +1,15 @@
 import { type Caller, clientSubject, type Identity, personSubject, principal } from "@scopeward/core";
-import { clientIdOf, type Named, objectName, refOf } from "@scopeward/crds";
-import type { Persona } from "../../files/policy-test.ts";
-import type { Scene } from "./world.ts";
+import { clientIdOf, type NamespacedName, objectName, refOf } from "@scopeward/crds";
+import type { CallerSpec } from "../../files/policy-test.ts";
+import type { ServerContext } from "./world.ts";
 
 type Client = Pick<Identity, "clientId" | "clientRef" | "ceiling">;
 
 /** Who the token of such a caller would say they are. With no `scopes`, it holds all that policy grants. */
-export function callerFor(scene: Scene, { user, groups, subject, client, actor, scopes, params }: Persona): Caller {
+export function callerFor(
+  scene: ServerContext,
+  { user, groups, subject, client, actor, scopes, params }: CallerSpec,
+): Caller {
   const app = client === undefined ? { clientId: "" } : (findClient(scene, client) ?? assumeClient(scene, client));
   const person = user !== undefined || groups ? { username: user, groups: groups ?? [] } : undefined;
   const identity = {
@@ -20,8 +23,8 @@ export function callerFor(scene: Scene, { user, groups, subject, client, actor, 
 }
 
 /** By its name in the server's namespace, `namespace/name`, its id, or a name that no other has. */
-export function findClient({ server, clients }: Scene, name: string): Client | undefined {
-  const withRef = (ref: string): Scene["clients"] => clients.filter(({ metadata }) => refOf(metadata) === ref);
+export function findClient({ server, clients }: ServerContext, name: string): Client | undefined {
+  const withRef = (ref: string): ServerContext["clients"] => clients.filter(({ metadata }) => refOf(metadata) === ref);
   const namesakes = clients.filter(({ metadata }) => metadata.name === name);
   const [found] = [
     ...withRef(refOf({ ...server.metadata, name })),
@@ -33,8 +36,11 @@ export function findClient({ server, clients }: Scene, name: string): Client | u
 }
 
 /** One that is in another team's files, or that registered itself. */
-function assumeClient({ server, compiled }: Scene, name: string): Client {
-  const withDefaults = (at: Named): Client => ({ clientId: `${at.name}.${at.namespace}`, clientRef: refOf(at) });
+function assumeClient({ server, compiled }: ServerContext, name: string): Client {
+  const withDefaults = (at: NamespacedName): Client => ({
+    clientId: `${at.name}.${at.namespace}`,
+    clientRef: refOf(at),
+  });
   const [, namespace, inNamespace] = /^([a-z0-9-]+)\/([a-z0-9.-]+)$/.exec(name) ?? [];
   if (namespace && inNamespace) return withDefaults({ namespace, name: inNamespace });
   const named = new Set(compiled.grants.flatMap(({ subjects, via = [] }) => [...subjects, ...via]));

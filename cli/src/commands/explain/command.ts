@@ -1,16 +1,16 @@
 import { messageOf, ServerUrl } from "@scopeward/core";
 import { type MCPToolServer, refOf, urlOf } from "@scopeward/crds";
 import { parseStrictJson, Refusal } from "@scopeward/sidecar";
-import { instant, type Persona } from "../../files/policy-test.ts";
+import { type CallerSpec, instant } from "../../files/policy-test.ts";
 import { EXIT, UsageError } from "../../output/exit.ts";
 import { isObject } from "../../output/json.ts";
 import { printable } from "../../output/terminal.ts";
 import { explainCall } from "./answer.ts";
 import { findClient } from "./caller.ts";
-import { findHolders } from "./holders.ts";
+import { findAllowedCallers } from "./holders.ts";
 import { readCluster, readFiles } from "./sources.ts";
-import { describeAnswer, describeHolders } from "./text.ts";
-import { sceneOf, targetOf, type World } from "./world.ts";
+import { describeAllowedCallers, describeExplanation } from "./text.ts";
+import { type ResourceSet, serverContextOf, targetOf } from "./world.ts";
 
 export interface ExplainOptions {
   file?: string[];
@@ -34,14 +34,14 @@ export interface ExplainOptions {
 export async function explain(options: ExplainOptions): Promise<number> {
   const target = targetOf(options);
   if (!target) throw new UsageError("Say what is called: --tool, --resource or --prompt.");
-  const [caller, args, now] = [personaOf(options), argumentsOf(options), timeOf(options)];
+  const [caller, args, now] = [callerSpecOf(options), argumentsOf(options), timeOf(options)];
   const world = await (options.file ? readFiles(options.file, options.namespace) : readCluster(options.namespace));
-  const scene = sceneOf(chooseServer(world, options), world);
+  const scene = serverContextOf(chooseServer(world, options), world);
 
   if (!caller) {
-    const holders = findHolders(scene, target);
-    console.log(options.json ? JSON.stringify(holders) : describeHolders(holders));
-    return holders.grants.length > 0 ? EXIT.fine : EXIT.no;
+    const holders = findAllowedCallers(scene, target);
+    console.log(options.json ? JSON.stringify(holders) : describeAllowedCallers(holders));
+    return holders.grants.length > 0 ? EXIT.ok : EXIT.failed;
   }
   if (caller.client && !findClient(scene, caller.client))
     console.error(
@@ -52,11 +52,11 @@ export async function explain(options: ExplainOptions): Promise<number> {
   for (const name of new ServerUrl(urlOf(scene.server)).names.filter((one) => !caller.params?.[one]))
     console.error(`The server's URL has {${name}}. Without --param ${name}=VALUE, a condition that reads it fails.`);
   const answer = explainCall(scene, { caller, target, args, now });
-  console.log(options.json ? JSON.stringify(answer) : describeAnswer(answer));
-  return answer.allowed ? EXIT.fine : EXIT.no;
+  console.log(options.json ? JSON.stringify(answer) : describeExplanation(answer));
+  return answer.allowed ? EXIT.ok : EXIT.failed;
 }
 
-function personaOf({
+function callerSpecOf({
   user,
   group,
   subject,
@@ -66,7 +66,7 @@ function personaOf({
   param,
   args,
   now,
-}: ExplainOptions): Persona | undefined {
+}: ExplainOptions): CallerSpec | undefined {
   if ([user, client, actor, subject, ...(group ?? [])].includes(""))
     throw new UsageError("--user, --group, --subject, --client and --actor may not be empty.");
   if ((actor ?? subject) && !(user ?? group)) throw new UsageError("--actor and --subject go with --user or --group.");
@@ -112,7 +112,7 @@ function timeOf({ now }: ExplainOptions): Date {
   return new Date(now);
 }
 
-function chooseServer({ servers }: World, { server: name, namespace }: ExplainOptions): MCPToolServer {
+function chooseServer({ servers }: ResourceSet, { server: name, namespace }: ExplainOptions): MCPToolServer {
   const [server, another] = servers.filter(
     ({ metadata }) => name === undefined || [metadata.name, refOf(metadata)].includes(name),
   );

@@ -1,9 +1,9 @@
 import { type CompiledGrant, decide, type Policy, principal, type Target } from "@scopeward/core";
 import { refOf } from "@scopeward/crds";
 import { type GrantView, grantsCovering, pinOf, type RuleView, viewOfRule } from "./parts.ts";
-import type { Scene } from "./world.ts";
+import type { ServerContext } from "./world.ts";
 
-export interface Holders {
+export interface AllowedCallers {
   server: string;
   target: Target;
   scopes: { covering: string[] };
@@ -15,7 +15,7 @@ export interface Holders {
 }
 
 /** Who can reach a target, and the rules that then apply. */
-export function findHolders(scene: Scene, target: Target): Holders {
+export function findAllowedCallers(scene: ServerContext, target: Target): AllowedCallers {
   const { server, compiled, policy } = scene;
   const grantsOf = (grants: CompiledGrant[] = []): GrantView[] =>
     grantsCovering(scene, grants, target)
@@ -24,7 +24,7 @@ export function findHolders(scene: Scene, target: Target): Holders {
       .filter(({ subjects }) => subjects.length > 0);
   const rulesOf = (from: Policy | undefined): RuleView[] =>
     from && target.kind === "tool"
-      ? from.rules.selecting(target.name).map((rule) => viewOfRule({ rule, failure: rule.fault }))
+      ? from.rules.forTool(target.name).map((rule) => viewOfRule({ rule, failure: rule.fault }))
       : [];
   return {
     server: refOf(server.metadata),
@@ -38,7 +38,7 @@ export function findHolders(scene: Scene, target: Target): Holders {
 }
 
 /** A client's ceiling may leave it nothing of the grant that covers the target. */
-function canUse({ clients, policy }: Scene, subject: string, { scopes }: GrantView, target: Target): boolean {
+function canUse({ clients, policy }: ServerContext, subject: string, { scopes }: GrantView, target: Target): boolean {
   const ceiling = clients.find(({ metadata }) => principal.client(refOf(metadata)) === subject)?.spec.scopes;
   const effective = policy.expand(scopes).intersection(policy.expand(ceiling ?? scopes));
   return decide({ ...policy.accessOf({ subject, clientId: "", scopes: [] }), effective }, target).outcome === "allow";

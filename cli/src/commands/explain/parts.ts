@@ -1,5 +1,5 @@
 import type { AppliedRule, CompiledGrant, Rule, Target } from "@scopeward/core";
-import type { Scene } from "./world.ts";
+import type { ServerContext } from "./world.ts";
 
 export interface GrantView extends Omit<CompiledGrant, "scopes"> {
   /** Those of the grant's scopes that cover the target, themselves or by what they imply. */
@@ -13,7 +13,11 @@ export interface RuleView
   conditionFailed?: string;
 }
 
-export function grantsCovering({ policy }: Scene, grants: readonly CompiledGrant[], target: Target): GrantView[] {
+export function grantsCovering(
+  { policy }: ServerContext,
+  grants: readonly CompiledGrant[],
+  target: Target,
+): GrantView[] {
   const covers = (scope: string): boolean =>
     policy.coverage[target.kind].isCoveredBy(target.name, policy.expand([scope]));
   return grants
@@ -30,6 +34,6 @@ export function viewOfRule({ rule, failure }: AppliedRule): RuleView {
   };
 }
 
-export function pinOf({ policy }: Scene, { kind, name }: Target): string | undefined {
+export function pinOf({ policy }: ServerContext, { kind, name }: Target): string | undefined {
   return kind === "tool" ? policy.tools.get(name)?.digest : undefined;
 }

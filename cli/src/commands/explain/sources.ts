@@ -14,17 +14,17 @@ import type { KubernetesApi } from "@scopeward/operator/kubernetes";
 import { formatProblem, isError } from "../../files/problem.ts";
 import { UsageError } from "../../output/exit.ts";
 import { checkFiles } from "../check/files.ts";
-import type { World } from "./world.ts";
+import type { ResourceSet } from "./world.ts";
 
 /** A resource that did not load may be the one that decides, so any error leaves the question unanswered. */
-export async function readFiles(paths: string[], namespace?: string): Promise<World> {
+export async function readFiles(paths: string[], namespace?: string): Promise<ResourceSet> {
   const { manifests, problems } = await checkFiles(paths);
   if (problems.some(isError)) throw new UsageError(problems.filter(isError).map(formatProblem).join("\n"));
   const servers = manifests.servers.filter(({ metadata }) => !namespace || metadata.namespace === namespace);
   return { ...manifests, servers };
 }
 
-export async function readCluster(given?: string): Promise<World> {
+export async function readCluster(given?: string): Promise<ResourceSet> {
   const { KubernetesApi } = await import("@scopeward/operator/kubernetes");
   let api: KubernetesApi | undefined;
   try {

@@ -1,14 +1,14 @@
 import { printable, table } from "../../output/terminal.ts";
-import type { Answer } from "./answer.ts";
-import type { Holders } from "./holders.ts";
-import { describeGrant, describeRule, oneLine, whyOf } from "./wording.ts";
+import type { Explanation } from "./answer.ts";
+import type { AllowedCallers } from "./holders.ts";
+import { describeCause, describeGrant, describeRule, oneLine } from "./wording.ts";
 
 const rows = (label: string, texts: string[]): string[][] => texts.map((text) => [`  ${label}`, text]);
 
 const pinRows = (pin: string | undefined): string[][] =>
   rows("Pin", pin ? [`${pin}, which is checked only at run time, against the server's definition`] : []);
 
-export function describeAnswer(answer: Answer): string {
+export function describeExplanation(answer: Explanation): string {
   const { decision, reason, scopes, caller, grants, unmetGrants, rules, audit, pin } = answer;
   const said = rules.find(({ name, policy }) => name === answer.rule && policy === answer.policy)?.message;
   const details = table([
@@ -26,10 +26,10 @@ export function describeAnswer(answer: Answer): string {
     ),
     ...pinRows(pin),
   ]);
-  return `${printable(`${decision}${reason ? ` (${reason})` : ""}: ${whyOf(answer)}.`)}\n${details}`;
+  return `${printable(`${decision}${reason ? ` (${reason})` : ""}: ${describeCause(answer)}.`)}\n${details}`;
 }
 
-export function describeHolders({ server, target, scopes, grants, rules, audit, pin }: Holders): string {
+export function describeAllowedCallers({ server, target, scopes, grants, rules, audit, pin }: AllowedCallers): string {
   const what = `the ${target.kind} ${target.name} of ${server}`;
   const headline =
     scopes.covering.length === 0

@@ -1,5 +1,5 @@
 import { nameOfPrincipal } from "@scopeward/core";
-import type { Answer } from "./answer.ts";
+import type { Explanation } from "./answer.ts";
 import type { GrantView, RuleView } from "./parts.ts";
 
 const namesOf = (principals: string[], joint: string): string =>
@@ -28,7 +28,7 @@ export function describeRule(rule: RuleView): string {
 }
 
 /** The cause of a decision, as a clause. */
-export function whyOf(answer: Answer): string {
+export function describeCause(answer: Explanation): string {
   const { reason, target, scopes, needed = [] } = answer;
   const rule = answer.rules.find(({ name, policy }) => name === answer.rule && policy === answer.policy);
   const byRule = rule && `the rule ${describeRule(rule)}`;

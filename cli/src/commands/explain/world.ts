@@ -3,23 +3,23 @@ import { compileCondition } from "@scopeward/core/cel";
 import { type MCPToolServer, type OAuthClientSpec, type Resource, type ScopePolicy, targets } from "@scopeward/crds";
 
 /** The resources that decide calls, from files or from a cluster. */
-export interface World {
+export interface ResourceSet {
   servers: readonly MCPToolServer[];
   clients: readonly Resource<OAuthClientSpec>[];
   policies: readonly ScopePolicy[];
 }
 
 /** One server, with its policy as its sidecar has it. */
-export interface Scene {
+export interface ServerContext {
   server: MCPToolServer;
-  clients: World["clients"];
+  clients: ResourceSet["clients"];
   compiled: CompiledPolicy;
   policy: Policy;
   /** The ScopePolicies that grant nothing, since a condition of theirs does not compile. */
   broken: ReadonlySet<string>;
 }
 
-export function sceneOf(server: MCPToolServer, { clients, policies }: World): Scene {
+export function serverContextOf(server: MCPToolServer, { clients, policies }: ResourceSet): ServerContext {
   const compiled = compilePolicy(server, policies);
   const broken = policies
     .filter((one) => targets(one, server.metadata))

@@ -6,9 +6,9 @@ import { EXIT, UsageError } from "../../output/exit.ts";
 import { count, printable } from "../../output/terminal.ts";
 import { isSafeUrl, SAFE_URL_RULE } from "../connect/http.ts";
 import { divideIntoScopes } from "./coverage.ts";
-import { listServer } from "./listing.ts";
+import { inspectServer } from "./listing.ts";
 import { starterYaml } from "./starter.ts";
-import { sortTools } from "./tools.ts";
+import { classifyTools } from "./tools.ts";
 
 export interface InitOptions {
   name?: string;
@@ -19,7 +19,7 @@ export interface InitOptions {
 }
 
 export async function init(address: string, options: InitOptions): Promise<number> {
-  const { yaml, notes, tools } = await draft(address, options);
+  const { yaml, notes, tools } = await generateManifests(address, options);
   for (const note of notes) console.error(note);
   if (options.output === undefined) process.stdout.write(yaml);
   else {
@@ -29,10 +29,10 @@ export async function init(address: string, options: InitOptions): Promise<numbe
     });
     console.error(`Wrote ${options.output}, with ${count(tools, "tool")}. It grants nothing until you add a grant.`);
   }
-  return EXIT.fine;
+  return EXIT.ok;
 }
 
-export async function draft(
+export async function generateManifests(
   address: string,
   { name, namespace, header = [], pin = false }: InitOptions,
 ): Promise<{ yaml: string; notes: string[]; tools: number }> {
@@ -42,8 +42,8 @@ export async function draft(
   if (header.length > 0 && !isSafeUrl(address)) throw new UsageError(`With --header, the URL ${SAFE_URL_RULE}.`);
   checkNames(name, namespace);
 
-  const { upstream, inventory } = await listServer(url, await headersOf(header));
-  const { tools, notes: toolNotes } = sortTools(inventory.toolLists, pin);
+  const { upstream, inventory } = await inspectServer(url, await headersOf(header));
+  const { tools, notes: toolNotes } = classifyTools(inventory.toolLists, pin);
   const { read, write, notes: scopeNotes } = divideIntoScopes(tools, inventory.names);
   const notes = [...[...inventory.notes].map(printable), ...toolNotes, ...scopeNotes];
   if (url.protocol === "https:")

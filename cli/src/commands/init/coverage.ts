@@ -1,6 +1,6 @@
 import { isAmbiguousUri } from "@scopeward/core";
 import type { Inventory } from "./inventory.ts";
-import { leftOut, obstacleIn } from "./names.ts";
+import { nameProblem, omissionNote } from "./names.ts";
 import type { Tool } from "./tools.ts";
 
 /** The limits of a scope in an MCPToolServer. */
@@ -21,8 +21,8 @@ export function divideIntoScopes(
   const notes: string[] = [];
   const usable = (names: Iterable<string>, kind: string, check?: (name: string) => string | undefined): string[] =>
     [...new Set(names)].filter((name) => {
-      const obstacle = obstacleIn(name, kind, MAX_PATTERN_LENGTH) ?? check?.(name);
-      if (obstacle) notes.push(leftOut(name, kind, obstacle));
+      const obstacle = nameProblem(name, kind, MAX_PATTERN_LENGTH) ?? check?.(name);
+      if (obstacle) notes.push(omissionNote(name, kind, obstacle));
       return !obstacle;
     });
   const fitted = (names: string[], kind: string): string[] | undefined => {
@@ -38,12 +38,12 @@ export function divideIntoScopes(
   const writing = tools.filter(({ facts }) => facts.risk !== "Low");
   const readViews = new Set(reading.flatMap(({ views }) => views));
   const writeViews = new Set(writing.flatMap(({ views }) => views)).difference(readViews);
-  const uris = usable(readViews.union(resources.difference(writeViews)), "resource", obstacleInUri);
+  const uris = usable(readViews.union(resources.difference(writeViews)), "resource", uriProblem);
   // An exploded variable, as in {/path*}, is the one place where a template may have a *.
   const templates = [...resourceTemplates].map((template) =>
     template.replace(/\{[^{}]*\}/g, (one) => one.replaceAll("*", "")),
   );
-  const patterns = usable(templates, "resource template", obstacleInTemplate).map(patternOf);
+  const patterns = usable(templates, "resource template", templateProblem).map(patternOf);
   const read = {
     tools: reading.map(({ facts }) => facts.name),
     resources: fitted([...uris.filter((uri) => readViews.has(uri)), ...patterns, ...uris], "resource"),
@@ -51,17 +51,17 @@ export function divideIntoScopes(
   };
   const write = {
     tools: writing.map(({ facts }) => facts.name),
-    resources: fitted(usable(writeViews, "resource", obstacleInUri), "resource"),
+    resources: fitted(usable(writeViews, "resource", uriProblem), "resource"),
   };
   return { read, write, notes };
 }
 
-function obstacleInUri(uri: string): string | undefined {
+function uriProblem(uri: string): string | undefined {
   return isAmbiguousUri(uri) ? "a sidecar refuses a URI with a dot segment or a control character" : undefined;
 }
 
-function obstacleInTemplate(template: string): string | undefined {
-  return /^[^{]+:/.test(template) ? obstacleInUri(template) : "its scheme is a variable, so it would cover any URI";
+function templateProblem(template: string): string | undefined {
+  return /^[^{]+:/.test(template) ? uriProblem(template) : "its scheme is a variable, so it would cover any URI";
 }
 
 /** Each variable becomes `*`. So does a query or a fragment, since a pattern must also match the URI without them. */

@@ -15,7 +15,7 @@ export interface Upstream {
   host?: string;
 }
 
-export interface Listing {
+export interface InspectedServer {
   upstream: Upstream;
   inventory: Inventory;
 }
@@ -26,7 +26,7 @@ const TRANSPORTS = ["StreamableHTTP", "SSE"] as const;
 /** What servers answer to a `Host` that they do not serve. */
 const WRONG_HOST: unknown[] = [400, 403, 421];
 
-export async function listServer(url: URL, headers: Record<string, string>): Promise<Listing> {
+export async function inspectServer(url: URL, headers: Record<string, string>): Promise<InspectedServer> {
   const over = new AbortController();
   const deadline = setTimeout(() => over.abort(new Error("it did not answer within 30 seconds")), TIMEOUT_MS);
   const errors: unknown[] = [];
@@ -34,7 +34,7 @@ export async function listServer(url: URL, headers: Record<string, string>): Pro
     for (const host of hostsToTry(url, headers)) {
       for (const transport of TRANSPORTS) {
         try {
-          return await listBy(transport, url, { ...headers, host }, over.signal);
+          return await inspectOver(transport, url, { ...headers, host }, over.signal);
         } catch (error) {
           errors.push(error);
           if (!(error instanceof Rejected)) throw failure(url, errors);
@@ -55,12 +55,12 @@ function hostsToTry(url: URL, { host }: Record<string, string>): Iterable<string
   return new Set([url.host, `127.0.0.1:${portOf(url)}`, `localhost:${portOf(url)}`, "localhost", "127.0.0.1"]);
 }
 
-async function listBy(
+async function inspectOver(
   transport: Upstream["transport"],
   url: URL,
   headers: Record<string, string>,
   signal: AbortSignal,
-): Promise<Listing> {
+): Promise<InspectedServer> {
   const sender = new Sender(url, headers);
   const inventory = new Inventory();
   const streamPath = transport === "SSE" ? url.pathname : undefined;

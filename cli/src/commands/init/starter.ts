@@ -4,7 +4,7 @@ import {
   mcpToolServerKind,
   SERVER_LABEL,
   scopePolicyKind,
-  type ToolFacts,
+  type ToolMetadata,
 } from "@scopeward/crds";
 import { Document, Scalar, visit } from "yaml";
 import { validate } from "../../files/mistakes.ts";
@@ -18,7 +18,7 @@ export interface Starter {
   upstream: Upstream;
   read: Coverage;
   write: Coverage;
-  tools: ToolFacts[];
+  tools: ToolMetadata[];
 }
 
 /** A server whose scopes name each tool in full, and a policy that grants nothing yet. */

@@ -1,20 +1,20 @@
 import { digestOfTool } from "@scopeward/core";
-import type { ToolFacts } from "@scopeward/crds";
+import type { ToolMetadata } from "@scopeward/crds";
 import { type Json, valueAt } from "../../output/json.ts";
-import { leftOut, obstacleIn, shown } from "./names.ts";
+import { nameProblem, omissionNote, quoteName } from "./names.ts";
 
 const MAX_NAME_LENGTH = 256;
 /** Where in `_meta` a tool names its view: MCP Apps, its older spelling, and OpenAI's Apps SDK. */
 const VIEW_PATHS = [["ui", "resourceUri"], ["ui/resourceUri"], ["openai/outputTemplate"]];
 
 export interface Tool {
-  facts: ToolFacts;
+  facts: ToolMetadata;
   /** The URIs of the resources that display it. */
   views: string[];
 }
 
 /** Those that a scope can name exactly, and a note on each of the others. The first list to have a tool is pinned. */
-export function sortTools(lists: Json[][], pin: boolean): { tools: Tool[]; notes: string[] } {
+export function classifyTools(lists: Json[][], pin: boolean): { tools: Tool[]; notes: string[] } {
   const tools: Tool[] = [];
   const notes: string[] = [];
   const listed = lists.flatMap((list) => list.map((definition) => ({ list, definition })));
@@ -24,15 +24,15 @@ export function sortTools(lists: Json[][], pin: boolean): { tools: Tool[]; notes
     const digests = definitions.map(digestOfTool);
     const [digest, other] = new Set(digests);
     const obstacle = digests.slice(0, inFirstList).every((one) => one === digest)
-      ? obstacleIn(name, "tool", MAX_NAME_LENGTH)
+      ? nameProblem(name, "tool", MAX_NAME_LENGTH)
       : "it is listed twice, with different definitions";
     if (obstacle) {
-      notes.push(leftOut(name, "tool", obstacle));
+      notes.push(omissionNote(name, "tool", obstacle));
       continue;
     }
     if (pin && other)
       notes.push(
-        `The tool ${shown(name)} has another definition for clients with capabilities or a newer revision, and its pin hides it from them. ` +
+        `The tool ${quoteName(name)} has another definition for clients with capabilities or a newer revision, and its pin hides it from them. ` +
           `To serve those clients instead, pin ${other}.`,
       );
     const facts = { name: String(name), risk: riskOf(definitions), ...(pin && { digest }) };
@@ -42,7 +42,7 @@ export function sortTools(lists: Json[][], pin: boolean): { tools: Tool[]; notes
 }
 
 /** By MCP's defaults a tool writes and destroys, unless each of its definitions says that it does not. */
-function riskOf(definitions: Json[]): ToolFacts["risk"] {
+function riskOf(definitions: Json[]): ToolMetadata["risk"] {
   const writing = definitions.filter((one) => valueAt(one, "annotations", "readOnlyHint") !== true);
   if (writing.length === 0) return "Low";
   return writing.every((one) => valueAt(one, "annotations", "destructiveHint") === false) ? "Medium" : "High";

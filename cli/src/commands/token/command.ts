@@ -51,5 +51,5 @@ export async function token(resource: string | undefined, options: TokenOptions)
   if (!("access_token" in answer))
     throw new CommandFailed(printable(`${answer.error}: ${answer.error_description ?? "the token was refused"}`));
   if (!options.json) console.log(answer.access_token);
-  return EXIT.fine;
+  return EXIT.ok;
 }

@@ -1,5 +1,5 @@
 import { type CelInput, celList, celMap } from "@bufbuild/cel";
-import { skeletonOf } from "../keys.ts";
+import { normalizeKey } from "../keys.ts";
 import { charge } from "./meter.ts";
 
 const converted = new WeakMap<object, CelInput>();
@@ -42,9 +42,9 @@ class Members extends Map<string, CelInput> {
     charge(2 + key.length / 8);
     this.#bySkeleton ??= Map.groupBy(this.#allKeys, (one) => {
       charge(2 + one.length / 8);
-      return skeletonOf(one);
+      return normalizeKey(one);
     });
-    const rival = this.#bySkeleton.get(skeletonOf(key))?.find((other) => other !== key);
+    const rival = this.#bySkeleton.get(normalizeKey(key))?.find((other) => other !== key);
     if (rival !== undefined) throw new Error(`some servers would read the argument ${rival} as ${key}`);
     return Object.hasOwn(this.#object, key) ? celValueOf(this.#object[key]) : undefined;
   }

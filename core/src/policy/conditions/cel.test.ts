@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { compileCondition } from "./cel.ts";
-import { newBudget } from "./contract.ts";
+import { newCostBudget } from "./contract.ts";
 
 const caller = {
   subject: "user:a:1",
@@ -14,7 +14,7 @@ const caller = {
 function evaluate(source: string, json = "{}", now = "2026-03-02T07:30:00Z") {
   const verdict = compileCondition(source, "rule")(
     { caller, params: {}, tool: "refund", args: JSON.parse(json), now: new Date(now) },
-    newBudget(),
+    newCostBudget(),
   );
   return verdict.failure ?? verdict;
 }

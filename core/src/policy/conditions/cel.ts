@@ -2,7 +2,7 @@ import { type CelInput, isCelError, plan } from "@bufbuild/cel";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
 import { messageOf } from "../../runtime/logging.ts";
 import { celValueOf } from "./arguments.ts";
-import { type Condition, type ConditionCompiler, type Facts, newBudget } from "./contract.ts";
+import { type Condition, type ConditionCompiler, type ConditionInput, newCostBudget } from "./contract.ts";
 import { ENVIRONMENT } from "./functions.ts";
 import { charge, metered } from "./meter.ts";
 import { prepare } from "./syntax.ts";
@@ -28,7 +28,7 @@ function warmUp(): void {
   isWarm = true;
   const caller = { subject: "", username: "", groups: [], clientId: "", scopes: [], actor: "" };
   const loops = compile("args.a.exists(x, args.a.exists(y, x + y < 0))", "rule");
-  for (const length of [40, 100]) loops({ caller, params: {}, args: { a: Array(length).fill(1) } }, newBudget());
+  for (const length of [40, 100]) loops({ caller, params: {}, args: { a: Array(length).fill(1) } }, newCostBudget());
 }
 
 const compile: ConditionCompiler = (source, kind) => {
@@ -48,7 +48,7 @@ const compile: ConditionCompiler = (source, kind) => {
     });
 };
 
-function bindingsOf({ caller, params, tool = "", args = {}, now }: Facts): Record<string, CelInput> {
+function bindingsOf({ caller, params, tool = "", args = {}, now }: ConditionInput): Record<string, CelInput> {
   return {
     caller: celValueOf(caller),
     params: celValueOf(params),

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { compileCondition } from "./cel.ts";
-import { newBudget } from "./contract.ts";
+import { newCostBudget } from "./contract.ts";
 
 // Expected values follow the CEL language definition and, for the strings extension, cel-go.
 
@@ -8,7 +8,7 @@ const caller = { subject: "", username: "", groups: [], clientId: "", scopes: []
 
 function evaluate(source: string, args: object): boolean | string {
   const facts = { caller, params: {}, args, now: new Date("2026-03-02T07:30:00Z") };
-  const verdict = compileCondition(source, "rule")(facts, newBudget());
+  const verdict = compileCondition(source, "rule")(facts, newCostBudget());
   return typeof verdict === "boolean" ? verdict : verdict.failure;
 }
 

@@ -1,5 +1,5 @@
 /** What a condition can see. A grant's sees `caller` and `params` alone. */
-export interface Facts {
+export interface ConditionInput {
   caller: {
     subject: string;
     username: string;
@@ -15,16 +15,16 @@ export interface Facts {
 }
 
 /** What all the conditions of one request may cost together. A unit is about a third of a microsecond. */
-export interface Budget {
+export interface CostBudget {
   left: number;
 }
 
-export function newBudget(): Budget {
+export function newCostBudget(): CostBudget {
   return { left: 40_000 };
 }
 
 /** True, false, or why neither could be worked out. */
-export type Condition = (facts: Facts, budget: Budget) => boolean | { failure: string };
+export type Condition = (facts: ConditionInput, budget: CostBudget) => boolean | { failure: string };
 
 export type ConditionKind = "rule" | "grant";
 

@@ -1,9 +1,9 @@
-import type { Budget } from "./contract.ts";
+import type { CostBudget } from "./contract.ts";
 
-let current: Budget = { left: 0 };
+let current: CostBudget = { left: 0 };
 
 /** The library passes no context to a function, and an evaluation never waits, so the budget in use is kept here. */
-export function metered<T>(budget: Budget, evaluate: () => T): T {
+export function metered<T>(budget: CostBudget, evaluate: () => T): T {
   const { stackTraceLimit } = Error;
   current = budget;
   // The library's failures are Errors, and a loop can make thousands.

@@ -59,7 +59,12 @@ it("never allows more when a rule is added, and decides the same when it is adde
   await fc.assert(
     fc.property(fc.array(rule, { maxLength: 3 }), rule, fc.nat(3), caller, call, (rules, added, at, who, what) => {
       const decideWith = (parts) =>
-        evaluate(new Policy({ scopes, tools, grants, ...parts }, compileCondition).accessOf(who), [{ kind: "tool", name: what.tool }], [what], new Date(0));
+        evaluate(
+          new Policy({ scopes, tools, grants, ...parts }, compileCondition).accessOf(who),
+          [{ kind: "tool", name: what.tool }],
+          [what],
+          new Date(0),
+        );
       const [before, after] = [decideWith({ rules }), decideWith({ rules: rules.toSpliced(at, 0, added) })];
       const duesOf = ({ limits = [], approvals = [] }) => [...limits, ...approvals].map(({ rule }) => rule.name);
       expect(STRICTNESS[after.outcome]).toBeGreaterThanOrEqual(STRICTNESS[before.outcome]);

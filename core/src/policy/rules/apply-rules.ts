@@ -1,4 +1,4 @@
-import type { Budget } from "../conditions/contract.ts";
+import type { CostBudget } from "../conditions/contract.ts";
 import type { Access } from "../policy.ts";
 import type { Rule } from "./rule-index.ts";
 
@@ -24,8 +24,8 @@ export type RuleDecision =
 const FREE: RuleDecision = { outcome: "allow", limits: [], approvals: [] };
 
 /** For a call that a scope covers. A denial outranks a missing scope, since a new token would not cure it. */
-export function applyRules(access: Access, call: ToolCall, now: Date, budget: Budget): RuleDecision {
-  const rules = access.policy.rules.selecting(call.tool);
+export function applyRules(access: Access, call: ToolCall, now: Date, budget: CostBudget): RuleDecision {
+  const rules = access.policy.rules.forTool(call.tool);
   if (rules.length === 0) return FREE;
   const facts = { ...access.facts, ...call, now };
   const [limits, approvals]: [AppliedRule[], AppliedRule[]] = [[], []];

@@ -4,7 +4,7 @@ import { parseJson } from "../../base/json.ts";
 const { rawJSON, isRawJSON } = JSON as unknown as { rawJSON(text: string): object; isRawJSON(value: unknown): boolean };
 
 /** As JSON.parse, but a number is written back with the very digits that it had. */
-export function parseExactly(text: string): unknown {
+export function parseJsonLossless(text: string): unknown {
   return parseJson(text, (_key, value: unknown, context?: { source: string }) =>
     typeof value === "number" && context && String(value) !== context.source ? rawJSON(context.source) : value,
   );

@@ -9,8 +9,8 @@ export interface Rule extends CompiledRule {
 }
 
 const ORDER: Rule["action"][] = ["Deny", "RequireScopes", "Limit", "RequireApproval"];
-const MAX_REMEMBERED = 4096;
-const MAX_REMEMBERED_NAME = 256;
+const MAX_CACHED_TOOLS = 4096;
+const MAX_CACHED_NAME_LENGTH = 256;
 
 /** Which rules select a tool. */
 export class RuleIndex {
@@ -27,7 +27,7 @@ export class RuleIndex {
   }
 
   /** In the order in which they apply. */
-  selecting(tool: string): readonly Rule[] {
+  forTool(tool: string): readonly Rule[] {
     const known = this.#byTool.get(tool);
     if (known) return known;
     const { risk, category } = this.#tools.get(tool) ?? {};
@@ -41,8 +41,8 @@ export class RuleIndex {
           (matchers?.some((matches) => matches(tool)) ?? true),
       )
       .map(({ rule }) => rule);
-    if (this.#byTool.size >= MAX_REMEMBERED) this.#byTool.clear();
-    if (tool.length <= MAX_REMEMBERED_NAME) this.#byTool.set(tool, rules);
+    if (this.#byTool.size >= MAX_CACHED_TOOLS) this.#byTool.clear();
+    if (tool.length <= MAX_CACHED_NAME_LENGTH) this.#byTool.set(tool, rules);
     return rules;
   }
 }

@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import { SLOTS, SlidingWindowLimiter } from "./sliding-window-limiter.ts";
+import { SLOTS_PER_WINDOW, SlidingWindowLimiter } from "./sliding-window-limiter.ts";
 
 it("lets no stretch have more than the limit, refuses only near it, and says truly when to come back", async () => {
   const [calls, perMs] = [5, 6000];
@@ -14,7 +14,7 @@ it("lets no stretch have more than the limit, refuses only near it, and says tru
         now += gap;
         const excess = take(now);
         if (excess) {
-          expect(within(now, perMs + perMs / SLOTS)).toBeGreaterThanOrEqual(calls);
+          expect(within(now, perMs + perMs / SLOTS_PER_WINDOW)).toBeGreaterThanOrEqual(calls);
           now += excess.retryAfterMs;
           expect([take(now - 1)?.retryAfterMs, take(now)]).toEqual([1, undefined]);
         }

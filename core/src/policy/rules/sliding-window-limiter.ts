@@ -22,7 +22,7 @@ export interface LimitExceeded {
 }
 
 /** Calls within this share of a window are kept as one, and leave it with the latest of them. */
-export const SLOTS = 60;
+export const SLOTS_PER_WINDOW = 60;
 const MAX_KEYS = 20_000;
 
 /** Sliding windows in memory. No stretch of `perMs` ever has more than `calls`. */
@@ -42,16 +42,16 @@ export class SlidingWindowLimiter {
       });
       return { index, retryAfterMs: (freeing?.latest ?? now) + perMs - now };
     }
-    this.note(demands, now);
+    this.record(demands, now);
     return undefined;
   }
 
   /** Counts what someone else has allowed. */
-  note(demands: readonly LimitRequest[], now = Date.now()): void {
+  record(demands: readonly LimitRequest[], now = Date.now()): void {
     for (const { key, perMs, count, onlyAsks } of demands) {
       if (onlyAsks) continue;
       const slots = this.#live(key, perMs, now);
-      const slotOf = (time: number): number => Math.floor((time * SLOTS) / perMs);
+      const slotOf = (time: number): number => Math.floor((time * SLOTS_PER_WINDOW) / perMs);
       const last = slots.at(-1);
       if (last && slotOf(last.latest) >= slotOf(now))
         Object.assign(last, { latest: Math.max(now, last.latest), count: last.count + count });

@@ -1,5 +1,5 @@
 /** `{name}` and `{name.inner}` stand for arguments. Text is quoted, so that a caller cannot write the rest of the line. */
-export function activityOf(template: string, args: unknown): string {
+export function renderActivity(template: string, args: unknown): string {
   return template.replace(/\{([\w.-]+)\}/g, (_whole, path: string) => {
     const step = (value: unknown, key: string): unknown =>
       Object.hasOwn(Object(value), key) ? Object(value)[key] : undefined;

@@ -79,6 +79,6 @@ export interface AuditBatch {
 }
 
 /** One that a caller gave, if it is fit to be repeated in a header and a log. */
-export function givenRequestId(header: string | string[] | undefined): string | undefined {
+export function validRequestId(header: string | string[] | undefined): string | undefined {
   return typeof header === "string" && /^[\w.:=-]{1,128}$/.test(header) ? header : undefined;
 }

@@ -1,7 +1,7 @@
 import * as z from "zod";
 
 /** It goes into a header as it is. */
-export const CREDENTIAL = /^[!-~]([ -~]*[!-~])?$/;
+export const CREDENTIAL_PATTERN = /^[!-~]([ -~]*[!-~])?$/;
 
 import { FEED_ROUTE } from "./contract.ts";
 
@@ -10,7 +10,7 @@ import { FEED_ROUTE } from "./contract.ts";
 export const ACCOUNTS_ROUTE = `${FEED_ROUTE}/accounts`;
 
 /** A sidecar keeps an answer for no longer, so that the revocation of an edition need not be kept for ever. */
-export const MAX_LOAN_MS = 30 * 60_000;
+export const MAX_CREDENTIAL_CACHE_MS = 30 * 60_000;
 
 export const credentialRequest = z.object({
   /** The caller's access token. */
@@ -39,7 +39,7 @@ export const credentialResponse = z.object({
   chosen: z.string().optional(),
   /** Absent with a working account if its provider cannot be reached. Times are from now, as clocks differ. */
   credential: z
-    .object({ value: z.string().regex(CREDENTIAL), freshForMs: z.number(), validForMs: z.number() })
+    .object({ value: z.string().regex(CREDENTIAL_PATTERN), freshForMs: z.number(), validForMs: z.number() })
     .optional(),
 });
 

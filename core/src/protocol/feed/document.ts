@@ -5,7 +5,7 @@ import type { ServerDocument } from "./contract.ts";
 import { encodeOrigin } from "./origins.ts";
 
 /** An optional field is there only where it is used: a sidecar refuses a document with one that it does not know. */
-export function documentOf(server: MCPToolServer, policies: readonly ScopePolicy[]): ServerDocument {
+export function serverDocumentOf(server: MCPToolServer, policies: readonly ScopePolicy[]): ServerDocument {
   const { displayName, upstream, sidecar, tokens, delegation, connector, allowedOrigins = [] } = server.spec;
   const content = {
     url: urlOf(server),

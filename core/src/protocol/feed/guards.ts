@@ -6,7 +6,9 @@ import { FEED_ROUTE } from "./contract.ts";
 
 export const LIMITS_ROUTE = `${FEED_ROUTE}/limits`;
 export const limitsRequest = z.object({ demands: z.array(limitRequest).min(1).max(4096) });
-export const limitsAnswer = z.object({ excess: z.object({ index: z.number(), retryAfterMs: z.number() }).optional() });
+export const limitsResponse = z.object({
+  excess: z.object({ index: z.number(), retryAfterMs: z.number() }).optional(),
+});
 
 /** Finds or makes the approval of a call. */
 export const APPROVALS_ROUTE = `${FEED_ROUTE}/approvals`;
@@ -20,15 +22,15 @@ export const CANCEL_ROUTE = `${APPROVALS_ROUTE}/cancel`;
 const digest = z.base64url().max(64);
 
 /** Which held call is asking. A sidecar of 0.1.0 sends neither field. */
-export const claimant = z.object({
+export const approvalClaim = z.object({
   /** Random, and the same for every request about one held call. So a claim whose reply was lost can be repeated. */
   claim: digest.optional(),
   /** A digest of the caller and the JSON-RPC id. */
   requestKey: digest.optional(),
 });
-export type Claimant = z.output<typeof claimant>;
+export type ApprovalClaim = z.output<typeof approvalClaim>;
 
-export const claimRequest = claimant.extend({ id: z.base64url() });
+export const claimRequest = approvalClaim.extend({ id: z.base64url() });
 export const releaseRequest = z.object({ claim: digest });
 
 export const MAX_APPROVAL_BYTES = 256 * 1024;
@@ -67,13 +69,13 @@ export const approvalRequest = z.object({
 
 export const cancelRequest = z.object({ subject: approvalRequest.shape.subject, requestKey: digest });
 
-export type Requirement = z.output<typeof requirement>;
+export type ApprovalRequirement = z.output<typeof requirement>;
 export type ApprovalRequest = z.output<typeof approvalRequest>;
 
-export const approvalAnswer = z.object({
+export const approvalResponse = z.object({
   /** `granted` is said only to the claim that spends it. `full` has no id: too many of the caller's are waiting. */
   state: z.enum(["pending", "granted", "denied", "spent", "expired", "full", "cancelled"]),
   id: z.string().optional(),
 });
 
-export type ApprovalAnswer = z.output<typeof approvalAnswer>;
+export type ApprovalResponse = z.output<typeof approvalResponse>;

@@ -2,10 +2,10 @@ import * as z from "zod";
 
 // What the operator and a sidecar agree on outside the feed. Pods outlive upgrades, so none of it may change.
 
-export const METADATA_PREFIX = "/.well-known/oauth-protected-resource";
+export const RESOURCE_METADATA_PREFIX = "/.well-known/oauth-protected-resource";
 
 /** The operator asks for this on a server's own port. Only a sidecar answers with the header. */
-export const WHO_ANSWERS = { path: "/.well-known/scopeward-sidecar", header: "x-scopeward-sidecar" } as const;
+export const SIDECAR_DETECTION = { path: "/.well-known/scopeward-sidecar", header: "x-scopeward-sidecar" } as const;
 
 /** Where older clients look for the auth server, at the root of the MCP server's own origin. */
 export const LEGACY_OAUTH = {
@@ -15,10 +15,10 @@ export const LEGACY_OAUTH = {
 } as const;
 
 /** The headers between replicas: a challenge sent to WHO_ANSWERS, its proof, and the mark of a request that was passed on. */
-export const PEER = {
+export const PEER_HEADERS = {
   challenge: "x-scopeward-challenge",
   proof: "x-scopeward-proof",
-  passedOn: "x-scopeward-passed-on",
+  forwarded: "x-scopeward-passed-on",
 } as const;
 
 /** A preStop hook asks for this, with the pod's key in the header, and is answered when the calls have finished. */

@@ -5,17 +5,17 @@ import { audienceOf } from "../../policy/audience.ts";
 /** `Ed25519` is the newer name of what `EdDSA` means here, and clients use both. */
 export const DPOP_ALGORITHMS = ["ES256", "ES384", "ES512", "EdDSA", "Ed25519", "PS256", "RS256"];
 /** How far a proof's `iat` may be from now, either way. */
-export const PROOF_WINDOW_SECONDS = 300;
+export const DPOP_PROOF_WINDOW_SECONDS = 300;
 const MAX_PROOF_LENGTH = 4096;
 
-export interface Proof {
+export interface DpopProof {
   /** The thumbprint of its key. */
   jkt: string;
   jti: string;
   iat: number;
 }
 
-export interface ProvedRequest {
+export interface DpopRequest {
   method: string;
   /** Spelt as an audience is. */
   url: string;
@@ -23,23 +23,23 @@ export interface ProvedRequest {
 }
 
 /** Its message completes "The DPoP proof is refused: …". */
-export class ProofRejected extends Error {}
+export class DpopProofRejected extends Error {}
 
 /** RFC 9449 §4.3. Whether it has been used before, and whose the key is, are the caller's job. */
-export async function verifyProof(text: string, { method, url, accessToken }: ProvedRequest): Promise<Proof> {
-  if (text.length > MAX_PROOF_LENGTH) throw new ProofRejected(`it is longer than the limit of ${MAX_PROOF_LENGTH}`);
+export async function verifyDpopJwt(text: string, { method, url, accessToken }: DpopRequest): Promise<DpopProof> {
+  if (text.length > MAX_PROOF_LENGTH) throw new DpopProofRejected(`it is longer than the limit of ${MAX_PROOF_LENGTH}`);
   const options = { typ: "dpop+jwt", algorithms: DPOP_ALGORITHMS };
   const { payload, protectedHeader } = await jwtVerify(text, EmbeddedJWK, options).catch(() => {
-    throw new ProofRejected("it is not one dpop+jwt that is signed by the public key in its header");
+    throw new DpopProofRejected("it is not one dpop+jwt that is signed by the public key in its header");
   });
   const { jti, iat, htm, htu, ath } = payload;
-  if (typeof jti !== "string" || jti === "") throw new ProofRejected("it has no jti");
-  if (htm !== method) throw new ProofRejected(`its htm is not ${method}`);
+  if (typeof jti !== "string" || jti === "") throw new DpopProofRejected("it has no jti");
+  if (htm !== method) throw new DpopProofRejected(`its htm is not ${method}`);
   if (typeof htu !== "string" || audienceOf(htu.replace(/[?#].*/s, "")) !== url)
-    throw new ProofRejected(`its htu is not ${url}`);
-  if (iat === undefined || Math.abs(iat - Date.now() / 1000) > PROOF_WINDOW_SECONDS)
-    throw new ProofRejected(`its iat is more than ${PROOF_WINDOW_SECONDS} s from now`);
+    throw new DpopProofRejected(`its htu is not ${url}`);
+  if (iat === undefined || Math.abs(iat - Date.now() / 1000) > DPOP_PROOF_WINDOW_SECONDS)
+    throw new DpopProofRejected(`its iat is more than ${DPOP_PROOF_WINDOW_SECONDS} s from now`);
   if (accessToken !== undefined && ath !== hash("sha256", accessToken, "base64url"))
-    throw new ProofRejected("its ath is not the hash of the access token");
+    throw new DpopProofRejected("its ath is not the hash of the access token");
   return { jkt: await calculateJwkThumbprint(protectedHeader.jwk ?? {}), jti, iat };
 }

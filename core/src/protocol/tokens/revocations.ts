@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import type { AccessTokenClaims } from "./claims.ts";
 
 /** What a token can be revoked by, worked out once. */
-export interface Revocable {
+export interface RevocationKeys {
   jti: string;
   client: string;
   epoch: number;
@@ -13,7 +13,7 @@ function clientKeyOf(ref: string): string {
   return `${hash("sha256", ref, "base64url").slice(0, 22)}@`;
 }
 
-export function revocableOf({ jti, client_ref, client_id, client_epoch }: AccessTokenClaims): Revocable {
+export function revocationKeysOf({ jti, client_ref, client_id, client_epoch }: AccessTokenClaims): RevocationKeys {
   return { jti, client: clientKeyOf(client_ref ?? client_id), epoch: client_epoch };
 }
 
@@ -44,11 +44,11 @@ export class RevocationSet {
     return this.#entries.has(id);
   }
 
-  covers({ jti, client, epoch }: Revocable): boolean {
+  covers({ jti, client, epoch }: RevocationKeys): boolean {
     return this.#entries.has(jti) || epoch < (this.#entries.get(client)?.beforeEpoch ?? 0);
   }
 
-  forgetExpired(): void {
+  removeExpired(): void {
     const now = Date.now() / 1000;
     for (const [key, { until }] of this.#entries) if (until < now) this.#entries.delete(key);
   }

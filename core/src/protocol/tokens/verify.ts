@@ -1,7 +1,7 @@
 import { createLocalJWKSet, errors, type JWK, type JWTVerifyGetKey, jwtVerify } from "jose";
 import { ACCESS_TOKEN_TYPE, type AccessTokenClaims, accessTokenClaims, SIGNING_ALGORITHMS } from "./claims.ts";
 
-export type TokenFault =
+export type TokenRejectionReason =
   | "malformed_token"
   | "unsupported_algorithm"
   | "unknown_key"
@@ -13,9 +13,9 @@ export type TokenFault =
   | "token_not_yet_valid";
 
 export class TokenRejected extends Error {
-  readonly reason: TokenFault;
+  readonly reason: TokenRejectionReason;
 
-  constructor(reason: TokenFault, options?: ErrorOptions) {
+  constructor(reason: TokenRejectionReason, options?: ErrorOptions) {
     super(reason, options);
     this.reason = reason;
   }
@@ -27,7 +27,7 @@ export function keySetOf(keys: readonly JWK[]): KeySet {
   return createLocalJWKSet({ keys: [...keys] });
 }
 
-export interface Expectation {
+export interface VerifyTokenOptions {
   keys: KeySet;
   issuer: string;
   /** Left out only by the issuer, which answers for every audience. */
@@ -43,7 +43,7 @@ export interface VerifiedToken {
 /** Verifies an access token (RFC 9068 §4). Revocation and scopes are the caller's job. */
 export async function verifyAccessToken(
   token: string,
-  { keys, issuer, audience }: Expectation,
+  { keys, issuer, audience }: VerifyTokenOptions,
 ): Promise<VerifiedToken> {
   try {
     const options = { issuer, audience, typ: ACCESS_TOKEN_TYPE, algorithms: [...SIGNING_ALGORITHMS] };
@@ -51,20 +51,20 @@ export async function verifyAccessToken(
     if (!protectedHeader.kid) throw new errors.JWKSNoMatchingKey();
     return { claims: accessTokenClaims.parse(payload), kid: protectedHeader.kid };
   } catch (cause) {
-    throw new TokenRejected(faultOf(cause), { cause });
+    throw new TokenRejected(rejectionReasonOf(cause), { cause });
   }
 }
 
-const CLAIM_FAULTS: Record<string, TokenFault> = {
+const REASON_BY_CLAIM: Record<string, TokenRejectionReason> = {
   typ: "wrong_token_type",
   iss: "wrong_issuer",
   aud: "wrong_audience",
   nbf: "token_not_yet_valid",
 };
 
-function faultOf(error: unknown): TokenFault {
+function rejectionReasonOf(error: unknown): TokenRejectionReason {
   if (error instanceof errors.JWTExpired) return "token_expired";
-  if (error instanceof errors.JWTClaimValidationFailed) return CLAIM_FAULTS[error.claim] ?? "malformed_token";
+  if (error instanceof errors.JWTClaimValidationFailed) return REASON_BY_CLAIM[error.claim] ?? "malformed_token";
   if (error instanceof errors.JOSEAlgNotAllowed) return "unsupported_algorithm";
   if (error instanceof errors.JWSSignatureVerificationFailed) return "bad_signature";
   if (error instanceof errors.JWKSNoMatchingKey || error instanceof errors.JWKSMultipleMatchingKeys)

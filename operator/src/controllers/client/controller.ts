@@ -3,7 +3,7 @@ import {
   type AcceptedSecret,
   cachedSecretHash,
   hashGeneratedSecret,
-  type Origin,
+  type ResourceIdentity,
 } from "@scopeward/auth-server/catalog";
 import {
   clientIdOf,
@@ -19,8 +19,8 @@ import { encodeSecretData, readSecretKey, type Secret } from "../../kubernetes/s
 import { OAUTH_CLIENT, SECRET } from "../../kubernetes/types.ts";
 import { issuerCaOf } from "../../pod-spec/issuer.ts";
 import { type ConditionResult, inCatalog, listNames, ready, stalled } from "../../runtime/condition-result.ts";
-import { olderRival, type Valid } from "../../runtime/observed.ts";
-import { announce, type Report } from "../../runtime/status.ts";
+import { olderClaimRef, type Valid } from "../../runtime/observed.ts";
+import { type ReconcileResult, recordEvent } from "../../runtime/status.ts";
 import type { Context, Controller } from "../context.ts";
 import { clientOriginOf, secretNameOf } from "../inventory.ts";
 import {
@@ -32,7 +32,7 @@ import {
   rotationDueAt,
 } from "./generated-secret.ts";
 
-type Client = Valid<OAuthClientSpec> & { origin: Origin };
+type Client = Valid<OAuthClientSpec> & { origin: ResourceIdentity };
 
 interface Outcome {
   verdict: ConditionResult;
@@ -49,11 +49,11 @@ export function clientController(context: Context): Controller<OAuthClientSpec> 
     cache: context.inventory.clients,
     queue: context.queues.clients,
     reconcile: (client) => reconcile(context, { ...client, origin: clientOriginOf(client) }),
-    withdraw: (ref) => inCatalog(context.catalog.removeClient(ref)),
+    unregister: (ref) => inCatalog(context.catalog.removeClient(ref)),
   };
 }
 
-async function reconcile(context: Context, client: Client): Promise<Report> {
+async function reconcile(context: Context, client: Client): Promise<ReconcileResult> {
   const { verdict, rotatesAt } = await register(context, client);
   await deleteFormerSecret(context, client);
   return {
@@ -64,7 +64,7 @@ async function reconcile(context: Context, client: Client): Promise<Report> {
       secretName: secretNameOf(client.spec) || undefined,
       nextRotation: rotatesAt === undefined ? undefined : new Date(rotatesAt).toISOString(),
     },
-    againInMs: rotatesAt && Math.max(0, rotatesAt - Date.now()),
+    requeueAfterMs: rotatesAt && Math.max(0, rotatesAt - Date.now()),
   };
 }
 
@@ -101,14 +101,14 @@ function obstacleToId(context: Context, client: Client): ConditionResult | undef
     return stalled("AdminNamespaceRequired", `A URL can be a client's id only in an admin namespace: ${namespaces}.`);
   }
   const claimants = context.inventory.clientsById.get(id).filter((other) => !isReserved || isAdmin(context, other));
-  const rival = olderRival(client.origin, claimants.map(clientOriginOf));
+  const rival = olderClaimRef(client.origin, claimants.map(clientOriginOf));
   return rival ? lostTo(rival, client) : undefined;
 }
 
 function untrusted(context: Context, client: Client): ConditionResult | undefined {
   if (!client.spec.trusted || isAdmin(context, client)) return undefined;
   const message = `It works, but trusted counts only in an admin namespace: ${listNames(adminNamespacesOf(context))}.`;
-  return { ...ready("TrustIgnored", message), warns: true };
+  return { ...ready("TrustIgnored", message), isWarning: true };
 }
 
 /** Resolves to a verdict only if the client's id is taken. */
@@ -181,7 +181,7 @@ async function withGeneratedSecret(
   await writeSecret(context, client, next, secret);
   const lateConflict = next === current ? undefined : await accept(context, client, acceptedSecretsOf(next, spec));
   if (isRotation)
-    await announce(
+    await recordEvent(
       context.api,
       OAUTH_CLIENT,
       client,

@@ -1,7 +1,7 @@
 import type { Rollout } from "@scopeward/auth-server/catalog";
-import { findIneffective } from "@scopeward/core";
+import { findIneffectiveParts } from "@scopeward/core";
 import { type MCPToolServerSpec, refOf, type ScopePolicySpec, splitRef, targets } from "@scopeward/crds";
-import { describeMistakes, mistakesIn } from "../../catalog/conditions.ts";
+import { describeConditionErrors, findConditionErrors } from "../../catalog/conditions.ts";
 import { failClosedPolicy } from "../../catalog/fail-closed-policy.ts";
 import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
 import {
@@ -15,9 +15,9 @@ import {
   worstOf,
 } from "../../runtime/condition-result.ts";
 import { isValid, type Valid } from "../../runtime/observed.ts";
-import type { Report } from "../../runtime/status.ts";
+import type { ReconcileResult } from "../../runtime/status.ts";
 import type { Context, Controller } from "../context.ts";
-import { namesOf, runsNewest } from "../pods.ts";
+import { hasNewestPolicy, namesOf } from "../pods.ts";
 
 type Policy = Valid<ScopePolicySpec>;
 
@@ -30,7 +30,7 @@ export function policyController(context: Context): Controller<ScopePolicySpec> 
     cache: context.inventory.policies,
     queue: context.queues.policies,
     reconcile: (policy) => reconcile(context, policy),
-    isEarly: (policy) =>
+    shouldDefer: (policy) =>
       targetsOf(context, policy).some(({ metadata }) => context.queues.servers.isWaiting(refOf(metadata))),
     effectOfInvalid: (policy) =>
       failClosedPolicy(policy) && "It grants nothing, and every tool of the servers that it may target is refused",
@@ -42,7 +42,7 @@ function targetsOf({ inventory }: Context, policy: Policy): Valid<MCPToolServerS
   return servers.filter((server) => targets(policy, server.metadata));
 }
 
-async function reconcile(context: Context, policy: Policy): Promise<Report> {
+async function reconcile(context: Context, policy: Policy): Promise<ReconcileResult> {
   const { namespace, uid } = policy.metadata;
   const targeted = targetsOf(context, policy);
   const holders = new Map(
@@ -54,7 +54,7 @@ async function reconcile(context: Context, policy: Policy): Promise<Report> {
   const verdicts = [
     ...(dropped ? [outdatedSchema(dropped, MCP_TOOL_SERVER.kind)] : []),
     ...(await judgeConditions(policy)),
-    ...findIneffective(policy, targeted).map(({ reason, message }) =>
+    ...findIneffectiveParts(policy, targeted).map(({ reason, message }) =>
       stalled(reason, `Not all of it is in force: ${message}.`),
     ),
     ...targeted.flatMap((server) => judgeTarget(context, policy, server, holders.get(refOf(server.metadata))) ?? []),
@@ -70,13 +70,13 @@ async function reconcile(context: Context, policy: Policy): Promise<Report> {
   return {
     conditions: { Ready },
     fields: { targets: listNames(targeted.map(({ metadata }) => metadata.name)) || undefined },
-    againInMs: Ready.state === "waiting" ? RECHECK_MS : undefined,
+    requeueAfterMs: Ready.state === "waiting" ? RECHECK_MS : undefined,
   };
 }
 
 /** The effect comes first, since a long message is cut. */
 async function judgeConditions(policy: Policy): Promise<ConditionResult[]> {
-  const mistakes = await mistakesIn(policy);
+  const mistakes = await findConditionErrors(policy);
   const [first] = mistakes;
   if (!first) return [];
   const effect =
@@ -85,7 +85,7 @@ async function judgeConditions(policy: Policy): Promise<ConditionResult[]> {
       : policy.spec.mode === "Audit"
         ? "In Audit mode it changes no decision. Enforced, it would grant nothing and refuse the tools that its rules select"
         : "It grants nothing, and the tools that its rules select are refused";
-  return [stalled(first.reason, `${effect}. ${describeMistakes(mistakes)}.`)];
+  return [stalled(first.reason, `${effect}. ${describeConditionErrors(mistakes)}.`)];
 }
 
 function judgeTarget(
@@ -105,10 +105,10 @@ function judgeTarget(
     .get(rollout.ref)
     .filter(
       (pod) =>
-        !pod.isLeaving &&
+        !pod.isTerminating &&
         pod.sidecar?.isRunning &&
         (pod.sidecar.isReady || pod.metadata.uid in rollout.reports) &&
-        !runsNewest(pod, rollout),
+        !hasNewestPolicy(pod, rollout),
     );
   return behind.length > 0 ? propagating(`reach the pods ${namesOf(behind)}`) : undefined;
 }

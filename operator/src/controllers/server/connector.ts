@@ -6,14 +6,14 @@ import { SECRET } from "../../kubernetes/types.ts";
 import { type ConditionResult, inCatalog, ready, stalled } from "../../runtime/condition-result.ts";
 import type { Valid } from "../../runtime/observed.ts";
 import type { Context } from "../context.ts";
-import type { PodFacts } from "../pods.ts";
+import type { PodInfo } from "../pods.ts";
 
 /** Tells the auth server which pods may borrow credentials, and as which client it speaks to the provider. */
 export async function ensureConnector(
   { api, catalog }: Context,
   { metadata, spec }: Valid<MCPToolServerSpec>,
   entry: ServerEntry,
-  pods: PodFacts[],
+  pods: PodInfo[],
 ): Promise<ConditionResult> {
   const oauth = spec.connector?.oauth;
   const secret =

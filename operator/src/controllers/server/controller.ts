@@ -5,24 +5,24 @@ import {
   type ConditionResult,
   failed,
   inCatalog,
+  lastResultOf,
   ready,
   unknown,
-  verdictIn,
   waiting,
   worstOf,
 } from "../../runtime/condition-result.ts";
 import { ensureDependent } from "../../runtime/dependents.ts";
 import type { Valid } from "../../runtime/observed.ts";
-import type { Report } from "../../runtime/status.ts";
+import type { ReconcileResult } from "../../runtime/status.ts";
 import type { Context, Controller } from "../context.ts";
 import { serverOriginOf } from "../inventory.ts";
-import { judgeInjection, judgeRollout, runsNewest } from "../pods.ts";
+import { hasNewestPolicy, injectedCondition, policyLoadedCondition } from "../pods.ts";
 import { policiesTargeting } from "../triggers.ts";
 import { ensureConnector } from "./connector.ts";
 import { ensureExposure } from "./exposure/expose.ts";
 import { deleteOrphanedNetworkPolicy, ensureNetworkPolicy } from "./isolation/ensure-network-policy.ts";
-import { judgeIsolation } from "./isolation/judge.ts";
-import { judgePins } from "./pins.ts";
+import { isolatedCondition } from "./isolation/judge.ts";
+import { toolsPinnedCondition } from "./pins.ts";
 import { type Registration, register } from "./registration.ts";
 import { SERVICE_DEFAULTS, serviceOf } from "./service.ts";
 
@@ -37,7 +37,7 @@ export function serverController(context: Context): Controller<MCPToolServerSpec
     cache: context.inventory.servers,
     queue: context.queues.servers,
     reconcile: (server) => reconcile(context, server),
-    withdraw: async (ref) => {
+    unregister: async (ref) => {
       context.prober.track(ref, []);
       await inCatalog(context.catalog.removeServer(ref));
       await deleteOrphanedNetworkPolicy(context, ref);
@@ -45,10 +45,10 @@ export function serverController(context: Context): Controller<MCPToolServerSpec
   };
 }
 
-async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Promise<Report> {
+async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Promise<ReconcileResult> {
   const { api, inventory, template } = context;
   const allPods = inventory.podsByServer.get(refOf(server.metadata));
-  const pods = allPods.filter(({ isLeaving }) => !isLeaving);
+  const pods = allPods.filter(({ isTerminating: isLeaving }) => !isLeaving);
   const owner = { type: MCP_TOOL_SERVER, metadata: server.metadata };
   const serviceSlot = {
     type: SERVICE,
@@ -80,23 +80,23 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
   const Exposed =
     rollout || hasLostUrl
       ? await ensureExposure(context, server, !hasLostUrl).catch(orFailure)
-      : verdictIn(server, "Exposed");
+      : lastResultOf(server, "Exposed");
 
-  const Injected = judgeInjection(pods, server.spec, injectionDigest(server, template));
+  const Injected = injectedCondition(pods, server.spec, injectionDigest(server, template));
   const PolicyLoaded = rollout
-    ? judgeRollout(pods, rollout)
+    ? policyLoadedCondition(pods, rollout)
     : waiting("NotRegistered", "The server is not registered.");
-  const dialled = judgeIsolation(context, server, pods, rollout);
+  const dialled = isolatedCondition(context, server, pods, rollout);
   const Isolated =
-    fence ?? dialled ?? verdictIn(server, "Isolated") ?? unknown("NotDialled", "No pod has been dialled yet.");
-  const ToolsPinned = judgePins(server, pods, rollout);
-  const inForce = ready("InForce", Injected.warns ? Injected.message : "The server's policy is in force.");
+    fence ?? dialled ?? lastResultOf(server, "Isolated") ?? unknown("NotDialled", "No pod has been dialled yet.");
+  const ToolsPinned = toolsPinnedCondition(server, pods, rollout);
+  const inForce = ready("InForce", Injected.isWarning ? Injected.message : "The server's policy is in force.");
   const Ready =
     worstOf([Registered, service, ConnectorReady, Injected, PolicyLoaded].filter((one) => one !== undefined)) ??
     unusualPort(server) ??
     inForce;
 
-  const current = rollout ? pods.filter((pod) => runsNewest(pod, rollout)) : [];
+  const current = rollout ? pods.filter((pod) => hasNewestPolicy(pod, rollout)) : [];
   const isStalled = [fence, service, Exposed].some((verdict) => verdict?.state === "stalled");
   return {
     conditions: {
@@ -115,7 +115,7 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
       policyVersion: rollout?.version,
       pods: `${current.length}/${pods.length}`,
     },
-    againInMs:
+    requeueAfterMs:
       rollout && PolicyLoaded.state === "waiting" ? RECHECK_WAITING_MS : isStalled ? RECHECK_STALLED_MS : undefined,
     error,
   };
@@ -124,6 +124,6 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
 function unusualPort(server: Valid<MCPToolServerSpec>): ConditionResult | undefined {
   const warning = portWarningOf(server);
   return warning
-    ? { ...ready("UnusualPort", `The server's policy is in force, but ${warning}.`), warns: true }
+    ? { ...ready("UnusualPort", `The server's policy is in force, but ${warning}.`), isWarning: true }
     : undefined;
 }

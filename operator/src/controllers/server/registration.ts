@@ -1,13 +1,13 @@
-import type { Origin, Rollout, ServerEntry } from "@scopeward/auth-server/catalog";
+import type { ResourceIdentity, Rollout, ServerEntry } from "@scopeward/auth-server/catalog";
 import { type MCPToolServerSpec, urlOf } from "@scopeward/crds";
 import { enforcedAs } from "../../catalog/fail-closed-policy.ts";
 import { serverEntryOf } from "../../catalog/index.ts";
 import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
 import { type ConditionResult, inCatalog, ready, stalled } from "../../runtime/condition-result.ts";
-import { olderRival, type Valid } from "../../runtime/observed.ts";
+import { olderClaimRef, type Valid } from "../../runtime/observed.ts";
 import type { Context } from "../context.ts";
 import { serverOriginOf } from "../inventory.ts";
-import type { PodFacts } from "../pods.ts";
+import type { PodInfo } from "../pods.ts";
 
 export interface Registration {
   verdict: ConditionResult;
@@ -21,8 +21,8 @@ export interface Registration {
 export async function register(
   { catalog, inventory, missingFields }: Context,
   server: Valid<MCPToolServerSpec>,
-  origin: Origin,
-  pods: PodFacts[],
+  origin: ResourceIdentity,
+  pods: PodInfo[],
 ): Promise<Registration> {
   const lostTo = (holder: string): Registration => ({
     verdict: stalled(
@@ -32,7 +32,7 @@ export async function register(
     hasLostUrl: true,
   });
   // Asked before the catalog is, which after being emptied would give the URL to whichever came first.
-  const rival = olderRival(origin, inventory.serversSharingUrlWith(server).map(serverOriginOf));
+  const rival = olderClaimRef(origin, inventory.serversSharingUrlWith(server).map(serverOriginOf));
   if (rival) {
     await inCatalog(catalog.removeServer(origin.ref));
     return lostTo(rival);
@@ -50,7 +50,7 @@ export async function register(
   if (!rollout) throw new Error("its row was removed as soon as it was written");
   const living = new Set(pods.map(({ metadata }) => metadata.uid));
   await inCatalog(
-    catalog.forgetReports(
+    catalog.deleteReports(
       origin.ref,
       Object.keys(rollout.reports).filter((uid) => !living.has(uid)),
     ),

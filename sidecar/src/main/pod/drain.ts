@@ -1,7 +1,7 @@
 import { hash, timingSafeEqual } from "node:crypto";
 import type { Server } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import { DRAIN, type Logger, type ProbeRoutes, shedConnections } from "@scopeward/core";
+import { DRAIN, disableKeepAlive, type Logger, type ProbeRoutes } from "@scopeward/core";
 import type { OpenRequest } from "../../pipeline/services.ts";
 import type { ActiveList } from "../../platform/active-list.ts";
 import { Refusal } from "../../platform/refusal.ts";
@@ -23,7 +23,7 @@ const POLL_MS = 25;
 async function drain({ server, open, settings, log }: DrainOptions): Promise<void> {
   log.info("draining");
   const deadline = performance.now() + settings.SCOPEWARD_SHUTDOWN_GRACE;
-  const keepConnections = shedConnections(server);
+  const keepConnections = disableKeepAlive(server);
   await sleep(Math.min(settings.SCOPEWARD_DRAIN_DELAY, settings.SCOPEWARD_SHUTDOWN_GRACE));
   do {
     for (const request of open) if (request.isOpenEnded) request.fail(new Refusal("shutting_down"));

@@ -1,4 +1,4 @@
-import { skeletonOf } from "@scopeward/core";
+import { normalizeKey } from "@scopeward/core";
 import { Refusal } from "../../platform/refusal.ts";
 import { Decisive, nameAt, objectAt } from "./fields.ts";
 import type { Method } from "./methods.ts";
@@ -31,7 +31,7 @@ function relatedTaskIn(part: JsonObject): string | undefined {
   let taskId: string | undefined;
   for (const key in part) {
     const meta = part[key];
-    if (!isObject(meta) || (key !== "_meta" && skeletonOf(key) !== "meta")) continue;
+    if (!isObject(meta) || (key !== "_meta" && normalizeKey(key) !== "meta")) continue;
     META.refuseLookalikes(meta);
     if ((meta[RELATED_TASK] ?? null) === null) continue;
     if (key !== "_meta") throw new Refusal("ambiguous_key", { message: "A related task belongs in _meta." });

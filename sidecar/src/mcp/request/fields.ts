@@ -1,4 +1,4 @@
-import { skeletonOf } from "@scopeward/core";
+import { normalizeKey } from "@scopeward/core";
 import { quote, Refusal } from "../../platform/refusal.ts";
 import { isObject, type JsonObject } from "./strict-json.ts";
 
@@ -12,7 +12,7 @@ export class Decisive {
 
   constructor(...names: string[]) {
     this.#names = names;
-    this.#skeletons = names.map(skeletonOf);
+    this.#skeletons = names.map(normalizeKey);
   }
 
   has(key: string): boolean {
@@ -23,7 +23,7 @@ export class Decisive {
   refuseLookalikes(object: JsonObject): void {
     for (const key in object) {
       if (key === "_meta" || this.has(key)) continue;
-      if (key === "__proto__" || this.#skeletons.includes(skeletonOf(key)))
+      if (key === "__proto__" || this.#skeletons.includes(normalizeKey(key)))
         throw new Refusal("ambiguous_key", { message: `Some servers would read the key ${quote(key)} as another.` });
     }
   }

@@ -1,4 +1,4 @@
-import { skeletonOf, type Target, type TargetKind } from "@scopeward/core";
+import { normalizeKey, type Target, type TargetKind } from "@scopeward/core";
 import { quote, Refusal } from "../../platform/refusal.ts";
 import { Decisive, nameAt, objectAt } from "./fields.ts";
 import type { JsonObject } from "./strict-json.ts";
@@ -103,7 +103,8 @@ const KNOWN: Method[] = [
 
 const METHODS: ReadonlyMap<string, Method> = new Map(KNOWN.map((method) => [method.name, method]));
 
-const lettersOf = (name: string): string => skeletonOf(name.replace(/[^\p{L}\p{N}]+/gu, "")).replace(/[^a-z0-9]/g, "");
+const lettersOf = (name: string): string =>
+  normalizeKey(name.replace(/[^\p{L}\p{N}]+/gu, "")).replace(/[^a-z0-9]/g, "");
 const KNOWN_LETTERS = new Set(KNOWN.map(({ name }) => lettersOf(name)));
 
 /** Undefined for a name that no scope may cover, since a lenient server could take it for a method with rules of its own. */

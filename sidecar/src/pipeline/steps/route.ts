@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { ServerResponse } from "node:http";
-import { givenRequestId, WHO_ANSWERS } from "@scopeward/core";
+import { SIDECAR_DETECTION, validRequestId } from "@scopeward/core";
 import type { IncomingRequest } from "../../mcp/request/incoming-request.ts";
 import { unlessRefused } from "../../platform/refusal.ts";
 import { answerWhoAnswers, answerWithoutToken } from "../discovery.ts";
@@ -15,7 +15,7 @@ export function receive(
   response: ServerResponse,
 ): Received {
   const { headers } = request;
-  const requestId = givenRequestId(headers["x-request-id"]) ?? randomUUID();
+  const requestId = validRequestId(headers["x-request-id"]) ?? randomUUID();
   // Set on the request, so that it reaches the server and any other replica.
   headers["x-request-id"] ??= requestId;
   const span = tracing && new RequestSpan(tracing, headers);
@@ -28,7 +28,7 @@ export function route(
   received: Received,
 ): Routed | undefined {
   const { request, response } = received;
-  if (request.url === WHO_ANSWERS.path) return void answerWhoAnswers(response, sessions);
+  if (request.url === SIDECAR_DETECTION.path) return void answerWhoAnswers(response, sessions);
   const server = unlessRefused(state.current());
   const found = unlessRefused(routeOf(response, server));
   if (found.to !== "mcp") return void answerWithoutToken(tokenRelay, response, found, server);

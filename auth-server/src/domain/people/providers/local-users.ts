@@ -1,12 +1,12 @@
 import type { MasterKey } from "../../../platform/keys/master-key.ts";
-import { equal } from "../../../platform/keys/secret-hash.ts";
-import { LOCAL, type LocalUser } from "../../../platform/settings/local-users.ts";
-import type { Profile, Provider, SignIn } from "./provider.ts";
+import { constantTimeEqual } from "../../../platform/keys/secret-hash.ts";
+import { LOCAL_PROVIDER, type LocalUser } from "../../../platform/settings/local-users.ts";
+import type { IdentityProvider, Profile, SignIn } from "./provider.ts";
 
 /** Users from a setting, for a trial. One who is removed, or given a new password, is signed out everywhere. */
-export class LocalUsers implements Provider {
-  readonly name = LOCAL;
-  readonly issuer = LOCAL;
+export class LocalUsers implements IdentityProvider {
+  readonly name = LOCAL_PROVIDER;
+  readonly issuer = LOCAL_PROVIDER;
   readonly #users: Map<string, LocalUser>;
   readonly #masterKey: MasterKey;
 
@@ -36,7 +36,9 @@ export class LocalUsers implements Provider {
 
   #find(name: string, credential: string): Profile | undefined {
     const user = this.#users.get(name);
-    const isRight = this.#credentialsOf(name, user?.password ?? "").some((right) => equal(credential, right));
+    const isRight = this.#credentialsOf(name, user?.password ?? "").some((right) =>
+      constantTimeEqual(credential, right),
+    );
     return user && isRight ? { id: name, username: name, displayName: name, groups: user.groups } : undefined;
   }
 

@@ -4,12 +4,12 @@ import { createRemoteJWKSet, type JWTVerifyGetKey } from "jose";
 import * as openid from "openid-client";
 import { isSecureUrl, type OidcProviderSettings } from "../../../platform/settings/oidc.ts";
 import { type Claims, claimIn, profileOf } from "./claims.ts";
-import { type Profile, type Provider, type SignIn, SignInRefused } from "./provider.ts";
+import { type IdentityProvider, type Profile, type SignIn, SignInRefused } from "./provider.ts";
 
 /** Long, because an answer that is given up on may hold the only copy of a rotated refresh token. */
 const TIMEOUT_SECONDS = 20;
 /** The errors that are about Scopeward or the moment, and not about the person. Any other refuses their token. */
-const NOT_THEIR_FAULT = [
+const CLIENT_OR_SERVER_ERRORS = [
   "invalid_client",
   "unauthorized_client",
   "unsupported_grant_type",
@@ -21,7 +21,7 @@ const NOT_THEIR_FAULT = [
 const REDISCOVER_MS = 60 * 60_000;
 
 /** What ties the provider's answer to one attempt to sign in. */
-export interface Attempt {
+export interface OidcChecks {
   state: string;
   nonce: string;
   verifier: string;
@@ -30,7 +30,7 @@ export interface Attempt {
 type Tokens = openid.TokenEndpointResponse & openid.TokenEndpointResponseHelpers;
 
 /** An OpenID Connect provider. It is first asked when it is needed, so one that is down holds up no start. */
-export class OidcProvider implements Provider {
+export class OidcProvider implements IdentityProvider {
   readonly name: string;
   readonly issuer: string;
   readonly displayName: string;
@@ -55,7 +55,7 @@ export class OidcProvider implements Provider {
   }
 
   /** Nothing of the MCP client's request goes into it. */
-  async authorizationUrl({ state, nonce, verifier }: Attempt, mustAskAgain: boolean): Promise<string> {
+  async authorizationUrl({ state, nonce, verifier }: OidcChecks, mustAskAgain: boolean): Promise<string> {
     const configuration = await this.#configuration();
     const { scopes, recheck, parameters = {} } = this.#settings;
     const listed = configuration.serverMetadata().scopes_supported ?? [];
@@ -73,12 +73,12 @@ export class OidcProvider implements Provider {
     }).href;
   }
 
-  async finish(query: URLSearchParams, { state, nonce, verifier }: Attempt): Promise<SignIn> {
+  async handleCallback(query: URLSearchParams, { state, nonce, verifier }: OidcChecks): Promise<SignIn> {
     const checks = { expectedState: state, expectedNonce: nonce, pkceCodeVerifier: verifier, idTokenExpected: true };
     const tokens = await openid
       .authorizationCodeGrant(await this.#configuration(), new URL(`${this.#callbackUrl}?${query}`), checks)
       .catch((error) => {
-        if (!(error instanceof openid.AuthorizationResponseError)) throw explained(error);
+        if (!(error instanceof openid.AuthorizationResponseError)) throw withProviderReason(error);
         throw new SignInRefused(`${this.displayName} did not sign you in: ${error.error_description ?? error.error}`);
       });
     const id = tokens.claims()?.sub ?? "";
@@ -100,13 +100,14 @@ export class OidcProvider implements Provider {
       return sources.length > 0 ? profileOf(id, sources, this.#settings) : "cannot_tell";
     } catch (error) {
       const isRefusal = error instanceof openid.ResponseBodyError && [400, 401, 403].includes(error.status);
-      if ((isRefusal && !NOT_THEIR_FAULT.includes(error.error)) || error instanceof SignInRefused) return "gone";
-      throw explained(error);
+      if ((isRefusal && !CLIENT_OR_SERVER_ERRORS.includes(error.error)) || error instanceof SignInRefused)
+        return "gone";
+      throw withProviderReason(error);
     }
   }
 
   /** What to check a JWT of its against. */
-  async signer(): Promise<{ issuer: string; keys: JWTVerifyGetKey }> {
+  async verificationKeys(): Promise<{ issuer: string; keys: JWTVerifyGetKey }> {
     const { issuer, jwks_uri: url = "" } = (await this.#configuration()).serverMetadata();
     if (!isSecureUrl(url)) throw new Error(`the provider ${this.name} has no https jwks_uri`);
     if (this.#keys?.url !== url)
@@ -164,7 +165,7 @@ export class OidcProvider implements Provider {
 }
 
 /** The library keeps the provider's reason in fields, which are not logged. */
-function explained(error: unknown): unknown {
+function withProviderReason(error: unknown): unknown {
   if (!(error instanceof openid.ResponseBodyError)) return error;
   return new Error(`the provider answered ${error.status} ${error.error}: ${error.error_description ?? ""}`);
 }

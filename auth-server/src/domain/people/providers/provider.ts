@@ -14,7 +14,7 @@ export interface SignIn {
   credential?: string;
 }
 
-export interface Provider {
+export interface IdentityProvider {
   readonly name: string;
   /** Ids are unique only within it. */
   readonly issuer: string;
@@ -29,7 +29,7 @@ export interface Provider {
   ): Promise<Profile | "gone" | "cannot_tell">;
 }
 
-export type Providers = ReadonlyMap<string, Provider>;
+export type IdentityProviders = ReadonlyMap<string, IdentityProvider>;
 
 /** The provider answered, and the person may not sign in. They can be shown the message. */
 export class SignInRefused extends Error {}

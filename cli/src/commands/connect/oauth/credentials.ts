@@ -1,12 +1,12 @@
-import { Failure } from "../failure.ts";
+import { ConnectError } from "../failure.ts";
 import type { StateFile } from "../state/file.ts";
-import type { Wish } from "../state/folder.ts";
+import type { AccessRequest } from "../state/folder.ts";
 import { type Approved, isApproved, type Tokens } from "../state/format.ts";
-import { type Announce, awaitApproval } from "./approval.ts";
+import { awaitApproval, type LinkPrompt } from "./approval.ts";
 import { findIssuer } from "./discovery.ts";
-import { isClientGone, refresh, refusalOf, revoke } from "./requests.ts";
+import { isInvalidClient, oauthErrorCodeOf, refresh, revoke } from "./requests.ts";
 
-export interface Need {
+export interface TokenRequest {
   /** Whether it is worth troubling a person for. */
   mayAsk: boolean;
   /** An access token that the server has refused. */
@@ -16,22 +16,22 @@ export interface Need {
 /** Keeps a good token at hand. The file is read each time, since another copy may have changed it. */
 export class Credentials {
   readonly #file: StateFile;
-  readonly #wish: Wish;
-  readonly #announce: Announce;
+  readonly #wish: AccessRequest;
+  readonly #announce: LinkPrompt;
   #renewing: Promise<Approved | undefined> | undefined;
   #approving: Promise<Approved> | undefined;
 
-  constructor(file: StateFile, wish: Wish, announce: Announce) {
+  constructor(file: StateFile, wish: AccessRequest, announce: LinkPrompt) {
     this.#file = file;
     this.#wish = wish;
     this.#announce = announce;
   }
 
-  async get({ mayAsk, rejected }: Need): Promise<Approved> {
+  async get({ mayAsk, rejected }: TokenRequest): Promise<Approved> {
     const state = await this.#file.read();
     const held = isApproved(state) ? await this.#keepFresh(state, rejected) : undefined;
     if (held) return held;
-    if (!mayAsk) throw new Failure("approval_needed", "A person must approve this connection first.");
+    if (!mayAsk) throw new ConnectError("approval_needed", "A person must approve this connection first.");
     this.#approving ??= awaitApproval(this.#file, this.#wish, this.#announce).finally(() => {
       this.#approving = undefined;
     });
@@ -58,14 +58,14 @@ export class Credentials {
     return this.#file.locked(async (state, save) => {
       if (!isApproved(state)) return undefined;
       if (state.tokens.accessToken !== stale.accessToken && Date.now() < state.tokens.expiresAt) return state;
-      const next = { ...state, tokens: await successorOf(state) };
+      const next = { ...state, tokens: await refreshTokens(state) };
       await save(next);
       return isApproved(next) ? next : undefined;
     });
   }
 }
 
-async function successorOf(state: Approved): Promise<Tokens | undefined> {
+async function refreshTokens(state: Approved): Promise<Tokens | undefined> {
   const { resource, authServer, tokens } = state;
   // A server that has moved to another issuer takes none of the old one's tokens.
   const issuer = await findIssuer(resource).catch(() => authServer.issuer);
@@ -73,8 +73,8 @@ async function successorOf(state: Approved): Promise<Tokens | undefined> {
   try {
     return await refresh(state, tokens.refreshToken);
   } catch (error) {
-    if (isClientGone(error)) return undefined;
-    if (refusalOf(error) !== "invalid_grant") throw error;
+    if (isInvalidClient(error)) return undefined;
+    if (oauthErrorCodeOf(error) !== "invalid_grant") throw error;
     // The grant may only be out of favour with policy, and nothing here could end it later.
     await revoke(state, tokens.refreshToken).catch(() => undefined);
     return undefined;

@@ -1,8 +1,8 @@
 import { audienceOf } from "@scopeward/core";
 import * as oauth from "oauth4webapi";
 import * as z from "zod";
-import { Failure } from "../failure.ts";
-import { BRIEF_HTTP, causeOf, isSafeUrl, SAFE_URL_RULE } from "../http.ts";
+import { ConnectError } from "../failure.ts";
+import { causeOf, HTTP_WITH_TIMEOUT, isSafeUrl, SAFE_URL_RULE } from "../http.ts";
 import { type AuthServer, stateFormat } from "../state/format.ts";
 
 const resourceMetadata = z.object({
@@ -13,7 +13,7 @@ const resourceMetadata = z.object({
 
 /** RFC 9728. */
 export async function findIssuer(resource: string, scopes: string[] = []): Promise<string> {
-  const json = await metadataOf(resource, oauth.resourceDiscoveryRequest(new URL(resource), BRIEF_HTTP));
+  const json = await metadataOf(resource, oauth.resourceDiscoveryRequest(new URL(resource), HTTP_WITH_TIMEOUT));
   const { data } = resourceMetadata.safeParse(json);
   if (!data) throw wrong(`The metadata of ${resource} names no auth server.`);
   if (audienceOf(data.resource) !== resource)
@@ -21,7 +21,8 @@ export async function findIssuer(resource: string, scopes: string[] = []): Promi
   // The auth server ignores a scope that it does not know, so a misspelt one would ask for all.
   const { scopes_supported: known = scopes } = data;
   const unknown = scopes.find((scope) => !known.includes(scope));
-  if (unknown) throw new Failure("unknown_scope", `${resource} has no scope ${unknown}. It has: ${known.join(" ")}`);
+  if (unknown)
+    throw new ConnectError("unknown_scope", `${resource} has no scope ${unknown}. It has: ${known.join(" ")}`);
   const [issuer] = data.authorization_servers;
   if (!isSafeUrl(issuer)) throw wrong(`The auth server ${issuer} ${SAFE_URL_RULE}.`);
   return issuer;
@@ -30,7 +31,7 @@ export async function findIssuer(resource: string, scopes: string[] = []): Promi
 /** RFC 8414. */
 export async function findAuthServer(issuer: string): Promise<AuthServer> {
   const url = new URL(issuer);
-  const json = await metadataOf(issuer, oauth.discoveryRequest(url, { ...BRIEF_HTTP, algorithm: "oauth2" }));
+  const json = await metadataOf(issuer, oauth.discoveryRequest(url, { ...HTTP_WITH_TIMEOUT, algorithm: "oauth2" }));
   const { data } = stateFormat.shape.authServer.safeParse(json);
   if (!data) throw wrong(`The auth server ${issuer} does not offer the device flow.`);
   if (data.issuer !== issuer) throw wrong(`The metadata of ${issuer} is for another issuer, ${data.issuer}.`);
@@ -41,15 +42,16 @@ export async function findAuthServer(issuer: string): Promise<AuthServer> {
 
 async function metadataOf(owner: string, request: Promise<Response>): Promise<unknown> {
   const response = await request.catch((error) => {
-    throw new Failure("unreachable", `${owner} did not answer: ${causeOf(error)}.`, { isPassing: true });
+    throw new ConnectError("unreachable", `${owner} did not answer: ${causeOf(error)}.`, { isPassing: true });
   });
   const { status } = response;
   const json: unknown = await response.json().catch(() => undefined);
-  if (status >= 500) throw new Failure("unreachable", `${owner} is not ready: HTTP ${status}.`, { isPassing: true });
+  if (status >= 500)
+    throw new ConnectError("unreachable", `${owner} is not ready: HTTP ${status}.`, { isPassing: true });
   if (status !== 200) throw wrong(`${owner} has no OAuth metadata: ${response.url} answered ${status}.`);
   return json;
 }
 
-function wrong(message: string): Failure {
-  return new Failure("bad_metadata", message);
+function wrong(message: string): ConnectError {
+  return new ConnectError("bad_metadata", message);
 }

@@ -1,15 +1,15 @@
 import * as oauth from "oauth4webapi";
 import { valueAt } from "../../../output/json.ts";
-import { Failure } from "../failure.ts";
-import { BRIEF_HTTP, causeOf, isSafeUrl } from "../http.ts";
+import { ConnectError } from "../failure.ts";
+import { causeOf, HTTP_WITH_TIMEOUT, isSafeUrl } from "../http.ts";
 import type { Approval, AuthServer, State, Tokens } from "../state/format.ts";
-import { proverOf } from "./key.ts";
+import { dpopHandleOf } from "./key.ts";
 
 const DEVICE_CODE = "urn:ietf:params:oauth:grant-type:device_code";
 const REFRESH_AFTER = 0.75;
 
 /** The auth server's own no, as against its being out of order. */
-class Refused extends Failure {
+class OAuthErrorResponse extends ConnectError {
   readonly code: string;
 
   constructor(code: string, description: unknown) {
@@ -18,12 +18,12 @@ class Refused extends Failure {
   }
 }
 
-export function refusalOf(error: unknown): string | undefined {
-  return error instanceof Refused ? error.code : undefined;
+export function oauthErrorCodeOf(error: unknown): string | undefined {
+  return error instanceof OAuthErrorResponse ? error.code : undefined;
 }
 
-export function isClientGone(error: unknown): boolean {
-  return refusalOf(error) === "invalid_client" || refusalOf(error) === "unauthorized_client";
+export function isInvalidClient(error: unknown): boolean {
+  return oauthErrorCodeOf(error) === "invalid_client" || oauthErrorCodeOf(error) === "unauthorized_client";
 }
 
 async function ask<T>(
@@ -36,19 +36,20 @@ async function ask<T>(
     if (response.ok) return await read(response);
     const json: unknown = await response.json().catch(() => undefined);
     const code = valueAt(json, "error");
-    if (typeof code === "string" && response.status < 429) throw new Refused(code, valueAt(json, "error_description"));
+    if (typeof code === "string" && response.status < 429)
+      throw new OAuthErrorResponse(code, valueAt(json, "error_description"));
     throw new Error(`HTTP ${response.status}`);
   } catch (error) {
-    if (error instanceof Refused) throw error;
+    if (error instanceof OAuthErrorResponse) throw error;
     const message = `The auth server ${issuer} is not available: ${causeOf(error)}.`;
-    throw new Failure("auth_server_unavailable", message, { isPassing: true });
+    throw new ConnectError("auth_server_unavailable", message, { isPassing: true });
   }
 }
 
 /** RFC 7591. Resolves to the client id. */
-export async function register(server: AuthServer, name: string): Promise<string> {
+export async function registerClient(server: AuthServer, name: string): Promise<string> {
   if (!server.registration_endpoint)
-    throw new Failure(
+    throw new ConnectError(
       "oauth_refused",
       `${server.issuer} lets no client register. Name an OAuthClient with --client-id.`,
     );
@@ -58,7 +59,7 @@ export async function register(server: AuthServer, name: string): Promise<string
     grant_types: [DEVICE_CODE, "refresh_token"],
     token_endpoint_auth_method: "none",
   };
-  const request = oauth.dynamicClientRegistrationRequest(server, metadata, BRIEF_HTTP);
+  const request = oauth.dynamicClientRegistrationRequest(server, metadata, HTTP_WITH_TIMEOUT);
   return (await ask(server, request, oauth.processDynamicClientRegistrationResponse)).client_id;
 }
 
@@ -66,14 +67,14 @@ export async function register(server: AuthServer, name: string): Promise<string
 export async function requestApproval(state: State, scopes: string[]): Promise<Approval> {
   const { authServer: server, resource } = state;
   const client = { client_id: state.clientId };
-  const thumbprint = await (await proverOf(state)).calculateThumbprint();
+  const thumbprint = await (await dpopHandleOf(state)).calculateThumbprint();
   const form = { resource, dpop_jkt: thumbprint, ...(scopes.length > 0 && { scope: scopes.join(" ") }) };
-  const request = oauth.deviceAuthorizationRequest(server, client, oauth.None(), form, BRIEF_HTTP);
+  const request = oauth.deviceAuthorizationRequest(server, client, oauth.None(), form, HTTP_WITH_TIMEOUT);
   const codes = await ask(server, request, (answer) =>
     oauth.processDeviceAuthorizationResponse(server, client, answer),
   );
   const link = codes.verification_uri_complete ?? codes.verification_uri;
-  if (!isSafeUrl(link)) throw new Failure("bad_metadata", `The auth server's approval link is not https: ${link}`);
+  if (!isSafeUrl(link)) throw new ConnectError("bad_metadata", `The auth server's approval link is not https: ${link}`);
   const now = Date.now();
   const intervalMs = (codes.interval ?? 5) * 1000;
   return {
@@ -87,7 +88,7 @@ export async function requestApproval(state: State, scopes: string[]): Promise<A
   };
 }
 
-export function redeem(state: State, { deviceCode }: Approval): Promise<Tokens> {
+export function redeemDeviceCode(state: State, { deviceCode }: Approval): Promise<Tokens> {
   return requestTokens(state, DEVICE_CODE, { device_code: deviceCode });
 }
 
@@ -99,7 +100,7 @@ export async function refresh(state: State, refreshToken: string): Promise<Token
 async function requestTokens(state: State, grantType: string, grant: Record<string, string>): Promise<Tokens> {
   const { authServer: server, resource } = state;
   const client = { client_id: state.clientId };
-  const options = { ...BRIEF_HTTP, DPoP: await proverOf(state) };
+  const options = { ...HTTP_WITH_TIMEOUT, DPoP: await dpopHandleOf(state) };
   const form = { ...grant, resource };
   const sentAt = Date.now();
   const request = oauth.genericTokenEndpointRequest(server, client, oauth.None(), grantType, form, options);
@@ -107,7 +108,7 @@ async function requestTokens(state: State, grantType: string, grant: Record<stri
     oauth.processGenericTokenEndpointResponse(server, client, answer),
   );
   if (issued.token_type !== "dpop")
-    throw new Failure("oauth_refused", `${server.issuer} does not bind its tokens to a key with DPoP.`);
+    throw new ConnectError("oauth_refused", `${server.issuer} does not bind its tokens to a key with DPoP.`);
   // A token's expiry is rounded down to a second.
   const lifeMs = ((issued.expires_in ?? 300) - 1) * 1000;
   return {
@@ -120,6 +121,6 @@ async function requestTokens(state: State, grantType: string, grant: Record<stri
 
 /** RFC 7009. */
 export async function revoke({ authServer: server, clientId }: State, token: string): Promise<void> {
-  const request = oauth.revocationRequest(server, { client_id: clientId }, oauth.None(), token, BRIEF_HTTP);
+  const request = oauth.revocationRequest(server, { client_id: clientId }, oauth.None(), token, HTTP_WITH_TIMEOUT);
   await ask(server, request, oauth.processRevocationResponse);
 }

@@ -1,7 +1,7 @@
 import { messageOf, pause } from "@scopeward/core";
 import { type Json, valueAt } from "../../../output/json.ts";
-import { Failure } from "../failure.ts";
-import { type Channel, connectionLost, type HeaderFields } from "./channel.ts";
+import { ConnectError } from "../failure.ts";
+import { type AuthenticatedClient, connectionLost, type HeaderFields } from "./channel.ts";
 import { EVENT_STREAM, headersToResume, isEventStream, type Position, readEvents } from "./events.ts";
 import {
   answeredIdsOf,
@@ -15,7 +15,7 @@ import {
 
 const RESUME_MS = 1000;
 
-export interface Errand {
+export interface RelayRequest {
   packet: Packet;
   /** Is given all that comes back. */
   deliver: Deliver;
@@ -28,7 +28,11 @@ export interface Reply {
 }
 
 /** One POST, until each request in it has its answer. */
-export async function exchange(channel: Channel, errand: Errand, headers: HeaderFields): Promise<Reply> {
+export async function postPacket(
+  channel: AuthenticatedClient,
+  errand: RelayRequest,
+  headers: HeaderFields,
+): Promise<Reply> {
   const { packet, signal } = errand;
   const awaited = new Set(requestIdsOf(packet));
   const response = await channel.send({
@@ -55,17 +59,17 @@ export async function exchange(channel: Channel, errand: Errand, headers: Header
     const reply = readPacket(text);
     if (reply) deliver(reply);
     if (!isAnswered())
-      throw new Failure("bad_reply", "The server's reply is no answer to the request.", { mayHaveRun: true });
+      throw new ConnectError("bad_reply", "The server's reply is no answer to the request.", { mayHaveRun: true });
   }
   return { sessionId, result: valueAt(last, "result") };
 }
 
 /** A stream whose events have ids can be taken up again, which does not repeat the request. */
 async function follow(
-  channel: Channel,
+  channel: AuthenticatedClient,
   first: Response,
   headers: HeaderFields,
-  { deliver, signal }: Errand,
+  { deliver, signal }: RelayRequest,
   isAnswered: () => boolean,
 ): Promise<void> {
   const position: Position = {};

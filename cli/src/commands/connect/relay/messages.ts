@@ -1,8 +1,8 @@
 import { messageOf } from "@scopeward/core";
-import { isObject, type Json, parseJson, valueAt } from "../../../output/json.ts";
-import { CODES, Failure } from "../failure.ts";
+import { isObject, type Json, tryParseJson, valueAt } from "../../../output/json.ts";
+import { ConnectError, JSON_RPC_CODES } from "../failure.ts";
 
-export const ENVELOPE = "io.modelcontextprotocol/";
+export const MCP_META_PREFIX = "io.modelcontextprotocol/";
 
 /** A message or a batch. It travels as the text that came, since parsing would round a large number. */
 export interface Packet {
@@ -13,7 +13,7 @@ export interface Packet {
 export type Deliver = (packet: Packet) => void;
 
 export function readPacket(text: string): Packet | undefined {
-  const messages = [parseJson(text)].flat();
+  const messages = [tryParseJson(text)].flat();
   if (!messages.every(isMessage)) return undefined;
   const [first, ...rest] = messages;
   // In JSON a line break can only be spacing.
@@ -51,7 +51,7 @@ export function unbatched(reply: Packet, request: Packet): Packet {
 
 /** From 2026-07-28 on there is no handshake, and each request names its revision. */
 export function revisionOf({ messages: [message] }: Packet): string | undefined {
-  const revision = valueAt(message, "params", "_meta", `${ENVELOPE}protocolVersion`);
+  const revision = valueAt(message, "params", "_meta", `${MCP_META_PREFIX}protocolVersion`);
   return typeof revision === "string" ? revision : undefined;
 }
 
@@ -70,6 +70,6 @@ export class ServerError extends Error {
 export function errorOf(cause: unknown): Json {
   if (cause instanceof ServerError) return cause.error;
   const { reason, message, facts } =
-    cause instanceof Failure ? cause : new Failure("internal_error", messageOf(cause), { mayHaveRun: true });
-  return { code: CODES[reason], message, data: { reason, mayHaveRun: facts.mayHaveRun } };
+    cause instanceof ConnectError ? cause : new ConnectError("internal_error", messageOf(cause), { mayHaveRun: true });
+  return { code: JSON_RPC_CODES[reason], message, data: { reason, mayHaveRun: facts.mayHaveRun } };
 }

@@ -1,5 +1,5 @@
 import { backoffMs, repeat, type Service } from "@scopeward/core";
-import type { Channel, HeaderFields } from "./channel.ts";
+import type { AuthenticatedClient, HeaderFields } from "./channel.ts";
 import { headersToResume, type Position, readEvents } from "./events.ts";
 import { type Deliver, ServerError } from "./messages.ts";
 
@@ -7,7 +7,7 @@ const NEVER = Number.POSITIVE_INFINITY;
 const HEALTHY_MS = 500;
 
 /** A session's GET stream. The sidecar ends it whenever its token expires, so it is opened again at once. */
-export function followNotifications(channel: Channel, headers: HeaderFields, deliver: Deliver): Service {
+export function followNotifications(channel: AuthenticatedClient, headers: HeaderFields, deliver: Deliver): Service {
   const position: Position = {};
   let failures = 0;
   return repeat(async (signal) => {

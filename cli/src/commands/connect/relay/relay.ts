@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
-import { parseJson, valueAt } from "../../../output/json.ts";
+import { tryParseJson, valueAt } from "../../../output/json.ts";
 import { printable } from "../../../output/terminal.ts";
-import type { Channel } from "./channel.ts";
+import type { AuthenticatedClient } from "./channel.ts";
 import {
   answeredIdsOf,
   type Deliver,
@@ -14,8 +14,8 @@ import {
   revisionOf,
   ServerError,
 } from "./messages.ts";
-import { Session } from "./session.ts";
-import { Stateless } from "./stateless.ts";
+import { SessionTransport } from "./session.ts";
+import { StatelessTransport } from "./stateless.ts";
 
 const NOT_JSON = { code: -32700, message: "The line is not JSON." };
 const NOT_A_MESSAGE = { code: -32600, message: "The line is not a JSON-RPC 2.0 message." };
@@ -31,26 +31,26 @@ export class Relay {
   /** Whether a request could not be taken to the server, or its answer back. */
   hasFailed = false;
   readonly #write: Deliver;
-  readonly #session: Session;
-  readonly #stateless: Stateless;
+  readonly #session: SessionTransport;
+  readonly #stateless: StatelessTransport;
   readonly #stopped: AbortSignal;
   readonly #pending = new Map<Pending, Promise<void>>();
   /** The server's requests that the client has yet to answer. */
   readonly #asked = new Set<unknown>();
   #hasInput = true;
 
-  constructor(channel: Channel, write: Deliver, stopped: AbortSignal) {
+  constructor(channel: AuthenticatedClient, write: Deliver, stopped: AbortSignal) {
     setMaxListeners(0, stopped);
     this.#write = write;
     this.#stopped = stopped;
-    this.#session = new Session(channel, (packet) => this.#deliver(packet), stopped);
-    this.#stateless = new Stateless(channel);
+    this.#session = new SessionTransport(channel, (packet) => this.#deliver(packet), stopped);
+    this.#stateless = new StatelessTransport(channel);
   }
 
   take(line: string): void {
     const packet = readPacket(line);
     if (packet) this.#start(packet);
-    else this.#write(packetOf({ id: null, error: parseJson(line) === undefined ? NOT_JSON : NOT_A_MESSAGE }));
+    else this.#write(packetOf({ id: null, error: tryParseJson(line) === undefined ? NOT_JSON : NOT_A_MESSAGE }));
   }
 
   /** Waits for the answers in progress, but for none that would never come. */

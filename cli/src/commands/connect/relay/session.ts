@@ -1,17 +1,17 @@
 import type { Service } from "@scopeward/core";
 import { valueAt } from "../../../output/json.ts";
-import { Failure } from "../failure.ts";
-import { type Channel, type HeaderFields, wasTurnedAway } from "./channel.ts";
-import { type Errand, exchange } from "./exchange.ts";
+import { ConnectError } from "../failure.ts";
+import { type AuthenticatedClient, type HeaderFields, wasRejectedBeforeRunning } from "./channel.ts";
+import { postPacket, type RelayRequest } from "./exchange.ts";
 import { type Deliver, type Packet, packetOf, requestIdsOf } from "./messages.ts";
 import { followNotifications } from "./notifications.ts";
 
 const INITIALIZED = "notifications/initialized";
-const FAREWELL_MS = 2000;
+const DELETE_TIMEOUT_MS = 2000;
 
 /** The revisions up to 2025-11-25, which begin with `initialize`. */
-export class Session {
-  readonly #channel: Channel;
+export class SessionTransport {
+  readonly #channel: AuthenticatedClient;
   readonly #deliver: Deliver;
   readonly #stopped: AbortSignal;
   #greeting: Packet | undefined;
@@ -20,7 +20,7 @@ export class Session {
   /** A script writes all its lines at once, and they must not overtake the handshake. They share its failure. */
   #handshake: Promise<void> | undefined;
 
-  constructor(channel: Channel, deliver: Deliver, stopped: AbortSignal) {
+  constructor(channel: AuthenticatedClient, deliver: Deliver, stopped: AbortSignal) {
     this.#channel = channel;
     this.#deliver = deliver;
     this.#stopped = stopped;
@@ -30,7 +30,7 @@ export class Session {
     return this.#greeting !== undefined;
   }
 
-  async send(errand: Errand): Promise<void> {
+  async send(errand: RelayRequest): Promise<void> {
     const { method } = errand.packet.messages[0];
     if (method === "initialize") return this.#inTurn(() => this.#initialize(errand));
     if (method === INITIALIZED) return this.#inTurn(() => this.#confirm(errand));
@@ -38,13 +38,13 @@ export class Session {
     if (method !== undefined) await this.#handshake;
     const headers = this.#headers;
     try {
-      await exchange(this.#channel, errand, headers);
+      await postPacket(this.#channel, errand, headers);
     } catch (error) {
-      const isLost = wasTurnedAway(error, 404) && "mcp-session-id" in headers;
+      const isLost = wasRejectedBeforeRunning(error, 404) && "mcp-session-id" in headers;
       // An answer or a notification means nothing to another session.
       if (!isLost || requestIdsOf(errand.packet).length === 0) throw error;
       await this.#inTurn(() => this.#replace(headers));
-      await exchange(this.#channel, errand, this.#headers);
+      await postPacket(this.#channel, errand, this.#headers);
     }
   }
 
@@ -52,7 +52,7 @@ export class Session {
     await this.#notifications?.stop();
     if (!("mcp-session-id" in this.#headers)) return;
     await this.#channel
-      .send({ method: "DELETE", headers: this.#headers, signal: AbortSignal.timeout(FAREWELL_MS) })
+      .send({ method: "DELETE", headers: this.#headers, signal: AbortSignal.timeout(DELETE_TIMEOUT_MS) })
       .catch(() => undefined);
   }
 
@@ -66,16 +66,16 @@ export class Session {
     return turn;
   }
 
-  async #initialize(errand: Errand): Promise<void> {
-    const { sessionId, result } = await exchange(this.#channel, errand, {});
+  async #initialize(errand: RelayRequest): Promise<void> {
+    const { sessionId, result } = await postPacket(this.#channel, errand, {});
     const revision = valueAt(result, "protocolVersion");
     if (typeof revision !== "string") return;
     this.#greeting = errand.packet;
     this.#headers = { "mcp-protocol-version": revision, ...(sessionId && { "mcp-session-id": sessionId }) };
   }
 
-  async #confirm(errand: Errand): Promise<void> {
-    await exchange(this.#channel, errand, this.#headers);
+  async #confirm(errand: RelayRequest): Promise<void> {
+    await postPacket(this.#channel, errand, this.#headers);
     await this.#notifications?.stop();
     this.#notifications = followNotifications(this.#channel, this.#headers, this.#deliver);
   }
@@ -86,7 +86,8 @@ export class Session {
     const unheard = { deliver: (): void => undefined, signal: this.#stopped };
     try {
       await this.#initialize({ ...unheard, packet: this.#greeting });
-      if (this.#headers === lost) throw new Failure("bad_reply", "The server lost the session, and refused a new one.");
+      if (this.#headers === lost)
+        throw new ConnectError("bad_reply", "The server lost the session, and refused a new one.");
       await this.#confirm({ ...unheard, packet: packetOf({ method: INITIALIZED }) });
     } catch (error) {
       this.#headers = lost;

@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { valueAt } from "../../../output/json.ts";
-import { Failure } from "../failure.ts";
-import { type Channel, type HeaderFields, wasTurnedAway } from "./channel.ts";
-import { type Errand, exchange, type Reply } from "./exchange.ts";
-import { type Deliver, ENVELOPE, packetOf } from "./messages.ts";
+import { ConnectError } from "../failure.ts";
+import { type AuthenticatedClient, type HeaderFields, wasRejectedBeforeRunning } from "./channel.ts";
+import { postPacket, type RelayRequest, type Reply } from "./exchange.ts";
+import { type Deliver, MCP_META_PREFIX, packetOf } from "./messages.ts";
 import { mirroredHeadersOf } from "./mirrored-headers.ts";
 
 const HEADER_MISMATCH = -32020;
@@ -12,23 +12,23 @@ const MAX_PAGES = 64;
 const ACKNOWLEDGED = "notifications/subscriptions/acknowledged";
 
 /** The revisions from 2026-07-28 on, in which each request stands alone. */
-export class Stateless {
-  readonly #channel: Channel;
+export class StatelessTransport {
+  readonly #channel: AuthenticatedClient;
   /** By tool. They say which arguments are also headers, which a client on stdio knows nothing of. */
   readonly #inputSchemas = new Map<unknown, unknown>();
 
-  constructor(channel: Channel) {
+  constructor(channel: AuthenticatedClient) {
     this.#channel = channel;
   }
 
-  async send(errand: Errand, revision: string): Promise<void> {
+  async send(errand: RelayRequest, revision: string): Promise<void> {
     const { method } = errand.packet.messages[0];
     if (method === "tools/call") await this.#call(errand, revision);
     else if (method === "subscriptions/listen") await this.#listen(errand, revision);
     else await this.#plain(errand, revision);
   }
 
-  async #plain(errand: Errand, revision: string): Promise<Reply> {
+  async #plain(errand: RelayRequest, revision: string): Promise<Reply> {
     const [message] = errand.packet.messages;
     const deliver: Deliver = (reply) => {
       const tools = message.method === "tools/list" && valueAt(reply.messages[0], "result", "tools");
@@ -36,29 +36,29 @@ export class Stateless {
         this.#inputSchemas.set(valueAt(tool, "name"), valueAt(tool, "inputSchema"));
       errand.deliver(reply);
     };
-    return exchange(this.#channel, { ...errand, deliver }, mirroredHeadersOf(message, revision));
+    return postPacket(this.#channel, { ...errand, deliver }, mirroredHeadersOf(message, revision));
   }
 
-  async #call(errand: Errand, revision: string): Promise<void> {
+  async #call(errand: RelayRequest, revision: string): Promise<void> {
     const [message] = errand.packet.messages;
     const tool = valueAt(message, "params", "name");
     const headers = (): HeaderFields => mirroredHeadersOf(message, revision, this.#inputSchemas.get(tool));
     if (!this.#inputSchemas.has(tool)) await this.#listTools(errand, revision);
     const sent = headers();
     try {
-      await exchange(this.#channel, errand, sent);
+      await postPacket(this.#channel, errand, sent);
     } catch (error) {
       // The tool's schema may have changed. A server checks the headers before it runs anything.
-      if (!wasTurnedAway(error, 400) || error.error.code !== HEADER_MISMATCH) throw error;
+      if (!wasRejectedBeforeRunning(error, 400) || error.error.code !== HEADER_MISMATCH) throw error;
       await this.#listTools(errand, revision);
       if (isDeepStrictEqual(headers(), sent)) throw error;
-      await exchange(this.#channel, errand, headers());
+      await postPacket(this.#channel, errand, headers());
     }
   }
 
-  async #listTools({ packet: call, signal }: Errand, revision: string): Promise<void> {
+  async #listTools({ packet: call, signal }: RelayRequest, revision: string): Promise<void> {
     const fields = Object.entries(Object(valueAt(call.messages[0], "params", "_meta")));
-    const _meta = Object.fromEntries(fields.filter(([key]) => key.startsWith(ENVELOPE)));
+    const _meta = Object.fromEntries(fields.filter(([key]) => key.startsWith(MCP_META_PREFIX)));
     let cursor: unknown;
     for (let page = 0; page === 0 || (typeof cursor === "string" && page < MAX_PAGES); page++) {
       const packet = packetOf({ id: randomUUID(), method: "tools/list", params: { _meta, cursor } });
@@ -70,7 +70,7 @@ export class Stateless {
   }
 
   /** The sidecar ends a subscription when its token expires, which is no concern of the client's. */
-  async #listen(errand: Errand, revision: string): Promise<void> {
+  async #listen(errand: RelayRequest, revision: string): Promise<void> {
     for (let round = 0, hasExpired = true; hasExpired; round++) {
       const deliver: Deliver = (reply) => {
         const [message] = reply.messages;
@@ -85,5 +85,5 @@ export class Stateless {
 
 /** A call may do without the list, but not without an approval or a connection. */
 function unlessFatal(error: unknown): undefined {
-  if (error instanceof Failure && !error.facts.mayHaveRun) throw error;
+  if (error instanceof ConnectError && !error.facts.mayHaveRun) throw error;
 }

@@ -1,10 +1,10 @@
 import { addAbortSignal } from "node:stream";
 import { messageOf } from "@scopeward/core";
 import { EXIT } from "../../../output/exit.ts";
-import type { Channel } from "./channel.ts";
+import type { AuthenticatedClient } from "./channel.ts";
 import { Relay } from "./relay.ts";
 
-export async function serveStdio(channel: Channel): Promise<number> {
+export async function serveStdio(channel: AuthenticatedClient): Promise<number> {
   const stopping = new AbortController();
   const { signal } = stopping;
   const stop = (): void => stopping.abort();
@@ -22,7 +22,7 @@ export async function serveStdio(channel: Channel): Promise<number> {
   }
   await relay.finish();
   isOver = true;
-  return relay.hasFailed ? EXIT.no : EXIT.fine;
+  return relay.hasFailed ? EXIT.failed : EXIT.ok;
 }
 
 /** Not readline, which also breaks at U+2028, and JSON may have that in a string. */

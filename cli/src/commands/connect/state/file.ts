@@ -3,9 +3,9 @@ import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "@scopeward/core";
 import { lock } from "proper-lockfile";
-import { parseJson } from "../../../output/json.ts";
-import { Failure } from "../failure.ts";
-import { isLoose, prepareFolder } from "./folder.ts";
+import { tryParseJson } from "../../../output/json.ts";
+import { ConnectError } from "../failure.ts";
+import { isAccessibleToOthers, prepareFolder } from "./folder.ts";
 import { type State, stateFormat, VERSION } from "./format.ts";
 
 /** The holder touches the lock each second, so that of a killed copy is soon taken over. */
@@ -30,7 +30,7 @@ export class StateFile {
 
   async read(): Promise<State | undefined> {
     try {
-      if (isLoose(await stat(this.path))) await chmod(this.path, 0o600);
+      if (isAccessibleToOthers(await stat(this.path))) await chmod(this.path, 0o600);
       return this.#parse(await readFile(this.path, "utf8"));
     } catch (error) {
       if (codeOf(error) === "ENOENT") return undefined;
@@ -59,7 +59,7 @@ export class StateFile {
   }
 
   #parse(text: string): State {
-    const json = parseJson(text);
+    const json = tryParseJson(text);
     const { version } = Object(json);
     if (version > VERSION) throw new Error(`it is from a newer release (format ${version}). Upgrade scopeward`);
     const { data } = stateFormat.safeParse(json);
@@ -91,7 +91,7 @@ export class StateFile {
     throw this.#unusable("the command is ending");
   }
 
-  #unusable(error: unknown): Failure {
-    return new Failure("state_unusable", `The state file ${this.path} cannot be used: ${messageOf(error)}.`);
+  #unusable(error: unknown): ConnectError {
+    return new ConnectError("state_unusable", `The state file ${this.path} cannot be used: ${messageOf(error)}.`);
   }
 }

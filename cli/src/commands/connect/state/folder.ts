@@ -4,17 +4,17 @@ import { chmod, mkdir, readdir, stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
 import { messageOf } from "@scopeward/core";
-import { Failure } from "../failure.ts";
+import { ConnectError } from "../failure.ts";
 
 /** What a person is asked to approve. */
-export interface Wish {
+export interface AccessRequest {
   resource: string;
   scopes: string[];
   clientId: string | undefined;
   name: string;
 }
 
-const OWN_NAME = /-[0-9a-f]{12}-[0-9a-f]{8}\.json(\.lock|\.new)?$/;
+const STATE_FILE_NAME = /-[0-9a-f]{12}-[0-9a-f]{8}\.json(\.lock|\.new)?$/;
 
 export function defaultFolder(): string {
   const { XDG_STATE_HOME: base = "" } = process.env;
@@ -27,7 +27,7 @@ function prefixOf(resource: string): string {
 }
 
 /** A file for each set of scopes, so that a copy which asks for little never borrows a wider token. */
-export function pathOf(folder: string, { resource, clientId, scopes }: Wish): string {
+export function pathOf(folder: string, { resource, clientId, scopes }: AccessRequest): string {
   const variant = hash("sha256", JSON.stringify([clientId ?? "", scopes])).slice(0, 8);
   return join(folder, `${prefixOf(resource)}${variant}.json`);
 }
@@ -38,7 +38,7 @@ export async function pathsOf(folder: string, resource: string): Promise<string[
 }
 
 /** Whether others may use it. What another user owns cannot be made private, and is refused. */
-export function isLoose({ uid, mode }: Stats): boolean {
+export function isAccessibleToOthers({ uid, mode }: Stats): boolean {
   if (!process.getuid) return false;
   if (uid !== process.getuid()) throw new Error("it belongs to another user");
   return (mode & 0o077) !== 0;
@@ -48,12 +48,12 @@ export async function prepareFolder(folder: string): Promise<void> {
   try {
     await mkdir(folder, { recursive: true, mode: 0o700 });
     const stats = await stat(folder);
-    if (!isLoose(stats)) return;
+    if (!isAccessibleToOthers(stats)) return;
     // To tighten a home folder or /tmp would lock others out of what is not ours.
-    const isShared = (stats.mode & 0o1000) !== 0 || (await readdir(folder)).some((name) => !OWN_NAME.test(name));
+    const isShared = (stats.mode & 0o1000) !== 0 || (await readdir(folder)).some((name) => !STATE_FILE_NAME.test(name));
     if (isShared) throw new Error("others can open it, and it has other uses. Give --state a folder of its own");
     await chmod(folder, 0o700);
   } catch (error) {
-    throw new Failure("state_unusable", `The state folder ${folder} cannot be used: ${messageOf(error)}.`);
+    throw new ConnectError("state_unusable", `The state folder ${folder} cannot be used: ${messageOf(error)}.`);
   }
 }

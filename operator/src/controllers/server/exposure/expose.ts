@@ -4,10 +4,10 @@ import { type ConditionResult, ready, stalled, waiting } from "../../../runtime/
 import { type Dependent, ensureDependent } from "../../../runtime/dependents.ts";
 import type { Valid } from "../../../runtime/observed.ts";
 import type { Context } from "../../context.ts";
-import { hostKey, type Inventory, serverOriginOf } from "../../inventory.ts";
+import { type ClusterCache, hostKey, serverOriginOf } from "../../inventory.ts";
 import { defaultIngressClass } from "./default-class.ts";
 import { httpRouteOf, ingressOf } from "./routes.ts";
-import { unlistedNeighborsOf } from "./unlisted-neighbors.ts";
+import { unsyncedServersOnHost } from "./unlisted-neighbors.ts";
 
 export type HttpRoute = Dependent<object, { parents?: { parentRef: { name: string }; conditions?: Condition[] }[] }>;
 
@@ -22,7 +22,7 @@ export async function ensureExposure(
   const name = serviceNameOf(metadata.name);
   const owner = { type: MCP_TOOL_SERVER, metadata };
   const rival = spec.expose && rivalForRoute(inventory, server);
-  const unlisted = spec.expose && holdsUrl && !rival ? await unlistedNeighborsOf(context, server) : [];
+  const unlisted = spec.expose && holdsUrl && !rival ? await unsyncedServersOnHost(context, server) : [];
   const possibleRival = unlisted.find(({ clashes }) => clashes);
   if (possibleRival)
     return stalled(
@@ -57,7 +57,7 @@ export async function ensureExposure(
 }
 
 /** Two can be of one age, which is known to the second, and their names then decide. */
-function rivalForRoute(inventory: Inventory, server: Valid<MCPToolServerSpec>): string | undefined {
+function rivalForRoute(inventory: ClusterCache, server: Valid<MCPToolServerSpec>): string | undefined {
   const own = serverOriginOf(server);
   const [first] = [own, ...inventory.serversSharingRouteWith(server).map(serverOriginOf)].sort(
     (a, b) => a.claimedAt.getTime() - b.claimedAt.getTime() || Number(a.ref > b.ref) - Number(a.ref < b.ref),

@@ -1,4 +1,4 @@
-import { LEGACY_OAUTH, METADATA_PREFIX } from "@scopeward/core";
+import { LEGACY_OAUTH, RESOURCE_METADATA_PREFIX } from "@scopeward/core";
 import { type MCPToolServer, serviceNameOf, urlOf } from "@scopeward/crds";
 import type { Desired } from "../../../runtime/dependents.ts";
 import { SERVICE_PORT } from "../service.ts";
@@ -13,8 +13,8 @@ function addressOf(
   const [fixed = "", rest] = urlOf(server).split("{");
   const { hostname: host, pathname } = new URL(fixed);
   const path = pathname.replace(/\/$/, "");
-  const rootPaths = [METADATA_PREFIX, ...(server.spec.expose?.oauthPaths ? Object.values(LEGACY_OAUTH) : [])];
-  const paths = [...new Set([METADATA_PREFIX + path, ...(isAloneOnHost ? rootPaths : [])])];
+  const rootPaths = [RESOURCE_METADATA_PREFIX, ...(server.spec.expose?.oauthPaths ? Object.values(LEGACY_OAUTH) : [])];
+  const paths = [...new Set([RESOURCE_METADATA_PREFIX + path, ...(isAloneOnHost ? rootPaths : [])])];
   return {
     host,
     path: path || "/",

@@ -3,17 +3,17 @@ import { type MCPToolServer, urlOf } from "@scopeward/crds";
 import { inCatalog } from "../../../runtime/condition-result.ts";
 import type { Context } from "../../context.ts";
 
-export interface Neighbor {
+export interface UnsyncedServer {
   ref: string;
   /** Whether a route for either server would take calls for the other. */
   clashes: boolean;
 }
 
 /** The servers on this one's host that are in force in namespaces that cannot be read. Only Postgres knows of them. */
-export async function unlistedNeighborsOf(
+export async function unsyncedServersOnHost(
   { catalog, namespaces }: Context,
   server: MCPToolServer,
-): Promise<Neighbor[]> {
+): Promise<UnsyncedServer[]> {
   const { unlisted } = namespaces;
   if (unlisted.length === 0) return [];
   const own = new ServerUrl(urlOf(server));

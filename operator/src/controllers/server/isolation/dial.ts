@@ -1,18 +1,18 @@
 import { get } from "node:http";
-import { WHO_ANSWERS } from "@scopeward/core";
+import { SIDECAR_DETECTION } from "@scopeward/core";
 
 /** Whatever takes the connection and is not a sidecar counts as the server, even if it then says nothing. */
-export type Answerer = "server" | "sidecar" | "nobody";
+export type Responder = "server" | "sidecar" | "nobody";
 
 const TIMEOUT_MS = 2000;
 
-export function whoAnswers(host: string, port: number, signal: AbortSignal): Promise<Answerer> {
+export function probePort(host: string, port: number, signal: AbortSignal): Promise<Responder> {
   return new Promise((resolve) => {
-    let answerer: Answerer = "nobody";
+    let answerer: Responder = "nobody";
     const request = get({
       host,
       port,
-      path: WHO_ANSWERS.path,
+      path: SIDECAR_DETECTION.path,
       agent: false,
       signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]),
     });
@@ -22,7 +22,7 @@ export function whoAnswers(host: string, port: number, signal: AbortSignal): Pro
       }),
     );
     request.on("response", (response) => {
-      if (response.headers[WHO_ANSWERS.header]) answerer = "sidecar";
+      if (response.headers[SIDECAR_DETECTION.header]) answerer = "sidecar";
       request.destroy();
     });
     request.on("error", () => undefined).on("close", () => resolve(answerer));

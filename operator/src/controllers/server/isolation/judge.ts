@@ -4,24 +4,24 @@ import { type MCPToolServerSpec, refOf } from "@scopeward/crds";
 import { type ConditionResult, listNames, ready, stalled, unknown } from "../../../runtime/condition-result.ts";
 import type { Valid } from "../../../runtime/observed.ts";
 import type { Context } from "../../context.ts";
-import { isRedirected, namesOf, type PodFacts } from "../../pods.ts";
-import { opens } from "./network-policy.ts";
-import type { DialResult } from "./prober.ts";
+import { isRedirected, namesOf, type PodInfo } from "../../pods.ts";
+import { opensPort } from "./network-policy.ts";
+import type { ProbeResult } from "./prober.ts";
 
 type Server = Valid<MCPToolServerSpec>;
 
 /** Whether the server can be reached around its sidecar. Undefined while nothing has been found out anew. */
-export function judgeIsolation(
+export function isolatedCondition(
   { inventory, prober }: Context,
   { metadata, spec }: Server,
-  allPods: PodFacts[],
+  allPods: PodInfo[],
   rollout: Rollout | undefined,
 ): ConditionResult | undefined {
   const { port } = spec.upstream;
   const pods = allPods.filter(({ ip }) => ip);
   const policies = inventory.networkPoliciesByNamespace.get(metadata.namespace);
   // With Postgres away, or the server not registered, the port can be opened all the same, so what was last heard stands.
-  const bindingOf = ({ metadata: { uid } }: PodFacts): UpstreamBinding | undefined =>
+  const bindingOf = ({ metadata: { uid } }: PodInfo): UpstreamBinding | undefined =>
     rollout?.reports[uid]?.binding ?? prober.bindingOf(refOf(metadata), uid);
   const circumstances = policies
     .map((policy) => `${policy.metadata.uid}:${policy.metadata.generation}`)
@@ -38,7 +38,7 @@ export function judgeIsolation(
       circumstances,
     })),
   );
-  const found = (...wanted: (DialResult | undefined)[]): PodFacts[] =>
+  const found = (...wanted: (ProbeResult | undefined)[]): PodInfo[] =>
     pods.filter((pod) => wanted.includes(results.get(pod.metadata.uid)));
   const remedy = `have the server listen on 127.0.0.1${spec.isolation === "Redirect" ? "" : ", or set isolation: Redirect"}`;
 
@@ -48,7 +48,7 @@ export function judgeIsolation(
       !isRedirected(pod, spec) && bindingOf(pod) !== "loopback" && (bindingOf(pod) === "network" || !pod.sidecar),
   );
   const openers = policies
-    .filter((policy) => exposed.some((pod) => opens(policy, pod, port)))
+    .filter((policy) => exposed.some((pod) => opensPort(policy, pod, port)))
     .map((policy) => policy.metadata.name);
   if (openers.length > 0) {
     return stalled(

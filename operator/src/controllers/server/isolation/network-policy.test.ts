@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { opens } from "./network-policy.ts";
+import { opensPort } from "./network-policy.ts";
 
 const pod = {
   metadata: { labels: { app: "tools" } },
@@ -23,5 +23,5 @@ it.each([
   ["selects other pods", { podSelector: { matchLabels: { app: "other" } }, ingress: [{}] }, false],
   ["is about egress", { policyTypes: ["Egress"], ingress: [{}] }, false],
 ])("a policy that %s", (_name, spec, expected) => {
-  expect(opens({ spec: { podSelector: {}, policyTypes: ["Ingress"], ...spec } }, pod, 3000)).toBe(expected);
+  expect(opensPort({ spec: { podSelector: {}, policyTypes: ["Ingress"], ...spec } }, pod, 3000)).toBe(expected);
 });

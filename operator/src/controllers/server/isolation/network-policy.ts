@@ -1,7 +1,7 @@
 import type { V1NetworkPolicyPort, V1NetworkPolicySpec } from "@kubernetes/client-node";
 import { type LabelSelector, type MCPToolServer, SERVER_LABEL, selects } from "@scopeward/crds";
 import type { Dependent, Desired } from "../../../runtime/dependents.ts";
-import { isRedirected, type PodFacts } from "../../pods.ts";
+import { isRedirected, type PodInfo } from "../../pods.ts";
 
 export type NetworkPolicy = Dependent<V1NetworkPolicySpec>;
 
@@ -9,7 +9,7 @@ export type NetworkPolicy = Dependent<V1NetworkPolicySpec>;
  * Admits anyone to the sidecar's ports, and no one to any other. It selects pods that have no sidecar too.
  * Under Redirect it stands for as long as any pod lacks the redirect, so that changing the mode opens nothing.
  */
-export function networkPolicyOf({ metadata, spec }: MCPToolServer, pods: readonly PodFacts[]): Desired | undefined {
+export function networkPolicyOf({ metadata, spec }: MCPToolServer, pods: readonly PodInfo[]): Desired | undefined {
   if (spec.isolation === "Redirect" && pods.every((pod) => isRedirected(pod, spec))) return undefined;
   const ports = [spec.sidecar.port, spec.sidecar.metricsPort].map((port) => ({ protocol: "TCP", port }));
   return {
@@ -22,7 +22,7 @@ export function networkPolicyOf({ metadata, spec }: MCPToolServer, pods: readonl
 }
 
 /** Whether the policy lets anyone at all reach the pod's port. Policies add up, so no other can close it again. */
-export function opens({ spec }: NetworkPolicy, pod: PodFacts, port: number): boolean {
+export function opensPort({ spec }: NetworkPolicy, pod: PodInfo, port: number): boolean {
   if (
     !spec?.policyTypes?.includes("Ingress") ||
     !selects((spec.podSelector ?? {}) as LabelSelector, pod.metadata.labels)

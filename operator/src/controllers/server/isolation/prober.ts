@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { backoffMs, repeat, type Service, type UpstreamBinding } from "@scopeward/core";
-import { whoAnswers } from "./dial.ts";
+import { probePort } from "./dial.ts";
 
-export interface DialTarget {
+export interface ProbeTarget {
   podUid: string;
   ip: string;
   upstreamPort: number;
@@ -10,27 +10,30 @@ export interface DialTarget {
   /** Where its sidecar has seen the server listen. A dial from before it listens proves nothing. */
   binding?: UpstreamBinding;
   /** Anything else on whose change the pod is dialled again at once. */
-  circumstances: string;
+  networkPoliciesVersion: string;
 }
 
 /** `unreachable`: not even the sidecar's own port answers, so the silence of the server's says nothing. */
-export type DialResult = "reached" | "redirected" | "blocked" | "not-listening" | "unreachable";
+export type ProbeResult = "reached" | "redirected" | "blocked" | "not-listening" | "unreachable";
 
 const FIRST_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 60_000;
 
-async function dial({ ip, upstreamPort, sidecarPort, binding }: DialTarget, signal: AbortSignal): Promise<DialResult> {
-  const answerer = await whoAnswers(ip, upstreamPort, signal);
+async function dial(
+  { ip, upstreamPort, sidecarPort, binding }: ProbeTarget,
+  signal: AbortSignal,
+): Promise<ProbeResult> {
+  const answerer = await probePort(ip, upstreamPort, signal);
   if (answerer === "server") return "reached";
   // The redirect answers even for a wrong port, while the server listens unguarded on another.
   if (!binding || binding === "none" || !sidecarPort) return "not-listening";
   if (answerer === "sidecar") return "redirected";
-  return (await whoAnswers(ip, sidecarPort, signal)) === "nobody" ? "unreachable" : "blocked";
+  return (await probePort(ip, sidecarPort, signal)) === "nobody" ? "unreachable" : "blocked";
 }
 
 interface Probe extends Service {
-  target: DialTarget;
-  result?: DialResult;
+  target: ProbeTarget;
+  result?: ProbeResult;
 }
 
 /** Dials each server's pods in the background: often after a change, and about once a minute when all is quiet. */
@@ -43,7 +46,7 @@ export class Prober implements Service {
   }
 
   /** Makes these the server's pods, and returns what is known of each so far, by uid. */
-  track(serverRef: string, targets: readonly DialTarget[]): Map<string, DialResult | undefined> {
+  track(serverRef: string, targets: readonly ProbeTarget[]): Map<string, ProbeResult | undefined> {
     const before = this.#probes.get(serverRef) ?? new Map<string, Probe>();
     const after = new Map<string, Probe>();
     for (const target of targets) {
@@ -68,8 +71,8 @@ export class Prober implements Service {
     for (const serverRef of this.#probes.keys()) this.track(serverRef, []);
   }
 
-  #start(serverRef: string, target: DialTarget, result: DialResult | undefined): Probe {
-    let last: DialResult | undefined;
+  #start(serverRef: string, target: ProbeTarget, result: ProbeResult | undefined): Probe {
+    let last: ProbeResult | undefined;
     let repeats = 0;
     const { stop } = repeat(async (signal) => {
       const found = await dial(target, signal);
