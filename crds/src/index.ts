@@ -1,6 +1,5 @@
 export * from "./fields/duration.ts";
 export { namespaceName, objectName } from "./fields/fields.ts";
-export * from "./fields/names.ts";
 export { redirectUri } from "./fields/redirect-uri.ts";
 export { type LabelSelector, selects } from "./fields/selector.ts";
 export type { Condition } from "./fields/status.ts";
@@ -16,3 +15,4 @@ export * from "./kinds/tool.ts";
 export * from "./schema/definition.ts";
 export * from "./schema/field-path.ts";
 export * from "./schema/kind.ts";
+export * from "./schema/names.ts";

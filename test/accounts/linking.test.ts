@@ -5,7 +5,7 @@ import { accessibilityFaults, launchChromium } from "../harness/chromium.ts";
 import { Process } from "../harness/process.ts";
 import { HAS_CHROMIUM } from "../harness/programs.ts";
 import { reservePort, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
-import { LINK_PATH, startConnected } from "./connected.ts";
+import { LINK_PATH, startConnected } from "./connector-setup.ts";
 
 const teardown = untilFileEnds();
 let world: Awaited<ReturnType<typeof startConnected>>;

@@ -6,11 +6,11 @@ import { UnsecuredJWT } from "jose";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import { JSON_TYPE } from "../harness/calls.ts";
-import { A_PUBLIC_ADDRESS } from "../harness/internet.ts";
+import { A_PUBLIC_ADDRESS } from "../harness/fake-internet.ts";
 import { ROOT } from "../harness/process.ts";
 import { untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
-import { LINK_PATH, startConnected } from "./connected.ts";
+import { LINK_PATH, startConnected } from "./connector-setup.ts";
 
 // Each shipped example, against a stand-in that answers in the shapes that its provider documents.
 

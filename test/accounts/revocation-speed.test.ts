@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { untilTestEnds } from "../harness/scratch.ts";
-import { startConnected } from "./connected.ts";
+import { startConnected } from "./connector-setup.ts";
 
 it("within a second of an unlink, no call carries the credential, through any sidecar or auth server", async () => {
   const { stack, company, employee } = await startConnected(untilTestEnds());

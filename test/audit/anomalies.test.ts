@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, it } from "vitest";
+import { DAY, HOUR, MINUTE, openAuditLog, untilAuditLogSettles } from "../harness/audit-log.ts";
 import { toolCall } from "../harness/calls.ts";
 import { Company } from "../harness/company.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
-import { DAY, HOUR, MINUTE, openAuditLog, untilAuditLogSettles } from "../harness/trail.ts";
 import { calls, ordinaryTraffic } from "./traffic.ts";
 
 const teardown = untilFileEnds();

@@ -2,11 +2,11 @@ import { connect, createServer } from "node:net";
 import { listen } from "@scopeward/core";
 import { beforeAll, describe, expect, it } from "vitest";
 import { entryOf } from "../../auth-server/src/audit/entry.ts";
+import { DAY, openAuditLog, scopewardAudit, untilAuditLogSettles } from "../harness/audit-log.ts";
 import { JSON_TYPE, rpc, send, toolCall } from "../harness/calls.ts";
 import { Company, TICKETS, toGroup } from "../harness/company.ts";
 import { dumpDatabase, eventually, query, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack, secretOf } from "../harness/stack.ts";
-import { DAY, openAuditLog, scopewardAudit, untilAuditLogSettles } from "../harness/trail.ts";
 
 const teardown = untilFileEnds();
 let company: Company;

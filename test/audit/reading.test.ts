@@ -1,10 +1,10 @@
 import { parse } from "csv-parse/sync";
 import { beforeAll, describe, expect, it } from "vitest";
 import { migrate } from "../../auth-server/src/platform/database/migrate.ts";
+import { asAdminOf, DAY, HOUR, openAuditLog, scopewardAudit, untilAuditLogSettles } from "../harness/audit-log.ts";
 import { Process, run, SCOPEWARD } from "../harness/process.ts";
 import { createDatabase, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
-import { asAdminOf, DAY, HOUR, openAuditLog, scopewardAudit, untilAuditLogSettles } from "../harness/trail.ts";
 
 const teardown = untilFileEnds();
 let stack: Stack;

@@ -6,10 +6,10 @@ import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { digestOf, FINGERPRINT_LENGTH, GENESIS, hashOf } from "../../auth-server/src/audit/chain.ts";
 import { CheckpointSigner, parseCheckpoint } from "../../auth-server/src/audit/checkpoint-signer.ts";
 import { migrate } from "../../auth-server/src/platform/database/migrate.ts";
+import { DAY, openAuditLog, scopewardAudit, untilAuditLogSettles } from "../harness/audit-log.ts";
 import { scrape } from "../harness/calls.ts";
 import { createDatabase, query, scratchFolder, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
-import { DAY, openAuditLog, scopewardAudit, untilAuditLogSettles } from "../harness/trail.ts";
 
 const TABLES = ["audit_events", "audit_checkpoints", "audit_chains"];
 const batchOf = (batch: number) =>

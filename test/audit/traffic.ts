@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import type { AuditEventInput } from "@scopeward/core";
-import { DAY, HOUR, MINUTE } from "../harness/trail.ts";
+import { DAY, HOUR, MINUTE } from "../harness/audit-log.ts";
 
 /** From 0 to 1, and the same in every run. */
 function randomFrom(seed: string): () => number {

@@ -3,9 +3,9 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Webhook } from "standardwebhooks";
 import { expect, it } from "vitest";
+import { openAuditLog } from "../harness/audit-log.ts";
 import { query, scratchFolder, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
-import { openAuditLog } from "../harness/trail.ts";
 import { type RecordedRequest, RecordingUpstream } from "../harness/upstream.ts";
 
 const newSecret = () => `whsec_${randomBytes(32).toString("base64")}`;

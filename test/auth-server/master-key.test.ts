@@ -1,11 +1,11 @@
 import { expect, it } from "vitest";
 import { openEnvelope } from "../../auth-server/src/platform/keys/envelope.ts";
 import { MasterKey } from "../../auth-server/src/platform/keys/master-key.ts";
+import { scopewardAudit } from "../harness/audit-log.ts";
 import { toolCall } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
 import { MASTER_KEY as OLD } from "../harness/stack.ts";
-import { scopewardAudit } from "../harness/trail.ts";
 
 const NEW = "another master key, which is long enough too";
 

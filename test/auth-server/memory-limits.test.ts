@@ -5,7 +5,7 @@ import { runInNewContext } from "node:vm";
 import { beforeAll, expect, it, vi } from "vitest";
 import { CALLBACK } from "../harness/app.ts";
 import { follow, scrape, send } from "../harness/calls.ts";
-import { FakeInternet } from "../harness/internet.ts";
+import { FakeInternet } from "../harness/fake-internet.ts";
 import { untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { expect, it } from "vitest";
+import { scopewardAudit, untilAuditLogSettles } from "../harness/audit-log.ts";
 import { getJson, JSON_TYPE } from "../harness/calls.ts";
 import { query, untilTestEnds } from "../harness/scratch.ts";
 import { ADMIN_KEY } from "../harness/stack.ts";
-import { scopewardAudit, untilAuditLogSettles } from "../harness/trail.ts";
 import { startCentral } from "./harness/central.ts";
 import { median, timed } from "./harness/figures.ts";
 

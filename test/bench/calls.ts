@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it } from "vitest";
+import { untilAuditLogSettles } from "../harness/audit-log.ts";
 import { rpc, scrape, send } from "../harness/calls.ts";
 import { query, untilTestEnds } from "../harness/scratch.ts";
 import { GRANTS, grant, SCOPES } from "../harness/stack.ts";
-import { untilAuditLogSettles } from "../harness/trail.ts";
 import { cpuSecondsOf, memoryOf } from "../harness/usage.ts";
 import { BASELINE } from "./harness/baseline.ts";
 import { startCentral } from "./harness/central.ts";

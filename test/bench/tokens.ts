@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { decodeJwt, decodeProtectedHeader } from "jose";
 import { expect, it } from "vitest";
+import { untilAuditLogSettles } from "../harness/audit-log.ts";
 import { postForm } from "../harness/calls.ts";
 import { Process } from "../harness/process.ts";
 import { query, reservePort, untilTestEnds } from "../harness/scratch.ts";
 import { grant, secretOf } from "../harness/stack.ts";
-import { untilAuditLogSettles } from "../harness/trail.ts";
 import { cpuSecondsOf } from "../harness/usage.ts";
 import { startCentral } from "./harness/central.ts";
 import { clearFirstCore, giveFirstCoreTo } from "./harness/cores.ts";

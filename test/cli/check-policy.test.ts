@@ -1,8 +1,8 @@
 import * as fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { coveredBy } from "../../cli/src/commands/changes/patterns.ts";
+import { coveredBy } from "../../cli/src/commands/check/changes/patterns.ts";
 import { describeReport, reportOn } from "../../cli/src/commands/check/command.ts";
-import { checkFiles } from "../../cli/src/commands/check/files.ts";
+import { checkFiles } from "../../cli/src/files/check.ts";
 import { compilePattern } from "../../core/src/policy/pattern.ts";
 import { compileUriPattern } from "../../core/src/policy/resource-uri.ts";
 import { run, SCOPEWARD } from "../harness/process.ts";

@@ -3,7 +3,7 @@ import { listen } from "@scopeward/core";
 import { exportJWK, generateKeyPair } from "jose";
 import Provider from "oidc-provider";
 import { expect, it } from "vitest";
-import { CheckRunner, ChecksAborted } from "../../cli/src/commands/doctor/examination.ts";
+import { CheckRunner, ChecksAborted } from "../../cli/src/commands/doctor/check-runner.ts";
 import { Company } from "../harness/company.ts";
 import { run, SCOPEWARD } from "../harness/process.ts";
 import { reservePort, untilTestEnds } from "../harness/scratch.ts";

@@ -1,8 +1,8 @@
 import { mcpToolServerKind, oauthClientKind, scopePolicyKind } from "@scopeward/crds";
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import { explainCall } from "../../cli/src/commands/explain/answer.ts";
-import { serverContextOf } from "../../cli/src/commands/explain/world.ts";
+import { explainCall } from "../../cli/src/commands/explain/explanation.ts";
+import { serverContextOf } from "../../cli/src/commands/explain/server-context.ts";
 import { rpc } from "../harness/calls.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";

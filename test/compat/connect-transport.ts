@@ -1,5 +1,5 @@
 import type { Transport } from "@modelcontextprotocol/client";
-import { AuthenticatedClient } from "../../cli/src/commands/connect/relay/channel.ts";
+import { AuthenticatedClient } from "../../cli/src/commands/connect/relay/authenticated-client.ts";
 import { Relay } from "../../cli/src/commands/connect/relay/relay.ts";
 
 /** The relay of `scopeward connect`, in this process and already signed in. */

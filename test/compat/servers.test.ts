@@ -2,7 +2,7 @@ import { digestOfTool } from "@scopeward/core";
 import { calculateJwkThumbprint } from "jose";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parseAllDocuments } from "yaml";
-import { newDpopKey } from "../../cli/src/commands/connect/oauth/key.ts";
+import { newDpopKey } from "../../cli/src/commands/connect/oauth/dpop-key.ts";
 import { generateManifests } from "../../cli/src/commands/init/command.ts";
 import { answer, messagesIn, rpc, SSE, toolCall } from "../harness/calls.ts";
 import { untilFileEnds } from "../harness/scratch.ts";

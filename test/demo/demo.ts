@@ -1,6 +1,6 @@
 import { messageOf, runUntilSignalled, startService, Teardown } from "@scopeward/core";
-import { runSteps } from "./scenes.ts";
-import { PERSON, startEnvironment } from "./stage.ts";
+import { PERSON, startEnvironment } from "./environment.ts";
+import { runSteps } from "./steps.ts";
 
 async function play(): Promise<void> {
   const teardown = new Teardown();

@@ -6,8 +6,8 @@ import {
 } from "@modelcontextprotocol/client";
 import { connectWith } from "../harness/everything.ts";
 import { Visitor } from "../harness/visitor.ts";
+import { PERSON } from "./environment.ts";
 import { show, waitForRefusal } from "./outcomes.ts";
-import { PERSON } from "./stage.ts";
 
 const CALLBACK = "http://127.0.0.1/callback";
 

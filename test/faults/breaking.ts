@@ -6,7 +6,7 @@ import { FeedClient } from "../../sidecar/src/control-plane/client.ts";
 import { getJson } from "../harness/calls.ts";
 import type { FaultyLink } from "../harness/faulty-link.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
-import { type Deployment, type Layout, startDeployment } from "./site.ts";
+import { type Deployment, type Layout, startDeployment } from "./deployment.ts";
 import { randomOf, Traffic } from "./traffic.ts";
 
 const SEED = process.env.FAULT_SEED ?? `${randomInt(1e6)}`;

@@ -2,12 +2,12 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Pool } from "undici";
 import { expect, it } from "vitest";
+import { scopewardAudit } from "../harness/audit-log.ts";
 import { toolCall } from "../harness/calls.ts";
 import { Installation } from "../harness/installation.ts";
 import { allow, client, server } from "../harness/manifests.ts";
 import { query, reservePort, scratchFolder, untilTestEnds } from "../harness/scratch.ts";
 import { ADMIN_KEY } from "../harness/stack.ts";
-import { scopewardAudit } from "../harness/trail.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
 
 const CALLS = 100_000;

@@ -4,7 +4,7 @@ import { median } from "../bench/harness/figures.ts";
 import { follow, SSE } from "../harness/calls.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
 import { memoryOf, socketsOf } from "../harness/usage.ts";
-import { startDeployment } from "./site.ts";
+import { startDeployment } from "./deployment.ts";
 import { randomOf, Traffic } from "./traffic.ts";
 
 const [MINUTES, SAMPLES_A_MINUTE] = [10, 12];

@@ -2,10 +2,10 @@ import { hash } from "node:crypto";
 import { repeat, type Service } from "@scopeward/core";
 import { decodeJwt } from "jose";
 import { expect } from "vitest";
+import { scopewardAudit } from "../harness/audit-log.ts";
 import { postForm, rpc, send } from "../harness/calls.ts";
 import { query } from "../harness/scratch.ts";
-import { scopewardAudit } from "../harness/trail.ts";
-import type { Deployment } from "./site.ts";
+import type { Deployment } from "./deployment.ts";
 
 export type Random = () => number;
 

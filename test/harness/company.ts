@@ -1,8 +1,8 @@
 import type { Teardown } from "@scopeward/core";
 import * as oauth from "oauth4webapi";
 import { App, CALLBACK, discover, INSECURE } from "./app.ts";
+import { FakeInternet } from "./fake-internet.ts";
 import { IdentityProvider } from "./identity-provider.ts";
-import { FakeInternet } from "./internet.ts";
 import { query, reservePort } from "./scratch.ts";
 import { GRANTS, SCOPES, Stack } from "./stack.ts";
 import { Visitor } from "./visitor.ts";

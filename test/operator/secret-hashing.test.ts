@@ -2,7 +2,7 @@ import { createHook } from "node:async_hooks";
 import { oauthClientKind } from "@scopeward/crds";
 import { beforeAll, expect, it } from "vitest";
 import { clientController } from "../../operator/src/controllers/client/controller.ts";
-import { ClusterCache } from "../../operator/src/controllers/inventory.ts";
+import { ClusterCache } from "../../operator/src/controllers/cluster-cache.ts";
 import { encodeSecretData } from "../../operator/src/kubernetes/secret-data.ts";
 import { query, untilFileEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";

@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
-import { clientSetupsOf } from "../../auth-server/src/domain/account/client-setups.ts";
+import { clientSetupsOf } from "../../auth-server/src/domain/account-page/client-setups.ts";
 import { getJson } from "../harness/calls.ts";
 import { Company, TICKETS, toGroup } from "../harness/company.ts";
 import { run, SCOPEWARD } from "../harness/process.ts";

@@ -2,9 +2,9 @@ import { decodeJwt } from "jose";
 import * as oauth from "oauth4webapi";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { type App, CALLBACK, INSECURE } from "../harness/app.ts";
+import { untilAuditLogSettles } from "../harness/audit-log.ts";
 import { Company, TICKETS, toGroup } from "../harness/company.ts";
 import { dumpDatabase, untilFileEnds } from "../harness/scratch.ts";
-import { untilAuditLogSettles } from "../harness/trail.ts";
 
 const teardown = untilFileEnds();
 let company: Company;

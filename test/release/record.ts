@@ -6,11 +6,11 @@ import { expect, it } from "vitest";
 import { parseAllDocuments, stringify } from "yaml";
 import { MIGRATIONS } from "../../auth-server/src/platform/database/migrate.ts";
 import { via } from "../harness/agents.ts";
+import { untilAuditLogSettles } from "../harness/audit-log.ts";
 import { follow, send, toolCall } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";
 import { ROOT, run } from "../harness/process.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
-import { untilAuditLogSettles } from "../harness/trail.ts";
 import { digestOf, RECORDS } from "./records.ts";
 import { surface } from "./surface.ts";
 

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import manifest from "../../package.json" with { type: "json" };
-import { error } from "./answers.ts";
 import { OPERATIONS, type Operation } from "./operations.ts";
+import { error } from "./responses.ts";
 
 type Schema = z.core.JSONSchema.BaseSchema;
 

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { auditPaging, auditQuery } from "../../auth-server/src/audit/reading.ts";
+import { auditPaging, auditQuery } from "../../auth-server/src/audit/pagination.ts";
 import { consentConfirmation } from "../../auth-server/src/oauth/authorization/consent-api.ts";
 import { mintRequest } from "../../auth-server/src/oauth/delegation/minting.ts";
 import {
@@ -12,7 +12,7 @@ import {
 } from "../../auth-server/src/web/admin/queries.ts";
 import { approvalDecision } from "../../auth-server/src/web/approval-routes.ts";
 import { accountUpdate } from "../../auth-server/src/web/connected-account-routes.ts";
-import * as answers from "./answers.ts";
+import * as answers from "./responses.ts";
 
 /** Queries and bodies are the very schemas that the routes parse with. */
 export interface Operation {

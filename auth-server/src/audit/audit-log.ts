@@ -6,16 +6,16 @@ import { from as copyFrom } from "pg-copy-streams";
 import { createPool } from "../platform/database/connection.ts";
 import type { Database } from "../platform/database/tables.ts";
 import type { MasterKey } from "../platform/keys/master-key.ts";
-import { LogThrottle } from "../platform/limits/flood-filter.ts";
+import { LogThrottle } from "../platform/limits/log-throttle.ts";
 import type { Metrics } from "../platform/metrics.ts";
 import { buildBatch } from "./batch.ts";
 import { ALL_CHAINS, CHAIN_COUNT, dayOf } from "./chain.ts";
 import { type Checkpoint, type CheckpointSigner, parseCheckpoint, TrustedKeys } from "./checkpoint-signer.ts";
 import { type Entry, entryOf } from "./entry.ts";
-import { terminateStalledAppends } from "./frozen.ts";
 import { checkpointSignersOf, trustedKeysOf } from "./keys.ts";
 import { DRAIN_OUTBOX, isAllowedInOutbox, isOutboxEmpty } from "./outbox.ts";
 import { addPartition, isPartitionMissing } from "./partitions.ts";
+import { terminateStalledAppends } from "./stalled-appends.ts";
 
 /** One is hashed while Postgres stores the others. */
 const MAX_CONCURRENT_APPENDS = 3;

@@ -1,10 +1,10 @@
 // What the command line needs of the trail. None of it talks to a database.
 export { dayOf } from "./chain.ts";
 export { checkpointsIn } from "./checkpoint-signer.ts";
+export { describeEvent } from "./descriptions.ts";
 export type { AuditEvent } from "./entry.ts";
 export type { EvidencePage, Manifest } from "./evidence.ts";
 export { EXPORT_FORMATS, type ExportFormat } from "./export.ts";
 export { instant, toAbsoluteTime } from "./instant.ts";
-export type { AuditPage } from "./reading.ts";
+export type { AuditPage } from "./pagination.ts";
 export { type VerificationReport, verifyAuditLog } from "./verify/verifier.ts";
-export { describeEvent } from "./wording.ts";

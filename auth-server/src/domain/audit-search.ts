@@ -2,13 +2,13 @@ import { audienceOf, type Params, ServerUrl } from "@scopeward/core";
 import { sql } from "kysely";
 import type * as z from "zod";
 import type { Filter } from "../audit/filter.ts";
+import { type AuditPage, auditPage, type auditQuery } from "../audit/pagination.ts";
 import { type AuditFilter, DECISIONS } from "../audit/query.ts";
-import { type AuditPage, auditPage, type auditQuery } from "../audit/reading.ts";
 import type { Services } from "../main/services.ts";
 import { typesOf } from "../platform/audit-event-types.ts";
 import type { Database } from "../platform/database/tables.ts";
 import { hasAudience } from "./catalog/audiences.ts";
-import { assertedSubject } from "./people/vouched.ts";
+import { assertedSubject } from "./people/asserted-subject.ts";
 
 /** Names are looked up as they are now and as they were, since what is asked about may be gone. */
 export async function resolveAuditFilter(db: Database, given: AuditFilter): Promise<Filter> {

@@ -2,7 +2,7 @@ import type { Logger, Teardown } from "@scopeward/core";
 import { checkpointSignersOf } from "../audit/keys.ts";
 import { auditLogBytes } from "../audit/partitions.ts";
 import { applyRetention } from "../audit/retention.ts";
-import { anomalyDetectionStep } from "../domain/anomalies/tally.ts";
+import { anomalyDetectionStep } from "../domain/anomalies/detection-job.ts";
 import { startJob } from "../platform/jobs.ts";
 import type { Services } from "./services.ts";
 

@@ -17,9 +17,9 @@ import {
 import { startWebhooks } from "../audit/webhooks/webhooks.ts";
 import { startUnlinking } from "../domain/connected-accounts/unlinking.ts";
 import { FEED_BODY_LIMITS } from "../platform/bodies/parsers.ts";
+import { throttledRead } from "../platform/database/batched-read.ts";
 import { connect } from "../platform/database/connection.ts";
 import { subscribe } from "../platform/database/notifications.ts";
-import { throttledRead } from "../platform/database/shared-read.ts";
 import { createApp } from "../platform/http.ts";
 import { type ServiceAccountReviewer, TokenReviewer } from "../platform/kubernetes/token-review.ts";
 import { Metrics } from "../platform/metrics.ts";
@@ -27,13 +27,13 @@ import type { Network } from "../platform/outbound/ssrf-safe-client.ts";
 import { connectRedis } from "../platform/redis/connection.ts";
 import type { AuthServerSettings } from "../platform/settings/settings.ts";
 import { type TlsServer, tlsFromFolder } from "../platform/tls.ts";
-import { FeedHub } from "../sidecar-api/hub.ts";
-import { FeedCache } from "../sidecar-api/mirror.ts";
+import { FeedCache } from "../sidecar-api/feed-cache.ts";
+import { FeedHub } from "../sidecar-api/feed-hub.ts";
 import { addFeedRoutes, type SidecarAuthenticator } from "../sidecar-api/routes.ts";
-import { createServices } from "./assembly.ts";
 import { startAuditJobs } from "./audit-jobs.ts";
+import { createServices } from "./create-services.ts";
+import { prepareDatabase, startMaintenance, startResealing } from "./maintenance.ts";
 import { addPublicRoutes } from "./public-routes.ts";
-import { prepareDatabase, startMaintenance, startResealing } from "./upkeep.ts";
 
 export interface AuthServer extends Service {
   port: number;

@@ -1,11 +1,11 @@
 import cookie from "@fastify/cookie";
 import type { FastifyInstance } from "fastify";
 import { addConsentApi } from "../oauth/authorization/consent-api.ts";
+import { addDeviceVerificationPage } from "../oauth/authorization/device-authorization.ts";
 import { addAuthorizationRoutes } from "../oauth/authorization/routes.ts";
 import { addCors } from "../oauth/cors.ts";
 import { addDcrRoutes } from "../oauth/dcr-routes.ts";
 import { addMintingRoute } from "../oauth/delegation/minting.ts";
-import { addDeviceVerificationPage } from "../oauth/devices/routes.ts";
 import { addOAuthRoutes } from "../oauth/routes.ts";
 import { addRetryAfter, recordRefusal, refusalOf } from "../platform/http.ts";
 import { addAssets } from "../ui/pages/assets.ts";

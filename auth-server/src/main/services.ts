@@ -13,7 +13,7 @@ import type { Database } from "../platform/database/tables.ts";
 import type { KeyRing } from "../platform/keys/key-ring.ts";
 import type { MasterKey } from "../platform/keys/master-key.ts";
 import type { CallLimits } from "../platform/limits/call-limits.ts";
-import type { RateLimits } from "../platform/limits/limits.ts";
+import type { RateLimits } from "../platform/limits/rate-limits.ts";
 import type { Metrics } from "../platform/metrics.ts";
 import type { SsrfSafeClient } from "../platform/outbound/ssrf-safe-client.ts";
 import type { ReplayCache } from "../platform/redis/replay-cache.ts";

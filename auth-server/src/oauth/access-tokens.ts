@@ -12,7 +12,7 @@ import type { FastifyRequest } from "fastify";
 import type { Client } from "../domain/clients/client.ts";
 import type { Person } from "../domain/people/people.ts";
 import type { Resource } from "../domain/tokens/resources.ts";
-import { callValidateUrl } from "../domain/tokens/validation.ts";
+import { callValidateUrl } from "../domain/tokens/validate-url.ts";
 import type { Services } from "../main/services.ts";
 import type { Database } from "../platform/database/tables.ts";
 import { OAuthError } from "../platform/errors.ts";

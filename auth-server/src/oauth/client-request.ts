@@ -7,7 +7,7 @@ import type { Services } from "../main/services.ts";
 import { OAuthError, type OAuthErrorCode } from "../platform/errors.ts";
 import { Form } from "../platform/form.ts";
 import { addressOf } from "../platform/limits/address.ts";
-import type { RateLimitRule } from "../platform/limits/limits.ts";
+import type { RateLimitRule } from "../platform/limits/rate-limits.ts";
 import { authenticateClient, unknownClient } from "./client-authentication.ts";
 
 const AUDITED_ERRORS: OAuthErrorCode[] = ["invalid_client", "invalid_scope", "invalid_target", "unauthorized_client"];

@@ -5,12 +5,12 @@ import { AUTHENTICATION_METHODS, CONFIDENTIAL_METHODS } from "../domain/clients/
 import { GRANT_TYPES } from "../domain/grants/grant-types.ts";
 import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
+import { authorizeDevice } from "./authorization/device-authorization.ts";
 import { type ClientEndpoint, handleClientRequest } from "./client-request.ts";
 import { ID_JAG_PROFILE, idJagProviders } from "./delegation/id-jag.ts";
-import { authorizeDevice } from "./devices/routes.ts";
-import { introspectToken } from "./introspection.ts";
-import { revokeToken } from "./revoke-endpoint.ts";
-import { handleTokenRequest } from "./token.ts";
+import { introspectToken } from "./introspection-endpoint.ts";
+import { revokeToken } from "./revocation-endpoint.ts";
+import { handleTokenRequest } from "./token-endpoint.ts";
 
 export const TOKEN_ENDPOINT: ClientEndpoint = {
   handle: handleTokenRequest,

@@ -2,7 +2,7 @@ import { messageOf } from "@scopeward/core";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import type { OAuthError, OAuthErrorCode } from "./errors.ts";
 import { addressOf } from "./limits/address.ts";
-import { LOG_RATES, LogThrottle } from "./limits/flood-filter.ts";
+import { LOG_RATES, LogThrottle } from "./limits/log-throttle.ts";
 
 /** A cause may repeat what the caller sent. */
 const MAX_CAUSE_LENGTH = 2000;

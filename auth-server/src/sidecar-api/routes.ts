@@ -13,7 +13,7 @@ import {
 import { type NamespacedName, objectName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import * as z from "zod";
-import { ingestSidecarBatch } from "../audit/intake.ts";
+import { ingestSidecarBatch } from "../audit/ingest.ts";
 import { recordReport } from "../domain/catalog/rollouts.ts";
 import { findStoredToken } from "../domain/tokens/token-lookup.ts";
 import type { Services } from "../main/services.ts";
@@ -25,7 +25,7 @@ import { bearerOf, jsonOf, parseInput } from "../platform/input.ts";
 import type { SidecarIdentity } from "../platform/kubernetes/token-review.ts";
 import { addressOf } from "../platform/limits/address.ts";
 import { addApprovalRoutes } from "./approval-routes.ts";
-import type { FeedHub } from "./hub.ts";
+import type { FeedHub } from "./feed-hub.ts";
 import { StreamLimit } from "./stream-limit.ts";
 
 /** Resolves to whom a credential belongs. It throws an OAuthError for a bad one, and any other error if it cannot tell. */

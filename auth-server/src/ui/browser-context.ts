@@ -6,7 +6,7 @@ import { OAuthError } from "../platform/errors.ts";
 import { Form } from "../platform/form.ts";
 import { constantTimeEqual } from "../platform/keys/secret-hash.ts";
 import { addressOf } from "../platform/limits/address.ts";
-import type { RateLimitRule } from "../platform/limits/limits.ts";
+import type { RateLimitRule } from "../platform/limits/rate-limits.ts";
 
 /** A request from a browser. */
 export interface BrowserContext {

@@ -7,13 +7,13 @@ import {
   errorCodeOf,
   isValidCredential,
   type LinkedCredential,
-} from "../domain/connected-accounts/provider.ts";
+} from "../domain/connected-accounts/oauth-client.ts";
 import { accountsOf, type LinkOptions, linkAccount } from "../domain/connected-accounts/store.ts";
 import { finishPendingUnlinks } from "../domain/connected-accounts/unlinking.ts";
 import { accountViewOf } from "../domain/connected-accounts/view.ts";
 import { pendingIdIn } from "../domain/consent/pending.ts";
+import { ownSubjectsOf } from "../domain/people/asserted-subject.ts";
 import type { Person } from "../domain/people/people.ts";
-import { ownSubjectsOf } from "../domain/people/vouched.ts";
 import type { Connector, Resource } from "../domain/tokens/resources.ts";
 import type { Services } from "../main/services.ts";
 import { PageError } from "../platform/errors.ts";

@@ -1,17 +1,17 @@
 import { messageOf } from "@scopeward/core";
 import type { FastifyInstance, FastifyRequest } from "fastify";
-import { auditPaging } from "../audit/reading.ts";
-import { activityOfPerson } from "../domain/account/activity.ts";
-import { accountOverviewOf, connectedApps, disconnectApp, usableServers } from "../domain/account/overview.ts";
+import { auditPaging } from "../audit/pagination.ts";
+import { activityOfPerson } from "../domain/account-page/activity.ts";
+import { accountOverviewOf, connectedApps, disconnectApp, usableServers } from "../domain/account-page/overview.ts";
 import type { Services } from "../main/services.ts";
 import { parseQuery, queryOf } from "../platform/input.ts";
 import { accountPageContext, requireSignedIn } from "../ui/account-context.ts";
 import { csrfToken, verifyCsrf } from "../ui/browser-context.ts";
 import { accountPage } from "../ui/pages/account.ts";
+import { personActivityPage } from "../ui/pages/activity.ts";
 import { sendPage } from "../ui/pages/layout.ts";
-import { personActivityPage } from "../ui/pages/own-activity.ts";
 import { signInPath } from "../ui/pages/sign-in.ts";
-import { isAdmin } from "./console/gate.ts";
+import { isAdmin } from "./console/admin-access.ts";
 
 type AppRoute = { Params: { id: string } };
 

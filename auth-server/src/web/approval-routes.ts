@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import * as z from "zod";
-import { pendingApprovalViewsFor } from "../domain/approvals/awaiting.ts";
-import { decideApproval, findApprovalFor } from "../domain/approvals/deciding.ts";
+import { decideApproval, findApprovalFor } from "../domain/approvals/decisions.ts";
+import { pendingApprovalViewsFor } from "../domain/approvals/pending.ts";
 import { type ApprovalView, approvalViewOf } from "../domain/approvals/view.ts";
 import type { Person } from "../domain/people/people.ts";
 import type { Services } from "../main/services.ts";

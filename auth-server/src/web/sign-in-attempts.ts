@@ -1,7 +1,7 @@
 import type { OidcChecks } from "../domain/people/providers/oidc.ts";
 import type { Services } from "../main/services.ts";
-import { evictOldest, MAX_PENDING_SIGN_INS } from "../platform/database/caps.ts";
 import { fromNow, NOW } from "../platform/database/clock.ts";
+import { evictOldest, MAX_PENDING_SIGN_INS } from "../platform/database/eviction.ts";
 import { generateSecret, hashGeneratedSecret } from "../platform/keys/secret-hash.ts";
 
 const LIFETIME_MS = 15 * 60_000;

@@ -12,9 +12,9 @@ import {
 } from "@scopeward/crds";
 import * as z from "zod";
 import type { SourceObject } from "./documents.ts";
-import { isSimilar, nearest, type ValidationError, validate } from "./mistakes.ts";
 import { POLICY_TEST, policyTestSpec } from "./policy-test.ts";
 import type { Path, Problem } from "./problem.ts";
+import { isSimilar, nearest, type ValidationError, validate } from "./validation.ts";
 
 export interface Declared<Spec = unknown> extends Resource<Spec> {
   kind: string;

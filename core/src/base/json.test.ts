@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import { canonicalJson, parseJsonLossless } from "../policy/rules/definitions.ts";
+import { canonicalJson, parseJsonLossless } from "./canonical-json.ts";
 import { parseJson } from "./json.ts";
 
 it.each([

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { GROUP, VERSION } from "../fields/names.ts";
 import type { Kind } from "./kind.ts";
+import { GROUP, VERSION } from "./names.ts";
 
 /** The part of OpenAPI that is read back from a generated schema. */
 export interface OpenApiSchema {

@@ -1,5 +1,5 @@
 import type * as z from "zod";
-import type { NamespacedName } from "../fields/names.ts";
+import type { NamespacedName } from "./names.ts";
 
 export interface Metadata extends NamespacedName {
   labels?: Record<string, string>;

@@ -9,8 +9,8 @@ import type { Invalid, Observed, Valid } from "../runtime/observed.ts";
 import type { WorkQueue } from "../runtime/queue.ts";
 import type { ReconcileResult } from "../runtime/status.ts";
 import type { OperatorSettings } from "../settings.ts";
-import type { MissingFields } from "./definitions.ts";
-import type { ClusterCache } from "./inventory.ts";
+import type { ClusterCache } from "./cluster-cache.ts";
+import type { MissingFields } from "./installed-crds.ts";
 import type { Prober } from "./server/isolation/prober.ts";
 
 export interface Queues {

@@ -5,8 +5,14 @@ import type { KubernetesObject } from "../kubernetes/types.ts";
 import type { Cache } from "../runtime/cache.ts";
 import { isValid } from "../runtime/observed.ts";
 import type { WorkQueue } from "../runtime/queue.ts";
+import {
+  type ClusterCache,
+  clientIdKey,
+  type ObservedPolicy,
+  type ObservedServer,
+  serverRefOf,
+} from "./cluster-cache.ts";
 import type { Queues } from "./context.ts";
-import { type ClusterCache, clientIdKey, type ObservedPolicy, type ObservedServer, serverRefOf } from "./inventory.ts";
 
 const refsOf = (objects: readonly KubernetesObject[]): string[] => objects.map(({ metadata }) => refOf(metadata));
 

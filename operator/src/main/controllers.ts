@@ -1,9 +1,9 @@
 import { messageOf, type Service, Teardown } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import { clientController } from "../controllers/client/controller.ts";
+import { ClusterCache, type Watch } from "../controllers/cluster-cache.ts";
 import type { Context, Controller } from "../controllers/context.ts";
 import { type DriftRepair, repairDrift } from "../controllers/drift.ts";
-import { ClusterCache, type Watch } from "../controllers/inventory.ts";
 import { policyController } from "../controllers/policy/controller.ts";
 import { serverController } from "../controllers/server/controller.ts";
 import { Prober } from "../controllers/server/isolation/prober.ts";

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { FailureLogger, repeat, type Service } from "@scopeward/core";
 import type { Context } from "../controllers/context.ts";
-import { readInstalledCrds } from "../controllers/definitions.ts";
+import { readInstalledCrds } from "../controllers/installed-crds.ts";
 import type { SidecarTemplate } from "../pod-spec/sidecar.ts";
 import { Controllers } from "./controllers.ts";
 import type { Metrics } from "./metrics.ts";

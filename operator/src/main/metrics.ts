@@ -1,6 +1,6 @@
 import { X509Certificate } from "node:crypto";
 import { Counter, Gauge, Histogram, type Registry } from "prom-client";
-import type { Certificates } from "../certificates/keeper.ts";
+import type { Certificates } from "../certificates/secrets.ts";
 import type { Context } from "../controllers/context.ts";
 import { MCP_TOOL_SERVER, OAUTH_CLIENT, SCOPE_POLICY } from "../kubernetes/types.ts";
 

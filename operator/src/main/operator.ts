@@ -13,11 +13,11 @@ import {
   startService,
   startTracing,
 } from "@scopeward/core";
-import { type Certificates, ensureCaBundle, loadCertificates } from "../certificates/keeper.ts";
+import { type Certificates, ensureCaBundle, loadCertificates } from "../certificates/secrets.ts";
 import { KubernetesApi } from "../kubernetes/api.ts";
 import { MUTATING_WEBHOOKS, VALIDATING_WEBHOOKS } from "../kubernetes/types.ts";
 import type { SidecarTemplate } from "../pod-spec/sidecar.ts";
-import { LeaderElection } from "../runtime/election.ts";
+import { LeaderElection } from "../runtime/leader-election.ts";
 import type { OperatorSettings } from "../settings.ts";
 import type { AdmissionContext } from "../webhooks/admission.ts";
 import { webhookApp } from "../webhooks/webhook.ts";

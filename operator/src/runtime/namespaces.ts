@@ -1,5 +1,5 @@
 import type { Logger } from "@scopeward/core";
-import type { Watch } from "../controllers/inventory.ts";
+import type { Watch } from "../controllers/cluster-cache.ts";
 
 /**
  * Which of the watched namespaces have been listed in full. Until one has, absence from the caches means nothing, so

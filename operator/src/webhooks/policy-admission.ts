@@ -1,5 +1,5 @@
 import { scopePolicyKind } from "@scopeward/crds";
-import { describeConditionErrors, findConditionErrors } from "../catalog/conditions.ts";
+import { describeConditionErrors, findConditionErrors } from "../catalog/cel-conditions.ts";
 import { isValid, observe, type RawResource } from "../runtime/observed.ts";
 import { type AdmissionRequest, type AdmissionResult, UNCHANGED } from "./admission.ts";
 

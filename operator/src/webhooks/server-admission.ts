@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { INJECTED_LABEL, mcpToolServerKind, PORT_LABEL, SERVER_LABEL } from "@scopeward/crds";
-import { findInjectionConflicts } from "../pod-spec/obstacles.ts";
+import { findInjectionConflicts } from "../pod-spec/injection-conflicts.ts";
 import { injectionPatch } from "../pod-spec/patch.ts";
 import {
   type AdmissionContext,

@@ -11,7 +11,7 @@ import {
 } from "@scopeward/core";
 import { BatchRejected } from "../control-plane/client.ts";
 import type { Metrics } from "../platform/metrics.ts";
-import { type Batch, Draft } from "./draft.ts";
+import { type Batch, Draft } from "./batch-builder.ts";
 
 const FLUSH_MS = 200;
 const LONGEST_RETRY_MS = 2000;

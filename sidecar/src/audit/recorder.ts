@@ -14,8 +14,8 @@ import { type Message, NO_MESSAGES } from "../mcp/request/call.ts";
 import { type Metrics, OTHER_TOOL } from "../platform/metrics.ts";
 import { REFUSALS, Refusal } from "../platform/refusal.ts";
 import type { AuditEventBuffer } from "./event-buffer.ts";
-import { grantorOf } from "./grantors.ts";
-import { RefusalEvents } from "./refusal-events.ts";
+import { grantorOf } from "./granting-policy.ts";
+import { RefusalEvents } from "./refusal-aggregator.ts";
 
 const MAX_NAME = 256;
 const UNREAD: readonly (Message | undefined)[] = [undefined];

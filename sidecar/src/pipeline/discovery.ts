@@ -3,7 +3,7 @@ import { PEER_HEADERS, SIDECAR_DETECTION } from "@scopeward/core";
 import type { ProtectedServer } from "../control-plane/protected-server.ts";
 import type { TokenRelay } from "../control-plane/token-relay.ts";
 import type { SessionRegistry } from "../sessions/session-registry.ts";
-import { answerPreflight } from "./origins.ts";
+import { answerPreflight } from "./cors.ts";
 import type { Route } from "./routes.ts";
 
 /** Answers the routes that need no token: CORS preflights, discovery, and the OAuth endpoints that older clients expect. */

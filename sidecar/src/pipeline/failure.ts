@@ -1,6 +1,6 @@
 import { labelOf, NO_MESSAGES } from "../mcp/request/call.ts";
 import { Refusal } from "../platform/refusal.ts";
-import { withAdvice } from "../response/apps/advice.ts";
+import { withAdvice } from "../response/apps/next-steps.ts";
 import { errorEventsOf, sendRefusal, statusOf } from "../response/error-response.ts";
 import type { Relay } from "../response/relay.ts";
 import type { Progress } from "./results.ts";

@@ -3,7 +3,7 @@ import { LEGACY_OAUTH, RESOURCE_METADATA_PREFIX } from "@scopeward/core";
 import type { ProtectedResource, ProtectedServer } from "../control-plane/protected-server.ts";
 import { pathAndQueryOf } from "../mcp/request/target.ts";
 import { Refusal } from "../platform/refusal.ts";
-import { admitOrigin, isPreflight, shareWith } from "./origins.ts";
+import { admitOrigin, isPreflight, shareWith } from "./cors.ts";
 
 export type Route =
   | { to: "mcp"; resource: ProtectedResource; query: string }

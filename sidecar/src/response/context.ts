@@ -14,7 +14,7 @@ import { Refusal } from "../platform/refusal.ts";
 import type { HandleKind } from "../platform/seal.ts";
 import { ENDPOINT_PARAMETER, type ResolvedCall, type ResolvedHandle } from "../sessions/resolve-handles.ts";
 import type { SessionRegistry } from "../sessions/session-registry.ts";
-import { withFacts } from "./tool-facts.ts";
+import { withFacts } from "./tool-metadata.ts";
 
 const STATE_LIFETIME_MS = 24 * 60 * 60_000;
 

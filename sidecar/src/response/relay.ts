@@ -3,8 +3,8 @@ import { ByteCollector, messageOf } from "@scopeward/core";
 import { bodyRewriter, type Editing, type Rewriter } from "../mcp/rewriting/body-rewriter.ts";
 import { type EventEditing, EventRewriter } from "../mcp/rewriting/event-rewriter.ts";
 import type { ResponseHandler, UpstreamCall } from "../platform/http-client/transfer.ts";
-import { ReplyMemory } from "../platform/memory/reply-memory.ts";
 import type { RequestMemory } from "../platform/memory/request-memory.ts";
+import { ReplyMemory } from "../platform/memory/response-memory.ts";
 import { Refusal } from "../platform/refusal.ts";
 import { asEventEditing, eventDataConverter } from "./open-stream.ts";
 

@@ -8,8 +8,8 @@ import { quote, Refusal } from "../platform/refusal.ts";
 import { peerResponseHeadersOf, responseHeadersOf } from "../upstream/headers.ts";
 import { AwaitedAnswers } from "./awaited-answers.ts";
 import type { ReplyContext } from "./context.ts";
+import { messageWatcher } from "./message-filter.ts";
 import type { ResponsePlan } from "./relay.ts";
-import { messageWatcher } from "./watchers.ts";
 
 export interface PlanInputs {
   context: ReplyContext;

@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import { readCall } from "../mcp/request/call.ts";
-import { RELATED_TASK } from "../mcp/request/carried.ts";
+import { RELATED_TASK } from "../mcp/request/message-handles.ts";
 import { parseStrictJson } from "../mcp/request/strict-json.ts";
 import { Refusal } from "../platform/refusal.ts";
 import { Seal } from "../platform/seal.ts";

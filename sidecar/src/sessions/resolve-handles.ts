@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Caller } from "@scopeward/core";
 import type { AuthContext } from "../authn/authenticator.ts";
 import type { Call, Message } from "../mcp/request/call.ts";
-import { RELATED_TASK } from "../mcp/request/carried.ts";
+import { RELATED_TASK } from "../mcp/request/message-handles.ts";
 import { at, JsonRewriter, type Watcher } from "../mcp/rewriting/json-rewriter.ts";
 import { Refusal } from "../platform/refusal.ts";
 import type { Handle, HandleKind } from "../platform/seal.ts";

@@ -2,7 +2,7 @@ import type { ProtectedResource } from "../control-plane/protected-server.ts";
 import { Connection } from "../platform/http-client/connection.ts";
 import type { InternalRequest, InternalResponse } from "../platform/http-client/internal-request.ts";
 import { Pool } from "../platform/http-client/pool.ts";
-import { readableReply } from "../platform/http-client/readable-reply.ts";
+import { readableReply } from "../platform/http-client/readable-response.ts";
 import type { Outgoing } from "../platform/http-client/request.ts";
 import type { ResponseHandler, UpstreamCall } from "../platform/http-client/transfer.ts";
 import { LOOPBACK } from "../platform/loopback.ts";

@@ -1,5 +1,5 @@
+import { describeEvent, textOf } from "../descriptions.ts";
 import type { AuditEvent } from "../entry.ts";
-import { describeEvent, textOf } from "../wording.ts";
 
 export const BATCH_TYPE = "audit.batch";
 

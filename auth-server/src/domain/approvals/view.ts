@@ -1,6 +1,6 @@
 import { fillParams, type Params, parseJsonLossless, renderActivity } from "@scopeward/core";
 import type { Services } from "../../main/services.ts";
-import type { ApprovalAccess } from "./deciding.ts";
+import type { ApprovalAccess } from "./decisions.ts";
 
 /** All that an approver is shown: on a page, or as JSON. */
 export interface ApprovalView {

@@ -8,7 +8,7 @@ import type { AcceptedSecret, ClientProfile, Database, Tables } from "../../plat
 import { revokeExchanged, revokeGrants } from "../grants/revocation.ts";
 import { addRevocation } from "../tokens/revocations.ts";
 import { changedParts } from "./changes.ts";
-import { mustYieldTo, type OwnershipResult, type ResourceIdentity } from "./claim.ts";
+import { mustYieldTo, type OwnershipResult, type ResourceIdentity } from "./ownership.ts";
 
 export interface ClientEntry extends ResourceIdentity {
   clientId: string;

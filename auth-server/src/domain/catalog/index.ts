@@ -2,9 +2,9 @@ import type { Logger, Service } from "@scopeward/core";
 import { connect } from "../../platform/database/connection.ts";
 import { subscribe } from "../../platform/database/notifications.ts";
 import type { Database } from "../../platform/database/tables.ts";
-import type { OwnershipResult } from "./claim.ts";
 import { type ClientEntry, putClient, removeClient } from "./clients.ts";
 import { type ConnectorState, type ProviderClientCredentials, putConnector } from "./connectors.ts";
+import type { OwnershipResult } from "./ownership.ts";
 import { deleteReports, type Rollout, rolloutOfServer, rolloutsOfPolicy } from "./rollouts.ts";
 import { putServer, removeServer, type ServerEntry } from "./servers.ts";
 
@@ -17,7 +17,7 @@ export {
   looksGenerated,
 } from "../../platform/keys/secret-hash.ts";
 export { cachedSecretHash } from "../../platform/keys/secret-hash-cache.ts";
-export type { OwnershipResult, ResourceIdentity } from "./claim.ts";
+export type { OwnershipResult, ResourceIdentity } from "./ownership.ts";
 export type { ClientEntry, ConnectorState, ProviderClientCredentials, Rollout, ServerEntry };
 
 /** All that the operator may do to the auth server's database. A write that would change nothing is not made. */

@@ -6,7 +6,7 @@ import { inTransaction, lock } from "../../platform/database/connection.ts";
 import type { Database, ServerProfile } from "../../platform/database/tables.ts";
 import { HAS_PARAMS } from "./audiences.ts";
 import { serverChanges } from "./changes.ts";
-import { mustYieldTo, type OwnershipResult, type ResourceIdentity } from "./claim.ts";
+import { mustYieldTo, type OwnershipResult, type ResourceIdentity } from "./ownership.ts";
 
 const STATE = ["uid", "document", "profile", "token_lifetime_seconds"] as const;
 

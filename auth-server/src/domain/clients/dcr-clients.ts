@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Selectable } from "kysely";
-import { evictOldest } from "../../platform/database/caps.ts";
 import type { ClientMetadata } from "../../platform/database/column-types.ts";
+import { evictOldest } from "../../platform/database/eviction.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { MasterKey } from "../../platform/keys/master-key.ts";

@@ -1,6 +1,6 @@
 import { isUrlClientId, splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
-import { batchedRead } from "../../platform/database/shared-read.ts";
+import { batchedRead } from "../../platform/database/batched-read.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { displayable } from "../../platform/text.ts";

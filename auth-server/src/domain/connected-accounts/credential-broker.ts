@@ -16,10 +16,10 @@ import { OAuthError } from "../../platform/errors.ts";
 import { type Connector, effectiveScopesOn } from "../tokens/resources.ts";
 import { isRevoked } from "../tokens/revocations.ts";
 import { readAccessToken } from "../tokens/token-lookup.ts";
-import type { Credential } from "./dialects.ts";
 import { AccountLease } from "./lease.ts";
 import { linkUrlOf } from "./link-url.ts";
-import { ConnectorOAuthClient, ProviderError } from "./provider.ts";
+import { ConnectorOAuthClient, ProviderError } from "./oauth-client.ts";
+import type { Credential } from "./provider-quirks.ts";
 import {
   type Account,
   accountEventOf,

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
-import { TOKEN_TIMEOUT_MS } from "./provider.ts";
+import { TOKEN_TIMEOUT_MS } from "./oauth-client.ts";
 import type { Account, AccountChange } from "./store.ts";
 
 /** Longer than all the requests to a provider that its holder may make. */

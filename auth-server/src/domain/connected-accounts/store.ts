@@ -9,8 +9,8 @@ import type { Database, Tables } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { MasterKey } from "../../platform/keys/master-key.ts";
 import type { Connector } from "../tokens/resources.ts";
-import type { Credential } from "./dialects.ts";
-import type { IssuedCredential, LinkedCredential } from "./provider.ts";
+import type { IssuedCredential, LinkedCredential } from "./oauth-client.ts";
+import type { Credential } from "./provider-quirks.ts";
 
 export const MAX_ACCOUNTS = 10;
 export const MAX_LABEL = 64;

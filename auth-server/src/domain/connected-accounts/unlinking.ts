@@ -7,7 +7,7 @@ import { withRetry } from "../../platform/database/retry.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { startJob } from "../../platform/jobs.ts";
 import { AccountLease } from "./lease.ts";
-import { ConnectorOAuthClient, ProviderError } from "./provider.ts";
+import { ConnectorOAuthClient, ProviderError } from "./oauth-client.ts";
 import {
   type Account,
   type AccountOwner,

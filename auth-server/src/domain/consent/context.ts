@@ -3,7 +3,7 @@ import { splitRef } from "@scopeward/crds";
 import type { Client } from "../clients/client.ts";
 import { type Destination, destinationOf } from "../clients/redirect-uris.ts";
 import type { Resource } from "../tokens/resources.ts";
-import type { Fact } from "../tokens/validation.ts";
+import type { Fact } from "../tokens/validate-url.ts";
 import type { ConsentOffer } from "./offer.ts";
 
 export interface ScopeView {

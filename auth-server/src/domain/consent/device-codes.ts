@@ -1,9 +1,9 @@
 import { randomInt } from "node:crypto";
 import type { Selectable } from "kysely";
 import type { Services } from "../../main/services.ts";
-import { evictOldest, MAX_PENDING_SIGN_INS } from "../../platform/database/caps.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { AuthorizationRequest } from "../../platform/database/column-types.ts";
+import { evictOldest, MAX_PENDING_SIGN_INS } from "../../platform/database/eviction.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { generateSecret, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
 

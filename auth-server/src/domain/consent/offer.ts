@@ -16,7 +16,7 @@ import {
   requireReadablePolicy,
 } from "../tokens/resources.ts";
 import { expandRequested } from "../tokens/scopes.ts";
-import { callValidateUrl, type Fact } from "../tokens/validation.ts";
+import { callValidateUrl, type Fact } from "../tokens/validate-url.ts";
 import { consentPath, type PendingAuthorization, saveAudience } from "./pending.ts";
 
 /** What this person can give this client, by the policy of the moment. */

@@ -1,7 +1,7 @@
 import type { Selectable } from "kysely";
-import { evictOldest, MAX_PENDING_SIGN_INS } from "../../platform/database/caps.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { AuthorizationRequest, ConsentDecision } from "../../platform/database/column-types.ts";
+import { evictOldest, MAX_PENDING_SIGN_INS } from "../../platform/database/eviction.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
 import { generateSecret, hashGeneratedSecret, looksGenerated } from "../../platform/keys/secret-hash.ts";
 

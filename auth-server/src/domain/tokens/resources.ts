@@ -14,7 +14,7 @@ import { compileCondition } from "@scopeward/core/cel";
 import { splitRef } from "@scopeward/crds";
 import { type Expression, type SqlBool, sql } from "kysely";
 import { LRUCache } from "lru-cache";
-import { batchedRead } from "../../platform/database/shared-read.ts";
+import { batchedRead } from "../../platform/database/batched-read.ts";
 import type { Database, ServerProfile } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { displayable } from "../../platform/text.ts";

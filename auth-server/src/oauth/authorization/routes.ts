@@ -22,7 +22,7 @@ import {
 } from "../../domain/consent/pending.ts";
 import { type Consent, createGrant } from "../../domain/grants/grants.ts";
 import { RECHECK_INTERVAL_MS } from "../../domain/people/people.ts";
-import { ValidateUrlRefusal } from "../../domain/tokens/validation.ts";
+import { ValidateUrlRefusal } from "../../domain/tokens/validate-url.ts";
 import type { Services } from "../../main/services.ts";
 import type { RedirectTarget } from "../../platform/database/column-types.ts";
 import { OAuthError, PageError } from "../../platform/errors.ts";

@@ -5,7 +5,7 @@ import { RefreshToken } from "../../domain/grants/refresh-token.ts";
 import { type Person, RECHECK_INTERVAL_MS } from "../../domain/people/people.ts";
 import { checkSameResource, grantableScopesOn } from "../../domain/tokens/resources.ts";
 import { expandRequested } from "../../domain/tokens/scopes.ts";
-import { ValidateUrlRefusal } from "../../domain/tokens/validation.ts";
+import { ValidateUrlRefusal } from "../../domain/tokens/validate-url.ts";
 import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { Tables } from "../../platform/database/tables.ts";

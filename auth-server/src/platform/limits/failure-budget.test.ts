@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
 import { FailureBudget } from "./failure-budget.ts";
-import { LogThrottle } from "./flood-filter.ts";
+import { LogThrottle } from "./log-throttle.ts";
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());

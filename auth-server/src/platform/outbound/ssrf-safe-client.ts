@@ -8,7 +8,7 @@ import { ByteCollector, type Logger, messageOf, type Service } from "@scopeward/
 import ipaddr from "ipaddr.js";
 import { Agent } from "undici";
 import { countJsonValues } from "../bodies/value-count.ts";
-import { LOG_RATES, LogThrottle } from "../limits/flood-filter.ts";
+import { LOG_RATES, LogThrottle } from "../limits/log-throttle.ts";
 import type { HostList } from "./host-list.ts";
 
 const MAX_BYTES = 64 * 1024;

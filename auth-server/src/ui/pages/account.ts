@@ -1,13 +1,13 @@
-import type { PersonActivity } from "../../domain/account/activity.ts";
-import type { ClientSetup } from "../../domain/account/client-setups.ts";
-import type { AccountOverview, ConnectedApp, UsableServer } from "../../domain/account/overview.ts";
+import type { PersonActivity } from "../../domain/account-page/activity.ts";
+import type { ClientSetup } from "../../domain/account-page/client-setups.ts";
+import type { AccountOverview, ConnectedApp, UsableServer } from "../../domain/account-page/overview.ts";
+import { activitySection } from "./activity.ts";
 import { approvalCard, unreadableApprovalNotice } from "./approval.ts";
 import type { Brand } from "./brand.ts";
+import { bidiIsolate, contactLink, hiddenInput, scopeChips, signOutForm, timeAgo } from "./components.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
 import { connectorCard } from "./link.ts";
-import { activitySection } from "./own-activity.ts";
-import { bidiIsolate, contactLink, hiddenInput, scopeChips, signOutForm, timeAgo } from "./parts.ts";
 
 export interface AccountPageView {
   csrfToken: string;

@@ -1,8 +1,8 @@
 import type { UnreadableApproval } from "../../domain/approvals/unreadable.ts";
 import type { ApprovalView } from "../../domain/approvals/view.ts";
+import { bidiIsolate, hiddenInput, paramRows, signOutForm, timeAgo } from "./components.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { bidiIsolate, hiddenInput, paramRows, signOutForm, timeAgo } from "./parts.ts";
 
 const OUTCOMES = {
   pending: ["warn", "This waits for someone else."],

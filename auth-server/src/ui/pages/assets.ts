@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import type { FastifyInstance } from "fastify";
 import type { Asset, Brand } from "./brand.ts";
-import { CONSOLE_STYLE } from "./data-style.ts";
+import { CONSOLE_STYLE } from "./console-style.ts";
 import { BASE_STYLE } from "./style.ts";
 
 const STYLE = BASE_STYLE + CONSOLE_STYLE;

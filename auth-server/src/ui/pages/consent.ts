@@ -2,9 +2,9 @@ import { splitRef } from "@scopeward/crds";
 import type { ConsentContext, ScopeView } from "../../domain/consent/context.ts";
 import type { ConsentOffer } from "../../domain/consent/offer.ts";
 import type { Brand } from "./brand.ts";
+import { bidiIsolate, contactLink, hiddenInput, paramRows, redirectDestination, signOutForm } from "./components.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { bidiIsolate, contactLink, hiddenInput, paramRows, redirectDestination, signOutForm } from "./parts.ts";
 
 interface ConsentForm {
   action: string;

@@ -1,6 +1,6 @@
+import { bidiIsolate } from "./components.ts";
 import { html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { bidiIsolate } from "./parts.ts";
 
 export function userCodePage(wrongCode?: string): Page {
   const body = html`<div class="card">

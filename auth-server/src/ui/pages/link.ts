@@ -3,9 +3,9 @@ import { MAX_ACCOUNTS, MAX_LABEL } from "../../domain/connected-accounts/store.t
 import type { AccountView, ConnectorView } from "../../domain/connected-accounts/view.ts";
 import type { Person } from "../../domain/people/people.ts";
 import type { Connector, Resource } from "../../domain/tokens/resources.ts";
+import { bidiIsolate, hiddenInput, timeAgo } from "./components.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { bidiIsolate, hiddenInput, timeAgo } from "./parts.ts";
 import { badge, pathWith } from "./tables.ts";
 
 export interface LinkView {

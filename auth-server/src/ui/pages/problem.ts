@@ -1,8 +1,8 @@
 import { type OAuthError, type OAuthErrorCode, PageError, type PageErrorDetails } from "../../platform/errors.ts";
 import type { Brand } from "./brand.ts";
+import { contactLink, redirectDestination } from "./components.ts";
 import { html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { contactLink, redirectDestination } from "./parts.ts";
 
 const TITLES: Partial<Record<OAuthErrorCode, string>> = {
   invalid_client: "This app cannot be used",

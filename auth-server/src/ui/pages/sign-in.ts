@@ -1,7 +1,7 @@
 import type { AuthorizationRequest } from "../../platform/database/column-types.ts";
+import { bidiIsolate, hiddenInput, redirectDestination } from "./components.ts";
 import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
-import { bidiIsolate, hiddenInput, redirectDestination } from "./parts.ts";
 
 export interface SignInView {
   next: string;

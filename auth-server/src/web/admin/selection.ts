@@ -3,7 +3,7 @@ import { type RawBuilder, sql } from "kysely";
 import * as z from "zod";
 import { hasAudience } from "../../domain/catalog/audiences.ts";
 import { revokeClientTokens } from "../../domain/catalog/clients.ts";
-import { subjectsWithGrants } from "../../domain/grants/listing.ts";
+import { subjectsWithGrants } from "../../domain/grants/list-grants.ts";
 import { type GrantFilter, type RevokedBy, revokeGrants } from "../../domain/grants/revocation.ts";
 import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";

@@ -3,8 +3,8 @@ import { sql } from "kysely";
 import { approvalAuditFields, selfApprover } from "../../domain/approvals/approvals.ts";
 import { tryDecryptRequest, UNREADABLE_APPROVAL } from "../../domain/approvals/unreadable.ts";
 import { parseInput } from "../../platform/input.ts";
+import { timeAgo } from "../../ui/pages/components.ts";
 import { html, type Part } from "../../ui/pages/html.ts";
-import { timeAgo } from "../../ui/pages/parts.ts";
 import { badge, nextPage, table, untrustedText } from "../../ui/pages/tables.ts";
 import { activityLink, listQuery, PAGE_SIZE, pageOf, type Section } from "./section.ts";
 

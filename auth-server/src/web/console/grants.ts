@@ -1,7 +1,7 @@
-import { listGrants } from "../../domain/grants/listing.ts";
+import { listGrants } from "../../domain/grants/list-grants.ts";
 import { parseInput } from "../../platform/input.ts";
+import { timeAgo } from "../../ui/pages/components.ts";
 import { html } from "../../ui/pages/html.ts";
-import { timeAgo } from "../../ui/pages/parts.ts";
 import { badge, nextPage, table, untrustedText } from "../../ui/pages/tables.ts";
 import { grantQuery } from "../admin/queries.ts";
 import { resolveSelection } from "../admin/selection.ts";

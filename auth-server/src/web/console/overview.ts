@@ -3,8 +3,8 @@ import { parseInput } from "../../platform/input.ts";
 import { type Html, html } from "../../ui/pages/html.ts";
 import { formatCount, pathWith, table } from "../../ui/pages/tables.ts";
 import { type Bar, barChart } from "./chart.ts";
-import { statisticsSince } from "./figures.ts";
 import { activityLink, type Section } from "./section.ts";
+import { statisticsSince } from "./statistics.ts";
 
 const HOUR_MS = 60 * 60_000;
 const CLOCK = { hour: "2-digit", minute: "2-digit", hourCycle: "h23" } as const;

@@ -2,8 +2,8 @@ import type { FastifyReply } from "fastify";
 import * as z from "zod";
 import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
+import { hiddenInput } from "../../ui/pages/components.ts";
 import { type Html, html } from "../../ui/pages/html.ts";
-import { hiddenInput } from "../../ui/pages/parts.ts";
 import { pathWith, untrustedText } from "../../ui/pages/tables.ts";
 
 export const PAGE_SIZE = 50;

@@ -1,8 +1,8 @@
 import { sql } from "kysely";
 import { OAuthError } from "../../platform/errors.ts";
 import { parseInput } from "../../platform/input.ts";
+import { timeAgo } from "../../ui/pages/components.ts";
 import { html } from "../../ui/pages/html.ts";
-import { timeAgo } from "../../ui/pages/parts.ts";
 import { badge, factList, nextPage, pathWith, table, untrustedText } from "../../ui/pages/tables.ts";
 import { policyTables } from "./policy.ts";
 import { activityLink, filterForm, listQuery, PAGE_SIZE, pageOf, type Section, textField } from "./section.ts";

@@ -1,10 +1,10 @@
+import { checkFiles } from "../../files/check.ts";
 import { STANDARD_INPUT } from "../../files/discover.ts";
 import { formatProblem, isError, type Problem } from "../../files/problem.ts";
 import { EXIT, UsageError } from "../../output/exit.ts";
 import { count } from "../../output/terminal.ts";
-import { type Comparison, compareWith } from "../changes/compare.ts";
-import { describeComparison } from "../changes/markdown.ts";
-import { checkFiles } from "./files.ts";
+import { type Comparison, compareWith } from "./changes/compare.ts";
+import { describeComparison } from "./changes/markdown.ts";
 import { type CaseCounts, runPolicyTests } from "./policy-tests.ts";
 
 export interface CheckOptions {

@@ -3,9 +3,9 @@ import type { Manifests } from "../../files/load.ts";
 import type { PolicyTestSpec, TestCase } from "../../files/policy-test.ts";
 import type { Problem } from "../../files/problem.ts";
 import type { Declared } from "../../files/resources.ts";
-import { type Explanation, explainCall } from "../explain/answer.ts";
+import { type Explanation, explainCall } from "../explain/explanation.ts";
+import { type ServerContext, serverContextOf, targetOf } from "../explain/server-context.ts";
 import { describeCause } from "../explain/wording.ts";
-import { type ServerContext, serverContextOf, targetOf } from "../explain/world.ts";
 
 export interface CaseCounts {
   passed: number;

@@ -11,10 +11,10 @@ import {
   StartupError,
   startService,
 } from "@scopeward/core";
+import { checkFiles } from "../../files/check.ts";
 import { STANDARD_INPUT } from "../../files/discover.ts";
 import { formatProblem, isError, type Problem } from "../../files/problem.ts";
 import { EXIT, UsageError } from "../../output/exit.ts";
-import { checkFiles } from "../check/files.ts";
 import { startLocalAuthServer } from "./local-auth-server.ts";
 import { type ClientSummary, LocalCluster, type ServerSummary } from "./local-cluster.ts";
 import { DevState } from "./state.ts";

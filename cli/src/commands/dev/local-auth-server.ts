@@ -4,8 +4,8 @@ import { generateSecret } from "@scopeward/auth-server/catalog";
 import { databaseUrlOf, type Environment, readSettings, type Teardown } from "@scopeward/core";
 import type { NamespacedName } from "@scopeward/crds";
 import { startEmbeddedPostgres } from "./embedded-postgres.ts";
+import { fakeTokenReviewer } from "./fake-tokens.ts";
 import { freePort, LOOPBACK } from "./ports.ts";
-import { fakeTokenReviewer } from "./stand-in-tokens.ts";
 import type { DevState } from "./state.ts";
 
 export interface LocalAuthServer {

@@ -15,10 +15,10 @@ import { clientIdOf, type MCPToolServer, type NamespacedName, type OAuthClient, 
 import { clientEntryOf, providerClientOf, serverEntryOf } from "@scopeward/operator/catalog";
 import type { Manifests } from "../../files/load.ts";
 import type { Problem } from "../../files/problem.ts";
+import { projectToken } from "./fake-tokens.ts";
 import { findPlacementProblems, listenOf, ownPlacementOf, type Placement, placementAt } from "./placement.ts";
 import { freePort, LOOPBACK } from "./ports.ts";
 import { type SidecarConfig, SidecarProcess } from "./sidecar-process.ts";
-import { projectToken } from "./stand-in-tokens.ts";
 import type { DevState } from "./state.ts";
 
 export interface ServerSummary extends NamespacedName {

@@ -1,8 +1,8 @@
 import { isLoopbackHost } from "@scopeward/core";
 import { type MCPToolServer, type MCPToolServerSpec, refOf, urlOf } from "@scopeward/crds";
+import { findDuplicates } from "../../files/lint.ts";
 import type { Problem } from "../../files/problem.ts";
 import type { Declared } from "../../files/resources.ts";
-import { findDuplicates } from "../check/review.ts";
 import { isFree, LOOPBACK } from "./ports.ts";
 
 /** Where a server's sidecar listens, and the URL that it has there. */

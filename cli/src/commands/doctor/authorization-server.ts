@@ -1,4 +1,4 @@
-import { BROWSER_ORIGIN, type CheckRunner, type HttpResponse, isFound, isSecure, stringsIn } from "./examination.ts";
+import { BROWSER_ORIGIN, type CheckRunner, type HttpResponse, isFound, isSecure, stringsIn } from "./check-runner.ts";
 
 export interface AuthServerInfo {
   issuer: string;

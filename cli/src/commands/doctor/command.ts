@@ -1,9 +1,9 @@
 import { EXIT, UsageError } from "../../output/exit.ts";
 import { printable } from "../../output/terminal.ts";
 import { checkAuthorizationServer } from "./authorization-server.ts";
-import { type Check, CheckRunner, ChecksAborted } from "./examination.ts";
+import { type Check, CheckRunner, ChecksAborted } from "./check-runner.ts";
 import { checkResourceServer } from "./resource-server.ts";
-import { checkWithTestClient } from "./trial-client.ts";
+import { checkWithTestClient } from "./test-client.ts";
 
 export interface DoctorOptions {
   register: boolean;

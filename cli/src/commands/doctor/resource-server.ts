@@ -1,5 +1,5 @@
 import { audienceOf, isLoopbackHost, RESOURCE_METADATA_PREFIX } from "@scopeward/core";
-import { BROWSER_ORIGIN, type CheckRunner, type HttpResponse, isFound, isSecure, stringsIn } from "./examination.ts";
+import { BROWSER_ORIGIN, type CheckRunner, type HttpResponse, isFound, isSecure, stringsIn } from "./check-runner.ts";
 
 export interface ResourceInfo {
   resource: string;

@@ -1,7 +1,7 @@
 import { type Caller, clientSubject, type Identity, personSubject, principal } from "@scopeward/core";
 import { clientIdOf, type NamespacedName, objectName, refOf } from "@scopeward/crds";
 import type { CallerSpec } from "../../files/policy-test.ts";
-import type { ServerContext } from "./world.ts";
+import type { ServerContext } from "./server-context.ts";
 
 type Client = Pick<Identity, "clientId" | "clientRef" | "ceiling">;
 

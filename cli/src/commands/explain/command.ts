@@ -5,12 +5,12 @@ import { type CallerSpec, instant } from "../../files/policy-test.ts";
 import { EXIT, UsageError } from "../../output/exit.ts";
 import { isObject } from "../../output/json.ts";
 import { printable } from "../../output/terminal.ts";
-import { explainCall } from "./answer.ts";
+import { findAllowedCallers } from "./allowed-callers.ts";
 import { findClient } from "./caller.ts";
-import { findAllowedCallers } from "./holders.ts";
+import { explainCall } from "./explanation.ts";
+import { type ResourceSet, serverContextOf, targetOf } from "./server-context.ts";
 import { readCluster, readFiles } from "./sources.ts";
 import { describeAllowedCallers, describeExplanation } from "./text.ts";
-import { type ResourceSet, serverContextOf, targetOf } from "./world.ts";
 
 export interface ExplainOptions {
   file?: string[];

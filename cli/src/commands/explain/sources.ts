@@ -11,10 +11,10 @@ import {
   scopePolicyKind,
 } from "@scopeward/crds";
 import type { KubernetesApi } from "@scopeward/operator/kubernetes";
+import { checkFiles } from "../../files/check.ts";
 import { formatProblem, isError } from "../../files/problem.ts";
 import { UsageError } from "../../output/exit.ts";
-import { checkFiles } from "../check/files.ts";
-import type { ResourceSet } from "./world.ts";
+import type { ResourceSet } from "./server-context.ts";
 
 /** A resource that did not load may be the one that decides, so any error leaves the question unanswered. */
 export async function readFiles(paths: string[], namespace?: string): Promise<ResourceSet> {

@@ -1,6 +1,6 @@
 import { printable, table } from "../../output/terminal.ts";
-import type { Explanation } from "./answer.ts";
-import type { AllowedCallers } from "./holders.ts";
+import type { AllowedCallers } from "./allowed-callers.ts";
+import type { Explanation } from "./explanation.ts";
 import { describeCause, describeGrant, describeRule, oneLine } from "./wording.ts";
 
 const rows = (label: string, texts: string[]): string[][] => texts.map((text) => [`  ${label}`, text]);

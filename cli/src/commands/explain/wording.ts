@@ -1,6 +1,6 @@
 import { nameOfPrincipal } from "@scopeward/core";
-import type { Explanation } from "./answer.ts";
-import type { GrantView, RuleView } from "./parts.ts";
+import type { Explanation } from "./explanation.ts";
+import type { GrantView, RuleView } from "./views.ts";
 
 const namesOf = (principals: string[], joint: string): string =>
   principals.map((one) => nameOfPrincipal(one)).join(joint);

@@ -6,7 +6,7 @@ import { EXIT, UsageError } from "../../output/exit.ts";
 import { count, printable } from "../../output/terminal.ts";
 import { isSafeUrl, SAFE_URL_RULE } from "../connect/http.ts";
 import { divideIntoScopes } from "./coverage.ts";
-import { inspectServer } from "./listing.ts";
+import { inspectServer } from "./inspect.ts";
 import { starterYaml } from "./starter.ts";
 import { classifyTools } from "./tools.ts";
 

@@ -7,10 +7,10 @@ import {
   type ToolMetadata,
 } from "@scopeward/crds";
 import { Document, Scalar, visit } from "yaml";
-import { validate } from "../../files/mistakes.ts";
+import { validate } from "../../files/validation.ts";
 import { CommandFailed } from "../../output/exit.ts";
 import type { Coverage } from "./coverage.ts";
-import type { Upstream } from "./listing.ts";
+import type { Upstream } from "./inspect.ts";
 
 export interface Starter {
   name: string;

@@ -1,6 +1,6 @@
 import { type CelInput, celList, celMap } from "@bufbuild/cel";
-import { normalizeKey } from "../keys.ts";
-import { charge } from "./meter.ts";
+import { normalizeKey } from "../normalize-key.ts";
+import { charge } from "./cost-budget.ts";
 
 const converted = new WeakMap<object, CelInput>();
 

@@ -3,8 +3,8 @@ import { timestampFromDate } from "@bufbuild/protobuf/wkt";
 import { messageOf } from "../../runtime/logging.ts";
 import { celValueOf } from "./arguments.ts";
 import { type Condition, type ConditionCompiler, type ConditionInput, newCostBudget } from "./contract.ts";
+import { charge, metered } from "./cost-budget.ts";
 import { ENVIRONMENT } from "./functions.ts";
-import { charge, metered } from "./meter.ts";
 import { prepare } from "./syntax.ts";
 
 const MAX_KEPT = 4096;

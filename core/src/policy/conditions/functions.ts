@@ -1,12 +1,12 @@
 import { type CelEnv, type CelValue, celEnv, celError, isCelError, isCelList, isCelMap } from "@bufbuild/cel";
 import { strings } from "@bufbuild/cel/ext";
 import { CONVERSIONS } from "./conversions.ts";
+import { charge } from "./cost-budget.ts";
 import { elementOf, KEY_TESTS } from "./lookup.ts";
-import { charge } from "./meter.ts";
-import { kindOf, mismatchIn } from "./mismatch.ts";
-import { testPattern } from "./patterns.ts";
+import { testPattern } from "./regex.ts";
 import { STRING_FUNCTIONS } from "./strings.ts";
 import { durationOfText, TIME_FUNCTIONS, timestampOfText } from "./time.ts";
+import { kindOf, mismatchIn } from "./type-mismatch.ts";
 
 /** Put around a comprehension's range, with the size of its body. */
 export const ITERATE = "@iterate";

@@ -11,7 +11,7 @@ import {
   isCelUint,
   mapType,
 } from "@bufbuild/cel";
-import { kindOf } from "./mismatch.ts";
+import { kindOf } from "./type-mismatch.ts";
 
 const { BOOL, DOUBLE, DYN, INT, STRING, UINT } = CelScalar;
 

@@ -2,7 +2,7 @@ import { parse } from "@bufbuild/cel";
 import { messageOf } from "../../runtime/logging.ts";
 import { BadCondition, type ConditionKind } from "./contract.ts";
 import { AGAINST_NULL, AS_MAP, faultOfCall, INDEX, ITERATE } from "./functions.ts";
-import { compileRegExp } from "./patterns.ts";
+import { compileRegExp } from "./regex.ts";
 import { offsetMsOf } from "./time.ts";
 
 export type Expr = NonNullable<ReturnType<typeof parse>["expr"]>;

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import { canonicalJson } from "./definitions.ts";
+import { canonicalJson } from "../../base/canonical-json.ts";
 import { digestOfTool, searchListOrders, unsortedDigestOfTool } from "./tool-digest.ts";
 
 const toolWith = (inputSchema: unknown) => ({ name: "t", inputSchema });

@@ -21,8 +21,8 @@ import { issuerCaOf } from "../../pod-spec/issuer.ts";
 import { type ConditionResult, inCatalog, listNames, ready, stalled } from "../../runtime/condition-result.ts";
 import { olderClaimRef, type Valid } from "../../runtime/observed.ts";
 import { type ReconcileResult, recordEvent } from "../../runtime/status.ts";
+import { clientOriginOf, secretNameOf } from "../cluster-cache.ts";
 import type { Context, Controller } from "../context.ts";
-import { clientOriginOf, secretNameOf } from "../inventory.ts";
 import {
   acceptedSecretsOf,
   advance,

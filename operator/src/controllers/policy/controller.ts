@@ -1,7 +1,7 @@
 import type { Rollout } from "@scopeward/auth-server/catalog";
 import { findIneffectiveParts } from "@scopeward/core";
 import { type MCPToolServerSpec, refOf, type ScopePolicySpec, splitRef, targets } from "@scopeward/crds";
-import { describeConditionErrors, findConditionErrors } from "../../catalog/conditions.ts";
+import { describeConditionErrors, findConditionErrors } from "../../catalog/cel-conditions.ts";
 import { failClosedPolicy } from "../../catalog/fail-closed-policy.ts";
 import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
 import {

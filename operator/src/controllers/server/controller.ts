@@ -14,14 +14,14 @@ import {
 import { ensureDependent } from "../../runtime/dependents.ts";
 import type { Valid } from "../../runtime/observed.ts";
 import type { ReconcileResult } from "../../runtime/status.ts";
+import { serverOriginOf } from "../cluster-cache.ts";
 import type { Context, Controller } from "../context.ts";
-import { serverOriginOf } from "../inventory.ts";
 import { hasNewestPolicy, injectedCondition, policyLoadedCondition } from "../pods.ts";
 import { policiesTargeting } from "../triggers.ts";
 import { ensureConnector } from "./connector.ts";
 import { ensureExposure } from "./exposure/expose.ts";
 import { deleteOrphanedNetworkPolicy, ensureNetworkPolicy } from "./isolation/ensure-network-policy.ts";
-import { isolatedCondition } from "./isolation/judge.ts";
+import { isolatedCondition } from "./isolation/isolated-condition.ts";
 import { toolsPinnedCondition } from "./pins.ts";
 import { type Registration, register } from "./registration.ts";
 import { SERVICE_DEFAULTS, serviceOf } from "./service.ts";

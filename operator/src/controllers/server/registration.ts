@@ -5,8 +5,8 @@ import { serverEntryOf } from "../../catalog/index.ts";
 import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
 import { type ConditionResult, inCatalog, ready, stalled } from "../../runtime/condition-result.ts";
 import { olderClaimRef, type Valid } from "../../runtime/observed.ts";
+import { serverOriginOf } from "../cluster-cache.ts";
 import type { Context } from "../context.ts";
-import { serverOriginOf } from "../inventory.ts";
 import type { PodInfo } from "../pods.ts";
 
 export interface Registration {

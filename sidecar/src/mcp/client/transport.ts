@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { InternalRequest, InternalResponse } from "../../platform/http-client/internal-request.ts";
 import type { ServerEvent } from "./event-parser.ts";
 import { type Message, messagesIn, Rejected, responseTo, resultOf } from "./messages.ts";
-import { eventsOf, isEventStream, TooLarge } from "./reply-reader.ts";
+import { eventsOf, isEventStream, TooLarge } from "./response-reader.ts";
 
 /** How long to wait for a reply that is not needed: some servers send a stream's headers only with its first event. */
 const GRACE_MS = 100;

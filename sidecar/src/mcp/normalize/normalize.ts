@@ -1,5 +1,5 @@
 import type { InternalResponse } from "../../platform/http-client/internal-request.ts";
-import { readableReply } from "../../platform/http-client/readable-reply.ts";
+import { readableReply } from "../../platform/http-client/readable-response.ts";
 import type { ResponseHandler, UpstreamCall } from "../../platform/http-client/transfer.ts";
 import { Refusal } from "../../platform/refusal.ts";
 import { Decompressor, type Memory } from "./decompressor.ts";

@@ -1,8 +1,8 @@
 import type { Target, ToolCall } from "@scopeward/core";
 import { Refusal } from "../../platform/refusal.ts";
 import { declaresTasks, declaresUrlElicitation, declinesLink, isLinkingAccount } from "./capabilities.ts";
-import { type Carried, carriedIn } from "./carried.ts";
 import { Decisive, objectAt } from "./fields.ts";
+import { type Carried, carriedIn } from "./message-handles.ts";
 import { type Method, methodOf } from "./methods.ts";
 import { isObject, type JsonObject } from "./strict-json.ts";
 

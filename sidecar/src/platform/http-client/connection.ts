@@ -1,6 +1,6 @@
 import { connect, type Socket, type TcpNetConnectOpts } from "node:net";
-import type { ReplyHead } from "./reply-head.ts";
-import { ReplyParser, type ReplyReader } from "./reply-parser.ts";
+import type { ReplyHead } from "./response-head.ts";
+import { ReplyParser, type ReplyReader } from "./response-parser.ts";
 import type { Line, Transfer } from "./transfer.ts";
 
 /** Every connection reads into this, and is done with it before the next does. */

@@ -1,8 +1,8 @@
-import { ConnectError } from "../failure.ts";
+import { ConnectError } from "../errors.ts";
 import type { StateFile } from "../state/file.ts";
 import type { AccessRequest } from "../state/folder.ts";
 import { type Approved, isApproved, type Tokens } from "../state/format.ts";
-import { awaitApproval, type LinkPrompt } from "./approval.ts";
+import { awaitApproval, type LinkPrompt } from "./device-flow.ts";
 import { findIssuer } from "./discovery.ts";
 import { isInvalidClient, oauthErrorCodeOf, refresh, revoke } from "./requests.ts";
 

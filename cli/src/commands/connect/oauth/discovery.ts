@@ -1,7 +1,7 @@
 import { audienceOf } from "@scopeward/core";
 import * as oauth from "oauth4webapi";
 import * as z from "zod";
-import { ConnectError } from "../failure.ts";
+import { ConnectError } from "../errors.ts";
 import { causeOf, HTTP_WITH_TIMEOUT, isSafeUrl, SAFE_URL_RULE } from "../http.ts";
 import { type AuthServer, stateFormat } from "../state/format.ts";
 

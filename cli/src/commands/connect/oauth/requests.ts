@@ -1,9 +1,9 @@
 import * as oauth from "oauth4webapi";
 import { valueAt } from "../../../output/json.ts";
-import { ConnectError } from "../failure.ts";
+import { ConnectError } from "../errors.ts";
 import { causeOf, HTTP_WITH_TIMEOUT, isSafeUrl } from "../http.ts";
 import type { Approval, AuthServer, State, Tokens } from "../state/format.ts";
-import { dpopHandleOf } from "./key.ts";
+import { dpopHandleOf } from "./dpop-key.ts";
 
 const DEVICE_CODE = "urn:ietf:params:oauth:grant-type:device_code";
 const REFRESH_AFTER = 0.75;

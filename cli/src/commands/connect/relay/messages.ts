@@ -1,6 +1,6 @@
 import { messageOf } from "@scopeward/core";
 import { isObject, type Json, tryParseJson, valueAt } from "../../../output/json.ts";
-import { ConnectError, JSON_RPC_CODES } from "../failure.ts";
+import { ConnectError, JSON_RPC_CODES } from "../errors.ts";
 
 export const MCP_META_PREFIX = "io.modelcontextprotocol/";
 

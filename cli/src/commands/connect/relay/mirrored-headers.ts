@@ -1,5 +1,5 @@
 import { isObject, type Json, valueAt } from "../../../output/json.ts";
-import type { HeaderFields } from "./channel.ts";
+import type { HeaderFields } from "./authenticated-client.ts";
 
 const NAMED_BY = new Map([
   ["tools/call", "name"],

@@ -1,5 +1,5 @@
 import { backoffMs, repeat, type Service } from "@scopeward/core";
-import type { AuthenticatedClient, HeaderFields } from "./channel.ts";
+import type { AuthenticatedClient, HeaderFields } from "./authenticated-client.ts";
 import { headersToResume, type Position, readEvents } from "./events.ts";
 import { type Deliver, ServerError } from "./messages.ts";
 

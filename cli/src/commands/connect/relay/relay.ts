@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { tryParseJson, valueAt } from "../../../output/json.ts";
 import { printable } from "../../../output/terminal.ts";
-import type { AuthenticatedClient } from "./channel.ts";
+import type { AuthenticatedClient } from "./authenticated-client.ts";
 import {
   answeredIdsOf,
   type Deliver,

@@ -1,10 +1,10 @@
 import type { Service } from "@scopeward/core";
 import { valueAt } from "../../../output/json.ts";
-import { ConnectError } from "../failure.ts";
-import { type AuthenticatedClient, type HeaderFields, wasRejectedBeforeRunning } from "./channel.ts";
-import { postPacket, type RelayRequest } from "./exchange.ts";
+import { ConnectError } from "../errors.ts";
+import { type AuthenticatedClient, type HeaderFields, wasRejectedBeforeRunning } from "./authenticated-client.ts";
 import { type Deliver, type Packet, packetOf, requestIdsOf } from "./messages.ts";
 import { followNotifications } from "./notifications.ts";
+import { postPacket, type RelayRequest } from "./post-packet.ts";
 
 const INITIALIZED = "notifications/initialized";
 const DELETE_TIMEOUT_MS = 2000;

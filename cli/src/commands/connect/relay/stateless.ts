@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { valueAt } from "../../../output/json.ts";
-import { ConnectError } from "../failure.ts";
-import { type AuthenticatedClient, type HeaderFields, wasRejectedBeforeRunning } from "./channel.ts";
-import { postPacket, type RelayRequest, type Reply } from "./exchange.ts";
+import { ConnectError } from "../errors.ts";
+import { type AuthenticatedClient, type HeaderFields, wasRejectedBeforeRunning } from "./authenticated-client.ts";
 import { type Deliver, MCP_META_PREFIX, packetOf } from "./messages.ts";
 import { mirroredHeadersOf } from "./mirrored-headers.ts";
+import { postPacket, type RelayRequest, type Reply } from "./post-packet.ts";
 
 const HEADER_MISMATCH = -32020;
 const MAX_PAGES = 64;

@@ -1,7 +1,7 @@
 import { addAbortSignal } from "node:stream";
 import { messageOf } from "@scopeward/core";
 import { EXIT } from "../../../output/exit.ts";
-import type { AuthenticatedClient } from "./channel.ts";
+import type { AuthenticatedClient } from "./authenticated-client.ts";
 import { Relay } from "./relay.ts";
 
 export async function serveStdio(channel: AuthenticatedClient): Promise<number> {

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "@scopeward/core";
 import { lock } from "proper-lockfile";
 import { tryParseJson } from "../../../output/json.ts";
-import { ConnectError } from "../failure.ts";
+import { ConnectError } from "../errors.ts";
 import { isAccessibleToOthers, prepareFolder } from "./folder.ts";
 import { type State, stateFormat, VERSION } from "./format.ts";
 

@@ -4,7 +4,7 @@ import { chmod, mkdir, readdir, stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
 import { messageOf } from "@scopeward/core";
-import { ConnectError } from "../failure.ts";
+import { ConnectError } from "../errors.ts";
 
 /** What a person is asked to approve. */
 export interface AccessRequest {

@@ -3,11 +3,11 @@ import { HTTP_ROUTE, INGRESS, MCP_TOOL_SERVER } from "../../../kubernetes/types.
 import { type ConditionResult, ready, stalled, waiting } from "../../../runtime/condition-result.ts";
 import { type Dependent, ensureDependent } from "../../../runtime/dependents.ts";
 import type { Valid } from "../../../runtime/observed.ts";
+import { type ClusterCache, hostKey, serverOriginOf } from "../../cluster-cache.ts";
 import type { Context } from "../../context.ts";
-import { type ClusterCache, hostKey, serverOriginOf } from "../../inventory.ts";
 import { defaultIngressClass } from "./default-class.ts";
 import { httpRouteOf, ingressOf } from "./routes.ts";
-import { unsyncedServersOnHost } from "./unlisted-neighbors.ts";
+import { unsyncedServersOnHost } from "./unsynced-servers.ts";
 
 export type HttpRoute = Dependent<object, { parents?: { parentRef: { name: string }; conditions?: Condition[] }[] }>;
 

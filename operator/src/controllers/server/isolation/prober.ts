@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { backoffMs, repeat, type Service, type UpstreamBinding } from "@scopeward/core";
-import { probePort } from "./dial.ts";
+import { probePort } from "./probe-port.ts";
 
 export interface ProbeTarget {
   podUid: string;

@@ -1,0 +1,57 @@
+import type * as z from "zod";
+import { describeEvent, messageIn } from "../../audit/descriptions.ts";
+import type { AuditEvent } from "../../audit/entry.ts";
+import { type auditPaging, newestPage } from "../../audit/pagination.ts";
+import type { Services } from "../../main/services.ts";
+import { typesOf } from "../../platform/audit-event-types.ts";
+import { ownSubjectsOf } from "../people/asserted-subject.ts";
+import type { Person } from "../people/people.ts";
+
+/** Not anomalies, whose evidence would teach whoever has taken an account what gives them away. */
+const VISIBLE_EVENT_TYPES = typesOf([
+  "call",
+  "call.interrupted",
+  "sign_in",
+  "consent",
+  "token.issued",
+  "token.revoked",
+  "grant.*",
+  "approval.*",
+  "account.*",
+]);
+
+/** What a person may know of an event. Its details can tell of policy and of other people. */
+export interface ActivityEvent
+  extends Pick<
+    AuditEvent,
+    "id" | "time" | "type" | "server" | "client" | "actor" | "tool" | "decision" | "reason" | "rule" | "requestId"
+  > {
+  summary: string;
+  message?: string;
+  clientName?: string;
+}
+
+export interface PersonActivity {
+  events: ActivityEvent[];
+  next: string | null;
+}
+
+/** The newest first. */
+export async function activityOfPerson(
+  authority: Services,
+  person: Person,
+  paging: z.output<typeof auditPaging>,
+): Promise<PersonActivity> {
+  const subjects = ownSubjectsOf(person);
+  const { events, next } = await newestPage(authority, { subject: subjects, type: VISIBLE_EVENT_TYPES }, paging);
+  const grants = authority.db.selectFrom("grants").select(["client_id", "client_name"]).distinct();
+  const names = new Map(
+    (await grants.where("subject", "in", subjects).execute()).map((row) => [row.client_id, row.client_name]),
+  );
+  const own = events.map((event): ActivityEvent => {
+    const { id, time, type, server, client, actor, tool, decision, reason, rule, requestId } = event;
+    const words = { summary: describeEvent(event), message: messageIn(event), clientName: names.get(client ?? "") };
+    return { id, time, type, server, client, actor, tool, decision, reason, rule, requestId, ...words };
+  });
+  return { events: own, next };
+}

@@ -1,0 +1,138 @@
+import type { Params } from "@scopeward/core";
+import { splitRef } from "@scopeward/crds";
+import { sql } from "kysely";
+import * as z from "zod";
+import type { Services } from "../../main/services.ts";
+import { NOW } from "../../platform/database/clock.ts";
+import type { GrantKind } from "../../platform/database/column-types.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { type PendingApprovals, pendingApprovalViewsFor } from "../approvals/pending.ts";
+import { destinationOf } from "../clients/redirect-uris.ts";
+import { type ConnectorView, connectorsOf } from "../connected-accounts/view.ts";
+import { describeScopes, type ScopeView } from "../consent/context.ts";
+import { findGrant } from "../grants/grants.ts";
+import { revokeGrants } from "../grants/revocation.ts";
+import { ownSubjectsOf } from "../people/asserted-subject.ts";
+import type { Person } from "../people/people.ts";
+import { type ClientSetup, clientSetupsOf } from "./client-setups.ts";
+
+/** One client's access to one server: all of the person's grants for that pair, however often they connected it. */
+export interface ConnectedApp {
+  id: string;
+  client: { id: string; name: string; redirectHost?: string };
+  /** How its latest grant was made. */
+  kind: GrantKind;
+  actors: string[];
+  server: { url: string; name: string; params?: Params };
+  scopes: ScopeView[];
+  connectedAt: Date;
+  /** When it last fetched a token. */
+  lastUsedAt: Date;
+}
+
+export interface UsableServer {
+  name: string;
+  url: string;
+  scopes: ScopeView[];
+  /** Whether some of those scopes are granted only through certain clients. */
+  limitedToClients: boolean;
+  setup: ClientSetup[];
+  /** Why it cannot be used now. */
+  problem?: string;
+}
+
+export interface AccountOverview extends PendingApprovals {
+  person: Omit<Person, "remainingMs">;
+  apps: ConnectedApp[];
+  servers: UsableServer[];
+  connectors: ConnectorView[];
+}
+
+export async function accountOverviewOf(
+  authority: Services,
+  person: Person,
+  withDelegated: boolean,
+): Promise<AccountOverview> {
+  const { remainingMs: _, ...known } = person;
+  return {
+    person: known,
+    ...(await pendingApprovalViewsFor(authority, person)),
+    apps: await connectedApps(authority, person, withDelegated),
+    servers: await usableServers(authority, person),
+    connectors: await connectorsOf(authority, person),
+  };
+}
+
+/** The latest used first. Tokens that were minted or exchanged come and go by the minute, so they must be asked for. */
+export async function connectedApps(
+  { db, resources }: Services,
+  person: Person,
+  withDelegated: boolean,
+): Promise<ConnectedApp[]> {
+  const grants = await db
+    .selectFrom("grants")
+    .select(["id", "client_id", "client_name", "redirect_uri", "audience", "scopes", "created_at", "kind", "actor"])
+    .select(sql<Date>`last_used_at`.as("last_used_at"))
+    .where("subject", "in", ownSubjectsOf(person))
+    .$if(!withDelegated, (query) => query.where("kind", "not in", ["minted", "exchange"]))
+    .where("last_used_at", "is not", null)
+    .where("revoked_at", "is", null)
+    .where("expires_at", ">", NOW)
+    .orderBy("last_used_at", "desc")
+    .execute();
+  const servers = new Map(
+    (await resources.findAll(grants.map(({ audience }) => audience))).map((one) => [one.audience, one]),
+  );
+  const pairs = Map.groupBy(grants, ({ client_id, audience }) => `${client_id} ${audience}`);
+  return [...pairs.values()].flatMap((all) =>
+    all.slice(0, 1).map((latest): ConnectedApp => {
+      const resource = servers.get(latest.audience);
+      const scopes = new Set(all.flatMap((grant) => grant.scopes));
+      return {
+        id: latest.id,
+        client: {
+          id: latest.client_id,
+          name: latest.client_name,
+          redirectHost: latest.redirect_uri ? destinationOf(latest.redirect_uri).host : undefined,
+        },
+        kind: latest.kind,
+        actors: [...new Set(all.flatMap(({ actor }) => actor ?? []))],
+        server: {
+          url: resource?.url ?? latest.audience,
+          name: resource?.displayName ?? latest.audience,
+          params: resource?.params,
+        },
+        scopes: resource
+          ? describeScopes(resource, scopes)
+          : [...scopes].map((name) => ({ name, permits: [], implies: [] })),
+        connectedAt: new Date(all.reduce((first, { created_at }) => Math.min(first, created_at.getTime()), Infinity)),
+        lastUsedAt: latest.last_used_at,
+      };
+    }),
+  );
+}
+
+export async function usableServers({ resources }: Services, person: Person): Promise<UsableServer[]> {
+  const identity = { clientId: "", person };
+  const servers = (await resources.grantedTo(identity)).map((resource) => {
+    const { ref, url, displayName, policy, problem } = resource;
+    const scopes = policy.grantableThroughAnyClient(identity);
+    return {
+      name: displayName,
+      url,
+      scopes: describeScopes(resource, scopes),
+      limitedToClients: policy.grantableTo(identity).size < scopes.size,
+      setup: clientSetupsOf(splitRef(ref).name, url),
+      problem,
+    };
+  });
+  return servers.sort((a, b) => a.name.localeCompare(b.name, "en"));
+}
+
+/** Another person's grant looks like none at all. */
+export async function disconnectApp({ db }: Services, person: Person, id: string): Promise<void> {
+  const grant = z.guid().safeParse(id).success ? await findGrant(db, "id", id) : undefined;
+  const subjects = ownSubjectsOf(person);
+  if (!grant || !subjects.includes(grant.subject)) throw new OAuthError("not_found", "You have no such connected app.");
+  await revokeGrants(db, { subjects, clientId: grant.client_id, audience: grant.audience }, "by_person");
+}

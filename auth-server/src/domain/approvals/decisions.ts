@@ -1,0 +1,149 @@
+import { type ApprovalRequest, subjectsOf } from "@scopeward/core";
+import { sql } from "kysely";
+import { enqueueAuditEvents } from "../../audit/outbox.ts";
+import type { Services } from "../../main/services.ts";
+import { fromNow, NOW } from "../../platform/database/clock.ts";
+import type { Database } from "../../platform/database/tables.ts";
+import { OAuthError } from "../../platform/errors.ts";
+import { looksGenerated } from "../../platform/keys/secret-hash.ts";
+import { ownSubjectsOf } from "../people/asserted-subject.ts";
+import type { Person } from "../people/people.ts";
+import { type ApprovalRow, approvalAuditFields, selfApprover } from "./approvals.ts";
+import { describeUnreadable, tryDecryptRequest, UNREADABLE_APPROVAL, type UnreadableApproval } from "./unreadable.ts";
+
+/** How long a yes can be spent, and how long a no keeps the same call from being asked about again. */
+const DECIDED_MS = 15 * 60_000;
+const MAX_LISTED = 50;
+
+/** An approval, as one person stands to it. */
+export interface ApprovalAccess {
+  row: ApprovalRow & { is_live: boolean };
+  request: ApprovalRequest;
+  /** The positions of the requirements that are open, and that this person can answer. */
+  answerable: number[];
+}
+
+/** Undefined for anyone but the caller and those whom a rule names. */
+function approvalAccessOf(
+  row: ApprovalAccess["row"],
+  request: ApprovalRequest,
+  person: Person,
+): ApprovalAccess | undefined {
+  const isOwn = ownSubjectsOf(person).includes(request.subject);
+  // By username too: one person may have an account at each of two providers.
+  const mayBeCaller = isOwn || (person.username !== undefined && person.username === request.username);
+  const names = new Set(subjectsOf({ person }));
+  const theirs = request.requirements.flatMap(({ approvers }, at) =>
+    (approvers ? !mayBeCaller && approvers.some((name) => names.has(name)) : isOwn) ? at : [],
+  );
+  if (theirs.length === 0 && !isOwn) return undefined;
+  const answered = new Set(row.decisions.flatMap(({ answers }) => answers));
+  return {
+    row,
+    request,
+    answerable: row.state === "pending" && row.is_live ? theirs.filter((at) => !answered.has(at)) : [],
+  };
+}
+
+/** As the column `approvers` would name the person. */
+function approverNamesOf(person: Person): string[] {
+  return [...subjectsOf({ person }), ...ownSubjectsOf(person).map(selfApprover)];
+}
+
+function isNamedBy({ subject, approvers }: ApprovalRow, person: Person): boolean {
+  return ownSubjectsOf(person).includes(subject) || approverNamesOf(person).some((name) => approvers.includes(name));
+}
+
+const IS_LIVE = sql<boolean>`expires_at > now()`.as("is_live");
+
+export async function findApprovalFor(
+  authority: Services,
+  person: Person,
+  id: string,
+  db: Database = authority.db,
+): Promise<ApprovalAccess> {
+  const query = db.selectFrom("approvals").selectAll().select(IS_LIVE).where("id", "=", id);
+  const row = looksGenerated(id)
+    ? await query.$if(db.isTransaction, (locked) => locked.forUpdate()).executeTakeFirst()
+    : undefined;
+  const request = row && tryDecryptRequest(authority, row);
+  if (row && !request && isNamedBy(row, person))
+    throw new OAuthError("invalid_request", UNREADABLE_APPROVAL, { status: 409 });
+  const standing = row && request && approvalAccessOf(row, request, person);
+  if (!standing)
+    throw new OAuthError(
+      "not_found",
+      "There is no such approval, or it is not yours to see. Are you signed in as an approver?",
+    );
+  return standing;
+}
+
+/** Those that wait for this person. Each caller's oldest come first, so that a few cannot crowd out the rest. */
+export async function pendingApprovalsFor(
+  authority: Services,
+  person: Person,
+): Promise<{ listed: ApprovalAccess[]; unreadable: UnreadableApproval[]; hasMore: boolean }> {
+  const names = approverNamesOf(person);
+  const rows = await authority.db
+    .selectFrom("approvals")
+    .selectAll()
+    .select(IS_LIVE)
+    .where(sql<boolean>`state = 'pending' and approvers && ${names}::text[]`)
+    .where("expires_at", ">", NOW)
+    .orderBy(sql`row_number() over (partition by subject order by created_at)`)
+    .orderBy("created_at")
+    .limit(MAX_LISTED + 1)
+    .execute();
+  const opened = rows.slice(0, MAX_LISTED).map((row) => ({ row, request: tryDecryptRequest(authority, row) }));
+  const unreadable = opened.filter(({ request }) => !request).map(({ row }) => describeUnreadable(row));
+  const listed = opened
+    .flatMap(({ row, request }) => (request && approvalAccessOf(row, request, person)) ?? [])
+    .filter(({ answerable }) => answerable.length > 0);
+  return { listed, unreadable, hasMore: rows.length > MAX_LISTED };
+}
+
+/** One no decides it. A yes answers each rule that names the person, and the call goes on when all are answered. */
+export async function decideApproval(
+  authority: Services,
+  person: Person,
+  id: string,
+  isYes: boolean,
+  requestId: string,
+): Promise<ApprovalAccess> {
+  const resource = await authority.resources.byRef((await findApprovalFor(authority, person, id)).row.server_ref);
+  await authority.db.transaction().execute(async (transaction) => {
+    const { row, request, answerable } = await findApprovalFor(authority, person, id, transaction);
+    if (row.state !== "pending" || !row.is_live)
+      throw new OAuthError("invalid_request", "This approval has been answered, or has expired.", { status: 409 });
+    if (answerable.length === 0)
+      throw new OAuthError(
+        "access_denied",
+        "Someone else must answer this. No one approves their own call where a rule names approvers.",
+      );
+    const decisions = [
+      ...row.decisions,
+      { subject: person.subject, name: person.username ?? person.displayName, isYes, answers: answerable },
+    ];
+    const isDecided = !isYes || decisions.flatMap(({ answers }) => answers).length === request.requirements.length;
+    const outcome = isDecided && ({ state: isYes ? "approved" : "denied", expires_at: fromNow(DECIDED_MS) } as const);
+    await transaction
+      .updateTable("approvals")
+      .set({ decisions: JSON.stringify(decisions), ...outcome })
+      .where("id", "=", id)
+      .execute();
+    const { rule, policy } = request.requirements[answerable[0] ?? 0] ?? {};
+    await enqueueAuditEvents(transaction, {
+      type: "approval.decided",
+      ...approvalAuditFields(row.server_ref, request, resource),
+      actor: person.subject,
+      decision: isYes ? "allow" : "deny",
+      reason: isYes ? undefined : "approval_denied",
+      rule,
+      policy,
+      requestId,
+      details: { approval: id, approver: decisions.at(-1)?.name, state: outcome ? outcome.state : "pending" },
+    });
+  });
+  authority.metrics.approvals.inc({ event: isYes ? "approved" : "denied" });
+  return findApprovalFor(authority, person, id);
+}

@@ -1,0 +1,212 @@
+import { hash } from "node:crypto";
+import { CREDENTIAL_PATTERN } from "@scopeward/core";
+import type { OAuthConnectorSpec } from "@scopeward/crds";
+import { decodeJwt } from "jose";
+import type { Services } from "../../main/services.ts";
+import { openEnvelope } from "../../platform/keys/envelope.ts";
+import type { OutboundRequest, OutboundResponse, SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts";
+import { displayable } from "../../platform/text.ts";
+import type { ProviderClientCredentials } from "../catalog/connectors.ts";
+import type { Connector } from "../tokens/resources.ts";
+import { type Endpoints, withoutTrailingSlash } from "./endpoints.ts";
+import { basicAuthOf, type Credential, PROVIDER_QUIRKS } from "./provider-quirks.ts";
+
+/** Long, since a rotated refresh token is lost with an answer that is not waited for. */
+export const TOKEN_TIMEOUT_MS = 20_000;
+const MAX_LIFETIME_SECONDS = 10 * 365 * 86_400;
+/** Only these say that the person must link again. A wrong client secret, like an outage, says nothing of them. */
+const PERMANENT_ERRORS = [
+  "invalid_grant",
+  "interaction_required",
+  "consent_required",
+  "login_required",
+  "bad_refresh_token",
+  "invalid_refresh_token",
+  "token_revoked",
+  "token_expired",
+  "account_inactive",
+];
+const ALREADY_REVOKED = [...PERMANENT_ERRORS, "invalid_token", "invalid_auth"];
+
+export interface IssuedCredential extends Credential {
+  lifetimeMs?: number;
+}
+
+export interface LinkedCredential extends IssuedCredential {
+  externalId?: string;
+  label?: string;
+}
+
+/** It has the provider's code and never its words, which may repeat a token. */
+export class ProviderError extends Error {
+  readonly code: string | undefined;
+  readonly isPermanent: boolean;
+
+  constructor({ status, json }: OutboundResponse) {
+    const code = errorCodeOf(Object(json).error);
+    super(`it answered ${status}${code ? ` with the error ${code}` : ", and not as it should"}`);
+    this.code = code;
+    this.isPermanent = status < 429 && PERMANENT_ERRORS.includes(code ?? "");
+  }
+}
+
+export function errorCodeOf(given: unknown): string | undefined {
+  return typeof given === "string" && /^[a-z_]{1,40}$/.test(given) ? given : undefined;
+}
+
+export function isValidCredential(value: unknown): value is string {
+  return typeof value === "string" && value.length <= 8000 && CREDENTIAL_PATTERN.test(value);
+}
+
+/** The third party of one connector. */
+export class ConnectorOAuthClient {
+  readonly #oauth: OAuthConnectorSpec;
+  readonly #endpoints: Endpoints;
+  readonly #client: ProviderClientCredentials;
+  readonly #fetcher: SsrfSafeClient;
+
+  private constructor(
+    oauth: OAuthConnectorSpec,
+    endpoints: Endpoints,
+    client: ProviderClientCredentials,
+    fetcher: SsrfSafeClient,
+  ) {
+    this.#oauth = oauth;
+    this.#endpoints = endpoints;
+    this.#client = client;
+    this.#fetcher = fetcher;
+  }
+
+  static async of(
+    { db, masterKey, discovery, serverHttpClient: ownersFetcher }: Services,
+    { serverRef, binding, oauth }: Connector,
+  ): Promise<ConnectorOAuthClient> {
+    const row = await db
+      .selectFrom("connectors")
+      .select("sealed_client")
+      .where("server_ref", "=", serverRef)
+      .executeTakeFirst();
+    const client = JSON.parse((row?.sealed_client && (await openEnvelope(masterKey, row.sealed_client)))?.text ?? "{}");
+    if (!oauth || client.binding !== binding)
+      throw new Error(`the connector of ${serverRef} has no client: see its status`);
+    return new ConnectorOAuthClient(oauth, await discovery.endpointsOf(oauth), client, ownersFetcher);
+  }
+
+  get canRevoke(): boolean {
+    return this.#endpoints.revocationUrl !== undefined;
+  }
+
+  get revocationNeedsValidToken(): boolean {
+    return PROVIDER_QUIRKS[this.#oauth.dialect].revocationNeedsValidToken ?? false;
+  }
+
+  authorizationUrl(redirectUri: string, state: string, verifier: string): string {
+    const { parameters, scopes = [], dialect } = this.#oauth;
+    const url = new URL(this.#endpoints.authorizationUrl);
+    const query = {
+      ...parameters,
+      ...(scopes.length > 0 && PROVIDER_QUIRKS[dialect].scopeParameter(scopes)),
+      response_type: "code",
+      client_id: this.#client.clientId,
+      redirect_uri: redirectUri,
+      state,
+      code_challenge: hash("sha256", verifier, "base64url"),
+      code_challenge_method: "S256",
+    };
+    for (const [name, value] of Object.entries(query)) url.searchParams.set(name, value);
+    return url.href;
+  }
+
+  /** RFC 9207: a provider that says that it names itself in each answer must have done so. */
+  hasExpectedIssuer(answer: URLSearchParams): boolean {
+    const [named, { issuer }] = [answer.get("iss"), this.#oauth];
+    if (named === null) return !this.#endpoints.sendsIssParameter;
+    return !issuer || withoutTrailingSlash(named) === withoutTrailingSlash(issuer);
+  }
+
+  async exchangeCode(code: string, redirectUri: string, verifier: string): Promise<LinkedCredential> {
+    const form = { grant_type: "authorization_code", code, redirect_uri: redirectUri, code_verifier: verifier };
+    const { issued, json } = await this.#requestToken(form);
+    const { id, label } =
+      PROVIDER_QUIRKS[this.#oauth.dialect].identityIn?.(json) ?? (await this.#identify(json.id_token, issued.value));
+    return {
+      ...issued,
+      externalId: id === undefined ? undefined : hash("sha256", String(id)),
+      label: displayable(label),
+    };
+  }
+
+  /** Some providers give no new refresh token, and the old one then stays. */
+  async refresh(refreshToken: string): Promise<IssuedCredential> {
+    const { issued } = await this.#requestToken({ grant_type: "refresh_token", refresh_token: refreshToken });
+    return { ...issued, refreshToken: issued.refreshToken ?? refreshToken };
+  }
+
+  async revoke(credential: Credential): Promise<void> {
+    const { revocationRequests: revocations } = PROVIDER_QUIRKS[this.#oauth.dialect];
+    const requests = revocations(credential, this.#endpoints.revocationUrl ?? "", this.#client, (form) =>
+      this.#post(form),
+    );
+    for (const [at, [url, request]] of requests.entries()) {
+      const reply = await this.#fetcher.send(url, request);
+      const refusal = new ProviderError(reply);
+      const isDone = reply.status < 300 && Object(reply.json).error === undefined;
+      const isUnknownThere =
+        ALREADY_REVOKED.includes(refusal.code ?? "") || (this.revocationNeedsValidToken && reply.status === 404);
+      // Some revoke only refresh tokens, and that one has gone first.
+      const isLeftToExpire = at > 0 && refusal.code === "unsupported_token_type";
+      if (!isDone && !isUnknownThere && !isLeftToExpire) throw refusal;
+    }
+  }
+
+  #post(form: Record<string, string>): OutboundRequest {
+    const { clientId: client_id, clientSecret: client_secret } = this.#client;
+    const { usesBasic } = this.#endpoints;
+    return {
+      method: "POST",
+      headers: {
+        "content-type": "application/x-www-form-urlencoded",
+        ...(usesBasic && { authorization: basicAuthOf(this.#client) }),
+      },
+      body: new URLSearchParams({ ...form, ...(!usesBasic && { client_id, client_secret }) }).toString(),
+    };
+  }
+
+  /** GitHub and Slack give their errors with the status 200. */
+  async #requestToken(
+    form: Record<string, string>,
+  ): Promise<{ issued: IssuedCredential; json: Record<string, unknown> }> {
+    const reply = await this.#fetcher.send(this.#endpoints.tokenUrl, {
+      ...this.#post(form),
+      timeoutMs: TOKEN_TIMEOUT_MS,
+    });
+    const json = Object(reply.json);
+    const {
+      access_token: value,
+      refresh_token: refreshToken,
+      expires_in: life,
+    } = PROVIDER_QUIRKS[this.#oauth.dialect].tokenIn(json);
+    if (reply.status >= 300 || !isValidCredential(value)) throw new ProviderError(reply);
+    const lifetimeMs = Number(life) > 0 ? 1000 * Math.min(Number(life), MAX_LIFETIME_SECONDS) : undefined;
+    return {
+      json,
+      issued: { value, lifetimeMs, refreshToken: isValidCredential(refreshToken) ? refreshToken : undefined },
+    };
+  }
+
+  /** It only labels an account and tells it from the same person's others, so nothing here is verified, and it may fail. */
+  async #identify(idToken: unknown, accessToken: string): Promise<{ id?: unknown; label?: unknown }> {
+    const read = (claims: unknown): { id?: unknown; label?: unknown } => {
+      const { sub, id, email, preferred_username, login, name } = Object(claims);
+      return { id: sub ?? id, label: login ?? email ?? preferred_username ?? name };
+    };
+    const { userInfoUrl } = this.#endpoints;
+    const fromToken = read(await Promise.try(() => decodeJwt(String(idToken))).catch(() => undefined));
+    if (fromToken.label || !userInfoUrl) return fromToken;
+    const reply = await this.#fetcher
+      .send(userInfoUrl, { headers: { authorization: `Bearer ${accessToken}` } })
+      .catch(() => undefined);
+    const asked = read(reply?.status === 200 && reply.json);
+    return { id: fromToken.id ?? asked.id, label: asked.label };
+  }
+}

@@ -1,0 +1,43 @@
+import { GRANT_TYPES, grantTypeOf } from "../domain/grants/grant-types.ts";
+import type { Services } from "../main/services.ts";
+import type { GrantType } from "../platform/database/column-types.ts";
+import { OAuthError } from "../platform/errors.ts";
+import { recordIssuance, type TokenResponse } from "./access-tokens.ts";
+import type { ClientRequest, TokenRequest } from "./client-request.ts";
+import { redeemIdJag } from "./delegation/id-jag.ts";
+import { exchangeToken } from "./delegation/token-exchange.ts";
+import { verifyDpopProof } from "./dpop.ts";
+import { redeemAuthorizationCode } from "./grant-types/authorization-code.ts";
+import { issueClientCredentialsToken } from "./grant-types/client-credentials.ts";
+import { redeemDeviceCode } from "./grant-types/device-code.ts";
+import { redeemRefreshToken } from "./grant-types/refresh-token.ts";
+
+const GRANT_HANDLERS: Record<GrantType, (authority: Services, request: TokenRequest) => Promise<TokenResponse>> = {
+  authorization_code: redeemAuthorizationCode,
+  refresh_token: redeemRefreshToken,
+  client_credentials: issueClientCredentialsToken,
+  device_code: redeemDeviceCode,
+  token_exchange: exchangeToken,
+  jwt_bearer: redeemIdJag,
+};
+
+/** These record the token themselves, before they spend a code or a refresh token, so that a 503 spends nothing. */
+const AUDITED_BY_HANDLER: GrantType[] = ["authorization_code", "device_code", "refresh_token"];
+
+export async function handleTokenRequest(authority: Services, request: ClientRequest): Promise<TokenResponse> {
+  const grantType = grantTypeOf(request.form.required("grant_type"));
+  if (!grantType)
+    throw new OAuthError(
+      "unsupported_grant_type",
+      `The grant type must be one of ${Object.values(GRANT_TYPES).join(", ")}.`,
+    );
+  if (!request.client.grantTypes.includes(grantType))
+    throw new OAuthError("unauthorized_client", `The client's grantTypes do not include ${grantType}.`);
+  const response = await GRANT_HANDLERS[grantType](authority, {
+    ...request,
+    thumbprint: await verifyDpopProof(authority, request),
+  });
+  if (!AUDITED_BY_HANDLER.includes(grantType))
+    await recordIssuance(authority, response, grantType, request.reply.request);
+  return response;
+}

@@ -1,0 +1,33 @@
+import { expect, it } from "vitest";
+import { batchedRead } from "./batched-read.ts";
+
+it("answers those who ask together with one read, and no one with a read that began before they asked", async () => {
+  const reads = [];
+  const find = batchedRead((keys) => {
+    const read = { keys, ...Promise.withResolvers() };
+    reads.push(read);
+    return read.promise;
+  });
+  const early = Promise.all([find("a"), find("b"), find("a")]);
+  await expect.poll(() => reads.length).toBe(1);
+  const late = find("a");
+  await expect.poll(() => reads.map(({ keys }) => keys)).toEqual([["a", "b"], ["a"]]);
+  reads[0].resolve(new Map([["a", "old"]]));
+  reads[1].resolve(new Map([["a", "new"]]));
+  expect([await early, await late]).toEqual([["old", undefined, "old"], "new"]);
+});
+
+it("fails only the look-up whose key fails, and asks again once for each key", async () => {
+  const reads = [];
+  const find = batchedRead(async (keys) => {
+    reads.push(keys.join());
+    if (keys.includes("bad")) throw new Error("unreadable");
+    return new Map(keys.map((key) => [key, [key]]));
+  });
+  expect(await Promise.allSettled([find("good"), find("bad"), find("good")])).toMatchObject([
+    { value: ["good"] },
+    { reason: { message: "unreadable" } },
+    { value: ["good"] },
+  ]);
+  expect(reads).toEqual(["good,bad", "good", "bad"]);
+});
