@@ -68,6 +68,7 @@ clients:
 
 lint: $(INSTALLED)
 	biome ci --error-on-warnings
+	depcruise */src
 
 types: $(INSTALLED)
 	tsc
