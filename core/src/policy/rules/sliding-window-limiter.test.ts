@@ -25,3 +25,14 @@ it("lets no stretch have more than the limit, refuses only near it, and says tru
     { numRuns: 300 },
   );
 });
+
+it("reports usage, refunds the latest call, and does not evict a count for a mere check", () => {
+  const limiter = new SlidingWindowLimiter(10);
+  const request = { key: "k", calls: 2, perMs: 6000, count: 1 };
+  limiter.take([request], 0);
+  limiter.take([request], 1000);
+  for (let other = 0; other < 20; other++) limiter.take([{ ...request, key: `k${other}`, onlyAsks: true }], 1000);
+  expect(limiter.usage("k", 6000, 2000)).toEqual({ used: 2, resetMs: 4000 });
+  limiter.refund("k");
+  expect(limiter.usage("k", 6000, 2000)).toEqual({ used: 1, resetMs: 4000 });
+});

@@ -23,12 +23,22 @@ export interface LimitExceeded {
 
 /** Calls within this share of a window are kept as one, and leave it with the latest of them. */
 export const SLOTS_PER_WINDOW = 60;
-const MAX_KEYS = 20_000;
+const DEFAULT_MAX_KEYS = 20_000;
+
+interface Slot {
+  latest: number;
+  count: number;
+}
 
 /** Sliding windows in memory. No stretch of `perMs` ever has more than `calls`. */
 export class SlidingWindowLimiter {
   /** The least recently used first. */
-  readonly #slots = new Map<string, { latest: number; count: number }[]>();
+  readonly #slots = new Map<string, Slot[]>();
+  readonly #maxKeys: number;
+
+  constructor(maxKeys = DEFAULT_MAX_KEYS) {
+    this.#maxKeys = maxKeys;
+  }
 
   /** Counts all of the demands, or none. */
   take(demands: readonly LimitRequest[], now = Date.now()): LimitExceeded | undefined {
@@ -56,16 +66,36 @@ export class SlidingWindowLimiter {
       if (last && slotOf(last.latest) >= slotOf(now))
         Object.assign(last, { latest: Math.max(now, last.latest), count: last.count + count });
       else slots.push({ latest: now, count });
+      this.#store(key, slots);
     }
   }
 
-  #live(key: string, perMs: number, now: number): { latest: number; count: number }[] {
+  /** The calls in the key's window, and the time until the oldest of them leaves it. */
+  usage(key: string, perMs: number, now = Date.now()): { used: number; resetMs: number } {
+    const slots = this.#live(key, perMs, now);
+    const used = slots.reduce((sum, slot) => sum + slot.count, 0);
+    return { used, resetMs: (slots[0]?.latest ?? now) + perMs - now };
+  }
+
+  /** Removes the latest call from the key's count. */
+  refund(key: string): void {
+    const slots = this.#slots.get(key) ?? [];
+    const last = slots.at(-1);
+    if (last && --last.count === 0) slots.pop();
+  }
+
+  #live(key: string, perMs: number, now: number): Slot[] {
     const slots = this.#slots.get(key) ?? [];
     while (slots[0] && slots[0].latest + perMs <= now) slots.shift();
+    // A check alone creates no key, so a flood of checks cannot evict real counts.
+    if (slots.length > 0) this.#store(key, slots);
+    return slots;
+  }
+
+  #store(key: string, slots: Slot[]): void {
     this.#slots.delete(key);
     this.#slots.set(key, slots);
-    if (this.#slots.size > MAX_KEYS)
-      for (const oldest of this.#slots.keys().take(MAX_KEYS / 10)) this.#slots.delete(oldest);
-    return slots;
+    if (this.#slots.size > this.#maxKeys)
+      for (const oldest of this.#slots.keys().take(this.#maxKeys / 10)) this.#slots.delete(oldest);
   }
 }
