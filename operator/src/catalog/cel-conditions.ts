@@ -11,15 +11,15 @@ const checked = new WeakMap<ScopePolicy, ConditionFinding[]>();
 export async function findConditionErrors(policy: ScopePolicy): Promise<ConditionFinding[]> {
   const known = checked.get(policy);
   if (known) return known;
-  const mistakes: ConditionFinding[] = [];
+  const errors: ConditionFinding[] = [];
   for (const found of checkConditions(policy, compileCondition)) {
-    mistakes.push(...found);
+    errors.push(...found);
     await setImmediate();
   }
-  checked.set(policy, mistakes);
-  return mistakes;
+  checked.set(policy, errors);
+  return errors;
 }
 
-export function describeConditionErrors(mistakes: readonly ConditionFinding[]): string {
-  return mistakes.map(({ path, message }) => `${fieldOf(["spec", ...path])}: ${message}`).join("; ");
+export function describeConditionErrors(errors: readonly ConditionFinding[]): string {
+  return errors.map(({ path, message }) => `${fieldOf(["spec", ...path])}: ${message}`).join("; ");
 }

@@ -8,8 +8,8 @@ const REFUSE_ALL = {
 } as const;
 
 /** What takes the place of a policy that cannot be read, since leaving it out would lift its rules. */
-export function failClosedPolicy({ metadata, rawSpec: unreadSpec }: Invalid): Valid<ScopePolicySpec> | undefined {
-  const { mode, rules = [], targetRefs, targetSelector }: Record<string, unknown> = { ...Object(unreadSpec) };
+export function failClosedPolicy({ metadata, rawSpec }: Invalid): Valid<ScopePolicySpec> | undefined {
+  const { mode, rules = [], targetRefs, targetSelector }: Record<string, unknown> = { ...Object(rawSpec) };
   if (mode === "Audit" || (Array.isArray(rules) && rules.length === 0)) return undefined;
   const targeting = scopePolicyKind.spec.safeParse({ targetRefs, targetSelector }).data ?? { targetSelector: {} };
   return { metadata, spec: { ...targeting, mode: "Enforce", rules: [REFUSE_ALL] } };

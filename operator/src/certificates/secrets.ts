@@ -40,12 +40,12 @@ async function ensureManaged(api: KubernetesApi, settings: OperatorSettings): Pr
 
   async function ensure(
     suffix: string,
-    isGood: (stored: CertificateBundle) => boolean,
+    isUsable: (stored: CertificateBundle) => boolean,
     issue: (former: CertificateBundle) => Promise<CertificateBundle>,
   ): Promise<CertificateBundle> {
     const at = { namespace, name: `${name}-${suffix}` };
     const secret = await api.get<Secret>(SECRET, at);
-    if (isGood(bundleIn(secret))) return bundleIn(secret);
+    if (isUsable(bundleIn(secret))) return bundleIn(secret);
     const issued = await issue(bundleIn(secret));
     const data = encodeSecretData({ "tls.crt": issued.cert, "tls.key": issued.key, "ca.crt": issued.ca });
     const manifest = { metadata: { ...at, labels: MANAGED }, type: "kubernetes.io/tls", ...secret, data };
@@ -54,19 +54,19 @@ async function ensureManaged(api: KubernetesApi, settings: OperatorSettings): Pr
       return issued;
     } catch (error) {
       const winner = bundleIn(isStatus(error, 409) ? await api.get<Secret>(SECRET, at) : undefined);
-      if (isGood(winner)) return winner;
+      if (isUsable(winner)) return winner;
       throw error;
     }
   }
 
-  const authority = await ensure("ca", isFresh, (former) =>
+  const rootCa = await ensure("ca", isFresh, (former) =>
     issueCaCertificate(former).then((pair) => ({ ...pair, ca: pair.cert })),
   );
   const serving = (suffix: string, host: string): Promise<CertificateBundle> =>
     ensure(
       suffix,
-      (stored) => isFresh(stored) && stored.ca === authority.cert && isValidForHost(stored, host, authority),
-      async () => ({ ...(await issueServingCertificate(authority, host)), ca: authority.cert }),
+      (stored) => isFresh(stored) && stored.ca === rootCa.cert && isValidForHost(stored, host, rootCa),
+      async () => ({ ...(await issueServingCertificate(rootCa, host)), ca: rootCa.cert }),
     );
   return {
     feed: await serving("feed-tls", new URL(settings.SCOPEWARD_FEED_URL).hostname.replace(/^\[|\]$/g, "")),

@@ -4,12 +4,12 @@ import { isFresh, issueCaCertificate, issueServingCertificate, isValidForHost } 
 const DAY = 86_400_000;
 
 it("issues a certificate for one host and one authority", async () => {
-  const authority = await issueCaCertificate(undefined);
-  const pair = await issueServingCertificate(authority, "feed.scopeward.svc");
-  expect(isValidForHost(pair, "feed.scopeward.svc", authority)).toBe(true);
-  expect(isValidForHost(pair, "other.scopeward.svc", authority)).toBe(false);
+  const ca = await issueCaCertificate(undefined);
+  const pair = await issueServingCertificate(ca, "feed.scopeward.svc");
+  expect(isValidForHost(pair, "feed.scopeward.svc", ca)).toBe(true);
+  expect(isValidForHost(pair, "other.scopeward.svc", ca)).toBe(false);
   expect(isValidForHost(pair, "feed.scopeward.svc", await issueCaCertificate(undefined))).toBe(false);
-  expect(isFresh({ ...pair, key: authority.key })).toBe(false);
+  expect(isFresh({ ...pair, key: ca.key })).toBe(false);
 });
 
 it("is due for renewal with a third of its life left", async () => {

@@ -62,8 +62,8 @@ export function issueCaCertificate(former: KeyPair | undefined, now = Date.now()
   return issue({ subject, key, issuer: { name: subject, key }, days: CA_DAYS, extensions }, now);
 }
 
-export function issueServingCertificate(authority: KeyPair, host: string, now = Date.now()): Promise<KeyPair> {
-  const issuer = { name: new x509.X509Certificate(authority.cert).subject, key: createPrivateKey(authority.key) };
+export function issueServingCertificate(ca: KeyPair, host: string, now = Date.now()): Promise<KeyPair> {
+  const issuer = { name: new x509.X509Certificate(ca.cert).subject, key: createPrivateKey(ca.key) };
   const extensions = [
     new x509.SubjectAlternativeNameExtension([{ type: isIP(host) ? "ip" : "dns", value: host }]),
     new x509.KeyUsagesExtension(x509.KeyUsageFlags.digitalSignature, true),
@@ -89,8 +89,8 @@ export function isFresh(pair: KeyPair, now = Date.now()): boolean {
   return end - now > (end - certificate.validFromDate.getTime()) / 3;
 }
 
-export function isValidForHost(pair: KeyPair, host: string, authority: KeyPair): boolean {
+export function isValidForHost(pair: KeyPair, host: string, ca: KeyPair): boolean {
   const certificate = read(pair);
   const names = isIP(host) ? certificate?.checkIP(host) : certificate?.checkHost(host);
-  return names !== undefined && certificate?.verify(new X509Certificate(authority.cert).publicKey) === true;
+  return names !== undefined && certificate?.verify(new X509Certificate(ca.cert).publicKey) === true;
 }

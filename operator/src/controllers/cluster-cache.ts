@@ -49,8 +49,11 @@ function addressOf({ origin, key }: ServerUrl): string {
 }
 
 export function serverOriginOf(server: ObservedServer): ResourceIdentity {
-  const held = String(server.status?.url);
-  return originOf(server, audienceOf(held) !== undefined && new ServerUrl(held).key === audienceKey(server));
+  const recordedUrl = String(server.status?.url);
+  return originOf(
+    server,
+    audienceOf(recordedUrl) !== undefined && new ServerUrl(recordedUrl).key === audienceKey(server),
+  );
 }
 
 export function clientOriginOf(client: ObservedClient): ResourceIdentity {
@@ -114,12 +117,12 @@ export class ClusterCache {
 
   /** Those that ask for any of the audiences that this one does, itself among them. */
   serversSharingUrlWith(server: MCPToolServer): ObservedServer[] {
-    return this.#near(server, (url, theirs) => url.overlaps(theirs));
+    return this.#findOnHost(server, (url, theirs) => url.overlaps(theirs));
   }
 
   /** Those whose calls its route would take, or whose routes would take its calls. */
   serversSharingRouteWith(server: MCPToolServer): ObservedServer[] {
-    return this.#near(
+    return this.#findOnHost(
       server,
       (url, theirs, { expose }) =>
         url.capturesCallsFor(theirs) || (expose !== undefined && theirs.capturesCallsFor(url)),
@@ -130,23 +133,23 @@ export class ClusterCache {
   serversAffectedBy(server: ObservedServer): readonly ObservedServer[] {
     const onHost = this.serversByHost.get(hostKey(server) ?? "");
     if (onHost.length <= 2 || !isValid(server)) return onHost;
-    return this.#near(
+    return this.#findOnHost(
       server,
       (url, theirs) => url.overlaps(theirs) || url.capturesCallsFor(theirs) || theirs.capturesCallsFor(url),
     );
   }
 
   /** Two URLs whose hosts or paths differ can clash only by a `{name}`. */
-  #near(
+  #findOnHost(
     server: MCPToolServer,
     clash: (url: ServerUrl, theirs: ServerUrl, spec: MCPToolServerSpec) => boolean,
   ): ObservedServer[] {
     const url = new ServerUrl(urlOf(server));
     const { hostname } = new URL(url.origin);
-    const near = url.hasParams
+    const candidates = url.hasParams
       ? this.serversByHost.get(hostname)
       : [...this.#serversByAddress.get(addressOf(url)), ...this.#withParamsByHost.get(hostname)];
-    return near.filter((other) => isValid(other) && clash(url, new ServerUrl(urlOf(other)), other.spec));
+    return candidates.filter((other) => isValid(other) && clash(url, new ServerUrl(urlOf(other)), other.spec));
   }
 
   /** Starts to fill the caches, from the given namespaces or else from all. */
@@ -154,10 +157,10 @@ export class ClusterCache {
     const reflect = <Raw extends KubernetesObject, T extends KubernetesObject>(
       collection: Collection,
       cache: Cache<T>,
-      digest: (raw: Raw) => T | undefined,
+      transform: (raw: Raw) => T | undefined,
     ): Watch[] =>
       (namespaces ?? [undefined]).map(
-        (namespace) => new Reflector({ api, collection: { ...collection, namespace }, cache, transform: digest, log }),
+        (namespace) => new Reflector({ api, collection: { ...collection, namespace }, cache, transform, log }),
       );
 
     const routes = { type: HTTP_ROUTE, labelSelector: MANAGED_SELECTOR, optional: true };

@@ -23,7 +23,7 @@ export interface Queues {
 export interface Context {
   api: KubernetesApi;
   catalog: Catalog;
-  inventory: ClusterCache;
+  clusterCache: ClusterCache;
   namespaces: WatchedNamespaces;
   queues: Queues;
   prober: Prober;

@@ -29,16 +29,16 @@ const KNOWN = KINDS.map(({ kind, plural, spec }) => ({
 }));
 
 export async function readInstalledCrds(api: KubernetesApi, signal: AbortSignal): Promise<InstalledCrds> {
-  let edition = "";
+  let fingerprint = "";
   const missing: MissingFields = {};
   for (const { kind, name, fields } of KNOWN) {
     const definition = await api.get<Definition>(DEFINITION, { name }, signal);
     if (!definition) throw new Error(`the CRD ${name} is not installed`);
-    edition += `${definition.metadata.uid}/${definition.metadata.generation} `;
+    fingerprint += `${definition.metadata.uid}/${definition.metadata.generation} `;
     const schema = definition.spec.versions.find((version) => version.name === VERSION)?.schema?.openAPIV3Schema;
     const present = new Set(fieldsOf(schema?.properties?.spec, "spec"));
     const absent = fields.filter((field) => !present.has(field));
     if (absent.length > 0) missing[kind] = absent;
   }
-  return { missingFields: missing, fingerprint: edition };
+  return { missingFields: missing, fingerprint };
 }

@@ -22,7 +22,7 @@ export interface PodInfo extends KubernetesObject {
     isRunning: boolean;
     isReady: boolean;
     /** Why the kubelet cannot run it. */
-    trouble?: string;
+    waitingReason?: string;
   };
 }
 
@@ -35,7 +35,7 @@ export function podInfoOf({ metadata, spec, status }: Stored<V1Pod>): PodInfo | 
     .flatMap(({ name, containerPort }): PodInfo["namedPorts"] => (name ? [[name, containerPort]] : []));
   const facts = {
     metadata: slimMetadata(metadata),
-    isLeaving: Boolean(metadata.deletionTimestamp),
+    isTerminating: Boolean(metadata.deletionTimestamp),
     isScheduled: Boolean(spec?.nodeName),
     ip: status?.podIP,
     namedPorts,
@@ -49,7 +49,7 @@ export function podInfoOf({ metadata, spec, status }: Stored<V1Pod>): PodInfo | 
     redirectRules: initContainers.find(({ name }) => name === REDIRECT_NAME)?.args?.[0],
     isRunning: Boolean(state?.state?.running),
     isReady: state?.ready ?? false,
-    trouble: status?.initContainerStatuses
+    waitingReason: status?.initContainerStatuses
       ?.filter(({ name }) => name === SIDECAR_NAME || name === REDIRECT_NAME)
       .map(({ state }) => state?.waiting?.reason)
       .find((reason) => reason && reason !== "PodInitializing" && reason !== "ContainerCreating"),
@@ -66,7 +66,7 @@ export function isRedirected({ sidecar }: PodInfo, spec: MCPToolServerSpec): boo
 }
 
 /** The command that has the pod made anew. */
-function remedyOf({ metadata: { namespace, name, labels, ownerReferences } }: PodInfo): string {
+function restartCommandOf({ metadata: { namespace, name, labels, ownerReferences } }: PodInfo): string {
   const owner = ownerReferences?.find(({ controller }) => controller);
   const hash = labels?.["pod-template-hash"];
   const restart = (workload: string): string => `kubectl -n ${namespace} rollout restart ${workload}`;
@@ -76,22 +76,29 @@ function remedyOf({ metadata: { namespace, name, labels, ownerReferences } }: Po
   return `kubectl -n ${namespace} delete pod ${name}${owner ? "" : " (and create it again)"}`;
 }
 
-function withRemedy(problem: string, pods: readonly PodInfo[]): string {
-  return `These pods ${problem}: ${namesOf(pods)}. Run: ${[...new Set(pods.map(remedyOf))].sort().slice(0, 3).join("; ")}`;
+function describeWithCommands(problem: string, pods: readonly PodInfo[]): string {
+  return `These pods ${problem}: ${namesOf(pods)}. Run: ${[...new Set(pods.map(restartCommandOf))].sort().slice(0, 3).join("; ")}`;
 }
 
 /** `digest` is what a new pod would have. An old sidecar that does all that the spec says is still a sidecar. */
 export function injectedCondition(pods: readonly PodInfo[], spec: MCPToolServerSpec, digest: string): ConditionResult {
-  const bare = pods.filter(({ sidecar }) => !sidecar);
-  if (bare.length > 0)
-    return stalled("SidecarMissing", withRemedy("have no sidecar, and get no traffic from the Service", bare));
-  const unfit = pods.filter(
+  const uninjected = pods.filter(({ sidecar }) => !sidecar);
+  if (uninjected.length > 0)
+    return stalled(
+      "SidecarMissing",
+      describeWithCommands("have no sidecar, and get no traffic from the Service", uninjected),
+    );
+  const mismatched = pods.filter(
     (pod) => pod.sidecar?.port !== spec.sidecar.port || (spec.isolation === "Redirect" && !isRedirected(pod, spec)),
   );
-  if (unfit.length > 0)
-    return stalled("SidecarMismatch", withRemedy("were made before the server's ports or isolation changed", unfit));
+  if (mismatched.length > 0)
+    return stalled(
+      "SidecarMismatch",
+      describeWithCommands("were made before the server's ports or isolation changed", mismatched),
+    );
   const old = pods.filter(({ sidecar }) => sidecar?.digest !== digest);
-  if (old.length > 0) return { ...ready("SidecarOutdated", withRemedy("run an old sidecar", old)), isWarning: true };
+  if (old.length > 0)
+    return { ...ready("SidecarOutdated", describeWithCommands("run an old sidecar", old)), isWarning: true };
   return pods.length > 0
     ? ready("Injected", "Every labelled pod has the sidecar.")
     : ready("NoPods", "No pod has the server's label.");
@@ -103,11 +110,11 @@ export function hasNewestPolicy({ metadata }: PodInfo, { reports, version }: Rol
 
 /** A sidecar that is starting counts only if no other serves: it will load the newest policy before it takes a call. */
 export function policyLoadedCondition(pods: readonly PodInfo[], rollout: Rollout): ConditionResult {
-  const troubled = pods.filter(({ sidecar }) => sidecar?.trouble);
-  if (troubled.length > 0) {
+  const failing = pods.filter(({ sidecar }) => sidecar?.waitingReason);
+  if (failing.length > 0) {
     return stalled(
       "SidecarNotRunning",
-      `The sidecar cannot run in these pods (${troubled[0]?.sidecar?.trouble}): ${namesOf(troubled)}. Describe one of them.`,
+      `The sidecar cannot run in these pods (${failing[0]?.sidecar?.waitingReason}): ${namesOf(failing)}. Describe one of them.`,
     );
   }
   const isAnyRunning = pods.some(({ sidecar }) => sidecar?.isRunning);

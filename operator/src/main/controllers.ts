@@ -27,16 +27,16 @@ export class Controllers implements Service {
   #drift: DriftRepair | undefined;
   #isStopped = false;
 
-  constructor(shared: Omit<Context, "inventory" | "namespaces" | "queues" | "prober">, metrics: Metrics) {
-    const inventory = new ClusterCache();
+  constructor(shared: Omit<Context, "clusterCache" | "namespaces" | "queues" | "prober">, metrics: Metrics) {
+    const clusterCache = new ClusterCache();
     const queues = { servers: new WorkQueue(), clients: new WorkQueue(), policies: new WorkQueue() };
     const prober = this.#teardown.add(new Prober((ref) => queues.servers.add(ref)));
     this.#metrics = metrics;
-    connectTriggers(inventory, queues);
-    this.#watches = inventory.watch(shared.api, shared.settings.SCOPEWARD_WATCH_NAMESPACES, shared.log);
+    connectTriggers(clusterCache, queues);
+    this.#watches = clusterCache.watch(shared.api, shared.settings.SCOPEWARD_WATCH_NAMESPACES, shared.log);
     for (const watch of this.#watches) this.#teardown.add(watch);
     const namespaces = new WatchedNamespaces(this.#watches, shared.log, () => this.#resume());
-    this.context = { ...shared, inventory, namespaces, queues, prober };
+    this.context = { ...shared, clusterCache, namespaces, queues, prober };
     void namespaces.attempted.then(() => this.#isStopped || this.#startControllers());
   }
 
@@ -58,7 +58,7 @@ export class Controllers implements Service {
     this.#teardown.add(
       context.catalog.watchReports(
         context.log,
-        (ref) => context.inventory.servers.get(ref) && context.queues.servers.add(ref),
+        (ref) => context.clusterCache.servers.get(ref) && context.queues.servers.add(ref),
       ),
     );
     this.#drift = this.#teardown.add(repairDrift(context));
@@ -67,8 +67,8 @@ export class Controllers implements Service {
 
   /** After a namespace has been listed late. Routes in other namespaces may have waited for it too. */
   #resume(): void {
-    const { inventory, queues } = this.context;
-    for (const ref of inventory.servers.refs()) queues.servers.add(ref);
+    const { clusterCache, queues } = this.context;
+    for (const ref of clusterCache.servers.refs()) queues.servers.add(ref);
     for (const [queue, deferred] of this.#deferred) {
       const refs = [...deferred];
       deferred.clear();
@@ -93,9 +93,9 @@ export class Controllers implements Service {
         span?.end(`reconcile ${kind}`, { "scopeward.resource": ref }, result === "ok" ? undefined : "reconcile_failed");
       };
       try {
-        const againInMs = await reconcile(this.context, controller, ref);
+        const requeueAfterMs = await reconcile(this.context, controller, ref);
         end("ok");
-        return againInMs;
+        return requeueAfterMs;
       } catch (error) {
         end("error");
         this.context.log.warn({ kind, ref, cause: messageOf(error) }, "reconciling failed, and will be retried");

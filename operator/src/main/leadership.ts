@@ -12,35 +12,35 @@ export interface LeadershipOptions extends Pick<Context, "api" | "catalog" | "se
   template: () => SidecarTemplate | undefined;
 }
 
-const WAITING_MS = 200;
+const CERTIFICATE_POLL_MS = 200;
 
 /**
  * All that only the leader does, for as long as it leads. The controllers start afresh when the CA or the CRDs change:
  * what was read through an old CRD lacks fields, and no watch will say so.
  */
 export class Leadership implements Service {
-  readonly #outage: FailureLogger;
+  readonly #failureLog: FailureLogger;
   readonly #loop: Service;
   #controllers: Controllers | undefined;
-  #edition: string | undefined;
+  #fingerprint: string | undefined;
 
   constructor({ metrics, template: currentTemplate, ...shared }: LeadershipOptions) {
-    this.#outage = new FailureLogger(shared.log, "Reading the CRDs");
+    this.#failureLog = new FailureLogger(shared.log, "Reading the CRDs");
     this.#loop = repeat(async (signal) => {
       const template = currentTemplate();
-      if (!template) return WAITING_MS;
+      if (!template) return CERTIFICATE_POLL_MS;
       try {
-        const { missingFields, fingerprint: edition } = await readInstalledCrds(shared.api, signal);
-        this.#outage.recovered();
-        if (!isDeepStrictEqual([this.context?.template, this.#edition], [template, edition])) {
+        const { missingFields, fingerprint } = await readInstalledCrds(shared.api, signal);
+        this.#failureLog.recovered();
+        if (!isDeepStrictEqual([this.context?.template, this.#fingerprint], [template, fingerprint])) {
           if (Object.keys(missingFields).length > 0)
             shared.log.error({ missingFields }, "the CRDs are older than the operator");
           await this.#controllers?.stop();
           this.#controllers = new Controllers({ ...shared, template, missingFields }, metrics);
-          this.#edition = edition;
+          this.#fingerprint = fingerprint;
         }
       } catch (error) {
-        if (!signal.aborted) this.#outage.failed(error);
+        if (!signal.aborted) this.#failureLog.failed(error);
       }
       return shared.settings.SCOPEWARD_DRIFT_INTERVAL;
     });
@@ -51,7 +51,7 @@ export class Leadership implements Service {
   }
 
   get failing(): string[] {
-    const isCurrent = !this.#outage.isFailing && Object.keys(this.context?.missingFields ?? {}).length === 0;
+    const isCurrent = !this.#failureLog.isFailing && Object.keys(this.context?.missingFields ?? {}).length === 0;
     return [...(isCurrent ? [] : ["crds"]), ...(this.#controllers?.failing ?? ["watch"])];
   }
 

@@ -114,11 +114,11 @@ function fillNamespaces(metric: Gauge, { namespaces }: Context): void {
     metric.set({ watched_namespace: namespace }, Number(isReadable));
 }
 
-function fillResources(metric: Gauge, { inventory }: Context): void {
+function fillResources(metric: Gauge, { clusterCache }: Context): void {
   for (const [key, kind] of ENTRIES) {
-    const all = inventory[key]
+    const all = clusterCache[key]
       .refs()
-      .map((ref) => inventory[key].get(ref)?.status?.conditions?.find(({ type }) => type === "Ready"));
+      .map((ref) => clusterCache[key].get(ref)?.status?.conditions?.find(({ type }) => type === "Ready"));
     const ready = all.filter((condition) => condition?.status === "True").length;
     metric.set({ kind, ready: "true" }, ready);
     metric.set({ kind, ready: "false" }, all.length - ready);
@@ -127,9 +127,9 @@ function fillResources(metric: Gauge, { inventory }: Context): void {
 
 /** A server whose condition is Unknown, or that has none, gets no series. */
 function fillCondition(wanted: string): (metric: Gauge, context: Context) => void {
-  return (metric, { inventory }) => {
-    for (const server of inventory.servers.refs()) {
-      const condition = inventory.servers.get(server)?.status?.conditions?.find(({ type }) => type === wanted);
+  return (metric, { clusterCache }) => {
+    for (const server of clusterCache.servers.refs()) {
+      const condition = clusterCache.servers.get(server)?.status?.conditions?.find(({ type }) => type === wanted);
       if (condition && condition.status !== "Unknown") metric.set({ server }, Number(condition.status === "True"));
     }
   };

@@ -48,7 +48,7 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
     // Every replica keeps the certificates and serves the webhook, whether or not it leads.
     // The API server keeps an idle connection for 90 s, and must be the one to close it.
     const server = createServer({ requestTimeout: 30_000, keepAliveTimeout: 95_000 });
-    const webhookOutage = new FailureLogger(log, "Keeping the webhook's certificates");
+    const webhookFailureLog = new FailureLogger(log, "Keeping the webhook's certificates");
     let isTrusted = false;
     const {
       SCOPEWARD_SIDECAR_IMAGE: image,
@@ -66,16 +66,16 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
         approvalWaitMs,
         tracing: sidecarTracing,
       };
-    const admitter = (): AdmissionContext => {
+    const admissionContext = (): AdmissionContext => {
       const template = currentTemplate();
       if (!template) throw new Error("it has no certificates yet");
       return { api, template, issuer: settings.SCOPEWARD_ISSUER, namespaces: settings.SCOPEWARD_WATCH_NAMESPACES };
     };
-    const app = webhookApp({ server, admitter, admissions: metrics.admissions, log });
+    const app = webhookApp({ server, admissionContext, admissions: metrics.admissions, log });
     const webhook = teardown.add(
       await serve(app, settings.SCOPEWARD_WEBHOOK_LISTEN, "the webhook", settings.SCOPEWARD_SHUTDOWN_DELAY),
     );
-    const keepCertificates = async (): Promise<number> => {
+    const syncCertificates = async (): Promise<number> => {
       try {
         const next = await loadCertificates(api, settings);
         if (next.webhook.cert !== certificates?.webhook.cert)
@@ -85,13 +85,13 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
         isTrusted = true;
         // Readiness does not wait for this one: an upgrade may bring it, or the right to read it, after the operator.
         await ensureCaBundle(api, VALIDATING_WEBHOOKS, settings.SCOPEWARD_NAME, next.webhook.ca);
-        webhookOutage.recovered();
+        webhookFailureLog.recovered();
       } catch (error) {
-        webhookOutage.failed(error);
+        webhookFailureLog.failed(error);
       }
       return settings.SCOPEWARD_DRIFT_INTERVAL;
     };
-    teardown.add(repeat(keepCertificates));
+    teardown.add(repeat(syncCertificates));
 
     const lead = (): Service => {
       const term = new Leadership({ api, catalog, settings, log, tracing, metrics, template: currentTemplate });
@@ -111,7 +111,7 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
     // Readiness is only about serving the webhook: a Postgres outage must not stop pods from being created.
     const readiness = (): string[] => (isTrusted ? [] : ["webhook"]);
     const health = (): string[] => [
-      ...(webhookOutage.isFailing ? ["webhook"] : readiness()),
+      ...(webhookFailureLog.isFailing ? ["webhook"] : readiness()),
       ...(election.hasLeader ? [] : ["leader"]),
       ...(leadership?.failing ?? []),
     ];

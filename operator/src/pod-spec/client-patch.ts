@@ -54,8 +54,8 @@ function containerPatch(path: string, { env = [], volumeMounts = [] }: V1Contain
 function volumeOf({ issuer, ca }: ClientIdentity): V1Volume {
   const token = { serviceAccountToken: { audience: issuer, path: "token", expirationSeconds: TOKEN_SECONDS } };
   const fieldRef = { apiVersion: "v1", fieldPath: `metadata.annotations['${CA_ANNOTATION}']` };
-  const authority = { downwardAPI: { items: [{ path: "ca.crt", fieldRef }] } };
-  return { name: CLIENT_VOLUME, projected: { sources: ca ? [token, authority] : [token] } };
+  const caSource = { downwardAPI: { items: [{ path: "ca.crt", fieldRef }] } };
+  return { name: CLIENT_VOLUME, projected: { sources: ca ? [token, caSource] : [token] } };
 }
 
 function variablesOf({ issuer, clientId, ca }: ClientIdentity): V1EnvVar[] {

@@ -5,11 +5,11 @@ import { SIDECAR_NAME, TOKEN_VOLUME } from "./sidecar.ts";
 
 /** Why a pod cannot be given the sidecar. Such a pod is refused: to skip it would leave it unprotected. */
 export function findInjectionConflicts({ spec }: V1Pod, { spec: { sidecar, upstream } }: MCPToolServer): string[] {
-  const obstacles: string[] = [];
+  const conflicts: string[] = [];
   const { containers = [], initContainers = [] } = spec ?? {};
-  if (spec?.hostNetwork) obstacles.push("it has hostNetwork, so the server could be reached around the sidecar");
+  if (spec?.hostNetwork) conflicts.push("it has hostNetwork, so the server could be reached around the sidecar");
   for (const { name } of containers)
-    if (name === SIDECAR_NAME || name === REDIRECT_NAME) obstacles.push(`the container name ${name} is reserved`);
+    if (name === SIDECAR_NAME || name === REDIRECT_NAME) conflicts.push(`the container name ${name} is reserved`);
 
   for (const { name, ports = [], volumeMounts = [] } of [...initContainers, ...containers].filter(
     ({ name }) => name !== SIDECAR_NAME,
@@ -18,15 +18,15 @@ export function findInjectionConflicts({ spec }: V1Pod, { spec: { sidecar, upstr
       ports.find(({ containerPort, protocol = "TCP" }) => containerPort === port && protocol === "TCP");
     for (const field of ["port", "metricsPort"] as const) {
       if (declared(sidecar[field]))
-        obstacles.push(
+        conflicts.push(
           `the containers ${name} and ${SIDECAR_NAME} both want port ${sidecar[field]} (change spec.sidecar.${field})`,
         );
     }
     if (declared(upstream.port)?.hostPort)
-      obstacles.push(`the container ${name} publishes the server's own port as a hostPort`);
+      conflicts.push(`the container ${name} publishes the server's own port as a hostPort`);
     if (volumeMounts.some((mount) => mount.name === TOKEN_VOLUME.name)) {
-      obstacles.push(`the container ${name} mounts ${TOKEN_VOLUME.name}, which is for the sidecar alone`);
+      conflicts.push(`the container ${name} mounts ${TOKEN_VOLUME.name}, which is for the sidecar alone`);
     }
   }
-  return obstacles;
+  return conflicts;
 }

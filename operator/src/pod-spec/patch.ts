@@ -29,7 +29,7 @@ export function injectionPatch(
   const digest = injectionDigest(server, template);
   const { initContainers = [], volumes = [] } = pod.spec ?? {};
   const position = initContainers.findIndex(({ name }) => name === SIDECAR_NAME);
-  const marks: JsonPatch = [
+  const commonPatch: JsonPatch = [
     {
       op: "add",
       path: "/spec/volumes",
@@ -45,12 +45,12 @@ export function injectionPatch(
   // Called again after another webhook, it keeps that one's edits, such as a mesh's to the probes. But an old webhook
   // drops restartPolicy.
   if (position >= 0 && pod.metadata?.annotations?.[DIGEST_ANNOTATION] === digest) {
-    return [...marks, { op: "add", path: `/spec/initContainers/${position}/restartPolicy`, value: "Always" }];
+    return [...commonPatch, { op: "add", path: `/spec/initContainers/${position}/restartPolicy`, value: "Always" }];
   }
 
   const { metricsPort } = server.spec.sidecar;
   const { patch: probePatch, probes } = relayProbes(pod, metricsPort);
-  const sidecar = fitToPod(sidecarOf(server, template), pod, {
+  const sidecar = adaptToPod(sidecarOf(server, template), pod, {
     // Kubernetes would take $(NAME) in a value for a variable.
     SCOPEWARD_PROBES: JSON.stringify(probes).replaceAll("$", "\\u0024"),
     SCOPEWARD_DRAIN_KEY: drainKey,
@@ -60,14 +60,14 @@ export function injectionPatch(
   const redirect = redirectOf(server.spec, template.image) ?? [];
   const others = initContainers.filter(({ name }) => name !== SIDECAR_NAME && name !== REDIRECT_NAME);
   return [
-    ...marks,
+    ...commonPatch,
     { op: "add", path: "/spec/initContainers", value: [redirect, others, sidecar].flat() },
     ...probePatch,
     ...drainHooks(pod, metricsPort, drainKey),
   ];
 }
 
-function fitToPod(sidecar: V1Container, { spec }: V1Pod, variables: Record<string, string>): V1Container {
+function adaptToPod(sidecar: V1Container, { spec }: V1Pod, variables: Record<string, string>): V1Container {
   // It would inherit root from the pod, and runAsNonRoot would then keep it from starting.
   const user = spec?.securityContext?.runAsUser === 0 && { runAsUser: NON_ROOT_UID };
   return {

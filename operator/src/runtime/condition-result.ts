@@ -58,8 +58,8 @@ export function failed(error: unknown): ConditionResult {
 }
 
 /** The first that needs a person, or else the first that is not ready. */
-export function worstOf(verdicts: readonly ConditionResult[]): ConditionResult | undefined {
-  return verdicts.find(({ state }) => state === "stalled") ?? verdicts.find(({ state }) => state === "waiting");
+export function worstOf(results: readonly ConditionResult[]): ConditionResult | undefined {
+  return results.find(({ state }) => state === "stalled") ?? results.find(({ state }) => state === "waiting");
 }
 
 const NAMES_SHOWN = 5;

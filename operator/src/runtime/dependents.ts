@@ -64,14 +64,14 @@ function unwantedFields(
 }
 
 /** Server-side apply would leave in place a port or a field that someone else had added, or that this patch once set. */
-async function specRepairs(slot: DependentTarget, live: Dependent, desired: Desired): Promise<JsonPatch> {
+async function specRepairs(target: DependentTarget, live: Dependent, desired: Desired): Promise<JsonPatch> {
   const patch: JsonPatch = driftedFields(live, desired).map((field) => ({
     op: "add",
     path: `/spec/${field}`,
     value: desired.spec[field],
   }));
-  for (const field of unwantedFields(slot, live, writtenFields(live, "anyone"), desired)) {
-    const fallback = slot.defaults?.[field];
+  for (const field of unwantedFields(target, live, writtenFields(live, "anyone"), desired)) {
+    const fallback = target.defaults?.[field];
     const value = typeof fallback === "function" ? await fallback() : fallback;
     if (value !== live.spec?.[field])
       patch.push({ op: value === undefined ? "remove" : "add", path: `/spec/${field}`, value });
@@ -82,12 +82,12 @@ async function specRepairs(slot: DependentTarget, live: Dependent, desired: Desi
 /** Makes, mends or removes the object, and writes nothing if it is right. Resolves to a verdict only if its name is taken. */
 export async function ensureDependent(
   api: KubernetesApi,
-  slot: DependentTarget,
+  target: DependentTarget,
   desired: Desired | undefined,
 ): Promise<ConditionResult | undefined> {
-  const { type, cache, name, owner, outlivesOwner } = slot;
+  const { type, cache, name, owner, outlivesOwner } = target;
   const at = { ...ownedMetadata(name, owner), ...(outlivesOwner && { ownerReferences: [] }) };
-  const rightful = outlivesOwner ? "orphan" : "own";
+  const expectedOwnership = outlivesOwner ? "orphan" : "own";
   const cached = cache.get(refOf(at));
   if (!desired) {
     if (cached && ownershipOf(cached, owner) !== "foreign") await api.delete(type, cached);
@@ -99,15 +99,15 @@ export async function ensureDependent(
   };
   const includes = (all: Record<string, string> | undefined, some: object): boolean =>
     Object.entries(some).every(([key, value]) => all?.[key] === value);
-  const isMarked =
+  const hasMetadata =
     cached &&
-    ownershipOf(cached, owner) === rightful &&
+    ownershipOf(cached, owner) === expectedOwnership &&
     includes(cached.metadata.annotations, annotations) &&
     includes(cached.metadata.labels, MANAGED);
   if (
-    isMarked &&
+    hasMetadata &&
     driftedFields(cached, desired).length === 0 &&
-    unwantedFields(slot, cached, cached.writtenByOthers ?? [], desired).length === 0
+    unwantedFields(target, cached, cached.writtenByOthers ?? [], desired).length === 0
   )
     return undefined;
 
@@ -121,9 +121,9 @@ export async function ensureDependent(
       `The ${type.kind} ${name} exists and is not Scopeward's. Delete it, or rename the server.`,
     );
   }
-  const repairs = live ? await specRepairs(slot, live, desired) : [];
+  const repairs = live ? await specRepairs(target, live, desired) : [];
   // Server-side apply would leave in place an owner that someone else had added, too.
-  if (live && (ownership !== rightful || repairs.length > 0))
+  if (live && (ownership !== expectedOwnership || repairs.length > 0))
     await api.patch(type, at, [
       { op: "add", path: "/metadata/ownerReferences", value: at.ownerReferences },
       ...repairs,

@@ -33,23 +33,23 @@ function microTime(): string {
 export class LeaderElection implements Service {
   readonly #options: LeaderElectionOptions;
   readonly #identity = `${hostname()}_${randomUUID()}`;
-  readonly #outage: FailureLogger;
+  readonly #failureLog: FailureLogger;
   readonly #loop: Service;
   #seen = { resourceVersion: "", at: 0 };
   #heldAt = Number.NEGATIVE_INFINITY;
-  #term: Service | undefined;
-  #termEnded: Promise<void> = Promise.resolve();
+  #leaderWork: Service | undefined;
+  #leaderWorkStopped: Promise<void> = Promise.resolve();
   #deadline: NodeJS.Timeout | undefined;
 
   constructor(options: LeaderElectionOptions) {
     this.#options = options;
-    this.#outage = new FailureLogger(options.log, "Leader election");
+    this.#failureLog = new FailureLogger(options.log, "Leader election");
     this.#loop = repeat(async (signal) => {
       try {
-        await this.#campaign(AbortSignal.any([signal, AbortSignal.timeout(Math.ceil(options.durationMs / 3))]));
-        this.#outage.recovered();
+        await this.#acquireOrRenew(AbortSignal.any([signal, AbortSignal.timeout(Math.ceil(options.durationMs / 3))]));
+        this.#failureLog.recovered();
       } catch (error) {
-        if (!signal.aborted && !isStatus(error, 409)) this.#outage.failed(error);
+        if (!signal.aborted && !isStatus(error, 409)) this.#failureLog.failed(error);
       }
       return options.durationMs / 7.5;
     });
@@ -67,7 +67,7 @@ export class LeaderElection implements Service {
     await this.#release().catch(() => undefined);
   }
 
-  async #campaign(signal: AbortSignal): Promise<void> {
+  async #acquireOrRenew(signal: AbortSignal): Promise<void> {
     const { api, lease: at, durationMs } = this.#options;
     const startedAt = performance.now();
     const lease = await api.get<Lease>(LEASE, at, signal);
@@ -86,9 +86,9 @@ export class LeaderElection implements Service {
     await (lease ? api.replace(LEASE, manifest, signal) : api.create(LEASE, manifest, signal));
     this.#heldAt = startedAt;
 
-    await this.#termEnded;
-    if (!this.#term) this.#options.log.info("leading");
-    this.#term ??= this.#options.lead();
+    await this.#leaderWorkStopped;
+    if (!this.#leaderWork) this.#options.log.info("leading");
+    this.#leaderWork ??= this.#options.lead();
     // Well before another replica may take the lease, so that the two never work at once.
     clearTimeout(this.#deadline);
     this.#deadline = setTimeout(() => void this.#stepDown(), startedAt + (durationMs * 2) / 3 - performance.now());
@@ -105,12 +105,12 @@ export class LeaderElection implements Service {
 
   #stepDown(): Promise<void> {
     clearTimeout(this.#deadline);
-    if (this.#term) {
+    if (this.#leaderWork) {
       this.#options.log.info("no longer leading");
-      this.#termEnded = this.#term.stop();
-      this.#term = undefined;
+      this.#leaderWorkStopped = this.#leaderWork.stop();
+      this.#leaderWork = undefined;
     }
-    return this.#termEnded;
+    return this.#leaderWorkStopped;
   }
 
   async #release(): Promise<void> {

@@ -14,7 +14,7 @@ export class WatchedNamespaces {
     this.#watches = Map.groupBy(watches, ({ namespace }) => namespace);
     this.attempted = Promise.all(watches.map(({ attempted }) => attempted)).then(() => {
       for (const [namespace, ofNamespace] of this.#watches) {
-        if (isWhole(ofNamespace)) continue;
+        if (allSynced(ofNamespace)) continue;
         const what = namespace === undefined ? "the cluster" : "a watched namespace";
         log.error({ namespace }, `${what} cannot be read, so its resources are left as they are until it can`);
         void Promise.all(ofNamespace.map(({ synced }) => synced)).then(() => {
@@ -27,7 +27,7 @@ export class WatchedNamespaces {
 
   /** True too for a namespace that is not watched: it is known to have nothing that should be in force. */
   isListed(namespace: string): boolean {
-    return isWhole(this.#watches.get(undefined) ?? this.#watches.get(namespace) ?? []);
+    return allSynced(this.#watches.get(undefined) ?? this.#watches.get(namespace) ?? []);
   }
 
   /** Empty where all namespaces are watched. */
@@ -39,11 +39,11 @@ export class WatchedNamespaces {
   get readability(): { namespace: string | undefined; isReadable: boolean }[] {
     return [...this.#watches].map(([namespace, watches]) => ({
       namespace,
-      isReadable: isWhole(watches) && !watches.some(({ isStale }) => isStale),
+      isReadable: allSynced(watches) && !watches.some(({ isStale }) => isStale),
     }));
   }
 }
 
-function isWhole(watches: Watch[]): boolean {
+function allSynced(watches: Watch[]): boolean {
   return watches.every(({ hasSynced }) => hasSynced);
 }

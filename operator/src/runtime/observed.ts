@@ -62,9 +62,9 @@ export function originOf({ metadata, status }: Observed<unknown>, isUnchanged: b
 }
 
 /** The ref of the rival with the oldest claim, if that is older than the claimant's. A tie is left to the catalog. */
-export function olderClaimRef(claimant: ResourceIdentity, all: readonly ResourceIdentity[]): string | undefined {
+export function olderClaimRef(own: ResourceIdentity, all: readonly ResourceIdentity[]): string | undefined {
   const [oldest] = all
-    .filter(({ ref }) => ref !== claimant.ref)
+    .filter(({ ref }) => ref !== own.ref)
     .sort((a, b) => a.claimedAt.getTime() - b.claimedAt.getTime());
-  return oldest && oldest.claimedAt < claimant.claimedAt ? oldest.ref : undefined;
+  return oldest && oldest.claimedAt < own.claimedAt ? oldest.ref : undefined;
 }

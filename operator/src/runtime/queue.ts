@@ -4,7 +4,7 @@ import { backoffMs, MAX_TIMER_MS, type Service } from "@scopeward/core";
 export type Reconcile = (ref: string) => Promise<number | undefined>;
 
 const FIRST_RETRY_MS = 100;
-const LONGEST_RETRY_MS = 30_000;
+const MAX_RETRY_MS = 30_000;
 const WORKERS = 4;
 
 /** Runs a ref once however often it was added meanwhile, and never twice at the same time. */
@@ -52,20 +52,20 @@ export class WorkQueue implements Service {
   async #run(ref: string, reconcile: Reconcile): Promise<void> {
     clearTimeout(this.#timers.get(ref));
     this.#timers.delete(ref);
-    let againInMs: number | undefined;
+    let requeueAfterMs: number | undefined;
     try {
       // Not at once: whoever added the ref may be half way through updating a cache.
-      againInMs = await Promise.resolve(ref).then(reconcile);
+      requeueAfterMs = await Promise.resolve(ref).then(reconcile);
       this.#failures.delete(ref);
     } catch {
       const failures = (this.#failures.get(ref) ?? 0) + 1;
       this.#failures.set(ref, failures);
-      againInMs = backoffMs(failures, FIRST_RETRY_MS, LONGEST_RETRY_MS);
+      requeueAfterMs = backoffMs(failures, FIRST_RETRY_MS, MAX_RETRY_MS);
     }
-    if (againInMs !== undefined)
+    if (requeueAfterMs !== undefined)
       this.#timers.set(
         ref,
-        setTimeout(() => this.add(ref), Math.min(againInMs, MAX_TIMER_MS)),
+        setTimeout(() => this.add(ref), Math.min(requeueAfterMs, MAX_TIMER_MS)),
       );
     this.#running.delete(ref);
     this.#dispatch();

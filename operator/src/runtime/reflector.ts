@@ -17,7 +17,7 @@ export interface ReflectorOptions<Raw, T extends KubernetesObject> {
 }
 
 const FIRST_RETRY_MS = 200;
-const LONGEST_RETRY_MS = 5000;
+const MAX_RETRY_MS = 5000;
 
 /**
  * Keeps a cache in step with the API server: list, watch, and list again after any failure. It stands in for the
@@ -25,7 +25,7 @@ const LONGEST_RETRY_MS = 5000;
  */
 export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject> implements Service {
   readonly #options: ReflectorOptions<Raw, T>;
-  readonly #outage: FailureLogger;
+  readonly #failureLog: FailureLogger;
   readonly #firstList = Promise.withResolvers<void>();
   readonly #firstAttempt = Promise.withResolvers<void>();
   readonly #loop: Service;
@@ -37,7 +37,7 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
   constructor(options: ReflectorOptions<Raw, T>) {
     const { type, namespace } = options.collection;
     this.#options = options;
-    this.#outage = new FailureLogger(options.log, `Watching ${type.plural}${namespace ? ` in ${namespace}` : ""}`);
+    this.#failureLog = new FailureLogger(options.log, `Watching ${type.plural}${namespace ? ` in ${namespace}` : ""}`);
     this.#loop = repeat((signal) => this.#step(signal));
   }
 
@@ -66,7 +66,7 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
   }
 
   get isStale(): boolean {
-    return this.#outage.isFailing;
+    return this.#failureLog.isFailing;
   }
 
   stop(): Promise<void> {
@@ -85,20 +85,20 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
       if (signal.aborted) return 0;
       // 410 only says that the version is too old. After any failure a list is safest: etcd may have been restored.
       if (this.#options.collection.optional && isStatus(error, 404)) this.#accept([], false);
-      else if (!isStatus(error, 410)) this.#outage.failed(error);
+      else if (!isStatus(error, 410)) this.#failureLog.failed(error);
       this.#firstAttempt.resolve();
       this.#resourceVersion = undefined;
       this.#failures++;
     }
-    return this.#failures === 0 ? 0 : backoffMs(this.#failures, FIRST_RETRY_MS, LONGEST_RETRY_MS);
+    return this.#failures === 0 ? 0 : backoffMs(this.#failures, FIRST_RETRY_MS, MAX_RETRY_MS);
   }
 
   async #list(signal: AbortSignal): Promise<string> {
-    const { api, collection, transform: digest } = this.#options;
+    const { api, collection, transform } = this.#options;
     const items: T[] = [];
     const resourceVersion = await api.list<Raw>(
       collection,
-      (page) => items.push(...page.flatMap((raw) => digest(raw) ?? [])),
+      (page) => items.push(...page.flatMap((raw) => transform(raw) ?? [])),
       signal,
     );
     this.#accept(items, true);
@@ -108,14 +108,14 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
   #accept(items: T[], isServed: boolean): void {
     this.#options.cache.replace(items, this.#options.collection.namespace);
     this.#isServed = isServed;
-    this.#outage.recovered();
+    this.#failureLog.recovered();
     this.#hasSynced = true;
     this.#firstList.resolve();
     this.#firstAttempt.resolve();
   }
 
   async #watch(from: string, stopping: AbortSignal): Promise<void> {
-    const { api, collection, cache, transform: digest, watchSeconds = 20 } = this.#options;
+    const { api, collection, cache, transform, watchSeconds = 20 } = this.#options;
     const deadline = AbortSignal.timeout(watchSeconds * 1500);
     try {
       for await (const { type, object } of api.watch<Raw>(
@@ -124,7 +124,7 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
         watchSeconds,
         AbortSignal.any([stopping, deadline]),
       )) {
-        if (type !== "BOOKMARK") cache.set(refOf(object.metadata), type === "DELETED" ? undefined : digest(object));
+        if (type !== "BOOKMARK") cache.set(refOf(object.metadata), type === "DELETED" ? undefined : transform(object));
         this.#resourceVersion = object.metadata.resourceVersion;
       }
     } catch (error) {

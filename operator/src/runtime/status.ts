@@ -67,14 +67,14 @@ export async function updateStatus(
     throw error;
   }
 
-  const news = Object.entries(report.conditions).filter(([conditionType, { state, reason, isWarning: warns }]) => {
+  const news = Object.entries(report.conditions).filter(([conditionType, { state, reason, isWarning }]) => {
     return (
       reason !== previous(conditionType)?.reason &&
-      (state === "stalled" || warns || (state === "ready" && conditionType === "Ready"))
+      (state === "stalled" || isWarning || (state === "ready" && conditionType === "Ready"))
     );
   });
-  for (const verdict of new Map(news.map(([, verdict]) => [verdict.reason, verdict])).values())
-    await recordEvent(api, type, resource, verdict);
+  for (const result of new Map(news.map(([, result]) => [result.reason, result])).values())
+    await recordEvent(api, type, resource, result);
 }
 
 /** An Event is a courtesy: that one cannot be written, as in a namespace that is being deleted, fails nothing. */
@@ -82,15 +82,15 @@ export async function recordEvent(
   api: KubernetesApi,
   type: ResourceType,
   { metadata }: Observed<unknown>,
-  verdict: ConditionResult,
+  result: ConditionResult,
 ): Promise<void> {
   const { namespace, name, uid } = metadata;
   const event = {
     metadata: { namespace, name: `${name.slice(0, 200).replace(/[-.]+$/, "")}.${randomBytes(8).toString("hex")}` },
     involvedObject: { apiVersion: type.apiVersion, kind: type.kind, namespace, name, uid },
-    type: verdict.state === "stalled" || verdict.isWarning ? "Warning" : "Normal",
-    reason: verdict.reason,
-    message: verdict.message.slice(0, MAX_MESSAGE),
+    type: result.state === "stalled" || result.isWarning ? "Warning" : "Normal",
+    reason: result.reason,
+    message: result.message.slice(0, MAX_MESSAGE),
     source: { component: "scopeward-operator" },
     firstTimestamp: now(),
     lastTimestamp: now(),

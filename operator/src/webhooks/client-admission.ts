@@ -15,22 +15,25 @@ const RELABELLED: AdmissionResult = {
   refusal: `${CLIENT_LABEL} cannot be set on a pod that exists, since it would get no token. Put it in the pod template`,
 };
 
-export async function admitClientPod(admitter: AdmissionContext, request: AdmissionRequest): Promise<AdmissionResult> {
+export async function admitClientPod(
+  admissionContext: AdmissionContext,
+  request: AdmissionRequest,
+): Promise<AdmissionResult> {
   if (!setsLabel(request, CLIENT_LABEL)) return UNCHANGED;
   if (request.operation !== "CREATE") return RELABELLED;
 
-  const client = await readLabelled(admitter, request, CLIENT_LABEL, oauthClientKind);
+  const client = await readLabelled(admissionContext, request, CLIENT_LABEL, oauthClientKind);
   if ("refusal" in client) return client;
-  const refusal = wrongAccount(request.object, client) ?? takenFolder(request.object);
+  const refusal = serviceAccountMismatch(request.object, client) ?? mountConflict(request.object);
   if (refusal) return { refusal };
-  const { issuer, template } = admitter;
+  const { issuer, template } = admissionContext;
   return {
     patch: clientPatch(request.object, { issuer, clientId: clientIdOf(client), ca: issuerCaOf(issuer, template) }),
   };
 }
 
 /** This protects nothing, since the auth server checks the token. It says now what would otherwise fail at run time. */
-function wrongAccount(pod: V1Pod, { metadata: { name }, spec }: OAuthClient): string | undefined {
+function serviceAccountMismatch(pod: V1Pod, { metadata: { name }, spec }: OAuthClient): string | undefined {
   const wanted = spec.authentication?.serviceAccount?.name;
   const actual = pod.spec?.serviceAccountName || "default";
   if (!wanted)
@@ -39,7 +42,7 @@ function wrongAccount(pod: V1Pod, { metadata: { name }, spec }: OAuthClient): st
   return `the pod runs as the service account "${actual}", but the OAuthClient "${name}" takes only "${wanted}". Set the pod's serviceAccountName to ${wanted}`;
 }
 
-function takenFolder(pod: V1Pod): string | undefined {
+function mountConflict(pod: V1Pod): string | undefined {
   for (const { container } of ownContainersOf(pod)) {
     const mount = container.volumeMounts?.find(({ mountPath }) => mountPath === CLIENT_FOLDER);
     if (mount && mount.name !== CLIENT_VOLUME)

@@ -7,6 +7,6 @@ export async function admitPolicy({ object }: AdmissionRequest<RawResource>): Pr
   const policy = observe(scopePolicyKind, object);
   if (!policy) return UNCHANGED;
   if (!isValid(policy)) return { refusal: `the operator's release cannot read the policy: ${policy.problem}` };
-  const mistakes = await findConditionErrors(policy);
-  return mistakes.length > 0 ? { refusal: describeConditionErrors(mistakes) } : UNCHANGED;
+  const errors = await findConditionErrors(policy);
+  return errors.length > 0 ? { refusal: describeConditionErrors(errors) } : UNCHANGED;
 }

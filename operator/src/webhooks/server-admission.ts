@@ -11,16 +11,19 @@ import {
   UNCHANGED,
 } from "./admission.ts";
 
-export async function admitServerPod(admitter: AdmissionContext, request: AdmissionRequest): Promise<AdmissionResult> {
+export async function admitServerPod(
+  admissionContext: AdmissionContext,
+  request: AdmissionRequest,
+): Promise<AdmissionResult> {
   const { operation, object: pod } = request;
   if (pod.metadata?.labels?.[SERVER_LABEL] === undefined) return UNCHANGED;
   if (operation !== "CREATE") return admitRelabelling(request);
 
-  const server = await readLabelled(admitter, request, SERVER_LABEL, mcpToolServerKind);
+  const server = await readLabelled(admissionContext, request, SERVER_LABEL, mcpToolServerKind);
   if ("refusal" in server) return server;
-  const obstacles = findInjectionConflicts(pod, server);
-  if (obstacles.length > 0) return { refusal: `the pod cannot be protected: ${obstacles.join("; ")}` };
-  return { patch: injectionPatch(pod, server, admitter.template, randomUUID()) };
+  const conflicts = findInjectionConflicts(pod, server);
+  if (conflicts.length > 0) return { refusal: `the pod cannot be protected: ${conflicts.join("; ")}` };
+  return { patch: injectionPatch(pod, server, admissionContext.template, randomUUID()) };
 }
 
 /** A container cannot be added to a pod that exists, so new labels would only make it look protected. */

@@ -19,19 +19,19 @@ const REVIEW_SCHEMA = {
 export interface WebhookOptions {
   server: Server;
   /** It throws while no pod can be judged. */
-  admitter: () => AdmissionContext;
+  admissionContext: () => AdmissionContext;
   admissions: Counter<"result">;
   log: Logger;
 }
 
-export function webhookApp({ server, admitter, admissions, log }: WebhookOptions): FastifyInstance {
+export function webhookApp({ server, admissionContext, admissions, log }: WebhookOptions): FastifyInstance {
   const app = fastify({ bodyLimit: BODY_LIMIT, serverFactory: (handler) => server.on("request", handler) });
   const route = <Subject>(path: string, noun: string, admit: AdmissionHandler<Subject>): void => {
     app.post<{ Body: { request: AdmissionRequest<Subject> } }>(
       path,
       { schema: { body: REVIEW_SCHEMA } },
       async ({ body: { request } }) => {
-        const admission = await judge(admit, noun, request);
+        const admission = await admitOrRefuse(admit, noun, request);
         if ("refusal" in admission)
           log.info({ namespace: request.namespace, cause: admission.refusal }, `refused a ${noun}`);
         admissions.inc({ result: "refusal" in admission ? "refused" : "admitted" });
@@ -44,13 +44,13 @@ export function webhookApp({ server, admitter, admissions, log }: WebhookOptions
     );
   };
   // A path for each label: during an upgrade, a replica that does not know one fails the pod and cannot pass it bare.
-  route("/inject", "pod", (request: AdmissionRequest) => admitServerPod(admitter(), request));
-  route("/inject-client", "pod", (request: AdmissionRequest) => admitClientPod(admitter(), request));
+  route("/inject", "pod", (request: AdmissionRequest) => admitServerPod(admissionContext(), request));
+  route("/inject-client", "pod", (request: AdmissionRequest) => admitClientPod(admissionContext(), request));
   route("/validate-policy", "policy", admitPolicy);
   return app;
 }
 
-async function judge<Subject>(
+async function admitOrRefuse<Subject>(
   admit: AdmissionHandler<Subject>,
   noun: string,
   request: AdmissionRequest<Subject>,

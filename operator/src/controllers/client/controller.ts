@@ -25,17 +25,17 @@ import { clientOriginOf, secretNameOf } from "../cluster-cache.ts";
 import type { Context, Controller } from "../context.ts";
 import {
   acceptedSecretsOf,
-  advance,
   annotationsOf,
   type Credential,
   credentialIn,
+  rotateIfDue,
   rotationDueAt,
 } from "./generated-secret.ts";
 
 type Client = Valid<OAuthClientSpec> & { origin: ResourceIdentity };
 
 interface Outcome {
-  verdict: ConditionResult;
+  result: ConditionResult;
   rotatesAt?: number;
 }
 
@@ -46,7 +46,7 @@ const CLIENT_ANNOTATION = "scopeward.dev/client";
 export function clientController(context: Context): Controller<OAuthClientSpec> {
   return {
     type: OAUTH_CLIENT,
-    cache: context.inventory.clients,
+    cache: context.clusterCache.clients,
     queue: context.queues.clients,
     reconcile: (client) => reconcile(context, { ...client, origin: clientOriginOf(client) }),
     unregister: (ref) => inCatalog(context.catalog.removeClient(ref)),
@@ -54,10 +54,10 @@ export function clientController(context: Context): Controller<OAuthClientSpec> 
 }
 
 async function reconcile(context: Context, client: Client): Promise<ReconcileResult> {
-  const { verdict, rotatesAt } = await register(context, client);
+  const { result, rotatesAt } = await register(context, client);
   await deleteFormerSecret(context, client);
   return {
-    conditions: { Ready: verdict === IN_FORCE ? (untrusted(context, client) ?? verdict) : verdict },
+    conditions: { Ready: result === IN_FORCE ? (trustIgnoredWarning(context, client) ?? result) : result },
     fields: {
       clientId: clientIdOf(client),
       claimedAt: client.origin.claimedAt.toISOString(),
@@ -69,10 +69,10 @@ async function reconcile(context: Context, client: Client): Promise<ReconcileRes
 }
 
 async function register(context: Context, client: Client): Promise<Outcome> {
-  const obstacle = obstacleToId(context, client);
-  if (obstacle) {
+  const idError = checkClientId(context, client);
+  if (idError) {
     await inCatalog(context.catalog.removeClient(refOf(client.metadata)));
-    return { verdict: obstacle };
+    return { result: idError };
   }
   const readSecret = (name: string): Promise<Secret | undefined> =>
     context.api.get<Secret>(SECRET, { namespace: client.metadata.namespace, name });
@@ -80,8 +80,8 @@ async function register(context: Context, client: Client): Promise<Outcome> {
   if (generatedSecret)
     return withGeneratedSecret(context, client, generatedSecret, await readSecret(generatedSecret.name));
   if (secretRef)
-    return { verdict: await withReferencedSecret(context, client, secretRef, await readSecret(secretRef.name)) };
-  return { verdict: (await accept(context, client, [])) ?? IN_FORCE };
+    return { result: await withReferencedSecret(context, client, secretRef, await readSecret(secretRef.name)) };
+  return { result: (await putClient(context, client, [])) ?? IN_FORCE };
 }
 
 function adminNamespacesOf({ settings }: Context): string[] {
@@ -93,36 +93,36 @@ function isAdmin(context: Context, { metadata }: { metadata: { namespace: string
 }
 
 /** A URL is another product's identity, so only an admin may claim one. A claim from elsewhere holds no one up. */
-function obstacleToId(context: Context, client: Client): ConditionResult | undefined {
+function checkClientId(context: Context, client: Client): ConditionResult | undefined {
   const id = clientIdOf(client);
   const isReserved = isUrlClientId(id);
   if (isReserved && !isAdmin(context, client)) {
     const namespaces = listNames(adminNamespacesOf(context));
     return stalled("AdminNamespaceRequired", `A URL can be a client's id only in an admin namespace: ${namespaces}.`);
   }
-  const claimants = context.inventory.clientsById.get(id).filter((other) => !isReserved || isAdmin(context, other));
-  const rival = olderClaimRef(client.origin, claimants.map(clientOriginOf));
-  return rival ? lostTo(rival, client) : undefined;
+  const sameId = context.clusterCache.clientsById.get(id).filter((other) => !isReserved || isAdmin(context, other));
+  const olderClaim = olderClaimRef(client.origin, sameId.map(clientOriginOf));
+  return olderClaim ? conflictWith(olderClaim, client) : undefined;
 }
 
-function untrusted(context: Context, client: Client): ConditionResult | undefined {
+function trustIgnoredWarning(context: Context, client: Client): ConditionResult | undefined {
   if (!client.spec.trusted || isAdmin(context, client)) return undefined;
   const message = `It works, but trusted counts only in an admin namespace: ${listNames(adminNamespacesOf(context))}.`;
   return { ...ready("TrustIgnored", message), isWarning: true };
 }
 
 /** Resolves to a verdict only if the client's id is taken. */
-async function accept(
+async function putClient(
   context: Context,
   client: Client,
   secrets: AcceptedSecret[],
 ): Promise<ConditionResult | undefined> {
   const entry = clientEntryOf(client, client.origin, secrets, isAdmin(context, client));
   const claim = await inCatalog(context.catalog.putClient(entry));
-  return claim.held ? undefined : lostTo(claim.holder, client);
+  return claim.held ? undefined : conflictWith(claim.holder, client);
 }
 
-function lostTo(holder: string, client: Client): ConditionResult {
+function conflictWith(holder: string, client: Client): ConditionResult {
   return stalled(
     "ClientIdConflict",
     `The OAuthClient ${holder} already has the id ${clientIdOf(client)}. Give this one another.`,
@@ -136,7 +136,7 @@ async function withReferencedSecret(
   secret: Secret | undefined,
 ): Promise<ConditionResult> {
   const value = readSecretKey(secret, key)?.trim();
-  const conflict = await accept(
+  const conflict = await putClient(
     context,
     client,
     value ? [{ hash: await cachedSecretHash(value, client.metadata.uid) }] : [],
@@ -159,27 +159,26 @@ async function withGeneratedSecret(
     (ownership === "orphan" && secret?.metadata.annotations?.[CLIENT_ANNOTATION] !== client.metadata.name)
   ) {
     const advice = "Name another, or use secretRef to take the secret from it";
-    const conflict = await accept(context, client, []);
+    const conflict = await putClient(context, client, []);
     return {
-      verdict:
-        conflict ?? stalled("SecretConflict", `The Secret ${spec.name} was not made for this client. ${advice}.`),
+      result: conflict ?? stalled("SecretConflict", `The Secret ${spec.name} was not made for this client. ${advice}.`),
     };
   }
   // A client that was deleted and made again inherits nothing.
   const current = secret && ownership !== "former" ? credentialIn(secret) : undefined;
-  const next = advance(current, spec, Date.now());
+  const next = rotateIfDue(current, spec, Date.now());
   const isRotation = current !== undefined && next !== current;
 
   // In a rotation the new secret works before anyone can read it, and the old one until the Secret has changed.
-  const meanwhile = current ? acceptedSecretsOf(current, spec) : [];
-  const conflict = await accept(
+  const currentSecrets = current ? acceptedSecretsOf(current, spec) : [];
+  const conflict = await putClient(
     context,
     client,
-    isRotation ? [...meanwhile, { hash: hashGeneratedSecret(next.secret) }] : meanwhile,
+    isRotation ? [...currentSecrets, { hash: hashGeneratedSecret(next.secret) }] : currentSecrets,
   );
-  if (conflict) return { verdict: conflict };
+  if (conflict) return { result: conflict };
   await writeSecret(context, client, next, secret);
-  const lateConflict = next === current ? undefined : await accept(context, client, acceptedSecretsOf(next, spec));
+  const lateConflict = next === current ? undefined : await putClient(context, client, acceptedSecretsOf(next, spec));
   if (isRotation)
     await recordEvent(
       context.api,
@@ -187,7 +186,7 @@ async function withGeneratedSecret(
       client,
       ready("SecretRotated", `The Secret ${spec.name} has a new secret.`),
     );
-  return { verdict: lateConflict ?? IN_FORCE, rotatesAt: rotationDueAt(next, spec) };
+  return { result: lateConflict ?? IN_FORCE, rotatesAt: rotationDueAt(next, spec) };
 }
 
 /** Not server-side apply: a create or a replace fails if anyone wrote in between, so no secret is ever lost. */
@@ -205,7 +204,7 @@ async function writeSecret(
     token_endpoint: `${issuer}/token`,
   };
   const ca = issuerCaOf(issuer, template);
-  const authority = ca ? encodeSecretData({ "ca.crt": ca }) : {};
+  const caData = ca ? encodeSecretData({ "ca.crt": ca }) : {};
   const owned = ownedMetadata(secretNameOf(client.spec), { type: OAUTH_CLIENT, metadata: client.metadata });
   const annotations = {
     ...existing?.metadata.annotations,
@@ -220,7 +219,7 @@ async function writeSecret(
       labels: { ...existing?.metadata.labels, ...owned.labels },
       annotations,
     },
-    data: { ...existing?.data, ...encodeSecretData(values), ...authority },
+    data: { ...existing?.data, ...encodeSecretData(values), ...caData },
   };
   if (!existing) await api.create(SECRET, desired);
   else if (!isDeepStrictEqual(JSON.parse(JSON.stringify(desired)), existing)) await api.replace(SECRET, desired);

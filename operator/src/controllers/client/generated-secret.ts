@@ -39,7 +39,7 @@ export function rotationDueAt({ issuedAt }: Credential, { rotateEvery }: Generat
 }
 
 /** The credential itself while it is not due, and otherwise its successor. */
-export function advance(current: Credential | undefined, spec: GeneratedSecretSpec, now: number): Credential {
+export function rotateIfDue(current: Credential | undefined, spec: GeneratedSecretSpec, now: number): Credential {
   if (current && now < (rotationDueAt(current, spec) ?? Number.POSITIVE_INFINITY)) return current;
   return { secret: generateSecret(), issuedAt: now, previousHash: current && hashGeneratedSecret(current.secret) };
 }

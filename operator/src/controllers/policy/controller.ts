@@ -27,7 +27,7 @@ const RECHECK_MS = 1000;
 export function policyController(context: Context): Controller<ScopePolicySpec> {
   return {
     type: SCOPE_POLICY,
-    cache: context.inventory.policies,
+    cache: context.clusterCache.policies,
     queue: context.queues.policies,
     reconcile: (policy) => reconcile(context, policy),
     shouldDefer: (policy) =>
@@ -37,28 +37,28 @@ export function policyController(context: Context): Controller<ScopePolicySpec> 
   };
 }
 
-function targetsOf({ inventory }: Context, policy: Policy): Valid<MCPToolServerSpec>[] {
-  const servers = inventory.serversByNamespace.get(policy.metadata.namespace).filter(isValid);
+function targetsOf({ clusterCache }: Context, policy: Policy): Valid<MCPToolServerSpec>[] {
+  const servers = clusterCache.serversByNamespace.get(policy.metadata.namespace).filter(isValid);
   return servers.filter((server) => targets(policy, server.metadata));
 }
 
 async function reconcile(context: Context, policy: Policy): Promise<ReconcileResult> {
   const { namespace, uid } = policy.metadata;
   const targeted = targetsOf(context, policy);
-  const holders = new Map(
+  const rollouts = new Map(
     (await inCatalog(context.catalog.rolloutsOfPolicy(namespace, uid))).map((rollout) => [rollout.ref, rollout]),
   );
 
   const targetRefs = new Set(targeted.map(({ metadata }) => refOf(metadata)));
   const dropped = context.missingFields[MCP_TOOL_SERVER.kind];
-  const verdicts = [
+  const results = [
     ...(dropped ? [outdatedSchema(dropped, MCP_TOOL_SERVER.kind)] : []),
-    ...(await judgeConditions(policy)),
+    ...(await checkCelConditions(policy)),
     ...findIneffectiveParts(policy, targeted).map(({ reason, message }) =>
       stalled(reason, `Not all of it is in force: ${message}.`),
     ),
-    ...targeted.flatMap((server) => judgeTarget(context, policy, server, holders.get(refOf(server.metadata))) ?? []),
-    ...[...holders.keys()]
+    ...targeted.flatMap((server) => checkTarget(context, policy, server, rollouts.get(refOf(server.metadata))) ?? []),
+    ...[...rollouts.keys()]
       .filter((ref) => !targetRefs.has(ref))
       .map((ref) => propagating(`leave ${splitRef(ref).name}`)),
   ];
@@ -66,7 +66,7 @@ async function reconcile(context: Context, policy: Policy): Promise<ReconcileRes
     policy.spec.mode === "Audit"
       ? "In Audit mode it changes no decision. Every target records what it would have changed."
       : "Every target enforces the policy.";
-  const Ready = worstOf(verdicts) ?? ready("InForce", inForce);
+  const Ready = worstOf(results) ?? ready("InForce", inForce);
   return {
     conditions: { Ready },
     fields: { targets: listNames(targeted.map(({ metadata }) => metadata.name)) || undefined },
@@ -75,9 +75,9 @@ async function reconcile(context: Context, policy: Policy): Promise<ReconcileRes
 }
 
 /** The effect comes first, since a long message is cut. */
-async function judgeConditions(policy: Policy): Promise<ConditionResult[]> {
-  const mistakes = await findConditionErrors(policy);
-  const [first] = mistakes;
+async function checkCelConditions(policy: Policy): Promise<ConditionResult[]> {
+  const errors = await findConditionErrors(policy);
+  const [first] = errors;
   if (!first) return [];
   const effect =
     first.reason === "ConditionsTooLong"
@@ -85,11 +85,11 @@ async function judgeConditions(policy: Policy): Promise<ConditionResult[]> {
       : policy.spec.mode === "Audit"
         ? "In Audit mode it changes no decision. Enforced, it would grant nothing and refuse the tools that its rules select"
         : "It grants nothing, and the tools that its rules select are refused";
-  return [stalled(first.reason, `${effect}. ${describeConditionErrors(mistakes)}.`)];
+  return [stalled(first.reason, `${effect}. ${describeConditionErrors(errors)}.`)];
 }
 
-function judgeTarget(
-  { inventory }: Context,
+function checkTarget(
+  { clusterCache }: Context,
   policy: Policy,
   server: Valid<MCPToolServerSpec>,
   rollout: Rollout | undefined,
@@ -101,7 +101,7 @@ function judgeTarget(
     return stalled("TargetNotRegistered", `The MCPToolServer ${name} is not registered. ${registered.message}`);
   }
   // A sidecar that is starting has no policy at all, so it enforces no old one.
-  const behind = inventory.podsByServer
+  const behind = clusterCache.podsByServer
     .get(rollout.ref)
     .filter(
       (pod) =>

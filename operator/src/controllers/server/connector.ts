@@ -19,12 +19,12 @@ export async function ensureConnector(
   const secret =
     oauth && (await api.get<Secret>(SECRET, { namespace: metadata.namespace, name: oauth.secretRef.name }));
   // Its values go to URLs of the resource's choosing, and whoever may write that may not read every Secret.
-  const isOffered = secret?.metadata.labels?.[CONNECTOR_LABEL] === "true";
-  const client = oauth && isOffered ? providerClientOf(oauth, (key) => readSecretKey(secret, key)) : undefined;
+  const isLabelled = secret?.metadata.labels?.[CONNECTOR_LABEL] === "true";
+  const client = oauth && isLabelled ? providerClientOf(oauth, (key) => readSecretKey(secret, key)) : undefined;
   await inCatalog(catalog.putConnector(entry, { podUids: pods.map((pod) => pod.metadata.uid), client }));
   if (!oauth || client) return ready("ConnectorReady", "People can link their accounts.");
   const { name, clientIdKey, clientSecretKey } = oauth.secretRef;
-  if (secret && !isOffered)
+  if (secret && !isLabelled)
     return stalled(
       "SecretNotLabelled",
       `A connector reads the Secret ${name} only if it has the label ${CONNECTOR_LABEL}=true.`,

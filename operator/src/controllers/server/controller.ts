@@ -34,7 +34,7 @@ const RECHECK_STALLED_MS = 5000;
 export function serverController(context: Context): Controller<MCPToolServerSpec> {
   return {
     type: MCP_TOOL_SERVER,
-    cache: context.inventory.servers,
+    cache: context.clusterCache.servers,
     queue: context.queues.servers,
     reconcile: (server) => reconcile(context, server),
     unregister: async (ref) => {
@@ -46,13 +46,13 @@ export function serverController(context: Context): Controller<MCPToolServerSpec
 }
 
 async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Promise<ReconcileResult> {
-  const { api, inventory, template } = context;
-  const allPods = inventory.podsByServer.get(refOf(server.metadata));
-  const pods = allPods.filter(({ isTerminating: isLeaving }) => !isLeaving);
+  const { api, clusterCache, template } = context;
+  const allPods = clusterCache.podsByServer.get(refOf(server.metadata));
+  const pods = allPods.filter(({ isTerminating }) => !isTerminating);
   const owner = { type: MCP_TOOL_SERVER, metadata: server.metadata };
-  const serviceSlot = {
+  const serviceTarget = {
     type: SERVICE,
-    cache: inventory.services,
+    cache: clusterCache.services,
     name: serviceNameOf(server.metadata.name),
     owner,
     ...SERVICE_DEFAULTS,
@@ -66,16 +66,16 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
 
   // Policy first, and each step whether or not another fails: a removed grant must not wait for a Service.
   const {
-    verdict: Registered,
+    result: Registered,
     rollout,
     entry,
     hasLostUrl,
-  } = await register(context, server, origin, pods).catch((cause): Registration => ({ verdict: orFailure(cause) }));
-  for (const policy of policiesTargeting(inventory, server)) context.queues.policies.add(policy);
+  } = await register(context, server, origin, pods).catch((cause): Registration => ({ result: orFailure(cause) }));
+  for (const policy of policiesTargeting(clusterCache, server)) context.queues.policies.add(policy);
   const ConnectorReady =
     entry?.document.connector && (await ensureConnector(context, server, entry, allPods).catch(orFailure));
-  const fence = await ensureNetworkPolicy(context, server).catch(orFailure);
-  const service = await ensureDependent(api, serviceSlot, serviceOf(server, allPods)).catch(orFailure);
+  const networkPolicyFailure = await ensureNetworkPolicy(context, server).catch(orFailure);
+  const serviceFailure = await ensureDependent(api, serviceTarget, serviceOf(server, allPods)).catch(orFailure);
   // With Postgres away there is no telling who has the URL, so the route is left as it is.
   const Exposed =
     rollout || hasLostUrl
@@ -86,18 +86,21 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
   const PolicyLoaded = rollout
     ? policyLoadedCondition(pods, rollout)
     : waiting("NotRegistered", "The server is not registered.");
-  const dialled = isolatedCondition(context, server, pods, rollout);
+  const probed = isolatedCondition(context, server, pods, rollout);
   const Isolated =
-    fence ?? dialled ?? lastResultOf(server, "Isolated") ?? unknown("NotDialled", "No pod has been dialled yet.");
+    networkPolicyFailure ??
+    probed ??
+    lastResultOf(server, "Isolated") ??
+    unknown("NotDialled", "No pod has been dialled yet.");
   const ToolsPinned = toolsPinnedCondition(server, pods, rollout);
   const inForce = ready("InForce", Injected.isWarning ? Injected.message : "The server's policy is in force.");
   const Ready =
-    worstOf([Registered, service, ConnectorReady, Injected, PolicyLoaded].filter((one) => one !== undefined)) ??
+    worstOf([Registered, serviceFailure, ConnectorReady, Injected, PolicyLoaded].filter((one) => one !== undefined)) ??
     unusualPort(server) ??
     inForce;
 
   const current = rollout ? pods.filter((pod) => hasNewestPolicy(pod, rollout)) : [];
-  const isStalled = [fence, service, Exposed].some((verdict) => verdict?.state === "stalled");
+  const isStalled = [networkPolicyFailure, serviceFailure, Exposed].some((result) => result?.state === "stalled");
   return {
     conditions: {
       Ready,

@@ -28,12 +28,12 @@ export function toolsPinnedCondition(
 
 /** A report on an earlier policy counts too, or each edit of a grant would bring the same warning anew. */
 function describeChanges(pins: Pins, pods: readonly PodInfo[], { reports }: Rollout): string[] {
-  const sightings = pods.flatMap((pod) =>
+  const changes = pods.flatMap((pod) =>
     (reports[pod.metadata.uid]?.changedTools ?? [])
       .filter(({ name, digest }) => pins.has(name) && pins.get(name) !== digest)
       .map(({ name, digest }) => ({ pod, change: `${name} is ${digest ? `now ${digest}` : "missing"}` })),
   );
-  return [...Map.groupBy(sightings, ({ change }) => change)]
+  return [...Map.groupBy(changes, ({ change }) => change)]
     .map(([change, seen]) => `${change} in ${namesOf(seen.map(({ pod }) => pod))}`)
     .sort();
 }

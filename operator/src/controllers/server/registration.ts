@@ -10,7 +10,7 @@ import type { Context } from "../context.ts";
 import type { PodInfo } from "../pods.ts";
 
 export interface Registration {
-  verdict: ConditionResult;
+  result: ConditionResult;
   /** These two are set if the server is registered. */
   rollout?: Rollout;
   entry?: ServerEntry;
@@ -19,41 +19,41 @@ export interface Registration {
 
 /** Compiles the server's policy and writes it to the catalog. */
 export async function register(
-  { catalog, inventory, missingFields }: Context,
+  { catalog, clusterCache, missingFields }: Context,
   server: Valid<MCPToolServerSpec>,
   origin: ResourceIdentity,
   pods: PodInfo[],
 ): Promise<Registration> {
-  const lostTo = (holder: string): Registration => ({
-    verdict: stalled(
+  const conflictWith = (holder: string): Registration => ({
+    result: stalled(
       "URLConflict",
       `The MCPToolServer ${holder} already has the URL ${urlOf(server)}. Give this one another.`,
     ),
     hasLostUrl: true,
   });
   // Asked before the catalog is, which after being emptied would give the URL to whichever came first.
-  const rival = olderClaimRef(origin, inventory.serversSharingUrlWith(server).map(serverOriginOf));
-  if (rival) {
+  const olderClaim = olderClaimRef(origin, clusterCache.serversSharingUrlWith(server).map(serverOriginOf));
+  if (olderClaim) {
     await inCatalog(catalog.removeServer(origin.ref));
-    return lostTo(rival);
+    return conflictWith(olderClaim);
   }
   // An old CRD drops the fields that it does not know, and any of them may be a restriction: a rule, a pin, a risk.
   const policies =
     missingFields[SCOPE_POLICY.kind] || missingFields[MCP_TOOL_SERVER.kind]
       ? []
-      : inventory.policiesByNamespace.get(server.metadata.namespace).flatMap((policy) => enforcedAs(policy) ?? []);
+      : clusterCache.policiesByNamespace.get(server.metadata.namespace).flatMap((policy) => enforcedAs(policy) ?? []);
   const entry = serverEntryOf(server, origin, policies);
   const claim = await inCatalog(catalog.putServer(entry));
-  if (!claim.held) return lostTo(claim.holder);
+  if (!claim.held) return conflictWith(claim.holder);
 
   const rollout = await inCatalog(catalog.rolloutOfServer(origin.ref));
   if (!rollout) throw new Error("its row was removed as soon as it was written");
-  const living = new Set(pods.map(({ metadata }) => metadata.uid));
+  const livePodUids = new Set(pods.map(({ metadata }) => metadata.uid));
   await inCatalog(
     catalog.deleteReports(
       origin.ref,
-      Object.keys(rollout.reports).filter((uid) => !living.has(uid)),
+      Object.keys(rollout.reports).filter((uid) => !livePodUids.has(uid)),
     ),
   );
-  return { verdict: ready("Registered", "The auth server has the server and its policy."), rollout, entry };
+  return { result: ready("Registered", "The auth server has the server and its policy."), rollout, entry };
 }

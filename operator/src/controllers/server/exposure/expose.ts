@@ -17,33 +17,33 @@ export async function ensureExposure(
   server: Valid<MCPToolServerSpec>,
   holdsUrl: boolean,
 ): Promise<ConditionResult | undefined> {
-  const { api, inventory } = context;
+  const { api, clusterCache } = context;
   const { metadata, spec } = server;
   const name = serviceNameOf(metadata.name);
   const owner = { type: MCP_TOOL_SERVER, metadata };
-  const rival = spec.expose && rivalForRoute(inventory, server);
-  const unlisted = spec.expose && holdsUrl && !rival ? await unsyncedServersOnHost(context, server) : [];
-  const possibleRival = unlisted.find(({ clashes }) => clashes);
-  if (possibleRival)
+  const olderClaim = spec.expose && olderRouteClaimRef(clusterCache, server);
+  const unlisted = spec.expose && holdsUrl && !olderClaim ? await unsyncedServersOnHost(context, server) : [];
+  const possibleConflict = unlisted.find(({ clashes }) => clashes);
+  if (possibleConflict)
     return stalled(
       "NamespaceUnreadable",
-      `The route is left as it is: it may clash with that of the MCPToolServer ${possibleRival.ref}, whose namespace the operator cannot read.`,
+      `The route is left as it is: it may clash with that of the MCPToolServer ${possibleConflict.ref}, whose namespace the operator cannot read.`,
     );
-  const isAlone = unlisted.length === 0 && inventory.serversByHost.get(hostKey(server) ?? "").length === 1;
-  const ingress = holdsUrl && !rival ? ingressOf(server, isAlone) : undefined;
-  const route = holdsUrl && !rival && inventory.hasGatewayApi ? httpRouteOf(server, isAlone) : undefined;
+  const isAlone = unlisted.length === 0 && clusterCache.serversByHost.get(hostKey(server) ?? "").length === 1;
+  const ingress = holdsUrl && !olderClaim ? ingressOf(server, isAlone) : undefined;
+  const route = holdsUrl && !olderClaim && clusterCache.hasGatewayApi ? httpRouteOf(server, isAlone) : undefined;
   const defaults = { ingressClassName: () => defaultIngressClass(api, ingress?.annotations) };
   const conflicts = [
-    await ensureDependent(api, { type: INGRESS, cache: inventory.ingresses, name, owner, defaults }, ingress),
-    await ensureDependent(api, { type: HTTP_ROUTE, cache: inventory.httpRoutes, name, owner }, route),
+    await ensureDependent(api, { type: INGRESS, cache: clusterCache.ingresses, name, owner, defaults }, ingress),
+    await ensureDependent(api, { type: HTTP_ROUTE, cache: clusterCache.httpRoutes, name, owner }, route),
   ];
 
   if (!spec.expose) return undefined;
   if (!holdsUrl) return waiting("NotRegistered", "The server is not registered.");
-  if (rival)
+  if (olderClaim)
     return stalled(
       "RouteConflict",
-      `A route for this URL and one for the MCPToolServer ${rival} would take each other's calls, since a route has no scheme or port, and ends at the first {name}. Give this one another path or host.`,
+      `A route for this URL and one for the MCPToolServer ${olderClaim} would take each other's calls, since a route has no scheme or port, and ends at the first {name}. Give this one another path or host.`,
     );
   const conflict = conflicts.find(Boolean);
   if (conflict) return conflict;
@@ -53,19 +53,19 @@ export async function ensureExposure(
       "GatewayAPIMissing",
       "The Gateway API is not installed in this cluster. Install its CRDs, or use expose.ingress.",
     );
-  return judgeRoute(inventory.httpRoutes.get(refOf({ ...metadata, name })), name);
+  return routeCondition(clusterCache.httpRoutes.get(refOf({ ...metadata, name })), name);
 }
 
 /** Two can be of one age, which is known to the second, and their names then decide. */
-function rivalForRoute(inventory: ClusterCache, server: Valid<MCPToolServerSpec>): string | undefined {
+function olderRouteClaimRef(clusterCache: ClusterCache, server: Valid<MCPToolServerSpec>): string | undefined {
   const own = serverOriginOf(server);
-  const [first] = [own, ...inventory.serversSharingRouteWith(server).map(serverOriginOf)].sort(
+  const [first] = [own, ...clusterCache.serversSharingRouteWith(server).map(serverOriginOf)].sort(
     (a, b) => a.claimedAt.getTime() - b.claimedAt.getTime() || Number(a.ref > b.ref) - Number(a.ref < b.ref),
   );
   return first?.ref === own.ref ? undefined : first?.ref;
 }
 
-function judgeRoute(route: HttpRoute | undefined, name: string): ConditionResult {
+function routeCondition(route: HttpRoute | undefined, name: string): ConditionResult {
   const conditions = (route?.status?.parents ?? []).flatMap(({ parentRef, conditions = [] }) =>
     conditions
       .filter(

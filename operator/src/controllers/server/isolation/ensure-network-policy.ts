@@ -9,27 +9,27 @@ import { networkPolicyOf } from "./network-policy.ts";
 
 /** The server's NetworkPolicy has no owner reference: collected with the server, it would leave the running pods open. */
 export function ensureNetworkPolicy(
-  { api, inventory }: Context,
+  { api, clusterCache }: Context,
   server: Valid<MCPToolServerSpec>,
 ): Promise<ConditionResult | undefined> {
   const { metadata } = server;
-  const slot = {
+  const target = {
     type: NETWORK_POLICY,
-    cache: inventory.networkPolicies,
+    cache: clusterCache.networkPolicies,
     name: serviceNameOf(metadata.name),
     outlivesOwner: true,
   };
   return ensureDependent(
     api,
-    { ...slot, owner: { type: MCP_TOOL_SERVER, metadata } },
-    networkPolicyOf(server, inventory.podsByServer.get(refOf(metadata))),
+    { ...target, owner: { type: MCP_TOOL_SERVER, metadata } },
+    networkPolicyOf(server, clusterCache.podsByServer.get(refOf(metadata))),
   );
 }
 
 /** For a server that is gone, once its last labelled pod is too. */
-export async function deleteOrphanedNetworkPolicy({ api, inventory }: Context, serverRef: string): Promise<void> {
+export async function deleteOrphanedNetworkPolicy({ api, clusterCache }: Context, serverRef: string): Promise<void> {
   const { namespace, name } = splitRef(serverRef);
-  const fence = inventory.networkPolicies.get(refOf({ namespace, name: serviceNameOf(name) }));
-  if (fence && isManaged(fence) && inventory.podsByServer.get(serverRef).length === 0)
-    await api.delete(NETWORK_POLICY, fence);
+  const networkPolicy = clusterCache.networkPolicies.get(refOf({ namespace, name: serviceNameOf(name) }));
+  if (networkPolicy && isManaged(networkPolicy) && clusterCache.podsByServer.get(serverRef).length === 0)
+    await api.delete(NETWORK_POLICY, networkPolicy);
 }

@@ -12,18 +12,18 @@ type Server = Valid<MCPToolServerSpec>;
 
 /** Whether the server can be reached around its sidecar. Undefined while nothing has been found out anew. */
 export function isolatedCondition(
-  { inventory, prober }: Context,
+  { clusterCache, prober }: Context,
   { metadata, spec }: Server,
   allPods: PodInfo[],
   rollout: Rollout | undefined,
 ): ConditionResult | undefined {
   const { port } = spec.upstream;
   const pods = allPods.filter(({ ip }) => ip);
-  const policies = inventory.networkPoliciesByNamespace.get(metadata.namespace);
+  const policies = clusterCache.networkPoliciesByNamespace.get(metadata.namespace);
   // With Postgres away, or the server not registered, the port can be opened all the same, so what was last heard stands.
   const bindingOf = ({ metadata: { uid } }: PodInfo): UpstreamBinding | undefined =>
     rollout?.reports[uid]?.binding ?? prober.bindingOf(refOf(metadata), uid);
-  const circumstances = policies
+  const networkPoliciesVersion = policies
     .map((policy) => `${policy.metadata.uid}:${policy.metadata.generation}`)
     .sort()
     .join();
@@ -35,7 +35,7 @@ export function isolatedCondition(
       upstreamPort: port,
       sidecarPort: pod.sidecar?.port,
       binding: bindingOf(pod),
-      circumstances,
+      networkPoliciesVersion,
     })),
   );
   const found = (...wanted: (ProbeResult | undefined)[]): PodInfo[] =>
@@ -47,13 +47,13 @@ export function isolatedCondition(
     (pod) =>
       !isRedirected(pod, spec) && bindingOf(pod) !== "loopback" && (bindingOf(pod) === "network" || !pod.sidecar),
   );
-  const openers = policies
+  const openingPolicies = policies
     .filter((policy) => exposed.some((pod) => opensPort(policy, pod, port)))
     .map((policy) => policy.metadata.name);
-  if (openers.length > 0) {
+  if (openingPolicies.length > 0) {
     return stalled(
       "OpenedByPolicy",
-      `The NetworkPolicy ${listNames(openers)} opens the server's own port ${port}. Leave that port out of it, or ${remedy}.`,
+      `The NetworkPolicy ${listNames(openingPolicies)} opens the server's own port ${port}. Leave that port out of it, or ${remedy}.`,
     );
   }
   const reached = found("reached");

@@ -8,7 +8,7 @@ const TIMEOUT_MS = 2000;
 
 export function probePort(host: string, port: number, signal: AbortSignal): Promise<Responder> {
   return new Promise((resolve) => {
-    let answerer: Responder = "nobody";
+    let responder: Responder = "nobody";
     const request = get({
       host,
       port,
@@ -18,13 +18,13 @@ export function probePort(host: string, port: number, signal: AbortSignal): Prom
     });
     request.on("socket", (socket) =>
       socket.once("connect", () => {
-        answerer = "server";
+        responder = "server";
       }),
     );
     request.on("response", (response) => {
-      if (response.headers[SIDECAR_DETECTION.header]) answerer = "sidecar";
+      if (response.headers[SIDECAR_DETECTION.header]) responder = "sidecar";
       request.destroy();
     });
-    request.on("error", () => undefined).on("close", () => resolve(answerer));
+    request.on("error", () => undefined).on("close", () => resolve(responder));
   });
 }

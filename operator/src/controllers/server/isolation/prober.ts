@@ -17,17 +17,17 @@ export interface ProbeTarget {
 export type ProbeResult = "reached" | "redirected" | "blocked" | "not-listening" | "unreachable";
 
 const FIRST_PAUSE_MS = 1000;
-const LONGEST_PAUSE_MS = 60_000;
+const MAX_PAUSE_MS = 60_000;
 
-async function dial(
+async function probePod(
   { ip, upstreamPort, sidecarPort, binding }: ProbeTarget,
   signal: AbortSignal,
 ): Promise<ProbeResult> {
-  const answerer = await probePort(ip, upstreamPort, signal);
-  if (answerer === "server") return "reached";
+  const responder = await probePort(ip, upstreamPort, signal);
+  if (responder === "server") return "reached";
   // The redirect answers even for a wrong port, while the server listens unguarded on another.
   if (!binding || binding === "none" || !sidecarPort) return "not-listening";
-  if (answerer === "sidecar") return "redirected";
+  if (responder === "sidecar") return "redirected";
   return (await probePort(ip, sidecarPort, signal)) === "nobody" ? "unreachable" : "blocked";
 }
 
@@ -39,10 +39,10 @@ interface Probe extends Service {
 /** Dials each server's pods in the background: often after a change, and about once a minute when all is quiet. */
 export class Prober implements Service {
   readonly #probes = new Map<string, Map<string, Probe>>();
-  readonly #onNews: (serverRef: string) => void;
+  readonly #onChange: (serverRef: string) => void;
 
-  constructor(onNews: (serverRef: string) => void) {
-    this.#onNews = onNews;
+  constructor(onChange: (serverRef: string) => void) {
+    this.#onChange = onChange;
   }
 
   /** Makes these the server's pods, and returns what is known of each so far, by uid. */
@@ -75,17 +75,17 @@ export class Prober implements Service {
     let last: ProbeResult | undefined;
     let repeats = 0;
     const { stop } = repeat(async (signal) => {
-      const found = await dial(target, signal);
+      const found = await probePod(target, signal);
       if (signal.aborted) return 0;
       repeats = found === last ? repeats + 1 : 0;
       last = found;
       // A network plugin takes a moment to notice a new pod, so bad news is believed the third time.
-      const isBelieved = repeats >= 2 || (found !== "reached" && found !== "unreachable");
-      if (isBelieved && probe.result !== found) {
+      const isConfirmed = repeats >= 2 || (found !== "reached" && found !== "unreachable");
+      if (isConfirmed && probe.result !== found) {
         probe.result = found;
-        this.#onNews(serverRef);
+        this.#onChange(serverRef);
       }
-      return backoffMs(repeats + 1, FIRST_PAUSE_MS, LONGEST_PAUSE_MS);
+      return backoffMs(repeats + 1, FIRST_PAUSE_MS, MAX_PAUSE_MS);
     });
     const probe: Probe = { target, result, stop };
     return probe;
