@@ -1,14 +1,19 @@
 import { audienceOf, type Params, ServerUrl } from "@scopeward/core";
 import { sql } from "kysely";
 import type * as z from "zod";
+import type { AuditLog } from "../audit/audit-log.ts";
 import type { Filter } from "../audit/filter.ts";
 import { type AuditPage, auditPage, type auditQuery } from "../audit/pagination.ts";
 import { type AuditFilter, DECISIONS } from "../audit/query.ts";
-import type { Services } from "../main/services.ts";
 import { typesOf } from "../platform/audit-event-types.ts";
 import type { Database } from "../platform/database/tables.ts";
 import { hasAudience } from "./catalog/audiences.ts";
 import { assertedSubject } from "./people/asserted-subject.ts";
+
+export interface AuditSearchDependencies {
+  slowDb: Database;
+  auditLog: AuditLog;
+}
 
 /** Names are looked up as they are now and as they were, since what is asked about may be gone. */
 export async function resolveAuditFilter(db: Database, given: AuditFilter): Promise<Filter> {
@@ -59,6 +64,9 @@ async function resolveClients(db: Database, name: string): Promise<string[]> {
   return [name, ...rows.map(({ id }) => id)];
 }
 
-export async function searchAuditLog(authority: Services, query: z.output<typeof auditQuery>): Promise<AuditPage> {
-  return auditPage(authority, await resolveAuditFilter(authority.slowDb, query), query);
+export async function searchAuditLog(
+  deps: AuditSearchDependencies,
+  query: z.output<typeof auditQuery>,
+): Promise<AuditPage> {
+  return auditPage(deps, await resolveAuditFilter(deps.slowDb, query), query);
 }

@@ -1,21 +1,27 @@
 import type { FastifyReply } from "fastify";
 import { type Person, RECHECK_INTERVAL_MS } from "../domain/people/people.ts";
-import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
-import { type BrowserContext, browserContextOf } from "./browser-context.ts";
+import { type BrowserContext, type BrowserDependencies, browserContextOf } from "./browser-context.ts";
+
+export interface AccountContextDependencies extends BrowserDependencies {
+  issuer: string;
+}
 
 /** While their provider is away, a person can still revoke an app. */
-export async function accountPageContext(authority: Services, reply: FastifyReply): Promise<BrowserContext> {
-  const visit = await browserContextOf(authority, reply);
+export async function accountPageContext(
+  deps: AccountContextDependencies,
+  reply: FastifyReply,
+): Promise<BrowserContext> {
+  const visit = await browserContextOf(deps, reply);
   const { person } = visit;
   return {
     ...visit,
-    person: person && (await authority.people.confirm(person.subject, RECHECK_INTERVAL_MS).catch(() => person)),
+    person: person && (await deps.people.confirm(person.subject, RECHECK_INTERVAL_MS).catch(() => person)),
   };
 }
 
-export async function requireSignedIn(authority: Services, reply: FastifyReply): Promise<Person> {
-  const { person } = await accountPageContext(authority, reply);
-  if (!person) throw new OAuthError("login_required", `Sign in at ${authority.issuer}/account, and send its cookie.`);
+export async function requireSignedIn(deps: AccountContextDependencies, reply: FastifyReply): Promise<Person> {
+  const { person } = await accountPageContext(deps, reply);
+  if (!person) throw new OAuthError("login_required", `Sign in at ${deps.issuer}/account, and send its cookie.`);
   return person;
 }

@@ -1,12 +1,9 @@
 import { hash } from "node:crypto";
 import type { FastifyReply } from "fastify";
-import { type Person, RECHECK_INTERVAL_MS } from "../domain/people/people.ts";
-import type { Services } from "../main/services.ts";
-import { OAuthError } from "../platform/errors.ts";
-import { Form } from "../platform/form.ts";
-import { constantTimeEqual } from "../platform/keys/secret-hash.ts";
+import { type People, type Person, RECHECK_INTERVAL_MS } from "../domain/people/people.ts";
+import type { Sessions } from "../domain/people/sessions.ts";
 import { addressOf } from "../platform/limits/address.ts";
-import type { RateLimitRule } from "../platform/limits/rate-limits.ts";
+import type { RateLimitRule, RateLimits } from "../platform/limits/rate-limits.ts";
 
 /** A request from a browser. */
 export interface BrowserContext {
@@ -19,21 +16,27 @@ export interface BrowserContext {
   rateLimitKey: string;
 }
 
+export interface BrowserDependencies {
+  sessions: Sessions;
+  people: People;
+  limits: RateLimits;
+}
+
 /**
  * Finds who is there, and counts the request against them. A browser that has never been here counts against its
  * address, together with `clientId`; the answer gives it a cookie, and with that an allowance of its own.
  */
 export async function browserContextOf(
-  authority: Services,
+  deps: BrowserDependencies,
   reply: FastifyReply,
   rule: RateLimitRule = "other",
   clientId = "",
 ): Promise<BrowserContext> {
-  const { sessions, limits } = authority;
+  const { sessions, limits } = deps;
   const { hash: browser, isNew } = sessions.browserOf(reply);
-  const person = await personOf(authority, reply, rule);
+  const person = await personOf(deps, reply, rule);
   const countedAs = person?.subject ?? (isNew ? `${addressOf(reply.request)} ${hash("sha256", clientId)}` : browser);
-  if (person) await countKnown(authority, reply, rule, countedAs);
+  if (person) await countKnown(deps, reply, rule, countedAs);
   else if (isNew) {
     await limits.countUnauthenticated(reply, rule, countedAs).catch((error) => {
       if (reply.request.method === "GET") reply.header("refresh", "1");
@@ -41,7 +44,7 @@ export async function browserContextOf(
     });
   } else {
     await limits.checkAddress(reply, rule);
-    await countKnown(authority, reply, rule, countedAs);
+    await countKnown(deps, reply, rule, countedAs);
     await limits.countAddress(reply, rule);
   }
   return { reply, browserHash: browser, isNewBrowser: isNew, person, rateLimitKey: countedAs };
@@ -49,7 +52,7 @@ export async function browserContextOf(
 
 /** Someone who is past their limit is refused before the queries. */
 async function personOf(
-  { sessions, people, limits }: Services,
+  { sessions, people, limits }: BrowserDependencies,
   reply: FastifyReply,
   rule: RateLimitRule,
 ): Promise<Person | undefined> {
@@ -68,7 +71,12 @@ async function personOf(
 }
 
 /** Every request counts against the general limit. Only those that fail count against a stricter one. */
-async function countKnown({ limits }: Services, reply: FastifyReply, rule: RateLimitRule, who: string): Promise<void> {
+async function countKnown(
+  { limits }: { limits: RateLimits },
+  reply: FastifyReply,
+  rule: RateLimitRule,
+  who: string,
+): Promise<void> {
   await limits.count(reply, "other", counterOf(rule, who));
   if (rule !== "other") await limits.countIfRefused(reply, rule, who);
 }
@@ -78,26 +86,12 @@ function counterOf(rule: RateLimitRule, who: string): string {
 }
 
 /** By the session's cookie alone, never a token, and with groups that the provider has lately confirmed. */
-export async function confirmedContext(authority: Services, reply: FastifyReply): Promise<BrowserContext> {
-  const visit = await browserContextOf(authority, reply);
+export async function confirmedContext(deps: BrowserDependencies, reply: FastifyReply): Promise<BrowserContext> {
+  const visit = await browserContextOf(deps, reply);
   return {
     ...visit,
-    person: visit.person && (await authority.people.confirm(visit.person.subject, RECHECK_INTERVAL_MS)),
+    person: visit.person && (await deps.people.confirm(visit.person.subject, RECHECK_INTERVAL_MS)),
   };
 }
 
-/** What a form must send back. Other sites cannot know it, and `Origin` will not do, since some browsers send null. */
-export function csrfToken({ masterKey }: Services, { browserHash: browser }: BrowserContext, subject = ""): string {
-  return masterKey.derive("form", browser, subject);
-}
-
-/** The posted form, if it was shown in this browser, and to `subject` where it acts for someone. */
-export function verifyCsrf({ masterKey }: Services, visit: BrowserContext, subject = ""): Form {
-  const form = new Form(visit.reply.request.body);
-  const tokens = masterKey.deriveWithEach("form", visit.browserHash, subject);
-  if (tokens.some((token) => constantTimeEqual(form.optional("form_token") ?? "", token))) return form;
-  throw new OAuthError(
-    "access_denied",
-    "The form is out of date, or cookies are blocked. Go back and reload the page.",
-  );
-}
+export { csrfToken, verifyCsrf } from "./csrf.ts";

@@ -1,9 +1,10 @@
 import type * as z from "zod";
+import type { AuditLog } from "../../audit/audit-log.ts";
 import { describeEvent, messageIn } from "../../audit/descriptions.ts";
 import type { AuditEvent } from "../../audit/entry.ts";
 import { type auditPaging, newestPage } from "../../audit/pagination.ts";
-import type { Services } from "../../main/services.ts";
 import { typesOf } from "../../platform/audit-event-types.ts";
+import type { Database } from "../../platform/database/tables.ts";
 import { ownSubjectsOf } from "../people/asserted-subject.ts";
 import type { Person } from "../people/people.ts";
 
@@ -36,15 +37,21 @@ export interface PersonActivity {
   next: string | null;
 }
 
+export interface ActivityDependencies {
+  db: Database;
+  slowDb: Database;
+  auditLog: AuditLog;
+}
+
 /** The newest first. */
 export async function activityOfPerson(
-  authority: Services,
+  deps: ActivityDependencies,
   person: Person,
   paging: z.output<typeof auditPaging>,
 ): Promise<PersonActivity> {
   const subjects = ownSubjectsOf(person);
-  const { events, next } = await newestPage(authority, { subject: subjects, type: VISIBLE_EVENT_TYPES }, paging);
-  const grants = authority.db.selectFrom("grants").select(["client_id", "client_name"]).distinct();
+  const { events, next } = await newestPage(deps, { subject: subjects, type: VISIBLE_EVENT_TYPES }, paging);
+  const grants = deps.db.selectFrom("grants").select(["client_id", "client_name"]).distinct();
   const names = new Map(
     (await grants.where("subject", "in", subjects).execute()).map((row) => [row.client_id, row.client_name]),
   );

@@ -2,18 +2,23 @@ import type { Params } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
 import * as z from "zod";
-import type { Services } from "../../main/services.ts";
 import { NOW } from "../../platform/database/clock.ts";
 import type { GrantKind } from "../../platform/database/column-types.ts";
+import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
-import { type PendingApprovals, pendingApprovalViewsFor } from "../approvals/pending.ts";
+import {
+  type PendingApprovalDependencies,
+  type PendingApprovals,
+  pendingApprovalViewsFor,
+} from "../approvals/pending.ts";
 import { destinationOf } from "../clients/redirect-uris.ts";
-import { type ConnectorView, connectorsOf } from "../connected-accounts/view.ts";
+import { type ConnectorView, type ConnectorViewDependencies, connectorsOf } from "../connected-accounts/view.ts";
 import { describeScopes, type ScopeView } from "../consent/context.ts";
 import { findGrant } from "../grants/grants.ts";
 import { revokeGrants } from "../grants/revocation.ts";
 import { ownSubjectsOf } from "../people/asserted-subject.ts";
 import type { Person } from "../people/people.ts";
+import type { Resources } from "../tokens/resources.ts";
 import { type ClientSetup, clientSetupsOf } from "./client-setups.ts";
 
 /** One client's access to one server: all of the person's grants for that pair, however often they connected it. */
@@ -48,24 +53,26 @@ export interface AccountOverview extends PendingApprovals {
   connectors: ConnectorView[];
 }
 
+export type AccountOverviewDependencies = PendingApprovalDependencies & ConnectorViewDependencies;
+
 export async function accountOverviewOf(
-  authority: Services,
+  deps: AccountOverviewDependencies,
   person: Person,
   withDelegated: boolean,
 ): Promise<AccountOverview> {
   const { remainingMs: _, ...known } = person;
   return {
     person: known,
-    ...(await pendingApprovalViewsFor(authority, person)),
-    apps: await connectedApps(authority, person, withDelegated),
-    servers: await usableServers(authority, person),
-    connectors: await connectorsOf(authority, person),
+    ...(await pendingApprovalViewsFor(deps, person)),
+    apps: await connectedApps(deps, person, withDelegated),
+    servers: await usableServers(deps, person),
+    connectors: await connectorsOf(deps, person),
   };
 }
 
 /** The latest used first. Tokens that were minted or exchanged come and go by the minute, so they must be asked for. */
 export async function connectedApps(
-  { db, resources }: Services,
+  { db, resources }: { db: Database; resources: Resources },
   person: Person,
   withDelegated: boolean,
 ): Promise<ConnectedApp[]> {
@@ -112,7 +119,7 @@ export async function connectedApps(
   );
 }
 
-export async function usableServers({ resources }: Services, person: Person): Promise<UsableServer[]> {
+export async function usableServers({ resources }: { resources: Resources }, person: Person): Promise<UsableServer[]> {
   const identity = { clientId: "", person };
   const servers = (await resources.grantedTo(identity)).map((resource) => {
     const { ref, url, displayName, policy, problem } = resource;
@@ -130,7 +137,7 @@ export async function usableServers({ resources }: Services, person: Person): Pr
 }
 
 /** Another person's grant looks like none at all. */
-export async function disconnectApp({ db }: Services, person: Person, id: string): Promise<void> {
+export async function disconnectApp({ db }: { db: Database }, person: Person, id: string): Promise<void> {
   const grant = z.guid().safeParse(id).success ? await findGrant(db, "id", id) : undefined;
   const subjects = ownSubjectsOf(person);
   if (!grant || !subjects.includes(grant.subject)) throw new OAuthError("not_found", "You have no such connected app.");

@@ -1,14 +1,22 @@
 import type { FastifyRequest } from "fastify";
-import type { Services } from "../../main/services.ts";
+import type { Database } from "../../platform/database/tables.ts";
+import type { Metrics } from "../../platform/metrics.ts";
 import type { Grant } from "../grants/grants.ts";
 import { revokeGrants } from "../grants/revocation.ts";
+import type { People } from "../people/people.ts";
 import { raiseAnomaly } from "./anomalies.ts";
 
 export type ReplayKind = "code_replayed" | "refresh_token_replayed";
 
+export interface ReplayDependencies {
+  db: Database;
+  people: People;
+  metrics: Metrics;
+}
+
 /** Two parties hold the same credential and there is no telling which is the thief, so both lose it. Raised once. */
 export async function revokeOnReplay(
-  { db, metrics, people }: Services,
+  { db, metrics, people }: ReplayDependencies,
   grant: Grant,
   kind: ReplayKind,
   request: FastifyRequest,

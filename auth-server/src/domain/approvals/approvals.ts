@@ -9,18 +9,27 @@ import {
 } from "@scopeward/core";
 import { type Selectable, sql } from "kysely";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
-import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import { lock } from "../../platform/database/connection.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
 import { generateSecret } from "../../platform/keys/secret-hash.ts";
-import type { Resource } from "../tokens/resources.ts";
+import type { Metrics } from "../../platform/metrics.ts";
+import type { Resource, Resources } from "../tokens/resources.ts";
 
 const PENDING_MS = 60 * 60_000;
 const MAX_PENDING = 10;
 const MAX_CANCELLED = 64;
 
 export type ApprovalRow = Selectable<Tables["approvals"]>;
+
+export interface ApprovalRequestDependencies {
+  issuer: string;
+  db: Database;
+  masterKey: MasterKey;
+  resources: Resources;
+  metrics: Metrics;
+}
 
 /** How the column `approvers` names the one person who may approve their own call. */
 export function selfApprover(subject: string): string {
@@ -29,15 +38,15 @@ export function selfApprover(subject: string): string {
 
 /** Finds the approval of just this call, or makes one. If it has been given, it is spent. */
 export async function requestApproval(
-  authority: Services,
+  deps: ApprovalRequestDependencies,
   serverRef: string,
   request: ApprovalRequest,
   claimant: ApprovalClaim,
 ): Promise<ApprovalResponse> {
-  const { db, masterKey, metrics } = authority;
+  const { db, masterKey, metrics } = deps;
   const { subject, requirements } = request;
   const fingerprints = masterKey.deriveWithEach("approval", canonicalJson(JSON.parse(JSON.stringify(request))));
-  const resource = await authority.resources.byRef(serverRef);
+  const resource = await deps.resources.byRef(serverRef);
   const id = await db.transaction().execute(async (transaction) => {
     await lock(transaction, `approvals:${serverRef}:${subject}`);
     const live = await transaction
@@ -58,7 +67,7 @@ export async function requestApproval(
     if (same || live.filter(({ state }) => state === "pending").length >= MAX_PENDING) return same?.id;
     const made = generateSecret();
     const approvers = [...new Set(requirements.flatMap((one) => one.approvers ?? selfApprover(subject)))];
-    const details = { approval: made, url: `${authority.issuer}/approvals/${made}`, approvers, params: request.params };
+    const details = { approval: made, url: `${deps.issuer}/approvals/${made}`, approvers, params: request.params };
     await enqueueAuditEvents(transaction, {
       type: "approval.requested",
       ...approvalAuditFields(serverRef, request, resource),
@@ -133,7 +142,10 @@ export async function cancelRequestFor(
     .execute();
 }
 
-export function decryptRequest({ masterKey }: Services, { id, sealed_request }: ApprovalRow): ApprovalRequest {
+export function decryptRequest(
+  { masterKey }: { masterKey: MasterKey },
+  { id, sealed_request }: ApprovalRow,
+): ApprovalRequest {
   return JSON.parse(masterKey.open(sealed_request, `approval ${id}`));
 }
 

@@ -1,13 +1,15 @@
 import { type ApprovalRequest, subjectsOf } from "@scopeward/core";
 import { sql } from "kysely";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
-import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
 import { looksGenerated } from "../../platform/keys/secret-hash.ts";
+import type { Metrics } from "../../platform/metrics.ts";
 import { ownSubjectsOf } from "../people/asserted-subject.ts";
 import type { Person } from "../people/people.ts";
+import type { Resources } from "../tokens/resources.ts";
 import { type ApprovalRow, approvalAuditFields, selfApprover } from "./approvals.ts";
 import { describeUnreadable, tryDecryptRequest, UNREADABLE_APPROVAL, type UnreadableApproval } from "./unreadable.ts";
 
@@ -21,6 +23,13 @@ export interface ApprovalAccess {
   request: ApprovalRequest;
   /** The positions of the requirements that are open, and that this person can answer. */
   answerable: number[];
+}
+
+export interface ApprovalDecisionDependencies {
+  db: Database;
+  masterKey: MasterKey;
+  resources: Resources;
+  metrics: Metrics;
 }
 
 /** Undefined for anyone but the caller and those whom a rule names. */
@@ -57,16 +66,16 @@ function isNamedBy({ subject, approvers }: ApprovalRow, person: Person): boolean
 const IS_LIVE = sql<boolean>`expires_at > now()`.as("is_live");
 
 export async function findApprovalFor(
-  authority: Services,
+  deps: ApprovalDecisionDependencies,
   person: Person,
   id: string,
-  db: Database = authority.db,
+  db: Database = deps.db,
 ): Promise<ApprovalAccess> {
   const query = db.selectFrom("approvals").selectAll().select(IS_LIVE).where("id", "=", id);
   const row = looksGenerated(id)
     ? await query.$if(db.isTransaction, (locked) => locked.forUpdate()).executeTakeFirst()
     : undefined;
-  const request = row && tryDecryptRequest(authority, row);
+  const request = row && tryDecryptRequest(deps, row);
   if (row && !request && isNamedBy(row, person))
     throw new OAuthError("invalid_request", UNREADABLE_APPROVAL, { status: 409 });
   const standing = row && request && approvalAccessOf(row, request, person);
@@ -80,11 +89,11 @@ export async function findApprovalFor(
 
 /** Those that wait for this person. Each caller's oldest come first, so that a few cannot crowd out the rest. */
 export async function pendingApprovalsFor(
-  authority: Services,
+  deps: ApprovalDecisionDependencies,
   person: Person,
 ): Promise<{ listed: ApprovalAccess[]; unreadable: UnreadableApproval[]; hasMore: boolean }> {
   const names = approverNamesOf(person);
-  const rows = await authority.db
+  const rows = await deps.db
     .selectFrom("approvals")
     .selectAll()
     .select(IS_LIVE)
@@ -94,7 +103,7 @@ export async function pendingApprovalsFor(
     .orderBy("created_at")
     .limit(MAX_LISTED + 1)
     .execute();
-  const opened = rows.slice(0, MAX_LISTED).map((row) => ({ row, request: tryDecryptRequest(authority, row) }));
+  const opened = rows.slice(0, MAX_LISTED).map((row) => ({ row, request: tryDecryptRequest(deps, row) }));
   const unreadable = opened.filter(({ request }) => !request).map(({ row }) => describeUnreadable(row));
   const listed = opened
     .flatMap(({ row, request }) => (request && approvalAccessOf(row, request, person)) ?? [])
@@ -104,15 +113,15 @@ export async function pendingApprovalsFor(
 
 /** One no decides it. A yes answers each rule that names the person, and the call goes on when all are answered. */
 export async function decideApproval(
-  authority: Services,
+  deps: ApprovalDecisionDependencies,
   person: Person,
   id: string,
   isYes: boolean,
   requestId: string,
 ): Promise<ApprovalAccess> {
-  const resource = await authority.resources.byRef((await findApprovalFor(authority, person, id)).row.server_ref);
-  await authority.db.transaction().execute(async (transaction) => {
-    const { row, request, answerable } = await findApprovalFor(authority, person, id, transaction);
+  const resource = await deps.resources.byRef((await findApprovalFor(deps, person, id)).row.server_ref);
+  await deps.db.transaction().execute(async (transaction) => {
+    const { row, request, answerable } = await findApprovalFor(deps, person, id, transaction);
     if (row.state !== "pending" || !row.is_live)
       throw new OAuthError("invalid_request", "This approval has been answered, or has expired.", { status: 409 });
     if (answerable.length === 0)
@@ -144,6 +153,6 @@ export async function decideApproval(
       details: { approval: id, approver: decisions.at(-1)?.name, state: outcome ? outcome.state : "pending" },
     });
   });
-  authority.metrics.approvals.inc({ event: isYes ? "approved" : "denied" });
-  return findApprovalFor(authority, person, id);
+  deps.metrics.approvals.inc({ event: isYes ? "approved" : "denied" });
+  return findApprovalFor(deps, person, id);
 }

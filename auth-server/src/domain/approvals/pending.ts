@@ -1,8 +1,7 @@
-import type { Services } from "../../main/services.ts";
 import type { Person } from "../people/people.ts";
-import { pendingApprovalsFor } from "./decisions.ts";
+import { type ApprovalDecisionDependencies, pendingApprovalsFor } from "./decisions.ts";
 import type { UnreadableApproval } from "./unreadable.ts";
-import { type ApprovalView, approvalViewOf } from "./view.ts";
+import { type ApprovalView, type ApprovalViewDependencies, approvalViewOf } from "./view.ts";
 
 export interface PendingApprovals {
   approvals: ApprovalView[];
@@ -11,9 +10,14 @@ export interface PendingApprovals {
   hasMoreApprovals: boolean;
 }
 
-export async function pendingApprovalViewsFor(authority: Services, person: Person): Promise<PendingApprovals> {
-  const { listed, unreadable, hasMore } = await pendingApprovalsFor(authority, person);
+export type PendingApprovalDependencies = ApprovalDecisionDependencies & ApprovalViewDependencies;
+
+export async function pendingApprovalViewsFor(
+  deps: PendingApprovalDependencies,
+  person: Person,
+): Promise<PendingApprovals> {
+  const { listed, unreadable, hasMore } = await pendingApprovalsFor(deps, person);
   const approvals = [];
-  for (const standing of listed) approvals.push(await approvalViewOf(authority, standing));
+  for (const standing of listed) approvals.push(await approvalViewOf(deps, standing));
   return { approvals, unreadableApprovals: unreadable.length > 0 ? unreadable : undefined, hasMoreApprovals: hasMore };
 }

@@ -1,6 +1,5 @@
 import type { ApprovalRequest } from "@scopeward/core";
-import type { Services } from "../../main/services.ts";
-import { WrongMasterKey } from "../../platform/keys/master-key.ts";
+import { type MasterKey, WrongMasterKey } from "../../platform/keys/master-key.ts";
 import { type ApprovalRow, decryptRequest } from "./approvals.ts";
 
 export const UNREADABLE_APPROVAL =
@@ -17,9 +16,9 @@ export interface UnreadableApproval {
 }
 
 /** Undefined if no master key opens it. */
-export function tryDecryptRequest(authority: Services, row: ApprovalRow): ApprovalRequest | undefined {
+export function tryDecryptRequest(deps: { masterKey: MasterKey }, row: ApprovalRow): ApprovalRequest | undefined {
   try {
-    return decryptRequest(authority, row);
+    return decryptRequest(deps, row);
   } catch (error) {
     if (error instanceof WrongMasterKey) return undefined;
     throw error;

@@ -1,5 +1,6 @@
 import { fillParams, type Params, parseJsonLossless, renderActivity } from "@scopeward/core";
-import type { Services } from "../../main/services.ts";
+import type { ClientDirectory } from "../clients/directory.ts";
+import type { Resources } from "../tokens/resources.ts";
 import type { ApprovalAccess } from "./decisions.ts";
 
 /** All that an approver is shown: on a page, or as JSON. */
@@ -24,8 +25,13 @@ export interface ApprovalView {
   expiresAt: Date;
 }
 
+export interface ApprovalViewDependencies {
+  resources: Resources;
+  clients: ClientDirectory;
+}
+
 export async function approvalViewOf(
-  { resources, clients }: Services,
+  { resources, clients }: ApprovalViewDependencies,
   { row, request, answerable }: ApprovalAccess,
 ): Promise<ApprovalView> {
   const { subject, username, actor, clientId, tool } = request;

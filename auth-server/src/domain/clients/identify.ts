@@ -1,11 +1,11 @@
-import type { Services } from "../../main/services.ts";
 import { PageError } from "../../platform/errors.ts";
 import type { Client } from "./client.ts";
+import type { ClientDirectory } from "./directory.ts";
 import { isRegisteredRedirectUri } from "./redirect-uris.ts";
 
 /** Until this has passed there is nowhere safe to send an error, so each is a page. */
 export async function identifyClient(
-  { clients }: Services,
+  { clients }: { clients: ClientDirectory },
   clientId: string,
   requestedUri: string | undefined,
 ): Promise<{ client: Client; redirectUri: string }> {

@@ -9,16 +9,16 @@ import {
   revocationKeysOf,
 } from "@scopeward/core";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
-import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import { withRetry } from "../../platform/database/retry.ts";
 import { OAuthError } from "../../platform/errors.ts";
-import { type Connector, effectiveScopesOn } from "../tokens/resources.ts";
+import type { Metrics } from "../../platform/metrics.ts";
+import { type Connector, effectiveScopesOn, type Resources } from "../tokens/resources.ts";
 import { isRevoked } from "../tokens/revocations.ts";
-import { readAccessToken } from "../tokens/token-lookup.ts";
+import { readAccessToken, type TokenLookupDependencies } from "../tokens/token-lookup.ts";
 import { AccountLease } from "./lease.ts";
-import { linkUrlOf } from "./link-url.ts";
-import { ConnectorOAuthClient, ProviderError } from "./oauth-client.ts";
+import { type LinkUrlDependencies, linkUrlOf } from "./link-url.ts";
+import { type ConnectorClientDependencies, ConnectorOAuthClient, ProviderError } from "./oauth-client.ts";
 import type { Credential } from "./provider-quirks.ts";
 import {
   type Account,
@@ -40,6 +40,14 @@ const POLL_MS = 40;
 
 type AccountSnapshot = Account & { now: Date };
 
+export interface CredentialBrokerDependencies
+  extends ConnectorClientDependencies,
+    LinkUrlDependencies,
+    TokenLookupDependencies {
+  resources: Resources;
+  metrics: Metrics;
+}
+
 /** How long until it expires, and until it is due to be refreshed: with a quarter of its life left, or five minutes. */
 function timesOf({ issued_at, expires_at, now }: AccountSnapshot): { validForMs: number; freshForMs: number } {
   if (!expires_at) return { validForMs: Infinity, freshForMs: Infinity };
@@ -60,13 +68,13 @@ export class CredentialBroker {
   }
 
   async getCredential(
-    authority: Services,
+    deps: CredentialBrokerDependencies,
     serverRef: string,
     podUid: string,
     request: CredentialRequest,
   ): Promise<CredentialResponse> {
-    const { db, masterKey } = authority;
-    const { connector, subject } = await authorizeRequest(authority, serverRef, podUid, request.token);
+    const { db, masterKey } = deps;
+    const { connector, subject } = await authorizeRequest(deps, serverRef, podUid, request.token);
     const wanted = request.account?.toLowerCase();
     const deadline = performance.now() + REFRESH_WAIT_MS;
     for (;;) {
@@ -82,7 +90,7 @@ export class CredentialBroker {
           works: isAccountUsable(one, connector),
           edition: one.edition,
         })),
-        linkUrl: linkUrlOf(authority, serverRef, subject),
+        linkUrl: linkUrlOf(deps, serverRef, subject),
         chosen: chosen?.id,
       };
       if (!chosen || !isAccountUsable(chosen, connector)) return answer;
@@ -106,7 +114,7 @@ export class CredentialBroker {
       // The old token may stop working with the refresh, so it is lent only where that has failed or is slow.
       if (isDue && !isPaused && performance.now() < deadline) {
         if (chosen.lease === null || (chosen.leased_until ?? 0) < chosen.now)
-          this.#startRefresh(authority, connector, chosen);
+          this.#startRefresh(deps, connector, chosen);
         await sleep(POLL_MS);
         continue;
       }
@@ -135,8 +143,8 @@ export class CredentialBroker {
     await Promise.all(this.#refreshing);
   }
 
-  #startRefresh(authority: Services, connector: Connector, account: Account): void {
-    const work: Promise<void> = this.#refresh(authority, connector, account)
+  #startRefresh(deps: CredentialBrokerDependencies, connector: Connector, account: Account): void {
+    const work: Promise<void> = this.#refresh(deps, connector, account)
       .catch((error) =>
         this.#log.error({ account: account.id, cause: messageOf(error) }, "a refresh could not be stored"),
       )
@@ -144,14 +152,14 @@ export class CredentialBroker {
     this.#refreshing.add(work);
   }
 
-  async #refresh(authority: Services, connector: Connector, seen: Account): Promise<void> {
-    const { db, masterKey, metrics } = authority;
+  async #refresh(deps: CredentialBrokerDependencies, connector: Connector, seen: Account): Promise<void> {
+    const { db, masterKey, metrics } = deps;
     const lease = await AccountLease.acquire(db, seen);
     if (!lease) return;
     const { account } = lease;
     const refreshToken = decryptCredential(masterKey, account)?.refreshToken;
     const outcome = refreshToken
-      ? await ConnectorOAuthClient.of(authority, connector)
+      ? await ConnectorOAuthClient.of(deps, connector)
           .then((provider) => provider.refresh(refreshToken))
           .catch((error: Error) => error)
       : undefined;
@@ -183,16 +191,16 @@ export class CredentialBroker {
 
 /** Only a pod of the server itself, and only for a token that is good there now. */
 async function authorizeRequest(
-  authority: Services,
+  deps: CredentialBrokerDependencies,
   serverRef: string,
   podUid: string,
   token: string,
 ): Promise<{ connector: Connector; subject: string }> {
-  const { db, resources } = authority;
+  const { db, resources } = deps;
   const known = await db.selectFrom("connectors").select("pods").where("server_ref", "=", serverRef).executeTakeFirst();
   if (!known?.pods.includes(podUid))
     throw new OAuthError("access_denied", `This pod is not known as one of ${serverRef}'s.`);
-  const claims = await readAccessToken(authority, token);
+  const claims = await readAccessToken(deps, token);
   const resource = claims && (await resources.find(claims.aud));
   const connector = resource?.ref === serverRef ? resource.connector : undefined;
   const isGood =

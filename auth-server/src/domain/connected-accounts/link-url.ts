@@ -1,17 +1,27 @@
-import type { Services } from "../../main/services.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
 
 const TAG_LENGTH = 22;
+
+export interface LinkUrlDependencies {
+  issuer: string;
+  masterKey: MasterKey;
+}
 
 export function linkPath(serverRef: string): string {
   return `/link/${serverRef}`;
 }
 
 /** It tells whom it was made for to no one but the auth server, and lets no one in. */
-export function linkUrlOf({ issuer, masterKey }: Services, serverRef: string, subject: string): string {
+export function linkUrlOf({ issuer, masterKey }: LinkUrlDependencies, serverRef: string, subject: string): string {
   return `${issuer}${linkPath(serverRef)}?for=${masterKey.derive("link", serverRef, subject).slice(0, TAG_LENGTH)}`;
 }
 
-export function isLinkTagFor({ masterKey }: Services, tag: string, serverRef: string, subjects: string[]): boolean {
+export function isLinkTagFor(
+  { masterKey }: { masterKey: MasterKey },
+  tag: string,
+  serverRef: string,
+  subjects: string[],
+): boolean {
   return subjects.some((subject) =>
     masterKey.deriveWithEach("link", serverRef, subject).some((one) => one.slice(0, TAG_LENGTH) === tag),
   );

@@ -2,13 +2,14 @@ import { hash } from "node:crypto";
 import { CREDENTIAL_PATTERN } from "@scopeward/core";
 import type { OAuthConnectorSpec } from "@scopeward/crds";
 import { decodeJwt } from "jose";
-import type { Services } from "../../main/services.ts";
+import type { Database } from "../../platform/database/tables.ts";
 import { openEnvelope } from "../../platform/keys/envelope.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
 import type { OutboundRequest, OutboundResponse, SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts";
 import { displayable } from "../../platform/text.ts";
 import type { ProviderClientCredentials } from "../catalog/connectors.ts";
 import type { Connector } from "../tokens/resources.ts";
-import { type Endpoints, withoutTrailingSlash } from "./endpoints.ts";
+import { type EndpointDiscovery, type Endpoints, withoutTrailingSlash } from "./endpoints.ts";
 import { basicAuthOf, type Credential, PROVIDER_QUIRKS } from "./provider-quirks.ts";
 
 /** Long, since a rotated refresh token is lost with an answer that is not waited for. */
@@ -35,6 +36,13 @@ export interface IssuedCredential extends Credential {
 export interface LinkedCredential extends IssuedCredential {
   externalId?: string;
   label?: string;
+}
+
+export interface ConnectorClientDependencies {
+  db: Database;
+  masterKey: MasterKey;
+  discovery: EndpointDiscovery;
+  serverHttpClient: SsrfSafeClient;
 }
 
 /** It has the provider's code and never its words, which may repeat a token. */
@@ -78,7 +86,7 @@ export class ConnectorOAuthClient {
   }
 
   static async of(
-    { db, masterKey, discovery, serverHttpClient: ownersFetcher }: Services,
+    { db, masterKey, discovery, serverHttpClient }: ConnectorClientDependencies,
     { serverRef, binding, oauth }: Connector,
   ): Promise<ConnectorOAuthClient> {
     const row = await db
@@ -89,7 +97,7 @@ export class ConnectorOAuthClient {
     const client = JSON.parse((row?.sealed_client && (await openEnvelope(masterKey, row.sealed_client)))?.text ?? "{}");
     if (!oauth || client.binding !== binding)
       throw new Error(`the connector of ${serverRef} has no client: see its status`);
-    return new ConnectorOAuthClient(oauth, await discovery.endpointsOf(oauth), client, ownersFetcher);
+    return new ConnectorOAuthClient(oauth, await discovery.endpointsOf(oauth), client, serverHttpClient);
   }
 
   get canRevoke(): boolean {

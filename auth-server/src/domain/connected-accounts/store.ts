@@ -2,7 +2,6 @@ import { randomBytes } from "node:crypto";
 import { type AuditEventInput, type EventType, MAX_CREDENTIAL_CACHE_MS } from "@scopeward/core";
 import { type Selectable, sql, type UpdateObject } from "kysely";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
-import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import { inTransaction, lock } from "../../platform/database/connection.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
@@ -121,7 +120,7 @@ export interface LinkOptions {
 
 /** The same account at the provider, linked again, keeps its id. Its former tokens are not revoked: at some, that ends the new ones. */
 export function linkAccount(
-  { db, masterKey }: Services,
+  { db, masterKey }: { db: Database; masterKey: MasterKey },
   connector: Connector,
   linking: LinkOptions,
   linked: LinkedCredential,

@@ -1,13 +1,14 @@
 import { type Logger, messageOf, type Service } from "@scopeward/core";
 import { sql } from "kysely";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
-import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import { withRetry } from "../../platform/database/retry.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { startJob } from "../../platform/jobs.ts";
+import type { Metrics } from "../../platform/metrics.ts";
+import type { Resources } from "../tokens/resources.ts";
 import { AccountLease } from "./lease.ts";
-import { ConnectorOAuthClient, ProviderError } from "./oauth-client.ts";
+import { type ConnectorClientDependencies, ConnectorOAuthClient, ProviderError } from "./oauth-client.ts";
 import {
   type Account,
   type AccountOwner,
@@ -27,8 +28,14 @@ const BATCH_SIZE = 8;
 
 type Log = Pick<Logger, "warn">;
 
-export function startUnlinking(authority: Services, log: Logger): Service {
-  const { slowDb: db, metrics } = authority;
+export interface UnlinkingDependencies extends ConnectorClientDependencies {
+  slowDb: Database;
+  resources: Resources;
+  metrics: Metrics;
+}
+
+export function startUnlinking(deps: UnlinkingDependencies, log: Logger): Service {
+  const { slowDb: db, metrics } = deps;
   let runs = 0;
   return startJob({ metrics, log }, "unlinking", JOB_INTERVAL_MS, async () => {
     if (runs++ % SWEEP_EVERY_RUNS === 0) await unlinkAbandoned(db);
@@ -39,7 +46,7 @@ export function startUnlinking(authority: Services, log: Logger): Service {
       .where((where) => where("leased_until", "is", null).or("leased_until", "<", NOW))
       .limit(BATCH_SIZE)
       .execute();
-    await finishUnlinking(authority, log, due);
+    await finishUnlinking(deps, log, due);
     return due.length === BATCH_SIZE;
   });
 }
@@ -60,26 +67,26 @@ async function unlinkAbandoned(db: Database): Promise<void> {
 }
 
 /** Before a person links again: afterwards, revoking their former tokens could end the new ones. */
-export async function finishPendingUnlinks(authority: Services, log: Log, owner: AccountOwner): Promise<void> {
-  const waiting = await authority.db
+export async function finishPendingUnlinks(deps: UnlinkingDependencies, log: Log, owner: AccountOwner): Promise<void> {
+  const waiting = await deps.db
     .updateTable("accounts")
     .set({ leased_until: null })
     .where((where) => where.and({ ...owner, state: "unlinked" }))
     .where("lease", "is", null)
     .returningAll()
     .execute();
-  await finishUnlinking(authority, log, waiting);
+  await finishUnlinking(deps, log, waiting);
 }
 
 /** Revokes unlinked accounts at their providers, and then deletes them. */
-async function finishUnlinking(authority: Services, log: Log, due: Account[]): Promise<void> {
-  const { slowDb: db } = authority;
+async function finishUnlinking(deps: UnlinkingDependencies, log: Log, due: Account[]): Promise<void> {
+  const { slowDb: db } = deps;
   await Promise.all(
     due.map(async (account) => {
       const lease = await AccountLease.acquire(db, account);
       if (!lease) return;
       const waitedMs = Date.now() - account.used_at.getTime();
-      const reason = await revokeAtProvider(authority, lease).catch((error) => {
+      const reason = await revokeAtProvider(deps, lease).catch((error) => {
         log.warn(
           { server: account.server_ref, account: account.id, cause: messageOf(error) },
           "a provider did not revoke an account",
@@ -99,8 +106,8 @@ async function finishUnlinking(authority: Services, log: Log, due: Account[]): P
 }
 
 /** Resolves to why it could not be done, if it never can. */
-async function revokeAtProvider(authority: Services, lease: AccountLease): Promise<string | undefined> {
-  const { slowDb: db, masterKey, resources } = authority;
+async function revokeAtProvider(deps: UnlinkingDependencies, lease: AccountLease): Promise<string | undefined> {
+  const { slowDb: db, masterKey, resources } = deps;
   const { account } = lease;
   let credential = decryptCredential(masterKey, account);
   const connector = (await resources.byRef(account.server_ref))?.connector;
@@ -108,7 +115,7 @@ async function revokeAtProvider(authority: Services, lease: AccountLease): Promi
   // Neither may the old token go to the new URLs, nor the new client's secret to the old ones.
   if (connector?.binding !== account.binding) return "connector_changed";
   if (!connector.oauth) return "nothing";
-  const provider = await ConnectorOAuthClient.of(authority, connector);
+  const provider = await ConnectorOAuthClient.of(deps, connector);
   if (!provider.canRevoke) return "no_revocation_url";
   if (
     provider.revocationNeedsValidToken &&

@@ -1,6 +1,6 @@
-import type { Services } from "../../main/services.ts";
+import type { Database } from "../../platform/database/tables.ts";
 import type { Person } from "../people/people.ts";
-import type { Connector } from "../tokens/resources.ts";
+import type { Connector, Resources } from "../tokens/resources.ts";
 import { linkPath } from "./link-url.ts";
 import { type Account, isAccountUsable } from "./store.ts";
 
@@ -23,13 +23,22 @@ export interface ConnectorView {
   accounts: AccountView[];
 }
 
+export interface ConnectorViewDependencies {
+  issuer: string;
+  db: Database;
+  resources: Resources;
+}
+
 export function accountViewOf(account: Account, connector: Connector | undefined): AccountView {
   const { id, label, is_default: isDefault, linked_at: linkedAt } = account;
   return { id, label, isDefault, works: isAccountUsable(account, connector), linkedAt };
 }
 
 /** Those of the servers that grant them something, and any other for which they still have an account to unlink. */
-export async function connectorsOf({ db, resources, issuer }: Services, person: Person): Promise<ConnectorView[]> {
+export async function connectorsOf(
+  { db, resources, issuer }: ConnectorViewDependencies,
+  person: Person,
+): Promise<ConnectorView[]> {
   const query = db
     .selectFrom("accounts")
     .selectAll()

@@ -1,10 +1,10 @@
 import { randomInt } from "node:crypto";
 import type { Selectable } from "kysely";
-import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
 import type { AuthorizationRequest } from "../../platform/database/column-types.ts";
 import { evictOldest, MAX_PENDING_SIGN_INS } from "../../platform/database/eviction.ts";
 import type { Database, Tables } from "../../platform/database/tables.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
 import { generateSecret, hashGeneratedSecret } from "../../platform/keys/secret-hash.ts";
 
 export const DEVICE_LIFETIME_SECONDS = 600;
@@ -14,6 +14,11 @@ export const POLL_SECONDS = 5;
 const LETTERS = "BCDFGHJKLMNPQRSTVWXZ";
 
 export type DeviceCode = Selectable<Tables["device_codes"]> & { now: Date };
+
+export interface DeviceCodeDependencies {
+  db: Database;
+  masterKey: MasterKey;
+}
 
 /** As it is shown, however it was typed. */
 export function formatUserCode(typed: string): string {
@@ -25,7 +30,7 @@ export function formatUserCode(typed: string): string {
 }
 
 export async function issueDeviceCodes(
-  { db, masterKey }: Services,
+  { db, masterKey }: DeviceCodeDependencies,
   request: AuthorizationRequest,
 ): Promise<{ deviceCode: string; userCode: string }> {
   for (;;) {
@@ -50,7 +55,7 @@ export async function issueDeviceCodes(
 
 /** Only one that still waits for an answer. */
 export function findByUserCode(
-  { db, masterKey }: Services,
+  { db, masterKey }: DeviceCodeDependencies,
   userCode: string,
 ): Promise<Omit<DeviceCode, "now"> | undefined> {
   const query = db

@@ -1,7 +1,8 @@
-import type { Services } from "../../main/services.ts";
 import type { AuthorizationRequest } from "../../platform/database/column-types.ts";
+import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { Client } from "../clients/client.ts";
+import type { ClientDirectory } from "../clients/directory.ts";
 import { identifyClient, unknownApp } from "../clients/identify.ts";
 import { destinationOf } from "../clients/redirect-uris.ts";
 import { linkPath } from "../connected-accounts/link-url.ts";
@@ -12,11 +13,12 @@ import {
   ambiguousTarget,
   grantableScopesOn,
   type Resource,
+  type Resources,
   requireConcreteUrl,
   requireReadablePolicy,
 } from "../tokens/resources.ts";
 import { expandRequested } from "../tokens/scopes.ts";
-import { callValidateUrl, type Fact } from "../tokens/validate-url.ts";
+import { callValidateUrl, type Fact, type ValidateUrlDependencies } from "../tokens/validate-url.ts";
 import { consentPath, type PendingAuthorization, saveAudience } from "./pending.ts";
 
 /** What this person can give this client, by the policy of the moment. */
@@ -33,29 +35,37 @@ export interface ConsentOffer {
   connector?: { provider: string; linked: string[]; linkUrl: string };
 }
 
+export interface ConsentOfferDependencies extends ValidateUrlDependencies {
+  db: Database;
+  resources: Resources;
+}
+
 /** Looked up at each step, since a client can be changed or removed while a person decides. */
-export async function clientOfRequest(authority: Services, request: AuthorizationRequest): Promise<Client> {
+export async function clientOfRequest(
+  deps: { clients: ClientDirectory },
+  request: AuthorizationRequest,
+): Promise<Client> {
   const client = request.device
-    ? await authority.clients.find(request.clientId, { mayBeNew: true })
-    : (await identifyClient(authority, request.clientId, request.redirectUri)).client;
+    ? await deps.clients.find(request.clientId, { mayBeNew: true })
+    : (await identifyClient(deps, request.clientId, request.redirectUri)).client;
   if (!client || client.uid !== request.clientUid) throw unknownApp(request.clientId);
   return client;
 }
 
 export async function consentOfferOf(
-  authority: Services,
+  deps: ConsentOfferDependencies,
   pending: PendingAuthorization,
   client: Client,
   person: Person,
 ): Promise<ConsentOffer> {
   const { request } = pending;
   const resource = request.audience
-    ? await authority.resources.find(request.audience)
-    : await inferResource(authority, request, client, person);
+    ? await deps.resources.find(request.audience)
+    : await inferResource(deps, request, client, person);
   if (!resource && request.audience)
     throw new OAuthError("invalid_target", `No MCPToolServer has the URL ${request.audience} any more.`);
   if (!resource) return { request, person, client, scopes: new Set() };
-  if (!request.audience) await saveAudience(authority.db, pending, resource.audience);
+  if (!request.audience) await saveAudience(deps.db, pending, resource.audience);
 
   // A request with none of the server's scopes, such as `openid` alone, is one with no scope: it asks for all.
   const asked = expandRequested(resource.policy, request.scopes);
@@ -65,14 +75,14 @@ export async function consentOfferOf(
     person,
     client,
     resource,
-    connector: await connectorOf(authority, pending, resource, person),
-    facts: grantable.size > 0 ? await callValidateUrl(authority, resource, { client, person }) : undefined,
+    connector: await connectorOf(deps, pending, resource, person),
+    facts: grantable.size > 0 ? await callValidateUrl(deps, resource, { client, person }) : undefined,
     scopes: asked.size > 0 || (request.device && request.scopes.length > 0) ? grantable.intersection(asked) : grantable,
   };
 }
 
 async function connectorOf(
-  { db, issuer }: Services,
+  { db, issuer }: { db: Database; issuer: string },
   { id }: PendingAuthorization,
   { ref, connector }: Resource,
   { subject }: Person,
@@ -88,7 +98,7 @@ async function connectorOf(
 
 /** The only server that the person may use through this client, or else the only one of those that the scopes name. */
 async function inferResource(
-  { resources }: Services,
+  { resources }: { resources: Resources },
   { scopes }: AuthorizationRequest,
   client: Client,
   person: Person,
@@ -118,7 +128,7 @@ export function consentOf(
  * Safe only where no one else could use the code (RFC 8252 §8.6): any program on a person's machine can give a public
  * client's id and listen on loopback, or claim its scheme.
  */
-export async function canSkipConsent({ db }: Services, offer: ConsentOffer): Promise<boolean> {
+export async function canSkipConsent({ db }: { db: Database }, offer: ConsentOffer): Promise<boolean> {
   const { request, client, scopes } = offer;
   if (request.mustAsk || (client.isPublic && destinationOf(request.redirectUri).kind !== "web")) return false;
   const consent = consentOf(offer, [...scopes]);

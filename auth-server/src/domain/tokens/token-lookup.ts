@@ -6,10 +6,16 @@ import {
   type VerifiedToken,
   verifyAccessToken,
 } from "@scopeward/core";
-import type { Services } from "../../main/services.ts";
 import { NOW } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
+import type { KeyRing } from "../../platform/keys/key-ring.ts";
 import type { Client } from "../clients/client.ts";
+
+export interface TokenLookupDependencies {
+  issuer: string;
+  db: Database;
+  keys: KeyRing;
+}
 
 /** Like a JWT, a stored token dies with the key that was signing when it was issued. Revocation is the caller's job. */
 export async function findStoredToken(
@@ -27,7 +33,7 @@ export async function findStoredToken(
 
 /** The claims of an unexpired access token of ours, in either format. */
 export async function readAccessToken(
-  { issuer, keys, db }: Services,
+  { issuer, keys, db }: TokenLookupDependencies,
   token: string,
 ): Promise<AccessTokenClaims | undefined> {
   if (referenceTokenIdOf("opaque", token)) return (await findStoredToken(db, "digest", digestOfToken(token)))?.claims;

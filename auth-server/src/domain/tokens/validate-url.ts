@@ -1,7 +1,8 @@
 import { clientSubject, fillParams } from "@scopeward/core";
-import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
+import type { KeyRing } from "../../platform/keys/key-ring.ts";
 import { signJwt } from "../../platform/keys/signing.ts";
+import type { SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts";
 import { displayable } from "../../platform/text.ts";
 import type { Client } from "../clients/client.ts";
 import type { Person } from "../people/people.ts";
@@ -17,6 +18,12 @@ export interface Fact {
   value: string;
 }
 
+export interface ValidateUrlDependencies {
+  issuer: string;
+  keys: KeyRing;
+  serverHttpClient: SsrfSafeClient;
+}
+
 export class ValidateUrlRefusal extends OAuthError {
   constructor(message: string) {
     super("invalid_target", message);
@@ -25,7 +32,7 @@ export class ValidateUrlRefusal extends OAuthError {
 
 /** Asks a server's `validateUrl`, if it has one. Only those whom policy lets in get this far, so no one else can probe it. */
 export async function callValidateUrl(
-  { issuer, keys, serverHttpClient: ownersFetcher }: Services,
+  { issuer, keys, serverHttpClient }: ValidateUrlDependencies,
   { profile, params, audience }: Resource,
   { client, person }: { client: Client; person?: Pick<Person, "subject" | "username" | "groups"> },
 ): Promise<Fact[]> {
@@ -50,7 +57,7 @@ export async function callValidateUrl(
       `The validateUrl of ${audience} does not answer as it should. Try again.`,
       { cause },
     );
-  const { status, json } = await ownersFetcher
+  const { status, json } = await serverHttpClient
     .send(url, { headers: { authorization: `Bearer ${token}` } })
     .catch((cause) => {
       throw unavailable(cause);
