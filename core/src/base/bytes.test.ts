@@ -6,11 +6,12 @@ import { ByteCollector } from "./bytes.ts";
 const memoryOf = (blocks: Buffer[]) =>
   [...new Set(blocks.map(({ buffer }) => buffer))].reduce((sum, { byteLength }) => sum + byteLength, 0);
 
-it("gives back the bytes that it was given, however they were cut and whatever length it expected", async () => {
+it("returns the bytes that were added, for any chunk sizes and any expected length", async () => {
   const sizes = fc.array(fc.oneof(fc.nat(10), fc.nat(100_000)), { maxLength: 30 });
   await fc.assert(
     fc.property(sizes, fc.oneof(fc.constant(0), fc.nat(200_000)), (lengths, expected) => {
-      const [collector, chunks] = [new ByteCollector(expected), lengths.map((length) => randomBytes(length))];
+      const collector = new ByteCollector(expected);
+      const chunks = lengths.map((length) => randomBytes(length));
       for (const chunk of chunks) collector.add(chunk);
       expect(collector.length).toBe(Buffer.concat(chunks).length);
       expect(collector.take().equals(Buffer.concat(chunks))).toBe(true);

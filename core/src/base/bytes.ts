@@ -6,8 +6,8 @@ const SLAB_BYTES = 8 * 1024;
 const FEW_CHUNKS = 4;
 
 /**
- * Gathers chunks at a cost that follows their bytes. An array of them costs some 400 bytes more for each chunk, and a
- * small slice keeps all of its parent buffer alive. The caller must not change a chunk after adding it.
+ * Collects chunks with memory use proportional to their bytes. A plain array costs about 400 extra bytes per chunk, and
+ * a small slice keeps its whole parent buffer alive. The caller must not change a chunk after adding it.
  */
 export class ByteCollector {
   length = 0;
@@ -37,7 +37,7 @@ export class ByteCollector {
     this.length += chunk.length;
   }
 
-  /** Returns the bytes in a few large pieces, and starts again. */
+  /** Returns the bytes in a few large blocks, and empties the collector. */
   takeBlocks(): Buffer[] {
     this.#closeBlock();
     const blocks = this.#blocks;
@@ -46,7 +46,7 @@ export class ByteCollector {
     return blocks;
   }
 
-  /** Returns the bytes in one piece, and starts again. */
+  /** Returns the bytes in one buffer, and empties the collector. */
   take(): Buffer {
     const blocks = this.takeBlocks();
     return blocks.length === 1 ? (blocks[0] as Buffer) : Buffer.concat(blocks);

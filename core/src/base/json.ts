@@ -2,19 +2,19 @@ import { randomBytes } from "node:crypto";
 
 type Reviver = (key: string, value: unknown, context?: { source: string }) => unknown;
 
-/** No text from outside can hold it. */
+/** Random, so that untrusted input cannot contain it. */
 const MARKER = randomBytes(12).toString("base64url");
 const BACKSLASH = 0x5c;
 const COLON_NEXT = /[ \t\r\n]*:/y;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: JSON has no way to write these without an escape.
 const NEEDS_ESCAPE = /["\\\x00-\x1f]/;
-/** Pieces of text are joined so many at a time, since each takes more memory than its characters. */
+/** Pieces are joined in batches of this size, because each one takes more memory than its characters. */
 const PIECES_PER_JOIN = 4096;
 
 /**
- * JSON.parse, without a fault of V8 in Node 24: it can read a key that has an escape as another key, which an earlier
- * text had in the same place. After `{"\\u0061":1}`, it reads `{"\u0061mount":900}` with no `amount`. A caller could
- * hide an argument from a rule that way, so V8 is shown no key with an escape.
+ * JSON.parse with a workaround for a V8 bug in Node 24: V8 can confuse a key that contains an escape with the key that
+ * an earlier input had in the same position. After `{"\\u0061":1}`, it parses `{"\u0061mount":900}` with no `amount`. A
+ * caller could hide an argument from a rule that way, so we never pass V8 a key that contains an escape.
  */
 export function parseJson(text: string, reviver?: Reviver): unknown {
   if (!text.includes("\\")) return JSON.parse(text, reviver);
@@ -23,7 +23,7 @@ export function parseJson(text: string, reviver?: Reviver): unknown {
   return markers.size === 0 ? json : withKeys(json, [...markers.keys()]);
 }
 
-/** With such keys, `parseJson` takes several times the memory that JSON.parse does. */
+/** Whether JSON must escape the key. For such keys, `parseJson` takes several times the memory that JSON.parse does. */
 export function needsEscape(key: string): boolean {
   return NEEDS_ESCAPE.test(key);
 }
@@ -63,7 +63,7 @@ export function closingQuoteOf(text: string, opening: number): number {
   return -1;
 }
 
-/** Only the objects that have a marker are made anew. */
+/** Replaces the markers with the original keys. Only objects that contain a marker are copied. */
 function withKeys(json: unknown, keys: readonly string[]): unknown {
   // A reviver's raw JSON has no prototype.
   if (typeof json !== "object" || json === null || Object.getPrototypeOf(json) === null) return json;

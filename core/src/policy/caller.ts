@@ -1,15 +1,18 @@
 import type { Params } from "./server-url.ts";
 
-/** Who is asking: a client for itself or, where `person` is set, a person through that client. */
+/** The caller: a client that acts for itself or, if `person` is set, a person who uses that client. */
 export interface Identity {
   clientId: string;
   /** `namespace/name` of the OAuthClient, if the client is one. */
   clientRef?: string;
-  /** The client's ceiling on scopes, if it has one. */
+  /** The most scopes that the client may hold, if it has such a limit. */
   ceiling?: readonly string[];
-  /** Set where the client acts for the person without their consent page. Then only a grant whose `via` names it counts. */
+  /**
+   * Set if the client acts for the person without their consent page (delegation). Then a grant applies only if its
+   * `via` names the client.
+   */
   actor?: string;
-  /** Of the URL that is asked for, where that has any. */
+  /** The values of the `{name}` segments of the requested URL, if it has any. */
   params?: Params;
   person?: { subject?: string; username?: string; groups: readonly string[] };
 }

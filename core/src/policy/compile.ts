@@ -28,7 +28,7 @@ export function compilePolicy(server: MCPToolServer, policies: readonly ScopePol
     grants: chosen
       .flatMap((policy) => (policy.spec.grants ?? []).map((grant) => compileGrant(grant, policy)))
       .map((grant) => ({ ...grant, scopes: grant.scopes.filter((scope) => implications.has(scope)) }))
-      // One with a condition stays, since a mistake in that counts against its whole policy.
+      // Keep an empty grant that has a condition: if the condition does not compile, its whole policy must fail closed.
       .filter((grant) => grant.scopes.length > 0 || grant.when !== undefined),
     rules: chosen.flatMap((policy) => (policy.spec.rules ?? []).map((rule) => compileRule(rule, policy))),
   });

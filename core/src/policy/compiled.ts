@@ -38,14 +38,14 @@ const tool = z.strictObject({
 });
 
 /**
- * All that decides a server's calls, as plain data. The objects are strict on purpose: a field that this release does
- * not know may be a restriction, so a reader must refuse the policy rather than skip the field.
+ * Everything needed to authorize a server's calls, as plain data. The objects are strict on purpose: a field that this
+ * release does not know may be a restriction, so a reader must reject the policy rather than skip the field.
  */
 export const compiledPolicy = z.strictObject({
   scopes: z.array(
     z.strictObject({
       name: z.string(),
-      /** Every other scope that comes with this one, directly or not. */
+      /** Every other scope that this one implies, directly or transitively. */
       implies: strings,
       tools: strings,
       resources: strings,
@@ -56,7 +56,7 @@ export const compiledPolicy = z.strictObject({
   grants: z.array(grant),
   rules: z.array(rule).optional(),
   tools: z.array(tool).optional(),
-  /** Of the policies in Audit mode. */
+  /** The grants and rules of the policies in Audit mode (dry run). */
   trial: z.strictObject({ grants: z.array(grant), rules: z.array(rule) }).optional(),
 });
 
@@ -79,7 +79,7 @@ export const principal = {
 
 const PRINCIPALS: Record<string, string> = { user: "User", group: "Group", client: "OAuthClient", id: "client id" };
 
-/** `show` marks the part that a user wrote. */
+/** Describes a principal for display. `show` formats the part that a user wrote. */
 export function nameOfPrincipal(principal: string, show = (text: string): string => text): string {
   if (principal === "user:*") return "anyone signed in";
   const colon = principal.indexOf(":");

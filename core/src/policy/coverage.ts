@@ -1,6 +1,6 @@
 import type { Matcher } from "./pattern.ts";
 
-/** Which scopes cover a name. A name that is listed in full is found without trying a pattern. */
+/** An index of the scopes that cover each name. Exact names are found without matching any pattern. */
 export class Coverage {
   readonly #exact = new Map<string, string[]>();
   readonly #wildcards: { scope: string; matches: Matcher }[] = [];

@@ -62,7 +62,7 @@ describe("properties", () => {
     kind: fc.constantFrom("tool", "tool", "prompt"),
     name: fc.constantFrom("x", "y", "xy", "xzy", "z"),
   });
-  const world = fc.record({ scopes, grants, caller, target });
+  const scenario = fc.record({ scopes, grants, caller, target });
 
   const decisionIn = ({ scopes, grants, caller, target }) =>
     decide(accessOf(scopes, [policyOf("one", grants)], caller), target);
@@ -96,15 +96,15 @@ describe("properties", () => {
     );
   }
 
-  it("draws every outcome often enough for the properties to mean something", async () => {
-    const counts = Object.groupBy(await fc.sample(world, RUNS), (given) => decisionIn(given).outcome);
+  it("generates every outcome often enough to test the properties", async () => {
+    const counts = Object.groupBy(await fc.sample(scenario, RUNS), (given) => decisionIn(given).outcome);
     for (const outcome of ["allow", "deny", "no_access", "insufficient_scope"])
       expect(counts[outcome]?.length, outcome).toBeGreaterThan(40);
   });
 
-  it("allows just what a plain reading of the resources allows", async () => {
+  it("allows exactly what a simple reference model allows", async () => {
     await fc.assert(
-      fc.property(world, (given) => allows(given) === modelAllows(given)),
+      fc.property(scenario, (given) => allows(given) === modelAllows(given)),
       RUNS,
     );
   });
@@ -112,7 +112,7 @@ describe("properties", () => {
   it("never allows more when a grant is removed", async () => {
     const without = (given, index) => ({ ...given, grants: given.grants.toSpliced(index % given.grants.length, 1) });
     await fc.assert(
-      fc.property(world, fc.nat(), (given, index) => allows(given) || !allows(without(given, index))),
+      fc.property(scenario, fc.nat(), (given, index) => allows(given) || !allows(without(given, index))),
       RUNS,
     );
   });
@@ -123,7 +123,7 @@ describe("properties", () => {
       { ...given, caller: { ...given.caller, ceiling: given.caller.ceiling ?? kept } },
     ];
     await fc.assert(
-      fc.property(world, someScopes, (given, kept) => allows(given) || !narrowed(given, kept).some(allows)),
+      fc.property(scenario, someScopes, (given, kept) => allows(given) || !narrowed(given, kept).some(allows)),
       RUNS,
     );
   });
@@ -134,7 +134,7 @@ describe("properties", () => {
       caller: { ...given.caller, scopes: [...given.caller.scopes, ...more] },
     });
     await fc.assert(
-      fc.property(world, (given) => {
+      fc.property(scenario, (given) => {
         const decision = decisionIn(given);
         if (decision.outcome === "insufficient_scope") expect(allows(holding(given, [decision.needed]))).toBe(true);
         if (decision.outcome === "deny") expect(allows(holding(given, NAMES))).toBe(false);
@@ -145,7 +145,7 @@ describe("properties", () => {
 
   it("lists just what is allowed or could be", async () => {
     await fc.assert(
-      fc.property(world, (given) => {
+      fc.property(scenario, (given) => {
         const access = accessOf(given.scopes, [policyOf("one", given.grants)], given.caller);
         return isVisible(access, given.target) === ["allow", "insufficient_scope"].includes(decisionIn(given).outcome);
       }),
@@ -180,7 +180,7 @@ describe("examples", () => {
     expect(decide(access, { kind: "tool", name: "put" })).toEqual({ outcome: "insufficient_scope", needed: "write" });
   });
 
-  it("does not take a client of another namespace for the one that is named", () => {
+  it("does not confuse clients of the same name in different namespaces", () => {
     const access = accessOf([{ name: "read" }], [policyOf("p", toBot("read"))], { ...bot, clientRef: "other/bot" });
     expect(decide(access)).toEqual({ outcome: "no_access" });
   });
@@ -213,7 +213,7 @@ describe("examples", () => {
     ["docs://public/..;/secret.md", "ambiguous_uri"],
     ["docs://public/.%09./secret.md", "ambiguous_uri"],
     ["docs://public/key.pem%00.md", "ambiguous_uri"],
-  ])("judges the resource %s: %s", (name, expected) => {
+  ])("decides the resource %s: %s", (name, expected) => {
     const access = accessOf([{ name: "read", resources: ["docs://public/*.md"] }], [policyOf("p", toBot("read"))], bot);
     const decision = decide(access, { kind: "resource", name });
     expect(decision.reason ?? decision.outcome).toBe(expected);

@@ -1,7 +1,7 @@
 import type { Access, TargetKind } from "./policy.ts";
 import { isAmbiguousUri } from "./resource-uri.ts";
 
-/** A tool, a prompt, a resource by its URI, or a method that MCP does not have. */
+/** What a request accesses: a tool, a prompt, a resource by its URI, or a method that MCP does not define. */
 export interface Target {
   kind: TargetKind;
   name: string;
@@ -11,14 +11,17 @@ export type Decision =
   | { outcome: "allow" }
   /** The caller has no effective scope at all. */
   | { outcome: "no_access" }
-  /** A token that also held `needed` would be allowed, and policy would grant one. */
+  /** Step-up: a token that also held `needed` would be allowed, and policy would grant one. */
   | { outcome: "insufficient_scope"; needed: string }
-  /** No token would be allowed. `covering` is for the server's owner: to the caller, the target is hidden. */
+  /** No token would be allowed. `covering` is only for the server's owner: the target is hidden from the caller. */
   | { outcome: "deny"; reason: "not_granted" | "ambiguous_uri"; covering: string[] };
 
 const ALLOW: Decision = { outcome: "allow" };
 
-/** Decides one message. It has no target if it reaches no data, as `ping` does not. The token is the caller's job. */
+/**
+ * Checks the scopes for one message. A message that accesses no data, such as `ping`, has no target. The token must
+ * already be verified.
+ */
 export function decide({ policy, effective, grantable }: Access, target?: Target): Decision {
   if (effective.size === 0) return { outcome: "no_access" };
   if (!target) return ALLOW;
@@ -31,7 +34,7 @@ export function decide({ policy, effective, grantable }: Access, target?: Target
   return needed ? { outcome: "insufficient_scope", needed } : { outcome: "deny", reason: "not_granted", covering };
 }
 
-/** Lists show what the caller holds or could be granted. */
+/** Whether list results show the target. They do if the caller holds a scope for it, or could be granted one. */
 export function isVisible({ policy, effective, grantable }: Access, target: Target): boolean {
   return effective.size > 0 && !isAmbiguous(target) && policy.coverage[target.kind].isCoveredBy(target.name, grantable);
 }

@@ -1,8 +1,8 @@
 import { type MCPToolServer, type ScopePolicy, targets } from "@scopeward/crds";
-import { messageOf } from "../runtime/logging.ts";
+import { messageOf } from "../base/errors.ts";
 import type { ConditionCompiler, ConditionKind } from "./conditions/contract.ts";
 
-/** A part of a policy that can have no effect. */
+/** A part of a policy that has no effect. */
 export interface PolicyFinding {
   reason: "TargetNotFound" | "UnknownScope";
   /** Below `spec`. */
@@ -46,15 +46,18 @@ export interface ConditionFinding extends Omit<PolicyFinding, "reason"> {
   reason: "BadCondition" | "ConditionsTooLong";
 }
 
-/** Of all the conditions of a policy. Compiling this much takes about a second, and the schema allows 32 times more. */
+/**
+ * The limit on the total length of a policy's conditions. Compiling this much takes about a second, and the schema
+ * allows 32 times more.
+ */
 const MAX_CHARACTERS = 65_536;
 
-/** Each `when` that does not compile, with the position of its mistake. It stops at one that passes the limit. */
+/** Finds each `when` that does not compile, with the position of the error. Stops at the one that exceeds the limit. */
 export function findBadConditions(policy: ScopePolicy, compile: ConditionCompiler): ConditionFinding[] {
   return [...checkConditions(policy, compile)].flat();
 }
 
-/** The same, one condition at a time, for a caller that has other work. */
+/** Like `findBadConditions`, but yields after each condition, so that the caller can do other work in between. */
 export function* checkConditions({ spec }: ScopePolicy, compile: ConditionCompiler): Generator<ConditionFinding[]> {
   const among = (field: "grants" | "rules", kind: ConditionKind) =>
     (spec[field] ?? []).flatMap(({ when }, at) =>

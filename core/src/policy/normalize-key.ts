@@ -1,8 +1,8 @@
 const LOWER_CASE = /^[a-z]*$/;
 
 /**
- * What is left of a key once all that some parser ignores is gone: case (Go also takes the Kelvin sign for k, and Java
- * a dotless i for i), `_` and `-`, and whatever follows a NUL.
+ * Normalizes a JSON key by removing everything that some parser ignores: case (Go also reads the Kelvin sign as k, and
+ * Java a dotless i as i), `_` and `-`, and anything after a NUL. Keys that normalize alike can be confused.
  */
 export function normalizeKey(key: string): string {
   if (LOWER_CASE.test(key)) return key;

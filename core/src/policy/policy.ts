@@ -1,5 +1,4 @@
-import { clientSubject } from "../protocol/tokens/claims.ts";
-import { messageOf } from "../runtime/logging.ts";
+import { messageOf } from "../base/errors.ts";
 import type { Caller, Identity } from "./caller.ts";
 import { type CompiledGrant, type CompiledPolicy, type CompiledTool, principal } from "./compiled.ts";
 import {
@@ -12,20 +11,21 @@ import {
 import { Coverage } from "./coverage.ts";
 import { compilePattern } from "./pattern.ts";
 import { compileUriPattern } from "./resource-uri.ts";
-import { RuleIndex } from "./rules/rule-index.ts";
+import { type Rule, RuleIndex } from "./rules/rule-index.ts";
+import { clientSubject } from "./subject.ts";
 
 export type TargetKind = "tool" | "resource" | "prompt" | "method";
 
-/** What one caller has under one policy. It can be kept for as long as both stay the same. */
+/** One caller's access under one policy. It can be cached until either changes. */
 export interface Access {
   readonly policy: Policy;
   readonly caller: Caller;
-  /** The token's scopes, with what they imply, that policy still grants. */
+  /** The token's scopes and those that they imply, limited to what the policy still grants. */
   readonly effective: ReadonlySet<string>;
-  /** What a new token could hold. */
+  /** The scopes that a new token could hold. */
   readonly grantable: ReadonlySet<string>;
-  /** What a rule's condition sees of the caller. */
-  readonly facts: ConditionInput;
+  /** The caller's variables, for the conditions of rules. */
+  readonly conditionInput: ConditionInput;
 }
 
 type Grant = CompiledGrant & { condition?: Condition };
@@ -39,13 +39,16 @@ export class Policy {
   readonly coverage: Readonly<Record<TargetKind, Coverage>>;
   readonly tools: ReadonlyMap<string, CompiledTool>;
   readonly rules: RuleIndex;
-  /** With the policies in Audit mode, if there are any: their grants beside the others, and their rules alone. */
+  /** The policy for dry runs, if any ScopePolicy is in Audit mode. It has all grants, but only the Audit mode rules. */
   readonly withAuditMode: Policy | undefined;
   readonly #implies: ReadonlyMap<string, string[]>;
   readonly #grantsBySubject = new Map<string, Grant[]>();
   readonly #conditions: string[];
 
-  /** A ScopePolicy with a condition that does not compile grants nothing, and its rules refuse all that they select. */
+  /**
+   * Fails closed: a ScopePolicy with a condition that does not compile grants nothing, and its rules deny every call
+   * that they select.
+   */
   constructor(compiled: CompiledPolicy, compile = NO_COMPILER) {
     const { scopes, grants, rules = [], tools = [], trial } = compiled;
     const patternsOf = (field: "tools" | "resources" | "prompts" | "methods"): [string, string[]][] =>
@@ -60,7 +63,7 @@ export class Policy {
     this.tools = new Map(tools.map((tool) => [tool.name, tool]));
     this.#conditions = [...grants, ...rules].flatMap(({ when }) => when ?? []);
 
-    const faults = new Map<string, string>();
+    const compileErrors = new Map<string, string>();
     const withCondition = <Part extends { policy: string; when?: string }>(
       part: Part,
       kind: ConditionKind,
@@ -68,19 +71,17 @@ export class Policy {
       try {
         return part.when === undefined ? part : { ...part, condition: compile(part.when, kind) };
       } catch (error) {
-        faults.set(part.policy, messageOf(error));
+        compileErrors.set(part.policy, messageOf(error));
         return part;
       }
     };
-    const [allGrants, allRules] = [
-      grants.map((grant) => withCondition(grant, "grant")),
-      rules.map((rule) => withCondition(rule, "rule")),
-    ];
+    const allGrants = grants.map((grant) => withCondition(grant, "grant"));
+    const allRules = rules.map((rule) => withCondition(rule, "rule"));
     this.rules = new RuleIndex(
-      allRules.map((rule) => ({ ...rule, fault: faults.get(rule.policy) })),
+      allRules.map((rule): Rule => ({ ...rule, compileError: compileErrors.get(rule.policy) })),
       this.tools,
     );
-    for (const grant of allGrants.filter(({ policy }) => !faults.has(policy))) {
+    for (const grant of allGrants.filter(({ policy }) => !compileErrors.has(policy))) {
       for (const subject of grant.subjects) {
         const known = this.#grantsBySubject.get(subject);
         if (known) known.push(grant);
@@ -99,7 +100,7 @@ export class Policy {
     return this.#grantsBySubject.has(principal.group(name)) || this.#conditions.some((when) => when.includes(name));
   }
 
-  /** The declared ones among `scopes`, with all that they imply. */
+  /** Returns the declared scopes among `scopes`, plus every scope that they imply. */
   expand(scopes: readonly string[]): Set<string> {
     const expanded = new Set<string>();
     for (const scope of scopes) {
@@ -111,7 +112,7 @@ export class Policy {
     return expanded;
   }
 
-  /** Those that count for this caller through this client. */
+  /** The grants that apply to this caller through this client. */
   grantsTo(identity: Identity): CompiledGrant[] {
     const { person, actor, clientId, clientRef } = identity;
     const client = [principal.clientId(clientId), ...(clientRef ? [principal.client(clientRef)] : [])];
@@ -125,7 +126,7 @@ export class Policy {
     return identity.ceiling ? granted.intersection(this.expand(identity.ceiling)) : granted;
   }
 
-  /** What a person could hold, given the right client for each grant. */
+  /** The scopes that a person could hold if they used the right client for each grant. */
   grantableThroughAnyClient(identity: Identity): Set<string> {
     return this.expand(this.#grantsThroughAnyClient(identity).flatMap((grant) => grant.scopes));
   }
@@ -133,14 +134,21 @@ export class Policy {
   #grantsThroughAnyClient(identity: Identity): Grant[] {
     const named = new Set(subjectsOf(identity).flatMap((subject) => this.#grantsBySubject.get(subject) ?? []));
     if (this.#conditions.length === 0) return [...named];
-    const [facts, budget] = [conditionInputOf(identity, []), newCostBudget()];
-    return [...named].filter(({ condition }) => !condition || condition(facts, budget) === true);
+    const conditionInput = conditionInputOf(identity, []);
+    const budget = newCostBudget();
+    return [...named].filter(({ condition }) => !condition || condition(conditionInput, budget) === true);
   }
 
   accessOf(caller: Caller): Access {
     const grantable = this.grantableTo(caller);
     const effective = this.expand(caller.scopes).intersection(grantable);
-    return { policy: this, caller, grantable, effective, facts: conditionInputOf(caller, [...effective].sort()) };
+    return {
+      policy: this,
+      caller,
+      grantable,
+      effective,
+      conditionInput: conditionInputOf(caller, [...effective].sort()),
+    };
   }
 }
 
@@ -153,7 +161,10 @@ function conditionInputOf(identity: Identity & { subject?: string }, scopes: str
   };
 }
 
-/** A person never gets what their client is granted for itself, nor a client what people are granted. */
+/**
+ * The principals that a grant can name the caller by. A person never gets their client's own grants, and a client never
+ * gets the grants of people.
+ */
 export function subjectsOf({ person, clientRef }: Pick<Identity, "person" | "clientRef">): string[] {
   if (!person) return clientRef ? [principal.client(clientRef)] : [];
   const named = person.username === undefined ? [] : [principal.user(person.username)];

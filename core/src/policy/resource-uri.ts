@@ -9,14 +9,14 @@ const CONTROL = /[\x00-\x1f\x7f]/;
 const MAX_DECODINGS = 4;
 
 /**
- * Whether a server could read the URI as naming something other than what it spells: `docs://public/../secret`
- * matches `docs://public/*` and is not under it. Servers decode a different number of times, so every layer is tried.
+ * Detects path traversal: `docs://public/../secret` matches `docs://public/*` but is not under it. Servers
+ * percent-decode a different number of times, so the URI is checked after each round of decoding.
  */
 export function isAmbiguousUri(uri: string): boolean {
   let layer = uri;
   for (let round = 0; round <= MAX_DECODINGS; round++) {
     if (DOT_SEGMENT.test(layer) || CONTROL.test(layer)) return true;
-    // Some also fold a full-width dot or slash into a plain one.
+    // Some servers also normalize a full-width dot or slash to a plain one.
     const decoded = layer
       .replace(ESCAPES, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString())
       .replace(FOLDABLE, (one) => one.normalize("NFKC"));
@@ -26,7 +26,7 @@ export function isAmbiguousUri(uri: string): boolean {
   return true;
 }
 
-/** As any pattern, but a query or fragment cannot supply the part that matches: `key.pem#.md` is not `*.md`. */
+/** Like `compilePattern`, but the match cannot rely on a query or fragment: `key.pem#.md` does not match `*.md`. */
 export function compileUriPattern(pattern: string): Matcher {
   const matches = compilePattern(pattern);
   if (QUERY_OR_FRAGMENT.test(pattern)) return matches;

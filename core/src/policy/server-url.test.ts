@@ -2,14 +2,14 @@ import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import { ServerUrl } from "./server-url.ts";
 
-it("spells its key as audiences are spelt, and takes no encoded brace for a parameter", () => {
+it("normalizes its key like an audience, and does not treat encoded braces as a parameter", () => {
   expect(new ServerUrl("HTTPS://App.Example:443/mcp/{workspace}/").key).toBe("https://app.example/mcp/{}");
   expect(
     new ServerUrl("https://app.example/mcp/%7Bworkspace%7D").paramsOf("https://app.example/mcp/a"),
   ).toBeUndefined();
 });
 
-it("overlaps another just where some audience is both's", async () => {
+it("overlaps another URL exactly when some audience matches both", async () => {
   const urlOf = (segments: string[]) =>
     `https://x.example/${segments.map((one, at) => (one === "*" ? `{p${at}}` : one)).join("/")}`;
   const url = fc

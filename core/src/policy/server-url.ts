@@ -4,24 +4,24 @@ import { audienceOf } from "./audience.ts";
 /** The values of a URL's `{name}` segments. */
 export type Params = Readonly<Record<string, string>>;
 
-/** One spelling for each value, and none that a server could read as more or less than one segment. */
+/** Allows one spelling of each value, and nothing that a server could read as more or less than one path segment. */
 const VALUE = /^[\w~-][\w.~-]{0,127}$/;
 const ANY = "{}";
 
-/** A path or a URL, with the values in it. */
+/** Substitutes the values into the `{name}` segments of a path or a URL. */
 export function fillParams(template: string, params: Params | undefined): string {
   return params ? template.replace(/\{(\w+)\}/g, (whole, name) => params[name] ?? whole) : template;
 }
 
 /** An MCPToolServer's URL, which with `{name}` segments stands for many audiences. */
 export class ServerUrl {
-  /** Its audience, with `{}` for each parameter. No audience has a brace, so no client can name such a one. */
+  /** The audience, with `{}` for each parameter. Real audiences contain no braces, so no client can request this. */
   readonly key: string;
   readonly origin: string;
   readonly names: readonly string[];
   readonly #segments: readonly string[];
 
-  /** Takes a key too, whose parameters then have no names. */
+  /** Also accepts a `key`, whose parameters then have no names. */
   constructor(url: string) {
     const audience = audienceOf(url);
     if (!audience) throw new Error(`${url} cannot be a token's audience`);
@@ -39,7 +39,7 @@ export class ServerUrl {
     return this.names.length > 0;
   }
 
-  /** Undefined unless it is one of this server's audiences. */
+  /** The parameter values in `audience`, or undefined if it is not one of this server's audiences. */
   paramsOf(audience: string): Params | undefined {
     if (!this.hasParams) return audience === this.key ? {} : undefined;
     const given = audience.startsWith(`${this.origin}/`) ? audience.split("/").slice(3) : [];
@@ -50,7 +50,7 @@ export class ServerUrl {
     return Object.fromEntries(this.names.map((name, at) => [name, values[at] ?? ""]));
   }
 
-  /** Whether some audience would be both servers'. */
+  /** Whether some audience would match both URLs. */
   overlaps(other: ServerUrl): boolean {
     return (
       this.origin === other.origin &&
@@ -59,9 +59,13 @@ export class ServerUrl {
     );
   }
 
-  /** Where each has a route for its path up to the first parameter, and the longest wins: whether this one's takes calls for the other. */
+  /**
+   * Whether this server's route would receive calls that are meant for `other`. Each route is the path up to the first
+   * parameter, and the longest prefix wins.
+   */
   capturesCallsFor(other: ServerUrl): boolean {
-    const [prefix, others] = [this.#prefix, other.#prefix];
+    const prefix = this.#prefix;
+    const others = other.#prefix;
     return (
       prefix.length >= others.length &&
       prefix.length <= other.#segments.length &&

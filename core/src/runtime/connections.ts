@@ -8,14 +8,14 @@ interface Connection {
   key: string;
   socket: Socket;
   address: string;
-  /** Those that are not yet answered. */
+  /** The number of requests that have no response yet. */
   requests: number;
   isUsed: boolean;
 }
 
 /**
- * Limits a server's connections. `maxConnections` would refuse the newest, so one caller could lock all others out. This
- * closes a connection of the address that has the most: an idle one if there is one, and of those the least recently used.
+ * Limits a server's connections. `maxConnections` would refuse the newest, so one caller could lock out all others.
+ * This instead closes the least recently used connection of the address that has the most, preferring an idle one.
  */
 export class ConnectionLimit {
   readonly #max: number;
@@ -31,32 +31,33 @@ export class ConnectionLimit {
     this.#max = max;
     this.#onDrop = onDrop;
     server.on("connection", (socket) => this.#add(socket));
-    server.prependListener("request", (request, response) => this.#use(request, response));
+    server.prependListener("request", (request, response) => this.#onRequest(request, response));
   }
 
-  /** Exempts a connection from the limit until its next request. The caller must limit how many it keeps. */
+  /** Exempts a connection from the limit until its next request. The caller must limit how many it exempts. */
   exempt(socket: Socket): void {
     const connection = this.#open.get(keyOf(socket));
-    if (connection) this.#unlist(connection);
+    if (connection) this.#unmarkClosable(connection);
   }
 
   #add(socket: Socket): void {
-    const [key, address] = [keyOf(socket), socket.remoteAddress];
+    const key = keyOf(socket);
+    const address = socket.remoteAddress;
     // It has already been reset.
     if (address === undefined) return void socket.destroy();
     const connection = { key, socket, address, requests: 0, isUsed: false };
     this.#open.set(key, connection);
-    this.#list(connection);
-    socket.once("close", () => this.#forget(connection));
-    if (this.#closableCount > this.#max) this.#drop(this.#leastNeeded() ?? connection);
+    this.#markClosable(connection);
+    socket.once("close", () => this.#remove(connection));
+    if (this.#closableCount > this.#max) this.#drop(this.#chooseToClose() ?? connection);
   }
 
-  #use({ socket }: IncomingMessage, response: ServerResponse): void {
+  #onRequest({ socket }: IncomingMessage, response: ServerResponse): void {
     const connection = this.#open.get(keyOf(socket));
     if (!connection) return;
     connection.isUsed = true;
-    this.#unlist(connection);
-    this.#list(connection);
+    this.#unmarkClosable(connection);
+    this.#markClosable(connection);
     if (connection.requests++ > 0 && ++this.#pipelined > MAX_PIPELINED) {
       this.#drop(connection);
       stopParsing(socket.destroy());
@@ -66,7 +67,7 @@ export class ConnectionLimit {
     });
   }
 
-  #leastNeeded(): Connection | undefined {
+  #chooseToClose(): Connection | undefined {
     let most: Set<Connection> | undefined;
     for (const connections of this.#closable.values()) if (connections.size > (most?.size ?? 0)) most = connections;
     // A connection that has sent no request yet is not idle, or the newest would always be the one to close.
@@ -74,24 +75,24 @@ export class ConnectionLimit {
   }
 
   #drop(connection: Connection): void {
-    this.#forget(connection);
+    this.#remove(connection);
     connection.socket.destroy();
     this.#onDrop(connection.address);
   }
 
-  #forget(connection: Connection): void {
+  #remove(connection: Connection): void {
     if (this.#open.get(connection.key) === connection) this.#open.delete(connection.key);
-    this.#unlist(connection);
+    this.#unmarkClosable(connection);
     this.#pipelined -= Math.max(0, connection.requests - 1);
     connection.requests = 0;
   }
 
-  #list(connection: Connection): void {
+  #markClosable(connection: Connection): void {
     this.#closableCount++;
     this.#closable.set(connection.address, (this.#closable.get(connection.address) ?? new Set()).add(connection));
   }
 
-  #unlist(connection: Connection): void {
+  #unmarkClosable(connection: Connection): void {
     const connections = this.#closable.get(connection.address);
     if (!connections?.delete(connection)) return;
     this.#closableCount--;
@@ -100,8 +101,8 @@ export class ConnectionLimit {
 }
 
 /**
- * Node goes on parsing what it has read from a closed socket, which can be 2,000 requests, and has no public way to stop
- * that. The parser takes -1 from this callback for an error.
+ * Node keeps parsing what it has read from a closed socket, which can be 2,000 requests, and has no public way to stop
+ * that. The parser treats -1 from this callback as an error.
  */
 function stopParsing(socket: Socket & { parser?: { onIncoming(): number } }): void {
   if (socket.parser) socket.parser.onIncoming = () => -1;

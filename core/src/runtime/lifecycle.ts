@@ -1,11 +1,11 @@
-/** A reason not to start that a person can mend. It is printed without a stack. */
+/** A start-up failure that the user can fix. It is printed without a stack trace. */
 export class StartupError extends Error {}
 
 export interface Service {
   stop(): Promise<void>;
 }
 
-/** What a process has started, to be stopped in the opposite order. */
+/** Stops the services that a process has started, in reverse order. */
 export class Teardown implements Service {
   readonly #stack = new AsyncDisposableStack();
   #stopped: Promise<void> | undefined;
@@ -36,8 +36,8 @@ export async function startService<T extends object>(start: (teardown: Teardown)
 }
 
 /**
- * Runs a service until SIGTERM or SIGINT, or until a parent that holds a channel to this process is gone.
- * `start` is told of a signal that comes before it has finished.
+ * Runs a service until SIGTERM, SIGINT or SIGHUP, or until the parent's IPC channel closes. If that happens during
+ * start-up, the signal passed to `start` aborts.
  */
 export async function runUntilSignalled(start: (signal: AbortSignal) => Promise<Service>): Promise<void> {
   const controller = new AbortController();

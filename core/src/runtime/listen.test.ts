@@ -7,7 +7,8 @@ import { drain, listen } from "./listen.ts";
 it("drains without waiting for a connection that has sent nothing, and finishes one that has", async () => {
   const server = createServer();
   const port = await listen(server, { host: "127.0.0.1", port: 0 }, "a test");
-  const [silent, busy] = [connect(port, "127.0.0.1").resume(), connect(port, "127.0.0.1")];
+  const silent = connect(port, "127.0.0.1").resume();
+  const busy = connect(port, "127.0.0.1");
   busy.write("GET / HTTP/1.1\r\nhost: a\r\n\r\n");
   const [, response] = await once(server, "request");
   const drained = drain(server, 3_600_000);

@@ -3,23 +3,23 @@ import type { Server, ServerResponse } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { FastifyInstance, RawServerBase } from "fastify";
+import { messageOf } from "../base/errors.ts";
 import { type Service, StartupError } from "./lifecycle.ts";
-import { messageOf } from "./logging.ts";
 import type { Address } from "./settings.ts";
 
 export interface Listener extends Service {
   port: number;
 }
 
-/** So long after a drain begins, a connection that has yet to send anything is closed. Node does not count it as idle. */
-const SILENCE_MS = 1000;
+/** This long into a drain, close the connections that have sent nothing. Node does not count them as idle. */
+const SILENT_CONNECTION_MS = 1000;
 const SOCKETS = new WeakMap<Server, Set<Socket>>();
 
-/** Resolves to the port. With no host it takes IPv6 too where the machine has it, which fastify's `listen` cannot do. */
+/** Resolves to the port. With no host it also listens on IPv6 if available, which fastify's `listen` cannot do. */
 export async function listen(server: Server, address: Address, purpose: string): Promise<number> {
   const sockets = new Set<Socket>();
-  const note = (socket: Socket): unknown => sockets.add(socket.once("close", () => sockets.delete(socket)));
-  SOCKETS.set(server.on("connection", note).on("secureConnection", note), sockets);
+  const track = (socket: Socket): unknown => sockets.add(socket.once("close", () => sockets.delete(socket)));
+  SOCKETS.set(server.on("connection", track).on("secureConnection", track), sockets);
   try {
     await once(server.listen(address), "listening");
   } catch (cause) {
@@ -30,7 +30,7 @@ export async function listen(server: Server, address: Address, purpose: string):
 
 const DRAIN_MS = 10_000;
 
-/** After `stop` it serves on for `delayMs`: a Service goes on sending to a pod for a moment after SIGTERM. */
+/** Keeps serving for `delayMs` after `stop`, because a Kubernetes Service still routes to a pod just after SIGTERM. */
 export async function serve<S extends RawServerBase>(
   app: FastifyInstance<S>,
   address: Address,
@@ -52,8 +52,8 @@ export async function serve<S extends RawServerBase>(
 }
 
 /**
- * Has each reply end its connection, until the returned function is called. A caller then dials anew and reaches another
- * pod, where closing an idle connection would lose a request that is already on its way.
+ * Sends `Connection: close` on every response, until the returned function is called. Callers then reconnect and reach
+ * another pod. Closing idle connections instead could lose a request that is already on its way.
  */
 export function disableKeepAlive(server: Server): () => void {
   const close = (_request: unknown, response: ServerResponse): unknown => response.setHeader("connection", "close");
@@ -67,7 +67,7 @@ export async function drain(server: Server, graceMs = DRAIN_MS): Promise<void> {
   const deadline = setTimeout(() => server.closeAllConnections(), graceMs);
   const silence = setTimeout(() => {
     for (const socket of SOCKETS.get(server) ?? []) if (socket.bytesRead === 0) socket.destroy();
-  }, SILENCE_MS);
+  }, SILENT_CONNECTION_MS);
   await new Promise((resolve) => server.close(resolve));
   clearTimeout(silence);
   clearInterval(idle);

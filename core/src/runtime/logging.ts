@@ -1,23 +1,15 @@
 import { destination, type Logger, pino, stdTimeFunctions } from "pino";
+import { messageOf } from "../base/errors.ts";
 
 export type { Logger };
 
-/** Writes JSON lines to standard error, which leaves standard output to a command's answer. */
+/** Writes JSON lines to standard error, so that standard output is left for a command's result. */
 export function createLogger(name: string, level: string): Logger {
   const formatters = { level: (label: string): object => ({ level: label }) };
   return pino({ name, level, base: {}, timestamp: stdTimeFunctions.isoTime, formatters }, destination(2));
 }
 
-/** The message of an error and of its causes. Errors are logged this way, since their fields may hold credentials. */
-export function messageOf(error: unknown): string {
-  if (!(error instanceof Error)) return String(error);
-  const own = error.message || (error instanceof AggregateError ? messageOf(error.errors[0]) : error.name);
-  if (error.cause === undefined) return own;
-  const cause = messageOf(error.cause);
-  return own.includes(cause) ? own : `${own}: ${cause}`;
-}
-
-/** Logs a failure that repeats only when it changes, and logs its end. */
+/** Logs a repeating failure only when its cause changes, and logs the recovery. */
 export class FailureLogger {
   readonly #log: Logger;
   readonly #what: string;

@@ -4,7 +4,7 @@ import { ConnectionLimit } from "./connections.ts";
 import { drain, type Listener, listen } from "./listen.ts";
 import type { Address } from "./settings.ts";
 
-/** Names the parts that are failing. */
+/** Returns the names of the components that are failing. */
 export type HealthCheck = () => string[] | Promise<string[]>;
 
 export interface ProbeResponse {
@@ -13,20 +13,20 @@ export interface ProbeResponse {
   text?: string;
 }
 
-/** What answers a GET, by its path. */
+/** GET handlers, by path. */
 export type ProbeRoutes = Record<string, (request: IncomingMessage) => Promise<ProbeResponse>>;
 
 const MAX_CONNECTIONS = 256;
 
-/** Made once, since its timer and its observer cannot be stopped. */
-let ofProcess: Registry | undefined;
+/** The process metrics. Created once, because their timer and observer cannot be stopped. */
+let processRegistry: Registry | undefined;
 
 export function createRegistry(): Registry {
-  if (!ofProcess) {
-    ofProcess = new Registry();
-    collectDefaultMetrics({ register: ofProcess });
+  if (!processRegistry) {
+    processRegistry = new Registry();
+    collectDefaultMetrics({ register: processRegistry });
   }
-  return Registry.merge([ofProcess]);
+  return Registry.merge([processRegistry]);
 }
 
 export async function healthOf(check: HealthCheck): Promise<Required<ProbeResponse>> {
@@ -35,7 +35,7 @@ export async function healthOf(check: HealthCheck): Promise<Required<ProbeRespon
   return { status, type: "application/json; charset=utf-8", text: JSON.stringify(body) };
 }
 
-/** What every process has for Prometheus and the kubelet. */
+/** The routes that every process serves for Prometheus and the kubelet. */
 export function probeRoutes(registry: Registry, readiness: HealthCheck, health = readiness): ProbeRoutes {
   // Scrapes that overlap share one text.
   let rendering: Promise<string> | undefined;
@@ -54,15 +54,15 @@ export function probeRoutes(registry: Registry, readiness: HealthCheck, health =
   };
 }
 
-/** Not on fastify, which would cost each sidecar 12 MB. */
+/** Uses node:http, because fastify would cost each sidecar 12 MB. */
 export async function serveProbes(routes: ProbeRoutes, address: Address): Promise<Listener> {
   const byPath = new Map(Object.entries(routes));
   const server = createServer({ keepAliveTimeout: 75_000 }, async (request, response) => {
     request.resume();
     const { method, url = "" } = request;
     const route = method === "GET" || method === "HEAD" ? byPath.get(url.replace(/\?.*/s, "")) : undefined;
-    const answer = await route?.(request).catch((): ProbeResponse => ({ status: 500 }));
-    const { status, type = "text/plain", text } = answer ?? { status: 404 };
+    const result = await route?.(request).catch((): ProbeResponse => ({ status: 500 }));
+    const { status, type = "text/plain", text } = result ?? { status: 404 };
     response.writeHead(status, { "content-type": type, "cache-control": "no-store" }).end(text);
   });
   new ConnectionLimit(server, MAX_CONNECTIONS);

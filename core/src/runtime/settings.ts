@@ -1,7 +1,7 @@
 import { DURATION_HINT, DURATION_PATTERN, durationMs } from "@scopeward/crds";
 import * as z from "zod";
-import { isLoopbackHost } from "../policy/audience.ts";
-import { LOG_LEVELS } from "../protocol/feed/contract.ts";
+import { LOG_LEVELS } from "../base/log-levels.ts";
+import { isLoopbackHost } from "../base/loopback.ts";
 import { StartupError } from "./lifecycle.ts";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -13,8 +13,8 @@ export interface Address {
 }
 
 /**
- * Reads a schema whose keys are the names of variables, and names every wrong one. An empty variable is an unset one.
- * No name may end in `_PORT` or `_SERVICE_HOST`: Kubernetes sets such variables for every Service in the namespace.
+ * Parses environment variables with a schema, and reports every invalid one. An empty variable counts as unset. No name
+ * may end in `_PORT` or `_SERVICE_HOST`: Kubernetes sets such variables for every Service in the namespace.
  */
 export function readSettings<S extends z.ZodType>(schema: S, environment: Environment): z.output<S> {
   const given = Object.fromEntries(
@@ -77,13 +77,13 @@ export const setting = {
     .describe("The CA of Postgres. With it, TLS is required and the host is verified."),
   shutdownDelay: durationOrZero
     .prefault("0s")
-    .describe("How long it serves on after SIGTERM, while its Service forgets it."),
+    .describe("How long to keep serving after SIGTERM, while the pod is removed from its Service."),
   logLevel: z.enum(LOG_LEVELS).default("info").describe("The least severe level that is logged."),
 };
 
 export function databaseUrlOf(settings: { DATABASE_URL: string; SCOPEWARD_DATABASE_CA_FILE?: string }): string {
   const { DATABASE_URL: url, SCOPEWARD_DATABASE_CA_FILE: caFile } = settings;
-  // Of a parameter that is given twice, pg takes the last.
+  // If a parameter is given twice, pg uses the last.
   return caFile
     ? `${url}${url.includes("?") ? "&" : "?"}sslmode=verify-full&sslrootcert=${encodeURIComponent(caFile)}`
     : url;

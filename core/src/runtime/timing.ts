@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Service } from "./lifecycle.ts";
 
-/** Node runs a timer that is set for longer than this at once. */
+/** Node fires a timer immediately if its delay is longer than this. */
 export const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** Waits, but no longer than until `signal` aborts. */
@@ -9,12 +9,12 @@ export async function pause(ms: number, signal: AbortSignal): Promise<void> {
   await sleep(Math.min(ms, MAX_TIMER_MS), undefined, { signal }).catch(() => undefined);
 }
 
-/** Doubles with each failure up to a limit, less a random part so that many callers do not return together. */
+/** Exponential backoff up to a limit, with jitter so that many callers do not retry together. */
 export function backoffMs(failures: number, firstMs: number, limitMs: number): number {
   return Math.min(limitMs, firstMs * 2 ** Math.max(0, failures - 1)) * (1 - Math.random() / 2);
 }
 
-/** Runs `step` again and again until stopped. It returns how long to wait before the next, and must not throw. */
+/** Runs `step` in a loop until stopped. `step` returns the delay before its next run, and must not throw. */
 export function repeat(step: (signal: AbortSignal) => Promise<number>): Service {
   const controller = new AbortController();
   const { signal } = controller;
@@ -43,7 +43,7 @@ export function coalesce(task: () => Promise<void>): () => Promise<void> {
   };
 }
 
-/** The work goes on, for whoever else waits for it. */
+/** Rejects as soon as `signal` aborts. It does not cancel `work`, which others may be waiting for. */
 export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal.reason);

@@ -5,8 +5,8 @@ import { charge } from "./cost-budget.ts";
 const converted = new WeakMap<object, CelInput>();
 
 /**
- * JSON as a CEL value, worked out only as far as it is read. Given plain objects, the library would take one with a
- * `$typeName` for a protobuf message.
+ * Converts JSON to a CEL value lazily. We cannot pass plain objects, because the library would treat one that has a
+ * `$typeName` as a protobuf message.
  */
 export function celValueOf(json: unknown): CelInput {
   if (typeof json === "number" && Math.abs(json) > Number.MAX_SAFE_INTEGER)
@@ -17,15 +17,18 @@ export function celValueOf(json: unknown): CelInput {
   charge(Array.isArray(json) ? 4 + json.length : 4);
   const value = Array.isArray(json)
     ? celList(json.map(celValueOf))
-    : celMap(new Members(json as Record<string, unknown>));
+    : celMap(new JsonObjectMap(json as Record<string, unknown>));
   converted.set(json, value);
   return value;
 }
 
-/** The part of a Map that the library uses. Reading a key fails if some server would take another for it. */
-class Members extends Map<string, CelInput> {
+/**
+ * A JSON object, with the Map methods that the library uses. Reading a key throws if the object has a different key
+ * that a lenient server would treat as the same one, such as `Amount` for `amount`.
+ */
+class JsonObjectMap extends Map<string, CelInput> {
   readonly #object: Record<string, unknown>;
-  #bySkeleton: Map<string, string[]> | undefined;
+  #byNormalizedKey: Map<string, string[]> | undefined;
   #keys: string[] | undefined;
 
   constructor(object: Record<string, unknown>) {
@@ -40,12 +43,12 @@ class Members extends Map<string, CelInput> {
   override get(key: string): CelInput | undefined {
     if (typeof key !== "string") return undefined;
     charge(2 + key.length / 8);
-    this.#bySkeleton ??= Map.groupBy(this.#allKeys, (one) => {
+    this.#byNormalizedKey ??= Map.groupBy(this.#allKeys, (one) => {
       charge(2 + one.length / 8);
       return normalizeKey(one);
     });
-    const rival = this.#bySkeleton.get(normalizeKey(key))?.find((other) => other !== key);
-    if (rival !== undefined) throw new Error(`some servers would read the argument ${rival} as ${key}`);
+    const lookalike = this.#byNormalizedKey.get(normalizeKey(key))?.find((other) => other !== key);
+    if (lookalike !== undefined) throw new Error(`some servers would read the argument ${lookalike} as ${key}`);
     return Object.hasOwn(this.#object, key) ? celValueOf(this.#object[key]) : undefined;
   }
 

@@ -12,11 +12,11 @@ const caller = {
 };
 
 function evaluate(source: string, json = "{}", now = "2026-03-02T07:30:00Z") {
-  const verdict = compileCondition(source, "rule")(
+  const result = compileCondition(source, "rule")(
     { caller, params: {}, tool: "refund", args: JSON.parse(json), now: new Date(now) },
     newCostBudget(),
   );
-  return verdict.failure ?? verdict;
+  return result.failure ?? result;
 }
 
 it.each([
@@ -116,7 +116,7 @@ it.each([
   expect(() => compileCondition(source, kind)).toThrow(message);
 });
 
-describe("its budget", () => {
+describe("the cost budget", () => {
   it("is enough for a list of a thousand, and for a pattern in a long query", () => {
     const to = Array.from({ length: 1000 }, (_, at) => `person${at}@example.com`);
     expect(evaluate("args.to.exists(one, !one.endsWith('@example.com'))", JSON.stringify({ to }))).toBe(false);
@@ -124,7 +124,7 @@ describe("its budget", () => {
     expect(evaluate("size(args.text) > 3000000", JSON.stringify({ text: "é😀".repeat(600_000) }))).toBe(false);
   });
 
-  it("cannot be spent and then ignored", () => {
+  it("fails the condition when exceeded, even if && would swallow the error", () => {
     expect(evaluate("args.l.all(a, args.l.all(b, true)) && false", JSON.stringify({ l: Array(500).fill(1) }))).toMatch(
       /costs more/,
     );

@@ -1,14 +1,14 @@
 import { type CelInput, isCelError, plan } from "@bufbuild/cel";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
-import { messageOf } from "../../runtime/logging.ts";
+import { messageOf } from "../../base/errors.ts";
 import { celValueOf } from "./arguments.ts";
 import { type Condition, type ConditionCompiler, type ConditionInput, newCostBudget } from "./contract.ts";
-import { charge, metered } from "./cost-budget.ts";
+import { charge, withCostBudget } from "./cost-budget.ts";
 import { ENVIRONMENT } from "./functions.ts";
 import { prepare } from "./syntax.ts";
 
-const MAX_KEPT = 4096;
-/** A change of policy leaves most of its conditions as they were, and a long one takes a while to parse. */
+const MAX_CACHED = 4096;
+/** A cache: a policy change leaves most conditions unchanged, and a long one is slow to parse. */
 const compiled = new Map<string, Condition>();
 
 const LOOP = /\b(all|exists|exists_one|map|filter)\s*\(/;
@@ -18,12 +18,12 @@ export const compileCondition: ConditionCompiler = (source, kind) => {
   const key = `${kind} ${source}`;
   if (!isWarm && LOOP.test(source)) warmUp();
   const condition = compiled.get(key) ?? compile(source, kind);
-  if (compiled.size >= MAX_KEPT) compiled.clear();
+  if (compiled.size >= MAX_CACHED) compiled.clear();
   compiled.set(key, condition);
   return condition;
 };
 
-/** A unit costs several times as much until V8 has compiled the evaluator, so the first budget is spent here. */
+/** The evaluator is several times slower until V8 has compiled it, so run it here before a request does. */
 function warmUp(): void {
   isWarm = true;
   const caller = { subject: "", username: "", groups: [], clientId: "", scopes: [], actor: "" };
@@ -33,12 +33,12 @@ function warmUp(): void {
 
 const compile: ConditionCompiler = (source, kind) => {
   const evaluate = plan(ENVIRONMENT, prepare(source, kind));
-  return (facts, budget) =>
-    metered(budget, () => {
+  return (input, budget) =>
+    withCostBudget(budget, () => {
       try {
         charge(5 + source.length / 8);
-        const result = evaluate(bindingsOf(facts));
-        // `||` and `&&` can drop a failure, but not this one.
+        const result = evaluate(bindingsOf(input));
+        // `||` and `&&` can swallow an error, so check again that the budget is not exceeded.
         charge(0);
         if (isCelError(result)) throw result;
         return typeof result === "boolean" ? result : { failure: "it is neither true nor false" };

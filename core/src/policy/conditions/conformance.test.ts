@@ -7,9 +7,9 @@ import { newCostBudget } from "./contract.ts";
 const caller = { subject: "", username: "", groups: [], clientId: "", scopes: [], actor: "" };
 
 function evaluate(source: string, args: object): boolean | string {
-  const facts = { caller, params: {}, args, now: new Date("2026-03-02T07:30:00Z") };
-  const verdict = compileCondition(source, "rule")(facts, newCostBudget());
-  return typeof verdict === "boolean" ? verdict : verdict.failure;
+  const input = { caller, params: {}, args, now: new Date("2026-03-02T07:30:00Z") };
+  const result = compileCondition(source, "rule")(input, newCostBudget());
+  return typeof result === "boolean" ? result : result.failure;
 }
 
 it.each<[string, object]>([

@@ -1,4 +1,4 @@
-/** What a condition can see. A grant's sees `caller` and `params` alone. */
+/** The variables of a CEL condition. The condition of a grant sees only `caller` and `params`. */
 export interface ConditionInput {
   caller: {
     subject: string;
@@ -14,7 +14,7 @@ export interface ConditionInput {
   now?: Date;
 }
 
-/** What all the conditions of one request may cost together. A unit is about a third of a microsecond. */
+/** The cost limit shared by all conditions of one request. A unit is about a third of a microsecond. */
 export interface CostBudget {
   left: number;
 }
@@ -23,17 +23,20 @@ export function newCostBudget(): CostBudget {
   return { left: 40_000 };
 }
 
-/** True, false, or why neither could be worked out. */
+/** Returns true, false, or the reason why the evaluation failed. */
 export type Condition = (facts: ConditionInput, budget: CostBudget) => boolean | { failure: string };
 
 export type ConditionKind = "rule" | "grant";
 
-/** It throws a BadCondition. The one in `@scopeward/core/cel` is large, so a sidecar loads it only for a policy that has a use for it. */
+/**
+ * Throws BadCondition for an invalid source. The implementation in `@scopeward/core/cel` is large, so a sidecar loads
+ * it only if its policy has conditions.
+ */
 export type ConditionCompiler = (source: string, kind: ConditionKind) => Condition;
 
 export class BadCondition extends Error {
-  constructor(source: string, offset: number, mistake: string) {
+  constructor(source: string, offset: number, problem: string) {
     const lines = source.slice(0, offset).split("\n");
-    super(`at line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}: ${mistake}`);
+    super(`at line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}: ${problem}`);
   }
 }

@@ -8,19 +8,19 @@ import { STRING_FUNCTIONS } from "./strings.ts";
 import { durationOfText, TIME_FUNCTIONS, timestampOfText } from "./time.ts";
 import { kindOf, mismatchIn } from "./type-mismatch.ts";
 
-/** Put around a comprehension's range, with the size of its body. */
+/** Wraps a comprehension's range, to charge for the size of its body once per element. */
 export const ITERATE = "@iterate";
-/** `== null` and `!= null`, which may be asked of a value of any type. */
-export const AGAINST_NULL = "@null";
+/** `== null` and `!= null`, which are allowed on a value of any type. */
+export const NULL_TEST = "@null";
 
-/** Put around what `has()` looks into. A server may well parse an object that it is given as text. */
+/** Wraps the operand of `has()`, to fail if it is not a map. A server may parse a string argument as an object. */
 export const AS_MAP = "@map";
 /** `a[b]`, where `b` is not a text or an integer in the source. */
 export const INDEX = "@index";
 
 type Operation = (id: number, target: CelValue | undefined, args: CelValue[]) => unknown;
 
-// `format` is left out: a precision of its own choosing has no bound.
+// `format` is left out: the caller can choose its precision, so its cost is unbounded.
 const LIBRARY_STRINGS = strings.filter(({ name }) => name !== "format");
 // Of two overloads with one signature, the later is used.
 const STANDARD = celEnv({
@@ -34,8 +34,8 @@ const LITERALS = new Map([
   ["timestamp", { parse: timestampOfText, example: '"2026-03-02T10:00:00Z"' }],
 ]);
 const ARITHMETIC = ["_+_", "_-_", "_*_", "_/_", "_%_"];
-/** These are a native search or comparison. Any other is taken to go through its text a character at a time. */
-const QUICK_ON_TEXT = [
+/** These run as a native search or comparison. Other functions are charged as if they read a character at a time. */
+const FAST_ON_STRINGS = [
   "_==_",
   "_!=_",
   "_<_",
@@ -51,38 +51,39 @@ const QUICK_ON_TEXT = [
   "type",
 ];
 
-/** Charges for going through all of a value, and returns the length of the text in it. */
-function weigh(value: CelValue | undefined, perCharacter: number): number {
+/** Charges for traversing a value, and returns the total length of the strings in it. */
+function chargeForValue(value: CelValue | undefined, perCharacter: number): number {
   const isText = typeof value === "string" || value instanceof Uint8Array;
   charge(isText ? 1 + value.length * perCharacter : 1);
   if (isText) return value.length;
   let length = 0;
-  if (isCelList(value)) for (const item of value) length += weigh(item, perCharacter);
-  if (isCelMap(value)) for (const [key, item] of value) length += weigh(key, perCharacter) + weigh(item, perCharacter);
+  if (isCelList(value)) for (const item of value) length += chargeForValue(item, perCharacter);
+  if (isCelMap(value))
+    for (const [key, item] of value) length += chargeForValue(key, perCharacter) + chargeForValue(item, perCharacter);
   return length;
 }
 
 function chargeFor(name: string, operands: (CelValue | undefined)[]): void {
   const [first, second, third] = operands;
-  // These look at no element. A sum of lists is as deep as its terms are many, which is how it is then read.
+  // These read no element. But a list concatenation nests one level deeper per term, which makes later reads slower.
   if ((isCelList(first) || isCelMap(first)) && ["size", "type", "_+_"].includes(name)) {
     charge(name === "_+_" ? 4 + first.size / 8 : 2);
     return;
   }
-  const perCharacter = QUICK_ON_TEXT.includes(name) ? 1 / 200 : 1 / 4;
+  const perCharacter = FAST_ON_STRINGS.includes(name) ? 1 / 200 : 1 / 4;
   const [one = 0, two = 0] = operands.map((operand) =>
-    name === "@in" && isCelMap(operand) ? 0 : weigh(operand, perCharacter),
+    name === "@in" && isCelMap(operand) ? 0 : chargeForValue(operand, perCharacter),
   );
   if (["contains", "indexOf", "lastIndexOf", "split", "replace"].includes(name)) charge((one * two) / 1000);
   if (name === "replace") charge(((one + 1) / Math.max(1, two)) * (String(third).length / 20));
   if (name === "join" && isCelList(first)) charge((first.size * two) / 50);
-  // A time zone is looked up anew each time.
+  // The time zone is looked up on every call.
   if (name.startsWith("get")) charge(typeof second === "string" ? 400 : 20);
   if (["timestamp", "duration", "int", "uint"].includes(name)) charge(20 + one);
 }
 
 function operationOf(name: string): Operation | undefined {
-  if (name === AGAINST_NULL) return (_id, _target, [value]) => value === null;
+  if (name === NULL_TEST) return (_id, _target, [value]) => value === null;
   if (name === AS_MAP)
     return (id, _target, [value]) =>
       value === null || isCelMap(value) ? value : celError(`has() looks into a ${kindOf(value)}`, id);
@@ -109,13 +110,15 @@ function operationOf(name: string): Operation | undefined {
       isMixed && name === "_%_"
         ? Number(left) % Number(right)
         : standard.call(id, target, isMixed ? args.map(Number) : args);
-    const fault = Number.isNaN(result) ? "a sum has no value" : mismatchIn(name, args, result);
-    return fault ? celError(fault, id) : result;
+    const problem = Number.isNaN(result) ? "a sum has no value" : mismatchIn(name, args, result);
+    return problem ? celError(problem, id) : result;
   };
 }
 
-/** Why no call of this shape can work. A constant is given as its value, and any other argument as undefined. */
-export function faultOfCall(name: string, hasTarget: boolean, args: unknown[]): string | undefined {
+/**
+ * Returns why a call of this shape can never succeed. In `args`, a constant is its value and any other is undefined.
+ */
+export function callProblem(name: string, hasTarget: boolean, args: unknown[]): string | undefined {
   const group = STANDARD.funcs.find(name);
   if (!group) return `there is no function ${name}`;
   if (![...group].some((one) => (one.target !== undefined) === hasTarget && one.arguments.length === args.length))
@@ -130,7 +133,7 @@ export function faultOfCall(name: string, hasTarget: boolean, args: unknown[]): 
   }
 }
 
-/** The standard functions and the strings extension, each of which pays before it works. */
+/** The standard functions and the strings extension. Each one is charged to the cost budget before it runs. */
 export const ENVIRONMENT = {
   namespace: STANDARD.namespace,
   registry: STANDARD.registry,

@@ -17,7 +17,7 @@ const ESCAPES: Record<string, string> = {
 
 const unitsAt = (text: string, offset: number): number => ((text.codePointAt(offset) ?? 0) > 0xffff ? 2 : 1);
 
-/** In code points, without making an array of them. */
+/** The length in code points, counted without allocating an array. */
 function sizeOf(text: string): bigint {
   let count = text.length;
   for (let at = text.search(/[\uD800-\uDBFF]/); at >= 0 && at < text.length; at++) count -= unitsAt(text, at) - 1;
@@ -26,7 +26,8 @@ function sizeOf(text: string): bigint {
 
 /** The UTF-16 offset of a code point's index, which may be the end of the text. */
 function offsetOf(text: string, index: bigint): number {
-  let [offset, left] = [0, Number(index)];
+  let offset = 0;
+  let left = Number(index);
   for (; left > 0 && offset < text.length; left--) offset += unitsAt(text, offset);
   if (left !== 0) throw new Error(`index ${index} out of bounds [0, ${sizeOf(text)}]`);
   return offset;

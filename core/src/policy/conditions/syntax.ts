@@ -1,7 +1,7 @@
 import { parse } from "@bufbuild/cel";
-import { messageOf } from "../../runtime/logging.ts";
+import { messageOf } from "../../base/errors.ts";
 import { BadCondition, type ConditionKind } from "./contract.ts";
-import { AGAINST_NULL, AS_MAP, faultOfCall, INDEX, ITERATE } from "./functions.ts";
+import { AS_MAP, callProblem, INDEX, ITERATE, NULL_TEST } from "./functions.ts";
 import { compileRegExp } from "./regex.ts";
 import { offsetMsOf } from "./time.ts";
 
@@ -16,11 +16,11 @@ const MESSAGE_TYPES = ["google.protobuf.Timestamp", "google.protobuf.Duration"];
 const BUILT_IN = ["_&&_", "_||_", "_?_:_", "_[_]", "@not_strictly_false"];
 const NEVER_BOOLEAN = ["_+_", "_-_", "_*_", "_/_", "_%_", "-_", "size"];
 
-/** Parses and checks a condition, and puts in the calls that meter it. */
+/** Parses and validates a condition, and inserts the calls that charge its cost. */
 export function prepare(source: string, kind: ConditionKind): Expr {
   const { expr, sourceInfo } = parsed(source);
-  const refuse = ({ id }: Expr, mistake: string): never => {
-    throw new BadCondition(source, sourceInfo?.positions[String(id)] ?? 0, mistake);
+  const refuse = ({ id }: Expr, problem: string): never => {
+    throw new BadCondition(source, sourceInfo?.positions[String(id)] ?? 0, problem);
   };
 
   /** Returns how many nodes there are. */
@@ -49,8 +49,8 @@ export function prepare(source: string, kind: ConditionKind): Expr {
       }
       case "callExpr": {
         normalizeCall(value);
-        const mistake = mistakeIn(value) ?? (bound.includes("caller") ? undefined : listAsText(value));
-        if (mistake) refuse(node, mistake);
+        const problem = problemIn(value) ?? (bound.includes("caller") ? undefined : listComparedWithString(value));
+        if (problem) refuse(node, problem);
         const size = all([value.target, ...value.args]);
         rewriteNullTest(node, value);
         rewriteIndex(value);
@@ -137,18 +137,18 @@ function normalizeCall(call: CallExpr): void {
   }
 }
 
-function mistakeIn({ function: name, target, args }: CallExpr): string | undefined {
+function problemIn({ function: name, target, args }: CallExpr): string | undefined {
   const constants = args.map((arg) => constantOf(arg).value);
   const [text] = constants;
   if (name === "matches" && (!target || typeof text !== "string"))
     return 'write text.matches("pattern"), with the pattern in quotes';
   if (name === "matches" && String(text).includes("\b"))
     return 'in plain quotes \\b is a backspace. Write the pattern as r"…"';
-  const fault = BUILT_IN.includes(name) ? undefined : faultOfCall(name, target !== undefined, constants);
-  if (fault) return fault;
+  const problem = BUILT_IN.includes(name) ? undefined : callProblem(name, target !== undefined, constants);
+  if (problem) return problem;
   try {
     if (name === "matches") compileRegExp(String(text));
-    // This also loads the time zones, which takes longer than a call may.
+    // This also loads the time zone data, which would take longer than a call's budget allows.
     if (name.startsWith("get") && typeof text === "string") offsetMsOf(text, 0);
     return undefined;
   } catch (error) {
@@ -156,7 +156,7 @@ function mistakeIn({ function: name, target, args }: CallExpr): string | undefin
   }
 }
 
-function listAsText({ function: name, args }: CallExpr): string | undefined {
+function listComparedWithString({ function: name, args }: CallExpr): string | undefined {
   if (!["_==_", "_!=_"].includes(name) || !args.some((arg) => constantOf(arg).case === "stringValue")) return undefined;
   const [list] = args.flatMap(({ exprKind: { case: form, value } }) =>
     form === "selectExpr" && nameOf(value.operand) === "caller" && ["groups", "scopes"].includes(value.field)
@@ -169,7 +169,7 @@ function listAsText({ function: name, args }: CallExpr): string | undefined {
 function rewriteNullTest(node: Expr, { function: name, args }: CallExpr): void {
   const other = args.find((arg) => constantOf(arg).case !== "nullValue") ?? args[0];
   if (!other || !["_==_", "_!=_"].includes(name) || args.every((arg) => constantOf(arg).case !== "nullValue")) return;
-  const test = callOf(AGAINST_NULL, [other]);
+  const test = callOf(NULL_TEST, [other]);
   node.exprKind = name === "_==_" ? test : callOf("!_", [{ ...node, exprKind: test }]);
 }
 

@@ -15,24 +15,27 @@ function firstOf<T>(items: Iterable<T>, find: (item: T, at: number) => string | 
   return undefined;
 }
 
-function between(left: CelValue | undefined, right: CelValue | undefined): string | undefined {
+function mismatchBetween(left: CelValue | undefined, right: CelValue | undefined): string | undefined {
   if (kindOf(left) !== kindOf(right)) return `a ${kindOf(left)} is compared with a ${kindOf(right)}`;
   if (isCelList(left) && isCelList(right) && left.size === right.size)
-    return firstOf(right, (item, at) => between(left.get(at), item));
+    return firstOf(right, (item, at) => mismatchBetween(left.get(at), item));
   if (isCelMap(left) && isCelMap(right) && left.size === right.size)
-    return firstOf(right, ([key, item]) => (left.get(key) === undefined ? undefined : between(left.get(key), item)));
+    return firstOf(right, ([key, item]) =>
+      left.get(key) === undefined ? undefined : mismatchBetween(left.get(key), item),
+    );
   return undefined;
 }
 
 /**
- * In CEL `"500" == 500` is false, but many servers would take the one for the other. So where a comparison has found no
- * match, this says which types differed.
+ * In CEL `"500" == 500` is false, but many servers would coerce one to the other. So when a comparison finds no match,
+ * this returns which types differed, and the condition fails instead of being false.
  */
 export function mismatchIn(name: string, [left, right]: CelValue[], result: unknown): string | undefined {
-  if (name === "_==_" || name === "_!=_") return result === (name === "_!=_") ? between(left, right) : undefined;
+  if (name === "_==_" || name === "_!=_")
+    return result === (name === "_!=_") ? mismatchBetween(left, right) : undefined;
   if (name !== "@in" || result === true) return undefined;
-  if (isCelList(right)) return firstOf(right, (item) => between(left, item));
-  // A caller's keys are all text, so one stands for the rest.
+  if (isCelList(right)) return firstOf(right, (item) => mismatchBetween(left, item));
+  // JSON keys are all strings, so checking one is enough.
   const [key] = isCelMap(right) ? right.keys() : [];
-  return key === undefined ? undefined : between(left, key);
+  return key === undefined ? undefined : mismatchBetween(left, key);
 }

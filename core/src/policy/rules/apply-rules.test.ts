@@ -65,10 +65,12 @@ it("never allows more when a rule is added, and decides the same when it is adde
           [what],
           new Date(0),
         );
-      const [before, after] = [decideWith({ rules }), decideWith({ rules: rules.toSpliced(at, 0, added) })];
-      const duesOf = ({ limits = [], approvals = [] }) => [...limits, ...approvals].map(({ rule }) => rule.name);
+      const before = decideWith({ rules });
+      const after = decideWith({ rules: rules.toSpliced(at, 0, added) });
+      const obligationsOf = ({ limits = [], approvals = [] }) => [...limits, ...approvals].map(({ rule }) => rule.name);
       expect(STRICTNESS[after.outcome]).toBeGreaterThanOrEqual(STRICTNESS[before.outcome]);
-      if (after.outcome === "allow") expect(duesOf(after)).toEqual(expect.arrayContaining(duesOf(before)));
+      if (after.outcome === "allow")
+        expect(obligationsOf(after)).toEqual(expect.arrayContaining(obligationsOf(before)));
       expect(JSON.stringify(decideWith({ rules, trial: { grants: [], rules: [added] } }))).toBe(JSON.stringify(before));
       if (before.outcome === "allow") changes.add(after.reason ?? after.outcome);
     }),

@@ -7,7 +7,7 @@ export interface ToolCall {
   args: unknown;
 }
 
-/** A rule that applies to a call. With a `failure`, that is because its condition could not be worked out. */
+/** A rule that applies to a call. If `failure` is set, it applies because its condition could not be evaluated. */
 export interface AppliedRule {
   rule: Rule;
   failure?: string;
@@ -16,25 +16,26 @@ export interface AppliedRule {
 export type RuleReason = "denied_by_rule" | "rule_needs_scope" | "rule_too_costly" | "policy_broken" | "no_approver";
 
 export type RuleDecision =
-  /** It goes on once it has been counted against those limits, and then approved. */
+  /** The call may proceed once it has passed these rate limits, and then these approvals. */
   | { outcome: "allow"; limits: readonly AppliedRule[]; approvals: readonly AppliedRule[] }
   | ({ outcome: "insufficient_scope"; needed: string[] } & AppliedRule)
   | ({ outcome: "deny"; reason: RuleReason } & AppliedRule);
 
-const FREE: RuleDecision = { outcome: "allow", limits: [], approvals: [] };
+const ALLOWED: RuleDecision = { outcome: "allow", limits: [], approvals: [] };
 
-/** For a call that a scope covers. A denial outranks a missing scope, since a new token would not cure it. */
+/** Applies the rules to a call that passed the scope check. A denial outranks a step-up: a new token would not help. */
 export function applyRules(access: Access, call: ToolCall, now: Date, budget: CostBudget): RuleDecision {
   const rules = access.policy.rules.forTool(call.tool);
-  if (rules.length === 0) return FREE;
-  const facts = { ...access.facts, ...call, now };
-  const [limits, approvals]: [AppliedRule[], AppliedRule[]] = [[], []];
-  let lacking: (RuleDecision & { outcome: "insufficient_scope" }) | undefined;
+  if (rules.length === 0) return ALLOWED;
+  const conditionInput = { ...access.conditionInput, ...call, now };
+  const limits: AppliedRule[] = [];
+  const approvals: AppliedRule[] = [];
+  let stepUp: (RuleDecision & { outcome: "insufficient_scope" }) | undefined;
   for (const rule of rules) {
-    if (rule.fault) return { outcome: "deny", reason: "policy_broken", rule, failure: rule.fault };
-    const verdict = rule.condition?.(facts, budget) ?? true;
-    if (verdict === false) continue;
-    const applied = { rule, failure: verdict === true ? undefined : verdict.failure };
+    if (rule.compileError) return { outcome: "deny", reason: "policy_broken", rule, failure: rule.compileError };
+    const result = rule.condition?.(conditionInput, budget) ?? true;
+    if (result === false) continue;
+    const applied = { rule, failure: result === true ? undefined : result.failure };
     if (applied.failure && budget.left < 0) return { outcome: "deny", reason: "rule_too_costly", ...applied };
     if (rule.action === "Deny") return { outcome: "deny", reason: "denied_by_rule", ...applied };
     if (rule.action === "RequireApproval" && !rule.approvers && !access.caller.person)
@@ -45,12 +46,12 @@ export function applyRules(access: Access, call: ToolCall, now: Date, budget: Co
     if (!needed.every((scope) => access.grantable.has(scope)))
       return { outcome: "deny", reason: "rule_needs_scope", ...applied };
     if (needed.length > 0)
-      lacking = {
+      stepUp = {
         outcome: "insufficient_scope",
         ...applied,
-        ...lacking,
-        needed: [...new Set([...(lacking?.needed ?? []), ...needed])],
+        ...stepUp,
+        needed: [...new Set([...(stepUp?.needed ?? []), ...needed])],
       };
   }
-  return lacking ?? { outcome: "allow", limits, approvals };
+  return stepUp ?? { outcome: "allow", limits, approvals };
 }

@@ -4,8 +4,8 @@ import { compilePattern, type Matcher } from "../pattern.ts";
 
 export interface Rule extends CompiledRule {
   condition?: Condition;
-  /** Why its policy cannot be compiled. It then refuses every call that it selects. */
-  fault?: string;
+  /** Set if the rule's policy does not compile. The rule then denies every call that it selects. */
+  compileError?: string;
 }
 
 const ORDER: Rule["action"][] = ["Deny", "RequireScopes", "Limit", "RequireApproval"];
@@ -19,20 +19,20 @@ export class RuleIndex {
   readonly #byTool = new Map<string, readonly Rule[]>();
 
   constructor(rules: Rule[], tools: ReadonlyMap<string, CompiledTool>) {
-    const rankOf = ({ action, fault }: Rule): number => (fault ? -1 : ORDER.indexOf(action));
+    const rankOf = ({ action, compileError }: Rule): number => (compileError ? -1 : ORDER.indexOf(action));
     this.#rules = rules
       .toSorted((a, b) => rankOf(a) - rankOf(b))
       .map((rule) => ({ rule, matchers: rule.tools?.map(compilePattern) }));
     this.#tools = tools;
   }
 
-  /** In the order in which they apply. */
+  /** The rules that select the tool, in the order in which they apply. */
   forTool(tool: string): readonly Rule[] {
     const known = this.#byTool.get(tool);
     if (known) return known;
     const { risk, category } = this.#tools.get(tool) ?? {};
-    const isIn = (wanted: string[] | undefined, fact: string | undefined): boolean =>
-      !wanted || (fact !== undefined && wanted.includes(fact));
+    const isIn = (wanted: string[] | undefined, value: string | undefined): boolean =>
+      !wanted || (value !== undefined && wanted.includes(value));
     const rules = this.#rules
       .filter(
         ({ rule, matchers }) =>

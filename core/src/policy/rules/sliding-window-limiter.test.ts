@@ -2,20 +2,22 @@ import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import { SLOTS_PER_WINDOW, SlidingWindowLimiter } from "./sliding-window-limiter.ts";
 
-it("lets no stretch have more than the limit, refuses only near it, and says truly when to come back", async () => {
-  const [calls, perMs] = [5, 6000];
+it("never exceeds the limit in any window, refuses only near the limit, and gives the exact retry time", async () => {
+  const calls = 5;
+  const perMs = 6000;
   await fc.assert(
     fc.property(fc.array(fc.nat(2000), { minLength: 10, maxLength: 60 }), (gaps) => {
-      const [windows, passed] = [new SlidingWindowLimiter(), []];
-      const take = (at: number) => windows.take([{ key: "k", calls, perMs, count: 1 }], at);
+      const limiter = new SlidingWindowLimiter();
+      const passed = [];
+      const take = (at: number) => limiter.take([{ key: "k", calls, perMs, count: 1 }], at);
       const within = (at: number, ms: number) => passed.filter((time) => time > at - ms).length;
       let now = 1e12;
       for (const gap of gaps) {
         now += gap;
-        const excess = take(now);
-        if (excess) {
+        const exceeded = take(now);
+        if (exceeded) {
           expect(within(now, perMs + perMs / SLOTS_PER_WINDOW)).toBeGreaterThanOrEqual(calls);
-          now += excess.retryAfterMs;
+          now += exceeded.retryAfterMs;
           expect([take(now - 1)?.retryAfterMs, take(now)]).toEqual([1, undefined]);
         }
         passed.push(now);

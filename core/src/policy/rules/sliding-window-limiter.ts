@@ -9,19 +9,19 @@ export const limitRequest = z.object({
     .min(1)
     .max(2 ** 32),
   count: z.int().min(1),
-  /** It needs the room, and is not counted. */
+  /** If true, the limit is checked but no quota is used. */
   onlyAsks: z.boolean().optional(),
 });
 
 export type LimitRequest = z.output<typeof limitRequest>;
 
-/** Which demand found no room, and when it may. */
+/** The index of the request that exceeded its limit, and when to retry. */
 export interface LimitExceeded {
   index: number;
   retryAfterMs: number;
 }
 
-/** Calls within this share of a window are kept as one, and leave it with the latest of them. */
+/** A window is divided into this many slots. The calls in one slot expire together with the latest of them. */
 export const SLOTS_PER_WINDOW = 60;
 const DEFAULT_MAX_KEYS = 20_000;
 
@@ -30,7 +30,7 @@ interface Slot {
   count: number;
 }
 
-/** Sliding windows in memory. No stretch of `perMs` ever has more than `calls`. */
+/** An in-memory sliding-window rate limiter. No period of `perMs` ever contains more than `calls` calls. */
 export class SlidingWindowLimiter {
   /** The least recently used first. */
   readonly #slots = new Map<string, Slot[]>();
@@ -40,9 +40,9 @@ export class SlidingWindowLimiter {
     this.#maxKeys = maxKeys;
   }
 
-  /** Counts all of the demands, or none. */
-  take(demands: readonly LimitRequest[], now = Date.now()): LimitExceeded | undefined {
-    for (const [index, { key, calls, perMs, count }] of demands.entries()) {
+  /** Counts all of the requests, or none of them if any would exceed its limit. */
+  take(requests: readonly LimitRequest[], now = Date.now()): LimitExceeded | undefined {
+    for (const [index, { key, calls, perMs, count }] of requests.entries()) {
       const slots = this.#live(key, perMs, now);
       let over = slots.reduce((sum, slot) => sum + slot.count, count - calls);
       if (over <= 0) continue;
@@ -52,13 +52,13 @@ export class SlidingWindowLimiter {
       });
       return { index, retryAfterMs: (freeing?.latest ?? now) + perMs - now };
     }
-    this.record(demands, now);
+    this.record(requests, now);
     return undefined;
   }
 
-  /** Counts what someone else has allowed. */
-  record(demands: readonly LimitRequest[], now = Date.now()): void {
-    for (const { key, perMs, count, onlyAsks } of demands) {
+  /** Counts calls without checking the limits, for calls that another limiter has allowed. */
+  record(requests: readonly LimitRequest[], now = Date.now()): void {
+    for (const { key, perMs, count, onlyAsks } of requests) {
       if (onlyAsks) continue;
       const slots = this.#live(key, perMs, now);
       const slotOf = (time: number): number => Math.floor((time * SLOTS_PER_WINDOW) / perMs);

@@ -19,7 +19,7 @@ it("keeps the released formula for the unsorted digest", async () => {
   );
 });
 
-it("is fixed for good", () => {
+it("gives the same digest as 0.1.0 does for sorted lists", () => {
   expect(digestOfTool(toolWith({ required: ["b", "a"] }))).toBe(released(toolWith({ required: ["a", "b"] })));
 });
 
@@ -57,7 +57,7 @@ it.each<[string, Schema]>([
   expect(searchListOrders(after, released(before), MAX_BYTES).isFound).toBe(false);
 });
 
-it("starts no search that would pass its limit", () => {
+it("starts no search that would exceed its limit", () => {
   const tool = toolWith({ required: [..."abcd"], not: { required: [..."abcdefghijklmnopqrstuvwxyz"] } });
   const { isFound, spentBytes } = searchListOrders(tool, released({}), MAX_BYTES);
   expect([isFound, spentBytes > 0, spentBytes < 24 * 1024]).toEqual([false, true, true]);

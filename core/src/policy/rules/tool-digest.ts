@@ -1,9 +1,9 @@
 import { hash } from "node:crypto";
 import { unorderedListsIn } from "./unordered-lists.ts";
 
-/** What a model reads of a tool. The rest differs between revisions of MCP. */
+/** The fields of a tool that a model reads. The other fields differ between revisions of MCP. */
 const PINNED = ["name", "title", "description", "inputSchema", "outputSchema", "annotations"];
-/** Besides its bytes, a hash takes about as long as this many more. */
+/** The fixed cost of computing a hash, expressed as bytes hashed. */
 const HASH_OVERHEAD_BYTES = 512;
 
 /** JSON text with sorted keys, in which the items of each unordered list can still be moved. */
@@ -14,19 +14,22 @@ interface List {
   items: Text[];
 }
 
-/** Of a tool as `tools/list` gives it, with its schemas' unordered lists sorted. Users commit these. */
+/**
+ * The pin of a tool definition from `tools/list`, with the unordered lists of its schemas sorted. Users commit these
+ * digests, so the formula must not change.
+ */
 export function digestOfTool(definition: Record<string, unknown>): string {
   return digestOf(render(textOfTool(definition).text, true));
 }
 
-/** With every list in the order given. Scopeward 0.1.0 wrote these, and they must hold for good. */
+/** The digest with no list sorted. Scopeward 0.1.0 wrote these, and they must stay valid. */
 export function unsortedDigestOfTool(definition: Record<string, unknown>): string {
   return digestOf(render(textOfTool(definition).text, false));
 }
 
 /**
- * Whether `digest` is this tool's unsorted digest under some other order of its lists. A hash does not reveal the
- * order, so orders are tried, at a cost of at most `maxBytes` hashed. A search that does not fit is not started.
+ * Searches for an order of the tool's lists that gives the unsorted digest `digest`. A hash does not reveal the order,
+ * so this tries permutations, hashing at most `maxBytes`. A search that would exceed that is not started.
  */
 export function searchListOrders(
   definition: Record<string, unknown>,
@@ -46,7 +49,10 @@ export function searchListOrders(
   return { isFound, spentBytes };
 }
 
-/** Cheapest first. A server seldom shuffles every list: more often one of them, or all of one keyword. */
+/**
+ * The groups of lists to permute, cheapest first. A server seldom shuffles every list: more often it shuffles one, or
+ * all lists of one keyword.
+ */
 function groupsToReorder(lists: List[]): { group: List[]; orders: number }[] {
   const byKeyword = [...Map.groupBy(lists, ({ keyword }) => keyword).values()];
   const several = (byKeyword.length > 1 ? [...byKeyword, lists] : byKeyword).filter((group) => group.length > 1);

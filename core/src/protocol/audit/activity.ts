@@ -1,4 +1,7 @@
-/** `{name}` and `{name.inner}` stand for arguments. Text is quoted, so that a caller cannot write the rest of the line. */
+/**
+ * Replaces `{name}` and `{name.inner}` with the call's arguments. Strings other than simple words are quoted, so that a
+ * caller cannot forge the rest of the line.
+ */
 export function renderActivity(template: string, args: unknown): string {
   return template.replace(/\{([\w.-]+)\}/g, (_whole, path: string) => {
     const step = (value: unknown, key: string): unknown =>

@@ -5,9 +5,9 @@ export const AUDIT_ROUTE = `${FEED_ROUTE}/audit`;
 
 export const EVENT_TYPES = {
   call: "A sidecar allowed or refused a request. A batch has one event for each message.",
-  "call.interrupted": "A request that was allowed failed, or was cut short.",
+  "call.interrupted": "A request that was allowed failed, or was interrupted.",
   "call.rehearsed": "A policy in Audit mode would have changed a call, as `details.would` says.",
-  "sidecar.overflowed": "A sidecar wrote `details.count` events to its log, and not to the trail.",
+  "sidecar.overflowed": "A sidecar wrote `details.count` events to its log, instead of to the audit log.",
   sign_in: "A person signed in, or was refused.",
   consent: "A person allowed an app, or did not.",
   "token.issued": "An access token was issued. `method` is the grant type.",
@@ -18,17 +18,18 @@ export const EVENT_TYPES = {
   "approval.requested": "A call waits for approval, at `details.url`.",
   "approval.decided": "The `actor` approved a call, or denied it.",
   "account.linked": "A person linked an account to a server's connector, or linked it again.",
-  "account.changed": "They gave it another label, or made it their default.",
-  "account.failed": "Its provider no longer honours it, so it must be linked again.",
-  "account.unlinked": "It was unlinked.",
-  "account.revoked": "It was revoked at its provider. With a `reason`, that could not be done.",
-  "server.registered": "An MCPToolServer came into force.",
+  "account.changed": "A person changed a linked account's label, or made it their default.",
+  "account.failed": "The provider no longer accepts a linked account's credential, so it must be linked again.",
+  "account.unlinked": "An account was unlinked.",
+  "account.revoked":
+    "An account's credential was revoked at its provider. If there is a `reason`, the revocation failed.",
+  "server.registered": "An MCPToolServer took effect.",
   "server.changed": "An MCPToolServer changed, in the parts that `details.changed` lists.",
   "server.removed": "An MCPToolServer was deleted, or lost its URL.",
-  "policy.added": "A ScopePolicy came to apply to a server. `details` has its grants and rules.",
-  "policy.changed": "Its grants, rules or mode changed.",
-  "policy.removed": "It no longer applies to that server.",
-  "client.registered": "An OAuthClient came into force.",
+  "policy.added": "A ScopePolicy began to apply to a server. `details` has its grants and rules.",
+  "policy.changed": "A ScopePolicy's grants, rules or mode changed.",
+  "policy.removed": "A ScopePolicy no longer applies to a server.",
+  "client.registered": "An OAuthClient took effect.",
   "client.changed": "An OAuthClient or its secret changed, in the parts that `details.changed` lists.",
   "client.removed": "An OAuthClient was deleted, or lost its id.",
   "keys.rotated": "An admin rotated the signing keys.",
@@ -39,7 +40,7 @@ export const EVENT_TYPES = {
 
 export type EventType = keyof typeof EVENT_TYPES;
 
-/** Something that happened. It never holds a token, or a call's arguments. */
+/** An audit event that is not yet stored. It never contains a token or a call's arguments. */
 export interface AuditEventInput {
   /** In milliseconds since 1970. Absent means now. */
   time?: number;
@@ -69,8 +70,8 @@ export interface AuditEventInput {
 }
 
 /**
- * A sidecar numbers its batches within a stream that lasts as long as its process, and sends one at a time until it is
- * taken. So the number of the last one is all that must be kept to store each once.
+ * A sidecar numbers its batches within a stream that lasts as long as its process, and resends each batch until it is
+ * accepted before sending the next. So the auth server needs only the last batch number to detect duplicates.
  */
 export interface AuditBatch {
   stream: string;
@@ -78,7 +79,7 @@ export interface AuditBatch {
   events: AuditEventInput[];
 }
 
-/** One that a caller gave, if it is fit to be repeated in a header and a log. */
+/** Returns the caller's request id if it is safe to repeat in a header and a log. */
 export function validRequestId(header: string | string[] | undefined): string | undefined {
   return typeof header === "string" && /^[\w.:=-]{1,128}$/.test(header) ? header : undefined;
 }

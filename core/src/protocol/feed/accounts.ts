@@ -1,16 +1,15 @@
 import * as z from "zod";
-
-/** It goes into a header as it is. */
-export const CREDENTIAL_PATTERN = /^[!-~]([ -~]*[!-~])?$/;
-
 import { FEED_ROUTE } from "./contract.ts";
 
-// What a sidecar asks the auth server for the sake of a connector.
+// The sidecar's requests to the auth server for the credentials of connected accounts.
 
 export const ACCOUNTS_ROUTE = `${FEED_ROUTE}/accounts`;
 
-/** A sidecar keeps an answer for no longer, so that the revocation of an edition need not be kept for ever. */
+/** The longest that a sidecar caches a response, and so how long the revocation of an `edition` must be kept. */
 export const MAX_CREDENTIAL_CACHE_MS = 30 * 60_000;
+
+/** A credential must be a valid header value, because it is sent without encoding. */
+export const CREDENTIAL_PATTERN = /^[!-~]([ -~]*[!-~])?$/;
 
 export const credentialRequest = z.object({
   /** The caller's access token. */
@@ -27,17 +26,17 @@ const linkedAccount = z.object({
   isDefault: z.boolean(),
   /** False if it must be linked again. */
   works: z.boolean(),
-  /** Any change to the person's accounts revokes this id over the feed, and with it the answer. */
+  /** A version id. Any change to the person's accounts revokes it over the feed, which invalidates cached responses. */
   edition: z.string(),
 });
 
 export const credentialResponse = z.object({
   accounts: z.array(linkedAccount),
-  /** Where this person, and no other, can link one. */
+  /** The URL for linking an account. It works only for this person. */
   linkUrl: z.string(),
-  /** The id of the one that was asked for, if they have it. */
+  /** The id of the requested account, if the person has it. */
   chosen: z.string().optional(),
-  /** Absent with a working account if its provider cannot be reached. Times are from now, as clocks differ. */
+  /** Absent for a working account if its provider is unreachable. The times are relative, because clocks differ. */
   credential: z
     .object({ value: z.string().regex(CREDENTIAL_PATTERN), freshForMs: z.number(), validForMs: z.number() })
     .optional(),

@@ -1,29 +1,22 @@
 import * as z from "zod";
-import { limitRequest } from "../../policy/rules/sliding-window-limiter.ts";
 import { FEED_ROUTE } from "./contract.ts";
 
-// What a sidecar asks the auth server for the sake of a rule.
+// The sidecar's requests to the auth server for RequireApproval rules.
 
-export const LIMITS_ROUTE = `${FEED_ROUTE}/limits`;
-export const limitsRequest = z.object({ demands: z.array(limitRequest).min(1).max(4096) });
-export const limitsResponse = z.object({
-  excess: z.object({ index: z.number(), retryAfterMs: z.number() }).optional(),
-});
-
-/** Finds or makes the approval of a call. */
+/** Finds or creates the approval for a call. */
 export const APPROVALS_ROUTE = `${FEED_ROUTE}/approvals`;
-/** Spends an approval if it has been given. */
+/** Consumes an approval if it has been granted. */
 export const CLAIM_ROUTE = `${APPROVALS_ROUTE}/claim`;
-/** Gives back the approval that a claim has spent, since its call was not forwarded. */
+/** Releases an approval that a claim consumed, because its call was not forwarded. */
 export const RELEASE_ROUTE = `${APPROVALS_ROUTE}/release`;
-/** Says that a request is cancelled. With no session, the replica that hears this need not be the one that holds it. */
+/** Cancels a waiting call. With no session, the cancellation may reach a different replica than the call did. */
 export const CANCEL_ROUTE = `${APPROVALS_ROUTE}/cancel`;
 
 const digest = z.base64url().max(64);
 
-/** Which held call is asking. A sidecar of 0.1.0 sends neither field. */
+/** Identifies a call that is waiting for approval. A 0.1.0 sidecar sends neither field. */
 export const approvalClaim = z.object({
-  /** Random, and the same for every request about one held call. So a claim whose reply was lost can be repeated. */
+  /** An idempotency key: random, and the same in every request for one call, so that a claim can be retried. */
   claim: digest.optional(),
   /** A digest of the caller and the JSON-RPC id. */
   requestKey: digest.optional(),
@@ -48,7 +41,7 @@ const requirement = z.object({
   policy: z.string(),
   rule: z.string(),
   message: z.string().optional(),
-  /** As a grant's subjects are spelt. Absent means the caller. */
+  /** Principals, in the form of a grant's subjects. If absent, the caller approves. */
   approvers: z.array(z.string()).optional(),
 });
 
@@ -62,7 +55,7 @@ export const approvalRequest = z.object({
   tool: z.string(),
   /** Canonical JSON. */
   arguments: z.string().max(MAX_APPROVAL_BYTES).refine(isJson),
-  /** In a later round of a call, its `inputResponses`, likewise. */
+  /** The `inputResponses` in a later round of a call, as canonical JSON. */
   answers: z.string().max(MAX_APPROVAL_BYTES).refine(isJson).optional(),
   requirements: z.array(requirement).min(1),
 });
@@ -73,7 +66,10 @@ export type ApprovalRequirement = z.output<typeof requirement>;
 export type ApprovalRequest = z.output<typeof approvalRequest>;
 
 export const approvalResponse = z.object({
-  /** `granted` is said only to the claim that spends it. `full` has no id: too many of the caller's are waiting. */
+  /**
+   * Only the claim that consumes the approval gets `granted`. `full` means that the caller has too many pending
+   * approvals, and has no id.
+   */
   state: z.enum(["pending", "granted", "denied", "spent", "expired", "full", "cancelled"]),
   id: z.string().optional(),
 });

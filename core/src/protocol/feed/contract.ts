@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { LOG_LEVELS } from "../../base/log-levels.ts";
 import { compiledPolicy } from "../../policy/compiled.ts";
 import { accessTokenClaims } from "../tokens/claims.ts";
 
@@ -15,19 +16,17 @@ export const TOKEN_RELAY = { route: `${FEED_ROUTE}/token`, header: "x-scopeward-
 /** Takes `{digest}`, the SHA-256 of an opaque token, and answers with a `resolvedToken`. */
 export const RESOLVE_ROUTE = `${FEED_ROUTE}/resolve`;
 
-/** One of those routes, for a server. */
+/** Fills a server's `namespace/name` into one of these routes. */
 export function feedPath(serverRef: string, route = FEED_ROUTE): string {
   return route.replace(":namespace/:name", serverRef);
 }
 
-export const LOG_LEVELS = ["debug", "info", "warn", "error"] as const;
-
-/** What a sidecar needs to know of its server. Strict, for the reason that the compiled policy is. */
+/** A sidecar's configuration. Strict, like the compiled policy: an unknown field may be a restriction. */
 export const serverDocument = z.strictObject({
   /** A digest of the other fields. */
   version: z.string(),
   url: z.string(),
-  /** So that a sidecar that knows nothing of them refuses the document. */
+  /** Set if the URL has `{name}` segments, so that a sidecar too old to support them rejects the document. */
   hasParams: z.literal(true).optional(),
   displayName: z.string().optional(),
   upstream: z.strictObject({
@@ -44,7 +43,7 @@ export const serverDocument = z.strictObject({
   connector: z
     .strictObject({
       name: z.string(),
-      /** In lower case, and what stands before the credential in it. */
+      /** The header's name in lower case. `prefix` comes before the credential in its value. */
       header: z.string(),
       prefix: z.string(),
       argument: z.string(),
@@ -61,9 +60,9 @@ export const serverDocument = z.strictObject({
 export type ServerDocument = z.output<typeof serverDocument>;
 
 const keys = z.array(z.looseObject({ kty: z.string(), kid: z.string(), alg: z.string() }));
-/** As RevocationSet takes them. By `until`, every token that the id stands for has expired. */
+/** The entries of a RevocationSet. By `until`, every token that the id revokes has expired. */
 const revocations = z.array(z.object({ id: z.string(), until: z.number() }));
-/** A ServerDocument, or null while the server is not registered. The sidecar judges it apart from the rest. */
+/** A ServerDocument, or null while the server is not registered. The sidecar validates it separately. */
 const server = z.unknown();
 
 export type PublicKey = z.output<typeof keys>[number];
@@ -77,13 +76,13 @@ export const feedEvents = {
     keys,
     server,
     revocations,
-    /** A secret of this server's sidecars, with which they tie sessions and tasks to their callers. */
+    /** A secret shared by this server's sidecars, which they use to bind session and task ids to their callers. */
     sealKey: z.string().optional(),
   }),
   keys: z.object({ keys }),
   server: z.object({ server }),
   revocations: z.object({ revocations }),
-  /** Says that all before it was current a moment ago. */
+  /** Confirms that the events so far were up to date a moment ago. */
   heartbeat: z.object({}),
 };
 
@@ -100,7 +99,7 @@ export function decodeFeedEvent(name: string, data: string): FeedEvent | undefin
   return { name, data: feedEvents[name as FeedEventName].parse(JSON.parse(data)) } as FeedEvent;
 }
 
-/** With no `token`, there is none such for this server. */
+/** `token` is absent if this server has no such token. */
 export const resolvedToken = z.object({ token: z.object({ claims: accessTokenClaims, kid: z.string() }).optional() });
 
 /** Where the MCP server listens, as its sidecar sees it. */
@@ -111,9 +110,9 @@ export const sidecarReport = z.object({
   policyVersion: z.string().regex(/^[\w-]{1,64}$/),
   /** Absent where the sidecar cannot tell. */
   binding: upstreamBinding.optional(),
-  /** Absent from a sidecar that is too old to. */
+  /** Absent if the sidecar is too old to support opaque tokens. */
   readsOpaqueTokens: z.boolean().optional(),
-  /** Pinned tools that the server now defines otherwise. One that it does not list has no digest. */
+  /** Pinned tools whose definition has changed. A tool that the server no longer lists has no digest. */
   changedTools: z
     .array(
       z.object({

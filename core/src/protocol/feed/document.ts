@@ -4,7 +4,7 @@ import { compilePolicy } from "../../policy/compile.ts";
 import type { ServerDocument } from "./contract.ts";
 import { encodeOrigin } from "./origins.ts";
 
-/** An optional field is there only where it is used: a sidecar refuses a document with one that it does not know. */
+/** Sets an optional field only if it is used, because an older sidecar rejects a document with an unknown field. */
 export function serverDocumentOf(server: MCPToolServer, policies: readonly ScopePolicy[]): ServerDocument {
   const { displayName, upstream, sidecar, tokens, delegation, connector, allowedOrigins = [] } = server.spec;
   const content = {
@@ -28,23 +28,20 @@ export function serverDocumentOf(server: MCPToolServer, policies: readonly Scope
   return { version: hash("sha256", JSON.stringify(content), "hex").slice(0, 16), ...content };
 }
 
-/** The digest covers every place to which a credential could be sent, so accounts that are bound to it go nowhere new. */
+/**
+ * The digest covers every URL that could receive a credential. Accounts are bound to the digest, so editing a URL
+ * cannot send existing credentials somewhere new.
+ */
 function connectorOf(spec: ConnectorSpec, serverName: string): ServerDocument["connector"] {
   const { displayName: name = serverName, oauth, header, accountArgument: argument, optional } = spec;
   const scheme = header.scheme ?? (header.name.toLowerCase() === "authorization" ? "Bearer" : "");
-  const places = oauth && [
-    oauth.issuer,
-    oauth.authorizationUrl,
-    oauth.tokenUrl,
-    oauth.revocationUrl,
-    oauth.userInfoUrl,
-  ];
+  const urls = oauth && [oauth.issuer, oauth.authorizationUrl, oauth.tokenUrl, oauth.revocationUrl, oauth.userInfoUrl];
   return {
     name,
     header: header.name.toLowerCase(),
     prefix: scheme && `${scheme} `,
     argument,
     ...(optional && { isOptional: true }),
-    digest: hash("sha256", JSON.stringify(places ?? "key"), "base64url"),
+    digest: hash("sha256", JSON.stringify(urls ?? "key"), "base64url"),
   };
 }

@@ -2,9 +2,9 @@ const WEB_ORIGIN = /^https?:/;
 const APP_PREFIX = "app ";
 
 /**
- * A listed origin as a document carries it. A 0.1.0 sidecar reads each entry with `URL.origin`, which is "null" for the
- * scheme of an extension or an app, and would then admit every sandboxed page. It skips an entry that is no URL, so the
- * prefix keeps it serving all other callers, where a new field would make it refuse the document.
+ * Encodes an allowed origin for the server document. A 0.1.0 sidecar reads each entry with `URL.origin`, which is
+ * "null" for the scheme of an extension or an app, so it would allow every sandboxed page. But it skips an entry that
+ * is not a URL, so with the prefix it keeps serving all other callers. A new field would make it reject the document.
  */
 export function encodeOrigin(origin: string): string {
   return WEB_ORIGIN.test(origin) ? origin : APP_PREFIX + origin;
@@ -12,9 +12,9 @@ export function encodeOrigin(origin: string): string {
 
 /** Matches `Origin` headers against a document's `allowedOrigins`. */
 export class AllowedOrigins {
-  /** Spelt as a browser sends them. */
+  /** Normalized as a browser sends them. */
   readonly #web: ReadonlySet<string>;
-  /** In lower case: the id of a Safari extension is a UUID, which is written in either. */
+  /** In lower case, because the id of a Safari extension is a UUID, which may be written in either case. */
   readonly #apps: ReadonlySet<string>;
 
   constructor(entries: readonly string[] = []) {

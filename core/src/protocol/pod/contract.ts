@@ -4,7 +4,7 @@ import * as z from "zod";
 
 export const RESOURCE_METADATA_PREFIX = "/.well-known/oauth-protected-resource";
 
-/** The operator asks for this on a server's own port. Only a sidecar answers with the header. */
+/** The operator requests this path on a server's port to detect a sidecar: only a sidecar responds with the header. */
 export const SIDECAR_DETECTION = { path: "/.well-known/scopeward-sidecar", header: "x-scopeward-sidecar" } as const;
 
 /** Where older clients look for the auth server, at the root of the MCP server's own origin. */
@@ -14,14 +14,19 @@ export const LEGACY_OAUTH = {
   token: "/token",
 } as const;
 
-/** The headers between replicas: a challenge sent to WHO_ANSWERS, its proof, and the mark of a request that was passed on. */
+/**
+ * The headers between replicas: a challenge sent to SIDECAR_DETECTION, its proof, and the marker of a forwarded
+ * request.
+ */
 export const PEER_HEADERS = {
   challenge: "x-scopeward-challenge",
   proof: "x-scopeward-proof",
   forwarded: "x-scopeward-passed-on",
 } as const;
 
-/** A preStop hook asks for this, with the pod's key in the header, and is answered when the calls have finished. */
+/**
+ * A preStop hook requests this path with the pod's key in the header. The response comes when all calls have finished.
+ */
 export const DRAIN = { path: "/drain", header: "x-scopeward-drain-key" } as const;
 
 export const PROBES_PREFIX = "/probes/";

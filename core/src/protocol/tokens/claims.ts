@@ -1,5 +1,6 @@
 import * as z from "zod";
 import type { Caller } from "../../policy/caller.ts";
+import { isClientSubject } from "../../policy/subject.ts";
 
 export const SIGNING_ALGORITHMS = ["ES256", "RS256", "PS256", "EdDSA"] as const;
 export type SigningAlgorithm = (typeof SIGNING_ALGORITHMS)[number];
@@ -7,9 +8,7 @@ export type SigningAlgorithm = (typeof SIGNING_ALGORITHMS)[number];
 /** RFC 9068 §2.1. */
 export const ACCESS_TOKEN_TYPE = "at+jwt";
 
-const CLIENT_SUBJECT = "client:";
-
-/** RFC 8693 §4.1. The outermost is the one that acts now. */
+/** The `act` claim of token exchange (RFC 8693 §4.1). The outermost actor is the current one. */
 export interface Actor {
   sub: string;
   client_id: string;
@@ -36,7 +35,7 @@ export const accessTokenClaims = z.object({
   client_ref: z.string().optional(),
   /** When the client last changed in a way that revokes its tokens, in microseconds by Postgres' clock. */
   client_epoch: z.number(),
-  /** The client's ceiling, so that no sidecar invites it to ask for a scope that it cannot get. */
+  /** The client's scope ceiling, so that a sidecar does not ask for a step-up to a scope that the client cannot get. */
   scope_ceiling: z.string().optional(),
   username: z.string().optional(),
   groups: z.array(z.string()).optional(),
@@ -47,14 +46,6 @@ export const accessTokenClaims = z.object({
 });
 
 export type AccessTokenClaims = z.output<typeof accessTokenClaims>;
-
-export function clientSubject(ref: string): string {
-  return CLIENT_SUBJECT + ref;
-}
-
-export function personSubject(provider: string, id: string): string {
-  return `user:${provider}:${id}`;
-}
 
 /** RFC 6749 §3.3 separates scopes by spaces, but some clients use commas. No scope's name holds either. */
 export function splitScopes(scope: string): string[] {
@@ -69,8 +60,6 @@ export function callerOf(claims: AccessTokenClaims): Caller {
     actor: claims.act?.sub,
     scopes: splitScopes(claims.scope),
     ceiling: claims.scope_ceiling === undefined ? undefined : splitScopes(claims.scope_ceiling),
-    person: claims.sub.startsWith(CLIENT_SUBJECT)
-      ? undefined
-      : { username: claims.username, groups: claims.groups ?? [] },
+    person: isClientSubject(claims.sub) ? undefined : { username: claims.username, groups: claims.groups ?? [] },
   };
 }

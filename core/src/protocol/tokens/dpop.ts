@@ -17,7 +17,7 @@ export interface DpopProof {
 
 export interface DpopRequest {
   method: string;
-  /** Spelt as an audience is. */
+  /** Normalized by `audienceOf`. */
   url: string;
   accessToken?: string;
 }
@@ -25,7 +25,7 @@ export interface DpopRequest {
 /** Its message completes "The DPoP proof is refused: …". */
 export class DpopProofRejected extends Error {}
 
-/** RFC 9449 §4.3. Whether it has been used before, and whose the key is, are the caller's job. */
+/** Verifies a DPoP proof (RFC 9449 §4.3). The caller must check for replay, and that the key is the expected one. */
 export async function verifyDpopJwt(text: string, { method, url, accessToken }: DpopRequest): Promise<DpopProof> {
   if (text.length > MAX_PROOF_LENGTH) throw new DpopProofRejected(`it is longer than the limit of ${MAX_PROOF_LENGTH}`);
   const options = { typ: "dpop+jwt", algorithms: DPOP_ALGORITHMS };

@@ -4,8 +4,9 @@ const PREFIXES = { opaque: "swo_", ticket: "swd_" };
 const TAG_LENGTH = 22;
 
 /**
- * Text that stands for a token's claims: an opaque token, or the ticket that a sidecar gives its server in a token's
- * place. It ends in a tag under the server's seal key, so that a made-up one is refused with no look-up.
+ * A reference token stands for a token's claims. It is either an opaque token, or the delegation ticket that a sidecar
+ * gives its server instead of the token. It ends in an HMAC tag under the server's seal key, so that a forged one is
+ * rejected without a lookup.
  */
 export type ReferenceTokenKind = keyof typeof PREFIXES;
 
@@ -14,7 +15,7 @@ export function createReferenceToken(kind: ReferenceTokenKind, sealKey: string, 
   return text + createHmac("sha256", sealKey).update(text).digest("base64url").slice(0, TAG_LENGTH);
 }
 
-/** Undefined for text of another kind. The tag is not checked. */
+/** Returns undefined if the text is not a reference token of this kind. Does not check the tag. */
 export function referenceTokenIdOf(kind: ReferenceTokenKind, text: string): string | undefined {
   return text.startsWith(PREFIXES[kind]) && /^[\w-]{27,128}$/.test(text)
     ? text.slice(PREFIXES[kind].length, -TAG_LENGTH)
@@ -26,7 +27,7 @@ export function hasValidTag(kind: ReferenceTokenKind, sealKey: string, text: str
   return id !== undefined && timingSafeEqual(Buffer.from(createReferenceToken(kind, sealKey, id)), Buffer.from(text));
 }
 
-/** What an opaque token is stored under, and all that a sidecar sends of it. */
+/** The key under which an opaque token is stored. A sidecar sends only this digest, never the token. */
 export function digestOfToken(opaqueToken: string): string {
   return hash("sha256", opaqueToken, "base64url");
 }

@@ -1,14 +1,14 @@
 import { hash } from "node:crypto";
 import type { AccessTokenClaims } from "./claims.ts";
 
-/** What a token can be revoked by, worked out once. */
+/** The values by which a token can be revoked, computed once per token. */
 export interface RevocationKeys {
   jti: string;
   client: string;
   epoch: number;
 }
 
-/** A digest, since every sidecar is told of a client's revocation and need not learn its name. */
+/** A digest, because every sidecar receives a client's revocation and does not need to learn the client's name. */
 function clientKeyOf(ref: string): string {
   return `${hash("sha256", ref, "base64url").slice(0, 22)}@`;
 }
@@ -17,7 +17,7 @@ export function revocationKeysOf({ jti, client_ref, client_id, client_epoch }: A
   return { jti, client: clientKeyOf(client_ref ?? client_id), epoch: client_epoch };
 }
 
-/** The id that revokes a client's tokens of every epoch before this one, also of an epoch that the database has lost. */
+/** The id that revokes a client's tokens of all earlier epochs, including epochs that the database has lost. */
 export function clientRevocationId(ref: string, beforeEpoch: number): string {
   return clientKeyOf(ref) + beforeEpoch;
 }

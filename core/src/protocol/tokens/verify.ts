@@ -30,7 +30,7 @@ export function keySetOf(keys: readonly JWK[]): KeySet {
 export interface VerifyTokenOptions {
   keys: KeySet;
   issuer: string;
-  /** Left out only by the issuer, which answers for every audience. */
+  /** Omitted only by the auth server, which accepts its tokens for every audience. */
   audience?: string;
 }
 

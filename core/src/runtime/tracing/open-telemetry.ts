@@ -11,10 +11,11 @@ import {
   TraceIdRatioBasedSampler,
   TracerProvider,
 } from "@opentelemetry/sdk-trace";
-import { FailureLogger, type Logger, messageOf } from "../logging.ts";
+import { messageOf } from "../../base/errors.ts";
+import { FailureLogger, type Logger } from "../logging.ts";
 import type { Tracing, TracingSettings } from "./tracing.ts";
 
-/** Short enough that a collector that is away does not hold up a shutdown. */
+/** Short enough that an unavailable collector does not delay a shutdown. */
 const EXPORT_TIMEOUT_MS = 3000;
 const MAX_TRACE_FIELD_LENGTH = 512;
 
@@ -30,9 +31,10 @@ export function startOpenTelemetry(name: string, settings: TracingSettings, log:
     log.error({ cause: messageOf(error) }, "no traces are sent");
     return undefined;
   }
-  const outage = new FailureLogger(log, "Sending traces");
-  setGlobalErrorHandler((error) => outage.failed(error));
-  const [tracer, propagator] = [provider.getTracer("scopeward"), new W3CTraceContextPropagator()];
+  const failures = new FailureLogger(log, "Sending traces");
+  setGlobalErrorHandler((error) => failures.failed(error));
+  const tracer = provider.getTracer("scopeward");
+  const propagator = new W3CTraceContextPropagator();
   return {
     start: (headers, { meta, startTime } = {}) => {
       const [parent, other] = [headers ?? {}, traceFieldsIn(meta)].flatMap(
@@ -51,7 +53,7 @@ export function startOpenTelemetry(name: string, settings: TracingSettings, log:
         },
       };
     },
-    stop: () => provider.shutdown().catch((error) => outage.failed(error)),
+    stop: () => provider.shutdown().catch((error) => failures.failed(error)),
   };
 }
 

@@ -1,36 +1,37 @@
 import type { IncomingHttpHeaders } from "node:http";
 import * as z from "zod";
 import type { Service } from "../lifecycle.ts";
-import type { Logger } from "../logging.ts";
 
 export type SpanAttributes = Record<string, string | number | undefined>;
 
 export interface Span {
-  /** For a request that this one causes. */
+  /** The `traceparent` header for outgoing requests. */
   readonly traceparent: string;
-  /** `failure` says why, where the fault is not the caller's. */
+  /** `failure` is the error type, for an error that is not the caller's fault. */
   end(name: string, attributes: SpanAttributes, failure?: string): void;
 }
 
 export interface SpanOptions {
-  /** An MCP message's `_meta`. The trace that it names is the span's if the headers name none, and is linked otherwise. */
+  /** An MCP message's `_meta`. Its trace is the span's parent if the headers name none, and is linked otherwise. */
   meta?: Record<string, unknown>;
   /** On the clock of `performance.now`. */
   startTime?: number;
 }
 
-/** Stopping it sends the spans that are left. */
+/** `stop` flushes the remaining spans. */
 export interface Tracing extends Service {
-  /** With headers it is the span of a request, in the trace that they name. */
+  /** With headers, starts a server span in the trace that they name. */
   start(headers?: IncomingHttpHeaders, options?: SpanOptions): Span;
 }
 
 const endpoint = z.string().optional();
 
-/** Clusters set these for every pod, so a value that cannot be used costs the traces and not the start. */
+/** Clusters set these for every pod, so an invalid value disables tracing instead of failing start-up. */
 export const tracingSettings = z.object({
   OTEL_EXPORTER_OTLP_ENDPOINT: endpoint.describe("An OTLP collector, over HTTP. With it, traces are sent."),
-  OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: endpoint.describe("The whole URL for traces, in place of that."),
+  OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: endpoint.describe(
+    "The full URL for traces. It overrides `OTEL_EXPORTER_OTLP_ENDPOINT`.",
+  ),
   OTEL_EXPORTER_OTLP_PROTOCOL: z
     .string()
     .default("http/protobuf")
@@ -43,9 +44,3 @@ export const tracingSettings = z.object({
 });
 
 export type TracingSettings = z.output<typeof tracingSettings>;
-
-/** OpenTelemetry is loaded only where there is a collector. */
-export async function startTracing(name: string, settings: TracingSettings, log: Logger): Promise<Tracing | undefined> {
-  if (!settings.OTEL_EXPORTER_OTLP_ENDPOINT && !settings.OTEL_EXPORTER_OTLP_TRACES_ENDPOINT) return undefined;
-  return (await import("./open-telemetry.ts")).startOpenTelemetry(name, settings, log);
-}
