@@ -1,6 +1,6 @@
 import { tuneRuntimeFor } from "./runtime.ts";
 
-// The young generation grows while code is loaded, so nothing else is imported before this.
+// V8's young generation grows while code is loaded, so import nothing else before this.
 tuneRuntimeFor(process.argv[2]);
 
 await import("./program.ts");

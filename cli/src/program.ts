@@ -17,7 +17,7 @@ function parseCount(text: string): number {
   return Number(text);
 }
 
-/** Each command's code is loaded only when it runs, so a sidecar carries none of the rest. */
+/** Each command's code is imported only when it runs, so that a sidecar loads none of the others. */
 async function run(): Promise<number> {
   let outcome: Promise<number> | undefined;
   const program = new Command("scopeward")
@@ -31,15 +31,15 @@ async function run(): Promise<number> {
       .makeOptionMandatory();
   const state = (): Option =>
     new Option("--state <dir>", "where scopeward dev keeps its database and secrets").default(".scopeward");
-  const asAdmin = (one: Command): Command =>
+  const withAdminOptions = (one: Command): Command =>
     one
       .option("--issuer <url>", "the auth server (default: SCOPEWARD_ISSUER, or else a running scopeward dev)")
       .option("--admin-key-file <path>", "a file with an admin key, in place of SCOPEWARD_ADMIN_KEY")
       .addOption(state());
-  const does =
-    <Args extends unknown[]>(action: (...args: Args) => Promise<number>) =>
+  const withExitCode =
+    <Args extends unknown[]>(handler: (...args: Args) => Promise<number>) =>
     (...args: Args): void => {
-      outcome = action(...args);
+      outcome = handler(...args);
     };
 
   command("dev", "Run the auth server and a sidecar for each server in the files, with no cluster")
@@ -52,14 +52,14 @@ async function run(): Promise<number> {
       collect,
     )
     .option("--json", "print one line of JSON when everything is ready")
-    .action(does(async (options) => (await import("./commands/dev/command.ts")).dev(options)));
+    .action(withExitCode(async (options) => (await import("./commands/dev/command.ts")).dev(options)));
 
-  command("check", "Find mistakes in resources and what in them can never work, and run policy tests")
+  command("check", "Find errors and ineffective settings in resources, and run policy tests")
     .addOption(files())
     .option("--against <path>", "the files as they were: also print who gains and loses what; may be repeated", collect)
     .option("--strict", "fail on warnings too")
     .option("--json", "print the result as JSON")
-    .action(does(async (options) => (await import("./commands/check/command.ts")).check(options)));
+    .action(withExitCode(async (options) => (await import("./commands/check/command.ts")).check(options)));
 
   command("explain", "Say whether a caller may make a call and why, or with no caller, who may")
     .addOption(files().makeOptionMandatory(false))
@@ -67,7 +67,7 @@ async function run(): Promise<number> {
     .option("--server <name>", "the MCPToolServer; may be left out if there is only one")
     .addOption(new Option("--tool <name>", "the tool that is called").conflicts(["resource", "prompt"]))
     .addOption(new Option("--resource <uri>", "the resource that is read").conflicts(["prompt", "args"]))
-    .addOption(new Option("--prompt <name>", "the prompt that is got").conflicts("args"))
+    .addOption(new Option("--prompt <name>", "the prompt that is requested").conflicts("args"))
     .option("--args <json>", "the tool's arguments")
     .option("--user <name>", "the person's username")
     .option("--group <name>", "a group of theirs; may be repeated", collect)
@@ -78,7 +78,7 @@ async function run(): Promise<number> {
     .option("--param <name=value>", "the value of a {name} in the server's URL; may be repeated", collect)
     .option("--now <time>", "when the call is made, such as 2026-03-02T10:00:00Z")
     .option("--json", "print the answer as JSON")
-    .action(does(async (options) => (await import("./commands/explain/command.ts")).explain(options)));
+    .action(withExitCode(async (options) => (await import("./commands/explain/command.ts")).explain(options)));
 
   command("init", "Read a running MCP server's tools, and print a starting MCPToolServer and ScopePolicy")
     .argument("<url>", "the server's own URL, with no sidecar in front")
@@ -87,7 +87,7 @@ async function run(): Promise<number> {
     .option("--pin", "pin each tool's definition with a digest")
     .option("--header <header>", 'a header to send, as "Name: value" or @FILE; may be repeated', collect)
     .option("-o, --output <path>", "write a new file; one that exists is never overwritten")
-    .action(does(async (url, options) => (await import("./commands/init/command.ts")).init(url, options)));
+    .action(withExitCode(async (url, options) => (await import("./commands/init/command.ts")).init(url, options)));
 
   command("token", "Get an access token with a client's credentials")
     .addHelpText(
@@ -115,7 +115,7 @@ async function run(): Promise<number> {
     .option("--client-secret-file <path>", "a file with the client's secret, in place of SCOPEWARD_CLIENT_SECRET")
     .option("--scope <scope>", "a scope to ask for; may be repeated (default: all that are granted)", collect)
     .option("--json", "print the whole token response")
-    .action(does(async (url, options) => (await import("./commands/token/command.ts")).token(url, options)));
+    .action(withExitCode(async (url, options) => (await import("./commands/token/command.ts")).token(url, options)));
 
   command("connect", "Serve a protected MCP server on standard input and output, for clients that cannot do OAuth")
     .argument("<url>", "the server's URL")
@@ -129,18 +129,24 @@ async function run(): Promise<number> {
       "where the key and tokens are kept (default: scopeward in XDG_STATE_HOME or ~/.local/state)",
     )
     .option("--no-browser", "print the approval link, and do not open it")
-    .action(does(async (url, options) => (await import("./commands/connect/command.ts")).connect(url, options)));
+    .action(
+      withExitCode(async (url, options) => (await import("./commands/connect/command.ts")).connect(url, options)),
+    );
 
-  asAdmin(command("revoke", "Revoke or list access by grant, person, client or server; several narrow each other"))
+  withAdminOptions(
+    command("revoke", "Revoke or list access by grant, person, client or server; a grant must match every filter"),
+  )
     .option("--grant <id>", "one grant")
     .option("--person <name>", "a username or a subject")
     .option("--client <id>", "a client id, or an OAuthClient's name")
     .option("--server <url>", "a server's URL, or its name")
     .option("--list", "list the grants, and revoke nothing")
     .option("--json", "print the result as JSON")
-    .action(does(async (options) => (await import("./commands/admin/revoke.ts")).revoke(options)));
+    .action(withExitCode(async (options) => (await import("./commands/admin/revoke.ts")).revoke(options)));
 
-  const audit = asAdmin(command("audit", "Print, follow or export the audit trail; filters narrow each other"))
+  const audit = withAdminOptions(
+    command("audit", "Print, follow or export the audit log; an event must match every filter"),
+  )
     .option("--server <name>", "a server's name, namespace/name or URL")
     .option("--subject <name>", "a username or a subject")
     .option("--client <id>", "a client id, or an OAuthClient's name")
@@ -148,26 +154,30 @@ async function run(): Promise<number> {
     .option("--decision <decision>", "allow or deny")
     .option("--type <types>", "types of event, separated by commas, such as call or token.*")
     .option("--since <time>", "a time, a date, or how long ago, such as 90m or 7d")
-    .option("--until <time>", "likewise")
+    .option("--until <time>", "the end of the period, in the same forms as --since")
     .option("--reason <code>", "a refusal's reason")
     .option("--request-id <id>", "a request's X-Request-Id")
     .option("--search <text>", "text anywhere in an event")
-    .option("--limit <number>", "only the latest so many (default: 50, or all with --since or --format)", parseCount)
-    .addOption(new Option("--follow", "go on printing events as they come").conflicts("until"))
+    .option(
+      "--limit <number>",
+      "only this many of the latest events (default: 50, or all with --since or --format)",
+      parseCount,
+    )
+    .addOption(new Option("--follow", "keep printing new events").conflicts("until"))
     .addOption(new Option("--format <format>", "export in this format").choices(["jsonl", "csv"]).conflicts("json"))
     .option("--json", "print the events as JSON; with --follow, one on each line")
-    .action(does(async (options) => (await import("./commands/admin/audit.ts")).audit(options)));
-  asAdmin(audit.command("verify").description("Check that no event was changed, removed or reordered"))
+    .action(withExitCode(async (options) => (await import("./commands/admin/audit.ts")).audit(options)));
+  withAdminOptions(audit.command("verify").description("Check that no event was changed, removed or reordered"))
     .option(
       "--checkpoints <path>",
-      "a log of the auth server's to hold it to, or - for stdin; may be repeated",
+      "an auth server log with checkpoints to compare against, or - for stdin; may be repeated",
       collect,
     )
     .option("--key <key>", "trust only this public key, and not those that the server names; may be repeated", collect)
     .option("--since <time>", "start at this day, in UTC")
-    .option("--json", "print the verdict as JSON")
+    .option("--json", "print the result as JSON")
     .action(
-      does(async (_options, self: Command) =>
+      withExitCode(async (_options, self: Command) =>
         (await import("./commands/admin/verify.ts")).verify(self.optsWithGlobals()),
       ),
     );
@@ -176,14 +186,14 @@ async function run(): Promise<number> {
     .argument("<url>", "the server's URL")
     .option("--no-register", "do not register a client, and skip the checks that need one")
     .option("--json", "print the checks as JSON")
-    .action(does(async (url, options) => (await import("./commands/doctor/command.ts")).doctor(url, options)));
+    .action(withExitCode(async (url, options) => (await import("./commands/doctor/command.ts")).doctor(url, options)));
 
-  command("operator", "Run the operator, set up by environment variables").action(does(runOperator));
-  command("auth-server", "Run the auth server, set up by environment variables").action(does(runAuthServer));
-  command("sidecar", "Run a sidecar, set up by environment variables").action(does(runSidecar));
+  command("operator", "Run the operator, set up by environment variables").action(withExitCode(runOperator));
+  command("auth-server", "Run the auth server, set up by environment variables").action(withExitCode(runAuthServer));
+  command("sidecar", "Run a sidecar, set up by environment variables").action(withExitCode(runSidecar));
 
   command("bootstrap", "Make an installation's random keys in a Secret; the chart runs it before the operator").action(
-    does(runBootstrap),
+    withExitCode(runBootstrap),
   );
 
   program.parse();
@@ -198,5 +208,5 @@ function exitCodeOf(error: unknown): number {
 }
 
 const code = await run().catch(exitCodeOf);
-// What was printed to a pipe must be out before the exit.
+// Flush standard output before exiting, in case it is a pipe.
 process.stdout.write("", () => process.exit(code));

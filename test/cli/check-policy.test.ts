@@ -91,7 +91,7 @@ ${cases.map((one) => `    - { ${one} }\n`).join("")}`;
     [suite([`${search}, now: noon, expect: Allow`]), /must be a time/],
     [suite(["caller: {}, tool: t, expect: Deny"]), /needs a user/],
     [suite([`${search}, expect: Allow`]).replace("PolicyTest", "PolicyTests"), /did you mean "PolicyTest"/],
-  ])("fails a wrong one, which does not stop scopeward dev: %#", async (text, message) => {
+  ])("reports an invalid or failing test, which does not stop scopeward dev: %#", async (text, message) => {
     const file = [fileWith(TICKETS, text)];
     expect(await reportOn({ file })).toMatchObject({
       ok: false,
@@ -166,7 +166,7 @@ describe("--against", () => {
     expect(await changes(current)).toEqual(expected);
   });
 
-  it("keeps users' text as text, and says what it could not read", async () => {
+  it("escapes Markdown in names, and reports files that it could not read", async () => {
     const hostile = edited(WRITERS, `${WRITERS}\n        - { kind: User, name: "\`@all\\n# [x](y)" }`);
     const text = describeReport(await reportOn({ file: [fileWith(hostile)], against: [fileWith(TICKETS, "a: [")] }));
     expect(text).toContain("- User `` `@all?# [x](y) `` **gains**");
@@ -181,7 +181,7 @@ describe("--against", () => {
     expect(server.gains).toContainEqual({ subject: "group:support", kind: "tool", pattern: "refund" });
   });
 
-  it("never takes a pattern for covered while one of its names is not", async () => {
+  it("reports a pattern as covered only if every name that it matches is", async () => {
     const text = (maxLength: number, ...units: string[]) => fc.string({ unit: fc.constantFrom(...units), maxLength });
     const pattern = text(4, "a", "*", "*", "?");
     const kinds = fc.constantFrom(["tool", compilePattern], ["resource", compileUriPattern]);

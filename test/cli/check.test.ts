@@ -70,7 +70,7 @@ describe("files, as people save them", () => {
     expect(await contentOf(join(folder, "variant"))).toEqual(expected);
   });
 
-  it("are found at any depth of a folder, once each, but not where editors and tools keep theirs", async () => {
+  it("are found at any depth of a folder, once each, except hidden files, backups and node_modules", async () => {
     const [first, second, third] = OBJECTS.map((object) => JSON.stringify(object));
     const folder = folderWith({
       "a.YAML": first,
@@ -158,7 +158,7 @@ describe("a mistake", () => {
     ],
     ["a file past the limit", "#".repeat(16 * 1024 * 1024 + 1), "limit of 16 MiB"],
     [
-      "aliases without end",
+      "exponentially nested aliases",
       `a0: &a0 [x]\n${Array.from({ length: 30 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}, *a${n}]`).join("\n")}`,
       "Excessive alias count",
     ],
@@ -167,14 +167,10 @@ describe("a mistake", () => {
       yamlOf(policy("a", "p", { targetSelector: { matchLabels: { tier: null } } })),
       "matchLabels.tier: must be text, not empty",
     ],
-    [
-      "a label that none can have",
-      yamlOf(server("a", "s", {}, { "bad key!": "x" })),
-      "metadata.labels.bad key!: is not a name",
-    ],
+    ["an invalid label", yamlOf(server("a", "s", {}, { "bad key!": "x" })), "metadata.labels.bad key!: is not a name"],
     ["a namespace that is a map", yamlOf(server({ toString: 1 }, "s")), "metadata.namespace: must be text"],
     [
-      "nothing of ours",
+      "no Scopeward resource",
       "apiVersion: v1\nkind: ConfigMap\n",
       "there is no MCPToolServer, OAuthClient or ScopePolicy here",
     ],
@@ -193,13 +189,15 @@ describe("a mistake", () => {
       yamlOf(server("a", "s", { "\u001b[2J": 1 })),
       "spec.\\u001b[2J: unknown field",
     ],
-  ])("such as %s is named", async (_name, content, message) => {
+  ])("such as %s is reported", async (_name, content, message) => {
     expect(await check(content)).toMatchObject({ code: 1, stdout: expect.stringContaining(message) });
   });
 });
 
-describe("what can never work", () => {
-  const [s, c, p] = [server("a", "s"), client("a", "c"), allow("a", "s", "c", "read")];
+describe("an ineffective setting", () => {
+  const s = server("a", "s");
+  const c = client("a", "c");
+  const p = allow("a", "s", "c", "read");
   const other = (spec: object) => policy("a", "other", spec);
 
   it.each([

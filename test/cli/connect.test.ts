@@ -38,7 +38,7 @@ async function startCompany(spec: object): Promise<Company> {
 }
 
 /** A person's computer. */
-class Desk {
+class Workstation {
   readonly folder = join(scratchFolder(teardown), "state");
   readonly company: Company;
   readonly args: string[];
@@ -57,16 +57,16 @@ class Desk {
   }
 
   start(until: Teardown, ...flags: string[]) {
-    const copy = new Process(SCOPEWARD, [...this.args, ...flags]);
+    const cli = new Process(SCOPEWARD, [...this.args, ...flags]);
     // Killed in the middle of a refresh, it would leave the next test a refresh token that has been used.
-    until.defer(() => copy.stop());
-    const send = (...messages: object[]) => copy.child.stdin.write(lines(...messages));
-    const heard = async (pattern: RegExp) => JSON.parse(await copy.line("stdout", pattern));
+    until.defer(() => cli.stop());
+    const send = (...messages: object[]) => cli.child.stdin.write(lines(...messages));
+    const received = async (pattern: RegExp) => JSON.parse(await cli.line("stdout", pattern));
     const ask = (request: { id: unknown }) => {
       send(request);
-      return heard(new RegExp(`"id":${JSON.stringify(request.id)}[,}]`));
+      return received(new RegExp(`"id":${JSON.stringify(request.id)}[,}]`));
     };
-    return Object.assign(copy, { send, heard, ask, link: async () => (await copy.line("stderr", LINK)).trim() });
+    return Object.assign(cli, { send, received, ask, link: async () => (await cli.line("stderr", LINK)).trim() });
   }
 
   async pipe(input: string, ...flags: string[]) {
@@ -83,9 +83,9 @@ class Desk {
   }
 
   async login(): Promise<string> {
-    const copy = this.start(teardown, "--login");
-    const page = await this.decide(await copy.link());
-    expect([await copy.ended, copy.stdout]).toEqual([0, []]);
+    const cli = this.start(teardown, "--login");
+    const page = await this.decide(await cli.link());
+    expect([await cli.ended, cli.stdout]).toEqual([0, []]);
     return page;
   }
 
@@ -106,21 +106,21 @@ async function startStock(mode: string): Promise<Company> {
 }
 
 let company: Company;
-let desk: Desk;
+let workstation: Workstation;
 let consentPage: Promise<string>;
 beforeAll(async () => {
   company = await startCompany({});
-  desk = new Desk(company, "--name", "Lee's laptop", "--scope", "tickets:read");
-  consentPage = desk.login();
+  workstation = new Workstation(company, "--name", "Lee's laptop", "--scope", "tickets:read");
+  consentPage = workstation.login();
 });
 
-// Side by side, since each approval takes one poll of 5 s.
+// Concurrent, because each approval takes one poll of 5 s.
 describe.concurrent("approvals", () => {
   it.each([
     ["sessions", "2025-11-25"],
     ["stateless", "2026-07-28"],
   ])("serves the SDK across an expiry and a restart with one approval: %s, %s", async (mode, revision) => {
-    const desk = new Desk(await startStock(mode));
+    const workstation = new Workstation(await startStock(mode));
     let stderr = "";
     const open = async () => {
       const client = new Client(
@@ -129,7 +129,7 @@ describe.concurrent("approvals", () => {
       );
       client.setRequestHandler("elicitation/create", () => ({ action: "accept", content: { colour: "teal" } }));
       teardown.defer(() => client.close());
-      const transport = new StdioClientTransport({ command: SCOPEWARD, args: desk.args, stderr: "pipe" });
+      const transport = new StdioClientTransport({ command: SCOPEWARD, args: workstation.args, stderr: "pipe" });
       transport.stderr?.on("data", (chunk) => {
         stderr += chunk;
       });
@@ -140,22 +140,22 @@ describe.concurrent("approvals", () => {
       (await client.callTool({ name, arguments: input })).content[0].text;
 
     const opening = open();
-    // The SDK probes with a copy of its own, whose standard error it drops.
-    await desk.decide(await eventually(() => desk.state.approval.link));
+    // The SDK probes with a separate process, whose standard error it drops.
+    await workstation.decide(await eventually(() => workstation.state.approval.link));
     const first = await opening;
     expect(first.getNegotiatedProtocolVersion()).toBe(revision);
     const texts = ["grüße\n😀", "a\u2028b", "c".repeat(90_000)];
     expect(await Promise.all(texts.map((text) => call(first, "echo", { text })))).toEqual(texts);
     await expect(call(first, "secret")).rejects.toMatchObject({ code: 403, data: { reason: "not_granted" } });
-    await desk.untilTokenExpires();
+    await workstation.untilTokenExpires();
     expect(await call(first, "ask")).toBe("teal");
     await first.close();
 
     stderr = "";
     expect(await call(await open(), "echo", { text: "again" })).toBe("again");
     expect(stderr).toBe("");
-    expect(decodeJwt(desk.state.tokens.accessToken).cnf).toHaveProperty("jkt");
-    expect(await desk.company.sql("select revoked_at from grants")).toEqual([{ revoked_at: null }]);
+    expect(decodeJwt(workstation.state.tokens.accessToken).cnf).toHaveProperty("jkt");
+    expect(await workstation.company.sql("select revoked_at from grants")).toEqual([{ revoked_at: null }]);
   });
 
   it.each([
@@ -166,34 +166,37 @@ describe.concurrent("approvals", () => {
       (id: string) => company.sql("delete from outside_clients where client_id = $1", [id]),
     ],
   ])("asks again after %s", async (_, isSameClient, lose) => {
-    const desk = new Desk(company);
-    await desk.login();
-    const { clientId } = desk.state;
+    const workstation = new Workstation(company);
+    await workstation.login();
+    const { clientId } = workstation.state;
     await lose(clientId);
-    await desk.untilTokenExpires();
-    const copy = desk.start(teardown);
-    const reply = copy.ask(toolCall("get_ticket"));
-    await desk.decide(await copy.link());
+    await workstation.untilTokenExpires();
+    const cli = workstation.start(teardown);
+    const reply = cli.ask(toolCall("get_ticket"));
+    await workstation.decide(await cli.link());
     expect(await reply).toMatchObject({ result: { reached: true } });
-    expect(desk.state.clientId === clientId).toBe(isSameClient);
+    expect(workstation.state.clientId === clientId).toBe(isSameClient);
   });
 
   it("logs in under a name, for the scopes asked", async () => {
     expect(await consentPage).toContain("Lee's laptop");
-    expect(await desk.pipe("", "--login")).toMatchObject({ code: 0, stderr: expect.stringMatching(/^Logged in/) });
-    const { answers } = await desk.pipe(lines(toolCall("close_ticket")));
+    expect(await workstation.pipe("", "--login")).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/^Logged in/),
+    });
+    const { answers } = await workstation.pipe(lines(toolCall("close_ticket")));
     expect(answers).toMatchObject([{ id: 1, error: { data: { reason: "insufficient_scope" } } }]);
   });
 
-  it("shares one registration, approval and refresh token between copies that start together", async () => {
-    const desk = new Desk(company, "--name", "Twins");
-    const copies = [desk.start(teardown), desk.start(teardown)];
-    const [link, other] = await Promise.all(copies.map((copy) => copy.link()));
+  it("shares one registration, approval and refresh token between processes that start together", async () => {
+    const workstation = new Workstation(company, "--name", "Twins");
+    const processes = [workstation.start(teardown), workstation.start(teardown)];
+    const [link, other] = await Promise.all(processes.map((cli) => cli.link()));
     expect(other).toBe(link);
-    await desk.decide(link);
+    await workstation.decide(link);
     for (let id = 0; id < 3; id++) {
-      if (id > 0) await desk.untilTokenExpires();
-      for (const reply of await Promise.all(copies.map((copy) => copy.ask(toolCall("get_ticket", id)))))
+      if (id > 0) await workstation.untilTokenExpires();
+      for (const reply of await Promise.all(processes.map((cli) => cli.ask(toolCall("get_ticket", id)))))
         expect(reply).toMatchObject({ result: { reached: true } });
     }
     const clients = "select client_id from outside_clients where metadata->>'name' = 'Twins'";
@@ -204,12 +207,13 @@ describe.concurrent("approvals", () => {
     expect(grants).toEqual([{ revoked_at: null, refresh_generation: expect.toSatisfy((count) => count >= 2) }]);
   });
 
-  it("tells every request that waits, in every copy, of a denial", async () => {
-    const desk = new Desk(company);
-    const [login, script] = [desk.start(teardown, "--login"), desk.start(teardown)];
+  it("reports a denial to every waiting request, in every process", async () => {
+    const workstation = new Workstation(company);
+    const login = workstation.start(teardown, "--login");
+    const script = workstation.start(teardown);
     script.child.stdin.end(lines(INITIALIZE, INITIALIZED, toolCall("get_ticket")));
     await script.link();
-    await desk.decide(await login.link(), "Deny");
+    await workstation.decide(await login.link(), "Deny");
     expect([await login.ended, await script.ended]).toEqual([1, 1]);
     expect(login.stderr.at(-1)).toContain("The approval was denied");
     expect(script.stdout.map((line) => JSON.parse(line))).toMatchObject(
@@ -218,24 +222,24 @@ describe.concurrent("approvals", () => {
   });
 
   it("tells a request that its approval has expired", async () => {
-    const desk = new Desk(company);
-    const copy = desk.start(teardown);
-    const reply = copy.ask(toolCall("get_ticket"));
-    await copy.link();
+    const workstation = new Workstation(company);
+    const cli = workstation.start(teardown);
+    const reply = cli.ask(toolCall("get_ticket"));
+    await cli.link();
     await company.sql("update device_codes set expires_at = now() where request->>'clientId' = $1", [
-      desk.state.clientId,
+      workstation.state.clientId,
     ]);
     expect(await reply).toMatchObject({ error: { data: { reason: "approval_expired" } } });
   });
 
-  it("takes over the approval and the lock of a copy that was killed", async () => {
-    const desk = new Desk(company);
-    const killed = desk.start(teardown);
+  it("takes over the approval and the lock of a process that was killed", async () => {
+    const workstation = new Workstation(company);
+    const killed = workstation.start(teardown);
     const link = await killed.link();
     await killed.stop("SIGKILL");
-    mkdirSync(`${desk.file}.lock`, { recursive: true });
-    await desk.decide(link);
-    expect(await desk.pipe(lines(toolCall("get_ticket")))).toMatchObject({ code: 0, answers: [{ result: {} }] });
+    mkdirSync(`${workstation.file}.lock`, { recursive: true });
+    await workstation.decide(link);
+    expect(await workstation.pipe(lines(toolCall("get_ticket")))).toMatchObject({ code: 0, answers: [{ result: {} }] });
   });
 
   it("uses an OAuthClient, and logs out", async () => {
@@ -243,13 +247,15 @@ describe.concurrent("approvals", () => {
       grantTypes: ["device_code", "refresh_token"],
       authentication: undefined,
     });
-    const desk = new Desk(company, "--client-id", "desktop.support");
-    await desk.login();
-    const { refreshToken } = desk.state.tokens;
-    expect(await run(SCOPEWARD, ["connect", company.stack.url, "--state", desk.folder, "--logout"])).toMatchObject({
+    const workstation = new Workstation(company, "--client-id", "desktop.support");
+    await workstation.login();
+    const { refreshToken } = workstation.state.tokens;
+    expect(
+      await run(SCOPEWARD, ["connect", company.stack.url, "--state", workstation.folder, "--logout"]),
+    ).toMatchObject({
       code: 0,
     });
-    expect(readdirSync(desk.folder)).toEqual([]);
+    expect(readdirSync(workstation.folder)).toEqual([]);
     const form = { grant_type: "refresh_token", client_id: "desktop.support", refresh_token: refreshToken };
     expect((await postForm(`${company.stack.issuer}/token`, form)).json.error_description).toContain("by_client");
   });
@@ -286,10 +292,10 @@ describe("forwarding", () => {
       ? response.writeHead(405).end()
       : response.writeHead(200, JSON_TYPE).end(answer({}, bodyOf(seen).id));
 
-  it("answers a script's lines, keeps their bytes, and ends its session", async () => {
+  it("answers a script's lines, forwards their bytes unchanged, and ends its session", async () => {
     keepSessions(answerCalls);
     const call = JSON.stringify(toolCall("get_ticket")).replace("{}", '{"ticket":12345678901234567890}');
-    const { code, answers } = await desk.pipe(`oops\n\n{}\r\n${lines(INITIALIZE, INITIALIZED)}${call}`);
+    const { code, answers } = await workstation.pipe(`oops\n\n{}\r\n${lines(INITIALIZE, INITIALIZED)}${call}`);
     expect(code).toBe(0);
     expect(answers).toMatchObject([
       { error: { code: -32700 } },
@@ -302,18 +308,18 @@ describe("forwarding", () => {
     expect(upstream.seen.at(-1)?.method).toBe("DELETE");
   });
 
-  it("starts a lost session again, once for all the calls that meet it", async () => {
+  it("replaces a lost session once, however many calls hit it", async () => {
     const live = keepSessions(answerCalls);
-    const copy = desk.start(untilTestEnds());
-    copy.send(INITIALIZE, INITIALIZED);
-    await copy.ask(toolCall("get_ticket", 1));
+    const cli = workstation.start(untilTestEnds());
+    cli.send(INITIALIZE, INITIALIZED);
+    await cli.ask(toolCall("get_ticket", 1));
     live.clear();
-    const replies = await Promise.all([2, 3].map((id) => copy.ask(toolCall("get_ticket", id))));
+    const replies = await Promise.all([2, 3].map((id) => cli.ask(toolCall("get_ticket", id))));
     expect(replies).toMatchObject([{ result: {} }, { result: {} }]);
     expect(posted().filter((method) => method !== "tools/call")).toEqual(
       [INITIALIZE, INITIALIZED, INITIALIZE, INITIALIZED].map(({ method }) => method),
     );
-    expect(copy.stdout).toHaveLength(4);
+    expect(cli.stdout).toHaveLength(4);
   });
 
   it.each([
@@ -322,7 +328,7 @@ describe("forwarding", () => {
     ["says 503", (response) => response.writeHead(503).end(), "upstream_failed"],
   ])("sends a call once when the server %s", async (_, respond, reason) => {
     upstream.respond = respond;
-    const { answers } = await desk.pipe(lines(toolCall("get_ticket", "once")));
+    const { answers } = await workstation.pipe(lines(toolCall("get_ticket", "once")));
     expect(answers).toMatchObject([{ id: "once", error: { data: { reason, mayHaveRun: true } } }]);
     expect(upstream.seen).toHaveLength(1);
   });
@@ -332,7 +338,7 @@ describe("forwarding", () => {
       method === "POST"
         ? response.writeHead(200, SSE).end("id: 1\nretry: 1\ndata:\n\n")
         : response.writeHead(405).end();
-    const { answers } = await desk.pipe(lines(toolCall("get_ticket", "once")));
+    const { answers } = await workstation.pipe(lines(toolCall("get_ticket", "once")));
     expect(answers).toMatchObject([{ id: "once", error: { data: { reason: "connection_lost", mayHaveRun: true } } }]);
     expect(upstream.seen.map(({ method }) => method)).toEqual(["POST", "GET"]);
   });
@@ -343,12 +349,12 @@ describe("forwarding", () => {
       else if (headers["last-event-id"] === "7") response.writeHead(200, SSE).write(event({ id: 1, result: {} }));
       else response.writeHead(405).end();
     });
-    const { answers } = await desk.pipe(lines(INITIALIZE, INITIALIZED, toolCall("get_ticket")));
+    const { answers } = await workstation.pipe(lines(INITIALIZE, INITIALIZED, toolCall("get_ticket")));
     expect(answers).toMatchObject([{ id: "hello" }, { method: "ping" }, { id: 1, result: {} }]);
     expect(upstream.seen.map(bodyOf)).toContainEqual(expect.objectContaining({ id: 9, error: expect.anything() }));
   });
 
-  it("keeps the GET stream and a subscription open past their tokens", async () => {
+  it("keeps the GET stream and a subscription open after their tokens expire", async () => {
     const notice = (method: string) => event({ method: `notifications/${method}`, params: { notifications: {} } });
     const rounds = { GET: 0, POST: 0 };
     const stream = (response, { method }) => {
@@ -358,19 +364,21 @@ describe("forwarding", () => {
     keepSessions(stream);
     const inSession = upstream.respond;
     upstream.respond = (response, seen) => (seen.headers["mcp-method"] ? stream : inSession)(response, seen);
-    const copy = desk.start(untilTestEnds());
+    const cli = workstation.start(untilTestEnds());
     const listen = rpc("subscriptions/listen", { _meta: ENVELOPE, notifications: { promptsListChanged: true } });
-    copy.send(INITIALIZE, INITIALIZED, listen);
-    await Promise.all([copy.heard(/tools.list_changed/), copy.heard(/prompts.list_changed/)]);
-    copy.child.stdin.end();
-    expect([await copy.ended, copy.stdout.length]).toEqual([0, 4]);
+    cli.send(INITIALIZE, INITIALIZED, listen);
+    await Promise.all([cli.received(/tools.list_changed/), cli.received(/prompts.list_changed/)]);
+    cli.child.stdin.end();
+    expect([await cli.ended, cli.stdout.length]).toEqual([0, 4]);
   });
 
   it("keeps the query of its URL, and ends a list at a cursor that repeats", async () => {
     upstream.respond = (response, seen) =>
       response.writeHead(200, JSON_TYPE).end(answer({ tools: [], nextCursor: "" }, bodyOf(seen).id));
     const input = lines(rpc("tools/call", { _meta: ENVELOPE, name: "get_ticket" }));
-    const { code, stderr } = await run(SCOPEWARD, desk.args.with(1, `${company.stack.url}?source=plugin`), { input });
+    const { code, stderr } = await run(SCOPEWARD, workstation.args.with(1, `${company.stack.url}?source=plugin`), {
+      input,
+    });
     expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
     expect(posted()).toEqual(["tools/list", "tools/list", "tools/call"]);
     expect(upstream.seen.at(-1).url).toBe("/mcp?source=plugin");
@@ -392,17 +400,17 @@ describe("forwarding", () => {
           isClosed = true;
         });
     };
-    const copy = desk.start(untilTestEnds());
-    copy.send(rpc("tools/call", { _meta: ENVELOPE, name: "get_ticket", arguments: { at: { city: "Zürich" } } }));
+    const cli = workstation.start(untilTestEnds());
+    cli.send(rpc("tools/call", { _meta: ENVELOPE, name: "get_ticket", arguments: { at: { city: "Zürich" } } }));
     await expect.poll(() => upstream.seen[3]?.body.length).toBeGreaterThan(0);
     expect(upstream.seen[3].headers).toMatchObject({
       "mcp-name": "get_ticket",
       "mcp-param-city": "=?base64?WsO8cmljaA==?=",
     });
-    copy.send({ jsonrpc: "2.0", method: "notifications/cancelled", params: { requestId: 1 } });
+    cli.send({ jsonrpc: "2.0", method: "notifications/cancelled", params: { requestId: 1 } });
     await expect.poll(() => isClosed).toBe(true);
-    copy.child.stdin.end();
-    expect([await copy.ended, copy.stdout]).toEqual([0, []]);
+    cli.child.stdin.end();
+    expect([await cli.ended, cli.stdout]).toEqual([0, []]);
     expect(posted()).toEqual(["tools/list", "tools/call", "tools/list", "tools/call"]);
   });
 
@@ -411,46 +419,49 @@ describe("forwarding", () => {
     await holder.connect();
     untilTestEnds().defer(() => holder.end());
     await holder.query("begin; select from grants for update");
-    await desk.untilTokenExpires();
-    const copy = desk.start(untilTestEnds());
+    await workstation.untilTokenExpires();
+    const cli = workstation.start(untilTestEnds());
     const blocked = "select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
     await expect.poll(() => company.sql(blocked)).toHaveLength(1);
-    const ended = copy.stop();
+    const ended = cli.stop();
     await holder.query("commit");
     await ended;
-    await desk.untilTokenExpires();
-    const next = desk.start(untilTestEnds());
+    await workstation.untilTokenExpires();
+    const next = workstation.start(untilTestEnds());
     expect(await Promise.race([next.ask(toolCall("get_ticket")), next.link()])).toMatchObject({
       result: { reached: true },
     });
   });
 
-  it("keeps its tokens and waits while the auth server and the sidecar are away", async () => {
+  it("keeps its tokens and waits while the auth server and the sidecar are unavailable", async () => {
     const { stack } = company;
     await Promise.all([stack.auth.stop(), stack.sidecar.stop()]);
-    await desk.untilTokenExpires();
-    const before = desk.state;
-    const copy = desk.start(untilTestEnds());
-    const reply = copy.ask(toolCall("get_ticket"));
-    await copy.line("stderr", /The auth server .* is not available/);
-    expect(await desk.pipe("", "--logout")).toMatchObject({ code: 1, stderr: expect.stringContaining("is kept") });
-    expect(desk.state).toEqual(before);
+    await workstation.untilTokenExpires();
+    const before = workstation.state;
+    const cli = workstation.start(untilTestEnds());
+    const reply = cli.ask(toolCall("get_ticket"));
+    await cli.line("stderr", /The auth server .* is not available/);
+    expect(await workstation.pipe("", "--logout")).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("is kept"),
+    });
+    expect(workstation.state).toEqual(before);
     await stack.startAuth(company.variables);
     await stack.startSidecar();
     expect(await reply).toMatchObject({ result: { reached: true } });
     expect(upstream.seen).toHaveLength(1);
   });
 
-  it("tries again after a refused connection, the sidecar's 503, and a 401", async () => {
+  it("retries after a refused connection, the sidecar's 503, and a 401", async () => {
     const { stack } = company;
-    await Promise.all([stack.auth.stop(), stack.sidecar.stop(), desk.untilTokenExpires()]);
+    await Promise.all([stack.auth.stop(), stack.sidecar.stop(), workstation.untilTokenExpires()]);
     const never = Date.now() + 3_600_000;
-    const tokens = { ...desk.state.tokens, refreshAt: never, expiresAt: never };
-    writeFileSync(desk.file, JSON.stringify({ ...desk.state, tokens }));
-    const copy = desk.start(untilTestEnds());
-    copy.child.stdin.write("is it up?\n");
-    const reply = copy.ask(toolCall("get_ticket"));
-    await copy.heard(/-32700/);
+    const tokens = { ...workstation.state.tokens, refreshAt: never, expiresAt: never };
+    writeFileSync(workstation.file, JSON.stringify({ ...workstation.state, tokens }));
+    const cli = workstation.start(untilTestEnds());
+    cli.child.stdin.write("is it up?\n");
+    const reply = cli.ask(toolCall("get_ticket"));
+    await cli.received(/-32700/);
     await stack.startSidecar({}, false);
     const metrics = () => scrape(stack.sidecar.ports.metricsPort);
     await expect.poll(metrics).toMatch(/requests_total.*feed_not_loaded/);
@@ -465,16 +476,16 @@ describe("the state", () => {
   beforeAll(async () => void (await consentPage));
   const modeOf = (path: string) => (statSync(path).mode & 0o777).toString(8);
 
-  it("is private, and is made so again", async () => {
-    expect([modeOf(desk.folder), modeOf(desk.file)]).toEqual(["700", "600"]);
-    chmodSync(desk.folder, 0o755);
-    chmodSync(desk.file, 0o644);
-    await desk.pipe("");
-    expect([modeOf(desk.folder), modeOf(desk.file)]).toEqual(["700", "600"]);
+  it("has private permissions, which are restored if loosened", async () => {
+    expect([modeOf(workstation.folder), modeOf(workstation.file)]).toEqual(["700", "600"]);
+    chmodSync(workstation.folder, 0o755);
+    chmodSync(workstation.file, 0o644);
+    await workstation.pipe("");
+    expect([modeOf(workstation.folder), modeOf(workstation.file)]).toEqual(["700", "600"]);
   });
 
-  it("is not put in a folder that is open and has other uses", async () => {
-    const shared = new Desk(company);
+  it("is not put in a shared folder that others can open", async () => {
+    const shared = new Workstation(company);
     mkdirSync(join(shared.folder, "photos"), { recursive: true });
     chmodSync(shared.folder, 0o755);
     expect(await shared.pipe("")).toMatchObject({ code: 1, stderr: expect.stringContaining("a folder of its own") });
@@ -485,17 +496,17 @@ describe("the state", () => {
     ['{"version":1,', "it is damaged"],
     ['{"version":2}', "it is from a newer release"],
   ])("is left as it is when it reads %s", async (text, why) => {
-    const stored = readFileSync(desk.file);
-    untilTestEnds().defer(() => writeFileSync(desk.file, stored));
-    writeFileSync(desk.file, text);
-    const { code, stdout, stderr } = await desk.pipe(lines(INITIALIZE));
-    expect([code, stdout, readFileSync(desk.file, "utf8")]).toEqual([1, "", text]);
-    expect(stderr).toContain(`${desk.file} cannot be used: ${why}`);
+    const stored = readFileSync(workstation.file);
+    untilTestEnds().defer(() => writeFileSync(workstation.file, stored));
+    writeFileSync(workstation.file, text);
+    const { code, stdout, stderr } = await workstation.pipe(lines(INITIALIZE));
+    expect([code, stdout, readFileSync(workstation.file, "utf8")]).toEqual([1, "", text]);
+    expect(stderr).toContain(`${workstation.file} cannot be used: ${why}`);
   });
 });
 
 describe.concurrent("refusals", () => {
-  /** Loopback, in a spelling that is not taken for it. */
+  /** A form of loopback that `isLoopbackHost` does not recognize. */
   const DISGUISED = "http://[::ffff:127.0.0.1]:PORT";
   const OTHER = "http://localhost:PORT";
 
@@ -516,15 +527,15 @@ describe.concurrent("refusals", () => {
     [`${DISGUISED}/mcp`, [], "must be https"],
     ["tickets", [], "must be an http or https one"],
     [`${OTHER}/mcp`, ["--logout"], "cannot be used with"],
-  ])("calls %s %j wrong usage", async (url, flags, why) => {
+  ])("exits with a usage error for %s %j", async (url, flags, why) => {
     expect(await login(url, {}, ...flags)).toMatchObject({ code: 2, stderr: expect.stringContaining(why) });
   });
 
   it.each([
     ["--scope", "tickets:raed", "has no scope tickets:raed. It has: tickets:read"],
     ["--client-id", "reader.support", "is not a public OAuthClient"],
-  ])("asks no one with %s %s", async (flag, value, why) => {
-    const outcome = await new Desk(company, flag, value).pipe("", "--login");
+  ])("fails before asking for approval with %s %s", async (flag, value, why) => {
+    const outcome = await new Workstation(company, flag, value).pipe("", "--login");
     expect(outcome).toMatchObject({ code: 1, stderr: expect.stringContaining(why) });
   });
 
@@ -534,7 +545,7 @@ describe.concurrent("refusals", () => {
     [{ issuer: OTHER }, "is for another issuer"],
     [{ token_endpoint: `${OTHER}/token` }, "on another origin"],
     [{}, "Name an OAuthClient with --client-id"],
-  ])("goes no further with the metadata %j", async (change, why) => {
+  ])("rejects the metadata %j", async (change, why) => {
     const outcome = await login("http://127.0.0.1:PORT/mcp", change);
     expect(outcome).toMatchObject({ code: 1, stderr: expect.stringContaining(why) });
   });

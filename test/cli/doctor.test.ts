@@ -11,9 +11,9 @@ import { reservePort, untilTestEnds } from "../harness/scratch.ts";
 async function doctor(...args: string[]) {
   const { code, stdout } = await run(SCOPEWARD, ["doctor", "--json", ...args]);
   const { checks } = JSON.parse(stdout);
-  const faults = checks.filter(({ status }) => status === "warn" || status === "fail");
-  expect(faults.filter(({ fix }) => !fix)).toEqual([]);
-  return { code, checks, faults: faults.map(({ status, id }) => `${status} ${id}`) };
+  const problems = checks.filter(({ status }) => status === "warn" || status === "fail");
+  expect(problems.filter(({ fix }) => !fix)).toEqual([]);
+  return { code, checks, problems: problems.map(({ status, id }) => `${status} ${id}`) };
 }
 
 async function serve(handlerAt: (origin: string) => RequestListener): Promise<string> {
@@ -37,8 +37,8 @@ const serveRoutes = (routesAt: (origin: string) => Record<string, (url: URL, req
 it("finds nothing wrong with Scopeward, leaves no client behind, and reaches no tool server", async () => {
   const { stack } = await Company.start(untilTestEnds(), { isRoomy: false });
   await stack.startSidecar();
-  const { code, checks, faults } = await doctor(stack.url);
-  expect([code, faults, checks.filter(({ status }) => status === "skip").map(({ id }) => id)]).toEqual([
+  const { code, checks, problems } = await doctor(stack.url);
+  expect([code, problems, checks.filter(({ status }) => status === "skip").map(({ id }) => id)]).toEqual([
     0,
     [],
     ["port"],
@@ -51,7 +51,7 @@ it("finds nothing wrong with Scopeward, leaves no client behind, and reaches no 
   });
 });
 
-it("walks another's authorization server, whose issuer has a path", async () => {
+it("checks a third-party authorization server, whose issuer has a path", async () => {
   const jwks = { keys: [await exportJWK((await generateKeyPair("RS256", { extractable: true })).privateKey)] };
   const issuer = `${await serve((origin) => {
     const features = {
@@ -77,14 +77,14 @@ it("walks another's authorization server, whose issuer has a path", async () => 
       { resource: origin, authorization_servers: [issuer], scopes_supported: ["openid"] },
     ],
   }));
-  const { code, checks, faults } = await doctor(`${origin}/mcp`);
+  const { code, checks, problems } = await doctor(`${origin}/mcp`);
   expect(checks).toContainEqual(
     expect.objectContaining({
       id: "server-metadata",
       message: expect.stringContaining(`${issuer}/.well-known/openid-configuration`),
     }),
   );
-  expect([code, faults]).toEqual([
+  expect([code, problems]).toEqual([
     1,
     [
       "warn challenge-header",
@@ -98,7 +98,7 @@ it("walks another's authorization server, whose issuer has a path", async () => 
   ]);
 });
 
-it("names each fault of a server that has many", async () => {
+it("reports each problem of a server that has many", async () => {
   const origin = await serveRoutes((origin) => ({
     "/mcp": (_url, { headers }) =>
       headers.authorization
@@ -124,8 +124,8 @@ it("names each fault of a server that has many", async () => {
       return [302, {}, { location: `${given.get("redirect_uri")}?${isWrong ? "error=x" : "code=c"}` }];
     },
   }));
-  const { code, checks, faults } = await doctor(`${origin}/mcp`);
-  expect([code, checks.at(-1).id, faults.join(", ")]).toEqual([
+  const { code, checks, problems } = await doctor(`${origin}/mcp`);
+  expect([code, checks.at(-1).id, problems.join(", ")]).toEqual([
     1,
     "clean-up",
     "fail bad-token, warn resource-metadata-path, warn resource-metadata-cors, fail resource, warn scopes, warn unserved-paths, " +
@@ -154,7 +154,7 @@ it.each([
 it("says when nothing answers, or it was given no URL", async () => {
   expect(await doctor(`http://127.0.0.1:${await reservePort()}/mcp`)).toMatchObject({
     code: 1,
-    faults: ["fail reachable"],
+    problems: ["fail reachable"],
   });
   expect(await run(SCOPEWARD, ["doctor", "tickets"])).toMatchObject({
     code: 2,
@@ -162,10 +162,10 @@ it("says when nothing answers, or it was given no URL", async () => {
   });
 });
 
-it("cannot be aimed at this machine by a server elsewhere", async () => {
+it("refuses a loopback URL that a remote server names (SSRF)", async () => {
   let requests = 0;
   const origin = await serve(() => (_request, response) => response.end(String(++requests)));
-  const exam = new CheckRunner(new URL("https://elsewhere.example/mcp"));
-  await expect(exam.request(origin)).rejects.toThrow(ChecksAborted);
-  expect([exam.checks[0].message, requests]).toEqual([expect.stringContaining("may not point at loopback"), 0]);
+  const runner = new CheckRunner(new URL("https://elsewhere.example/mcp"));
+  await expect(runner.request(origin)).rejects.toThrow(ChecksAborted);
+  expect([runner.checks[0].message, requests]).toEqual([expect.stringContaining("may not point at loopback"), 0]);
 });

@@ -63,7 +63,7 @@ const policy = (mode: fc.Arbitrary<string>) =>
     grants: few(grant, 1, 3),
     rules: few(rule, 1, 3).map((rules) => rules.map((one, at) => ({ name: `r${at}`, ...one }))),
   });
-const world = fc.record({
+const scenario = fc.record({
   scopes: named(
     NAMES,
     fc.record({
@@ -98,7 +98,7 @@ const call = fc.record({
   args: fc.constantFrom({}, { n: 1 }, { n: 2 }, { n: 5.5 }, { n: "9" }, { n: 2, N: 9 }),
 });
 
-function sceneFor({ scopes, tools, policies, ceiling }) {
+function contextFor({ scopes, tools, policies, ceiling }) {
   const resource = (kind, name, spec) => ({ metadata: { namespace: "support", name }, spec: kind.spec.parse(spec) });
   const server = resource(mcpToolServerKind, "tickets", { upstream: { port: 3000 }, scopes, tools });
   const client = { grantTypes: ["client_credentials"], authentication: { generatedSecret: { name: "s" } } };
@@ -137,19 +137,20 @@ it("explain and a real sidecar always agree", async () => {
   const drawn = new Set<string>();
   let run = 0;
   await fc.assert(
-    fc.asyncProperty(world, few(fc.tuple(caller, few(call, 5, 5)), 6, 6), async (given, callers) => {
+    fc.asyncProperty(scenario, few(fc.tuple(caller, few(call, 5, 5)), 6, 6), async (given, callers) => {
       // Minting starts from a real token, which the generated policy may not allow.
       await stack.putServer();
       const claims = callers.map(([one]) => claimsOf(one, given.ceiling, ++run));
       const tokens = await Promise.all(claims.map((one) => stack.mint(one)));
       await stack.enforce({ scopes: given.scopes, tools: given.tools, policies: given.policies });
-      const scene = sceneFor(given);
+      const context = contextFor(given);
       for (const [at, [{ client, scopes, person }, calls]] of callers.entries()) {
-        const [subject, token] = [claims[at].sub, tokens[at]];
+        const subject = claims[at].sub;
+        const token = tokens[at];
         for (const one of calls) {
-          const persona = { client, scopes, ...(person && { ...person, subject }) };
-          const { allowed, reason, rule, policy, rules, audit } = explainCall(scene, {
-            caller: persona,
+          const callerSpec = { client, scopes, ...(person && { ...person, subject }) };
+          const { allowed, reason, rule, policy, rules, audit } = explainCall(context, {
+            caller: callerSpec,
             ...one,
             now: new Date(),
           });
@@ -157,7 +158,7 @@ it("explain and a real sidecar always agree", async () => {
           const { data = {} } = json.error ?? {};
           // A client has one subject in every run, so its approvals pile up.
           if (data.reason === "too_many_approvals") data.reason = "approval_required";
-          expect({ allowed, reason, rule, policy }, JSON.stringify([persona, one])).toEqual({
+          expect({ allowed, reason, rule, policy }, JSON.stringify([callerSpec, one])).toEqual({
             allowed: json.result?.reached === true,
             reason: data.reason,
             rule: data.rule,

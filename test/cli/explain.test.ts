@@ -41,7 +41,7 @@ it.each([
   expect(await ask(options)).toEqual({ code, text: expect.stringMatching(text) });
 });
 
-it("tells of Audit policies, pins, via and when", async () => {
+it("reports Audit policies, pins, via and when", async () => {
   const trial = policy("support", "next", {
     targetRefs: [{ name: "tickets" }],
     mode: "Audit",
@@ -76,12 +76,12 @@ it.each([
   await expect(ask(options)).rejects.toThrow(message);
 });
 
-it("does not guess between servers, or past a mistake", async () => {
+it("fails if the server is ambiguous, or the files have an error", async () => {
   await expect(ask({ ...refund, file: [fileWith(TICKETS, server("x", "y"))] })).rejects.toThrow(/--server/);
   await expect(ask({ ...refund, file: [fileWith(edited("> 500", "> >"))] })).rejects.toThrow(/rules\[0\].when/);
 });
 
-it("gives from a cluster what it gives from files", async () => {
+it("gives the same result from a cluster as from files", async () => {
   const api = await ApiServer.start(untilTestEnds());
   await api.kubectl(["create", "-f", join(ROOT, "deploy/manifests/crds.yaml")]);
   await api.kubectl("wait --for=condition=Established crd --all");

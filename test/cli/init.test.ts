@@ -129,7 +129,8 @@ it("follows no redirect to another origin, which would get its --header", async 
 });
 
 it("sends nothing to another origin that a stream's endpoint names", async () => {
-  const [other, upstream] = [await RecordingUpstream.start(), await RecordingUpstream.start()];
+  const other = await RecordingUpstream.start();
+  const upstream = await RecordingUpstream.start();
   for (const server of [other, upstream]) untilTestEnds().add(server);
   upstream.respond = (response, { method }) =>
     method === "GET"

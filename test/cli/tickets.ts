@@ -5,7 +5,8 @@ import { scratchFolder, untilTestEnds } from "../harness/scratch.ts";
 
 export const TICKETS_FILE = join(ROOT, "test/guardrails/tickets.yaml");
 export const TICKETS = readFileSync(TICKETS_FILE, "utf8");
-export const [DAY, NIGHT] = ["2026-03-02T10:00:00Z", "2026-03-02T22:00:00Z"];
+export const DAY = "2026-03-02T10:00:00Z";
+export const NIGHT = "2026-03-02T22:00:00Z";
 
 /** The example, with each text replaced by the one after it. */
 export function edited(...edits: string[]): string {

@@ -2,7 +2,7 @@ import { messageOf, runUntilSignalled, startService, Teardown } from "@scopeward
 import { PERSON, startEnvironment } from "./environment.ts";
 import { runSteps } from "./steps.ts";
 
-async function play(): Promise<void> {
+async function runOnce(): Promise<void> {
   const teardown = new Teardown();
   try {
     await runSteps((await startEnvironment(teardown, false)).summary);
@@ -12,7 +12,7 @@ async function play(): Promise<void> {
   }
 }
 
-function stay(): Promise<void> {
+function keepRunning(): Promise<void> {
   return runUntilSignalled(() =>
     startService(async (teardown) => {
       const { summary, dev, files } = await startEnvironment(teardown, true);
@@ -31,7 +31,7 @@ function stay(): Promise<void> {
 }
 
 console.log("Starting Postgres, the auth server, two sidecars and server-everything…\n");
-await (process.argv.includes("--stay") ? stay() : play()).catch((error) => {
+await (process.argv.includes("--stay") ? keepRunning() : runOnce()).catch((error) => {
   console.error(`The demo failed: ${messageOf(error)}`);
   process.exitCode = 1;
 });

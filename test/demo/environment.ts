@@ -2,8 +2,8 @@ import { mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Teardown } from "@scopeward/core";
-import type { DevSummary } from "../../cli/src/commands/dev/command.ts";
 import { freePort, isFree } from "../../cli/src/commands/dev/ports.ts";
+import type { DevSummary } from "../../cli/src/commands/dev/summary.ts";
 import { startEverything } from "../harness/everything.ts";
 import { Process, ROOT, SCOPEWARD } from "../harness/process.ts";
 
@@ -19,14 +19,14 @@ export interface DemoEnvironment {
   files: string;
 }
 
-/** Starts server-everything, and `scopeward dev` on the examples. One that is to stay keeps its state in the checkout. */
-export async function startEnvironment(teardown: Teardown, isToStay: boolean): Promise<DemoEnvironment> {
+/** Starts server-everything, and `scopeward dev` on the examples. With `keepRunning`, the state is in the checkout. */
+export async function startEnvironment(teardown: Teardown, keepRunning: boolean): Promise<DemoEnvironment> {
   const scratch = await mkdtemp(join(tmpdir(), "scopeward-demo-"));
   teardown.defer(() => rm(scratch, { recursive: true, force: true }));
   const port = (await isFree(UPSTREAM_PORT)) ? UPSTREAM_PORT : await freePort();
   const files = port === UPSTREAM_PORT ? EXAMPLES : await copyExamples(scratch, port);
-  const state = isToStay ? join(ROOT, ".scopeward") : join(scratch, ".state");
-  const authPort = isToStay && (await isFree(AUTH_PORT)) ? AUTH_PORT : 0;
+  const state = keepRunning ? join(ROOT, ".scopeward") : join(scratch, ".state");
+  const authPort = keepRunning && (await isFree(AUTH_PORT)) ? AUTH_PORT : 0;
 
   const user = Object.values(PERSON).join(":");
   const dev = new Process(SCOPEWARD, [

@@ -7,7 +7,7 @@ export function show(outcome: "allowed" | "refused" | "person ", what: string, a
   console.log(`  ${outcome}  ${what.padEnd(40)}${answer}`);
 }
 
-/** Connects the SDK with this very token, and says why the sidecar turned it away, if it did. */
+/** Connects the SDK with this token, and returns why the sidecar rejected it, if it did. */
 export async function refusalOf(url: string, token: string): Promise<string | undefined> {
   let refusal: string | undefined;
   const watchingFetch: typeof fetch = async (...args) => {
@@ -22,13 +22,13 @@ export async function refusalOf(url: string, token: string): Promise<string | un
     });
     await client.close();
   } catch (error) {
-    // A call that is under way when a revocation lands is cut short, and only the next is turned away.
+    // A call in progress when a revocation arrives is interrupted. Only the next call gets a 401.
     if (!refusal && !(error as { data?: { mayHaveRun?: boolean } }).data?.mayHaveRun) throw error;
   }
   return refusal;
 }
 
-/** As `refusalOf`, for a refusal that is on its way to the sidecar. */
+/** Polls `refusalOf` until a revocation has reached the sidecar. */
 export async function waitForRefusal(url: string, token: string): Promise<string | undefined> {
   let refusal = await refusalOf(url, token);
   for (const start = Date.now(); !refusal && Date.now() - start < REVOCATION_TIMEOUT_MS; await sleep(10))

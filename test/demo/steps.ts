@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import type { DevSummary } from "../../cli/src/commands/dev/command.ts";
+import type { DevSummary } from "../../cli/src/commands/dev/summary.ts";
 import { connectSdk } from "../harness/everything.ts";
 import { refusalOf, show, waitForRefusal } from "./outcomes.ts";
 import { runSignIn } from "./sign-in.ts";
 
-/** Every line that is shown is also checked, so a demo that ends well has shown the truth. */
+/** Asserts every line that it prints, so the demo fails rather than show something untrue. */
 export async function runSteps({ issuer, servers, clients }: DevSummary): Promise<void> {
   const urlOf = (name: string): string =>
     servers.find((server) => server.name === name)?.url ?? assert.fail(`no server ${name}`);

@@ -3,7 +3,7 @@ import { findAllProblems } from "./lint.ts";
 import { loadManifests, type Manifests } from "./load.ts";
 import type { Problem } from "./problem.ts";
 
-/** Loads and reviews. Finding nothing at all is an error: a check of the wrong folder must not pass. */
+/** Loads and lints the files. Finding no resource is an error, so that checking the wrong folder does not pass. */
 export async function checkFiles(
   paths: string[],
 ): Promise<{ manifests: Manifests; problems: Problem[]; resources: number }> {

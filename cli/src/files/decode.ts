@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 
-export type Decoded = { text: string } | { fault: string; line: number };
+export type Decoded = { text: string } | { problem: string; line: number };
 
 /** YAML 1.2 §5.2: a byte-order mark tells the encoding, or else the zeros around a first character that is ASCII. */
 function encodingOf([a, b, c, d]: Buffer): "utf-8" | "utf-16le" | "utf-16be" | "utf-32le" | "utf-32be" {
@@ -17,7 +17,7 @@ function decodeUtf32(bytes: Buffer, littleEndian: boolean): string {
   return text;
 }
 
-/** A legacy code page is not guessed at: a wrong guess would change the name of a tool or a group. */
+/** Does not guess a legacy code page: a wrong guess would change the name of a tool or a group. */
 export function decodeText(bytes: Buffer): Decoded {
   const encoding = encodingOf(bytes);
   if (encoding === "utf-8" && !isUtf8(bytes)) {
@@ -26,7 +26,7 @@ export function decodeText(bytes: Buffer): Decoded {
         .toString("latin1")
         .split(/\r\n|\r|\n/)
         .findIndex((text) => !isUtf8(Buffer.from(text, "latin1"))) + 1;
-    return { fault: "this line is not UTF-8, so the file may be in a legacy code page: save it as UTF-8", line };
+    return { problem: "this line is not UTF-8, so the file may be in a legacy code page: save it as UTF-8", line };
   }
   try {
     const text = encoding.startsWith("utf-32")
@@ -40,6 +40,6 @@ export function decodeText(bytes: Buffer): Decoded {
         .replace(/\cZ\s*$/, ""),
     };
   } catch {
-    return { fault: `the file begins as ${encoding.toUpperCase()} but is not: save it as UTF-8`, line: 1 };
+    return { problem: `the file begins as ${encoding.toUpperCase()} but is not: save it as UTF-8`, line: 1 };
   }
 }

@@ -12,7 +12,7 @@ export function isSkipped(name: string): boolean {
   return name.startsWith(".") || name === "node_modules";
 }
 
-/** A file that is named is taken whatever it is called. In a folder, YAML and JSON are, at any depth. */
+/** Includes each named file whatever its extension, and the YAML and JSON files at any depth of each named folder. */
 export async function discoverFiles(paths: readonly string[]): Promise<string[]> {
   const files: string[] = [];
   const visited = new Set<string>();

@@ -23,7 +23,7 @@ export interface SourceObject {
   locate(path: Path): Position;
 }
 
-/** kubectl reads YAML 1.1, where `yes` is true, but takes dates and `1:30` for text. What passes here must pass there. */
+/** Parse as kubectl does: YAML 1.1, where `yes` is true, but with dates and `1:30` as strings. */
 const AS_KUBECTL = {
   version: "1.1",
   prettyErrors: false,
@@ -57,16 +57,19 @@ export function parseObjects(file: string, text: string): { objects: SourceObjec
 
   const source = separateJson(text);
   for (const document of parseAllDocuments(source, { ...AS_KUBECTL, lineCounter })) {
-    // The first error alone: those after it mostly follow from it.
+    // Report only the first error, because later ones mostly follow from it.
     const [error = unresolvedAliasIn(document)] = document.errors;
     try {
       if (error) throw error;
       collect(document, withoutNulls(document.toJS({ maxAliasCount: 10_000 })), []);
     } catch (cause) {
-      const unseen = faultyNoBreakSpaceIn(source.slice(document.range[0], document.range[2]));
+      const noBreakSpaceAt = faultyNoBreakSpaceIn(source.slice(document.range[0], document.range[2]));
       const [offset, message] =
-        error && unseen >= 0
-          ? [document.range[0] + unseen, "this is not valid YAML: a no-break space is in the place of a plain one"]
+        error && noBreakSpaceAt >= 0
+          ? [
+              document.range[0] + noBreakSpaceAt,
+              "this is not valid YAML: a no-break space is in the place of a plain one",
+            ]
           : [error?.pos[0] ?? document.range[0], explain(messageOf(cause))];
       problems.push({ severity: "error", ...positionOf(offset), message });
     }
@@ -74,13 +77,16 @@ export function parseObjects(file: string, text: string): { objects: SourceObjec
   return { objects, problems };
 }
 
-/** Where one is that breaks the document, or -1. It looks right, and what it breaks may be lines away. */
+/**
+ * The offset of a no-break space that breaks the document, or -1. It looks like a plain space, and the parser's error
+ * may be several lines away.
+ */
 function faultyNoBreakSpaceIn(text: string): number {
   const at = text.search(/\u00a0(?<=(^ *-?|\w:).)/m);
   return at >= 0 && parseDocument(text.replaceAll("\u00a0", " "), AS_KUBECTL).errors.length === 0 ? at : -1;
 }
 
-/** The library finds this only when it builds the value, and then does not say where. */
+/** The library detects an unresolved alias only when it builds the value, and then gives no position. */
 function unresolvedAliasIn(document: Document): YAMLParseError | undefined {
   const anchors = new Set<string | undefined>();
   let error: YAMLParseError | undefined;
@@ -97,8 +103,8 @@ function unresolvedAliasIn(document: Document): YAMLParseError | undefined {
 }
 
 /**
- * The API server takes a null field for an absent one. In a selector that would select more than was meant, so there it
- * stays, to be refused. Among a test case's arguments it is a value.
+ * Removes null fields, which the API server treats as absent. Nulls in `matchLabels` stay so that validation rejects
+ * them, because removing one would widen the selector. Nulls in a test case's `args` stay because they are values.
  */
 function withoutNulls(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withoutNulls);

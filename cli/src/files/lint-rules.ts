@@ -36,7 +36,7 @@ export function ineffectiveRules({ servers, policies }: Manifests): Problem[] {
           ? []
           : warn(["tools", index], `no scope of a target covers "${name}", so the rule never sees a call to it`),
       );
-      const unmatched = unmatchedFact(rule, targeted);
+      const unmatched = unmatchedSelector(rule, targeted);
       return unmatched
         ? [...unknown, warn([unmatched.field], `${unmatched.gap}, so the rule selects no tool`)]
         : unknown;
@@ -50,7 +50,7 @@ function coverageOf(servers: readonly MCPToolServer[]): (tool: string) => boolea
   return (tool) => matchers.some((matches) => matches(tool));
 }
 
-function unmatchedFact(
+function unmatchedSelector(
   rule: PolicyRule,
   servers: readonly MCPToolServer[],
 ): { field: string; gap: string } | undefined {

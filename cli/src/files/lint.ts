@@ -17,9 +17,9 @@ import type { Manifests } from "./load.ts";
 import type { Path, Problem } from "./problem.ts";
 import type { Declared } from "./resources.ts";
 
-/** Every problem, in the order of the files: each resource's own, and those that show only between resources. */
+/** Finds the problems within each resource and between resources, sorted by file and line. */
 export function findAllProblems(manifests: Manifests): Problem[] {
-  // A warning is held back where it could be the echo of a resource that did not load.
+  // Skip warnings that could be caused by a resource that failed to load.
   const has = (...kinds: { kind: string }[]): boolean => !kinds.some(({ kind }) => manifests.incomplete.has(kind));
   const problems = [
     ...manifests.problems,
@@ -35,7 +35,7 @@ export function findAllProblems(manifests: Manifests): Problem[] {
   return problems.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line || a.column - b.column);
 }
 
-/** An error at each resource whose key an earlier one has. */
+/** Reports an error at each resource whose key an earlier resource already has. */
 export function findDuplicates<R extends Declared>(
   resources: R[],
   path: Path,
@@ -55,7 +55,7 @@ export function findDuplicates<R extends Declared>(
   });
 }
 
-/** A URL that one with `{name}` segments takes in counts as that one. */
+/** A URL that overlaps a URL with `{name}` segments counts as a duplicate of it. */
 function sharedUrlAmong(servers: Manifests["servers"]): (server: MCPToolServer) => string {
   const withParams = servers.map((server) => new ServerUrl(urlOf(server))).filter(({ hasParams }) => hasParams);
   return (server) => {
@@ -145,7 +145,7 @@ function ungrantedClients({ servers, clients, policies }: Manifests): Problem[] 
     for (const subject of new Set(compiled.grants.flatMap(({ subjects }) => subjects)))
       granting.set(subject, [...(granting.get(subject) ?? []), policy]);
   }
-  // One that acts for people has what they are granted.
+  // A client that acts for people needs no grant of its own.
   const forThemselves = clients.filter(({ spec }) => !actsForPeople(spec));
   return forThemselves.flatMap((client) => {
     const identity = { clientId: clientIdOf(client), clientRef: refOf(client.metadata), ceiling: client.spec.scopes };
@@ -158,7 +158,7 @@ function ungrantedClients({ servers, clients, policies }: Manifests): Problem[] 
       );
     const isLeftAny = (policy: Policy): boolean => policy.grantableTo(identity).size > 0;
     const isGranted = (policy: Policy): boolean => policy.grantableTo({ ...identity, ceiling: undefined }).size > 0;
-    // Where a condition withholds every grant, the ceiling is not to blame.
+    // If conditions exclude every grant, the ceiling is not the cause.
     if (candidates.some(isLeftAny) || !candidates.some(isGranted)) return [];
     return client.problem(
       "warning",

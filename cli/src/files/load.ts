@@ -24,11 +24,11 @@ export interface Manifests {
   policies: Declared<ScopePolicySpec>[];
   /** The values of each Secret, by ref. */
   secrets: Map<string, Map<string, string>>;
-  /** The kinds of which a resource may be missing from the lists above, because it has a mistake. */
+  /** The kinds for which a resource may be missing from the lists above, because it failed to load. */
   incomplete: Set<string>;
   problems: Problem[];
   tests: Declared<PolicyTestSpec>[];
-  /** Apart from the rest, since a mistake in a test changes no decision. */
+  /** Separate from `problems`, because an error in a test changes no decision. */
   testProblems: Problem[];
 }
 
@@ -40,11 +40,11 @@ async function readText(file: string): Promise<Decoded> {
   try {
     for await (const chunk of file === STANDARD_INPUT ? process.stdin : createReadStream(file)) {
       size += chunk.length;
-      if (size > MAX_FILE_BYTES) return { fault: "the file is larger than the limit of 16 MiB", line: 1 };
+      if (size > MAX_FILE_BYTES) return { problem: "the file is larger than the limit of 16 MiB", line: 1 };
       chunks.push(chunk);
     }
   } catch (error) {
-    return { fault: `the file cannot be read: ${messageOf(error)}`, line: 1 };
+    return { problem: `the file cannot be read: ${messageOf(error)}`, line: 1 };
   }
   return decodeText(Buffer.concat(chunks));
 }
@@ -55,7 +55,7 @@ async function readObjects(path: string): Promise<{ objects: SourceObject[]; pro
   if ("text" in decoded) return parseObjects(file, decoded.text);
   return {
     objects: [],
-    problems: [{ severity: "error", file, line: decoded.line, column: 1, message: decoded.fault }],
+    problems: [{ severity: "error", file, line: decoded.line, column: 1, message: decoded.problem }],
   };
 }
 

@@ -18,7 +18,9 @@ export function isError({ severity }: Problem): boolean {
   return severity === "error";
 }
 
-/** In the form that editors and CI systems link to a line. A file's text cannot send codes to the terminal. */
+/**
+ * Formats as `file:line:column`, which editors and CI systems link. Escapes control characters from the file's text.
+ */
 export function formatProblem({ file, line, column, severity, resource, field, message }: Problem): string {
   const text = [`${file}:${line}:${column}`, severity, resource, field, message].filter(Boolean).join(": ");
   return text.replace(/\p{Cc}/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`);

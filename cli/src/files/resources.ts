@@ -65,7 +65,7 @@ const SCHEMAS = new Map(
   [...KINDS, { kind: POLICY_TEST, spec: policyTestSpec }].map((kind) => [kind.kind, manifestSchemaOf(kind)]),
 );
 
-/** Another project's kind of the same name, such as OpenShift's OAuthClient, is not ours. A slip in our group is. */
+/** Ignores another project's kind of the same name, such as OpenShift's OAuthClient, but not a typo in our group. */
 function isMeantAsOurs({ apiVersion, kind }: SourceObject["value"]): boolean {
   if (typeof apiVersion !== "string") return SCHEMAS.has(String(kind));
   const [group = "", version] = apiVersion.split("/");
@@ -98,11 +98,11 @@ export function readResource({
     path: ["kind"],
     message: written ? `unknown kind; did you mean "${kind}"?` : "is required",
   };
-  const { value: manifest, mistakes } = schema ? validate(schema, value) : { mistakes: [unknownKind] };
+  const { value: manifest, errors } = schema ? validate(schema, value) : { errors: [unknownKind] };
   return {
     kind,
     declared: manifest && { kind, metadata: manifest.metadata, spec: manifest.spec, problem },
-    problems: mistakes.map(({ path, message }) => problem("error", path, message)),
+    problems: errors.map(({ path, message }) => problem("error", path, message)),
   };
 }
 

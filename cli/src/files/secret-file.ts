@@ -4,7 +4,7 @@ import { UsageError } from "../output/exit.ts";
 import { decodeText } from "./decode.ts";
 
 export async function readSecretFile(path: string): Promise<string> {
-  const decoded = await readFile(path).then(decodeText, (error) => ({ fault: messageOf(error) }));
-  if ("fault" in decoded) throw new UsageError(`${path} cannot be read: ${decoded.fault}`);
+  const decoded = await readFile(path).then(decodeText, (error) => ({ problem: messageOf(error) }));
+  if ("problem" in decoded) throw new UsageError(`${path} cannot be read: ${decoded.problem}`);
   return decoded.text;
 }

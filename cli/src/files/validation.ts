@@ -53,11 +53,11 @@ function fieldsAt(schema: z.ZodType, path: Path): string[] {
   return Object.keys(node?.properties ?? {});
 }
 
-/** Validates, and words each mistake for the person who wrote the file. */
-export function validate<T>(schema: z.ZodType<T>, value: unknown): { value?: T; mistakes: ValidationError[] } {
+/** Validates a value, with error messages written for the author of the file. */
+export function validate<T>(schema: z.ZodType<T>, value: unknown): { value?: T; errors: ValidationError[] } {
   const result = schema.safeParse(value, { error: messageOfIssue });
-  if (result.success) return { value: result.data, mistakes: [] };
-  const mistakes = result.error.issues.flatMap((issue): ValidationError[] => {
+  if (result.success) return { value: result.data, errors: [] };
+  const errors = result.error.issues.flatMap((issue): ValidationError[] => {
     if (issue.code !== "unrecognized_keys") return [issue];
     const known = fieldsAt(schema, issue.path);
     return issue.keys.map((key) => {
@@ -68,5 +68,5 @@ export function validate<T>(schema: z.ZodType<T>, value: unknown): { value?: T; 
       return { path: [...issue.path, key], message: `unknown field; ${hint}` };
     });
   });
-  return { mistakes };
+  return { errors };
 }

@@ -1,7 +1,7 @@
 export const EXIT = { ok: 0, failed: 1, usage: 2 } as const;
 
-/** The command was called wrongly. It is printed without a stack. */
+/** Invalid usage, with exit code 2. It is printed without a stack trace. */
 export class UsageError extends Error {}
 
-/** The command ran, and the answer is no. It is printed without a stack. */
+/** An expected failure, with exit code 1. It is printed without a stack trace. */
 export class CommandFailed extends Error {}

@@ -1,4 +1,4 @@
-/** Text from a server, with nothing in it that a terminal would act on. */
+/** Replaces control characters, so that untrusted text cannot send escape sequences to the terminal. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, "?");
 }

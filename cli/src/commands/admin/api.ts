@@ -13,7 +13,7 @@ export interface AdminOptions {
 /** With a body the request is a POST. */
 export type AdminApi = <T>(path: string, body?: object) => Promise<T>;
 
-/** The same request may well succeed later. */
+/** A transient failure: the request may be retried. */
 export class Unavailable extends CommandFailed {}
 
 const TIMEOUT_MS = 30_000;
@@ -29,11 +29,11 @@ export async function connectAdminApi(options: AdminOptions): Promise<AdminApi> 
     }).catch((cause) => {
       throw new Unavailable(`${issuer} did not answer: ${messageOf(cause)}`);
     });
-    const answer = Object(await response.json().catch(() => undefined));
-    if (response.ok && Object.keys(answer).length > 0) return answer;
+    const result = Object(await response.json().catch(() => undefined));
+    if (response.ok && Object.keys(result).length > 0) return result;
     if (response.status === 401) throw new CommandFailed(`${issuer} does not know this admin key.`);
     const message = printable(
-      String(answer.error_description ?? `${issuer} answered ${response.status}, and not as Scopeward does.`),
+      String(result.error_description ?? `${issuer} answered ${response.status}, and not as Scopeward does.`),
     );
     if (response.status === 400) throw new UsageError(message);
     throw response.status >= 429 || response.ok ? new Unavailable(message) : new CommandFailed(message);

@@ -10,7 +10,7 @@ import { EXIT } from "../../output/exit.ts";
 import { table } from "../../output/terminal.ts";
 import { type AdminApi, type AdminOptions, connectAdminApi, Unavailable } from "./api.ts";
 
-/** Each option, with its parameter in the API. */
+/** Maps each filter option to its query parameter in the admin API. */
 export const FILTERS = {
   server: "server",
   subject: "subject",
@@ -40,9 +40,9 @@ interface Output {
   tail?: string;
 }
 
-const GLANCE = 50;
-const PAGE = 1000;
-const FOLLOW_MS = 500;
+const DEFAULT_LIMIT = 50;
+const PAGE_SIZE = 1000;
+const POLL_MS = 500;
 
 const TABLE: Output = {
   head: "",
@@ -66,9 +66,9 @@ function rowOf(event: AuditEvent): string[] {
 export async function audit(options: AuditOptions): Promise<number> {
   const { format, json, follow, since } = options;
   const output: Output = format ? EXPORT_FORMATS[format] : !json ? TABLE : follow ? EXPORT_FORMATS.jsonl : DOCUMENT;
-  const limit = options.limit ?? (since !== undefined || (format && !follow) ? undefined : GLANCE);
+  const limit = options.limit ?? (since !== undefined || (format && !follow) ? undefined : DEFAULT_LIMIT);
   const read = readerOf(await connectAdminApi(options), options);
-  // A reader that has had enough, such as `head`, is no failure.
+  // It is not an error if the reader closes the pipe early, as `head` does.
   process.stdout.on("error", (error) => process.exit(Object(error).code === "EPIPE" ? EXIT.ok : fail(error)));
 
   let pages = 0;
@@ -101,12 +101,14 @@ function readerOf(api: AdminApi, options: AuditOptions): Read {
   };
 }
 
-/** In the order of recording: the latest `limit` or else all, and then what comes, if it follows. */
+/**
+ * Yields events oldest first: the latest `limit` events, or all if there is no limit. With `follow`, new events too.
+ */
 async function* pagesOf(read: Read, limit: number | undefined, follow: boolean): AsyncGenerator<AuditEvent[]> {
   let cursor: string | undefined;
   const shown = new Set<string>();
   if (limit !== undefined) {
-    // The place is marked first, so that nothing falls between the two readings.
+    // Get the cursor first, so that no event is missed between the two reads.
     if (follow) cursor = (await read({ order: "oldest", cursor: "now" })).resume;
     const events = await latest(read, limit);
     yield events;
@@ -114,34 +116,34 @@ async function* pagesOf(read: Read, limit: number | undefined, follow: boolean):
     for (const { id } of events) shown.add(id);
   }
   for (let hasAnswered = limit !== undefined; ; hasAnswered = true) {
-    const onward = (): Promise<AuditPage> => read({ order: "oldest", limit: String(PAGE), cursor });
-    const { events, next, resume } = await (follow && hasAnswered ? persist(onward) : onward());
+    const readNext = (): Promise<AuditPage> => read({ order: "oldest", limit: String(PAGE_SIZE), cursor });
+    const { events, next, resume } = await (follow && hasAnswered ? retryWhileUnavailable(readNext) : readNext());
     yield events.filter(({ id }) => !shown.delete(id));
     cursor = resume;
     if (next !== null) continue;
     if (!follow) return;
-    await sleep(FOLLOW_MS);
+    await sleep(POLL_MS);
   }
 }
 
 async function latest(read: Read, limit: number): Promise<AuditEvent[]> {
   const found: AuditEvent[] = [];
   for (let cursor: string | null | undefined; cursor !== null && found.length < limit; ) {
-    const page = await read({ limit: String(Math.min(PAGE, limit - found.length)), cursor });
+    const page = await read({ limit: String(Math.min(PAGE_SIZE, limit - found.length)), cursor });
     found.push(...page.events);
     cursor = page.next;
   }
   return found.reverse();
 }
 
-async function persist(read: () => Promise<AuditPage>): Promise<AuditPage> {
+async function retryWhileUnavailable(read: () => Promise<AuditPage>): Promise<AuditPage> {
   for (let tries = 1; ; tries++) {
     try {
       return await read();
     } catch (error) {
       if (!(error instanceof Unavailable)) throw error;
       if (tries === 1) console.error(`${error.message}\nTrying again until it answers. No event will be missed.`);
-      await sleep(2 * FOLLOW_MS);
+      await sleep(2 * POLL_MS);
     }
   }
 }

@@ -24,7 +24,7 @@ interface Grant {
 
 export async function revoke(options: RevokeOptions): Promise<number> {
   const { grant, person, client, server } = options;
-  // An empty one is sent, and refused: left out, it would widen what is revoked.
+  // Send an empty value, which the server rejects. Dropping it would widen the revocation.
   const given = Object.entries({ grant, person, client, server }).filter(
     (entry): entry is [string, string] => entry[1] !== undefined,
   );
@@ -39,10 +39,10 @@ export async function revoke(options: RevokeOptions): Promise<number> {
     console.log(options.json ? JSON.stringify({ grants }) : describe(grants));
     return EXIT.ok;
   }
-  const answer = await api<{ revoked: { grants: number; clients: number } }>("/revocations", Object.fromEntries(given));
-  const { grants, clients } = answer.revoked;
+  const result = await api<{ revoked: { grants: number; clients: number } }>("/revocations", Object.fromEntries(given));
+  const { grants, clients } = result.revoked;
   const also = clients > 0 ? `, and the tokens of ${count(clients, "OAuthClient")}` : "";
-  console.log(options.json ? JSON.stringify(answer) : `Revoked ${count(grants, "grant")}${also}.`);
+  console.log(options.json ? JSON.stringify(result) : `Revoked ${count(grants, "grant")}${also}.`);
   return EXIT.ok;
 }
 

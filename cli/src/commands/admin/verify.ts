@@ -18,10 +18,13 @@ const FINDINGS_SHOWN = 10;
 
 export async function verify(options: VerifyOptions): Promise<number> {
   const { checkpoints: logs = [], key: keys } = options;
-  const stray = [...Object.keys(FILTERS), "limit", "follow", "format"].find(
+  const unsupported = [...Object.keys(FILTERS), "limit", "follow", "format"].find(
     (name) => name !== "since" && name in options,
   );
-  if (stray) throw new UsageError("A chain can only be verified whole, so of the filters verify takes --since alone.");
+  if (unsupported)
+    throw new UsageError(
+      "The only filter that verify accepts is --since, because it needs every event of a hash chain.",
+    );
   if (keys?.some((key) => !/^[\w-]{43}$/.test(key)))
     throw new UsageError("--key must be the 43 characters that the auth server logs as publicKey when it starts.");
   const { data: since, error } = instant.optional().safeParse(options.since);
@@ -30,17 +33,19 @@ export async function verify(options: VerifyOptions): Promise<number> {
   const logged: string[][] = [];
   for (const path of logs) logged.push(await checkpointsOfLog(path));
 
-  const verdict = await verifyAuditLog(
+  const report = await verifyAuditLog(
     { manifest: () => api("/audit/manifest"), after: (micros) => api(`/audit/evidence?after=${micros}`) },
     { logged: logged.flat(), keys, since: since && dayOf(since) },
   );
-  if (verdict.ok && logs.length > 0 && verdict.logged === 0)
-    throw new CommandFailed("No checkpoint in the log is signed by a key of this trail. Is it another installation's?");
-  console.log(options.json ? JSON.stringify(verdict) : describe(verdict, since));
-  return verdict.ok ? EXIT.ok : EXIT.failed;
+  if (report.ok && logs.length > 0 && report.logged === 0)
+    throw new CommandFailed(
+      "No checkpoint in the log is signed by a key of this audit log. Is it from another installation?",
+    );
+  console.log(options.json ? JSON.stringify(report) : describe(report, since));
+  return report.ok ? EXIT.ok : EXIT.failed;
 }
 
-/** Checkpoints are ASCII, so with its zeros left out a log reads the same in any Unicode encoding. */
+/** Checkpoints are ASCII, so removing NUL bytes lets us read a log in any Unicode encoding. */
 async function checkpointsOfLog(path: string): Promise<string[]> {
   const found = new Set<string>();
   let text = "";
@@ -65,13 +70,13 @@ function describe(
   const day = (iso: string): string => iso.slice(0, 10);
   if (ok) {
     return [
-      `The trail is whole: ${count(events, "event")} under ${count(checkpoints, "signed checkpoint")}${
+      `The audit log is intact: ${count(events, "event")} under ${count(checkpoints, "signed checkpoint")}${
         since ? `, from ${day(new Date(since / 1000).toISOString())} on` : ""
       }.`,
       ...(prunedBefore ? [`Retention has dropped what was recorded before ${day(prunedBefore)}.`] : []),
       logged > 0
         ? `It agrees with ${count(logged, "checkpoint")} from the log.`
-        : "To show also that its end was not cut off while no replica ran, give the auth server's log with --checkpoints.",
+        : "To also check that it was not truncated while no replica was running, give the auth server's log with --checkpoints.",
     ].join("\n");
   }
   const lines = findings
@@ -79,7 +84,7 @@ function describe(
     .map(({ recordedAt, message }) => `  ${recordedAt}  ${printable(message)}`);
   const more = findings.length - lines.length;
   return [
-    "The trail has been tampered with. The earliest first:",
+    "The audit log has been tampered with. Findings, earliest first:",
     ...lines,
     ...(more > 0 ? [`  and ${more} more`] : []),
   ].join("\n");

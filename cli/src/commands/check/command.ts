@@ -18,7 +18,7 @@ export interface Report {
   ok: boolean;
   resources: { kind: string; namespace: string; name: string }[];
   problems: Problem[];
-  /** Where the files have policy tests. */
+  /** Set if the files contain policy tests. */
   cases?: CaseCounts;
   changes?: Comparison;
 }
@@ -34,8 +34,8 @@ export async function reportOn({ file, against, strict }: CheckOptions): Promise
     throw new UsageError("Only one of -f and --against can read standard input.");
   const { manifests, problems: found } = await checkFiles(file);
   const { servers, clients, policies } = manifests;
-  const isSound = !found.some(isError);
-  const tests = runPolicyTests(manifests, isSound);
+  const isValid = !found.some(isError);
+  const tests = runPolicyTests(manifests, isValid);
   const problems = [...found, ...tests.problems];
   return {
     ok: strict ? problems.length === 0 : !problems.some(isError),

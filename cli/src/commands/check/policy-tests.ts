@@ -13,16 +13,16 @@ export interface CaseCounts {
   skipped: number;
 }
 
-/** Where the resources have errors no case is run, since its answer would only echo them. */
-export function runPolicyTests(manifests: Manifests, isSound: boolean): { cases: CaseCounts; problems: Problem[] } {
+/** Skips every case if the resources have errors, because the results would only repeat those errors. */
+export function runPolicyTests(manifests: Manifests, isValid: boolean): { cases: CaseCounts; problems: Problem[] } {
   const cases = { passed: 0, failed: 0, skipped: 0 };
   const problems = [...manifests.testProblems];
   for (const test of manifests.tests) {
     const ref = refOf({ namespace: test.metadata.namespace, name: test.spec.server });
     const server = manifests.servers.find(({ metadata }) => refOf(metadata) === ref);
-    if (isSound && !server)
+    if (isValid && !server)
       problems.push(test.problem("error", ["spec", "server"], `there is no MCPToolServer ${ref} in these files`));
-    if (!isSound || !server) {
+    if (!isValid || !server) {
       cases.skipped += test.spec.cases.length;
       continue;
     }
@@ -34,22 +34,22 @@ export function runPolicyTests(manifests: Manifests, isSound: boolean): { cases:
   return { cases, problems };
 }
 
-function failuresOf(test: Declared<PolicyTestSpec>, scene: ServerContext): Problem[] {
+function failuresOf(test: Declared<PolicyTestSpec>, context: ServerContext): Problem[] {
   return test.spec.cases.flatMap((one, at) => {
     const target = targetOf(one);
     const now = new Date(one.now ?? test.spec.now ?? Date.now());
-    const answer = target && explainCall(scene, { caller: one.caller, target, args: one.args, now });
-    const mismatch = answer && mismatchOf(one, answer);
+    const explanation = target && explainCall(context, { caller: one.caller, target, args: one.args, now });
+    const mismatch = explanation && mismatchOf(one, explanation);
     if (!mismatch) return [];
     return test.problem("error", ["spec", "cases", at], one.name ? `${one.name}: ${mismatch}` : mismatch);
   });
 }
 
-function mismatchOf({ expect, rule }: TestCase, answer: Explanation): string | undefined {
-  const deciding = answer.rules
-    .filter(({ action }) => answer.decision !== "RequireApproval" || action === "RequireApproval")
+function mismatchOf({ expect, rule }: TestCase, explanation: Explanation): string | undefined {
+  const deciding = explanation.rules
+    .filter(({ action }) => explanation.decision !== "RequireApproval" || action === "RequireApproval")
     .map(({ name }) => name);
-  if (answer.decision === expect && (rule === undefined || deciding.includes(rule))) return undefined;
+  if (explanation.decision === expect && (rule === undefined || deciding.includes(rule))) return undefined;
   const by = deciding.length > 0 ? ` by ${deciding.join(" and ")}` : rule ? " by no rule" : "";
-  return `expected ${expect}${rule ? ` by ${rule}` : ""}, but got ${answer.decision}${by}: ${describeCause(answer)}`;
+  return `expected ${expect}${rule ? ` by ${rule}` : ""}, but got ${explanation.decision}${by}: ${describeCause(explanation)}`;
 }

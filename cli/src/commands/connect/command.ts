@@ -22,19 +22,19 @@ export interface ConnectOptions {
 }
 
 export async function connect(url: string, options: ConnectOptions): Promise<number> {
-  const wish = accessRequestOf(url, options);
+  const accessRequest = accessRequestOf(url, options);
   const folder = resolve(options.state || defaultFolder());
   await prepareFolder(folder);
-  if (options.logout) return logout(folder, wish.resource).then(() => EXIT.ok);
+  if (options.logout) return logout(folder, accessRequest.resource).then(() => EXIT.ok);
 
-  const file = new StateFile(pathOf(folder, wish), wish.resource);
+  const file = new StateFile(pathOf(folder, accessRequest), accessRequest.resource);
   const stored = await file.read();
-  const credentials = new Credentials(file, wish, createLinkPrompt(wish.resource, options.browser));
+  const credentials = new Credentials(file, accessRequest, createLinkPrompt(accessRequest.resource, options.browser));
   try {
     if (!options.login) return await serveStdio(new AuthenticatedClient(new URL(url), credentials));
     // Only a refresh shows that a stored grant is still live.
-    await credentials.get({ mayAsk: true, rejected: stored?.tokens?.accessToken });
-    console.error(`Logged in to ${wish.resource}.`);
+    await credentials.get({ allowLogin: true, rejected: stored?.tokens?.accessToken });
+    console.error(`Logged in to ${accessRequest.resource}.`);
     return EXIT.ok;
   } finally {
     await file.close();

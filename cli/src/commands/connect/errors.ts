@@ -2,7 +2,7 @@ import { backoffMs, pause } from "@scopeward/core";
 import { CommandFailed } from "../../output/exit.ts";
 import { printable } from "../../output/terminal.ts";
 
-/** The JSON-RPC code of each reason for which the command answers in the server's place. */
+/** The JSON-RPC error code for each reason why the command responds instead of the server. */
 export const JSON_RPC_CODES = {
   approval_needed: 401,
   approval_denied: 401,
@@ -19,38 +19,38 @@ export const JSON_RPC_CODES = {
 } as const;
 
 interface ErrorDetails {
-  /** It may pass, and trying again does no harm. */
-  isPassing?: boolean;
+  /** The error may be temporary, and retrying is safe. */
+  isRetryable?: boolean;
   mayHaveRun?: boolean;
 }
 
 export class ConnectError extends CommandFailed {
   readonly reason: keyof typeof JSON_RPC_CODES;
-  readonly facts: ErrorDetails;
+  readonly details: ErrorDetails;
 
-  constructor(reason: ConnectError["reason"], message: string, facts: ErrorDetails = {}) {
+  constructor(reason: ConnectError["reason"], message: string, details: ErrorDetails = {}) {
     super(printable(message));
     this.reason = reason;
-    this.facts = facts;
+    this.details = details;
   }
 }
 
-/** About ten seconds in all. */
+/** With backoff, about ten seconds in total. */
 const MAX_ATTEMPTS = 7;
 
 export function isRetryable(error: unknown): boolean {
-  return error instanceof ConnectError && error.facts.isPassing === true;
+  return error instanceof ConnectError && error.details.isRetryable === true;
 }
 
 export async function withRetry<T>(
   attempt: () => Promise<T>,
   signal: AbortSignal,
-  isWorthAnother: (outcome: T) => boolean,
+  shouldRetry: (outcome: T) => boolean,
 ): Promise<T> {
   for (let tries = 1; tries < MAX_ATTEMPTS; tries++) {
     try {
       const outcome = await attempt();
-      if (!isWorthAnother(outcome)) return outcome;
+      if (!shouldRetry(outcome)) return outcome;
     } catch (error) {
       if (!isRetryable(error)) throw error;
     }

@@ -12,7 +12,7 @@ export function isSafeUrl(text: string): boolean {
 
 class NotConnected extends Error {}
 
-/** Only then is it certain that no byte of the request was sent. */
+/** Whether the connection failed. Only then is it certain that no byte of the request was sent. */
 export function neverConnected(error: unknown): boolean {
   return error instanceof Error && error.cause instanceof NotConnected;
 }
@@ -28,12 +28,12 @@ const dispatcher = new Agent({
     connector(options, (error, socket) =>
       error ? done(new NotConnected(messageOf(error)), null) : done(null, socket),
     ),
-  // A tool may think, and a stream be silent, for as long as the client will wait.
+  // No timeouts: a tool may run, and a stream be silent, for as long as the client waits.
   headersTimeout: 0,
   bodyTimeout: 0,
 });
 
-/** For oauth4webapi, which follows no redirect. Its own rule on plain http gives way to `isSafeUrl`. */
+/** Options for oauth4webapi, which follows no redirects. `isSafeUrl` replaces its own ban on plain http. */
 export const HTTP = {
   [allowInsecureRequests]: true,
   [customFetch]: (url: string, init: object): Promise<Response> =>

@@ -2,14 +2,14 @@ import { spawn } from "node:child_process";
 import { printable } from "../../output/terminal.ts";
 import type { LinkPrompt } from "./oauth/device-flow.ts";
 
-/** A link that another copy asked for more recently than this is in the browser already. */
-const STILL_SHOWN_MS = 30_000;
+/** If another process started the device flow more recently than this, it has already opened the browser. */
+const RECENTLY_OPENED_MS = 30_000;
 
 export function createLinkPrompt(resource: string, mayOpenBrowser: boolean): LinkPrompt {
-  return ({ link, userCode, startedAt }, isOwn) => {
+  return ({ link, userCode, startedAt }, startedHere) => {
     console.error(`To connect to ${resource}, open this link and check that it shows the code ${printable(userCode)}:`);
     console.error(`  ${link}`);
-    if (mayOpenBrowser && (isOwn || Date.now() - startedAt > STILL_SHOWN_MS)) openBrowser(link);
+    if (mayOpenBrowser && (startedHere || Date.now() - startedAt > RECENTLY_OPENED_MS)) openBrowser(link);
   };
 }
 

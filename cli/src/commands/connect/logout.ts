@@ -4,16 +4,16 @@ import { oauthErrorCodeOf, revoke } from "./oauth/requests.ts";
 import { StateFile } from "./state/file.ts";
 import { pathsOf } from "./state/folder.ts";
 
-/** Every approval for the server, whatever its scopes. What cannot be revoked is kept, for another try. */
+/** Revokes and deletes every approval for the server, whatever its scopes. Keeps what it cannot revoke, for a retry. */
 export async function logout(folder: string, resource: string): Promise<void> {
   const paths = await pathsOf(folder, resource);
-  const outcomes = await Promise.allSettled(paths.map((path) => forget(new StateFile(path, resource))));
+  const outcomes = await Promise.allSettled(paths.map((path) => revokeAndDelete(new StateFile(path, resource))));
   const failures = outcomes.flatMap((outcome) => (outcome.status === "rejected" ? messageOf(outcome.reason) : []));
   if (failures.length > 0) throw new CommandFailed(failures.join("\n"));
   console.error(paths.length > 0 ? `Logged out of ${resource}.` : `Nothing is kept for ${resource}.`);
 }
 
-function forget(file: StateFile): Promise<void> {
+function revokeAndDelete(file: StateFile): Promise<void> {
   return file.locked(async (state, save) => {
     try {
       if (state?.tokens) await revoke(state, state.tokens.refreshToken ?? state.tokens.accessToken);

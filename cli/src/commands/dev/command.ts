@@ -16,9 +16,9 @@ import { STANDARD_INPUT } from "../../files/discover.ts";
 import { formatProblem, isError, type Problem } from "../../files/problem.ts";
 import { EXIT, UsageError } from "../../output/exit.ts";
 import { startLocalAuthServer } from "./local-auth-server.ts";
-import { type ClientSummary, LocalCluster, type ServerSummary } from "./local-cluster.ts";
+import { LocalCluster } from "./local-cluster.ts";
 import { DevState } from "./state.ts";
-import { SUMMARY_FILE } from "./summary.ts";
+import { type DevSummary, SUMMARY_FILE } from "./summary.ts";
 import { watchFiles } from "./watch.ts";
 
 export interface DevOptions {
@@ -29,20 +29,12 @@ export interface DevOptions {
   json?: boolean;
 }
 
-export interface DevSummary {
-  issuer: string;
-  adminKey: string;
-  metricsUrl: string;
-  servers: ServerSummary[];
-  clients: ClientSummary[];
-}
-
 const DRIFT_MS = 1000;
 
 export async function dev(options: DevOptions): Promise<number> {
   if (options.file.includes(STANDARD_INPUT))
     throw new UsageError("scopeward dev follows files as they are saved, so it cannot read standard input.");
-  // Before anything slow is started.
+  // Validate before starting anything slow.
   const wrongUser = options.user?.some((user) => !user.trim())
     ? "it must be NAME:PASSWORD:GROUP,GROUP"
     : localUsers.safeParse(options.user?.join("\n") ?? "").error?.issues[0]?.message;
@@ -71,7 +63,7 @@ function startDev(options: DevOptions, signal: AbortSignal): Promise<Service> {
     const catalog = teardown.add(new Catalog(databaseUrl));
     const cluster = teardown.add(new LocalCluster({ catalog, state, log, environmentOf, onRestart: summarise }));
 
-    const outage = new FailureLogger(log, "Keeping the catalog");
+    const failures = new FailureLogger(log, "Syncing the catalog");
     const started = Promise.withResolvers<void>();
     let isEdited = false;
     const sync = coalesce(async () => {
@@ -86,16 +78,16 @@ function startDev(options: DevOptions, signal: AbortSignal): Promise<Service> {
           );
         }
         await cluster.repairDrift();
-        outage.recovered();
+        failures.recovered();
       } catch (error) {
-        outage.failed(error);
+        failures.failed(error);
       }
     });
     const onEdit = (): void => {
       isEdited = true;
       void sync();
     };
-    // Watching begins before the first reading, so that no edit falls between the two.
+    // Start watching before the first read, so that no edit is missed.
     teardown.add(await watchFiles(options.file, state.folder, onEdit));
     await apply(cluster, options.file, signal);
     started.resolve();

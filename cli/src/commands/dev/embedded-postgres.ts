@@ -30,7 +30,7 @@ export function startEmbeddedPostgres(
   return startService(async (teardown) => {
     const programs = await locatePrograms(teardown);
     if (!existsSync(join(folder, "PG_VERSION"))) await initialise(programs, folder, password);
-    // One that was left running when its owner was killed. The folder's lock file names it.
+    // Stop a Postgres that was left running when its parent was killed. The folder's lock file has its pid.
     if (existsSync(join(folder, "postmaster.pid")))
       await once(run(programs, "pg_ctl", folder, ["stop", "--mode=fast"]), "close");
 
@@ -53,7 +53,7 @@ export function startEmbeddedPostgres(
 }
 
 function run(programs: string, name: string, folder: string, args: string[]): ChildProcess {
-  // By way of its working directory, an unprivileged user can reach a folder below one that only root may enter.
+  // Through its working directory, an unprivileged user can reach a folder inside one that only root may enter.
   const data = IDENTITY && process.platform === "linux" ? "/proc/self/cwd" : resolve(folder);
   const options: SpawnOptions = {
     ...IDENTITY,
@@ -77,7 +77,7 @@ async function locatePrograms(teardown: Teardown): Promise<string> {
   }
   if (!IDENTITY || spawnSync(join(native, "bin/postgres"), ["--version"], IDENTITY).status === 0)
     return join(native, "bin");
-  // They are somewhere that the unprivileged user cannot read, such as root's home.
+  // Copy the programs, because the unprivileged user cannot read them where they are, such as in root's home.
   const copy = await mkdtemp(join(tmpdir(), "scopeward-postgres-"));
   teardown.defer(() => rm(copy, { recursive: true, force: true }));
   await cp(native, copy, { recursive: true, dereference: true });

@@ -8,17 +8,17 @@ function fakeTokenFor(sub: string): string {
   return `${encode({ alg: "none", typ: "JWT" })}.${encode({ sub, jti: generateSecret() })}.stand-in`;
 }
 
-/** The kubelet's part. Returns the file with the token, for a client that has a service account. */
+/** Does what the kubelet does: writes a token file for a client that has a service account, and returns its path. */
 export function projectToken(state: DevState, name: string, { uid, profile }: ClientEntry): string | undefined {
   const { serviceAccount } = profile;
   if (!serviceAccount) return undefined;
   const tokens = state.values.serviceAccountTokens;
   tokens[serviceAccount] ??= fakeTokenFor(serviceAccount);
-  // A whole name could be too long for a file's.
+  // The full name could exceed the limit on file names.
   return state.write(`client-token.${name.slice(0, 63)}.${uid.slice(0, 8)}`, tokens[serviceAccount]);
 }
 
-/** The API server's part. */
+/** Does what the API server's TokenReview does, for the tokens that `projectToken` made. */
 export function fakeTokenReviewer(state: DevState): ServiceAccountReviewer {
   return async (token) => {
     const [username] = Object.entries(state.values.serviceAccountTokens).find(([, known]) => known === token) ?? [];

@@ -18,7 +18,7 @@ export interface LocalAuthServer {
 
 const FOR_SIDECARS = /^(SCOPEWARD_(MAX_STALENESS|APPROVAL_WAIT|AUDIT_BUFFER_BYTES)|OTEL_\w+)$/;
 
-/** The real auth server on loopback. With no API server to vouch for sidecars, each is given a secret of its own. */
+/** Starts the real auth server on loopback. There is no API server for TokenReview, so each sidecar gets a secret. */
 export async function startLocalAuthServer(
   { port, user }: { port: number; user?: string[] },
   state: DevState,

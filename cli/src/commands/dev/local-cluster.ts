@@ -20,19 +20,7 @@ import { findPlacementProblems, listenOf, ownPlacementOf, type Placement, placem
 import { freePort, LOOPBACK } from "./ports.ts";
 import { type SidecarConfig, SidecarProcess } from "./sidecar-process.ts";
 import type { DevState } from "./state.ts";
-
-export interface ServerSummary extends NamespacedName {
-  url: string;
-  metricsUrl?: string;
-  pid?: number;
-}
-
-export interface ClientSummary extends NamespacedName {
-  clientId: string;
-  clientSecret?: string;
-  /** In place of the token that Kubernetes would project. */
-  tokenFile?: string;
-}
+import type { ClientSummary, ServerSummary } from "./summary.ts";
 
 export interface LocalClusterOptions {
   catalog: Catalog;
@@ -69,7 +57,7 @@ function providerClientIn(
   );
 }
 
-/** Does for a set of files what the operator and the kubelet do for a cluster. One call at a time. */
+/** Does for a set of files what the operator and the kubelet do for a cluster. Calls must not overlap. */
 export class LocalCluster implements Service {
   readonly #options: LocalClusterOptions;
   readonly #sidecars = new Map<string, SidecarProcess>();
@@ -87,9 +75,9 @@ export class LocalCluster implements Service {
     this.#options = options;
   }
 
-  /** What stands in the way of these files here, though it would not in a cluster. */
+  /** Finds problems that affect `scopeward dev` but would not affect a cluster. */
   async findProblems(manifests: Manifests): Promise<Problem[]> {
-    const held = new Set([...this.#sidecars.values()].map(({ plan }) => plan.listen));
+    const ownAddresses = new Set([...this.#sidecars.values()].map(({ config }) => config.listen));
     const lacking = manifests.clients.filter(
       (client) => client.spec.authentication?.secretRef && !referencedSecretOf(client, manifests),
     );
@@ -107,7 +95,7 @@ export class LocalCluster implements Service {
           "these files hold no such Secret with both keys, so no account can be linked",
         ),
       );
-    return [...(await findPlacementProblems(manifests.servers, held)), ...warnings];
+    return [...(await findPlacementProblems(manifests.servers, ownAddresses)), ...warnings];
   }
 
   /** Resolves once every sidecar enforces the files. */
@@ -133,7 +121,7 @@ export class LocalCluster implements Service {
     );
   }
 
-  /** Writes the catalog again if anyone else has, or has emptied it. */
+  /** Rewrites the catalog if something else has changed or emptied it. */
   async repairDrift(): Promise<void> {
     if (!isDeepStrictEqual(await this.#readStamps(), this.#stamps)) await this.#writeCatalog();
   }
@@ -171,7 +159,7 @@ export class LocalCluster implements Service {
       clientSecret &&
       (isGenerated ? hashGeneratedSecret(clientSecret) : await cachedSecretHash(clientSecret, origin.uid));
     const { name, namespace } = client.metadata;
-    // The files are all the user's own, so every namespace is an admin's.
+    // All the files belong to the user, so every namespace is an admin namespace.
     const entry = clientEntryOf(client, origin, hash ? [{ hash }] : [], true);
     const tokenFile = projectToken(this.#options.state, name, entry);
     return { summary: { name, namespace, clientId: clientIdOf(client), clientSecret, tokenFile }, entry };
@@ -215,18 +203,18 @@ export class LocalCluster implements Service {
     const { log, environmentOf, onRestart } = this.#options;
     const wanted = new Map(this.#servers.map(({ entry, placement }) => [entry.ref, listenOf(placement)]));
     for (const [ref, sidecar] of this.#sidecars) {
-      if (wanted.get(ref) === sidecar.plan.listen) continue;
+      if (wanted.get(ref) === sidecar.config.listen) continue;
       await sidecar.stop();
       this.#sidecars.delete(ref);
     }
     for (const { metadata, placement, entry } of this.#servers.filter(({ entry }) => !this.#sidecars.has(entry.ref))) {
-      const plan = {
+      const config = {
         serverRef: entry.ref,
         listen: listenOf(placement),
         metricsListen: `${LOOPBACK}:${await freePort()}`,
         environment: environmentOf(metadata),
       };
-      this.#sidecars.set(entry.ref, new SidecarProcess(plan, log, onRestart));
+      this.#sidecars.set(entry.ref, new SidecarProcess(config, log, onRestart));
     }
   }
 }

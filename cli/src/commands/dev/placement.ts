@@ -12,7 +12,7 @@ export interface Placement {
   url: string;
 }
 
-/** As it is written, since a URL parser would encode the braces of a `{name}`. */
+/** The path as written. A URL parser would percent-encode the braces of a `{name}`. */
 function pathOf(server: MCPToolServer): string {
   return `/${urlOf(server).split("/").slice(3).join("/")}`;
 }
@@ -30,7 +30,7 @@ export function ownPlacementOf(server: MCPToolServer): Placement | undefined {
   };
 }
 
-/** Clients insist that a token's audience is the URL that they dial, so the server takes the local one for its own. */
+/** Clients require a token's audience to be the URL that they connect to, so the local URL replaces the server's. */
 export function placementAt(server: MCPToolServer, port: number): Placement {
   return { host: LOOPBACK, port, url: `http://${LOOPBACK}:${port}${pathOf(server)}` };
 }
@@ -39,10 +39,10 @@ export function listenOf({ host, port }: Placement): string {
   return `${host}:${port}`;
 }
 
-/** What would keep a sidecar from listening where its URL says. `held` are the addresses that sidecars have now. */
+/** Finds what would stop a sidecar from listening at its URL. `ownAddresses` are those that our sidecars use now. */
 export async function findPlacementProblems(
   servers: Declared<MCPToolServerSpec>[],
-  held: ReadonlySet<string>,
+  ownAddresses: ReadonlySet<string>,
 ): Promise<Problem[]> {
   const path = ["spec", "url"];
   const problems = findDuplicates(servers, path, "the address", (server) => {
@@ -52,17 +52,19 @@ export async function findPlacementProblems(
   for (const server of servers) {
     const placement = ownPlacementOf(server);
     if (!placement) continue;
-    const behind = servers.find(({ spec }) => placement.host === LOOPBACK && spec.upstream.port === placement.port);
-    if (behind) {
+    const conflicting = servers.find(
+      ({ spec }) => placement.host === LOOPBACK && spec.upstream.port === placement.port,
+    );
+    if (conflicting) {
       problems.push(
         server.problem(
           "error",
           path,
-          `its port is the upstream.port of ${refOf(behind.metadata)}; the sidecar needs one of its own`,
+          `its port is the upstream.port of ${refOf(conflicting.metadata)}; the sidecar needs one of its own`,
         ),
       );
     } else if (
-      !held.has(listenOf(placement)) &&
+      !ownAddresses.has(listenOf(placement)) &&
       !(await isFree(placement.port, placement.host.replace(/^\[|\]$/g, "")))
     ) {
       problems.push(

@@ -4,7 +4,7 @@ import { StartupError } from "@scopeward/core";
 
 export const LOOPBACK = "127.0.0.1";
 
-/** Below the range from which systems number outgoing connections, so that none takes a port before its owner does. */
+/** Below the ephemeral port range, so that an outgoing connection cannot take a port before its owner binds it. */
 const RANGE = [20_000, 32_000] as const;
 const handedOut = new Set<number>();
 

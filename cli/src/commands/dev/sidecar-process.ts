@@ -15,21 +15,21 @@ const READY_TIMEOUT_MS = 30_000;
 
 /** One `scopeward sidecar` process, started again if it dies, as the kubelet would. */
 export class SidecarProcess implements Service {
-  readonly plan: SidecarConfig;
+  readonly config: SidecarConfig;
   readonly #loop: Service;
   #child: ChildProcess | undefined;
   #exits = 0;
 
-  constructor(plan: SidecarConfig, log: Logger, onRestart: () => void) {
-    this.plan = plan;
+  constructor(config: SidecarConfig, log: Logger, onRestart: () => void) {
+    this.config = config;
     const env = {
-      ...plan.environment,
-      SCOPEWARD_SERVER: plan.serverRef,
-      SCOPEWARD_LISTEN: plan.listen,
-      SCOPEWARD_METRICS_LISTEN: plan.metricsListen,
+      ...config.environment,
+      SCOPEWARD_SERVER: config.serverRef,
+      SCOPEWARD_LISTEN: config.listen,
+      SCOPEWARD_METRICS_LISTEN: config.metricsListen,
     };
     this.#loop = repeat(async (signal) => {
-      // The channel closes with this process, however it ends, and that stops the sidecar.
+      // The IPC channel closes however this process ends, and that stops the sidecar.
       const child = fork(process.argv[1] ?? "", ["sidecar"], { env, stdio: ["ignore", 2, 2, "ipc"] });
       const terminate = (): boolean => child.kill("SIGTERM");
       this.#child = child;
@@ -38,7 +38,7 @@ export class SidecarProcess implements Service {
       await once(child, "exit").catch(() => undefined);
       signal.removeEventListener("abort", terminate);
       if (!signal.aborted && child.exitCode !== 0)
-        log.warn({ server: plan.serverRef }, "its sidecar exited, and will be started again");
+        log.warn({ server: config.serverRef }, "its sidecar exited, and will be started again");
       return backoffMs(++this.#exits, 1000, 10_000);
     });
   }
@@ -48,7 +48,7 @@ export class SidecarProcess implements Service {
   }
 
   get metricsUrl(): string {
-    return `http://${this.plan.metricsListen}/metrics`;
+    return `http://${this.config.metricsListen}/metrics`;
   }
 
   /** Resolves once the sidecar says that it enforces this version. */
@@ -62,7 +62,7 @@ export class SidecarProcess implements Service {
       if (metrics.includes(`scopeward_sidecar_policy_info{version="${version}"}`)) return;
       await pause(POLL_MS, deadline);
     }
-    throw new StartupError(`The sidecar of ${this.plan.serverRef} did not become ready. Its log, above, says why.`);
+    throw new StartupError(`The sidecar of ${this.config.serverRef} did not become ready. Its log, above, says why.`);
   }
 
   stop(): Promise<void> {

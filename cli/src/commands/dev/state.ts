@@ -54,7 +54,7 @@ export class DevState implements Service {
     this.write("state.json", `${JSON.stringify(this.values, null, 2)}\n`);
   }
 
-  /** Whole or not at all, and for the user's eyes alone. Returns the file's path. */
+  /** Writes a file atomically, readable only by the user. Returns its path. */
   write(name: string, content: string): string {
     const path = join(this.folder, name);
     writeFileSync(`${path}.new`, content, { mode: 0o600, flush: true });
@@ -89,7 +89,7 @@ export class DevState implements Service {
     } catch (error) {
       if (!isMissing(error))
         throw new StartupError(
-          `${path} is damaged, or from a later release. Mend it, or delete its folder to start afresh.`,
+          `${path} is damaged, or from a later release. Repair it, or delete its folder to start again.`,
         );
       return {
         format: 1,

@@ -5,7 +5,7 @@ import { watch } from "chokidar";
 import { isSkipped } from "../../files/discover.ts";
 
 /** Long enough for an editor that empties a file before it writes it, or writes another and renames that. */
-const SETTLE_MS = 80;
+const DEBOUNCE_MS = 80;
 
 export async function watchFiles(paths: readonly string[], except: string, onChange: () => void): Promise<Service> {
   const roots = paths.map((path) => resolve(path));
@@ -15,11 +15,11 @@ export async function watchFiles(paths: readonly string[], except: string, onCha
     ignored: (path) => path === except || (isInside(path) && isSkipped(basename(path))),
   });
   let timer: NodeJS.Timeout | undefined;
-  const settle = (): void => {
+  const debounce = (): void => {
     clearTimeout(timer);
-    timer = setTimeout(onChange, SETTLE_MS);
+    timer = setTimeout(onChange, DEBOUNCE_MS);
   };
-  watcher.on("all", settle).on("error", settle);
+  watcher.on("all", debounce).on("error", debounce);
   await once(watcher, "ready");
   return {
     stop: () => {

@@ -5,15 +5,15 @@ export interface AuthServerInfo {
   authorize: string;
   token: string;
   register?: string;
-  promisesIss: boolean;
+  advertisesIss: boolean;
 }
 
-/** From an issuer to its endpoints. */
-export async function checkAuthorizationServer(exam: CheckRunner, issuer: string): Promise<AuthServerInfo> {
-  const metadata = await findMetadata(exam, issuer);
+/** Finds the issuer's metadata, and checks it and the token endpoint. */
+export async function checkAuthorizationServer(runner: CheckRunner, issuer: string): Promise<AuthServerInfo> {
+  const metadata = await findMetadata(runner, issuer);
   const { authorization_endpoint: authorize, token_endpoint: token, registration_endpoint: register } = metadata;
   const lists = (field: string, value: string): boolean => stringsIn(metadata[field]).includes(value);
-  exam.expect(
+  runner.expect(
     "issuer",
     "fail",
     metadata.issuer === issuer,
@@ -21,14 +21,14 @@ export async function checkAuthorizationServer(exam: CheckRunner, issuer: string
     `Its issuer is "${metadata.issuer}", and the server names "${issuer}".`,
     "Spell them alike, to the last slash.",
   );
-  exam.require(
+  runner.require(
     "endpoints",
     isSecure(authorize) && isSecure(token),
     "It has an authorization and a token endpoint.",
     "It lacks an https authorization_endpoint or token_endpoint.",
     "List both in its metadata, as https URLs.",
   );
-  exam.expect(
+  runner.expect(
     "pkce",
     "fail",
     lists("response_types_supported", "code") && lists("code_challenge_methods_supported", "S256"),
@@ -36,7 +36,7 @@ export async function checkAuthorizationServer(exam: CheckRunner, issuer: string
     "It does not offer the code flow with PKCE S256, so clients stop here.",
     "List code in response_types_supported, and S256 in code_challenge_methods_supported.",
   );
-  exam.expect(
+  runner.expect(
     "refresh",
     "warn",
     lists("grant_types_supported", "refresh_token"),
@@ -44,26 +44,26 @@ export async function checkAuthorizationServer(exam: CheckRunner, issuer: string
     "It offers no refresh tokens, so people must sign in again at each expiry.",
     "Issue them, and list refresh_token in grant_types_supported.",
   );
-  const promisesIss = metadata.authorization_response_iss_parameter_supported === true;
-  exam.expect(
+  const advertisesIss = metadata.authorization_response_iss_parameter_supported === true;
+  runner.expect(
     "iss",
     "warn",
-    promisesIss,
+    advertisesIss,
     "It promises iss in its redirects.",
     "It does not promise iss in its redirects, which guards clients against a mix-up of servers.",
     "Send iss, and set authorization_response_iss_parameter_supported.",
   );
-  const takesDocuments = metadata.client_id_metadata_document_supported === true;
-  exam.expect(
+  const acceptsDocuments = metadata.client_id_metadata_document_supported === true;
+  runner.expect(
     "new-clients",
     "warn",
-    takesDocuments || isSecure(register),
+    acceptsDocuments || isSecure(register),
     "A client that it has never met can get an id.",
     "It has neither registration nor client ID metadata documents, so each client needs an id by hand.",
     "Support one of them, or give people a client id to enter.",
   );
-  if (takesDocuments) {
-    exam.expect(
+  if (acceptsDocuments) {
+    runner.expect(
       "client-documents",
       "warn",
       lists("token_endpoint_auth_methods_supported", "none"),
@@ -71,19 +71,19 @@ export async function checkAuthorizationServer(exam: CheckRunner, issuer: string
       "It takes client ID metadata documents but not public clients, so Claude will not use them.",
       "List none in token_endpoint_auth_methods_supported.",
     );
-  } else exam.skip("client-documents", "It takes no client ID metadata documents.");
-  await checkTokenEndpoint(exam, token);
+  } else runner.skip("client-documents", "It takes no client ID metadata documents.");
+  await checkTokenEndpoint(runner, token);
   return {
     issuer: String(metadata.issuer),
     authorize,
     token,
     register: isSecure(register) ? register : undefined,
-    promisesIss,
+    advertisesIss,
   };
 }
 
 /** In the order of the MCP specification. */
-async function findMetadata(exam: CheckRunner, issuer: string): Promise<HttpResponse["json"]> {
+async function findMetadata(runner: CheckRunner, issuer: string): Promise<HttpResponse["json"]> {
   const { origin, pathname } = new URL(issuer);
   const path = pathname.replace(/\/$/, "");
   const candidates = new Set([
@@ -92,20 +92,20 @@ async function findMetadata(exam: CheckRunner, issuer: string): Promise<HttpResp
     `${origin}${path}/.well-known/openid-configuration`,
   ]);
   const missed: string[] = [];
-  let found: { at: string; answer: HttpResponse } | undefined;
+  let found: { at: string; response: HttpResponse } | undefined;
   for (const at of candidates) {
-    const answer = found ? undefined : await exam.request(at, { headers: { origin: BROWSER_ORIGIN } });
-    if (answer && isFound(answer)) found = { at, answer };
-    else if (answer && answer.status !== 404) missed.push(`${at} gives ${answer.status} and no metadata`);
+    const response = found ? undefined : await runner.request(at, { headers: { origin: BROWSER_ORIGIN } });
+    if (response && isFound(response)) found = { at, response };
+    else if (response && response.status !== 404) missed.push(`${at} gives ${response.status} and no metadata`);
   }
-  exam.require(
+  runner.require(
     "server-metadata",
     found !== undefined,
     `The authorization server's metadata is at ${found?.at}.`,
     `There is no authorization-server metadata at ${[...candidates].join(" or ")}.`,
     "Serve it as JSON at the first of those.",
   );
-  exam.expect(
+  runner.expect(
     "unserved-paths",
     "warn",
     missed.length === 0,
@@ -113,36 +113,36 @@ async function findMetadata(exam: CheckRunner, issuer: string): Promise<HttpResp
     `${missed.join(", and ")}, at which some clients give up.`,
     "Answer 404 for a well-known path that is not served.",
   );
-  exam.expect(
+  runner.expect(
     "server-metadata-cors",
     "warn",
-    await exam.allowsCors(found.at, "GET", "mcp-protocol-version", found.answer),
+    await runner.allowsCors(found.at, "GET", "mcp-protocol-version", found.response),
     "A client in a browser can read that too.",
     "A client in a browser cannot read the authorization server's metadata.",
     "Answer its preflight, and allow any origin and the header MCP-Protocol-Version.",
   );
-  return found.answer.json;
+  return found.response.json;
 }
 
-async function checkTokenEndpoint(exam: CheckRunner, token: string): Promise<void> {
+async function checkTokenEndpoint(runner: CheckRunner, token: string): Promise<void> {
   const body = new URLSearchParams({
     grant_type: "refresh_token",
     refresh_token: "none",
     client_id: "scopeward-doctor",
   });
-  const answer = await exam.request(token, { method: "POST", body, headers: { origin: BROWSER_ORIGIN } });
-  exam.expect(
+  const response = await runner.request(token, { method: "POST", body, headers: { origin: BROWSER_ORIGIN } });
+  runner.expect(
     "unknown-client",
     "warn",
-    answer.json.error === "invalid_client",
+    response.json.error === "invalid_client",
     "An unknown client gets invalid_client, on which it can register again.",
-    `An unknown client gets ${answer.status} ${answer.json.error ?? "with no OAuth error"}, so it cannot tell that it must register again.`,
+    `An unknown client gets ${response.status} ${response.json.error ?? "with no OAuth error"}, so it cannot tell that it must register again.`,
     'Answer 401 with {"error":"invalid_client"}.',
   );
-  exam.expect(
+  runner.expect(
     "token-cors",
     "warn",
-    await exam.allowsCors(token, "POST", "content-type", answer),
+    await runner.allowsCors(token, "POST", "content-type", response),
     "A client in a browser can ask for tokens.",
     "A client in a browser cannot ask for tokens.",
     "Answer the token endpoint's preflight, and allow any origin, on errors too.",

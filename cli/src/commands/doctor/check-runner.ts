@@ -17,10 +17,10 @@ export interface HttpResponse {
   json: Record<string, unknown>;
 }
 
-/** No check that follows can be made. */
+/** Thrown when a failed check makes the remaining ones impossible. */
 export class ChecksAborted extends Error {}
 
-/** The checks so far, and the requests that they are made with. */
+/** Records the results of the checks, and sends their requests. */
 export class CheckRunner {
   readonly checks: Check[] = [];
   readonly #isLocal: boolean;
@@ -29,22 +29,36 @@ export class CheckRunner {
     this.#isLocal = isLoopbackHost(url.hostname);
   }
 
-  /** `fail` is for what stops a client that keeps to the specification, and `warn` for what stops some real ones. */
-  expect(id: string, level: "warn" | "fail", holds: boolean, good: string, bad: string, fix: string): boolean {
-    this.checks.push(holds ? { id, status: "pass", message: good } : { id, status: level, message: bad, fix });
-    return holds;
+  /**
+   * Use `fail` for what breaks a client that follows the specification, and `warn` for what breaks some real clients.
+   */
+  expect(
+    id: string,
+    level: "warn" | "fail",
+    passed: boolean,
+    passMessage: string,
+    failMessage: string,
+    fix: string,
+  ): boolean {
+    this.checks.push(
+      passed ? { id, status: "pass", message: passMessage } : { id, status: level, message: failMessage, fix },
+    );
+    return passed;
   }
 
-  /** As `expect`, for what all the rest depends on. */
-  require(id: string, holds: boolean, good: string, bad: string, fix: string): asserts holds {
-    if (!this.expect(id, "fail", holds, good, bad, fix)) throw new ChecksAborted();
+  /** Like `expect`, but a failure aborts the remaining checks. */
+  require(id: string, passed: boolean, passMessage: string, failMessage: string, fix: string): asserts passed {
+    if (!this.expect(id, "fail", passed, passMessage, failMessage, fix)) throw new ChecksAborted();
   }
 
   skip(id: string, message: string): void {
     this.checks.push({ id, status: "skip", message });
   }
 
-  /** Follows no redirect, and reads only JSON. A server elsewhere cannot aim it at this machine by naming loopback. */
+  /**
+   * Follows no redirects, and reads only JSON. To limit SSRF, loopback URLs are refused unless the server being checked
+   * is itself on loopback.
+   */
   async request(url: string, init: RequestInit = {}): Promise<HttpResponse> {
     try {
       const { protocol, hostname } = new URL(url);
@@ -59,8 +73,8 @@ export class CheckRunner {
     }
   }
 
-  /** Whether a page of another origin may send such a request, and read `answer`. */
-  async allowsCors(url: string, method: string, header: string, answer: HttpResponse): Promise<boolean> {
+  /** Whether CORS lets a page of another origin send such a request, and read `response`. */
+  async allowsCors(url: string, method: string, header: string, response: HttpResponse): Promise<boolean> {
     const headers = {
       origin: BROWSER_ORIGIN,
       "access-control-request-method": method,
@@ -76,7 +90,7 @@ export class CheckRunner {
       ["*", BROWSER_ORIGIN].includes(one.headers.get("access-control-allow-origin") ?? "");
     return (
       preflight.status < 300 &&
-      [preflight, answer].every(isShared) &&
+      [preflight, response].every(isShared) &&
       (allowed.includes(header) || allowed.includes("*"))
     );
   }

@@ -14,18 +14,18 @@ export async function doctor(given: string, options: DoctorOptions): Promise<num
   const url = URL.parse(given);
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password)
     throw new UsageError("Give the server's http or https URL, with no user, such as https://tickets.example.com/mcp.");
-  const exam = new CheckRunner(url);
+  const runner = new CheckRunner(url);
   try {
-    const resource = await checkResourceServer(exam, url);
-    const server = await checkAuthorizationServer(exam, resource.issuer);
-    if (options.register && server.register) await checkWithTestClient(exam, server, server.register, resource);
-    else exam.skip("registration", "No client was registered, so /authorize was not tried.");
+    const resource = await checkResourceServer(runner, url);
+    const server = await checkAuthorizationServer(runner, resource.issuer);
+    if (options.register && server.register) await checkWithTestClient(runner, server, server.register, resource);
+    else runner.skip("registration", "No client was registered, so /authorize was not tried.");
   } catch (error) {
     if (!(error instanceof ChecksAborted)) throw error;
-    exam.skip("rest", "The other checks depend on that one.");
+    runner.skip("rest", "The other checks depend on that one.");
   }
-  const ok = exam.checks.every(({ status }) => status !== "fail");
-  console.log(options.json ? JSON.stringify({ ok, url: url.href, checks: exam.checks }) : describe(exam.checks));
+  const ok = runner.checks.every(({ status }) => status !== "fail");
+  console.log(options.json ? JSON.stringify({ ok, url: url.href, checks: runner.checks }) : describe(runner.checks));
   return ok ? EXIT.ok : EXIT.failed;
 }
 

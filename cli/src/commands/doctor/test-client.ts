@@ -17,31 +17,31 @@ const QUIRKS = {
   grant_types: [...PLAIN.grant_types, "urn:ietf:params:oauth:grant-type:device_code"],
 };
 
-/** Registers a client, goes as far as it can with no person, and deletes the client where that is possible. */
+/** Registers a client (DCR), runs the checks that need no person, and deletes the client if the server allows it. */
 export async function checkWithTestClient(
-  exam: CheckRunner,
+  runner: CheckRunner,
   server: AuthServerInfo,
   endpoint: string,
-  facts: ResourceInfo,
+  resource: ResourceInfo,
 ): Promise<void> {
   const register = (metadata: object): Promise<HttpResponse> =>
-    exam.request(endpoint, {
+    runner.request(endpoint, {
       method: "POST",
       body: JSON.stringify(metadata),
       headers: { "content-type": "application/json" },
     });
   const isClient = ({ status, json }: HttpResponse): boolean => status < 300 && typeof json.client_id === "string";
   const quirky = await register({ ...PLAIN, ...QUIRKS });
-  const answer = isClient(quirky) ? quirky : await register(PLAIN);
-  exam.require(
+  const response = isClient(quirky) ? quirky : await register(PLAIN);
+  runner.require(
     "registration",
-    isClient(answer),
+    isClient(response),
     "A public client on loopback can register.",
-    `A public client on loopback cannot register: ${reasonOf(answer)}`,
+    `A public client on loopback cannot register: ${reasonOf(response)}`,
     "Take such clients, unless you mean to keep desktop apps out.",
   );
   try {
-    exam.expect(
+    runner.expect(
       "registration-quirks",
       "warn",
       isClient(quirky),
@@ -49,19 +49,21 @@ export async function checkWithTestClient(
       `One that also lists an app's own scheme and the device grant, as Cursor and VS Code do, cannot: ${reasonOf(quirky)}`,
       "Drop the URIs and grant types that you do not take, and register the rest.",
     );
-    const empty = Object.keys(answer.json).filter((field) => answer.json[field] === null || answer.json[field] === "");
-    exam.expect(
+    const empty = Object.keys(response.json).filter(
+      (field) => response.json[field] === null || response.json[field] === "",
+    );
+    runner.expect(
       "registration-answer",
       "warn",
-      empty.length === 0 && Array.isArray(answer.json.redirect_uris),
+      empty.length === 0 && Array.isArray(response.json.redirect_uris),
       "The registration's answer passes the SDKs' checks.",
       `The SDKs refuse an answer with no ${empty.length > 0 ? `value in ${empty.join(", ")}` : "redirect_uris"}.`,
       "Repeat redirect_uris, and leave out a field that has no value.",
     );
-    await checkAuthorize(exam, server, facts, String(answer.json.client_id));
-    await checkInvalidRefreshToken(exam, server, answer.json);
+    await checkAuthorize(runner, server, resource, String(response.json.client_id));
+    await checkInvalidRefreshToken(runner, server, response.json);
   } finally {
-    await unregister(exam, answer.json, endpoint);
+    await unregister(runner, response.json, endpoint);
   }
 }
 
@@ -70,14 +72,14 @@ function reasonOf({ status, json }: HttpResponse): string {
 }
 
 async function checkAuthorize(
-  exam: CheckRunner,
+  runner: CheckRunner,
   server: AuthServerInfo,
-  facts: ResourceInfo,
+  resource: ResourceInfo,
   clientId: string,
 ): Promise<void> {
   const ask = async (
     changes: Record<string, string>,
-  ): Promise<{ status: number; to: URL | null; isTaken: boolean }> => {
+  ): Promise<{ status: number; to: URL | null; isAccepted: boolean }> => {
     const url = new URL(server.authorize);
     const parameters = {
       response_type: "code",
@@ -86,53 +88,53 @@ async function checkAuthorize(
       code_challenge: hash("sha256", randomBytes(32), "base64url"),
       code_challenge_method: "S256",
       state: "doctor",
-      resource: facts.resource,
-      scope: facts.scopes.join(" "),
+      resource: resource.resource,
+      scope: resource.scopes.join(" "),
       ...changes,
     };
     for (const [name, value] of Object.entries(parameters)) if (value) url.searchParams.set(name, value);
-    const { status, headers } = await exam.request(url.href);
+    const { status, headers } = await runner.request(url.href);
     const to = headers.has("location") ? URL.parse(headers.get("location") ?? "", url.href) : null;
-    return { status, to, isTaken: status < 400 && !to?.searchParams.has("error") };
+    return { status, to, isAccepted: status < 400 && !to?.searchParams.has("error") };
   };
 
   const plain = await ask({});
   const refusal =
     plain.to?.searchParams.get("error_description") ?? plain.to?.searchParams.get("error") ?? plain.status;
-  exam.require(
+  runner.require(
     "authorize",
-    plain.isTaken,
+    plain.isAccepted,
     "A request to authorize is taken.",
     `A request to authorize is refused: ${refusal}`,
     "Take the server's URL as resource, and the scopes that the server names.",
   );
-  exam.expect(
+  runner.expect(
     "loopback-port",
     "fail",
-    (await ask({ redirect_uri: CALLBACK.replace("33418", "50123") })).isTaken,
+    (await ask({ redirect_uri: CALLBACK.replace("33418", "50123") })).isAccepted,
     "A loopback redirect may use any port.",
     "A loopback redirect on another port is refused, and desktop clients take whichever is free.",
     "Ignore the port when you match a loopback redirect URI (RFC 8252 §7.3).",
   );
-  exam.expect(
+  runner.expect(
     "unknown-scope",
     "warn",
-    (await ask({ scope: [...facts.scopes, "offline_access", "claudeai"].join(" ") })).isTaken,
+    (await ask({ scope: [...resource.scopes, "offline_access", "claudeai"].join(" ") })).isAccepted,
     "Scopes that it does not know are dropped.",
     "A scope that it does not know fails the request, and real clients invent some.",
     "Drop such scopes, and say in the token response what was granted.",
   );
   const noPkce = await ask({ code_challenge: "", code_challenge_method: "" });
-  exam.expect(
+  runner.expect(
     "pkce-required",
     "warn",
-    !noPkce.isTaken,
+    !noPkce.isAccepted,
     "A request with no PKCE is refused.",
     "A request with no PKCE is not refused before sign-in.",
     "Refuse a request that has no S256 code_challenge.",
   );
-  if (server.promisesIss && noPkce.to?.href.startsWith(CALLBACK)) {
-    exam.expect(
+  if (server.advertisesIss && noPkce.to?.href.startsWith(CALLBACK)) {
+    runner.expect(
       "iss-in-errors",
       "fail",
       noPkce.to.searchParams.get("iss") === server.issuer,
@@ -141,7 +143,7 @@ async function checkAuthorize(
       "Add iss to every redirect, errors included.",
     );
   }
-  exam.expect(
+  runner.expect(
     "open-redirect",
     "fail",
     (await ask({ redirect_uri: "https://unregistered.invalid/callback" })).to?.hostname !== "unregistered.invalid",
@@ -152,7 +154,7 @@ async function checkAuthorize(
 }
 
 async function checkInvalidRefreshToken(
-  exam: CheckRunner,
+  runner: CheckRunner,
   server: AuthServerInfo,
   client: HttpResponse["json"],
 ): Promise<void> {
@@ -162,22 +164,22 @@ async function checkInvalidRefreshToken(
     client_id: String(client.client_id),
   });
   if (typeof client.client_secret === "string") body.set("client_secret", client.client_secret);
-  const answer = await exam.request(server.token, { method: "POST", body });
-  exam.expect(
+  const response = await runner.request(server.token, { method: "POST", body });
+  runner.expect(
     "dead-token",
     "warn",
-    answer.json.error === "invalid_grant",
+    response.json.error === "invalid_grant",
     "A dead refresh token gets invalid_grant, on which a client signs in again.",
-    `A dead refresh token gets ${reasonOf(answer)}, so a client cannot tell that it must sign in again.`,
+    `A dead refresh token gets ${reasonOf(response)}, so a client cannot tell that it must sign in again.`,
     'Answer 400 with {"error":"invalid_grant"}.',
   );
 }
 
-async function unregister(exam: CheckRunner, client: HttpResponse["json"], endpoint: string): Promise<void> {
+async function unregister(runner: CheckRunner, client: HttpResponse["json"], endpoint: string): Promise<void> {
   const { registration_client_uri: uri, registration_access_token: token, client_id: id } = client;
   const isManaged = isSecure(uri) && new URL(uri).origin === new URL(endpoint).origin && typeof token === "string";
-  const answer =
-    isManaged && (await exam.request(uri, { method: "DELETE", headers: { authorization: `Bearer ${token}` } }));
-  if (!answer || answer.status >= 300)
-    exam.skip("clean-up", `The client ${id} could not be deleted, and is still registered.`);
+  const response =
+    isManaged && (await runner.request(uri, { method: "DELETE", headers: { authorization: `Bearer ${token}` } }));
+  if (!response || response.status >= 300)
+    runner.skip("clean-up", `The client ${id} could not be deleted, and is still registered.`);
 }

@@ -15,16 +15,16 @@ export interface AllowedCallers {
 }
 
 /** Who can reach a target, and the rules that then apply. */
-export function findAllowedCallers(scene: ServerContext, target: Target): AllowedCallers {
-  const { server, compiled, policy } = scene;
+export function findAllowedCallers(context: ServerContext, target: Target): AllowedCallers {
+  const { server, compiled, policy } = context;
   const grantsOf = (grants: CompiledGrant[] = []): GrantView[] =>
-    grantsCovering(scene, grants, target)
-      .filter((grant) => !scene.broken.has(grant.policy))
-      .map((grant) => ({ ...grant, subjects: grant.subjects.filter((one) => canUse(scene, one, grant, target)) }))
+    grantsCovering(context, grants, target)
+      .filter((grant) => !context.broken.has(grant.policy))
+      .map((grant) => ({ ...grant, subjects: grant.subjects.filter((one) => canUse(context, one, grant, target)) }))
       .filter(({ subjects }) => subjects.length > 0);
   const rulesOf = (from: Policy | undefined): RuleView[] =>
     from && target.kind === "tool"
-      ? from.rules.forTool(target.name).map((rule) => viewOfRule({ rule, failure: rule.fault }))
+      ? from.rules.forTool(target.name).map((rule) => viewOfRule({ rule, failure: rule.compileError }))
       : [];
   return {
     server: refOf(server.metadata),
@@ -33,11 +33,11 @@ export function findAllowedCallers(scene: ServerContext, target: Target): Allowe
     grants: grantsOf(compiled.grants),
     rules: rulesOf(policy),
     audit: { grants: grantsOf(compiled.trial?.grants), rules: rulesOf(policy.withAuditMode) },
-    pin: pinOf(scene, target),
+    pin: pinOf(context, target),
   };
 }
 
-/** A client's ceiling may leave it nothing of the grant that covers the target. */
+/** Whether the grant reaches the target for this subject. A client's ceiling may exclude the scopes that cover it. */
 function canUse({ clients, policy }: ServerContext, subject: string, { scopes }: GrantView, target: Target): boolean {
   const ceiling = clients.find(({ metadata }) => principal.client(refOf(metadata)) === subject)?.spec.scopes;
   const effective = policy.expand(scopes).intersection(policy.expand(ceiling ?? scopes));

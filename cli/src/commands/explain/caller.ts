@@ -5,12 +5,12 @@ import type { ServerContext } from "./server-context.ts";
 
 type Client = Pick<Identity, "clientId" | "clientRef" | "ceiling">;
 
-/** Who the token of such a caller would say they are. With no `scopes`, it holds all that policy grants. */
+/** Builds the caller that such a token would describe. With no `scopes`, it holds every scope that policy grants. */
 export function callerFor(
-  scene: ServerContext,
+  context: ServerContext,
   { user, groups, subject, client, actor, scopes, params }: CallerSpec,
 ): Caller {
-  const app = client === undefined ? { clientId: "" } : (findClient(scene, client) ?? assumeClient(scene, client));
+  const app = client === undefined ? { clientId: "" } : (findClient(context, client) ?? assumeClient(context, client));
   const person = user !== undefined || groups ? { username: user, groups: groups ?? [] } : undefined;
   const identity = {
     ...app,
@@ -19,23 +19,23 @@ export function callerFor(
     params,
     subject: person ? (subject ?? personSubject("local", user ?? "")) : clientSubject(app.clientRef ?? ""),
   };
-  return { ...identity, scopes: scopes ?? [...scene.policy.grantableTo(identity)].sort() };
+  return { ...identity, scopes: scopes ?? [...context.policy.grantableTo(identity)].sort() };
 }
 
-/** By its name in the server's namespace, `namespace/name`, its id, or a name that no other has. */
+/** Finds a client by its name in the server's namespace, by `namespace/name`, by id, or by a unique name. */
 export function findClient({ server, clients }: ServerContext, name: string): Client | undefined {
   const withRef = (ref: string): ServerContext["clients"] => clients.filter(({ metadata }) => refOf(metadata) === ref);
-  const namesakes = clients.filter(({ metadata }) => metadata.name === name);
+  const sameName = clients.filter(({ metadata }) => metadata.name === name);
   const [found] = [
     ...withRef(refOf({ ...server.metadata, name })),
     ...withRef(name),
     ...clients.filter((client) => clientIdOf(client) === name),
-    ...(namesakes.length === 1 ? namesakes : []),
+    ...(sameName.length === 1 ? sameName : []),
   ];
   return found && { clientId: clientIdOf(found), clientRef: refOf(found.metadata), ceiling: found.spec.scopes };
 }
 
-/** One that is in another team's files, or that registered itself. */
+/** Guesses the identity of a client that was not found: it may be in another team's files, or registered by DCR. */
 function assumeClient({ server, compiled }: ServerContext, name: string): Client {
   const withDefaults = (at: NamespacedName): Client => ({
     clientId: `${at.name}.${at.namespace}`,

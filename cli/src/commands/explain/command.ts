@@ -34,26 +34,28 @@ export interface ExplainOptions {
 export async function explain(options: ExplainOptions): Promise<number> {
   const target = targetOf(options);
   if (!target) throw new UsageError("Say what is called: --tool, --resource or --prompt.");
-  const [caller, args, now] = [callerSpecOf(options), argumentsOf(options), timeOf(options)];
-  const world = await (options.file ? readFiles(options.file, options.namespace) : readCluster(options.namespace));
-  const scene = serverContextOf(chooseServer(world, options), world);
+  const caller = callerSpecOf(options);
+  const args = argumentsOf(options);
+  const now = timeOf(options);
+  const resources = await (options.file ? readFiles(options.file, options.namespace) : readCluster(options.namespace));
+  const context = serverContextOf(chooseServer(resources, options), resources);
 
   if (!caller) {
-    const holders = findAllowedCallers(scene, target);
-    console.log(options.json ? JSON.stringify(holders) : describeAllowedCallers(holders));
-    return holders.grants.length > 0 ? EXIT.ok : EXIT.failed;
+    const allowedCallers = findAllowedCallers(context, target);
+    console.log(options.json ? JSON.stringify(allowedCallers) : describeAllowedCallers(allowedCallers));
+    return allowedCallers.grants.length > 0 ? EXIT.ok : EXIT.failed;
   }
-  if (caller.client && !findClient(scene, caller.client))
+  if (caller.client && !findClient(context, caller.client))
     console.error(
       printable(`No OAuthClient ${caller.client} was found. This assumes that it exists, with no ceiling.`),
     );
   if (caller.groups?.some((group) => group.includes(",") && !group.includes("=")))
     console.error("A comma is taken as part of a group's name. For several groups, give --group again.");
-  for (const name of new ServerUrl(urlOf(scene.server)).names.filter((one) => !caller.params?.[one]))
+  for (const name of new ServerUrl(urlOf(context.server)).names.filter((one) => !caller.params?.[one]))
     console.error(`The server's URL has {${name}}. Without --param ${name}=VALUE, a condition that reads it fails.`);
-  const answer = explainCall(scene, { caller, target, args, now });
-  console.log(options.json ? JSON.stringify(answer) : describeExplanation(answer));
-  return answer.allowed ? EXIT.ok : EXIT.failed;
+  const explanation = explainCall(context, { caller, target, args, now });
+  console.log(options.json ? JSON.stringify(explanation) : describeExplanation(explanation));
+  return explanation.allowed ? EXIT.ok : EXIT.failed;
 }
 
 function callerSpecOf({
@@ -93,7 +95,7 @@ function paramsOf(given: string[]): Record<string, string> {
 
 function argumentsOf({ args = "{}" }: ExplainOptions): Record<string, unknown> {
   try {
-    // For its account of a mistake. The sidecar's own parser then refuses what a sidecar would.
+    // JSON.parse gives the better syntax error. The sidecar's parser then rejects what a sidecar would.
     JSON.parse(args);
     const parsed = parseStrictJson(Buffer.from(args));
     if (isObject(parsed)) return parsed;

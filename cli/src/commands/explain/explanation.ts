@@ -47,38 +47,38 @@ export interface Explanation extends CallDecision {
   /** The server's scopes that cover the target, and the caller's effective ones. */
   scopes: { covering: string[]; held: string[] };
   grants: GrantView[];
-  /** They name the caller and cover the target, but their `via` or `when` does not hold, or their policy is broken. */
+  /** Grants that name the caller and cover the target, but whose `via` or `when` fails, or whose policy is broken. */
   unmetGrants: GrantView[];
-  /** Those that apply: the one that refuses, or else the limits and approvals. */
+  /** The rules that apply: the one that refuses the call, or else the limits and approvals. */
   rules: RuleView[];
   audit: { would: DryRunResult["would"]; policy: string; rule?: RuleView }[];
   pin?: string;
 }
 
-/** What the sidecar answers, short of what only it knows: pins, counts and approvals already given. */
-export function explainCall(scene: ServerContext, question: CallToExplain): Explanation {
-  const { target, now } = question;
-  const caller = callerFor(scene, question.caller);
-  const access = scene.policy.accessOf(caller);
-  const toolCalls = target.kind === "tool" ? [{ tool: target.name, args: question.args ?? {} }] : [];
+/** Decides a call as the sidecar does, but without its run-time state: pins, rate limit counts and past approvals. */
+export function explainCall(context: ServerContext, call: CallToExplain): Explanation {
+  const { target, now } = call;
+  const caller = callerFor(context, call.caller);
+  const access = context.policy.accessOf(caller);
+  const toolCalls = target.kind === "tool" ? [{ tool: target.name, args: call.args ?? {} }] : [];
   const evaluation = evaluate(access, [target], toolCalls, now);
-  const verdict = decisionOf(evaluation);
+  const decided = decisionOf(evaluation);
   const applied = rulesAppliedIn(evaluation);
   const deciding = evaluation.outcome === "allow" ? evaluation.approvals[0] : applied[0];
   return {
-    allowed: verdict.decision === "Allow",
-    ...verdict,
+    allowed: decided.decision === "Allow",
+    ...decided,
     rule: deciding?.rule.name,
     policy: deciding?.rule.policy,
-    server: refOf(scene.server.metadata),
+    server: refOf(context.server.metadata),
     target,
     caller,
     now: now.toISOString(),
     scopes: {
-      covering: scene.policy.coverage[target.kind].scopesCovering(target.name),
+      covering: context.policy.coverage[target.kind].scopesCovering(target.name),
       held: [...access.effective].sort(),
     },
-    ...grantsFor(scene, caller, target),
+    ...grantsFor(context, caller, target),
     rules: applied.map(viewOfRule),
     audit: dryRun(access, evaluation, [target], toolCalls, now)
       .flatMap(({ results }) => results)
@@ -87,7 +87,7 @@ export function explainCall(scene: ServerContext, question: CallToExplain): Expl
         policy: one.policy,
         rule: "rule" in one ? viewOfRule(one) : undefined,
       })),
-    pin: pinOf(scene, target),
+    pin: pinOf(context, target),
   };
 }
 
@@ -109,13 +109,17 @@ function decisionOf(evaluation: Evaluation): CallDecision {
   }
 }
 
-function grantsFor(scene: ServerContext, caller: Caller, target: Target): Pick<Explanation, "grants" | "unmetGrants"> {
+function grantsFor(
+  context: ServerContext,
+  caller: Caller,
+  target: Target,
+): Pick<Explanation, "grants" | "unmetGrants"> {
   const own = subjectsOf(caller);
   const viewsOf = (grants: ServerContext["compiled"]["grants"]): GrantView[] =>
-    grantsCovering(scene, grants, target)
+    grantsCovering(context, grants, target)
       .map((grant) => ({ ...grant, subjects: grant.subjects.filter((subject) => own.includes(subject)) }))
       .filter(({ subjects }) => subjects.length > 0);
-  const grants = viewsOf(scene.policy.grantsTo(caller));
+  const grants = viewsOf(context.policy.grantsTo(caller));
   const met = new Set(grants.map((grant) => JSON.stringify(grant)));
-  return { grants, unmetGrants: viewsOf(scene.compiled.grants).filter((grant) => !met.has(JSON.stringify(grant))) };
+  return { grants, unmetGrants: viewsOf(context.compiled.grants).filter((grant) => !met.has(JSON.stringify(grant))) };
 }

@@ -16,7 +16,7 @@ import { formatProblem, isError } from "../../files/problem.ts";
 import { UsageError } from "../../output/exit.ts";
 import type { ResourceSet } from "./server-context.ts";
 
-/** A resource that did not load may be the one that decides, so any error leaves the question unanswered. */
+/** Throws on any error in the files, because a resource that failed to load could change the decision. */
 export async function readFiles(paths: string[], namespace?: string): Promise<ResourceSet> {
   const { manifests, problems } = await checkFiles(paths);
   if (problems.some(isError)) throw new UsageError(problems.filter(isError).map(formatProblem).join("\n"));
@@ -61,7 +61,7 @@ async function list<Spec>(
     .map((item) => {
       const parsed = spec.safeParse(item.spec);
       if (parsed.success) return { metadata: item.metadata, spec: parsed.data };
-      const mistakes = parsed.error.issues.map(({ path, message }) => `${fieldOf(["spec", ...path])}: ${message}`);
-      throw new UsageError(`This release cannot read the ${kind} ${refOf(item.metadata)}: ${mistakes.join("; ")}`);
+      const errors = parsed.error.issues.map(({ path, message }) => `${fieldOf(["spec", ...path])}: ${message}`);
+      throw new UsageError(`This release cannot read the ${kind} ${refOf(item.metadata)}: ${errors.join("; ")}`);
     });
 }

@@ -8,16 +8,16 @@ const rows = (label: string, texts: string[]): string[][] => texts.map((text) =>
 const pinRows = (pin: string | undefined): string[][] =>
   rows("Pin", pin ? [`${pin}, which is checked only at run time, against the server's definition`] : []);
 
-export function describeExplanation(answer: Explanation): string {
-  const { decision, reason, scopes, caller, grants, unmetGrants, rules, audit, pin } = answer;
-  const said = rules.find(({ name, policy }) => name === answer.rule && policy === answer.policy)?.message;
+export function describeExplanation(explanation: Explanation): string {
+  const { decision, reason, scopes, caller, grants, unmetGrants, rules, audit, pin } = explanation;
+  const message = rules.find(({ name, policy }) => name === explanation.rule && policy === explanation.policy)?.message;
   const details = table([
     ...rows("Scope", [`needs ${scopes.covering.join(" or ") || "-"}; holds ${scopes.held.join(", ") || "none"}`]),
-    ...rows("Ceiling", caller.ceiling ? [`the client is kept to ${caller.ceiling.join(", ") || "no scope"}`] : []),
+    ...rows("Ceiling", caller.ceiling ? [`the client is limited to ${caller.ceiling.join(", ") || "no scope"}`] : []),
     ...rows("Grant", grants.map(describeGrant)),
     ...rows("Not met", unmetGrants.map(describeGrant)),
-    ...rows("Rule", rules.length > (answer.rule ? 1 : 0) ? rules.map(describeRule) : []),
-    ...rows("Message", said ? [oneLine(said)] : []),
+    ...rows("Rule", rules.length > (explanation.rule ? 1 : 0) ? rules.map(describeRule) : []),
+    ...rows("Message", message ? [oneLine(message)] : []),
     ...rows(
       "Audit",
       audit.map(
@@ -26,7 +26,7 @@ export function describeExplanation(answer: Explanation): string {
     ),
     ...pinRows(pin),
   ]);
-  return `${printable(`${decision}${reason ? ` (${reason})` : ""}: ${describeCause(answer)}.`)}\n${details}`;
+  return `${printable(`${decision}${reason ? ` (${reason})` : ""}: ${describeCause(explanation)}.`)}\n${details}`;
 }
 
 export function describeAllowedCallers({ server, target, scopes, grants, rules, audit, pin }: AllowedCallers): string {
@@ -35,13 +35,13 @@ export function describeAllowedCallers({ server, target, scopes, grants, rules, 
     scopes.covering.length === 0
       ? `No one can use ${what}: no scope covers it.`
       : `${grants.length > 0 ? "Who" : "No one"} can use ${what}, which needs ${scopes.covering.join(" or ")}.`;
-  const onTrial = [...audit.grants.map(describeGrant), ...audit.rules.map(describeRule)];
+  const inAuditMode = [...audit.grants.map(describeGrant), ...audit.rules.map(describeRule)];
   const details = table([
     ...rows("Grant", grants.map(describeGrant)),
     ...rows("Rule", rules.map(describeRule)),
     ...rows(
       "Audit",
-      onTrial.map((text) => `if enforced, ${text}`),
+      inAuditMode.map((text) => `if enforced, ${text}`),
     ),
     ...pinRows(pin),
   ]);

@@ -9,7 +9,7 @@ export interface GrantView extends Omit<CompiledGrant, "scopes"> {
 export interface RuleView
   extends Pick<Rule, "policy" | "name" | "action" | "when" | "scopes" | "approvers" | "message"> {
   limit?: { calls: number; perSeconds: number; by: string };
-  /** Why its condition could not be worked out, which counts as true. */
+  /** Why its condition could not be evaluated. The rule then applies, as if the condition were true. */
   conditionFailed?: string;
 }
 

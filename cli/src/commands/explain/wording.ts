@@ -2,8 +2,8 @@ import { nameOfPrincipal } from "@scopeward/core";
 import type { Explanation } from "./explanation.ts";
 import type { GrantView, RuleView } from "./views.ts";
 
-const namesOf = (principals: string[], joint: string): string =>
-  principals.map((one) => nameOfPrincipal(one)).join(joint);
+const namesOf = (principals: string[], separator: string): string =>
+  principals.map((one) => nameOfPrincipal(one)).join(separator);
 
 export function oneLine(text: string): string {
   return text.trim().replace(/\s*\n\s*/g, " ");
@@ -28,15 +28,15 @@ export function describeRule(rule: RuleView): string {
 }
 
 /** The cause of a decision, as a clause. */
-export function describeCause(answer: Explanation): string {
-  const { reason, target, scopes, needed = [] } = answer;
-  const rule = answer.rules.find(({ name, policy }) => name === answer.rule && policy === answer.policy);
+export function describeCause(explanation: Explanation): string {
+  const { reason, target, scopes, needed = [] } = explanation;
+  const rule = explanation.rules.find(({ name, policy }) => name === explanation.rule && policy === explanation.policy);
   const byRule = rule && `the rule ${describeRule(rule)}`;
   switch (reason) {
     case undefined:
       return `${scopes.covering.find((scope) => scopes.held.includes(scope))} covers the ${target.kind}, and no rule stops the call`;
     case "no_effective_scope":
-      return answer.caller.scopes.length > 0 || answer.grants.length > 0
+      return explanation.caller.scopes.length > 0 || explanation.grants.length > 0
         ? "the token has no scope that policy grants to this caller"
         : "policy grants this caller no scope on this server";
     case "not_granted":
@@ -52,9 +52,9 @@ export function describeCause(answer: Explanation): string {
     case "no_approver":
       return `${byRule}, and a client that acts for itself has no person`;
     case "rule_too_costly":
-      return `the arguments are too large for the rule ${answer.rule} to judge`;
+      return `the arguments are too large for the rule ${explanation.rule} to judge`;
     case "policy_broken":
-      return `ScopePolicy ${answer.policy} cannot be compiled, so its rule ${answer.rule} refuses all that it selects: ${rule?.conditionFailed}`;
+      return `ScopePolicy ${explanation.policy} cannot be compiled, so its rule ${explanation.rule} refuses all that it selects: ${rule?.conditionFailed}`;
     case "denied_by_rule":
     case "approval_required":
       return String(byRule);

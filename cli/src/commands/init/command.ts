@@ -80,7 +80,7 @@ function nameFrom(title: unknown): string {
   return /[a-z]([-a-z0-9]{0,51}[a-z0-9])?/.exec(words)?.[0] ?? "my-server";
 }
 
-/** A mistake is not quoted, since it may hold the credential. */
+/** An invalid header is not quoted in the error, because it may contain a credential. */
 async function headersOf(given: string[]): Promise<Record<string, string>> {
   const headers: Record<string, string> = {};
   for (const one of given) {

@@ -4,7 +4,8 @@ import { nameProblem, omissionNote } from "./names.ts";
 import type { Tool } from "./tools.ts";
 
 /** The limits of a scope in an MCPToolServer. */
-const [MAX_PATTERNS, MAX_PATTERN_LENGTH] = [2000, 1024];
+const MAX_PATTERNS = 2000;
+const MAX_PATTERN_LENGTH = 1024;
 
 /** What one scope covers. */
 export interface Coverage {
@@ -21,11 +22,11 @@ export function divideIntoScopes(
   const notes: string[] = [];
   const usable = (names: Iterable<string>, kind: string, check?: (name: string) => string | undefined): string[] =>
     [...new Set(names)].filter((name) => {
-      const obstacle = nameProblem(name, kind, MAX_PATTERN_LENGTH) ?? check?.(name);
-      if (obstacle) notes.push(omissionNote(name, kind, obstacle));
-      return !obstacle;
+      const problem = nameProblem(name, kind, MAX_PATTERN_LENGTH) ?? check?.(name);
+      if (problem) notes.push(omissionNote(name, kind, problem));
+      return !problem;
     });
-  const fitted = (names: string[], kind: string): string[] | undefined => {
+  const truncated = (names: string[], kind: string): string[] | undefined => {
     const distinct = [...new Set(names)];
     if (distinct.length > MAX_PATTERNS)
       notes.push(
@@ -39,19 +40,19 @@ export function divideIntoScopes(
   const readViews = new Set(reading.flatMap(({ views }) => views));
   const writeViews = new Set(writing.flatMap(({ views }) => views)).difference(readViews);
   const uris = usable(readViews.union(resources.difference(writeViews)), "resource", uriProblem);
-  // An exploded variable, as in {/path*}, is the one place where a template may have a *.
+  // An exploded variable, as in {/path*}, is the only place where a template may contain a *.
   const templates = [...resourceTemplates].map((template) =>
     template.replace(/\{[^{}]*\}/g, (one) => one.replaceAll("*", "")),
   );
   const patterns = usable(templates, "resource template", templateProblem).map(patternOf);
   const read = {
     tools: reading.map(({ facts }) => facts.name),
-    resources: fitted([...uris.filter((uri) => readViews.has(uri)), ...patterns, ...uris], "resource"),
-    prompts: fitted(usable(prompts, "prompt"), "prompt"),
+    resources: truncated([...uris.filter((uri) => readViews.has(uri)), ...patterns, ...uris], "resource"),
+    prompts: truncated(usable(prompts, "prompt"), "prompt"),
   };
   const write = {
     tools: writing.map(({ facts }) => facts.name),
-    resources: fitted(usable(writeViews, "resource", uriProblem), "resource"),
+    resources: truncated(usable(writeViews, "resource", uriProblem), "resource"),
   };
   return { read, write, notes };
 }

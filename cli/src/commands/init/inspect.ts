@@ -27,14 +27,14 @@ const TRANSPORTS = ["StreamableHTTP", "SSE"] as const;
 const WRONG_HOST: unknown[] = [400, 403, 421];
 
 export async function inspectServer(url: URL, headers: Record<string, string>): Promise<InspectedServer> {
-  const over = new AbortController();
-  const deadline = setTimeout(() => over.abort(new Error("it did not answer within 30 seconds")), TIMEOUT_MS);
+  const finished = new AbortController();
+  const deadline = setTimeout(() => finished.abort(new Error("it did not answer within 30 seconds")), TIMEOUT_MS);
   const errors: unknown[] = [];
   try {
     for (const host of hostsToTry(url, headers)) {
       for (const transport of TRANSPORTS) {
         try {
-          return await inspectOver(transport, url, { ...headers, host }, over.signal);
+          return await inspectOver(transport, url, { ...headers, host }, finished.signal);
         } catch (error) {
           errors.push(error);
           if (!(error instanceof Rejected)) throw failure(url, errors);
@@ -45,11 +45,11 @@ export async function inspectServer(url: URL, headers: Record<string, string>): 
     throw failure(url, errors);
   } finally {
     clearTimeout(deadline);
-    over.abort();
+    finished.abort();
   }
 }
 
-/** A server on loopback may guard against DNS rebinding by taking only one of loopback's names. */
+/** To prevent DNS rebinding, a server on loopback may accept only one of the names for loopback. */
 function hostsToTry(url: URL, { host }: Record<string, string>): Iterable<string> {
   if (host !== undefined || url.protocol !== "http:" || !isLoopbackHost(url.hostname)) return [host ?? url.host];
   return new Set([url.host, `127.0.0.1:${portOf(url)}`, `localhost:${portOf(url)}`, "localhost", "127.0.0.1"]);
@@ -64,8 +64,8 @@ async function inspectOver(
   const sender = new Sender(url, headers);
   const inventory = new Inventory();
   const streamPath = transport === "SSE" ? url.pathname : undefined;
-  const cause = await readAsEachClient({ send: sender.send, signal, client: CLIENT, streamPath }, (conversation) =>
-    inventory.read(conversation).then(() => false),
+  const cause = await readAsEachClient({ send: sender.send, signal, client: CLIENT, streamPath }, (client) =>
+    inventory.read(client).then(() => false),
   );
   if (cause)
     inventory.notes.add(`What the server lists only to clients with capabilities is left out: ${causeOf(cause)}.`);
@@ -90,8 +90,6 @@ function statusOf(error: unknown): number | undefined {
 function failure(url: URL, errors: unknown[]): CommandFailed {
   const causes = [...new Set(errors.map(causeOf))].join("; ");
   const isUnauthorized = errors.some((error) => statusOf(error) === 401 || statusOf(error) === 403);
-  const advice = isUnauthorized ? " Give the server's own address, or a credential or a Host with --header." : "";
-  return new CommandFailed(
-    printable(`The tools of ${url.origin + url.pathname} cannot be listed: ${causes}.${advice}`),
-  );
+  const hint = isUnauthorized ? " Give the server's own address, or a credential or a Host with --header." : "";
+  return new CommandFailed(printable(`The tools of ${url.origin + url.pathname} cannot be listed: ${causes}.${hint}`));
 }

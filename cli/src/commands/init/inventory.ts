@@ -3,11 +3,12 @@ import { type ListKind, type McpClient, Rejected } from "@scopeward/sidecar";
 import { isObject, type Json } from "../../output/json.ts";
 import { causeOf } from "../connect/http.ts";
 
-/** For each list but the tools. One that the server did not announce gets less, as it may never be answered. */
-const [LIST_MS, UNANNOUNCED_LIST_MS] = [8000, 1000];
+/** Timeouts for each list other than tools. A list that the server did not announce may never be answered. */
+const LIST_MS = 8000;
+const UNANNOUNCED_LIST_MS = 1000;
 const OTHER_LISTS = ["resources", "resourceTemplates", "prompts"] as const;
 
-/** All that a server lists, to any kind of client. */
+/** Everything that a server lists, to any kind of client. */
 export class Inventory {
   /** What the server calls itself. */
   title: string | undefined;
@@ -17,20 +18,20 @@ export class Inventory {
   readonly notes = new Set<string>();
   readonly #timedOut = new Set<ListKind>();
 
-  async read(conversation: McpClient): Promise<void> {
+  async read(client: McpClient): Promise<void> {
     const tools: unknown[] = [];
-    await conversation.list("tools", ({ json }) => tools.push(parseJson(json.toString())));
-    this.title ??= conversation.serverName;
+    await client.list("tools", ({ json }) => tools.push(parseJson(json.toString())));
+    this.title ??= client.serverName;
     this.toolLists.push(tools.filter(isObject));
-    for (const kind of OTHER_LISTS) if (!this.#timedOut.has(kind)) await this.#readNames(conversation, kind);
+    for (const kind of OTHER_LISTS) if (!this.#timedOut.has(kind)) await this.#readNames(client, kind);
   }
 
-  /** The tools are of use without these, so a failure is only noted. */
-  async #readNames(conversation: McpClient, kind: (typeof OTHER_LISTS)[number]): Promise<void> {
-    const isOffered = conversation.offers(kind);
+  /** The tools are useful without these lists, so a failure only adds a note. */
+  async #readNames(client: McpClient, kind: (typeof OTHER_LISTS)[number]): Promise<void> {
+    const isOffered = client.offers(kind);
     const deadline = AbortSignal.timeout(isOffered === false ? UNANNOUNCED_LIST_MS : LIST_MS);
     try {
-      await conversation.list(kind, ({ name }) => name !== undefined && this.names[kind].add(name), deadline);
+      await client.list(kind, ({ name }) => name !== undefined && this.names[kind].add(name), deadline);
     } catch (error) {
       if (deadline.aborted) this.#timedOut.add(kind);
       const isAbsent = error instanceof Rejected ? !isOffered || error.isUnknownMethod : isOffered === false;

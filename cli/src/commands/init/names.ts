@@ -8,8 +8,8 @@ export function nameProblem(name: unknown, kind: string, maxLength: number): str
   return /[\p{C}\p{Zl}\p{Zp}]/u.test(name) ? "its name has a character that a reviewer cannot see" : undefined;
 }
 
-export function omissionNote(name: unknown, kind: string, obstacle: string): string {
-  return `The ${kind} ${quoteName(name)} is left out, and so refused: ${obstacle}.`;
+export function omissionNote(name: unknown, kind: string, problem: string): string {
+  return `The ${kind} ${quoteName(name)} is left out, and so refused: ${problem}.`;
 }
 
 export function quoteName(name: unknown): string {

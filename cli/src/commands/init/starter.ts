@@ -38,7 +38,8 @@ ${yamlOf({ ...header, kind: scopePolicyKind.kind, spec: { targetRefs: [{ name }]
 }
 
 function serverSpecOf({ name, upstream, tools, ...covered }: Starter): object {
-  const [read, write] = [`${name}:read`, `${name}:write`];
+  const read = `${name}:read`;
+  const write = `${name}:write`;
   const spec = {
     upstream,
     scopes: [
@@ -47,11 +48,10 @@ function serverSpecOf({ name, upstream, tools, ...covered }: Starter): object {
     ],
     tools,
   };
-  const mistakes = validate(mcpToolServerKind.spec, spec).mistakes.map(
+  const errors = validate(mcpToolServerKind.spec, spec).errors.map(
     ({ path, message }) => `${fieldOf(["spec", ...path])} ${message}`,
   );
-  if (mistakes.length > 0)
-    throw new CommandFailed(`This server does not fit an MCPToolServer: ${mistakes.join("; ")}.`);
+  if (errors.length > 0) throw new CommandFailed(`This server does not fit an MCPToolServer: ${errors.join("; ")}.`);
   return spec;
 }
 

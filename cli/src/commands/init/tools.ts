@@ -13,21 +13,24 @@ export interface Tool {
   views: string[];
 }
 
-/** Those that a scope can name exactly, and a note on each of the others. The first list to have a tool is pinned. */
+/**
+ * Returns the tools that a scope can name exactly, and a note for each other tool. A tool's pin comes from the first
+ * list that contains it.
+ */
 export function classifyTools(lists: Json[][], pin: boolean): { tools: Tool[]; notes: string[] } {
   const tools: Tool[] = [];
   const notes: string[] = [];
   const listed = lists.flatMap((list) => list.map((definition) => ({ list, definition })));
-  for (const [name, namesakes] of Map.groupBy(listed, ({ definition }) => definition.name)) {
-    const definitions = namesakes.map(({ definition }) => definition);
-    const inFirstList = namesakes.filter(({ list }) => list === namesakes[0]?.list).length;
+  for (const [name, sameName] of Map.groupBy(listed, ({ definition }) => definition.name)) {
+    const definitions = sameName.map(({ definition }) => definition);
+    const inFirstList = sameName.filter(({ list }) => list === sameName[0]?.list).length;
     const digests = definitions.map(digestOfTool);
     const [digest, other] = new Set(digests);
-    const obstacle = digests.slice(0, inFirstList).every((one) => one === digest)
+    const problem = digests.slice(0, inFirstList).every((one) => one === digest)
       ? nameProblem(name, "tool", MAX_NAME_LENGTH)
       : "it is listed twice, with different definitions";
-    if (obstacle) {
-      notes.push(omissionNote(name, "tool", obstacle));
+    if (problem) {
+      notes.push(omissionNote(name, "tool", problem));
       continue;
     }
     if (pin && other)

@@ -44,12 +44,12 @@ export async function token(resource: string | undefined, options: TokenOptions)
   }).catch((cause) => {
     throw new CommandFailed(`${issuer} did not answer: ${messageOf(cause)}`);
   });
-  const { data: answer } = tokenResponse.safeParse(await response.json().catch(() => undefined));
-  if (!answer) throw new CommandFailed(`${issuer}/token answered ${response.status}, and not as an auth server does.`);
+  const { data: result } = tokenResponse.safeParse(await response.json().catch(() => undefined));
+  if (!result) throw new CommandFailed(`${issuer}/token answered ${response.status}, and not as an auth server does.`);
 
-  if (options.json) console.log(JSON.stringify(answer));
-  if (!("access_token" in answer))
-    throw new CommandFailed(printable(`${answer.error}: ${answer.error_description ?? "the token was refused"}`));
-  if (!options.json) console.log(answer.access_token);
+  if (options.json) console.log(JSON.stringify(result));
+  if (!("access_token" in result))
+    throw new CommandFailed(printable(`${result.error}: ${result.error_description ?? "the token was refused"}`));
+  if (!options.json) console.log(result.access_token);
   return EXIT.ok;
 }

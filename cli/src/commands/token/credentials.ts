@@ -23,12 +23,15 @@ export interface Credentials {
   ca?: string;
 }
 
-/** The issuer always comes with the secret or from the user. Asking the server for it would let the server choose who gets the secret. */
+/**
+ * The issuer always comes with the secret or from the user. If we discovered it from the MCP server, that server could
+ * choose who receives the secret.
+ */
 export function findCredentials(options: CredentialOptions): Promise<Credentials> {
   if (options.client) return fromDev(options.client, options.state);
   if (options.secret) return fromCluster(options.secret, options);
   const { SCOPEWARD_TOKEN_FILE: tokenFile } = process.env;
-  // A pod's token goes to the pod's issuer alone.
+  // Send a pod's token only to the pod's own issuer.
   if (tokenFile && !options.issuer && !options.clientSecretFile) return fromPod(tokenFile, options);
   return fromFlags(options);
 }

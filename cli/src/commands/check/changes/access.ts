@@ -19,16 +19,20 @@ export interface GranteeScopes extends Grantee {
 export interface AccessChange extends Grantee {
   kind: TargetKind;
   pattern: string;
-  /** The part of the pattern that the holder has on both sides. */
+  /** The parts of the pattern that the grantee has both before and after the change. */
   except?: string[];
 }
 
-/** A client that only `other` declares does not exist here. One that neither declares is in someone else's files. */
-export function granteesOf(scene: ServerContext | undefined, other: ResourceSet): GranteeScopes[] {
-  if (!scene) return [];
-  const { policy, compiled, broken } = scene;
-  const [here, there] = [byPrincipal(scene.clients), byPrincipal(other.clients)];
-  const holdings = new Map<string, GranteeScopes>();
+/**
+ * The scopes of each grantee. A client that only `other` declares does not exist on this side. A client that neither
+ * side declares is assumed to be in someone else's files.
+ */
+export function granteesOf(context: ServerContext | undefined, other: ResourceSet): GranteeScopes[] {
+  if (!context) return [];
+  const { policy, compiled, broken } = context;
+  const here = byPrincipal(context.clients);
+  const there = byPrincipal(other.clients);
+  const grantees = new Map<string, GranteeScopes>();
   for (const { subjects, via: clients, when, scopes } of compiled.grants.filter((one) => !broken.has(one.policy))) {
     for (const subject of subjects) {
       const isClient = subject.startsWith(principal.client(""));
@@ -39,11 +43,11 @@ export function granteesOf(scene: ServerContext | undefined, other: ResourceSet)
         const via = named && client ? principal.client(refOf(client.metadata)) : named;
         const granted = policy.expand(scopes).intersection(policy.expand(client?.spec.scopes ?? scopes));
         const id = JSON.stringify([subject, via, when]);
-        holdings.set(id, { subject, via, when, scopes: granted.union(holdings.get(id)?.scopes ?? new Set()) });
+        grantees.set(id, { subject, via, when, scopes: granted.union(grantees.get(id)?.scopes ?? new Set()) });
       }
     }
   }
-  return [...holdings.values()];
+  return [...grantees.values()];
 }
 
 function byPrincipal(clients: ResourceSet["clients"]): Map<string, ResourceSet["clients"][number]> {
@@ -55,34 +59,38 @@ function byPrincipal(clients: ResourceSet["clients"]): Map<string, ResourceSet["
   );
 }
 
-export function patternsOf(scene: ServerContext | undefined, scopes: ReadonlySet<string>, kind: TargetKind): string[] {
-  const held = scene?.compiled.scopes.filter(({ name }) => scopes.has(name)) ?? [];
+export function patternsOf(
+  context: ServerContext | undefined,
+  scopes: ReadonlySet<string>,
+  kind: TargetKind,
+): string[] {
+  const held = context?.compiled.scopes.filter(({ name }) => scopes.has(name)) ?? [];
   return [...new Set(held.flatMap((scope) => scope[FIELDS[kind]] ?? []))].sort();
 }
 
 export interface Side {
-  scene: ServerContext | undefined;
-  holdings: GranteeScopes[];
+  context: ServerContext | undefined;
+  grantees: GranteeScopes[];
 }
 
-/** What `side` gives that `other` does not. */
+/** The access that `side` grants and `other` does not. */
 export function accessOnlyIn(side: Side, other: Side): AccessChange[] {
-  const bySubject = Map.groupBy(other.holdings, ({ subject }) => subject);
-  return side.holdings.flatMap(({ scopes, ...holder }) => {
-    const isPerson = !holder.subject.startsWith(principal.client(""));
-    const theirs = [holder.subject, ...(isPerson ? [principal.user("*")] : [])]
+  const bySubject = Map.groupBy(other.grantees, ({ subject }) => subject);
+  return side.grantees.flatMap(({ scopes, ...grantee }) => {
+    const isPerson = !grantee.subject.startsWith(principal.client(""));
+    const theirs = [grantee.subject, ...(isPerson ? [principal.user("*")] : [])]
       .flatMap((subject) => bySubject.get(subject) ?? [])
-      // No `via` does not include a named one, which also lets that client act without the person's consent page.
-      .filter(({ via, when }) => via === holder.via && (when === undefined || when === holder.when));
-    const otherScopes = new Set(theirs.flatMap((holding) => [...holding.scopes]));
+      // A grant without `via` does not include one with `via`, which also lets that client skip the consent page.
+      .filter(({ via, when }) => via === grantee.via && (when === undefined || when === grantee.when));
+    const otherScopes = new Set(theirs.flatMap((grantee) => [...grantee.scopes]));
     return (Object.keys(FIELDS) as TargetKind[]).flatMap((kind) => {
-      const shared = patternsOf(other.scene, otherScopes, kind);
+      const shared = patternsOf(other.context, otherScopes, kind);
       const isShared = coveredBy(kind, shared);
-      return patternsOf(side.scene, scopes, kind)
+      return patternsOf(side.context, scopes, kind)
         .filter((pattern) => !isShared(pattern))
         .map((pattern) => {
           const except = pattern.includes("*") ? shared.filter(coveredBy(kind, [pattern])) : [];
-          return { ...holder, kind, pattern, ...(except.length > 0 && { except }) };
+          return { ...grantee, kind, pattern, ...(except.length > 0 && { except }) };
         });
     });
   });

@@ -14,9 +14,9 @@ export interface ServerChanges {
 }
 
 export interface Comparison {
-  /** Only those with a change. */
+  /** Only the servers that changed. */
   servers: ServerChanges[];
-  /** Mistakes on either side that kept a resource out of the comparison. */
+  /** Errors on either side that kept a resource out of the comparison. */
   unread: string[];
 }
 
@@ -26,15 +26,17 @@ export async function compareWith(oldPaths: string[], current: Manifests): Promi
 }
 
 function compare(old: ResourceSet, current: ResourceSet): ServerChanges[] {
-  const scenesOf = (world: ResourceSet): Map<string, ServerContext> =>
-    new Map(world.servers.map((server) => [refOf(server.metadata), serverContextOf(server, world)]));
-  const [was, is] = [scenesOf(old), scenesOf(current)];
-  return [...new Set([...was.keys(), ...is.keys()])].sort().flatMap((server): ServerChanges[] => {
-    const before = { scene: was.get(server), holdings: granteesOf(was.get(server), current) };
-    const after = { scene: is.get(server), holdings: granteesOf(is.get(server), old) };
-    const change = before.scene && after.scene ? "changed" : after.scene ? "added" : "removed";
-    const [gains, losses] = [accessOnlyIn(after, before), accessOnlyIn(before, after)];
-    const settings = compareSettings(settingsOf(before.scene, old), settingsOf(after.scene, current));
+  const contextsOf = (resources: ResourceSet): Map<string, ServerContext> =>
+    new Map(resources.servers.map((server) => [refOf(server.metadata), serverContextOf(server, resources)]));
+  const oldContexts = contextsOf(old);
+  const currentContexts = contextsOf(current);
+  return [...new Set([...oldContexts.keys(), ...currentContexts.keys()])].sort().flatMap((server): ServerChanges[] => {
+    const before = { context: oldContexts.get(server), grantees: granteesOf(oldContexts.get(server), current) };
+    const after = { context: currentContexts.get(server), grantees: granteesOf(currentContexts.get(server), old) };
+    const change = before.context && after.context ? "changed" : after.context ? "added" : "removed";
+    const gains = accessOnlyIn(after, before);
+    const losses = accessOnlyIn(before, after);
+    const settings = compareSettings(settingsOf(before.context, old), settingsOf(after.context, current));
     const isSame = change === "changed" && gains.length + losses.length + settings.length === 0;
     return isSame ? [] : [{ server, change, gains, losses, settings }];
   });

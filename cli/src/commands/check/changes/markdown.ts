@@ -7,10 +7,11 @@ import { type AccessChange, FIELDS, type Grantee } from "./access.ts";
 import type { Comparison, ServerChanges } from "./compare.ts";
 import type { SettingChange } from "./settings.ts";
 
-/** A code span that the text cannot end, so that it makes no link, mention or heading. */
+/** A Markdown code span that the text cannot break out of, so that it cannot inject a link, mention or heading. */
 function code(text: string): string {
   const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 0);
-  const [fence, pad] = ["`".repeat(longest + 1), longest > 0 ? " " : ""];
+  const fence = "`".repeat(longest + 1);
+  const pad = longest > 0 ? " " : "";
   return `${fence}${pad}${printable(text)}${pad}${fence}`;
 }
 
@@ -36,7 +37,7 @@ function describeServer({ server, change, gains, losses, settings }: ServerChang
   return [heading, "", ...lines.map((line) => `- ${line}`)].join("\n").trimEnd();
 }
 
-function describeHolder({ subject, via, when }: Grantee): string {
+function describeGrantee({ subject, via, when }: Grantee): string {
   const terms = `${via ? ` via ${nameOfPrincipal(via, code)}` : ""}${when ? `, when ${code(oneLine(when))},` : ""}`;
   return nameOfPrincipal(subject, code).replace(/^a/, "A") + terms;
 }
@@ -44,11 +45,11 @@ function describeHolder({ subject, via, when }: Grantee): string {
 function describeAccess(verb: string, changes: AccessChange[]): string[] {
   const describePattern = ({ pattern, except }: AccessChange): string =>
     `${code(pattern)}${except ? ` (other than ${except.map(code).join(", ")})` : ""}`;
-  return [...Map.groupBy(changes, describeHolder)].map(([holder, own]) => {
+  return [...Map.groupBy(changes, describeGrantee)].map(([grantee, own]) => {
     const byKind = [...Map.groupBy(own, ({ kind }) => kind)].map(
       ([kind, all]) => `${FIELDS[kind]} ${all.map(describePattern).join(", ")}`,
     );
-    return `${holder} **${verb}** ${byKind.join("; ")}`;
+    return `${grantee} **${verb}** ${byKind.join("; ")}`;
   });
 }
 

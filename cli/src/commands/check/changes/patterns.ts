@@ -3,8 +3,9 @@ import { compilePattern, type Matcher, type TargetKind } from "@scopeward/core";
 const QUERY_OR_FRAGMENT = /[?#]/;
 
 /**
- * Says whether every name that a pattern matches is matched by one of `patterns`. Read as a name, its `*` can be taken
- * only by another `*`. Several never cover together what none covers alone, since a `*` may be a character that none has.
+ * Returns a test of whether every name that a pattern matches is also matched by one of `patterns`. The test matches
+ * the pattern as if it were a name, so only a `*` can match its `*`. Checking each of `patterns` alone is enough,
+ * because a `*` can stand for a character that none of them contains.
  */
 export function coveredBy(kind: TargetKind, patterns: readonly string[]): Matcher {
   const exact = new Set(patterns);

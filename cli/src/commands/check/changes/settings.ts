@@ -17,10 +17,10 @@ export interface SettingChange extends Omit<Setting, "value"> {
   after?: unknown;
 }
 
-/** All but grants that bears on a server's decisions. */
-export function settingsOf(scene: ServerContext | undefined, world: ResourceSet): Setting[] {
-  if (!scene) return [];
-  const policies = world.policies.filter((policy) => targets(policy, scene.server.metadata));
+/** Everything that affects a server's decisions, other than grants. */
+export function settingsOf(context: ServerContext | undefined, resources: ResourceSet): Setting[] {
+  if (!context) return [];
+  const policies = resources.policies.filter((policy) => targets(policy, context.server.metadata));
   const settings: Setting[] = [
     ...policies.flatMap(({ metadata, spec: { mode, rules = [] } }): Setting[] => [
       { what: "mode", name: metadata.name, value: mode },
@@ -32,29 +32,29 @@ export function settingsOf(scene: ServerContext | undefined, world: ResourceSet)
         }),
       ),
     ]),
-    ...(scene.server.spec.tools ?? []).flatMap(({ name, digest, risk, category }): Setting[] => [
+    ...(context.server.spec.tools ?? []).flatMap(({ name, digest, risk, category }): Setting[] => [
       { what: "pin", name, value: digest },
       { what: "risk", name, value: risk },
       { what: "category", name, value: category },
     ]),
-    // It limits every person who uses that client, and a grant with no `via` has no line for it.
-    ...world.clients
+    // A client's ceiling limits everyone who uses it, but does not show in the access of a grant without `via`.
+    ...resources.clients
       .filter(({ spec }) => actsForPeople(spec))
       .map(
         ({ metadata, spec }): Setting => ({
           what: "ceiling",
           name: refOf(metadata),
-          value: reachOf(scene, spec.scopes),
+          value: reachOf(context, spec.scopes),
         }),
       ),
   ];
   return settings.filter(({ value }) => value !== undefined);
 }
 
-function reachOf(scene: ServerContext, ceiling: string[] | undefined): object | undefined {
+function reachOf(context: ServerContext, ceiling: string[] | undefined): object | undefined {
   if (!ceiling) return undefined;
   const reach = (Object.keys(FIELDS) as TargetKind[])
-    .map((kind) => [FIELDS[kind], patternsOf(scene, scene.policy.expand(ceiling), kind)] as const)
+    .map((kind) => [FIELDS[kind], patternsOf(context, context.policy.expand(ceiling), kind)] as const)
     .filter(([, patterns]) => patterns.length > 0);
   return Object.fromEntries(reach);
 }
@@ -62,9 +62,11 @@ function reachOf(scene: ServerContext, ceiling: string[] | undefined): object | 
 export function compareSettings(old: Setting[], current: Setting[]): SettingChange[] {
   const keyOf = ({ what, name }: Setting): string => `${what} ${name}`;
   const indexOf = (all: Setting[]): Map<string, Setting> => new Map(all.map((one) => [keyOf(one), one]));
-  const [was, is] = [indexOf(old), indexOf(current)];
+  const oldByKey = indexOf(old);
+  const currentByKey = indexOf(current);
   return [...indexOf([...old, ...current])].flatMap(([key, { what, name }]): SettingChange[] => {
-    const [before, after] = [was.get(key)?.value, is.get(key)?.value];
+    const before = oldByKey.get(key)?.value;
+    const after = currentByKey.get(key)?.value;
     const usual = what === "mode" ? "Enforce" : null;
     const isSame = canonicalJson(before ?? usual) === canonicalJson(after ?? usual);
     if (isSame) return [];

@@ -7,41 +7,41 @@ import { findIssuer } from "./discovery.ts";
 import { isInvalidClient, oauthErrorCodeOf, refresh, revoke } from "./requests.ts";
 
 export interface TokenRequest {
-  /** Whether it is worth troubling a person for. */
-  mayAsk: boolean;
+  /** Whether the device flow may be started, which needs a person. */
+  allowLogin: boolean;
   /** An access token that the server has refused. */
   rejected?: string;
 }
 
-/** Keeps a good token at hand. The file is read each time, since another copy may have changed it. */
+/** Provides a valid token. Reads the state file each time, because another process may have changed it. */
 export class Credentials {
   readonly #file: StateFile;
-  readonly #wish: AccessRequest;
-  readonly #announce: LinkPrompt;
+  readonly #accessRequest: AccessRequest;
+  readonly #showLink: LinkPrompt;
   #renewing: Promise<Approved | undefined> | undefined;
   #approving: Promise<Approved> | undefined;
 
-  constructor(file: StateFile, wish: AccessRequest, announce: LinkPrompt) {
+  constructor(file: StateFile, accessRequest: AccessRequest, showLink: LinkPrompt) {
     this.#file = file;
-    this.#wish = wish;
-    this.#announce = announce;
+    this.#accessRequest = accessRequest;
+    this.#showLink = showLink;
   }
 
-  async get({ mayAsk, rejected }: TokenRequest): Promise<Approved> {
+  async get({ allowLogin, rejected }: TokenRequest): Promise<Approved> {
     const state = await this.#file.read();
-    const held = isApproved(state) ? await this.#keepFresh(state, rejected) : undefined;
-    if (held) return held;
-    if (!mayAsk) throw new ConnectError("approval_needed", "A person must approve this connection first.");
-    this.#approving ??= awaitApproval(this.#file, this.#wish, this.#announce).finally(() => {
+    const current = isApproved(state) ? await this.#refreshIfDue(state, rejected) : undefined;
+    if (current) return current;
+    if (!allowLogin) throw new ConnectError("approval_needed", "A person must approve this connection first.");
+    this.#approving ??= awaitApproval(this.#file, this.#accessRequest, this.#showLink).finally(() => {
       this.#approving = undefined;
     });
     return this.#approving;
   }
 
-  async #keepFresh(state: Approved, rejected: string | undefined): Promise<Approved | undefined> {
+  async #refreshIfDue(state: Approved, rejected: string | undefined): Promise<Approved | undefined> {
     const { accessToken, refreshToken, refreshAt, expiresAt } = state.tokens;
     if (accessToken === rejected || Date.now() >= expiresAt) return this.#renew(state.tokens);
-    // In the background, so that an auth server which is away holds up no call.
+    // Refresh in the background, so that an unavailable auth server delays no call.
     if (refreshToken && Date.now() >= refreshAt) this.#renew(state.tokens).catch(() => undefined);
     return state;
   }
@@ -53,7 +53,7 @@ export class Credentials {
     return this.#renewing;
   }
 
-  /** Undefined if the grant is dead. */
+  /** Resolves to undefined if the grant is no longer valid. */
   #replace(stale: Tokens): Promise<Approved | undefined> {
     return this.#file.locked(async (state, save) => {
       if (!isApproved(state)) return undefined;
@@ -67,7 +67,7 @@ export class Credentials {
 
 async function refreshTokens(state: Approved): Promise<Tokens | undefined> {
   const { resource, authServer, tokens } = state;
-  // A server that has moved to another issuer takes none of the old one's tokens.
+  // A server that has moved to another issuer accepts no token from the old one.
   const issuer = await findIssuer(resource).catch(() => authServer.issuer);
   if (!tokens.refreshToken || issuer !== authServer.issuer) return undefined;
   try {
@@ -75,7 +75,7 @@ async function refreshTokens(state: Approved): Promise<Tokens | undefined> {
   } catch (error) {
     if (isInvalidClient(error)) return undefined;
     if (oauthErrorCodeOf(error) !== "invalid_grant") throw error;
-    // The grant may only be out of favour with policy, and nothing here could end it later.
+    // The grant may still exist and only be denied by policy. Revoke it now, because we are discarding its token.
     await revoke(state, tokens.refreshToken).catch(() => undefined);
     return undefined;
   }

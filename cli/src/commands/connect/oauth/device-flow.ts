@@ -9,22 +9,26 @@ import { isInvalidClient, oauthErrorCodeOf, redeemDeviceCode, registerClient, re
 
 const SLOW_DOWN_MS = 5000;
 
-export type LinkPrompt = (approval: Approval, isOwn: boolean) => void;
+export type LinkPrompt = (approval: Approval, startedHere: boolean) => void;
 
 /**
- * The device flow. The approval under way is in the state file, and the lock is held for a step at a time. So copies
- * share one link, and it stays good when the copy that asked for it is gone.
+ * Runs the device flow (RFC 8628). The pending approval is kept in the state file, which is locked for one step at a
+ * time. So concurrent processes share one link, and the link still works after the process that requested it exits.
  */
-export async function awaitApproval(file: StateFile, wish: AccessRequest, announce: LinkPrompt): Promise<Approved> {
+export async function awaitApproval(
+  file: StateFile,
+  accessRequest: AccessRequest,
+  showLink: LinkPrompt,
+): Promise<Approved> {
   let awaited: Approval | undefined;
   for (;;) {
     const outcome = await file.locked(async (stored, save) => {
       const state = stored && (await poll(stored, save));
       if (isApproved(state)) return state;
-      const open = state?.approval && isOpen(state.approval) ? state.approval : undefined;
-      if (awaited && !open) throw whyEnded(state?.approval);
-      const approval = open ?? (await begin(state, wish, save));
-      if (approval.userCode !== awaited?.userCode) announce(approval, !open);
+      const pending = state?.approval && isPending(state.approval) ? state.approval : undefined;
+      if (awaited && !pending) throw errorForEnded(state?.approval);
+      const approval = pending ?? (await startDeviceFlow(state, accessRequest, save));
+      if (approval.userCode !== awaited?.userCode) showLink(approval, !pending);
       return approval;
     });
     if ("tokens" in outcome) return outcome;
@@ -33,50 +37,54 @@ export async function awaitApproval(file: StateFile, wish: AccessRequest, announ
   }
 }
 
-function isOpen({ isDenied, expiresAt }: Approval): boolean {
+function isPending({ isDenied, expiresAt }: Approval): boolean {
   return !isDenied && Date.now() < expiresAt;
 }
 
-function whyEnded(approval: Approval | undefined): ConnectError {
+function errorForEnded(approval: Approval | undefined): ConnectError {
   return approval?.isDenied
     ? new ConnectError("approval_denied", "The approval was denied: the person said no, or policy grants them nothing.")
     : new ConnectError("approval_expired", "The approval expired before anyone gave it.");
 }
 
-async function begin(earlier: State | undefined, wish: AccessRequest, save: Save): Promise<Approval> {
-  const authServer = await findAuthServer(await findIssuer(wish.resource, wish.scopes));
+async function startDeviceFlow(
+  earlier: State | undefined,
+  accessRequest: AccessRequest,
+  save: Save,
+): Promise<Approval> {
+  const authServer = await findAuthServer(await findIssuer(accessRequest.resource, accessRequest.scopes));
   const key = earlier?.key ?? newDpopKey();
-  const askAs = async (clientId: string): Promise<Approval> => {
-    const state: State = { version: VERSION, resource: wish.resource, key, authServer, clientId };
+  const requestAs = async (clientId: string): Promise<Approval> => {
+    const state: State = { version: VERSION, resource: accessRequest.resource, key, authServer, clientId };
     await save(state);
-    const approval = await requestApproval(state, wish.scopes);
+    const approval = await requestApproval(state, accessRequest.scopes);
     await save({ ...state, approval });
     return approval;
   };
-  const known = wish.clientId || (earlier?.authServer.issuer === authServer.issuer && earlier.clientId);
+  const known = accessRequest.clientId || (earlier?.authServer.issuer === authServer.issuer && earlier.clientId);
   try {
-    if (known) return await askAs(known);
+    if (known) return await requestAs(known);
   } catch (error) {
     if (!isInvalidClient(error)) throw error;
-    if (wish.clientId)
+    if (accessRequest.clientId)
       throw new ConnectError("oauth_refused", `${known} is not a public OAuthClient with the grant type device_code.`);
   }
-  return askAs(await registerClient(authServer, wish.name));
+  return requestAs(await registerClient(authServer, accessRequest.name));
 }
 
-/** Asks the auth server for the answer, if it is time to. */
+/** Polls the token endpoint, if the polling interval has passed. */
 async function poll(state: State, save: Save): Promise<State> {
   const { approval } = state;
-  if (state.tokens || !approval || !isOpen(approval) || Date.now() < approval.pollAt) return state;
+  if (state.tokens || !approval || !isPending(approval) || Date.now() < approval.pollAt) return state;
   const next = await redeemDeviceCode(state, approval).then(
     (tokens) => ({ ...state, approval: undefined, tokens }),
-    (error) => ({ ...state, approval: { ...approval, ...changeAfter(error, approval) } }),
+    (error) => ({ ...state, approval: { ...approval, ...updateAfterError(error, approval) } }),
   );
   await save(next);
   return next;
 }
 
-function changeAfter(error: unknown, { intervalMs: before }: Approval): Partial<Approval> {
+function updateAfterError(error: unknown, { intervalMs: before }: Approval): Partial<Approval> {
   const code = oauthErrorCodeOf(error);
   if (code === "access_denied") return { isDenied: true };
   if (code === "expired_token" || code === "invalid_grant" || isInvalidClient(error)) return { expiresAt: Date.now() };

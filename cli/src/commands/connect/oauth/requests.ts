@@ -8,7 +8,7 @@ import { dpopHandleOf } from "./dpop-key.ts";
 const DEVICE_CODE = "urn:ietf:params:oauth:grant-type:device_code";
 const REFRESH_AFTER = 0.75;
 
-/** The auth server's own no, as against its being out of order. */
+/** An OAuth error response, as opposed to the auth server being unavailable. */
 class OAuthErrorResponse extends ConnectError {
   readonly code: string;
 
@@ -26,7 +26,7 @@ export function isInvalidClient(error: unknown): boolean {
   return oauthErrorCodeOf(error) === "invalid_client" || oauthErrorCodeOf(error) === "unauthorized_client";
 }
 
-async function ask<T>(
+async function readResponse<T>(
   { issuer }: AuthServer,
   request: Promise<Response>,
   read: (response: Response) => Promise<T>,
@@ -42,11 +42,11 @@ async function ask<T>(
   } catch (error) {
     if (error instanceof OAuthErrorResponse) throw error;
     const message = `The auth server ${issuer} is not available: ${causeOf(error)}.`;
-    throw new ConnectError("auth_server_unavailable", message, { isPassing: true });
+    throw new ConnectError("auth_server_unavailable", message, { isRetryable: true });
   }
 }
 
-/** RFC 7591. Resolves to the client id. */
+/** Dynamic client registration (DCR, RFC 7591). Resolves to the client id. */
 export async function registerClient(server: AuthServer, name: string): Promise<string> {
   if (!server.registration_endpoint)
     throw new ConnectError(
@@ -60,7 +60,7 @@ export async function registerClient(server: AuthServer, name: string): Promise<
     token_endpoint_auth_method: "none",
   };
   const request = oauth.dynamicClientRegistrationRequest(server, metadata, HTTP_WITH_TIMEOUT);
-  return (await ask(server, request, oauth.processDynamicClientRegistrationResponse)).client_id;
+  return (await readResponse(server, request, oauth.processDynamicClientRegistrationResponse)).client_id;
 }
 
 /** RFC 8628 §3.1. */
@@ -70,8 +70,8 @@ export async function requestApproval(state: State, scopes: string[]): Promise<A
   const thumbprint = await (await dpopHandleOf(state)).calculateThumbprint();
   const form = { resource, dpop_jkt: thumbprint, ...(scopes.length > 0 && { scope: scopes.join(" ") }) };
   const request = oauth.deviceAuthorizationRequest(server, client, oauth.None(), form, HTTP_WITH_TIMEOUT);
-  const codes = await ask(server, request, (answer) =>
-    oauth.processDeviceAuthorizationResponse(server, client, answer),
+  const codes = await readResponse(server, request, (response) =>
+    oauth.processDeviceAuthorizationResponse(server, client, response),
   );
   const link = codes.verification_uri_complete ?? codes.verification_uri;
   if (!isSafeUrl(link)) throw new ConnectError("bad_metadata", `The auth server's approval link is not https: ${link}`);
@@ -104,8 +104,8 @@ async function requestTokens(state: State, grantType: string, grant: Record<stri
   const form = { ...grant, resource };
   const sentAt = Date.now();
   const request = oauth.genericTokenEndpointRequest(server, client, oauth.None(), grantType, form, options);
-  const issued = await ask(server, request, (answer) =>
-    oauth.processGenericTokenEndpointResponse(server, client, answer),
+  const issued = await readResponse(server, request, (response) =>
+    oauth.processGenericTokenEndpointResponse(server, client, response),
   );
   if (issued.token_type !== "dpop")
     throw new ConnectError("oauth_refused", `${server.issuer} does not bind its tokens to a key with DPoP.`);
@@ -122,5 +122,5 @@ async function requestTokens(state: State, grantType: string, grant: Record<stri
 /** RFC 7009. */
 export async function revoke({ authServer: server, clientId }: State, token: string): Promise<void> {
   const request = oauth.revocationRequest(server, { client_id: clientId }, oauth.None(), token, HTTP_WITH_TIMEOUT);
-  await ask(server, request, oauth.processRevocationResponse);
+  await readResponse(server, request, oauth.processRevocationResponse);
 }

@@ -15,10 +15,10 @@ export interface HttpRequest {
   headers: HeaderFields;
   body?: string;
   signal: AbortSignal;
-  mayAsk?: boolean;
+  allowLogin?: boolean;
 }
 
-/** HTTP to the protected server, with a token and a proof. It sends again only what cannot have run. */
+/** Sends requests to the protected server with a token and a DPoP proof. Retries only requests that cannot have run. */
 export class AuthenticatedClient {
   readonly #url: URL;
   readonly #credentials: Credentials;
@@ -29,37 +29,37 @@ export class AuthenticatedClient {
   }
 
   async prepare(): Promise<void> {
-    await this.#credentials.get({ mayAsk: true });
+    await this.#credentials.get({ allowLogin: true });
   }
 
-  /** Resolves only to a success. */
-  async send(sending: HttpRequest): Promise<Response> {
-    const outcome = await withRetry(() => this.#authorized(sending), sending.signal, isSidecarUnready);
+  /** Throws ServerError unless the response is a success. */
+  async send(request: HttpRequest): Promise<Response> {
+    const outcome = await withRetry(() => this.#authorized(request), request.signal, isSidecarNotReady);
     if (outcome instanceof ServerError) throw outcome;
     return outcome;
   }
 
-  async #authorized(sending: HttpRequest): Promise<Response | ServerError> {
-    const { mayAsk = false, signal } = sending;
-    const state = await unlessAborted(this.#credentials.get({ mayAsk }), signal);
-    const outcome = await this.#once(sending, state);
+  async #authorized(request: HttpRequest): Promise<Response | ServerError> {
+    const { allowLogin = false, signal } = request;
+    const state = await unlessAborted(this.#credentials.get({ allowLogin }), signal);
+    const outcome = await this.#once(request, state);
     if (!wasRejectedBeforeRunning(outcome, 401)) return outcome;
     const rejected = state.tokens.accessToken;
-    return this.#once(sending, await unlessAborted(this.#credentials.get({ mayAsk, rejected }), signal));
+    return this.#once(request, await unlessAborted(this.#credentials.get({ allowLogin, rejected }), signal));
   }
 
   async #once({ method, headers, body, signal }: HttpRequest, state: Approved): Promise<Response | ServerError> {
     const options = { ...HTTP, signal, DPoP: await dpopHandleOf(state) };
     const { accessToken } = state.tokens;
     const response = await protectedResourceRequest(accessToken, method, this.#url, new Headers(headers), body, options)
-      // The status says all that is needed of a challenge.
+      // The status is all that we need from a challenge.
       .catch((error) => (error instanceof WWWAuthenticateChallengeError ? error.response : this.#fail(error)));
     return response.ok ? response : new ServerError(response.status, await errorIn(response));
   }
 
   #fail(error: unknown): never {
     if (!neverConnected(error)) throw connectionLost(causeOf(error));
-    throw new ConnectError("unreachable", `${this.#url} did not answer: ${causeOf(error)}.`, { isPassing: true });
+    throw new ConnectError("unreachable", `${this.#url} did not answer: ${causeOf(error)}.`, { isRetryable: true });
   }
 }
 
@@ -73,7 +73,7 @@ export function wasRejectedBeforeRunning(outcome: unknown, status: number): outc
 }
 
 /** A 503 from a proxy, or from the MCP server, may come after the call has run. */
-function isSidecarUnready(outcome: unknown): boolean {
+function isSidecarNotReady(outcome: unknown): boolean {
   return (
     wasRejectedBeforeRunning(outcome, 503) &&
     outcome.error.code === 503 &&

@@ -4,7 +4,7 @@ import { type Deliver, readPacket } from "./messages.ts";
 export const EVENT_STREAM = "text/event-stream";
 const DRAIN_MS = 1000;
 
-/** Where a stream has got to, so that a GET can take it up again. */
+/** The position in an SSE stream, from which a GET can resume it. */
 export interface Position {
   lastEventId?: string;
   retryMs?: number;
@@ -18,12 +18,12 @@ export function headersToResume({ lastEventId }: Position): Record<string, strin
   return { accept: EVENT_STREAM, ...(lastEventId && { "last-event-id": lastEventId }) };
 }
 
-/** Until the stream ends or breaks, or has given enough. */
+/** Delivers events until the stream ends or fails, or `isDone` returns true. */
 export async function readEvents(
   { body }: Response,
   position: Position,
   deliver: Deliver,
-  isEnough = (): boolean => false,
+  isDone = (): boolean => false,
 ): Promise<void> {
   const decoder = new TextDecoder();
   const parser = createParser({
@@ -39,11 +39,11 @@ export async function readEvents(
   try {
     for await (const chunk of body?.values({ preventCancel: true }) ?? []) {
       parser.feed(decoder.decode(chunk, { stream: true }));
-      if (isEnough()) break;
+      if (isDone()) break;
     }
   } catch {
     return;
   }
-  // Cutting it off just before its end would cost the connection, and look like a cancellation.
+  // Drain the rest. Aborting just before the end would close the connection, and look like a cancellation.
   body?.pipeTo(new WritableStream(), { signal: AbortSignal.timeout(DRAIN_MS) }).catch(() => undefined);
 }

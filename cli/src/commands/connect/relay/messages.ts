@@ -4,7 +4,7 @@ import { ConnectError, JSON_RPC_CODES } from "../errors.ts";
 
 export const MCP_META_PREFIX = "io.modelcontextprotocol/";
 
-/** A message or a batch. It travels as the text that came, since parsing would round a large number. */
+/** A JSON-RPC message or batch. Its original text is forwarded, because parsing would round large numbers. */
 export interface Packet {
   text: string;
   messages: [Json, ...Json[]];
@@ -37,7 +37,7 @@ export function answeredIdsOf({ messages }: Packet): unknown[] {
   return messages.filter((message) => !("method" in message)).map(({ id }) => id);
 }
 
-/** Says whether the id was awaited. Some servers give a number back as a string, which the SDKs' clients accept. */
+/** Returns whether the id was awaited. Some servers return a numeric id as a string, which the SDK clients accept. */
 export function markAnswered(awaited: Set<unknown>, id: unknown): boolean {
   return awaited.delete(id) || (typeof id === "string" && id !== "" && awaited.delete(Number(id)));
 }
@@ -69,7 +69,7 @@ export class ServerError extends Error {
 
 export function errorOf(cause: unknown): Json {
   if (cause instanceof ServerError) return cause.error;
-  const { reason, message, facts } =
+  const { reason, message, details } =
     cause instanceof ConnectError ? cause : new ConnectError("internal_error", messageOf(cause), { mayHaveRun: true });
-  return { code: JSON_RPC_CODES[reason], message, data: { reason, mayHaveRun: facts.mayHaveRun } };
+  return { code: JSON_RPC_CODES[reason], message, data: { reason, mayHaveRun: details.mayHaveRun } };
 }

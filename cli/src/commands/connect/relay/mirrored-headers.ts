@@ -11,7 +11,7 @@ const NAMED_BY = new Map([
 ]);
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
-/** What 2026-07-28 has a request repeat from its body. `inputSchema` is that of the tool that it calls. */
+/** The headers in which revision 2026-07-28 repeats parts of the body. `inputSchema` is that of the called tool. */
 export function mirroredHeadersOf(message: Json, revision: string, inputSchema?: unknown): HeaderFields {
   const method = String(message.method);
   const field = NAMED_BY.get(method);

@@ -7,13 +7,13 @@ const NEVER = Number.POSITIVE_INFINITY;
 const HEALTHY_MS = 500;
 
 /** A session's GET stream. The sidecar ends it whenever its token expires, so it is opened again at once. */
-export function followNotifications(channel: AuthenticatedClient, headers: HeaderFields, deliver: Deliver): Service {
+export function followNotifications(client: AuthenticatedClient, headers: HeaderFields, deliver: Deliver): Service {
   const position: Position = {};
   let failures = 0;
   return repeat(async (signal) => {
     try {
-      const sending = { method: "GET", headers: { ...headers, ...headersToResume(position) }, signal } as const;
-      const response = await channel.send(sending);
+      const request = { method: "GET", headers: { ...headers, ...headersToResume(position) }, signal } as const;
+      const response = await client.send(request);
       const openedAt = Date.now();
       await readEvents(response, position, deliver);
       if (Date.now() - openedAt > HEALTHY_MS) failures = 0;

@@ -17,7 +17,7 @@ const RESUME_MS = 1000;
 
 export interface RelayRequest {
   packet: Packet;
-  /** Is given all that comes back. */
+  /** Receives every message of the response. */
   deliver: Deliver;
   signal: AbortSignal;
 }
@@ -27,33 +27,33 @@ export interface Reply {
   result: unknown;
 }
 
-/** One POST, until each request in it has its answer. */
+/** POSTs a packet, and resolves once every request in it has a response. */
 export async function postPacket(
-  channel: AuthenticatedClient,
-  errand: RelayRequest,
+  client: AuthenticatedClient,
+  request: RelayRequest,
   headers: HeaderFields,
 ): Promise<Reply> {
-  const { packet, signal } = errand;
+  const { packet, signal } = request;
   const awaited = new Set(requestIdsOf(packet));
-  const response = await channel.send({
+  const response = await client.send({
     method: "POST",
     headers: { ...headers, "content-type": "application/json", accept: `application/json, ${EVENT_STREAM}` },
     body: packet.text,
     signal,
-    mayAsk: awaited.size > 0,
+    allowLogin: awaited.size > 0,
   });
   const sessionId = response.headers.get("mcp-session-id") ?? undefined;
   let last: Json | undefined;
   const deliver: Deliver = (reply) => {
     for (const id of answeredIdsOf(reply)) if (markAnswered(awaited, id)) [last] = reply.messages;
-    errand.deliver(unbatched(reply, packet));
+    request.deliver(unbatched(reply, packet));
   };
   const isAnswered = (): boolean => awaited.size === 0;
 
   if (isAnswered()) await response.body?.cancel();
   else if (isEventStream(response)) {
     const ofSession = { ...headers, ...(sessionId && { "mcp-session-id": sessionId }) };
-    await follow(channel, response, ofSession, { packet, deliver, signal }, isAnswered);
+    await follow(client, response, ofSession, { packet, deliver, signal }, isAnswered);
   } else {
     const text = await response.text().catch((error) => Promise.reject(connectionLost(messageOf(error))));
     const reply = readPacket(text);
@@ -64,9 +64,9 @@ export async function postPacket(
   return { sessionId, result: valueAt(last, "result") };
 }
 
-/** A stream whose events have ids can be taken up again, which does not repeat the request. */
+/** Reads a response stream. If its events have ids, a broken stream is resumed, which does not repeat the request. */
 async function follow(
-  channel: AuthenticatedClient,
+  client: AuthenticatedClient,
   first: Response,
   headers: HeaderFields,
   { deliver, signal }: RelayRequest,
@@ -78,7 +78,7 @@ async function follow(
     if (isAnswered()) return;
     if (!position.lastEventId) break;
     await pause(position.retryMs ?? RESUME_MS, signal);
-    response = await channel
+    response = await client
       .send({ method: "GET", headers: { ...headers, ...headersToResume(position) }, signal })
       .catch(() => Promise.reject(connectionLost("its stream ended, and could not be resumed")));
   }

@@ -26,9 +26,9 @@ interface Pending {
   cancel: AbortController;
 }
 
-/** Passes the client's messages on, side by side, and sees that each request gets one answer. */
+/** Forwards the client's messages concurrently, and ensures that each request gets exactly one response. */
 export class Relay {
-  /** Whether a request could not be taken to the server, or its answer back. */
+  /** Whether a request or its response could not be delivered. */
   hasFailed = false;
   readonly #write: Deliver;
   readonly #session: SessionTransport;
@@ -36,15 +36,15 @@ export class Relay {
   readonly #stopped: AbortSignal;
   readonly #pending = new Map<Pending, Promise<void>>();
   /** The server's requests that the client has yet to answer. */
-  readonly #asked = new Set<unknown>();
+  readonly #serverRequests = new Set<unknown>();
   #hasInput = true;
 
-  constructor(channel: AuthenticatedClient, write: Deliver, stopped: AbortSignal) {
+  constructor(client: AuthenticatedClient, write: Deliver, stopped: AbortSignal) {
     setMaxListeners(0, stopped);
     this.#write = write;
     this.#stopped = stopped;
-    this.#session = new SessionTransport(channel, (packet) => this.#deliver(packet), stopped);
-    this.#stateless = new StatelessTransport(channel);
+    this.#session = new SessionTransport(client, (packet) => this.#deliver(packet), stopped);
+    this.#stateless = new StatelessTransport(client);
   }
 
   take(line: string): void {
@@ -53,10 +53,10 @@ export class Relay {
     else this.#write(packetOf({ id: null, error: tryParseJson(line) === undefined ? NOT_JSON : NOT_A_MESSAGE }));
   }
 
-  /** Waits for the answers in progress, but for none that would never come. */
+  /** Waits for pending responses, after cancelling the requests that would never finish. */
   async finish(): Promise<void> {
     this.#hasInput = false;
-    this.#declineAsked();
+    this.#declineServerRequests();
     this.#cancel(({ messages }) => messages[0].method === "subscriptions/listen");
     while (this.#pending.size > 0) await Promise.all(this.#pending.values());
     await this.#session.end();
@@ -64,11 +64,11 @@ export class Relay {
 
   #start(packet: Packet): void {
     const [message] = packet.messages;
-    for (const id of answeredIdsOf(packet)) this.#asked.delete(id);
+    for (const id of answeredIdsOf(packet)) this.#serverRequests.delete(id);
     if (message.method === "notifications/cancelled") {
       const id = valueAt(message, "params", "requestId");
       this.#cancel((other) => other.messages.length === 1 && requestIdsOf(other).includes(id));
-      // With no session, closing the request's stream is all there is to a cancellation.
+      // With no session, closing the request's stream is the whole cancellation.
       if (!this.#session.hasBegun) return;
     }
     const pending = { packet, cancel: new AbortController() };
@@ -83,10 +83,10 @@ export class Relay {
       for (const id of answeredIdsOf(reply)) markAnswered(unanswered, id);
       this.#deliver(reply);
     };
-    const errand = { packet, deliver, signal };
+    const request = { packet, deliver, signal };
     const revision = revisionOf(packet);
     try {
-      await (revision ? this.#stateless.send(errand, revision) : this.#session.send(errand));
+      await (revision ? this.#stateless.send(request, revision) : this.#session.send(request));
     } catch (cause) {
       if (signal.aborted) return;
       const error = errorOf(cause);
@@ -99,15 +99,15 @@ export class Relay {
 
   #deliver(packet: Packet): void {
     this.#write(packet);
-    for (const id of requestIdsOf(packet)) this.#asked.add(id);
-    if (!this.#hasInput) this.#declineAsked();
+    for (const id of requestIdsOf(packet)) this.#serverRequests.add(id);
+    if (!this.#hasInput) this.#declineServerRequests();
   }
 
-  #declineAsked(): void {
-    for (const id of this.#asked) this.#start(packetOf({ id, error: CLIENT_GONE }));
+  #declineServerRequests(): void {
+    for (const id of this.#serverRequests) this.#start(packetOf({ id, error: CLIENT_GONE }));
   }
 
-  #cancel(isMeant: (packet: Packet) => boolean): void {
-    for (const { packet, cancel } of this.#pending.keys()) if (isMeant(packet)) cancel.abort();
+  #cancel(matches: (packet: Packet) => boolean): void {
+    for (const { packet, cancel } of this.#pending.keys()) if (matches(packet)) cancel.abort();
   }
 }

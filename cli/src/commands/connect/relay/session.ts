@@ -11,84 +11,84 @@ const DELETE_TIMEOUT_MS = 2000;
 
 /** The revisions up to 2025-11-25, which begin with `initialize`. */
 export class SessionTransport {
-  readonly #channel: AuthenticatedClient;
+  readonly #client: AuthenticatedClient;
   readonly #deliver: Deliver;
   readonly #stopped: AbortSignal;
-  #greeting: Packet | undefined;
+  #initializeRequest: Packet | undefined;
   #headers: HeaderFields = {};
   #notifications: Service | undefined;
-  /** A script writes all its lines at once, and they must not overtake the handshake. They share its failure. */
+  /** Later messages wait for this, because a script writes all its lines at once. If it fails, they fail too. */
   #handshake: Promise<void> | undefined;
 
-  constructor(channel: AuthenticatedClient, deliver: Deliver, stopped: AbortSignal) {
-    this.#channel = channel;
+  constructor(client: AuthenticatedClient, deliver: Deliver, stopped: AbortSignal) {
+    this.#client = client;
     this.#deliver = deliver;
     this.#stopped = stopped;
   }
 
   get hasBegun(): boolean {
-    return this.#greeting !== undefined;
+    return this.#initializeRequest !== undefined;
   }
 
-  async send(errand: RelayRequest): Promise<void> {
-    const { method } = errand.packet.messages[0];
-    if (method === "initialize") return this.#inTurn(() => this.#initialize(errand));
-    if (method === INITIALIZED) return this.#inTurn(() => this.#confirm(errand));
-    // An answer may be one that the handshake itself waits for.
+  async send(request: RelayRequest): Promise<void> {
+    const { method } = request.packet.messages[0];
+    if (method === "initialize") return this.#runHandshakeStep(() => this.#initialize(request));
+    if (method === INITIALIZED) return this.#runHandshakeStep(() => this.#confirm(request));
+    // Responses do not wait, because the handshake itself may be waiting for one.
     if (method !== undefined) await this.#handshake;
     const headers = this.#headers;
     try {
-      await postPacket(this.#channel, errand, headers);
+      await postPacket(this.#client, request, headers);
     } catch (error) {
       const isLost = wasRejectedBeforeRunning(error, 404) && "mcp-session-id" in headers;
-      // An answer or a notification means nothing to another session.
-      if (!isLost || requestIdsOf(errand.packet).length === 0) throw error;
-      await this.#inTurn(() => this.#replace(headers));
-      await postPacket(this.#channel, errand, this.#headers);
+      // Do not resend a response or a notification: it means nothing in a new session.
+      if (!isLost || requestIdsOf(request.packet).length === 0) throw error;
+      await this.#runHandshakeStep(() => this.#replace(headers));
+      await postPacket(this.#client, request, this.#headers);
     }
   }
 
   async end(): Promise<void> {
     await this.#notifications?.stop();
     if (!("mcp-session-id" in this.#headers)) return;
-    await this.#channel
+    await this.#client
       .send({ method: "DELETE", headers: this.#headers, signal: AbortSignal.timeout(DELETE_TIMEOUT_MS) })
       .catch(() => undefined);
   }
 
-  #inTurn(step: () => Promise<void>): Promise<void> {
-    const turn = Promise.resolve(this.#handshake)
+  #runHandshakeStep(step: () => Promise<void>): Promise<void> {
+    const queued = Promise.resolve(this.#handshake)
       .then(step)
       .finally(() => {
-        if (this.#handshake === turn) this.#handshake = undefined;
+        if (this.#handshake === queued) this.#handshake = undefined;
       });
-    this.#handshake = turn;
-    return turn;
+    this.#handshake = queued;
+    return queued;
   }
 
-  async #initialize(errand: RelayRequest): Promise<void> {
-    const { sessionId, result } = await postPacket(this.#channel, errand, {});
+  async #initialize(request: RelayRequest): Promise<void> {
+    const { sessionId, result } = await postPacket(this.#client, request, {});
     const revision = valueAt(result, "protocolVersion");
     if (typeof revision !== "string") return;
-    this.#greeting = errand.packet;
+    this.#initializeRequest = request.packet;
     this.#headers = { "mcp-protocol-version": revision, ...(sessionId && { "mcp-session-id": sessionId }) };
   }
 
-  async #confirm(errand: RelayRequest): Promise<void> {
-    await postPacket(this.#channel, errand, this.#headers);
+  async #confirm(request: RelayRequest): Promise<void> {
+    await postPacket(this.#client, request, this.#headers);
     await this.#notifications?.stop();
-    this.#notifications = followNotifications(this.#channel, this.#headers, this.#deliver);
+    this.#notifications = followNotifications(this.#client, this.#headers, this.#deliver);
   }
 
-  /** Repeats the client's handshake, of which the client hears nothing. */
+  /** Replaces a lost session by repeating the client's handshake. The client sees none of it. */
   async #replace(lost: HeaderFields): Promise<void> {
-    if (this.#headers !== lost || !this.#greeting) return;
-    const unheard = { deliver: (): void => undefined, signal: this.#stopped };
+    if (this.#headers !== lost || !this.#initializeRequest) return;
+    const silent = { deliver: (): void => undefined, signal: this.#stopped };
     try {
-      await this.#initialize({ ...unheard, packet: this.#greeting });
+      await this.#initialize({ ...silent, packet: this.#initializeRequest });
       if (this.#headers === lost)
         throw new ConnectError("bad_reply", "The server lost the session, and refused a new one.");
-      await this.#confirm({ ...unheard, packet: packetOf({ method: INITIALIZED }) });
+      await this.#confirm({ ...silent, packet: packetOf({ method: INITIALIZED }) });
     } catch (error) {
       this.#headers = lost;
       throw error;

@@ -13,46 +13,46 @@ const ACKNOWLEDGED = "notifications/subscriptions/acknowledged";
 
 /** The revisions from 2026-07-28 on, in which each request stands alone. */
 export class StatelessTransport {
-  readonly #channel: AuthenticatedClient;
-  /** By tool. They say which arguments are also headers, which a client on stdio knows nothing of. */
+  readonly #client: AuthenticatedClient;
+  /** By tool name. A schema says which arguments must also be sent as headers, which a stdio client does not know. */
   readonly #inputSchemas = new Map<unknown, unknown>();
 
-  constructor(channel: AuthenticatedClient) {
-    this.#channel = channel;
+  constructor(client: AuthenticatedClient) {
+    this.#client = client;
   }
 
-  async send(errand: RelayRequest, revision: string): Promise<void> {
-    const { method } = errand.packet.messages[0];
-    if (method === "tools/call") await this.#call(errand, revision);
-    else if (method === "subscriptions/listen") await this.#listen(errand, revision);
-    else await this.#plain(errand, revision);
+  async send(request: RelayRequest, revision: string): Promise<void> {
+    const { method } = request.packet.messages[0];
+    if (method === "tools/call") await this.#call(request, revision);
+    else if (method === "subscriptions/listen") await this.#listen(request, revision);
+    else await this.#plain(request, revision);
   }
 
-  async #plain(errand: RelayRequest, revision: string): Promise<Reply> {
-    const [message] = errand.packet.messages;
+  async #plain(request: RelayRequest, revision: string): Promise<Reply> {
+    const [message] = request.packet.messages;
     const deliver: Deliver = (reply) => {
       const tools = message.method === "tools/list" && valueAt(reply.messages[0], "result", "tools");
       for (const tool of Array.isArray(tools) ? tools : [])
         this.#inputSchemas.set(valueAt(tool, "name"), valueAt(tool, "inputSchema"));
-      errand.deliver(reply);
+      request.deliver(reply);
     };
-    return postPacket(this.#channel, { ...errand, deliver }, mirroredHeadersOf(message, revision));
+    return postPacket(this.#client, { ...request, deliver }, mirroredHeadersOf(message, revision));
   }
 
-  async #call(errand: RelayRequest, revision: string): Promise<void> {
-    const [message] = errand.packet.messages;
+  async #call(request: RelayRequest, revision: string): Promise<void> {
+    const [message] = request.packet.messages;
     const tool = valueAt(message, "params", "name");
     const headers = (): HeaderFields => mirroredHeadersOf(message, revision, this.#inputSchemas.get(tool));
-    if (!this.#inputSchemas.has(tool)) await this.#listTools(errand, revision);
+    if (!this.#inputSchemas.has(tool)) await this.#listTools(request, revision);
     const sent = headers();
     try {
-      await postPacket(this.#channel, errand, sent);
+      await postPacket(this.#client, request, sent);
     } catch (error) {
       // The tool's schema may have changed. A server checks the headers before it runs anything.
       if (!wasRejectedBeforeRunning(error, 400) || error.error.code !== HEADER_MISMATCH) throw error;
-      await this.#listTools(errand, revision);
+      await this.#listTools(request, revision);
       if (isDeepStrictEqual(headers(), sent)) throw error;
-      await postPacket(this.#channel, errand, headers());
+      await postPacket(this.#client, request, headers());
     }
   }
 
@@ -62,28 +62,28 @@ export class StatelessTransport {
     let cursor: unknown;
     for (let page = 0; page === 0 || (typeof cursor === "string" && page < MAX_PAGES); page++) {
       const packet = packetOf({ id: randomUUID(), method: "tools/list", params: { _meta, cursor } });
-      const reply = await this.#plain({ packet, signal, deliver: () => undefined }, revision).catch(unlessFatal);
+      const reply = await this.#plain({ packet, signal, deliver: () => undefined }, revision).catch(rethrowIfFatal);
       const next = valueAt(reply?.result, "nextCursor");
       if (next === cursor) return;
       cursor = next;
     }
   }
 
-  /** The sidecar ends a subscription when its token expires, which is no concern of the client's. */
-  async #listen(errand: RelayRequest, revision: string): Promise<void> {
+  /** The sidecar ends a subscription when its token expires, so resubscribe without telling the client. */
+  async #listen(request: RelayRequest, revision: string): Promise<void> {
     for (let round = 0, hasExpired = true; hasExpired; round++) {
       const deliver: Deliver = (reply) => {
         const [message] = reply.messages;
         hasExpired = valueAt(message, "error", "data", "reason") === "token_expired";
-        if (!hasExpired && (round === 0 || message.method !== ACKNOWLEDGED)) errand.deliver(reply);
+        if (!hasExpired && (round === 0 || message.method !== ACKNOWLEDGED)) request.deliver(reply);
       };
       hasExpired = false;
-      await this.#plain({ ...errand, deliver }, revision);
+      await this.#plain({ ...request, deliver }, revision);
     }
   }
 }
 
-/** A call may do without the list, but not without an approval or a connection. */
-function unlessFatal(error: unknown): undefined {
-  if (error instanceof ConnectError && !error.facts.mayHaveRun) throw error;
+/** A call can proceed without the tool list, but not without an approval or a connection. */
+function rethrowIfFatal(error: unknown): undefined {
+  if (error instanceof ConnectError && !error.details.mayHaveRun) throw error;
 }

@@ -4,7 +4,7 @@ import { EXIT } from "../../../output/exit.ts";
 import type { AuthenticatedClient } from "./authenticated-client.ts";
 import { Relay } from "./relay.ts";
 
-export async function serveStdio(channel: AuthenticatedClient): Promise<number> {
+export async function serveStdio(client: AuthenticatedClient): Promise<number> {
   const stopping = new AbortController();
   const { signal } = stopping;
   const stop = (): void => stopping.abort();
@@ -12,8 +12,8 @@ export async function serveStdio(channel: AuthenticatedClient): Promise<number> 
   process.stderr.on("error", () => undefined);
 
   let isOver = false;
-  channel.prepare().catch((error) => isOver || console.error(messageOf(error)));
-  const relay = new Relay(channel, ({ text }) => process.stdout.write(`${text}\n`), signal);
+  client.prepare().catch((error) => isOver || console.error(messageOf(error)));
+  const relay = new Relay(client, ({ text }) => process.stdout.write(`${text}\n`), signal);
   try {
     for await (const line of linesOf(addAbortSignal(signal, process.stdin.setEncoding("utf8"))))
       if (line.trim()) relay.take(line.trim());

@@ -8,7 +8,7 @@ import { ConnectError } from "../errors.ts";
 import { isAccessibleToOthers, prepareFolder } from "./folder.ts";
 import { type State, stateFormat, VERSION } from "./format.ts";
 
-/** The holder touches the lock each second, so that of a killed copy is soon taken over. */
+/** The holder refreshes the lock every second, so that the lock of a killed process soon becomes stale. */
 const LOCK = { realpath: false, update: 1000, stale: 5000, onCompromised: (): void => undefined };
 const LOCK_WAIT_MS = 60_000;
 
@@ -20,7 +20,7 @@ const codeOf = (error: unknown): unknown => (error as NodeJS.ErrnoException).cod
 export class StateFile {
   readonly path: string;
   readonly #resource: string;
-  #turns: Promise<unknown> = Promise.resolve();
+  #queue: Promise<unknown> = Promise.resolve();
   #isClosed = false;
 
   constructor(path: string, resource: string) {
@@ -38,9 +38,9 @@ export class StateFile {
     }
   }
 
-  /** Runs `step` on the state as it is now, while no other copy can change it. */
+  /** Runs `step` on the current state, under a lock that excludes other processes. */
   locked<T>(step: (state: State | undefined, save: Save) => Promise<T>): Promise<T> {
-    const turn = this.#turns.then(async () => {
+    const queued = this.#queue.then(async () => {
       const release = await this.#lock();
       try {
         return await step(await this.read(), (state) => this.#write(state));
@@ -48,14 +48,14 @@ export class StateFile {
         await release().catch(() => undefined);
       }
     });
-    this.#turns = turn.catch(() => undefined);
-    return turn;
+    this.#queue = queued.catch(() => undefined);
+    return queued;
   }
 
-  /** Lets a step in progress finish: a refresh token that was replaced and not saved would cost the grant. */
+  /** Waits for the step in progress. Exiting before a rotated refresh token is saved would lose the grant. */
   async close(): Promise<void> {
     this.#isClosed = true;
-    await this.#turns;
+    await this.#queue;
   }
 
   #parse(text: string): State {
@@ -68,12 +68,12 @@ export class StateFile {
   }
 
   async #write(state: State | undefined): Promise<void> {
-    const draft = `${this.path}.new`;
+    const tempPath = `${this.path}.new`;
     try {
-      await rm(draft, { force: true });
+      await rm(tempPath, { force: true });
       if (!state) return await rm(this.path, { force: true });
-      await writeFile(draft, `${JSON.stringify(state, null, 2)}\n`, { mode: 0o600, flag: "wx", flush: true });
-      await rename(draft, this.path);
+      await writeFile(tempPath, `${JSON.stringify(state, null, 2)}\n`, { mode: 0o600, flag: "wx", flush: true });
+      await rename(tempPath, this.path);
     } catch (error) {
       throw this.#unusable(error);
     }

@@ -26,7 +26,7 @@ function prefixOf(resource: string): string {
   return `${host}-${hash("sha256", resource).slice(0, 12)}-`;
 }
 
-/** A file for each set of scopes, so that a copy which asks for little never borrows a wider token. */
+/** One file for each set of scopes, so that a process that asks for few scopes never uses a wider token. */
 export function pathOf(folder: string, { resource, clientId, scopes }: AccessRequest): string {
   const variant = hash("sha256", JSON.stringify([clientId ?? "", scopes])).slice(0, 8);
   return join(folder, `${prefixOf(resource)}${variant}.json`);
@@ -37,7 +37,7 @@ export async function pathsOf(folder: string, resource: string): Promise<string[
   return names.map((name) => join(folder, name));
 }
 
-/** Whether others may use it. What another user owns cannot be made private, and is refused. */
+/** Throws if another user owns the file, because we could not make it private. */
 export function isAccessibleToOthers({ uid, mode }: Stats): boolean {
   if (!process.getuid) return false;
   if (uid !== process.getuid()) throw new Error("it belongs to another user");
@@ -49,7 +49,7 @@ export async function prepareFolder(folder: string): Promise<void> {
     await mkdir(folder, { recursive: true, mode: 0o700 });
     const stats = await stat(folder);
     if (!isAccessibleToOthers(stats)) return;
-    // To tighten a home folder or /tmp would lock others out of what is not ours.
+    // Do not chmod a shared folder, such as a home folder or /tmp: that would lock others out of their files.
     const isShared = (stats.mode & 0o1000) !== 0 || (await readdir(folder)).some((name) => !STATE_FILE_NAME.test(name));
     if (isShared) throw new Error("others can open it, and it has other uses. Give --state a folder of its own");
     await chmod(folder, 0o700);

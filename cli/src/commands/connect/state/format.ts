@@ -18,7 +18,7 @@ const approval = z.object({
   expiresAt: z.number(),
   pollAt: z.number(),
   intervalMs: z.number(),
-  /** Kept so that every copy that waits hears of it. */
+  /** Stored so that every waiting process sees the denial. */
   isDenied: z.boolean().optional(),
 });
 
@@ -36,7 +36,7 @@ export const stateFormat = z.object({
   version: z.literal(VERSION),
   resource: z.string(),
   key: z.object({ kty: z.literal("OKP"), crv: z.literal("Ed25519"), x: keyPart, d: keyPart }),
-  /** The client id, the approval and the tokens are this server's, and go to no other. */
+  /** The client id, the approval and the tokens belong to this auth server, and are never sent to another. */
   authServer,
   clientId: z.string(),
   approval: approval.optional(),
