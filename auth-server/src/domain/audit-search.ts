@@ -15,7 +15,10 @@ export interface AuditSearchDependencies {
   auditLog: AuditLog;
 }
 
-/** Names are looked up as they are now and as they were, since what is asked about may be gone. */
+/**
+ * Resolves the names in a filter to ids. It matches past names as well as current ones, because the subject or server
+ * may no longer exist.
+ */
 export async function resolveAuditFilter(db: Database, given: AuditFilter): Promise<Filter> {
   const { server, subject, client, tool, decision, type, since, until, reason, requestId, q } = given;
   return {

@@ -7,7 +7,9 @@ export interface AccountContextDependencies extends BrowserDependencies {
   issuer: string;
 }
 
-/** While their provider is away, a person can still revoke an app. */
+/**
+ * Falls back to the stored profile if the identity provider is unavailable, so that a person can still revoke an app.
+ */
 export async function accountPageContext(
   deps: AccountContextDependencies,
   reply: FastifyReply,

@@ -12,7 +12,7 @@ export interface BrowserContext {
   browserHash: string;
   isNewBrowser: boolean;
   person?: Person;
-  /** Whom it was counted against. */
+  /** The key under which the request was rate limited. */
   rateLimitKey: string;
 }
 
@@ -23,8 +23,8 @@ export interface BrowserDependencies {
 }
 
 /**
- * Finds who is there, and counts the request against them. A browser that has never been here counts against its
- * address, together with `clientId`; the answer gives it a cookie, and with that an allowance of its own.
+ * Identifies the browser and the signed-in person, and applies their rate limits. A new browser is limited by its
+ * address and `clientId`. The response sets a cookie, which gives the browser its own quota.
  */
 export async function browserContextOf(
   deps: BrowserDependencies,
@@ -50,7 +50,7 @@ export async function browserContextOf(
   return { reply, browserHash: browser, isNewBrowser: isNew, person, rateLimitKey: countedAs };
 }
 
-/** Someone who is past their limit is refused before the queries. */
+/** Checks the rate limit before making any database query. */
 async function personOf(
   { sessions, people, limits }: BrowserDependencies,
   reply: FastifyReply,
@@ -64,13 +64,15 @@ async function personOf(
     if (!person) sessions.markEnded(reply);
     return person;
   };
-  // A cookie that was issued here has a budget of its own, which made-up ones from its address cannot use up.
+  // A cookie with a valid MAC has its own quota, which forged cookies from the same address cannot exhaust.
   if (!session.lastSubject) return limits.limitMisses(reply, session.isIssuedHere ? session.hash : "session", find);
   await limits.check(reply, "other", counterOf(rule, session.lastSubject));
   return find();
 }
 
-/** Every request counts against the general limit. Only those that fail count against a stricter one. */
+/**
+ * Every request counts against the general rate limit. Only failed requests count against the rule's stricter limit.
+ */
 async function countKnown(
   { limits }: { limits: RateLimits },
   reply: FastifyReply,
@@ -85,7 +87,10 @@ function counterOf(rule: RateLimitRule, who: string): string {
   return rule === "other" ? who : `${rule} ${who}`;
 }
 
-/** By the session's cookie alone, never a token, and with groups that the provider has lately confirmed. */
+/**
+ * Authenticates by session cookie only, never by token. The person's groups have recently been confirmed by their
+ * identity provider.
+ */
 export async function confirmedContext(deps: BrowserDependencies, reply: FastifyReply): Promise<BrowserContext> {
   const visit = await browserContextOf(deps, reply);
   return {

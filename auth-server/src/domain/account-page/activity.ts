@@ -8,7 +8,9 @@ import type { Database } from "../../platform/database/tables.ts";
 import { ownSubjectsOf } from "../people/asserted-subject.ts";
 import type { Person } from "../people/people.ts";
 
-/** Not anomalies, whose evidence would teach whoever has taken an account what gives them away. */
+/**
+ * Anomalies are left out: their evidence would show an attacker who has taken over the account how to avoid detection.
+ */
 const VISIBLE_EVENT_TYPES = typesOf([
   "call",
   "call.interrupted",
@@ -21,7 +23,10 @@ const VISIBLE_EVENT_TYPES = typesOf([
   "account.*",
 ]);
 
-/** What a person may know of an event. Its details can tell of policy and of other people. */
+/**
+ * The fields of an audit event that its subject may see. `details` is left out, because it can reveal policy and other
+ * people.
+ */
 export interface ActivityEvent
   extends Pick<
     AuditEvent,
@@ -43,7 +48,7 @@ export interface ActivityDependencies {
   auditLog: AuditLog;
 }
 
-/** The newest first. */
+/** One page of the person's own audit events, newest first. */
 export async function activityOfPerson(
   deps: ActivityDependencies,
   person: Person,

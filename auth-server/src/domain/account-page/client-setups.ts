@@ -8,7 +8,7 @@ export interface ClientSetup {
   link?: string;
 }
 
-/** A URL's path may hold `$`, `&`, `;` or `'`. */
+/** Quotes text for a POSIX shell. A URL's path may contain `$`, `&`, `;` or `'`. */
 function shellQuote(text: string): string {
   return /^[\w:/.@=-]+$/.test(text) ? text : `'${text.replaceAll("'", String.raw`'\''`)}'`;
 }

@@ -25,13 +25,13 @@ import { type ClientSetup, clientSetupsOf } from "./client-setups.ts";
 export interface ConnectedApp {
   id: string;
   client: { id: string; name: string; redirectHost?: string };
-  /** How its latest grant was made. */
+  /** How the latest grant was made. */
   kind: GrantKind;
   actors: string[];
   server: { url: string; name: string; params?: Params };
   scopes: ScopeView[];
   connectedAt: Date;
-  /** When it last fetched a token. */
+  /** When the client last fetched a token. */
   lastUsedAt: Date;
 }
 
@@ -42,7 +42,7 @@ export interface UsableServer {
   /** Whether some of those scopes are granted only through certain clients. */
   limitedToClients: boolean;
   setup: ClientSetup[];
-  /** Why it cannot be used now. */
+  /** Why the server cannot be used now. */
   problem?: string;
 }
 
@@ -70,7 +70,9 @@ export async function accountOverviewOf(
   };
 }
 
-/** The latest used first. Tokens that were minted or exchanged come and go by the minute, so they must be asked for. */
+/**
+ * Most recently used first. Minted and exchanged grants are short-lived, so they are listed only with `withDelegated`.
+ */
 export async function connectedApps(
   { db, resources }: { db: Database; resources: Resources },
   person: Person,
@@ -136,7 +138,9 @@ export async function usableServers({ resources }: { resources: Resources }, per
   return servers.sort((a, b) => a.name.localeCompare(b.name, "en"));
 }
 
-/** Another person's grant looks like none at all. */
+/**
+ * Revokes all of the person's grants for the client and server of grant `id`. Another person's grant gives `not_found`.
+ */
 export async function disconnectApp({ db }: { db: Database }, person: Person, id: string): Promise<void> {
   const grant = z.guid().safeParse(id).success ? await findGrant(db, "id", id) : undefined;
   const subjects = ownSubjectsOf(person);

@@ -3,7 +3,10 @@ import type { Condition } from "../../audit/rows.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { MIN_TO_DETECT, SLOT_MS, type Slot } from "./detectors.ts";
 
-/** Refusals that say nothing against the caller: the first step of a flow, a lapse, or a fault of ours. */
+/**
+ * Refusal reasons that do not count as the caller's failures: the first step of a flow, something expired, or our own
+ * fault.
+ */
 const BENIGN_REASONS = [
   "missing_token",
   "token_expired",
@@ -32,12 +35,12 @@ const BENIGN_REASONS = [
   "internal_error",
 ];
 
-/** Of `caller`. It is a subject, unless it begins with one of these. */
+/** A `caller` is a subject, unless it starts with one of these prefixes. They are stored, so they must not change. */
 export const CALLER_PREFIXES = { credentials: "credentials ", unauthenticated: "strangers " };
 
 export interface CallerSlot extends Slot {
   caller: string;
-  /** One of those that its calls had, and of its failures if there were any. */
+  /** Sample values from the slot's events. The client, server and reason come from its failures, if it has any. */
   username: string | null;
   client: string | null;
   server: string | null;
@@ -45,13 +48,14 @@ export interface CallerSlot extends Slot {
 }
 
 /**
- * Adds a stretch of the trail to the counts, and resolves to the slots that it touched and that may show something.
- * Wrong credentials count apart from calls, or a busy client's calls would hide the guesses at its secret.
+ * Adds a batch of audit events to the counters. Returns the updated slots that have enough traffic to hold an anomaly.
+ * Authentication attempts are counted separately from calls, so that a busy client's calls do not hide guesses at its
+ * secret.
  */
 export async function aggregateEvents(transaction: Database, stretch: Condition): Promise<CallerSlot[]> {
   const slotLength = sql`make_interval(secs => ${SLOT_MS / 1000})`;
   const reason = sql`case when decision = 'deny' then coalesce(reason, 'unknown') else '' end`;
-  // In a flood, one event stands for many refusals.
+  // During a flood of refusals, one event represents `details.count` of them.
   const times = sql`coalesce(case when decision = 'deny' then substring(details::text from '"count":([0-9]{1,9})}$')::int end, 1)`;
   const { rows: touched } = await sql<{ caller: string; slot: Date }>`
     with by_server as (

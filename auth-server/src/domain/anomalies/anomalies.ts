@@ -9,11 +9,11 @@ export interface Anomaly {
   subject?: string;
   username?: string;
   client?: string;
-  /** Its server is known by either of these. */
+  /** Either `server` (a ref) or `audience` identifies the server. */
   server?: string;
   audience?: string;
   evidence: object;
-  /** For one that goes on for a while: whose it is, and when it was seen. */
+  /** Set for an anomaly that can last a while: its caller, and when it was seen. */
   episode?: { caller: string; at: Date };
 }
 
@@ -24,7 +24,7 @@ export interface AnomalySummary {
   subject: string | null;
   username: string | null;
   clientId: string | null;
-  /** Its URL. */
+  /** The server's URL. */
   server: string | null;
   evidence: object;
 }
@@ -63,7 +63,7 @@ export async function raiseAnomaly(transaction: Database, anomaly: Anomaly): Pro
   });
 }
 
-/** Whether this caller's last anomaly of the kind was seen within `gapMs`. If so, it has now been seen again. */
+/** If the caller had an anomaly of this kind within `gapMs`, marks it as seen again at `at` and returns true. */
 export async function extendEpisode(
   transaction: Database,
   kind: AnomalyKind,
@@ -80,7 +80,7 @@ export async function extendEpisode(
   return numUpdatedRows > 0n;
 }
 
-/** The newest first. */
+/** Newest first. */
 export async function listAnomalies(
   db: Database,
   { cursor, limit }: { cursor?: string; limit: number },

@@ -17,6 +17,7 @@ import { aggregateEvents, CALLER_PREFIXES, type CallerSlot } from "./aggregation
 import { type Anomaly, extendEpisode, raiseAnomaly } from "./anomalies.ts";
 import { detectAnomalies } from "./detectors.ts";
 
+/** The job's name in the database. It must not change. */
 const JOB = "tally";
 const [MIN_BATCH_SIZE, MAX_BATCH_SIZE] = [1000, 250_000];
 
@@ -24,7 +25,10 @@ function parsePositions(state: string | null | undefined): Offsets {
   return state ? JSON.parse(state) : ALL_CHAINS.map(() => 0);
 }
 
-/** The job's step. After a failure it takes on less, since a slow Postgres may never finish as much in time. */
+/**
+ * Returns the job's step. After a failure it uses a smaller batch, because a slow Postgres may never finish a large one
+ * in time.
+ */
 export function anomalyDetectionStep(
   db: Database,
   metrics: Pick<Metrics, "anomalies">,
@@ -40,7 +44,10 @@ export function anomalyDetectionStep(
   };
 }
 
-/** Counts the next stretch of the trail, for the console's charts, and raises what it shows. True if more is left. */
+/**
+ * Aggregates the next batch of audit events (the console's charts use the counts too), and raises any anomalies in it.
+ * Returns true if more events remain.
+ */
 async function processNextBatch(
   db: Database,
   stretch: number,

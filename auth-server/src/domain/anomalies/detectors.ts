@@ -6,26 +6,26 @@ const HOUR_MS = 60 * 60_000;
 const SPIKE = { calls: 100, times: 5, days: 3 };
 const HOURS = { calls: 10, margin: 2, days: 5 };
 const FAILURES = { count: 20, share: 0.8 };
-/** Below these, a slot can show nothing. */
+/** No detector fires for a slot that is below both of these. */
 export const MIN_TO_DETECT = { callsInHour: HOURS.calls, failures: FAILURES.count };
 
-/** One caller's five minutes, with what they are judged against. */
+/** One caller's counts for five minutes, with the history that they are compared to. */
 export interface Slot {
   start: Date;
   calls: number;
-  /** From the start of its hour. */
+  /** Calls from the start of the hour to the end of this slot. */
   callsInHour: number;
-  /** These two take in the slot before. */
+  /** `attempts` and `failures` include the previous slot. */
   attempts: number;
   failures: number;
-  /** Of each earlier day with calls: its busiest slot, and a bit for each hour in UTC that had any. */
+  /** For each earlier day with calls: the calls in its busiest slot, and a bit mask of the UTC hours that had calls. */
   peaks: number[];
   hours: number[];
 }
 
 export interface Detection {
   kind: AnomalyKind;
-  /** A sign within this long of the last one is the same anomaly. */
+  /** A detection within this time of the previous one belongs to the same anomaly. */
   gapMs: number;
   evidence: object;
 }
@@ -38,7 +38,7 @@ function spanOf({ start }: Slot, earlierMs = 0): { since: Date; until: Date } {
   return { since: new Date(start.getTime() - earlierMs), until: new Date(start.getTime() + SLOT_MS) };
 }
 
-/** Against the second busiest day, so that one spike does not hide the next. */
+/** Compares with the second busiest day, so that one spike does not hide the next. */
 function detectRateSpike(slot: Slot): Detection | undefined {
   const { calls, peaks } = slot;
   const [, usualPeak = 0] = peaks.toSorted((a, b) => b - a);

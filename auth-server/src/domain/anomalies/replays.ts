@@ -14,7 +14,10 @@ export interface ReplayDependencies {
   metrics: Metrics;
 }
 
-/** Two parties hold the same credential and there is no telling which is the thief, so both lose it. Raised once. */
+/**
+ * Revokes a grant whose code or refresh token was replayed, and raises one anomaly for it. Two parties have the same
+ * credential and we cannot tell which is the attacker, so both lose access.
+ */
 export async function revokeOnReplay(
   { db, metrics, people }: ReplayDependencies,
   grant: Grant,

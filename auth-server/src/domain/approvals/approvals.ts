@@ -31,12 +31,14 @@ export interface ApprovalRequestDependencies {
   metrics: Metrics;
 }
 
-/** How the column `approvers` names the one person who may approve their own call. */
+/** The value in the column `approvers` which means that the caller approves their own call. */
 export function selfApprover(subject: string): string {
   return `subject:${subject}`;
 }
 
-/** Finds the approval of just this call, or makes one. If it has been given, it is spent. */
+/**
+ * Finds or creates the approval for exactly this call. If it is already approved, this claims it and marks it `spent`.
+ */
 export async function requestApproval(
   deps: ApprovalRequestDependencies,
   serverRef: string,
@@ -57,7 +59,7 @@ export async function requestApproval(
       .where("state", "!=", "spent")
       .execute();
     const same = live.find((row) => fingerprints.includes(row.fingerprint));
-    // A client that has started again uses the same ids for new requests.
+    // A restarted client reuses its request ids, so a new request clears an earlier cancellation of the same id.
     if (same?.cancelled_requests.includes(claimant.requestKey ?? ""))
       await transaction
         .updateTable("approvals")
@@ -91,7 +93,10 @@ export async function requestApproval(
   return id === undefined ? { state: "full" } : claimApproval(db, serverRef, id, claimant);
 }
 
-/** One statement spends it, so of any number of claims one is told `granted`. That one is told so each time it asks. */
+/**
+ * Claims an approval. A single UPDATE marks it `spent`, so only one of several concurrent claims gets `granted`. The
+ * claim that won gets `granted` again if it is retried.
+ */
 export async function claimApproval(
   db: Database,
   serverRef: string,
@@ -117,7 +122,10 @@ export async function claimApproval(
   return { state: numUpdatedRows > 0n ? "granted" : "spent", id };
 }
 
-/** It keeps its expiry. Only the sidecar that made the claim knows its value. */
+/**
+ * Undoes a claim, so that the approval can be used again until its original expiry. Only the sidecar that made the
+ * claim knows `claim`.
+ */
 export async function releaseApproval(db: Database, serverRef: string, claim: string): Promise<void> {
   await db
     .updateTable("approvals")
@@ -126,7 +134,10 @@ export async function releaseApproval(db: Database, serverRef: string, claim: st
     .execute();
 }
 
-/** Keeps that request from claiming any of the subject's approvals. They stay open for a call that is made again. */
+/**
+ * Prevents a cancelled request from claiming any of the subject's approvals. They stay open, in case the call is made
+ * again.
+ */
 export async function cancelRequestFor(
   db: Database,
   serverRef: string,
@@ -149,7 +160,10 @@ export function decryptRequest(
   return JSON.parse(masterKey.open(sealed_request, `approval ${id}`));
 }
 
-/** All that may be told of a call to those who are not its approvers. */
+/**
+ * The fields of a call that go into audit events. People other than its approvers may see only these, and not the
+ * arguments.
+ */
 export function approvalAuditFields(
   server: string,
   request: ApprovalRequest,

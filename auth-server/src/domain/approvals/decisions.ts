@@ -13,15 +13,15 @@ import type { Resources } from "../tokens/resources.ts";
 import { type ApprovalRow, approvalAuditFields, selfApprover } from "./approvals.ts";
 import { describeUnreadable, tryDecryptRequest, UNREADABLE_APPROVAL, type UnreadableApproval } from "./unreadable.ts";
 
-/** How long a yes can be spent, and how long a no keeps the same call from being asked about again. */
+/** How long an approval can be used, and how long a denial blocks a new request for the same call. */
 const DECIDED_MS = 15 * 60_000;
 const MAX_LISTED = 50;
 
-/** An approval, as one person stands to it. */
+/** An approval, and what one person may do with it. */
 export interface ApprovalAccess {
   row: ApprovalRow & { is_live: boolean };
   request: ApprovalRequest;
-  /** The positions of the requirements that are open, and that this person can answer. */
+  /** The indexes of the unanswered requirements that this person may answer. */
   answerable: number[];
 }
 
@@ -32,14 +32,14 @@ export interface ApprovalDecisionDependencies {
   metrics: Metrics;
 }
 
-/** Undefined for anyone but the caller and those whom a rule names. */
+/** Returns undefined unless the person is the caller, or a rule names them as an approver. */
 function approvalAccessOf(
   row: ApprovalAccess["row"],
   request: ApprovalRequest,
   person: Person,
 ): ApprovalAccess | undefined {
   const isOwn = ownSubjectsOf(person).includes(request.subject);
-  // By username too: one person may have an account at each of two providers.
+  // Compare usernames too: one person may have accounts at two identity providers.
   const mayBeCaller = isOwn || (person.username !== undefined && person.username === request.username);
   const names = new Set(subjectsOf({ person }));
   const theirs = request.requirements.flatMap(({ approvers }, at) =>
@@ -54,7 +54,7 @@ function approvalAccessOf(
   };
 }
 
-/** As the column `approvers` would name the person. */
+/** The values in the column `approvers` that match this person. */
 function approverNamesOf(person: Person): string[] {
   return [...subjectsOf({ person }), ...ownSubjectsOf(person).map(selfApprover)];
 }
@@ -87,7 +87,10 @@ export async function findApprovalFor(
   return standing;
 }
 
-/** Those that wait for this person. Each caller's oldest come first, so that a few cannot crowd out the rest. */
+/**
+ * The approvals that this person can answer. Each caller's oldest comes first, so that a few callers cannot fill the
+ * list.
+ */
 export async function pendingApprovalsFor(
   deps: ApprovalDecisionDependencies,
   person: Person,
@@ -111,7 +114,10 @@ export async function pendingApprovalsFor(
   return { listed, unreadable, hasMore: rows.length > MAX_LISTED };
 }
 
-/** One no decides it. A yes answers each rule that names the person, and the call goes on when all are answered. */
+/**
+ * Records a decision. One denial is final. An approval answers each rule that names the person, and the call may
+ * proceed once every rule is answered.
+ */
 export async function decideApproval(
   deps: ApprovalDecisionDependencies,
   person: Person,

@@ -15,7 +15,7 @@ export interface UnreadableApproval {
   problem: string;
 }
 
-/** Undefined if no master key opens it. */
+/** Returns undefined if no master key can decrypt the request. */
 export function tryDecryptRequest(deps: { masterKey: MasterKey }, row: ApprovalRow): ApprovalRequest | undefined {
   try {
     return decryptRequest(deps, row);

@@ -3,7 +3,7 @@ import type { ClientDirectory } from "../clients/directory.ts";
 import type { Resources } from "../tokens/resources.ts";
 import type { ApprovalAccess } from "./decisions.ts";
 
-/** All that an approver is shown: on a page, or as JSON. */
+/** What an approver is shown, on a page or as JSON. */
 export interface ApprovalView {
   id: string;
   state: "pending" | "approved" | "denied" | "spent" | "expired";
@@ -11,14 +11,14 @@ export interface ApprovalView {
   caller: { subject: string; username?: string; actor?: string };
   client: { id: string; name: string; verified: boolean };
   server: { name: string; url?: string; params?: Params };
-  /** The label of the linked account that it would use. */
+  /** The label of the linked account that the call would use. */
   account?: string;
   tool: { name: string; title?: string; risk?: string };
   /** The tool's `activity`, filled in. */
   activity?: string;
-  /** Its numbers keep their digits. */
+  /** Numbers keep their exact digits. */
   arguments: unknown;
-  /** In a later round of a call, what the caller has told the server's questions. */
+  /** The caller's answers to the server's questions, in a later round of a multi-round call. */
   answers?: unknown;
   rules: { policy: string; name: string; message?: string; approvers?: string[]; answeredBy?: string }[];
   requestedAt: Date;

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { AuditEventInput, CompiledPolicy, ServerDocument } from "@scopeward/core";
 import type { ServerProfile } from "../../platform/database/tables.ts";
 
-/** What the audit trail compares of a server. */
+/** The parts of a server whose changes are written to the audit log. */
 export interface ServerState {
   uid: string;
   document: ServerDocument;
@@ -12,13 +12,13 @@ export interface ServerState {
 
 type Parts = Record<string, unknown>;
 
-/** Through JSON, so that an absent field and an undefined one are the same. */
+/** The names of the fields that differ. It compares their JSON, so that an absent field equals an undefined one. */
 export function changedParts(before: Parts, after: Parts): string[] {
   const [was, is] = JSON.parse(JSON.stringify([before, after]));
   return Object.keys({ ...was, ...is }).filter((name) => !isDeepStrictEqual(was[name], is[name]));
 }
 
-/** The events that tell how a server, and the policies on it, came to be as they are. */
+/** The audit events for a change to a server and to its policies. */
 export function serverChanges(server: string, before?: ServerState, after?: ServerState): AuditEventInput[] {
   const common = { server, policyVersion: after?.document.version };
   const events: AuditEventInput[] = [];

@@ -15,7 +15,7 @@ export interface ClientEntry extends ResourceIdentity {
   grantTypes: string[];
   ceiling?: string[];
   profile: ClientProfile;
-  /** With none, the client keeps its id but cannot authenticate. */
+  /** If empty, the client keeps its id but cannot authenticate with a secret. */
   secrets: AcceptedSecret[];
   /** How long the stored secrets that `secrets` replaces still work. */
   overlapMs?: number;
@@ -89,7 +89,10 @@ async function write(
     .execute();
 }
 
-/** A secret is told of only as changed, and one that runs out at the end of its overlap is no change. */
+/**
+ * The audit events for a change to a client. They say that a secret changed, never its value. An old secret that
+ * expires at the end of its overlap is not a change.
+ */
 function clientChanges(stored: StoredClient | undefined, next: StoredClient): AuditEventInput[] {
   const partsOf = (row: StoredClient): Record<string, unknown> => ({
     uid: row.uid,
@@ -123,7 +126,10 @@ function overlappingSecrets(
     }));
 }
 
-/** Replacing every secret or key at a stroke is what people do after a leak, so the tokens go with them. */
+/**
+ * Whether the change revokes the client's tokens. Replacing all secrets or keys at once does, because that is what
+ * people do after a leak.
+ */
 function invalidatesTokens(stored: StoredClient, next: StoredClient): boolean {
   const identityOf = (row: StoredClient): unknown[] => [
     row.uid,
@@ -164,7 +170,7 @@ async function deleteClient(transaction: Transaction<Tables>, ref: string): Prom
   await revokeGrants(transaction, { clientId: deleted.client_id }, "client_removed");
 }
 
-/** Revokes what the clients have been issued so far, for one server or for all. They may ask again. */
+/** Revokes the tokens issued so far to these clients, for one server or for all. The clients can still get new ones. */
 export async function revokeClientTokens(
   transaction: Transaction<Tables>,
   refs: string[],
@@ -188,7 +194,7 @@ async function epochAfter(db: Database, epoch: string): Promise<string> {
   return (await db.selectNoFrom(next.as("next")).executeTakeFirstOrThrow()).next;
 }
 
-/** Revokes all that the client has been issued, and resolves to the epoch of the tokens that follow. */
+/** Revokes the tokens issued so far to the client, and returns the epoch for its future tokens. */
 async function revokeTokens(
   db: Database,
   { ref, client_id: client, epoch }: Pick<StoredClient, "ref" | "client_id" | "epoch">,

@@ -10,11 +10,14 @@ export interface ProviderClientCredentials {
 
 export interface ConnectorState {
   podUids: string[];
-  /** Absent for an API key, and while its Secret is missing. */
+  /** Absent for an API key connector, and while the connector's Secret is missing. */
   client?: ProviderClientCredentials;
 }
 
-/** A server that is deleted and made again inherits no account, and neither do a connector's new URLs. */
+/**
+ * Binds linked accounts to one server and one set of provider URLs. If the server is recreated or the URLs change,
+ * existing accounts stop working.
+ */
 export function bindingOf(uid: string, digest: string): string {
   return `${uid} ${digest}`;
 }

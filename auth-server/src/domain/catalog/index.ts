@@ -20,7 +20,7 @@ export { cachedSecretHash } from "../../platform/keys/secret-hash-cache.ts";
 export type { OwnershipResult, ResourceIdentity } from "./ownership.ts";
 export type { ClientEntry, ConnectorState, ProviderClientCredentials, Rollout, ServerEntry };
 
-/** All that the operator may do to the auth server's database. A write that would change nothing is not made. */
+/** The operator's only interface to the auth server's database. Writes that would change nothing are skipped. */
 export class Catalog implements Service {
   readonly #url: string;
   readonly #db: Database;
@@ -34,7 +34,7 @@ export class Catalog implements Service {
     return putServer(this.#db, entry);
   }
 
-  /** After `putServer`, for one that has a connector. */
+  /** Call this after `putServer`, for a server that has a connector. */
   putConnector(entry: ServerEntry, facts: ConnectorState): Promise<void> {
     return putConnector(this.#db, entry, facts);
   }
@@ -78,7 +78,7 @@ export class Catalog implements Service {
     return deleteReports(this.#db, serverRef, podUids);
   }
 
-  /** Calls back with a server's ref when one of its sidecars reports a new version. A call can be missed. */
+  /** Calls `onReport` when one of a server's sidecars reports a new version. Notifications can be lost. */
   watchReports(log: Logger, onReport: (serverRef: string) => void): Service {
     return subscribe(this.#url, "scopeward_reports", log, onReport);
   }

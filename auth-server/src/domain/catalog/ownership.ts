@@ -1,14 +1,17 @@
-/** What tells one resource from an earlier one of the same name, and since when it has asked for its URL or id. */
+/**
+ * Identifies a Kubernetes resource. `uid` distinguishes it from an earlier one of the same name, and `claimedAt` is
+ * when it first claimed its URL or client id.
+ */
 export interface ResourceIdentity {
   ref: string;
   uid: string;
   claimedAt: Date;
 }
 
-/** The result of writing a resource that needs a URL or a client id to itself. */
+/** Whether a resource got the unique URL or client id that it claims. If not, `holder` is the resource that has it. */
 export type OwnershipResult = { held: true } | { held: false; holder: string };
 
-/** The older claim wins. Kubernetes counts age in whole seconds, so on a tie the holder stays. */
+/** The older claim wins. Kubernetes timestamps are in whole seconds, so on a tie the current holder wins. */
 export function mustYieldTo(holder: { claimed_at: Date }, claimant: ResourceIdentity): boolean {
   return holder.claimed_at <= claimant.claimedAt;
 }

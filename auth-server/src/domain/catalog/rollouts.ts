@@ -3,13 +3,13 @@ import { sql } from "kysely";
 import { NOW } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
 
-/** How far a server's newest policy has spread. */
+/** The progress of a server's latest policy to its sidecars. */
 export interface Rollout {
   ref: string;
   version: string;
   /** The generation of each ScopePolicy in that version, by uid. */
   sources: Record<string, number>;
-  /** What each sidecar last said, by its pod's uid. */
+  /** Each sidecar's latest report, by pod uid. */
   reports: Record<string, SidecarReport>;
 }
 
@@ -23,7 +23,7 @@ export function rolloutOfServer(db: Database, ref: string): Promise<Rollout | un
   return query.where("ref", "=", ref).executeTakeFirst();
 }
 
-/** Of the servers that hold any generation of a ScopePolicy. */
+/** The rollouts of the servers that use any generation of this ScopePolicy. */
 export function rolloutsOfPolicy(db: Database, namespace: string, uid: string): Promise<Rollout[]> {
   const query = db.selectFrom("servers").select(["ref", "version", "sources", reports.as("reports")]);
   return query.where("namespace", "=", namespace).where(sql<boolean>`sources ? ${uid}`).execute();
@@ -59,7 +59,7 @@ export async function recordReport(
     .execute();
 }
 
-/** A recent report stays: its pod may be newer than the caller's list of pods. */
+/** Keeps reports from the last minute, because their pods may be newer than the caller's list of pods. */
 export async function deleteReports(db: Database, serverRef: string, podUids: string[]): Promise<void> {
   if (podUids.length === 0) return;
   await db

@@ -20,8 +20,9 @@ const PATHS = ["", "/token", "/revoke", "/introspect", "/device_authorization", 
 export type AssertionSigner = Pick<Client, "clientId" | "keys" | "trustedIssuer">;
 
 /**
- * Checks a `client_assertion` (RFC 7523 §2.2). One that the client signs works once. A platform's token works until it
- * expires, since its holder cannot make another.
+ * Verifies a `client_assertion` (RFC 7523 §2.2). An assertion that the client signs (`private_key_jwt`) works only
+ * once, to prevent replay. A token from Kubernetes or a trusted issuer works until it expires, because the client
+ * cannot create a new one.
  */
 export class ClientAssertionVerifier {
   readonly #issuer: string;
@@ -46,7 +47,10 @@ export class ClientAssertionVerifier {
     return this.#verifyPrivateKeyJwt(assertion, clientId, keys ?? { keys: [] }, request);
   }
 
-  /** Whether the client or its trusted issuer made it. This needs no query, and does not use the assertion up. */
+  /**
+   * Whether the client or its trusted issuer signed the assertion. This makes no database query, and does not mark the
+   * assertion as used.
+   */
   hasValidSignature(
     assertion: string,
     { clientId, keys = { keys: [] }, trustedIssuer }: AssertionSigner,
@@ -75,7 +79,7 @@ export class ClientAssertionVerifier {
       throw invalidAssertion("it has been used before");
   }
 
-  /** The API server is asked each time, since only it knows whether the token's pod is still there. */
+  /** Makes a TokenReview every time, because only the API server knows whether the token's pod still exists. */
   async #verifyServiceAccountToken(assertion: string, username: string, address: string): Promise<void> {
     const another = invalidAssertion("it is not a token of this client's service account");
     if (assertionSubjectOf(assertion) !== username) throw another;
@@ -108,7 +112,7 @@ export class ClientAssertionVerifier {
     const payload = await this.#keys.verify(assertion, keys, options).catch((error) => {
       throw error instanceof OAuthError ? error : invalidAssertion(messageOf(error));
     });
-    // Another server that is named beside us could replay it here.
+    // Reject extra audiences: another server in `aud` could replay the assertion here.
     if ([payload.aud].flat().some((one) => !audience.includes(one ?? "")))
       throw invalidAssertion("it has another audience too");
     return payload;

@@ -3,21 +3,21 @@ import type { TrustedIssuerSpec } from "@scopeward/crds";
 import type { JSONWebKeySet } from "jose";
 import type { AcceptedSecret } from "../../platform/database/tables.ts";
 
-/** A client, however it came to be one. */
+/** An OAuth client: an OAuthClient resource, a dynamic registration (DCR), or a client ID metadata document. */
 export interface Client extends Omit<Identity, "person" | "actor"> {
   source: "resource" | "registration" | "document";
-  /** Of the OAuthClient. */
+  /** The uid of the OAuthClient resource. */
   uid?: string;
-  /** Zero for a client that is no OAuthClient, whose tokens are revoked by their grants alone. */
+  /** Zero unless the client is an OAuthClient. Other clients' tokens are revoked only through their grants. */
   epoch: number;
   name: string;
   isTrusted: boolean;
   grantTypes: string[];
   redirectUris: string[];
-  /** Whether its id alone is enough. */
+  /** Whether the client needs no credentials. */
   isPublic: boolean;
   secrets: AcceptedSecret[];
-  /** The keys of its assertions, or their URL. */
+  /** The JWKS that verifies its assertions, or the URL of that JWKS. */
   keys?: JSONWebKeySet | string;
   /** The username of the service account whose tokens are its assertions. */
   serviceAccount?: string;

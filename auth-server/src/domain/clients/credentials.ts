@@ -5,15 +5,15 @@ import type { Form } from "../../platform/form.ts";
 
 const ASSERTION_TYPE = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
 
-/** Who a request says it is from, and what it offers as proof. */
+/** The client id and credentials in a request, not yet verified. */
 export interface ClientCredentials {
   clientId: string;
-  /** The ways in which the secret may have been meant. Empty if none was sent. */
+  /** The possible decodings of the secret. Empty if none was sent. */
   secrets: string[];
   assertion?: string;
 }
 
-/** A client may use either way to send its secret, whichever it registered. */
+/** Accepts a secret by HTTP Basic or in the body, regardless of the method that the client registered. */
 export function clientCredentialsOf(authorization: string | undefined, form: Form): ClientCredentials {
   const basic = parseBasic(authorization);
   const [idInBody, secretInBody] = [form.optional("client_id"), form.optional("client_secret")];
@@ -34,12 +34,12 @@ export function clientCredentialsOf(authorization: string | undefined, form: For
   return { clientId, secrets, assertion };
 }
 
-/** RFC 6749 §2.3.1 has both halves form-encoded, but curl and the MCP SDKs send them as they are. */
+/** RFC 6749 §2.3.1 requires the id and secret to be form-encoded, but curl and the MCP SDKs send them unencoded. */
 function parseBasic(authorization = ""): ClientCredentials | undefined {
   const encoded = /^basic +(\S+)$/i.exec(authorization)?.[1];
   if (encoded === undefined) return undefined;
   const text = Buffer.from(encoded, "base64").toString("utf8");
-  // The id may be a URL, whose own colon is not the one that ends it.
+  // The id may be a URL, so skip the colons in its scheme and host.
   const colon = text.indexOf(":", text.startsWith("https://") ? text.indexOf("/", 8) : 0);
   if (colon < 0) throw new OAuthError("invalid_client", "The Basic credentials are not id:secret in base64.");
   const formDecode = (half: string): string => percentDecode(half.replaceAll("+", " "));

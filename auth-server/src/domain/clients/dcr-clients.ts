@@ -14,18 +14,18 @@ import { AUTHENTICATION_METHODS } from "./credentials.ts";
 import { clientOf, readMetadata } from "./metadata.ts";
 import { allowlistNameOf } from "./redirect-uris.ts";
 
-/** With both `_` and `.`, it is no id that an OAuthClient can have. */
+/** These ids contain both `_` and `.`, so they cannot collide with an OAuthClient's id. */
 const REGISTERED_ID = /^mcp_client\.[0-9a-f]{32}$/;
 
 type Row = Selectable<Tables["outside_clients"]>;
 
-/** A registration, opened with its management token. */
+/** A registration, with its verified registration access token. */
 export interface Registration {
   row: Row;
   token: string;
 }
 
-/** Clients that register themselves (RFC 7591), and manage their registration (RFC 7592). */
+/** Dynamic client registration (DCR, RFC 7591) and registration management (RFC 7592). */
 export class DcrClients {
   readonly #db: Database;
   readonly #masterKey: MasterKey;
@@ -37,7 +37,7 @@ export class DcrClients {
     this.#settings = settings;
   }
 
-  /** The settings of the moment apply, whatever they were when it registered. */
+  /** Applies the current settings, not those in force when the client registered. */
   async find(clientId: string): Promise<Client | undefined> {
     const row = this.#settings.SCOPEWARD_REGISTRATION ? await this.#read(clientId) : undefined;
     const metadata = row && this.#restrictToAllowedHosts(row.metadata);
@@ -88,10 +88,10 @@ export class DcrClients {
     });
   }
 
-  /** No field is null or empty: the SDKs refuse such an answer. */
+  /** The registration response. No field is null or empty, because the MCP SDKs reject such a response. */
   describe({ row, token }: Registration): object {
     const { name, redirectUris, grantTypes, methods, keys } = row.metadata;
-    // After a rotation of the master key it still works, and can no longer be told.
+    // Once the old master key is removed, the secret still works but can no longer be derived, so it is left out.
     const secret = this.#secretsOf(token).find((one) => hashGeneratedSecret(one) === row.secret_hash);
     return {
       client_id: row.client_id,
@@ -121,12 +121,18 @@ export class DcrClients {
     return { ...metadata, methods: metadata.methods.slice(0, 1) };
   }
 
-  /** With no URI to be held to, as in the device flow, a client could be any program. So could one on localhost. */
+  /**
+   * Whether the host allowlist permits this redirect URI. An empty URI (the device flow) is treated as localhost,
+   * because in both cases the client could be any program.
+   */
   isHostAllowed(uri: string): boolean {
     return this.#settings.SCOPEWARD_REGISTRATION_HOSTS?.has(uri ? allowlistNameOf(uri) : "localhost") ?? true;
   }
 
-  /** As much of it as the list of hosts allows, if that is any. */
+  /**
+   * Drops the redirect URIs and grant types that the host allowlist forbids. Returns undefined if nothing usable is
+   * left.
+   */
   #restrictToAllowedHosts(metadata: ClientMetadata): ClientMetadata | undefined {
     const redirectUris = metadata.redirectUris.filter((uri) => this.isHostAllowed(uri));
     const grantTypes = metadata.grantTypes.filter((type) => type !== "device_code" || this.isHostAllowed(""));
@@ -142,7 +148,10 @@ export class DcrClients {
     };
   }
 
-  /** RFC 7592 has every answer repeat the secret. Worked out from the token, it need not be stored. */
+  /**
+   * RFC 7592 requires every response to repeat the client secret. We derive it from the token, so that it need not be
+   * stored.
+   */
   #secretsOf(token: string): [string, ...string[]] {
     return this.#masterKey.deriveWithEach("client secret", token);
   }

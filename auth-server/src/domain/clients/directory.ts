@@ -12,7 +12,10 @@ const PLAUSIBLE_ID = /^[!-~]{1,2048}$/;
 
 const SERVICE_ACCOUNT = "system:serviceaccount:";
 
-/** Finds a client by its id. An OAuthClient comes first, which is how one pins a URL. */
+/**
+ * Finds a client by its id. OAuthClients take precedence, so an admin can override a metadata document by using its URL
+ * as the id.
+ */
 export class ClientDirectory {
   readonly dcr: DcrClients;
   readonly #documents: ClientMetadataDocuments;
@@ -32,6 +35,7 @@ export class ClientDirectory {
     this.#documents = documents;
   }
 
+  /** With `mayBeNew`, a metadata document that has never been seen is fetched. */
   async find(clientId: string, { mayBeNew = false } = {}): Promise<Client | undefined> {
     if (!PLAUSIBLE_ID.test(clientId)) return undefined;
     if (clientId.startsWith(SERVICE_ACCOUNT)) return this.#findByServiceAccount(clientId);
@@ -41,7 +45,7 @@ export class ClientDirectory {
     );
   }
 
-  /** A request with no `client_id` is from its assertion's subject. */
+  /** A request without `client_id` is identified by its assertion's subject. */
   async #findByServiceAccount(username: string): Promise<Client | undefined> {
     const [namespace] = username.slice(SERVICE_ACCOUNT.length).split(":");
     const [only, another] = await this.#db

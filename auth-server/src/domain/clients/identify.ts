@@ -3,7 +3,10 @@ import type { Client } from "./client.ts";
 import type { ClientDirectory } from "./directory.ts";
 import { isRegisteredRedirectUri } from "./redirect-uris.ts";
 
-/** Until this has passed there is nowhere safe to send an error, so each is a page. */
+/**
+ * Checks the client id and the redirect URI. Until both are valid it is unsafe to redirect, so errors are shown as a
+ * page.
+ */
 export async function identifyClient(
   { clients }: { clients: ClientDirectory },
   clientId: string,

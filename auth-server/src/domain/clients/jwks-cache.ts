@@ -14,21 +14,21 @@ import type { SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts
 
 const FRESH_MS = 5 * 60_000;
 const LAST_GOOD_MS = 24 * 60 * 60_000;
-/** A key that is not known is looked for no more often than this. */
+/** The minimum interval between fetches that an unknown key triggers. */
 const REFETCH_MS = 5000;
 
-/** The keys themselves, their URL, or an issuer whose discovery document has that. */
+/** A JWKS, its URL, or an issuer whose discovery document has the URL. */
 export type KeySource = JSONWebKeySet | string | { issuer: string };
 
 interface CacheEntry {
   keys?: JWTVerifyGetKey;
   fetchedAt: number;
   triedAt: number;
-  /** Why the last try failed. */
+  /** Why the last fetch failed. */
   failure?: string;
 }
 
-/** The keys of clients, and of the issuers that vouch for them. */
+/** Caches the JWKS of clients and of their trusted issuers. */
 export class JwksCache {
   readonly #fetcher: SsrfSafeClient;
   readonly #fetched = new LRUCache<string, Promise<CacheEntry>>({ max: 500 });
@@ -37,7 +37,7 @@ export class JwksCache {
     this.#fetcher = fetcher;
   }
 
-  /** Where the token names no key and several could be meant, as during a rotation, each is tried. */
+  /** If the token has no `kid` and several keys match, as during a key rotation, tries each of them. */
   async verify(token: string, source: KeySource, options: JWTVerifyOptions): Promise<JWTPayload> {
     const keys = typeof source === "object" && "keys" in source ? keySetOf(source) : this.#keysAt(source);
     try {
@@ -83,7 +83,7 @@ export class JwksCache {
     };
   }
 
-  /** Each call waits for the one before it, so that a crowd shares one fetch. */
+  /** Each call waits for the previous one, so that concurrent requests share one fetch. */
   #fetch(name: string, load: () => Promise<unknown>, maxAgeMs: number): Promise<CacheEntry> {
     const renew = async (known: CacheEntry | undefined): Promise<CacheEntry> => {
       if (known && Date.now() - known.triedAt < maxAgeMs) return known;
@@ -100,7 +100,9 @@ export class JwksCache {
   }
 }
 
-/** Ed25519 has two names, and a key and its tokens need not use the same one. */
+/**
+ * Drops `alg` from OKP keys: a key and its tokens may use different names (`EdDSA`, `Ed25519`) for the same algorithm.
+ */
 function keySetOf({ keys }: JSONWebKeySet): JWTVerifyGetKey {
   return createLocalJWKSet({
     keys: keys?.map(({ alg, ...key }) => (key.kty === "OKP" || !alg ? key : { ...key, alg })),

@@ -21,7 +21,7 @@ const OAUTH_CLIENT_HINT =
   "An admin can apply an OAuthClient with that URL as its clientId, which needs no fetch. " +
   "Scopeward has ready-made ones for Claude Code, Codex and other apps in deploy/clients.";
 
-/** Not the client's fault, so not `invalid_client`, on which it would throw its tokens away. */
+/** Not the client's fault. We avoid `invalid_client`, because it makes clients discard their tokens. */
 class DocumentUnavailable extends OAuthError {
   constructor(url: string, reason: string) {
     super(
@@ -35,13 +35,18 @@ function invalidDocument(url: string, reason: string): OAuthError {
   return new OAuthError("invalid_client", `The metadata document ${url} cannot be used. ${reason}`);
 }
 
-/** Clients whose id is the URL of their metadata. The copies are in Postgres, so they outlast a replica. */
+/**
+ * Client ID metadata documents (CIMD): clients whose id is the URL of their metadata. The documents are cached in
+ * Postgres, so the cache survives restarts.
+ */
 export class ClientMetadataDocuments {
   readonly #db: Database;
   readonly #fetcher: SsrfSafeClient;
   readonly #settings: AuthServerSettings;
   readonly #log: Logger;
-  /** By the URL's digest. Unless a request may meet a new client, a URL that has just failed is left in peace. */
+  /**
+   * Recent failures, by the URL's digest. A URL that has just failed is not fetched again, unless `mayBeNew` is set.
+   */
   readonly #failures = new LRUCache<string, Pick<OAuthError, "code" | "message">>({
     max: 20_000,
     ttl: 10_000,
@@ -57,7 +62,7 @@ export class ClientMetadataDocuments {
     this.#log = log;
   }
 
-  /** An unknown URL is fetched only for a request that may meet a new client, and that counts against the `authorize` limit. */
+  /** Fetches an unknown URL only if `mayBeNew` is set. Such requests count against the `authorize` rate limit. */
   async find(url: string, mayBeNew: boolean): Promise<Client | undefined> {
     this.#checkUrl(url);
     const copy = await this.#db
@@ -85,7 +90,10 @@ export class ClientMetadataDocuments {
     return clientOf(url, "document", await fetching);
   }
 
-  /** A copy, because the URL is a slice of the request's body. It and the error would each keep all of that in memory. */
+  /**
+   * Clones the message, because the URL in it is a slice of the request body. Keeping that slice, or the error, would
+   * keep the whole body in memory.
+   */
   #rememberFailure(url: string, { code, message }: OAuthError): void {
     this.#failures.set(hash("sha256", url), structuredClone({ code, message }));
   }
@@ -113,7 +121,8 @@ export class ClientMetadataDocuments {
     } catch (error) {
       if (!lastGood) throw error;
       if (!(error instanceof DocumentUnavailable)) {
-        // Its owner has withdrawn the copy, which a later outage must not bring back.
+        // The document was removed or is now invalid. Invalidate the cached copy, so that a later outage does not
+        // restore it.
         await stored.set({ fetched_at: null }).execute();
         throw error;
       }

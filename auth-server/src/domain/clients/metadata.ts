@@ -10,7 +10,7 @@ const DEFAULT_GRANT_TYPES: GrantType[] = ["authorization_code", "refresh_token"]
 const PERSON_GRANT_TYPES: GrantType[] = [...DEFAULT_GRANT_TYPES, "device_code", "jwt_bearer"];
 const MAX_STORED_BYTES = 8 * 1024;
 
-/** Clients send null and "" for what they have nothing to say about. */
+/** Treats null and "" as absent, because clients send them for fields that they do not set. */
 function optional<S extends z.ZodType>(schema: S): z.ZodType<z.output<S> | undefined> {
   return z.preprocess((value) => (value === null || value === "" ? undefined : value), schema.optional()).optional();
 }
@@ -31,7 +31,7 @@ const publicKey = z.object({
   k: secret,
 });
 
-/** RFC 7591 §2. Any other field is ignored, and so is `scope`: policy is a client's ceiling. */
+/** RFC 7591 §2. Other fields are ignored, including `scope`: only policy limits a client's scopes. */
 const metadataSchema = z.object({
   client_name: optional(z.string()),
   redirect_uris: optional(z.array(z.unknown()).max(100)),
@@ -48,8 +48,8 @@ function invalidMetadata(message: string): OAuthError {
 }
 
 /**
- * Keeps what can be used and drops the rest, since real clients list grants and URIs that they will never use here.
- * It refuses only when nothing is left.
+ * Parses client metadata. It drops unsupported grant types and redirect URIs, because real clients list some that they
+ * never use here, and fails only when none is left.
  */
 export function readMetadata(json: unknown, supportedMethods: readonly string[]): ClientMetadata {
   const { data, error } = metadataSchema.safeParse(json instanceof URLSearchParams ? undefined : json);

@@ -7,14 +7,17 @@ export function isValidRedirectUri(uri: unknown): uri is string {
   return redirectUri.safeParse(uri).success && URL.canParse(String(uri));
 }
 
-/** Apps on a person's machine take whatever port is free (RFC 8252 §7.3). All else must match byte for byte. */
+/**
+ * Ignores the port of a loopback URI, because native apps use any free port (RFC 8252 §7.3). Everything else must match
+ * exactly.
+ */
 export function isRegisteredRedirectUri(uri: string, registered: readonly string[]): boolean {
   const portless = (text: string): string => text.replace(LOOPBACK, (_, host, rest) => `http://${host}${rest ?? "/"}`);
   return isValidRedirectUri(uri) && registered.some((known) => portless(known) === portless(uri));
 }
 
 export interface Destination {
-  /** On `loopback` and `app`, any program on the person's machine could be the one that answers. */
+  /** With `loopback` and `app`, any program on the person's machine could receive the redirect. */
   kind: "web" | "loopback" | "app";
   /** The host, or an app's scheme with its colon. */
   host: string;
@@ -26,7 +29,7 @@ export function destinationOf(uri: string): Destination {
   return { kind: isLoopbackHost(hostname) || hostname.endsWith(".localhost") ? "loopback" : "web", host: hostname };
 }
 
-/** How a list of hosts names it: `localhost` stands for every spelling of loopback. */
+/** The URI's name in a host allowlist. `localhost` matches every loopback address. */
 export function allowlistNameOf(uri: string): string {
   const { kind, host } = destinationOf(uri);
   return kind === "loopback" ? "localhost" : host;

@@ -32,7 +32,10 @@ import {
 } from "./store.ts";
 
 const MAX_MARGIN_MS = 5 * 60_000;
-/** A server that refuses every credential must not have each call refresh one. */
+/**
+ * A rejected credential is refreshed only after this age. Otherwise a server that rejects all credentials would cause a
+ * refresh on every call.
+ */
 const MIN_REFRESH_AGE_MS = 10_000;
 const RETRY_DELAY_MS = 2000;
 const REFRESH_WAIT_MS = 8000;
@@ -48,7 +51,10 @@ export interface CredentialBrokerDependencies
   metrics: Metrics;
 }
 
-/** How long until it expires, and until it is due to be refreshed: with a quarter of its life left, or five minutes. */
+/**
+ * The time until the credential expires, and until it is due for a refresh. It is due when a quarter of its lifetime is
+ * left, or five minutes if that is less.
+ */
 function timesOf({ issued_at, expires_at, now }: AccountSnapshot): { validForMs: number; freshForMs: number } {
   if (!expires_at) return { validForMs: Infinity, freshForMs: Infinity };
   const validForMs = expires_at.getTime() - now.getTime();
@@ -58,7 +64,7 @@ function timesOf({ issued_at, expires_at, now }: AccountSnapshot): { validForMs:
   };
 }
 
-/** Lends people's credentials to sidecars, and refreshes them when they are due. */
+/** Gives people's third-party credentials to sidecars, and refreshes them when they are due. */
 export class CredentialBroker {
   readonly #log: Logger;
   readonly #refreshing = new Set<Promise<void>>();
@@ -99,7 +105,7 @@ export class CredentialBroker {
         credential = decryptCredential(masterKey, chosen);
       } catch (error) {
         if (!(error instanceof CredentialDecryptionError)) throw error;
-        // The person is offered the link, and the row stays as it is for a replica that has the key.
+        // Offer the person the link URL. Leave the row unchanged, because another replica may have the key.
         this.#log.error({ server: serverRef, cause: error.message }, "an account cannot be lent");
         return {
           ...answer,
@@ -111,7 +117,7 @@ export class CredentialBroker {
         request.rejected === chosen.edition && chosen.now.getTime() - chosen.issued_at.getTime() > MIN_REFRESH_AGE_MS;
       const isDue = credential?.refreshToken ? freshForMs <= 0 || isRejected : validForMs <= 0 || !credential;
       const isPaused = chosen.lease === null && chosen.leased_until !== null && chosen.leased_until > chosen.now;
-      // The old token may stop working with the refresh, so it is lent only where that has failed or is slow.
+      // A refresh may invalidate the old token, so return the old token only if the refresh has failed or is slow.
       if (isDue && !isPaused && performance.now() < deadline) {
         if (chosen.lease === null || (chosen.leased_until ?? 0) < chosen.now)
           this.#startRefresh(deps, connector, chosen);
@@ -138,7 +144,9 @@ export class CredentialBroker {
     }
   }
 
-  /** A refresh goes on whether or not anyone waits for it, and a shutdown must. */
+  /**
+   * For shutdown, which must not lose a rotated refresh token. A refresh continues even after its request has ended.
+   */
   async waitForRefreshes(): Promise<void> {
     await Promise.all(this.#refreshing);
   }
@@ -189,7 +197,7 @@ export class CredentialBroker {
   }
 }
 
-/** Only a pod of the server itself, and only for a token that is good there now. */
+/** Requires a pod of the server itself, and a person's access token that is currently valid for that server. */
 async function authorizeRequest(
   deps: CredentialBrokerDependencies,
   serverRef: string,

@@ -27,7 +27,7 @@ type Metadata = z.output<typeof metadata>;
 
 export const withoutTrailingSlash = (text: string): string => text.replace(/\/$/, "");
 
-/** Finds a provider's URLs. What an issuer once said is used for as long as it cannot be asked again. */
+/** Discovers a provider's endpoints. Stale metadata is used for as long as the issuer is unavailable. */
 export class EndpointDiscovery {
   readonly #known: LRUCache<string, Metadata>;
 
@@ -55,7 +55,7 @@ export class EndpointDiscovery {
   }
 }
 
-/** OpenID Connect Discovery, and then RFC 8414. */
+/** Tries OpenID Connect Discovery, and then RFC 8414. */
 async function discover(fetcher: SsrfSafeClient, issuer: string): Promise<Metadata> {
   const { origin, pathname } = new URL(issuer);
   for (const place of [

@@ -4,12 +4,12 @@ import type { Database } from "../../platform/database/tables.ts";
 import { TOKEN_TIMEOUT_MS } from "./oauth-client.ts";
 import type { Account, AccountChange } from "./store.ts";
 
-/** Longer than all the requests to a provider that its holder may make. */
+/** Longer than all the provider requests that the lease's holder may make. */
 const LEASE_MS = 3 * TOKEN_TIMEOUT_MS;
 
 /**
- * Providers rotate their refresh tokens and punish a second use, so one request across all replicas talks to them. It
- * holds a lease and not a lock, which would keep a connection for as long as the provider takes.
+ * Lets only one request across all replicas use an account's refresh token, because providers rotate refresh tokens and
+ * treat reuse as theft. It is a lease because a lock would hold a database connection while the provider responds.
  */
 export class AccountLease {
   readonly account: Account;
@@ -18,7 +18,10 @@ export class AccountLease {
     this.account = account;
   }
 
-  /** Undefined if another has it, if it is too soon after a failure, or if the account is no longer as it was seen. */
+  /**
+   * Returns undefined if the lease is taken, if a recent failure's retry delay has not passed, or if the account has
+   * changed since it was read.
+   */
   static async acquire(db: Database, { id, edition }: Account): Promise<AccountLease | undefined> {
     const account = await db
       .updateTable("accounts")
@@ -30,7 +33,7 @@ export class AccountLease {
     return account && new AccountLease(account);
   }
 
-  /** False if the account has been linked again meanwhile. */
+  /** Returns false if the lease was lost, as when the account has been linked again. */
   async write(db: Database, change: AccountChange): Promise<boolean> {
     const { id, lease } = this.account;
     const update = db

@@ -11,7 +11,10 @@ export function linkPath(serverRef: string): string {
   return `/link/${serverRef}`;
 }
 
-/** It tells whom it was made for to no one but the auth server, and lets no one in. */
+/**
+ * The URL at which a person links an account. Its `for` tag is a MAC of the subject: only the auth server can check it,
+ * and it grants no access.
+ */
 export function linkUrlOf({ issuer, masterKey }: LinkUrlDependencies, serverRef: string, subject: string): string {
   return `${issuer}${linkPath(serverRef)}?for=${masterKey.derive("link", serverRef, subject).slice(0, TAG_LENGTH)}`;
 }

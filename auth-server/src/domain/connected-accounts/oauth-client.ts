@@ -12,10 +12,10 @@ import type { Connector } from "../tokens/resources.ts";
 import { type EndpointDiscovery, type Endpoints, withoutTrailingSlash } from "./endpoints.ts";
 import { basicAuthOf, type Credential, PROVIDER_QUIRKS } from "./provider-quirks.ts";
 
-/** Long, since a rotated refresh token is lost with an answer that is not waited for. */
+/** Long, because timing out could lose the response with the only copy of a rotated refresh token. */
 export const TOKEN_TIMEOUT_MS = 20_000;
 const MAX_LIFETIME_SECONDS = 10 * 365 * 86_400;
-/** Only these say that the person must link again. A wrong client secret, like an outage, says nothing of them. */
+/** Only these errors mean that the person must link the account again. A wrong client secret or an outage does not. */
 const PERMANENT_ERRORS = [
   "invalid_grant",
   "interaction_required",
@@ -45,7 +45,7 @@ export interface ConnectorClientDependencies {
   serverHttpClient: SsrfSafeClient;
 }
 
-/** It has the provider's code and never its words, which may repeat a token. */
+/** Includes the provider's error code but never its description, which may contain a token. */
 export class ProviderError extends Error {
   readonly code: string | undefined;
   readonly isPermanent: boolean;
@@ -66,7 +66,13 @@ export function isValidCredential(value: unknown): value is string {
   return typeof value === "string" && value.length <= 8000 && CREDENTIAL_PATTERN.test(value);
 }
 
-/** The third party of one connector. */
+/**
+ * The OAuth client for one connector's provider.
+ *
+ * Sign-in uses openid-client, but this does not, because common providers do not follow the RFCs: GitHub and Slack send
+ * errors with status 200, Slack nests the user's token, and GitHub revokes with `DELETE`. openid-client would need a
+ * response shim for each of them, and an adapter to send its requests through `SsrfSafeClient`.
+ */
 export class ConnectorOAuthClient {
   readonly #oauth: OAuthConnectorSpec;
   readonly #endpoints: Endpoints;
@@ -125,7 +131,7 @@ export class ConnectorOAuthClient {
     return url.href;
   }
 
-  /** RFC 9207: a provider that says that it names itself in each answer must have done so. */
+  /** Checks `iss` against mix-up attacks (RFC 9207). It is required if the provider advertises that it sends it. */
   hasExpectedIssuer(answer: URLSearchParams): boolean {
     const [named, { issuer }] = [answer.get("iss"), this.#oauth];
     if (named === null) return !this.#endpoints.sendsIssParameter;
@@ -144,7 +150,7 @@ export class ConnectorOAuthClient {
     };
   }
 
-  /** Some providers give no new refresh token, and the old one then stays. */
+  /** Keeps the old refresh token if the provider does not return a new one. */
   async refresh(refreshToken: string): Promise<IssuedCredential> {
     const { issued } = await this.#requestToken({ grant_type: "refresh_token", refresh_token: refreshToken });
     return { ...issued, refreshToken: issued.refreshToken ?? refreshToken };
@@ -161,7 +167,7 @@ export class ConnectorOAuthClient {
       const isDone = reply.status < 300 && Object(reply.json).error === undefined;
       const isUnknownThere =
         ALREADY_REVOKED.includes(refusal.code ?? "") || (this.revocationNeedsValidToken && reply.status === 404);
-      // Some revoke only refresh tokens, and that one has gone first.
+      // Some providers can revoke only refresh tokens, and the refresh token was revoked first.
       const isLeftToExpire = at > 0 && refusal.code === "unsupported_token_type";
       if (!isDone && !isUnknownThere && !isLeftToExpire) throw refusal;
     }
@@ -180,7 +186,7 @@ export class ConnectorOAuthClient {
     };
   }
 
-  /** GitHub and Slack give their errors with the status 200. */
+  /** Success is decided by the token's presence, because GitHub and Slack send errors with status 200. */
   async #requestToken(
     form: Record<string, string>,
   ): Promise<{ issued: IssuedCredential; json: Record<string, unknown> }> {
@@ -202,7 +208,10 @@ export class ConnectorOAuthClient {
     };
   }
 
-  /** It only labels an account and tells it from the same person's others, so nothing here is verified, and it may fail. */
+  /**
+   * Finds an id and a label for the account. They only distinguish one person's accounts, so nothing is verified and
+   * failures are ignored.
+   */
   async #identify(idToken: unknown, accessToken: string): Promise<{ id?: unknown; label?: unknown }> {
     const read = (claims: unknown): { id?: unknown; label?: unknown } => {
       const { sub, id, email, preferred_username, login, name } = Object(claims);

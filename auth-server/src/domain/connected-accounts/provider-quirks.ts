@@ -9,21 +9,21 @@ export interface Credential {
 
 type Json = Record<string, unknown>;
 
-/** Where a provider parts from RFC 6749 and RFC 7009. */
+/** How a provider deviates from RFC 6749 and RFC 7009. A connector selects one with its `dialect`. */
 interface ProviderQuirks {
   scopeParameter(scopes: string[]): Record<string, string>;
-  /** The part of a token reply that has the person's token. */
+  /** The part of a token response that has the person's token. */
   tokenIn(reply: Json): Json;
-  /** Who it is, where the token reply says. */
+  /** The account's identity, if the token response includes it. */
   identityIn?(reply: Json): { id: string; label: unknown } | undefined;
-  /** `post` is a form from the authenticated client. */
+  /** `post` builds a form request with client authentication. */
   revocationRequests(
     credential: Credential,
     url: string,
     client: ProviderClientCredentials,
     post: (form: Record<string, string>) => OutboundRequest,
   ): [string, OutboundRequest][];
-  /** Whether revoking takes an access token that has not expired. */
+  /** Whether revocation requires an unexpired access token. */
   revocationNeedsValidToken?: true;
 }
 
@@ -59,7 +59,7 @@ export const PROVIDER_QUIRKS: Record<OAuthConnectorSpec["dialect"], ProviderQuir
       ],
     ],
   },
-  // Its `scope` and the token at the top of its first reply are the bot's, which everyone shares.
+  // Slack's `scope` parameter, and the top-level token in its first response, belong to the bot that all users share.
   Slack: {
     scopeParameter: (scopes) => ({ user_scope: scopes.join(",") }),
     tokenIn: (reply) => (reply.token_type === "user" ? reply : Object(reply.authed_user)),

@@ -47,8 +47,8 @@ export function credentialColumnsOf(
 export class CredentialDecryptionError extends Error {}
 
 /**
- * Its owner and its binding are sealed with it, so that editing the row leads it to no one else and nowhere else. It
- * throws if it cannot be opened, since another replica may have the key.
+ * The subject and the binding are encrypted with the credential, so editing the row cannot give it to another person or
+ * provider: a mismatch returns undefined. Throws if decryption fails, because another replica may have the key.
  */
 export function decryptCredential(
   masterKey: MasterKey,
@@ -68,7 +68,10 @@ export function accountEventOf(
   return { type, server: server_ref, subject, ...more, details: { account: id, label } };
 }
 
-/** Every change that a sidecar must learn of is made in here. It revokes what they hold, and leaves the person one default. */
+/**
+ * Every change that sidecars must see goes through this function. It revokes the credentials that they have cached, and
+ * ensures that the person has one default account.
+ */
 export function changeAccounts<T>(
   db: Database,
   owner: AccountOwner,
@@ -111,14 +114,17 @@ function uniqueLabel(wanted: string, others: Account[]): string {
 export interface LinkOptions {
   subject: string;
   username?: string;
-  /** The person's own. */
+  /** The label that the person chose. */
   label?: string;
-  /** The id of a key, or of an account that does not work, that this is to stand in for. */
+  /** The id of the account to replace. It must be an API key, or an account that no longer works. */
   replaces?: string;
   requestId: string;
 }
 
-/** The same account at the provider, linked again, keeps its id. Its former tokens are not revoked: at some, that ends the new ones. */
+/**
+ * Linking the same provider account again keeps its id. The old tokens are not revoked, because some providers would
+ * revoke the new ones too.
+ */
 export function linkAccount(
   { db, masterKey }: { db: Database; masterKey: MasterKey },
   connector: Connector,
@@ -188,7 +194,7 @@ async function clearDefault(transaction: Database, accounts: Account[]): Promise
   );
 }
 
-/** Another person's looks like none at all. */
+/** Another person's account gives `not_found`. */
 export async function findOwnAccount(db: Database, subject: string, id: string): Promise<Account> {
   const query = db.selectFrom("accounts").selectAll().where("state", "!=", "unlinked");
   const account =
@@ -223,7 +229,7 @@ export function updateAccount(
   });
 }
 
-/** From its commit on, no call carries it. Its provider is told afterwards. */
+/** Once this commits, no call uses the credential. A background job then revokes it at the provider. */
 export function unlinkAccount(db: Database, account: Account, by: Partial<AuditEventInput>): Promise<void> {
   return changeAccounts(db, account, async (transaction, accounts) => {
     if (!accounts.some(({ id }) => id === account.id)) return;
@@ -232,7 +238,7 @@ export function unlinkAccount(db: Database, account: Account, by: Partial<AuditE
       .set({ state: "unlinked", used_at: NOW })
       .where("id", "=", account.id)
       .execute();
-    // By its id too, which ends what is under way with it.
+    // Also revoke the account's id, which ends the in-flight calls that use it.
     await revokeCachedCredentials(transaction, account.server_ref, [account.id]);
     await enqueueAuditEvents(transaction, accountEventOf("account.unlinked", account, by));
   });

@@ -66,7 +66,7 @@ async function unlinkAbandoned(db: Database): Promise<void> {
     for (const account of await accounts.execute()) await unlinkAccount(db, account, { reason });
 }
 
-/** Before a person links again: afterwards, revoking their former tokens could end the new ones. */
+/** Call this before a person links an account. Revoking their old tokens afterwards could also revoke the new ones. */
 export async function finishPendingUnlinks(deps: UnlinkingDependencies, log: Log, owner: AccountOwner): Promise<void> {
   const waiting = await deps.db
     .updateTable("accounts")
@@ -93,7 +93,7 @@ async function finishUnlinking(deps: UnlinkingDependencies, log: Log, due: Accou
         );
         return waitedMs > GIVE_UP_MS ? "provider_failed" : "later";
       });
-      // Each pause is about as long as all before it.
+      // Exponential backoff: each delay is about as long as all the earlier ones together.
       if (reason === "later")
         return void (await lease.release(db, Math.min(Math.max(waitedMs, JOB_INTERVAL_MS), DAY_MS / 24)));
       await db.transaction().execute(async (transaction) => {
@@ -105,14 +105,16 @@ async function finishUnlinking(deps: UnlinkingDependencies, log: Log, due: Accou
   );
 }
 
-/** Resolves to why it could not be done, if it never can. */
+/**
+ * Returns undefined once the credential is revoked, or the reason why it never can be. Throws if a retry may succeed.
+ */
 async function revokeAtProvider(deps: UnlinkingDependencies, lease: AccountLease): Promise<string | undefined> {
   const { slowDb: db, masterKey, resources } = deps;
   const { account } = lease;
   let credential = decryptCredential(masterKey, account);
   const connector = (await resources.byRef(account.server_ref))?.connector;
   if (!credential) return "nothing";
-  // Neither may the old token go to the new URLs, nor the new client's secret to the old ones.
+  // Never send the old token to the new URLs, or the new client secret to the old URLs.
   if (connector?.binding !== account.binding) return "connector_changed";
   if (!connector.oauth) return "nothing";
   const provider = await ConnectorOAuthClient.of(deps, connector);

@@ -8,7 +8,7 @@ export interface AccountView {
   id: string;
   label: string;
   isDefault: boolean;
-  /** False if it must be linked again. */
+  /** False if the account must be linked again. */
   works: boolean;
   linkedAt: Date;
 }
@@ -17,7 +17,7 @@ export interface AccountView {
 export interface ConnectorView {
   server: { ref: string; name: string };
   provider: string;
-  /** Absent if they can link no more here: the connector, or their access, is gone. */
+  /** Absent if the person can no longer link accounts here, because the connector or their access was removed. */
   linkUrl?: string;
   takesKeys: boolean;
   accounts: AccountView[];
@@ -34,7 +34,10 @@ export function accountViewOf(account: Account, connector: Connector | undefined
   return { id, label, isDefault, works: isAccountUsable(account, connector), linkedAt };
 }
 
-/** Those of the servers that grant them something, and any other for which they still have an account to unlink. */
+/**
+ * The connectors of the servers that the person may use, and of any other server where they still have an account to
+ * unlink.
+ */
 export async function connectorsOf(
   { db, resources, issuer }: ConnectorViewDependencies,
   person: Person,

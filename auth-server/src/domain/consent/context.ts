@@ -10,11 +10,11 @@ export interface ScopeView {
   name: string;
   description?: string;
   permits: string[];
-  /** The scopes that come with it, ticked or not. */
+  /** The scopes that this one includes, even if they are not selected. */
   implies: string[];
 }
 
-/** All that a consent page shows: ours, or one's own, which gets it as JSON. */
+/** What a consent page shows. A custom consent page gets it as JSON. */
 export interface ConsentContext {
   person: { subject: string; username?: string; displayName: string };
   client: {
@@ -22,12 +22,15 @@ export interface ConsentContext {
     name: string;
     verified: boolean;
     source: Client["source"];
-    /** Who stands behind the name: an OAuthClient's namespace, or a metadata document's host. */
+    /** Who chose the name: an OAuthClient's namespace, or a metadata document's host. */
     publisher?: string;
   };
-  /** `params` are the values in its URL, and `facts` what its application says of them. */
+  /** `params` are the values in the server's URL, and `facts` come from its `validateUrl`. */
   server: { url: string; name: string; params?: Params; facts?: Fact[] };
-  /** One of these two. A page must show the code, for the person to compare with the one that their agent shows. */
+  /**
+   * Either `redirect` or `device` is set. A page must show the user code, so that the person can compare it with their
+   * agent's.
+   */
   redirect?: Destination & { uri: string };
   device?: { userCode: string };
   scopes: ScopeView[];

@@ -10,7 +10,7 @@ import { generateSecret, hashGeneratedSecret } from "../../platform/keys/secret-
 export const DEVICE_LIFETIME_SECONDS = 600;
 export const POLL_SECONDS = 5;
 
-/** RFC 8628 §6.1: no vowels, so no words, and nothing that looks like a digit. */
+/** RFC 8628 §6.1: no vowels, so that a code cannot spell a word, and no letters that look like digits. */
 const LETTERS = "BCDFGHJKLMNPQRSTVWXZ";
 
 export type DeviceCode = Selectable<Tables["device_codes"]> & { now: Date };
@@ -20,7 +20,7 @@ export interface DeviceCodeDependencies {
   masterKey: MasterKey;
 }
 
-/** As it is shown, however it was typed. */
+/** Normalises what a person typed to the form `BCDF-GHJK`. */
 export function formatUserCode(typed: string): string {
   return typed
     .slice(0, 64)
@@ -53,7 +53,7 @@ export async function issueDeviceCodes(
   }
 }
 
-/** Only one that still waits for an answer. */
+/** Finds only a code that is neither answered nor expired. */
 export function findByUserCode(
   { db, masterKey }: DeviceCodeDependencies,
   userCode: string,
@@ -69,7 +69,10 @@ export function findDeviceCode(db: Database, hash: string): Promise<DeviceCode |
   return db.selectFrom("device_codes").selectAll().select(NOW.as("now")).where("hash", "=", hash).executeTakeFirst();
 }
 
-/** True for the first answer. After a yes the code is found among the grants, so its row goes. */
+/**
+ * Returns true only for the first decision. An allowed code's row is deleted, because its grant stores the code from
+ * then on.
+ */
 export async function decideDeviceCode(transaction: Database, hash: string, isAllowed: boolean): Promise<boolean> {
   const codes = transaction.updateTable("device_codes").set({ is_denied: true }).where("hash", "=", hash);
   const { numUpdatedRows } = await codes

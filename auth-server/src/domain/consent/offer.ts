@@ -21,17 +21,17 @@ import { expandRequested } from "../tokens/scopes.ts";
 import { callValidateUrl, type Fact, type ValidateUrlDependencies } from "../tokens/validate-url.ts";
 import { consentPath, type PendingAuthorization, saveAudience } from "./pending.ts";
 
-/** What this person can give this client, by the policy of the moment. */
+/** What this person can grant to this client under the current policy. */
 export interface ConsentOffer {
   request: AuthorizationRequest;
   person: Person;
   client: Client;
-  /** Absent where the client named no server, and the person has none. */
+  /** Absent if the client named no server and the person may use none. */
   resource?: Resource;
   scopes: Set<string>;
   /** From the server's `validateUrl`. */
   facts?: Fact[];
-  /** Where the server has a connector: the labels of the accounts that work, and where to link one and come back. */
+  /** Set if the server has a connector: the labels of the usable accounts, and the URL to link one and return here. */
   connector?: { provider: string; linked: string[]; linkUrl: string };
 }
 
@@ -40,7 +40,7 @@ export interface ConsentOfferDependencies extends ValidateUrlDependencies {
   resources: Resources;
 }
 
-/** Looked up at each step, since a client can be changed or removed while a person decides. */
+/** Call this at each step, because the client can be changed or removed while the person decides. */
 export async function clientOfRequest(
   deps: { clients: ClientDirectory },
   request: AuthorizationRequest,
@@ -67,7 +67,7 @@ export async function consentOfferOf(
   if (!resource) return { request, person, client, scopes: new Set() };
   if (!request.audience) await saveAudience(deps.db, pending, resource.audience);
 
-  // A request with none of the server's scopes, such as `openid` alone, is one with no scope: it asks for all.
+  // A request with none of the server's scopes, such as `openid` alone, asks for all of them.
   const asked = expandRequested(resource.policy, request.scopes);
   const grantable = grantableScopesOn(resource, { ...client, person });
   return {
@@ -96,7 +96,10 @@ async function connectorOf(
   };
 }
 
-/** The only server that the person may use through this client, or else the only one of those that the scopes name. */
+/**
+ * Picks the only server that the person may use through this client. If there are several, picks the only one that has
+ * a requested scope.
+ */
 async function inferResource(
   { resources }: { resources: Resources },
   { scopes }: AuthorizationRequest,
@@ -113,7 +116,7 @@ async function inferResource(
   return requireConcreteUrl(only);
 }
 
-/** What a grant of `chosen` would hold. Nothing can be chosen that was not offered. */
+/** The consent that results from choosing these scopes. Scopes that were not offered are ignored. */
 export function consentOf(
   { request, person, client, resource, scopes }: ConsentOffer,
   chosen: string[],
@@ -125,8 +128,8 @@ export function consentOf(
 }
 
 /**
- * Safe only where no one else could use the code (RFC 8252 §8.6): any program on a person's machine can give a public
- * client's id and listen on loopback, or claim its scheme.
+ * Whether an earlier consent covers this request. Skipping the page is safe only if no one else could use the code (RFC
+ * 8252 §8.6), and any local program can send a public client's id and listen on loopback or register its scheme.
  */
 export async function canSkipConsent({ db }: { db: Database }, offer: ConsentOffer): Promise<boolean> {
   const { request, client, scopes } = offer;

@@ -18,8 +18,8 @@ export function pendingIdIn(path: string): string | undefined {
 }
 
 /**
- * Resolves to its id, which is of no use in another browser. A new browser's is tied to it only at sign-in: of two tabs
- * that open at once, each is given a cookie and one loses it.
+ * Stores the request and returns its id, which works only in that browser. For a new browser, pass null and bind it at
+ * sign-in: if two tabs open at once, each gets a cookie and one overwrites the other.
  */
 export async function savePending(
   db: Database,
@@ -50,7 +50,7 @@ export async function findPending(
     .executeTakeFirst();
 }
 
-/** False if another browser was first. */
+/** Returns false if another browser was bound first. */
 export async function bindToBrowser(
   db: Database,
   { id, browser_hash }: PendingAuthorization,
@@ -67,7 +67,7 @@ export async function bindToBrowser(
   );
 }
 
-/** So that what the person answers is what they were shown. */
+/** Stores the inferred audience, so that the person consents to the server that they were shown. */
 export async function saveAudience(
   db: Database,
   { id, request }: PendingAuthorization,
@@ -77,12 +77,15 @@ export async function saveAudience(
   await db.updateTable("authorizations").set({ request: fixed }).where("id", "=", id).execute();
 }
 
-/** True for the one caller that may answer it. */
+/** Returns true for exactly one caller, which may then answer the request. */
 export async function closePending(db: Database, { id }: PendingAuthorization): Promise<boolean> {
   return (await db.deleteFrom("authorizations").where("id", "=", id).executeTakeFirst()).numDeletedRows > 0n;
 }
 
-/** A secret with which a consent page of one's own may decide this request for this person. It replaces any other. */
+/**
+ * Issues the secret that lets a custom consent page decide this request for this person. It replaces any earlier
+ * ticket.
+ */
 export async function issueTicket(db: Database, { id }: PendingAuthorization, subject: string): Promise<string> {
   const ticket = generateSecret();
   const row = { subject, ticket_hash: hashGeneratedSecret(ticket), decision: null };
@@ -95,7 +98,7 @@ export function findByTicket(db: Database, ticket: string): Promise<PendingAutho
   return query.where("ticket_hash", "=", hashGeneratedSecret(ticket)).executeTakeFirst();
 }
 
-/** Spends the ticket. False if it has been spent or replaced meanwhile. */
+/** Consumes the ticket. Returns false if it has already been used or replaced. */
 export async function recordDecision(
   db: Database,
   { ticket_hash }: PendingAuthorization,

@@ -2,7 +2,7 @@ import type { GrantType } from "../../platform/database/column-types.ts";
 
 const URN = "urn:ietf:params:oauth:grant-type:";
 
-/** As an OAuthClient spells each, and as OAuth does. */
+/** Maps each grant type's name in an OAuthClient to its OAuth `grant_type`. */
 export const GRANT_TYPES = {
   authorization_code: "authorization_code",
   refresh_token: "refresh_token",

@@ -19,7 +19,10 @@ export interface Consent {
   scopes: string[];
 }
 
-/** A device has the code already. Until the code is used, the grant lasts no longer than it does. */
+/**
+ * Creates a grant that expires with its code, unless the code is redeemed. In the device flow, the device code is that
+ * code.
+ */
 export async function createGrant(
   db: Database,
   consent: Consent,
@@ -58,17 +61,19 @@ export function findGrant(db: Database, column: "id" | "code_hash", value: strin
   return db.selectFrom("grants").selectAll().select(NOW.as("now")).where(column, "=", value).executeTakeFirst();
 }
 
-/** A revoked grant has expired too. */
 export function isGrantActive({ expires_at, revoked_at, now }: Grant): boolean {
   return revoked_at === null && expires_at > now;
 }
 
-/** An OAuthClient that was made again inherits nothing. One that pins a URL takes over what the document was granted. */
+/**
+ * A recreated OAuthClient does not inherit grants. An OAuthClient that overrides a metadata document does inherit the
+ * document's.
+ */
 export function belongsTo({ client_id, client_uid }: Grant, client: Client): boolean {
   return client_id === client.clientId && (client_uid === null || client_uid === client.uid);
 }
 
-/** Whether the person has a live grant for just this, or for more. */
+/** Whether the person has an active grant with at least these scopes. */
 export async function hasConsented(db: Database, consent: Consent): Promise<boolean> {
   const { subject, client, audience, scopes, redirectUri } = consent;
   const row = await db

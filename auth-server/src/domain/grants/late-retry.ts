@@ -1,17 +1,21 @@
 import type { Grant } from "./grants.ts";
 
-// A client that never got the reply to a refresh still holds the token before the live one, and may retry with it late.
+// A client that missed the response to a refresh still has the previous refresh token, and may retry with it after the
+// grace period.
 
 const WINDOW_MS = 7 * 24 * 60 * 60_000;
-/** A grace shorter than this asks for tokens that work only once, so it allows no late retry either. */
+/** A shorter grace period means single-use refresh tokens, so it also disables late retries. */
 const MIN_GRACE_MS = 1000;
 /**
- * A thief and the owner who take turns are each one token behind at every refresh, and without this limit would never
- * be detected. A client seldom loses more replies than this in a row.
+ * Without this limit, an attacker and the real client who refresh alternately would never be detected: each is always
+ * one token behind. A client rarely loses more responses than this in a row.
  */
 const MAX_IN_A_ROW = 3;
 
-/** Whether the token of this generation may be used after its grace. Using the live token replaces it, so that is unused. */
+/**
+ * Whether this generation's token may be used after the grace period. Only the previous generation may, which implies
+ * that the current token has never been used.
+ */
 export function allowsLateRetry(grant: Grant, generation: number, graceMs: number): boolean {
   const [retiredAt] = grant.refresh_retirements;
   if (graceMs < MIN_GRACE_MS || generation !== grant.refresh_generation - 1 || !retiredAt) return false;

@@ -20,14 +20,14 @@ export interface GrantSummary {
   scopes: string[];
   redirectUri?: string;
   createdAt: Date;
-  /** When it last yielded a token. */
+  /** When a token was last issued from the grant. */
   lastUsedAt?: Date;
   expiresAt: Date;
   revokedReason?: RevocationReason;
 }
 
 export interface Paging {
-  /** Also what has expired or been revoked, for the day that it is kept. */
+  /** Include expired and revoked grants, which are kept for a day. */
   all?: boolean;
   cursor?: string;
   limit: number;
@@ -36,7 +36,7 @@ export interface Paging {
 const STATE = sql<GrantSummary["state"]>`case when revoked_at is not null then 'revoked'
   when expires_at <= now() then 'expired' when last_used_at is null then 'pending' else 'active' end`;
 
-/** Those with this subject or username who have a grant, and may never have signed in. */
+/** The subjects of the grants with this subject or username. These people may never have signed in. */
 export async function subjectsWithGrants(db: Database, name: string): Promise<string[]> {
   const query = db.selectFrom("grants").select("subject").distinct();
   return (await query.where((where) => where("subject", "=", name).or("username", "=", name)).execute()).map(
@@ -44,7 +44,7 @@ export async function subjectsWithGrants(db: Database, name: string): Promise<st
   );
 }
 
-/** The newest first. */
+/** Newest first. */
 export async function listGrants(
   db: Database,
   filter: GrantFilter,

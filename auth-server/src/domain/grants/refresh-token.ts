@@ -7,9 +7,9 @@ const NEXT = "next refresh token";
 const MAX_CANDIDATES = 64;
 
 /**
- * `<grant>.<generation>.<secret>.<tag>`. Only the live token's hash is stored. Each secret is derived from the one
- * before, so the holder of a retired token can be given the live one; and the tag tells a replay of any earlier
- * generation from a guess, with no row for each.
+ * A rotating refresh token: `<grant>.<generation>.<secret>.<tag>`. Only the current token's hash is stored. Each secret
+ * is derived from the previous one, so a client with a replaced token can be given the current one. The tag is a MAC,
+ * which distinguishes a replay of an old generation from a guess without storing each generation.
  */
 export class RefreshToken {
   readonly grantId: string;
@@ -28,7 +28,7 @@ export class RefreshToken {
     return new RefreshToken(masterKey, grantId, 0, generateSecret());
   }
 
-  /** Only a token that was issued here is read. */
+  /** Returns undefined unless this server issued the token. */
   static parse(masterKey: MasterKey, text: string): RefreshToken | undefined {
     const [, grantId, generation, secret] = FORMAT.exec(text) ?? [];
     if (!grantId || !secret) return undefined;
@@ -57,17 +57,20 @@ export class RefreshToken {
     return new RefreshToken(this.#masterKey, this.grantId, this.generation + 1, secret);
   }
 
-  /** Whether this is of the live generation, or was retired less than `graceMs` ago. */
+  /** Whether this is the current generation, or was replaced less than `graceMs` ago. */
   isWithinGrace(grant: Grant, graceMs: number): boolean {
     const behind = grant.refresh_generation - this.generation;
     const retiredAt = grant.refresh_retirements[behind - 1]?.getTime() ?? Number.NEGATIVE_INFINITY;
     return behind === 0 || Math.max(0, grant.now.getTime() - retiredAt) < graceMs;
   }
 
-  /** The grant's live token, if this is it or leads to it. Whether this one may still be used is the caller's job. */
+  /**
+   * Returns the grant's current token, if it is this one or derives from it. The caller must check that this token may
+   * still be used.
+   */
   liveSuccessorIn(grant: Grant): RefreshToken | undefined {
     const behind = grant.refresh_generation - this.generation;
-    // During a rotation, each step may have been taken with either master key.
+    // During a master key rotation, each generation may have been derived with either key.
     let lines: RefreshToken[] = [this];
     for (let step = 0; step < behind; step++) {
       lines = lines

@@ -6,18 +6,18 @@ import type { Database, Tables } from "../../platform/database/tables.ts";
 import { hasAudience } from "../catalog/audiences.ts";
 import { CLOCK_MARGIN_MS } from "../tokens/revocations.ts";
 
-/** For the audit trail. There is an actor where it is neither the person nor their client. */
+/** For the audit log. `actor` is set if someone other than the person or their client revokes. */
 export interface RevokedBy {
   actor?: string;
   requestId?: string;
 }
 
-/** Grants that match all that is given. */
+/** A grant must match every field that is set. */
 export interface GrantFilter {
   id?: string;
   subjects?: string[];
   clientId?: string;
-  /** With `{}`, that of any workspace. */
+  /** An audience that contains `{}` matches every workspace. */
   audience?: string;
   exceptKind?: GrantKind;
 }
@@ -35,14 +35,16 @@ export function grantsMatching(
     ]);
 }
 
-/** Two revocations would lock the grants of one chain in different orders. */
+/**
+ * Serialises revocations. Two at once could lock the grants of one exchange chain in different orders, and deadlock.
+ */
 const REVOCATION_LOCK = "revoking grants";
 
 type Condition = ReturnType<typeof grantsMatching>;
 
 /**
- * Resolves to how many grants were live. Their access tokens, and all that was exchanged for those, are refused from the
- * moment that this commits.
+ * Revokes grants, and returns how many were active. Once this commits, their access tokens are refused, and so are all
+ * tokens exchanged from those.
  */
 export function revokeGrants(
   db: Database,
@@ -53,7 +55,7 @@ export function revokeGrants(
   return inTransaction(db, (transaction) => revokeFamilies(transaction, grantsMatching(filter), reason, by));
 }
 
-/** The grants stay, so their clients refresh and go on. */
+/** Revokes access tokens but keeps their grants, so clients can refresh and continue. */
 export function revokeAccessTokens(db: Database, filter: GrantFilter): Promise<void> {
   return inTransaction(db, async (transaction) => {
     await revokeExchanged(transaction, filter);
@@ -61,7 +63,10 @@ export function revokeAccessTokens(db: Database, filter: GrantFilter): Promise<v
   });
 }
 
-/** Ends what was exchanged for the tokens of these grants, or for the one with that `jti`. The grants themselves stay. */
+/**
+ * Revokes what was exchanged from these grants' tokens, or only from the token with this `jti`. The grants themselves
+ * stay active.
+ */
 export async function revokeExchanged(transaction: Database, filter: GrantFilter, jti?: string): Promise<void> {
   await lock(transaction, REVOCATION_LOCK);
   const ids = (await lockUnrevoked(transaction, grantsMatching(filter)).execute()).map(({ id }) => id);
@@ -69,7 +74,10 @@ export async function revokeExchanged(transaction: Database, filter: GrantFilter
   if (ids.length > 0) await revokeFamilies(transaction, children, "origin_revoked");
 }
 
-/** Each step is a statement of its own: what was being issued held its grant's row until now, and only a new read sees it. */
+/**
+ * Each step must be a separate statement. A concurrent issuance locks its grant's row until it commits, and only a
+ * later statement can see what it inserted.
+ */
 async function revokeFamilies(
   transaction: Database,
   chosen: Condition,
@@ -94,7 +102,7 @@ async function revokeFamilies(
   return ended.filter(({ was_live }) => was_live).length;
 }
 
-/** In one statement, since there may be a great many and the revocation waits for it. */
+/** Uses one statement, because there may be many grants and the revocation waits for it. */
 async function enqueueRevokedEvents(
   transaction: Database,
   ids: string[],
@@ -110,7 +118,10 @@ async function enqueueRevokedEvents(
     where id = any(${ids}::uuid[]) order by position`.execute(transaction);
 }
 
-/** With those that have lately expired, whose calls may still be running. Locked with ancestors first, as an exchange locks them. */
+/**
+ * Includes recently expired grants, whose calls may still be running. Locks ancestors first, in the same order as token
+ * exchange.
+ */
 function lockUnrevoked(
   transaction: Database,
   condition: Condition,

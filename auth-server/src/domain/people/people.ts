@@ -14,11 +14,17 @@ import { unlinkAllOf } from "../connected-accounts/store.ts";
 import { type RevokedBy, revokeAccessTokens, revokeGrants } from "../grants/revocation.ts";
 import type { IdentityProvider, IdentityProviders, Profile, SignIn } from "./providers/provider.ts";
 
-/** A provider that vouched for someone this recently is not asked again before a consent. */
+/**
+ * Before a consent or an account page, the identity provider is asked again only if its last confirmation is older than
+ * this.
+ */
 export const RECHECK_INTERVAL_MS = 5 * 60_000;
-/** Longer than the three requests to a provider that a recheck may make. */
+/** Longer than the three provider requests that a recheck may make. */
 const LEASE_MS = 70_000;
-/** For so long after a provider vouched for someone, a replica that lacks it may merely be the older of two. */
+/**
+ * If a provider confirmed someone this recently but is not configured here, this may be an old replica in a rolling
+ * update.
+ */
 const ROLLOUT_MS = 15 * 60_000;
 const RECHECK_WAIT_MS = 8000;
 const POLL_MS = 40;
@@ -29,7 +35,7 @@ export interface Person {
   username?: string;
   displayName: string;
   groups: string[];
-  /** How long their sign-in has left, where their provider cannot be asked about them. */
+  /** The time until the sign-in expires. Set only if the identity provider cannot be asked about the person again. */
   remainingMs?: number;
 }
 
@@ -38,7 +44,7 @@ type Change = UpdateObject<Tables, "people">;
 
 const RELEASED = { lease: null, leased_until: null };
 
-/** What each person's provider last said of them. It is the same for all of their sessions and grants. */
+/** Each person's latest profile from their identity provider. All of their sessions and grants share it. */
 export class People {
   readonly #db: Database;
   readonly #masterKey: MasterKey;
@@ -54,11 +60,14 @@ export class People {
     this.#signInLifetimeMs = signInLifetimeMs;
   }
 
-  /** Resolves to their subject. Some providers send a credential only the first time, so the former one then stays. */
+  /**
+   * Returns the person's subject. Keeps the stored credential if there is no new one, because some providers send it
+   * only once.
+   */
   async signIn({ name, issuer }: IdentityProvider, { profile, credential }: SignIn): Promise<string> {
     const subject = personSubject(name, profile.id);
     const before = await this.#read(subject);
-    // Under the same name there is now another provider, whose ids say nothing of the former's.
+    // The provider's name now refers to another issuer, where the same id may be a different person.
     if (before && before.issuer !== issuer) {
       await this.signOutEverywhere([subject], "person_gone");
       await unlinkAllOf(this.#db, [subject], { reason: "person_gone" });
@@ -76,16 +85,18 @@ export class People {
     return subject;
   }
 
-  /** As last heard of. */
+  /** Returns the stored profile, without asking the identity provider. */
   async find(subject: string): Promise<Person | undefined> {
     const row = await this.#read(subject);
     return row && this.#providerOf(row) && this.#remainingMs(row) !== 0 ? this.#personOf(row) : undefined;
   }
 
-  /** Asks their provider, unless it has vouched for them within `maxAgeMs`. Requests that overlap share one answer. */
+  /**
+   * Asks the identity provider, unless it confirmed the person within `maxAgeMs`. Concurrent requests share one answer.
+   */
   async confirm(subject: string, maxAgeMs: number): Promise<Person | undefined> {
     const patience = new AbortController();
-    // The asking goes on after that, so that what the provider answers is not lost.
+    // The provider request continues after this timeout, so that its response is not lost.
     const late = sleep(RECHECK_WAIT_MS, undefined, { signal: patience.signal }).then(() => {
       throw unavailable("The identity provider is slow to answer. Try again.");
     });
@@ -107,11 +118,11 @@ export class People {
     }
   }
 
-  /** Resolves to how many grants were live. */
+  /** Returns how many grants were active. */
   signOutEverywhere(subjects: string[], reason: RevocationReason, by?: RevokedBy): Promise<number> {
     if (subjects.length === 0) return Promise.resolve(0);
     return this.#db.transaction().execute(async (transaction) => {
-      // What the provider vouches for by ID-JAG does not rest on a sign-in.
+      // Grants from an ID-JAG do not depend on a sign-in, so they survive its expiry.
       const isLapse = reason === "sign_in_expired";
       const lapsed = {
         sealed_credential: null,
@@ -121,13 +132,13 @@ export class People {
       };
       await transaction.updateTable("people").set(lapsed).where("subject", "in", subjects).execute();
       await transaction.deleteFrom("sessions").where("subject", "in", subjects).execute();
-      // Not for `person_gone`, which a provider also says of a refresh token that has merely lapsed.
+      // Do not unlink for `person_gone`: a provider gives the same answer when a refresh token has only expired.
       if (reason === "by_admin") await unlinkAllOf(transaction, subjects, { ...by, reason });
       return revokeGrants(transaction, { subjects, exceptKind: isLapse ? "enterprise" : undefined }, reason, by);
     });
   }
 
-  /** Those with this subject or this username. */
+  /** The subjects of the people with this subject or username. */
   async subjectsOf(name: string): Promise<string[]> {
     const query = this.#db.selectFrom("people").select("subject");
     const rows = await query.where((where) => where("subject", "=", name).or("username", "=", name)).execute();
@@ -135,8 +146,9 @@ export class People {
   }
 
   /**
-   * Providers rotate their refresh tokens, and punish a second use, so one request across all replicas asks. It holds
-   * a lease and not a lock, which would keep a connection for as long as the provider takes. False if another has it.
+   * Asks the identity provider about a person. Only one request across all replicas does so, because providers rotate
+   * refresh tokens and treat reuse as theft. It takes a lease, because a lock would hold a database connection while
+   * the provider responds. Returns false if another request has the lease.
    */
   async #recheck(provider: IdentityProvider, row: Row): Promise<boolean> {
     const { subject } = row;
@@ -214,7 +226,10 @@ export class People {
   }
 }
 
-/** A token names its holder's groups, so those of their other apps must not go on naming one that is lost. */
+/**
+ * Tokens contain the username and groups, so revoke all of the person's access tokens when they lose a group or their
+ * username changes.
+ */
 async function revokeOutdatedTokens(
   transaction: Database,
   { subject, username, groups }: Row,

@@ -15,25 +15,27 @@ const YEAR_MS = 365 * 24 * 60 * 60_000;
 /** Of a session cookie's 43 characters, these are random (192 bits). The rest is a MAC of them. */
 const RANDOM_LENGTH = 32;
 
-/** What is known of a session without a query. It is for rate limits only. */
+/** What is known about a session without a database query. Use it only for rate limits. */
 export interface SessionHint {
   hash: string;
   lastSubject: string | undefined;
-  /** Whether the cookie's MAC is right. The cookies of release 0.1.0 have none. */
+  /** Whether the cookie's MAC is valid. Cookies from release 0.1.0 have no MAC. */
   isIssuedHere: boolean;
 }
 
 /**
- * Two cookies, each a random value that is stored only as a hash. `browser` ties a flow and its forms to the browser
- * that began it, and `session` says who is signed in there.
+ * Manages two cookies, each a random value that is stored only as a hash. `browser` binds a flow and its CSRF tokens to
+ * the browser that started it. `session` identifies the signed-in person.
  */
 export class Sessions {
   readonly #db: Database;
   readonly #masterKey: MasterKey;
   readonly #lifetimeMs: number;
-  /** Only an issuer on loopback can be plain HTTP, where not every browser keeps a Secure cookie. */
+  /** False only for a plain HTTP issuer on loopback, where some browsers drop Secure cookies. */
   readonly #isSecure: boolean;
-  /** Whose each session was when this replica last saw it. It is for rate limits only, and signs no one in. */
+  /**
+   * The subject that this replica last saw for each session. It is used only for rate limits, never for authentication.
+   */
   readonly #lastSubjects = new LRUCache<string, string>({ max: 20_000 });
   readonly #ended = new LRUCache<string, true>({ max: 10_000, ttl: 10_000 });
 
@@ -67,7 +69,7 @@ export class Sessions {
     return subject;
   }
 
-  /** The request's session signs no one in, so it is not looked up again for a while. */
+  /** Remembers that the request's session is invalid, so that it is not looked up again for a while. */
   markEnded(reply: FastifyReply): void {
     const hash = this.#readCookieHash(reply, "session");
     if (hash) this.#ended.set(hash, true);

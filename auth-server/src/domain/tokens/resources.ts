@@ -31,12 +31,12 @@ export interface Connector extends NonNullable<ServerProfile["connector"]> {
 export interface Resource {
   ref: string;
   url: string;
-  /** Of its policy. */
+  /** The policy's version. */
   version: string;
-  /** With `{}` in it for a server with workspaces, of which none was named. No token can be for that. */
+  /** Contains `{}` if the server has workspaces and none was named. No token can have such an audience. */
   audience: string;
   serverUrl: ServerUrl;
-  /** Of the workspace. */
+  /** The URL parameters that identify the workspace. */
   params?: Params;
   displayName: string;
   profile: ServerProfile;
@@ -44,13 +44,16 @@ export interface Resource {
   requiresDpop: boolean;
   connector?: Connector;
   policy: Policy;
-  /** Why its stored policy cannot be read. `policy` then grants nothing, and the server is found only for lists. */
+  /** Why the stored policy cannot be read. If set, `policy` grants nothing, and the server appears only in lists. */
   problem?: string;
 }
 
 const STAMP = sql<string>`ref || ':' || version || ':' || xmin`.as("stamp");
 
-/** Every look-up asks Postgres, so that no replica answers from an old policy. Only the indexing is kept. */
+/**
+ * Finds servers. Every lookup queries Postgres, so that no replica uses a stale policy. Only the compiled form is
+ * cached.
+ */
 export class Resources {
   readonly #db: Database;
   readonly #compiled = new LRUCache<string, Resource>({ max: 2000 });
@@ -86,12 +89,15 @@ export class Resources {
     return found.filter((one) => one !== undefined);
   }
 
-  /** The servers with a grant to this person or client, whatever its `via`. */
+  /** The servers that have a grant to this person or client, ignoring `via`. */
   grantedTo(identity: Identity, limit?: number): Promise<Resource[]> {
     return this.#select(sql`subjects && ${subjectsOf(identity)}::text[]`, limit);
   }
 
-  /** The one server that `resource` names (RFC 8707). Some clients send only its origin, which is enough if it is alone there. */
+  /**
+   * The one server that `resource` names (RFC 8707). Some clients send only the origin, which is accepted if it has
+   * exactly one server.
+   */
   async resolve(requested: string[]): Promise<Resource> {
     const audience = soleAudienceOf(requested);
     const exact = await this.find(audience);
@@ -133,7 +139,7 @@ export class Resources {
   }
 }
 
-/** One query reads many servers, so one policy that cannot be read must not throw. */
+/** Does not throw, because one unreadable policy must not fail a query for many servers. */
 function readPolicy(ref: string, stored: unknown): Pick<Resource, "policy" | "problem"> {
   const { data } = compiledPolicy.safeParse(stored);
   if (data) return { policy: new Policy(data, compileCondition) };
@@ -143,24 +149,28 @@ function readPolicy(ref: string, stored: unknown): Pick<Resource, "policy" | "pr
   return { policy: new Policy({ scopes: [], grants: [] }), problem };
 }
 
-/** A 503, since "nothing is granted" would make clients throw their tokens away. */
+/**
+ * Throws a 503 if the policy cannot be read. Answering "nothing is granted" would make clients discard their tokens.
+ */
 export function requireReadablePolicy(resource: Resource): Resource {
   if (resource.problem) throw new OAuthError("temporarily_unavailable", resource.problem);
   return resource;
 }
 
-/** For a server that was found without its URL. */
+/**
+ * For a server that was not found by its full URL. Throws if the URL has parameters, or if the policy cannot be read.
+ */
 export function requireConcreteUrl(resource: Resource): Resource {
   if (!resource.serverUrl.hasParams) return requireReadablePolicy(resource);
   throw new OAuthError("invalid_target", `Give the parameter resource, as ${resource.url} with its values filled in.`);
 }
 
-/** What policy grants there, in that workspace if it is one. */
+/** The scopes that policy grants on this server, or in this workspace. */
 export function grantableScopesOn({ policy, params }: Resource, identity: Identity): Set<string> {
   return policy.grantableTo({ ...identity, params });
 }
 
-/** What a token for it is worth now. */
+/** The token's scopes that the current policy still allows. */
 export function effectiveScopesOn({ policy, params }: Resource, claims: AccessTokenClaims): ReadonlySet<string> {
   return policy.accessOf({ ...callerOf(claims), params }).effective;
 }
@@ -169,7 +179,7 @@ export function ambiguousTarget(): OAuthError {
   return new OAuthError("invalid_target", "A token is for one server: give its URL, once, as the parameter resource.");
 }
 
-/** Clients send the URL that they were given, query and all. No server's URL has a query, so it selects nothing. */
+/** Clients send the URL as it was configured, including any query. Server URLs have no query, so it is ignored. */
 function withoutQuery(resource: string): string {
   return resource.replace(/\?[^#]*/, "");
 }
@@ -182,7 +192,7 @@ function soleAudienceOf(requested: string[]): string {
   return audience;
 }
 
-/** Where a grant has fixed the server, `resource` may only repeat it. */
+/** A grant is for one server, so `resource` must be absent or name that server. */
 export function checkSameResource(requested: string[], audience: string): void {
   if (requested.length === 0 || [audience, new URL(audience).origin].includes(soleAudienceOf(requested))) return;
   throw new OAuthError("invalid_target", `This grant is for ${audience}, and for no other server.`);

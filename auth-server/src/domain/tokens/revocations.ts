@@ -2,18 +2,18 @@ import { type RevocationKeys, RevocationSet } from "@scopeward/core";
 import { sql } from "kysely";
 import type { Database } from "../../platform/database/tables.ts";
 
-/** A revocation outlives its tokens by this much, for a sidecar whose clock is behind. */
+/** A revocation is kept this long after its tokens expire, in case a sidecar's clock is behind. */
 export const CLOCK_MARGIN_MS = 60 * 60_000;
 
 export interface NewRevocation {
   id: string;
   /** Null for every audience. */
   audience: string | null;
-  /** When the last token that the id stands for expires. */
+  /** When the last token that this id covers expires. */
   lastExpiry: Date;
 }
 
-/** False if it was revoked already. */
+/** Returns false if the id was already revoked. */
 export async function addRevocation(db: Database, { id, audience, lastExpiry }: NewRevocation): Promise<boolean> {
   const { numInsertedOrUpdatedRows } = await db
     .insertInto("revocations")

@@ -1,20 +1,20 @@
 import type { Policy } from "@scopeward/core";
 
-/** A semicolon, and what a space or a comma becomes in a client that encodes it twice. A scope's name may hold these. */
+/** A semicolon, or a space or comma that a client has encoded twice. A scope's name may also contain these. */
 const AMBIGUOUS_SEPARATOR = /[+;]|%20|%2C/i;
 
-/** A name that the server does not declare is read as a list, if it has an ambiguous separator. */
+/** Splits each name at ambiguous separators, unless the server declares a scope with exactly that name. */
 export function separateScopes(policy: Policy, names: readonly string[]): string[] {
   return names.flatMap((name) => (policy.scopes.has(name) ? name : splitAmbiguousScope(name)));
 }
 
-/** Those of the server's scopes that a client asks for, with what they imply. */
+/** The server's scopes that a client requests, with the scopes that they imply. */
 export function expandRequested(policy: Policy, names: readonly string[]): Set<string> {
   return policy.expand(separateScopes(policy, names));
 }
 
 export function splitAmbiguousScope(name: string): string[] {
   const parts = name.split(AMBIGUOUS_SEPARATOR).filter(Boolean);
-  // Never none, since an empty list asks for every scope.
+  // Never return an empty list, because that requests every scope.
   return parts.length > 0 ? parts : [name];
 }

@@ -17,7 +17,10 @@ export interface TokenLookupDependencies {
   keys: KeyRing;
 }
 
-/** Like a JWT, a stored token dies with the key that was signing when it was issued. Revocation is the caller's job. */
+/**
+ * Like a JWT, a stored token is invalid once the signing key from its time of issue is deleted. The caller must check
+ * for revocation.
+ */
 export async function findStoredToken(
   db: Database,
   column: "jti" | "digest",
@@ -31,7 +34,7 @@ export async function findStoredToken(
   );
 }
 
-/** The claims of an unexpired access token of ours, in either format. */
+/** The claims of an unexpired access token that this server issued, whether it is a JWT or opaque. */
 export async function readAccessToken(
   { issuer, keys, db }: TokenLookupDependencies,
   token: string,

@@ -8,7 +8,7 @@ import type { Client } from "../clients/client.ts";
 import type { Person } from "../people/people.ts";
 import type { Resource } from "./resources.ts";
 
-/** Not that of an access token, so that nothing takes one for the other. */
+/** Differs from an access token's `typ`, so that neither is accepted as the other. */
 const TOKEN_TYPE = "scopeward-validation+jwt";
 const REFUSAL_STATUSES = [403, 404, 410];
 const MAX_FACTS = 8;
@@ -30,7 +30,10 @@ export class ValidateUrlRefusal extends OAuthError {
   }
 }
 
-/** Asks a server's `validateUrl`, if it has one. Only those whom policy lets in get this far, so no one else can probe it. */
+/**
+ * Calls the server's `validateUrl`, if it has one. Call this only for callers whom policy allows, so that no one else
+ * can probe the URL.
+ */
 export async function callValidateUrl(
   { issuer, keys, serverHttpClient }: ValidateUrlDependencies,
   { profile, params, audience }: Resource,
@@ -67,7 +70,7 @@ export async function callValidateUrl(
     throw new ValidateUrlRefusal(
       `The application refuses ${audience}: ${displayable(message) ?? "it is not known there."}`,
     );
-  // A catch-all page must not pass for a yes.
+  // Require 204 or JSON, so that a catch-all HTML page does not count as approval.
   if (status !== 204 && (status !== 200 || json === undefined))
     throw unavailable(new Error(`it answered ${status}, and not 204 or JSON`));
   return Object.entries(typeof facts === "object" && facts ? facts : {})

@@ -14,7 +14,7 @@ export interface AccountPageView {
   hasRevoked: boolean;
   withDelegated: boolean;
   isAdmin: boolean;
-  /** Absent if the trail cannot be read. */
+  /** Absent if the audit log cannot be read. */
   activity: PersonActivity | undefined;
 }
 

@@ -12,7 +12,7 @@ const OUTCOMES = {
   expired: ["bad", "This has expired."],
 } as const;
 
-/** What cannot be seen, or would reorder the text around it, is spelt out. */
+/** Shows invisible and bidirectional control characters as `\uXXXX`, so that they cannot hide or reorder text. */
 function escapeInvisible(text: string): string {
   const spelt = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return text.replace(/(?![\n ])[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}]/gu, (one) =>

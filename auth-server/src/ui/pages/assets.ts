@@ -6,7 +6,7 @@ import { BASE_STYLE } from "./style.ts";
 
 const STYLE = BASE_STYLE + CONSOLE_STYLE;
 
-/** The query makes a browser fetch a changed style at once. */
+/** The hash in the query makes browsers fetch a changed stylesheet immediately. */
 export const STYLE_PATH = `/assets/style.css?${hash("sha256", STYLE).slice(0, 8)}`;
 export const LOGO_PATH = "/assets/logo";
 
@@ -15,7 +15,7 @@ export function addAssets(app: FastifyInstance, { logo }: Brand): void {
     "/assets/style.css": { type: "text/css; charset=utf-8", body: STYLE },
     [LOGO_PATH]: logo,
   };
-  // An SVG that is opened by itself could otherwise run a script on this origin.
+  // Without this CSP, an SVG that is opened directly could run a script on this origin.
   const policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'; sandbox";
   for (const [path, { type, body }] of Object.entries(assets)) {
     app.get(path, (_request, reply) =>

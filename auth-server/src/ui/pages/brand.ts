@@ -8,7 +8,7 @@ const SHIELD = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
 <path d="M16 2 4 6.5v8.8C4 22.6 9 27.8 16 30c7-2.2 12-7.4 12-14.7V6.5Z" fill="#4f5fe8"/>
 <circle cx="16" cy="13.5" r="3.5" fill="#fff"/><path d="M14.6 15h2.8l1 7.5h-4.8Z" fill="#fff"/></svg>`;
 
-/** By what a file begins with, since a mounted one may have any name. */
+/** The type is detected from the content, because a mounted file may have any name. */
 const SIGNATURES: [RegExp, string][] = [
   [/^\x89PNG/, "image/png"],
   [/^\xff\xd8\xff/, "image/jpeg"],

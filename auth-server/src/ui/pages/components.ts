@@ -3,7 +3,7 @@ import { destinationOf } from "../../domain/clients/redirect-uris.ts";
 import type { ScopeView } from "../../domain/consent/context.ts";
 import { type Html, html } from "./html.ts";
 
-/** Kept apart from the text around it, whichever way it is written. */
+/** Isolates a name, so that right-to-left text in it cannot reorder the text around it. */
 export function bidiIsolate(name: string): Html {
   return html`<bdi>${name}</bdi>`;
 }
@@ -40,7 +40,7 @@ const UNITS: [Intl.RelativeTimeFormatUnit, number][] = [
   ["minute", 60_000],
 ];
 
-/** Relative, since a page with no script cannot know its reader's time zone. */
+/** A relative time, because a page without scripts cannot know the reader's time zone. */
 export function timeAgo(time: Date): Html {
   const elapsed = Date.now() - time.getTime();
   const [unit, ms] = UNITS.find(([, size]) => elapsed >= size) ?? [];
@@ -48,7 +48,7 @@ export function timeAgo(time: Date): Html {
   return html`<time datetime="${time.toISOString()}" title="${time.toUTCString()}">${text}</time>`;
 }
 
-/** For a list of facts. */
+/** Rows for a `<dl class="facts">`. */
 export function paramRows(params: Params = {}): Html[] {
   const labelOf = (name: string): string => name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
   return Object.entries(params).map(

@@ -12,7 +12,7 @@ ${wrongCode && html`<p class="notice bad" role="alert">That code is wrong, has e
 <button class="primary block">Continue</button>
 </form>
 </div>`;
-  // It can lead on to a consent page of one's own.
+  // The form can redirect to a custom consent page.
   return { title: "Connect an agent", body, mayRedirectOffSite: true };
 }
 

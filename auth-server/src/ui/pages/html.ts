@@ -1,4 +1,4 @@
-/** Markup. Only `html` makes it, so text from anywhere else is always escaped. */
+/** Trusted markup. Only the `html` tag creates it, so all other text is escaped, which prevents XSS. */
 class Html {
   readonly markup: string;
 
@@ -18,7 +18,7 @@ function render(part: Part): string {
   return String(part).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-/** Values may stand between tags, or inside an attribute's double quotes. A URL's scheme is the caller's to check. */
+/** Escapes values for use between tags or in double-quoted attributes. The caller must check a URL's scheme. */
 export function html(strings: TemplateStringsArray, ...parts: Part[]): Html {
   return new Html(strings.map((text, index) => text + render(parts[index])).join(""));
 }

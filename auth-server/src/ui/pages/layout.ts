@@ -6,12 +6,12 @@ import { type Html, html } from "./html.ts";
 export interface Page {
   title: string;
   body: Html;
-  /** Beside the brand. */
+  /** Shown in the header, beside the brand. */
   headerAction?: Html;
   isWide?: boolean;
-  /** Between the brand and the body. A page that has one is as wide as the screen allows. */
+  /** Shown between the header and the body. A page with navigation uses the console's wide layout. */
   navigation?: Html;
-  /** Whether a form on it can end at another site. */
+  /** Whether submitting a form on the page can redirect to another site. */
   mayRedirectOffSite?: boolean;
 }
 
@@ -34,7 +34,8 @@ export function sendPage(reply: FastifyReply, { brand }: { brand: Brand }, page:
 ${page.navigation}<main>${page.body}</main>
 </body>
 </html>`;
-  // Chromium holds every redirect after a post to form-action, a client's own later hops too, and those cannot be known.
+  // Chromium applies form-action to every redirect after a POST, including the client's own, which we cannot list in
+  // advance.
   const policy = page.mayRedirectOffSite ? CSP : `${CSP}; form-action 'self'`;
   return reply.header("content-security-policy", policy).type("text/html; charset=utf-8").send(document.markup);
 }

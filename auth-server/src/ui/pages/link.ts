@@ -13,7 +13,7 @@ export interface LinkView {
   resource: Resource;
   connector: Connector;
   accounts: AccountView[];
-  /** The one that this is to stand in for. */
+  /** The account that the new one will replace. */
   replaced?: AccountView;
   csrfToken: string;
   label?: string;

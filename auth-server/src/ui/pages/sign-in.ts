@@ -17,7 +17,8 @@ export interface SignInView {
 export function signInPage(view: SignInView): Page {
   const { providers, hasLocalUsers, requestSummary: asking, problem, isSignedOut } = view;
   const fields = html`${hiddenInput("form_token", view.csrfToken)}${hiddenInput("next", view.next)}`;
-  // After a sign-out the provider must ask who is there, or the next person at this browser would be the same one.
+  // After a sign-out, force a new login at the provider. Otherwise the next person at this browser would be signed in
+  // as the previous one.
   const askAgain = (isSignedOut || problem !== undefined) && hiddenInput("ask_again", "true");
   const button = ({ name, displayName }: SignInView["providers"][number]): Html =>
     html`<form method="post" action="/sign-in/${name}">${fields}${askAgain}

@@ -1,6 +1,6 @@
 import { type Html, html, type Part } from "./html.ts";
 
-/** Text from anyone: it cannot turn the text around it, or pass for more lines than one. */
+/** Replaces control characters, so that untrusted text cannot reorder the text around it or appear as several lines. */
 export function untrustedText(text: string | null | undefined): Html {
   return html`<bdi>${text?.replace(/[\p{Cc}\p{Bidi_Control}]/gu, "\ufffd")}</bdi>`;
 }
@@ -23,7 +23,7 @@ export function pathWith(path: string, query: Record<string, string | null | und
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
 }
 
-/** On a narrow screen it scrolls, so it must be reachable by keyboard. */
+/** The table scrolls on a narrow screen, so it must be focusable by keyboard. */
 export function table(label: string, heads: string[], rows: Part[][], ifEmpty: string): Html {
   if (rows.length === 0) return html`<p class="empty">${ifEmpty}</p>`;
   return html`<div class="table" role="region" aria-label="${label}" tabindex="0"><table>

@@ -4,19 +4,19 @@ import { type Profile, SignInRefused } from "./provider.ts";
 
 export type Claims = Record<string, unknown>;
 
-/** A name with dots in it, such as a URL, is tried whole before it is taken for a path. */
+/** A name with dots, such as a URL, is tried first as one key and then as a path. */
 export function claimIn(claims: Claims, name: string): unknown {
   const step = (value: unknown, key: string): unknown =>
     Object.hasOwn(Object(value), key) ? (value as Claims)[key] : undefined;
   return step(claims, name) ?? name.split(".").reduce(step, claims) ?? undefined;
 }
 
-/** Names are matched as they are, so one that cannot be stored as it is matches nothing. */
+/** Names are matched exactly, so a name that cannot be stored unchanged is rejected. */
 function isName(value: unknown): value is string {
   return typeof value === "string" && /^[^\p{Cc}\p{Cs}]{1,1024}$/u.test(value);
 }
 
-/** `sources` are the ID token and the UserInfo answer. The first that has a claim decides it. */
+/** `sources` are the ID token and the UserInfo response. Each claim comes from the first source that has it. */
 export function profileOf(id: string, sources: Claims[], settings: OidcProviderSettings): Profile {
   const read = (name: string): unknown =>
     sources.map((claims) => claimIn(claims, name)).find((one) => one !== undefined);
@@ -37,7 +37,7 @@ export function profileOf(id: string, sources: Claims[], settings: OidcProviderS
   };
 }
 
-/** `email_verified` speaks only for the email beside it. Some providers send it as text. */
+/** `email_verified` applies only to the email in the same source. Some providers send it as a string. */
 function isUnverifiedEmail(username: string, sources: Claims[], claim: string): boolean {
   const verdicts = sources
     .filter(({ email }) => typeof email === "string" && email.toLowerCase() === username.toLowerCase())

@@ -3,7 +3,7 @@ import { constantTimeEqual } from "../../../platform/keys/secret-hash.ts";
 import { LOCAL_PROVIDER, type LocalUser } from "../../../platform/settings/local-users.ts";
 import type { IdentityProvider, Profile, SignIn } from "./provider.ts";
 
-/** Users from a setting, for a trial. One who is removed, or given a new password, is signed out everywhere. */
+/** Users defined in a setting, for evaluation. Removing a user or changing their password signs them out everywhere. */
 export class LocalUsers implements IdentityProvider {
   readonly name = LOCAL_PROVIDER;
   readonly issuer = LOCAL_PROVIDER;
@@ -21,7 +21,7 @@ export class LocalUsers implements IdentityProvider {
     return profile && { profile, credential };
   }
 
-  /** As if they had signed in. */
+  /** Returns the user's sign-in without checking a password. */
   lookUp(name: string): SignIn | undefined {
     return this.signIn(name, this.#users.get(name)?.password ?? "");
   }
@@ -29,7 +29,7 @@ export class LocalUsers implements IdentityProvider {
   async recheck(name: string, credential: string, keep: (next: string) => Promise<unknown>): Promise<Profile | "gone"> {
     const profile = this.#find(name, credential);
     const current = this.lookUp(name)?.credential;
-    // It was made with the other master key.
+    // The stored credential was derived from the other master key, so replace it.
     if (profile && current && current !== credential) await keep(current);
     return profile ?? "gone";
   }

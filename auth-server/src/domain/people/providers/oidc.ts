@@ -6,9 +6,12 @@ import { isSecureUrl, type OidcProviderSettings } from "../../../platform/settin
 import { type Claims, claimIn, profileOf } from "./claims.ts";
 import { type IdentityProvider, type Profile, type SignIn, SignInRefused } from "./provider.ts";
 
-/** Long, because an answer that is given up on may hold the only copy of a rotated refresh token. */
+/** Long, because timing out could lose the response with the only copy of a rotated refresh token. */
 const TIMEOUT_SECONDS = 20;
-/** The errors that are about Scopeward or the moment, and not about the person. Any other refuses their token. */
+/**
+ * Errors caused by our configuration or by an outage. Any other error means that the provider rejects the person's
+ * token.
+ */
 const CLIENT_OR_SERVER_ERRORS = [
   "invalid_client",
   "unauthorized_client",
@@ -20,7 +23,7 @@ const CLIENT_OR_SERVER_ERRORS = [
 ];
 const REDISCOVER_MS = 60 * 60_000;
 
-/** What ties the provider's answer to one attempt to sign in. */
+/** The values that bind the provider's response to one sign-in attempt. */
 export interface OidcChecks {
   state: string;
   nonce: string;
@@ -29,7 +32,10 @@ export interface OidcChecks {
 
 type Tokens = openid.TokenEndpointResponse & openid.TokenEndpointResponseHelpers;
 
-/** An OpenID Connect provider. It is first asked when it is needed, so one that is down holds up no start. */
+/**
+ * Single sign-on (SSO) through an OpenID Connect provider. Discovery happens on first use, so an unavailable provider
+ * does not block start-up.
+ */
 export class OidcProvider implements IdentityProvider {
   readonly name: string;
   readonly issuer: string;
@@ -54,7 +60,7 @@ export class OidcProvider implements IdentityProvider {
     }
   }
 
-  /** Nothing of the MCP client's request goes into it. */
+  /** The URL includes nothing from the MCP client's request. */
   async authorizationUrl({ state, nonce, verifier }: OidcChecks, mustAskAgain: boolean): Promise<string> {
     const configuration = await this.#configuration();
     const { scopes, recheck, parameters = {} } = this.#settings;
@@ -106,7 +112,7 @@ export class OidcProvider implements IdentityProvider {
     }
   }
 
-  /** What to check a JWT of its against. */
+  /** The issuer and keys for verifying this provider's JWTs. */
   async verificationKeys(): Promise<{ issuer: string; keys: JWTVerifyGetKey }> {
     const { issuer, jwks_uri: url = "" } = (await this.#configuration()).serverMetadata();
     if (!isSecureUrl(url)) throw new Error(`the provider ${this.name} has no https jwks_uri`);
@@ -119,7 +125,10 @@ export class OidcProvider implements IdentityProvider {
     return profileOf(id, [claims], this.#settings);
   }
 
-  /** Providers differ in which claims go in the ID token, and some send none at a refresh. */
+  /**
+   * Falls back to UserInfo, because providers differ in which claims the ID token has, and some send no ID token on a
+   * refresh.
+   */
   async #claimsOf(id: string, tokens: Tokens): Promise<Claims[]> {
     const configuration = await this.#configuration();
     const { usernameClaim, groupsClaim, requiredClaims = {} } = this.#settings;
@@ -157,14 +166,14 @@ export class OidcProvider implements IdentityProvider {
     );
   };
 
-  /** A file is read for each use, so that its Secret can be rotated with no restart. */
+  /** Reads the file on each use, so that its Secret can be rotated without a restart. */
   #secret(): string | undefined {
     const { clientSecret, clientSecretFile } = this.#settings;
     return (clientSecretFile ? readFileSync(clientSecretFile, "utf8") : clientSecret)?.trim();
   }
 }
 
-/** The library keeps the provider's reason in fields, which are not logged. */
+/** Copies the provider's reason into the message. openid-client keeps it in fields, which are not logged. */
 function withProviderReason(error: unknown): unknown {
   if (!(error instanceof openid.ResponseBodyError)) return error;
   return new Error(`the provider answered ${error.status} ${error.error}: ${error.error_description ?? ""}`);

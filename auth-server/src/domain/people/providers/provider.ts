@@ -1,8 +1,8 @@
-/** What a provider says of a person. */
+/** A person's profile from their identity provider. */
 export interface Profile {
-  /** The provider's own lasting id for them. */
+  /** The provider's stable id for the person. */
   id: string;
-  /** What a `User` subject matches. Absent where the provider does not vouch for one. */
+  /** What a `User` subject matches. Absent if the provider gives no verified username. */
   username?: string;
   displayName: string;
   groups: string[];
@@ -10,17 +10,17 @@ export interface Profile {
 
 export interface SignIn {
   profile: Profile;
-  /** What `recheck` can ask about them with. */
+  /** The credential for later calls to `recheck`, such as a refresh token. */
   credential?: string;
 }
 
 export interface IdentityProvider {
   readonly name: string;
-  /** Ids are unique only within it. */
+  /** Ids are unique only within one issuer. */
   readonly issuer: string;
   /**
-   * Asks about a person again, and throws if the provider is out of reach. `keep` is given a credential that
-   * replaces this one as soon as there is one, since what follows may yet fail.
+   * Fetches a person's current profile, and throws if the provider is unavailable. Calls `saveCredential` as soon as
+   * the credential is rotated, because a later step may still fail.
    */
   recheck(
     id: string,
@@ -31,5 +31,5 @@ export interface IdentityProvider {
 
 export type IdentityProviders = ReadonlyMap<string, IdentityProvider>;
 
-/** The provider answered, and the person may not sign in. They can be shown the message. */
+/** The provider responded, but the person may not sign in. The message is safe to show to them. */
 export class SignInRefused extends Error {}
