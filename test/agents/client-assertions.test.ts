@@ -32,7 +32,7 @@ describe("private_key_jwt", () => {
     ["ES256", "jwks"],
     ["Ed25519", "jwks"],
     ["RS256", "jwksUri"],
-  ])("is completed by oauth4webapi with %s and %s", async (alg, where) => {
+  ])("works with oauth4webapi, %s and %s", async (alg, where) => {
     const { publicKey, privateKey } = await oauth.generateKeyPair(alg);
     const jwks = { keys: [await crypto.subtle.exportKey("jwk", publicKey)] };
     company.internet.pages.set("https://agent.example/keys", jwks);
@@ -50,7 +50,7 @@ describe("private_key_jwt", () => {
     ).toBe("200");
   });
 
-  it("works once, and by no other key", async () => {
+  it("rejects a replayed assertion, and one signed by another key", async () => {
     const key = await newKey("EdDSA");
     await authenticateBy({ jwks: { keys: [{ ...key.jwk, alg: "Ed25519" }] } });
     const assertion = await key.sign(own());
@@ -64,8 +64,10 @@ describe("private_key_jwt", () => {
     );
   });
 
-  it("keeps tokens through a rotation of keys with no ids, and loses them when all keys go at once", async () => {
-    const [old, next, third] = [await newKey(), await newKey(), await newKey()];
+  it("keeps tokens valid while keys with no kid rotate, and revokes them when all keys are replaced at once", async () => {
+    const old = await newKey();
+    const next = await newKey();
+    const third = await newKey();
     await authenticateBy({ jwks: { keys: [old.jwk] } });
     const token = (await present(await old.sign(own()))).json.access_token;
     await authenticateBy({ jwks: { keys: [old.jwk, next.jwk] } });
@@ -109,7 +111,7 @@ describe("a trusted issuer", () => {
     await authenticateBy({ trustedIssuer: RULES });
   });
 
-  it("vouches for a job whose claims match, for as long as its token lasts", async () => {
+  it("authenticates a job whose claims match, and its token can be reused", async () => {
     const assertion = await job({ jti: undefined });
     for (const _time of [1, 2])
       expect(await stack.call((await present(`${assertion}\n`)).json.access_token)).toBe("200");
@@ -126,13 +128,13 @@ describe("a trusted issuer", () => {
     ["an expiry in the past", () => job({ exp: 1 }), "exp"],
     ["no expiry", () => job({ exp: undefined }), "exp"],
     ["another key", async () => job({}, await newKey("RS256")), "signature"],
-  ])("does not for a token with %s", async (_name, assertion, why) => {
+  ])("rejects a token with %s", async (_name, assertion, why) => {
     expect(outcomeOf(await present(await assertion()))).toMatch(
       new RegExp(`^401 invalid_client: The client_assertion is refused: .*${why}`),
     );
   });
 
-  it("has its keys fetched from no private address, and a change of its rules revokes the client's tokens", async () => {
+  it("cannot serve keys from a private address (SSRF), and changing its rules revokes the client's tokens", async () => {
     const token = (await present(await job())).json.access_token;
     const inside = "https://inside.example";
     company.internet.pages.set(`${inside}/.well-known/openid-configuration`, {

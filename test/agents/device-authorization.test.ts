@@ -28,7 +28,7 @@ async function begin({ as, client, authentication } = app) {
 }
 const poll = async ({ device_code }, by = app) => (await by.post({ grant_type: DEVICE_CODE, device_code })).outcome;
 
-it("is completed by oauth4webapi, with the scopes that the person leaves ticked", async () => {
+it("works with oauth4webapi, and grants the scopes that the person leaves ticked", async () => {
   const { as, client, authentication } = app;
   const codes = await begin();
   const redeem = async () =>
@@ -57,7 +57,7 @@ it("is completed by oauth4webapi, with the scopes that the person leaves ticked"
   expect((await visitor.open(codes.verification_uri_complete)).status).toBe(404);
   expect((await visitor.open(`${as.issuer}/account`)).text).toMatch(/Night shift uses Support tickets .* with a code/);
 
-  // It asks each time, whatever was allowed before, and takes a code however it is typed.
+  // The device flow always asks for consent, and accepts a user code in any case and spacing.
   const typed = ` ${(await begin()).user_code.toLowerCase().replace("-", " ")}`;
   expect((await visitor.open(`${codes.verification_uri}?${new URLSearchParams({ user_code: typed })}`)).text).toContain(
     "Allow Night shift",
@@ -68,14 +68,17 @@ it.each([
   ["says no", "lee", "Deny"],
   ["is granted nothing", "noor", "Tell the app"],
 ])("tells the agent when the person %s", async (_name, login, button) => {
-  const [codes, visitor] = [await begin(), await company.signedIn(login)];
+  const codes = await begin();
+  const visitor = await company.signedIn(login);
   await visitor.open(codes.verification_uri_complete);
   expect((await visitor.press(button)).text).toContain("has been given nothing");
   expect(await poll(codes)).toMatch(/^400 access_denied/);
 });
 
-it("takes the first of two people's answers, and gives one token for twenty polls at once", async () => {
-  const [codes, first, second] = [await begin(), await company.signedIn(), await company.signedIn()];
+it("accepts the first of two people's decisions, and issues one token for twenty concurrent polls", async () => {
+  const codes = await begin();
+  const first = await company.signedIn();
+  const second = await company.signedIn();
   for (const visitor of [first, second]) await visitor.open(codes.verification_uri_complete);
   await first.press("Allow");
   expect((await second.press("Allow")).text).toContain("no longer open");
@@ -86,7 +89,7 @@ it("takes the first of two people's answers, and gives one token for twenty poll
   ]);
 });
 
-it("refuses a misspelt scope, and does not take it for all", async () => {
+it("refuses a misspelt scope, and does not treat it as a request for all scopes", async () => {
   const form = { resource: company.stack.url, scope: "tickets:raed" };
   expect((await app.post(form, undefined, "/device_authorization")).outcome).toMatch(/^400 invalid_scope/);
   const { json } = await app.post({ scope: form.scope }, undefined, "/device_authorization");
@@ -95,17 +98,19 @@ it("refuses a misspelt scope, and does not take it for all", async () => {
   );
 });
 
-it("expires, also while the consent page is open", async () => {
-  const [codes, visitor] = [await begin(), await company.signedIn()];
+it("a device code expires, even while the consent page is open", async () => {
+  const codes = await begin();
+  const visitor = await company.signedIn();
   await visitor.open(codes.verification_uri_complete);
   await company.sql("update device_codes set expires_at = now()");
   expect((await visitor.press("Allow")).text).toContain("no longer open");
   expect(await poll(codes)).toMatch(/^400 expired_token/);
 });
 
-it("keeps a code to its client and its flow, so PKCE cannot be skipped", async () => {
+it("accepts a code only from its client and in its flow, so PKCE cannot be skipped", async () => {
   const both = await company.register({ redirect_uris: [CALLBACK], grant_types: ["authorization_code", DEVICE_CODE] });
-  const [codes, visitor] = [await begin(both), await company.signedIn()];
+  const codes = await begin(both);
+  const visitor = await company.signedIn();
   await visitor.open(codes.verification_uri_complete);
   await visitor.press("Allow");
   expect(await poll(codes)).toMatch(/^400 invalid_grant: .*unknown to this client/);
@@ -123,11 +128,12 @@ it("keeps a code to its client and its flow, so PKCE cannot be skipped", async (
   );
 });
 
-it("works for a client that is known by its metadata document, with a consent page of one's own", async () => {
+it("works for a client that is known by its metadata document, with a custom consent page", async () => {
   await company.restart({ SCOPEWARD_CONSENT_URL: "https://own.example/consent" });
   const id = "https://agent.example/client.json";
   company.internet.pages.set(id, { client_id: id, ...HEADLESS });
-  const [codes, visitor] = [await begin(company.app(id)), await company.signedIn()];
+  const codes = await begin(company.app(id));
+  const visitor = await company.signedIn();
   const api = `${company.stack.issuer}/v1/consent/${new URL((await visitor.open(codes.verification_uri_complete)).url).searchParams.get("id")}`;
   expect((await getJson(`${api}/context`)).json.device).toEqual({ userCode: codes.user_code });
   const confirmed = await fetch(`${api}/confirm`, {
@@ -139,7 +145,7 @@ it("works for a client that is known by its metadata document, with a consent pa
   expect(await poll(codes, company.app(id))).toBe("200");
 });
 
-it("is no way around a list of hosts that may register", async () => {
+it("does not bypass the allowlist of hosts for DCR", async () => {
   await company.restart({ SCOPEWARD_REGISTRATION_HOSTS: "claude.ai" });
   await expect(company.register(HEADLESS)).rejects.toMatchObject({ error: "invalid_client_metadata" });
   const posing = await company.register({
@@ -152,14 +158,14 @@ it("is no way around a list of hosts that may register", async () => {
   ).toMatch(/^401 invalid_client/);
 });
 
-it("limits a client that has registered itself, even with a secret", async () => {
+it("rate limits a DCR client, even with a secret", async () => {
   await company.restart({ SCOPEWARD_LIMIT_OTHER: "2" });
   const confidential = await company.register({ ...HEADLESS, token_endpoint_auth_method: "client_secret_post" });
   for (const _time of [1, 2]) await begin(confidential);
   await expect(begin(confidential)).rejects.toMatchObject({ status: 429 });
 });
 
-it("stops the guessing of codes, and does not count a waiting agent's polls as failures", async () => {
+it("locks out guessing of user codes, and does not count a waiting agent's polls as failures", async () => {
   await company.restart({ SCOPEWARD_LIMIT_TOKEN_FAILURES: "2" });
   const codes = await begin();
   for (let count = 0; count < 4; count++) expect(await poll(codes)).toMatch(/^400 (authorization_pending|slow_down)/);

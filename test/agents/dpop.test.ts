@@ -32,8 +32,9 @@ beforeAll(async () => {
 });
 beforeEach(() => stack.upstream.reset());
 
-it.each(["ES256", "Ed25519", "PS256", "RS256"])("is completed by oauth4webapi with %s", async (alg) => {
-  const [{ as }, client] = [company, { client_id: "reader.support" }];
+it.each(["ES256", "Ed25519", "PS256", "RS256"])("works with oauth4webapi and %s", async (alg) => {
+  const { as } = company;
+  const client = { client_id: "reader.support" };
   const options = { ...INSECURE, DPoP: oauth.DPoP(client, await oauth.generateKeyPair(alg)) };
   const response = await oauth.clientCredentialsGrantRequest(
     as,
@@ -94,7 +95,7 @@ describe("a bound token", () => {
       ["with a proof that has no jti", () => key.prove(stack.url, token, { jti: undefined }), "no jti"],
       ["with a JWT of another type", () => key.prove(stack.url, token, {}, { typ: "JWT" }), "not one dpop+jwt"],
       [
-        "with the right key named and another signing",
+        "with the right jwk but another key's signature",
         async () => (await newKey()).prove(stack.url, token, {}, { jwk: key.jwk }),
         "not one dpop+jwt",
       ],
@@ -128,7 +129,7 @@ describe("a bound token", () => {
     expect(headers["www-authenticate"]).toMatch(new RegExp(`^DPoP error="${error}", .*algs="ES256 `));
   });
 
-  it("fails with a replayed proof, of which one of twenty at once gets through", async () => {
+  it("fails with a replayed proof: only one of twenty concurrent requests succeeds", async () => {
     const proof = await key.prove(stack.url, token);
     const outcomes = await Promise.all(
       Array.from({ length: 20 }, async () => (await call(`DPoP ${token}`, proof)).outcome),
@@ -137,7 +138,8 @@ describe("a bound token", () => {
   });
 
   it("works through another replica in a session, where the session's own replica refuses a replay", async () => {
-    const [owner, third] = [await stack.startPod(), await stack.startPod()];
+    const owner = await stack.startPod();
+    const third = await stack.startPod();
     const session = await stack.startSession(await stack.token("reader"), "1", owner.url);
     const proof = await key.prove(stack.url, token);
     expect((await call(`DPoP ${token}`, proof, stack.url, session)).outcome).toBe("200");
@@ -161,9 +163,10 @@ it("refuses at the token endpoint a proof that is replayed, or is for another UR
   expect(outcomeOf(await ask(await key.prove(stack.url)))).toMatch(/^400 invalid_dpop_proof: .*its htu/);
 });
 
-it("binds a public client's code and refresh token, and a thief with neither key spends or revokes nothing", async () => {
+it("binds a public client's code and refresh token, so that without the key they can be neither used nor revoked", async () => {
   await company.restart({ SCOPEWARD_REFRESH_GRACE: "0s" });
-  const [app, thief] = [await company.register(), await newKey()];
+  const app = await company.register();
+  const thief = await newKey();
   const { formOf, callback } = await company.consent(app, await company.signedIn(), { dpop_jkt: key.thumbprint });
   async function redeem(form: object) {
     const request = { client_id: app.client.client_id, ...form };
@@ -179,7 +182,7 @@ it("binds a public client's code and refresh token, and a thief with neither key
   await redeem({ grant_type: "refresh_token", refresh_token: second });
 });
 
-it("with requireDPoP issues and accepts nothing else, says so, and works with the official SDK", async () => {
+it("with requireDPoP, issues and accepts only bound tokens, advertises that, and works with the official SDK", async () => {
   const plain = await stack.token("reader");
   expect(await stack.call(plain)).toBe("200");
   const port = await reservePort();

@@ -14,10 +14,13 @@ const teardown = untilFileEnds();
 let company: Company;
 let runExample: (file: string, args?: string[], input?: string) => Promise<string>;
 
-// The token file is a trusted issuer's, which a client sends just as it does a service account's.
+// The token file comes from a trusted issuer. A client sends it in the same way as a service account token.
 beforeAll(async () => {
   company = await Company.start(teardown);
-  const [{ stack }, key, port, cwd] = [company, await newKey(), await reservePort(), scratchFolder(teardown)];
+  const { stack } = company;
+  const key = await newKey();
+  const port = await reservePort();
+  const cwd = scratchFolder(teardown);
   const everything = await startEverything(port);
   teardown.defer(() => everything.stop());
   const trustedIssuer = { issuer: "https://cluster.example", subject: "agent", jwks: { keys: [key.jwk] } };
@@ -57,7 +60,7 @@ it("agent.ts calls a tool", async () => {
   expect(await runExample("agent.ts")).toContain("Echo: hello");
 });
 
-it("delegate.ts trades a person's token", async () => {
+it("delegate.ts exchanges a person's token", async () => {
   const { access_token } = await company.connect(await company.register());
   expect(decodeJwt(await runExample("delegate.ts", [], access_token)).act.sub).toBe("client:support/agent");
 });

@@ -35,7 +35,7 @@ beforeAll(async () => {
   await stack.putClient("editor", { grantTypes: ["jwt_bearer"] });
   await stack.startSidecar();
   expect(company.as.authorization_grant_profiles_supported).toBeUndefined();
-  expect(outcomeOf(await present(await idJag()))).toMatch(/^400 invalid_grant: .*no provider with acceptIdJag/);
+  expect(outcomeOf(await present(await idJag()))).toMatch(/^400 invalid_grant: .*not a provider with acceptIdJag/);
   await company.restart({ SCOPEWARD_OIDC_PROVIDERS: JSON.stringify([{ ...company.idp.settings, acceptIdJag: true }]) });
 });
 
@@ -53,7 +53,7 @@ it("is advertised, works once, and gives what the assertion, the request and pol
   expect(outcomeOf(await present(await idJag(), { scope: "tickets:raed" }))).toMatch(/^400 invalid_scope/);
 });
 
-it("takes no assertion from before an admin revoked the person, or their provider disowned them", async () => {
+it("refuses an assertion issued before an admin revoked the person, or their identity provider removed them", async () => {
   const login = company.addUser();
   await company.signedIn(login);
   const [{ json }, ...earlier] = [
@@ -69,7 +69,7 @@ it("takes no assertion from before an admin revoked the person, or their provide
     expect(outcomeOf(await present(assertion))).toMatch(/^400 invalid_grant: .*revoked since it was issued/);
 });
 
-it("keeps its tokens when the person's own sign-in has lapsed", async () => {
+it("keeps ID-JAG grants when the person's own sign-in has expired", async () => {
   const login = company.addUser();
   await company.signedIn(login);
   await company.sql(
@@ -82,7 +82,8 @@ it("keeps its tokens when the person's own sign-in has lapsed", async () => {
 });
 
 it("takes the groups of someone who has signed in from the provider, and works for a client with a metadata document", async () => {
-  const [login, id] = [company.addUser(["staff"]), "https://editor.example/client.json"];
+  const login = company.addUser(["staff"]);
+  const id = "https://editor.example/client.json";
   await company.signedIn(login);
   company.internet.pages.set(id, { client_id: id, client_name: "Editor", grant_types: [JWT_BEARER] });
   const { json } = await company
@@ -98,34 +99,34 @@ it("takes the groups of someone who has signed in from the provider, and works f
 it.each([
   ["an ID token", () => idJag({}, "JWT"), /^400 invalid_grant: .*typ/],
   [
-    "another key's",
+    "signed by another key",
     async () => idJag({}, undefined, (await newKey("RS256")).pair.privateKey),
     /^400 invalid_grant: .*signature/,
   ],
-  ["another issuer's", () => idJag({ iss: "https://other.example" }), /^400 invalid_grant: .*no provider/],
+  ["from another issuer", () => idJag({ iss: "https://other.example" }), /^400 invalid_grant: .*not a provider/],
   ["for another auth server", () => idJag({ aud: "https://other.example" }), /^400 invalid_grant: .*aud/],
   [
-    "for two",
+    "for two audiences",
     () => idJag({ aud: [stack.issuer, "https://other.example"] }),
     /^400 invalid_grant: .*another audience too/,
   ],
   ["for another client", () => idJag({ client_id: "reader.support" }), /^400 invalid_grant: .*another client/],
   ["expired", () => idJag({ exp: 1 }), /^400 invalid_grant: .*exp/],
   [
-    "older than its mark would last",
+    "older than the replay cache would remember",
     () => idJag({ iat: Math.floor(Date.now() / 1000) - 3700 }),
     /^400 invalid_grant: .*iat/,
   ],
-  ["with no jti", () => idJag({ jti: undefined }), /^400 invalid_grant: .*jti/],
+  ["without a jti", () => idJag({ jti: undefined }), /^400 invalid_grant: .*jti/],
   ["bound to a key", () => idJag({ cnf: { jkt: "a" } }), /^400 invalid_grant: .*bound to a key/],
-  ["with an empty scope", () => idJag({ scope: "" }), /^400 invalid_scope/],
+  ["for an empty scope", () => idJag({ scope: "" }), /^400 invalid_scope/],
   ["for someone who is granted nothing", () => idJag({ groups: ["sales"] }), /^400 invalid_scope/],
-  ["no JWT", async () => "text", /^400 invalid_grant: .*not a JWT/],
+  ["not a JWT", async () => "text", /^400 invalid_grant: .*not a JWT/],
 ])("refuses an assertion that is %s", async (_name, assertion, outcome) => {
   expect(outcomeOf(await present(await assertion()))).toMatch(outcome);
 });
 
-it("keeps the token to the assertion's resource", async () => {
+it("refuses a resource other than the assertion's", async () => {
   await stack.putServer({ ...TICKETS, name: "other", url: "https://other.example/mcp" });
   expect(outcomeOf(await present(await idJag(), { resource: "https://other.example/mcp" }))).toMatch(
     /^400 invalid_target/,

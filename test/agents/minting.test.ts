@@ -34,9 +34,10 @@ async function mint(body: object, client = "portal", secret = secretOf(client)) 
   return { status: response.status, json: await response.json() };
 }
 
-it("mints a token for a person, which stays off their connected apps until they ask, and which they can revoke", async () => {
+it("mints a token for a person, which is listed in their connected apps only on request, and which they can revoke", async () => {
   const login = company.addUser();
-  const [visitor, user] = [await company.signedIn(login), `${login}@example.com`];
+  const visitor = await company.signedIn(login);
+  const user = `${login}@example.com`;
   const { json } = await mint({ user, scopes: ["tickets:read"], lifetime: "5m", actor: "<b>research</b> agent" });
   expect(json).toMatchObject({
     token_type: "Bearer",
@@ -61,7 +62,7 @@ it("mints a token for a person, which stays off their connected apps until they 
   expect((await company.admin(`/grants?person=${user}`)).json.grants).toMatchObject([
     { id: json.grant_id, kind: "minted", actor: "<b>research</b> agent", username: user },
   ]);
-  const onward = (await exchange(stack, "worker", json.access_token)).token;
+  const exchanged = (await exchange(stack, "worker", json.access_token)).token;
 
   const apps = async (query = "") =>
     JSON.parse((await visitor.open(`${stack.issuer}/v1/account/apps${query}`)).html).apps.map(({ kind }) => kind);
@@ -73,11 +74,11 @@ it("mints a token for a person, which stays off their connected apps until they 
   ]);
   await visitor.open(`${stack.issuer}/v1/account/apps/${json.grant_id}`, { method: "DELETE" });
   await expect
-    .poll(() => Promise.all([json.access_token, onward].map((token) => stack.call(token))))
+    .poll(() => Promise.all([json.access_token, exchanged].map((token) => stack.call(token))))
     .toEqual(Array(2).fill("401 token_revoked"));
 });
 
-it("keeps to the server's lifetime, binds to a given key, and knows a local user who has not signed in", async () => {
+it("caps the lifetime at the server's, binds to a given key, and finds a local user who has not signed in", async () => {
   const { thumbprint } = await newKey();
   const { json } = await mint({ user: "lee", lifetime: 86_400, dpop_jkt: thumbprint });
   expect([json.expires_in, json.token_type]).toEqual([900, "DPoP"]);
@@ -100,7 +101,7 @@ it("gives someone who has never signed in what is granted to their name, and an 
   await expect.poll(() => stack.call(json.access_token)).toBe("401 token_revoked");
 });
 
-it("keeps a minted token to its server, and ends its grant when the token is revoked", async () => {
+it("refuses to exchange a minted token for another server, and revokes its grant with the token", async () => {
   await stack.putServer({
     ...TICKETS,
     name: "second",
@@ -115,13 +116,15 @@ it("keeps a minted token to its server, and ends its grant when the token is rev
   expect((await company.admin(`/grants?all=true&grant=${grant_id}`)).json.grants).toMatchObject([{ state: "revoked" }]);
 });
 
-it("mints nothing for someone who has left", async () => {
+it("mints nothing for someone whom the identity provider has removed", async () => {
   const login = company.addUser();
   await company.signedIn(login);
   company.idp.accounts.delete(login);
   await company.sql("update people set confirmed_at = now() - interval '6 minutes'");
   for (const _time of [1, 2])
-    expect(outcomeOf(await mint({ user: `${login}@example.com` }))).toMatch(/^400 invalid_grant: No provider answers/);
+    expect(outcomeOf(await mint({ user: `${login}@example.com` }))).toMatch(
+      /^400 invalid_grant: No identity provider can confirm/,
+    );
 });
 
 it.each([
@@ -139,7 +142,7 @@ it.each([
   ["a wrong secret", [{}, "portal", "guess"], /^401 invalid_client/],
   ["a public client", [{}, "public", ""], /^401 invalid_client: A public client/],
   ["a person with no grant", [{ user: "noor" }], /^400 invalid_scope: No grant/],
-  ["a subject that no one has", [{ user: "user:acme:nobody" }], /^400 invalid_grant/],
+  ["an unknown subject", [{ user: "user:acme:nobody" }], /^400 invalid_grant/],
   ["groups of the client's choosing", [{ groups: ["support"] }], /^400 invalid_request: .*groups/],
   [
     "an actor that poses as a client",
@@ -153,7 +156,7 @@ it.each([
   expect(outcomeOf(await mint({ user: "lee", ...body }, ...credentials))).toMatch(outcome);
 });
 
-it("ends what a client has minted when it is no longer trusted", async () => {
+it("revokes a client's minted tokens when it is no longer trusted", async () => {
   const { json } = await mint({ user: "lee" });
   await stack.putClient("portal");
   await expect.poll(() => stack.call(json.access_token)).toBe("401 token_revoked");

@@ -24,8 +24,9 @@ const lookUps = async () =>
       0,
   );
 
-it("is asked about once, is in no dump, can be introspected, and is revoked at once", async () => {
-  const [token, before] = [await tokenOf("reader"), await lookUps()];
+it("an opaque token is looked up once, is not stored in clear, can be introspected, and is revoked at once", async () => {
+  const token = await tokenOf("reader");
+  const before = await lookUps();
   expect(token).toMatch(/^swo_[\w-]{65}$/);
   expect(await Promise.all(Array.from({ length: 10 }, () => stack.call(token)))).toEqual(Array(10).fill("200"));
   expect([await stack.call(token, "purge"), (await lookUps()) - before]).toEqual(["200 not_granted", 1]);
@@ -37,21 +38,20 @@ it("is asked about once, is in no dump, can be introspected, and is revoked at o
   expect((await stack.post("/introspect", "reader", { token })).json).toEqual({ active: false });
 });
 
-it("is refused with no look-up when it is made up or another server's, and with one when it has expired", async () => {
+it("refuses a forged token or another server's with no look-up, and an expired token with one look-up", async () => {
   await stack.putServer({ ...OPAQUE, name: "other", url: "https://other.example/mcp" });
-  const [foreign, expired, before] = [
-    await stack.token("reader", { resource: "https://other.example/mcp" }),
-    await tokenOf("reader"),
-    await lookUps(),
-  ];
+  const foreign = await stack.token("reader", { resource: "https://other.example/mcp" });
+  const expired = await tokenOf("reader");
+  const before = await lookUps();
   await company.sql("update access_tokens set expires_at = now() where content->'claims'->>'aud' = $1", [stack.url]);
   for (const token of [`swo_${"A".repeat(65)}`, foreign, expired, expired])
     expect(await stack.call(token)).toBe("401 unknown_token");
   expect([(await lookUps()) - before, stack.upstream.seen]).toEqual([1, []]);
 });
 
-it("can be bound to a key", async () => {
-  const [key, url] = [await newKey(), `${stack.issuer}/token`];
+it("an opaque token can be bound to a DPoP key", async () => {
+  const key = await newKey();
+  const url = `${stack.issuer}/token`;
   const form = {
     grant_type: "client_credentials",
     resource: stack.url,
@@ -64,8 +64,9 @@ it("can be bound to a key", async () => {
   expect((await stack.send({ headers, body: toolCall("get_ticket") })).outcome).toBe("200");
 });
 
-it("goes on working while the auth server is away if it has been seen, and gets 503 if not", async () => {
-  const [seen, unseen] = [await tokenOf("reader"), await tokenOf("reader")];
+it("while the auth server is unavailable, a cached opaque token works and an uncached one gets 503", async () => {
+  const seen = await tokenOf("reader");
+  const unseen = await tokenOf("reader");
   await stack.call(seen);
   await stack.auth.stop();
   stack.upstream.reset();
@@ -108,9 +109,10 @@ it("lets a person in 500 groups sign in, call and delegate, and policy sees the 
   expect((await app.refresh(refresh_token)).access_token.split(".")).toHaveLength(3);
 });
 
-it("dies with the signing keys", async () => {
+it("revoking all signing keys invalidates opaque tokens", async () => {
   await stack.enforce(OPAQUE);
-  const [seen, unseen] = [await tokenOf("reader"), await tokenOf("reader")];
+  const seen = await tokenOf("reader");
+  const unseen = await tokenOf("reader");
   expect(await stack.call(seen)).toBe("200");
   await company.admin("/keys/rotate", { revokeAll: true });
   await expect.poll(() => stack.call(seen)).toBe("401 unknown_key");

@@ -31,7 +31,7 @@ function sender(form: object, headers?: Record<string, string>, path = "/token")
   return async (origin = company.stack.issuer) => outcomeOf(await postForm(origin + path, form, headers));
 }
 
-/** No row of these tables can be written while `work` runs, unless it meets the condition. */
+/** While `work` runs, writes to these tables fail unless the row meets the table's condition. */
 async function whileBroken<T>(tables: Record<string, string>, work: () => Promise<T>): Promise<T> {
   for (const [table, condition] of Object.entries(tables))
     await company.sql(`alter table ${table} add constraint broken check (${condition}) not valid`);
@@ -83,7 +83,7 @@ async function withDeviceCode(): Promise<Send> {
 }
 
 const NO_AUDIT_LOG = { audit_chains: "false" };
-/** As in an outage that begins in mid-request: a code can be spent, and that cannot be undone. */
+/** Simulates an outage that begins in mid-request: a code can be consumed, but not restored. */
 const NO_UNDO = { ...NO_AUDIT_LOG, grants: "last_used_at is not null" };
 
 it.each([
@@ -117,10 +117,8 @@ it.skipIf(!HAS_REDIS)("with Redis, the retry after a 503 or a 429 may go to anot
   teardown.defer(() => redis.stop("SIGKILL"));
   await redis.line("stdout", /Ready to accept/);
   const withRedis = { ...variables, REDIS_URL: `redis://127.0.0.1:${port}` };
-  const [first, second] = [
-    await company.startReplica({ ...withRedis, SCOPEWARD_LIMIT_TOKEN_FAILURES: "1" }),
-    await company.startReplica(withRedis),
-  ];
+  const first = await company.startReplica({ ...withRedis, SCOPEWARD_LIMIT_TOKEN_FAILURES: "1" });
+  const second = await company.startReplica(withRedis);
   for (const origin of [first, second])
     await expect.poll(async () => (await getJson(`${origin}/health`)).json.failing ?? []).toEqual([]);
 

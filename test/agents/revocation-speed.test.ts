@@ -3,8 +3,8 @@ import { exchange, via } from "../harness/agents.ts";
 import { Company, TICKETS } from "../harness/company.ts";
 import { untilTestEnds } from "../harness/scratch.ts";
 
-it("ends a chain of three exchanges within 1 s of the revocation of its root", async () => {
-  // No poll comes to the rescue.
+it("revokes a chain of three exchanges within 1 s of the revocation of its root", async () => {
+  // Poll rarely, so that only the pushed revocation can pass the test.
   const company = await Company.start(untilTestEnds(), { auth: { SCOPEWARD_FEED_POLL_INTERVAL: "1m" } });
   const { stack } = company;
   const agents = ["first", "second", "third"];

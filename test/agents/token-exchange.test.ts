@@ -8,7 +8,7 @@ import { reservePort, untilFileEnds } from "../harness/scratch.ts";
 import type { Stack } from "../harness/stack.ts";
 
 const teardown = untilFileEnds();
-const AGENTS = ["planner", "worker", "desk", "stranger"];
+const AGENTS = ["planner", "worker", "desk", "unlisted"];
 const GRANTS = [
   ...TICKETS.grants,
   via(["planner", "desk"], "support", "tickets:write"),
@@ -95,14 +95,14 @@ it("gives an agent a narrower token, and the server sees the person and the acto
   );
 });
 
-it("names what is asked for in excess", async () => {
+it("names the requested scopes that cannot be delegated", async () => {
   const { access_token } = await signIn("tickets:read");
   expect(
     (await exchange(stack, "planner", access_token, { scope: "tickets:read tickets:write made-up" })).outcome,
-  ).toBe("400 invalid_scope: This is more than can be delegated: tickets:write made-up. The most is: tickets:read");
+  ).toBe("400 invalid_scope: These scopes cannot be delegated: tickets:write made-up. These can: tickets:read");
 });
 
-it("stops a live token when policy no longer names its client, though the person keeps the scope", async () => {
+it("refuses an issued token once policy no longer names its client, though the person keeps the scope", async () => {
   const [own, delegated] = await chainFrom((await signIn()).access_token, ["worker"]);
   await stack.enforce(TICKETS);
   stack.upstream.reset();
@@ -114,11 +114,11 @@ it("stops a live token when policy no longer names its client, though the person
 it.each([
   [
     "a client that no via names",
-    (token) => ["stranger", token],
-    /^400 invalid_target: No grant .* via that names the client support\/stranger/,
+    (token) => ["unlisted", token],
+    /^400 invalid_target: No grant .* via that names the client support\/unlisted/,
   ],
   [
-    "a server that grants to the person through any app",
+    "a server whose grant to the person has no via",
     (token) => ["planner", token, { resource: payroll }],
     /^400 invalid_target: No grant/,
   ],
@@ -135,12 +135,12 @@ it.each([
     /^400 invalid_request: .*expired/,
   ],
   [
-    "another's actor_token",
+    "another client's actor_token",
     async (token) => ["planner", token, { actor_token: await stack.token("reader"), actor_token_type: ACCESS_TOKEN }],
     /^400 invalid_request: The actor is/,
   ],
   [
-    "a refresh token in return",
+    "a request for a refresh token",
     (token) => ["planner", token, { requested_token_type: "urn:ietf:params:oauth:token-type:refresh_token" }],
     /^400 invalid_request/,
   ],
@@ -154,7 +154,9 @@ it.each([
 });
 
 it("exchanges a bound token only with a proof by its key, and binds the new one", async () => {
-  const [key, thief, url] = [await newKey(), await newKey(), `${stack.issuer}/token`];
+  const key = await newKey();
+  const thief = await newKey();
+  const url = `${stack.issuer}/token`;
   const bound = (await exchange(stack, "planner", (await signIn()).access_token, {}, { dpop: await key.prove(url) }))
     .token;
   for (const headers of [undefined, { dpop: await thief.prove(url) }])
@@ -174,7 +176,7 @@ describe("a tool server that calls a second one", () => {
     return headers["x-scopeward-delegation"] as string;
   }
 
-  it("trades a ticket, and gets just what that server's policy allows through it", async () => {
+  it("exchanges a delegation ticket, and gets only what the second server's policy allows via its client", async () => {
     const { access_token, refresh_token } = await signIn();
     const ticket = await ticketFor(access_token);
     const { token, json } = await exchange(stack, "desk", ticket, { resource: billing });
@@ -192,12 +194,12 @@ describe("a tool server that calls a second one", () => {
     expect((await exchange(stack, "desk", ticket, { resource: billing })).outcome).toMatch(/has been revoked/);
   });
 
-  it("has a ticket that is no token, is of no use to another client, and cannot be made from a token's id", async () => {
+  it("gets a ticket that is not an access token, that no other client can use, and that cannot be forged from a jti", async () => {
     const { access_token } = await signIn();
     const ticket = await ticketFor(access_token);
     expect([await stack.call(ticket), stack.upstream.seen]).toEqual(["401 malformed_token", []]);
     expect((await exchange(stack, "planner", ticket, { resource: billing })).outcome).toMatch(
-      /delegation.client is another/,
+      /delegation.client is another client/,
     );
     expect((await exchange(stack, "desk", `swd_${decodeJwt(access_token).jti}${"A".repeat(22)}`)).outcome).toMatch(
       /not issued here/,
@@ -208,20 +210,19 @@ describe("a tool server that calls a second one", () => {
 
 describe("a revocation", () => {
   const outcomesOf = (tokens: string[]) => Promise.all(tokens.map((token) => stack.call(token)));
-  const [LIVE, DEAD] = ["200", "401 token_revoked"];
+  const VALID = "200";
+  const REVOKED = "401 token_revoked";
 
-  it("of the root's access token ends its chain, and not the chain of the grant's next token", async () => {
+  it("of the root access token revokes its chain, but not the chain of the grant's next token", async () => {
     const { access_token, refresh_token } = await signIn();
-    const [doomed, spared] = [
-      await chainFrom(access_token),
-      await chainFrom((await app.refresh(refresh_token)).access_token),
-    ];
+    const revokedChain = await chainFrom(access_token);
+    const otherChain = await chainFrom((await app.refresh(refresh_token)).access_token);
     await app.post({ token: access_token }, undefined, "/revoke");
-    await expect.poll(() => outcomesOf(doomed)).toEqual([DEAD, DEAD, DEAD, DEAD]);
-    expect(await outcomesOf(spared)).toEqual([LIVE, LIVE, LIVE, LIVE]);
+    await expect.poll(() => outcomesOf(revokedChain)).toEqual([REVOKED, REVOKED, REVOKED, REVOKED]);
+    expect(await outcomesOf(otherChain)).toEqual([VALID, VALID, VALID, VALID]);
   });
 
-  it("in the middle ends what came after, and the admin API shows the descent", async () => {
+  it("in the middle of a chain revokes the later tokens, and the admin API shows each grant's parent", async () => {
     const chain = await chainFrom((await signIn()).access_token);
     const list = async () =>
       (await company.admin(`/grants?all=true&person=${decodeJwt(chain[0]).sub}`)).json.grants.reverse();
@@ -231,7 +232,7 @@ describe("a revocation", () => {
       ...grants.slice(0, 3).map(({ id }) => ["exchange", id]),
     ]);
     await company.admin(`/grants/${grants[2].id}`, undefined, "DELETE");
-    await expect.poll(() => outcomesOf(chain)).toEqual([LIVE, LIVE, DEAD, DEAD]);
+    await expect.poll(() => outcomesOf(chain)).toEqual([VALID, VALID, REVOKED, REVOKED]);
     expect((await list()).map(({ revokedReason }) => revokedReason)).toEqual([
       undefined,
       undefined,
@@ -240,11 +241,11 @@ describe("a revocation", () => {
     ]);
   });
 
-  it("of a client's tokens, as after a leak of its secret, ends what others got from them", async () => {
+  it("of a client's tokens, as after a leak of its secret, revokes the tokens exchanged from them", async () => {
     const chain = await chainFrom((await signIn()).access_token, ["desk", "worker"]);
     const spec = { grantTypes: ["token_exchange"] };
     await stack.putClient("desk", spec, [{ hash: "sha256:another" }]);
-    await expect.poll(() => outcomesOf(chain)).toEqual([LIVE, DEAD, DEAD]);
+    await expect.poll(() => outcomesOf(chain)).toEqual([VALID, REVOKED, REVOKED]);
     await stack.putClient("desk", spec);
   });
 
@@ -260,7 +261,7 @@ describe("a revocation", () => {
     await expect.poll(() => near.text).toContain("token_revoked");
   });
 
-  it("does not deadlock with another in the same chains", async () => {
+  it("does not deadlock with another revocation in the same chains", async () => {
     for (let round = 0; round < 6; round++) {
       await chainFrom((await signIn()).access_token, ["planner", "worker", "planner", "worker"]);
       const answers = await Promise.all(
@@ -270,11 +271,11 @@ describe("a revocation", () => {
     }
   });
 
-  it("misses no exchange that runs beside it", async () => {
+  it("covers the tokens of concurrent exchanges", async () => {
     for (let round = 0; round < 5; round++) {
       const { access_token, refresh_token } = await signIn();
       const issued = [(await exchange(stack, "planner", access_token)).token];
-      const racers = Array.from({ length: 6 }, async () => {
+      const workers = Array.from({ length: 6 }, async () => {
         for (let tries = 0; tries < 200; tries++) {
           const { token, outcome } = await exchange(
             stack,
@@ -290,26 +291,27 @@ describe("a revocation", () => {
         client_id: app.client.client_id,
         token: round % 2 ? access_token : refresh_token,
       });
-      expect(await Promise.all(racers)).toEqual(racers.map(() => expect.stringContaining("has been revoked")));
-      await expect.poll(async () => new Set(await outcomesOf(issued))).toEqual(new Set([DEAD]));
+      expect(await Promise.all(workers)).toEqual(workers.map(() => expect.stringContaining("has been revoked")));
+      await expect.poll(async () => new Set(await outcomesOf(issued))).toEqual(new Set([REVOKED]));
     }
   });
 });
 
-it("gains by a trip to another server and back no scope that has been added meanwhile", async () => {
-  const away = (await exchange(stack, "planner", (await signIn("tickets:read")).access_token, { resource: billing }))
-    .token;
+it("does not gain a newly added scope by an exchange to another server and back", async () => {
+  const billingToken = (
+    await exchange(stack, "planner", (await signIn("tickets:read")).access_token, { resource: billing })
+  ).token;
   await stack.putServer({
     ...SERVER,
     scopes: [...TICKETS.scopes, { name: "new" }],
     grants: [...GRANTS, via(["planner"], "support", "new")],
   });
-  const { json } = await exchange(stack, "planner", away, { resource: stack.url });
+  const { json } = await exchange(stack, "planner", billingToken, { resource: stack.url });
   await stack.enforce(SERVER);
   expect(json.scope).toBe("tickets:read");
 });
 
-it("lets no chain of exchanges gain a scope, an audience that policy does not allow, or time", async () => {
+it("no chain of exchanges gains a scope, a longer lifetime, or an audience that policy does not allow", async () => {
   const servers = { tickets: stack.url, billing, payroll };
   const ALLOWED = {
     tickets: {
@@ -330,22 +332,24 @@ it("lets no chain of exchanges gain a scope, an audience that policy does not al
     server: fc.constantFrom("tickets", "tickets", "billing", "billing", "payroll"),
     scopes: fc.oneof({ weight: 2, arbitrary: fc.constant([]) }, fc.constant(["tickets:read"]), scope),
   });
-  const tally = { issued: 0, refused: 0, returnsNarrowed: 0 };
+  const counts = { issued: 0, refused: 0, returnsNarrowed: 0 };
   await fc.assert(
     fc.asyncProperty(fc.constantFrom(...roots), fc.array(step, { minLength: 4, maxLength: 9 }), async (root, steps) => {
-      let [token, at] = [root, "tickets"];
-      const heldAt = { tickets: decodeJwt(root).scope.split(" ") };
+      let token = root;
+      let at = "tickets";
+      const scopesAt = { tickets: decodeJwt(root).scope.split(" ") };
       for (const { client, server, scopes } of steps) {
         const answer = await exchange(stack, client, token, { resource: servers[server], scope: scopes.join(" ") });
-        tally[answer.token ? "issued" : "refused"]++;
+        counts[answer.token ? "issued" : "refused"]++;
         if (!answer.token) {
           expect(answer.outcome).toMatch(/^400 invalid_(scope|target|request): ./);
           continue;
         }
-        const [before, after] = [decodeJwt(token), decodeJwt(answer.token)];
-        const held = after.scope.split(" ");
-        expect(ALLOWED[server][client] ?? []).toEqual(expect.arrayContaining(held));
-        expect(heldAt[server] ?? held).toEqual(expect.arrayContaining(held));
+        const before = decodeJwt(token);
+        const after = decodeJwt(answer.token);
+        const scopesAfter = after.scope.split(" ");
+        expect(ALLOWED[server][client] ?? []).toEqual(expect.arrayContaining(scopesAfter));
+        expect(scopesAt[server] ?? scopesAfter).toEqual(expect.arrayContaining(scopesAfter));
         expect([after.aud, after.sub, after.act.sub, after.act.act]).toEqual([
           servers[server],
           before.sub,
@@ -353,11 +357,11 @@ it("lets no chain of exchanges gain a scope, an audience that policy does not al
           before.act,
         ]);
         expect(after.exp).toBeLessThanOrEqual(before.exp);
-        if (at !== server && heldAt[server]?.length < ALLOWED[server][client].length) tally.returnsNarrowed++;
-        [token, at, heldAt[server]] = [answer.token, server, held];
+        if (at !== server && scopesAt[server]?.length < ALLOWED[server][client].length) counts.returnsNarrowed++;
+        [token, at, scopesAt[server]] = [answer.token, server, scopesAfter];
       }
     }),
     { seed: 7, numRuns: 100 },
   );
-  expect(Math.min(tally.issued, tally.refused, 20 * tally.returnsNarrowed)).toBeGreaterThan(100);
+  expect(Math.min(counts.issued, counts.refused, 20 * counts.returnsNarrowed)).toBeGreaterThan(100);
 });

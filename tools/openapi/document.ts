@@ -5,26 +5,26 @@ import { error } from "./responses.ts";
 
 type Schema = z.core.JSONSchema.BaseSchema;
 
-/** By the second part of a path. An empty requirement means that the credential may be in the body. */
+/** Keyed by a path's second segment. An empty security requirement means that the credential may be in the body. */
 const AREAS: Record<string, { description: string; security: object[] }> = {
-  admin: { description: "For admins. It answers 503 where no admin key is set.", security: [{ adminKey: [] }] },
-  account: { description: "For a person who is signed in. No token will do.", security: [{ session: [] }] },
-  consent: { description: "For a consent page of one's own. The id is the credential.", security: [] },
+  admin: { description: "For admins. It returns 503 if no admin key is set.", security: [{ adminKey: [] }] },
+  account: { description: "For a person who is signed in. Tokens are not accepted.", security: [{ session: [] }] },
+  consent: { description: "For a custom consent page. The id is the credential.", security: [] },
   delegations: {
     description: "For a trusted client, which authenticates as at /token.",
     security: [{ client: [] }, {}],
   },
 };
 
-const named: Record<string, unknown> = {};
+const namedSchemas: Record<string, unknown> = {};
 
-/** An answer may gain fields in a later release, so none is described as closed. */
+/** Responses allow additional properties, because a later release may add fields. */
 function schemaOf(source: z.ZodType, io: "input" | "output"): Schema {
   const converted = z.toJSONSchema(source, {
     io,
     override: ({ jsonSchema: schema }) => {
       if (io === "output" && schema.additionalProperties === false) delete schema.additionalProperties;
-      // These are for JavaScript's own flavour of patterns, or say again what the format says.
+      // Drop patterns that need JavaScript's regex syntax, or that only repeat the format.
       if (schema.format || schema.pattern?.includes("\\p")) delete schema.pattern;
       if (schema.maximum === Number.MAX_SAFE_INTEGER) delete schema.maximum;
       if (schema.minimum === Number.MIN_SAFE_INTEGER) delete schema.minimum;
@@ -35,7 +35,7 @@ function schemaOf(source: z.ZodType, io: "input" | "output"): Schema {
     $defs,
     ...schema
   } = JSON.parse(JSON.stringify(converted).replaceAll("#/$defs/", "#/components/schemas/"));
-  Object.assign(named, $defs);
+  Object.assign(namedSchemas, $defs);
   return schema;
 }
 
@@ -43,11 +43,7 @@ const json = (source: z.ZodType, io: "input" | "output"): object => ({
   "application/json": { schema: schemaOf(source, io) },
 });
 
-function describe(
-  operationId: string,
-  area: string,
-  { route, summary, query, body, response: answer }: Operation,
-): object {
+function describe(operationId: string, area: string, { route, summary, query, body, response }: Operation): object {
   const fields = Object.entries(query ? (schemaOf(query, "input").properties ?? {}) : {});
   const parameters = [
     ...(route.includes("{id}") ? [{ name: "id", in: "path", required: true, schema: { type: "string" } }] : []),
@@ -64,8 +60,8 @@ function describe(
     ...(parameters.length > 0 && { parameters }),
     ...(body && { requestBody: { required: !body.safeParse(undefined).success, content: json(body, "input") } }),
     responses: {
-      ...(answer
-        ? { 200: { description: "Done.", content: json(answer, "output") } }
+      ...(response
+        ? { 200: { description: "Done.", content: json(response, "output") } }
         : { 204: { description: "Done." } }),
       default: { $ref: "#/components/responses/Refusal" },
     },
@@ -99,12 +95,12 @@ export function openApiDocument(): object {
           type: "apiKey",
           in: "cookie",
           name: "__Host-scopeward-session",
-          description: "On an http issuer it has no `__Host-`.",
+          description: "With an http issuer the name has no `__Host-` prefix.",
         },
         client: { type: "http", scheme: "basic" },
       },
       responses: { Refusal: refusal },
-      schemas: named,
+      schemas: namedSchemas,
     },
   };
 }

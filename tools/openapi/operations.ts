@@ -12,15 +12,15 @@ import {
 } from "../../auth-server/src/web/admin/queries.ts";
 import { approvalDecision } from "../../auth-server/src/web/approval-routes.ts";
 import { accountUpdate } from "../../auth-server/src/web/connected-account-routes.ts";
-import * as answers from "./responses.ts";
+import * as responses from "./responses.ts";
 
-/** Queries and bodies are the very schemas that the routes parse with. */
+/** `query` and `body` are the same schemas that the routes parse with. */
 export interface Operation {
   route: `${"GET" | "POST" | "PATCH" | "DELETE"} /v1/${string}`;
   summary: string;
   query?: z.ZodObject;
   body?: z.ZodType;
-  /** With none it is 204. */
+  /** Absent if the status is 204. */
   response?: z.ZodType;
 }
 
@@ -31,133 +31,133 @@ const delegated = z.object({
 export const OPERATIONS: Record<string, Operation> = {
   listEvents: {
     route: "GET /v1/admin/audit",
-    summary: "Search the audit trail",
+    summary: "Search the audit log",
     query: auditQuery,
-    response: answers.auditPage,
+    response: responses.auditPage,
   },
   getManifest: {
     route: "GET /v1/admin/audit/manifest",
-    summary: "The keys and heads that a verifier starts from",
-    response: answers.manifest,
+    summary: "Get the public keys and chain heads for verifying the audit log",
+    response: responses.manifest,
   },
   getEvidence: {
     route: "GET /v1/admin/audit/evidence",
-    summary: "Events and checkpoints as they are stored",
+    summary: "Get events and checkpoints as they are stored",
     query: evidenceQuery,
-    response: answers.evidence,
+    response: responses.evidence,
   },
   listAnomalies: {
     route: "GET /v1/admin/anomalies",
     summary: "List anomalies, the newest first",
     query: paging,
-    response: answers.anomalies,
+    response: responses.anomalies,
   },
   listGrants: {
     route: "GET /v1/admin/grants",
     summary: "List grants, the newest first",
     query: grantQuery,
-    response: answers.grants,
+    response: responses.grants,
   },
-  revokeGrant: { route: "DELETE /v1/admin/grants/{id}", summary: "Revoke a grant", response: answers.revoked },
+  revokeGrant: { route: "DELETE /v1/admin/grants/{id}", summary: "Revoke a grant", response: responses.revoked },
   revoke: {
     route: "POST /v1/admin/revocations",
     summary: "Revoke by grant, person, client or server",
     body: revocation,
-    response: answers.revoked,
+    response: responses.revoked,
   },
-  listKeys: { route: "GET /v1/admin/keys", summary: "List the signing keys", response: answers.keys },
+  listKeys: { route: "GET /v1/admin/keys", summary: "List the signing keys", response: responses.keys },
   rotateKeys: {
     route: "POST /v1/admin/keys/rotate",
     summary: "Rotate the signing keys",
     body: rotation,
-    response: answers.keys,
+    response: responses.keys,
   },
   listWebhooks: {
     route: "GET /v1/admin/webhooks",
     summary: "List webhooks, with their backlogs",
-    response: answers.webhooks,
+    response: responses.webhooks,
   },
   redeliverFailed: {
     route: "POST /v1/admin/webhooks/{id}/redeliver",
-    summary: "Send again all that failed of the webhook with this name",
-    response: answers.queued,
+    summary: "Redeliver all failed deliveries of the webhook with this name",
+    response: responses.queued,
   },
   listDeliveries: {
     route: "GET /v1/admin/deliveries",
     summary: "List deliveries, the newest first",
     query: deliveryQuery,
-    response: answers.deliveries,
+    response: responses.deliveries,
   },
   redeliver: {
     route: "POST /v1/admin/deliveries/{id}/redeliver",
-    summary: "Send one delivery again",
-    response: answers.queued,
+    summary: "Redeliver one delivery",
+    response: responses.queued,
   },
 
   getAccount: {
     route: "GET /v1/account",
-    summary: "The person, with their approvals, apps and servers",
+    summary: "Get the person, with their approvals, apps and servers",
     query: delegated,
-    response: answers.account,
+    response: responses.account,
   },
   listActivity: {
     route: "GET /v1/account/activity",
-    summary: "What was done in their name, the newest first",
+    summary: "List what was done in the person's name, the newest first",
     query: auditPaging,
-    response: answers.activity,
+    response: responses.activity,
   },
   listApps: {
     route: "GET /v1/account/apps",
-    summary: "Their connected apps",
+    summary: "List the person's connected apps",
     query: delegated,
-    response: answers.apps,
+    response: responses.apps,
   },
-  disconnectApp: { route: "DELETE /v1/account/apps/{id}", summary: "Revoke one of them" },
+  disconnectApp: { route: "DELETE /v1/account/apps/{id}", summary: "Revoke a connected app" },
   listAccounts: {
     route: "GET /v1/account/accounts",
-    summary: "Their linked accounts, by server",
-    response: answers.connectors,
+    summary: "List the person's linked accounts, by server",
+    response: responses.connectors,
   },
   amendAccount: {
     route: "PATCH /v1/account/accounts/{id}",
-    summary: "Label one, or make it the default",
+    summary: "Label a linked account, or make it the default",
     body: accountUpdate,
   },
-  unlinkAccount: { route: "DELETE /v1/account/accounts/{id}", summary: "Unlink one" },
+  unlinkAccount: { route: "DELETE /v1/account/accounts/{id}", summary: "Unlink an account" },
   listServers: {
     route: "GET /v1/account/servers",
-    summary: "The servers that they can use",
-    response: answers.servers,
+    summary: "List the servers that the person can use",
+    response: responses.servers,
   },
   listApprovals: {
     route: "GET /v1/account/approvals",
-    summary: "The calls that wait for their answer",
-    response: answers.approvals,
+    summary: "List the calls that wait for the person's approval",
+    response: responses.approvals,
   },
   decideApproval: {
     route: "POST /v1/account/approvals/{id}",
-    summary: "Answer one",
+    summary: "Approve or deny a call",
     body: approvalDecision,
-    response: answers.approval,
+    response: responses.approval,
   },
 
   getConsent: {
     route: "GET /v1/consent/{id}/context",
-    summary: "What a consent page must show",
-    response: answers.consentContext,
+    summary: "Get what a consent page must show",
+    response: responses.consentContext,
   },
   confirmConsent: {
     route: "POST /v1/consent/{id}/confirm",
     summary: "Allow some of the scopes",
     body: consentConfirmation,
-    response: answers.returnTo,
+    response: responses.returnTo,
   },
-  abortConsent: { route: "POST /v1/consent/{id}/abort", summary: "Allow nothing", response: answers.returnTo },
+  abortConsent: { route: "POST /v1/consent/{id}/abort", summary: "Deny the request", response: responses.returnTo },
 
   mintToken: {
     route: "POST /v1/delegations",
     summary: "Mint a token with which an agent acts for a person",
     body: mintRequest,
-    response: answers.mintedToken,
+    response: responses.mintedToken,
   },
 };

@@ -1,23 +1,23 @@
 import * as z from "zod";
 import { FIELDS } from "../../auth-server/src/audit/entry.ts";
 
-// What /v1 answers. A test holds a real answer of each operation to these.
+// The response bodies of /v1. A test checks a real response of each operation against these schemas.
 
 const object = z.strictObject;
 const text = z.string();
-const maybe = text.optional();
+const optionalText = text.optional();
 const texts = z.array(text);
 const time = z.iso.datetime();
 const flag = z.boolean();
 const count = z.int();
-const next = maybe.describe("Give it as `cursor` for more. Absent on the last page.");
+const next = optionalText.describe("Give it as `cursor` for more. Absent on the last page.");
 const nextOrNull = text.nullable().describe("Give it as `cursor` for more, even after an empty page. Null at the end.");
 const params = z.record(text, text).optional().describe("The values of the `{name}` segments of its URL.");
-const free = z.record(text, z.unknown());
+const freeForm = z.record(text, z.unknown());
 
 export const error = object({ error: text, error_description: text }).meta({ id: "Error" });
 
-const scope = object({ name: text, description: maybe, permits: texts, implies: texts }).meta({ id: "Scope" });
+const scope = object({ name: text, description: optionalText, permits: texts, implies: texts }).meta({ id: "Scope" });
 const grantKind = z.enum(["consent", "device", "enterprise", "exchange", "minted"]);
 
 export const keys = object({ keys: z.array(object({ kid: text, algorithm: text, signsFrom: time })) });
@@ -30,19 +30,19 @@ export const grants = object({
       id: z.uuid(),
       state: z.enum(["pending", "active", "expired", "revoked"]),
       kind: grantKind,
-      actor: maybe,
-      parent: maybe,
+      actor: optionalText,
+      parent: optionalText,
       subject: text,
-      username: maybe,
+      username: optionalText,
       clientId: text,
       clientName: text,
       server: text,
       scopes: texts,
-      redirectUri: maybe,
+      redirectUri: optionalText,
       createdAt: time,
       lastUsedAt: time.optional(),
       expiresAt: time,
-      revokedReason: maybe,
+      revokedReason: optionalText,
     }),
   ),
   next,
@@ -58,7 +58,7 @@ export const anomalies = object({
       username: text.nullable(),
       clientId: text.nullable(),
       server: text.nullable(),
-      evidence: free,
+      evidence: freeForm,
     }),
   ),
   next,
@@ -67,18 +67,18 @@ export const anomalies = object({
 const event = object({
   id: text,
   time,
-  ...Object.fromEntries(FIELDS.map(([name]) => [name, name === "type" ? text : maybe])),
-  details: free.optional(),
+  ...Object.fromEntries(FIELDS.map(([name]) => [name, name === "type" ? text : optionalText])),
+  details: freeForm.optional(),
   recordedAt: time,
 }).meta({ id: "AuditEvent" });
 
 export const auditPage = object({
   events: z.array(event),
   next: nextOrNull,
-  resume: maybe.describe("With `order=oldest`: the cursor for what is recorded later."),
+  resume: optionalText.describe("With `order=oldest`: the cursor for what is recorded later."),
 });
 
-const link = object({
+const storedEvent = object({
   chain: count,
   position: count,
   recordedAt: count.describe("In microseconds since 1970."),
@@ -92,11 +92,11 @@ export const manifest = object({
   floor: text.nullable(),
   heads: texts,
   witnessed: texts,
-  beyond: z.array(link),
+  beyond: z.array(storedEvent),
 });
 
 export const evidence = object({
-  links: z.array(link),
+  links: z.array(storedEvent),
   checkpoints: z.array(object({ recordedAt: count, statement: text, fingerprints: text })),
   next: count.nullable().describe("Give it as `after` for more."),
 });
@@ -117,7 +117,7 @@ export const deliveries = object({
       state: z.enum(["pending", "delivered", "failed"]),
       createdAt: time,
       nextAttemptAt: time.optional(),
-      attempts: z.array(object({ at: time, ms: count, status: count.optional(), error: maybe })),
+      attempts: z.array(object({ at: time, ms: count, status: count.optional(), error: optionalText })),
     }),
   ),
   next,
@@ -127,15 +127,17 @@ export const approval = object({
   id: text,
   state: z.enum(["pending", "approved", "denied", "spent", "expired"]),
   canDecide: flag,
-  caller: object({ subject: text, username: maybe, actor: maybe }),
+  caller: object({ subject: text, username: optionalText, actor: optionalText }),
   client: object({ id: text, name: text, verified: flag }),
-  server: object({ name: text, url: maybe, params }),
-  account: maybe,
-  tool: object({ name: text, title: maybe, risk: maybe }),
-  activity: maybe,
+  server: object({ name: text, url: optionalText, params }),
+  account: optionalText,
+  tool: object({ name: text, title: optionalText, risk: optionalText }),
+  activity: optionalText,
   arguments: z.unknown(),
   answers: z.unknown().optional(),
-  rules: z.array(object({ policy: text, name: text, message: maybe, approvers: texts.optional(), answeredBy: maybe })),
+  rules: z.array(
+    object({ policy: text, name: text, message: optionalText, approvers: texts.optional(), answeredBy: optionalText }),
+  ),
   requestedAt: time,
   expiresAt: time,
 }).meta({ id: "Approval" });
@@ -152,7 +154,7 @@ export const apps = object({
   apps: z.array(
     object({
       id: z.uuid(),
-      client: object({ id: text, name: text, redirectHost: maybe }),
+      client: object({ id: text, name: text, redirectHost: optionalText }),
       kind: grantKind,
       actors: texts,
       server: object({ url: text, name: text, params }),
@@ -170,8 +172,8 @@ export const servers = object({
       url: text,
       scopes: z.array(scope),
       limitedToClients: flag,
-      setup: z.array(object({ client: text, instructions: text, snippet: maybe, link: maybe })),
-      problem: maybe,
+      setup: z.array(object({ client: text, instructions: text, snippet: optionalText, link: optionalText })),
+      problem: optionalText,
     }).meta({ id: "UsableServer" }),
   ),
 });
@@ -181,14 +183,14 @@ export const connectors = object({
     object({
       server: object({ ref: text, name: text }),
       provider: text,
-      linkUrl: maybe,
+      linkUrl: optionalText,
       takesKeys: flag,
       accounts: z.array(object({ id: text, label: text, isDefault: flag, works: flag, linkedAt: time })),
     }).meta({ id: "Connector" }),
   ),
 });
 
-const person = object({ subject: text, username: maybe, displayName: text });
+const person = object({ subject: text, username: optionalText, displayName: text });
 
 export const account = object({
   person: person.extend({ provider: text, groups: texts }),
@@ -218,7 +220,7 @@ export const activity = object({
       time,
       type: text,
       summary: text,
-      ...Object.fromEntries(OWN_FIELDS.map((name) => [name, maybe])),
+      ...Object.fromEntries(OWN_FIELDS.map((name) => [name, optionalText])),
     }),
   ),
   next: nextOrNull,
@@ -231,7 +233,7 @@ export const consentContext = object({
     name: text,
     verified: flag,
     source: z.enum(["resource", "registration", "document"]),
-    publisher: maybe,
+    publisher: optionalText,
   }),
   server: object({ url: text, name: text, params, facts: z.array(object({ label: text, value: text })).optional() }),
   redirect: object({ uri: text, kind: text, host: text }).optional(),

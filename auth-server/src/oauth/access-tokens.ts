@@ -19,11 +19,11 @@ import { OAuthError } from "../platform/errors.ts";
 import { generateSecret } from "../platform/keys/secret-hash.ts";
 import { type SigningKey, signJwt } from "../platform/keys/signing.ts";
 
-/** Many an ingress allows a header 8 kB, and a cookie or a proof may come beside it. */
+/** Many ingresses limit headers to 8 kB, and a request may also carry a cookie or a DPoP proof. */
 const MAX_JWT_LENGTH = 4000;
 
-/** A symbol, so that it follows a response wherever that is copied, and is never sent. */
-export const AUDIT_EVENT = Symbol("issuance");
+/** The key of a response's audit event. It is a symbol, so object spread copies it and JSON leaves it out. */
+export const AUDIT_EVENT = Symbol("audit event");
 
 export interface TokenResponse {
   [AUDIT_EVENT]: AuditEventInput;
@@ -36,21 +36,21 @@ export interface TokenResponse {
 }
 
 export interface AccessToken {
-  /** For the table `access_tokens`. An opaque token, and any person's, must be stored before it is given out. */
+  /** The row for `access_tokens`. Opaque tokens and people's tokens must be stored before they are returned. */
   row: { jti: string; expires_at: Date; digest: string | null; content: string };
   response: TokenResponse;
 }
 
 export interface Holder {
   client: Client;
-  /** Absent where the client acts for itself. */
+  /** Absent if the client acts for itself. */
   person?: Pick<Person, "subject" | "username" | "groups" | "remainingMs">;
   act?: Actor;
-  /** Of the consent that it rests on. */
+  /** The grant that the token is issued under. */
   grantId?: string;
-  /** Of the key to bind the token to. */
+  /** The thumbprint of the DPoP key to bind the token to. */
   thumbprint?: string;
-  /** The latest that it may expire, in seconds since 1970. */
+  /** The latest allowed expiry, in seconds since 1970. */
   notAfter?: number;
 }
 
@@ -59,16 +59,16 @@ export async function signAccessToken(
   holder: Holder,
   resource: Resource,
   scopes: Iterable<string>,
-  keyAtHand?: SigningKey,
+  signingKey?: SigningKey,
 ): Promise<AccessToken> {
   const { issuer, keys, db, sealKeyOf } = authority;
   if (resource.requiresDpop && !holder.thumbprint)
     throw new OAuthError(
       "invalid_dpop_proof",
-      `${resource.audience} takes only tokens that are bound to a key. Send a DPoP proof.`,
+      `${resource.audience} accepts only tokens that are bound to a key. Send a DPoP proof.`,
     );
   await callValidateUrl(authority, resource, holder);
-  const key = keyAtHand ?? (await keys.signingKey());
+  const key = signingKey ?? (await keys.signingKey());
   const claims = claimsOf(issuer, holder, resource, scopes);
   const jwt = await signJwt(key, ACCESS_TOKEN_TYPE, claims);
   const isOpaque =
@@ -108,15 +108,15 @@ export function auditFieldsOf({ sub, username, act, client_id, jti }: AccessToke
   return { subject: sub, username, actor: act?.sub, client: client_id, tokenId: jti };
 }
 
-/** No token is given out until it is on record. */
+/** Writes the `token.issued` audit event. Callers must wait for it before they return the token. */
 export async function recordIssuance(
-  { auditLog: trail, metrics }: Services,
+  { auditLog, metrics }: Services,
   response: TokenResponse,
   grantType: string,
   { id, ip }: FastifyRequest,
 ): Promise<void> {
-  const issuance = response[AUDIT_EVENT];
-  await trail.record({ ...issuance, method: grantType, requestId: id, details: { ...issuance.details, address: ip } });
+  const event = response[AUDIT_EVENT];
+  await auditLog.record({ ...event, method: grantType, requestId: id, details: { ...event.details, address: ip } });
   metrics.tokensIssued.inc({ grant_type: grantType });
 }
 
@@ -143,7 +143,7 @@ function claimsOf(issuer: string, holder: Holder, resource: Resource, scopes: It
   };
 }
 
-/** Pods outlive upgrades, and one that takes a long JWT must not be sent what it cannot read. */
+/** Whether the server still has a sidecar from an older release, which accepts long JWTs but not opaque tokens. */
 async function hasOldSidecar(db: Database, { ref }: Resource): Promise<boolean> {
   const reports = db.selectFrom("sidecar_reports").select("pod_uid").where("server_ref", "=", ref);
   return (await reports.where("reads_opaque_tokens", "=", false).limit(1).execute()).length > 0;

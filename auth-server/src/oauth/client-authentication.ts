@@ -13,7 +13,9 @@ export function unknownClient(cause: string): OAuthError {
   return new OAuthError("invalid_client", "The client is unknown, or its secret is wrong.", { cause });
 }
 
-/** Resolves to whether the client proved who it is. Only a public one may go on without. */
+/**
+ * Resolves to true if the client authenticated, and to false for a public client with no credentials. Otherwise throws.
+ */
 export async function authenticateClient(
   authority: Services,
   client: Client,
@@ -23,8 +25,8 @@ export async function authenticateClient(
   const sendsAssertions = Boolean(client.keys ?? client.serviceAccount ?? client.trustedIssuer);
   if (assertion) {
     if (!sendsAssertions) throw unknownClient(`${client.clientId} has no keys`);
-    // Each good one leaves a mark, and anyone can be a client that signs them.
-    // And each of a service account's, good or not, is a request to the API server.
+    // Rate limit before verifying. Each valid assertion adds a replay cache entry, and anyone can register a client
+    // that signs them. Each service account token, valid or not, costs a request to the API server.
     if (client.source === "resource" && !client.serviceAccount)
       await authority.limits.check(reply, "client", client.clientId);
     else await authority.limits.countAddress(reply, "other");
@@ -37,8 +39,8 @@ export async function authenticateClient(
 }
 
 /**
- * Wrong guesses shut an address out only where guessing could work. Otherwise a stranger who shares an address with a
- * client could shut the client out.
+ * Brute-force lockout applies only if the secret could be guessed. Otherwise anyone who shares an address with a client
+ * could lock that client out.
  */
 async function checkSecret(
   { limits }: Services,
@@ -47,17 +49,19 @@ async function checkSecret(
   reply: FastifyReply,
 ): Promise<void> {
   const hashes = client.secrets.filter((secret) => isSecretActive(secret)).map(({ hash }) => hash);
-  const guesser =
+  const lockoutKey =
     hashes.some(isGuessable) && secrets.some(isShort) && `guesses ${client.clientId} ${addressOf(reply.request)}`;
-  if (guesser) await limits.check(reply, "tokenFailures", guesser);
-  const isRight = await matchesAny(secrets, hashes);
-  // Again for the right one, or a burst of guesses would all pass the first check before any was counted.
-  if (guesser)
-    await (isRight ? limits.check(reply, "tokenFailures", guesser) : limits.count(reply, "tokenFailures", guesser));
-  if (!isRight) throw unknownClient(`wrong secret for ${client.clientRef ?? client.clientId}`);
+  if (lockoutKey) await limits.check(reply, "tokenFailures", lockoutKey);
+  const isCorrect = await matchesAny(secrets, hashes);
+  // Check again for a correct secret. Otherwise a burst of guesses would pass the first check before any was counted.
+  if (lockoutKey)
+    await (isCorrect
+      ? limits.check(reply, "tokenFailures", lockoutKey)
+      : limits.count(reply, "tokenFailures", lockoutKey));
+  if (!isCorrect) throw unknownClient(`wrong secret for ${client.clientRef ?? client.clientId}`);
 }
 
-/** White space around a secret is ignored, and scrypt ignores zeros after it, so neither makes a guess a long one. */
+/** Padding does not count: white space around a secret is ignored, and scrypt ignores trailing NUL bytes. */
 function isShort(secret: string): boolean {
   return secret.trim().replaceAll("\0", "").length < UNGUESSABLE_LENGTH;
 }

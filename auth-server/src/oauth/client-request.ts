@@ -12,7 +12,7 @@ import { authenticateClient, unknownClient } from "./client-authentication.ts";
 
 const AUDITED_ERRORS: OAuthErrorCode[] = ["invalid_client", "invalid_scope", "invalid_target", "unauthorized_client"];
 
-/** A request from a client that has proved who it is, or is a public one. */
+/** A request from an authenticated client or a public client. */
 export interface ClientRequest {
   client: Client;
   isAuthenticated: boolean;
@@ -21,24 +21,25 @@ export interface ClientRequest {
 }
 
 export interface TokenRequest extends ClientRequest {
-  /** Of the key that its DPoP proof is by. */
+  /** The thumbprint of the key that signed the request's DPoP proof. */
   thumbprint: string | undefined;
 }
 
 export interface ClientEndpoint {
   handle(authority: Services, request: ClientRequest): Promise<unknown>;
   failureLimit: RateLimitRule;
-  /** Whether this request may be the first that is heard of a client with a metadata document. */
+  /** Whether this request may fetch the metadata document of a client that is not known yet. */
   mayFetchMetadata?(form: Form): boolean;
 }
 
 /**
- * Past the limit on failures, it is the failures that get 429. What would succeed still does: a hosted client asks for
- * thousands of people from one address, and one of them with a dead token must not shut out the rest.
+ * Authenticates the client, applies the rate limits, and calls the endpoint.
+ * Once the failure limit is reached, only failing requests get 429 and valid ones still succeed. A hosted client sends
+ * requests for thousands of people from one address, so one invalid token must not lock out the others.
  */
 export async function handleClientRequest(
   authority: Services,
-  { handle: answer, failureLimit: failures, mayFetchMetadata: mayBeNew }: ClientEndpoint,
+  { handle, failureLimit, mayFetchMetadata }: ClientEndpoint,
   authorization: string | undefined,
   reply: FastifyReply,
   parameters = reply.request.body,
@@ -49,17 +50,21 @@ export async function handleClientRequest(
     const form = new Form(parameters);
     const credentials = clientCredentialsOf(authorization, form);
     return await clientThrottle.run(reply.request, credentials, form, async () => {
-      client = await findClient(authority, credentials.clientId, mayBeNew?.(form) === true, reply);
+      client = await findClient(authority, credentials.clientId, mayFetchMetadata?.(form) === true, reply);
       const isAuthenticated = await authenticateClient(authority, client, credentials, reply);
       if (isAuthenticated) {
         clientThrottle.rememberVerified(credentials);
         await limits.count(reply, "client", client.clientId);
       }
-      return answer(authority, { client, isAuthenticated, form, reply });
+      return handle(authority, { client, isAuthenticated, form, reply });
     });
   } catch (error) {
     if (!(error instanceof OAuthError && error.isFailure)) throw error;
-    await limits.count(reply, failures, error.rateLimitKey ?? `${addressOf(reply.request)} ${client?.clientId ?? ""}`);
+    await limits.count(
+      reply,
+      failureLimit,
+      error.rateLimitKey ?? `${addressOf(reply.request)} ${client?.clientId ?? ""}`,
+    );
     if (client) await auditRefusal(authority, client, error, reply.request);
     throw error;
   }
@@ -69,21 +74,21 @@ export async function handleClientRequest(
 async function findClient(
   { clients, limits }: Services,
   clientId: string,
-  mayBeNew: boolean,
+  mayFetchMetadata: boolean,
   reply: FastifyReply,
 ): Promise<Client> {
   let client = await clients.find(clientId);
-  if (!client && mayBeNew && isUrlClientId(clientId)) {
+  if (!client && mayFetchMetadata && isUrlClientId(clientId)) {
     await limits.countAddress(reply, "authorize");
-    client = await clients.find(clientId, { mayBeNew });
+    client = await clients.find(clientId, { mayBeNew: true });
   }
   if (!client) throw unknownClient("no such client");
   return client;
 }
 
-/** Not for a dead grant, which some clients retry for ever, nor for a client that anyone could have made. */
+/** Skips `invalid_grant`, which some clients retry for ever, and dynamic clients, which anyone can create. */
 async function auditRefusal(
-  { auditLog: trail }: Services,
+  { auditLog }: Services,
   client: Client,
   error: OAuthError,
   request: FastifyRequest,
@@ -99,7 +104,7 @@ async function auditRefusal(
     requestId: request.id,
     details: { address: request.ip },
   };
-  await trail
+  await auditLog
     .recordRefusal(event, addressOf(request))
     .catch((cause) => request.log.error({ event, cause: messageOf(cause) }, "audit event not stored"));
 }

@@ -17,7 +17,7 @@ import { TokenBuckets } from "../platform/limits/token-bucket.ts";
 /** An address is throttled once it has this many times the limit on failures. */
 const THROTTLE_LIMIT_MULTIPLIER = 3;
 const CLIENTS_MAX_AGE_MS = 1000;
-/** A shorter secret could be guessed from how fast the throttle answers, so it is never remembered as right. */
+/** A shorter secret is never cached as verified, because the throttle's timing could be used to guess it. */
 const UNGUESSABLE_LENGTH = 24;
 
 /** What an OAuthClient's credentials are checked against. */
@@ -25,7 +25,7 @@ interface KnownClient extends AssertionSigner {
   hashes: string[];
 }
 
-/** By their ids. */
+/** Keyed by client id. */
 type KnownClients = Map<string, KnownClient>;
 
 /** Requests that share a budget. */
@@ -35,9 +35,10 @@ interface Group {
 }
 
 /**
- * Bounds the database queries of failed requests to the clients' endpoints. The requests from an address that fails often
- * are sorted into groups by what can be told without a query, and each group has a budget of failures. So a flood uses up
- * its own group's budget, and valid requests from the same address go on. The throttle never admits or rejects a credential.
+ * Limits the database queries caused by failed requests to the OAuth endpoints. Requests from an address that fails
+ * often are grouped by what is known without a query, and each group has a failure budget. So a flood uses up only its
+ * own group's budget, and valid requests from the same address still succeed. The throttle never accepts or rejects a
+ * credential.
  */
 export class ClientThrottle {
   readonly #db: Database;
@@ -46,7 +47,7 @@ export class ClientThrottle {
   readonly #addresses: TokenBuckets;
   readonly #throttled = new LRUCache<string, true>({ max: 10_000, ttl: 10_000 });
   readonly #budget = new FailureBudget({ burst: 30, perSecond: 20, queue: 5, what: "failed requests like this one" });
-  /** By the grant's id, or else by the request's digest. */
+  /** Keyed by grant id, or else by the request's digest. */
   readonly #recentFailures = new LRUCache<string, true>({ max: 10_000, ttl: 10_000 });
   readonly #verifiedCredentials = new LRUCache<string, true>({ max: 10_000 });
   #clients: { readAt: number; all: Promise<KnownClients> } | undefined;
@@ -63,14 +64,14 @@ export class ClientThrottle {
     request: FastifyRequest,
     credentials: ClientCredentials,
     form: Form,
-    answer: () => Promise<T>,
+    handle: () => Promise<T>,
   ): Promise<T> {
     const address = addressOf(request);
     const run = (): Promise<T> =>
-      answer().catch((error) => {
+      handle().catch((error) => {
         if (isRefusal(error)) {
           this.#countFailure(address);
-          // What was refused for now only, with a 429 or a 503, is rightly sent again.
+          // Do not remember a 429 or a 503: the client is right to retry those.
           if (error.isFailure) this.#recentFailures.set(this.#grantIdOf(form) ?? digestOfRequest(request), true);
         }
         throw error;
@@ -96,19 +97,19 @@ export class ClientThrottle {
   async #groupOf(request: FastifyRequest, credentials: ClientCredentials, form: Form): Promise<Group> {
     const { clientId } = credentials;
     const client = (await this.#knownClients()).get(clientId);
-    // Anyone can make any number of the other clients, so they have no budget of their own.
+    // Anyone can create any number of dynamic clients, so they share one budget.
     const name = client ? `client ${clientId}` : "other clients";
     const grantId = this.#grantIdOf(form);
     if (this.#recentFailures.has(grantId ?? digestOfRequest(request))) return { name, isLikelyToFail: true };
     if (grantId) return { name: `grant ${grantId}` };
     if (hasForgedGrant(form) || !(client || mayBeDynamicClient(clientId))) return { name, isLikelyToFail: true };
-    if (this.#verifiedCredentials.has(digestOf(credentials))) return { name: `proven ${name}` };
-    const areRight = client && (await this.#areCredentialsValid(credentials, client));
-    if (areRight === undefined) return { name };
-    return areRight ? { name: `proven ${name}` } : { name, isLikelyToFail: true };
+    if (this.#verifiedCredentials.has(digestOf(credentials))) return { name: `verified ${name}` };
+    const areValid = client && (await this.#areCredentialsValid(credentials, client));
+    if (areValid === undefined) return { name };
+    return areValid ? { name: `verified ${name}` } : { name, isLikelyToFail: true };
   }
 
-  /** Undefined where that takes scrypt or a TokenReview to tell. */
+  /** Undefined if the check would need scrypt or a TokenReview. */
   async #areCredentialsValid(
     { secrets, assertion }: ClientCredentials,
     client: KnownClient,
@@ -120,7 +121,7 @@ export class ClientThrottle {
     return matches.includes(true);
   }
 
-  /** A refresh token carries a tag that proves it was issued here. */
+  /** Needs no query: a refresh token carries a tag that proves that this server issued it. */
   #grantIdOf(form: Form): string | undefined {
     const [token = ""] = [...form.all("refresh_token"), ...form.all("token")];
     return RefreshToken.parse(this.#masterKey, token)?.grantId;
@@ -145,19 +146,19 @@ async function readKnownClients(db: Database): Promise<KnownClients> {
   );
 }
 
-/** For a request with no refresh token of ours. */
+/** Call it only if `#grantIdOf` found no genuine refresh token, since it takes any refresh token as forged. */
 function hasForgedGrant(form: Form): boolean {
   return (
     form.all("refresh_token").length > 0 || ![...form.all("code"), ...form.all("device_code")].every(looksGenerated)
   );
 }
 
-/** A registered client, a metadata document, or a service account that names no client. */
+/** Whether the id could be a DCR client, a metadata document, or a service account that names no client. */
 function mayBeDynamicClient(clientId: string): boolean {
   return isUrlClientId(clientId) || /^(mcp_client\.[0-9a-f]{32}$|system:serviceaccount:)/.test(clientId);
 }
 
-/** A fault of ours is none, and a device that is told to wait has done nothing wrong. */
+/** False for an unexpected error, and for `authorization_pending` and `slow_down`, which are normal device polling. */
 function isRefusal(error: unknown): error is OAuthError {
   return error instanceof OAuthError && (error.isFailure || error.status >= 429);
 }

@@ -8,24 +8,25 @@ import { displayable } from "../platform/text.ts";
 
 type Request = FastifyRequest<{ Params: { id: string } }>;
 
+/** Dynamic client registration (DCR, RFC 7591), and its management protocol (RFC 7592). */
 export function addDcrRoutes(app: FastifyInstance, { clients, limits, settings }: Services): void {
-  const { dcr: registrations } = clients;
-  const open = (request: Request): Promise<Registration> =>
-    registrations.authenticate(request.params.id, bearerOf(request));
+  const { dcr } = clients;
+  const authenticate = (request: Request): Promise<Registration> =>
+    dcr.authenticate(request.params.id, bearerOf(request));
 
   const routes = async (scope: FastifyInstance): Promise<void> => {
     scope.addHook("preHandler", async (request, reply) => {
       if (!settings.SCOPEWARD_REGISTRATION)
         throw new OAuthError("not_found", "Clients cannot register themselves here. Ask for an OAuthClient.");
-      // By its name too, so that one app that registers in a loop does not shut out the others in an office.
+      // The key includes the app's name, so that one app that registers in a loop does not block others at its address.
       const name = displayable(Object(request.body).client_name);
       await limits.countUnauthenticated(reply, "other", `registration ${addressOf(request)} ${name}`);
     });
-    scope.post("/register", async (request, reply) => reply.code(201).send(await registrations.create(request.body)));
-    scope.get("/register/:id", async (request: Request) => registrations.describe(await open(request)));
-    scope.put("/register/:id", async (request: Request) => registrations.replace(await open(request), request.body));
+    scope.post("/register", async (request, reply) => reply.code(201).send(await dcr.create(request.body)));
+    scope.get("/register/:id", async (request: Request) => dcr.describe(await authenticate(request)));
+    scope.put("/register/:id", async (request: Request) => dcr.replace(await authenticate(request), request.body));
     scope.delete("/register/:id", async (request: Request, reply) => {
-      await registrations.remove(await open(request));
+      await dcr.remove(await authenticate(request));
       return reply.code(204).send();
     });
   };

@@ -3,21 +3,21 @@ import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import type { ClientRequest } from "./client-request.ts";
 
-/** The thumbprint of the key that a token request proves it has, if it has a DPoP header. */
+/** Verifies a token request's DPoP proof (RFC 9449), if it has one, and resolves to the thumbprint of its key. */
 export async function verifyDpopProof(
-  { issuer, replayCache: marks, limits }: Services,
+  { issuer, replayCache, limits }: Services,
   { reply, isAuthenticated }: ClientRequest,
 ): Promise<string | undefined> {
   const header = reply.request.headers.dpop;
   if (header === undefined) return undefined;
-  // Each good proof leaves a mark, and anyone can make them.
+  // Rate limit public clients: each valid proof adds a replay cache entry, and anyone can sign one.
   if (!isAuthenticated) await limits.countAddress(reply, "other");
   const { jkt, jti } = await verifyDpopJwt(String(header), { method: "POST", url: `${issuer}/token` }).catch(
     (error) => {
       throw error instanceof DpopProofRejected ? invalidProof(error.message) : error;
     },
   );
-  if (!(await marks.isFirstUse(reply.request, `proof ${jkt} ${jti}`, 2 * DPOP_PROOF_WINDOW_SECONDS * 1000)))
+  if (!(await replayCache.isFirstUse(reply.request, `proof ${jkt} ${jti}`, 2 * DPOP_PROOF_WINDOW_SECONDS * 1000)))
     throw invalidProof("it has been used before");
   return jkt;
 }

@@ -11,7 +11,7 @@ import { addressOf } from "../platform/limits/address.ts";
 import { auditFieldsOf } from "./access-tokens.ts";
 import type { ClientRequest } from "./client-request.ts";
 
-/** RFC 7009. A refresh token takes its whole grant with it. A token that is already dead is no error. */
+/** Token revocation (RFC 7009). Revoking a refresh token revokes its grant. An invalid token is not an error. */
 export async function revokeToken(authority: Services, request: ClientRequest): Promise<void> {
   const { db, masterKey, limits, metrics } = authority;
   const { client, form, reply } = request;
@@ -21,10 +21,10 @@ export async function revokeToken(authority: Services, request: ClientRequest): 
   if ((grant && !belongsTo(grant, client)) || (claims && !isIssuedTo(claims, client)))
     throw new OAuthError("unauthorized_client", "The token was issued to another client.");
   const requestId = reply.request.id;
-  const wasLive = claims
+  const wasActive = claims
     ? await revokeAccessToken(authority, claims, requestId)
     : grant?.revoked_at === null && (await revokeGrants(db, { id: grant.id }, "by_client", { requestId })) > 0;
-  if (wasLive) metrics.tokensRevoked.inc();
+  if (wasActive) metrics.tokensRevoked.inc();
   else if (!request.isAuthenticated)
     await limits.count(reply, "other", `revocations ${client.clientId} ${addressOf(reply.request)}`);
 }
@@ -44,7 +44,7 @@ async function revokeAccessToken(
       .where("jti", "=", jti)
       .executeTakeFirst();
     if (stored?.grant_id) await revokeExchanged(transaction, { id: stored.grant_id }, jti);
-    // A grant with no consent behind it has no other token.
+    // An exchanged or minted grant has only this token, so revoke the grant too.
     if (stored?.grant_id && act) await revokeGrants(transaction, { id: stored.grant_id }, "by_client", { requestId });
     const isNew = await addRevocation(transaction, { id: jti, audience: aud, lastExpiry: new Date(exp * 1000) });
     if (isNew)

@@ -25,10 +25,10 @@ const ENDPOINTS: Record<string, ClientEndpoint> = {
   "/revoke": { handle: revokeToken, failureLimit: "tokenFailures" },
 };
 
-/** RFC 8414. No scopes are listed: they belong to each server, and clients ask for all that they find here. */
+/** RFC 8414. It omits `scopes_supported`: scopes belong to each server, and clients request every scope listed here. */
 function authorizationServerMetadata(authority: Services): object {
   const { issuer, settings } = authority;
-  const takesIdJag = idJagProviders(authority).length > 0;
+  const acceptsIdJag = idJagProviders(authority).length > 0;
   return {
     issuer,
     authorization_endpoint: `${issuer}/authorize`,
@@ -41,8 +41,8 @@ function authorizationServerMetadata(authority: Services): object {
     response_types_supported: ["code"],
     response_modes_supported: ["query"],
     code_challenge_methods_supported: ["S256"],
-    grant_types_supported: Object.values(GRANT_TYPES).filter((type) => takesIdJag || type !== GRANT_TYPES.jwt_bearer),
-    ...(takesIdJag && { authorization_grant_profiles_supported: [ID_JAG_PROFILE] }),
+    grant_types_supported: Object.values(GRANT_TYPES).filter((type) => acceptsIdJag || type !== GRANT_TYPES.jwt_bearer),
+    ...(acceptsIdJag && { authorization_grant_profiles_supported: [ID_JAG_PROFILE] }),
     dpop_signing_alg_values_supported: DPOP_ALGORITHMS,
     token_endpoint_auth_methods_supported: AUTHENTICATION_METHODS,
     token_endpoint_auth_signing_alg_values_supported: ASSERTION_ALGORITHMS,
@@ -56,9 +56,9 @@ function authorizationServerMetadata(authority: Services): object {
 }
 
 /** A 429 or a 503 invites a retry, so it must not use up the request's client assertion, DPoP proof or ID-JAG. */
-export function releaseReplayEntriesOnRetryableError(app: FastifyInstance, { replayCache: marks }: Services): void {
+export function releaseReplayEntriesOnRetryableError(app: FastifyInstance, { replayCache }: Services): void {
   app.addHook("onError", async (request, _reply, error) => {
-    if (!(error instanceof OAuthError) || error.status >= 429) await marks.release(request);
+    if (!(error instanceof OAuthError) || error.status >= 429) await replayCache.release(request);
   });
 }
 

@@ -3,9 +3,9 @@ import { splitAmbiguousScope } from "../domain/tokens/scopes.ts";
 import { OAuthError } from "../platform/errors.ts";
 import type { Form } from "../platform/form.ts";
 
-const NOT_OURS = ["openid", "offline_access", "profile", "email"];
+const OIDC_SCOPES = ["openid", "offline_access", "profile", "email"];
 
-/** The parameter `scope`. RFC 6749 §3.2 forbids a repeat, but one with the same scopes has only one meaning. */
+/** Reads the `scope` parameter. RFC 6749 §3.2 forbids repeating it, but a repeat with the same scopes is accepted. */
 export function scopesIn(form: Form): string[] {
   const [first = new Set<string>(), ...repeats] = form.all("scope").map((value) => new Set(splitScopes(value)));
   if (repeats.some((repeat) => repeat.symmetricDifference(first).size > 0))
@@ -16,7 +16,7 @@ export function scopesIn(form: Form): string[] {
   return [...first];
 }
 
-/** Less those that clients add by habit. */
+/** Like `scopesIn`, without the OpenID Connect scopes that many clients always send. */
 export function scopesNamedIn(form: Form): string[] {
-  return scopesIn(form).filter((scope) => !splitAmbiguousScope(scope).every((part) => NOT_OURS.includes(part)));
+  return scopesIn(form).filter((scope) => !splitAmbiguousScope(scope).every((part) => OIDC_SCOPES.includes(part)));
 }

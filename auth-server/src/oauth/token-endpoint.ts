@@ -21,9 +21,12 @@ const GRANT_HANDLERS: Record<GrantType, (authority: Services, request: TokenRequ
   jwt_bearer: redeemIdJag,
 };
 
-/** These record the token themselves, before they spend a code or a refresh token, so that a 503 spends nothing. */
+/**
+ * These handlers write the audit event before they consume the code or refresh token, so that a 503 consumes nothing.
+ */
 const AUDITED_BY_HANDLER: GrantType[] = ["authorization_code", "device_code", "refresh_token"];
 
+/** The token endpoint (RFC 6749 §3.2). The client has been authenticated already. */
 export async function handleTokenRequest(authority: Services, request: ClientRequest): Promise<TokenResponse> {
   const grantType = grantTypeOf(request.form.required("grant_type"));
   if (!grantType)

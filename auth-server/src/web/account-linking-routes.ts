@@ -26,18 +26,18 @@ import { signInPath } from "../ui/pages/sign-in.ts";
 import { pathWith } from "../ui/pages/tables.ts";
 import { beginAttempt, consumeAttempt } from "./sign-in-attempts.ts";
 
-/** A signed-in person, before a server with a connector that grants them something. */
+/** A signed-in person, and a server that has a connector and grants them a scope. */
 interface LinkingStep {
   authority: Services;
-  visit: BrowserContext;
+  context: BrowserContext;
   person: Person;
   resource: Resource;
   connector: Connector;
 }
 
-/** What the person asked for, which must last while they are at the provider. */
+/** What the person asked for. It is stored as JSON in the attempt while they are at the provider. */
 interface LinkRequest extends Pick<LinkOptions, "label" | "replaces"> {
-  /** The consent that they came from. */
+  /** The consent page to return to. */
   next?: string;
 }
 
@@ -48,9 +48,12 @@ export function addLinkingRoutes(app: FastifyInstance, authority: Services): voi
       url: linkPath(":namespace/:name") + suffix,
       exposeHeadRoute: false,
       handler: async (request, reply) => {
-        const [ref, query, visit] = [refOf(request.params), queryOf(request), await confirmedContext(authority, reply)];
-        const { person } = visit;
-        const [tag, replaces] = [query.get("for"), query.get("replaces")];
+        const ref = refOf(request.params);
+        const query = queryOf(request);
+        const context = await confirmedContext(authority, reply);
+        const { person } = context;
+        const tag = query.get("for");
+        const replaces = query.get("replaces");
         if (!person) return reply.redirect(signInPath(pathWith(linkPath(ref), { for: tag, replaces })), 303);
         if (tag !== null && !isLinkTagFor(authority, tag, ref, ownSubjectsOf(person)))
           throw linkIsForAnotherPerson(person);
@@ -59,11 +62,11 @@ export function addLinkingRoutes(app: FastifyInstance, authority: Services): voi
           throw new PageError("not_found", "No server that you may use takes a linked account here.", {
             title: "There is nothing to link",
           });
-        return handler({ authority, visit, person, resource, connector: resource.connector });
+        return handler({ authority, context, person, resource, connector: resource.connector });
       },
     });
   route("GET", "", (step) => {
-    const query = queryOf(step.visit.reply.request);
+    const query = queryOf(step.context.reply.request);
     return showLinkPage(
       step,
       parseLinkRequest((name) => query.get(name) ?? undefined),
@@ -84,119 +87,124 @@ function linkIsForAnotherPerson({ username, subject }: Person): PageError {
   });
 }
 
-function parseLinkRequest(given: (name: string) => string | undefined): LinkRequest {
-  const next = given("next") ?? "";
+function parseLinkRequest(parameter: (name: string) => string | undefined): LinkRequest {
+  const next = parameter("next") ?? "";
   return {
-    label: displayable(given("label")),
-    replaces: /^\w{1,64}$/.exec(given("replaces") ?? "")?.[0],
+    label: displayable(parameter("label")),
+    replaces: /^\w{1,64}$/.exec(parameter("replaces") ?? "")?.[0],
     next: pendingIdIn(next) && next,
   };
 }
 
 async function showLinkPage(
-  { authority, visit, person, resource, connector }: LinkingStep,
-  wish: LinkRequest,
+  { authority, context, person, resource, connector }: LinkingStep,
+  linkRequest: LinkRequest,
   state: Pick<LinkView, "isLinked" | "problem">,
 ): Promise<FastifyReply> {
   const rows = await accountsOf(authority.db, { subject: person.subject, server_ref: resource.ref });
   const accounts = rows.map((row) => accountViewOf(row, connector));
-  const replaced = accounts.find(({ id }) => id === wish.replaces);
-  const formToken = csrfToken(authority, visit, person.subject);
+  const replaced = accounts.find(({ id }) => id === linkRequest.replaces);
+  const token = csrfToken(authority, context, person.subject);
   return sendPage(
-    visit.reply,
+    context.reply,
     authority,
-    linkPage({ ...wish, ...state, replaced, accounts, person, resource, connector, csrfToken: formToken }),
+    linkPage({ ...linkRequest, ...state, replaced, accounts, person, resource, connector, csrfToken: token }),
   );
 }
 
-/** Each connector has its own, so that one provider's code cannot be passed off as another's. */
+/** Each connector has its own redirect URI, to prevent mix-up attacks between providers. */
 function redirectUriOf({ authority, resource }: LinkingStep): string {
   return `${authority.issuer}${linkPath(resource.ref)}/callback`;
 }
 
-/** An attempt is of no use to another person, in another browser, or once the connector has changed. */
-function attemptBindingOf({ visit, person, connector }: LinkingStep): { browser: string; provider: string } {
-  return { browser: visit.browserHash, provider: `link ${connector.binding} ${person.subject}` };
+/** Binds an attempt to the person, the browser and the connector's current settings. */
+function attemptBindingOf({ context, person, connector }: LinkingStep): { browser: string; provider: string } {
+  return { browser: context.browserHash, provider: `link ${connector.binding} ${person.subject}` };
 }
 
 async function startLinking(step: LinkingStep): Promise<FastifyReply> {
-  const { authority, visit, person, connector } = step;
-  const form = verifyCsrf(authority, visit, person.subject);
-  const wish = parseLinkRequest((name) => form.optional(name));
+  const { authority, context, person, connector } = step;
+  const form = verifyCsrf(authority, context, person.subject);
+  const linkRequest = parseLinkRequest((name) => form.optional(name));
   if (form.optional("binding") !== connector.binding)
-    return showProblem(step, wish, 400, "The server has just been changed. Check it, and try again.");
+    return showProblem(step, linkRequest, 400, "The server has just been changed. Check it, and try again.");
   if (connector.apiKey) {
     const value = form.optional("key")?.trim();
-    if (isValidCredential(value)) return saveAccount(step, wish, { value });
-    return showProblem(step, wish, 400, "A key must be one line of up to 8,000 plain ASCII characters.");
+    if (isValidCredential(value)) return saveAccount(step, linkRequest, { value });
+    return showProblem(step, linkRequest, 400, "A key must be one line of up to 8,000 plain ASCII characters.");
   }
-  await finishPendingUnlinks(authority, visit.reply.request.log, {
+  await finishPendingUnlinks(authority, context.reply.request.log, {
     subject: person.subject,
     server_ref: connector.serverRef,
   });
-  const { state, verifier } = await beginAttempt(authority, attemptBindingOf(step), JSON.stringify(wish));
+  const { state, verifier } = await beginAttempt(authority, attemptBindingOf(step), JSON.stringify(linkRequest));
   return ConnectorOAuthClient.of(authority, connector).then(
-    (provider) => visit.reply.redirect(provider.authorizationUrl(redirectUriOf(step), state, verifier), 303),
-    (error) => showFailure(step, wish, error),
+    (provider) => context.reply.redirect(provider.authorizationUrl(redirectUriOf(step), state, verifier), 303),
+    (error) => showFailure(step, linkRequest, error),
   );
 }
 
 async function finishLinking(step: LinkingStep): Promise<FastifyReply> {
-  const { authority, visit, connector } = step;
-  const query = queryOf(visit.reply.request);
-  const taken = await consumeAttempt(authority, attemptBindingOf(step), query.get("state") ?? "");
-  if (!taken)
+  const { authority, context, connector } = step;
+  const query = queryOf(context.reply.request);
+  const attempt = await consumeAttempt(authority, attemptBindingOf(step), query.get("state") ?? "");
+  if (!attempt)
     return showProblem(
       step,
       {},
       400,
       "Nothing was linked: that attempt has expired, or was begun by someone else or in another browser.",
     );
-  const wish: LinkRequest = JSON.parse(taken.next);
+  const linkRequest: LinkRequest = JSON.parse(attempt.next);
   const code = query.get("code");
   if (!code)
     return showProblem(
       step,
-      wish,
+      linkRequest,
       403,
       `Nothing was linked: ${connector.name} answered ${errorCodeOf(query.get("error")) ?? "with no code"}.`,
     );
   return ConnectorOAuthClient.of(authority, connector)
     .then((provider) =>
       provider.hasExpectedIssuer(query)
-        ? provider.exchangeCode(code, redirectUriOf(step), taken.attempt.verifier)
+        ? provider.exchangeCode(code, redirectUriOf(step), attempt.checks.verifier)
         : undefined,
     )
     .then(
       (linked) =>
         linked
-          ? saveAccount(step, wish, linked)
-          : showProblem(step, wish, 403, "Nothing was linked: another provider answered."),
-      (error) => showFailure(step, wish, error),
+          ? saveAccount(step, linkRequest, linked)
+          : showProblem(step, linkRequest, 403, "Nothing was linked: another provider answered."),
+      (error) => showFailure(step, linkRequest, error),
     );
 }
 
 async function saveAccount(
-  { authority, visit: { reply }, person, resource, connector }: LinkingStep,
-  wish: LinkRequest,
+  { authority, context: { reply }, person, resource, connector }: LinkingStep,
+  linkRequest: LinkRequest,
   linked: LinkedCredential,
 ): Promise<FastifyReply> {
   const { subject, username } = person;
-  await linkAccount(authority, connector, { ...wish, subject, username, requestId: reply.request.id }, linked);
-  return reply.redirect(wish.next ?? `${linkPath(resource.ref)}?linked`, 303);
+  await linkAccount(authority, connector, { ...linkRequest, subject, username, requestId: reply.request.id }, linked);
+  return reply.redirect(linkRequest.next ?? `${linkPath(resource.ref)}?linked`, 303);
 }
 
-function showProblem(step: LinkingStep, wish: LinkRequest, status: number, problem: string): Promise<FastifyReply> {
-  step.visit.reply.code(status);
-  return showLinkPage(step, wish, { problem });
+function showProblem(
+  step: LinkingStep,
+  linkRequest: LinkRequest,
+  status: number,
+  problem: string,
+): Promise<FastifyReply> {
+  step.context.reply.code(status);
+  return showLinkPage(step, linkRequest, { problem });
 }
 
-function showFailure(step: LinkingStep, wish: LinkRequest, error: unknown): Promise<FastifyReply> {
-  const { request } = step.visit.reply;
+function showFailure(step: LinkingStep, linkRequest: LinkRequest, error: unknown): Promise<FastifyReply> {
+  const { request } = step.context.reply;
   request.log.error({ server: step.resource.ref, cause: messageOf(error) }, "an account could not be linked");
   return showProblem(
     step,
-    wish,
+    linkRequest,
     503,
     `Linking ${step.connector.name} failed: ${messageOf(error)}. Try again, or tell whoever runs the server.`,
   );

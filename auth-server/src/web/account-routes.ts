@@ -24,22 +24,22 @@ function wantsDelegated(request: FastifyRequest): boolean {
 export function addAccountPage(app: FastifyInstance, authority: Services): void {
   app.get("/", (_request, reply) => reply.redirect("/account", 303));
   app.get("/account", async (request, reply) => {
-    const visit = await accountPageContext(authority, reply);
-    if (!visit.person) return reply.redirect(signInPath("/account"), 303);
+    const context = await accountPageContext(authority, reply);
+    if (!context.person) return reply.redirect(signInPath("/account"), 303);
     const view = {
-      formToken: csrfToken(authority, visit, visit.person.subject),
+      csrfToken: csrfToken(authority, context, context.person.subject),
       hasRevoked: queryOf(request).has("revoked"),
       withDelegated: wantsDelegated(request),
-      isAdmin: isAdmin(authority, visit.person),
-      // Revoking an app must not depend on the trail.
-      activity: await activityOfPerson(authority, visit.person, { limit: RECENT_EVENT_COUNT }).catch(
+      isAdmin: isAdmin(authority, context.person),
+      // Show the page even if the audit log is unavailable, so that the person can still revoke an app.
+      activity: await activityOfPerson(authority, context.person, { limit: RECENT_EVENT_COUNT }).catch(
         (error) => void request.log.error({ cause: messageOf(error) }, "a person's activity could not be read"),
       ),
     };
     return sendPage(
       reply,
       authority,
-      accountPage(await accountOverviewOf(authority, visit.person, view.withDelegated), view, authority.brand),
+      accountPage(await accountOverviewOf(authority, context.person, view.withDelegated), view, authority.brand),
     );
   });
   app.get("/account/activity", async (request, reply) => {
@@ -49,15 +49,17 @@ export function addAccountPage(app: FastifyInstance, authority: Services): void 
     return sendPage(reply, authority, personActivityPage(activity));
   });
   app.post<AppRoute>("/account/apps/:id/revoke", async ({ params }, reply) => {
-    const visit = await accountPageContext(authority, reply);
-    if (!visit.person) return reply.redirect(signInPath("/account"), 303);
-    verifyCsrf(authority, visit, visit.person.subject);
-    await disconnectApp(authority, visit.person, params.id);
+    const context = await accountPageContext(authority, reply);
+    if (!context.person) return reply.redirect(signInPath("/account"), 303);
+    verifyCsrf(authority, context, context.person.subject);
+    await disconnectApp(authority, context.person, params.id);
     return reply.redirect("/account?revoked", 303);
   });
 }
 
-/** By the session's cookie. No other site can send the DELETE, since it needs a preflight that is never allowed. */
+/**
+ * Authenticated by the session cookie. It needs no CSRF token: DELETE needs a CORS preflight, which is never allowed.
+ */
 export function addAccountApi(app: FastifyInstance, authority: Services): void {
   app.get("/v1/account", async (request, reply) =>
     accountOverviewOf(authority, await requireSignedIn(authority, reply), wantsDelegated(request)),

@@ -21,33 +21,40 @@ async function decide(
   reply: FastifyReply,
   person: Person,
   id: string,
-  isYes: boolean,
+  isApproved: boolean,
 ): Promise<ApprovalView> {
-  const standing = await decideApproval(authority, person, id, isYes, reply.request.id);
-  const { subject, clientId, tool } = standing.request;
-  const facts = { approval: id, approver: person.subject, server: standing.row.server_ref, subject, clientId, tool };
-  reply.request.log.info(facts, isYes ? "a call was approved" : "a call was denied");
-  return approvalViewOf(authority, standing);
+  const approval = await decideApproval(authority, person, id, isApproved, reply.request.id);
+  const { subject, clientId, tool } = approval.request;
+  const logFields = {
+    approval: id,
+    approver: person.subject,
+    server: approval.row.server_ref,
+    subject,
+    clientId,
+    tool,
+  };
+  reply.request.log.info(logFields, isApproved ? "a call was approved" : "a call was denied");
+  return approvalViewOf(authority, approval);
 }
 
 export function addApprovalPages(app: FastifyInstance, authority: Services): void {
   app.get<Route>("/approvals/:id", async ({ params: { id } }, reply) => {
-    const visit = await confirmedContext(authority, reply);
-    if (!visit.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
-    const view = await approvalViewOf(authority, await findApprovalFor(authority, visit.person, id));
-    return sendPage(reply, authority, approvalPage(view, csrfToken(authority, visit, visit.person.subject)));
+    const context = await confirmedContext(authority, reply);
+    if (!context.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
+    const view = await approvalViewOf(authority, await findApprovalFor(authority, context.person, id));
+    return sendPage(reply, authority, approvalPage(view, csrfToken(authority, context, context.person.subject)));
   });
   app.post<Route>("/approvals/:id", async ({ params: { id } }, reply) => {
-    const visit = await confirmedContext(authority, reply);
-    if (!visit.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
-    const isYes = verifyCsrf(authority, visit, visit.person.subject).required("decision") === "allow";
-    return reply.redirect(`/approvals/${(await decide(authority, reply, visit.person, id, isYes)).id}`, 303);
+    const context = await confirmedContext(authority, reply);
+    if (!context.person) return reply.redirect(signInPath(`/approvals/${id}`), 303);
+    const isApproved = verifyCsrf(authority, context, context.person.subject).required("decision") === "allow";
+    return reply.redirect(`/approvals/${(await decide(authority, reply, context.person, id, isApproved)).id}`, 303);
   });
 }
 
-/** No other site can send the POST, since JSON needs a preflight that is never allowed. */
+/** It needs no CSRF token: a JSON POST needs a CORS preflight, which is never allowed. */
 export function addApprovalApi(app: FastifyInstance, authority: Services): void {
-  async function signedIn(reply: FastifyReply): Promise<Person> {
+  async function requirePerson(reply: FastifyReply): Promise<Person> {
     const { person } = await confirmedContext(authority, reply);
     if (!person)
       throw new OAuthError(
@@ -57,10 +64,10 @@ export function addApprovalApi(app: FastifyInstance, authority: Services): void 
     return person;
   }
   app.get("/v1/account/approvals", async (_request, reply) =>
-    pendingApprovalViewsFor(authority, await signedIn(reply)),
+    pendingApprovalViewsFor(authority, await requirePerson(reply)),
   );
   app.post<Route>("/v1/account/approvals/:id", async (request, reply) => {
-    const person = await signedIn(reply);
+    const person = await requirePerson(reply);
     const given = jsonOf(request, approvalDecision, "The body must be JSON with a decision of allow or deny.");
     return decide(authority, reply, person, request.params.id, given.decision === "allow");
   });

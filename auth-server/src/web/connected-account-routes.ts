@@ -19,11 +19,11 @@ export const accountUpdate = z.strictObject({
     .max(MAX_LABEL)
     .refine((label) => displayable(label) !== undefined, "must not be blank")
     .optional()
-    .describe("If another has it, a number is added."),
+    .describe("If another account has this label, a number is added."),
   isDefault: z.literal(true).optional(),
 });
 
-/** With no change, it unlinks. */
+/** Unlinks the account if `change` is absent. */
 async function updateOrUnlink(
   { db }: Services,
   { request }: FastifyReply,
@@ -31,30 +31,31 @@ async function updateOrUnlink(
   id: string,
   change?: z.output<typeof accountUpdate>,
 ): Promise<void> {
-  const [account, by] = [await findOwnAccount(db, subject, id), { username, requestId: request.id }];
+  const account = await findOwnAccount(db, subject, id);
+  const by = { username, requestId: request.id };
   if (change) await updateAccount(db, account, { ...change, label: displayable(change.label) }, by);
   else await unlinkAccount(db, account, { ...by, reason: "by_person" });
 }
 
 export function addLinkedAccountForms(app: FastifyInstance, authority: Services): void {
   app.post<Route>("/account/accounts/:id", async ({ params }, reply) => {
-    const visit = await accountPageContext(authority, reply);
-    if (!visit.person) return reply.redirect(signInPath("/account"), 303);
-    const form = verifyCsrf(authority, visit, visit.person.subject);
-    const wish = form.required("do");
-    const change = wish === "default" ? { isDefault: true } : { label: form.optional("label") ?? "" };
+    const context = await accountPageContext(authority, reply);
+    if (!context.person) return reply.redirect(signInPath("/account"), 303);
+    const form = verifyCsrf(authority, context, context.person.subject);
+    const action = form.required("do");
+    const change = action === "default" ? { isDefault: true } : { label: form.optional("label") ?? "" };
     await updateOrUnlink(
       authority,
       reply,
-      visit.person,
+      context.person,
       params.id,
-      wish === "unlink" ? undefined : parseInput(accountUpdate, change),
+      action === "unlink" ? undefined : parseInput(accountUpdate, change),
     );
     return reply.redirect("/account#linked", 303);
   });
 }
 
-/** No other site can send these, since each needs a preflight that is never allowed. */
+/** It needs no CSRF token: PATCH and DELETE need a CORS preflight, which is never allowed. */
 export function addLinkedAccountApi(app: FastifyInstance, authority: Services): void {
   app.get("/v1/account/accounts", async (_request, reply) => ({
     connectors: await connectorsOf(authority, await requireSignedIn(authority, reply)),

@@ -11,7 +11,7 @@ interface AttemptBinding {
   provider: string;
 }
 
-function attemptOf({ masterKey }: Services, state: string): OidcChecks {
+function oidcChecksOf({ masterKey }: Services, state: string): OidcChecks {
   return { state, nonce: masterKey.derive("nonce", state), verifier: masterKey.derive("verifier", state) };
 }
 
@@ -29,20 +29,20 @@ export async function beginAttempt(
     .returning("position")
     .executeTakeFirstOrThrow();
   await evictOldest(authority.db, "sign_in_attempts", position, MAX_PENDING_SIGN_INS);
-  return attemptOf(authority, state);
+  return oidcChecksOf(authority, state);
 }
 
-/** It works once, in the browser that began it, and at that provider's own callback. */
+/** An attempt can be used once, only in the browser that began it, and only at that provider's callback. */
 export async function consumeAttempt(
   authority: Services,
   { browser, provider }: AttemptBinding,
   state: string,
-): Promise<{ attempt: OidcChecks; next: string } | undefined> {
+): Promise<{ checks: OidcChecks; next: string } | undefined> {
   const row = await authority.db
     .deleteFrom("sign_in_attempts")
     .where((where) => where.and({ state_hash: hashGeneratedSecret(state), browser_hash: browser, provider }))
     .where("expires_at", ">", NOW)
     .returning("next")
     .executeTakeFirst();
-  return row && { attempt: attemptOf(authority, state), next: row.next };
+  return row && { checks: oidcChecksOf(authority, state), next: row.next };
 }

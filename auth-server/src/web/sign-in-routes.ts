@@ -20,7 +20,7 @@ type ProviderRoute = { Params: { provider: string } };
 const LOCAL_RETURN_PATH =
   /^\/(approvals\/[\w-]{43}|link\/[-a-z0-9]+\/[-a-z0-9]+(\?[\w=&-]{1,160})?|admin(\/[a-z]+)?(\?[\w%&=+*.-]{0,1024})?)$/;
 
-/** Only a page of ours, so that no link can use a sign-in to send someone elsewhere. */
+/** Allows only this server's own pages, so that sign-in is not an open redirect. */
 function safeReturnPath(given: string | null | undefined): string {
   return given && (pendingIdIn(given) || LOCAL_RETURN_PATH.test(given)) ? given : "/account";
 }
@@ -41,9 +41,9 @@ export function addSignInRoutes(app: FastifyInstance, authority: Services): void
     finishSso(authority, await browserContextOf(authority, reply), oidcProvider(authority, params.provider)),
   );
   app.post("/sign-out", async (_request, reply) => {
-    const visit = await browserContextOf(authority, reply);
-    const next = visit.person && verifyCsrf(authority, visit, visit.person.subject).optional("next");
-    if (visit.person) await authority.sessions.end(reply);
+    const context = await browserContextOf(authority, reply);
+    const next = context.person && verifyCsrf(authority, context, context.person.subject).optional("next");
+    if (context.person) await authority.sessions.end(reply);
     return reply.redirect(`${signInPath(safeReturnPath(next))}&signed-out`, 303);
   });
 }
@@ -54,94 +54,95 @@ function oidcProvider({ providers }: Services, name: string): OidcProvider {
   throw new OAuthError("not_found", "There is no such way to sign in.");
 }
 
-/** No one is sent to a provider without a click here, on a page that says which app is asking, and for what. */
+/** Never redirects to a provider by itself: the person clicks on a page that says which app is asking, and for what. */
 async function showSignIn(
   authority: Services,
-  visit: BrowserContext,
+  context: BrowserContext,
   next: string,
   view: Pick<SignInView, "problem" | "username" | "isSignedOut">,
 ): Promise<FastifyReply> {
   const { db, providers } = authority;
-  const pending = await findPending(db, pendingIdIn(next) ?? "", visit.browserHash);
+  const pending = await findPending(db, pendingIdIn(next) ?? "", context.browserHash);
   const page = signInPage({
     ...view,
     next,
-    csrfToken: csrfToken(authority, visit),
+    csrfToken: csrfToken(authority, context),
     requestSummary: pending?.request.summary,
     providers: [...providers.values()].filter((provider) => provider instanceof OidcProvider),
     hasLocalUsers: providers.has(LOCAL_PROVIDER),
   });
-  return sendPage(visit.reply, authority, page);
+  return sendPage(context.reply, authority, page);
 }
 
-async function signInWithPassword(authority: Services, visit: BrowserContext): Promise<FastifyReply> {
+async function signInWithPassword(authority: Services, context: BrowserContext): Promise<FastifyReply> {
   const { limits, providers } = authority;
-  const form = verifyCsrf(authority, visit);
-  const [username, next] = [form.optional("username")?.trim() ?? "", safeReturnPath(form.optional("next"))];
+  const form = verifyCsrf(authority, context);
+  const username = form.optional("username")?.trim() ?? "";
+  const next = safeReturnPath(form.optional("next"));
   const users = providers.get(LOCAL_PROVIDER);
   if (!(users instanceof LocalUsers)) throw new OAuthError("not_found", "There are no local users here.");
-  // Counted before it is tried, or a burst of guesses would all be tried before any was counted.
-  const guesser = `${username} ${addressOf(visit.reply.request)}`;
-  await limits.count(visit.reply, "passwordFailures", guesser);
+  // Count the attempt first and refund it on success, so that a burst of guesses cannot outrun the lockout.
+  const lockoutKey = `${username} ${addressOf(context.reply.request)}`;
+  await limits.count(context.reply, "passwordFailures", lockoutKey);
   const signIn = users.signIn(username, form.optional("password") ?? "");
   if (!signIn) {
-    // What is typed in the place of a name that no one has may well be a password.
-    const who = users.lookUp(username) && { subject: personSubject(LOCAL_PROVIDER, username), username };
-    await recordSignIn(authority, visit, users, { ...who, decision: "deny", reason: "wrong_credentials" });
-    visit.reply.code(403);
-    return showSignIn(authority, visit, next, { username, problem: "The username or the password is wrong." });
+    // Do not record an unknown username: it may be a password typed into the wrong field.
+    const identity = users.lookUp(username) && { subject: personSubject(LOCAL_PROVIDER, username), username };
+    await recordSignIn(authority, context, users, { ...identity, decision: "deny", reason: "wrong_credentials" });
+    context.reply.code(403);
+    return showSignIn(authority, context, next, { username, problem: "The username or the password is wrong." });
   }
-  await limits.refund("passwordFailures", guesser);
-  return completeSignIn(authority, visit, users, signIn, next);
+  await limits.refund("passwordFailures", lockoutKey);
+  return completeSignIn(authority, context, users, signIn, next);
 }
 
-async function startSso(authority: Services, visit: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
-  const form = verifyCsrf(authority, visit);
+async function startSso(authority: Services, context: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
+  const form = verifyCsrf(authority, context);
   const next = safeReturnPath(form.optional("next"));
-  const attempt = await beginAttempt(authority, { browser: visit.browserHash, provider: provider.name }, next);
-  return provider.authorizationUrl(attempt, form.optional("ask_again") !== undefined).then(
-    (url) => visit.reply.redirect(url, 303),
-    (error) => showFailure(authority, visit, provider, next, error),
+  const checks = await beginAttempt(authority, { browser: context.browserHash, provider: provider.name }, next);
+  return provider.authorizationUrl(checks, form.optional("ask_again") !== undefined).then(
+    (url) => context.reply.redirect(url, 303),
+    (error) => showFailure(authority, context, provider, next, error),
   );
 }
 
-async function finishSso(authority: Services, visit: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
-  const query = queryOf(visit.reply.request);
-  const origin = { browser: visit.browserHash, provider: provider.name };
-  const taken = await consumeAttempt(authority, origin, query.get("state") ?? "");
-  if (!taken) {
+async function finishSso(authority: Services, context: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
+  const query = queryOf(context.reply.request);
+  const binding = { browser: context.browserHash, provider: provider.name };
+  const attempt = await consumeAttempt(authority, binding, query.get("state") ?? "");
+  if (!attempt) {
     const message =
       "This sign-in has expired, has been used, or was begun in another browser. Start again from your app.";
     throw new OAuthError("invalid_request", message);
   }
-  return provider.handleCallback(query, taken.attempt).then(
-    (signIn) => completeSignIn(authority, visit, provider, signIn, taken.next),
-    (error) => showFailure(authority, visit, provider, taken.next, error),
+  return provider.handleCallback(query, attempt.checks).then(
+    (signIn) => completeSignIn(authority, context, provider, signIn, attempt.next),
+    (error) => showFailure(authority, context, provider, attempt.next, error),
   );
 }
 
 async function showFailure(
   authority: Services,
-  visit: BrowserContext,
+  context: BrowserContext,
   provider: OidcProvider,
   next: string,
   error: unknown,
 ): Promise<FastifyReply> {
-  const { request } = visit.reply;
+  const { request } = context.reply;
   const isRefusal = error instanceof SignInRefused;
   if (isRefusal) {
     const details = { message: error.message };
-    await recordSignIn(authority, visit, provider, { decision: "deny", reason: "provider_refused", details });
+    await recordSignIn(authority, context, provider, { decision: "deny", reason: "provider_refused", details });
   } else authority.metrics.signIns.inc({ provider: provider.name, outcome: "failed" });
   if (mayLogRefusal(request, isRefusal ? "access_denied" : "temporarily_unavailable"))
     request.log[isRefusal ? "info" : "error"]({ provider: provider.name, cause: messageOf(error) }, "a sign-in failed");
-  visit.reply.code(isRefusal ? 403 : 503);
+  context.reply.code(isRefusal ? 403 : 503);
   const fault = `Signing in with ${provider.displayName} failed. Try again. The cause is in the log, under ${request.id}.`;
-  return showSignIn(authority, visit, next, { problem: isRefusal ? error.message : fault });
+  return showSignIn(authority, context, next, { problem: isRefusal ? error.message : fault });
 }
 
 async function recordSignIn(
-  { auditLog: trail, metrics }: Services,
+  { auditLog, metrics }: Services,
   { reply }: BrowserContext,
   { name }: IdentityProvider,
   event: Partial<AuditEventInput>,
@@ -154,29 +155,31 @@ async function recordSignIn(
     requestId,
     details: { ...event.details, address },
   };
-  await (event.decision === "allow" ? trail.record(signIn) : trail.recordRefusal(signIn, addressOf(reply.request)));
+  await (event.decision === "allow"
+    ? auditLog.record(signIn)
+    : auditLog.recordRefusal(signIn, addressOf(reply.request)));
   metrics.signIns.inc({ provider: name, outcome: event.decision === "allow" ? "succeeded" : "refused" });
 }
 
 async function completeSignIn(
   authority: Services,
-  visit: BrowserContext,
+  context: BrowserContext,
   provider: IdentityProvider,
   signIn: SignIn,
   next: string,
 ): Promise<FastifyReply> {
   const { db, people, sessions, limits } = authority;
-  const { reply, browserHash: browser } = visit;
-  const who = { subject: await people.signIn(provider, signIn), username: signIn.profile.username };
-  await recordSignIn(authority, visit, provider, {
-    ...who,
+  const { reply, browserHash } = context;
+  const identity = { subject: await people.signIn(provider, signIn), username: signIn.profile.username };
+  await recordSignIn(authority, context, provider, {
+    ...identity,
     decision: "allow",
     details: { groups: signIn.profile.groups },
   });
-  await sessions.begin(reply, who.subject);
-  reply.request.log.info(who, "signed in");
-  // The request was a person's after all, so it no longer counts against the others at their address.
-  const pending = await findPending(db, pendingIdIn(next) ?? "", browser);
+  await sessions.begin(reply, identity.subject);
+  reply.request.log.info(identity, "signed in");
+  // A real person made the authorization request, so refund it to the rate limits of their address.
+  const pending = await findPending(db, pendingIdIn(next) ?? "", browserHash);
   if (pending) {
     await limits.refund("authorize", pending.request.countedAs);
     await limits.refundAddress(reply, "authorize");

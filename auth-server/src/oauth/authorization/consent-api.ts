@@ -17,13 +17,13 @@ function consentClosed(): OAuthError {
 }
 
 /**
- * For a consent page of one's own. The id is the credential, and only the signed-in person's browser is ever given it.
- * The page never sees a code: `returnTo` is a page of ours, which issues one to that browser alone.
+ * The API for a custom consent page. The id is the credential, and only the signed-in person's browser receives it. The
+ * custom page never sees a code: `returnTo` is a page of this server, which issues the code to that browser only.
  */
 export function addConsentApi(app: FastifyInstance, authority: Services): void {
   const { db, people, limits, issuer } = authority;
 
-  async function open(
+  async function loadConsent(
     ticket: string,
     reply: FastifyReply,
   ): Promise<{ pending: PendingAuthorization; offer: ConsentOffer }> {
@@ -37,29 +37,29 @@ export function addConsentApi(app: FastifyInstance, authority: Services): void {
     };
   }
 
-  async function settle(pending: PendingAuthorization, scopes: string[]): Promise<{ returnTo: string }> {
+  async function decide(pending: PendingAuthorization, scopes: string[]): Promise<{ returnTo: string }> {
     if (!(await recordDecision(db, pending, { scopes }))) throw consentClosed();
     return { returnTo: issuer + consentPath(pending.id) };
   }
 
   app.get<Route>("/v1/consent/:id/context", async ({ params }, reply) => {
-    const { pending, offer } = await open(params.id, reply);
+    const { pending, offer } = await loadConsent(params.id, reply);
     if (!offer.resource) throw consentClosed();
     return { ...consentContextOf(offer, offer.resource), expiresAt: pending.expires_at };
   });
   app.post<Route>("/v1/consent/:id/confirm", async (request, reply) => {
-    const { pending, offer } = await open(request.params.id, reply);
+    const { pending, offer } = await loadConsent(request.params.id, reply);
     const { scopes } = jsonOf(
       request,
       consentConfirmation,
       "The body must be JSON with scopes, a list of one or more.",
     );
-    const excess = scopes.find((scope) => !offer.scopes.has(scope));
-    if (excess !== undefined)
-      throw new OAuthError("invalid_scope", `The scope ${excess.slice(0, 128)} was not offered.`);
-    return settle(pending, [...new Set(scopes)]);
+    const notOffered = scopes.find((scope) => !offer.scopes.has(scope));
+    if (notOffered !== undefined)
+      throw new OAuthError("invalid_scope", `The scope ${notOffered.slice(0, 128)} was not offered.`);
+    return decide(pending, [...new Set(scopes)]);
   });
   app.post<Route>("/v1/consent/:id/abort", async ({ params }, reply) =>
-    settle((await open(params.id, reply)).pending, []),
+    decide((await loadConsent(params.id, reply)).pending, []),
   );
 }

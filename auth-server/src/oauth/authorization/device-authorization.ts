@@ -18,28 +18,28 @@ import type { ClientRequest } from "../client-request.ts";
 import { scopesNamedIn } from "../scopes.ts";
 import { parseRequestedAccess } from "./request.ts";
 
-/** RFC 8628 §3.1. */
+/** The device authorization endpoint (RFC 8628 §3.1). */
 export async function authorizeDevice(
   authority: Services,
   { client, form, reply, isAuthenticated }: ClientRequest,
 ): Promise<object> {
   if (!client.grantTypes.includes("device_code"))
     throw new OAuthError("unauthorized_client", "The client's grantTypes do not include device_code.");
-  // Anyone can register a client with a secret.
+  // Rate limit DCR clients as unauthenticated even if they have a secret, because anyone can register one.
   if (!isAuthenticated || client.source !== "resource")
     await authority.limits.countUnauthenticated(
       reply,
       "other",
       `devices ${client.clientId} ${addressOf(reply.request)}`,
     );
-  const asking = await parseRequestedAccess(authority, client, { redirectUri: "" }, form);
-  // At /authorize that asks for all, for the sake of MCP clients that invent scopes. Here it is a slip of the finger.
+  const access = await parseRequestedAccess(authority, client, { redirectUri: "" }, form);
+  // /authorize treats only unknown scopes as a request for all, because MCP clients invent scopes. Here it is a typo.
   const named = scopesNamedIn(form);
-  if (named.length > 0 && asking.scopes.length === 0)
+  if (named.length > 0 && access.scopes.length === 0)
     throw new OAuthError("invalid_scope", "The server has none of those scopes.");
   const { deviceCode, userCode } = await issueDeviceCodes(authority, {
-    ...asking,
-    scopes: named.length > 0 ? asking.scopes : [],
+    ...access,
+    scopes: named.length > 0 ? access.scopes : [],
     codeChallenge: "",
     mustAsk: true,
     countedAs: "",
@@ -54,20 +54,20 @@ export async function authorizeDevice(
   };
 }
 
-/** A right code leads to the consent page, which shows it again. */
+/** The page where a person enters the user code. A valid code leads to the consent page, which shows it again. */
 export function addDeviceVerificationPage(app: FastifyInstance, authority: Services): void {
   app.get("/device", { exposeHeadRoute: false }, async (request, reply) => {
     const { limits, db } = authority;
-    const { browserHash: browser, isNewBrowser, rateLimitKey: countedAs } = await browserContextOf(authority, reply);
+    const { browserHash, isNewBrowser, rateLimitKey: countedAs } = await browserContextOf(authority, reply);
     const userCode = formatUserCode(queryOf(request).get("user_code") ?? "");
     if (!userCode) return sendPage(reply, authority, userCodePage());
-    // Counted before it is tried, as a password is.
-    const guesser = addressOf(request);
-    await limits.count(reply, "userCodeFailures", guesser);
+    // Count the attempt first and refund it on success, so that a burst of guesses cannot outrun the limit.
+    const lockoutKey = addressOf(request);
+    await limits.count(reply, "userCodeFailures", lockoutKey);
     const code = await findByUserCode(authority, userCode);
     if (!code) return sendPage(reply.code(404), authority, userCodePage(userCode));
-    await limits.refund("userCodeFailures", guesser);
+    await limits.refund("userCodeFailures", lockoutKey);
     const pending = { ...code.request, countedAs, device: { hash: code.hash, userCode } };
-    return reply.redirect(consentPath(await savePending(db, pending, isNewBrowser ? null : browser)), 303);
+    return reply.redirect(consentPath(await savePending(db, pending, isNewBrowser ? null : browserHash)), 303);
   });
 }

@@ -7,14 +7,14 @@ import type { Form } from "../../platform/form.ts";
 import { scopesIn } from "../scopes.ts";
 
 const MAX_STATE_BYTES = 4096;
-/** Where no server is named, so many scopes are kept to find it by. */
+/** If a request names no server, at most this many of its scopes are kept, to find the server by later. */
 const MAX_UNCHECKED_SCOPES = 32;
 
-/** Parameters that are not known are ignored. */
+/** Unknown parameters are ignored. */
 export async function parseAuthorizationRequest(
   authority: Services,
   client: Client,
-  address: RedirectTarget,
+  target: RedirectTarget,
   query: Form,
 ): Promise<Omit<AuthorizationRequest, "countedAs">> {
   if (query.required("response_type") !== "code")
@@ -31,27 +31,27 @@ export async function parseAuthorizationRequest(
     );
 
   const mustAsk = query.optional("prompt")?.split(" ").includes("consent") ?? false;
-  return { ...(await parseRequestedAccess(authority, client, address, query)), codeChallenge, mustAsk };
+  return { ...(await parseRequestedAccess(authority, client, target, query)), codeChallenge, mustAsk };
 }
 
-/** Who asks for what, in either flow. */
+/** Parses what the authorization code flow and the device flow share: the resource, the scopes and the DPoP key. */
 export async function parseRequestedAccess(
   { resources }: Services,
   client: Client,
-  address: RedirectTarget,
+  target: RedirectTarget,
   query: Form,
 ): Promise<Omit<AuthorizationRequest, "countedAs" | "codeChallenge" | "mustAsk">> {
   const thumbprint = query.optional("dpop_jkt");
   if (thumbprint !== undefined && !/^[\w-]{43}$/.test(thumbprint))
     throw new OAuthError("invalid_request", "The dpop_jkt must be a key's SHA-256 thumbprint.");
-  const named = query.all("resource");
-  const resource = named.length > 0 ? await resources.resolve(named) : undefined;
-  const asked = scopesIn(query);
+  const resourceUrls = query.all("resource");
+  const resource = resourceUrls.length > 0 ? await resources.resolve(resourceUrls) : undefined;
+  const requested = scopesIn(query);
   const scopes = resource
-    ? [...expandRequested(resource.policy, asked)]
-    : asked.filter((scope) => /^[!-~]{1,128}$/.test(scope)).slice(0, MAX_UNCHECKED_SCOPES);
+    ? [...expandRequested(resource.policy, requested)]
+    : requested.filter((scope) => /^[!-~]{1,128}$/.test(scope)).slice(0, MAX_UNCHECKED_SCOPES);
   return {
-    ...address,
+    ...target,
     clientId: client.clientId,
     clientUid: client.uid,
     thumbprint,
@@ -62,7 +62,7 @@ export async function parseRequestedAccess(
       isVerified: client.isTrusted,
       server: resource?.displayName,
       scopes: resource ? scopes : [],
-      redirectUri: address.redirectUri,
+      redirectUri: target.redirectUri,
     },
   };
 }

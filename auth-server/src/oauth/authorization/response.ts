@@ -4,32 +4,35 @@ import type { Services } from "../../main/services.ts";
 import type { RedirectTarget } from "../../platform/database/column-types.ts";
 import type { OAuthError } from "../../platform/errors.ts";
 
-/** The URI is added to and never parsed, so that nothing in it is spelt anew. Every answer names its issuer (RFC 9207). */
+/** Appends to the redirect URI without parsing it, so that it is never normalized. Always adds `iss` (RFC 9207). */
 function responseUrl(
   { issuer }: Services,
   { redirectUri, state }: RedirectTarget,
-  answer: Record<string, string>,
+  parameters: Record<string, string>,
 ): string {
-  const query = Object.entries({ ...answer, ...(state !== undefined && { state }), iss: issuer })
+  const query = Object.entries({ ...parameters, ...(state !== undefined && { state }), iss: issuer })
     .map(([name, value]) => `${name}=${encodeURIComponent(value.toWellFormed())}`)
     .join("&");
   return `${redirectUri}${redirectUri.includes("?") ? "&" : "?"}${query}`;
 }
 
-export function codeUrl(authority: Services, address: RedirectTarget, code: string): string {
-  return responseUrl(authority, address, { code });
+export function codeUrl(authority: Services, target: RedirectTarget, code: string): string {
+  return responseUrl(authority, target, { code });
 }
 
-export function errorUrl(authority: Services, address: RedirectTarget, { code, description }: OAuthError): string {
-  return responseUrl(authority, address, { error: code, error_description: description.slice(0, 500) });
+export function errorUrl(authority: Services, target: RedirectTarget, { code, description }: OAuthError): string {
+  return responseUrl(authority, target, { error: code, error_description: description.slice(0, 500) });
 }
 
-/** Anyone can register any site, so to send a browser there on an error would be an open redirect (RFC 9700 §4.11.2). */
+/**
+ * Anyone can register any redirect URI, so redirecting there on an error would be an open redirect (RFC 9700 §4.11.2).
+ * It is allowed only for loopback, and for clients that an admin declared or whose host an admin allowed.
+ */
 export function mayRedirectOnError({ settings }: Services, client: Client, redirectUri: string): boolean {
-  const vetting = {
+  const isVetted = {
     resource: true,
     registration: settings.SCOPEWARD_REGISTRATION_HOSTS,
     document: settings.SCOPEWARD_CLIENT_DOCUMENT_HOSTS,
   };
-  return Boolean(vetting[client.source]) || destinationOf(redirectUri).kind === "loopback";
+  return Boolean(isVetted[client.source]) || destinationOf(redirectUri).kind === "loopback";
 }

@@ -37,10 +37,10 @@ import { signInPath } from "../../ui/pages/sign-in.ts";
 import { parseAuthorizationRequest } from "./request.ts";
 import { codeUrl, errorUrl, mayRedirectOnError } from "./response.ts";
 
-/** A signed-in person, before a request of their own browser. */
+/** A signed-in person, and a pending authorization that is bound to their browser. */
 interface ConsentStep {
   authority: Services;
-  visit: BrowserContext;
+  context: BrowserContext;
   pending: PendingAuthorization;
   offer: ConsentOffer;
 }
@@ -60,7 +60,7 @@ async function startAuthorization(authority: Services, reply: FastifyReply): Pro
   const parameters = queryOf(reply.request);
   const query = new Form(parameters);
   const {
-    browserHash: browser,
+    browserHash,
     isNewBrowser,
     rateLimitKey: countedAs,
   } = await browserContextOf(authority, reply, "authorize", parameters.get("client_id")?.slice(0, 2048));
@@ -69,15 +69,15 @@ async function startAuthorization(authority: Services, reply: FastifyReply): Pro
     query.required("client_id"),
     query.optional("redirect_uri"),
   );
-  const address = { redirectUri, state: query.all("state")[0] };
+  const target = { redirectUri, state: query.all("state")[0] };
   try {
-    const request = await parseAuthorizationRequest(authority, client, address, query);
+    const request = await parseAuthorizationRequest(authority, client, target, query);
     return reply.redirect(
-      consentPath(await savePending(authority.db, { ...request, countedAs }, isNewBrowser ? null : browser)),
+      consentPath(await savePending(authority.db, { ...request, countedAs }, isNewBrowser ? null : browserHash)),
       303,
     );
   } catch (error) {
-    return redirectWithError(authority, reply, client, address, error);
+    return redirectWithError(authority, reply, client, target, error);
   }
 }
 
@@ -87,45 +87,46 @@ async function resumeAuthorization(
   id: string,
   next: (step: ConsentStep) => Promise<FastifyReply>,
 ): Promise<FastifyReply> {
-  const visit = await browserContextOf(authority, reply);
-  const pending = await findPending(authority.db, id, visit.browserHash);
+  const context = await browserContextOf(authority, reply);
+  const pending = await findPending(authority.db, id, context.browserHash);
   if (!pending) throw noLongerOpen();
-  // Where the provider will not answer for them, a new sign-in may yet work, and says why if it does not.
+  // If the identity provider cannot confirm the person, ask them to sign in. That may work, and shows the cause if not.
   const person =
-    visit.person && (await authority.people.confirm(visit.person.subject, RECHECK_INTERVAL_MS).catch(() => undefined));
+    context.person &&
+    (await authority.people.confirm(context.person.subject, RECHECK_INTERVAL_MS).catch(() => undefined));
   if (!person) return reply.redirect(signInPath(consentPath(id)), 303);
-  if (!(await bindToBrowser(authority.db, pending, visit.browserHash))) throw noLongerOpen();
+  if (!(await bindToBrowser(authority.db, pending, context.browserHash))) throw noLongerOpen();
   const client = await clientOfRequest(authority, pending.request);
   let offer: ConsentOffer;
   try {
     offer = await consentOfferOf(authority, pending, client, person);
   } catch (error) {
-    // Few clients show an error's description, and this one is for the person.
+    // Show this error as a page: it is meant for the person, and few clients display an error's description.
     if (error instanceof ValidateUrlRefusal) {
       const returnTo = pending.request.redirectUri ? errorUrl(authority, pending.request, error) : undefined;
       throw new PageError(error.code, error.message, { title: "This address cannot be used", returnTo });
     }
     return redirectWithError(authority, reply, client, pending.request, error);
   }
-  return next({ authority, visit, pending, offer });
+  return next({ authority, context, pending, offer });
 }
 
 async function askForConsent(step: ConsentStep): Promise<FastifyReply> {
-  const { authority, visit, pending, offer } = step;
-  const { SCOPEWARD_CONSENT_URL: ownPage } = authority.settings;
+  const { authority, context, pending, offer } = step;
+  const { SCOPEWARD_CONSENT_URL: customPageUrl } = authority.settings;
   if (pending.decision && pending.subject === offer.person.subject)
     return completeAuthorization(step, consentOf(offer, pending.decision.scopes));
   if (await canSkipConsent(authority, offer))
     return completeAuthorization(step, consentOf(offer, [...offer.scopes]), true);
-  if (!ownPage || offer.scopes.size === 0) return showConsentPage(step);
-  const url = new URL(ownPage);
+  if (!customPageUrl || offer.scopes.size === 0) return showConsentPage(step);
+  const url = new URL(customPageUrl);
   url.searchParams.set("id", await issueTicket(authority.db, pending, offer.person.subject));
-  return visit.reply.redirect(url.href, 303);
+  return context.reply.redirect(url.href, 303);
 }
 
 async function submitConsent(step: ConsentStep): Promise<FastifyReply> {
-  const { authority, visit, offer } = step;
-  const form = verifyCsrf(authority, visit, offer.person.subject);
+  const { authority, context, offer } = step;
+  const form = verifyCsrf(authority, context, offer.person.subject);
   if (form.required("decision") !== "allow") return completeAuthorization(step, undefined);
   if (authority.settings.SCOPEWARD_CONSENT_URL)
     throw new OAuthError("access_denied", "Consent is given on your organisation's own page.");
@@ -134,26 +135,29 @@ async function submitConsent(step: ConsentStep): Promise<FastifyReply> {
 }
 
 function showConsentPage(
-  { authority, visit, pending, offer }: ConsentStep,
+  { authority, context, pending, offer }: ConsentStep,
   { isNothingTicked = false } = {},
 ): FastifyReply {
   const { resource, scopes, person } = offer;
-  const form = { action: consentPath(pending.id), formToken: csrfToken(authority, visit, person.subject) };
+  const form = { action: consentPath(pending.id), csrfToken: csrfToken(authority, context, person.subject) };
   if (resource && scopes.size > 0) {
     const page = consentPage(consentContextOf(offer, resource), form, authority.brand, isNothingTicked);
-    return sendPage(visit.reply.code(isNothingTicked ? 400 : 200), authority, page);
+    return sendPage(context.reply.code(isNothingTicked ? 400 : 200), authority, page);
   }
   const { subject, username } = person;
-  visit.reply.request.log.info(
+  context.reply.request.log.info(
     { subject, username, clientId: offer.client.clientId, server: resource?.audience },
     "policy grants this person nothing",
   );
-  return sendPage(visit.reply.code(403), authority, noAccessPage(offer, form, authority.brand));
+  return sendPage(context.reply.code(403), authority, noAccessPage(offer, form, authority.brand));
 }
 
-/** 303, because after a 307 the browser would post the form again, to the client. */
+/**
+ * Records the decision and returns the result. It redirects with 303: after a 307 the browser would post the form to
+ * the client.
+ */
 async function completeAuthorization(
-  { authority, visit, pending, offer }: ConsentStep,
+  { authority, context, pending, offer }: ConsentStep,
   consent: Consent | undefined,
   remembered?: true,
 ): Promise<FastifyReply> {
@@ -173,7 +177,7 @@ async function completeAuthorization(
       decision: grant ? "allow" : "deny",
       reason: grant ? undefined : offer.scopes.size > 0 ? "declined" : "not_granted",
       policyVersion: offer.resource?.version,
-      requestId: visit.reply.request.id,
+      requestId: context.reply.request.id,
       details: {
         clientName: offer.client.name,
         scopes: consent?.scopes,
@@ -184,29 +188,31 @@ async function completeAuthorization(
     });
     return grant?.code;
   });
-  const facts = { subject: offer.person.subject, clientId: request.clientId, server: offer.resource?.audience };
-  visit.reply.request.log.info({ ...facts, scopes: consent?.scopes }, code ? "consent given" : "consent refused");
+  const logFields = { subject: offer.person.subject, clientId: request.clientId, server: offer.resource?.audience };
+  context.reply.request.log.info({ ...logFields, scopes: consent?.scopes }, code ? "consent given" : "consent refused");
   if (request.device)
-    return sendPage(visit.reply, authority, deviceAnsweredPage(offer.client.name, code !== undefined));
+    return sendPage(context.reply, authority, deviceAnsweredPage(offer.client.name, code !== undefined));
   const reason =
     offer.scopes.size > 0 ? "The person said no." : "Policy grants this person none of what was asked for.";
   const url = code
     ? codeUrl(authority, request, code)
     : errorUrl(authority, request, new OAuthError("access_denied", reason));
-  return visit.reply.redirect(url, 303);
+  return context.reply.redirect(url, 303);
 }
 
-/** A fault of ours is shown as a page, which the person can reload. */
+/**
+ * Sends an OAuth error to the redirect URI. Server errors are rethrown, and become a page that the person can reload.
+ */
 function redirectWithError(
   authority: Services,
   reply: FastifyReply,
   client: Client,
-  address: RedirectTarget,
+  target: RedirectTarget,
   error: unknown,
 ): FastifyReply {
-  if (!(error instanceof OAuthError) || error.status >= 500 || !address.redirectUri) throw error;
-  const url = errorUrl(authority, address, error);
-  if (!mayRedirectOnError(authority, client, address.redirectUri))
+  if (!(error instanceof OAuthError) || error.status >= 500 || !target.redirectUri) throw error;
+  const url = errorUrl(authority, target, error);
+  if (!mayRedirectOnError(authority, client, target.redirectUri))
     throw new PageError(error.code, error.message, { title: "The app's request is wrong", returnTo: url });
   recordRefusal(reply.request, authority.metrics, error);
   return reply.redirect(url, 303);

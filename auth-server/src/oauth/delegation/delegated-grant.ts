@@ -9,22 +9,25 @@ import type { AccessToken, Holder } from "../access-tokens.ts";
 
 /** Where an exchanged token came from. */
 export interface Lineage {
-  /** Grants, the root first. */
+  /** Grant ids, the root first. */
   ancestors: string[];
   parent_jti: string;
+  /** Scopes that no later token in the chain may have. */
   withheld: string[];
 }
 
 export type DelegatedHolder = Holder & Required<Pick<Holder, "person">>;
 
-/** A grant that no consent page made. It has one token, no refresh token, and ends when that does. */
+/**
+ * Stores a grant that was made without a consent page. It has one access token, no refresh token, and expires with it.
+ */
 export async function recordDelegation(
   db: Database,
   kind: GrantKind,
   { client, person, act }: DelegatedHolder,
   { audience }: Resource,
   { row, response }: AccessToken,
-  descent?: Lineage,
+  lineage?: Lineage,
 ): Promise<string> {
   const id = randomUUID();
   const grant = {
@@ -42,23 +45,24 @@ export async function recordDelegation(
     code_challenge: "",
     last_used_at: NOW,
     expires_at: row.expires_at,
-    ...descent,
+    ...lineage,
   };
   await db
-    .with("made", (within) => within.insertInto("grants").values(grant).returning("id"))
+    .with("made", (query) => query.insertInto("grants").values(grant).returning("id"))
     .insertInto("access_tokens")
     .values({ ...row, grant_id: id })
     .execute();
   return id;
 }
 
-/** Nothing is dropped in silence, as it is for MCP clients: a program asks here, and its author needs to know. */
+/** Refuses excess scopes rather than dropping them, as is done for MCP clients: the caller's author needs to know. */
 export function chooseDelegatedScopes(allowed: Set<string>, names: string[], { policy }: Resource): Set<string> {
-  const asked = separateScopes(policy, names);
-  const excess = [...new Set(asked)].filter((scope) => !allowed.has(scope));
-  if (excess.length === 0) return asked.length > 0 ? policy.expand(asked) : allowed;
-  const [more, most] = [excess.join(" ").slice(0, 1000), [...allowed].sort().join(" ")];
-  throw new OAuthError("invalid_scope", `This is more than can be delegated: ${more}. The most is: ${most}`);
+  const requested = separateScopes(policy, names);
+  const excess = [...new Set(requested)].filter((scope) => !allowed.has(scope));
+  if (excess.length === 0) return requested.length > 0 ? policy.expand(requested) : allowed;
+  const refused = excess.join(" ").slice(0, 1000);
+  const available = [...allowed].sort().join(" ");
+  throw new OAuthError("invalid_scope", `These scopes cannot be delegated: ${refused}. These can: ${available}`);
 }
 
 export function noViaGrant(

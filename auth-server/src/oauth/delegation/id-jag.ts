@@ -24,7 +24,10 @@ export function idJagProviders({ providers }: Services): OidcProvider[] {
     .filter(({ acceptsIdJag }) => acceptsIdJag);
 }
 
-/** Enterprise-managed authorization: the company's identity provider says yes in the person's place. */
+/**
+ * Enterprise-managed authorization with an ID-JAG (Identity Assertion JWT Authorization Grant): the company's identity
+ * provider authorizes the client, in place of the person's consent.
+ */
 export async function redeemIdJag(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, thumbprint } = request;
   const { provider, claims } = await verifyIdJag(authority, request);
@@ -34,17 +37,17 @@ export async function redeemIdJag(authority: Services, request: TokenRequest): P
   let scopes = grantableScopesOn(resource, { ...client, person });
   if (claims.scope !== undefined)
     scopes = scopes.intersection(expandRequested(resource.policy, splitScopes(String(claims.scope))));
-  const asked = scopesNamedIn(form);
-  if (asked.length > 0) scopes = scopes.intersection(expandRequested(resource.policy, asked));
+  const requested = scopesNamedIn(form);
+  if (requested.length > 0) scopes = scopes.intersection(expandRequested(resource.policy, requested));
   if (scopes.size === 0)
     throw new OAuthError(
       "invalid_scope",
-      "No scope is at once asked for, in the assertion, and granted to this person by policy.",
+      "No requested scope is both in the assertion and granted to this person by policy.",
     );
 
   const holder = { client, person, thumbprint };
   const token = await signAccessToken(authority, holder, resource, scopes);
-  // Last, so that a request that failed for another reason can be made again.
+  // Check for a replay last, so that a request that failed for another reason can be retried.
   const ttlMs = (MAX_LIFETIME_SECONDS + 2 * LEEWAY_SECONDS) * 1000;
   if (
     !(await authority.replayCache.isFirstUse(request.reply.request, `id-jag ${provider.issuer} ${claims.jti}`, ttlMs))
@@ -60,7 +63,7 @@ async function verifyIdJag(
 ): Promise<{ provider: OidcProvider; claims: JWTPayload }> {
   const assertion = form.required("assertion");
   const provider = idJagProviders(authority).find(({ issuer }) => issuer === URL.parse(issuerIn(assertion))?.href);
-  if (!provider) throw invalidAssertion("its issuer is no provider with acceptIdJag");
+  if (!provider) throw invalidAssertion("its issuer is not a provider with acceptIdJag");
   const { issuer, keys } = await provider.verificationKeys();
   const audience = [authority.issuer, `${authority.issuer}/`];
   const { payload: claims } = await jwtVerify(assertion, keys, {
@@ -72,10 +75,10 @@ async function verifyIdJag(
     clockTolerance: LEEWAY_SECONDS,
     maxTokenAge: MAX_LIFETIME_SECONDS,
   }).catch((error) => {
-    const isVerdict =
+    const isInvalid =
       error instanceof errors.JOSEError &&
       !["ERR_JOSE_GENERIC", "ERR_JWKS_TIMEOUT", "ERR_JWKS_INVALID"].includes(error.code);
-    throw isVerdict ? invalidAssertion(messageOf(error)) : error;
+    throw isInvalid ? invalidAssertion(messageOf(error)) : error;
   });
   if ([claims.aud].flat().length > 1) throw invalidAssertion("it has another audience too");
   if (claims.client_id !== client.clientId) throw invalidAssertion("it is for another client");
@@ -99,7 +102,7 @@ async function resourceOf({ resources }: Services, claims: JWTPayload, requested
   return resource;
 }
 
-/** An assertion seldom has groups. Someone who has also signed in, and whom the provider can be asked about, has theirs. */
+/** Assertions seldom have groups. If the person has signed in and the provider can be asked, use the stored groups. */
 async function personOf(
   { people, db }: Services,
   provider: OidcProvider,
@@ -121,7 +124,7 @@ async function personOf(
   }
 }
 
-/** Someone who has never signed in is known by their grants alone. */
+/** Checks `grants` too, because someone who has never signed in has no row in `people`. */
 async function isAccessRevokedSince(db: Database, subject: string, seconds: number): Promise<boolean> {
   const { rows } = await sql`
     select from people where subject = ${subject} and cut_off_at > to_timestamp(${seconds})

@@ -17,12 +17,14 @@ import { chooseDelegatedScopes, type DelegatedHolder, noViaGrant, recordDelegati
 const CREDENTIAL_FIELDS = ["client_id", "client_secret", "client_assertion", "client_assertion_type"];
 const LIFETIME_MESSAGE = "must be a number of seconds, or a duration such as 10m";
 
-const line = (most: number): z.ZodString =>
-  z.string().regex(new RegExp(`^[^\\p{Cc}\\p{Cs}]{1,${most}}$`, "u"), `must be one line of up to ${most} characters`);
+const singleLine = (maxLength: number): z.ZodString =>
+  z
+    .string()
+    .regex(new RegExp(`^[^\\p{Cc}\\p{Cs}]{1,${maxLength}}$`, "u"), `must be one line of up to ${maxLength} characters`);
 
 export const mintRequest = z.strictObject({
   ...Object.fromEntries(CREDENTIAL_FIELDS.map((name) => [name, z.string().optional()])),
-  user: line(1024),
+  user: singleLine(1024),
   resource: z.string(),
   scopes: z
     .union([z.array(z.string()), z.string().transform(splitScopes)])
@@ -41,7 +43,7 @@ export const mintRequest = z.strictObject({
     )
     .pipe(z.number().min(1, "must be a second or more"))
     .optional(),
-  actor: line(128)
+  actor: singleLine(128)
     .refine((name) => !/^\s*(client|user):/i.test(name), "may not look like a subject")
     .optional(),
   dpop_jkt: z
@@ -50,13 +52,14 @@ export const mintRequest = z.strictObject({
     .optional(),
 });
 
+/** Lets a trusted client mint a token with which an agent acts for a person. */
 export function addMintingRoute(app: FastifyInstance, authority: Services): void {
   app.post("/v1/delegations", async ({ body, headers }, reply) => {
     const given = Object.entries(body instanceof Object ? body : {});
     const credentials = new URLSearchParams(
       given.filter(([name, value]) => CREDENTIAL_FIELDS.includes(name) && typeof value === "string"),
     );
-    const endpoint = { answer: mintToken, failures: "tokenFailures" } as const;
+    const endpoint = { handle: mintToken, failureLimit: "tokenFailures" } as const;
     if (body instanceof URLSearchParams) throw new OAuthError("invalid_request", "The body must be application/json.");
     return handleClientRequest(authority, endpoint, headers.authorization, reply, credentials);
   });
@@ -70,42 +73,42 @@ async function mintToken(authority: Services, { client, isAuthenticated, reply }
       "Only an OAuthClient that is trusted, in an admin namespace, can mint tokens.",
       { status: 403 },
     );
-  const asked = parseInput(mintRequest, reply.request.body);
-  const resource = await authority.resources.resolve([asked.resource]);
-  const person = await resolvePerson(authority, asked.user);
+  const input = parseInput(mintRequest, reply.request.body);
+  const resource = await authority.resources.resolve([input.resource]);
+  const person = await resolvePerson(authority, input.user);
   const holder = {
     client,
     person,
-    act: { sub: asked.actor ?? clientSubject(client.clientRef ?? ""), client_id: client.clientId },
-    thumbprint: asked.dpop_jkt,
-    notAfter: Math.floor(Date.now() / 1000) + Math.floor(asked.lifetime ?? Infinity),
+    act: { sub: input.actor ?? clientSubject(client.clientRef ?? ""), client_id: client.clientId },
+    thumbprint: input.dpop_jkt,
+    notAfter: Math.floor(Date.now() / 1000) + Math.floor(input.lifetime ?? Infinity),
   };
   const granted = grantableScopesOn(resource, { ...client, person, actor: holder.act.sub });
   if (granted.size === 0) throw noViaGrant(holder, resource, "invalid_scope");
-  if (resource.requiresDpop && !asked.dpop_jkt)
+  if (resource.requiresDpop && !input.dpop_jkt)
     throw new OAuthError(
       "invalid_request",
-      `${resource.audience} takes only tokens that are bound to a key. Give the agent's as dpop_jkt.`,
+      `${resource.audience} accepts only tokens that are bound to a key. Give the thumbprint of the agent's key as dpop_jkt.`,
     );
   const token = await signAccessToken(
     authority,
     holder,
     resource,
-    chooseDelegatedScopes(granted, asked.scopes ?? [], resource),
+    chooseDelegatedScopes(granted, input.scopes ?? [], resource),
   );
   const grant = await recordDelegation(authority.db, "minted", holder, resource, token);
   await recordIssuance(authority, token.response, "delegation", reply.request);
-  const facts = {
+  const logFields = {
     subject: person.subject,
     clientId: client.clientId,
     actor: holder.act.sub,
     server: resource.audience,
   };
-  reply.request.log.info({ ...facts, scopes: token.response.scope }, "minted a token");
+  reply.request.log.info({ ...logFields, scopes: token.response.scope }, "minted a token");
   return { ...token.response, grant_id: grant, subject: person.subject };
 }
 
-/** Groups come from the person's provider and never from the client. Someone who has never signed in has none. */
+/** Groups come from the identity provider, never from the client. Someone who has never signed in has none. */
 async function resolvePerson({ people, providers }: Services, user: string): Promise<DelegatedHolder["person"]> {
   const subjects = await people.subjectsOf(user);
   const users = providers.get(LOCAL_PROVIDER);
@@ -118,5 +121,5 @@ async function resolvePerson({ people, providers }: Services, user: string): Pro
     throw new OAuthError("invalid_request", `Several people have that username. Give one of: ${subjects.join(", ")}`);
   const person = subject && (await people.confirm(subject, RECHECK_INTERVAL_MS));
   if (person && [person.subject, person.username].includes(user)) return person;
-  throw new OAuthError("invalid_grant", "No provider answers for this person now. They must sign in.");
+  throw new OAuthError("invalid_grant", "No identity provider can confirm this person now. They must sign in.");
 }

@@ -8,21 +8,23 @@ import type { TokenRequest } from "../client-request.ts";
 export const ACCESS_TOKEN = "urn:ietf:params:oauth:token-type:access_token";
 export const TOKEN_TYPES = [ACCESS_TOKEN, "urn:ietf:params:oauth:token-type:jwt"];
 
-/** The token that is being traded. */
+/** The token that is being exchanged. */
 export interface SubjectToken {
   claims: AccessTokenClaims;
   resource: Resource;
-  /** Its effective scopes. */
   effectiveScopes: ReadonlySet<string>;
   isTicket: boolean;
 }
 
-/** RFC 8693 §2.2.2 has one code for all of these. */
+/** RFC 8693 §2.2.2 uses `invalid_request` for every problem with the subject token. */
 export function invalidSubjectToken(reason: string): OAuthError {
   return new OAuthError("invalid_request", `The subject_token is refused: ${reason}.`);
 }
 
-/** It is a person's access token, or the ticket that a server's sidecar made of one. Revocation is the caller's job. */
+/**
+ * Accepts a person's access token, or the delegation ticket that a sidecar derived from one. The caller must check for
+ * revocation.
+ */
 export async function readSubjectToken(
   authority: Services,
   { client, form, thumbprint }: TokenRequest,
@@ -30,21 +32,24 @@ export async function readSubjectToken(
   if (!TOKEN_TYPES.includes(form.required("subject_token_type")))
     throw new OAuthError("invalid_request", `The subject_token_type must be ${ACCESS_TOKEN}.`);
   const text = form.required("subject_token");
-  const ticketFor = referenceTokenIdOf("ticket", text);
-  const claims = ticketFor
-    ? (await findStoredToken(authority.db, "jti", ticketFor))?.claims
+  const ticketJti = referenceTokenIdOf("ticket", text);
+  const claims = ticketJti
+    ? (await findStoredToken(authority.db, "jti", ticketJti))?.claims
     : await readAccessToken(authority, text);
   const resource = claims && (await authority.resources.find(claims.aud));
-  if (!resource || (ticketFor && !hasValidTag("ticket", authority.sealKeyOf(resource.ref), text)))
+  if (!resource || (ticketJti && !hasValidTag("ticket", authority.sealKeyOf(resource.ref), text)))
     throw invalidSubjectToken("it has expired, or was not issued here");
-  if (ticketFor && resource.profile.delegatesAs !== client.clientRef)
-    throw invalidSubjectToken(`it is a ticket of the server ${resource.ref}, whose delegation.client is another`);
-  // Or an exchange would make a usable token out of a stolen one.
-  if (!ticketFor && claims.cnf && claims.cnf.jkt !== thumbprint)
+  if (ticketJti && resource.profile.delegatesAs !== client.clientRef)
+    throw invalidSubjectToken(
+      `it is a ticket of the server ${resource.ref}, whose delegation.client is another client`,
+    );
+  // Without this check, an exchange would turn a stolen DPoP-bound token into a usable one.
+  if (!ticketJti && claims.cnf && claims.cnf.jkt !== thumbprint)
     throw invalidSubjectToken("it is bound to a key, and this request has no DPoP proof by that key");
 
-  if (!callerOf(claims).person) throw invalidSubjectToken("it is a client's own, and only a person's can be exchanged");
-  const held = effectiveScopesOn(resource, claims);
-  if (held.size === 0) throw invalidSubjectToken("policy no longer grants any of its scopes");
-  return { claims, resource, effectiveScopes: held, isTicket: ticketFor !== undefined };
+  if (!callerOf(claims).person)
+    throw invalidSubjectToken("it is a client's own token, and only a person's token can be exchanged");
+  const effectiveScopes = effectiveScopesOn(resource, claims);
+  if (effectiveScopes.size === 0) throw invalidSubjectToken("policy no longer grants any of its scopes");
+  return { claims, resource, effectiveScopes, isTicket: ticketJti !== undefined };
 }

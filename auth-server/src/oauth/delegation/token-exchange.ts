@@ -26,25 +26,26 @@ import {
 
 const MAX_ACTORS = 5;
 
-/** RFC 8693. The actor is always the client that asks. */
+/** Token exchange (RFC 8693). The actor is always the requesting client. */
 export async function exchangeToken(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, thumbprint } = request;
   await checkRequest(authority, request);
-  const source = await readSubjectToken(authority, request);
-  const { sub: subject, username, groups = [], exp: notAfter, act: earlier } = source.claims;
-  if (depthOf(earlier) >= MAX_ACTORS) throw invalidSubjectToken(`it already has the limit of ${MAX_ACTORS} actors`);
-  const act = { sub: clientSubject(client.clientRef ?? ""), client_id: client.clientId, act: earlier };
+  const subjectToken = await readSubjectToken(authority, request);
+  const { sub: subject, username, groups = [], exp: notAfter, act: previousActor } = subjectToken.claims;
+  if (depthOf(previousActor) >= MAX_ACTORS)
+    throw invalidSubjectToken(`it already has the limit of ${MAX_ACTORS} actors`);
+  const act = { sub: clientSubject(client.clientRef ?? ""), client_id: client.clientId, act: previousActor };
   const holder = { client, person: { subject, username, groups }, act, thumbprint, notAfter };
 
-  const named = [...form.all("resource"), ...form.all("audience")];
-  const target = named.length > 0 ? await authority.resources.resolve(named) : source.resource;
-  const descent = await lineageOf(authority.db, source);
-  const ceiling = await scopeCeilingAt(authority.db, target, source, descent);
-  const scopes = chooseDelegatedScopes(delegableScopes(holder, target, descent, ceiling), scopesIn(form), target);
+  const resourceUrls = [...form.all("resource"), ...form.all("audience")];
+  const target = resourceUrls.length > 0 ? await authority.resources.resolve(resourceUrls) : subjectToken.resource;
+  const lineage = await lineageOf(authority.db, subjectToken);
+  const ceiling = await scopeCeilingAt(authority.db, target, subjectToken, lineage);
+  const scopes = chooseDelegatedScopes(delegableScopes(holder, target, lineage, ceiling), scopesIn(form), target);
   const token = await signAccessToken(authority, holder, target, scopes);
   await authority.db.transaction().execute(async (transaction) => {
-    await lockAncestors(transaction, source, descent);
-    await recordDelegation(transaction, "exchange", holder, target, token, descent);
+    await lockAncestors(transaction, subjectToken, lineage);
+    await recordDelegation(transaction, "exchange", holder, target, token, lineage);
   });
   request.reply.request.log.info(
     { subject, clientId: client.clientId, server: target.audience, scopes: [...scopes] },
@@ -61,7 +62,7 @@ async function checkRequest(authority: Services, { client, form, isAuthenticated
   if ((actorToken === undefined) !== (form.optional("actor_token_type") === undefined))
     throw new OAuthError("invalid_request", "Send actor_token and actor_token_type together, or neither.");
   if (actorToken && (await readAccessToken(authority, actorToken))?.sub !== clientSubject(client.clientRef ?? ""))
-    throw new OAuthError("invalid_request", "The actor is the client that asks, so an actor_token must be its own.");
+    throw new OAuthError("invalid_request", "The actor is the requesting client, so an actor_token must be its own.");
 }
 
 function depthOf(actor: Actor | undefined): number {
@@ -69,68 +70,71 @@ function depthOf(actor: Actor | undefined): number {
 }
 
 /**
- * Another server has other scopes, so there the limit is its policy. But a scope that some token of the chain could have
- * held and did not is withheld from all that follow, or a trip to a second server and back would regain it.
+ * Each server has its own scopes, so on another server only that server's policy limits the token. But a scope that a
+ * token in the chain could have had, and did not have, is withheld from all later tokens. Otherwise an exchange to a
+ * second server and back would regain it.
  */
-async function lineageOf(db: Database, { claims, resource, effectiveScopes: held }: SubjectToken): Promise<Lineage> {
+async function lineageOf(db: Database, { claims, resource, effectiveScopes }: SubjectToken): Promise<Lineage> {
   const parent = await db
     .selectFrom("access_tokens")
     .innerJoin("grants", "grants.id", "grant_id")
     .select(["id", "ancestors", "withheld"])
     .where("jti", "=", claims.jti)
     .executeTakeFirstOrThrow(() => invalidSubjectToken("its grant is not known"));
-  const withheld = resource.policy.scopes.difference(held).union(new Set(parent.withheld));
+  const withheld = resource.policy.scopes.difference(effectiveScopes).union(new Set(parent.withheld));
   return { ancestors: [...parent.ancestors, parent.id], parent_jti: claims.jti, withheld: [...withheld] };
 }
 
-/** What the chain last held at that server, if it has been there. */
+/** The scopes of the chain's latest token for the target server. Undefined if the chain has had none. */
 async function scopeCeilingAt(
   db: Database,
   { audience, serverUrl }: Resource,
-  source: SubjectToken,
+  subjectToken: SubjectToken,
   { ancestors }: Lineage,
 ): Promise<ReadonlySet<string> | undefined> {
-  if (audience === source.claims.aud) return source.effectiveScopes;
+  if (audience === subjectToken.claims.aud) return subjectToken.effectiveScopes;
   const chain = await db
     .selectFrom("grants")
     .select(["kind", "audience", "scopes"])
     .where("id", "in", ancestors)
     .orderBy("position")
     .execute();
-  // Whoever issued such a token chose its server, and no person saw it.
-  if (!source.isTicket && ["minted", "enterprise"].includes(chain[0]?.kind ?? ""))
+  // The issuer of a minted or ID-JAG token chose its server, and no person consented to it.
+  if (!subjectToken.isTicket && ["minted", "enterprise"].includes(chain[0]?.kind ?? ""))
     throw new OAuthError(
       "invalid_target",
-      `This token was issued for ${source.claims.aud}, and only that server can take it to another.`,
+      `This token was issued for ${subjectToken.claims.aud}, and only that server can exchange it for another server's.`,
     );
   const sibling = chain.find((grant) => grant.audience !== audience && serverUrl.paramsOf(grant.audience));
   if (sibling)
     throw new OAuthError(
       "invalid_target",
-      `A token for ${sibling.audience} leads to no other workspace of that server.`,
+      `A token for ${sibling.audience} cannot be exchanged for another workspace of that server.`,
     );
-  const visit = chain.findLast((grant) => grant.audience === audience);
-  return visit && new Set(visit.scopes);
+  const latest = chain.findLast((grant) => grant.audience === audience);
+  return latest && new Set(latest.scopes);
 }
 
 function delegableScopes(
   holder: DelegatedHolder,
   target: Resource,
-  descent: Lineage,
+  lineage: Lineage,
   ceiling = target.policy.scopes as ReadonlySet<string>,
 ): Set<string> {
   const granted = grantableScopesOn(target, { ...holder.client, person: holder.person, actor: holder.act?.sub });
   if (granted.size === 0) throw noViaGrant(holder, target, "invalid_target");
-  const withheld = new Set(descent.withheld).union(target.policy.scopes.difference(ceiling));
+  const withheld = new Set(lineage.withheld).union(target.policy.scopes.difference(ceiling));
   const allowed = [...granted].filter((scope) => target.policy.expand([scope]).isDisjointFrom(withheld));
   if (allowed.length > 0) return new Set(allowed);
   throw new OAuthError(
     "invalid_scope",
-    `The subject_token holds none of what this client may be given: ${[...granted].join(" ")}`,
+    `The subject_token has none of the scopes that this client may be given: ${[...granted].join(" ")}`,
   );
 }
 
-/** A revocation takes these rows too, so it either comes first and is seen here, or comes later and finds the new grant. */
+/**
+ * Revocation locks the same rows. So it either commits first and is seen here, or runs later and finds the new grant.
+ */
 async function lockAncestors(transaction: Database, { claims }: SubjectToken, { ancestors }: Lineage): Promise<void> {
   const live = await transaction
     .selectFrom("grants")

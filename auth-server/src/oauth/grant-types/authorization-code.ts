@@ -10,6 +10,7 @@ import { checkDpopBinding, invalidGrant, issueFirstTokens, revokedOrExpiredGrant
 
 const PKCE_VERIFIER = /^[\w.~-]{43,128}$/;
 
+/** The authorization code grant (RFC 6749 §4.1.3), with PKCE (RFC 7636). */
 export async function redeemAuthorizationCode(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const grant = await findByCode(authority, request);
   if (grant.last_used_at || !isGrantActive(grant)) return rejectCode(authority, request, grant);
@@ -17,15 +18,19 @@ export async function redeemAuthorizationCode(authority: Services, request: Toke
   return response ?? rejectCode(authority, request, await findByCode(authority, request));
 }
 
-/** All is checked before a replay is acted on, or whoever found a used code in a log could revoke its grant. */
+/**
+ * Checks the client, PKCE, the redirect URI and the DPoP key before the caller handles a replay. Otherwise anyone who
+ * found a used code in a log could revoke its grant.
+ */
 async function findByCode({ db }: Services, request: TokenRequest): Promise<Grant> {
   const { client, form } = request;
-  const [code, verifier] = [form.required("code"), form.required("code_verifier")];
+  const code = form.required("code");
+  const verifier = form.required("code_verifier");
   const grant = await findGrant(db, "code_hash", hashGeneratedSecret(code));
   if (grant?.kind !== "consent" || !belongsTo(grant, client))
     throw new OAuthError("invalid_grant", "The code is unknown to this client.");
   if (!PKCE_VERIFIER.test(verifier) || !constantTimeEqual(hash("sha256", verifier, "base64url"), grant.code_challenge))
-    throw invalidGrant(grant.id, "The code_verifier is not the one behind the code_challenge.");
+    throw invalidGrant(grant.id, "The code_verifier does not match the code_challenge.");
   if ((form.optional("redirect_uri") ?? grant.redirect_uri) !== grant.redirect_uri)
     throw invalidGrant(grant.id, "The redirect_uri is not the one that the code was sent to.");
   checkDpopBinding(request, grant);
@@ -36,5 +41,5 @@ async function rejectCode(authority: Services, { reply }: TokenRequest, grant: G
   if (!grant.last_used_at)
     throw grant.revoked_at ? revokedOrExpiredGrant(grant) : invalidGrant(grant.id, "The code has expired.");
   if (isGrantActive(grant)) await revokeOnReplay(authority, grant, "code_replayed", reply.request);
-  throw invalidGrant(grant.id, "The code has been used before, so what it yielded is revoked.");
+  throw invalidGrant(grant.id, "The code has been used before, so the tokens issued for it are revoked.");
 }

@@ -12,6 +12,7 @@ import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { scopesIn } from "../scopes.ts";
 
+/** The client credentials grant (RFC 6749 §4.4). */
 export async function issueClientCredentialsToken(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, isAuthenticated, thumbprint } = request;
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot act for itself.");
@@ -25,7 +26,7 @@ export async function issueClientCredentialsToken(authority: Services, request: 
   return response;
 }
 
-/** It may be left out by a client that can reach only one. */
+/** A client may omit `resource` if it has access to only one server. */
 async function chooseResource({ resources }: Services, client: Client, requested: string[]): Promise<Resource> {
   if (requested.length > 0) return resources.resolve(requested);
   const [only, another] = await resources.grantedTo(client, 2);
@@ -33,7 +34,7 @@ async function chooseResource({ resources }: Services, client: Client, requested
   return requireConcreteUrl(only);
 }
 
-/** Clients ask for every scope that a server lists, and for invented ones, so what cannot be granted is dropped. */
+/** Drops scopes that cannot be granted, because clients request every scope that a server lists, and invented ones. */
 function chooseScopes(client: Client, resource: Resource, requested: string[]): Set<string> {
   const { policy, audience } = resource;
   const grantable = grantableScopesOn(resource, client);

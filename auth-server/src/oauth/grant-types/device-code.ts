@@ -8,15 +8,15 @@ import type { TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { checkDpopBinding, invalidGrant, issueFirstTokens, revokedOrExpiredGrant } from "./person-tokens.ts";
 
-/** Polls do not come evenly. */
+/** A poll may arrive this much early without getting `slow_down`. */
 const JITTER_MS = 1000;
 
-/** RFC 8628 §3.4. */
+/** The device code grant (RFC 8628 §3.4). */
 export async function redeemDeviceCode(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const { client, form } = request;
   const hash = hashGeneratedSecret(form.required("device_code"));
-  const waiting = await findDeviceCode(authority.db, hash);
-  if (waiting?.request.clientId === client.clientId) throw await pollingError(authority, request, waiting);
+  const deviceCode = await findDeviceCode(authority.db, hash);
+  if (deviceCode?.request.clientId === client.clientId) throw await pollingError(authority, request, deviceCode);
   const grant = await findGrant(authority.db, "code_hash", hash);
   if (grant?.kind !== "device" || !belongsTo(grant, client))
     throw new OAuthError("invalid_grant", "The device_code is unknown to this client.");

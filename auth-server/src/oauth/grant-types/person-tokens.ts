@@ -23,30 +23,30 @@ export function revokedOrExpiredGrant({ id, revoked_reason: reason }: Grant): OA
   return invalidGrant(id, reason ? `The grant has been revoked: ${reason}.` : "The grant has expired.");
 }
 
-export function checkDpopBinding({ thumbprint }: TokenRequest, { key_thumbprint: wanted }: Grant): void {
-  if (wanted !== null && wanted !== thumbprint)
+export function checkDpopBinding({ thumbprint }: TokenRequest, { key_thumbprint: boundTo }: Grant): void {
+  if (boundTo !== null && boundTo !== thumbprint)
     throw new OAuthError(
       "invalid_grant",
       "The grant is bound to a key, and this request has no DPoP proof by that key.",
     );
 }
 
-/** RFC 9449 §5: a refresh token is bound to the key unless its client's own credential guards it. */
+/** RFC 9449 §5: a refresh token is bound to the DPoP key, unless client authentication already protects it. */
 export function dpopBindingOf({ isAuthenticated, thumbprint }: TokenRequest): Pick<Grant, "key_thumbprint"> {
   return { key_thumbprint: isAuthenticated ? null : (thumbprint ?? null) };
 }
 
-/** For a grant's code. Undefined if another request has used it meanwhile. */
+/** Redeems a grant's authorization code or device code. Undefined if a concurrent request redeemed it first. */
 export async function issueFirstTokens(
   authority: Services,
   request: TokenRequest,
   grant: Grant,
 ): Promise<TokenResponse | undefined> {
   const token = await signForGrant(authority, request, grant, { maxAgeMs: RECHECK_INTERVAL_MS });
-  // Before the code is spent: in an outage that could not be undone, and the client's retry would look like a replay.
+  // Audit before consuming the code. In an outage the code could not be restored, and a retry would look like a replay.
   const grantType = grant.kind === "device" ? "device_code" : "authorization_code";
   await recordIssuance(authority, token.response, grantType, request.reply.request);
-  // Whether or not it asked for offline_access: clients that do not would otherwise stop at the first expiry.
+  // Issue a refresh token even without offline_access. Clients that omit that scope would stop at the first expiry.
   const mayRefresh = request.client.grantTypes.includes("refresh_token");
   const refreshToken = mayRefresh ? RefreshToken.first(authority.masterKey, grant.id) : undefined;
   const extendMs = mayRefresh ? authority.settings.SCOPEWARD_REFRESH_LIFETIME : 0;
@@ -59,14 +59,14 @@ export async function issueFirstTokens(
 }
 
 /**
- * Signs a token for as much of a grant as the person still has. It consumes nothing, so a failure here, such as an
- * outage of their provider, leaves the client free to try again.
+ * Signs a token with those scopes of the grant that policy still gives the person. It consumes nothing, so the client
+ * can retry after a failure here, such as an outage of the identity provider.
  */
 export async function signForGrant(
   authority: Services,
   { client, form, reply, thumbprint }: TokenRequest,
   grant: Grant,
-  { maxAgeMs, asked = [] }: { maxAgeMs: number; asked?: string[] },
+  { maxAgeMs, requested = [] }: { maxAgeMs: number; requested?: string[] },
 ): Promise<AccessToken> {
   checkSameResource(form.all("resource"), grant.audience);
   await authority.limits.count(reply, "other", `grant ${grant.id}`);
@@ -74,22 +74,23 @@ export async function signForGrant(
     throw invalidGrant(grant.id, "The grant was made through a host that may no longer register here.");
   const resource = await authority.resources.find(grant.audience);
   if (!resource) throw invalidGrant(grant.id, `No MCPToolServer has the URL ${grant.audience} any more.`);
-  const heldBy = (person: Person): Set<string> =>
+  const grantedTo = (person: Person): Set<string> =>
     grantableScopesOn(resource, { ...client, person }).intersection(new Set(grant.scopes));
-  // Some clients retry for ever, and one that policy has cut off must not have the provider asked each time.
+  // If policy grants nothing, accept an older answer from the identity provider, because some clients retry for ever.
   const known = await authority.people.find(grant.subject);
   const person = await authority.people.confirm(
     grant.subject,
-    known && heldBy(known).size === 0 ? RECHECK_INTERVAL_MS : maxAgeMs,
+    known && grantedTo(known).size === 0 ? RECHECK_INTERVAL_MS : maxAgeMs,
   );
   if (!person) throw invalidGrant(grant.id, "The person must sign in again.");
 
-  const held = heldBy(person);
-  if (held.size === 0) throw invalidGrant(grant.id, "Policy no longer grants this person any of the grant's scopes.");
-  const narrowing = expandRequested(resource.policy, asked);
-  const scopes = narrowing.size > 0 ? held.intersection(narrowing) : held;
+  const granted = grantedTo(person);
+  if (granted.size === 0)
+    throw invalidGrant(grant.id, "Policy no longer grants this person any of the grant's scopes.");
+  const narrowing = expandRequested(resource.policy, requested);
+  const scopes = narrowing.size > 0 ? granted.intersection(narrowing) : granted;
   if (scopes.size === 0) {
-    const message = `A refresh cannot widen a grant. This one has: ${[...held].join(" ")}`;
+    const message = `A refresh cannot widen a grant. This one has: ${[...granted].join(" ")}`;
     throw new OAuthError("invalid_scope", message, { rateLimitKey: `grant ${grant.id}` });
   }
   return signAccessToken(authority, { client, person, thumbprint, grantId: grant.id }, resource, scopes).catch(
@@ -100,8 +101,8 @@ export async function signForGrant(
 }
 
 /**
- * Makes `change` and records the token, in one statement, if the grant is still live and as `change` expects it.
- * A grant outlasts its tokens, so that revoking it finds them all.
+ * Applies `change` and stores the token in one statement, if the grant is still active and matches the conditions of
+ * `change`. A grant expires no earlier than its tokens, so that revoking it finds them all.
  */
 export async function commitToGrant(
   { db }: Services,

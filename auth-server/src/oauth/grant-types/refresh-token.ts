@@ -18,36 +18,37 @@ import {
   signForGrant,
 } from "./person-tokens.ts";
 
-/** Each try that fails has lost to a request that succeeded. */
+/** A try fails only if a concurrent refresh of the same grant succeeded. */
 const MAX_TRIES = 10;
 
 interface RotationState {
   grant: Grant;
   current: RefreshToken;
-  /** Whether the presented token is past its grace, and is taken for a retry after a lost reply. */
+  /** Whether the presented token is past its grace period, and is accepted as a retry after a lost response. */
   isLate: boolean;
 }
 
+/** The refresh token grant (RFC 6749 §6), with rotation and replay detection. */
 export async function redeemRefreshToken(authority: Services, request: TokenRequest): Promise<TokenResponse> {
   const presented = RefreshToken.parse(authority.masterKey, request.form.required("refresh_token"));
   if (!presented) throw new OAuthError("invalid_grant", "The refresh token is not one that was issued here.");
-  let standing = await readRotationState(authority, request, presented);
-  const asked = scopesIn(request.form);
-  const token = await signForGrant(authority, request, standing.grant, { maxAgeMs: 0, asked });
-  // First, or a client that is told to try again would be left with a refresh token that has been replaced.
+  let state = await readRotationState(authority, request, presented);
+  const requested = scopesIn(request.form);
+  const token = await signForGrant(authority, request, state.grant, { maxAgeMs: 0, requested });
+  // Audit before rotating. Otherwise a client that gets a 503 would be left with a replaced refresh token.
   await recordIssuance(authority, token.response, "refresh_token", request.reply.request);
 
   for (let tries = 0; tries < MAX_TRIES; tries++) {
-    const { current: live } = standing;
-    const next = live.generation === presented.generation ? live.successor() : live;
-    if (await commitRefresh(authority, request, standing, token, next))
+    const { current } = state;
+    const next = current.generation === presented.generation ? current.successor() : current;
+    if (await commitRefresh(authority, request, state, token, next))
       return { ...token.response, refresh_token: next.text };
-    standing = await readRotationState(authority, request, presented);
+    state = await readRotationState(authority, request, presented);
   }
   throw new OAuthError("temporarily_unavailable", "Too many refreshes of this grant are in progress. Try again.");
 }
 
-/** A dead token costs one read and no write: some clients retry one for ever. */
+/** An expired or revoked token costs one read and no write, because some clients retry one for ever. */
 async function readRotationState(
   authority: Services,
   request: TokenRequest,
@@ -58,13 +59,14 @@ async function readRotationState(
   if (!grant) throw invalidGrant(presented.grantId, "The grant has expired or been revoked.");
   if (!belongsTo(grant, client)) throw new OAuthError("invalid_grant", "The refresh token is another client's.");
   if (!isGrantActive(grant)) throw revokedOrExpiredGrant(grant);
-  // Before a replay is acted on: a token without its key is of no use to a thief, so it must not end the grant either.
+  // Check the key before handling a replay. A stolen token is useless without its key, so it must not revoke the grant.
   checkDpopBinding(request, grant);
   const graceMs = authority.settings.SCOPEWARD_REFRESH_GRACE;
   const isLate = !presented.isWithinGrace(grant, graceMs);
-  const live = (!isLate || allowsLateRetry(grant, presented.generation, graceMs)) && presented.liveSuccessorIn(grant);
-  if (live) return { grant, current: live, isLate };
-  // Only a database that was restored from a backup can be behind its own tokens.
+  const current =
+    (!isLate || allowsLateRetry(grant, presented.generation, graceMs)) && presented.liveSuccessorIn(grant);
+  if (current) return { grant, current, isLate };
+  // A token can be newer than its grant only if the database was restored from a backup.
   if (presented.generation >= grant.refresh_generation) throw invalidGrant(grant.id, "The refresh token is not known.");
   await revokeOnReplay(authority, grant, "refresh_token_replayed", reply.request);
   throw invalidGrant(grant.id, "The refresh token was replaced too long ago, so its grant is revoked.");
@@ -73,7 +75,7 @@ async function readRotationState(
 function commitRefresh(
   authority: Services,
   request: TokenRequest,
-  { grant, current: live, isLate }: RotationState,
+  { grant, current, isLate }: RotationState,
   token: AccessToken,
   next: RefreshToken,
 ): Promise<boolean> {
@@ -82,9 +84,9 @@ function commitRefresh(
     select at from unnest(now() || refresh_retirements) with ordinality as recent (at, behind)
     where at > ${fromNow(-graceMs)} order by behind)`;
   const rotation = { refresh_hash: next.hash, refresh_generation: next.generation, refresh_retirements: retirements };
-  const lateRetry = isLate ? { refresh_late_generations: withLateRetry(grant, live.generation - 1) } : {};
-  const change = next === live ? lateRetry : { ...rotation, ...dpopBindingOf(request) };
-  return commitToGrant(authority, grant, token, next === live ? 0 : lifetimeMs, (update) =>
-    update.set(change).where("refresh_hash", "=", live.hash),
+  const lateRetry = isLate ? { refresh_late_generations: withLateRetry(grant, current.generation - 1) } : {};
+  const change = next === current ? lateRetry : { ...rotation, ...dpopBindingOf(request) };
+  return commitToGrant(authority, grant, token, next === current ? 0 : lifetimeMs, (update) =>
+    update.set(change).where("refresh_hash", "=", current.hash),
   );
 }

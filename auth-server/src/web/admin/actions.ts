@@ -4,20 +4,20 @@ import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { revokeSelection, type Selection } from "./selection.ts";
 
-// What an admin can do, by the API or in the console. `actor` is who they are.
+// Actions shared by the admin API and the console. `actor` identifies the admin.
 
 export async function revokeAsAdmin(
   authority: Services,
   request: FastifyRequest,
   actor: string,
-  chosen: Selection,
+  selection: Selection,
 ): Promise<{ grants: number; clients: number }> {
-  const revoked = await revokeSelection(authority, chosen, { actor, requestId: request.id });
-  request.log.warn({ ...chosen, actor, revoked }, "an admin revoked access");
+  const revoked = await revokeSelection(authority, selection, { actor, requestId: request.id });
+  request.log.warn({ ...selection, actor, revoked }, "an admin revoked access");
   return revoked;
 }
 
-/** `what` is a delivery's id, or the name of a webhook for all of its deliveries that failed. */
+/** `what` is a delivery's id, or a webhook's name to redeliver all of its failed deliveries. */
 export async function redeliverAsAdmin(
   { db, settings }: Services,
   request: FastifyRequest,

@@ -2,7 +2,9 @@ import * as z from "zod";
 import { selection } from "./selection.ts";
 
 export const rotation = z
-  .strictObject({ revokeAll: z.boolean().optional().describe("Drop every key at once, and with them every token.") })
+  .strictObject({
+    revokeAll: z.boolean().optional().describe("Delete every key at once, which invalidates every token."),
+  })
   .optional();
 
 export const paging = z.strictObject({
@@ -10,14 +12,14 @@ export const paging = z.strictObject({
     .string()
     .regex(/^\d{1,18}$/, "must be the next of an earlier answer")
     .optional()
-    .describe("The `next` of the page before."),
-  limit: z.coerce.number().int().min(1).max(1000).default(100).describe("The most in a page."),
+    .describe("The `next` of the previous page."),
+  limit: z.coerce.number().int().min(1).max(1000).default(100).describe("The page size."),
 });
 
 export const grantQuery = z.strictObject({
   ...selection.shape,
   ...paging.shape,
-  all: z.stringbool().optional().describe("Also what has lately expired or been revoked."),
+  all: z.stringbool().optional().describe("Include recently expired and revoked grants."),
 });
 
 export const revocation = selection.refine(

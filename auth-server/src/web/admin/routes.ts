@@ -25,19 +25,19 @@ function hashOf(entry: string): string {
   return digest ? `sha256:${Buffer.from(digest, "hex").toString("base64url")}` : hashGeneratedSecret(entry);
 }
 
-/** The start of its key's SHA-256, which tells one key from another. */
+/** Identifies an admin key in the audit log by a prefix of its SHA-256. */
 function actorOf(request: FastifyRequest): string {
   return `admin-key:${hash("sha256", bearerOf(request) ?? "").slice(0, 8)}`;
 }
 
 export function addAdminRoutes(app: FastifyInstance, authority: Services): void {
-  const { db, slowDb, keys, limits, settings, auditLog: trail, masterKey, truncationMonitor: witness } = authority;
+  const { db, slowDb, keys, limits, settings, auditLog, masterKey, truncationMonitor } = authority;
   const hashes = (settings.SCOPEWARD_ADMIN_KEYS ?? []).map(hashOf);
   const listKeys = async (): Promise<object> => ({
     keys: (await keys.schedule()).map(({ kid, algorithm, signs_from }) => ({ kid, algorithm, signsFrom: signs_from })),
   });
-  const revoke = async (request: FastifyRequest, chosen: Selection): Promise<object> => ({
-    revoked: await revokeAsAdmin(authority, request, actorOf(request), chosen),
+  const revoke = async (request: FastifyRequest, selected: Selection): Promise<object> => ({
+    revoked: await revokeAsAdmin(authority, request, actorOf(request), selected),
   });
 
   const routes = async (admin: FastifyInstance): Promise<void> => {
@@ -59,7 +59,7 @@ export function addAdminRoutes(app: FastifyInstance, authority: Services): void 
       const details = { revokeAll: body?.revokeAll ?? false };
       await (details.revokeAll ? keys.replaceAll() : keys.rotate());
       request.log.warn(details, "an admin rotated the signing keys");
-      await trail.record({ type: "keys.rotated", actor: actorOf(request), requestId: request.id, details });
+      await auditLog.record({ type: "keys.rotated", actor: actorOf(request), requestId: request.id, details });
       return listKeys();
     });
     admin.get("/grants", async (request) => {
@@ -74,7 +74,7 @@ export function addAdminRoutes(app: FastifyInstance, authority: Services): void 
     );
     admin.get("/anomalies", async (request) => listAnomalies(db, parseQuery(paging, request)));
     admin.get("/audit", async (request) => searchAuditLog(authority, parseQuery(auditQuery, request)));
-    admin.get("/audit/manifest", async () => manifestOf(slowDb, masterKey, witness));
+    admin.get("/audit/manifest", async () => manifestOf(slowDb, masterKey, truncationMonitor));
     admin.get("/audit/evidence", async (request) => evidenceAfter(slowDb, parseQuery(evidenceQuery, request).after));
     admin.get("/webhooks", async () => ({ webhooks: await listWebhooks(authority) }));
     admin.get("/deliveries", async (request) => listDeliveries(slowDb, parseQuery(deliveryQuery, request)));

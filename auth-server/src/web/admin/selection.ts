@@ -13,7 +13,7 @@ const name = z
   .regex(/^[^\p{Cc}\p{Cs}]{1,2048}$/u, "must be one line of text")
   .optional();
 
-/** Each narrows the others. */
+/** A grant must match every field that is given. */
 export const selection = z.strictObject({
   grant: z.uuid("must be a grant's id").optional(),
   person: name,
@@ -26,13 +26,13 @@ export type Selection = z.output<typeof selection>;
 interface ResolvedSelection extends GrantFilter {
   clientRef?: string;
   serverRef?: string;
-  /** A client's own tokens are revoked on all of a server's workspaces at once. */
+  /** The audience that covers all of the server's workspaces. A client's own tokens are revoked on all at once. */
   serverKey?: string;
-  /** The subjects of the server's grants. */
+  /** The subjects that the server's policy grants scopes to. */
   grantedSubjects?: string[];
 }
 
-/** A name that matches nothing is an error, so that a slip of the finger does not pass for a revocation. */
+/** A name that matches nothing is an error, so that a typo does not look like a successful revocation. */
 export async function resolveSelection(
   { db, people }: Services,
   { grant, person, client, server }: Selection,
@@ -54,7 +54,7 @@ export async function resolveSelection(
       .execute();
     const row = pickOne(rows, client, client);
     if (!row && !(await isInGrants("client_id", client)))
-      throw notFound(`${client} is no OAuthClient's id or name, and no grant is to a client with that id.`);
+      throw notFound(`${client} is not the id or name of an OAuthClient, and no grant has that client id.`);
     Object.assign(selected, { clientId: row?.id ?? client, clientRef: row?.ref });
   }
   if (server) {
@@ -66,12 +66,12 @@ export async function resolveSelection(
       .execute();
     const row = pickOne(rows, server, audience);
     if (!row && !(await isInGrants("audience", audience)))
-      throw notFound(`${server} is no MCPToolServer's URL or name.`);
+      throw notFound(`${server} is not the URL or name of an MCPToolServer.`);
     const isByName = row && !audienceOf(server);
     Object.assign(selected, {
       audience: isByName ? row.id : audience,
       serverKey: row?.id,
-      granted: row?.subjects,
+      grantedSubjects: row?.subjects,
       serverRef: row?.ref,
     });
   }
@@ -82,13 +82,13 @@ function isNamed(name: string, column: string, id: string): RawBuilder<boolean> 
   return sql`${name} in (ref, split_part(ref, '/', 2)) or ${sql.ref(column)} = ${id}`;
 }
 
-/** An id outranks a bare name. */
+/** Prefers an exact id to a bare name, and refuses an ambiguous name. */
 function pickOne<Row extends { ref: string; id: string }>(rows: Row[], name: string, id: string): Row | undefined {
   const exact = rows.find((row) => row.id === id);
   if (exact || rows.length < 2) return exact ?? rows[0];
   throw new OAuthError(
     "invalid_request",
-    `Several are called ${name}. Give one of: ${rows.map(({ ref }) => ref).join(", ")}`,
+    `The name ${name} is ambiguous. Give one of: ${rows.map(({ ref }) => ref).join(", ")}`,
   );
 }
 
@@ -96,13 +96,13 @@ function notFound(message: string): OAuthError {
   return new OAuthError("not_found", message);
 }
 
-/** Resolves to how many grants were revoked, and how many OAuthClients lost the tokens that they hold for themselves. */
+/** Resolves to the number of revoked grants, and of OAuthClients whose own tokens were revoked. */
 export async function revokeSelection(
   authority: Services,
-  chosen: Selection,
+  given: Selection,
   by: RevokedBy,
 ): Promise<{ grants: number; clients: number }> {
-  const selected = await resolveSelection(authority, chosen);
+  const selected = await resolveSelection(authority, given);
   const { id, subjects, clientId, audience } = selected;
   if (subjects && !id && !clientId && !audience)
     return { grants: await authority.people.signOutEverywhere(subjects, "by_admin", by), clients: 0 };
@@ -121,8 +121,8 @@ export async function revokeSelection(
   }));
 }
 
-function clientsIn({ clientId, clientRef, grantedSubjects: granted = [] }: ResolvedSelection): string[] {
+function clientsIn({ clientId, clientRef, grantedSubjects = [] }: ResolvedSelection): string[] {
   if (clientId) return clientRef ? [clientRef] : [];
   const prefix = principal.client("");
-  return granted.filter((subject) => subject.startsWith(prefix)).map((subject) => subject.slice(prefix.length));
+  return grantedSubjects.filter((subject) => subject.startsWith(prefix)).map((subject) => subject.slice(prefix.length));
 }

@@ -43,10 +43,10 @@ function rowOf(event: AuditEvent): Part[] {
   ];
 }
 
-export const activity: Section = async (viewing) => {
-  const { authority, query } = viewing;
+export const activity: Section = async (page) => {
+  const { authority, query } = page;
   const { cursor: _, limit: __, order: ___, ...filter } = query;
-  const results = await withErrorNotice(viewing, async () => {
+  const results = await withErrorNotice(page, async () => {
     const { events, next } = await searchAuditLog(authority, parseInput(auditQuery, { limit: PAGE_SIZE, ...query }));
     const ifEmpty = next ? "None so far. There are earlier events to search." : "There are no such events.";
     return html`<p class="switch"><a href="${pathWith("/admin/export", { ...filter, format: "csv" })}">Export as CSV</a>
@@ -56,21 +56,21 @@ ${nextPage("/admin/activity", query, next, "Earlier events")}`;
   });
   return html`${filterForm(
     "/admin/activity",
-    textField(viewing, "q", "Any text"),
-    textField(viewing, "server", "Server"),
-    textField(viewing, "subject", "Person or subject"),
-    textField(viewing, "client", "Client"),
-    textField(viewing, "tool", "Tool"),
-    selectField(viewing, "decision", "Decision", { "": "Any", allow: "Allowed", deny: "Refused" }),
-    selectField(viewing, "type", "Type", TYPES),
-    textField(viewing, "reason", "Reason"),
-    textField(viewing, "requestId", "Request id"),
-    textField(viewing, "since", "Since", "90m, 7d or a date"),
-    textField(viewing, "until", "Until"),
+    textField(page, "q", "Any text"),
+    textField(page, "server", "Server"),
+    textField(page, "subject", "Person or subject"),
+    textField(page, "client", "Client"),
+    textField(page, "tool", "Tool"),
+    selectField(page, "decision", "Decision", { "": "Any", allow: "Allowed", deny: "Refused" }),
+    selectField(page, "type", "Type", TYPES),
+    textField(page, "reason", "Reason"),
+    textField(page, "requestId", "Request id"),
+    textField(page, "since", "Since", "90m, 7d or a date"),
+    textField(page, "until", "Until"),
   )}${results}`;
 };
 
-/** Page by page, as fast as the browser takes it. A failure midway breaks the download, so it cannot pass for whole. */
+/** Streams page by page, with backpressure. A failure midway aborts the download, so that it cannot look complete. */
 export async function sendExport({ authority: { slowDb: db }, query, reply }: SectionRequest): Promise<FastifyReply> {
   const { format, ...given } = parseInput(exportQuery, query);
   const { mediaType, head, linesOf } = EXPORT_FORMATS[format];

@@ -8,15 +8,15 @@ export function isAdmin({ settings }: Services, { groups }: Person): boolean {
   return groups.some((group) => settings.SCOPEWARD_ADMIN_GROUPS?.includes(group));
 }
 
-/** Undefined if no one is signed in. It goes by groups that the provider has lately confirmed, or not at all. */
+/** Undefined if no one is signed in. Throws unless the identity provider has recently confirmed an admin group. */
 export async function requireAdmin(
   authority: Services,
   reply: FastifyReply,
 ): Promise<(BrowserContext & { person: Person }) | undefined> {
-  const visit = await confirmedContext(authority, reply);
-  const { person } = visit;
+  const context = await confirmedContext(authority, reply);
+  const { person } = context;
   if (!person) return undefined;
-  if (isAdmin(authority, person)) return { ...visit, person };
+  if (isAdmin(authority, person)) return { ...context, person };
   const message = authority.settings.SCOPEWARD_ADMIN_GROUPS?.length
     ? "You are in none of the admin groups."
     : "No group has been made an admin group. Set the chart's console.adminGroups, or SCOPEWARD_ADMIN_GROUPS.";

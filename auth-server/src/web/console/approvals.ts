@@ -15,7 +15,7 @@ const STATES = {
   denied: badge("bad", "Denied"),
 };
 
-/** Without their arguments, and with no way to answer: both are for the approvers whom a rule names. */
+/** Shows no arguments and offers no decision: only the approvers that a rule names get those. */
 export const approvals: Section = async ({ authority, query }) => {
   const { cursor } = parseInput(listQuery, query);
   const found = await authority.slowDb

@@ -6,17 +6,18 @@ export interface Bar {
   value: number;
 }
 
-const [WIDTH, HEIGHT] = [560, 170];
+const WIDTH = 560;
+const HEIGHT = 170;
 const PLOT = { left: 44, top: 10, width: 508, height: 134 };
 const MAX_LABELS = 6;
 
-/** The least round number that is no lower, and that has a whole half. */
-function axisMaximum(most: number): number {
-  const unit = 10 ** Math.floor(Math.log10(Math.max(1, most)));
-  return unit * ([2, 4, 6, 8, 10].find((step) => step * unit >= most) ?? 10);
+/** The smallest round number that is at least `peak`, and whose half is an integer. */
+function axisMaximum(peak: number): number {
+  const unit = 10 ** Math.floor(Math.log10(Math.max(1, peak)));
+  return unit * ([2, 4, 6, 8, 10].find((step) => step * unit >= peak) ?? 10);
 }
 
-/** Drawn here, since the pages have no script. */
+/** Renders SVG on the server, because the pages have no JavaScript. */
 export function barChart(kind: "calls" | "refusals", name: string, bars: Bar[]): Html {
   const peak = bars.reduce((most, bar) => (bar.value > most.value ? bar : most), { label: "", value: 0 });
   const ceiling = axisMaximum(peak.value);

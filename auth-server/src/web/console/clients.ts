@@ -22,29 +22,31 @@ interface Summary {
 function summaryOf(row: Row): Summary {
   if (row.ref === null) {
     const { name, grantTypes, methods, keys } = row.about;
-    const proof = methods.includes("none") ? "Public" : keys ? "Key" : "Secret";
+    const authentication = methods.includes("none") ? "Public" : keys ? "Key" : "Secret";
     return {
       name,
       grantTypes,
-      authentication: proof,
+      authentication,
       source: row.is_registered ? "Registered itself" : "Metadata document",
     };
   }
   const { displayName: name, isTrusted, isPublic, serviceAccount, trustedIssuer, jwks, jwksUri } = row.about;
-  const ways = {
+  const authenticationMethods = {
     Public: isPublic,
     "Service account": serviceAccount,
     "Trusted issuer": trustedIssuer,
     Key: jwks ?? jwksUri,
   };
-  const [proof = "Secret"] = Object.entries(ways).find(([, given]) => given) ?? [];
-  return { name, isTrusted, authentication: proof, grantTypes: row.grant_types, source: `OAuthClient ${row.ref}` };
+  const [authentication = "Secret"] = Object.entries(authenticationMethods).find(([, given]) => given) ?? [];
+  return { name, isTrusted, authentication, grantTypes: row.grant_types, source: `OAuthClient ${row.ref}` };
 }
 
-/** OAuthClients first. Anyone can register, so of the others only those that someone has consented to. */
-export const clients: Section = async (viewing) => {
-  const { q, cursor } = parseInput(listQuery, viewing.query);
-  // Postgres cannot look into JSON with a NUL in it, and a client may have put one there.
+/**
+ * Lists OAuthClients first. Anyone can register, so a dynamic client is listed only once someone has consented to it.
+ */
+export const clients: Section = async (page) => {
+  const { q, cursor } = parseInput(listQuery, page.query);
+  // Read the JSON columns whole: Postgres cannot query JSON that contains a NUL, and a client may have sent one.
   const found = await sql<Row>`
     select *, (select count(*)::int from grants where client_id = listed.id and revoked_at is null and expires_at > now()) as grants
     from (
@@ -53,22 +55,22 @@ export const clients: Section = async (viewing) => {
         union all select client_id, null, metadata, null, management_hash is not null from outside_clients where is_used
       ) as known where strpos(lower(concat_ws(' ', id, ref, about)), lower(${q})) > 0
       order by ref, id offset ${cursor} limit ${PAGE_SIZE + 1}
-    ) as listed order by ref, id`.execute(viewing.authority.slowDb);
+    ) as listed order by ref, id`.execute(page.authority.slowDb);
   const { rows, next } = pageOf(
     found.rows.map((row) => ({ ...row, ...summaryOf(row) })),
     cursor,
   );
-  const cells = rows.map(({ id, name, source, authentication: proof, grantTypes, isTrusted, grants }) => [
+  const cells = rows.map(({ id, name, source, authentication, grantTypes, isTrusted, grants }) => [
     html`${activityLink({ client: id }, id)} ${isTrusted && badge("good", "Trusted")}<small>${untrustedText(name)}</small>`,
     source,
-    proof,
+    authentication,
     grantTypes.join(", "),
     grants > 0
       ? html`<a href="${pathWith("/admin/grants", { client: id })}" aria-label="${grants} ${grants === 1 ? "grant" : "grants"} of ${id}">${grants}</a>`
       : 0,
   ]);
-  return html`${filterForm("/admin/clients", textField(viewing, "q", "Id or name"))}
+  return html`${filterForm("/admin/clients", textField(page, "q", "Id or name"))}
 ${table("Clients", ["Client", "Source", "Authentication", "Grant types", "Grants"], cells, q ? "No client matches." : "There is no client yet.")}
-${nextPage("/admin/clients", viewing.query, next)}
+${nextPage("/admin/clients", page.query, next)}
 <p class="quiet">A client that is no OAuthClient chose its own name, and shows here once someone has allowed it.</p>`;
 };

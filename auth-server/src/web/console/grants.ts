@@ -16,9 +16,9 @@ import {
   withErrorNotice,
 } from "./section.ts";
 
-export const grants: Section = async (viewing) => {
-  const { authority, query } = viewing;
-  const results = await withErrorNotice(viewing, async () => {
+export const grants: Section = async (page) => {
+  const { authority, query } = page;
+  const results = await withErrorNotice(page, async () => {
     const given = parseInput(grantQuery, { limit: PAGE_SIZE, ...query });
     const { grants: found, next } = await listGrants(authority.db, await resolveSelection(authority, given), given);
     const rows = found.map(
@@ -28,7 +28,7 @@ export const grants: Section = async (viewing) => {
         html`${untrustedText(server)}<small>${untrustedText(grant.scopes.join(", "))}</small>`,
         grant.lastUsedAt ? timeAgo(grant.lastUsedAt) : "Never",
         state === "active" || state === "pending"
-          ? actionButton(viewing, `/admin/grants/${id}/revoke`, "Revoke", `Revoke ${clientName} for ${username}`)
+          ? actionButton(page, `/admin/grants/${id}/revoke`, "Revoke", `Revoke ${clientName} for ${username}`)
           : html`${badge("plain", state)}<small>${grant.revokedReason}</small>`,
       ],
     );
@@ -37,9 +37,9 @@ ${nextPage("/admin/grants", query, next)}`;
   });
   return html`${filterForm(
     "/admin/grants",
-    textField(viewing, "person", "Person"),
-    textField(viewing, "client", "Client"),
-    textField(viewing, "server", "Server"),
-    selectField(viewing, "all", "State", { "": "In force", true: "Also ended" }),
+    textField(page, "person", "Person"),
+    textField(page, "client", "Client"),
+    textField(page, "server", "Server"),
+    selectField(page, "all", "State", { "": "In force", true: "Also ended" }),
   )}${results}`;
 };

@@ -9,26 +9,26 @@ import { statisticsSince } from "./statistics.ts";
 const HOUR_MS = 60 * 60_000;
 const CLOCK = { hour: "2-digit", minute: "2-digit", hourCycle: "h23" } as const;
 const RANGES = {
-  day: { name: "24 hours", steps: 24, stepMs: HOUR_MS, labels: CLOCK },
-  week: { name: "7 days", steps: 28, stepMs: 6 * HOUR_MS, labels: { weekday: "short", ...CLOCK } },
-  month: { name: "30 days", steps: 30, stepMs: 24 * HOUR_MS, labels: { day: "numeric", month: "short" } },
+  day: { name: "24 hours", bucketCount: 24, bucketMs: HOUR_MS, labels: CLOCK },
+  week: { name: "7 days", bucketCount: 28, bucketMs: 6 * HOUR_MS, labels: { weekday: "short", ...CLOCK } },
+  month: { name: "30 days", bucketCount: 30, bucketMs: 24 * HOUR_MS, labels: { day: "numeric", month: "short" } },
 } as const;
 
 const overviewQuery = z.object({ range: z.enum(["day", "week", "month"]).default("day") });
 
-function tile(path: string, count: number, what: string, isBadNews = false): Html {
-  return html`<li><a href="${path}"${isBadNews && count > 0 && html` class="urgent"`}><strong>${formatCount(count)}</strong> ${what}</a></li>`;
+function tile(path: string, count: number, what: string, isAlarming = false): Html {
+  return html`<li><a href="${path}"${isAlarming && count > 0 && html` class="urgent"`}><strong>${formatCount(count)}</strong> ${what}</a></li>`;
 }
 
 export const overview: Section = async ({ authority, query }) => {
   const { range } = parseInput(overviewQuery, query);
-  const { steps: count, stepMs, labels } = RANGES[range];
-  const first = (Math.floor(Date.now() / stepMs) - count + 1) * stepMs;
-  const { buckets: steps, reasons, servers, now } = await statisticsSince(authority.slowDb, new Date(first), stepMs);
+  const { bucketCount: count, bucketMs, labels } = RANGES[range];
+  const first = (Math.floor(Date.now() / bucketMs) - count + 1) * bucketMs;
+  const { buckets, reasons, servers, now } = await statisticsSince(authority.slowDb, new Date(first), bucketMs);
   const format = new Intl.DateTimeFormat("en-GB", { ...labels, timeZone: "UTC" });
-  const starts = Array.from({ length: count }, (_, index) => first + index * stepMs);
+  const starts = Array.from({ length: count }, (_, index) => first + index * bucketMs);
   const barsOf = (what: "calls" | "refusals"): Bar[] =>
-    starts.map((start) => ({ label: format.format(start), value: steps.get(start)?.[what] ?? 0 }));
+    starts.map((start) => ({ label: format.format(start), value: buckets.get(start)?.[what] ?? 0 }));
   const totalOf = (what: "calls" | "refusals"): number => barsOf(what).reduce((sum, { value }) => sum + value, 0);
   const calls = { type: "call", since: new Date(first).toISOString().replace(":00.000Z", "Z") };
   const refusals = { ...calls, decision: "deny" };

@@ -23,9 +23,9 @@ function effectOf({ action, scopes, limit, approvers }: CompiledRule): Html {
 }
 
 export function policyTables({ scopes, grants, rules = [], trial }: CompiledPolicy): Html {
-  const onTrial = new Set([trial?.grants, trial?.rules].flat());
+  const inAuditMode = new Set([trial?.grants, trial?.rules].flat());
   const sourceOf = (part: CompiledRule | CompiledPolicy["grants"][0]): Html =>
-    html`${part.policy}${onTrial.has(part) && html` ${badge("plain", "Audit mode")}`}`;
+    html`${part.policy}${inAuditMode.has(part) && html` ${badge("plain", "Audit mode")}`}`;
   const scopeRows = scopes.map((scope) => [
     html`<code>${untrustedText(scope.name)}</code>`,
     [

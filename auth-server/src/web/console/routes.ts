@@ -21,7 +21,7 @@ import type { Section, SectionRequest } from "./section.ts";
 import { server, servers } from "./servers.ts";
 import { webhooks } from "./webhooks.ts";
 
-type Handler = (viewing: SectionRequest, person: Person, id: string) => Promise<FastifyReply>;
+type Handler = (page: SectionRequest, person: Person, id: string) => Promise<FastifyReply>;
 
 const TABS: [path: string, title: string, section: Section][] = [
   ["/admin", "Overview", overview],
@@ -40,19 +40,19 @@ const NOTICES = new Map([
 ]);
 
 export function addConsole(app: FastifyInstance, authority: Services): void {
-  /** Every route is added here, so none can lack the gate. */
+  /** Add every route with this function, so that each has the admin check and the CSRF check. */
   function route(method: "GET" | "POST", url: string, handler: Handler): void {
     app.route<{ Params: { id?: string } }>({
       method,
       url,
       handler: async (request, reply) => {
-        const visit = await requireAdmin(authority, reply);
+        const context = await requireAdmin(authority, reply);
         const given = [...queryOf(request)].map(([name, value]) => [name, value.trim()]);
         const query = Object.fromEntries(given.filter(([name, value]) => value && name !== "done"));
-        if (!visit) return reply.redirect(signInPath(method === "GET" ? pathWith(url, query) : "/admin"), 303);
-        const { person } = visit;
-        if (method === "POST") verifyCsrf(authority, visit, person.subject);
-        const formToken = csrfToken(authority, visit, person.subject);
+        if (!context) return reply.redirect(signInPath(method === "GET" ? pathWith(url, query) : "/admin"), 303);
+        const { person } = context;
+        if (method === "POST") verifyCsrf(authority, context, person.subject);
+        const formToken = csrfToken(authority, context, person.subject);
         return handler({ authority, query, formToken, reply }, person, request.params.id ?? "");
       },
     });
@@ -76,14 +76,14 @@ function withConsoleLayout(tab: string, title: string, section: Section): Handle
   const links = TABS.map(
     ([path, name]) => html`<a href="${path}"${path === tab && html` aria-current="page"`}>${name}</a>`,
   );
-  return async (viewing, person) => {
-    const { authority, reply, formToken } = viewing;
+  return async (page, person) => {
+    const { authority, reply, formToken } = page;
     const notice = NOTICES.get(queryOf(reply.request).get("done") ?? "");
     return sendPage(reply, authority, {
       title,
       headerAction: html`<div class="signed-in"><a href="/account">${bidiIsolate(person.displayName)}</a>${signOutForm(formToken, "/admin", "Sign out")}</div>`,
       navigation: html`<nav class="tabs" aria-label="Console">${links}</nav>`,
-      body: html`<h1>${title}</h1>${notice && html`<p class="notice good" role="status">${notice}</p>`}${await section(viewing)}`,
+      body: html`<h1>${title}</h1>${notice && html`<p class="notice good" role="status">${notice}</p>`}${await section(page)}`,
     });
   };
 }

@@ -8,18 +8,18 @@ import { pathWith, untrustedText } from "../../ui/pages/tables.ts";
 
 export const PAGE_SIZE = 50;
 
-/** What a page of the console is made from. */
+/** The input for rendering one page of the console. */
 export interface SectionRequest {
   authority: Services;
-  /** Without the fields that were left empty. */
+  /** The query parameters, without empty ones. */
   query: Record<string, string>;
   formToken: string;
   reply: FastifyReply;
 }
 
-export type Section = (viewing: SectionRequest) => Promise<Html>;
+export type Section = (page: SectionRequest) => Promise<Html>;
 
-/** For the lists that are short enough to be paged by counting rows. */
+/** The query of lists that are short enough for offset pagination. */
 export const listQuery = z.object({
   q: z
     .string()
@@ -28,7 +28,7 @@ export const listQuery = z.object({
   cursor: z.coerce.number().pipe(z.int32().min(0)).default(0),
 });
 
-/** Takes rows that were read with a limit of one more than a page. */
+/** `rows` must have been read with a limit of `PAGE_SIZE + 1`. */
 export function pageOf<Row>(rows: Row[], offset: number): { rows: Row[]; next?: string } {
   return { rows: rows.slice(0, PAGE_SIZE), next: rows.length > PAGE_SIZE ? String(offset + PAGE_SIZE) : undefined };
 }
@@ -37,7 +37,7 @@ export function textField({ query }: SectionRequest, name: string, label: string
   return html`<label class="field">${label}<input name="${name}" value="${query[name]}" placeholder="${example}" autocomplete="off"></label>`;
 }
 
-/** `options` has the text of each value. One that a link gave is kept, though it is not among them. */
+/** `options` maps each value to its text. A value from the URL that is not among them is added. */
 export function selectField(
   { query }: SectionRequest,
   name: string,
@@ -59,12 +59,12 @@ export function activityLink(filter: Record<string, string | null | undefined>, 
   return html`${Boolean(text) && html`<a href="${pathWith("/admin/activity", filter)}">${untrustedText(text)}</a>`}`;
 }
 
-/** A button that does something, and then comes back to the same search. `label` says it in full. */
+/** A button that posts to `path`, which then returns to the same search. `label` is its accessible name. */
 export function actionButton({ formToken, query }: SectionRequest, path: string, text: string, label: string): Html {
   return html`<form method="post" action="${pathWith(path, query)}">${hiddenInput("form_token", formToken)}<button aria-label="${label}">${text}</button></form>`;
 }
 
-/** A mistake in a search is shown under its form, where it can be mended. */
+/** Shows an invalid search as a notice under its form, where the admin can correct it. */
 export function withErrorNotice({ reply }: SectionRequest, search: () => Promise<Html>): Promise<Html> {
   return search().catch((error) => {
     if (!(error instanceof OAuthError) || error.status > 404) throw error;

@@ -7,10 +7,10 @@ import { badge, factList, nextPage, pathWith, table, untrustedText } from "../..
 import { policyTables } from "./policy.ts";
 import { activityLink, filterForm, listQuery, PAGE_SIZE, pageOf, type Section, textField } from "./section.ts";
 
-export const servers: Section = async (viewing) => {
-  const { q, cursor } = parseInput(listQuery, viewing.query);
+export const servers: Section = async (page) => {
+  const { q, cursor } = parseInput(listQuery, page.query);
   const sidecars = sql`select count(*)::int from sidecar_reports where server_ref = ref`;
-  const found = await viewing.authority.slowDb
+  const found = await page.authority.slowDb
     .selectFrom("servers")
     .select(["ref", "audience", "version", "document"])
     .select([
@@ -29,9 +29,9 @@ export const servers: Section = async (viewing) => {
     html`<code>${version}</code>`,
     all === 0 ? badge("plain", "None") : badge(current === all ? "good" : "warn", `${current} of ${all} up to date`),
   ]);
-  return html`${filterForm("/admin/servers", textField(viewing, "q", "Name or URL"))}
+  return html`${filterForm("/admin/servers", textField(page, "q", "Name or URL"))}
 ${table("Servers", ["Server", "URL", "Policy version", "Sidecars"], cells, q ? "No server matches." : "There is no MCPToolServer yet.")}
-${nextPage("/admin/servers", viewing.query, next)}`;
+${nextPage("/admin/servers", page.query, next)}`;
 };
 
 export const server: Section = async ({ authority: { slowDb: db }, query }) => {

@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import type { Database } from "../../platform/database/tables.ts";
 
-const TOP = 8;
+const TOP_COUNT = 8;
 
 interface Counts {
   calls: number;
@@ -9,27 +9,27 @@ interface Counts {
 }
 
 export interface Statistics {
-  /** By the start of each step that had calls, in milliseconds. */
+  /** Keyed by the start of each time bucket that had calls, in milliseconds. */
   buckets: Map<number, Counts>;
   reasons: { reason: string; calls: number }[];
   servers: (Counts & { server: string })[];
   now: { servers: number; behind: number; approvals: number; anomalies: number; failedDeliveries: number };
 }
 
-/** From the hourly counts, so it costs the same however many events there are. */
-export async function statisticsSince(db: Database, since: Date, stepMs: number): Promise<Statistics> {
+/** Reads the hourly counts, so its cost does not depend on the number of events. */
+export async function statisticsSince(db: Database, since: Date, bucketMs: number): Promise<Statistics> {
   const counts = sql`sum(calls)::float8 as calls, coalesce(sum(calls) filter (where reason <> ''), 0)::float8 as refusals`;
   const recent = sql`traffic where hour >= ${since}`;
-  const steps = await sql<Counts & { start: Date }>`
-    select date_bin(make_interval(secs => ${stepMs / 1000}), hour, 'epoch') as start, ${counts} from ${recent} group by 1`.execute(
+  const buckets = await sql<Counts & { start: Date }>`
+    select date_bin(make_interval(secs => ${bucketMs / 1000}), hour, 'epoch') as start, ${counts} from ${recent} group by 1`.execute(
     db,
   );
   const reasons = await sql<Statistics["reasons"][0]>`
-    select reason, sum(calls)::float8 as calls from ${recent} and reason <> '' group by 1 order by 2 desc, 1 limit ${TOP}`.execute(
+    select reason, sum(calls)::float8 as calls from ${recent} and reason <> '' group by 1 order by 2 desc, 1 limit ${TOP_COUNT}`.execute(
     db,
   );
   const servers = await sql<Statistics["servers"][0]>`
-    select server, ${counts} from ${recent} group by 1 order by 2 desc, 1 limit ${TOP}`.execute(db);
+    select server, ${counts} from ${recent} group by 1 order by 2 desc, 1 limit ${TOP_COUNT}`.execute(db);
   const now = await db
     .selectNoFrom([
       sql<number>`(select count(*)::int from servers)`.as("servers"),
@@ -42,7 +42,7 @@ export async function statisticsSince(db: Database, since: Date, stepMs: number)
     ])
     .executeTakeFirstOrThrow();
   return {
-    buckets: new Map(steps.rows.map((row) => [row.start.getTime(), row])),
+    buckets: new Map(buckets.rows.map((row) => [row.start.getTime(), row])),
     reasons: reasons.rows,
     servers: servers.rows,
     now,

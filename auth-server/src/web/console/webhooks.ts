@@ -25,8 +25,8 @@ function attemptLine({ at, ms, status, error }: DeliveryAttempt): Html {
   return html`<div>${utcTime(at)}: ${untrustedText(error ?? `answered ${status}`)}, ${formatCount(ms)} ms</div>`;
 }
 
-export const webhooks: Section = async (viewing) => {
-  const { authority, query } = viewing;
+export const webhooks: Section = async (page) => {
+  const { authority, query } = page;
   const declared = (await listWebhooks(authority)).map(({ name, events, format, pending, failed, pausedUntil }) => [
     name,
     events.join(", "),
@@ -36,7 +36,7 @@ export const webhooks: Section = async (viewing) => {
       pausedUntil && [
         html`<small>Paused for the receiver until ${utcTime(pausedUntil)}</small>`,
         actionButton(
-          viewing,
+          page,
           `/admin/webhooks/${name}/redeliver`,
           "Resume",
           `Resume ${name}, and redeliver all that failed`,
@@ -47,14 +47,14 @@ export const webhooks: Section = async (viewing) => {
       formatCount(failed),
       failed > 0 &&
         actionButton(
-          viewing,
+          page,
           `/admin/webhooks/${name}/redeliver`,
           "Redeliver all",
           `Redeliver all that failed of ${name}`,
         ),
     ],
   ]);
-  const history = await withErrorNotice(viewing, async () => {
+  const history = await withErrorNotice(page, async () => {
     const { deliveries, next } = await listDeliveries(
       authority.slowDb,
       parseInput(deliveryQuery, { limit: PAGE_SIZE, ...query }),
@@ -66,7 +66,7 @@ export const webhooks: Section = async (viewing) => {
       attempts.map(attemptLine),
       nextAttemptAt
         ? html`Due ${utcTime(nextAttemptAt)}`
-        : actionButton(viewing, `/admin/webhooks/${id}/redeliver`, "Redeliver", `Redeliver ${id}`),
+        : actionButton(page, `/admin/webhooks/${id}/redeliver`, "Redeliver", `Redeliver ${id}`),
     ]);
     return html`${table("Deliveries", ["Made (UTC)", "What", "State", "Attempts", "Next"], rows, "There are no such deliveries.")}
 ${nextPage("/admin/webhooks", query, next)}`;
@@ -75,7 +75,7 @@ ${nextPage("/admin/webhooks", query, next)}`;
 <h2>Deliveries</h2>
 ${filterForm(
   "/admin/webhooks",
-  textField(viewing, "webhook", "Webhook"),
-  selectField(viewing, "state", "State", { "": "Any", pending: "Pending", delivered: "Delivered", failed: "Failed" }),
+  textField(page, "webhook", "Webhook"),
+  selectField(page, "state", "State", { "": "Any", pending: "Pending", delivered: "Delivered", failed: "Failed" }),
 )}${history}`;
 };
