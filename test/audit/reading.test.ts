@@ -98,9 +98,9 @@ describe("GET /v1/admin/audit", () => {
     ["tool=", "tool: must be text"],
     ["tool=%00", "tool: must be text"],
     ["limit=1001", "limit: Too big"],
-    ["cursor=!", "cursor: must be the next of an earlier answer"],
-    ["cursor=1.2", "The cursor is from an answer in the other order"],
-    ["type=cal", "cal is no type of event"],
+    ["cursor=!", "cursor: must be the next field of an earlier response"],
+    ["cursor=1.2", "The cursor is from a response with the opposite sort order"],
+    ["type=cal", "cal is not an event type"],
     ["sever=x", "Unrecognized key: 'sever'"],
   ])("refuses %s, and says why", async (query, message) => {
     expect(await stack.admin(`/audit?${query}`)).toMatchObject({

@@ -222,7 +222,7 @@ describe("someone who can write to the database", () => {
     await stack.startAuth();
     expect(await scopewardAudit(stack.issuer, "verify")).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/^The trail is whole: 244 events/),
+      stdout: expect.stringMatching(/^The audit log is intact: 244 events/),
     });
     expect(await scopewardAudit(stack.issuer, "verify", "--key", "A".repeat(43))).toMatchObject({
       code: 1,
@@ -230,7 +230,7 @@ describe("someone who can write to the database", () => {
     });
     expect(await scopewardAudit(stack.issuer, "verify", "--tool", "x")).toMatchObject({
       code: 2,
-      stderr: expect.stringContaining("--since alone"),
+      stderr: expect.stringContaining("The only filter that verify accepts is --since"),
     });
     await sql(`update audit_events set subject = 'user:x' where (${at(12)}) or (${at(3)})`);
     const { code, stdout } = await scopewardAudit(stack.issuer, "verify");

@@ -186,7 +186,7 @@ it("reads its Secret for each request, and signs with both secrets during a rota
 });
 
 it.each([
-  [{ events: ["server.made"] }, "server.made is no type of event"],
+  [{ events: ["server.made"] }, "server.made is not an event type"],
   [{ events: ["*"], secret: undefined }, "must have a secret or a secretFile"],
   [{ events: ["*"], secret: "short" }, "hook: its secret must be 24 or more bytes"],
   [{ events: ["*"], url: "ftp://x" }, "hook: its URL must be http or https"],

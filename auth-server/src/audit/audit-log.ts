@@ -17,20 +17,20 @@ import { DRAIN_OUTBOX, isAllowedInOutbox, isOutboxEmpty } from "./outbox.ts";
 import { addPartition, isPartitionMissing } from "./partitions.ts";
 import { terminateStalledAppends } from "./stalled-appends.ts";
 
-/** One is hashed while Postgres stores the others. */
+/** One batch is hashed while Postgres stores the others. */
 const MAX_CONCURRENT_APPENDS = 3;
-const MAX_GROUP = 2000;
+const MAX_GROUP_ENTRIES = 2000;
 const MAX_CLOCK_LEAD_MS = 60_000;
-const MAX_WAITING = 50_000;
+const MAX_WAITING_ENTRIES = 50_000;
 const REFUSAL_RATES = {
   perSource: { burst: 60, perSecond: 1 / 3 },
   total: { burst: 2000, perSecond: 2 },
   reportEveryMs: 60_000,
 };
-/** Any number that is ours: with a chain's, it names an advisory lock. */
+/** An arbitrary number. Together with a chain's number, it identifies that chain's advisory lock. */
 const LOCK_CLASS = 0x73776361;
 
-/** Batches of one stream come in order, so one whose number has been seen is a repeat. */
+/** Identifies a sidecar's batch. A stream's batches arrive in order, so a number that was already seen is a retry. */
 export interface BatchSource {
   stream: string;
   batch: number;
@@ -50,7 +50,10 @@ export interface AuditLogOptions {
   now?: () => number;
 }
 
-/** Appends to the chains. What arrives in one turn of the event loop, or while appends are under way, shares a transaction. */
+/**
+ * Appends events to the audit log's hash chains. Events that arrive in one turn of the event loop, or while other
+ * appends are in progress, share a transaction.
+ */
 export class AuditLog implements Service {
   /** The latest checkpoint of each chain that this replica has seen. */
   readonly heads: (Checkpoint | undefined)[] = [];
@@ -80,22 +83,27 @@ export class AuditLog implements Service {
     this.#stalledAppendMonitor = terminateStalledAppends(options.db, options.log);
   }
 
-  /** Resolves once it is stored, so that what must be on record can wait for that. */
-  record(happening: AuditEventInput): Promise<void> {
-    return this.append([entryOf(happening)]);
+  /** Resolves once the event is committed, so an action that must be audited can wait for it. */
+  record(event: AuditEventInput): Promise<void> {
+    return this.append([entryOf(event)]);
   }
 
-  /** For an event that a refused caller causes. Past a rate, such events are counted, and each count is one event. */
-  async recordRefusal(happening: AuditEventInput, address: string): Promise<void> {
-    const { type, method, decision, reason } = happening;
-    // OAuthClients and local users are set by an admin, so there are few. The subjects of tokens are not.
-    const subject = type === "token.introspected" ? undefined : happening.subject;
+  /**
+   * Records an event that a refused caller caused. Above a rate limit, such events are aggregated into one with a
+   * count.
+   */
+  async recordRefusal(event: AuditEventInput, address: string): Promise<void> {
+    const { type, method, decision, reason } = event;
+    // Aggregate by subject only where there are few: an admin configures OAuthClients and local users, but an
+    // introspected token can have any subject.
+    const subject = type === "token.introspected" ? undefined : event.subject;
     if (this.#refusals.allows(`${type} ${address}`, { type, subject, method, decision, reason }))
-      await this.record(happening);
+      await this.record(event);
   }
 
   async append(entries: Entry[] | "outbox", source?: BatchSource): Promise<void> {
-    if (source && this.#waitingEntries > MAX_WAITING) throw new Error("too many audit events wait for Postgres");
+    if (source && this.#waitingEntries > MAX_WAITING_ENTRIES)
+      throw new Error("too many audit events are waiting for Postgres");
     const submission = { entries, source, ...Promise.withResolvers<void>() };
     this.#waiting.push(submission);
     this.#waitingEntries += entries.length;
@@ -106,7 +114,7 @@ export class AuditLog implements Service {
     return submission.promise;
   }
 
-  /** Chains a batch of what was announced. False if there was nothing. */
+  /** Moves one batch of events from the outbox to the audit log. Resolves to false if the outbox was empty. */
   async drainOutbox(): Promise<boolean> {
     if (await isOutboxEmpty(this.#options.db)) return false;
     await this.append("outbox");
@@ -141,18 +149,21 @@ export class AuditLog implements Service {
       for (const { resolve } of group) resolve();
     } catch (error) {
       timer({ result: "error" });
-      // One sender's fault must not cost the others theirs.
+      // Retry each submission alone, so that one sender's invalid data does not fail the others.
       if (group.length > 1 && isUnstorable(error)) for (const one of group) await this.#storeAndNotify([one]);
       else for (const { reject } of group) reject(error);
     }
   }
 
-  /** A single event always gets in, so that a token does not wait behind the sidecars' backlog. */
+  /**
+   * The auth server's own events are always included, so that token issuance does not wait behind the sidecars'
+   * backlog.
+   */
   #nextGroup(): Submission[] {
     const streams = new Set<string>();
     let size = 0;
     const { group = [], rest = [] } = Object.groupBy(this.#waiting, ({ entries, source }) => {
-      if (source && (size >= MAX_GROUP || streams.has(source.stream))) return "rest";
+      if (source && (size >= MAX_GROUP_ENTRIES || streams.has(source.stream))) return "rest";
       if (source) streams.add(source.stream);
       size += entries.length;
       return "group";
@@ -165,31 +176,34 @@ export class AuditLog implements Service {
   async #store(group: Submission[]): Promise<void> {
     for (let tries = 1; ; tries++) {
       const client = await this.#pool.connect();
-      const place = { day: 0 };
+      const partition = { day: 0 };
       try {
-        await this.#transact(client, group, place);
+        await this.#transact(client, group, partition);
         return client.release();
       } catch (error) {
         client.release(true);
         if (!isPartitionMissing(error) || tries === 3) throw error;
-        await addPartition(this.#options.db, place.day);
+        await addPartition(this.#options.db, partition.day);
       }
     }
   }
 
-  async #transact(client: pg.PoolClient, group: Submission[], place: { day: number }): Promise<void> {
+  async #transact(client: pg.PoolClient, group: Submission[], partition: { day: number }): Promise<void> {
     const { chain, head, nowMs } = await this.#lockChain(client);
     const entries = await this.#entriesOf(client, group);
     if (entries.length === 0) return void (await client.query("commit"));
     const { statements, rows, checkpoint } = buildBatch(entries, chain, head, nowMs, this.#signer);
-    place.day = dayOf(checkpoint.at);
-    // Once the rows are sent, Postgres commits even if we give up. A batch that is sent again is known by its number.
+    partition.day = dayOf(checkpoint.at);
+    // Once the rows are sent, Postgres commits even if we time out. A retried batch is recognized by its number.
     await finished(client.query(copyFrom(`${statements}; commit`)).end(rows));
     this.rememberHead(checkpoint);
     this.#options.metrics.eventsStored.inc(entries.length);
   }
 
-  /** The chains take turns, so that none falls far behind: a reader starts from the earliest of their heads. */
+  /**
+   * Locks a free chain, in round-robin order. No chain may fall far behind, because a reader starts from the earliest
+   * head.
+   */
   async #lockChain(client: pg.PoolClient): Promise<{ chain: number; nowMs: number; head: Checkpoint | undefined }> {
     const first = this.#nextChain++ % CHAIN_COUNT;
     const order = ALL_CHAINS.map((step) => (first + step) % CHAIN_COUNT);
@@ -202,12 +216,16 @@ export class AuditLog implements Service {
       select chain, head from audit_chains`)) as unknown as pg.QueryResult[];
     const { chain, now } = Object(results[3]?.rows[0]);
     const stored = parseCheckpoint(results[4]?.rows.find((row) => row.chain === chain)?.head ?? "");
-    // A chain never goes back, so one replica whose clock is far ahead would date all that follows wrongly.
+    // A chain's timestamps never decrease, so limit how far this replica's clock may be ahead of Postgres'. Otherwise
+    // one wrong clock would misdate all later events.
     const nowMs = Math.min(this.#options.now?.() ?? Date.now(), now.getTime() + MAX_CLOCK_LEAD_MS);
     return { chain, nowMs, head: await this.#verifiedHead(chain, stored) };
   }
 
-  /** To sign after a head that was made up would vouch for it. */
+  /**
+   * The head to append to. The stored head is verified first, because signing its successor would make a forged head
+   * look valid.
+   */
   async #verifiedHead(chain: number, stored: Checkpoint | undefined): Promise<Checkpoint | undefined> {
     const { db, masterKey, metrics, log } = this.#options;
     const known = this.heads[chain];
@@ -216,22 +234,22 @@ export class AuditLog implements Service {
       stored?.chain === chain &&
       (this.#ownKey.haveSigned(stored) || new TrustedKeys(await trustedKeysOf(db, masterKey)).haveSigned(stored));
     if (isSigned && stored.to >= (known?.to ?? 0)) return stored;
-    // Going on from the head that was seen leaves a gap for good, where the stored one would cover it up.
+    // Continue from the last head that this replica saw. That leaves a permanent gap, which the stored head would hide.
     metrics.rewinds.inc();
     log.error(
       { checkpoint: known?.text, stored: stored?.text },
-      "a chain of the audit trail is shorter than it was, or its head is not signed",
+      "a chain of the audit log was truncated, or its head is not signed",
     );
     return known;
   }
 
   async #entriesOf(client: pg.PoolClient, group: Submission[]): Promise<Entry[]> {
     const sources = group.flatMap(({ source }) => source ?? []);
-    const fresh = sources.length > 0 ? await advanceStreams(client, sources) : undefined;
-    const announced = group.some(({ entries }) => entries === "outbox") ? await this.#readOutbox(client) : [];
-    return announced.concat(
+    const newBatchStreams = sources.length > 0 ? await advanceStreams(client, sources) : undefined;
+    const fromOutbox = group.some(({ entries }) => entries === "outbox") ? await this.#readOutbox(client) : [];
+    return fromOutbox.concat(
       group.flatMap(({ entries, source }) =>
-        entries === "outbox" || (source && !fresh?.has(source.stream)) ? [] : entries,
+        entries === "outbox" || (source && !newBatchStreams?.has(source.stream)) ? [] : entries,
       ),
     );
   }
@@ -239,11 +257,11 @@ export class AuditLog implements Service {
   async #readOutbox(client: pg.PoolClient): Promise<Entry[]> {
     const { rows } = await client.query<{ time: Date; event: AuditEventInput | null }>(DRAIN_OUTBOX);
     return rows.flatMap(({ time, event }) => {
-      // After a restore, the log is all that knows what must be revoked again.
+      // Log each revocation: after a database restore, the log is the only record of what must be revoked again.
       if (/^(grant|token)\.revoked$/.test(typeof event?.type === "string" ? event.type : ""))
         this.#options.log.info({ event }, "revoked");
       if (event && isAllowedInOutbox(event.type)) return entryOf({ ...event, time: time.getTime() });
-      this.#options.log.error({ event }, "the audit outbox held an event that Scopeward does not put there");
+      this.#options.log.error({ event }, "dropped an event from the audit outbox: its type is not allowed there");
       return [];
     });
   }
@@ -260,7 +278,7 @@ async function advanceStreams(client: pg.PoolClient, sources: BatchSource[]): Pr
   return new Set(rows.map(({ id }) => id));
 }
 
-/** Postgres refuses the data itself, so no second try would help. */
+/** Whether Postgres rejected the data itself, in which case a retry cannot succeed. */
 export function isUnstorable(error: unknown): boolean {
   return /^(22|23502|54)/.test(String(Object(error).code));
 }

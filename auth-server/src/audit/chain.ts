@@ -6,14 +6,14 @@ export const CHAIN_COUNT = 8;
 export const ALL_CHAINS = Array.from({ length: CHAIN_COUNT }, (_, chain) => chain);
 export const FINGERPRINT_LENGTH = 16;
 export const DAY_MICROS = 86_400_000_000;
-/** What the first event of a chain follows. */
+/** The previous hash of a chain's first event. */
 export const GENESIS = "0".repeat(64);
 
-/** An event in its place. */
+/** An entry with its position and hash in a chain. */
 export interface ChainedEntry extends Entry {
   chain: number;
   position: number;
-  /** In microseconds since 1970. No two events have the same: see `firstMoment`. */
+  /** In microseconds since 1970. It is unique across all events: see `firstRecordedAt`. */
   recordedAt: number;
   hash: string;
 }
@@ -22,7 +22,7 @@ export function idOf(chain: number, position: number): string {
   return `${String.fromCharCode(97 + chain)}${position}`;
 }
 
-/** Of what an event says, wherever it stands. Its first characters are its fingerprint. */
+/** The digest of an event's content, independent of its position. Its first characters are the event's fingerprint. */
 export function digestOf({ time, values }: Entry): string {
   return hash("sha256", JSON.stringify([time, ...values]));
 }
@@ -32,8 +32,9 @@ export function hashOf(previous: string, chain: number, position: number, record
 }
 
 /**
- * Each chain owns one microsecond in eight, and never goes back, so the time of recording is a key and a cursor. A
- * batch that would cross midnight starts after it, so that retention drops whole batches.
+ * The `recordedAt` of a batch's first event. Each chain uses one microsecond in eight, and its times only increase, so
+ * `recordedAt` serves as a key and a cursor. A batch that would cross midnight starts after it, so that retention drops
+ * whole batches.
  */
 export function firstRecordedAt(chain: number, count: number, nowMs: number, after: number): number {
   const first = Math.max(nowMs * 1000 + chain, after - (after % CHAIN_COUNT) + CHAIN_COUNT + chain);

@@ -1,25 +1,25 @@
 import { createPrivateKey, createPublicKey, hash, type KeyObject, sign, verify } from "node:crypto";
 
-/** A signed word that a batch of events stands in a chain. Times are in microseconds, and hashes in hex. */
+/** A signed statement that a batch of events is part of a chain. Times are in microseconds, and hashes in hex. */
 export interface Checkpoint {
   text: string;
   chain: number;
   /** The positions of its first and last events. */
   from: number;
   to: number;
-  /** When the event before it was recorded, and when its last was. */
+  /** The `recordedAt` of the event before the batch, and of the batch's last event. */
   after: number;
   at: number;
   previous: string;
   hash: string;
-  /** A digest of its events' fingerprints, by which a changed one can be named. */
+  /** A digest of its events' fingerprints, which lets the verifier identify a changed event. */
   fingerprints: string;
 }
 
 export interface TrustedKey {
   /** Ed25519, in base64url. */
   publicKey: string;
-  /** For one that a rotation retired: it vouches for nothing later. */
+  /** Set for a retired key. Its signature is not trusted on anything dated after this time. */
   until?: number;
 }
 
@@ -29,14 +29,14 @@ const DIGEST = String.raw`\.([\w-]{43})`;
 const CHECKPOINT = String.raw`swc1\.([a-h])${NUMBER.repeat(4)}${DIGEST.repeat(3)}${SIGNATURE}`;
 const EXACT_CHECKPOINT = new RegExp(`^${CHECKPOINT}$`);
 const EXACT_FLOOR = new RegExp(`^swf1${NUMBER}${SIGNATURE}$`);
-/** What stands before an Ed25519 seed in PKCS #8. */
+/** The PKCS #8 header of an Ed25519 seed. */
 const SEED_PREFIX = Buffer.from("302e020100300506032b657004220420", "hex");
 
 const hexToBase64url = (hex: string): string => Buffer.from(hex, "hex").toString("base64url");
 const base64urlToHex = (text = ""): string => Buffer.from(text, "base64url").toString("hex");
 const keyIdOf = (publicKey: string): string => hash("sha256", publicKey).slice(0, 8);
 
-/** Statements are not JWS, so that no scanner takes one in a log for a token and strikes it out. */
+/** Signs checkpoints and retention floors. The format is not JWS, so that log scanners do not redact them as tokens. */
 export class CheckpointSigner {
   readonly publicKey: string;
   readonly keyId: string;
@@ -49,13 +49,13 @@ export class CheckpointSigner {
     this.keyId = keyIdOf(this.publicKey);
   }
 
-  checkpoint(facts: Omit<Checkpoint, "text">): Checkpoint {
-    const { chain, from, to, after, at } = facts;
-    const digests = [facts.previous, facts.hash, facts.fingerprints].map(hexToBase64url);
-    return { ...facts, text: this.#sign(["swc1", String.fromCharCode(97 + chain), from, to, after, at, ...digests]) };
+  checkpoint(fields: Omit<Checkpoint, "text">): Checkpoint {
+    const { chain, from, to, after, at } = fields;
+    const digests = [fields.previous, fields.hash, fields.fingerprints].map(hexToBase64url);
+    return { ...fields, text: this.#sign(["swc1", String.fromCharCode(97 + chain), from, to, after, at, ...digests]) };
   }
 
-  /** Says that retention has dropped what was recorded before then. */
+  /** Signs a retention floor: a statement that retention has dropped the events recorded before this time. */
   floor(before: number): string {
     return this.#sign(["swf1", before]);
   }
@@ -83,14 +83,14 @@ export class TrustedKeys {
     return verify(null, Buffer.from(text.slice(0, end)), known.key, Buffer.from(text.slice(end + 1), "base64url"));
   }
 
-  /** Zero where there is none, or it is not signed. */
+  /** The time of a retention floor. Zero if it is missing or not signed by a trusted key. */
   floorOf(text: string | null | undefined): number {
     const at = parseFloor(text);
     return text && at > 0 && this.haveSigned({ text, at }) ? at : 0;
   }
 }
 
-/** These two read what a statement says, and do not check who said it. */
+/** Does not verify the signature, and neither does `parseFloor`. */
 export function parseCheckpoint(text: string): Checkpoint | undefined {
   const [, letter, from, to, after, at, previous, head, fingerprints] = EXACT_CHECKPOINT.exec(text) ?? [];
   if (!letter) return undefined;
@@ -111,7 +111,7 @@ function parseFloor(text: string | null | undefined): number {
   return Number(EXACT_FLOOR.exec(text ?? "")?.[1] ?? 0);
 }
 
-/** Those in a log of any format. */
+/** Finds the checkpoints in the text of a log, whatever its format. */
 export function checkpointsIn(text: string): string[] {
   return text.match(new RegExp(CHECKPOINT, "g")) ?? [];
 }

@@ -3,7 +3,7 @@ import type { AuditEvent } from "./entry.ts";
 
 const DESCRIPTIONS: Record<string, (event: AuditEvent) => string> = {
   call: (event) => event.activity ?? targetOf(event),
-  "call.interrupted": (event) => `Cut short: ${targetOf(event)}`,
+  "call.interrupted": (event) => `Interrupted: ${targetOf(event)}`,
   "call.rehearsed": (event) => `Audit mode would have changed ${targetOf(event)}: ${textOf(event.details?.would)}`,
   "sidecar.overflowed": ({ details, pod }) => `${textOf(details?.count)} events went to the log of ${pod}`,
   sign_in: ({ decision, method }) => `${decision === "deny" ? "Sign-in refused" : "Signed in"} (${method})`,
@@ -14,7 +14,7 @@ const DESCRIPTIONS: Record<string, (event: AuditEvent) => string> = {
   "token.introspected": ({ details }) => `Token introspected: ${details?.active ? "active" : "not active"}`,
   "token.revoked": ({ tokenId }) => (tokenId ? "Token revoked" : "Tokens revoked"),
   "grant.revoked": () => "Grant revoked",
-  "approval.requested": ({ activity, tool }) => `Approval wanted: ${activity ?? tool}`,
+  "approval.requested": ({ activity, tool }) => `Approval requested: ${activity ?? tool}`,
   "approval.decided": ({ decision, details, activity, tool }) =>
     `${decision === "deny" ? "Denied" : "Approved"} by ${textOf(details?.approver)}: ${activity ?? tool}`,
   "account.linked": ({ details }) => `Account linked: ${textOf(details?.label)}`,
@@ -26,12 +26,12 @@ const DESCRIPTIONS: Record<string, (event: AuditEvent) => string> = {
   "keys.rotated": () => "Signing keys rotated",
   "anomaly.raised": ({ reason = "" }) => `Anomaly: ${textOf(Object(ANOMALIES)[reason]) || reason}`,
   "audit.pruned": ({ details }) => `Events before ${textOf(details?.before).slice(0, 10)} dropped by retention`,
-  "audit.rewound": () => "Events are gone from the trail",
+  "audit.rewound": () => "Events are missing from the audit log",
 };
 
 const KINDS: Record<string, string> = { server: "Server", policy: "Policy", client: "Client" };
 
-/** What happened, in a line. It may hold any text that a caller chose. */
+/** Describes an event in one line. The result may contain untrusted text from a caller. */
 export function describeEvent(event: AuditEvent): string {
   if (Object.hasOwn(DESCRIPTIONS, event.type)) return DESCRIPTIONS[event.type]?.(event) ?? "";
   const [kind = "", verb] = event.type.split(".");
@@ -46,7 +46,7 @@ function targetOf({ method = "request", tool, details }: AuditEvent): string {
   return tool ?? (typeof name === "string" ? `${method} ${name}` : method);
 }
 
-/** Details may be any JSON that a sidecar sent, and not all of that can be made a string. */
+/** Details can be any JSON that a sidecar sent, and `String()` throws on some objects. */
 export function textOf(value: unknown): string {
   return typeof value === "string" || typeof value === "number" ? String(value) : "";
 }
@@ -55,7 +55,7 @@ function listOf(values: unknown): string {
   return Array.isArray(values) ? values.map(textOf).join(", ") : "";
 }
 
-/** Its reason in words, where it has them. */
+/** The message that explains the event's reason, if it has one. */
 export function messageIn({ details }: AuditEvent): string | undefined {
   return typeof details?.message === "string" ? details.message : undefined;
 }

@@ -1,6 +1,6 @@
 import type { AuditEventInput } from "@scopeward/core";
 
-/** An event's fields of text, each with its column and its longest length. The order is part of what is hashed. */
+/** An event's text fields, each with its column and its maximum length. The hash depends on their order. */
 export const FIELDS = [
   ["type", "type", 64],
   ["server", "server", 512],
@@ -24,13 +24,13 @@ export const FIELDS = [
 /** The fields in that order, and then the JSON text of the details. */
 export type Values = (string | null)[];
 
-/** An event that is fit to store, and has no place in a chain yet. */
+/** An event that is ready to store, but is not in a chain yet. */
 export interface Entry {
   time: number;
   values: Values;
 }
 
-/** As the API gives it. */
+/** An event as the API returns it. */
 export interface AuditEvent extends Omit<AuditEventInput, "time" | "type"> {
   /** The letter of its chain, and its position there. */
   id: string;
@@ -41,17 +41,17 @@ export interface AuditEvent extends Omit<AuditEventInput, "time" | "type"> {
 
 const MAX_DETAILS = 256 * 1024;
 
-/** What Postgres could not hold is mended and not refused, since a refused event would be a lost one. */
-export function entryOf(happening: AuditEventInput, maxDetails = MAX_DETAILS): Entry {
-  const values = FIELDS.map(([name, , most]) => storable(happening[name], most));
-  const { time, details } = happening;
+/** Sanitizes values that Postgres cannot store, because rejecting the event would lose it. */
+export function entryOf(event: AuditEventInput, maxDetails = MAX_DETAILS): Entry {
+  const values = FIELDS.map(([name, , maxLength]) => toStorableText(event[name], maxLength));
+  const { time, details } = event;
   const json = typeof details === "object" && details && !Array.isArray(details) ? JSON.stringify(details) : "{}";
   values.push(json === "{}" ? null : json.length > maxDetails ? '{"tooLarge":true}' : json);
   return { time: typeof time === "number" && time >= 0 ? Math.floor(time) : Date.now(), values };
 }
 
-function storable(value: unknown, most: number): string | null {
+function toStorableText(value: unknown, maxLength: number): string | null {
   if (typeof value !== "string" || value === "") return null;
-  const text = (value.length > most ? value.slice(0, most) : value).toWellFormed();
+  const text = (value.length > maxLength ? value.slice(0, maxLength) : value).toWellFormed();
   return text.includes("\0") ? text.replaceAll("\0", "\ufffd") : text;
 }

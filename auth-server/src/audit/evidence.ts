@@ -12,14 +12,14 @@ import type { TruncationMonitor } from "./truncation-monitor.ts";
 
 const PAGE_SIZE = 2000;
 
-/** What a verifier starts from. */
+/** The input from which verification starts. */
 export interface Manifest {
   keys: TrustedKey[];
   floor: string | null;
   heads: string[];
   /** Checkpoints that a replica has seen. */
   witnessed: string[];
-  /** Rows that stand beyond the head of their chain, as none should. */
+  /** Rows that come after the head of their chain. There should be none. */
   beyond: ChainedEntry[];
 }
 
@@ -37,15 +37,19 @@ export interface EvidencePage {
   next: number | null;
 }
 
-export async function manifestOf(db: Database, masterKey: MasterKey, witness: TruncationMonitor): Promise<Manifest> {
-  const seen = witness.seen.map(({ text }) => text);
+export async function manifestOf(
+  db: Database,
+  masterKey: MasterKey,
+  truncationMonitor: TruncationMonitor,
+): Promise<Manifest> {
+  const seen = truncationMonitor.seen.map(({ text }) => text);
   const { events } = await readNewest(db, { type: ["audit.rewound"] }, 100);
   const snapshot = db.transaction().setIsolationLevel("repeatable read");
   return snapshot.execute(async (transaction) => {
     const heads = await headsOf(transaction);
-    const marks = heads.map((head) => head?.at ?? 0);
+    const offsets = heads.map((head) => head?.at ?? 0);
     const { rows } = await sql<ChainedEntry>`select ${ENTRY_COLUMNS} from audit_events
-      where recorded_at > ${sqlTimestamp(Math.min(...marks))} and recorded_at > coalesce(${offsetOfRow(marks)}, '-infinity')
+      where recorded_at > ${sqlTimestamp(Math.min(...offsets))} and recorded_at > coalesce(${offsetOfRow(offsets)}, '-infinity')
       order by recorded_at limit 100`.execute(transaction);
     return {
       keys: await trustedKeysOf(transaction, masterKey),

@@ -11,8 +11,8 @@ export interface ExportFormat {
 const TEXT_COLUMNS = FIELDS.map(([name]) => name);
 
 /**
- * What a spreadsheet would run as a formula, or turn into a number, a date or a truth value. An apostrophe counts too,
- * so that taking one off always gives the text back.
+ * Prevents CSV injection. Matches text that a spreadsheet would run as a formula, or convert to a number, a date or a
+ * boolean. A leading apostrophe matches too, so that removing one always restores the original text.
  */
 const NOT_TAKEN_AS_TEXT =
   /^[\s\p{Cf}]*[=+\-@＝＋－＠'#]|^[\t\r\n]|^\s*(true|false)\s*$|^[\s\d.,:/%()e+\-\p{Sc}]*\d[\s\d.,:/%()+\-\p{Sc}]*([ap]m?)?$|^[\s\d./-]*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s.,/-]*\d[\s\d.,/-]*$|^\d+[\s./-]*[a-z]{3,9}$/iu;
@@ -34,7 +34,7 @@ export const EXPORT_FORMATS = {
   },
   csv: {
     mediaType: "text/csv; charset=utf-8",
-    // Without the mark, Excel reads UTF-8 as the machine's own code page.
+    // Without the byte order mark, Excel reads UTF-8 as the machine's own code page.
     head: `\ufeff${csvOf([["id", "time", ...TEXT_COLUMNS, "details", "recordedAt"]])}`,
     linesOf: (events) =>
       csvOf(

@@ -1,4 +1,4 @@
-// What the command line needs of the trail. None of it talks to a database.
+// What the CLI needs to read and verify the audit log. None of it uses a database.
 export { dayOf } from "./chain.ts";
 export { checkpointsIn } from "./checkpoint-signer.ts";
 export { describeEvent } from "./descriptions.ts";

@@ -6,7 +6,7 @@ import { type AuditLog, isUnstorable } from "./audit-log.ts";
 import { entryOf } from "./entry.ts";
 
 const MAX_DETAILS = 8 * 1024;
-/** Open at the end, for a sidecar that is newer than this replica. */
+/** Any suffix is allowed, because a sidecar may be newer than this replica. */
 const SIDECAR_TYPE = /^(call|sidecar)(\.[a-z_]{1,32})?$/;
 
 const batch = z.object({
@@ -22,9 +22,12 @@ const batch = z.object({
     .max(10_000),
 });
 
-/** Whatever its events say, the pod is the one that sent them, and the server one in its namespace. */
+/**
+ * Stores a sidecar's batch. Each event's `pod` and `server` are overwritten with the authenticated pod and a server in
+ * its namespace.
+ */
 export function ingestSidecarBatch(
-  trail: AuditLog,
+  auditLog: AuditLog,
   server: string,
   pod: { uid: string; name?: string },
   body: unknown,
@@ -32,7 +35,7 @@ export function ingestSidecarBatch(
   const { stream, batch: number, events } = parseInput(batch, body);
   const origin = { server, pod: pod.name ?? pod.uid };
   const entries = events.map((event) => entryOf(Object.assign(event, origin), MAX_DETAILS));
-  return trail.append(entries, { stream: `${server} ${pod.uid} ${stream}`, batch: number }).catch((cause) => {
+  return auditLog.append(entries, { stream: `${server} ${pod.uid} ${stream}`, batch: number }).catch((cause) => {
     throw isUnstorable(cause) ? new OAuthError("invalid_request", "The batch cannot be stored.", { cause }) : cause;
   });
 }

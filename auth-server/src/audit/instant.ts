@@ -4,7 +4,10 @@ import * as z from "zod";
 const TIME_HINT = "must be a time such as 2026-03-02T10:00:00Z, a date, or how long ago, such as 90m or 7d";
 const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+ -]\d\d:\d\d)?)?$/i;
 
-/** In microseconds. With no zone it is in UTC. A `+` that was not escaped in a URL comes as a space. */
+/**
+ * Parses a time to microseconds. The default zone is UTC. A space is read as `+`, which is how an unescaped `+` in a
+ * URL arrives.
+ */
 export const instant = z.string().transform((text, context): number => {
   const [, date, clock = "00:00", zone = "Z"] = TIME.exec(text) ?? [];
   const days = /^(\d{1,4})d$/.exec(text)?.[1];
@@ -15,7 +18,10 @@ export const instant = z.string().transform((text, context): number => {
   return Math.min(Math.max(1, ms * 1000), Number.MAX_SAFE_INTEGER);
 });
 
-/** `1h` would mean another time for each page. What is no time is left for the reader of the query to refuse. */
+/**
+ * Resolves a relative time such as `1h` once, so that every page uses the same time. Invalid text is returned
+ * unchanged, for the query's validation to reject.
+ */
 export function toAbsoluteTime(text: string | undefined): string | undefined {
   const { data: micros } = instant.safeParse(text);
   return micros === undefined ? text : new Date(micros / 1000).toISOString();

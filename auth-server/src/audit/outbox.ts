@@ -2,7 +2,9 @@ import type { AuditEventInput, EventType } from "@scopeward/core";
 import { sql } from "kysely";
 import type { Database } from "../platform/database/tables.ts";
 
-/** Whoever can write to the database can write to the outbox, so these never come by it. */
+/**
+ * Anyone with write access to the database can write to the outbox, so these event types are never accepted from it.
+ */
 const DIRECT_ONLY = /^(call|sidecar|audit|sign_in|token\.(issued|refused|introspected))\b/;
 
 export const DRAIN_OUTBOX = `
@@ -10,7 +12,10 @@ export const DRAIN_OUTBOX = `
     delete from audit_outbox where id in (select id from audit_outbox order by id limit 500 for update) returning *
   ) select time, event from taken order by id`;
 
-/** For what changes the database: the event and the change commit together. The auth server chains it a moment later. */
+/**
+ * Writes to the transactional outbox, so that the events commit with the change that they describe. The auth server
+ * moves them to the audit log a moment later.
+ */
 export async function enqueueAuditEvents(transaction: Database, ...events: AuditEventInput[]): Promise<void> {
   if (events.length === 0) return;
   const texts = events.map((event) => JSON.stringify(event));

@@ -1,6 +1,7 @@
 import * as z from "zod";
-import type { Services } from "../main/services.ts";
+import type { Database } from "../platform/database/tables.ts";
 import { OAuthError } from "../platform/errors.ts";
+import type { AuditLog } from "./audit-log.ts";
 import { ALL_CHAINS, CHAIN_COUNT } from "./chain.ts";
 import type { AuditEvent } from "./entry.ts";
 import type { Filter } from "./filter.ts";
@@ -8,10 +9,15 @@ import { auditFilter } from "./query.ts";
 import { headOffsets } from "./rows.ts";
 import { readNewest, readOldest } from "./search.ts";
 
+interface Dependencies {
+  slowDb: Database;
+  auditLog: AuditLog;
+}
+
 export const auditPaging = z.strictObject({
   cursor: z
     .string()
-    .regex(/^[0-9a-z]{1,10}(\.[0-9a-z]{1,10})*$/, "must be the next of an earlier answer")
+    .regex(/^[0-9a-z]{1,10}(\.[0-9a-z]{1,10})*$/, "must be the next field of an earlier response")
     .optional()
     .describe("The `next` of the page before. With `order=oldest`, also a `resume`, or `now` to start at the end."),
   limit: z.coerce.number().int().min(1).max(1000).default(100).describe("The most events in a page."),
@@ -31,37 +37,38 @@ export interface AuditPage {
   resume?: string;
 }
 
-const cursorOf = (marks: number[]): string => marks.map((mark) => mark.toString(36)).join(".");
+const cursorOf = (offsets: number[]): string => offsets.map((offset) => offset.toString(36)).join(".");
 
 function parseCursor(cursor: string | undefined, count: number): number[] | undefined {
-  const marks = cursor?.split(".").map((part) => Number.parseInt(part, 36));
-  if (!marks || marks.length === count) return marks;
-  throw new OAuthError("invalid_request", "The cursor is from an answer in the other order.");
+  const offsets = cursor?.split(".").map((part) => Number.parseInt(part, 36));
+  if (!offsets || offsets.length === count) return offsets;
+  throw new OAuthError("invalid_request", "The cursor is from a response with the opposite sort order.");
 }
 
 export async function newestPage(
-  { slowDb, auditLog: trail }: Services,
+  { slowDb, auditLog }: Dependencies,
   filter: Filter,
   { cursor, limit }: z.output<typeof auditPaging>,
 ): Promise<AuditPage> {
-  // So that whoever has just changed something finds it. A trail that cannot be added to can still be read.
-  if (!cursor) await trail.drainOutbox().catch(() => undefined);
+  // Drain the outbox first, so that a caller sees the change that they just made. Reading works even if appending
+  // fails.
+  if (!cursor) await auditLog.drainOutbox().catch(() => undefined);
   const { events, next } = await readNewest(slowDb, filter, limit, parseCursor(cursor, 1)?.[0]);
   return { events, next: next === undefined ? null : cursorOf([next]) };
 }
 
 export async function auditPage(
-  authority: Services,
+  dependencies: Dependencies,
   filter: Filter,
   query: z.output<typeof auditQuery>,
 ): Promise<AuditPage> {
-  const { slowDb: db, auditLog: trail } = authority;
-  if (query.order === "newest") return newestPage(authority, filter, query);
-  if (!query.cursor) await trail.drainOutbox().catch(() => undefined);
+  const { slowDb: db, auditLog } = dependencies;
+  if (query.order === "newest") return newestPage(dependencies, filter, query);
+  if (!query.cursor) await auditLog.drainOutbox().catch(() => undefined);
   const from =
     query.cursor === "now"
       ? await headOffsets(db)
       : (parseCursor(query.cursor, CHAIN_COUNT) ?? ALL_CHAINS.map(() => 0));
-  const { events, marks, hasMore } = await readOldest(db, filter, query.limit, from);
-  return { events, next: hasMore ? cursorOf(marks) : null, resume: cursorOf(marks) };
+  const { events, offsets, hasMore } = await readOldest(db, filter, query.limit, from);
+  return { events, next: hasMore ? cursorOf(offsets) : null, resume: cursorOf(offsets) };
 }

@@ -14,7 +14,10 @@ export function isPartitionMissing(error: unknown): boolean {
   return Object(error).code === "23514";
 }
 
-/** Made apart and then attached, which does not wait for readers. `day` is a midnight in UTC, in microseconds. */
+/**
+ * Creates each partition and then attaches it, which does not wait for readers. `day` is a midnight in UTC, in
+ * microseconds.
+ */
 export function addPartition(db: Database, day: number): Promise<void> {
   return db.transaction().execute(async (transaction) => {
     await lock(transaction, "audit partitions");
@@ -45,7 +48,7 @@ export async function auditLogBytes(db: Database): Promise<number> {
   return Number(rows[0]?.bytes);
 }
 
-/** Appends queue behind a drop that waits, as it would for a backup, so it soon gives up. */
+/** Uses a short lock timeout, because appends queue behind a drop that is waiting, for example for a backup. */
 export async function dropPartition(transaction: Database, day: number): Promise<void> {
   await sql`set local lock_timeout = '500ms'`.execute(transaction);
   for (const table of TABLES) await sql.raw(`drop table if exists ${nameOf(table, day)}`).execute(transaction);

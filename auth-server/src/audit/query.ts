@@ -28,11 +28,13 @@ export const auditFilter = z.strictObject({
     .pipe(z.array(typePattern))
     .optional()
     .describe("Types of event, separated by commas. `token.*` stands for several."),
-  since: instant.optional().describe("A time, a date, or how long ago, such as `90m` or `7d`. UTC unless it says."),
-  until: instant.optional().describe("Likewise. What happened at that moment is left out."),
+  since: instant
+    .optional()
+    .describe("A time, a date, or how long ago, such as `90m` or `7d`. The default zone is UTC."),
+  until: instant.optional().describe("The same format as `since`. Events at exactly this time are excluded."),
   reason: text.optional().describe("A reason's code."),
   requestId: text.optional().describe("A request's `X-Request-Id`."),
-  q: text.optional().describe("Text to find anywhere in an event, in either case."),
+  q: text.optional().describe("Text to find anywhere in an event, ignoring case."),
 });
 
 export type AuditFilter = z.output<typeof auditFilter>;

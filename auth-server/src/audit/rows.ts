@@ -6,12 +6,15 @@ import { type AuditEvent, FIELDS } from "./entry.ts";
 
 export type Condition = RawBuilder<unknown>;
 
-/** For each chain, a time of recording. Appends commit out of order, but never within a chain. */
+/**
+ * A reader's position: one `recordedAt` for each chain. Appends commit out of order across chains, but never within
+ * one.
+ */
 export type Offsets = number[];
 
 export const RECORDED_MICROS = sql.raw<number>("(extract(epoch from recorded_at) * 1e6)::float8");
 
-/** The columns of a Link. */
+/** The columns of a `ChainedEntry`. */
 export const ENTRY_COLUMNS = sql`chain, position::float8, ${RECORDED_MICROS} as "recordedAt",
   (extract(epoch from time) * 1000)::float8 as time, encode(hash, 'hex') as hash,
   json_build_array(${sql.raw(FIELDS.map(([, column]) => column).join())}, details::text) as "values"`;
@@ -24,8 +27,8 @@ export function all(conditions: Condition[]): Condition {
   return sql.join([sql`true`, ...conditions], sql` and `);
 }
 
-export function offsetOfRow(marks: Offsets): RawBuilder<Date> {
-  return sql`(${marks.map(isoOf)}::timestamptz[])[chain + 1]`;
+export function offsetOfRow(offsets: Offsets): RawBuilder<Date> {
+  return sql`(${offsets.map(isoOf)}::timestamptz[])[chain + 1]`;
 }
 
 export async function headsOf(db: Database): Promise<(Checkpoint | undefined)[]> {
@@ -37,18 +40,18 @@ export async function headOffsets(db: Database): Promise<Offsets> {
   return (await headsOf(db)).map((head) => head?.at ?? 0);
 }
 
-/** Where a reader that was at `marks` stands, once it has read up to a time and no further than the heads. */
-export function advanceOffsets(marks: Offsets, heads: Offsets, upTo: number): Offsets {
-  return marks.map((mark, chain) => Math.max(mark, Math.min(upTo, heads[chain] ?? 0)));
+/** A reader's offsets after it has read up to the time `upTo`. No offset passes its chain's head. */
+export function advanceOffsets(offsets: Offsets, heads: Offsets, upTo: number): Offsets {
+  return offsets.map((offset, chain) => Math.max(offset, Math.min(upTo, heads[chain] ?? 0)));
 }
 
-/** The earliest mark that has events after it. Infinite if none has. */
-export function earliestUnread(marks: Offsets, heads: Offsets): number {
-  return Math.min(...marks.filter((mark, chain) => mark < (heads[chain] ?? 0)));
+/** The earliest offset that has events after it, or Infinity if all events have been read. */
+export function earliestUnread(offsets: Offsets, heads: Offsets): number {
+  return Math.min(...offsets.filter((offset, chain) => offset < (heads[chain] ?? 0)));
 }
 
-export function unread(marks: Offsets, heads: Offsets): Condition {
-  return sql`recorded_at > ${offsetOfRow(marks)} and recorded_at <= ${offsetOfRow(heads)}`;
+export function unread(offsets: Offsets, heads: Offsets): Condition {
+  return sql`recorded_at > ${offsetOfRow(offsets)} and recorded_at <= ${offsetOfRow(heads)}`;
 }
 
 export function eventOf({ chain, position, time, recordedAt, values }: ChainedEntry): AuditEvent {

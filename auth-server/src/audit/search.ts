@@ -19,26 +19,29 @@ import {
 
 /** Postgres plans for every partition in a query's range, so the range starts small. */
 const MAX_WINDOW = 32 * DAY_MICROS;
-const SAMPLE = 40;
-/** A server's events lie in runs, as its sidecars sent them, so its sample has to be longer than a run. */
-const SERVER_SAMPLE = 1000;
+const SAMPLE_SIZE = 40;
+/** A server's events are stored in batches, as its sidecars sent them, so its sample must be longer than a batch. */
+const SERVER_SAMPLE_SIZE = 1000;
 const SLOW_STRIDE = 20_000;
 const SLOW_BUDGET_MS = 1000;
 const LATE_MICROS = 2_000_000;
 
-/** Of the times of recording, with both ends. */
+/** An inclusive range of `recordedAt`. */
 interface Range {
   low: number;
   high: number;
 }
 
 interface ScanResult {
-  links: ChainedEntry[];
-  /** How far it has looked. Absent if it has looked everywhere. */
+  entries: ChainedEntry[];
+  /** The `recordedAt` at which the scan stopped. Absent if it covered the whole range. */
   reached?: number;
 }
 
-/** The newest first. `next` is what to give as `before` for more, and may come with few events or none. */
+/**
+ * Reads the newest events first. Pass `next` as `before` to continue. A page may be short or empty and still have a
+ * `next`.
+ */
 export function readNewest(
   db: Database,
   filter: Filter,
@@ -52,31 +55,32 @@ export function readNewest(
       0,
       Math.min(before - 1, Math.max(...(await headOffsets(transaction)))),
     );
-    const { links, reached } = await scan(transaction, filter, sql`true`, range, "desc", limit);
-    return { events: links.map(eventOf), next: reached };
+    const { entries, reached } = await scan(transaction, filter, sql`true`, range, "desc", limit);
+    return { events: entries.map(eventOf), next: reached };
   });
 }
 
-/** The oldest first. A reader that goes on from the marks that it is given misses nothing, and sees nothing twice. */
+/** Reads the oldest events first. A reader that continues from the returned offsets sees each event exactly once. */
 export function readOldest(
   db: Database,
   filter: Filter,
   limit: number,
-  marks: Offsets,
-): Promise<{ events: AuditEvent[]; marks: Offsets; hasMore: boolean }> {
+  offsets: Offsets,
+): Promise<{ events: AuditEvent[]; offsets: Offsets; marks: Offsets; hasMore: boolean }> {
   return withIndexScans(db, async (transaction) => {
     const heads = await headOffsets(transaction);
-    const range = await rangeOf(transaction, filter, earliestUnread(marks, heads) + 1, Math.max(...heads));
-    const { links, reached } = await scan(transaction, filter, unread(marks, heads), range, "asc", limit);
+    const range = await rangeOf(transaction, filter, earliestUnread(offsets, heads) + 1, Math.max(...heads));
+    const { entries, reached } = await scan(transaction, filter, unread(offsets, heads), range, "asc", limit);
     return {
-      events: links.map(eventOf),
-      marks: advanceOffsets(marks, heads, reached ?? Number.POSITIVE_INFINITY),
+      events: entries.map(eventOf),
+      offsets: advanceOffsets(offsets, heads, reached ?? Number.POSITIVE_INFINITY),
+      marks: advanceOffsets(offsets, heads, reached ?? Number.POSITIVE_INFINITY),
       hasMore: reached !== undefined,
     };
   });
 }
 
-/** Leaves the planner no way but to read an index in order. */
+/** Runs `work` with planner settings that force ordered index scans. */
 export function withIndexScans<T>(db: Database, work: (transaction: Database) => Promise<T>): Promise<T> {
   return inTransaction(db, async (transaction) => {
     const off = ["enable_sort", "enable_bitmapscan", "enable_seqscan", "jit"];
@@ -94,7 +98,8 @@ async function rangeOf(db: Database, filter: Filter, low: number, high: number):
   );
   const range = { low: oldest.rows[0]?.at ?? high + 1, high };
   if (filter.until === undefined || filter.until + LATE_MICROS >= high) return range;
-  // What happened before `until` was recorded soon after it, unless a sidecar had to hold it back.
+  // Events from before `until` were recorded soon after it, unless a sidecar had to buffer them. Look for such late
+  // events.
   const { rows } = await sql<{ at: number }>`
     select ${RECORDED_MICROS} as at from audit_events
     where recorded_at - time > interval '2 seconds' and time < ${sqlTimestamp(filter.until)}
@@ -103,24 +108,27 @@ async function rangeOf(db: Database, filter: Filter, low: number, high: number):
   return { ...range, high: Math.max(filter.until + LATE_MICROS, rows[0]?.at ?? 0) };
 }
 
-/** Today's partition has no statistics for the planner to go by, so this looks how far apart each index's last few lie. */
+/**
+ * Today's partition has no planner statistics, so estimate each index's selectivity from the time between its latest
+ * entries.
+ */
 async function mostSelectiveIndex(db: Database, filter: Filter, high: number): Promise<LeadingColumn> {
-  const leaders = candidateIndexes(filter);
-  if (leaders.length === 1) return leaders[0];
+  const candidates = candidateIndexes(filter);
+  if (candidates.length === 1) return candidates[0];
   const gapOf = (
-    lead: Condition,
+    condition: Condition,
     sample: number,
   ): Condition => sql`(${high}::float8 - coalesce((select ${RECORDED_MICROS}
     from (select recorded_at from audit_events
-      where ${lead} and recorded_at between ${sqlTimestamp(Math.max(0, high - DAY_MICROS))} and ${sqlTimestamp(high)}
+      where ${condition} and recorded_at between ${sqlTimestamp(Math.max(0, high - DAY_MICROS))} and ${sqlTimestamp(high)}
       order by recorded_at desc offset ${sample} limit 1) as sample), ${high - DAY_MICROS}::float8)) / ${sample}`;
-  const gaps = leaders.map((leader) => {
-    const sample = leader === "server" ? SERVER_SAMPLE : SAMPLE;
-    return sql`least(${sql.join(indexConditions(filter, leader).map((lead) => gapOf(lead, sample)))})`;
+  const gaps = candidates.map((column) => {
+    const sample = column === "server" ? SERVER_SAMPLE_SIZE : SAMPLE_SIZE;
+    return sql`least(${sql.join(indexConditions(filter, column).map((condition) => gapOf(condition, sample)))})`;
   });
   const { rows } = await sql<{ all: number[] }>`select array[${sql.join(gaps)}] as all`.execute(db);
   const found = rows[0]?.all ?? [];
-  return leaders[found.indexOf(Math.max(...found))];
+  return candidates[found.indexOf(Math.max(...found))];
 }
 
 async function scan(
@@ -131,36 +139,36 @@ async function scan(
   direction: "asc" | "desc",
   limit: number,
 ): Promise<ScanResult> {
-  if (low > high) return { links: [] };
-  const { indexScans: ways, rowFilter: rest, isSlow } = planQuery(filter, await mostSelectiveIndex(db, filter, high));
+  if (low > high) return { entries: [] };
+  const { indexScans, rowFilter, isSlow } = planQuery(filter, await mostSelectiveIndex(db, filter, high));
   const sign = direction === "asc" ? 1 : -1;
   const nearer = direction === "asc" ? Math.min : Math.max;
   const order = sql.raw(`order by recorded_at ${direction}`);
   const between = (a: number, b: number): Condition =>
     sql`recorded_at between ${sqlTimestamp(Math.min(a, b))} and ${sqlTimestamp(Math.max(a, b))}`;
   const deadline = performance.now() + SLOW_BUDGET_MS;
-  const links: ChainedEntry[] = [];
+  const entries: ChainedEntry[] = [];
   const end = direction === "asc" ? high : low;
   let from = direction === "asc" ? low : high;
   for (let window = DAY_MICROS; low <= from && from <= high; window = Math.min(2 * window, MAX_WINDOW)) {
     let to = nearer(from + sign * window, end);
-    for (const way of isSlow ? ways : []) {
+    for (const indexScan of isSlow ? indexScans : []) {
       const { rows } = await sql<{
         at: number;
       }>`select ${RECORDED_MICROS} as at from (select recorded_at from audit_events
-        where ${way} and ${between(from, to)} ${order} offset ${SLOW_STRIDE} limit 1) as stride`.execute(db);
+        where ${indexScan} and ${between(from, to)} ${order} offset ${SLOW_STRIDE} limit 1) as stride`.execute(db);
       to = rows[0]?.at ?? to;
     }
-    const wanted = limit + 1 - links.length;
-    for (const way of ways) {
+    const wanted = limit + 1 - entries.length;
+    for (const indexScan of indexScans) {
       const { rows } = await sql<ChainedEntry>`select ${ENTRY_COLUMNS} from audit_events
-        where ${way} and ${between(from, to)} and ${scope} and ${rest} ${order} limit ${wanted}`.execute(db);
-      links.push(...rows);
+        where ${indexScan} and ${between(from, to)} and ${scope} and ${rowFilter} ${order} limit ${wanted}`.execute(db);
+      entries.push(...rows);
     }
-    links.sort((a, b) => sign * (a.recordedAt - b.recordedAt));
-    if (links.length > limit) return { links: links.slice(0, limit), reached: links[limit - 1]?.recordedAt };
-    if (isSlow && to !== end && performance.now() > deadline) return { links, reached: to };
+    entries.sort((a, b) => sign * (a.recordedAt - b.recordedAt));
+    if (entries.length > limit) return { entries: entries.slice(0, limit), reached: entries[limit - 1]?.recordedAt };
+    if (isSlow && to !== end && performance.now() > deadline) return { entries, reached: to };
     from = to + sign;
   }
-  return { links };
+  return { entries };
 }

@@ -9,14 +9,14 @@ const TERMINATE_STALLED = sql`select pg_terminate_backend(pid) from pg_stat_acti
     and starts_with(query, 'copy audit_events ') and query_start < now() - interval '10 seconds'`;
 
 /**
- * None of Postgres' time limits ends a COPY that waits for its client. One whose connection has frozen would keep its chain
- * and its sidecars' streams locked, long after its replica has given up on it.
+ * No Postgres timeout ends a COPY that is waiting for its client. If that connection stalls, the COPY keeps its chain
+ * and its sidecars' streams locked long after the replica has timed out.
  */
 export function terminateStalledAppends(db: Database, log: Logger): Service {
   return repeat(async () => {
     // An outage of Postgres is reported elsewhere.
     const count = (await TERMINATE_STALLED.execute(db).catch(() => undefined))?.rows.length;
-    if (count) log.warn({ count }, "ended appends to the audit trail whose connections had frozen");
+    if (count) log.warn({ count }, "terminated audit log appends whose connections had stalled");
     return EVERY_MS;
   });
 }

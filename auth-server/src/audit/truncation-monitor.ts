@@ -20,8 +20,8 @@ export interface TruncationMonitorOptions {
 }
 
 /**
- * A chain that is cut back to an earlier checkpoint is still a sound chain. Only someone who saw the later one can
- * tell, so each replica keeps the heads in mind and writes them to its log.
+ * Detects a truncated audit log. A chain that is truncated to an earlier checkpoint still verifies, and only someone
+ * who saw a later checkpoint can tell. So each replica remembers the heads and writes them to its log.
  */
 export class TruncationMonitor {
   readonly #options: TruncationMonitorOptions;
@@ -37,7 +37,7 @@ export class TruncationMonitor {
   }
 
   async check(): Promise<void> {
-    const { db, auditLog: trail, masterKey, metrics, log } = this.#options;
+    const { db, auditLog, masterKey, metrics, log } = this.#options;
     const { seen } = this;
     const { rows } = await sql<{ statement: string }>`select statement from audit_checkpoints
       where recorded_at = any(${seen.map(({ at }) => isoOf(at))}::timestamptz[])`.execute(db);
@@ -45,12 +45,12 @@ export class TruncationMonitor {
     const floor = keys.floorOf(await stateOfJob(db, RETENTION_JOB));
     const missing = seen.filter(({ text, at }) => at >= floor && !rows.some(({ statement }) => statement === text));
     for (const { text: checkpoint } of missing.filter(({ text }) => !this.#reportedMissing.has(text))) {
-      log.error({ checkpoint }, "a checkpoint of the audit trail is gone from the database");
+      log.error({ checkpoint }, "a checkpoint of the audit log is missing from the database");
       metrics.rewinds.inc();
-      await trail.record({ type: "audit.rewound", details: { checkpoint } });
+      await auditLog.record({ type: "audit.rewound", details: { checkpoint } });
     }
     this.#reportedMissing = new Set(missing.map(({ text }) => text));
-    for (const head of await headsOf(db)) if (head && keys.haveSigned(head)) trail.rememberHead(head);
+    for (const head of await headsOf(db)) if (head && keys.haveSigned(head)) auditLog.rememberHead(head);
     this.logHeads();
   }
 

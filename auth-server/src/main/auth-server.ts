@@ -42,12 +42,15 @@ export interface AuthServer extends Service {
 }
 
 export interface AuthServerOptions {
-  /** These stand in for TokenReview where there is no cluster. The second counts only beside the first. */
+  /**
+   * These two replace TokenReview where there is no cluster. `reviewServiceAccount` is used only if
+   * `authenticateSidecar` is set.
+   */
   authenticateSidecar?: SidecarAuthenticator;
   reviewServiceAccount?: ServiceAccountReviewer;
-  /** Stands in for DNS and the dialling of hosts that clients name. */
+  /** Replaces DNS and outbound connections for the SSRF-safe clients. */
   network?: Network;
-  /** Gives up waiting for Postgres. */
+  /** Aborts the wait for Postgres at start-up. */
   signal?: AbortSignal;
 }
 
@@ -66,31 +69,32 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
       const folder = settings[variable];
       return folder ? teardown.add(await tlsFromFolder(variable, folder, log)) : undefined;
     };
-    const [publicTls, feedTls] = [await tlsOf("SCOPEWARD_TLS_DIR"), await tlsOf("SCOPEWARD_FEED_TLS_DIR")];
+    const publicTls = await tlsOf("SCOPEWARD_TLS_DIR");
+    const feedTls = await tlsOf("SCOPEWARD_FEED_TLS_DIR");
     const redis = redisUrl && teardown.add(connectRedis(redisUrl, settings.SCOPEWARD_REDIS_CA_FILE, log));
 
     const db = connect(databaseUrl);
-    // The feed has a connection of its own, so that a flood of token requests cannot hold back a revocation.
+    // The feed has its own connection, so that a flood of token requests cannot delay a revocation.
     const feedDb = connect(databaseUrl, { size: 1 });
     const slowDb = connect(databaseUrl, { size: 4, timeoutMs: 15_000 });
     teardown.defer(() => Promise.all([db, feedDb, slowDb].map((pool) => pool.destroy())));
-    const mirror = new FeedCache(feedDb);
-    const authority = createServices(
+    const feedCache = new FeedCache(feedDb);
+    const services = createServices(
       settings,
       { db, slowDb, redis, network: options.network, reviewServiceAccount, metrics, log },
       teardown,
     );
-    const { keys, masterKey, sealKeyOf } = authority;
-    const upkeep = { databaseUrl, db, keys, masterKey, mirror, log };
-    await prepareDatabase(upkeep, options.signal ?? new AbortController().signal);
-    teardown.add(startMaintenance(upkeep));
-    if (masterKey.isRotating) teardown.add(startResealing(upkeep));
-    startWebhooks(authority, Date.now(), log, teardown);
-    startAuditJobs(authority, log, teardown);
-    teardown.add(startUnlinking(authority, log));
-    teardown.defer(() => authority.credentialBroker.waitForRefreshes());
+    const { keys, masterKey, sealKeyOf } = services;
+    const maintenance = { databaseUrl, db, keys, masterKey, feedCache, log };
+    await prepareDatabase(maintenance, options.signal ?? new AbortController().signal);
+    teardown.add(startMaintenance(maintenance));
+    if (masterKey.isRotating) teardown.add(startResealing(maintenance));
+    startWebhooks(services, Date.now(), log, teardown);
+    startAuditJobs(services, log, teardown);
+    teardown.add(startUnlinking(services, log));
+    teardown.defer(() => services.credentialBroker.waitForRefreshes());
 
-    const hub = new FeedHub({ issuer, heartbeatMs, sealKeyOf, mirror, gauge: metrics.feeds, log });
+    const hub = new FeedHub({ issuer, heartbeatMs, sealKeyOf, feedCache, gauge: metrics.feeds, log });
     teardown.add(subscribe(databaseUrl, "scopeward_feed", log, () => void hub.publishChanges()));
     teardown.add(repeat(() => hub.poll().then(() => heartbeatMs)));
     const feedApp = createApp(log, metrics, {
@@ -99,7 +103,7 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
       bodyLimits: FEED_BODY_LIMITS,
       maxConnections,
     });
-    addFeedRoutes(feedApp, authority, hub, authenticateSidecar);
+    addFeedRoutes(feedApp, services, hub, authenticateSidecar);
     const feed = teardown.add(await serve(feedApp, settings.SCOPEWARD_FEED_LISTEN, "the feed"));
     teardown.defer(() => hub.closeAll());
 
@@ -124,7 +128,7 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
       tracing,
       maxConnections,
     });
-    addPublicRoutes(app, authority);
+    addPublicRoutes(app, services);
     app.get("/health", async (_request, reply) => {
       const { status, type, text } = await healthOf(health);
       return reply.code(status).type(type).header("cache-control", "no-store").send(text);

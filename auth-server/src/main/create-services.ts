@@ -39,34 +39,38 @@ export interface Infrastructure {
   log: Logger;
 }
 
-/** Puts together what the public routes work with. */
 export function createServices(
   settings: AuthServerSettings,
-  surroundings: Infrastructure,
+  infrastructure: Infrastructure,
   teardown: Teardown,
 ): Services {
-  const { db, slowDb, redis, network, reviewServiceAccount, metrics, log } = surroundings;
+  const { db, slowDb, redis, network, reviewServiceAccount, metrics, log } = infrastructure;
   const issuer = settings.SCOPEWARD_ISSUER;
   const masterKey = new MasterKey(settings.SCOPEWARD_MASTER_KEY, settings.SCOPEWARD_OTHER_MASTER_KEY);
-  const trail = teardown.add(new AuditLog({ databaseUrl: databaseUrlOf(settings), db, masterKey, metrics, log }));
-  const fetcher = teardown.add(new SsrfSafeClient(settings.SCOPEWARD_PRIVATE_HOSTS, log, network));
-  const ownersFetcher = teardown.add(new SsrfSafeClient(settings.SCOPEWARD_SERVER_PRIVATE_HOSTS, log, network));
+  const auditLog = teardown.add(new AuditLog({ databaseUrl: databaseUrlOf(settings), db, masterKey, metrics, log }));
+  const clientHttpClient = teardown.add(new SsrfSafeClient(settings.SCOPEWARD_PRIVATE_HOSTS, log, network));
+  const serverHttpClient = teardown.add(new SsrfSafeClient(settings.SCOPEWARD_SERVER_PRIVATE_HOSTS, log, network));
   const providers = providersOf(settings, masterKey);
-  const marks = new ReplayCache(redis);
-  const assertions = new ClientAssertionVerifier(issuer, new JwksCache(fetcher), marks, reviewServiceAccount);
+  const replayCache = new ReplayCache(redis);
+  const assertions = new ClientAssertionVerifier(
+    issuer,
+    new JwksCache(clientHttpClient),
+    replayCache,
+    reviewServiceAccount,
+  );
   const clientThrottle = new ClientThrottle(db, masterKey, assertions, settings.SCOPEWARD_LIMIT_TOKEN_FAILURES);
   return {
     issuer,
-    replayCache: marks,
+    replayCache,
     sealKeyOf: (serverRef) => masterKey.derive("handles", issuer, serverRef),
     settings,
     db,
     slowDb,
-    auditLog: trail,
-    truncationMonitor: new TruncationMonitor({ db: slowDb, auditLog: trail, masterKey, metrics, log }),
+    auditLog,
+    truncationMonitor: new TruncationMonitor({ db: slowDb, auditLog, masterKey, metrics, log }),
     masterKey,
-    serverHttpClient: ownersFetcher,
-    discovery: new EndpointDiscovery(ownersFetcher),
+    serverHttpClient,
+    discovery: new EndpointDiscovery(serverHttpClient),
     credentialBroker: new CredentialBroker(log),
     providers,
     metrics,
@@ -79,7 +83,7 @@ export function createServices(
     clients: new ClientDirectory(
       db,
       new DcrClients(db, masterKey, settings),
-      new ClientMetadataDocuments(db, fetcher, settings, log),
+      new ClientMetadataDocuments(db, clientHttpClient, settings, log),
     ),
     assertions,
     people: new People(db, masterKey, providers, settings.SCOPEWARD_SIGN_IN_LIFETIME, log),

@@ -12,7 +12,7 @@ const MAINTENANCE_MS = 1000;
 const PURGE_MS = 10 * 60_000;
 const RESEAL_MS = 10_000;
 const START_ATTEMPTS = 30;
-/** Postgres is not there yet, or is still starting. Any other failure will not mend itself. */
+/** Errors that mean Postgres is unreachable or still starting. Retrying does not fix any other error. */
 const NOT_UP_YET = /^(ECONN|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|ETIMEDOUT|57P03)|timeout|terminated/;
 
 export interface MaintenanceOptions {
@@ -20,7 +20,7 @@ export interface MaintenanceOptions {
   db: Database;
   keys: KeyRing;
   masterKey: MasterKey;
-  mirror: FeedCache;
+  feedCache: FeedCache;
   log: Logger;
 }
 
@@ -31,50 +31,55 @@ async function prepare({ databaseUrl, db, keys, masterKey, log }: MaintenanceOpt
   await publishEnvelopeKey(db, masterKey);
 }
 
-/** Migrates and makes the first key, waiting a while for a Postgres that starts at the same time. */
-export async function prepareDatabase(upkeep: MaintenanceOptions, signal: AbortSignal): Promise<void> {
-  const outage = new FailureLogger(upkeep.log, "Connecting to Postgres");
+/**
+ * Migrates the database and creates the first signing key. It retries for a while, since Postgres may be starting too.
+ */
+export async function prepareDatabase(options: MaintenanceOptions, signal: AbortSignal): Promise<void> {
+  const failures = new FailureLogger(options.log, "Connecting to Postgres");
   for (let attempt = 1; ; attempt++) {
     try {
-      return await prepare(upkeep);
+      return await prepare(options);
     } catch (error) {
       if (error instanceof StartupError) throw error;
       const { code, message } = error as NodeJS.ErrnoException;
       if (attempt === START_ATTEMPTS || signal.aborted || !NOT_UP_YET.test(code ?? message)) {
         throw new StartupError(`The database of DATABASE_URL cannot be used: ${messageOf(error)}`);
       }
-      outage.failed(error);
+      failures.failed(error);
       await pause(MAINTENANCE_MS, signal);
     }
   }
 }
 
-/** Rotates keys, drops what has expired, and makes the schema again if the database is emptied. */
-export function startMaintenance(upkeep: MaintenanceOptions): Service {
-  const outage = new FailureLogger(upkeep.log, "Database upkeep");
+/** Rotates keys, purges expired rows, and recreates the schema if the database has been emptied. */
+export function startMaintenance(options: MaintenanceOptions): Service {
+  const failures = new FailureLogger(options.log, "Database maintenance");
   let purgedAt = Number.NEGATIVE_INFINITY;
   return repeat(async () => {
     try {
-      await upkeep.keys
+      await options.keys
         .rotateIfDue()
-        .catch((error) => (isSchemaMissing(error) ? prepare(upkeep) : Promise.reject(error)));
-      // Its row is lost with the rest if the tables are emptied.
-      if (!(await isEnvelopeKeyPublished(upkeep.db))) await publishEnvelopeKey(upkeep.db, upkeep.masterKey);
+        .catch((error) => (isSchemaMissing(error) ? prepare(options) : Promise.reject(error)));
+      // The published envelope key is lost too if the tables are emptied.
+      if (!(await isEnvelopeKeyPublished(options.db))) await publishEnvelopeKey(options.db, options.masterKey);
       if (performance.now() - purgedAt > PURGE_MS) {
-        upkeep.mirror.evictExpired();
-        if (!(await purgeExpired(upkeep.db))) purgedAt = performance.now();
+        options.feedCache.evictExpired();
+        if (!(await purgeExpired(options.db))) purgedAt = performance.now();
       }
-      outage.recovered();
+      failures.recovered();
     } catch (error) {
-      outage.failed(error);
+      failures.failed(error);
     }
     return MAINTENANCE_MS;
   });
 }
 
-/** While there is another master key. It goes on, since replicas that have not yet changed over seal with that one. */
+/**
+ * Runs while another master key is set. It repeats, because replicas that have not switched yet still seal with that
+ * key.
+ */
 export function startResealing({ db, masterKey, log }: MaintenanceOptions): Service {
-  const outage = new FailureLogger(log, "Sealing under the current master key");
+  const failures = new FailureLogger(log, "Sealing under the current master key");
   let wasDone = false;
   return repeat(async () => {
     try {
@@ -82,9 +87,9 @@ export function startResealing({ db, masterKey, log }: MaintenanceOptions): Serv
       if (resealed > 0) log.info({ resealed }, "sealed under the current master key");
       else if (!wasDone) log.info("nothing is sealed under SCOPEWARD_OTHER_MASTER_KEY");
       wasDone = resealed === 0;
-      outage.recovered();
+      failures.recovered();
     } catch (error) {
-      outage.failed(error);
+      failures.failed(error);
     }
     return RESEAL_MS;
   });

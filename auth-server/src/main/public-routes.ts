@@ -20,45 +20,45 @@ import { addConsole } from "../web/console/routes.ts";
 import { addSignInRoutes } from "../web/sign-in-routes.ts";
 import type { Services } from "./services.ts";
 
-export function addPublicRoutes(app: FastifyInstance, authority: Services): void {
-  if (!authority.settings.SCOPEWARD_TRUSTED_PROXIES) warnOfUntrustedProxy(app);
-  addCors(app, authority.settings.SCOPEWARD_CONSENT_URL);
-  addOAuthRoutes(app, authority);
-  addDcrRoutes(app, authority);
-  addMintingRoute(app, authority);
-  addConsentApi(app, authority);
-  addAdminRoutes(app, authority);
-  addAssets(app, authority.brand);
+export function addPublicRoutes(app: FastifyInstance, services: Services): void {
+  if (!services.settings.SCOPEWARD_TRUSTED_PROXIES) warnOfUntrustedProxy(app);
+  addCors(app, services.settings.SCOPEWARD_CONSENT_URL);
+  addOAuthRoutes(app, services);
+  addDcrRoutes(app, services);
+  addMintingRoute(app, services);
+  addConsentApi(app, services);
+  addAdminRoutes(app, services);
+  addAssets(app, services.brand);
 
   app.register(async (withCookies) => {
     await withCookies.register(cookie);
-    addApprovalApi(withCookies, authority);
-    addAccountApi(withCookies, authority);
-    addLinkedAccountApi(withCookies, authority);
+    addApprovalApi(withCookies, services);
+    addAccountApi(withCookies, services);
+    addLinkedAccountApi(withCookies, services);
     withCookies.register(async (pages) => {
-      addPageErrors(pages, authority);
+      addPageErrors(pages, services);
       pages.addHook("onSend", async (request, reply) => {
-        if (refusalOf(request)?.isFailure) await authority.limits.countRefused(reply);
+        if (refusalOf(request)?.isFailure) await services.limits.countRefused(reply);
       });
-      addAuthorizationRoutes(pages, authority);
-      addDeviceVerificationPage(pages, authority);
-      addSignInRoutes(pages, authority);
-      addApprovalPages(pages, authority);
-      addAccountPage(pages, authority);
-      addLinkingRoutes(pages, authority);
-      addLinkedAccountForms(pages, authority);
-      addConsole(pages, authority);
+      addAuthorizationRoutes(pages, services);
+      addDeviceVerificationPage(pages, services);
+      addSignInRoutes(pages, services);
+      addApprovalPages(pages, services);
+      addAccountPage(pages, services);
+      addLinkingRoutes(pages, services);
+      addLinkedAccountForms(pages, services);
+      addConsole(pages, services);
     });
   });
 }
 
-function addPageErrors(pages: FastifyInstance, authority: Services): void {
+function addPageErrors(pages: FastifyInstance, services: Services): void {
   pages.setErrorHandler((thrown, request, reply) => {
-    const error = recordRefusal(request, authority.metrics, thrown);
+    const error = recordRefusal(request, services.metrics, thrown);
     addRetryAfter(reply, error);
-    // A 401 would need a challenge, at which a browser asks for a password.
+    // A 401 requires a challenge, which would make the browser prompt for a password.
     reply.code(error.status === 401 ? 400 : error.status);
-    return sendPage(reply, authority, problemPage(error, request.id, authority.brand));
+    return sendPage(reply, services, problemPage(error, request.id, services.brand));
   });
 }
 
@@ -69,7 +69,7 @@ function warnOfUntrustedProxy(app: FastifyInstance): void {
       hasWarned = true;
       log.warn(
         { proxy: ip },
-        "SCOPEWARD_TRUSTED_PROXIES is not set, so limits take all callers behind this proxy for one",
+        "SCOPEWARD_TRUSTED_PROXIES is not set, so rate limits treat all callers behind this proxy as one",
       );
     }
     done();

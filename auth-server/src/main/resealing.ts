@@ -8,7 +8,7 @@ const PAGE_SIZE = 500;
 /** Replicas may sign with the other key until the next pass, and their clocks may be ahead. */
 const MARGIN_MS = 10 * 60_000;
 
-/** Every sealed column: its table, its key, and what comes before the key in its context. */
+/** Every sealed column: its table, its primary key, its name, and the prefix of its encryption context. */
 const SEALED = [
   ["signing_keys", "kid", "sealed_private_key", "signing key"],
   ["people", "subject", "sealed_credential", "credential of"],
@@ -17,12 +17,17 @@ const SEALED = [
   ["audit_keys", "id", "sealed_key", "audit key"],
 ] as const;
 
-/** Moves all that is sealed under the other master key to the current one, and resolves to how much that was. */
+/**
+ * Re-encrypts everything that is sealed under the other master key with the current one. Resolves to the number of
+ * values.
+ */
 export async function resealAll(db: Database, masterKey: MasterKey): Promise<number> {
   await storeRetiredKeys(db, masterKey, (Date.now() + MARGIN_MS) * 1000);
   let count = await resealEnvelopes(db, masterKey);
   for (const [tableName, keyName, columnName, context] of SEALED) {
-    const [table, key, column] = [sql.table(tableName), sql.ref(keyName), sql.ref(columnName)];
+    const table = sql.table(tableName);
+    const key = sql.ref(keyName);
+    const column = sql.ref(columnName);
     for (let after: string | undefined = ""; after !== undefined; ) {
       const { rows }: { rows: { id: string; sealed: Buffer }[] } = await sql<{ id: string; sealed: Buffer }>`
         select ${key} as id, ${column} as sealed from ${table}

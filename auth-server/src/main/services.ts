@@ -20,12 +20,12 @@ import type { ReplayCache } from "../platform/redis/replay-cache.ts";
 import type { AuthServerSettings } from "../platform/settings/settings.ts";
 import type { Brand } from "../ui/pages/brand.ts";
 
-/** What the public routes work with. */
+/** Every shared dependency. Only main/ uses this type: each module declares the subset that it needs. */
 export interface Services {
   issuer: string;
   settings: AuthServerSettings;
   db: Database;
-  /** For searches and jobs, which must not take the connections that tokens need. */
+  /** A separate pool for searches and jobs, so that they cannot use up the connections that token issuance needs. */
   slowDb: Database;
   auditLog: AuditLog;
   truncationMonitor: TruncationMonitor;
@@ -37,7 +37,7 @@ export interface Services {
   replayCache: ReplayCache;
   /** The secret that a server's sidecars are given. */
   sealKeyOf(serverRef: string): string;
-  /** For the URLs that the owners of servers choose. */
+  /** For URLs in an MCPToolServer's spec, which the server's owner chooses. */
   serverHttpClient: SsrfSafeClient;
   discovery: EndpointDiscovery;
   credentialBroker: CredentialBroker;

@@ -4,9 +4,9 @@ import * as z from "zod";
 const TYPES = Object.keys(EVENT_TYPES);
 const FAMILIES = new Set(TYPES.map((type) => `${type.split(".")[0]}.*`));
 
-/** `server.*` stands for several, and `*` for all. */
+/** An event type, a family of types such as `server.*`, or `*` for all. */
 export const typePattern = z.enum(["*", ...FAMILIES, ...TYPES], {
-  error: ({ input }) => `${input} is no type of event. There are: ${TYPES.join(", ")}`,
+  error: ({ input }) => `${input} is not an event type. The types are: ${TYPES.join(", ")}`,
 });
 
 export function typesOf(patterns: string[]): string[] | undefined {

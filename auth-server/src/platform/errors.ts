@@ -30,11 +30,11 @@ const STATUS: Partial<Record<OAuthErrorCode, number>> = {
   temporarily_unavailable: 503,
 };
 
-/** A refusal. The caller reads the code and the message; the cause is for the log alone. */
+/** A refused request. The caller gets the code and the message. The cause is only logged. */
 export class OAuthError extends Error {
   readonly code: OAuthErrorCode;
   readonly status: number;
-  /** Whom the failure counts against, where that is known more exactly than by client and address. */
+  /** The rate limit key that the failure counts against, if there is a more specific one than client and address. */
   readonly rateLimitKey: string | undefined;
 
   constructor(
@@ -48,7 +48,7 @@ export class OAuthError extends Error {
     this.status = options.status ?? STATUS[code] ?? 400;
   }
 
-  /** A device that is told to wait has done nothing wrong. */
+  /** Whether this counts as the caller's failure. 429, 5xx and the device flow's polling responses do not. */
   get isFailure(): boolean {
     return this.status < 429 && !["authorization_pending", "slow_down"].includes(this.code);
   }
@@ -67,7 +67,7 @@ export interface PageErrorDetails {
   returnTo?: string;
 }
 
-/** A refusal that has more to tell a person than its message. */
+/** An error with a title and next steps, for an HTML error page. */
 export class PageError extends OAuthError {
   readonly details: PageErrorDetails;
 

@@ -4,7 +4,7 @@ import { expect, it } from "vitest";
 import { createApp } from "./http.ts";
 import { Metrics } from "./metrics.ts";
 
-it("limits a request's time, and keeps a connection, on a server that it is given too", () => {
+it("applies the request and keep-alive timeouts to a server from serverFactory", () => {
   const { server } = createApp(createLogger("test", "error"), new Metrics(createRegistry()), {
     serverFactory: (handler) => createServer(handler),
   });

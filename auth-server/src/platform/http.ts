@@ -16,10 +16,12 @@ import { RetryLater } from "./limits/retry-later.ts";
 import type { Metrics } from "./metrics.ts";
 import { addRefusalLog, logRefusal, type RefusalFilter, routeOf } from "./refusal-log.ts";
 
-/** They come all the time, and no one waits for them. */
+/** These requests are frequent, and no user waits for them. */
 const UNTRACED = ["/health", FEED_ROUTE, AUDIT_ROUTE];
 
-/** There is no Cross-Origin-Opener-Policy: it would cut a client's sign-in window off from the page that opened it. */
+/**
+ * Cross-Origin-Opener-Policy is omitted: it would disconnect a client's sign-in window from the page that opened it.
+ */
 const SECURITY_HEADERS = {
   "cache-control": "no-store",
   pragma: "no-cache",
@@ -31,7 +33,7 @@ const SECURITY_HEADERS = {
 
 export interface AppOptions {
   serverFactory?: FastifyServerFactory;
-  /** Whose `X-Forwarded-For` is believed. */
+  /** The proxies whose `X-Forwarded-For` is trusted. */
   trustedProxies?: string[];
   isHttps?: boolean;
   tracing?: Tracing;
@@ -42,7 +44,7 @@ export interface AppOptions {
 /** Why each refused request was refused. */
 const REFUSALS = new WeakMap<FastifyRequest, OAuthError>();
 
-/** A listener that counts its answers, lets nothing be cached or framed, and words every failure as OAuth does. */
+/** Creates a Fastify app with request metrics, security headers and errors in OAuth's format. */
 export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {}): FastifyInstance {
   const {
     serverFactory,
@@ -69,7 +71,7 @@ export function createApp(log: Logger, metrics: Metrics, options: AppOptions = {
       void refuse(error, request, reply.headers({ ...headers, "x-request-id": request.id })),
     ...(serverFactory && { serverFactory }),
   });
-  // Not as options, which fastify does not apply to a server that it is given.
+  // Set directly, because Fastify does not apply these options to a server from `serverFactory`.
   Object.assign(app.server, { requestTimeout: 30_000, keepAliveTimeout: 72_000, maxHeadersCount: 200 });
   limitConnections(app, maxConnections, metrics, addRefusalLog(app));
   addBodyParsers(app, bodyLimits);
@@ -103,12 +105,12 @@ function limitConnections(app: FastifyInstance, max: number, metrics: Metrics, f
   app.decorate("connectionLimit", limit);
 }
 
-/** The request's connection is not closed to make room for another. */
+/** Exempts the request's connection from being closed when the connection limit is reached. */
 export function keepConnection({ server, socket }: FastifyRequest): void {
   server.getDecorator<ConnectionLimit>("connectionLimit").exempt(socket);
 }
 
-/** A span has the route and never the URL, whose parts may be secrets. */
+/** A span records the route and never the URL, which may contain secrets. */
 function addSpans(app: FastifyInstance, tracing: Tracing): void {
   app.addHook("onRequest", (request, { raw }, done) => {
     const route = routeOf(request);
@@ -146,7 +148,7 @@ export function addRetryAfter(reply: FastifyReply, error: OAuthError): void {
   else if (error.status === 503) reply.header("retry-after", "1");
 }
 
-/** A fault of ours is 503, never a verdict on the client: on one of those, clients throw their credentials away. */
+/** Returns 503 for internal errors. Clients discard their credentials on `invalid_client` or `invalid_grant`. */
 function toOAuthError(error: unknown): OAuthError {
   if (error instanceof OAuthError) return error;
   const { statusCode: status = 500, message } = error as FastifyError;

@@ -19,8 +19,8 @@ export function jsonOf<S extends z.ZodType>({ body }: FastifyRequest, schema: S,
 export function parseInput<S extends z.ZodType>(schema: S, input: unknown): z.output<S> {
   const { data, error } = schema.safeParse(input);
   if (!error) return data;
-  const faults = error.issues.map(({ path, message }) => [...path, message.replaceAll('"', "'")].join(": "));
-  throw new OAuthError("invalid_request", `The request is wrong: ${faults.join("; ")}.`);
+  const problems = error.issues.map(({ path, message }) => [...path, message.replaceAll('"', "'")].join(": "));
+  throw new OAuthError("invalid_request", `The request is invalid: ${problems.join("; ")}.`);
 }
 
 export function parseQuery<S extends z.ZodType>(schema: S, request: FastifyRequest): z.output<S> {

@@ -2,30 +2,34 @@ import { FailureLogger, type Logger, repeat, type Service } from "@scopeward/cor
 import type { Database } from "./database/tables.ts";
 import type { Metrics } from "./metrics.ts";
 
+/** The values of the metric label `task`. `witness` is the truncation check, and `tally` is anomaly detection. */
 export type Task = "outbox" | "witness" | "retention" | "tally" | "webhooks" | "unlinking";
 
 const RETRY_MS = 1000;
 
-/** Runs a step over and over. The step resolves to whether it has more to do at once. `restFor` lengthens the pause after a slow one. */
+/**
+ * Runs `step` repeatedly. If it resolves to true, it has more work and runs again at once. Otherwise the job pauses for
+ * `everyMs`, or for `pauseFactor` times the step's duration if that is longer.
+ */
 export function startJob(
   { metrics, log }: { metrics: Metrics; log: Logger },
   task: Task,
   everyMs: number,
   step: (signal: AbortSignal) => Promise<boolean>,
-  restFor = 0,
+  pauseFactor = 0,
 ): Service {
-  const outage = new FailureLogger(log, `The job ${task}`);
+  const failures = new FailureLogger(log, `The job ${task}`);
   for (const result of ["ok", "error"]) metrics.jobRuns.inc({ task, result }, 0);
   return repeat(async (signal) => {
     try {
       const began = performance.now();
       const hasMore = await step(signal);
       metrics.jobRuns.inc({ task, result: "ok" });
-      outage.recovered();
-      return hasMore ? 0 : Math.max(everyMs, restFor * (performance.now() - began));
+      failures.recovered();
+      return hasMore ? 0 : Math.max(everyMs, pauseFactor * (performance.now() - began));
     } catch (error) {
       metrics.jobRuns.inc({ task, result: "error" });
-      outage.failed(error);
+      failures.failed(error);
       return Math.max(RETRY_MS, everyMs / 10);
     }
   });
@@ -36,8 +40,8 @@ export async function stateOfJob(db: Database, name: string): Promise<string | n
 }
 
 /**
- * Does a job's work unless another replica is doing it. The work and the state that it resolves to commit together,
- * so it is done once however replicas come and go.
+ * Runs `work` unless another replica is running it. The work and its new state commit together, so it happens exactly
+ * once even when replicas restart.
  */
 export async function onceAcrossReplicas<Result extends { state: string | null }>(
   db: Database,

@@ -17,7 +17,7 @@ export class Metrics {
   readonly auditLogBytes: Gauge;
   readonly webhookAttempts: Counter<"webhook" | "outcome">;
   readonly jobRuns: Counter<"task" | "result">;
-  /** Asked at each scrape. */
+  /** Called at each scrape. */
   dependencies: () => Promise<Record<string, boolean>> = async () => ({});
 
   constructor(registry: Registry) {
@@ -78,24 +78,24 @@ export class Metrics {
     });
     this.eventsStored = new Counter({
       name: "scopeward_auth_audit_events_total",
-      help: "Events added to the audit trail.",
+      help: "Events added to the audit log.",
       registers,
     });
     this.appendSeconds = new Histogram({
       name: "scopeward_auth_audit_append_duration_seconds",
-      help: "Time taken to add a batch to the audit trail, by whether the result was `ok` or `error`.",
+      help: "Time taken to add a batch to the audit log, by whether the result was `ok` or `error`.",
       labelNames: ["result"],
       buckets: [0.005, 0.025, 0.1, 0.5, 2.5],
       registers,
     });
     this.rewinds = new Counter({
       name: "scopeward_auth_audit_rewinds_total",
-      help: "Times that a chain of the audit trail was found shorter than before.",
+      help: "Times that a chain of the audit log was found shorter than before.",
       registers,
     });
     this.auditLogBytes = new Gauge({
       name: "scopeward_auth_audit_bytes",
-      help: "The size of the audit trail in Postgres, with its indexes. Every replica gives the same.",
+      help: "The size of the audit log in Postgres, with its indexes. Every replica reports the same value.",
       registers,
     });
     this.webhookAttempts = new Counter({
@@ -120,7 +120,7 @@ export class Metrics {
           dependencies.set({ dependency }, Number(isUp));
       },
     });
-    // So that the first of each is an increase.
+    // Start each series at zero, so that its first event shows as an increase.
     for (const kind of ANOMALY_KINDS) this.anomalies.inc({ kind }, 0);
     for (const result of ["ok", "error"]) this.appendSeconds.zero({ result });
   }

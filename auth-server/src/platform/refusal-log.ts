@@ -17,14 +17,14 @@ export function routeOf(request: FastifyRequest): string {
 export function addRefusalLog(app: FastifyInstance): RefusalFilter {
   const filter: RefusalFilter = new LogThrottle({
     ...LOG_RATES,
-    report: (summary, count) => app.log.warn({ ...summary, count }, "more refusals than are logged one by one"),
+    report: (summary, count) => app.log.warn({ ...summary, count }, "suppressed log lines about refused requests"),
   });
   app.decorate("refusalFilter", filter);
   app.addHook("onClose", async () => filter.flush());
   return filter;
 }
 
-/** Our own faults have a rate of their own, so that a flood of bad requests cannot hide an outage. */
+/** Internal errors are throttled separately, so that a flood of bad requests cannot hide an outage. */
 export function mayLogRefusal(request: FastifyRequest, error: OAuthErrorCode): boolean {
   const source = `${addressOf(request)} ${error === "temporarily_unavailable"}`;
   return request.server.getDecorator<RefusalFilter>("refusalFilter").allows(source, { route: routeOf(request), error });
@@ -32,6 +32,6 @@ export function mayLogRefusal(request: FastifyRequest, error: OAuthErrorCode): b
 
 export function logRefusal(request: FastifyRequest, error: OAuthError): void {
   if (error.code === "not_found" || !mayLogRefusal(request, error.code)) return;
-  const facts = { route: routeOf(request), error: error.code, cause: messageOf(error).slice(0, MAX_CAUSE_LENGTH) };
-  request.log[error.status >= 500 ? "error" : "info"](facts, "refused");
+  const fields = { route: routeOf(request), error: error.code, cause: messageOf(error).slice(0, MAX_CAUSE_LENGTH) };
+  request.log[error.status >= 500 ? "error" : "info"](fields, "refused");
 }

@@ -24,15 +24,15 @@ export async function tlsFromFolder(variable: string, folder: string, log: Logge
   } catch (error) {
     throw new StartupError(`${variable} has no usable certificate: ${messageOf(error)}`);
   }
-  const outage = new FailureLogger(log, `Reloading ${variable}`);
+  const failures = new FailureLogger(log, `Reloading ${variable}`);
   const reloading = repeat(async () => {
     try {
       const next = await read();
       if (next.cert !== current.cert) server.setSecureContext(next);
       current = next;
-      outage.recovered();
+      failures.recovered();
     } catch (error) {
-      outage.failed(error);
+      failures.failed(error);
     }
     return RELOAD_MS;
   });

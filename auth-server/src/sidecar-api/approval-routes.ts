@@ -15,39 +15,34 @@ import { cancelRequestFor, claimApproval, releaseApproval, requestApproval } fro
 import type { Services } from "../main/services.ts";
 import { parseInput } from "../platform/input.ts";
 
-/** `admit` throws unless the request is from a sidecar of the server that the path names. */
+/** `authorize` throws unless the request is from a sidecar in the namespace of the server that the path names. */
 export function addApprovalRoutes(
   app: FastifyInstance,
-  authority: Services,
-  admit: (request: FastifyRequest<{ Params: NamespacedName }>) => Promise<unknown>,
+  services: Services,
+  authorize: (request: FastifyRequest<{ Params: NamespacedName }>) => Promise<unknown>,
 ): void {
   app.post<{ Params: NamespacedName }>(APPROVALS_ROUTE, async (request) => {
-    await admit(request);
+    await authorize(request);
     const { params, body } = request;
-    return requestApproval(
-      authority,
-      refOf(params),
-      parseInput(approvalRequest, body),
-      parseInput(approvalClaim, body),
-    );
+    return requestApproval(services, refOf(params), parseInput(approvalRequest, body), parseInput(approvalClaim, body));
   });
 
   app.post<{ Params: NamespacedName }>(CLAIM_ROUTE, async (request) => {
-    await admit(request);
+    await authorize(request);
     const { id, ...claiming } = parseInput(claimRequest, request.body);
-    return claimApproval(authority.db, refOf(request.params), id, claiming);
+    return claimApproval(services.db, refOf(request.params), id, claiming);
   });
 
   app.post<{ Params: NamespacedName }>(RELEASE_ROUTE, async (request) => {
-    await admit(request);
-    await releaseApproval(authority.db, refOf(request.params), parseInput(releaseRequest, request.body).claim);
+    await authorize(request);
+    await releaseApproval(services.db, refOf(request.params), parseInput(releaseRequest, request.body).claim);
     return {};
   });
 
   app.post<{ Params: NamespacedName }>(CANCEL_ROUTE, async (request) => {
-    await admit(request);
+    await authorize(request);
     const { subject, requestKey } = parseInput(cancelRequest, request.body);
-    await cancelRequestFor(authority.db, refOf(request.params), subject, requestKey);
+    await cancelRequestFor(services.db, refOf(request.params), subject, requestKey);
     return {};
   });
 }

@@ -29,8 +29,8 @@ export class FeedCache {
   readonly revocations = new Map<string, AddressedRevocation>();
   readonly #db: Database;
   /**
-   * Every transaction before this one had ended at the last read. A sequence number would not do: transactions
-   * commit out of order, and a reader that had passed one would miss it for ever.
+   * All transactions before this id had ended at the last read. A sequence number would not work: transactions commit
+   * out of order, so a reader could pass a row before it commits and never see it.
    */
   #horizon = 0n;
 
@@ -40,7 +40,7 @@ export class FeedCache {
 
   async refresh(followed: string[]): Promise<Changes> {
     const from = this.#horizon;
-    // After a failure this may be another database, restored from a dump, whose transactions are counted anew.
+    // Read everything after a failure: the database may have been restored from a dump, which restarts transaction ids.
     this.#horizon = 0n;
     const read = await this.#db
       .transaction()

@@ -11,7 +11,10 @@ import {
 import type { Gauge } from "prom-client";
 import type { AddressedRevocation, Changes, FeedCache } from "./feed-cache.ts";
 
-/** When the sidecars together leave this much unread, those with the most are dropped. They come back for a snapshot. */
+/**
+ * When all sidecars together have this much unread, those with the most are disconnected. They reconnect and get a
+ * snapshot.
+ */
 const MAX_BACKLOG_BYTES = 64 * 1024 * 1024;
 
 interface Subscriber {
@@ -26,12 +29,15 @@ export interface HubOptions {
   issuer: string;
   heartbeatMs: number;
   sealKeyOf(serverRef: string): string;
-  mirror: FeedCache;
+  feedCache: FeedCache;
   gauge: Gauge;
   log: Logger;
 }
 
-/** Keeps the sidecars that follow this replica in step with Postgres. It says nothing while it cannot read it. */
+/**
+ * Streams changes in Postgres to the sidecars that are connected to this replica. It sends nothing, not even
+ * heartbeats, while Postgres is unavailable.
+ */
 export class FeedHub {
   readonly #options: HubOptions;
   readonly #subscribers = new Set<Subscriber>();
@@ -47,23 +53,24 @@ export class FeedHub {
   subscribe(serverRef: string, stream: Writable): void {
     if (this.#isClosed) stream.destroy();
     if (stream.destroyed) return;
-    const follower = { serverRef, stream, hasSnapshot: false };
-    this.#options.gauge.set(this.#subscribers.add(follower).size);
+    const subscriber = { serverRef, stream, hasSnapshot: false };
+    this.#options.gauge.set(this.#subscribers.add(subscriber).size);
     stream.once("close", () => {
-      this.#subscribers.delete(follower);
+      this.#subscribers.delete(subscriber);
       this.#options.gauge.set(this.#subscribers.size);
     });
     void this.publishChanges();
   }
 
-  /** Reads what has changed and passes it on. */
   readonly publishChanges: () => Promise<void> = coalesce(async () => {
-    // Only those who were here before the read began: a snapshot must not be older than its request.
-    const followers = [...this.#subscribers];
+    // Only those that subscribed before the read began: a snapshot must not be older than its request.
+    const subscribers = [...this.#subscribers];
     try {
-      const changes = await this.#options.mirror.refresh([...new Set(followers.map(({ serverRef }) => serverRef))]);
+      const changes = await this.#options.feedCache.refresh([
+        ...new Set(subscribers.map(({ serverRef }) => serverRef)),
+      ]);
       this.#dropSlowConsumers();
-      for (const follower of followers) this.#send(follower, this.#eventsFor(follower, changes));
+      for (const subscriber of subscribers) this.#send(subscriber, this.#eventsFor(subscriber, changes));
       this.#heartbeatDue = false;
       this.#failures.recovered();
     } catch (error) {
@@ -71,7 +78,7 @@ export class FeedHub {
     }
   });
 
-  /** As `wake`, and then vouches for the result with a heartbeat. */
+  /** Publishes changes, and then a heartbeat that tells sidecars that they are up to date. */
   poll(): Promise<void> {
     this.#heartbeatDue = true;
     return this.publishChanges();
@@ -82,21 +89,21 @@ export class FeedHub {
     for (const { stream } of this.#subscribers) stream.destroy();
   }
 
-  #eventsFor(follower: Subscriber, changes: Changes): FeedEvent[] {
-    const { issuer, heartbeatMs, mirror } = this.#options;
-    const { audience, document: server = null } = mirror.servers.get(follower.serverRef) ?? {};
+  #eventsFor(subscriber: Subscriber, changes: Changes): FeedEvent[] {
+    const { issuer, heartbeatMs, feedCache } = this.#options;
+    const { audience, document: server = null } = feedCache.servers.get(subscriber.serverRef) ?? {};
     // A server with a new URL has a new audience, whose revocations its sidecars have never been sent.
-    if (!follower.hasSnapshot || follower.audience !== audience) {
-      Object.assign(follower, { hasSnapshot: true, audience });
-      const revocations = addressedTo(audience, mirror.revocations.values());
-      const sealKey = this.#options.sealKeyOf(follower.serverRef);
-      return [{ name: "snapshot", data: { issuer, heartbeatMs, keys: mirror.keys, server, revocations, sealKey } }];
+    if (!subscriber.hasSnapshot || subscriber.audience !== audience) {
+      Object.assign(subscriber, { hasSnapshot: true, audience });
+      const revocations = addressedTo(audience, feedCache.revocations.values());
+      const sealKey = this.#options.sealKeyOf(subscriber.serverRef);
+      return [{ name: "snapshot", data: { issuer, heartbeatMs, keys: feedCache.keys, server, revocations, sealKey } }];
     }
     const events: FeedEvent[] = [];
     const revocations = addressedTo(audience, changes.revocations);
     if (revocations.length > 0) events.push({ name: "revocations", data: { revocations } });
-    if (changes.keys) events.push({ name: "keys", data: { keys: mirror.keys } });
-    if (changes.servers.has(follower.serverRef)) events.push({ name: "server", data: { server } });
+    if (changes.keys) events.push({ name: "keys", data: { keys: feedCache.keys } });
+    if (changes.servers.has(subscriber.serverRef)) events.push({ name: "server", data: { server } });
     if (this.#heartbeatDue) events.push({ name: "heartbeat", data: {} });
     return events;
   }

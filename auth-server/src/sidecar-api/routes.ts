@@ -28,19 +28,21 @@ import { addApprovalRoutes } from "./approval-routes.ts";
 import type { FeedHub } from "./feed-hub.ts";
 import { StreamLimit } from "./stream-limit.ts";
 
-/** Resolves to whom a credential belongs. It throws an OAuthError for a bad one, and any other error if it cannot tell. */
+/**
+ * Identifies the sidecar. Throws an OAuthError for an invalid credential, and any other error if it cannot be checked.
+ */
 export type SidecarAuthenticator = (credential: string, address: string) => Promise<SidecarIdentity>;
 
-/** A stream is ended after one to two times this, so that its credential is checked again. */
+/** A stream is closed after one to two times this long, so that its credential is checked again. */
 const STREAM_LIFETIME_MS = 30 * 60_000;
 
 export function addFeedRoutes(
   app: FastifyInstance,
-  authority: Services,
+  services: Services,
   hub: FeedHub,
   authenticate: SidecarAuthenticator,
 ): void {
-  const streams = new StreamLimit(authority.settings.SCOPEWARD_MAX_FEED_STREAMS);
+  const streams = new StreamLimit(services.settings.SCOPEWARD_MAX_FEED_STREAMS);
   const identities = new WeakMap<FastifyRequest, Promise<SidecarIdentity>>();
 
   async function identify(request: FastifyRequest<{ Params: NamespacedName }>): Promise<SidecarIdentity> {
@@ -58,24 +60,24 @@ export function addFeedRoutes(
     return identity;
   }
 
-  function admit(request: FastifyRequest<{ Params: NamespacedName }>): Promise<SidecarIdentity> {
+  function authorize(request: FastifyRequest<{ Params: NamespacedName }>): Promise<SidecarIdentity> {
     const identity = identities.get(request) ?? identify(request);
     identities.set(request, identity);
     return identity;
   }
 
-  // Before the body is parsed, so that only a sidecar's bodies stay in the memory budget.
+  // Authenticate before parsing the body, so that only sidecars' bodies stay in the memory budget.
   app.addHook<{ Params: NamespacedName }>("onRequest", async (request) => {
     if (request.is404) throw noSuchRoute();
-    await admit(request).catch((cause) => {
+    await authorize(request).catch((cause) => {
       if (request.routeOptions.url !== TOKEN_RELAY.route) throw cause;
-      // The client must not take a fault of the sidecar's credential for a verdict on its own.
+      // Return 503, so that the client does not mistake a problem with the sidecar's credential for one with its own.
       throw new OAuthError("temporarily_unavailable", "The sidecar cannot relay this now.", { cause });
     });
   });
 
   app.get<{ Params: NamespacedName }>(FEED_ROUTE, { exposeHeadRoute: false }, async (request, reply) => {
-    const { namespace, podUid } = await admit(request);
+    const { namespace, podUid } = await authorize(request);
     // A pipelined request has no socket yet, and would never be told that its connection has closed.
     if (!reply.raw.socket) throw new OAuthError("invalid_request", "A feed stream cannot be pipelined.");
     streams.admit(`${namespace} ${podUid}`, reply.raw);
@@ -93,31 +95,31 @@ export function addFeedRoutes(
   });
 
   app.post<{ Params: NamespacedName }>(REPORT_ROUTE, async (request, reply) => {
-    const { podUid, podName } = await admit(request);
+    const { podUid, podName } = await authorize(request);
     const report = sidecarReport.safeParse(request.body);
     if (!report.success) throw new OAuthError("invalid_request", "The body must be JSON with a policyVersion.");
-    await recordReport(authority.db, refOf(request.params), podUid, report.data, podName);
+    await recordReport(services.db, refOf(request.params), podUid, report.data, podName);
     return reply.code(204).send();
   });
 
   app.post<{ Params: NamespacedName }>(AUDIT_ROUTE, async (request, reply) => {
-    const { podUid: uid, podName: name } = await admit(request);
-    await ingestSidecarBatch(authority.auditLog, refOf(request.params), { uid, name }, request.body);
+    const { podUid: uid, podName: name } = await authorize(request);
+    await ingestSidecarBatch(services.auditLog, refOf(request.params), { uid, name }, request.body);
     return reply.code(204).send();
   });
 
   app.post<{ Params: NamespacedName }>(RESOLVE_ROUTE, async (request) => {
-    await admit(request);
+    await authorize(request);
     const { digest } = jsonOf(request, z.object({ digest: z.base64url() }), "The body must be JSON with a digest.");
-    const token = await findStoredToken(authority.db, "digest", digest);
-    const resource = token && (await authority.resources.find(token.claims.aud));
+    const token = await findStoredToken(services.db, "digest", digest);
+    const resource = token && (await services.resources.find(token.claims.aud));
     return resource?.ref === refOf(request.params) ? { token } : {};
   });
 
   app.post<{ Params: NamespacedName }>(ACCOUNTS_ROUTE, async (request) => {
-    const { podUid } = await admit(request);
-    return authority.credentialBroker.getCredential(
-      authority,
+    const { podUid } = await authorize(request);
+    return services.credentialBroker.getCredential(
+      services,
       refOf(request.params),
       podUid,
       parseInput(credentialRequest, request.body),
@@ -125,17 +127,17 @@ export function addFeedRoutes(
   });
 
   app.post<{ Params: NamespacedName }>(LIMITS_ROUTE, async (request) => {
-    await admit(request);
+    await authorize(request);
     return {
-      excess: await authority.callLimits.take(refOf(request.params), parseInput(limitsRequest, request.body).demands),
+      excess: await services.callLimits.take(refOf(request.params), parseInput(limitsRequest, request.body).demands),
     };
   });
 
-  addApprovalRoutes(app, authority, admit);
+  addApprovalRoutes(app, services, authorize);
 
-  releaseReplayEntriesOnRetryableError(app, authority);
+  releaseReplayEntriesOnRetryableError(app, services);
   app.post<{ Params: NamespacedName }>(TOKEN_RELAY.route, async (request, reply) => {
-    await admit(request);
-    return handleClientRequest(authority, TOKEN_ENDPOINT, request.headers[TOKEN_RELAY.header]?.toString(), reply);
+    await authorize(request);
+    return handleClientRequest(services, TOKEN_ENDPOINT, request.headers[TOKEN_RELAY.header]?.toString(), reply);
   });
 }

@@ -1,9 +1,9 @@
 import type { Writable } from "node:stream";
 import { RetryLater } from "../platform/limits/retry-later.ts";
 
-/** A sidecar needs one. The rest are for streams whose end this replica has not seen yet. */
+/** A sidecar needs one stream. The rest allow for streams that have ended without this replica noticing. */
 const MAX_PER_POD = 16;
-/** A stream that is older than this gives way to a new one of its pod, since a frozen connection stays open for minutes. */
+/** A pod's new stream may replace one that is older than this, because a stalled connection stays open for minutes. */
 const REPLACEABLE_MS = 30_000;
 
 /** Limits the feed's streams, for each pod and in total. */
@@ -20,7 +20,7 @@ export class StreamLimit {
   /** Counts the stream until it closes, or throws. */
   admit(pod: string, stream: Writable): void {
     if (stream.destroyed) return;
-    // The second half is kept for pods that have none.
+    // The second half of the total is reserved for pods that have no stream.
     const allowed = this.#total < this.#max / 2 ? MAX_PER_POD : 1;
     if ((this.#byPod.get(pod)?.size ?? 0) >= allowed && !this.#closeOldest(pod))
       throw new RetryLater("too_many_requests", `This pod has reached its limit of ${allowed} feed streams.`);

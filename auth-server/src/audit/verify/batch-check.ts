@@ -10,55 +10,61 @@ const MESSAGES: Record<Exclude<Fault, "unsigned">, (id: string) => string> = {
   added: (id) => `an event was added where ${id} belongs`,
 };
 
-/** Holds rows to their checkpoint. The hash says whether they are right, and the fingerprints which one is not. */
+/**
+ * Checks a batch's rows against its checkpoint. The hash shows whether they are intact, and the fingerprints show which
+ * row is not.
+ */
 export function checkBatch(
   checkpoint: Checkpoint,
-  links: ChainedEntry[],
+  entries: ChainedEntry[],
   fingerprints: string,
   findings: Findings,
 ): boolean {
   const { chain, from, to, at } = checkpoint;
   const count = to - from + 1;
-  const digests = links.map(digestOf);
+  const digests = entries.map(digestOf);
   const found = digests.map((digest) => digest.slice(0, FINGERPRINT_LENGTH));
-  const isNamed = hash("sha256", fingerprints) === checkpoint.fingerprints;
-  const wanted = (isNamed && fingerprints.match(new RegExp(`.{${FINGERPRINT_LENGTH}}`, "g"))) || undefined;
-  // Hashes that were worked out again differ from the first row on, and must not hide which row was the reason.
-  const isAsSigned = !wanted || found.join("") === fingerprints;
-  const placeAt = (index: number): { chain: number; position: number; recordedAt: number } => ({
+  const areFingerprintsSigned = hash("sha256", fingerprints) === checkpoint.fingerprints;
+  const wanted =
+    (areFingerprintsSigned && fingerprints.match(new RegExp(`.{${FINGERPRINT_LENGTH}}`, "g"))) || undefined;
+  // Recomputed hashes can differ from the first row on. Compare them only if the fingerprints match, so that they do
+  // not hide the row that was changed.
+  const fingerprintsMatch = !wanted || found.join("") === fingerprints;
+  const locationAt = (index: number): { chain: number; position: number; recordedAt: number } => ({
     chain,
     position: from + index,
     recordedAt: at - (count - 1 - index) * CHAIN_COUNT,
   });
 
-  let link = checkpoint.previous;
-  for (let index = 0; index < Math.max(count, links.length); index++) {
-    const [row, place] = [links[index], placeAt(index)];
-    link = hashOf(link, chain, place.position, place.recordedAt, digests[index] ?? "");
+  let expectedHash = checkpoint.previous;
+  for (let index = 0; index < Math.max(count, entries.length); index++) {
+    const row = entries[index];
+    const location = locationAt(index);
+    expectedHash = hashOf(expectedHash, chain, location.position, location.recordedAt, digests[index] ?? "");
     let fault: keyof typeof MESSAGES | undefined;
     if (!row) fault = "removed";
     else if (wanted && wanted[index] !== found[index]) fault = faultOf(wanted.slice(index), found.slice(index));
-    else if (row.position !== place.position || row.recordedAt !== place.recordedAt)
-      fault = links.length < count ? "removed" : "reordered";
-    else if (isAsSigned && row.hash !== link) fault = "changed";
+    else if (row.position !== location.position || row.recordedAt !== location.recordedAt)
+      fault = entries.length < count ? "removed" : "reordered";
+    else if (fingerprintsMatch && row.hash !== expectedHash) fault = "changed";
     if (!fault) continue;
-    findings.add(fault, place, MESSAGES[fault](idOf(chain, place.position)), {
+    findings.add(fault, location, MESSAGES[fault](idOf(chain, location.position)), {
       wanted: wanted?.[index],
       found: found[index],
     });
     return false;
   }
-  if (link === checkpoint.hash && links.length === count && isNamed) return true;
-  const what = link === checkpoint.hash ? "the checkpoint of" : count > 1 ? "at least one of" : "";
-  findings.add("changed", placeAt(0), `${what} ${describeRange(chain, from, to)} was changed`.trim());
+  if (expectedHash === checkpoint.hash && entries.length === count && areFingerprintsSigned) return true;
+  const what = expectedHash === checkpoint.hash ? "the checkpoint of" : count > 1 ? "at least one of" : "";
+  findings.add("changed", locationAt(0), `${what} ${describeRange(chain, from, to)} was changed`.trim());
   return false;
 }
 
-/** The two lists differ in their first places. */
+/** Classifies the difference between two lists of fingerprints whose first elements differ. */
 function faultOf(wanted: string[], found: string[]): keyof typeof MESSAGES {
-  const isStillThere = found.includes(wanted[0] ?? "");
+  const isPresentLater = found.includes(wanted[0] ?? "");
   const belongsLater = wanted.includes(found[0] ?? "");
-  if (isStillThere) return belongsLater ? "reordered" : "added";
+  if (isPresentLater) return belongsLater ? "reordered" : "added";
   if (wanted.length === 0) return "added";
   return belongsLater && found.length < wanted.length ? "removed" : "changed";
 }

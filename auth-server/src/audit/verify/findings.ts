@@ -4,9 +4,9 @@ export type Fault = "changed" | "removed" | "reordered" | "added" | "unsigned";
 
 export interface Finding {
   fault: Fault;
-  /** The id of the first event that it touches, as far as that can be told. */
+  /** The id of the first affected event, as far as it can be determined. */
   event: string;
-  /** When that was recorded, or as near as is known. */
+  /** When that event was recorded, or the closest known time. */
   recordedAt: string;
   message: string;
 }
@@ -17,7 +17,7 @@ export interface EventLocation {
   recordedAt: number;
 }
 
-const MAX_KEPT = 1000;
+const MAX_FINDINGS = 1000;
 
 export function describeRange(chain: number, from: number, to: number): string {
   return from >= to ? `event ${idOf(chain, from)}` : `events ${idOf(chain, from)} to ${idOf(chain, to)}`;
@@ -26,12 +26,17 @@ export function describeRange(chain: number, from: number, to: number): string {
 export class Findings {
   readonly #kept = new Map<string, Finding & { wanted?: string; found?: string }>();
 
-  /** `prints` are the fingerprints that should be there and that are, by which a swap across batches is told. */
-  add(fault: Fault, place: EventLocation, message: string, prints: { wanted?: string; found?: string } = {}): void {
-    const event = idOf(place.chain, place.position);
-    if (this.#kept.has(event) || this.#kept.size >= MAX_KEPT) return;
-    const recordedAt = isoOf(Math.min(Math.max(0, Math.floor(place.recordedAt) || 0), Number.MAX_SAFE_INTEGER));
-    this.#kept.set(event, { fault, event, recordedAt, message, ...prints });
+  /** The expected and actual `fingerprints` are used to recognize two events that were swapped across batches. */
+  add(
+    fault: Fault,
+    location: EventLocation,
+    message: string,
+    fingerprints: { wanted?: string; found?: string } = {},
+  ): void {
+    const event = idOf(location.chain, location.position);
+    if (this.#kept.has(event) || this.#kept.size >= MAX_FINDINGS) return;
+    const recordedAt = isoOf(Math.min(Math.max(0, Math.floor(location.recordedAt) || 0), Number.MAX_SAFE_INTEGER));
+    this.#kept.set(event, { fault, event, recordedAt, message, ...fingerprints });
   }
 
   /** The earliest first. */

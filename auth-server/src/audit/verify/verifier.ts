@@ -10,7 +10,7 @@ export interface Evidence {
 }
 
 export interface VerifyOptions {
-  /** Checkpoints from a log. Any that is not signed is passed over, since callers' text ends up in logs too. */
+  /** Checkpoints from a log. Unsigned ones are ignored, because logs also contain text that callers chose. */
   logged?: string[];
   /** The only public keys to trust, in place of those that the auth server names. */
   keys?: string[];
@@ -31,15 +31,15 @@ export interface VerificationReport {
   findings: Finding[];
 }
 
-/** Trusts nothing that it reads but what the keys have signed. The trail may grow meanwhile. */
+/** Verifies the audit log, and trusts only what the keys have signed. The log may grow during verification. */
 export async function verifyAuditLog(evidence: Evidence, options: VerifyOptions = {}): Promise<VerificationReport> {
   let manifest = await evidence.manifest();
   for (;;) {
-    const verdict = await verifyOnce(evidence, manifest, options);
-    const later = verdict.ok ? manifest : await evidence.manifest();
-    // Retention may have dropped a day from under it.
+    const report = await verifyOnce(evidence, manifest, options);
+    const later = report.ok ? manifest : await evidence.manifest();
+    // Verify again if retention dropped a day during this pass.
     const keys = new TrustedKeys(later.keys);
-    if (keys.floorOf(later.floor) <= keys.floorOf(manifest.floor)) return verdict;
+    if (keys.floorOf(later.floor) <= keys.floorOf(manifest.floor)) return report;
     manifest = later;
   }
 }
@@ -53,28 +53,28 @@ async function verifyOnce(evidence: Evidence, manifest: Manifest, options: Verif
   const read = (texts: string[]): Checkpoint[] => [...new Set(texts)].flatMap((text) => parseCheckpoint(text) ?? []);
   const heads = read(manifest.heads);
   const fromLog = read(logged).filter((one) => keys.haveSigned(one));
-  const awaited = [
+  const expected = [
     ...read([...manifest.heads, ...manifest.witnessed]).filter((one) => keys.haveSigned(one)),
     ...fromLog,
   ];
   const checks = ALL_CHAINS.map(
-    (chain) => new ChainCheck(chain, { keys, findings, start: Math.max(floor, since) }, awaited),
+    (chain) => new ChainCheck(chain, { keys, findings, start: Math.max(floor, since) }, expected),
   );
-  const marks = ALL_CHAINS.map((chain) => heads.find((head) => head.chain === chain)?.at ?? 0);
+  const headOffsets = ALL_CHAINS.map((chain) => heads.find((head) => head.chain === chain)?.at ?? 0);
   const counts = { events: 0, checkpoints: 0 };
 
-  for (let after: number | null = Math.max(0, since - 1); after !== null && after < Math.max(...marks); ) {
+  for (let after: number | null = Math.max(0, since - 1); after !== null && after < Math.max(...headOffsets); ) {
     const { links, checkpoints, next }: EvidencePage = await evidence.after(after);
     // The sort is stable, so a checkpoint comes after its last event.
     for (const row of [...links, ...checkpoints].sort((a, b) => a.recordedAt - b.recordedAt)) {
       if ("statement" in row) {
         const checkpoint = parseCheckpoint(row.statement);
-        if (!checkpoint || row.recordedAt > (marks[checkpoint.chain] ?? 0)) continue;
+        if (!checkpoint || row.recordedAt > (headOffsets[checkpoint.chain] ?? 0)) continue;
         checks[checkpoint.chain]?.addCheckpoint(checkpoint, row.fingerprints);
         counts.checkpoints++;
       } else if (!checks[row.chain])
-        findings.add("added", row, `an event is in chain ${row.chain}, and there is none such`);
-      else if (row.recordedAt <= (marks[row.chain] ?? 0)) {
+        findings.add("added", row, `an event is in chain ${row.chain}, which does not exist`);
+      else if (row.recordedAt <= (headOffsets[row.chain] ?? 0)) {
         checks[row.chain]?.addEntry(row);
         counts.events++;
       }
@@ -83,12 +83,12 @@ async function verifyOnce(evidence: Evidence, manifest: Manifest, options: Verif
   }
   for (const check of checks) check.end();
   for (const row of manifest.beyond)
-    findings.add("added", row, `event ${idOf(row.chain, row.position)} stands beyond the signed end of its chain`);
+    findings.add("added", row, `event ${idOf(row.chain, row.position)} is after the signed end of its chain`);
   for (const head of heads.filter((one) => one.at >= Math.max(floor, since) && !keys.haveSigned(one))) {
-    const place = { chain: head.chain, position: head.from, recordedAt: head.at };
+    const location = { chain: head.chain, position: head.from, recordedAt: head.at };
     findings.add(
       "unsigned",
-      place,
+      location,
       `the head of the chain, at ${idOf(head.chain, head.to)}, is not signed by a trusted key`,
     );
   }

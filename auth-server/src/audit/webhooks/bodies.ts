@@ -16,7 +16,7 @@ export function slackBody(events: AuditEvent[], issuer: string): string {
   return JSON.stringify({ text: events.map((event) => slackLine(event, issuer)).join("\n"), unfurl_links: false });
 }
 
-/** A caller's text stands in a code span, where it can mention no one and link nowhere. The one link is ours. */
+/** Text from callers goes in code spans, where it cannot mention anyone or form a link. The only links are our own. */
 function slackLine(event: AuditEvent, issuer: string): string {
   const { type, username, subject, client, server, decision, reason, details } = event;
   const who = username ?? subject;

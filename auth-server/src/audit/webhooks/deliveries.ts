@@ -30,8 +30,8 @@ export interface DeliverySummary {
   attempts: DeliveryAttempt[];
 }
 
-/** If the replica dies with them, another sends them once the lease is over. */
-export function claimDue(db: Database, webhook: string, most: number, leaseMs: number): Promise<ClaimedDelivery[]> {
+/** Leases the deliveries that are due. If this replica dies, another sends them when the lease expires. */
+export function claimDue(db: Database, webhook: string, limit: number, leaseMs: number): Promise<ClaimedDelivery[]> {
   const due = db
     .selectFrom("webhook_deliveries")
     .select("id")
@@ -40,7 +40,7 @@ export function claimDue(db: Database, webhook: string, most: number, leaseMs: n
     .where(sql<boolean>`(${pauseEnd(webhook)} > now()) is not true`)
     .orderBy("due_at")
     .orderBy("position")
-    .limit(most)
+    .limit(limit)
     .forUpdate()
     .skipLocked();
   return db
@@ -51,12 +51,14 @@ export function claimDue(db: Database, webhook: string, most: number, leaseMs: n
     .execute();
 }
 
-/** Gives a delivery back untried. */
+/** Releases the lease without counting an attempt. */
 export async function release(db: Database, { id }: ClaimedDelivery): Promise<void> {
   await db.updateTable("webhook_deliveries").set({ due_at: NOW }).where("id", "=", id).execute();
 }
 
-/** A delivered batch is a copy of the trail, so it is kept for a day only. */
+/**
+ * Stores an attempt and schedules the retry. A delivered batch duplicates the audit log, so it is kept for only a day.
+ */
 export async function recordAttempt(
   db: Database,
   claimed: ClaimedDelivery,
@@ -80,8 +82,8 @@ export async function recordAttempt(
 }
 
 /**
- * One delivery, whatever its state, or all of a webhook's that failed. Each keeps its id, and the webhook's pause ends.
- * Resolves to how many.
+ * Queues one delivery again, whatever its state, or all of a webhook's failed deliveries. Each keeps its id, and the
+ * webhook's pause ends. Resolves to the number queued.
  */
 export async function redeliver(db: Database, which: { id: string } | { webhook: string }): Promise<number> {
   const queued = await db

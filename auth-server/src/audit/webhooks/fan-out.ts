@@ -11,12 +11,15 @@ import { BATCH_TYPE, jsonBody, slackBody } from "./bodies.ts";
 import { countUndelivered, DELIVERY_RETENTION_MS } from "./deliveries.ts";
 
 const BATCH_EVENTS = { json: 500, slack: 20 };
-/** Under the 1 MB that many a receiver takes, unless one event is longer. */
+/** Stays under the 1 MB limit of many receivers, unless a single event is larger. */
 const BATCH_BYTES = 500_000;
-/** Past these it waits for its receiver. The trail is the queue, so nothing is lost by that. */
+/**
+ * At these limits, no more deliveries are created until the receiver catches up. No event is lost, because the audit
+ * log is the queue.
+ */
 const MAX_PENDING = { batches: 20, events: 1000 };
 
-/** Makes deliveries of the events that a webhook has not had yet. True if more are left. */
+/** Creates deliveries for the events that a webhook has not been sent yet. True if more events are left. */
 export async function fanOut(
   db: Database,
   webhook: WebhookSettings,
@@ -31,17 +34,17 @@ export async function fanOut(
     if (pending >= MAX_PENDING[isBatch ? "batches" : "events"]) return { state, hasMore: false };
     const from = state ? JSON.parse(state) : ALL_CHAINS.map(() => startMs * 1000);
     const filter = { type, decision: decision && [decision] };
-    const { events, marks, hasMore } = await readOldest(transaction, filter, BATCH_EVENTS[format], from);
-    const rows = (isBatch ? batchesOf(events) : events.map((event) => [event])).map((some) => ({
+    const { events, offsets, hasMore } = await readOldest(transaction, filter, BATCH_EVENTS[format], from);
+    const rows = (isBatch ? batchesOf(events) : events.map((event) => [event])).map((group) => ({
       id: `msg_${randomUUID().replaceAll("-", "")}`,
       webhook: name,
-      type: isBatch ? BATCH_TYPE : (some[0]?.type ?? ""),
-      events: some.length,
-      body: format === "slack" ? slackBody(some, issuer) : jsonBody(some, isBatch),
+      type: isBatch ? BATCH_TYPE : (group[0]?.type ?? ""),
+      events: group.length,
+      body: format === "slack" ? slackBody(group, issuer) : jsonBody(group, isBatch),
       expires_at: fromNow(DELIVERY_RETENTION_MS),
     }));
     if (rows.length > 0) await transaction.insertInto("webhook_deliveries").values(rows).execute();
-    return { state: JSON.stringify(marks), hasMore };
+    return { state: JSON.stringify(offsets), hasMore };
   });
   return done?.hasMore ?? false;
 }

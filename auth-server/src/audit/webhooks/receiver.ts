@@ -20,7 +20,7 @@ interface Target {
   authorization?: string;
 }
 
-/** The far end of a webhook. Its files are read for each request, so a changed Secret needs no restart. */
+/** Posts to a webhook's receiver. The files are read for each request, so a changed Secret needs no restart. */
 export class Receiver implements Service {
   readonly #settings: WebhookSettings;
   readonly #agent = new Agent();
@@ -34,9 +34,11 @@ export class Receiver implements Service {
     }
   }
 
-  /** Signed as Standard Webhooks has it. Only a 2xx counts, and no redirect is followed. */
+  /** Signs the request as Standard Webhooks specifies. Only a 2xx is a success, and redirects are not followed. */
   async post(id: string, body: string, stopping: AbortSignal): Promise<PostResult> {
-    const [at, began, timeout] = [new Date(), performance.now(), AbortSignal.timeout(TIMEOUT_MS)];
+    const at = new Date();
+    const began = performance.now();
+    const timeout = AbortSignal.timeout(TIMEOUT_MS);
     const attempt = (outcome: Partial<PostResult>): PostResult => ({
       at: at.toISOString(),
       ms: Math.round(performance.now() - began),
@@ -82,7 +84,7 @@ export class Receiver implements Service {
     return this.#agent.destroy();
   }
 
-  /** No message repeats a value: a URL may be a secret too. */
+  /** Error messages never include a value, because the URL may be a secret too. */
   #target(): Target {
     const { url, urlFile, secret, secretFile, authorizationFile, format } = this.#settings;
     const read = (path: string): string => readFileSync(path, "utf8").trim();
@@ -101,7 +103,7 @@ export class Receiver implements Service {
   }
 }
 
-/** The chart names every file that a webhook's Secret may have. */
+/** The chart configures every file that a webhook's Secret may have, so some may not exist. */
 function readOptionalFile(path: string): string | undefined {
   try {
     return readFileSync(path, "utf8").trim();

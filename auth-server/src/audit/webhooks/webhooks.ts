@@ -1,6 +1,8 @@
 import type { Logger, Teardown } from "@scopeward/core";
-import type { Services } from "../../main/services.ts";
+import type { Database } from "../../platform/database/tables.ts";
 import { startJob } from "../../platform/jobs.ts";
+import type { Metrics } from "../../platform/metrics.ts";
+import type { AuthServerSettings } from "../../platform/settings/settings.ts";
 import { type ClaimedDelivery, claimDue, countUndelivered, recordAttempt, release } from "./deliveries.ts";
 import { fanOut } from "./fan-out.ts";
 import { pause, pausedUntil } from "./pauses.ts";
@@ -13,6 +15,13 @@ const LEASE_MS = 2 * TIMEOUT_MS;
 const OVERLOADED: (number | undefined)[] = [429, 502, 504];
 const OUTCOMES = { delivered: "delivered", pending: "retrying", failed: "failed" } as const;
 
+interface Dependencies {
+  issuer: string;
+  settings: AuthServerSettings;
+  slowDb: Database;
+  metrics: Metrics;
+}
+
 export interface WebhookSummary {
   name: string;
   events: string[];
@@ -22,9 +31,12 @@ export interface WebhookSummary {
   pausedUntil?: Date;
 }
 
-/** Each has a loop of its own, so that a slow receiver holds up no other. A new one gets the events since `startMs`. */
-export function startWebhooks(authority: Services, startMs: number, log: Logger, teardown: Teardown): void {
-  const { slowDb: db, settings, metrics, issuer } = authority;
+/**
+ * Each webhook has its own loop, so a slow receiver does not delay the others. A new webhook gets the events since
+ * `startMs`.
+ */
+export function startWebhooks(dependencies: Dependencies, startMs: number, log: Logger, teardown: Teardown): void {
+  const { slowDb: db, settings, metrics, issuer } = dependencies;
   const firstWaitMs = settings.SCOPEWARD_WEBHOOK_RETRY_AFTER;
   for (const webhook of settings.SCOPEWARD_WEBHOOKS ?? []) {
     const { name } = webhook;
@@ -52,11 +64,15 @@ export function startWebhooks(authority: Services, startMs: number, log: Logger,
   }
 }
 
-/** Their URLs are left out, since one may be a secret. */
-export async function listWebhooks({ slowDb: db, settings }: Services): Promise<WebhookSummary[]> {
+/** Omits the URLs, because they may be secrets. */
+export async function listWebhooks({
+  slowDb: db,
+  settings,
+}: Pick<Dependencies, "slowDb" | "settings">): Promise<WebhookSummary[]> {
   const summaries: WebhookSummary[] = [];
   for (const { name, events, format } of settings.SCOPEWARD_WEBHOOKS ?? []) {
-    const [pending, failed] = [await countUndelivered(db, name, "pending"), await countUndelivered(db, name, "failed")];
+    const pending = await countUndelivered(db, name, "pending");
+    const failed = await countUndelivered(db, name, "failed");
     summaries.push({ name, events, format, pending, failed, pausedUntil: await pausedUntil(db, name) });
   }
   return summaries;

@@ -1,10 +1,13 @@
 import { RetryLater } from "../limits/retry-later.ts";
 
-/** A body of up to this cost is small. One address's large bodies never keep a small one out. */
+/** A body that needs at most this much memory is small. Large bodies never cause a small one to be refused. */
 const SMALL_BYTES = 16 * 1024;
-/** For the small bodies that have arrived and are not yet answered. While they arrive, the limit on connections bounds them. */
+/**
+ * The total for small bodies that have arrived and await a response. While they arrive, the connection limit bounds
+ * them.
+ */
 const SMALL_TOTAL_BYTES = 32 * 1024 * 1024;
-/** What the rest of a request takes. */
+/** The memory that a request uses apart from its body. */
 const REQUEST_BYTES = 8 * 1024;
 
 export interface BudgetLimits {
@@ -14,7 +17,7 @@ export interface BudgetLimits {
 
 /** One request's part of the budget. */
 export interface Reservation {
-  /** Raises it to `bytes`, or throws. */
+  /** Grows the reservation to `bytes`, or throws if that exceeds a limit. */
   grow(bytes: number, hasArrived: boolean): void;
   release(): void;
 }
@@ -32,7 +35,9 @@ export class BodyBudget {
 
   /** `addressOf` is called only for a large body. */
   reserve(addressOf: () => string): Reservation {
-    let [large, small, address] = [0, 0, ""];
+    let large = 0;
+    let small = 0;
+    let address = "";
     return {
       grow: (bytes, hasArrived) => {
         if (bytes > SMALL_BYTES) {
@@ -49,7 +54,8 @@ export class BodyBudget {
       release: () => {
         if (large > 0) this.#addLarge(address, -large);
         this.#small -= small;
-        [large, small] = [0, 0];
+        large = 0;
+        small = 0;
       },
     };
   }
@@ -57,15 +63,15 @@ export class BodyBudget {
   #checkLimits(address: string, bytes: number): void {
     const { totalBytes, bytesPerAddress } = this.#limits;
     if ((this.#largeByAddress.get(address) ?? 0) + bytes > bytesPerAddress) {
-      const reason = `The large request bodies in progress from this address pass the limit of ${bytesPerAddress / 2 ** 20} MiB.`;
+      const reason = `The large request bodies in progress from this address exceed the limit of ${bytesPerAddress / 2 ** 20} MiB.`;
       throw new RetryLater("too_many_requests", reason);
     }
     if (this.#large + bytes > totalBytes) throw budgetExhausted();
   }
 
   #addLarge(address: string, bytes: number): void {
-    const held = (this.#largeByAddress.get(address) ?? 0) + bytes;
-    if (held > 0) this.#largeByAddress.set(address, held);
+    const reserved = (this.#largeByAddress.get(address) ?? 0) + bytes;
+    if (reserved > 0) this.#largeByAddress.set(address, reserved);
     else this.#largeByAddress.delete(address);
     this.#large += bytes;
   }

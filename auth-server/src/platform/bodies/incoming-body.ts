@@ -12,8 +12,8 @@ export function tooLarge(reason: string): OAuthError {
 }
 
 /**
- * Reads a body from the moment that its request arrives. Node would otherwise keep an object for each chunk for as long
- * as the hooks before the parser take.
+ * Reads a body as soon as its request arrives. Otherwise Node would buffer an object for each chunk while the hooks
+ * before the parser run.
  */
 export class IncomingBody {
   readonly reservation: Reservation;

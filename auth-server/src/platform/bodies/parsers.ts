@@ -6,7 +6,7 @@ import { IncomingBody, tooLarge } from "./incoming-body.ts";
 import { countFormFields, countJsonValues } from "./value-count.ts";
 
 const MIB = 1024 * 1024;
-/** What V8 takes for an empty object and its place in an array. */
+/** The memory that V8 uses for an empty object and its slot in an array. */
 const BYTES_PER_VALUE = 64;
 
 export interface BodyLimits extends BudgetLimits {
@@ -27,7 +27,7 @@ export function addBodyParsers(app: FastifyInstance, limits: BodyLimits): void {
     else bodies.set(request, new IncomingBody(request.raw, reservation));
     done();
   });
-  // Not when the connection closes: the handler has the body until it answers.
+  // Release on send, not when the connection closes: the handler keeps the body until it responds.
   app.addHook("onSend", (request, _reply, _payload, done) => {
     bodies.get(request)?.release();
     done();

@@ -2,7 +2,8 @@ const [QUOTE, BACKSLASH, COMMA, OPEN_BRACE, OPEN_BRACKET, AMPERSAND] = Buffer.fr
 
 /** An upper bound on the values that parsing would make. It allocates nothing, and the JSON need not be valid. */
 export function countJsonValues(json: Buffer): number {
-  let [count, isInString] = [1, false];
+  let count = 1;
+  let isInString = false;
   for (let at = 0; at < json.length; at++) {
     const byte = json[at];
     if (byte === QUOTE) isInString = !isInString;

@@ -3,9 +3,9 @@ import type { Generated, GeneratedAlways } from "kysely";
 /** What the operator knows of a server with a connector, apart from its spec. */
 interface Connectors {
   server_ref: string;
-  /** The uids of its pods, which alone are lent credentials. */
+  /** The uids of the server's pods. Only these may fetch credentials. */
   pods: string[];
-  /** Changes when the client at the provider does. */
+  /** Changes when the client credentials for the provider change. */
   stamp: string | null;
   sealed_client: Buffer | null;
 }
@@ -14,25 +14,27 @@ interface ConnectedAccounts {
   id: string;
   position: GeneratedAlways<string>;
   server_ref: string;
-  /** The server's uid and its connector's digest. Under any other, the account is of no use. */
+  /** The server's uid and its connector's digest. The account cannot be used once either changes. */
   binding: string;
   subject: string;
   label: string;
-  /** Who it is at the provider, where that is known. */
+  /** The account's id at the provider, if known. */
   external_id: string | null;
   is_default: boolean;
-  /** One that is unlinked is kept until its provider has been told. */
+  /** An unlinked account is kept until its credential has been revoked at the provider. */
   state: Generated<"live" | "dead" | "unlinked">;
   edition: Generated<string>;
   sealed_credential: Buffer | null;
-  /** These two are of the access token. */
+  /** `issued_at` and `expires_at` describe the access token. */
   issued_at: Generated<Date>;
   expires_at: Date | null;
-  /** Held by the one request that is talking to the provider. With no holder, the time is that of the next try. */
+  /**
+   * Held by the one request that is calling the provider. With no lease, `leased_until` is the time of the next retry.
+   */
   lease: string | null;
   leased_until: Date | null;
   linked_at: Generated<Date>;
-  /** Roughly when it was last lent, or else unlinked. */
+  /** Roughly when a sidecar last fetched the credential, or when the account was unlinked. */
   used_at: Generated<Date>;
 }
 

@@ -1,6 +1,6 @@
 import type { Generated, GeneratedAlways, JSONColumnType } from "kysely";
 
-/** Where a job that runs once across replicas has got to. Its row is its lock. */
+/** The progress of a job that runs on one replica at a time. The row is also the job's lock. */
 interface Jobs {
   name: string;
   state: string | null;
@@ -22,7 +22,7 @@ interface WebhookDeliveries {
   events: number;
   body: string;
   state: Generated<DeliveryState>;
-  /** Since it was made, or was last asked for again. */
+  /** Attempts since the delivery was created or last redelivered. */
   tries: Generated<number>;
   attempts: JSONColumnType<DeliveryAttempt[], string | undefined>;
   created_at: Generated<Date>;
@@ -31,14 +31,16 @@ interface WebhookDeliveries {
   expires_at: Date;
 }
 
-/** Those with no columns here are read and written in plain SQL. */
+/** The tables typed as `object` are used only from raw SQL. */
 export interface AuditTables {
   audit_chains: { chain: number; head: string };
   audit_keys: { id: string; sealed_key: Buffer };
   audit_streams: object;
   caller_slots: object;
   caller_days: object;
-  /** What each username and server's name has stood for, and the last day on which the trail says so. */
+  /**
+   * Maps each username and server name to the ids that it has had, with the last day on which the audit log shows that.
+   */
   known_names: { kind: "subject" | "server"; name: string; value: string; day: Date };
   jobs: Jobs;
   traffic: Traffic;

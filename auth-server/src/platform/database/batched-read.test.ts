@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { batchedRead } from "./batched-read.ts";
 
-it("answers those who ask together with one read, and no one with a read that began before they asked", async () => {
+it("batches concurrent lookups, and never reuses a read that began before the lookup", async () => {
   const reads = [];
   const find = batchedRead((keys) => {
     const read = { keys, ...Promise.withResolvers() };
@@ -17,7 +17,7 @@ it("answers those who ask together with one read, and no one with a read that be
   expect([await early, await late]).toEqual([["old", undefined, "old"], "new"]);
 });
 
-it("fails only the look-up whose key fails, and asks again once for each key", async () => {
+it("retries a failed batch key by key, and fails only the lookup with the bad key", async () => {
   const reads = [];
   const find = batchedRead(async (keys) => {
     reads.push(keys.join());

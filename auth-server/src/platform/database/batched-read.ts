@@ -2,8 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import DataLoader from "dataloader";
 
 /**
- * Look-ups that come in one turn of the event loop share one query. Nothing is kept, and the query begins after each of
- * them was asked, so its answer is as fresh as their own would have been.
+ * Batches the lookups of one event loop turn into one query. Nothing is cached, and the query starts after all of them
+ * were requested, so each result is as fresh as with a query of its own.
  */
 export function batchedRead<Value>(
   read: (keys: string[]) => Promise<Map<string, Value>>,
@@ -15,7 +15,7 @@ export function batchedRead<Value>(
       return keys.map((key) => found.get(key));
     } catch (error) {
       if (distinct.length === 1) return keys.map(() => error as Error);
-      // One caller's key, or its row, must not fail the others.
+      // Retry each key alone, so that one bad key or row does not fail the other callers.
       const each = await Promise.all(distinct.map((key) => readEach([key])));
       return keys.map((key) => each[distinct.indexOf(key)]?.[0]);
     }
@@ -26,12 +26,16 @@ export function batchedRead<Value>(
 
 const MIN_INTERVAL_MS = 10;
 
-/** For a read that anyone can cause. At most 100 begin in a second, and each caller gets one that began after its call. */
+/**
+ * Throttles a read that unauthenticated callers can trigger to 100 a second. Each caller gets a read that began after
+ * its call.
+ */
 export function throttledRead<Value>(read: () => Promise<Value>): () => Promise<Value> {
   let next: Promise<Value> | undefined;
   let beganAt = -Infinity;
   const begin = (): Promise<Value> => {
-    [next, beganAt] = [undefined, performance.now()];
+    next = undefined;
+    beganAt = performance.now();
     return read();
   };
   return () => {

@@ -1,47 +1,53 @@
 import type { JSONWebKeySet } from "jose";
 
+// The types of JSON and enum columns. Their keys and values are stored, so renaming one needs a migration.
+
 export type GrantType =
   "authorization_code" | "refresh_token" | "client_credentials" | "device_code" | "token_exchange" | "jwt_bearer";
 
-/** What is kept of what a client says of itself. */
+/** The stored subset of a client's own metadata (RFC 7591). */
 export interface ClientMetadata {
   name?: string;
   redirectUris: string[];
   grantTypes: GrantType[];
-  /** The ways in which it may authenticate. */
+  /** The authentication methods that the client may use. */
   methods: string[];
   keys?: JSONWebKeySet | string;
 }
 
-/** Where the answer to a request goes. */
+/** Where the authorization response is sent. */
 export interface RedirectTarget {
   redirectUri: string;
   state?: string;
 }
 
-/** A request to /authorize, or a device's, that has passed its checks. A device has no redirect URI and no challenge. */
+/**
+ * A validated authorization request, from /authorize or the device flow. A device has no redirect URI and no PKCE
+ * challenge.
+ */
 export interface AuthorizationRequest extends RedirectTarget {
   clientId: string;
   clientUid?: string;
   codeChallenge: string;
-  /** Of the key that must be proved with the code. */
+  /** The thumbprint of the DPoP key that the code is bound to. */
   thumbprint?: string;
   device?: { hash: string; userCode: string };
-  /** Absent until it can be inferred, where the client named none. */
+  /** If the client named no resource, this is absent until one is inferred. */
   audience?: string;
   scopes: string[];
   mustAsk: boolean;
-  /** For the sign-in page, which comes before there is a person to work out an offer for. */
+  /** Shown on the sign-in page, before the person and their grantable scopes are known. */
   summary: { client: string; isVerified: boolean; server?: string; scopes: string[]; redirectUri: string };
+  /** The rate limit key that the request was counted under, to refund it after sign-in. */
   countedAs: string;
 }
 
-/** With no scopes, the person said no. */
+/** An empty list means that the person denied consent. */
 export interface ConsentDecision {
   scopes: string[];
 }
 
-/** The first two come of a consent page. */
+/** Only `consent` and `device` grants go through a consent page. */
 export type GrantKind = "consent" | "device" | "exchange" | "minted" | "enterprise";
 
 export type RevocationReason =

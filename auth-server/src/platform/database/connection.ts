@@ -21,7 +21,7 @@ export function createPool(url: string, { size = 10, timeoutMs = 5000 }: PoolOpt
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
     keepAlive: true,
   });
-  // A lost connection fails the query that uses it. Unheard, the event would also end the process.
+  // A lost connection already fails the query that uses it. Without a listener, the event would also crash the process.
   pool.on("error", () => undefined);
   pool.on("connect", (client) => client.on("error", () => undefined));
 

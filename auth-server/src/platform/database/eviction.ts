@@ -1,7 +1,6 @@
 import { sql } from "kysely";
 import type { Database } from "./tables.ts";
 
-/** How many sign-ins may be under way at once. */
 export const MAX_PENDING_SIGN_INS = 20_000;
 
 const EVICTABLE = {
@@ -12,8 +11,8 @@ const EVICTABLE = {
 };
 
 /**
- * Anyone can add a row to these tables, so only the newest `kept` stay. The oldest make room: a cap that refused the
- * newest would lock the next person out.
+ * Unauthenticated callers can add rows to these tables, so only the newest `kept` rows stay. Evicting the oldest is
+ * safer than refusing new rows, which would lock out the next person.
  */
 export async function evictOldest(
   db: Database,

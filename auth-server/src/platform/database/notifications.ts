@@ -3,14 +3,16 @@ import pg from "pg";
 import { CONNECT_TIMEOUT_MS } from "./connection.ts";
 
 const RECONNECT_MS = 1000;
-/** A proxy can answer TCP's own keep-alives for a connection that leads nowhere. */
+/**
+ * The interval of a liveness query. TCP keep-alive is not enough, because a proxy can answer it for a dead connection.
+ */
 const CHECK_MS = 5000;
 
 export type Channel = "scopeward_feed" | "scopeward_reports";
 
 /** Notifications are lost while the connection is down, and behind a pooler: whoever uses this must also poll. */
 export function subscribe(url: string, channel: Channel, log: Logger, onNotified: (payload: string) => void): Service {
-  const outage = new FailureLogger(log, "Listening to Postgres");
+  const failures = new FailureLogger(log, "Listening to Postgres");
   return repeat(async (signal) => {
     const client = new pg.Client({
       connectionString: url,
@@ -24,10 +26,10 @@ export function subscribe(url: string, channel: Channel, log: Logger, onNotified
     try {
       await client.connect();
       await client.query(`listen ${channel}`);
-      outage.recovered();
+      failures.recovered();
       for (; !signal.aborted; await pause(CHECK_MS, over)) await client.query("select 'listening'");
     } catch (error) {
-      if (!signal.aborted) outage.failed(error);
+      if (!signal.aborted) failures.failed(error);
     }
     void client.end().catch(() => undefined);
     client.connection.stream.destroy();

@@ -8,7 +8,7 @@ import type {
   RevocationReason,
 } from "./column-types.ts";
 
-/** Clients that registered themselves, which have a `management_hash`, and copies of metadata documents. */
+/** DCR clients, which have a `management_hash`, and cached client ID metadata documents. */
 interface DynamicClients {
   client_id: string;
   position: GeneratedAlways<string>;
@@ -29,9 +29,9 @@ interface People {
   username: string | null;
   display_name: string;
   groups: string[];
-  /** What the provider can be asked about the person with. */
+  /** The credential for rechecking the person at their identity provider. */
   sealed_credential: Buffer | null;
-  /** When the provider last vouched for them. */
+  /** When the identity provider last confirmed the person. */
   confirmed_at: Date;
   /** When an admin, or their provider, last ended all of their access. */
   cut_off_at: Date | null;
@@ -62,14 +62,14 @@ interface Authorizations {
   /** Null until someone signs in, where the browser came with no cookie. */
   browser_hash: string | null;
   request: JSONColumnType<AuthorizationRequest>;
-  /** Who was sent to the consent page of one's own, and with what ticket. */
+  /** The person who was sent to a custom consent page, and the hash of their ticket. */
   subject: string | null;
   ticket_hash: string | null;
   decision: JSONColumnType<ConsentDecision | null, string | null, string | null>;
   expires_at: Date;
 }
 
-/** Requests of the device flow that have not been allowed. */
+/** Device flow requests that have not been approved. */
 interface DeviceCodes {
   hash: string;
   position: GeneratedAlways<string>;
@@ -80,13 +80,13 @@ interface DeviceCodes {
   expires_at: Date;
 }
 
-/** One consent, with its code and its family of refresh tokens. Or one token that was got with no consent page. */
+/** One consent, with its code and its refresh token family. Or one token that was issued without a consent page. */
 interface Grants {
   id: string;
   position: GeneratedAlways<string>;
   subject: string;
   client_id: string;
-  /** Of the OAuthClient, if the client is one. */
+  /** The OAuthClient's uid, if the client is one. */
   client_uid: string | null;
   client_name: string;
   audience: string;
@@ -100,7 +100,7 @@ interface Grants {
   parent_jti: string | null;
   /** Scopes that nothing exchanged from it may hold. */
   withheld: Generated<string[]>;
-  /** Of the key that its code and refresh tokens need a DPoP proof by. */
+  /** The thumbprint of the DPoP key that the code and refresh tokens are bound to. */
   key_thumbprint: string | null;
   /** These two are empty outside the code flow. */
   redirect_uri: string;
@@ -110,7 +110,7 @@ interface Grants {
   refresh_generation: Generated<number>;
   /** When each recent generation was retired, the latest first. */
   refresh_retirements: Generated<Date[]>;
-  /** The recent generations that were used after their grace. */
+  /** The recent generations that were used after their grace period. */
   refresh_late_generations: Generated<number[]>;
   created_at: Generated<Date>;
   /** Null until the code is used. */
@@ -120,11 +120,11 @@ interface Grants {
   revoked_reason: RevocationReason | null;
 }
 
-/** Opaque tokens, and all of people's, since a sidecar is told of a revoked grant token by token. */
+/** All opaque tokens, and all tokens issued for people, because sidecars learn of a revoked grant token by token. */
 interface AccessTokens {
   jti: string;
   grant_id: string | null;
-  /** Of an opaque token. */
+  /** Set only for an opaque token. */
   digest: string | null;
   content: JSONColumnType<VerifiedToken | null, string, string>;
   expires_at: Date;
@@ -139,7 +139,7 @@ interface Anomalies {
   client_id: string | null;
   audience: string | null;
   evidence: JSONColumnType<object>;
-  /** For those that go on for a while: whose it is, and when it was last seen. */
+  /** For an ongoing anomaly: the caller, and when the anomaly was last seen. */
   caller: string | null;
   seen_at: Date | null;
 }

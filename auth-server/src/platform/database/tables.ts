@@ -5,7 +5,7 @@ import type { AccountTables } from "./account-tables.ts";
 import type { AuditTables } from "./audit-tables.ts";
 import type { PeopleTables } from "./people-tables.ts";
 
-/** Postgres' own column: it changes whenever the row is written, whoever writes it. */
+/** Postgres' system column `xmin`, which changes on every write to the row. */
 type RowVersion = ColumnType<string, never, never>;
 
 export interface AcceptedSecret {
@@ -28,7 +28,7 @@ export interface ServerProfile {
 export interface ClientProfile {
   displayName?: string;
   redirectUris?: string[];
-  /** Said outright, since a client whose Secret is missing has no secret either. */
+  /** Stored explicitly, because a confidential client whose Secret is missing has no secret either. */
   isPublic?: true;
   isTrusted?: true;
   jwksUri?: string;
@@ -97,16 +97,16 @@ interface SidecarReports {
   reported_at: Generated<Date>;
 }
 
-/** One call that waits for people to say yes. */
+/** One call that is waiting for approval. */
 interface Approvals {
   id: string;
   server_ref: string;
   subject: string;
-  /** Of all that the approval is bound to. */
+  /** A digest of everything that the approval is bound to. */
   fingerprint: string;
-  /** The ApprovalRequest, whose arguments may be anyone's secrets. */
+  /** The ApprovalRequest. It is sealed because tool arguments may contain secrets. */
   sealed_request: Buffer;
-  /** Any whom a rule names, to find their approvals by. */
+  /** Every approver that a rule names, so that approvals can be listed by approver. */
   approvers: string[];
   decisions: JSONColumnType<ApprovalDecision[], string | undefined>;
   state: Generated<"pending" | "approved" | "denied" | "spent">;

@@ -8,10 +8,10 @@ import type { MasterKey } from "./master-key.ts";
 
 const PUBLISHED_AS = "envelope key";
 const ALGORITHMS = { alg: "ECDH-ES", enc: "A256GCM" };
-/** What stands before an X25519 key in PKCS #8. */
+/** The PKCS #8 header of an X25519 key. */
 const KEY_PREFIX = Buffer.from("302e020100300506032b656e04220420", "hex");
 
-/** The current master key's is first. */
+/** The key for the current master key comes first. */
 function privateKeysOf(masterKey: MasterKey): KeyObject[] {
   return masterKey.deriveWithEach("envelopes").map((seed) =>
     createPrivateKey({

@@ -61,21 +61,22 @@ export class KeyRing {
     return db.selectFrom("signing_keys").select(["kid", "algorithm", "signs_from"]).orderBy("signs_from").execute();
   }
 
-  /** Makes the key that is due and drops those that are spent. Any number of replicas may call it at once. */
+  /** Creates the next key if it is due, and deletes expired keys. Any number of replicas may call it at once. */
   async rotateIfDue(): Promise<void> {
     const keys = await this.schedule();
     // A replica with the wrong master key stops here, before it can add a key that no other can open.
     if (keys.length > 0) await this.signingKey();
-    const { nextSignsFrom, expired: spent } = planRotation(keys, this.#policy, await databaseTime(this.#db));
-    if (nextSignsFrom || spent.length > 0) await this.#applyPlan((keys, now) => planRotation(keys, this.#policy, now));
+    const { nextSignsFrom, expired } = planRotation(keys, this.#policy, await databaseTime(this.#db));
+    if (nextSignsFrom || expired.length > 0)
+      await this.#applyPlan((keys, now) => planRotation(keys, this.#policy, now));
   }
 
-  /** Starts a rotation ahead of its time. */
+  /** Starts a rotation before it is due. */
   rotate(): Promise<void> {
     return this.#applyPlan((keys, now) => planRotation(keys, { ...this.#policy, rotateEveryMs: 0 }, now));
   }
 
-  /** After a leak: every key is dropped at once, and with them every token. */
+  /** For a leaked key: deletes every key at once, which invalidates every token. */
   replaceAll(): Promise<void> {
     return this.#applyPlan((keys, now) => ({ nextSignsFrom: now, expired: keys.map(({ kid }) => kid) }));
   }
@@ -93,8 +94,8 @@ export class KeyRing {
     };
     await this.#db.transaction().execute(async (transaction) => {
       await lock(transaction, "signing keys");
-      const { nextSignsFrom, expired: spent } = plan(await this.schedule(transaction), await databaseTime(transaction));
-      if (spent.length > 0) await transaction.deleteFrom("signing_keys").where("kid", "in", spent).execute();
+      const { nextSignsFrom, expired } = plan(await this.schedule(transaction), await databaseTime(transaction));
+      if (expired.length > 0) await transaction.deleteFrom("signing_keys").where("kid", "in", expired).execute();
       if (nextSignsFrom)
         await transaction
           .insertInto("signing_keys")

@@ -25,8 +25,8 @@ function keysOf(secret: string): Keys {
 }
 
 /**
- * Seals with AES-256-GCM. A sealed value is a format byte, the nonce, the tag and the ciphertext. During a rotation
- * there is another key, with which nothing new is made.
+ * Encrypts ("seals") with AES-256-GCM. A sealed value is a format byte, the nonce, the tag and the ciphertext. During a
+ * rotation there is also the other key, which only decrypts and verifies.
  */
 export class MasterKey {
   readonly #current: Keys;
@@ -41,17 +41,19 @@ export class MasterKey {
     return this.#other !== undefined;
   }
 
-  /** 43 URL-safe characters that every replica works out alike, and that no one else can. */
+  /** Derives a secret of 43 URL-safe characters, which is the same on every replica. */
   derive(purpose: string, ...inputs: string[]): string {
     return derive(this.#current, [purpose, ...inputs]);
   }
 
-  /** For checking what may have been made with either key. The current one's is first. */
+  /** Derives with both keys, to verify a value that either may have produced. The current key's result is first. */
   deriveWithEach(purpose: string, ...inputs: string[]): [string, ...string[]] {
     return [this.derive(purpose, ...inputs), ...(this.#other ? [derive(this.#other, [purpose, ...inputs])] : [])];
   }
 
-  /** `context` says what the value is, so that it cannot be opened in the place of another. */
+  /**
+   * `context` is authenticated data that identifies the value, so one sealed value cannot be substituted for another.
+   */
   seal(plaintext: string, context: string): Buffer {
     const nonce = randomBytes(NONCE_END - 1);
     const cipher = createCipheriv("aes-256-gcm", this.#current.sealing, nonce).setAAD(Buffer.from(context));

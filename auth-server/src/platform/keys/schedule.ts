@@ -15,7 +15,7 @@ export interface RotationPolicy {
 }
 
 export interface RotationPlan {
-  /** When a key that is still to be made starts to sign. */
+  /** If a new key must be created, the time from which it signs. */
   nextSignsFrom?: Date;
   /** Keys whose every token has expired. */
   expired: string[];
@@ -29,9 +29,10 @@ export function planRotation(keys: readonly ScheduledKey[], policy: RotationPoli
   const newest = keys.at(-1);
   if (!newest) return { nextSignsFrom: now, expired: [] };
   const ageOf = (key: ScheduledKey | undefined): number => (key ? now.getTime() - key.signs_from.getTime() : -1);
-  const spent = keys.filter((_, index) => ageOf(keys[index + 1]) > RETENTION_MS).map(({ kid }) => kid);
+  const expired = keys.filter((_, index) => ageOf(keys[index + 1]) > RETENTION_MS).map(({ kid }) => kid);
   const isDue = newest.algorithm !== policy.algorithm || ageOf(newest) >= policy.rotateEveryMs - policy.publishAheadMs;
-  // While one key waits no other is made, so replicas that disagree on the algorithm during an upgrade do not race.
-  if (ageOf(newest) < 0 || !isDue) return { expired: spent };
-  return { nextSignsFrom: new Date(now.getTime() + policy.publishAheadMs), expired: spent };
+  // Create no key while one is waiting to sign, so replicas that disagree on the algorithm during an upgrade do not
+  // race.
+  if (ageOf(newest) < 0 || !isDue) return { expired };
+  return { nextSignsFrom: new Date(now.getTime() + policy.publishAheadMs), expired };
 }

@@ -6,8 +6,9 @@ import { hashChosenSecret } from "./secret-hash.ts";
 const latest = new LRUCache<string, { digest: string; hash: string }>({ max: 50_000 });
 
 /**
- * `hashChosenSecret` for a reconciler, which asks again and again for one resource's secret: scrypt runs only when the
- * secret has changed. It is not for a secret that a caller presents, since the time taken tells whether it is the last one.
+ * A cached `hashChosenSecret` for a reconciler, which hashes one resource's secret repeatedly: scrypt runs only when
+ * the secret has changed. Do not use it for a secret that a caller presents, because its timing reveals whether the
+ * secret is the cached one.
  */
 export async function cachedSecretHash(secret: string, uid: string): Promise<string> {
   const digest = hashOf("sha256", secret, "base64url");

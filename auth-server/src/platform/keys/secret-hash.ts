@@ -22,15 +22,18 @@ export function hashGeneratedSecret(secret: string): string {
   return `sha256:${hashOf("sha256", secret, "base64url")}`;
 }
 
-/** A secret that a person chose may be weak, so it is stretched. The same salt gives the same hash, and no new write. */
+/**
+ * A secret that a person chose may be weak, so it is hashed with scrypt. The same salt gives the same hash, which
+ * avoids a database write.
+ */
 export async function hashChosenSecret(secret: string, salt: string): Promise<string> {
   return `scrypt:${salt}:${(await scryptAsync(secret.trim(), salt, 32)).toString("base64url")}`;
 }
 
-/** The fast digest of the secret behind each stretched hash, once it has been seen: scrypt then runs no more. */
+/** For each scrypt hash that has matched once, the SHA-256 of its secret. Later checks skip scrypt. */
 const verifiedDigests = new LRUCache<string, Buffer>({ max: 10_000 });
 
-/** White space around a secret is not part of it: `echo` adds a newline to many a Secret. */
+/** Ignores white space around the secret, because `echo` adds a newline to many Secrets. */
 export async function matchesHash(presented: string, hash: string): Promise<boolean> {
   const secret = presented.trim();
   const [scheme, second = ""] = hash.split(":");
@@ -43,16 +46,16 @@ export async function matchesHash(presented: string, hash: string): Promise<bool
 }
 
 function isDigestOf(secret: string, stored: string): boolean {
-  const [given, known] = [Buffer.from(hashOf("sha256", secret, "base64url")), Buffer.from(stored)];
+  const given = Buffer.from(hashOf("sha256", secret, "base64url"));
+  const known = Buffer.from(stored);
   return given.length === known.length && timingSafeEqual(given, known);
 }
 
-/** Only a secret that a person chose can be found by trying. */
+/** Only a secret that a person chose can be brute-forced. */
 export function isGuessable(hash: string): boolean {
   return hash.startsWith("scrypt:");
 }
 
-/** In a time that tells nothing of either. */
 export function constantTimeEqual(a: string, b: string): boolean {
   return timingSafeEqual(digest(a), digest(b));
 }

@@ -15,7 +15,7 @@ const encode = (part: object): string => base64url(Buffer.from(JSON.stringify(pa
 
 /** RFC 7518 §3 and RFC 8037. Only RSA is slow enough to be worth another thread. */
 const SIGNERS: Record<SigningAlgorithm, (data: Buffer, key: KeyObject) => string | Promise<string>> = {
-  // Node would convert it too, but any option doubles the time that it takes.
+  // Node can convert DER with `dsaEncoding`, but passing any option doubles the signing time.
   ES256: (data, key) => derToJose(sign("sha256", data, key), "ES256"),
   EdDSA: (data, key) => base64url(sign(null, data, key)),
   RS256: (data, key) => signInThreadPool("sha256", data, key).then(base64url),

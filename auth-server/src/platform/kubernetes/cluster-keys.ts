@@ -2,7 +2,7 @@ import { FailureLogger, type Logger } from "@scopeward/core";
 import { compactVerify, createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } from "jose";
 import type { ApiClient } from "./api-client.ts";
 
-/** A key that is not known is looked for no more often than this. */
+/** The minimum time between fetches that an unknown key triggers. */
 const REFETCH_MS = 5000;
 /** A TokenReview does not wait longer than this for the keys. */
 const FETCH_WAIT_MS = 1000;
@@ -19,7 +19,10 @@ export class ClusterKeys {
     this.#failures = new FailureLogger(log, "Reading the cluster's service-account keys");
   }
 
-  /** False also if the keys cannot be read. True does not make a token live: only a TokenReview knows that. */
+  /**
+   * Also false if the keys cannot be read. True does not mean that the token is valid: only a TokenReview can tell
+   * that.
+   */
   async haveSigned(token: string): Promise<boolean> {
     const verify = (): Promise<unknown> => compactVerify(token, this.#keys);
     try {

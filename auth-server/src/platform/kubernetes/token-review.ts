@@ -22,23 +22,23 @@ const review = z.object({
 export type TokenReviewResult =
   { username: string; podUid?: string; podName?: string } | { refusal: string | undefined };
 
-/** Says whose a token is, if it is a live one for the audience. It throws if it cannot tell. */
+/** Identifies a token's service account, if the token is valid for the audience. Throws if it cannot be checked. */
 export type ServiceAccountReviewer = (token: string, audience: string, address: string) => Promise<TokenReviewResult>;
 
 const CACHE_TTL_MS = 60_000;
 const REFUSAL_CACHE_TTL_MS = 5000;
-/** The API server allows as much. */
+/** The same leeway as the API server's. */
 const LEEWAY_SECONDS = 60;
 const MAX_TOKEN_LENGTH = 16 * 1024;
 const FAILURES = { burst: 20, perSecond: 1 / 3, queue: 0, what: "refused service-account tokens" };
 
 /**
- * Asks the API server whose a projected service-account token is. Only the API server accepts a token. The local checks
- * decide whether it is asked, and whose budget a refusal is charged to.
+ * Authenticates projected service-account tokens with TokenReview. Only the API server can accept a token. The local
+ * checks decide whether to ask it, and which failure budget a refusal counts against.
  */
 export class TokenReviewer implements Service {
   readonly #api: ApiClient;
-  /** For the tokens that anyone could have made, so that they never hold up a real one. */
+  /** A separate pool for tokens whose signature is not verified, so that forged tokens never delay a real one. */
   readonly #apiForUnverified: ApiClient;
   readonly #keys: ClusterKeys;
   readonly #sidecars = new LRUCache<string, TokenReviewResult>({ max: 10_000, ttl: CACHE_TTL_MS });
@@ -47,7 +47,9 @@ export class TokenReviewer implements Service {
   readonly #inProgress = new Map<string, Promise<TokenReviewResult>>();
   readonly #failuresByPod = new FailureBudget(FAILURES);
   readonly #failuresByAddress = new FailureBudget(FAILURES);
-  /** The public listener and the feed have different audiences, so a flood at one leaves the other its budget. */
+  /**
+   * The public listener and the feed have different audiences, so a flood at one does not use up the other's budget.
+   */
   readonly #failuresByAudience = new FailureBudget({ ...FAILURES, burst: 100, perSecond: 5 });
 
   constructor(access: KubernetesAccess, log: Logger) {
@@ -59,16 +61,16 @@ export class TokenReviewer implements Service {
   async identifySidecar(token: string, address: string): Promise<SidecarIdentity> {
     const key = hash("sha256", token, "base64");
     const known = this.#sidecars.get(key);
-    const verdict = known ?? (await this.review(token, FEED_AUDIENCE, address));
-    if ("refusal" in verdict)
-      throw new OAuthError("invalid_token", `The token is not a live one for the audience ${FEED_AUDIENCE}.`, {
-        cause: verdict.refusal,
+    const result = known ?? (await this.review(token, FEED_AUDIENCE, address));
+    if ("refusal" in result)
+      throw new OAuthError("invalid_token", `The token is not valid for the audience ${FEED_AUDIENCE}.`, {
+        cause: result.refusal,
       });
-    if (!known) this.#sidecars.set(key, verdict);
-    const { username, podUid, podName } = verdict;
+    if (!known) this.#sidecars.set(key, result);
+    const { username, podUid, podName } = result;
     const namespace = /^system:serviceaccount:([^:]+):/.exec(username)?.[1];
     if (!namespace || !podUid)
-      throw new OAuthError("invalid_token", "The token must be a service account's, bound to a pod.");
+      throw new OAuthError("invalid_token", "The token must be a service-account token that is bound to a pod.");
     return { namespace, podUid, podName };
   }
 
@@ -86,10 +88,10 @@ export class TokenReviewer implements Service {
     if (earlier) return earlier;
     const reviewing = this.#reviewWithinBudget(key, { token, audience, claims, address });
     this.#inProgress.set(key, reviewing);
-    const verdict = await reviewing.finally(() => this.#inProgress.delete(key));
-    if ("refusal" in verdict) this.#refusals.set(key, verdict);
+    const result = await reviewing.finally(() => this.#inProgress.delete(key));
+    if ("refusal" in result) this.#refusals.set(key, result);
     else this.#onceAccepted.set(key, true);
-    return verdict;
+    return result;
   }
 
   async stop(): Promise<void> {
@@ -138,7 +140,7 @@ async function askApiServer(api: ApiClient, token: string, audience: string): Pr
     spec: { token, audiences: [audience] },
   });
   const { authenticated, audiences, user, error } = review.parse(answer).status;
-  // An authenticator that knows nothing of audiences says yes without naming ours.
+  // An authenticator that does not support audiences accepts the token without listing ours.
   if (!authenticated || !audiences?.includes(audience)) return { refusal: error };
   const ofPod = (what: string): string | undefined => user?.extra?.[`authentication.kubernetes.io/pod-${what}`]?.[0];
   return { username: user?.username ?? "", podUid: ofPod("uid"), podName: ofPod("name") };

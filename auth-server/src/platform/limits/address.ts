@@ -1,7 +1,7 @@
 import type { FastifyRequest } from "fastify";
 import ipaddr from "ipaddr.js";
 
-/** The caller's address, past the trusted proxies. IPv6 counts by its /64, since one machine can have them all. */
+/** The caller's address, skipping trusted proxies. An IPv6 address is reduced to its /64, which one machine can own. */
 export function addressOf({ ip = "", socket }: FastifyRequest): string {
   // Some proxies add the port.
   const bare = ip.replace(/^\[(.*)\](:\d+)?$|^([\d.]+):\d+$/, "$1$3");

@@ -16,7 +16,7 @@ function budgetOf(burst: number) {
 }
 const REFUSED = "There have been too many failures. Try again in 1 s.";
 
-it("runs any number of successes at once, and of a burst of failures only its budget", async () => {
+it("does not limit successes, and runs only as many failures as the budget allows", async () => {
   const attempts = budgetOf(3);
   expect(await attempts(100, "a", "ok")).toEqual(Array(100).fill("ok"));
   expect(await attempts(5, "a", "failed")).toEqual(["failed", "failed", "failed", REFUSED, REFUSED]);
@@ -33,12 +33,12 @@ it("lets a few attempts wait for the budget to refill", async () => {
   expect(await waiting).toEqual(["ok", "ok", REFUSED]);
 });
 
-it("filters a flood for each source and in total, and reports how many it left out", () => {
+it("throttles log lines for each source and in total, and reports how many it dropped", () => {
   const report = vi.fn();
   const [perSource, total] = [2, 3].map((burst) => ({ burst, perSecond: 1 }));
   const filter = new LogThrottle({ perSource, total, reportEveryMs: 1000, report });
-  const admitted = [..."aaaabc"].map((source) => filter.allows(source, { reason: source === "c" ? "y" : "x" }));
-  expect(admitted).toEqual([true, true, false, false, true, false]);
+  const allowed = [..."aaaabc"].map((source) => filter.allows(source, { reason: source === "c" ? "y" : "x" }));
+  expect(allowed).toEqual([true, true, false, false, true, false]);
   vi.advanceTimersByTime(1000);
   expect(report.mock.calls).toEqual([
     [{ reason: "x" }, 2],

@@ -27,8 +27,8 @@ export interface BudgetOptions extends Rate {
 }
 
 /**
- * Limits the rate of work that ends in failure, for each key, on this replica. A success costs nothing. An attempt in
- * progress reserves a token, or a burst would all start before its first failure was counted.
+ * Rate-limits failed attempts for each key, on this replica. A success costs nothing. An attempt in progress reserves a
+ * token, because otherwise a whole burst would start before its first failure was counted.
  */
 export class FailureBudget {
   readonly #options: BudgetOptions;
@@ -40,9 +40,9 @@ export class FailureBudget {
   }
 
   async attempt<T>(key: string, { run, isFailure, mayQueue = false }: Attempt<T>): Promise<T> {
-    const gate = this.#budgets.memo(key);
+    const budget = this.#budgets.memo(key);
     const { what, perSecond } = this.#options;
-    if (!(await gate.acquire(mayQueue)))
+    if (!(await budget.acquire(mayQueue)))
       throw new RetryLater("too_many_requests", `There have been too many ${what}.`, Math.ceil(1 / perSecond));
     const outcome: { value?: T; error?: unknown } = {};
     try {
@@ -52,7 +52,7 @@ export class FailureBudget {
       outcome.error = error;
       throw error;
     } finally {
-      gate.release(isFailure(outcome));
+      budget.release(isFailure(outcome));
     }
   }
 }
@@ -88,7 +88,7 @@ class KeyBudget {
     while ((this.#waiting[0]?.since ?? Infinity) < overdue) this.#waiting.shift()?.resolve(false);
     for (; this.#waiting.length > 0 && tokens - this.#running >= 1; this.#running++)
       this.#waiting.shift()?.resolve(true);
-    // While tokens are only reserved, everyone waits: the attempts in progress may succeed.
+    // While the remaining tokens are only reserved, all attempts keep waiting, because those in progress may succeed.
     if (tokens >= 1) return;
     const kept = this.#waiting.filter(({ mayQueue }) => mayQueue).slice(0, this.#options.queue);
     for (const waiter of this.#waiting) if (!kept.includes(waiter)) waiter.resolve(false);

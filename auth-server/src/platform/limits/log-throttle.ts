@@ -7,7 +7,9 @@ export interface LogThrottleOptions<Summary> {
   report(summary: Summary, count: number): void;
 }
 
-/** Says whether to write a log line or an audit event. Those past the rate are counted, and the counts are reported. */
+/**
+ * Rate-limits log lines or audit events. Those above the rate are counted, and the counts are reported periodically.
+ */
 export class LogThrottle<Summary extends object> {
   readonly #options: LogThrottleOptions<Summary>;
   readonly #sources: TokenBuckets;
@@ -38,7 +40,7 @@ export class LogThrottle<Summary extends object> {
   }
 }
 
-/** The rates of a filter for log lines. */
+/** The rates for log lines. */
 export const LOG_RATES = {
   perSource: { burst: 60, perSecond: 1 },
   total: { burst: 1000, perSecond: 10 },

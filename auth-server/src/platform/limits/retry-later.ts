@@ -1,6 +1,6 @@
 import { OAuthError } from "../errors.ts";
 
-/** A refusal with a `Retry-After`: 429 where the caller is past its own limit, and 503 where the replica is full. */
+/** An error with `Retry-After`: 429 if the caller has exceeded its own limit, and 503 if the replica is at capacity. */
 export class RetryLater extends OAuthError {
   readonly seconds: number;
 

@@ -16,7 +16,8 @@ export class TokenBucket {
   }
 
   get tokens(): number {
-    const [{ burst, perSecond }, now] = [this.#rate, performance.now()];
+    const { burst, perSecond } = this.#rate;
+    const now = performance.now();
     this.#tokens = Math.min(burst, this.#tokens + ((now - this.#filledAt) / 1000) * perSecond);
     this.#filledAt = now;
     return this.#tokens;

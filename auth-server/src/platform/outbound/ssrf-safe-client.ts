@@ -12,27 +12,30 @@ import { LOG_RATES, LogThrottle } from "../limits/log-throttle.ts";
 import type { HostList } from "./host-list.ts";
 
 const MAX_BYTES = 64 * 1024;
-/** In a document, such as a key set, which may be cached. Parsed, 64 KiB of empty objects take 1.4 MB. */
+/**
+ * The limit on JSON values in a document that may be cached, such as a JWKS. Once parsed, 64 KiB of empty objects take
+ * 1.4 MB.
+ */
 const MAX_DOCUMENT_VALUES = 2000;
 const MAX_DOCUMENTS_AT_ONCE = 256;
 const TIMEOUT_MS = 5000;
-/** Every public IPv6 address is in it. What lies outside includes ways to spell an IPv4 address. */
+/** Contains every public IPv6 address. It excludes ranges that embed an IPv4 address. */
 const GLOBAL_IPV6 = ipaddr.parseCIDR("2000::/3");
 
 export interface Network {
   resolve(host: string): Promise<LookupAddress[]>;
-  /** Dials one of these very addresses, and checks the certificate against the host. */
+  /** Connects to one of exactly these addresses, and verifies the certificate against the host. */
   dial(host: string, port: number, addresses: LookupAddress[]): TLSSocket;
 }
 
-function pinned(host: string, port: number, addresses: LookupAddress[]): TcpNetConnectOpts {
+function pinnedTo(host: string, port: number, addresses: LookupAddress[]): TcpNetConnectOpts {
   return { host, port, lookup: (_host, _options, done) => done(null, addresses), autoSelectFamily: true };
 }
 
 const INTERNET: Network = {
   resolve: (host) => lookup(host, { all: true }),
   dial: (host, port, addresses) =>
-    connect({ ...pinned(host, port, addresses), servername: isIP(host) ? undefined : host }),
+    connect({ ...pinnedTo(host, port, addresses), servername: isIP(host) ? undefined : host }),
 };
 
 export class UnexpectedStatus extends Error {
@@ -66,20 +69,22 @@ export interface OutboundResponse {
   cacheControl: string;
 }
 
-/** Fetches URLs that others than the admin choose. A name is resolved once, and what was checked is what is dialled. */
+/**
+ * Fetches untrusted URLs with SSRF protection. It connects to the address that it validated, to prevent DNS rebinding.
+ */
 export class SsrfSafeClient implements Service {
   readonly #agent: Agent;
   #documentsInProgress = 0;
 
-  /** `privateHosts` may be at any address and on any port, and need no TLS unless the caller insists on it. */
+  /** `privateHosts` may have any address and port. They may also use plain HTTP, except through `json`. */
   constructor(privateHosts: HostList | undefined, log: Logger, network = INTERNET) {
     const open = async (hostname: string, port: number, isPlain: boolean): Promise<Socket> => {
       const host = hostname.replace(/^\[|\]$/g, "");
-      if ((port !== 443 || isPlain) && !privateHosts?.has(host)) throw new Error("only TLS on port 443 is dialled");
+      if ((port !== 443 || isPlain) && !privateHosts?.has(host)) throw new Error("only TLS on port 443 is allowed");
       const addresses = isIP(host) ? [{ address: host, family: isIP(host) }] : await network.resolve(host);
       if (!privateHosts?.has(host) && !addresses.every(({ address }) => isPublicAddress(address)))
         throw new Error(`${host} is not at a public address`);
-      const socket = isPlain ? connectPlainly(pinned(host, port, addresses)) : network.dial(host, port, addresses);
+      const socket = isPlain ? connectPlainly(pinnedTo(host, port, addresses)) : network.dial(host, port, addresses);
       const deadline = setTimeout(() => socket.destroy(new Error("it did not answer in time")), TIMEOUT_MS).unref();
       await new Promise((resolve, reject) =>
         socket.once(isPlain ? "connect" : "secureConnect", resolve).on("error", reject),
@@ -87,9 +92,9 @@ export class SsrfSafeClient implements Service {
       clearTimeout(deadline);
       return socket;
     };
-    const unreached = new LogThrottle({
+    const failureLog = new LogThrottle({
       ...LOG_RATES,
-      report: (_summary, count) => log.info({ count }, "more hosts were not reached than are logged one by one"),
+      report: (_summary, count) => log.info({ count }, "suppressed log lines about unreachable hosts"),
     });
     this.#agent = new Agent({
       maxResponseSize: MAX_BYTES,
@@ -97,11 +102,11 @@ export class SsrfSafeClient implements Service {
         void open(hostname, Number(port || (protocol === "http:" ? 80 : 443)), protocol === "http:").then(
           (socket) => done(null, socket),
           (error) => {
-            // The cause would tell a stranger which names and ports exist here.
-            if (unreached.allows("", {}))
+            // Log the cause but do not return it: it would reveal which internal names and ports exist.
+            if (failureLog.allows("", {}))
               log.info(
                 { host: hostname, cause: messageOf(error) },
-                "a host that a client or a server named was not reached",
+                "could not connect to a host that a client or a server named",
               );
             done(new Error(`${hostname} is not at a public address that answers over TLS on port 443`), null);
           },
@@ -120,21 +125,21 @@ export class SsrfSafeClient implements Service {
   }
 
   /** Redirects are not followed. */
-  async send(url: string, { timeoutMs = TIMEOUT_MS, ...outgoing }: OutboundRequest = {}): Promise<OutboundResponse> {
+  async send(url: string, { timeoutMs = TIMEOUT_MS, ...request }: OutboundRequest = {}): Promise<OutboundResponse> {
     const signal = AbortSignal.timeout(timeoutMs);
-    // A signal does not end the wait for a name or a connection.
-    const late = new Promise<never>((_resolve, reject) =>
+    // The signal does not abort a DNS lookup or a connection attempt.
+    const timedOut = new Promise<never>((_resolve, reject) =>
       signal.addEventListener("abort", () => reject(new Error(`it did not answer in ${timeoutMs / 1000} s`))),
     );
-    return Promise.race([late, this.#read(new URL(url), outgoing, signal)]);
+    return Promise.race([timedOut, this.#read(new URL(url), request, signal)]);
   }
 
   stop(): Promise<void> {
     return this.#agent.destroy();
   }
 
-  async #read(url: URL, outgoing: OutboundRequest, signal: AbortSignal): Promise<OutboundResponse> {
-    const { method = "GET", headers, body, maxValues = Infinity } = outgoing;
+  async #read(url: URL, request: OutboundRequest, signal: AbortSignal): Promise<OutboundResponse> {
+    const { method = "GET", headers, body, maxValues = Infinity } = request;
     const reply = await this.#agent.request({
       origin: url.origin,
       path: url.pathname + url.search,

@@ -6,7 +6,7 @@ import type { RedisAddress } from "./url.ts";
 
 export interface RedisConnection extends Service {
   isAvailable(): Promise<boolean>;
-  /** Resolves to undefined if Redis cannot do it now. */
+  /** Resolves to undefined if Redis is unavailable or the command fails. */
   attempt<T>(command: (client: Redis | Cluster) => Promise<T>): Promise<T | undefined>;
 }
 
@@ -22,13 +22,13 @@ function tlsOf({ secure }: RedisAddress, caFile: string | undefined): Connection
   }
 }
 
-/** While Redis is away a command fails at once, and is not queued. */
+/** While Redis is unavailable, a command fails at once and is not queued. */
 function clientOf(address: RedisAddress, tls: ConnectionOptions | undefined): Redis | Cluster {
   const { topology, nodes, username, password, db, masterName, sentinelUsername, sentinelPassword } = address;
   const retry = (failures: number): number => Math.ceil(backoffMs(failures, 100, 2000));
   const common = { username, password, tls, commandTimeout: TIMEOUT_MS, connectTimeout: 5 * TIMEOUT_MS };
   if (topology === "cluster") {
-    // A certificate names the host, so it is dialled by name and not by the address that it resolves to.
+    // Connect by host name and not by resolved address, so that the certificate matches.
     const dnsLookup = (host: string, done: (error: null, address: string) => void): void => done(null, host);
     return new Cluster(nodes, {
       redisOptions: common,
@@ -54,28 +54,28 @@ function clientOf(address: RedisAddress, tls: ConnectionOptions | undefined): Re
 /** Never waits for Redis: the auth server starts, and stays ready, without it. */
 export function connectRedis(address: RedisAddress, caFile: string | undefined, log: Logger): RedisConnection {
   const client = clientOf(address, tlsOf(address, caFile));
-  const outage = new FailureLogger(log, "Redis");
-  client.on("error", (error) => outage.failed(error));
-  let restsUntil = 0;
+  const failures = new FailureLogger(log, "Redis");
+  client.on("error", (error) => failures.failed(error));
+  let cooldownUntil = 0;
   client.on("ready", () => {
-    restsUntil = 0;
-    outage.recovered();
+    cooldownUntil = 0;
+    failures.recovered();
   });
   return {
     isAvailable: () =>
       client.ping().then(
-        () => performance.now() >= restsUntil,
+        () => performance.now() >= cooldownUntil,
         () => false,
       ),
     attempt: async (command) => {
-      if (client.status !== "ready" || performance.now() < restsUntil) return undefined;
+      if (client.status !== "ready" || performance.now() < cooldownUntil) return undefined;
       try {
         const result = await command(client);
-        outage.recovered();
+        failures.recovered();
         return result;
       } catch (error) {
-        restsUntil = performance.now() + COOLDOWN_MS;
-        outage.failed(error);
+        cooldownUntil = performance.now() + COOLDOWN_MS;
+        failures.failed(error);
         return undefined;
       }
     },

@@ -5,11 +5,14 @@ import type { RedisConnection } from "./connection.ts";
 
 interface Entry {
   key: string;
-  /** False where Redis did not answer. A mark that is there may then be another request's. */
+  /** False if Redis did not answer. An entry there may then belong to another request. */
   isInRedis: boolean;
 }
 
-/** Remembers what may be used only once: in Redis for all replicas, and always in this one. */
+/**
+ * Replay protection for assertions and DPoP proofs. Used ids are kept in Redis for all replicas, and always in this
+ * replica.
+ */
 export class ReplayCache {
   readonly #redis: RedisConnection | undefined;
   readonly #local = new LRUCache<string, true>({ max: 200_000 });
@@ -32,11 +35,11 @@ export class ReplayCache {
     return true;
   }
 
-  /** Removes the marks that this request made, so that it can be sent again. */
+  /** Removes the entries that this request added, so that the client can retry it. */
   async release(request: FastifyRequest): Promise<void> {
-    const marks = this.#entriesByRequest.get(request) ?? [];
+    const entries = this.#entriesByRequest.get(request) ?? [];
     this.#entriesByRequest.delete(request);
-    for (const { key, isInRedis } of marks) {
+    for (const { key, isInRedis } of entries) {
       if (isInRedis) await this.#redis?.attempt((client) => client.del(key));
       this.#local.delete(key);
     }

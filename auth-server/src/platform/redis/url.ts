@@ -8,7 +8,7 @@ export interface RedisAddress {
   username?: string;
   password?: string;
   db: number;
-  /** For Sentinel: the name under which it knows the master, and what it asks of its own clients. */
+  /** For Sentinel: the master's name, and the credentials for the sentinels themselves. */
   masterName?: string;
   sentinelUsername?: string;
   sentinelPassword?: string;

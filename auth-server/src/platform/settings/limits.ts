@@ -6,10 +6,10 @@ export const limitSettings = {
   SCOPEWARD_TRUSTED_PROXIES: setting.list
     .pipe(z.array(z.string().refine(isAddressOrRange, "must be an address or a range, such as 10.42.0.0/16")))
     .optional()
-    .describe("The addresses and ranges whose `X-Forwarded-For` is believed, separated by commas."),
+    .describe("The addresses and ranges whose `X-Forwarded-For` is trusted, separated by commas."),
   SCOPEWARD_MAX_CONNECTIONS: setting.count
     .prefault("1024")
-    .describe("Open connections to the public listener, and to the feed beside its streams."),
+    .describe("Open connections to the public listener, and to the feed's listener, not counting its streams."),
   SCOPEWARD_MAX_FEED_STREAMS: setting.count.prefault("4096").describe("Sidecars that may follow one replica's feed."),
   SCOPEWARD_LIMIT_AUTHORIZE: setting.count
     .prefault("10")

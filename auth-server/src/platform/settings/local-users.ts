@@ -8,7 +8,7 @@ export interface LocalUser {
   groups: string[];
 }
 
-/** The groups follow the last colon, so a password may have colons if a last one ends it. */
+/** The groups follow the last colon, so a password may contain colons if another colon follows it. */
 const LINE = /^([^:\p{Cc}]{1,320}):(?:([^:]+)|(.+):([^:]*))$/u;
 
 export const localUsers = z.string().transform((text, context): LocalUser[] => {

@@ -9,7 +9,7 @@ export function isSecureUrl(text: string): boolean {
 
 const RESERVED_PARAMETERS = ["client_id", "redirect_uri", "response_type", "response_mode", "scope", "state", "nonce"];
 
-/** The chart's schema has the same fields, less the secret. */
+/** The chart's schema has the same fields. The client secret is not among them. */
 export const oidcProviderFields = {
   name: z
     .string()

@@ -22,7 +22,7 @@ export const authServerSettings = z
     ),
     SCOPEWARD_OTHER_MASTER_KEY: longSecret
       .optional()
-      .describe("During a rotation, the next master key and then the former. It opens, and seals nothing."),
+      .describe("During a rotation, first the next master key and then the former one. It only decrypts."),
     SCOPEWARD_ADMIN_KEYS: setting.list
       .pipe(z.array(longSecret))
       .optional()
@@ -40,7 +40,7 @@ export const authServerSettings = z
       ),
     SCOPEWARD_AUDIT_RETENTION: setting.duration
       .prefault("2160h")
-      .describe("How long audit events are kept. They go a day at a time, so up to a day later."),
+      .describe("How long audit events are kept. They are deleted a day at a time, so up to a day later."),
     ...webhookSettings,
     ...signInSettings,
     ...limitSettings,
@@ -57,7 +57,7 @@ export const authServerSettings = z
       .describe("A folder with the feed's `tls.crt` and `tls.key`. Required unless the feed listens on loopback."),
     SCOPEWARD_FEED_POLL_INTERVAL: setting.duration
       .prefault("1s")
-      .describe("How often the feed reads Postgres unprompted and sends a heartbeat."),
+      .describe("How often the feed polls Postgres and sends a heartbeat."),
     SCOPEWARD_SIGNING_ALGORITHM: z
       .enum(SIGNING_ALGORITHMS)
       .default("ES256")
@@ -68,7 +68,7 @@ export const authServerSettings = z
       .describe("How long a key is published before it signs. Keep it above the sidecars' `SCOPEWARD_MAX_STALENESS`."),
     SCOPEWARD_KUBERNETES_URL: setting.origin
       .prefault("https://kubernetes.default.svc")
-      .describe("The API server that vouches for sidecars."),
+      .describe("The API server that authenticates sidecars."),
     SCOPEWARD_KUBERNETES_CA_FILE: z.string().default(`${SERVICE_ACCOUNT}/ca.crt`).describe("Its CA."),
     SCOPEWARD_KUBERNETES_TOKEN_FILE: z
       .string()

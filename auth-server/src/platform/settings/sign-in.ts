@@ -21,7 +21,7 @@ export const signInSettings = {
   SCOPEWARD_REFRESH_GRACE: setting.durationOrZero
     .prefault("60s")
     .describe("How long a replaced refresh token still works. After that, its use revokes the grant."),
-  SCOPEWARD_REGISTRATION: setting.flag.prefault("true").describe("Whether clients may register themselves."),
+  SCOPEWARD_REGISTRATION: setting.flag.prefault("true").describe("Whether clients may register themselves (DCR)."),
   SCOPEWARD_REGISTRATION_HOSTS: hostList
     .optional()
     .describe("The only hosts that their redirect URIs may have, such as `claude.ai,*.cursor.com,localhost,cursor:`."),
@@ -39,7 +39,7 @@ export const signInSettings = {
     ),
   SCOPEWARD_UNUSED_CLIENTS_KEPT: setting.count
     .prefault("20000")
-    .describe("How many later clients it takes to push out one that no one has consented to."),
+    .describe("A client that no one has consented to is deleted once this many newer clients exist."),
   SCOPEWARD_ADVERTISE_ISS: setting.flag
     .prefault("true")
     .describe("Whether the metadata promises `iss` in redirects. It is sent either way."),
