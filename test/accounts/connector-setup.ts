@@ -24,7 +24,7 @@ export async function startConnected(teardown: Teardown) {
   await stack.putServer(spec);
   await stack.startSidecar({ SCOPEWARD_APPROVAL_WAIT: "5s" });
   const app = await company.register();
-  let hired = 0;
+  let userCount = 0;
 
   async function employee() {
     const login = company.addUser();
@@ -34,33 +34,33 @@ export async function startConnected(teardown: Teardown) {
       send(url, { token, body: rpc("tools/call", { name, arguments: args }) });
     const accounts = async () =>
       JSON.parse((await visitor.open(`${stack.issuer}/v1/account/accounts`)).html).connectors[0].accounts;
-    /** Resolves to their login at the provider. */
-    async function link(label = "", at = hub.addUser(`hub${++hired}`, [])) {
+    /** Links an account, and returns its login at the provider. */
+    async function link(label = "", at = hub.addUser(`hub${++userCount}`, [])) {
       const { html } = await visitor.open(stack.issuer + LINK_PATH);
       const button = /<button class="primary block">(.*?)<\/button>/s.exec(html)[1];
       const { action, body } = visitor.formOf(button.replace(/<\/?bdi>/g, ""));
       body.set("label", label);
       await visitor.open(action, { method: "POST", body });
       await visitor.press("Log in", { login: at });
-      // For another than the one who is signed in there, it signs that one out with a form that a script would send.
+      // If another user is signed in at the provider, it signs them out with a form that a script would normally submit.
       if (visitor.screen.text.includes("Continue")) await visitor.press("Continue");
       return at;
     }
     return { login, visitor, token, call, link, accounts };
   }
-  /** Not of the sidecar's own listings, which come at any time. */
+  /** Ignores the sidecar's own tools/list requests, which can arrive at any time. */
   const lastCredential = () =>
     stack.upstream.seen
       .findLast(({ headers }) => headers["x-scopeward-subject"] !== "sidecar")
       ?.headers.authorization?.replace("Bearer ", "");
-  /** Stands in for the passing of time, and has the sidecars ask again as they then would. */
+  /** Simulates the passing of time, and makes the sidecars drop their cached credentials. */
   const age = (expiresIn: string) =>
     company.sql(
       `with aged as (update accounts set issued_at = now() - interval '1 hour', expires_at = now() + $1::interval, edition = gen_random_uuid() from accounts old where old.id = accounts.id returning old.edition)
       insert into revocations (id, expires_at) select edition, now() + interval '1 hour' from aged`,
       [expiresIn],
     );
-  /** A revocation that is made now has reached the sidecars, and so has every earlier one. */
+  /** Waits until a new revocation, and therefore every earlier one, has reached the sidecars. */
   async function untilFeedIsRead(...urls: string[]) {
     const token = await stack.token("reader");
     await stack.post("/revoke", "reader", { token });

@@ -8,39 +8,40 @@ import { reservePort, untilFileEnds, untilTestEnds } from "../harness/scratch.ts
 import { LINK_PATH, startConnected } from "./connector-setup.ts";
 
 const teardown = untilFileEnds();
-let world: Awaited<ReturnType<typeof startConnected>>;
-let stack: typeof world.stack;
-let ann: Awaited<ReturnType<typeof world.employee>>;
+let setup: Awaited<ReturnType<typeof startConnected>>;
+let stack: typeof setup.stack;
+let ann: Awaited<ReturnType<typeof setup.employee>>;
 
 beforeAll(async () => {
-  world = await startConnected(teardown);
-  ({ stack } = world);
+  setup = await startConnected(teardown);
+  ({ stack } = setup);
 });
 beforeEach(async () => {
-  await stack.enforce(world.spec);
-  ann = await world.employee();
+  await stack.enforce(setup.spec);
+  ann = await setup.employee();
   stack.upstream.reset();
 });
 
-const ownerOfLast = () => world.hub.ownerOf(world.lastCredential());
+const ownerOfLast = () => setup.hub.ownerOf(setup.lastCredential());
 const TOOLS = [
   { name: "get_ticket", inputSchema: { type: "object", properties: { id: { type: "number" } }, required: ["id"] } },
   { name: "purge" },
   { name: "scopeward_list_accounts" },
 ];
 
-describe("with the official SDK, before a real server", () => {
+describe("with the official SDK and a real server", () => {
   async function connect(token: string, options = {}) {
-    const [ending, port] = [untilTestEnds(), await reservePort()];
-    const server = new Process(process.execPath, [`${import.meta.dirname}/whoami.ts`, `${port}`, world.hub.issuer]);
-    ending.defer(() => server.stop());
+    const cleanup = untilTestEnds();
+    const port = await reservePort();
+    const server = new Process(process.execPath, [`${import.meta.dirname}/whoami.ts`, `${port}`, setup.hub.issuer]);
+    cleanup.defer(() => server.stop());
     await server.line("stdout", /listening/);
-    await stack.enforce({ ...world.spec, upstream: { port } });
+    await stack.enforce({ ...setup.spec, upstream: { port } });
     const client = new Client({ name: "desk", version: "1" }, options);
     await client.connect(
       new StreamableHTTPClientTransport(new URL(stack.url), { authProvider: { token: async () => token } }),
     );
-    ending.defer(() => client.close());
+    cleanup.defer(() => client.close());
     const whoami = async (args = {}) => (await client.callTool({ name: "search_me", arguments: args })).content[0].text;
     return { client, whoami };
   }
@@ -48,14 +49,14 @@ describe("with the official SDK, before a real server", () => {
   it.skipIf(!HAS_CHROMIUM)(
     "a person links two accounts in Chromium, and calls go out as the default and as the chosen one",
     async () => {
-      const { company, hub } = world;
+      const { company, hub } = setup;
       const page = await (await launchChromium(untilTestEnds(), company.internet.port)).newPage();
       const press = (name: string) => page.getByRole("button", { name }).click();
       const logIn = async (login: string) => {
         await page.getByLabel("Login").fill(login);
         await press("Log in");
       };
-      const flow = await world.app.begin();
+      const flow = await setup.app.begin();
       await page.goto(flow.url);
       await press("Continue with acme");
       await logIn(company.addUser());
@@ -129,7 +130,7 @@ describe("someone with no account", () => {
   it("can connect and list, and is given the link for a call", async () => {
     stack.upstream.replyWith(JSON_TYPE, answer({ tools: TOOLS }));
     const { json } = await stack.send({ token: ann.token, body: rpc("tools/list") });
-    expect([json.result.tools, world.lastCredential()]).toEqual([
+    expect([json.result.tools, setup.lastCredential()]).toEqual([
       [TOOLS[0], expect.objectContaining({ title: "List linked accounts" })],
       undefined,
     ]);
@@ -149,16 +150,16 @@ describe("someone with no account", () => {
     });
   });
 
-  it("is given the link by a server that will not even shake hands without one", async () => {
+  it("is given the link when the server rejects initialize without a credential", async () => {
     stack.upstream.replyWith({}, "", 401);
     expect((await stack.send({ token: ann.token, body: rpc("initialize", {}) })).outcome).toBe("200 account_required");
   });
 
-  it("is refused as a program, unless the connector is optional", async () => {
+  it("is refused if it is a client with no person, unless the connector is optional", async () => {
     const program = await stack.token("reader");
     expect([await stack.call(program), stack.upstream.seen]).toEqual(["200 account_needs_person", []]);
-    await stack.enforce({ ...world.spec, connector: { ...world.spec.connector, optional: true } });
-    expect([await stack.call(program), (await ann.call()).outcome, world.lastCredential()]).toEqual([
+    await stack.enforce({ ...setup.spec, connector: { ...setup.spec.connector, optional: true } });
+    expect([await stack.call(program), (await ann.call()).outcome, setup.lastCredential()]).toEqual([
       "200",
       "200",
       undefined,
@@ -166,39 +167,41 @@ describe("someone with no account", () => {
   });
 });
 
-describe("a link that is sent to somebody else attaches nothing", () => {
+describe("a URL that is forwarded to someone else links no account", () => {
   const nothingIsLinked = async (...people: (typeof ann)[]) => {
     for (const person of people) expect(await person.accounts()).toEqual([]);
   };
 
-  it("when it is Scopeward's", async () => {
-    const [bob, { url }] = [await world.employee(), (await ann.call()).json.error.data];
+  it("when it is Scopeward's link URL", async () => {
+    const bob = await setup.employee();
+    const { url } = (await ann.call()).json.error.data;
     const { status, text, html } = await bob.visitor.open(url);
     expect([status, text, html.includes("<form")]).toEqual([
       403,
       expect.stringContaining("This link was made for someone else"),
       false,
     ]);
-    const stranger = world.company.visitor();
-    await stranger.open(url);
-    expect((await world.company.signIn(stranger, bob.login)).status).toBe(403);
+    const newBrowser = setup.company.visitor();
+    await newBrowser.open(url);
+    expect((await setup.company.signIn(newBrowser, bob.login)).status).toBe(403);
     expect((await ann.visitor.open(url)).text).toContain("Link your Hub account");
     await nothingIsLinked(ann, bob);
   });
 
-  it("when it is the provider's, or the way back from it", async () => {
-    const bob = await world.employee();
+  it("when it is the provider's authorization URL, or the callback", async () => {
+    const bob = await setup.employee();
     await ann.visitor.open(stack.issuer + LINK_PATH);
     await ann.visitor.press("Continue to Hub");
-    await bob.visitor.open(`${world.hub.issuer}/auth?${world.hub.authorizeRequests.at(-1)}`);
-    const { status, text } = await bob.visitor.press("Log in", { login: world.hub.addUser("victim", []) });
+    await bob.visitor.open(`${setup.hub.issuer}/auth?${setup.hub.authorizeRequests.at(-1)}`);
+    const { status, text } = await bob.visitor.press("Log in", { login: setup.hub.addUser("victim", []) });
     expect([status, text]).toEqual([400, expect.stringContaining("was begun by someone else")]);
     await nothingIsLinked(ann, bob);
   });
 
   it("and no one else can unlink, or link where they have no access", async () => {
     await ann.link();
-    const [[{ id }], bob] = [await ann.accounts(), await world.employee()];
+    const [{ id }] = await ann.accounts();
+    const bob = await setup.employee();
     expect((await bob.visitor.open(`${stack.issuer}/v1/account/accounts/${id}`, { method: "DELETE" })).status).toBe(
       404,
     );
@@ -207,7 +210,7 @@ describe("a link that is sent to somebody else attaches nothing", () => {
       body: new URLSearchParams({ do: "unlink" }),
     });
     expect([forged.status, (await ann.accounts()).length]).toEqual([403, 1]);
-    expect((await (await world.company.signedIn("noor")).open(stack.issuer + LINK_PATH)).text).toContain(
+    expect((await (await setup.company.signedIn("noor")).open(stack.issuer + LINK_PATH)).text).toContain(
       "There is nothing to link",
     );
   });
@@ -233,7 +236,7 @@ describe("with several accounts", () => {
     await expect.poll(async () => (await stack.events({ type: "call", q: id })).length).toBe(1);
   });
 
-  it("a choice that cannot be met is refused, and never falls back on the default", async () => {
+  it("an unknown or unusable choice is refused, and never falls back on the default", async () => {
     expect((await ann.call({ account: "play" })).json.error.message).toContain(
       'The argument account may be "Work", "home"',
     );
@@ -255,11 +258,11 @@ describe("with several accounts", () => {
     expect([await names(), await names({ cursor: "" })]).toEqual([["scopeward_list_accounts"], []]);
   });
 
-  it("an approval is for one of them", async () => {
-    const impatient = await stack.startPod({ SCOPEWARD_APPROVAL_WAIT: "0s" });
-    await stack.enforce({ ...world.spec, rules: [{ name: "ask", action: "RequireApproval" }] });
-    await world.untilFeedIsRead(impatient.url);
-    const call = (account: string) => ann.call({ account }, impatient.url);
+  it("an approval covers only the chosen account", async () => {
+    const noWait = await stack.startPod({ SCOPEWARD_APPROVAL_WAIT: "0s" });
+    await stack.enforce({ ...setup.spec, rules: [{ name: "ask", action: "RequireApproval" }] });
+    await setup.untilFeedIsRead(noWait.url);
+    const call = (account: string) => ann.call({ account }, noWait.url);
     expect((await ann.visitor.open((await call("home")).json.error.data.url)).text).toContain("Account home");
     await ann.visitor.press("Approve");
     expect([(await call("work")).outcome, (await call("home")).outcome, await ownerOfLast()]).toEqual([
@@ -270,7 +273,7 @@ describe("with several accounts", () => {
   });
 
   it("all of it works over HTTP+SSE too", async () => {
-    await stack.enforce({ ...world.spec, upstream: { port: stack.upstream.port, path: "/sse", transport: "SSE" } });
+    await stack.enforce({ ...setup.spec, upstream: { port: stack.upstream.port, path: "/sse", transport: "SSE" } });
     const { far, near } = await stack.openStream({ token: ann.token });
     far.write("event: endpoint\ndata: /messages\n\n");
     await expect.poll(() => eventsIn(near.text)).toHaveLength(1);
@@ -308,7 +311,7 @@ describe("an API key", () => {
     await ann.visitor.open(stack.issuer + LINK_PATH);
     return ann.visitor.press(button, { key });
   };
-  beforeEach(() => stack.enforce({ ...world.spec, connector: { apiKey: {}, header: { name: "X-Api-Key" } } }));
+  beforeEach(() => stack.enforce({ ...setup.spec, connector: { apiKey: {}, header: { name: "X-Api-Key" } } }));
 
   it("arrives in its header, in place of any that the caller sent", async () => {
     await paste("  sk-live-123\r\n");
@@ -325,20 +328,20 @@ describe("an API key", () => {
     ]);
   });
 
-  it("is replaced by way of the link in the error, across a sign-in", async () => {
+  it("can be replaced through the link in the error, even after a sign-in", async () => {
     await paste("old");
     stack.upstream.replyWith({}, "", 401);
-    const visitor = world.company.visitor();
+    const visitor = setup.company.visitor();
     await visitor.open((await ann.call()).json.error.data.url);
-    await world.company.signIn(visitor, ann.login);
+    await setup.company.signIn(visitor, ann.login);
     await visitor.press(`Link ${(await ann.accounts())[0].label} again`, { key: "new" });
     stack.upstream.reset();
-    await world.untilFeedIsRead();
+    await setup.untilFeedIsRead();
     expect([(await ann.call()).outcome, stack.upstream.seen[0].headers["x-api-key"]]).toEqual(["200", "new"]);
     expect((await ann.visitor.open(`${stack.issuer}/account`)).text.match(/Replace the key/g)).toHaveLength(1);
   });
 
-  it("is refused if it could not be a header, or is the eleventh", async () => {
+  it("is refused if it is not a valid header value, or exceeds the limit of 10 accounts", async () => {
     for (const key of ["a\r\nx-admin: 1", "ключ", "k".repeat(8001)])
       expect((await paste(key)).text).toContain("A key must be one line");
     await paste("key");

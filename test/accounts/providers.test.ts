@@ -12,13 +12,13 @@ import { untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
 import { LINK_PATH, startConnected } from "./connector-setup.ts";
 
-// Each shipped example, against a stand-in that answers in the shapes that its provider documents.
+// Each shipped example, against a fake that responds in the formats that its provider documents.
 
 const teardown = untilFileEnds();
-let world: Awaited<ReturnType<typeof startConnected>>;
+let setup: Awaited<ReturnType<typeof startConnected>>;
 beforeAll(async () => {
-  world = await startConnected(teardown);
-  world.stack.providerClient = { clientId: "the-id", clientSecret: "the-secret" };
+  setup = await startConnected(teardown);
+  setup.stack.providerClient = { clientId: "the-id", clientSecret: "the-secret" };
 });
 
 const BASIC = `Basic ${btoa("the-id:the-secret")}`;
@@ -27,7 +27,7 @@ const idToken = (claims: object) => new UnsecuredJWT({ sub: "1", ...claims }).en
 
 const PROVIDERS = {
   github: {
-    asks: { origin: "https://github.com/login/oauth/authorize", query: { prompt: "select_account" } },
+    authorization: { origin: "https://github.com/login/oauth/authorize", query: { prompt: "select_account" } },
     tokenUrl: "https://github.com/login/oauth/access_token",
     pages: { "https://api.github.com/user": { id: 583231, login: "octocat", email: null } },
     client: { form: POSTED },
@@ -46,8 +46,8 @@ const PROVIDERS = {
       token_type: "bearer",
     }),
     rotates: true,
-    passing: [200, { error: "incorrect_client_credentials" }],
-    final: [
+    transient: [200, { error: "incorrect_client_credentials" }],
+    permanent: [
       200,
       { error: "bad_refresh_token", error_description: "The refresh token passed is incorrect or expired." },
     ],
@@ -59,7 +59,7 @@ const PROVIDERS = {
     },
   },
   google: {
-    asks: {
+    authorization: {
       origin: "https://accounts.google.com/o/oauth2/v2/auth",
       query: { access_type: "offline", scope: "openid email https://www.googleapis.com/auth/calendar.readonly" },
     },
@@ -83,8 +83,8 @@ const PROVIDERS = {
     },
     refreshed: (n: number) => ({ access_token: `access-${n}`, expires_in: 3599, token_type: "Bearer" }),
     rotates: false,
-    passing: [500, { error: "internal_failure" }],
-    final: [400, { error: "invalid_grant", error_description: "Token has been expired or revoked." }],
+    transient: [500, { error: "internal_failure" }],
+    permanent: [400, { error: "invalid_grant", error_description: "Token has been expired or revoked." }],
     label: "ann@gmail.example",
     revocation: {
       url: "https://oauth2.googleapis.com/revoke",
@@ -93,7 +93,7 @@ const PROVIDERS = {
     },
   },
   slack: {
-    asks: { origin: "https://slack.com/oauth/v2/authorize", query: { user_scope: "search:read,chat:write" } },
+    authorization: { origin: "https://slack.com/oauth/v2/authorize", query: { user_scope: "search:read,chat:write" } },
     tokenUrl: "https://slack.com/api/oauth.v2.access",
     client: { form: POSTED },
     linked: {
@@ -118,8 +118,8 @@ const PROVIDERS = {
       token_type: "user",
     }),
     rotates: true,
-    passing: [200, { ok: false, error: "internal_error" }],
-    final: [200, { ok: false, error: "invalid_refresh_token" }],
+    transient: [200, { ok: false, error: "internal_error" }],
+    permanent: [200, { ok: false, error: "invalid_refresh_token" }],
     label: "Acme",
     revocation: {
       url: "https://slack.com/api/auth.revoke",
@@ -128,7 +128,7 @@ const PROVIDERS = {
     },
   },
   microsoft: {
-    asks: {
+    authorization: {
       origin: "https://login.microsoftonline.com/organizations/oauth2/v2.0/authorize",
       query: { scope: "openid profile offline_access Calendars.Read" },
     },
@@ -149,17 +149,18 @@ const PROVIDERS = {
       refresh_token: `refresh-${n}`,
     }),
     rotates: true,
-    passing: [401, { error: "invalid_client", error_codes: [7000222] }],
-    final: [400, { error: "interaction_required", error_codes: [50076] }],
+    transient: [401, { error: "invalid_client", error_codes: [7000222] }],
+    permanent: [400, { error: "interaction_required", error_codes: [50076] }],
     label: "ann@contoso.example",
   },
 };
 
-/** Answers at a URL with whatever `reply` then is. */
+/** Serves the current value of `reply` at a URL, and records the requests. */
 function serve(url: string, reply: unknown[]) {
   const endpoint = { reply, seen: [] };
-  world.company.internet.pages.set(url, async (response: ServerResponse) => {
-    const [{ method, headers }, body] = [response.req, await text(response.req)];
+  setup.company.internet.pages.set(url, async (response: ServerResponse) => {
+    const { method, headers } = response.req;
+    const body = await text(response.req);
     endpoint.seen.push({
       method,
       body,
@@ -172,9 +173,9 @@ function serve(url: string, reply: unknown[]) {
   return endpoint;
 }
 
-/** As far as the provider's page, and back with a code. */
+/** Goes to the provider's authorization URL, and then opens the callback with a code. */
 async function linkAt(visitor) {
-  const { text } = await visitor.open(world.stack.issuer + LINK_PATH);
+  const { text } = await visitor.open(setup.stack.issuer + LINK_PATH);
   const url = new URL((await visitor.press(/Continue to .*?(?= Unlink it)/.exec(text)[0])).url);
   const back = await visitor.open(
     `${url.searchParams.get("redirect_uri")}?code=the-code&state=${url.searchParams.get("state")}`,
@@ -185,15 +186,16 @@ async function linkAt(visitor) {
 describe.each(Object.entries(PROVIDERS))("the example for %s", (name, provider) => {
   const { connector } = parse(readFileSync(join(ROOT, `deploy/connectors/${name}.yaml`), "utf8")).spec;
   async function linked() {
-    for (const [url, page] of Object.entries(provider.pages ?? {})) world.company.internet.pages.set(url, page);
-    await world.stack.enforce({ ...world.spec, connector });
-    const [tokens, ann] = [serve(provider.tokenUrl, [200, provider.linked]), await world.employee()];
+    for (const [url, page] of Object.entries(provider.pages ?? {})) setup.company.internet.pages.set(url, page);
+    await setup.stack.enforce({ ...setup.spec, connector });
+    const tokens = serve(provider.tokenUrl, [200, provider.linked]);
+    const ann = await setup.employee();
     const { url } = await linkAt(ann.visitor);
     const afterExpiry = async (reply: unknown[]) => {
       tokens.reply = reply;
-      await world.age("0s");
-      await world.company.sql("update accounts set leased_until = null");
-      await world.untilFeedIsRead();
+      await setup.age("0s");
+      await setup.company.sql("update accounts set leased_until = null");
+      await setup.untilFeedIsRead();
       return (await ann.call()).outcome;
     };
     return { ann, tokens, url, afterExpiry };
@@ -202,13 +204,13 @@ describe.each(Object.entries(PROVIDERS))("the example for %s", (name, provider) 
   it("links, refreshes twice, and revokes", async () => {
     const { ann, tokens, url, afterExpiry } = await linked();
     expect([url.origin + url.pathname, Object.fromEntries(url.searchParams)]).toMatchObject([
-      provider.asks.origin,
-      { ...provider.asks.query, client_id: "the-id", code_challenge_method: "S256" },
+      provider.authorization.origin,
+      { ...provider.authorization.query, client_id: "the-id", code_challenge_method: "S256" },
     ]);
     expect(await ann.accounts()).toMatchObject([{ label: provider.label }]);
-    expect([(await ann.call()).outcome, world.lastCredential()]).toEqual(["200", "access-1"]);
+    expect([(await ann.call()).outcome, setup.lastCredential()]).toEqual(["200", "access-1"]);
     for (const n of [2, 3])
-      expect([await afterExpiry([200, provider.refreshed(n)]), world.lastCredential()]).toEqual(["200", `access-${n}`]);
+      expect([await afterExpiry([200, provider.refreshed(n)]), setup.lastCredential()]).toEqual(["200", `access-${n}`]);
     expect(tokens.seen).toMatchObject(Array(3).fill({ ...provider.client, accept: "application/json" }));
     expect(tokens.seen.map(({ form }) => form.code ?? form.refresh_token)).toEqual([
       "the-code",
@@ -217,27 +219,28 @@ describe.each(Object.entries(PROVIDERS))("the example for %s", (name, provider) 
     ]);
 
     const revocations = provider.revocation && serve(provider.revocation.url, provider.revocation.reply);
-    await ann.visitor.open(`${world.stack.issuer}/account`);
+    await ann.visitor.open(`${setup.stack.issuer}/account`);
     await ann.visitor.press("Unlink");
-    const revoked = () => world.stack.events({ type: "account.revoked", subject: `user:acme:${ann.login}` });
+    const revoked = () => setup.stack.events({ type: "account.revoked", subject: `user:acme:${ann.login}` });
     await expect
       .poll(async () => (await revoked()).map(({ reason }) => reason))
       .toEqual([revocations ? undefined : "no_revocation_url"]);
     expect(revocations?.seen ?? []).toMatchObject(provider.revocation?.seen ?? []);
   });
 
-  it("tells a passing error from a final one", async () => {
+  it("distinguishes a transient error from a permanent one", async () => {
     const { afterExpiry } = await linked();
-    expect([await afterExpiry(provider.passing), await afterExpiry(provider.final)]).toEqual([
+    expect([await afterExpiry(provider.transient), await afterExpiry(provider.permanent)]).toEqual([
       "503 provider_unavailable",
       "200 account_required",
     ]);
   });
 });
 
-it("reaches no private address that the admin has not allowed, and follows no redirect to one", async () => {
-  const { stack, company } = world;
-  const [listener, ann] = [untilTestEnds().add(await RecordingUpstream.start()), await world.employee()];
+it("SSRF: reaches no private address that the admin has not allowed, and follows no redirect to one", async () => {
+  const { stack, company } = setup;
+  const listener = untilTestEnds().add(await RecordingUpstream.start());
+  const ann = await setup.employee();
   company.internet.dns.set("inner.example", [[A_PUBLIC_ADDRESS, "10.0.0.7"]]);
   company.internet.pages.set("https://outer.example/token", (response) =>
     response.writeHead(307, { location: `http://127.0.0.1:${listener.port}` }).end(),
@@ -249,7 +252,7 @@ it("reaches no private address that the admin has not allowed, and follows no re
     ["https://outer.example/token", "it answered 307"],
   ]) {
     await stack.enforce({
-      ...world.spec,
+      ...setup.spec,
       connector: { oauth: { authorizationUrl: "https://outer.example/auth", tokenUrl, secretRef: { name: "x" } } },
     });
     expect((await linkAt(ann.visitor)).back.text).toContain(problem);

@@ -5,7 +5,7 @@ import * as z from "zod";
 
 const [port, provider] = process.argv.slice(2);
 
-/** It asks the provider whose the credential is. Its schema is strict, so an argument that was left in would fail. */
+/** Asks the provider who owns the credential. The schema is strict, so a leftover `account` argument would fail. */
 function newServer(): McpServer {
   const server = new McpServer({ name: "whoami", version: "1.0.0" });
   server.registerTool("search_me", { inputSchema: z.strictObject({}) }, async (_args, context) => {

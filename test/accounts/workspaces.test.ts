@@ -46,7 +46,7 @@ beforeEach(async () => {
   stack.upstream.reset();
 });
 
-it("has metadata and a challenge of its own for each", async () => {
+it("each workspace has its own metadata and challenge", async () => {
   const { headers } = await send(at("b"), { body: toolCall("get_ticket") });
   const [, metadataUrl] = /resource_metadata="([^"]+)"/.exec(headers["www-authenticate"]);
   expect([new URL(metadataUrl).pathname, (await getJson(metadataUrl)).json.resource]).toEqual([
@@ -56,7 +56,7 @@ it("has metadata and a challenge of its own for each", async () => {
   expect((await getJson(metadataUrl.replace("/mcp/b", ""))).status).toBe(404);
 });
 
-it("tells the upstream, the person and the audit trail which it is", async () => {
+it("names the workspace to the upstream, to the person and in the audit log", async () => {
   expect(await call("a/", tokens.a, { "x-scopeward-param-workspace": "b", "x-request-id": "told" })).toBe("200");
   expect(stack.upstream.seen).toMatchObject([{ url: "/w/a/mcp", headers: { "x-scopeward-param-workspace": "a" } }]);
   expect((await ann.open((await app.begin({ resource: at("b") })).url)).text).toContain(
@@ -74,7 +74,7 @@ it("tells the upstream, the person and the audit trail which it is", async () =>
 });
 
 describe("a token for a is refused on b", () => {
-  it("by way of an exchange, even through another server", async () => {
+  it("after a token exchange, even through another server", async () => {
     const grants = [...spec.grants, via(["agent"], "ws-a", "tickets:read")];
     const wiki = "https://wiki.example/mcp";
     await stack.putClient("agent", { grantTypes: ["token_exchange"] });
@@ -84,7 +84,7 @@ describe("a token for a is refused on b", () => {
     for (const token of [tokens.a, onWiki.token]) {
       expect((await exchange(stack, "agent", token, { resource: at("a") })).outcome).toBe("200");
       expect((await exchange(stack, "agent", token, { resource: at("b") })).outcome).toBe(
-        `400 invalid_target: A token for ${at("a")} leads to no other workspace of that server.`,
+        `400 invalid_target: A token for ${at("a")} cannot be exchanged for another workspace of that server.`,
       );
     }
     await stack.catalog.removeServer("support/wiki");
@@ -109,8 +109,8 @@ describe("a token for a is refused on b", () => {
       "",
       "a".repeat(129),
     ].map((path) => [path, "404 not_found"]),
-  ])("by way of %s", async (path, outcome) => {
-    // So that the token is one that the sidecar knows already.
+  ])("at the path %s", async (path, outcome) => {
+    // Put the token in the sidecar's cache first.
     expect(await call("a", tokens.a)).toBe("200");
     stack.upstream.reset();
     const client = new HttpClient(new URL(stack.url).origin);
@@ -155,7 +155,7 @@ describe("a token for a is refused on b", () => {
   });
 });
 
-it("grants by the workspace, and issues no token that names none", async () => {
+it("grants per workspace, and issues no token without a workspace", async () => {
   expect((await ann.open((await app.begin({ resource: at("c") })).url)).text).toContain("You do not have access");
   for (const resource of [undefined, new URL(stack.url).origin, at("{workspace}"), at("{}"), at("a%2Fb"), stack.url]) {
     const flow = await app.begin({ resource });
@@ -170,11 +170,10 @@ it("grants by the workspace, and issues no token that names none", async () => {
 it("revokes one workspace by its URL, and all by the server's name, with opaque tokens too", async () => {
   await stack.enforce({ ...spec, tokens: { format: "Opaque" } });
   const login = company.addUser(["ws-a", "ws-b"]);
-  const [visitor, person] = [await company.signedIn(login), `${login}@example.com`];
-  const [a, b] = [
-    await company.connect(app, visitor, { resource: at("a") }),
-    await company.connect(app, visitor, { resource: at("b") }),
-  ];
+  const visitor = await company.signedIn(login);
+  const person = `${login}@example.com`;
+  const a = await company.connect(app, visitor, { resource: at("a") });
+  const b = await company.connect(app, visitor, { resource: at("b") });
   const outcomes = async () => [await call("a", a.access_token), await call("b", b.access_token)];
   expect([await outcomes(), await call("b", a.access_token)]).toEqual([["200", "200"], "401 wrong_audience"]);
   await company.admin("/revocations", { person, server: at("a") });
@@ -189,7 +188,7 @@ it("revokes one workspace by its URL, and all by the server's name, with opaque 
   expect((await stack.post("/introspect", "reader", { token: own })).json.active).toBe(false);
 });
 
-it("holds each workspace's tools to their pins", async () => {
+it("checks each workspace's tools against their pins", async () => {
   const tool = { name: "get_ticket", description: "Gets one" };
   stack.upstream.respond = (response, { url, body }) =>
     response
@@ -208,7 +207,7 @@ it("holds each workspace's tools to their pins", async () => {
   ]);
 });
 
-it("lets no younger server have one of its workspaces' URLs", async () => {
+it("does not let a newer server claim the URL of one of its workspaces", async () => {
   for (const url of [at("a"), stack.url.replace("/mcp", "/{any}/b")])
     await expect(stack.putServer({ name: "squatter", url })).rejects.toMatchObject({
       actual: { held: false, holder: "support/tickets" },
@@ -225,7 +224,7 @@ describe("validateUrl", () => {
   });
   const consent = async (workspace = "a") => ann.open((await app.begin({ resource: at(workspace) })).url);
 
-  it("is told who asks, by a token that it can verify and that opens nothing, and adds facts as text", async () => {
+  it("receives the caller in a verifiable JWT that is not an access token, and its facts are shown as text", async () => {
     application.replyWith(JSON_TYPE, JSON.stringify({ facts: { Name: "<b>Acme</b>", Seats: 40, Deep: {} } }));
     const { text, html } = await consent();
     expect([text.includes("Name: <b>Acme</b> Seats: 40"), html.includes("<b>")]).toEqual([true, false]);
@@ -249,7 +248,7 @@ describe("validateUrl", () => {
     expect(application.seen).toEqual([]);
   });
 
-  it("can refuse at consent, at a refresh and to a program, and its failure ends no grant", async () => {
+  it("can refuse at consent, at a refresh and for client credentials, and its failure revokes no grant", async () => {
     application.replyWith({}, "", 204);
     const { refresh_token } = await company.connect(app, ann, { resource: at("a") });
     for (const [headers, body, status] of [
@@ -265,15 +264,17 @@ describe("validateUrl", () => {
     expect((await stack.requestToken("writer", { resource: at("a") })).json.error).toBe("invalid_target");
   });
 
-  it("reaches no private address that the admin has not allowed", async () => {
+  it("SSRF: reaches no private address that the admin has not allowed", async () => {
     await stack.enforce({ ...spec, validateUrl: `http://localhost:${application.port}/` });
     expect([(await consent()).status, application.seen]).toEqual([503, []]);
   });
 });
 
 it("runs the example under scopeward dev, and explains it", async () => {
-  const [ending, port, example] = [untilTestEnds(), await reservePort(), join(ROOT, "deploy/examples/workspaces")];
-  const folder = scratchFolder(ending);
+  const cleanup = untilTestEnds();
+  const port = await reservePort();
+  const example = join(ROOT, "deploy/examples/workspaces");
+  const folder = scratchFolder(cleanup);
   const file = join(folder, "notes.yaml");
   writeFileSync(file, readFileSync(join(example, "notes.yaml"), "utf8").replaceAll("3002", `${port}`));
   const server = new Process(process.execPath, [join(example, "server.mjs")], { PORT: `${port}` });
@@ -282,13 +283,14 @@ it("runs the example under scopeward dev, and explains it", async () => {
     ["dev", "-f", file, "--port=0", "--json", `--state=${folder}/state`, "--user=me:secret:ws-acme,ws-gone"],
     { DATABASE_URL: await createDatabase() },
   );
-  ending.defer(() => Promise.all([server.stop(), dev.stop()]));
+  cleanup.defer(() => Promise.all([server.stop(), dev.stop()]));
   const { issuer, servers } = JSON.parse(await dev.line("stdout", /^\{/));
   const url = servers[0].url.replace("{workspace}", "acme");
   const registered = await send(`${issuer}/register`, {
     body: { redirect_uris: [CALLBACK], token_endpoint_auth_method: "none" },
   });
-  const [own, me] = [new App(await discover(issuer), registered.json, url), new Visitor(issuer)];
+  const own = new App(await discover(issuer), registered.json, url);
+  const me = new Visitor(issuer);
   const flow = await own.begin();
   await me.open(flow.url);
   const { text, html } = await me.press("Sign in", { username: "me", password: "secret" });
@@ -300,7 +302,7 @@ it("runs the example under scopeward dev, and explains it", async () => {
   await client.connect(
     new StreamableHTTPClientTransport(new URL(url), { authProvider: { token: async () => access_token } }),
   );
-  ending.defer(() => client.close());
+  cleanup.defer(() => client.close());
   expect((await client.callTool({ name: "whoami" })).content[0].text).toBe("me in acme, with a key of 12 characters");
   expect((await me.open((await own.begin({ resource: url.replace("acme", "gone") })).url)).text).toContain(
     "There is no such workspace.",

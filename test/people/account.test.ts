@@ -40,7 +40,8 @@ const api = async (visitor: Visitor, path: string, method = "GET") => {
 
 describe("/account", () => {
   it("lists each app once, with its scopes and last use, and only the servers that the person may use", async () => {
-    const [visitor, app] = [await company.signedIn(), await company.register()];
+    const visitor = await company.signedIn();
+    const app = await company.register();
     await company.connect(app, visitor, { scope: "tickets:read" });
     const { refresh_token } = await company.connect(app, visitor);
     await company.consent(await company.register(), visitor);
@@ -76,12 +77,12 @@ describe("/account", () => {
   });
 
   it("revokes every grant of the app, for its own person alone", async () => {
-    const [visitor, other, app] = [await company.signedIn(), await company.signedIn(), await company.register()];
-    const [first, second, theirs] = [
-      await company.connect(app, visitor),
-      await company.connect(app, visitor),
-      await company.connect(app, other),
-    ];
+    const visitor = await company.signedIn();
+    const other = await company.signedIn();
+    const app = await company.register();
+    const first = await company.connect(app, visitor);
+    const second = await company.connect(app, visitor);
+    const theirs = await company.connect(app, other);
     const [{ id }] = (await api(visitor, "/apps")).json.apps;
     for (const wrong of [id, "x"]) expect((await api(other, `/apps/${wrong}`, "DELETE")).status).toBe(404);
     await visitor.open(`${company.stack.issuer}/account`);
@@ -96,7 +97,7 @@ describe("/account", () => {
     expect(await company.stack.call(theirs.access_token)).toBe("200");
   });
 
-  it("gives commands in which a URL stays one word", async () => {
+  it("shell-quotes the URL in set-up commands", async () => {
     const url = "https://a.example/it's;$(id)&";
     const { snippet } = clientSetupsOf("tools", url).find(({ client }) => client === "Claude Code");
     expect((await run("sh", ["-c", `claude() { printf '%s\\n' "$6"; }; ${snippet}`])).stdout).toBe(`${url}\n`);
@@ -111,10 +112,8 @@ describe("an admin", () => {
   async function grants() {
     await company.admin("/revocations", { server: WIKI });
     await company.admin("/revocations", { server: "support/tickets" });
-    const [logins, apps] = [
-      [company.addUser(), company.addUser()],
-      [await company.register(), await company.register()],
-    ];
+    const logins = [company.addUser(), company.addUser()];
+    const apps = [await company.register(), await company.register()];
     const visitors = [await company.signedIn(logins[0]), await company.signedIn(logins[1])];
     const all = {};
     for (const [person, visitor] of visitors.entries())
@@ -126,7 +125,7 @@ describe("an admin", () => {
         const { refresh_token } = await company.connect(apps[client], visitor, { resource });
         all[`${"AB"[person]}${client}${resource === WIKI ? "w" : "t"}`] = { app: apps[client], refresh_token };
       }
-    const dead = async () => {
+    const revokedNames = async () => {
       const names = [];
       for (const [name, { app, refresh_token }] of Object.entries(all))
         if (/by_admin/.test((await app.tryRefresh(refresh_token)).outcome)) names.push(name);
@@ -137,7 +136,7 @@ describe("an admin", () => {
       subject: `user:acme:${logins[0]}`,
       client: apps[0].client.client_id,
       visitors,
-      dead,
+      revokedNames,
     };
   }
 
@@ -153,9 +152,9 @@ describe("an admin", () => {
     const args = filters.flatMap((name) => [`--${name}`, given[name]]);
     const count = expected.split(" ").length;
     expect(JSON.parse((await cli(...args, "--list", "--json")).stdout).grants).toHaveLength(count);
-    expect(await made.dead()).toBe("");
+    expect(await made.revokedNames()).toBe("");
     expect(await cli(...args)).toMatchObject({ code: 0, stdout: expect.stringContaining(`Revoked ${count} grant`) });
-    expect(await made.dead()).toBe(expected);
+    expect(await made.revokedNames()).toBe(expected);
     expect((await api(made.visitors[0], "")).status).toBe(String(filters) === "person" ? 401 : 200);
   });
 
@@ -183,11 +182,9 @@ describe("an admin", () => {
   it("revokes a program's own tokens, by client or on one server", async () => {
     const { stack } = company;
     const isActive = async (token: string) => (await stack.post("/introspect", "reader", { token })).json.active;
-    const [here, there, writer] = [
-      await stack.token("reader"),
-      await stack.token("reader", { resource: WIKI }),
-      await stack.token("writer"),
-    ];
+    const here = await stack.token("reader");
+    const there = await stack.token("reader", { resource: WIKI });
+    const writer = await stack.token("writer");
     expect((await cli("--server", "support/wiki")).stdout).toContain("and the tokens of 1 OAuthClient.");
     expect([await isActive(here), await isActive(there)]).toEqual([true, false]);
     await cli("--client", "reader");
@@ -202,13 +199,13 @@ describe("an admin", () => {
     [["--person", "", "--server", WIKI], 2, /person: must be one line/],
     [["--grant", "7"], 2, /must be a grant's id/],
     [["--person", "nobody' or 1=1 --"], 1, /No one with the username/],
-    [["--client", "ghost"], 1, /is no OAuthClient's id/],
+    [["--client", "ghost"], 1, /is not the id or name of an OAuthClient/],
     [["--server", "https://ghost.example"], 1, /is no MCPToolServer's URL/],
   ])("is told what is wrong with %j", async (args, code, reason) => {
     expect(await cli(...args)).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(reason) });
   });
 
-  it("cannot revoke everything by a slip", async () => {
+  it("cannot revoke everything by mistake", async () => {
     for (const body of [{}, { persn: "a", server: WIKI }, []])
       expect((await company.admin("/revocations", body)).json.error).toBe("invalid_request");
   });
@@ -231,7 +228,7 @@ describe("an admin", () => {
   });
 });
 
-it("follows a change of a scope's description with no new policy for the sidecars", async () => {
+it("shows a scope's new description without sending the sidecars a new policy", async () => {
   const scopes = TICKETS.scopes.map((scope) => ({ ...scope, description: "Reworded" }));
   expect(await company.stack.putServer({ ...TICKETS, scopes })).toBe(
     await company.stack.putServer({ ...TICKETS, scopes, contact: "x" }),

@@ -7,7 +7,7 @@ import { Process, ROOT } from "../harness/process.ts";
 import { reservePort, untilFileEnds } from "../harness/scratch.ts";
 import type { Visitor } from "../harness/visitor.ts";
 
-// The requests of real clients, as public bug reports give them.
+// The requests of real clients, taken from public bug reports.
 
 const teardown = untilFileEnds();
 let company: Company;

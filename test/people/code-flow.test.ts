@@ -23,17 +23,17 @@ beforeEach(async () => {
   company.stack.upstream.reset();
 });
 
-it("takes a person from an app's request to a call that the server knows is theirs", async () => {
+it("completes the code flow, and passes the person's identity to the server", async () => {
   const login = company.addUser(["support", "a, b"]);
-  const stranger = company.visitor();
+  const newBrowser = company.visitor();
   const flow = await app.begin({ scope: "tickets:write" });
   const asked = company.idp.authorizeRequests.length;
-  expect((await stranger.open(flow.url)).text).toContain(
+  expect((await newBrowser.open(flow.url)).text).toContain(
     "Test app (not verified) wants to use Support tickets for you, and to send you back to a program on this device (127.0.0.1). It asks for tickets:write, tickets:read.",
   );
   expect(company.idp.authorizeRequests).toHaveLength(asked);
 
-  const { text } = await company.signIn(stranger, login);
+  const { text } = await company.signIn(newBrowser, login);
   for (const part of [
     "Allow Test app to use Support tickets?",
     "Not verified",
@@ -44,7 +44,7 @@ it("takes a person from an app's request to a call that the server knows is thei
     `Signed in as ${login}@example.com`,
   ])
     expect(text).toContain(part);
-  const { status, url } = await stranger.press("Allow");
+  const { status, url } = await newBrowser.press("Allow");
   expect(status).toBe(303);
 
   const tokens = await flow.finish(url);
@@ -79,7 +79,7 @@ describe("/authorize", () => {
     expect(flow.errorIn((await visitor.open(flow.url)).url)).toMatch(error);
   });
 
-  it("does not send a browser to a stranger's site on an error, but offers the way", async () => {
+  it("does not redirect an error to an unverified client's site (open redirect), but offers a link", async () => {
     const flow = await (await company.register({ redirect_uris: [WEB] })).begin({ response_type: "token" });
     const { status, headers, html } = await visitor.open(flow.url);
     expect([status, headers.get("location")]).toEqual([400, null]);
@@ -98,7 +98,7 @@ describe("/authorize", () => {
     "https://app.example:443/callback",
     "https://APP.example/callback",
     "https://app.example/callback#",
-  ])("shows both URIs, and goes nowhere, for %s", async (redirect_uri) => {
+  ])("shows both URIs, and does not redirect, for %s", async (redirect_uri) => {
     const flow = await (await company.register({ redirect_uris: [CALLBACK, WEB] })).begin({ redirect_uri });
     const { status, headers, text } = await visitor.open(flow.url);
     expect([status, headers.get("location")]).toEqual([400, null]);
@@ -110,7 +110,7 @@ describe("/authorize", () => {
     ["http://127.0.0.1:33418/", "http://127.0.0.1:5"],
     ["http://[::1]:1/cb", "http://[::1]/cb"],
     ["http://127.0.0.1/cb?to=127.0.0.1%3a80&b=~", "http://127.0.0.1:9/cb?to=127.0.0.1%3a80&b=~"],
-  ])("with %s registered, answers at %s as it was spelt", async (registered, requested) => {
+  ])("with %s registered, redirects to %s exactly as requested", async (registered, requested) => {
     const { callback, finish } = await company.consent(
       await company.register({ redirect_uris: [registered] }, requested),
       visitor,
@@ -120,7 +120,8 @@ describe("/authorize", () => {
   });
 
   it("serves two tabs that a new browser opens at once, though one's cookie replaces the other's", async () => {
-    const [first, second] = [company.visitor(), company.visitor()];
+    const first = company.visitor();
+    const second = company.visitor();
     const flow = await app.begin();
     const { url } = await first.open(flow.url);
     await second.open((await app.begin()).url);
@@ -130,7 +131,7 @@ describe("/authorize", () => {
     expect((await flow.finish((await second.press("Allow")).url)).scope).toContain("tickets:read");
   });
 
-  it("keeps little of a request, and only the newest 20,000", async () => {
+  it("bounds the size of a stored request, and keeps only the newest 20,000", async () => {
     const scope = Array.from({ length: 1500 }, (_, index) => `junk${index}`).join(" ");
     for (const resource of [undefined, company.stack.url])
       await company.visitor().open((await app.begin({ scope, resource })).url);
@@ -142,12 +143,12 @@ describe("/authorize", () => {
     expect(await company.sql("select count(*)::int from authorizations")).toEqual([{ count: 1 }]);
   });
 
-  it("gives back any state as it came", async () => {
+  it("returns any state unchanged", async () => {
     const state = 'a b+c&d=\0é😀<"';
     expect(new URL((await company.consent(app, visitor, { state })).callback).searchParams.get("state")).toBe(state);
   });
 
-  it("tells the user of an unknown client how to recover, and goes nowhere", async () => {
+  it("tells the user of an unknown client how to recover, and does not redirect", async () => {
     const ghost = company.app(`mcp_client.${"0".repeat(32)}`);
     const { status, headers, text } = await visitor.open((await ghost.begin()).url);
     expect([status, headers.get("location")]).toEqual([400, null]);
@@ -169,12 +170,12 @@ describe("/authorize", () => {
       [undefined, "consent"].map((prompt) => [scope, prompt]),
     ),
   )("gives a refresh token for the scope %s and the prompt %s, and passes no prompt on", async (scope, prompt) => {
-    const stranger = company.visitor();
+    const newBrowser = company.visitor();
     const flow = await app.begin({ scope, prompt, ui_locales: "de" });
-    await stranger.open(flow.url);
-    await company.signIn(stranger, company.addUser());
+    await newBrowser.open(flow.url);
+    await company.signIn(newBrowser, company.addUser());
     expect(company.idp.authorizeRequests.at(-1).has("prompt")).toBe(false);
-    expect((await flow.finish((await stranger.press("Allow")).url)).refresh_token).toEqual(expect.any(String));
+    expect((await flow.finish((await newBrowser.press("Allow")).url)).refresh_token).toEqual(expect.any(String));
   });
 });
 
@@ -244,7 +245,7 @@ describe("consent", () => {
     expect((await visitor.open(action, { method: "POST", body })).text).toContain("This request is no longer open");
   });
 
-  it("needs the form's token, from this browser and for this person, whatever the Origin", async () => {
+  it("needs the CSRF token, from this browser and for this person, whatever the Origin", async () => {
     const flow = await app.begin();
     await visitor.open(flow.url);
     const { action, body } = visitor.formOf("Allow");
@@ -338,7 +339,7 @@ describe("an OAuthClient", () => {
     expect((await flow.finish(url)).scope).toBe("tickets:read");
   });
 
-  it("takes its people's grants with it when it is deleted, even if it comes back", async () => {
+  it("has its grants revoked when it is deleted, even if it is recreated", async () => {
     const spec = { ...forPeople, authentication: undefined };
     await company.stack.putClient("desktop", spec);
     const desktop = company.app("desktop.support", WEB);
@@ -399,7 +400,7 @@ describe("a code", () => {
     expect((await app.post(formOf(callback))).outcome).toBe("400 invalid_grant: The code has expired.");
   });
 
-  it("that is replayed revokes what it yielded, and is recorded once", async () => {
+  it("that is replayed revokes the tokens issued for it, and is recorded once", async () => {
     const { formOf, callback, finish } = await company.consent(app, visitor);
     const tokens = await finish(callback);
     expect(await company.stack.call(tokens.access_token)).toBe("200");

@@ -28,14 +28,15 @@ async function times<T>(count: number, step: (index: number) => Promise<T>): Pro
   for (let index = 0; index < count; index++) results.push(await step(index));
   return results;
 }
-const tally = (statuses: number[]) =>
+const countByStatus = (statuses: number[]) =>
   Object.fromEntries([...Map.groupBy(statuses, (status) => status)].map(([status, all]) => [status, all.length]));
-/** Only ever a header: nothing is sent to these. */
+/** These addresses appear only in a header. Nothing is sent to them. */
 const from = (address: string) => ({ "x-forwarded-for": address });
 
-describe("limits", () => {
+describe("rate limits", () => {
   it("allow a person 10 failed requests a minute to /authorize, and say so in headers", async () => {
-    const [app, visitor] = [await company.register(), await company.signedIn()];
+    const app = await company.register();
+    const visitor = await company.signedIn();
     const { url } = await app.begin({ response_type: "token" });
     const screens = await times(11, () => visitor.open(url));
     expect(screens.map(({ headers }) => headers.get("x-ratelimit-remaining")).join("")).toBe("98765432100");
@@ -53,10 +54,13 @@ describe("limits", () => {
     ["a person", () => company.signedIn()],
     ["a browser that has not signed in", async () => company.visitor()],
   ])("let %s set up many clients in a minute", async (_who, arrive) => {
-    const [app, visitor] = [await company.register(), await arrive()];
+    const app = await company.register();
+    const visitor = await arrive();
     Object.assign(visitor.headers, from("198.51.100.5"));
     const open = async () => (await visitor.open((await app.begin()).url)).status;
-    expect(tally([await open(), ...(await Promise.all(Array.from({ length: 20 }, open)))])).toEqual({ 200: 21 });
+    expect(countByStatus([await open(), ...(await Promise.all(Array.from({ length: 20 }, open)))])).toEqual({
+      200: 21,
+    });
   });
 
   it("count only a metadata document that is not known yet against the limit on fetching them", async () => {
@@ -66,12 +70,12 @@ describe("limits", () => {
     const origin = await company.startReplica({ SCOPEWARD_LIMIT_AUTHORIZE: "1" });
     const begin = async (client_id: string) =>
       (await postForm(`${origin}/device_authorization`, { client_id, resource: company.stack.url })).status;
-    expect(tally(await times(31, () => begin(client_id)))).toEqual({ 200: 31 });
+    expect(countByStatus(await times(31, () => begin(client_id)))).toEqual({ 200: 31 });
     await times(30, (index) => begin(`https://app.example/${index}`));
     expect([company.internet.requests.length, await begin(client_id)]).toEqual([30, 200]);
   });
 
-  it("let a whole office sign in through one client, while a stranger there is held", async () => {
+  it("let a whole office sign in through one client, while limiting unauthenticated requests from its address", async () => {
     const app = await company.register();
     const arrive = async () => {
       const visitor = company.visitor();
@@ -79,34 +83,37 @@ describe("limits", () => {
       await visitor.open((await app.begin()).url);
       return visitor;
     };
-    expect(tally(await times(15, async () => (await company.signIn(await arrive(), "lee")).status))).toEqual({
+    expect(countByStatus(await times(15, async () => (await company.signIn(await arrive(), "lee")).status))).toEqual({
       200: 15,
     });
-    expect(tally(await times(11, async () => (await arrive()).screen.status))).toEqual({ 200: 10, 429: 1 });
+    expect(countByStatus(await times(11, async () => (await arrive()).screen.status))).toEqual({ 200: 10, 429: 1 });
     const late = await arrive();
     expect([late.screen.status, late.screen.headers.get("refresh")]).toEqual([429, "1"]);
     expect((await late.open(late.screen.url)).text).toContain("Test app");
   });
 
-  it("hold one address to 30 times the limit, however many browsers it claims to be", async () => {
+  it("limit one address to 30 times the limit, however many browsers it claims to be", async () => {
     const statuses = await times(301, async (index) => {
       const headers = { ...from("198.51.100.2"), cookie: `scopeward-browser=${String(index).padStart(43, "x")}` };
       return (await send(`${company.stack.issuer}/authorize`, { headers })).status;
     });
-    expect(tally(statuses)).toEqual({ 400: 300, 429: 1 });
+    expect(countByStatus(statuses)).toEqual({ 400: 300, 429: 1 });
   });
 
   it("answer 429 to failures past 20, but not to another person's refresh through the same client", async () => {
     const app = await company.register();
-    const [dead, revoked, live] = await times(3, () => company.connect(app));
-    for (const { refresh_token: token } of [dead, revoked]) await app.post({ token }, undefined, "/revoke");
-    for (const token of ["made up", dead.refresh_token])
-      expect(tally(await times(21, async () => (await app.tryRefresh(token)).status))).toEqual({ 400: 20, 429: 1 });
+    const [retried, revoked, live] = await times(3, () => company.connect(app));
+    for (const { refresh_token: token } of [retried, revoked]) await app.post({ token }, undefined, "/revoke");
+    for (const token of ["made up", retried.refresh_token])
+      expect(countByStatus(await times(21, async () => (await app.tryRefresh(token)).status))).toEqual({
+        400: 20,
+        429: 1,
+      });
     expect((await app.tryRefresh(revoked.refresh_token)).outcome).toMatch(/^400 invalid_grant/);
     expect((await app.tryRefresh(live.refresh_token)).outcome).toBe("200");
   });
 
-  it("stop the guessing of a chosen secret from one address, even with the right one, and never shut out a generated one", async () => {
+  it("stop the guessing of a chosen secret from one address, even with the right one, and never lock out a generated one", async () => {
     await company.stack.putClient("chosen", {}, [{ hash: await hashChosenSecret("the-secret-of-chosen", "salt") }]);
     await company.stack.putServer({ ...TICKETS, grants: [...TICKETS.grants, grant("chosen", "tickets:read")] });
     const ask = async (client: string, secret: string, address: string) =>
@@ -119,7 +126,7 @@ describe("limits", () => {
       ).status;
     for (const client of ["chosen", "reader"]) {
       expect(await ask(client, `the-secret-of-${client}`, "2001:db8::1")).toBe(200);
-      expect(tally(await times(25, (guess) => ask(client, `guess ${guess}`, `2001:db8::${guess}`)))).toEqual({
+      expect(countByStatus(await times(25, (guess) => ask(client, `guess ${guess}`, `2001:db8::${guess}`)))).toEqual({
         401: 20,
         429: 5,
       });
@@ -128,11 +135,14 @@ describe("limits", () => {
       expect(await ask("chosen", `the-secret-of-chosen${padding.repeat(24)}`, "2001:db8::1")).toBe(429);
     expect(await ask("chosen", "the-secret-of-chosen", "2001:db8::ff")).toBe(429);
     expect(await ask("chosen", "the-secret-of-chosen", "2001:db8:1::1")).toBe(200);
-    expect(tally(await times(150, () => ask("reader", "the-secret-of-reader", "2001:db8::1")))).toEqual({ 200: 150 });
+    expect(countByStatus(await times(150, () => ask("reader", "the-secret-of-reader", "2001:db8::1")))).toEqual({
+      200: 150,
+    });
   });
 
-  it("never shut out a long secret, a revocation that works, or another app's registration", async () => {
-    const [secret, { issuer }] = ["a chosen secret of some length", company.stack];
+  it("never lock out a long secret, a revocation that works, or another app's registration", async () => {
+    const secret = "a chosen secret of some length";
+    const { issuer } = company.stack;
     await company.stack.putClient("chosen", {}, [{ hash: await hashChosenSecret(secret, "salt") }]);
     const ask = async (client_secret: string) => (await company.stack.requestToken("chosen", { client_secret })).status;
     expect([await ask(secret), (await times(21, () => ask("guess"))).at(-1), await ask(secret)]).toEqual([
@@ -160,7 +170,7 @@ describe("limits", () => {
           body: new URLSearchParams({ ...Object.fromEntries(body), username: "noor", password }),
         })
       ).status;
-    expect(tally(await Promise.all(Array.from({ length: 30 }, (_, index) => guess(`${index}`))))).toEqual({
+    expect(countByStatus(await Promise.all(Array.from({ length: 30 }, (_, index) => guess(`${index}`))))).toEqual({
       403: 10,
       429: 20,
     });
@@ -183,7 +193,7 @@ describe("limits", () => {
     expect(statuses.indexOf(429)).toBe(limit ?? -1);
   });
 
-  it("believe X-Forwarded-For only from a trusted proxy, and only its own entry", async () => {
+  it("trust X-Forwarded-For only from a trusted proxy, and only its own entry", async () => {
     const fail = (origin: string, header: (index: number) => string) =>
       times(
         21,
@@ -196,7 +206,7 @@ describe("limits", () => {
     ).toContain(429);
   });
 
-  it("slide: a burst at the end of one minute still counts at the start of the next", async () => {
+  it("use a sliding window: a burst at the end of one minute still counts at the start of the next", async () => {
     const now = vi.spyOn(Date, "now");
     const window = new SlidingWindow(undefined);
     const at = (second: number) => now.mockReturnValue(second * 1000) && window.count("key", 3, 1);
@@ -207,57 +217,56 @@ describe("limits", () => {
   });
 });
 
-it.skipIf(!HAS_REDIS)(
-  "shares its limits through Redis, and without it keeps them on each replica and goes on",
-  async () => {
-    const ending = untilTestEnds();
-    const port = String(await reservePort());
-    const redis = new Process(
-      "redis-server",
-      ["--port", port, "--bind", "127.0.0.1", "--save", ""],
-      {},
-      scratchFolder(ending),
+it.skipIf(!HAS_REDIS)("shares rate limits through Redis, and falls back to per-replica limits without it", async () => {
+  const cleanup = untilTestEnds();
+  const port = String(await reservePort());
+  const redis = new Process(
+    "redis-server",
+    ["--port", port, "--bind", "127.0.0.1", "--save", ""],
+    {},
+    scratchFolder(cleanup),
+  );
+  cleanup.defer(() => redis.stop("SIGKILL"));
+  await redis.line("stdout", /Ready to accept/);
+  const own = await Company.start(cleanup, { isRoomy: false, auth: { REDIS_URL: `redis://127.0.0.1:${port}` } });
+  const replicas = [own.stack.issuer, await own.startReplica()];
+  const health = () => Promise.all(replicas.map(async (origin) => (await getJson(`${origin}/health`)).json));
+  const fail = async (count: number) =>
+    countByStatus(
+      await times(
+        count,
+        async (index) => (await postForm(`${replicas[index % 2]}/token`, { client_id: "ghost" })).status,
+      ),
     );
-    ending.defer(() => redis.stop("SIGKILL"));
-    await redis.line("stdout", /Ready to accept/);
-    const own = await Company.start(ending, { isRoomy: false, auth: { REDIS_URL: `redis://127.0.0.1:${port}` } });
-    const replicas = [own.stack.issuer, await own.startReplica()];
-    const health = () => Promise.all(replicas.map(async (origin) => (await getJson(`${origin}/health`)).json));
-    const fail = async (count: number) =>
-      tally(
-        await times(
-          count,
-          async (index) => (await postForm(`${replicas[index % 2]}/token`, { client_id: "ghost" })).status,
-        ),
-      );
-    await expect.poll(health).toEqual([{ status: "ok" }, { status: "ok" }]);
-    expect(await fail(30)).toEqual({ 401: 20, 429: 10 });
+  await expect.poll(health).toEqual([{ status: "ok" }, { status: "ok" }]);
+  expect(await fail(30)).toEqual({ 401: 20, 429: 10 });
 
-    // The counters are put back in time: five fall out of the window, and fifteen stay in it.
-    const cli = async (...args: string[]) => (await run("redis-cli", ["-p", port, ...args])).stdout.trim().split("\n");
-    const [[key], [now]] = [await cli("keys", "scopeward:limit:tokenFailures:*"), await cli("time")];
-    expect(Number(await cli("ttl", key))).toBeGreaterThan(0);
-    await cli("del", key);
-    await cli("hset", key, String(Number(now) - 60), "5", String(Number(now) - 20), "15");
-    expect(await fail(10)).toEqual({ 401: 5, 429: 5 });
-    const visitor = await own.signedIn("lee");
-    expect(await cli("hvals", (await cli("keys", "scopeward:limit:passwordFailures:*"))[0])).toEqual(["0"]);
+  // The counters are put back in time: five fall out of the window, and fifteen stay in it.
+  const cli = async (...args: string[]) => (await run("redis-cli", ["-p", port, ...args])).stdout.trim().split("\n");
+  const [key] = await cli("keys", "scopeward:limit:tokenFailures:*");
+  const [now] = await cli("time");
+  expect(Number(await cli("ttl", key))).toBeGreaterThan(0);
+  await cli("del", key);
+  await cli("hset", key, String(Number(now) - 60), "5", String(Number(now) - 20), "15");
+  expect(await fail(10)).toEqual({ 401: 5, 429: 5 });
+  const visitor = await own.signedIn("lee");
+  expect(await cli("hvals", (await cli("keys", "scopeward:limit:passwordFailures:*"))[0])).toEqual(["0"]);
 
-    await redis.stop("SIGKILL");
-    expect(await health()).toEqual(Array(2).fill({ status: "degraded", failing: ["redis"] }));
-    expect(await fail(50)).toEqual({ 401: 40, 429: 10 });
-    const app = await own.register();
-    for (const who of [visitor, await own.signedIn()])
-      expect((await app.tryRefresh((await own.connect(app, who)).refresh_token, replicas[1])).outcome).toBe("200");
-  },
-);
+  await redis.stop("SIGKILL");
+  expect(await health()).toEqual(Array(2).fill({ status: "degraded", failing: ["redis"] }));
+  expect(await fail(50)).toEqual({ 401: 40, 429: 10 });
+  const app = await own.register();
+  for (const who of [visitor, await own.signedIn()])
+    expect((await app.tryRefresh((await own.connect(app, who)).refresh_token, replicas[1])).outcome).toBe("200");
+});
 
-it("answers 503 while Postgres is away, and the same code and refresh token work afterwards", async () => {
-  const ending = untilTestEnds();
+it("answers 503 while Postgres is unavailable, and the same code and refresh token work afterwards", async () => {
+  const cleanup = untilTestEnds();
   const databaseUrl = await createDatabase();
-  const link = ending.add(await FaultyLink.to(Number(new URL(databaseUrl).port)));
-  const own = await Company.start(ending, { databaseUrl: link.rewrite(databaseUrl) });
-  const [app, visitor] = [await own.register(), await own.signedIn()];
+  const link = cleanup.add(await FaultyLink.to(Number(new URL(databaseUrl).port)));
+  const own = await Company.start(cleanup, { databaseUrl: link.rewrite(databaseUrl) });
+  const app = await own.register();
+  const visitor = await own.signedIn();
   const { refresh_token } = await own.connect(app, visitor);
   const { formOf, callback } = await own.consent(app, visitor);
 
@@ -285,7 +294,7 @@ it("answers 503 while Postgres is away, and the same code and refresh token work
 
 describe("headers", () => {
   it.each(["/sign-in", "/authorize", "/token", "/nothing", "/%zz", "/assets/logo"])(
-    "on %s forbid framing and sniffing, and name the request",
+    "on %s forbid framing and sniffing, and include a request id",
     async (path) => {
       const { headers, text } = await send(company.stack.issuer + path, { headers: { "x-request-id": "<not this>" } });
       expect(headers).toMatchObject({
@@ -324,7 +333,7 @@ describe("headers", () => {
     ["/v1/account/apps/x", undefined],
     ["/v1/admin/grants", undefined],
     ["/v1/consent/x/context", undefined],
-  ])("open %s to the pages of %s", async (path, origin) => {
+  ])("allow CORS on %s for the origin %s", async (path, origin) => {
     const asked = {
       origin: "https://page.example",
       "access-control-request-method": "POST",
@@ -343,11 +352,12 @@ describe("headers", () => {
     );
   });
 
-  it("on an MCP server open it to its allowedOrigins alone, refusals too, and the server sees no Origin", async () => {
+  it("on an MCP server allow CORS only for its allowedOrigins, including on refusals, and hide Origin from the server", async () => {
     const { stack } = company;
     await stack.startSidecar();
     await stack.enforce({ ...TICKETS, allowedOrigins: ["https://Page.example:443"] });
-    const [origin, token] = ["https://page.example", await stack.token("reader")];
+    const origin = "https://page.example";
+    const token = await stack.token("reader");
     const preflight = (from: string) =>
       stack.send({
         method: "OPTIONS",
@@ -381,7 +391,7 @@ describe("headers", () => {
   });
 });
 
-it("can hide its promise of iss, and sends it all the same", async () => {
+it("can stop advertising the iss parameter, and still sends it", async () => {
   const own = await Company.start(untilTestEnds(), { auth: { SCOPEWARD_ADVERTISE_ISS: "false" } });
   expect([company.as, own.as].map((as) => as.authorization_response_iss_parameter_supported)).toEqual([
     true,
@@ -391,10 +401,11 @@ it("can hide its promise of iss, and sends it all the same", async () => {
   expect(new URL(callback).searchParams.get("iss")).toBe(own.stack.issuer);
 });
 
-it("keeps nothing usable in the database", async () => {
+it("stores no usable secret in the database", async () => {
   const own = await Company.start(untilTestEnds());
   const app = await own.register({ redirect_uris: [CALLBACK], token_endpoint_auth_method: "client_secret_post" });
-  const [visitor, local] = [await own.signedIn(), await own.signedIn("lee")];
+  const visitor = await own.signedIn();
+  const local = await own.signedIn("lee");
   const first = await own.connect(app, visitor);
   const second = await app.refresh(first.refresh_token);
   const unused = await own.consent(app, local);

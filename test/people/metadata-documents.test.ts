@@ -67,7 +67,7 @@ it("shows whose host the name comes from, and is fetched once for as long as its
   expect(await authorize()).toContain("Allow Renamed");
 });
 
-describe("a fetch", () => {
+describe("a fetch, with SSRF protection", () => {
   it.each([
     "127.0.0.1",
     "0.0.0.0",
@@ -86,7 +86,7 @@ describe("a fetch", () => {
     "::a00:1",
     "64:ff9b::a00:1",
     "2002:a00:1::",
-  ])("dials nothing if the host resolves to %s, even beside a public address", async (address) => {
+  ])("opens no connection if the host resolves to %s, even beside a public address", async (address) => {
     company.internet.dns.set(host, [[A_PUBLIC_ADDRESS, address]]);
     expect(await authorize()).toMatch(/^503 .*could not be fetched: .* is not at a public address/);
     expect(company.internet.dialled).toEqual([]);
@@ -102,12 +102,12 @@ describe("a fetch", () => {
     ["https://u@a.example/c", /must be normalised/],
     ["https://a.example/c?x", /must be normalised/],
     ["http://a.example/c", /This app is not known/],
-  ])("dials nothing for %s", async (url, reason) => {
+  ])("opens no connection for %s", async (url, reason) => {
     expect(await authorize(url)).toMatch(reason);
     expect(company.internet.dialled).toEqual([]);
   });
 
-  it("dials the address that was checked, and not a later answer of DNS", async () => {
+  it("connects to the address that it validated, despite DNS rebinding", async () => {
     company.internet.dns.set(host, [[A_PUBLIC_ADDRESS], ["127.0.0.1"]]);
     expect(await authorize()).toMatch(/^200/);
     await age("1 hour");
@@ -129,7 +129,7 @@ describe("a fetch", () => {
     expect(await authorize()).toMatch(reason);
   });
 
-  it("is not made for /token, of a client that never came by /authorize", async () => {
+  it("is not made at /token for a client that has never used /authorize", async () => {
     expect((await company.app(id).tryRefresh("any")).outcome).toMatch(/^401 invalid_client/);
     expect(company.internet.dialled).toEqual([]);
   });
@@ -144,7 +144,7 @@ it.each([
     /must be one of none, private_key_jwt/,
   ],
   ["no usable URI", { redirect_uris: ["javascript:1"] }, /redirect_uris must have/],
-])("is refused with %s, and the refusal is not kept", async (_name, changes, reason) => {
+])("is refused with %s, and the refusal is not cached", async (_name, changes, reason) => {
   publish(documentAt(id, changes));
   const page = await authorize();
   expect(page).toMatch(/^400 .*invalid_client/);
@@ -188,9 +188,9 @@ it.each([
 
 it("tells the person, and a device, how an admin can do without the fetch", async () => {
   publish((response) => response.destroy());
-  const wayOut = /could not be fetched: .* An admin can apply an OAuthClient .* deploy\/clients/;
-  expect(await authorize()).toMatch(wayOut);
-  expect((await company.app(id).post({}, undefined, "/device_authorization")).outcome).toMatch(wayOut);
+  const hint = /could not be fetched: .* An admin can apply an OAuthClient .* deploy\/clients/;
+  expect(await authorize()).toMatch(hint);
+  expect((await company.app(id).post({}, undefined, "/device_authorization")).outcome).toMatch(hint);
 });
 
 describe("a ready-made OAuthClient", () => {
@@ -248,7 +248,7 @@ describe("an assertion", () => {
     })
       .setProtectedHeader({ alg: "ES256" })
       .sign(by);
-  /** The grant is refused only once the client has been let in. */
+  /** The response is `invalid_grant` only if client authentication succeeded. */
   const present = async (client_assertion: string) =>
     (
       await company.app(id).tryRefresh("any", undefined, {
@@ -257,7 +257,7 @@ describe("an assertion", () => {
         client_assertion_type: "urn:ietf:params:oauth:client-assertion-type:jwt-bearer",
       })
     ).outcome;
-  const LET_IN = /^400 invalid_grant/;
+  const AUTHENTICATED = /^400 invalid_grant/;
 
   beforeEach(async () => {
     const pair = await generateKeyPair("ES256");
@@ -270,7 +270,7 @@ describe("an assertion", () => {
 
   it("works once, and is required of a client that offers nothing else", async () => {
     const assertion = await sign({ aud: `${company.stack.issuer}/token` });
-    expect(await present(assertion)).toMatch(LET_IN);
+    expect(await present(assertion)).toMatch(AUTHENTICATED);
     expect(await present(assertion)).toMatch(/^401 invalid_client: .*has been used before/);
     expect((await company.app(id).tryRefresh("any")).outcome).toMatch(
       /^401 invalid_client: This client must send a client_assertion/,
@@ -283,8 +283,8 @@ describe("an assertion", () => {
     ["a second audience", () => sign({ aud: [company.stack.issuer, "https://other.example"] }), /another audience too/],
     ["another issuer", () => sign({ iss: "other" }), /iss/],
     ["no id", () => sign({ jti: undefined }), /jti/],
-    ["an end in the past", () => sign({ exp: 1 }), /exp/],
-    ["an end far off", () => sign({ exp: 4e9 }), /more than an hour/],
+    ["an expiry in the past", () => sign({ exp: 1 }), /exp/],
+    ["an expiry far in the future", () => sign({ exp: 4e9 }), /more than an hour/],
     ["another key", async () => sign({}, (await generateKeyPair("ES256")).privateKey), /signature/],
     ["no signature", async () => new UnsecuredJWT({ iss: id, sub: id }).encode(), /alg/],
   ])("is refused with %s", async (_name, make, reason) => {
@@ -293,7 +293,7 @@ describe("an assertion", () => {
     expect(outcome).toMatch(reason);
   });
 
-  it("has its keys fetched under the same guard, and their outage is no verdict on the client", async () => {
+  it("has its keys fetched with SSRF protection, and a failed fetch gives 503, not invalid_client", async () => {
     company.internet.dns.set(`keys.${host}`, [["10.0.0.1"]]);
     company.internet.dialled.length = 0;
     expect(await present(await sign())).toMatch(
@@ -342,7 +342,7 @@ describe("by setting", () => {
   it.each([
     [{ SCOPEWARD_CLIENT_DOCUMENT_HOSTS: "claude.ai" }, /not one of those that are allowed/, true],
     [{ SCOPEWARD_CLIENT_DOCUMENTS: "false" }, /cannot be known by a metadata document here/, undefined],
-  ])("is refused unfetched with %o", async (settings, reason, isAdvertised) => {
+  ])("is refused without a fetch, with %o", async (settings, reason, isAdvertised) => {
     await company.restart(settings);
     expect(await authorize()).toMatch(reason);
     expect([company.internet.dialled, company.as.client_id_metadata_document_supported]).toEqual([[], isAdvertised]);

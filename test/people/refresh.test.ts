@@ -22,7 +22,7 @@ beforeEach(async () => {
 
 const atOnce = <T>(count: number, send: (replica: string) => Promise<T>) =>
   Promise.all(Array.from({ length: count }, (_, index) => send(replicas[index % 2])));
-/** As if that long had passed since each token of this test's grants was replaced. */
+/** Moves back the time at which each refresh token of this test's grants was replaced. */
 const pass = (seconds: number) =>
   company.sql(
     `update grants set refresh_retirements = array(select at - make_interval(secs => $1) from unnest(refresh_retirements) at)
@@ -37,7 +37,7 @@ describe("with two replicas", () => {
     const outcomes = Map.groupBy(answers, ({ outcome }) => outcome);
     expect(Object.fromEntries([...outcomes].map(([outcome, all]) => [outcome, all.length]))).toEqual({
       200: 1,
-      "400 invalid_grant: The code has been used before, so what it yielded is revoked.": 49,
+      "400 invalid_grant: The code has been used before, so the tokens issued for it are revoked.": 49,
     });
   });
 
@@ -84,7 +84,7 @@ describe("with two replicas", () => {
   });
 });
 
-it("counts the grace from each token's own retirement, across generations", async () => {
+it("counts the grace period from when each token was replaced, across generations", async () => {
   const tokens = [(await company.connect(app)).refresh_token];
   for (const seconds of [25, 10, 5]) {
     tokens.push((await app.refresh(tokens.at(-1))).refresh_token);
@@ -143,7 +143,7 @@ describe("when the reply to a refresh is lost", () => {
     expect((await app.tryRefresh(refresh_token)).outcome).toMatch(/^400 invalid_grant: .*replaced too long ago/);
   });
 
-  it("two holders who take turns are detected at the fourth token in a row", async () => {
+  it("two holders who refresh alternately are detected at the fourth token in a row", async () => {
     let { refresh_token: token } = await company.connect(app);
     for (const _ of [1, 2, 3]) token = await loseReplyAndRetry(token);
     ({ refresh_token: token } = await app.refresh(token));
@@ -168,7 +168,7 @@ it("lets no one revoke a grant with a guess at an earlier token, or with another
   expect((await app.tryRefresh(refresh_token)).outcome).toBe("200");
 });
 
-it("writes nothing when a dead token is tried again", async () => {
+it("writes nothing when a revoked token is retried", async () => {
   const { refresh_token } = await company.connect(app);
   await oauth.processRevocationResponse(
     await oauth.revocationRequest(company.as, app.client, oauth.None(), refresh_token, INSECURE),
@@ -234,9 +234,10 @@ it("outlasts a restart and a change of every signing key", async () => {
   await expect.poll(() => company.stack.call(access_token)).toBe("200");
 });
 
-it("is described to its own client alone, and only if that has a secret", async () => {
+it("can be introspected only by its own client, and only if that client has a secret", async () => {
   const metadata = { redirect_uris: [CALLBACK], token_endpoint_auth_method: "client_secret_basic" };
-  const [owner, other] = [await company.register(metadata), await company.register(metadata)];
+  const owner = await company.register(metadata);
+  const other = await company.register(metadata);
   const tokens = await company.connect(owner, await company.signedIn("lee"));
   const ask = async ({ as, client, authentication }: App, token: string) =>
     oauth.processIntrospectionResponse(
@@ -276,7 +277,7 @@ it("can be made at /token on the MCP server's origin, which the server never see
   await company.restart();
 });
 
-it("a refresh that cannot be put on record uses nothing up, however much later it is tried again", async () => {
+it("a refresh that cannot be audited does not consume the token, however late the retry", async () => {
   const { refresh_token: token } = await company.connect(app);
   await untilAuditLogSettles(company.stack.databaseUrl);
   await company.sql("alter table audit_chains add constraint broken check (false) not valid");

@@ -36,14 +36,14 @@ const UNUSABLE = [
   7,
 ];
 
-it("judges each redirect URI by itself, and keeps the usable ones", async () => {
+it("validates each redirect URI separately, and keeps the usable ones", async () => {
   expect((await register({ redirect_uris: [...UNUSABLE, CALLBACK] })).json.redirect_uris).toEqual([CALLBACK]);
   expect((await register({ redirect_uris: UNUSABLE })).outcome).toMatch(
     /^400 invalid_redirect_uri: redirect_uris must have/,
   );
 });
 
-it("takes null and empty fields for absent ones, and tidies a name", async () => {
+it("treats null and empty fields as absent, and sanitises the name", async () => {
   const { json, outcome } = await register({
     redirect_uris: [CALLBACK],
     client_name: ` A\0\u202e\napp\ud800${"!".repeat(500)}`,
@@ -54,7 +54,7 @@ it("takes null and empty fields for absent ones, and tidies a name", async () =>
   expect([outcome, json.client_name]).toEqual(["201", `A app\ufffd${"!".repeat(122)}`]);
 });
 
-it("keeps only what it knows of a key, however deep the rest", async () => {
+it("keeps only the known members of a JWK, however deeply the others are nested", async () => {
   const body = `{"redirect_uris":["${CALLBACK}"],"jwks":{"keys":[{"kty":"EC","a":${"[".repeat(20_000)}${"]".repeat(20_000)}}]}}`;
   const response = await fetch(`${company.stack.issuer}/register`, {
     method: "POST",
@@ -74,7 +74,7 @@ it.each([
   ["keys over plain HTTP", { jwks_uri: "http://app.example/keys" }, /jwks_uri: must be an https URL/],
   ["a private key", { jwks: { keys: [{ kty: "OKP", d: "x" }] } }, /must be public/],
   [
-    "too much to keep",
+    "metadata that is too large",
     { redirect_uris: Array.from({ length: 10 }, (_, n) => `app://${n}/${"x".repeat(1000)}`) },
     /limit of 8 KiB/,
   ],
@@ -113,9 +113,10 @@ it("lets a client read, change and delete its own registration, and no other", a
   expect((await visitor.open(`${company.stack.issuer}/account`)).text).toContain("No app acts for you");
 });
 
-it("keeps a bounded number of unused registrations, refuses no newcomer, and never drops a used one", async () => {
+it("keeps a bounded number of unused registrations, refuses no new one, and never drops a used one", async () => {
   await company.restart({ SCOPEWARD_UNUSED_CLIENTS_KEPT: "50" });
-  const [used, abandoned] = [await company.register(), await company.register()];
+  const used = await company.register();
+  const abandoned = await company.register();
   const { refresh_token } = await company.connect(used);
   for (let batch = 0; batch < 50; batch++) {
     const answers = await Promise.all(Array.from({ length: 10 }, () => register({ redirect_uris: [CALLBACK] })));

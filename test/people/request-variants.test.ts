@@ -110,7 +110,7 @@ it.each([
   }
 });
 
-it("takes a resource or a scope that is sent twice with one meaning", async () => {
+it("accepts a resource or a scope that is repeated with an equivalent value", async () => {
   const { url, issuer } = company.stack;
   const credentials = {
     grant_type: "client_credentials",
@@ -139,7 +139,7 @@ it.each([
   expect(outcomeOf(await company.stack.requestToken("agent", { resource: spell(company.stack.url) }))).toMatch(outcome);
 });
 
-it("lets no scope's name hold a comma or white space", async () => {
+it("rejects a scope name with a comma or white space", async () => {
   for (const name of ["a,b", "a b", "a\tb"])
     await expect(company.stack.putServer({ scopes: [{ name }], grants: [] })).rejects.toThrow("no space, comma");
 });

@@ -4,7 +4,7 @@ import { untilTestEnds } from "../harness/scratch.ts";
 import { Visitor } from "../harness/visitor.ts";
 
 it("refuses an app's next call within 1 s of its revocation on /account, at another replica", async () => {
-  // No poll comes to the rescue.
+  // Polling is too slow to help, so only the notification can deliver the revocation.
   const company = await Company.start(untilTestEnds(), { auth: { SCOPEWARD_FEED_POLL_INTERVAL: "1m" } });
   const { stack } = company;
   await stack.startSidecar();

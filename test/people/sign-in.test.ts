@@ -10,7 +10,7 @@ import { Visitor } from "../harness/visitor.ts";
 
 const teardown = untilFileEnds();
 let company: Company;
-/** It gives no refresh token, and has its claims in the ID token, under other names. */
+/** A provider that issues no refresh token, and puts its claims in the ID token under other names. */
 let partner: IdentityProvider;
 let app: App;
 let account: string;
@@ -100,7 +100,7 @@ describe("a sign-in that fails says why, and begins no session:", () => {
       /username or the password is wrong/,
     ],
     [
-      "another site's form",
+      "a wrong CSRF token",
       (visitor) => visitor.press("Sign in", { username: "lee", password: "lee's password", form_token: "x" }),
       403,
       /form is out of date/,
@@ -131,7 +131,7 @@ describe("a sign-in that fails says why, and begins no session:", () => {
   });
 });
 
-it("takes the provider's answer once, in the browser that asked, at that provider's own callback", async () => {
+it("accepts an SSO response only once, in the browser that started it, and at that provider's own callback", async () => {
   const visitor = new Visitor(company.stack.issuer);
   await visitor.open(account);
   const atProvider = new Visitor(company.idp.issuer);
@@ -145,7 +145,7 @@ it("takes the provider's answer once, in the browser that asked, at that provide
 });
 
 it.each(["https://evil.example/", "//evil.example", "/\\evil.example", "/consent/../../x"])(
-  "does not go on to %s",
+  "does not redirect to %s after sign-in",
   async (next) => {
     const visitor = company.visitor();
     await visitor.open(account);
@@ -153,7 +153,7 @@ it.each(["https://evil.example/", "//evil.example", "/\\evil.example", "/consent
   },
 );
 
-it("ends the session at sign-out, keeps the apps, and has the provider ask who is next", async () => {
+it("ends the session at sign-out, keeps the apps, and forces a new login at the provider", async () => {
   const visitor = await company.signedIn();
   const { refresh_token } = await company.connect(app, visitor);
   const thief = company.visitor();
@@ -175,13 +175,11 @@ it("ends a session after its lifetime", async () => {
 });
 
 describe("at a refresh", () => {
-  it("the groups are read again, and a lost one leaves the person's other apps too", async () => {
+  it("the groups are read again, and losing one revokes the access tokens of the person's other apps", async () => {
     const login = company.addUser(["staff", "support"]);
     const visitor = await company.signedIn(login);
-    const [first, second] = [
-      await company.connect(app, visitor),
-      await company.connect(await company.register(), visitor),
-    ];
+    const first = await company.connect(app, visitor);
+    const second = await company.connect(await company.register(), visitor);
     company.idp.addUser(login, ["staff"]);
     const { scope, access_token } = await app.refresh(first.refresh_token);
     expect([scope, decodeJwt(access_token).groups]).toEqual(["tickets:read", ["staff"]]);
@@ -192,7 +190,8 @@ describe("at a refresh", () => {
   it("someone who has left loses every app and every session", async () => {
     const login = company.addUser();
     const visitor = await company.signedIn(login);
-    const [first, second] = [await company.connect(app, visitor), await company.connect(app, visitor)];
+    const first = await company.connect(app, visitor);
+    const second = await company.connect(app, visitor);
     company.idp.accounts.delete(login);
     expect((await app.tryRefresh(first.refresh_token)).outcome).toBe(
       "400 invalid_grant: The person must sign in again.",
@@ -216,7 +215,7 @@ describe("at a refresh", () => {
     },
   );
 
-  it("a provider that refuses the token in other words ends the grant too", async () => {
+  it("a provider that refuses the token with another error code also ends the grant", async () => {
     const { refresh_token } = await company.connect(app);
     company.idp.fault = [400, "invalid_request"];
     const { outcome } = await app.tryRefresh(refresh_token);
@@ -240,7 +239,7 @@ describe("at a refresh", () => {
     expect((await app.tryRefresh(refresh_token, replica)).outcome).toMatch(/^503 .*not set up here/);
   });
 
-  it("a grant that policy has cut off does not have the provider asked", async () => {
+  it("a grant that policy no longer allows causes no further requests to the provider", async () => {
     const login = company.addUser();
     const { refresh_token } = await company.connect(app, await company.signedIn(login));
     company.idp.addUser(login, []);
@@ -249,7 +248,7 @@ describe("at a refresh", () => {
     expect(company.idp.refreshes).toBe(before + 1);
   });
 
-  it("a provider that cannot be asked again holds for a week from the sign-in, and no token outlasts that", async () => {
+  it("a sign-in that cannot be rechecked lasts a week, and no token outlasts it", async () => {
     const visitor = await company.signedIn(fromPartner("kim"), "partner");
     const pass = (interval: string) =>
       company.sql("update people set confirmed_at = confirmed_at - $1::interval where subject = 'user:partner:kim'", [
@@ -277,7 +276,7 @@ describe("at a refresh", () => {
 it.each([
   ["a consent", async () => (await app.begin()).url],
   ["the account page", () => account],
-])("asks the provider before %s in an old session, and turns away someone who has left", async (_name, urlOf) => {
+])("asks the provider before %s in an old session, and refuses someone who has left", async (_name, urlOf) => {
   const login = company.addUser();
   const visitor = await company.signedIn(login);
   company.idp.accounts.delete(login);

@@ -14,10 +14,10 @@ export async function accountPageContext(
   deps: AccountContextDependencies,
   reply: FastifyReply,
 ): Promise<BrowserContext> {
-  const visit = await browserContextOf(deps, reply);
-  const { person } = visit;
+  const context = await browserContextOf(deps, reply);
+  const { person } = context;
   return {
-    ...visit,
+    ...context,
     person: person && (await deps.people.confirm(person.subject, RECHECK_INTERVAL_MS).catch(() => person)),
   };
 }

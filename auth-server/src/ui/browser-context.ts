@@ -33,21 +33,22 @@ export async function browserContextOf(
   clientId = "",
 ): Promise<BrowserContext> {
   const { sessions, limits } = deps;
-  const { hash: browser, isNew } = sessions.browserOf(reply);
+  const { hash: browserHash, isNew } = sessions.browserOf(reply);
   const person = await personOf(deps, reply, rule);
-  const countedAs = person?.subject ?? (isNew ? `${addressOf(reply.request)} ${hash("sha256", clientId)}` : browser);
-  if (person) await countKnown(deps, reply, rule, countedAs);
+  const rateLimitKey =
+    person?.subject ?? (isNew ? `${addressOf(reply.request)} ${hash("sha256", clientId)}` : browserHash);
+  if (person) await countRequest(deps, reply, rule, rateLimitKey);
   else if (isNew) {
-    await limits.countUnauthenticated(reply, rule, countedAs).catch((error) => {
+    await limits.countUnauthenticated(reply, rule, rateLimitKey).catch((error) => {
       if (reply.request.method === "GET") reply.header("refresh", "1");
       throw error;
     });
   } else {
     await limits.checkAddress(reply, rule);
-    await countKnown(deps, reply, rule, countedAs);
+    await countRequest(deps, reply, rule, rateLimitKey);
     await limits.countAddress(reply, rule);
   }
-  return { reply, browserHash: browser, isNewBrowser: isNew, person, rateLimitKey: countedAs };
+  return { reply, browserHash, isNewBrowser: isNew, person, rateLimitKey };
 }
 
 /** Checks the rate limit before making any database query. */
@@ -73,18 +74,18 @@ async function personOf(
 /**
  * Every request counts against the general rate limit. Only failed requests count against the rule's stricter limit.
  */
-async function countKnown(
+async function countRequest(
   { limits }: { limits: RateLimits },
   reply: FastifyReply,
   rule: RateLimitRule,
-  who: string,
+  key: string,
 ): Promise<void> {
-  await limits.count(reply, "other", counterOf(rule, who));
-  if (rule !== "other") await limits.countIfRefused(reply, rule, who);
+  await limits.count(reply, "other", counterOf(rule, key));
+  if (rule !== "other") await limits.countIfRefused(reply, rule, key);
 }
 
-function counterOf(rule: RateLimitRule, who: string): string {
-  return rule === "other" ? who : `${rule} ${who}`;
+function counterOf(rule: RateLimitRule, key: string): string {
+  return rule === "other" ? key : `${rule} ${key}`;
 }
 
 /**
@@ -92,10 +93,10 @@ function counterOf(rule: RateLimitRule, who: string): string {
  * identity provider.
  */
 export async function confirmedContext(deps: BrowserDependencies, reply: FastifyReply): Promise<BrowserContext> {
-  const visit = await browserContextOf(deps, reply);
+  const context = await browserContextOf(deps, reply);
   return {
-    ...visit,
-    person: visit.person && (await deps.people.confirm(visit.person.subject, RECHECK_INTERVAL_MS)),
+    ...context,
+    person: context.person && (await deps.people.confirm(context.person.subject, RECHECK_INTERVAL_MS)),
   };
 }
 

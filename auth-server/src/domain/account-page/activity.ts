@@ -60,10 +60,14 @@ export async function activityOfPerson(
   const names = new Map(
     (await grants.where("subject", "in", subjects).execute()).map((row) => [row.client_id, row.client_name]),
   );
-  const own = events.map((event): ActivityEvent => {
+  const visible = events.map((event): ActivityEvent => {
     const { id, time, type, server, client, actor, tool, decision, reason, rule, requestId } = event;
-    const words = { summary: describeEvent(event), message: messageIn(event), clientName: names.get(client ?? "") };
-    return { id, time, type, server, client, actor, tool, decision, reason, rule, requestId, ...words };
+    const description = {
+      summary: describeEvent(event),
+      message: messageIn(event),
+      clientName: names.get(client ?? ""),
+    };
+    return { id, time, type, server, client, actor, tool, decision, reason, rule, requestId, ...description };
   });
-  return { events: own, next };
+  return { events: visible, next };
 }

@@ -60,9 +60,9 @@ export async function accountOverviewOf(
   person: Person,
   withDelegated: boolean,
 ): Promise<AccountOverview> {
-  const { remainingMs: _, ...known } = person;
+  const { remainingMs: _, ...profile } = person;
   return {
-    person: known,
+    person: profile,
     ...(await pendingApprovalViewsFor(deps, person)),
     apps: await connectedApps(deps, person, withDelegated),
     servers: await usableServers(deps, person),

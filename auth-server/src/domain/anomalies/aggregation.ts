@@ -52,7 +52,7 @@ export interface CallerSlot extends Slot {
  * Authentication attempts are counted separately from calls, so that a busy client's calls do not hide guesses at its
  * secret.
  */
-export async function aggregateEvents(transaction: Database, stretch: Condition): Promise<CallerSlot[]> {
+export async function aggregateEvents(transaction: Database, batch: Condition): Promise<CallerSlot[]> {
   const slotLength = sql`make_interval(secs => ${SLOT_MS / 1000})`;
   const reason = sql`case when decision = 'deny' then coalesce(reason, 'unknown') else '' end`;
   // During a flood of refusals, one event represents `details.count` of them.
@@ -61,12 +61,12 @@ export async function aggregateEvents(transaction: Database, stretch: Condition)
     with by_server as (
       select date_bin('1 hour', time, 'epoch') as hour, coalesce(server, '') as server, ${reason} as reason,
         sum(${times}) as calls
-      from audit_events where ${stretch} and type = 'call' group by 1, 2, 3
+      from audit_events where ${batch} and type = 'call' group by 1, 2, 3
     ), seen as (
       select date_bin(${slotLength}, time, 'epoch') as slot, type = 'call' as is_call, subject, username, ${reason} as reason,
         case when subject is null then server end as target, sum(${times}) as n,
         max(client collate "C") as client, max(server collate "C") as server
-      from audit_events where ${stretch} and type in ('call', 'sign_in', 'token.refused') group by 1, 2, 3, 4, 5, 6
+      from audit_events where ${batch} and type in ('call', 'sign_in', 'token.refused') group by 1, 2, 3, 4, 5, 6
     ), by_hour as (
       insert into traffic select * from by_server
       on conflict (hour, server, reason) do update set calls = traffic.calls + excluded.calls
@@ -75,21 +75,21 @@ export async function aggregateEvents(transaction: Database, stretch: Condition)
         select 'subject', username, subject from seen union select 'server', split_part(server, '/', 2), server from by_server
       ) as one (kind, name, value) where name <> '' and octet_length(name || value) < 2000
       on conflict (kind, name, value) do update set day = excluded.day where known_names.day < excluded.day
-    ), blamed as (
+    ), classified as (
       select *, reason <> '' and reason <> all(${BENIGN_REASONS}) as is_failure, case
         when not is_call then ${CALLER_PREFIXES.credentials} || coalesce(subject, '')
         else coalesce(subject, ${CALLER_PREFIXES.unauthenticated} || target) end as caller from seen
     )
-    insert into caller_slots as kept
+    insert into caller_slots as existing
     select caller, slot, coalesce(sum(n) filter (where is_call and subject is not null), 0),
       coalesce(sum(n) filter (where is_failure or reason = ''), 0), coalesce(sum(n) filter (where is_failure), 0),
       max(username), (array_agg(client order by is_failure desc, n desc))[1],
       (array_agg(server order by is_failure desc, n desc))[1], (array_agg(reason order by n desc) filter (where is_failure))[1]
-    from blamed where octet_length(caller) < 2000 group by 1, 2
-    on conflict (caller, slot) do update set calls = kept.calls + excluded.calls, touched_at = now(),
-      attempts = kept.attempts + excluded.attempts, failures = kept.failures + excluded.failures,
+    from classified where octet_length(caller) < 2000 group by 1, 2
+    on conflict (caller, slot) do update set calls = existing.calls + excluded.calls, touched_at = now(),
+      attempts = existing.attempts + excluded.attempts, failures = existing.failures + excluded.failures,
       username = excluded.username, client = excluded.client, server = excluded.server,
-      reason = coalesce(excluded.reason, kept.reason)
+      reason = coalesce(excluded.reason, existing.reason)
     returning caller, slot`.execute(transaction);
   if (touched.length === 0) return [];
 

@@ -31,7 +31,7 @@ export interface AnomalySummary {
 
 export async function raiseAnomaly(transaction: Database, anomaly: Anomaly): Promise<void> {
   const { kind, subject, username, client, evidence, episode } = anomaly;
-  const known = await transaction
+  const registered = await transaction
     .selectFrom("servers")
     .select(["ref", "audience"])
     .where(sql<boolean>`ref = ${anomaly.server ?? ""} or ${hasAudience(anomaly.audience ?? "")}`)
@@ -43,14 +43,14 @@ export async function raiseAnomaly(transaction: Database, anomaly: Anomaly): Pro
       subject,
       username,
       client_id: client,
-      audience: anomaly.audience ?? known?.audience,
+      audience: anomaly.audience ?? registered?.audience,
       evidence: JSON.stringify(evidence),
       caller: episode?.caller,
       seen_at: episode?.at,
     })
     .returning("id")
     .executeTakeFirstOrThrow();
-  const server = anomaly.server ?? known?.ref;
+  const server = anomaly.server ?? registered?.ref;
   const details = { anomaly: id, ...evidence };
   await enqueueAuditEvents(transaction, {
     type: "anomaly.raised",

@@ -19,9 +19,10 @@ import { detectAnomalies } from "./detectors.ts";
 
 /** The job's name in the database. It must not change. */
 const JOB = "tally";
-const [MIN_BATCH_SIZE, MAX_BATCH_SIZE] = [1000, 250_000];
+const MIN_BATCH_SIZE = 1000;
+const MAX_BATCH_SIZE = 250_000;
 
-function parsePositions(state: string | null | undefined): Offsets {
+function parseOffsets(state: string | null | undefined): Offsets {
   return state ? JSON.parse(state) : ALL_CHAINS.map(() => 0);
 }
 
@@ -34,12 +35,12 @@ export function anomalyDetectionStep(
   metrics: Pick<Metrics, "anomalies">,
   log: Logger,
 ): () => Promise<boolean> {
-  let stretch = MAX_BATCH_SIZE;
+  let nextSize = MAX_BATCH_SIZE;
   return async () => {
-    const size = stretch;
-    stretch = Math.max(MIN_BATCH_SIZE, size >> 2);
+    const size = nextSize;
+    nextSize = Math.max(MIN_BATCH_SIZE, size >> 2);
     const hasMore = await processNextBatch(db, size, metrics, log);
-    stretch = Math.min(MAX_BATCH_SIZE, Math.ceil(size * 1.1));
+    nextSize = Math.min(MAX_BATCH_SIZE, Math.ceil(size * 1.1));
     return hasMore;
   };
 }
@@ -50,26 +51,26 @@ export function anomalyDetectionStep(
  */
 async function processNextBatch(
   db: Database,
-  stretch: number,
+  batchSize: number,
   metrics: Pick<Metrics, "anomalies">,
   log: Logger,
 ): Promise<boolean> {
   const heads = await headOffsets(db);
-  if (earliestUnread(parsePositions(await stateOfJob(db, JOB)), heads) === Number.POSITIVE_INFINITY) return false;
+  if (earliestUnread(parseOffsets(await stateOfJob(db, JOB)), heads) === Number.POSITIVE_INFINITY) return false;
   const done = await onceAcrossReplicas(db, JOB, async (transaction, state) => {
-    const marks = parsePositions(state);
-    const from = earliestUnread(marks, heads);
+    const offsets = parseOffsets(state);
+    const from = earliestUnread(offsets, heads);
     if (from === Number.POSITIVE_INFINITY) return { state, raised: [], hasMore: false };
     await sql`set local jit = off; set local work_mem = '32MB'`.execute(transaction);
-    const fresh = sql`recorded_at > ${sqlTimestamp(from)} and ${unread(marks, heads)}`;
+    const isUnread = sql`recorded_at > ${sqlTimestamp(from)} and ${unread(offsets, heads)}`;
     const { rows } = await sql<{
       at: number;
     }>`select ${RECORDED_MICROS} as at from (select recorded_at from audit_events
-      where ${fresh} order by recorded_at offset ${stretch} limit 1) as stretch`.execute(transaction);
+      where ${isUnread} order by recorded_at offset ${batchSize} limit 1) as batch`.execute(transaction);
     const to = rows[0]?.at ?? Math.max(...heads);
-    const slots = await aggregateEvents(transaction, sql`${fresh} and recorded_at <= ${sqlTimestamp(to)}`);
+    const slots = await aggregateEvents(transaction, sql`${isUnread} and recorded_at <= ${sqlTimestamp(to)}`);
     const raised = await raiseAll(transaction, slots);
-    return { state: JSON.stringify(advanceOffsets(marks, heads, to)), raised, hasMore: rows.length > 0 };
+    return { state: JSON.stringify(advanceOffsets(offsets, heads, to)), raised, hasMore: rows.length > 0 };
   });
   for (const { kind, subject, client, server, evidence } of done?.raised ?? []) {
     metrics.anomalies.inc({ kind });

@@ -31,7 +31,9 @@ export interface Detection {
 }
 
 export function detectAnomalies(slot: Slot): Detection[] {
-  return [detectRateSpike(slot), detectUnusualHour(slot), detectFailureRun(slot)].filter((sign) => sign !== undefined);
+  return [detectRateSpike(slot), detectUnusualHour(slot), detectFailureRun(slot)].filter(
+    (detection) => detection !== undefined,
+  );
 }
 
 function spanOf({ start }: Slot, earlierMs = 0): { since: Date; until: Date } {

@@ -27,12 +27,12 @@ export async function revokeOnReplay(
   const { id, subject, client_id: client, audience } = grant;
   const evidence = { grant: id, address: request.ip, requestId: request.id };
   const username = (await people.find(subject))?.username;
-  const isNews = await db.transaction().execute(async (transaction) => {
+  const isFirstReplay = await db.transaction().execute(async (transaction) => {
     if ((await revokeGrants(transaction, { id }, kind, { requestId: request.id })) === 0) return false;
     await raiseAnomaly(transaction, { kind, subject, username, client, audience, evidence });
     return true;
   });
-  if (!isNews) return;
+  if (!isFirstReplay) return;
   metrics.anomalies.inc({ kind });
   request.log.warn({ kind, subject, clientId: client, server: audience, ...evidence }, "a replay revoked a grant");
 }

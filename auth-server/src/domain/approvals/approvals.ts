@@ -43,7 +43,7 @@ export async function requestApproval(
   deps: ApprovalRequestDependencies,
   serverRef: string,
   request: ApprovalRequest,
-  claimant: ApprovalClaim,
+  claimRequest: ApprovalClaim,
 ): Promise<ApprovalResponse> {
   const { db, masterKey, metrics } = deps;
   const { subject, requirements } = request;
@@ -51,25 +51,25 @@ export async function requestApproval(
   const resource = await deps.resources.byRef(serverRef);
   const id = await db.transaction().execute(async (transaction) => {
     await lock(transaction, `approvals:${serverRef}:${subject}`);
-    const live = await transaction
+    const open = await transaction
       .selectFrom("approvals")
       .select(["id", "state", "fingerprint", "cancelled_requests"])
       .where((where) => where.and({ server_ref: serverRef, subject }))
       .where("expires_at", ">", NOW)
       .where("state", "!=", "spent")
       .execute();
-    const same = live.find((row) => fingerprints.includes(row.fingerprint));
+    const existing = open.find((row) => fingerprints.includes(row.fingerprint));
     // A restarted client reuses its request ids, so a new request clears an earlier cancellation of the same id.
-    if (same?.cancelled_requests.includes(claimant.requestKey ?? ""))
+    if (existing?.cancelled_requests.includes(claimRequest.requestKey ?? ""))
       await transaction
         .updateTable("approvals")
-        .set({ cancelled_requests: sql`array_remove(cancelled_requests, ${claimant.requestKey})` })
-        .where("id", "=", same.id)
+        .set({ cancelled_requests: sql`array_remove(cancelled_requests, ${claimRequest.requestKey})` })
+        .where("id", "=", existing.id)
         .execute();
-    if (same || live.filter(({ state }) => state === "pending").length >= MAX_PENDING) return same?.id;
-    const made = generateSecret();
+    if (existing || open.filter(({ state }) => state === "pending").length >= MAX_PENDING) return existing?.id;
+    const newId = generateSecret();
     const approvers = [...new Set(requirements.flatMap((one) => one.approvers ?? selfApprover(subject)))];
-    const details = { approval: made, url: `${deps.issuer}/approvals/${made}`, approvers, params: request.params };
+    const details = { approval: newId, url: `${deps.issuer}/approvals/${newId}`, approvers, params: request.params };
     await enqueueAuditEvents(transaction, {
       type: "approval.requested",
       ...approvalAuditFields(serverRef, request, resource),
@@ -78,19 +78,19 @@ export async function requestApproval(
     await transaction
       .insertInto("approvals")
       .values({
-        id: made,
+        id: newId,
         server_ref: serverRef,
         subject,
         fingerprint: fingerprints[0],
-        sealed_request: masterKey.seal(JSON.stringify(request), `approval ${made}`),
+        sealed_request: masterKey.seal(JSON.stringify(request), `approval ${newId}`),
         approvers,
         expires_at: fromNow(PENDING_MS),
       })
       .execute();
     metrics.approvals.inc({ event: "requested" });
-    return made;
+    return newId;
   });
-  return id === undefined ? { state: "full" } : claimApproval(db, serverRef, id, claimant);
+  return id === undefined ? { state: "full" } : claimApproval(db, serverRef, id, claimRequest);
 }
 
 /**

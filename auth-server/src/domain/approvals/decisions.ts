@@ -38,19 +38,19 @@ function approvalAccessOf(
   request: ApprovalRequest,
   person: Person,
 ): ApprovalAccess | undefined {
-  const isOwn = ownSubjectsOf(person).includes(request.subject);
+  const isCaller = ownSubjectsOf(person).includes(request.subject);
   // Compare usernames too: one person may have accounts at two identity providers.
-  const mayBeCaller = isOwn || (person.username !== undefined && person.username === request.username);
+  const mayBeCaller = isCaller || (person.username !== undefined && person.username === request.username);
   const names = new Set(subjectsOf({ person }));
-  const theirs = request.requirements.flatMap(({ approvers }, at) =>
-    (approvers ? !mayBeCaller && approvers.some((name) => names.has(name)) : isOwn) ? at : [],
+  const assigned = request.requirements.flatMap(({ approvers }, at) =>
+    (approvers ? !mayBeCaller && approvers.some((name) => names.has(name)) : isCaller) ? at : [],
   );
-  if (theirs.length === 0 && !isOwn) return undefined;
+  if (assigned.length === 0 && !isCaller) return undefined;
   const answered = new Set(row.decisions.flatMap(({ answers }) => answers));
   return {
     row,
     request,
-    answerable: row.state === "pending" && row.is_live ? theirs.filter((at) => !answered.has(at)) : [],
+    answerable: row.state === "pending" && row.is_live ? assigned.filter((at) => !answered.has(at)) : [],
   };
 }
 
@@ -78,13 +78,13 @@ export async function findApprovalFor(
   const request = row && tryDecryptRequest(deps, row);
   if (row && !request && isNamedBy(row, person))
     throw new OAuthError("invalid_request", UNREADABLE_APPROVAL, { status: 409 });
-  const standing = row && request && approvalAccessOf(row, request, person);
-  if (!standing)
+  const access = row && request && approvalAccessOf(row, request, person);
+  if (!access)
     throw new OAuthError(
       "not_found",
       "There is no such approval, or it is not yours to see. Are you signed in as an approver?",
     );
-  return standing;
+  return access;
 }
 
 /**
@@ -106,9 +106,9 @@ export async function pendingApprovalsFor(
     .orderBy("created_at")
     .limit(MAX_LISTED + 1)
     .execute();
-  const opened = rows.slice(0, MAX_LISTED).map((row) => ({ row, request: tryDecryptRequest(deps, row) }));
-  const unreadable = opened.filter(({ request }) => !request).map(({ row }) => describeUnreadable(row));
-  const listed = opened
+  const decrypted = rows.slice(0, MAX_LISTED).map((row) => ({ row, request: tryDecryptRequest(deps, row) }));
+  const unreadable = decrypted.filter(({ request }) => !request).map(({ row }) => describeUnreadable(row));
+  const listed = decrypted
     .flatMap(({ row, request }) => (request && approvalAccessOf(row, request, person)) ?? [])
     .filter(({ answerable }) => answerable.length > 0);
   return { listed, unreadable, hasMore: rows.length > MAX_LISTED };

@@ -18,6 +18,6 @@ export async function pendingApprovalViewsFor(
 ): Promise<PendingApprovals> {
   const { listed, unreadable, hasMore } = await pendingApprovalsFor(deps, person);
   const approvals = [];
-  for (const standing of listed) approvals.push(await approvalViewOf(deps, standing));
+  for (const access of listed) approvals.push(await approvalViewOf(deps, access));
   return { approvals, unreadableApprovals: unreadable.length > 0 ? unreadable : undefined, hasMoreApprovals: hasMore };
 }

@@ -14,8 +14,8 @@ type Parts = Record<string, unknown>;
 
 /** The names of the fields that differ. It compares their JSON, so that an absent field equals an undefined one. */
 export function changedParts(before: Parts, after: Parts): string[] {
-  const [was, is] = JSON.parse(JSON.stringify([before, after]));
-  return Object.keys({ ...was, ...is }).filter((name) => !isDeepStrictEqual(was[name], is[name]));
+  const [previous, current] = JSON.parse(JSON.stringify([before, after]));
+  return Object.keys({ ...previous, ...current }).filter((name) => !isDeepStrictEqual(previous[name], current[name]));
 }
 
 /** The audit events for a change to a server and to its policies. */
@@ -29,10 +29,16 @@ export function serverChanges(server: string, before?: ServerState, after?: Serv
     if (changed.length > 0) events.push({ ...common, type: "server.changed", details: { changed, ...now } });
   } else if (after) events.push({ ...common, type: "server.registered", details: partsOf(after) });
 
-  const [was, is] = [policiesIn(before?.document.policy), policiesIn(after?.document.policy)];
-  for (const policy of changedParts(was, is)) {
-    const verb = Object.hasOwn(is, policy) ? (Object.hasOwn(was, policy) ? "changed" : "added") : "removed";
-    events.push({ ...common, type: `policy.${verb}`, policy, details: verb === "removed" ? undefined : is[policy] });
+  const previous = policiesIn(before?.document.policy);
+  const current = policiesIn(after?.document.policy);
+  for (const policy of changedParts(previous, current)) {
+    const verb = Object.hasOwn(current, policy) ? (Object.hasOwn(previous, policy) ? "changed" : "added") : "removed";
+    events.push({
+      ...common,
+      type: `policy.${verb}`,
+      policy,
+      details: verb === "removed" ? undefined : current[policy],
+    });
   }
   if (before && !after) events.push({ server, type: "server.removed", details: { url: before.document.url } });
   return events;

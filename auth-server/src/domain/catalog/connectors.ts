@@ -28,7 +28,8 @@ export async function putConnector(
   { podUids, client }: ConnectorState,
 ): Promise<void> {
   const text = client && JSON.stringify({ ...client, binding: bindingOf(uid, document.connector?.digest ?? "") });
-  const [pods, stamp] = [podUids.toSorted(), text ? await cachedSecretHash(text, uid) : null];
+  const pods = podUids.toSorted();
+  const stamp = text ? await cachedSecretHash(text, uid) : null;
   const before = await db
     .selectFrom("connectors")
     .select(["pods", "stamp"])

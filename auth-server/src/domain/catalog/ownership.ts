@@ -12,6 +12,6 @@ export interface ResourceIdentity {
 export type OwnershipResult = { held: true } | { held: false; holder: string };
 
 /** The older claim wins. Kubernetes timestamps are in whole seconds, so on a tie the current holder wins. */
-export function mustYieldTo(holder: { claimed_at: Date }, claimant: ResourceIdentity): boolean {
-  return holder.claimed_at <= claimant.claimedAt;
+export function mustYieldTo(holder: { claimed_at: Date }, challenger: ResourceIdentity): boolean {
+  return holder.claimed_at <= challenger.claimedAt;
 }

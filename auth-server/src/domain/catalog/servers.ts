@@ -38,7 +38,7 @@ export async function putServer(db: Database, entry: ServerEntry): Promise<Owner
 
   return db.transaction().execute(async (transaction) => {
     await lock(transaction, `audience:${url.origin}`);
-    const nearby = await transaction
+    const candidates = await transaction
       .selectFrom("servers")
       .select(["ref", "claimed_at", "audience"])
       .where(
@@ -48,7 +48,7 @@ export async function putServer(db: Database, entry: ServerEntry): Promise<Owner
       )
       .where("ref", "!=", ref)
       .execute();
-    const holders = nearby.filter(({ audience }) => url.overlaps(new ServerUrl(audience)));
+    const holders = candidates.filter(({ audience }) => url.overlaps(new ServerUrl(audience)));
     const older = holders.find((holder) => mustYieldTo(holder, entry));
     if (older) {
       await removeServer(transaction, ref);

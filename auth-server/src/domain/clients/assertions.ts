@@ -30,11 +30,11 @@ export class ClientAssertionVerifier {
   readonly #replayCache: ReplayCache;
   readonly #reviewToken: ServiceAccountReviewer;
 
-  constructor(issuer: string, keys: JwksCache, marks: ReplayCache, review: ServiceAccountReviewer) {
+  constructor(issuer: string, keys: JwksCache, replayCache: ReplayCache, reviewToken: ServiceAccountReviewer) {
     this.#issuer = issuer;
     this.#keys = keys;
-    this.#replayCache = marks;
-    this.#reviewToken = review;
+    this.#replayCache = replayCache;
+    this.#reviewToken = reviewToken;
   }
 
   verify(
@@ -81,12 +81,12 @@ export class ClientAssertionVerifier {
 
   /** Makes a TokenReview every time, because only the API server knows whether the token's pod still exists. */
   async #verifyServiceAccountToken(assertion: string, username: string, address: string): Promise<void> {
-    const another = invalidAssertion("it is not a token of this client's service account");
-    if (assertionSubjectOf(assertion) !== username) throw another;
-    const verdict = await this.#reviewToken(assertion, this.#issuer, address);
-    if ("refusal" in verdict)
-      throw invalidAssertion(`it is not a live token for the audience ${this.#issuer}`, verdict.refusal);
-    if (verdict.username !== username) throw another;
+    const wrongAccount = invalidAssertion("it is not a token of this client's service account");
+    if (assertionSubjectOf(assertion) !== username) throw wrongAccount;
+    const review = await this.#reviewToken(assertion, this.#issuer, address);
+    if ("refusal" in review)
+      throw invalidAssertion(`it is not a live token for the audience ${this.#issuer}`, review.refusal);
+    if (review.username !== username) throw wrongAccount;
   }
 
   async #verifyIssuerToken(

@@ -16,7 +16,8 @@ export interface ClientCredentials {
 /** Accepts a secret by HTTP Basic or in the body, regardless of the method that the client registered. */
 export function clientCredentialsOf(authorization: string | undefined, form: Form): ClientCredentials {
   const basic = parseBasic(authorization);
-  const [idInBody, secretInBody] = [form.optional("client_id"), form.optional("client_secret")];
+  const idInBody = form.optional("client_id");
+  const secretInBody = form.optional("client_secret");
   // A token that was read from a file may end in a line break.
   const assertion = form.optional("client_assertion")?.trim();
   if (basic?.secrets.length && secretInBody !== undefined)
@@ -42,7 +43,7 @@ function parseBasic(authorization = ""): ClientCredentials | undefined {
   // The id may be a URL, so skip the colons in its scheme and host.
   const colon = text.indexOf(":", text.startsWith("https://") ? text.indexOf("/", 8) : 0);
   if (colon < 0) throw new OAuthError("invalid_client", "The Basic credentials are not id:secret in base64.");
-  const formDecode = (half: string): string => percentDecode(half.replaceAll("+", " "));
+  const formDecode = (part: string): string => percentDecode(part.replaceAll("+", " "));
   const secret = text.slice(colon + 1);
   return {
     clientId: formDecode(text.slice(0, colon)),

@@ -114,7 +114,7 @@ export class DcrClients {
     if (!metadata && declared.redirectUris.length === 0)
       throw new OAuthError(
         "invalid_client_metadata",
-        "A client with no redirect URI may register only where localhost may.",
+        "A client with no redirect URI may register only if localhost is an allowed host.",
       );
     if (!metadata)
       throw new OAuthError("invalid_redirect_uri", "None of these redirect URIs is on a host that may register here.");

@@ -29,9 +29,9 @@ export class ClientDirectory {
     return new Map(rows.map((row) => [row.client_id, row]));
   });
 
-  constructor(db: Database, registrations: DcrClients, documents: ClientMetadataDocuments) {
+  constructor(db: Database, dcr: DcrClients, documents: ClientMetadataDocuments) {
     this.#db = db;
-    this.dcr = registrations;
+    this.dcr = dcr;
     this.#documents = documents;
   }
 

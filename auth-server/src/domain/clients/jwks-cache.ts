@@ -85,16 +85,16 @@ export class JwksCache {
 
   /** Each call waits for the previous one, so that concurrent requests share one fetch. */
   #fetch(name: string, load: () => Promise<unknown>, maxAgeMs: number): Promise<CacheEntry> {
-    const renew = async (known: CacheEntry | undefined): Promise<CacheEntry> => {
-      if (known && Date.now() - known.triedAt < maxAgeMs) return known;
+    const refresh = async (cached: CacheEntry | undefined): Promise<CacheEntry> => {
+      if (cached && Date.now() - cached.triedAt < maxAgeMs) return cached;
       try {
         return { keys: keySetOf((await load()) as JSONWebKeySet), fetchedAt: Date.now(), triedAt: Date.now() };
       } catch (error) {
-        const lastGood = known && Date.now() - known.fetchedAt < LAST_GOOD_MS ? known : { fetchedAt: 0 };
+        const lastGood = cached && Date.now() - cached.fetchedAt < LAST_GOOD_MS ? cached : { fetchedAt: 0 };
         return { ...lastGood, triedAt: Date.now(), failure: messageOf(error) };
       }
     };
-    const next = Promise.resolve(this.#fetched.get(name)).then(renew);
+    const next = Promise.resolve(this.#fetched.get(name)).then(refresh);
     this.#fetched.set(name, next);
     return next;
   }

@@ -13,7 +13,7 @@ import type { Client } from "./client.ts";
 import { clientOf, readMetadata } from "./metadata.ts";
 
 const MINUTE_MS = 60_000;
-const FRESH_MS = { least: MINUTE_MS, usual: 5 * MINUTE_MS, most: 24 * 60 * MINUTE_MS };
+const FRESH_MS = { min: MINUTE_MS, default: 5 * MINUTE_MS, max: 24 * 60 * MINUTE_MS };
 const LAST_GOOD_MS = 14 * 24 * 60 * MINUTE_MS;
 const MAX_FAILURE_CHARACTERS = 4_000_000;
 
@@ -65,7 +65,7 @@ export class ClientMetadataDocuments {
   /** Fetches an unknown URL only if `mayBeNew` is set. Such requests count against the `authorize` rate limit. */
   async find(url: string, mayBeNew: boolean): Promise<Client | undefined> {
     this.#checkUrl(url);
-    const copy = await this.#db
+    const cached = await this.#db
       .selectFrom("outside_clients")
       .select([
         "metadata",
@@ -74,13 +74,13 @@ export class ClientMetadataDocuments {
       ])
       .where("client_id", "=", url)
       .executeTakeFirst();
-    if (!copy && !mayBeNew) return undefined;
-    if (copy?.is_fresh) return clientOf(url, "document", copy.metadata);
+    if (!cached && !mayBeNew) return undefined;
+    if (cached?.is_fresh) return clientOf(url, "document", cached.metadata);
     const failure = mayBeNew ? undefined : this.#failures.get(hash("sha256", url));
     if (failure) throw new OAuthError(failure.code, failure.message);
     const fetching =
       this.#fetching.get(url) ??
-      this.#refresh(url, copy?.is_good ? copy.metadata : undefined)
+      this.#refresh(url, cached?.is_good ? cached.metadata : undefined)
         .catch((error) => {
           if (error instanceof OAuthError) this.#rememberFailure(url, error);
           throw error;
@@ -103,8 +103,8 @@ export class ClientMetadataDocuments {
     if (!SCOPEWARD_CLIENT_DOCUMENTS)
       throw invalidDocument(text, `Clients cannot be known by a metadata document here. ${OAUTH_CLIENT_HINT}`);
     const url = URL.parse(text);
-    const hasOddPort = url?.port && !SCOPEWARD_PRIVATE_HOSTS?.has(url.hostname);
-    if (!url || text !== url.origin + url.pathname || url.pathname === "/" || hasOddPort)
+    const hasForbiddenPort = url?.port && !SCOPEWARD_PRIVATE_HOSTS?.has(url.hostname);
+    if (!url || text !== url.origin + url.pathname || url.pathname === "/" || hasForbiddenPort)
       throw invalidDocument(text, "Its URL must be normalised, with a path and no user, port, query or fragment.");
     if (SCOPEWARD_CLIENT_DOCUMENT_HOSTS?.has(url.hostname) === false)
       throw invalidDocument(
@@ -127,7 +127,7 @@ export class ClientMetadataDocuments {
         throw error;
       }
       this.#log.warn({ clientId: url, cause: error.message }, "using the last good copy of a metadata document");
-      await stored.set({ fresh_until: fromNow(FRESH_MS.least) }).execute();
+      await stored.set({ fresh_until: fromNow(FRESH_MS.min) }).execute();
       return lastGood;
     }
     const row = { metadata: JSON.stringify(fetched.metadata), fetched_at: NOW, fresh_until: fromNow(fetched.freshMs) };
@@ -143,16 +143,17 @@ export class ClientMetadataDocuments {
 
   async #fetch(url: string): Promise<{ metadata: ClientMetadata; freshMs: number }> {
     const { json, cacheControl } = await this.#fetcher.json(url).catch((error) => {
-      const isGone = error instanceof UnexpectedStatus && (error.status === 404 || error.status === 410);
-      throw isGone
+      const isRemoved = error instanceof UnexpectedStatus && (error.status === 404 || error.status === 410);
+      throw isRemoved
         ? invalidDocument(url, "There is none at that URL.")
         : new DocumentUnavailable(url, messageOf(error));
     });
     const document: Record<string, unknown> = Object(json);
     if (document.client_id === undefined)
-      throw new DocumentUnavailable(url, "what its host answered is no such document");
+      throw new DocumentUnavailable(url, "the response is not a client metadata document");
     if (document.client_id !== url) throw invalidDocument(url, "Its client_id is not its URL.");
-    if (document.client_secret) throw invalidDocument(url, "It has a client_secret, for all to read.");
+    if (document.client_secret)
+      throw invalidDocument(url, "It has a client_secret, which a public document must not have.");
     try {
       return { metadata: readMetadata(json, ["none", "private_key_jwt"]), freshMs: freshnessOf(cacheControl) };
     } catch (error) {
@@ -163,6 +164,6 @@ export class ClientMetadataDocuments {
 
 function freshnessOf(cacheControl: string): number {
   const maxAge = /no-store|no-cache/i.test(cacheControl) ? "0" : /max-age=(\d+)/i.exec(cacheControl)?.[1];
-  if (maxAge === undefined) return FRESH_MS.usual;
-  return Math.min(FRESH_MS.most, Math.max(FRESH_MS.least, Number(maxAge) * 1000));
+  if (maxAge === undefined) return FRESH_MS.default;
+  return Math.min(FRESH_MS.max, Math.max(FRESH_MS.min, Number(maxAge) * 1000));
 }

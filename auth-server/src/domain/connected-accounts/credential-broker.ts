@@ -106,7 +106,10 @@ export class CredentialBroker {
       } catch (error) {
         if (!(error instanceof CredentialDecryptionError)) throw error;
         // Offer the person the link URL. Leave the row unchanged, because another replica may have the key.
-        this.#log.error({ server: serverRef, cause: error.message }, "an account cannot be lent");
+        this.#log.error(
+          { server: serverRef, cause: error.message },
+          "the credential of a connected account cannot be decrypted",
+        );
         return {
           ...answer,
           accounts: answer.accounts.map((one) => ({ ...one, works: one.works && one.id !== chosen.id })),
@@ -116,9 +119,9 @@ export class CredentialBroker {
       const isRejected =
         request.rejected === chosen.edition && chosen.now.getTime() - chosen.issued_at.getTime() > MIN_REFRESH_AGE_MS;
       const isDue = credential?.refreshToken ? freshForMs <= 0 || isRejected : validForMs <= 0 || !credential;
-      const isPaused = chosen.lease === null && chosen.leased_until !== null && chosen.leased_until > chosen.now;
+      const isBackingOff = chosen.lease === null && chosen.leased_until !== null && chosen.leased_until > chosen.now;
       // A refresh may invalidate the old token, so return the old token only if the refresh has failed or is slow.
-      if (isDue && !isPaused && performance.now() < deadline) {
+      if (isDue && !isBackingOff && performance.now() < deadline) {
         if (chosen.lease === null || (chosen.leased_until ?? 0) < chosen.now)
           this.#startRefresh(deps, connector, chosen);
         await sleep(POLL_MS);
@@ -131,14 +134,14 @@ export class CredentialBroker {
         .where("id", "=", chosen.id)
         .where("used_at", "<", fromNow(-MAX_CREDENTIAL_CACHE_MS))
         .execute();
-      const until = (ms: number): number => Math.min(ms, validForMs, MAX_CREDENTIAL_CACHE_MS);
+      const capped = (ms: number): number => Math.min(ms, validForMs, MAX_CREDENTIAL_CACHE_MS);
       const fresh = credential.refreshToken ? (isDue ? RETRY_DELAY_MS : freshForMs) : validForMs;
       return {
         ...answer,
         credential: {
           value: credential.value,
-          freshForMs: until(Math.min(fresh, MAX_CREDENTIAL_CACHE_MS / 2)),
-          validForMs: until(validForMs),
+          freshForMs: capped(Math.min(fresh, MAX_CREDENTIAL_CACHE_MS / 2)),
+          validForMs: capped(validForMs),
         },
       };
     }
@@ -205,19 +208,19 @@ async function authorizeRequest(
   token: string,
 ): Promise<{ connector: Connector; subject: string }> {
   const { db, resources } = deps;
-  const known = await db.selectFrom("connectors").select("pods").where("server_ref", "=", serverRef).executeTakeFirst();
-  if (!known?.pods.includes(podUid))
-    throw new OAuthError("access_denied", `This pod is not known as one of ${serverRef}'s.`);
+  const row = await db.selectFrom("connectors").select("pods").where("server_ref", "=", serverRef).executeTakeFirst();
+  if (!row?.pods.includes(podUid))
+    throw new OAuthError("access_denied", `This pod is not registered as a pod of ${serverRef}.`);
   const claims = await readAccessToken(deps, token);
   const resource = claims && (await resources.find(claims.aud));
   const connector = resource?.ref === serverRef ? resource.connector : undefined;
-  const isGood =
+  const isAuthorized =
     claims &&
     resource &&
     callerOf(claims).person &&
     effectiveScopesOn(resource, claims).size > 0 &&
     !(await isRevoked(db, revocationKeysOf(claims), claims.aud));
-  if (!connector || !isGood)
-    throw new OAuthError("access_denied", `The token is not one of a person who may use ${serverRef} now.`);
+  if (!connector || !isAuthorized)
+    throw new OAuthError("access_denied", `The token does not belong to a person who may use ${serverRef} now.`);
   return { connector, subject: claims.sub };
 }

@@ -58,14 +58,14 @@ export class EndpointDiscovery {
 /** Tries OpenID Connect Discovery, and then RFC 8414. */
 async function discover(fetcher: SsrfSafeClient, issuer: string): Promise<Metadata> {
   const { origin, pathname } = new URL(issuer);
-  for (const place of [
+  for (const metadataUrl of [
     `${issuer}/.well-known/openid-configuration`,
     `${origin}/.well-known/oauth-authorization-server${withoutTrailingSlash(pathname)}`,
   ]) {
-    const { status, json } = await fetcher.send(place);
+    const { status, json } = await fetcher.send(metadataUrl);
     const found = status === 200 ? metadata.safeParse(json).data : undefined;
     if (found && withoutTrailingSlash(found.issuer) === issuer) return found;
-    if (found) throw new Error(`the metadata of ${issuer} is that of another issuer`);
+    if (found) throw new Error(`the metadata of ${issuer} names another issuer`);
   }
   throw new Error(`${issuer} has no metadata with an authorization and a token endpoint`);
 }

@@ -52,7 +52,7 @@ export class ProviderError extends Error {
 
   constructor({ status, json }: OutboundResponse) {
     const code = errorCodeOf(Object(json).error);
-    super(`it answered ${status}${code ? ` with the error ${code}` : ", and not as it should"}`);
+    super(`it answered ${status}${code ? ` with the error ${code}` : " with an unexpected body"}`);
     this.code = code;
     this.isPermanent = status < 429 && PERMANENT_ERRORS.includes(code ?? "");
   }
@@ -133,9 +133,10 @@ export class ConnectorOAuthClient {
 
   /** Checks `iss` against mix-up attacks (RFC 9207). It is required if the provider advertises that it sends it. */
   hasExpectedIssuer(answer: URLSearchParams): boolean {
-    const [named, { issuer }] = [answer.get("iss"), this.#oauth];
-    if (named === null) return !this.#endpoints.sendsIssParameter;
-    return !issuer || withoutTrailingSlash(named) === withoutTrailingSlash(issuer);
+    const iss = answer.get("iss");
+    const { issuer } = this.#oauth;
+    if (iss === null) return !this.#endpoints.sendsIssParameter;
+    return !issuer || withoutTrailingSlash(iss) === withoutTrailingSlash(issuer);
   }
 
   async exchangeCode(code: string, redirectUri: string, verifier: string): Promise<LinkedCredential> {
@@ -157,19 +158,19 @@ export class ConnectorOAuthClient {
   }
 
   async revoke(credential: Credential): Promise<void> {
-    const { revocationRequests: revocations } = PROVIDER_QUIRKS[this.#oauth.dialect];
-    const requests = revocations(credential, this.#endpoints.revocationUrl ?? "", this.#client, (form) =>
+    const { revocationRequests } = PROVIDER_QUIRKS[this.#oauth.dialect];
+    const requests = revocationRequests(credential, this.#endpoints.revocationUrl ?? "", this.#client, (form) =>
       this.#post(form),
     );
     for (const [at, [url, request]] of requests.entries()) {
       const reply = await this.#fetcher.send(url, request);
-      const refusal = new ProviderError(reply);
+      const error = new ProviderError(reply);
       const isDone = reply.status < 300 && Object(reply.json).error === undefined;
-      const isUnknownThere =
-        ALREADY_REVOKED.includes(refusal.code ?? "") || (this.revocationNeedsValidToken && reply.status === 404);
+      const isAlreadyRevoked =
+        ALREADY_REVOKED.includes(error.code ?? "") || (this.revocationNeedsValidToken && reply.status === 404);
       // Some providers can revoke only refresh tokens, and the refresh token was revoked first.
-      const isLeftToExpire = at > 0 && refusal.code === "unsupported_token_type";
-      if (!isDone && !isUnknownThere && !isLeftToExpire) throw refusal;
+      const isLeftToExpire = at > 0 && error.code === "unsupported_token_type";
+      if (!isDone && !isAlreadyRevoked && !isLeftToExpire) throw error;
     }
   }
 
@@ -198,10 +199,10 @@ export class ConnectorOAuthClient {
     const {
       access_token: value,
       refresh_token: refreshToken,
-      expires_in: life,
+      expires_in: expiresIn,
     } = PROVIDER_QUIRKS[this.#oauth.dialect].tokenIn(json);
     if (reply.status >= 300 || !isValidCredential(value)) throw new ProviderError(reply);
-    const lifetimeMs = Number(life) > 0 ? 1000 * Math.min(Number(life), MAX_LIFETIME_SECONDS) : undefined;
+    const lifetimeMs = Number(expiresIn) > 0 ? 1000 * Math.min(Number(expiresIn), MAX_LIFETIME_SECONDS) : undefined;
     return {
       json,
       issued: { value, lifetimeMs, refreshToken: isValidCredential(refreshToken) ? refreshToken : undefined },
@@ -223,7 +224,7 @@ export class ConnectorOAuthClient {
     const reply = await this.#fetcher
       .send(userInfoUrl, { headers: { authorization: `Bearer ${accessToken}` } })
       .catch(() => undefined);
-    const asked = read(reply?.status === 200 && reply.json);
-    return { id: fromToken.id ?? asked.id, label: asked.label };
+    const fromUserInfo = read(reply?.status === 200 && reply.json);
+    return { id: fromToken.id ?? fromUserInfo.id, label: fromUserInfo.label };
   }
 }

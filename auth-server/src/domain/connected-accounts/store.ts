@@ -128,21 +128,21 @@ export interface LinkOptions {
 export function linkAccount(
   { db, masterKey }: { db: Database; masterKey: MasterKey },
   connector: Connector,
-  linking: LinkOptions,
+  options: LinkOptions,
   linked: LinkedCredential,
 ): Promise<void> {
-  const { subject, username, requestId } = linking;
+  const { subject, username, requestId } = options;
   const { serverRef: server_ref, binding } = connector;
   const { externalId: external_id = null } = linked;
   return changeAccounts(db, { subject, server_ref }, async (transaction, accounts) => {
-    const former =
+    const existing =
       accounts.find((one) => external_id !== null && one.external_id === external_id && one.binding === binding) ??
-      accounts.find((one) => one.id === linking.replaces && (!isAccountUsable(one, connector) || connector.apiKey));
-    if (!former && accounts.length >= MAX_ACCOUNTS)
+      accounts.find((one) => one.id === options.replaces && (!isAccountUsable(one, connector) || connector.apiKey));
+    if (!existing && accounts.length >= MAX_ACCOUNTS)
       throw new OAuthError("invalid_request", `You have the limit of ${MAX_ACCOUNTS} accounts here. Unlink one first.`);
-    const isSame = former && (former.external_id === external_id || external_id === null);
-    const wanted = linking.label ?? (isSame ? former.label : undefined) ?? linked.label ?? connector.name;
-    const id = former?.id ?? `acct_${randomBytes(10).toString("hex")}`;
+    const isSame = existing && (existing.external_id === external_id || external_id === null);
+    const wanted = options.label ?? (isSame ? existing.label : undefined) ?? linked.label ?? connector.name;
+    const id = existing?.id ?? `acct_${randomBytes(10).toString("hex")}`;
     const identity = {
       id,
       subject,
@@ -151,7 +151,7 @@ export function linkAccount(
       external_id,
       label: uniqueLabel(
         wanted,
-        accounts.filter((one) => one !== former),
+        accounts.filter((one) => one !== existing),
       ),
     };
     const unrevoked = await transaction
@@ -164,12 +164,13 @@ export function linkAccount(
       transaction,
       ...unrevoked.map((one) => accountEventOf("account.revoked", one, { reason: "relinked" })),
     );
-    if (!former)
+    if (!existing)
       await transaction
         .insertInto("accounts")
         .values({ ...identity, is_default: !accounts.some((one) => isAccountUsable(one, connector)) })
         .execute();
-    if (!former && !accounts.some((one) => isAccountUsable(one, connector))) await clearDefault(transaction, accounts);
+    if (!existing && !accounts.some((one) => isAccountUsable(one, connector)))
+      await clearDefault(transaction, accounts);
     const row = await transaction
       .updateTable("accounts")
       .set({

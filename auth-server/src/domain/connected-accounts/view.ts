@@ -51,12 +51,12 @@ export async function connectorsOf(
   const usable = (await resources.grantedTo({ clientId: "", person })).filter(({ connector }) => connector);
   const views: ConnectorView[] = [];
   for (const ref of new Set([...usable.map((one) => one.ref), ...linked.keys()])) {
-    const granting = usable.find((one) => one.ref === ref);
-    const { displayName: name = ref, connector } = granting ?? (await resources.byRef(ref)) ?? {};
+    const usableServer = usable.find((one) => one.ref === ref);
+    const { displayName: name = ref, connector } = usableServer ?? (await resources.byRef(ref)) ?? {};
     views.push({
       server: { ref, name },
       provider: connector?.name ?? name,
-      linkUrl: granting && issuer + linkPath(ref),
+      linkUrl: usableServer && issuer + linkPath(ref),
       takesKeys: connector?.apiKey !== undefined,
       accounts: (linked.get(ref) ?? []).map((account) => accountViewOf(account, connector)),
     });

@@ -68,7 +68,7 @@ export async function consentOfferOf(
   if (!request.audience) await saveAudience(deps.db, pending, resource.audience);
 
   // A request with none of the server's scopes, such as `openid` alone, asks for all of them.
-  const asked = expandRequested(resource.policy, request.scopes);
+  const requested = expandRequested(resource.policy, request.scopes);
   const grantable = grantableScopesOn(resource, { ...client, person });
   return {
     request,
@@ -77,7 +77,10 @@ export async function consentOfferOf(
     resource,
     connector: await connectorOf(deps, pending, resource, person),
     facts: grantable.size > 0 ? await callValidateUrl(deps, resource, { client, person }) : undefined,
-    scopes: asked.size > 0 || (request.device && request.scopes.length > 0) ? grantable.intersection(asked) : grantable,
+    scopes:
+      requested.size > 0 || (request.device && request.scopes.length > 0)
+        ? grantable.intersection(requested)
+        : grantable,
   };
 }
 

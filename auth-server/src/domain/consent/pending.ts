@@ -24,10 +24,10 @@ export function pendingIdIn(path: string): string | undefined {
 export async function savePending(
   db: Database,
   request: AuthorizationRequest,
-  browser: string | null,
+  browserHash: string | null,
 ): Promise<string> {
   const id = generateSecret();
-  const row = { id, browser_hash: browser, request: JSON.stringify(request), expires_at: fromNow(LIFETIME_MS) };
+  const row = { id, browser_hash: browserHash, request: JSON.stringify(request), expires_at: fromNow(LIFETIME_MS) };
   const { position } = await db
     .insertInto("authorizations")
     .values(row)
@@ -40,13 +40,13 @@ export async function savePending(
 export async function findPending(
   db: Database,
   id: string,
-  browser: string,
+  browserHash: string,
 ): Promise<PendingAuthorization | undefined> {
   if (!looksGenerated(id)) return undefined;
   const query = db.selectFrom("authorizations").selectAll().where("expires_at", ">", NOW);
   return query
     .where("id", "=", id)
-    .where((where) => where("browser_hash", "=", browser).or("browser_hash", "is", null))
+    .where((where) => where("browser_hash", "=", browserHash).or("browser_hash", "is", null))
     .executeTakeFirst();
 }
 
@@ -54,14 +54,14 @@ export async function findPending(
 export async function bindToBrowser(
   db: Database,
   { id, browser_hash }: PendingAuthorization,
-  browser: string,
+  browserHash: string,
 ): Promise<boolean> {
   if (browser_hash !== null) return true;
-  const update = db.updateTable("authorizations").set({ browser_hash: browser }).where("id", "=", id);
+  const update = db.updateTable("authorizations").set({ browser_hash: browserHash }).where("id", "=", id);
   return (
     (
       await update
-        .where((where) => where("browser_hash", "=", browser).or("browser_hash", "is", null))
+        .where((where) => where("browser_hash", "=", browserHash).or("browser_hash", "is", null))
         .executeTakeFirst()
     ).numUpdatedRows > 0n
   );
@@ -73,8 +73,8 @@ export async function saveAudience(
   { id, request }: PendingAuthorization,
   audience: string,
 ): Promise<void> {
-  const fixed = JSON.stringify({ ...request, audience });
-  await db.updateTable("authorizations").set({ request: fixed }).where("id", "=", id).execute();
+  const updated = JSON.stringify({ ...request, audience });
+  await db.updateTable("authorizations").set({ request: updated }).where("id", "=", id).execute();
 }
 
 /** Returns true for exactly one caller, which may then answer the request. */

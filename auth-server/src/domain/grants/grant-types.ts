@@ -12,6 +12,6 @@ export const GRANT_TYPES = {
   jwt_bearer: `${URN}jwt-bearer`,
 } satisfies Record<GrantType, string>;
 
-export function grantTypeOf(spelling: string): GrantType | undefined {
-  return (Object.keys(GRANT_TYPES) as GrantType[]).find((type) => GRANT_TYPES[type] === spelling);
+export function grantTypeOf(oauthName: string): GrantType | undefined {
+  return (Object.keys(GRANT_TYPES) as GrantType[]).find((type) => GRANT_TYPES[type] === oauthName);
 }

@@ -29,7 +29,8 @@ export async function createGrant(
   { codeChallenge, thumbprint, device }: AuthorizationRequest,
 ): Promise<{ id: string; code: string }> {
   const { subject, client, audience, scopes, redirectUri } = consent;
-  const [id, code] = [randomUUID(), generateSecret()];
+  const id = randomUUID();
+  const code = generateSecret();
   await db
     .updateTable("outside_clients")
     .set({ is_used: true })

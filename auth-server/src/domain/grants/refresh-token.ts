@@ -33,7 +33,7 @@ export class RefreshToken {
     const [, grantId, generation, secret] = FORMAT.exec(text) ?? [];
     if (!grantId || !secret) return undefined;
     const token = new RefreshToken(masterKey, grantId, Number(generation), secret);
-    return token.#encodings.some((spelling) => constantTimeEqual(spelling, text)) ? token : undefined;
+    return token.#encodings.some((encoding) => constantTimeEqual(encoding, text)) ? token : undefined;
   }
 
   get text(): string {
@@ -71,12 +71,12 @@ export class RefreshToken {
   liveSuccessorIn(grant: Grant): RefreshToken | undefined {
     const behind = grant.refresh_generation - this.generation;
     // During a master key rotation, each generation may have been derived with either key.
-    let lines: RefreshToken[] = [this];
+    let candidates: RefreshToken[] = [this];
     for (let step = 0; step < behind; step++) {
-      lines = lines
+      candidates = candidates
         .slice(0, MAX_CANDIDATES)
         .flatMap((one) => this.#masterKey.deriveWithEach(NEXT, one.#secret).map((secret) => one.#followedBy(secret)));
     }
-    return lines.find(({ hash }) => hash === grant.refresh_hash);
+    return candidates.find(({ hash }) => hash === grant.refresh_hash);
   }
 }

@@ -84,7 +84,7 @@ async function revokeFamilies(
   reason: RevocationReason,
   by: RevokedBy = {},
 ): Promise<number> {
-  const end = (condition: Condition, why: RevocationReason): Promise<{ id: string; was_live: boolean }[]> =>
+  const markRevoked = (condition: Condition, why: RevocationReason): Promise<{ id: string; was_live: boolean }[]> =>
     transaction
       .updateTable("grants")
       .set({ revoked_at: NOW, revoked_reason: why, expires_at: sql`least(expires_at, now())` })
@@ -92,14 +92,14 @@ async function revokeFamilies(
       .returning(["id", sql<boolean>`expires_at = now()`.as("was_live")])
       .execute();
   await lock(transaction, REVOCATION_LOCK);
-  const ended = await end(chosen, reason);
-  if (ended.length === 0) return 0;
-  const descendants = await end(descendingFrom(ended.map(({ id }) => id)), "origin_revoked");
-  const ids = [...ended, ...descendants].map(({ id }) => id);
+  const revoked = await markRevoked(chosen, reason);
+  if (revoked.length === 0) return 0;
+  const descendants = await markRevoked(descendingFrom(revoked.map(({ id }) => id)), "origin_revoked");
+  const ids = [...revoked, ...descendants].map(({ id }) => id);
   await listTokensAsRevoked(transaction, () => sql<boolean>`grants.id = any(${ids}::uuid[])`);
-  const wereLive = [...ended, ...descendants].filter(({ was_live }) => was_live).map(({ id }) => id);
+  const wereLive = [...revoked, ...descendants].filter(({ was_live }) => was_live).map(({ id }) => id);
   await enqueueRevokedEvents(transaction, wereLive, by);
-  return ended.filter(({ was_live }) => was_live).length;
+  return revoked.filter(({ was_live }) => was_live).length;
 }
 
 /** Uses one statement, because there may be many grants and the revocation waits for it. */

@@ -95,12 +95,12 @@ export class People {
    * Asks the identity provider, unless it confirmed the person within `maxAgeMs`. Concurrent requests share one answer.
    */
   async confirm(subject: string, maxAgeMs: number): Promise<Person | undefined> {
-    const patience = new AbortController();
+    const waiting = new AbortController();
     // The provider request continues after this timeout, so that its response is not lost.
-    const late = sleep(RECHECK_WAIT_MS, undefined, { signal: patience.signal }).then(() => {
+    const timeout = sleep(RECHECK_WAIT_MS, undefined, { signal: waiting.signal }).then(() => {
       throw unavailable("The identity provider is slow to answer. Try again.");
     });
-    return Promise.race([late, this.#confirm(subject, maxAgeMs, patience.signal)]).finally(() => patience.abort());
+    return Promise.race([timeout, this.#confirm(subject, maxAgeMs, waiting.signal)]).finally(() => waiting.abort());
   }
 
   async #confirm(subject: string, maxAgeMs: number, signal: AbortSignal): Promise<Person | undefined> {
@@ -123,18 +123,18 @@ export class People {
     if (subjects.length === 0) return Promise.resolve(0);
     return this.#db.transaction().execute(async (transaction) => {
       // Grants from an ID-JAG do not depend on a sign-in, so they survive its expiry.
-      const isLapse = reason === "sign_in_expired";
-      const lapsed = {
+      const isExpiry = reason === "sign_in_expired";
+      const signedOut = {
         sealed_credential: null,
         confirmed_at: new Date(0),
         ...RELEASED,
-        ...(!isLapse && { cut_off_at: NOW }),
+        ...(!isExpiry && { cut_off_at: NOW }),
       };
-      await transaction.updateTable("people").set(lapsed).where("subject", "in", subjects).execute();
+      await transaction.updateTable("people").set(signedOut).where("subject", "in", subjects).execute();
       await transaction.deleteFrom("sessions").where("subject", "in", subjects).execute();
       // Do not unlink for `person_gone`: a provider gives the same answer when a refresh token has only expired.
       if (reason === "by_admin") await unlinkAllOf(transaction, subjects, { ...by, reason });
-      return revokeGrants(transaction, { subjects, exceptKind: isLapse ? "enterprise" : undefined }, reason, by);
+      return revokeGrants(transaction, { subjects, exceptKind: isExpiry ? "enterprise" : undefined }, reason, by);
     });
   }
 
@@ -169,24 +169,24 @@ export class People {
 
     const id = subject.slice(personSubject(provider.name, "").length);
     const credential = this.#masterKey.tryOpen(leased.sealed_credential, `credential of ${subject}`);
-    const keep = (next: string): Promise<boolean> =>
+    const saveCredential = (next: string): Promise<boolean> =>
       withRetry(() => write({ sealed_credential: this.#seal(subject, next) }));
-    const asking =
+    const rechecking =
       credential === undefined
         ? Promise.reject(new Error("the master key does not open their credential"))
-        : provider.recheck(id, credential, keep);
-    const answer = await asking.catch(async (cause) => {
+        : provider.recheck(id, credential, saveCredential);
+    const answer = await rechecking.catch(async (cause) => {
       this.#log.warn({ subject, cause: messageOf(cause) }, "the identity provider could not be asked about a person");
       await write(RELEASED);
       throw unavailable("The identity provider cannot be asked now. Try again.");
     });
     if (typeof answer === "string")
-      this.#log.info({ subject, answer }, "the identity provider no longer answers for a person");
+      this.#log.info({ subject, answer }, "the identity provider no longer confirms a person");
     if (answer === "cannot_tell") return write({ sealed_credential: null, ...RELEASED });
     if (answer === "gone") {
-      const isStillOurs = await write({ leased_until: fromNow(LEASE_MS) });
-      if (isStillOurs) await this.signOutEverywhere([subject], "person_gone");
-      return isStillOurs;
+      const hasLease = await write({ leased_until: fromNow(LEASE_MS) });
+      if (hasLease) await this.signOutEverywhere([subject], "person_gone");
+      return hasLease;
     }
     return this.#db.transaction().execute(async (transaction) => {
       const isWritten = await write({ ...columnsOf(answer), confirmed_at: NOW, ...RELEASED }, transaction);

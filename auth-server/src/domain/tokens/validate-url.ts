@@ -57,7 +57,7 @@ export async function callValidateUrl(
   const unavailable = (cause: unknown): OAuthError =>
     new OAuthError(
       "temporarily_unavailable",
-      `The validateUrl of ${audience} does not answer as it should. Try again.`,
+      `The validateUrl of ${audience} did not give a valid response. Try again.`,
       { cause },
     );
   const { status, json } = await serverHttpClient
@@ -76,7 +76,8 @@ export async function callValidateUrl(
   return Object.entries(typeof facts === "object" && facts ? facts : {})
     .slice(0, MAX_FACTS)
     .flatMap(([name, text]) => {
-      const [label, value] = [displayable(name), displayable(typeof text === "number" ? String(text) : text)];
+      const label = displayable(name);
+      const value = displayable(typeof text === "number" ? String(text) : text);
       return label && value ? { label, value } : [];
     });
 }

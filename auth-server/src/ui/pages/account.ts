@@ -20,7 +20,7 @@ export interface AccountPageView {
 
 export function accountPage(
   { person, approvals, unreadableApprovals, hasMoreApprovals, apps, servers, connectors }: AccountOverview,
-  { csrfToken: formToken, hasRevoked, withDelegated, isAdmin, activity }: AccountPageView,
+  { csrfToken, hasRevoked, withDelegated, isAdmin, activity }: AccountPageView,
   { contact }: Brand,
 ): Page {
   const noServers = html`<p class="empty">Nothing has been granted to you yet.${contact && html` To get access, ask ${contactLink(contact)}.`}</p>`;
@@ -29,18 +29,18 @@ export function accountPage(
     person.groups.length > 0 ? html`Groups: ${bidiIsolate(person.groups.join(", "))}` : "In no group"
   }${isAdmin && html` · <a href="/admin">Open the console</a>`}</p>
 ${hasRevoked && html`<p class="notice good" role="status">The app's access is revoked.</p>`}
-${approvals.length > 0 && html`<h2>Waiting for your approval</h2>${approvals.map((view) => approvalCard(view, formToken, (text) => html`<h3>${text}</h3>`))}`}
+${approvals.length > 0 && html`<h2>Waiting for your approval</h2>${approvals.map((view) => approvalCard(view, csrfToken, (text) => html`<h3>${text}</h3>`))}`}
 ${unreadableApprovals?.map(unreadableApprovalNotice)}
 ${hasMoreApprovals && html`<p class="notice warn">More calls wait. They show as these are answered.</p>`}
 <h2>Connected apps</h2>
-${apps.length > 0 ? apps.map((app) => appCard(app, formToken)) : html`<p class="empty">No app acts for you. Add a server below to one, and it will show here.</p>`}
+${apps.length > 0 ? apps.map((app) => appCard(app, csrfToken)) : html`<p class="empty">No app acts for you. Add a server below to one, and it will show here.</p>`}
 <p class="quiet">${withDelegated ? html`<a href="/account">Hide agents that were started for you</a>` : html`<a href="/account?delegated=true">Also show agents that were started for you</a>`}</p>
-${connectors.length > 0 && html`<h2 id="linked">Linked accounts</h2>${connectors.map((view) => connectorCard(view, formToken))}`}
+${connectors.length > 0 && html`<h2 id="linked">Linked accounts</h2>${connectors.map((view) => connectorCard(view, csrfToken))}`}
 <h2>Servers that you can use</h2>
 ${servers.length > 0 ? servers.map(serverCard) : noServers}
 <h2>Your activity</h2>
 ${activity ? activitySection(activity) : html`<p class="notice warn">It cannot be read now. Try again later.</p>`}`;
-  return { title: "Your account", body, isWide: true, headerAction: signOutForm(formToken, "/account", "Sign out") };
+  return { title: "Your account", body, isWide: true, headerAction: signOutForm(csrfToken, "/account", "Sign out") };
 }
 
 function connectionMethodOf({ kind, client, actors }: ConnectedApp): Html {
@@ -54,7 +54,7 @@ function connectionMethodOf({ kind, client, actors }: ConnectedApp): Html {
   return ways[kind];
 }
 
-function appCard(app: ConnectedApp, formToken: string): Html {
+function appCard(app: ConnectedApp, csrfToken: string): Html {
   const { id, client, server, scopes, connectedAt, lastUsedAt } = app;
   return html`<div class="card row">
 <div>
@@ -62,7 +62,7 @@ function appCard(app: ConnectedApp, formToken: string): Html {
 <p class="quiet">Last used ${timeAgo(lastUsedAt)} · Connected ${timeAgo(connectedAt)}, ${connectionMethodOf(app)}</p>
 ${scopeChips(scopes)}
 </div>
-<form method="post" action="/account/apps/${id}/revoke">${hiddenInput("form_token", formToken)}
+<form method="post" action="/account/apps/${id}/revoke">${hiddenInput("form_token", csrfToken)}
 <button class="danger" aria-label="Revoke ${client.name} on ${server.name}">Revoke</button></form>
 </div>`;
 }

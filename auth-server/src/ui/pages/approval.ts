@@ -14,9 +14,9 @@ const OUTCOMES = {
 
 /** Shows invisible and bidirectional control characters as `\uXXXX`, so that they cannot hide or reorder text. */
 function escapeInvisible(text: string): string {
-  const spelt = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  const escapeUnit = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return text.replace(/(?![\n ])[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}]/gu, (one) =>
-    one.split("").map(spelt).join(""),
+    one.split("").map(escapeUnit).join(""),
   );
 }
 
@@ -28,7 +28,7 @@ function whoApproves({ approvers, answeredBy }: ApprovalView["rules"][number]): 
   return `For ${names?.join(" or ") ?? "the caller"} to answer.`;
 }
 
-export function approvalCard(view: ApprovalView, formToken: string, heading: (text: Html) => Html): Html {
+export function approvalCard(view: ApprovalView, csrfToken: string, heading: (text: Html) => Html): Html {
   const { id, state, canDecide, caller, client, server, tool, activity, rules } = view;
   const [tone, outcome] = OUTCOMES[state];
   return html`<div class="card">
@@ -46,7 +46,7 @@ ${rules.map((rule) => html`<dt>Rule</dt><dd><code>${rule.name}</code> ${rule.mes
 ${view.answers !== undefined && html`<p class="quiet">The server has asked the caller for more, and this goes on with their answers:</p><pre class="arguments">${escapeInvisible(JSON.stringify(view.answers, null, 2))}</pre>`}
 ${
   canDecide &&
-  html`<form method="post" action="/approvals/${id}">${hiddenInput("form_token", formToken)}
+  html`<form method="post" action="/approvals/${id}">${hiddenInput("form_token", csrfToken)}
 <div class="actions"><button name="decision" value="deny">Deny</button>
 <button name="decision" value="allow" class="primary">Approve</button></div></form>`
 }
@@ -57,13 +57,13 @@ export function unreadableApprovalNotice({ server, subject, requestedAt, problem
   return html`<p class="notice warn">${bidiIsolate(subject)} asked for approval on ${bidiIsolate(server)}, ${timeAgo(requestedAt)}. ${problem}</p>`;
 }
 
-export function approvalPage(view: ApprovalView, formToken: string): Page {
-  const body = html`${approvalCard(view, formToken, (text) => html`<h1>${text}</h1>`)}
+export function approvalPage(view: ApprovalView, csrfToken: string): Page {
+  const body = html`${approvalCard(view, csrfToken, (text) => html`<h1>${text}</h1>`)}
 <p class="quiet"><a href="/account">All that waits for you</a></p>`;
   return {
     title: "Approve a call",
     body,
     isWide: true,
-    headerAction: signOutForm(formToken, `/approvals/${view.id}`, "Sign out"),
+    headerAction: signOutForm(csrfToken, `/approvals/${view.id}`, "Sign out"),
   };
 }

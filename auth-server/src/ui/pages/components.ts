@@ -29,8 +29,8 @@ export function scopeChips(scopes: ScopeView[]): Html {
   return html`<ul class="chips">${scopes.map(chip)}</ul>`;
 }
 
-export function signOutForm(formToken: string, next: string, label: string): Html {
-  return html`<form method="post" action="/sign-out">${hiddenInput("form_token", formToken)}${hiddenInput("next", next)}
+export function signOutForm(csrfToken: string, next: string, label: string): Html {
+  return html`<form method="post" action="/sign-out">${hiddenInput("form_token", csrfToken)}${hiddenInput("next", next)}
 <button class="link">${label}</button></form>`;
 }
 

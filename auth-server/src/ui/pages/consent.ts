@@ -107,10 +107,7 @@ ${signedInAs(person, form)}`;
   return { title: "No access", body, mayRedirectOffSite: true };
 }
 
-function signedInAs(
-  { username, displayName }: ConsentContext["person"],
-  { action, csrfToken: formToken }: ConsentForm,
-): Html {
+function signedInAs({ username, displayName }: ConsentContext["person"], { action, csrfToken }: ConsentForm): Html {
   return html`<div class="signed-in"><span>Signed in as <strong>${bidiIsolate(username ?? displayName)}</strong></span>
-${signOutForm(formToken, action, "Use another account")}</div>`;
+${signOutForm(csrfToken, action, "Use another account")}</div>`;
 }

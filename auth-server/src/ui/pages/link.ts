@@ -34,7 +34,7 @@ function relinkAction(linkUrl: string, { id, works }: AccountView, isKey: boolea
 export function linkPage(view: LinkView): Page {
   const { person, resource, connector, accounts, replaced, next, isLinked, problem } = view;
   const { name, oauth } = connector;
-  const place = oauth?.issuer ?? oauth?.authorizationUrl;
+  const providerUrl = oauth?.issuer ?? oauth?.authorizationUrl;
   const body = html`<div class="card">
 <h1>${isLinked ? html`Your ${bidiIsolate(name)} account is linked` : html`Link your ${bidiIsolate(name)} account`}</h1>
 ${isLinked && html`<p class="notice good" role="status">You can go back to your app, and make the call again.</p>`}
@@ -42,7 +42,7 @@ ${problem && html`<p class="notice bad" role="alert">${problem}</p>`}
 <p><strong>${bidiIsolate(resource.displayName)}</strong> will use this account as you when you call it. Your app never sees the credential.</p>
 <dl class="facts">
 <dt>Server</dt><dd><code>${resource.url}</code>${resource.serverUrl.hasParams && ", in all of its workspaces"}</dd>
-${place && html`<dt>You sign in at</dt><dd><strong>${new URL(place).host}</strong></dd>`}
+${providerUrl && html`<dt>You sign in at</dt><dd><strong>${new URL(providerUrl).host}</strong></dd>`}
 ${Boolean(oauth?.scopes?.length) && html`<dt>It asks for</dt><dd>${oauth?.scopes?.map((scope) => html`<div><code>${scope}</code></div>`)}</dd>`}
 ${accounts.length > 0 && html`<dt>Linked</dt><dd>${accounts.map((account) => html`<div>${bidiIsolate(account.label)}${statusBadges(account)}${account !== replaced && relinkAction(linkPath(resource.ref), account, Boolean(connector.apiKey), next)}</div>`)}</dd>`}
 </dl>
@@ -53,30 +53,30 @@ ${replaced || accounts.length < MAX_ACCOUNTS ? linkForm(view) : html`<p class="n
   return { title: `Link ${name}`, body, mayRedirectOffSite: true };
 }
 
-function linkForm({ resource, connector, accounts, replaced, csrfToken: formToken, label, next }: LinkView): Html {
+function linkForm({ resource, connector, accounts, replaced, csrfToken, label, next }: LinkView): Html {
   const { name, apiKey, binding } = connector;
-  const what = replaced
+  const buttonText = replaced
     ? html`Link ${bidiIsolate(replaced.label)} again`
     : accounts.length > 0
       ? "Link another account"
       : apiKey
         ? "Link"
         : html`Continue to ${bidiIsolate(name)}`;
-  return html`<form method="post" action="${linkPath(resource.ref)}">${hiddenInput("form_token", formToken)}${hiddenInput("binding", binding)}
+  return html`<form method="post" action="${linkPath(resource.ref)}">${hiddenInput("form_token", csrfToken)}${hiddenInput("binding", binding)}
 ${next && hiddenInput("next", next)}${replaced && hiddenInput("replaces", replaced.id)}
 ${apiKey?.instructions && html`<p>${bidiIsolate(apiKey.instructions)}</p>`}
 ${apiKey && html`<label class="field">API key<input type="password" name="key" required autocomplete="off"></label>`}
 <label class="field">Label (optional)<input name="label" value="${label}" maxlength="${MAX_LABEL}" placeholder="Such as work" autocomplete="off"></label>
-<button class="primary block">${what}</button></form>`;
+<button class="primary block">${buttonText}</button></form>`;
 }
 
 /** For the account page. */
-export function connectorCard(view: ConnectorView, formToken: string): Html {
+export function connectorCard(view: ConnectorView, csrfToken: string): Html {
   const { server, provider, linkUrl, takesKeys, accounts } = view;
   const row = (account: AccountView): Html => {
     const { id, label, isDefault, works, linkedAt } = account;
     const form = (fields: Html): Html =>
-      html`<form method="post" action="/account/accounts/${id}">${hiddenInput("form_token", formToken)}${fields}</form>`;
+      html`<form method="post" action="/account/accounts/${id}">${hiddenInput("form_token", csrfToken)}${fields}</form>`;
     return html`<div class="row linked">
 <div><strong>${bidiIsolate(label)}</strong>${statusBadges(account)}<small>Linked ${timeAgo(linkedAt)}${linkUrl && relinkAction(linkUrl, account, takesKeys)}</small>
 <details><summary>Rename<span class="unseen"> ${label}</span></summary>${form(

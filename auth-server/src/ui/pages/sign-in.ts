@@ -15,7 +15,7 @@ export interface SignInView {
 }
 
 export function signInPage(view: SignInView): Page {
-  const { providers, hasLocalUsers, requestSummary: asking, problem, isSignedOut } = view;
+  const { providers, hasLocalUsers, requestSummary, problem, isSignedOut } = view;
   const fields = html`${hiddenInput("form_token", view.csrfToken)}${hiddenInput("next", view.next)}`;
   // After a sign-out, force a new login at the provider. Otherwise the next person at this browser would be signed in
   // as the previous one.
@@ -27,7 +27,7 @@ export function signInPage(view: SignInView): Page {
 <h1>Sign in</h1>
 ${isSignedOut && html`<p class="notice good" role="status">You are signed out here. Your connected apps keep working.</p>`}
 ${problem && html`<p class="notice bad" role="alert">${problem}</p>`}
-${asking ? describeRequest(asking) : html`<p class="quiet">See the apps that act for you, and the servers that you can use.</p>`}
+${requestSummary ? describeRequest(requestSummary) : html`<p class="quiet">See the apps that act for you, and the servers that you can use.</p>`}
 ${providers.map(button)}
 ${providers.length > 0 && hasLocalUsers && html`<p class="divider">or</p>`}
 ${hasLocalUsers && passwordForm(view, fields)}

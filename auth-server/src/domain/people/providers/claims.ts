@@ -27,11 +27,11 @@ export function profileOf(id: string, sources: Claims[], settings: OidcProviderS
   }
   const claimed = read(settings.usernameClaim);
   const username = Number.isSafeInteger(claimed) ? String(claimed) : claimed;
-  const isVouchedFor = isName(username) && !isUnverifiedEmail(username, sources, settings.usernameClaim);
+  const isTrusted = isName(username) && !isUnverifiedEmail(username, sources, settings.usernameClaim);
   const groups = new Set([read(settings.groupsClaim)].flat().filter(isName));
   return {
     id,
-    username: isVouchedFor ? settings.usernamePrefix + username : undefined,
+    username: isTrusted ? settings.usernamePrefix + username : undefined,
     displayName: displayable(read("name")) ?? displayable(username) ?? displayable(read("email")) ?? id,
     groups: [...groups].map((group) => settings.groupsPrefix + group),
   };
@@ -39,10 +39,10 @@ export function profileOf(id: string, sources: Claims[], settings: OidcProviderS
 
 /** `email_verified` applies only to the email in the same source. Some providers send it as a string. */
 function isUnverifiedEmail(username: string, sources: Claims[], claim: string): boolean {
-  const verdicts = sources
+  const flags = sources
     .filter(({ email }) => typeof email === "string" && email.toLowerCase() === username.toLowerCase())
     .map(({ email_verified }) => String(email_verified));
   // People can often set their own preferred_username.
   const needsProof = claim === "email" || (claim === "preferred_username" && username.includes("@"));
-  return verdicts.includes("false") || (needsProof && !verdicts.includes("true"));
+  return flags.includes("false") || (needsProof && !flags.includes("true"));
 }

@@ -26,20 +26,24 @@ export class LocalUsers implements IdentityProvider {
     return this.signIn(name, this.#users.get(name)?.password ?? "");
   }
 
-  async recheck(name: string, credential: string, keep: (next: string) => Promise<unknown>): Promise<Profile | "gone"> {
+  async recheck(
+    name: string,
+    credential: string,
+    saveCredential: (next: string) => Promise<unknown>,
+  ): Promise<Profile | "gone"> {
     const profile = this.#find(name, credential);
     const current = this.lookUp(name)?.credential;
     // The stored credential was derived from the other master key, so replace it.
-    if (profile && current && current !== credential) await keep(current);
+    if (profile && current && current !== credential) await saveCredential(current);
     return profile ?? "gone";
   }
 
   #find(name: string, credential: string): Profile | undefined {
     const user = this.#users.get(name);
-    const isRight = this.#credentialsOf(name, user?.password ?? "").some((right) =>
+    const isValid = this.#credentialsOf(name, user?.password ?? "").some((right) =>
       constantTimeEqual(credential, right),
     );
-    return user && isRight ? { id: name, username: name, displayName: name, groups: user.groups } : undefined;
+    return user && isValid ? { id: name, username: name, displayName: name, groups: user.groups } : undefined;
   }
 
   #credentialsOf(name: string, password: string): [string, ...string[]] {

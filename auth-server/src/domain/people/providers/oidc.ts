@@ -61,12 +61,12 @@ export class OidcProvider implements IdentityProvider {
   }
 
   /** The URL includes nothing from the MCP client's request. */
-  async authorizationUrl({ state, nonce, verifier }: OidcChecks, mustAskAgain: boolean): Promise<string> {
+  async authorizationUrl({ state, nonce, verifier }: OidcChecks, forceLogin: boolean): Promise<string> {
     const configuration = await this.#configuration();
     const { scopes, recheck, parameters = {} } = this.#settings;
     const listed = configuration.serverMetadata().scopes_supported ?? [];
     const wanted = ["groups", ...(recheck ? ["offline_access"] : [])].filter((scope) => listed.includes(scope));
-    const prompt = [...new Set([...(parameters.prompt?.split(" ") ?? []), ...(mustAskAgain ? ["login"] : [])])];
+    const prompt = [...new Set([...(parameters.prompt?.split(" ") ?? []), ...(forceLogin ? ["login"] : [])])];
     return openid.buildAuthorizationUrl(configuration, {
       ...parameters,
       ...(prompt.length > 0 && { prompt: prompt.join(" ") }),
@@ -95,12 +95,12 @@ export class OidcProvider implements IdentityProvider {
   async recheck(
     id: string,
     refreshToken: string,
-    keep: (next: string) => Promise<unknown>,
+    saveCredential: (next: string) => Promise<unknown>,
   ): Promise<Profile | "gone" | "cannot_tell"> {
     if (!this.#settings.recheck) return "cannot_tell";
     try {
       const tokens = await openid.refreshTokenGrant(await this.#configuration(), refreshToken);
-      if (tokens.refresh_token && tokens.refresh_token !== refreshToken) await keep(tokens.refresh_token);
+      if (tokens.refresh_token && tokens.refresh_token !== refreshToken) await saveCredential(tokens.refresh_token);
       if ((tokens.claims()?.sub ?? id) !== id) return "gone";
       const sources = await this.#claimsOf(id, tokens);
       return sources.length > 0 ? profileOf(id, sources, this.#settings) : "cannot_tell";

@@ -25,7 +25,7 @@ export interface IdentityProvider {
   recheck(
     id: string,
     credential: string,
-    keep: (next: string) => Promise<unknown>,
+    saveCredential: (next: string) => Promise<unknown>,
   ): Promise<Profile | "gone" | "cannot_tell">;
 }
 
