@@ -374,7 +374,7 @@ describe("an OAuthClient", () => {
 
 describe("a code", () => {
   it.each([
-    ["another verifier", { code_verifier: "v".repeat(43) }, /^400 invalid_grant: The code_verifier is not/],
+    ["another verifier", { code_verifier: "v".repeat(43) }, /^400 invalid_grant: The code_verifier does not match/],
     ["no verifier", { code_verifier: undefined }, /^400 invalid_request: .*code_verifier is missing/],
     [
       "another redirect URI",
