@@ -9,21 +9,32 @@ import {
   digestOfToken,
 } from "@scopeward/core";
 import type { FastifyRequest } from "fastify";
+import type { AuditLog } from "../audit/audit-log.ts";
 import type { Client } from "../domain/clients/client.ts";
 import type { Person } from "../domain/people/people.ts";
 import type { Resource } from "../domain/tokens/resources.ts";
-import { callValidateUrl } from "../domain/tokens/validate-url.ts";
-import type { Services } from "../main/services.ts";
+import { callValidateUrl, type ValidateUrlDependencies } from "../domain/tokens/validate-url.ts";
 import type { Database } from "../platform/database/tables.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { generateSecret } from "../platform/keys/secret-hash.ts";
 import { type SigningKey, signJwt } from "../platform/keys/signing.ts";
+import type { Metrics } from "../platform/metrics.ts";
 
 /** Many ingresses limit headers to 8 kB, and a request may also carry a cookie or a DPoP proof. */
 const MAX_JWT_LENGTH = 4000;
 
 /** The key of a response's audit event. It is a symbol, so object spread copies it and JSON leaves it out. */
 export const AUDIT_EVENT = Symbol("audit event");
+
+export interface AccessTokenDependencies extends ValidateUrlDependencies {
+  db: Database;
+  sealKeyOf: (serverRef: string) => string;
+}
+
+export interface IssuanceDependencies {
+  auditLog: AuditLog;
+  metrics: Metrics;
+}
 
 export interface TokenResponse {
   [AUDIT_EVENT]: AuditEventInput;
@@ -55,19 +66,19 @@ export interface Holder {
 }
 
 export async function signAccessToken(
-  authority: Services,
+  deps: AccessTokenDependencies,
   holder: Holder,
   resource: Resource,
   scopes: Iterable<string>,
   signingKey?: SigningKey,
 ): Promise<AccessToken> {
-  const { issuer, keys, db, sealKeyOf } = authority;
+  const { issuer, keys, db, sealKeyOf } = deps;
   if (resource.requiresDpop && !holder.thumbprint)
     throw new OAuthError(
       "invalid_dpop_proof",
       `${resource.audience} accepts only tokens that are bound to a key. Send a DPoP proof.`,
     );
-  await callValidateUrl(authority, resource, holder);
+  await callValidateUrl(deps, resource, holder);
   const key = signingKey ?? (await keys.signingKey());
   const claims = claimsOf(issuer, holder, resource, scopes);
   const jwt = await signJwt(key, ACCESS_TOKEN_TYPE, claims);
@@ -110,7 +121,7 @@ export function auditFieldsOf({ sub, username, act, client_id, jti }: AccessToke
 
 /** Writes the `token.issued` audit event. Callers must wait for it before they return the token. */
 export async function recordIssuance(
-  { auditLog, metrics }: Services,
+  { auditLog, metrics }: IssuanceDependencies,
   response: TokenResponse,
   grantType: string,
   { id, ip }: FastifyRequest,

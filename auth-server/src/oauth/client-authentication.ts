@@ -1,13 +1,19 @@
 import type { FastifyReply } from "fastify";
 import { isSecretActive } from "../domain/catalog/clients.ts";
+import type { ClientAssertionVerifier } from "../domain/clients/assertions.ts";
 import type { Client } from "../domain/clients/client.ts";
 import type { ClientCredentials } from "../domain/clients/credentials.ts";
-import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { isGuessable, matchesHash } from "../platform/keys/secret-hash.ts";
 import { addressOf } from "../platform/limits/address.ts";
+import type { RateLimits } from "../platform/limits/rate-limits.ts";
 
 const UNGUESSABLE_LENGTH = 24;
+
+export interface ClientAuthenticationDependencies {
+  assertions: ClientAssertionVerifier;
+  limits: RateLimits;
+}
 
 export function unknownClient(cause: string): OAuthError {
   return new OAuthError("invalid_client", "The client is unknown, or its secret is wrong.", { cause });
@@ -17,7 +23,7 @@ export function unknownClient(cause: string): OAuthError {
  * Resolves to true if the client authenticated, and to false for a public client with no credentials. Otherwise throws.
  */
 export async function authenticateClient(
-  authority: Services,
+  deps: ClientAuthenticationDependencies,
   client: Client,
   { secrets, assertion }: ClientCredentials,
   reply: FastifyReply,
@@ -28,10 +34,10 @@ export async function authenticateClient(
     // Rate limit before verifying. Each valid assertion adds a replay cache entry, and anyone can register a client
     // that signs them. Each service account token, valid or not, costs a request to the API server.
     if (client.source === "resource" && !client.serviceAccount)
-      await authority.limits.check(reply, "client", client.clientId);
-    else await authority.limits.countAddress(reply, "other");
-    await authority.assertions.verify(assertion, client, reply.request);
-  } else if (secrets.length > 0) await checkSecret(authority, client, secrets, reply);
+      await deps.limits.check(reply, "client", client.clientId);
+    else await deps.limits.countAddress(reply, "other");
+    await deps.assertions.verify(assertion, client, reply.request);
+  } else if (secrets.length > 0) await checkSecret(deps.limits, client, secrets, reply);
   else if (client.isPublic) return false;
   else if (sendsAssertions) throw new OAuthError("invalid_client", "This client must send a client_assertion.");
   else throw new OAuthError("invalid_client", "Send a client id and secret, by HTTP Basic or in the body.");
@@ -42,12 +48,7 @@ export async function authenticateClient(
  * Brute-force lockout applies only if the secret could be guessed. Otherwise anyone who shares an address with a client
  * could lock that client out.
  */
-async function checkSecret(
-  { limits }: Services,
-  client: Client,
-  secrets: string[],
-  reply: FastifyReply,
-): Promise<void> {
+async function checkSecret(limits: RateLimits, client: Client, secrets: string[], reply: FastifyReply): Promise<void> {
   const hashes = client.secrets.filter((secret) => isSecretActive(secret)).map(({ hash }) => hash);
   const lockoutKey =
     hashes.some(isGuessable) && secrets.some(isShort) && `guesses ${client.clientId} ${addressOf(reply.request)}`;

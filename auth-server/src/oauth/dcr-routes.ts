@@ -1,15 +1,23 @@
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import type { Registration } from "../domain/clients/dcr-clients.ts";
-import type { Services } from "../main/services.ts";
+import type { ClientDirectory } from "../domain/clients/directory.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { bearerOf } from "../platform/input.ts";
 import { addressOf } from "../platform/limits/address.ts";
+import type { RateLimits } from "../platform/limits/rate-limits.ts";
+import type { AuthServerSettings } from "../platform/settings/settings.ts";
 import { displayable } from "../platform/text.ts";
+
+interface Dependencies {
+  settings: AuthServerSettings;
+  clients: ClientDirectory;
+  limits: RateLimits;
+}
 
 type Request = FastifyRequest<{ Params: { id: string } }>;
 
 /** Dynamic client registration (DCR, RFC 7591), and its management protocol (RFC 7592). */
-export function addDcrRoutes(app: FastifyInstance, { clients, limits, settings }: Services): void {
+export function addDcrRoutes(app: FastifyInstance, { clients, limits, settings }: Dependencies): void {
   const { dcr } = clients;
   const authenticate = (request: Request): Promise<Registration> =>
     dcr.authenticate(request.params.id, bearerOf(request));

@@ -1,11 +1,18 @@
 import { DPOP_PROOF_WINDOW_SECONDS, DpopProofRejected, verifyDpopJwt } from "@scopeward/core";
-import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
+import type { RateLimits } from "../platform/limits/rate-limits.ts";
+import type { ReplayCache } from "../platform/redis/replay-cache.ts";
 import type { ClientRequest } from "./client-request.ts";
+
+export interface DpopDependencies {
+  issuer: string;
+  replayCache: ReplayCache;
+  limits: RateLimits;
+}
 
 /** Verifies a token request's DPoP proof (RFC 9449), if it has one, and resolves to the thumbprint of its key. */
 export async function verifyDpopProof(
-  { issuer, replayCache, limits }: Services,
+  { issuer, replayCache, limits }: DpopDependencies,
   { reply, isAuthenticated }: ClientRequest,
 ): Promise<string | undefined> {
   const header = reply.request.headers.dpop;

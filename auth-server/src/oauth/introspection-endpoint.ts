@@ -1,15 +1,24 @@
 import { type AuditEventInput, revocationKeysOf } from "@scopeward/core";
+import type { AuditLog } from "../audit/audit-log.ts";
 import type { Client } from "../domain/clients/client.ts";
 import { belongsTo, findGrant, isGrantActive } from "../domain/grants/grants.ts";
 import { RefreshToken } from "../domain/grants/refresh-token.ts";
-import { effectiveScopesOn } from "../domain/tokens/resources.ts";
+import { effectiveScopesOn, type Resources } from "../domain/tokens/resources.ts";
 import { isRevoked } from "../domain/tokens/revocations.ts";
-import { isIssuedTo, readAccessToken } from "../domain/tokens/token-lookup.ts";
-import type { Services } from "../main/services.ts";
+import { isIssuedTo, readAccessToken, type TokenLookupDependencies } from "../domain/tokens/token-lookup.ts";
 import { OAuthError } from "../platform/errors.ts";
+import type { MasterKey } from "../platform/keys/master-key.ts";
 import { addressOf } from "../platform/limits/address.ts";
+import type { RateLimits } from "../platform/limits/rate-limits.ts";
 import { auditFieldsOf } from "./access-tokens.ts";
 import type { ClientRequest } from "./client-request.ts";
+
+export interface IntrospectionDependencies extends TokenLookupDependencies {
+  masterKey: MasterKey;
+  resources: Resources;
+  limits: RateLimits;
+  auditLog: AuditLog;
+}
 
 interface TokenStatus {
   /** These say why a token is inactive. Only the audit log gets the reason, not the client. */
@@ -19,17 +28,17 @@ interface TokenStatus {
 }
 
 /** Token introspection (RFC 7662). A client sees only its own tokens. `scope` is what a sidecar would allow now. */
-export async function introspectToken(authority: Services, request: ClientRequest): Promise<object> {
+export async function introspectToken(deps: IntrospectionDependencies, request: ClientRequest): Promise<object> {
   const { client, form, isAuthenticated, reply } = request;
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot introspect tokens.");
-  const refreshToken = RefreshToken.parse(authority.masterKey, form.required("token"));
+  const refreshToken = RefreshToken.parse(deps.masterKey, form.required("token"));
   const { auditFields, metadata } = await (refreshToken
-    ? refreshTokenStatus(authority, client, refreshToken)
-    : accessTokenStatus(authority, client, form.required("token")));
+    ? refreshTokenStatus(deps, client, refreshToken)
+    : accessTokenStatus(deps, client, form.required("token")));
   const active = metadata !== undefined;
   const address = addressOf(reply.request);
   // Anyone can register a client, so its inactive tokens count as failures.
-  if (!active && !client.clientRef) await authority.limits.count(reply, "introspectFailures", address);
+  if (!active && !client.clientRef) await deps.limits.count(reply, "introspectFailures", address);
   const event: AuditEventInput = {
     ...auditFields,
     type: "token.introspected",
@@ -37,18 +46,18 @@ export async function introspectToken(authority: Services, request: ClientReques
     requestId: reply.request.id,
     details: { ...auditFields.details, active },
   };
-  await (active ? authority.auditLog.record(event) : authority.auditLog.recordRefusal(event, address));
+  await (active ? deps.auditLog.record(event) : deps.auditLog.recordRefusal(event, address));
   return { active, ...metadata };
 }
 
-async function accessTokenStatus(authority: Services, client: Client, token: string): Promise<TokenStatus> {
-  const claims = await readAccessToken(authority, token);
+async function accessTokenStatus(deps: IntrospectionDependencies, client: Client, token: string): Promise<TokenStatus> {
+  const claims = await readAccessToken(deps, token);
   if (!claims) return { auditFields: { reason: "unknown_token" } };
-  const resource = await authority.resources.find(claims.aud);
+  const resource = await deps.resources.find(claims.aud);
   const auditFields = { ...auditFieldsOf(claims), server: resource?.ref };
   const inactive = (reason: string): TokenStatus => ({ auditFields: { ...auditFields, reason } });
   if (!isIssuedTo(claims, client)) return inactive("another_client");
-  if (await isRevoked(authority.db, revocationKeysOf(claims), claims.aud)) return inactive("token_revoked");
+  if (await isRevoked(deps.db, revocationKeysOf(claims), claims.aud)) return inactive("token_revoked");
   const effective = resource ? [...effectiveScopesOn(resource, claims)] : [];
   if (effective.length === 0) return inactive("no_effective_scope");
   const { iss, aud, sub, jti, iat, exp, client_id, username, act, cnf } = claims;
@@ -60,7 +69,11 @@ async function accessTokenStatus(authority: Services, client: Client, token: str
   };
 }
 
-async function refreshTokenStatus({ db, issuer }: Services, client: Client, token: RefreshToken): Promise<TokenStatus> {
+async function refreshTokenStatus(
+  { db, issuer }: IntrospectionDependencies,
+  client: Client,
+  token: RefreshToken,
+): Promise<TokenStatus> {
   const grant = await findGrant(db, "id", token.grantId);
   const auditFields = { subject: grant?.subject, details: { grant: token.grantId } };
   if (grant && !belongsTo(grant, client)) return { auditFields: { ...auditFields, reason: "another_client" } };

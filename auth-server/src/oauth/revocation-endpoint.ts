@@ -3,26 +3,36 @@ import { enqueueAuditEvents } from "../audit/outbox.ts";
 import { belongsTo, findGrant } from "../domain/grants/grants.ts";
 import { RefreshToken } from "../domain/grants/refresh-token.ts";
 import { revokeExchanged, revokeGrants } from "../domain/grants/revocation.ts";
+import type { Resources } from "../domain/tokens/resources.ts";
 import { addRevocation } from "../domain/tokens/revocations.ts";
-import { isIssuedTo, readAccessToken } from "../domain/tokens/token-lookup.ts";
-import type { Services } from "../main/services.ts";
+import { isIssuedTo, readAccessToken, type TokenLookupDependencies } from "../domain/tokens/token-lookup.ts";
 import { OAuthError } from "../platform/errors.ts";
+import type { MasterKey } from "../platform/keys/master-key.ts";
 import { addressOf } from "../platform/limits/address.ts";
+import type { RateLimits } from "../platform/limits/rate-limits.ts";
+import type { Metrics } from "../platform/metrics.ts";
 import { auditFieldsOf } from "./access-tokens.ts";
 import type { ClientRequest } from "./client-request.ts";
 
+export interface RevocationDependencies extends TokenLookupDependencies {
+  masterKey: MasterKey;
+  resources: Resources;
+  limits: RateLimits;
+  metrics: Metrics;
+}
+
 /** Token revocation (RFC 7009). Revoking a refresh token revokes its grant. An invalid token is not an error. */
-export async function revokeToken(authority: Services, request: ClientRequest): Promise<void> {
-  const { db, masterKey, limits, metrics } = authority;
+export async function revokeToken(deps: RevocationDependencies, request: ClientRequest): Promise<void> {
+  const { db, masterKey, limits, metrics } = deps;
   const { client, form, reply } = request;
   const refreshToken = RefreshToken.parse(masterKey, form.required("token"));
   const grant = refreshToken && (await findGrant(db, "id", refreshToken.grantId));
-  const claims = refreshToken ? undefined : await readAccessToken(authority, form.required("token"));
+  const claims = refreshToken ? undefined : await readAccessToken(deps, form.required("token"));
   if ((grant && !belongsTo(grant, client)) || (claims && !isIssuedTo(claims, client)))
     throw new OAuthError("unauthorized_client", "The token was issued to another client.");
   const requestId = reply.request.id;
   const wasActive = claims
-    ? await revokeAccessToken(authority, claims, requestId)
+    ? await revokeAccessToken(deps, claims, requestId)
     : grant?.revoked_at === null && (await revokeGrants(db, { id: grant.id }, "by_client", { requestId })) > 0;
   if (wasActive) metrics.tokensRevoked.inc();
   else if (!request.isAuthenticated)
@@ -31,7 +41,7 @@ export async function revokeToken(authority: Services, request: ClientRequest): 
 
 /** Resolves to false if it had been revoked before. */
 async function revokeAccessToken(
-  { db, resources }: Services,
+  { db, resources }: RevocationDependencies,
   claims: AccessTokenClaims,
   requestId: string,
 ): Promise<boolean> {

@@ -3,22 +3,28 @@ import type { FastifyInstance } from "fastify";
 import { ASSERTION_ALGORITHMS } from "../domain/clients/assertions.ts";
 import { AUTHENTICATION_METHODS, CONFIDENTIAL_METHODS } from "../domain/clients/credentials.ts";
 import { GRANT_TYPES } from "../domain/grants/grant-types.ts";
-import type { Services } from "../main/services.ts";
 import { OAuthError } from "../platform/errors.ts";
-import { authorizeDevice } from "./authorization/device-authorization.ts";
-import { type ClientEndpoint, handleClientRequest } from "./client-request.ts";
+import type { ReplayCache } from "../platform/redis/replay-cache.ts";
+import { authorizeDevice, type DeviceAuthorizationDependencies } from "./authorization/device-authorization.ts";
+import { type ClientEndpoint, type ClientRequestDependencies, handleClientRequest } from "./client-request.ts";
 import { ID_JAG_PROFILE, idJagProviders } from "./delegation/id-jag.ts";
-import { introspectToken } from "./introspection-endpoint.ts";
-import { revokeToken } from "./revocation-endpoint.ts";
-import { handleTokenRequest } from "./token-endpoint.ts";
+import { type IntrospectionDependencies, introspectToken } from "./introspection-endpoint.ts";
+import { type RevocationDependencies, revokeToken } from "./revocation-endpoint.ts";
+import { handleTokenRequest, type TokenEndpointDependencies } from "./token-endpoint.ts";
 
-export const TOKEN_ENDPOINT: ClientEndpoint = {
+type Dependencies = ClientRequestDependencies &
+  TokenEndpointDependencies &
+  DeviceAuthorizationDependencies &
+  IntrospectionDependencies &
+  RevocationDependencies;
+
+export const TOKEN_ENDPOINT: ClientEndpoint<TokenEndpointDependencies> = {
   handle: handleTokenRequest,
   failureLimit: "tokenFailures",
   mayFetchMetadata: (form) => form.optional("grant_type") === GRANT_TYPES.jwt_bearer,
 };
 
-const ENDPOINTS: Record<string, ClientEndpoint> = {
+const ENDPOINTS: Record<string, ClientEndpoint<Dependencies>> = {
   "/token": TOKEN_ENDPOINT,
   "/device_authorization": { handle: authorizeDevice, failureLimit: "tokenFailures", mayFetchMetadata: () => true },
   "/introspect": { handle: introspectToken, failureLimit: "introspectFailures" },
@@ -26,9 +32,9 @@ const ENDPOINTS: Record<string, ClientEndpoint> = {
 };
 
 /** RFC 8414. It omits `scopes_supported`: scopes belong to each server, and clients request every scope listed here. */
-function authorizationServerMetadata(authority: Services): object {
-  const { issuer, settings } = authority;
-  const acceptsIdJag = idJagProviders(authority).length > 0;
+function authorizationServerMetadata(deps: Dependencies): object {
+  const { issuer, settings } = deps;
+  const acceptsIdJag = idJagProviders(deps.providers).length > 0;
   return {
     issuer,
     authorization_endpoint: `${issuer}/authorize`,
@@ -56,19 +62,22 @@ function authorizationServerMetadata(authority: Services): object {
 }
 
 /** A 429 or a 503 invites a retry, so it must not use up the request's client assertion, DPoP proof or ID-JAG. */
-export function releaseReplayEntriesOnRetryableError(app: FastifyInstance, { replayCache }: Services): void {
+export function releaseReplayEntriesOnRetryableError(
+  app: FastifyInstance,
+  { replayCache }: { replayCache: ReplayCache },
+): void {
   app.addHook("onError", async (request, _reply, error) => {
     if (!(error instanceof OAuthError) || error.status >= 429) await replayCache.release(request);
   });
 }
 
-export function addOAuthRoutes(app: FastifyInstance, authority: Services): void {
-  releaseReplayEntriesOnRetryableError(app, authority);
-  app.get("/.well-known/oauth-authorization-server", async () => authorizationServerMetadata(authority));
-  app.get("/.well-known/jwks.json", async () => ({ keys: await authority.keys.published() }));
+export function addOAuthRoutes(app: FastifyInstance, deps: Dependencies): void {
+  releaseReplayEntriesOnRetryableError(app, deps);
+  app.get("/.well-known/oauth-authorization-server", async () => authorizationServerMetadata(deps));
+  app.get("/.well-known/jwks.json", async () => ({ keys: await deps.keys.published() }));
   for (const [path, endpoint] of Object.entries(ENDPOINTS)) {
     app.post(path, async (request, reply) =>
-      reply.send(await handleClientRequest(authority, endpoint, request.headers.authorization, reply)),
+      reply.send(await handleClientRequest(deps, endpoint, request.headers.authorization, reply)),
     );
   }
 }

@@ -9,26 +9,32 @@ import {
   type LinkedCredential,
 } from "../domain/connected-accounts/oauth-client.ts";
 import { accountsOf, type LinkOptions, linkAccount } from "../domain/connected-accounts/store.ts";
-import { finishPendingUnlinks } from "../domain/connected-accounts/unlinking.ts";
+import { finishPendingUnlinks, type UnlinkingDependencies } from "../domain/connected-accounts/unlinking.ts";
 import { accountViewOf } from "../domain/connected-accounts/view.ts";
 import { pendingIdIn } from "../domain/consent/pending.ts";
 import { ownSubjectsOf } from "../domain/people/asserted-subject.ts";
 import type { Person } from "../domain/people/people.ts";
 import type { Connector, Resource } from "../domain/tokens/resources.ts";
-import type { Services } from "../main/services.ts";
 import { PageError } from "../platform/errors.ts";
 import { queryOf } from "../platform/input.ts";
 import { displayable } from "../platform/text.ts";
-import { type BrowserContext, confirmedContext, csrfToken, verifyCsrf } from "../ui/browser-context.ts";
+import { type BrowserContext, type BrowserDependencies, confirmedContext } from "../ui/browser-context.ts";
+import { type CsrfDependencies, csrfToken, verifyCsrf } from "../ui/csrf.ts";
+import type { Brand } from "../ui/pages/brand.ts";
 import { sendPage } from "../ui/pages/layout.ts";
 import { type LinkView, linkPage } from "../ui/pages/link.ts";
 import { signInPath } from "../ui/pages/sign-in.ts";
 import { pathWith } from "../ui/pages/tables.ts";
-import { beginAttempt, consumeAttempt } from "./sign-in-attempts.ts";
+import { type AttemptDependencies, beginAttempt, consumeAttempt } from "./sign-in-attempts.ts";
+
+interface Dependencies extends BrowserDependencies, CsrfDependencies, AttemptDependencies, UnlinkingDependencies {
+  issuer: string;
+  brand: Brand;
+}
 
 /** A signed-in person, and a server that has a connector and grants them a scope. */
 interface LinkingStep {
-  authority: Services;
+  deps: Dependencies;
   context: BrowserContext;
   person: Person;
   resource: Resource;
@@ -41,7 +47,7 @@ interface LinkRequest extends Pick<LinkOptions, "label" | "replaces"> {
   next?: string;
 }
 
-export function addLinkingRoutes(app: FastifyInstance, authority: Services): void {
+export function addLinkingRoutes(app: FastifyInstance, deps: Dependencies): void {
   const route = (method: "GET" | "POST", suffix: string, handler: (step: LinkingStep) => Promise<FastifyReply>): void =>
     void app.route<{ Params: NamespacedName }>({
       method,
@@ -50,19 +56,18 @@ export function addLinkingRoutes(app: FastifyInstance, authority: Services): voi
       handler: async (request, reply) => {
         const ref = refOf(request.params);
         const query = queryOf(request);
-        const context = await confirmedContext(authority, reply);
+        const context = await confirmedContext(deps, reply);
         const { person } = context;
         const tag = query.get("for");
         const replaces = query.get("replaces");
         if (!person) return reply.redirect(signInPath(pathWith(linkPath(ref), { for: tag, replaces })), 303);
-        if (tag !== null && !isLinkTagFor(authority, tag, ref, ownSubjectsOf(person)))
-          throw linkIsForAnotherPerson(person);
-        const resource = (await authority.resources.grantedTo({ clientId: "", person })).find((one) => one.ref === ref);
+        if (tag !== null && !isLinkTagFor(deps, tag, ref, ownSubjectsOf(person))) throw linkIsForAnotherPerson(person);
+        const resource = (await deps.resources.grantedTo({ clientId: "", person })).find((one) => one.ref === ref);
         if (!resource?.connector)
           throw new PageError("not_found", "No server that you may use takes a linked account here.", {
             title: "There is nothing to link",
           });
-        return handler({ authority, context, person, resource, connector: resource.connector });
+        return handler({ deps, context, person, resource, connector: resource.connector });
       },
     });
   route("GET", "", (step) => {
@@ -97,24 +102,24 @@ function parseLinkRequest(parameter: (name: string) => string | undefined): Link
 }
 
 async function showLinkPage(
-  { authority, context, person, resource, connector }: LinkingStep,
+  { deps, context, person, resource, connector }: LinkingStep,
   linkRequest: LinkRequest,
   state: Pick<LinkView, "isLinked" | "problem">,
 ): Promise<FastifyReply> {
-  const rows = await accountsOf(authority.db, { subject: person.subject, server_ref: resource.ref });
+  const rows = await accountsOf(deps.db, { subject: person.subject, server_ref: resource.ref });
   const accounts = rows.map((row) => accountViewOf(row, connector));
   const replaced = accounts.find(({ id }) => id === linkRequest.replaces);
-  const token = csrfToken(authority, context, person.subject);
+  const token = csrfToken(deps, context, person.subject);
   return sendPage(
     context.reply,
-    authority,
+    deps,
     linkPage({ ...linkRequest, ...state, replaced, accounts, person, resource, connector, csrfToken: token }),
   );
 }
 
 /** Each connector has its own redirect URI, to prevent mix-up attacks between providers. */
-function redirectUriOf({ authority, resource }: LinkingStep): string {
-  return `${authority.issuer}${linkPath(resource.ref)}/callback`;
+function redirectUriOf({ deps, resource }: LinkingStep): string {
+  return `${deps.issuer}${linkPath(resource.ref)}/callback`;
 }
 
 /** Binds an attempt to the person, the browser and the connector's current settings. */
@@ -123,8 +128,8 @@ function attemptBindingOf({ context, person, connector }: LinkingStep): { browse
 }
 
 async function startLinking(step: LinkingStep): Promise<FastifyReply> {
-  const { authority, context, person, connector } = step;
-  const form = verifyCsrf(authority, context, person.subject);
+  const { deps, context, person, connector } = step;
+  const form = verifyCsrf(deps, context, person.subject);
   const linkRequest = parseLinkRequest((name) => form.optional(name));
   if (form.optional("binding") !== connector.binding)
     return showProblem(step, linkRequest, 400, "The server has just been changed. Check it, and try again.");
@@ -133,21 +138,21 @@ async function startLinking(step: LinkingStep): Promise<FastifyReply> {
     if (isValidCredential(value)) return saveAccount(step, linkRequest, { value });
     return showProblem(step, linkRequest, 400, "A key must be one line of up to 8,000 plain ASCII characters.");
   }
-  await finishPendingUnlinks(authority, context.reply.request.log, {
+  await finishPendingUnlinks(deps, context.reply.request.log, {
     subject: person.subject,
     server_ref: connector.serverRef,
   });
-  const { state, verifier } = await beginAttempt(authority, attemptBindingOf(step), JSON.stringify(linkRequest));
-  return ConnectorOAuthClient.of(authority, connector).then(
+  const { state, verifier } = await beginAttempt(deps, attemptBindingOf(step), JSON.stringify(linkRequest));
+  return ConnectorOAuthClient.of(deps, connector).then(
     (provider) => context.reply.redirect(provider.authorizationUrl(redirectUriOf(step), state, verifier), 303),
     (error) => showFailure(step, linkRequest, error),
   );
 }
 
 async function finishLinking(step: LinkingStep): Promise<FastifyReply> {
-  const { authority, context, connector } = step;
+  const { deps, context, connector } = step;
   const query = queryOf(context.reply.request);
-  const attempt = await consumeAttempt(authority, attemptBindingOf(step), query.get("state") ?? "");
+  const attempt = await consumeAttempt(deps, attemptBindingOf(step), query.get("state") ?? "");
   if (!attempt)
     return showProblem(
       step,
@@ -164,7 +169,7 @@ async function finishLinking(step: LinkingStep): Promise<FastifyReply> {
       403,
       `Nothing was linked: ${connector.name} answered ${errorCodeOf(query.get("error")) ?? "with no code"}.`,
     );
-  return ConnectorOAuthClient.of(authority, connector)
+  return ConnectorOAuthClient.of(deps, connector)
     .then((provider) =>
       provider.hasExpectedIssuer(query)
         ? provider.exchangeCode(code, redirectUriOf(step), attempt.checks.verifier)
@@ -180,12 +185,12 @@ async function finishLinking(step: LinkingStep): Promise<FastifyReply> {
 }
 
 async function saveAccount(
-  { authority, context: { reply }, person, resource, connector }: LinkingStep,
+  { deps, context: { reply }, person, resource, connector }: LinkingStep,
   linkRequest: LinkRequest,
   linked: LinkedCredential,
 ): Promise<FastifyReply> {
   const { subject, username } = person;
-  await linkAccount(authority, connector, { ...linkRequest, subject, username, requestId: reply.request.id }, linked);
+  await linkAccount(deps, connector, { ...linkRequest, subject, username, requestId: reply.request.id }, linked);
   return reply.redirect(linkRequest.next ?? `${linkPath(resource.ref)}?linked`, 303);
 }
 

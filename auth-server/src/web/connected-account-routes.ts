@@ -1,17 +1,19 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import * as z from "zod";
 import { findOwnAccount, MAX_LABEL, unlinkAccount, updateAccount } from "../domain/connected-accounts/store.ts";
-import { connectorsOf } from "../domain/connected-accounts/view.ts";
+import { type ConnectorViewDependencies, connectorsOf } from "../domain/connected-accounts/view.ts";
 import type { Person } from "../domain/people/people.ts";
-import type { Services } from "../main/services.ts";
+import type { Database } from "../platform/database/tables.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { parseInput } from "../platform/input.ts";
 import { displayable } from "../platform/text.ts";
-import { accountPageContext, requireSignedIn } from "../ui/account-context.ts";
-import { verifyCsrf } from "../ui/browser-context.ts";
+import { type AccountContextDependencies, accountPageContext, requireSignedIn } from "../ui/account-context.ts";
+import { type CsrfDependencies, verifyCsrf } from "../ui/csrf.ts";
 import { signInPath } from "../ui/pages/sign-in.ts";
 
 type Route = { Params: { id: string } };
+
+type Dependencies = AccountContextDependencies & CsrfDependencies & ConnectorViewDependencies;
 
 export const accountUpdate = z.strictObject({
   label: z
@@ -25,7 +27,7 @@ export const accountUpdate = z.strictObject({
 
 /** Unlinks the account if `change` is absent. */
 async function updateOrUnlink(
-  { db }: Services,
+  db: Database,
   { request }: FastifyReply,
   { subject, username }: Person,
   id: string,
@@ -37,15 +39,15 @@ async function updateOrUnlink(
   else await unlinkAccount(db, account, { ...by, reason: "by_person" });
 }
 
-export function addLinkedAccountForms(app: FastifyInstance, authority: Services): void {
+export function addLinkedAccountForms(app: FastifyInstance, deps: Dependencies): void {
   app.post<Route>("/account/accounts/:id", async ({ params }, reply) => {
-    const context = await accountPageContext(authority, reply);
+    const context = await accountPageContext(deps, reply);
     if (!context.person) return reply.redirect(signInPath("/account"), 303);
-    const form = verifyCsrf(authority, context, context.person.subject);
+    const form = verifyCsrf(deps, context, context.person.subject);
     const action = form.required("do");
     const change = action === "default" ? { isDefault: true } : { label: form.optional("label") ?? "" };
     await updateOrUnlink(
-      authority,
+      deps.db,
       reply,
       context.person,
       params.id,
@@ -56,18 +58,18 @@ export function addLinkedAccountForms(app: FastifyInstance, authority: Services)
 }
 
 /** It needs no CSRF token: PATCH and DELETE need a CORS preflight, which is never allowed. */
-export function addLinkedAccountApi(app: FastifyInstance, authority: Services): void {
+export function addLinkedAccountApi(app: FastifyInstance, deps: Dependencies): void {
   app.get("/v1/account/accounts", async (_request, reply) => ({
-    connectors: await connectorsOf(authority, await requireSignedIn(authority, reply)),
+    connectors: await connectorsOf(deps, await requireSignedIn(deps, reply)),
   }));
   app.patch<Route>("/v1/account/accounts/:id", async ({ params, body }, reply) => {
-    const person = await requireSignedIn(authority, reply);
+    const person = await requireSignedIn(deps, reply);
     if (body instanceof URLSearchParams) throw new OAuthError("invalid_request", "The body must be application/json.");
-    await updateOrUnlink(authority, reply, person, params.id, parseInput(accountUpdate, body));
+    await updateOrUnlink(deps.db, reply, person, params.id, parseInput(accountUpdate, body));
     return reply.code(204).send();
   });
   app.delete<Route>("/v1/account/accounts/:id", async ({ params }, reply) => {
-    await updateOrUnlink(authority, reply, await requireSignedIn(authority, reply), params.id);
+    await updateOrUnlink(deps.db, reply, await requireSignedIn(deps, reply), params.id);
     return reply.code(204).send();
   });
 }

@@ -1,21 +1,36 @@
 import { type AuditEventInput, messageOf, personSubject } from "@scopeward/core";
 import type { FastifyInstance, FastifyReply } from "fastify";
+import type { AuditLog } from "../audit/audit-log.ts";
 import { findPending, pendingIdIn } from "../domain/consent/pending.ts";
 import { LocalUsers } from "../domain/people/providers/local-users.ts";
 import { OidcProvider } from "../domain/people/providers/oidc.ts";
-import { type IdentityProvider, type SignIn, SignInRefused } from "../domain/people/providers/provider.ts";
-import type { Services } from "../main/services.ts";
+import {
+  type IdentityProvider,
+  type IdentityProviders,
+  type SignIn,
+  SignInRefused,
+} from "../domain/people/providers/provider.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { queryOf } from "../platform/input.ts";
 import { addressOf } from "../platform/limits/address.ts";
+import type { Metrics } from "../platform/metrics.ts";
 import { mayLogRefusal } from "../platform/refusal-log.ts";
 import { LOCAL_PROVIDER } from "../platform/settings/local-users.ts";
-import { type BrowserContext, browserContextOf, csrfToken, verifyCsrf } from "../ui/browser-context.ts";
+import { type BrowserContext, type BrowserDependencies, browserContextOf } from "../ui/browser-context.ts";
+import { type CsrfDependencies, csrfToken, verifyCsrf } from "../ui/csrf.ts";
+import type { Brand } from "../ui/pages/brand.ts";
 import { sendPage } from "../ui/pages/layout.ts";
 import { type SignInView, signInPage, signInPath } from "../ui/pages/sign-in.ts";
-import { beginAttempt, consumeAttempt } from "./sign-in-attempts.ts";
+import { type AttemptDependencies, beginAttempt, consumeAttempt } from "./sign-in-attempts.ts";
 
 type ProviderRoute = { Params: { provider: string } };
+
+interface Dependencies extends BrowserDependencies, CsrfDependencies, AttemptDependencies {
+  providers: IdentityProviders;
+  auditLog: AuditLog;
+  brand: Brand;
+  metrics: Metrics;
+}
 
 const LOCAL_RETURN_PATH =
   /^\/(approvals\/[\w-]{43}|link\/[-a-z0-9]+\/[-a-z0-9]+(\?[\w=&-]{1,160})?|admin(\/[a-z]+)?(\?[\w%&=+*.-]{0,1024})?)$/;
@@ -25,30 +40,28 @@ function safeReturnPath(given: string | null | undefined): string {
   return given && (pendingIdIn(given) || LOCAL_RETURN_PATH.test(given)) ? given : "/account";
 }
 
-export function addSignInRoutes(app: FastifyInstance, authority: Services): void {
+export function addSignInRoutes(app: FastifyInstance, deps: Dependencies): void {
   app.get("/sign-in", async (request, reply) => {
     const query = queryOf(request);
     const view = { isSignedOut: query.has("signed-out") };
-    return showSignIn(authority, await browserContextOf(authority, reply), safeReturnPath(query.get("next")), view);
+    return showSignIn(deps, await browserContextOf(deps, reply), safeReturnPath(query.get("next")), view);
   });
-  app.post("/sign-in", async (_request, reply) =>
-    signInWithPassword(authority, await browserContextOf(authority, reply)),
-  );
+  app.post("/sign-in", async (_request, reply) => signInWithPassword(deps, await browserContextOf(deps, reply)));
   app.post<ProviderRoute>("/sign-in/:provider", async ({ params }, reply) =>
-    startSso(authority, await browserContextOf(authority, reply), oidcProvider(authority, params.provider)),
+    startSso(deps, await browserContextOf(deps, reply), oidcProvider(deps.providers, params.provider)),
   );
   app.get<ProviderRoute>("/sign-in/:provider/callback", { exposeHeadRoute: false }, async ({ params }, reply) =>
-    finishSso(authority, await browserContextOf(authority, reply), oidcProvider(authority, params.provider)),
+    finishSso(deps, await browserContextOf(deps, reply), oidcProvider(deps.providers, params.provider)),
   );
   app.post("/sign-out", async (_request, reply) => {
-    const context = await browserContextOf(authority, reply);
-    const next = context.person && verifyCsrf(authority, context, context.person.subject).optional("next");
-    if (context.person) await authority.sessions.end(reply);
+    const context = await browserContextOf(deps, reply);
+    const next = context.person && verifyCsrf(deps, context, context.person.subject).optional("next");
+    if (context.person) await deps.sessions.end(reply);
     return reply.redirect(`${signInPath(safeReturnPath(next))}&signed-out`, 303);
   });
 }
 
-function oidcProvider({ providers }: Services, name: string): OidcProvider {
+function oidcProvider(providers: IdentityProviders, name: string): OidcProvider {
   const provider = providers.get(name);
   if (provider instanceof OidcProvider) return provider;
   throw new OAuthError("not_found", "There is no such way to sign in.");
@@ -56,27 +69,27 @@ function oidcProvider({ providers }: Services, name: string): OidcProvider {
 
 /** Never redirects to a provider by itself: the person clicks on a page that says which app is asking, and for what. */
 async function showSignIn(
-  authority: Services,
+  deps: Dependencies,
   context: BrowserContext,
   next: string,
   view: Pick<SignInView, "problem" | "username" | "isSignedOut">,
 ): Promise<FastifyReply> {
-  const { db, providers } = authority;
+  const { db, providers } = deps;
   const pending = await findPending(db, pendingIdIn(next) ?? "", context.browserHash);
   const page = signInPage({
     ...view,
     next,
-    csrfToken: csrfToken(authority, context),
+    csrfToken: csrfToken(deps, context),
     requestSummary: pending?.request.summary,
     providers: [...providers.values()].filter((provider) => provider instanceof OidcProvider),
     hasLocalUsers: providers.has(LOCAL_PROVIDER),
   });
-  return sendPage(context.reply, authority, page);
+  return sendPage(context.reply, deps, page);
 }
 
-async function signInWithPassword(authority: Services, context: BrowserContext): Promise<FastifyReply> {
-  const { limits, providers } = authority;
-  const form = verifyCsrf(authority, context);
+async function signInWithPassword(deps: Dependencies, context: BrowserContext): Promise<FastifyReply> {
+  const { limits, providers } = deps;
+  const form = verifyCsrf(deps, context);
   const username = form.optional("username")?.trim() ?? "";
   const next = safeReturnPath(form.optional("next"));
   const users = providers.get(LOCAL_PROVIDER);
@@ -88,41 +101,41 @@ async function signInWithPassword(authority: Services, context: BrowserContext):
   if (!signIn) {
     // Do not record an unknown username: it may be a password typed into the wrong field.
     const identity = users.lookUp(username) && { subject: personSubject(LOCAL_PROVIDER, username), username };
-    await recordSignIn(authority, context, users, { ...identity, decision: "deny", reason: "wrong_credentials" });
+    await recordSignIn(deps, context, users, { ...identity, decision: "deny", reason: "wrong_credentials" });
     context.reply.code(403);
-    return showSignIn(authority, context, next, { username, problem: "The username or the password is wrong." });
+    return showSignIn(deps, context, next, { username, problem: "The username or the password is wrong." });
   }
   await limits.refund("passwordFailures", lockoutKey);
-  return completeSignIn(authority, context, users, signIn, next);
+  return completeSignIn(deps, context, users, signIn, next);
 }
 
-async function startSso(authority: Services, context: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
-  const form = verifyCsrf(authority, context);
+async function startSso(deps: Dependencies, context: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
+  const form = verifyCsrf(deps, context);
   const next = safeReturnPath(form.optional("next"));
-  const checks = await beginAttempt(authority, { browser: context.browserHash, provider: provider.name }, next);
+  const checks = await beginAttempt(deps, { browser: context.browserHash, provider: provider.name }, next);
   return provider.authorizationUrl(checks, form.optional("ask_again") !== undefined).then(
     (url) => context.reply.redirect(url, 303),
-    (error) => showFailure(authority, context, provider, next, error),
+    (error) => showFailure(deps, context, provider, next, error),
   );
 }
 
-async function finishSso(authority: Services, context: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
+async function finishSso(deps: Dependencies, context: BrowserContext, provider: OidcProvider): Promise<FastifyReply> {
   const query = queryOf(context.reply.request);
   const binding = { browser: context.browserHash, provider: provider.name };
-  const attempt = await consumeAttempt(authority, binding, query.get("state") ?? "");
+  const attempt = await consumeAttempt(deps, binding, query.get("state") ?? "");
   if (!attempt) {
     const message =
       "This sign-in has expired, has been used, or was begun in another browser. Start again from your app.";
     throw new OAuthError("invalid_request", message);
   }
   return provider.handleCallback(query, attempt.checks).then(
-    (signIn) => completeSignIn(authority, context, provider, signIn, attempt.next),
-    (error) => showFailure(authority, context, provider, attempt.next, error),
+    (signIn) => completeSignIn(deps, context, provider, signIn, attempt.next),
+    (error) => showFailure(deps, context, provider, attempt.next, error),
   );
 }
 
 async function showFailure(
-  authority: Services,
+  deps: Dependencies,
   context: BrowserContext,
   provider: OidcProvider,
   next: string,
@@ -132,17 +145,17 @@ async function showFailure(
   const isRefusal = error instanceof SignInRefused;
   if (isRefusal) {
     const details = { message: error.message };
-    await recordSignIn(authority, context, provider, { decision: "deny", reason: "provider_refused", details });
-  } else authority.metrics.signIns.inc({ provider: provider.name, outcome: "failed" });
+    await recordSignIn(deps, context, provider, { decision: "deny", reason: "provider_refused", details });
+  } else deps.metrics.signIns.inc({ provider: provider.name, outcome: "failed" });
   if (mayLogRefusal(request, isRefusal ? "access_denied" : "temporarily_unavailable"))
     request.log[isRefusal ? "info" : "error"]({ provider: provider.name, cause: messageOf(error) }, "a sign-in failed");
   context.reply.code(isRefusal ? 403 : 503);
   const fault = `Signing in with ${provider.displayName} failed. Try again. The cause is in the log, under ${request.id}.`;
-  return showSignIn(authority, context, next, { problem: isRefusal ? error.message : fault });
+  return showSignIn(deps, context, next, { problem: isRefusal ? error.message : fault });
 }
 
 async function recordSignIn(
-  { auditLog, metrics }: Services,
+  { auditLog, metrics }: Dependencies,
   { reply }: BrowserContext,
   { name }: IdentityProvider,
   event: Partial<AuditEventInput>,
@@ -162,16 +175,16 @@ async function recordSignIn(
 }
 
 async function completeSignIn(
-  authority: Services,
+  deps: Dependencies,
   context: BrowserContext,
   provider: IdentityProvider,
   signIn: SignIn,
   next: string,
 ): Promise<FastifyReply> {
-  const { db, people, sessions, limits } = authority;
+  const { db, people, sessions, limits } = deps;
   const { reply, browserHash } = context;
   const identity = { subject: await people.signIn(provider, signIn), username: signIn.profile.username };
-  await recordSignIn(authority, context, provider, {
+  await recordSignIn(deps, context, provider, {
     ...identity,
     decision: "allow",
     details: { groups: signIn.profile.groups },

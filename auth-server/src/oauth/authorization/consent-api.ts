@@ -1,14 +1,27 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import * as z from "zod";
+import type { ClientDirectory } from "../../domain/clients/directory.ts";
 import { consentContextOf } from "../../domain/consent/context.ts";
-import { type ConsentOffer, clientOfRequest, consentOfferOf } from "../../domain/consent/offer.ts";
+import {
+  type ConsentOffer,
+  type ConsentOfferDependencies,
+  clientOfRequest,
+  consentOfferOf,
+} from "../../domain/consent/offer.ts";
 import { consentPath, findByTicket, type PendingAuthorization, recordDecision } from "../../domain/consent/pending.ts";
-import type { Services } from "../../main/services.ts";
+import type { People } from "../../domain/people/people.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { jsonOf } from "../../platform/input.ts";
 import { addressOf } from "../../platform/limits/address.ts";
+import type { RateLimits } from "../../platform/limits/rate-limits.ts";
 
 type Route = { Params: { id: string } };
+
+interface Dependencies extends ConsentOfferDependencies {
+  clients: ClientDirectory;
+  people: People;
+  limits: RateLimits;
+}
 
 export const consentConfirmation = z.object({ scopes: z.array(z.string()).min(1) });
 
@@ -20,8 +33,8 @@ function consentClosed(): OAuthError {
  * The API for a custom consent page. The id is the credential, and only the signed-in person's browser receives it. The
  * custom page never sees a code: `returnTo` is a page of this server, which issues the code to that browser only.
  */
-export function addConsentApi(app: FastifyInstance, authority: Services): void {
-  const { db, people, limits, issuer } = authority;
+export function addConsentApi(app: FastifyInstance, deps: Dependencies): void {
+  const { db, people, limits, issuer } = deps;
 
   async function loadConsent(
     ticket: string,
@@ -33,7 +46,7 @@ export function addConsentApi(app: FastifyInstance, authority: Services): void {
     if (!pending || !person) throw consentClosed();
     return {
       pending,
-      offer: await consentOfferOf(authority, pending, await clientOfRequest(authority, pending.request), person),
+      offer: await consentOfferOf(deps, pending, await clientOfRequest(deps, pending.request), person),
     };
   }
 

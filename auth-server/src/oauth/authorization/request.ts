@@ -1,6 +1,6 @@
 import type { Client } from "../../domain/clients/client.ts";
+import type { Resources } from "../../domain/tokens/resources.ts";
 import { expandRequested } from "../../domain/tokens/scopes.ts";
-import type { Services } from "../../main/services.ts";
 import type { AuthorizationRequest, RedirectTarget } from "../../platform/database/column-types.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { Form } from "../../platform/form.ts";
@@ -12,7 +12,7 @@ const MAX_UNCHECKED_SCOPES = 32;
 
 /** Unknown parameters are ignored. */
 export async function parseAuthorizationRequest(
-  authority: Services,
+  resources: Resources,
   client: Client,
   target: RedirectTarget,
   query: Form,
@@ -31,12 +31,12 @@ export async function parseAuthorizationRequest(
     );
 
   const mustAsk = query.optional("prompt")?.split(" ").includes("consent") ?? false;
-  return { ...(await parseRequestedAccess(authority, client, target, query)), codeChallenge, mustAsk };
+  return { ...(await parseRequestedAccess(resources, client, target, query)), codeChallenge, mustAsk };
 }
 
 /** Parses what the authorization code flow and the device flow share: the resource, the scopes and the DPoP key. */
 export async function parseRequestedAccess(
-  { resources }: Services,
+  resources: Resources,
   client: Client,
   target: RedirectTarget,
   query: Form,

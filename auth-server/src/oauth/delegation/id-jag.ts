@@ -2,15 +2,15 @@ import { messageOf, personSubject, splitScopes } from "@scopeward/core";
 import { decodeJwt, errors, type JWTPayload, jwtVerify } from "jose";
 import { sql } from "kysely";
 import { ASSERTION_ALGORITHMS, LEEWAY_SECONDS } from "../../domain/clients/assertions.ts";
-import { RECHECK_INTERVAL_MS } from "../../domain/people/people.ts";
+import { type People, RECHECK_INTERVAL_MS } from "../../domain/people/people.ts";
 import { OidcProvider } from "../../domain/people/providers/oidc.ts";
-import { SignInRefused } from "../../domain/people/providers/provider.ts";
-import { checkSameResource, grantableScopesOn, type Resource } from "../../domain/tokens/resources.ts";
+import { type IdentityProviders, SignInRefused } from "../../domain/people/providers/provider.ts";
+import { checkSameResource, grantableScopesOn, type Resource, type Resources } from "../../domain/tokens/resources.ts";
 import { expandRequested } from "../../domain/tokens/scopes.ts";
-import type { Services } from "../../main/services.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
-import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
+import type { ReplayCache } from "../../platform/redis/replay-cache.ts";
+import { type AccessTokenDependencies, signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { scopesNamedIn } from "../scopes.ts";
 import { type DelegatedHolder, recordDelegation } from "./delegated-grant.ts";
@@ -18,7 +18,14 @@ import { type DelegatedHolder, recordDelegation } from "./delegated-grant.ts";
 export const ID_JAG_PROFILE = "urn:ietf:params:oauth:grant-profile:id-jag";
 const MAX_LIFETIME_SECONDS = 3600;
 
-export function idJagProviders({ providers }: Services): OidcProvider[] {
+export interface IdJagDependencies extends AccessTokenDependencies {
+  resources: Resources;
+  people: People;
+  providers: IdentityProviders;
+  replayCache: ReplayCache;
+}
+
+export function idJagProviders(providers: IdentityProviders): OidcProvider[] {
   return [...providers.values()]
     .filter((provider) => provider instanceof OidcProvider)
     .filter(({ acceptsIdJag }) => acceptsIdJag);
@@ -28,11 +35,11 @@ export function idJagProviders({ providers }: Services): OidcProvider[] {
  * Enterprise-managed authorization with an ID-JAG (Identity Assertion JWT Authorization Grant): the company's identity
  * provider authorizes the client, in place of the person's consent.
  */
-export async function redeemIdJag(authority: Services, request: TokenRequest): Promise<TokenResponse> {
+export async function redeemIdJag(deps: IdJagDependencies, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, thumbprint } = request;
-  const { provider, claims } = await verifyIdJag(authority, request);
-  const resource = await resourceOf(authority, claims, form.all("resource"));
-  const person = await personOf(authority, provider, claims);
+  const { provider, claims } = await verifyIdJag(deps, request);
+  const resource = await resourceOf(deps.resources, claims, form.all("resource"));
+  const person = await personOf(deps, provider, claims);
 
   let scopes = grantableScopesOn(resource, { ...client, person });
   if (claims.scope !== undefined)
@@ -46,26 +53,24 @@ export async function redeemIdJag(authority: Services, request: TokenRequest): P
     );
 
   const holder = { client, person, thumbprint };
-  const token = await signAccessToken(authority, holder, resource, scopes);
+  const token = await signAccessToken(deps, holder, resource, scopes);
   // Check for a replay last, so that a request that failed for another reason can be retried.
   const ttlMs = (MAX_LIFETIME_SECONDS + 2 * LEEWAY_SECONDS) * 1000;
-  if (
-    !(await authority.replayCache.isFirstUse(request.reply.request, `id-jag ${provider.issuer} ${claims.jti}`, ttlMs))
-  )
+  if (!(await deps.replayCache.isFirstUse(request.reply.request, `id-jag ${provider.issuer} ${claims.jti}`, ttlMs)))
     throw invalidAssertion("it has been used before");
-  await recordDelegation(authority.db, "enterprise", holder, resource, token);
+  await recordDelegation(deps.db, "enterprise", holder, resource, token);
   return token.response;
 }
 
 async function verifyIdJag(
-  authority: Services,
+  deps: IdJagDependencies,
   { client, form, thumbprint }: TokenRequest,
 ): Promise<{ provider: OidcProvider; claims: JWTPayload }> {
   const assertion = form.required("assertion");
-  const provider = idJagProviders(authority).find(({ issuer }) => issuer === URL.parse(issuerIn(assertion))?.href);
+  const provider = idJagProviders(deps.providers).find(({ issuer }) => issuer === URL.parse(issuerIn(assertion))?.href);
   if (!provider) throw invalidAssertion("its issuer is not a provider with acceptIdJag");
   const { issuer, keys } = await provider.verificationKeys();
-  const audience = [authority.issuer, `${authority.issuer}/`];
+  const audience = [deps.issuer, `${deps.issuer}/`];
   const { payload: claims } = await jwtVerify(assertion, keys, {
     issuer,
     audience,
@@ -95,7 +100,7 @@ function issuerIn(assertion: string): string {
   }
 }
 
-async function resourceOf({ resources }: Services, claims: JWTPayload, requested: string[]): Promise<Resource> {
+async function resourceOf(resources: Resources, claims: JWTPayload, requested: string[]): Promise<Resource> {
   if (claims.resource === undefined) return resources.resolve(requested);
   const resource = await resources.resolve([claims.resource].flat().map(String));
   checkSameResource(requested, resource.audience);
@@ -104,7 +109,7 @@ async function resourceOf({ resources }: Services, claims: JWTPayload, requested
 
 /** Assertions seldom have groups. If the person has signed in and the provider can be asked, use the stored groups. */
 async function personOf(
-  { people, db }: Services,
+  { people, db }: IdJagDependencies,
   provider: OidcProvider,
   claims: JWTPayload,
 ): Promise<DelegatedHolder["person"]> {

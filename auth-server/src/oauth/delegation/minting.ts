@@ -3,19 +3,30 @@ import { DURATION_PATTERN, durationMs } from "@scopeward/crds";
 import type { FastifyInstance } from "fastify";
 import * as z from "zod";
 import { assertedSubject } from "../../domain/people/asserted-subject.ts";
-import { RECHECK_INTERVAL_MS } from "../../domain/people/people.ts";
+import { type People, RECHECK_INTERVAL_MS } from "../../domain/people/people.ts";
 import { LocalUsers } from "../../domain/people/providers/local-users.ts";
-import { grantableScopesOn } from "../../domain/tokens/resources.ts";
-import type { Services } from "../../main/services.ts";
+import type { IdentityProviders } from "../../domain/people/providers/provider.ts";
+import { grantableScopesOn, type Resources } from "../../domain/tokens/resources.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { parseInput } from "../../platform/input.ts";
 import { LOCAL_PROVIDER } from "../../platform/settings/local-users.ts";
-import { recordIssuance, signAccessToken } from "../access-tokens.ts";
-import { type ClientRequest, handleClientRequest } from "../client-request.ts";
+import {
+  type AccessTokenDependencies,
+  type IssuanceDependencies,
+  recordIssuance,
+  signAccessToken,
+} from "../access-tokens.ts";
+import { type ClientRequest, type ClientRequestDependencies, handleClientRequest } from "../client-request.ts";
 import { chooseDelegatedScopes, type DelegatedHolder, noViaGrant, recordDelegation } from "./delegated-grant.ts";
 
 const CREDENTIAL_FIELDS = ["client_id", "client_secret", "client_assertion", "client_assertion_type"];
 const LIFETIME_MESSAGE = "must be a number of seconds, or a duration such as 10m";
+
+interface Dependencies extends ClientRequestDependencies, AccessTokenDependencies, IssuanceDependencies {
+  resources: Resources;
+  people: People;
+  providers: IdentityProviders;
+}
 
 const singleLine = (maxLength: number): z.ZodString =>
   z
@@ -53,7 +64,7 @@ export const mintRequest = z.strictObject({
 });
 
 /** Lets a trusted client mint a token with which an agent acts for a person. */
-export function addMintingRoute(app: FastifyInstance, authority: Services): void {
+export function addMintingRoute(app: FastifyInstance, deps: Dependencies): void {
   app.post("/v1/delegations", async ({ body, headers }, reply) => {
     const given = Object.entries(body instanceof Object ? body : {});
     const credentials = new URLSearchParams(
@@ -61,11 +72,11 @@ export function addMintingRoute(app: FastifyInstance, authority: Services): void
     );
     const endpoint = { handle: mintToken, failureLimit: "tokenFailures" } as const;
     if (body instanceof URLSearchParams) throw new OAuthError("invalid_request", "The body must be application/json.");
-    return handleClientRequest(authority, endpoint, headers.authorization, reply, credentials);
+    return handleClientRequest(deps, endpoint, headers.authorization, reply, credentials);
   });
 }
 
-async function mintToken(authority: Services, { client, isAuthenticated, reply }: ClientRequest): Promise<object> {
+async function mintToken(deps: Dependencies, { client, isAuthenticated, reply }: ClientRequest): Promise<object> {
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot mint tokens.");
   if (!client.isTrusted)
     throw new OAuthError(
@@ -74,8 +85,8 @@ async function mintToken(authority: Services, { client, isAuthenticated, reply }
       { status: 403 },
     );
   const input = parseInput(mintRequest, reply.request.body);
-  const resource = await authority.resources.resolve([input.resource]);
-  const person = await resolvePerson(authority, input.user);
+  const resource = await deps.resources.resolve([input.resource]);
+  const person = await resolvePerson(deps, input.user);
   const holder = {
     client,
     person,
@@ -91,13 +102,13 @@ async function mintToken(authority: Services, { client, isAuthenticated, reply }
       `${resource.audience} accepts only tokens that are bound to a key. Give the thumbprint of the agent's key as dpop_jkt.`,
     );
   const token = await signAccessToken(
-    authority,
+    deps,
     holder,
     resource,
     chooseDelegatedScopes(granted, input.scopes ?? [], resource),
   );
-  const grant = await recordDelegation(authority.db, "minted", holder, resource, token);
-  await recordIssuance(authority, token.response, "delegation", reply.request);
+  const grant = await recordDelegation(deps.db, "minted", holder, resource, token);
+  await recordIssuance(deps, token.response, "delegation", reply.request);
   const logFields = {
     subject: person.subject,
     clientId: client.clientId,
@@ -109,7 +120,7 @@ async function mintToken(authority: Services, { client, isAuthenticated, reply }
 }
 
 /** Groups come from the identity provider, never from the client. Someone who has never signed in has none. */
-async function resolvePerson({ people, providers }: Services, user: string): Promise<DelegatedHolder["person"]> {
+async function resolvePerson({ people, providers }: Dependencies, user: string): Promise<DelegatedHolder["person"]> {
   const subjects = await people.subjectsOf(user);
   const users = providers.get(LOCAL_PROVIDER);
   const local = users instanceof LocalUsers ? users.lookUp(user) : undefined;

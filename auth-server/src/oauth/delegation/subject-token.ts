@@ -1,12 +1,16 @@
 import { type AccessTokenClaims, callerOf, hasValidTag, referenceTokenIdOf } from "@scopeward/core";
-import { effectiveScopesOn, type Resource } from "../../domain/tokens/resources.ts";
-import { findStoredToken, readAccessToken } from "../../domain/tokens/token-lookup.ts";
-import type { Services } from "../../main/services.ts";
+import { effectiveScopesOn, type Resource, type Resources } from "../../domain/tokens/resources.ts";
+import { findStoredToken, readAccessToken, type TokenLookupDependencies } from "../../domain/tokens/token-lookup.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import type { TokenRequest } from "../client-request.ts";
 
 export const ACCESS_TOKEN = "urn:ietf:params:oauth:token-type:access_token";
 export const TOKEN_TYPES = [ACCESS_TOKEN, "urn:ietf:params:oauth:token-type:jwt"];
+
+export interface SubjectTokenDependencies extends TokenLookupDependencies {
+  resources: Resources;
+  sealKeyOf: (serverRef: string) => string;
+}
 
 /** The token that is being exchanged. */
 export interface SubjectToken {
@@ -26,7 +30,7 @@ export function invalidSubjectToken(reason: string): OAuthError {
  * revocation.
  */
 export async function readSubjectToken(
-  authority: Services,
+  deps: SubjectTokenDependencies,
   { client, form, thumbprint }: TokenRequest,
 ): Promise<SubjectToken> {
   if (!TOKEN_TYPES.includes(form.required("subject_token_type")))
@@ -34,10 +38,10 @@ export async function readSubjectToken(
   const text = form.required("subject_token");
   const ticketJti = referenceTokenIdOf("ticket", text);
   const claims = ticketJti
-    ? (await findStoredToken(authority.db, "jti", ticketJti))?.claims
-    : await readAccessToken(authority, text);
-  const resource = claims && (await authority.resources.find(claims.aud));
-  if (!resource || (ticketJti && !hasValidTag("ticket", authority.sealKeyOf(resource.ref), text)))
+    ? (await findStoredToken(deps.db, "jti", ticketJti))?.claims
+    : await readAccessToken(deps, text);
+  const resource = claims && (await deps.resources.find(claims.aud));
+  if (!resource || (ticketJti && !hasValidTag("ticket", deps.sealKeyOf(resource.ref), text)))
     throw invalidSubjectToken("it has expired, or was not issued here");
   if (ticketJti && resource.profile.delegatesAs !== client.clientRef)
     throw invalidSubjectToken(

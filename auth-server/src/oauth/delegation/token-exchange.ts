@@ -2,11 +2,10 @@ import { type Actor, clientSubject, revocationKeysOf } from "@scopeward/core";
 import { grantableScopesOn, type Resource } from "../../domain/tokens/resources.ts";
 import { isRevoked } from "../../domain/tokens/revocations.ts";
 import { readAccessToken } from "../../domain/tokens/token-lookup.ts";
-import type { Services } from "../../main/services.ts";
 import { NOW } from "../../platform/database/clock.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
-import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
+import { type AccessTokenDependencies, signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { scopesIn } from "../scopes.ts";
 import {
@@ -21,16 +20,19 @@ import {
   invalidSubjectToken,
   readSubjectToken,
   type SubjectToken,
+  type SubjectTokenDependencies,
   TOKEN_TYPES,
 } from "./subject-token.ts";
 
 const MAX_ACTORS = 5;
 
+export type TokenExchangeDependencies = SubjectTokenDependencies & AccessTokenDependencies;
+
 /** Token exchange (RFC 8693). The actor is always the requesting client. */
-export async function exchangeToken(authority: Services, request: TokenRequest): Promise<TokenResponse> {
+export async function exchangeToken(deps: TokenExchangeDependencies, request: TokenRequest): Promise<TokenResponse> {
   const { client, form, thumbprint } = request;
-  await checkRequest(authority, request);
-  const subjectToken = await readSubjectToken(authority, request);
+  await checkRequest(deps, request);
+  const subjectToken = await readSubjectToken(deps, request);
   const { sub: subject, username, groups = [], exp: notAfter, act: previousActor } = subjectToken.claims;
   if (depthOf(previousActor) >= MAX_ACTORS)
     throw invalidSubjectToken(`it already has the limit of ${MAX_ACTORS} actors`);
@@ -38,12 +40,12 @@ export async function exchangeToken(authority: Services, request: TokenRequest):
   const holder = { client, person: { subject, username, groups }, act, thumbprint, notAfter };
 
   const resourceUrls = [...form.all("resource"), ...form.all("audience")];
-  const target = resourceUrls.length > 0 ? await authority.resources.resolve(resourceUrls) : subjectToken.resource;
-  const lineage = await lineageOf(authority.db, subjectToken);
-  const ceiling = await scopeCeilingAt(authority.db, target, subjectToken, lineage);
+  const target = resourceUrls.length > 0 ? await deps.resources.resolve(resourceUrls) : subjectToken.resource;
+  const lineage = await lineageOf(deps.db, subjectToken);
+  const ceiling = await scopeCeilingAt(deps.db, target, subjectToken, lineage);
   const scopes = chooseDelegatedScopes(delegableScopes(holder, target, lineage, ceiling), scopesIn(form), target);
-  const token = await signAccessToken(authority, holder, target, scopes);
-  await authority.db.transaction().execute(async (transaction) => {
+  const token = await signAccessToken(deps, holder, target, scopes);
+  await deps.db.transaction().execute(async (transaction) => {
     await lockAncestors(transaction, subjectToken, lineage);
     await recordDelegation(transaction, "exchange", holder, target, token, lineage);
   });
@@ -54,14 +56,17 @@ export async function exchangeToken(authority: Services, request: TokenRequest):
   return { ...token.response, issued_token_type: ACCESS_TOKEN };
 }
 
-async function checkRequest(authority: Services, { client, form, isAuthenticated }: TokenRequest): Promise<void> {
+async function checkRequest(
+  deps: TokenExchangeDependencies,
+  { client, form, isAuthenticated }: TokenRequest,
+): Promise<void> {
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot exchange tokens.");
   if (!TOKEN_TYPES.includes(form.optional("requested_token_type") ?? ACCESS_TOKEN))
     throw new OAuthError("invalid_request", `The requested_token_type must be ${ACCESS_TOKEN}.`);
   const actorToken = form.optional("actor_token");
   if ((actorToken === undefined) !== (form.optional("actor_token_type") === undefined))
     throw new OAuthError("invalid_request", "Send actor_token and actor_token_type together, or neither.");
-  if (actorToken && (await readAccessToken(authority, actorToken))?.sub !== clientSubject(client.clientRef ?? ""))
+  if (actorToken && (await readAccessToken(deps, actorToken))?.sub !== clientSubject(client.clientRef ?? ""))
     throw new OAuthError("invalid_request", "The actor is the requesting client, so an actor_token must be its own.");
 }
 

@@ -3,31 +3,38 @@ import {
   ambiguousTarget,
   grantableScopesOn,
   type Resource,
+  type Resources,
   requireConcreteUrl,
 } from "../../domain/tokens/resources.ts";
 import { expandRequested } from "../../domain/tokens/scopes.ts";
-import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
-import { signAccessToken, type TokenResponse } from "../access-tokens.ts";
+import { type AccessTokenDependencies, signAccessToken, type TokenResponse } from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
 import { scopesIn } from "../scopes.ts";
 
+export interface ClientCredentialsGrantDependencies extends AccessTokenDependencies {
+  resources: Resources;
+}
+
 /** The client credentials grant (RFC 6749 §4.4). */
-export async function issueClientCredentialsToken(authority: Services, request: TokenRequest): Promise<TokenResponse> {
+export async function issueClientCredentialsToken(
+  deps: ClientCredentialsGrantDependencies,
+  request: TokenRequest,
+): Promise<TokenResponse> {
   const { client, form, isAuthenticated, thumbprint } = request;
   if (!isAuthenticated) throw new OAuthError("invalid_client", "A public client cannot act for itself.");
   const [resource, key] = await Promise.all([
-    chooseResource(authority, client, form.all("resource")),
-    authority.keys.signingKey(),
+    chooseResource(deps.resources, client, form.all("resource")),
+    deps.keys.signingKey(),
   ]);
   const scopes = chooseScopes(client, resource, scopesIn(form));
-  const { row, response } = await signAccessToken(authority, { client, thumbprint }, resource, scopes, key);
-  if (row.digest) await authority.db.insertInto("access_tokens").values(row).execute();
+  const { row, response } = await signAccessToken(deps, { client, thumbprint }, resource, scopes, key);
+  if (row.digest) await deps.db.insertInto("access_tokens").values(row).execute();
   return response;
 }
 
 /** A client may omit `resource` if it has access to only one server. */
-async function chooseResource({ resources }: Services, client: Client, requested: string[]): Promise<Resource> {
+async function chooseResource(resources: Resources, client: Client, requested: string[]): Promise<Resource> {
   if (requested.length > 0) return resources.resolve(requested);
   const [only, another] = await resources.grantedTo(client, 2);
   if (!only || another) throw ambiguousTarget();

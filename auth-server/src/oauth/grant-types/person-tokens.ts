@@ -1,17 +1,36 @@
 import type { UpdateQueryBuilder, UpdateResult } from "kysely";
 import { sql } from "kysely";
+import type { ClientDirectory } from "../../domain/clients/directory.ts";
 import type { Grant } from "../../domain/grants/grants.ts";
 import { RefreshToken } from "../../domain/grants/refresh-token.ts";
-import { type Person, RECHECK_INTERVAL_MS } from "../../domain/people/people.ts";
-import { checkSameResource, grantableScopesOn } from "../../domain/tokens/resources.ts";
+import { type People, type Person, RECHECK_INTERVAL_MS } from "../../domain/people/people.ts";
+import { checkSameResource, grantableScopesOn, type Resources } from "../../domain/tokens/resources.ts";
 import { expandRequested } from "../../domain/tokens/scopes.ts";
 import { ValidateUrlRefusal } from "../../domain/tokens/validate-url.ts";
-import type { Services } from "../../main/services.ts";
 import { fromNow, NOW } from "../../platform/database/clock.ts";
-import type { Tables } from "../../platform/database/tables.ts";
+import type { Database, Tables } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
-import { type AccessToken, recordIssuance, signAccessToken, type TokenResponse } from "../access-tokens.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
+import type { RateLimits } from "../../platform/limits/rate-limits.ts";
+import type { AuthServerSettings } from "../../platform/settings/settings.ts";
+import {
+  type AccessToken,
+  type AccessTokenDependencies,
+  type IssuanceDependencies,
+  recordIssuance,
+  signAccessToken,
+  type TokenResponse,
+} from "../access-tokens.ts";
 import type { TokenRequest } from "../client-request.ts";
+
+export interface PersonTokenDependencies extends AccessTokenDependencies, IssuanceDependencies {
+  settings: AuthServerSettings;
+  masterKey: MasterKey;
+  clients: ClientDirectory;
+  resources: Resources;
+  people: People;
+  limits: RateLimits;
+}
 
 type GrantUpdate = UpdateQueryBuilder<Tables, "grants", "grants", UpdateResult>;
 
@@ -38,19 +57,19 @@ export function dpopBindingOf({ isAuthenticated, thumbprint }: TokenRequest): Pi
 
 /** Redeems a grant's authorization code or device code. Undefined if a concurrent request redeemed it first. */
 export async function issueFirstTokens(
-  authority: Services,
+  deps: PersonTokenDependencies,
   request: TokenRequest,
   grant: Grant,
 ): Promise<TokenResponse | undefined> {
-  const token = await signForGrant(authority, request, grant, { maxAgeMs: RECHECK_INTERVAL_MS });
+  const token = await signForGrant(deps, request, grant, { maxAgeMs: RECHECK_INTERVAL_MS });
   // Audit before consuming the code. In an outage the code could not be restored, and a retry would look like a replay.
   const grantType = grant.kind === "device" ? "device_code" : "authorization_code";
-  await recordIssuance(authority, token.response, grantType, request.reply.request);
+  await recordIssuance(deps, token.response, grantType, request.reply.request);
   // Issue a refresh token even without offline_access. Clients that omit that scope would stop at the first expiry.
   const mayRefresh = request.client.grantTypes.includes("refresh_token");
-  const refreshToken = mayRefresh ? RefreshToken.first(authority.masterKey, grant.id) : undefined;
-  const extendMs = mayRefresh ? authority.settings.SCOPEWARD_REFRESH_LIFETIME : 0;
-  const isFirst = await commitToGrant(authority, grant, token, extendMs, (update) =>
+  const refreshToken = mayRefresh ? RefreshToken.first(deps.masterKey, grant.id) : undefined;
+  const extendMs = mayRefresh ? deps.settings.SCOPEWARD_REFRESH_LIFETIME : 0;
+  const isFirst = await commitToGrant(deps.db, grant, token, extendMs, (update) =>
     update
       .set({ refresh_hash: refreshToken?.hash ?? null, ...dpopBindingOf(request) })
       .where("last_used_at", "is", null),
@@ -63,22 +82,22 @@ export async function issueFirstTokens(
  * can retry after a failure here, such as an outage of the identity provider.
  */
 export async function signForGrant(
-  authority: Services,
+  deps: PersonTokenDependencies,
   { client, form, reply, thumbprint }: TokenRequest,
   grant: Grant,
   { maxAgeMs, requested = [] }: { maxAgeMs: number; requested?: string[] },
 ): Promise<AccessToken> {
   checkSameResource(form.all("resource"), grant.audience);
-  await authority.limits.count(reply, "other", `grant ${grant.id}`);
-  if (client.source === "registration" && !authority.clients.dcr.isHostAllowed(grant.redirect_uri))
+  await deps.limits.count(reply, "other", `grant ${grant.id}`);
+  if (client.source === "registration" && !deps.clients.dcr.isHostAllowed(grant.redirect_uri))
     throw invalidGrant(grant.id, "The grant was made through a host that may no longer register here.");
-  const resource = await authority.resources.find(grant.audience);
+  const resource = await deps.resources.find(grant.audience);
   if (!resource) throw invalidGrant(grant.id, `No MCPToolServer has the URL ${grant.audience} any more.`);
   const grantedTo = (person: Person): Set<string> =>
     grantableScopesOn(resource, { ...client, person }).intersection(new Set(grant.scopes));
   // If policy grants nothing, accept an older answer from the identity provider, because some clients retry for ever.
-  const known = await authority.people.find(grant.subject);
-  const person = await authority.people.confirm(
+  const known = await deps.people.find(grant.subject);
+  const person = await deps.people.confirm(
     grant.subject,
     known && grantedTo(known).size === 0 ? RECHECK_INTERVAL_MS : maxAgeMs,
   );
@@ -93,11 +112,9 @@ export async function signForGrant(
     const message = `A refresh cannot widen a grant. This one has: ${[...granted].join(" ")}`;
     throw new OAuthError("invalid_scope", message, { rateLimitKey: `grant ${grant.id}` });
   }
-  return signAccessToken(authority, { client, person, thumbprint, grantId: grant.id }, resource, scopes).catch(
-    (error) => {
-      throw error instanceof ValidateUrlRefusal ? invalidGrant(grant.id, error.message) : error;
-    },
-  );
+  return signAccessToken(deps, { client, person, thumbprint, grantId: grant.id }, resource, scopes).catch((error) => {
+    throw error instanceof ValidateUrlRefusal ? invalidGrant(grant.id, error.message) : error;
+  });
 }
 
 /**
@@ -105,7 +122,7 @@ export async function signForGrant(
  * `change`. A grant expires no earlier than its tokens, so that revoking it finds them all.
  */
 export async function commitToGrant(
-  { db }: Services,
+  db: Database,
   grant: Grant,
   { row: { jti, expires_at: expiresAt, digest, content } }: AccessToken,
   extendMs: number,

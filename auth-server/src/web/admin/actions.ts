@@ -1,25 +1,29 @@
 import type { FastifyRequest } from "fastify";
 import { redeliver } from "../../audit/webhooks/deliveries.ts";
-import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
-import { revokeSelection, type Selection } from "./selection.ts";
+import type { AuthServerSettings } from "../../platform/settings/settings.ts";
+import { revokeSelection, type Selection, type SelectionDependencies } from "./selection.ts";
 
 // Actions shared by the admin API and the console. `actor` identifies the admin.
 
+export interface AdminActionDependencies extends SelectionDependencies {
+  settings: AuthServerSettings;
+}
+
 export async function revokeAsAdmin(
-  authority: Services,
+  deps: AdminActionDependencies,
   request: FastifyRequest,
   actor: string,
   selection: Selection,
 ): Promise<{ grants: number; clients: number }> {
-  const revoked = await revokeSelection(authority, selection, { actor, requestId: request.id });
+  const revoked = await revokeSelection(deps, selection, { actor, requestId: request.id });
   request.log.warn({ ...selection, actor, revoked }, "an admin revoked access");
   return revoked;
 }
 
 /** `what` is a delivery's id, or a webhook's name to redeliver all of its failed deliveries. */
 export async function redeliverAsAdmin(
-  { db, settings }: Services,
+  { db, settings }: AdminActionDependencies,
   request: FastifyRequest,
   actor: string,
   what: string,

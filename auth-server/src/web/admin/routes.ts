@@ -3,21 +3,31 @@ import type { FastifyInstance, FastifyRequest } from "fastify";
 import * as z from "zod";
 import { evidenceAfter, manifestOf } from "../../audit/evidence.ts";
 import { auditQuery } from "../../audit/pagination.ts";
+import type { TruncationMonitor } from "../../audit/truncation-monitor.ts";
 import { listDeliveries } from "../../audit/webhooks/deliveries.ts";
 import { listWebhooks } from "../../audit/webhooks/webhooks.ts";
 import { listAnomalies } from "../../domain/anomalies/anomalies.ts";
-import { searchAuditLog } from "../../domain/audit-search.ts";
+import { type AuditSearchDependencies, searchAuditLog } from "../../domain/audit-search.ts";
 import { listGrants } from "../../domain/grants/list-grants.ts";
-import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { bearerOf, jsonOf, parseInput, parseQuery } from "../../platform/input.ts";
+import type { KeyRing } from "../../platform/keys/key-ring.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
 import { hashGeneratedSecret, matchesHash } from "../../platform/keys/secret-hash.ts";
 import { addressOf } from "../../platform/limits/address.ts";
-import { redeliverAsAdmin, revokeAsAdmin } from "./actions.ts";
+import type { RateLimits } from "../../platform/limits/rate-limits.ts";
+import { type AdminActionDependencies, redeliverAsAdmin, revokeAsAdmin } from "./actions.ts";
 import { deliveryQuery, evidenceQuery, grantQuery, paging, revocation, rotation } from "./queries.ts";
 import { resolveSelection, type Selection, selection } from "./selection.ts";
 
 type Route = { Params: { id: string } };
+
+interface Dependencies extends AdminActionDependencies, AuditSearchDependencies {
+  masterKey: MasterKey;
+  keys: KeyRing;
+  limits: RateLimits;
+  truncationMonitor: TruncationMonitor;
+}
 
 /** A key may be given as its SHA-256, so that the cluster need not hold the key itself. */
 function hashOf(entry: string): string {
@@ -30,14 +40,14 @@ function actorOf(request: FastifyRequest): string {
   return `admin-key:${hash("sha256", bearerOf(request) ?? "").slice(0, 8)}`;
 }
 
-export function addAdminRoutes(app: FastifyInstance, authority: Services): void {
-  const { db, slowDb, keys, limits, settings, auditLog, masterKey, truncationMonitor } = authority;
+export function addAdminRoutes(app: FastifyInstance, deps: Dependencies): void {
+  const { db, slowDb, keys, limits, settings, auditLog, masterKey, truncationMonitor } = deps;
   const hashes = (settings.SCOPEWARD_ADMIN_KEYS ?? []).map(hashOf);
   const listKeys = async (): Promise<object> => ({
     keys: (await keys.schedule()).map(({ kid, algorithm, signs_from }) => ({ kid, algorithm, signsFrom: signs_from })),
   });
   const revoke = async (request: FastifyRequest, selected: Selection): Promise<object> => ({
-    revoked: await revokeAsAdmin(authority, request, actorOf(request), selected),
+    revoked: await revokeAsAdmin(deps, request, actorOf(request), selected),
   });
 
   const routes = async (admin: FastifyInstance): Promise<void> => {
@@ -64,7 +74,7 @@ export function addAdminRoutes(app: FastifyInstance, authority: Services): void 
     });
     admin.get("/grants", async (request) => {
       const query = parseQuery(grantQuery, request);
-      return listGrants(db, await resolveSelection(authority, query), query);
+      return listGrants(db, await resolveSelection(deps, query), query);
     });
     admin.delete<Route>("/grants/:id", (request) =>
       revoke(request, parseInput(selection, { grant: request.params.id })),
@@ -73,14 +83,14 @@ export function addAdminRoutes(app: FastifyInstance, authority: Services): void 
       revoke(request, parseInput(revocation, jsonOf(request, z.looseObject({}), "The body must be a JSON object."))),
     );
     admin.get("/anomalies", async (request) => listAnomalies(db, parseQuery(paging, request)));
-    admin.get("/audit", async (request) => searchAuditLog(authority, parseQuery(auditQuery, request)));
+    admin.get("/audit", async (request) => searchAuditLog(deps, parseQuery(auditQuery, request)));
     admin.get("/audit/manifest", async () => manifestOf(slowDb, masterKey, truncationMonitor));
     admin.get("/audit/evidence", async (request) => evidenceAfter(slowDb, parseQuery(evidenceQuery, request).after));
-    admin.get("/webhooks", async () => ({ webhooks: await listWebhooks(authority) }));
+    admin.get("/webhooks", async () => ({ webhooks: await listWebhooks(deps) }));
     admin.get("/deliveries", async (request) => listDeliveries(slowDb, parseQuery(deliveryQuery, request)));
     for (const path of ["/webhooks/:id/redeliver", "/deliveries/:id/redeliver"]) {
       admin.post<Route>(path, async (request) => ({
-        queued: await redeliverAsAdmin(authority, request, actorOf(request), request.params.id),
+        queued: await redeliverAsAdmin(deps, request, actorOf(request), request.params.id),
       }));
     }
   };

@@ -5,8 +5,14 @@ import { hasAudience } from "../../domain/catalog/audiences.ts";
 import { revokeClientTokens } from "../../domain/catalog/clients.ts";
 import { subjectsWithGrants } from "../../domain/grants/list-grants.ts";
 import { type GrantFilter, type RevokedBy, revokeGrants } from "../../domain/grants/revocation.ts";
-import type { Services } from "../../main/services.ts";
+import type { People } from "../../domain/people/people.ts";
+import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
+
+export interface SelectionDependencies {
+  db: Database;
+  people: People;
+}
 
 const name = z
   .string()
@@ -34,7 +40,7 @@ interface ResolvedSelection extends GrantFilter {
 
 /** A name that matches nothing is an error, so that a typo does not look like a successful revocation. */
 export async function resolveSelection(
-  { db, people }: Services,
+  { db, people }: SelectionDependencies,
   { grant, person, client, server }: Selection,
 ): Promise<ResolvedSelection> {
   const selected: ResolvedSelection = { id: grant };
@@ -98,15 +104,15 @@ function notFound(message: string): OAuthError {
 
 /** Resolves to the number of revoked grants, and of OAuthClients whose own tokens were revoked. */
 export async function revokeSelection(
-  authority: Services,
+  deps: SelectionDependencies,
   given: Selection,
   by: RevokedBy,
 ): Promise<{ grants: number; clients: number }> {
-  const selected = await resolveSelection(authority, given);
+  const selected = await resolveSelection(deps, given);
   const { id, subjects, clientId, audience } = selected;
   if (subjects && !id && !clientId && !audience)
-    return { grants: await authority.people.signOutEverywhere(subjects, "by_admin", by), clients: 0 };
-  return authority.db.transaction().execute(async (transaction) => ({
+    return { grants: await deps.people.signOutEverywhere(subjects, "by_admin", by), clients: 0 };
+  return deps.db.transaction().execute(async (transaction) => ({
     clients: await revokeClientTokens(
       transaction,
       id || subjects ? [] : clientsIn(selected),

@@ -9,7 +9,8 @@ import { EXPORT_FORMATS } from "../../audit/export.ts";
 import { auditQuery } from "../../audit/pagination.ts";
 import { auditFilter } from "../../audit/query.ts";
 import { readOldest } from "../../audit/search.ts";
-import { resolveAuditFilter, searchAuditLog } from "../../domain/audit-search.ts";
+import { type AuditSearchDependencies, resolveAuditFilter, searchAuditLog } from "../../domain/audit-search.ts";
+import type { Database } from "../../platform/database/tables.ts";
 import { parseInput } from "../../platform/input.ts";
 import { decisionBadge, reasonLine } from "../../ui/pages/events.ts";
 import { html, type Part } from "../../ui/pages/html.ts";
@@ -43,11 +44,11 @@ function rowOf(event: AuditEvent): Part[] {
   ];
 }
 
-export const activity: Section = async (page) => {
-  const { authority, query } = page;
+export const activity: Section<AuditSearchDependencies> = async (deps, page) => {
+  const { query } = page;
   const { cursor: _, limit: __, order: ___, ...filter } = query;
   const results = await withErrorNotice(page, async () => {
-    const { events, next } = await searchAuditLog(authority, parseInput(auditQuery, { limit: PAGE_SIZE, ...query }));
+    const { events, next } = await searchAuditLog(deps, parseInput(auditQuery, { limit: PAGE_SIZE, ...query }));
     const ifEmpty = next ? "None so far. There are earlier events to search." : "There are no such events.";
     return html`<p class="switch"><a href="${pathWith("/admin/export", { ...filter, format: "csv" })}">Export as CSV</a>
 <a href="${pathWith("/admin/export", { ...filter, format: "jsonl" })}">Export as JSON Lines</a></p>
@@ -71,7 +72,7 @@ ${nextPage("/admin/activity", query, next, "Earlier events")}`;
 };
 
 /** Streams page by page, with backpressure. A failure midway aborts the download, so that it cannot look complete. */
-export async function sendExport({ authority: { slowDb: db }, query, reply }: SectionRequest): Promise<FastifyReply> {
+export async function sendExport(db: Database, { query, reply }: SectionRequest): Promise<FastifyReply> {
   const { format, ...given } = parseInput(exportQuery, query);
   const { mediaType, head, linesOf } = EXPORT_FORMATS[format];
   const filter = await resolveAuditFilter(db, given);

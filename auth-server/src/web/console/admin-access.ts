@@ -1,23 +1,27 @@
 import type { FastifyReply } from "fastify";
 import type { Person } from "../../domain/people/people.ts";
-import type { Services } from "../../main/services.ts";
 import { PageError } from "../../platform/errors.ts";
-import { type BrowserContext, confirmedContext } from "../../ui/browser-context.ts";
+import type { AuthServerSettings } from "../../platform/settings/settings.ts";
+import { type BrowserContext, type BrowserDependencies, confirmedContext } from "../../ui/browser-context.ts";
 
-export function isAdmin({ settings }: Services, { groups }: Person): boolean {
+export interface AdminAccessDependencies extends BrowserDependencies {
+  settings: AuthServerSettings;
+}
+
+export function isAdmin(settings: AuthServerSettings, { groups }: Person): boolean {
   return groups.some((group) => settings.SCOPEWARD_ADMIN_GROUPS?.includes(group));
 }
 
 /** Undefined if no one is signed in. Throws unless the identity provider has recently confirmed an admin group. */
 export async function requireAdmin(
-  authority: Services,
+  deps: AdminAccessDependencies,
   reply: FastifyReply,
 ): Promise<(BrowserContext & { person: Person }) | undefined> {
-  const context = await confirmedContext(authority, reply);
+  const context = await confirmedContext(deps, reply);
   const { person } = context;
   if (!person) return undefined;
-  if (isAdmin(authority, person)) return { ...context, person };
-  const message = authority.settings.SCOPEWARD_ADMIN_GROUPS?.length
+  if (isAdmin(deps.settings, person)) return { ...context, person };
+  const message = deps.settings.SCOPEWARD_ADMIN_GROUPS?.length
     ? "You are in none of the admin groups."
     : "No group has been made an admin group. Set the chart's console.adminGroups, or SCOPEWARD_ADMIN_GROUPS.";
   throw new PageError("access_denied", message, {

@@ -2,11 +2,20 @@ import { nameOfPrincipal } from "@scopeward/core";
 import { sql } from "kysely";
 import { approvalAuditFields, selfApprover } from "../../domain/approvals/approvals.ts";
 import { tryDecryptRequest, UNREADABLE_APPROVAL } from "../../domain/approvals/unreadable.ts";
+import type { Resources } from "../../domain/tokens/resources.ts";
+import type { Database } from "../../platform/database/tables.ts";
 import { parseInput } from "../../platform/input.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
 import { timeAgo } from "../../ui/pages/components.ts";
 import { html, type Part } from "../../ui/pages/html.ts";
 import { badge, nextPage, table, untrustedText } from "../../ui/pages/tables.ts";
 import { activityLink, listQuery, PAGE_SIZE, pageOf, type Section } from "./section.ts";
+
+export interface ApprovalsSectionDependencies {
+  slowDb: Database;
+  masterKey: MasterKey;
+  resources: Resources;
+}
 
 const STATES = {
   pending: badge("warn", "Waiting"),
@@ -16,9 +25,9 @@ const STATES = {
 };
 
 /** Shows no arguments and offers no decision: only the approvers that a rule names get those. */
-export const approvals: Section = async ({ authority, query }) => {
+export const approvals: Section<ApprovalsSectionDependencies> = async (deps, { query }) => {
   const { cursor } = parseInput(listQuery, query);
-  const found = await authority.slowDb
+  const found = await deps.slowDb
     .selectFrom("approvals")
     .selectAll()
     .select(sql<boolean>`state = 'pending' and expires_at > now()`.as("is_waiting"))
@@ -30,8 +39,8 @@ export const approvals: Section = async ({ authority, query }) => {
   const { rows, next } = pageOf(found, cursor);
   const cells: Part[][] = [];
   for (const row of rows) {
-    const resource = await authority.resources.byRef(row.server_ref);
-    const request = tryDecryptRequest(authority, row);
+    const resource = await deps.resources.byRef(row.server_ref);
+    const request = tryDecryptRequest(deps, row);
     const {
       subject = row.subject,
       username = subject,

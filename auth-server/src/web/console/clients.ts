@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import type { ClientMetadata } from "../../platform/database/column-types.ts";
-import type { ClientProfile } from "../../platform/database/tables.ts";
+import type { ClientProfile, Database } from "../../platform/database/tables.ts";
 import { parseInput } from "../../platform/input.ts";
 import { html } from "../../ui/pages/html.ts";
 import { badge, nextPage, pathWith, table, untrustedText } from "../../ui/pages/tables.ts";
@@ -44,7 +44,7 @@ function summaryOf(row: Row): Summary {
 /**
  * Lists OAuthClients first. Anyone can register, so a dynamic client is listed only once someone has consented to it.
  */
-export const clients: Section = async (page) => {
+export const clients: Section<{ slowDb: Database }> = async ({ slowDb }, page) => {
   const { q, cursor } = parseInput(listQuery, page.query);
   // Read the JSON columns whole: Postgres cannot query JSON that contains a NUL, and a client may have sent one.
   const found = await sql<Row>`
@@ -55,7 +55,7 @@ export const clients: Section = async (page) => {
         union all select client_id, null, metadata, null, management_hash is not null from outside_clients where is_used
       ) as known where strpos(lower(concat_ws(' ', id, ref, about)), lower(${q})) > 0
       order by ref, id offset ${cursor} limit ${PAGE_SIZE + 1}
-    ) as listed order by ref, id`.execute(page.authority.slowDb);
+    ) as listed order by ref, id`.execute(slowDb);
   const { rows, next } = pageOf(
     found.rows.map((row) => ({ ...row, ...summaryOf(row) })),
     cursor,

@@ -4,7 +4,7 @@ import { timeAgo } from "../../ui/pages/components.ts";
 import { html } from "../../ui/pages/html.ts";
 import { badge, nextPage, table, untrustedText } from "../../ui/pages/tables.ts";
 import { grantQuery } from "../admin/queries.ts";
-import { resolveSelection } from "../admin/selection.ts";
+import { resolveSelection, type SelectionDependencies } from "../admin/selection.ts";
 import {
   actionButton,
   activityLink,
@@ -16,11 +16,11 @@ import {
   withErrorNotice,
 } from "./section.ts";
 
-export const grants: Section = async (page) => {
-  const { authority, query } = page;
+export const grants: Section<SelectionDependencies> = async (deps, page) => {
+  const { query } = page;
   const results = await withErrorNotice(page, async () => {
     const given = parseInput(grantQuery, { limit: PAGE_SIZE, ...query });
-    const { grants: found, next } = await listGrants(authority.db, await resolveSelection(authority, given), given);
+    const { grants: found, next } = await listGrants(deps.db, await resolveSelection(deps, given), given);
     const rows = found.map(
       ({ id, state, kind, subject, username = subject, clientId, clientName, server, ...grant }) => [
         html`${activityLink({ subject }, username)}${grant.actor && html`<small>by ${untrustedText(grant.actor)}</small>`}`,

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import type { Database } from "../../platform/database/tables.ts";
 import { parseInput } from "../../platform/input.ts";
 import { type Html, html } from "../../ui/pages/html.ts";
 import { formatCount, pathWith, table } from "../../ui/pages/tables.ts";
@@ -20,11 +21,11 @@ function tile(path: string, count: number, what: string, isAlarming = false): Ht
   return html`<li><a href="${path}"${isAlarming && count > 0 && html` class="urgent"`}><strong>${formatCount(count)}</strong> ${what}</a></li>`;
 }
 
-export const overview: Section = async ({ authority, query }) => {
+export const overview: Section<{ slowDb: Database }> = async ({ slowDb }, { query }) => {
   const { range } = parseInput(overviewQuery, query);
   const { bucketCount: count, bucketMs, labels } = RANGES[range];
   const first = (Math.floor(Date.now() / bucketMs) - count + 1) * bucketMs;
-  const { buckets, reasons, servers, now } = await statisticsSince(authority.slowDb, new Date(first), bucketMs);
+  const { buckets, reasons, servers, now } = await statisticsSince(slowDb, new Date(first), bucketMs);
   const format = new Intl.DateTimeFormat("en-GB", { ...labels, timeZone: "UTC" });
   const starts = Array.from({ length: count }, (_, index) => first + index * bucketMs);
   const barsOf = (what: "calls" | "refusals"): Bar[] =>

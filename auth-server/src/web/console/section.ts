@@ -1,6 +1,5 @@
 import type { FastifyReply } from "fastify";
 import * as z from "zod";
-import type { Services } from "../../main/services.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { hiddenInput } from "../../ui/pages/components.ts";
 import { type Html, html } from "../../ui/pages/html.ts";
@@ -10,14 +9,13 @@ export const PAGE_SIZE = 50;
 
 /** The input for rendering one page of the console. */
 export interface SectionRequest {
-  authority: Services;
   /** The query parameters, without empty ones. */
   query: Record<string, string>;
-  formToken: string;
+  csrfToken: string;
   reply: FastifyReply;
 }
 
-export type Section = (page: SectionRequest) => Promise<Html>;
+export type Section<Dependencies> = (deps: Dependencies, page: SectionRequest) => Promise<Html>;
 
 /** The query of lists that are short enough for offset pagination. */
 export const listQuery = z.object({
@@ -60,8 +58,8 @@ export function activityLink(filter: Record<string, string | null | undefined>, 
 }
 
 /** A button that posts to `path`, which then returns to the same search. `label` is its accessible name. */
-export function actionButton({ formToken, query }: SectionRequest, path: string, text: string, label: string): Html {
-  return html`<form method="post" action="${pathWith(path, query)}">${hiddenInput("form_token", formToken)}<button aria-label="${label}">${text}</button></form>`;
+export function actionButton({ csrfToken, query }: SectionRequest, path: string, text: string, label: string): Html {
+  return html`<form method="post" action="${pathWith(path, query)}">${hiddenInput("form_token", csrfToken)}<button aria-label="${label}">${text}</button></form>`;
 }
 
 /** Shows an invalid search as a notice under its form, where the admin can correct it. */

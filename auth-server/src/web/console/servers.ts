@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import type { Database } from "../../platform/database/tables.ts";
 import { OAuthError } from "../../platform/errors.ts";
 import { parseInput } from "../../platform/input.ts";
 import { timeAgo } from "../../ui/pages/components.ts";
@@ -7,10 +8,10 @@ import { badge, factList, nextPage, pathWith, table, untrustedText } from "../..
 import { policyTables } from "./policy.ts";
 import { activityLink, filterForm, listQuery, PAGE_SIZE, pageOf, type Section, textField } from "./section.ts";
 
-export const servers: Section = async (page) => {
+export const servers: Section<{ slowDb: Database }> = async ({ slowDb }, page) => {
   const { q, cursor } = parseInput(listQuery, page.query);
   const sidecars = sql`select count(*)::int from sidecar_reports where server_ref = ref`;
-  const found = await page.authority.slowDb
+  const found = await slowDb
     .selectFrom("servers")
     .select(["ref", "audience", "version", "document"])
     .select([
@@ -34,7 +35,7 @@ ${table("Servers", ["Server", "URL", "Policy version", "Sidecars"], cells, q ? "
 ${nextPage("/admin/servers", page.query, next)}`;
 };
 
-export const server: Section = async ({ authority: { slowDb: db }, query }) => {
+export const server: Section<{ slowDb: Database }> = async ({ slowDb: db }, { query }) => {
   const ref = /^[-.\w]+\/[-.\w]+$/.exec(query.ref ?? "")?.[0] ?? "";
   const row = await db
     .selectFrom("servers")

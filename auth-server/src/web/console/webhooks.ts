@@ -1,7 +1,9 @@
 import { listDeliveries } from "../../audit/webhooks/deliveries.ts";
 import { listWebhooks } from "../../audit/webhooks/webhooks.ts";
 import type { DeliveryAttempt } from "../../platform/database/audit-tables.ts";
+import type { Database } from "../../platform/database/tables.ts";
 import { parseInput } from "../../platform/input.ts";
+import type { AuthServerSettings } from "../../platform/settings/settings.ts";
 import { type Html, html } from "../../ui/pages/html.ts";
 import { badge, formatCount, nextPage, table, untrustedText, utcTime } from "../../ui/pages/tables.ts";
 import { deliveryQuery } from "../admin/queries.ts";
@@ -25,9 +27,9 @@ function attemptLine({ at, ms, status, error }: DeliveryAttempt): Html {
   return html`<div>${utcTime(at)}: ${untrustedText(error ?? `answered ${status}`)}, ${formatCount(ms)} ms</div>`;
 }
 
-export const webhooks: Section = async (page) => {
-  const { authority, query } = page;
-  const declared = (await listWebhooks(authority)).map(({ name, events, format, pending, failed, pausedUntil }) => [
+export const webhooks: Section<{ slowDb: Database; settings: AuthServerSettings }> = async (deps, page) => {
+  const { query } = page;
+  const declared = (await listWebhooks(deps)).map(({ name, events, format, pending, failed, pausedUntil }) => [
     name,
     events.join(", "),
     format,
@@ -56,7 +58,7 @@ export const webhooks: Section = async (page) => {
   ]);
   const history = await withErrorNotice(page, async () => {
     const { deliveries, next } = await listDeliveries(
-      authority.slowDb,
+      deps.slowDb,
       parseInput(deliveryQuery, { limit: PAGE_SIZE, ...query }),
     );
     const rows = deliveries.map(({ id, webhook, type, events, state, createdAt, nextAttemptAt, attempts }) => [
