@@ -27,7 +27,8 @@ beforeAll(async () => {
   company = await Company.start(teardown);
   stack = company.stack;
   await stack.startSidecar();
-  [key, tokenUrl] = [await newKey(), `${stack.issuer}/token`];
+  key = await newKey();
+  tokenUrl = `${stack.issuer}/token`;
   token = (await ask(await key.prove(tokenUrl))).json.access_token;
 });
 beforeEach(() => stack.upstream.reset());

@@ -56,11 +56,8 @@ it("is advertised, works once, and gives what the assertion, the request and pol
 it("refuses an assertion issued before an admin revoked the person, or their identity provider removed them", async () => {
   const login = company.addUser();
   await company.signedIn(login);
-  const [{ json }, ...earlier] = [
-    await present(await idJag({ sub: "u2" })),
-    await idJag({ sub: "u2" }),
-    await idJag({ sub: login }),
-  ];
+  const { json } = await present(await idJag({ sub: "u2" }));
+  const earlier = [await idJag({ sub: "u2" }), await idJag({ sub: login })];
   await company.admin("/revocations", { person: "user:acme:u2" });
   await expect.poll(() => stack.call(json.access_token)).toBe("401 token_revoked");
   company.idp.accounts.delete(login);

@@ -39,7 +39,8 @@ beforeAll(async () => {
   for (const name of AGENTS) await stack.putClient(name, { grantTypes: ["token_exchange", "client_credentials"] });
   await stack.startSidecar();
   await stack.enforce(SERVER);
-  [billing, payroll] = [`http://127.0.0.1:${await reservePort()}/mcp`, "https://payroll.example/mcp"];
+  billing = `http://127.0.0.1:${await reservePort()}/mcp`;
+  payroll = "https://payroll.example/mcp";
   await otherServer("billing", billing, [
     via(["desk", "planner"], "support", "billing:read"),
     toGroup("support", "billing:write"),
@@ -358,7 +359,9 @@ it("no chain of exchanges gains a scope, a longer lifetime, or an audience that 
         ]);
         expect(after.exp).toBeLessThanOrEqual(before.exp);
         if (at !== server && scopesAt[server]?.length < ALLOWED[server][client].length) counts.returnsNarrowed++;
-        [token, at, scopesAt[server]] = [answer.token, server, scopesAfter];
+        token = answer.token;
+        at = server;
+        scopesAt[server] = scopesAfter;
       }
     }),
     { seed: 7, numRuns: 100 },

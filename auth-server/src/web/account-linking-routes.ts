@@ -47,6 +47,7 @@ interface LinkRequest extends Pick<LinkOptions, "label" | "replaces"> {
   next?: string;
 }
 
+/** The pages where a person links a third-party account to a server, by OAuth or with an API key. */
 export function addLinkingRoutes(app: FastifyInstance, deps: Dependencies): void {
   const route = (method: "GET" | "POST", suffix: string, handler: (step: LinkingStep) => Promise<FastifyReply>): void =>
     void app.route<{ Params: NamespacedName }>({

@@ -40,6 +40,7 @@ function safeReturnPath(given: string | null | undefined): string {
   return given && (pendingIdIn(given) || LOCAL_RETURN_PATH.test(given)) ? given : "/account";
 }
 
+/** Sign-in with a local user's password or by SSO (OpenID Connect), and sign-out. */
 export function addSignInRoutes(app: FastifyInstance, deps: Dependencies): void {
   app.get("/sign-in", async (request, reply) => {
     const query = queryOf(request);

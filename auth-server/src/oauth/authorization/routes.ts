@@ -57,6 +57,7 @@ interface ConsentStep {
   offer: ConsentOffer;
 }
 
+/** The authorization endpoint (RFC 6749 §4.1.1), and the consent page, which the device flow also uses. */
 export function addAuthorizationRoutes(app: FastifyInstance, deps: Dependencies): void {
   const options = { exposeHeadRoute: false };
   app.get("/authorize", options, (_request, reply) => startAuthorization(deps, reply));
@@ -209,9 +210,7 @@ async function completeAuthorization(
   return context.reply.redirect(url, 303);
 }
 
-/**
- * Sends an OAuth error to the redirect URI. Server errors are rethrown, and become a page that the person can reload.
- */
+/** Sends an OAuth error to the redirect URI. A server error is rethrown, and becomes a page that can be reloaded. */
 function redirectWithError(
   deps: Dependencies,
   reply: FastifyReply,
