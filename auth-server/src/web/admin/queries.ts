@@ -10,7 +10,7 @@ export const rotation = z
 export const paging = z.strictObject({
   cursor: z
     .string()
-    .regex(/^\d{1,18}$/, "must be the next of an earlier answer")
+    .regex(/^\d{1,18}$/, "must be the next field of an earlier response")
     .optional()
     .describe("The `next` of the previous page."),
   limit: z.coerce.number().int().min(1).max(1000).default(100).describe("The page size."),
