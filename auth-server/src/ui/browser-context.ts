@@ -99,5 +99,3 @@ export async function confirmedContext(deps: BrowserDependencies, reply: Fastify
     person: context.person && (await deps.people.confirm(context.person.subject, RECHECK_INTERVAL_MS)),
   };
 }
-
-export { csrfToken, verifyCsrf } from "./csrf.ts";

@@ -12,9 +12,9 @@ const TITLES: Partial<Record<OAuthErrorCode, string>> = {
 };
 
 export function problemPage(error: OAuthError, requestId: string, { contact }: Brand): Page {
-  const advice: PageErrorDetails =
+  const details: PageErrorDetails =
     error instanceof PageError ? error.details : { title: TITLES[error.code] ?? "That did not work" };
-  const { title, steps, facts, returnTo } = advice;
+  const { title, steps, facts, returnTo } = details;
   const rows = Object.entries({ ...facts, Error: [error.code], Reference: [requestId] });
   const body = html`<div class="card">
 <h1>${title}</h1>
