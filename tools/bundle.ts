@@ -6,7 +6,7 @@ import { noticesOf } from "./notices.ts";
 const root = join(import.meta.dirname, "..");
 const outdir = join(root, "cli/dist");
 
-/** An `import` of node:http runs all its getters, one of which loads Node's own copy of undici. */
+/** Loads node:http lazily. An `import` would run all its getters, one of which loads Node's own copy of undici. */
 const lazyBuiltins: Plugin = {
   name: "lazy node:http",
   setup: ({ onResolve, onLoad }) => {
@@ -26,7 +26,7 @@ const { outputFiles, metafile } = await build({
   format: "esm",
   platform: "node",
   target: "node24",
-  // Less source text is less memory, and names are kept for stack traces.
+  // Minify to save memory, but keep names for stack traces.
   minifyWhitespace: true,
   minifySyntax: true,
   // Optional native speed-ups of pg and ws.
@@ -44,7 +44,7 @@ files.set("package.json", '{"type":"module"}\n');
 files.set("NOTICES", await noticesOf(Object.keys(metafile.inputs).map((input) => join(root, input))));
 files.set("meta.json", JSON.stringify(metafile));
 
-// File by file and each one whole, so that a command that starts meanwhile still finds a bundle.
+// Replace each file atomically, so that a command that starts during the build still finds a bundle.
 await mkdir(outdir, { recursive: true });
 for (const [name, text] of files) {
   await writeFile(join(outdir, `.${name}`), text);

@@ -7,7 +7,7 @@ import { chartValues } from "./chart-values.ts";
 export const valuesSchema = z.toJSONSchema(chartValues, { target: "draft-7", io: "input" }) as OpenApiSchema;
 export const defaultValues = chartValues.parse({});
 
-/** A group has fields of its own to describe. Any other value is one setting, however it is nested. */
+/** Whether a value has documented fields of its own. Any other value is a single setting, even if it is an object. */
 export function isGroup({ properties = {} }: OpenApiSchema): boolean {
   return Object.values(properties).some(({ description }) => description);
 }
@@ -28,7 +28,7 @@ export function valuesFile(): string {
   return document.toString({ lineWidth: 120 });
 }
 
-/** The chart with its defaults, as one file for each template that gives anything. */
+/** Renders the chart with its default values, as one file for each template that has output. */
 export function plainManifests(helm: string, chart: string): Record<string, string> {
   const rendered = execFileSync(helm, ["template", "scopeward", chart, "--namespace=scopeward", "--no-hooks"], {
     encoding: "utf8",

@@ -9,7 +9,7 @@ const IDLE = { command: ["sleep", "3600"] };
 const CALLER = container("caller", { ...IDLE, env: [{ name: "NODE_EXTRA_CA_CERTS", value: "$(SCOPEWARD_CA_FILE)" }] });
 const PRINT_TOKEN = ["node", "-p", "fs.readFileSync(process.env.SCOPEWARD_TOKEN_FILE, 'utf8')"];
 
-/** Starts a pod as the client, and the service account, of one name. */
+/** Starts a pod for a client, and a service account with the client's name. */
 async function startAgent(team: Team, name: string, client: string, containers = [CALLER]): Promise<void> {
   await cluster.apply(serviceAccount(team.ns, client), agent(team.ns, client), {
     apiVersion: "v1",
@@ -56,7 +56,7 @@ it("refuses another service account's token, one for another audience, and one w
   const twins = await tokenOf("twin");
   expect(await trade(twins)).toMatchObject({ scope: "read" });
   await team.kubectl("delete pod twin");
-  // The API server remembers a yes for ten seconds.
+  // The API server caches a successful authentication for ten seconds.
   await expect.poll(() => trade(twins), { interval: 2000, timeout: 30_000 }).toEqual(refusal("not a live token"));
   expect(await team.caller("trade", team.url())).toMatchObject({ scope: "read" });
 });

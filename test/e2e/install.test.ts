@@ -128,7 +128,7 @@ it("renders the same bytes twice, and writes nothing but its lease when all is q
     (await cluster.get("events -A")).items.filter(({ source }) => source?.component === "scopeward-operator").length;
   const before = [await cluster.writes(), await events()];
 
-  // Twenty renewals outlast a watch, and several passes over Postgres, the certificates and the pods.
+  // Twenty Lease renewals take longer than a watch, and than several checks of Postgres, the certificates and the pods.
   const renewals = new Set();
   await expect
     .poll(async () => renewals.add((await cluster.get("-n scopeward lease scopeward-operator")).spec.renewTime).size)

@@ -36,7 +36,7 @@ describe("the incidents", () => {
     expect(covered).toEqual(RULES.map(({ alert }) => alert));
   });
 
-  // Or a rule could pass its test on a series that no process has.
+  // Otherwise a rule could pass its test on a series that no process exports.
   it("have only the metrics and labels that the processes declare", () => {
     const declared = Object.entries(METRICS_BY_COMPONENT).flatMap(([component, metrics]) =>
       metrics.flatMap(({ name, type, labelNames }) => {

@@ -21,7 +21,7 @@ interface Container {
   ports?: { name: string; containerPort: number }[];
 }
 
-/** What Prometheus's discovery of pods gives: a target for each port. Debian builds it without that. */
+/** Imitates Prometheus's pod discovery, which Debian's build lacks: one target for each port. */
 function targetsOf({ metadata, spec }: Pod, portsHere: Record<string, number>) {
   const podLabels = Object.entries(metadata.labels).map(([name, value]) => [
     `label_${name.replace(/\W/g, "_")}`,
@@ -69,7 +69,7 @@ export class Prometheus {
     return new Prometheus(folder, `http://${address}`);
   }
 
-  /** Each pod comes with the loopback port that stands for each of its named ones. */
+  /** Each pod comes with a map from its port names to loopback ports. */
   discover(...pods: [Pod, Record<string, number>][]): void {
     const draft = join(this.#folder, "draft");
     writeFileSync(draft, JSON.stringify(pods.flatMap(([pod, ports]) => targetsOf(pod, ports))));

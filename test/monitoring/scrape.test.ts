@@ -110,7 +110,7 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
       ],
     );
     await cluster.runSidecarOf(pod);
-    // Nothing stands before a loopback address, so the server is not isolated.
+    // Nothing blocks a loopback address, so the server is reported as not isolated.
     await cluster.markSidecarRunning(ns, "tools-0", { podIP: "127.0.0.1" });
     await cluster.untilAllReady(ns);
     token = (await cluster.requestToken(await cluster.secret(ns, "bot-oauth"), { resource: url })).json.access_token;
@@ -202,7 +202,10 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
     const stored = () => prometheus.sum("scopeward_auth_audit_events_total");
     const counts = async () => ({ allowed: await others("allowed"), refused: await others("refused") });
 
-    /** Half of them match a scope's pattern. Resolves to the series, once the sidecar and the auth server show the calls. */
+    /**
+     * Calls random tool names, half of which match a scope's pattern. Resolves to all series, once the sidecar and the
+     * auth server have counted the calls.
+     */
     async function invent(singles: number, batches: number): Promise<string[]> {
       const [before, storedBefore] = [await counts(), await stored()];
       const half = singles + 100 * batches;
@@ -221,7 +224,7 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
       return samples.map(({ labels }) => JSON.stringify(labels)).sort();
     }
 
-    // The first call of each shape may have a series to make.
+    // The first call of each shape may create a series.
     const series = await invent(1, 1);
     expect(await invent(100, 49)).toEqual(series);
   });

@@ -31,18 +31,24 @@ const DATABASE_IS_DOWN = 'max(scopeward_auth_dependency_up{dependency="db"}) == 
 const REQUESTS = "scopeward_auth_request_duration_seconds_count";
 const APPENDS = "scopeward_auth_audit_append_duration_seconds_count";
 
-/** A share of failures over five minutes, and enough of them that one caller's retry is not an outage. */
+/**
+ * Fires on a failure ratio over five minutes, with a minimum count so that one caller's retries do not look like an
+ * outage.
+ */
 function failing(by: string, failures: string, all: string, share: number, atLeast: number): string {
   const count = (counter: string): string => `sum${by && ` by (${by}) `}(increase(${counter}[5m]))`;
   return `${count(failures)}\n  / ${count(all)} > ${share}\nand ${count(failures)} >= ${atLeast}`;
 }
 
-/** One cause, one page. */
+/** Suppresses an alert while Postgres is down, which has its own alert. */
 function unlessDatabaseIsDown(expr: string): string {
   return `${expr}\nunless on () ${DATABASE_IS_DOWN}`;
 }
 
-/** `increase` misses what a process counted before its first scrape, so all that a young one has counted is news. */
+/**
+ * Fires if a counter rose recently. `increase` misses what a process counted before its first scrape, so any count in a
+ * recently started process fires too.
+ */
 function happened(by: string, counter: string, minutes: number): string {
   const isYoung = `time() - process_start_time_seconds{scopeward_component!=""} < ${minutes * 60}`;
   return [

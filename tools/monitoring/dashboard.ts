@@ -10,7 +10,7 @@ const PREFERABLY_NONE: Colours = ["green", [1, "orange"]];
 
 const sum = (by: string, series: string): string => (by ? `sum by (${by}) (${series})` : `sum(${series})`);
 const rate = (by: string, counter: string): string => sum(by, `rate(${counter}[$__rate_interval])`);
-/** For what is too rare to be read by the second. */
+/** For events that are too rare for a rate per second. */
 const perMinute = (by: string, counter: string): string => `60 * ${rate(by, counter)}`;
 const p95 = (by: string, buckets: string): string =>
   `histogram_quantile(0.95, ${rate(by ? `le, ${by}` : "le", buckets)})`;

@@ -15,10 +15,10 @@ export interface Panel {
 export const DATASOURCE = { type: "prometheus", uid: "$datasource" };
 const GRID_WIDTH = 24;
 
-/** The colour of every value, and then of those from each number up. */
+/** The base colour, and then the colour for values from each threshold up. */
 export type Colours = [base: string, ...steps: [from: number, colour: string][]];
 
-/** One number, as it is now. No data is grey, so that it does not pass for health. */
+/** A panel with one current value. Missing data is grey, so that it does not look healthy. */
 export function stat(title: string, description: string, query: string, colours: Colours, unit = "none"): Panel {
   const [base, ...steps] = colours;
   const defaults = {
@@ -48,7 +48,7 @@ export function graph(title: string, description: string, unit: string, queries:
   return { title, description, queries, width: 8, height: 7, isInstant: false, look };
 }
 
-/** The labels of each series, as a row. */
+/** A table with the labels of each series as a row. */
 export function list(title: string, description: string, query: string, whenEmpty: string): Panel {
   const look = {
     type: "table",

@@ -14,10 +14,10 @@ export interface MetricDefinition {
 
 function metricsRegisteredBy(register: (registry: ReturnType<typeof createRegistry>) => unknown): MetricDefinition[] {
   const registry = createRegistry();
-  // Leaves out Node's own.
+  // Leave out Node's default metrics.
   registry.clear();
   register(registry);
-  // prom-client's types leave out `labelNames`, and take `type` for a number.
+  // prom-client's types omit `labelNames`, and declare `type` as a number.
   const metrics = registry.getMetricsAsArray() as unknown as MetricDefinition[];
   return metrics.toSorted((a, b) => (a.name < b.name ? -1 : 1));
 }

@@ -18,7 +18,9 @@ export const namespaceName = z
     "must be lower-case letters, digits and '-', and begin and end with a letter or digit",
   );
 
-/** RFC 6749 §3.3, less the comma and `*`, which people would take for a separator and a wildcard. */
+/**
+ * A scope token of RFC 6749 §3.3, without the comma and `*`, which people would mistake for a separator and a wildcard.
+ */
 export const scopeName = z
   .string()
   .max(128)

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { withRules } from "../schema/rules.ts";
 
 const WEB = String.raw`^(https://[^/?@]+|http://(localhost|127[.]0[.]0[.]1|\[::1\])(:[0-9]{1,5})?)([/?].*)?$`;
-/** Schemes that a browser or the system acts on itself. Any other is taken for an app's own. */
+/** Schemes that the browser or the operating system handles. Any other is treated as an app's private-use scheme. */
 const NOT_AN_APP =
   "^(https?|wss?|ftp|javascript|vbscript|data|blob|file|filesystem|jar|about|view-source|intent|smb|mailto|tel|sms|search-ms|ms-[a-z-]+):";
 

@@ -12,7 +12,8 @@ const condition = z.strictObject({
 export type Condition = z.output<typeof condition>;
 
 export const commonStatus = {
-  // Helm and Flux take a resource with no status for ready, so there must be one from the start.
+  // Helm and Flux (kstatus) treat a resource with no status as ready. This default keeps it in progress until it is
+  // reconciled.
   observedGeneration: z.int().default(-1).describe("The generation that the operator last acted on; -1 until it has."),
   conditions: z
     .array(condition)

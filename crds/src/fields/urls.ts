@@ -4,7 +4,7 @@ import { type ValidationRule, withRules } from "../schema/rules.ts";
 export const HOST = String.raw`([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])`;
 export const PORT = "(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?";
 export const SEGMENT = "([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+";
-/** Its name is part of a header's. */
+/** A `{name}` placeholder. The name is restricted because it becomes part of a header name. */
 const PARAM = "[{][A-Za-z][A-Za-z0-9_]{0,31}[}]";
 export const SEGMENT_OR_PARAM = `(${SEGMENT}|${PARAM})`;
 
@@ -19,7 +19,7 @@ const NO_DOT_SEGMENT: ValidationRule<string> = {
   message: "must not have . or .. as a path segment",
 };
 
-/** With no user, query or fragment. `segment` is a pattern. */
+/** An http or https URL with no user, query or fragment. `segment` is the pattern for a path segment. */
 export function httpUrl(segment: string, example: string): z.ZodString {
   return withRules(
     z
@@ -37,7 +37,7 @@ export function httpUrl(segment: string, example: string): z.ZodString {
 /** Browsers send no `Origin` with these schemes, so listing one is a mistake. */
 const NO_ORIGIN = "^(about|blob|data|file|ftp|javascript|wss?):";
 
-/** Of a page, a browser extension, or an app that serves its pages under a scheme of its own. */
+/** The origin of a page, a browser extension, or an app that serves its pages under its own scheme. */
 export const origin: z.ZodString = withRules(
   z
     .string()
@@ -55,7 +55,10 @@ export const origin: z.ZodString = withRules(
 
 const MAX_PARAMS = 3;
 
-/** By index and with `split`: the API server puts no bound on the cost of comparing what `findAll` returns. */
+/**
+ * Iterates by index and compares with `split`, because the API server cannot bound the CEL cost of comparing the
+ * results of `findAll`.
+ */
 function celOfEachPlaceholder(text: string, holds: (placeholder: string) => string): string {
   const all = `${text}.findAll('${PARAM}')`;
   const indexes = JSON.stringify([...Array(MAX_PARAMS).keys()]);

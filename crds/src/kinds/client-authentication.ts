@@ -40,7 +40,7 @@ const httpsUrl = z
 
 const member = (what: string): z.ZodOptional<z.ZodString> => z.string().max(2048).optional().describe(what);
 
-/** It has no place for the private members, so a private key is refused. */
+/** A public JWK. The schema lacks the private members, so a private key is refused. */
 const publicKey = withRules(
   z.strictObject({
     kty: z.enum(["EC", "OKP", "RSA"]).describe("The key's type."),

@@ -228,7 +228,7 @@ export function urlOf({ metadata, spec }: MCPToolServer): string {
   return spec.url ?? `http://${serviceNameOf(metadata.name)}.${metadata.namespace}.svc/mcp`;
 }
 
-/** Hosted clients dial port 443 alone. Says so of a public URL that has another. */
+/** A warning for a public URL whose port is not 443, since hosted clients connect only to that port. */
 export function portWarningOf(server: MCPToolServer): string | undefined {
   const { protocol, hostname, port } = new URL(urlOf(server));
   const isInternal = /^(localhost|127\.[\d.]+|\[::1\])$|\.(svc|local|localhost|internal)$/.test(hostname);

@@ -56,7 +56,7 @@ export function definitionOf(kind: Kind): object {
     kind: "CustomResourceDefinition",
     metadata: {
       name: `${kind.plural}.${GROUP}`,
-      // Deleting a definition deletes every resource of its kind, so no uninstall may do it.
+      // Deleting a CRD deletes every resource of its kind, so an uninstall must keep it.
       annotations: {
         "helm.sh/resource-policy": "keep",
         "argocd.argoproj.io/sync-options": "Prune=false,Delete=false",

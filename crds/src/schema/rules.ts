@@ -2,14 +2,14 @@ import type * as z from "zod";
 
 type Path = (string | number)[];
 
-/** A rule that a schema cannot express, written for both of the places that enforce it. */
+/** A rule that OpenAPI cannot express. It is written twice: in CEL, and in TypeScript. */
 export interface ValidationRule<T> {
-  /** For the API server. */
+  /** Enforced by the API server. */
   cel: string;
-  /** For everything else: whether the value keeps the rule, or else the paths that break it. */
+  /** Enforced by zod. Returns whether the value is valid, or else the paths that are invalid. */
   validate: (value: T) => boolean | Path[];
   message: string;
-  /** The field to blame, as a dotted path below the value. */
+  /** The field on which the error is reported, as a dotted path below the value. */
   field?: string;
 }
 

@@ -4,10 +4,13 @@ import { compileCondition } from "@scopeward/core/cel";
 import type { ScopePolicy } from "@scopeward/crds";
 import { fieldOf } from "@scopeward/crds";
 
-/** A policy that is on its way to the sidecars is reconciled every second. */
+/** Results are cached, because a policy is reconciled every second while it propagates to the sidecars. */
 const checked = new WeakMap<ScopePolicy, ConditionFinding[]>();
 
-/** It gives way after each condition, so that pods are admitted and the Lease is renewed meanwhile. */
+/**
+ * Compiles each CEL condition. It yields to the event loop after each, so that admission and Lease renewal are not
+ * blocked.
+ */
 export async function findConditionErrors(policy: ScopePolicy): Promise<ConditionFinding[]> {
   const known = checked.get(policy);
   if (known) return known;

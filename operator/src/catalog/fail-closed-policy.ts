@@ -7,7 +7,10 @@ const REFUSE_ALL = {
   message: "A policy of this server cannot be read. Its owner can see why in the policy's status.",
 } as const;
 
-/** What takes the place of a policy that cannot be read, since leaving it out would lift its rules. */
+/**
+ * A deny-all policy to enforce in place of an invalid one, since ignoring it would lift its restrictions. Undefined if
+ * the invalid policy restricts nothing.
+ */
 export function failClosedPolicy({ metadata, rawSpec }: Invalid): Valid<ScopePolicySpec> | undefined {
   const { mode, rules = [], targetRefs, targetSelector }: Record<string, unknown> = { ...Object(rawSpec) };
   if (mode === "Audit" || (Array.isArray(rules) && rules.length === 0)) return undefined;

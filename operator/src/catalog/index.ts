@@ -17,7 +17,7 @@ import {
   targets,
 } from "@scopeward/crds";
 
-/** A policy, with what tells its versions apart where it has any. */
+/** A policy, with its uid and generation if it comes from a cluster. */
 export type PolicySource = ScopePolicy & { metadata: { uid?: string; generation?: number } };
 
 export function serverEntryOf(
@@ -45,7 +45,7 @@ export function serverEntryOf(
   };
 }
 
-/** The client at a connector's provider, if its Secret has both values. */
+/** The OAuth client credentials for a connector's provider, if its Secret has both values. */
 export function providerClientOf(
   { secretRef }: OAuthConnectorSpec,
   valueAt: (key: string) => string | undefined,

@@ -7,7 +7,7 @@ import { type ResourceType, SECRET } from "../kubernetes/types.ts";
 import type { OperatorSettings } from "../settings.ts";
 import { isFresh, issueCaCertificate, issueServingCertificate, isValidForHost, type KeyPair } from "./x509.ts";
 
-/** A serving certificate, with the CA that vouches for it. */
+/** A certificate and its key, with the CA that signed it. */
 export interface CertificateBundle extends KeyPair {
   ca: string;
 }
@@ -34,7 +34,7 @@ async function readSupplied(
   return { webhook: await read(`${SCOPEWARD_NAME}-webhook-tls`), feed: await read(`${SCOPEWARD_NAME}-feed-tls`) };
 }
 
-/** Makes or renews the CA and the serving certificates, in Secrets. Replicas that race settle on the first one written. */
+/** Issues or renews the CA and the serving certificates, in Secrets. If replicas race, the first write wins. */
 async function ensureManaged(api: KubernetesApi, settings: OperatorSettings): Promise<Certificates> {
   const { SCOPEWARD_NAME: name, SCOPEWARD_NAMESPACE: namespace } = settings;
 
@@ -79,7 +79,7 @@ function bundleIn(secret: Secret | undefined): CertificateBundle {
   return { cert: read("tls.crt"), key: read("tls.key"), ca: read("ca.crt") };
 }
 
-/** Writes `caBundle` and nothing else, so that it never fights a GitOps tool or a cloud's own edits. */
+/** Patches only `caBundle`, so that it never conflicts with a GitOps tool or with a cloud provider's edits. */
 export async function ensureCaBundle(api: KubernetesApi, type: ResourceType, name: string, ca: string): Promise<void> {
   const configuration = await api.get<{ webhooks?: { clientConfig: ClientConfig }[] }>(type, { name });
   if (!configuration) throw new Error(`there is no ${type.kind} ${name}, so the API server does not call its webhooks`);

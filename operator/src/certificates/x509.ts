@@ -13,7 +13,7 @@ const ALGORITHM = { name: "ECDSA", namedCurve: "P-256", hash: "SHA-256" };
 const DAY_MS = 86_400_000;
 const CA_DAYS = 3650;
 const SERVING_DAYS = 365;
-/** A certificate is dated back by this, for a peer whose clock is behind. */
+/** Certificates are backdated by this much, to allow for clock skew. */
 const BACKDATE_MS = 3_600_000;
 
 function newKey(): KeyObject {
@@ -51,7 +51,7 @@ async function issue({ subject, key, issuer, days, extensions }: CertificateRequ
   };
 }
 
-/** A renewal keeps the key, so sidecars that were given the former certificate go on trusting what the new one signs. */
+/** A renewal keeps the key, so that sidecars with the previous CA certificate still trust what the new one signs. */
 export function issueCaCertificate(former: KeyPair | undefined, now = Date.now()): Promise<KeyPair> {
   const key = former && read(former) ? createPrivateKey(former.key) : newKey();
   const subject = "CN=Scopeward CA";
@@ -81,7 +81,7 @@ function read({ cert, key }: KeyPair): X509Certificate | undefined {
   }
 }
 
-/** Whether the pair belongs together and has more than a third of its life left. */
+/** Whether the key matches the certificate, and more than a third of the certificate's lifetime is left. */
 export function isFresh(pair: KeyPair, now = Date.now()): boolean {
   const certificate = read(pair);
   if (!certificate) return false;

@@ -76,7 +76,7 @@ export function serverRefOf({ metadata }: PodInfo): string {
   return refOf({ namespace: metadata.namespace, name: metadata.labels?.[SERVER_LABEL] ?? "" });
 }
 
-/** What the leader knows of the cluster. */
+/** The leader's informer caches, and their indexes. */
 export class ClusterCache {
   readonly servers = new Cache<ObservedServer>();
   readonly clients = new Cache<ObservedClient>();
@@ -85,9 +85,9 @@ export class ClusterCache {
   readonly services = new Cache<Dependent>();
   readonly ingresses = new Cache<Dependent>();
   readonly httpRoutes = new Cache<HttpRoute>();
-  /** Everyone's, since any of them may open a server's port. */
+  /** All NetworkPolicies, not only ours, since any of them may open a server's port. */
   readonly networkPolicies = new Cache<NetworkPolicy>();
-  /** Names and versions alone, to learn of an edit. A Secret's data is read when it is needed, and not kept. */
+  /** Metadata only, to detect edits. A Secret's data is read when it is needed, and is not cached. */
   readonly secrets = new Cache<KubernetesObject>();
 
   readonly serversByNamespace = this.servers.index(({ metadata }) => metadata.namespace);
@@ -115,12 +115,12 @@ export class ClusterCache {
     return this.#routeWatches.some(({ isServed }) => isServed);
   }
 
-  /** Those that ask for any of the audiences that this one does, itself among them. */
+  /** The servers whose URL overlaps this server's, including itself. */
   serversSharingUrlWith(server: MCPToolServer): ObservedServer[] {
     return this.#findOnHost(server, (url, theirs) => url.overlaps(theirs));
   }
 
-  /** Those whose calls its route would take, or whose routes would take its calls. */
+  /** The servers whose calls this server's route would capture, or whose routes would capture its calls. */
   serversSharingRouteWith(server: MCPToolServer): ObservedServer[] {
     return this.#findOnHost(
       server,
@@ -129,7 +129,10 @@ export class ClusterCache {
     );
   }
 
-  /** Those whose URL or route may be gained or lost with this one's. A host's only server has the paths at its root too. */
+  /**
+   * The servers that may gain or lose a URL or a route when this one changes. That includes the root paths of a host,
+   * which are routed only while the host has a single server.
+   */
   serversAffectedBy(server: ObservedServer): readonly ObservedServer[] {
     const onHost = this.serversByHost.get(hostKey(server) ?? "");
     if (onHost.length <= 2 || !isValid(server)) return onHost;
@@ -139,7 +142,7 @@ export class ClusterCache {
     );
   }
 
-  /** Two URLs whose hosts or paths differ can clash only by a `{name}`. */
+  /** Uses the indexes to narrow the search: URLs with different paths can conflict only through a `{name}` segment. */
   #findOnHost(
     server: MCPToolServer,
     clash: (url: ServerUrl, theirs: ServerUrl, spec: MCPToolServerSpec) => boolean,
@@ -152,7 +155,7 @@ export class ClusterCache {
     return candidates.filter((other) => isValid(other) && clash(url, new ServerUrl(urlOf(other)), other.spec));
   }
 
-  /** Starts to fill the caches, from the given namespaces or else from all. */
+  /** Starts the watches that fill the caches, in the given namespaces or else in all. */
   watch(api: KubernetesApi, namespaces: string[] | undefined, log: Logger): Watch[] {
     const reflect = <Raw extends KubernetesObject, T extends KubernetesObject>(
       collection: Collection,

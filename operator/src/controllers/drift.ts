@@ -9,8 +9,9 @@ export interface DriftRepair extends Service {
 }
 
 /**
- * Postgres sends no events, so its rows are compared with the resources: one that is missing, left over, or written by
- * anyone since the last look is reconciled. Now and then everything is.
+ * Polls Postgres, which sends no change events, and compares its rows with the resources. A resource is queued if its
+ * row is missing, left over, or was written since the last poll. Every resource is queued every ten minutes, and after
+ * an outage.
  */
 export function repairDrift({ catalog, clusterCache, queues, settings, log }: Context): DriftRepair {
   const failureLog = new FailureLogger(log, "Comparing Postgres with the cluster");

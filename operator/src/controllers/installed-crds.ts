@@ -2,12 +2,12 @@ import { GROUP, KINDS, type OpenApiSchema, openApiOf, VERSION } from "@scopeward
 import type { KubernetesApi } from "../kubernetes/api.ts";
 import { DEFINITION, type KubernetesObject } from "../kubernetes/types.ts";
 
-/** By kind, for each whose CRD in the cluster is older than this release: the fields that it lacks. */
+/** The spec fields that each installed CRD lacks, by kind. Only CRDs older than this release have an entry. */
 export type MissingFields = Record<string, string[] | undefined>;
 
 export interface InstalledCrds {
   missingFields: MissingFields;
-  /** It differs after any edit of one of them. */
+  /** Changes whenever one of the CRDs is edited or recreated. */
   fingerprint: string;
 }
 

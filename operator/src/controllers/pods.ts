@@ -8,9 +8,9 @@ import { PROXY_PORT_NAME, SIDECAR_NAME } from "../pod-spec/sidecar.ts";
 import { type ConditionResult, listNames, ready, stalled, waiting } from "../runtime/condition-result.ts";
 import { slimMetadata } from "../runtime/observed.ts";
 
-/** What is kept of a labelled pod. */
+/** The part of a labelled pod that is cached. */
 export interface PodInfo extends KubernetesObject {
-  /** It is no part of any status now, but its ports are still open. */
+  /** A terminating pod is left out of the status, but its ports are still open. */
   isTerminating: boolean;
   isScheduled: boolean;
   ip?: string;
@@ -26,7 +26,7 @@ export interface PodInfo extends KubernetesObject {
   };
 }
 
-/** A pod that has ended counts as gone. */
+/** Returns undefined for a pod that has succeeded or failed. */
 export function podInfoOf({ metadata, spec, status }: Stored<V1Pod>): PodInfo | undefined {
   if (status?.phase === "Succeeded" || status?.phase === "Failed") return undefined;
   const { containers = [], initContainers = [] } = spec ?? {};
@@ -65,7 +65,7 @@ export function isRedirected({ sidecar }: PodInfo, spec: MCPToolServerSpec): boo
   return sidecar?.redirectRules !== undefined && sidecar.redirectRules === redirectRulesOf(spec);
 }
 
-/** The command that has the pod made anew. */
+/** The command that recreates the pod. */
 function restartCommandOf({ metadata: { namespace, name, labels, ownerReferences } }: PodInfo): string {
   const owner = ownerReferences?.find(({ controller }) => controller);
   const hash = labels?.["pod-template-hash"];
@@ -80,7 +80,10 @@ function describeWithCommands(problem: string, pods: readonly PodInfo[]): string
   return `These pods ${problem}: ${namesOf(pods)}. Run: ${[...new Set(pods.map(restartCommandOf))].sort().slice(0, 3).join("; ")}`;
 }
 
-/** `digest` is what a new pod would have. An old sidecar that does all that the spec says is still a sidecar. */
+/**
+ * `digest` is the injection digest that a new pod would get. An outdated sidecar that satisfies the spec only causes a
+ * warning.
+ */
 export function injectedCondition(pods: readonly PodInfo[], spec: MCPToolServerSpec, digest: string): ConditionResult {
   const uninjected = pods.filter(({ sidecar }) => !sidecar);
   if (uninjected.length > 0)
@@ -108,7 +111,9 @@ export function hasNewestPolicy({ metadata }: PodInfo, { reports, version }: Rol
   return reports[metadata.uid]?.policyVersion === version;
 }
 
-/** A sidecar that is starting counts only if no other serves: it will load the newest policy before it takes a call. */
+/**
+ * A starting sidecar is waited for only if none is running, since it loads the newest policy before it accepts a call.
+ */
 export function policyLoadedCondition(pods: readonly PodInfo[], rollout: Rollout): ConditionResult {
   const failing = pods.filter(({ sidecar }) => sidecar?.waitingReason);
   if (failing.length > 0) {

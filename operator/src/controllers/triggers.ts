@@ -43,7 +43,10 @@ function isEdit(before: KubernetesObject | undefined, after: KubernetesObject | 
   return !isDeepStrictEqual(identity(before), identity(after));
 }
 
-/** Says what each change in the cluster may affect, judged by the object as it was and as it is. */
+/**
+ * Maps each change in the cluster to the resources that it may affect, using both the old and the new object, and
+ * queues them.
+ */
 export function connectTriggers(clusterCache: ClusterCache, queues: Queues): void {
   function on<T extends KubernetesObject>(
     when: "change" | "edit",
@@ -71,7 +74,8 @@ export function connectTriggers(clusterCache: ClusterCache, queues: Queues): voi
   on("change", clusterCache.ingresses, queues.servers, owners);
   on("change", clusterCache.httpRoutes, queues.servers, owners);
   on("change", clusterCache.networkPolicies, queues.servers, ({ metadata, spec }) => {
-    // One that was made for a server selects that server's pods alone, and may have outlived it.
+    // Our own NetworkPolicy affects only its server, which may have been deleted. Any other may affect the whole
+    // namespace.
     const name = spec?.podSelector?.matchLabels?.[SERVER_LABEL];
     const isOurs = name !== undefined && serviceNameOf(name) === metadata.name;
     return isOurs ? [refOf({ ...metadata, name })] : refsOf(clusterCache.serversByNamespace.get(metadata.namespace));

@@ -6,7 +6,7 @@ import type { KubernetesObject, ResourceType } from "./types.ts";
 
 export { SECRET } from "./types.ts";
 
-/** An object's address. One that is not namespaced has no namespace. */
+/** Identifies an object. A cluster-scoped object has no namespace. */
 export interface Location {
   namespace?: string;
   name: string;
@@ -21,9 +21,9 @@ export interface Collection {
   /** Absent for all namespaces. */
   namespace?: string;
   labelSelector?: string;
-  /** The objects' contents are never sent. */
+  /** If true, the API server sends only each object's metadata. */
   metadataOnly?: boolean;
-  /** The cluster may lack the kind, which then has no objects. */
+  /** If true, a kind that is not installed is treated as an empty collection. */
   optional?: boolean;
 }
 
@@ -82,7 +82,7 @@ export class KubernetesApi implements Service {
     return this.#call("PATCH", path, { body, contentType: "application/json-patch+json" });
   }
 
-  /** Deletes this very object, and not a later one of its name. */
+  /** Deletes the object only if its uid matches, so that a recreated object of the same name is kept. */
   async delete(type: ResourceType, { metadata }: KubernetesObject): Promise<void> {
     try {
       await this.#call("DELETE", pathOf(type, metadata), { body: { preconditions: { uid: metadata.uid } } });
@@ -91,7 +91,9 @@ export class KubernetesApi implements Service {
     }
   }
 
-  /** Gives each page to `onPage`, and resolves to the version to watch from. Until it has, the list is not whole. */
+  /**
+   * Passes each page to `onPage`, and resolves to the resourceVersion to watch from. The list is incomplete until then.
+   */
   async list<T>(collection: Collection, onPage: (items: T[]) => void, signal?: AbortSignal): Promise<string> {
     type Page = { items: T[] | null; metadata: { resourceVersion: string; continue?: string } };
     const accept = acceptOf(collection, "PartialObjectMetadataList");

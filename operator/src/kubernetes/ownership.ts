@@ -16,7 +16,10 @@ export interface OwnedMetadata {
   ownerReferences: OwnerReference[];
 }
 
-/** The garbage collector removes such an object with its owner, also while the operator is down. */
+/**
+ * Metadata with an owner reference, so that the garbage collector deletes the object with its owner, even while the
+ * operator is down.
+ */
 export function ownedMetadata(name: string, { type, metadata }: Owner): OwnedMetadata {
   const ownerReferences = [
     { apiVersion: type.apiVersion, kind: type.kind, name: metadata.name, uid: metadata.uid, controller: true },

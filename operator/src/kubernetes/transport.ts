@@ -34,7 +34,7 @@ export function loadDefaultConfig(): KubeConfig {
   } catch (error) {
     throw new StartupError(`The kubeconfig cannot be read: ${messageOf(error)}`);
   }
-  // With nothing to load, the library makes up a cluster on localhost.
+  // If there is no configuration, the library invents a cluster on localhost.
   if (!config.getCurrentCluster() || config.getCurrentContext() === "loaded-context") {
     throw new StartupError("There is no cluster to talk to: set KUBECONFIG, or run in a pod with a service account.");
   }
@@ -42,8 +42,8 @@ export function loadDefaultConfig(): KubeConfig {
 }
 
 /**
- * Sends plain JSON with the library's credentials. Its typed calls are not used: they drop the fields that they do not
- * know, rename some that they do, and open a new connection for each request.
+ * Sends plain JSON with the credentials that @kubernetes/client-node loads. We avoid its typed calls: they drop unknown
+ * fields, rename some known ones, and open a new connection for each request.
  */
 export class Transport implements Service {
   readonly #loadConfig: () => KubeConfig;
@@ -60,7 +60,7 @@ export class Transport implements Service {
     return this.#config.getContextObject(this.#config.getCurrentContext())?.namespace ?? "default";
   }
 
-  /** Resolves to a successful response, whose body is the caller's to read. */
+  /** Resolves to a successful response, and throws `ApiError` for any other. The caller must read the body. */
   async send({ method, path, headers, body, signal }: ApiRequest): Promise<IncomingMessage> {
     const { server = "", proxyUrl } = this.#config.getCurrentCluster() ?? {};
     const options: RequestOptions = {
@@ -82,7 +82,7 @@ export class Transport implements Service {
     const status = response.statusCode ?? 0;
     if (status < 300) return response;
     const message = messageIn(await text(response));
-    // The library keeps a token for a minute or for ever, also when its file has been replaced.
+    // Reload the credentials: the library caches a token for a minute or indefinitely, even after its file is replaced.
     if (status === 401) this.#config = this.#loadConfig();
     throw new ApiError(status, message);
   }

@@ -10,8 +10,8 @@ import type { BootstrapSettings } from "../settings.ts";
 const KEYS = ["master-key", "admin-key", "postgres-password", "redis-password"];
 
 /**
- * Makes the installation's random values, which a chart must not: it would make new ones at every render. A value that
- * exists is never changed, and replicas that race settle on the first one written.
+ * Generates the installation's keys and passwords. The chart cannot, since it would generate new ones at every render.
+ * An existing value is never changed. If replicas race, the first write wins.
  */
 export async function bootstrap({
   SCOPEWARD_NAME: name,

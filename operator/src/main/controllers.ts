@@ -65,7 +65,10 @@ export class Controllers implements Service {
     this.#teardown.defer(() => Promise.all(Object.values(context.queues).map((queue) => queue.stop())));
   }
 
-  /** After a namespace has been listed late. Routes in other namespaces may have waited for it too. */
+  /**
+   * Runs when a namespace is listed late. All servers are queued, since routes in other namespaces may have waited for
+   * it.
+   */
   #resume(): void {
     const { clusterCache, queues } = this.context;
     for (const ref of clusterCache.servers.refs()) queues.servers.add(ref);
@@ -81,7 +84,7 @@ export class Controllers implements Service {
     const deferred = new Set<string>();
     this.#deferred.set(controller.queue, deferred);
     controller.queue.start(async (ref) => {
-      // Nothing is compiled or swept from a list that is not whole.
+      // Do not compile or remove anything on the basis of an incomplete list.
       if (!this.context.namespaces.isListed(splitRef(ref).namespace)) {
         deferred.add(ref);
         return undefined;
@@ -123,7 +126,7 @@ async function reconcile<Spec>(
   return report.requeueAfterMs;
 }
 
-/** Keeps the status' other fields. Losing a race for a write is not worth a word in it. */
+/** Reports a failure and keeps the other status fields. A write conflict (409) is only retried, and not reported. */
 function failureReport({ status = {} }: Observed<unknown>, error: unknown): ReconcileResult {
   if (isStatus(error, 409)) throw error;
 

@@ -15,8 +15,8 @@ export interface LeadershipOptions extends Pick<Context, "api" | "catalog" | "se
 const CERTIFICATE_POLL_MS = 200;
 
 /**
- * All that only the leader does, for as long as it leads. The controllers start afresh when the CA or the CRDs change:
- * what was read through an old CRD lacks fields, and no watch will say so.
+ * Runs the controllers while this replica leads. They restart when the CA or the CRDs change: objects that were read
+ * through an old CRD lack fields, and no watch event reports that.
  */
 export class Leadership implements Service {
   readonly #failureLog: FailureLogger;
@@ -57,7 +57,7 @@ export class Leadership implements Service {
 
   async stop(): Promise<void> {
     await Promise.all([this.#loop.stop(), this.#controllers?.stop()]);
-    // The loop may have started others on its way out.
+    // The loop may have started new controllers while it was stopping.
     await this.#controllers?.stop();
   }
 }

@@ -8,7 +8,7 @@ const KINDS = { servers: MCP_TOOL_SERVER.kind, clients: OAUTH_CLIENT.kind, polic
 const ENTRIES = Object.entries(KINDS) as [keyof typeof KINDS, string][];
 const PARTS = ["webhook", "leader", "crds", "watch", "db"];
 
-/** What is asked at each scrape. */
+/** Called at each scrape. */
 export interface Sources {
   /** The controllers' context, while this replica leads. */
   leading: () => Context | undefined;
@@ -36,7 +36,7 @@ export class Metrics {
       labelNames: ["result"],
       registers,
     });
-    // So that the first of each is an increase.
+    // Start each series at 0, so that Prometheus sees the first increment as an increase.
     for (const result of ["admitted", "refused"]) this.admissions.inc({ result }, 0);
 
     const gauge = (name: string, help: string, labelNames: string[], fill: (gauge: Gauge) => void): void => {
@@ -95,7 +95,7 @@ export class Metrics {
   }
 }
 
-/** A supplied certificate may be unreadable, which is as bad as expired, and must not fail the scrape. */
+/** An unreadable certificate is reported as expired, and must not fail the scrape. */
 function expiryOf(pem: string): number {
   try {
     return new X509Certificate(pem).validToDate.getTime() / 1000;

@@ -45,8 +45,8 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
       certificates: () => certificates,
     });
 
-    // Every replica keeps the certificates and serves the webhook, whether or not it leads.
-    // The API server keeps an idle connection for 90 s, and must be the one to close it.
+    // Every replica renews the certificates and serves the webhooks, whether or not it leads.
+    // The API server keeps an idle connection for 90 s, and must be the side that closes it.
     const server = createServer({ requestTimeout: 30_000, keepAliveTimeout: 95_000 });
     const webhookFailureLog = new FailureLogger(log, "Keeping the webhook's certificates");
     let isTrusted = false;
@@ -83,7 +83,8 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
         certificates = next;
         await ensureCaBundle(api, MUTATING_WEBHOOKS, settings.SCOPEWARD_NAME, next.webhook.ca);
         isTrusted = true;
-        // Readiness does not wait for this one: an upgrade may bring it, or the right to read it, after the operator.
+        // Readiness does not wait for the validating webhook: an upgrade may create it, or its RBAC rule, after the
+        // operator.
         await ensureCaBundle(api, VALIDATING_WEBHOOKS, settings.SCOPEWARD_NAME, next.webhook.ca);
         webhookFailureLog.recovered();
       } catch (error) {

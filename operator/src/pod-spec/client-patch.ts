@@ -6,7 +6,7 @@ import { SIDECAR_NAME } from "./sidecar.ts";
 export const CLIENT_VOLUME = "scopeward-client-token";
 export const CLIENT_FOLDER = "/var/run/secrets/scopeward.dev/client";
 const CA_ANNOTATION = "scopeward.dev/issuer-ca";
-/** The least that Kubernetes allows. The kubelet renews the file. */
+/** The minimum that Kubernetes allows. The kubelet renews the file. */
 const TOKEN_SECONDS = 600;
 const MOUNT: V1VolumeMount = { name: CLIENT_VOLUME, mountPath: CLIENT_FOLDER, readOnly: true };
 
@@ -16,7 +16,7 @@ export interface ClientIdentity {
   ca?: string;
 }
 
-/** All but those that Scopeward adds, each with its place in the pod. */
+/** The pod's containers and init containers, except those that Scopeward injects, each with its JSON pointer. */
 export function ownContainersOf({ spec }: V1Pod): { path: string; container: V1Container }[] {
   const placed = (list: "containers" | "initContainers"): ReturnType<typeof ownContainersOf> =>
     (spec?.[list] ?? []).map((container, index) => ({ path: `/spec/${list}/${index}`, container }));
@@ -26,7 +26,7 @@ export function ownContainersOf({ spec }: V1Pod): { path: string; container: V1C
   ];
 }
 
-/** It may be run on its own result, and before or after the sidecar's patch. */
+/** The patch is idempotent, and may be applied before or after the sidecar's. */
 export function clientPatch(pod: V1Pod, identity: ClientIdentity): JsonPatch {
   const { volumes = [] } = pod.spec ?? {};
   const position = volumes.findIndex(({ name }) => name === CLIENT_VOLUME);
@@ -44,7 +44,7 @@ function containerPatch(path: string, { env = [], volumeMounts = [] }: V1Contain
   const missing = variables.filter(({ name }) => !env.some((own) => own.name === name));
   const isMounted = volumeMounts.some(({ mountPath }) => mountPath === CLIENT_FOLDER);
   return [
-    // Ours go first, so that the container's own can refer to them as $(NAME).
+    // Our variables go first, so that the container's own can refer to them as $(NAME).
     { op: "add", path: `${path}/env`, value: [...missing, ...env] },
     { op: "add", path: `${path}/volumeMounts`, value: isMounted ? volumeMounts : [...volumeMounts, MOUNT] },
   ];
@@ -65,6 +65,6 @@ function variablesOf({ issuer, clientId, ca }: ClientIdentity): V1EnvVar[] {
     SCOPEWARD_CLIENT_ID: clientId,
     ...(ca && { SCOPEWARD_CA_FILE: `${CLIENT_FOLDER}/ca.crt` }),
   };
-  // Kubernetes takes $(NAME) in a value for a variable, and $$ for $.
+  // Escape $ as $$, since Kubernetes expands $(NAME) in a value.
   return Object.entries(values).map(([name, value]) => ({ name, value: value.replaceAll("$", () => "$$") }));
 }

@@ -3,7 +3,7 @@ import { DRAIN } from "@scopeward/core";
 import type { JsonPatch } from "../kubernetes/api.ts";
 
 const DEFAULT_GRACE_SECONDS = 30;
-/** Of the pod's grace period, what is left for the server to stop in once its calls are done. */
+/** The part of the pod's grace period that is reserved for the server to stop, after its calls have drained. */
 const STOPPING_SECONDS = 5;
 
 export function drainSecondsOf({ spec }: V1Pod): number {
@@ -11,7 +11,10 @@ export function drainSecondsOf({ spec }: V1Pod): number {
   return Math.max(grace - STOPPING_SECONDS, grace / 2, 1);
 }
 
-/** Holds back each container's SIGTERM until the sidecar has no call left. One with a preStop hook of its own keeps that. */
+/**
+ * Adds preStop hooks that delay SIGTERM until the sidecar has no call in flight. A container's own preStop hook is
+ * kept.
+ */
 export function drainHooks({ spec }: V1Pod, port: number, key: string): JsonPatch {
   const preStop = { httpGet: { path: DRAIN.path, port, httpHeaders: [{ name: DRAIN.header, value: key }] } };
   return (spec?.containers ?? []).flatMap(({ lifecycle }, index): JsonPatch => {

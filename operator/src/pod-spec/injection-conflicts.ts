@@ -3,7 +3,9 @@ import type { MCPToolServer } from "@scopeward/crds";
 import { REDIRECT_NAME } from "./redirect.ts";
 import { SIDECAR_NAME, TOKEN_VOLUME } from "./sidecar.ts";
 
-/** Why a pod cannot be given the sidecar. Such a pod is refused: to skip it would leave it unprotected. */
+/**
+ * The reasons why the sidecar cannot be injected. Such a pod is refused, since skipping it would leave it unprotected.
+ */
 export function findInjectionConflicts({ spec }: V1Pod, { spec: { sidecar, upstream } }: MCPToolServer): string[] {
   const conflicts: string[] = [];
   const { containers = [], initContainers = [] } = spec ?? {};

@@ -1,4 +1,4 @@
-/** The CA that clients must be told to trust, if any: an issuer inside the cluster has the feed's certificate. */
+/** The CA that clients need to trust the issuer, if any. An in-cluster issuer serves the feed's certificate. */
 export function issuerCaOf(
   issuer: string,
   { feedUrl, feedCa }: { feedUrl: string; feedCa: string },

@@ -10,15 +10,15 @@ import { SIDECAR_NAME, type SidecarTemplate, sidecarOf, TOKEN_VOLUME } from "./s
 export const DIGEST_ANNOTATION = "scopeward.dev/sidecar-digest";
 const NON_ROOT_UID = 65532;
 
-/** Of what a server's pods are given now. A pod with another was made before something changed. */
+/** A digest of the containers that would be injected now. A pod with a different digest is outdated. */
 export function injectionDigest(server: MCPToolServer, template: SidecarTemplate): string {
   const containers = [sidecarOf(server, template), redirectOf(server.spec, template.image)];
   return hash("sha256", JSON.stringify(containers), "hex").slice(0, 16);
 }
 
 /**
- * Adds to the raw pod, so fields that this release has never heard of stay. It may be run on its own result.
- * `drainKey` is a secret between this pod's preStop hooks and its sidecar.
+ * An idempotent JSON patch for the raw pod, so that fields unknown to this release are kept. `drainKey` is a secret
+ * shared by this pod's preStop hooks and its sidecar.
  */
 export function injectionPatch(
   pod: V1Pod,
@@ -42,8 +42,8 @@ export function injectionPatch(
     },
     { op: "add", path: "/metadata/annotations", value: { ...pod.metadata?.annotations, [DIGEST_ANNOTATION]: digest } },
   ];
-  // Called again after another webhook, it keeps that one's edits, such as a mesh's to the probes. But an old webhook
-  // drops restartPolicy.
+  // On reinvocation, keep the edits of other webhooks, such as a mesh's changes to the probes. Only restore
+  // restartPolicy, which an old webhook drops.
   if (position >= 0 && pod.metadata?.annotations?.[DIGEST_ANNOTATION] === digest) {
     return [...commonPatch, { op: "add", path: `/spec/initContainers/${position}/restartPolicy`, value: "Always" }];
   }
@@ -51,12 +51,12 @@ export function injectionPatch(
   const { metricsPort } = server.spec.sidecar;
   const { patch: probePatch, probes } = relayProbes(pod, metricsPort);
   const sidecar = adaptToPod(sidecarOf(server, template), pod, {
-    // Kubernetes would take $(NAME) in a value for a variable.
+    // Escape $, since Kubernetes expands $(NAME) in a value.
     SCOPEWARD_PROBES: JSON.stringify(probes).replaceAll("$", "\\u0024"),
     SCOPEWARD_DRAIN_KEY: drainKey,
     SCOPEWARD_SHUTDOWN_GRACE: `${Math.min(drainSecondsOf(pod), 86_400)}s`,
   });
-  // The redirect is in place before any container of the pod can listen.
+  // The redirect runs first, so that it is in place before any container can listen.
   const redirect = redirectOf(server.spec, template.image) ?? [];
   const others = initContainers.filter(({ name }) => name !== SIDECAR_NAME && name !== REDIRECT_NAME);
   return [
@@ -68,7 +68,7 @@ export function injectionPatch(
 }
 
 function adaptToPod(sidecar: V1Container, { spec }: V1Pod, variables: Record<string, string>): V1Container {
-  // It would inherit root from the pod, and runAsNonRoot would then keep it from starting.
+  // If the pod runs as root the sidecar would inherit that, and runAsNonRoot would keep it from starting.
   const user = spec?.securityContext?.runAsUser === 0 && { runAsUser: NON_ROOT_UID };
   return {
     ...sidecar,

@@ -22,7 +22,9 @@ function relayedOf(
   return { port, timeoutMs, http: { path: url.pathname + url.search, secure: scheme === "HTTPS", headers } };
 }
 
-/** A pod that was copied from an injected one has its probes rewritten already, and the originals in its old sidecar. */
+/**
+ * In a copy of an injected pod the probes are already rewritten. The originals are in the old sidecar's environment.
+ */
 function inheritedBy(pod: V1Pod): RelayedProbes {
   const former = pod.spec?.initContainers?.find(({ name }) => name === SIDECAR_NAME);
   try {
@@ -32,7 +34,7 @@ function inheritedBy(pod: V1Pod): RelayedProbes {
   }
 }
 
-/** Aims the containers' probes at the sidecar, and says what it is to probe in their place. */
+/** Points the containers' probes at the sidecar, and returns the original probes for the sidecar to run. */
 export function relayProbes(pod: V1Pod, relayPort: number): { patch: JsonPatch; probes: RelayedProbes } {
   const inherited = inheritedBy(pod);
   const patch: JsonPatch = [];

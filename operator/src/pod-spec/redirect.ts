@@ -3,7 +3,9 @@ import type { MCPToolServerSpec } from "@scopeward/crds";
 
 export const REDIRECT_NAME = "scopeward-redirect";
 
-/** Loopback traffic does not pass prerouting, so the sidecar alone still reaches the server. Running it twice is harmless. */
+/**
+ * Idempotent nftables rules. Loopback traffic does not pass prerouting, so only the sidecar still reaches the server.
+ */
 export function redirectRulesOf({ isolation, upstream, sidecar }: MCPToolServerSpec): string | undefined {
   if (isolation !== "Redirect") return undefined;
   return [

@@ -9,7 +9,7 @@ const TOKEN_FOLDER = "/var/run/secrets/scopeward.dev/feed";
 /** The sidecar's own default. Spelling it out in a pod would change the injection digest. */
 const DEFAULT_APPROVAL_WAIT_MS = 30_000;
 
-/** A body is in memory several times over while it is judged. */
+/** The memory limit grows with `maxRequestBytes`: several copies of a body are in memory while it is checked. */
 function defaultResources(maxRequestBytes: number): object {
   const extraMiB = 8 * Math.max(0, Math.ceil(maxRequestBytes / 2 ** 20) - 4);
   return { requests: { cpu: "10m", memory: "96Mi" }, limits: { memory: `${320 + extraMiB}Mi` } };
@@ -33,7 +33,7 @@ export const TOKEN_VOLUME: V1Volume = {
   },
 };
 
-/** All else about the server comes over the feed, so that changing it restarts nothing. */
+/** The rest of the server's configuration comes over the feed, so that changing it restarts no pod. */
 export function sidecarOf({ metadata, spec: { sidecar } }: MCPToolServer, template: SidecarTemplate): V1Container {
   const probe = (path: string, periodSeconds: number, failureThreshold: number): V1Probe => ({
     httpGet: { path, port: sidecar.metricsPort },

@@ -1,7 +1,7 @@
 import { refOf } from "@scopeward/crds";
 import type { KubernetesObject } from "../kubernetes/types.ts";
 
-/** An object that appears has no `before`, and one that goes has no `after`. */
+/** `before` is undefined for a new object, and `after` is undefined for a deleted one. */
 export type ChangeHandler<T> = (before: T | undefined, after: T | undefined) => void;
 
 export interface Index<T> {
@@ -50,13 +50,13 @@ export class Cache<T extends KubernetesObject> {
     try {
       for (const handler of this.#handlers) handler(before, after);
     } catch (error) {
-      // Taken back, so that the next list brings the change to the handlers again.
+      // Roll back the change, so that the next list delivers it to the handlers again.
       this.#store(ref, after, before);
       throw error;
     }
   }
 
-  /** Makes the cache agree with a whole list of one namespace, or of all. */
+  /** Replaces the objects of one namespace, or of all namespaces, with the result of a complete list. */
   replace(items: T[], namespace: string | undefined): void {
     const listed = new Map(items.map((item) => [refOf(item.metadata), item]));
     for (const [ref, { metadata }] of this.#items) {

@@ -19,7 +19,7 @@ export interface Dependent<Spec = Record<string, unknown>, Status = unknown> ext
 
 export interface Desired {
   annotations?: Record<string, string>;
-  /** With every default written out, so that it equals what the API server stores. */
+  /** Must spell out every default, so that it equals what the API server stores. */
   spec: Record<string, unknown>;
 }
 
@@ -28,15 +28,21 @@ export interface DependentTarget {
   cache: Pick<Cache<Dependent<object>>, "get">;
   name: string;
   owner: Owner;
-  /** It gets no owner reference, and removing it is the caller's job. */
+  /** If true, the object gets no owner reference, and the caller must delete it. */
   outlivesOwner?: boolean;
   /** Fields of the spec that the API server allocates. They are never removed. */
   allocated?: string[];
-  /** What an unwanted field of the spec is set back to, or how to find that out. Any other is removed. */
+  /**
+   * The value to which an unwanted spec field is reset, or a function that looks it up. Other unwanted fields are
+   * removed.
+   */
   defaults?: Record<string, string | (() => Promise<string | undefined>)>;
 }
 
-/** A digest of what was last applied. It shows that a field is no longer wanted, which comparing the others cannot. */
+/**
+ * A digest of the last applied state. Comparing the desired fields alone would not detect that a field has been
+ * dropped.
+ */
 const APPLIED_DIGEST_ANNOTATION = "scopeward.dev/applied";
 
 export function slimDependent<T extends Dependent<object>>({ metadata, spec, status }: T): T {
@@ -50,7 +56,7 @@ function driftedFields({ spec = {} }: Dependent<object>, desired: Desired): stri
   return Object.keys(desired.spec).filter((field) => !isDeepStrictEqual(stored[field], desired.spec[field]));
 }
 
-/** Those of `written` that the resource does not ask for, and that are not known to be at their default. */
+/** The fields in `written` that are not desired, and are not known to have their default value. */
 function unwantedFields(
   { allocated, defaults }: DependentTarget,
   { spec }: Dependent<object>,
@@ -63,7 +69,10 @@ function unwantedFields(
   );
 }
 
-/** Server-side apply would leave in place a port or a field that someone else had added, or that this patch once set. */
+/**
+ * A JSON patch that resets the spec. Server-side apply would not remove a port or a field that someone else added, or
+ * that an earlier patch set.
+ */
 async function specRepairs(target: DependentTarget, live: Dependent, desired: Desired): Promise<JsonPatch> {
   const patch: JsonPatch = driftedFields(live, desired).map((field) => ({
     op: "add",
@@ -79,7 +88,10 @@ async function specRepairs(target: DependentTarget, live: Dependent, desired: De
   return patch;
 }
 
-/** Makes, mends or removes the object, and writes nothing if it is right. Resolves to a verdict only if its name is taken. */
+/**
+ * Creates, repairs or deletes the object, and writes nothing if it is already correct. Resolves to a conflict if an
+ * object that is not ours has its name, and otherwise to undefined.
+ */
 export async function ensureDependent(
   api: KubernetesApi,
   target: DependentTarget,
@@ -111,10 +123,10 @@ export async function ensureDependent(
   )
     return undefined;
 
-  // The cache may hold only objects with our label, so it cannot say that the name is free.
+  // Read from the API server: the cache may hold only objects with our label, so it cannot prove that the name is free.
   const live = await api.get<Dependent>(type, at);
   const ownership = live && ownershipOf(live, owner);
-  // One with no owner is known by its label, and by this annotation if someone has removed that.
+  // An object of ours with no owner is recognised by its label, or by this annotation if the label was removed.
   if (ownership === "foreign" && !live?.metadata.annotations?.[APPLIED_DIGEST_ANNOTATION]) {
     return stalled(
       `${type.kind}Conflict`,
@@ -122,7 +134,7 @@ export async function ensureDependent(
     );
   }
   const repairs = live ? await specRepairs(target, live, desired) : [];
-  // Server-side apply would leave in place an owner that someone else had added, too.
+  // Server-side apply would not remove an owner that someone else added, either.
   if (live && (ownership !== expectedOwnership || repairs.length > 0))
     await api.patch(type, at, [
       { op: "add", path: "/metadata/ownerReferences", value: at.ownerReferences },

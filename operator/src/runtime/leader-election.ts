@@ -20,7 +20,7 @@ export interface LeaderElectionOptions {
   lease: Location;
   durationMs: number;
   log: Logger;
-  /** Starts the work that only the leader does. It is stopped when the lead is lost. */
+  /** Starts the work that only the leader does. The returned service is stopped when leadership is lost. */
   lead: () => Service;
 }
 
@@ -55,7 +55,7 @@ export class LeaderElection implements Service {
     });
   }
 
-  /** Whether any replica has been seen to hold the lease of late. */
+  /** Whether any replica was seen to hold the Lease within the last lease duration. */
   get hasLeader(): boolean {
     return performance.now() - this.#heldAt < this.#options.durationMs;
   }
@@ -63,7 +63,7 @@ export class LeaderElection implements Service {
   async stop(): Promise<void> {
     await this.#loop.stop();
     await this.#stepDown();
-    // If this fails, the next leader only waits for the lease to run out.
+    // A failed release is harmless: the next leader waits for the Lease to expire.
     await this.#release().catch(() => undefined);
   }
 
@@ -89,7 +89,7 @@ export class LeaderElection implements Service {
     await this.#leaderWorkStopped;
     if (!this.#leaderWork) this.#options.log.info("leading");
     this.#leaderWork ??= this.#options.lead();
-    // Well before another replica may take the lease, so that the two never work at once.
+    // Step down unless the Lease is renewed well before another replica may take it, so that two never lead at once.
     clearTimeout(this.#deadline);
     this.#deadline = setTimeout(() => void this.#stepDown(), startedAt + (durationMs * 2) / 3 - performance.now());
   }

@@ -4,8 +4,8 @@ import type { KubernetesObject } from "../kubernetes/types.ts";
 type WithSpec = KubernetesObject & { spec?: object };
 
 /**
- * The top-level fields of the spec that a client has written, as the API server records in `managedFields`. One that
- * defaulting or an admission webhook set has no manager. If someone has cleared the record, every field counts.
+ * The top-level spec fields that a client has written, according to `managedFields`. A field set by defaulting or by an
+ * admission webhook has no manager, and is left out. If `managedFields` was cleared, every field is returned.
  */
 export function writtenFields({ metadata, spec = {} }: WithSpec, by: "anyone" | "others"): string[] {
   const { managedFields = [] } = metadata;

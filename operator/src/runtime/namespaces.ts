@@ -2,11 +2,14 @@ import type { Logger } from "@scopeward/core";
 import type { Watch } from "../controllers/cluster-cache.ts";
 
 /**
- * Which of the watched namespaces have been listed in full. Until one has, absence from the caches means nothing, so
- * nothing in it may be compiled or removed. Where all namespaces are watched, they count as one, named `undefined`.
+ * Tracks which watched namespaces have been listed completely. Until then, an object that is missing from the caches
+ * may still exist, so nothing in that namespace may be compiled or removed. If all namespaces are watched, they count
+ * as one, named `undefined`.
  */
 export class WatchedNamespaces {
-  /** Resolves once every list has been read or has failed, so that no URL is given away while an older claim is on its way. */
+  /**
+   * Resolves once every first list has succeeded or failed, so that no URL is assigned before older claims are loaded.
+   */
   readonly attempted: Promise<unknown>;
   readonly #watches: Map<string | undefined, Watch[]>;
 
@@ -25,17 +28,17 @@ export class WatchedNamespaces {
     });
   }
 
-  /** True too for a namespace that is not watched: it is known to have nothing that should be in force. */
+  /** Also true for a namespace that is not watched, since none of its resources should be in force. */
   isListed(namespace: string): boolean {
     return allSynced(this.#watches.get(undefined) ?? this.#watches.get(namespace) ?? []);
   }
 
-  /** Empty where all namespaces are watched. */
+  /** The watched namespaces that have not been listed yet. Empty if all namespaces are watched. */
   get unlisted(): string[] {
     return [...this.#watches.keys()].flatMap((name) => (name === undefined || this.isListed(name) ? [] : name));
   }
 
-  /** For each, whether it has been listed and none of its watches is failing. */
+  /** A namespace is readable if it has been listed and none of its watches is failing. */
   get readability(): { namespace: string | undefined; isReadable: boolean }[] {
     return [...this.#watches].map(([namespace, watches]) => ({
       namespace,

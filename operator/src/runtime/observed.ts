@@ -18,7 +18,7 @@ export interface Valid<Spec> extends KubernetesObject {
   status?: Status;
 }
 
-/** Its spec passed the CRD in the cluster but not this release's schema: one of the two is out of date. */
+/** A resource whose spec passed the cluster's CRD but not this release's schema. One of the two is out of date. */
 export interface Invalid extends KubernetesObject {
   spec?: undefined;
   rawSpec: unknown;
@@ -32,13 +32,15 @@ export function isValid<Spec>(resource: Observed<Spec> | undefined): resource is
   return resource?.spec !== undefined;
 }
 
-/** All but the annotations and managed fields, which are large and may hold a copy of a Secret's data. */
+/** Drops the annotations and managed fields, which are large and may hold a copy of a Secret's data. */
 export function slimMetadata(metadata: ObjectMeta): ObjectMeta {
   const { namespace, name, uid, resourceVersion, creationTimestamp, generation, labels, ownerReferences } = metadata;
   return { namespace, name, uid, resourceVersion, creationTimestamp, generation, labels, ownerReferences };
 }
 
-/** A resource that is being deleted is gone already: someone's finalizer must not keep an access alive. */
+/**
+ * Parses a resource. One that is being deleted counts as gone, so that a third party's finalizer cannot prolong access.
+ */
 export function observe<Spec>(kind: Kind<Spec>, { metadata, spec, status }: RawResource): Observed<Spec> | undefined {
   if (metadata.deletionTimestamp) return undefined;
   const parsed = kind.spec.safeParse(spec);

@@ -1,13 +1,16 @@
 import { backoffMs, MAX_TIMER_MS, type Service } from "@scopeward/core";
 
-/** Closes the gap for one resource. It may resolve to how soon it wants to run again. If it throws it is retried. */
+/**
+ * Reconciles one resource. It may resolve to a delay in ms after which to run again. If it throws, it is retried with
+ * backoff.
+ */
 export type Reconcile = (ref: string) => Promise<number | undefined>;
 
 const FIRST_RETRY_MS = 100;
 const MAX_RETRY_MS = 30_000;
 const WORKERS = 4;
 
-/** Runs a ref once however often it was added meanwhile, and never twice at the same time. */
+/** A work queue that deduplicates refs, and never reconciles the same ref twice at the same time. */
 export class WorkQueue implements Service {
   readonly #waiting = new Set<string>();
   readonly #running = new Map<string, Promise<void>>();
@@ -28,7 +31,7 @@ export class WorkQueue implements Service {
     this.#dispatch();
   }
 
-  /** Until this is called, refs only gather. */
+  /** Starts the workers. Refs that were added earlier wait until then. */
   start(reconcile: Reconcile): void {
     this.#reconcile = reconcile;
     this.#dispatch();
@@ -54,7 +57,7 @@ export class WorkQueue implements Service {
     this.#timers.delete(ref);
     let requeueAfterMs: number | undefined;
     try {
-      // Not at once: whoever added the ref may be half way through updating a cache.
+      // Start on the next microtask: the caller of `add` may be in the middle of updating a cache.
       requeueAfterMs = await Promise.resolve(ref).then(reconcile);
       this.#failures.delete(ref);
     } catch {

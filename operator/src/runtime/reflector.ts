@@ -9,10 +9,10 @@ export interface ReflectorOptions<Raw, T extends KubernetesObject> {
   api: KubernetesApi;
   collection: Collection;
   cache: Cache<T>;
-  /** Keeps what is needed of an object. Undefined means that it counts as absent. */
+  /** Reduces an object to what the cache keeps. Returning undefined treats the object as absent. */
   transform: (raw: Raw) => T | undefined;
   log: Logger;
-  /** The API server is asked to end each watch after this, so one that lasts much longer is known to be dead. */
+  /** The timeout that is requested for each watch. A watch that lasts much longer is treated as a dead connection. */
   watchSeconds?: number;
 }
 
@@ -20,8 +20,8 @@ const FIRST_RETRY_MS = 200;
 const MAX_RETRY_MS = 5000;
 
 /**
- * Keeps a cache in step with the API server: list, watch, and list again after any failure. It stands in for the
- * library's informer, which stops for good at a failed list and backs off after a watch that was merely quiet.
+ * An informer: it keeps a cache in sync by listing, watching, and listing again after any failure. We do not use the
+ * informer of @kubernetes/client-node, which stops permanently after a failed list and backs off after an idle watch.
  */
 export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject> implements Service {
   readonly #options: ReflectorOptions<Raw, T>;
@@ -41,7 +41,9 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
     this.#loop = repeat((signal) => this.#step(signal));
   }
 
-  /** Resolves once a whole list has been read. Until then, absence from the cache means nothing. */
+  /**
+   * Resolves once a complete list has been read. Until then, an object that is missing from the cache may still exist.
+   */
   get synced(): Promise<void> {
     return this.#firstList.promise;
   }
@@ -78,12 +80,13 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
     try {
       this.#resourceVersion ??= await this.#list(signal);
       await this.#watch(this.#resourceVersion, signal);
-      // A watch that ends at once, again and again, must not become a busy loop.
+      // Back off if watches keep ending immediately, to avoid a busy loop.
       if (performance.now() - startedAt > FIRST_RETRY_MS) this.#failures = 0;
       else this.#failures++;
     } catch (error) {
       if (signal.aborted) return 0;
-      // 410 only says that the version is too old. After any failure a list is safest: etcd may have been restored.
+      // A 410 only means that the resourceVersion is too old. List again after any failure: etcd may have been
+      // restored.
       if (this.#options.collection.optional && isStatus(error, 404)) this.#accept([], false);
       else if (!isStatus(error, 410)) this.#failureLog.failed(error);
       this.#firstAttempt.resolve();

@@ -17,20 +17,22 @@ type Refusal = { refusal: string };
 export type AdmissionResult = Refusal | { patch: JsonPatch };
 
 export const UNCHANGED: AdmissionResult = { patch: [] };
-/** Within the ten seconds that the API server waits. */
+/** Must be less than the ten seconds for which the API server waits. */
 const READ_TIMEOUT_MS = 5000;
 
 export interface AdmissionContext {
   api: KubernetesApi;
   template: SidecarTemplate;
   issuer: string;
-  /** Absent for all. */
+  /** The watched namespaces. Undefined means all. */
   namespaces?: string[];
 }
 
 export type AdmissionHandler<Subject> = (request: AdmissionRequest<Subject>) => Promise<AdmissionResult>;
 
-/** The resource that a pod's label names. It is read live: a cache could miss one applied a moment before its pods. */
+/**
+ * Reads the resource that a pod's label names from the API server. A cache could miss one applied just before its pods.
+ */
 export async function readLabelled<Spec>(
   { api, namespaces }: AdmissionContext,
   { namespace, object: pod }: AdmissionRequest,

@@ -32,7 +32,7 @@ export async function admitClientPod(
   };
 }
 
-/** This protects nothing, since the auth server checks the token. It says now what would otherwise fail at run time. */
+/** Not a security check, since the auth server verifies the token. It reports early what would fail at run time. */
 function serviceAccountMismatch(pod: V1Pod, { metadata: { name }, spec }: OAuthClient): string | undefined {
   const wanted = spec.authentication?.serviceAccount?.name;
   const actual = pod.spec?.serviceAccountName || "default";

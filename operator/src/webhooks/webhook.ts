@@ -18,7 +18,7 @@ const REVIEW_SCHEMA = {
 
 export interface WebhookOptions {
   server: Server;
-  /** It throws while no pod can be judged. */
+  /** Throws until the certificates are loaded. */
   admissionContext: () => AdmissionContext;
   admissions: Counter<"result">;
   log: Logger;
@@ -43,7 +43,8 @@ export function webhookApp({ server, admissionContext, admissions, log }: Webhoo
       },
     );
   };
-  // A path for each label: during an upgrade, a replica that does not know one fails the pod and cannot pass it bare.
+  // Each label has its own path, so that during an upgrade an old replica rejects a pod whose label it does not know,
+  // instead of admitting it unmodified.
   route("/inject", "pod", (request: AdmissionRequest) => admitServerPod(admissionContext(), request));
   route("/inject-client", "pod", (request: AdmissionRequest) => admitClientPod(admissionContext(), request));
   route("/validate-policy", "policy", admitPolicy);

@@ -125,7 +125,7 @@ export class Team {
     );
   }
 
-  /** With no token, on the pod's own address and the server's own port. */
+  /** Calls the server's own port at the pod's address, with no token. */
   async dialPod(app = "tools") {
     const [{ status }] = await this.pods(app);
     return this.caller("dial", `http://${status.podIP}:3000/mcp`);

@@ -40,7 +40,9 @@ interface Outcome {
 }
 
 const IN_FORCE = ready("InForce", "The client can ask for tokens.");
-/** On a generated Secret: the client that it was made for, which outlasts an owner reference. */
+/**
+ * Names the client for which a Secret was generated. Unlike an owner reference, it survives a restore from a backup.
+ */
 const CLIENT_ANNOTATION = "scopeward.dev/client";
 
 export function clientController(context: Context): Controller<OAuthClientSpec> {
@@ -92,7 +94,10 @@ function isAdmin(context: Context, { metadata }: { metadata: { namespace: string
   return adminNamespacesOf(context).includes(metadata.namespace);
 }
 
-/** A URL is another product's identity, so only an admin may claim one. A claim from elsewhere holds no one up. */
+/**
+ * Why the client cannot have its id, if it cannot. A URL id identifies another product, so only an admin namespace may
+ * claim one, and claims from other namespaces are ignored.
+ */
 function checkClientId(context: Context, client: Client): ConditionResult | undefined {
   const id = clientIdOf(client);
   const isReserved = isUrlClientId(id);
@@ -111,7 +116,7 @@ function trustIgnoredWarning(context: Context, client: Client): ConditionResult 
   return { ...ready("TrustIgnored", message), isWarning: true };
 }
 
-/** Resolves to a verdict only if the client's id is taken. */
+/** Writes the client to the catalog. Resolves to a conflict if its id is taken, and otherwise to undefined. */
 async function putClient(
   context: Context,
   client: Client,
@@ -164,12 +169,12 @@ async function withGeneratedSecret(
       result: conflict ?? stalled("SecretConflict", `The Secret ${spec.name} was not made for this client. ${advice}.`),
     };
   }
-  // A client that was deleted and made again inherits nothing.
+  // A client that was deleted and recreated does not inherit the old secret.
   const current = secret && ownership !== "former" ? credentialIn(secret) : undefined;
   const next = rotateIfDue(current, spec, Date.now());
   const isRotation = current !== undefined && next !== current;
 
-  // In a rotation the new secret works before anyone can read it, and the old one until the Secret has changed.
+  // During a rotation, accept both secrets before writing the Secret, so that whichever value a reader gets works.
   const currentSecrets = current ? acceptedSecretsOf(current, spec) : [];
   const conflict = await putClient(
     context,
@@ -189,7 +194,7 @@ async function withGeneratedSecret(
   return { result: lateConflict ?? IN_FORCE, rotatesAt: rotationDueAt(next, spec) };
 }
 
-/** Not server-side apply: a create or a replace fails if anyone wrote in between, so no secret is ever lost. */
+/** Uses create or replace, not server-side apply: they fail after a concurrent write, so no secret is ever lost. */
 async function writeSecret(
   { api, settings, template }: Context,
   client: Client,
@@ -225,7 +230,10 @@ async function writeSecret(
   else if (!isDeepStrictEqual(JSON.parse(JSON.stringify(desired)), existing)) await api.replace(SECRET, desired);
 }
 
-/** A Secret left behind by a change of name would bring its secret back to life if the name were changed back. */
+/**
+ * Deletes the generated Secret after a change of its name. Otherwise, changing the name back would make the old secret
+ * valid again.
+ */
 async function deleteFormerSecret({ api }: Context, { metadata, spec, status }: Client): Promise<void> {
   const name = status?.secretName;
   if (typeof name !== "string" || name === secretNameOf(spec)) return;

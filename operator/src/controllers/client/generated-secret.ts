@@ -8,8 +8,8 @@ import { durationMs, type GeneratedSecretSpec } from "@scopeward/crds";
 import { readSecretKey, type Secret } from "../../kubernetes/secret-data.ts";
 
 /**
- * A generated secret and its history. The Secret holds all of it, so that an emptied database loses none: of the
- * replaced secret it holds the hash alone.
+ * A generated secret and its rotation state. All of it is stored in the Secret, so that it survives the loss of the
+ * database. Only the hash of the previous secret is kept.
  */
 export interface Credential {
   secret: string;
@@ -21,7 +21,7 @@ const ISSUED_AT = "scopeward.dev/issued-at";
 const PREVIOUS_HASH = "scopeward.dev/previous-secret-hash";
 const DEFAULT_OVERLAP_MS = durationMs("24h");
 
-/** Undefined where the value is not one that the operator could have made. */
+/** Undefined if the value does not have the format that the operator generates. */
 export function credentialIn(secret: Secret): Credential | undefined {
   const value = readSecretKey(secret, "client_secret");
   if (!value || !looksGenerated(value)) return undefined;
@@ -38,7 +38,7 @@ export function rotationDueAt({ issuedAt }: Credential, { rotateEvery }: Generat
   return rotateEvery === undefined ? undefined : issuedAt + Math.ceil(durationMs(rotateEvery));
 }
 
-/** The credential itself while it is not due, and otherwise its successor. */
+/** Returns the current credential until its rotation is due, and a new one after that. */
 export function rotateIfDue(current: Credential | undefined, spec: GeneratedSecretSpec, now: number): Credential {
   if (current && now < (rotationDueAt(current, spec) ?? Number.POSITIVE_INFINITY)) return current;
   return { secret: generateSecret(), issuedAt: now, previousHash: current && hashGeneratedSecret(current.secret) };

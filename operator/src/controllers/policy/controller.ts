@@ -23,7 +23,10 @@ type Policy = Valid<ScopePolicySpec>;
 
 const RECHECK_MS = 1000;
 
-/** A policy reaches Postgres compiled into each of its targets, by their controller. This one says how far that has got. */
+/**
+ * Reports how far a policy has propagated. The server controller does the writing: it compiles the policy into each
+ * target.
+ */
 export function policyController(context: Context): Controller<ScopePolicySpec> {
   return {
     type: SCOPE_POLICY,
@@ -74,7 +77,7 @@ async function reconcile(context: Context, policy: Policy): Promise<ReconcileRes
   };
 }
 
-/** The effect comes first, since a long message is cut. */
+/** The message states the effect first, because a long message is truncated. */
 async function checkCelConditions(policy: Policy): Promise<ConditionResult[]> {
   const errors = await findConditionErrors(policy);
   const [first] = errors;
@@ -100,7 +103,7 @@ function checkTarget(
     if (registered?.status !== "False") return propagating(`reach ${name}`);
     return stalled("TargetNotRegistered", `The MCPToolServer ${name} is not registered. ${registered.message}`);
   }
-  // A sidecar that is starting has no policy at all, so it enforces no old one.
+  // Ignore sidecars that are starting: they have no policy yet, so they cannot be enforcing an old one.
   const behind = clusterCache.podsByServer
     .get(rollout.ref)
     .filter(

@@ -8,7 +8,10 @@ import type { Valid } from "../../runtime/observed.ts";
 import type { Context } from "../context.ts";
 import type { PodInfo } from "../pods.ts";
 
-/** Tells the auth server which pods may borrow credentials, and as which client it speaks to the provider. */
+/**
+ * Tells the auth server which pods may fetch connected-account credentials, and which OAuth client to use at the
+ * provider.
+ */
 export async function ensureConnector(
   { api, catalog }: Context,
   { metadata, spec }: Valid<MCPToolServerSpec>,
@@ -18,7 +21,8 @@ export async function ensureConnector(
   const oauth = spec.connector?.oauth;
   const secret =
     oauth && (await api.get<Secret>(SECRET, { namespace: metadata.namespace, name: oauth.secretRef.name }));
-  // Its values go to URLs of the resource's choosing, and whoever may write that may not read every Secret.
+  // Require an opt-in label. The Secret's values are sent to URLs that the resource chooses, and its author may not be
+  // allowed to read every Secret.
   const isLabelled = secret?.metadata.labels?.[CONNECTOR_LABEL] === "true";
   const client = oauth && isLabelled ? providerClientOf(oauth, (key) => readSecretKey(secret, key)) : undefined;
   await inCatalog(catalog.putConnector(entry, { podUids: pods.map((pod) => pod.metadata.uid), client }));

@@ -26,9 +26,9 @@ import { toolsPinnedCondition } from "./pins.ts";
 import { type Registration, register } from "./registration.ts";
 import { SERVICE_DEFAULTS, serviceOf } from "./service.ts";
 
-/** A sidecar's report wakes the controller, but that notice can be lost. */
+/** A sidecar's report triggers a reconcile, but the notification can be lost. */
 const RECHECK_WAITING_MS = 2000;
-/** Nothing tells of the end of an object that is not ours, or of the coming of an API. */
+/** No watch reports that a conflicting object was deleted, or that the Gateway API was installed. */
 const RECHECK_STALLED_MS = 5000;
 
 export function serverController(context: Context): Controller<MCPToolServerSpec> {
@@ -64,7 +64,7 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
     return failed(cause);
   };
 
-  // Policy first, and each step whether or not another fails: a removed grant must not wait for a Service.
+  // Write the policy first, and run each step even if another fails: removing a grant must not wait for a Service.
   const {
     result: Registered,
     rollout,
@@ -76,7 +76,7 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
     entry?.document.connector && (await ensureConnector(context, server, entry, allPods).catch(orFailure));
   const networkPolicyFailure = await ensureNetworkPolicy(context, server).catch(orFailure);
   const serviceFailure = await ensureDependent(api, serviceTarget, serviceOf(server, allPods)).catch(orFailure);
-  // With Postgres away there is no telling who has the URL, so the route is left as it is.
+  // While Postgres is unavailable the owner of the URL is unknown, so leave the route unchanged.
   const Exposed =
     rollout || hasLostUrl
       ? await ensureExposure(context, server, !hasLostUrl).catch(orFailure)

@@ -26,7 +26,7 @@ export function toolsPinnedCondition(
   return isListed ? ready("ToolsPinned", "Every pinned tool is as it was pinned.") : NOT_LISTED;
 }
 
-/** A report on an earlier policy counts too, or each edit of a grant would bring the same warning anew. */
+/** Reports for an earlier policy version count too. Otherwise each edit of a grant would repeat the same warning. */
 function describeChanges(pins: Pins, pods: readonly PodInfo[], { reports }: Rollout): string[] {
   const changes = pods.flatMap((pod) =>
     (reports[pod.metadata.uid]?.changedTools ?? [])

@@ -11,7 +11,7 @@ import type { PodInfo } from "../pods.ts";
 
 export interface Registration {
   result: ConditionResult;
-  /** These two are set if the server is registered. */
+  /** `rollout` and `entry` are set if the server is registered. */
   rollout?: Rollout;
   entry?: ServerEntry;
   hasLostUrl?: true;
@@ -31,13 +31,14 @@ export async function register(
     ),
     hasLostUrl: true,
   });
-  // Asked before the catalog is, which after being emptied would give the URL to whichever came first.
+  // Check the cluster's claims first: an emptied catalog would give the URL to whichever server is written first.
   const olderClaim = olderClaimRef(origin, clusterCache.serversSharingUrlWith(server).map(serverOriginOf));
   if (olderClaim) {
     await inCatalog(catalog.removeServer(origin.ref));
     return conflictWith(olderClaim);
   }
-  // An old CRD drops the fields that it does not know, and any of them may be a restriction: a rule, a pin, a risk.
+  // Fail closed under an outdated CRD. It drops unknown fields, and any of them may be a restriction: a rule, a pin, a
+  // risk.
   const policies =
     missingFields[SCOPE_POLICY.kind] || missingFields[MCP_TOOL_SERVER.kind]
       ? []

@@ -10,10 +10,13 @@ export const SERVICE_DEFAULTS: Pick<DependentTarget, "allocated" | "defaults"> =
   defaults: { sessionAffinity: "None", internalTrafficPolicy: "Cluster" },
 };
 
-/** It selects the injected label too, so it never reaches an unprotected pod, whatever was created first. */
+/**
+ * The Service also selects the injected label, so it never routes to a pod without a sidecar, in any order of creation.
+ */
 export function serviceOf({ metadata, spec }: MCPToolServer, pods: readonly PodInfo[]): Desired {
   const { port } = spec.sidecar;
-  // In a pod from before the port was changed, it may be the server itself that listens there.
+  // Select by port too if pods may differ: in a pod created before the port changed, the server itself may listen on
+  // it.
   const mayDiffer = port !== DEFAULT_SIDECAR_PORT || pods.some(({ sidecar }) => sidecar && sidecar.port !== port);
   return {
     spec: {

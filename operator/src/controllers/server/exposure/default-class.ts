@@ -5,7 +5,7 @@ const IS_DEFAULT = "ingressclass.kubernetes.io/is-default-class";
 /** The older way to name a class. An Ingress that has it gets no default. */
 const CLASS_ANNOTATION = "kubernetes.io/ingress.class";
 
-/** The class that the API server gives an Ingress with none, which it does only on creation. Of several, it takes the newest. */
+/** The default IngressClass, or the newest of several. The API server sets it only when an Ingress is created. */
 export async function defaultIngressClass(
   api: KubernetesApi,
   annotations: Record<string, string> = {},

@@ -11,7 +11,10 @@ import { unsyncedServersOnHost } from "./unsynced-servers.ts";
 
 export type HttpRoute = Dependent<object, { parents?: { parentRef: { name: string }; conditions?: Condition[] }[] }>;
 
-/** Keeps the route that `expose` asks for, and no other. A server that has lost its URL gets none: it would take the winner's traffic. */
+/**
+ * Applies the route that `expose` asks for, and deletes any other. A server that has lost its URL gets no route, which
+ * would take the traffic of the URL's owner.
+ */
 export async function ensureExposure(
   context: Context,
   server: Valid<MCPToolServerSpec>,
@@ -56,7 +59,10 @@ export async function ensureExposure(
   return routeCondition(clusterCache.httpRoutes.get(refOf({ ...metadata, name })), name);
 }
 
-/** Two can be of one age, which is known to the second, and their names then decide. */
+/**
+ * The server with an older claim on a conflicting route, if any. Claims can be precise only to the second, so names
+ * break ties.
+ */
 function olderRouteClaimRef(clusterCache: ClusterCache, server: Valid<MCPToolServerSpec>): string | undefined {
   const own = serverOriginOf(server);
   const [first] = [own, ...clusterCache.serversSharingRouteWith(server).map(serverOriginOf)].sort(

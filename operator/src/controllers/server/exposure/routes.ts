@@ -5,7 +5,10 @@ import { SERVICE_PORT } from "../service.ts";
 
 const GATEWAY_GROUP = "gateway.networking.k8s.io";
 
-/** A path at the root names no server, so it is routed only where the host has just one. A prefix ends at the first `{name}`. */
+/**
+ * The paths to route. Root paths do not identify a server, so they are routed only if the host has a single server. A
+ * prefix ends at the first `{name}`.
+ */
 function addressOf(
   server: MCPToolServer,
   isAloneOnHost: boolean,
@@ -34,7 +37,7 @@ export function httpRouteOf(server: MCPToolServer, isAloneOnHost: boolean): Desi
     backendRefs: [
       { group: "", kind: "Service", name: serviceNameOf(server.metadata.name), port: SERVICE_PORT, weight: 1 },
     ],
-    // No time-out: a gateway's own, often 15 s, would cut streams and slow tools.
+    // Disable the timeout: a gateway's default, often 15 s, would cut off streams and slow tools.
     timeouts: { request: "0s" },
   };
   const parentRefs = httpRoute.parentRefs.map((parent) => ({ group: GATEWAY_GROUP, kind: "Gateway", ...parent }));

@@ -9,7 +9,7 @@ export interface UnsyncedServer {
   clashes: boolean;
 }
 
-/** The servers on this one's host that are in force in namespaces that cannot be read. Only Postgres knows of them. */
+/** The registered servers on the same host whose namespaces have not been listed. Only Postgres knows about them. */
 export async function unsyncedServersOnHost(
   { catalog, namespaces }: Context,
   server: MCPToolServer,

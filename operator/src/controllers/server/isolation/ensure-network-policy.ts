@@ -7,7 +7,10 @@ import type { Valid } from "../../../runtime/observed.ts";
 import type { Context } from "../../context.ts";
 import { networkPolicyOf } from "./network-policy.ts";
 
-/** The server's NetworkPolicy has no owner reference: collected with the server, it would leave the running pods open. */
+/**
+ * The NetworkPolicy has no owner reference: if it were garbage-collected with the server, running pods would be left
+ * open.
+ */
 export function ensureNetworkPolicy(
   { api, clusterCache }: Context,
   server: Valid<MCPToolServerSpec>,
@@ -26,7 +29,7 @@ export function ensureNetworkPolicy(
   );
 }
 
-/** For a server that is gone, once its last labelled pod is too. */
+/** Deletes the NetworkPolicy of a deleted server, once the server's last labelled pod is gone too. */
 export async function deleteOrphanedNetworkPolicy({ api, clusterCache }: Context, serverRef: string): Promise<void> {
   const { namespace, name } = splitRef(serverRef);
   const networkPolicy = clusterCache.networkPolicies.get(refOf({ namespace, name: serviceNameOf(name) }));

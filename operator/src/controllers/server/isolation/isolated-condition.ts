@@ -10,7 +10,9 @@ import type { ProbeResult } from "./prober.ts";
 
 type Server = Valid<MCPToolServerSpec>;
 
-/** Whether the server can be reached around its sidecar. Undefined while nothing has been found out anew. */
+/**
+ * Whether callers can bypass the sidecar and reach the server directly. Undefined while there is no probe result yet.
+ */
 export function isolatedCondition(
   { clusterCache, prober }: Context,
   { metadata, spec }: Server,
@@ -20,7 +22,8 @@ export function isolatedCondition(
   const { port } = spec.upstream;
   const pods = allPods.filter(({ ip }) => ip);
   const policies = clusterCache.networkPoliciesByNamespace.get(metadata.namespace);
-  // With Postgres away, or the server not registered, the port can be opened all the same, so what was last heard stands.
+  // If Postgres is unavailable or the server is not registered, the port can still be opened, so use the last known
+  // binding.
   const bindingOf = ({ metadata: { uid } }: PodInfo): UpstreamBinding | undefined =>
     rollout?.reports[uid]?.binding ?? prober.bindingOf(refOf(metadata), uid);
   const networkPoliciesVersion = policies
@@ -42,7 +45,8 @@ export function isolatedCondition(
     pods.filter((pod) => wanted.includes(results.get(pod.metadata.uid)));
   const remedy = `have the server listen on 127.0.0.1${spec.isolation === "Redirect" ? "" : ", or set isolation: Redirect"}`;
 
-  // A dial speaks only for the operator's own place in the network, and a policy may open the port to some other place.
+  // Check the NetworkPolicies too. A probe tests only the path from the operator, and a policy may open the port to
+  // others.
   const exposed = pods.filter(
     (pod) =>
       !isRedirected(pod, spec) && bindingOf(pod) !== "loopback" && (bindingOf(pod) === "network" || !pod.sidecar),

@@ -6,8 +6,8 @@ import { isRedirected, type PodInfo } from "../../pods.ts";
 export type NetworkPolicy = Dependent<V1NetworkPolicySpec>;
 
 /**
- * Admits anyone to the sidecar's ports, and no one to any other. It selects pods that have no sidecar too.
- * Under Redirect it stands for as long as any pod lacks the redirect, so that changing the mode opens nothing.
+ * Allows all traffic to the sidecar's ports, and none to any other port. It also selects pods that have no sidecar.
+ * With `isolation: Redirect` it is kept while any pod lacks the redirect, so that changing the mode opens nothing.
  */
 export function networkPolicyOf({ metadata, spec }: MCPToolServer, pods: readonly PodInfo[]): Desired | undefined {
   if (spec.isolation === "Redirect" && pods.every((pod) => isRedirected(pod, spec))) return undefined;
@@ -21,7 +21,9 @@ export function networkPolicyOf({ metadata, spec }: MCPToolServer, pods: readonl
   };
 }
 
-/** Whether the policy lets anyone at all reach the pod's port. Policies add up, so no other can close it again. */
+/**
+ * Whether the policy lets any peer reach the pod's port. NetworkPolicies are additive, so no other can close it again.
+ */
 export function opensPort({ spec }: NetworkPolicy, pod: PodInfo, port: number): boolean {
   if (
     !spec?.policyTypes?.includes("Ingress") ||

@@ -1,7 +1,7 @@
 import { get } from "node:http";
 import { SIDECAR_DETECTION } from "@scopeward/core";
 
-/** Whatever takes the connection and is not a sidecar counts as the server, even if it then says nothing. */
+/** Anything that accepts the connection and is not a sidecar counts as the server, even if it sends no response. */
 export type Responder = "server" | "sidecar" | "nobody";
 
 const TIMEOUT_MS = 2000;

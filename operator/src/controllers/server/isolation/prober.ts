@@ -7,13 +7,15 @@ export interface ProbeTarget {
   ip: string;
   upstreamPort: number;
   sidecarPort?: number;
-  /** Where its sidecar has seen the server listen. A dial from before it listens proves nothing. */
+  /** Where the sidecar has seen the server listen. A failed probe proves nothing until the server listens. */
   binding?: UpstreamBinding;
-  /** Anything else on whose change the pod is dialled again at once. */
+  /** Changes when a NetworkPolicy in the namespace does, so that the pod is probed again immediately. */
   networkPoliciesVersion: string;
 }
 
-/** `unreachable`: not even the sidecar's own port answers, so the silence of the server's says nothing. */
+/**
+ * `unreachable`: the sidecar's port does not respond either, so the probe does not show that the server's is blocked.
+ */
 export type ProbeResult = "reached" | "redirected" | "blocked" | "not-listening" | "unreachable";
 
 const FIRST_PAUSE_MS = 1000;
@@ -25,7 +27,7 @@ async function probePod(
 ): Promise<ProbeResult> {
   const responder = await probePort(ip, upstreamPort, signal);
   if (responder === "server") return "reached";
-  // The redirect answers even for a wrong port, while the server listens unguarded on another.
+  // The redirect responds even if `upstream.port` is wrong, while the server listens unprotected on another port.
   if (!binding || binding === "none" || !sidecarPort) return "not-listening";
   if (responder === "sidecar") return "redirected";
   return (await probePort(ip, sidecarPort, signal)) === "nobody" ? "unreachable" : "blocked";
@@ -36,7 +38,7 @@ interface Probe extends Service {
   result?: ProbeResult;
 }
 
-/** Dials each server's pods in the background: often after a change, and about once a minute when all is quiet. */
+/** Probes each server's pods in the background: often after a change, and then about once a minute. */
 export class Prober implements Service {
   readonly #probes = new Map<string, Map<string, Probe>>();
   readonly #onChange: (serverRef: string) => void;
@@ -45,7 +47,7 @@ export class Prober implements Service {
     this.#onChange = onChange;
   }
 
-  /** Makes these the server's pods, and returns what is known of each so far, by uid. */
+  /** Sets the pods to probe for a server, and returns the latest result for each, by uid. */
   track(serverRef: string, targets: readonly ProbeTarget[]): Map<string, ProbeResult | undefined> {
     const before = this.#probes.get(serverRef) ?? new Map<string, Probe>();
     const after = new Map<string, Probe>();
@@ -79,7 +81,7 @@ export class Prober implements Service {
       if (signal.aborted) return 0;
       repeats = found === last ? repeats + 1 : 0;
       last = found;
-      // A network plugin takes a moment to notice a new pod, so bad news is believed the third time.
+      // A network plugin takes a moment to notice a new pod, so report a bad result only after three in a row.
       const isConfirmed = repeats >= 2 || (found !== "reached" && found !== "unreachable");
       if (isConfirmed && probe.result !== found) {
         probe.result = found;
