@@ -22,13 +22,13 @@ export type PolicySource = ScopePolicy & { metadata: { uid?: string; generation?
 
 export function serverEntryOf(
   server: MCPToolServer,
-  origin: ResourceIdentity,
+  identity: ResourceIdentity,
   policies: readonly PolicySource[],
 ): ServerEntry {
   const applicable = policies.filter((policy) => targets(policy, server.metadata));
   const { delegation, connector } = server.spec;
   return {
-    ...origin,
+    ...identity,
     document: serverDocumentOf(server, applicable),
     profile: {
       contact: server.spec.contact,
@@ -58,7 +58,7 @@ export function providerClientOf(
 
 export function clientEntryOf(
   client: OAuthClient,
-  origin: ResourceIdentity,
+  identity: ResourceIdentity,
   secrets: AcceptedSecret[],
   isInAdminNamespace = false,
 ): ClientEntry {
@@ -76,5 +76,5 @@ export function clientEntryOf(
       `system:serviceaccount:${client.metadata.namespace}:${authentication.serviceAccount.name}`,
     trustedIssuer: authentication?.trustedIssuer,
   };
-  return { ...origin, clientId: clientIdOf(client), grantTypes, ceiling: scopes, profile, secrets, overlapMs };
+  return { ...identity, clientId: clientIdOf(client), grantTypes, ceiling: scopes, profile, secrets, overlapMs };
 }

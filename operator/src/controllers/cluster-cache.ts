@@ -13,14 +13,18 @@ import {
   scopePolicyKind,
   urlOf,
 } from "@scopeward/crds";
+import { identityOf } from "../catalog/claims.ts";
 import type { Collection, KubernetesApi } from "../kubernetes/api.ts";
 import { MANAGED_SELECTOR } from "../kubernetes/ownership.ts";
 import {
+  type Dependent,
   HTTP_ROUTE,
+  type HttpRoute,
   INGRESS,
   type KubernetesObject,
   MCP_TOOL_SERVER,
   NETWORK_POLICY,
+  type NetworkPolicy,
   OAUTH_CLIENT,
   POD,
   SCOPE_POLICY,
@@ -28,12 +32,10 @@ import {
   SERVICE,
 } from "../kubernetes/types.ts";
 import { Cache } from "../runtime/cache.ts";
-import { type Dependent, slimDependent } from "../runtime/dependents.ts";
-import { isValid, type Observed, observe, originOf, type RawResource, slimMetadata } from "../runtime/observed.ts";
-import { Reflector } from "../runtime/reflector.ts";
+import { slimDependent } from "../runtime/dependents.ts";
+import { isValid, type Observed, observe, type RawResource, slimMetadata } from "../runtime/observed.ts";
+import { Reflector, type Watch } from "../runtime/reflector.ts";
 import { type PodInfo, podInfoOf } from "./pods.ts";
-import type { HttpRoute } from "./server/exposure/expose.ts";
-import type { NetworkPolicy } from "./server/isolation/network-policy.ts";
 
 export type ObservedServer = Observed<MCPToolServerSpec>;
 export type ObservedClient = Observed<OAuthClientSpec>;
@@ -48,16 +50,16 @@ function addressOf({ origin, key }: ServerUrl): string {
   return new URL(origin).hostname + key.slice(origin.length);
 }
 
-export function serverOriginOf(server: ObservedServer): ResourceIdentity {
+export function serverIdentityOf(server: ObservedServer): ResourceIdentity {
   const recordedUrl = String(server.status?.url);
-  return originOf(
+  return identityOf(
     server,
     audienceOf(recordedUrl) !== undefined && new ServerUrl(recordedUrl).key === audienceKey(server),
   );
 }
 
-export function clientOriginOf(client: ObservedClient): ResourceIdentity {
-  return originOf(client, client.status?.clientId === clientIdKey(client));
+export function clientIdentityOf(client: ObservedClient): ResourceIdentity {
+  return identityOf(client, client.status?.clientId === clientIdKey(client));
 }
 
 export function hostKey(server: ObservedServer): string | undefined {
@@ -183,8 +185,3 @@ export class ClusterCache {
     ].flat();
   }
 }
-
-export type Watch = Pick<
-  Reflector<KubernetesObject, KubernetesObject>,
-  "namespace" | "attempted" | "synced" | "hasSynced" | "isStale" | "isServed" | "stop"
->;

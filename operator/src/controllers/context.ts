@@ -11,7 +11,6 @@ import type { ReconcileResult } from "../runtime/status.ts";
 import type { OperatorSettings } from "../settings.ts";
 import type { ClusterCache } from "./cluster-cache.ts";
 import type { MissingFields } from "./installed-crds.ts";
-import type { Prober } from "./server/isolation/prober.ts";
 
 export interface Queues {
   servers: WorkQueue;
@@ -19,14 +18,13 @@ export interface Queues {
   policies: WorkQueue;
 }
 
-/** What the controllers work with. */
+/** The dependencies that the controllers share. Each module picks those that it uses. */
 export interface Context {
   api: KubernetesApi;
   catalog: Catalog;
   clusterCache: ClusterCache;
   namespaces: WatchedNamespaces;
   queues: Queues;
-  prober: Prober;
   template: SidecarTemplate;
   missingFields: MissingFields;
   settings: OperatorSettings;
@@ -38,12 +36,12 @@ export interface Controller<Spec> {
   type: ResourceType;
   cache: Cache<Observed<Spec>>;
   queue: WorkQueue;
-  /** Closes the gap between a resource and the world. A second run changes nothing. */
+  /** Makes the cluster and the catalog match the resource. It is idempotent. */
   reconcile(resource: Valid<Spec>): Promise<ReconcileResult>;
-  /** What becomes of one that cannot be read, if it is not simply without effect. */
+  /** Describes the effect of an invalid resource, for its status. Undefined means that it has none. */
   effectOfInvalid?(resource: Invalid): string | undefined;
-  /** Takes out of force a resource that is gone or cannot be read. */
+  /** Removes a deleted or invalid resource from the catalog. */
   unregister?(ref: string): Promise<void>;
-  /** Whether something that is still to be reconciled will queue it again, so that a status now would only be rewritten. */
+  /** Whether to skip this run, because a pending reconcile of another resource will queue this one again. */
   shouldDefer?(resource: Valid<Spec>): boolean;
 }

@@ -13,7 +13,13 @@ export interface DriftRepair extends Service {
  * row is missing, left over, or was written since the last poll. Every resource is queued every ten minutes, and after
  * an outage.
  */
-export function repairDrift({ catalog, clusterCache, queues, settings, log }: Context): DriftRepair {
+export function repairDrift({
+  catalog,
+  clusterCache,
+  queues,
+  settings,
+  log,
+}: Pick<Context, "catalog" | "clusterCache" | "queues" | "settings" | "log">): DriftRepair {
   const failureLog = new FailureLogger(log, "Comparing Postgres with the cluster");
   const seen = { servers: new Map<string, string>(), clients: new Map<string, string>() };
   let resyncedAt = performance.now();

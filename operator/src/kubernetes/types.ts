@@ -1,5 +1,7 @@
+import type { V1NetworkPolicySpec } from "@kubernetes/client-node";
 import {
   API_VERSION,
+  type Condition,
   type Kind,
   type Metadata,
   mcpToolServerKind,
@@ -38,6 +40,17 @@ export interface KubernetesObject {
 
 /** One of the library's models as the API server sends it: plain JSON, with its metadata filled in. */
 export type Stored<Model> = Omit<Model, "metadata"> & KubernetesObject;
+
+/** An object of a kind that the operator creates for its resources, such as a Service. It need not be one of ours. */
+export interface Dependent<Spec = Record<string, unknown>, Status = unknown> extends KubernetesObject {
+  spec?: Spec;
+  status?: Status;
+  /** Set in a cache: the spec fields that another field manager has written. */
+  writtenByOthers?: string[];
+}
+
+export type HttpRoute = Dependent<object, { parents?: { parentRef: { name: string }; conditions?: Condition[] }[] }>;
+export type NetworkPolicy = Dependent<V1NetworkPolicySpec>;
 
 export const typeOf = ({ kind, plural }: Pick<Kind, "kind" | "plural">): ResourceType => ({
   apiVersion: API_VERSION,

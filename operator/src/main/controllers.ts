@@ -1,7 +1,8 @@
 import { messageOf, type Service, Teardown } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
+import { failed } from "../catalog/errors.ts";
 import { clientController } from "../controllers/client/controller.ts";
-import { ClusterCache, type Watch } from "../controllers/cluster-cache.ts";
+import { ClusterCache } from "../controllers/cluster-cache.ts";
 import type { Context, Controller } from "../controllers/context.ts";
 import { type DriftRepair, repairDrift } from "../controllers/drift.ts";
 import { policyController } from "../controllers/policy/controller.ts";
@@ -9,10 +10,11 @@ import { serverController } from "../controllers/server/controller.ts";
 import { Prober } from "../controllers/server/isolation/prober.ts";
 import { connectTriggers } from "../controllers/triggers.ts";
 import { isStatus } from "../kubernetes/transport.ts";
-import { failed, invalid, outdatedSchema } from "../runtime/condition-result.ts";
+import { invalid, outdatedSchema } from "../runtime/condition-result.ts";
 import { WatchedNamespaces } from "../runtime/namespaces.ts";
 import { isValid, type Observed } from "../runtime/observed.ts";
 import { WorkQueue } from "../runtime/queue.ts";
+import type { Watch } from "../runtime/reflector.ts";
 import { type ReconcileResult, updateStatus } from "../runtime/status.ts";
 import type { Metrics } from "./metrics.ts";
 
@@ -21,22 +23,23 @@ export class Controllers implements Service {
   readonly context: Context;
   readonly #metrics: Metrics;
   readonly #teardown = new Teardown();
+  readonly #prober: Prober;
   readonly #watches: Watch[];
   /** By queue, the refs that wait for their namespace to be listed. */
   readonly #deferred = new Map<WorkQueue, Set<string>>();
   #drift: DriftRepair | undefined;
   #isStopped = false;
 
-  constructor(shared: Omit<Context, "clusterCache" | "namespaces" | "queues" | "prober">, metrics: Metrics) {
+  constructor(shared: Omit<Context, "clusterCache" | "namespaces" | "queues">, metrics: Metrics) {
     const clusterCache = new ClusterCache();
     const queues = { servers: new WorkQueue(), clients: new WorkQueue(), policies: new WorkQueue() };
-    const prober = this.#teardown.add(new Prober((ref) => queues.servers.add(ref)));
+    this.#prober = this.#teardown.add(new Prober((ref) => queues.servers.add(ref)));
     this.#metrics = metrics;
     connectTriggers(clusterCache, queues);
     this.#watches = clusterCache.watch(shared.api, shared.settings.SCOPEWARD_WATCH_NAMESPACES, shared.log);
     for (const watch of this.#watches) this.#teardown.add(watch);
     const namespaces = new WatchedNamespaces(this.#watches, shared.log, () => this.#resume());
-    this.context = { ...shared, clusterCache, namespaces, queues, prober };
+    this.context = { ...shared, clusterCache, namespaces, queues };
     void namespaces.attempted.then(() => this.#isStopped || this.#startControllers());
   }
 
@@ -52,7 +55,7 @@ export class Controllers implements Service {
 
   #startControllers(): void {
     const { context } = this;
-    this.#start(serverController(context));
+    this.#start(serverController({ ...context, prober: this.#prober }));
     this.#start(clientController(context));
     this.#start(policyController(context));
     this.#teardown.add(
@@ -109,7 +112,7 @@ export class Controllers implements Service {
 }
 
 async function reconcile<Spec>(
-  { api, missingFields }: Context,
+  { api, missingFields }: Pick<Context, "api" | "missingFields">,
   controller: Controller<Spec>,
   ref: string,
 ): Promise<number | undefined> {

@@ -1,5 +1,3 @@
-import { isSchemaMissing } from "@scopeward/auth-server/catalog";
-import { messageOf } from "@scopeward/core";
 import type { Invalid, Observed } from "./observed.ts";
 
 /** `waiting` mends itself, and `stalled` needs a person. */
@@ -36,25 +34,6 @@ export function outdatedSchema(fields: readonly string[], kind?: string): Condit
 
 export function invalid({ problem }: Invalid, effect = "It has no effect"): ConditionResult {
   return stalled("InvalidSpec", `${effect}, because ${problem}. Check that the CRDs are of the operator's release.`);
-}
-
-class CatalogUnavailable extends Error {}
-
-/** Marks a failure as Postgres', so that status can say which of the two stores to look at. */
-export async function inCatalog<T>(work: Promise<T>): Promise<T> {
-  try {
-    return await work;
-  } catch (cause) {
-    throw new CatalogUnavailable(
-      isSchemaMissing(cause) ? "the auth server has not made its tables yet" : messageOf(cause),
-    );
-  }
-}
-
-export function failed(error: unknown): ConditionResult {
-  return error instanceof CatalogUnavailable
-    ? stalled("DatabaseUnavailable", `Postgres cannot be used, and will be tried again: ${error.message}`)
-    : stalled("ReconcileFailed", `This will be tried again: ${messageOf(error)}`);
 }
 
 /** The first that needs a person, or else the first that is not ready. */

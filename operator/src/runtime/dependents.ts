@@ -3,19 +3,11 @@ import { isDeepStrictEqual } from "node:util";
 import { refOf } from "@scopeward/crds";
 import type { JsonPatch, KubernetesApi } from "../kubernetes/api.ts";
 import { MANAGED, type Owner, ownedMetadata, ownershipOf } from "../kubernetes/ownership.ts";
-import type { KubernetesObject, ResourceType } from "../kubernetes/types.ts";
+import type { Dependent, ResourceType } from "../kubernetes/types.ts";
 import type { Cache } from "./cache.ts";
 import { type ConditionResult, stalled } from "./condition-result.ts";
 import { writtenFields } from "./managed-fields.ts";
 import { slimMetadata } from "./observed.ts";
-
-/** An object that the operator keeps for a resource, or another of its kind. */
-export interface Dependent<Spec = Record<string, unknown>, Status = unknown> extends KubernetesObject {
-  spec?: Spec;
-  status?: Status;
-  /** In a cache: the fields of the spec that someone else has written. */
-  writtenByOthers?: string[];
-}
 
 export interface Desired {
   annotations?: Record<string, string>;

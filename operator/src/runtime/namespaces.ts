@@ -1,5 +1,5 @@
 import type { Logger } from "@scopeward/core";
-import type { Watch } from "../controllers/cluster-cache.ts";
+import type { Watch } from "./reflector.ts";
 
 /**
  * Tracks which watched namespaces have been listed completely. Until then, an object that is missing from the caches

@@ -1,5 +1,4 @@
-import type { ResourceIdentity } from "@scopeward/auth-server/catalog";
-import { type Condition, fieldOf, type Kind, refOf } from "@scopeward/crds";
+import { type Condition, fieldOf, type Kind } from "@scopeward/crds";
 import type { KubernetesObject, ObjectMeta } from "../kubernetes/types.ts";
 
 export interface Status {
@@ -49,24 +48,4 @@ export function observe<Spec>(kind: Kind<Spec>, { metadata, spec, status }: RawR
     .map(({ path, message }) => `${fieldOf(["spec", ...path])}: ${message}`)
     .join("; ");
   return { metadata: slimMetadata(metadata), status, rawSpec: spec, problem };
-}
-
-/**
- * `isUnchanged` says whether status records the very URL or id that the spec asks for. A claim is as old as that record:
- * if it were as old as the resource, an edit to an old resource could take what a younger one has long been using.
- */
-export function originOf({ metadata, status }: Observed<unknown>, isUnchanged: boolean): ResourceIdentity {
-  const recorded = status?.claimedAt;
-  // One that has been edited can have no record too, if it was invalid before.
-  const asCreated = (metadata.generation ?? 1) === 1 ? metadata.creationTimestamp : Date.now();
-  const since = typeof recorded !== "string" ? asCreated : isUnchanged ? recorded : Date.now();
-  return { ref: refOf(metadata), uid: metadata.uid, claimedAt: new Date(since) };
-}
-
-/** The ref of the rival with the oldest claim, if that is older than the claimant's. A tie is left to the catalog. */
-export function olderClaimRef(own: ResourceIdentity, all: readonly ResourceIdentity[]): string | undefined {
-  const [oldest] = all
-    .filter(({ ref }) => ref !== own.ref)
-    .sort((a, b) => a.claimedAt.getTime() - b.claimedAt.getTime());
-  return oldest && oldest.claimedAt < own.claimedAt ? oldest.ref : undefined;
 }

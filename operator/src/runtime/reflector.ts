@@ -135,3 +135,9 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
     }
   }
 }
+
+/** A reflector of any kind. */
+export type Watch = Pick<
+  Reflector<KubernetesObject, KubernetesObject>,
+  "namespace" | "attempted" | "synced" | "hasSynced" | "isStale" | "isServed" | "stop"
+>;

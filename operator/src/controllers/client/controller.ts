@@ -13,15 +13,17 @@ import {
   refOf,
   type SecretRefSpec,
 } from "@scopeward/crds";
+import { olderClaimRef } from "../../catalog/claims.ts";
+import { inCatalog } from "../../catalog/errors.ts";
 import { clientEntryOf } from "../../catalog/index.ts";
 import { ownedMetadata, ownershipOf } from "../../kubernetes/ownership.ts";
 import { encodeSecretData, readSecretKey, type Secret } from "../../kubernetes/secret-data.ts";
 import { OAUTH_CLIENT, SECRET } from "../../kubernetes/types.ts";
 import { issuerCaOf } from "../../pod-spec/issuer.ts";
-import { type ConditionResult, inCatalog, listNames, ready, stalled } from "../../runtime/condition-result.ts";
-import { olderClaimRef, type Valid } from "../../runtime/observed.ts";
+import { type ConditionResult, listNames, ready, stalled } from "../../runtime/condition-result.ts";
+import type { Valid } from "../../runtime/observed.ts";
 import { type ReconcileResult, recordEvent } from "../../runtime/status.ts";
-import { clientOriginOf, secretNameOf } from "../cluster-cache.ts";
+import { clientIdentityOf, secretNameOf } from "../cluster-cache.ts";
 import type { Context, Controller } from "../context.ts";
 import {
   acceptedSecretsOf,
@@ -32,7 +34,8 @@ import {
   rotationDueAt,
 } from "./generated-secret.ts";
 
-type Client = Valid<OAuthClientSpec> & { origin: ResourceIdentity };
+type ClientContext = Pick<Context, "api" | "catalog" | "clusterCache" | "queues" | "settings" | "template">;
+type Client = Valid<OAuthClientSpec> & { identity: ResourceIdentity };
 
 interface Outcome {
   result: ConditionResult;
@@ -45,24 +48,24 @@ const IN_FORCE = ready("InForce", "The client can ask for tokens.");
  */
 const CLIENT_ANNOTATION = "scopeward.dev/client";
 
-export function clientController(context: Context): Controller<OAuthClientSpec> {
+export function clientController(context: ClientContext): Controller<OAuthClientSpec> {
   return {
     type: OAUTH_CLIENT,
     cache: context.clusterCache.clients,
     queue: context.queues.clients,
-    reconcile: (client) => reconcile(context, { ...client, origin: clientOriginOf(client) }),
+    reconcile: (client) => reconcile(context, { ...client, identity: clientIdentityOf(client) }),
     unregister: (ref) => inCatalog(context.catalog.removeClient(ref)),
   };
 }
 
-async function reconcile(context: Context, client: Client): Promise<ReconcileResult> {
+async function reconcile(context: ClientContext, client: Client): Promise<ReconcileResult> {
   const { result, rotatesAt } = await register(context, client);
   await deleteFormerSecret(context, client);
   return {
     conditions: { Ready: result === IN_FORCE ? (trustIgnoredWarning(context, client) ?? result) : result },
     fields: {
       clientId: clientIdOf(client),
-      claimedAt: client.origin.claimedAt.toISOString(),
+      claimedAt: client.identity.claimedAt.toISOString(),
       secretName: secretNameOf(client.spec) || undefined,
       nextRotation: rotatesAt === undefined ? undefined : new Date(rotatesAt).toISOString(),
     },
@@ -70,7 +73,7 @@ async function reconcile(context: Context, client: Client): Promise<ReconcileRes
   };
 }
 
-async function register(context: Context, client: Client): Promise<Outcome> {
+async function register(context: ClientContext, client: Client): Promise<Outcome> {
   const idError = checkClientId(context, client);
   if (idError) {
     await inCatalog(context.catalog.removeClient(refOf(client.metadata)));
@@ -86,11 +89,11 @@ async function register(context: Context, client: Client): Promise<Outcome> {
   return { result: (await putClient(context, client, [])) ?? IN_FORCE };
 }
 
-function adminNamespacesOf({ settings }: Context): string[] {
+function adminNamespacesOf({ settings }: ClientContext): string[] {
   return settings.SCOPEWARD_ADMIN_NAMESPACES ?? [settings.SCOPEWARD_NAMESPACE];
 }
 
-function isAdmin(context: Context, { metadata }: { metadata: { namespace: string } }): boolean {
+function isAdmin(context: ClientContext, { metadata }: { metadata: { namespace: string } }): boolean {
   return adminNamespacesOf(context).includes(metadata.namespace);
 }
 
@@ -98,7 +101,7 @@ function isAdmin(context: Context, { metadata }: { metadata: { namespace: string
  * Why the client cannot have its id, if it cannot. A URL id identifies another product, so only an admin namespace may
  * claim one, and claims from other namespaces are ignored.
  */
-function checkClientId(context: Context, client: Client): ConditionResult | undefined {
+function checkClientId(context: ClientContext, client: Client): ConditionResult | undefined {
   const id = clientIdOf(client);
   const isReserved = isUrlClientId(id);
   if (isReserved && !isAdmin(context, client)) {
@@ -106,11 +109,11 @@ function checkClientId(context: Context, client: Client): ConditionResult | unde
     return stalled("AdminNamespaceRequired", `A URL can be a client's id only in an admin namespace: ${namespaces}.`);
   }
   const sameId = context.clusterCache.clientsById.get(id).filter((other) => !isReserved || isAdmin(context, other));
-  const olderClaim = olderClaimRef(client.origin, sameId.map(clientOriginOf));
+  const olderClaim = olderClaimRef(client.identity, sameId.map(clientIdentityOf));
   return olderClaim ? conflictWith(olderClaim, client) : undefined;
 }
 
-function trustIgnoredWarning(context: Context, client: Client): ConditionResult | undefined {
+function trustIgnoredWarning(context: ClientContext, client: Client): ConditionResult | undefined {
   if (!client.spec.trusted || isAdmin(context, client)) return undefined;
   const message = `It works, but trusted counts only in an admin namespace: ${listNames(adminNamespacesOf(context))}.`;
   return { ...ready("TrustIgnored", message), isWarning: true };
@@ -118,11 +121,11 @@ function trustIgnoredWarning(context: Context, client: Client): ConditionResult 
 
 /** Writes the client to the catalog. Resolves to a conflict if its id is taken, and otherwise to undefined. */
 async function putClient(
-  context: Context,
+  context: ClientContext,
   client: Client,
   secrets: AcceptedSecret[],
 ): Promise<ConditionResult | undefined> {
-  const entry = clientEntryOf(client, client.origin, secrets, isAdmin(context, client));
+  const entry = clientEntryOf(client, client.identity, secrets, isAdmin(context, client));
   const claim = await inCatalog(context.catalog.putClient(entry));
   return claim.held ? undefined : conflictWith(claim.holder, client);
 }
@@ -135,7 +138,7 @@ function conflictWith(holder: string, client: Client): ConditionResult {
 }
 
 async function withReferencedSecret(
-  context: Context,
+  context: ClientContext,
   client: Client,
   { name, key }: SecretRefSpec,
   secret: Secret | undefined,
@@ -153,7 +156,7 @@ async function withReferencedSecret(
 }
 
 async function withGeneratedSecret(
-  context: Context,
+  context: ClientContext,
   client: Client,
   spec: GeneratedSecretSpec,
   secret: Secret | undefined,
@@ -196,7 +199,7 @@ async function withGeneratedSecret(
 
 /** Uses create or replace, not server-side apply: they fail after a concurrent write, so no secret is ever lost. */
 async function writeSecret(
-  { api, settings, template }: Context,
+  { api, settings, template }: ClientContext,
   client: Client,
   credential: Credential,
   existing: Secret | undefined,
@@ -234,7 +237,7 @@ async function writeSecret(
  * Deletes the generated Secret after a change of its name. Otherwise, changing the name back would make the old secret
  * valid again.
  */
-async function deleteFormerSecret({ api }: Context, { metadata, spec, status }: Client): Promise<void> {
+async function deleteFormerSecret({ api }: ClientContext, { metadata, spec, status }: Client): Promise<void> {
   const name = status?.secretName;
   if (typeof name !== "string" || name === secretNameOf(spec)) return;
   const former = await api.get<Secret>(SECRET, { namespace: metadata.namespace, name });

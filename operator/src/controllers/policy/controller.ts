@@ -2,11 +2,11 @@ import type { Rollout } from "@scopeward/auth-server/catalog";
 import { findIneffectiveParts } from "@scopeward/core";
 import { type MCPToolServerSpec, refOf, type ScopePolicySpec, splitRef, targets } from "@scopeward/crds";
 import { describeConditionErrors, findConditionErrors } from "../../catalog/cel-conditions.ts";
+import { inCatalog } from "../../catalog/errors.ts";
 import { failClosedPolicy } from "../../catalog/fail-closed-policy.ts";
 import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
 import {
   type ConditionResult,
-  inCatalog,
   listNames,
   outdatedSchema,
   ready,
@@ -19,6 +19,7 @@ import type { ReconcileResult } from "../../runtime/status.ts";
 import type { Context, Controller } from "../context.ts";
 import { hasNewestPolicy, namesOf } from "../pods.ts";
 
+type PolicyContext = Pick<Context, "catalog" | "clusterCache" | "missingFields" | "queues">;
 type Policy = Valid<ScopePolicySpec>;
 
 const RECHECK_MS = 1000;
@@ -27,7 +28,7 @@ const RECHECK_MS = 1000;
  * Reports how far a policy has propagated. The server controller does the writing: it compiles the policy into each
  * target.
  */
-export function policyController(context: Context): Controller<ScopePolicySpec> {
+export function policyController(context: PolicyContext): Controller<ScopePolicySpec> {
   return {
     type: SCOPE_POLICY,
     cache: context.clusterCache.policies,
@@ -40,12 +41,12 @@ export function policyController(context: Context): Controller<ScopePolicySpec> 
   };
 }
 
-function targetsOf({ clusterCache }: Context, policy: Policy): Valid<MCPToolServerSpec>[] {
+function targetsOf({ clusterCache }: PolicyContext, policy: Policy): Valid<MCPToolServerSpec>[] {
   const servers = clusterCache.serversByNamespace.get(policy.metadata.namespace).filter(isValid);
   return servers.filter((server) => targets(policy, server.metadata));
 }
 
-async function reconcile(context: Context, policy: Policy): Promise<ReconcileResult> {
+async function reconcile(context: PolicyContext, policy: Policy): Promise<ReconcileResult> {
   const { namespace, uid } = policy.metadata;
   const targeted = targetsOf(context, policy);
   const rollouts = new Map(
@@ -92,7 +93,7 @@ async function checkCelConditions(policy: Policy): Promise<ConditionResult[]> {
 }
 
 function checkTarget(
-  { clusterCache }: Context,
+  { clusterCache }: PolicyContext,
   policy: Policy,
   server: Valid<MCPToolServerSpec>,
   rollout: Rollout | undefined,

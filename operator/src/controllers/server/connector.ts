@@ -1,9 +1,10 @@
 import type { ServerEntry } from "@scopeward/auth-server/catalog";
 import { CONNECTOR_LABEL, type MCPToolServerSpec } from "@scopeward/crds";
+import { inCatalog } from "../../catalog/errors.ts";
 import { providerClientOf } from "../../catalog/index.ts";
 import { readSecretKey, type Secret } from "../../kubernetes/secret-data.ts";
 import { SECRET } from "../../kubernetes/types.ts";
-import { type ConditionResult, inCatalog, ready, stalled } from "../../runtime/condition-result.ts";
+import { type ConditionResult, ready, stalled } from "../../runtime/condition-result.ts";
 import type { Valid } from "../../runtime/observed.ts";
 import type { Context } from "../context.ts";
 import type { PodInfo } from "../pods.ts";
@@ -13,7 +14,7 @@ import type { PodInfo } from "../pods.ts";
  * provider.
  */
 export async function ensureConnector(
-  { api, catalog }: Context,
+  { api, catalog }: Pick<Context, "api" | "catalog">,
   { metadata, spec }: Valid<MCPToolServerSpec>,
   entry: ServerEntry,
   pods: PodInfo[],

@@ -1,10 +1,9 @@
 import { type MCPToolServerSpec, portWarningOf, refOf, serviceNameOf, urlOf } from "@scopeward/crds";
+import { failed, inCatalog } from "../../catalog/errors.ts";
 import { MCP_TOOL_SERVER, SERVICE } from "../../kubernetes/types.ts";
 import { injectionDigest } from "../../pod-spec/patch.ts";
 import {
   type ConditionResult,
-  failed,
-  inCatalog,
   lastResultOf,
   ready,
   unknown,
@@ -14,24 +13,31 @@ import {
 import { ensureDependent } from "../../runtime/dependents.ts";
 import type { Valid } from "../../runtime/observed.ts";
 import type { ReconcileResult } from "../../runtime/status.ts";
-import { serverOriginOf } from "../cluster-cache.ts";
+import { serverIdentityOf } from "../cluster-cache.ts";
 import type { Context, Controller } from "../context.ts";
-import { hasNewestPolicy, injectedCondition, policyLoadedCondition } from "../pods.ts";
+import { hasNewestPolicy } from "../pods.ts";
 import { policiesTargeting } from "../triggers.ts";
 import { ensureConnector } from "./connector.ts";
 import { ensureExposure } from "./exposure/expose.ts";
 import { deleteOrphanedNetworkPolicy, ensureNetworkPolicy } from "./isolation/ensure-network-policy.ts";
 import { isolatedCondition } from "./isolation/isolated-condition.ts";
+import type { Prober } from "./isolation/prober.ts";
 import { toolsPinnedCondition } from "./pins.ts";
+import { injectedCondition, policyLoadedCondition } from "./pod-conditions.ts";
 import { type Registration, register } from "./registration.ts";
 import { SERVICE_DEFAULTS, serviceOf } from "./service.ts";
+
+type ServerContext = Pick<
+  Context,
+  "api" | "catalog" | "clusterCache" | "missingFields" | "namespaces" | "queues" | "template"
+> & { prober: Prober };
 
 /** A sidecar's report triggers a reconcile, but the notification can be lost. */
 const RECHECK_WAITING_MS = 2000;
 /** No watch reports that a conflicting object was deleted, or that the Gateway API was installed. */
 const RECHECK_STALLED_MS = 5000;
 
-export function serverController(context: Context): Controller<MCPToolServerSpec> {
+export function serverController(context: ServerContext): Controller<MCPToolServerSpec> {
   return {
     type: MCP_TOOL_SERVER,
     cache: context.clusterCache.servers,
@@ -45,7 +51,7 @@ export function serverController(context: Context): Controller<MCPToolServerSpec
   };
 }
 
-async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Promise<ReconcileResult> {
+async function reconcile(context: ServerContext, server: Valid<MCPToolServerSpec>): Promise<ReconcileResult> {
   const { api, clusterCache, template } = context;
   const allPods = clusterCache.podsByServer.get(refOf(server.metadata));
   const pods = allPods.filter(({ isTerminating }) => !isTerminating);
@@ -57,7 +63,7 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
     owner,
     ...SERVICE_DEFAULTS,
   };
-  const origin = serverOriginOf(server);
+  const identity = serverIdentityOf(server);
   let error: unknown;
   const orFailure = (cause: unknown): ConditionResult => {
     error ??= cause;
@@ -70,7 +76,7 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
     rollout,
     entry,
     hasLostUrl,
-  } = await register(context, server, origin, pods).catch((cause): Registration => ({ result: orFailure(cause) }));
+  } = await register(context, server, identity, pods).catch((cause): Registration => ({ result: orFailure(cause) }));
   for (const policy of policiesTargeting(clusterCache, server)) context.queues.policies.add(policy);
   const ConnectorReady =
     entry?.document.connector && (await ensureConnector(context, server, entry, allPods).catch(orFailure));
@@ -114,7 +120,7 @@ async function reconcile(context: Context, server: Valid<MCPToolServerSpec>): Pr
     },
     fields: {
       url: urlOf(server),
-      claimedAt: origin.claimedAt.toISOString(),
+      claimedAt: identity.claimedAt.toISOString(),
       policyVersion: rollout?.version,
       pods: `${current.length}/${pods.length}`,
     },

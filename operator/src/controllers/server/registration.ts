@@ -1,11 +1,13 @@
 import type { ResourceIdentity, Rollout, ServerEntry } from "@scopeward/auth-server/catalog";
 import { type MCPToolServerSpec, urlOf } from "@scopeward/crds";
+import { olderClaimRef } from "../../catalog/claims.ts";
+import { inCatalog } from "../../catalog/errors.ts";
 import { enforcedAs } from "../../catalog/fail-closed-policy.ts";
 import { serverEntryOf } from "../../catalog/index.ts";
 import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
-import { type ConditionResult, inCatalog, ready, stalled } from "../../runtime/condition-result.ts";
-import { olderClaimRef, type Valid } from "../../runtime/observed.ts";
-import { serverOriginOf } from "../cluster-cache.ts";
+import { type ConditionResult, ready, stalled } from "../../runtime/condition-result.ts";
+import type { Valid } from "../../runtime/observed.ts";
+import { serverIdentityOf } from "../cluster-cache.ts";
 import type { Context } from "../context.ts";
 import type { PodInfo } from "../pods.ts";
 
@@ -19,9 +21,9 @@ export interface Registration {
 
 /** Compiles the server's policy and writes it to the catalog. */
 export async function register(
-  { catalog, clusterCache, missingFields }: Context,
+  { catalog, clusterCache, missingFields }: Pick<Context, "catalog" | "clusterCache" | "missingFields">,
   server: Valid<MCPToolServerSpec>,
-  origin: ResourceIdentity,
+  identity: ResourceIdentity,
   pods: PodInfo[],
 ): Promise<Registration> {
   const conflictWith = (holder: string): Registration => ({
@@ -32,9 +34,9 @@ export async function register(
     hasLostUrl: true,
   });
   // Check the cluster's claims first: an emptied catalog would give the URL to whichever server is written first.
-  const olderClaim = olderClaimRef(origin, clusterCache.serversSharingUrlWith(server).map(serverOriginOf));
+  const olderClaim = olderClaimRef(identity, clusterCache.serversSharingUrlWith(server).map(serverIdentityOf));
   if (olderClaim) {
-    await inCatalog(catalog.removeServer(origin.ref));
+    await inCatalog(catalog.removeServer(identity.ref));
     return conflictWith(olderClaim);
   }
   // Fail closed under an outdated CRD. It drops unknown fields, and any of them may be a restriction: a rule, a pin, a
@@ -43,16 +45,16 @@ export async function register(
     missingFields[SCOPE_POLICY.kind] || missingFields[MCP_TOOL_SERVER.kind]
       ? []
       : clusterCache.policiesByNamespace.get(server.metadata.namespace).flatMap((policy) => enforcedAs(policy) ?? []);
-  const entry = serverEntryOf(server, origin, policies);
+  const entry = serverEntryOf(server, identity, policies);
   const claim = await inCatalog(catalog.putServer(entry));
   if (!claim.held) return conflictWith(claim.holder);
 
-  const rollout = await inCatalog(catalog.rolloutOfServer(origin.ref));
+  const rollout = await inCatalog(catalog.rolloutOfServer(identity.ref));
   if (!rollout) throw new Error("its row was removed as soon as it was written");
   const livePodUids = new Set(pods.map(({ metadata }) => metadata.uid));
   await inCatalog(
     catalog.deleteReports(
-      origin.ref,
+      identity.ref,
       Object.keys(rollout.reports).filter((uid) => !livePodUids.has(uid)),
     ),
   );

@@ -1,22 +1,20 @@
-import { type Condition, type MCPToolServerSpec, refOf, serviceNameOf } from "@scopeward/crds";
-import { HTTP_ROUTE, INGRESS, MCP_TOOL_SERVER } from "../../../kubernetes/types.ts";
+import { type MCPToolServerSpec, refOf, serviceNameOf } from "@scopeward/crds";
+import { HTTP_ROUTE, type HttpRoute, INGRESS, MCP_TOOL_SERVER } from "../../../kubernetes/types.ts";
 import { type ConditionResult, ready, stalled, waiting } from "../../../runtime/condition-result.ts";
-import { type Dependent, ensureDependent } from "../../../runtime/dependents.ts";
+import { ensureDependent } from "../../../runtime/dependents.ts";
 import type { Valid } from "../../../runtime/observed.ts";
-import { type ClusterCache, hostKey, serverOriginOf } from "../../cluster-cache.ts";
+import { type ClusterCache, hostKey, serverIdentityOf } from "../../cluster-cache.ts";
 import type { Context } from "../../context.ts";
 import { defaultIngressClass } from "./default-class.ts";
 import { httpRouteOf, ingressOf } from "./routes.ts";
 import { unsyncedServersOnHost } from "./unsynced-servers.ts";
-
-export type HttpRoute = Dependent<object, { parents?: { parentRef: { name: string }; conditions?: Condition[] }[] }>;
 
 /**
  * Applies the route that `expose` asks for, and deletes any other. A server that has lost its URL gets no route, which
  * would take the traffic of the URL's owner.
  */
 export async function ensureExposure(
-  context: Context,
+  context: Pick<Context, "api" | "catalog" | "clusterCache" | "namespaces">,
   server: Valid<MCPToolServerSpec>,
   holdsUrl: boolean,
 ): Promise<ConditionResult | undefined> {
@@ -64,8 +62,8 @@ export async function ensureExposure(
  * break ties.
  */
 function olderRouteClaimRef(clusterCache: ClusterCache, server: Valid<MCPToolServerSpec>): string | undefined {
-  const own = serverOriginOf(server);
-  const [first] = [own, ...clusterCache.serversSharingRouteWith(server).map(serverOriginOf)].sort(
+  const own = serverIdentityOf(server);
+  const [first] = [own, ...clusterCache.serversSharingRouteWith(server).map(serverIdentityOf)].sort(
     (a, b) => a.claimedAt.getTime() - b.claimedAt.getTime() || Number(a.ref > b.ref) - Number(a.ref < b.ref),
   );
   return first?.ref === own.ref ? undefined : first?.ref;

@@ -1,6 +1,6 @@
 import { ServerUrl } from "@scopeward/core";
 import { type MCPToolServer, urlOf } from "@scopeward/crds";
-import { inCatalog } from "../../../runtime/condition-result.ts";
+import { inCatalog } from "../../../catalog/errors.ts";
 import type { Context } from "../../context.ts";
 
 export interface UnsyncedServer {
@@ -11,7 +11,7 @@ export interface UnsyncedServer {
 
 /** The registered servers on the same host whose namespaces have not been listed. Only Postgres knows about them. */
 export async function unsyncedServersOnHost(
-  { catalog, namespaces }: Context,
+  { catalog, namespaces }: Pick<Context, "catalog" | "namespaces">,
   server: MCPToolServer,
 ): Promise<UnsyncedServer[]> {
   const { unlisted } = namespaces;

@@ -12,7 +12,7 @@ import { networkPolicyOf } from "./network-policy.ts";
  * open.
  */
 export function ensureNetworkPolicy(
-  { api, clusterCache }: Context,
+  { api, clusterCache }: Pick<Context, "api" | "clusterCache">,
   server: Valid<MCPToolServerSpec>,
 ): Promise<ConditionResult | undefined> {
   const { metadata } = server;
@@ -30,7 +30,10 @@ export function ensureNetworkPolicy(
 }
 
 /** Deletes the NetworkPolicy of a deleted server, once the server's last labelled pod is gone too. */
-export async function deleteOrphanedNetworkPolicy({ api, clusterCache }: Context, serverRef: string): Promise<void> {
+export async function deleteOrphanedNetworkPolicy(
+  { api, clusterCache }: Pick<Context, "api" | "clusterCache">,
+  serverRef: string,
+): Promise<void> {
   const { namespace, name } = splitRef(serverRef);
   const networkPolicy = clusterCache.networkPolicies.get(refOf({ namespace, name: serviceNameOf(name) }));
   if (networkPolicy && isManaged(networkPolicy) && clusterCache.podsByServer.get(serverRef).length === 0)

@@ -3,10 +3,10 @@ import type { UpstreamBinding } from "@scopeward/core";
 import { type MCPToolServerSpec, refOf } from "@scopeward/crds";
 import { type ConditionResult, listNames, ready, stalled, unknown } from "../../../runtime/condition-result.ts";
 import type { Valid } from "../../../runtime/observed.ts";
-import type { Context } from "../../context.ts";
+import type { ClusterCache } from "../../cluster-cache.ts";
 import { isRedirected, namesOf, type PodInfo } from "../../pods.ts";
 import { opensPort } from "./network-policy.ts";
-import type { ProbeResult } from "./prober.ts";
+import type { ProbeResult, Prober } from "./prober.ts";
 
 type Server = Valid<MCPToolServerSpec>;
 
@@ -14,7 +14,7 @@ type Server = Valid<MCPToolServerSpec>;
  * Whether callers can bypass the sidecar and reach the server directly. Undefined while there is no probe result yet.
  */
 export function isolatedCondition(
-  { clusterCache, prober }: Context,
+  { clusterCache, prober }: { clusterCache: ClusterCache; prober: Prober },
   { metadata, spec }: Server,
   allPods: PodInfo[],
   rollout: Rollout | undefined,

@@ -1,9 +1,8 @@
-import type { V1NetworkPolicyPort, V1NetworkPolicySpec } from "@kubernetes/client-node";
+import type { V1NetworkPolicyPort } from "@kubernetes/client-node";
 import { type LabelSelector, type MCPToolServer, SERVER_LABEL, selects } from "@scopeward/crds";
-import type { Dependent, Desired } from "../../../runtime/dependents.ts";
+import type { NetworkPolicy } from "../../../kubernetes/types.ts";
+import type { Desired } from "../../../runtime/dependents.ts";
 import { isRedirected, type PodInfo } from "../../pods.ts";
-
-export type NetworkPolicy = Dependent<V1NetworkPolicySpec>;
 
 /**
  * Allows all traffic to the sidecar's ports, and none to any other port. It also selects pods that have no sidecar.
