@@ -271,11 +271,20 @@ describe.each(["MCPToolServer", "OAuthClient", "ScopePolicy"])("Argo CD's health
       { type: "Ready", status, reason, message: "why" },
     ],
   });
+  const notReady = (type: string, reason: string, observedGeneration = 2) => ({
+    observedGeneration,
+    conditions: [...ready("False", reason).conditions, { type, status: "True", reason, message: "why" }],
+  });
 
   it.each([
     [{ observedGeneration: -1 }, "Progressing"],
     [ready("True", "InForce", 1), "Progressing"],
     [ready("True", "InForce"), "Healthy"],
+    [notReady("Reconciling", "DatabaseUnavailable"), "Progressing"],
+    [notReady("Reconciling", "URLConflict"), "Progressing"],
+    [notReady("Stalled", "URLConflict"), "Degraded"],
+    [notReady("Stalled", "URLConflict", 1), "Progressing"],
+    // As Scopeward 0.1.0 writes them.
     [ready("False", "Propagating"), "Progressing"],
     [ready("False", "URLConflict"), "Degraded"],
   ])("reads %j as %s", async (status, health) => {

@@ -75,6 +75,7 @@ it("fails the wait for a team's chart whose policy has no target", async () => {
   expect(code).toBe(1);
   expect(stderr).toMatch(/ScopePolicy\S*helm/);
   await team.until("scopepolicy helm", "False TargetNotFound");
+  await team.until("scopepolicy helm", "True TargetNotFound", "Reconciling");
 });
 
 it("keeps a sidecar's credential to the servers of its own namespace", async () => {

@@ -5,7 +5,7 @@ const condition = z.strictObject({
   status: z.enum(["True", "False", "Unknown"]).describe("Whether it holds."),
   reason: z.string().max(1024).describe("Why, as a stable word."),
   message: z.string().max(32768).describe("Why, and what to do about it."),
-  observedGeneration: z.int().optional().describe("The generation that it was judged for."),
+  observedGeneration: z.int().optional().describe("The generation for which it was evaluated."),
   lastTransitionTime: z.string().meta({ format: "date-time", description: "When its status last changed." }),
 });
 
@@ -19,7 +19,8 @@ export const commonStatus = {
     .array(condition)
     .optional()
     .meta({
-      description: "Ready is True when what the resource says is in force.",
+      description:
+        "Ready is True when the resource is in force. Otherwise Stalled is True if a person must act, and Reconciling is True if the problem can clear by itself.",
       "x-kubernetes-list-type": "map",
       "x-kubernetes-list-map-keys": ["type"],
     }),

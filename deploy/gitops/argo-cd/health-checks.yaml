@@ -1,4 +1,4 @@
-# Merge this into argocd-cm. Without it, Argo CD takes our kinds for healthy as soon as they exist.
+# Merge this into argocd-cm. Without it, Argo CD reports Scopeward's resources as healthy as soon as they exist.
 apiVersion: v1
 kind: ConfigMap
 metadata:
@@ -8,23 +8,31 @@ metadata:
     app.kubernetes.io/part-of: argocd
 data:
   resource.customizations.health.scopeward.dev_MCPToolServer: &check |
-    -- These mend themselves, or do once a resource that is still on its way has come.
-    local passing = {
-      PolicyPending = true, Propagating = true, NotRegistered = true, TargetNotFound = true, SecretNotFound = true,
-    }
+    local conditions = {}
     if obj.status ~= nil and obj.status.observedGeneration == obj.metadata.generation then
       for _, condition in ipairs(obj.status.conditions or {}) do
-        if condition.type == "Ready" then
-          local status = "Degraded"
-          if condition.status == "True" then
-            status = "Healthy"
-          elseif passing[condition.reason] then
-            status = "Progressing"
-          end
-          return { status = status, message = condition.message }
-        end
+        conditions[condition.type] = condition
       end
     end
-    return { status = "Progressing", message = "Waiting for the operator." }
+    local function isTrue(name)
+      return conditions[name] ~= nil and conditions[name].status == "True"
+    end
+
+    local ready = conditions.Ready
+    if ready == nil then
+      return { status = "Progressing", message = "Waiting for the operator." }
+    elseif isTrue("Stalled") then
+      return { status = "Degraded", message = conditions.Stalled.message }
+    elseif isTrue("Reconciling") then
+      return { status = "Progressing", message = conditions.Reconciling.message }
+    elseif isTrue("Ready") then
+      return { status = "Healthy", message = ready.message }
+    end
+
+    -- Scopeward 0.1.0 sets neither Stalled nor Reconciling. These of its reasons can clear by themselves.
+    local transient = {
+      PolicyPending = true, Propagating = true, NotRegistered = true, TargetNotFound = true, SecretNotFound = true,
+    }
+    return { status = transient[ready.reason] and "Progressing" or "Degraded", message = ready.message }
   resource.customizations.health.scopeward.dev_OAuthClient: *check
   resource.customizations.health.scopeward.dev_ScopePolicy: *check

@@ -8,7 +8,7 @@ spec:
   ref: { branch: main }
   interval: 1m
 ---
-# A team's Deployment and its three resources. Flux reads their Ready condition by itself.
+# A team's Deployment and its three resources. Flux reads their Ready, Reconciling and Stalled conditions.
 apiVersion: kustomize.toolkit.fluxcd.io/v1
 kind: Kustomization
 metadata:

@@ -1,5 +1,5 @@
 import type { ResourceIdentity } from "@scopeward/auth-server/catalog";
-import { refOf } from "@scopeward/crds";
+import { refOf, splitRef } from "@scopeward/crds";
 import type { Observed } from "../runtime/observed.ts";
 
 /**
@@ -21,4 +21,13 @@ export function olderClaimRef(own: ResourceIdentity, all: readonly ResourceIdent
     .filter(({ ref }) => ref !== own.ref)
     .sort((a, b) => a.claimedAt.getTime() - b.claimedAt.getTime());
   return oldest && oldest.claimedAt < own.claimedAt ? oldest.ref : undefined;
+}
+
+/**
+ * Whether a person must resolve a conflict with `holder`. It may clear by itself in two cases. The holder may be in the
+ * same namespace: a deployment that renames a resource creates the new one before it deletes the old. Or the holder may
+ * be missing from `all`, the claims in the cluster: then only its row in the catalog is left to remove.
+ */
+export function isLastingConflict(own: ResourceIdentity, holder: string, all: readonly ResourceIdentity[]): boolean {
+  return splitRef(holder).namespace !== splitRef(own.ref).namespace && all.some(({ ref }) => ref === holder);
 }

@@ -1,6 +1,6 @@
 import { isSchemaMissing } from "@scopeward/auth-server/catalog";
 import { messageOf } from "@scopeward/core";
-import { type ConditionResult, stalled } from "../runtime/condition-result.ts";
+import { type ConditionResult, retrying } from "../runtime/condition-result.ts";
 
 class CatalogUnavailable extends Error {}
 
@@ -18,6 +18,6 @@ export async function inCatalog<T>(work: Promise<T>): Promise<T> {
 /** The condition for an error that a reconcile threw. The work queue retries it. */
 export function failed(error: unknown): ConditionResult {
   return error instanceof CatalogUnavailable
-    ? stalled("DatabaseUnavailable", `Postgres is unavailable, and the operator will retry: ${error.message}`)
-    : stalled("ReconcileFailed", `Reconciling failed, and the operator will retry: ${messageOf(error)}`);
+    ? retrying("DatabaseUnavailable", `Postgres is unavailable, and the operator will retry: ${error.message}`)
+    : retrying("ReconcileFailed", `Reconciling failed, and the operator will retry: ${messageOf(error)}`);
 }

@@ -77,8 +77,8 @@ export class KubernetesApi implements Service {
     return this.#call("PATCH", path, { body: typed(type, manifest), contentType: "application/apply-patch+yaml" });
   }
 
-  patch<T>(type: ResourceType, at: Location, body: JsonPatch): Promise<T> {
-    const path = `${pathOf(type, at)}?fieldManager=${FIELD_MANAGER}`;
+  patch<T>(type: ResourceType, at: Location, body: JsonPatch, subresource: "" | "/status" = ""): Promise<T> {
+    const path = `${pathOf(type, at)}${subresource}?fieldManager=${FIELD_MANAGER}`;
     return this.#call("PATCH", path, { body, contentType: "application/json-patch+json" });
   }
 

@@ -1,26 +1,36 @@
 import type { Invalid, Observed } from "./observed.ts";
 
-/** `waiting` mends itself, and `stalled` needs a person. */
+/**
+ * The value of one status condition. Three states are published as `False`:
+ * - `waiting`: normal progress, such as a policy that is on its way to the sidecars.
+ * - `retrying`: a fault that can clear with no action from a person. A retry may succeed, or the rest of the same
+ *   deployment may bring what is missing. It causes a Warning Event.
+ * - `stalled`: a fault that a person must fix. It causes a Warning Event, and in `Ready` it makes Helm and Flux fail
+ *   the deployment.
+ */
 export interface ConditionResult {
-  state: "ready" | "waiting" | "stalled" | "unknown";
+  state: "ready" | "waiting" | "retrying" | "stalled" | "unknown";
   reason: string;
   message: string;
-  /** It holds, and yet a person should look. */
+  /** The condition is `True`, but still causes a Warning Event. */
   isWarning?: true;
 }
 
 export const ready = (reason: string, message: string): ConditionResult => ({ state: "ready", reason, message });
 export const waiting = (reason: string, message: string): ConditionResult => ({ state: "waiting", reason, message });
+export const retrying = (reason: string, message: string): ConditionResult => ({ state: "retrying", reason, message });
 export const stalled = (reason: string, message: string): ConditionResult => ({ state: "stalled", reason, message });
-
 export const unknown = (reason: string, message: string): ConditionResult => ({ state: "unknown", reason, message });
 
-/** What the resource's status says now, for a condition that cannot be judged anew. */
+/**
+ * A condition as it was last published, for when it cannot be evaluated. `False` does not record which of its three
+ * states it had, so it is read as the mildest.
+ */
 export function lastResultOf({ status }: Observed<unknown>, type: string): ConditionResult | undefined {
   const condition = status?.conditions?.find((known) => known.type === type);
   return (
     condition &&
-    { True: ready, False: stalled, Unknown: unknown }[condition.status](condition.reason, condition.message)
+    { True: ready, False: waiting, Unknown: unknown }[condition.status](condition.reason, condition.message)
   );
 }
 
@@ -36,9 +46,11 @@ export function invalid({ problem }: Invalid, effect = "It has no effect"): Cond
   return stalled("InvalidSpec", `${effect}, because ${problem}. Check that the CRDs are of the operator's release.`);
 }
 
-/** The first that needs a person, or else the first that is not ready. */
+/** The first result of the most severe state. Undefined if none is `False`. */
 export function worstOf(results: readonly ConditionResult[]): ConditionResult | undefined {
-  return results.find(({ state }) => state === "stalled") ?? results.find(({ state }) => state === "waiting");
+  const first = (wanted: ConditionResult["state"]): ConditionResult | undefined =>
+    results.find(({ state }) => state === wanted);
+  return first("stalled") ?? first("retrying") ?? first("waiting");
 }
 
 const NAMES_SHOWN = 5;

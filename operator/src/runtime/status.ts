@@ -5,7 +5,8 @@ import type { KubernetesApi } from "../kubernetes/api.ts";
 import { isStatus } from "../kubernetes/transport.ts";
 import { EVENT, type ResourceType } from "../kubernetes/types.ts";
 import type { ConditionResult } from "./condition-result.ts";
-import type { Observed } from "./observed.ts";
+import { kstatusConditionsOf, staleKstatusPatch } from "./kstatus.ts";
+import type { Observed, RawResource, Status } from "./observed.ts";
 
 /** What one reconciliation found. */
 export interface ReconcileResult {
@@ -23,61 +24,70 @@ function now(): string {
   return new Date().toISOString().replace(/\.\d+Z$/, "Z");
 }
 
-/** Writes a status if it differs, and an Event for each piece of news in it. */
+/** Writes the status if it has changed, and then records an Event for each new reason that deserves one. */
 export async function updateStatus(
   api: KubernetesApi,
   type: ResourceType,
   resource: Observed<unknown>,
-  report: ReconcileResult,
+  result: ReconcileResult,
 ): Promise<void> {
   const { namespace, name, uid, resourceVersion, generation } = resource.metadata;
-  const previous = (conditionType: string): Condition | undefined =>
-    resource.status?.conditions?.find((known) => known.type === conditionType);
-  const conditions = Object.entries(report.conditions).map(([conditionType, { state, reason, message }]): Condition => {
-    const status = state === "ready" ? "True" : state === "unknown" ? "Unknown" : "False";
-    const before = previous(conditionType);
-    const lastTransitionTime = before?.status === status ? before.lastTransitionTime : now();
-    return {
-      type: conditionType,
-      status,
-      reason,
-      message: message.slice(0, MAX_MESSAGE),
-      observedGeneration: generation,
-      lastTransitionTime,
-    };
-  });
-  const fields = Object.fromEntries(Object.entries(report.fields ?? {}).filter(([, value]) => value !== undefined));
+  const conditions = conditionsOf(resource, { ...result.conditions, ...kstatusConditionsOf(result.conditions.Ready) });
+  const fields = Object.fromEntries(Object.entries(result.fields ?? {}).filter(([, value]) => value !== undefined));
   const status = { observedGeneration: generation, conditions, ...fields };
-  const byType = (all: Condition[] = []): object =>
-    Object.fromEntries(all.map((condition) => [condition.type, condition]));
-  if (
-    isDeepStrictEqual(
-      { ...status, conditions: byType(conditions) },
-      { ...resource.status, conditions: byType(resource.status?.conditions) },
-    )
-  )
-    return;
+  if (isDeepStrictEqual(ignoringOrder(status), ignoringOrder(resource.status))) return;
 
   try {
     const manifest = { metadata: { namespace, name, uid, resourceVersion }, status };
-    await api.apply(type, manifest, "/status");
+    const stored = await api.apply<RawResource>(type, manifest, "/status");
+    const patch = staleKstatusPatch(stored.status?.conditions ?? [], conditions);
+    if (patch.length > 0) await api.patch(type, { namespace, name }, patch, "/status");
   } catch (error) {
-    // The resource has changed or gone since it was read, and the watch is about to say so.
+    // The resource was changed or deleted after it was read. The watch will queue it again.
     if (isStatus(error, 404, 409)) return;
     throw error;
   }
-
-  const news = Object.entries(report.conditions).filter(([conditionType, { state, reason, isWarning }]) => {
-    return (
-      reason !== previous(conditionType)?.reason &&
-      (state === "stalled" || isWarning || (state === "ready" && conditionType === "Ready"))
-    );
-  });
-  for (const result of new Map(news.map(([, result]) => [result.reason, result])).values())
-    await recordEvent(api, type, resource, result);
+  for (const event of eventsOf(resource, result.conditions)) await recordEvent(api, type, resource, event);
 }
 
-/** An Event is a courtesy: that one cannot be written, as in a namespace that is being deleted, fails nothing. */
+function previousCondition({ status }: Observed<unknown>, type: string): Condition | undefined {
+  return status?.conditions?.find((condition) => condition.type === type);
+}
+
+function conditionsOf(resource: Observed<unknown>, results: Record<string, ConditionResult>): Condition[] {
+  return Object.entries(results).map(([type, { state, reason, message }]): Condition => {
+    const status = state === "ready" ? "True" : state === "unknown" ? "Unknown" : "False";
+    const previous = previousCondition(resource, type);
+    return {
+      type,
+      status,
+      reason,
+      message: message.slice(0, MAX_MESSAGE),
+      observedGeneration: resource.metadata.generation,
+      lastTransitionTime: previous?.status === status ? previous.lastTransitionTime : now(),
+    };
+  });
+}
+
+function ignoringOrder({ conditions = [], ...fields }: Status = {}): object {
+  return { ...fields, conditions: Object.fromEntries(conditions.map((condition) => [condition.type, condition])) };
+}
+
+function isWarningEvent({ state, isWarning }: ConditionResult): boolean {
+  return state === "stalled" || state === "retrying" || isWarning === true;
+}
+
+/** One result for each reason that is new, and that is either a warning or the resource becoming ready. */
+function eventsOf(resource: Observed<unknown>, results: Record<string, ConditionResult>): Iterable<ConditionResult> {
+  const changed = Object.entries(results).filter(
+    ([type, result]) =>
+      result.reason !== previousCondition(resource, type)?.reason &&
+      (isWarningEvent(result) || (result.state === "ready" && type === "Ready")),
+  );
+  return new Map(changed.map(([, result]) => [result.reason, result])).values();
+}
+
+/** Best effort: a failure, as in a namespace that is being deleted, is ignored. */
 export async function recordEvent(
   api: KubernetesApi,
   type: ResourceType,
@@ -88,7 +98,7 @@ export async function recordEvent(
   const event = {
     metadata: { namespace, name: `${name.slice(0, 200).replace(/[-.]+$/, "")}.${randomBytes(8).toString("hex")}` },
     involvedObject: { apiVersion: type.apiVersion, kind: type.kind, namespace, name, uid },
-    type: result.state === "stalled" || result.isWarning ? "Warning" : "Normal",
+    type: isWarningEvent(result) ? "Warning" : "Normal",
     reason: result.reason,
     message: result.message.slice(0, MAX_MESSAGE),
     source: { component: "scopeward-operator" },

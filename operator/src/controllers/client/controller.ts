@@ -13,14 +13,14 @@ import {
   refOf,
   type SecretRefSpec,
 } from "@scopeward/crds";
-import { olderClaimRef } from "../../catalog/claims.ts";
+import { isLastingConflict, olderClaimRef } from "../../catalog/claims.ts";
 import { inCatalog } from "../../catalog/errors.ts";
 import { clientEntryOf } from "../../catalog/index.ts";
 import { ownedMetadata, ownershipOf } from "../../kubernetes/ownership.ts";
 import { encodeSecretData, readSecretKey, type Secret } from "../../kubernetes/secret-data.ts";
 import { OAUTH_CLIENT, SECRET } from "../../kubernetes/types.ts";
 import { issuerCaOf } from "../../pod-spec/issuer.ts";
-import { type ConditionResult, listNames, ready, stalled } from "../../runtime/condition-result.ts";
+import { type ConditionResult, listNames, ready, retrying, stalled } from "../../runtime/condition-result.ts";
 import type { Valid } from "../../runtime/observed.ts";
 import { type ReconcileResult, recordEvent } from "../../runtime/status.ts";
 import { clientIdentityOf, secretNameOf } from "../cluster-cache.ts";
@@ -110,7 +110,7 @@ function checkClientId(context: ClientContext, client: Client): ConditionResult 
   }
   const sameId = context.clusterCache.clientsById.get(id).filter((other) => !isReserved || isAdmin(context, other));
   const olderClaim = olderClaimRef(client.identity, sameId.map(clientIdentityOf));
-  return olderClaim ? conflictWith(olderClaim, client) : undefined;
+  return olderClaim ? conflictWith(context, client, olderClaim) : undefined;
 }
 
 function trustIgnoredWarning(context: ClientContext, client: Client): ConditionResult | undefined {
@@ -127,11 +127,12 @@ async function putClient(
 ): Promise<ConditionResult | undefined> {
   const entry = clientEntryOf(client, client.identity, secrets, isAdmin(context, client));
   const claim = await inCatalog(context.catalog.putClient(entry));
-  return claim.held ? undefined : conflictWith(claim.holder, client);
+  return claim.held ? undefined : conflictWith(context, client, claim.holder);
 }
 
-function conflictWith(holder: string, client: Client): ConditionResult {
-  return stalled(
+function conflictWith({ clusterCache }: ClientContext, client: Client, holder: string): ConditionResult {
+  const claims = clusterCache.clientsById.get(clientIdOf(client)).map(clientIdentityOf);
+  return (isLastingConflict(client.identity, holder, claims) ? stalled : retrying)(
     "ClientIdConflict",
     `The OAuthClient ${holder} already has the id ${clientIdOf(client)}. Give this one another.`,
   );
@@ -151,8 +152,11 @@ async function withReferencedSecret(
   );
   if (conflict) return conflict;
   if (!secret)
-    return stalled("SecretNotFound", `Waiting for the Secret ${name}. Until it exists the client cannot authenticate.`);
-  return value ? IN_FORCE : stalled("SecretKeyMissing", `The Secret ${name} has no value under the key ${key}.`);
+    return retrying(
+      "SecretNotFound",
+      `Waiting for the Secret ${name}. Until it exists the client cannot authenticate.`,
+    );
+  return value ? IN_FORCE : retrying("SecretKeyMissing", `The Secret ${name} has no value under the key ${key}.`);
 }
 
 async function withGeneratedSecret(
@@ -166,11 +170,7 @@ async function withGeneratedSecret(
     ownership === "foreign" ||
     (ownership === "orphan" && secret?.metadata.annotations?.[CLIENT_ANNOTATION] !== client.metadata.name)
   ) {
-    const advice = "Name another, or use secretRef to take the secret from it";
-    const conflict = await putClient(context, client, []);
-    return {
-      result: conflict ?? stalled("SecretConflict", `The Secret ${spec.name} was not made for this client. ${advice}.`),
-    };
+    return { result: (await putClient(context, client, [])) ?? secretConflict(spec, secret) };
   }
   // A client that was deleted and recreated does not inherit the old secret.
   const current = secret && ownership !== "former" ? credentialIn(secret) : undefined;
@@ -195,6 +195,17 @@ async function withGeneratedSecret(
       ready("SecretRotated", `The Secret ${spec.name} has a new secret.`),
     );
   return { result: lateConflict ?? IN_FORCE, rotatesAt: rotationDueAt(next, spec) };
+}
+
+function secretConflict({ name }: GeneratedSecretSpec, secret: Secret | undefined): ConditionResult {
+  // When a client is renamed, the old client's Secret exists until the garbage collector deletes it.
+  const isOtherClients = secret?.metadata.ownerReferences?.some(
+    ({ apiVersion, kind }) => apiVersion === OAUTH_CLIENT.apiVersion && kind === OAUTH_CLIENT.kind,
+  );
+  return (isOtherClients ? retrying : stalled)(
+    "SecretConflict",
+    `The Secret ${name} was not made for this client. Name another, or use secretRef to take the secret from it.`,
+  );
 }
 
 /** Uses create or replace, not server-side apply: they fail after a concurrent write, so no secret is ever lost. */

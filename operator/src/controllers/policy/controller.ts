@@ -10,6 +10,7 @@ import {
   listNames,
   outdatedSchema,
   ready,
+  retrying,
   stalled,
   waiting,
   worstOf,
@@ -58,8 +59,9 @@ async function reconcile(context: PolicyContext, policy: Policy): Promise<Reconc
   const results = [
     ...(dropped ? [outdatedSchema(dropped, MCP_TOOL_SERVER.kind)] : []),
     ...(await checkCelConditions(policy)),
+    // Not stalled: resources are applied in any order, so the target or its new scope may be about to arrive.
     ...findIneffectiveParts(policy, targeted).map(({ reason, message }) =>
-      stalled(reason, `Not all of it is in force: ${message}.`),
+      retrying(reason, `Not all of it is in force: ${message}.`),
     ),
     ...targeted.flatMap((server) => checkTarget(context, policy, server, rollouts.get(refOf(server.metadata))) ?? []),
     ...[...rollouts.keys()]
@@ -102,7 +104,8 @@ function checkTarget(
   if (!rollout || rollout.sources[policy.metadata.uid] !== policy.metadata.generation) {
     const registered = server.status?.conditions?.find(({ type }) => type === "Registered");
     if (registered?.status !== "False") return propagating(`reach ${name}`);
-    return stalled("TargetNotRegistered", `The MCPToolServer ${name} is not registered. ${registered.message}`);
+    // If a person must act, the server itself reports Stalled.
+    return retrying("TargetNotRegistered", `The MCPToolServer ${name} is not registered. ${registered.message}`);
   }
   // Ignore sidecars that are starting: they have no policy yet, so they cannot be enforcing an old one.
   const behind = clusterCache.podsByServer

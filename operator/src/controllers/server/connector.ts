@@ -4,7 +4,7 @@ import { inCatalog } from "../../catalog/errors.ts";
 import { providerClientOf } from "../../catalog/index.ts";
 import { readSecretKey, type Secret } from "../../kubernetes/secret-data.ts";
 import { SECRET } from "../../kubernetes/types.ts";
-import { type ConditionResult, ready, stalled } from "../../runtime/condition-result.ts";
+import { type ConditionResult, ready, retrying, stalled } from "../../runtime/condition-result.ts";
 import type { Valid } from "../../runtime/observed.ts";
 import type { Context } from "../context.ts";
 import type { PodInfo } from "../pods.ts";
@@ -35,9 +35,9 @@ export async function ensureConnector(
       `A connector reads the Secret ${name} only if it has the label ${CONNECTOR_LABEL}=true.`,
     );
   return secret
-    ? stalled(
+    ? retrying(
         "SecretKeyMissing",
         `The Secret ${name} needs values under the keys ${clientIdKey} and ${clientSecretKey}.`,
       )
-    : stalled("SecretNotFound", `Waiting for the Secret ${name}. Until it exists no account is linked or refreshed.`);
+    : retrying("SecretNotFound", `Waiting for the Secret ${name}. Until it exists no account is linked or refreshed.`);
 }

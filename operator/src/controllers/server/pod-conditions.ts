@@ -1,7 +1,7 @@
 import type { Rollout } from "@scopeward/auth-server/catalog";
 import type { MCPToolServerSpec } from "@scopeward/crds";
 import { SIDECAR_NAME } from "../../pod-spec/sidecar.ts";
-import { type ConditionResult, ready, stalled, waiting } from "../../runtime/condition-result.ts";
+import { type ConditionResult, ready, retrying, stalled, waiting } from "../../runtime/condition-result.ts";
 import { hasNewestPolicy, isRedirected, namesOf, type PodInfo } from "../pods.ts";
 
 /** The command that recreates the pod. */
@@ -33,8 +33,9 @@ export function injectedCondition(pods: readonly PodInfo[], spec: MCPToolServerS
   const mismatched = pods.filter(
     (pod) => pod.sidecar?.port !== spec.sidecar.port || (spec.isolation === "Redirect" && !isRedirected(pod, spec)),
   );
+  // Not stalled: the deployment that changed the server may be replacing these pods too.
   if (mismatched.length > 0)
-    return stalled(
+    return retrying(
       "SidecarMismatch",
       describeWithCommands("were made before the server's ports or isolation changed", mismatched),
     );
@@ -52,7 +53,7 @@ export function injectedCondition(pods: readonly PodInfo[], spec: MCPToolServerS
 export function policyLoadedCondition(pods: readonly PodInfo[], rollout: Rollout): ConditionResult {
   const failing = pods.filter(({ sidecar }) => sidecar?.waitingReason);
   if (failing.length > 0) {
-    return stalled(
+    return retrying(
       "SidecarNotRunning",
       `The sidecar cannot run in these pods (${failing[0]?.sidecar?.waitingReason}): ${namesOf(failing)}. Describe one of them.`,
     );

@@ -1,11 +1,11 @@
 import type { ResourceIdentity, Rollout, ServerEntry } from "@scopeward/auth-server/catalog";
 import { type MCPToolServerSpec, urlOf } from "@scopeward/crds";
-import { olderClaimRef } from "../../catalog/claims.ts";
+import { isLastingConflict, olderClaimRef } from "../../catalog/claims.ts";
 import { inCatalog } from "../../catalog/errors.ts";
 import { enforcedAs } from "../../catalog/fail-closed-policy.ts";
 import { serverEntryOf } from "../../catalog/index.ts";
 import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
-import { type ConditionResult, ready, stalled } from "../../runtime/condition-result.ts";
+import { type ConditionResult, ready, retrying, stalled } from "../../runtime/condition-result.ts";
 import type { Valid } from "../../runtime/observed.ts";
 import { serverIdentityOf } from "../cluster-cache.ts";
 import type { Context } from "../context.ts";
@@ -26,15 +26,16 @@ export async function register(
   identity: ResourceIdentity,
   pods: PodInfo[],
 ): Promise<Registration> {
+  const claims = clusterCache.serversSharingUrlWith(server).map(serverIdentityOf);
   const conflictWith = (holder: string): Registration => ({
-    result: stalled(
+    result: (isLastingConflict(identity, holder, claims) ? stalled : retrying)(
       "URLConflict",
       `The MCPToolServer ${holder} already has the URL ${urlOf(server)}. Give this one another.`,
     ),
     hasLostUrl: true,
   });
   // Check the cluster's claims first: an emptied catalog would give the URL to whichever server is written first.
-  const olderClaim = olderClaimRef(identity, clusterCache.serversSharingUrlWith(server).map(serverIdentityOf));
+  const olderClaim = olderClaimRef(identity, claims);
   if (olderClaim) {
     await inCatalog(catalog.removeServer(identity.ref));
     return conflictWith(olderClaim);
