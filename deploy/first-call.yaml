@@ -1,4 +1,4 @@
-# Gets a token as the example's client, and greets the example's server. Apply it in their namespace.
+# Gets a token as the example's client, and calls the example's server. Apply it in their namespace.
 apiVersion: batch/v1
 kind: Job
 metadata:

@@ -61,7 +61,7 @@ export const chartValues = z.strictObject({
     .array(namespaceName)
     .default([])
     .describe("The namespaces whose OAuthClients may be `trusted` or have a URL for an id. Empty means the release's."),
-  signIn: group("How people sign in. It needs an issuer that their browsers reach.", {
+  signIn: group("How people sign in, with SSO or as local users. It needs an issuer that their browsers reach.", {
     providers: z
       .array(
         z.strictObject({
@@ -85,12 +85,12 @@ export const chartValues = z.strictObject({
     refreshGrace: duration("60s", "How long a replaced refresh token still works."),
     consentUrl: text("", "A consent page of your own."),
   }),
-  clients: group("Clients that are no OAuthClient.", {
-    registration: group("Those that register themselves.", {
+  clients: group("Clients that have no OAuthClient resource.", {
+    registration: group("Dynamic client registration (DCR, RFC 7591).", {
       enabled: flag(true, "Allow them."),
       hosts: list("The only hosts of their redirect URIs. Empty means any."),
     }),
-    documents: group("Those whose id is the URL of their metadata.", {
+    documents: group("Client ID metadata documents: clients whose id is the URL of their metadata.", {
       enabled: flag(true, "Allow them."),
       hosts: list("The only hosts of those URLs. Empty means any."),
     }),
@@ -112,7 +112,7 @@ export const chartValues = z.strictObject({
   console: group("The pages at `/admin`.", {
     adminGroups: list("The groups whose people may use them. With none they are closed to all."),
   }),
-  audit: group("The audit trail.", {
+  audit: group("The audit log.", {
     retention: duration("2160h", "How long events are kept."),
   }),
   webhooks: z
@@ -162,7 +162,7 @@ export const chartValues = z.strictObject({
   postgres: group("The database. Unless existingSecret is set, the chart runs a small one.", {
     existingSecret: text("", "A Secret with the URL of your own Postgres."),
     urlKey: text("url", "The key of that URL."),
-    caSecret: text("", "A Secret whose `ca.crt` vouches for your Postgres. With it, TLS is required."),
+    caSecret: text("", "A Secret whose `ca.crt` is the CA of your Postgres. With it, TLS is required."),
     image: text("postgres:18", "The chart's own Postgres. Its data does not survive a change of the major version."),
     storage: text("2Gi", "The size of its volume."),
     storageClassName: text("", "Defaults to the cluster's default."),
@@ -172,12 +172,12 @@ export const chartValues = z.strictObject({
     enabled: flag(true, "Run the chart's own Redis."),
     existingSecret: text("", "A Secret with the URL of your own: a single Redis, a Sentinel or a Cluster."),
     urlKey: text("url", "The key of that URL."),
-    caSecret: text("", "A Secret whose `ca.crt` vouches for your Redis. With it, TLS is required."),
+    caSecret: text("", "A Secret whose `ca.crt` is the CA of your Redis. With it, TLS is required."),
     image: text("redis:8", "The chart's own Redis."),
     resources: resources("10m", "32Mi", "128Mi"),
   }),
   masterKey: group(
-    "Protects the signing keys, refresh tokens and sign-ins, and signs the audit trail. Change it only by a rotation.",
+    "Protects the signing keys, refresh tokens and sign-ins, and signs the audit log. Change it only by a rotation.",
     {
       existingSecret: text(
         "",
@@ -211,11 +211,11 @@ export const chartValues = z.strictObject({
     autoscaling: group("A HorizontalPodAutoscaler, in place of replicas.", {
       enabled: flag(false, "Create it."),
       minReplicas: count(1, 2, "The fewest replicas."),
-      maxReplicas: count(1, 10, "The most."),
+      maxReplicas: count(1, 10, "The most replicas."),
       cpuPerReplica: text("500m", "The average use to aim for. A replica has one thread."),
     }),
     trustedProxies: list(
-      "The addresses or ranges of your ingress. Without them, limits take all callers for one address.",
+      "The addresses or ranges of your ingress. Without them, rate limits count all callers as one address.",
     ),
     signingAlgorithm: z.enum(SIGNING_ALGORITHMS).default("ES256").describe("Of access tokens."),
     keyRotateEvery: duration("720h", "How long each signing key signs."),
@@ -249,7 +249,7 @@ export const chartValues = z.strictObject({
       .string()
       .regex(/^([0-9]+[smh])+$/)
       .default("30s")
-      .describe("How often."),
+      .describe("The scrape interval."),
     labels: strings("The labels by which your Prometheus selects monitors and rules."),
     prometheusRule: flag(false, "Create the alerts."),
     dashboard: group("A ConfigMap with the Grafana dashboard.", {

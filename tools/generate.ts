@@ -27,7 +27,7 @@ const json = (value: object): string =>
   });
 
 /** Writes the file, or deletes it if `content` is undefined. With `--check`, only reports that it is out of date. */
-async function settle(name: string, content: string | undefined): Promise<void> {
+async function syncFile(name: string, content: string | undefined): Promise<void> {
   const path = join(root, name);
   if ((await readFile(path, "utf8").catch(() => undefined)) === content) return;
   if (process.argv.includes("--check")) {
@@ -42,18 +42,18 @@ async function settle(name: string, content: string | undefined): Promise<void> 
 
 for (const kind of KINDS) {
   const definition = stringify(definitionOf(kind), { version: "1.1", aliasDuplicateObjects: false, lineWidth: 120 });
-  await settle(`${CHART}/definitions/${kind.plural}.yaml`, yaml(definition));
+  await syncFile(`${CHART}/definitions/${kind.plural}.yaml`, yaml(definition));
 }
-await settle(`${CHART}/values.yaml`, yaml(valuesFile()));
-await settle(`${CHART}/values.schema.json`, `${JSON.stringify(valuesSchema, null, 2)}\n`);
-await settle("docs/reference/resources.md", markdown(resourcesPage()));
-await settle("docs/reference/settings.md", markdown(settingsPage()));
-await settle("docs/reference/refusals.md", markdown(refusalsPage()));
-await settle("docs/reference/events.md", markdown(eventsPage()));
-await settle("docs/reference/chart-values.md", markdown(chartValuesPage()));
-await settle("docs/reference/metrics.md", markdown(metricsPage()));
+await syncFile(`${CHART}/values.yaml`, yaml(valuesFile()));
+await syncFile(`${CHART}/values.schema.json`, `${JSON.stringify(valuesSchema, null, 2)}\n`);
+await syncFile("docs/reference/resources.md", markdown(resourcesPage()));
+await syncFile("docs/reference/settings.md", markdown(settingsPage()));
+await syncFile("docs/reference/refusals.md", markdown(refusalsPage()));
+await syncFile("docs/reference/events.md", markdown(eventsPage()));
+await syncFile("docs/reference/chart-values.md", markdown(chartValuesPage()));
+await syncFile("docs/reference/metrics.md", markdown(metricsPage()));
 
-await settle("docs/reference/openapi.json", json(openApiDocument()));
+await syncFile("docs/reference/openapi.json", json(openApiDocument()));
 
 const monitoring = {
   "alerts.yaml": yaml(stringify(alertRules, { lineWidth: 0 })),
@@ -61,14 +61,14 @@ const monitoring = {
 };
 // A chart can read only its own files.
 for (const folder of ["deploy", CHART])
-  for (const [name, content] of Object.entries(monitoring)) await settle(`${folder}/monitoring/${name}`, content);
+  for (const [name, content] of Object.entries(monitoring)) await syncFile(`${folder}/monitoring/${name}`, content);
 
 // The manifests come last, since they are rendered from the chart files written above.
 if (existsSync(programPath("helm"))) {
   const manifests = plainManifests(programPath("helm"), join(root, CHART));
   const present = await readdir(join(root, MANIFESTS)).catch(() => []);
   for (const name of new Set([...Object.keys(manifests), ...present]))
-    await settle(`${MANIFESTS}/${name}`, manifests[name] && yaml(manifests[name]));
+    await syncFile(`${MANIFESTS}/${name}`, manifests[name] && yaml(manifests[name]));
 } else {
   console.error(`SKIPPED: ${MANIFESTS} needs helm. Install Go and run test/cluster/build.sh api.`);
   if (process.env.CI === "true") process.exitCode = 1;

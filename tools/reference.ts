@@ -106,7 +106,7 @@ export function eventsPage(): string {
   const rows = Object.entries(EVENT_TYPES).map(([type, meaning]) => [`\`${type}\``, meaning]);
   return page(
     "# Types of audit event",
-    "[The audit trail](../audit.md) has their fields.",
+    "[The audit log](../audit.md) has their fields.",
     table(["Type", "Meaning"], rows),
   );
 }

@@ -1,4 +1,4 @@
-// Trades a person's token, or a tool server's X-Scopeward-Delegation, for a token of this client's.
+// Exchanges a person's token, or a tool server's X-Scopeward-Delegation, for a token of this client's.
 // Run in a pod with the label scopeward.dev/client: node delegate.ts SERVER_URL < subject-token
 import { readFile } from "node:fs/promises";
 import { text } from "node:stream/consumers";

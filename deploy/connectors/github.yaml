@@ -1,4 +1,4 @@
-# Register a GitHub App, whose permissions stand in for scopes, with the callback <issuer>/link/<namespace>/github/callback.
+# Register a GitHub App, whose permissions replace scopes, with the callback <issuer>/link/<namespace>/github/callback.
 #   kubectl create secret generic github-client --from-literal=client_id=… --from-literal=client_secret=…
 #   kubectl label secret github-client scopeward.dev/connector=true
 # Its tokens last eight hours, and each refresh ends the former one. An OAuth App needs `scopes`, and its tokens do not expire.

@@ -14,6 +14,6 @@ spec:
       issuer: https://accounts.google.com
       # `openid` and `email` label the account.
       scopes: [openid, email, "https://www.googleapis.com/auth/calendar.readonly"]
-      # Without both, Google gives a refresh token never, or only the first time.
+      # Both are needed: otherwise Google issues no refresh token, or only at the first consent.
       parameters: { access_type: offline, prompt: select_account consent }
       secretRef: { name: google-client }

@@ -91,12 +91,13 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
     ["every other option", EVERYTHING],
   ])("with %s", (_name, values) => {
     it("renders the same bytes twice, with no Secret and no caBundle", async () => {
-      const [first, second] = [await tryRender(values), await tryRender(values)];
+      const first = await tryRender(values);
+      const second = await tryRender(values);
       expect([first.code, first.stdout]).toEqual([0, second.stdout]);
       expect(first.stdout).not.toMatch(/^kind: Secret$|caBundle:/m);
     });
 
-    it("is valid, to the API server in a restricted namespace or to the schema of the kind's own project", async () => {
+    it("renders objects that are valid in a restricted namespace, or against a third-party kind's schema", async () => {
       const objects = await render(values);
       for (const object of objects.filter(modelOf)) new (modelOf(object))(object).validate();
       const outcome = await api.tryKubectl(
@@ -204,7 +205,7 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
     expect(await tryRender(values)).toMatchObject({ code: 1, stderr: expect.stringMatching(message) });
   });
 
-  it("is the same objects as the kustomization, which applies", async () => {
+  it("renders the same objects as the kustomization, which the API server accepts", async () => {
     const built = parseAllDocuments(await api.kubectl(["kustomize", join(ROOT, "deploy/manifests")])).map((document) =>
       document.toJS(),
     );

@@ -31,7 +31,7 @@ it("lets an agent call a tool with no Secret in its namespace", async () => {
   await Promise.all([team.protect(), startAgent(team, "caller", "bot", [CALLER, cli])]);
   await team.untilServed();
 
-  const { access_token } = await team.caller("trade", team.url());
+  const { access_token } = await team.caller("tokenFromAssertion", team.url());
   const printed = await team.kubectl(`exec caller -c cli -- node /app/scopeward.js token ${team.url()}`);
   for (const token of [access_token, printed.trim()])
     expect(await team.caller("post", team.url(), token)).toEqual({
@@ -44,19 +44,23 @@ it("lets an agent call a tool with no Secret in its namespace", async () => {
 it("refuses another service account's token, one for another audience, and one whose pod is gone", async () => {
   const team = await Team.create();
   await startAgent(team, "caller", "bot");
-  await Promise.all([team.protect(), startAgent(team, "twin", "bot"), startAgent(team, "stranger", "other")]);
+  await Promise.all([team.protect(), startAgent(team, "second", "bot"), startAgent(team, "other-account", "other")]);
   const tokenOf = async (pod: string) => (await team.kubectl(["exec", pod, "--", ...PRINT_TOKEN])).trim();
-  const trade = (token: string) => team.caller("trade", team.url(), token);
+  const requestToken = (token: string) => team.caller("tokenFromAssertion", team.url(), token);
   const refusal = (reason: string) => ({ error: "invalid_client", error_description: expect.stringContaining(reason) });
 
-  expect(await trade(await tokenOf("stranger"))).toEqual(refusal("not a token of this client's service account"));
+  expect(await requestToken(await tokenOf("other-account"))).toEqual(
+    refusal("not a token of this client's service account"),
+  );
   const forApiServer = await team.kubectl("create token bot --bound-object-kind=Pod --bound-object-name=caller");
-  expect(await trade(forApiServer)).toEqual(refusal("not a live token for the audience"));
+  expect(await requestToken(forApiServer)).toEqual(refusal("not a live token for the audience"));
 
-  const twins = await tokenOf("twin");
-  expect(await trade(twins)).toMatchObject({ scope: "read" });
-  await team.kubectl("delete pod twin");
+  const secondToken = await tokenOf("second");
+  expect(await requestToken(secondToken)).toMatchObject({ scope: "read" });
+  await team.kubectl("delete pod second");
   // The API server caches a successful authentication for ten seconds.
-  await expect.poll(() => trade(twins), { interval: 2000, timeout: 30_000 }).toEqual(refusal("not a live token"));
-  expect(await team.caller("trade", team.url())).toMatchObject({ scope: "read" });
+  await expect
+    .poll(() => requestToken(secondToken), { interval: 2000, timeout: 30_000 })
+    .toEqual(refusal("not a live token"));
+  expect(await team.caller("tokenFromAssertion", team.url())).toMatchObject({ scope: "read" });
 });

@@ -79,7 +79,8 @@ it("fails the wait for a team's chart whose policy has no target", async () => {
 });
 
 it("keeps a sidecar's credential to the servers of its own namespace", async () => {
-  const [ours, theirs] = [await Team.create(), await Team.create()];
+  const ours = await Team.create();
+  const theirs = await Team.create();
   await Promise.all([ours.protect(), theirs.protect(), ours.startCaller()]);
   const read = ["node", "-p", "fs.readFileSync(process.env.SCOPEWARD_FEED_TOKEN_FILE, 'utf8')"];
   const credential = (
@@ -114,7 +115,7 @@ it("keeps other pods from its Postgres and Redis", async () => {
   ]).toEqual([true, false, false]);
 });
 
-it("renders the same bytes twice, and writes nothing but its lease when all is quiet", async () => {
+it("renders the same bytes twice, and writes nothing but its Lease while nothing changes", async () => {
   const render = () => cluster.helm(["template", "scopeward", CHART, "-n", "scopeward", "--dry-run=server"]);
   expect(await render()).toBe(await render());
 

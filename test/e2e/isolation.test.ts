@@ -5,7 +5,7 @@ beforeAll(install);
 
 const REACHED = { status: 200, text: expect.any(String) };
 
-it("under Redirect answers a dial of the server's own port with 401, where an unprotected pod is reached", async () => {
+it("under Redirect answers a direct call to the server's port with 401, while an unprotected pod accepts it", async () => {
   const team = await Team.create("privileged");
   const existing = {
     apiVersion: "v1",
@@ -20,8 +20,8 @@ it("under Redirect answers a dial of the server's own port with 401, where an un
     team.kubectl("rollout status deployment/control --timeout=120s"),
   ]);
 
-  expect(await team.dialPod("control")).toEqual(REACHED);
-  expect(await team.dialPod("tools")).toEqual({ status: 401, reason: "missing_token" });
+  expect(await team.callPodDirectly("control")).toEqual(REACHED);
+  expect(await team.callPodDirectly("tools")).toEqual({ status: 401, reason: "missing_token" });
   expect(await team.kubectl("logs deployment/tools -c server")).toBe("");
   await team.until("mcptoolserver tools", "True Redirected", "Isolated");
   expect(await team.kubectl("get networkpolicies -o name")).toBe("");
@@ -32,7 +32,7 @@ it("under Redirect answers a dial of the server's own port with 401, where an un
   );
 });
 
-it("under NetworkPolicy blocks that dial, until another policy opens the port of a server that is not on loopback", async () => {
+it("under NetworkPolicy blocks a direct call, until another policy opens the port of a server that is not on loopback", async () => {
   const team = await Team.create();
   await Promise.all([
     team.protect("tools"),
@@ -41,7 +41,7 @@ it("under NetworkPolicy blocks that dial, until another policy opens the port of
   ]);
   await team.until("mcptoolserver tools", "True Blocked", "Isolated");
   await team.until("mcptoolserver private", "True LoopbackOnly", "Isolated");
-  expect(await team.dialPod("tools")).toEqual({ status: "blocked" });
+  expect(await team.callPodDirectly("tools")).toEqual({ status: "blocked" });
   expect(await team.kubectl("logs deployment/tools -c server")).toBe("");
   for (const name of ["tools", "private"]) {
     await team.untilServed(name);
@@ -56,8 +56,8 @@ it("under NetworkPolicy blocks that dial, until another policy opens the port of
     spec,
   });
   expect(await team.until("mcptoolserver tools", "False OpenedByPolicy", "Isolated")).toContain("whole-namespace");
-  await expect.poll(() => team.dialPod("tools")).toEqual(REACHED);
-  expect(await team.dialPod("private")).toEqual({ status: "blocked" });
+  await expect.poll(() => team.callPodDirectly("tools")).toEqual(REACHED);
+  expect(await team.callPodDirectly("private")).toEqual({ status: "blocked" });
   await team.until("mcptoolserver private", "True LoopbackOnly", "Isolated");
   await team.until("mcptoolserver tools", "True InForce");
   expect(await team.kubectl("get events --field-selector=reason=OpenedByPolicy")).toMatch(
@@ -74,21 +74,21 @@ it("keeps the port closed while a server moves to Redirect, and says which comma
   await team.until("mcptoolserver tools", "True Blocked", "Isolated");
   await team.kubectl(["patch", "mcptoolserver", "tools", "--type=merge", "-p", '{"spec":{"isolation":"Redirect"}}']);
   const [, command] = (await team.until("mcptoolserver tools", "False SidecarMismatch")).split("Run: kubectl ");
-  expect(await team.dialPod()).toEqual({ status: "blocked" });
+  expect(await team.callPodDirectly()).toEqual({ status: "blocked" });
 
   const [old] = await team.pods();
   await cluster.kubectl(command);
-  const dials = new Set();
+  const statuses = new Set();
   await expect
     .poll(async () => {
-      dials.add((await team.caller("dial", `http://${old.status.podIP}:3000/mcp`)).status);
+      statuses.add((await team.caller("callWithoutToken", `http://${old.status.podIP}:3000/mcp`)).status);
       return team.kubectl(`get pod ${old.metadata.name} --ignore-not-found`);
     })
     .toBe("");
-  expect([...dials]).toEqual(["blocked"]);
+  expect([...statuses]).toEqual(["blocked"]);
   await team.kubectl("rollout status deployment/tools --timeout=120s");
   await team.until("mcptoolserver tools", "True InForce");
-  await expect.poll(() => team.dialPod()).toEqual({ status: 401, reason: "missing_token" });
+  await expect.poll(() => team.callPodDirectly()).toEqual({ status: 401, reason: "missing_token" });
   await team.until("mcptoolserver tools", "True Redirected", "Isolated");
 });
 
@@ -99,7 +99,7 @@ it("keeps the port closed after the server is deleted, until its pods are gone t
   await team.kubectl("delete mcptoolserver tools");
   await expect.poll(() => team.kubectl("get services -o name")).toBe("");
   expect(await team.kubectl("get networkpolicies -o name")).toContain("tools-scopeward");
-  expect(await team.dialPod()).toEqual({ status: "blocked" });
+  expect(await team.callPodDirectly()).toEqual({ status: "blocked" });
   await team.kubectl("delete deployment tools");
   await expect.poll(() => team.kubectl("get networkpolicies -o name")).toBe("");
 });

@@ -14,9 +14,10 @@ it("fails no call through an upgrade and a restart of the auth server and of the
   await Promise.all([team.protect(), team.startCaller()]);
   await team.untilServed();
   const token = await team.caller("token", team.url());
-  const stream = team.caller("steadily", team.url(), token);
+  const stream = team.caller("callUntilStopped", team.url(), token);
   await expect.poll(() => team.kubectl("exec caller -- ls /tmp")).toContain("started");
-  const [first, [oldPod]] = [await podsOf("auth"), await team.pods()];
+  const first = await podsOf("auth");
+  const [oldPod] = await team.pods();
 
   await cluster.helm([
     "upgrade",
@@ -54,7 +55,7 @@ it("fails no call through an upgrade and a restart of the auth server and of the
   expect((await team.caller("post", team.url(), token)).status).toBe(200);
 });
 
-it("with the operator at zero refuses labelled pods, starts others, serves calls, and lets a namespace go", async () => {
+it("with the operator at zero refuses labelled pods, starts others, serves calls, and lets a namespace be deleted", async () => {
   const team = await Team.create();
   await Promise.all([team.protect(), team.startCaller()]);
   await team.untilServed();
@@ -76,7 +77,7 @@ it("with the operator at zero refuses labelled pods, starts others, serves calls
   expect(await cluster.kubectl(`delete namespace ${team.ns} --timeout=120s`)).toContain("deleted");
 });
 
-it("leaves the CRDs, the resources and the data at an uninstall, and takes them up again", async () => {
+it("leaves the CRDs, the resources and the data at an uninstall, and uses them again after a reinstall", async () => {
   const team = await Team.create();
   await Promise.all([team.protect(), team.startCaller()]);
   await team.untilServed();

@@ -4,7 +4,7 @@ import { cluster, container, install, PROBED, Team } from "./harness/team.ts";
 
 beforeAll(install);
 
-it.each(["127.0.0.1", "::1"])("keeps the probes of a server on %s working, for better and for worse", async (value) => {
+it.each(["127.0.0.1", "::1"])("relays passing and failing probes to a server that listens on %s", async (value) => {
   const team = await Team.create();
   const app = {
     env: [{ name: "HOST", value }],

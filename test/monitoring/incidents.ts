@@ -6,7 +6,7 @@ export interface Incident {
   /** The first minute in which the alert fires. */
   minute: number;
   labels?: Record<string, string>;
-  says: string;
+  description: string;
   /** Each is the incident with a change that must keep the alert quiet. */
   nearMisses: Record<string, Series>;
 }
@@ -64,27 +64,27 @@ export const INCIDENTS: Record<string, Incident> = {
   ScopewardAuthServerDown: {
     series: { [auth("up")]: steady(0), [operator("up")]: steady(1) },
     minute: 2,
-    says: NO_TOKENS,
+    description: NO_TOKENS,
     nearMisses: { "another replica runs": { [auth("up", "", 1)]: steady(1) } },
   },
   ScopewardOperatorDown: {
     series: { [operator("up")]: "1 stale", [auth("up")]: steady(1) },
     minute: 6,
-    says: "Labelled pods cannot be created, and changes to resources have no effect.",
+    description: "Labelled pods cannot be created, and changes to resources have no effect.",
     nearMisses: { "a new pod takes over": { [operator("up", "", 1)]: `_ _ _ ${steady(1)}` } },
   },
   ScopewardReplicaDown: {
     series: { [auth("up")]: steady(0), [auth("up", "", 1)]: steady(1), [operator("up")]: steady(1) },
     minute: 10,
     labels: { scopeward_component: "auth", namespace: "scopeward", pod: "auth-0" },
-    says: "auth-0 cannot be scraped. Another replica does its work.",
+    description: "auth-0 cannot be scraped. Another replica does its work.",
     nearMisses: { "all are down, which has its own alert": { [auth("up", "", 1)]: steady(0) } },
   },
   ScopewardRestarting: {
     series: { [sidecar("process_start_time_seconds")]: `0 50 110 ${steady(170)}` },
     minute: 3,
     labels: { namespace: "team", pod: "tools-0" },
-    says: "Scopeward has restarted 3 times in 30 minutes in team/tools-0.",
+    description: "Scopeward has restarted 3 times in 30 minutes in team/tools-0.",
     nearMisses: {
       "it restarts twice, and another program more": {
         [sidecar("process_start_time_seconds")]: `0 50 ${steady(110)}`,
@@ -97,34 +97,35 @@ export const INCIDENTS: Record<string, Incident> = {
     series: { [sidecar("ready")]: steady(0), [sidecar("ready", "", 2, "team/other")]: steady(1) },
     minute: 2,
     labels: { server },
-    says: "No sidecar of team/tools has a policy that it can trust.",
+    description: "No sidecar of team/tools has an up-to-date policy.",
     nearMisses: { "another replica is ready": { [sidecar("ready", "", 1)]: steady(1) } },
   },
   ScopewardSidecarNotReady: {
     series: { [sidecar("ready")]: steady(0), [sidecar("ready", "", 1)]: steady(1) },
     minute: 10,
     labels: { server },
-    says: "1 of the sidecars of team/tools have no policy to trust. The rest take its calls.",
+    description: "1 of the sidecars of team/tools have no up-to-date policy. The rest take its calls.",
     nearMisses: { "none is ready, which has its own alert": { [sidecar("ready", "", 1)]: steady(0) } },
   },
   ScopewardSidecarDown: {
     series: { [sidecar("up")]: steady(0), [sidecar("up", "", 1)]: steady(1) },
     minute: 10,
     labels: { server },
-    says: "1 of the sidecars of team/tools do not answer Prometheus.",
+    description: "1 of the sidecars of team/tools do not answer Prometheus.",
     nearMisses: { "its pod is deleted": { [sidecar("up")]: "0 0 stale" } },
   },
   ScopewardSidecarsNotScraped: {
     series: { [auth("feeds")]: steady(4), [auth("up")]: steady(1) },
     minute: 30,
-    says: "4 sidecars follow the feed, and no alert about them can fire.",
+    description: "4 sidecars follow the feed, and no alert about them can fire.",
     nearMisses: { "one is known": { [sidecar("up")]: steady(0) }, "there are none": { [auth("feeds")]: steady(0) } },
   },
   ScopewardFeedStale: {
     series: { [sidecar("feed_silence_seconds")]: "1+60x90", [sidecar("ready")]: steady(1) },
     minute: 2,
     labels: { server },
-    says: "A sidecar of team/tools has had no heartbeat for 2m 1s. It misses revocations, and will soon refuse every call.",
+    description:
+      "A sidecar of team/tools has had no heartbeat for 2m 1s. It misses revocations, and will soon refuse every call.",
     nearMisses: {
       "the feed comes back": { [sidecar("feed_silence_seconds")]: `1 61 ${steady(1)}` },
       "it is not ready, which has its own alert": { [sidecar("ready")]: steady(0) },
@@ -134,7 +135,7 @@ export const INCIDENTS: Record<string, Incident> = {
     series: { [version("a", 0)]: steady(1), [version("b", 1)]: steady(1) },
     minute: 5,
     labels: { server },
-    says: "team/tools has 2 versions of its policy in force.",
+    description: "team/tools has 2 versions of its policy in force.",
     nearMisses: {
       "the other catches up": { [version("a", 0)]: "1 stale", [version("b", 0)]: `_ ${steady(1)}` },
       "they are of two servers": { [version("b", 1)]: ABSENT, [version("b", 1, "team/other")]: steady(1) },
@@ -144,7 +145,7 @@ export const INCIDENTS: Record<string, Incident> = {
     series: { [ALLOWED]: perMinute(100), [interrupted("upstream_failed")]: perMinute(20) },
     minute: 11,
     labels: { server },
-    says: "team/tools fails 20% of the requests that are allowed.",
+    description: "team/tools fails 20% of the requests that are allowed.",
     nearMisses: {
       "the share is small": { [ALLOWED]: perMinute(250) },
       "the failures are few": { [ALLOWED]: perMinute(0.5), [interrupted("upstream_failed")]: perMinute(0.5) },
@@ -158,7 +159,7 @@ export const INCIDENTS: Record<string, Incident> = {
     series: { [refused("overloaded")]: perMinute(10) },
     minute: 11,
     labels: { server, reason: "overloaded" },
-    says: "The sidecars of team/tools keep answering overloaded.",
+    description: "The sidecars of team/tools keep answering overloaded.",
     nearMisses: {
       "they are few": { [refused("overloaded")]: perMinute(0.5) },
       "policy refuses them": { [refused("overloaded")]: ABSENT, [refused("not_granted")]: perMinute(1000) },
@@ -168,13 +169,13 @@ export const INCIDENTS: Record<string, Incident> = {
   ScopewardDatabaseDown: {
     series: { [store("db")]: steady(0), [store("redis")]: steady(1) },
     minute: 2,
-    says: NO_TOKENS,
+    description: NO_TOKENS,
     nearMisses: { "another replica reaches it": { [store("db", 1)]: steady(1) } },
   },
   ScopewardRedisDown: {
     series: { [store("redis")]: steady(0), [store("db")]: steady(1) },
     minute: 5,
-    says: "Each replica counts limits, and remembers used assertions and proofs, by itself.",
+    description: "Each replica counts limits, and remembers used assertions and proofs, by itself.",
     nearMisses: {
       "another replica reaches it": { [store("redis", 1)]: steady(1) },
       "there is no Redis": { [store("redis")]: ABSENT },
@@ -184,7 +185,7 @@ export const INCIDENTS: Record<string, Incident> = {
     series: { [store("db")]: steady(0), [store("db", 1)]: steady(1), [store("redis")]: steady(1) },
     minute: 10,
     labels: { scopeward_component: "auth", namespace: "scopeward", pod: "auth-0", dependency: "db" },
-    says: "auth-0 gets no answer from db.",
+    description: "auth-0 gets no answer from db.",
     nearMisses: { "all are, which has its own alert": { [store("db", 1)]: steady(0) } },
   },
   ScopewardTokensFailing: {
@@ -194,7 +195,7 @@ export const INCIDENTS: Record<string, Incident> = {
       [store("db")]: steady(1),
     },
     minute: 6,
-    says: "75% of the answers at /token are 5xx.",
+    description: "75% of the answers at /token are 5xx.",
     nearMisses: {
       "most succeed": { [answers("/token", 200)]: perMinute(40) },
       "they are few": { [answers("/token", 503)]: perMinute(1), [answers("/token", 200)]: ABSENT },
@@ -211,7 +212,7 @@ export const INCIDENTS: Record<string, Incident> = {
     },
     minute: 11,
     labels: { route: "/authorize" },
-    says: "10% of the answers at /authorize are 5xx.",
+    description: "10% of the answers at /authorize are 5xx.",
     nearMisses: { "the share is small": { [answers("/authorize", 303)]: perMinute(240) }, ...POSTGRES_IS_DOWN },
   },
   ScopewardTokensSlow: {
@@ -222,7 +223,7 @@ export const INCIDENTS: Record<string, Incident> = {
       [answers("/token", 200)]: perMinute(100),
     },
     minute: 16,
-    says: "One request in ten at /token takes 2.5s or more.",
+    description: "One request in ten at /token takes 2.5s or more.",
     nearMisses: {
       "one in twenty is slow": { [tokensWithin("0.5")]: perMinute(95), [tokensWithin("2.5")]: perMinute(95) },
       "they are few": {
@@ -237,7 +238,7 @@ export const INCIDENTS: Record<string, Incident> = {
     series: { [signIns("failed")]: perMinute(6), [signIns("succeeded")]: perMinute(2) },
     minute: 6,
     labels: { provider: "company" },
-    says: "75% of the sign-ins through company fail.",
+    description: "75% of the sign-ins through company fail.",
     nearMisses: {
       "most succeed": { [signIns("succeeded")]: perMinute(8) },
       "people are refused": { [signIns("failed")]: ABSENT, [signIns("refused")]: perMinute(6) },
@@ -252,14 +253,14 @@ export const INCIDENTS: Record<string, Incident> = {
     },
     minute: 6,
     labels: { task: "witness" },
-    says: "Every run of witness in the last 15 minutes has failed.",
+    description: "Every run of witness in the last 15 minutes has failed.",
     nearMisses: { "one run succeeds": { [jobRuns("witness", "ok")]: ONCE }, ...POSTGRES_IS_DOWN },
   },
 
   ScopewardAuditTrailRewound: {
     series: { [auth("audit_rewinds_total")]: steady(1), [auth("process_start_time_seconds")]: steady(-20) },
     minute: 0,
-    says: "Postgres was restored, or the trail was tampered with. Run scopeward audit verify.",
+    description: "Postgres was restored, or the audit log was tampered with. Run scopeward audit verify.",
     nearMisses: {
       "it was found long ago": { [auth("process_start_time_seconds")]: LONG_AGO },
       "a new replica finds none": { [auth("audit_rewinds_total")]: steady(0) },
@@ -273,83 +274,83 @@ export const INCIDENTS: Record<string, Incident> = {
     },
     minute: 3,
     labels: { server },
-    says: "A sidecar of team/tools wrote events to its log, which has the only copy. Save it.",
+    description: "A sidecar of team/tools wrote events to its log, which has the only copy. Save it.",
     nearMisses: { "it did so long ago": { [events("logged")]: steady(1) } },
   },
   ScopewardAuditBufferFilling: {
     series: { [sidecar("audit_buffer_ratio")]: steady(0.6), [sidecar("audit_buffer_ratio", "", 1)]: steady(0) },
     minute: 2,
     labels: { server },
-    says: "The buffer of a sidecar of team/tools is 60% full.",
+    description: "The buffer of a sidecar of team/tools is 60% full.",
     nearMisses: { "it is under half full": { [sidecar("audit_buffer_ratio")]: steady(0.4) } },
   },
   ScopewardAuditAppendsFailing: {
     series: { [appends("error")]: perMinute(30), [appends("ok")]: perMinute(10) },
     minute: 6,
-    says: "75% of the appends fail, although Postgres answers.",
+    description: "75% of the appends fail, although Postgres answers.",
     nearMisses: { "most succeed": { [appends("ok")]: perMinute(40) }, ...POSTGRES_IS_DOWN },
   },
   ScopewardWebhookFailed: {
     series: { [attempts("failed")]: ONCE, [attempts("retrying")]: perMinute(1) },
     minute: 3,
     labels: { webhook: "siem" },
-    says: "The last attempt at a delivery to siem failed. Redeliver it at /admin/webhooks.",
+    description: "The last attempt at a delivery to siem failed. Redeliver it at /admin/webhooks.",
     nearMisses: { "it is still being tried": { [attempts("failed")]: steady(0) } },
   },
   ScopewardAnomalyRaised: {
     series: { [ANOMALIES]: ONCE, [auth("process_start_time_seconds")]: LONG_AGO },
     minute: 3,
     labels: { kind: "rate_spike" },
-    says: "Its kind is rate_spike, and /admin/anomalies has the evidence.",
+    description: "Its kind is rate_spike, and /admin/anomalies has the evidence.",
     nearMisses: { "the counter is reset": { [ANOMALIES]: `1 1 ${steady(0)}` } },
   },
 
   ScopewardNoLeader: {
     series: { [operator("leader")]: steady(0), [operator("leader", "", 1)]: steady(0) },
     minute: 5,
-    says: "Changes to resources have no effect: a removed grant or a deleted client goes on working.",
+    description: "Changes to resources have no effect: a removed grant or a deleted client goes on working.",
     nearMisses: { "another replica takes over": { [operator("leader", "", 1)]: ONCE } },
   },
   ScopewardOperatorDegraded: {
     series: { [part("crds")]: steady(1), [part("db")]: steady(0) },
     minute: 5,
     labels: { part: "crds" },
-    says: "The operator's /health names crds.",
+    description: "The operator's /health names crds.",
     nearMisses: { "none leads, which has its own alert": { [part("crds")]: steady(0), [part("leader")]: steady(1) } },
   },
   ScopewardReconcileErrors: {
     series: { [reconciles("error")]: perMinute(6), [reconciles("ok")]: perMinute(100) },
     minute: 16,
     labels: { kind: "ScopePolicy" },
-    says: "A change to some ScopePolicy may not be in force.",
+    description: "A change to some ScopePolicy may not be in force.",
     nearMisses: { "they are few": { [reconciles("error")]: perMinute(0.5) }, ...POSTGRES_IS_DOWN },
   },
   ScopewardResourcesNotReady: {
     series: { [resources(false)]: steady(2), [resources(true)]: steady(9) },
     minute: 15,
     labels: { kind: "OAuthClient" },
-    says: "2 of kind OAuthClient are not in force as written.",
+    description: "2 of kind OAuthClient are not in force as written.",
     nearMisses: { "they become Ready": { [resources(false)]: `2 2 2 ${steady(0)}` } },
   },
   ScopewardServerNotIsolated: {
     series: { [ISOLATED]: steady(0) },
     minute: 5,
     labels: { server },
-    says: "The own port of team/tools is open: calls to it need no token and leave no audit event.",
+    description: "The upstream port of team/tools is open: calls to it need no token and leave no audit event.",
     nearMisses: { "its port is closed in time": { [ISOLATED]: ONCE } },
   },
   ScopewardPinnedToolChanged: {
     series: { [PINNED]: steady(0) },
     minute: 5,
     labels: { server },
-    says: "A tool of team/tools is not as it was pinned, so it is hidden and refused.",
+    description: "A tool of team/tools is not as it was pinned, so it is hidden and refused.",
     nearMisses: { "the new digest follows the rollout": { [PINNED]: ONCE } },
   },
   ScopewardCertificateExpiring: {
     series: { [EXPIRY]: steady(13 * DAY) },
     minute: 60,
     labels: { certificate: "feed" },
-    says: "The certificate of the feed has 12d 23h 0m 0s left.",
+    description: "The certificate of the feed has 12d 23h 0m 0s left.",
     nearMisses: { "it has 15 days": { [EXPIRY]: steady(15 * DAY) } },
   },
 };

@@ -49,7 +49,8 @@ export class Prometheus {
   }
 
   static async start(teardown: Teardown): Promise<Prometheus> {
-    const [folder, address] = [scratchFolder(teardown), `127.0.0.1:${await reservePort()}`];
+    const folder = scratchFolder(teardown);
+    const address = `127.0.0.1:${await reservePort()}`;
     const scrape_configs = SCRAPE_JOBS.map(({ kubernetes_sd_configs: _, ...job }) => ({
       ...job,
       scrape_interval: "1s",

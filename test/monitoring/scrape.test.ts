@@ -41,7 +41,7 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
   let token: string;
 
   const call = async (body: object, as = token) => (await send(url, { token: as, body })).outcome;
-  const rehearsal = (name: string) =>
+  const dryRunPolicy = (name: string) =>
     policy(ns, "trial", {
       targetRefs: [{ name: "tools" }],
       mode: "Audit",
@@ -89,7 +89,7 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
         grants: [{ scopes: ["use"], subjects }],
         rules: [{ name: "ask", tools: ["refund"], action: "RequireApproval" }],
       }),
-      rehearsal("first"),
+      dryRunPolicy("first"),
     );
   }
 
@@ -119,9 +119,10 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
   });
 
   /** A person signs in and asks for an approval, and then their app uses its code again, which is an anomaly. */
-  async function visit(): Promise<void> {
+  async function signInAndReplayCode(): Promise<void> {
     const app = new App(await discover(cluster.issuer), { client_id: `app.${ns}` }, url);
-    const [flow, visitor] = [await app.begin(), new Visitor(cluster.issuer)];
+    const flow = await app.begin();
+    const visitor = new Visitor(cluster.issuer);
     await visitor.open(flow.url);
     await visitor.press("Sign in", { username: "lee", password: "lee's password" });
     const callback = (await visitor.press("Allow")).url;
@@ -139,11 +140,11 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
     ]);
   });
 
-  describe("after some of everything", () => {
+  describe("after traffic of every kind", () => {
     beforeAll(async () => {
-      await cluster.api.apply(rehearsal("second"));
+      await cluster.api.apply(dryRunPolicy("second"));
       await cluster.untilAllReady(ns);
-      await visit();
+      await signInAndReplayCode();
       const outcomes = await Promise.all(["echo", "purge", "crash"].map((tool) => call(toolCall(tool))));
       expect(outcomes).toEqual(["200", "200 not_granted", "502 upstream_failed"]);
     });
@@ -206,8 +207,9 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
      * Calls random tool names, half of which match a scope's pattern. Resolves to all series, once the sidecar and the
      * auth server have counted the calls.
      */
-    async function invent(singles: number, batches: number): Promise<string[]> {
-      const [before, storedBefore] = [await counts(), await stored()];
+    async function callRandomTools(singles: number, batches: number): Promise<string[]> {
+      const before = await counts();
+      const storedBefore = await stored();
       const half = singles + 100 * batches;
       for (const [prefix, outcome] of [
         ["search_", "200"],
@@ -225,7 +227,7 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
     }
 
     // The first call of each shape may create a series.
-    const series = await invent(1, 1);
-    expect(await invent(100, 49)).toEqual(series);
+    const series = await callRandomTools(1, 1);
+    expect(await callRandomTools(100, 49)).toEqual(series);
   });
 });

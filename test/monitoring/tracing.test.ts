@@ -7,7 +7,8 @@ import { reservePort, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
 
-const [TRACE, PARENT] = ["4bf92f3577b34da6a3ce929d0e0e4736", "00f067aa0ba902b7"];
+const TRACE = "4bf92f3577b34da6a3ce929d0e0e4736";
+const PARENT = "00f067aa0ba902b7";
 const traceparent = `00-${TRACE}-${PARENT}-01`;
 
 async function startCollector(teardown) {
@@ -19,12 +20,14 @@ async function startCollector(teardown) {
 describe.skipIf(!HAS_KUBERNETES)("with a collector", () => {
   it("all three processes send their spans by the time they have stopped, and the upstream is in the caller's trace", async () => {
     const teardown = untilTestEnds();
-    const [collector, upstream] = [await startCollector(teardown), teardown.add(await RecordingUpstream.start())];
+    const collector = await startCollector(teardown);
+    const upstream = teardown.add(await RecordingUpstream.start());
     const otel = { OTEL_EXPORTER_OTLP_ENDPOINT: collector.endpoint, OTEL_EXPORTER_OTLP_PROTOCOL: "http/json" };
     const cluster = await Installation.start(teardown, { ...otel, SCOPEWARD_SIDECAR_TRACING: JSON.stringify(otel) });
     await cluster.auth.stop();
     await cluster.startAuth(otel);
-    const [ns, ports] = [await cluster.namespace(), { port: await reservePort(), metricsPort: await reservePort() }];
+    const ns = await cluster.namespace();
+    const ports = { port: await reservePort(), metricsPort: await reservePort() };
     const url = `http://127.0.0.1:${ports.port}/mcp`;
     await cluster.api.apply(
       server(ns, "tools", { url, sidecar: ports, upstream: { port: upstream.port } }),
@@ -72,9 +75,10 @@ describe.skipIf(!HAS_KUBERNETES)("with a collector", () => {
   });
 });
 
-it("speaks protobuf by default, and minds no collector that is away or wrongly named", async () => {
+it("exports protobuf by default, and keeps serving if the collector is unavailable or its URL is invalid", async () => {
   const teardown = untilTestEnds();
-  const [stack, collector] = [await Stack.start(teardown), await startCollector(teardown)];
+  const stack = await Stack.start(teardown);
+  const collector = await startCollector(teardown);
   const token = await stack.token("reader");
   for (const endpoint of [collector.endpoint, `http://127.0.0.1:${await reservePort()}`, "collector:4317", ""]) {
     const pod = await stack.startPod({ OTEL_EXPORTER_OTLP_ENDPOINT: endpoint });
@@ -93,12 +97,14 @@ it("speaks protobuf by default, and minds no collector that is away or wrongly n
 
 it("puts the sidecar's span in the trace that a message's _meta names, or links it there if a header names another", async () => {
   const teardown = untilTestEnds();
-  const [stack, collector] = [await Stack.start(teardown), await startCollector(teardown)];
+  const stack = await Stack.start(teardown);
+  const collector = await startCollector(teardown);
   await stack.startSidecar({
     OTEL_EXPORTER_OTLP_ENDPOINT: collector.endpoint,
     OTEL_EXPORTER_OTLP_PROTOCOL: "http/json",
   });
-  const [token, other] = [await stack.token("reader"), "a".repeat(32)];
+  const token = await stack.token("reader");
+  const other = "a".repeat(32);
   const call = (name: string, _meta: object, headers = {}) =>
     stack.send({ token, headers, body: rpc("tools/call", { name, _meta }) });
   await call("get_ticket", { traceparent, tracestate: "a=b" });

@@ -35,7 +35,7 @@ const APPENDS = "scopeward_auth_audit_append_duration_seconds_count";
  * Fires on a failure ratio over five minutes, with a minimum count so that one caller's retries do not look like an
  * outage.
  */
-function failing(by: string, failures: string, all: string, share: number, atLeast: number): string {
+function failureRatio(by: string, failures: string, all: string, share: number, atLeast: number): string {
   const count = (counter: string): string => `sum${by && ` by (${by}) `}(increase(${counter}[5m]))`;
   return `${count(failures)}\n  / ${count(all)} > ${share}\nand ${count(failures)} >= ${atLeast}`;
 }
@@ -49,12 +49,12 @@ function unlessDatabaseIsDown(expr: string): string {
  * Fires if a counter rose recently. `increase` misses what a process counted before its first scrape, so any count in a
  * recently started process fires too.
  */
-function happened(by: string, counter: string, minutes: number): string {
-  const isYoung = `time() - process_start_time_seconds{scopeward_component!=""} < ${minutes * 60}`;
+function increasedRecently(by: string, counter: string, minutes: number): string {
+  const startedRecently = `time() - process_start_time_seconds{scopeward_component!=""} < ${minutes * 60}`;
   return [
     `sum${by && ` by (${by}) `}(`,
     `  increase(${counter}[${minutes}m]) > 0`,
-    `  or (${counter} > 0 and on (namespace, pod) ${isYoung})`,
+    `  or (${counter} > 0 and on (namespace, pod) ${startedRecently})`,
     ")",
   ].join("\n");
 }
@@ -96,7 +96,7 @@ const SIDECARS: Record<string, Alert> = {
     expr: "max by (server) (scopeward_sidecar_ready) == 0",
     for: "2m",
     summary: "A server's sidecars refuse every call.",
-    description: "No sidecar of {{ $labels.server }} has a policy that it can trust.",
+    description: "No sidecar of {{ $labels.server }} has an up-to-date policy.",
   },
   SidecarNotReady: {
     severity: "warning",
@@ -104,7 +104,7 @@ const SIDECARS: Record<string, Alert> = {
     for: "10m",
     summary: "Some of a server's sidecars are not ready.",
     description:
-      "{{ $value }} of the sidecars of {{ $labels.server }} have no policy to trust. The rest take its calls.",
+      "{{ $value }} of the sidecars of {{ $labels.server }} have no up-to-date policy. The rest take its calls.",
   },
   SidecarDown: {
     severity: "warning",
@@ -137,7 +137,7 @@ const SIDECARS: Record<string, Alert> = {
   },
   UpstreamFailing: {
     severity: "warning",
-    expr: failing(
+    expr: failureRatio(
       "server",
       `scopeward_sidecar_interrupted_total{${UPSTREAM_FAULTS}}`,
       'scopeward_sidecar_requests_total{decision="allowed"}',
@@ -182,7 +182,7 @@ const AUTH_SERVER: Record<string, Alert> = {
   TokensFailing: {
     severity: "critical",
     expr: unlessDatabaseIsDown(
-      failing("", `${REQUESTS}{route="/token",status=~"5.."}`, `${REQUESTS}{route="/token"}`, 0.5, 10),
+      failureRatio("", `${REQUESTS}{route="/token",status=~"5.."}`, `${REQUESTS}{route="/token"}`, 0.5, 10),
     ),
     for: "5m",
     summary: "Most requests for a token fail.",
@@ -190,7 +190,7 @@ const AUTH_SERVER: Record<string, Alert> = {
   },
   AuthServerErrors: {
     severity: "warning",
-    expr: unlessDatabaseIsDown(failing("route", `${REQUESTS}{route!="/health",status=~"5.."}`, REQUESTS, 0.05, 5)),
+    expr: unlessDatabaseIsDown(failureRatio("route", `${REQUESTS}{route!="/health",status=~"5.."}`, REQUESTS, 0.05, 5)),
     for: "10m",
     summary: "The auth server fails requests.",
     description: "{{ $value | humanizePercentage }} of the answers at {{ $labels.route }} are 5xx.",
@@ -207,7 +207,7 @@ const AUTH_SERVER: Record<string, Alert> = {
   },
   SignInsFailing: {
     severity: "warning",
-    expr: failing(
+    expr: failureRatio(
       "provider",
       'scopeward_auth_sign_ins_total{outcome="failed"}',
       "scopeward_auth_sign_ins_total",
@@ -235,14 +235,14 @@ const AUTH_SERVER: Record<string, Alert> = {
 const AUDIT: Record<string, Alert> = {
   AuditTrailRewound: {
     severity: "critical",
-    expr: happened("", "scopeward_auth_audit_rewinds_total", 60),
-    summary: "The newest part of the audit trail has vanished.",
-    description: "Postgres was restored, or the trail was tampered with. Run scopeward audit verify.",
+    expr: increasedRecently("", "scopeward_auth_audit_rewinds_total", 60),
+    summary: "The newest part of the audit log is missing.",
+    description: "Postgres was restored, or the audit log was tampered with. Run scopeward audit verify.",
   },
   AuditEventsLogged: {
     severity: "critical",
-    expr: happened("server", 'scopeward_sidecar_audit_events_total{outcome="logged"}', 15),
-    summary: "Audit events are missing from the trail.",
+    expr: increasedRecently("server", 'scopeward_sidecar_audit_events_total{outcome="logged"}', 15),
+    summary: "Audit events are missing from the audit log.",
     description: "A sidecar of {{ $labels.server }} wrote events to its log, which has the only copy. Save it.",
   },
   AuditBufferFilling: {
@@ -254,20 +254,20 @@ const AUDIT: Record<string, Alert> = {
   },
   AuditAppendsFailing: {
     severity: "critical",
-    expr: unlessDatabaseIsDown(failing("", `${APPENDS}{result="error"}`, APPENDS, 0.5, 3)),
+    expr: unlessDatabaseIsDown(failureRatio("", `${APPENDS}{result="error"}`, APPENDS, 0.5, 3)),
     for: "5m",
-    summary: "The audit trail cannot be written.",
+    summary: "The audit log cannot be written.",
     description: "{{ $value | humanizePercentage }} of the appends fail, although Postgres answers.",
   },
   WebhookFailed: {
     severity: "warning",
-    expr: happened("webhook", 'scopeward_auth_webhook_attempts_total{outcome="failed"}', 60),
-    summary: "A webhook delivery has failed for good.",
+    expr: increasedRecently("webhook", 'scopeward_auth_webhook_attempts_total{outcome="failed"}', 60),
+    summary: "A webhook delivery has failed permanently.",
     description: "The last attempt at a delivery to {{ $labels.webhook }} failed. Redeliver it at /admin/webhooks.",
   },
   AnomalyRaised: {
     severity: "warning",
-    expr: happened("kind", "scopeward_auth_anomalies_total", 15),
+    expr: increasedRecently("kind", "scopeward_auth_anomalies_total", 15),
     summary: "An anomaly was raised.",
     description: "Its kind is {{ $labels.kind }}, and /admin/anomalies has the evidence.",
   },
@@ -278,7 +278,7 @@ const OPERATOR: Record<string, Alert> = {
     severity: "critical",
     expr: "max(scopeward_operator_leader) == 0",
     for: "5m",
-    summary: "No operator leads.",
+    summary: "No operator replica is the leader.",
     description: "Changes to resources have no effect: a removed grant or a deleted client goes on working.",
   },
   OperatorDegraded: {
@@ -308,8 +308,9 @@ const OPERATOR: Record<string, Alert> = {
     severity: "critical",
     expr: "min by (server) (scopeward_operator_server_isolated) == 0",
     for: "5m",
-    summary: "A server can be called around its sidecar.",
-    description: "The own port of {{ $labels.server }} is open: calls to it need no token and leave no audit event.",
+    summary: "Callers can bypass a server's sidecar.",
+    description:
+      "The upstream port of {{ $labels.server }} is open: calls to it need no token and leave no audit event.",
   },
   PinnedToolChanged: {
     severity: "warning",

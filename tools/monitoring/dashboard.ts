@@ -23,7 +23,7 @@ const HEALTH = [
     "sum(1 - min by (pod) (scopeward_auth_dependency_up))",
     NONE,
   ),
-  stat("Leading operators", "One is right.", "sum(scopeward_operator_leader)", AT_LEAST_ONE),
+  stat("Leading operators", "There should be exactly one.", "sum(scopeward_operator_leader)", AT_LEAST_ONE),
   stat(
     "Operator parts failing",
     "What the operator's /health names.",
@@ -38,7 +38,7 @@ const HEALTH = [
   ),
   stat(
     "Servers not isolated",
-    "They can be called around their sidecar.",
+    "Callers can bypass their sidecar.",
     `sum(1 - min by (server) (scopeward_operator_server_isolated{${CHOSEN}}))`,
     NONE,
   ),
@@ -64,13 +64,13 @@ const HEALTH = [
     "percentunit",
   ),
   stat(
-    "Events not in the trail",
+    "Events not in the audit log",
     "Audit events that sidecars logged instead, in the chosen time.",
     `ceil(sum(increase(scopeward_sidecar_audit_events_total{outcome="logged",${CHOSEN}}[$__range])))`,
     NONE,
   ),
   stat(
-    "Trail rewinds",
+    "Audit log rewinds",
     "Found by the replicas that now run. Run `scopeward audit verify`.",
     "sum(scopeward_auth_audit_rewinds_total)",
     NONE,
@@ -130,25 +130,32 @@ const AUTH_SERVER = [
     "{{grant_type}}": perMinute("grant_type", "scopeward_auth_tokens_issued_total"),
     revoked: perMinute("", "scopeward_auth_tokens_revoked_total"),
   }),
-  graph("Sign-ins and approvals, a minute", "`failed` is a fault, and `refused` a verdict on the person.", "short", {
-    "{{provider}} {{outcome}}": perMinute("provider, outcome", "scopeward_auth_sign_ins_total"),
-    "approval {{event}}": perMinute("event", "scopeward_auth_approvals_total"),
-  }),
+  graph(
+    "Sign-ins and approvals, a minute",
+    "`failed` is an error, and `refused` means that the person may not sign in.",
+    "short",
+    {
+      "{{provider}} {{outcome}}": perMinute("provider, outcome", "scopeward_auth_sign_ins_total"),
+      "approval {{event}}": perMinute("event", "scopeward_auth_approvals_total"),
+    },
+  ),
   graph("Replicas that reach each store", "`redis` is here only where there is one.", "short", {
     "{{dependency}}": sum("dependency", "scopeward_auth_dependency_up"),
   }),
 ];
 
 const AUDIT = [
-  graph("Audit events", "The trail also has the auth server's and the operator's own events.", "ops", {
+  graph("Audit events", "The audit log also has the auth server's and the operator's own events.", "ops", {
     "{{outcome}} by sidecars": rate("outcome", `scopeward_sidecar_audit_events_total{${CHOSEN}}`),
     stored: rate("", "scopeward_auth_audit_events_total"),
   }),
   graph("Audit buffers", "The fullest among a server's sidecars.", "percentunit", {
     "{{server}}": `max by (server) (scopeward_sidecar_audit_buffer_ratio{${CHOSEN}})`,
   }),
-  graph("Size of the trail", "In Postgres, with its indexes.", "bytes", { size: "max(scopeward_auth_audit_bytes)" }),
-  graph("Appends", "Batches added to the trail.", "ops", {
+  graph("Size of the audit log", "In Postgres, with its indexes.", "bytes", {
+    size: "max(scopeward_auth_audit_bytes)",
+  }),
+  graph("Appends", "Batches added to the audit log.", "ops", {
     "{{result}}": rate("result", "scopeward_auth_audit_append_duration_seconds_count"),
   }),
   graph("Append latency, 95th percentile", "Of one batch.", "s", {
@@ -181,7 +188,7 @@ const OPERATOR = [
   graph("Queues", "Resources that wait to be reconciled.", "short", {
     "{{kind}}": "max by (kind) (scopeward_operator_queue_depth)",
   }),
-  graph("Admissions, a minute", "Pods and policies that the webhooks judged.", "short", {
+  graph("Admissions, a minute", "Pods and policies that the webhooks admitted or refused.", "short", {
     "{{result}}": perMinute("result", "scopeward_operator_admissions_total"),
   }),
   graph("Certificates", "The time left to each serving certificate.", "s", {
@@ -247,7 +254,7 @@ export const dashboard = {
     "Is it healthy?": HEALTH,
     Sidecars: SIDECAR,
     "Auth server": AUTH_SERVER,
-    "Audit trail": AUDIT,
+    "Audit log": AUDIT,
     "Webhooks and anomalies": WEBHOOKS_AND_ANOMALIES,
     Operator: OPERATOR,
     Processes: PROCESSES,

@@ -9,7 +9,7 @@ export interface Panel {
   height: number;
   isInstant: boolean;
   /** Grafana's own fields for this type of panel. */
-  look: { type: string };
+  display: { type: string };
 }
 
 export const DATASOURCE = { type: "prometheus", uid: "$datasource" };
@@ -32,12 +32,12 @@ export function stat(title: string, description: string, query: string, colours:
     mappings: [{ type: "special", options: { match: "null+nan", result: { text: "No data", color: "gray" } } }],
   };
   const options = { colorMode: "background", graphMode: "none", reduceOptions: { calcs: ["lastNotNull"] } };
-  const look = { type: "stat", fieldConfig: { defaults, overrides: [] }, options };
-  return { title, description, queries: { [title]: query }, width: 4, height: 3, isInstant: true, look };
+  const display = { type: "stat", fieldConfig: { defaults, overrides: [] }, options };
+  return { title, description, queries: { [title]: query }, width: 4, height: 3, isInstant: true, display };
 }
 
 export function graph(title: string, description: string, unit: string, queries: Queries): Panel {
-  const look = {
+  const display = {
     type: "timeseries",
     fieldConfig: { defaults: { unit, min: 0, custom: { fillOpacity: 10, showPoints: "never" } }, overrides: [] },
     options: {
@@ -45,17 +45,17 @@ export function graph(title: string, description: string, unit: string, queries:
       tooltip: { mode: "multi", sort: "desc" },
     },
   };
-  return { title, description, queries, width: 8, height: 7, isInstant: false, look };
+  return { title, description, queries, width: 8, height: 7, isInstant: false, display };
 }
 
 /** A table with the labels of each series as a row. */
 export function list(title: string, description: string, query: string, whenEmpty: string): Panel {
-  const look = {
+  const display = {
     type: "table",
     fieldConfig: { defaults: { noValue: whenEmpty }, overrides: [] },
     transformations: [{ id: "organize", options: { excludeByName: { Time: true, Value: true } } }],
   };
-  return { title, description, queries: { "": query }, width: GRID_WIDTH, height: 5, isInstant: true, look };
+  return { title, description, queries: { "": query }, width: GRID_WIDTH, height: 5, isInstant: true, display };
 }
 
 /** Gives each panel its id and its place: left to right, and then down. */
@@ -76,15 +76,15 @@ export function layOut(rows: Record<string, Panel[]>): object[] {
   return placed;
 }
 
-function modelOf({ title, description, queries, isInstant, look }: Panel): object {
+function modelOf({ title, description, queries, isInstant, display }: Panel): object {
   const targets = Object.entries(queries).map(([legendFormat, expr], index) => ({
     refId: String.fromCharCode(65 + index),
     datasource: DATASOURCE,
     expr,
     legendFormat,
-    format: look.type === "table" ? "table" : "time_series",
+    format: display.type === "table" ? "table" : "time_series",
     instant: isInstant,
     range: !isInstant,
   }));
-  return { title, description, ...look, datasource: DATASOURCE, targets };
+  return { title, description, ...display, datasource: DATASOURCE, targets };
 }

@@ -1,4 +1,4 @@
-{{/* The CRDs and the webhook are the cluster's, so there is one installation, and its name is fixed. */}}
+{{/* The CRDs and the webhooks are cluster-scoped, so a cluster has one installation, and its name is fixed. */}}
 
 {{- define "scopeward.selector" -}}
 app.kubernetes.io/name: scopeward

@@ -59,10 +59,10 @@ const MAX_PARAMS = 3;
  * Iterates by index and compares with `split`, because the API server cannot bound the CEL cost of comparing the
  * results of `findAll`.
  */
-function celOfEachPlaceholder(text: string, holds: (placeholder: string) => string): string {
+function celOfEachPlaceholder(text: string, conditionOf: (placeholder: string) => string): string {
   const all = `${text}.findAll('${PARAM}')`;
   const indexes = JSON.stringify([...Array(MAX_PARAMS).keys()]);
-  return `size(${all}) <= ${MAX_PARAMS} && ${indexes}.all(i, i >= size(${all}) || ${holds(`${all}[i]`)})`;
+  return `size(${all}) <= ${MAX_PARAMS} && ${indexes}.all(i, i >= size(${all}) || ${conditionOf(`${all}[i]`)})`;
 }
 
 /** The placeholders in `field` must be among those of `url`. */

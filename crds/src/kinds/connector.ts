@@ -25,7 +25,7 @@ const oauth = withRules(
     authorizationUrl: endpoint.optional().describe("With `tokenUrl`, in place of `issuer`."),
     tokenUrl: endpoint.optional().describe("Where codes and refresh tokens are sent."),
     revocationUrl: endpoint.optional().describe("Where an unlinked account is revoked. Defaults to the issuer's."),
-    userInfoUrl: endpoint.optional().describe("Asked who the account is, for its label. Defaults to the issuer's."),
+    userInfoUrl: endpoint.optional().describe("Identifies the account, for its label. Defaults to the issuer's."),
     scopes: z
       .array(
         z
@@ -42,7 +42,7 @@ const oauth = withRules(
       message: `may not have any of ${OWN_PARAMETERS.join(", ")}`,
     })
       .optional()
-      .describe("More for the authorization request, such as `access_type: offline`."),
+      .describe("Extra parameters for the authorization request, such as `access_type: offline`."),
     secretRef: z
       .strictObject({
         name: objectName.describe('A Secret in this namespace, with the label `scopeward.dev/connector: "true"`.'),
@@ -57,7 +57,9 @@ const oauth = withRules(
     dialect: z
       .enum(["Standard", "GitHub", "Slack"])
       .default("Standard")
-      .describe("For the two providers whose tokens and revocation are not as OAuth has them."),
+      .describe(
+        "Selects the handling for GitHub or Slack, whose token responses and revocation differ from standard OAuth.",
+      ),
   }),
   {
     cel: "has(self.authorizationUrl) == has(self.tokenUrl) && has(self.issuer) != has(self.tokenUrl)",
@@ -109,7 +111,7 @@ const fields = z.strictObject({
     .regex(/^[A-Za-z_][-A-Za-z0-9_]*$/, "must be letters, digits, '-' and '_'")
     .default("account")
     .describe("The argument that chooses among a person's accounts. Change it if a tool has one of that name."),
-  optional: z.boolean().optional().describe("Pass on, with no credential, the calls of those who have no account."),
+  optional: z.boolean().optional().describe("Forward calls with no credential if the caller has no linked account."),
 });
 
 export const connector = withRules(fields, exactlyOneOf<z.output<typeof fields>>("oauth", "apiKey"));

@@ -12,7 +12,7 @@ export const MAX_TOKEN_LIFETIME = "24h";
 export const DEFAULT_SIDECAR_PORT = 15750;
 
 const upstream = z.strictObject({
-  port: port.describe("The port that the server listens on. The sidecar dials it on 127.0.0.1, or else on ::1."),
+  port: port.describe("The port that the server listens on. The sidecar connects to it on 127.0.0.1, or else on ::1."),
   path: z
     .string()
     .max(1024)
@@ -130,20 +130,24 @@ const spec = withRules(
       .describe("What can be granted. Any one covering scope is enough; what no scope covers is hidden and refused."),
     tools: keyedByName(z.array(toolMetadata).max(2000))
       .optional()
-      .describe("Facts about tools, for clients, approvers and rules. They grant nothing."),
+      .describe("Metadata about tools, for clients, approvers and rules. It grants nothing."),
     tokens: z
       .strictObject({
         lifetime: durationBetween("1s", MAX_TOKEN_LIFETIME).default("15m").describe("How long an access token lasts."),
         format: z
           .enum(["JWT", "Opaque"])
           .default("JWT")
-          .describe("An opaque token tells its holder nothing. A JWT that would pass 4 kB is issued opaque too."),
+          .describe(
+            "An opaque token has no readable claims. A token is also issued opaque if its JWT would exceed 4 kB.",
+          ),
         requireDPoP: z.boolean().optional().describe("Issue and accept only tokens that are bound to a key."),
       })
       .prefault({})
       .describe("The access tokens for this server."),
     delegation: z
-      .strictObject({ client: objectName.describe("The OAuthClient in this namespace as which the server does so.") })
+      .strictObject({
+        client: objectName.describe("The OAuthClient in this namespace that the server uses for token exchange."),
+      })
       .optional()
       .describe(
         "Lets the server call other servers for a person: each call brings it an `X-Scopeward-Delegation` to exchange.",
@@ -209,7 +213,7 @@ export const mcpToolServerKind: Kind<MCPToolServerSpec> = {
   status: z.strictObject({
     ...commonStatus,
     url: z.string().optional().describe("The URL in force."),
-    claimedAt: claimedAt.describe("Since when it has asked for this URL."),
+    claimedAt: claimedAt.describe("When the server first claimed this URL."),
     policyVersion: z.string().optional().describe("Identifies the newest compiled policy."),
     pods: z.string().optional().describe("Pods whose sidecar runs the newest policy, out of all labelled pods."),
   }),

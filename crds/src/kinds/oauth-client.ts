@@ -88,7 +88,7 @@ export const oauthClientKind: Kind<OAuthClientSpec> = {
   status: z.strictObject({
     ...commonStatus,
     clientId: z.string().optional().describe("The client id in force."),
-    claimedAt: claimedAt.describe("Since when it has asked for this id."),
+    claimedAt: claimedAt.describe("When the client first claimed this id."),
     secretName: z.string().optional().describe("The Secret that holds its credential."),
     nextRotation: z.string().optional().meta({ format: "date-time", description: "When the secret is next replaced." }),
   }),

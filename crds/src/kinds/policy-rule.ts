@@ -15,7 +15,7 @@ const fields = z.strictObject({
     .string()
     .max(63)
     .regex(/^[A-Za-z0-9][-A-Za-z0-9_.]*$/, "must be letters, digits, '-', '_' and '.'")
-    .describe("What a refusal names it by."),
+    .describe("The rule's name, which a refusal includes."),
   tools: z
     .array(z.string().min(1).max(1024))
     .min(1)
@@ -40,22 +40,22 @@ const fields = z.strictObject({
     .min(1)
     .max(64)
     .optional()
-    .describe("For `RequireScopes`: the call needs all of these too."),
+    .describe("For `RequireScopes`: the call needs all of these too (step-up authorization)."),
   limit: z
     .strictObject({
-      calls: z.int().min(1).max(1_000_000_000).describe("How many pass."),
-      per: durationBetween("1s", "744h").describe("In any stretch of this length."),
+      calls: z.int().min(1).max(1_000_000_000).describe("The number of calls to allow."),
+      per: durationBetween("1s", "744h").describe("The length of the sliding window."),
       by: z.enum(["Subject", "Client", "Server"]).default("Subject").describe("Whose calls are counted together."),
     })
     .optional()
-    .describe("For `Limit`."),
+    .describe("For `Limit`: the rate limit."),
   approvers: z
     .array(approver)
     .min(1)
     .max(64)
     .optional()
     .describe("For `RequireApproval`: any one of these, but never the caller. Absent means the person who calls."),
-  message: z.string().min(1).max(1024).optional().describe("What the caller reads."),
+  message: z.string().min(1).max(1024).optional().describe("The message that the caller gets."),
 });
 
 export type PolicyRule = z.output<typeof fields>;

@@ -77,7 +77,7 @@ const spec = withRules(
     mode: z
       .enum(["Enforce", "Audit"])
       .default("Enforce")
-      .describe("An `Audit` policy changes no decision. What it would have changed is recorded."),
+      .describe("An `Audit` policy is a dry run, and changes no decision. What it would have changed is recorded."),
     grants: z.array(grant).max(256).optional().describe("Who gets which scopes. Grants add up, across policies too."),
     rules: keyedByName(z.array(policyRule).max(256))
       .optional()

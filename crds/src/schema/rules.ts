@@ -21,8 +21,8 @@ export function withRules<S extends z.ZodType>(schema: S, ...rules: ValidationRu
   }));
   return schema
     .superRefine((value, context) => {
-      for (const { validate: holds, message, field } of rules) {
-        const result = holds(value);
+      for (const { validate, message, field } of rules) {
+        const result = validate(value);
         if (result === true) continue;
         for (const path of result || [field?.split(".") ?? []]) context.addIssue({ code: "custom", message, path });
       }

@@ -3,7 +3,7 @@ import { isFresh, issueCaCertificate, issueServingCertificate, isValidForHost } 
 
 const DAY = 86_400_000;
 
-it("issues a certificate for one host and one authority", async () => {
+it("issues a certificate that is valid only for its host and its CA", async () => {
   const ca = await issueCaCertificate(undefined);
   const pair = await issueServingCertificate(ca, "feed.scopeward.svc");
   expect(isValidForHost(pair, "feed.scopeward.svc", ca)).toBe(true);
@@ -17,7 +17,7 @@ it("is due for renewal with a third of its life left", async () => {
   expect([240, 245].map((days) => isFresh(pair, Date.now() + days * DAY))).toEqual([true, false]);
 });
 
-it("renews an authority so that those who hold the former one still trust it", async () => {
+it("renews a CA so that clients with the previous CA certificate trust what it signs", async () => {
   const former = await issueCaCertificate(undefined, Date.now() - 3000 * DAY);
   const renewed = await issueCaCertificate(former);
   expect([isFresh(former), isFresh(renewed)]).toEqual([false, true]);

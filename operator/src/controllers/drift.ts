@@ -33,7 +33,7 @@ export function repairDrift({
       (ref) => settings.SCOPEWARD_WATCH_NAMESPACES?.includes(splitRef(ref).namespace) === false,
     );
     if (unwatched.length > 0)
-      log.warn({ [table]: unwatched }, "taking out of force what is in namespaces that are no longer watched");
+      log.warn({ [table]: unwatched }, "unregistering resources in namespaces that are no longer watched");
     seen[table] = stamps;
   }
 

@@ -26,7 +26,7 @@ export async function bootstrap({
     const values = encodeSecretData(Object.fromEntries(missing.map((key) => [key, randomBytes(32).toString("hex")])));
     const manifest = { metadata: { ...at, labels: MANAGED }, ...secret, data: { ...secret?.data, ...values } };
     await (secret ? api.replace(SECRET, manifest) : api.create(SECRET, manifest));
-    createLogger("bootstrap", "info").info({ secret: at.name, keys: missing }, "made random values");
+    createLogger("bootstrap", "info").info({ secret: at.name, keys: missing }, "generated random values");
   } catch (error) {
     if (!isStatus(error, 409)) throw new StartupError(`The Secret ${at.name} cannot be made: ${messageOf(error)}`);
   } finally {

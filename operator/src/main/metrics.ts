@@ -67,28 +67,33 @@ export class Metrics {
           metric.set({ certificate }, expiryOf(cert));
       },
     );
-    gauge("queue_depth", "Resources that wait to be reconciled. The leader gives it.", ["kind"], ofLeader(fillQueues));
+    gauge(
+      "queue_depth",
+      "Resources that wait to be reconciled. Only the leader reports it.",
+      ["kind"],
+      ofLeader(fillQueues),
+    );
     gauge(
       "resources",
-      "Resources, by whether they are Ready. The leader gives it.",
+      "Resources, by whether they are Ready. Only the leader reports it.",
       ["kind", "ready"],
       ofLeader(fillResources),
     );
     gauge(
       "namespace_readable",
-      "For each of `watchNamespaces`, or for `*` if there are none, 1 while the operator can list and watch it, and 0 while it cannot. The leader gives it.",
+      "For each of `watchNamespaces`, or for `*` if there are none, 1 while the operator can list and watch it, and 0 while it cannot. Only the leader reports it.",
       ["watched_namespace"],
       ofLeader(fillNamespaces),
     );
     gauge(
       "server_isolated",
-      "1 where a server's own port is closed, and 0 where it is not. The leader gives it.",
+      "1 where a server's own port is closed, and 0 where it is not. Only the leader reports it.",
       ["server"],
       ofLeader(fillCondition("Isolated")),
     );
     gauge(
       "server_tools_pinned",
-      "1 where a server's pinned tools are as they were pinned, and 0 where one has changed. The leader gives it.",
+      "1 where a server's pinned tools are as they were pinned, and 0 where one has changed. Only the leader reports it.",
       ["server"],
       ofLeader(fillCondition("ToolsPinned")),
     );

@@ -68,7 +68,7 @@ export function startOperator(settings: OperatorSettings): Promise<Operator> {
       };
     const admissionContext = (): AdmissionContext => {
       const template = currentTemplate();
-      if (!template) throw new Error("it has no certificates yet");
+      if (!template) throw new Error("its certificates are not loaded yet");
       return { api, template, issuer: settings.SCOPEWARD_ISSUER, namespaces: settings.SCOPEWARD_WATCH_NAMESPACES };
     };
     const app = webhookApp({ server, admissionContext, admissions: metrics.admissions, log });

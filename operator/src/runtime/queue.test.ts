@@ -4,7 +4,7 @@ import { WorkQueue } from "./queue.ts";
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-it("runs a ref once for many adds, and again, never alongside, for an add that comes meanwhile", async () => {
+it("deduplicates adds, and reruns a ref that is added while it runs only after that run ends", async () => {
   const queue = new WorkQueue();
   const runs = [];
   for (const ref of ["a", "a", "b", "a"]) queue.add(ref);
@@ -21,7 +21,7 @@ it("runs a ref once for many adds, and again, never alongside, for an add that c
   expect(runs).toEqual(["a", "b", "a"]);
 });
 
-it("retries a failure ever more slowly, and never gives up", async () => {
+it("retries a failure with capped backoff, and never gives up", async () => {
   const queue = new WorkQueue();
   const reconcile = vi.fn(() => Promise.reject(new Error("no")));
   queue.start(reconcile);

@@ -131,7 +131,9 @@ export class Reflector<Raw extends KubernetesObject, T extends KubernetesObject>
         this.#resourceVersion = object.metadata.resourceVersion;
       }
     } catch (error) {
-      throw deadline.aborted ? new Error("the watch went silent") : error;
+      throw deadline.aborted
+        ? new Error("the watch did not end at its timeout, so its connection is presumed dead")
+        : error;
     }
   }
 }

@@ -59,7 +59,7 @@ async function admitOrRefuse<Subject>(
   try {
     return await admit(request);
   } catch (error) {
-    return { refusal: `the operator could not judge the ${noun}: ${messageOf(error)}` };
+    return { refusal: `the operator could not check the ${noun}: ${messageOf(error)}` };
   }
 }
 

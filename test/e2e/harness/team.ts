@@ -16,7 +16,7 @@ const namespaceOf = (name: string, level: string) => ({
   metadata: { name, labels: { "scopeward.dev/e2e": "true", "pod-security.kubernetes.io/enforce": level } },
 });
 
-export async function describeTrouble(namespace: string): Promise<string> {
+export async function collectDiagnostics(namespace: string): Promise<string> {
   const commands = [
     "get pods,scopeward -o wide",
     "get events",
@@ -33,7 +33,7 @@ export async function install(): Promise<void> {
   await cluster
     .helm(["install", "scopeward", CHART, "-n", "scopeward", "--wait", "--timeout=4m"])
     .catch(async (error) => {
-      throw new Error(`${error.message}\n${await describeTrouble("scopeward")}`);
+      throw new Error(`${error.message}\n${await collectDiagnostics("scopeward")}`);
     });
 }
 
@@ -58,7 +58,7 @@ export class Team {
   static async create(level = "restricted"): Promise<Team> {
     const team = new Team();
     onTestFinished(() => void cluster.kubectl(`delete namespace ${team.ns} --ignore-not-found --wait=false`));
-    onTestFailed(async () => console.error(await describeTrouble(team.ns), await describeTrouble("scopeward")));
+    onTestFailed(async () => console.error(await collectDiagnostics(team.ns), await collectDiagnostics("scopeward")));
     await cluster.apply(namespaceOf(team.ns, level));
     await eventually(() => team.kubectl("get serviceaccount default"));
     return team;
@@ -126,14 +126,14 @@ export class Team {
   }
 
   /** Calls the server's own port at the pod's address, with no token. */
-  async dialPod(app = "tools") {
+  async callPodDirectly(app = "tools") {
     const [{ status }] = await this.pods(app);
-    return this.caller("dial", `http://${status.podIP}:3000/mcp`);
+    return this.caller("callWithoutToken", `http://${status.podIP}:3000/mcp`);
   }
 
   /** A Service takes a moment to follow a pod that has just become ready. */
   async untilServed(name = "tools"): Promise<void> {
-    await expect.poll(async () => (await this.caller("dial", this.url(name))).reason).toBe("missing_token");
+    await expect.poll(async () => (await this.caller("callWithoutToken", this.url(name))).reason).toBe("missing_token");
   }
 
   until(what: string, expected: string, type?: string): Promise<string> {

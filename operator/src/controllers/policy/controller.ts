@@ -61,7 +61,7 @@ async function reconcile(context: PolicyContext, policy: Policy): Promise<Reconc
     ...(await checkCelConditions(policy)),
     // Not stalled: resources are applied in any order, so the target or its new scope may be about to arrive.
     ...findIneffectiveParts(policy, targeted).map(({ reason, message }) =>
-      retrying(reason, `Not all of it is in force: ${message}.`),
+      retrying(reason, `Part of the policy has no effect: ${message}.`),
     ),
     ...targeted.flatMap((server) => checkTarget(context, policy, server, rollouts.get(refOf(server.metadata))) ?? []),
     ...[...rollouts.keys()]

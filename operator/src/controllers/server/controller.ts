@@ -97,7 +97,7 @@ async function reconcile(context: ServerContext, server: Valid<MCPToolServerSpec
     networkPolicyFailure ??
     probed ??
     lastResultOf(server, "Isolated") ??
-    unknown("NotDialled", "No pod has been dialled yet.");
+    unknown("NotDialled", "No pod has been probed yet.");
   const ToolsPinned = toolsPinnedCondition(server, pods, rollout);
   const inForce = ready("InForce", Injected.isWarning ? Injected.message : "The server's policy is in force.");
   const Ready =

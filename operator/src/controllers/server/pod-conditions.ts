@@ -55,7 +55,7 @@ export function policyLoadedCondition(pods: readonly PodInfo[], rollout: Rollout
   if (failing.length > 0) {
     return retrying(
       "SidecarNotRunning",
-      `The sidecar cannot run in these pods (${failing[0]?.sidecar?.waitingReason}): ${namesOf(failing)}. Describe one of them.`,
+      `The sidecar cannot run in these pods (${failing[0]?.sidecar?.waitingReason}): ${namesOf(failing)}. Run kubectl describe on one of them.`,
     );
   }
   const isAnyRunning = pods.some(({ sidecar }) => sidecar?.isRunning);

@@ -51,7 +51,7 @@ export async function register(
   if (!claim.held) return conflictWith(claim.holder);
 
   const rollout = await inCatalog(catalog.rolloutOfServer(identity.ref));
-  if (!rollout) throw new Error("its row was removed as soon as it was written");
+  if (!rollout) throw new Error("the server's row in Postgres was removed right after it was written");
   const livePodUids = new Set(pods.map(({ metadata }) => metadata.uid));
   await inCatalog(
     catalog.deleteReports(

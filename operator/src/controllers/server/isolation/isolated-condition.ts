@@ -75,12 +75,12 @@ export function isolatedCondition(
   if (unproven.length > 0)
     return unknown(
       "PodsUnreachable",
-      `The operator cannot reach the pods ${namesOf(unproven)} at all, so its dial proves nothing.`,
+      `The operator cannot reach the pods ${namesOf(unproven)} at all, so it cannot tell whether the server's port is blocked.`,
     );
 
   const closed = found("blocked", "redirected", "unreachable");
   if (closed.length === 0 && found(undefined).length > 0) return undefined;
-  if (pods.length === 0) return unknown("NoPods", "No pod is running, so there is nothing to dial.");
+  if (pods.length === 0) return unknown("NoPods", "No pod is running, so there is nothing to probe.");
   if (pods.every(({ sidecar }) => !sidecar))
     return unknown("SidecarMissing", "No pod has a sidecar, so none can say where its server listens.");
   if (closed.length === 0)
@@ -89,8 +89,8 @@ export function isolatedCondition(
       `No sidecar has seen its server listen on port ${port}. If this lasts, check upstream.port.`,
     );
   if (closed.every((pod) => bindingOf(pod) === "loopback"))
-    return ready("LoopbackOnly", "The server listens on loopback alone.");
+    return ready("LoopbackOnly", "The server listens only on loopback.");
   if (found("redirected").length > 0)
     return ready("Redirected", `The sidecar answers on the server's own port ${port}.`);
-  return ready("Blocked", `A dial of the server's own port ${port} is blocked.`);
+  return ready("Blocked", `Connections to the server's own port ${port} are blocked.`);
 }

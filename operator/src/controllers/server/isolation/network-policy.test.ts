@@ -22,6 +22,6 @@ it.each([
   ["admits UDP", { ingress: [{ ports: [{ protocol: "UDP", port: 3000 }] }] }, false],
   ["selects other pods", { podSelector: { matchLabels: { app: "other" } }, ingress: [{}] }, false],
   ["is about egress", { policyTypes: ["Egress"], ingress: [{}] }, false],
-])("a policy that %s", (_name, spec, expected) => {
+])("tells whether the port is opened by a policy that %s", (_name, spec, expected) => {
   expect(opensPort({ spec: { podSelector: {}, policyTypes: ["Ingress"], ...spec } }, pod, 3000)).toBe(expected);
 });
