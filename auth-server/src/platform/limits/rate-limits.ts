@@ -5,7 +5,7 @@ import type { RedisConnection } from "../redis/connection.ts";
 import type { AuthServerSettings } from "../settings/settings.ts";
 import { addressOf } from "./address.ts";
 import { FailureBudget } from "./failure-budget.ts";
-import { SlidingWindow, type Step, type Usage } from "./sliding-window.ts";
+import { SharedLimiter } from "./shared-limiter.ts";
 
 const RULES = {
   authorize: ["SCOPEWARD_LIMIT_AUTHORIZE", "sign-in requests"],
@@ -19,13 +19,30 @@ const RULES = {
 
 export type RateLimitRule = keyof typeof RULES;
 
-/** Anyone can claim to be a new browser, so all the strangers at one address share this many times a limit. */
+/**
+ * Anyone can pose as a new caller, so all unauthenticated callers at one address also share a limit this many times as
+ * high.
+ */
 const ADDRESS_MULTIPLIER = 30;
+const WINDOW_MS = 60_000;
 
-/** The limits on requests a minute. `who` is whatever tells one caller from the next. */
+/** Both refuse a request that is over the limit, but only `count` counts it. */
+type Mode = "count" | "check";
+
+interface Usage {
+  isAllowed: boolean;
+  limit: number;
+  remaining: number;
+  resetSeconds: number;
+}
+
+/**
+ * Per-minute rate limits on the auth server's endpoints, including the lockout after wrong passwords, secrets and
+ * codes. `caller` is any string that identifies whose count to use.
+ */
 export class RateLimits {
   readonly #settings: AuthServerSettings;
-  readonly #window: SlidingWindow;
+  readonly #limiter: SharedLimiter;
   readonly #misses: FailureBudget;
   readonly #countedIfRefused = new WeakMap<FastifyReply, [RateLimitRule, string]>();
 
@@ -33,42 +50,47 @@ export class RateLimits {
     const burst = Math.max(30, settings.SCOPEWARD_LIMIT_OTHER);
     this.#misses = new FailureBudget({ burst, perSecond: 20, queue: 5, what: "requests with unknown ids or cookies" });
     this.#settings = settings;
-    this.#window = new SlidingWindow(redis);
+    this.#limiter = new SharedLimiter(redis, { maxLocalKeys: 50_000 });
   }
 
   /** Counts the request, or refuses it. */
-  count(reply: FastifyReply, rule: RateLimitRule, who: string): Promise<void> {
-    return this.#enforce(reply, rule, who, 1);
+  count(reply: FastifyReply, rule: RateLimitRule, caller: string): Promise<void> {
+    return this.#enforce(reply, rule, caller, "count");
   }
 
-  /** For a caller who has proved nothing, and so could change `who` at will. */
-  async countUnauthenticated(reply: FastifyReply, rule: RateLimitRule, who: string): Promise<void> {
+  /** For an unauthenticated caller, who can change `caller` at will. It also counts the request against its address. */
+  async countUnauthenticated(reply: FastifyReply, rule: RateLimitRule, caller: string): Promise<void> {
     await this.checkAddress(reply, rule);
-    await this.#enforce(reply, rule, who, 1);
+    await this.#enforce(reply, rule, caller, "count");
     await this.countAddress(reply, rule);
   }
 
-  /** Call it before counting by a `who` that the caller chooses, or a flood would make a counter with each request. */
+  /**
+   * Call this before counting by a `caller` that the client chooses. Otherwise a flood would create a counter with each
+   * request.
+   */
   checkAddress(reply: FastifyReply, rule: RateLimitRule): Promise<void> {
-    return this.#enforce(reply, rule, addressCallerOf(reply), 0, ADDRESS_MULTIPLIER);
+    return this.#enforce(reply, rule, addressCallerOf(reply), "check", ADDRESS_MULTIPLIER);
   }
 
   countAddress(reply: FastifyReply, rule: RateLimitRule): Promise<void> {
-    return this.#enforce(reply, rule, addressCallerOf(reply), 1, ADDRESS_MULTIPLIER);
+    return this.#enforce(reply, rule, addressCallerOf(reply), "count", ADDRESS_MULTIPLIER);
   }
 
   /** Refuses the request if the limit has been reached. It is counted only if `countRefused` is then called. */
-  async countIfRefused(reply: FastifyReply, rule: RateLimitRule, who: string): Promise<void> {
-    await this.check(reply, rule, who);
-    this.#countedIfRefused.set(reply, [rule, who]);
+  async countIfRefused(reply: FastifyReply, rule: RateLimitRule, caller: string): Promise<void> {
+    await this.check(reply, rule, caller);
+    this.#countedIfRefused.set(reply, [rule, caller]);
   }
 
   async countRefused(reply: FastifyReply): Promise<void> {
-    const [rule, who = ""] = this.#countedIfRefused.get(reply) ?? [];
-    if (rule) setHeaders(reply, await this.#use(rule, who, 1, 1));
+    const [rule, caller = ""] = this.#countedIfRefused.get(reply) ?? [];
+    if (rule) setHeaders(reply, await this.#take(rule, caller, "count"));
   }
 
-  /** For a query that must come before the caller can be counted. Those that find nothing are limited by address. */
+  /**
+   * Runs a lookup that must happen before the caller is known. Lookups that find nothing are rate-limited by address.
+   */
   limitMisses<T>(reply: FastifyReply, what: string, query: () => Promise<T | undefined>): Promise<T | undefined> {
     return this.#misses.attempt(`${what} ${addressOf(reply.request)}`, {
       run: query,
@@ -78,22 +100,23 @@ export class RateLimits {
   }
 
   /** Refuses the request if the limit has been reached, and does not count it. */
-  check(reply: FastifyReply, rule: RateLimitRule, who: string): Promise<void> {
-    return this.#enforce(reply, rule, who, 0);
+  check(reply: FastifyReply, rule: RateLimitRule, caller: string): Promise<void> {
+    return this.#enforce(reply, rule, caller, "check");
   }
 
-  async refund(rule: RateLimitRule, who: string): Promise<void> {
-    await this.#window.count(keyOf(rule, who), 0, -1);
+  async refund(rule: RateLimitRule, caller: string): Promise<void> {
+    await this.#limiter.refund(keyOf(rule, caller));
   }
 
   refundAddress(reply: FastifyReply, rule: RateLimitRule): Promise<void> {
     return this.refund(rule, addressCallerOf(reply));
   }
 
-  async #enforce(reply: FastifyReply, rule: RateLimitRule, who: string, step: Step, times = 1): Promise<void> {
-    const usage = await this.#use(rule, who, step, times);
+  async #enforce(reply: FastifyReply, rule: RateLimitRule, caller: string, mode: Mode, multiplier = 1): Promise<void> {
+    const usage = await this.#take(rule, caller, mode, multiplier);
     const { isAllowed, limit, resetSeconds } = usage;
-    if (isAllowed && (step === 0 || times > 1)) return;
+    // An allowed request's headers describe only the caller's own limit, and only if the request was counted.
+    if (isAllowed && (mode === "check" || multiplier > 1)) return;
     setHeaders(reply, usage);
     if (isAllowed) return;
     reply.header("retry-after", resetSeconds);
@@ -102,25 +125,27 @@ export class RateLimits {
     throw new OAuthError("too_many_requests", message, { cause: setting });
   }
 
-  async #use(rule: RateLimitRule, who: string, step: Step, times: number): Promise<Usage & { limit: number }> {
-    const limit = this.#settings[RULES[rule][0]] * times;
-    return { ...(await this.#window.count(keyOf(rule, who), limit, step)), limit };
+  async #take(rule: RateLimitRule, caller: string, mode: Mode, multiplier = 1): Promise<Usage> {
+    const limit = this.#settings[RULES[rule][0]] * multiplier;
+    const { exceeded, remaining, resetMs } = await this.#limiter.take([
+      { key: keyOf(rule, caller), calls: limit, perMs: WINDOW_MS, count: 1, onlyAsks: mode === "check" },
+    ]);
+    return { isAllowed: !exceeded, limit, remaining, resetSeconds: Math.ceil(resetMs / 1000) };
   }
 }
 
-function setHeaders(reply: FastifyReply, { limit, used, resetSeconds }: Usage & { limit: number }): void {
-  reply.headers({
-    "x-ratelimit-limit": limit,
-    "x-ratelimit-remaining": Math.max(0, limit - used),
-    "x-ratelimit-reset": resetSeconds,
-  });
+function setHeaders(reply: FastifyReply, { limit, remaining, resetSeconds }: Usage): void {
+  reply.headers({ "x-ratelimit-limit": limit, "x-ratelimit-remaining": remaining, "x-ratelimit-reset": resetSeconds });
 }
 
 function addressCallerOf({ request }: FastifyReply): string {
-  return `crowd ${addressOf(request)}`;
+  return `address ${addressOf(request)}`;
 }
 
-/** A digest, so that a key is short and Redis holds no names. */
-function keyOf(rule: RateLimitRule, who: string): string {
-  return `scopeward:limit:${rule}:${hash("sha256", who, "base64url").slice(0, 22)}`;
+/**
+ * The caller is hashed, so that keys are short and Redis holds no names. Do not use the prefix `scopeward:limit:`: during
+ * an upgrade, older replicas keep another data type under it.
+ */
+function keyOf(rule: RateLimitRule, caller: string): string {
+  return `scopeward:requests:${rule}:${hash("sha256", caller, "base64url").slice(0, 22)}`;
 }
