@@ -6,16 +6,16 @@ import { untilFileEnds } from "../harness/scratch.ts";
 import { calls, ordinaryTraffic } from "./traffic.ts";
 
 const teardown = untilFileEnds();
-/** Two weeks, so that all of the second is judged against a history. */
+/** Two weeks, so that every day of the second week has a history to compare with. */
 const DAYS = 14;
 const AFTER = Math.floor(Date.now() / DAY) * DAY - 2 * DAY;
 let company: Company;
 let append: ReturnType<typeof openAuditLog>["append"];
 let known = 0;
 
-/** Those that were raised since the last look. */
-async function raisedBy(...stretches: object[][]) {
-  for (const events of stretches) {
+/** Appends the batches, and returns the anomalies raised since the previous call. */
+async function raisedBy(...batches: object[][]) {
+  for (const events of batches) {
     if (events.length > 0) await append(events);
     await untilAuditLogSettles(company.stack.databaseUrl);
   }
@@ -40,7 +40,7 @@ describe("with three replicas", { sequential: true }, () => {
     expect(await company.sql("select sum(calls)::int as calls from traffic")).toEqual([{ calls: traffic.length }]);
   });
 
-  it("finds a spike against the caller's own history, once, where the same rate is another's habit", async () => {
+  it("reports a rate spike once, and not for a caller whose history has the same rate", async () => {
     const spike = (at: number) => calls("bot", AFTER + 2 * HOUR + at * MINUTE, 4 * MINUTE, 400);
     expect(
       await raisedBy([...spike(0), ...calls("nightly", AFTER + 2 * HOUR, 4 * MINUTE, 400)], spike(5)),
@@ -55,7 +55,7 @@ describe("with three replicas", { sequential: true }, () => {
     ]);
   });
 
-  it("finds calls at an unusual hour, once, where the same hour is another's working day", async () => {
+  it("reports calls at an unusual hour once, and not for a caller who usually works at that hour", async () => {
     const night = (name: string, hour: number) => calls(name, AFTER + hour * HOUR, 30 * MINUTE, 15);
     expect(await raisedBy([...night("person0", 1), ...night("person2", 1)], night("person0", 2))).toMatchObject([
       {
@@ -76,7 +76,7 @@ describe("with three replicas", { sequential: true }, () => {
     expect(await raisedBy(run(0), [...run(10), ...run(150)])).toMatchObject([found, found]);
   });
 
-  it("finds real guesses at a secret, and real calls with forged tokens", async () => {
+  it("reports real attempts to guess a secret, and real calls with forged tokens", async () => {
     const { stack } = company;
     await stack.startSidecar();
     for (let guess = 0; guess < 25; guess++) {
@@ -91,7 +91,8 @@ describe("with three replicas", { sequential: true }, () => {
   });
 
   it("finds a replayed code and a replayed refresh token, each once", async () => {
-    const [app, visitor] = [await company.register(), await company.signedIn("lee")];
+    const app = await company.register();
+    const visitor = await company.signedIn("lee");
     const flow = await company.consent(app, visitor);
     await flow.finish(flow.callback);
     await Promise.all([1, 2, 3].map(() => app.post(flow.formOf(flow.callback))));
@@ -106,7 +107,7 @@ describe("with three replicas", { sequential: true }, () => {
     ]);
   });
 
-  it("has put each of them in the trail", async () => {
+  it("records each anomaly in the audit log", async () => {
     const { anomalies } = (await company.admin("/anomalies")).json;
     const events = await company.stack.events({ type: "anomaly.raised" });
     expect(events.map(({ reason, details }) => `${details.anomaly} ${reason}`).sort()).toEqual(

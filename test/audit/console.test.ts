@@ -86,7 +86,7 @@ beforeAll(async () => {
   await eventually(async () => expect((await company.admin("/webhooks")).json.webhooks[0].failed).toBe(1));
 });
 
-describe("the console is closed", () => {
+describe("the console denies access", () => {
   const grantOfLee = async () => (await company.admin("/grants?person=lee")).json.grants[0].id;
 
   it("to someone who is not signed in, who is sent to sign in", async () => {
@@ -109,7 +109,7 @@ describe("the console is closed", () => {
     expect([await company.stack.call(token, "purge"), receiver.seen.length]).toEqual(["200 not_granted", 6]);
   });
 
-  it("to a form from another site, and to an admin whom the provider has taken out of the group", async () => {
+  it("to a form without a CSRF token, and to an admin whom the provider has removed from the group", async () => {
     const login = company.addUser(["platform admins"]);
     const admin = await company.signedIn(login);
     const forged = await admin.open(`${issuer}/admin/grants/${await grantOfLee()}/revoke`, {
@@ -123,7 +123,7 @@ describe("the console is closed", () => {
     expect((await admin.open(`${issuer}/admin/grants`)).status).toBe(403);
   });
 
-  it("to all while no group is named, and says so", async () => {
+  it("to everyone while no admin group is set, and says why", async () => {
     const origin = await company.startReplica({ SCOPEWARD_ADMIN_GROUPS: "" });
     const { status, text } = await (await company.signedIn(company.addUser(["security"]))).open(`${origin}/admin`);
     expect([status, text]).toEqual([403, expect.stringContaining("Set the chart's console.adminGroups")]);
@@ -142,7 +142,7 @@ it("shows a person their own activity, and no one else's", async () => {
 
 describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
   let page: Page;
-  const complaints: string[] = [];
+  const cspViolations: string[] = [];
   const follow = (control: Locator) => Promise.all([page.waitForEvent("load"), control.click()]);
   const link = (name: string | RegExp) => follow(page.getByRole("link", { name }));
   const open = (name: string) => follow(page.getByRole("navigation", { name: "Console" }).getByRole("link", { name }));
@@ -154,7 +154,10 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
 
   beforeAll(async () => {
     page = await (await launchChromium(teardown, company.internet.port)).newPage();
-    page.on("console", (message) => /Content Security Policy/i.test(message.text()) && complaints.push(message.text()));
+    page.on(
+      "console",
+      (message) => /Content Security Policy/i.test(message.text()) && cspViolations.push(message.text()),
+    );
     await page.goto(`${issuer}/admin/activity?decision=deny`);
     await page.getByRole("button", { name: "Continue with acme" }).click();
     await page.getByLabel("Login").fill(company.idp.addUser("dana", ["security"], { name: "Dana" }));
@@ -162,14 +165,14 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
     await page.waitForURL(`${issuer}/admin/activity?decision=deny`);
   });
 
-  it("has no fault that axe finds on any page, and takes no one's text for markup", async () => {
+  it("has no accessibility violation on any page, and escapes untrusted text", async () => {
     for (const path of [...PATHS.slice(0, -1).map((one) => `/admin${one}`), "/account"]) {
       const response = await page.goto(issuer + path + (path.endsWith("activity") ? "?subject=lee&type=call" : ""));
       expect([path, response.status()]).toEqual([path, 200]);
       if (path.endsWith("activity")) await page.locator("td summary").first().click();
       expect([path, await accessibilityFaults(page), await page.locator("main img").count()]).toEqual([path, [], 0]);
     }
-    expect(complaints).toEqual([]);
+    expect(cspViolations).toEqual([]);
     await link("Open the console");
   }, 180_000);
 
@@ -214,8 +217,10 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
     ]);
     const exported = parse(readFileSync(await download.path()), { bom: true, columns: true });
     expect(exported.map(({ activity }) => activity)).toEqual(["Close ticket 1", "Close ticket 2"]);
-    const whole = await (await page.request.get(`${issuer}/admin/export?format=jsonl&client=app&type=call`)).text();
-    expect(whole.trimEnd().split("\n")).toHaveLength(traffic.length);
+    const fullExport = await (
+      await page.request.get(`${issuer}/admin/export?format=jsonl&client=app&type=call`)
+    ).text();
+    expect(fullExport.trimEnd().split("\n")).toHaveLength(traffic.length);
 
     await page.getByLabel("Since").fill("soon");
     await submit("Search");
@@ -223,7 +228,7 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
     expect(await page.getByLabel("Person or subject").inputValue()).toBe("lee");
   });
 
-  it("shows servers with their sidecars and their policy, which it has no way to change", async () => {
+  it("shows servers with their sidecars and their policy, which is read-only", async () => {
     await open("Servers");
     expect(await rows("Servers")).toEqual([
       `support/tickets Support tickets ${company.stack.url} ${version} 1 of 1 up to date`,
@@ -260,7 +265,7 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
       .toEqual([expect.stringContaining("Delivered")]);
   });
 
-  it("leads from a client to its grants, and revokes one in the admin's name", async () => {
+  it("links from a client to its grants, and revokes one with the admin as the actor", async () => {
     await open("Clients");
     expect(await rows("Clients")).toEqual([
       "reader.support OAuthClient support/reader Secret client_credentials 0",

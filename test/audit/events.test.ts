@@ -36,8 +36,9 @@ beforeAll(async () => {
   await stack.startSidecar({ SCOPEWARD_APPROVAL_WAIT: "0s" });
 });
 
-it("tells who called what, for whom, and who allowed it, and keeps no token or argument", async () => {
-  const [visitor, app] = [await company.signedIn("lee"), await company.register()];
+it("records who called what, for whom, and who approved it, and stores no token or argument", async () => {
+  const visitor = await company.signedIn("lee");
+  const app = await company.register();
   const tokens = await company.connect(app, visitor);
   const call = (id: number) =>
     stack.send({ token: tokens.access_token, body: close(id), headers: { "x-request-id": `close-${id}` } });
@@ -50,7 +51,7 @@ it("tells who called what, for whom, and who allowed it, and keeps no token or a
   expect((await call(2)).outcome).toBe("200");
 
   const who = { server: "support/tickets", subject: "user:local:lee", username: "lee", client: app.client.client_id };
-  const [allowed, denied, held, approved] = await eventsOf({ subject: "lee", type: "call" }, 4);
+  const [allowed, denied, pending, approved] = await eventsOf({ subject: "lee", type: "call" }, 4);
   expect(allowed).toEqual({
     ...who,
     id: expect.stringMatching(/^[a-h]\d+$/),
@@ -74,7 +75,7 @@ it("tells who called what, for whom, and who allowed it, and keeps no token or a
     details: { message: "Not that one." },
   });
   const approval = url.split("/").at(-1);
-  expect([held, approved]).toMatchObject([
+  expect([pending, approved]).toMatchObject([
     { decision: "deny", reason: "approval_required", rule: "ask", details: { approval } },
     { decision: "allow", activity: "Close ticket 2", details: { approval } },
   ]);
@@ -101,7 +102,7 @@ it("tells who called what, for whom, and who allowed it, and keeps no token or a
     expect(dump).not.toContain(secret);
 });
 
-it("records a refused sign-in and a withheld consent, without what was typed", async () => {
+it("records a refused sign-in and a denied consent, without what was typed", async () => {
   const visitor = company.visitor();
   await visitor.open(`${stack.issuer}/account`);
   await visitor.press("Sign in", { username: "my-password-by-mistake", password: "x" });
@@ -132,7 +133,7 @@ it("records a client's issuance, introspection, revocation and wrong secret", as
     expect(JSON.stringify(events)).not.toContain(secret);
 });
 
-it("records each change of a resource once, and a write that changes nothing not at all", async () => {
+it("records each change of a resource once, and ignores a write that changes nothing", async () => {
   const other = { name: "wiki", url: "https://wiki.example/mcp", grants: [toGroup("staff", "tickets:read")] };
   const changed = { ...other, displayName: "Wiki", grants: [toGroup("staff", "tickets:write")] };
   for (const spec of [other, other, changed, changed]) await stack.putServer(spec);
@@ -155,13 +156,15 @@ it("records each change of a resource once, and a write that changes nothing not
   ]);
 });
 
-it("has an event for each message of a batch, and for a stranger", async () => {
+it("records an event for each message of a batch, and for an unauthenticated caller", async () => {
   const token = await stack.token("reader");
   const ask = (id: string, options: object) => stack.send({ ...options, headers: { "x-request-id": id } });
   await ask("batch", { token, body: [toolCall("search_a", 1), toolCall("search_b", 2)] });
-  await ask("stranger", { body: toolCall("get_ticket") });
+  await ask("unauthenticated", { body: toolCall("get_ticket") });
   expect((await eventsOf({ requestId: "batch" }, 2)).map(({ tool }) => tool)).toEqual(["search_a", "search_b"]);
-  expect(await eventsOf({ requestId: "stranger" }, 1)).toMatchObject([{ decision: "deny", reason: "missing_token" }]);
+  expect(await eventsOf({ requestId: "unauthenticated" }, 1)).toMatchObject([
+    { decision: "deny", reason: "missing_token" },
+  ]);
 });
 
 describe("a sidecar's batch", () => {
@@ -172,14 +175,14 @@ describe("a sidecar's batch", () => {
       body: JSON.stringify(batch),
     }).then(({ status }) => status);
 
-  it("is stored once, however often it comes, and under its own server", async () => {
+  it("is stored once however often it is retried, and under the server that sent it", async () => {
     const batch = { stream: "s", batch: 1, events: [{ type: "call", tool: "repeated", server: "bank/vault" }] };
     expect(await Promise.all([1, 2, 3, 4].map(() => post(batch)))).toEqual([204, 204, 204, 204]);
     await post(batch);
     expect(await stack.events({ tool: "repeated" })).toMatchObject([{ server: "support/tickets" }]);
   });
 
-  it("is stored though Postgres could not hold its text as it is, and still verifies", async () => {
+  it("is sanitized if Postgres cannot store its text, and still verifies", async () => {
     const odd = {
       type: "call",
       client: "odd",
@@ -196,7 +199,7 @@ describe("a sidecar's batch", () => {
     expect(await scopewardAudit(stack.issuer, "verify")).toMatchObject({ code: 0 });
   });
 
-  it("breaks no reader with details of any shape", async () => {
+  it("can be read whatever the shape of its details", async () => {
     const hostile = { toString: 1 };
     const events = ["sidecar.overflowed", "call.rehearsed", "call"].map((type) => ({
       type,
@@ -208,7 +211,7 @@ describe("a sidecar's batch", () => {
     expect([code, stdout.trimEnd().split("\n").length]).toEqual([0, 4]);
   });
 
-  it("that Postgres refuses costs no other its place", async () => {
+  it("that Postgres rejects does not fail the other batches in its transaction", async () => {
     expect(await post({ stream: "typed", batch: 1, events: [{ type: ["call"] }] })).toBe(400);
     const { append } = openAuditLog(untilTestEnds(), stack.databaseUrl);
     const all = Array.from({ length: 12 }, (_, at) =>
@@ -225,7 +228,7 @@ describe("a sidecar's batch", () => {
   });
 });
 
-it("puts what its buffer cannot hold in the sidecar's log, so that no event is lost and no call waits", async () => {
+it("writes events that overflow the sidecar's buffer to its log, so that no event is lost and no call waits", async () => {
   const own = await Stack.withSidecar(untilTestEnds(), { SCOPEWARD_AUDIT_BUFFER_BYTES: "65536" });
   const token = await own.token("reader");
   await own.auth.stop();
@@ -235,23 +238,23 @@ it("puts what its buffer cannot hold in the sidecar's log, so that no event is l
       (await own.send({ token, body: tools.slice(some, some + 100).map((tool, id) => toolCall(tool, id)) })).outcome,
     ).toBe("200");
   await own.startAuth();
-  const told = async () =>
+  const reportedOverflow = async () =>
     (await own.events({ type: "sidecar.overflowed" })).reduce((sum, { details }) => sum + details.count, 0);
   const stored = async () => (await own.events({ type: "call" })).map(({ tool }) => tool);
-  await expect.poll(async () => (await told()) + (await stored()).length).toBe(400);
+  await expect.poll(async () => (await reportedOverflow()) + (await stored()).length).toBe(400);
   const logged = own.sidecar.logs.flatMap(({ event }) => event?.tool ?? []);
-  expect([logged.length, logged.length > 0 && logged.length < 400]).toEqual([await told(), true]);
+  expect([logged.length, logged.length > 0 && logged.length < 400]).toEqual([await reportedOverflow(), true]);
   expect([...(await stored()), ...logged].sort()).toEqual(tools.sort());
 });
 
-it("delivers what a sidecar still holds when it is told to stop", async () => {
+it("flushes a sidecar's buffered events when it shuts down", async () => {
   const pod = await stack.startPod();
   await send(pod.url, { token: await stack.token("reader"), body: toolCall("search_last") });
   expect(await pod.stop()).toBe(0);
   expect(await stack.events({ tool: "search_last" })).toHaveLength(1);
 });
 
-it("keeps of a resource's URI nothing that may be a secret", async () => {
+it("removes possible secrets from a resource's URI", async () => {
   const token = await stack.token("reader");
   for (const uri of [
     "tickets://me:SECRET@public/1?key=SECRET",
@@ -266,7 +269,7 @@ it("keeps of a resource's URI nothing that may be a secret", async () => {
   ]);
 });
 
-it("does not follow a replica whose clock is far ahead", async () => {
+it("does not use the time of a replica whose clock is far ahead", async () => {
   const own = await Stack.start(untilTestEnds());
   const { append, clock } = openAuditLog(untilTestEnds(), own.databaseUrl);
   clock.now = Date.now() + DAY;
@@ -274,7 +277,7 @@ it("does not follow a replica whose clock is far ahead", async () => {
   expect(Date.parse((await own.events({ client: "early" }))[0].recordedAt)).toBeLessThanOrEqual(Date.now() + 60_000);
 });
 
-it("issues no token that it cannot record, and leaves its code to be used again", async () => {
+it("issues no token that it cannot record, and leaves the authorization code usable", async () => {
   const app = await company.register();
   const flow = await company.consent(app, await company.signedIn());
   await company.sql("alter table audit_chains add constraint broken check (false) not valid");
@@ -287,18 +290,18 @@ it("issues no token that it cannot record, and leaves its code to be used again"
   expect((await stack.admin("/anomalies")).json.anomalies).toEqual([]);
 });
 
-it("goes on recording after a connection has frozen in the middle of a batch", async () => {
+it("continues recording after a connection stalls in the middle of a batch", async () => {
   const until = untilTestEnds();
   const { databaseUrl } = await Stack.start(until, { isEmpty: true });
   await untilAuditLogSettles(databaseUrl);
   const linked = new URL(databaseUrl);
   const port = Number(linked.port);
-  const link = createServer((near) => {
-    const far = connect(port, "127.0.0.1").on("error", () => undefined);
-    until.defer(() => far.destroy());
-    near.on("error", () => undefined).pipe(far, { end: false });
-    near.on("data", (bytes) => bytes.includes("copy audit_events") && near.unpipe(far).destroy());
-    far.pipe(near);
+  const link = createServer((downstream) => {
+    const upstream = connect(port, "127.0.0.1").on("error", () => undefined);
+    until.defer(() => upstream.destroy());
+    downstream.on("error", () => undefined).pipe(upstream, { end: false });
+    downstream.on("data", (bytes) => bytes.includes("copy audit_events") && downstream.unpipe(upstream).destroy());
+    upstream.pipe(downstream);
   });
   until.defer(() => link.close());
   linked.port = `${await listen(link as never, { host: "127.0.0.1", port: 0 }, "a test")}`;

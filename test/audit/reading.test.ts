@@ -34,7 +34,8 @@ beforeAll(async () => {
     opened.clock.now = EVENTS[from + 29].time;
     await opened.append(EVENTS.slice(from, from + 30));
   }
-  [opened.clock.now, append] = [undefined, opened.append];
+  opened.clock.now = undefined;
+  append = opened.append;
   stack = await Stack.start(teardown, { databaseUrl });
   await untilAuditLogSettles(databaseUrl);
 });
@@ -65,7 +66,7 @@ describe("GET /v1/admin/audit", () => {
     [{ reason: "not_granted" }, ({ reason }) => reason === "not_granted"],
   ];
 
-  it("gives just what every pair of filters asks for, page by page, in either order", async () => {
+  it("returns exactly the events that match each pair of filters, page by page, in either order", async () => {
     for (const [index, [a, passesA]] of FILTERS.entries()) {
       for (const [b, passesB] of FILTERS.slice(index)) {
         if (a !== b && a.decision && b.decision) continue;
@@ -77,7 +78,7 @@ describe("GET /v1/admin/audit", () => {
     }
   });
 
-  it("knows people and servers by their names, and takes text as text", async () => {
+  it("finds people and servers by name, and matches search text literally", async () => {
     expect(await readAll({ subject: "name1", server: "s0", client: "c0", tool: "t3" })).toEqual([
       "r1060",
       "r850",
@@ -135,7 +136,7 @@ describe("scopeward audit", () => {
     });
   });
 
-  it("exports all as JSON Lines, and minds no reader that stops early", async () => {
+  it("exports every event as JSON Lines, and exits cleanly if the pipe closes early", async () => {
     const lines = (await audit("--format", "jsonl", "--type", "call,consent")).stdout.trimEnd().split("\n");
     expect(lines.map((line) => JSON.parse(line))).toMatchObject(
       JSON.parse(JSON.stringify(EVENTS.map((event) => ({ ...event, time: iso(event.time) })))),
@@ -150,7 +151,7 @@ describe("scopeward audit", () => {
     expect(piped).toMatchObject({ code: 0, stderr: "" });
   });
 
-  it("exports CSV that a spreadsheet opens as text, and prints nothing that a terminal acts on", async () => {
+  it("exports CSV that a spreadsheet opens as text, and prints no terminal control characters", async () => {
     const risky = [
       "=1+1",
       "+1",
@@ -175,7 +176,7 @@ describe("scopeward audit", () => {
     expect((await audit("--client", "csv")).stdout).toContain("Émile ?[2J");
   });
 
-  it("follows, and misses and repeats nothing while replicas append at once and the auth server restarts", async () => {
+  it("prints each event exactly once with --follow, while replicas append at once and the auth server restarts", async () => {
     const own = untilTestEnds();
     await append([{ client: "followed", tool: "before" }]);
     const follower = new Process(

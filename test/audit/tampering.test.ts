@@ -27,13 +27,16 @@ describe("someone who can write to the database", () => {
   const teardown = untilFileEnds();
   let stack: Stack;
   /** A chain's letter, the position of the first of its middle batch's ten events, and the last position. */
-  let [chain, letter, first, last] = [0, "", 0, 0];
+  let chain = 0;
+  let letter = "";
+  let first = 0;
+  let last = 0;
   const sql = (text: string, values?: unknown[]) => query(stack.databaseUrl, text, values);
   const at = (offset: number) => `chain = ${chain} and position = ${first + offset}`;
   const id = (offset: number) => `${letter}${first + offset}`;
   const firstFinding = async (options?: object) => {
     const { ok, findings } = await verify(stack, options);
-    return ok ? "whole" : `${findings[0].fault} ${findings[0].event}`;
+    return ok ? "intact" : `${findings[0].fault} ${findings[0].event}`;
   };
 
   beforeAll(async () => {
@@ -45,48 +48,51 @@ describe("someone who can write to the database", () => {
     [{ chain, first }] = (await sql(
       "select chain, position::int as first from audit_events where tool = 'tool-8-0'",
     )) as never[];
-    [letter, last] = ["abcdefgh"[chain], first + 19];
+    letter = "abcdefgh"[chain];
+    last = first + 19;
     for (const table of TABLES) await sql(`create table kept_${table} as select * from ${table}`);
   });
 
-  // A replica that starts after the deed has seen nothing, which is the hardest case.
+  // A replica that starts after the tampering has seen no checkpoints, which is the hardest case to detect.
   beforeEach(async () => {
     await stack.auth.stop();
     await sql(
       TABLES.map((table) => `delete from ${table}; insert into ${table} select * from kept_${table};`).join(""),
     );
   });
-  const commit = async (deed: string | (() => Promise<unknown>)) => {
-    await (typeof deed === "string" ? sql(deed) : deed());
+  const tamper = async (change: string | (() => Promise<unknown>)) => {
+    await (typeof change === "string" ? sql(change) : change());
     await stack.startAuth();
   };
 
-  /** Numbers and hashes a chain's rows afresh. With a notary, it also makes checkpoints that fit. */
-  async function recompute(notary?: CheckpointSigner): Promise<void> {
+  /** Recomputes the positions and hashes of a chain's rows. With a signer, it also signs matching checkpoints. */
+  async function recompute(signer?: CheckpointSigner): Promise<void> {
     await stack.startAuth();
     const { json } = await stack.admin("/audit/evidence");
     await stack.auth.stop();
     const links = json.links.filter((link) => link.chain === chain);
-    let [previous, position, script] = [GENESIS, 0, ""];
+    let previous = GENESIS;
+    let position = 0;
+    let script = "";
     for (const old of json.checkpoints
       .map(({ statement }) => parseCheckpoint(statement))
       .filter((one) => one.chain === chain)) {
       const start = { previous, from: position + 1 };
-      let prints = "";
+      let fingerprints = "";
       for (const link of links.filter(({ recordedAt }) => recordedAt > old.after && recordedAt <= old.at)) {
         previous = hashOf(previous, chain, ++position, link.recordedAt, digestOf(link));
-        prints += digestOf(link).slice(0, FINGERPRINT_LENGTH);
+        fingerprints += digestOf(link).slice(0, FINGERPRINT_LENGTH);
         script += `update audit_events set position = ${position}, hash = '\\x${previous}' where hash = '\\x${link.hash}';`;
       }
-      if (!notary) continue;
-      const { text } = notary.checkpoint({
+      if (!signer) continue;
+      const { text } = signer.checkpoint({
         ...old,
         ...start,
         to: position,
         hash: previous,
-        fingerprints: hash("sha256", prints),
+        fingerprints: hash("sha256", fingerprints),
       });
-      script += `update audit_checkpoints set statement = '${text}', fingerprints = '\\x${prints}' where statement = '${old.text}';
+      script += `update audit_checkpoints set statement = '${text}', fingerprints = '\\x${fingerprints}' where statement = '${old.text}';
         update audit_chains set head = '${text}' where head = '${old.text}';`;
     }
     await sql(script);
@@ -94,7 +100,7 @@ describe("someone who can write to the database", () => {
 
   const swap = (a: string, b: string) => `update audit_events one set (tool, time) =
     (select tool, time from audit_events where ((${a}) or (${b})) and position <> one.position) where (${a}) or (${b})`;
-  const DEEDS: Record<string, [deed: () => string, fault: string, offset: number]> = {
+  const CHANGES: Record<string, [change: () => string, fault: string, offset: number]> = {
     "changes a decision": [() => `update audit_events set decision = 'allow' where ${at(4)}`, "changed", 4],
     "changes a time": [() => `update audit_events set time = time - interval '1 ms' where ${at(0)}`, "changed", 0],
     "adds details": [() => `update audit_events set details = '{"a":1}' where ${at(9)}`, "changed", 9],
@@ -105,46 +111,46 @@ describe("someone who can write to the database", () => {
     "swaps events of two batches": [() => swap(at(2), at(13)), "reordered", 2],
   };
 
-  it("changes nothing, and the trail is whole, also when its hashes are worked out again", async () => {
-    await commit(() => recompute());
+  it("only recomputes the hashes, and the audit log still verifies", async () => {
+    await tamper(() => recompute());
     expect(await verify(stack)).toMatchObject({ ok: true, events: 244, findings: [] });
   });
 
-  it.each(Object.entries(DEEDS))("%s, and is found out", async (_name, [deed, fault, offset]) => {
-    await commit(deed());
+  it.each(Object.entries(CHANGES))("%s, and is detected", async (_name, [change, fault, offset]) => {
+    await tamper(change());
     expect(await firstFinding()).toBe(`${fault} ${id(offset)}`);
   });
 
-  it.each(Object.entries(DEEDS))(
-    "%s and recomputes the hashes, and is found out",
-    async (_name, [deed, fault, offset]) => {
-      await commit(() => sql(deed()).then(() => recompute()));
+  it.each(Object.entries(CHANGES))(
+    "%s and recomputes the hashes, and is detected",
+    async (_name, [change, fault, offset]) => {
+      await tamper(() => sql(change()).then(() => recompute()));
       expect(await firstFinding()).toBe(`${fault} ${id(offset)}`);
     },
   );
 
-  it("recomputes the checkpoints too, under a key of their own, and is found out", async () => {
-    const notary = new CheckpointSigner("A".repeat(43));
+  it("recomputes the checkpoints too, under a key of their own, and is detected", async () => {
+    const signer = new CheckpointSigner("A".repeat(43));
     await sql("insert into audit_keys values ($1, $2)", [
-      notary.keyId,
-      Buffer.from(JSON.stringify({ publicKey: notary.publicKey })),
+      signer.keyId,
+      Buffer.from(JSON.stringify({ publicKey: signer.publicKey })),
     ]);
-    await commit(() => sql(DEEDS["changes a decision"][0]()).then(() => recompute(notary)));
+    await tamper(() => sql(CHANGES["changes a decision"][0]()).then(() => recompute(signer)));
     expect(await firstFinding()).toBe(`unsigned ${letter}1`);
-    // The forgery itself is sound.
-    expect((await verify(stack, { keys: [notary.publicKey, ...(await verify(stack)).keys] })).ok).toBe(true);
+    // The forgery is consistent: it verifies if its key is trusted.
+    expect((await verify(stack, { keys: [signer.publicKey, ...(await verify(stack)).keys] })).ok).toBe(true);
   });
 
-  it("changes nothing but the numbers of two events, and is found out", async () => {
-    await commit(`update audit_events set position = ${2 * first + 5} - position where (${at(2)}) or (${at(3)})`);
+  it("changes nothing but the numbers of two events, and is detected", async () => {
+    await tamper(`update audit_events set position = ${2 * first + 5} - position where (${at(2)}) or (${at(3)})`);
     expect(await firstFinding()).toBe(`reordered ${id(2)}`);
   });
 
   it.each([
     ["within a batch", 4, "1 microsecond", "added", 5],
     ["after the end of a chain", 19, "1 hour", "added", 19],
-  ])("adds an event %s, and is found out", async (_name, offset, later, fault, named) => {
-    await commit(`create temp table one as select * from audit_events where ${at(offset)};
+  ])("adds an event %s, and is detected", async (_name, offset, later, fault, named) => {
+    await tamper(`create temp table one as select * from audit_events where ${at(offset)};
       update one set tool = 'invented', recorded_at = recorded_at + interval '${later}'; insert into audit_events select * from one`);
     expect(await firstFinding()).toBe(`${fault} ${id(named)}`);
   });
@@ -154,16 +160,16 @@ describe("someone who can write to the database", () => {
   ) => `delete from audit_events where chain = ${chain} and position between ${from} and ${from + 9};
     delete from audit_checkpoints where statement like 'swc1.${letter}.${from}.%';`;
 
-  it("deletes a whole batch with its checkpoint, and is found out", async () => {
-    await commit(dropBatch(first));
+  it("deletes a whole batch with its checkpoint, and is detected", async () => {
+    await tamper(dropBatch(first));
     expect((await verify(stack)).findings).toMatchObject([{ message: `events ${id(0)} to ${id(9)} were removed` }]);
   });
 
-  describe("cuts a chain back to an earlier checkpoint", () => {
+  describe("truncates a chain to an earlier checkpoint", () => {
     const cut = () => `${dropBatch(last - 9)} update audit_chains set head =
       (select statement from audit_checkpoints where statement like 'swc1.${letter}.${first}.%') where chain = ${chain}`;
 
-    it("and is found out by a replica that ran meanwhile", async () => {
+    it("and is detected by a replica that was running", async () => {
       await stack.startAuth();
       await expect
         .poll(async () => (await stack.admin("/audit/manifest")).json.witnessed.length)
@@ -174,9 +180,9 @@ describe("someone who can write to the database", () => {
       expect(await firstFinding()).toBe(`removed ${id(10)}`);
     });
 
-    it("while none ran, and is found out by the log, however that was saved", async () => {
+    it("while no replica runs, and is detected from a saved log in UTF-8 or UTF-16", async () => {
       const [{ head }] = await sql("select head from audit_chains where chain = $1", [chain]);
-      await commit(cut());
+      await tamper(cut());
       const file = join(scratchFolder(untilTestEnds()), "auth.log");
       const log = `${"x".repeat(65_500)}\r\n{"checkpoints":["${head}"],"msg":"audit checkpoints"}\r\n`;
       for (const encoding of ["utf8", "utf16le"] as const) {
@@ -192,7 +198,7 @@ describe("someone who can write to the database", () => {
     });
   });
 
-  it("makes up a head, to have a replica sign a fresh start, and is found out", async () => {
+  it("forges a head, to make a replica sign a new start of the chain, and is detected", async () => {
     const forged = (head: string) =>
       head
         .split(".")
@@ -203,22 +209,22 @@ describe("someone who can write to the database", () => {
     await sql("update audit_chains set head = $1 where chain = $2", [forged(head), chain]);
     await stack.startAuth();
     for (let issued = 0; issued < 8; issued++) await stack.token("reader");
-    // As after any retention, which excuses what is older.
+    // Verify from a later time, as after retention, when older events may be missing.
     expect((await verify(stack, { since: 2 })).ok).toBe(false);
     const signed = await sql("select statement from audit_checkpoints where statement like $1", [`swc1.${letter}.%`]);
     expect(signed.filter(({ statement }) => parseCheckpoint(statement).after === 1)).toEqual([]);
     expect(await scrape(stack.auth.metricsPort)).toMatch(/rewinds_total 1/);
   });
 
-  it("renames a partition, and hides nothing by it", async () => {
+  it("renames a partition, and its events are still found", async () => {
     const [{ name }] = await sql("select tableoid::regclass::text as name from audit_events limit 1");
-    await commit(`alter table ${name} rename to elsewhere`);
+    await tamper(`alter table ${name} rename to elsewhere`);
     const found = await stack.events();
     await sql(`alter table elsewhere rename to ${name}`);
     expect(found).toHaveLength(244);
   });
 
-  it("is named by the command, which otherwise says that the trail is whole", async () => {
+  it("is reported by `audit verify`, which otherwise says that the audit log is intact", async () => {
     await stack.startAuth();
     expect(await scopewardAudit(stack.issuer, "verify")).toMatchObject({
       code: 0,
@@ -242,7 +248,8 @@ describe("someone who can write to the database", () => {
 });
 
 it("still verifies after retention has dropped old days, and not after someone else has dropped one", async () => {
-  const [teardown, databaseUrl] = [untilTestEnds(), await createDatabase()];
+  const teardown = untilTestEnds();
+  const databaseUrl = await createDatabase();
   await migrate(databaseUrl);
   const { append, clock } = openAuditLog(teardown, databaseUrl);
   const midnight = Math.floor(Date.now() / DAY) * DAY;

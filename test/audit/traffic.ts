@@ -38,7 +38,8 @@ export function ordinaryTraffic(start: number, days: number): AuditEventInput[] 
       const begin = midnight + ([8, 14, 0][person % 3] + between(0, 1.5)) * HOUR;
       const length = between(6, 8.4) * HOUR;
       for (let burst = 0; !isOff && burst < 10; burst++) {
-        const [name, from] = [`person${person}`, begin + between(0, length)];
+        const name = `person${person}`;
+        const from = begin + between(0, length);
         // Mostly a handful, and now and then an agent's long run.
         events.push(...calls(name, from, between(1, 8) * MINUTE, Math.ceil(2 / (0.015 + random()))));
         if (random() < 0.2) events.push(...calls(name, from, MINUTE, Math.ceil(between(0, 5)), "not_granted"));

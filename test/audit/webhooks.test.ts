@@ -28,9 +28,10 @@ async function start(webhook: object, more: Record<string, string> = {}, status 
   const deliveries = async () => (await stack.admin("/deliveries")).json.deliveries;
   const untilAttempts = (count: number) =>
     expect.poll(async () => (await deliveries())[0]?.attempts.length).toBe(count);
-  /** Stands in for the wait. */
-  const hurry = () => query(stack.databaseUrl, "update webhook_deliveries set due_at = now() where state = 'pending'");
-  return { teardown, stack, auth, received, answer, deliveries, untilAttempts, hurry };
+  /** Skips the wait before a retry. */
+  const makeDue = () =>
+    query(stack.databaseUrl, "update webhook_deliveries set due_at = now() where state = 'pending'");
+  return { teardown, stack, auth, received, answer, deliveries, untilAttempts, makeDue };
 }
 
 it("is verified by standardwebhooks, and a receiver that fails twice gets it the third time, across a restart", async () => {
@@ -56,8 +57,12 @@ it("is verified by standardwebhooks, and a receiver that fails twice gets it the
   expect(() => verified(received[0], newSecret())).toThrow("No matching signature");
 });
 
-it("tries five more times, from 30 s and doubling, and then again when an admin asks", async () => {
-  const { stack, received, answer, deliveries, untilAttempts, hurry } = await start({ events: ["server.*"] }, {}, 503);
+it("retries five times with a backoff that doubles from 30 s, and again when an admin redelivers", async () => {
+  const { stack, received, answer, deliveries, untilAttempts, makeDue } = await start(
+    { events: ["server.*"] },
+    {},
+    503,
+  );
   const waits = [];
   for (let attempt = 1; attempt <= 5; attempt++) {
     await untilAttempts(attempt);
@@ -65,7 +70,7 @@ it("tries five more times, from 30 s and doubling, and then again when an admin 
     waits.push(
       Math.round((Date.parse(nextAttemptAt) - Date.parse(attempts.at(-1).at) - attempts.at(-1).ms) / 10_000) * 10,
     );
-    await hurry();
+    await makeDue();
   }
   await untilAttempts(6);
   expect(waits).toEqual([30, 60, 120, 240, 480]);
@@ -85,20 +90,20 @@ it("tries five more times, from 30 s and doubling, and then again when an admin 
 });
 
 it("pauses the whole webhook for as long as the receiver asks, on every replica, until an admin resumes it", async () => {
-  const { stack, auth, received, answer, deliveries, untilAttempts, hurry } = await start({ events: ["token.*"] });
+  const { stack, auth, received, answer, deliveries, untilAttempts, makeDue } = await start({ events: ["token.*"] });
   Object.assign(answer, { status: 503, headers: { "retry-after": "7200" } });
   await stack.token("reader");
   await untilAttempts(1);
   await stack.auth.stop();
   await stack.startAuth(auth);
   answer.status = 204;
-  await hurry();
+  await makeDue();
   await stack.token("reader");
   await expect.poll(deliveries).toHaveLength(2);
   for (const { nextAttemptAt } of await deliveries())
     expect(Math.round((Date.parse(nextAttemptAt) - Date.now()) / 600_000)).toBe(12);
 
-  // Once this one is queued, the loop has passed over the other two.
+  // Once this delivery is queued, the loop has skipped the other two.
   await stack.token("reader");
   await expect.poll(deliveries).toHaveLength(3);
   expect(received).toHaveLength(1);
@@ -107,7 +112,7 @@ it("pauses the whole webhook for as long as the receiver asks, on every replica,
   await expect.poll(deliveries).toMatchObject(Array(3).fill({ state: "delivered" }));
 });
 
-it("goes on by itself after a pause, and fails a delivery at once on 410", async () => {
+it("resumes after a pause, and fails a delivery at once on 410", async () => {
   const { stack, answer, deliveries, untilAttempts } = await start(
     { events: ["token.*"] },
     { SCOPEWARD_WEBHOOK_RETRY_AFTER: "1ms" },
@@ -122,11 +127,11 @@ it("goes on by itself after a pause, and fails a delivery at once on 410", async
   expect(Date.parse(attempts[1].at) - Date.parse(attempts[0].at)).toBeGreaterThanOrEqual(1000);
 });
 
-it("gives a silent receiver 10 s, and follows no redirect", async () => {
-  const { received, answer, deliveries, untilAttempts, hurry } = await start({ events: ["server.*"] }, {}, 0);
+it("times out after 10 s, and follows no redirect", async () => {
+  const { received, answer, deliveries, untilAttempts, makeDue } = await start({ events: ["server.*"] }, {}, 0);
   await untilAttempts(1);
   Object.assign(answer, { status: 307, headers: { location: "/elsewhere" } });
-  await hurry();
+  await makeDue();
   await untilAttempts(2);
   expect((await deliveries())[0].attempts).toMatchObject([
     { error: "no answer in 10 s" },
@@ -135,7 +140,7 @@ it("gives a silent receiver 10 s, and follows no redirect", async () => {
   expect(received.map(({ url }) => url)).toEqual(["/hook", "/hook"]);
 });
 
-it("sends a SIEM the whole trail in batches, each event once, from two replicas", async () => {
+it("sends a SIEM the whole audit log in batches, each event once, from two replicas", async () => {
   const { teardown, stack, auth, received } = await start({ events: ["*"] });
   await stack.startReplica(auth);
   const { append } = openAuditLog(teardown, stack.databaseUrl);
@@ -148,7 +153,7 @@ it("sends a SIEM the whole trail in batches, each event once, from two replicas"
   expect([verified(received[0]).type, received.length < 10]).toEqual(["audit.batch", true]);
 });
 
-it("writes for Slack, where a caller's text mentions no one", async () => {
+it("formats events for Slack, and escapes mentions and links in a caller's text", async () => {
   const { teardown, stack, received } = await start({
     events: ["call"],
     decision: "deny",
@@ -173,7 +178,9 @@ it("writes for Slack, where a caller's text mentions no one", async () => {
 
 it("reads its Secret for each request, and signs with both secrets during a rotation", async () => {
   const folder = scratchFolder(untilTestEnds());
-  const [secretFile, authorizationFile, next] = [join(folder, "secret"), join(folder, "authorization"), newSecret()];
+  const secretFile = join(folder, "secret");
+  const authorizationFile = join(folder, "authorization");
+  const next = newSecret();
   writeFileSync(secretFile, `${SECRET}\r\n`);
   const { stack, received } = await start({ events: ["server.*"], secret: undefined, secretFile, authorizationFile });
   await expect.poll(() => received.length).toBe(1);

@@ -9,7 +9,7 @@ import { ADMIN_KEY, Stack } from "../harness/stack.ts";
 const publishedKeys = async (stack: Stack) =>
   (await getJson(`${stack.issuer}/.well-known/jwks.json`)).json.keys.map(({ kid }) => kid);
 const kidOf = (token: string) => decodeProtectedHeader(token).kid;
-const letTimePass = (stack: Stack, time: string) =>
+const ageKeysBy = (stack: Stack, time: string) =>
   query(stack.databaseUrl, "update signing_keys set signs_from = signs_from - $1::interval", [time]);
 
 function rotate(stack: Stack, body: object, key = ADMIN_KEY) {
@@ -22,18 +22,18 @@ it("publishes a key before it signs, and keeps the old one until its tokens have
   await stack.startReplica();
   const early = await stack.token("reader");
 
-  await letTimePass(stack, "720 hours");
+  await ageKeysBy(stack, "720 hours");
   await expect.poll(() => publishedKeys(stack)).toHaveLength(2);
   const [old, next] = await publishedKeys(stack);
   expect(kidOf(await stack.token("reader"))).toBe(old);
 
   await stack.enforce({ displayName: "so the feed has been read since" });
-  await letTimePass(stack, "11 minutes");
+  await ageKeysBy(stack, "11 minutes");
   const late = await stack.token("reader");
   expect(kidOf(late)).toBe(next);
   expect([await stack.call(early), await stack.call(late)]).toEqual(["200", "200"]);
 
-  await letTimePass(stack, "25 hours");
+  await ageKeysBy(stack, "25 hours");
   await expect.poll(() => publishedKeys(stack)).toEqual([next]);
   await expect.poll(() => stack.call(early)).toBe("401 unknown_key");
   expect(await stack.call(late)).toBe("200");
@@ -65,7 +65,7 @@ it("lets an admin, and no one else, rotate early or revoke every token", async (
   );
 });
 
-it("has replicas that start together on an empty database settle on one schema and one key", async () => {
+it("creates one schema and one key when several replicas start together on an empty database", async () => {
   const stack = await Stack.start(untilTestEnds());
   await stack.auth.stop();
   await query(stack.databaseUrl, "drop schema public cascade; create schema public");
@@ -81,7 +81,7 @@ it("does not start with another master key, and changes nothing", async () => {
   await eventually(async () => expect(await publishedKeys(stack)).toEqual(before));
 });
 
-it("names every wrong setting, shows no secret, and exits with 1", async () => {
+it("names every invalid setting, shows no secret, and exits with 1", async () => {
   const env = {
     DATABASE_URL: "mysql://u:hunter2@db",
     SCOPEWARD_ISSUER: "https://auth.example.com/path",

@@ -9,7 +9,7 @@ import { MASTER_KEY as OLD } from "../harness/stack.ts";
 
 const NEW = "another master key, which is long enough too";
 
-it("rotates in three steps, through which tokens, sign-ins, approvals and the trail hold", async () => {
+it("rotates the master key in three steps, and keeps tokens, sign-ins, approvals and the audit log valid", async () => {
   const company = await Company.start(untilTestEnds());
   const { stack } = company;
   stack.providerClient = { clientId: "id", clientSecret: "secret" };
@@ -19,7 +19,8 @@ it("rotates in three steps, through which tokens, sign-ins, approvals and the tr
     rules: [{ name: "ask", tools: ["close_ticket"], action: "RequireApproval" }],
   });
   await stack.startSidecar({ SCOPEWARD_APPROVAL_WAIT: "0s" });
-  const [app, visitor] = [await company.register(), await company.signedIn()];
+  const app = await company.register();
+  const visitor = await company.signedIn();
   await visitor.open(`${stack.issuer}/link/support/tickets`);
   await visitor.press("Link", { key: "key" });
   const first = await company.connect(app, visitor);
@@ -34,7 +35,7 @@ it("rotates in three steps, through which tokens, sign-ins, approvals and the tr
     expect((await visitor.open(approval)).text).toContain("close_ticket");
     expect(await scopewardAudit(stack.issuer, "verify")).toMatchObject({ code: 0 });
   };
-  /** Whatever column is called sealed, so that one that a rotation forgets is found here. */
+  /** Checks every column named `sealed*`, so that the test fails if a rotation misses one. */
   const sealedUnder = async (secret: string) => {
     const found = [];
     for (const { table_name: table, column_name: column } of await company.sql(

@@ -56,7 +56,7 @@ it("refuses a request with too many headers, and drops none silently", async () 
   await expect.poll(() => [few, many].map(({ reply }) => reply.slice(9, 12))).toEqual(["200", "431"]);
 });
 
-it("takes a body in one-byte chunks, and counts no values inside a string", async () => {
+it("accepts a body in one-byte chunks, and counts no values inside a string", async () => {
   const body = JSON.stringify({ redirect_uris: [CALLBACK], client_name: "é", note: '\\",{['.repeat(5000) });
   const chunks = [...Buffer.from(body)].map((byte) => `1\r\n${String.fromCharCode(byte)}\r\n`).join("");
   const exchange = raw(stack.auth.port, head("/register", "198.51.100.1", "transfer-encoding: chunked"));
@@ -64,28 +64,28 @@ it("takes a body in one-byte chunks, and counts no values inside a string", asyn
   await expect.poll(() => exchange.reply).toMatch(/^HTTP\/1.1 201.*"client_name":"é"/s);
 });
 
-it("gives each address a share for large bodies, which returns when they end, and never refuses a small one for it", async () => {
-  const held = Array.from({ length: 5 }, () => unfinished("198.51.100.2"));
+it("limits each address's large bodies, frees the budget when they end, and still accepts small bodies", async () => {
+  const pending = Array.from({ length: 5 }, () => unfinished("198.51.100.2"));
   await expect
-    .poll(() => held.map(({ reply }) => reply).join(""))
+    .poll(() => pending.map(({ reply }) => reply).join(""))
     .toMatch(/^HTTP\/1.1 429.*retry-after: 1.*limit of 4 MiB/s);
   expect([(await register("198.51.100.2", 1000)).status, (await register("198.51.100.3", 900_000)).status]).toEqual([
     201, 201,
   ]);
-  for (const { socket } of held) socket.destroy();
+  for (const { socket } of pending) socket.destroy();
   await expect.poll(async () => (await register("198.51.100.2", 900_000)).status).toBe(201);
   for (let more = 0; more < 5; more++) expect((await register("198.51.100.2", 900_000)).status).toBe(201);
 });
 
 it("limits the large bodies of all addresses together, and still issues tokens", async () => {
-  const held = Array.from({ length: 35 }, (_, index) => unfinished(`203.0.113.${index}`));
+  const pending = Array.from({ length: 35 }, (_, index) => unfinished(`203.0.113.${index}`));
   await expect
-    .poll(() => held.map(({ reply }) => reply).join(""))
+    .poll(() => pending.map(({ reply }) => reply).join(""))
     .toMatch(/^HTTP\/1.1 503.*retry-after: 1.*too many request bodies/s);
   expect((await stack.requestToken("reader")).status).toBe(200);
 });
 
-it("refuses a caller of the feed before its body has come", async () => {
+it("refuses an unauthenticated feed request before its body arrives", async () => {
   const exchange = raw(stack.feedPort, head("/v1/feed/support/tickets/audit", "", "content-length: 1000"));
   await expect.poll(() => exchange.reply).toMatch(/^HTTP\/1.1 401/);
 });
@@ -119,8 +119,9 @@ function liveMib(): number {
   return (heapUsed + external) / 2 ** 20;
 }
 
-it("keeps nothing of a request's body when it remembers that a metadata document is missing", async () => {
-  const [before, padding] = [liveMib(), "x".repeat(900_000)];
+it("does not retain the request body when it caches that a metadata document is missing", async () => {
+  const before = liveMib();
+  const padding = "x".repeat(900_000);
   for (let count = 0; count < 20; count++) {
     const { json } = await send(`${stack.issuer}/device_authorization`, {
       body: `client_id=https://app.example/missing-${count}&padding=${padding}`,
@@ -137,7 +138,7 @@ async function followAs(feedPort: number, pod: string) {
   return stream;
 }
 
-it("limits a pod's feed streams, and lets a new one replace one that may have frozen", async () => {
+it("limits a pod's feed streams, and lets a new one replace one that may have stalled", async () => {
   const streams = [];
   for (let count = 0; count < 17; count++) streams.push(await followAs(stack.feedPort, "greedy"));
   expect(streams.map(({ status }) => status)).toEqual([...Array(16).fill(200), 429]);
@@ -152,7 +153,7 @@ it("limits a pod's feed streams, and lets a new one replace one that may have fr
   await expect.poll(() => [status, streams[0].state, streams[1].state]).toEqual([200, "broken", "open"]);
 });
 
-it("limits all feed streams, keeps half for pods that have none, and closes none for a flood of connections", async () => {
+it("limits total feed streams, reserves half for pods that have none, and keeps them open in a connection flood", async () => {
   const { feedPort, metricsPort } = await stack.startReplica({
     SCOPEWARD_MAX_CONNECTIONS: "4",
     SCOPEWARD_MAX_FEED_STREAMS: "4",
@@ -169,7 +170,7 @@ it("limits all feed streams, keeps half for pods that have none, and closes none
 it.each([
   ["port", 8, "/health"],
   ["metricsPort", 256, "/livez"],
-] as const)("answers a new caller while its %s has all the connections that it may", async (listener, limit, path) => {
+] as const)("answers a new caller while its %s is at the connection limit", async (listener, limit, path) => {
   const port = (await stack.startReplica({ SCOPEWARD_MAX_CONNECTIONS: "8" }))[listener];
   const flood = Array.from({ length: limit + 5 }, () => raw(port, "GET /").socket);
   await Promise.all(flood.map((socket) => once(socket, "connect")));

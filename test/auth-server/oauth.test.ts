@@ -87,7 +87,7 @@ describe("/token", () => {
       "tickets:admin invented tickets:read offline_access",
       "tickets:read",
     ],
-    ["nothing above the client's ceiling, and nothing because of it", "capped", "", "tickets:read"],
+    ["only granted scopes that are within the client's ceiling", "capped", "", "tickets:read"],
   ])("gives %s", async (_name, client, scope, expected) => {
     const { json } = await stack.requestToken(client, { scope });
     expect([json.scope, decodeJwt(json.access_token).scope]).toEqual([expected, expected]);
@@ -106,9 +106,9 @@ describe("/token", () => {
   });
 
   it.each([
-    ["as it is", basic("chosen.support", CHOSEN), {}],
+    ["that is not form-encoded", basic("chosen.support", CHOSEN), {}],
     ["with the same id in the body", READER, { client_id: "reader.support" }],
-  ])("takes a Basic secret %s", async (_name, headers, form) => {
+  ])("accepts a Basic secret %s", async (_name, headers, form) => {
     expect(
       (await postForm(`${stack.issuer}/token`, { grant_type: "client_credentials", ...form }, headers)).status,
     ).toBe(200);
@@ -122,7 +122,13 @@ describe("/token", () => {
       "401 invalid_client",
       /unknown, or its secret is wrong/,
     ],
-    ["a wrong secret for a chosen one", "chosen", {}, "401 invalid_client", /unknown, or its secret is wrong/],
+    [
+      "a wrong secret for a client with a user-chosen secret",
+      "chosen",
+      {},
+      "401 invalid_client",
+      /unknown, or its secret is wrong/,
+    ],
     ["an unknown client", "ghost", {}, "401 invalid_client", /unknown, or its secret is wrong/],
     ["an id with a NUL", "reader", { client_id: "a\0' or 1=1 --" }, "401 invalid_client", /unknown/],
     ["no secret", "reader", { client_secret: "" }, "401 invalid_client", /Send a client id and secret/],
@@ -138,13 +144,13 @@ describe("/token", () => {
     ["a resource with a fragment", "writer", { resource: `${SECOND}#` }, "400 invalid_target", /fragment/],
     ["no resource, where there are two", "writer", { resource: "" }, "400 invalid_target", /one server/],
     [
-      "a server that grants it nothing",
+      "a server that grants the client nothing",
       "reader",
       { resource: SECOND },
       "400 invalid_scope",
       /No ScopePolicy grants OAuthClient support\/reader/,
     ],
-    ["a client that nothing grants to", "nobody", {}, "400 invalid_scope", /No ScopePolicy grants/],
+    ["a client that no policy grants scopes to", "nobody", {}, "400 invalid_scope", /No ScopePolicy grants/],
     [
       "only scopes that are not granted",
       "reader",
@@ -152,7 +158,7 @@ describe("/token", () => {
       "400 invalid_scope",
       /may ask for: tickets:read$/,
     ],
-    ["a body past the limit", "reader", { padding: "x".repeat(1_000_000) }, "413 invalid_request", /limit of 1 MB/],
+    ["a body over the limit", "reader", { padding: "x".repeat(1_000_000) }, "413 invalid_request", /limit of 1 MB/],
   ])("refuses %s", async (_name, client, form, outcome, description) => {
     const { status, json } = await stack.requestToken(client, form);
     expect(`${status} ${json.error}`).toBe(outcome);
@@ -187,7 +193,7 @@ describe("/token", () => {
     expect([status, json.error]).toEqual([400, error]);
   });
 
-  it("refuses JSON, and says what it takes", async () => {
+  it("refuses JSON, and names the content type that it accepts", async () => {
     const response = await fetch(`${stack.issuer}/token`, {
       method: "POST",
       headers: { ...READER, "content-type": "application/json" },
@@ -201,7 +207,7 @@ describe("/token", () => {
 });
 
 describe("/introspect and /revoke", () => {
-  it.each(["/introspect", "/revoke"])("%s wants a client's secret", async (path) => {
+  it.each(["/introspect", "/revoke"])("%s requires client authentication", async (path) => {
     const token = await stack.token("reader");
     expect((await postForm(stack.issuer + path, { token, client_id: "reader.support" })).json.error).toBe(
       "invalid_client",
@@ -209,14 +215,14 @@ describe("/introspect and /revoke", () => {
     expect((await introspect("reader", token)).active).toBe(true);
   });
 
-  it("keep one client from another's token", async () => {
+  it("do not let a client introspect or revoke another client's token", async () => {
     const token = await stack.token("reader");
     expect(await introspect("writer", token)).toEqual({ active: false });
     expect((await stack.post("/revoke", "writer", { token })).json.error).toBe("unauthorized_client");
     expect((await introspect("reader", token)).active).toBe(true);
   });
 
-  it("take a token that is no token for a dead one", async () => {
+  it("treat a malformed token as inactive", async () => {
     expect(await introspect("reader", "nonsense")).toEqual({ active: false });
     expect((await stack.post("/revoke", "reader", { token: "nonsense" })).status).toBe(200);
   });
@@ -235,7 +241,7 @@ describe("/introspect and /revoke", () => {
     ["gets a ceiling", false, () => stack.putClient("writer", { scopes: ["tickets:read"] })],
     ["loses its secret", false, () => stack.putClient("writer", {}, [])],
     ["is deleted", false, () => stack.catalog.removeClient("support/writer")],
-  ])("find that a token whose client %s, and is then put back, has active: %s", async (_name, active, change) => {
+  ])("report a token whose client %s, and is then restored, as active: %s", async (_name, active, change) => {
     const token = await stack.token("writer");
     await change();
     await stack.putClient("writer");

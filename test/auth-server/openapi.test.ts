@@ -18,7 +18,7 @@ import { ADMIN_KEY, secretOf } from "../harness/stack.ts";
 
 const DOCUMENT = JSON.parse(readFileSync(join(ROOT, "docs/reference/openapi.json"), "utf8"));
 
-it("has every route under /v1, and no other", async () => {
+it("documents exactly the routes under /v1", async () => {
   const app = createApp(createLogger("test", "silent" as never), new Metrics(createRegistry()));
   const served = [];
   app.addHook("onRoute", ({ method, url }) => void served.push(`${method} ${url.replace(":id", "{id}")}`));
@@ -30,7 +30,7 @@ it("has every route under /v1, and no other", async () => {
   expect(described.sort()).toEqual(served.filter((route) => /^(?!HEAD)\w+ \/v1\//.test(route)).sort());
 });
 
-it("describes a real answer of each operation, field for field", async () => {
+it("matches a real response of each operation, field for field", async () => {
   const webhook = {
     name: "hook",
     url: `http://127.0.0.1:${await reservePort()}`,
@@ -47,7 +47,8 @@ it("describes a real answer of each operation, field for field", async () => {
     rules: [{ name: "ask", tools: ["close_ticket"], action: "RequireApproval" }],
   });
   await stack.startSidecar({ SCOPEWARD_APPROVAL_WAIT: "0s" });
-  const [app, lee] = [await company.register(), await company.signedIn("lee")];
+  const app = await company.register();
+  const lee = await company.signedIn("lee");
   await lee.open(`${stack.issuer}/link/support/tickets`);
   await lee.press("Link", { key: "key" });
   await stack.send({ token: (await company.connect(app, lee)).access_token, body: toolCall("close_ticket") });
@@ -76,7 +77,7 @@ it("describes a real answer of each operation, field for field", async () => {
     const faults = (place: string, value: unknown) =>
       ajv.validate({ $ref: `${operation}/${place}/content/application~1json/schema` }, value) ? [] : ajv.errors;
     expect([name, faults("responses/200", answer), body ? faults("requestBody", body) : []]).toEqual([name, [], []]);
-    // The document allows more fields, and its source does not.
+    // The OpenAPI document allows extra fields, but the schema that it is generated from is strict.
     expect([name, OPERATIONS[name].response.safeParse(answer).error?.issues]).toEqual([name, undefined]);
     const empty = Object.keys(answer).filter(
       (field) => answer[field]?.length === 0 && !["beyond", "witnessed", "arguments"].includes(field),

@@ -16,7 +16,7 @@ import { startTokenReviewServer, withWrongSignature } from "../harness/token-rev
 // Each row sends refused requests from an address of its own to a real auth server, and counts what they cost.
 // `REFUSALS=1000` prints the costs of that many.
 const REQUESTS = Number(process.env.REFUSALS ?? 500);
-const AT_ONCE = 16;
+const CONCURRENCY = 16;
 /** The tables that requests read. Background jobs read others. */
 const LOOKUP =
   /(from|into|update) "?(clients|outside_clients|grants|sessions|people|authorizations|device_codes|access_tokens)\b|select "public_key"/g;
@@ -36,17 +36,17 @@ let auth: Awaited<ReturnType<typeof startServer>>;
 let api: Awaited<ReturnType<typeof startTokenReviewServer>>;
 let app: App;
 let queries = 0;
-let given: Record<string, string>;
+let credentials: Record<string, string>;
 
 /** Resolves to the URL of a relay to Postgres that counts lookups. */
 async function countingRelay(databaseUrl: string): Promise<string> {
-  const relay = createServer({ noDelay: true }, (near) => {
-    const far = connect({ port: Number(new URL(databaseUrl).port), host: "127.0.0.1", noDelay: true });
-    near.on("data", (chunk) => {
+  const relay = createServer({ noDelay: true }, (downstream) => {
+    const upstream = connect({ port: Number(new URL(databaseUrl).port), host: "127.0.0.1", noDelay: true });
+    downstream.on("data", (chunk) => {
       queries += chunk.toString("latin1").match(LOOKUP)?.length ?? 0;
     });
-    near.on("error", () => far.destroy()).pipe(far);
-    far.on("error", () => near.destroy()).pipe(near);
+    downstream.on("error", () => upstream.destroy()).pipe(upstream);
+    upstream.on("error", () => downstream.destroy()).pipe(downstream);
   });
   const port = await listen(relay as never, { host: "127.0.0.1", port: 0 }, "a test");
   teardown.defer(() => relay.close());
@@ -61,15 +61,16 @@ beforeAll(async () => {
   await stack.putServer({ ...TICKETS, grants: [...TICKETS.grants, grant("pod", "tickets:read")] });
   app = await company.register();
   const visitor = await company.signedIn("lee");
-  const [dead, live] = [await company.connect(app, visitor), await company.connect(app, await company.signedIn())];
-  await app.post({ token: dead.refresh_token }, undefined, "/revoke");
+  const revoked = await company.connect(app, visitor);
+  const live = await company.connect(app, await company.signedIn());
+  await app.post({ token: revoked.refresh_token }, undefined, "/revoke");
   const { client } = await company.register({
     redirect_uris: [CALLBACK],
     token_endpoint_auth_method: "client_secret_post",
   });
-  given = {
-    deadRefreshToken: dead.refresh_token,
-    deadAccessToken: dead.access_token,
+  credentials = {
+    revokedRefreshToken: revoked.refresh_token,
+    revokedAccessToken: revoked.access_token,
     liveRefreshToken: live.refresh_token,
     session: visitor.cookies.get("scopeward-session"),
     registeredId: client.client_id,
@@ -97,7 +98,7 @@ beforeAll(async () => {
     SCOPEWARD_KUBERNETES_URL: api.access.url,
     SCOPEWARD_KUBERNETES_CA_FILE: api.access.caFile,
     SCOPEWARD_KUBERNETES_TOKEN_FILE: api.access.tokenFile,
-    // Low, so that a few hundred requests pass the 30 times a limit that one address may use.
+    // Low, so that a few hundred requests exceed the per-address limit, which is 30 times as high.
     SCOPEWARD_LIMIT_AUTHORIZE: "3",
     SCOPEWARD_LIMIT_OTHER: "5",
     SCOPEWARD_LIMIT_TOKEN_FAILURES: "5",
@@ -165,11 +166,11 @@ const atFeed = (credential: string): Call => ({
 });
 
 const READER = () => forItself(asReader(secretOf("reader")));
-const REFRESH = () => refresh(given.liveRefreshToken);
+const REFRESH = () => refresh(credentials.liveRefreshToken);
 const SIDECAR = async () => atFeed(await api.token());
 const POD = async () => asPod(await api.token({ audience: company.stack.issuer }));
 const ADMIN = (): Call => ({ path: "/v1/admin/keys", headers: { authorization: `Bearer ${ADMIN_KEY}` } });
-const PERSON = () => withCookie("/v1/account/accounts", `session=${given.session}`);
+const PERSON = () => withCookie("/v1/account/accounts", `session=${credentials.session}`);
 
 /** A title, the status of the first refusal, the refused request, and one from the same address that must still work. */
 const ROWS: [string, number, (index: number) => Call, (() => Call | Promise<Call>)?][] = [
@@ -193,9 +194,9 @@ const ROWS: [string, number, (index: number) => Call, (() => Call | Promise<Call
     REFRESH,
   ],
   ["/token, made-up refresh tokens", 400, () => refresh(secret()), REFRESH],
-  ["/token, a revoked refresh token", 400, () => refresh(given.deadRefreshToken), REFRESH],
-  ["/token, forged service-account tokens", 401, (index) => asPod(withWrongSignature(given.assertion, index))],
-  ["/token, a deleted pod's token", 401, () => asPod(given.deletedAssertion), POD],
+  ["/token, a revoked refresh token", 400, () => refresh(credentials.revokedRefreshToken), REFRESH],
+  ["/token, forged service-account tokens", 401, (index) => asPod(withWrongSignature(credentials.assertion, index))],
+  ["/token, a deleted pod's token", 401, () => asPod(credentials.deletedAssertion), POD],
   [
     "/device_authorization, wrong secrets",
     401,
@@ -214,7 +215,7 @@ const ROWS: [string, number, (index: number) => Call, (() => Call | Promise<Call
     200,
     () => ({
       path: "/introspect",
-      form: { client_id: given.registeredId, client_secret: given.registeredSecret, token: secret() },
+      form: { client_id: credentials.registeredId, client_secret: credentials.registeredSecret, token: secret() },
     }),
     READER,
   ],
@@ -222,13 +223,13 @@ const ROWS: [string, number, (index: number) => Call, (() => Call | Promise<Call
   [
     "/revoke, a revoked token",
     200,
-    () => ({ path: "/revoke", form: asApp({ token: given.deadRefreshToken }) }),
+    () => ({ path: "/revoke", form: asApp({ token: credentials.revokedRefreshToken }) }),
     READER,
   ],
   [
     "/revoke, a revoked access token",
     200,
-    () => ({ path: "/revoke", form: asApp({ token: given.deadAccessToken }) }),
+    () => ({ path: "/revoke", form: asApp({ token: credentials.revokedAccessToken }) }),
     READER,
   ],
   [
@@ -242,12 +243,12 @@ const ROWS: [string, number, (index: number) => Call, (() => Call | Promise<Call
     400,
     (index) => ({ path: "/register", json: { client_name: `${index}`, redirect_uris: 1 } }),
   ],
-  ["/register/:id, wrong tokens", 401, () => ({ path: `/register/${given.registeredId}` })],
+  ["/register/:id, wrong tokens", 401, () => ({ path: `/register/${credentials.registeredId}` })],
   ["/device, wrong codes", 404, () => withCookie("/device?user_code=BCDF-GHJK", `browser=${secret()}`)],
   ["/consent, made-up ids", 400, () => withCookie(`/consent/${secret()}`, `browser=${secret()}`)],
   ["/v1/consent, made-up ids", 404, () => ({ path: `/v1/consent/${secret()}/context` })],
   ["/v1/account, made-up sessions", 401, () => withCookie("/v1/account/accounts", `session=${secret()}`), PERSON],
-  ["/admin, someone who is no admin", 403, () => withCookie("/admin", `session=${given.session}`)],
+  ["/admin, someone who is not an admin", 403, () => withCookie("/admin", `session=${credentials.session}`)],
   ["/sign-in, wrong names", 403, (index) => wrongName(`name-${index}`, secret())],
   [
     "/v1/admin, wrong keys",
@@ -257,29 +258,33 @@ const ROWS: [string, number, (index: number) => Call, (() => Call | Promise<Call
   ],
   ["unknown paths", 404, () => ({ path: `/${secret()}` })],
   ["the feed, junk", 401, () => atFeed(secret()), SIDECAR],
-  ["the feed, an expired token", 401, () => atFeed(given.expiredFeedToken), SIDECAR],
-  ["the feed, a deleted pod's token", 401, () => atFeed(given.deletedFeedToken), SIDECAR],
-  ["the feed, forged tokens", 401, (index) => atFeed(withWrongSignature(given.feedToken, index)), SIDECAR],
+  ["the feed, an expired token", 401, () => atFeed(credentials.expiredFeedToken), SIDECAR],
+  ["the feed, a deleted pod's token", 401, () => atFeed(credentials.deletedFeedToken), SIDECAR],
+  ["the feed, forged tokens", 401, (index) => atFeed(withWrongSignature(credentials.feedToken, index)), SIDECAR],
 ];
 
 it.each(ROWS.map((row, at) => [row[0], row, `198.51.100.${at + 1}`] as const))(
   "bounds the cost of refusals: %s",
   async (title, [, status, refused, other], address) => {
     if (other === PERSON) expect(await send(PERSON(), address)).toBe(200);
-    const [before, began] = [await totals(), performance.now()];
+    const before = await totals();
+    const began = performance.now();
     expect(await send(refused(0), address)).toBe(status);
     const queriesEach = Math.max(2, queries - before.queries);
-    let [sent, bystander] = [1, Promise.resolve(200)];
+    let sent = 1;
+    let validRequest = Promise.resolve(200);
     const flood = async () => {
       while (sent < REQUESTS) {
-        if (++sent === REQUESTS - 50 && other) bystander = Promise.resolve(other()).then((call) => send(call, address));
+        if (++sent === REQUESTS - 50 && other)
+          validRequest = Promise.resolve(other()).then((call) => send(call, address));
         expect(await send(refused(sent), address)).toBeOneOf([status, 429]);
       }
     };
-    await Promise.all(Array.from({ length: AT_ONCE }, flood));
-    expect(await bystander).toBe(200);
+    await Promise.all(Array.from({ length: CONCURRENCY }, flood));
+    expect(await validRequest).toBe(200);
 
-    const [after, seconds] = [await totals(), (performance.now() - began) / 1000];
+    const after = await totals();
+    const seconds = (performance.now() - began) / 1000;
     const cost = Object.fromEntries(Object.entries(after).map(([name, total]) => [name, total - before[name]]));
     if (process.env.REFUSALS) console.log(title, JSON.stringify(cost), seconds.toFixed(1));
     const bounds = {

@@ -16,7 +16,8 @@ beforeAll(async () => {
 
 /** Runs `work` while 32 callers send `refused` again and again, once they have used up the address's budget. */
 async function duringFlood<T>(refused: () => Promise<{ json }>, work: () => Promise<T>): Promise<T> {
-  let [left, throttled] = [10_000, 0];
+  let left = 10_000;
+  let throttled = 0;
   const callers = Array.from({ length: 32 }, async () => {
     while (left-- > 0) if (/^There have been too many/.test((await refused()).json.error_description)) throttled++;
   });
@@ -50,7 +51,8 @@ it.each([
     (jwks: object) => ({ trustedIssuer: { issuer: "https://ci.example", subject: "signer.support", jwks } }),
   ],
 ])("serves a client with %s during a flood of forged assertions in its name", async (_what, iss, authenticationBy) => {
-  const [key, forger] = [await newKey(), await newKey()];
+  const key = await newKey();
+  const forger = await newKey();
   await company.stack.putClient("signer", { authentication: authenticationBy({ keys: [key.jwk] }) }, []);
   await company.stack.putServer({ ...TICKETS, grants: [...TICKETS.grants, grant("signer", "tickets:read")] });
   const replica = await company.startReplica();

@@ -10,14 +10,14 @@ import { HAS_REDIS } from "../harness/programs.ts";
 import { query, reservePort, scratchFolder, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 
-/** A CA, a certificate of its for 127.0.0.1, and a CA that has nothing to do with them. */
+/** A CA, a certificate that it signed for 127.0.0.1, and an unrelated CA. */
 async function certificates(teardown: Teardown) {
   const folder = scratchFolder(teardown);
   chmodSync(folder, 0o755);
-  const authority = await issueCaCertificate(undefined);
+  const issuingCa = await issueCaCertificate(undefined);
   const contents = {
-    ...(await issueServingCertificate(authority, "127.0.0.1")),
-    ca: authority.cert,
+    ...(await issueServingCertificate(issuingCa, "127.0.0.1")),
+    ca: issuingCa.cert,
     otherCa: (await issueCaCertificate(undefined)).cert,
   };
   for (const [name, content] of Object.entries(contents)) writeFileSync(join(folder, name), content, { mode: 0o600 });
@@ -30,7 +30,7 @@ async function certificates(teardown: Teardown) {
   };
 }
 
-it("talks to Postgres over TLS when it is given a CA, and only to one that the CA vouches for", async () => {
+it("connects to Postgres over TLS when it is given a CA, and refuses a certificate from another CA", async () => {
   const teardown = untilTestEnds();
   const { folder, cert, key, ca, otherCa } = await certificates(teardown);
   if (process.getuid() === 0) for (const file of [cert, key]) chownSync(file, 65534, 65534);
@@ -55,7 +55,7 @@ it("talks to Postgres over TLS when it is given a CA, and only to one that the C
 });
 
 describe.skipIf(!HAS_REDIS).each(["redis", "rediss"])("over %s://", (scheme) => {
-  async function world() {
+  async function setUp() {
     const teardown = untilTestEnds();
     const files = await certificates(teardown);
     const isSecure = scheme === "rediss";
@@ -89,18 +89,18 @@ describe.skipIf(!HAS_REDIS).each(["redis", "rediss"])("over %s://", (scheme) => 
   }
   const failingOf = async (stack: Stack) => (await getJson(`${stack.issuer}/health`)).json.failing ?? [];
 
-  it("a single Redis that is lost degrades /health, but the auth server stays ready and issues tokens", async () => {
-    const { redis, start, files } = await world();
+  it("degrades /health when a single Redis is lost, but stays ready and issues tokens", async () => {
+    const { redis, start, files } = await setUp();
     const port = await reservePort();
     const first = await redis(port, ["requirepass p@ss"]);
     const stack = await start(`://:p%40ss@127.0.0.1:${port}`);
-    const stranger = await start(
+    const misconfigured = await start(
       scheme === "rediss" ? `://:p%40ss@127.0.0.1:${port}` : `://:wrong@127.0.0.1:${port}`,
       files.otherCa,
     );
     await expect.poll(() => failingOf(stack)).toEqual([]);
     await stack.token("reader");
-    expect(await failingOf(stranger)).toEqual(["redis"]);
+    expect(await failingOf(misconfigured)).toEqual(["redis"]);
 
     await first.stop("SIGKILL");
     expect(await getJson(`${stack.issuer}/health`)).toEqual({
@@ -113,9 +113,11 @@ describe.skipIf(!HAS_REDIS).each(["redis", "rediss"])("over %s://", (scheme) => 
     await expect.poll(() => failingOf(stack)).toEqual([]);
   });
 
-  it("a Sentinel leads it to the master", async () => {
-    const { redis, cli, start } = await world();
-    const [master, sentinel, absent] = [await reservePort(), await reservePort(), await reservePort()];
+  it("finds the master through a Sentinel", async () => {
+    const { redis, cli, start } = await setUp();
+    const master = await reservePort();
+    const sentinel = await reservePort();
+    const absent = await reservePort();
     await redis(master, ["requirepass data"]);
     await redis(
       sentinel,
@@ -129,8 +131,8 @@ describe.skipIf(!HAS_REDIS).each(["redis", "rediss"])("over %s://", (scheme) => 
     expect(await cli(master, "-a", "data", "client", "list")).toContain("db=5");
   });
 
-  it("a Cluster is joined once its slots are served", async () => {
-    const { redis, cli, start } = await world();
+  it("connects to a Cluster once its slots are assigned", async () => {
+    const { redis, cli, start } = await setUp();
     const port = await reservePort();
     await redis(port, [
       "cluster-enabled yes",

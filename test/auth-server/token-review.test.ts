@@ -27,11 +27,12 @@ async function start({ servesKeys = true } = {}) {
   return { api, reviewer, identify, flood };
 }
 
-it("asks nothing about what is not an unexpired JWT for the audience, and once about a token that comes often", async () => {
+it("sends no TokenReview for a malformed, expired or wrong-audience token, and one for a repeated token", async () => {
   const { api, identify } = await start();
   const junk = ["junk", "a.b.c", await api.token({ audience: "another" }), await api.token({ expiresIn: "-2m" })];
   expect([await Promise.all(junk.map((token) => identify(token))), api.reviews]).toEqual([Array(4).fill("401"), 0]);
-  const [live, deleted] = [await api.token(), await api.token({ isDeleted: true })];
+  const live = await api.token();
+  const deleted = await api.token({ isDeleted: true });
   for (let round = 0; round < 2; round++)
     expect(await Promise.all([live, live, deleted, deleted].map((token) => identify(token)))).toEqual([
       "support",
@@ -50,7 +51,7 @@ it("bounds the reviews of forged tokens from any number of addresses, and still 
   expect(await identify(await api.token(), "0")).toBe("support");
 });
 
-it("without the cluster's keys admits many sidecars at once, and in a flood those it knows or that are elsewhere", async () => {
+it("without the cluster's keys, admits many sidecars at once, and in a flood admits known tokens and other addresses", async () => {
   const { api, reviewer, identify, flood } = await start({ servesKeys: false });
   const tokens = await Promise.all(Array.from({ length: 50 }, () => api.token()));
   expect(await Promise.all(tokens.map((token) => identify(token)))).toEqual(Array(50).fill("support"));
@@ -59,7 +60,7 @@ it("without the cluster's keys admits many sidecars at once, and in a flood thos
   expect(await identify(await api.token(), "another")).toBe("support");
 });
 
-it("holds an outage of the API server against no sidecar", async () => {
+it("does not count an API server outage against a sidecar's failure budget", async () => {
   const { api, identify } = await start();
   const token = await api.token();
   api.isFailing = true;
@@ -68,7 +69,7 @@ it("holds an outage of the API server against no sidecar", async () => {
   expect(await identify(token)).toBe("support");
 });
 
-it("without the cluster's keys, lets forged client assertions hold up no sidecar", async () => {
+it("without the cluster's keys, does not let forged client assertions block a sidecar", async () => {
   const { api, reviewer, identify } = await start({ servesKeys: false });
   const token = await api.token({ audience: "issuer" });
   await Promise.allSettled(
@@ -78,8 +79,9 @@ it("without the cluster's keys, lets forged client assertions hold up no sidecar
   expect(await Promise.all(tokens.map((one) => identify(one)))).toEqual(Array(10).fill("support"));
 });
 
-it("without the cluster's keys, lets forged client assertions hold up no pod at another address", async () => {
-  const [{ api }, teardown] = [await start({ servesKeys: false }), untilTestEnds()];
+it("without the cluster's keys, does not let forged client assertions block a pod at another address", async () => {
+  const { api } = await start({ servesKeys: false });
+  const teardown = untilTestEnds();
   const stack = await Stack.start(teardown);
   await stack.putClient("pod", { authentication: { serviceAccount: { name: "default" } } }, []);
   await stack.putServer({ grants: [grant("pod", "tickets:read")] });

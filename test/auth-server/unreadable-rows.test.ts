@@ -33,18 +33,19 @@ describe("an approval that is sealed under a missing master key", () => {
   let readable: string;
 
   beforeAll(async () => {
-    [lost, readable] = [await askApproval(1), await askApproval(2)];
+    lost = await askApproval(1);
+    readable = await askApproval(2);
     const sealed = new MasterKey("a master key that is gone").seal("{}", `approval ${lost}`);
     await company.sql("update approvals set sealed_request = $1 where id = $2", [sealed, lost]);
   });
 
-  it.each(["/account", "/admin/approvals"])("says so on %s, beside the others", async (path) => {
+  it.each(["/account", "/admin/approvals"])("is reported on %s, next to the readable approvals", async (path) => {
     const { status, text } = await open(path);
     expect([status, text]).toEqual([200, expect.stringMatching(PROBLEM)]);
     expect(text).toContain("close_ticket");
   });
 
-  it.each(["/v1/account", "/v1/account/approvals"])("is listed apart in %s", async (path) => {
+  it.each(["/v1/account", "/v1/account/approvals"])("is listed separately in %s", async (path) => {
     expect(await jsonAt(path)).toMatchObject({
       approvals: [{ id: readable, canDecide: true }],
       unreadableApprovals: [{ id: lost, server: "support/tickets", problem: expect.stringMatching(PROBLEM) }],
@@ -75,7 +76,7 @@ describe("a server whose policy this release cannot read", () => {
     );
   });
 
-  it("says so on /account, where the other servers are listed and its apps can still be revoked", async () => {
+  it("is reported on /account, where the other servers are listed and its apps can still be revoked", async () => {
     const { status, text } = await open("/account");
     expect([status, text]).toEqual([200, expect.stringMatching(PROBLEM)]);
     expect(text).toContain("Test app uses Wiki");
@@ -85,14 +86,14 @@ describe("a server whose policy this release cannot read", () => {
     ]);
   });
 
-  it("gets no token, and fails no request for another server that shares its query", async () => {
+  it("gets no token, and does not fail requests for another server in the same batched query", async () => {
     const resources = Array.from({ length: 10 }, (_, index) => (index % 2 ? WIKI : company.stack.url));
     const answers = await Promise.all(resources.map((resource) => company.stack.requestToken("reader", { resource })));
     expect(answers.map(outcomeOf)).toEqual(resources.map((resource) => (resource === WIKI ? refusal : "200")));
     expect(outcomeOf(await company.stack.requestToken("reader", { resource: new URL(WIKI).origin }))).toEqual(refusal);
   });
 
-  it("is not passed over when a client names no server", async () => {
+  it("is not skipped when a client names no server", async () => {
     const { url } = await (await company.register()).begin({ resource: undefined, scope: "tickets:read" });
     expect(await lee.open(url)).toMatchObject({ status: 503, text: expect.stringMatching(PROBLEM) });
   });

@@ -7,8 +7,9 @@ import { postForm } from "../harness/calls.ts";
 import { Company } from "../harness/company.ts";
 import { createDatabase, query, untilTestEnds } from "../harness/scratch.ts";
 
-it("opens a database of the first format whole, before the operator has written to it again", async () => {
-  const [databaseUrl, url] = [await createDatabase(), "https://old.example/mcp"];
+it("migrates a database with the first schema, and serves its data before the operator rewrites it", async () => {
+  const databaseUrl = await createDatabase();
+  const url = "https://old.example/mcp";
   const subjects = ["client:old/bot", "group:support"];
   const document = {
     version: "v",
