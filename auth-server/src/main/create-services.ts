@@ -6,8 +6,8 @@ import { DcrClients } from "../domain/clients/dcr-clients.ts";
 import { ClientDirectory } from "../domain/clients/directory.ts";
 import { JwksCache } from "../domain/clients/jwks-cache.ts";
 import { ClientMetadataDocuments } from "../domain/clients/metadata-documents.ts";
+import { ConnectorClients } from "../domain/connected-accounts/connector-clients.ts";
 import { CredentialBroker } from "../domain/connected-accounts/credential-broker.ts";
-import { EndpointDiscovery } from "../domain/connected-accounts/endpoints.ts";
 import { People } from "../domain/people/people.ts";
 import { LocalUsers } from "../domain/people/providers/local-users.ts";
 import { OidcProvider } from "../domain/people/providers/oidc.ts";
@@ -59,6 +59,13 @@ export function createServices(
     reviewServiceAccount,
   );
   const clientThrottle = new ClientThrottle(db, masterKey, assertions, settings.SCOPEWARD_LIMIT_TOKEN_FAILURES);
+  const keys = new KeyRing(db, masterKey, {
+    algorithm: settings.SCOPEWARD_SIGNING_ALGORITHM,
+    rotateEveryMs: settings.SCOPEWARD_KEY_ROTATE_EVERY,
+    publishAheadMs: settings.SCOPEWARD_KEY_PUBLISH_AHEAD,
+  });
+  const resources = new Resources(db);
+  const connectorClients = new ConnectorClients(db, masterKey, serverHttpClient);
   return {
     issuer,
     replayCache,
@@ -70,16 +77,12 @@ export function createServices(
     truncationMonitor: new TruncationMonitor({ db: slowDb, auditLog, masterKey, metrics, log }),
     masterKey,
     serverHttpClient,
-    discovery: new EndpointDiscovery(serverHttpClient),
-    credentialBroker: new CredentialBroker(log),
+    connectorClients,
+    credentialBroker: new CredentialBroker({ issuer, db, masterKey, keys, resources, connectorClients, metrics }, log),
     providers,
     metrics,
-    keys: new KeyRing(db, masterKey, {
-      algorithm: settings.SCOPEWARD_SIGNING_ALGORITHM,
-      rotateEveryMs: settings.SCOPEWARD_KEY_ROTATE_EVERY,
-      publishAheadMs: settings.SCOPEWARD_KEY_PUBLISH_AHEAD,
-    }),
-    resources: new Resources(db),
+    keys,
+    resources,
     clients: new ClientDirectory(
       db,
       new DcrClients(db, masterKey, settings),

@@ -2,8 +2,8 @@ import type { AuditLog } from "../audit/audit-log.ts";
 import type { TruncationMonitor } from "../audit/truncation-monitor.ts";
 import type { ClientAssertionVerifier } from "../domain/clients/assertions.ts";
 import type { ClientDirectory } from "../domain/clients/directory.ts";
+import type { ConnectorClients } from "../domain/connected-accounts/connector-clients.ts";
 import type { CredentialBroker } from "../domain/connected-accounts/credential-broker.ts";
-import type { EndpointDiscovery } from "../domain/connected-accounts/endpoints.ts";
 import type { People } from "../domain/people/people.ts";
 import type { IdentityProviders } from "../domain/people/providers/provider.ts";
 import type { Sessions } from "../domain/people/sessions.ts";
@@ -39,7 +39,7 @@ export interface Services {
   sealKeyOf(serverRef: string): string;
   /** For URLs in an MCPToolServer's spec, which the server's owner chooses. */
   serverHttpClient: SsrfSafeClient;
-  discovery: EndpointDiscovery;
+  connectorClients: ConnectorClients;
   credentialBroker: CredentialBroker;
   providers: IdentityProviders;
   people: People;

@@ -119,7 +119,6 @@ export function addFeedRoutes(
   app.post<{ Params: NamespacedName }>(ACCOUNTS_ROUTE, async (request) => {
     const { podUid } = await authorize(request);
     return services.credentialBroker.getCredential(
-      services,
       refOf(request.params),
       podUid,
       parseInput(credentialRequest, request.body),

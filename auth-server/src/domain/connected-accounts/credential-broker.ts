@@ -16,9 +16,10 @@ import type { Metrics } from "../../platform/metrics.ts";
 import { type Connector, effectiveScopesOn, type Resources } from "../tokens/resources.ts";
 import { isRevoked } from "../tokens/revocations.ts";
 import { readAccessToken, type TokenLookupDependencies } from "../tokens/token-lookup.ts";
+import type { ConnectorClients } from "./connector-clients.ts";
 import { AccountLease } from "./lease.ts";
 import { type LinkUrlDependencies, linkUrlOf } from "./link-url.ts";
-import { type ConnectorClientDependencies, ConnectorOAuthClient, ProviderError } from "./oauth-client.ts";
+import { ProviderError } from "./oauth-client.ts";
 import type { Credential } from "./provider-quirks.ts";
 import {
   type Account,
@@ -43,11 +44,9 @@ const POLL_MS = 40;
 
 type AccountSnapshot = Account & { now: Date };
 
-export interface CredentialBrokerDependencies
-  extends ConnectorClientDependencies,
-    LinkUrlDependencies,
-    TokenLookupDependencies {
+export interface CredentialBrokerDependencies extends LinkUrlDependencies, TokenLookupDependencies {
   resources: Resources;
+  connectorClients: ConnectorClients;
   metrics: Metrics;
 }
 
@@ -66,21 +65,18 @@ function timesOf({ issued_at, expires_at, now }: AccountSnapshot): { validForMs:
 
 /** Gives people's third-party credentials to sidecars, and refreshes them when they are due. */
 export class CredentialBroker {
+  readonly #deps: CredentialBrokerDependencies;
   readonly #log: Logger;
   readonly #refreshing = new Set<Promise<void>>();
 
-  constructor(log: Logger) {
+  constructor(deps: CredentialBrokerDependencies, log: Logger) {
+    this.#deps = deps;
     this.#log = log;
   }
 
-  async getCredential(
-    deps: CredentialBrokerDependencies,
-    serverRef: string,
-    podUid: string,
-    request: CredentialRequest,
-  ): Promise<CredentialResponse> {
-    const { db, masterKey } = deps;
-    const { connector, subject } = await authorizeRequest(deps, serverRef, podUid, request.token);
+  async getCredential(serverRef: string, podUid: string, request: CredentialRequest): Promise<CredentialResponse> {
+    const { db, masterKey } = this.#deps;
+    const { connector, subject } = await authorizeRequest(this.#deps, serverRef, podUid, request.token);
     const wanted = request.account?.toLowerCase();
     const deadline = performance.now() + REFRESH_WAIT_MS;
     for (;;) {
@@ -96,7 +92,7 @@ export class CredentialBroker {
           works: isAccountUsable(one, connector),
           edition: one.edition,
         })),
-        linkUrl: linkUrlOf(deps, serverRef, subject),
+        linkUrl: linkUrlOf(this.#deps, serverRef, subject),
         chosen: chosen?.id,
       };
       if (!chosen || !isAccountUsable(chosen, connector)) return answer;
@@ -122,8 +118,7 @@ export class CredentialBroker {
       const isBackingOff = chosen.lease === null && chosen.leased_until !== null && chosen.leased_until > chosen.now;
       // A refresh may invalidate the old token, so return the old token only if the refresh has failed or is slow.
       if (isDue && !isBackingOff && performance.now() < deadline) {
-        if (chosen.lease === null || (chosen.leased_until ?? 0) < chosen.now)
-          this.#startRefresh(deps, connector, chosen);
+        if (chosen.lease === null || (chosen.leased_until ?? 0) < chosen.now) this.#startRefresh(connector, chosen);
         await sleep(POLL_MS);
         continue;
       }
@@ -154,8 +149,8 @@ export class CredentialBroker {
     await Promise.all(this.#refreshing);
   }
 
-  #startRefresh(deps: CredentialBrokerDependencies, connector: Connector, account: Account): void {
-    const work: Promise<void> = this.#refresh(deps, connector, account)
+  #startRefresh(connector: Connector, account: Account): void {
+    const work: Promise<void> = this.#refresh(connector, account)
       .catch((error) =>
         this.#log.error({ account: account.id, cause: messageOf(error) }, "a refresh could not be stored"),
       )
@@ -163,14 +158,15 @@ export class CredentialBroker {
     this.#refreshing.add(work);
   }
 
-  async #refresh(deps: CredentialBrokerDependencies, connector: Connector, seen: Account): Promise<void> {
-    const { db, masterKey, metrics } = deps;
+  async #refresh(connector: Connector, seen: Account): Promise<void> {
+    const { db, masterKey, connectorClients, metrics } = this.#deps;
     const lease = await AccountLease.acquire(db, seen);
     if (!lease) return;
     const { account } = lease;
     const refreshToken = decryptCredential(masterKey, account)?.refreshToken;
     const outcome = refreshToken
-      ? await ConnectorOAuthClient.of(deps, connector)
+      ? await connectorClients
+          .get(connector)
           .then((provider) => provider.refresh(refreshToken))
           .catch((error: Error) => error)
       : undefined;

@@ -2,14 +2,11 @@ import { hash } from "node:crypto";
 import { CREDENTIAL_PATTERN } from "@scopeward/core";
 import type { OAuthConnectorSpec } from "@scopeward/crds";
 import { decodeJwt } from "jose";
-import type { Database } from "../../platform/database/tables.ts";
-import { openEnvelope } from "../../platform/keys/envelope.ts";
-import type { MasterKey } from "../../platform/keys/master-key.ts";
 import type { OutboundRequest, OutboundResponse, SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts";
 import { displayable } from "../../platform/text.ts";
 import type { ProviderClientCredentials } from "../catalog/connectors.ts";
 import type { Connector } from "../tokens/resources.ts";
-import { type EndpointDiscovery, type Endpoints, withoutTrailingSlash } from "./endpoints.ts";
+import { type Endpoints, withoutTrailingSlash } from "./endpoints.ts";
 import { basicAuthOf, type Credential, PROVIDER_QUIRKS } from "./provider-quirks.ts";
 
 /** Long, because timing out could lose the response with the only copy of a rotated refresh token. */
@@ -36,13 +33,6 @@ export interface IssuedCredential extends Credential {
 export interface LinkedCredential extends IssuedCredential {
   externalId?: string;
   label?: string;
-}
-
-export interface ConnectorClientDependencies {
-  db: Database;
-  masterKey: MasterKey;
-  discovery: EndpointDiscovery;
-  serverHttpClient: SsrfSafeClient;
 }
 
 /** Includes the provider's error code but never its description, which may contain a token. */
@@ -79,7 +69,7 @@ export class ConnectorOAuthClient {
   readonly #client: ProviderClientCredentials;
   readonly #fetcher: SsrfSafeClient;
 
-  private constructor(
+  constructor(
     oauth: OAuthConnectorSpec,
     endpoints: Endpoints,
     client: ProviderClientCredentials,
@@ -91,19 +81,11 @@ export class ConnectorOAuthClient {
     this.#fetcher = fetcher;
   }
 
-  static async of(
-    { db, masterKey, discovery, serverHttpClient }: ConnectorClientDependencies,
-    { serverRef, binding, oauth }: Connector,
+  static of(
+    { connectorClients }: { connectorClients: { get(connector: Connector): Promise<ConnectorOAuthClient> } },
+    connector: Connector,
   ): Promise<ConnectorOAuthClient> {
-    const row = await db
-      .selectFrom("connectors")
-      .select("sealed_client")
-      .where("server_ref", "=", serverRef)
-      .executeTakeFirst();
-    const client = JSON.parse((row?.sealed_client && (await openEnvelope(masterKey, row.sealed_client)))?.text ?? "{}");
-    if (!oauth || client.binding !== binding)
-      throw new Error(`the connector of ${serverRef} has no client: see its status`);
-    return new ConnectorOAuthClient(oauth, await discovery.endpointsOf(oauth), client, serverHttpClient);
+    return connectorClients.get(connector);
   }
 
   get canRevoke(): boolean {

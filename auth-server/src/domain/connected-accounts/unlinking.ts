@@ -5,10 +5,12 @@ import { fromNow, NOW } from "../../platform/database/clock.ts";
 import { withRetry } from "../../platform/database/retry.ts";
 import type { Database } from "../../platform/database/tables.ts";
 import { startJob } from "../../platform/jobs.ts";
+import type { MasterKey } from "../../platform/keys/master-key.ts";
 import type { Metrics } from "../../platform/metrics.ts";
 import type { Resources } from "../tokens/resources.ts";
+import type { ConnectorClients } from "./connector-clients.ts";
 import { AccountLease } from "./lease.ts";
-import { type ConnectorClientDependencies, ConnectorOAuthClient, ProviderError } from "./oauth-client.ts";
+import { ProviderError } from "./oauth-client.ts";
 import {
   type Account,
   type AccountOwner,
@@ -28,8 +30,11 @@ const BATCH_SIZE = 8;
 
 type Log = Pick<Logger, "warn">;
 
-export interface UnlinkingDependencies extends ConnectorClientDependencies {
+export interface UnlinkingDependencies {
+  db: Database;
   slowDb: Database;
+  masterKey: MasterKey;
+  connectorClients: ConnectorClients;
   resources: Resources;
   metrics: Metrics;
 }
@@ -117,7 +122,7 @@ async function revokeAtProvider(deps: UnlinkingDependencies, lease: AccountLease
   // Never send the old token to the new URLs, or the new client secret to the old URLs.
   if (connector?.binding !== account.binding) return "connector_changed";
   if (!connector.oauth) return "nothing";
-  const provider = await ConnectorOAuthClient.of(deps, connector);
+  const provider = await deps.connectorClients.get(connector);
   if (!provider.canRevoke) return "no_revocation_url";
   if (
     provider.revocationNeedsValidToken &&
