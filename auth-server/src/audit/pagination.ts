@@ -58,12 +58,12 @@ export async function newestPage(
 }
 
 export async function auditPage(
-  dependencies: Dependencies,
+  deps: Dependencies,
   filter: Filter,
   query: z.output<typeof auditQuery>,
 ): Promise<AuditPage> {
-  const { slowDb: db, auditLog } = dependencies;
-  if (query.order === "newest") return newestPage(dependencies, filter, query);
+  const { slowDb: db, auditLog } = deps;
+  if (query.order === "newest") return newestPage(deps, filter, query);
   if (!query.cursor) await auditLog.drainOutbox().catch(() => undefined);
   const from =
     query.cursor === "now"

@@ -14,19 +14,33 @@ import { type NamespacedName, objectName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import * as z from "zod";
 import { ingestSidecarBatch } from "../audit/ingest.ts";
+import type { ApprovalRequestDependencies } from "../domain/approvals/approvals.ts";
 import { recordReport } from "../domain/catalog/rollouts.ts";
+import type { CredentialBroker } from "../domain/connected-accounts/credential-broker.ts";
 import { findStoredToken } from "../domain/tokens/token-lookup.ts";
-import type { Services } from "../main/services.ts";
+import type { ClientRequestDependencies } from "../oauth/client-request.ts";
 import { handleClientRequest } from "../oauth/client-request.ts";
 import { releaseReplayEntriesOnRetryableError, TOKEN_ENDPOINT } from "../oauth/routes.ts";
+import type { TokenEndpointDependencies } from "../oauth/token-endpoint.ts";
 import { OAuthError } from "../platform/errors.ts";
 import { keepConnection, noSuchRoute } from "../platform/http.ts";
 import { bearerOf, jsonOf, parseInput } from "../platform/input.ts";
 import type { SidecarIdentity } from "../platform/kubernetes/token-review.ts";
 import { addressOf } from "../platform/limits/address.ts";
+import type { CallLimits } from "../platform/limits/call-limits.ts";
+import type { AuthServerSettings } from "../platform/settings/settings.ts";
 import { addApprovalRoutes } from "./approval-routes.ts";
 import type { FeedHub } from "./feed-hub.ts";
 import { StreamLimit } from "./stream-limit.ts";
+
+type TokenRelayDependencies = ClientRequestDependencies & TokenEndpointDependencies;
+
+type Dependencies = TokenRelayDependencies &
+  ApprovalRequestDependencies & {
+    settings: AuthServerSettings;
+    credentialBroker: CredentialBroker;
+    callLimits: CallLimits;
+  };
 
 /**
  * Identifies the sidecar. Throws an OAuthError for an invalid credential, and any other error if it cannot be checked.
@@ -38,11 +52,11 @@ const STREAM_LIFETIME_MS = 30 * 60_000;
 
 export function addFeedRoutes(
   app: FastifyInstance,
-  services: Services,
+  deps: Dependencies,
   hub: FeedHub,
   authenticate: SidecarAuthenticator,
 ): void {
-  const streams = new StreamLimit(services.settings.SCOPEWARD_MAX_FEED_STREAMS);
+  const streams = new StreamLimit(deps.settings.SCOPEWARD_MAX_FEED_STREAMS);
   const identities = new WeakMap<FastifyRequest, Promise<SidecarIdentity>>();
 
   async function identify(request: FastifyRequest<{ Params: NamespacedName }>): Promise<SidecarIdentity> {
@@ -98,27 +112,27 @@ export function addFeedRoutes(
     const { podUid, podName } = await authorize(request);
     const report = sidecarReport.safeParse(request.body);
     if (!report.success) throw new OAuthError("invalid_request", "The body must be JSON with a policyVersion.");
-    await recordReport(services.db, refOf(request.params), podUid, report.data, podName);
+    await recordReport(deps.db, refOf(request.params), podUid, report.data, podName);
     return reply.code(204).send();
   });
 
   app.post<{ Params: NamespacedName }>(AUDIT_ROUTE, async (request, reply) => {
     const { podUid: uid, podName: name } = await authorize(request);
-    await ingestSidecarBatch(services.auditLog, refOf(request.params), { uid, name }, request.body);
+    await ingestSidecarBatch(deps.auditLog, refOf(request.params), { uid, name }, request.body);
     return reply.code(204).send();
   });
 
   app.post<{ Params: NamespacedName }>(RESOLVE_ROUTE, async (request) => {
     await authorize(request);
     const { digest } = jsonOf(request, z.object({ digest: z.base64url() }), "The body must be JSON with a digest.");
-    const token = await findStoredToken(services.db, "digest", digest);
-    const resource = token && (await services.resources.find(token.claims.aud));
+    const token = await findStoredToken(deps.db, "digest", digest);
+    const resource = token && (await deps.resources.find(token.claims.aud));
     return resource?.ref === refOf(request.params) ? { token } : {};
   });
 
   app.post<{ Params: NamespacedName }>(ACCOUNTS_ROUTE, async (request) => {
     const { podUid } = await authorize(request);
-    return services.credentialBroker.getCredential(
+    return deps.credentialBroker.getCredential(
       refOf(request.params),
       podUid,
       parseInput(credentialRequest, request.body),
@@ -128,15 +142,15 @@ export function addFeedRoutes(
   app.post<{ Params: NamespacedName }>(LIMITS_ROUTE, async (request) => {
     await authorize(request);
     return {
-      excess: await services.callLimits.take(refOf(request.params), parseInput(limitsRequest, request.body).demands),
+      excess: await deps.callLimits.take(refOf(request.params), parseInput(limitsRequest, request.body).demands),
     };
   });
 
-  addApprovalRoutes(app, services, authorize);
+  addApprovalRoutes(app, deps, authorize);
 
-  releaseReplayEntriesOnRetryableError(app, services);
+  releaseReplayEntriesOnRetryableError(app, deps);
   app.post<{ Params: NamespacedName }>(TOKEN_RELAY.route, async (request, reply) => {
     await authorize(request);
-    return handleClientRequest(services, TOKEN_ENDPOINT, request.headers[TOKEN_RELAY.header]?.toString(), reply);
+    return handleClientRequest(deps, TOKEN_ENDPOINT, request.headers[TOKEN_RELAY.header]?.toString(), reply);
   });
 }

@@ -35,8 +35,8 @@ export interface WebhookSummary {
  * Each webhook has its own loop, so a slow receiver does not delay the others. A new webhook gets the events since
  * `startMs`.
  */
-export function startWebhooks(dependencies: Dependencies, startMs: number, log: Logger, teardown: Teardown): void {
-  const { slowDb: db, settings, metrics, issuer } = dependencies;
+export function startWebhooks(deps: Dependencies, startMs: number, log: Logger, teardown: Teardown): void {
+  const { slowDb: db, settings, metrics, issuer } = deps;
   const firstWaitMs = settings.SCOPEWARD_WEBHOOK_RETRY_AFTER;
   for (const webhook of settings.SCOPEWARD_WEBHOOKS ?? []) {
     const { name } = webhook;
