@@ -23,7 +23,11 @@ const SIGNERS: Record<SigningAlgorithm, (data: Buffer, key: KeyObject) => string
     signInThreadPool("sha256", data, { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 }).then(base64url),
 };
 
-/** Not with jose, whose Web Crypto hands every signature to another thread. */
+/**
+ * Signs with `node:crypto`, not jose's `SignJWT`, whose Web Crypto sends every signature to another thread. Measured on
+ * Node 24 with jose 6, 16 at a time, an ES256 signature takes about 42 µs of CPU time here and 108 µs with jose.
+ * Issuing a token takes about 340 µs, so jose would add a fifth. All verification uses jose.
+ */
 export async function signJwt(
   { kid, algorithm, privateKey }: SigningKey,
   type: string,
