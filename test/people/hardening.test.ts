@@ -1,6 +1,6 @@
 import { hashChosenSecret } from "@scopeward/auth-server/catalog";
 import { beforeAll, describe, expect, it, vi } from "vitest";
-import { SlidingWindow } from "../../auth-server/src/platform/limits/sliding-window.ts";
+import { SharedLimiter } from "../../auth-server/src/platform/limits/shared-limiter.ts";
 import { CALLBACK } from "../harness/app.ts";
 import { getJson, postForm, send, toolCall } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";
@@ -208,12 +208,13 @@ describe("rate limits", () => {
 
   it("use a sliding window: a burst at the end of one minute still counts at the start of the next", async () => {
     const now = vi.spyOn(Date, "now");
-    const window = new SlidingWindow(undefined);
-    const at = (second: number) => now.mockReturnValue(second * 1000) && window.count("key", 3, 1);
+    const limiter = new SharedLimiter(undefined);
+    const request = { key: "key", calls: 3, perMs: 60_000, count: 1 };
+    const at = (second: number) => now.mockReturnValue(second * 1000) && limiter.take([request]);
     const answers = [await at(0), await at(58), await at(59), await at(59), await at(61), await at(62), await at(118)];
     now.mockRestore();
-    expect(answers.map(({ isAllowed }) => isAllowed)).toEqual([true, true, true, false, true, false, true]);
-    expect(answers[5].resetSeconds).toBe(56);
+    expect(answers.map(({ exceeded }) => !exceeded)).toEqual([true, true, true, false, true, false, true]);
+    expect(answers[5].resetMs).toBe(56_000);
   });
 });
 
@@ -243,14 +244,15 @@ it.skipIf(!HAS_REDIS)("shares rate limits through Redis, and falls back to per-r
 
   // The counters are put back in time: five fall out of the window, and fifteen stay in it.
   const cli = async (...args: string[]) => (await run("redis-cli", ["-p", port, ...args])).stdout.trim().split("\n");
-  const [key] = await cli("keys", "scopeward:limit:tokenFailures:*");
+  const [key] = await cli("keys", "scopeward:requests:tokenFailures:*");
   const [now] = await cli("time");
   expect(Number(await cli("ttl", key))).toBeGreaterThan(0);
   await cli("del", key);
-  await cli("hset", key, String(Number(now) - 60), "5", String(Number(now) - 20), "15");
+  await cli("rpush", key, `${(Number(now) - 60) * 1000} 5`, `${(Number(now) - 20) * 1000} 15`);
   expect(await fail(10)).toEqual({ 401: 5, 429: 5 });
   const visitor = await own.signedIn("lee");
-  expect(await cli("hvals", (await cli("keys", "scopeward:limit:passwordFailures:*"))[0])).toEqual(["0"]);
+  // A correct password is refunded, which deletes its counter.
+  expect(await cli("keys", "scopeward:requests:passwordFailures:*")).toEqual([""]);
 
   await redis.stop("SIGKILL");
   expect(await health()).toEqual(Array(2).fill({ status: "degraded", failing: ["redis"] }));
