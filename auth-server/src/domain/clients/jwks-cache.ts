@@ -30,11 +30,11 @@ interface CacheEntry {
 
 /** Caches the JWKS of clients and of their trusted issuers. */
 export class JwksCache {
-  readonly #fetcher: SsrfSafeClient;
+  readonly #httpClient: SsrfSafeClient;
   readonly #fetched = new LRUCache<string, Promise<CacheEntry>>({ max: 500 });
 
-  constructor(fetcher: SsrfSafeClient) {
-    this.#fetcher = fetcher;
+  constructor(httpClient: SsrfSafeClient) {
+    this.#httpClient = httpClient;
   }
 
   /** If the token has no `kid` and several keys match, as during a key rotation, tries each of them. */
@@ -59,11 +59,11 @@ export class JwksCache {
     const url =
       typeof source === "string" ? source : `${source.issuer.replace(/\/$/, "")}/.well-known/openid-configuration`;
     const load = async (): Promise<unknown> => {
-      const { json } = await this.#fetcher.json(url);
+      const { json } = await this.#httpClient.json(url);
       if (typeof source === "string") return json;
       const { issuer, jwks_uri } = Object(json);
       if (issuer !== source.issuer) throw new Error("it names another issuer");
-      return (await this.#fetcher.json(String(jwks_uri))).json;
+      return (await this.#httpClient.json(String(jwks_uri))).json;
     };
     return async (header, token) => {
       for (const maxAgeMs of [FRESH_MS, REFETCH_MS]) {

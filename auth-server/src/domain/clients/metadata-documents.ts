@@ -41,7 +41,7 @@ function invalidDocument(url: string, reason: string): OAuthError {
  */
 export class ClientMetadataDocuments {
   readonly #db: Database;
-  readonly #fetcher: SsrfSafeClient;
+  readonly #httpClient: SsrfSafeClient;
   readonly #settings: AuthServerSettings;
   readonly #log: Logger;
   /**
@@ -55,9 +55,9 @@ export class ClientMetadataDocuments {
   });
   readonly #fetching = new Map<string, Promise<ClientMetadata>>();
 
-  constructor(db: Database, fetcher: SsrfSafeClient, settings: AuthServerSettings, log: Logger) {
+  constructor(db: Database, httpClient: SsrfSafeClient, settings: AuthServerSettings, log: Logger) {
     this.#db = db;
-    this.#fetcher = fetcher;
+    this.#httpClient = httpClient;
     this.#settings = settings;
     this.#log = log;
   }
@@ -142,7 +142,7 @@ export class ClientMetadataDocuments {
   }
 
   async #fetch(url: string): Promise<{ metadata: ClientMetadata; freshMs: number }> {
-    const { json, cacheControl } = await this.#fetcher.json(url).catch((error) => {
+    const { json, cacheControl } = await this.#httpClient.json(url).catch((error) => {
       const isRemoved = error instanceof UnexpectedStatus && (error.status === 404 || error.status === 410);
       throw isRemoved
         ? invalidDocument(url, "There is none at that URL.")

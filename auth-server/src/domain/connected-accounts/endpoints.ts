@@ -31,13 +31,13 @@ export const withoutTrailingSlash = (text: string): string => text.replace(/\/$/
 export class EndpointDiscovery {
   readonly #known: LRUCache<string, Metadata>;
 
-  constructor(fetcher: SsrfSafeClient) {
+  constructor(httpClient: SsrfSafeClient) {
     this.#known = new LRUCache({
       max: 1000,
       ttl: 60 * 60_000,
       allowStaleOnFetchRejection: true,
       noDeleteOnFetchRejection: true,
-      fetchMethod: (issuer) => discover(fetcher, issuer),
+      fetchMethod: (issuer) => discover(httpClient, issuer),
     });
   }
 
@@ -56,13 +56,13 @@ export class EndpointDiscovery {
 }
 
 /** Tries OpenID Connect Discovery, and then RFC 8414. */
-async function discover(fetcher: SsrfSafeClient, issuer: string): Promise<Metadata> {
+async function discover(httpClient: SsrfSafeClient, issuer: string): Promise<Metadata> {
   const { origin, pathname } = new URL(issuer);
   for (const metadataUrl of [
     `${issuer}/.well-known/openid-configuration`,
     `${origin}/.well-known/oauth-authorization-server${withoutTrailingSlash(pathname)}`,
   ]) {
-    const { status, json } = await fetcher.send(metadataUrl);
+    const { status, json } = await httpClient.send(metadataUrl);
     const found = status === 200 ? metadata.safeParse(json).data : undefined;
     if (found && withoutTrailingSlash(found.issuer) === issuer) return found;
     if (found) throw new Error(`the metadata of ${issuer} names another issuer`);

@@ -67,18 +67,18 @@ export class ConnectorOAuthClient {
   readonly #oauth: OAuthConnectorSpec;
   readonly #endpoints: Endpoints;
   readonly #client: ProviderClientCredentials;
-  readonly #fetcher: SsrfSafeClient;
+  readonly #httpClient: SsrfSafeClient;
 
   constructor(
     oauth: OAuthConnectorSpec,
     endpoints: Endpoints,
     client: ProviderClientCredentials,
-    fetcher: SsrfSafeClient,
+    httpClient: SsrfSafeClient,
   ) {
     this.#oauth = oauth;
     this.#endpoints = endpoints;
     this.#client = client;
-    this.#fetcher = fetcher;
+    this.#httpClient = httpClient;
   }
 
   static of(
@@ -145,7 +145,7 @@ export class ConnectorOAuthClient {
       this.#post(form),
     );
     for (const [at, [url, request]] of requests.entries()) {
-      const reply = await this.#fetcher.send(url, request);
+      const reply = await this.#httpClient.send(url, request);
       const error = new ProviderError(reply);
       const isDone = reply.status < 300 && Object(reply.json).error === undefined;
       const isAlreadyRevoked =
@@ -173,7 +173,7 @@ export class ConnectorOAuthClient {
   async #requestToken(
     form: Record<string, string>,
   ): Promise<{ issued: IssuedCredential; json: Record<string, unknown> }> {
-    const reply = await this.#fetcher.send(this.#endpoints.tokenUrl, {
+    const reply = await this.#httpClient.send(this.#endpoints.tokenUrl, {
       ...this.#post(form),
       timeoutMs: TOKEN_TIMEOUT_MS,
     });
@@ -203,7 +203,7 @@ export class ConnectorOAuthClient {
     const { userInfoUrl } = this.#endpoints;
     const fromToken = read(await Promise.try(() => decodeJwt(String(idToken))).catch(() => undefined));
     if (fromToken.label || !userInfoUrl) return fromToken;
-    const reply = await this.#fetcher
+    const reply = await this.#httpClient
       .send(userInfoUrl, { headers: { authorization: `Bearer ${accessToken}` } })
       .catch(() => undefined);
     const fromUserInfo = read(reply?.status === 200 && reply.json);
