@@ -2,12 +2,7 @@ import { messageOf } from "@scopeward/core";
 import { type NamespacedName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { isLinkTagFor, linkPath } from "../domain/connected-accounts/link-url.ts";
-import {
-  ConnectorOAuthClient,
-  errorCodeOf,
-  isValidCredential,
-  type LinkedCredential,
-} from "../domain/connected-accounts/oauth-client.ts";
+import { errorCodeOf, isValidCredential, type LinkedCredential } from "../domain/connected-accounts/oauth-client.ts";
 import { accountsOf, type LinkOptions, linkAccount } from "../domain/connected-accounts/store.ts";
 import { finishPendingUnlinks, type UnlinkingDependencies } from "../domain/connected-accounts/unlinking.ts";
 import { accountViewOf } from "../domain/connected-accounts/view.ts";
@@ -144,7 +139,7 @@ async function startLinking(step: LinkingStep): Promise<FastifyReply> {
     server_ref: connector.serverRef,
   });
   const { state, verifier } = await beginAttempt(deps, attemptBindingOf(step), JSON.stringify(linkRequest));
-  return ConnectorOAuthClient.of(deps, connector).then(
+  return deps.connectorClients.get(connector).then(
     (provider) => context.reply.redirect(provider.authorizationUrl(redirectUriOf(step), state, verifier), 303),
     (error) => showFailure(step, linkRequest, error),
   );
@@ -170,7 +165,8 @@ async function finishLinking(step: LinkingStep): Promise<FastifyReply> {
       403,
       `Nothing was linked: ${connector.name} answered ${errorCodeOf(query.get("error")) ?? "with no code"}.`,
     );
-  return ConnectorOAuthClient.of(deps, connector)
+  return deps.connectorClients
+    .get(connector)
     .then((provider) =>
       provider.hasExpectedIssuer(query)
         ? provider.exchangeCode(code, redirectUriOf(step), attempt.checks.verifier)

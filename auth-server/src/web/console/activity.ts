@@ -85,7 +85,7 @@ export async function sendExport(db: Database, { query, reply }: SectionRequest)
   async function* chunks(): AsyncGenerator<string> {
     yield head + linesOf(page.events);
     while (page.hasMore) {
-      page = await readOldest(db, filter, EXPORT_PAGE_SIZE, page.marks);
+      page = await readOldest(db, filter, EXPORT_PAGE_SIZE, page.offsets);
       yield linesOf(page.events);
     }
   }
