@@ -1,12 +1,14 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it } from "vitest";
 import { untilAuditLogSettles } from "../harness/audit-log.ts";
 import { rpc, scrape, send } from "../harness/calls.ts";
-import { query, untilTestEnds } from "../harness/scratch.ts";
+import { query, scratchFolder, untilTestEnds } from "../harness/scratch.ts";
 import { GRANTS, grant, SCOPES } from "../harness/stack.ts";
 import { cpuSecondsOf, memoryOf } from "../harness/usage.ts";
-import { BASELINE } from "./harness/baseline.ts";
-import { startCentral } from "./harness/central.ts";
+import { BASELINES } from "./harness/baseline.ts";
+import { NODE_FLAGS, startCentral } from "./harness/central.ts";
 import { clearFirstCore, giveFirstCoreTo, makeGiveWay } from "./harness/cores.ts";
 import { inTurns, report, SHORT_TURNS } from "./harness/figures.ts";
 import { checkingHaproxy, type Listener, plainNginx, plainNode, trivialUpstream } from "./harness/proxies.ts";
@@ -52,12 +54,14 @@ async function arrange() {
     return { process, url: process.url, load: await loadFor(url) };
   }
   const small = await sidecar("tickets");
-  const baseline = BASELINE ? { "Baseline sidecar": await sidecar("baseline", {}, BASELINE) } : {};
+  const baselines: Record<string, typeof small> = {};
+  for (const [at, [name, program]] of BASELINES.entries())
+    baselines[name] = await sidecar(`baseline-${at}`, {}, program);
   const haproxy = await checkingHaproxy(teardown, port, stack);
   const forged = small.load.credentials[0].slice("Bearer ".length, -8).concat("A".repeat(8));
   expect((await send(haproxy.url, { token: forged, body: CALL })).status).toBe(401);
   const peers = {
-    ...baseline,
+    ...baselines,
     "HAProxy, checking the JWT": haproxy,
     "nginx, no checks": await plainNginx(teardown, port),
     "Node, no checks": await plainNode(teardown, port),
@@ -65,7 +69,7 @@ async function arrange() {
 
   /** An event that is logged costs otherwise, and one that is stored later would slow the next contender. */
   async function untilAudited(...sidecars: (typeof small)[]): Promise<void> {
-    for (const { process } of [...sidecars, ...Object.values(baseline)]) {
+    for (const { process } of [...sidecars, ...Object.values(baselines)]) {
       await expect.poll(() => scrape(process.ports.metricsPort)).toContain("audit_buffer_ratio 0\n");
       expect(await scrape(process.ports.metricsPort)).toContain('audit_events_total{outcome="logged"} 0\n');
     }
@@ -88,30 +92,47 @@ async function measureAll(
   return inTurns(Object.fromEntries(contenders), rounds);
 }
 
+function measureRates(
+  proxies: Record<string, Listener & { load?: Load }>,
+  load: Load,
+  untilAudited: () => Promise<void>,
+) {
+  const measure = async ({ url, process }: Listener, ownLoad: Load) => {
+    await untilAudited();
+    const before = cpuSecondsOf(process);
+    const { requests, seconds } = await wrk(url, ownLoad, SHORT_TURNS.seconds);
+    await untilAudited();
+    return {
+      "calls a CPU-second": requests / (cpuSecondsOf(process) - before),
+      "calls a second": requests / seconds,
+      "peak MB so far": memoryOf(process, "VmHWM"),
+    };
+  };
+  return measureAll(proxies, load, measure, SHORT_TURNS.rounds);
+}
+
 it("calls for each second of CPU", async () => {
   const { small, sidecar, peers, untilAudited } = await arrange();
   const [large, tenth] = [await sidecar("large", policyOf(2000, 256)), await sidecar("tenth", policyOf(200, 26))];
   const proxies = { Sidecar: small, "Sidecar, large policy": large, "Sidecar, a tenth of that": tenth, ...peers };
-  const results = await measureAll(
-    proxies,
-    small.load,
-    async ({ url, process }, load) => {
-      await untilAudited(small, large, tenth);
-      const before = cpuSecondsOf(process);
-      const { requests, seconds } = await wrk(url, load, SHORT_TURNS.seconds);
-      await untilAudited(small, large, tenth);
-      return {
-        "calls a CPU-second": requests / (cpuSecondsOf(process) - before),
-        "calls a second": requests / seconds,
-        "peak MB so far": memoryOf(process, "VmHWM"),
-      };
-    },
-    SHORT_TURNS.rounds,
-  );
+  const results = await measureRates(proxies, small.load, () => untilAudited(small, large, tenth));
   report("Under full load", results);
   const rateOf = (name: string) => ({ [name]: { "calls a CPU-second": results[name]["calls a CPU-second"] } });
   for (const name of ["Sidecar, large policy", "Sidecar, a tenth of that"])
     report(name, { ...rateOf(name), ...rateOf("Sidecar") });
+});
+
+it("our HTTP client and undici", async () => {
+  const { teardown, sidecar, untilAudited } = await arrange();
+  const [folder, script] = [scratchFolder(teardown), join(import.meta.dirname, "harness/sidecar-from-source.ts")];
+  const forwardingWith = (client: string) => {
+    const command = `#!/bin/sh\nHTTP_CLIENT=${client} exec "${process.execPath}" ${NODE_FLAGS.join(" ")} "${script}"\n`;
+    writeFileSync(join(folder, client), command, { mode: 0o755 });
+    return sidecar(client, {}, join(folder, client));
+  };
+  const [own, undici] = [await forwardingWith("own"), await forwardingWith("undici")];
+  const results = await measureRates({ "Our client": own, undici }, own.load, () => untilAudited(own, undici));
+  report("Forwarding, with both sidecars run from source", results);
 });
 
 it("latency added", async () => {
@@ -151,9 +172,12 @@ it("start to ready, and memory when idle", async () => {
   };
   const results = await inTurns({
     Sidecar: measure(async () => ({ process: await stack.startPod(feed) })),
-    ...(BASELINE && {
-      "Baseline sidecar": measure(async () => ({ process: await stack.startPod(feed, true, BASELINE) })),
-    }),
+    ...Object.fromEntries(
+      BASELINES.map(([name, program]) => [
+        name,
+        measure(async () => ({ process: await stack.startPod(feed, true, program) })),
+      ]),
+    ),
     "nginx, no checks": measure(() => plainNginx(teardown, port)),
     "Node, no checks": measure(() => plainNode(teardown, port)),
   });

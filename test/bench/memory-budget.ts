@@ -7,7 +7,7 @@ import { headOf, inOneByteChunks, outcomeOf, sendRaw } from "../harness/raw-requ
 import { reservePort, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 import { memoryOf } from "../harness/usage.ts";
-import { BASELINE } from "./harness/baseline.ts";
+import { BASELINES } from "./harness/baseline.ts";
 import { inTurns, median, percentile, report } from "./harness/figures.ts";
 import { type Listener, listening, plainNginx } from "./harness/proxies.ts";
 
@@ -145,10 +145,12 @@ it.each(LOADS)("one caller's worst: %s", { timeout: 1_800_000 }, async (title, l
       stack
         .startPod({ SCOPEWARD_MEMORY_LIMIT_MIB: "320" })
         .then((process) => measure({ url: process.url, process }, true)),
-    ...(BASELINE && {
-      "Baseline sidecar": () =>
-        stack.startPod({}, true, BASELINE).then((process) => measure({ url: process.url, process }, false)),
-    }),
+    ...Object.fromEntries(
+      BASELINES.map(([name, command]) => [
+        name,
+        () => stack.startPod({}, true, command).then((process) => measure({ url: process.url, process }, false)),
+      ]),
+    ),
     "nginx, no checks": () => plainNginx(teardown, port).then((nginx) => measure(nginx, false)),
   });
   report(title, results);

@@ -1,6 +1,7 @@
-import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
+import { LAYERS } from "../../.dependency-cruiser.mjs";
 import { ROOT, run } from "../harness/process.ts";
 import { scratchFolder, untilTestEnds } from "../harness/scratch.ts";
 
@@ -47,4 +48,47 @@ it.each([
   writeFileSync(join(cwd, folder, "src/a.ts"), `export * from "${specifier}";\n`);
   const { code, stderr } = await run(join(ROOT, "node_modules/.bin/biome"), ["lint", "--vcs-enabled=false"], { cwd });
   expect([code === 0, stderr.includes("noRestrictedImports")]).toEqual([isAllowed, !isAllowed]);
+});
+
+const PACKAGES = ["crds", "core", "sidecar", "auth-server", "operator", "cli"];
+
+it.each(PACKAGES)("keeps the top of %s/src to 12 entries, each of which is in a layer", (name) => {
+  const entries = readdirSync(join(ROOT, name, "src"));
+  expect(entries.length).toBeLessThanOrEqual(12);
+  expect(entries.filter((entry) => !entry.endsWith(".test.ts")).sort()).toEqual(LAYERS[name].flat().sort());
+});
+
+const typeFrom = (path: string) => `import type { T } from "${path}";\nexport type U = T;\n`;
+
+it.each([
+  ["a lower layer", { "sidecar/src/authz/a.ts": typeFrom("../mcp/b.ts"), "sidecar/src/mcp/b.ts": "" }, undefined],
+  [
+    "a higher layer",
+    { "sidecar/src/mcp/a.ts": typeFrom("../authz/b.ts"), "sidecar/src/authz/b.ts": "" },
+    "against-the-layers",
+  ],
+  [
+    "a layer beside it",
+    { "core/src/policy/a.ts": typeFrom("../runtime/b.ts"), "core/src/runtime/b.ts": "" },
+    "against-the-layers",
+  ],
+  [
+    "its own importer",
+    { "cli/src/files/a.ts": typeFrom("./b.ts"), "cli/src/files/b.ts": typeFrom("./a.ts") },
+    "import-cycle",
+  ],
+  [
+    "another controller",
+    { "operator/src/controllers/client/a.ts": typeFrom("../server/b.ts"), "operator/src/controllers/server/b.ts": "" },
+    "controllers-import-each-other",
+  ],
+])("has the layer check judge a type-only import from %s", async (_title, files, violation) => {
+  const cwd = scratchFolder(untilTestEnds());
+  for (const [path, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(cwd, path)), { recursive: true });
+    writeFileSync(join(cwd, path), text);
+  }
+  const args = ["--config", join(ROOT, ".dependency-cruiser.mjs"), ...Object.keys(files)];
+  const { code, stdout } = await run(join(ROOT, "node_modules/.bin/depcruise"), args, { cwd });
+  expect([code, /error ([\w-]+):/.exec(stdout)?.[1]]).toEqual([violation ? 1 : 0, violation]);
 });

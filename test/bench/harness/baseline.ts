@@ -1,4 +1,9 @@
-import { join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 
-/** The command of another checkout, which `make setup` has built. Its sidecar is measured in turns with this one's. */
-export const BASELINE = process.env.BASELINE && join(resolve(process.env.BASELINE), "bin/scopeward");
+/**
+ * BASELINE lists other checkouts that `make setup` has built, separated by commas. Their sidecars are measured in turns
+ * with this one's. Each entry is a name for the report, and the checkout's command.
+ */
+export const BASELINES = (process.env.BASELINE?.split(",") ?? [])
+  .filter(Boolean)
+  .map((folder) => [`Sidecar of ${basename(folder)}`, join(resolve(folder), "bin/scopeward")] as const);

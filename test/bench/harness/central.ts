@@ -9,7 +9,7 @@ import { scratchFolder } from "../../harness/scratch.ts";
 import { ADMIN_KEY, MASTER_KEY, Stack } from "../../harness/stack.ts";
 
 /** As in bin/scopeward. */
-const NODE_FLAGS = ["--v8-pool-size=1", "--min-semi-space-size=2"];
+export const NODE_FLAGS = ["--v8-pool-size=1", "--min-semi-space-size=2"];
 
 /** With default settings, so it syncs each commit. Resolves to its URL. */
 export async function startDurablePostgres(teardown: Teardown): Promise<string> {
