@@ -105,6 +105,18 @@ describe("a held call that is cancelled", () => {
     expect([(await inSession).outcome, (await inNone).outcome, callsSeen().length]).toEqual(["200", "200", 2]);
   });
 
+  it.each([
+    ["lacks a scope", "purge", "200", 1],
+    ["a rule denies", "get_ticket", "200 cancelled", 0],
+  ])("in a batch with a call that %s (%s) gets %s", async (_name, name, outcome, callCount) => {
+    await enforce({ rules: [ASK, { name: "no", tools: ["get_ticket"], action: "Deny" }] });
+    const call = stack.send({ token, body: close() });
+    await untilPending();
+    await stack.send({ token, body: [cancel(), close({ name }, "refused")] });
+    await decide();
+    expect([(await call).outcome, callsSeen().length]).toEqual([outcome, callCount]);
+  });
+
   it("never runs if it waits for the pin check", async () => {
     const listing = stack.upstream.next();
     await enforce({ rules: [], tools: [{ name: "close_ticket", digest: `sha256:${"0".repeat(64)}` }] });

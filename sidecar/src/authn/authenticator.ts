@@ -93,7 +93,7 @@ export class Authenticator {
       text: token,
       caller: callerOf(claims),
       revocable: revocationKeysOf(claims),
-      admission: undefined,
+      auth: undefined,
     };
     this.#verified.set(authorization, bearer);
     return bearer;

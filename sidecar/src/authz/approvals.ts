@@ -60,7 +60,8 @@ export class Approvals {
     const { request, progressToken } = readForApproval(auth.caller, call, rules);
     hold.memory.take(COPIES_OF_BODY * (call.body?.length ?? 0));
     const claimant = { claim: randomUUID(), requestKey: hold.isInSession ? undefined : hold.keys[0] };
-    const giveBack = (): Promise<void> => this.#release(claimant.claim);
+    // Not a closure, which would keep `request` and its arguments in memory until the call's response ends.
+    const giveBack = this.#release.bind(this, claimant.claim);
     const held = this.#held.get(subject) ?? 0;
     const deadline = performance.now() + (held < MAX_HELD && !message.hasDeclined ? this.#waitMs : 0);
     // The auth server may have acted on a request that failed.

@@ -1,4 +1,4 @@
-import type { Allowed, Obligations, ToolCall } from "@scopeward/core";
+import type { Allowed, Evaluation, Obligations, ToolCall } from "@scopeward/core";
 import type { AuthContext, CachedToken } from "../authn/authenticator.ts";
 import type { RequestInfo } from "../authn/request-info.ts";
 import type { Accounts } from "../connected-accounts/accounts.ts";
@@ -65,10 +65,13 @@ export class Authorizer {
   authorize(request: AuthorizationRequest, revalidate: Revalidate): Permit | Promise<Permit> {
     const { auth, outgoing, toolCalls } = request;
     const { pins, elicitation } = this.#dependencies;
-    const keysToCancel = applyCancellations(request);
-    const allowed = this.#evaluate(auth, request);
+    const evaluation = evaluateCall(auth, outgoing, toolCalls);
+    // A handshake or a cancellation takes effect once its batch passes the scope check, even if a rule then refuses it.
+    const hasScopes = evaluation.outcome === "allow" || "applied" in evaluation;
     const [first] = outgoing.messages;
-    if (first?.name === "initialize") elicitation.noteHandshake(auth.caller, first);
+    if (hasScopes && first?.name === "initialize") elicitation.noteHandshake(auth.caller, first);
+    const keysToCancel = hasScopes ? applyCancellations(request) : undefined;
+    const allowed = this.#requireAllowed(auth, request, evaluation);
 
     const { subject } = auth.caller;
     const needsAccount = auth.server.document.connector && outgoing.messages.some(({ targets }) => targets.length > 0);
@@ -140,14 +143,15 @@ export class Authorizer {
     if (!isSameAccount || !isSameConnector || (linked && !cache.isCurrent(linked))) throw new Refusal("policy_changed");
     // A wait for approval is long enough for a rule on the time of day to change its answer.
     const mayHaveChanged = latest !== auth || approval !== undefined;
-    if (mayHaveChanged && !approvalTermsOf(this.#evaluate(latest, request)).isSubsetOf(approvalTermsOf(allowed)))
-      throw new Refusal("policy_changed");
+    if (mayHaveChanged) {
+      const current = this.#requireAllowed(latest, request, evaluateCall(latest, request.outgoing, request.toolCalls));
+      if (!approvalTermsOf(current).isSubsetOf(approvalTermsOf(allowed))) throw new Refusal("policy_changed");
+    }
     return this.#permit(latest, request, allowed, linked, approval);
   }
 
-  /** Scopes and rules. */
-  #evaluate(auth: AuthContext, request: AuthorizationRequest): Allowed {
-    const evaluation = evaluateCall(auth, request.outgoing, request.toolCalls);
+  /** Throws a Refusal if the scopes or a rule do not allow the call. */
+  #requireAllowed(auth: AuthContext, request: AuthorizationRequest, evaluation: Evaluation): Allowed {
     if (evaluation.outcome === "allow") return evaluation;
     this.#dependencies.dryRuns.run(auth, evaluation, request);
     throw refusalFor(auth, evaluation);
