@@ -183,6 +183,6 @@ export const UNSAFE: Record<string, ClientRow & { outcome: string; security: str
     method: "DELETE",
     acceptedBy: ["TypeScript 1", ...LENIENT],
     outcome: "400 unexpected_body",
-    security: "Policy does not judge it, and a proxy may read it as the next request.",
+    security: "Policy is not applied to it, and a proxy may read it as the next request.",
   },
 };

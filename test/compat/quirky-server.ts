@@ -10,7 +10,7 @@ type Json = Record<string, unknown>;
 export type Reply =
   string | { status?: number; headers?: OutgoingHttpHeaders; body?: Bytes | Bytes[]; ending?: "never" | "broken" };
 
-export interface Asked {
+export interface QuirkRequest {
   http: IncomingMessage;
   /** Such as `/mcp`, without the prefix that selects the quirk. */
   path: string;
@@ -30,12 +30,12 @@ export interface Quirk {
   /** The id of the nth session. Without this, a Streamable HTTP server has no sessions. */
   sessionId?(count: number): string;
   /** Sees each HTTP request first. */
-  intercept?(asked: Asked): Reply | undefined;
-  result?(asked: Asked, plain: Json): Json | undefined;
+  intercept?(received: QuirkRequest): Reply | undefined;
+  result?(received: QuirkRequest, plain: Json): Json | undefined;
   /** Turns an answer into a reply. */
-  frame?(answer: string, asked: Asked): Reply | undefined;
+  frame?(answer: string, received: QuirkRequest): Reply | undefined;
   /** Under HTTP+SSE, the start of the stream. */
-  greet?(endpoint: string, asked: Asked): string;
+  streamStart?(endpoint: string, received: QuirkRequest): string;
 }
 
 const schemaOf = (...required: string[]) => ({
@@ -51,7 +51,7 @@ export const NOTE = "notes://today";
 
 export const eventOf = (json: string): string => `event: message\ndata: ${json}\n\n`;
 
-function plainResultOf({ method, params }: Asked): Json | undefined {
+function plainResultOf({ method, params }: QuirkRequest): Json | undefined {
   const capabilities = { tools: {}, resources: {} };
   const results: Record<string, Json> = {
     initialize: { protocolVersion: "2025-11-25", capabilities, serverInfo: { name: "notes", version: "1" } },
@@ -100,25 +100,26 @@ export class QuirkyServer {
     const { id, method, params = {} } = JSON.parse((await text(http)) || "{}");
     const session = this.#sessions.get(searchParams.get("session") ?? http.headers["mcp-session-id"]) ?? new Session();
     if (method === "initialize") session.capabilities = params.capabilities;
-    const asked: Asked = {
+    const received: QuirkRequest = {
       ...{ http, path, prefix: `/${index}`, id, method, params },
       capabilities: params._meta?.["io.modelcontextprotocol/clientCapabilities"] ?? session.capabilities,
       push: (events) => void session.stream.promise.then((stream) => stream.write(events)),
     };
     const isStream = http.method === "GET" && (quirk.transport === "SSE" || quirk.sessionId);
-    const reply = quirk.intercept?.(asked) ?? (isStream ? this.#open(quirk, asked, session) : answerOf(quirk, asked));
+    const reply =
+      quirk.intercept?.(received) ?? (isStream ? this.#open(quirk, received, session) : answerOf(quirk, received));
     if (method === "initialize" && quirk.sessionId)
       response.setHeader("mcp-session-id", this.#keep(session, quirk.sessionId));
     write(response, reply);
     if (isStream) session.stream.resolve(response);
   }
 
-  #open({ transport, greet }: Quirk, asked: Asked, session: Session): Reply {
+  #open({ transport, streamStart }: Quirk, received: QuirkRequest, session: Session): Reply {
     if (transport !== "SSE") return { headers: SSE, ending: "never" };
-    const endpoint = `${asked.prefix}/messages?session=${this.#keep(session, String)}`;
+    const endpoint = `${received.prefix}/messages?session=${this.#keep(session, String)}`;
     return {
       headers: SSE,
-      body: greet?.(endpoint, asked) ?? `event: endpoint\ndata: ${endpoint}\n\n`,
+      body: streamStart?.(endpoint, received) ?? `event: endpoint\ndata: ${endpoint}\n\n`,
       ending: "never",
     };
   }
@@ -130,17 +131,17 @@ export class QuirkyServer {
   }
 }
 
-function answerOf(quirk: Quirk, asked: Asked): Reply {
-  const { http, path, id, method } = asked;
+function answerOf(quirk: Quirk, received: QuirkRequest): Reply {
+  const { http, path, id, method } = received;
   if (http.method !== "POST" || (quirk.transport === "SSE" && !path.startsWith("/messages"))) return { status: 405 };
   if (id === undefined || method === undefined) return { status: 202 };
-  const plain = plainResultOf(asked);
-  const result = quirk.result?.(asked, plain) ?? plain;
+  const plain = plainResultOf(received);
+  const result = quirk.result?.(received, plain) ?? plain;
   const error = result ? undefined : { code: -32601, message: "Method not found" };
   const answer = JSON.stringify({ jsonrpc: "2.0", id, result, error });
-  const framed = quirk.frame?.(answer, asked);
+  const framed = quirk.frame?.(answer, received);
   if (framed || quirk.transport !== "SSE") return framed ?? { headers: JSON_TYPE, body: answer };
-  asked.push(eventOf(answer));
+  received.push(eventOf(answer));
   return { status: 202, body: "Accepted" };
 }
 

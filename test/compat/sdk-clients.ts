@@ -11,7 +11,7 @@ import { StreamableHTTPClientTransport as HttpTransportV1 } from "@modelcontextp
 export const SDKS = ["1.x", "2.x"] as const;
 export type Sdk = (typeof SDKS)[number];
 
-export interface Visit {
+export interface ClientOptions {
   url: string;
   token?: string;
   /** The tools to call, in turn. */
@@ -34,7 +34,7 @@ export interface Outcome {
 const INFO = { name: "compat", version: "1" };
 const capabilities = { elicitation: { form: {} } };
 
-function optionsOf({ token, onText }: Visit): object {
+function optionsOf({ token, onText }: ClientOptions): object {
   const watchedFetch = async (url: string, init: RequestInit): Promise<Response> => {
     const response = await fetch(url, init);
     if (!response.body || !onText) return response;
@@ -50,8 +50,12 @@ function optionsOf({ token, onText }: Visit): object {
 }
 
 /** As the spec has it: Streamable HTTP first, and HTTP+SSE after a 400, 404 or 405. */
-async function connect(sdk: Sdk, visit: Visit, clients: (Client | ClientV1)[]): Promise<Client | ClientV1> {
-  const { timeout } = visit;
+async function connect(
+  sdk: Sdk,
+  clientOptions: ClientOptions,
+  clients: (Client | ClientV1)[],
+): Promise<Client | ClientV1> {
+  const { timeout } = clientOptions;
   const attempt = async (isSse: boolean): Promise<Client | ClientV1> => {
     const negotiation = isSse ? {} : { versionNegotiation: { mode: "auto" as const } };
     const client =
@@ -59,7 +63,8 @@ async function connect(sdk: Sdk, visit: Visit, clients: (Client | ClientV1)[]): 
     const [Http, Sse] =
       sdk === "1.x" ? [HttpTransportV1, SseTransportV1] : [StreamableHTTPClientTransport, SSEClientTransport];
     clients.push(client);
-    const transport = visit.transport?.() ?? new (isSse ? Sse : Http)(new URL(visit.url), optionsOf(visit));
+    const transport =
+      clientOptions.transport?.() ?? new (isSse ? Sse : Http)(new URL(clientOptions.url), optionsOf(clientOptions));
     await client.connect(transport, { timeout });
     return client;
   };
@@ -80,17 +85,17 @@ async function toolsOf(client: Client | ClientV1, timeout: number | undefined): 
 }
 
 /** Connects an official client, lists the tools, calls some, and asks for a list that not every server has. */
-export async function useServer(sdk: Sdk, { timeout = 10_000, ...visit }: Visit): Promise<Outcome> {
+export async function useServer(sdk: Sdk, { timeout = 10_000, ...clientOptions }: ClientOptions): Promise<Outcome> {
   const clients: (Client | ClientV1)[] = [];
   const outcome: Outcome = {};
   let at: Outcome["failure"]["at"] = "connect";
   try {
-    const client = await connect(sdk, { ...visit, timeout }, clients);
+    const client = await connect(sdk, { ...clientOptions, timeout }, clients);
     at = "tools";
     outcome.tools = await toolsOf(client, timeout);
     at = "calls";
     outcome.calls = [];
-    for (const name of visit.calls) {
+    for (const name of clientOptions.calls) {
       const call = { name, arguments: { title: "a", folder: "b" } };
       const options = sdk === "1.x" ? [undefined, { timeout }] : [{ timeout }];
       outcome.calls.push(await client.callTool(call, ...options));

@@ -1,6 +1,6 @@
 import { brotliCompressSync, constants, deflateRawSync, deflateSync, gzipSync, zstdCompressSync } from "node:zlib";
 import { JSON_TYPE, SSE } from "../harness/calls.ts";
-import { type Asked, eventOf, HIDDEN, type Quirk, READ, type Reply, WRITE } from "./quirky-server.ts";
+import { eventOf, HIDDEN, type Quirk, type QuirkRequest, READ, type Reply, WRITE } from "./quirky-server.ts";
 
 export type Rows<Row = Quirk> = Record<string, Row>;
 
@@ -22,7 +22,7 @@ const encoded = (coding: string, encode: (json: string) => Body, type: object = 
 const edited = (edit: (message: Record<string, unknown>) => unknown): Quirk =>
   framed(JSON_TYPE, (json) => JSON.stringify(edit(JSON.parse(json))));
 const on = (method: string, reply: Reply): Quirk => ({
-  intercept: (asked) => ((asked.method ?? asked.http.method) === method ? reply : undefined),
+  intercept: (received) => ((received.method ?? received.http.method) === method ? reply : undefined),
 });
 /** The handshake and all else are plain. */
 const listing = (frame: (json: string) => Reply): Quirk => ({
@@ -31,11 +31,11 @@ const listing = (frame: (json: string) => Reply): Quirk => ({
 const calling = (frame: (json: string) => Reply): Quirk => ({
   frame: (json, { method }) => (method === "tools/call" ? frame(json) : undefined),
 });
-const pages = (pageAt: (cursor: unknown, asked: Asked) => Record<string, unknown>): Quirk => ({
-  result: (asked) => (asked.method === "tools/list" ? pageAt(asked.params.cursor, asked) : undefined),
+const pages = (pageAt: (cursor: unknown, received: QuirkRequest) => Record<string, unknown>): Quirk => ({
+  result: (received) => (received.method === "tools/list" ? pageAt(received.params.cursor, received) : undefined),
 });
-const redirect = (status: number, from: string, to: (asked: Asked) => string): Quirk => ({
-  intercept: (asked) => (asked.path === from ? { status, headers: { location: to(asked) } } : undefined),
+const redirect = (status: number, from: string, to: (received: QuirkRequest) => string): Quirk => ({
+  intercept: (received) => (received.path === from ? { status, headers: { location: to(received) } } : undefined),
 });
 
 const chunked = (body: string, extension = ""): string =>
@@ -177,7 +177,7 @@ const REDIRECTS: Rows = {
   "308 to a relative mcp/": redirect(308, "/mcp", () => "mcp/"),
 };
 
-let turn = 0;
+let listCount = 0;
 const MESSAGES: Rows = {
   "a number's id as a string": edited((message) => ({ ...message, id: String(message.id) })),
   "the id after the result": edited(({ id, jsonrpc, ...rest }) => ({ ...rest, id, jsonrpc })),
@@ -207,7 +207,7 @@ const MESSAGES: Rows = {
     })),
   },
   "required in another order in each list": pages(() => {
-    const required = turn++ % 2 ? ["title", "folder"] : ["folder", "title"];
+    const required = listCount++ % 2 ? ["title", "folder"] : ["folder", "title"];
     return { tools: [READ, HIDDEN, { ...WRITE, inputSchema: { ...WRITE.inputSchema, required } }] };
   }),
   "a ping before the list, under the list's own id": {
@@ -248,7 +248,7 @@ export const ANSWERED_ON_GET: Rows = {
   },
   "HTTP+SSE with a ping before an absolute endpoint": {
     transport: "SSE",
-    greet: (endpoint, { http }) =>
+    streamStart: (endpoint, { http }) =>
       `event: ping\ndata: 1\n\nevent: endpoint\r\ndata: http://${http.headers.host}${endpoint}\r\n\r\n`,
   },
   "HTTP+SSE with 307 from /messages to /messages/": {

@@ -9,7 +9,7 @@ import { untilFileEnds } from "../harness/scratch.ts";
 import { grant, Stack } from "../harness/stack.ts";
 import { connectTransport } from "./connect-transport.ts";
 import { eventOf, HIDDEN, NOTE, type Quirk, QuirkyServer, READ, WRITE } from "./quirky-server.ts";
-import { type Outcome, SDKS, useServer, type Visit } from "./sdk-clients.ts";
+import { type ClientOptions, type Outcome, SDKS, useServer } from "./sdk-clients.ts";
 import { ANSWERED_ON_GET, MISLABELLED, type Refused, UNANSWERED, UNSAFE, USABLE } from "./server-rows.ts";
 
 /** The names that `init` gives, so that one token serves for its files too. */
@@ -18,8 +18,8 @@ const SCOPES = [
   { name: "notes:write", tools: [WRITE.name] },
 ];
 const grants = [grant("reader", ...SCOPES.map(({ name }) => name))];
-/** How long a client is given where it is expected to wait in vain. */
-const IN_VAIN_MS = 150;
+/** The timeout for a client that is expected to get no answer. */
+const NO_ANSWER_TIMEOUT_MS = 150;
 
 const teardown = untilFileEnds();
 let stack: Stack;
@@ -38,8 +38,8 @@ beforeAll(async () => {
 });
 
 const urlOf = (path: string, host = "127.0.0.1") => `http://${host}:${server.port}${path}`;
-const withEachSdk = (visit: Omit<Visit, "calls">) =>
-  Promise.all(SDKS.map((sdk) => useServer(sdk, { calls: [READ.name, WRITE.name], ...visit })));
+const withEachSdk = (clientOptions: Omit<ClientOptions, "calls">) =>
+  Promise.all(SDKS.map((sdk) => useServer(sdk, { calls: [READ.name, WRITE.name], ...clientOptions })));
 const directly = (path: string, timeout?: number) => withEachSdk({ url: urlOf(path), timeout });
 
 /** The first tool that a client calls is not pinned, and the second is. */
@@ -60,7 +60,7 @@ async function throughConnect(): Promise<object[]> {
   return comparable([await useServer("1.x", { url: stack.url, transport, calls: [READ.name, WRITE.name] })]);
 }
 
-/** The sidecar adds facts to a pinned tool's `_meta`, and `required` is a set. */
+/** The sidecar adds metadata to a pinned tool's `_meta`, and the order of `required` does not matter. */
 function comparable(outcomes: Outcome[]): object[] {
   return outcomes.map(({ tools, ...rest }) => ({
     ...rest,
@@ -110,7 +110,7 @@ describe.each(Object.entries(USABLE))("a server with %s", (name, quirk) => {
 describe.each(Object.entries(MISLABELLED))("a server with %s", (_name, quirk) => {
   it("fails the official clients directly, and serves them through the sidecar, pinned or not", async () => {
     const path = server.add(quirk);
-    const [direct] = await Promise.all([directly(path, IN_VAIN_MS), protect(path, quirk)]);
+    const [direct] = await Promise.all([directly(path, NO_ANSWER_TIMEOUT_MS), protect(path, quirk)]);
     expect(direct.map(({ failure }) => failure?.at)).toEqual(["connect", "connect"]);
     expect(comparable(await throughSidecar())).toEqual(comparable(plain));
     expect(await throughConnect()).toEqual(comparable(plain.slice(0, 1)));
@@ -123,7 +123,7 @@ it.each(Object.entries(UNANSWERED))(
   "a server with %s fails both ways, and the sidecar says why",
   async (_name, row) => {
     const path = server.add(row);
-    const [direct] = await Promise.all([directly(path, IN_VAIN_MS), protect(path)]);
+    const [direct] = await Promise.all([directly(path, NO_ANSWER_TIMEOUT_MS), protect(path)]);
     expect(direct.map(({ failure }) => failure !== undefined)).toEqual([true, true]);
     await expectRefusal(row);
   },

@@ -6,7 +6,7 @@ import { Process } from "../harness/process.ts";
 import { reservePort, untilFileEnds } from "../harness/scratch.ts";
 import { grant, Stack } from "../harness/stack.ts";
 import { startForwarder } from "./forwarder.ts";
-import { type Results, runSuite, scenariosOf, tally } from "./suite.ts";
+import { countByStatus, type Results, runSuite, scenariosOf } from "./suite.ts";
 
 const REVISIONS = [
   {
@@ -63,7 +63,10 @@ function countRequests(metrics: string, decision: "allowed" | "refused"): number
 describe.each(REVISIONS)("the official suite for $revision", ({ revision, scenarios, checks, refused }) => {
   const teardown = untilFileEnds();
   const { scored, unscored } = scenariosOf(revision);
-  const totalsOf = (results: Results) => ({ scored: tally(results, scored), unscored: tally(results, unscored) });
+  const totalsOf = (results: Results) => ({
+    scored: countByStatus(results, scored),
+    unscored: countByStatus(results, unscored),
+  });
   let direct: Results;
   let through: Awaited<ReturnType<typeof runThroughSidecar>>;
   beforeAll(async () => {

@@ -44,7 +44,7 @@ export async function runSuite(teardown: Teardown, url: string, revision: string
 }
 
 /** How many checks of these scenarios have each status. */
-export function tally(results: Results, scenarios: string[]): Record<string, number> {
+export function countByStatus(results: Results, scenarios: string[]): Record<string, number> {
   const counts: Record<string, number> = {};
   for (const { status } of scenarios.flatMap((name) => results[name] ?? [])) counts[status] = (counts[status] ?? 0) + 1;
   return counts;

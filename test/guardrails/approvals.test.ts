@@ -12,14 +12,14 @@ import { callOf, EXAMPLE, startExample } from "./example.ts";
 const teardown = untilFileEnds();
 let example: Awaited<ReturnType<typeof startExample>>;
 let stack: Stack;
-/** A sidecar that holds a call for as long as a test takes. The stack's own holds none. */
-let patient: { url: string };
+/** A sidecar that holds a call for approval for as long as a test takes. The stack's own sidecar refuses it at once. */
+let holdingSidecar: { url: string };
 let lead: Awaited<ReturnType<typeof example.employee>>;
 let ann: typeof lead;
 beforeAll(async () => {
   example = await startExample(teardown);
   stack = example.stack;
-  patient = await stack.startPod({ ...example.variables, SCOPEWARD_APPROVAL_WAIT: "50s" });
+  holdingSidecar = await stack.startPod({ ...example.variables, SCOPEWARD_APPROVAL_WAIT: "50s" });
   lead = await example.employee(["support", "support-leads"]);
 });
 beforeEach(async () => {
@@ -99,10 +99,10 @@ it("lets exactly one of 20 parallel retries through, across two sidecars", async
 
 describe("a held call", () => {
   it("goes on when it is approved, one of 20 that are the same", async () => {
-    const calls = Array.from({ length: 20 }, () => refund(LARGE, ann, patient.url));
+    const calls = Array.from({ length: 20 }, () => refund(LARGE, ann, holdingSidecar.url));
     await decideHeld("Approve", () =>
       expect
-        .poll(async () => (await fetch(`http://127.0.0.1:${patient.ports.metricsPort}/metrics`)).text())
+        .poll(async () => (await fetch(`http://127.0.0.1:${holdingSidecar.ports.metricsPort}/metrics`)).text())
         .toContain("open_requests 20"),
     );
     expect((await Promise.all(calls)).map(({ outcome }) => outcome).sort()).toEqual([
@@ -112,8 +112,8 @@ describe("a held call", () => {
     expect(stack.upstream.seen.length).toBe(1);
   });
 
-  it("is told of a no, and so is its retry", async () => {
-    const call = refund(LARGE, ann, patient.url);
+  it("is refused when the approver denies it, and so is its retry", async () => {
+    const call = refund(LARGE, ann, holdingSidecar.url);
     await decideHeld("Deny");
     expect([(await call).outcome, (await refund()).outcome, stack.upstream.seen]).toEqual([
       "200 approval_denied",
@@ -122,14 +122,14 @@ describe("a held call", () => {
     ]);
   });
 
-  it("is judged again when the yes comes", async () => {
-    const call = refund(LARGE, ann, patient.url);
+  it("is evaluated again when it is approved", async () => {
+    const call = refund(LARGE, ann, holdingSidecar.url);
     await decideHeld("Approve", async () => example.setClock("2026-03-02T17:00:01Z"));
     expect([(await call).outcome, stack.upstream.seen]).toEqual(["200 denied_by_rule", []]);
   });
 
   it("ends when its token is revoked", async () => {
-    const call = refund(LARGE, ann, patient.url);
+    const call = refund(LARGE, ann, holdingSidecar.url);
     await expect.poll(() => waitingFor(lead)).toHaveLength(1);
     await example.company.admin("/revocations", { person: `${ann.login}@example.com` });
     expect([(await call).outcome, stack.upstream.seen]).toEqual(["401 token_revoked", []]);
@@ -164,7 +164,7 @@ it("cannot be approved by its caller, by someone whom no rule names, by a token,
   expect([await decide(other), await decide(other), (await refund(LARGE, lead)).outcome]).toEqual([200, 409, "200"]);
 });
 
-it("needs a yes for each rule that asks, is the person's own to give where none is named, and is refused to a client", async () => {
+it("needs an approval for each matching rule, from the caller if a rule names no approver, which a client cannot give", async () => {
   await changePolicy({
     grants: [...EXAMPLE.grants, grant("writer", "tickets:write")],
     rules: [...EXAMPLE.rules, { name: "confirm", risk: ["High"], action: "RequireApproval" }],
@@ -193,7 +193,7 @@ it("expires, and is void once the rule names other approvers", async () => {
   expect([(await refund({ amount: 603 })).outcome, stack.upstream.seen]).toEqual(["200 approval_required", []]);
 });
 
-it("is bounded in number and size, and fails closed with the auth server away", async () => {
+it("is bounded in number and size, and fails closed while the auth server is unavailable", async () => {
   const outcomes = await Promise.all(
     Array.from({ length: 15 }, async (_, at) => (await refund({ amount: 600 + at })).outcome),
   );
@@ -205,9 +205,9 @@ it("is bounded in number and size, and fails closed with the auth server away", 
   expect((await refund({ amount: 900, ids: Array(5000).fill(1) }, lead)).outcome).toBe("200 too_large_to_approve");
   expect((await refund({ amount: 900, note: '"\\'.repeat(65_000) }, lead)).outcome).toBe("200 approval_required");
   await stack.auth.stop();
-  const away = await refund(LARGE, lead);
+  const unavailable = await refund(LARGE, lead);
   await stack.startAuth(example.company.variables);
-  expect([away.outcome, stack.upstream.seen]).toEqual(["503 auth_server_unavailable", []]);
+  expect([unavailable.outcome, stack.upstream.seen]).toEqual(["503 auth_server_unavailable", []]);
 });
 
 it("counts against a limit when it is made, and not while it waits", async () => {
@@ -233,10 +233,10 @@ it("covers one round of a call, with the answers that it carries", async () => {
   expect([(await refund()).outcome, (await round({ to: "account-7" })).outcome]).toEqual(["200", "200"]);
 });
 
-it("is listed however many others a few callers have waiting", async () => {
+it("is listed for its approver even when a few other callers have many approvals pending", async () => {
   for (let caller = 0; caller < 5; caller++) {
-    const busy = await example.employee();
-    await Promise.all(Array.from({ length: 10 }, (_, at) => refund({ amount: 600 + at }, busy)));
+    const flooder = await example.employee();
+    await Promise.all(Array.from({ length: 10 }, (_, at) => refund({ amount: 600 + at }, flooder)));
   }
   const link = await linkFor();
   const { approvals, hasMoreApprovals } = JSON.parse(
@@ -259,7 +259,7 @@ it("asks a client of 2025-11-25 to open the link, if its handshake said that it 
   });
 });
 
-describe("with the official SDK, before a real server", () => {
+describe("with the official SDK, in front of a real server", () => {
   async function connect(url: string, options = {}) {
     const [ending, port] = [untilTestEnds(), await reservePort()];
     const server = new Process(process.execPath, [join(import.meta.dirname, "refunds.ts"), `${port}`]);
@@ -293,7 +293,7 @@ describe("with the official SDK, before a real server", () => {
   });
 
   it.skipIf(!HAS_CHROMIUM)("a lead approves a held refund in Chromium, and the call returns", async () => {
-    const { client, server } = await connect(patient.url);
+    const { client, server } = await connect(holdingSidecar.url);
     const page = await (await launchChromium(untilTestEnds(), example.company.internet.port)).newPage();
     const args = { id: "T-7", amount: 900, note: "<img src=x onerror=alert(1)> pay \u202Eevil" };
     const call = client.callTool({ name: "refund", arguments: args });

@@ -10,10 +10,10 @@ const [server, , , policy] = parseAllDocuments(readFileSync(join(import.meta.dir
 );
 const { url: _url, upstream: _upstream, ...spec } = server;
 
-/** tickets.yaml, but for where its server is. */
+/** tickets.yaml, without the server's `url` and `upstream`. */
 export const EXAMPLE = { ...spec, grants: policy.grants, rules: policy.rules };
 
-/** A company with that server, whose sidecars' rules take it to be a Monday at 11 in Berlin. */
+/** Starts that server. For its sidecars' rules, the time is 11:00 on a Monday in Berlin. */
 export async function startExample(teardown: Teardown, wait = "0s") {
   const company = await Company.start(teardown);
   const CLOCK = join(scratchFolder(teardown), "clock");

@@ -128,7 +128,7 @@ describe("a held call that is cancelled", () => {
     unanswered.destroy();
   });
 
-  it("never runs if the cancellation overtakes its body", async () => {
+  it("never runs if the cancellation arrives before its body", async () => {
     const headers = { ...JSON_TYPE, authorization: `Bearer ${token}`, expect: "100-continue" };
     const upload = request(stack.url, { method: "POST", headers });
     await new Promise((resolve) => upload.on("continue", resolve).flushHeaders());
@@ -161,7 +161,7 @@ describe("a subject's cancellations with no session", () => {
 });
 
 describe("an approval", () => {
-  it("is given back when a limit then refuses the call", async () => {
+  it("is released when a rate limit then refuses the call", async () => {
     const limit = { name: "one", action: "Limit", limit: { calls: 1, per: "1h", by: "Subject" } };
     await enforce({ rules: [ASK, limit] });
     const call = stack.send({ token, body: close() });
@@ -171,7 +171,7 @@ describe("an approval", () => {
     expect([(await call).outcome, await states(), callsSeen().length]).toEqual(["200 rate_limited", ["approved"], 1]);
   });
 
-  it("is given back when the server takes no connection, and not when it fails later", async () => {
+  it("is released when the server refuses the connection, and not when it fails later", async () => {
     await enforce({ upstream: { port: await reservePort() } });
     const call = stack.send({ token, body: close() });
     await untilPending();
@@ -198,7 +198,7 @@ describe("an approval", () => {
     ]);
   });
 
-  it("is given back when the answer to a retry is lost", async () => {
+  it("is released when the answer to a retry is lost", async () => {
     const first = stack.send({ token, body: close() });
     await untilPending();
     await decide("denied");
@@ -270,7 +270,7 @@ describe("a held call with a progress token", () => {
     expect([messagesIn(near.text).slice(1), callsSeen().length]).toEqual([[], 1]);
   });
 
-  it("is told of a no on the same stream", async () => {
+  it("is told of a denial on the same stream", async () => {
     const near = await follow(stack.url, { token, body: TRACKED });
     await untilReported(near);
     await decide("denied");

@@ -22,7 +22,7 @@ async function burst(pods: { url: string }[], token: string, tool: string, count
 }
 
 it.skipIf(!HAS_REDIS)(
-  "lets 100 through three sidecars and two auth servers, and goes on limiting as Redis and then those fail",
+  "enforces a rate limit of 100 across three sidecars and two auth servers, also when Redis and then an auth server fail",
   async () => {
     const [teardown, port] = [untilTestEnds(), await reservePort()];
     const redis = new Process(
@@ -59,7 +59,7 @@ it.skipIf(!HAS_REDIS)(
 
     expect(await burst([pods[0]], token, "search_e", 3)).toEqual({ "200 approval_required": 3 });
 
-    // What one limit refuses, another does not count, and a window moves on.
+    // A call that one limit refuses is not counted by another, and the window slides.
     expect(await burst(pods, token, "search_d", 9)).toEqual({ 200: 2, "200 rate_limited": 7 });
     const next = async () => (await send(pods[0].url, { token, body: toolCall("search_d") })).json.error?.data;
     await expect.poll(next).toBeUndefined();

@@ -52,12 +52,12 @@ describe("the example", () => {
     ["2026-03-02T07:00:00Z", "200"],
     ["2026-07-01T15:59:59Z", "200"],
     ["2026-07-01T16:00:00Z", "200 denied_by_rule office-hours"],
-  ])("at %s answers a small refund with %s, and lets a tool of no risk be", async (time, outcome) => {
+  ])("at %s answers a small refund with %s, and allows a tool with no risk level", async (time, outcome) => {
     example.setClock(time);
     expect([await outcomeOf("refund", { amount: 1 }), await outcomeOf("close_ticket")]).toEqual([outcome, "200"]);
   });
 
-  it("denies before it asks anyone, in the rule's own words", async () => {
+  it("denies before it requests approval, with the rule's own message", async () => {
     example.setClock("2026-03-02T23:30:00Z");
     const { status, json } = await stack.send({ token, body: callOf("refund", { amount: 900 }) });
     expect([status, json.error]).toEqual([
@@ -92,7 +92,7 @@ describe("the example", () => {
     ]).toEqual(["200", "200"]);
   });
 
-  it("lets no call out of a rule by way of a batch", async () => {
+  it("does not let a batch bypass a rule", async () => {
     const { json } = await stack.send({
       token,
       body: `[${callOf("refund", { amount: 1 })},${callOf("refund", { amount: 900 })}]`,
@@ -112,7 +112,7 @@ it("says why a condition failed", async () => {
   });
 });
 
-it("with RequireScopes invites a new token where that would help, and denies where not", async () => {
+it("with RequireScopes, asks for step-up if a new token would help, and otherwise denies", async () => {
   await withRules([
     { name: "exports", tools: ["search_*"], when: "has(args.all)", action: "RequireScopes", scopes: ["tickets:write"] },
   ]);
@@ -163,7 +163,7 @@ it("lets a policy that cannot be compiled grant nothing, and refuses the tools t
   expect(outcomes).toEqual(["200 policy_broken bad", "200 policy_broken good", "200 not_granted", "200"]);
 });
 
-it("refuses a call that is too costly to judge, whatever the rule's action", async () => {
+it("refuses a call that is too costly to evaluate, whatever the rule's action", async () => {
   const limit = { action: "Limit", limit: { calls: 100, per: "1m" } };
   await withRules([
     { name: "pairs", tools: ["search_pairs"], when: "args.ids.exists(a, args.ids.exists(b, a + b < 0))", ...limit },
@@ -181,7 +181,7 @@ it("refuses a call that is too costly to judge, whatever the rule's action", asy
   ]);
 });
 
-it("in Audit mode changes no decision, and counts and records each that it would have", async () => {
+it("in Audit mode (dry run), changes no decision, and counts and logs each one that it would have changed", async () => {
   const rules = [
     { name: "no-closing", tools: ["close_ticket"], action: "Deny" },
     { name: "ask", tools: ["refund"], when: "args.amount > 5", action: "RequireApproval" },

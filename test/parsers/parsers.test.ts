@@ -134,7 +134,7 @@ it(
     await fc.assert(fc.asyncProperty(requests, check), { seed: SEED, numRuns: RUNS, unbiased: true });
     if (process.env.FUZZ_RUNS) console.table(Object.fromEntries(Object.entries(counts).sort()));
 
-    const leastShares = {
+    const minShares = {
       forwarded: 0.2,
       "forwarded with Mcp-Name": 0.02,
       "forwarded without its forged header": 0.05,
@@ -147,7 +147,7 @@ it(
       ...(parsers.includes("Go") && { "forbidden for Go, and not for JavaScript": 0.02 }),
       ...(parsers.includes("Python") && { "forbidden for Python, and not for JavaScript": 0.005 }),
     };
-    for (const [label, least] of Object.entries(leastShares))
+    for (const [label, least] of Object.entries(minShares))
       expect.soft((counts[label] ?? 0) / RUNS, `the share of "${label}"`).toBeGreaterThan(least);
   },
   60_000 + RUNS * 20,

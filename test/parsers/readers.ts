@@ -58,7 +58,7 @@ function messageOf(json): Message {
 function readInJavaScript(body: Buffer): Message[] {
   let json: unknown;
   try {
-    // As `Request.json()` does, this drops a byte-order mark and mends bad UTF-8.
+    // As `Request.json()` does, this drops a byte-order mark and replaces invalid UTF-8.
     json = JSON.parse(new TextDecoder().decode(body));
   } catch {
     return [];

@@ -3,7 +3,9 @@ import * as fc from "fast-check";
 
 export const FORGED = "forged";
 
-/** In `tickets://public/` the host ends a URL parser's climb. The others have a path to climb out of. */
+/**
+ * In `tickets://public/`, a URL parser stops `..` at the host. The other roots have a path that traversal can escape.
+ */
 export const PUBLIC_ROOTS = ["tickets://public/", "file:///srv/public/", "https://docs.example.com/public/"];
 
 type Text = fc.Arbitrary<string>;
@@ -29,7 +31,7 @@ const dot = encodedAtTimes(mostly(".", 12, one("．", "․")));
 const slash = encodedAtTimes(mostly("/", 3, one("\\", "//", "／")));
 const padding = mostly("", 6, encodedAtTimes(one(" ", "\t", "\n", "\0", ";", "?", "#", "\u00a0", "\u200b", "\ufeff")));
 const segment = one("1", "a.b", "..a", "a..", "...", "é", "a b", "%41", "100%", "{id}", "a?b=c", "a#b");
-const climb = joined(padding, dot, padding, dot, padding);
+const traversal = joined(padding, dot, padding, dot, padding);
 const root = one(...PUBLIC_ROOTS);
 
 const NAMES = {
@@ -42,8 +44,8 @@ const NAMES = {
     allowed: joined(root, segment, mostly("", 2, joined(slash, segment))),
     forbidden: weighted(
       [1, one("tickets://private/1", "tickets://public", "tickets://public@private/1", "file:///srv/public-not/1")],
-      [3, joined(root, climb, mostly("", 1, joined(slash, one("private/1"))))],
-      [1, joined(root, segment, slash, climb, slash, climb, slash, one("private"))],
+      [3, joined(root, traversal, mostly("", 1, joined(slash, one("private/1"))))],
+      [1, joined(root, segment, slash, traversal, slash, traversal, slash, one("private"))],
       [
         1,
         joined(
@@ -94,15 +96,15 @@ const twice = (key: string, shown: Text, hidden: Text): Text =>
       return isSwapped ? inside(`${second},`) + first : first + inside(`,${second}`);
     });
 
-/** JSON that says only what is allowed, only what is forbidden, or both. */
-interface Voices {
+/** JSON that requests only what is allowed, only what is forbidden, or both. */
+interface Variants {
   allowed: Text;
   forbidden: Text;
   both?: Text;
 }
 
-/** An object that has these voices at `key`. */
-function within(key: string, { allowed, forbidden, both }: Voices, ...others: Text[]): Required<Voices> {
+/** An object that has these variants at `key`. */
+function within(key: string, { allowed, forbidden, both }: Variants, ...others: Text[]): Required<Variants> {
   const here = fc.oneof(
     twice(key, allowed, forbidden),
     twice(key, allowed, forbidden),
@@ -127,7 +129,7 @@ const decoy = mostly(
   ),
 );
 
-const CALLS: [method: string, kind: keyof typeof NAMES, paramsOf: (name: Voices) => Required<Voices>][] = [
+const CALLS: [method: string, kind: keyof typeof NAMES, paramsOf: (name: Variants) => Required<Variants>][] = [
   ["tools/call", "tool", (name) => within("name", name, decoy)],
   ["tools/call", "tool", (name) => within("name", name, one('"arguments":{}'))],
   ["prompts/get", "prompt", (name) => within("name", name, decoy)],
@@ -176,7 +178,7 @@ const harmless = object(
   ),
 );
 
-function bodiesOf(method: string, params: Required<Voices>): Text {
+function bodiesOf(method: string, params: Required<Variants>): Text {
   const methodIs = (text: Text) => pair(one("method"), quoted(text));
   const call = within("params", params, VERSION, id, extra, methodIs(one(method)));
   const misnamed = object(

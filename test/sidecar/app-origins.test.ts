@@ -44,7 +44,7 @@ const documentWith = (allowedOrigins: string[]) =>
     [],
   );
 
-it.each([...APPS, SAFARI.toLowerCase(), PAGE])("admits the listed origin %s", async (origin) => {
+it.each([...APPS, SAFARI.toLowerCase(), PAGE])("allows the listed origin %s", async (origin) => {
   expect(await outcomesFrom(origin)).toEqual(["204", origin, "200", origin]);
   expect(stack.upstream.seen).toHaveLength(1);
 });
@@ -65,14 +65,14 @@ it.each([
   expect(stack.upstream.seen).toEqual([]);
 });
 
-it("sends a 0.1.0 sidecar a document that it can load, and from which it admits no app and no null origin", () => {
+it("sends a 0.1.0 sidecar a document that it can load, and from which it allows no app and no null origin", () => {
   const document = documentWith([...APPS, PAGE]);
   expect(Object.keys(document)).toEqual(Object.keys(documentWith([PAGE])));
   // This is how that release reads the list.
   expect(document.allowedOrigins.flatMap((allowed) => URL.parse(allowed)?.origin ?? [])).toEqual([PAGE]);
 });
 
-it("admits no null origin, whatever the document lists", () => {
+it("allows no null origin, whatever the document lists", () => {
   const document = { ...documentWith([]), allowedOrigins: ["null", "app null", "file:///", "data:,a", CHROME] };
   expect(new ProtectedServer(document, stack.issuer).allowedOrigins.has("null")).toBe(false);
 });

@@ -41,7 +41,7 @@ it("refuses while its server is not registered, or has a policy that it cannot r
   expect(stack.upstream.seen).toEqual([]);
 });
 
-it("hears of a revocation on another replica by notification alone", async () => {
+it("learns of a revocation on another replica by notification alone", async () => {
   const stack = await Stack.start(untilTestEnds(), { auth: { SCOPEWARD_FEED_POLL_INTERVAL: "1h" } });
   await stack.startSidecar();
   const token = await stack.token("reader");
@@ -49,7 +49,7 @@ it("hears of a revocation on another replica by notification alone", async () =>
   await expect.poll(() => stack.call(token)).toBe("401 token_revoked");
 });
 
-it("hears of changes by the poll alone, also of one that commits after a later one", async () => {
+it("learns of changes by polling alone, also of one that commits after a later one", async () => {
   const stack = await Stack.withSidecar(untilTestEnds());
   await query(stack.databaseUrl, "drop function scopeward_wake_feed cascade");
   const [slow, quick] = [await stack.mint({ jti: "slow" }), await stack.token("reader")];
@@ -64,7 +64,7 @@ it("hears of changes by the poll alone, also of one that commits after a later o
   await expect.poll(() => stack.call(slow)).toBe("401 token_revoked");
 });
 
-it("gives up on a connection that has frozen, and catches up on a new one", async () => {
+it("drops a frozen feed connection, and catches up on a new one", async () => {
   const teardown = untilTestEnds();
   const stack = await Stack.start(teardown);
   const link = teardown.add(await FaultyLink.to(stack.feedPort));
@@ -79,7 +79,7 @@ it("gives up on a connection that has frozen, and catches up on a new one", asyn
   await eventually(async () => expect(await stack.call(token)).toBe("401 token_revoked"), 30_000);
 });
 
-it("hears of changes again after its connection for notifications has frozen", async () => {
+it("listens for changes again after its connection for notifications has frozen", async () => {
   const teardown = untilTestEnds();
   const databaseUrl = await createDatabase();
   const link = teardown.add(await FaultyLink.to(Number(new URL(databaseUrl).port)));

@@ -31,7 +31,7 @@ async function resultOf(token: string, body: object, result: object) {
 describe("a session", () => {
   const USES = [{ body: rpc("ping") }, { body: { jsonrpc: "2.0", id: 1, result: {} } }, {}, { method: "DELETE" }];
 
-  it("goes on under its caller's next token, and the server sees its own id", async () => {
+  it("continues with its caller's next token, and the server sees its own id", async () => {
     const headers = await stack.startSession(await person("ann"), "the-servers-id");
     expect(headers["mcp-session-id"]).toMatch(/^[!-~]+$/);
     expect(headers["mcp-session-id"]).not.toContain("the-servers-id");
@@ -104,7 +104,7 @@ describe("a task", () => {
   it.each([
     ["2025-11-25", (taskId) => ({ task: { taskId, ttl: 3_600_000 } }), (result) => result.task.taskId],
     ["2026-07-28", (taskId) => ({ resultType: "task", taskId, ttlMs: 3_600_000 }), (result) => result.taskId],
-  ])("of %s has one name for its caller and another for the server", async (_revision, created, idIn) => {
+  ])("of %s has one id for its caller and another for the server", async (_revision, created, idIn) => {
     const result = await resultOf(reader, taskCall("get_ticket"), created("t-1"));
     const taskId = idIn(result);
     expect(taskId).not.toBe("t-1");
@@ -117,13 +117,13 @@ describe("a task", () => {
     expect(bodiesSeen()).toEqual(usesOf("t-1"));
   });
 
-  it("is renamed in the header that mirrors it", async () => {
+  it("has its id replaced in the header that mirrors it", async () => {
     const taskId = await startTask(reader, "tâche");
     await stack.send({ token: reader, body: rpc("tasks/get", { taskId }), headers: { "mcp-name": taskId } });
     expect(stack.upstream.seen[0].headers["mcp-name"]).toBe(`=?base64?${Buffer.from("tâche").toString("base64")}?=`);
   });
 
-  it("looks to another caller, and by the server's own id, as one that never was", async () => {
+  it("is not found by another caller, or by the server's own id", async () => {
     const taskId = await startTask(reader, "t-2");
     const session = (await stack.startSession(reader, "t-2"))["mcp-session-id"];
     for (const [token, id] of [
@@ -195,7 +195,7 @@ describe("a task", () => {
     }
   });
 
-  it("keeps its name in a request of the server's, and in the answer to it", async () => {
+  it("keeps its sealed id in a request of the server's, and in the answer to it", async () => {
     const taskId = await startTask(reader, "t-6");
     const asking = (id) => ({
       jsonrpc: "2.0",

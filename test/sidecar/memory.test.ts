@@ -60,7 +60,7 @@ it("refuses a subject's streams past its share, and still takes its calls and an
   expect(outcomeOf(await raw(head("GET", { authorization: `Bearer ${other}` })).start)).toBe("200");
 });
 
-it("refuses a body that has no room before it is sent, and keeps room for others when two subjects take all they can", async () => {
+it("refuses a body that does not fit before it is sent, and keeps memory for others when two subjects use all they can", async () => {
   const declare = (as: string, bytes: number) =>
     raw(head("POST", { authorization: `Bearer ${as}`, "content-length": bytes }));
   for (let count = 0; count < 4; count++) declare(token, 4 * MIB);
@@ -94,7 +94,7 @@ it("forwards a body that comes in chunks of one byte, even before its token is k
   expect(stack.upstream.seen.map((seen) => seen.body.toString() === body)).toEqual([true]);
 });
 
-it("makes replies that must be buffered wait for room, in turns, while another subject's goes on", async () => {
+it("makes responses that must be buffered wait for memory, while another subject's response proceeds", async () => {
   const blob = "A".repeat(5_000_000);
   const whole = answer({ contents: [{ blob, uri: "tickets://public/1" }] });
   const [start, end] = [whole.slice(0, -100), whole.slice(-100)];
@@ -114,7 +114,7 @@ it("makes replies that must be buffered wait for room, in turns, while another s
   expect((await Promise.all(reads)).map(({ text }) => text === whole)).toEqual(Array(8).fill(true));
 });
 
-it("closes the oldest connections that show no token, and takes a new caller's", async () => {
+it("closes the oldest connections that send no token, and accepts a new caller's", async () => {
   const idle = Array.from({ length: 800 }, () => raw());
   await idle[0].start;
   expect(await send(stack.url, { token: other, body: toolCall("get_ticket") })).toMatchObject({ outcome: "200" });

@@ -73,7 +73,7 @@ describe("HTTP+SSE", () => {
     near.hangUp();
   });
 
-  it("takes messages from the stream's own caller alone, and only while it is open", async () => {
+  it("accepts messages only from the stream's own caller, and only while it is open", async () => {
     const { endpoint, near, far } = await connect();
     const body = toolCall("get_ticket");
     expect((await send(endpoint, { body })).outcome).toBe("401 missing_token");
@@ -130,7 +130,7 @@ describe("HTTP+SSE", () => {
     expect(stack.upstream.seen).toEqual([]);
   });
 
-  it("has a message passed on to the replica that holds the stream", async () => {
+  it("proxies a message to the replica that holds the stream", async () => {
     const { endpoint, near } = await connect(undefined, (await stack.startPod()).url);
     expect((await send(endpoint, { token, body: toolCall("get_ticket") })).status).toBe(202);
     await send(endpoint, { token, body: toolCall("purge", 2) });

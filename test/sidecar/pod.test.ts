@@ -5,7 +5,7 @@ import { follow, toolCall } from "../harness/calls.ts";
 import { reservePort, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 
-it("relays the declared probes and no others, with a status alone, also before it has a policy", async () => {
+it("relays the declared probes and no others, returns only a status, and works before it has a policy", async () => {
   const teardown = untilTestEnds();
   const stack = await Stack.start(teardown);
   await stack.auth.stop();
@@ -55,7 +55,7 @@ it("relays the declared probes and no others, with a status alone, also before i
   expect(await ask("app/http")).toBe("503");
 });
 
-it("drains for the pod's own hook alone: it sheds connections, ends streams, waits for calls, and then carries on", async () => {
+it("drains only for the pod's own hook: it disables keep-alive, ends streams, waits for calls, and then resumes service", async () => {
   const stack = await Stack.withSidecar(untilTestEnds(), { SCOPEWARD_DRAIN_KEY: "key", SCOPEWARD_DRAIN_DELAY: "50ms" });
   const token = await stack.token("reader");
   const drain = (key: string) =>

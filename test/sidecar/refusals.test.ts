@@ -23,7 +23,7 @@ beforeEach(() => stack.upstream.reset());
 let people = 0;
 const person = () => stack.mint({ sub: `user:${++people}`, groups: ["support"], scope: "tickets:read" });
 
-it("judges an argument whose key has an escape, whatever an earlier request held", async () => {
+it("applies a rule to an argument whose key has an escape, whatever keys an earlier request had", async () => {
   const token = await stack.token("reader");
   const call = (args: string) =>
     stack.send({
@@ -75,7 +75,7 @@ it.each([
   ["claude-code", 403, true],
   ["inspector-cli", -31403, true],
   ["a-program", 403, false],
-])("gives %s a denial with the code %i, and says that no sign-in helps: %s", async (name, code, isAdvised) => {
+])("gives %s a denial with the code %i, and says that no sign-in helps: %s", async (name, code, hasHint) => {
   const token = await person();
   await stack.send({ token, body: rpc("initialize", { clientInfo: { name } }) });
   stack.upstream.reset();
@@ -85,7 +85,7 @@ it.each([
     json.error.code,
     json.error.message.endsWith("Signing in again will not help."),
     stack.upstream.seen,
-  ]).toEqual(["200 not_granted", code, isAdvised, []]);
+  ]).toEqual(["200 not_granted", code, hasHint, []]);
 });
 
 describe("a caller that is refused in a loop", () => {
@@ -131,7 +131,7 @@ describe("a caller that is refused in a loop", () => {
     ["a limit", "search_once", "limits", ["200 rate_limited"], 80],
     ["an approval", "search_ask", "approvals", ["200 approval_required", "200 too_many_refusals"], 200],
   ])(
-    "by %s seldom has the auth server asked, and no other caller is affected",
+    "by %s causes few requests to the auth server, and no other caller is affected",
     async (_name, tool, route, outcomes, most) => {
       const asked = async () => {
         const lines = (await scrape(stack.auth.metricsPort)).split("\n");

@@ -30,7 +30,7 @@ async function orphan(id: string) {
   return { headers, port: pod.ports.port };
 }
 
-it("passes a session's request on to the replica that began it, which decides it", async () => {
+it("proxies a session's request to the replica that began it, which decides it", async () => {
   const headers = await stack.startSession(token, "1", owner.url);
   stack.upstream.replyWith(
     { ...JSON_TYPE, "mcp-session-id": "1" },
@@ -68,7 +68,7 @@ it("reaches a replica that is draining, over a new connection each time", async 
   expect(await allowedBy(pod, "tools/call")).toBe(2);
 });
 
-it("passes on a task's request too, with no session", async () => {
+it("proxies a task's request too, with no session", async () => {
   stack.upstream.replyWith(JSON_TYPE, answer({ taskId: "1" }));
   const { taskId } = (await send(owner.url, { token, body: taskCall("get_ticket") })).json.result;
   expect((await stack.send({ token, body: rpc("tasks/get", { taskId }) })).json.result).toEqual({ taskId });
@@ -100,7 +100,7 @@ it("does not send a call again when its replica dies with it", async () => {
   expect([outcome, json.id, stack.upstream.seen.length]).toEqual(["502 upstream_unavailable", 7, 1]);
 });
 
-it("does not take a replica that is only slow for a dead one", async () => {
+it("does not treat a slow replica as dead", async () => {
   const pod = await stack.startPod();
   const headers = await stack.startSession(token, LONG_ID, pod.url);
   pod.child.kill("SIGSTOP");
@@ -119,23 +119,23 @@ it("lets its own server try a dead replica's session, in case they share them, a
   expect((await stack.send({ token, headers, body: rpc("ping") })).outcome).toBe("404 session_not_found");
 });
 
-it("does not try one whose id is so short that it may be someone else's here", async () => {
+it("does not try a dead replica's session whose id is so short that it may be someone else's here", async () => {
   const { headers } = await orphan("1");
   expect((await stack.send({ token, headers, body: rpc("ping") })).outcome).toBe("404 session_not_found");
   expect(stack.upstream.seen).toEqual([]);
 });
 
-it("sends no token to a stranger that has a dead replica's address, even one that relays the challenge to a live replica", async () => {
+it("sends no token to another process that has a dead replica's address, even one that relays the challenge to a live replica", async () => {
   const { headers, port } = await orphan("1");
-  const heard = [];
-  const stranger = createServer(async (request, response) => {
-    heard.push(request.headers);
+  const received = [];
+  const impostor = createServer(async (request, response) => {
+    received.push(request.headers);
     const relayed = await send(new URL(request.url, owner.url).href, { headers: request.headers });
     expect(relayed.headers["x-scopeward-proof"]).toBeDefined();
     response.writeHead(relayed.status, relayed.headers).end();
   });
-  await listen(stranger, { host: "127.0.0.1", port }, "a test");
-  untilTestEnds().defer(() => stranger.close().closeAllConnections());
+  await listen(impostor, { host: "127.0.0.1", port }, "a test");
+  untilTestEnds().defer(() => impostor.close().closeAllConnections());
   expect((await stack.send({ token, headers, body: rpc("ping") })).outcome).toBe("404 session_not_found");
-  expect(heard.map(({ authorization }) => authorization)).toEqual([undefined]);
+  expect(received.map(({ authorization }) => authorization)).toEqual([undefined]);
 });

@@ -98,7 +98,7 @@ describe("what policy does not allow", () => {
     ],
     ["a completion", rpc("completion/complete", { ref: { type: "ref/prompt", name: "audit" } }, "abc"), "not_granted"],
     [
-      "a climb out of a pattern",
+      "path traversal out of a pattern",
       rpc("resources/read", { uri: "tickets://public/%2e%2e/private/1" }, "abc"),
       "ambiguous_uri",
     ],
@@ -134,7 +134,7 @@ describe("what policy does not allow", () => {
     expect(stack.upstream.seen).toEqual([]);
   });
 
-  it("takes a whole batch down with it", async () => {
+  it("causes its whole batch to be refused", async () => {
     const { json } = await stack.send({
       token,
       body: [ALLOWED, { jsonrpc: "2.0", method: "notifications/initialized" }, toolCall("purge", 2)],
@@ -182,7 +182,7 @@ describe("a method that MCP does not have", () => {
   });
 });
 
-describe("a request that cannot be judged", () => {
+describe("a malformed or ambiguous request", () => {
   it.each([
     ["a repeated key", "400 ambiguous_key", { body: callWith('"name":"purge","name":"get_ticket"') }],
     ["a repeated key, escaped", "400 ambiguous_key", { body: callWith('"n\\u0061me":"purge","name":"get_ticket"') }],

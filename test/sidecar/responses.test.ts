@@ -94,7 +94,7 @@ describe("lists", () => {
     }
   });
 
-  it("are filtered on the reply of a request that reuses the id of one", async () => {
+  it("are filtered in the response to a request that reuses the id of one", async () => {
     const headers = await stack.startSession(token, "session");
     const { near } = await openStream({ body: rpc("tools/list"), headers });
     near.hangUp();
@@ -120,7 +120,7 @@ describe("lists", () => {
     expect(response.text).not.toContain("purge");
   });
 
-  it("are filtered whole when many large ones are on their way at once", async () => {
+  it("are filtered completely when many large ones are in progress at once", async () => {
     const tools = Array.from({ length: 40_000 }, (_, at) => ({
       name: at % 4 ? `search_${at}` : "purge",
       title: "x".repeat(200),
@@ -143,7 +143,7 @@ describe("lists", () => {
 describe("resources", () => {
   const content = (uri: string) => ({ uri, text: `in ${uri}` });
 
-  it("that a read returns beside the one asked for are judged too, and none is shared in a cache", async () => {
+  it("that a read returns in addition to the requested one are filtered too, and none is shared in a cache", async () => {
     const uris = ["tickets://public/1", "tickets://private/1", "tickets://public/../private/2", "tickets://public/2"];
     replyWith(JSON_TYPE, answer({ contents: uris.map(content), ttlMs: 5000, cacheScope: "public" }));
     const { json, headers } = await stack.send({ token, body: rpc("resources/read", { uri: uris[0] }) });
@@ -151,7 +151,7 @@ describe("resources", () => {
     expect(headers["cache-control"]).toContain("no-store");
   });
 
-  it("are judged when their URI comes after their text", async () => {
+  it("are filtered when their URI comes after their text", async () => {
     replyWith(JSON_TYPE, answer({ contents: [{ text: "secret", uri: "tickets://private/1" }] }));
     expect((await stack.send({ token, body: rpc("resources/read", { uri: "tickets://public/1" }) })).text).toBe(
       answer({ contents: [] }),
@@ -183,7 +183,7 @@ describe("streaming", () => {
   it.each([
     ["a call's events", { body: toolCall("get_ticket") }, SSE, 'data: {"n":1}\n\n'],
     ["a GET's events", {}, SSE, 'id: 7\ndata: {"n":1}\n\n'],
-    ["a JSON reply", { body: toolCall("get_ticket") }, JSON_TYPE, '{"n":1}\n'],
+    ["a JSON response", { body: toolCall("get_ticket") }, JSON_TYPE, '{"n":1}\n'],
   ])("passes each part of %s before the next is written", async (_name, request, headers, part) => {
     const { far, near } = await openStream(request, headers);
     expect(near.headers["x-accel-buffering"]).toBe(headers === SSE ? "no" : undefined);
@@ -195,7 +195,7 @@ describe("streaming", () => {
     await expect.poll(() => near.state).toBe("ended");
   });
 
-  it("holds the server back while the caller does not read, and then delivers everything", async () => {
+  it("applies backpressure to the server while the caller does not read, and then delivers everything", async () => {
     const next = stack.upstream.next();
     const opening = open(stack.url, { token, body: toolCall("get_ticket") });
     const far = (await next).writeHead(200, JSON_TYPE);
@@ -218,13 +218,13 @@ describe("streaming", () => {
     expect(received).toBe(256 * chunk.length);
   });
 
-  it("hangs up on the server when the caller does", async () => {
+  it("aborts the upstream request when the caller disconnects", async () => {
     const { far, near } = await openStream({ body: toolCall("get_ticket") });
     near.hangUp();
     await expect.poll(() => far.destroyed).toBe(true);
   });
 
-  it("hangs up on the server for a request that was still waiting its turn on the caller's connection", async () => {
+  it("aborts the upstream request of a pipelined call when the caller disconnects", async () => {
     const held = [];
     stack.upstream.respond = (response) => held.push(response);
     const body = JSON.stringify(toolCall("get_ticket"));
@@ -256,7 +256,7 @@ describe("streaming", () => {
     other.near.hangUp();
   });
 
-  it("does not invite a client to send again a call that was cut before its answer began", async () => {
+  it("does not make a client retry a call that was interrupted before its response began", async () => {
     const doomed = await stack.token("reader");
     stack.upstream.respond = () => stack.post("/revoke", "reader", { token: doomed });
     const { outcome, headers, json } = await stack.send({ token: doomed, body: toolCall("get_ticket", 3) });
@@ -294,7 +294,7 @@ describe("streaming", () => {
     await expect.poll(() => call.near.text).toBe(`data: ${answer({})}\n\n`);
   });
 
-  it("ends a call too once it has had its token's lifetime over again", async () => {
+  it("ends a call too once it has outlived its token by one token lifetime", async () => {
     const now = Math.floor(Date.now() / 1000);
     const { near } = await openStream({
       token: await stack.mint({ iat: now + 2, exp: now + 3 }),
@@ -319,14 +319,14 @@ describe("a server that fails", () => {
     expect([outcome, json.id, stack.upstream.seen.length]).toEqual(["502 upstream_unavailable", 8, 1]);
   });
 
-  it("has a reply refused whose end is in doubt", async () => {
+  it("has its response refused if the framing is ambiguous", async () => {
     stack.upstream.respond = ({ socket }) =>
       socket.write("HTTP/1.1 200 OK\r\ncontent-length: 5\r\ntransfer-encoding: chunked\r\n\r\n0\r\n\r\n");
     expect([await stack.call(token), stack.upstream.seen.length]).toEqual(["502 upstream_unavailable", 1]);
     await stack.sidecar.line("stderr", /both Content-Length and Transfer-Encoding/);
   });
 
-  it("has a second reply to one call given to no one", async () => {
+  it("has a second response to one call discarded", async () => {
     const raw = (text: string) => `HTTP/1.1 200 OK\r\ncontent-length: ${text.length}\r\n\r\n${text}`;
     const [next, first] = [stack.upstream.next(), stack.send({ token, body: toolCall("get_ticket") })];
     const { socket } = await next;
@@ -339,7 +339,7 @@ describe("a server that fails", () => {
     });
   });
 
-  it("breaks the caller's reply when it breaks its own", async () => {
+  it("breaks the caller's response when it breaks its own", async () => {
     const { far, near } = await openStream({ body: toolCall("get_ticket") }, JSON_TYPE);
     far.destroy();
     await expect.poll(() => near.state).toBe("broken");
@@ -383,7 +383,7 @@ describe("a server that fails", () => {
     ]);
   });
 
-  it("is followed from /mcp to /mcp/, and remembered to want that", async () => {
+  it("is followed from /mcp to /mcp/, and the redirect is remembered", async () => {
     await stack.enforce({ upstream: { port: stack.upstream.port, path: "/slash" } });
     stack.upstream.respond = (response, { url, headers }) =>
       url === "/slash"

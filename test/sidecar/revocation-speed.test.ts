@@ -4,7 +4,7 @@ import { untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 
 it("closes every kind of open stream within 1 s of its token's revocation", async () => {
-  // No poll comes to the rescue.
+  // Polling is too slow to help, so only the notification can deliver the revocation in time.
   const stack = await Stack.start(untilTestEnds(), { auth: { SCOPEWARD_FEED_POLL_INTERVAL: "1m" } });
   await stack.startSidecar();
   const token = await stack.token("reader");

@@ -23,16 +23,16 @@ function dial(first: string) {
   return socket;
 }
 
-it("hangs up on a caller that stops in its headers", async () => {
+it("times out a caller that stalls in its headers", async () => {
   expect(await text(dial("POST /mcp HTTP/1.1\r\nhost:"))).toMatch(/^HTTP\/1.1 408/);
 });
 
-it("hangs up on a caller that stops in its body, and names the limit", async () => {
+it("times out a caller that stalls in its body, and names the limit", async () => {
   expect(await text(dial(`${headOf(100)}{`))).toMatch(/^HTTP\/1.1 408.*limit of 1 s.*"body_timeout"/s);
   expect(stack.upstream.seen).toEqual([]);
 });
 
-it("hangs up on a caller that sends its body a byte at a time", async () => {
+it("times out a caller that sends its body a byte at a time", async () => {
   const socket = dial(headOf(100_000)).on("error", () => undefined);
   const drip = setInterval(() => socket.write(" "), 50);
   let answer = "";

@@ -108,7 +108,7 @@ describe("discovery", () => {
   );
 
   it.each(["/", "/admin", "/register", "/mcp/x", "//mcp", "/MCP", "/%6dcp", "/.well-known/oauth-authorization-server"])(
-    "keeps %s from the server, even with a token",
+    "does not forward %s to the server, even with a token",
     async (path) => {
       const response = await send(new URL(stack.url).origin + path, {
         token: await stack.token("reader"),

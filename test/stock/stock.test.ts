@@ -134,7 +134,7 @@ for (const { sdk, mode, newest } of SERVERS) {
       }
     });
 
-    it("is served whole under what init writes, with its pins", async () => {
+    it("is fully usable under the manifests that init writes, with its pins", async () => {
       const { yaml, notes } = await generateManifests(direct, { name: "stock", pin: true });
       const { spec } = parseAllDocuments(yaml)[0].toJS();
       expect([notes, spec.scopes[0]]).toMatchObject([[], { resources: ["notes://today"], prompts: ["greet"] }]);

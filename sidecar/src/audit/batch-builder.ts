@@ -1,8 +1,9 @@
-/** With one more event of any size, it is within the 1 MB that the auth server takes. */
+/** Low enough that one more event of any size keeps the batch within the auth server's limit of 1 MB. */
 const BATCH_BYTES = 250_000;
-const ROOM_BYTES = 256 * 1024;
-const [OPENING, MOST_CLOSING_BYTES] = ['{"events":[', 100];
-const MOST_SPARES = 2;
+const BUFFER_BYTES = 256 * 1024;
+const OPENING = '{"events":[';
+const MAX_CLOSING_BYTES = 100;
+const MAX_SPARE_BUFFERS = 2;
 const COMMA = 0x2c;
 
 export interface Batch {
@@ -11,39 +12,40 @@ export interface Batch {
 }
 
 /**
- * The events of the next batch. Whatever waits for a fifth of a second outlives V8's cheap collections, so they are kept
- * as bytes, in buffers that are used again.
+ * Builds the next batch of audit events as bytes, in reused buffers. An object that waits 200 ms for its batch would
+ * survive V8's young-generation collections, and need a costly full one.
  */
-export class Draft {
+export class BatchBuilder {
   count = 0;
   bytes = 0;
-  #room: Buffer = Buffer.allocUnsafeSlow(ROOM_BYTES);
-  readonly #spares: Buffer[] = [];
+  #buffer: Buffer = Buffer.allocUnsafeSlow(BUFFER_BYTES);
+  readonly #spareBuffers: Buffer[] = [];
 
   get isFull(): boolean {
     return this.bytes >= BATCH_BYTES;
   }
 
   add(json: string): void {
-    if (this.count === 0) this.bytes = this.#room.write(OPENING);
-    const most = this.bytes + 1 + 3 * json.length + MOST_CLOSING_BYTES;
-    if (most > this.#room.length)
-      this.#room = Buffer.concat([this.#room.subarray(0, this.bytes)], most + ROOM_BYTES / 16);
-    if (this.count++ > 0) this.#room[this.bytes++] = COMMA;
-    this.bytes += this.#room.write(json, this.bytes);
+    if (this.count === 0) this.bytes = this.#buffer.write(OPENING);
+    const maxBytes = this.bytes + 1 + 3 * json.length + MAX_CLOSING_BYTES;
+    if (maxBytes > this.#buffer.length)
+      this.#buffer = Buffer.concat([this.#buffer.subarray(0, this.bytes)], maxBytes + BUFFER_BYTES / 16);
+    if (this.count++ > 0) this.#buffer[this.bytes++] = COMMA;
+    this.bytes += this.#buffer.write(json, this.bytes);
   }
 
-  /** Gives the batch, and begins another. */
+  /** Returns the finished batch, and starts a new one. */
   take(stream: string, batch: number): Batch {
-    const end = this.bytes + this.#room.write(`],"stream":"${stream}","batch":${batch}}`, this.bytes);
-    const taken = { body: this.#room.subarray(0, end), count: this.count };
-    this.#room = this.#spares.pop() ?? Buffer.allocUnsafeSlow(ROOM_BYTES);
-    [this.count, this.bytes] = [0, 0];
+    const end = this.bytes + this.#buffer.write(`],"stream":"${stream}","batch":${batch}}`, this.bytes);
+    const taken = { body: this.#buffer.subarray(0, end), count: this.count };
+    this.#buffer = this.#spareBuffers.pop() ?? Buffer.allocUnsafeSlow(BUFFER_BYTES);
+    this.count = 0;
+    this.bytes = 0;
     return taken;
   }
 
-  /** For a batch that has been delivered, and will not be read again. */
+  /** Reuses the buffer of a batch that has been delivered. The batch must not be read again. */
   recycle({ body }: Batch): void {
-    if (this.#spares.length < MOST_SPARES) this.#spares.push(Buffer.from(body.buffer));
+    if (this.#spareBuffers.length < MAX_SPARE_BUFFERS) this.#spareBuffers.push(Buffer.from(body.buffer));
   }
 }

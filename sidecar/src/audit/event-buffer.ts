@@ -11,13 +11,13 @@ import {
 } from "@scopeward/core";
 import { BatchRejected } from "../control-plane/client.ts";
 import type { Metrics } from "../platform/metrics.ts";
-import { type Batch, Draft } from "./batch-builder.ts";
+import { type Batch, BatchBuilder } from "./batch-builder.ts";
 
 const FLUSH_MS = 200;
-const LONGEST_RETRY_MS = 2000;
-const FAREWELL_MS = 3000;
+const MAX_RETRY_MS = 2000;
+const SHUTDOWN_FLUSH_MS = 3000;
 
-export interface SpoolOptions {
+export interface AuditBufferOptions {
   /** Resolves once the batch is stored. */
   send(batch: Buffer): Promise<void>;
   limitBytes: number;
@@ -25,70 +25,76 @@ export interface SpoolOptions {
   log: Logger;
 }
 
-/** Holds audit events until the auth server has them. What does not fit, or is left at the end, goes to the log. */
+/**
+ * Buffers audit events until the auth server has stored them. Events that do not fit, or are left at shutdown, are
+ * logged.
+ */
 export class AuditEventBuffer implements Service {
-  readonly #options: SpoolOptions;
+  readonly #options: AuditBufferOptions;
   readonly #stream = randomUUID();
-  /** A batch never changes once it has a number. Bytes, so that a backlog is no work for the garbage collector. */
+  /**
+   * A batch never changes once it has a number. It is stored as bytes, so a backlog is no work for the garbage
+   * collector.
+   */
   readonly #batches: Batch[] = [];
   readonly #failures: FailureLogger;
   readonly #sender: Service;
-  readonly #draft = new Draft();
+  readonly #builder = new BatchBuilder();
   #bytes = 0;
-  #numbered = 0;
+  #batchNumber = 0;
   #overflowed = 0;
   #isStopping = false;
   #isClosed = false;
 
-  constructor(options: SpoolOptions) {
+  constructor(options: AuditBufferOptions) {
     this.#options = options;
     this.#failures = new FailureLogger(options.log, "Delivering audit events");
     let failures = 0;
     this.#sender = repeat(async (signal) => {
       failures = (await this.#flush(signal)) ? 0 : failures + 1;
-      if (failures > 0) return backoffMs(failures, FLUSH_MS, LONGEST_RETRY_MS);
+      if (failures > 0) return backoffMs(failures, FLUSH_MS, MAX_RETRY_MS);
       return this.#batches.length > 0 ? 0 : FLUSH_MS;
     });
   }
 
   add(event: AuditEventInput): void {
-    if (this.#isClosed || this.#bytes + this.#draft.bytes >= this.#options.limitBytes) {
+    if (this.#isClosed || this.#bytes + this.#builder.bytes >= this.#options.limitBytes) {
       this.#overflowed++;
-      this.#spill([event]);
+      this.#logUndelivered([event]);
       return;
     }
-    this.#draft.add(JSON.stringify(event));
-    if (this.#draft.isFull) this.#seal();
+    this.#builder.add(JSON.stringify(event));
+    if (this.#builder.isFull) this.#finishBatch();
   }
 
   async stop(): Promise<void> {
-    const deadline = AbortSignal.timeout(FAREWELL_MS);
+    const deadline = AbortSignal.timeout(SHUTDOWN_FLUSH_MS);
     this.#isStopping = true;
     await this.#sender.stop();
-    while (!deadline.aborted && this.#batches.length + this.#draft.count + this.#overflowed > 0)
+    while (!deadline.aborted && this.#batches.length + this.#builder.count + this.#overflowed > 0)
       if (!(await this.#flush(deadline))) await pause(FLUSH_MS, deadline);
     this.#isClosed = true;
-    this.#seal();
-    for (const { body } of this.#batches.splice(0)) this.#spill(JSON.parse(body.toString()).events);
+    this.#finishBatch();
+    for (const { body } of this.#batches.splice(0)) this.#logUndelivered(JSON.parse(body.toString()).events);
   }
 
-  #seal(): void {
-    if (this.#draft.count === 0) return;
-    const batch = this.#draft.take(this.#stream, ++this.#numbered);
+  #finishBatch(): void {
+    if (this.#builder.count === 0) return;
+    const batch = this.#builder.take(this.#stream, ++this.#batchNumber);
     this.#batches.push(batch);
     this.#bytes += batch.body.length;
   }
 
-  /** Sends the oldest batch. False if it must be sent again. */
+  /** Sends the oldest batch. Returns false if the send must be retried. */
   async #flush(signal: AbortSignal): Promise<boolean> {
     const { send, metrics, limitBytes } = this.#options;
-    metrics.auditBuffer.set(Math.min(1, (this.#bytes + this.#draft.bytes) / limitBytes));
+    metrics.auditBuffer.set(Math.min(1, (this.#bytes + this.#builder.bytes) / limitBytes));
     if (this.#batches.length === 0) {
       const count = this.#overflowed;
       if (count > 0)
-        this.#draft.add(JSON.stringify({ time: Date.now(), type: "sidecar.overflowed", details: { count } }));
+        this.#builder.add(JSON.stringify({ time: Date.now(), type: "sidecar.overflowed", details: { count } }));
       this.#overflowed = 0;
-      this.#seal();
+      this.#finishBatch();
     }
     const [batch] = this.#batches;
     if (!batch) return true;
@@ -96,20 +102,20 @@ export class AuditEventBuffer implements Service {
       await unlessAborted(send(batch.body), signal);
       metrics.auditEvents.inc({ outcome: "delivered" }, batch.count);
       this.#failures.recovered();
-      // A send that `stop` has given up on may still read it.
-      if (!this.#isStopping) this.#draft.recycle(batch);
+      // During shutdown, a send that `stop` has abandoned may still be reading the buffer.
+      if (!this.#isStopping) this.#builder.recycle(batch);
     } catch (error) {
       if (!signal.aborted) this.#failures.failed(error);
       if (!(error instanceof BatchRejected)) return false;
-      this.#spill(JSON.parse(batch.body.toString()).events);
+      this.#logUndelivered(JSON.parse(batch.body.toString()).events);
     }
     this.#batches.shift();
     this.#bytes -= batch.body.length;
     return true;
   }
 
-  /** As errors, since that is the one level that no `logLevel` hides. */
-  #spill(events: AuditEventInput[]): void {
+  /** Logs at the error level, because no `logLevel` hides it. */
+  #logUndelivered(events: AuditEventInput[]): void {
     const { log, metrics } = this.#options;
     for (const event of events)
       log.error({ event: { ...event, time: new Date(event.time ?? 0) } }, "audit event not delivered");

@@ -1,20 +1,20 @@
 import type { Target } from "@scopeward/core";
 import type { AuthContext } from "../authn/authenticator.ts";
 
-/** For each admission, the effective scopes that each ScopePolicy gives it. */
-const SHARES = new WeakMap<AuthContext, [policy: string, scopes: Set<string>][]>();
+/** Caches, for each AuthContext, the effective scopes that each ScopePolicy contributes. */
+const SCOPES_BY_POLICY = new WeakMap<AuthContext, [policy: string, scopes: Set<string>][]>();
 
 /** The first ScopePolicy that grants the caller a scope that covers an allowed target. */
-export function grantorOf(auth: AuthContext, { kind, name }: Target): string | undefined {
+export function grantingPolicyOf(auth: AuthContext, { kind, name }: Target): string | undefined {
   const { policy, caller, effective } = auth.access;
-  let shares = SHARES.get(auth);
-  if (!shares) {
-    shares = [...Map.groupBy(policy.grantsTo(caller), (grant) => grant.policy)].map(([source, grants]) => [
+  let scopesByPolicy = SCOPES_BY_POLICY.get(auth);
+  if (!scopesByPolicy) {
+    scopesByPolicy = [...Map.groupBy(policy.grantsTo(caller), (grant) => grant.policy)].map(([source, grants]) => [
       source,
       policy.expand(grants.flatMap(({ scopes }) => scopes)).intersection(effective),
     ]);
-    SHARES.set(auth, shares);
+    SCOPES_BY_POLICY.set(auth, scopesByPolicy);
   }
-  if (shares.length === 1) return shares[0]?.[0];
-  return shares.find(([, scopes]) => policy.coverage[kind].isCoveredBy(name, scopes))?.[0];
+  if (scopesByPolicy.length === 1) return scopesByPolicy[0]?.[0];
+  return scopesByPolicy.find(([, scopes]) => policy.coverage[kind].isCoveredBy(name, scopes))?.[0];
 }

@@ -14,50 +14,50 @@ import { type Message, NO_MESSAGES } from "../mcp/request/call.ts";
 import { type Metrics, OTHER_TOOL } from "../platform/metrics.ts";
 import { REFUSALS, Refusal } from "../platform/refusal.ts";
 import type { AuditEventBuffer } from "./event-buffer.ts";
-import { grantorOf } from "./granting-policy.ts";
-import { RefusalEvents } from "./refusal-aggregator.ts";
+import { grantingPolicyOf } from "./granting-policy.ts";
+import { RefusalAggregator } from "./refusal-aggregator.ts";
 
 const MAX_NAME = 256;
-const UNREAD: readonly (Message | undefined)[] = [undefined];
+const UNPARSED: readonly (Message | undefined)[] = [undefined];
 
-/** Turns what is decided into audit events. */
+/** Turns authorization decisions into audit events. */
 export class AuditRecorder implements Service {
   readonly #buffer: AuditEventBuffer;
   readonly #state: FeedState;
   readonly #metrics: Metrics;
-  readonly #refusals: RefusalEvents;
+  readonly #refusals: RefusalAggregator;
 
   constructor(buffer: AuditEventBuffer, state: FeedState, metrics: Metrics) {
     this.#buffer = buffer;
     this.#state = state;
     this.#metrics = metrics;
-    this.#refusals = new RefusalEvents((event) => buffer.add(event));
+    this.#refusals = new RefusalAggregator((event) => buffer.add(event));
   }
 
   allowed(info: RequestInfo, { auth, approval, linked }: Pick<Permit, "auth" | "approval" | "linked">): void {
-    this.#each("call", info, auth.server, (event, target) => {
+    this.#recordEach("call", info, auth.server, (event, target) => {
       event.decision = "allow";
-      event.policy = target && grantorOf(auth, target);
+      event.policy = target && grantingPolicyOf(auth, target);
       if (linked?.credential) event.details = { ...event.details, account: linked.chosen };
       if (approval) event.details = { ...event.details, approval: approval.id };
     });
   }
 
   refused(info: RequestInfo, refusal: Refusal): void {
-    this.#each("call", info, this.#server, (event) => {
-      explain(event, refusal);
+    this.#recordEach("call", info, this.#server, (event) => {
+      addRefusal(event, refusal);
       event.decision = "deny";
       if (!info.token) event.details = { ...event.details, address: info.request.socket.remoteAddress };
     });
   }
 
   interrupted(info: RequestInfo, refusal: Refusal): void {
-    this.#each("call.interrupted", info, this.#server, (event) => explain(event, refusal));
+    this.#recordEach("call.interrupted", info, this.#server, (event) => addRefusal(event, refusal));
   }
 
   dryRun(info: RequestInfo, target: Target, result: DryRunResult): void {
     const event = eventOf("call.rehearsed", info, this.#server, undefined, target);
-    // Only a call that was refused can be one that a policy would allow.
+    // A result of "Allow" means that the real call was refused, so it is rate limited like other refusals.
     (result.would === "Allow" ? this.#refusals : this.#buffer).add({
       ...event,
       method: target.kind === "tool" ? "tools/call" : undefined,
@@ -76,7 +76,7 @@ export class AuditRecorder implements Service {
     return server instanceof Refusal ? undefined : server;
   }
 
-  #each(
+  #recordEach(
     type: EventType,
     info: RequestInfo,
     server: ProtectedServer | undefined,
@@ -84,7 +84,7 @@ export class AuditRecorder implements Service {
   ): void {
     const { call = NO_MESSAGES, toolCalls = [] } = info;
     let nextToolCall = 0;
-    for (const message of call.messages.length > 0 ? call.messages : UNREAD) {
+    for (const message of call.messages.length > 0 ? call.messages : UNPARSED) {
       const target = message?.targets[0];
       const event = eventOf(type, info, server, message, target);
       complete(event, target);
@@ -109,7 +109,8 @@ function eventOf(
   target: Target | undefined,
 ): AuditEventInput {
   const params = resource?.params;
-  const [caller, details] = [token?.caller, target && detailsOf(target)];
+  const caller = token?.caller;
+  const details = target && detailsOf(target);
   return {
     time: Date.now(),
     type,
@@ -129,26 +130,26 @@ function eventOf(
   };
 }
 
-/** A URI's user, query and fragment are its arguments, and may be secrets. */
+/** Removes a URI's userinfo, query and fragment. They are its arguments, and may be secrets. */
 function detailsOf({ kind, name }: Target): AuditEventInput["details"] {
   if (kind === "prompt") return { prompt: name.slice(0, MAX_NAME) };
   if (kind !== "resource") return undefined;
   const url = URL.parse(name);
-  // Of one that holds its own content, or whose parts cannot be told apart, the scheme alone.
+  // Record only the scheme of a `data:` URI, or of a URI that cannot be parsed.
   if (!url || url.protocol === "data:") return { resource: /^[a-z][-+.a-z0-9]{0,31}:/i.exec(name)?.[0] ?? "?" };
   const bare = name.replace(/[?#].*/s, "").replace(/^([^/]*\/\/)[^/]*@/, "$1");
   return { resource: bare.slice(0, 2 * MAX_NAME) };
 }
 
-/** A refusal's own message may quote the request, so only a rule's is repeated. */
-function explain(event: AuditEventInput, { reason, message, details: { data, cause, scopes } }: Refusal): void {
-  const isInOwnWords = data?.rule !== undefined && reason !== "approval_required";
+/** Records the reason's standard message, because a detailed one may quote the request. A rule's message is kept. */
+function addRefusal(event: AuditEventInput, { reason, message, details: { data, cause, scopes } }: Refusal): void {
+  const isRuleMessage = data?.rule !== undefined && reason !== "approval_required";
   event.reason = reason;
   event.rule = data?.rule as string | undefined;
   event.policy = data?.policy as string | undefined;
   event.details = {
     ...event.details,
-    message: isInOwnWords ? message : REFUSALS[reason][2],
+    message: isRuleMessage ? message : REFUSALS[reason][2],
     cause: reason === "not_granted" ? cause?.slice(0, 2 * MAX_NAME) : undefined,
     neededScopes: scopes?.needed.slice(0, 8),
     conditionFailed: data?.conditionFailed ? true : undefined,

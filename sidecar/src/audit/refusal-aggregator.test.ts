@@ -1,13 +1,13 @@
 import type { AuditEventInput } from "@scopeward/core";
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import { RefusalEvents } from "./refusal-aggregator.ts";
+import { RefusalAggregator } from "./refusal-aggregator.ts";
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
 
 function recorded(count: number, make: (at: number) => Partial<AuditEventInput>): AuditEventInput[] {
   const events: AuditEventInput[] = [];
-  const refusals = new RefusalEvents((event) => events.push(event));
+  const refusals = new RefusalAggregator((event) => events.push(event));
   for (let at = 0; at < count; at++) refusals.add({ type: "call", decision: "deny", ...make(at) });
   vi.advanceTimersByTime(10_000);
   expect(events.reduce((sum, { details }) => sum + Number(details?.count ?? 1), 0)).toBe(count);
@@ -18,12 +18,20 @@ it.each([
   ["no token", 5000, () => ({ reason: "missing_token" }), 1001],
   ["a revoked token", 5000, () => ({ reason: "token_revoked", subject: "a", tokenId: "t" }), 101],
   ["a valid token", 101_000, () => ({ reason: "not_granted", subject: "a", tokenId: "t" }), 100_001],
-  ["ever new revoked tokens", 101_000, (at) => ({ reason: "token_revoked", subject: "a", tokenId: `${at}` }), 100_001],
-])("folds the refusals of a caller with %s past an allowance, and counts them all", (_name, count, make, expected) => {
-  expect(recorded(count, make).length).toBe(expected);
-});
+  [
+    "a new revoked token each time",
+    101_000,
+    (at) => ({ reason: "token_revoked", subject: "a", tokenId: `${at}` }),
+    100_001,
+  ],
+])(
+  "aggregates the refusals of a caller with %s over the rate limit, and counts them all",
+  (_name, count, make, expected) => {
+    expect(recorded(count, make).length).toBe(expected);
+  },
+);
 
-it("keeps in a folded event only what all of its refusals share", () => {
+it("keeps in an aggregated event only what all of its refusals share", () => {
   const events = recorded(200, (at) => ({
     reason: "token_expired",
     subject: "a",
@@ -41,7 +49,7 @@ it("keeps in a folded event only what all of its refusals share", () => {
   });
 });
 
-it("records one caller's refusals one by one while another's are folded", () => {
+it("records one caller's refusals one by one while another's are aggregated", () => {
   const events = recorded(2000, (at) =>
     at < 1990 ? { reason: "missing_token" } : { reason: "not_granted", subject: "b" },
   );

@@ -22,12 +22,12 @@ import { DpopReplayCache } from "./dpop-replay-cache.ts";
 import { identityHeadersOf } from "./identity-headers.ts";
 import type { OpaqueTokens } from "./opaque-tokens.ts";
 
-/** A token whose signature has been checked. All else about it can change, and is checked on every use. */
+/** A token whose signature is verified. Its expiry, revocation and scopes can change, and are checked on every use. */
 export interface CachedToken extends VerifiedToken {
   caller: Caller;
-  revocable: RevocationKeys;
+  revocationKeys: RevocationKeys;
   text: string;
-  /** What it had under the policy at its last use. */
+  /** The result of its last validation, which is reused until the policy changes. */
   auth?: AuthContext;
 }
 
@@ -40,12 +40,12 @@ export interface AuthContext {
 }
 
 const CREDENTIALS = /^(bearer|dpop) +(.*)$/i;
-/** A revocation is kept for no longer past its token's expiry. */
-const MAX_OVERTIME_SECONDS = 3600;
+/** A revocation is kept for only this long after its token expires, so no call may outlive its token by more. */
+const MAX_GRACE_SECONDS = 3600;
 const CACHED_TOKENS = 10_000;
 const CACHED_CHARACTERS = 4_000_000;
 
-/** Decides whether a token is good here and now. */
+/** Verifies access tokens and DPoP proofs, and checks expiry, revocation and effective scopes. */
 export class Authenticator {
   readonly #state: FeedState;
   readonly #verified = new LRUCache<string, CachedToken>({
@@ -63,40 +63,40 @@ export class Authenticator {
     this.#opaque = opaque;
   }
 
-  /** Only a token that is for this place and needs no proof. */
+  /** Returns a cached token only if it has this audience and needs no DPoP proof. */
   findCached(authorization: string | undefined, { audience }: ProtectedResource): CachedToken | undefined {
-    const bearer = this.#verified.get(authorization ?? "");
-    return bearer?.claims.aud === audience && !bearer.claims.cnf ? bearer : undefined;
+    const cached = this.#verified.get(authorization ?? "");
+    return cached?.claims.aud === audience && !cached.claims.cnf ? cached : undefined;
   }
 
-  async verify(request: IncomingMessage, place: ProtectedResource): Promise<CachedToken | Refusal> {
+  async verify(request: IncomingMessage, resource: ProtectedResource): Promise<CachedToken | Refusal> {
     const { authorization = "" } = request.headers;
-    const bearer = this.#verified.get(authorization) ?? (await this.#read(authorization, place));
-    if (bearer instanceof Refusal) return bearer;
-    if (bearer.claims.aud !== place.audience) return new Refusal("wrong_audience");
-    return (bearer.claims.cnf ? await this.#checkProof(request, place, bearer) : undefined) ?? bearer;
+    const cached = this.#verified.get(authorization) ?? (await this.#read(authorization, resource));
+    if (cached instanceof Refusal) return cached;
+    if (cached.claims.aud !== resource.audience) return new Refusal("wrong_audience");
+    return (cached.claims.cnf ? await this.#checkProof(request, resource, cached) : undefined) ?? cached;
   }
 
-  async #read(authorization: string, place: ProtectedResource): Promise<CachedToken | Refusal> {
+  async #read(authorization: string, resource: ProtectedResource): Promise<CachedToken | Refusal> {
     const [, scheme = "", token] = CREDENTIALS.exec(authorization) ?? [];
     if (!token) return new Refusal("missing_token");
     const verified = await (referenceTokenIdOf("opaque", token)
       ? this.#opaque.resolve(token)
-      : this.#readJwt(token, place));
+      : this.#readJwt(token, resource));
     if (verified instanceof Refusal) return verified;
     const { claims, kid } = verified;
     if ((scheme.toLowerCase() === "dpop") !== (claims.cnf !== undefined))
       return new Refusal(claims.cnf ? "dpop_required" : "token_not_bound");
-    const bearer = {
+    const cached = {
       claims,
       kid,
       text: token,
       caller: callerOf(claims),
-      revocable: revocationKeysOf(claims),
+      revocationKeys: revocationKeysOf(claims),
       auth: undefined,
     };
-    this.#verified.set(authorization, bearer);
-    return bearer;
+    this.#verified.set(authorization, cached);
+    return cached;
   }
 
   #readJwt(token: string, { server: { issuer }, audience }: ProtectedResource): Promise<VerifiedToken | Refusal> {
@@ -121,53 +121,52 @@ export class Authenticator {
     }
   }
 
-  /** For a new request, or a stream with no end of its own. */
-  validate(bearer: CachedToken): AuthContext | Refusal {
-    if (bearer.claims.exp * 1000 <= Date.now()) return new Refusal("token_expired");
-    return this.#judge(bearer, this.#state.current());
+  /** Validates the token of a new request, or of an open-ended stream. */
+  validate(cached: CachedToken): AuthContext | Refusal {
+    if (cached.claims.exp * 1000 <= Date.now()) return new Refusal("token_expired");
+    return this.#authContextFor(cached, this.#state.current());
   }
 
   /**
-   * For a call in progress. Cut at the expiry, its work would be done and its answer lost, so it has as long again as
-   * its token had.
+   * An in-flight call may outlive its token by one token lifetime (at most an hour), so that its result is not lost.
    */
-  validateInFlight(bearer: CachedToken): AuthContext | Refusal {
-    const { iat, exp } = bearer.claims;
-    if (exp + Math.min(exp - iat, MAX_OVERTIME_SECONDS) <= Date.now() / 1000) return new Refusal("token_expired");
-    return this.#judge(bearer, this.#state.server);
+  validateInFlight(cached: CachedToken): AuthContext | Refusal {
+    const { iat, exp } = cached.claims;
+    if (exp + Math.min(exp - iat, MAX_GRACE_SECONDS) <= Date.now() / 1000) return new Refusal("token_expired");
+    return this.#authContextFor(cached, this.#state.server);
   }
 
-  /** Or each token that is not used again would keep a policy of the past in memory. */
-  #forgetAdmissionsBefore(server: ProtectedServer): void {
+  /** Clears cached results when the policy changes, so that idle tokens do not keep the old policy in memory. */
+  #clearOnPolicyChange(server: ProtectedServer): void {
     if (server === this.#latest) return;
     this.#latest = server;
-    for (const bearer of this.#verified.values()) bearer.auth = undefined;
+    for (const cached of this.#verified.values()) cached.auth = undefined;
   }
 
-  #judge(bearer: CachedToken, server: ProtectedServer | Refusal): AuthContext | Refusal {
+  #authContextFor(cached: CachedToken, server: ProtectedServer | Refusal): AuthContext | Refusal {
     if (server instanceof Refusal) return server;
-    if (!this.#state.keyIds.has(bearer.kid)) return new Refusal("unknown_key");
-    if (this.#state.revoked.covers(bearer.revocable)) return new Refusal("token_revoked");
-    if (bearer.auth?.server === server) return bearer.auth;
+    if (!this.#state.keyIds.has(cached.kid)) return new Refusal("unknown_key");
+    if (this.#state.revoked.covers(cached.revocationKeys)) return new Refusal("token_revoked");
+    if (cached.auth?.server === server) return cached.auth;
 
-    this.#forgetAdmissionsBefore(server);
-    const { claims } = bearer;
+    this.#clearOnPolicyChange(server);
+    const { claims } = cached;
     if (claims.iss !== server.issuer) return new Refusal("wrong_issuer");
-    const place = server.resourceFor(claims.aud);
-    if (!place) return new Refusal("wrong_audience");
-    const caller = Object.assign(bearer.caller, { params: place.params });
+    const resource = server.resourceFor(claims.aud);
+    if (!resource) return new Refusal("wrong_audience");
+    const caller = Object.assign(cached.caller, { params: resource.params });
     if (server.document.requireDPoP && !claims.cnf) return new Refusal("token_not_bound");
     const access = server.policy.accessOf(caller);
     if (decide(access).outcome !== "allow") return new Refusal("no_effective_scope");
     const ticket =
       server.document.delegates && caller.person ? createReferenceToken("ticket", this.#state.sealKey, claims.jti) : "";
-    bearer.auth = {
+    cached.auth = {
       server,
-      resource: place,
+      resource,
       caller,
       access,
       identityHeaders: identityHeadersOf(caller, access, ticket),
     };
-    return bearer.auth;
+    return cached.auth;
   }
 }

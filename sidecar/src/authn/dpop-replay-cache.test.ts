@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { DpopReplayCache } from "./dpop-replay-cache.ts";
 
-it("takes no proof twice when a flood has pushed it out, and still takes that key's next", () => {
+it("rejects a replayed proof after a flood has evicted it, and still accepts that key's next proof", () => {
   const [proofs, iat] = [new DpopReplayCache(100), Math.floor(Date.now() / 1000) - 5];
   const proof = { jkt: "victim", jti: "1", iat };
   expect([proofs.isFirstUse(proof), proofs.isFirstUse(proof)]).toEqual([true, false]);

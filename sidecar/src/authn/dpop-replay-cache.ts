@@ -2,35 +2,38 @@ import { hash } from "node:crypto";
 import { DPOP_PROOF_WINDOW_SECONDS, type DpopProof } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 
-const REMEMBERED = 50_000;
+const CAPACITY = 50_000;
 
-/** The DPoP proofs that this sidecar has taken. */
+/** Detects replay of the DPoP proofs that this sidecar has accepted. */
 export class DpopReplayCache {
   readonly #capacity: number;
   /** Oldest first. */
   readonly #used = new Map<string, { jkt: string; iat: number }>();
-  /** For a key of which a proof had to be forgotten early, the latest such `iat`. Nothing up to that is taken again. */
-  readonly #floors = new LRUCache<string, number>({ maxSize: REMEMBERED, sizeCalculation: () => 1 });
+  /**
+   * By key, the latest `iat` of a proof that was evicted before it expired. No proof at or before that time is
+   * accepted.
+   */
+  readonly #evictedUntil = new LRUCache<string, number>({ maxSize: CAPACITY, sizeCalculation: () => 1 });
 
-  constructor(capacity = REMEMBERED) {
+  constructor(capacity = CAPACITY) {
     this.#capacity = capacity;
   }
 
   isFirstUse({ jkt, jti, iat }: DpopProof): boolean {
     const id = hash("sha256", jkt + jti, "base64");
-    if (this.#used.has(id) || iat <= (this.#floors.get(jkt) ?? 0)) return false;
+    if (this.#used.has(id) || iat <= (this.#evictedUntil.get(jkt) ?? 0)) return false;
     this.#used.set(id, { jkt, iat });
-    if (this.#used.size > this.#capacity) this.#forgetOldest();
+    if (this.#used.size > this.#capacity) this.#evictOldest();
     return true;
   }
 
-  /** Many at once, since finding the start of a Map from which entries have been deleted is slow. */
-  #forgetOldest(): void {
+  /** Evicts many at once, because finding the first entry of a Map is slow after many deletions. */
+  #evictOldest(): void {
     const expired = Date.now() / 1000 - DPOP_PROOF_WINDOW_SECONDS;
     for (const [id, { jkt, iat }] of this.#used) {
       if (this.#used.size <= this.#capacity * 0.9) return;
       this.#used.delete(id);
-      if (iat >= expired) this.#floors.set(jkt, Math.max(iat, this.#floors.get(jkt) ?? 0));
+      if (iat >= expired) this.#evictedUntil.set(jkt, Math.max(iat, this.#evictedUntil.get(jkt) ?? 0));
     }
   }
 }

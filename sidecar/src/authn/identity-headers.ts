@@ -10,7 +10,7 @@ function encode(value: string): string {
 /** Many servers refuse a header of 8 kB. */
 const MAX_GROUPS_LENGTH = 6000;
 
-/** Where not all fit, those that policy names come first. */
+/** If not all groups fit, those that the policy names are kept first. */
 function groupsThatFit(groups: readonly string[], { policy }: Access): string[] {
   const all = groups.map(encode);
   if (all.join(",").length <= MAX_GROUPS_LENGTH) return all;
@@ -34,7 +34,7 @@ export function paramHeadersOf(params: Params = {}): Record<string, string> {
   );
 }
 
-/** Names and values, in turns. */
+/** Returns names and values, alternating. */
 export function identityHeadersOf(
   { subject, clientId, person, actor = "", params }: Caller,
   access: Access,

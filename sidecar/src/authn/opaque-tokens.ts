@@ -4,13 +4,13 @@ import type { FeedClient } from "../control-plane/client.ts";
 import type { FeedState } from "../control-plane/state.ts";
 import { Refusal } from "../platform/refusal.ts";
 
-/** Asks the auth server what an opaque token stands for. The gate keeps a good answer. */
+/** Resolves an opaque token to its claims at the auth server. The Authenticator caches a successful result. */
 export class OpaqueTokens {
   readonly #state: FeedState;
   readonly #feed: FeedClient;
-  readonly #asking = new Map<string, Promise<VerifiedToken | Refusal>>();
-  /** Some clients send a dead token for ever. */
-  readonly #dead = new LRUCache<string, true>({ max: 1000 });
+  readonly #inProgress = new Map<string, Promise<VerifiedToken | Refusal>>();
+  /** A negative cache: some clients retry an invalid token forever. */
+  readonly #invalid = new LRUCache<string, true>({ max: 1000 });
 
   constructor(state: FeedState, feed: FeedClient) {
     this.#state = state;
@@ -19,17 +19,17 @@ export class OpaqueTokens {
 
   async resolve(token: string): Promise<VerifiedToken | Refusal> {
     const digest = digestOfToken(token);
-    if (!hasValidTag("opaque", this.#state.sealKey, token) || this.#dead.has(digest))
+    if (!hasValidTag("opaque", this.#state.sealKey, token) || this.#invalid.has(digest))
       return new Refusal("unknown_token");
-    const answer = this.#asking.get(digest) ?? this.#ask(digest).finally(() => this.#asking.delete(digest));
-    this.#asking.set(digest, answer);
+    const answer = this.#inProgress.get(digest) ?? this.#lookUp(digest).finally(() => this.#inProgress.delete(digest));
+    this.#inProgress.set(digest, answer);
     return answer;
   }
 
-  async #ask(digest: string): Promise<VerifiedToken | Refusal> {
+  async #lookUp(digest: string): Promise<VerifiedToken | Refusal> {
     try {
       const token = await this.#feed.resolveToken(digest);
-      if (!token) this.#dead.set(digest, true);
+      if (!token) this.#invalid.set(digest, true);
       return token ?? new Refusal("unknown_token");
     } catch (error) {
       return new Refusal("auth_server_unavailable", { cause: messageOf(error) });

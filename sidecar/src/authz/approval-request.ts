@@ -12,7 +12,7 @@ import { OWN_INPUTS } from "../mcp/request/capabilities.ts";
 import { isObject } from "../mcp/request/strict-json.ts";
 import { refusalBy } from "./rule-refusal.ts";
 
-/** Reading a value with its digits takes some twenty times as long as JSON.parse does. */
+/** Parsing with exact numbers takes about twenty times as long as JSON.parse. */
 const MAX_VALUES = 5000;
 const MAX_PROGRESS_TOKEN_LENGTH = 1024;
 
@@ -29,7 +29,7 @@ function valuesIn(json: unknown): number {
   return members.length > MAX_VALUES ? members.length : members.reduce((sum, one) => sum + valuesIn(one), 1);
 }
 
-/** What the caller has told the server's questions. Undefined in a call's first round. */
+/** The caller's responses to the server's input requests. Undefined in a call's first round. */
 function answersIn({ requestState, inputResponses }: CallParams): string | undefined {
   const given = inputResponses ?? {};
   const answers = canonicalJson(
@@ -44,7 +44,9 @@ function progressTokenIn({ _meta: meta }: CallParams): string | number | undefin
   return isText || typeof token === "number" ? token : undefined;
 }
 
-/** Throws a Refusal for a call that people cannot be asked about. */
+/**
+ * Builds the approval request. Throws a Refusal for a call that is in a batch, or is too large to show to an approver.
+ */
 export function readForApproval(
   { subject, person, clientId, actor, params: workspace }: Caller,
   { body, messages }: Call,
@@ -54,7 +56,7 @@ export function readForApproval(
   if (messages.length > 1) throw refusalBy("approval_in_batch", first);
   if (!body || body.length > MAX_APPROVAL_BYTES || valuesIn(parseJson(body.toString())) > MAX_VALUES)
     throw refusalBy("too_large_to_approve", first);
-  // Read again, since two numbers that JSON.parse takes for one need not be one to the server.
+  // Parse again with exact numbers. JSON.parse rounds some different numbers to the same value, and the server may not.
   const [{ params }] = [parseJsonLossless(body.toString())].flat() as [{ params: CallParams }];
   const request = {
     subject,

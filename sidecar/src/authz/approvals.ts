@@ -13,24 +13,24 @@ import { refusalBy } from "./rule-refusal.ts";
 import { SubjectQueue } from "./subject-queue.ts";
 
 const POLL_MS = 300;
-/** Of one caller. Any more are given their link at once. */
+/** The most calls that are held for one subject. Further calls are refused at once, with their approval link. */
 const MAX_HELD = 32;
 /** About every five seconds. */
 const POLLS_PER_PROGRESS = 16;
-/** The arguments as text, and that text in the request to the auth server. */
+/** Counted against the memory budget: the arguments as text, and that text in the request to the auth server. */
 const COPIES_OF_BODY = 3;
 const RELEASE_TRIES = 5;
 const RELEASE_RETRY_MS = 2000;
-/** The longest that a cancellation waits behind its subject's others. */
+/** The longest that a cancellation waits behind the same subject's earlier ones. */
 const CANCEL_WAIT_MS = 5000;
 
 export interface ClaimedApproval {
   id: string | undefined;
-  /** For a call that is not forwarded after all. It never fails. */
+  /** Makes the approval usable again, if the call is not forwarded after all. It never rejects. */
   release(): Promise<void>;
 }
 
-/** Holds a call while people are asked about it. */
+/** Holds a call while it waits for human approval. */
 export class Approvals {
   readonly #feed: FeedClient;
   readonly #waitMs: number;
@@ -46,22 +46,26 @@ export class Approvals {
     this.#waitMs = waitMs;
   }
 
-  /** Resolves once an approval is spent on this call. `check` throws if the call could not go on, so none is wasted. */
+  /**
+   * Resolves once this call has claimed an approval. `check` throws if the call can no longer proceed, so no approval
+   * is wasted.
+   */
   async obtain(
     auth: AuthContext,
     call: Call,
     rules: readonly AppliedRule[],
     account: ApprovalRequest["account"],
-    hold: HeldCall,
+    heldCall: HeldCall,
     check: () => void,
   ): Promise<ClaimedApproval> {
     const { subject } = auth.caller;
-    const [message, first] = [call.messages[0] as Message, rules[0] as AppliedRule];
+    const message = call.messages[0] as Message;
+    const first = rules[0] as AppliedRule;
     const { request, progressToken } = readForApproval(auth.caller, call, rules);
-    hold.memory.take(COPIES_OF_BODY * (call.body?.length ?? 0));
-    const claimant = { claim: randomUUID(), requestKey: hold.isInSession ? undefined : hold.keys[0] };
+    heldCall.memory.take(COPIES_OF_BODY * (call.body?.length ?? 0));
+    const approvalClaim = { claim: randomUUID(), requestKey: heldCall.isInSession ? undefined : heldCall.keys[0] };
     // Not a closure, which would keep `request` and its arguments in memory until the call's response ends.
-    const giveBack = this.#release.bind(this, claimant.claim);
+    const release = this.#release.bind(this, approvalClaim.claim);
     const held = this.#held.get(subject) ?? 0;
     const deadline = performance.now() + (held < MAX_HELD && !message.hasDeclined ? this.#waitMs : 0);
     // The auth server may have acted on a request that failed.
@@ -69,24 +73,24 @@ export class Approvals {
     this.#held.set(subject, held + 1);
     try {
       let answer = await this.#queue
-        .run(subject, () => this.#feed.requestApproval({ ...request, account }, claimant))
+        .run(subject, () => this.#feed.requestApproval({ ...request, account }, approvalClaim))
         .catch((error) => {
           throw new Refusal("auth_server_unavailable", { cause: messageOf(error) });
         });
       mayHaveClaimed = false;
       for (let poll = 0; answer.state === "pending" && performance.now() < deadline; poll++) {
         if (progressToken !== undefined && poll % POLLS_PER_PROGRESS === 0)
-          hold.reportProgress(progressToken, `Waiting for approval. ${whoMustAllow(auth, first, answer)}`);
+          heldCall.reportProgress(progressToken, `Waiting for approval. ${approvalPrompt(auth, first, answer)}`);
         await sleep(POLL_MS);
         check();
-        const latest = await this.#feed.claimApproval(answer.id ?? "", claimant).catch(() => undefined);
+        const latest = await this.#feed.claimApproval(answer.id ?? "", approvalClaim).catch(() => undefined);
         mayHaveClaimed ||= latest === undefined;
         answer = latest ?? answer;
       }
       if (answer.state !== "granted") throw this.#refusalFor(auth, message, first, answer);
-      return { id: answer.id, release: giveBack };
+      return { id: answer.id, release };
     } catch (error) {
-      if (mayHaveClaimed) void giveBack();
+      if (mayHaveClaimed) void release();
       throw error;
     } finally {
       const left = (this.#held.get(subject) ?? 1) - 1;
@@ -96,8 +100,9 @@ export class Approvals {
   }
 
   /**
-   * It never fails: while the auth server is unavailable, no held call can claim an approval either. A subject's
-   * cancellations go one at a time, so that they cannot take all the connections and hold up another subject's.
+   * Cancels held calls at all replicas. It never rejects: while the auth server is unavailable, no held call can claim
+   * an approval either. A subject's cancellations are sent one at a time, so they cannot use up the connections and
+   * delay other subjects.
    */
   async cancelEverywhere(subject: string, requestKeys: readonly string[]): Promise<void> {
     const deadline = performance.now() + CANCEL_WAIT_MS;
@@ -124,7 +129,7 @@ export class Approvals {
     const url = urlOf(auth, answer);
     if (state !== "pending")
       return refusalBy(state === "denied" ? "approval_denied" : "approval_lapsed", applied, { data: { url } });
-    const text = `${whoMustAllow(auth, applied, answer)} and then it can be made again, with the same arguments.`;
+    const text = `${approvalPrompt(auth, applied, answer)} and then it can be made again, with the same arguments.`;
     return refusalBy(
       "approval_required",
       applied,
@@ -137,8 +142,8 @@ function urlOf({ server }: AuthContext, { id }: ApprovalResponse): string {
   return `${server.issuer}/approvals/${id}`;
 }
 
-/** It ends with the URL. */
-function whoMustAllow(auth: AuthContext, { rule }: AppliedRule, answer: ApprovalResponse): string {
+/** The text ends with the URL, so the caller can append to the sentence. */
+function approvalPrompt(auth: AuthContext, { rule }: AppliedRule, answer: ApprovalResponse): string {
   const who = rule.approvers ? "An approver" : "You";
   return [rule.message, `${who} must allow this call at ${urlOf(auth, answer)}`].filter(Boolean).join(" ");
 }

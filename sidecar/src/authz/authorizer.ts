@@ -82,7 +82,7 @@ export class Authorizer {
       keysToCancel !== undefined ||
       allowed.limits.length > 0 ||
       allowed.approvals.length > 0 ||
-      pins.concern(auth.server, toolCalls);
+      pins.appliesTo(auth.server, toolCalls);
     if (!mustWait) return this.#permit(auth, request, allowed, linked, undefined);
     return this.#satisfy(request, revalidate, allowed, linked, keysToCancel).catch((error) => {
       this.#throttle.noteFailure(subject, error);

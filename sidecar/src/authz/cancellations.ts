@@ -1,11 +1,11 @@
 import { hash } from "node:crypto";
 import type { Caller } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
-import { holderOf } from "../platform/seal.ts";
+import { ownerOf } from "../platform/seal.ts";
 
-/** Names a request as its caller does. An id is the same whether it is written as a number or as text. */
+/** Identifies a request by its caller, session and JSON-RPC id. The ids 7 and "7" give the same key. */
 export function requestKeyOf(caller: Caller, session: string | undefined, id: string | number): string {
-  return hash("sha256", JSON.stringify([...holderOf(caller), session ?? "", String(id)]), "base64url");
+  return hash("sha256", JSON.stringify([...ownerOf(caller), session ?? "", String(id)]), "base64url");
 }
 
 /**
@@ -14,11 +14,13 @@ export function requestKeyOf(caller: Caller, session: string | undefined, id: st
  */
 export class Cancellations {
   readonly #held = new Map<string, Set<() => void>>();
-  /** When each was last cancelled. A notification can overtake a call whose body is large or slow. */
+  /**
+   * When each key was last cancelled. A cancellation can arrive before its call, if the call's body is large or slow.
+   */
   readonly #cancelledAt = new LRUCache<string, number>({ maxSize: 10_000, sizeCalculation: () => 1 });
   #lastCancelledAt = Number.NEGATIVE_INFINITY;
 
-  /** Spares most calls the making of their keys. */
+  /** A fast check, so that most calls need not compute their keys. */
   hasAnySince(time: number): boolean {
     return this.#lastCancelledAt > time;
   }

@@ -6,8 +6,8 @@ import { Refusal } from "../platform/refusal.ts";
 import { type Cancellations, requestKeyOf } from "./cancellations.ts";
 
 /**
- * Progress must rise with each notification, and the server's own will follow ours under the same token. So ours rises in
- * steps too small to overtake it.
+ * Progress must increase with each notification, and the server's notifications follow ours under the same progress
+ * token. So ours increases in steps that are too small to pass the server's first value.
  */
 const PROGRESS_STEP = 1e-6;
 
@@ -15,17 +15,17 @@ export interface HeldRequest {
   response: ServerResponse;
   requestId: string;
   caller: Caller;
-  /** Sealed. */
+  /** The sealed session id. */
   session: string | undefined;
   messages: readonly Message[];
   /** For HTTP+SSE, the stream on which the call's answer comes. */
-  legacyStream: { tell(events: string): void } | undefined;
+  legacyStream: { sendEvents(events: string): void } | undefined;
   memory: RequestMemory;
 }
 
-/** A call until it is forwarded. Its caller can cancel it, and can be told why it waits. */
+/** A call that has not been forwarded yet. Its caller can cancel it, and can be sent progress notifications. */
 export class HeldCall {
-  /** Whether it has begun the response as an event stream, on which the answer or a refusal must then come too. */
+  /** Whether the response has begun as an event stream. If so, the answer or a refusal must be sent as an event too. */
   hasOpenedStream = false;
   readonly #cancellations: Cancellations;
   readonly #request: HeldRequest;
@@ -40,17 +40,17 @@ export class HeldCall {
     return this.#request.memory;
   }
 
-  /** With no session, a cancellation may reach another replica than the call did. */
+  /** Without a session, a cancellation may reach a different replica than the call did. */
   get isInSession(): boolean {
     return this.#request.session !== undefined;
   }
 
-  /** Of its own requests. */
+  /** The keys by which its requests can be cancelled. */
   get keys(): string[] {
     return this.#keysOf(this.#request.messages.map(({ id }) => id));
   }
 
-  /** Throws a Refusal if a cancellation has overtaken it. */
+  /** Throws a Refusal if a cancellation arrived while the call was still being read. */
   checkNotCancelledSince(receivedAt: number): void {
     const cancellations = this.#cancellations;
     if (!cancellations.hasAnySince(receivedAt)) return;
@@ -64,7 +64,7 @@ export class HeldCall {
     return keys;
   }
 
-  /** Until the returned function is called. */
+  /** Calls `end` if the call is cancelled, until the returned function is called. */
   whenCancelled(end: () => void): () => void {
     return this.#cancellations.watch(this.keys, end);
   }
@@ -75,7 +75,7 @@ export class HeldCall {
     const params = { progressToken, progress: this.#reports++ * PROGRESS_STEP, message };
     const notification = JSON.stringify({ jsonrpc: "2.0", method: "notifications/progress", params });
     const event = `event: message\ndata: ${notification}\n\n`;
-    if (legacyStream) legacyStream.tell(event);
+    if (legacyStream) legacyStream.sendEvents(event);
     else if (this.#openStream()) response.write(event);
   }
 

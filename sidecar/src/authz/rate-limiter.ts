@@ -12,61 +12,67 @@ import { LRUCache } from "lru-cache";
 import type { FeedClient } from "../control-plane/client.ts";
 import { SubjectQueue } from "./subject-queue.ts";
 
-/** After the auth server has failed to answer, no call waits for it for so long. */
-const PAUSE_MS = 2000;
-/** A limit that is reached stays so until its window moves on, so the auth server need not be asked again that soon. */
-const EXCESS_KEPT_MS = 1000;
+/** After the auth server fails to answer, calls are counted locally for this long. */
+const FALLBACK_MS = 2000;
+/** An exceeded limit stays exceeded until its window slides, so that result is cached for up to this long. */
+const EXCEEDED_CACHE_MS = 1000;
 
 export interface Exceeded extends AppliedRule {
   retryAfterSeconds: number;
 }
 
-/** Counts calls at the auth server, for all replicas. It keeps its own count too, and goes on from that while alone. */
+/**
+ * Enforces rate limits across replicas, by counting calls at the auth server. It also counts locally, and falls back to
+ * that count while the auth server is unavailable.
+ */
 export class RateLimiter {
   readonly #feed: FeedClient;
   readonly #failures: FailureLogger;
   readonly #queue = new SubjectQueue();
   readonly #local = new SlidingWindowLimiter();
-  readonly #reached = new LRUCache<string, { excess: LimitExceeded; at: number }>({ max: 1000 });
-  #pausedUntil = 0;
+  readonly #reached = new LRUCache<string, { exceeded: LimitExceeded; at: number }>({ max: 1000 });
+  #fallbackUntil = 0;
 
   constructor(feed: FeedClient, log: Logger) {
     this.#feed = feed;
     this.#failures = new FailureLogger(log, "Counting calls at the auth server");
   }
 
-  /** A rule is listed once for each call that it applies to. All are counted, or none, and none with `onlyAsks`. */
+  /**
+   * `limits` has a rule once for each call that it applies to. Counts all the calls or none. `onlyAsks` checks without
+   * counting.
+   */
   async take(caller: Caller, limits: readonly AppliedRule[], onlyAsks?: true): Promise<Exceeded | undefined> {
     const byRule = [...Map.groupBy(limits, ({ rule }) => rule).values()];
-    const demands = byRule.map((all) => ({ ...demandOf(caller, all[0] as AppliedRule, all.length), onlyAsks }));
-    const excess = await this.#queue.run(caller.subject, () => this.#count(demands));
-    const applied = excess && byRule[excess.index]?.[0];
-    return applied && { ...applied, retryAfterSeconds: Math.max(1, Math.ceil(excess.retryAfterMs / 1000)) };
+    const requests = byRule.map((all) => ({ ...limitRequestOf(caller, all[0] as AppliedRule, all.length), onlyAsks }));
+    const exceeded = await this.#queue.run(caller.subject, () => this.#count(requests));
+    const applied = exceeded && byRule[exceeded.index]?.[0];
+    return applied && { ...applied, retryAfterSeconds: Math.max(1, Math.ceil(exceeded.retryAfterMs / 1000)) };
   }
 
-  async #count(demands: LimitRequest[]): Promise<LimitExceeded | undefined> {
-    if (performance.now() < this.#pausedUntil) return this.#local.take(demands);
-    const key = hash("sha256", JSON.stringify(demands), "base64");
+  async #count(requests: LimitRequest[]): Promise<LimitExceeded | undefined> {
+    if (performance.now() < this.#fallbackUntil) return this.#local.take(requests);
+    const key = hash("sha256", JSON.stringify(requests), "base64");
     const known = this.#reached.get(key);
     const age = performance.now() - (known?.at ?? 0);
-    if (known && age < Math.min(known.excess.retryAfterMs, EXCESS_KEPT_MS))
-      return { ...known.excess, retryAfterMs: known.excess.retryAfterMs - age };
+    if (known && age < Math.min(known.exceeded.retryAfterMs, EXCEEDED_CACHE_MS))
+      return { ...known.exceeded, retryAfterMs: known.exceeded.retryAfterMs - age };
     try {
       const at = performance.now();
-      const excess = await this.#feed.countCalls(demands);
+      const exceeded = await this.#feed.countCalls(requests);
       this.#failures.recovered();
-      if (excess) this.#reached.set(key, { excess, at });
-      else this.#local.record(demands);
-      return excess;
+      if (exceeded) this.#reached.set(key, { exceeded, at });
+      else this.#local.record(requests);
+      return exceeded;
     } catch (error) {
       this.#failures.failed(error);
-      this.#pausedUntil = performance.now() + PAUSE_MS;
-      return this.#local.take(demands);
+      this.#fallbackUntil = performance.now() + FALLBACK_MS;
+      return this.#local.take(requests);
     }
   }
 }
 
-function demandOf(
+function limitRequestOf(
   { subject, clientId }: Caller,
   { rule: { policy, name, limit } }: AppliedRule,
   count: number,

@@ -15,11 +15,11 @@ export interface CredentialLookup {
   auth: AuthContext;
   call: Call;
   account: string | undefined;
-  /** It throws once the call could not go on. */
+  /** Throws if the call can no longer proceed. */
   check(): void;
 }
 
-/** Finds the credential that a call is to carry. */
+/** Finds the third-party credential to send with a call. */
 export class Accounts {
   readonly cache: CredentialCache;
   readonly #elicitation: UrlElicitation;
@@ -32,9 +32,12 @@ export class Accounts {
     this.#waitMs = waitMs;
   }
 
-  /** What reaches no data goes on without one, so that a client can connect, list its tools, and be told of the link. */
-  findCredential(borrowing: CredentialLookup): CachedCredential | undefined | Promise<CachedCredential | undefined> {
-    const { token, auth, call, account } = borrowing;
+  /**
+   * A call that reaches no data proceeds without a credential, so that a client can connect, list tools, and learn how
+   * to link an account.
+   */
+  findCredential(lookup: CredentialLookup): CachedCredential | undefined | Promise<CachedCredential | undefined> {
+    const { token, auth, call, account } = lookup;
     const { connector } = auth.server.document;
     if (!connector) return undefined;
     const isNeeded =
@@ -44,31 +47,32 @@ export class Accounts {
       return undefined;
     }
     const linked = this.cache.get(token, connector.digest, account);
-    return linked instanceof Promise ? this.#await(borrowing, linked, isNeeded) : linked;
+    return linked instanceof Promise ? this.#await(lookup, linked, isNeeded) : linked;
   }
 
-  /** For a 401 of the server's. */
+  /** Handles a 401 from the MCP server: marks the credential for refresh, and returns the refusal for the caller. */
   rejected(token: CachedToken, auth: AuthContext, call: Call, linked: CachedCredential | undefined): Refusal {
     if (!linked) return new Refusal(auth.caller.person ? "auth_server_unavailable" : "account_needs_person");
-    if (!linked.credential) return this.#lackOf(auth, call, linked);
+    if (!linked.credential) return this.#missingCredentialRefusal(auth, call, linked);
     this.cache.reject(token, linked);
     const name = auth.server.document.connector?.name;
     const url = linkFor(linked);
-    const message = `The server refused the credential of your ${name} account. Try again, and if it goes on, link it again at ${url}`;
+    const message = `The server refused the credential of your ${name} account. Try again, and if it still fails, link the account again at ${url}`;
     return new Refusal("account_rejected", { message, data: { url } });
   }
 
   async #await(
-    borrowing: CredentialLookup,
-    asked: Promise<CachedCredential>,
+    lookup: CredentialLookup,
+    fetching: Promise<CachedCredential>,
     isNeeded: boolean,
   ): Promise<CachedCredential | undefined> {
-    const { token, auth, call, account, check } = borrowing;
+    const { token, auth, call, account, check } = lookup;
     const touchesData = call.messages.some(({ targets }) => targets.length > 0);
-    let linked = await asked.catch((refusal) => (touchesData ? Promise.reject(refusal) : undefined));
-    // Under `optional` too: one who has an account must not be taken for one who has none.
+    let linked = await fetching.catch((refusal) => (touchesData ? Promise.reject(refusal) : undefined));
+    // Even with `optional`, a person whose linked account has no credential must not be treated as one with no account.
     if (!linked || linked.credential || !(isNeeded || (touchesData && linked.chosen))) return linked;
-    // A client makes the call again as soon as it has opened the link, and gives up after a few rounds.
+    // Wait for the link to complete. A client retries as soon as it has opened the URL, and gives up after a few
+    // rounds.
     const deadline = performance.now() + (call.messages[0]?.isLinking && this.#held < MAX_HELD ? this.#waitMs : 0);
     this.#held++;
     try {
@@ -80,12 +84,18 @@ export class Accounts {
     } finally {
       this.#held--;
     }
-    if (!linked.credential) throw this.#lackOf(auth, call, linked, account);
+    if (!linked.credential) throw this.#missingCredentialRefusal(auth, call, linked, account);
     return linked;
   }
 
-  #lackOf({ server, caller }: AuthContext, { messages }: Call, linked: CachedCredential, wanted?: string): Refusal {
-    const [{ accounts, chosen }, url] = [linked, linkFor(linked)];
+  #missingCredentialRefusal(
+    { server, caller }: AuthContext,
+    { messages }: Call,
+    linked: CachedCredential,
+    wanted?: string,
+  ): Refusal {
+    const { accounts, chosen } = linked;
+    const url = linkFor(linked);
     const { name, argument } = server.document.connector ?? {};
     const account = accounts.find(({ id }) => id === chosen);
     if (account?.works) return new Refusal("provider_unavailable");

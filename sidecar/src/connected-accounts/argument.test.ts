@@ -5,7 +5,7 @@ import { withoutMember } from "./argument.ts";
 
 const PATH = ["params", "arguments", "account"];
 
-it("takes out that member and no other", async () => {
+it("removes that member and no other", async () => {
   const key = fc.constantFrom("params", "arguments", "account", "a", '"', ",}");
   const { value } = fc.letrec((tie) => ({
     value: fc.oneof(
@@ -39,7 +39,7 @@ it("takes out that member and no other", async () => {
   );
 });
 
-it("keeps every other byte, and knows the key however it is escaped", () => {
+it("keeps every other byte, and finds the key however it is escaped", () => {
   expect(withoutMember('{"params":{"arguments":{"n":1.0e400, "\\u0061ccount" : "x" ,"2":"\\u00e9"}}}', PATH)).toBe(
     '{"params":{"arguments":{"n":1.0e400,"2":"\\u00e9"}}}',
   );

@@ -3,7 +3,7 @@ import type { Call } from "../mcp/request/call.ts";
 import { closingQuote, isObject, keyAt } from "../mcp/request/strict-json.ts";
 import { Refusal } from "../platform/refusal.ts";
 
-export interface Choice {
+export interface AccountChoice {
   /** Without the argument. */
   call: Call;
   toolCalls: readonly ToolCall[];
@@ -12,10 +12,10 @@ export interface Choice {
 }
 
 /**
- * It is taken even from someone with one account. Their client may remember another, and to pass the argument on would
- * make the call as the wrong one.
+ * Removes the argument that chooses an account, even for a person with only one account. Their client may remember
+ * another account, and ignoring the argument would make the call as the wrong one.
  */
-export function takeChoice(name: string, call: Call, toolCalls: readonly ToolCall[]): Choice {
+export function takeAccountArgument(name: string, call: Call, toolCalls: readonly ToolCall[]): AccountChoice {
   const chooser = toolCalls.find(({ args }) => isObject(args) && Object.hasOwn(args, name));
   if (!chooser || !call.body) return { call, toolCalls };
   if (call.messages.length > 1) throw new Refusal("account_in_batch");
@@ -31,15 +31,20 @@ export function takeChoice(name: string, call: Call, toolCalls: readonly ToolCal
   };
 }
 
-/** Of JSON that has been parsed strictly. Arrays at the top do not count in the path, and every other byte stays. */
+/**
+ * Removes one member from strictly parsed JSON, and keeps every other byte. Top-level arrays are not part of `path`.
+ */
 export function withoutMember(text: string, path: readonly string[]): string {
   const keys: (string | undefined)[] = [];
-  let [separator, start, stringAt, stringEnd] = [0, -1, 0, 0];
+  let separator = 0;
+  let start = -1;
+  let stringAt = 0;
+  let stringEnd = 0;
   for (let at = text.indexOf("{"); at < text.length; at++) {
     const character = text[at];
     const isEnd = character === "," || character === "}" || character === "]";
     if (start >= 0 && isEnd && keys.length === path.length) {
-      // It goes with the comma after it, or if it is the last with the one before.
+      // Remove the comma after the member, or the comma before it if it is the last member.
       if (character === ",") return text.slice(0, start + 1) + text.slice(at + 1);
       return text.slice(0, text[start] === "," ? start : start + 1) + text.slice(at);
     }

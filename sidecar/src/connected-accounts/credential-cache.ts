@@ -4,12 +4,12 @@ import { type FeedClient, Forbidden } from "../control-plane/client.ts";
 import type { FeedState } from "../control-plane/state.ts";
 import { Refusal } from "../platform/refusal.ts";
 
-/** After the auth server has failed to answer, a credential that has not expired is used for so long without asking. */
+/** After the auth server fails to answer, an unexpired credential is used for this long without asking again. */
 const PAUSE_MS = 2000;
 const TRIES = 3;
 
 export interface CachedCredential extends CredentialResponse {
-  /** Of the connector that it was lent under. */
+  /** The digest of the connector that it was fetched for. */
   digest: string;
   freshUntil: number;
   validUntil: number;
@@ -17,11 +17,11 @@ export interface CachedCredential extends CredentialResponse {
 
 interface Slot {
   linked?: CachedCredential;
-  asking?: Promise<CachedCredential>;
+  fetching?: Promise<CachedCredential>;
   rejected?: string;
 }
 
-/** The credentials that the auth server has lent. Each is kept in memory, with the token that it was lent for. */
+/** Caches third-party credentials in memory, separately for each access token. */
 export class CredentialCache {
   readonly #feed: FeedClient;
   readonly #state: FeedState;
@@ -31,10 +31,10 @@ export class CredentialCache {
   constructor(feed: FeedClient, state: FeedState, log: Logger) {
     this.#feed = feed;
     this.#state = state;
-    this.#failures = new FailureLogger(log, "Borrowing credentials from the auth server");
+    this.#failures = new FailureLogger(log, "Fetching credentials from the auth server");
   }
 
-  /** Whether nothing has changed since it was lent. */
+  /** Whether the connector and the person's accounts are unchanged since the credential was fetched. */
   isCurrent({ accounts, digest }: CachedCredential): boolean {
     const { server, revoked } = this.#state;
     return (
@@ -44,19 +44,22 @@ export class CredentialCache {
     );
   }
 
-  /** A promise only where it must ask. An answer with no credential is never kept, so a new link counts at once. */
+  /**
+   * Returns a promise only if it must ask the auth server. "No credential" is never cached, so a new link applies at
+   * once.
+   */
   get(token: CachedToken, digest: string, account = ""): CachedCredential | Promise<CachedCredential> {
     const slots = this.#slots.get(token) ?? new Map<string, Slot>();
     const slot = slots.get(account) ?? {};
     if (slot.linked && performance.now() < slot.linked.freshUntil && this.isCurrent(slot.linked)) return slot.linked;
     this.#slots.set(token, slots.set(account, slot));
-    slot.asking ??= this.#ask(token, digest, account, slot).finally(() => {
-      slot.asking = undefined;
+    slot.fetching ??= this.#fetch(token, digest, account, slot).finally(() => {
+      slot.fetching = undefined;
       if (!slot.linked) slots.delete(account);
     });
-    // No call waits for an auth server that has just failed to answer.
-    if (!this.#failures.isFailing || !this.#isUsable(slot.linked)) return slot.asking;
-    slot.asking.catch(() => undefined);
+    // While the auth server is failing, use the cached credential and refresh it in the background.
+    if (!this.#failures.isFailing || !this.#isUsable(slot.linked)) return slot.fetching;
+    slot.fetching.catch(() => undefined);
     return slot.linked;
   }
 
@@ -64,7 +67,7 @@ export class CredentialCache {
     return linked !== undefined && performance.now() < linked.validUntil && this.isCurrent(linked);
   }
 
-  /** The server answered 401 to it, so the next call has it refreshed. */
+  /** Marks a credential that the MCP server answered with 401, so that the next call has it refreshed. */
   reject(token: CachedToken, linked: CachedCredential): void {
     for (const slot of this.#slots.get(token)?.values() ?? []) {
       if (slot.linked !== linked) continue;
@@ -73,7 +76,7 @@ export class CredentialCache {
     }
   }
 
-  async #ask({ text: token }: CachedToken, digest: string, account: string, slot: Slot): Promise<CachedCredential> {
+  async #fetch({ text: token }: CachedToken, digest: string, account: string, slot: Slot): Promise<CachedCredential> {
     try {
       for (let tries = 1; ; tries++) {
         const answer = await this.#feed.fetchCredential({

@@ -19,7 +19,7 @@ export function listAccountsTool({ name }: Connector): string {
   });
 }
 
-/** The whole JSON-RPC answer. It tells a person only of their own, so it needs no scope. */
+/** Resolves to the complete JSON-RPC answer. It needs no scope, because it shows a person only their own accounts. */
 export async function listAccounts(
   credentials: CredentialCache,
   token: CachedToken,
@@ -44,7 +44,7 @@ export async function listAccounts(
   });
 }
 
-/** A tool's definition, for a person with several accounts. */
+/** Adds the argument that chooses an account to a tool's definition, for a person with several accounts. */
 export function withAccountArgument(
   text: string,
   { name, argument }: Connector,

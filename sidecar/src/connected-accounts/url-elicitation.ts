@@ -8,16 +8,16 @@ const URL_ELICITATION_REQUIRED = -32042;
 const HAVE_ROUNDS: unknown[] = ["tools/call", "resources/read", "prompts/get"];
 
 export interface Link {
-  /** Of the input, in a round of 2026-07-28. */
+  /** The key in `inputRequests`, for revision 2026-07-28. */
   key: string;
   id: string | undefined;
   url: string;
   text: string;
 }
 
-/** Gets a link before a person, in the best way that their client has. */
+/** Asks a person to open a URL, by URL elicitation if their client supports it, and otherwise in the error message. */
 export class UrlElicitation {
-  /** Before 2026-07-28 a client says what it can do once, in its handshake. */
+  /** Before 2026-07-28, a client declares its capabilities only once, in its handshake. */
   readonly #opensUrls = new LRUCache<string, boolean>({ maxSize: 10_000, sizeCalculation: () => 1 });
 
   noteHandshake({ subject, clientId }: Caller, { opensUrls = false }: Message): void {
@@ -39,8 +39,8 @@ export class UrlElicitation {
       };
     const mayAsk =
       message?.isStateless && message.opensUrls && !message.hasDeclined && HAVE_ROUNDS.includes(message.name);
-    // A round of ours would lose what the caller has answered in the server's.
-    if (!mayAsk || message.carried?.requestState) return details;
+    // If the server has already asked for input, another round from the sidecar would lose the caller's responses.
+    if (!mayAsk || message.sealedHandles?.requestState) return details;
     const inputRequests = { [key]: { method: "elicitation/create", params: elicitation } };
     return { ...details, result: { resultType: "input_required", inputRequests } };
   }

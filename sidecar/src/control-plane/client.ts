@@ -42,32 +42,35 @@ export interface FeedAccess {
 }
 
 interface FeedRequest extends Partial<Omit<Timeouts, "sendMs">> {
-  /** With none, it is the stream. */
+  /** Absent for the feed's event stream. */
   route?: string;
   body?: string | Buffer;
   headers?: IncomingHttpHeaders;
   signal?: AbortSignal;
 }
 
-/** A connection that misses this many heartbeats is taken for frozen. */
+/** A connection that misses this many heartbeats is treated as broken. */
 const MISSED_HEARTBEATS = 5;
-const LEAST_PATIENCE_MS = 5000;
-const COUNTING_PATIENCE_MS = 3000;
-const MOST_PATIENCE_MS = 3_600_000;
+const BASE_TIMEOUT_MS = 5000;
+const SHORT_TIMEOUT_MS = 3000;
+const MAX_HEARTBEAT_TIMEOUT_MS = 3_600_000;
 /** Longer than the time between two reports. */
 const IDLE_MS = 65_000;
 
 /** Each connection takes memory, at both ends. Further requests wait for one. */
 const MAX_CONNECTIONS = 32;
-/** Callers decide how busy these are. Each has connections of its own, so that none keeps the feed or the others waiting. */
+/**
+ * Callers control the load on these routes. Each has its own connection pool, so it cannot delay the feed or another
+ * route.
+ */
 const PER_CALL_ROUTES = [ACCOUNTS_ROUTE, APPROVALS_ROUTE, CANCEL_ROUTE, CLAIM_ROUTE, LIMITS_ROUTE, RESOLVE_ROUTE];
 
 const RELAYED_BACK = /^(content-type|cache-control|pragma|www-authenticate|retry-after|x-request-id|x-ratelimit-.*)$/;
 
-/** The auth server was reached, and will not do it for this pod. */
+/** The auth server answered 403: this pod is not authorized for the request. */
 export class Forbidden extends Error {}
 
-/** The auth server will never take this batch, however often it is sent. */
+/** The auth server rejected the batch permanently, so a retry is useless. */
 export class BatchRejected extends Error {}
 
 /** The sidecar's calls to the auth server. */
@@ -81,12 +84,12 @@ export class FeedClient implements Service {
     this.#protocol = new URL(access.url).protocol === "https:" ? https : http;
   }
 
-  /** Follows one stream to its end. It throws if the stream breaks or goes silent. */
+  /** Reads one feed stream to its end. It throws if the stream breaks or misses its heartbeats. */
   async follow(onEvent: (event: FeedEvent) => Promise<void>, signal: AbortSignal): Promise<void> {
     const { body } = await this.#request({ bodyMs: 0, signal });
     const giveUpAfter = (ms: number): NodeJS.Timeout =>
       setTimeout(() => body.destroy(new Error(`no heartbeat for ${ms} ms`)), ms);
-    let watchdog = giveUpAfter(2 * LEAST_PATIENCE_MS);
+    let watchdog = giveUpAfter(2 * BASE_TIMEOUT_MS);
     const events: FeedEvent[] = [];
     const parser = createParser({
       onEvent: ({ event: name = "", data }) => {
@@ -94,7 +97,7 @@ export class FeedClient implements Service {
         if (event?.name === "snapshot") {
           clearTimeout(watchdog);
           watchdog = giveUpAfter(
-            Math.min(MOST_PATIENCE_MS, Math.max(LEAST_PATIENCE_MS, MISSED_HEARTBEATS * event.data.heartbeatMs)),
+            Math.min(MAX_HEARTBEAT_TIMEOUT_MS, Math.max(BASE_TIMEOUT_MS, MISSED_HEARTBEATS * event.data.heartbeatMs)),
           );
         }
         if (event) events.push(event);
@@ -117,52 +120,54 @@ export class FeedClient implements Service {
   }
 
   async deliverEvents(batch: Buffer): Promise<void> {
-    const reply = await this.#send({ route: AUDIT_ROUTE, body: batch });
-    const [{ statusCode }, text] = [reply, await textOf(reply)];
+    const response = await this.#send({ route: AUDIT_ROUTE, body: batch });
+    const { statusCode } = response;
+    const text = await textOf(response);
     if (statusCode === 204) return;
     const Failure = statusCode === 400 || statusCode === 413 ? BatchRejected : Error;
     throw new Failure(`the auth server answered ${statusCode}: ${text.slice(0, 300)}`);
   }
 
   async resolveToken(digest: string): Promise<VerifiedToken | undefined> {
-    return resolvedToken.parse(await this.#ask(RESOLVE_ROUTE, { digest })).token;
+    return resolvedToken.parse(await this.#postJson(RESOLVE_ROUTE, { digest })).token;
   }
 
   async countCalls(demands: LimitRequest[]): Promise<LimitExceeded | undefined> {
-    return limitsResponse.parse(await this.#ask(LIMITS_ROUTE, { demands }, COUNTING_PATIENCE_MS)).excess;
+    return limitsResponse.parse(await this.#postJson(LIMITS_ROUTE, { demands }, SHORT_TIMEOUT_MS)).excess;
   }
 
   async fetchCredential(request: CredentialRequest): Promise<CredentialResponse> {
-    return credentialResponse.parse(await this.#ask(ACCOUNTS_ROUTE, request, 2 * LEAST_PATIENCE_MS));
+    return credentialResponse.parse(await this.#postJson(ACCOUNTS_ROUTE, request, 2 * BASE_TIMEOUT_MS));
   }
 
-  async requestApproval(request: ApprovalRequest, claimant: ApprovalClaim): Promise<ApprovalResponse> {
-    return approvalResponse.parse(await this.#ask(APPROVALS_ROUTE, { ...request, ...claimant }));
+  async requestApproval(request: ApprovalRequest, claim: ApprovalClaim): Promise<ApprovalResponse> {
+    return approvalResponse.parse(await this.#postJson(APPROVALS_ROUTE, { ...request, ...claim }));
   }
 
-  async claimApproval(id: string, claimant: ApprovalClaim): Promise<ApprovalResponse> {
-    return approvalResponse.parse(await this.#ask(CLAIM_ROUTE, { id, ...claimant }));
+  async claimApproval(id: string, claim: ApprovalClaim): Promise<ApprovalResponse> {
+    return approvalResponse.parse(await this.#postJson(CLAIM_ROUTE, { id, ...claim }));
   }
 
   async releaseApproval(claim: string): Promise<void> {
-    await this.#ask(RELEASE_ROUTE, { claim });
+    await this.#postJson(RELEASE_ROUTE, { claim });
   }
 
   async cancelRequest(subject: string, requestKey: string): Promise<void> {
-    await this.#ask(CANCEL_ROUTE, { subject, requestKey }, COUNTING_PATIENCE_MS);
+    await this.#postJson(CANCEL_ROUTE, { subject, requestKey }, SHORT_TIMEOUT_MS);
   }
 
   async relayTokenRequest(
     { authorization, "content-type": type }: IncomingHttpHeaders,
     form: Buffer,
   ): Promise<{ status: number; headers: IncomingHttpHeaders; text: string }> {
-    const reply = await this.#send({
+    const response = await this.#send({
       route: TOKEN_RELAY.route,
       body: form,
       headers: { "content-type": type, [TOKEN_RELAY.header]: authorization },
-      headMs: 4 * LEAST_PATIENCE_MS,
+      headMs: 4 * BASE_TIMEOUT_MS,
     });
-    const [{ statusCode, headers }, text] = [reply, await textOf(reply)];
+    const { statusCode, headers } = response;
+    const text = await textOf(response);
     if (statusCode === 404) throw new Error("the auth server is older than this sidecar");
     const relayed = Object.entries(headers).filter(([name]) => RELAYED_BACK.test(name));
     return { status: statusCode, headers: Object.fromEntries(relayed), text };
@@ -187,29 +192,31 @@ export class FeedClient implements Service {
     return agent;
   }
 
-  async #ask(route: string, json: object, patienceMs = LEAST_PATIENCE_MS): Promise<unknown> {
-    const late = new AbortController();
-    const deadline = setTimeout(() => late.abort(), patienceMs);
+  async #postJson(route: string, json: object, timeoutMs = BASE_TIMEOUT_MS): Promise<unknown> {
+    const timeout = new AbortController();
+    const deadline = setTimeout(() => timeout.abort(), timeoutMs);
     try {
-      return JSON.parse(await textOf(await this.#request({ route, body: JSON.stringify(json), signal: late.signal })));
+      return JSON.parse(
+        await textOf(await this.#request({ route, body: JSON.stringify(json), signal: timeout.signal })),
+      );
     } catch (error) {
-      throw late.signal.aborted ? new Error(`no answer in ${patienceMs} ms`) : error;
+      throw timeout.signal.aborted ? new Error(`no answer in ${timeoutMs} ms`) : error;
     } finally {
       clearTimeout(deadline);
     }
   }
 
   async #request(request: FeedRequest): Promise<InternalResponse> {
-    const reply = await this.#send(request);
-    if (reply.statusCode < 300) return reply;
-    const Failure = reply.statusCode === 403 ? Forbidden : Error;
-    throw new Failure(`the auth server answered ${reply.statusCode}: ${(await textOf(reply)).slice(0, 300)}`);
+    const response = await this.#send(request);
+    if (response.statusCode < 300) return response;
+    const Failure = response.statusCode === 403 ? Forbidden : Error;
+    throw new Failure(`the auth server answered ${response.statusCode}: ${(await textOf(response)).slice(0, 300)}`);
   }
 
   async #send(request: FeedRequest): Promise<InternalResponse> {
-    const { route, body, signal, headMs = 2 * LEAST_PATIENCE_MS, bodyMs = LEAST_PATIENCE_MS } = request;
+    const { route, body, signal, headMs = 2 * BASE_TIMEOUT_MS, bodyMs = BASE_TIMEOUT_MS } = request;
     const { url, serverRef, tokenFile } = this.#access;
-    // The kubelet replaces this file from time to time, so it is read for each request. It is in memory.
+    // The kubelet rotates this file, so it is read for each request. It is on a tmpfs, so the read is fast.
     const token = readFileSync(tokenFile, "utf8").trim();
     const given = { "content-type": body && "application/json", ...request.headers, authorization: `Bearer ${token}` };
     const options = {
@@ -219,6 +226,6 @@ export class FeedClient implements Service {
       agent: this.#agentFor(route),
       signal,
     };
-    return finishRequest(this.#protocol.request(url, options), body, { sendMs: LEAST_PATIENCE_MS, headMs, bodyMs });
+    return finishRequest(this.#protocol.request(url, options), body, { sendMs: BASE_TIMEOUT_MS, headMs, bodyMs });
   }
 }

@@ -5,9 +5,9 @@ import { type PinStatus, reporter } from "./reporter.ts";
 import type { FeedState } from "./state.ts";
 
 const FIRST_RETRY_MS = 100;
-const LONGEST_RETRY_MS = 2000;
+const MAX_RETRY_MS = 2000;
 
-/** Keeps `state` current, and the auth server told of the policy that it holds. */
+/** Keeps `state` current from the feed, reconnects with backoff, and reports the loaded policy to the auth server. */
 export function followFeed(
   client: FeedClient,
   state: FeedState,
@@ -25,7 +25,7 @@ export function followFeed(
     state.apply(event);
     failures = 0;
     feedFailures.recovered();
-    if (state.server !== before) announce(state, log);
+    if (state.server !== before) logPolicy(state, log);
     if (event.name !== "heartbeat") onChange();
     if (!(state.server instanceof Refusal)) pins.watch(state.server);
     void reportIfDue();
@@ -37,11 +37,11 @@ export function followFeed(
     } catch (error) {
       if (!signal.aborted) feedFailures.failed(error);
     }
-    return backoffMs(++failures, FIRST_RETRY_MS, LONGEST_RETRY_MS);
+    return backoffMs(++failures, FIRST_RETRY_MS, MAX_RETRY_MS);
   });
 }
 
-function announce({ server }: FeedState, log: Logger): void {
+function logPolicy({ server }: FeedState, log: Logger): void {
   if (server instanceof Refusal) log.warn({ reason: server.reason, cause: server.details.cause }, server.message);
   else log.info({ url: server.document.url, policyVersion: server.document.version }, "loaded the policy");
 }

@@ -10,14 +10,14 @@ import {
   ServerUrl,
 } from "@scopeward/core";
 
-/** Proxies refuse long response headers. A client that is told no scopes takes them from the metadata. */
+/** Proxies refuse long response headers. If the challenge names no scopes, a client reads them from the metadata. */
 const MAX_CHALLENGE_SCOPES = 2000;
 
 /** One audience of a server: the only one, or a workspace. */
 export interface ProtectedResource {
   server: ProtectedServer;
   audience: string;
-  /** Absent unless the server's URL has any. */
+  /** Absent unless the server's URL has parameters. */
   params: Params | undefined;
   /** With no trailing slash, so the root is the empty string. */
   path: string;
@@ -25,7 +25,7 @@ export interface ProtectedResource {
   upstreamPath: string;
 }
 
-/** A server's document, with all that requests need of it worked out once. */
+/** A server's document, with the values that requests need computed once. */
 export class ProtectedServer {
   readonly document: ServerDocument;
   readonly issuer: string;
@@ -34,7 +34,7 @@ export class ProtectedServer {
   readonly onlyResource: ProtectedResource | undefined;
   readonly policy: Policy;
   readonly hasPins: boolean;
-  /** Those that it names in full, and not by a pattern. */
+  /** The tools that the document names exactly, and not by a pattern. */
   readonly namedTools: ReadonlySet<string>;
   /** Whether it speaks the HTTP+SSE transport of 2024-11-05. */
   readonly isLegacySse: boolean;
@@ -56,7 +56,7 @@ export class ProtectedServer {
     this.allowedOrigins = new AllowedOrigins(document.allowedOrigins);
     this.challengeScopes = allScopes && allScopes.length <= MAX_CHALLENGE_SCOPES ? allScopes : undefined;
     this.#scopes = scopes;
-    this.onlyResource = this.url.hasParams ? undefined : this.#placeOf(this.url.key, undefined);
+    this.onlyResource = this.url.hasParams ? undefined : this.#resourceOf(this.url.key, undefined);
   }
 
   /** The path has no trailing slash. */
@@ -67,10 +67,10 @@ export class ProtectedServer {
 
   resourceFor(audience: string): ProtectedResource | undefined {
     const params = this.url.paramsOf(audience);
-    return params && (this.onlyResource ?? this.#placeOf(audience, params));
+    return params && (this.onlyResource ?? this.#resourceOf(audience, params));
   }
 
-  /** RFC 9728. */
+  /** The protected resource metadata (RFC 9728). */
   metadataOf({ params }: ProtectedResource): string {
     const { url, displayName, requireDPoP } = this.document;
     return JSON.stringify({
@@ -84,7 +84,7 @@ export class ProtectedServer {
     });
   }
 
-  #placeOf(audience: string, params: Params | undefined): ProtectedResource {
+  #resourceOf(audience: string, params: Params | undefined): ProtectedResource {
     const path = audience.slice(this.url.origin.length);
     const metadataUrl = this.url.origin + RESOURCE_METADATA_PREFIX + path;
     return {

@@ -5,7 +5,7 @@ import type { FeedClient } from "./client.ts";
 import type { ProtectedServer } from "./protected-server.ts";
 import type { FeedState } from "./state.ts";
 
-/** The report is repeated this often: the server may have moved, or the database have lost it. */
+/** The report is repeated this often, because the server's binding may change, or the database may lose the report. */
 const REPORT_EVERY_MS = 60_000;
 
 export interface PinStatus {
@@ -15,7 +15,10 @@ export interface PinStatus {
   watch(server: ProtectedServer): void;
 }
 
-/** Returns a function that tells the auth server what this sidecar runs, if that is news. It may be called at will. */
+/**
+ * Returns a function that reports this sidecar's status to the auth server, if it has changed or is due. It is cheap to
+ * call often.
+ */
 export function reporter(client: FeedClient, state: FeedState, pins: PinStatus, log: Logger): () => Promise<void> {
   const failures = new FailureLogger(log, "Reporting to the auth server");
   let last:
@@ -28,7 +31,7 @@ export function reporter(client: FeedClient, state: FeedState, pins: PinStatus, 
     const changedTools = pins.changed;
     const isDue =
       last?.server !== server || last.changedTools !== changedTools || performance.now() - last.at > REPORT_EVERY_MS;
-    // The server starts after its sidecar, so until it listens it is looked for each time.
+    // The server starts after its sidecar, so look for its listening socket each time until it is found.
     if (!isDue && last?.binding !== "none") return;
     const binding = await findBinding(server.document.upstream.port);
     if (!isDue && binding === "none") return;

@@ -12,21 +12,21 @@ import {
   serverDocument,
 } from "@scopeward/core";
 import { Refusal } from "../platform/refusal.ts";
-import { Seal } from "../platform/seal.ts";
+import { HandleSealer } from "../platform/seal.ts";
 import { ProtectedServer } from "./protected-server.ts";
 
 const STALE = new Refusal("feed_stale");
 
-/** What the feed has said so far. */
+/** The current policy, signing keys and revocations, as received from the feed. */
 export class FeedState {
   keys: KeySet = keySetOf([]);
   keyIds: ReadonlySet<string> = new Set();
-  /** As last heard of, however long ago. */
+  /** The last policy received, even if it is stale. `current` checks for staleness. */
   server: ProtectedServer | Refusal = new Refusal("feed_not_loaded");
   readonly revoked = new RevocationSet();
-  /** Until the feed gives one, a secret that no one has. */
+  /** A random value until the feed provides the key, so that nothing verifies before then. */
   sealKey: string = randomUUID();
-  readonly seal = new Seal();
+  readonly sealer = new HandleSealer();
   readonly #maxStalenessMs: number;
   #compile: ConditionCompiler | undefined;
   #issuer = "";
@@ -36,7 +36,7 @@ export class FeedState {
     this.#maxStalenessMs = maxStalenessMs;
   }
 
-  /** The server, if what is known of it can be trusted now. */
+  /** The server, or a Refusal if its policy is missing or stale. */
   current(): ProtectedServer | Refusal {
     return this.#issuer && this.silenceMs() > this.#maxStalenessMs ? STALE : this.server;
   }
@@ -45,7 +45,7 @@ export class FeedState {
     return performance.now() - this.#confirmedAt;
   }
 
-  /** Loads CEL if the event brings the first policy that has a use for it. */
+  /** Loads CEL on demand, when the first policy with a condition arrives. */
   async prepareFor({ data }: FeedEvent): Promise<void> {
     const policy = "server" in data && !this.#compile && serverDocument.safeParse(data.server).data?.policy;
     if (policy && hasConditions(policy)) this.#compile = (await import("@scopeward/core/cel")).compileCondition;
@@ -55,7 +55,7 @@ export class FeedState {
     if (event.name === "snapshot") this.#issuer = event.data.issuer;
     if (event.name === "snapshot" && event.data.sealKey) {
       this.sealKey = event.data.sealKey;
-      this.seal.useKey(this.sealKey);
+      this.sealer.useKey(this.sealKey);
     }
     if ("revocations" in event.data) this.#revoke(event.data.revocations);
     if ("keys" in event.data) this.#trust(event.data.keys);
@@ -63,7 +63,10 @@ export class FeedState {
     if (event.name === "snapshot" || event.name === "heartbeat") this.#confirmedAt = performance.now();
   }
 
-  /** Even a snapshot only adds: a database restored from a backup must not bring a token back. */
+  /**
+   * Even a snapshot only adds revocations, so that restoring the database from a backup cannot make a token valid
+   * again.
+   */
   #revoke(revocations: Revocation[]): void {
     for (const { id, until } of revocations) this.revoked.add(id, until);
   }

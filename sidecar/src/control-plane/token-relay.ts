@@ -7,10 +7,13 @@ import type { FeedClient } from "./client.ts";
 
 const MAX_BYTES = 16 * 1024;
 const MAX_AT_ONCE = 16;
-/** These callers have no subject. `Connections` limits what they hold. */
+/** These callers have no subject, so the memory budget does not count them. `Connections` limits their memory. */
 const UNAUTHENTICATED = { subject: "", take: (): void => undefined };
 
-/** Some clients refresh at `/token` on the MCP server's origin, and throw their tokens away if there is none. */
+/**
+ * Relays `/token` to the auth server. Some clients refresh on the MCP server's origin, and discard their tokens after a
+ * 404.
+ */
 export class TokenRelay {
   readonly #feed: FeedClient;
   readonly #bodies: BodyReader;
@@ -37,7 +40,8 @@ export class TokenRelay {
       if (form instanceof Refusal && form.reason === "body_too_large")
         return refuse(413, "invalid_request", "The body is larger than the limit of 16 KiB.");
       if (form instanceof Refusal) return refuse(408, "invalid_request", form.message);
-      if (this.#inProgress >= MAX_AT_ONCE) return refuse(503, "temporarily_unavailable", "Too many are in progress.");
+      if (this.#inProgress >= MAX_AT_ONCE)
+        return refuse(503, "temporarily_unavailable", "Too many token requests are in progress.");
       this.#inProgress++;
       const { status, headers, text } = await this.#feed
         .relayTokenRequest(request.headers, form)

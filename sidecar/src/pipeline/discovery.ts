@@ -19,11 +19,14 @@ export function answerWithoutToken(
   else answerJson(response, route.to === "metadata" ? server.metadataOf(route.resource) : legacyMetadataOf(server));
 }
 
-/** Tells the operator that a sidecar answers here, and another replica that it is this one. */
-export function answerWhoAnswers(response: ServerResponse, { seal, pod }: SessionRegistry): void {
+/**
+ * Shows the operator that a sidecar listens here. For another replica, it also answers the challenge to prove its
+ * identity.
+ */
+export function answerSidecarDetection(response: ServerResponse, { sealer, pod }: SessionRegistry): void {
   const challenge = response.req.headers[PEER_HEADERS.challenge];
-  // The call follows on this connection, even during a drain, when other replies end theirs.
-  const proof = challenge && { [PEER_HEADERS.proof]: seal.proofOf(pod, String(challenge)), connection: "keep-alive" };
+  // The proxied call follows on this connection, so keep it open even during a drain, which closes other connections.
+  const proof = challenge && { [PEER_HEADERS.proof]: sealer.proofOf(pod, String(challenge)), connection: "keep-alive" };
   response.writeHead(204, { [SIDECAR_DETECTION.header]: "1", ...proof }).end();
 }
 
@@ -45,12 +48,9 @@ function legacyMetadataOf({ issuer, url }: ProtectedServer): string {
   });
 }
 
-function redirectToAuthorize(
-  response: ServerResponse,
-  { issuer, url, onlyResource: onlyPlace }: ProtectedServer,
-): void {
+function redirectToAuthorize(response: ServerResponse, { issuer, url, onlyResource }: ProtectedServer): void {
   const { searchParams } = new URL(response.req.url ?? "", issuer);
-  // Where the URL has parameters, the auth server says that the client must name a whole one.
-  if (!searchParams.get("resource")) searchParams.set("resource", onlyPlace?.audience ?? url.origin);
+  // If the URL has parameters, the auth server tells the client to name a complete resource.
+  if (!searchParams.get("resource")) searchParams.set("resource", onlyResource?.audience ?? url.origin);
   response.writeHead(302, { location: `${issuer}/authorize?${searchParams}`, "cache-control": "no-store" }).end();
 }

@@ -1,6 +1,6 @@
 import { labelOf, NO_MESSAGES } from "../mcp/request/call.ts";
 import { Refusal } from "../platform/refusal.ts";
-import { withAdvice } from "../response/apps/next-steps.ts";
+import { withNextSteps } from "../response/apps/next-steps.ts";
 import { errorEventsOf, sendRefusal, statusOf } from "../response/error-response.ts";
 import type { Relay } from "../response/relay.ts";
 import type { Progress } from "./results.ts";
@@ -42,16 +42,16 @@ export function endWith(
   cause: Refusal,
 ): void {
   const { request, response, requestId, token, legacyStream, call = NO_MESSAGES } = progress;
-  relay?.abandon();
+  relay?.abort();
   const awaitsAnswers = request.method === "GET" && legacyStream?.awaited.size;
   const replyTo = awaitsAnswers ? legacyStream.awaitedIds : (progress.replyTo ?? null);
   const app = token && apps.find(token.caller, request.headers["user-agent"]);
-  const advised = token ? withAdvice(cause, token.caller, app) : cause;
-  const refusal = relay && replyTo !== null ? advised.afterDelivery() : advised;
+  const explained = token ? withNextSteps(cause, token.caller, app) : cause;
+  const refusal = relay && replyTo !== null ? explained.afterDelivery() : explained;
   if (!response.headersSent) {
     if (relay) legacyStream?.forget(call);
     if (replyTo !== null && statusOf(request, refusal, replyTo) === 200)
-      legacyStream?.tell(errorEventsOf(refusal, replyTo));
+      legacyStream?.sendEvents(errorEventsOf(refusal, replyTo));
     // The WWW-Authenticate challenge must follow the current policy, which may be newer than the request.
     const { server } = state;
     const resource =

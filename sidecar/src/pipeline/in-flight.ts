@@ -84,12 +84,12 @@ export class InFlight implements OpenRequest {
     const { connections, metrics } = this.#dependencies;
     const { response, request } = this.#progress;
     const { socket } = request;
-    connections.markBusy(socket);
+    connections.noteRequestStart(socket);
     response.on("close", () => {
       const state = this.#state;
-      connections.markIdle(socket);
+      connections.noteRequestEnd(socket);
       this.#removeFromOpen?.();
-      this.#relay?.abandon();
+      this.#relay?.abort();
       memory.release();
       if (state.phase === "forwarded" && state.timedFrom !== undefined)
         metrics.observeDuration(performance.now() - state.timedFrom);
@@ -157,7 +157,7 @@ export class InFlight implements OpenRequest {
     return "relay" in this.#state ? this.#state.relay : undefined;
   }
 
-  /** Whether it goes on until one side hangs up. An HTTP+SSE stream that awaits an answer counts as a call. */
+  /** Whether it lasts until one side disconnects. An HTTP+SSE stream that awaits an answer counts as a call. */
   get #isStream(): boolean {
     const { request, call, legacyStream } = this.#progress;
     if (request.method === "GET") return !legacyStream?.awaited.size;

@@ -6,7 +6,7 @@ import type { ProtectedResource } from "../control-plane/protected-server.ts";
 import type { Call, ReplyTo } from "../mcp/request/call.ts";
 import type { IncomingRequest } from "../mcp/request/incoming-request.ts";
 import type { RequestMemory } from "../platform/memory/request-memory.ts";
-import type { ReplyContext } from "../response/context.ts";
+import type { ResponseContext } from "../response/context.ts";
 import type { LegacyStream } from "../response/legacy-stream.ts";
 import type { ResolvedCall } from "../sessions/resolve-handles.ts";
 import type { RequestSpan } from "./span.ts";
@@ -66,7 +66,7 @@ export interface Authorizable extends Local {
 }
 
 export interface Prepared extends Local {
-  readonly context: ReplyContext;
+  readonly context: ResponseContext;
 }
 
 /** The result of whichever step ran last. A refusal is recorded and answered with what it holds. */

@@ -3,7 +3,7 @@ import { LEGACY_OAUTH, RESOURCE_METADATA_PREFIX } from "@scopeward/core";
 import type { ProtectedResource, ProtectedServer } from "../control-plane/protected-server.ts";
 import { pathAndQueryOf } from "../mcp/request/target.ts";
 import { Refusal } from "../platform/refusal.ts";
-import { admitOrigin, isPreflight, shareWith } from "./cors.ts";
+import { checkOrigin, isPreflight, setCorsHeaders } from "./cors.ts";
 
 export type Route =
   | { to: "mcp"; resource: ProtectedResource; query: string }
@@ -14,8 +14,8 @@ export type Route =
 const MAX_IGNORED_BODY_BYTES = 8;
 
 /**
- * Paths are compared as they are written, and the server is sent one of our own, so no spelling reaches anything else.
- * It also says on the response which pages may read it.
+ * Paths are compared without normalizing, and the server is always sent the configured path, so no other path can be
+ * reached. It also sets the response's CORS headers.
  */
 export function routeOf(response: ServerResponse, server: ProtectedServer): Route | Refusal {
   const request = response.req;
@@ -26,8 +26,8 @@ export function routeOf(response: ServerResponse, server: ProtectedServer): Rout
   const path = written.endsWith("/") ? written.slice(0, -1) : written;
 
   const resource = server.resourceAt(path);
-  if (!resource) return routeBeside(response, path, server);
-  const refusal = headers.origin === undefined ? undefined : admitOrigin(response, headers.origin, server);
+  if (!resource) return routeOutsideMcp(response, path, server);
+  const refusal = headers.origin === undefined ? undefined : checkOrigin(response, headers.origin, server);
   if (refusal) return refusal;
   if (method !== "POST") {
     if (isPreflight(request)) return { to: "preflight" };
@@ -42,14 +42,14 @@ export function routeOf(response: ServerResponse, server: ProtectedServer): Rout
     : { to: "mcp", resource, query };
 }
 
-/** Discovery and tokens are open to any page, as they are at the auth server. */
-function routeBeside(response: ServerResponse, path: string, server: ProtectedServer): Route | Refusal {
+/** Discovery and the token endpoint allow any origin, as they do at the auth server. */
+function routeOutsideMcp(response: ServerResponse, path: string, server: ProtectedServer): Route | Refusal {
   const { method } = response.req;
   if (path === LEGACY_OAUTH.token || path.startsWith("/.well-known/")) {
-    shareWith(response, "*");
+    setCorsHeaders(response, "*");
     if (isPreflight(response.req)) return { to: "preflight" };
   }
-  // A sidecar has one server, so a request for the root form that is routed here can mean no other.
+  // A sidecar protects one server, so metadata at the root path can only mean that server.
   const described = path.startsWith(RESOURCE_METADATA_PREFIX) ? path.slice(RESOURCE_METADATA_PREFIX.length) : undefined;
   const resource = described ? server.resourceAt(described) : described === "" && server.onlyResource;
   const isRead = method === "GET" || method === "HEAD";

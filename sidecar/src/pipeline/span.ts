@@ -5,7 +5,9 @@ import { labelOf, NO_MESSAGES } from "../mcp/request/call.ts";
 import { isObject, type JsonObject } from "../mcp/request/strict-json.ts";
 import { REFUSALS, type Refusal } from "../platform/refusal.ts";
 
-/** The span of one request. Its parent may be named in the body, so it is made once that is read, and dated back. */
+/**
+ * The span of one request. The body may name its parent, so the span is created after the body is read, and backdated.
+ */
 export class RequestSpan {
   readonly #tracing: Tracing;
   readonly #headers: IncomingHttpHeaders;
@@ -17,7 +19,10 @@ export class RequestSpan {
     this.#headers = headers;
   }
 
-  /** Only the first call counts. From then on the request's headers name this span, for whoever it is sent to. */
+  /**
+   * Only the first call has an effect. It sets `traceparent` on the request's headers, for the server or another
+   * replica.
+   */
   begin(json?: unknown): Span {
     if (this.#span) return this.#span;
     this.#span = this.#tracing.start(this.#headers, { meta: metaIn(json), startTime: this.#startTime });
@@ -25,7 +30,9 @@ export class RequestSpan {
     return this.#span;
   }
 
-  /** The name is one of a fixed set, whatever the caller sent. Who called is for the audit trail. */
+  /**
+   * The span's name is one of a fixed set, whatever the caller sent. The caller's identity goes only in the audit log.
+   */
   end(info: RequestInfo, response: ServerResponse, refusal: Refusal | undefined): void {
     const { request, requestId, call = NO_MESSAGES } = info;
     const method = call.messages.length > 0 ? labelOf(request.method, call) : undefined;
@@ -44,7 +51,7 @@ export class RequestSpan {
   }
 }
 
-/** Of a batch, that of its first message. */
+/** For a batch, the `_meta` of its first message. */
 function metaIn(json: unknown): JsonObject | undefined {
   const message: unknown = Array.isArray(json) ? json[0] : json;
   const meta = isObject(message) && isObject(message.params) ? message.params._meta : undefined;

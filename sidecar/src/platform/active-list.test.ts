@@ -2,30 +2,30 @@ import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import { ActiveList } from "./active-list.ts";
 
-it("holds what a Set would, whoever leaves and however often", async () => {
+it("has the same members as a Set, after any additions and repeated removals", async () => {
   await fc.assert(
     fc.property(fc.array(fc.option(fc.nat(), { freq: 2 })), (steps) => {
-      const [roster, model, leaves] = [new ActiveList<number>(), new Set<number>(), []];
+      const [list, model, removers] = [new ActiveList<number>(), new Set<number>(), []];
       for (const step of steps) {
-        if (step === null || leaves.length === 0) {
-          model.add(leaves.length);
-          leaves.push(roster.add(leaves.length));
+        if (step === null || removers.length === 0) {
+          model.add(removers.length);
+          removers.push(list.add(removers.length));
         } else {
-          model.delete(step % leaves.length);
-          leaves[step % leaves.length]();
+          model.delete(step % removers.length);
+          removers[step % removers.length]();
         }
-        expect([new Set(roster), roster.size]).toEqual([model, model.size]);
+        expect([new Set(list), list.size]).toEqual([model, model.size]);
       }
     }),
   );
 });
 
-it("visits each that stays, while others leave", () => {
-  const [roster, visited] = [new ActiveList<number>(), []];
-  const leaves = [0, 1, 2, 3].map((member) => roster.add(member));
-  for (const member of roster) {
+it("iterates over each remaining member while others are removed", () => {
+  const [list, visited] = [new ActiveList<number>(), []];
+  const removers = [0, 1, 2, 3].map((member) => list.add(member));
+  for (const member of list) {
     visited.push(member);
-    for (const leave of [leaves[member], leaves[2]]) leave();
+    for (const remove of [removers[member], removers[2]]) remove();
   }
   expect(visited).toEqual([0, 1, 3]);
 });

@@ -1,37 +1,37 @@
-/** Takes its member off the roster. It may be called again. */
+/** Removes its member from the list. It is idempotent. */
 export type Remove = () => void;
 
-interface Seat<T> {
+interface Entry<T> {
   member: T;
   at: number;
 }
 
 /**
- * Those that are in progress, in no order. Not a Set: the tables that V8 leaves behind as a Set churns keep what they
- * held alive until a full collection, which for one member a request doubles the sidecar's memory.
+ * An unordered list of things in progress. A Set would not do: as it churns, V8's discarded hash tables keep old
+ * members alive until a full collection. With one member for each request, that doubles the sidecar's memory.
  */
 export class ActiveList<T> implements Iterable<T> {
-  readonly #seats: Seat<T>[] = [];
+  readonly #entries: Entry<T>[] = [];
 
   get size(): number {
-    return this.#seats.length;
+    return this.#entries.length;
   }
 
   add(member: T): Remove {
-    const seats = this.#seats;
-    const seat = { member, at: seats.length };
-    seats.push(seat);
+    const entries = this.#entries;
+    const entry = { member, at: entries.length };
+    entries.push(entry);
     return () => {
-      if (seats[seat.at] !== seat) return;
-      const last = seats.pop() as Seat<T>;
-      if (last === seat) return;
-      last.at = seat.at;
-      seats[seat.at] = last;
+      if (entries[entry.at] !== entry) return;
+      const last = entries.pop() as Entry<T>;
+      if (last === entry) return;
+      last.at = entry.at;
+      entries[entry.at] = last;
     };
   }
 
-  /** Members may come and go meanwhile. */
+  /** Members may be added and removed during iteration. */
   *[Symbol.iterator](): Iterator<T> {
-    for (const seat of this.#seats.slice()) if (this.#seats[seat.at] === seat) yield seat.member;
+    for (const entry of this.#entries.slice()) if (this.#entries[entry.at] === entry) yield entry.member;
   }
 }

@@ -16,7 +16,7 @@ it.each([
   ["loopback and another", socket("0100007F") + socket("0".repeat(32)), "network"],
   ["another port", socket("00000000", "0A", "0BB9"), "none"],
   ["a connection that does not listen", socket("00000000", "01"), "none"],
-])("judges a socket on %s", (_name, table, binding) => {
+])("classifies a socket on %s", (_name, table, binding) => {
   expect(bindingIn(table, 3000)).toBe(binding);
 });
 

@@ -12,7 +12,7 @@ export function bindingIn(socketTables: string, port: number): UpstreamBinding {
   return addresses.every(([, address = ""]) => LOOPBACK.test(address)) ? "loopback" : "network";
 }
 
-/** Where anything in this pod listens on the port. Undefined where the kernel does not say. */
+/** Whether the port is bound to loopback or to the network in this pod. Undefined if /proc cannot be read. */
 export async function findBinding(port: number): Promise<UpstreamBinding | undefined> {
   try {
     const ipv4 = await readFile("/proc/net/tcp", "latin1");

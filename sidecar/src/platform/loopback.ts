@@ -7,7 +7,7 @@ const lookup: LookupFunction = (_name, _options, done) =>
   ]);
 
 /**
- * Dials 127.0.0.1 and, if that refuses, ::1, where a server that listens on "localhost" often ends up. The name is never
- * resolved, so no hosts file can send a call out of the pod.
+ * Connects to 127.0.0.1, and falls back to ::1, where a server that listens on "localhost" often binds. The name is
+ * never resolved, so no hosts file can send a call out of the pod.
  */
 export const LOOPBACK = { host: "localhost", lookup, autoSelectFamily: true, autoSelectFamilyAttemptTimeout: 5000 };

@@ -2,7 +2,10 @@ import { Counter, Gauge, Histogram, type Registry } from "prom-client";
 import type { MemoryBudget } from "./memory/budget.ts";
 import { type Reason, Refusal } from "./refusal.ts";
 
-/** Stands for every tool that the MCPToolServer does not name in full, since callers can invent those. */
+/**
+ * The label for every tool that the MCPToolServer does not name exactly. Callers could otherwise create unlimited
+ * labels.
+ */
 export const OTHER_TOOL = "(other)";
 
 /** What the gauges read of the feed. */
@@ -16,13 +19,15 @@ interface FeedStatus {
 export class Metrics {
   readonly #requests: Counter<"method" | "decision" | "reason">;
   readonly #interrupted: Counter<"reason">;
-  readonly #passedOn: Counter;
-  readonly #rehearsed: Counter<"policy" | "rule" | "would">;
+  readonly #proxied: Counter;
+  readonly #dryRuns: Counter<"policy" | "rule" | "would">;
   readonly #duration: Histogram;
   readonly #toolCalls = { allowed: new Map([[OTHER_TOOL, 0]]), refused: new Map([[OTHER_TOOL, 0]]) };
   readonly auditEvents: Counter<"outcome">;
   readonly auditBuffer: Gauge;
-  /** Allowed calls are tallied here and handed over at each scrape, which keeps label hashing off their path. */
+  /**
+   * Allowed calls are counted here and added to the counter at each scrape, which keeps label hashing off the hot path.
+   */
   readonly #allowed = new Map<string, number>();
 
   constructor(registry: Registry, state: FeedStatus, open: { size: number }, budget: MemoryBudget) {
@@ -40,16 +45,16 @@ export class Metrics {
     });
     this.#interrupted = new Counter({
       name: "scopeward_sidecar_interrupted_total",
-      help: "Allowed requests whose reply failed or was cut short.",
+      help: "Allowed requests whose response failed or was cut short.",
       labelNames: ["reason"],
       registers,
     });
-    this.#passedOn = new Counter({
+    this.#proxied = new Counter({
       name: "scopeward_sidecar_passed_on_total",
-      help: "Requests passed on to the replica that has their session or task, which decides and counts them.",
+      help: "Requests proxied to the replica that has their session or task, which decides and counts them.",
       registers,
     });
-    this.#rehearsed = new Counter({
+    this.#dryRuns = new Counter({
       name: "scopeward_sidecar_would_change_total",
       help: "Calls that a policy in Audit mode would have changed.",
       labelNames: ["policy", "rule", "would"],
@@ -57,7 +62,7 @@ export class Metrics {
     });
     this.#duration = new Histogram({
       name: "scopeward_sidecar_upstream_duration_seconds",
-      help: "Time from forwarding a request to the end of its reply, for all but open-ended streams.",
+      help: "Time from forwarding a request to the end of its response, for all but open-ended streams.",
       buckets: [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60],
       registers,
     });
@@ -133,11 +138,11 @@ export class Metrics {
   }
 
   countDryRun(policy: string, rule: string, would: string): void {
-    this.#rehearsed.inc({ policy, rule, would });
+    this.#dryRuns.inc({ policy, rule, would });
   }
 
-  countPassedOn(): void {
-    this.#passedOn.inc();
+  countProxied(): void {
+    this.#proxied.inc();
   }
 
   countInterrupted(reason: Reason): void {

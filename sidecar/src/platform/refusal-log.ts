@@ -5,10 +5,13 @@ import { TokenBuckets } from "./token-buckets.ts";
 const BURST = 100;
 const PER_SECOND = 1;
 
-/** Logs refusals within an allowance for each subject and reason. The next line says how many were left out before it. */
+/**
+ * Logs refusals, with a rate limit for each subject and reason. The next line that is logged says how many were
+ * omitted.
+ */
 export class RefusalLog {
   readonly #log: Logger;
-  readonly #allowances = new TokenBuckets(BURST, PER_SECOND);
+  readonly #buckets = new TokenBuckets(BURST, PER_SECOND);
   readonly #omitted = new LRUCache<string, number>({ max: 1000 });
 
   constructor(log: Logger) {
@@ -22,7 +25,7 @@ export class RefusalLog {
   ): void {
     const key = `${fields.reason} ${fields.subject}`;
     const omitted = this.#omitted.get(key);
-    if (!this.#allowances.take(key)) {
+    if (!this.#buckets.take(key)) {
       this.#omitted.set(key, (omitted ?? 0) + 1);
       return;
     }

@@ -12,8 +12,8 @@ const HEADER_MISMATCH = -32020;
 const MISSING_CAPABILITY = -32021;
 
 /**
- * Every reason for which the sidecar answers in the server's place, with its HTTP status and JSON-RPC code.
- * A denial is HTTP 200: clients hang or loop on a 403 that a new token cannot cure.
+ * Every reason for which the sidecar refuses a request, with its HTTP status and JSON-RPC code. A denial is HTTP 200,
+ * because clients hang or loop on a 403 that a new token cannot fix.
  */
 export const REFUSALS = {
   missing_token: [401, 401, "Send an access token in the Authorization header."],
@@ -30,23 +30,23 @@ export const REFUSALS = {
   unknown_token: [401, 401, "The opaque token has expired, or is not one for this server."],
   token_not_bound: [401, 401, "The token is not bound to a key, as the DPoP scheme or this server requires."],
   dpop_required: [401, 401, "The token is bound to a key. Send it under the DPoP scheme, with a proof."],
-  invalid_dpop_proof: [401, 401, "The DPoP proof is not a fresh one for this request and this token."],
-  dpop_wrong_key: [401, 401, "The DPoP proof is not by the key that the token is bound to."],
+  invalid_dpop_proof: [401, 401, "The DPoP proof is invalid, too old, or not for this request and this token."],
+  dpop_wrong_key: [401, 401, "The DPoP proof is not signed by the key that the token is bound to."],
   dpop_replayed: [401, 401, "The DPoP proof has been used before."],
   no_effective_scope: [401, 401, "Policy no longer grants this caller any of the token's scopes."],
 
   insufficient_scope: [403, 403, "The token lacks a scope that policy would grant."],
   origin_not_allowed: [403, 403, "The page's origin is not in the server's `allowedOrigins`."],
-  not_granted: [200, 403, "No scope that is granted to this caller covers it."],
+  not_granted: [200, 403, "No scope that is granted to this caller covers the request."],
   ambiguous_uri: [200, 403, "A resource URI may not have dot segments or control characters, even percent-encoded."],
   unknown_method: [200, METHOD_NOT_FOUND, "The method is not one of MCP's, and no scope lists it under `methods`."],
   denied_by_rule: [200, 403, "A rule refuses this call."],
   rule_needs_scope: [200, 403, "A rule requires a scope that is not granted to this caller."],
-  rule_too_costly: [200, 403, "The arguments are too large for the rules to judge within their limit."],
+  rule_too_costly: [200, 403, "The arguments are too large to evaluate within the rules' cost limit."],
   policy_broken: [200, 403, "A policy with a rule on this tool cannot be compiled. See its status."],
-  rate_limited: [200, 429, "A limit on calls is reached."],
+  rate_limited: [200, 429, "A rate limit on calls has been reached."],
   approval_required: [200, 403, "A person must approve this call, at `data.url`. It can then be made again."],
-  approval_denied: [200, 403, "A person was asked about this call, and said no."],
+  approval_denied: [200, 403, "A person was asked to approve this call, and denied it."],
   approval_lapsed: [200, 403, "The approval has been used by another call, or has expired."],
   approval_in_batch: [200, 403, "A call that needs approval cannot be part of a batch."],
   too_large_to_approve: [200, 403, "A call that needs approval may have up to 256 KiB, and 5,000 values."],
@@ -54,14 +54,18 @@ export const REFUSALS = {
   too_many_refusals: [
     200,
     429,
-    "This caller was refused too often for want of an approval or an account. Try again later.",
+    "This caller was refused too often for a missing approval or linked account. Try again later.",
   ],
   cancelled: [200, REQUEST_CANCELLED, "The caller cancelled the call before it was forwarded. It did not run."],
-  no_approver: [200, 403, "The call needs its person's approval, and a client that acts for itself has no person."],
+  no_approver: [
+    200,
+    403,
+    "The call needs the approval of the person who makes it, but the caller is a client that acts for itself.",
+  ],
   account_required: [200, 403, "The person must link an account, or link it again, at `data.url`."],
   unknown_account: [200, INVALID_PARAMS, "The person has no linked account with that id or label."],
   account_rejected: [200, 403, "The server refused the credential of the linked account. Try again, or link it again."],
-  account_unlinked: [200, 403, "The account that this was made with has been unlinked."],
+  account_unlinked: [200, 403, "The linked account that this call used has been unlinked."],
   account_needs_person: [
     200,
     403,
@@ -84,7 +88,7 @@ export const REFUSALS = {
   unsupported_media_type: [415, 415, "The body must be application/json in UTF-8, and not compressed."],
   body_too_large: [413, 413, "The body is larger than the server's `sidecar.maxRequestBytes`."],
   caller_gone: [408, 408, "The caller hung up before the call was forwarded."],
-  body_timeout: [408, 408, "The body stopped coming for longer than the limit."],
+  body_timeout: [408, 408, "No more of the body arrived within the time limit."],
   invalid_json: [400, PARSE_ERROR, "The body is not JSON in UTF-8."],
   too_deep: [400, INVALID_REQUEST, "The body is nested deeper than the limit of 128 levels."],
   too_many_values: [
@@ -95,15 +99,19 @@ export const REFUSALS = {
   batch_too_large: [400, INVALID_REQUEST, "The batch is longer than the limit of 100 messages."],
   ambiguous_key: [400, INVALID_REQUEST, "The body has a key twice, or a key that some parsers take for another."],
   invalid_message: [400, INVALID_REQUEST, "The body is not a JSON-RPC 2.0 message."],
-  invalid_params: [400, INVALID_PARAMS, "The params do not say what the request is for."],
-  tasks_not_declared: [400, MISSING_CAPABILITY, "The client's capabilities do not have the tasks extension."],
+  invalid_params: [
+    400,
+    INVALID_PARAMS,
+    "A required parameter, such as the tool name or resource URI, is missing or malformed.",
+  ],
+  tasks_not_declared: [400, MISSING_CAPABILITY, "The client's capabilities do not declare the tasks extension."],
   header_mismatch: [
     400,
     HEADER_MISMATCH,
     "Mcp-Method, Mcp-Name or MCP-Protocol-Version is missing, or disagrees with the body.",
   ],
 
-  feed_not_loaded: [503, 503, "The sidecar has not yet had its policy from the auth server."],
+  feed_not_loaded: [503, 503, "The sidecar has not yet received its policy from the auth server."],
   feed_stale: [503, 503, "The sidecar has not heard from the auth server for too long to trust its policy."],
   server_not_registered: [503, 503, "The auth server does not know this MCPToolServer. See its status."],
   policy_unsupported: [503, 503, "The policy is newer than this sidecar. Restart the pod to get a new one."],
@@ -111,13 +119,13 @@ export const REFUSALS = {
   account_withheld: [
     503,
     503,
-    "The auth server lends this pod no credential. A new pod needs the operator to be running.",
+    "This pod is not yet authorized to fetch connected-account credentials. Check that the operator is running.",
   ],
-  policy_changed: [503, 503, "While the call waited, it came to need another approval or account. Try again."],
+  policy_changed: [503, 503, "While the call waited, its required approvals or its linked account changed. Try again."],
   provider_unavailable: [
     503,
     503,
-    "The linked account has expired, and its provider did not refresh it. It stays linked.",
+    "The linked account's credential has expired, and its provider did not refresh it. The account stays linked.",
   ],
   overloaded: [503, 503, "The memory budget has no room for this request. `data.limit` is `subject` or `total`."],
   too_many_streams: [
@@ -136,27 +144,27 @@ export const REFUSALS = {
     502,
     "The MCP server redirected the request, asked for a credential of its own, has no such path, or speaks another transport.",
   ],
-  unfilterable_reply: [502, 502, "The MCP server's reply could not be read, so its lists could not be filtered."],
+  unfilterable_reply: [502, 502, "The MCP server's response could not be read, so its lists could not be filtered."],
   list_too_large: [
     502,
     502,
-    "The MCP server's reply is larger than the limit of 16 MiB for one that must be filtered.",
+    "The MCP server's response must be filtered, and is larger than the limit of 16 MiB for that.",
   ],
 } as const satisfies Record<string, Entry>;
 
 export type Reason = keyof typeof REFUSALS;
 
 export interface RefusalDetails {
-  /** Says it more exactly than the reason's own message. */
+  /** Replaces the reason's standard message with a more exact one. */
   message?: string;
-  /** More for the error's `data`. */
+  /** Extra members for the JSON-RPC error's `data`. */
   data?: Record<string, unknown>;
-  /** To ask the client to open a link: another code, or a result in the error's place. */
+  /** For URL elicitation: another error code, or a result to send in place of the error. */
   code?: number;
   result?: object;
-  /** For an app that hides the body of any other. */
+  /** Overrides the HTTP status, for an app that hides the body of an HTTP error. */
   status?: 200;
-  /** For the log alone. */
+  /** Logged, but never sent to the caller. */
   cause?: string;
   /** The call had been forwarded, so it must not look like one that a client may send again. */
   wasDelivered?: boolean;

@@ -6,29 +6,32 @@ const TAG_BYTES = 16;
 
 export type HandleKind = "session" | "endpoint" | "task" | "state";
 
-/** Something that the server gave a caller to bring back. */
+/**
+ * An id that the server gave to a caller for use in later requests: a session id, an endpoint, a task id or a
+ * `requestState`.
+ */
 export interface Handle {
-  /** As the server spelt it. */
+  /** The server's own value. */
   raw: string;
   /** The address of the sidecar that it came through. */
   pod: string;
-  /** What the call that it came from was for. Where that call cannot be told, what each that it could be was for. */
+  /** The targets of the call that produced it. If that call is not known, the targets of every call that could have. */
   targets?: readonly Target[];
   /** In milliseconds since 1970. */
   expires?: number;
 }
 
-/** The same person in another workspace is another holder. */
-export function holderOf({ subject, clientId, params }: Caller): string[] {
+/** Who owns a handle. The same person in another workspace is a different owner. */
+export function ownerOf({ subject, clientId, params }: Caller): string[] {
   return params ? [subject, clientId, ...Object.values(params)] : [subject, clientId];
 }
 
 /**
- * Ties a handle to its caller with no record of it, under a key that all of a server's replicas share. The tag is also
- * the cipher's IV, so the same handle always seals to the same text. Replicas of two releases read each other's, so
- * the format is fixed.
+ * Encrypts a handle and binds it to its caller, with no stored state, under a key that all of a server's replicas
+ * share. The tag is also the cipher's IV (as in SIV), so a handle always seals to the same text. Replicas of different
+ * releases read each other's handles, so the format must not change.
  */
-export class Seal {
+export class HandleSealer {
   #tagKey!: Buffer;
   #cipherKey!: Buffer;
 
@@ -42,13 +45,13 @@ export class Seal {
     this.#cipherKey = keys.subarray(32);
   }
 
-  close(kind: HandleKind, caller: Caller, { raw, pod, targets = [], expires = 0 }: Handle): string {
+  seal(kind: HandleKind, caller: Caller, { raw, pod, targets = [], expires = 0 }: Handle): string {
     const content = Buffer.from(JSON.stringify([raw, pod, expires, ...targets.map(({ kind, name }) => [kind, name])]));
     const tag = this.#tagOf(kind, caller, content);
     return PREFIX + Buffer.concat([tag, this.#crypt(tag, content)]).toString("base64url");
   }
 
-  /** Undefined for another caller's, for another kind, and for anything that was never sealed. */
+  /** Returns undefined for a handle that is another caller's, of another kind, expired or forged. */
   open(kind: HandleKind, caller: Caller, text: string): Handle | undefined {
     const bytes = Buffer.from(text.slice(PREFIX.length), "base64url");
     if (bytes.length <= TAG_BYTES || PREFIX + bytes.toString("base64url") !== text) return undefined;
@@ -60,7 +63,7 @@ export class Seal {
     return { raw, pod, targets: targets.map(([kind, name]: string[]) => ({ kind, name })) };
   }
 
-  /** Shows that the sidecar at `pod` has the key. */
+  /** Answers a challenge, to prove that the sidecar at `pod` has the key. */
   proofOf(pod: string, challenge: string): string {
     return createHmac("sha256", this.#tagKey)
       .update(JSON.stringify(["proof", pod, challenge]))
@@ -68,7 +71,7 @@ export class Seal {
   }
 
   #tagOf(kind: HandleKind, caller: Caller, content: Buffer): Buffer {
-    const mac = createHmac("sha256", this.#tagKey).update(JSON.stringify([kind, ...holderOf(caller)]));
+    const mac = createHmac("sha256", this.#tagKey).update(JSON.stringify([kind, ...ownerOf(caller)]));
     return mac.update(content).digest().subarray(0, TAG_BYTES);
   }
 

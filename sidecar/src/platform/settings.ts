@@ -26,7 +26,7 @@ export const sidecarSettings = z.object({
   SCOPEWARD_SEND_TIMEOUT: setting.duration
     .prefault("30s")
     .describe(
-      "How long a caller may take over the headers, or pause in a body. The whole request may take four times that.",
+      "How long a caller may take to send the headers, or pause in a body. The whole request may take four times that.",
     ),
   SCOPEWARD_KEEP_ALIVE: setting.duration
     .prefault("15s")
@@ -37,7 +37,7 @@ export const sidecarSettings = z.object({
   SCOPEWARD_METRICS_LISTEN: setting.address.prefault(":15751").describe("The listener for metrics and probes."),
   SCOPEWARD_MAX_STALENESS: setting.duration
     .prefault("5m")
-    .describe("How long calls go on with no heartbeat from the auth server."),
+    .describe("How long calls are still served with no heartbeat from the auth server."),
   SCOPEWARD_PROBES: setting.json
     .pipe(relayedProbes)
     .optional()
@@ -45,7 +45,7 @@ export const sidecarSettings = z.object({
   SCOPEWARD_DRAIN_KEY: z
     .string()
     .optional()
-    .describe("What the pod's preStop hook must show. Without it there is no `/drain`."),
+    .describe("The key that the pod's preStop hook must send. Without it there is no `/drain`."),
   SCOPEWARD_DRAIN_DELAY: setting.duration
     .prefault("5s")
     .describe("How long a pod that is being deleted takes new calls."),
@@ -57,7 +57,9 @@ export const sidecarSettings = z.object({
     .describe("The memory limit that the memory budget is derived from. Defaults to the container's."),
   SCOPEWARD_AUDIT_BUFFER_BYTES: setting.count
     .prefault("16777216")
-    .describe("How much of audit events is held while the auth server is away. Any more go to the log."),
+    .describe(
+      "How many bytes of audit events are buffered while the auth server is unavailable. Further events go to the log.",
+    ),
   ...tracingSettings.shape,
 });
 

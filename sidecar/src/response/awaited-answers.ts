@@ -1,7 +1,10 @@
 import type { Message } from "../mcp/request/call.ts";
 import { Refusal } from "../platform/refusal.ts";
 
-/** Counts the answers in the stream that replies to a POST. If it ends short of one, some clients wait until they time out. */
+/**
+ * Counts the JSON-RPC answers in a POST's event stream. If the stream ends with one missing, some clients wait until
+ * they time out, so the sidecar sends an error.
+ */
 export class AwaitedAnswers {
   readonly #hasSession: boolean;
   #missing = 0;
@@ -25,7 +28,7 @@ export class AwaitedAnswers {
   readonly onEnd = (isEmpty: boolean): void => {
     // In a session, that is how a server ends a call that was cancelled, or that it answers on the GET stream.
     if (this.#missing <= 0 || (isEmpty && this.#hasSession)) return;
-    const message = "The MCP server's reply has the content type text/event-stream, and ended with no answer in it.";
+    const message = "The MCP server's response has the content type text/event-stream, and ended with no answer in it.";
     throw new Refusal("upstream_unavailable", { message });
   };
 }

@@ -14,30 +14,29 @@ import { Refusal } from "../platform/refusal.ts";
 import type { HandleKind } from "../platform/seal.ts";
 import { ENDPOINT_PARAMETER, type ResolvedCall, type ResolvedHandle } from "../sessions/resolve-handles.ts";
 import type { SessionRegistry } from "../sessions/session-registry.ts";
-import { withFacts } from "./tool-metadata.ts";
+import { withToolMetadata } from "./tool-metadata.ts";
 
 const STATE_LIFETIME_MS = 24 * 60 * 60_000;
 
-export interface Listing {
+export interface AccountListing {
   linked: CredentialResponse | undefined;
   isFirstPage: boolean;
 }
 
-/** What a reply is rewritten by: who asked, for what, and what policy grants them at this moment. */
-export class ReplyContext {
-  /** A GET, which carries what the server sends of its own accord, and what it replays. */
+/** What filtering a response depends on: the caller, the request, and what policy grants the caller now. */
+export class ResponseContext {
+  /** Set for a GET. Its stream carries the server's own messages, and replayed answers to other requests. */
   readonly isForOtherRequests: boolean;
-  /** Whether it answers a list or a read. */
-  readonly isGoverned: boolean;
+  readonly isListOrRead: boolean;
   readonly isList: boolean;
-  /** Told the id of each answer that passes. */
+  /** Called with the id of each JSON-RPC answer that is sent to the caller. */
   onAnswer: ((id: unknown) => void) | undefined;
   readonly #sessions: SessionRegistry;
   readonly #pins: Pins;
   readonly token: CachedToken;
-  /** For a list of tools: whose accounts they are, and whether it is the first page. */
-  listing: (() => Listing | undefined) | undefined;
-  readonly #admit: () => AuthContext;
+  /** For `tools/list`: the caller's linked accounts, and whether this is the first page. */
+  accountListing: (() => AccountListing | undefined) | undefined;
+  readonly #revalidate: () => AuthContext;
   readonly #messages: readonly Message[];
   readonly #session: ResolvedHandle | undefined;
   readonly #handles: readonly ResolvedHandle[];
@@ -49,30 +48,33 @@ export class ReplyContext {
     token: CachedToken,
     { call, session, handles }: ResolvedCall,
     isGet: boolean,
-    admit: () => AuthContext,
+    revalidate: () => AuthContext,
   ) {
     this.#sessions = sessions;
     this.#pins = pins;
     this.token = token;
-    this.#admit = admit;
+    this.#revalidate = revalidate;
     this.#messages = call.messages;
     this.#session = session;
     this.#handles = handles;
     this.#sealedSession = session?.sealed;
     this.isForOtherRequests = isGet;
-    this.isGoverned = call.messages.some(({ method }) => method?.result);
+    this.isListOrRead = call.messages.some(({ method }) => method?.result);
     this.isList = call.messages.some(({ method }) => method?.result === "list");
   }
 
-  get mayBeGoverned(): boolean {
-    return this.isGoverned || this.isForOtherRequests;
+  get mayBeListOrRead(): boolean {
+    return this.isListOrRead || this.isForOtherRequests;
   }
 
   get access(): Access {
-    return this.#admit().access;
+    return this.#revalidate().access;
   }
 
-  /** Outside a session the reply can answer nothing but the call, and a tool's result may have fields of any name. */
+  /**
+   * Outside a session, the response can only answer this call. A tool's result may have fields with the same names as a
+   * list's.
+   */
   get isPlainToolResult(): boolean {
     return !this.#session && this.#messages.length === 1 && this.#messages[0]?.name === "tools/call";
   }
@@ -81,10 +83,10 @@ export class ReplyContext {
     return this.#messages.some(({ id }) => id !== undefined);
   }
 
-  /** What the requests that this reply may answer were for. */
+  /** The targets of the requests that this response may answer. */
   get targets(): Target[] {
     const own = this.#messages.flatMap(({ targets }) => targets);
-    return own.length > 0 || !this.#sealedSession ? own : this.#sessions.askedIn(this.#sealedSession);
+    return own.length > 0 || !this.#sealedSession ? own : this.#sessions.recentTargetsOf(this.#sealedSession);
   }
 
   get tokenLifeMs(): number {
@@ -95,23 +97,25 @@ export class ReplyContext {
     return decide(this.access, target).outcome === "allow";
   }
 
-  /** For what a request has been allowed. On a stream that carries the answers to others, its token may be a wider one. */
+  /**
+   * Rechecks a target that was already allowed. On a GET stream, the request may have used a token with more scopes.
+   */
   mayStillHave(target: Target): boolean {
     return this.isForOtherRequests ? isVisible(this.access, target) : this.mayHave(target);
   }
 
-  /** Its definition as the caller is given it, unless it is pinned and has changed. */
-  present(definition: string, facts: CompiledTool): string | undefined {
-    const isChanged = facts.digest !== undefined && !this.#pins.matches(facts.name, definition, facts.digest);
-    return isChanged ? undefined : withFacts(definition, facts);
+  /** Returns the definition to send to the caller, or undefined if the tool is pinned and has changed. */
+  rewriteTool(definition: string, tool: CompiledTool): string | undefined {
+    const isChanged = tool.digest !== undefined && !this.#pins.matches(tool.name, definition, tool.digest);
+    return isChanged ? undefined : withToolMetadata(definition, tool);
   }
 
-  /** What a connector does to a list of tools: `edit` for each, and `extra` at its end. */
+  /** How a connector changes a list of tools: `edit` is applied to each tool, and `extra` is appended. */
   get accountTools(): { edit?: (definition: string) => string; extra?: string } | undefined {
-    const { server, caller } = this.#admit();
+    const { server, caller } = this.#revalidate();
     const { connector } = server.document;
     if (!connector) return undefined;
-    const { linked, isFirstPage } = this.listing?.() ?? {};
+    const { linked, isFirstPage } = this.accountListing?.() ?? {};
     return {
       edit:
         linked && linked.accounts.length > 1
@@ -123,13 +127,13 @@ export class ReplyContext {
 
   sealSession(raw: string): string {
     if (raw === this.#session?.raw) return this.#session.sealed;
-    this.#sessions.noteHolder(this.token.caller, "session", raw);
+    this.#sessions.recordOwner(this.token.caller, "session", raw);
     return this.#seal("session", raw);
   }
 
-  /** Only the path and query of the server's URL are kept, so it can lead nowhere but to the server. */
+  /** Keeps only the path and query of the server's URL, so the endpoint cannot point at another host. */
   sealEndpoint(url: string): { sealed: string; publicUrl: string } {
-    const { server, resource } = this.#admit();
+    const { server, resource } = this.#revalidate();
     const given = URL.parse(url.trim(), `http://server${resource.upstreamPath}`);
     if (!server.isLegacySse || !given)
       throw new Refusal("upstream_misconfigured", {
@@ -145,36 +149,36 @@ export class ReplyContext {
     return this.#seal("state", raw, this.targets, Date.now() + STATE_LIFETIME_MS);
   }
 
-  /** For the task that a result is about. A field of that name in a method of the server's own is left alone. */
+  /** Seals the task id in a result. In the result of a custom method, a field of that name is left unchanged. */
   sealTask(raw: unknown): string | undefined {
     const isOwnMethod = this.#messages.length === 1 && this.#messages[0]?.method?.isCustom;
     if (typeof raw !== "string" || isOwnMethod || (this.isPlainToolResult && !this.#messages[0]?.allowsTask))
       return undefined;
     const { caller } = this.token;
     const isFromTool = this.#messages.some(({ name }) => name === "tools/call");
-    const known = this.#presented(raw) ?? (isFromTool ? undefined : this.#sessions.recallTask(caller, raw)?.sealed);
+    const known = this.#fromRequest(raw) ?? (isFromTool ? undefined : this.#sessions.findTask(caller, raw)?.sealed);
     if (known) return known;
     const own = this.#messages.flatMap((message) => message.targets);
     const targets = own.length > 0 ? own : this.targets.filter(({ kind }) => kind === "tool");
-    this.#sessions.noteHolder(caller, "task", raw, this.#sealedSession);
+    this.#sessions.recordOwner(caller, "task", raw, this.#sealedSession);
     return this.#sessions.rememberTask(caller, raw, { sealed: this.#seal("task", raw, targets), targets }).sealed;
   }
 
-  /** The caller's name for a task, if it is theirs and they may still use its tool. */
+  /** The sealed id of a task, if it is this caller's and they may still use its tool. */
   knownTask(raw: unknown): string | undefined {
     if (typeof raw !== "string") return undefined;
-    const task = this.#sessions.recallTask(this.token.caller, raw);
+    const task = this.#sessions.findTask(this.token.caller, raw);
     return (
-      this.#presented(raw) ?? (task?.targets.every((target) => this.mayStillHave(target)) ? task.sealed : undefined)
+      this.#fromRequest(raw) ?? (task?.targets.every((target) => this.mayStillHave(target)) ? task.sealed : undefined)
     );
   }
 
-  #presented(raw: string): string | undefined {
+  #fromRequest(raw: string): string | undefined {
     return this.#handles.find((handle) => handle.kind === "task" && handle.raw === raw)?.sealed;
   }
 
   #seal(kind: HandleKind, raw: string, targets?: Target[], expires?: number): string {
-    const { seal, pod } = this.#sessions;
-    return seal.close(kind, this.token.caller, { raw, pod, targets, expires });
+    const { sealer, pod } = this.#sessions;
+    return sealer.seal(kind, this.token.caller, { raw, pod, targets, expires });
   }
 }

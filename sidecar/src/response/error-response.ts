@@ -56,7 +56,7 @@ export function sendRefusal(
     headers["www-authenticate"] = challengeOf(request, refusal, resource);
   if (status === 405) headers.allow = "GET, POST, DELETE";
   if (status === 503 || status === 429) headers["retry-after"] = "1";
-  // Many of these come at once, and each connection that stays open takes memory.
+  // These refusals come in bursts, and each connection that stays open takes memory.
   if (refusal.reason === "too_many_streams") headers.connection = "close";
   const isSkippable = refusal.reason !== "body_timeout" && Number(request.headers["content-length"]) <= SKIPPABLE_BYTES;
   if (request.complete || !hasBody(request) || isSkippable) response.writeHead(status, headers).end(body);
@@ -64,10 +64,10 @@ export function sendRefusal(
 }
 
 export function statusOf({ headers }: IncomingMessage, { reason, status, details }: Refusal, replyTo: ReplyTo): number {
-  // On any of these a client, or a proxy, would send the call again.
+  // A client or a proxy would retry on these statuses, and the call may already have run.
   if (details.wasDelivered && [401, 403, 429, 503].includes(status)) return 200;
   if (status !== 200) return status;
-  // A notification has no answer, so only the status can tell its sender.
+  // A notification gets no JSON-RPC answer, so only the HTTP status can report the refusal.
   if (replyTo === null) return 400;
   // In earlier revisions a 404 tells a client that its session is gone.
   return reason === "unknown_method" && String(headers["mcp-protocol-version"] ?? "") >= FIRST_STATELESS_REVISION
@@ -101,7 +101,10 @@ function challengeOf(
   return `${isDpop ? "DPoP" : "Bearer"} ${given.map(([name, value]) => `${name}="${value}"`).join(", ")}`;
 }
 
-/** The body is not wanted. Closing at once could reset the connection before the caller has read why, so it lingers. */
+/**
+ * Refuses without reading the body. It lingers, because closing at once could reset the connection before the caller
+ * reads why.
+ */
 function answerAndHangUp(response: ServerResponse, status: number, headers: OutgoingHttpHeaders, body: string): void {
   response.writeHead(status, { ...headers, connection: "close" }).write(body);
   const linger = setTimeout(() => response.end(), LINGER_MS);

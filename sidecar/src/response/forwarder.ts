@@ -8,10 +8,10 @@ import type { ResolvedCall } from "../sessions/resolve-handles.ts";
 import type { SessionRegistry } from "../sessions/session-registry.ts";
 import { requestHeadersOf } from "../upstream/headers.ts";
 import type { Upstream, UpstreamRequest } from "../upstream/upstream.ts";
-import type { ReplyContext } from "./context.ts";
+import type { ResponseContext } from "./context.ts";
 import type { LegacyStream } from "./legacy-stream.ts";
-import { Relay, type RelayOwner, type ResponsePlan } from "./relay.ts";
-import { planResponse } from "./response-plan.ts";
+import { Relay, type RelayOwner } from "./relay.ts";
+import { planResponse, type ResponsePlan } from "./response-plan.ts";
 
 export interface ForwarderDependencies {
   upstream: Upstream;
@@ -26,7 +26,7 @@ export interface CallToForward {
   readonly query: string;
   readonly memory: RequestMemory;
   readonly resolved: ResolvedCall;
-  readonly context: ReplyContext;
+  readonly context: ResponseContext;
   /** For HTTP+SSE, the stream that this request opens, or on which its answer comes. */
   readonly legacyStream: LegacyStream | undefined;
 }
@@ -38,7 +38,7 @@ export class Forwarder implements RelayOwner {
   readonly fail: RelayOwner["fail"];
   readonly relay: Relay;
   readonly #dependencies: ForwarderDependencies;
-  readonly #context: ReplyContext;
+  readonly #context: ResponseContext;
   readonly #legacyStream: LegacyStream | undefined;
   /** An orphan's own pod is gone. This pod can serve it only if the server's replicas share their sessions. */
   readonly #session: "none" | "own" | "orphan";
@@ -80,7 +80,7 @@ export class Forwarder implements RelayOwner {
       mayAwaitEndpoint: auth.server.isLegacySse || this.#mayBeLegacyClient,
       isLegacyPost: endpoint !== undefined,
       hasSession: this.#session !== "none",
-      mayKeep: (bytes) => this.memory.hasRoomToSpare(bytes),
+      mayBuffer: (bytes) => this.memory.allowsOptionalBuffering(bytes),
       onEndpoint: (sealed) => this.#registerLegacyStream(sealed),
     });
   }

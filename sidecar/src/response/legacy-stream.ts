@@ -2,7 +2,7 @@ import type { CredentialResponse } from "@scopeward/core";
 import type { CachedToken } from "../authn/authenticator.ts";
 import type { Call, Message, RequestId } from "../mcp/request/call.ts";
 import type { RequestMemory } from "../platform/memory/request-memory.ts";
-import type { Listing } from "./context.ts";
+import type { AccountListing } from "./context.ts";
 import type { Relay } from "./relay.ts";
 
 const MAX_AWAITED = 256;
@@ -14,12 +14,12 @@ export interface AwaitedCall {
   linked: CredentialResponse | undefined;
 }
 
-function bytesOf({ targets, version = "", carried }: Message): number {
-  const fixed = AWAITED_CALL_BYTES + version.length + (carried ? JSON.stringify(carried).length : 0);
+function bytesOf({ targets, version = "", sealedHandles }: Message): number {
+  const fixed = AWAITED_CALL_BYTES + version.length + (sealedHandles ? JSON.stringify(sealedHandles).length : 0);
   return targets.reduce((sum, { name }) => sum + name.length + 64, fixed);
 }
 
-/** The GET of HTTP+SSE, on which the answers to all of a session's calls come. */
+/** The GET stream of the HTTP+SSE transport, which carries the answers to all of a session's calls. */
 export class LegacyStream {
   readonly awaited = new Map<unknown, AwaitedCall>();
   /** Set once the server has named its endpoint. */
@@ -28,7 +28,7 @@ export class LegacyStream {
   readonly #memory: RequestMemory;
   #countedBytes = 0;
 
-  /** `memory` is that of the GET. It also counts the awaited calls, which outlive their own requests. */
+  /** `memory` belongs to the GET request. It also counts the awaited calls, which outlive their own POST requests. */
   constructor(memory: RequestMemory) {
     this.#memory = memory;
   }
@@ -37,12 +37,14 @@ export class LegacyStream {
     return [...this.awaited.keys()] as RequestId[];
   }
 
-  /** Throws a Refusal if the memory budget has no room for the call. */
+  /**
+   * Registers a call whose answer will come on this stream. Throws a Refusal if it does not fit in the memory budget.
+   */
   expect(token: CachedToken, { messages }: Call, linked: CredentialResponse | undefined): void {
     const earlier = [...this.awaited.values()].flatMap(({ call }) => call.messages);
     const bytes = [...earlier, ...messages].reduce((sum, message) => sum + bytesOf(message), 0);
     if (bytes > this.#countedBytes) this.#memory.take(bytes - this.#countedBytes);
-    else this.#memory.giveBack(this.#countedBytes - bytes);
+    else this.#memory.free(this.#countedBytes - bytes);
     this.#countedBytes = bytes;
     for (const message of messages) {
       if (message.id !== undefined)
@@ -52,8 +54,8 @@ export class LegacyStream {
     }
   }
 
-  /** Of the oldest list of tools that is awaited. */
-  listing(): Listing | undefined {
+  /** For the oldest `tools/list` that has not been answered. */
+  accountListing(): AccountListing | undefined {
     const found = this.awaited.values().find(({ call }) => call.messages[0]?.name === "tools/list");
     return found && { linked: found.linked, isFirstPage: found.call.messages[0]?.listsFirstTools ?? false };
   }
@@ -62,8 +64,8 @@ export class LegacyStream {
     for (const { id } of messages) this.awaited.delete(id);
   }
 
-  /** Such a client reads no body of a POST that succeeds. */
-  tell(events: string): void {
-    this.relay?.interject(events);
+  /** An HTTP+SSE client ignores the body of a successful POST, so the sidecar's own messages must go on this stream. */
+  sendEvents(events: string): void {
+    this.relay?.injectEvent(events);
   }
 }

@@ -4,10 +4,10 @@ import { expect, it } from "vitest";
 import { NO_MESSAGES } from "../mcp/request/call.ts";
 import { bodyRewriter } from "../mcp/rewriting/body-rewriter.ts";
 import { Refusal } from "../platform/refusal.ts";
-import { Seal } from "../platform/seal.ts";
+import { HandleSealer } from "../platform/seal.ts";
 import { SessionRegistry } from "../sessions/session-registry.ts";
-import { ReplyContext } from "./context.ts";
-import { messageWatcher } from "./message-filter.ts";
+import { ResponseContext } from "./context.ts";
+import { messageVisitor } from "./message-filter.ts";
 
 const OPEN = ["open*"];
 const caller = { subject: "client:a/b", clientId: "b.a", clientRef: "a/b", scopes: ["s"] };
@@ -15,14 +15,14 @@ const access = new Policy({
   scopes: [{ name: "s", implies: [], tools: OPEN, resources: OPEN, prompts: OPEN }],
   grants: [{ policy: "p", scopes: ["s"], subjects: ["client:a/b"] }],
 }).accessOf(caller);
-const sessions = new SessionRegistry(new Seal());
+const sessions = new SessionRegistry(new HandleSealer());
 const auth = { access, caller, server: { document: {} } };
-const onAGet = new ReplyContext({ sessions }, { caller }, { call: NO_MESSAGES, handles: [] }, true, () => auth);
+const onAGet = new ResponseContext({ sessions }, { caller }, { call: NO_MESSAGES, handles: [] }, true, () => auth);
 
-function rewrite(text: string, cuts: number[], isJudgedWhole = false) {
+function rewrite(text: string, cuts: number[], isBuffered = false) {
   const [bytes, output] = [Buffer.from(text), []];
   const rewriter = bodyRewriter(
-    { root: () => messageWatcher(onAGet), holding: isJudgedWhole && { mayKeep: () => true } },
+    { root: () => messageVisitor(onAGet), buffering: isBuffered && { mayBuffer: () => true } },
     (piece) => output.push(piece),
   );
   const ends = [...cuts.map((cut) => cut % (bytes.length + 1)).sort((a, b) => a - b), bytes.length];
@@ -66,12 +66,12 @@ const message = fc.oneof(
     ["method"],
   ),
 );
-const reply = fc.oneof(message, fc.array(message, { maxLength: 3 }));
+const response = fc.oneof(message, fc.array(message, { maxLength: 3 }));
 const cuts = fc.array(fc.nat(), { maxLength: 12 });
 
 /** JSON with spaces wherever they may stand, and some letters escaped. */
 const written = fc
-  .tuple(reply, fc.constantFrom("", " ", "\n\t"), fc.constantFrom(/$^/g, /[mot]/g))
+  .tuple(response, fc.constantFrom("", " ", "\n\t"), fc.constantFrom(/$^/g, /[mot]/g))
   .map(([json, space, letters]) =>
     JSON.stringify(json).replace(
       /"(?:\\.|[^"\\])*"|[{}[\]:,]/g,
@@ -82,16 +82,16 @@ const written = fc
     ),
   );
 
-it("leaves just what the caller may see, however the reply is written and split", async () => {
+it("leaves just what the caller may see, however the response is written and split", async () => {
   await fc.assert(
-    fc.property(written, cuts, fc.boolean(), (text, at, isJudgedWhole) => {
-      const output = rewrite(text, at, isJudgedWhole);
+    fc.property(written, cuts, fc.boolean(), (text, at, isBuffered) => {
+      const output = rewrite(text, at, isBuffered);
       expect(output.trim() ? JSON.parse(output) : undefined).toEqual(filtered(JSON.parse(text)));
     }),
   );
 });
 
-it("keeps the very bytes of a reply from which nothing is removed", async () => {
+it("keeps the exact bytes of a response from which nothing is removed", async () => {
   await fc.assert(
     fc.property(noise, fc.constantFrom(0, 1, "\t"), cuts, (other, indent, at) => {
       const text = JSON.stringify(
@@ -104,7 +104,7 @@ it("keeps the very bytes of a reply from which nothing is removed", async () => 
   );
 });
 
-it("makes no readable reply with a hidden item out of a damaged one, and fails only with a refusal", async () => {
+it("never turns a corrupted response into valid JSON with a hidden item, and fails only with a refusal", async () => {
   const inserted = fc.constantFrom(
     "",
     '"',
@@ -125,8 +125,8 @@ it("makes no readable reply with a hidden item out of a damaged one, and fails o
   await fc.assert(
     fc.property(written, damage, cuts, (valid, edits, at) => {
       const text = edits.reduce(
-        (sofar, [resource, dropped, added]) =>
-          sofar.slice(0, resource % sofar.length) + added + sofar.slice((resource % sofar.length) + dropped),
+        (sofar, [offset, dropped, added]) =>
+          sofar.slice(0, offset % sofar.length) + added + sofar.slice((offset % sofar.length) + dropped),
         `${valid}      `,
       );
       let json: unknown;

@@ -1,81 +1,82 @@
 import { type CompiledTool, isVisible, type TargetKind } from "@scopeward/core";
 import { LIST_ACCOUNTS } from "../connected-accounts/tools.ts";
 import { RELATED_TASK } from "../mcp/request/message-handles.ts";
-import { at, type Watcher } from "../mcp/rewriting/json-rewriter.ts";
+import { at, type JsonVisitor } from "../mcp/rewriting/json-rewriter.ts";
 import { Refusal } from "../platform/refusal.ts";
-import type { ReplyContext } from "./context.ts";
+import type { ResponseContext } from "./context.ts";
 
-/** How long a client may keep a list or a read, since policy can change it at any moment. */
+/** The longest that a client may cache a list or a read, because policy can change at any moment. */
 const MAX_TTL_MS = 60_000;
 const RESOURCE_UPDATED = "notifications/resources/updated";
 const IN_A_TOOL_RESULT = ["taskId", "task", "requestState", "_meta"];
 const TASK_NOTIFICATIONS: unknown[] = ["notifications/tasks", "notifications/tasks/status"];
 
 /**
- * What is done to a message on its way to the caller. A result is known by its shape and not by its request: a resumed
- * stream does not say what was asked, and within a session a caller can have a list sent as the answer to a `ping`.
+ * Filters one message for the caller, and seals its handles. A result is recognized by its shape, and not by its
+ * request: a resumed stream does not say what was requested, and within a session a caller can get a list sent as the
+ * answer to a `ping`.
  */
-export function messageWatcher(context: ReplyContext, onAnswer?: () => void): Watcher {
-  const subject: Subject = {};
+export function messageVisitor(context: ResponseContext, onAnswer?: () => void): JsonVisitor {
+  const seen: SeenFields = {};
   return {
-    isSieve: true,
-    element: () => messageWatcher(context, onAnswer),
+    isFiltered: true,
+    element: () => messageVisitor(context, onAnswer),
     member: (key) => {
-      if (key === "params") return paramsWatcher(context, subject);
-      if (key === "method") return noting(subject, "method");
-      if (key === "id" && context.onAnswer) return noting(subject, "id");
+      if (key === "params") return paramsVisitor(context, seen);
+      if (key === "method") return storeField(seen, "method");
+      if (key === "id" && context.onAnswer) return storeField(seen, "id");
       if (key !== "result" && key !== "error") return undefined;
-      subject.hasOutcome = true;
-      return key === "result" ? resultWatcher(context, subject) : errorWatcher(subject);
+      seen.hasOutcome = true;
+      return key === "result" ? resultVisitor(context, seen) : errorVisitor(seen);
     },
     close: () => {
-      if (!subject.hasOutcome || typeof subject.method === "string") return undefined;
-      context.onAnswer?.(subject.id);
+      if (!seen.hasOutcome || typeof seen.method === "string") return undefined;
+      context.onAnswer?.(seen.id);
       onAnswer?.();
       return undefined;
     },
-    verdict: (isComplete) => {
-      const { method } = subject;
+    shouldKeep: (isComplete) => {
+      const { method } = seen;
       if (method === RESOURCE_UPDATED)
-        return isComplete ? typeof subject.uri === "string" && mayRead(context, subject.uri) : undefined;
-      if (TASK_NOTIFICATIONS.includes(method)) return isComplete ? subject.isOwnTask === true : undefined;
-      return isComplete || subject.isAnswer || method !== undefined || undefined;
+        return isComplete ? typeof seen.uri === "string" && mayRead(context, seen.uri) : undefined;
+      if (TASK_NOTIFICATIONS.includes(method)) return isComplete ? seen.isOwnTask === true : undefined;
+      return isComplete || seen.isAnswer || method !== undefined || undefined;
     },
   };
 }
 
-/** What a message is about. */
-interface Subject {
+/** The fields of a message that have been seen so far. */
+interface SeenFields {
   id?: unknown;
   method?: unknown;
   uri?: unknown;
   isOwnTask?: boolean;
   /** It has the key `result` or `error`. Some serializers give a notification both, as null. */
   hasOutcome?: boolean;
-  /** Its result or error has a member, so it is no notification and need not be kept back. */
+  /** Its result or error has a member, so it is not a notification and need not be buffered. */
   isAnswer?: boolean;
 }
 
-function noting(subject: Subject, field: "id" | "method" | "uri"): Watcher {
+function storeField(seen: SeenFields, field: "id" | "method" | "uri"): JsonVisitor {
   return {
     scalar: (value) => {
-      subject[field] = value;
+      seen[field] = value;
     },
   };
 }
 
-function paramsWatcher(context: ReplyContext, subject: Subject): Watcher {
-  const knownTask: Watcher = { scalar: (raw) => context.knownTask(raw) };
+function paramsVisitor(context: ResponseContext, seen: SeenFields): JsonVisitor {
+  const knownTask: JsonVisitor = { scalar: (raw) => context.knownTask(raw) };
   return {
     member: (key) => {
-      if (key === "uri") return noting(subject, "uri");
+      if (key === "uri") return storeField(seen, "uri");
       if (key === "_meta") return at([RELATED_TASK, "taskId"], knownTask);
       if (key === "notifications") return at(["taskIds"], { element: () => knownTask });
       if (key !== "taskId") return undefined;
       return {
         scalar: (raw) => {
           const sealed = context.knownTask(raw);
-          subject.isOwnTask = sealed !== undefined;
+          seen.isOwnTask = sealed !== undefined;
           return sealed;
         },
       };
@@ -83,22 +84,22 @@ function paramsWatcher(context: ReplyContext, subject: Subject): Watcher {
   };
 }
 
-function errorWatcher(subject: Subject): Watcher {
+function errorVisitor(seen: SeenFields): JsonVisitor {
   return {
     member: () => {
-      subject.isAnswer = true;
+      seen.isAnswer = true;
       return undefined;
     },
   };
 }
 
-function resultWatcher(context: ReplyContext, subject: Subject): Watcher {
-  const listOf = (kind: TargetKind, key: string): Watcher =>
-    sieve(context, key, (name) => (isVisible(context.access, { kind, name }) ? name : undefined));
+function resultVisitor(context: ResponseContext, seen: SeenFields): JsonVisitor {
+  const listOf = (kind: TargetKind, key: string): JsonVisitor =>
+    filteredList(context, key, (name) => (isVisible(context.access, { kind, name }) ? name : undefined));
   let hint: "none" | "ttl" | "scope" = "none";
   return {
     member: (key) => {
-      subject.isAnswer = true;
+      seen.isAnswer = true;
       if (context.isPlainToolResult && !IN_A_TOOL_RESULT.includes(key)) return undefined;
       switch (key) {
         case "tools":
@@ -110,9 +111,9 @@ function resultWatcher(context: ReplyContext, subject: Subject): Watcher {
         case "resourceTemplates":
           return listOf("resource", "uriTemplate");
         case "contents":
-          return sieve(context, "uri", (uri) => (mayRead(context, uri) ? uri : undefined));
+          return filteredList(context, "uri", (uri) => (mayRead(context, uri) ? uri : undefined));
         case "tasks":
-          return sieve(context, "taskId", (raw) => context.knownTask(raw));
+          return filteredList(context, "taskId", (raw) => context.knownTask(raw));
         case "taskId":
           return { scalar: (raw) => context.sealTask(raw) };
         case "task":
@@ -121,13 +122,13 @@ function resultWatcher(context: ReplyContext, subject: Subject): Watcher {
           return { scalar: (raw) => context.sealState(raw) };
         case "_meta":
           return at([RELATED_TASK, "taskId"], { scalar: (raw) => context.knownTask(raw) });
-        // Even where nothing was removed: another caller would see something else.
+        // Make it private even if nothing was removed, because another caller could see a different result.
         case "cacheScope":
           hint = "scope";
-          return context.isGoverned ? { scalar: () => "private" } : undefined;
-        // A task has one too, which is no cache hint.
+          return context.isListOrRead ? { scalar: () => "private" } : undefined;
+        // A task also has `ttlMs`, which is not a cache hint.
         case "ttlMs":
-          if (!context.isGoverned) return undefined;
+          if (!context.isListOrRead) return undefined;
           if (hint === "none") hint = "ttl";
           return { scalar: (ms) => Math.min(typeof ms === "number" ? ms : Infinity, MAX_TTL_MS, context.tokenLifeMs) };
         default:
@@ -138,68 +139,71 @@ function resultWatcher(context: ReplyContext, subject: Subject): Watcher {
   };
 }
 
-/** A list whose items pass if `admit` returns a name for them, which then stands for the one that they had. */
-function sieve(context: ReplyContext, key: string, admit: (name: string) => string | undefined): Watcher {
+/** Filters a list. An item is kept if `allow` returns a name for it, which replaces its original name. */
+function filteredList(context: ResponseContext, key: string, allow: (name: string) => string | undefined): JsonVisitor {
   const refuse = (cause: string): never => {
     throw new Refusal("unfilterable_reply", { cause });
   };
   return {
-    isSieve: true,
-    open: () => context.isGoverned && refuse("a list in it is an object"),
-    scalar: (value) => (context.isGoverned && value !== null ? refuse("a list in it is no list") : undefined),
+    isFiltered: true,
+    open: () => context.isListOrRead && refuse("a list in it is an object"),
+    scalar: (value) => (context.isListOrRead && value !== null ? refuse("a list in it is not an array") : undefined),
     element: () => {
       let passes: boolean | undefined;
-      const name: Watcher = {
+      const name: JsonVisitor = {
         scalar: (value) => {
           if (passes !== undefined) refuse(`an item has ${key} twice`);
-          const admitted = typeof value === "string" ? admit(value) : undefined;
-          passes = admitted !== undefined;
-          return admitted;
+          const allowed = typeof value === "string" ? allow(value) : undefined;
+          passes = allowed !== undefined;
+          return allowed;
         },
       };
-      // Elsewhere, an item with no name is part of some other result that happens to have such a field.
+      // Outside a list or a read, keep an item with no name: it belongs to some other result with a field of the same
+      // name.
       return {
         ...at([key], name),
-        verdict: (isComplete) => passes ?? (isComplete ? !context.mayBeGoverned : undefined),
+        shouldKeep: (isComplete) => passes ?? (isComplete ? !context.mayBeListOrRead : undefined),
       };
     },
   };
 }
 
-/** A tool that gains facts or an argument is kept back until it is whole, and is written anew. */
-function withToolEdits(context: ReplyContext, list: Watcher): Watcher {
+/** A tool that gains metadata or an account argument is buffered until it is complete, and then serialized again. */
+function withToolEdits(context: ResponseContext, list: JsonVisitor): JsonVisitor {
   const { tools } = context.access.policy;
   const { accountTools } = context;
   if (tools.size === 0 && !accountTools) return list;
-  const element = (): Watcher => {
+  const element = (): JsonVisitor => {
     const item = list.element?.() ?? {};
-    let facts: CompiledTool | undefined;
-    let [isNamed, isOurs] = [false, false];
-    const name: Watcher = {
+    let tool: CompiledTool | undefined;
+    let isNamed = false;
+    let isOurs = false;
+    const name: JsonVisitor = {
       scalar: (value) => {
-        facts = tools.get(String(value));
-        [isNamed, isOurs] = [true, accountTools !== undefined && value === LIST_ACCOUNTS];
+        tool = tools.get(String(value));
+        isNamed = true;
+        isOurs = accountTools !== undefined && value === LIST_ACCOUNTS;
         return item.member?.("name")?.scalar?.(value);
       },
     };
-    const isEdited = (): boolean => isNamed && Boolean(facts ?? accountTools?.edit);
+    const isEdited = (): boolean => isNamed && Boolean(tool ?? accountTools?.edit);
     const edit = (definition: string): string | undefined => {
-      const presented = facts ? context.present(definition, facts) : definition;
-      return presented && (accountTools?.edit?.(presented) ?? presented);
+      const rewritten = tool ? context.rewriteTool(definition, tool) : definition;
+      return rewritten && (accountTools?.edit?.(rewritten) ?? rewritten);
     };
     return {
       ...at(["name"], name),
-      verdict: (isComplete) =>
-        !isOurs && (isEdited() && !isComplete && item.verdict?.(false) ? undefined : item.verdict?.(isComplete)),
+      shouldKeep: (isComplete) =>
+        !isOurs && (isEdited() && !isComplete && item.shouldKeep?.(false) ? undefined : item.shouldKeep?.(isComplete)),
       editor: () => (isEdited() ? edit : undefined),
     };
   };
   return { ...list, element, last: accountTools?.extra };
 }
 
-function mayRead(context: ReplyContext, uri: string): boolean {
+function mayRead(context: ResponseContext, uri: string): boolean {
   if (context.mayHave({ kind: "resource", name: uri })) return true;
-  // Servers give back the URI that was asked for as their URL parser spells it.
+  // Servers return the requested URI as their own URL parser normalizes it.
   const spelling = (text: string): string => (URL.parse(text)?.href ?? text).replace(/\/$/, "");
   const returned = spelling(uri);
   return context.targets.some(

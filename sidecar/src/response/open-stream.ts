@@ -1,15 +1,20 @@
 import { withoutByteOrderMark } from "../mcp/request/byte-order-mark.ts";
 import { isObject } from "../mcp/request/strict-json.ts";
-import type { EventEditing } from "../mcp/rewriting/event-rewriter.ts";
+import type { EventRewriteOptions } from "../mcp/rewriting/event-rewriter.ts";
 import { Refusal } from "../platform/refusal.ts";
-import type { ResponsePlan } from "./relay.ts";
+import type { ResponsePlan } from "./response-plan.ts";
 
-// The sidecar opens an event stream itself to report progress on a held call. The server's reply then has to fit into it.
+// The sidecar opens an event stream itself to report progress on a held call. The server's response then has to fit into it.
 
-const [LF, CR, SPACE] = [0x0a, 0x0d, 0x20];
+const LF = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
 
-/** How to send a JSON reply as one event. Throws a Refusal for a reply that only its HTTP status could explain. */
-export function asEventEditing(status: number, { json }: ResponsePlan): EventEditing {
+/**
+ * Options for sending a JSON response as one event. Throws a Refusal if the response means nothing without its HTTP
+ * status.
+ */
+export function jsonAsEventOptions(status: number, { json }: ResponsePlan): EventRewriteOptions {
   const failure =
     status === 404
       ? new Refusal("session_not_found")
@@ -25,10 +30,12 @@ export function asEventEditing(status: number, { json }: ResponsePlan): EventEdi
   const inspect = (message: unknown): void => {
     if (!isObject(message) || (message.id ?? null) === null) throw failure;
   };
-  return { root: json.root, endpoint, holding: { mayKeep: () => true, inspect } };
+  return { root: json.root, endpoint, buffering: { mayBuffer: () => true, inspect } };
 }
 
-/** For the chunks of one JSON reply. Clients ignore a byte-order mark before a body, but not in an event's data. */
+/**
+ * Converts the chunks of one JSON response. Clients ignore a byte-order mark before a body, but not in an event's data.
+ */
 export function eventDataConverter(): (json: Buffer) => Buffer {
   let isFirst = true;
   return (json) => {

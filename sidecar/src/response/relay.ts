@@ -1,24 +1,15 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders, ServerResponse } from "node:http";
 import { ByteCollector, messageOf } from "@scopeward/core";
-import { bodyRewriter, type Editing, type Rewriter } from "../mcp/rewriting/body-rewriter.ts";
-import { type EventEditing, EventRewriter } from "../mcp/rewriting/event-rewriter.ts";
+import { bodyRewriter, type Rewriter } from "../mcp/rewriting/body-rewriter.ts";
+import { EventRewriter } from "../mcp/rewriting/event-rewriter.ts";
 import type { ResponseHandler, UpstreamCall } from "../platform/http-client/transfer.ts";
 import type { RequestMemory } from "../platform/memory/request-memory.ts";
-import { ReplyMemory } from "../platform/memory/response-memory.ts";
+import { ResponseMemory } from "../platform/memory/response-memory.ts";
 import { Refusal } from "../platform/refusal.ts";
-import { asEventEditing, eventDataConverter } from "./open-stream.ts";
+import { eventDataConverter, jsonAsEventOptions } from "./open-stream.ts";
+import type { ResponsePlan } from "./response-plan.ts";
 
-/** What becomes of a reply, decided from its head. */
-export interface ResponsePlan {
-  headers: OutgoingHttpHeaders;
-  /** With neither, the body passes unread. */
-  events?: EventEditing;
-  json?: Editing;
-  /** The server has accepted the request, and will answer on the session's GET stream. */
-  isAnsweredElsewhere?: boolean;
-}
-
-/** The side of an exchange that a relay needs. */
+/** What a Relay needs from the request that it serves. */
 export interface RelayOwner {
   readonly response: ServerResponse;
   readonly memory: RequestMemory;
@@ -27,38 +18,41 @@ export interface RelayOwner {
   fail(refusal: Refusal, cause?: unknown): void;
 }
 
-/** Of events of our own, which wait for the server to finish one of its. */
+/** The limit for injected events that wait for the server to finish its current event. */
 const MAX_WAITING_LENGTH = 256 * 1024;
-/** With so much that the caller has not taken, no more is read from the server. */
+/** Backpressure: once this much is waiting for the caller, no more is read from the server. */
 const BACKLOG_BYTES = 16 * 1024;
 const JOINED_BYTES = 64 * 1024;
 
-/** Passes a reply to the caller as it comes, and no faster than the caller reads or the memory budget allows. */
+/** Streams the upstream response to the caller, no faster than the caller reads or the memory budget allows. */
 export class Relay implements ResponseHandler {
   readonly #owner: RelayOwner;
-  readonly #memory: ReplyMemory;
+  readonly #memory: ResponseMemory;
   readonly #output = new ByteCollector();
   #transfer: UpstreamCall | undefined;
   #rewriter: Rewriter | undefined;
   #events: EventRewriter | undefined;
-  /** Kept back until there is something to send with it, since until then the reply can still be refused. */
+  /** Not sent until there is some body to send with it, so that the response can still be replaced by a refusal. */
   #head: [status: number, headers: OutgoingHttpHeaders] | undefined;
-  /** Written and not yet taken by the caller. Output gathers meanwhile, since each write costs memory however small. */
+  /**
+   * Bytes that are written but not yet flushed. Output is collected meanwhile, because each write costs memory, however
+   * small.
+   */
   #writingBytes = 0;
   #bytesToCome = Number.POSITIVE_INFINITY;
   #waiting = "";
   #wroteAt = 0;
-  /** Set where a JSON reply is sent as one event. */
+  /** Set where a JSON response is sent as one event. */
   #toEventData: ((json: Buffer) => Buffer) | undefined;
   #isPaused = false;
   #isOver = false;
 
   constructor(owner: RelayOwner) {
     this.#owner = owner;
-    this.#memory = new ReplyMemory(owner.memory);
+    this.#memory = new ResponseMemory(owner.memory);
   }
 
-  /** Whether an event of our own could be written now. */
+  /** Whether the sidecar could inject an event now. */
   get isBetweenEvents(): boolean {
     return this.#events?.isBetweenEvents === true;
   }
@@ -71,7 +65,7 @@ export class Relay implements ResponseHandler {
     return this.#events?.hasIds === true;
   }
 
-  /** A request that cannot be written fails as any other would. */
+  /** Sends the request. If it cannot be serialized, it fails asynchronously, like any other upstream error. */
   begin(send: (handler: ResponseHandler) => UpstreamCall): void {
     try {
       this.#transfer = send(this);
@@ -80,25 +74,28 @@ export class Relay implements ResponseHandler {
     }
   }
 
-  /** Hangs up on the server. The events that have passed still go out. */
-  abandon(): void {
+  /** Aborts the upstream request. Events that have already passed the filter are still sent. */
+  abort(): void {
     this.#isOver = true;
     this.#transfer?.abort();
     if (this.#events) this.#write();
   }
 
-  /** Writes an event of our own, as soon as that breaks none of the server's. A caller that is too far behind is dropped. */
-  interject(event: string): void {
+  /**
+   * Writes an event from the sidecar at the next boundary between the server's events. It disconnects a caller that is
+   * too far behind.
+   */
+  injectEvent(event: string): void {
     if (this.#isOver) return;
     this.#waiting += event;
     this.#advance();
     if (this.#waiting.length > MAX_WAITING_LENGTH) this.#owner.response.destroy();
   }
 
-  /** Proxies and clients hang up on a stream that has been silent for some minutes. */
+  /** Proxies and clients close a stream that has been silent for a few minutes. */
   keepAlive(silenceMs: number): void {
     if (this.isBetweenEvents && this.#waiting.length === 0 && performance.now() - this.#wroteAt >= silenceMs)
-      this.interject(": keep-alive\n\n");
+      this.injectEvent(": keep-alive\n\n");
   }
 
   onHead(status: number, headers: IncomingHttpHeaders): void {
@@ -119,7 +116,7 @@ export class Relay implements ResponseHandler {
       this.#fail(error);
       return;
     }
-    // A reply that has come whole goes out whole, with its length.
+    // If the complete body arrived before anything was sent, `onEnd` sends it with a Content-Length.
     if (!this.#head || this.#bytesToCome !== 0) this.#advance();
   }
 
@@ -128,7 +125,9 @@ export class Relay implements ResponseHandler {
     try {
       if (this.#toEventData) this.#rewriter?.write(Buffer.from("\n\n"));
       this.#rewriter?.end();
-      const [{ response }, head, { length }] = [this.#owner, this.#head, this.#output];
+      const { response } = this.#owner;
+      const head = this.#head;
+      const { length } = this.#output;
       this.#memory.count(this.#writingBytes + length, 0, 0);
       if (head && head[0] !== 204) head[1]["content-length"] = length;
       if (length > JOINED_BYTES) this.#write();
@@ -147,7 +146,7 @@ export class Relay implements ResponseHandler {
     const { headers, events, json } = plan;
     const { response } = this.#owner;
     if (plan.isAnsweredElsewhere && response.headersSent) {
-      this.abandon();
+      this.abort();
       response.end();
       return;
     }
@@ -158,7 +157,7 @@ export class Relay implements ResponseHandler {
       this.#head = [status, headers];
       return;
     }
-    this.#events = new EventRewriter(events ?? asEventEditing(status, plan), sink);
+    this.#events = new EventRewriter(events ?? jsonAsEventOptions(status, plan), sink);
     this.#rewriter = this.#events;
     this.#wroteAt = performance.now();
     this.#toEventData = events ? undefined : eventDataConverter();
@@ -178,9 +177,9 @@ export class Relay implements ResponseHandler {
     const backlog = this.#writingBytes + output.length;
     const bytes = backlog + this.#waiting.length + (this.#rewriter?.bufferedBytes ?? 0);
     try {
-      const hasRoom = this.#memory.count(bytes, this.#rewriter?.undecidedBytes ?? 0, this.#bytesToCome);
-      if (!hasRoom) this.#memory.retryLater(() => this.#advance());
-      this.#setPaused(!hasRoom || backlog >= BACKLOG_BYTES);
+      const mayRead = this.#memory.count(bytes, this.#rewriter?.blockedBytes ?? 0, this.#bytesToCome);
+      if (!mayRead) this.#memory.retryLater(() => this.#advance());
+      this.#setPaused(!mayRead || backlog >= BACKLOG_BYTES);
     } catch (error) {
       this.#fail(error);
     }
@@ -194,7 +193,8 @@ export class Relay implements ResponseHandler {
   }
 
   #write(): void {
-    const [{ response }, { length }] = [this.#owner, this.#output];
+    const { response } = this.#owner;
+    const { length } = this.#output;
     if (length === 0 || response.writableEnded || response.destroyed) return;
     if (this.#head) response.writeHead(...this.#head);
     this.#head = undefined;
@@ -210,7 +210,7 @@ export class Relay implements ResponseHandler {
   }
 
   #fail(error: unknown): void {
-    this.abandon();
+    this.abort();
     const refusal = error instanceof Refusal ? error : new Refusal("upstream_unavailable", { cause: messageOf(error) });
     this.#owner.fail(refusal, error);
   }

@@ -1,36 +1,47 @@
-import type { IncomingHttpHeaders } from "node:http";
+import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
 import { declaredFormatOf } from "../mcp/normalize/format.ts";
 import type { Message } from "../mcp/request/call.ts";
 import { isObject } from "../mcp/request/strict-json.ts";
-import type { Holding } from "../mcp/rewriting/body-rewriter.ts";
-import type { EventEditing } from "../mcp/rewriting/event-rewriter.ts";
+import type { Buffering, RewriteOptions } from "../mcp/rewriting/body-rewriter.ts";
+import type { EventRewriteOptions } from "../mcp/rewriting/event-rewriter.ts";
 import { quote, Refusal } from "../platform/refusal.ts";
 import { peerResponseHeadersOf, responseHeadersOf } from "../upstream/headers.ts";
 import { AwaitedAnswers } from "./awaited-answers.ts";
-import type { ReplyContext } from "./context.ts";
-import { messageWatcher } from "./message-filter.ts";
-import type { ResponsePlan } from "./relay.ts";
+import type { ResponseContext } from "./context.ts";
+import { messageVisitor } from "./message-filter.ts";
+
+/** How to rewrite a response. It is decided from the response's status and headers. */
+export interface ResponsePlan {
+  headers: OutgoingHttpHeaders;
+  /** With neither, the body passes unread. */
+  events?: EventRewriteOptions;
+  json?: RewriteOptions;
+  /** The server has accepted the request, and will answer on the session's GET stream. */
+  isAnsweredElsewhere?: boolean;
+}
 
 export interface PlanInputs {
-  context: ReplyContext;
+  context: ResponseContext;
   messages: readonly Message[];
   /** A client of Streamable HTTP has no use for an `endpoint` event, which some servers send to every client. */
   mayAwaitEndpoint: boolean;
   /** A POST under HTTP+SSE, whose answer comes on the stream. */
   isLegacyPost: boolean;
   hasSession: boolean;
-  mayKeep: Holding["mayKeep"];
+  mayBuffer: Buffering["mayBuffer"];
   onEndpoint(sealed: string): void;
 }
 
 const CORE_METHODS: unknown[] = ["initialize", "tools/list", "tools/call"];
 
-/** To any other request, a 404 may be how a server says that it lacks the method or the revision. A client then falls back. */
+/**
+ * For any other request, a 404 may mean that the server lacks the method or the revision. The client then falls back.
+ */
 function isServedByAll({ name, isStateless }: Message): boolean {
   return !isStateless && CORE_METHODS.includes(name);
 }
 
-/** What the reply stands for unless it is JSON-RPC, which would say more. */
+/** The refusal that replaces a failed response, unless its body is JSON-RPC, which tells the caller more. */
 function failureOf(
   status: number,
   given: IncomingHttpHeaders,
@@ -45,7 +56,7 @@ function failureOf(
   return new Refusal("upstream_misconfigured", { message });
 }
 
-/** Where it leads is for the log alone, since it is an address inside the pod. */
+/** The location is only logged, because it is an address inside the pod. */
 function redirectRefusal(status: number, { location }: IncomingHttpHeaders, { messages }: PlanInputs): Refusal {
   const cause = `it answered ${status}${location ? ` with the location ${location}: check upstream.path` : ""}`;
   if (messages[0]?.name === "server/discover")
@@ -54,22 +65,25 @@ function redirectRefusal(status: number, { location }: IncomingHttpHeaders, { me
   return new Refusal("upstream_misconfigured", { message, cause });
 }
 
-/** For a reply of the MCP server's, once it is `normalized`. A successful list or read that is no stream is read as JSON. */
-export function planResponse(status: number, given: IncomingHttpHeaders, circumstances: PlanInputs): ResponsePlan {
-  const { context, isLegacyPost, hasSession, mayKeep } = circumstances;
+/**
+ * Plans a `normalized` response from the MCP server. A successful list or read that is not a stream is always parsed as
+ * JSON.
+ */
+export function planResponse(status: number, given: IncomingHttpHeaders, inputs: PlanInputs): ResponsePlan {
+  const { context, isLegacyPost, hasSession, mayBuffer } = inputs;
   const type = declaredFormatOf(given);
   if (status === 401) throw new Refusal("upstream_misconfigured", { cause: "it answered 401" });
-  if (status >= 300 && status < 400) throw redirectRefusal(status, given, circumstances);
-  const failure = failureOf(status, given, circumstances);
+  if (status >= 300 && status < 400) throw redirectRefusal(status, given, inputs);
+  const failure = failureOf(status, given, inputs);
   if (failure && type === "other") throw failure;
-  const isGuarded = context.mayBeGoverned && !isLegacyPost;
+  const mustFilter = context.mayBeListOrRead && !isLegacyPost;
   // A client acts on the status of a 4xx, such as 404 for a session that is gone, whatever its body is. After a 202 it
   // waits for the answer on another stream.
   const mayBeAnswer = status < 400 && status !== 202;
   const encoding = given["content-encoding"];
   const passesUnread =
-    (type === "other" && (!mayBeAnswer || !isGuarded)) ||
-    (encoding !== undefined && !isGuarded && !hasSession && type !== "events");
+    (type === "other" && (!mayBeAnswer || !mustFilter)) ||
+    (encoding !== undefined && !mustFilter && !hasSession && type !== "events");
   const headers = responseHeadersOf(given, passesUnread);
   const sessionId = given["mcp-session-id"];
   if (sessionId)
@@ -77,21 +91,21 @@ export function planResponse(status: number, given: IncomingHttpHeaders, circums
   const isAnsweredElsewhere = status === 202 && hasSession;
   if (passesUnread) return { headers, isAnsweredElsewhere };
   if (encoding !== undefined) {
-    const message = `The MCP server's reply has the content encoding ${quote(String(encoding))}, so it cannot be filtered.`;
+    const message = `The MCP server's response has the content encoding ${quote(String(encoding))}, so it cannot be filtered.`;
     throw new Refusal("unfilterable_reply", { message });
   }
-  if (isGuarded) headers["cache-control"] = "no-store, no-transform";
+  if (mustFilter) headers["cache-control"] = "no-store, no-transform";
   const inspect = (json: unknown): void => {
     if (failure && ![json].flat().every((message) => isObject(message) && "jsonrpc" in message)) throw failure;
   };
-  const isHeld = failure || (isGuarded && mayBeAnswer && (context.isList || type === "other"));
-  const holding = isHeld ? { mayKeep, inspect } : undefined;
-  if (type === "events") return { headers, events: eventEditingOf(status, holding, circumstances) };
-  return { headers, json: { root: () => messageWatcher(context), holding }, isAnsweredElsewhere };
+  const isBuffered = failure || (mustFilter && mayBeAnswer && (context.isList || type === "other"));
+  const buffering = isBuffered ? { mayBuffer, inspect } : undefined;
+  if (type === "events") return { headers, events: eventOptionsOf(status, buffering, inputs) };
+  return { headers, json: { root: () => messageVisitor(context), buffering }, isAnsweredElsewhere };
 }
 
-function eventEditingOf(status: number, holding: Holding | undefined, circumstances: PlanInputs): EventEditing {
-  const { context, messages, hasSession, isLegacyPost, mayAwaitEndpoint, onEndpoint } = circumstances;
+function eventOptionsOf(status: number, buffering: Buffering | undefined, inputs: PlanInputs): EventRewriteOptions {
+  const { context, messages, hasSession, isLegacyPost, mayAwaitEndpoint, onEndpoint } = inputs;
   // After any other status, a client does not read the stream for its answer.
   const isRead = status < 300 && status !== 202 && status !== 204 && !isLegacyPost && context.awaitsAnswer;
   const awaited = isRead ? new AwaitedAnswers(messages, hasSession) : undefined;
@@ -101,15 +115,15 @@ function eventEditingOf(status: number, holding: Holding | undefined, circumstan
     return publicUrl;
   };
   return {
-    root: () => messageWatcher(context, awaited?.onAnswer),
-    holding,
+    root: () => messageVisitor(context, awaited?.onAnswer),
+    buffering,
     endpoint: mayAwaitEndpoint ? endpoint : undefined,
     onEvent: awaited?.onEvent,
     onEnd: awaited?.onEnd,
   };
 }
 
-/** For a reply of another replica's sidecar, which has done all of that. */
+/** Plans a response from another replica's sidecar, which has already filtered it. */
 export function planPeerResponse(given: IncomingHttpHeaders): ResponsePlan {
   const headers = peerResponseHeadersOf(given);
   if (declaredFormatOf(given) !== "events") return { headers };

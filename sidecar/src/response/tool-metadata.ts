@@ -3,8 +3,8 @@ import { isObject, type JsonObject } from "../mcp/request/strict-json.ts";
 
 const PREFIX = "dev.scopeward/";
 
-/** A tool's definition with what its MCPToolServer says of it. */
-export function withFacts(text: string, { title, risk, category, activity }: CompiledTool): string {
+/** Adds the MCPToolServer's title, risk, category and activity to a tool's definition. */
+export function withToolMetadata(text: string, { title, risk, category, activity }: CompiledTool): string {
   const tool = parseJsonLossless(text) as JsonObject;
   const add = (field: string, members: JsonObject): void => {
     if (Object.values(members).some((value) => value !== undefined))
@@ -14,7 +14,7 @@ export function withFacts(text: string, { title, risk, category, activity }: Com
       };
   };
   if (title) tool.title = title;
-  // No hint is ever made milder: a low risk says nothing of what a tool does.
+  // A hint is never weakened: a low risk does not mean that a tool is read-only.
   add("annotations", { title, ...(risk === "High" && { destructiveHint: true, readOnlyHint: false }) });
   add("_meta", { [`${PREFIX}risk`]: risk, [`${PREFIX}category`]: category, [`${PREFIX}activity`]: activity });
   return JSON.stringify(tool);

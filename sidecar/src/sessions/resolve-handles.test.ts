@@ -4,15 +4,15 @@ import { readCall } from "../mcp/request/call.ts";
 import { RELATED_TASK } from "../mcp/request/message-handles.ts";
 import { parseStrictJson } from "../mcp/request/strict-json.ts";
 import { Refusal } from "../platform/refusal.ts";
-import { Seal } from "../platform/seal.ts";
+import { HandleSealer } from "../platform/seal.ts";
 import { resolveHandles } from "./resolve-handles.ts";
 import { SessionRegistry } from "./session-registry.ts";
 
-const sessions = new SessionRegistry(new Seal());
+const sessions = new SessionRegistry(new HandleSealer());
 const [caller, other] = ["a", "b"].map((subject) => ({ subject, clientId: "c" }));
 const RAW = 'own"},"name":"purge';
 const seal = (kind, owner) =>
-  sessions.seal.close(kind, owner, { raw: RAW, pod: "", targets: [{ kind: "tool", name: "t" }] });
+  sessions.sealer.seal(kind, owner, { raw: RAW, pod: "", targets: [{ kind: "tool", name: "t" }] });
 const OWN = [seal("task", caller), seal("state", caller)];
 
 const handle = fc.oneof(

@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import type { Caller, Target } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 import type { Call } from "../mcp/request/call.ts";
-import { type Handle, type HandleKind, holderOf, type Seal } from "../platform/seal.ts";
+import { type Handle, type HandleKind, type HandleSealer, ownerOf } from "../platform/seal.ts";
 
 export interface KnownTask {
   sealed: string;
@@ -10,66 +10,68 @@ export interface KnownTask {
 }
 
 /** A shorter id may be a counter, which starts again in another pod or after a restart. */
-const LEAST_UNIQUE_ID = 16;
+const MIN_UNIQUE_ID_LENGTH = 16;
 const TARGETS_PER_SESSION = 32;
 
-function mayRecur(raw: string): boolean {
-  return raw.length < LEAST_UNIQUE_ID;
+function mayBeReused(raw: string): boolean {
+  return raw.length < MIN_UNIQUE_ID_LENGTH;
 }
 
-/** What this sidecar seals handles with, and what it remembers of those that have come through it. */
+/** Tracks who owns the sessions and tasks that have passed through this sidecar. */
 export class SessionRegistry {
-  readonly seal: Seal;
+  readonly sealer: HandleSealer;
   /** `host:port`, at which other replicas reach this sidecar. */
   pod = "";
-  /** A server names a task by its own id in lists and notifications, and only this says whose that is. */
+  /** Maps a caller and the server's task id to the sealed id. Lists and notifications give only the server's id. */
   #tasks: LRUCache<string, KnownTask> | undefined;
 
-  /** To whom each id that may recur was last given. */
-  readonly #holders = new LRUCache<string, string>({ maxSize: 20_000, sizeCalculation: () => 1 });
-  /** A stream that carries the answers to other requests does not say what they were for. By sealed session. */
-  readonly #asked = new LRUCache<string, Target[]>({
+  /** The latest owner of each id that the server may reuse. */
+  readonly #owners = new LRUCache<string, string>({ maxSize: 20_000, sizeCalculation: () => 1 });
+  /**
+   * By sealed session id. A GET stream carries the answers to other requests, and does not say what their targets were.
+   */
+  readonly #recentTargets = new LRUCache<string, Target[]>({
     maxSize: 2_000_000,
     sizeCalculation: (targets, session) => targets.reduce((size, { name }) => size + name.length + 50, session.length),
   });
 
-  constructor(seal: Seal) {
-    this.seal = seal;
+  constructor(sealer: HandleSealer) {
+    this.sealer = sealer;
   }
 
   /** A task's id need be unique only within its session. */
-  noteHolder(caller: Caller, kind: HandleKind, raw: string, session = ""): void {
-    if (mayRecur(raw)) this.#holders.set(`${kind} ${session} ${raw}`, keyOf(caller, ""));
+  recordOwner(caller: Caller, kind: HandleKind, raw: string, session = ""): void {
+    if (mayBeReused(raw)) this.#owners.set(`${kind} ${session} ${raw}`, keyOf(caller, ""));
   }
 
-  /** Whether the server in this pod could mean someone else's by this id. */
-  mayBeAnothers(caller: Caller, { kind, raw, pod }: Handle & { kind: HandleKind }, session = ""): boolean {
-    if (!mayRecur(raw) || kind === "state") return false;
-    const holder = this.#holders.get(`${kind} ${session} ${raw}`);
-    return pod !== this.pod || (holder !== undefined && holder !== keyOf(caller, ""));
+  /** Whether the server in this pod may have given this id to another caller. */
+  mayBelongToAnother(caller: Caller, { kind, raw, pod }: Handle & { kind: HandleKind }, session = ""): boolean {
+    if (!mayBeReused(raw) || kind === "state") return false;
+    const owner = this.#owners.get(`${kind} ${session} ${raw}`);
+    return pod !== this.pod || (owner !== undefined && owner !== keyOf(caller, ""));
   }
 
-  noteAsked(session: string, { messages }: Call): void {
+  recordTargets(session: string, { messages }: Call): void {
     const targets = messages.flatMap((message) =>
       message.targets.filter(({ kind }) => kind === "resource" || message.allowsTask),
     );
     if (targets.length === 0) return;
     const isRepeated = (old: Target): boolean =>
       targets.some(({ kind, name }) => kind === old.kind && name === old.name);
-    const earlier = this.askedIn(session).filter((old) => !isRepeated(old));
+    const earlier = this.recentTargetsOf(session).filter((old) => !isRepeated(old));
     const byKind = Map.groupBy([...earlier, ...targets], ({ kind }) => kind);
-    this.#asked.set(
+    this.#recentTargets.set(
       session,
       [...byKind.values()].flatMap((all) => all.slice(-TARGETS_PER_SESSION)),
     );
   }
 
-  /** The resources that a session has lately asked for, and the tools that it has asked to run as tasks. */
-  askedIn(session: string): Target[] {
-    return this.#asked.get(session) ?? [];
+  /** The resources that a session has recently requested, and the tools that it has asked to run as tasks. */
+  recentTargetsOf(session: string): Target[] {
+    return this.#recentTargets.get(session) ?? [];
   }
 
-  recallTask(caller: Caller, raw: string): KnownTask | undefined {
+  findTask(caller: Caller, raw: string): KnownTask | undefined {
     return this.#tasks?.get(keyOf(caller, raw));
   }
 
@@ -81,5 +83,5 @@ export class SessionRegistry {
 }
 
 function keyOf(caller: Caller, raw: string): string {
-  return hash("sha256", JSON.stringify([...holderOf(caller), raw]), "base64");
+  return hash("sha256", JSON.stringify([...ownerOf(caller), raw]), "base64");
 }

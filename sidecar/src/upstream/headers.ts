@@ -14,14 +14,14 @@ const NOT_FOR_THE_SERVER = new Set([
   "host",
   "content-length",
   "expect",
-  // The server is sent its own id for the session, once that is found to be the caller's.
+  // It is replaced by the server's own session id, once the session is verified to be the caller's.
   "mcp-session-id",
   // The body was checked as plain JSON in UTF-8. No parameter or encoding may tell the server to read it otherwise.
   "content-type",
   "content-encoding",
-  // It has been checked, and servers refuse any that they have not been told of.
+  // The sidecar has checked it, and servers refuse any origin that they are not configured for.
   "origin",
-  // A list must come back whole and readable to be filtered.
+  // A list can be filtered only if it is complete and readable.
   "accept-encoding",
   "range",
   // Some frameworks let these replace the method or the path that was checked.
@@ -35,7 +35,7 @@ const NOT_FOR_THE_SERVER = new Set([
 /** CGI-style servers read `_` and `.` in a name as `-`, so those spellings could pose as ours or as MCP's. */
 const RESERVED = /^x[^a-z0-9]scopeward[^a-z0-9]|^mcp([^-a-z0-9]|-.*[^-a-z0-9])/;
 
-/** A server knows only its address inside the pod. */
+/** A server knows only its address inside the pod, so its URLs and challenges are useless to the caller. */
 const NOT_FOR_THE_CLIENT = new Set([
   ...HOP_BY_HOP,
   "proxy-authenticate",
@@ -56,7 +56,10 @@ function namedByConnection({ connection }: IncomingHttpHeaders): string[] | unde
     .filter((name) => !CHECKED.test(name));
 }
 
-/** Names and values, in turns. They come from the parsed headers, so the server is sent what was checked. */
+/**
+ * Returns names and values, alternating. They come from the parsed headers, so the server gets exactly what was
+ * checked.
+ */
 export function requestHeadersOf(
   headers: IncomingHttpHeaders,
   { auth: { server, identityHeaders }, linked }: Permit,

@@ -2,8 +2,8 @@ import type { ProtectedResource } from "../control-plane/protected-server.ts";
 import { Connection } from "../platform/http-client/connection.ts";
 import type { InternalRequest, InternalResponse } from "../platform/http-client/internal-request.ts";
 import { Pool } from "../platform/http-client/pool.ts";
-import { readableReply } from "../platform/http-client/readable-response.ts";
-import type { Outgoing } from "../platform/http-client/request.ts";
+import { readableResponse } from "../platform/http-client/readable-response.ts";
+import type { OutgoingRequest } from "../platform/http-client/request.ts";
 import type { ResponseHandler, UpstreamCall } from "../platform/http-client/transfer.ts";
 import { LOOPBACK } from "../platform/loopback.ts";
 import { RedirectingCall } from "./redirecting-call.ts";
@@ -38,7 +38,10 @@ export class LocalHttpUpstream implements Upstream {
     const headers = Object.entries(request.headers).flat();
     const body = request.body ? Buffer.from(request.body) : null;
     const line = { method, endpoint, query: "" };
-    return readableReply((handler) => this.#send(this.#internalPool, resource, line, headers, body, handler), signal);
+    return readableResponse(
+      (handler) => this.#send(this.#internalPool, resource, line, headers, body, handler),
+      signal,
+    );
   }
 
   async stop(): Promise<void> {
@@ -50,7 +53,7 @@ export class LocalHttpUpstream implements Upstream {
     resource: ProtectedResource,
     line: RequestLine,
     givenHeaders: readonly string[],
-    body: Outgoing["body"],
+    body: OutgoingRequest["body"],
     handler: ResponseHandler,
   ): UpstreamCall {
     const { host, port } = resource.server.document.upstream;

@@ -6,46 +6,46 @@ import { pathAndQueryOf } from "../mcp/request/target.ts";
 import { Connection } from "../platform/http-client/connection.ts";
 import { Pool } from "../platform/http-client/pool.ts";
 import { type ResponseHandler, Transfer } from "../platform/http-client/transfer.ts";
-import type { Seal } from "../platform/seal.ts";
+import type { HandleSealer } from "../platform/seal.ts";
 import { peerRequestHeadersOf } from "./headers.ts";
 
 const CONNECT_MS = 3000;
 const IDLE_MS = 30_000;
-/** So long after a replica was not found, it is looked for again, while no call waits for that. */
-const ABSENCE_MS = 5000;
+/** After this long, an unreachable replica is tried again in the background. */
+const RETRY_UNREACHABLE_MS = 5000;
 
 /** Nothing was sent, so the call may go elsewhere. */
 export class PeerGone extends Error {}
 
-/** It took the connection, so it may be alive and hold the session. */
+/** The replica accepted the connection, so it may be alive and still have the session. */
 class PeerSlow extends Error {}
 
 /** The sidecars of the server's other replicas. */
 export class Peers implements Service {
   readonly #pool: Pool<string>;
-  readonly #seal: Seal;
-  /** When each was last looked for. */
-  readonly #absent = new LRUCache<string, number>({ max: 1000, ttl: 3_600_000 });
+  readonly #sealer: HandleSealer;
+  /** When each unreachable replica was last tried. */
+  readonly #unreachable = new LRUCache<string, number>({ max: 1000, ttl: 3_600_000 });
 
-  constructor(seal: Seal) {
-    this.#seal = seal;
+  constructor(sealer: HandleSealer) {
+    this.#sealer = sealer;
     const dial = (pod: string): Promise<Connection> =>
-      dialProven(seal, pod).catch((error) => {
+      dialVerified(sealer, pod).catch((error) => {
         if (error instanceof PeerSlow) throw error;
-        this.#absent.set(pod, performance.now());
+        this.#unreachable.set(pod, performance.now());
         throw new PeerGone(messageOf(error));
       });
     this.#pool = new Pool({ dial, idleMs: IDLE_MS });
   }
 
-  isAbsent(pod: string): boolean {
-    const triedAt = this.#absent.get(pod);
-    if (triedAt !== undefined && performance.now() - triedAt > ABSENCE_MS) {
-      this.#absent.set(pod, performance.now());
-      dialProven(this.#seal, pod).then(
+  isUnreachable(pod: string): boolean {
+    const triedAt = this.#unreachable.get(pod);
+    if (triedAt !== undefined && performance.now() - triedAt > RETRY_UNREACHABLE_MS) {
+      this.#unreachable.set(pod, performance.now());
+      dialVerified(this.#sealer, pod).then(
         (connection) => {
           connection.close();
-          this.#absent.delete(pod);
+          this.#unreachable.delete(pod);
         },
         () => undefined,
       );
@@ -53,9 +53,13 @@ export class Peers implements Service {
     return triedAt !== undefined;
   }
 
-  /** As it came, token and all: the owner trusts nothing of this sidecar's, and decides for itself. */
-  passOn(pod: string, request: IncomingMessage, body: Buffer | null, handler: ResponseHandler): Transfer {
-    const [path, { method = "" }] = [pathAndQueryOf(request), request];
+  /**
+   * Proxies the request unchanged, with its token. The other replica does not trust this one, and authorizes the call
+   * itself.
+   */
+  proxy(pod: string, request: IncomingMessage, body: Buffer | null, handler: ResponseHandler): Transfer {
+    const { method = "" } = request;
+    const path = pathAndQueryOf(request);
     return this.#pool.send(pod, { method, path, headers: peerRequestHeadersOf(request.headers, pod), body }, handler);
   }
 
@@ -64,10 +68,14 @@ export class Peers implements Service {
   }
 }
 
-/** A dead pod's address goes to any other pod, which must not be sent a token. So each connection begins with a proof. */
-function dialProven(seal: Seal, pod: string): Promise<Connection> {
+/**
+ * A dead pod's address can be reused by any pod, which must not be sent a token. So each connection begins with a
+ * challenge that only a replica can answer.
+ */
+function dialVerified(sealer: HandleSealer, pod: string): Promise<Connection> {
   const colon = pod.lastIndexOf(":");
-  const [host, port] = [pod.slice(0, colon).replace(/^\[|\]$/g, ""), Number(pod.slice(colon + 1))];
+  const host = pod.slice(0, colon).replace(/^\[|\]$/g, "");
+  const port = Number(pod.slice(colon + 1));
   const challenge = randomUUID();
   const request = {
     method: "GET",
@@ -83,13 +91,13 @@ function dialProven(seal: Seal, pod: string): Promise<Connection> {
   return new Promise<Connection>((resolve, reject) => {
     const handler: ResponseHandler = {
       onHead: (_status, headers) => {
-        if (headers[PEER_HEADERS.proof] !== seal.proofOf(pod, challenge))
-          connection.close(new Error(`${pod} is no replica of this server`));
+        if (headers[PEER_HEADERS.proof] !== sealer.proofOf(pod, challenge))
+          connection.close(new Error(`${pod} is not a replica of this server`));
       },
       onBody: () => undefined,
       onEnd: () => resolve(connection),
       onError: reject,
     };
-    connection.carry(new Transfer(request, handler));
+    connection.send(new Transfer(request, handler));
   }).finally(() => clearTimeout(deadline));
 }

@@ -1,7 +1,7 @@
 import { crc32, deflateSync } from "node:zlib";
 
 export const text = (words: string) => ({ type: "text" as const, text: words });
-export const said = (words: string) => ({ content: [text(words)] });
+export const textResult = (words: string) => ({ content: [text(words)] });
 export const fromUser = <T>(content: T) => ({ role: "user" as const, content });
 
 export const embedded = (uri: string) => ({

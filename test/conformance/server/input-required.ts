@@ -9,7 +9,7 @@ import {
   type McpServer,
   type ServerContext,
 } from "@modelcontextprotocol/server";
-import { fromUser, said, text } from "./content.ts";
+import { fromUser, text, textResult } from "./content.ts";
 import { askUser, CONFIRMATION, GREETING, NAME, ROOTS } from "./questions.ts";
 
 export const requestState = createRequestStateCodec<{ round: number }>({ key: randomBytes(32) });
@@ -55,17 +55,17 @@ function askWhatIsSupported(context: ServerContext) {
 export function addInputRequired(server: McpServer): void {
   const about = { description: "Asks for input, and repeats it." };
   for (const [name, questions] of Object.entries(ONE_ROUND))
-    server.registerTool(name, about, (context) => ask(context, questions) ?? said(answersOf(context)));
+    server.registerTool(name, about, (context) => ask(context, questions) ?? textResult(answersOf(context)));
   for (const [name, rounds] of Object.entries(ROUNDS_WITH_STATE))
     server.registerTool(
       name,
       about,
-      async (context) => (await askInRounds(context, rounds)) ?? said(`state-ok ${answersOf(context)}`),
+      async (context) => (await askInRounds(context, rounds)) ?? textResult(`state-ok ${answersOf(context)}`),
     );
   server.registerTool(
     "test_input_required_result_capabilities",
     about,
-    (context) => askWhatIsSupported(context) ?? said(answersOf(context)),
+    (context) => askWhatIsSupported(context) ?? textResult(answersOf(context)),
   );
   server.registerPrompt(
     "test_input_required_result_prompt",

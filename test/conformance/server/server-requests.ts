@@ -1,6 +1,6 @@
 import type { InputRequest, McpServer, ServerContext } from "@modelcontextprotocol/server";
 import * as z from "zod";
-import { said } from "./content.ts";
+import { textResult } from "./content.ts";
 import { askModel, askUser, type Fields } from "./questions.ts";
 
 const PROMPT = z.object({ prompt: z.string() });
@@ -30,7 +30,7 @@ const FORMS: Record<string, Fields> = {
 };
 
 const relay = async ({ mcpReq }: ServerContext, request: InputRequest) =>
-  said(JSON.stringify(await mcpReq.send(request)));
+  textResult(JSON.stringify(await mcpReq.send(request)));
 
 /** Tools that send the client a request in mid-call, as servers do before 2026-07-28. */
 export function addServerRequests(server: McpServer): void {

@@ -7,7 +7,7 @@ import {
   TasksExtension,
 } from "@modelcontextprotocol/server/ext/tasks";
 import * as z from "zod";
-import { said } from "./content.ts";
+import { textResult } from "./content.ts";
 import { answersOf, ask } from "./input-required.ts";
 import { CONFIRMATION, NAME } from "./questions.ts";
 
@@ -20,10 +20,11 @@ const PERSON = z.object({ name: z.string() });
 const DURATION = z.object({ seconds: z.number() });
 
 const JOBS: Record<string, Job> = {
-  failing_job: async () => ({ ...said("This job always fails."), isError: true }),
+  failing_job: async () => ({ ...textResult("This job always fails."), isError: true }),
   protocol_error_job: () => Promise.reject(new Error("This job always crashes.")),
-  confirm_delete: async (task) => said(JSON.stringify(await task.requireInput({ confirm: CONFIRMATION }))),
-  multi_input: async (task) => said(JSON.stringify(await task.requireInput({ name: NAME, confirm: CONFIRMATION }))),
+  confirm_delete: async (task) => textResult(JSON.stringify(await task.requireInput({ confirm: CONFIRMATION }))),
+  multi_input: async (task) =>
+    textResult(JSON.stringify(await task.requireInput({ name: NAME, confirm: CONFIRMATION }))),
 };
 
 async function start(context: ServerContext, job: Job) {
@@ -38,13 +39,14 @@ async function start(context: ServerContext, job: Job) {
 
 export function addTasks(server: McpServer): void {
   server.registerTool("greet", { description: "Never makes a task.", inputSchema: PERSON }, ({ name }) =>
-    said(`Hello, ${name}!`),
+    textResult(`Hello, ${name}!`),
   );
   server.registerTool(
     "slow_compute",
     { description: "Takes its time, as a task if the client has them.", inputSchema: DURATION },
     ({ seconds }, context) => {
-      const job = ({ signal }: { signal: AbortSignal }) => setTimeout(seconds * 1000, said("Computed."), { signal });
+      const job = ({ signal }: { signal: AbortSignal }) =>
+        setTimeout(seconds * 1000, textResult("Computed."), { signal });
       return declaresTasksExtension(context) ? start(context, job) : job(context.mcpReq);
     },
   );
@@ -53,6 +55,6 @@ export function addTasks(server: McpServer): void {
   server.registerTool(
     "test_tool_with_task",
     { description: "Asks for a name, and then makes a task." },
-    (context) => ask(context, { user_name: NAME }) ?? start(context, async () => said(answersOf(context))),
+    (context) => ask(context, { user_name: NAME }) ?? start(context, async () => textResult(answersOf(context))),
   );
 }

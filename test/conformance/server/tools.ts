@@ -1,14 +1,14 @@
 import { fromJsonSchema, type McpServer, type ServerNotifier } from "@modelcontextprotocol/server";
 import * as z from "zod";
-import { AUDIO, embedded, IMAGE, said, text } from "./content.ts";
+import { AUDIO, embedded, IMAGE, text, textResult } from "./content.ts";
 
 const RESULTS = {
-  test_simple_text: said("Some text."),
+  test_simple_text: textResult("Some text."),
   test_image_content: { content: [IMAGE] },
   test_audio_content: { content: [AUDIO] },
   test_embedded_resource: { content: [embedded("test://embedded")] },
   test_multiple_content_types: { content: [text("Three kinds."), IMAGE, embedded("test://embedded")] },
-  test_error_handling: { ...said("This tool always fails."), isError: true },
+  test_error_handling: { ...textResult("This tool always fails."), isError: true },
 };
 
 /** It has each keyword that the suite looks for in the list of tools. */
@@ -32,18 +32,18 @@ export function addTools(server: McpServer, notify: ServerNotifier): void {
     server.registerTool(name, { description: "Returns a fixed result." }, () => result);
 
   server.registerTool("json_schema_2020_12_tool", { description: "Takes a contact.", inputSchema: CONTACT }, () =>
-    said("Noted."),
+    textResult("Noted."),
   );
   server.registerTool(
     "test_mirrored_argument",
     { description: "Takes an argument that a header repeats.", inputSchema: REGION },
-    ({ region }) => said(region),
+    ({ region }) => textResult(region),
   );
 
   for (const name of ["test_tool_with_logging", "test_logging_tool"])
     server.registerTool(name, { description: "Logs three lines." }, async ({ mcpReq }) => {
       for (const line of ["Begun.", "Half done.", "Done."]) await mcpReq.log("info", line);
-      return said("Logged.");
+      return textResult("Logged.");
     });
 
   server.registerTool("test_tool_with_progress", { description: "Reports its progress." }, async ({ mcpReq }) => {
@@ -51,20 +51,20 @@ export function addTools(server: McpServer, notify: ServerNotifier): void {
     if (progressToken !== undefined)
       for (const progress of [0, 50, 100])
         await mcpReq.notify({ method: "notifications/progress", params: { progressToken, progress, total: 100 } });
-    return said("Finished.");
+    return textResult("Finished.");
   });
 
   server.registerTool("test_reconnection", { description: "Hangs up before it answers." }, ({ http }) => {
     http?.closeSSE?.();
-    return said("Resumed.");
+    return textResult("Resumed.");
   });
 
   server.registerTool("test_trigger_tool_change", { description: "Announces new tools." }, () => {
     notify.toolsChanged();
-    return said("Announced.");
+    return textResult("Announced.");
   });
   server.registerTool("test_trigger_prompt_change", { description: "Announces new prompts." }, () => {
     notify.promptsChanged();
-    return said("Announced.");
+    return textResult("Announced.");
   });
 }

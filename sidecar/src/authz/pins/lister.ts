@@ -15,10 +15,12 @@ const MAX_LISTINGS_AT_ONCE = 32;
 /** Sends one of the sidecar's own requests to the MCP server. */
 export type Fetch = (resource: ProtectedResource, request: InternalRequest) => Promise<InternalResponse>;
 
-/** By name, the pinned tools that differ from their pins. One that is not listed has no digest. */
+/** By name, the pinned tools that differ from their pins. A tool that the server does not list has no digest. */
 export type Changes = ReadonlyMap<string, Mismatch>;
 
-/** Lists the server's tools. Memory is bounded by a limit on listings at once, of which one may hold a large reply. */
+/**
+ * Lists the server's tools. To bound memory, concurrent listings are limited, and only one may buffer a large response.
+ */
 export class Lister {
   readonly #fetch: Fetch;
   readonly #matcher: Matcher;
@@ -31,14 +33,14 @@ export class Lister {
   }
 
   async findChanges(resource: ProtectedResource, linked?: CachedCredential): Promise<Changes> {
-    const over = new AbortController();
-    const deadline = setTimeout(() => over.abort(new Error("it did not answer in time")), TIMEOUT_MS).unref();
-    const access = this.#accessTo(resource, linked, over.signal);
+    const done = new AbortController();
+    const deadline = setTimeout(() => done.abort(new Error("it did not answer in time")), TIMEOUT_MS).unref();
+    const access = this.#accessTo(resource, linked, done.signal);
     try {
-      await this.#listings.holdUntil(over.signal);
-      const changes = await this.#listUnlessCrowded(resource.server, access);
+      await this.#listings.acquireUntil(done.signal);
+      const changes = await this.#listUnlessContended(resource.server, access);
       if (changes) return changes;
-      await this.#largeListings.holdUntil(over.signal);
+      await this.#largeListings.acquireUntil(done.signal);
       return await this.#list(resource.server, access);
     } catch (error) {
       if (!(error instanceof Rejected && linked?.credential)) throw error;
@@ -46,29 +48,32 @@ export class Lister {
       throw new Rejected(`it refused the caller's credential (${error.status ?? "a JSON-RPC error"})`, error);
     } finally {
       clearTimeout(deadline);
-      over.abort();
+      done.abort();
     }
   }
 
-  /** Gives up on a large reply while another listing holds one. A paused reply would keep an object for each chunk. */
-  async #listUnlessCrowded(server: ProtectedServer, access: ServerAccess): Promise<Changes | undefined> {
-    const crowded = new AbortController();
-    let turn: Promise<void> | undefined;
-    const onLargeReply = (): void => {
+  /**
+   * Returns undefined if a response is large while another listing buffers a large one. It aborts and does not pause,
+   * because a paused response would keep an object for each chunk.
+   */
+  async #listUnlessContended(server: ProtectedServer, access: ServerAccess): Promise<Changes | undefined> {
+    const contended = new AbortController();
+    let slot: Promise<void> | undefined;
+    const onLargeResponse = (): void => {
       access.signal.throwIfAborted();
-      if (!turn && !this.#largeListings.hasRoom) crowded.abort();
-      crowded.signal.throwIfAborted();
-      turn ??= this.#largeListings.holdUntil(access.signal);
+      if (!slot && !this.#largeListings.hasFreeSlot) contended.abort();
+      contended.signal.throwIfAborted();
+      slot ??= this.#largeListings.acquireUntil(access.signal);
     };
-    const signal = AbortSignal.any([access.signal, crowded.signal]);
-    const changes = await this.#list(server, { ...access, signal, onLargeReply }).catch((error) => {
-      if (!crowded.signal.aborted) throw error;
+    const signal = AbortSignal.any([access.signal, contended.signal]);
+    const changes = await this.#list(server, { ...access, signal, onLargeResponse }).catch((error) => {
+      if (!contended.signal.aborted) throw error;
       return undefined;
     });
-    return crowded.signal.aborted ? undefined : changes;
+    return contended.signal.aborted ? undefined : changes;
   }
 
-  /** A pin holds if the tool matches it for any of the clients of `readAsEachClient`. */
+  /** A tool passes if it matches its pin for any of the client profiles that `readAsEachClient` tries. */
   async #list(server: ProtectedServer, access: ServerAccess): Promise<Changes> {
     const changes = new Map<string, Mismatch>();
     for (const { name, digest } of server.policy.tools.values()) if (digest) changes.set(name, { digest: undefined });
@@ -82,7 +87,9 @@ export class Lister {
     return changes;
   }
 
-  /** Of the tools in `wanted`, those that are listed. One that is listed twice must match both times. */
+  /**
+   * Compares the listed tools that are in `wanted` with their pins. A tool that is listed twice must match both times.
+   */
   async #compare(
     mcp: McpClient,
     { policy }: ProtectedServer,

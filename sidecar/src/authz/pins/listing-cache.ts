@@ -4,13 +4,14 @@ import { Rejected } from "../../mcp/client/messages.ts";
 import type { Changes } from "./lister.ts";
 
 const MAX_BYTES = 4 * 1024 * 1024;
-/** Roughly what an entry takes, and each change in it. */
-const [ENTRY_BYTES, CHANGE_BYTES] = [2048, 256];
+/** The approximate size of an entry, and of each change in it. */
+const ENTRY_BYTES = 2048;
+const CHANGE_BYTES = 256;
 
-/** Not the error itself, whose stack would keep a whole conversation in memory. */
+/** A summary of an error. The error's own stack would keep the MCP client and its buffers in memory. */
 export interface Failure {
   cause: string;
-  /** Set where the server answered, and refused. A JSON-RPC error counts as 200. */
+  /** Set if the server responded with an error. A JSON-RPC error counts as 200. */
   status?: number;
 }
 
@@ -20,7 +21,7 @@ export function failureOf(error: unknown): Failure {
   return { cause: messageOf(error), status: error instanceof Rejected ? (error.status ?? 200) : undefined };
 }
 
-/** Recent listings under one policy. Those who ask while one is under way share it. */
+/** Caches recent listings under one policy. Concurrent callers share one listing. */
 export class ListingCache {
   readonly #running = new Map<string, Promise<Listing>>();
   readonly #finished = new LRUCache<string, { listing: Listing; at: number }>({
@@ -28,7 +29,7 @@ export class ListingCache {
     sizeCalculation: ({ listing }) => ENTRY_BYTES + CHANGE_BYTES * (listing.changes?.size ?? 0),
   });
 
-  /** It never fails: a failure is a listing too. */
+  /** It never rejects: a failure is cached and returned as a result. */
   async get(key: string, maxAgeMs: (listing: Listing) => number, list: () => Promise<Changes>): Promise<Listing> {
     const known = this.#finished.get(key);
     const running = this.#running.get(key);

@@ -9,8 +9,9 @@ const MAX_VALUES = 100_000;
 /** Bytes hashed in the search for the order of one tool's lists, which blocks the event loop for about 0.2 s. */
 const MAX_SEARCH_BYTES = 64 * MIB;
 /** A rate limit on all searches, for a server whose definitions differ each time. */
-const [BURST_BYTES, BYTES_PER_SECOND] = [128 * MIB, 8 * MIB];
-const MAX_REMEMBERED = 4096;
+const BURST_BYTES = 128 * MIB;
+const BYTES_PER_SECOND = 8 * MIB;
+const MAX_CACHED = 4096;
 
 /** A definition that is not the pinned one. It has no digest if it could not be read. */
 export interface Mismatch {
@@ -19,9 +20,9 @@ export interface Mismatch {
 
 /** Compares definitions with pins, which may be sorted digests or the unsorted ones of Scopeward 0.1.0. */
 export class Matcher {
-  /** The sorted digest that each unsorted pin has been found to stand for. */
-  readonly #sorted = new LRUCache<string, string>({ max: MAX_REMEMBERED });
-  readonly #failedSearches = new LRUCache<string, true>({ max: MAX_REMEMBERED });
+  /** For each unsorted pin, the sorted digest of the definition that matched it. */
+  readonly #sorted = new LRUCache<string, string>({ max: MAX_CACHED });
+  readonly #failedSearches = new LRUCache<string, true>({ max: MAX_CACHED });
   #budget = { bytes: BURST_BYTES, at: performance.now() };
 
   mismatchOf(json: Buffer, pin: string): Mismatch | undefined {

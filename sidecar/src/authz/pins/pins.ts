@@ -7,11 +7,11 @@ import { type Changes, type Fetch, Lister } from "./lister.ts";
 import { failureOf, type Listing, ListingCache } from "./listing-cache.ts";
 import { Matcher, type Mismatch } from "./matcher.ts";
 
-/** A call goes by a listing that is no older than this. */
+/** A call is checked against a listing that is no older than this. */
 const FRESH_MS = 5000;
-/** A failure is kept for less long: the server starts after its sidecar. */
+/** A failure is cached only briefly, because the server starts after its sidecar. */
 const RETRY_MS = 250;
-/** With no calls, the server is still asked this often, for the sake of its status. */
+/** Without calls, the tools are still listed this often, to keep the MCPToolServer's status current. */
 const IDLE_MS = 60_000;
 
 /** The server has a connector, and answered the listing with 401: the caller must link an account, or refresh it. */
@@ -19,13 +19,18 @@ export class CredentialRefused extends Refusal {}
 
 interface PolicyState {
   listings: ListingCache;
-  /** The latest listing that needed a caller's credential. It says more of the server than one with none. */
+  /**
+   * The latest listing that was made with a caller's credential. It is preferred to an anonymous one for the status.
+   */
   withCredential?: Changes;
 }
 
-/** Holds the server's tools to their digests. It lists them itself, since a caller need not. */
+/**
+ * Checks the server's tool definitions against their pinned digests. It lists the tools itself, because a caller may
+ * not.
+ */
 export class Pins {
-  /** Undefined where nothing is pinned, or the server has not yet been heard. */
+  /** Undefined if nothing is pinned, or no listing has succeeded yet. */
   changed: SidecarReport["changedTools"];
   readonly #matcher = new Matcher();
   readonly #lister: Lister;
@@ -34,8 +39,8 @@ export class Pins {
   readonly #states = new WeakMap<ProtectedServer, PolicyState>();
   #latest: PolicyState | undefined;
   #lastAudience = "";
-  /** Changed definitions that were on their way to a caller. A server may show the sidecar something else. */
-  readonly #sightings = new Map<string, Mismatch & { pin: string; at: number }>();
+  /** Changed definitions seen in responses to callers. A server may show the sidecar a different definition. */
+  readonly #seenMismatches = new Map<string, Mismatch & { pin: string; at: number }>();
 
   constructor(fetch: Fetch, log: Logger) {
     this.#lister = new Lister(fetch, this.#matcher);
@@ -43,34 +48,42 @@ export class Pins {
     this.#failures = new FailureLogger(log, "Listing the server's pinned tools");
   }
 
-  concern({ policy }: ProtectedServer, calls: readonly ToolCall[]): boolean {
+  appliesTo({ policy }: ProtectedServer, calls: readonly ToolCall[]): boolean {
     return calls.some(({ tool }) => policy.tools.get(tool)?.digest);
   }
 
-  /** Throws a Refusal unless each of the tools that is pinned is as it was. */
+  /** Throws a Refusal unless each pinned tool in `calls` matches its pin. */
   async verify(resource: ProtectedResource, calls: readonly ToolCall[], linked?: CachedCredential): Promise<void> {
     const { server } = resource;
-    if (!this.concern(server, calls)) return;
+    if (!this.appliesTo(server, calls)) return;
     const { changes, failure } = await this.#listFor(resource, calls, linked);
     if (!changes) {
       const needsAccount = server.document.connector && failure.status === 401;
       throw new (needsAccount ? CredentialRefused : Refusal)("pin_unverified", { cause: failure.cause });
     }
-    const changed = this.#withSightings(server, changes).find(({ name }) => calls.some(({ tool }) => tool === name));
+    const changed = this.#withSeenMismatches(server, changes).find(({ name }) =>
+      calls.some(({ tool }) => tool === name),
+    );
     if (changed)
       throw new Refusal("tool_changed", {
         message: `The server's tool ${quote(changed.name)} is not the one that was pinned.`,
       });
   }
 
-  /** Whether a definition that is on its way to a caller is the pinned one. If not, calls are refused for a while. */
+  /**
+   * Whether a definition in a response to a caller matches its pin. If not, calls to the tool are refused for
+   * `FRESH_MS`.
+   */
   matches(name: string, definition: string, pin: string): boolean {
     const mismatch = this.#matcher.mismatchOf(Buffer.from(definition), pin);
-    if (mismatch) this.#sightings.set(name, { ...mismatch, pin, at: performance.now() });
+    if (mismatch) this.#seenMismatches.set(name, { ...mismatch, pin, at: performance.now() });
     return !mismatch;
   }
 
-  /** May be called at will. Of a server's workspaces, it asks the one that was last called. */
+  /**
+   * Refreshes `changed` if that is due, so it is cheap to call often. With workspaces, it lists the one that was called
+   * last.
+   */
   watch(server: ProtectedServer): void {
     const resource = server.onlyResource ?? server.resourceFor(this.#lastAudience);
     if (!server.hasPins || !resource) {
@@ -104,7 +117,7 @@ export class Pins {
     return listing;
   }
 
-  /** With no credential. Each workspace may have tools of its own. */
+  /** Lists the tools anonymously. Each workspace may have its own tools. */
   #list(resource: ProtectedResource, maxAgeMs: (listing: Listing) => number): Promise<Listing> {
     const { server, audience } = resource;
     this.#lastAudience = audience;
@@ -112,8 +125,8 @@ export class Pins {
     return this.#latest.listings.get(audience, maxAgeMs, async () => {
       const changes = await this.#lister.findChanges(resource).catch((error) => {
         const failure = failureOf(error);
-        const sequel = wantsCredential(server, { failure }) ? ", so each caller's credential is used instead" : "";
-        this.#failures.failed(failure.cause + sequel);
+        const suffix = wantsCredential(server, { failure }) ? ", so each caller's credential is used instead" : "";
+        this.#failures.failed(failure.cause + suffix);
         throw error;
       });
       this.#failures.recovered();
@@ -132,17 +145,17 @@ export class Pins {
     if (anonymous.changes?.size === 0) state.withCredential = undefined;
     const changes = state.withCredential ?? anonymous.changes;
     if (!changes || state !== this.#latest) return;
-    const changed = this.#withSightings(server, changes);
+    const changed = this.#withSeenMismatches(server, changes);
     if (JSON.stringify(changed) === JSON.stringify(this.changed)) return;
     if (changed.length > 0) this.#log.warn({ tools: changed }, "pinned tools have changed, and are hidden and refused");
     this.changed = changed;
   }
 
-  #withSightings({ policy }: ProtectedServer, changes: Changes): NonNullable<Pins["changed"]> {
+  #withSeenMismatches({ policy }: ProtectedServer, changes: Changes): NonNullable<Pins["changed"]> {
     return [...policy.tools.values()].flatMap(({ name, digest: pin }) => {
-      const sighting = this.#sightings.get(name);
-      const isRecent = sighting && sighting.pin === pin && performance.now() - sighting.at < FRESH_MS;
-      const mismatch = changes.get(name) ?? (isRecent && sighting);
+      const seen = this.#seenMismatches.get(name);
+      const isRecent = seen && seen.pin === pin && performance.now() - seen.at < FRESH_MS;
+      const mismatch = changes.get(name) ?? (isRecent && seen);
       return mismatch ? [{ name, digest: mismatch.digest }] : [];
     });
   }
@@ -153,7 +166,10 @@ function wantsCredential({ document }: ProtectedServer, { failure }: Listing): b
   return document.connector !== undefined && failure?.status !== undefined;
 }
 
-/** Where callers' credentials stand in for a listing, its failure is expected. A 5xx may still be a passing one. */
+/**
+ * An anonymous listing is expected to fail if the server needs a credential, so that failure is cached as long as a
+ * success. A 5xx is not, because it may be temporary.
+ */
 function maxAgeOf({ changes, failure }: Listing, isExpectedFailure = false): number {
   return changes || (isExpectedFailure && (failure.status ?? 0) < 500) ? FRESH_MS : RETRY_MS;
 }

@@ -1,4 +1,4 @@
-/** Lets a fixed number of tasks run at once. The others wait their turn. */
+/** Lets a fixed number of tasks run at once. The others wait in order. */
 export class Semaphore {
   #free: number;
   readonly #waiting = new Set<() => void>();
@@ -7,12 +7,12 @@ export class Semaphore {
     this.#free = size;
   }
 
-  get hasRoom(): boolean {
+  get hasFreeSlot(): boolean {
     return this.#free > 0;
   }
 
-  /** The slot is held until `signal` aborts. If it aborts sooner, this rejects with its reason. */
-  holdUntil(signal: AbortSignal): Promise<void> {
+  /** Acquires a slot, and releases it when `signal` aborts. It rejects if `signal` aborts before a slot is free. */
+  acquireUntil(signal: AbortSignal): Promise<void> {
     return new Promise((resolve, reject) => {
       signal.throwIfAborted();
       signal.addEventListener(

@@ -1,7 +1,9 @@
 import { isIPv6 } from "node:net";
 import type { SidecarSettings } from "../../platform/settings.ts";
 
-/** `host:port`, spelt as a URL spells it. With no address to give, it is one that leads each replica to itself. */
+/**
+ * `host:port`, formatted as in a URL. With no address configured it is loopback, so each replica reaches only itself.
+ */
 export function podAddressOf(
   { SCOPEWARD_POD_ADDRESS: given, SCOPEWARD_LISTEN: listen }: SidecarSettings,
   port: number,

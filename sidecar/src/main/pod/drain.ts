@@ -17,13 +17,14 @@ export interface DrainOptions {
 const POLL_MS = 25;
 
 /**
- * The kubelet stops the server first and its sidecar last. So the server's preStop hook waits here: while the Service
- * forgets the pod, and then while calls finish. The hook also runs before a mere restart, so all is as before afterwards.
+ * The kubelet stops the server first and its sidecar last. So the server's preStop hook waits here: first until the
+ * Service has removed the pod, and then until calls finish. The hook also runs before a container restart, so normal
+ * service resumes afterwards.
  */
 async function drain({ server, open, settings, log }: DrainOptions): Promise<void> {
   log.info("draining");
   const deadline = performance.now() + settings.SCOPEWARD_SHUTDOWN_GRACE;
-  const keepConnections = disableKeepAlive(server);
+  const restoreKeepAlive = disableKeepAlive(server);
   await sleep(Math.min(settings.SCOPEWARD_DRAIN_DELAY, settings.SCOPEWARD_SHUTDOWN_GRACE));
   do {
     for (const request of open) if (request.isOpenEnded) request.fail(new Refusal("shutting_down"));
@@ -31,14 +32,14 @@ async function drain({ server, open, settings, log }: DrainOptions): Promise<voi
     await sleep(POLL_MS);
   } while (open.size > 0 && performance.now() < deadline);
   server.closeIdleConnections();
-  keepConnections();
+  restoreKeepAlive();
 }
 
 export function drainRoutes(options: DrainOptions): ProbeRoutes {
   const key = options.settings.SCOPEWARD_DRAIN_KEY;
   if (!key) return {};
   const digestOf = (text: unknown): Buffer => hash("sha256", String(text), "buffer");
-  // Every container of the pod waits on the one drain.
+  // All the pod's containers share one drain.
   let draining: Promise<void> | undefined;
   return {
     [DRAIN.path]: async ({ headers }) => {

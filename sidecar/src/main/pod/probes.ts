@@ -24,8 +24,8 @@ async function probe({ port, timeoutMs, http: get }: RelayedProbe, at: { host: s
 }
 
 /**
- * The kubelet dials the pod's address, where a server on loopback cannot be reached. So it asks the sidecar, which makes
- * the probes that the pod declared and no others. Nothing of the request goes in, and only a status comes out.
+ * The kubelet connects to the pod's address, where a server on loopback cannot be reached, so the sidecar relays its
+ * probes. It makes only the probes that the pod declared, forwards nothing from the request, and returns only a status.
  */
 export function relayRoutes(probes: RelayedProbes): ProbeRoutes {
   const routes: ProbeRoutes = {};

@@ -3,7 +3,7 @@ import { ByteCollector } from "@scopeward/core";
 const [LF, CR, SPACE, COLON] = Buffer.from("\n\r :");
 const NEWLINE = Buffer.from("\n");
 const LONGEST_FIELD = "event".length;
-/** Of an `event`, `id` or `retry`. An id goes back in a header. */
+/** The limit for an `event`, `id` or `retry` field. An id is sent back in a header. */
 const MAX_VALUE_BYTES = 8 * 1024;
 
 export interface ServerEvent {
@@ -23,7 +23,7 @@ export class EventParser {
   #position: "field" | "colon" | "value" = "field";
   #isAfterCr = false;
 
-  get heldBytes(): number {
+  get bufferedBytes(): number {
     return this.#data.length;
   }
 
@@ -71,7 +71,9 @@ export class EventParser {
     const field = this.#field;
     const isBlank = field === "" && this.#position === "field";
     if (field === "event" || field === "id" || field === "retry") this.#fields[field] = this.#value;
-    [this.#field, this.#value, this.#position] = ["", "", "field"];
+    this.#field = "";
+    this.#value = "";
+    this.#position = "field";
     return isBlank ? this.#takeEvent() : undefined;
   }
 
@@ -79,7 +81,8 @@ export class EventParser {
     const { event = "", id, retry = "" } = this.#fields;
     const retryMs = /^\d{1,9}$/.test(retry) ? Number(retry) : undefined;
     const isEmpty = !this.#hasData && id === undefined && retryMs === undefined;
-    [this.#fields, this.#hasData] = [{}, false];
+    this.#fields = {};
+    this.#hasData = false;
     return isEmpty ? undefined : { type: event.trim() || "message", data: this.#data.take(), id, retryMs };
   }
 }

@@ -10,7 +10,10 @@ const SPACE = 0x20;
 const MAX_KEY_BYTES = 256;
 const MAX_SCALAR_BYTES = 64 * 1024;
 
-/** The named members of an object, and none of any other value. Of a repeated key the last counts, as in JSON.parse. */
+/**
+ * Returns the named members of an object, or none if `json` is not an object. As in JSON.parse, the last duplicate key
+ * wins.
+ */
 export function membersOf<Key extends string>(json: Buffer | undefined, ...keys: Key[]): Partial<Record<Key, Buffer>> {
   const members: Partial<Record<Key, Buffer>> = {};
   if (json?.[0] !== OPEN_OBJECT || !json) return members;

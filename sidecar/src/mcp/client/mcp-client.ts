@@ -7,7 +7,9 @@ import type { Transport } from "./transport.ts";
 
 const MAX_PAGES = 1000;
 
-/** By the key of each list in its result: its method, the server's capability for it, and what names an item. */
+/**
+ * For each list, by its key in the result: its method, the server capability for it, and the key that names an item.
+ */
 export const LISTS = {
   tools: { method: "tools/list", capability: "tools", nameKey: "name" },
   prompts: { method: "prompts/list", capability: "prompts", nameKey: "name" },
@@ -16,7 +18,7 @@ export const LISTS = {
 } as const;
 export type ListKind = keyof typeof LISTS;
 
-export interface Introduction {
+export interface ClientProfile {
   revision: string;
   capabilities: object;
   client: { name: string; version: string };
@@ -24,11 +26,11 @@ export interface Introduction {
 
 export interface Item {
   name: string | undefined;
-  /** As it is on the wire. It is a slice of the whole page, so keeping it keeps the page. */
+  /** The item's exact bytes. It is a slice of the page, so keeping it keeps the whole page in memory. */
   json: Buffer;
 }
 
-/** Just enough of an MCP client to list things. The SDK's would not give their definitions as they are on the wire. */
+/** A minimal MCP client that only lists. The SDK's client does not return definitions as their exact bytes. */
 export class McpClient {
   /** What the server calls itself. */
   serverName: string | undefined;
@@ -40,7 +42,7 @@ export class McpClient {
     this.#transport = transport;
   }
 
-  async start({ revision, capabilities, client }: Introduction): Promise<void> {
+  async start({ revision, capabilities, client }: ClientProfile): Promise<void> {
     const transport = this.#transport;
     if (revision === FIRST_STATELESS_REVISION) {
       transport.headers["mcp-protocol-version"] = revision;
@@ -51,12 +53,14 @@ export class McpClient {
       };
       return;
     }
-    await this.#shakeHands({ protocolVersion: revision, capabilities, clientInfo: client });
+    await this.#initialize({ protocolVersion: revision, capabilities, clientInfo: client });
     await transport.notify({ method: "notifications/initialized" });
     await transport.allowStream();
   }
 
-  /** Undefined where there was no handshake, or it named no capabilities. */
+  /**
+   * Whether the server declares the capability. Undefined if there was no handshake, or it declared no capabilities.
+   */
   offers(kind: ListKind): boolean | undefined {
     return this.#offered?.includes(LISTS[kind].capability);
   }
@@ -66,7 +70,8 @@ export class McpClient {
    * with a page of the same names as an earlier one. That page is visited too, as its definitions may differ.
    */
   async list(kind: ListKind, visit: (item: Item) => void, deadline?: AbortSignal): Promise<void> {
-    const [cursors, pages] = [new Set<string>(), new Set<number>()];
+    const cursors = new Set<string>();
+    const pages = new Set<number>();
     for (let count = 0, cursor: string | undefined; count < MAX_PAGES; count++) {
       const page = await this.#readPage(kind, cursor, visit, deadline).catch((error) => {
         // Many servers end a list with an empty cursor, though since 2026-07-28 that can be a real one.
@@ -87,7 +92,7 @@ export class McpClient {
     return cursor === undefined && this.offers(kind) === false && error.isUnknownMethod;
   }
 
-  async #shakeHands(params: { protocolVersion: string; capabilities: object; clientInfo: object }): Promise<void> {
+  async #initialize(params: { protocolVersion: string; capabilities: object; clientInfo: object }): Promise<void> {
     const result = await this.#transport.request("initialize", params);
     const { protocolVersion, serverInfo, capabilities } = membersOf(
       result,

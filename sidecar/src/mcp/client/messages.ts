@@ -3,7 +3,7 @@ import { elementsOf, isArray, isObject, membersOf, scalarOf, stringOf, trimStart
 const MAX_QUOTED_LENGTH = 200;
 const METHOD_NOT_FOUND = -32601;
 
-/** The server answered, but not with what was asked. Another revision, or a credential, may do. */
+/** The server responded with an error or an unusable result. Another revision, or a credential, may succeed. */
 export class Rejected extends Error {
   /** The HTTP status, if it was not a success. */
   readonly status: number | undefined;
@@ -29,7 +29,7 @@ export interface Message {
   error?: Buffer;
 }
 
-/** One, or those of a batch. As in the SDKs, data that is not JSON-RPC is skipped. */
+/** Yields one message, or each message of a batch. As in the SDKs, data that is not JSON-RPC is skipped. */
 export function* messagesIn(data: Buffer): Generator<Message> {
   const json = trimStart(data);
   try {
@@ -49,7 +49,7 @@ export function resultOf({ result, error }: Message, method: string): Buffer {
   throw new Rejected(`it answered ${method} with the error ${said}`, { code: scalarOf(code) });
 }
 
-/** The answer to a request of the server's, from a client that has no files, no model and no user. */
+/** Answers a request from the server, as a client that has no files, no model and no user. */
 export function responseTo({ id, method }: Message): object {
   switch (method) {
     case "ping":

@@ -1,27 +1,31 @@
 import { FIRST_STATELESS_REVISION } from "../request/call.ts";
 import { TASKS_EXTENSION } from "../request/capabilities.ts";
-import { type Introduction, McpClient } from "./mcp-client.ts";
+import { type ClientProfile, McpClient } from "./mcp-client.ts";
 import { Rejected } from "./messages.ts";
 import { Transport, type TransportOptions } from "./transport.ts";
 
-interface Dialect {
+interface ProtocolVariant {
   revision: string;
   hasNumericIds: boolean;
 }
 
 interface Outcome {
-  dialect: Dialect;
+  variant: ProtocolVariant;
   isEnough: boolean;
 }
 
-const STATELESS: Dialect = { revision: FIRST_STATELESS_REVISION, hasNumericIds: false };
-const USUAL: Dialect[] = [{ revision: "2025-11-25", hasNumericIds: false }, STATELESS];
+const STATELESS: ProtocolVariant = { revision: FIRST_STATELESS_REVISION, hasNumericIds: false };
+const USUAL: ProtocolVariant[] = [{ revision: "2025-11-25", hasNumericIds: false }, STATELESS];
 const STATELESS_PROBE_MS = 2000;
-/** For a server that refuses a revision in place of negotiating, or takes only the numeric ids that the SDKs send. */
-const FALLBACKS: Dialect[] = ["2025-11-25", "2025-06-18", "2025-03-26", "2024-11-05", FIRST_STATELESS_REVISION].map(
-  (revision) => ({ revision, hasNumericIds: true }),
-);
-/** These are about the address or the credential, so no other dialect or capability can help. */
+/** For a server that rejects a revision and does not negotiate, or accepts only the numeric ids that the SDKs send. */
+const FALLBACKS: ProtocolVariant[] = [
+  "2025-11-25",
+  "2025-06-18",
+  "2025-03-26",
+  "2024-11-05",
+  FIRST_STATELESS_REVISION,
+].map((revision) => ({ revision, hasNumericIds: true }));
+/** These mean a wrong address or credential, so no other protocol variant or capability can help. */
 const FINAL_STATUSES: unknown[] = [401, 403, 404, 405, 421, 429];
 
 const ALL_CAPABILITIES = {
@@ -35,18 +39,19 @@ const ALL_CAPABILITIES = {
 const OLDER_CAPABILITIES = { roots: {}, sampling: {}, elicitation: {} };
 
 export interface ServerAccess extends TransportOptions {
-  client: Introduction["client"];
+  client: ClientProfile["client"];
   /** Set for HTTP+SSE. */
   streamPath?: string;
 }
 
-/** Lists what it needs, and resolves to whether that is enough. If it throws it must have kept nothing. */
+/** Lists what it needs, and resolves to whether it found everything. If it throws, it must not keep partial results. */
 export type Reader = (mcp: McpClient) => Promise<boolean>;
 
 /**
- * A server may list and describe tools by its client's capabilities and revision. So until `read` has enough, it is run
- * as a client with no capabilities, which is what older pins were made with, then as one with all, and then as one with
- * all on the stateless revision. It throws if none could list, and resolves to the cause if only the second could not.
+ * A server's tools may depend on its client's capabilities and revision. So this runs `read` with up to three client
+ * profiles, until it resolves to true: no capabilities (older pins were made that way), all capabilities, and all
+ * capabilities on the stateless revision. It throws if no profile could list. It resolves to the error if only the
+ * second profile failed.
  */
 export async function readAsEachClient(access: ServerAccess, read: Reader): Promise<unknown> {
   const plain = await negotiate(access, [...USUAL, ...FALLBACKS], {}, read).catch((error: Rejected) => {
@@ -59,22 +64,22 @@ export async function readAsEachClient(access: ServerAccess, read: Reader): Prom
   }
   if (plain.isEnough) return undefined;
   try {
-    const { isEnough, dialect } = await readAsCapableClient(access, [plain.dialect], read);
-    if (!isEnough && dialect.revision !== FIRST_STATELESS_REVISION) await tryStateless(access, read);
+    const { isEnough, variant } = await readAsCapableClient(access, [plain.variant], read);
+    if (!isEnough && variant.revision !== FIRST_STATELESS_REVISION) await tryStateless(access, read);
     return undefined;
   } catch (error) {
     return error;
   }
 }
 
-function readAsCapableClient(access: ServerAccess, dialects: Dialect[], read: Reader): Promise<Outcome> {
-  return negotiate(access, dialects, ALL_CAPABILITIES, read).catch((error) => {
+function readAsCapableClient(access: ServerAccess, variants: ProtocolVariant[], read: Reader): Promise<Outcome> {
+  return negotiate(access, variants, ALL_CAPABILITIES, read).catch((error) => {
     if (isFinal(error)) throw error;
-    return negotiate(access, dialects, OLDER_CAPABILITIES, read);
+    return negotiate(access, variants, OLDER_CAPABILITIES, read);
   });
 }
 
-/** Most servers that take a handshake do not speak it, and some of those never answer. */
+/** Most servers that accept a handshake do not support the stateless revision, and some of them never respond to it. */
 async function tryStateless(access: ServerAccess, read: Reader): Promise<void> {
   if (access.streamPath !== undefined) return;
   const over = new AbortController();
@@ -88,29 +93,32 @@ function isFinal(error: unknown): boolean {
   return !(error instanceof Rejected) || FINAL_STATUSES.includes(error.status);
 }
 
-/** Tries each dialect until one lists. The fallbacks are only for a server that refused the handshake itself. */
+/**
+ * Tries each protocol variant until one can list. The fallbacks are only for a server that refused the handshake
+ * itself.
+ */
 async function negotiate(
   access: ServerAccess,
-  dialects: Dialect[],
+  variants: ProtocolVariant[],
   capabilities: object,
   read: Reader,
 ): Promise<Outcome> {
   const rejections: Rejected[] = [];
-  let hasShakenHands = false;
-  for (const dialect of dialects) {
-    if (rejections.length >= USUAL.length && (hasShakenHands || isFinal(rejections[0]))) break;
-    const transport = new Transport(access, dialect.hasNumericIds);
+  let hasInitialized = false;
+  for (const variant of variants) {
+    if (rejections.length >= USUAL.length && (hasInitialized || isFinal(rejections[0]))) break;
+    const transport = new Transport(access, variant.hasNumericIds);
     transport.headers["user-agent"] = `${access.client.name}/${access.client.version}`;
     try {
       if (access.streamPath !== undefined) await transport.openLegacyStream(access.streamPath);
       const mcp = new McpClient(transport);
-      await mcp.start({ revision: dialect.revision, capabilities, client: access.client });
-      hasShakenHands ||= dialect.revision !== FIRST_STATELESS_REVISION;
-      return { dialect, isEnough: await read(mcp) };
+      await mcp.start({ revision: variant.revision, capabilities, client: access.client });
+      hasInitialized ||= variant.revision !== FIRST_STATELESS_REVISION;
+      return { variant, isEnough: await read(mcp) };
     } catch (error) {
       if (!(error instanceof Rejected)) throw access.signal.reason ?? error;
       rejections.push(error);
-      if (hasShakenHands && transport.hasSession) break;
+      if (hasInitialized && transport.hasSession) break;
     } finally {
       await transport.close();
     }

@@ -6,12 +6,13 @@ import type { ServerEvent } from "./event-parser.ts";
 import { type Message, messagesIn, Rejected, responseTo, resultOf } from "./messages.ts";
 import { eventsOf, isEventStream, TooLarge } from "./response-reader.ts";
 
-/** How long to wait for a reply that is not needed: some servers send a stream's headers only with its first event. */
+/** How long to wait for an optional response. Some servers send a stream's headers only with its first event. */
 const GRACE_MS = 100;
-/** A request that is unanswered after this long may be waiting for something from us. */
+/** After this long with no answer, the server may be waiting for a response or a GET stream from this client. */
 const STALL_MS = 500;
 const DELETE_MS = 2000;
-const [DEFAULT_RETRY_MS, MIN_RETRY_MS] = [250, 10];
+const DEFAULT_RETRY_MS = 250;
+const MIN_RETRY_MS = 10;
 const MAX_FAILED_RESUMPTIONS = 2;
 const MAX_RESPONSES_AT_ONCE = 16;
 
@@ -20,10 +21,10 @@ export type Send = (request: InternalRequest) => Promise<InternalResponse>;
 
 export interface TransportOptions {
   send: Send;
-  /** The deadline. Its reason is what a request then fails with. */
+  /** The deadline. A request fails with its abort reason. */
   signal: AbortSignal;
   /** See `eventsOf`. */
-  onLargeReply?: () => void;
+  onLargeResponse?: () => void;
 }
 
 interface Pending extends PromiseWithResolvers<Message> {
@@ -68,13 +69,14 @@ export class Transport {
     return "mcp-session-id" in this.headers;
   }
 
-  /** Starts HTTP+SSE. `path` is the stream's, against which the server names its endpoint. */
+  /** Starts HTTP+SSE. `path` is the stream's path, which is the base URL for the server's `endpoint` event. */
   async openLegacyStream(path: string): Promise<void> {
-    const reply = await this.#get({}, this.#signal);
+    const response = await this.#get({}, this.#signal);
     const named = Promise.withResolvers<true>();
-    const reading = this.#read(reply, {}, this.#signal, ({ type, data }) => {
+    const reading = this.#read(response, {}, this.#signal, ({ type, data }) => {
       const endpoint = type === "endpoint" ? URL.parse(data.toString().trim(), `http://server${path}`) : null;
-      // The path of a URL such as `x:@host` has no first slash. Put after an origin, it would name another host.
+      // The path of a URL such as `x:@host` has no leading slash. Appended to an origin, it would change the host
+      // (SSRF).
       if (!endpoint?.pathname.startsWith("/")) return;
       this.#endpoint = endpoint.pathname + endpoint.search;
       named.resolve(true);
@@ -102,7 +104,7 @@ export class Transport {
     // Node keeps a combined signal alive, and with it the answer, for as long as it has a listener.
     signal.addEventListener("abort", () => pending.reject(signal.reason), { once: true });
     const stalled = setTimeout(() => this.#onStall(pending), STALL_MS);
-    this.#exchange(pending).catch(pending.reject);
+    this.#sendAndRead(pending).catch(pending.reject);
     try {
       return resultOf(await pending.promise, method);
     } finally {
@@ -112,34 +114,36 @@ export class Transport {
     }
   }
 
-  /** For a notification or a response. It never fails: a server that refuses one may still list its tools. */
+  /**
+   * Sends a notification or a response. It never rejects, because a server that refuses one may still list its tools.
+   */
   async notify(message: object): Promise<void> {
     await this.#post(message).then(discard, () => undefined);
   }
 
-  /** It never fails. */
+  /** Ends the session. It never rejects. */
   async close(): Promise<void> {
     this.#closing.abort();
     if (!this.hasSession) return;
     const signal = AbortSignal.timeout(DELETE_MS);
     const headers = { ...this.headers, accept: "application/json, text/event-stream" };
-    await briefly(this.#options.send({ method: "DELETE", headers, signal }).then(discard, () => undefined));
+    await withinGracePeriod(this.#options.send({ method: "DELETE", headers, signal }).then(discard, () => undefined));
   }
 
   /** Sends the request, and throws once its answer can no longer come. */
-  async #exchange(pending: Pending): Promise<void> {
+  async #sendAndRead(pending: Pending): Promise<void> {
     const { method, signal } = pending;
-    const reply = await this.#post(pending.body);
-    const { statusCode: status, headers } = reply;
+    const response = await this.#post(pending.body);
+    const { statusCode: status, headers } = response;
     if (status >= 300) {
-      discard(reply);
+      discard(response);
       throw new Rejected(`it answered ${method} with ${status}`, { status });
     }
     if (headers["mcp-session-id"]) this.headers["mcp-session-id"] = String(headers["mcp-session-id"]);
-    if (this.#endpoint || status === 202) discard(reply);
-    else await this.#readAnswer(reply, pending);
+    if (this.#endpoint || status === 202) discard(response);
+    else await this.#readAnswer(response, pending);
     if (this.#pending !== pending || signal.aborted) return;
-    if (this.#endpoint || status === 202 || isEventStream(reply)) {
+    if (this.#endpoint || status === 202 || isEventStream(response)) {
       await this.#retryWithStream(pending);
       const cause = await this.#stream?.ended;
       if (cause instanceof TooLarge) throw cause;
@@ -147,12 +151,12 @@ export class Transport {
     throw new Rejected(`its answer to ${method} is not MCP`);
   }
 
-  async #readAnswer(reply: InternalResponse, pending: Pending): Promise<void> {
+  async #readAnswer(response: InternalResponse, pending: Pending): Promise<void> {
     let withOtherId: Message | undefined;
-    await this.#follow(reply, pending.signal, false, (message) => {
+    await this.#follow(response, pending.signal, false, (message) => {
       withOtherId ??= message;
     });
-    // The reply to a POST can answer nothing else, so the Python SDK takes it whatever its id.
+    // The response to a POST can only answer that request, so accept any id, as the Python SDK does.
     if (withOtherId) this.#deliver(pending, withOtherId);
   }
 
@@ -160,22 +164,24 @@ export class Transport {
   async #retryWithStream(pending: Pending): Promise<void> {
     if (!this.#mayOpenStream || this.#stream) return;
     const isRefused = (await this.#openStream()) === false;
-    if (!isRefused && this.#pending === pending) await this.#exchange(pending);
+    if (!isRefused && this.#pending === pending) await this.#sendAndRead(pending);
   }
 
-  /** Resolves to whether it opened, or to undefined if the server has not said yet. */
+  /** Resolves to whether the GET stream opened, or to undefined if the server has not responded yet. */
   #openStream(): Promise<boolean | undefined> {
     if (!this.#stream) {
-      const reply = this.#get({}, this.#signal);
+      const response = this.#get({}, this.#signal);
       this.#stream = {
-        opened: reply.then(Boolean, () => false),
-        ended: reply.then((opened) => this.#follow(opened, this.#signal, true)).catch((error) => error),
+        opened: response.then(Boolean, () => false),
+        ended: response.then((opened) => this.#follow(opened, this.#signal, true)).catch((error) => error),
       };
     }
-    return briefly(this.#stream.opened);
+    return withinGracePeriod(this.#stream.opened);
   }
 
-  /** Reads a stream, and resumes it when it ends or breaks. A POST's can be resumed only if it gave an event id. */
+  /**
+   * Reads a stream, and resumes it when it ends or breaks. A POST's stream can be resumed only if it sent an event id.
+   */
   async #follow(
     first: InternalResponse,
     signal: AbortSignal,
@@ -183,26 +189,27 @@ export class Transport {
     onOtherId?: (message: Message) => void,
   ): Promise<void> {
     const position: Position = {};
-    let reply: InternalResponse | undefined = first;
-    for (let failures = 0; failures < MAX_FAILED_RESUMPTIONS; failures = reply ? 0 : failures + 1) {
-      const broken = reply && (await this.#read(reply, position, signal, undefined, onOtherId).catch((error) => error));
+    let response: InternalResponse | undefined = first;
+    for (let failures = 0; failures < MAX_FAILED_RESUMPTIONS; failures = response ? 0 : failures + 1) {
+      const broken =
+        response && (await this.#read(response, position, signal, undefined, onOtherId).catch((error) => error));
       const isResumable = (isGet || position.lastEventId) && !(broken instanceof TooLarge);
       if (broken && !isResumable) throw broken;
       if (!isResumable) return;
       await sleep(Math.max(position.retryMs ?? DEFAULT_RETRY_MS, MIN_RETRY_MS), undefined, { signal });
-      reply = await this.#get(position, signal).catch(() => undefined);
+      response = await this.#get(position, signal).catch(() => undefined);
     }
   }
 
   async #read(
-    reply: InternalResponse,
+    response: InternalResponse,
     position: Position,
     signal: AbortSignal,
     onOtherEvent?: (event: ServerEvent) => void,
     onOtherId?: (message: Message) => void,
   ): Promise<void> {
-    addAbortSignal(signal, reply.body);
-    for await (const event of eventsOf(reply, this.#options.onLargeReply)) {
+    addAbortSignal(signal, response.body);
+    for await (const event of eventsOf(response, this.#options.onLargeResponse)) {
       position.lastEventId = event.id || position.lastEventId;
       position.retryMs = event.retryMs ?? position.retryMs;
       if (event.type !== "message") onOtherEvent?.(event);
@@ -224,7 +231,8 @@ export class Transport {
 
   #respond(request: Message): void {
     if ((request.id ?? null) === null || this.#deferred.length + this.#responding >= MAX_RESPONSES_AT_ONCE) return;
-    // Under HTTP+SSE a shared bridge may have meant it for a caller, so it is answered only if the server waits for us.
+    // Under HTTP+SSE, a shared bridge may have meant this request for a caller. Answer it only if our own request
+    // stalls.
     const mayBeForCaller = this.#endpoint && request.method !== "ping" && !this.#pending?.isStalled;
     if (mayBeForCaller) this.#deferred.push(responseTo(request));
     else void this.#sendResponse(responseTo(request));
@@ -258,19 +266,19 @@ export class Transport {
       accept: "text/event-stream",
       ...(lastEventId && { "last-event-id": lastEventId }),
     };
-    const reply = await this.#options.send({ method: "GET", headers, signal });
-    const { statusCode: status } = reply;
-    if (status < 300 && isEventStream(reply)) return reply;
-    discard(reply);
+    const response = await this.#options.send({ method: "GET", headers, signal });
+    const { statusCode: status } = response;
+    if (status < 300 && isEventStream(response)) return response;
+    discard(response);
     throw new Rejected(`it answered GET with ${status} and no stream`, status < 300 ? {} : { status });
   }
 }
 
-/** Read to its end and not destroyed, since a server may stop its work when a client hangs up. */
+/** Drains the body and does not destroy it, because a server may stop its work when a client disconnects. */
 function discard({ body }: InternalResponse): void {
   body.resume();
 }
 
-function briefly<T>(promise: Promise<T>): Promise<T | undefined> {
+function withinGracePeriod<T>(promise: Promise<T>): Promise<T | undefined> {
   return Promise.race([promise, sleep(GRACE_MS, undefined)]);
 }

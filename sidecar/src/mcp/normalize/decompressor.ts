@@ -13,15 +13,15 @@ import { codingsOf } from "../../platform/http-client/content-coding.ts";
 import type { ResponseHandler, UpstreamCall } from "../../platform/http-client/transfer.ts";
 import { Refusal } from "../../platform/refusal.ts";
 
-/** It throws a Refusal if there is no room for so many more bytes. */
+/** `take` throws a Refusal if the bytes do not fit in the memory budget. */
 export interface Memory {
   take(bytes: number): void;
 }
 
 interface Coding {
-  /** Given the first byte of its input, where that is known. */
+  /** `firstByte` is the first byte of the input, if it is known. */
   create(firstByte: number | undefined): Transform;
-  /** The most of its output that it keeps to refer back to. */
+  /** The size of the decoder's sliding window. */
   windowBytes: number;
 }
 
@@ -30,7 +30,7 @@ const MAX_CODINGS = 3;
 const DECODER_BYTES = 256 * 1024;
 /** The limit for HTTP, from RFC 9659. */
 const ZSTD_WINDOW_LOG = 23;
-/** As `fetch` does, a missing checksum at the end is let pass. */
+/** Tolerates a missing checksum at the end, as `fetch` does. */
 const ZLIB = { finishFlush: constants.Z_SYNC_FLUSH };
 const ZLIB_METHOD = 8;
 
@@ -56,8 +56,8 @@ const CODINGS = new Map<string, Coding>(
 );
 
 /**
- * Undoes a reply's Content-Encoding, no faster than the next handler reads. Servers are not asked to compress, but some
- * always do. A reply in an unknown coding passes as it is, with its header.
+ * Decodes a response's Content-Encoding, with backpressure from the next handler. The sidecar does not ask for
+ * compression, but some servers always compress. A response in an unknown coding passes unchanged, with its header.
  */
 export class Decompressor implements ResponseHandler, UpstreamCall {
   source: UpstreamCall | undefined;
@@ -111,18 +111,18 @@ export class Decompressor implements ResponseHandler, UpstreamCall {
   }
 }
 
-/** One body on its way through its decoders, which are made when its first byte comes. */
+/** Decodes one body. The decoders are created when its first byte arrives. */
 class Decoding {
   readonly #names: string[];
   readonly #owner: Decompressor;
   readonly #memory: Memory;
-  /** What has come while the decoder was busy. */
+  /** Input that arrived during a write to the decoder. */
   readonly #input = new ByteCollector();
   readonly #decoders: Transform[] = [];
   #next: ResponseHandler | undefined;
   #failure: { error: unknown } | undefined;
   #hasAllInput = false;
-  #isBusy = false;
+  #isWriting = false;
   #isPaused = false;
 
   constructor(names: string[], owner: Decompressor, next: ResponseHandler, memory: Memory) {
@@ -168,7 +168,7 @@ class Decoding {
       const previous = this.#decoders.at(-1);
       const decoder = create(previous ? undefined : firstByte);
       decoder.on("error", (error) => {
-        const message = `The MCP server's reply is not valid ${name}, as its Content-Encoding says.`;
+        const message = `The MCP server's response is not valid ${name}, as its Content-Encoding says.`;
         this.#finish({ error: new Refusal("unfilterable_reply", { message, cause: messageOf(error) }) });
       });
       this.#countWindow(decoder, windowBytes);
@@ -192,13 +192,13 @@ class Decoding {
 
   #feed(): void {
     const [decoder] = this.#decoders;
-    if (!decoder || !this.#next || this.#isBusy) return;
+    if (!decoder || !this.#next || this.#isWriting) return;
     const { source } = this.#owner;
     if (this.#input.length > 0) {
-      this.#isBusy = true;
+      this.#isWriting = true;
       source?.pause();
       decoder.write(this.#input.take(), () => {
-        this.#isBusy = false;
+        this.#isWriting = false;
         this.#feed();
       });
     } else if (this.#hasAllInput) decoder.end();

@@ -9,17 +9,17 @@ const TYPES: Record<Format, string> = { events: "text/event-stream", json: "appl
 const [OPEN_OBJECT, QUOTE, LETTER_D, LETTER_E] = Buffer.from('{"de');
 
 /**
- * Makes a reply's Content-Type agree with its body, so that the body is filtered as what it is and the client can read
- * it. It keeps the head back until the first bytes have come. The head of a successful stream cannot wait, so there it
- * is the body that changes: bare JSON becomes events.
+ * Corrects a response's Content-Type to match its body, so that the right filter is applied and the client can read it.
+ * It delays the headers until the first bytes arrive. The headers of a successful stream cannot be delayed, so there it
+ * changes the body: bare JSON is wrapped in events.
  */
 export class FormatSniffer implements ResponseHandler, UpstreamCall {
   source: UpstreamCall | undefined;
   #next: ResponseHandler | undefined;
   #status = 0;
-  /** Until they are passed on. */
+  /** Unset once they are passed on. */
   #headers: IncomingHttpHeaders | undefined;
-  /** Until the real one is known. */
+  /** The declared format. Unset once the real format is known. */
   #declared: Format | undefined;
   #start: Buffer | undefined;
   #framer: JsonFramer | undefined;
@@ -77,7 +77,7 @@ export class FormatSniffer implements ResponseHandler, UpstreamCall {
   }
 
   #sniff(declared: Format, start: string): void {
-    // The filter would find none of its keys in such JSON, and Python's parser reads it.
+    // This is UTF-16 or UTF-32. The filter would match none of its keys, but Python's parser would read it.
     if (declared === "json" && start.slice(0, 4).includes("\0")) {
       const next = this.#next;
       this.abort();
@@ -85,7 +85,7 @@ export class FormatSniffer implements ResponseHandler, UpstreamCall {
       return;
     }
     const found = formatOf(start);
-    // A server sends white space ahead of its JSON to get the head to its client.
+    // Some servers send white space before their JSON, to flush the headers.
     const isPadding = declared === "json" && start.trim() === "";
     if (found) this.#settle(found === "other" && declared === "json" ? "json" : found, contentOffsetIn(start));
     else if (isPadding || start.length === MAX_SNIFFED_BYTES) this.#settle(declared === "other" ? "json" : declared);

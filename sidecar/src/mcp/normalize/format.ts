@@ -16,7 +16,7 @@ export function contentOffsetIn(start: string): number {
   return BEFORE_CONTENT.exec(start)?.[0].length ?? 0;
 }
 
-/** What a body is, going by its first bytes. Undefined until there are enough of them. */
+/** Detects a body's format from its first bytes. Undefined until there are enough of them. */
 export function formatOf(start: string): Format | undefined {
   const content = start.slice(contentOffsetIn(start));
   if (/^[\s[]*\{\s*"/.test(content)) return "json";

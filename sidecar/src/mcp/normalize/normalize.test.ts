@@ -8,14 +8,14 @@ import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import type { ResponseHandler } from "../../platform/http-client/transfer.ts";
 import { Refusal } from "../../platform/refusal.ts";
-import { normalized, normalizeReply } from "./normalize.ts";
+import { normalized, normalizeResponse } from "./normalize.ts";
 
 const MIB = 1024 * 1024;
 const JSON_TYPE = { "content-type": "application/json" };
 const LARGE = Buffer.from(`{"a":"${"x".repeat(4 * MIB)}"}`);
 const FAST = { params: { [constants.BROTLI_PARAM_QUALITY]: 1 } };
 
-/** Both ends of a reply that has got as far as its head. */
+/** Both ends of a response that has got as far as its head. */
 function start(headers: object, roomBytes = Number.POSITIVE_INFINITY) {
   const seen = { type: "", pieces: [] as Buffer[], bytes: 0, counted: 0, isServerPaused: false, isAborted: false };
   const outcome = Promise.withResolvers<unknown>();
@@ -46,7 +46,7 @@ function start(headers: object, roomBytes = Number.POSITIVE_INFINITY) {
   return { server, source, seen, outcome: outcome.promise };
 }
 
-it("inflates no more while its reader is paused, and holds the server back meanwhile", async () => {
+it("inflates no more while its reader is paused, and pauses the server meanwhile", async () => {
   const [paused, running] = [1, 2].map(() => start({ ...JSON_TYPE, "content-encoding": "gzip" }));
   paused.source.pause();
   for (const { server } of [paused, running]) {
@@ -63,7 +63,7 @@ it.each([
   ["gzip", () => gzipSync(LARGE), 1024],
   ["br", () => brotliCompressSync(LARGE, FAST), MIB],
   ["zstd", () => zstdCompressSync(LARGE), MIB],
-])("counts the memory of decoding %s, and hangs up when there is none", async (coding, compress, roomBytes) => {
+])("counts the memory of decoding %s, and aborts when the budget is exceeded", async (coding, compress, roomBytes) => {
   const { server, seen, outcome } = start({ ...JSON_TYPE, "content-encoding": coding }, roomBytes);
   server.onBody(compress());
   server.onEnd();
@@ -90,19 +90,19 @@ it("passes on what was compressed before the connection broke, and then the fail
   expect([await outcome, String(Buffer.concat(seen.pieces))]).toEqual(["broken", "data: {}\n\n"]);
 });
 
-it("hangs up on the server when the body of a request of our own is destroyed", async () => {
+it("aborts the sidecar's own request when its response body is destroyed", async () => {
   const body = new PassThrough();
   body.write(gzipSync('{"a":1', { finishFlush: constants.Z_SYNC_FLUSH }));
-  const reply = await normalizeReply({ statusCode: 200, headers: { "content-encoding": "gzip" }, body });
-  expect([reply.headers, String(await once(reply.body, "data"))]).toEqual([JSON_TYPE, '{"a":1']);
-  reply.body.destroy();
+  const response = await normalizeResponse({ statusCode: 200, headers: { "content-encoding": "gzip" }, body });
+  expect([response.headers, String(await once(response.body, "data"))]).toEqual([JSON_TYPE, '{"a":1']);
+  response.body.destroy();
   await nextTurn();
   expect(body.destroyed).toBe(true);
 });
 
 it("makes each message readable as the type that it names, whatever the server named and however it is split", async () => {
   const value = fc.jsonValue({ maxDepth: 2, stringUnit: fc.constantFrom('"', "\\", "\n", "{", "]", "é") });
-  const reply = fc.record({
+  const response = fc.record({
     messages: fc.array(fc.record({ result: value }), { minLength: 1, maxLength: 3 }),
     declared: fc.constantFrom("application/json", "text/event-stream", "text/plain", undefined),
     isEvents: fc.boolean(),
@@ -111,7 +111,7 @@ it("makes each message readable as the type that it names, whatever the server n
     cuts: fc.array(fc.nat(40), { maxLength: 12 }),
   });
   await fc.assert(
-    fc.property(reply, ({ messages, declared, isEvents, mark, indent, cuts }) => {
+    fc.property(response, ({ messages, declared, isEvents, mark, indent, cuts }) => {
       const sent = isEvents || declared === "text/event-stream" ? messages : messages.slice(0, 1);
       const write = (one: object) =>
         isEvents ? `data: ${JSON.stringify(one)}\n\n` : JSON.stringify(one, null, indent);

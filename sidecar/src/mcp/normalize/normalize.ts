@@ -1,5 +1,5 @@
 import type { InternalResponse } from "../../platform/http-client/internal-request.ts";
-import { readableReply } from "../../platform/http-client/readable-response.ts";
+import { readableResponse } from "../../platform/http-client/readable-response.ts";
 import type { ResponseHandler, UpstreamCall } from "../../platform/http-client/transfer.ts";
 import { Refusal } from "../../platform/refusal.ts";
 import { Decompressor, type Memory } from "./decompressor.ts";
@@ -8,7 +8,7 @@ import { FormatSniffer } from "./format-sniffer.ts";
 /** The sidecar's own requests are few, and belong to no subject. */
 const UNCOUNTED: Memory = { take: () => undefined };
 
-/** Gives `handler` the reply to what `send` sends, decompressed and with a Content-Type that is true. */
+/** Calls `send`, and passes its response to `handler` decompressed and with a correct Content-Type. */
 export function normalized(
   handler: ResponseHandler,
   memory: Memory,
@@ -21,9 +21,11 @@ export function normalized(
   return sniffer;
 }
 
-/** The same, for the reply to a request of our own. Its reader must bound the size of the body. */
-export function normalizeReply(reply: InternalResponse): Promise<InternalResponse> {
-  return readableReply((handler) => normalized(withPlainErrors(handler), UNCOUNTED, (first) => replay(reply, first)));
+/** The same, for the response to one of the sidecar's own requests. Its reader must limit the size of the body. */
+export function normalizeResponse(response: InternalResponse): Promise<InternalResponse> {
+  return readableResponse((handler) =>
+    normalized(withPlainErrors(handler), UNCOUNTED, (first) => replay(response, first)),
+  );
 }
 
 function withPlainErrors(handler: ResponseHandler): ResponseHandler {

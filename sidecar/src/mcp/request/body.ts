@@ -6,16 +6,18 @@ import type { RequestMemory } from "../../platform/memory/request-memory.ts";
 import { Refusal, refusalOf } from "../../platform/refusal.ts";
 import type { IncomingRequest } from "./incoming-request.ts";
 
-/** A larger body can take milliseconds to parse, so it waits for its subject's turn. */
+/** A larger body can take milliseconds to parse, so it is parsed in the fair queue. */
 const SMALL_BODY_BYTES = 32 * 1024;
-/** Each chunk costs time however small it is. After so many, the sender waits for its subject's turn too. */
-const CHUNKS_PER_TURN = 256;
+/**
+ * Each chunk costs CPU time, however small it is. After this many, reading pauses and continues from the fair queue.
+ */
+const CHUNKS_BEFORE_YIELD = 256;
 
 export function hasBody({ headers }: IncomingMessage): boolean {
   return headers["transfer-encoding"] !== undefined || Number(headers["content-length"] ?? 0) > 0;
 }
 
-/** Zero for a body in chunks. Throws a Refusal if it is past the limit. */
+/** Returns zero for a chunked body. Throws a Refusal if the length is over the limit. */
 export function declaredLengthOf({ headers }: IncomingMessage, limit: number): number {
   const length = Number(headers["content-length"] ?? 0);
   if (length > limit) throw tooLarge(limit);
@@ -30,7 +32,7 @@ function tooLarge(limit: number): Refusal {
 export class BodyReader {
   readonly #timeoutMs: number;
   readonly #queue: FairQueue;
-  /** For each body that is still to come, how to give up on it if it has been silent since before a given time. */
+  /** For each body that is being read, a function that fails it if no data has arrived since the given time. */
   readonly #awaited = new ActiveList<(since: number) => void>();
 
   constructor(timeoutMs: number, queue: FairQueue) {
@@ -38,13 +40,13 @@ export class BodyReader {
     this.#queue = queue;
   }
 
-  refuseSilent(): void {
-    for (const giveUp of this.#awaited) giveUp(performance.now() - this.#timeoutMs);
+  refuseStalled(): void {
+    for (const failIfStalled of this.#awaited) failIfStalled(performance.now() - this.#timeoutMs);
   }
 
   /**
-   * `memory` must already count the declared length. `done` is called once: with the body, with a Refusal as soon as the
-   * body is past a limit, or with `caller_gone` within half a second of the caller hanging up.
+   * `memory` must already count the declared length. `done` is called once: with the body, with a Refusal as soon as
+   * the body exceeds a limit, or with `caller_gone` within half a second after the caller disconnects.
    */
   read(
     request: IncomingRequest,
@@ -55,22 +57,22 @@ export class BodyReader {
     const declaredLength = declaredLengthOf(request, limit);
     const collector = new ByteCollector(declaredLength);
     let chunks = 0;
-    let heardAt = performance.now();
+    let receivedAt = performance.now();
     const finish = (result: Buffer | Refusal): void => {
-      leave();
+      remove();
       request.skipBody();
       collector.takeBlocks();
       if (result instanceof Refusal || result.length <= SMALL_BODY_BYTES) done(result);
       else this.#queue.add(memory.subject, () => done(result));
     };
-    const leave = this.#awaited.add((since) => {
+    const remove = this.#awaited.add((since) => {
       if (request.destroyed) finish(new Refusal("caller_gone"));
-      else if (heardAt < since && chunks < CHUNKS_PER_TURN) finish(this.#timedOut());
+      else if (receivedAt < since && chunks < CHUNKS_BEFORE_YIELD) finish(this.#timedOut());
     });
-    const takeTurn = (): void => {
+    const continueReading = (): void => {
       chunks = 0;
-      heardAt = performance.now();
-      request.readOn();
+      receivedAt = performance.now();
+      request.resumeReading();
     };
     const onChunk = (chunk: Buffer): boolean => {
       try {
@@ -81,9 +83,9 @@ export class BodyReader {
         return true;
       }
       collector.add(chunk);
-      if (++chunks < CHUNKS_PER_TURN) heardAt = performance.now();
-      if (chunks === CHUNKS_PER_TURN) this.#queue.add(memory.subject, takeTurn);
-      return chunks < CHUNKS_PER_TURN;
+      if (++chunks < CHUNKS_BEFORE_YIELD) receivedAt = performance.now();
+      if (chunks === CHUNKS_BEFORE_YIELD) this.#queue.add(memory.subject, continueReading);
+      return chunks < CHUNKS_BEFORE_YIELD;
     };
     request.receiveWith({ onChunk, onEnd: () => finish(collector.take()) });
   }

@@ -1,8 +1,8 @@
 import type { Target, ToolCall } from "@scopeward/core";
 import { Refusal } from "../../platform/refusal.ts";
 import { declaresTasks, declaresUrlElicitation, declinesLink, isLinkingAccount } from "./capabilities.ts";
-import { Decisive, objectAt } from "./fields.ts";
-import { type Carried, carriedIn } from "./message-handles.ts";
+import { DecisionKeys, objectAt } from "./fields.ts";
+import { handlesIn, type MessageHandles } from "./message-handles.ts";
 import { type Method, methodOf } from "./methods.ts";
 import { isObject, type JsonObject } from "./strict-json.ts";
 
@@ -11,9 +11,9 @@ export type RequestId = string | number;
 export interface Message {
   /** Set for a request, and for nothing else. */
   id?: RequestId;
-  /** The method's. Absent for a response to the server. */
+  /** The method's name. Absent for a response to the server. */
   name?: string;
-  /** Also absent for a method that no scope may cover. */
+  /** Absent for a response, and for a method that no scope may cover. */
   method?: Method;
   targets: Target[];
   /** What the header Mcp-Name must say. */
@@ -27,31 +27,31 @@ export interface Message {
   allowsTask?: boolean;
   /** The id of the request that it cancels. */
   cancels?: RequestId;
-  /** Its client can show a person a link. */
+  /** Its client supports URL elicitation. */
   opensUrls?: boolean;
   hasDeclined?: boolean;
   /** The person has just been sent to link an account. */
   isLinking?: boolean;
   listsFirstTools?: boolean;
-  carried?: Carried;
+  sealedHandles?: MessageHandles;
 }
 
 /** What one HTTP request asks of the server. A GET or a DELETE has no messages and no body. */
 export interface Call {
   messages: readonly Message[];
-  /** The very bytes that the messages were read from. */
+  /** The exact bytes that the messages were parsed from. */
   body: Buffer | null;
 }
 
-/** Whom an error is addressed to: one id, or in a batch a list of them. */
+/** The JSON-RPC ids that an error answers: one id, or a list for a batch. */
 export type ReplyTo = RequestId | RequestId[] | null;
 
 export const NO_MESSAGES: Call = { messages: [], body: null };
 
 const MAX_BATCH = 100;
 const MAX_ID_LENGTH = 1024;
-const ENVELOPE = new Decisive("jsonrpc", "id", "method", "params", "result", "error");
-const PARAMS = new Decisive(
+const ENVELOPE = new DecisionKeys("jsonrpc", "id", "method", "params", "result", "error");
+const PARAMS = new DecisionKeys(
   "name",
   "uri",
   "arguments",
@@ -61,13 +61,13 @@ const PARAMS = new Decisive(
   "requestState",
   "inputResponses",
 );
-/** The params of a server's own method are its own business, but for this. */
-const CUSTOM_PARAMS = new Decisive("requestState");
+/** For a custom method, this is the only parameter that the sidecar reads. */
+const CUSTOM_PARAMS = new DecisionKeys("requestState");
 const VERSION = "io.modelcontextprotocol/protocolVersion";
 /** From this revision on there are no sessions, and an unknown method is a 404. */
 export const FIRST_STATELESS_REVISION = "2026-07-28";
 
-/** An id that would not survive being echoed, such as 2^60, is no id. */
+/** Rejects an id that could not be echoed exactly, such as 2^60. */
 function isRequestId(id: unknown): id is RequestId {
   return (typeof id === "string" && id.length <= MAX_ID_LENGTH) || Number.isSafeInteger(id);
 }
@@ -90,7 +90,10 @@ export function readCall(json: unknown, body: Buffer): Call {
   return { messages: json.map(readMessage), body };
 }
 
-/** Of a body that `readCall` has passed. They are kept apart from the call, which lasts as long as its reply. */
+/**
+ * `json` must have passed `readCall`. The arguments are not part of the Call, which stays in memory until its response
+ * ends.
+ */
 export function toolCallsIn(json: unknown): ToolCall[] {
   const messages = (Array.isArray(json) ? json : [json]) as {
     method?: string;
@@ -136,7 +139,7 @@ function readRequest(json: JsonObject): Message {
     name,
     method,
     targets: method.targetsOf?.(given) ?? [],
-    carried: carriedIn(given, method),
+    sealedHandles: handlesIn(given, method),
     mirrored: method.mirrors && String(given[method.mirrors]),
     version,
     isStateless,
@@ -155,14 +158,14 @@ function readResponse(json: JsonObject): Message {
   if ((isResult ? !("result" in json) : isSet(json.result)) || isSet(json.params))
     throw invalid("A message needs a method, a result or an error.");
   if (!isRequestId(json.id) && (isResult || isSet(json.id))) throw invalid("A response needs its request's id.");
-  return { targets: [], carried: isObject(json.result) ? carriedIn(json.result) : undefined };
+  return { targets: [], sealedHandles: isObject(json.result) ? handlesIn(json.result) : undefined };
 }
 
 export function isSubscription({ messages }: Call): boolean {
   return messages.some(({ method }) => method?.subscribes);
 }
 
-/** One of a fixed set, whatever the caller sent. */
+/** The method's label for metrics and logs. It is one of a fixed set, whatever the caller sent. */
 export function labelOf(httpMethod: string | undefined, { messages: [first, second] }: Call): string {
   if (httpMethod === "GET" || httpMethod === "DELETE") return httpMethod;
   if (second) return "batch";

@@ -2,7 +2,8 @@ import { isObject, type JsonObject } from "./strict-json.ts";
 
 export const TASKS_EXTENSION = "io.modelcontextprotocol/tasks";
 /** The keys of the inputs that the sidecar itself asks for. */
-export const [APPROVAL_INPUT, ACCOUNT_INPUT] = ["dev.scopeward/approval", "dev.scopeward/account"] as const;
+export const APPROVAL_INPUT = "dev.scopeward/approval";
+export const ACCOUNT_INPUT = "dev.scopeward/account";
 export const OWN_INPUTS: string[] = [APPROVAL_INPUT, ACCOUNT_INPUT];
 const CAPABILITIES = "io.modelcontextprotocol/clientCapabilities";
 
@@ -16,12 +17,12 @@ export function declaresTasks(params: JsonObject): boolean {
   return within(params._meta, CAPABILITIES, "extensions", TASKS_EXTENSION) !== undefined;
 }
 
-/** In a handshake, or in any request of 2026-07-28. */
+/** Reads the capabilities from a handshake, or from any request of 2026-07-28. */
 export function declaresUrlElicitation(params: JsonObject): boolean {
   return isObject(within(params.capabilities ?? within(params._meta, CAPABILITIES), "elicitation", "url"));
 }
 
-/** Whether the person would not open a link of ours. */
+/** Whether the person declined to open a URL that the sidecar sent. */
 export function declinesLink({ inputResponses }: JsonObject): boolean {
   return (
     inputResponses !== undefined &&

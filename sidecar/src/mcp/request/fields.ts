@@ -5,14 +5,14 @@ import { isObject, type JsonObject } from "./strict-json.ts";
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a server may drop these from a name, or stop reading at one.
 const CONTROL = /[\x00-\x1f\x7f]/;
 
-/** The keys of an object that a decision rests on. */
-export class Decisive {
+/** The keys of an object that an authorization decision depends on. */
+export class DecisionKeys {
   readonly #names: readonly string[];
-  readonly #skeletons: readonly string[];
+  readonly #normalizedNames: readonly string[];
 
   constructor(...names: string[]) {
     this.#names = names;
-    this.#skeletons = names.map(normalizeKey);
+    this.#normalizedNames = names.map(normalizeKey);
   }
 
   has(key: string): boolean {
@@ -23,7 +23,7 @@ export class Decisive {
   refuseLookalikes(object: JsonObject): void {
     for (const key in object) {
       if (key === "_meta" || this.has(key)) continue;
-      if (key === "__proto__" || this.#skeletons.includes(normalizeKey(key)))
+      if (key === "__proto__" || this.#normalizedNames.includes(normalizeKey(key)))
         throw new Refusal("ambiguous_key", { message: `Some servers would read the key ${quote(key)} as another.` });
     }
   }

@@ -2,12 +2,12 @@ import { IncomingMessage } from "node:http";
 import { ByteCollector } from "@scopeward/core";
 
 export interface BodyReceiver {
-  /** Returns false to stop reading from the socket, until `readOn` is called. */
+  /** Returns false to stop reading from the socket, until `resumeReading` is called. */
   onChunk(chunk: Buffer): boolean;
   onEnd(): void;
 }
 
-/** An unwanted body is skipped so that its sender gets to read the refusal, unless it comes in more chunks than this. */
+/** The body of a refused request is discarded so that its sender can read the refusal, up to this many chunks. */
 const MAX_SKIPPED_CHUNKS = 4096;
 
 /**
@@ -16,7 +16,7 @@ const MAX_SKIPPED_CHUNKS = 4096;
  */
 export class IncomingRequest extends IncomingMessage {
   #receiver: BodyReceiver | "skip" | undefined;
-  /** What came before there was a receiver: one read from the socket at most. */
+  /** Data that arrived before there was a receiver: at most one read from the socket. */
   #early: ByteCollector | undefined;
   #skippedChunks = 0;
 
@@ -38,7 +38,7 @@ export class IncomingRequest extends IncomingMessage {
     const early = this.#early?.take();
     this.#early = undefined;
     this.#receiver = receiver;
-    if (early && receiver.onChunk(early)) this.readOn();
+    if (early && receiver.onChunk(early)) this.resumeReading();
     if (this.complete && this.#receiver === receiver) receiver.onEnd();
   }
 
@@ -46,10 +46,10 @@ export class IncomingRequest extends IncomingMessage {
   skipBody(): void {
     this.#early = undefined;
     this.#receiver = "skip";
-    this.readOn();
+    this.resumeReading();
   }
 
-  readOn(): void {
+  resumeReading(): void {
     if (!this.complete) this.socket.resume();
   }
 }

@@ -1,12 +1,12 @@
 import { parseJson, type ToolCall } from "@scopeward/core";
 import { toolCallsIn } from "./call.ts";
 
-/** Parsed, a body can take twenty times its size. Up to this size, that is part of what every request is counted for. */
+/** A parsed body can take twenty times its size. Up to this size, the fixed charge for each request covers that. */
 const KEPT_BYTES = 1024;
 
 /**
- * The same calls, which keep their parsed arguments only while the code that is running now needs them. So a call that
- * waits holds its body and no more. The few steps that read the arguments after a wait parse the body again.
+ * Returns the same calls, with their parsed arguments cached only until the next microtask. So a call that waits keeps
+ * only its body in memory. The few steps that read the arguments after a wait parse the body again.
  */
 export function withLazyArguments(toolCalls: readonly ToolCall[], body: Buffer | null): readonly ToolCall[] {
   if (!body || body.length <= KEPT_BYTES) return toolCalls;

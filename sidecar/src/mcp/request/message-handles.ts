@@ -1,23 +1,23 @@
 import { normalizeKey } from "@scopeward/core";
 import { Refusal } from "../../platform/refusal.ts";
-import { Decisive, nameAt, objectAt } from "./fields.ts";
+import { DecisionKeys, nameAt, objectAt } from "./fields.ts";
 import type { Method } from "./methods.ts";
 import { isObject, type JsonObject } from "./strict-json.ts";
 
 export const RELATED_TASK = "io.modelcontextprotocol/related-task";
 
-const META = new Decisive(RELATED_TASK);
-const TASK = new Decisive("taskId");
+const META = new DecisionKeys(RELATED_TASK);
+const TASK = new DecisionKeys("taskId");
 
-/** The handles in a message, as its sender spelt them. */
-export interface Carried {
+/** The task ids and `requestState` in a message, exactly as its sender wrote them. */
+export interface MessageHandles {
   taskIds: string[];
   relatedTask?: string;
   requestState?: string;
 }
 
 /** `part` is a request's params, or a response's result. */
-export function carriedIn(part: JsonObject, method?: Method): Carried | undefined {
+export function handlesIn(part: JsonObject, method?: Method): MessageHandles | undefined {
   const taskIds = method?.tasksOf?.(part) ?? [];
   const relatedTask = relatedTaskIn(part);
   const requestState = (method && part.requestState) ?? undefined;
@@ -26,7 +26,10 @@ export function carriedIn(part: JsonObject, method?: Method): Carried | undefine
   return taskIds.length > 0 || relatedTask || requestState ? { taskIds, relatedTask, requestState } : undefined;
 }
 
-/** Some clients send `meta` for `_meta`, and some servers read it, so it may hold anything but a task. */
+/**
+ * Some clients send `meta` in place of `_meta`, and some servers read it. So `meta` is allowed, unless it names a
+ * related task.
+ */
 function relatedTaskIn(part: JsonObject): string | undefined {
   let taskId: string | undefined;
   for (const key in part) {

@@ -1,6 +1,6 @@
 import { normalizeKey, type Target, type TargetKind } from "@scopeward/core";
 import { quote, Refusal } from "../../platform/refusal.ts";
-import { Decisive, nameAt, objectAt } from "./fields.ts";
+import { DecisionKeys, nameAt, objectAt } from "./fields.ts";
 import type { JsonObject } from "./strict-json.ts";
 
 /** What the sidecar knows of a method. */
@@ -13,9 +13,11 @@ export interface Method {
   tasksOf?: (params: JsonObject) => string[];
   /** The member of its params that the header Mcp-Name repeats. */
   mirrors?: "name" | "uri" | "taskId";
-  /** Its result depends on who asks. A list is judged whole, and a read as it streams by. */
+  /**
+   * Its result is filtered for each caller. A list is buffered and then filtered, and a read is filtered as it streams.
+   */
   result?: "list" | "read";
-  /** Its reply has no end of its own. */
+  /** Its response is an open-ended stream. */
   subscribes?: true;
   /** The stateless revisions do not have it. */
   isRemoved?: true;
@@ -23,7 +25,7 @@ export interface Method {
   isCustom?: true;
 }
 
-const REFERENCE = new Decisive("type", "name", "uri");
+const REFERENCE = new DecisionKeys("type", "name", "uri");
 const MAX_SUBSCRIPTIONS = 1000;
 const SUBSCRIPTIONS = [
   "toolsListChanged",

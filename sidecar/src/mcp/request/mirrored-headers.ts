@@ -18,8 +18,8 @@ export function encodeName(name: string): string {
 }
 
 /**
- * Policy reads the body, so a server that routes by these headers must find the same call in them, at any revision.
- * A stateless request must also have them. `Mcp-Param-*` is left to the server, which has the tool's schema.
+ * Policy is applied to the body, and a server may route by these headers, so the two must agree in every revision. A
+ * stateless request must also have the headers. `Mcp-Param-*` is left to the server, which has the tool's schema.
  */
 export function checkMirroredHeaders(headers: IncomingHttpHeaders, { messages }: Call): void {
   for (const message of messages) {

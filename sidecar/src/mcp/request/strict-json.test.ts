@@ -51,7 +51,7 @@ it("refuses all that JSON.parse refuses, and fails in no other way", async () =>
   );
 });
 
-it("takes 128 levels and no more", () => {
+it("accepts 128 levels and no more", () => {
   expect(outcomeOf(`${"[".repeat(128)}${"]".repeat(128)}`).reason).toBeUndefined();
   expect(outcomeOf(`${"[".repeat(129)}${"]".repeat(129)}`).reason).toBe("too_deep");
 });

@@ -3,14 +3,14 @@ import { closingQuoteOf, needsEscape, parseJson } from "@scopeward/core";
 import { quote, Refusal } from "../../platform/refusal.ts";
 
 const MAX_DEPTH = 128;
-/** Parsed, each takes some twenty times the bytes that it took to write. */
+/** A parsed object, array or key takes about twenty times the memory of its text. */
 const MAX_STRUCTURES = 250_000;
 /** The limit for a body with a key that `needsEscape`. */
 const MAX_STRUCTURES_WITH_ESCAPE = 50_000;
 
 const [QUOTE, COLON, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('":{}[]');
 
-/** Up to so many are sooner compared than hashed. */
+/** Up to this many keys, a linear search is faster than a Set. */
 const FEW_KEYS = 8;
 type Keys = string[] | Set<string>;
 
@@ -32,7 +32,10 @@ export function parseStrictJson(body: Buffer): unknown {
   }
 }
 
-/** Of a key given twice, some parsers keep the first and some the last. Whether the text is JSON at all is left open. */
+/**
+ * Refuses duplicate keys, because some parsers keep the first and some the last. It does not check that the text is
+ * valid JSON.
+ */
 function checkDepthAndKeys(text: string): void {
   const open: (Keys | undefined)[] = [];
   let structures = 0;

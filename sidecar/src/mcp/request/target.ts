@@ -2,7 +2,9 @@ import type { IncomingMessage } from "node:http";
 
 const ORIGIN = /^https?:\/\/[^/?#]*\/?/i;
 
-/** As they are written. RFC 9112 §3.2.2 has a server also accept a whole URL as a request's target. */
+/**
+ * Returns the path and query without normalizing them. RFC 9112 §3.2.2 requires a server to accept an absolute URL too.
+ */
 export function pathAndQueryOf({ url = "" }: IncomingMessage): string {
   return url.startsWith("/") ? url : url.replace(ORIGIN, "/");
 }

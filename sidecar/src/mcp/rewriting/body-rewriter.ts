@@ -1,57 +1,59 @@
 import { ByteCollector } from "@scopeward/core";
 import { Refusal } from "../../platform/refusal.ts";
-import { JsonRewriter, MAX_HELD_BYTES, parse, type Sink, type Watcher } from "./json-rewriter.ts";
+import { JsonRewriter, type JsonVisitor, MAX_BUFFERED_BYTES, parse, type Sink } from "./json-rewriter.ts";
 
-/** Parsed, a reply takes many times its size. So of a larger one, only the structure is checked. */
+/** A parsed response takes many times its size, so a larger one has only its structure checked. */
 const MAX_PARSED_BYTES = 256 * 1024;
-/** So much is kept back however full the memory budget is. */
-const ALWAYS_KEPT_BYTES = 16 * 1024;
+/** This much is buffered even if the memory budget is full. */
+const ALWAYS_BUFFERED_BYTES = 16 * 1024;
 
-/** Turns a reply's bytes into those to send on. Either call may throw a Refusal. */
+/** Turns the upstream response's bytes into the bytes for the caller. Both methods may throw a Refusal. */
 export interface Rewriter {
-  /** All that it holds in memory. */
+  /** All the bytes that it has in memory. */
   readonly bufferedBytes: number;
-  /** The part of that which it could not let go of even if memory were short. */
-  readonly undecidedBytes: number;
+  /** The part of `bufferedBytes` that cannot be sent until more input arrives, even if memory is short. */
+  readonly blockedBytes: number;
   write(chunk: Buffer): void;
   end(): void;
 }
 
 export interface BodyRewriter extends Rewriter {
-  /** Whether the JSON so far is whole. */
+  /** Whether the JSON so far is complete. */
   readonly isBetweenValues: boolean;
 }
 
-/** For a reply of which nothing should pass until all of it has been read. */
-export interface Holding {
-  /** Whether so many more bytes may be kept. If not, the reply goes on as it comes, and a fault in it cuts it short. */
-  mayKeep(bytes: number): boolean;
-  /** Told what a small reply parses to. It may throw a Refusal. */
+/** Options for a response that should be read completely before any of it is sent. */
+export interface Buffering {
+  /**
+   * Whether this many more bytes may be buffered. If not, the response is streamed, and an error in it truncates it.
+   */
+  mayBuffer(bytes: number): boolean;
+  /** Called with the parsed JSON of a small response. It may throw a Refusal. */
   inspect?(json: unknown): void;
 }
 
-export interface Editing {
-  /** The watcher of a message, or of a batch. */
-  root(): Watcher | undefined;
-  holding?: Holding;
+export interface RewriteOptions {
+  /** Creates the visitor for a message or a batch. */
+  root(): JsonVisitor | undefined;
+  buffering?: Buffering;
 }
 
-export function bodyRewriter({ root, holding }: Editing, sink: Sink): BodyRewriter {
-  return holding ? new HeldBody(root, holding, sink) : new JsonRewriter(root, sink);
+export function bodyRewriter({ root, buffering }: RewriteOptions, sink: Sink): BodyRewriter {
+  return buffering ? new BufferedBody(root, buffering, sink) : new JsonRewriter(root, sink);
 }
 
-class HeldBody implements BodyRewriter {
+class BufferedBody implements BodyRewriter {
   readonly #json: JsonRewriter;
-  readonly #holding: Holding;
+  readonly #buffering: Buffering;
   readonly #sink: Sink;
   readonly #output = new ByteCollector();
-  #isHolding = true;
+  #isBuffering = true;
   #read = 0;
   #hasBegun = false;
 
-  constructor(root: Editing["root"], holding: Holding, sink: Sink) {
+  constructor(root: RewriteOptions["root"], buffering: Buffering, sink: Sink) {
     this.#json = new JsonRewriter(root, (piece) => this.#output.add(piece));
-    this.#holding = holding;
+    this.#buffering = buffering;
     this.#sink = sink;
   }
 
@@ -63,31 +65,31 @@ class HeldBody implements BodyRewriter {
     return this.#output.length + this.#json.bufferedBytes;
   }
 
-  get undecidedBytes(): number {
-    return this.#json.undecidedBytes;
+  get blockedBytes(): number {
+    return this.#json.blockedBytes;
   }
 
   write(chunk: Buffer): void {
     this.#read += chunk.length;
-    if (this.#read > MAX_HELD_BYTES) throw new Refusal("list_too_large");
+    if (this.#read > MAX_BUFFERED_BYTES) throw new Refusal("list_too_large");
     if (!this.#hasBegun) this.#checkStart(chunk);
     this.#json.write(chunk);
-    this.#isHolding &&= this.#output.length <= ALWAYS_KEPT_BYTES || this.#holding.mayKeep(chunk.length);
-    if (!this.#isHolding) this.#release();
+    this.#isBuffering &&= this.#output.length <= ALWAYS_BUFFERED_BYTES || this.#buffering.mayBuffer(chunk.length);
+    if (!this.#isBuffering) this.#release();
   }
 
   end(): void {
     this.#json.end();
     if (!this.#json.isBetweenValues) throw new Refusal("unfilterable_reply", { cause: "its JSON is cut short" });
-    if (!this.#isHolding || this.#read > MAX_PARSED_BYTES) {
+    if (!this.#isBuffering || this.#read > MAX_PARSED_BYTES) {
       this.#release();
       return;
     }
-    const whole = this.#output.take();
-    const text = whole.toString().trim();
+    const complete = this.#output.take();
+    const text = complete.toString().trim();
     const json = text ? parse(text) : undefined;
-    if (text) this.#holding.inspect?.(json);
-    if (whole.length > 0) this.#sink(whole);
+    if (text) this.#buffering.inspect?.(json);
+    if (complete.length > 0) this.#sink(complete);
   }
 
   #checkStart(chunk: Buffer): void {

@@ -5,11 +5,11 @@ import { Refusal } from "../../platform/refusal.ts";
 import { EventRewriter } from "./event-rewriter.ts";
 import { at } from "./json-rewriter.ts";
 
-const editing = {
+const options = {
   root: () =>
     at(["secret"], {
       scalar: () => "hidden",
-      // As a list's watcher does with a shape that it cannot edit.
+      // As a list's visitor does with a shape that it cannot edit.
       open: () => {
         throw new Refusal("unfilterable_reply");
       },
@@ -18,9 +18,9 @@ const editing = {
 };
 
 /** Between any two chunks it adds a comment if it may, as the sidecar does to keep a stream alive. */
-function rewrite(stream: Buffer, cuts: number[], isJudgedWhole: boolean) {
+function rewrite(stream: Buffer, cuts: number[], isBuffered: boolean) {
   const output = [];
-  const rewriter = new EventRewriter({ ...editing, holding: isJudgedWhole && { mayKeep: () => true } }, (piece) =>
+  const rewriter = new EventRewriter({ ...options, buffering: isBuffered && { mayBuffer: () => true } }, (piece) =>
     output.push(piece),
   );
   const ends = [...cuts.map((cut) => cut % (stream.length + 1)).sort((a, b) => a - b), stream.length];
@@ -51,8 +51,8 @@ const STREAM = Buffer.from(
 );
 
 it.each([true, false])(
-  "rewrites a stream the same wherever it is split, once or twice (judged whole: %s)",
-  (isJudgedWhole) => {
+  "rewrites a stream the same wherever it is split, once or twice (buffered: %s)",
+  (isBuffered) => {
     const expected = JSON.stringify({
       events: [
         { event: "endpoint", data: "/public?for=/messages/?session_id=é" },
@@ -64,7 +64,7 @@ it.each([true, false])(
     const splits = [[...STREAM.keys()]];
     for (const first of STREAM.keys())
       for (let second = first; second < STREAM.length; second++) splits.push([first, second]);
-    expect(new Set(splits.map((cuts) => JSON.stringify(read(rewrite(STREAM, cuts, isJudgedWhole)))))).toEqual(
+    expect(new Set(splits.map((cuts) => JSON.stringify(read(rewrite(STREAM, cuts, isBuffered)))))).toEqual(
       new Set([expected]),
     );
   },
@@ -118,10 +118,10 @@ it("lets no client read what it should have edited, whatever the stream, and fai
     "\nevent: endpoint",
   ];
   await fc.assert(
-    fc.property(streamOf(...parts), cuts, fc.boolean(), (stream, at, isJudgedWhole) => {
+    fc.property(streamOf(...parts), cuts, fc.boolean(), (stream, at, isBuffered) => {
       let output: Buffer;
       try {
-        output = rewrite(stream, at, isJudgedWhole);
+        output = rewrite(stream, at, isBuffered);
       } catch (error) {
         expect(error).toBeInstanceOf(Refusal);
         return;

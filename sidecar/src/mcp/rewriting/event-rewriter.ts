@@ -1,20 +1,25 @@
 import { Refusal } from "../../platform/refusal.ts";
-import { type BodyRewriter, bodyRewriter, type Editing, type Rewriter } from "./body-rewriter.ts";
+import { type BodyRewriter, bodyRewriter, type RewriteOptions, type Rewriter } from "./body-rewriter.ts";
 import type { Sink } from "./json-rewriter.ts";
 
-/** All of one event that is not its data, or the data of an `endpoint` event. */
+/** The limit for an event's fields other than `data`, and for the data of an `endpoint` event. */
 const MAX_FIELD_BYTES = 64 * 1024;
-const [LF, CR, COLON, SPACE] = [0x0a, 0x0d, 0x3a, 0x20];
+const LF = 0x0a;
+const CR = 0x0d;
+const COLON = 0x3a;
+const SPACE = 0x20;
 const NEWLINE = Buffer.of(LF);
 const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
 const JSON_START = /^[\s[]*\{/;
 
-export interface EventEditing extends Editing {
+export interface EventRewriteOptions extends RewriteOptions {
   /** Given the URL in an `endpoint` event, it returns the one to send. Without it, such events are dropped. */
   endpoint?(url: string): string;
-  /** Told of the end of each event, and whether a client takes it for a message. */
+  /** Called at the end of each event, with whether a client treats it as a message. */
   onEvent?(isMessage: boolean): void;
-  /** Told of the end of a stream that cannot be resumed, and whether it had only comments. It may throw a Refusal. */
+  /**
+   * Called at the end of a stream that cannot be resumed, with whether it had only comments. It may throw a Refusal.
+   */
   onEnd?(isEmpty: boolean): void;
 }
 
@@ -22,7 +27,7 @@ export interface EventEditing extends Editing {
 interface Data {
   /** Absent until its first character shows whether it is JSON. */
   rewriter?: BodyRewriter;
-  /** Data that is not JSON, which is kept back while it is short: it may be an endpoint's. */
+  /** Data that is not JSON. It is buffered while it is short, because it may be the URL of an `endpoint` event. */
   text: string;
 }
 
@@ -31,15 +36,15 @@ function isBlankOrComment(line: string): boolean {
 }
 
 /**
- * Rewrites a stream of server-sent events. Each line is written anew, so the client cannot split the stream in another
- * way than we did.
+ * Rewrites a stream of server-sent events. Every line is rewritten, so the client cannot split the stream differently
+ * from this parser.
  */
 export class EventRewriter implements Rewriter {
   /** Whether a client could resume the stream. */
   hasIds = false;
-  readonly #editing: EventEditing;
+  readonly #options: EventRewriteOptions;
   readonly #sink: Sink;
-  #resource: "name" | "field" | "data-start" | "data" = "name";
+  #position: "name" | "field" | "data-start" | "data" = "name";
   #isFirstLine = true;
   #isAfterCr = false;
   /** Bytes as latin1 characters, here and below. */
@@ -51,12 +56,12 @@ export class EventRewriter implements Rewriter {
   #data: Data | undefined;
   #isWritingData = false;
 
-  constructor(editing: EventEditing, sink: Sink) {
-    this.#editing = editing;
+  constructor(options: EventRewriteOptions, sink: Sink) {
+    this.#options = options;
     this.#sink = sink;
   }
 
-  /** Whether an event of our own could be written now. */
+  /** Whether the sidecar could inject an event now. */
   get isBetweenEvents(): boolean {
     return !this.#isWritingData;
   }
@@ -66,12 +71,13 @@ export class EventRewriter implements Rewriter {
     return this.#line.length + this.#fields.length + (data?.text.length ?? 0) + (data?.rewriter?.bufferedBytes ?? 0);
   }
 
-  get undecidedBytes(): number {
-    return this.#data?.rewriter?.undecidedBytes ?? 0;
+  get blockedBytes(): number {
+    return this.#data?.rewriter?.blockedBytes ?? 0;
   }
 
   write(chunk: Buffer): void {
-    let [lf, cr] = [chunk.indexOf(LF), chunk.indexOf(CR)];
+    let lf = chunk.indexOf(LF);
+    let cr = chunk.indexOf(CR);
     for (let at = 0; at < chunk.length; ) {
       if (lf >= 0 && lf < at) lf = chunk.indexOf(LF, at);
       if (cr >= 0 && cr < at) cr = chunk.indexOf(CR, at);
@@ -84,7 +90,10 @@ export class EventRewriter implements Rewriter {
     }
   }
 
-  /** Some clients drop a last event that has no blank line, and some read it. It is given one if its JSON is whole. */
+  /**
+   * Some clients drop a last event that has no blank line, and some read it. The blank line is added if its JSON is
+   * complete.
+   */
   end(): void {
     const rewriter = this.#data?.rewriter;
     if (rewriter && !rewriter.isBetweenValues)
@@ -92,23 +101,23 @@ export class EventRewriter implements Rewriter {
         message: "The MCP server's stream ended in the middle of an event.",
       });
     if (rewriter) this.#endEvent();
-    if (!this.hasIds) this.#editing.onEnd?.(this.#isEmpty && isBlankOrComment(this.#line) && !this.#data);
+    if (!this.hasIds) this.#options.onEnd?.(this.#isEmpty && isBlankOrComment(this.#line) && !this.#data);
   }
 
   #read(part: Buffer): void {
     let rest = part;
-    if (this.#resource === "name") {
+    if (this.#position === "name") {
       const colon = rest.indexOf(COLON);
       this.#keep(colon < 0 ? rest : rest.subarray(0, colon + 1));
       if (colon < 0) return;
-      this.#resource = this.#line === "data:" ? "data-start" : "field";
-      if (this.#resource === "data-start") this.#beginDataLine();
+      this.#position = this.#line === "data:" ? "data-start" : "field";
+      if (this.#position === "data-start") this.#beginDataLine();
       rest = rest.subarray(colon + 1);
     }
-    if (this.#resource === "field") this.#keep(rest);
+    if (this.#position === "field") this.#keep(rest);
     else if (rest.length > 0) {
-      const hasSpace = this.#resource === "data-start" && rest[0] === SPACE;
-      this.#resource = "data";
+      const hasSpace = this.#position === "data-start" && rest[0] === SPACE;
+      this.#position = "data";
       this.#readData(hasSpace ? rest.subarray(1) : rest);
     }
   }
@@ -147,8 +156,8 @@ export class EventRewriter implements Rewriter {
   }
 
   #beginRewriting(data: Data): BodyRewriter {
-    const { root, holding } = this.#editing;
-    data.rewriter = bodyRewriter({ root, holding: this.#isMessage ? holding : undefined }, this.#writeData);
+    const { root, buffering } = this.#options;
+    data.rewriter = bodyRewriter({ root, buffering: this.#isMessage ? buffering : undefined }, this.#writeData);
     if (data.text) data.rewriter.write(Buffer.from(data.text, "latin1"));
     return data.rewriter;
   }
@@ -162,9 +171,9 @@ export class EventRewriter implements Rewriter {
 
   #endLine(): void {
     const line = this.#line;
-    const isData = this.#resource.startsWith("data");
+    const isData = this.#position.startsWith("data");
     this.#line = "";
-    this.#resource = "name";
+    this.#position = "name";
     this.#isFirstLine = false;
     this.#isEmpty &&= !isData && isBlankOrComment(line);
     if (isData) return;
@@ -179,9 +188,9 @@ export class EventRewriter implements Rewriter {
 
   #endEvent(): void {
     if (this.#data) this.#endData(this.#data);
-    this.#editing.onEvent?.(this.#isMessage);
+    this.#options.onEvent?.(this.#isMessage);
     this.hasIds ||= this.#hasId;
-    // Of an event whose data was dropped the id is left, which still moves the point from which a client resumes.
+    // If an event's data was dropped, its id is still sent, so that a client resumes from after it.
     this.#writeText(`${this.#isWritingData ? "\n" : ""}${this.#takeFields()}\n`);
     this.#data = undefined;
     this.#name = "";
@@ -189,11 +198,11 @@ export class EventRewriter implements Rewriter {
   }
 
   #endData(data: Data): void {
-    const { endpoint, holding } = this.#editing;
-    // Clients skip a message such as `[DONE]`, so it must not cost them a list that is checked for being JSON.
-    const isSkipped = holding && this.#isMessage && !data.rewriter && !JSON_START.test(data.text);
+    const { endpoint, buffering } = this.#options;
+    // Clients skip a message such as `[DONE]`, so drop it, and do not fail a buffered list because it is not JSON.
+    const isSkipped = buffering && this.#isMessage && !data.rewriter && !JSON_START.test(data.text);
     if (this.#name === "endpoint" && (endpoint || !data.rewriter)) {
-      if (data.rewriter) throw new Refusal("unfilterable_reply", { cause: "its endpoint is no URL" });
+      if (data.rewriter) throw new Refusal("unfilterable_reply", { cause: "its endpoint is not a URL" });
       if (endpoint) this.#writeData(Buffer.from(endpoint(Buffer.from(data.text, "latin1").toString())));
     } else if (data.text === "" && !data.rewriter) this.#writeData(Buffer.alloc(0));
     else if (!isSkipped) (data.rewriter ?? this.#beginRewriting(data)).end();

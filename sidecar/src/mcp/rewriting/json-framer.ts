@@ -4,7 +4,10 @@ const EVENT_START = Buffer.from("event: message\ndata: ");
 const EVENT_END = Buffer.from("\n\n");
 const NEXT_LINE = Buffer.from("\ndata: ");
 
-/** Makes a server-sent event of each JSON object or array in a row. From the first thing that is neither, all passes as it is. */
+/**
+ * Wraps each consecutive JSON object or array in a server-sent event. After any other content, the rest passes
+ * unchanged.
+ */
 export class JsonFramer {
   #depth = 0;
   #isInString = false;

@@ -1,123 +1,135 @@
 import { ByteCollector, parseJson } from "@scopeward/core";
-import { MAX_BUFFERED_REPLY_BYTES } from "../../platform/memory/limits.ts";
+import { MAX_BUFFERED_RESPONSE_BYTES } from "../../platform/memory/limits.ts";
 import { Refusal } from "../../platform/refusal.ts";
 
-/** The most of a reply that is ever kept back. */
-export const MAX_HELD_BYTES = MAX_BUFFERED_REPLY_BYTES;
-/** Only batches inside batches can go deeper than a few levels, and each level costs a watcher. */
-const MAX_WATCHED_DEPTH = 128;
+/** The most of a response that is ever buffered. */
+export const MAX_BUFFERED_BYTES = MAX_BUFFERED_RESPONSE_BYTES;
+/** Only nested batches go deeper than a few levels, and each level allocates a visitor. */
+const MAX_VISITED_DEPTH = 128;
 /** A value that is edited must be parsed, which takes some fifty bytes for each of its values. */
 const MAX_EDITED_VALUES = 250_000;
-/** No key that is watched is this long, even with every character escaped. */
+/** No key that a visitor looks for is this long, even with every character escaped. */
 const MAX_KEY_BYTES = 512;
 
-/** What to do within one JSON value. Any part that has no watcher passes unread. */
-export interface Watcher {
-  member?(key: string): Watcher | undefined;
-  element?(): Watcher | undefined;
-  /** Its elements each have a `verdict`. */
-  isSieve?: true;
-  /** One more element for a sieve, as JSON text. */
+/** Callbacks for one JSON value. Any part that has no visitor passes through unparsed. */
+export interface JsonVisitor {
+  member?(key: string): JsonVisitor | undefined;
+  element?(): JsonVisitor | undefined;
+  /** Set for an array whose elements may be dropped. Each element's visitor has `shouldKeep`. */
+  isFiltered?: true;
+  /** An element to append to a filtered array, as JSON text. */
   last?: string;
-  /** Told of a string, number, boolean or null. What it returns, unless undefined, takes the value's place. */
+  /** Called with a string, number, boolean or null. A result other than undefined replaces the value. */
   scalar?(value: unknown): unknown;
-  /** Told that the value is an object, before its first member. */
+  /** Called if the value is an object, before its first member. */
   open?(): void;
-  /** More members for an object that has some, as JSON text that begins with a comma. */
+  /** Returns members to append to a non-empty object, as JSON text that begins with a comma. */
   close?(): string | undefined;
-  /** The value is kept back until this says whether it passes. It is asked after each key and scalar, and at the end. */
-  verdict?(isComplete: boolean): boolean | undefined;
-  /** Asked of a value that passes whole. What it returns is given the value's text, and returns another, or none to drop it. */
+  /**
+   * The value is buffered until this returns true or false. It is called after each key and scalar, and at the value's
+   * end.
+   */
+  shouldKeep?(isComplete: boolean): boolean | undefined;
+  /**
+   * Called for a complete value that is kept. The returned function maps its text to new text, or to undefined to drop
+   * it.
+   */
   editor?(): ((text: string) => string | undefined) | undefined;
 }
 
 export type Sink = (bytes: Buffer) => void;
 
 interface Container {
-  watcher: Watcher;
+  visitor: JsonVisitor;
   isArray: boolean;
   expectsKey: boolean;
   /** For the value of the latest key. */
-  next: Watcher | undefined;
-  hasPassedOne: boolean;
+  next: JsonVisitor | undefined;
+  hasKeptOne: boolean;
 }
 
-interface Gate {
-  /** Absent between a comma and the element that it brings. */
-  watcher: Watcher | undefined;
+interface PendingValue {
+  /** Absent between a comma and the element after it. */
+  visitor: JsonVisitor | undefined;
   level: number;
   /** Absent once the value is known to be dropped. */
-  held: ByteCollector | undefined;
+  buffered: ByteCollector | undefined;
 }
 
-const [OTHER, SPACE, QUOTE, OPEN, CLOSE, COMMA] = [0, 1, 2, 3, 4, 5];
+const OTHER = 0;
+const SPACE = 1;
+const QUOTE = 2;
+const OPEN = 3;
+const CLOSE = 4;
+const COMMA = 5;
 const KINDS = new Uint8Array(256);
 for (const [kind, characters] of ["", " \t\r\n:", '"', "{[", "}]", ","].entries())
   for (const byte of Buffer.from(characters)) KINDS[byte] = kind;
-const [QUOTE_BYTE, BACKSLASH, OPEN_ARRAY] = [0x22, 0x5c, 0x5b];
+const QUOTE_BYTE = 0x22;
+const BACKSLASH = 0x5c;
+const OPEN_ARRAY = 0x5b;
 const NOTHING: Buffer = Buffer.alloc(0);
 
 /**
- * Edits JSON as it streams by, so that a result of any size costs no memory and keeps its very bytes. It follows only
- * the structure, and takes any number of values in a row. Any call may throw a Refusal.
+ * Edits JSON as it streams, so a result of any size needs no buffer and keeps its exact bytes. It follows only the
+ * structure, and accepts any number of consecutive values. Any method may throw a Refusal.
  */
 export class JsonRewriter {
-  readonly #root: () => Watcher | undefined;
+  readonly #root: () => JsonVisitor | undefined;
   readonly #sink: Sink;
   readonly #containers: Container[] = [];
-  /** How deep it is inside a value that no one watches. */
-  #unwatched = 0;
+  /** The nesting depth inside a value that has no visitor. */
+  #skippedDepth = 0;
   #isInString = false;
   #isEscaped = false;
   #isInWord = false;
   #key: string | undefined;
-  #scalar: { watcher: Watcher; pieces: ByteCollector } | undefined;
-  #authenticator: Gate | undefined;
+  #scalar: { visitor: JsonVisitor; pieces: ByteCollector } | undefined;
+  #pending: PendingValue | undefined;
   #chunk = NOTHING;
-  /** The chunk has been dealt with up to here. */
-  #mark = 0;
+  /** The chunk has been emitted or dropped up to this offset. */
+  #emittedUpTo = 0;
 
-  constructor(root: () => Watcher | undefined, sink: Sink) {
+  constructor(root: () => JsonVisitor | undefined, sink: Sink) {
     this.#root = root;
     this.#sink = sink;
   }
 
   get isBetweenValues(): boolean {
-    return this.#containers.length === 0 && this.#unwatched === 0 && !this.#isInString;
+    return this.#containers.length === 0 && this.#skippedDepth === 0 && !this.#isInString;
   }
 
-  /** What is kept back until more of the value shows whether it passes. */
-  get undecidedBytes(): number {
-    return (this.#authenticator?.held?.length ?? 0) + (this.#scalar?.pieces.length ?? 0);
+  /** The bytes that are buffered until more of the value shows whether to keep it. */
+  get blockedBytes(): number {
+    return (this.#pending?.buffered?.length ?? 0) + (this.#scalar?.pieces.length ?? 0);
   }
 
   get bufferedBytes(): number {
-    return this.undecidedBytes;
+    return this.blockedBytes;
   }
 
   write(chunk: Buffer): void {
     this.#chunk = chunk;
-    this.#mark = 0;
+    this.#emittedUpTo = 0;
     for (let at = 0; at < chunk.length; at++) {
       if (this.#isInString) {
         at = this.#readString(at);
         continue;
       }
       const kind = KINDS[chunk[at] as number];
-      if (this.#unwatched === 0) {
+      if (this.#skippedDepth === 0) {
         if (!this.#isInWord || kind !== OTHER) this.#step(kind, at);
       } else if (kind === QUOTE) this.#isInString = true;
-      else if (kind === OPEN) this.#unwatched++;
-      else if (kind === CLOSE && --this.#unwatched === 0) this.#endValue(at + 1);
+      else if (kind === OPEN) this.#skippedDepth++;
+      else if (kind === CLOSE && --this.#skippedDepth === 0) this.#endValue(at + 1);
     }
-    this.#pass(chunk.length);
+    this.#emitUpTo(chunk.length);
     this.#chunk = NOTHING;
-    this.#mark = 0;
+    this.#emittedUpTo = 0;
   }
 
   end(): void {
-    if (this.#authenticator || this.#scalar)
-      throw new Refusal("unfilterable_reply", { cause: "its JSON is cut short" });
+    if (this.#pending || this.#scalar) throw new Refusal("unfilterable_reply", { cause: "its JSON is cut short" });
   }
 
   #step(kind: number | undefined, at: number): void {
@@ -136,43 +148,42 @@ export class JsonRewriter {
     } else this.#beginValue(container, kind, at);
   }
 
-  /** A comma goes with the element after it, and is left out until one has passed. */
+  /** A comma is kept or dropped with the element after it. It is always dropped until one element has been kept. */
   #separate(container: Container | undefined, at: number): void {
     if (container && !container.isArray) container.expectsKey = true;
-    if (!container?.isArray || !container.watcher.isSieve || this.#authenticator) return;
-    this.#pass(at);
-    this.#authenticator = { watcher: undefined, level: this.#containers.length, held: new ByteCollector() };
-    if (!container.hasPassedOne) this.#mark = at + 1;
+    if (!container?.isArray || !container.visitor.isFiltered || this.#pending) return;
+    this.#emitUpTo(at);
+    this.#pending = { visitor: undefined, level: this.#containers.length, buffered: new ByteCollector() };
+    if (!container.hasKeptOne) this.#emittedUpTo = at + 1;
   }
 
   #beginValue(container: Container | undefined, kind: number | undefined, at: number): void {
-    const watcher = container ? (container.isArray ? container.watcher.element?.() : container.next) : this.#root();
+    const visitor = container ? (container.isArray ? container.visitor.element?.() : container.next) : this.#root();
     const isArray = this.#chunk[at] === OPEN_ARRAY;
     const isBatch = !container && isArray;
-    if (watcher?.verdict && (kind === OPEN || container) && !isBatch) this.#hold(watcher, at);
+    if (visitor?.shouldKeep && (kind === OPEN || container) && !isBatch) this.#beginPending(visitor, at);
     if (kind !== OPEN) {
-      if (watcher?.scalar) {
-        this.#pass(at);
-        this.#scalar = { watcher, pieces: new ByteCollector() };
+      if (visitor?.scalar) {
+        this.#emitUpTo(at);
+        this.#scalar = { visitor, pieces: new ByteCollector() };
       }
       if (kind === QUOTE) this.#isInString = true;
       else this.#isInWord = true;
       return;
     }
-    if (!isArray) watcher?.open?.();
-    if (this.#containers.length > MAX_WATCHED_DEPTH)
-      throw new Refusal("unfilterable_reply", { cause: `its batches are nested more than ${MAX_WATCHED_DEPTH} deep` });
-    if (watcher && (isArray ? watcher.element : watcher.member))
-      this.#containers.push({ watcher, isArray, expectsKey: !isArray, next: undefined, hasPassedOne: false });
-    else this.#unwatched = 1;
+    if (!isArray) visitor?.open?.();
+    if (this.#containers.length > MAX_VISITED_DEPTH)
+      throw new Refusal("unfilterable_reply", { cause: `its batches are nested more than ${MAX_VISITED_DEPTH} deep` });
+    if (visitor && (isArray ? visitor.element : visitor.member))
+      this.#containers.push({ visitor, isArray, expectsKey: !isArray, next: undefined, hasKeptOne: false });
+    else this.#skippedDepth = 1;
   }
 
-  #hold(watcher: Watcher, at: number): void {
-    if (this.#authenticator?.watcher)
-      throw new Refusal("unfilterable_reply", { cause: "it is both a result and a request" });
-    this.#pass(at);
-    this.#authenticator ??= { watcher, level: this.#containers.length, held: new ByteCollector() };
-    this.#authenticator.watcher = watcher;
+  #beginPending(visitor: JsonVisitor, at: number): void {
+    if (this.#pending?.visitor) throw new Refusal("unfilterable_reply", { cause: "it is both a result and a request" });
+    this.#emitUpTo(at);
+    this.#pending ??= { visitor, level: this.#containers.length, buffered: new ByteCollector() };
+    this.#pending.visitor = visitor;
   }
 
   /** Returns where the string ends, or else the end of the chunk. */
@@ -186,7 +197,7 @@ export class JsonRewriter {
     if (end < 0) end = chunk.length;
     if (this.#key !== undefined && this.#key.length < MAX_KEY_BYTES)
       this.#key += chunk.toString("latin1", from, Math.min(end, from + MAX_KEY_BYTES));
-    if (this.#isInString || this.#unwatched > 0) return end;
+    if (this.#isInString || this.#skippedDepth > 0) return end;
     if (this.#key === undefined) this.#endScalar(end + 1);
     else this.#endKey(this.#key, end + 1);
     return end;
@@ -196,96 +207,95 @@ export class JsonRewriter {
     const container = this.#containers.at(-1) as Container;
     const key = written.includes("\\") && written.length < MAX_KEY_BYTES ? String(parse(`"${written}"`)) : written;
     this.#key = undefined;
-    container.next = container.watcher.member?.(key);
-    this.#judge(at, false);
+    container.next = container.visitor.member?.(key);
+    this.#keepOrDrop(at, false);
   }
 
   #endScalar(at: number): void {
     const scalar = this.#scalar;
     if (scalar) {
-      this.#pass(at);
+      this.#emitUpTo(at);
       const written = scalar.pieces.take();
       this.#scalar = undefined;
       const value = parse(written.toString());
-      const replacement = scalar.watcher.scalar?.(value) ?? value;
+      const replacement = scalar.visitor.scalar?.(value) ?? value;
       this.#emit(replacement === value ? written : Buffer.from(JSON.stringify(replacement)));
     }
     this.#endValue(at);
   }
 
   #close(at: number): void {
-    if (this.#authenticator && !this.#authenticator.watcher)
-      throw new Refusal("unfilterable_reply", { cause: "it is not JSON" });
+    if (this.#pending && !this.#pending.visitor) throw new Refusal("unfilterable_reply", { cause: "it is not JSON" });
     const container = this.#containers.pop();
-    const last = container?.watcher.last && (container.hasPassedOne ? "," : "") + container.watcher.last;
-    const more = container?.isArray ? last : container?.watcher.close?.();
+    const last = container?.visitor.last && (container.hasKeptOne ? "," : "") + container.visitor.last;
+    const more = container?.isArray ? last : container?.visitor.close?.();
     if (more) {
-      this.#pass(at);
+      this.#emitUpTo(at);
       this.#emit(Buffer.from(more));
     }
     this.#endValue(at + 1);
   }
 
   #endValue(at: number): void {
-    this.#judge(at, this.#authenticator?.level === this.#containers.length);
+    this.#keepOrDrop(at, this.#pending?.level === this.#containers.length);
   }
 
-  #judge(at: number, isComplete: boolean): void {
-    const authenticator = this.#authenticator;
-    if (!authenticator?.watcher) return;
-    const verdict = authenticator.held ? authenticator.watcher.verdict?.(isComplete) : false;
-    if (verdict === undefined && !isComplete) return;
-    const editor = verdict && isComplete ? authenticator.watcher.editor?.() : undefined;
-    // What passes as it is need not be cut from what follows.
-    if (!verdict || editor) this.#pass(at);
-    const held =
-      editor && authenticator.held ? edited(authenticator.held.take(), editor) : authenticator.held?.takeBlocks();
-    authenticator.held = undefined;
-    if (verdict || isComplete) this.#authenticator = undefined;
-    if (!verdict || !held) return;
-    const sieve = this.#containers[authenticator.level - 1];
-    if (sieve) sieve.hasPassedOne = true;
-    for (const piece of held) this.#sink(piece);
+  #keepOrDrop(at: number, isComplete: boolean): void {
+    const pending = this.#pending;
+    if (!pending?.visitor) return;
+    const shouldKeep = pending.buffered ? pending.visitor.shouldKeep?.(isComplete) : false;
+    if (shouldKeep === undefined && !isComplete) return;
+    const editor = shouldKeep && isComplete ? pending.visitor.editor?.() : undefined;
+    // A value that is kept unchanged can be emitted together with what follows it.
+    if (!shouldKeep || editor) this.#emitUpTo(at);
+    const buffered =
+      editor && pending.buffered ? edited(pending.buffered.take(), editor) : pending.buffered?.takeBlocks();
+    pending.buffered = undefined;
+    if (shouldKeep || isComplete) this.#pending = undefined;
+    if (!shouldKeep || !buffered) return;
+    const parent = this.#containers[pending.level - 1];
+    if (parent) parent.hasKeptOne = true;
+    for (const piece of buffered) this.#sink(piece);
   }
 
-  #pass(end: number): void {
+  #emitUpTo(end: number): void {
     const chunk = this.#chunk;
-    if (end <= this.#mark) return;
-    this.#emit(end - this.#mark === chunk.length ? chunk : chunk.subarray(this.#mark, end));
-    this.#mark = end;
+    if (end <= this.#emittedUpTo) return;
+    this.#emit(end - this.#emittedUpTo === chunk.length ? chunk : chunk.subarray(this.#emittedUpTo, end));
+    this.#emittedUpTo = end;
   }
 
   #emit(piece: Buffer): void {
-    const sessions = this.#scalar?.pieces ?? this.#authenticator?.held;
-    if (sessions) {
-      if (this.undecidedBytes + piece.length > MAX_HELD_BYTES) throw new Refusal("list_too_large");
-      sessions.add(piece);
-    } else if (!this.#authenticator) this.#sink(piece);
+    const collector = this.#scalar?.pieces ?? this.#pending?.buffered;
+    if (collector) {
+      if (this.blockedBytes + piece.length > MAX_BUFFERED_BYTES) throw new Refusal("list_too_large");
+      collector.add(piece);
+    } else if (!this.#pending) this.#sink(piece);
   }
 }
 
-/** Most strings end sooner than a native search could begin. */
+/** Most strings are so short that a loop is faster than calling `indexOf`. */
 function nextQuote(chunk: Buffer, from: number): number {
   const near = Math.min(chunk.length, from + 32);
   for (let at = from; at < near; at++) if (chunk[at] === QUOTE_BYTE) return at;
   return chunk.indexOf(QUOTE_BYTE, near);
 }
 
-/** By the backslashes before it, back to `start`. */
+/** Counts the backslashes before `at`, back to `start`. */
 function isEscaped(chunk: Buffer, start: number, at: number): boolean {
   let first = at;
   while (first > start && chunk[first - 1] === BACKSLASH) first--;
   return (at - first) % 2 === 1;
 }
 
-/** What is held may begin with the comma before the value. */
-function edited(held: Buffer, edit: (text: string) => string | undefined): Buffer[] | undefined {
-  if (held.length > MAX_EDITED_VALUES && valuesAtMostIn(held) > MAX_EDITED_VALUES)
+/** The buffered bytes may begin with the comma before the value. */
+function edited(buffered: Buffer, edit: (text: string) => string | undefined): Buffer[] | undefined {
+  if (buffered.length > MAX_EDITED_VALUES && valuesAtMostIn(buffered) > MAX_EDITED_VALUES)
     throw new Refusal("list_too_large", { message: `A tool's definition has more than ${MAX_EDITED_VALUES} values.` });
-  const whole = held.toString();
-  const start = whole.indexOf("{");
-  const text = edit(whole.slice(start));
-  return text === undefined ? undefined : [Buffer.from(whole.slice(0, start) + text)];
+  const original = buffered.toString();
+  const start = original.indexOf("{");
+  const text = edit(original.slice(start));
+  return text === undefined ? undefined : [Buffer.from(original.slice(0, start) + text)];
 }
 
 /** Commas and brackets inside strings count too. */
@@ -303,7 +313,10 @@ export function parse(text: string): unknown {
   }
 }
 
-/** A watcher for the one value at the end of a path of keys. */
-export function at(path: readonly string[], watcher: Watcher): Watcher {
-  return path.reduceRight((inner, name): Watcher => ({ member: (key) => (key === name ? inner : undefined) }), watcher);
+/** Returns a visitor that applies `visitor` only to the value at a path of keys. */
+export function at(path: readonly string[], visitor: JsonVisitor): JsonVisitor {
+  return path.reduceRight(
+    (inner, name): JsonVisitor => ({ member: (key) => (key === name ? inner : undefined) }),
+    visitor,
+  );
 }

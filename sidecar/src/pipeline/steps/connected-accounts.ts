@@ -1,5 +1,5 @@
 import type { AuthContext } from "../../authn/authenticator.ts";
-import { takeChoice } from "../../connected-accounts/argument.ts";
+import { takeAccountArgument } from "../../connected-accounts/argument.ts";
 import { LIST_ACCOUNTS, listAccounts } from "../../connected-accounts/tools.ts";
 import { labelOf } from "../../mcp/request/call.ts";
 import { withLazyArguments } from "../../mcp/request/lazy-arguments.ts";
@@ -25,14 +25,14 @@ export function answerLocally(
 ): void {
   recorder.allowed(local, { auth });
   metrics.countAllowed(labelOf(local.request.method, local.call));
-  local.legacyStream?.tell(`event: message\ndata: ${json}\n\n`);
+  local.legacyStream?.sendEvents(`event: message\ndata: ${json}\n\n`);
   answerJson(local.response, json);
 }
 
 /** Removes the argument that chooses a linked account. Neither the rules nor the server see it. */
 export function takeAccountChoice(local: Local): Authorizable {
   const { connector } = local.auth.server.document;
-  const choice = connector && takeChoice(connector.argument, local.resolved.call, local.toolCalls);
+  const choice = connector && takeAccountArgument(connector.argument, local.resolved.call, local.toolCalls);
   if (!choice) return { ...local, outgoing: local.resolved.call, account: undefined };
   const toolCalls = withLazyArguments(choice.toolCalls, choice.call.body);
   return { ...local, toolCalls, outgoing: choice.call, account: choice.account };

@@ -1,6 +1,6 @@
 import type { Permit } from "../../authz/authorizer.ts";
 import { labelOf } from "../../mcp/request/call.ts";
-import { type Listing, ReplyContext } from "../../response/context.ts";
+import { type AccountListing, ResponseContext } from "../../response/context.ts";
 import { Forwarder, type ForwarderDependencies } from "../../response/forwarder.ts";
 import { LegacyStream } from "../../response/legacy-stream.ts";
 import type { RelayOwner } from "../../response/relay.ts";
@@ -20,21 +20,21 @@ export function prepareResponse(
 ): Prepared {
   const { request, token, memory, resolved } = local;
   const isGet = request.method === "GET";
-  if (resolved.session) services.sessions.noteAsked(resolved.session.sealed, call);
+  if (resolved.session) services.sessions.recordTargets(resolved.session.sealed, call);
   const ownStream = isGet && auth.server.isLegacySse ? new LegacyStream(memory) : undefined;
   const legacyStream = ownStream ?? local.legacyStream;
   legacyStream?.expect(token, call, linked);
-  const context = new ReplyContext(services, token, resolved, isGet, inFlight.revalidate);
+  const context = new ResponseContext(services, token, resolved, isGet, inFlight.revalidate);
   if (auth.server.document.connector)
-    context.listing = listingSource(ownStream, {
+    context.accountListing = accountListingSource(ownStream, {
       linked: linked && { ...linked, credential: undefined },
       isFirstPage: call.messages.some(({ listsFirstTools }) => listsFirstTools),
     });
   return { ...local, legacyStream, context };
 }
 
-function listingSource(ownStream: LegacyStream | undefined, own: Listing): () => Listing {
-  return () => ownStream?.listing() ?? own;
+function accountListingSource(ownStream: LegacyStream | undefined, own: AccountListing): () => AccountListing {
+  return () => ownStream?.accountListing() ?? own;
 }
 
 export function audit(

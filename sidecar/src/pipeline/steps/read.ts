@@ -29,7 +29,7 @@ export function withoutBody(authenticated: Authenticated, memory: RequestMemory)
   return { ...authenticated, memory, replyTo: null, call: NO_MESSAGES, toolCalls: [] };
 }
 
-/** It takes a callback, because a large body must be parsed within its subject's turn in the fair queue. */
+/** It takes a callback, because a large body must be parsed synchronously inside its job in the fair queue. */
 export function readBody(
   { bodies }: Pick<Services, "bodies">,
   inFlight: InFlight,
@@ -56,6 +56,6 @@ export function parse({ apps }: Pick<Services, "apps">, addressed: Addressed, js
 /** Checks the headers that repeat parts of the body, and that the memory budget has room for the parsed call. */
 export function checkParsed({ request, call, memory }: Parsed): void {
   checkMirroredHeaders(request.headers, call);
-  if (isSubscription(call)) memory.checkRoomForStream();
+  if (isSubscription(call)) memory.checkStreamLimit();
   memory.takeFor(call.messages);
 }

@@ -4,7 +4,7 @@ import { Refusal, unlessRefused } from "../../platform/refusal.ts";
 import type { LegacyStream } from "../../response/legacy-stream.ts";
 import { Relay } from "../../response/relay.ts";
 import { planPeerResponse } from "../../response/response-plan.ts";
-import { checkStillOwn, resolveHandles } from "../../sessions/resolve-handles.ts";
+import { checkOwnership, resolveHandles } from "../../sessions/resolve-handles.ts";
 import { PeerGone } from "../../upstream/peers.ts";
 import type { InFlight } from "../in-flight.ts";
 import type { Local, Parsed, Resolved, Revalidated } from "../results.ts";
@@ -42,7 +42,7 @@ export function remoteOwnerOf(
   { resolved }: Resolved,
 ): string | undefined {
   const owner = (resolved.session ?? resolved.handles[0])?.pod ?? sessions.pod;
-  return owner === sessions.pod || peers.isAbsent(owner) ? undefined : owner;
+  return owner === sessions.pod || peers.isUnreachable(owner) ? undefined : owner;
 }
 
 /** `ifGone` is called if the replica cannot be reached, and nothing was sent to it. */
@@ -58,14 +58,14 @@ export function proxyToReplica(
       inFlight.fail(refusal);
       return;
     }
-    log.info({ cause: cause.message }, "the replica that a request belongs to is gone");
+    log.info({ cause: cause.message }, "the replica that has a request's session or task is gone");
     inFlight.markNotSent();
     inFlight.run(ifGone);
   };
   const relay = new Relay({ response, memory, plan: (_status, headers) => planPeerResponse(headers), fail });
   inFlight.markProxied(relay);
-  metrics.countPassedOn();
-  relay.begin((handler) => peers.passOn(pod, request, call.body, handler));
+  metrics.countProxied();
+  relay.begin((handler) => peers.proxy(pod, request, call.body, handler));
 }
 
 /** Throws a Refusal if this pod cannot serve the call's session or task, or if a cancellation has overtaken the call. */
@@ -75,7 +75,7 @@ export function acceptLocally(
 ): Local {
   const { response, requestId, receivedAt, memory, call, auth, legacyStream, resolved } = result;
   if (resolved.session && auth.server.isLegacySse && !legacyStream) throw new Refusal("session_not_found");
-  checkStillOwn(sessions, auth.caller, resolved);
+  checkOwnership(sessions, auth.caller, resolved);
   const heldCall = new HeldCall(cancellations, {
     response,
     requestId,

@@ -3,7 +3,7 @@ import type { ServerResponse } from "node:http";
 import { SIDECAR_DETECTION, validRequestId } from "@scopeward/core";
 import type { IncomingRequest } from "../../mcp/request/incoming-request.ts";
 import { unlessRefused } from "../../platform/refusal.ts";
-import { answerWhoAnswers, answerWithoutToken } from "../discovery.ts";
+import { answerSidecarDetection, answerWithoutToken } from "../discovery.ts";
 import type { Received, Routed } from "../results.ts";
 import { routeOf } from "../routes.ts";
 import type { Services } from "../services.ts";
@@ -28,7 +28,7 @@ export function route(
   received: Received,
 ): Routed | undefined {
   const { request, response } = received;
-  if (request.url === SIDECAR_DETECTION.path) return void answerWhoAnswers(response, sessions);
+  if (request.url === SIDECAR_DETECTION.path) return void answerSidecarDetection(response, sessions);
   const server = unlessRefused(state.current());
   const found = unlessRefused(routeOf(response, server));
   if (found.to !== "mcp") return void answerWithoutToken(tokenRelay, response, found, server);

@@ -1,37 +1,38 @@
 import { connect, type Socket, type TcpNetConnectOpts } from "node:net";
-import type { ReplyHead } from "./response-head.ts";
-import { ReplyParser, type ReplyReader } from "./response-parser.ts";
-import type { Line, Transfer } from "./transfer.ts";
+import type { ResponseHead } from "./response-head.ts";
+import { type ParserListener, ResponseParser } from "./response-parser.ts";
+import type { Transfer, TransferConnection } from "./transfer.ts";
 
-/** Every connection reads into this, and is done with it before the next does. */
-const INBOX = Buffer.allocUnsafeSlow(64 * 1024);
-/** A body up to this size goes in one string with its head, which Node writes with no allocation. */
+/** All connections share this buffer. Each copies its data out before the next read. */
+const READ_BUFFER = Buffer.allocUnsafeSlow(64 * 1024);
+/** A body up to this size is joined with its head in one string, which Node writes without allocating. */
 const SMALL_BYTES = 8 * 1024;
 
 export interface ConnectionOwner {
-  /** Its reply is complete, and it could carry another. */
+  /** The response is complete, and the connection can be reused. */
   onFree(connection: Connection): void;
   onClose(connection: Connection): void;
 }
 
 /**
- * HTTP/1.1 to one address, a transfer at a time. Callers share it in turns, so it is closed at the least doubt about
- * where a reply ends: bytes that no one asked for must never pass for the next caller's answer.
+ * An HTTP/1.1 connection that carries one request at a time. Different callers reuse it, so it is closed if there is
+ * any doubt about where a response ends. This prevents response smuggling: unexpected bytes must never become the next
+ * caller's response.
  */
-export class Connection implements Line, ReplyReader {
+export class Connection implements TransferConnection, ParserListener {
   owner: ConnectionOwner | undefined;
-  /** When it is no longer to be used, on the clock of `performance.now`. */
+  /** When it expires from the pool, on the clock of `performance.now`. */
   idleUntil = 0;
-  /** What the server says is the longest that it keeps a connection idle. */
+  /** The idle timeout from the server's Keep-Alive header. */
   serverIdleMs = Number.POSITIVE_INFINITY;
   readonly #socket: Socket;
   #transfer: Transfer | undefined;
-  #parser: ReplyParser | undefined;
+  #parser: ResponseParser | undefined;
   #isLast = false;
   #isPaused = false;
 
   constructor(options: TcpNetConnectOpts) {
-    const onread = { buffer: INBOX, callback: (length: number) => this.#read(length) };
+    const onread = { buffer: READ_BUFFER, callback: (length: number) => this.#read(length) };
     this.#socket = connect({ ...options, noDelay: true, keepAlive: true, keepAliveInitialDelay: 15_000, onread })
       .on("end", () => (this.#parser?.mayEndHere ? this.#finish(false) : this.close()))
       .on("error", (error) => this.close(error))
@@ -46,7 +47,7 @@ export class Connection implements Line, ReplyReader {
     return this.#socket.destroyed;
   }
 
-  /** It is closed if it is not made in time. */
+  /** Resolves once it is connected. It is closed if that takes longer than `withinMs`. */
   connected(withinMs: number): Promise<this> {
     const socket = this.#socket;
     const deadline = setTimeout(() => socket.destroy(new Error(`no connection in ${withinMs} ms`)), withinMs);
@@ -60,13 +61,13 @@ export class Connection implements Line, ReplyReader {
     }).finally(() => clearTimeout(deadline));
   }
 
-  carry(transfer: Transfer): void {
+  send(transfer: Transfer): void {
     const { head, body } = transfer.request as NonNullable<Transfer["request"]>;
     const socket = this.#socket;
     transfer.request = undefined;
-    transfer.line = this;
+    transfer.connection = this;
     this.#transfer = transfer;
-    this.#parser = new ReplyParser(this);
+    this.#parser = new ResponseParser(this);
     if (!body || body.length <= SMALL_BYTES) {
       socket.write(body ? head + body.toString("latin1") : head, "latin1");
       return;
@@ -89,14 +90,15 @@ export class Connection implements Line, ReplyReader {
   }
 
   close(cause?: unknown): void {
-    const [owner, handler] = [this.owner, this.#transfer?.end()];
+    const owner = this.owner;
+    const handler = this.#transfer?.end();
     this.owner = this.#transfer = this.#parser = undefined;
     this.#socket.destroy();
     owner?.onClose(this);
     handler?.onError(cause ?? new Error("other side closed"));
   }
 
-  onHead({ status, headers, isLastOnConnection }: ReplyHead): void {
+  onHead({ status, headers, isLastOnConnection }: ResponseHead): void {
     const hint = headers["keep-alive"] && /timeout=(\d+)/i.exec(String(headers["keep-alive"]))?.[1];
     if (hint) this.serverIdleMs = Number(hint) * 1000;
     this.#isLast = isLastOnConnection;
@@ -110,11 +112,12 @@ export class Connection implements Line, ReplyReader {
   #read(length: number): true {
     const parser = this.#parser;
     try {
-      if (!parser) throw new Error("it sent what no one asked for");
+      if (!parser) throw new Error("it sent bytes while no request was in progress");
       const bytes = Buffer.allocUnsafe(length);
-      INBOX.copy(bytes, 0, 0, length);
+      READ_BUFFER.copy(bytes, 0, 0, length);
       const taken = parser.write(bytes);
-      // A server that answers before it has the whole request would read the rest as another.
+      // Do not reuse it if the server responded before the request was fully written: it would read the rest as a new
+      // request.
       if (parser.isComplete) this.#finish(taken === length && !this.#isLast && this.#socket.writableLength === 0);
     } catch (error) {
       this.close(error);

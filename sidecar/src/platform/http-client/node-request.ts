@@ -6,12 +6,12 @@ import type { InternalResponse } from "./internal-request.ts";
 export interface Timeouts {
   /** To connect, and write the request. */
   sendMs: number;
-  /** The longest silence from then on, until the head and within the body. Zero is for ever. */
+  /** The idle timeouts while waiting for the headers, and within the body. Zero means no timeout. */
   headMs: number;
   bodyMs: number;
 }
 
-/** Finishes one of the sidecar's requests to the auth server, which are few and are left to Node's client. */
+/** Sends a request to the auth server, with timeouts. These requests are few, so they use Node's HTTP client. */
 export function finishRequest(
   request: ClientRequest,
   body?: string | Buffer,
@@ -32,7 +32,7 @@ export function finishRequest(
     });
     request.once("response", (response) => {
       clearTimeout(sending);
-      // Whoever reads it still hears of its failure.
+      // This only prevents an unhandled error. The body's reader still gets the error.
       current = response.on("error", () => undefined);
       if (timeouts) request.setTimeout(timeouts.bodyMs);
       resolve({ statusCode: response.statusCode ?? 0, headers: response.headers, body: response });

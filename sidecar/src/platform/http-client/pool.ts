@@ -1,9 +1,9 @@
 import type { Service } from "@scopeward/core";
 import type { Connection, ConnectionOwner } from "./connection.ts";
-import type { Outgoing } from "./request.ts";
+import type { OutgoingRequest } from "./request.ts";
 import { type ResponseHandler, Transfer } from "./transfer.ts";
 
-/** A connection is left so long before the time at which its server says that it will close it. */
+/** A connection is dropped this long before the server's Keep-Alive timeout. */
 const MARGIN_MS = 2000;
 const SWEEP_MS = 1000;
 
@@ -13,13 +13,13 @@ export interface PoolOptions<Address> {
 }
 
 /**
- * The client for calls, which is our own since undici's took a quarter of a call's time. It keeps connections open, makes
- * as many as there are calls, and never sends a request twice.
+ * The HTTP client for forwarded calls. It is hand-written because undici took a quarter of a call's time. It keeps
+ * connections open, opens as many as there are concurrent calls, and never retries a request.
  */
 export class Pool<Address> implements Service {
   readonly #options: PoolOptions<Address>;
   readonly #all = new Set<Connection>();
-  /** The latest to be used is last. */
+  /** The most recently used is last. */
   readonly #idle = new Map<Address, Connection[]>();
   readonly #sweeper = setInterval(() => this.#sweep(), SWEEP_MS).unref();
   #waiting: { address: Address; transfer: Transfer }[] = [];
@@ -29,10 +29,10 @@ export class Pool<Address> implements Service {
     this.#options = options;
   }
 
-  /** It throws for a request that cannot be written. The handler hears nothing before this returns. */
-  send(address: Address, request: Outgoing, handler: ResponseHandler): Transfer {
+  /** Throws for a request that cannot be serialized. The handler is never called before this returns. */
+  send(address: Address, request: OutgoingRequest, handler: ResponseHandler): Transfer {
     const transfer = new Transfer(request, handler);
-    // By then an idle connection that has been closed, or has been sent stray bytes, is known for it.
+    // Wait for pending I/O, which reveals any idle connection that was closed or received unexpected bytes.
     if (this.#waiting.push({ address, transfer }) === 1) setImmediate(this.#sendWaiting);
     return transfer;
   }
@@ -44,12 +44,13 @@ export class Pool<Address> implements Service {
   }
 
   readonly #sendWaiting = (): void => {
-    const [waiting, now] = [this.#waiting, performance.now()];
+    const waiting = this.#waiting;
+    const now = performance.now();
     this.#waiting = [];
     for (const { address, transfer } of waiting) {
       if (!transfer.request) continue;
       const connection = this.#takeIdle(address, now);
-      if (connection) connection.carry(transfer);
+      if (connection) connection.send(transfer);
       else this.#dialFor(address, transfer).catch((error) => transfer.end()?.onError(error));
     }
   };
@@ -73,7 +74,7 @@ export class Pool<Address> implements Service {
     };
     this.#all.add(connection);
     connection.owner = owner;
-    if (transfer.request) connection.carry(transfer);
+    if (transfer.request) connection.send(transfer);
     else this.#keep(address, connection);
   }
 

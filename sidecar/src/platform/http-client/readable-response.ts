@@ -2,8 +2,8 @@ import { Readable } from "node:stream";
 import type { InternalResponse } from "./internal-request.ts";
 import type { ResponseHandler, UpstreamCall } from "./transfer.ts";
 
-/** Resolves when the head has come. The body is read no faster than its reader does, and destroying it hangs up. */
-export function readableReply(
+/** Resolves when the headers arrive. The body applies backpressure, and destroying it closes the connection. */
+export function readableResponse(
   send: (handler: ResponseHandler) => UpstreamCall,
   signal?: AbortSignal,
 ): Promise<InternalResponse> {

@@ -1,10 +1,10 @@
 import { TEXT, TOKEN } from "./grammar.ts";
 
-export interface Outgoing {
+export interface OutgoingRequest {
   method: string;
   /** With its query. */
   path: string;
-  /** Names and values, in turns, and `host` among them. Those that frame the body are added here. */
+  /** Names and values, alternating. They must include `host`. `headOf` adds `connection` and `content-length`. */
   headers: readonly string[];
   body: Buffer | null;
 }
@@ -13,8 +13,11 @@ const NAME = new RegExp(`^${TOKEN}$`);
 const VALUE = new RegExp(`^${TEXT}*$`);
 const PATH = /^\/[\x21-\x7e\x80-\xff]*$/;
 
-/** In latin1. It throws for any text that could end its line, and names the header but never its value. */
-export function headOf({ method, path, headers, body }: Outgoing): string {
+/**
+ * Serializes the head, in latin1. To prevent header injection, it throws for any text that could end a line. The error
+ * names the header, but never its value.
+ */
+export function headOf({ method, path, headers, body }: OutgoingRequest): string {
   if (!NAME.test(method) || !PATH.test(path)) throw new Error("the request's method or path cannot be sent");
   let head = `${method} ${path} HTTP/1.1\r\n`;
   for (let at = 0; at < headers.length; at += 2) {

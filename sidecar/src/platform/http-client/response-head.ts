@@ -1,31 +1,31 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { FIELD_LINE, TEXT } from "./grammar.ts";
 
-export interface ReplyHead {
+export interface ResponseHead {
   status: number;
-  /** By names in lower case. One that is repeated has a list. */
+  /** Names are in lower case. A repeated header has an array of values. */
   headers: IncomingHttpHeaders;
-  /** Of the body. */
+  /** The body's length or framing. */
   length: number | "chunked" | "until closed";
   isLastOnConnection: boolean;
 }
 
 const HEAD = new RegExp(`^HTTP/(?:1[.][01]|2[.]0) [1-9][0-9]{2}(?: ${TEXT}*)?\r\n(?:${FIELD_LINE})*\r\n$`);
 const LENGTH = /^0{0,32}\d{1,15}$/;
-/** A handler that copies another reply's headers says `chunked` twice, and its server makes chunks once. */
+/** A server that copies another response's headers may declare `chunked` twice, though it applies it only once. */
 const CHUNKED = /^(?:(?:chunked|identity)?,[ \t]*)*chunked$/i;
 const CLOSE = /(^|,)[ \t]*close[ \t]*(,|$)/i;
 const KEEP_ALIVE = /(^|,)[ \t]*keep-alive[ \t]*(,|$)/i;
 
 export function malformed(what: string): Error {
-  return new Error(`its reply is not valid HTTP: ${what}`);
+  return new Error(`its response is not valid HTTP: ${what}`);
 }
 
 /**
- * RFC 9112, and those departures from it that Node's `fetch` accepts. After a reply that is framed in an unusual way, the
- * connection is not used again. `text` ends with the empty line.
+ * Parses a head by RFC 9112, with the deviations that Node's `fetch` accepts. After a response with unusual framing,
+ * the connection is not reused. `text` ends with the empty line.
  */
-export function readHead(text: string): ReplyHead {
+export function readHead(text: string): ResponseHead {
   if (!HEAD.test(text)) throw malformed("its status line or a header is malformed");
   const status = Number(text.slice(9, 12));
   const headers = headersIn(text);
@@ -39,7 +39,7 @@ export function readHead(text: string): ReplyHead {
     const isOdd = length === "until closed" || (coding !== undefined && !isPlainlyChunked);
     return { status, headers, length, isLastOnConnection: !staysOpen || isOdd };
   }
-  // A body that is announced where none may be could still come, and be taken for the next reply.
+  // This status allows no body. If one is declared anyway, it could still arrive and be read as the next response.
   return { status, headers, length: 0, isLastOnConnection: !staysOpen || (length !== 0 && length !== "until closed") };
 }
 
@@ -67,7 +67,10 @@ function isBlank(code: number): boolean {
   return code === 0x20 || code === 0x09;
 }
 
-function lengthOf({ "content-length": length, "transfer-encoding": coding }: IncomingHttpHeaders): ReplyHead["length"] {
+function lengthOf({
+  "content-length": length,
+  "transfer-encoding": coding,
+}: IncomingHttpHeaders): ResponseHead["length"] {
   if (coding) {
     if (length !== undefined) throw malformed("it has both Content-Length and Transfer-Encoding");
     // RFC 2616 had this name for no coding at all.

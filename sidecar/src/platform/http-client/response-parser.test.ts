@@ -2,17 +2,17 @@ import { request } from "node:http";
 import { duplexPair } from "node:stream";
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import type { ReplyHead } from "./response-head.ts";
-import { MAX_HEAD_BYTES, ReplyParser } from "./response-parser.ts";
+import type { ResponseHead } from "./response-head.ts";
+import { MAX_HEAD_BYTES, ResponseParser } from "./response-parser.ts";
 
 const OK = "HTTP/1.1 200 OK\r\n";
 const CHUNKED = `${OK}Transfer-Encoding: chunked\r\n\r\n`;
 
 function read(text: string, cuts: number[] = []) {
   const bytes = Buffer.from(text, "latin1");
-  const heads: ReplyHead[] = [];
+  const heads: ResponseHead[] = [];
   let [body, taken] = ["", 0];
-  const parser = new ReplyParser({
+  const parser = new ResponseParser({
     onHead: (head) => heads.push(head),
     onBody: (piece) => {
       body += piece.toString("latin1");
@@ -24,14 +24,14 @@ function read(text: string, cuts: number[] = []) {
   return { ...heads[0], body, rest: text.slice(taken), isComplete: parser.isComplete };
 }
 
-/** By llhttp, of a reply after which the server hangs up. */
+/** Parses with llhttp. The server closes the connection after the response. */
 function readWithNode(text: string): Promise<object> {
   const [near, far] = duplexPair();
   far.resume().end(text, "latin1");
   return new Promise((resolve, reject) =>
-    request({ createConnection: () => near, joinDuplicateHeaders: true }, async (reply) => {
-      const pieces = await reply.toArray().catch(reject);
-      resolve({ status: reply.statusCode, body: Buffer.concat(pieces ?? []).toString("latin1") });
+    request({ createConnection: () => near, joinDuplicateHeaders: true }, async (response) => {
+      const pieces = await response.toArray().catch(reject);
+      resolve({ status: response.statusCode, body: Buffer.concat(pieces ?? []).toString("latin1") });
     })
       .on("error", reject)
       .end(),
@@ -39,7 +39,7 @@ function readWithNode(text: string): Promise<object> {
 }
 
 const piece = fc.string({ unit: fc.constantFrom("a", "0", "\r", "\n", "\r\n", "\xff", ":", OK), minLength: 1 });
-const reply = fc
+const response = fc
   .record({
     hints: fc.constantFrom("", "HTTP/1.1 103 Early Hints\r\nLink: </a>\r\n\r\n", "HTTP/1.1 100 Continue\r\n\r\n"),
     status: fc.constantFrom(200, 202, 404, 500),
@@ -60,9 +60,9 @@ const reply = fc
   });
 const cuts = fc.array(fc.nat(), { maxLength: 30 });
 
-it("reads a reply however it is cut up, and takes nothing of what follows", async () => {
+it("reads a response however it is split, and consumes nothing of what follows", async () => {
   await fc.assert(
-    fc.property(reply, cuts, fc.constantFrom("", "\r\n", OK), ({ status, body, text }, at, rest) => {
+    fc.property(response, cuts, fc.constantFrom("", "\r\n", OK), ({ status, body, text }, at, rest) => {
       const expected = { status, body, rest, isComplete: true, isLastOnConnection: false };
       expect(read(text + rest, at)).toMatchObject({ ...expected, headers: { "x-note": "a: b" } });
       expect(read(text.slice(0, -1), at).isComplete).toBe(false);
@@ -70,15 +70,15 @@ it("reads a reply however it is cut up, and takes nothing of what follows", asyn
   );
 });
 
-it("takes a damaged reply for whole only where Node reads it the same", async () => {
+it("accepts a corrupted response as complete only if Node reads it the same way", async () => {
   const damage = fc.tuple(
     fc.nat(),
     fc.nat(2),
     fc.constantFrom("", " ", "\t", "\r", "\n", "\r\n", "\0", "0", "f", ":", ",", "-"),
   );
-  let whole = 0;
+  let complete = 0;
   await fc.assert(
-    fc.property(reply, fc.array(damage, { minLength: 1, maxLength: 2 }), cuts, async (sound, damages, at) => {
+    fc.property(response, fc.array(damage, { minLength: 1, maxLength: 2 }), cuts, async (sound, damages, at) => {
       const text = damages.reduce(
         (all, [where, length, put]) =>
           all.slice(0, where % all.length) + put + all.slice((where % all.length) + length),
@@ -90,14 +90,14 @@ it("takes a damaged reply for whole only where Node reads it the same", async ()
       expect(cut?.isComplete ? cut : undefined).toEqual(uncut?.isComplete ? uncut : undefined);
       // llhttp takes a tab after a header's value for a part of it, which RFC 9112 §5 does not.
       if (!cut?.isComplete || /(chunked|length:[\s\d]*\d)[ \t]*\t/i.test(text)) return;
-      whole++;
+      complete++;
       expect(await readWithNode(text.slice(0, text.length - cut.rest.length))).toEqual({
         status: cut.status,
         body: cut.body,
       });
     }),
   );
-  expect(whole).toBeGreaterThan(100);
+  expect(complete).toBeGreaterThan(100);
 });
 
 it.each([
@@ -156,7 +156,7 @@ it.each([
   expect(read(text)).toMatchObject({ isComplete, isLastOnConnection });
 });
 
-it("lists a repeated header, and takes any name for a plain one", () => {
+it("lists a repeated header, and treats names such as __proto__ safely", () => {
   const { headers } = read(
     `${OK}Set-Cookie: a\r\nset-cookie: b\r\nConstructor: c\r\n__proto__: d\r\n__proto__: e\r\nEmpty: \r\n\r\n`,
   );

@@ -1,45 +1,46 @@
 import { FIELD_LINE, TEXT, TOKEN } from "./grammar.ts";
-import { malformed, type ReplyHead, readHead } from "./response-head.ts";
+import { malformed, type ResponseHead, readHead } from "./response-head.ts";
 
-/** Of a head, of a chunk's first line, and of all the trailers. */
+/** The limit for a head, for a chunk's size line, and for all the trailers together. */
 export const MAX_HEAD_BYTES = 32 * 1024;
 
 const QUOTED = String.raw`"(?:[\t !#-[\]-~\x80-\xff]|\\${TEXT})*"`;
 const CHUNK_LINE = new RegExp(`^0{0,32}([0-9A-Fa-f]{1,13})(?:;${TOKEN}(?:=(?:${TOKEN}|${QUOTED})?)?)*\r\n$`);
 const TRAILER = new RegExp(`^${FIELD_LINE}$`);
-const [CR, LF] = [0x0d, 0x0a];
+const CR = 0x0d;
+const LF = 0x0a;
 
-export interface ReplyReader {
-  onHead(head: ReplyHead): void;
-  /** Part of what was given to `write`, and not a copy. */
+export interface ParserListener {
+  onHead(head: ResponseHead): void;
+  /** `bytes` is a slice of the input to `write`, not a copy. */
   onBody(bytes: Buffer): void;
 }
 
-/** Reads one reply, and passes over the informational ones before it. It throws on anything that is not well formed. */
-export class ReplyParser {
-  readonly #reader: ReplyReader;
+/** Parses one response, and skips any 1xx responses before it. It throws on malformed input. */
+export class ResponseParser {
+  readonly #listener: ParserListener;
   #expects: "head" | "body" | "rest" | "chunk line" | "chunk" | "chunk end" | "trailer" | "nothing" = "head";
-  /** Of the body, or of the chunk. */
+  /** The bytes that remain in the body, or in the current chunk. */
   #bytesToCome = 0;
-  /** As much as has come of a head or a line. */
+  /** The incomplete head or line so far. */
   #text = "";
-  /** Of trailers, and of blank lines before a head. */
+  /** Counts trailers, and blank lines before a head. */
   #skippedBytes = 0;
 
-  constructor(reader: ReplyReader) {
-    this.#reader = reader;
+  constructor(listener: ParserListener) {
+    this.#listener = listener;
   }
 
   get isComplete(): boolean {
     return this.#expects === "nothing";
   }
 
-  /** Whether the end of the connection would be the end of the reply. */
+  /** Whether closing the connection now would complete the response. */
   get mayEndHere(): boolean {
     return this.#expects === "rest";
   }
 
-  /** Returns how many bytes it took, which is fewer than all only once the reply is complete. */
+  /** Returns how many bytes it consumed. It leaves some only once the response is complete. */
   write(bytes: Buffer): number {
     let at = 0;
     while (at < bytes.length && this.#expects !== "nothing") {
@@ -55,17 +56,17 @@ export class ReplyParser {
     const to = Math.min(bytes.length, from + this.#bytesToCome);
     this.#bytesToCome -= to - from;
     if (this.#bytesToCome === 0) this.#expects = this.#expects === "chunk" ? "chunk end" : "nothing";
-    this.#reader.onBody(bytes.subarray(from, to));
+    this.#listener.onBody(bytes.subarray(from, to));
     return to;
   }
 
-  /** Some servers write a line break after a body, which then comes before the next reply. */
+  /** Some servers write a line break after a body, which then comes before the next response. */
   #skip(at: number): number {
     if (++this.#skippedBytes > MAX_HEAD_BYTES) throw malformed("it has no status line");
     return at + 1;
   }
 
-  /** Up to the end of a line, or for a head of its empty line. */
+  /** Reads to the end of a line, or to the empty line that ends a head. */
   #readText(bytes: Buffer, from: number): number {
     const isHead = this.#expects === "head";
     const kept = this.#text;
@@ -80,7 +81,7 @@ export class ReplyParser {
     }
     if (limit < bytes.length) throw malformed(`its headers are larger than the limit of ${MAX_HEAD_BYTES} bytes`);
     this.#text += bytes.toString("latin1", from);
-    // Else the caller of a server that speaks something else would wait for a head that never ends.
+    // Fail early if the server does not speak HTTP. Otherwise the caller would wait for a head that never ends.
     if (isHead && !"HTTP/".startsWith(this.#text.slice(0, 5))) throw malformed("it has no status line");
     return limit;
   }
@@ -97,7 +98,7 @@ export class ReplyParser {
     else throw malformed("a chunk does not end where it should");
   }
 
-  #begin(head: ReplyHead): void {
+  #begin(head: ResponseHead): void {
     const { status, length } = head;
     if (status === 101) throw malformed("it switches protocols unasked");
     if (status < 200 && head.isLastOnConnection) throw malformed("it would end with an informational status");
@@ -105,11 +106,11 @@ export class ReplyParser {
     this.#bytesToCome = typeof length === "number" ? length : Number.POSITIVE_INFINITY;
     if (typeof length === "number") this.#expects = length > 0 ? "body" : "nothing";
     else this.#expects = length === "chunked" ? "chunk line" : "rest";
-    this.#reader.onHead(head);
+    this.#listener.onHead(head);
   }
 }
 
-/** It may have come earlier, and be at the end of `kept`. */
+/** The byte may be from an earlier chunk, and so at the end of `kept`. */
 function byteBefore(bytes: Buffer, at: number, distance: number, from: number, kept: string): number | undefined {
   const index = at - distance;
   return index >= from ? bytes[index] : kept.charCodeAt(kept.length + index - from);

@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from "node:http";
-import { headOf, type Outgoing } from "./request.ts";
+import { headOf, type OutgoingRequest } from "./request.ts";
 
-/** It hears of one end or one error, and of nothing once it has aborted. None of these may throw. */
+/** Gets exactly one `onEnd` or `onError`, and no calls after an abort. No method may throw. */
 export interface ResponseHandler {
   onHead(status: number, headers: IncomingHttpHeaders): void;
   onBody(bytes: Buffer): void;
@@ -10,7 +10,7 @@ export interface ResponseHandler {
 }
 
 /** The connection, for as long as it carries this transfer. */
-export interface Line {
+export interface TransferConnection {
   pause(): void;
   resume(): void;
   close(): void;
@@ -25,39 +25,39 @@ export interface UpstreamCall {
   abort(): void;
 }
 
-/** One request and its reply. */
+/** One request and its response. */
 export class Transfer implements UpstreamCall {
-  /** Until it is over. */
+  /** Unset once the transfer has ended. */
   handler: ResponseHandler | undefined;
-  line: Line | undefined;
-  /** Until it is written. */
+  connection: TransferConnection | undefined;
+  /** Unset once it is written. */
   request: { head: string; body: Buffer | null } | undefined;
 
-  /** It throws for a request that cannot be written. */
-  constructor(request: Outgoing, handler: ResponseHandler) {
+  /** Throws for a request that cannot be serialized. */
+  constructor(request: OutgoingRequest, handler: ResponseHandler) {
     this.request = { head: headOf(request), body: request.body };
     this.handler = handler;
   }
 
   pause(): void {
-    this.line?.pause();
+    this.connection?.pause();
   }
 
   resume(): void {
-    this.line?.resume();
+    this.connection?.resume();
   }
 
-  /** A request that has not been written never is. */
+  /** If the request has not been written yet, it never will be. */
   abort(): void {
-    const { line } = this;
+    const { connection } = this;
     this.end();
-    line?.close();
+    connection?.close();
   }
 
-  /** Returns who is to be told, unless it was over already. */
+  /** Returns the handler to notify, unless the transfer had already ended. */
   end(): ResponseHandler | undefined {
     const { handler } = this;
-    this.handler = this.line = this.request = undefined;
+    this.handler = this.connection = this.request = undefined;
     return handler;
   }
 }

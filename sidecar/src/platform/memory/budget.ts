@@ -1,23 +1,26 @@
-import { MAX_BUFFERED_REPLY_BYTES, MIB } from "./limits.ts";
+import { MAX_BUFFERED_RESPONSE_BYTES, MIB } from "./limits.ts";
 
-/** Which limit there is no room under: the subject's own share, or the budget of the whole sidecar. */
-export type Shortage = "subject" | "total";
+/** Which limit is exceeded: the subject's own share, or the budget of the whole sidecar. */
+export type MemoryLimit = "subject" | "total";
 
-/** The end of a subject's share is kept for small calls, so that it can still cancel or list when it holds the rest. */
+/**
+ * This much of a subject's share is reserved for small calls, so that it can still cancel or list when the rest is in
+ * use.
+ */
 const SMALL_CALLS_BYTES = MIB;
 
-/** The fuller the budget, the less one subject may hold. So the last of it always goes to those who use little. */
+/** The fuller the budget, the less one subject may use. So the last of it always goes to subjects that use little. */
 const TIERS = [
   { totalUpTo: 3 / 4, subjectUpTo: 1 / 2 },
   { totalUpTo: 15 / 16, subjectUpTo: 1 / 16 },
   { totalUpTo: 1, subjectUpTo: 1 / 256 },
 ];
 
-/** What one subject's requests hold. */
+/** The memory that one subject's requests use. */
 export interface Usage {
   readonly subject: string;
   bytes: number;
-  /** How many of its replies have room reserved, and when the last one got it. */
+  /** How many of its responses have a reservation, and when the last one was granted. */
   reservations: number;
   reservedAt: number;
 }
@@ -41,13 +44,13 @@ export class MemoryBudget {
     return usage;
   }
 
-  /** Whether no other subject has had a request since the idle ones were last forgotten. */
-  isAlone(subject: string): boolean {
+  /** Whether no other subject has had a request since `removeUnusedSubjects` last ran. */
+  isOnlySubject(subject: string): boolean {
     return this.#bySubject.size === Number(this.#bySubject.has(subject));
   }
 
   /** Call this on a timer. Removing a subject with its last request would churn the map on every call. */
-  forgetIdleSubjects(): void {
+  removeUnusedSubjects(): void {
     for (const { subject, bytes } of this.#bySubject.values()) if (bytes === 0) this.#bySubject.delete(subject);
   }
 
@@ -57,8 +60,8 @@ export class MemoryBudget {
     this.usedBytes += bytes;
   }
 
-  /** Undefined if the subject may take so many more bytes. */
-  shortageFor(usage: Usage, bytes: number, isSmallCall = false): Shortage | undefined {
+  /** The limit that this many more bytes would exceed, if any. */
+  limitExceededBy(usage: Usage, bytes: number, isSmallCall = false): MemoryLimit | undefined {
     const limit = this.limitBytes;
     const own = usage.bytes + bytes;
     const total = this.usedBytes + bytes;
@@ -69,22 +72,25 @@ export class MemoryBudget {
   }
 
   /**
-   * Room to buffer a reply. A subject's first reservation may go past its share: the share can be full of replies that
-   * wait for room, and one of them must finish before any is freed.
+   * Whether a response may reserve memory for buffering. A subject's first reservation may exceed its share, to avoid
+   * deadlock: the share can be full of waiting responses, and one of them must finish before any memory is freed.
    */
-  hasRoomToReserve(usage: Usage, bytes: number): boolean {
+  canReserve(usage: Usage, bytes: number): boolean {
     if (usage.reservations === 0) return this.usedBytes + bytes <= (15 / 16) * this.limitBytes;
-    return usage.bytes + bytes <= this.limitBytes / 3 && this.shortageFor(usage, bytes) === undefined;
+    return usage.bytes + bytes <= this.limitBytes / 3 && this.limitExceededBy(usage, bytes) === undefined;
   }
 
-  /** For buffering that can be done without. It leaves most of the budget to what cannot. */
-  hasRoomToSpare(usage: Usage, bytes: number): boolean {
+  /** Optional buffering has lower limits, which leave most of the budget for required buffering. */
+  allowsOptionalBuffering(usage: Usage, bytes: number): boolean {
     return usage.bytes + bytes <= this.limitBytes / 5 && this.usedBytes + bytes <= this.limitBytes / 2;
   }
 
-  /** Bytes that a server has already sent cannot be refused. Past this point, the reply that brought them is ended. */
-  overrunBy(usage: Usage): Shortage | undefined {
-    if (usage.bytes > this.limitBytes / 2 + MAX_BUFFERED_REPLY_BYTES + SMALL_CALLS_BYTES) return "subject";
+  /**
+   * Bytes that a server has already sent cannot be refused, so usage can exceed the budget. Over this hard limit, the
+   * response that brought them is ended.
+   */
+  hardLimitExceededBy(usage: Usage): MemoryLimit | undefined {
+    if (usage.bytes > this.limitBytes / 2 + MAX_BUFFERED_RESPONSE_BYTES + SMALL_CALLS_BYTES) return "subject";
     return this.usedBytes > this.limitBytes && usage.bytes > this.limitBytes / 256 ? "total" : undefined;
   }
 }

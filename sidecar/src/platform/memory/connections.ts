@@ -5,18 +5,20 @@ import type { MemoryBudget } from "./budget.ts";
 
 /** The memory budget, divided by this, is the most idle connections that are kept. */
 const BUDGET_BYTES_PER_CONNECTION = 50 * 1024;
-/** The most that an idle connection can hold of what it has sent: a request's headers, and one read of its body. */
-const MOST_HELD_BYTES = 160 * 1024;
+/**
+ * The most unprocessed data that an idle connection can have in memory: a request's headers, and one read of its body.
+ */
+const MAX_UNPROCESSED_BYTES = 160 * 1024;
 const SWEEP_MS = 100;
 const LOG_EVERY_MS = 60_000;
-/** No MCP client pipelines requests. Each one that waits behind another takes memory, with no token checked. */
+/** No MCP client pipelines requests. Each pipelined request takes memory before its token is checked. */
 const MAX_PIPELINED = 16;
 
 interface Connection {
   socket: Socket;
-  /** Its requests in progress that the memory budget counts. With none, it is idle. */
-  busy: number;
-  wasEverBusy: boolean;
+  /** Its requests that the memory budget counts. With none, the connection is idle. */
+  activeRequests: number;
+  wasAuthenticated: boolean;
   /** Its request has been refused, and the rest of the body is being skipped. */
   isBeingRefused: boolean;
   idleSince: number;
@@ -26,9 +28,9 @@ interface Connection {
 }
 
 /**
- * Bounds the connections that the memory budget does not count, since no subject is known for them: those between two
- * requests, in the middle of their headers, or being refused. It closes old ones and never turns a new one away, so
- * holding connections open shuts nobody out.
+ * Limits the connections that the memory budget does not count because they have no known subject: those between two
+ * requests, still sending headers, or being refused. It closes old connections and never rejects a new one, so a
+ * Slowloris attack locks nobody out.
  */
 export class Connections implements Service {
   readonly #budget: MemoryBudget;
@@ -47,8 +49,8 @@ export class Connections implements Service {
     const idleSince = performance.now();
     const connection = {
       socket,
-      busy: 0,
-      wasEverBusy: false,
+      activeRequests: 0,
+      wasAuthenticated: false,
       isBeingRefused: false,
       idleSince,
       bytesReadWhenIdle: 0,
@@ -59,7 +61,7 @@ export class Connections implements Service {
     if (++this.#idleCount > this.#maxIdle) this.#closeOldest();
   }
 
-  /** False if the request is not to be handled, since its connection has been closed. */
+  /** Returns false if the request must not be handled, because its connection has been closed. */
   accepts(response: ServerResponse): boolean {
     if (response.socket) return true;
     const connection = this.#all.get(response.req.socket);
@@ -74,22 +76,25 @@ export class Connections implements Service {
     return true;
   }
 
-  markBusy(socket: Socket): void {
+  noteRequestStart(socket: Socket): void {
     const connection = this.#all.get(socket);
     if (!connection) return;
-    connection.wasEverBusy = true;
-    if (connection.busy++ === 0) this.#idleCount--;
+    connection.wasAuthenticated = true;
+    if (connection.activeRequests++ === 0) this.#idleCount--;
   }
 
-  markIdle(socket: Socket): void {
+  noteRequestEnd(socket: Socket): void {
     const connection = this.#all.get(socket);
-    if (!connection || --connection.busy > 0) return;
+    if (!connection || --connection.activeRequests > 0) return;
     connection.idleSince = performance.now();
     connection.bytesReadWhenIdle = socket.bytesRead;
     this.#idleCount++;
   }
 
-  /** What such a request has sent is not held, and its sender should get to read the refusal. */
+  /**
+   * Exempts the connection from `#closeLargest`. A refused body is discarded and uses no memory, and its sender should
+   * get to read the refusal.
+   */
   markRefused(response: ServerResponse): void {
     const connection = this.#all.get(response.req.socket);
     if (!connection) return;
@@ -109,32 +114,34 @@ export class Connections implements Service {
   }
 
   #idle(): Connection[] {
-    return [...this.#all.values()].filter(({ busy }) => busy === 0);
+    return [...this.#all.values()].filter(({ activeRequests }) => activeRequests === 0);
   }
 
-  /** A tenth at a time, since finding them takes a sort. Those that never showed a valid token go first. */
+  /**
+   * Closes a tenth at a time, because finding them takes a sort. Those that never sent a valid token are closed first.
+   */
   #closeOldest(): void {
     const idle = this.#idle();
-    const unauthenticated = idle.filter(({ wasEverBusy }) => !wasEverBusy);
+    const unauthenticated = idle.filter(({ wasAuthenticated }) => !wasAuthenticated);
     const candidates = unauthenticated.length > idle.length / 2 ? unauthenticated : idle;
     const oldest = candidates.sort((a, b) => a.idleSince - b.idleSince).slice(0, this.#maxIdle / 10);
     this.#close(oldest, "too many connections are idle");
   }
 
-  /** Holds unfinished requests to a tenth of the budget in all. */
+  /** Limits incomplete requests to a tenth of the budget in total. */
   #closeLargest(): void {
     const limit = this.#budget.limitBytes / 10;
-    if (this.#idleCount * MOST_HELD_BYTES <= limit) return;
-    const heldBy = ({ socket, bytesReadWhenIdle }: Connection): number =>
-      Math.min(socket.bytesRead - bytesReadWhenIdle, MOST_HELD_BYTES);
+    if (this.#idleCount * MAX_UNPROCESSED_BYTES <= limit) return;
+    const unprocessedBytesOf = ({ socket, bytesReadWhenIdle }: Connection): number =>
+      Math.min(socket.bytesRead - bytesReadWhenIdle, MAX_UNPROCESSED_BYTES);
     const idle = this.#idle().filter(({ isBeingRefused }) => !isBeingRefused);
-    if (idle.reduce((sum, connection) => sum + heldBy(connection), 0) <= limit) return;
-    let held = 0;
+    if (idle.reduce((sum, connection) => sum + unprocessedBytesOf(connection), 0) <= limit) return;
+    let total = 0;
     const largest = idle
-      .sort((a, b) => heldBy(a) - heldBy(b))
+      .sort((a, b) => unprocessedBytesOf(a) - unprocessedBytesOf(b))
       .filter((connection) => {
-        held += heldBy(connection);
-        return held > limit;
+        total += unprocessedBytesOf(connection);
+        return total > limit;
       });
     this.#close(largest, "unfinished requests take too much memory");
   }
@@ -149,10 +156,10 @@ export class Connections implements Service {
     this.#log.warn({ cause }, "closing connections; this is logged once a minute");
   }
 
-  #remove({ socket, busy, pipelined }: Connection): void {
+  #remove({ socket, activeRequests, pipelined }: Connection): void {
     if (!this.#all.delete(socket)) return;
-    if (busy === 0) this.#idleCount--;
-    // Node never tells a response that has not had its turn that the connection is gone.
+    if (activeRequests === 0) this.#idleCount--;
+    // Node does not emit "close" on a pipelined response that has not been given the socket yet.
     for (const response of pipelined ?? []) response.destroy().emit("close");
   }
 }

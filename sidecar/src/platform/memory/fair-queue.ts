@@ -1,19 +1,19 @@
 /** While other subjects have requests, costly jobs get a third of the thread's time. */
 const GAP_PER_JOB_TIME = 2;
-const LONGEST_GAP_MS = 250;
+const MAX_GAP_MS = 250;
 
 /**
- * Runs costly jobs one at a time, taking the subjects in turns. Run as they came, one subject's large bodies would keep the
- * sidecar's one thread from everyone else's calls.
+ * Runs costly jobs one at a time, round-robin by subject. In arrival order, one subject's large bodies would block the
+ * event loop for all other callers.
  */
 export class FairQueue {
-  readonly #isAlone: (subject: string) => boolean;
-  /** The subject whose turn is next comes first. */
+  readonly #isOnlySubject: (subject: string) => boolean;
+  /** In round-robin order: the first subject runs next. */
   readonly #jobs = new Map<string, (() => void)[]>();
   #isScheduled = false;
 
-  constructor(isAlone: (subject: string) => boolean) {
-    this.#isAlone = isAlone;
+  constructor(isOnlySubject: (subject: string) => boolean) {
+    this.#isOnlySubject = isOnlySubject;
   }
 
   /** The job must not throw. */
@@ -36,10 +36,10 @@ export class FairQueue {
     if (jobs.length > 0) this.#jobs.set(subject, jobs);
     const start = performance.now();
     job?.();
-    // A job that resumes a socket has its cost in the reads that follow, so the time is taken after those.
+    // The cost of a job that resumes a socket is in the reads that follow, so measure the time after those.
     setImmediate(() => {
-      const gapMs = Math.min(GAP_PER_JOB_TIME * (performance.now() - start), LONGEST_GAP_MS);
-      setTimeout(this.#runNext, this.#isAlone(subject) ? 0 : gapMs);
+      const gapMs = Math.min(GAP_PER_JOB_TIME * (performance.now() - start), MAX_GAP_MS);
+      setTimeout(this.#runNext, this.#isOnlySubject(subject) ? 0 : gapMs);
     });
   };
 }

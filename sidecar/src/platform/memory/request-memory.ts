@@ -1,35 +1,36 @@
 import { Refusal } from "../refusal.ts";
-import type { MemoryBudget, Shortage, Usage } from "./budget.ts";
+import type { MemoryBudget, MemoryLimit, Usage } from "./budget.ts";
 
 /** An open request's two sockets and its objects, as `make bench ARGS=memory` measures them for idle streams. */
 const REQUEST_BYTES = 22 * 1024;
-/** What a header's name or value takes beside its text. The text is held twice: as it came, and as it is sent on. */
+/** The overhead of a header's name or value. Its text is counted twice: as received, and as forwarded. */
 const STRING_BYTES = 24;
-/** What is kept of each message, and of each thing that it names, beside their text. */
-const [MESSAGE_BYTES, TARGET_BYTES] = [256, 96];
+/** The overhead of each parsed message, and of each of its targets. */
+const MESSAGE_BYTES = 256;
+const TARGET_BYTES = 96;
 const SMALL_CALL_BYTES = 64 * 1024;
 
-const NO_ROOM: Record<Shortage, string> = {
+const OVERLOADED_MESSAGES: Record<MemoryLimit, string> = {
   subject:
     "This caller's requests in progress take all of its share of the sidecar's memory. Try again when some have ended.",
   total: "Requests in progress take all of the sidecar's memory budget. Try again.",
 };
 
-export function overloaded(limit: Shortage): Refusal {
-  return new Refusal("overloaded", { message: NO_ROOM[limit], data: { limit } });
+export function overloaded(limit: MemoryLimit): Refusal {
+  return new Refusal("overloaded", { message: OVERLOADED_MESSAGES[limit], data: { limit } });
 }
 
-/** What one request holds of the memory budget, from its authentication until `release`. */
+/** One request's share of the memory budget, from its authentication until `release`. */
 export class RequestMemory {
   readonly #budget: MemoryBudget;
   readonly #usage: Usage;
   #requestBytes = 0;
-  #replyBytes = 0;
+  #responseBytes = 0;
   #reservedBytes = 0;
-  #holders = 1;
+  #referenceCount = 1;
   #isReleased = false;
 
-  /** Throws a Refusal unless there is room for the request, and for as much of a body as it declares. */
+  /** Throws a Refusal unless the request and its declared body fit in the budget. */
   constructor(
     budget: MemoryBudget,
     subject: string,
@@ -41,7 +42,7 @@ export class RequestMemory {
     this.#usage = budget.usageOf(subject);
     let bytes = REQUEST_BYTES + bodyBytes;
     for (const text of rawHeaders) bytes += 2 * text.length + STRING_BYTES;
-    if (isStream) this.checkRoomForStream(bytes);
+    if (isStream) this.checkStreamLimit(bytes);
     this.take(bytes);
   }
 
@@ -49,7 +50,10 @@ export class RequestMemory {
     return this.#usage.subject;
   }
 
-  /** When any reply to this subject was last given room. While that goes on, the others have reason to wait. */
+  /**
+   * When any of this subject's responses was last granted a reservation. While that keeps happening, the others keep
+   * waiting.
+   */
   get lastReservationAt(): number {
     return this.#usage.reservedAt;
   }
@@ -58,82 +62,81 @@ export class RequestMemory {
     return this.#reservedBytes > 0;
   }
 
-  /** Throws a Refusal unless there is room for so many more bytes. */
+  /** Throws a Refusal unless this many more bytes fit in the budget. */
   take(bytes: number): void {
     if (this.#isReleased) return;
     const isSmallCall = this.#requestBytes + bytes <= SMALL_CALL_BYTES;
-    const shortage = this.#budget.shortageFor(this.#usage, bytes, isSmallCall);
-    if (shortage) throw overloaded(shortage);
+    const exceeded = this.#budget.limitExceededBy(this.#usage, bytes, isSmallCall);
+    if (exceeded) throw overloaded(exceeded);
     this.#requestBytes += bytes;
     this.#budget.add(this.#usage, bytes);
   }
 
-  /** Throws a Refusal unless there is room for what is kept of a batch, or of a subscription to many resources. */
+  /** Counts the parsed form of a batch, or of a subscription to many resources. Throws a Refusal if it does not fit. */
   takeFor(messages: readonly { targets: readonly unknown[] }[]): void {
     let targets = 0;
     for (const message of messages) targets += message.targets.length;
     if (messages.length > 1 || targets > 1) this.take(MESSAGE_BYTES * messages.length + TARGET_BYTES * targets);
   }
 
-  giveBack(bytes: number): void {
+  free(bytes: number): void {
     if (this.#isReleased) return;
     this.#requestBytes -= bytes;
     this.#budget.add(this.#usage, -bytes);
   }
 
-  /** Throws a Refusal unless the request may stay open for good. Streams leave the end of a share to calls. */
-  checkRoomForStream(moreBytes = 0): void {
-    const limit = this.#budget.shortageFor(this.#usage, moreBytes);
+  /**
+   * Throws a Refusal unless the request may stay open indefinitely. Streams may not use the reserve for small calls.
+   */
+  checkStreamLimit(moreBytes = 0): void {
+    const limit = this.#budget.limitExceededBy(this.#usage, moreBytes);
     if (limit) throw new Refusal("too_many_streams", { data: { limit } });
   }
 
-  /** Counts the part of the reply that is in memory now. Throws a Refusal if it has grown far past the budget. */
-  setReplyBytes(bytes: number): void {
-    if (bytes === this.#replyBytes) return;
-    const hasGrown = bytes > Math.max(this.#replyBytes, this.#reservedBytes);
-    this.#resizeReply(bytes, this.#reservedBytes);
-    const overrun = hasGrown && this.#budget.overrunBy(this.#usage);
-    if (overrun) throw overloaded(overrun);
+  /** Counts the part of the response that is in memory now. Throws a Refusal if it has grown far past the budget. */
+  setResponseBytes(bytes: number): void {
+    if (bytes === this.#responseBytes) return;
+    const hasGrown = bytes > Math.max(this.#responseBytes, this.#reservedBytes);
+    this.#resizeResponse(bytes, this.#reservedBytes);
+    const exceeded = hasGrown && this.#budget.hardLimitExceededBy(this.#usage);
+    if (exceeded) throw overloaded(exceeded);
   }
 
-  /**
-   * Takes all the room that buffering the reply could need, or none. Replies that each took a part could all end up
-   * waiting for the rest.
-   */
+  /** Reserves all the memory that buffering the response could need, or none. Partial reservations could deadlock. */
   tryToReserve(bytes: number): boolean {
-    if (this.#isReleased || !this.#budget.hasRoomToReserve(this.#usage, bytes - this.#replyBytes)) return false;
+    if (this.#isReleased || !this.#budget.canReserve(this.#usage, bytes - this.#responseBytes)) return false;
     this.#usage.reservedAt = performance.now();
-    this.#resizeReply(this.#replyBytes, bytes);
+    this.#resizeResponse(this.#responseBytes, bytes);
     return true;
   }
 
   endReservation(): void {
-    this.#resizeReply(this.#replyBytes, 0);
+    this.#resizeResponse(this.#responseBytes, 0);
   }
 
-  hasRoomToSpare(bytes: number): boolean {
-    return !this.#isReleased && this.#budget.hasRoomToSpare(this.#usage, bytes);
+  allowsOptionalBuffering(bytes: number): boolean {
+    return !this.#isReleased && this.#budget.allowsOptionalBuffering(this.#usage, bytes);
   }
 
-  /** For work that keeps the body even if the caller hangs up. It needs a `release` of its own. */
+  /** For work that keeps the body even if the caller disconnects. Each `retain` needs its own `release`. */
   retain(): void {
-    this.#holders++;
+    this.#referenceCount++;
   }
 
-  /** After the last call, nothing is counted any more. */
+  /** Frees the memory once every `retain` has been released. After that, nothing more is counted. */
   release(): void {
-    if (--this.#holders > 0) return;
-    this.#resizeReply(0, 0);
-    this.giveBack(this.#requestBytes);
+    if (--this.#referenceCount > 0) return;
+    this.#resizeResponse(0, 0);
+    this.free(this.#requestBytes);
     this.#isReleased = true;
   }
 
-  #resizeReply(replyBytes: number, reservedBytes: number): void {
+  #resizeResponse(responseBytes: number, reservedBytes: number): void {
     if (this.#isReleased) return;
-    const before = Math.max(this.#replyBytes, this.#reservedBytes);
+    const before = Math.max(this.#responseBytes, this.#reservedBytes);
     this.#usage.reservations += Math.sign(reservedBytes) - Math.sign(this.#reservedBytes);
-    this.#replyBytes = replyBytes;
+    this.#responseBytes = responseBytes;
     this.#reservedBytes = reservedBytes;
-    this.#budget.add(this.#usage, Math.max(replyBytes, reservedBytes) - before);
+    this.#budget.add(this.#usage, Math.max(responseBytes, reservedBytes) - before);
   }
 }

@@ -1,16 +1,16 @@
-import { MAX_BUFFERED_REPLY_BYTES } from "./limits.ts";
+import { MAX_BUFFERED_RESPONSE_BYTES } from "./limits.ts";
 import { overloaded, type RequestMemory } from "./request-memory.ts";
 
-/** So much of a reply is part of what every open request is counted for. */
+/** The fixed charge for each open request covers this much of its response. */
 const UNCOUNTED_BYTES = 2 * 1024;
-/** With more than this buffered before it can be judged, a reply must reserve room for the rest. */
+/** A response with more blocked bytes than this must reserve memory for the rest of its body. */
 const UNRESERVED_BYTES = 16 * 1024;
 const RETRY_MS = 25;
-/** A reply gives up once none of its subject's replies has been given room for so long. */
+/** A waiting response fails once none of its subject's responses has been granted a reservation for this long. */
 const WAIT_MS = 30_000;
 
-/** Counts one reply against the memory budget, and says when reading it must wait. */
-export class ReplyMemory {
+/** Counts one response against the memory budget, and says when reading it must wait. */
+export class ResponseMemory {
   readonly #memory: RequestMemory;
   #waitingSince: number | undefined;
   #retry: NodeJS.Timeout | undefined;
@@ -20,18 +20,18 @@ export class ReplyMemory {
   }
 
   /**
-   * `bytes` is all of the reply that is in memory, and `undecidedBytes` the part that cannot be sent before more is read.
-   * Returns whether more may be read. Throws a Refusal if the reply must be ended.
+   * `bytes` is all of the response that is in memory, and `blockedBytes` is the part that cannot be sent until more is
+   * read. Returns whether more may be read. Throws a Refusal if the response must be ended.
    */
-  count(bytes: number, undecidedBytes: number, bytesToCome: number): boolean {
+  count(bytes: number, blockedBytes: number, bytesToCome: number): boolean {
     const memory = this.#memory;
-    memory.setReplyBytes(bytes > UNCOUNTED_BYTES ? bytes : 0);
-    // The reservation also covers what it buffered until the caller has taken that.
+    memory.setResponseBytes(bytes > UNCOUNTED_BYTES ? bytes : 0);
+    // Keep the reservation until the caller has read what was buffered.
     if (memory.hasReservation && bytes <= UNRESERVED_BYTES) memory.endReservation();
     const mayRead =
-      undecidedBytes <= UNRESERVED_BYTES ||
+      blockedBytes <= UNRESERVED_BYTES ||
       memory.hasReservation ||
-      memory.tryToReserve(Math.min(MAX_BUFFERED_REPLY_BYTES, bytes + bytesToCome));
+      memory.tryToReserve(Math.min(MAX_BUFFERED_RESPONSE_BYTES, bytes + bytesToCome));
     if (mayRead) {
       this.#waitingSince = undefined;
       return true;
@@ -41,7 +41,7 @@ export class ReplyMemory {
     return false;
   }
 
-  /** After `count` has returned false. */
+  /** Call this after `count` has returned false. */
   retryLater(retry: () => void): void {
     clearTimeout(this.#retry);
     this.#retry = setTimeout(retry, RETRY_MS);

@@ -3,13 +3,15 @@ import { LRUCache } from "lru-cache";
 import type { Call } from "../../mcp/request/call.ts";
 import { isObject } from "../../mcp/request/strict-json.ts";
 
-/** An MCP app that is known to show some refusal wrongly. Nothing is ever allowed or refused by this. */
+/** An MCP app that is known to display some refusals wrongly. This never affects whether a call is allowed. */
 export interface KnownApp {
   /** The start of its `clientInfo.name` or its User-Agent. */
   prefix: string;
-  /** Set if it cannot step up, and hides the body of a 403. It says how its user gets a token with these scopes. */
+  /**
+   * Set if it cannot do step-up authorization, and hides the body of a 403. Returns how its user can get these scopes.
+   */
   howToStepUp?: (scopes: string[]) => string;
-  /** It takes a JSON-RPC code of 403 for the HTTP status, and says "authorization required". */
+  /** It mistakes the JSON-RPC code 403 for an HTTP status, and says "authorization required". */
   misreadsCode?: true;
 }
 
@@ -34,7 +36,9 @@ function appNamed(name: unknown): KnownApp | undefined {
 export class KnownApps {
   readonly #byCaller = new LRUCache<string, KnownApp>({ maxSize: 10_000, sizeCalculation: () => 1 });
 
-  /** `json` is the call's body. With no handshake an app names itself in every request, so only its lists are read. */
+  /**
+   * `json` is the call's body. A stateless app names itself in every request, so only its list requests are inspected.
+   */
   note({ subject, clientId }: Caller, { messages: [first] }: Call, json: unknown): void {
     if (first?.name !== "initialize" && !(first?.isStateless && first.method?.result === "list")) return;
     const params = isObject(json) && isObject(json.params) ? json.params : {};
