@@ -64,7 +64,7 @@ describe.skipIf(!HAS_REDIS)("in Redis", () => {
     await server.line("stdout", /Ready to accept/);
     const log = createLogger("test", "silent" as never);
     redis = teardown.add(connectRedis(redisUrl.parse(`redis://127.0.0.1:${port}`), undefined, log));
-    redis.isAvailable()).toBe(true); => await eventually(async () => expect(await redis.isAvailable()).toBe(true)); => redis.isAvailable()).toBe(true);
+    await eventually(async () => expect(await redis.isAvailable()).toBe(true));
   });
 
   // A failed script must fail the test, and not fall back to memory.
