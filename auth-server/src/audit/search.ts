@@ -66,7 +66,7 @@ export function readOldest(
   filter: Filter,
   limit: number,
   offsets: Offsets,
-): Promise<{ events: AuditEvent[]; offsets: Offsets; marks: Offsets; hasMore: boolean }> {
+): Promise<{ events: AuditEvent[]; offsets: Offsets; hasMore: boolean }> {
   return withIndexScans(db, async (transaction) => {
     const heads = await headOffsets(transaction);
     const range = await rangeOf(transaction, filter, earliestUnread(offsets, heads) + 1, Math.max(...heads));
@@ -74,7 +74,6 @@ export function readOldest(
     return {
       events: entries.map(eventOf),
       offsets: advanceOffsets(offsets, heads, reached ?? Number.POSITIVE_INFINITY),
-      marks: advanceOffsets(offsets, heads, reached ?? Number.POSITIVE_INFINITY),
       hasMore: reached !== undefined,
     };
   });
