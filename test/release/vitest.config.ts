@@ -4,7 +4,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     root: join(import.meta.dirname, "../.."),
-    include: ["test/release/{package,record}.ts"],
+    include: ["test/release/{package,record,upgrade}.ts"],
     globalSetup: ["test/harness/global-setup.ts"],
     reporters: ["verbose"],
     testTimeout: 600_000,
