@@ -8,11 +8,22 @@ export const SCOPEWARD = join(ROOT, "bin/scopeward");
 
 type Variables = Record<string, string | undefined>;
 
-/** All that a child inherits. The tests start thousands, which are spared compiling the bundle, and most of Go's collections. */
+/** Set by `make coverage`. */
+const COVERAGE_FOLDER = process.env.CHILD_COVERAGE;
+const FLUSH_TIMEOUT_MS = 3000;
+
+/** The only variables that a child inherits. The tests start thousands, so vitest.config.ts sets some that save CPU. */
 const INHERITED = {
   PATH: process.env.PATH,
   NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE,
   GOGC: process.env.GOGC,
+  GOMAXPROCS: process.env.GOMAXPROCS,
+  ...(COVERAGE_FOLDER && {
+    NODE_V8_COVERAGE: COVERAGE_FOLDER,
+    NODE_OPTIONS: `--require ${JSON.stringify(join(ROOT, "test/coverage/flush-on-signal.cjs"))}`,
+    // V8 does not count the blocks of code that comes from the cache.
+    NODE_COMPILE_CACHE: undefined,
+  }),
 };
 
 /** A child that runs until it is stopped. */
@@ -60,7 +71,10 @@ export class Process {
   }
 
   stop(signal: NodeJS.Signals = "SIGTERM"): Promise<number | null> {
-    this.child.kill(signal);
+    if (COVERAGE_FOLDER && signal === "SIGKILL" && this.child.spawnfile === SCOPEWARD) {
+      this.child.kill("SIGUSR2");
+      setTimeout(() => this.child.kill(signal), FLUSH_TIMEOUT_MS).unref();
+    } else this.child.kill(signal);
     return this.ended;
   }
 }
