@@ -1,9 +1,11 @@
 import { join } from "node:path";
 import { defineConfig } from "vitest/config";
+import { Sequencer } from "./test/harness/sequencer.ts";
 
 const TIMED = ["test/operator/journey.test.ts", "test/*/revocation-speed.test.ts"];
 const common = {
-  env: { NODE_COMPILE_CACHE: join(import.meta.dirname, "node_modules/.cache/v8"), GOGC: "400" },
+  // These save CPU in child processes: Node does not compile the bundle again, and Go collects less and does not spin.
+  env: { NODE_COMPILE_CACHE: join(import.meta.dirname, "node_modules/.cache/v8"), GOGC: "400", GOMAXPROCS: "1" },
   testTimeout: 60_000,
   hookTimeout: 120_000,
   expect: { poll: { timeout: 20_000, interval: 25 } },
@@ -11,8 +13,15 @@ const common = {
 
 export default defineConfig({
   test: {
-    // Much of a test is waiting, so two cores carry three.
-    maxWorkers: 3,
+    // Tests spend much of their time waiting, so it takes four workers to keep two cores busy.
+    maxWorkers: 4,
+    sequence: { sequencer: Sequencer },
+    coverage: {
+      include: ["{crds,core,sidecar,auth-server,operator,cli}/src/**/*.ts"],
+      reporter: ["json"],
+      reportsDirectory: "coverage/workers",
+      reportOnFailure: true,
+    },
     globalSetup: ["test/harness/global-setup.ts"],
     projects: [
       {
@@ -35,7 +44,7 @@ export default defineConfig({
           exclude: [...TIMED, "test/e2e/**", "**/node_modules/**"],
         },
       },
-      // Alone, after the rest: they hold the product to a promise of one second.
+      // These run alone, after the rest, because they assert a time limit of one second.
       { test: { ...common, name: "journey", include: TIMED, maxWorkers: 1, sequence: { groupOrder: 1 } } },
     ],
   },

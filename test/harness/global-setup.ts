@@ -9,13 +9,15 @@ import { HAS_CHROMIUM, HAS_GO_PROGRAMS, HAS_PROMETHEUS, HAS_PYTHON, HAS_REDIS } 
 declare module "vitest" {
   interface ProvidedContext {
     postgresUrl: string;
+    /** A temporary folder that is removed when the run ends. */
+    runFolder: string;
   }
 }
 
 const MISSING = [
-  [HAS_KUBERNETES, "kube-apiserver", "Install Go and run test/cluster/build.sh api, or set KUBEBUILDER_ASSETS."],
+  [HAS_KUBERNETES, "kube-apiserver", "Install micromamba or Go, and run test/cluster/build.sh api."],
   [HAS_REDIS, "Redis", "On Debian: sudo apt-get install redis-server"],
-  [HAS_CHROMIUM, "Chromium", "On Debian: sudo apt-get install chromium. Or set CHROMIUM to its path."],
+  [HAS_CHROMIUM, "Chromium", "On Debian: sudo apt-get install chromium-headless-shell. Or set CHROMIUM to its path."],
   [HAS_PYTHON, "the Python SDK", "Install Python 3.10 or later, with venv, and run test/python/install.sh."],
   [HAS_GO_PROGRAMS, "the Go SDK", "Install Go 1.25 or later, and run test/go/build.sh."],
   [HAS_PROMETHEUS, "Prometheus", "On Debian: run test/monitoring/install.sh. Or put it and promtool on the PATH."],
@@ -23,12 +25,14 @@ const MISSING = [
 
 const SETTINGS = ["fsync=off", "full_page_writes=off", "autovacuum=off", "max_connections=300"];
 
-/** One Postgres for the whole run. Each test file makes a database of its own in it. */
-export default async function setup(project: TestProject): Promise<() => Promise<void>> {
+/** Starts one Postgres for the whole run, in which each test file creates its own database. Unit tests need none. */
+export default async function setup(project: TestProject): Promise<(() => Promise<void>) | undefined> {
+  if (project.vitest.projects.every(({ name }) => name === "unit")) return undefined;
   if (MISSING.length > 0 && process.env.CI === "true") throw new Error(MISSING.join("\n"));
   const folder = await mkdtemp(join(tmpdir(), "scopeward-test-"));
   const postgres = await startEmbeddedPostgres(join(folder, "postgres"), "test", SETTINGS);
   project.provide("postgresUrl", postgres.url);
+  project.provide("runFolder", folder);
   return async () => {
     await postgres.stop();
     await rm(folder, { recursive: true, force: true });

@@ -49,7 +49,7 @@ export class Installation {
       ...["00-namespace", "crds", "rbac"].flatMap((name) => ["-f", join(ROOT, `deploy/manifests/${name}.yaml`)]),
     ]);
     await this.api.kubectl("wait --for=condition=Established crd --all");
-    // It renews kubectl's cache, in which alone `kubectl get scopeward` looks.
+    // This refreshes kubectl's discovery cache, which is the only place where `kubectl get scopeward` looks.
     await eventually(async () =>
       expect(await this.api.kubectl("api-resources --categories=scopeward -o name")).toMatch(/^(.+\n){3}$/),
     );
@@ -65,7 +65,7 @@ export class Installation {
   }
 
   async operatorToken(): Promise<string> {
-    return (await this.api.kubectl("-n scopeward create token scopeward-operator")).trim();
+    return this.api.createToken("scopeward", "scopeward-operator");
   }
 
   async startOperator(variables?: Variables): Promise<void> {
@@ -95,7 +95,7 @@ export class Installation {
     const folder = join(this.api.folder, "auth");
     mkdirSync(folder, { recursive: true });
     const certificate = await eventually(() => this.secret("scopeward", "scopeward-feed-tls"));
-    const files = { ...certificate, token: await this.api.kubectl("-n scopeward create token scopeward-auth") };
+    const files = { ...certificate, token: await this.api.createToken("scopeward", "scopeward-auth") };
     for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
     this.auth = await this.#start("auth-server", {
       DATABASE_URL: this.databaseUrl,
@@ -114,7 +114,7 @@ export class Installation {
     });
   }
 
-  /** And until the API server trusts the webhook. */
+  /** Waits until the operator is healthy, and the API server trusts its webhook. */
   async untilHealthy(): Promise<void> {
     await eventually(async () => expect(await this.health()).toEqual({ status: "ok" }));
     const probe = policy("default", "probe", {
@@ -158,32 +158,22 @@ export class Installation {
 
   /** Creates a labelled pod, once the API server has caught up with the webhook's caBundle. */
   async createPod(namespace: string, name: string, serverName: string, spec?: object) {
-    return JSON.parse(
-      await eventually(() => this.api.kubectl("create -o json -f -", [pod(namespace, name, serverName, spec)])),
-    );
+    const path = `/api/v1/namespaces/${namespace}/pods?fieldValidation=Strict`;
+    return eventually(() => this.api.post(path, pod(namespace, name, serverName, spec)));
   }
 
   async podToken(namespace: string, podName: string, audience: string, account = "default"): Promise<string> {
-    const binding = `--bound-object-kind=Pod --bound-object-name=${podName}`;
-    return (await this.api.kubectl(`-n ${namespace} create token ${account} --audience=${audience} ${binding}`)).trim();
+    const boundObjectRef = { apiVersion: "v1", kind: "Pod", name: podName };
+    return this.api.createToken(namespace, account, { audiences: [audience], boundObjectRef });
   }
 
   async markSidecarRunning(namespace: string, podName: string, more: object = {}): Promise<void> {
     const initContainerStatuses = [
       { name: "scopeward-sidecar", image: "i", imageID: "", ready: true, restartCount: 0, state: { running: {} } },
     ];
-    const patch = JSON.stringify({ status: { phase: "Running", initContainerStatuses, ...more } });
-    await this.api.kubectl([
-      "-n",
-      namespace,
-      "patch",
-      "pod",
-      podName,
-      "--subresource=status",
-      "--type=merge",
-      "-p",
-      patch,
-    ]);
+    await this.api.mergePatch(`/api/v1/namespaces/${namespace}/pods/${podName}/status`, {
+      status: { phase: "Running", initContainerStatuses, ...more },
+    });
   }
 
   /** Does the kubelet's part: runs the injected container's command, with its variables and its projected token. */

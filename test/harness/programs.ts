@@ -5,7 +5,8 @@ import { ROOT } from "./process.ts";
 
 const pathOf = (name: string) => spawnSync("sh", ["-c", 'command -v "$0"', name], { encoding: "utf8" }).stdout.trim();
 
-export const CHROMIUM = pathOf(process.env.CHROMIUM || "chromium");
+/** The headless shell is preferred: it has the same engine without the browser's own UI, and takes far less CPU. */
+export const CHROMIUM = pathOf(process.env.CHROMIUM || pathOf("chromium-headless-shell") || "chromium");
 export const HAS_CHROMIUM = CHROMIUM !== "";
 export const HAS_REDIS = pathOf("redis-server") !== "";
 

@@ -1,5 +1,8 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { KINDS, openApiOf } from "@scopeward/crds";
 import { beforeAll, describe, expect, it } from "vitest";
+import { describeReport, reportOn } from "../../cli/src/commands/check/command.ts";
 import { ApiServer } from "../harness/api-server.ts";
 import { HAS_KUBERNETES } from "../harness/kubernetes-programs.ts";
 import { client, policy, server } from "../harness/manifests.ts";
@@ -43,11 +46,19 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
     await api.kubectl("wait --for=condition=Established crd --all");
   });
 
-  const ask = (manifest: object) =>
-    Promise.all([
-      api.tryKubectl("create --dry-run=server -o json -f -", JSON.stringify(manifest)),
-      run(SCOPEWARD, ["check", "-f", "-"], { input: JSON.stringify(manifest) }),
-    ]);
+  /** Runs `scopeward check` in this process, since a process for each row would take a minute in all. */
+  async function validate(manifest: { apiVersion: string; kind: string }) {
+    const file = join(api.folder, "manifest.json");
+    writeFileSync(file, JSON.stringify(manifest));
+    const report = await reportOn({ file: [file] });
+    const { plural } = KINDS.find(({ kind }) => kind === manifest.kind);
+    const path = `/apis/${manifest.apiVersion}/namespaces/default/${plural}?dryRun=All&fieldValidation=Strict`;
+    const { statusCode, headers, body } = await api.request(path, manifest);
+    return {
+      cluster: { isAccepted: statusCode === 201, warning: headers.warning, json: await body.json() },
+      check: { isAccepted: report.ok, output: describeReport(report) },
+    };
+  }
 
   it.each([
     ["a URL with a query", aServer({ url: "https://a.example/mcp?x=1" }), "spec.url"],
@@ -200,10 +211,10 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
     ["approvers of a Deny", withRules({ approvers: [{ kind: "Group", name: "g" }] }), "spec.rules[0].approvers"],
     ["a short digest", aServer({ tools: [{ name: "t", digest: "sha256:0" }] }), "spec.tools[0].digest"],
   ])("both refuse %s, and name the field", async (_name, manifest, field) => {
-    const [cluster, check] = await ask(manifest);
-    expect([cluster.code, check.code]).toEqual([1, 1]);
-    expect(cluster.stderr).toContain(field);
-    expect(check.stdout).toContain(field);
+    const { cluster, check } = await validate(manifest);
+    expect([cluster.isAccepted, check.isAccepted]).toEqual([false, false]);
+    expect(cluster.json.message).toContain(field);
+    expect(check.output).toContain(field);
   });
 
   it.each([
@@ -268,9 +279,9 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
       }),
     ],
   ])("both take %s, with the same defaults, and a status that is not yet Ready", async (_name, manifest) => {
-    const [cluster, check] = await ask(manifest);
-    expect([cluster.stderr, check.code]).toEqual(["", 0]);
-    const stored = JSON.parse(cluster.stdout);
+    const { cluster, check } = await validate(manifest);
+    expect([cluster.isAccepted, cluster.warning, check.isAccepted]).toEqual([true, undefined, true]);
+    const stored = cluster.json;
     expect(stored.spec).toEqual(KINDS.find(({ kind }) => kind === manifest.kind).spec.parse(manifest.spec));
     expect(stored.status).toEqual({ observedGeneration: -1 });
   });

@@ -29,7 +29,7 @@ it("hashes a client's referenced secret once for each value and each resource", 
     scryptRunsIn(() =>
       clientController({
         catalog: stack.catalog,
-        inventory: new ClusterCache(),
+        clusterCache: new ClusterCache(),
         queues: {},
         settings: {},
         api: { get: async () => ({ data: encodeSecretData({ secret: value }) }) },

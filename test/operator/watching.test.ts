@@ -25,7 +25,7 @@ function reflect(kubeconfig: string, { collection = {}, onChange = (_before, _af
     cache,
     watchSeconds,
     collection: { type: SECRET, ...collection },
-    digest: (raw) => raw,
+    transform: (raw) => raw,
     log: createLogger("test", "silent"),
   };
   return { api, cache, calls, reflector: teardown.add(new Reflector(options)) };
