@@ -33,14 +33,14 @@ function canSignal(pid: number): boolean {
   }
 }
 
-async function workbench() {
+async function setUpProject() {
   const teardown = untilTestEnds();
   const folder = scratchFolder(teardown);
   const upstream = teardown.add(await RecordingUpstream.start());
   const [port, url] = [await reservePort(), `http://127.0.0.1:${await reservePort()}/mcp`];
   const tools = server(ns, "tools", { url, upstream: { port: upstream.port } });
 
-  /** As editors do: another file, renamed. */
+  /** Saves as editors do: writes another file, and renames it. */
   const save = (name: string, ...objects: (object | string)[]) => {
     writeFileSync(
       join(folder, ".draft"),
@@ -67,7 +67,7 @@ async function workbench() {
 }
 
 it("prints one line when ready, applies edits, survives a broken one, and stops all that it started", async () => {
-  const { folder, upstream, port, url, tools, save, start, token, call, postgresPid } = await workbench();
+  const { folder, upstream, port, url, tools, save, start, token, call, postgresPid } = await setUpProject();
   save("a.yaml", tools, client(ns, "bot"), allow(ns, "tools", "bot", "read", "write"));
   const { dev, summary } = await start("a.yaml", { SCOPEWARD_APPROVAL_WAIT: "0s" });
   expect(summary).toMatchObject({
@@ -117,7 +117,7 @@ it("prints one line when ready, applies edits, survives a broken one, and stops 
 });
 
 it("keeps secrets, tokens and revocations across a restart, even after being killed", async () => {
-  const { tools, save, launch, start, token, call, postgresPid } = await workbench();
+  const { tools, save, launch, start, token, call, postgresPid } = await setUpProject();
   save("a.yaml", tools, client(ns, "bot"), allow(ns, "tools", "bot", "read"));
   const first = await start();
   const [kept, revoked] = [await token(), await token()];
@@ -128,8 +128,8 @@ it("keeps secrets, tokens and revocations across a restart, even after being kil
     token: revoked,
   });
 
-  const rival = launch();
-  expect([await rival.ended, rival.stderr.join()]).toEqual([
+  const duplicate = launch();
+  expect([await duplicate.ended, duplicate.stderr.join()]).toEqual([
     1,
     expect.stringContaining(`Process ${first.dev.child.pid} is using`),
   ]);
@@ -143,7 +143,7 @@ it("keeps secrets, tokens and revocations across a restart, even after being kil
 });
 
 it("uses DATABASE_URL, fills it again when it is emptied, and follows servers and Secrets as they come and go", async () => {
-  const { folder, upstream, url, tools, save, start, cli, token, call } = await workbench();
+  const { folder, upstream, url, tools, save, start, cli, token, call } = await setUpProject();
   const DATABASE_URL = await createDatabase();
   save(
     "a.yaml",
@@ -191,16 +191,16 @@ it("uses DATABASE_URL, fills it again when it is emptied, and follows servers an
   });
 });
 
-it("gives a client with a service account a stand-in token, which works as a pod's does and outlives a restart", async () => {
-  const { folder, url, tools, save, start, token, call } = await workbench();
+it("gives a client with a service account a local token, which works as a pod's does and outlives a restart", async () => {
+  const { folder, url, tools, save, start, token, call } = await setUpProject();
   const env = { DATABASE_URL: await createDatabase() };
   save("a.yaml", tools, agent(ns, "bot", "worker"), agent(ns, "other"), allow(ns, "tools", "bot", "read"));
   const { dev, summary } = await start(".", env);
   const [bot, other] = summary.clients;
   expect(bot).toEqual({ name: "bot", namespace: ns, clientId: "bot.default", tokenFile: expect.any(String) });
   expect([dirname(bot.tokenFile), statSync(bot.tokenFile).mode & 0o077]).toEqual([join(folder, ".scopeward"), 0]);
-  const standIn = readFileSync(bot.tokenFile, "utf8");
-  expect(decodeJwt(standIn).sub).toBe("system:serviceaccount:default:worker");
+  const localToken = readFileSync(bot.tokenFile, "utf8");
+  expect(decodeJwt(localToken).sub).toBe("system:serviceaccount:default:worker");
   expect(await call(await token())).toBe("200");
 
   const inPod = (SCOPEWARD_TOKEN_FILE: string, ...flags: string[]) =>
@@ -209,7 +209,7 @@ it("gives a client with a service account a stand-in token, which works as a pod
     });
   expect(await call((await inPod(bot.tokenFile)).stdout.trim())).toBe("200");
   expect((await inPod(other.tokenFile)).stderr).toContain("not a token of this client's service account");
-  writeFileSync(join(folder, "made-up"), new UnsecuredJWT({ ...decodeJwt(standIn), jti: "guess" }).encode());
+  writeFileSync(join(folder, "made-up"), new UnsecuredJWT({ ...decodeJwt(localToken), jti: "guess" }).encode());
   expect((await inPod(join(folder, "made-up"))).stderr).toContain("not a live token");
   expect(await inPod(bot.tokenFile, "--issuer", "http://127.0.0.1:1")).toMatchObject({
     code: 2,
@@ -218,11 +218,11 @@ it("gives a client with a service account a stand-in token, which works as a pod
 
   await dev.stop();
   await start(".", env);
-  expect([readFileSync(bot.tokenFile, "utf8"), await call(await token())]).toEqual([standIn, "200"]);
+  expect([readFileSync(bot.tokenFile, "utf8"), await call(await token())]).toEqual([localToken, "200"]);
 });
 
 it("serves version 1 of the official SDK too", async () => {
-  const { teardown, url, save, start } = await workbench();
+  const { teardown, url, save, start } = await setUpProject();
   const port = await reservePort();
   const everything = await startEverything(port);
   teardown.defer(() => everything.stop());
@@ -245,8 +245,8 @@ it("serves version 1 of the official SDK too", async () => {
   await sdk.close();
 });
 
-it("does not start on a mistake or a port that is taken, says which, and leaves nothing running", async () => {
-  const { folder, upstream, port, tools, save, launch } = await workbench();
+it("does not start with an invalid file or a port in use, says which, and leaves nothing running", async () => {
+  const { folder, upstream, port, tools, save, launch } = await setUpProject();
   const failure = async () => {
     const dev = launch();
     return [await dev.ended, dev.stdout, dev.stderr.join("\n")];
@@ -266,14 +266,14 @@ it("does not start on a mistake or a port that is taken, says which, and leaves 
   expect([await isFree(port), existsSync(join(folder, ".scopeward/postgres/postmaster.pid"))]).toEqual([true, false]);
 });
 
-it("plays the demo", async () => {
+it("runs the demo", async () => {
   const { code, stdout, stderr } = await run(process.execPath, [join(ROOT, "test/demo/demo.ts")]);
   expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
   expect(stdout).toMatch(/allowed .*is 5.*refused .*not_granted.*refused .*wrong_audience.*refused .*token_revoked/s);
 });
 
 it("signs in the people of --user, lets scopeward revoke find it, and keeps their apps across a restart", async () => {
-  const { teardown, folder, port, url, tools, save, cli, call } = await workbench();
+  const { teardown, folder, port, url, tools, save, cli, call } = await setUpProject();
   const grants = [{ scopes: ["read"], subjects: [{ kind: "Group", name: "b" }] }];
   save("a.yaml", tools, policy(ns, "tools", { targetRefs: [{ name: "tools" }], grants }));
   const args = ["dev", "-f", "a.yaml", "--port", String(port), "--json", "--user"];

@@ -19,9 +19,9 @@ isolate_files() {
   # The kubelet sets these for the whole kernel unless it reads the values that it wants.
   for setting in vm/overcommit_memory=1 vm/panic_on_oom=0 kernel/panic=10 kernel/panic_on_oops=1 \
     kernel/keys/root_maxkeys=1000000 kernel/keys/root_maxbytes=25000000; do
-    local stand_in; stand_in=$(mktemp -p /run)
-    echo "${setting#*=}" >"$stand_in"
-    mount --bind "$stand_in" "/proc/sys/${setting%=*}"
+    local fake_file; fake_file=$(mktemp -p /run)
+    echo "${setting#*=}" >"$fake_file"
+    mount --bind "$fake_file" "/proc/sys/${setting%=*}"
   done
   mount --make-rshared /
 }
@@ -85,7 +85,7 @@ EOF
   start containerd --config containerd.toml
   await ctr version
   for image in "$CACHE"/images/*.tar; do ctr -n k8s.io images import "$image" >/dev/null; done
-  # The stand-ins also take the names that the chart asks for, so that it installs with no values.
+  # The locally built images also take the names that the chart asks for, so that it installs with no values.
   ctr -n k8s.io images tag localhost/postgres:local docker.io/library/postgres:18 >/dev/null
   ctr -n k8s.io images tag localhost/redis:local docker.io/library/redis:8 >/dev/null
 

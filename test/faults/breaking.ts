@@ -10,7 +10,7 @@ import { type Deployment, type Layout, startDeployment } from "./deployment.ts";
 import { randomOf, Traffic } from "./traffic.ts";
 
 const SEED = process.env.FAULT_SEED ?? `${randomInt(1e6)}`;
-const CROWD = 1000;
+const FEED_COUNT = 1000;
 
 const LAYOUTS: Record<string, Layout> = {
   "one Redis": { redis: "single", hasPgBouncer: false },
@@ -18,11 +18,11 @@ const LAYOUTS: Record<string, Layout> = {
   "Redis Cluster and PgBouncer": { redis: "cluster", hasPgBouncer: true },
 };
 
-/** Breaks something, lets the outage pass, and puts it back. */
+/** Breaks one part, waits for `outage`, and restores the part. */
 type Fault = (outage: () => Promise<unknown>) => Promise<unknown>;
 
-function faultsOf(site: Deployment): Record<string, Fault> {
-  const { cluster, postgres, bouncer, redis, links } = site;
+function faultsOf(deployment: Deployment): Record<string, Fault> {
+  const { cluster, postgres, bouncer, redis, links } = deployment;
   const freeze =
     (link: FaultyLink): Fault =>
     async (outage) => {
@@ -31,8 +31,8 @@ function faultsOf(site: Deployment): Record<string, Fault> {
       link.restore();
     };
   return {
-    "kill the auth server": (outage) => cluster.auth.stop("SIGKILL").then(outage).then(site.startAuth),
-    "kill the operator": (outage) => cluster.operator.stop("SIGKILL").then(outage).then(site.startOperator),
+    "kill the auth server": (outage) => cluster.auth.stop("SIGKILL").then(outage).then(deployment.startAuth),
+    "kill the operator": (outage) => cluster.operator.stop("SIGKILL").then(outage).then(deployment.startOperator),
     "kill the API server": (outage) => cluster.api.restart(outage),
     "kill Postgres": postgres.killFor,
     ...(bouncer && { "kill PgBouncer": bouncer.killFor }),
@@ -41,15 +41,15 @@ function faultsOf(site: Deployment): Record<string, Fault> {
     "freeze the connections to Postgres": freeze(links.toPostgres),
     "freeze the operator's connections to the API server": freeze(links.toApi),
     "freeze the sidecars' connections": freeze(links.toFeed),
-    [`have ${CROWD} feeds reconnect at once`]: () => stampede(site),
+    [`have ${FEED_COUNT} feeds reconnect at once`]: () => reconnectStorm(deployment),
   };
 }
 
-/** Each is the sidecar's own client, with its own TLS connection and a token of its own to be reviewed. They all come back when the auth server does. */
-async function stampede({ cluster, newFeedAccess, startAuth }: Deployment): Promise<void> {
+/** Restarts the auth server under many feed clients, which all reconnect at once. Each has its own TLS connection and token. */
+async function reconnectStorm({ cluster, newFeedAccess, startAuth }: Deployment): Promise<void> {
   const [teardown, served] = [new Teardown(), new Set()];
   untilTestEnds().add(teardown);
-  for (let at = 0; at < CROWD; at++) {
+  for (let at = 0; at < FEED_COUNT; at++) {
     const client = teardown.add(new FeedClient(await newFeedAccess()));
     const follow = async (signal: AbortSignal) => {
       await client
@@ -59,12 +59,12 @@ async function stampede({ cluster, newFeedAccess, startAuth }: Deployment): Prom
     };
     teardown.add(repeat(follow));
   }
-  await expect.poll(() => served.size).toBe(CROWD);
+  await expect.poll(() => served.size).toBe(FEED_COUNT);
   await cluster.auth.stop("SIGKILL");
   served.clear();
   await startAuth();
   const began = performance.now();
-  await expect.poll(() => served.size).toBe(CROWD);
+  await expect.poll(() => served.size).toBe(FEED_COUNT);
   console.log(`  All had a snapshot ${((performance.now() - began) / 1000).toFixed(1)} s after it listened again`);
   await teardown.stop();
 }
@@ -72,44 +72,47 @@ async function stampede({ cluster, newFeedAccess, startAuth }: Deployment): Prom
 it.each(Object.entries(LAYOUTS))("every fault under traffic, with %s", async (title, layout) => {
   console.log(`\nWith ${title}, and FAULT_SEED=${SEED}`);
   const [teardown, random] = [untilTestEnds(), randomOf(`${SEED} ${title}`)];
-  const site = await startDeployment(teardown, layout);
-  const { cluster, redis, sidecars } = site;
-  const traffic = teardown.add(await Traffic.start(site, randomOf(SEED), { callers: 8, revokeEveryMs: 150 }));
-  const plan = Object.entries(faultsOf(site))
-    .map(([name, fault]) => ({ name, fault, place: random(), outageMs: 2000 + 5000 * random() }))
-    .sort((a, b) => a.place - b.place);
+  const deployment = await startDeployment(teardown, layout);
+  const { cluster, redis, sidecars } = deployment;
+  const traffic = teardown.add(await Traffic.start(deployment, randomOf(SEED), { callers: 8, revokeEveryMs: 150 }));
+  const plan = Object.entries(faultsOf(deployment))
+    .map(([name, fault]) => ({ name, fault, order: random(), outageMs: 2000 + 5000 * random() }))
+    .sort((a, b) => a.order - b.order);
   await redis.untilCounting();
 
-  let former = "first";
+  let previousTool = "first";
   for (const [step, { name, fault, outageMs }] of plan.entries()) {
     // Policy changes during each outage, or as soon after it as the API server takes it.
     const tool = `step-${step}`;
-    const edit = () => cluster.api.tryKubectl("apply -f -", [site.serverWith(tool)]);
+    const edit = () => cluster.api.tryKubectl("apply -f -", [deployment.serverWith(tool)]);
     await fault(() => Promise.all([edit(), sleep(outageMs)]));
-    const mendedAt = performance.now();
+    const restoredAt = performance.now();
     await expect.poll(async () => (await edit()).code).toBe(0);
 
     for (const { url } of sidecars) await expect.poll(() => traffic.call(url, tool)).toBe("200");
-    traffic.retired.push(former);
-    former = tool;
+    traffic.removedTools.push(previousTool);
+    previousTool = tool;
     await traffic.untilNextRevocation();
-    await traffic.untilRevocationsHold();
+    await traffic.untilRevocationsEnforced();
     await expect
       .poll(async () => [(await getJson(`${cluster.issuer}/health`)).json, await cluster.health()])
       .toEqual([{ status: "ok" }, { status: "ok" }]);
     await expect
-      .poll(async () => (await cluster.api.tryKubectl(`-n ${site.ns} wait --for=condition=Ready scopeward --all`)).code)
+      .poll(
+        async () =>
+          (await cluster.api.tryKubectl(`-n ${deployment.ns} wait --for=condition=Ready scopeward --all`)).code,
+      )
       .toBe(0);
     await redis.untilCounting();
-    console.log(`  ${name} | all in order ${((performance.now() - mendedAt) / 1000).toFixed(1)} s after the outage`);
+    console.log(`  ${name} | recovered ${((performance.now() - restoredAt) / 1000).toFixed(1)} s after the outage`);
     traffic.checkAnswers();
   }
 
   await traffic.stop();
   // A new sidecar has only what Postgres kept.
-  const newcomer = await site.startPod();
-  await newcomer.process.line("stderr", /loaded the policy/);
-  await traffic.untilRevocationsHold([newcomer, ...sidecars].map(({ url }) => url));
+  const newSidecar = await deployment.startPod();
+  await newSidecar.process.line("stderr", /loaded the policy/);
+  await traffic.untilRevocationsEnforced([newSidecar, ...sidecars].map(({ url }) => url));
   traffic.checkAnswers();
-  console.log(`  ${await traffic.checkTrail()}`);
+  console.log(`  ${await traffic.checkAuditLog()}`);
 });

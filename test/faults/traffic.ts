@@ -9,13 +9,13 @@ import type { Deployment } from "./deployment.ts";
 
 export type Random = () => number;
 
-/** Steady calls and revocations, with a record of all that was answered, and of whatever should not have been. */
+/** Steady calls and revocations, with a record of every response and every unexpected outcome. */
 export class Traffic implements Service {
   /** Tools that policy once allowed, and whose removal is known to be in force. */
-  readonly retired = ["purge"];
-  readonly #site: Deployment;
+  readonly removedTools = ["purge"];
+  readonly #deployment: Deployment;
   readonly #random: Random;
-  readonly #wrongs: string[] = [];
+  readonly #failures: string[] = [];
   readonly #issued: string[] = [];
   /** Tokens whose revocation was acknowledged, with the sidecars that have refused them since. */
   readonly #revoked: { token: string; refusedAt: Set<string> }[] = [];
@@ -25,19 +25,19 @@ export class Traffic implements Service {
   #allowed = 0;
   #reached = 0;
 
-  private constructor(site: Deployment, random: Random) {
-    this.#site = site;
+  private constructor(deployment: Deployment, random: Random) {
+    this.#deployment = deployment;
     this.#random = random;
   }
 
-  static async start(site: Deployment, random: Random, { callers, revokeEveryMs }): Promise<Traffic> {
-    const traffic = new Traffic(site, random);
+  static async start(deployment: Deployment, random: Random, { callers, revokeEveryMs }): Promise<Traffic> {
+    const traffic = new Traffic(deployment, random);
     traffic.#token = await traffic.#newToken();
     const every = (ms: number, step: () => Promise<void>) =>
       repeat(() =>
         step().then(
           () => ms,
-          (error) => traffic.#wrongs.push(`${error}`) && ms,
+          (error) => traffic.#failures.push(`${error}`) && ms,
         ),
       );
     traffic.#workers = [
@@ -55,15 +55,15 @@ export class Traffic implements Service {
     return this.#token;
   }
 
-  /** Only what may be allowed is named so, which lets the upstream tell of any other. */
+  /** A call that must be refused has a request id that starts with `forbidden`, so it is noticed if it reaches the upstream. */
   async call(url: string, name: string, { token = this.#token, args = {}, mayPass = true } = {}): Promise<string> {
     const headers = { "x-request-id": `${mayPass ? "call" : "forbidden"}-${this.#calls++}` };
     const { outcome } = await send(url, { token, headers, body: rpc("tools/call", { name, arguments: args }) });
     if (outcome === "200") this.#allowed++;
-    for (const { method, headers } of this.#site.upstream.seen.splice(0)) {
+    for (const { method, headers } of this.#deployment.upstream.seen.splice(0)) {
       if (method === "POST") this.#reached++;
       if (`${headers["x-request-id"]}`.startsWith("forbidden"))
-        this.#wrongs.push(`${headers["x-request-id"]} got through`);
+        this.#failures.push(`${headers["x-request-id"]} got through`);
     }
     return outcome;
   }
@@ -73,7 +73,7 @@ export class Traffic implements Service {
     await expect.poll(() => this.#revoked.length).toBeGreaterThan(before);
   }
 
-  async untilRevocationsHold(urls = this.#site.sidecars.map(({ url }) => url)): Promise<void> {
+  async untilRevocationsEnforced(urls = this.#deployment.sidecars.map(({ url }) => url)): Promise<void> {
     for (const { token, refusedAt } of [...this.#revoked]) {
       for (const url of urls.filter((one) => !refusedAt.has(one))) {
         await expect.poll(() => this.call(url, "echo", { token })).toBe("401 token_revoked");
@@ -83,12 +83,12 @@ export class Traffic implements Service {
   }
 
   checkAnswers(): void {
-    expect(this.#wrongs.slice(0, 10)).toEqual([]);
+    expect(this.#failures.slice(0, 10)).toEqual([]);
   }
 
-  /** Once it has stopped. Resolves to a summary. */
-  async checkTrail(): Promise<string> {
-    const { postgres, cluster } = this.#site;
+  /** Call this after `stop`. Resolves to a summary. */
+  async checkAuditLog(): Promise<string> {
+    const { postgres, cluster } = this.#deployment;
     const count = async (what: string, where: string, ...values: unknown[]) =>
       query(
         postgres.url,
@@ -112,7 +112,7 @@ export class Traffic implements Service {
     await expect.poll(() => ofTokens("token.revoked", revoked)).toEqual(each(revoked.length));
     expect(await scopewardAudit(cluster.issuer, "verify")).toMatchObject({ code: 0 });
     expect([this.#reached, revoked.length > 0]).toEqual([this.#allowed, true]);
-    return `${this.#calls} calls, of which ${this.#allowed} were allowed, and ${revoked.length} revocations, are all on record`;
+    return `${this.#calls} calls, of which ${this.#allowed} were allowed, and ${revoked.length} revocations, are all in the audit log`;
   }
 
   #oneOf<T>(all: T[]): T {
@@ -120,16 +120,16 @@ export class Traffic implements Service {
   }
 
   async #callAtRandom(): Promise<void> {
-    const { url } = this.#oneOf(this.#site.sidecars);
+    const { url } = this.#oneOf(this.#deployment.sidecars);
     const must = async (expected: string, name: string, options = {}) => {
       const outcome = await this.call(url, name, { mayPass: expected === "200", ...options });
-      if (outcome !== expected) this.#wrongs.push(`${name} got ${outcome}, and not ${expected}`);
+      if (outcome !== expected) this.#failures.push(`${name} got ${outcome}, and not ${expected}`);
     };
     const revoked = this.#oneOf(this.#revoked);
     await this.#oneOf([
       () => must("200", "echo"),
       () => must("200", "counted"),
-      () => must("200 not_granted", this.#oneOf(this.retired)),
+      () => must("200 not_granted", this.#oneOf(this.removedTools)),
       () => must("200 denied_by_rule", "echo", { args: { secret: 1 } }),
       () => revoked?.refusedAt.has(url) && must("401 token_revoked", "echo", { token: revoked.token }),
     ])();
@@ -137,26 +137,26 @@ export class Traffic implements Service {
 
   /** Undefined during an outage. */
   async #newToken(): Promise<string | undefined> {
-    const { cluster, credentials } = this.#site;
+    const { cluster, credentials } = this.#deployment;
     const token = (await cluster.requestToken(credentials).catch(() => undefined))?.json.access_token;
     if (token) this.#issued.push(token);
     return token;
   }
 
   async #revokeOne(): Promise<void> {
-    const { cluster, credentials, sidecars } = this.#site;
+    const { cluster, credentials, sidecars } = this.#deployment;
     const [token, { client_id, client_secret }] = [this.#token, credentials];
-    const [doomed, next] = [
+    const [toRevoke, next] = [
       await this.#newToken(),
       decodeJwt(token).exp - Date.now() / 1000 < 600 && (await this.#newToken()),
     ];
     if (next) this.#token = next;
-    if (!doomed) return;
-    await this.call(this.#oneOf(sidecars).url, "echo", { token: doomed });
-    const answer = await postForm(`${cluster.issuer}/revoke`, { client_id, client_secret, token: doomed }).catch(
+    if (!toRevoke) return;
+    await this.call(this.#oneOf(sidecars).url, "echo", { token: toRevoke });
+    const answer = await postForm(`${cluster.issuer}/revoke`, { client_id, client_secret, token: toRevoke }).catch(
       () => undefined,
     );
-    if (answer?.status === 200) this.#revoked.push({ token: doomed, refusedAt: new Set() });
+    if (answer?.status === 200) this.#revoked.push({ token: toRevoke, refusedAt: new Set() });
   }
 }
 

@@ -33,7 +33,7 @@ export async function exchange(
   return { ...answer, outcome: outcomeOf(answer), token: answer.json.access_token as string };
 }
 
-/** A key that signs whatever a test likes. */
+/** A new key pair, with functions that sign any JWT or DPoP proof. */
 export async function newKey(alg = "ES256") {
   const pair = await generateKeyPair(alg, { extractable: true });
   const jwk = await exportJWK(pair.publicKey);

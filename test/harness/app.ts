@@ -13,7 +13,7 @@ export async function discover(issuer: string) {
   return oauth.processDiscoveryResponse(url, await oauth.discoveryRequest(url, { algorithm: "oauth2", ...INSECURE }));
 }
 
-/** An MCP client's OAuth, done with oauth4webapi, which throws at any answer that is not as the RFCs have it. */
+/** An MCP client's side of OAuth. It uses oauth4webapi, which throws on any response that does not follow the RFCs. */
 export class App {
   constructor(
     readonly as: oauth.AuthorizationServer,
@@ -53,7 +53,7 @@ export class App {
       );
       return oauth.processAuthorizationCodeResponse(as, client, response);
     };
-    /** The token request, for a test to send as it likes. */
+    /** The form of the token request, for a test that sends it itself. */
     const formOf = (callback: string) => ({
       grant_type: "authorization_code",
       code: read(callback).get("code"),
@@ -86,7 +86,7 @@ export class App {
     return oauth.processRefreshTokenResponse(as, client, response);
   }
 
-  /** As a public client, at any replica. `outcome` is such as `200`, or `400 invalid_grant: why`. */
+  /** Posts a form as a public client, to any replica. `outcome` is such as `200`, or `400 invalid_grant: why`. */
   async post(form: Parameters, origin = this.as.issuer, path = "/token") {
     const answer = await postForm(origin + path, given({ client_id: this.client.client_id, ...form }));
     const { error, error_description } = answer.json ?? {};

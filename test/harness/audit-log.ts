@@ -11,22 +11,23 @@ import { ADMIN_KEY, MASTER_KEY } from "./stack.ts";
 
 export const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 
-/** Appends as one more replica would, and with `clock.now` set, as it would have then. */
+/** Appends to the audit log as another replica would. Set `clock.now` to append at another time. */
 export function openAuditLog(teardown: Teardown, databaseUrl: string) {
   const db = connect(databaseUrl);
   teardown.defer(() => db.destroy());
   const clock: { now?: number } = {};
   const masterKey = new MasterKey(MASTER_KEY);
-  const [metrics, log] = [new Metrics(createRegistry()), createLogger("test", "silent" as never)];
-  const trail = teardown.add(
+  const metrics = new Metrics(createRegistry());
+  const log = createLogger("test", "silent" as never);
+  const auditLog = teardown.add(
     new AuditLog({ databaseUrl, db, masterKey, metrics, log, now: () => clock.now ?? Date.now() }),
   );
   const append = (events: Partial<AuditEventInput>[]) =>
-    trail.append(events.map((event) => entryOf({ type: "call", ...event })));
-  return { db, trail, clock, append };
+    auditLog.append(events.map((event) => entryOf({ type: "call", ...event })));
+  return { db, auditLog, clock, append };
 }
 
-/** Until all that was announced is chained, and all that is chained is counted. */
+/** Waits until the outbox is empty, and the usage counts include every event in the audit log. */
 export async function untilAuditLogSettles(databaseUrl: string): Promise<void> {
   const behind = `select from audit_outbox union all select from audit_chains
     where split_part(head, '.', 6)::bigint > coalesce((select state::json->>chain from jobs where name = 'tally')::bigint, 0)`;

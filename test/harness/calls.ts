@@ -21,7 +21,7 @@ export const answer = (result: object, id: number | string = 1) => JSON.stringif
 export const JSON_TYPE = { "content-type": "application/json" };
 export const SSE = { "content-type": "text/event-stream" };
 
-/** A stream's text, as a client reads it. */
+/** Parses the text of an SSE stream, as a client would. */
 export function eventsIn(text: string): EventSourceMessage[] {
   const events: EventSourceMessage[] = [];
   createParser({ onEvent: (event) => events.push(event) }).feed(text);
@@ -33,14 +33,14 @@ export const messagesIn = (text: string) =>
 
 export interface CallOptions {
   token?: string;
-  /** Text and bytes go as they are, and anything else as JSON. */
+  /** A string or a Buffer is sent unchanged. Anything else is sent as JSON. */
   body?: unknown;
   method?: string;
   headers?: Record<string, string>;
   signal?: AbortSignal;
 }
 
-/** Resolves when the headers have come. */
+/** Sends a request, and resolves when the response headers arrive. */
 export function open(
   url: string,
   { token, body, method = body === undefined ? "GET" : "POST", headers, signal }: CallOptions,
@@ -68,7 +68,7 @@ export async function send(url: string, options: CallOptions) {
   return { status, headers, text, json, outcome };
 }
 
-/** A reply that is read in the background. */
+/** Sends a request, and keeps reading the response in the background. */
 export async function follow(url: string, options: CallOptions) {
   const { statusCode: status, headers, body } = await open(url, options);
   const stream = { status, headers, text: "", state: "open", hangUp: () => body.destroy() };

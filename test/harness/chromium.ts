@@ -4,7 +4,7 @@ import type { Teardown } from "@scopeward/core";
 import { type Browser, chromium, type Page } from "playwright-core";
 import { CHROMIUM } from "./programs.ts";
 
-/** Every name but loopback leads to `httpsPort`, so nothing leaves the machine. */
+/** Every host name except loopback resolves to `httpsPort`, so nothing leaves the machine. */
 export async function launchChromium(teardown: Teardown, httpsPort: number): Promise<Browser> {
   const browser = await chromium.launch({
     executablePath: CHROMIUM,
@@ -21,7 +21,7 @@ export async function launchChromium(teardown: Teardown, httpsPort: number): Pro
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
 
-/** What axe finds in light and dark, on a desk and on a phone, where the page must not scroll sideways either. */
+/** Runs axe in dark mode at a phone's width and in light mode at a desktop's. Horizontal scrolling is also a fault. */
 export async function accessibilityFaults(page: Page): Promise<string[]> {
   await page.evaluate(AXE);
   const faults = [];

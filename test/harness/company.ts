@@ -23,7 +23,7 @@ export const TICKETS = {
   grants: [...GRANTS, toGroup("staff", "tickets:read"), toGroup("support", "tickets:write")],
 };
 
-/** Tests come from one address, and faster than people do. */
+/** All tests send from one address, and much faster than people do. */
 const HIGH_RATE_LIMITS = {
   SCOPEWARD_LIMIT_AUTHORIZE: "10000",
   SCOPEWARD_LIMIT_TOKEN_FAILURES: "10000",
@@ -37,7 +37,7 @@ export class Company {
   internet!: FakeInternet;
   as!: oauth.AuthorizationServer;
   variables!: Variables;
-  /** Where a visitor may go. */
+  /** The origins to which a `Visitor` follows redirects. */
   origins!: string[];
   #userCount = 0;
 
@@ -78,7 +78,7 @@ export class Company {
     return `http://127.0.0.1:${(await this.stack.startReplica({ ...this.variables, ...changes })).port}`;
   }
 
-  /** Someone new, so that no test inherits another's consents. */
+  /** Adds a new user to the identity provider, so that no test inherits another's consents. */
   addUser(groups = ["support"], claims: object = {}): string {
     return this.idp.addUser(`person${++this.#userCount}`, groups, claims);
   }
@@ -87,7 +87,7 @@ export class Company {
     return new Visitor(...this.origins);
   }
 
-  /** From the sign-in page. */
+  /** Signs in. The visitor must be on the sign-in page. */
   async signIn(visitor: Visitor, login: string, provider = "acme") {
     if (["lee", "noor"].includes(login))
       return visitor.press("Sign in", { username: login, password: `${login}'s password` });
@@ -116,7 +116,7 @@ export class Company {
     return new App(this.as, client, this.stack.url, redirectUri ?? client.redirect_uris[0], authentication);
   }
 
-  /** As far as the redirect with a code. */
+  /** Runs the authorization code flow up to the redirect that carries the code. */
   async consent(app: App, visitor: Visitor, parameters?: Record<string, string | undefined>) {
     const flow = await app.begin(parameters);
     const { status } = await visitor.open(flow.url);

@@ -9,8 +9,8 @@ import { issueCaCertificate, issueServingCertificate } from "../../operator/src/
 export const A_PUBLIC_ADDRESS = "93.184.216.34";
 
 /**
- * Every https host at once, on loopback. As the auth server's network it records what would have been dialled, and
- * dials itself.
+ * One server on loopback that plays every https host. As the auth server's `Network`, it records the address that
+ * would have been dialled, and connects to itself instead.
  */
 export class FakeInternet implements Network {
   /** By URL: JSON, or a function that answers. */
@@ -27,7 +27,7 @@ export class FakeInternet implements Network {
     const internet = new FakeInternet();
     const authority = await issueCaCertificate(undefined);
     internet.#ca = authority.cert;
-    // A browser accepts a certificate that it does not trust only if its next connection meets the same one.
+    // A browser accepts a certificate that it does not trust only if its next connection gets the same certificate.
     const issued = new Map<string, ReturnType<typeof issueServingCertificate>>();
     const SNICallback = async (host, done) => {
       if (!issued.has(host)) issued.set(host, issueServingCertificate(authority, host));

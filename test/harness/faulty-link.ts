@@ -32,7 +32,7 @@ export class FaultyLink {
     return this.#sockets.size / 2;
   }
 
-  /** The same URL, by way of this link. */
+  /** The same URL with this relay's port. */
   rewrite(url: string): string {
     return Object.assign(new URL(url), { port: this.port }).href;
   }
@@ -42,7 +42,7 @@ export class FaultyLink {
     for (const socket of this.#sockets) socket.destroy();
   }
 
-  /** Nothing passes and nothing closes. The connections of the moment stay frozen for good. */
+  /** Stops forwarding without closing anything. Connections that are open now stay frozen, even after `restore`. */
   freeze(): void {
     this.#mode = "frozen";
     for (const socket of this.#sockets) socket.unpipe().pause();

@@ -10,18 +10,18 @@ const LOGIN = `<!doctype html><html lang="en"><title>Company</title>
 <form method="post" action=""><button>Cancel</button></form></html>`;
 const SECRET = "a secret: with +, % and /";
 
-/** oidc-provider, as a company's identity provider. Its refresh tokens rotate, and a second use of one is fatal. */
+/** oidc-provider, as a company's identity provider. Its refresh tokens rotate, and reusing one revokes the grant. */
 export class IdentityProvider {
-  /** Claims by login. Someone who is taken out has left the company. */
+  /** Claims by login. Delete an entry to simulate a user who has left the company. */
   readonly accounts = new Map<string, object>();
   readonly authorizeRequests: URLSearchParams[] = [];
   readonly refreshTokens: string[] = [];
   refreshes = 0;
   /** While set, the token endpoint answers with this status and error. */
   fault: [number, string?] | undefined;
-  /** While set, the token endpoint does its work and keeps its answer back. */
+  /** While set, the token endpoint handles the request but delays its response. */
   delay: Promise<unknown> | undefined;
-  /** Whose an access token is, while it is good. */
+  /** The login that a valid access token belongs to. */
   ownerOf!: (token: string) => Promise<string | undefined>;
   issuer = "";
   /** For signing what oidc-provider cannot issue. */
@@ -50,7 +50,7 @@ export class IdentityProvider {
         },
       ],
       jwks: { keys: [await exportJWK(privateKey)] },
-      // Cookies know no port, so each provider has names of its own.
+      // Cookies are not separated by port, so each provider needs its own cookie names.
       cookies: { keys: ["key"], names: { session: `${name}-s`, interaction: `${name}-i`, resume: `${name}-r` } },
       claims: {
         email: ["email", "email_verified"],

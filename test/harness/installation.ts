@@ -176,7 +176,7 @@ export class Installation {
     });
   }
 
-  /** Does the kubelet's part: runs the injected container's command, with its variables and its projected token. */
+  /** Replaces the kubelet: runs the injected container's command, with its variables and its projected token. */
   async runSidecarOf({ metadata, spec }, variables?: Variables): Promise<Server> {
     const container = spec.initContainers.find(({ name }) => name === "scopeward-sidecar");
     const volume = spec.volumes.find(({ name }) => name === container.volumeMounts[0].name);

@@ -16,9 +16,9 @@ export class Kubectl {
   readonly #access: ClusterAccess;
   readonly #timeoutMs: number | undefined;
 
-  constructor(access: ClusterAccess, patienceMs?: number) {
+  constructor(access: ClusterAccess, timeoutMs?: number) {
     this.#access = access;
-    this.#timeoutMs = patienceMs;
+    this.#timeoutMs = timeoutMs;
   }
 
   try(program: "kubectl" | "helm", args: Args, input?: string) {
@@ -71,7 +71,7 @@ export class Kubectl {
     return this.untilMessage(namespace, what, expected, "", type);
   }
 
-  /** And until its message has these words, since a message can change while its reason stays. */
+  /** As `until`, but the message must also match `words`, since a message can change while its reason stays. */
   untilMessage(
     namespace: string,
     what: string,

@@ -1,6 +1,6 @@
 import { scrape } from "./calls.ts";
 
-/** The sum of the series of a metric whose labels hold `having`. */
+/** The sum of the series of a metric whose labels contain `having`. */
 export async function sumOfMetric(port: number, metric: string, having = ""): Promise<number> {
   const lines = (await scrape(port)).split("\n");
   const series = lines.filter((line) => /^\w+/.exec(line)?.[0] === metric && line.includes(having));

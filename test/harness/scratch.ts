@@ -58,7 +58,7 @@ export async function createDatabase(): Promise<string> {
   return inject("postgresUrl").replace(/postgres$/, name);
 }
 
-/** Every row of every table, as text, and then what its binary values hold. */
+/** Every row of every table, as text, followed by the decoded binary values. */
 export async function dumpDatabase(url: string): Promise<string> {
   const [row] = await query(url, "select schema_to_xml('public', true, false, '')::text as dump");
   const binary = [...row.dump.matchAll(/>([\w+/=\s]{16,})</g)].map(([, value]) => Buffer.from(value, "base64"));

@@ -56,7 +56,7 @@ export class Stack {
     this.#teardown = teardown;
   }
 
-  /** With no sidecar yet. Unless `isEmpty`, the server `tickets` grants to the clients `reader` and `writer`. */
+  /** Starts everything but the sidecar. Unless `isEmpty`, the server `tickets` grants to the clients `reader` and `writer`. */
   static async start(
     teardown: Teardown,
     {
@@ -149,7 +149,7 @@ export class Stack {
     return Object.assign(sidecar, { url: `http://127.0.0.1:${sidecar.ports.port}/mcp` });
   }
 
-  /** Resolves to the version that was written. `policies` are more beside the one with `grants` and `rules`. */
+  /** Resolves to the version that was written. `policies` are added to the one that has `grants` and `rules`. */
   async putServer({
     name = "tickets",
     grants = GRANTS as object[],
@@ -214,7 +214,7 @@ export class Stack {
     return json.access_token;
   }
 
-  /** A token with any claims at all, truly signed with the issuer's key. */
+  /** A token with arbitrary claims, signed with the issuer's key. */
   async mint(claims: object = {}, header: object = {}): Promise<string> {
     const [{ kid, algorithm, sealed_private_key }] = (await query(
       this.databaseUrl,

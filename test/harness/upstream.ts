@@ -50,7 +50,7 @@ export class RecordingUpstream {
     this.respond = (response) => response.writeHead(status, { ...headers }).end(body);
   }
 
-  /** Resolves to the next request's response, for the test to write as it likes. */
+  /** Resolves to the next request's response, which the test then writes itself. */
   next(): Promise<ServerResponse> {
     return new Promise((resolve) => {
       this.respond = (response) => {

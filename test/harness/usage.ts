@@ -5,7 +5,7 @@ const TICKS_A_SECOND = 100;
 
 const read = ({ child }: Process, file: string) => readFileSync(`/proc/${child.pid}/${file}`, "utf8");
 
-/** Of all its threads, in the kernel too. */
+/** User and system CPU time of all its threads. */
 export function cpuSecondsOf(process: Process): number {
   const [user, system] = read(process, "stat")
     .replace(/^.*\) /s, "")
@@ -29,7 +29,7 @@ export function socketsOf({ child }: Process): number {
   }).length;
 }
 
-/** For how long its main thread has run. */
+/** CPU time of its main thread. */
 export function mainThreadCpuMsOf(process: Process): number {
   return Number.parseInt(read(process, `task/${process.child.pid}/schedstat`), 10) / 1e6;
 }

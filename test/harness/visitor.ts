@@ -1,5 +1,5 @@
 export interface Screen {
-  /** Where it ended. For a redirect to a client, that is not followed, the client's URL as it was sent. */
+  /** The final URL. A redirect to a client is not followed, and this is then its `Location` header. */
   url: string;
   status: number;
   headers: Headers;
@@ -21,7 +21,7 @@ function attributeOf(tag: string, name: string): string | undefined {
   return value === undefined ? undefined : unescaped(value);
 }
 
-/** A person at a browser with no script, for where Chromium would only be slower. It never leaves `origins`. */
+/** A minimal browser with cookies and forms but no scripts, for tests that do not need Chromium. It never leaves `origins`. */
 export class Visitor {
   readonly cookies = new Map<string, string>();
   readonly headers: Record<string, string> = {};
@@ -33,7 +33,8 @@ export class Visitor {
   }
 
   async open(start: string, first: RequestInit = {}): Promise<Screen> {
-    let [url, init] = [start, first];
+    let url = start;
+    let init = first;
     for (let hop = 0; hop < MAX_REDIRECTS; hop++) {
       const cookie = [...this.cookies].map(([name, value]) => `${name}=${value}`).join("; ");
       const response = await fetch(url, { ...init, redirect: "manual", headers: { ...this.headers, cookie } });
@@ -53,9 +54,10 @@ export class Visitor {
       );
       this.screen = { url: location ?? url, status, headers, html, text: text.replace(/\s+/g, " ").trim() };
       if (!next || !this.#origins.includes(next.origin)) return this.screen;
-      [url, init] = [next.href, {}];
+      url = next.href;
+      init = {};
     }
-    throw new Error(`${start} redirects without end`);
+    throw new Error(`${start} redirects too many times`);
   }
 
   /** Presses the first button with that text, with `changes` made to its form. */

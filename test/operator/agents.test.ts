@@ -34,7 +34,7 @@ describe.skipIf(!HAS_KUBERNETES)("an agent", () => {
       ...["bot", "other", "moved"].map((name) => serviceAccount(ns, name)),
       server(ns, "tools", { isolation: "Redirect" }),
       agent(ns, "bot"),
-      client(ns, "keeper"),
+      client(ns, "with-secret"),
       allow(ns, "tools", "bot", "read"),
     );
     await cluster.untilAllReady(ns);
@@ -42,7 +42,7 @@ describe.skipIf(!HAS_KUBERNETES)("an agent", () => {
   });
 
   describe("has a token that", () => {
-    const trade = (client_assertion: string, form: object = {}, path = "/token") =>
+    const redeem = (client_assertion: string, form: object = {}, path = "/token") =>
       postForm(cluster.issuer + path, {
         grant_type: "client_credentials",
         client_assertion_type: "urn:ietf:params:oauth:client-assertion-type:jwt-bearer",
@@ -50,7 +50,7 @@ describe.skipIf(!HAS_KUBERNETES)("an agent", () => {
         ...form,
       });
     const refusalOf = async (token: string, client_id = `bot.${ns}`) => {
-      const { status, json } = await trade(token, { client_id });
+      const { status, json } = await redeem(token, { client_id });
       return `${status} ${json.error}: ${json.error_description}`;
     };
     async function tokenOfNewPod(name: string, account: string): Promise<string> {
@@ -63,7 +63,7 @@ describe.skipIf(!HAS_KUBERNETES)("an agent", () => {
       const { audience } = spec.volumes[0].projected.sources[0].serviceAccountToken;
       const token = await cluster.podToken(ns, "first", audience, "bot");
       for (const form of [{ client_id: variablesOf(spec.containers[0]).SCOPEWARD_CLIENT_ID }, {}]) {
-        const { json } = await trade(token, form);
+        const { json } = await redeem(token, form);
         expect(json).toMatchObject({ scope: "read" });
         expect(decodeJwt(json.access_token)).toMatchObject({ client_id: `bot.${ns}` });
       }
@@ -83,7 +83,7 @@ describe.skipIf(!HAS_KUBERNETES)("an agent", () => {
     });
 
     it("is refused once its pod is gone", async () => {
-      // It is not tried before: the API server would remember a yes for ten seconds.
+      // The token is not used before the delete, because the API server caches a successful review for ten seconds.
       const token = await tokenOfNewPod("gone", "bot");
       await cluster.api.kubectl(`-n ${ns} delete pod gone`);
       await expect.poll(() => refusalOf(token)).toMatch(/^401 invalid_client: .*not a live token/);
@@ -93,15 +93,15 @@ describe.skipIf(!HAS_KUBERNETES)("an agent", () => {
 
     it("stops working, with all that it got, when the client names another service account", async () => {
       const [before, after] = [await tokenOfNewPod("before", "bot"), await tokenOfNewPod("after", "moved")];
-      const { access_token: token } = (await trade(before)).json;
-      const isActive = async (assertion: string) => (await trade(assertion, { token }, "/introspect")).json.active;
+      const { access_token: token } = (await redeem(before)).json;
+      const isActive = async (assertion: string) => (await redeem(assertion, { token }, "/introspect")).json.active;
       const become = async (account: string) => {
         await cluster.api.apply(agent(ns, "bot", account));
         await cluster.until(ns, "oauthclient bot", "True InForce");
       };
       expect(await isActive(before)).toBe(true);
       await become("moved");
-      expect([await isActive(after), (await trade(after)).status]).toEqual([false, 200]);
+      expect([await isActive(after), (await redeem(after)).status]).toEqual([false, 200]);
       expect(await refusalOf(before)).toContain("not a token of this client's service account");
       await become("bot");
     });
@@ -170,7 +170,7 @@ describe.skipIf(!HAS_KUBERNETES)("an agent", () => {
     it.each([
       ["names no client", "missing", {}, /OAuthClient "missing", which is not in namespace .*Create it/],
       ["has an empty label", "", {}, /OAuthClient "", which is not in namespace/],
-      ["names a client with a secret", "keeper", {}, /Set its spec.authentication.serviceAccount.name to bot/],
+      ["names a client with a secret", "with-secret", {}, /Set its spec.authentication.serviceAccount.name to bot/],
       ["runs as another", "bot", { serviceAccountName: "other" }, /runs as .*"other".*serviceAccountName to bot/],
       ["names no service account", "bot", { serviceAccountName: undefined }, /runs as the service account "default"/],
       [
@@ -185,13 +185,13 @@ describe.skipIf(!HAS_KUBERNETES)("an agent", () => {
 
     it("cannot get the label, or another value of it, once it exists", async () => {
       await cluster.api.apply(podWith({}, {}, "plain"));
-      for (const edit of ["plain scopeward.dev/client=bot", "first scopeward.dev/client=keeper --overwrite"]) {
+      for (const edit of ["plain scopeward.dev/client=bot", "first scopeward.dev/client=with-secret --overwrite"]) {
         const { stderr } = await cluster.api.tryKubectl(`-n ${ns} label pod ${edit}`);
         expect(stderr).toContain("scopeward.dev/client cannot be set on a pod that exists");
       }
     });
 
-    it("is not created while the operator is stopped, which holds up nothing else", async () => {
+    it("is not created while the operator is stopped, and other pods are not affected", async () => {
       await cluster.operator.stop();
       expect((await tryAdmit(podWith(AS_BOT))).stderr).toContain(
         'failed calling webhook "inject-client.scopeward.dev"',

@@ -102,7 +102,7 @@ describe.skipIf(!HAS_KUBERNETES)("an OAuthClient", () => {
       );
     });
 
-    it("takes both secrets during the overlap of a rotation, even after the database is emptied, and then the new alone", async () => {
+    it("accepts both secrets during the overlap of a rotation, even after the database is emptied, and then the new alone", async () => {
       await applyUntilReady(generated({ rotateEvery: "720h", overlap: "24h" }));
       const old = await currentSecret();
       const token = await tokenOf(old);
@@ -119,7 +119,7 @@ describe.skipIf(!HAS_KUBERNETES)("an OAuthClient", () => {
       expect([await currentSecret(), await statusOf(next)]).toEqual([next, 200]);
     });
 
-    it("rotates when the time comes, with nothing to prompt it", async () => {
+    it("rotates on schedule, with no other trigger", async () => {
       await cluster.api.apply(generated({ rotateEvery: "2s" }));
       const seen = new Set();
       await eventually(async () => expect(seen.add(await currentSecret()).size).toBe(3));
@@ -136,7 +136,7 @@ describe.skipIf(!HAS_KUBERNETES)("an OAuthClient", () => {
       expect([await statusOf(old), await isActive(token, next)]).toEqual([401, false]);
     });
 
-    it("has its Secret's other keys put right, and keeps what others add", async () => {
+    it("has its Secret's other keys restored, and keeps what others add", async () => {
       await applyUntilReady(generated());
       const before = await cluster.secret(ns, "bot-oauth");
       await cluster.api.kubectl([
@@ -169,7 +169,7 @@ describe.skipIf(!HAS_KUBERNETES)("an OAuthClient", () => {
       expect(await statusOf(kept)).toBe(200);
     });
 
-    it("inherits nothing from an earlier client of its name, even one that the operator never saw go", async () => {
+    it("inherits nothing from an earlier client of its name, even if the operator missed its deletion", async () => {
       await applyUntilReady(generated());
       const old = await currentSecret();
       const token = await tokenOf(old);
@@ -219,7 +219,7 @@ describe.skipIf(!HAS_KUBERNETES)("an OAuthClient", () => {
       expect(await statusOf("second")).toBe(401);
     });
 
-    it("takes the former value for as long as the overlap", async () => {
+    it("accepts the previous value for as long as the overlap", async () => {
       await applyUntilReady(secret(ns, "own", { client_secret: "first" }), referenced({ overlap: "1h" }));
       await cluster.api.apply(secret(ns, "own", { client_secret: "second" }));
       await expect.poll(() => statusOf("second")).toBe(200);

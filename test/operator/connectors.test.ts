@@ -22,7 +22,7 @@ describe.skipIf(!HAS_KUBERNETES)("in a cluster", () => {
     });
   });
 
-  it("a connector waits for its Secret, lends to its own pod, and leaves no secret in a log or the database", async () => {
+  it("a connector waits for its Secret, gives credentials to its own pod, and leaves no secret in a log or the database", async () => {
     const [ns, upstream] = [await cluster.namespace(), teardown.add(await RecordingUpstream.start())];
     const hub = teardown.add(
       await IdentityProvider.start("hub", cluster.issuer, { callback: `/link/${ns}/tools/callback` }),
@@ -79,7 +79,7 @@ describe.skipIf(!HAS_KUBERNETES)("in a cluster", () => {
       expect(everywhere).not.toContain(one);
   });
 
-  it("a URL with a parameter is routed by its prefix, and keeps younger servers out of its workspaces", async () => {
+  it("a URL with a parameter is routed by its prefix, and keeps newer servers out of its workspaces", async () => {
     const [ns, other] = [await cluster.namespace(), await cluster.namespace()];
     await cluster.api.apply(server(ns, "app", { url: "https://app.example/mcp/{workspace}", expose: { ingress: {} } }));
     await cluster.until(ns, "mcptoolserver app", "True InForce");

@@ -278,7 +278,7 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
         })),
       }),
     ],
-  ])("both take %s, with the same defaults, and a status that is not yet Ready", async (_name, manifest) => {
+  ])("both accept %s, with the same defaults, and a status that is not yet Ready", async (_name, manifest) => {
     const { cluster, check } = await validate(manifest);
     expect([cluster.isAccepted, cluster.warning, check.isAccepted]).toEqual([true, undefined, true]);
     const stored = cluster.json;
@@ -286,7 +286,7 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
     expect(stored.status).toEqual({ observedGeneration: -1 });
   });
 
-  it("both take the examples", async () => {
+  it("both accept the examples", async () => {
     expect((await run(SCOPEWARD, ["check", "--strict", "-f", `${ROOT}/deploy/examples`])).code).toBe(0);
     expect(await api.kubectl(["apply", "--dry-run=server", "-f", `${ROOT}/deploy/examples`])).toContain(
       "mcptoolserver.scopeward.dev/everything created",

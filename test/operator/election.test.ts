@@ -6,9 +6,9 @@ import { HAS_KUBERNETES } from "../harness/kubernetes-programs.ts";
 import { client } from "../harness/manifests.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
 
-const BRIEF = { SCOPEWARD_LEASE_DURATION: "4s" };
+const SHORT_LEASE = { SCOPEWARD_LEASE_DURATION: "4s" };
 
-describe.skipIf(!HAS_KUBERNETES)("of several operators", () => {
+describe.skipIf(!HAS_KUBERNETES)("leader election among several operators", () => {
   const teardown = untilFileEnds();
   let cluster: Installation;
   let ns: string;
@@ -30,7 +30,7 @@ describe.skipIf(!HAS_KUBERNETES)("of several operators", () => {
 
   it("one leads, all settle on one CA, and another takes over from one that dies", async () => {
     await cluster.api.kubectl("-n scopeward delete secrets --all");
-    const all = await Promise.all([1, 2].map(() => cluster.startOperatorReplica(BRIEF)));
+    const all = await Promise.all([1, 2].map(() => cluster.startOperatorReplica(SHORT_LEASE)));
     await expect
       .poll(() => Promise.all(all.map((operator) => cluster.health(operator))))
       .toEqual([{ status: "ok" }, { status: "ok" }]);
@@ -51,12 +51,12 @@ describe.skipIf(!HAS_KUBERNETES)("of several operators", () => {
     expect((await lease()).holderIdentity).toBe("");
   });
 
-  it("a leader that is cut off stands down before another takes over, and says that it sees no leader", async () => {
+  it("a leader that is cut off steps down before another takes over, and says that it sees no leader", async () => {
     const link = teardown.add(await FaultyLink.to(cluster.api.port));
     const KUBECONFIG = cluster.api.writeKubeconfig("linked", { token: await cluster.operatorToken() }, link.port);
-    const first = await cluster.startOperatorReplica({ ...BRIEF, KUBECONFIG });
+    const first = await cluster.startOperatorReplica({ ...SHORT_LEASE, KUBECONFIG });
     await first.line("stderr", /"msg":"leading"/);
-    const second = await cluster.startOperatorReplica(BRIEF);
+    const second = await cluster.startOperatorReplica(SHORT_LEASE);
 
     link.freeze();
     const timeOf = async (operator, pattern: RegExp) =>

@@ -51,7 +51,7 @@ describe.skipIf(!HAS_KUBERNETES)("guardrails in a cluster", () => {
     };
   }
 
-  it("takes the example as it is written", async () => {
+  it("accepts the example as it is written", async () => {
     await cluster.api.kubectl("create namespace support");
     await eventually(() => cluster.api.kubectl(["apply", "-f", `${ROOT}/test/guardrails/tickets.yaml`]));
     await cluster.until("support", "scopepolicy tickets", "True InForce");

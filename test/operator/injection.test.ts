@@ -47,7 +47,7 @@ describe.skipIf(!HAS_KUBERNETES)("the webhook", () => {
     expect(sidecar.securityContext.runAsUser).toBeUndefined();
   });
 
-  it("aims probes at the sidecar, also in a copy of an injected pod, and leaves alone what it cannot relay", async () => {
+  it("points probes at the sidecar, also in a copy of an injected pod, and leaves alone what it cannot relay", async () => {
     const own = {
       ports: [{ name: "mcp", containerPort: 3000 }],
       startupProbe: { tcpSocket: { port: "mcp" }, failureThreshold: 9 },
@@ -139,7 +139,7 @@ describe.skipIf(!HAS_KUBERNETES)("the webhook", () => {
     await cluster.api.kubectl(`-n ${ns} label pod first scopeward.dev/server-`);
   });
 
-  it("puts back restartPolicy when a later webhook has dropped it", async () => {
+  it("restores restartPolicy when a later webhook has dropped it", async () => {
     const { "tls.crt": cert, "tls.key": key } = await cluster.secret("scopeward", "scopeward-webhook-tls");
     const old = createServer({ cert, key }, async (request, response) => {
       const { apiVersion, kind, request: review } = await json(request);
@@ -199,7 +199,7 @@ describe.skipIf(!HAS_KUBERNETES)("the webhook", () => {
     await cluster.until(ns, "mcptoolserver tools", "True InForce");
   });
 
-  it("has the status name the pods whose sidecar is on a former port", async () => {
+  it("has the status name the pods whose sidecar is on a previous port", async () => {
     await cluster.api.apply(server(ns, "tools", { sidecar: { port: 16000 } }));
     await cluster.api.untilMessage(
       ns,
@@ -217,7 +217,7 @@ describe.skipIf(!HAS_KUBERNETES)("the webhook", () => {
     ]);
   });
 
-  it("has a wiped caBundle put back in one write, which leaves another's edit as it is", async () => {
+  it("has a wiped caBundle restored in one write, which leaves another's edit as it is", async () => {
     const stored = () => cluster.api.get("mutatingwebhookconfiguration scopeward");
     const { metadata, webhooks } = await stored();
     const namespaceSelector = { matchExpressions: [{ key: "control-plane", operator: "DoesNotExist" }] };
@@ -251,7 +251,7 @@ describe.skipIf(!HAS_KUBERNETES)("the webhook", () => {
     });
   });
 
-  it("with the operator stopped refuses labelled pods, and holds up nothing else", async () => {
+  it("with the operator stopped refuses labelled pods, and does not affect other pods", async () => {
     await cluster.api.kubectl([
       "-n",
       ns,

@@ -67,7 +67,7 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
         await expect.poll(spec).toEqual(expected);
       }
 
-      // It stands until the last pod without the redirect is gone, and not merely going.
+      // The policy stays until the last pod without the redirect is deleted, not only terminating.
       await cluster.createPod(ns, "old", "tools");
       await patch("pod/old", { metadata: { finalizers: ["example.com/slow"] } });
       await cluster.api.apply(server(ns, "tools", { isolation: "Redirect" }));
@@ -80,7 +80,7 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
     });
 
     it("is False where nothing enforces the policy, with an Event and a metric, and leaves the server Ready", async () => {
-      // Here the pod's address is a loopback one, and no network plugin stands before it.
+      // Here the pod's address is a loopback one, and no network plugin filters its traffic.
       const upstream = createServer((_request, response) => response.writeHead(404).end());
       untilTestEnds().defer(() => upstream.close());
       const port = await listen(upstream, { host: "127.0.0.1", port: 0 }, "a test");
@@ -102,7 +102,7 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
         .toContain(`scopeward_operator_server_isolated{server="${ns}/tools"} 0`);
     });
 
-    it("is still judged for a server that is not registered, and a pod whose sidecar does not run", async () => {
+    it("is still checked for a server that is not registered, and a pod whose sidecar does not run", async () => {
       const upstream = createServer((_request, response) => response.end());
       untilTestEnds().defer(() => upstream.close());
       const spec = {
@@ -118,7 +118,7 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
       await cluster.until(ns, "mcptoolserver tools", "False ServerReachable", "Isolated");
     });
 
-    it("is not taken for granted from a server that does not listen yet", async () => {
+    it("is Unknown for a server that does not listen yet", async () => {
       const sidecar = { port: await reservePort(), metricsPort: await reservePort() };
       await cluster.api.apply(server(ns, "tools", { upstream: { port: await reservePort() }, sidecar }));
       await cluster.runSidecarOf(await cluster.createPod(ns, "tools-0", "tools"));
@@ -159,7 +159,7 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
       }
     });
 
-    it("lose a field that the operator once put right, when the resource no longer asks for it", async () => {
+    it("lose a field that the operator once restored, when the resource no longer asks for it", async () => {
       await expose({ className: "nginx", tlsSecretName: "tls" });
       await patch("ingress/tools-scopeward", { spec: { tls } });
       await expect.poll(async () => (await ingress()).spec.tls[0].secretName).toBe("tls");

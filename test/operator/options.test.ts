@@ -52,7 +52,7 @@ describe.skipIf(!HAS_KUBERNETES)("an installation", () => {
     expect(await granted()).toBe("read");
   });
 
-  it("takes certificates that are supplied, and writes none", async () => {
+  it("uses supplied certificates, and writes none", async () => {
     await cluster.operator.stop();
     await cluster.api.kubectl("-n scopeward delete secrets --all");
     await cluster.startOperator({ SCOPEWARD_CERTIFICATES: "supplied" });
@@ -101,7 +101,7 @@ describe.skipIf(!HAS_KUBERNETES)("an installation", () => {
     expect([await may(first), await may(other), await may("scopeward")]).toEqual(["yes", "no", "no"]);
   });
 
-  it("goes on beside a namespace that it cannot read, leaves that one as it is, and takes it up when it can", async () => {
+  it("keeps working when it cannot read a namespace, leaves that one unchanged, and reconciles it once it can", async () => {
     const [open, closed] = [await cluster.namespace(), await cluster.namespace()];
     const variables = { SCOPEWARD_WATCH_NAMESPACES: `${closed},${open},missing` };
     const roles = (await render({ watchNamespaces: [open, closed] })).filter(({ kind }) => kind.includes("Role"));

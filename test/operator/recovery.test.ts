@@ -53,7 +53,7 @@ describe.skipIf(!HAS_KUBERNETES)("after a failure", () => {
     await untilAllWork();
   });
 
-  it("of the auth server, calls go on until maxStaleness, then get 503, and no revocation made meanwhile is missed", async () => {
+  it("of the auth server, calls continue until maxStaleness, then get 503, and no revocation made meanwhile is missed", async () => {
     const [kept, revoked] = [await tokenOf(credentials[0]), await tokenOf(credentials[0])];
     const unseen = await tokenOf(credentials[1]);
     const ofDeletedClient = await tokenOf(await cluster.secret(ns, "doomed-oauth"));
@@ -115,13 +115,13 @@ describe.skipIf(!HAS_KUBERNETES)("after a failure", () => {
   ])(
     "of the database, in which %s, everything works again with the same credentials and no edit",
     async (_name, empty) => {
-      const essence = async () =>
+      const storedResources = async () =>
         (await cluster.api.get(`-n ${ns} scopeward,secrets`)).items.map(({ metadata, data }) => [
           metadata.name,
           metadata.generation,
           data,
         ]);
-      const [before, oldToken] = [await essence(), await tokenOf(credentials[0])];
+      const [before, oldToken] = [await storedResources(), await tokenOf(credentials[0])];
       // Postgres may pick this statement as the loser of a deadlock with a reader.
       await eventually(empty);
       await untilAllWork();
@@ -129,13 +129,13 @@ describe.skipIf(!HAS_KUBERNETES)("after a failure", () => {
         expect(await query(cluster.databaseUrl, "select 1 from sidecar_reports")).toHaveLength(1),
       );
       await cluster.untilAllReady(ns);
-      expect(await essence()).toEqual(before);
+      expect(await storedResources()).toEqual(before);
       // Its revocation, had there been one, went with the database, and so did its key.
       expect(await call(oldToken)).toBe("401 unknown_key");
     },
   );
 
-  it("in which rows are edited or added by hand, they are put right", async () => {
+  it("in which rows are edited or added by hand, they are restored", async () => {
     const rows = () =>
       query(
         cluster.databaseUrl,
@@ -154,7 +154,7 @@ describe.skipIf(!HAS_KUBERNETES)("after a failure", () => {
       .toBe("200 not_granted");
   });
 
-  it("of the operator, calls go on, and what was deleted meanwhile is swept when it is back, but not from a list that failed", async () => {
+  it("of the operator, calls continue, and what was deleted meanwhile is removed when it is back, but not after a failed list", async () => {
     await cluster.api.apply(client(ns, "passing"));
     await cluster.until(ns, "oauthclient passing", "True InForce");
     const passing = await cluster.secret(ns, "passing-oauth");
@@ -178,7 +178,7 @@ describe.skipIf(!HAS_KUBERNETES)("after a failure", () => {
     await untilAllWork();
   });
 
-  it("of the API server, the operator carries on", async () => {
+  it("of the API server, the operator recovers", async () => {
     await cluster.api.restart();
     await cluster.api.apply(client(ns, "later"));
     await cluster.until(ns, "oauthclient later", "True InForce");

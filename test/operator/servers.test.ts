@@ -97,7 +97,7 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
       expect((await cluster.api.get(`-n ${ns} service tools-scopeward`)).spec.ports).toMatchObject([{ port: 1 }]);
     });
 
-    it("gives a URL to the first that has it, and to the next when that one lets go", async () => {
+    it("gives a URL to the first that has it, and to the next when that one releases it", async () => {
       const other = await cluster.namespace();
       await cluster.api.apply(server(ns, "tools", { url: "https://shared.example.com/mcp" }));
       await cluster.untilAllReady(ns);
@@ -134,7 +134,7 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
       await cluster.until(ns, "mcptoolserver tools", "True InForce");
     });
 
-    it("gives no route to a younger server whose URL differs only in its scheme or port", async () => {
+    it("gives no route to a newer server whose URL differs only in its scheme or port", async () => {
       const [other, expose] = [await cluster.namespace(), { ingress: {} }];
       await cluster.api.apply(server(ns, "tools", { url: "https://routed.example.com/mcp", expose }));
       await cluster.until(ns, "mcptoolserver tools", "True IngressApplied", "Exposed");
@@ -237,7 +237,7 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
     expect(await follow("admin-token")).toMatch(/^401 /);
   });
 
-  it("writes nothing when it starts again on a cluster that is as it should be", async () => {
+  it("writes nothing when it restarts on a cluster that is up to date", async () => {
     await cluster.api.apply(server(ns, "tools"), client(ns, "bot"), allow(ns, "tools", "bot", "read"));
     await cluster.untilAllReady(ns);
     await cluster.operator.stop();
@@ -264,7 +264,7 @@ describe.skipIf(!HAS_KUBERNETES)("the operator", () => {
     await cluster.startOperator();
   });
 
-  it("says so when Postgres is away, and catches up when it is back", async () => {
+  it("reports that Postgres is unavailable, and catches up when it recovers", async () => {
     const link = teardown.add(await FaultyLink.to(Number(new URL(cluster.databaseUrl).port)));
     await cluster.operator.stop();
     await cluster.startOperator({ DATABASE_URL: link.rewrite(cluster.databaseUrl) });

@@ -133,7 +133,7 @@ describe("a cache of an API server that fails", () => {
   const goneEvent = (response) =>
     response.end(`${JSON.stringify({ type: "ERROR", object: { code: 410, message: "too old" } })}\n`);
 
-  /** Answers each request with the next step, and then holds. */
+  /** Answers each request with the next step, and leaves later requests unanswered. */
   async function scripted(steps: ((response) => unknown)[]) {
     const teardown = untilTestEnds();
     const requests: string[] = [];
@@ -174,7 +174,7 @@ describe("a cache of an API server that fails", () => {
     expect(removed).toEqual(["b"]);
   });
 
-  it("removes nothing on the strength of half a list", async () => {
+  it("removes nothing after an incomplete list", async () => {
     const { requests, removed, cache } = await scripted([
       page(["a", "b"]),
       status(410),

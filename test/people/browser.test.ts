@@ -22,7 +22,7 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
   let company: Company;
   let browser: Browser;
   let page: Page;
-  let complaints: string[];
+  let cspViolations: string[];
   /** A site on loopback: an app's callback, and the example consent page. */
   let site: string;
   let everything: object;
@@ -62,8 +62,11 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
     const context = await browser.newContext({ ignoreHTTPSErrors: true });
     onTestFinished(() => context.close());
     page = await context.newPage();
-    complaints = [];
-    page.on("console", (message) => /Content Security Policy/i.test(message.text()) && complaints.push(message.text()));
+    cspViolations = [];
+    page.on(
+      "console",
+      (message) => /Content Security Policy/i.test(message.text()) && cspViolations.push(message.text()),
+    );
   });
 
   const press = (name: string) => page.getByRole("button", { name }).click();
@@ -84,8 +87,8 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
   describe("from a bare URL to a tool call", () => {
     beforeAll(() => company.stack.enforce({ ...everything, allowedOrigins: [site] }));
 
-    const WAYS = [
-      ["by registration", {}, /^mcp_client\./],
+    const REGISTRATION_METHODS = [
+      ["by dynamic client registration (DCR)", {}, /^mcp_client\./],
       ["by metadata document", { document: DOCUMENT }, /^https:\/\/app/],
       ["as an OAuthClient", { client: { client_id: "portal.support", client_secret: secretOf("portal") } }, /^portal/],
     ] as const;
@@ -105,12 +108,12 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
         (transport, { searchParams }: URL) => transport.finishAuth(searchParams),
       ],
     ])("the TypeScript SDK %s", (_version, Client, Transport, finish) => {
-      it.each(WAYS)("goes %s, and refreshes", async (_name, way, clientId) => {
-        const kept = { client: way.client && { ...way.client, issuer: company.stack.issuer } };
+      it.each(REGISTRATION_METHODS)("connects %s, and refreshes", async (_name, method, clientId) => {
+        const kept = { client: method.client && { ...method.client, issuer: company.stack.issuer } };
         const keep = (name: string) => (value: unknown) => void Object.assign(kept, { [name]: value });
         const authProvider = {
           redirectUrl: `${site}/callback`,
-          clientMetadataUrl: way.document,
+          clientMetadataUrl: method.document,
           clientMetadata: { client_name: "SDK", redirect_uris: [`${site}/callback`] },
           clientInformation: () => kept.client,
           saveClientInformation: keep("client"),
@@ -143,22 +146,22 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
         });
         await expect.poll(() => company.stack.call(before.access_token)).toBe("401 token_revoked");
         expect(await echo()).toBe("Echo: hello");
-        expect([kept.tokens.refresh_token === before.refresh_token, complaints]).toEqual([false, []]);
+        expect([kept.tokens.refresh_token === before.refresh_token, cspViolations]).toEqual([false, []]);
       });
     });
 
-    it.skipIf(!HAS_PYTHON).each(WAYS)("the Python SDK goes %s", async (_name, way, clientId) => {
+    it.skipIf(!HAS_PYTHON).each(REGISTRATION_METHODS)("the Python SDK connects %s", async (_name, method, clientId) => {
       const redirectUri = `http://127.0.0.1:${await reservePort()}/callback`;
       const args = [
-        ...(way.document ? ["--document", way.document] : []),
-        ...(way.client
+        ...(method.document ? ["--document", method.document] : []),
+        ...(method.client
           ? [
               "--issuer",
               company.stack.issuer,
               "--client-id",
-              way.client.client_id,
+              method.client.client_id,
               "--secret",
-              way.client.client_secret,
+              method.client.client_secret,
               "--redirect-uri",
               redirectUri,
             ]
@@ -225,14 +228,14 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
       await signIn((await (await appAt(uri)).begin()).url);
       const arrival = page.waitForRequest((request) => request.url().startsWith(onward ?? `${uri}?code=`));
       await page.getByRole("button", { name: "Allow" }).click({ noWaitAfter: true });
-      expect([(await arrival).method(), complaints]).toEqual(["GET", []]);
+      expect([(await arrival).method(), cspViolations]).toEqual(["GET", []]);
       if (uri.startsWith("https:"))
         await expect
           .poll(() => company.internet.requests.filter(({ url }) => url.startsWith(`${uri}?code=`)))
           .toMatchObject([{ method: "GET" }]);
     });
 
-    it("can be gone through by keyboard alone, with scripts off", async () => {
+    it("can be used by keyboard alone, with scripts off", async () => {
       const context = await browser.newContext({ javaScriptEnabled: false });
       onTestFinished(() => context.close());
       const plain = await context.newPage();
@@ -248,7 +251,7 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
       expect((await flow.finish(plain.url())).scope).toBe("tickets:read");
     });
 
-    it("keep markup as text, load nothing from elsewhere, and give axe nothing to find", async () => {
+    it("escape markup (XSS), load nothing from other origins, and have no accessibility faults", async () => {
       const markup = (what: string) => `"'><img src=x onerror=alert(1)><u>${what}</u>`;
       const scopes = TICKETS.scopes.map((scope) => ({
         ...scope,
@@ -333,10 +336,10 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
       await check(/no longer open/);
       loaded.delete(site);
       loaded.delete(company.idp.issuer);
-      expect([[...loaded], complaints]).toEqual([[issuer], []]);
+      expect([[...loaded], cspViolations]).toEqual([[issuer], []]);
     });
 
-    it("bear the name and logo of the settings", async () => {
+    it("show the name and logo from the settings", async () => {
       const logo = join(scratchFolder(teardown), "logo");
       writeFileSync(logo, '<?xml version="1.0"?><svg xmlns="http://www.w3.org/2000/svg" width="77" height="20"/>');
       await page.goto(
@@ -348,7 +351,7 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
       ]);
     });
 
-    describe("with a consent page of one's own", () => {
+    describe("with a custom consent page", () => {
       beforeAll(() => company.restart({ SCOPEWARD_CONSENT_URL: `${site}/consent/?theme=a` }));
       const call = async (id: string, action: string, body?: object) => {
         const init = body && {
@@ -403,7 +406,7 @@ describe.skipIf(!HAS_CHROMIUM)("in Chromium", () => {
         expect((await flow.finish((await visitor.open(returnTo)).url)).scope).toBe("tickets:read");
       });
 
-      it("the built-in form cannot be used to go around it", async () => {
+      it("the built-in form cannot be used to bypass it", async () => {
         const visitor = await company.signedIn();
         const { body } = visitor.formOf("Sign out");
         const { headers } = await fetch((await (await appAt()).begin()).url, {

@@ -22,7 +22,7 @@ const env = {
   ].join(delimiter),
 };
 
-async function must(cwd: string, command: string, ...args: string[]): Promise<string> {
+async function runOrFail(cwd: string, command: string, ...args: string[]): Promise<string> {
   mkdirSync(cwd, { recursive: true });
   const { code, stdout, stderr } = await run(command, args, { cwd, env });
   expect(code, stderr).toBe(0);
@@ -30,13 +30,25 @@ async function must(cwd: string, command: string, ...args: string[]): Promise<st
 }
 
 beforeAll(async () => {
-  await must(oldNode, "npm", "install", "--prefix", ".", "node@20");
-  expect(await must(folder, "node", "--version")).toMatch(/^v20\./);
-  for (const file of (await must(ROOT, "git", "ls-files", "--cached", "--others", "--exclude-standard")).split("\n"))
+  await runOrFail(oldNode, "npm", "install", "--prefix", ".", "node@20");
+  expect(await runOrFail(folder, "node", "--version")).toMatch(/^v20\./);
+  for (const file of (await runOrFail(ROOT, "git", "ls-files", "--cached", "--others", "--exclude-standard")).split(
+    "\n",
+  ))
     if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(repository, file));
-  await must(repository, "git", "init");
-  await must(repository, "git", "add", ".");
-  await must(repository, "git", "-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "-m", "test");
+  await runOrFail(repository, "git", "init");
+  await runOrFail(repository, "git", "add", ".");
+  await runOrFail(
+    repository,
+    "git",
+    "-c",
+    "user.name=test",
+    "-c",
+    "user.email=test@example.com",
+    "commit",
+    "-m",
+    "test",
+  );
 });
 
 async function servesAProtectedCall(scopeward: string, cwd: string): Promise<void> {
@@ -49,7 +61,7 @@ async function servesAProtectedCall(scopeward: string, cwd: string): Promise<voi
     allow("default", "tools", "bot", "read"),
   ];
   writeFileSync(join(cwd, "tools.yaml"), resources.map((one) => stringify(one)).join("---\n"));
-  expect(await must(cwd, scopeward, "--version")).toBe(version);
+  expect(await runOrFail(cwd, scopeward, "--version")).toBe(version);
 
   const args = ["dev", "-f", "tools.yaml", "--port", `${await reservePort()}`, "--json"];
   const dev = new Process(scopeward, args, { PATH: env.PATH }, cwd);
@@ -57,13 +69,15 @@ async function servesAProtectedCall(scopeward: string, cwd: string): Promise<voi
   await dev.line("stdout", /./);
   expect((await send(url, { body: toolCall("echo") })).outcome).toBe("401 missing_token");
   expect(upstream.seen).toEqual([]);
-  const token = await must(cwd, scopeward, "token", "--client", "bot");
+  const token = await runOrFail(cwd, scopeward, "token", "--client", "bot");
   expect((await send(url, { token, body: toolCall("echo") })).outcome).toBe("200");
   expect(upstream.seen).toHaveLength(1);
 }
 
 it("serves a protected call, installed for the machine from the file that npm pack gives", async () => {
-  const [{ filename, files }] = JSON.parse(await must(ROOT, "npm", "pack", "--json", "--pack-destination", folder));
+  const [{ filename, files }] = JSON.parse(
+    await runOrFail(ROOT, "npm", "pack", "--json", "--pack-destination", folder),
+  );
   expect(filename).toBe(`scopeward-${version}.tgz`);
   const paths = files.map(({ path }) => path);
   expect(paths.filter((path) => !/^cli\/dist\/[^/]+\.js$/.test(path)).sort()).toEqual([
@@ -75,7 +89,7 @@ it("serves a protected call, installed for the machine from the file that npm pa
     "package.json",
   ]);
   const prefix = join(folder, "global");
-  await must(prefix, "npm", "install", "--global", "--prefix", prefix, join(folder, filename));
+  await runOrFail(prefix, "npm", "install", "--global", "--prefix", prefix, join(folder, filename));
   expect(readFileSync(join(prefix, "lib/node_modules/scopeward/cli/dist/NOTICES"), "utf8")).toMatch(
     /^fastify \S+ \(MIT\)\n\n.*Permission is hereby granted/ms,
   );
@@ -84,7 +98,7 @@ it("serves a protected call, installed for the machine from the file that npm pa
 
 it("serves a protected call, installed in a project from a Git URL", async () => {
   const project = join(folder, "project");
-  await must(project, "npm", "init", "--yes");
-  await must(project, "npm", "install", `git+file://${repository}`);
+  await runOrFail(project, "npm", "init", "--yes");
+  await runOrFail(project, "npm", "install", `git+file://${repository}`);
   await servesAProtectedCall(join(project, "node_modules/.bin/scopeward"), project);
 });

@@ -25,8 +25,8 @@ async function rowsOf(url: string): Promise<Record<string, object[]>> {
   return tables;
 }
 
-/** Moves every time but the trail's, which is signed, so that nothing has expired since the record was made. */
-async function bringUpToNow(url: string, recordedAt: string): Promise<void> {
+/** Moves every timestamp forward, so that nothing has expired since the record was made. The audit log is signed, so it stays. */
+async function shiftTimestampsToNow(url: string, recordedAt: string): Promise<void> {
   const columns = await query(
     url,
     `select table_name, column_name from information_schema.columns where table_schema = 'public'
@@ -46,7 +46,7 @@ describe.each(readdirSync(RECORDS))("what %s released", (version) => {
   const read = (name: string) => readFileSync(join(RECORDS, version, name), "utf8");
   const facts = JSON.parse(read("facts.json"));
 
-  it("has every route, flag, field, setting, chart value, metric, refusal and type of event still", () => {
+  it("still has every route, flag, field, setting, chart value, metric, refusal and event type", () => {
     const promised = read("surface.txt").trimEnd().split("\n");
     expect(promised.filter((line) => !present.has(line))).toEqual([]);
   });
@@ -56,14 +56,14 @@ describe.each(readdirSync(RECORDS))("what %s released", (version) => {
     expect(Object.fromEntries(digests)).toMatchObject(facts.migrations);
   });
 
-  it("has its stored resources read whole", () => {
+  it("has stored resources that are read with no field lost", () => {
     const resources = parseAllDocuments(read("resources.yaml")).map((one) => one.toJS());
     expect(new Set(resources.map(({ kind }) => kind))).toEqual(new Set(KINDS.map(({ kind }) => kind)));
     for (const { kind, spec } of resources)
       expect(KINDS.find((one) => one.kind === kind).spec.parse(spec)).toMatchObject(spec);
   });
 
-  it("has its database opened whole, and its sidecars fed as they were", async () => {
+  it("has a database that opens with no row lost, and sidecars that get the same feed", async () => {
     const databaseUrl = await createDatabase();
     await query(databaseUrl, read("database.sql"));
     const before = await rowsOf(databaseUrl);
@@ -72,7 +72,7 @@ describe.each(readdirSync(RECORDS))("what %s released", (version) => {
     for (const [table, rows] of Object.entries(before))
       expect(after[table], table).toEqual(expect.arrayContaining(rows.map((row) => expect.objectContaining(row))));
 
-    await bringUpToNow(databaseUrl, facts.recordedAt);
+    await shiftTimestampsToNow(databaseUrl, facts.recordedAt);
     const auth = { SCOPEWARD_AUDIT_RETENTION: "87600h", SCOPEWARD_LOCAL_USERS: "lee:lee's password:support" };
     const stack = await Stack.start(untilTestEnds(), { databaseUrl, auth, isEmpty: true });
     expect((await stack.events()).slice(0, facts.events.length)).toMatchObject(facts.events);
@@ -120,7 +120,7 @@ describe.each(readdirSync(RECORDS))("what %s released", (version) => {
     expect(Object.keys(headers)).toEqual(expect.arrayContaining(facts.kept.headers));
   });
 
-  it("has its feed followed by today's sidecar", async () => {
+  it("has a feed that the current sidecar can follow", async () => {
     const teardown = untilTestEnds();
     const stack = await Stack.start(teardown);
     const transcript = read("feed.txt").replaceAll(

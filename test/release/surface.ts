@@ -56,12 +56,12 @@ const SETTINGS = {
   sidecar: sidecarSettings,
 };
 
-/** All that a program could be written against, one promise to a line. An addition only adds lines. */
+/** The public interface, one item on each line. A compatible change only adds lines. */
 export async function surface(): Promise<string[]> {
-  const authority = { settings: {}, clients: {}, brand: { logo: {} } } as never;
+  const dependencies = { settings: {}, clients: {}, brand: { logo: {} } } as never;
   return [
-    ...(await routesOf("public", (app) => addPublicRoutes(app, authority))),
-    ...(await routesOf("feed", (app) => addFeedRoutes(app, authority, undefined, undefined))),
+    ...(await routesOf("public", (app) => addPublicRoutes(app, dependencies))),
+    ...(await routesOf("feed", (app) => addFeedRoutes(app, dependencies, undefined, undefined))),
     ...(await flagsOf()),
     ...KINDS.flatMap(({ kind, spec, status }) => [
       ...fieldsOf(openApiOf(spec), `field ${kind}.spec`),
