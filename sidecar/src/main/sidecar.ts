@@ -11,7 +11,8 @@ import {
 import { followFeed } from "../control-plane/follower.ts";
 import type { Services } from "../pipeline/services.ts";
 import { MemoryBudget } from "../platform/memory/budget.ts";
-import { budgetBytesFor, containerLimitBytes, MIB } from "../platform/memory/limits.ts";
+import { garbageCollection } from "../platform/memory/garbage-collection.ts";
+import { budgetBytesFor, collectionThresholdFor, containerLimitBytes, MIB } from "../platform/memory/limits.ts";
 import { Refusal } from "../platform/refusal.ts";
 import type { SidecarSettings } from "../platform/settings.ts";
 import { LocalHttpUpstream } from "../upstream/local-http.ts";
@@ -82,6 +83,7 @@ function applyFeedChange(
   if (!(state.server instanceof Refusal)) {
     log.level = state.server.document.logLevel;
     budget.limitBytes = budgetBytesFor(memoryLimitBytes, state.server.document.maxRequestBytes);
+    garbageCollection.thresholdBytes = collectionThresholdFor(budget.limitBytes);
   }
   for (const request of openRequests) request.recheck();
 }

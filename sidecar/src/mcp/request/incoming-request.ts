@@ -1,5 +1,6 @@
 import { IncomingMessage } from "node:http";
 import { ByteCollector } from "@scopeward/core";
+import { garbageCollection } from "../../platform/memory/garbage-collection.ts";
 
 export interface BodyReceiver {
   /** Returns false to stop reading from the socket, until `resumeReading` is called. */
@@ -27,7 +28,10 @@ export class IncomingRequest extends IncomingMessage {
       if (typeof receiver === "object") receiver.onEnd();
       return super.push(null);
     }
-    if (receiver === "skip") return ++this.#skippedChunks < MAX_SKIPPED_CHUNKS;
+    if (receiver === "skip") {
+      garbageCollection.runIfNeeded();
+      return ++this.#skippedChunks < MAX_SKIPPED_CHUNKS;
+    }
     if (receiver) return receiver.onChunk(chunk);
     this.#early ??= new ByteCollector();
     this.#early.add(chunk);

@@ -2,6 +2,7 @@ import type { ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import type { Logger, Service } from "@scopeward/core";
 import type { MemoryBudget } from "./budget.ts";
+import { garbageCollection } from "./garbage-collection.ts";
 
 /** The memory budget, divided by this, is the most idle connections that are kept. */
 const BUDGET_BYTES_PER_CONNECTION = 50 * 1024;
@@ -46,6 +47,7 @@ export class Connections implements Service {
   }
 
   add(socket: Socket): void {
+    garbageCollection.runIfNeeded();
     const idleSince = performance.now();
     const connection = {
       socket,
@@ -96,6 +98,7 @@ export class Connections implements Service {
    * get to read the refusal.
    */
   markRefused(response: ServerResponse): void {
+    garbageCollection.runIfNeeded();
     const connection = this.#all.get(response.req.socket);
     if (!connection) return;
     connection.isBeingRefused = true;

@@ -1,3 +1,5 @@
+import { garbageCollection } from "./garbage-collection.ts";
+
 /** While other subjects have requests, costly jobs get a third of the thread's time. */
 const GAP_PER_JOB_TIME = 2;
 const MAX_GAP_MS = 250;
@@ -38,6 +40,7 @@ export class FairQueue {
     job?.();
     // The cost of a job that resumes a socket is in the reads that follow, so measure the time after those.
     setImmediate(() => {
+      garbageCollection.runIfNeeded();
       const gapMs = Math.min(GAP_PER_JOB_TIME * (performance.now() - start), MAX_GAP_MS);
       setTimeout(this.#runNext, this.#isOnlySubject(subject) ? 0 : gapMs);
     });

@@ -23,3 +23,8 @@ export function budgetBytesFor(limitBytes: number | undefined, maxRequestBytes: 
   const minimum = 2 * (Math.max(maxRequestBytes, MAX_BUFFERED_RESPONSE_BYTES) + SPARE_BYTES);
   return Math.max(Math.floor((limit - BASE_BYTES) / 2), minimum);
 }
+
+/** The resident size past which garbage is collected early: the base, and one subject's share of the budget. */
+export function collectionThresholdFor(budgetBytes: number): number {
+  return BASE_BYTES + budgetBytes / 2;
+}
