@@ -53,6 +53,7 @@ const lists: Load = async (stack, url, token) => {
   const tools = Array.from({ length: 5000 }, (_, at) => ({ name: `search_${at}`, description: "x".repeat(170) }));
   stack.upstream.replyWith(JSON_TYPE, answer({ tools }));
   const replies = await Promise.all(Array.from({ length: 100 }, () => send(url, { token, body: rpc("tools/list") })));
+  expect(new Set(replies.map(({ outcome }) => outcome))).toEqual(new Set(["200"]));
   expect(new Set(replies.map(({ json }) => json.result.tools.length))).toEqual(new Set([5000]));
 };
 

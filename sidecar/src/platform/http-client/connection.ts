@@ -21,6 +21,8 @@ export interface ConnectionOwner {
  */
 export class Connection implements TransferConnection, ParserListener {
   owner: ConnectionOwner | undefined;
+  /** When it was opened, or its last request was written. */
+  usedAt = performance.now();
   /** When it expires from the pool, on the clock of `performance.now`. */
   idleUntil = 0;
   /** The idle timeout from the server's Keep-Alive header. */
@@ -64,6 +66,7 @@ export class Connection implements TransferConnection, ParserListener {
   send(transfer: Transfer): void {
     const { head, body } = transfer.request as NonNullable<Transfer["request"]>;
     const socket = this.#socket;
+    this.usedAt = performance.now();
     transfer.request = undefined;
     transfer.connection = this;
     this.#transfer = transfer;

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import { expect, it, onTestFinished } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { Connection } from "./connection.ts";
 import { Pool } from "./pool.ts";
 import type { OutgoingRequest } from "./request.ts";
@@ -122,6 +122,17 @@ it("does not reuse a connection whose server responded before it had the whole r
   socket.pause().write(responseOf("too large"));
   expect(await outcome).toBe("too large");
   expect(await exchange("two")).not.toBe(socket);
+});
+
+it("does not reuse a connection whose response took longer than its idle time, which the server may have spent idle", async () => {
+  const { send, exchange } = await arrange(60_000);
+  const slow = send();
+  const { socket } = await slow.arrival;
+  const later = vi.spyOn(performance, "now").mockReturnValue(performance.now() + 61_000);
+  onTestFinished(() => later.mockRestore());
+  socket.write(responseOf("slow"));
+  expect(await slow.outcome).toBe("slow");
+  expect(await exchange("next")).not.toBe(socket);
 });
 
 it("closes a connection that has been idle for long", async () => {

@@ -80,7 +80,8 @@ export class Pool<Address> implements Service {
 
   #keep(address: Address, connection: Connection): void {
     const idle = this.#idle.get(address);
-    connection.idleUntil = performance.now() + Math.min(this.#options.idleMs, connection.serverIdleMs - MARGIN_MS);
+    // Counted from the request: the server's idle timer starts when it has written its response, however late we read it.
+    connection.idleUntil = connection.usedAt + Math.min(this.#options.idleMs, connection.serverIdleMs - MARGIN_MS);
     if (idle) idle.push(connection);
     else this.#idle.set(address, [connection]);
   }
