@@ -138,7 +138,8 @@ it(
       forwarded: 0.2,
       "forwarded with Mcp-Name": 0.02,
       "forwarded without its forged header": 0.05,
-      "refused, and forbidden for some parser": 0.12,
+      // A union over the three parsers. Where one is not installed, the share of each of the others is still checked.
+      ...(parsers.length === 3 && { "refused, and forbidden for some parser": 0.12 }),
       "refused: ambiguous_key": 0.05,
       "refused: ambiguous_uri": 0.01,
       "refused: header_mismatch": 0.02,
