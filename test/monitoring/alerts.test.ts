@@ -55,8 +55,8 @@ describe("the incidents", () => {
 });
 
 function testsOf({ alert, labels: ruleLabels, annotations }: Rule): object[] {
-  const { series, minute, labels, says, nearMisses } = INCIDENTS[alert];
-  const firing = { exp_labels: { ...ruleLabels, ...labels }, exp_annotations: { ...annotations, description: says } };
+  const { series, minute, labels, description, nearMisses } = INCIDENTS[alert];
+  const firing = { exp_labels: { ...ruleLabels, ...labels }, exp_annotations: { ...annotations, description } };
   const at = (when: number, ...exp_alerts: object[]) => ({ alertname: alert, eval_time: `${when}m`, exp_alerts });
   const test = (name: string, input: Series, alert_rule_test: object[]) => ({
     name: `${alert}: ${name}`,
