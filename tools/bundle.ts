@@ -29,6 +29,8 @@ const { outputFiles, metafile } = await build({
   // Minify to save memory, but keep names for stack traces.
   minifyWhitespace: true,
   minifySyntax: true,
+  // Only `make coverage` needs source maps.
+  sourcemap: process.env.SOURCE_MAPS ? "external" : false,
   // Optional native speed-ups of pg and ws.
   external: ["pg-native", "bufferutil", "utf-8-validate"],
   banner: {

@@ -70,6 +70,6 @@ if (existsSync(programPath("helm"))) {
   for (const name of new Set([...Object.keys(manifests), ...present]))
     await syncFile(`${MANIFESTS}/${name}`, manifests[name] && yaml(manifests[name]));
 } else {
-  console.error(`SKIPPED: ${MANIFESTS} needs helm. Install Go and run test/cluster/build.sh api.`);
+  console.error(`SKIPPED: ${MANIFESTS} needs helm. Install micromamba or Go, and run test/cluster/build.sh api.`);
   if (process.env.CI === "true") process.exitCode = 1;
 }
