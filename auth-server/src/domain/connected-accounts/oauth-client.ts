@@ -5,7 +5,6 @@ import { decodeJwt } from "jose";
 import type { OutboundRequest, OutboundResponse, SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts";
 import { displayable } from "../../platform/text.ts";
 import type { ProviderClientCredentials } from "../catalog/connectors.ts";
-import type { Connector } from "../tokens/resources.ts";
 import { type Endpoints, withoutTrailingSlash } from "./endpoints.ts";
 import { basicAuthOf, type Credential, PROVIDER_QUIRKS } from "./provider-quirks.ts";
 
@@ -79,13 +78,6 @@ export class ConnectorOAuthClient {
     this.#endpoints = endpoints;
     this.#client = client;
     this.#httpClient = httpClient;
-  }
-
-  static of(
-    { connectorClients }: { connectorClients: { get(connector: Connector): Promise<ConnectorOAuthClient> } },
-    connector: Connector,
-  ): Promise<ConnectorOAuthClient> {
-    return connectorClients.get(connector);
   }
 
   get canRevoke(): boolean {
