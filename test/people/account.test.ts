@@ -200,7 +200,7 @@ describe("an admin", () => {
     [["--grant", "7"], 2, /must be a grant's id/],
     [["--person", "nobody' or 1=1 --"], 1, /No one with the username/],
     [["--client", "ghost"], 1, /is not the id or name of an OAuthClient/],
-    [["--server", "https://ghost.example"], 1, /is no MCPToolServer's URL/],
+    [["--server", "https://ghost.example"], 1, /is not the URL or name of an MCPToolServer/],
   ])("is told what is wrong with %j", async (args, code, reason) => {
     expect(await cli(...args)).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(reason) });
   });

@@ -253,6 +253,12 @@ it.skipIf(!HAS_REDIS)("shares rate limits through Redis, and falls back to per-r
   const visitor = await own.signedIn("lee");
   // A correct password is refunded, which deletes its counter.
   expect(await cli("keys", "scopeward:requests:passwordFailures:*")).toEqual([""]);
+  const mistyping = own.visitor();
+  await mistyping.open(`${own.stack.issuer}/account`);
+  await mistyping.press("Sign in", { username: "lee", password: "wrong" });
+  expect(await cli("keys", "scopeward:requests:passwordFailures:*")).toEqual([
+    expect.stringContaining("passwordFailures"),
+  ]);
 
   await redis.stop("SIGKILL");
   expect(await health()).toEqual(Array(2).fill({ status: "degraded", failing: ["redis"] }));
