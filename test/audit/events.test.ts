@@ -305,7 +305,8 @@ it("continues recording after a connection stalls in the middle of a batch", asy
   });
   until.defer(() => link.close());
   linked.port = `${await listen(link as never, { host: "127.0.0.1", port: 0 }, "a test")}`;
-  const send = ({ trail }) => trail.append([entryOf({ type: "call", tool: "frozen" })], { stream: "s", batch: 1 });
+  const send = ({ auditLog }) =>
+    auditLog.append([entryOf({ type: "call", tool: "frozen" })], { stream: "s", batch: 1 });
 
   await expect(send(openAuditLog(until, linked.href))).rejects.toThrow(/Connection terminated|ECONNRESET/);
   const direct = openAuditLog(until, databaseUrl);
