@@ -12,7 +12,7 @@ watchNamespaces: []
 # The namespaces whose OAuthClients may be `trusted` or have a URL for an id. Empty means the release's.
 adminNamespaces: []
 
-# How people sign in. It needs an issuer that their browsers reach.
+# How people sign in, with SSO or as local users. It needs an issuer that their browsers reach.
 signIn:
   # OIDC providers, with a provider's fields, and `existingSecret` and `key` (`client-secret`) for its secret.
   providers: []
@@ -35,15 +35,15 @@ signIn:
   # A consent page of your own.
   consentUrl: ""
 
-# Clients that are no OAuthClient.
+# Clients that have no OAuthClient resource.
 clients:
-  # Those that register themselves.
+  # Dynamic client registration (DCR, RFC 7591).
   registration:
     # Allow them.
     enabled: true
     # The only hosts of their redirect URIs. Empty means any.
     hosts: []
-  # Those whose id is the URL of their metadata.
+  # Client ID metadata documents: clients whose id is the URL of their metadata.
   documents:
     # Allow them.
     enabled: true
@@ -75,7 +75,7 @@ console:
   # The groups whose people may use them. With none they are closed to all.
   adminGroups: []
 
-# The audit trail.
+# The audit log.
 audit:
   # How long events are kept.
   retention: 2160h
@@ -118,7 +118,7 @@ postgres:
   existingSecret: ""
   # The key of that URL.
   urlKey: url
-  # A Secret whose `ca.crt` vouches for your Postgres. With it, TLS is required.
+  # A Secret whose `ca.crt` is the CA of your Postgres. With it, TLS is required.
   caSecret: ""
   # The chart's own Postgres. Its data does not survive a change of the major version.
   image: postgres:18
@@ -142,7 +142,7 @@ redis:
   existingSecret: ""
   # The key of that URL.
   urlKey: url
-  # A Secret whose `ca.crt` vouches for your Redis. With it, TLS is required.
+  # A Secret whose `ca.crt` is the CA of your Redis. With it, TLS is required.
   caSecret: ""
   # The chart's own Redis.
   image: redis:8
@@ -154,8 +154,7 @@ redis:
     limits:
       memory: 128Mi
 
-# Protects the signing keys, refresh tokens and sign-ins, and signs the audit trail. Change it only by a
-# rotation.
+# Protects the signing keys, refresh tokens and sign-ins, and signs the audit log. Change it only by a rotation.
 masterKey:
   # A Secret with 32 or more random characters. Otherwise they are made, in `scopeward-generated`.
   existingSecret: ""
@@ -214,11 +213,11 @@ authServer:
     enabled: false
     # The fewest replicas.
     minReplicas: 2
-    # The most.
+    # The most replicas.
     maxReplicas: 10
     # The average use to aim for. A replica has one thread.
     cpuPerReplica: 500m
-  # The addresses or ranges of your ingress. Without them, limits take all callers for one address.
+  # The addresses or ranges of your ingress. Without them, rate limits count all callers as one address.
   trustedProxies: []
   # Of access tokens. One of ES256, RS256, PS256, EdDSA.
   signingAlgorithm: ES256
@@ -293,7 +292,7 @@ metrics:
   serviceMonitor: false
   # Scrape every sidecar.
   podMonitor: false
-  # How often.
+  # The scrape interval.
   interval: 30s
   # The labels by which your Prometheus selects monitors and rules.
   labels: {}

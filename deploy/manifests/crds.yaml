@@ -100,7 +100,7 @@ spec:
                       type: integer
                       minimum: 1
                       maximum: 65535
-                      description: The port that the server listens on. The sidecar dials it on 127.0.0.1, or else on ::1.
+                      description: The port that the server listens on. The sidecar connects to it on 127.0.0.1, or else on ::1.
                     path:
                       default: /mcp
                       description: The path of the server's MCP endpoint. Under `SSE` it is the stream's, often `/sse`. A segment may be a
@@ -197,7 +197,7 @@ spec:
                     - rule: "[self.map(s, s.name)].all(names, self.all(s, !has(s.implies) || sets.contains(names, s.implies)))"
                       message: implies may only name scopes that this server declares
                 tools:
-                  description: Facts about tools, for clients, approvers and rules. They grant nothing.
+                  description: Metadata about tools, for clients, approvers and rules. It grants nothing.
                   maxItems: 2000
                   type: array
                   items:
@@ -256,7 +256,7 @@ spec:
                           message: must be between 1s and 24h
                     format:
                       default: JWT
-                      description: An opaque token tells its holder nothing. A JWT that would pass 4 kB is issued opaque too.
+                      description: An opaque token has no readable claims. A token is also issued opaque if its JWT would exceed 4 kB.
                       type: string
                       enum:
                         - JWT
@@ -273,7 +273,7 @@ spec:
                       type: string
                       maxLength: 253
                       pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
-                      description: The OAuthClient in this namespace as which the server does so.
+                      description: The OAuthClient in this namespace that the server uses for token exchange.
                   required:
                     - client
                 connector:
@@ -322,7 +322,7 @@ spec:
                             - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
                               message: must not have . or .. as a path segment
                         userInfoUrl:
-                          description: Asked who the account is, for its label. Defaults to the issuer's.
+                          description: Identifies the account, for its label. Defaults to the issuer's.
                           type: string
                           maxLength: 2048
                           pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
@@ -338,7 +338,7 @@ spec:
                             maxLength: 256
                             pattern: ^[!-~]+$
                         parameters:
-                          description: "More for the authorization request, such as `access_type: offline`."
+                          description: "Extra parameters for the authorization request, such as `access_type: offline`."
                           type: object
                           additionalProperties:
                             type: string
@@ -379,7 +379,7 @@ spec:
                             - Basic
                         dialect:
                           default: Standard
-                          description: For the two providers whose tokens and revocation are not as OAuth has them.
+                          description: Selects the handling for GitHub or Slack, whose token responses and revocation differ from standard OAuth.
                           type: string
                           enum:
                             - Standard
@@ -425,7 +425,7 @@ spec:
                       maxLength: 64
                       pattern: ^[A-Za-z_][-A-Za-z0-9_]*$
                     optional:
-                      description: Pass on, with no credential, the calls of those who have no account.
+                      description: Forward calls with no credential if the caller has no linked account.
                       type: boolean
                   x-kubernetes-validations:
                     - rule: has(self.oauth) != has(self.apiKey)
@@ -645,7 +645,8 @@ spec:
                   description: The generation that the operator last acted on; -1 until it has.
                   type: integer
                 conditions:
-                  description: Ready is True when what the resource says is in force.
+                  description: Ready is True when the resource is in force. Otherwise Stalled is True if a person must act, and
+                    Reconciling is True if the problem can clear by itself.
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
@@ -673,7 +674,7 @@ spec:
                         maxLength: 32768
                         description: Why, and what to do about it.
                       observedGeneration:
-                        description: The generation that it was judged for.
+                        description: The generation for which it was evaluated.
                         type: integer
                       lastTransitionTime:
                         type: string
@@ -690,7 +691,7 @@ spec:
                   type: string
                 claimedAt:
                   format: date-time
-                  description: Since when it has asked for this URL.
+                  description: When the server first claimed this URL.
                   type: string
                 policyVersion:
                   description: Identifies the newest compiled policy.
@@ -1119,7 +1120,8 @@ spec:
                   description: The generation that the operator last acted on; -1 until it has.
                   type: integer
                 conditions:
-                  description: Ready is True when what the resource says is in force.
+                  description: Ready is True when the resource is in force. Otherwise Stalled is True if a person must act, and
+                    Reconciling is True if the problem can clear by itself.
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
@@ -1147,7 +1149,7 @@ spec:
                         maxLength: 32768
                         description: Why, and what to do about it.
                       observedGeneration:
-                        description: The generation that it was judged for.
+                        description: The generation for which it was evaluated.
                         type: integer
                       lastTransitionTime:
                         type: string
@@ -1164,7 +1166,7 @@ spec:
                   type: string
                 claimedAt:
                   format: date-time
-                  description: Since when it has asked for this id.
+                  description: When the client first claimed this id.
                   type: string
                 secretName:
                   description: The Secret that holds its credential.
@@ -1300,7 +1302,7 @@ spec:
                             fieldPath: .values
                 mode:
                   default: Enforce
-                  description: An `Audit` policy changes no decision. What it would have changed is recorded.
+                  description: An `Audit` policy is a dry run, and changes no decision. What it would have changed is recorded.
                   type: string
                   enum:
                     - Enforce
@@ -1405,7 +1407,7 @@ spec:
                         type: string
                         maxLength: 63
                         pattern: ^[A-Za-z0-9][-A-Za-z0-9_.]*$
-                        description: What a refusal names it by.
+                        description: The rule's name, which a refusal includes.
                       tools:
                         description: Patterns of the tools that it selects. Absent means all.
                         minItems: 1
@@ -1449,7 +1451,7 @@ spec:
                           - RequireApproval
                         description: What happens to a call that it selects.
                       scopes:
-                        description: "For `RequireScopes`: the call needs all of these too."
+                        description: "For `RequireScopes`: the call needs all of these too (step-up authorization)."
                         minItems: 1
                         maxItems: 64
                         type: array
@@ -1458,14 +1460,14 @@ spec:
                           maxLength: 128
                           pattern: ^[!#-)+\--[\]-~]+$
                       limit:
-                        description: For `Limit`.
+                        description: "For `Limit`: the rate limit."
                         type: object
                         properties:
                           calls:
                             type: integer
                             minimum: 1
                             maximum: 1000000000
-                            description: How many pass.
+                            description: The number of calls to allow.
                           per:
                             type: string
                             maxLength: 32
@@ -1473,7 +1475,7 @@ spec:
                             x-kubernetes-validations:
                               - rule: duration(self) >= duration('1s') && duration(self) <= duration('744h')
                                 message: must be between 1s and 744h
-                            description: In any stretch of this length.
+                            description: The length of the sliding window.
                           by:
                             default: Subject
                             description: Whose calls are counted together.
@@ -1508,7 +1510,7 @@ spec:
                             - kind
                             - name
                       message:
-                        description: What the caller reads.
+                        description: The message that the caller gets.
                         type: string
                         minLength: 1
                         maxLength: 1024
@@ -1543,7 +1545,8 @@ spec:
                   description: The generation that the operator last acted on; -1 until it has.
                   type: integer
                 conditions:
-                  description: Ready is True when what the resource says is in force.
+                  description: Ready is True when the resource is in force. Otherwise Stalled is True if a person must act, and
+                    Reconciling is True if the problem can clear by itself.
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
@@ -1571,7 +1574,7 @@ spec:
                         maxLength: 32768
                         description: Why, and what to do about it.
                       observedGeneration:
-                        description: The generation that it was judged for.
+                        description: The generation for which it was evaluated.
                         type: integer
                       lastTransitionTime:
                         type: string

@@ -100,7 +100,7 @@ spec:
                       type: integer
                       minimum: 1
                       maximum: 65535
-                      description: The port that the server listens on. The sidecar dials it on 127.0.0.1, or else on ::1.
+                      description: The port that the server listens on. The sidecar connects to it on 127.0.0.1, or else on ::1.
                     path:
                       default: /mcp
                       description: The path of the server's MCP endpoint. Under `SSE` it is the stream's, often `/sse`. A segment may be a
@@ -197,7 +197,7 @@ spec:
                     - rule: "[self.map(s, s.name)].all(names, self.all(s, !has(s.implies) || sets.contains(names, s.implies)))"
                       message: implies may only name scopes that this server declares
                 tools:
-                  description: Facts about tools, for clients, approvers and rules. They grant nothing.
+                  description: Metadata about tools, for clients, approvers and rules. It grants nothing.
                   maxItems: 2000
                   type: array
                   items:
@@ -256,7 +256,7 @@ spec:
                           message: must be between 1s and 24h
                     format:
                       default: JWT
-                      description: An opaque token tells its holder nothing. A JWT that would pass 4 kB is issued opaque too.
+                      description: An opaque token has no readable claims. A token is also issued opaque if its JWT would exceed 4 kB.
                       type: string
                       enum:
                         - JWT
@@ -273,7 +273,7 @@ spec:
                       type: string
                       maxLength: 253
                       pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
-                      description: The OAuthClient in this namespace as which the server does so.
+                      description: The OAuthClient in this namespace that the server uses for token exchange.
                   required:
                     - client
                 connector:
@@ -322,7 +322,7 @@ spec:
                             - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
                               message: must not have . or .. as a path segment
                         userInfoUrl:
-                          description: Asked who the account is, for its label. Defaults to the issuer's.
+                          description: Identifies the account, for its label. Defaults to the issuer's.
                           type: string
                           maxLength: 2048
                           pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
@@ -338,7 +338,7 @@ spec:
                             maxLength: 256
                             pattern: ^[!-~]+$
                         parameters:
-                          description: "More for the authorization request, such as `access_type: offline`."
+                          description: "Extra parameters for the authorization request, such as `access_type: offline`."
                           type: object
                           additionalProperties:
                             type: string
@@ -379,7 +379,7 @@ spec:
                             - Basic
                         dialect:
                           default: Standard
-                          description: For the two providers whose tokens and revocation are not as OAuth has them.
+                          description: Selects the handling for GitHub or Slack, whose token responses and revocation differ from standard OAuth.
                           type: string
                           enum:
                             - Standard
@@ -425,7 +425,7 @@ spec:
                       maxLength: 64
                       pattern: ^[A-Za-z_][-A-Za-z0-9_]*$
                     optional:
-                      description: Pass on, with no credential, the calls of those who have no account.
+                      description: Forward calls with no credential if the caller has no linked account.
                       type: boolean
                   x-kubernetes-validations:
                     - rule: has(self.oauth) != has(self.apiKey)
@@ -645,7 +645,8 @@ spec:
                   description: The generation that the operator last acted on; -1 until it has.
                   type: integer
                 conditions:
-                  description: Ready is True when what the resource says is in force.
+                  description: Ready is True when the resource is in force. Otherwise Stalled is True if a person must act, and
+                    Reconciling is True if the problem can clear by itself.
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
@@ -673,7 +674,7 @@ spec:
                         maxLength: 32768
                         description: Why, and what to do about it.
                       observedGeneration:
-                        description: The generation that it was judged for.
+                        description: The generation for which it was evaluated.
                         type: integer
                       lastTransitionTime:
                         type: string
@@ -690,7 +691,7 @@ spec:
                   type: string
                 claimedAt:
                   format: date-time
-                  description: Since when it has asked for this URL.
+                  description: When the server first claimed this URL.
                   type: string
                 policyVersion:
                   description: Identifies the newest compiled policy.

@@ -416,7 +416,8 @@ spec:
                   description: The generation that the operator last acted on; -1 until it has.
                   type: integer
                 conditions:
-                  description: Ready is True when what the resource says is in force.
+                  description: Ready is True when the resource is in force. Otherwise Stalled is True if a person must act, and
+                    Reconciling is True if the problem can clear by itself.
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
@@ -444,7 +445,7 @@ spec:
                         maxLength: 32768
                         description: Why, and what to do about it.
                       observedGeneration:
-                        description: The generation that it was judged for.
+                        description: The generation for which it was evaluated.
                         type: integer
                       lastTransitionTime:
                         type: string
@@ -461,7 +462,7 @@ spec:
                   type: string
                 claimedAt:
                   format: date-time
-                  description: Since when it has asked for this id.
+                  description: When the client first claimed this id.
                   type: string
                 secretName:
                   description: The Secret that holds its credential.

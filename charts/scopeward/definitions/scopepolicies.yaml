@@ -125,7 +125,7 @@ spec:
                             fieldPath: .values
                 mode:
                   default: Enforce
-                  description: An `Audit` policy changes no decision. What it would have changed is recorded.
+                  description: An `Audit` policy is a dry run, and changes no decision. What it would have changed is recorded.
                   type: string
                   enum:
                     - Enforce
@@ -230,7 +230,7 @@ spec:
                         type: string
                         maxLength: 63
                         pattern: ^[A-Za-z0-9][-A-Za-z0-9_.]*$
-                        description: What a refusal names it by.
+                        description: The rule's name, which a refusal includes.
                       tools:
                         description: Patterns of the tools that it selects. Absent means all.
                         minItems: 1
@@ -274,7 +274,7 @@ spec:
                           - RequireApproval
                         description: What happens to a call that it selects.
                       scopes:
-                        description: "For `RequireScopes`: the call needs all of these too."
+                        description: "For `RequireScopes`: the call needs all of these too (step-up authorization)."
                         minItems: 1
                         maxItems: 64
                         type: array
@@ -283,14 +283,14 @@ spec:
                           maxLength: 128
                           pattern: ^[!#-)+\--[\]-~]+$
                       limit:
-                        description: For `Limit`.
+                        description: "For `Limit`: the rate limit."
                         type: object
                         properties:
                           calls:
                             type: integer
                             minimum: 1
                             maximum: 1000000000
-                            description: How many pass.
+                            description: The number of calls to allow.
                           per:
                             type: string
                             maxLength: 32
@@ -298,7 +298,7 @@ spec:
                             x-kubernetes-validations:
                               - rule: duration(self) >= duration('1s') && duration(self) <= duration('744h')
                                 message: must be between 1s and 744h
-                            description: In any stretch of this length.
+                            description: The length of the sliding window.
                           by:
                             default: Subject
                             description: Whose calls are counted together.
@@ -333,7 +333,7 @@ spec:
                             - kind
                             - name
                       message:
-                        description: What the caller reads.
+                        description: The message that the caller gets.
                         type: string
                         minLength: 1
                         maxLength: 1024
@@ -368,7 +368,8 @@ spec:
                   description: The generation that the operator last acted on; -1 until it has.
                   type: integer
                 conditions:
-                  description: Ready is True when what the resource says is in force.
+                  description: Ready is True when the resource is in force. Otherwise Stalled is True if a person must act, and
+                    Reconciling is True if the problem can clear by itself.
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
@@ -396,7 +397,7 @@ spec:
                         maxLength: 32768
                         description: Why, and what to do about it.
                       observedGeneration:
-                        description: The generation that it was judged for.
+                        description: The generation for which it was evaluated.
                         type: integer
                       lastTransitionTime:
                         type: string

@@ -48,7 +48,7 @@ groups:
           severity: critical
         annotations:
           summary: A server's sidecars refuse every call.
-          description: No sidecar of {{ $labels.server }} has a policy that it can trust.
+          description: No sidecar of {{ $labels.server }} has an up-to-date policy.
           runbook: docs/runbook.md#scopewardserverunavailable
       - alert: ScopewardSidecarNotReady
         expr: |-
@@ -59,7 +59,7 @@ groups:
           severity: warning
         annotations:
           summary: Some of a server's sidecars are not ready.
-          description: "{{ $value }} of the sidecars of {{ $labels.server }} have no policy to trust. The rest take its calls."
+          description: "{{ $value }} of the sidecars of {{ $labels.server }} have no up-to-date policy. The rest take its calls."
           runbook: docs/runbook.md#scopewardsidecarnotready
       - alert: ScopewardSidecarDown
         expr: count by (server) (up{scopeward_component="sidecar"} == 0)
@@ -223,8 +223,8 @@ groups:
         labels:
           severity: critical
         annotations:
-          summary: The newest part of the audit trail has vanished.
-          description: Postgres was restored, or the trail was tampered with. Run scopeward audit verify.
+          summary: The newest part of the audit log is missing.
+          description: Postgres was restored, or the audit log was tampered with. Run scopeward audit verify.
           runbook: docs/runbook.md#scopewardaudittrailrewound
       - alert: ScopewardAuditEventsLogged
         expr: |-
@@ -235,7 +235,7 @@ groups:
         labels:
           severity: critical
         annotations:
-          summary: Audit events are missing from the trail.
+          summary: Audit events are missing from the audit log.
           description: A sidecar of {{ $labels.server }} wrote events to its log, which has the only copy. Save it.
           runbook: docs/runbook.md#scopewardauditeventslogged
       - alert: ScopewardAuditBufferFilling
@@ -257,7 +257,7 @@ groups:
         labels:
           severity: critical
         annotations:
-          summary: The audit trail cannot be written.
+          summary: The audit log cannot be written.
           description: "{{ $value | humanizePercentage }} of the appends fail, although Postgres answers."
           runbook: docs/runbook.md#scopewardauditappendsfailing
       - alert: ScopewardWebhookFailed
@@ -269,7 +269,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: A webhook delivery has failed for good.
+          summary: A webhook delivery has failed permanently.
           description: The last attempt at a delivery to {{ $labels.webhook }} failed. Redeliver it at /admin/webhooks.
           runbook: docs/runbook.md#scopewardwebhookfailed
       - alert: ScopewardAnomalyRaised
@@ -292,7 +292,7 @@ groups:
         labels:
           severity: critical
         annotations:
-          summary: No operator leads.
+          summary: No operator replica is the leader.
           description: "Changes to resources have no effect: a removed grant or a deleted client goes on working."
           runbook: docs/runbook.md#scopewardnoleader
       - alert: ScopewardOperatorDegraded
@@ -330,8 +330,8 @@ groups:
         labels:
           severity: critical
         annotations:
-          summary: A server can be called around its sidecar.
-          description: "The own port of {{ $labels.server }} is open: calls to it need no token and leave no audit event."
+          summary: Callers can bypass a server's sidecar.
+          description: "The upstream port of {{ $labels.server }} is open: calls to it need no token and leave no audit event."
           runbook: docs/runbook.md#scopewardservernotisolated
       - alert: ScopewardPinnedToolChanged
         expr: min by (server) (scopeward_operator_server_tools_pinned) == 0
