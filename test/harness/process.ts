@@ -26,6 +26,15 @@ const INHERITED = {
   }),
 };
 
+/** V8 rejects code that was cached under other flags, and each server sets its own. `dev` starts sidecars. */
+const COMMANDS_WITH_OWN_CACHE = ["operator", "auth-server", "sidecar", "dev"];
+
+function environmentOf([name = ""]: string[], overrides?: Variables): Variables {
+  const cache = INHERITED.NODE_COMPILE_CACHE;
+  const ownCache = cache && COMMANDS_WITH_OWN_CACHE.includes(name) && { NODE_COMPILE_CACHE: join(cache, name) };
+  return { ...INHERITED, ...ownCache, ...overrides };
+}
+
 /** A child that runs until it is stopped. */
 export class Process {
   readonly stdout: string[] = [];
@@ -35,7 +44,7 @@ export class Process {
   readonly ended: Promise<number | null>;
 
   constructor(command: string, args: string[], env: Variables = {}, cwd?: string) {
-    this.child = spawn(command, args, { cwd, env: { ...INHERITED, ...env } });
+    this.child = spawn(command, args, { cwd, env: environmentOf(args, env) });
     for (const name of ["stdout", "stderr"] as const) {
       createInterface(this.child[name]).on("line", (line) => {
         this[name].push(line);
@@ -102,7 +111,7 @@ export function run(
   options: { input?: string | Buffer; env?: Variables; cwd?: string } = {},
 ): Promise<Outcome> {
   return new Promise((resolve, reject) => {
-    const env = { ...INHERITED, ...options.env };
+    const env = environmentOf(args, options.env);
     const child = execFile(command, args, { env, cwd: options.cwd, maxBuffer: 2 ** 28 }, (error, stdout, stderr) => {
       const code = error ? error.code : 0;
       if (typeof code === "number") return resolve({ code, stdout, stderr });
