@@ -6,6 +6,7 @@ const TIMED = ["test/operator/journey.test.ts", "test/*/revocation-speed.test.ts
 const common = {
   // These save CPU in child processes: Node does not compile the bundle again, and Go collects less and does not spin.
   env: { NODE_COMPILE_CACHE: join(import.meta.dirname, "node_modules/.cache/v8"), GOGC: "400", GOMAXPROCS: "1" },
+  fsModuleCache: true,
   testTimeout: 60_000,
   hookTimeout: 120_000,
   expect: { poll: { timeout: 20_000, interval: 25 } },
@@ -45,7 +46,16 @@ export default defineConfig({
         },
       },
       // These run alone, after the rest, because they assert a time limit of one second.
-      { test: { ...common, name: "journey", include: TIMED, maxWorkers: 1, sequence: { groupOrder: 1 } } },
+      {
+        test: {
+          ...common,
+          name: "journey",
+          isolate: false,
+          include: TIMED,
+          maxWorkers: 1,
+          sequence: { groupOrder: 1 },
+        },
+      },
     ],
   },
 });

@@ -52,10 +52,16 @@ export async function query(url: string, text: string, values?: unknown[]): Prom
   }
 }
 
-export async function createDatabase(): Promise<string> {
+/** Resolves to the URL of a new database, which by default has no tables. */
+export async function createDatabase(template = "template1"): Promise<string> {
   const name = `test_${randomUUID().replaceAll("-", "")}`;
-  await query(inject("postgresUrl"), `create database ${name}`);
+  await query(inject("postgresUrl"), `create database ${name} template ${template}`);
   return inject("postgresUrl").replace(/postgres$/, name);
+}
+
+/** Copying the schema is cheaper than running the migrations. */
+export function createMigratedDatabase(): Promise<string> {
+  return createDatabase("migrated");
 }
 
 /** Every row of every table, as text, followed by the decoded binary values. */

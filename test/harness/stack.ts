@@ -12,7 +12,7 @@ import { MasterKey } from "../../auth-server/src/platform/keys/master-key.ts";
 import type { Network } from "../../auth-server/src/platform/outbound/ssrf-safe-client.ts";
 import { answer, type CallOptions, follow, JSON_TYPE, postForm, rpc, SSE, scrape, send, toolCall } from "./calls.ts";
 import { startServer } from "./process.ts";
-import { createDatabase, eventually, query, reservePort, scratchFolder } from "./scratch.ts";
+import { createMigratedDatabase, eventually, query, reservePort, scratchFolder } from "./scratch.ts";
 import { RecordingUpstream } from "./upstream.ts";
 
 export const MASTER_KEY = "a master key for tests, and long enough";
@@ -68,7 +68,7 @@ export class Stack {
     }: { databaseUrl?: string; auth?: Variables; network?: Network; issuer?: string; isEmpty?: boolean } = {},
   ): Promise<Stack> {
     const stack = new Stack(teardown);
-    stack.databaseUrl = databaseUrl ?? (await createDatabase());
+    stack.databaseUrl = databaseUrl ?? (await createMigratedDatabase());
     stack.network = network;
     stack.issuer = issuer ?? `http://127.0.0.1:${await reservePort()}`;
     stack.url = `http://127.0.0.1:${await reservePort()}/mcp`;
