@@ -40,6 +40,8 @@ export async function updateStatus(
   try {
     const manifest = { metadata: { namespace, name, uid, resourceVersion }, status };
     const stored = await api.apply<RawResource>(type, manifest, "/status");
+    // Before the patch: if that fails, the retry finds these reasons stored, and would record no Event for them.
+    for (const event of eventsOf(resource, result.conditions)) await recordEvent(api, type, resource, event);
     const patch = staleKstatusPatch(stored.status?.conditions ?? [], conditions);
     if (patch.length > 0) await api.patch(type, { namespace, name }, patch, "/status");
   } catch (error) {
@@ -47,7 +49,6 @@ export async function updateStatus(
     if (isStatus(error, 404, 409)) return;
     throw error;
   }
-  for (const event of eventsOf(resource, result.conditions)) await recordEvent(api, type, resource, event);
 }
 
 function previousCondition({ status }: Observed<unknown>, type: string): Condition | undefined {
