@@ -74,7 +74,7 @@ describe.skipIf(!HAS_KUBERNETES)("guardrails in a cluster", () => {
     const long = `tool in [${"1,".repeat(2040)}1]`;
     const rules = Array.from({ length: 256 }, (_, index) => deny(long, `r${index}`));
     await expect(cluster.api.kubectl("create -f -", [guard({ rules })])).rejects.toThrow(
-      "spec.rules[16].when: with this one, the policy's conditions pass the limit of 65536 characters",
+      "spec.rules[16].when: with this one, the policy's conditions exceed the limit of 65536 characters",
     );
   });
 

@@ -15,6 +15,7 @@ const PAGE_SIZE = 2000;
 /** The input from which verification starts. */
 export interface Manifest {
   keys: TrustedKey[];
+  /** The signed statement of how far retention has removed old events. */
   floor: string | null;
   heads: string[];
   /** Checkpoints that a replica has seen. */
@@ -30,7 +31,7 @@ export interface StoredCheckpoint {
   fingerprints: string;
 }
 
-/** The rows of both tables as they are stored, in the order of recording. */
+/** Audit events (`links`) and checkpoints as they are stored, in the order of recording. */
 export interface EvidencePage {
   links: ChainedEntry[];
   checkpoints: StoredCheckpoint[];

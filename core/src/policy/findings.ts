@@ -31,7 +31,7 @@ function missingTargets({ metadata, spec }: ScopePolicy, targeted: readonly MCPT
 
 function unknownScopes({ spec }: ScopePolicy, targeted: readonly MCPToolServer[]): PolicyFinding[] {
   const declared = new Set(targeted.flatMap((server) => server.spec.scopes ?? []).map(({ name }) => name));
-  const among = (field: "grants" | "rules", effect: string): PolicyFinding[] =>
+  const findIn = (field: "grants" | "rules", effect: string): PolicyFinding[] =>
     (spec[field] ?? []).flatMap(({ scopes = [] }, at) =>
       scopes.flatMap((scope, index): PolicyFinding[] => {
         if (declared.has(scope)) return [];
@@ -39,7 +39,10 @@ function unknownScopes({ spec }: ScopePolicy, targeted: readonly MCPToolServer[]
         return [{ reason: "UnknownScope", path: [field, at, "scopes", index], message }];
       }),
     );
-  return [...among("grants", "granting it gives nothing"), ...among("rules", "a rule that requires it can never pass")];
+  return [
+    ...findIn("grants", "granting it gives nothing"),
+    ...findIn("rules", "a rule that requires it can never pass"),
+  ];
 }
 
 export interface ConditionFinding extends Omit<PolicyFinding, "reason"> {
@@ -59,15 +62,15 @@ export function findBadConditions(policy: ScopePolicy, compile: ConditionCompile
 
 /** Like `findBadConditions`, but yields after each condition, so that the caller can do other work in between. */
 export function* checkConditions({ spec }: ScopePolicy, compile: ConditionCompiler): Generator<ConditionFinding[]> {
-  const among = (field: "grants" | "rules", kind: ConditionKind) =>
+  const findIn = (field: "grants" | "rules", kind: ConditionKind) =>
     (spec[field] ?? []).flatMap(({ when }, at) =>
       when === undefined ? [] : { when, kind, path: [field, at, "when"] },
     );
   let characters = 0;
-  for (const { when, kind, path } of [...among("grants", "grant"), ...among("rules", "rule")]) {
+  for (const { when, kind, path } of [...findIn("grants", "grant"), ...findIn("rules", "rule")]) {
     characters += when.length;
     if (characters > MAX_CHARACTERS) {
-      const message = `with this one, the policy's conditions pass the limit of ${MAX_CHARACTERS} characters in all`;
+      const message = `with this one, the policy's conditions exceed the limit of ${MAX_CHARACTERS} characters in all`;
       return yield [{ reason: "ConditionsTooLong", path, message }];
     }
     try {

@@ -8,7 +8,7 @@ export function normalizeKey(key: string): string {
   if (LOWER_CASE.test(key)) return key;
   const [beforeNul = ""] = key.split("\0", 1);
   const bare = beforeNul.replace(/[_-]+/g, "");
-  // No name that matters is this long, and normalizing can make a text eighteen times longer.
+  // The keys that policy reads are all shorter than this, and normalizing can make a text eighteen times longer.
   if (bare.length > 64) return bare;
   return bare.normalize("NFKD").replace(/\p{M}/gu, "").toUpperCase().toLowerCase();
 }

@@ -64,7 +64,7 @@ function goesWith(field: "scopes" | "limit", action: PolicyRule["action"]): Vali
   return {
     cel: `(self.action == '${action}') == has(self.${field})`,
     validate: (rule) => (rule.action === action) === (rule[field] !== undefined),
-    message: `is required with the action ${action}, and goes with no other`,
+    message: `is required with the action ${action}, and is not allowed with any other`,
     field,
   };
 }
@@ -72,6 +72,6 @@ function goesWith(field: "scopes" | "limit", action: PolicyRule["action"]): Vali
 export const policyRule = withRules(fields, goesWith("scopes", "RequireScopes"), goesWith("limit", "Limit"), {
   cel: "self.action == 'RequireApproval' || !has(self.approvers)",
   validate: ({ action, approvers }) => action === "RequireApproval" || approvers === undefined,
-  message: "goes with the action RequireApproval alone",
+  message: "is allowed only with the action RequireApproval",
   field: "approvers",
 });

@@ -9,7 +9,7 @@ import type { Observed } from "../runtime/observed.ts";
  */
 export function identityOf({ metadata, status }: Observed<unknown>, isUnchanged: boolean): ResourceIdentity {
   const recorded = status?.claimedAt;
-  // An edited resource can lack `claimedAt` too, if it was invalid before.
+  // A resource with no `claimedAt` is new, or was invalid until an edit. Only a new one claims from its creation.
   const asCreated = (metadata.generation ?? 1) === 1 ? metadata.creationTimestamp : Date.now();
   const since = typeof recorded !== "string" ? asCreated : isUnchanged ? recorded : Date.now();
   return { ref: refOf(metadata), uid: metadata.uid, claimedAt: new Date(since) };

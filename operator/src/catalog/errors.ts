@@ -5,7 +5,7 @@ import { type ConditionResult, retrying } from "../runtime/condition-result.ts";
 class CatalogUnavailable extends Error {}
 
 /** Tags a failure as a database error, so that the status can tell it from a failure of the API server. */
-export async function inCatalog<T>(work: Promise<T>): Promise<T> {
+export async function wrapDatabaseErrors<T>(work: Promise<T>): Promise<T> {
   try {
     return await work;
   } catch (cause) {

@@ -25,16 +25,16 @@ export function repairDrift({
   let resyncedAt = performance.now();
 
   async function compare(table: "servers" | "clients"): Promise<void> {
-    const stamps = await catalog.rowVersions(table);
-    for (const ref of clusterCache[table].refs()) if (!stamps.has(ref)) queues[table].add(ref);
-    for (const [ref, stamp] of stamps)
+    const rowVersions = await catalog.rowVersions(table);
+    for (const ref of clusterCache[table].refs()) if (!rowVersions.has(ref)) queues[table].add(ref);
+    for (const [ref, stamp] of rowVersions)
       if (seen[table].get(ref) !== stamp || !clusterCache[table].get(ref)) queues[table].add(ref);
-    const unwatched = [...stamps.keys()].filter(
+    const unwatched = [...rowVersions.keys()].filter(
       (ref) => settings.SCOPEWARD_WATCH_NAMESPACES?.includes(splitRef(ref).namespace) === false,
     );
     if (unwatched.length > 0)
       log.warn({ [table]: unwatched }, "unregistering resources in namespaces that are no longer watched");
-    seen[table] = stamps;
+    seen[table] = rowVersions;
   }
 
   const loop = repeat(async () => {

@@ -84,14 +84,14 @@ export class Authorizer {
       allowed.approvals.length > 0 ||
       pins.appliesTo(auth.server, toolCalls);
     if (!mustWait) return this.#permit(auth, request, allowed, linked, undefined);
-    return this.#satisfy(request, revalidate, allowed, linked, keysToCancel).catch((error) => {
+    return this.#runAsyncChecks(request, revalidate, allowed, linked, keysToCancel).catch((error) => {
       this.#throttle.noteFailure(subject, error);
       throw error;
     });
   }
 
   /** The checks that wait. */
-  async #satisfy(
+  async #runAsyncChecks(
     request: AuthorizationRequest,
     revalidate: Revalidate,
     allowed: Allowed,

@@ -5,7 +5,7 @@ const BURST = 100;
 const PER_SECOND = 2;
 
 /**
- * Each of these refusals costs the auth server queries. They are not cached, so a new approval or account applies at
+ * Each of these refusals costs the auth server queries. The refusals are not cached, so a new approval or account applies at
  * once.
  */
 const COSTLY: readonly Reason[] = [

@@ -37,7 +37,7 @@ export class Timers implements Service {
   #recheck(): void {
     const { openRequests, bodies, budget } = this.#dependencies;
     for (const request of openRequests) {
-      if (request.isOpenEnded && this.#isShuttingDown) request.fail(new Refusal("shutting_down"));
+      if (request.canEndWithoutLoss && this.#isShuttingDown) request.fail(new Refusal("shutting_down"));
       else request.recheck();
       request.keepAlive(this.#keepAliveMs);
     }

@@ -6,7 +6,7 @@ import { Refusal, refusalOf, unlessRefused } from "../platform/refusal.ts";
 import type { Relay } from "../response/relay.ts";
 import { endWith, type FailureDependencies, recordFailure } from "./failure.ts";
 import { type InFlightAuth, reauthorize } from "./reauthorize.ts";
-import type { Progress, Received } from "./results.ts";
+import type { LatestResult, Received } from "./results.ts";
 import type { OpenRequest, Services } from "./services.ts";
 
 type Dependencies = FailureDependencies & Pick<Services, "authenticator" | "openRequests">;
@@ -24,25 +24,25 @@ type State =
 const CHECKING: State = { phase: "checking" };
 const HELD: State = { phase: "held" };
 
-/** The only mutable part of a request: how far it has come, and how to end it. */
+/** Tracks how far a request has come, and ends it when it is refused, cancelled or no longer allowed. */
 export class InFlight implements OpenRequest {
   readonly #dependencies: Dependencies;
-  #progress: Progress;
+  #latest: LatestResult;
   #state = CHECKING;
-  /** The first one, which is the one that is recorded. */
+  /** A request can fail more than once. Only its first refusal is recorded. */
   #refusal: Refusal | undefined;
   #removeFromOpen: Remove | undefined;
 
   constructor(dependencies: Dependencies, received: Received) {
     const { span, response } = received;
     this.#dependencies = dependencies;
-    this.#progress = received;
-    if (span) response.on("close", () => span.end(this.#progress, response, this.#refusal));
+    this.#latest = received;
+    if (span) response.on("close", () => span.end(this.#latest, response, this.#refusal));
   }
 
-  /** Keeps a step's result, and returns it. */
-  record<Result extends Progress>(result: Result): Result {
-    this.#progress = result;
+  /** Keeps a step's result for `fail`, and returns it. */
+  saveResult<Result extends LatestResult>(result: Result): Result {
+    this.#latest = result;
     return result;
   }
 
@@ -62,9 +62,9 @@ export class InFlight implements OpenRequest {
     );
   }
 
-  /** Like `after`, for a parsed call. Meanwhile it can be cancelled or revoked, and its body stays counted. */
+  /** Like `after`, for a parsed call. While it waits it can be cancelled or revoked, and its body counts in the memory budget. */
   hold<T>(awaited: Promise<T>, next: (result: T) => unknown): void {
-    const { memory, heldCall } = this.#progress;
+    const { memory, heldCall } = this.#latest;
     this.#enter(HELD);
     memory?.retain();
     const stopWatching = heldCall?.whenCancelled(() => this.fail(new Refusal("cancelled")));
@@ -80,9 +80,9 @@ export class InFlight implements OpenRequest {
   }
 
   /** Releases the memory, and all else that the request holds, when its response closes. */
-  own(memory: RequestMemory): RequestMemory {
+  releaseOnClose(memory: RequestMemory): RequestMemory {
     const { connections, metrics } = this.#dependencies;
-    const { response, request } = this.#progress;
+    const { response, request } = this.#latest;
     const { socket } = request;
     connections.noteRequestStart(socket);
     response.on("close", () => {
@@ -109,14 +109,14 @@ export class InFlight implements OpenRequest {
     this.#enter({ phase: "forwarded", relay, auth, timedFrom: this.#isStream ? undefined : performance.now() });
   }
 
-  get isOpenEnded(): boolean {
+  get canEndWithoutLoss(): boolean {
     return this.#state.phase === "held" || this.#isStream;
   }
 
   /** The token's current scopes. It throws a Refusal if the token is no longer valid, or if a held call's caller has gone. */
   readonly revalidate = (): AuthContext => {
     const { authenticator } = this.#dependencies;
-    const { token, response } = this.#progress;
+    const { token, response } = this.#latest;
     if (!token) throw new Error("a request with no token cannot be revalidated");
     if (!this.#relay && (response.writableEnded || response.destroyed)) throw new Refusal("caller_gone");
     const isRunning = this.#relay !== undefined && !this.#isStream;
@@ -135,17 +135,17 @@ export class InFlight implements OpenRequest {
   }
 
   fail(refusal: Refusal): void {
-    const progress = this.#progress;
+    const latest = this.#latest;
     const relay = this.#relay;
-    const { request, response } = progress;
+    const { request, response } = latest;
     if (response.writableEnded) return;
     request.skipBody();
     // A call that was never forwarded is recorded as refused even if its caller has hung up.
     if (!this.#refusal && !(relay && response.destroyed)) {
       this.#refusal = refusal;
-      recordFailure(this.#dependencies, progress, relay, refusal);
+      recordFailure(this.#dependencies, latest, relay, refusal);
     }
-    if (!response.destroyed) endWith(this.#dependencies, progress, relay, refusal);
+    if (!response.destroyed) endWith(this.#dependencies, latest, relay, refusal);
   }
 
   #enter(state: State): void {
@@ -159,7 +159,7 @@ export class InFlight implements OpenRequest {
 
   /** Whether it lasts until one side disconnects. An HTTP+SSE stream that awaits an answer counts as a call. */
   get #isStream(): boolean {
-    const { request, call, legacyStream } = this.#progress;
+    const { request, call, legacyStream } = this.#latest;
     if (request.method === "GET") return !legacyStream?.awaited.size;
     return call !== undefined && isSubscription(call);
   }

@@ -33,12 +33,12 @@ export interface Authenticated extends Routed {
 }
 
 /** Enough is known of the body to address a JSON-RPC error to it. */
-export interface Addressed extends Authenticated {
+export interface WithReplyTo extends Authenticated {
   readonly memory: RequestMemory;
   readonly replyTo: ReplyTo;
 }
 
-export interface Parsed extends Addressed {
+export interface Parsed extends WithReplyTo {
   readonly call: Call;
   readonly toolCalls: readonly ToolCall[];
 }
@@ -54,20 +54,20 @@ export interface Resolved extends Revalidated {
 }
 
 /** This replica decides the call. */
-export interface Local extends Resolved {
+export interface Accepted extends Resolved {
   readonly heldCall: HeldCall;
 }
 
-export interface Authorizable extends Local {
+export interface Authorizable extends Accepted {
   /** The call as the server is to receive it. */
   readonly outgoing: Call;
   /** The linked account that the call's arguments chose. */
   readonly account: string | undefined;
 }
 
-export interface Prepared extends Local {
+export interface Prepared extends Accepted {
   readonly context: ResponseContext;
 }
 
 /** The result of whichever step ran last. A refusal is recorded and answered with what it holds. */
-export type Progress = Received & Partial<Local>;
+export type LatestResult = Received & Partial<Accepted>;

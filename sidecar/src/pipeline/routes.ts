@@ -32,7 +32,7 @@ export function routeOf(response: ServerResponse, server: ProtectedServer): Rout
   if (method !== "POST") {
     if (isPreflight(request)) return { to: "preflight" };
     if (method !== "GET" && method !== "DELETE" && method !== "HEAD") return new Refusal("method_not_allowed");
-    // A shorter body, or one in chunks, is never read and never forwarded.
+    // A body within this limit, or a chunked one, is ignored: it is never read and never forwarded.
     if (Number(headers["content-length"]) > MAX_IGNORED_BODY_BYTES) return new Refusal("unexpected_body");
   }
   if (queryStart < 0) return { to: "mcp", resource, query: "" };
@@ -59,6 +59,6 @@ function routeOutsideMcp(response: ServerResponse, path: string, server: Protect
   if (path === LEGACY_OAUTH.token && method === "POST") return { to: "token" };
   const endpoint = server.onlyResource
     ? server.onlyResource.path || "/"
-    : `${server.document.url}, where a value has up to 128 letters, digits and - _ . ~ and no dot first`;
+    : `${server.document.url}, where a value has up to 128 letters, digits and - _ . ~ and does not start with a dot`;
   return new Refusal("not_found", { message: `The MCP endpoint is ${endpoint}.` });
 }

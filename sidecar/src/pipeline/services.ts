@@ -23,7 +23,7 @@ import type { Upstream } from "../upstream/upstream.ts";
 /** A request that is held or forwarded, and has not ended. */
 export interface OpenRequest {
   /** Whether ending it loses no work: it is a stream with no end of its own, or it has not been forwarded. */
-  readonly isOpenEnded: boolean;
+  readonly canEndWithoutLoss: boolean;
   /** Ends it if its token, scopes or linked account no longer allow it. */
   recheck(): void;
   /** Writes an SSE comment to a stream that has been silent for so long. */

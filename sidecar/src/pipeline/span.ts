@@ -46,8 +46,8 @@ export class RequestSpan {
       "scopeward.request_id": requestId,
       "scopeward.reason": refusal?.reason,
     };
-    const isOurs = refusal && REFUSALS[refusal.reason][0] >= 500;
-    this.begin().end(method ?? request.method ?? "HTTP", attributes, isOurs ? refusal.reason : undefined);
+    const isServerError = refusal && REFUSALS[refusal.reason][0] >= 500;
+    this.begin().end(method ?? request.method ?? "HTTP", attributes, isServerError ? refusal.reason : undefined);
   }
 }
 

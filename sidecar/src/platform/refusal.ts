@@ -97,7 +97,11 @@ export const REFUSALS = {
     "The body has more than the limit of 250,000 objects, arrays and keys, or of 50,000 if a key needs an escape.",
   ],
   batch_too_large: [400, INVALID_REQUEST, "The batch is longer than the limit of 100 messages."],
-  ambiguous_key: [400, INVALID_REQUEST, "The body has a key twice, or a key that some parsers take for another."],
+  ambiguous_key: [
+    400,
+    INVALID_REQUEST,
+    "The body has a key twice, or a key that some parsers read as a different key.",
+  ],
   invalid_message: [400, INVALID_REQUEST, "The body is not a JSON-RPC 2.0 message."],
   invalid_params: [
     400,

@@ -15,7 +15,7 @@ export interface Handle {
   raw: string;
   /** The address of the sidecar that it came through. */
   pod: string;
-  /** The targets of the call that produced it. If that call is not known, the targets of every call that could have. */
+  /** The targets of the call that produced it. If that call is not known, those of all the session's recent calls. */
   targets?: readonly Target[];
   /** In milliseconds since 1970. */
   expires?: number;

@@ -26,7 +26,7 @@ export class AwaitedAnswers {
   };
 
   readonly onEnd = (isEmpty: boolean): void => {
-    // In a session, that is how a server ends a call that was cancelled, or that it answers on the GET stream.
+    // In a session an empty stream is no error: the call was cancelled, or its answer comes on the GET stream.
     if (this.#missing <= 0 || (isEmpty && this.#hasSession)) return;
     const message = "The MCP server's response has the content type text/event-stream, and ended with no answer in it.";
     throw new Refusal("upstream_unavailable", { message });

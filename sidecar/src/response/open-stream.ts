@@ -4,7 +4,8 @@ import type { EventRewriteOptions } from "../mcp/rewriting/event-rewriter.ts";
 import { Refusal } from "../platform/refusal.ts";
 import type { ResponsePlan } from "./response-plan.ts";
 
-// The sidecar opens an event stream itself to report progress on a held call. The server's response then has to fit into it.
+// The sidecar opens an event stream itself to report progress on a held call. The headers have then been sent, so
+// the server's response must be converted to events on that stream.
 
 const LF = 0x0a;
 const CR = 0x0d;

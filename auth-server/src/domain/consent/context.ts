@@ -3,7 +3,7 @@ import { splitRef } from "@scopeward/crds";
 import type { Client } from "../clients/client.ts";
 import { type Destination, destinationOf } from "../clients/redirect-uris.ts";
 import type { Resource } from "../tokens/resources.ts";
-import type { Fact } from "../tokens/validate-url.ts";
+import type { ConsentDetail } from "../tokens/validate-url.ts";
 import type { ConsentOffer } from "./offer.ts";
 
 export interface ScopeView {
@@ -26,7 +26,7 @@ export interface ConsentContext {
     publisher?: string;
   };
   /** `params` are the values in the server's URL, and `facts` come from its `validateUrl`. */
-  server: { url: string; name: string; params?: Params; facts?: Fact[] };
+  server: { url: string; name: string; params?: Params; facts?: ConsentDetail[] };
   /**
    * Either `redirect` or `device` is set. A page must show the user code, so that the person can compare it with their
    * agent's.

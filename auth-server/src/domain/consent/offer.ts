@@ -18,7 +18,7 @@ import {
   requireReadablePolicy,
 } from "../tokens/resources.ts";
 import { expandRequested } from "../tokens/scopes.ts";
-import { callValidateUrl, type Fact, type ValidateUrlDependencies } from "../tokens/validate-url.ts";
+import { type ConsentDetail, callValidateUrl, type ValidateUrlDependencies } from "../tokens/validate-url.ts";
 import { consentPath, type PendingAuthorization, saveAudience } from "./pending.ts";
 
 /** What this person can grant to this client under the current policy. */
@@ -30,7 +30,7 @@ export interface ConsentOffer {
   resource?: Resource;
   scopes: Set<string>;
   /** From the server's `validateUrl`. */
-  facts?: Fact[];
+  facts?: ConsentDetail[];
   /** Set if the server has a connector: the labels of the usable accounts, and the URL to link one and return here. */
   connector?: { provider: string; linked: string[]; linkUrl: string };
 }

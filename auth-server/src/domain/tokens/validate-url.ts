@@ -13,7 +13,7 @@ const TOKEN_TYPE = "scopeward-validation+jwt";
 const REFUSAL_STATUSES = [403, 404, 410];
 const MAX_FACTS = 8;
 
-export interface Fact {
+export interface ConsentDetail {
   label: string;
   value: string;
 }
@@ -38,7 +38,7 @@ export async function callValidateUrl(
   { issuer, keys, serverHttpClient }: ValidateUrlDependencies,
   { profile, params, audience }: Resource,
   { client, person }: { client: Client; person?: Pick<Person, "subject" | "username" | "groups"> },
-): Promise<Fact[]> {
+): Promise<ConsentDetail[]> {
   if (!profile.validateUrl) return [];
   const url = fillParams(profile.validateUrl, params);
   const iat = Math.floor(Date.now() / 1000);

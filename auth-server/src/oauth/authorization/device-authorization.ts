@@ -42,7 +42,8 @@ export async function authorizeDevice(
   if (!isAuthenticated || client.source !== "resource")
     await deps.limits.countUnauthenticated(reply, "other", `devices ${client.clientId} ${addressOf(reply.request)}`);
   const access = await parseRequestedAccess(deps.resources, client, { redirectUri: "" }, form);
-  // /authorize treats only unknown scopes as a request for all, because MCP clients invent scopes. Here it is a typo.
+  // If every requested scope is unknown, /authorize offers all scopes, because MCP clients invent scopes. On a device
+  // a person types the scopes, so an unknown one is a typo and is refused.
   const named = scopesNamedIn(form);
   if (named.length > 0 && access.scopes.length === 0)
     throw new OAuthError("invalid_scope", "The server has none of those scopes.");

@@ -18,7 +18,7 @@ import {
   signForGrant,
 } from "./person-tokens.ts";
 
-/** A try fails only if a concurrent refresh of the same grant succeeded. */
+/** Rotating the token is retried when a concurrent refresh of the same grant has rotated it first. */
 const MAX_TRIES = 10;
 
 export type RefreshTokenDependencies = PersonTokenDependencies & ReplayDependencies;

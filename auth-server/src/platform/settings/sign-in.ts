@@ -12,7 +12,7 @@ export const signInSettings = {
     .describe("A JSON list of providers. Each has the fields below, and `clientSecret` or `clientSecretFile`."),
   SCOPEWARD_LOCAL_USERS: localUsers
     .optional()
-    .describe("For a trial: a line `NAME:PASSWORD:GROUP,GROUP` for each user."),
+    .describe("For evaluation: a line `NAME:PASSWORD:GROUP,GROUP` for each user."),
   SCOPEWARD_SESSION_LIFETIME: setting.duration.prefault("12h").describe("How long a browser stays signed in."),
   SCOPEWARD_SIGN_IN_LIFETIME: setting.duration
     .prefault("168h")

@@ -5,7 +5,7 @@ import { CommandFailed } from "../../output/exit.ts";
 import { printable } from "../../output/terminal.ts";
 import { causeOf } from "../connect/http.ts";
 import { Inventory } from "./inventory.ts";
-import { differsByFinalSlash, Sender } from "./sender.ts";
+import { differsByFinalSlash, RedirectFollowingClient } from "./sender.ts";
 
 /** An MCPToolServer's `upstream`. */
 export interface Upstream {
@@ -61,7 +61,7 @@ async function inspectOver(
   headers: Record<string, string>,
   signal: AbortSignal,
 ): Promise<InspectedServer> {
-  const sender = new Sender(url, headers);
+  const sender = new RedirectFollowingClient(url, headers);
   const inventory = new Inventory();
   const streamPath = transport === "SSE" ? url.pathname : undefined;
   const cause = await readAsEachClient({ send: sender.send, signal, client: CLIENT, streamPath }, (client) =>

@@ -4,7 +4,7 @@ import { request } from "undici";
 const MAX_REDIRECTS = 20;
 
 /** Sends requests to one server, and follows its redirects within its origin. */
-export class Sender {
+export class RedirectFollowingClient {
   /** Where the redirects have led. */
   url: URL;
   readonly #headers: Record<string, string>;

@@ -55,7 +55,7 @@ function serverSpecOf({ name, upstream, tools, ...covered }: Starter): object {
   return spec;
 }
 
-/** Parsers disagree on what else is text, so all but plain words are quoted. */
+/** YAML parsers disagree on which unquoted scalars are strings, so everything but a plain word is quoted. */
 function yamlOf(resource: object): string {
   const document = new Document(resource, { version: "1.1", aliasDuplicateObjects: false });
   visit(document, {

@@ -14,7 +14,7 @@ import {
   type SecretRefSpec,
 } from "@scopeward/crds";
 import { isLastingConflict, olderClaimRef } from "../../catalog/claims.ts";
-import { inCatalog } from "../../catalog/errors.ts";
+import { wrapDatabaseErrors } from "../../catalog/errors.ts";
 import { clientEntryOf } from "../../catalog/index.ts";
 import { ownedMetadata, ownershipOf } from "../../kubernetes/ownership.ts";
 import { encodeSecretData, readSecretKey, type Secret } from "../../kubernetes/secret-data.ts";
@@ -54,7 +54,7 @@ export function clientController(context: ClientContext): Controller<OAuthClient
     cache: context.clusterCache.clients,
     queue: context.queues.clients,
     reconcile: (client) => reconcile(context, { ...client, identity: clientIdentityOf(client) }),
-    unregister: (ref) => inCatalog(context.catalog.removeClient(ref)),
+    unregister: (ref) => wrapDatabaseErrors(context.catalog.removeClient(ref)),
   };
 }
 
@@ -76,7 +76,7 @@ async function reconcile(context: ClientContext, client: Client): Promise<Reconc
 async function register(context: ClientContext, client: Client): Promise<Outcome> {
   const idError = checkClientId(context, client);
   if (idError) {
-    await inCatalog(context.catalog.removeClient(refOf(client.metadata)));
+    await wrapDatabaseErrors(context.catalog.removeClient(refOf(client.metadata)));
     return { result: idError };
   }
   const readSecret = (name: string): Promise<Secret | undefined> =>
@@ -126,7 +126,7 @@ async function putClient(
   secrets: AcceptedSecret[],
 ): Promise<ConditionResult | undefined> {
   const entry = clientEntryOf(client, client.identity, secrets, isAdmin(context, client));
-  const claim = await inCatalog(context.catalog.putClient(entry));
+  const claim = await wrapDatabaseErrors(context.catalog.putClient(entry));
   return claim.held ? undefined : conflictWith(context, client, claim.holder);
 }
 

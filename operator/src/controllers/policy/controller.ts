@@ -2,7 +2,7 @@ import type { Rollout } from "@scopeward/auth-server/catalog";
 import { findIneffectiveParts } from "@scopeward/core";
 import { type MCPToolServerSpec, refOf, type ScopePolicySpec, splitRef, targets } from "@scopeward/crds";
 import { describeConditionErrors, findConditionErrors } from "../../catalog/cel-conditions.ts";
-import { inCatalog } from "../../catalog/errors.ts";
+import { wrapDatabaseErrors } from "../../catalog/errors.ts";
 import { failClosedPolicy } from "../../catalog/fail-closed-policy.ts";
 import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
 import {
@@ -51,7 +51,10 @@ async function reconcile(context: PolicyContext, policy: Policy): Promise<Reconc
   const { namespace, uid } = policy.metadata;
   const targeted = targetsOf(context, policy);
   const rollouts = new Map(
-    (await inCatalog(context.catalog.rolloutsOfPolicy(namespace, uid))).map((rollout) => [rollout.ref, rollout]),
+    (await wrapDatabaseErrors(context.catalog.rolloutsOfPolicy(namespace, uid))).map((rollout) => [
+      rollout.ref,
+      rollout,
+    ]),
   );
 
   const targetRefs = new Set(targeted.map(({ metadata }) => refOf(metadata)));

@@ -1,6 +1,6 @@
 import type { ServerEntry } from "@scopeward/auth-server/catalog";
 import { CONNECTOR_LABEL, type MCPToolServerSpec } from "@scopeward/crds";
-import { inCatalog } from "../../catalog/errors.ts";
+import { wrapDatabaseErrors } from "../../catalog/errors.ts";
 import { providerClientOf } from "../../catalog/index.ts";
 import { readSecretKey, type Secret } from "../../kubernetes/secret-data.ts";
 import { SECRET } from "../../kubernetes/types.ts";
@@ -26,7 +26,7 @@ export async function ensureConnector(
   // allowed to read every Secret.
   const isLabelled = secret?.metadata.labels?.[CONNECTOR_LABEL] === "true";
   const client = oauth && isLabelled ? providerClientOf(oauth, (key) => readSecretKey(secret, key)) : undefined;
-  await inCatalog(catalog.putConnector(entry, { podUids: pods.map((pod) => pod.metadata.uid), client }));
+  await wrapDatabaseErrors(catalog.putConnector(entry, { podUids: pods.map((pod) => pod.metadata.uid), client }));
   if (!oauth || client) return ready("ConnectorReady", "People can link their accounts.");
   const { name, clientIdKey, clientSecretKey } = oauth.secretRef;
   if (secret && !isLabelled)

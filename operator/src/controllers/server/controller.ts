@@ -1,5 +1,5 @@
 import { type MCPToolServerSpec, portWarningOf, refOf, serviceNameOf, urlOf } from "@scopeward/crds";
-import { failed, inCatalog } from "../../catalog/errors.ts";
+import { failed, wrapDatabaseErrors } from "../../catalog/errors.ts";
 import { MCP_TOOL_SERVER, SERVICE } from "../../kubernetes/types.ts";
 import { injectionDigest } from "../../pod-spec/patch.ts";
 import {
@@ -45,7 +45,7 @@ export function serverController(context: ServerContext): Controller<MCPToolServ
     reconcile: (server) => reconcile(context, server),
     unregister: async (ref) => {
       context.prober.track(ref, []);
-      await inCatalog(context.catalog.removeServer(ref));
+      await wrapDatabaseErrors(context.catalog.removeServer(ref));
       await deleteOrphanedNetworkPolicy(context, ref);
     },
   };

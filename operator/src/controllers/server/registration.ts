@@ -1,7 +1,7 @@
 import type { ResourceIdentity, Rollout, ServerEntry } from "@scopeward/auth-server/catalog";
 import { type MCPToolServerSpec, urlOf } from "@scopeward/crds";
 import { isLastingConflict, olderClaimRef } from "../../catalog/claims.ts";
-import { inCatalog } from "../../catalog/errors.ts";
+import { wrapDatabaseErrors } from "../../catalog/errors.ts";
 import { enforcedAs } from "../../catalog/fail-closed-policy.ts";
 import { serverEntryOf } from "../../catalog/index.ts";
 import { MCP_TOOL_SERVER, SCOPE_POLICY } from "../../kubernetes/types.ts";
@@ -37,7 +37,7 @@ export async function register(
   // Check the cluster's claims first: an emptied catalog would give the URL to whichever server is written first.
   const olderClaim = olderClaimRef(identity, claims);
   if (olderClaim) {
-    await inCatalog(catalog.removeServer(identity.ref));
+    await wrapDatabaseErrors(catalog.removeServer(identity.ref));
     return conflictWith(olderClaim);
   }
   // Fail closed under an outdated CRD. It drops unknown fields, and any of them may be a restriction: a rule, a pin, a
@@ -47,13 +47,13 @@ export async function register(
       ? []
       : clusterCache.policiesByNamespace.get(server.metadata.namespace).flatMap((policy) => enforcedAs(policy) ?? []);
   const entry = serverEntryOf(server, identity, policies);
-  const claim = await inCatalog(catalog.putServer(entry));
+  const claim = await wrapDatabaseErrors(catalog.putServer(entry));
   if (!claim.held) return conflictWith(claim.holder);
 
-  const rollout = await inCatalog(catalog.rolloutOfServer(identity.ref));
+  const rollout = await wrapDatabaseErrors(catalog.rolloutOfServer(identity.ref));
   if (!rollout) throw new Error("the server's row in Postgres was removed right after it was written");
   const livePodUids = new Set(pods.map(({ metadata }) => metadata.uid));
-  await inCatalog(
+  await wrapDatabaseErrors(
     catalog.deleteReports(
       identity.ref,
       Object.keys(rollout.reports).filter((uid) => !livePodUids.has(uid)),

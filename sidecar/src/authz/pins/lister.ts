@@ -16,7 +16,7 @@ const MAX_LISTINGS_AT_ONCE = 32;
 export type Fetch = (resource: ProtectedResource, request: InternalRequest) => Promise<InternalResponse>;
 
 /** By name, the pinned tools that differ from their pins. A tool that the server does not list has no digest. */
-export type Changes = ReadonlyMap<string, Mismatch>;
+export type ChangedTools = ReadonlyMap<string, Mismatch>;
 
 /**
  * Lists the server's tools. To bound memory, concurrent listings are limited, and only one may buffer a large response.
@@ -32,7 +32,7 @@ export class Lister {
     this.#matcher = matcher;
   }
 
-  async findChanges(resource: ProtectedResource, linked?: CachedCredential): Promise<Changes> {
+  async findChanges(resource: ProtectedResource, linked?: CachedCredential): Promise<ChangedTools> {
     const done = new AbortController();
     const deadline = setTimeout(() => done.abort(new Error("it did not answer in time")), TIMEOUT_MS).unref();
     const access = this.#accessTo(resource, linked, done.signal);
@@ -56,7 +56,7 @@ export class Lister {
    * Returns undefined if a response is large while another listing buffers a large one. It aborts and does not pause,
    * because a paused response would keep an object for each chunk.
    */
-  async #listUnlessContended(server: ProtectedServer, access: ServerAccess): Promise<Changes | undefined> {
+  async #listUnlessContended(server: ProtectedServer, access: ServerAccess): Promise<ChangedTools | undefined> {
     const contended = new AbortController();
     let slot: Promise<void> | undefined;
     const onLargeResponse = (): void => {
@@ -74,7 +74,7 @@ export class Lister {
   }
 
   /** A tool passes if it matches its pin for any of the client profiles that `readAsEachClient` tries. */
-  async #list(server: ProtectedServer, access: ServerAccess): Promise<Changes> {
+  async #list(server: ProtectedServer, access: ServerAccess): Promise<ChangedTools> {
     const changes = new Map<string, Mismatch>();
     for (const { name, digest } of server.policy.tools.values()) if (digest) changes.set(name, { digest: undefined });
     await readAsEachClient(access, async (mcp) => {
@@ -93,7 +93,7 @@ export class Lister {
   async #compare(
     mcp: McpClient,
     { policy }: ProtectedServer,
-    wanted: Changes,
+    wanted: ChangedTools,
   ): Promise<Map<string, Mismatch | undefined>> {
     const listed = new Map<string, Mismatch | undefined>();
     await mcp.list("tools", ({ name = "", json }) => {

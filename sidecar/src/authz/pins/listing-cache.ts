@@ -1,7 +1,7 @@
 import { messageOf } from "@scopeward/core";
 import { LRUCache } from "lru-cache";
 import { Rejected } from "../../mcp/client/messages.ts";
-import type { Changes } from "./lister.ts";
+import type { ChangedTools } from "./lister.ts";
 
 const MAX_BYTES = 4 * 1024 * 1024;
 /** The approximate size of an entry, and of each change in it. */
@@ -15,7 +15,7 @@ export interface Failure {
   status?: number;
 }
 
-export type Listing = { changes: Changes; failure?: undefined } | { changes?: undefined; failure: Failure };
+export type Listing = { changes: ChangedTools; failure?: undefined } | { changes?: undefined; failure: Failure };
 
 export function failureOf(error: unknown): Failure {
   return { cause: messageOf(error), status: error instanceof Rejected ? (error.status ?? 200) : undefined };
@@ -30,7 +30,7 @@ export class ListingCache {
   });
 
   /** It never rejects: a failure is cached and returned as a result. */
-  async get(key: string, maxAgeMs: (listing: Listing) => number, list: () => Promise<Changes>): Promise<Listing> {
+  async get(key: string, maxAgeMs: (listing: Listing) => number, list: () => Promise<ChangedTools>): Promise<Listing> {
     const known = this.#finished.get(key);
     const running = this.#running.get(key);
     if (running) return running;

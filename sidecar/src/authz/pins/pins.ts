@@ -3,7 +3,7 @@ import { FailureLogger, type Logger, type SidecarReport, type ToolCall } from "@
 import type { CachedCredential } from "../../connected-accounts/credential-cache.ts";
 import type { ProtectedResource, ProtectedServer } from "../../control-plane/protected-server.ts";
 import { quote, Refusal } from "../../platform/refusal.ts";
-import { type Changes, type Fetch, Lister } from "./lister.ts";
+import { type ChangedTools, type Fetch, Lister } from "./lister.ts";
 import { failureOf, type Listing, ListingCache } from "./listing-cache.ts";
 import { Matcher, type Mismatch } from "./matcher.ts";
 
@@ -22,7 +22,7 @@ interface PolicyState {
   /**
    * The latest listing that was made with a caller's credential. It is preferred to an anonymous one for the status.
    */
-  withCredential?: Changes;
+  withCredential?: ChangedTools;
 }
 
 /**
@@ -151,7 +151,7 @@ export class Pins {
     this.changed = changed;
   }
 
-  #withSeenMismatches({ policy }: ProtectedServer, changes: Changes): NonNullable<Pins["changed"]> {
+  #withSeenMismatches({ policy }: ProtectedServer, changes: ChangedTools): NonNullable<Pins["changed"]> {
     return [...policy.tools.values()].flatMap(({ name, digest: pin }) => {
       const seen = this.#seenMismatches.get(name);
       const isRecent = seen && seen.pin === pin && performance.now() - seen.at < FRESH_MS;

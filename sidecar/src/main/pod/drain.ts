@@ -27,7 +27,7 @@ async function drain({ server, open, settings, log }: DrainOptions): Promise<voi
   const restoreKeepAlive = disableKeepAlive(server);
   await sleep(Math.min(settings.SCOPEWARD_DRAIN_DELAY, settings.SCOPEWARD_SHUTDOWN_GRACE));
   do {
-    for (const request of open) if (request.isOpenEnded) request.fail(new Refusal("shutting_down"));
+    for (const request of open) if (request.canEndWithoutLoss) request.fail(new Refusal("shutting_down"));
     server.closeIdleConnections();
     await sleep(POLL_MS);
   } while (open.size > 0 && performance.now() < deadline);

@@ -5,7 +5,7 @@ import { Forwarder, type ForwarderDependencies } from "../../response/forwarder.
 import { LegacyStream } from "../../response/legacy-stream.ts";
 import type { RelayOwner } from "../../response/relay.ts";
 import type { InFlight } from "../in-flight.ts";
-import type { Local, Prepared } from "../results.ts";
+import type { Accepted, Prepared } from "../results.ts";
 import type { Services } from "../services.ts";
 
 // A response can last for hours, so nothing that it keeps may hold the request's body. Closures share the variables that
@@ -15,14 +15,14 @@ import type { Services } from "../services.ts";
 export function prepareResponse(
   services: Pick<Services, "sessions" | "pins">,
   inFlight: InFlight,
-  local: Local,
+  accepted: Accepted,
   { auth, call, linked }: Permit,
 ): Prepared {
-  const { request, token, memory, resolved } = local;
+  const { request, token, memory, resolved } = accepted;
   const isGet = request.method === "GET";
   if (resolved.session) services.sessions.recordTargets(resolved.session.sealed, call);
   const ownStream = isGet && auth.server.isLegacySse ? new LegacyStream(memory) : undefined;
-  const legacyStream = ownStream ?? local.legacyStream;
+  const legacyStream = ownStream ?? accepted.legacyStream;
   legacyStream?.expect(token, call, linked);
   const context = new ResponseContext(services, token, resolved, isGet, inFlight.revalidate);
   if (auth.server.document.connector)
@@ -30,7 +30,7 @@ export function prepareResponse(
       linked: linked && { ...linked, credential: undefined },
       isFirstPage: call.messages.some(({ listsFirstTools }) => listsFirstTools),
     });
-  return { ...local, legacyStream, context };
+  return { ...accepted, legacyStream, context };
 }
 
 function accountListingSource(ownStream: LegacyStream | undefined, own: AccountListing): () => AccountListing {
@@ -51,7 +51,7 @@ export function forward(services: ForwarderDependencies, inFlight: InFlight, pre
   const { legacyStream, heldCall } = prepared;
   const { auth, linked, approval } = permit;
   const call = { messages: permit.call.messages, body: null };
-  inFlight.record({
+  inFlight.saveResult({
     request,
     response,
     requestId,

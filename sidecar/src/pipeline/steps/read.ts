@@ -7,7 +7,7 @@ import { checkMirroredHeaders } from "../../mcp/request/mirrored-headers.ts";
 import { RequestMemory } from "../../platform/memory/request-memory.ts";
 import { Refusal, unlessRefused } from "../../platform/refusal.ts";
 import type { InFlight } from "../in-flight.ts";
-import type { Addressed, Authenticated, Parsed } from "../results.ts";
+import type { Authenticated, Parsed, WithReplyTo } from "../results.ts";
 import type { Services } from "../services.ts";
 
 /** Counts the request, and as much of a body as it declares, against its subject's share of the memory budget. */
@@ -46,11 +46,11 @@ export function readBody(
 }
 
 /** The result does not keep `json`, which can take twenty times the memory of the body. */
-export function parse({ apps }: Pick<Services, "apps">, addressed: Addressed, json: unknown, body: Buffer): Parsed {
-  addressed.span?.begin(json);
+export function parse({ apps }: Pick<Services, "apps">, withReplyTo: WithReplyTo, json: unknown, body: Buffer): Parsed {
+  withReplyTo.span?.begin(json);
   const call = readCall(json, body);
-  apps.note(addressed.token.caller, call, json);
-  return { ...addressed, call, toolCalls: withLazyArguments(toolCallsIn(json), body) };
+  apps.note(withReplyTo.token.caller, call, json);
+  return { ...withReplyTo, call, toolCalls: withLazyArguments(toolCallsIn(json), body) };
 }
 
 /** Checks the headers that repeat parts of the body, and that the memory budget has room for the parsed call. */

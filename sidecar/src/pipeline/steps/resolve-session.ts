@@ -1,34 +1,12 @@
-import type { AuthContext } from "../../authn/authenticator.ts";
 import { HeldCall } from "../../authz/held-call.ts";
-import { Refusal, unlessRefused } from "../../platform/refusal.ts";
-import type { LegacyStream } from "../../response/legacy-stream.ts";
+import { Refusal } from "../../platform/refusal.ts";
 import { Relay } from "../../response/relay.ts";
 import { planPeerResponse } from "../../response/response-plan.ts";
 import { checkOwnership, resolveHandles } from "../../sessions/resolve-handles.ts";
 import { PeerGone } from "../../upstream/peers.ts";
 import type { InFlight } from "../in-flight.ts";
-import type { Local, Parsed, Resolved, Revalidated } from "../results.ts";
+import type { Accepted, Resolved, Revalidated } from "../results.ts";
 import type { Services } from "../services.ts";
-
-/** It also finds the call's HTTP+SSE stream, since from here on a refusal must be sent on that. */
-export function revalidate(
-  services: Pick<Services, "authenticator" | "sessions" | "legacyStreams">,
-  parsed: Parsed,
-): Revalidated {
-  const auth = unlessRefused(services.authenticator.validate(parsed.token));
-  return { ...parsed, auth, legacyStream: findLegacyStream(services, parsed, auth) };
-}
-
-function findLegacyStream(
-  { sessions, legacyStreams }: Pick<Services, "sessions" | "legacyStreams">,
-  { request, query, call }: Parsed,
-  auth: AuthContext,
-): LegacyStream | undefined {
-  if (!auth.server.isLegacySse || request.method === "GET") return undefined;
-  const { session } = resolveHandles(sessions, auth, { messages: [], body: call.body }, request.headers, query);
-  if (!session) throw new Refusal("method_not_allowed", { message: "This server speaks HTTP+SSE: begin with a GET." });
-  return legacyStreams.get(session.sealed);
-}
 
 /** Decrypts the session id, task ids and `requestState`, and checks that they belong to this caller. */
 export function resolveSession({ sessions }: Pick<Services, "sessions">, revalidated: Revalidated): Resolved {
@@ -72,7 +50,7 @@ export function proxyToReplica(
 export function acceptLocally(
   { sessions, cancellations }: Pick<Services, "sessions" | "cancellations">,
   result: Resolved,
-): Local {
+): Accepted {
   const { response, requestId, receivedAt, memory, call, auth, legacyStream, resolved } = result;
   if (resolved.session && auth.server.isLegacySse && !legacyStream) throw new Refusal("session_not_found");
   checkOwnership(sessions, auth.caller, resolved);

@@ -4,7 +4,7 @@ import type { Logger, Service } from "@scopeward/core";
 import type { MemoryBudget } from "./budget.ts";
 import { garbageCollection } from "./garbage-collection.ts";
 
-/** The memory budget, divided by this, is the most idle connections that are kept. */
+/** One idle connection is allowed for each of this many bytes in the memory budget. */
 const BUDGET_BYTES_PER_CONNECTION = 50 * 1024;
 /**
  * The most unprocessed data that an idle connection can have in memory: a request's headers, and one read of its body.

@@ -3,7 +3,7 @@ import { runInNewContext } from "node:vm";
 import { MIB } from "./limits.ts";
 
 const CHECK_EVERY_MS = 5;
-/** A collection takes some 20 ms, so it must have this much to gain. */
+/** A full collection blocks the event loop, so one is forced only after memory use has grown by this much. */
 const MIN_GROWTH_BYTES = 16 * MIB;
 
 /**

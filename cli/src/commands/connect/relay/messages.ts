@@ -5,14 +5,14 @@ import { ConnectError, JSON_RPC_CODES } from "../errors.ts";
 export const MCP_META_PREFIX = "io.modelcontextprotocol/";
 
 /** A JSON-RPC message or batch. Its original text is forwarded, because parsing would round large numbers. */
-export interface Packet {
+export interface JsonRpcPayload {
   text: string;
   messages: [Json, ...Json[]];
 }
 
-export type Deliver = (packet: Packet) => void;
+export type Deliver = (packet: JsonRpcPayload) => void;
 
-export function readPacket(text: string): Packet | undefined {
+export function readPacket(text: string): JsonRpcPayload | undefined {
   const messages = [tryParseJson(text)].flat();
   if (!messages.every(isMessage)) return undefined;
   const [first, ...rest] = messages;
@@ -24,16 +24,16 @@ function isMessage(value: unknown): value is Json {
   return isObject(value) && value.jsonrpc === "2.0" && ("method" in value || "result" in value || "error" in value);
 }
 
-export function packetOf(fields: Json): Packet {
+export function packetOf(fields: Json): JsonRpcPayload {
   const message = { jsonrpc: "2.0", ...fields };
   return { text: JSON.stringify(message), messages: [message] };
 }
 
-export function requestIdsOf({ messages }: Packet): unknown[] {
+export function requestIdsOf({ messages }: JsonRpcPayload): unknown[] {
   return messages.filter((message) => "method" in message && "id" in message).map(({ id }) => id);
 }
 
-export function answeredIdsOf({ messages }: Packet): unknown[] {
+export function answeredIdsOf({ messages }: JsonRpcPayload): unknown[] {
   return messages.filter((message) => !("method" in message)).map(({ id }) => id);
 }
 
@@ -43,14 +43,14 @@ export function markAnswered(awaited: Set<unknown>, id: unknown): boolean {
 }
 
 /** Some servers answer a single request with a batch of one. Clients read that over HTTP, but not on stdio. */
-export function unbatched(reply: Packet, request: Packet): Packet {
-  const isBatch = ({ text }: Packet): boolean => text.trimStart().startsWith("[");
+export function unbatched(reply: JsonRpcPayload, request: JsonRpcPayload): JsonRpcPayload {
+  const isBatch = ({ text }: JsonRpcPayload): boolean => text.trimStart().startsWith("[");
   if (reply.messages.length > 1 || !isBatch(reply) || isBatch(request)) return reply;
   return { ...reply, text: reply.text.trim().slice(1, -1) };
 }
 
 /** From 2026-07-28 on there is no handshake, and each request names its revision. */
-export function revisionOf({ messages: [message] }: Packet): string | undefined {
+export function revisionOf({ messages: [message] }: JsonRpcPayload): string | undefined {
   const revision = valueAt(message, "params", "_meta", `${MCP_META_PREFIX}protocolVersion`);
   return typeof revision === "string" ? revision : undefined;
 }

@@ -6,8 +6,8 @@ import { EVENT_STREAM, headersToResume, isEventStream, type Position, readEvents
 import {
   answeredIdsOf,
   type Deliver,
+  type JsonRpcPayload,
   markAnswered,
-  type Packet,
   readPacket,
   requestIdsOf,
   unbatched,
@@ -16,7 +16,7 @@ import {
 const RESUME_MS = 1000;
 
 export interface RelayRequest {
-  packet: Packet;
+  packet: JsonRpcPayload;
   /** Receives every message of the response. */
   deliver: Deliver;
   signal: AbortSignal;

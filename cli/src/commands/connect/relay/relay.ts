@@ -6,8 +6,8 @@ import {
   answeredIdsOf,
   type Deliver,
   errorOf,
+  type JsonRpcPayload,
   markAnswered,
-  type Packet,
   packetOf,
   readPacket,
   requestIdsOf,
@@ -22,7 +22,7 @@ const NOT_A_MESSAGE = { code: -32600, message: "The line is not a JSON-RPC 2.0 m
 const CLIENT_GONE = { code: -32603, message: "The client has closed its input, and cannot answer." };
 
 interface Pending {
-  packet: Packet;
+  packet: JsonRpcPayload;
   cancel: AbortController;
 }
 
@@ -62,7 +62,7 @@ export class Relay {
     await this.#session.end();
   }
 
-  #start(packet: Packet): void {
+  #start(packet: JsonRpcPayload): void {
     const [message] = packet.messages;
     for (const id of answeredIdsOf(packet)) this.#serverRequests.delete(id);
     if (message.method === "notifications/cancelled") {
@@ -97,7 +97,7 @@ export class Relay {
     }
   }
 
-  #deliver(packet: Packet): void {
+  #deliver(packet: JsonRpcPayload): void {
     this.#write(packet);
     for (const id of requestIdsOf(packet)) this.#serverRequests.add(id);
     if (!this.#hasInput) this.#declineServerRequests();
@@ -107,7 +107,7 @@ export class Relay {
     for (const id of this.#serverRequests) this.#start(packetOf({ id, error: CLIENT_GONE }));
   }
 
-  #cancel(matches: (packet: Packet) => boolean): void {
+  #cancel(matches: (packet: JsonRpcPayload) => boolean): void {
     for (const { packet, cancel } of this.#pending.keys()) if (matches(packet)) cancel.abort();
   }
 }

@@ -2,7 +2,7 @@ import type { Service } from "@scopeward/core";
 import { valueAt } from "../../../output/json.ts";
 import { ConnectError } from "../errors.ts";
 import { type AuthenticatedClient, type HeaderFields, wasRejectedBeforeRunning } from "./authenticated-client.ts";
-import { type Deliver, type Packet, packetOf, requestIdsOf } from "./messages.ts";
+import { type Deliver, type JsonRpcPayload, packetOf, requestIdsOf } from "./messages.ts";
 import { followNotifications } from "./notifications.ts";
 import { postPacket, type RelayRequest } from "./post-packet.ts";
 
@@ -14,7 +14,7 @@ export class SessionTransport {
   readonly #client: AuthenticatedClient;
   readonly #deliver: Deliver;
   readonly #stopped: AbortSignal;
-  #initializeRequest: Packet | undefined;
+  #initializeRequest: JsonRpcPayload | undefined;
   #headers: HeaderFields = {};
   #notifications: Service | undefined;
   /** Later messages wait for this, because a script writes all its lines at once. If it fails, they fail too. */

@@ -1,6 +1,6 @@
 import { ServerUrl } from "@scopeward/core";
 import { type MCPToolServer, urlOf } from "@scopeward/crds";
-import { inCatalog } from "../../../catalog/errors.ts";
+import { wrapDatabaseErrors } from "../../../catalog/errors.ts";
 import type { Context } from "../../context.ts";
 
 export interface UnsyncedServer {
@@ -18,7 +18,7 @@ export async function unsyncedServersOnHost(
   if (unlisted.length === 0) return [];
   const own = new ServerUrl(urlOf(server));
   const hostOf = ({ origin }: ServerUrl): string => new URL(origin).hostname;
-  return (await inCatalog(catalog.audiencesIn(unlisted))).flatMap(({ ref, audience }) => {
+  return (await wrapDatabaseErrors(catalog.audiencesIn(unlisted))).flatMap(({ ref, audience }) => {
     const theirs = new ServerUrl(audience);
     if (hostOf(theirs) !== hostOf(own)) return [];
     return { ref, clashes: own.capturesCallsFor(theirs) || theirs.capturesCallsFor(own) };
