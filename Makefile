@@ -10,7 +10,7 @@ IMAGE := localhost/scopeward:0.1.0
 BASE_IMAGE := node:24-slim
 BUILDER := docker
 
-.PHONY: help setup demo dev unit test coverage e2e package upgrade record faults bench fuzz image programs clients lint types generated generate format
+.PHONY: help setup demo dev unit test cluster coverage e2e package upgrade record faults bench fuzz image programs clients lint types generated generate format
 
 help: ## List the targets
 	@grep -hE '^[a-z0-9]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 12
@@ -32,7 +32,10 @@ unit: $(INSTALLED) ## Run the tests that need no server and no build (ARGS picks
 	vitest run --project unit $(ARGS)
 
 test: setup lint types generated clients ## Lint, check types and generated files, and run the tests (ARGS picks some)
-	vitest run $(ARGS)
+	vitest run $(or $(ARGS),--project '!cluster')
+
+cluster: setup programs ## Test the operator and the chart against a real API server, which make test leaves out
+	vitest run --project cluster $(ARGS)
 
 # Counting slows the code, so a test with a limit on time or memory may fail. The report is printed in any case.
 coverage: export SOURCE_MAPS := 1

@@ -3,6 +3,8 @@ import { defineConfig } from "vitest/config";
 import { Sequencer } from "./test/harness/sequencer.ts";
 
 const TIMED = ["test/operator/journey.test.ts", "test/*/revocation-speed.test.ts"];
+/** These take about a third of the suite's CPU time, so they have their own target, `make cluster`. */
+const CLUSTER = ["test/{operator,chart}/**/*.test.ts"];
 const common = {
   // These save CPU in child processes: Node does not compile the bundle again, and Go collects less and does not spin.
   env: { NODE_COMPILE_CACHE: join(import.meta.dirname, "node_modules/.cache/v8"), GOGC: "400", GOMAXPROCS: "1" },
@@ -42,7 +44,17 @@ export default defineConfig({
           isolate: false,
           setupFiles: ["test/harness/between-files.ts"],
           include: ["test/**/*.test.ts"],
-          exclude: [...TIMED, "test/e2e/**", "**/node_modules/**"],
+          exclude: [...TIMED, ...CLUSTER, "test/e2e/**", "**/node_modules/**"],
+        },
+      },
+      {
+        test: {
+          ...common,
+          name: "cluster",
+          isolate: false,
+          setupFiles: ["test/harness/between-files.ts"],
+          include: CLUSTER,
+          exclude: TIMED,
         },
       },
       // These run alone, after the rest, because they assert a time limit of one second.
