@@ -9,7 +9,7 @@ it("relays the declared probes and no others, returns only a status, and works b
   const teardown = untilTestEnds();
   const stack = await Stack.start(teardown);
   await stack.auth.stop();
-  // Another loopback address stands for the pod's own.
+  // Another loopback address stands for the pod's own. Its port is reserved, so that nothing has it on 127.0.0.1.
   const podOnly = createServer((_request, response) => response.end());
   teardown.defer(() => podOnly.close());
   const probe = (port: number, http?: object) => ({
@@ -21,7 +21,7 @@ it("relays the declared probes and no others, returns only a status, and works b
     "app/http": probe(stack.upstream.port, { path: "/healthz?deep=1", headers: [["x-probe", "1"]] }),
     "app/tcp": probe(stack.upstream.port),
     "app/closed": probe(await reservePort()),
-    "app/pod": probe(await listen(podOnly, { host: "127.0.0.2", port: 0 }, "a test"), { path: "/" }),
+    "app/pod": probe(await listen(podOnly, { host: "127.0.0.2", port: await reservePort() }, "a test"), { path: "/" }),
   };
   await stack.startSidecar(
     { SCOPEWARD_PROBES: JSON.stringify(probes), SCOPEWARD_METRICS_LISTEN: "127.0.0.2:0" },
