@@ -342,13 +342,13 @@ spec:
                       - action
                     x-kubernetes-validations:
                       - rule: (self.action == 'RequireScopes') == has(self.scopes)
-                        message: is required with the action RequireScopes, and goes with no other
+                        message: is required with the action RequireScopes, and is not allowed with any other
                         fieldPath: .scopes
                       - rule: (self.action == 'Limit') == has(self.limit)
-                        message: is required with the action Limit, and goes with no other
+                        message: is required with the action Limit, and is not allowed with any other
                         fieldPath: .limit
                       - rule: self.action == 'RequireApproval' || !has(self.approvers)
-                        message: goes with the action RequireApproval alone
+                        message: is allowed only with the action RequireApproval
                         fieldPath: .approvers
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
