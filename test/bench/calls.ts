@@ -10,11 +10,12 @@ import { cpuSecondsOf, memoryOf } from "../harness/usage.ts";
 import { BASELINES } from "./harness/baseline.ts";
 import { NODE_FLAGS, startCentral } from "./harness/central.ts";
 import { clearFirstCore, giveFirstCoreTo, makeGiveWay } from "./harness/cores.ts";
-import { inTurns, report, SHORT_TURNS } from "./harness/figures.ts";
+import { inTurns, type Results, ROUNDS, record, report, SHORT_TURNS } from "./harness/figures.ts";
 import { checkingHaproxy, type Listener, plainNginx, plainNode, trivialUpstream } from "./harness/proxies.ts";
 import { type Load, wrk } from "./harness/wrk.ts";
 
 const [TOKENS, WARMING_SECONDS, SECONDS, STEADY_RATE] = [100, 12, 5, 1000];
+const PROCESSES_PER_BUILD = 3;
 const CALL = rpc("tools/call", { name: "get_ticket", arguments: { id: "T-1042" } });
 
 const several = <T>(length: number, make: (at: number) => T) => Array.from({ length }, (_, at) => make(at));
@@ -35,7 +36,7 @@ const policyOf = (tools: number, grants: number) => ({
   })),
 });
 
-async function arrange() {
+async function arrange(checkouts = BASELINES) {
   const teardown = untilTestEnds();
   clearFirstCore(teardown);
   const { stack, auth, feed } = await startCentral(teardown);
@@ -55,7 +56,7 @@ async function arrange() {
   }
   const small = await sidecar("tickets");
   const baselines: Record<string, typeof small> = {};
-  for (const [at, [name, program]] of BASELINES.entries())
+  for (const [at, [name, program]] of checkouts.entries())
     baselines[name] = await sidecar(`baseline-${at}`, {}, program);
   const haproxy = await checkingHaproxy(teardown, port, stack);
   const forged = small.load.credentials[0].slice("Bearer ".length, -8).concat("A".repeat(8));
@@ -96,6 +97,7 @@ function measureRates(
   proxies: Record<string, Listener & { load?: Load }>,
   load: Load,
   untilAudited: () => Promise<void>,
+  rounds = SHORT_TURNS.rounds,
 ) {
   const measure = async ({ url, process }: Listener, ownLoad: Load) => {
     await untilAudited();
@@ -108,7 +110,7 @@ function measureRates(
       "peak MB so far": memoryOf(process, "VmHWM"),
     };
   };
-  return measureAll(proxies, load, measure, SHORT_TURNS.rounds);
+  return measureAll(proxies, load, measure, rounds);
 }
 
 it("calls for each second of CPU", async () => {
@@ -120,6 +122,29 @@ it("calls for each second of CPU", async () => {
   const rateOf = (name: string) => ({ [name]: { "calls a CPU-second": results[name]["calls a CPU-second"] } });
   for (const name of ["Sidecar, large policy", "Sidecar, a tenth of that"])
     report(name, { ...rateOf(name), ...rateOf("Sidecar") });
+});
+
+// Two processes of one build can differ by a tenth, so each build runs as several, and their turns are pooled.
+it.runIf(BASELINES.length > 0)("rate beside other checkouts", async () => {
+  const { small, sidecar, untilAudited } = await arrange([]);
+  const builds = [["Sidecar", undefined], ...BASELINES] as const;
+  const processes: Record<string, typeof small> = {};
+  for (let copy = 0; copy < PROCESSES_PER_BUILD; copy++)
+    for (const [at, [name, program]] of builds.entries())
+      processes[`${name}#${copy}`] = await sidecar(`build-${at}-${copy}`, {}, program);
+  const results = await measureRates(
+    processes,
+    small.load,
+    () => untilAudited(...Object.values(processes)),
+    2 * ROUNDS,
+  );
+  const pooled: Results = {};
+  for (const [name, figures] of Object.entries(results)) {
+    const build = name.split("#")[0];
+    for (const rate of figures["calls a CPU-second"]) record(pooled, build, { "calls a CPU-second": rate });
+    record(pooled, build, { "peak MB": Math.max(...figures["peak MB so far"]) });
+  }
+  report(`Under full load, with ${PROCESSES_PER_BUILD} processes of each build`, pooled);
 });
 
 it("our HTTP client and undici", async () => {
