@@ -6,11 +6,8 @@ import { setFlagsFromString } from "node:v8";
 
 /** By default V8's young generation grows by 100 MB, and the old generation to four times the live data. */
 const SMALL_HEAP = "--semi-space-growth-factor=1 --no-parallel-scavenge --heap-growing-percent=20";
-/**
- * The Maglev compiler costs memory. And unless maps (hidden classes) are retained, a garbage collection during a quiet
- * period drops those of request objects, along with all code that was optimized for them.
- */
-const STABLE_CODE = "--no-maglev --retain-maps-for-n-gc=1000";
+/** The Maglev compiler adds 20 MB under load, and no speed. docs/performance.md has the measurements. */
+const NO_MAGLEV = "--no-maglev";
 
 export function tuneRuntimeFor(command: string | undefined): void {
   retainOneTickObject();
@@ -18,8 +15,8 @@ export function tuneRuntimeFor(command: string | undefined): void {
   // The auth server keeps a large young generation, for speed. A flood of requests leaves garbage in the old one.
   if (command === "auth-server") setFlagsFromString("--heap-growing-percent=30");
   if (command !== "sidecar") return;
-  // Code that is hot while a sidecar starts never runs again, so optimize nothing until the sidecar listens.
-  setFlagsFromString(`${SMALL_HEAP} ${STABLE_CODE} --no-turbofan`);
+  // Code that is hot while a sidecar starts never runs again, so optimize nothing until it listens. That saves 5 MB.
+  setFlagsFromString(`${SMALL_HEAP} ${NO_MAGLEV} --no-turbofan`);
   // A larger buffer pool stays in use for so long that only a full garbage collection frees it.
   Buffer.poolSize = 8 * 1024;
 }

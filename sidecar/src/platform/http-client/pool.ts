@@ -13,8 +13,8 @@ export interface PoolOptions<Address> {
 }
 
 /**
- * The HTTP client for forwarded calls. It is hand-written because undici took a quarter of a call's time. It keeps
- * connections open, opens as many as there are concurrent calls, and never retries a request.
+ * The HTTP client for forwarded calls. It is hand-written for speed: docs/performance.md compares it with undici.
+ * It keeps connections open, opens as many as there are concurrent calls, and never retries a request.
  */
 export class Pool<Address> implements Service {
   readonly #options: PoolOptions<Address>;
