@@ -10,8 +10,17 @@ export * from "./kinds/kinds.ts";
 export * from "./kinds/mcp-tool-server.ts";
 export * from "./kinds/oauth-client.ts";
 export * from "./kinds/policy-rule.ts";
+export type { RouteSpec } from "./kinds/route.ts";
 export * from "./kinds/scope-policy.ts";
 export * from "./kinds/tool.ts";
+export {
+  DEFAULT_REPLICAS,
+  STDIO_DEFAULTS,
+  type UpstreamHeaderSpec,
+  type UpstreamKind,
+  type UpstreamSpec,
+  upstreamKindOf,
+} from "./kinds/upstream.ts";
 export * from "./schema/definition.ts";
 export * from "./schema/field-path.ts";
 export * from "./schema/kind.ts";

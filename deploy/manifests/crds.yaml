@@ -96,33 +96,249 @@ spec:
                 upstream:
                   type: object
                   properties:
-                    port:
-                      type: integer
-                      minimum: 1
-                      maximum: 65535
-                      description: The port that the server listens on. The sidecar connects to it on 127.0.0.1, or else on ::1.
-                    path:
-                      default: /mcp
-                      description: The path of the server's MCP endpoint. Under `SSE` it is the stream's, often `/sse`. A segment may be a
-                        `{name}` of `url`.
-                      type: string
-                      maxLength: 1024
-                      pattern: ^\/((([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+|[{][A-Za-z][A-Za-z0-9_]{0,31}[}])(\/(([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+|[{][A-Za-z][A-Za-z0-9_]{0,31}[}]))*\/?)?$
                     transport:
                       default: StreamableHTTP
-                      description: "`SSE` is the HTTP+SSE transport of 2024-11-05. Clients use the same one as the server."
+                      description: "`SSE` is the HTTP+SSE transport of 2024-11-05, which clients must then use too. With `Stdio`, clients use
+                        Streamable HTTP."
                       type: string
                       enum:
                         - StreamableHTTP
                         - SSE
+                        - Stdio
+                    port:
+                      description: The port of an HTTP server in the pod. The sidecar connects to it on 127.0.0.1, or else on ::1.
+                      type: integer
+                      minimum: 1
+                      maximum: 65535
+                    path:
+                      default: /mcp
+                      description: "With `port`: the path of the MCP endpoint. Under `SSE` it is the stream's, often `/sse`. A segment may be
+                        a `{name}` of `url`."
+                      type: string
+                      maxLength: 1024
+                      pattern: ^\/((([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+|[{][A-Za-z][A-Za-z0-9_]{0,31}[}])(\/(([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+|[{][A-Za-z][A-Za-z0-9_]{0,31}[}]))*\/?)?$
+                    query:
+                      description: "With `port`: a query that every request to the MCP endpoint gets. A client cannot override it."
+                      type: string
+                      maxLength: 1024
+                      pattern: ^[A-Za-z0-9_%](([-A-Za-z0-9._~!$&'()*+,;=:@/?]|%[0-9A-Fa-f]{2})+)?$
                     host:
-                      description: The Host header that the server is sent. Defaults to `127.0.0.1:<port>`, which MCP SDKs accept.
+                      description: "With `port`: the Host header. Defaults to `127.0.0.1:<port>`, which MCP SDKs accept."
                       type: string
                       maxLength: 260
                       pattern: ^([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?$
-                  required:
-                    - port
-                  description: Where the MCP server listens inside its pod.
+                    headers:
+                      description: "With `port` or `url`: headers that every request gets, such as an API key."
+                      maxItems: 16
+                      type: array
+                      items:
+                        type: object
+                        properties:
+                          name:
+                            type: string
+                            maxLength: 64
+                            pattern: ^[A-Za-z][-A-Za-z0-9]*$
+                            x-kubernetes-validations:
+                              - rule: "!self.lowerAscii().matches('^(x-scopeward-.*|mcp-.*|content-.*|accept.*|proxy-.*|host|connection|keep-alive|te|t\
+                                  railer|transfer-encoding|upgrade|expect|origin|x-request-id|traceparent)$')"
+                                message: is a header that HTTP, MCP or Scopeward has another use for
+                            description: Its name. A caller's own header of that name is removed.
+                          value:
+                            description: A value that is not secret. It is shown in the console and the audit log.
+                            type: string
+                            maxLength: 4096
+                            pattern: ^[!-~]([ -~]*[!-~])?$
+                          secretRef:
+                            description: A secret value. An edit to the Secret applies without a restart.
+                            type: object
+                            properties:
+                              name:
+                                type: string
+                                maxLength: 253
+                                pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                                description: 'A Secret in this namespace, with the label `scopeward.dev/connector: "true"`.'
+                              key:
+                                type: string
+                                maxLength: 253
+                                pattern: ^[-._a-zA-Z0-9]+$
+                                description: The key that holds the value. White space around it is ignored.
+                            required:
+                              - name
+                              - key
+                          prefix:
+                            description: Text before the value, such as `"Bearer "` with its space.
+                            type: string
+                            maxLength: 64
+                            pattern: ^([!-~][ -~]*)?$
+                        required:
+                          - name
+                        x-kubernetes-validations:
+                          - rule: has(self.value) != has(self.secretRef)
+                            message: set exactly one of value and secretRef
+                      x-kubernetes-validations:
+                        - rule: self.all(a, self.exists_one(b, a.name.lowerAscii() == b.name.lowerAscii()))
+                          message: may list each header only once
+                    command:
+                      description: "With `Stdio`: the program and its arguments. Defaults to the container's `command` and `args`. Applies to
+                        new pods."
+                      minItems: 1
+                      maxItems: 128
+                      type: array
+                      items:
+                        type: string
+                        maxLength: 4096
+                      x-kubernetes-validations:
+                        - rule: size(self) == 0 || self[0] != ''
+                          message: must begin with the name of a program
+                    container:
+                      description: "With `Stdio`: the container that runs the command. Defaults to the pod's first. Applies to new pods."
+                      type: string
+                      maxLength: 63
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                    processPer:
+                      description: "With `Stdio`: what gets a process of its own. Defaults to `Session`. Only under `Pod` do subjects share
+                        one."
+                      type: string
+                      enum:
+                        - Session
+                        - Subject
+                        - Pod
+                    maxProcesses:
+                      description: "With `Stdio`: the most processes in one pod. Defaults to 32."
+                      type: integer
+                      minimum: 1
+                      maximum: 1024
+                    idleTimeout:
+                      description: "With `Stdio`: how long a session or a process may be unused or silent before it is ended. Defaults to
+                        10m."
+                      type: string
+                      maxLength: 32
+                      pattern: ^([0-9]{1,6}(\.[0-9]{1,6})?(ms|s|m|h)){1,4}$
+                      x-kubernetes-validations:
+                        - rule: duration(self) >= duration('1s') && duration(self) <= duration('24h')
+                          message: must be between 1s and 24h
+                    hideRoots:
+                      description: "With `Stdio`: keep clients' roots from the process. Set it for a server that lets roots replace the
+                        folders in its arguments."
+                      type: boolean
+                    url:
+                      description: The MCP endpoint of a remote server, with its query. The operator runs a proxy for it.
+                      type: string
+                      maxLength: 2048
+                      pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?([?]([-A-Za-z0-9._~!$&'()*+,;=:@/?]|%[0-9A-Fa-f]{2})+)?$
+                      x-kubernetes-validations:
+                        - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                          message: must not have . or .. as a path segment
+                    caBundle:
+                      description: "With `url`: the CAs to trust for it, in place of the public ones."
+                      type: object
+                      properties:
+                        configMapRef:
+                          type: object
+                          properties:
+                            name:
+                              type: string
+                              maxLength: 253
+                              pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                              description: A ConfigMap in this namespace.
+                            key:
+                              default: ca.crt
+                              description: The key that holds the certificates, in PEM.
+                              type: string
+                              maxLength: 253
+                              pattern: ^[-._a-zA-Z0-9]+$
+                          required:
+                            - name
+                          description: Where the certificates are.
+                      required:
+                        - configMapRef
+                    replicas:
+                      description: "With `url`: how many pods the proxy has. Defaults to 1."
+                      type: integer
+                      minimum: 0
+                      maximum: 100
+                    forwardIdentity:
+                      description: "With `url`: also send the `X-Scopeward-*` headers, which tell the remote server who calls."
+                      type: boolean
+                    external:
+                      description: The server has no sidecar, and checks tokens itself, as with Scopeward's middleware. It needs `url`.
+                      type: boolean
+                  x-kubernetes-validations:
+                    - rule: size([has(self.port),self.transport == 'Stdio',has(self.url),(has(self.external) && self.external)].filter(given,
+                        given)) > 0
+                      message: "is required, unless url, transport: Stdio or external: true is set"
+                      fieldPath: .port
+                    - rule: size([has(self.port),self.transport == 'Stdio',has(self.url),(has(self.external) && self.external)].filter(given,
+                        given)) < 2
+                      message: "set only one of port, url, transport: Stdio and external: true"
+                    - rule: self.path == '/mcp' || has(self.port)
+                      message: may only be set with upstream.port
+                      fieldPath: .path
+                    - rule: "!has(self.query) || (has(self.port))"
+                      message: may only be set with upstream.port
+                      fieldPath: .query
+                    - rule: "!has(self.host) || (has(self.port))"
+                      message: may only be set with upstream.port
+                      fieldPath: .host
+                    - rule: "!has(self.headers) || (has(self.port) || has(self.url))"
+                      message: may only be set with upstream.port, or with upstream.url
+                      fieldPath: .headers
+                    - rule: "!has(self.command) || (self.transport == 'Stdio')"
+                      message: "may only be set with upstream.transport: Stdio"
+                      fieldPath: .command
+                    - rule: "!has(self.container) || (self.transport == 'Stdio')"
+                      message: "may only be set with upstream.transport: Stdio"
+                      fieldPath: .container
+                    - rule: "!has(self.processPer) || (self.transport == 'Stdio')"
+                      message: "may only be set with upstream.transport: Stdio"
+                      fieldPath: .processPer
+                    - rule: "!has(self.maxProcesses) || (self.transport == 'Stdio')"
+                      message: "may only be set with upstream.transport: Stdio"
+                      fieldPath: .maxProcesses
+                    - rule: "!has(self.idleTimeout) || (self.transport == 'Stdio')"
+                      message: "may only be set with upstream.transport: Stdio"
+                      fieldPath: .idleTimeout
+                    - rule: "!has(self.hideRoots) || (self.transport == 'Stdio')"
+                      message: "may only be set with upstream.transport: Stdio"
+                      fieldPath: .hideRoots
+                    - rule: "!has(self.caBundle) || (has(self.url))"
+                      message: may only be set with upstream.url
+                      fieldPath: .caBundle
+                    - rule: "!has(self.replicas) || (has(self.url))"
+                      message: may only be set with upstream.url
+                      fieldPath: .replicas
+                    - rule: "!has(self.forwardIdentity) || (has(self.url))"
+                      message: may only be set with upstream.url
+                      fieldPath: .forwardIdentity
+                  description: "The MCP server itself. Set one of `port`, `transport: Stdio`, `url` and `external: true`."
+                routes:
+                  description: The server's other HTTP routes, such as download links. Any that is not listed is closed.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      pathPrefix:
+                        type: string
+                        maxLength: 256
+                        pattern: ^(\/[-A-Za-z0-9_~][-A-Za-z0-9._~]*)+\/?$
+                        x-kubernetes-validations:
+                          - rule: "!self.matches('^/(authorize|token)/?$')"
+                            message: is a path that the sidecar serves itself
+                        description: The path, and all paths below it. It is the same for the caller and the server.
+                      scope:
+                        description: The scope that the caller's token must hold.
+                        type: string
+                        maxLength: 128
+                        pattern: ^[!#-)+\--[\]-~]+$
+                      public:
+                        description: Anyone may request it, with no token.
+                        type: boolean
+                    required:
+                      - pathPrefix
+                    x-kubernetes-validations:
+                      - rule: has(self.scope) != (has(self.public) && self.public)
+                        message: "set exactly one of scope and public: true"
                 scopes:
                   description: What can be granted. Any one covering scope is enough; what no scope covers is hidden and refused.
                   maxItems: 256
@@ -289,6 +505,9 @@ spec:
                       description: The person signs in at the provider.
                       type: object
                       properties:
+                        discover:
+                          description: Find the provider from the metadata of `upstream.url`, as an MCP client does. In place of `issuer`.
+                          type: boolean
                         issuer:
                           description: The provider's issuer, from whose metadata the URLs are read.
                           type: string
@@ -349,6 +568,7 @@ spec:
                               message: may not have any of client_id, redirect_uri, response_type, response_mode, scope, state, code_challenge,
                                 code_challenge_method
                         secretRef:
+                          description: The client that you registered at the provider. With `discover` it may be left out.
                           type: object
                           properties:
                             name:
@@ -370,7 +590,6 @@ spec:
                               pattern: ^[-._a-zA-Z0-9]+$
                           required:
                             - name
-                          description: The client that you registered at the provider.
                         authentication:
                           description: How the client's secret is sent. Defaults to `Post`, or with `issuer` to `Basic` if that is offered.
                           type: string
@@ -385,11 +604,17 @@ spec:
                             - Standard
                             - GitHub
                             - Slack
-                      required:
-                        - secretRef
                       x-kubernetes-validations:
-                        - rule: has(self.authorizationUrl) == has(self.tokenUrl) && has(self.issuer) != has(self.tokenUrl)
+                        - rule: (has(self.discover) && self.discover) || (has(self.authorizationUrl) == has(self.tokenUrl) && has(self.issuer) !=
+                            has(self.tokenUrl))
                           message: set either issuer, or both authorizationUrl and tokenUrl
+                        - rule: "!(has(self.discover) && self.discover) || !(has(self.issuer) || has(self.authorizationUrl) ||
+                            has(self.tokenUrl))"
+                          message: may not be combined with issuer, authorizationUrl or tokenUrl
+                          fieldPath: .discover
+                        - rule: (has(self.discover) && self.discover) || has(self.secretRef)
+                          message: is required, unless discover is set
+                          fieldPath: .secretRef
                     apiKey:
                       description: The person pastes a key.
                       type: object
@@ -399,7 +624,7 @@ spec:
                           type: string
                           maxLength: 1024
                     header:
-                      description: Where the server gets the credential.
+                      description: Where an HTTP server gets the credential.
                       default: {}
                       type: object
                       properties:
@@ -418,6 +643,16 @@ spec:
                           type: string
                           maxLength: 32
                           pattern: ^[-A-Za-z0-9]*$
+                    env:
+                      description: The environment variable in which a stdio process gets the credential. Applies to new pods.
+                      type: string
+                      maxLength: 128
+                      pattern: ^[A-Za-z_][A-Za-z0-9_]*$
+                      x-kubernetes-validations:
+                        - rule: "!self.upperAscii().matches('^(PATH|HOME|SHELL|ENV|BASH_ENV|IFS|CLASSPATH|(LD|DYLD|NPM_CONFIG|UV|PIP|SSL_CERT|GIT\
+                            _CONFIG|GIT_SSH|SCOPEWARD)(_.*)?|(PYTHON|PERL5?|RUBY)(PATH|HOME|STARTUP|LIB|OPT)|NODE_(OPTI\
+                            ONS|PATH)|.*JAVA.*_OPTIONS|(HTTPS?|ALL|NO)_PROXY)$')"
+                          message: is a variable that controls how programs run, so a person may not choose its value
                     accountArgument:
                       default: account
                       description: The argument that chooses among a person's accounts. Change it if a tool has one of that name.
@@ -630,9 +865,53 @@ spec:
                 - rule: self.sidecar.port != self.sidecar.metricsPort
                   message: must differ from sidecar.port
                   fieldPath: .sidecar.metricsPort
-                - rule: self.upstream.port != self.sidecar.port && self.upstream.port != self.sidecar.metricsPort
+                - rule: "!has(self.upstream.port) || (self.upstream.port != self.sidecar.port && self.upstream.port !=
+                    self.sidecar.metricsPort)"
                   message: must differ from sidecar.port and sidecar.metricsPort
                   fieldPath: .upstream.port
+                - rule: "!(has(self.routes)) || (has(self.upstream.port))"
+                  message: may only be set with upstream.port
+                  fieldPath: .routes
+                - rule: "!has(self.routes) || self.routes.all(r, !has(r.scope) || (has(self.scopes) && self.scopes.exists(s, s.name ==
+                    r.scope)))"
+                  message: may only name scopes that this server declares
+                  fieldPath: .routes
+                - rule: "!has(self.delegation) || has(self.upstream.port) || (has(self.upstream.forwardIdentity) &&
+                    self.upstream.forwardIdentity)"
+                  message: may only be set with upstream.port or upstream.forwardIdentity, since the server gets it in a header
+                  fieldPath: .delegation
+                - rule: self.isolation != 'Redirect' || has(self.upstream.port)
+                  message: may only be Redirect with upstream.port
+                  fieldPath: .isolation
+                - rule: "!(has(self.connector) && has(self.connector.env)) || (self.upstream.transport == 'Stdio')"
+                  message: "may only be set with upstream.transport: Stdio"
+                  fieldPath: .connector.env
+                - rule: self.upstream.transport != 'Stdio' || !has(self.connector) || has(self.connector.env)
+                  message: "is required with upstream.transport: Stdio"
+                  fieldPath: .connector.env
+                - rule: "!has(self.connector) || !has(self.upstream.processPer) || self.upstream.processPer != 'Pod'"
+                  message: may not be Pod with a connector, since each person's credential needs a process of its own
+                  fieldPath: .upstream.processPer
+                - rule: "!(has(self.connector) && has(self.connector.oauth) && has(self.connector.oauth.discover) &&
+                    self.connector.oauth.discover) || (has(self.upstream.url))"
+                  message: may only be set with upstream.url
+                  fieldPath: .connector.oauth.discover
+                - rule: "!has(self.connector) || !has(self.upstream.headers) || self.upstream.headers.all(h, h.name.lowerAscii() !=
+                    self.connector.header.name.lowerAscii())"
+                  message: may not list the header that carries the connector's credential
+                  fieldPath: .upstream.headers
+                - rule: has(self.url) || !((has(self.upstream.external) && self.upstream.external))
+                  message: is required with upstream.external
+                  fieldPath: .url
+                - rule: "!(has(self.connector)) || !((has(self.upstream.external) && self.upstream.external))"
+                  message: may not be set with upstream.external, since it needs a sidecar
+                  fieldPath: .connector
+                - rule: "!(has(self.expose)) || !((has(self.upstream.external) && self.upstream.external))"
+                  message: may not be set with upstream.external, since it needs a sidecar
+                  fieldPath: .expose
+                - rule: "!(self.tokens.format == 'Opaque') || !((has(self.upstream.external) && self.upstream.external))"
+                  message: may not be Opaque with upstream.external, since it needs a sidecar
+                  fieldPath: .tokens.format
               description: The server and its scopes.
             status:
               description: What the operator found.

@@ -13,7 +13,7 @@ export function placeholdersIn(text = ""): string[] {
   return text.match(/[{][^}]*[}]/g) ?? [];
 }
 
-const NO_DOT_SEGMENT: ValidationRule<string> = {
+export const NO_DOT_SEGMENT: ValidationRule<string> = {
   cel: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')",
   validate: (text) => !/\/([.]|%2[eE]){1,2}(\/|$)/.test(text),
   message: "must not have . or .. as a path segment",

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { objectName, secretKey } from "../fields/fields.ts";
+import { headerName } from "../fields/header-name.ts";
 import { httpUrl, SEGMENT } from "../fields/urls.ts";
 import { exactlyOneOf, withRules } from "../schema/rules.ts";
 
@@ -16,11 +17,17 @@ const OWN_PARAMETERS = [
   "code_challenge",
   "code_challenge_method",
 ];
-const RESERVED_HEADER =
-  "^(x-scopeward-.*|mcp-.*|content-.*|accept.*|proxy-.*|host|connection|keep-alive|te|trailer|transfer-encoding|upgrade|expect|origin|x-request-id|traceparent)$";
+/** A person chooses the value, and these variables would let them run code in the container, or redirect its traffic. */
+const RESERVED_VARIABLE =
+  "^(PATH|HOME|SHELL|ENV|BASH_ENV|IFS|CLASSPATH|(LD|DYLD|NPM_CONFIG|UV|PIP|SSL_CERT|GIT_CONFIG|GIT_SSH|SCOPEWARD)(_.*)?|(PYTHON|PERL5?|RUBY)(PATH|HOME|STARTUP|LIB|OPT)|NODE_(OPTIONS|PATH)|.*JAVA.*_OPTIONS|(HTTPS?|ALL|NO)_PROXY)$";
+const CEL_DISCOVERS = "(has(self.discover) && self.discover)";
 
 const oauth = withRules(
   z.strictObject({
+    discover: z
+      .boolean()
+      .optional()
+      .describe("Find the provider from the metadata of `upstream.url`, as an MCP client does. In place of `issuer`."),
     issuer: endpoint.optional().describe("The provider's issuer, from whose metadata the URLs are read."),
     authorizationUrl: endpoint.optional().describe("With `tokenUrl`, in place of `issuer`."),
     tokenUrl: endpoint.optional().describe("Where codes and refresh tokens are sent."),
@@ -49,7 +56,8 @@ const oauth = withRules(
         clientIdKey: secretKey.default("client_id").describe("The key that holds the client id."),
         clientSecretKey: secretKey.default("client_secret").describe("The key that holds the client secret."),
       })
-      .describe("The client that you registered at the provider."),
+      .optional()
+      .describe("The client that you registered at the provider. With `discover` it may be left out."),
     authentication: z
       .enum(["Post", "Basic"])
       .optional()
@@ -62,26 +70,28 @@ const oauth = withRules(
       ),
   }),
   {
-    cel: "has(self.authorizationUrl) == has(self.tokenUrl) && has(self.issuer) != has(self.tokenUrl)",
-    validate: ({ issuer, authorizationUrl, tokenUrl }) => !authorizationUrl === !tokenUrl && !issuer !== !tokenUrl,
+    cel: `${CEL_DISCOVERS} || (has(self.authorizationUrl) == has(self.tokenUrl) && has(self.issuer) != has(self.tokenUrl))`,
+    validate: ({ discover, issuer, authorizationUrl, tokenUrl }) =>
+      discover || (!authorizationUrl === !tokenUrl && !issuer !== !tokenUrl),
     message: "set either issuer, or both authorizationUrl and tokenUrl",
+  },
+  {
+    cel: `!${CEL_DISCOVERS} || !(has(self.issuer) || has(self.authorizationUrl) || has(self.tokenUrl))`,
+    validate: ({ discover, issuer, authorizationUrl, tokenUrl }) =>
+      !discover || !(issuer ?? authorizationUrl ?? tokenUrl),
+    message: "may not be combined with issuer, authorizationUrl or tokenUrl",
+    field: "discover",
+  },
+  {
+    cel: `${CEL_DISCOVERS} || has(self.secretRef)`,
+    validate: ({ discover, secretRef }) => discover || secretRef !== undefined,
+    message: "is required, unless discover is set",
+    field: "secretRef",
   },
 );
 
 const header = z.strictObject({
-  name: withRules(
-    z
-      .string()
-      .max(64)
-      .regex(/^[A-Za-z][-A-Za-z0-9]*$/, "must be letters, digits and '-'"),
-    {
-      cel: `!self.lowerAscii().matches('${RESERVED_HEADER}')`,
-      validate: (name) => !new RegExp(RESERVED_HEADER).test(name.toLowerCase()),
-      message: "is a header that HTTP, MCP or Scopeward has another use for",
-    },
-  )
-    .default("Authorization")
-    .describe("Its name. A caller's own is removed."),
+  name: headerName.default("Authorization").describe("Its name. A caller's own is removed."),
   scheme: z
     .string()
     .max(32)
@@ -104,7 +114,20 @@ const fields = z.strictObject({
     })
     .optional()
     .describe("The person pastes a key."),
-  header: header.prefault({}).describe("Where the server gets the credential."),
+  header: header.prefault({}).describe("Where an HTTP server gets the credential."),
+  env: withRules(
+    z
+      .string()
+      .max(128)
+      .regex(/^[A-Za-z_][A-Za-z0-9_]*$/, "must be letters, digits and '_'"),
+    {
+      cel: `!self.upperAscii().matches('${RESERVED_VARIABLE}')`,
+      validate: (name) => !new RegExp(RESERVED_VARIABLE).test(name.toUpperCase()),
+      message: "is a variable that controls how programs run, so a person may not choose its value",
+    },
+  )
+    .optional()
+    .describe("The environment variable in which a stdio process gets the credential. Applies to new pods."),
   accountArgument: z
     .string()
     .max(64)

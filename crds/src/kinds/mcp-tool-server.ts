@@ -1,40 +1,18 @@
 import * as z from "zod";
 import { durationBetween, objectName, port, scopeName } from "../fields/fields.ts";
 import { claimedAt, commonStatus } from "../fields/status.ts";
-import { DISTINCT_PARAMS, HOST, httpUrl, origin, PORT, SEGMENT_OR_PARAM, usesOnlyParamsOfUrl } from "../fields/urls.ts";
+import { DISTINCT_PARAMS, httpUrl, origin, SEGMENT_OR_PARAM, usesOnlyParamsOfUrl } from "../fields/urls.ts";
 import type { Kind, Resource } from "../schema/kind.ts";
 import { keyedByName, withRules } from "../schema/rules.ts";
 import { connector } from "./connector.ts";
 import { expose } from "./expose.ts";
+import { route } from "./route.ts";
 import { toolMetadata } from "./tool.ts";
+import { upstream } from "./upstream.ts";
+import { UPSTREAM_RULES } from "./upstream-rules.ts";
 
 export const MAX_TOKEN_LIFETIME = "24h";
 export const DEFAULT_SIDECAR_PORT = 15750;
-
-const upstream = z.strictObject({
-  port: port.describe("The port that the server listens on. The sidecar connects to it on 127.0.0.1, or else on ::1."),
-  path: z
-    .string()
-    .max(1024)
-    .regex(
-      new RegExp(`^/(${SEGMENT_OR_PARAM}(/${SEGMENT_OR_PARAM})*/?)?$`),
-      "must be a path that begins with /, with no query",
-    )
-    .default("/mcp")
-    .describe(
-      "The path of the server's MCP endpoint. Under `SSE` it is the stream's, often `/sse`. A segment may be a `{name}` of `url`.",
-    ),
-  transport: z
-    .enum(["StreamableHTTP", "SSE"])
-    .default("StreamableHTTP")
-    .describe("`SSE` is the HTTP+SSE transport of 2024-11-05. Clients use the same one as the server."),
-  host: z
-    .string()
-    .max(260)
-    .regex(new RegExp(`^${HOST}${PORT}$`), "must be a host, with or without a port")
-    .optional()
-    .describe("The Host header that the server is sent. Defaults to `127.0.0.1:<port>`, which MCP SDKs accept."),
-});
 
 function patterns(what: string): z.ZodOptional<z.ZodArray<z.ZodString>> {
   return z
@@ -124,7 +102,14 @@ const spec = withRules(
       .max(256)
       .optional()
       .describe("Whom to ask for access: a name, an email address or an https URL. Shown to a person who has none."),
-    upstream: upstream.describe("Where the MCP server listens inside its pod."),
+    upstream: upstream.describe(
+      "The MCP server itself. Set one of `port`, `transport: Stdio`, `url` and `external: true`.",
+    ),
+    routes: z
+      .array(route)
+      .max(32)
+      .optional()
+      .describe("The server's other HTTP routes, such as download links. Any that is not listed is closed."),
     scopes: scopes
       .optional()
       .describe("What can be granted. Any one covering scope is enough; what no scope covers is hidden and refused."),
@@ -188,11 +173,12 @@ const spec = withRules(
     field: "sidecar.metricsPort",
   },
   {
-    cel: "self.upstream.port != self.sidecar.port && self.upstream.port != self.sidecar.metricsPort",
+    cel: "!has(self.upstream.port) || (self.upstream.port != self.sidecar.port && self.upstream.port != self.sidecar.metricsPort)",
     validate: ({ upstream, sidecar }) => upstream.port !== sidecar.port && upstream.port !== sidecar.metricsPort,
     message: "must differ from sidecar.port and sidecar.metricsPort",
     field: "upstream.port",
   },
+  ...UPSTREAM_RULES,
 );
 
 export type MCPToolServerSpec = z.output<typeof spec>;

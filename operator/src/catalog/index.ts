@@ -50,6 +50,7 @@ export function providerClientOf(
   { secretRef }: OAuthConnectorSpec,
   valueAt: (key: string) => string | undefined,
 ): ProviderClientCredentials | undefined {
+  if (!secretRef) return undefined;
   const [clientId, clientSecret] = [secretRef.clientIdKey, secretRef.clientSecretKey].map((key) =>
     valueAt(key)?.trim(),
   );

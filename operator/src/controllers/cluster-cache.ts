@@ -101,7 +101,8 @@ export class ClusterCache {
     server.spec?.url?.includes("{") ? hostKey(server) : undefined,
   );
   readonly serversBySecret = this.servers.index(
-    ({ metadata, spec }) => spec?.connector?.oauth && refOf({ ...metadata, name: spec.connector.oauth.secretRef.name }),
+    ({ metadata, spec }) =>
+      spec?.connector?.oauth?.secretRef && refOf({ ...metadata, name: spec.connector.oauth.secretRef.name }),
   );
   readonly networkPoliciesByNamespace = this.networkPolicies.index(({ metadata }) => metadata.namespace);
   readonly policiesByNamespace = this.policies.index(({ metadata }) => metadata.namespace);

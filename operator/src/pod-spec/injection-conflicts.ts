@@ -24,7 +24,7 @@ export function findInjectionConflicts({ spec }: V1Pod, { spec: { sidecar, upstr
           `the containers ${name} and ${SIDECAR_NAME} both want port ${sidecar[field]} (change spec.sidecar.${field})`,
         );
     }
-    if (declared(upstream.port)?.hostPort)
+    if (upstream.port !== undefined && declared(upstream.port)?.hostPort)
       conflicts.push(`the container ${name} publishes the server's own port as a hostPort`);
     if (volumeMounts.some((mount) => mount.name === TOKEN_VOLUME.name)) {
       conflicts.push(`the container ${name} mounts ${TOKEN_VOLUME.name}, which is for the sidecar alone`);

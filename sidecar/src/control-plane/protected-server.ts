@@ -25,6 +25,11 @@ export interface ProtectedResource {
   upstreamPath: string;
 }
 
+function upstreamPathOf({ upstream }: ServerDocument, params: Params | undefined): string {
+  if (upstream.kind === undefined) return fillParams(upstream.path, params);
+  return upstream.kind === "remote" ? new URL(upstream.url).pathname : "/";
+}
+
 /** A server's document, with the values that requests need computed once. */
 export class ProtectedServer {
   readonly document: ServerDocument;
@@ -52,7 +57,7 @@ export class ProtectedServer {
     this.hasPins = document.policy.tools?.some(({ digest }) => digest) ?? false;
     const covered = document.policy.scopes.flatMap(({ tools }) => tools).filter((name) => !name.includes("*"));
     this.namedTools = new Set([...covered, ...this.policy.tools.keys()]);
-    this.isLegacySse = document.upstream.transport === "SSE";
+    this.isLegacySse = "transport" in document.upstream && document.upstream.transport === "SSE";
     this.allowedOrigins = new AllowedOrigins(document.allowedOrigins);
     this.challengeScopes = allScopes && allScopes.length <= MAX_CHALLENGE_SCOPES ? allScopes : undefined;
     this.#scopes = scopes;
@@ -93,7 +98,7 @@ export class ProtectedServer {
       params,
       path,
       metadataUrl,
-      upstreamPath: fillParams(this.document.upstream.path, params),
+      upstreamPath: upstreamPathOf(this.document, params),
     };
   }
 }

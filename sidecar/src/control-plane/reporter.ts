@@ -33,7 +33,8 @@ export function reporter(client: FeedClient, state: FeedState, pins: PinStatus, 
       last?.server !== server || last.changedTools !== changedTools || performance.now() - last.at > REPORT_EVERY_MS;
     // The server starts after its sidecar, so look for its listening socket each time until it is found.
     if (!isDue && last?.binding !== "none") return;
-    const binding = await findBinding(server.document.upstream.port);
+    const { upstream } = server.document;
+    const binding = upstream.kind === undefined ? await findBinding(upstream.port) : undefined;
     if (!isDue && binding === "none") return;
     try {
       await client.report({ policyVersion: server.document.version, binding, changedTools, readsOpaqueTokens: true });

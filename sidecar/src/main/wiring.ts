@@ -28,6 +28,7 @@ import { RefusalLog } from "../platform/refusal-log.ts";
 import type { SidecarSettings } from "../platform/settings.ts";
 import { KnownApps } from "../response/apps/known-apps.ts";
 import { SessionRegistry } from "../sessions/session-registry.ts";
+import { ConfiguredUpstream } from "../upstream/configured-upstream.ts";
 import { Peers } from "../upstream/peers.ts";
 import type { Upstream } from "../upstream/upstream.ts";
 
@@ -61,7 +62,7 @@ export async function createServices(
       serverRef: settings.SCOPEWARD_SERVER,
     }),
   );
-  const upstream = teardown.add(createUpstream());
+  const upstream = teardown.add(new ConfiguredUpstream({ http: createUpstream() }));
   const tracing = await startTracing("scopeward-sidecar", settings, log);
   teardown.defer(() => tracing?.stop());
 

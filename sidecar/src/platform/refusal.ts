@@ -80,6 +80,7 @@ export const REFUSALS = {
     "The requestState was not given to this caller for this call, or is more than a day old.",
   ],
   session_not_found: [404, 404, "This caller has no such session. Start a new one."],
+  session_required: [400, INVALID_REQUEST, "Begin with initialize, and send its Mcp-Session-Id with each request."],
 
   not_found: [404, 404, "This is not the server's MCP endpoint."],
   method_not_allowed: [405, 405, "The MCP endpoint takes POST, GET and DELETE."],
@@ -154,6 +155,17 @@ export const REFUSALS = {
     502,
     "The MCP server's response must be filtered, and is larger than the limit of 16 MiB for that.",
   ],
+
+  too_many_processes: [
+    503,
+    503,
+    "The stdio server has `maxProcesses` processes, and none can be stopped for this caller.",
+  ],
+  process_not_started: [502, 502, "The stdio server's process could not be started."],
+  process_exited: [502, 502, "The stdio server's process ended before it answered."],
+  process_unresponsive: [502, 502, "The stdio server's process did not answer within the time limit."],
+  process_flooded: [502, 502, "The stdio server's process wrote too much output, and was stopped."],
+  process_stopped: [502, 502, "The sidecar stopped the stdio server's process before it answered."],
 } as const satisfies Record<string, Entry>;
 
 export type Reason = keyof typeof REFUSALS;

@@ -23,6 +23,10 @@ export const sidecarSettings = z.object({
     .refine((text) => isIP(text) > 0, "must be an IP address")
     .optional()
     .describe("The address at which the server's other replicas reach this one. Defaults to the listener's."),
+  SCOPEWARD_LAUNCHER_SOCKET: z
+    .string()
+    .optional()
+    .describe("For a stdio server: the Unix socket of the launcher, which starts its processes."),
   SCOPEWARD_SEND_TIMEOUT: setting.duration
     .prefault("30s")
     .describe(

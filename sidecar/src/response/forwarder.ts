@@ -57,7 +57,15 @@ export class Forwarder implements RelayOwner {
     this.#legacyStream = legacyStream;
     this.#session = session ? (session.pod === dependencies.sessions.pod ? "own" : "orphan") : "none";
     const endpoint = permit.auth.server.isLegacySse ? session?.raw : undefined;
-    this.#request = { permit, method, query, endpoint, headers: requestHeadersOf(headers, permit, resolved) };
+    this.#request = {
+      permit,
+      token: context.token,
+      sessionId: session?.raw,
+      method,
+      query,
+      endpoint,
+      headers: requestHeadersOf(headers, permit, resolved),
+    };
     this.relay = new Relay(this);
     this.#send(this.#request);
   }

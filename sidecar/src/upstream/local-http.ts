@@ -1,4 +1,5 @@
-import type { ProtectedResource } from "../control-plane/protected-server.ts";
+import type { LocalUpstream } from "@scopeward/core";
+import type { ProtectedResource, ProtectedServer } from "../control-plane/protected-server.ts";
 import { Connection } from "../platform/http-client/connection.ts";
 import type { InternalRequest, InternalResponse } from "../platform/http-client/internal-request.ts";
 import { Pool } from "../platform/http-client/pool.ts";
@@ -14,6 +15,11 @@ const IDLE_MS = 2000;
 const CONNECT_MS = 5000;
 
 type RequestLine = Pick<UpstreamRequest, "method" | "endpoint" | "query">;
+
+function settingsOf({ document: { upstream } }: ProtectedServer): LocalUpstream {
+  if (upstream.kind !== undefined) throw new Error("the server is not an HTTP server in this pod");
+  return upstream;
+}
 
 function dial(port: number): Promise<Connection> {
   return new Connection({ ...LOOPBACK, port }).connected(CONNECT_MS);
@@ -56,7 +62,7 @@ export class LocalHttpUpstream implements Upstream {
     body: OutgoingRequest["body"],
     handler: ResponseHandler,
   ): UpstreamCall {
-    const { host, port } = resource.server.document.upstream;
+    const { host, port } = settingsOf(resource.server);
     const headers = ["host", host, ...givenHeaders];
     return new RedirectingCall(
       {
@@ -86,14 +92,14 @@ export class LocalHttpUpstream implements Upstream {
     if (wanted?.replace(/\/$/, "") !== path.replace(/\/$/, "")) return undefined;
     if (endpoint) return wanted + endpoint.slice(path.length);
     this.#trailingSlash = {
-      configuredPath: resource.server.document.upstream.path,
+      configuredPath: settingsOf(resource.server).path,
       ending: wanted.endsWith("/") ? "/" : "",
     };
     return wanted + query;
   }
 
   #pathOf({ server, upstreamPath }: ProtectedResource): string {
-    if (this.#trailingSlash?.configuredPath !== server.document.upstream.path) return upstreamPath;
+    if (this.#trailingSlash?.configuredPath !== settingsOf(server).path) return upstreamPath;
     return upstreamPath.replace(/\/$/, "") + this.#trailingSlash.ending;
   }
 }

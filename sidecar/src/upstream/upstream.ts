@@ -1,4 +1,5 @@
 import type { Service } from "@scopeward/core";
+import type { CachedToken } from "../authn/authenticator.ts";
 import type { Permit } from "../authz/authorizer.ts";
 import type { ProtectedResource } from "../control-plane/protected-server.ts";
 import type { InternalRequest, InternalResponse } from "../platform/http-client/internal-request.ts";
@@ -7,6 +8,9 @@ import type { ResponseHandler, UpstreamCall } from "../platform/http-client/tran
 /** The body is `permit.call.body`. The transport sets `Host` and the path. */
 export interface UpstreamRequest {
   readonly permit: Permit;
+  readonly token: CachedToken;
+  /** The server's own id of the session. It is in `headers` too. */
+  readonly sessionId: string | undefined;
   readonly method: string;
   /** With its question mark, or empty. */
   readonly query: string;

@@ -52,9 +52,8 @@ function providerClientIn(
   { secrets }: Manifests,
 ): ProviderClientCredentials | undefined {
   const oauth = spec.connector?.oauth;
-  return (
-    oauth && providerClientOf(oauth, (key) => secrets.get(refOf({ ...metadata, name: oauth.secretRef.name }))?.get(key))
-  );
+  const secret = oauth?.secretRef && secrets.get(refOf({ ...metadata, name: oauth.secretRef.name }));
+  return oauth && providerClientOf(oauth, (key) => secret?.get(key));
 }
 
 /** Does for a set of files what the operator and the kubelet do for a cluster. Calls must not overlap. */
@@ -86,7 +85,7 @@ export class LocalCluster implements Service {
       client.problem("warning", ["spec", "authentication", "secretRef"], message),
     );
     for (const server of manifests.servers.filter(
-      (one) => one.spec.connector?.oauth && !providerClientIn(one, manifests),
+      (one) => one.spec.connector?.oauth?.secretRef && !providerClientIn(one, manifests),
     ))
       warnings.push(
         server.problem(

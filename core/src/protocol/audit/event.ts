@@ -8,6 +8,8 @@ export const EVENT_TYPES = {
   "call.interrupted": "A request that was allowed failed, or was interrupted.",
   "call.rehearsed": "A policy in Audit mode would have changed a call, as `details.would` says.",
   "sidecar.overflowed": "A sidecar wrote `details.count` events to its log, instead of to the audit log.",
+  "sidecar.process_started": "A stdio process, `details.pid`, was given to a caller.",
+  "sidecar.process_ended": "That process ended or was stopped, for the `reason`.",
   sign_in: "A person signed in, or was refused.",
   consent: "A person allowed an app, or did not.",
   "token.issued": "An access token was issued. `method` is the grant type.",

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { LOG_LEVELS } from "../../base/log-levels.ts";
 import { compiledPolicy } from "../../policy/compiled.ts";
 import { accessTokenClaims } from "../tokens/claims.ts";
+import { upstreamDocument } from "./upstream.ts";
 
 /** The audience of the service-account token with which a sidecar proves who it is. */
 export const FEED_AUDIENCE = "scopeward-feed";
@@ -29,12 +30,9 @@ export const serverDocument = z.strictObject({
   /** Set if the URL has `{name}` segments, so that a sidecar too old to support them rejects the document. */
   hasParams: z.literal(true).optional(),
   displayName: z.string().optional(),
-  upstream: z.strictObject({
-    port: z.number(),
-    path: z.string(),
-    host: z.string(),
-    transport: z.literal("SSE").optional(),
-  }),
+  upstream: upstreamDocument,
+  /** The server's other HTTP routes. One with no scope is public. */
+  routes: z.array(z.strictObject({ pathPrefix: z.string(), scope: z.string().optional() })).optional(),
   /** Each as `encodeOrigin` writes it. */
   allowedOrigins: z.array(z.string()).optional(),
   requireDPoP: z.literal(true).optional(),

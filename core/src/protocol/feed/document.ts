@@ -3,20 +3,17 @@ import { type ConnectorSpec, type MCPToolServer, placeholdersIn, type ScopePolic
 import { compilePolicy } from "../../policy/compile.ts";
 import type { ServerDocument } from "./contract.ts";
 import { encodeOrigin } from "./origins.ts";
+import { upstreamDocumentOf } from "./upstream.ts";
 
 /** Sets an optional field only if it is used, because an older sidecar rejects a document with an unknown field. */
 export function serverDocumentOf(server: MCPToolServer, policies: readonly ScopePolicy[]): ServerDocument {
-  const { displayName, upstream, sidecar, tokens, delegation, connector, allowedOrigins = [] } = server.spec;
+  const { displayName, sidecar, tokens, delegation, connector, routes = [], allowedOrigins = [] } = server.spec;
   const content = {
     url: urlOf(server),
     ...(placeholdersIn(server.spec.url).length > 0 && { hasParams: true as const }),
     ...(displayName && { displayName }),
-    upstream: {
-      port: upstream.port,
-      path: upstream.path,
-      host: upstream.host ?? `127.0.0.1:${upstream.port}`,
-      ...(upstream.transport === "SSE" && { transport: upstream.transport }),
-    },
+    upstream: upstreamDocumentOf(server.spec),
+    ...(routes.length > 0 && { routes: routes.map(({ pathPrefix, scope }) => ({ pathPrefix, scope })) }),
     ...(allowedOrigins.length > 0 && { allowedOrigins: allowedOrigins.map(encodeOrigin) }),
     ...(tokens.requireDPoP && { requireDPoP: tokens.requireDPoP }),
     ...(delegation && { delegates: true as const }),

@@ -21,13 +21,13 @@ export async function ensureConnector(
 ): Promise<ConditionResult> {
   const oauth = spec.connector?.oauth;
   const secret =
-    oauth && (await api.get<Secret>(SECRET, { namespace: metadata.namespace, name: oauth.secretRef.name }));
+    oauth?.secretRef && (await api.get<Secret>(SECRET, { namespace: metadata.namespace, name: oauth.secretRef.name }));
   // Require an opt-in label. The Secret's values are sent to URLs that the resource chooses, and its author may not be
   // allowed to read every Secret.
   const isLabelled = secret?.metadata.labels?.[CONNECTOR_LABEL] === "true";
   const client = oauth && isLabelled ? providerClientOf(oauth, (key) => readSecretKey(secret, key)) : undefined;
   await wrapDatabaseErrors(catalog.putConnector(entry, { podUids: pods.map((pod) => pod.metadata.uid), client }));
-  if (!oauth || client) return ready("ConnectorReady", "People can link their accounts.");
+  if (!oauth?.secretRef || client) return ready("ConnectorReady", "People can link their accounts.");
   const { name, clientIdKey, clientSecretKey } = oauth.secretRef;
   if (secret && !isLabelled)
     return stalled(

@@ -20,6 +20,7 @@ export function isolatedCondition(
   rollout: Rollout | undefined,
 ): ConditionResult | undefined {
   const { port } = spec.upstream;
+  if (port === undefined) return undefined;
   const pods = allPods.filter(({ ip }) => ip);
   const policies = clusterCache.networkPoliciesByNamespace.get(metadata.namespace);
   // If Postgres is unavailable or the server is not registered, the port can still be opened, so use the last known
