@@ -10,24 +10,21 @@ import {
   type ResourceIdentity,
   type ServerEntry,
 } from "@scopeward/auth-server/catalog";
-import type { Logger, Service } from "@scopeward/core";
+import type { Service } from "@scopeward/core";
 import { clientIdOf, type MCPToolServer, type NamespacedName, type OAuthClient, refOf } from "@scopeward/crds";
 import { clientEntryOf, providerClientOf, serverEntryOf } from "@scopeward/operator/catalog";
 import type { Manifests } from "../../files/load.ts";
 import type { Problem } from "../../files/problem.ts";
 import { projectToken } from "./fake-tokens.ts";
-import { findPlacementProblems, listenOf, ownPlacementOf, type Placement, placementAt } from "./placement.ts";
-import { freePort, LOOPBACK } from "./ports.ts";
-import { type SidecarConfig, SidecarProcess } from "./sidecar-process.ts";
+import { LocalPods, type LocalPodsOptions, type PodSpec, podSpecOf } from "./local-pods.ts";
+import { findPlacementProblems, ownPlacementOf, type Placement, placementAt } from "./placement.ts";
+import { freePort } from "./ports.ts";
 import type { DevState } from "./state.ts";
 import type { ClientSummary, ServerSummary } from "./summary.ts";
 
-export interface LocalClusterOptions {
+export interface LocalClusterOptions extends LocalPodsOptions {
   catalog: Catalog;
   state: DevState;
-  log: Logger;
-  environmentOf: (server: NamespacedName) => SidecarConfig["environment"];
-  onRestart: () => void;
 }
 
 function originOf(metadata: NamespacedName): ResourceIdentity {
@@ -59,11 +56,12 @@ function providerClientIn(
 /** Does for a set of files what the operator and the kubelet do for a cluster. Calls must not overlap. */
 export class LocalCluster implements Service {
   readonly #options: LocalClusterOptions;
-  readonly #sidecars = new Map<string, SidecarProcess>();
+  readonly #pods: LocalPods;
   readonly #freePorts = new Map<string, number>();
   #servers: {
     metadata: NamespacedName;
-    placement: Placement;
+    /** Absent for an external server. */
+    pod: PodSpec | undefined;
     entry: ServerEntry;
     client?: ProviderClientCredentials;
   }[] = [];
@@ -72,11 +70,11 @@ export class LocalCluster implements Service {
 
   constructor(options: LocalClusterOptions) {
     this.#options = options;
+    this.#pods = new LocalPods(options);
   }
 
   /** Finds problems that affect `scopeward dev` but would not affect a cluster. */
   async findProblems(manifests: Manifests): Promise<Problem[]> {
-    const ownAddresses = new Set([...this.#sidecars.values()].map(({ config }) => config.listen));
     const lacking = manifests.clients.filter(
       (client) => client.spec.authentication?.secretRef && !referencedSecretOf(client, manifests),
     );
@@ -94,18 +92,27 @@ export class LocalCluster implements Service {
           "these files hold no such Secret with both keys, so no account can be linked",
         ),
       );
-    return [...(await findPlacementProblems(manifests.servers, ownAddresses)), ...warnings];
+    const errors = manifests.servers
+      .filter(({ spec: { upstream } }) => upstream.transport === "Stdio" && !upstream.command)
+      .map((server) =>
+        server.problem(
+          "error",
+          ["spec", "upstream", "command"],
+          "is required under scopeward dev, where there is no container to take the command from",
+        ),
+      );
+    return [...errors, ...(await findPlacementProblems(manifests.servers, this.#pods.addresses)), ...warnings];
   }
 
   /** Resolves once every sidecar enforces the files. */
   async apply(manifests: Manifests, signal: AbortSignal): Promise<void> {
     this.#servers = await Promise.all(
       manifests.servers.map(async (server) => {
-        const placement = await this.#place(server);
-        const local = { ...server, spec: { ...server.spec, url: placement.url } };
+        const placement = server.spec.upstream.external ? undefined : await this.#place(server);
+        const local = placement ? { ...server, spec: { ...server.spec, url: placement.url } } : server;
         return {
           metadata: server.metadata,
-          placement,
+          pod: placement && podSpecOf(server, placement),
           client: providerClientIn(server, manifests),
           entry: serverEntryOf(local, originOf(server.metadata), manifests.policies),
         };
@@ -114,9 +121,9 @@ export class LocalCluster implements Service {
     this.#clients = await Promise.all(manifests.clients.map((client) => this.#describe(client, manifests)));
     this.#options.state.save();
     await this.#writeCatalog();
-    await this.#runSidecars();
+    await this.#pods.run(this.#servers.flatMap(({ pod }) => pod ?? []));
     await Promise.all(
-      this.#servers.map(({ entry }) => this.#sidecars.get(entry.ref)?.untilEnforcing(entry.document.version, signal)),
+      this.#servers.map(({ entry }) => this.#pods.sidecarOf(entry.ref)?.untilEnforcing(entry.document.version, signal)),
     );
   }
 
@@ -126,15 +133,15 @@ export class LocalCluster implements Service {
   }
 
   summary(): { servers: ServerSummary[]; clients: ClientSummary[] } {
-    const servers = this.#servers.map(({ metadata: { name, namespace }, placement: { url }, entry }) => {
-      const sidecar = this.#sidecars.get(entry.ref);
-      return { name, namespace, url, metricsUrl: sidecar?.metricsUrl, pid: sidecar?.pid };
+    const servers = this.#servers.map(({ metadata: { name, namespace }, entry }) => {
+      const sidecar = this.#pods.sidecarOf(entry.ref);
+      return { name, namespace, url: entry.document.url, metricsUrl: sidecar?.metricsUrl, pid: sidecar?.pid };
     });
     return { servers, clients: this.#clients.map(({ summary }) => summary) };
   }
 
-  async stop(): Promise<void> {
-    await Promise.all([...this.#sidecars.values()].map((sidecar) => sidecar.stop()));
+  stop(): Promise<void> {
+    return this.#pods.stop();
   }
 
   async #place(server: MCPToolServer): Promise<Placement> {
@@ -196,24 +203,5 @@ export class LocalCluster implements Service {
     for (const { entry, metadata, client } of this.#servers)
       if (entry.document.connector) await catalog.putConnector(entry, { podUids: [metadata.name], client });
     this.#stamps = await this.#readStamps();
-  }
-
-  async #runSidecars(): Promise<void> {
-    const { log, environmentOf, onRestart } = this.#options;
-    const wanted = new Map(this.#servers.map(({ entry, placement }) => [entry.ref, listenOf(placement)]));
-    for (const [ref, sidecar] of this.#sidecars) {
-      if (wanted.get(ref) === sidecar.config.listen) continue;
-      await sidecar.stop();
-      this.#sidecars.delete(ref);
-    }
-    for (const { metadata, placement, entry } of this.#servers.filter(({ entry }) => !this.#sidecars.has(entry.ref))) {
-      const config = {
-        serverRef: entry.ref,
-        listen: listenOf(placement),
-        metricsListen: `${LOOPBACK}:${await freePort()}`,
-        environment: environmentOf(metadata),
-      };
-      this.#sidecars.set(entry.ref, new SidecarProcess(config, log, onRestart));
-    }
   }
 }

@@ -17,10 +17,10 @@ function pathOf(server: MCPToolServer): string {
   return `/${urlOf(server).split("/").slice(3).join("/")}`;
 }
 
-/** Undefined for a server whose URL is not on loopback. There is no TLS here, so `https` becomes `http`. */
+/** Undefined for a server whose URL is not on loopback, or the server has no sidecar. There is no TLS here, so `https` becomes `http`. */
 export function ownPlacementOf(server: MCPToolServer): Placement | undefined {
   const url = new URL(urlOf(server));
-  if (!isLoopbackHost(url.hostname)) return undefined;
+  if (!isLoopbackHost(url.hostname) || server.spec.upstream.external) return undefined;
   const port = Number(url.port || (url.protocol === "https:" ? 443 : 80));
   const host = url.hostname === "localhost" ? LOOPBACK : url.hostname;
   return {
