@@ -10,6 +10,9 @@ export const INJECTED_LABEL = "scopeward.dev/injected";
 /** Set by the webhook too: the port that the pod's sidecar listens on. */
 export const PORT_LABEL = "scopeward.dev/port";
 
+/** Set by the operator on the pods of a remote server's proxy. */
+export const PROXY_LABEL = "scopeward.dev/proxy";
+
 /** A pod with this label gets a token for the OAuthClient that it names. */
 export const CLIENT_LABEL = "scopeward.dev/client";
 

@@ -1,7 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { INJECTED_LABEL, mcpToolServerKind, PORT_LABEL, SERVER_LABEL } from "@scopeward/crds";
+import { INJECTED_LABEL, mcpToolServerKind, PORT_LABEL, SERVER_LABEL, upstreamKindOf } from "@scopeward/crds";
+import type { JsonPatch } from "../kubernetes/api.ts";
 import { findInjectionConflicts } from "../pod-spec/injection-conflicts.ts";
 import { injectionPatch } from "../pod-spec/patch.ts";
+import { isProxyPod, REVISION_ANNOTATION, SIDECAR_REVISION } from "../pod-spec/recognize.ts";
 import {
   type AdmissionContext,
   type AdmissionRequest,
@@ -10,6 +12,14 @@ import {
   setsLabel,
   UNCHANGED,
 } from "./admission.ts";
+
+const RECORD_REVISION: JsonPatch = [
+  {
+    op: "add",
+    path: `/metadata/annotations/${REVISION_ANNOTATION.replace("/", "~1")}`,
+    value: String(SIDECAR_REVISION),
+  },
+];
 
 export async function admitServerPod(
   admissionContext: AdmissionContext,
@@ -21,9 +31,16 @@ export async function admitServerPod(
 
   const server = await readLabelled(admissionContext, request, SERVER_LABEL, mcpToolServerKind);
   if ("refusal" in server) return server;
+  const kind = upstreamKindOf(server.spec.upstream);
+  // The operator builds the proxy's pods whole, so there is nothing to inject.
+  if (kind === "remote" && isProxyPod(pod)) return UNCHANGED;
+  if (kind === "remote" || kind === "external")
+    return {
+      refusal: `the MCPToolServer "${server.metadata.name}" has upstream.${kind === "remote" ? "url" : "external"}, so it does not run in your pods. Remove the label ${SERVER_LABEL}`,
+    };
   const conflicts = findInjectionConflicts(pod, server);
   if (conflicts.length > 0) return { refusal: `the pod cannot be protected: ${conflicts.join("; ")}` };
-  return { patch: injectionPatch(pod, server, admissionContext.template, randomUUID()) };
+  return { patch: [...injectionPatch(pod, server, admissionContext.template, randomUUID()), ...RECORD_REVISION] };
 }
 
 /** A container cannot be added to a pod that exists, so new labels would only make it look protected. */

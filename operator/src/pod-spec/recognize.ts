@@ -1,0 +1,25 @@
+import type { V1Pod } from "@kubernetes/client-node";
+import { SERVER_LABEL, serviceNameOf } from "@scopeward/crds";
+import { SIDECAR_NAME } from "./sidecar.ts";
+
+/**
+ * The webhook records here which revision of the feed's document the injected sidecar reads. Release 0.1.0, whose
+ * revision is 1, set no annotation.
+ */
+export const REVISION_ANNOTATION = "scopeward.dev/sidecar-revision";
+export const SIDECAR_REVISION = 2;
+
+type ProxyMetadata = Pick<NonNullable<V1Pod["metadata"]>, "labels" | "ownerReferences">;
+
+/**
+ * Whether the pod belongs to the Deployment that the operator runs for a remote server. There the sidecar is an ordinary
+ * container. The webhook refuses that in any other labelled pod, and a container cannot be added later.
+ */
+export function isProxyPod({ metadata, spec }: Pick<V1Pod, "spec"> & { metadata?: ProxyMetadata }): boolean {
+  const { labels = {}, ownerReferences = [] } = metadata ?? {};
+  const replicaSet = `${serviceNameOf(labels[SERVER_LABEL] ?? "")}-${labels["pod-template-hash"]}`;
+  return (
+    ownerReferences.some(({ kind, name, controller }) => controller && kind === "ReplicaSet" && name === replicaSet) &&
+    (spec?.containers ?? []).some(({ name }) => name === SIDECAR_NAME)
+  );
+}
