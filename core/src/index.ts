@@ -32,6 +32,7 @@ export * from "./protocol/feed/document.ts";
 export * from "./protocol/feed/limits.ts";
 export * from "./protocol/feed/origins.ts";
 export * from "./protocol/feed/upstream.ts";
+export * from "./protocol/feed/upstream-access.ts";
 export * from "./protocol/feed/upstream-http.ts";
 export * from "./protocol/feed/upstream-stdio.ts";
 export * from "./protocol/pod/contract.ts";

@@ -17,6 +17,12 @@ const SEALED = [
   ["audit_keys", "id", "sealed_key", "audit key"],
 ] as const;
 
+/** Every column that the operator seals: its table, whose primary key is `server_ref`, and its name. */
+const ENVELOPES = [
+  ["connectors", "sealed_client"],
+  ["upstream_secrets", "sealed_secrets"],
+] as const;
+
 /**
  * Re-encrypts everything that is sealed under the other master key with the current one. Resolves to the number of
  * values.
@@ -47,12 +53,20 @@ export async function resealAll(db: Database, masterKey: MasterKey): Promise<num
 async function resealEnvelopes(db: Database, masterKey: MasterKey): Promise<number> {
   await publishEnvelopeKey(db, masterKey);
   let count = 0;
-  for (const { server_ref, sealed_client } of await db.selectFrom("connectors").selectAll().execute()) {
-    const opened = sealed_client && (await openEnvelope(masterKey, sealed_client));
-    if (!opened?.isUnderOtherKey) continue;
-    const update = db.updateTable("connectors").set({ sealed_client: await sealEnvelope(db, opened.text) });
-    await update.where((where) => where.and({ server_ref, sealed_client })).execute();
-    count++;
+  for (const [tableName, columnName] of ENVELOPES) {
+    const table = sql.table(tableName);
+    const column = sql.ref(columnName);
+    const { rows } = await sql<{ ref: string; sealed: Buffer }>`
+      select server_ref as ref, ${column} as sealed from ${table} where ${column} is not null`.execute(db);
+    for (const { ref, sealed } of rows) {
+      const opened = await openEnvelope(masterKey, sealed);
+      if (!opened?.isUnderOtherKey) continue;
+      const next = await sealEnvelope(db, opened.text);
+      await sql`update ${table} set ${column} = ${next} where server_ref = ${ref} and ${column} = ${sealed}`.execute(
+        db,
+      );
+      count++;
+    }
   }
   return count;
 }

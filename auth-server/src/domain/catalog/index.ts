@@ -7,6 +7,7 @@ import { type ConnectorState, type ProviderClientCredentials, putConnector } fro
 import type { OwnershipResult } from "./ownership.ts";
 import { deleteReports, type Rollout, rolloutOfServer, rolloutsOfPolicy } from "./rollouts.ts";
 import { putServer, removeServer, type ServerEntry } from "./servers.ts";
+import { putUpstreamSecrets, type UpstreamSecretsState } from "./upstream-secrets.ts";
 
 export { isSchemaMissing } from "../../platform/database/migrate.ts";
 export type { AcceptedSecret } from "../../platform/database/tables.ts";
@@ -18,7 +19,7 @@ export {
 } from "../../platform/keys/secret-hash.ts";
 export { cachedSecretHash } from "../../platform/keys/secret-hash-cache.ts";
 export type { OwnershipResult, ResourceIdentity } from "./ownership.ts";
-export type { ClientEntry, ConnectorState, ProviderClientCredentials, Rollout, ServerEntry };
+export type { ClientEntry, ConnectorState, ProviderClientCredentials, Rollout, ServerEntry, UpstreamSecretsState };
 
 /** The operator's only interface to the auth server's database. Writes that would change nothing are skipped. */
 export class Catalog implements Service {
@@ -37,6 +38,14 @@ export class Catalog implements Service {
   /** Call this after `putServer`, for a server that has a connector. */
   putConnector(entry: ServerEntry, facts: ConnectorState): Promise<void> {
     return putConnector(this.#db, entry, facts);
+  }
+
+  /**
+   * Call this after `putServer`, and whenever the pods or the values change. Until then a remote server, or one with a
+   * secret header, refuses every call. It does nothing for any other server.
+   */
+  putUpstreamSecrets(entry: ServerEntry, state: UpstreamSecretsState): Promise<void> {
+    return putUpstreamSecrets(this.#db, entry, state);
   }
 
   removeServer(ref: string): Promise<void> {

@@ -14,7 +14,7 @@ export interface Rollout {
 }
 
 const reports = sql<Rollout["reports"]>`(
-  select coalesce(jsonb_strip_nulls(jsonb_object_agg(pod_uid, jsonb_build_object('policyVersion', policy_version, 'binding', binding, 'changedTools', changed_tools::jsonb))), '{}')
+  select coalesce(jsonb_strip_nulls(jsonb_object_agg(pod_uid, jsonb_build_object('policyVersion', policy_version, 'binding', binding, 'changedTools', changed_tools::jsonb, 'upstreamProblem', upstream_problem::jsonb))), '{}')
   from sidecar_reports where server_ref = servers.ref
 )`;
 
@@ -42,6 +42,7 @@ export async function recordReport(
     binding: report.binding ?? null,
     reads_opaque_tokens: report.readsOpaqueTokens ?? false,
     changed_tools: report.changedTools ? JSON.stringify(report.changedTools) : null,
+    upstream_problem: report.upstreamProblem ? JSON.stringify(report.upstreamProblem) : null,
   };
   await db
     .insertInto("sidecar_reports")
@@ -51,9 +52,9 @@ export async function recordReport(
         .columns(["server_ref", "pod_uid"])
         .doUpdateSet({ ...row, reported_at: NOW })
         .where(
-          sql`(sidecar_reports.policy_version, sidecar_reports.binding, sidecar_reports.reads_opaque_tokens, sidecar_reports.changed_tools, sidecar_reports.pod_name)`,
+          sql`(sidecar_reports.policy_version, sidecar_reports.binding, sidecar_reports.reads_opaque_tokens, sidecar_reports.changed_tools, sidecar_reports.upstream_problem, sidecar_reports.pod_name)`,
           "is distinct from",
-          sql`(excluded.policy_version, excluded.binding, excluded.reads_opaque_tokens, excluded.changed_tools, excluded.pod_name)`,
+          sql`(excluded.policy_version, excluded.binding, excluded.reads_opaque_tokens, excluded.changed_tools, excluded.upstream_problem, excluded.pod_name)`,
         ),
     )
     .execute();

@@ -1,4 +1,4 @@
-import { type ServerDocument, ServerUrl } from "@scopeward/core";
+import { accessDigestIn, type ServerDocument, ServerUrl } from "@scopeward/core";
 import { splitRef } from "@scopeward/crds";
 import { sql } from "kysely";
 import { enqueueAuditEvents } from "../../audit/outbox.ts";
@@ -7,6 +7,7 @@ import type { Database, ServerProfile } from "../../platform/database/tables.ts"
 import { HAS_PARAMS } from "./audiences.ts";
 import { serverChanges } from "./changes.ts";
 import { mustYieldTo, type OwnershipResult, type ResourceIdentity } from "./ownership.ts";
+import { removeUpstreamSecrets } from "./upstream-secrets.ts";
 
 const STATE = ["uid", "document", "profile", "token_lifetime_seconds"] as const;
 
@@ -71,6 +72,8 @@ export async function putServer(db: Database, entry: ServerEntry): Promise<Owner
       .executeTakeFirst();
     if (before?.document.connector && !document.connector)
       await transaction.deleteFrom("connectors").where("server_ref", "=", ref).execute();
+    if (before && accessDigestIn(before.document.upstream) && !accessDigestIn(document.upstream))
+      await removeUpstreamSecrets(transaction, ref);
     if (after) await enqueueAuditEvents(transaction, ...serverChanges(ref, before, after));
     return { held: true };
   });
@@ -81,6 +84,7 @@ export function removeServer(db: Database, ref: string): Promise<void> {
     const before = await transaction.deleteFrom("servers").where("ref", "=", ref).returning(STATE).executeTakeFirst();
     await transaction.deleteFrom("sidecar_reports").where("server_ref", "=", ref).execute();
     if (before?.document.connector) await transaction.deleteFrom("connectors").where("server_ref", "=", ref).execute();
+    if (before && accessDigestIn(before.document.upstream)) await removeUpstreamSecrets(transaction, ref);
     await enqueueAuditEvents(transaction, ...serverChanges(ref, before));
   });
 }

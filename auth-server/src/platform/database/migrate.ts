@@ -9,6 +9,7 @@ import { audit } from "./migrations/0005-audit.ts";
 import { accounts } from "./migrations/0006-accounts.ts";
 import { approvalClaims } from "./migrations/0007-approval-claims.ts";
 import { lateRefreshes } from "./migrations/0008-late-refreshes.ts";
+import { upstreamSecrets } from "./migrations/0009-upstream-secrets.ts";
 
 /**
  * Forward only, and a released one is never edited. Each must be safe to run twice, since emptying every table also
@@ -23,6 +24,7 @@ export const MIGRATIONS: Record<string, string> = {
   "0006-accounts": accounts,
   "0007-approval-claims": approvalClaims,
   "0008-late-refreshes": lateRefreshes,
+  "0009-upstream-secrets": upstreamSecrets,
 };
 
 const MIGRATION_TIMEOUT_MS = 30 * 60_000;

@@ -94,7 +94,20 @@ interface SidecarReports {
   reads_opaque_tokens: boolean;
   /** JSON, as the report has it. */
   changed_tools: string | null;
+  /** JSON, as the report has it. */
+  upstream_problem: string | null;
   reported_at: Generated<Date>;
+}
+
+/** One row for each server whose sidecars need an UpstreamAccess. */
+interface UpstreamSecrets {
+  server_ref: string;
+  /** The uids of the server's pods. Only these are sent the secrets. */
+  pods: string[];
+  /** Changes when the content of `sealed_secrets` changes. */
+  stamp: string;
+  sealed_secrets: Buffer;
+  xmin: RowVersion;
 }
 
 /** One call that is waiting for approval. */
@@ -133,6 +146,7 @@ export interface Tables extends PeopleTables, AuditTables, AccountTables {
   signing_keys: SigningKeys;
   revocations: Revocations;
   sidecar_reports: SidecarReports;
+  upstream_secrets: UpstreamSecrets;
 }
 
 export type Database = Kysely<Tables>;

@@ -3,6 +3,7 @@ import { LOG_LEVELS } from "../../base/log-levels.ts";
 import { compiledPolicy } from "../../policy/compiled.ts";
 import { accessTokenClaims } from "../tokens/claims.ts";
 import { upstreamDocument } from "./upstream.ts";
+import { upstreamAccess, upstreamProblem } from "./upstream-access.ts";
 
 /** The audience of the service-account token with which a sidecar proves who it is. */
 export const FEED_AUDIENCE = "scopeward-feed";
@@ -46,7 +47,7 @@ export const serverDocument = z.strictObject({
       prefix: z.string(),
       argument: z.string(),
       isOptional: z.literal(true).optional(),
-      /** Changes with the provider's URLs. */
+      /** Changes with the provider's URLs, and with a remote server's URL. */
       digest: z.string(),
     })
     .optional(),
@@ -62,6 +63,8 @@ const keys = z.array(z.looseObject({ kty: z.string(), kid: z.string(), alg: z.st
 const revocations = z.array(z.object({ id: z.string(), until: z.number() }));
 /** A ServerDocument, or null while the server is not registered. The sidecar validates it separately. */
 const server = z.unknown();
+/** It always comes with the document that it belongs to, so that the two cannot disagree. */
+const access = upstreamAccess.optional();
 
 export type PublicKey = z.output<typeof keys>[number];
 export type Revocation = z.output<typeof revocations>[number];
@@ -73,12 +76,13 @@ export const feedEvents = {
     heartbeatMs: z.number(),
     keys,
     server,
+    access,
     revocations,
     /** A secret shared by this server's sidecars, which they use to bind session and task ids to their callers. */
     sealKey: z.string().optional(),
   }),
   keys: z.object({ keys }),
-  server: z.object({ server }),
+  server: z.object({ server, access }),
   revocations: z.object({ revocations }),
   /** Confirms that the events so far were up to date a moment ago. */
   heartbeat: z.object({}),
@@ -110,6 +114,8 @@ export const sidecarReport = z.object({
   binding: upstreamBinding.optional(),
   /** Absent if the sidecar is too old to support opaque tokens. */
   readsOpaqueTokens: z.boolean().optional(),
+  /** Absent while nothing is known to be wrong. */
+  upstreamProblem: upstreamProblem.optional(),
   /** Pinned tools whose definition has changed. A tool that the server no longer lists has no digest. */
   changedTools: z
     .array(

@@ -17,7 +17,9 @@ export function serverDocumentOf(server: MCPToolServer, policies: readonly Scope
     ...(allowedOrigins.length > 0 && { allowedOrigins: allowedOrigins.map(encodeOrigin) }),
     ...(tokens.requireDPoP && { requireDPoP: tokens.requireDPoP }),
     ...(delegation && { delegates: true as const }),
-    ...(connector && { connector: connectorOf(connector, displayName ?? server.metadata.name) }),
+    ...(connector && {
+      connector: connectorOf(connector, displayName ?? server.metadata.name, server.spec.upstream.url),
+    }),
     maxRequestBytes: sidecar.maxRequestBytes,
     logLevel: sidecar.logLevel,
     policy: compilePolicy(server, policies),
@@ -29,16 +31,17 @@ export function serverDocumentOf(server: MCPToolServer, policies: readonly Scope
  * The digest covers every URL that could receive a credential. Accounts are bound to the digest, so editing a URL
  * cannot send existing credentials somewhere new.
  */
-function connectorOf(spec: ConnectorSpec, serverName: string): ServerDocument["connector"] {
+function connectorOf(spec: ConnectorSpec, serverName: string, remoteUrl?: string): ServerDocument["connector"] {
   const { displayName: name = serverName, oauth, header, accountArgument: argument, optional } = spec;
   const scheme = header.scheme ?? (header.name.toLowerCase() === "authorization" ? "Bearer" : "");
   const urls = oauth && [oauth.issuer, oauth.authorizationUrl, oauth.tokenUrl, oauth.revocationUrl, oauth.userInfoUrl];
+  const provider = urls ?? "key";
   return {
     name,
     header: header.name.toLowerCase(),
     prefix: scheme && `${scheme} `,
     argument,
     ...(optional && { isOptional: true }),
-    digest: hash("sha256", JSON.stringify(urls ?? "key"), "base64url"),
+    digest: hash("sha256", JSON.stringify(remoteUrl === undefined ? provider : [provider, remoteUrl]), "base64url"),
   };
 }
