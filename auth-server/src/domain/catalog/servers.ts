@@ -7,7 +7,6 @@ import type { Database, ServerProfile } from "../../platform/database/tables.ts"
 import { HAS_PARAMS } from "./audiences.ts";
 import { serverChanges } from "./changes.ts";
 import { mustYieldTo, type OwnershipResult, type ResourceIdentity } from "./ownership.ts";
-import { removeUpstreamSecrets } from "./upstream-secrets.ts";
 
 const STATE = ["uid", "document", "profile", "token_lifetime_seconds"] as const;
 
@@ -87,4 +86,8 @@ export function removeServer(db: Database, ref: string): Promise<void> {
     if (before && accessDigestIn(before.document.upstream)) await removeUpstreamSecrets(transaction, ref);
     await enqueueAuditEvents(transaction, ...serverChanges(ref, before));
   });
+}
+
+async function removeUpstreamSecrets(db: Database, ref: string): Promise<void> {
+  await db.deleteFrom("upstream_secrets").where("server_ref", "=", ref).execute();
 }

@@ -50,10 +50,6 @@ export async function putUpstreamSecrets(
     .execute();
 }
 
-export async function removeUpstreamSecrets(db: Database, ref: string): Promise<void> {
-  await db.deleteFrom("upstream_secrets").where("server_ref", "=", ref).execute();
-}
-
 /** Undefined if they were stored for an earlier server of that name, or before an edit that they are bound to. */
 export async function openUpstreamSecrets(
   masterKey: MasterKey,
