@@ -14,6 +14,7 @@ const SEALED = [
   ["people", "subject", "sealed_credential", "credential of"],
   ["approvals", "id", "sealed_request", "approval"],
   ["accounts", "id", "sealed_credential", "account"],
+  ["vendor_clients", "id", "sealed_client", "vendor client"],
   ["audit_keys", "id", "sealed_key", "audit key"],
 ] as const;
 

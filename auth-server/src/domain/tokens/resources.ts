@@ -25,6 +25,9 @@ export interface Connector extends NonNullable<ServerProfile["connector"]> {
   serverRef: string;
   name: string;
   binding: string;
+  isOptional: boolean;
+  /** Set for a remote server. */
+  upstream?: { url: string; isSse: boolean };
 }
 
 /** A registered MCPToolServer, as the auth server sees it. */
@@ -129,6 +132,11 @@ export class Resources {
           serverRef: ref,
           name: displayable(document.connector.name) ?? ref,
           binding: bindingOf(row.uid, document.connector.digest),
+          isOptional: document.connector.isOptional === true,
+          upstream:
+            document.upstream.kind === "remote"
+              ? { url: document.upstream.url, isSse: document.upstream.transport === "SSE" }
+              : undefined,
         },
         requiresDpop: document.requireDPoP === true,
         ...readPolicy(ref, document.policy),

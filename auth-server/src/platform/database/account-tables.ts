@@ -38,7 +38,19 @@ interface ConnectedAccounts {
   used_at: Generated<Date>;
 }
 
+/** For a connector with `discover`: the client that was registered at the vendor, or where a supplied one was first used. */
+interface VendorClients {
+  id: string;
+  server_ref: string;
+  /** Null until the first registration has succeeded. */
+  sealed_client: Buffer | null;
+  /** Set while one replica registers a client. */
+  leased_until: Date | null;
+  created_at: Generated<Date>;
+}
+
 export interface AccountTables {
   connectors: Connectors;
   accounts: ConnectedAccounts;
+  vendor_clients: VendorClients;
 }

@@ -10,6 +10,7 @@ import { accounts } from "./migrations/0006-accounts.ts";
 import { approvalClaims } from "./migrations/0007-approval-claims.ts";
 import { lateRefreshes } from "./migrations/0008-late-refreshes.ts";
 import { upstreamSecrets } from "./migrations/0009-upstream-secrets.ts";
+import { vendorClients } from "./migrations/0010-vendor-clients.ts";
 
 /**
  * Forward only, and a released one is never edited. Each must be safe to run twice, since emptying every table also
@@ -25,6 +26,7 @@ export const MIGRATIONS: Record<string, string> = {
   "0007-approval-claims": approvalClaims,
   "0008-late-refreshes": lateRefreshes,
   "0009-upstream-secrets": upstreamSecrets,
+  "0010-vendor-clients": vendorClients,
 };
 
 const MIGRATION_TIMEOUT_MS = 30 * 60_000;

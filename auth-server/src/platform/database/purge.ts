@@ -21,6 +21,10 @@ const PURGE_CONDITIONS: [keyof Tables, RawBuilder<unknown>][] = [
       and not exists (select from accounts where accounts.subject = people.subject)
       and not exists (select from grants where grants.subject = people.subject)`,
   ],
+  [
+    "vendor_clients",
+    sql`created_at < now() - interval '1 day' and not exists (select from servers where servers.ref = server_ref)`,
+  ],
   ["anomalies", sql`raised_at < now() - interval '90 days'`],
   ["audit_streams", sql`seen_at < now() - interval '30 days'`],
   ["caller_slots", sql`touched_at < now() - interval '1 day'`],

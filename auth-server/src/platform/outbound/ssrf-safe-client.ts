@@ -60,6 +60,8 @@ export interface OutboundRequest {
   timeoutMs?: number;
   /** The most JSON values that a reply with the status 200 may have. */
   maxValues?: number;
+  /** Closes the response once its headers have arrived, since its body may be a stream that never ends. */
+  ignoresBody?: boolean;
 }
 
 export interface OutboundResponse {
@@ -67,6 +69,7 @@ export interface OutboundResponse {
   /** Undefined if the body is not JSON. */
   json: unknown;
   cacheControl: string;
+  wwwAuthenticate: string;
 }
 
 /**
@@ -139,7 +142,7 @@ export class SsrfSafeClient implements Service {
   }
 
   async #read(url: URL, request: OutboundRequest, signal: AbortSignal): Promise<OutboundResponse> {
-    const { method = "GET", headers, body, maxValues = Infinity } = request;
+    const { method = "GET", headers, body, maxValues = Infinity, ignoresBody } = request;
     const reply = await this.#agent.request({
       origin: url.origin,
       path: url.pathname + url.search,
@@ -149,8 +152,10 @@ export class SsrfSafeClient implements Service {
       reset: true,
       signal,
     });
-    const bytes = await bytesOf(reply.body).catch((error) => {
-      if (reply.statusCode !== 200) return Buffer.alloc(0);
+    const reading = bytesOf(reply.body);
+    if (ignoresBody) reply.body.destroy();
+    const bytes = await reading.catch((error) => {
+      if (ignoresBody || reply.statusCode !== 200) return Buffer.alloc(0);
       throw error.code === "UND_ERR_RES_EXCEEDED_MAX_SIZE" ? new Error("it is larger than the limit of 64 KiB") : error;
     });
     if (reply.statusCode === 200 && countJsonValues(bytes) > maxValues)
@@ -159,6 +164,7 @@ export class SsrfSafeClient implements Service {
       status: reply.statusCode,
       json: jsonIn(bytes),
       cacheControl: String(reply.headers["cache-control"] ?? ""),
+      wwwAuthenticate: String(reply.headers["www-authenticate"] ?? ""),
     };
   }
 }
