@@ -1,5 +1,6 @@
 import type { V1Container, V1EnvVar, V1Pod, V1Volume, V1VolumeMount } from "@kubernetes/client-node";
 import type { JsonPatch } from "../kubernetes/api.ts";
+import { LAUNCHER_NAME } from "./launcher.ts";
 import { REDIRECT_NAME } from "./redirect.ts";
 import { SIDECAR_NAME } from "./sidecar.ts";
 
@@ -9,6 +10,7 @@ const CA_ANNOTATION = "scopeward.dev/issuer-ca";
 /** The minimum that Kubernetes allows. The kubelet renews the file. */
 const TOKEN_SECONDS = 600;
 const MOUNT: V1VolumeMount = { name: CLIENT_VOLUME, mountPath: CLIENT_FOLDER, readOnly: true };
+const INJECTED_NAMES = [SIDECAR_NAME, REDIRECT_NAME, LAUNCHER_NAME];
 
 export interface ClientIdentity {
   issuer: string;
@@ -21,7 +23,7 @@ export function ownContainersOf({ spec }: V1Pod): { path: string; container: V1C
   const placed = (list: "containers" | "initContainers"): ReturnType<typeof ownContainersOf> =>
     (spec?.[list] ?? []).map((container, index) => ({ path: `/spec/${list}/${index}`, container }));
   return [
-    ...placed("initContainers").filter(({ container: { name } }) => name !== SIDECAR_NAME && name !== REDIRECT_NAME),
+    ...placed("initContainers").filter(({ container: { name } }) => !INJECTED_NAMES.includes(name)),
     ...placed("containers"),
   ];
 }

@@ -1,12 +1,16 @@
 import type { V1Pod } from "@kubernetes/client-node";
 import type { MCPToolServer } from "@scopeward/crds";
+import { launcherSettingsOf } from "./launcher.ts";
+import { findLauncherConflicts } from "./launcher-conflicts.ts";
 import { REDIRECT_NAME } from "./redirect.ts";
 import { SIDECAR_NAME, TOKEN_VOLUME } from "./sidecar.ts";
 
 /**
  * The reasons why the sidecar cannot be injected. Such a pod is refused, since skipping it would leave it unprotected.
  */
-export function findInjectionConflicts({ spec }: V1Pod, { spec: { sidecar, upstream } }: MCPToolServer): string[] {
+export function findInjectionConflicts(pod: V1Pod, server: MCPToolServer): string[] {
+  const { spec } = pod;
+  const { sidecar, upstream } = server.spec;
   const conflicts: string[] = [];
   const { containers = [], initContainers = [] } = spec ?? {};
   if (spec?.hostNetwork) conflicts.push("it has hostNetwork, so the server could be reached around the sidecar");
@@ -30,5 +34,6 @@ export function findInjectionConflicts({ spec }: V1Pod, { spec: { sidecar, upstr
       conflicts.push(`the container ${name} mounts ${TOKEN_VOLUME.name}, which is for the sidecar alone`);
     }
   }
-  return conflicts;
+  const launcher = launcherSettingsOf(server.spec);
+  return launcher ? [...conflicts, ...findLauncherConflicts(pod, launcher)] : conflicts;
 }

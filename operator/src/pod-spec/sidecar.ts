@@ -1,6 +1,7 @@
 import type { V1Container, V1Probe, V1Volume } from "@kubernetes/client-node";
 import { FEED_AUDIENCE } from "@scopeward/core";
-import { type MCPToolServer, refOf } from "@scopeward/crds";
+import { type MCPToolServer, refOf, upstreamKindOf } from "@scopeward/crds";
+import { LAUNCHER_SOCKET, SOCKET_MOUNT } from "./launcher.ts";
 
 export const SIDECAR_NAME = "scopeward-sidecar";
 export const PROXY_PORT_NAME = "scopeward";
@@ -34,7 +35,11 @@ export const TOKEN_VOLUME: V1Volume = {
 };
 
 /** The rest of the server's configuration comes over the feed, so that changing it restarts no pod. */
-export function sidecarOf({ metadata, spec: { sidecar } }: MCPToolServer, template: SidecarTemplate): V1Container {
+export function sidecarOf(
+  { metadata, spec: { sidecar, upstream } }: MCPToolServer,
+  template: SidecarTemplate,
+): V1Container {
+  const isStdio = upstreamKindOf(upstream) === "stdio";
   const probe = (path: string, periodSeconds: number, failureThreshold: number): V1Probe => ({
     httpGet: { path, port: sidecar.metricsPort },
     periodSeconds,
@@ -52,6 +57,7 @@ export function sidecarOf({ metadata, spec: { sidecar } }: MCPToolServer, templa
     ...(template.approvalWaitMs !== DEFAULT_APPROVAL_WAIT_MS && {
       SCOPEWARD_APPROVAL_WAIT: `${template.approvalWaitMs / 1000}s`,
     }),
+    ...(isStdio && { SCOPEWARD_LAUNCHER_SOCKET: LAUNCHER_SOCKET }),
     ...template.tracing,
   };
   return {
@@ -69,7 +75,10 @@ export function sidecarOf({ metadata, spec: { sidecar } }: MCPToolServer, templa
       { name: METRICS_PORT_NAME, containerPort: sidecar.metricsPort },
     ],
     resources: (sidecar.resources ?? defaultResources(sidecar.maxRequestBytes)) as V1Container["resources"],
-    volumeMounts: [{ name: TOKEN_VOLUME.name, mountPath: TOKEN_FOLDER, readOnly: true }],
+    volumeMounts: [
+      { name: TOKEN_VOLUME.name, mountPath: TOKEN_FOLDER, readOnly: true },
+      ...(isStdio ? [{ ...SOCKET_MOUNT, readOnly: true }] : []),
+    ],
     terminationMessagePolicy: "FallbackToLogsOnError",
     // Starting needs no network, which a mesh may not have set up yet. Only readiness waits for the feed.
     startupProbe: probe("/livez", 1, 120),
