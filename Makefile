@@ -10,7 +10,7 @@ IMAGE := localhost/scopeward:0.1.0
 BASE_IMAGE := node:24-slim
 BUILDER := docker
 
-.PHONY: help setup demo dev unit test cluster coverage e2e package upgrade record faults bench fuzz image programs clients lint types generated generate format
+.PHONY: help setup demo dev unit test cluster coverage e2e package upgrade record faults bench fuzz launcher image programs clients lint types generated generate format
 
 help: ## List the targets
 	@grep -hE '^[a-z0-9]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 12
@@ -44,7 +44,7 @@ coverage: setup programs clients ## Run the tests, and report line coverage by p
 	@rm -rf coverage
 	vitest run --coverage $(ARGS); status=$$?; node test/coverage/report.ts && exit $$status
 
-e2e: setup programs ## Install the chart on a real cluster, and test it with real pods
+e2e: setup programs launcher ## Install the chart on a real cluster, and test it with real pods
 	vitest run --config test/e2e/vitest.config.ts $(ARGS)
 
 package: setup ## Pack the npm package, and try it outside the checkout
@@ -68,7 +68,10 @@ fuzz: setup clients ## Run the parsers' property tests at length, on a new seed 
 	@export FUZZ_SEED=$${FUZZ_SEED:-$$RANDOM} && echo "FUZZ_SEED=$$FUZZ_SEED" && \
 	FUZZ_RUNS=$${FUZZ_RUNS:-50000} vitest run --testTimeout=0 strict-json response-parser rewriting/ normalize/ response/ sessions/ test/parsers
 
-image: setup ## Build the image (IMAGE, BASE_IMAGE and BUILDER may be set)
+launcher: ## Build the launcher of stdio servers, for the image; needs Go
+	@launcher/build.sh amd64 arm64
+
+image: setup launcher ## Build the image (IMAGE, BASE_IMAGE and BUILDER may be set)
 	$(BUILDER) build --file deploy/Dockerfile --build-arg BASE_IMAGE=$(BASE_IMAGE) --tag $(IMAGE) .
 
 # Tests whose programs cannot be installed are skipped with a notice. In CI that is a failure.
@@ -86,6 +89,7 @@ clients:
 lint: $(INSTALLED)
 	biome ci --error-on-warnings
 	depcruise */src
+	@launcher/lint.sh
 
 types: $(INSTALLED)
 	tsc

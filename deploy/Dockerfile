@@ -1,4 +1,4 @@
-# One image for the operator, the auth server and the sidecar. `make image` bundles the code and builds it.
+# One image for the operator, the auth server and the sidecar. `make image` bundles the code, builds the launcher, and builds it.
 ARG BASE_IMAGE=node:24-slim
 FROM ${BASE_IMAGE}
 
@@ -6,6 +6,10 @@ USER 0
 # For `isolation: Redirect`. A base image that is not Debian's must bring nft itself.
 RUN command -v nft || (apt-get update && apt-get install --yes --no-install-recommends nftables && rm -rf /var/lib/apt/lists/*)
 COPY LICENSE cli/dist/NOTICES cli/dist/*.js cli/dist/package.json /app/
+# For stdio servers. It is static, since an init container copies it into other images' containers.
+ARG TARGETARCH
+COPY launcher/dist/${TARGETARCH}/scopeward-launcher /app/
+COPY launcher/NOTICES /app/NOTICES-launcher
 RUN chmod -R a=rX /app
 
 ENV NODE_ENV=production

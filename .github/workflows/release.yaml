@@ -70,6 +70,11 @@ jobs:
           node-version: 24
           package-manager-cache: false
 
+      - uses: actions/setup-go@v6
+        with:
+          go-version: "1.26"
+          cache: false
+
       - uses: azure/setup-helm@v5
         with:
           version: v4.3.2

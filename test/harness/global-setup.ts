@@ -20,7 +20,7 @@ const MISSING = [
   [HAS_REDIS, "Redis", "On Debian: sudo apt-get install redis-server"],
   [HAS_CHROMIUM, "Chromium", "On Debian: sudo apt-get install chromium-headless-shell. Or set CHROMIUM to its path."],
   [HAS_PYTHON, "the Python SDK", "Install Python 3.10 or later, with venv, and run test/python/install.sh."],
-  [HAS_GO_PROGRAMS, "the Go SDK", "Install Go 1.25 or later, and run test/go/build.sh."],
+  [HAS_GO_PROGRAMS, "the Go SDK or the launcher", "Install Go 1.25 or later, and run test/go/build.sh."],
   [HAS_PROMETHEUS, "Prometheus", "On Debian: run test/monitoring/install.sh. Or put it and promtool on the PATH."],
 ].flatMap(([isThere, what, fix]) => (isThere ? [] : `The tests that need ${what} cannot run. ${fix}`));
 

@@ -8,6 +8,7 @@ const pathOf = (name: string) => spawnSync("sh", ["-c", 'command -v "$0"', name]
 /** The headless shell is preferred: it has the same engine without the browser's own UI, and takes far less CPU. */
 export const CHROMIUM = pathOf(process.env.CHROMIUM || pathOf("chromium-headless-shell") || "chromium");
 export const HAS_CHROMIUM = CHROMIUM !== "";
+export const HAS_GO = pathOf("go") !== "";
 export const HAS_REDIS = pathOf("redis-server") !== "";
 
 const environmentOf = (version: string) => join(ROOT, `node_modules/.cache/python-${version}`);

@@ -1,0 +1,3 @@
+module scopeward.dev/launcher
+
+go 1.25
