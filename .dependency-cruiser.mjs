@@ -29,6 +29,7 @@ export const LAYERS = {
     ["webhooks", "controllers"],
     "main",
   ],
+  middleware: ["types.ts", "guard", ["express.ts", "fastify.ts", "hono.ts"]],
   cli: ["output", "files", "commands", "runtime.ts", "servers.ts", "program.ts", "main.ts"],
 };
 

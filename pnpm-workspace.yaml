@@ -1,4 +1,4 @@
-packages: [crds, core, sidecar, auth-server, operator, cli, test, tools]
+packages: [crds, core, sidecar, auth-server, operator, middleware, cli, test, tools]
 onlyBuiltDependencies:
   - node
   - esbuild

@@ -20,7 +20,7 @@ export default defineConfig({
     maxWorkers: 4,
     sequence: { sequencer: Sequencer },
     coverage: {
-      include: ["{crds,core,sidecar,auth-server,operator,cli}/src/**/*.ts"],
+      include: ["{crds,core,sidecar,auth-server,operator,middleware,cli}/src/**/*.ts"],
       reporter: ["json"],
       reportsDirectory: "coverage/workers",
       reportOnFailure: true,

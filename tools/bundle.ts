@@ -1,7 +1,8 @@
-import { mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { build, type Plugin } from "esbuild";
+import { bundleMiddleware } from "./bundle-middleware.ts";
 import { noticesOf } from "./notices.ts";
+import { replaceFiles } from "./output-folder.ts";
 
 const root = join(import.meta.dirname, "..");
 const outdir = join(root, "cli/dist");
@@ -46,10 +47,5 @@ files.set("package.json", '{"type":"module"}\n');
 files.set("NOTICES", await noticesOf(Object.keys(metafile.inputs).map((input) => join(root, input))));
 files.set("meta.json", JSON.stringify(metafile));
 
-// Replace each file atomically, so that a command that starts during the build still finds a bundle.
-await mkdir(outdir, { recursive: true });
-for (const [name, text] of files) {
-  await writeFile(join(outdir, `.${name}`), text);
-  await rename(join(outdir, `.${name}`), join(outdir, name));
-}
-for (const name of await readdir(outdir)) if (!files.has(name)) await rm(join(outdir, name));
+await replaceFiles(outdir, files);
+await bundleMiddleware(root);

@@ -38,6 +38,8 @@ it.each([
   ["sidecar", "@scopeward/crds", false],
   ["sidecar", "pg", false],
   ["sidecar", "../../auth-server/src/main/index.ts", false],
+  ["middleware", "@scopeward/core/tokens", true],
+  ["middleware", "@scopeward/core", false],
   ["auth-server", "@scopeward/operator", false],
   ["operator", "@scopeward/auth-server/catalog", true],
   ["operator", "@scopeward/auth-server", false],
@@ -50,7 +52,7 @@ it.each([
   expect([code === 0, stderr.includes("noRestrictedImports")]).toEqual([isAllowed, !isAllowed]);
 });
 
-const PACKAGES = ["crds", "core", "sidecar", "auth-server", "operator", "cli"];
+const PACKAGES = ["crds", "core", "sidecar", "auth-server", "operator", "middleware", "cli"];
 
 it.each(PACKAGES)("keeps the top of %s/src to 12 entries, each of which is in a layer", (name) => {
   const entries = readdirSync(join(ROOT, name, "src"));

@@ -80,10 +80,12 @@ export async function signAccessToken(
     );
   await callValidateUrl(deps, resource, holder);
   const key = signingKey ?? (await keys.signingKey());
-  const claims = claimsOf(issuer, holder, resource, scopes);
-  const jwt = await signJwt(key, ACCESS_TOKEN_TYPE, claims);
-  const isOpaque =
-    resource.profile.hasOpaqueTokens || (jwt.length > MAX_JWT_LENGTH && !(await hasOldSidecar(db, resource)));
+  // An external server has no policy, so it cannot work out implied scopes as a sidecar does.
+  const claims = claimsOf(issuer, holder, resource, resource.isExternal ? resource.policy.expand([...scopes]) : scopes);
+  const jwt = await (resource.isExternal
+    ? signForExternalServer(key, claims)
+    : signJwt(key, ACCESS_TOKEN_TYPE, claims));
+  const isOpaque = await needsOpaqueToken(db, resource, jwt);
   const token = isOpaque ? createReferenceToken("opaque", sealKeyOf(resource.ref), generateSecret()) : jwt;
   const { jti, iat, exp, scope, cnf } = claims;
   return {
@@ -152,6 +154,22 @@ function claimsOf(issuer: string, holder: Holder, resource: Resource, scopes: It
     act,
     cnf: thumbprint ? { jkt: thumbprint } : undefined,
   };
+}
+
+/**
+ * A JWT that is too long leaves out the person's groups, all of them, so that no handler takes a part for the whole. The
+ * stored token keeps them. If the JWT is still too long, it is issued as it is.
+ */
+async function signForExternalServer(key: SigningKey, claims: AccessTokenClaims): Promise<string> {
+  const jwt = await signJwt(key, ACCESS_TOKEN_TYPE, claims);
+  if (jwt.length <= MAX_JWT_LENGTH || !claims.groups?.length) return jwt;
+  return signJwt(key, ACCESS_TOKEN_TYPE, { ...claims, groups: undefined, groups_omitted: claims.groups.length });
+}
+
+/** Never for an external server, because only a sidecar can look up an opaque token. */
+async function needsOpaqueToken(db: Database, resource: Resource, jwt: string): Promise<boolean> {
+  if (resource.isExternal) return false;
+  return resource.profile.hasOpaqueTokens || (jwt.length > MAX_JWT_LENGTH && !(await hasOldSidecar(db, resource)));
 }
 
 /** Whether the server still has a sidecar from an older release, which accepts long JWTs but not opaque tokens. */

@@ -5,6 +5,7 @@ import {
   callerOf,
   createReferenceToken,
   DpopProofRejected,
+  DpopReplayCache,
   decide,
   type RevocationKeys,
   referenceTokenIdOf,
@@ -18,7 +19,6 @@ import { LRUCache } from "lru-cache";
 import type { ProtectedResource, ProtectedServer } from "../control-plane/protected-server.ts";
 import type { FeedState } from "../control-plane/state.ts";
 import { Refusal } from "../platform/refusal.ts";
-import { DpopReplayCache } from "./dpop-replay-cache.ts";
 import { identityHeadersOf } from "./identity-headers.ts";
 import type { OpaqueTokens } from "./opaque-tokens.ts";
 

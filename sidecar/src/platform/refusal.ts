@@ -1,4 +1,4 @@
-import { messageOf } from "@scopeward/core";
+import { messageOf, TOKEN_REFUSALS } from "@scopeward/core";
 
 type Entry = readonly [status: number, code: number, message: string];
 
@@ -16,23 +16,9 @@ const MISSING_CAPABILITY = -32021;
  * because clients hang or loop on a 403 that a new token cannot fix.
  */
 export const REFUSALS = {
-  missing_token: [401, 401, "Send an access token in the Authorization header."],
-  malformed_token: [401, 401, "The token is not a Scopeward access token."],
-  unsupported_algorithm: [401, 401, "The token is not signed with an accepted algorithm."],
-  unknown_key: [401, 401, "The token is not signed by a key of the issuer."],
-  bad_signature: [401, 401, "The token's signature is wrong."],
-  wrong_token_type: [401, 401, "The token's type is not at+jwt."],
-  wrong_issuer: [401, 401, "The token is from another issuer."],
-  wrong_audience: [401, 401, "The token is for another server."],
-  token_expired: [401, 401, "The token has expired."],
-  token_not_yet_valid: [401, 401, "The token is not valid yet."],
+  ...TOKEN_REFUSALS,
   token_revoked: [401, 401, "The token has been revoked."],
   unknown_token: [401, 401, "The opaque token has expired, or is not one for this server."],
-  token_not_bound: [401, 401, "The token is not bound to a key, as the DPoP scheme or this server requires."],
-  dpop_required: [401, 401, "The token is bound to a key. Send it under the DPoP scheme, with a proof."],
-  invalid_dpop_proof: [401, 401, "The DPoP proof is invalid, too old, or not for this request and this token."],
-  dpop_wrong_key: [401, 401, "The DPoP proof is not signed by the key that the token is bound to."],
-  dpop_replayed: [401, 401, "The DPoP proof has been used before."],
   no_effective_scope: [401, 401, "Policy no longer grants this caller any of the token's scopes."],
 
   insufficient_scope: [403, 403, "The token lacks a scope that policy would grant."],

@@ -1,5 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
-import { DPOP_ALGORITHMS } from "@scopeward/core";
+import { formatChallenge } from "@scopeward/core";
 import type { ProtectedResource } from "../control-plane/protected-server.ts";
 import { hasBody } from "../mcp/request/body.ts";
 import { FIRST_STATELESS_REVISION, type ReplyTo } from "../mcp/request/call.ts";
@@ -75,30 +75,20 @@ export function statusOf({ headers }: IncomingMessage, { reason, status, details
     : 200;
 }
 
-/** RFC 6750 §3 and RFC 9449 §7.1. Clients take the first match for each parameter, so the description comes last. */
 function challengeOf(
   { headers }: IncomingMessage,
   { reason, details: { scopes } }: Refusal,
   { server, metadataUrl }: ProtectedResource,
 ): string {
-  const isDpop =
-    server.document.requireDPoP ||
-    reason === "dpop_required" ||
-    (/^dpop /i.test(headers.authorization ?? "") && reason !== "token_not_bound");
-  const fault = reason === "invalid_dpop_proof" || reason === "dpop_replayed" ? "invalid_dpop_proof" : "invalid_token";
-  const presented = reason !== "missing_token";
-  const parameters = {
-    error: presented && (scopes ? "insufficient_scope" : fault),
-    // Some clients replace their scopes with these, so the ones that they hold are named too.
-    scope: scopes ? [...scopes.held, ...scopes.needed].join(" ") : server.challengeScopes,
-    resource_metadata: metadataUrl,
-    algs: isDpop && DPOP_ALGORITHMS.join(" "),
-    error_description:
-      presented &&
-      `${reason}: ${REFUSALS[reason][2]}${scopes ? ` Sign in again, and allow ${scopes.needed.join(" and ")}.` : ""}`,
-  };
-  const given = Object.entries(parameters).filter(([, value]) => value);
-  return `${isDpop ? "DPoP" : "Bearer"} ${given.map(([name, value]) => `${name}="${value}"`).join(", ")}`;
+  return formatChallenge({
+    reason,
+    description: REFUSALS[reason][2],
+    authorization: headers.authorization,
+    requiresDpop: server.document.requireDPoP,
+    metadataUrl,
+    initialScopes: server.challengeScopes,
+    scopes,
+  });
 }
 
 /**

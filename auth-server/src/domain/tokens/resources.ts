@@ -45,6 +45,8 @@ export interface Resource {
   profile: ServerProfile;
   tokenLifetimeSeconds: number;
   requiresDpop: boolean;
+  /** It has no sidecar, and checks tokens itself. */
+  isExternal: boolean;
   connector?: Connector;
   policy: Policy;
   /** Why the stored policy cannot be read. If set, `policy` grants nothing, and the server appears only in lists. */
@@ -139,6 +141,7 @@ export class Resources {
               : undefined,
         },
         requiresDpop: document.requireDPoP === true,
+        isExternal: document.upstream.kind === "external",
         ...readPolicy(ref, document.policy),
       };
       this.#compiled.set(stamp, resource);

@@ -41,7 +41,9 @@ export async function readAccessToken(
 ): Promise<AccessTokenClaims | undefined> {
   if (referenceTokenIdOf("opaque", token)) return (await findStoredToken(db, "digest", digestOfToken(token)))?.claims;
   try {
-    return (await verifyAccessToken(token, { issuer, keys: await keys.verificationKeys() })).claims;
+    const { claims } = await verifyAccessToken(token, { issuer, keys: await keys.verificationKeys() });
+    // Policy must see the groups that the JWT leaves out: a condition may refuse a member of one.
+    return claims.groups_omitted === undefined ? claims : (await findStoredToken(db, "jti", claims.jti))?.claims;
   } catch (error) {
     if (error instanceof TokenRejected) return undefined;
     throw error;

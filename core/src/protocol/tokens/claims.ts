@@ -39,6 +39,8 @@ export const accessTokenClaims = z.object({
   scope_ceiling: z.string().optional(),
   username: z.string().optional(),
   groups: z.array(z.string()).optional(),
+  /** How many groups the person has, if `groups` is left out to keep the JWT short. The stored token has them. */
+  groups_omitted: z.number().optional(),
   /** Present where the client got the token without the person's consent page. */
   act: actor.optional(),
   /** The thumbprint of the key that the token is bound to (RFC 9449 §6). */

@@ -1,4 +1,4 @@
-import { hash } from "node:crypto";
+import { createHash } from "node:crypto";
 import { calculateJwkThumbprint, EmbeddedJWK, jwtVerify } from "jose";
 import { audienceOf } from "../../policy/audience.ts";
 
@@ -39,7 +39,7 @@ export async function verifyDpopJwt(text: string, { method, url, accessToken }: 
     throw new DpopProofRejected(`its htu is not ${url}`);
   if (iat === undefined || Math.abs(iat - Date.now() / 1000) > DPOP_PROOF_WINDOW_SECONDS)
     throw new DpopProofRejected(`its iat is more than ${DPOP_PROOF_WINDOW_SECONDS} s from now`);
-  if (accessToken !== undefined && ath !== hash("sha256", accessToken, "base64url"))
+  if (accessToken !== undefined && ath !== createHash("sha256").update(accessToken).digest("base64url"))
     throw new DpopProofRejected("its ath is not the hash of the access token");
   return { jkt: await calculateJwkThumbprint(protectedHeader.jwk ?? {}), jti, iat };
 }

@@ -1,10 +1,10 @@
-import { hash } from "node:crypto";
-import { DPOP_PROOF_WINDOW_SECONDS, type DpopProof } from "@scopeward/core";
+import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
+import { DPOP_PROOF_WINDOW_SECONDS, type DpopProof } from "./dpop.ts";
 
 const CAPACITY = 50_000;
 
-/** Detects replay of the DPoP proofs that this sidecar has accepted. */
+/** Detects replay of the DPoP proofs that this process has accepted. */
 export class DpopReplayCache {
   readonly #capacity: number;
   /** Oldest first. */
@@ -20,7 +20,9 @@ export class DpopReplayCache {
   }
 
   isFirstUse({ jkt, jti, iat }: DpopProof): boolean {
-    const id = hash("sha256", jkt + jti, "base64");
+    const id = createHash("sha256")
+      .update(jkt + jti)
+      .digest("base64");
     if (this.#used.has(id) || iat <= (this.#evictedUntil.get(jkt) ?? 0)) return false;
     this.#used.set(id, { jkt, iat });
     if (this.#used.size > this.#capacity) this.#evictOldest();
