@@ -17,6 +17,7 @@ export * from "./policy/normalize-key.ts";
 export * from "./policy/pattern.ts";
 export * from "./policy/policy.ts";
 export * from "./policy/resource-uri.ts";
+export * from "./policy/routes.ts";
 export * from "./policy/rules/apply-rules.ts";
 export * from "./policy/rules/rule-index.ts";
 export * from "./policy/rules/sliding-window-limiter.ts";

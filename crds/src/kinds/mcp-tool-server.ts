@@ -6,7 +6,7 @@ import type { Kind, Resource } from "../schema/kind.ts";
 import { keyedByName, withRules } from "../schema/rules.ts";
 import { connector } from "./connector.ts";
 import { expose } from "./expose.ts";
-import { route } from "./route.ts";
+import { ROUTE_RULES, route } from "./route.ts";
 import { toolMetadata } from "./tool.ts";
 import { upstream } from "./upstream.ts";
 import { UPSTREAM_RULES } from "./upstream-rules.ts";
@@ -109,7 +109,7 @@ const spec = withRules(
       .array(route)
       .max(32)
       .optional()
-      .describe("The server's other HTTP routes, such as download links. Any that is not listed is closed."),
+      .describe("The server's other HTTP routes, such as download links, for GET and HEAD. Any that is not listed is closed."),
     scopes: scopes
       .optional()
       .describe("What can be granted. Any one covering scope is enough; what no scope covers is hidden and refused."),
@@ -154,7 +154,7 @@ const spec = withRules(
       .describe(
         "The origins of the pages, browser extensions and desktop apps that may call it, such as `https://app.example.com` or `chrome-extension://<id>`. Any other is refused.",
       ),
-    expose: expose.optional().describe("A route from outside the cluster for `url` and its well-known paths."),
+    expose: expose.optional().describe("A route from outside the cluster for `url`, its well-known paths and `routes`."),
     sidecar: sidecar.prefault({}).describe("The injected proxy."),
   }),
   {
@@ -179,6 +179,7 @@ const spec = withRules(
     field: "upstream.port",
   },
   ...UPSTREAM_RULES,
+  ...ROUTE_RULES,
 );
 
 export type MCPToolServerSpec = z.output<typeof spec>;

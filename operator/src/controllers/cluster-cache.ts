@@ -138,7 +138,7 @@ export class ClusterCache {
    */
   serversAffectedBy(server: ObservedServer): readonly ObservedServer[] {
     const onHost = this.serversByHost.get(hostKey(server) ?? "");
-    if (onHost.length <= 2 || !isValid(server)) return onHost;
+    if (onHost.length <= 2 || !isValid(server) || onHost.some((one) => isValid(one) && one.spec.routes)) return onHost;
     return this.#findOnHost(
       server,
       (url, theirs) => url.overlaps(theirs) || url.capturesCallsFor(theirs) || theirs.capturesCallsFor(url),

@@ -6,6 +6,17 @@ const SCOPES_BY_POLICY = new WeakMap<AuthContext, [policy: string, scopes: Set<s
 
 /** The first ScopePolicy that grants the caller a scope that covers an allowed target. */
 export function grantingPolicyOf(auth: AuthContext, { kind, name }: Target): string | undefined {
+  const scopesByPolicy = scopesByPolicyOf(auth);
+  if (scopesByPolicy.length === 1) return scopesByPolicy[0]?.[0];
+  return scopesByPolicy.find(([, scopes]) => auth.access.policy.coverage[kind].isCoveredBy(name, scopes))?.[0];
+}
+
+/** The first ScopePolicy that grants the caller one of their effective scopes. */
+export function policyGranting(auth: AuthContext, scope: string): string | undefined {
+  return scopesByPolicyOf(auth).find(([, scopes]) => scopes.has(scope))?.[0];
+}
+
+function scopesByPolicyOf(auth: AuthContext): [policy: string, scopes: Set<string>][] {
   const { policy, caller, effective } = auth.access;
   let scopesByPolicy = SCOPES_BY_POLICY.get(auth);
   if (!scopesByPolicy) {
@@ -15,6 +26,5 @@ export function grantingPolicyOf(auth: AuthContext, { kind, name }: Target): str
     ]);
     SCOPES_BY_POLICY.set(auth, scopesByPolicy);
   }
-  if (scopesByPolicy.length === 1) return scopesByPolicy[0]?.[0];
-  return scopesByPolicy.find(([, scopes]) => policy.coverage[kind].isCoveredBy(name, scopes))?.[0];
+  return scopesByPolicy;
 }

@@ -6,6 +6,7 @@ import {
   type Service,
   type Target,
 } from "@scopeward/core";
+import type { AuthContext } from "../authn/authenticator.ts";
 import type { RequestInfo } from "../authn/request-info.ts";
 import type { Permit } from "../authz/authorizer.ts";
 import type { ProtectedServer } from "../control-plane/protected-server.ts";
@@ -14,7 +15,7 @@ import { type Message, NO_MESSAGES } from "../mcp/request/call.ts";
 import { type Metrics, OTHER_TOOL } from "../platform/metrics.ts";
 import { REFUSALS, Refusal } from "../platform/refusal.ts";
 import type { AuditEventBuffer } from "./event-buffer.ts";
-import { grantingPolicyOf } from "./granting-policy.ts";
+import { grantingPolicyOf, policyGranting } from "./granting-policy.ts";
 import { RefusalAggregator } from "./refusal-aggregator.ts";
 
 const MAX_NAME = 256;
@@ -40,6 +41,13 @@ export class AuditRecorder implements Service {
       event.policy = target && grantingPolicyOf(auth, target);
       if (linked?.credential) event.details = { ...event.details, account: linked.chosen };
       if (approval) event.details = { ...event.details, approval: approval.id };
+    });
+  }
+
+  allowedRoute(info: RequestInfo, { auth, scope }: { auth?: AuthContext; scope?: string }): void {
+    this.#recordEach("call", info, this.#server, (event) => {
+      event.decision = "allow";
+      event.policy = auth && scope && policyGranting(auth, scope);
     });
   }
 
@@ -96,6 +104,9 @@ export class AuditRecorder implements Service {
         this.#metrics.countToolCall(label, event.decision === "allow" ? "allowed" : "refused");
       }
       if (event.decision === "deny") this.#refusals.add(event);
+      // Anyone can request a public route at any rate, so those requests are only counted.
+      else if (info.route && !info.token)
+        this.#refusals.aggregate(`${type} ${event.reason} route ${info.route.pathPrefix}`, event);
       else this.#buffer.add(event);
     }
   }
@@ -103,14 +114,16 @@ export class AuditRecorder implements Service {
 
 function eventOf(
   type: EventType,
-  { request, requestId, token, resource }: RequestInfo,
+  { request, requestId, token, resource, route }: RequestInfo,
   server: ProtectedServer | undefined,
   message: Message | undefined,
   target: Target | undefined,
 ): AuditEventInput {
   const params = resource?.params;
   const caller = token?.caller;
-  const details = target && detailsOf(target);
+  const details = route
+    ? { route: route.pathPrefix, path: structuredClone(route.path.slice(0, 2 * MAX_NAME)) }
+    : target && detailsOf(target);
   return {
     time: Date.now(),
     type,
@@ -150,7 +163,7 @@ function addRefusal(event: AuditEventInput, { reason, message, details: { data, 
   event.details = {
     ...event.details,
     message: isRuleMessage ? message : REFUSALS[reason][2],
-    cause: reason === "not_granted" ? cause?.slice(0, 2 * MAX_NAME) : undefined,
+    cause: reason === "not_granted" || reason === "route_not_granted" ? cause?.slice(0, 2 * MAX_NAME) : undefined,
     neededScopes: scopes?.needed.slice(0, 8),
     conditionFailed: data?.conditionFailed ? true : undefined,
     approval: typeof data?.url === "string" ? /\/approvals\/([\w-]+)$/.exec(data.url)?.[1] : undefined,

@@ -42,13 +42,13 @@ export class RefusalAggregator {
       // A new aggregate counts against the subject's limit, because a subject can have any number of tokens.
       const key = `${type} ${reason} token ${tokenId}`;
       if (this.#aggregates.has(key) || this.#bySubject.take(subject)) {
-        this.#aggregate(key, event);
+        this.aggregate(key, event);
         return;
       }
     }
     const isWithinLimit = subject === undefined ? this.#unauthenticated.take("") : this.#bySubject.take(subject);
     if (isWithinLimit) this.#record(event);
-    else this.#aggregate(`${type} ${reason} subject ${subject}`, event);
+    else this.aggregate(`${type} ${reason} subject ${subject}`, event);
   }
 
   flush(): void {
@@ -59,7 +59,8 @@ export class RefusalAggregator {
     this.#aggregates.clear();
   }
 
-  #aggregate(key: string, event: AuditEventInput): void {
+  /** Counts the event with others of the same key, whatever the limits. */
+  aggregate(key: string, event: AuditEventInput): void {
     const aggregate = this.#aggregates.get(key) ?? { event, count: 0 };
     aggregate.count++;
     this.#aggregates.set(key, aggregate);

@@ -69,12 +69,13 @@ export class Authenticator {
     return cached?.claims.aud === audience && !cached.claims.cnf ? cached : undefined;
   }
 
-  async verify(request: IncomingMessage, resource: ProtectedResource): Promise<CachedToken | Refusal> {
+  /** `proofUrl` is the URL that a DPoP proof must name. */
+  async verify(request: IncomingMessage, resource: ProtectedResource, proofUrl = resource.audience): Promise<CachedToken | Refusal> {
     const { authorization = "" } = request.headers;
     const cached = this.#verified.get(authorization) ?? (await this.#read(authorization, resource));
     if (cached instanceof Refusal) return cached;
     if (cached.claims.aud !== resource.audience) return new Refusal("wrong_audience");
-    return (cached.claims.cnf ? await this.#checkProof(request, resource, cached) : undefined) ?? cached;
+    return (cached.claims.cnf ? await this.#checkProof(request, proofUrl, cached) : undefined) ?? cached;
   }
 
   async #read(authorization: string, resource: ProtectedResource): Promise<CachedToken | Refusal> {
@@ -107,12 +108,12 @@ export class Authenticator {
 
   async #checkProof(
     { method = "", headers }: IncomingMessage,
-    { audience }: ProtectedResource,
+    url: string,
     { claims, text: token }: CachedToken,
   ): Promise<Refusal | undefined> {
     if (headers.dpop === undefined) return new Refusal("dpop_required");
     try {
-      const proof = await verifyDpopJwt(String(headers.dpop), { method, url: audience, accessToken: token });
+      const proof = await verifyDpopJwt(String(headers.dpop), { method, url, accessToken: token });
       if (proof.jkt !== claims.cnf?.jkt) return new Refusal("dpop_wrong_key");
       return this.#proofs.isFirstUse(proof) ? undefined : new Refusal("dpop_replayed");
     } catch (error) {

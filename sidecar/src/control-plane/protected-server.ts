@@ -6,6 +6,7 @@ import {
   type Params,
   Policy,
   RESOURCE_METADATA_PREFIX,
+  RouteTable,
   type ServerDocument,
   ServerUrl,
 } from "@scopeward/core";
@@ -30,6 +31,10 @@ function upstreamPathOf({ upstream }: ServerDocument, params: Params | undefined
   return upstream.kind === "remote" ? new URL(upstream.url).pathname : "/";
 }
 
+function routeTableOf({ routes, url, upstream }: ServerDocument): RouteTable | undefined {
+  return routes && upstream.kind === undefined ? new RouteTable(routes, url, upstream.path) : undefined;
+}
+
 /** A server's document, with the values that requests need computed once. */
 export class ProtectedServer {
   readonly document: ServerDocument;
@@ -38,6 +43,8 @@ export class ProtectedServer {
   /** Absent if its URL has parameters. */
   readonly onlyResource: ProtectedResource | undefined;
   readonly policy: Policy;
+  /** Absent unless it has `routes`. */
+  readonly routes: RouteTable | undefined;
   readonly hasPins: boolean;
   /** The tools that the document names exactly, and not by a pattern. */
   readonly namedTools: ReadonlySet<string>;
@@ -54,6 +61,7 @@ export class ProtectedServer {
     this.issuer = issuer;
     this.url = new ServerUrl(document.url);
     this.policy = new Policy(document.policy, compile);
+    this.routes = routeTableOf(document);
     this.hasPins = document.policy.tools?.some(({ digest }) => digest) ?? false;
     const covered = document.policy.scopes.flatMap(({ tools }) => tools).filter((name) => !name.includes("*"));
     this.namedTools = new Set([...covered, ...this.policy.tools.keys()]);

@@ -18,6 +18,7 @@ import { FeedClient } from "../control-plane/client.ts";
 import { FeedState } from "../control-plane/state.ts";
 import { TokenRelay } from "../control-plane/token-relay.ts";
 import { BodyReader } from "../mcp/request/body.ts";
+import { RouteForwarder } from "../pipeline/http-routes/forwarder.ts";
 import type { OpenRequest, Services } from "../pipeline/services.ts";
 import { ActiveList } from "../platform/active-list.ts";
 import type { MemoryBudget } from "../platform/memory/budget.ts";
@@ -90,6 +91,7 @@ export async function createServices(
     accounts,
     sessions: new SessionRegistry(state.sealer),
     upstream,
+    routeForwarder: teardown.add(new RouteForwarder(settings.SCOPEWARD_SEND_TIMEOUT)),
     peers: teardown.add(new Peers(state.sealer)),
     bodies,
     budget,

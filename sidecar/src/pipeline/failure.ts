@@ -19,10 +19,11 @@ export function recordFailure(
   refusal: Refusal,
 ): void {
   const { reason, message, details } = refusal;
-  const { request, requestId, token, call = NO_MESSAGES } = result;
-  const method = labelOf(request.method, call);
+  const { request, requestId, token, route, call = NO_MESSAGES } = result;
+  const method = route ? "route" : labelOf(request.method, call);
   if (relay) metrics.countInterrupted(reason);
   else metrics.countRefused(method, reason);
+  if (route && !relay) metrics.countRoute(route.pathPrefix, "refused");
   recorder[relay ? "interrupted" : "refused"](result, refusal);
   const { subject, clientId } = token?.caller ?? {};
   const { rule, policy } = details.data ?? {};
@@ -45,7 +46,7 @@ export function endWith(
   relay?.abort();
   const awaitsAnswers = request.method === "GET" && legacyStream?.awaited.size;
   const replyTo = awaitsAnswers ? legacyStream.awaitedIds : (result.replyTo ?? null);
-  const app = token && apps.find(token.caller, request.headers["user-agent"]);
+  const app = token && !result.route ? apps.find(token.caller, request.headers["user-agent"]) : undefined;
   const explained = token ? withNextSteps(cause, token.caller, app) : cause;
   const refusal = relay && replyTo !== null ? explained.afterDelivery() : explained;
   if (!response.headersSent) {

@@ -18,6 +18,8 @@ type State =
   | { phase: "held" }
   /** Another replica decides and serves it. */
   | { phase: "proxied"; relay: Relay }
+  /** A request for one of `spec.routes`. `reauthorize` throws a Refusal if it is no longer allowed. */
+  | { phase: "downloading"; relay: Relay; reauthorize: () => void }
   /** `timedFrom` is unset for a stream with no end of its own. */
   | { phase: "forwarded"; relay: Relay; auth: InFlightAuth; timedFrom: number | undefined };
 
@@ -82,9 +84,9 @@ export class InFlight implements OpenRequest {
   /** Releases the memory, and all else that the request holds, when its response closes. */
   releaseOnClose(memory: RequestMemory): RequestMemory {
     const { connections, metrics } = this.#dependencies;
-    const { response, request } = this.#latest;
+    const { response, request, token } = this.#latest;
     const { socket } = request;
-    connections.noteRequestStart(socket);
+    connections.noteRequestStart(socket, token !== undefined);
     response.on("close", () => {
       const state = this.#state;
       connections.noteRequestEnd(socket);
@@ -109,6 +111,10 @@ export class InFlight implements OpenRequest {
     this.#enter({ phase: "forwarded", relay, auth, timedFrom: this.#isStream ? undefined : performance.now() });
   }
 
+  markDownloading(relay: Relay, reauthorize: () => void): void {
+    this.#enter({ phase: "downloading", relay, reauthorize });
+  }
+
   get canEndWithoutLoss(): boolean {
     return this.#state.phase === "held" || this.#isStream;
   }
@@ -125,6 +131,7 @@ export class InFlight implements OpenRequest {
 
   recheck(): void {
     this.run(() => {
+      if (this.#state.phase === "downloading") return this.#state.reauthorize();
       const latest = this.revalidate();
       if (this.#state.phase === "forwarded") reauthorize(this.#dependencies, this.#state.auth, latest);
     });
@@ -159,7 +166,8 @@ export class InFlight implements OpenRequest {
 
   /** Whether it lasts until one side disconnects. An HTTP+SSE stream that awaits an answer counts as a call. */
   get #isStream(): boolean {
-    const { request, call, legacyStream } = this.#latest;
+    const { request, call, legacyStream, route } = this.#latest;
+    if (route) return false;
     if (request.method === "GET") return !legacyStream?.awaited.size;
     return call !== undefined && isSubscription(call);
   }

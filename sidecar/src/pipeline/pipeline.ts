@@ -5,6 +5,7 @@ import { withoutByteOrderMark } from "../mcp/request/byte-order-mark.ts";
 import { replyToOf } from "../mcp/request/call.ts";
 import type { IncomingRequest } from "../mcp/request/incoming-request.ts";
 import { parseStrictJson } from "../mcp/request/strict-json.ts";
+import { serveHttpRoute } from "./http-routes/serve.ts";
 import { InFlight } from "./in-flight.ts";
 import type { Accepted, Authenticated, Parsed } from "./results.ts";
 import type { Services } from "./services.ts";
@@ -30,6 +31,7 @@ export function handleRequest(services: Services, request: IncomingRequest, resp
     // 1. Route. What needs no token, such as discovery, is answered there.
     const routed = route(services, received);
     if (!routed) return;
+    if ("route" in routed) return serveHttpRoute(services, inFlight, inFlight.saveResult(routed));
 
     // 2. Authenticate: the token's signature and audience, and its DPoP proof.
     const authenticated = authenticate(services, inFlight.saveResult(routed));

@@ -1,6 +1,7 @@
 import type { ServerResponse } from "node:http";
 import type { ToolCall } from "@scopeward/core";
 import type { AuthContext, CachedToken } from "../authn/authenticator.ts";
+import type { RequestedRoute } from "../authn/request-info.ts";
 import type { HeldCall } from "../authz/held-call.ts";
 import type { ProtectedResource } from "../control-plane/protected-server.ts";
 import type { Call, ReplyTo } from "../mcp/request/call.ts";
@@ -25,6 +26,11 @@ export interface Received {
 export interface Routed extends Received {
   readonly resource: ProtectedResource;
   readonly query: string;
+}
+
+/** A request for one of `spec.routes`. It takes the steps of http-routes/serve.ts. */
+export interface RoutedToHttp extends Routed {
+  readonly route: RequestedRoute;
 }
 
 /** The token's signature, audience and DPoP proof are verified. Whether it is still valid is a separate check. */
@@ -70,4 +76,4 @@ export interface Prepared extends Accepted {
 }
 
 /** The result of whichever step ran last. A refusal is recorded and answered with what it holds. */
-export type LatestResult = Received & Partial<Accepted>;
+export type LatestResult = Received & Partial<Accepted & RoutedToHttp>;

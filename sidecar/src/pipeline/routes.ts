@@ -4,8 +4,10 @@ import type { ProtectedResource, ProtectedServer } from "../control-plane/protec
 import { pathAndQueryOf } from "../mcp/request/target.ts";
 import { Refusal } from "../platform/refusal.ts";
 import { checkOrigin, isPreflight, setCorsHeaders } from "./cors.ts";
+import { type HttpRouteMatch, matchHttpRoute } from "./http-routes/match.ts";
 
 export type Route =
+  | HttpRouteMatch
   | { to: "mcp"; resource: ProtectedResource; query: string }
   | { to: "metadata"; resource: ProtectedResource }
   | { to: "legacy-metadata" | "authorize" | "token" | "preflight" };
@@ -14,8 +16,8 @@ export type Route =
 const MAX_IGNORED_BODY_BYTES = 8;
 
 /**
- * Paths are compared without normalizing, and the server is always sent the configured path, so no other path can be
- * reached. It also sets the response's CORS headers.
+ * Paths are compared without normalizing, and an MCP request is always sent to the configured path, so only
+ * `spec.routes` can reach another. It also sets the response's CORS headers.
  */
 export function routeOf(response: ServerResponse, server: ProtectedServer): Route | Refusal {
   const request = response.req;
@@ -26,7 +28,8 @@ export function routeOf(response: ServerResponse, server: ProtectedServer): Rout
   const path = written.endsWith("/") ? written.slice(0, -1) : written;
 
   const resource = server.resourceAt(path);
-  if (!resource) return routeOutsideMcp(response, path, server);
+  if (!resource)
+    return matchHttpRoute(response, server, written, url.slice(written.length)) ?? routeOutsideMcp(response, path, server);
   const refusal = headers.origin === undefined ? undefined : checkOrigin(response, headers.origin, server);
   if (refusal) return refusal;
   if (method !== "POST") {

@@ -19,6 +19,7 @@ import type { LegacyStream } from "../response/legacy-stream.ts";
 import type { SessionRegistry } from "../sessions/session-registry.ts";
 import type { Peers } from "../upstream/peers.ts";
 import type { Upstream } from "../upstream/upstream.ts";
+import type { RouteForwarder } from "./http-routes/forwarder.ts";
 
 /** A request that is held or forwarded, and has not ended. */
 export interface OpenRequest {
@@ -42,6 +43,7 @@ export interface Services {
   accounts: Accounts;
   sessions: SessionRegistry;
   upstream: Upstream;
+  routeForwarder: RouteForwarder;
   peers: Peers;
   bodies: BodyReader;
   budget: MemoryBudget;

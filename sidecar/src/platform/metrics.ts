@@ -19,6 +19,7 @@ interface FeedStatus {
 export class Metrics {
   readonly #requests: Counter<"method" | "decision" | "reason">;
   readonly #interrupted: Counter<"reason">;
+  readonly #routes: Counter<"route" | "decision">;
   readonly #proxied: Counter;
   readonly #dryRuns: Counter<"policy" | "rule" | "would">;
   readonly #duration: Histogram;
@@ -47,6 +48,12 @@ export class Metrics {
       name: "scopeward_sidecar_interrupted_total",
       help: "Allowed requests whose response failed or was cut short.",
       labelNames: ["reason"],
+      registers,
+    });
+    this.#routes = new Counter({
+      name: "scopeward_sidecar_route_requests_total",
+      help: "Requests for one of the server's `routes` that were `allowed` or `refused`, by its `pathPrefix`.",
+      labelNames: ["route", "decision"],
       registers,
     });
     this.#proxied = new Counter({
@@ -135,6 +142,10 @@ export class Metrics {
 
   countRefused(method: string, reason: Reason): void {
     this.#requests.inc({ method, decision: "refused", reason });
+  }
+
+  countRoute(route: string, decision: "allowed" | "refused"): void {
+    this.#routes.inc({ route, decision });
   }
 
   countDryRun(policy: string, rule: string, would: string): void {

@@ -102,6 +102,17 @@ export const REFUSALS = {
     "Mcp-Method, Mcp-Name or MCP-Protocol-Version is missing, or disagrees with the body.",
   ],
 
+  route_not_granted: [403, 403, "The route needs a scope that is not granted to this caller."],
+  route_read_only: [405, 405, "A route takes only GET and HEAD, with no body and no `_method` parameter."],
+  ambiguous_path: [
+    400,
+    INVALID_REQUEST,
+    "A server could read the path as another: it has a dot segment, an empty segment, an encoded separator, double encoding, or another spelling of a route.",
+  ],
+  too_many_public_requests: [429, 429, "Requests for public routes take all of their share of the memory budget."],
+  route_timeout: [504, 504, "Nothing of a public route's response was sent or read within the time limit."],
+  route_event_stream: [502, 502, "The server answered a route with an event stream, which could be MCP's own."],
+
   feed_not_loaded: [503, 503, "The sidecar has not yet received its policy from the auth server."],
   feed_stale: [503, 503, "The sidecar has not heard from the auth server for too long to trust its policy."],
   server_not_registered: [503, 503, "The auth server does not know this MCPToolServer. See its status."],

@@ -54,7 +54,7 @@ export function sendRefusal(
   };
   if (resource && (status === 401 || (status === 403 && refusal.details.scopes)))
     headers["www-authenticate"] = challengeOf(request, refusal, resource);
-  if (status === 405) headers.allow = "GET, POST, DELETE";
+  if (status === 405) headers.allow = refusal.reason === "route_read_only" ? "GET, HEAD" : "GET, POST, DELETE";
   if (status === 503 || status === 429) headers["retry-after"] = "1";
   // These refusals come in bursts, and each connection that stays open takes memory.
   if (refusal.reason === "too_many_streams") headers.connection = "close";

@@ -78,10 +78,10 @@ export class Connections implements Service {
     return true;
   }
 
-  noteRequestStart(socket: Socket): void {
+  noteRequestStart(socket: Socket, isAuthenticated: boolean): void {
     const connection = this.#all.get(socket);
     if (!connection) return;
-    connection.wasAuthenticated = true;
+    connection.wasAuthenticated ||= isAuthenticated;
     if (connection.activeRequests++ === 0) this.#idleCount--;
   }
 

@@ -2,10 +2,11 @@ import { type MCPToolServerSpec, refOf, serviceNameOf } from "@scopeward/crds";
 import { HTTP_ROUTE, type HttpRoute, INGRESS, MCP_TOOL_SERVER } from "../../../kubernetes/types.ts";
 import { type ConditionResult, ready, stalled, waiting } from "../../../runtime/condition-result.ts";
 import { ensureDependent } from "../../../runtime/dependents.ts";
-import type { Valid } from "../../../runtime/observed.ts";
+import { isValid, type Valid } from "../../../runtime/observed.ts";
 import { type ClusterCache, hostKey, serverIdentityOf } from "../../cluster-cache.ts";
 import type { Context } from "../../context.ts";
 import { defaultIngressClass } from "./default-class.ts";
+import { type RoutePrefixes, routePrefixesOf } from "./route-prefixes.ts";
 import { httpRouteOf, ingressOf } from "./routes.ts";
 import { unsyncedServersOnHost } from "./unsynced-servers.ts";
 
@@ -31,8 +32,9 @@ export async function ensureExposure(
       `The route is left as it is: it may clash with that of the MCPToolServer ${possibleConflict.ref}, whose namespace the operator cannot read.`,
     );
   const isAlone = unlisted.length === 0 && clusterCache.serversByHost.get(hostKey(server) ?? "").length === 1;
-  const ingress = holdsUrl && !olderClaim ? ingressOf(server, isAlone) : undefined;
-  const route = holdsUrl && !olderClaim && clusterCache.hasGatewayApi ? httpRouteOf(server, isAlone) : undefined;
+  const prefixes = prefixesOnHost(clusterCache, server, unlisted);
+  const ingress = holdsUrl && !olderClaim ? ingressOf(server, isAlone, prefixes.routed) : undefined;
+  const route = holdsUrl && !olderClaim && clusterCache.hasGatewayApi ? httpRouteOf(server, isAlone, prefixes.routed) : undefined;
   const defaults = { ingressClassName: () => defaultIngressClass(api, ingress?.annotations) };
   const conflicts = [
     await ensureDependent(api, { type: INGRESS, cache: clusterCache.ingresses, name, owner, defaults }, ingress),
@@ -48,6 +50,11 @@ export async function ensureExposure(
     );
   const conflict = conflicts.find(Boolean);
   if (conflict) return conflict;
+  if (prefixes.conflicts.length > 0)
+    return stalled(
+      "RouteConflict",
+      `Part of spec.routes is not exposed: ${prefixes.conflicts.slice(0, 3).join("; ")}. Use another pathPrefix or host.`,
+    );
   if (ingress) return ready("IngressApplied", `The Ingress ${name} routes the URL.`);
   if (!route)
     return stalled(
@@ -55,6 +62,21 @@ export async function ensureExposure(
       "The Gateway API is not installed in this cluster. Install its CRDs, or use expose.ingress.",
     );
   return routeCondition(clusterCache.httpRoutes.get(refOf({ ...metadata, name })), name);
+}
+
+function prefixesOnHost(
+  clusterCache: ClusterCache,
+  server: Valid<MCPToolServerSpec>,
+  [unlisted]: readonly { ref: string }[],
+): RoutePrefixes {
+  if (!server.spec.routes?.length) return { routed: [], conflicts: [] };
+  if (unlisted)
+    return { routed: [], conflicts: [`the operator cannot read the routes of the MCPToolServer ${unlisted.ref}`] };
+  const others = clusterCache.serversByHost
+    .get(hostKey(server) ?? "")
+    .filter(isValid)
+    .filter(({ metadata }) => refOf(metadata) !== refOf(server.metadata));
+  return routePrefixesOf(server, others);
 }
 
 /**

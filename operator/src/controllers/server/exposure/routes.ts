@@ -25,7 +25,7 @@ function addressOf(
   };
 }
 
-export function httpRouteOf(server: MCPToolServer, isAloneOnHost: boolean): Desired | undefined {
+export function httpRouteOf(server: MCPToolServer, isAloneOnHost: boolean, prefixes: readonly string[]): Desired | undefined {
   const { httpRoute } = server.spec.expose ?? {};
   if (!httpRoute) return undefined;
   const { host, path, wellKnown } = addressOf(server, isAloneOnHost);
@@ -33,6 +33,7 @@ export function httpRouteOf(server: MCPToolServer, isAloneOnHost: boolean): Desi
     matches: [
       { path: { type: "PathPrefix", value: path } },
       ...wellKnown.map(({ path: value, isPrefix }) => ({ path: { type: isPrefix ? "PathPrefix" : "Exact", value } })),
+      ...prefixes.map((value) => ({ path: { type: "PathPrefix", value } })),
     ],
     backendRefs: [
       { group: "", kind: "Service", name: serviceNameOf(server.metadata.name), port: SERVICE_PORT, weight: 1 },
@@ -44,7 +45,7 @@ export function httpRouteOf(server: MCPToolServer, isAloneOnHost: boolean): Desi
   return { spec: { parentRefs, hostnames: [host], rules: [rule] } };
 }
 
-export function ingressOf(server: MCPToolServer, isAloneOnHost: boolean): Desired | undefined {
+export function ingressOf(server: MCPToolServer, isAloneOnHost: boolean, prefixes: readonly string[]): Desired | undefined {
   const { ingress } = server.spec.expose ?? {};
   if (!ingress) return undefined;
   const { host, path, wellKnown } = addressOf(server, isAloneOnHost);
@@ -57,6 +58,7 @@ export function ingressOf(server: MCPToolServer, isAloneOnHost: boolean): Desire
       pathType: isPrefix ? "Prefix" : "ImplementationSpecific",
       backend,
     })),
+    ...prefixes.map((path) => ({ path, pathType: "Prefix", backend })),
   ];
   return {
     annotations: ingress.annotations,
