@@ -12,6 +12,8 @@ import { untilFileEnds } from "../harness/scratch.ts";
 const aServer = (spec: object, name = "s") => server("default", name, spec);
 const aConnector = (oauth: object) => aServer({ connector: { oauth: { secretRef: { name: "s" }, ...oauth } } });
 const aClient = (spec: object) => client("default", "c", spec);
+const withRoutes = (prefixes: string[], spec: object = {}) =>
+  aServer({ routes: prefixes.map((pathPrefix) => ({ pathPrefix, public: true })), ...spec });
 const KEY = { kty: "OKP", crv: "Ed25519", x: "11qYAYKxCrfVS_7TyWQHOg7hcvPapiMlrwIaaPcHURo" };
 const withKeys = (...keys: object[]) => aClient({ authentication: { jwks: { keys } } });
 const trusting = (more: object) =>
@@ -99,6 +101,16 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
       aServer({ connector: { apiKey: {}, header: { name: "X-Scopeward-Subject" } } }),
       "header.name",
     ],
+    ["a route twice", withRoutes(["/a", "/A/"]), "each pathPrefix only once"],
+    [
+      "a route above upstream.path",
+      withRoutes(["/API/"], { upstream: { port: 1, path: "/api/v1" } }),
+      "is upstream.path",
+    ],
+    ["a route below upstream.path", withRoutes(["/mcp/files"]), "is upstream.path"],
+    ["a route above the URL", withRoutes(["/team"], { url: "http://a/Team/mcp" }), "is the path of url"],
+    ["a route at the default URL", withRoutes(["/mcp"], { upstream: { port: 1, path: "/" } }), "is the path of url"],
+    ["a route with workspaces", withRoutes(["/files"], { url: "https://a.example/w/{w}" }), "if url has a {name}"],
     ["a name with a dot", aServer({}, "a.b"), "names a Service"],
     ["a name of 54 characters", aServer({}, "a".repeat(54)), "names a Service"],
     ["no upstream", aServer({ upstream: undefined }), "spec.upstream"],
@@ -219,6 +231,8 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
 
   it.each([
     ["a plain server", aServer({})],
+    ["routes beside the endpoint", withRoutes(["/mcp-files", "/a/", "/a/b", "/files"], { url: "https://files/x/a" })],
+    ["routes below the root and the URL", withRoutes(["/mcp/files"], { upstream: { port: 1, path: "/" } })],
     ["the origins of apps", aServer({ allowedOrigins: ["chrome-extension://abcdefgh", "tauri://localhost"] })],
     [
       "a server at the limits",

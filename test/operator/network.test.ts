@@ -231,6 +231,28 @@ describe.skipIf(!HAS_KUBERNETES)("an MCPToolServer's", () => {
       await expect.poll(() => cluster.api.kubectl(`-n ${ns} get mcptoolserver tools -o json`)).not.toContain("Exposed");
     });
 
+    it("routes the prefixes of spec.routes, but none that overlaps another server's on the host", async () => {
+      const onHost = (name: string, ...prefixes: string[]) =>
+        server(ns, name, {
+          url: `https://shared.example.com/${name}/mcp`,
+          expose: { ingress: {} },
+          routes: prefixes.map((pathPrefix) => ({ pathPrefix, public: true })),
+        });
+      const prefixesOf = async (name: string) => (await pathsOf(name)).filter((path) => !/mcp$|well-known/.test(path));
+      await cluster.api.apply(onHost("first", "/first/files/", "/download/"));
+      await cluster.api.apply(onHost("bystander", "/other"));
+      await cluster.until(ns, "mcptoolserver first", "True IngressApplied", "Exposed");
+      expect(await prefixesOf("first")).toEqual(["/first/files", "/download"]);
+
+      await cluster.api.apply(onHost("late", "/download/a", "/first/mcp", "/late-files"));
+      for (const name of ["first", "late"])
+        await cluster.until(ns, `mcptoolserver ${name}`, "False RouteConflict", "Exposed");
+      expect([await prefixesOf("first"), await prefixesOf("late")]).toEqual([["/first/files"], ["/late-files"]]);
+
+      await cluster.api.kubectl(`-n ${ns} delete mcptoolserver late`);
+      await expect.poll(() => prefixesOf("first")).toEqual(["/first/files", "/download"]);
+    });
+
     it("routes /token on request, while the server has its host to itself, and warns of an unusual port", async () => {
       await cluster.api.apply(
         server(ns, "tools", { url: "https://own.example.com:8443/mcp", expose: { ingress: {}, oauthPaths: true } }),

@@ -288,7 +288,15 @@ describe("a download", () => {
     const headers = { "x-scopeward-drain-key": "key" };
     const drained = fetch(`http://127.0.0.1:${stack.sidecar.ports.metricsPort}/drain`, { headers });
     await expect.poll(() => stream.near.state).toBe("ended");
-    expect(await Promise.race([drained, get("/assets/a").then(() => near.state, () => near.state)])).toBe("open");
+    expect(
+      await Promise.race([
+        drained,
+        get("/assets/a").then(
+          () => near.state,
+          () => near.state,
+        ),
+      ]),
+    ).toBe("open");
     far.end(" end");
     expect((await drained).status).toBe(200);
     await expect.poll(() => [near.state, near.text]).toEqual(["ended", "start end"]);

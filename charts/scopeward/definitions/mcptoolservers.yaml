@@ -312,7 +312,7 @@ spec:
                       fieldPath: .forwardIdentity
                   description: "The MCP server itself. Set one of `port`, `transport: Stdio`, `url` and `external: true`."
                 routes:
-                  description: The server's other HTTP routes, such as download links. Any that is not listed is closed.
+                  description: The server's other HTTP routes, such as download links, for GET and HEAD. Any that is not listed is closed.
                   maxItems: 32
                   type: array
                   items:
@@ -687,7 +687,7 @@ spec:
                       - rule: "!self.matches('^(about|blob|data|file|ftp|javascript|wss?):')"
                         message: must have the scheme of a web page, a browser extension or an app
                 expose:
-                  description: A route from outside the cluster for `url` and its well-known paths.
+                  description: A route from outside the cluster for `url`, its well-known paths and `routes`.
                   type: object
                   properties:
                     httpRoute:
@@ -912,6 +912,24 @@ spec:
                 - rule: "!(self.tokens.format == 'Opaque') || !((has(self.upstream.external) && self.upstream.external))"
                   message: may not be Opaque with upstream.external, since it needs a sidecar
                   fieldPath: .tokens.format
+                - rule: "!has(self.routes) || self.routes.all(r, self.routes.exists_one(s, (s.pathPrefix + '/').lowerAscii().replace('//',
+                    '/') == (r.pathPrefix + '/').lowerAscii().replace('//', '/')))"
+                  message: may list each pathPrefix only once, whatever its case and final slash
+                  fieldPath: .routes
+                - rule: "!has(self.routes) || !self.routes.exists(r, (self.upstream.path + '/').lowerAscii().replace('//',
+                    '/').startsWith((r.pathPrefix + '/').lowerAscii().replace('//', '/')) || (self.upstream.path != '/'
+                    && (r.pathPrefix + '/').lowerAscii().replace('//', '/').startsWith((self.upstream.path +
+                    '/').lowerAscii().replace('//', '/'))))"
+                  message: may not have a pathPrefix that is upstream.path, or is above or below it
+                  fieldPath: .routes
+                - rule: "!has(self.routes) || !self.routes.exists(r, ((has(self.url) ? self.url : 'http://service/mcp') +
+                    '/').lowerAscii().indexOf((r.pathPrefix + '/').lowerAscii().replace('//', '/'), 8) ==
+                    ((has(self.url) ? self.url : 'http://service/mcp') + '/').lowerAscii().indexOf('/', 8))"
+                  message: may not have a pathPrefix that is the path of url, or is above it
+                  fieldPath: .routes
+                - rule: "!has(self.routes) || !has(self.url) || !self.url.contains('{')"
+                  message: may not be set if url has a {name}, since a route's path would not say which value it is for
+                  fieldPath: .routes
               description: The server and its scopes.
             status:
               description: What the operator found.

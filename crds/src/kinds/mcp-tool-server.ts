@@ -109,7 +109,9 @@ const spec = withRules(
       .array(route)
       .max(32)
       .optional()
-      .describe("The server's other HTTP routes, such as download links, for GET and HEAD. Any that is not listed is closed."),
+      .describe(
+        "The server's other HTTP routes, such as download links, for GET and HEAD. Any that is not listed is closed.",
+      ),
     scopes: scopes
       .optional()
       .describe("What can be granted. Any one covering scope is enough; what no scope covers is hidden and refused."),
@@ -154,7 +156,9 @@ const spec = withRules(
       .describe(
         "The origins of the pages, browser extensions and desktop apps that may call it, such as `https://app.example.com` or `chrome-extension://<id>`. Any other is refused.",
       ),
-    expose: expose.optional().describe("A route from outside the cluster for `url`, its well-known paths and `routes`."),
+    expose: expose
+      .optional()
+      .describe("A route from outside the cluster for `url`, its well-known paths and `routes`."),
     sidecar: sidecar.prefault({}).describe("The injected proxy."),
   }),
   {

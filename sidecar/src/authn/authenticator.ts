@@ -70,7 +70,11 @@ export class Authenticator {
   }
 
   /** `proofUrl` is the URL that a DPoP proof must name. */
-  async verify(request: IncomingMessage, resource: ProtectedResource, proofUrl = resource.audience): Promise<CachedToken | Refusal> {
+  async verify(
+    request: IncomingMessage,
+    resource: ProtectedResource,
+    proofUrl = resource.audience,
+  ): Promise<CachedToken | Refusal> {
     const { authorization = "" } = request.headers;
     const cached = this.#verified.get(authorization) ?? (await this.#read(authorization, resource));
     if (cached instanceof Refusal) return cached;

@@ -29,7 +29,9 @@ export function routeOf(response: ServerResponse, server: ProtectedServer): Rout
 
   const resource = server.resourceAt(path);
   if (!resource)
-    return matchHttpRoute(response, server, written, url.slice(written.length)) ?? routeOutsideMcp(response, path, server);
+    return (
+      matchHttpRoute(response, server, written, url.slice(written.length)) ?? routeOutsideMcp(response, path, server)
+    );
   const refusal = headers.origin === undefined ? undefined : checkOrigin(response, headers.origin, server);
   if (refusal) return refusal;
   if (method !== "POST") {

@@ -31,7 +31,8 @@ export function route(
   if (request.url === SIDECAR_DETECTION.path) return void answerSidecarDetection(response, sessions);
   const server = unlessRefused(state.current());
   const found = unlessRefused(routeOf(response, server));
-  if (found.to === "http-route") return { ...received, resource: found.resource, query: found.query, route: found.route };
+  if (found.to === "http-route")
+    return { ...received, resource: found.resource, query: found.query, route: found.route };
   if (found.to !== "mcp") return void answerWithoutToken(tokenRelay, response, found, server);
   return { ...received, resource: found.resource, query: found.query };
 }

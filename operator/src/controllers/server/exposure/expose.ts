@@ -34,7 +34,8 @@ export async function ensureExposure(
   const isAlone = unlisted.length === 0 && clusterCache.serversByHost.get(hostKey(server) ?? "").length === 1;
   const prefixes = prefixesOnHost(clusterCache, server, unlisted);
   const ingress = holdsUrl && !olderClaim ? ingressOf(server, isAlone, prefixes.routed) : undefined;
-  const route = holdsUrl && !olderClaim && clusterCache.hasGatewayApi ? httpRouteOf(server, isAlone, prefixes.routed) : undefined;
+  const route =
+    holdsUrl && !olderClaim && clusterCache.hasGatewayApi ? httpRouteOf(server, isAlone, prefixes.routed) : undefined;
   const defaults = { ingressClassName: () => defaultIngressClass(api, ingress?.annotations) };
   const conflicts = [
     await ensureDependent(api, { type: INGRESS, cache: clusterCache.ingresses, name, owner, defaults }, ingress),

@@ -25,7 +25,11 @@ function addressOf(
   };
 }
 
-export function httpRouteOf(server: MCPToolServer, isAloneOnHost: boolean, prefixes: readonly string[]): Desired | undefined {
+export function httpRouteOf(
+  server: MCPToolServer,
+  isAloneOnHost: boolean,
+  prefixes: readonly string[],
+): Desired | undefined {
   const { httpRoute } = server.spec.expose ?? {};
   if (!httpRoute) return undefined;
   const { host, path, wellKnown } = addressOf(server, isAloneOnHost);
@@ -45,7 +49,11 @@ export function httpRouteOf(server: MCPToolServer, isAloneOnHost: boolean, prefi
   return { spec: { parentRefs, hostnames: [host], rules: [rule] } };
 }
 
-export function ingressOf(server: MCPToolServer, isAloneOnHost: boolean, prefixes: readonly string[]): Desired | undefined {
+export function ingressOf(
+  server: MCPToolServer,
+  isAloneOnHost: boolean,
+  prefixes: readonly string[],
+): Desired | undefined {
   const { ingress } = server.spec.expose ?? {};
   if (!ingress) return undefined;
   const { host, path, wellKnown } = addressOf(server, isAloneOnHost);
