@@ -141,6 +141,15 @@ export class Authenticator {
     return this.#authContextFor(cached, this.#state.server);
   }
 
+  /**
+   * Validates the latest token of a session that holds a process. Its client may refresh it only at its next request, so
+   * it counts for as long after its expiry as a revocation would still be seen.
+   */
+  validateForSession(cached: CachedToken): AuthContext | Refusal {
+    if (cached.claims.exp + MAX_GRACE_SECONDS <= Date.now() / 1000) return new Refusal("token_expired");
+    return this.#authContextFor(cached, this.#state.server);
+  }
+
   /** Clears cached results when the policy changes, so that idle tokens do not keep the old policy in memory. */
   #clearOnPolicyChange(server: ProtectedServer): void {
     if (server === this.#latest) return;

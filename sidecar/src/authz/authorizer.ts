@@ -6,12 +6,14 @@ import type { CachedCredential } from "../connected-accounts/credential-cache.ts
 import type { UrlElicitation } from "../connected-accounts/url-elicitation.ts";
 import type { Call } from "../mcp/request/call.ts";
 import { Refusal } from "../platform/refusal.ts";
+import type { ResolvedCall } from "../sessions/resolve-handles.ts";
 import type { Approvals, ClaimedApproval } from "./approvals.ts";
 import { evaluateCall, refusalFor } from "./check-policy.ts";
 import type { DryRunEvaluator } from "./dry-run-evaluator.ts";
 import type { HeldCall } from "./held-call.ts";
 import { LookupThrottle } from "./lookup-throttle.ts";
 import { CredentialRefused, type Pins } from "./pins/pins.ts";
+import type { FindToolSource } from "./pins/tool-source.ts";
 import type { RateLimiter } from "./rate-limiter.ts";
 import { refusalBy } from "./rule-refusal.ts";
 
@@ -36,6 +38,7 @@ export interface AuthorizationRequest extends RequestInfo {
   /** The linked account that the call's arguments chose. */
   readonly account: string | undefined;
   readonly heldCall: HeldCall;
+  readonly resolved: ResolvedCall;
 }
 
 /** Validates the token again after a wait. It throws a Refusal if the token is no longer valid, or the caller has gone. */
@@ -43,6 +46,7 @@ export type Revalidate = () => AuthContext;
 
 interface Dependencies {
   pins: Pins;
+  findToolSource: FindToolSource;
   rateLimiter: RateLimiter;
   approvals: Approvals;
   dryRuns: DryRunEvaluator;
@@ -169,8 +173,11 @@ export class Authorizer {
     request: AuthorizationRequest,
     linked: CachedCredential | undefined,
   ): Promise<void> {
-    const { pins, accounts } = this.#dependencies;
-    await pins.verify(auth.resource, request.toolCalls, linked).catch((refusal) => {
+    const { pins, accounts, findToolSource } = this.#dependencies;
+    const { token, outgoing: call, resolved, toolCalls } = request;
+    if (!pins.appliesTo(auth.server, toolCalls)) return;
+    const source = await findToolSource({ auth, token, sessionId: resolved.session?.raw, call, linked });
+    await pins.verify(auth.resource, toolCalls, linked, source).catch((refusal) => {
       throw refusal instanceof CredentialRefused
         ? accounts.rejected(request.token, auth, request.outgoing, linked)
         : refusal;

@@ -77,7 +77,13 @@ export function startSidecar(
 
 /** Applies the server's current settings, and ends the open requests that are no longer allowed. */
 function applyFeedChange(
-  { state, log, budget, openRequests }: Pick<Services, "state" | "log" | "budget" | "openRequests">,
+  {
+    state,
+    log,
+    budget,
+    openRequests,
+    upstream,
+  }: Pick<Services, "state" | "log" | "budget" | "openRequests" | "upstream">,
   memoryLimitBytes: number | undefined,
 ): void {
   if (!(state.server instanceof Refusal)) {
@@ -86,4 +92,5 @@ function applyFeedChange(
     garbageCollection.thresholdBytes = collectionThresholdFor(budget.limitBytes);
   }
   for (const request of openRequests) request.recheck();
+  upstream.recheck?.();
 }

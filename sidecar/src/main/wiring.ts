@@ -63,7 +63,6 @@ export async function createServices(
       serverRef: settings.SCOPEWARD_SERVER,
     }),
   );
-  const upstream = teardown.add(new ConfiguredUpstream({ http: createUpstream() }));
   const tracing = await startTracing("scopeward-sidecar", settings, log);
   teardown.defer(() => tracing?.stop());
 
@@ -72,6 +71,23 @@ export async function createServices(
     new AuditEventBuffer({ send: (batch) => feed.deliverEvents(batch), limitBytes, metrics, log }),
   );
   const recorder = teardown.add(new AuditRecorder(auditBuffer, state, metrics));
+  const authenticator = new Authenticator(state, new OpaqueTokens(state, feed));
+
+  const { SCOPEWARD_LAUNCHER_SOCKET: socketPath } = settings;
+  // Loaded only in a pod that has a launcher, so that other sidecars do not pay for it in memory.
+  const stdio = socketPath
+    ? new (await import("../upstream/stdio/stdio-transport.ts")).StdioTransport({
+        socketPath,
+        state,
+        authenticator,
+        budget,
+        metrics,
+        log,
+        refusalLog,
+        audit: (event) => auditBuffer.add(event),
+      })
+    : undefined;
+  const upstream = teardown.add(new ConfiguredUpstream({ http: createUpstream(), ...(stdio && { stdio }) }));
 
   const pins = new Pins((resource, request) => upstream.fetch(resource, request), log);
   const rateLimiter = new RateLimiter(feed, log);
@@ -83,8 +99,16 @@ export async function createServices(
   return {
     feed,
     state,
-    authenticator: new Authenticator(state, new OpaqueTokens(state, feed)),
-    authorizer: new Authorizer({ pins, rateLimiter, approvals, accounts, elicitation, dryRuns }),
+    authenticator,
+    authorizer: new Authorizer({
+      pins,
+      findToolSource: (request) => upstream.toolSourceOf(request),
+      rateLimiter,
+      approvals,
+      accounts,
+      elicitation,
+      dryRuns,
+    }),
     cancellations: new Cancellations(),
     apps: new KnownApps(),
     pins,

@@ -26,6 +26,9 @@ export class Metrics {
   readonly #toolCalls = { allowed: new Map([[OTHER_TOOL, 0]]), refused: new Map([[OTHER_TOOL, 0]]) };
   readonly auditEvents: Counter<"outcome">;
   readonly auditBuffer: Gauge;
+  /** Set for a stdio server. */
+  readProcessCounts: (() => Record<"assigned" | "spare" | "limit", number>) | undefined;
+  readonly #processEnds: Counter<"reason">;
   /**
    * Allowed calls are counted here and added to the counter at each scrape, which keeps label hashing off the hot path.
    */
@@ -99,6 +102,22 @@ export class Metrics {
       registers,
     });
 
+    const processes: Gauge<"state"> = new Gauge({
+      name: "scopeward_sidecar_processes",
+      help: "Stdio processes that are `assigned` to callers or `spare`, and their `limit`.",
+      labelNames: ["state"],
+      registers,
+      collect: () => {
+        for (const [state, count] of Object.entries(this.readProcessCounts?.() ?? {})) processes.set({ state }, count);
+      },
+    });
+    this.#processEnds = new Counter({
+      name: "scopeward_sidecar_process_ends_total",
+      help: "Assigned stdio processes that ended. A reason that begins with `process_` is a failure.",
+      labelNames: ["reason"],
+      registers,
+    });
+
     const gauge = (name: string, help: string, read: () => number): void => {
       const metric: Gauge = new Gauge({
         name: `scopeward_sidecar_${name}`,
@@ -150,6 +169,10 @@ export class Metrics {
 
   countDryRun(policy: string, rule: string, would: string): void {
     this.#dryRuns.inc({ policy, rule, would });
+  }
+
+  countProcessEnd(reason: string): void {
+    this.#processEnds.inc({ reason });
   }
 
   countProxied(): void {

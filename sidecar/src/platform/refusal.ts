@@ -179,7 +179,10 @@ export interface RefusalDetails {
   status?: 200;
   /** Logged, but never sent to the caller. */
   cause?: string;
-  /** The call had been forwarded, so it must not look like one that a client may send again. */
+  /**
+   * True if the call had been forwarded, so it must not look like one that a client may send again. A transport sets it
+   * to false if it knows that the server never got the call.
+   */
   wasDelivered?: boolean;
   /** For `insufficient_scope`. */
   scopes?: { held: string[]; needed: string[] };
@@ -208,7 +211,11 @@ export class Refusal {
   }
 
   afterDelivery(): Refusal {
-    return new Refusal(this.reason, { ...this.details, wasDelivered: true });
+    return new Refusal(this.reason, { ...this.details, wasDelivered: this.details.wasDelivered ?? true });
+  }
+
+  beforeDelivery(): Refusal {
+    return new Refusal(this.reason, { ...this.details, wasDelivered: false });
   }
 }
 

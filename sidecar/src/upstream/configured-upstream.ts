@@ -1,4 +1,5 @@
 import type { UpstreamDocument } from "@scopeward/core";
+import type { ToolSource, ToolSourceRequest } from "../authz/pins/tool-source.ts";
 import type { ProtectedResource, ProtectedServer } from "../control-plane/protected-server.ts";
 import type { InternalRequest, InternalResponse } from "../platform/http-client/internal-request.ts";
 import type { ResponseHandler, UpstreamCall } from "../platform/http-client/transfer.ts";
@@ -23,6 +24,14 @@ export class ConfiguredUpstream implements Upstream {
     return this.#transportOf(resource.server).fetch(resource, request);
   }
 
+  toolSourceOf(request: ToolSourceRequest): Promise<ToolSource> | undefined {
+    return this.#transportOf(request.auth.server).toolSourceOf?.(request);
+  }
+
+  recheck(): void {
+    for (const transport of Object.values(this.#transports)) transport.recheck?.();
+  }
+
   async stop(): Promise<void> {
     await Promise.all(Object.values(this.#transports).map((transport) => transport.stop()));
   }
@@ -32,6 +41,7 @@ export class ConfiguredUpstream implements Upstream {
     if (transport) return transport;
     throw new Refusal("upstream_misconfigured", {
       message: "This pod was created for another kind of upstream than the MCPToolServer has now. Restart the pod.",
+      wasDelivered: false,
     });
   }
 }

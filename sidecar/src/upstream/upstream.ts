@@ -1,6 +1,7 @@
 import type { Service } from "@scopeward/core";
 import type { CachedToken } from "../authn/authenticator.ts";
 import type { Permit } from "../authz/authorizer.ts";
+import type { FindToolSource } from "../authz/pins/tool-source.ts";
 import type { ProtectedResource } from "../control-plane/protected-server.ts";
 import type { InternalRequest, InternalResponse } from "../platform/http-client/internal-request.ts";
 import type { ResponseHandler, UpstreamCall } from "../platform/http-client/transfer.ts";
@@ -26,4 +27,8 @@ export interface Upstream extends Service {
   send(request: UpstreamRequest, handler: ResponseHandler): UpstreamCall;
   /** For the sidecar's own requests. */
   fetch(resource: ProtectedResource, request: InternalRequest): Promise<InternalResponse>;
+  /** For a transport in which callers may reach different instances of the server. */
+  toolSourceOf?: FindToolSource;
+  /** For a transport that keeps something for a caller between requests. It is called at each change in the feed. */
+  recheck?(): void;
 }

@@ -1,14 +1,16 @@
 import { paramHeadersOf } from "../../authn/identity-headers.ts";
 import type { CachedCredential } from "../../connected-accounts/credential-cache.ts";
 import type { ProtectedResource, ProtectedServer } from "../../control-plane/protected-server.ts";
-import type { McpClient } from "../../mcp/client/mcp-client.ts";
 import { Rejected } from "../../mcp/client/messages.ts";
 import { readAsEachClient, type ServerAccess } from "../../mcp/client/negotiation.ts";
 import type { InternalRequest, InternalResponse } from "../../platform/http-client/internal-request.ts";
 import type { Matcher, Mismatch } from "./matcher.ts";
 import { Semaphore } from "./semaphore.ts";
+import type { ToolSource } from "./tool-source.ts";
 
 const TIMEOUT_MS = 10_000;
+/** A stdio server must start first. */
+const STDIO_TIMEOUT_MS = 60_000;
 const CLIENT = { name: "scopeward-sidecar", version: "1" };
 const MAX_LISTINGS_AT_ONCE = 32;
 
@@ -34,7 +36,8 @@ export class Lister {
 
   async findChanges(resource: ProtectedResource, linked?: CachedCredential): Promise<ChangedTools> {
     const done = new AbortController();
-    const deadline = setTimeout(() => done.abort(new Error("it did not answer in time")), TIMEOUT_MS).unref();
+    const timeoutMs = resource.server.document.upstream.kind === "stdio" ? STDIO_TIMEOUT_MS : TIMEOUT_MS;
+    const deadline = setTimeout(() => done.abort(new Error("it did not answer in time")), timeoutMs).unref();
     const access = this.#accessTo(resource, linked, done.signal);
     try {
       await this.#listings.acquireUntil(done.signal);
@@ -50,6 +53,12 @@ export class Lister {
       clearTimeout(deadline);
       done.abort();
     }
+  }
+
+  async findChangesIn(source: ToolSource, server: ProtectedServer): Promise<ChangedTools> {
+    const changes = allUnlisted(server);
+    await this.#compare((visit) => source.list(visit), server, changes);
+    return changes;
   }
 
   /**
@@ -75,32 +84,28 @@ export class Lister {
 
   /** A tool passes if it matches its pin for any of the client profiles that `readAsEachClient` tries. */
   async #list(server: ProtectedServer, access: ServerAccess): Promise<ChangedTools> {
-    const changes = new Map<string, Mismatch>();
-    for (const { name, digest } of server.policy.tools.values()) if (digest) changes.set(name, { digest: undefined });
+    const changes = allUnlisted(server);
     await readAsEachClient(access, async (mcp) => {
-      for (const [name, mismatch] of await this.#compare(mcp, server, changes)) {
-        if (!mismatch) changes.delete(name);
-        else if (!changes.get(name)?.digest) changes.set(name, mismatch);
-      }
+      await this.#compare((visit) => mcp.list("tools", visit), server, changes);
       return changes.size === 0;
     });
     return changes;
   }
 
   /**
-   * Compares the listed tools that are in `wanted` with their pins. A tool that is listed twice must match both times.
+   * Compares the listed tools that are in `changes` with their pins, and removes those that match. A tool that is listed
+   * twice must match both times. If the listing fails, `changes` stays as it was.
    */
-  async #compare(
-    mcp: McpClient,
-    { policy }: ProtectedServer,
-    wanted: ChangedTools,
-  ): Promise<Map<string, Mismatch | undefined>> {
+  async #compare(list: ToolSource["list"], { policy }: ProtectedServer, changes: Map<string, Mismatch>): Promise<void> {
     const listed = new Map<string, Mismatch | undefined>();
-    await mcp.list("tools", ({ name = "", json }) => {
+    await list(({ name = "", json }) => {
       const pin = policy.tools.get(name)?.digest;
-      if (pin && wanted.has(name) && !listed.get(name)) listed.set(name, this.#matcher.mismatchOf(json, pin));
+      if (pin && changes.has(name) && !listed.get(name)) listed.set(name, this.#matcher.mismatchOf(json, pin));
     });
-    return listed;
+    for (const [name, mismatch] of listed) {
+      if (!mismatch) changes.delete(name);
+      else if (!changes.get(name)?.digest) changes.set(name, mismatch);
+    }
   }
 
   #accessTo(resource: ProtectedResource, linked: CachedCredential | undefined, signal: AbortSignal): ServerAccess {
@@ -123,4 +128,9 @@ export class Lister {
       streamPath: server.isLegacySse ? resource.upstreamPath : undefined,
     };
   }
+}
+
+function allUnlisted({ policy }: ProtectedServer): Map<string, Mismatch> {
+  const pinned = policy.tools.values().filter(({ digest }) => digest);
+  return new Map(pinned.map(({ name }) => [name, { digest: undefined }]));
 }

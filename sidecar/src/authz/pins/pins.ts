@@ -6,6 +6,7 @@ import { quote, Refusal } from "../../platform/refusal.ts";
 import { type ChangedTools, type Fetch, Lister } from "./lister.ts";
 import { failureOf, type Listing, ListingCache } from "./listing-cache.ts";
 import { Matcher, type Mismatch } from "./matcher.ts";
+import type { ToolSource } from "./tool-source.ts";
 
 /** A call is checked against a listing that is no older than this. */
 const FRESH_MS = 5000;
@@ -13,6 +14,8 @@ const FRESH_MS = 5000;
 const RETRY_MS = 250;
 /** Without calls, the tools are still listed this often, to keep the MCPToolServer's status current. */
 const IDLE_MS = 60_000;
+/** For a stdio server, each listing for the status starts a process, so it is rarer. Calls do not depend on it. */
+const STDIO_STATUS_MS = { failed: 10_000, changed: 60_000, unchanged: 600_000 };
 
 /** The server has a connector, and answered the listing with 401: the caller must link an account, or refresh it. */
 export class CredentialRefused extends Refusal {}
@@ -23,6 +26,8 @@ interface PolicyState {
    * The latest listing that was made with a caller's credential. It is preferred to an anonymous one for the status.
    */
   withCredential?: ChangedTools;
+  /** A caller's own process has had a changed tool, so the status may be out of date. */
+  hasProcessWithChange?: true;
 }
 
 /**
@@ -53,10 +58,17 @@ export class Pins {
   }
 
   /** Throws a Refusal unless each pinned tool in `calls` matches its pin. */
-  async verify(resource: ProtectedResource, calls: readonly ToolCall[], linked?: CachedCredential): Promise<void> {
+  async verify(
+    resource: ProtectedResource,
+    calls: readonly ToolCall[],
+    linked?: CachedCredential,
+    source?: ToolSource,
+  ): Promise<void> {
     const { server } = resource;
     if (!this.appliesTo(server, calls)) return;
-    const { changes, failure } = await this.#listFor(resource, calls, linked);
+    const { changes, failure } = await (source
+      ? this.#listFrom(source, resource)
+      : this.#listFor(resource, calls, linked));
     if (!changes) {
       const needsAccount = server.document.connector && failure.status === 401;
       throw new (needsAccount ? CredentialRefused : Refusal)("pin_unverified", { cause: failure.cause });
@@ -91,9 +103,26 @@ export class Pins {
       this.#latest = undefined;
       return;
     }
-    const maxAgeMs = (listing: Listing): number =>
-      this.changed?.length || !listing.changes ? maxAgeOf(listing, wantsCredential(server, listing)) : IDLE_MS;
+    const maxAgeMs = (listing: Listing): number => this.#statusMaxAgeOf(server, listing);
     void this.#list(resource, maxAgeMs).then((listing) => this.#report(server, listing));
+  }
+
+  #statusMaxAgeOf(server: ProtectedServer, listing: Listing): number {
+    const needsCredential = wantsCredential(server, listing);
+    if (server.document.upstream.kind !== "stdio")
+      return this.changed?.length || !listing.changes ? maxAgeOf(listing, needsCredential) : IDLE_MS;
+    if (!listing.changes && !needsCredential) return STDIO_STATUS_MS.failed;
+    const mayDiffer = this.changed?.length || this.#stateOf(server).hasProcessWithChange;
+    return mayDiffer ? STDIO_STATUS_MS.changed : STDIO_STATUS_MS.unchanged;
+  }
+
+  async #listFrom(source: ToolSource, { server, audience }: ProtectedResource): Promise<Listing> {
+    const state = this.#stateOf(server);
+    const listing = await state.listings.get(source.key, maxAgeOf, () => this.#lister.findChangesIn(source, server));
+    this.#lastAudience = audience;
+    if (listing.changes?.size) state.hasProcessWithChange = true;
+    if (server.document.connector) state.withCredential = listing.changes ?? state.withCredential;
+    return listing;
   }
 
   /** The caller's credential is used only where the server does not show the pinned tool without one. */

@@ -16,16 +16,28 @@ const MAX_SCALAR_BYTES = 64 * 1024;
  */
 export function membersOf<Key extends string>(json: Buffer | undefined, ...keys: Key[]): Partial<Record<Key, Buffer>> {
   const members: Partial<Record<Key, Buffer>> = {};
-  if (json?.[0] !== OPEN_OBJECT || !json) return members;
+  for (const [key, , value] of entriesOf(json)) if (keys.includes(key as Key)) members[key as Key] = value;
+  return members;
+}
+
+/** The members of an object, or none if `json` is not an object. A very long key is given only as JSON. */
+export function* entriesOf(
+  json: Buffer | undefined,
+): Generator<[key: string | undefined, keyJson: Buffer, value: Buffer]> {
+  if (json?.[0] !== OPEN_OBJECT || !json) return;
   for (let at = nextValue(json, 1); json[at] !== CLOSE_OBJECT; ) {
     const keyEnd = endOfValue(json, at);
     const start = nextValue(json, keyEnd);
     const end = endOfValue(json, start);
-    const key = (keyEnd - at <= MAX_KEY_BYTES && JSON.parse(json.toString("utf8", at, keyEnd))) as Key;
-    if (keys.includes(key)) members[key] = json.subarray(start, end);
+    const key = keyEnd - at <= MAX_KEY_BYTES ? JSON.parse(json.toString("utf8", at, keyEnd)) : undefined;
+    yield [key, json.subarray(at, keyEnd), json.subarray(start, end)];
     at = nextValue(json, end);
   }
-  return members;
+}
+
+/** Whether the text is one object or array, with nothing after it. */
+export function isOneValue(json: Buffer): boolean {
+  return nextValue(json, endOfValue(json, 0)) === json.length;
 }
 
 export function* elementsOf(json: Buffer): Generator<Buffer> {
@@ -88,7 +100,9 @@ function endOfValue(json: Buffer, start: number): number {
     if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) depth++;
     else if ((byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) && --depth < 0) break;
     at = byte === QUOTE ? endOfString(json, at) : at + 1;
-    if (depth === 0 && (isSeparator(json[at]) || json[at] === CLOSE_OBJECT || json[at] === CLOSE_ARRAY)) return at;
+    if (depth > 0) continue;
+    const isClosed = byte === CLOSE_OBJECT || byte === CLOSE_ARRAY;
+    if (isClosed || isSeparator(json[at]) || json[at] === CLOSE_OBJECT || json[at] === CLOSE_ARRAY) return at;
   }
   throw new SyntaxError("its JSON is cut short or malformed");
 }

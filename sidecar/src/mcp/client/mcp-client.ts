@@ -24,6 +24,8 @@ export interface ClientProfile {
   client: { name: string; version: string };
 }
 
+type ClientTransport = Pick<Transport, "headers" | "request" | "notify" | "allowStream">;
+
 export interface Item {
   name: string | undefined;
   /** The item's exact bytes. It is a slice of the page, so keeping it keeps the whole page in memory. */
@@ -34,11 +36,11 @@ export interface Item {
 export class McpClient {
   /** What the server calls itself. */
   serverName: string | undefined;
-  readonly #transport: Transport;
+  readonly #transport: ClientTransport;
   #meta: object | undefined;
   #offered: string[] | undefined;
 
-  constructor(transport: Transport) {
+  constructor(transport: ClientTransport) {
     this.#transport = transport;
   }
 

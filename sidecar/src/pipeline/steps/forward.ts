@@ -77,7 +77,8 @@ export function forward(services: ForwarderDependencies, inFlight: InFlight, pre
 /** An approval is released if its call never reached the server, so that a retry needs no new one. */
 function failureHandler(inFlight: InFlight, approval: Permit["approval"]): RelayOwner["fail"] {
   return (refusal, cause) => {
-    const wasNeverSent = cause instanceof Error && "code" in cause && cause.code === "ECONNREFUSED";
+    const isRefused = cause instanceof Error && "code" in cause && cause.code === "ECONNREFUSED";
+    const wasNeverSent = isRefused || refusal.details.wasDelivered === false;
     if (approval && wasNeverSent) void approval.release().then(() => inFlight.fail(refusal));
     else inFlight.fail(refusal);
   };

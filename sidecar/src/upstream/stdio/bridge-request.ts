@@ -1,0 +1,24 @@
+import type { StdioUpstream } from "@scopeward/core";
+import type { CachedToken } from "../../authn/authenticator.ts";
+import type { AccountCredential } from "./routing/assigned-process.ts";
+
+/** Who asks, and in which session. It is all that is needed to find the process. */
+export interface Requester {
+  settings: StdioUpstream;
+  /** Absent for the sidecar's own requests. */
+  token: CachedToken | undefined;
+  sessionId: string | undefined;
+  /** `unknown` if the person's accounts could not be read. That is allowed only for a request that reaches no data. */
+  credential: AccountCredential | "unknown" | undefined;
+}
+
+/** An HTTP request to the MCP endpoint, from a caller or from the sidecar itself. */
+export interface BridgeRequest extends Requester {
+  method: string;
+  body: Buffer | null;
+  /** The header MCP-Protocol-Version. */
+  revision: string | undefined;
+  /** Whether every message in the body names a stateless revision. */
+  isStateless: boolean;
+  isStillAllowed(): boolean;
+}

@@ -1,0 +1,117 @@
+import { scalarOf } from "../../../mcp/client/json-slices.ts";
+import { Refusal } from "../../../platform/refusal.ts";
+import { errorAnswer, memberAt, messageWith, type RpcMessage, replaceSlices } from "../process/message.ts";
+import type { Awaited, ServerProcess } from "../process/server-process.ts";
+import type { Exchange } from "./exchange.ts";
+import { progressTokenFor } from "./progress-tokens.ts";
+import type { OpenCall, Session } from "./session.ts";
+
+export const SUBSCRIPTION_ID = "io.modelcontextprotocol/subscriptionId";
+
+/** In the stateless revisions these JSON-RPC errors have an HTTP status of their own. */
+const STATUS_BY_CODE = new Map<unknown, number>([
+  [-32601, 404],
+  [-32021, 400],
+  [-32022, 400],
+]);
+
+export interface CallOptions {
+  session: Session;
+  process: ServerProcess;
+  exchange: Exchange;
+  /** Whether the caller's token and scopes still allow the call. */
+  isStillAllowed(): boolean;
+}
+
+export function statelessStatusOf(error: Buffer | undefined): number {
+  return (error && STATUS_BY_CODE.get(scalarOf(memberAt(error, "code")))) ?? 200;
+}
+
+/** Carries one request to a process, and its answer back. Only the id and the progress token are changed. */
+export class ForwardedCall implements OpenCall, Awaited {
+  readonly session: Session;
+  readonly process: ServerProcess;
+  readonly isSubscription: boolean;
+  readonly sentAt = performance.now();
+  callerId: Buffer;
+  /** Called once the process is no longer working on it. */
+  onSettled: (() => void) | undefined;
+  protected exchange: Exchange | undefined;
+  readonly #isStillAllowed: () => boolean;
+  #id = 0;
+
+  constructor({ session, process, exchange, isStillAllowed }: CallOptions, { id, method }: RpcMessage) {
+    this.session = session;
+    this.process = process;
+    this.isSubscription = method === "subscriptions/listen";
+    this.#isStillAllowed = isStillAllowed;
+    // A copy, because a slice would keep the request's whole body in memory.
+    this.callerId = Buffer.from(id ?? "null");
+    this.answerOn(exchange);
+  }
+
+  /** Throws a Refusal if the request cannot be written. */
+  start({ json, id, params }: RpcMessage): void {
+    const token = memberAt(params, "_meta", "progressToken");
+    this.#id = this.process.request(this, (ownId) =>
+      replaceSlices(json, [id, String(ownId)], [token, token ? progressTokenFor(this.session, ownId, token) : ""]),
+    );
+    this.session.calls.add(this);
+  }
+
+  send(_message: RpcMessage, json: Buffer): boolean {
+    this.session.activeAt = this.isSubscription ? this.session.activeAt : performance.now();
+    return this.exchange?.send(json) ?? false;
+  }
+
+  openEvents(): void {
+    this.exchange?.openEvents();
+  }
+
+  onAnswer({ json, id, result, error }: RpcMessage): void {
+    const subscriptionId = this.isSubscription ? memberAt(result, "_meta", SUBSCRIPTION_ID) : undefined;
+    const answer = replaceSlices(json, [id, this.callerId], [subscriptionId, this.callerId]);
+    this.finish(answer, this.session.isStateless ? statelessStatusOf(error) : 200);
+  }
+
+  onFailure(refusal: Refusal): void {
+    this.#settle()?.fail(refusal);
+  }
+
+  cancel(refusal?: Refusal): void {
+    if (this.process.awaited.has(this.#id)) {
+      const params = `{"requestId":${this.#id}}`;
+      this.process.tryToWrite(messageWith({ method: '"notifications/cancelled"', params }));
+    }
+    const exchange = this.#settle();
+    if (refusal) exchange?.fail(refusal);
+    else if (!this.session.isStateless) exchange?.skipAnswer(this.callerId);
+    else
+      exchange?.answer(errorAnswer(this.callerId, new Refusal("cancelled").code, "The caller cancelled the request."));
+  }
+
+  protected finish(answer: Buffer, status: number): void {
+    this.session.activeAt = performance.now();
+    this.#settle()?.answer(answer, status);
+  }
+
+  protected answerOn(exchange: Exchange): void {
+    this.exchange = exchange;
+    exchange.whenAborted(() => {
+      if (this.exchange !== exchange) return;
+      // Only in the stateless revisions does a client cancel by disconnecting.
+      if (this.session.isStateless || !this.#isStillAllowed()) this.cancel();
+      else this.#settle();
+    });
+  }
+
+  /** Returns the response, unless it has been taken already. */
+  #settle(): Exchange | undefined {
+    const { exchange, onSettled } = this;
+    this.exchange = this.onSettled = undefined;
+    this.process.awaited.delete(this.#id);
+    this.session.calls.delete(this);
+    onSettled?.();
+    return exchange;
+  }
+}
