@@ -21,12 +21,9 @@ export async function killMarked(marker: string): Promise<void> {
 
 async function findMarked(entry: string): Promise<number[]> {
   const names = await readdir("/proc").catch(() => []);
-  const pids: number[] = [];
-  for (const name of names.filter((one) => /^\d+$/.test(one))) {
-    const environment = await readFile(`/proc/${name}/environ`).catch(() => undefined);
-    if (environment?.includes(entry)) pids.push(Number(name));
-  }
-  return pids;
+  const pids = names.filter((name) => /^\d+$/.test(name)).map(Number);
+  const environments = await Promise.all(pids.map((pid) => readFile(`/proc/${pid}/environ`).catch(() => undefined)));
+  return pids.filter((_pid, index) => environments[index]?.includes(entry));
 }
 
 function signalIfRunning(pid: number, signal: NodeJS.Signals): void {

@@ -10,7 +10,7 @@ const LF = 0x0a;
 const UNRESERVED_BYTES = 256 * 1024;
 
 /** A rate limit on all output but the answers to calls: notifications, requests, and lines that are not JSON-RPC. */
-const BURST_BYTES = 64 * MIB;
+const BURST_BYTES = 32 * MIB;
 const BYTES_PER_MS = 2048;
 /** What each such line counts for, beside its length. */
 const LINE_BYTES = 1024;

@@ -11,7 +11,7 @@ const NEWLINE = Buffer.from("\n");
 /** The socket's own buffer takes a message of this size at once. */
 const UNCOUNTED_BYTES = 64 * 1024;
 /** A process closes its output as it exits. This is how long to wait for the launcher to say how it exited. */
-const EXIT_REPORT_MS = 1000;
+const EXIT_REPORT_MS = 5000;
 const MAX_LOGGED_LINES = 5;
 const MAX_LOGGED_LENGTH = 200;
 
