@@ -73,7 +73,7 @@ spec:
                   maxLength: 2048
                   pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/(([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+|[{][A-Za-z][A-Za-z0-9_]{0,31}[}]))*\/?$
                   x-kubernetes-validations:
-                    - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                    - rule: "!self.matches('^[^?]*/([.]|%2[eE]){1,2}([/?]|$)')"
                       message: must not have . or .. as a path segment
                 validateUrl:
                   description: Asked before each token is issued. It can refuse a workspace, and give facts for the consent page.
@@ -81,7 +81,7 @@ spec:
                   maxLength: 2048
                   pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/(([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+|[{][A-Za-z][A-Za-z0-9_]{0,31}[}]))*\/?$
                   x-kubernetes-validations:
-                    - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                    - rule: "!self.matches('^[^?]*/([.]|%2[eE]){1,2}([/?]|$)')"
                       message: must not have . or .. as a path segment
                 displayName:
                   description: The name that people see at consent.
@@ -227,7 +227,7 @@ spec:
                       maxLength: 2048
                       pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?([?]([-A-Za-z0-9._~!$&'()*+,;=:@/?]|%[0-9A-Fa-f]{2})+)?$
                       x-kubernetes-validations:
-                        - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                        - rule: "!self.matches('^[^?]*/([.]|%2[eE]){1,2}([/?]|$)')"
                           message: must not have . or .. as a path segment
                     caBundle:
                       description: "With `url`: the CAs to trust for it, in place of the public ones."
@@ -514,7 +514,7 @@ spec:
                           maxLength: 2048
                           pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
                           x-kubernetes-validations:
-                            - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                            - rule: "!self.matches('^[^?]*/([.]|%2[eE]){1,2}([/?]|$)')"
                               message: must not have . or .. as a path segment
                         authorizationUrl:
                           description: With `tokenUrl`, in place of `issuer`.
@@ -522,7 +522,7 @@ spec:
                           maxLength: 2048
                           pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
                           x-kubernetes-validations:
-                            - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                            - rule: "!self.matches('^[^?]*/([.]|%2[eE]){1,2}([/?]|$)')"
                               message: must not have . or .. as a path segment
                         tokenUrl:
                           description: Where codes and refresh tokens are sent.
@@ -530,7 +530,7 @@ spec:
                           maxLength: 2048
                           pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
                           x-kubernetes-validations:
-                            - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                            - rule: "!self.matches('^[^?]*/([.]|%2[eE]){1,2}([/?]|$)')"
                               message: must not have . or .. as a path segment
                         revocationUrl:
                           description: Where an unlinked account is revoked. Defaults to the issuer's.
@@ -538,7 +538,7 @@ spec:
                           maxLength: 2048
                           pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
                           x-kubernetes-validations:
-                            - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                            - rule: "!self.matches('^[^?]*/([.]|%2[eE]){1,2}([/?]|$)')"
                               message: must not have . or .. as a path segment
                         userInfoUrl:
                           description: Identifies the account, for its label. Defaults to the issuer's.
@@ -546,7 +546,7 @@ spec:
                           maxLength: 2048
                           pattern: ^https?:\/\/([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?(\/([-A-Za-z0-9._~!$&'()+,;=:@]|%[0-9A-Fa-f]{2})+)*\/?$
                           x-kubernetes-validations:
-                            - rule: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')"
+                            - rule: "!self.matches('^[^?]*/([.]|%2[eE]){1,2}([/?]|$)')"
                               message: must not have . or .. as a path segment
                         scopes:
                           description: What to ask the provider for. An account keeps what it was linked with.

@@ -11,6 +11,15 @@ import { untilFileEnds } from "../harness/scratch.ts";
 
 const aServer = (spec: object, name = "s") => server("default", name, spec);
 const aConnector = (oauth: object) => aServer({ connector: { oauth: { secretRef: { name: "s" }, ...oauth } } });
+const VENDOR = "https://mcp.vendor.example/mcp";
+const inPod = (upstream: object, spec?: object) => aServer({ upstream: { port: 3000, ...upstream }, ...spec });
+const stdio = (upstream: object, spec?: object) => aServer({ upstream: { transport: "Stdio", ...upstream }, ...spec });
+const remote = (upstream: object, spec?: object) => aServer({ upstream: { url: VENDOR, ...upstream }, ...spec });
+const external = (spec: object) => aServer({ url: "https://a.example/mcp", upstream: { external: true }, ...spec });
+const withHeader = (header: object) => remote({ headers: [{ name: "X-Key", value: "v", ...header }] });
+const withRoute = (route: object) => aServer({ routes: [{ pathPrefix: "/files/", public: true, ...route }] });
+const withVariable = (env: string) => stdio({}, { connector: { apiKey: {}, env } });
+const discovering = (oauth: object) => remote({}, { connector: { oauth: { discover: true, ...oauth } } });
 const aClient = (spec: object) => client("default", "c", spec);
 const withRoutes = (prefixes: string[], spec: object = {}) =>
   aServer({ routes: prefixes.map((pathPrefix) => ({ pathPrefix, public: true })), ...spec });
@@ -141,6 +150,100 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
     ["expose with no URL", aServer({ expose: { ingress: {} } }), "spec.url"],
     ["expose with no route", aServer({ url: "https://a.example", expose: {} }), "spec.expose"],
     ["an unknown field", aServer({ scope: [] }), "spec.scope"],
+    ["an upstream of no kind", aServer({ upstream: {} }), "spec.upstream.port"],
+    ["external: false alone", aServer({ upstream: { external: false } }), "spec.upstream.port"],
+    ["a port and a URL", inPod({ url: VENDOR }), "set only one of port, url"],
+    ["a port with stdio", stdio({ port: 3000 }), "set only one of port, url"],
+    ["a URL with stdio", stdio({ url: VENDOR }), "set only one of port, url"],
+    ["a port with external", external({ upstream: { external: true, port: 1 } }), "set only one of port, url"],
+    ...Object.entries({ path: "/other", query: "a=1", host: "a.example" }).map(([field, value]) => [
+      `${field} for a remote server`,
+      remote({ [field]: value }),
+      `spec.upstream.${field}`,
+    ]),
+    ...Object.entries({
+      command: ["npx"],
+      container: "server",
+      processPer: "Pod",
+      maxProcesses: 1,
+      idleTimeout: "1m",
+      hideRoots: true,
+      caBundle: { configMapRef: { name: "ca" } },
+      replicas: 2,
+      forwardIdentity: true,
+    }).map(([field, value]) => [`${field} with a port`, inPod({ [field]: value }), `spec.upstream.${field}`]),
+    ["headers for a stdio server", stdio({ headers: [{ name: "A", value: "b" }] }), "spec.upstream.headers"],
+    ["an empty command", stdio({ command: [] }), "spec.upstream.command"],
+    ["a command with no program", stdio({ command: ["", "a"] }), "spec.upstream.command"],
+    ["a container's name in capitals", stdio({ container: "Server" }), "spec.upstream.container"],
+    ["an unknown processPer", stdio({ processPer: "Call" }), "spec.upstream.processPer"],
+    ["no process", stdio({ maxProcesses: 0 }), "spec.upstream.maxProcesses"],
+    ["an idle time-out past a day", stdio({ idleTimeout: "25h" }), "spec.upstream.idleTimeout"],
+    ["a query that begins with ?", inPod({ query: "?a=1" }), "spec.upstream.query"],
+    ["a query with a fragment", inPod({ query: "a=1#b" }), "spec.upstream.query"],
+    ...[
+      "ftp://a.example/mcp",
+      "https://me:secret@a.example/mcp",
+      "https://a.example/mcp#part",
+      "https://a.example/a/../mcp",
+      "https://a.example/a/..?b=1",
+      "https://a.example/{workspace}",
+      "https://a.example:65536/mcp",
+    ].map((url) => [`the remote URL ${url}`, remote({ url }), "spec.upstream.url"]),
+    ["101 replicas", remote({ replicas: 101 }), "spec.upstream.replicas"],
+    ["a CA bundle from nowhere", remote({ caBundle: {} }), "spec.upstream.caBundle.configMapRef"],
+    ["a header with no value", withHeader({ value: undefined }), "spec.upstream.headers[0]"],
+    ["a header with two values", withHeader({ secretRef: { name: "a", key: "b" } }), "spec.upstream.headers[0]"],
+    ["a header with a newline", withHeader({ value: "a\r\nHost: b" }), "spec.upstream.headers[0].value"],
+    ["a prefix with a newline", withHeader({ prefix: "a\n" }), "spec.upstream.headers[0].prefix"],
+    ...["Host", "Content-Length", "Mcp-Session-Id", "x-scopeward-subject", "a b"].map((name) => [
+      `the header ${name}`,
+      withHeader({ name }),
+      "spec.upstream.headers[0].name",
+    ]),
+    [
+      "a header twice",
+      remote({ headers: ["X-A", "x-a"].map((name) => ({ name, value: "v" })) }),
+      "spec.upstream.headers",
+    ],
+    [
+      "a header that the connector also sets",
+      remote({ headers: [{ name: "authorization", value: "v" }] }, { connector: { apiKey: {} } }),
+      "spec.upstream.headers",
+    ],
+    ["routes for a remote server", remote({}, { routes: [{ pathPrefix: "/a/", public: true }] }), "spec.routes"],
+    ["a route for everything", withRoute({ pathPrefix: "/" }), "spec.routes[0].pathPrefix"],
+    ["a route below .well-known", withRoute({ pathPrefix: "/.well-known/" }), "spec.routes[0].pathPrefix"],
+    ["a route at /token", withRoute({ pathPrefix: "/token" }), "spec.routes[0].pathPrefix"],
+    ["a public route with a scope", withRoute({ scope: "read" }), "spec.routes[0]"],
+    ["a route that is neither", withRoute({ public: false }), "spec.routes[0]"],
+    ["a route's scope that is not declared", withRoute({ public: undefined, scope: "other" }), "spec.routes"],
+    ["delegation for a stdio server", stdio({}, { delegation: { client: "c" } }), "spec.delegation"],
+    ["delegation for a remote server", remote({}, { delegation: { client: "c" } }), "spec.delegation"],
+    ["a redirect for a stdio server", stdio({}, { isolation: "Redirect" }), "spec.isolation"],
+    ["connector.env with a port", aServer({ connector: { apiKey: {}, env: "KEY" } }), "spec.connector.env"],
+    ["a stdio connector with no env", stdio({}, { connector: { apiKey: {} } }), "spec.connector.env"],
+    ...["LD_PRELOAD", "node_options", "PATH", "A=B"].map((env) => [
+      `a credential in ${env}`,
+      withVariable(env),
+      "spec.connector.env",
+    ]),
+    [
+      "a connector with one process for all",
+      stdio({ processPer: "Pod" }, { connector: { apiKey: {}, env: "KEY" } }),
+      "spec.upstream.processPer",
+    ],
+    ["discover with a port", aConnector({ discover: true }), "spec.connector.oauth.discover"],
+    ["discover with an issuer", discovering({ issuer: "https://p.example" }), "spec.connector.oauth.discover"],
+    [
+      "an issuer with no client",
+      aConnector({ issuer: "https://p.example", secretRef: undefined }),
+      "spec.connector.oauth.secretRef",
+    ],
+    ["an external server with no URL", external({ url: undefined }), "spec.url"],
+    ["an external server with a connector", external({ connector: { apiKey: {} } }), "spec.connector"],
+    ["an external server that is exposed", external({ expose: { ingress: {} } }), "spec.expose"],
+    ["an external server with opaque tokens", external({ tokens: { format: "Opaque" } }), "spec.tokens.format"],
     ["a client id with a dot", aClient({ clientId: "reporter.other" }), "spec.clientId"],
     ["an unknown grant type", aClient({ grantTypes: ["password"] }), "spec.grantTypes[0]"],
     ["no way to authenticate", aClient({ authentication: {} }), "spec.authentication"],
@@ -233,6 +336,65 @@ describe.skipIf(!HAS_KUBERNETES)("the API server and scopeward check", () => {
     ["a plain server", aServer({})],
     ["routes beside the endpoint", withRoutes(["/mcp-files", "/a/", "/a/b", "/files"], { url: "https://files/x/a" })],
     ["routes below the root and the URL", withRoutes(["/mcp/files"], { upstream: { port: 1, path: "/" } })],
+    [
+      "a server with every field of release 0.1.0",
+      aServer({
+        url: "https://a.example/{w}/mcp",
+        upstream: { transport: "SSE", port: 3000, path: "/{w}/sse", host: "a.example:80" },
+        isolation: "Redirect",
+        delegation: { client: "c" },
+        expose: { ingress: {} },
+        tokens: { format: "Opaque" },
+        connector: { oauth: { issuer: "https://p.example", secretRef: { name: "s" } }, header: { name: "X-Key" } },
+      }),
+    ],
+    ["a plain stdio server", stdio({})],
+    [
+      "a stdio server with every option",
+      stdio(
+        {
+          command: ["npx", "-y", "a", ""],
+          container: "c",
+          processPer: "Subject",
+          maxProcesses: 1,
+          idleTimeout: "1s",
+          hideRoots: true,
+        },
+        { connector: { apiKey: {}, env: "GITHUB_PERSONAL_ACCESS_TOKEN" } },
+      ),
+    ],
+    [
+      "a remote server with every option",
+      remote(
+        {
+          url: `${VENDOR}?team=7&next=/a/../b`,
+          transport: "SSE",
+          caBundle: { configMapRef: { name: "ca" } },
+          replicas: 0,
+          forwardIdentity: true,
+          headers: [
+            { name: "Authorization", prefix: "Bearer ", secretRef: { name: "a", key: "b" } },
+            ...many(15, (index) => ({ name: `X-${index}`, value: "v" })),
+          ],
+        },
+        { delegation: { client: "c" } },
+      ),
+    ],
+    ["discover with no client", discovering({})],
+    ["discover with a client", discovering({ secretRef: { name: "s" } })],
+    [
+      "a server with a query, headers and routes",
+      inPod(
+        { query: "toolsets=all", headers: [{ name: "X-Team", value: "a b" }] },
+        {
+          routes: [
+            { pathPrefix: "/download/", scope: "read" },
+            { pathPrefix: "/assets", public: true },
+          ],
+        },
+      ),
+    ],
+    ["an external server", external({})],
     ["the origins of apps", aServer({ allowedOrigins: ["chrome-extension://abcdefgh", "tauri://localhost"] })],
     [
       "a server at the limits",

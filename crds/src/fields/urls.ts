@@ -13,9 +13,11 @@ export function placeholdersIn(text = ""): string[] {
   return text.match(/[{][^}]*[}]/g) ?? [];
 }
 
+const DOT_SEGMENT = "^[^?]*/([.]|%2[eE]){1,2}([/?]|$)";
+
 export const NO_DOT_SEGMENT: ValidationRule<string> = {
-  cel: "!self.matches('/([.]|%2[eE]){1,2}(/|$)')",
-  validate: (text) => !/\/([.]|%2[eE]){1,2}(\/|$)/.test(text),
+  cel: `!self.matches('${DOT_SEGMENT}')`,
+  validate: (text) => !new RegExp(DOT_SEGMENT).test(text),
   message: "must not have . or .. as a path segment",
 };
 
