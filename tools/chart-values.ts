@@ -1,6 +1,6 @@
 import { oidcProviderFields, webhookFields } from "@scopeward/auth-server";
 import { SIGNING_ALGORITHMS } from "@scopeward/core";
-import { DURATION_PATTERN, namespaceName } from "@scopeward/crds";
+import { DURATION_PATTERN, namespaceName, objectName } from "@scopeward/crds";
 import * as z from "zod";
 
 // The one source of the chart's values.yaml, its schema and its reference page.
@@ -98,8 +98,24 @@ export const chartValues = z.strictObject({
   }),
   servers: group("What the owners of MCPToolServers may do.", {
     privateHosts: list(
-      "Hosts that a `connector` or a `validateUrl` may reach at a private address, on any port, or without TLS.",
+      "Hosts that an `upstream.url`, a `connector` or a `validateUrl` may reach at a private address, on any port, or without TLS.",
     ),
+  }),
+  outboundProxy: group("An HTTP proxy for connections to the internet, from the auth server and to remote servers.", {
+    url: z
+      .string()
+      .regex(/^(https?:\/\/[^/?#@\s$]+\/?)?$/)
+      .default("")
+      .describe("Such as `http://proxy.corp.example:3128`. For one with a user and a password, use existingSecret."),
+    existingSecret: text(
+      "",
+      "A Secret with the URL. The proxy pods of remote servers are sent it too. An edit needs a restart.",
+    ),
+    urlKey: text("url", "The key of that URL."),
+    noProxy: z
+      .array(z.string().regex(/^[^,\s$]+$/))
+      .default([])
+      .describe("Hosts and domains to connect to directly, as in `NO_PROXY`."),
   }),
   branding: group("What people see on the pages.", {
     name: text("Scopeward", "The name at the top."),
@@ -224,8 +240,14 @@ export const chartValues = z.strictObject({
     "The operator. While no replica is up, labelled pods cannot be created, nor policies with a `when` edited.",
     workload,
   ),
-  sidecar: group("Applies to pods that are created afterwards.", {
+  sidecar: group("Applies to pods that are created afterwards. The operator rolls the proxies of remote servers.", {
     image: text("", "Defaults to the image above."),
+    proxyPullSecrets: z
+      .array(objectName)
+      .default([])
+      .describe(
+        "Image pull Secrets for the proxy of a remote server, which must be in that server's namespace. Empty means those of its `default` service account.",
+      ),
     maxStaleness: duration("5m", "How long calls go on with no heartbeat from the auth server."),
     approvalWait: duration("30s", "How long a call is held for its approval, before its caller is given the link."),
   }),

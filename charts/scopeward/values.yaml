@@ -54,8 +54,20 @@ clients:
 
 # What the owners of MCPToolServers may do.
 servers:
-  # Hosts that a `connector` or a `validateUrl` may reach at a private address, on any port, or without TLS.
+  # Hosts that an `upstream.url`, a `connector` or a `validateUrl` may reach at a private address, on any port, or
+  # without TLS.
   privateHosts: []
+
+# An HTTP proxy for connections to the internet, from the auth server and to remote servers.
+outboundProxy:
+  # Such as `http://proxy.corp.example:3128`. For one with a user and a password, use existingSecret.
+  url: ""
+  # A Secret with the URL. The proxy pods of remote servers are sent it too. An edit needs a restart.
+  existingSecret: ""
+  # The key of that URL.
+  urlKey: url
+  # Hosts and domains to connect to directly, as in `NO_PROXY`.
+  noProxy: []
 
 # What people see on the pages.
 branding:
@@ -254,10 +266,13 @@ operator:
   # More environment variables, for settings that have no value here.
   extraEnv: []
 
-# Applies to pods that are created afterwards.
+# Applies to pods that are created afterwards. The operator rolls the proxies of remote servers.
 sidecar:
   # Defaults to the image above.
   image: ""
+  # Image pull Secrets for the proxy of a remote server, which must be in that server's namespace. Empty means
+  # those of its `default` service account.
+  proxyPullSecrets: []
   # How long calls go on with no heartbeat from the auth server.
   maxStaleness: 5m
   # How long a call is held for its approval, before its caller is given the link.

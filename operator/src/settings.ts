@@ -1,5 +1,5 @@
 import { setting, tracingSettings } from "@scopeward/core";
-import { namespaceName } from "@scopeward/crds";
+import { namespaceName, objectName } from "@scopeward/crds";
 import * as z from "zod";
 
 export const operatorSettings = z.object({
@@ -12,6 +12,12 @@ export const operatorSettings = z.object({
     "Where sidecars reach the feed. Its certificate is made for this host.",
   ),
   SCOPEWARD_SIDECAR_IMAGE: z.string().describe("The image to inject."),
+  SCOPEWARD_PROXY_PULL_SECRETS: setting.list
+    .pipe(z.array(objectName))
+    .optional()
+    .describe(
+      "The image pull Secrets of remote servers' proxies, separated by commas. Each is in the server's namespace.",
+    ),
   SCOPEWARD_MAX_STALENESS: setting.duration.prefault("5m").describe("Handed to each sidecar that is injected."),
   SCOPEWARD_APPROVAL_WAIT: setting.durationOrZero.prefault("30s").describe("Handed to each sidecar that is injected."),
   SCOPEWARD_SIDECAR_TRACING: setting.json

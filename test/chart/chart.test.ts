@@ -56,6 +56,7 @@ const EVERYTHING = {
   webhook: { annotations: { "admissions.enforcer/disabled": "true" } },
   postgres: { storageClassName: "fast" },
   adminNamespaces: ["scopeward"],
+  sidecar: { proxyPullSecrets: ["pull", "mirror"] },
   signIn: {
     providers: [
       { name: "a", issuer: "https://a.example", clientId: "a", existingSecret: "a", key: "k", recheck: false },
@@ -143,7 +144,7 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
       { recheck: false, clientSecretFile: "/etc/scopeward/oidc-a/secret" },
       { requiredClaims: { hd: "example.com" } },
     ]);
-    expect(await envOf({ signIn: null, clients: null, branding: null })).toMatchObject({
+    expect(await envOf({ signIn: null, clients: null, branding: null, outboundProxy: null })).toMatchObject({
       SCOPEWARD_REGISTRATION: "true",
     });
   });
@@ -156,6 +157,24 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
       ({ kind, metadata }) => kind === "Deployment" && metadata.name === "scopeward-operator",
     );
     expect(operator.spec.template.spec.containers[0].env).toContainEqual({ name: "SCOPEWARD_APPROVAL_WAIT", value });
+  });
+
+  it.each([
+    [{ url: "http://proxy.example:3128" }, { value: "http://proxy.example:3128" }],
+    [{ existingSecret: "proxy" }, { valueFrom: { secretKeyRef: { name: "proxy", key: "url" } } }],
+  ])("gives the outbound proxy %j to the auth server alone, and limits no egress", async (given, source) => {
+    const objects = await render({ outboundProxy: { ...given, noProxy: [".corp.example", "vendor.example"] } });
+    const variables = objects
+      .filter(({ kind }) => kind === "Deployment")
+      .flatMap(({ metadata, spec }) =>
+        spec.template.spec.containers[0].env.map((variable) => ({ of: metadata.name, ...variable })),
+      );
+    expect(variables.filter(({ name }) => name.endsWith("_PROXY"))).toEqual([
+      { of: "scopeward-auth", name: "HTTPS_PROXY", ...source },
+      { of: "scopeward-auth", name: "NO_PROXY", value: ".corp.example,vendor.example" },
+    ]);
+    const types = objects.filter(({ kind }) => kind === "NetworkPolicy").flatMap(({ spec }) => spec.policyTypes);
+    expect(new Set(types)).toEqual(new Set(["Ingress"]));
   });
 
   it("for production runs no store of its own, and has budgets, an autoscaler and an Ingress for the public port alone", async () => {
@@ -196,6 +215,8 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
     [{ operator: { resources: { limit: {} } } }, /limit/],
     [{ issuer: "http://a.example" }, /issuer/],
     [{ sidecar: { maxStaleness: "1d" } }, /maxStaleness/],
+    [{ outboundProxy: { url: "http://me:secret@proxy.example" } }, /outboundProxy.url/],
+    [{ outboundProxy: { url: "http://proxy.example", existingSecret: "a" } }, /not both/],
     [{ ingress: { enabled: true } }, /issuer must be set/],
     [{ issuer: "https://a.example", httpRoute: { enabled: true } }, /parentRefs must name/],
     [{ postgres: { caSecret: "ca" } }, /goes with postgres.existingSecret/],

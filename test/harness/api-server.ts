@@ -14,6 +14,7 @@ const RESOURCE_PATHS = {
   scopepolicy: [SCOPEWARD_API, "scopepolicies"],
   secret: ["/api/v1", "secrets"],
   service: ["/api/v1", "services"],
+  deployment: ["/apis/apps/v1", "deployments"],
   pod: ["/api/v1", "pods"],
   serviceaccount: ["/api/v1", "serviceaccounts"],
   ingress: ["/apis/networking.k8s.io/v1", "ingresses"],

@@ -13,6 +13,15 @@ import { MASTER_KEY } from "./stack.ts";
 type Variables = Record<string, string>;
 type Server = Awaited<ReturnType<typeof startServer>>;
 
+const SIDECAR_RUNNING = {
+  name: "scopeward-sidecar",
+  image: "i",
+  imageID: "",
+  ready: true,
+  restartCount: 0,
+  state: { running: {} },
+};
+
 /** The real operator and auth server as processes, each with its own service account, on a real API server. */
 export class Installation {
   api!: ApiServer;
@@ -162,23 +171,42 @@ export class Installation {
     return eventually(() => this.api.post(path, pod(namespace, name, serverName, spec)));
   }
 
+  /** Replaces the Deployment's controllers: creates one pod of a remote server's proxy, from its current template. */
+  async createProxyPod(namespace: string, name: string, serverName: string) {
+    const { template } = (await eventually(() => this.api.get(`-n ${namespace} deployment ${serverName}-scopeward`)))
+      .spec;
+    const owner = {
+      apiVersion: "apps/v1",
+      kind: "ReplicaSet",
+      name: `${serverName}-scopeward-abc`,
+      uid: "1",
+      controller: true,
+    };
+    const metadata = {
+      name,
+      labels: { ...template.metadata.labels, "pod-template-hash": "abc" },
+      ownerReferences: [owner],
+    };
+    const spec = { ...template.spec, serviceAccountName: "default" };
+    return eventually(() => this.api.post(`/api/v1/namespaces/${namespace}/pods`, { metadata, spec }));
+  }
+
   async podToken(namespace: string, podName: string, audience: string, account = "default"): Promise<string> {
     const boundObjectRef = { apiVersion: "v1", kind: "Pod", name: podName };
     return this.api.createToken(namespace, account, { audiences: [audience], boundObjectRef });
   }
 
   async markSidecarRunning(namespace: string, podName: string, more: object = {}): Promise<void> {
-    const initContainerStatuses = [
-      { name: "scopeward-sidecar", image: "i", imageID: "", ready: true, restartCount: 0, state: { running: {} } },
-    ];
     await this.api.mergePatch(`/api/v1/namespaces/${namespace}/pods/${podName}/status`, {
-      status: { phase: "Running", initContainerStatuses, ...more },
+      status: { phase: "Running", initContainerStatuses: [SIDECAR_RUNNING], ...more },
     });
   }
 
   /** Replaces the kubelet: runs the injected container's command, with its variables and its projected token. */
   async runSidecarOf({ metadata, spec }, variables?: Variables): Promise<Server> {
-    const container = spec.initContainers.find(({ name }) => name === "scopeward-sidecar");
+    const container = [...(spec.initContainers ?? []), ...spec.containers].find(
+      ({ name }) => name === "scopeward-sidecar",
+    );
     const volume = spec.volumes.find(({ name }) => name === container.volumeMounts[0].name);
     const tokenFile = join(this.api.folder, `${metadata.uid}.token`);
     writeFileSync(
@@ -193,7 +221,9 @@ export class Installation {
       SCOPEWARD_FEED_TOKEN_FILE: tokenFile,
       ...variables,
     });
-    await this.markSidecarRunning(metadata.namespace, metadata.name);
+    const isProxy = spec.containers.includes(container);
+    const asProxy = { initContainerStatuses: null, containerStatuses: [SIDECAR_RUNNING] };
+    await this.markSidecarRunning(metadata.namespace, metadata.name, isProxy ? asProxy : {});
     return sidecar;
   }
 

@@ -92,7 +92,7 @@ export class Kubectl {
   /** The requests that have changed, or tried to change, the kinds that the operator writes. The API server counts them. */
   async writes(): Promise<string[]> {
     const kinds =
-      /resource="(secrets|services|networkpolicies|ingresses|httproutes|mcptoolservers|oauthclients|scopepolicies|mutatingwebhookconfigurations)"/;
+      /resource="(secrets|services|deployments|networkpolicies|ingresses|httproutes|mcptoolservers|oauthclients|scopepolicies|mutatingwebhookconfigurations)"/;
     const lines = (await this.kubectl("get --raw /metrics")).split("\n");
     return lines.filter(
       (line) => line.startsWith("apiserver_request_total") && kinds.test(line) && !/verb="(GET|LIST|WATCH)"/.test(line),

@@ -47,6 +47,20 @@ spec:
             {{- with include "scopeward.auditEnv" . | trim }}
             {{- . | nindent 12 }}
             {{- end }}
+            {{- with .Values.outboundProxy }}
+            {{- if and .url .existingSecret }}
+            {{- fail "set outboundProxy.url or outboundProxy.existingSecret, not both" }}
+            {{- else if .existingSecret }}
+            {{- include "scopeward.fromSecret" (list "HTTPS_PROXY" .existingSecret (.urlKey | default "url")) | nindent 12 }}
+            {{- else if .url }}
+            - name: HTTPS_PROXY
+              value: {{ .url | quote }}
+            {{- end }}
+            {{- with .noProxy }}
+            - name: NO_PROXY
+              value: {{ join "," . | quote }}
+            {{- end }}
+            {{- end }}
             {{- with $values.extraEnv }}
             {{- toYaml . | nindent 12 }}
             {{- end }}

@@ -28,6 +28,10 @@ spec:
               value: https://{{ include "scopeward.host" . }}:8443
             - name: SCOPEWARD_SIDECAR_IMAGE
               value: {{ .Values.sidecar.image | default (include "scopeward.image" .) | quote }}
+            {{- with .Values.sidecar.proxyPullSecrets }}
+            - name: SCOPEWARD_PROXY_PULL_SECRETS
+              value: {{ join "," . | quote }}
+            {{- end }}
             - name: SCOPEWARD_MAX_STALENESS
               value: {{ .Values.sidecar.maxStaleness }}
             - name: SCOPEWARD_APPROVAL_WAIT

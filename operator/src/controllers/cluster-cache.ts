@@ -14,10 +14,14 @@ import {
   urlOf,
 } from "@scopeward/crds";
 import { identityOf } from "../catalog/claims.ts";
+import { upstreamReferencesOf } from "../catalog/upstream-secrets.ts";
 import type { Collection, KubernetesApi } from "../kubernetes/api.ts";
 import { MANAGED_SELECTOR } from "../kubernetes/ownership.ts";
 import {
+  CONFIG_MAP,
+  DEPLOYMENT,
   type Dependent,
+  type Deployment,
   HTTP_ROUTE,
   type HttpRoute,
   INGRESS,
@@ -32,7 +36,9 @@ import {
   SERVICE,
 } from "../kubernetes/types.ts";
 import { Cache } from "../runtime/cache.ts";
+import { ChangeNotifier } from "../runtime/change-notifier.ts";
 import { slimDependent } from "../runtime/dependents.ts";
+import { slimDeployment } from "../runtime/deployments.ts";
 import { isValid, type Observed, observe, type RawResource, slimMetadata } from "../runtime/observed.ts";
 import { Reflector, type Watch } from "../runtime/reflector.ts";
 import { type PodInfo, podInfoOf } from "./pods.ts";
@@ -74,6 +80,10 @@ export function secretNameOf({ authentication }: OAuthClientSpec): string {
   return authentication?.generatedSecret?.name ?? authentication?.secretRef?.name ?? "";
 }
 
+function secretNamesOf({ connector, upstream }: MCPToolServerSpec): string[] {
+  return [connector?.oauth?.secretRef?.name ?? [], upstreamReferencesOf(upstream).secrets].flat();
+}
+
 export function serverRefOf({ metadata }: PodInfo): string {
   return refOf({ namespace: metadata.namespace, name: metadata.labels?.[SERVER_LABEL] ?? "" });
 }
@@ -85,12 +95,14 @@ export class ClusterCache {
   readonly policies = new Cache<ObservedPolicy>();
   readonly pods = new Cache<PodInfo>();
   readonly services = new Cache<Dependent>();
+  readonly deployments = new Cache<Deployment>();
   readonly ingresses = new Cache<Dependent>();
   readonly httpRoutes = new Cache<HttpRoute>();
   /** All NetworkPolicies, not only ours, since any of them may open a server's port. */
   readonly networkPolicies = new Cache<NetworkPolicy>();
   /** Metadata only, to detect edits. A Secret's data is read when it is needed, and is not cached. */
   readonly secrets = new Cache<KubernetesObject>();
+  readonly configMaps = new ChangeNotifier();
 
   readonly serversByNamespace = this.servers.index(({ metadata }) => metadata.namespace);
   readonly #serversByAddress = this.servers.index((server) =>
@@ -101,8 +113,11 @@ export class ClusterCache {
     server.spec?.url?.includes("{") ? hostKey(server) : undefined,
   );
   readonly serversBySecret = this.servers.index(
+    ({ metadata, spec }) => spec && secretNamesOf(spec).map((name) => refOf({ ...metadata, name })),
+  );
+  readonly serversByConfigMap = this.servers.index(
     ({ metadata, spec }) =>
-      spec?.connector?.oauth?.secretRef && refOf({ ...metadata, name: spec.connector.oauth.secretRef.name }),
+      spec && upstreamReferencesOf(spec.upstream).configMaps.map((name) => refOf({ ...metadata, name })),
   );
   readonly networkPoliciesByNamespace = this.networkPolicies.index(({ metadata }) => metadata.namespace);
   readonly policiesByNamespace = this.policies.index(({ metadata }) => metadata.namespace);
@@ -162,7 +177,7 @@ export class ClusterCache {
   watch(api: KubernetesApi, namespaces: string[] | undefined, log: Logger): Watch[] {
     const reflect = <Raw extends KubernetesObject, T extends KubernetesObject>(
       collection: Collection,
-      cache: Cache<T>,
+      cache: Pick<Cache<T>, "set" | "replace">,
       transform: (raw: Raw) => T | undefined,
     ): Watch[] =>
       (namespaces ?? [undefined]).map(
@@ -177,12 +192,14 @@ export class ClusterCache {
       reflect({ type: SCOPE_POLICY }, this.policies, (raw: RawResource) => observe(scopePolicyKind, raw)),
       reflect({ type: POD, labelSelector: SERVER_LABEL }, this.pods, podInfoOf),
       reflect({ type: SERVICE, labelSelector: MANAGED_SELECTOR }, this.services, slimDependent<Dependent>),
+      reflect({ type: DEPLOYMENT, labelSelector: MANAGED_SELECTOR }, this.deployments, slimDeployment),
       reflect({ type: INGRESS, labelSelector: MANAGED_SELECTOR }, this.ingresses, slimDependent<Dependent>),
       reflect({ type: NETWORK_POLICY }, this.networkPolicies, slimDependent<NetworkPolicy>),
       this.#routeWatches,
       reflect({ type: SECRET, metadataOnly: true }, this.secrets, ({ metadata }) => ({
         metadata: { ...slimMetadata(metadata), labels: undefined, ownerReferences: undefined },
       })),
+      reflect({ type: CONFIG_MAP, metadataOnly: true }, this.configMaps, () => undefined),
     ].flat();
   }
 }

@@ -70,6 +70,14 @@ export function connectTriggers(clusterCache: ClusterCache, queues: Queues): voi
   on("change", clusterCache.secrets, queues.servers, ({ metadata }) =>
     refsOf(clusterCache.serversBySecret.get(refOf(metadata))),
   );
+  clusterCache.configMaps.onChange((changed) => {
+    const affected =
+      changed === undefined
+        ? clusterCache.servers.refs().filter((ref) => clusterCache.servers.get(ref)?.spec?.upstream.caBundle)
+        : refsOf(clusterCache.serversByConfigMap.get(changed));
+    for (const ref of affected) queues.servers.add(ref);
+  });
+  on("change", clusterCache.deployments, queues.servers, owners);
   on("change", clusterCache.services, queues.servers, owners);
   on("change", clusterCache.ingresses, queues.servers, owners);
   on("change", clusterCache.httpRoutes, queues.servers, owners);

@@ -1,4 +1,4 @@
-import type { V1NetworkPolicySpec } from "@kubernetes/client-node";
+import type { V1DeploymentSpec, V1DeploymentStatus, V1NetworkPolicySpec } from "@kubernetes/client-node";
 import {
   API_VERSION,
   type Condition,
@@ -50,6 +50,7 @@ export interface Dependent<Spec = Record<string, unknown>, Status = unknown> ext
 }
 
 export type HttpRoute = Dependent<object, { parents?: { parentRef: { name: string }; conditions?: Condition[] }[] }>;
+export type Deployment = Dependent<V1DeploymentSpec, V1DeploymentStatus>;
 export type NetworkPolicy = Dependent<V1NetworkPolicySpec>;
 
 export const typeOf = ({ kind, plural }: Pick<Kind, "kind" | "plural">): ResourceType => ({
@@ -63,6 +64,8 @@ export const OAUTH_CLIENT = typeOf(oauthClientKind);
 export const SCOPE_POLICY = typeOf(scopePolicyKind);
 export const POD: ResourceType = { apiVersion: "v1", kind: "Pod", plural: "pods" };
 export const SECRET: ResourceType = { apiVersion: "v1", kind: "Secret", plural: "secrets" };
+export const CONFIG_MAP: ResourceType = { apiVersion: "v1", kind: "ConfigMap", plural: "configmaps" };
+export const DEPLOYMENT: ResourceType = { apiVersion: "apps/v1", kind: "Deployment", plural: "deployments" };
 export const SERVICE: ResourceType = { apiVersion: "v1", kind: "Service", plural: "services" };
 export const EVENT: ResourceType = { apiVersion: "v1", kind: "Event", plural: "events" };
 export const LEASE: ResourceType = { apiVersion: "coordination.k8s.io/v1", kind: "Lease", plural: "leases" };

@@ -26,15 +26,17 @@ export class Cache<T extends KubernetesObject> {
     this.#handlers.push(handler);
   }
 
-  /** Must be called before the cache is filled. */
-  index(keyOf: (item: T) => string | undefined): Index<T> {
-    const groups = new Map<string | undefined, Set<T>>();
+  /** Must be called before the cache is filled. An item may have any number of keys. */
+  index(keysOf: (item: T) => string | string[] | undefined): Index<T> {
+    const groups = new Map<string, Set<T>>();
+    const allKeysOf = (item: T): string[] => [keysOf(item) ?? []].flat();
     this.#indexers.push((before, after) => {
-      if (before) {
-        const group = groups.get(keyOf(before));
-        if (group?.delete(before) && group.size === 0) groups.delete(keyOf(before));
-      }
-      if (after) groups.set(keyOf(after), (groups.get(keyOf(after)) ?? new Set<T>()).add(after));
+      if (before)
+        for (const key of allKeysOf(before)) {
+          const group = groups.get(key);
+          if (group?.delete(before) && group.size === 0) groups.delete(key);
+        }
+      if (after) for (const key of allKeysOf(after)) groups.set(key, (groups.get(key) ?? new Set<T>()).add(after));
     });
     return { get: (key) => [...(groups.get(key) ?? [])] };
   }

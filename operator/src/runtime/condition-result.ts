@@ -17,6 +17,10 @@ export interface ConditionResult {
 }
 
 export const ready = (reason: string, message: string): ConditionResult => ({ state: "ready", reason, message });
+export const warning = (reason: string, message: string): ConditionResult => ({
+  ...ready(reason, message),
+  isWarning: true,
+});
 export const waiting = (reason: string, message: string): ConditionResult => ({ state: "waiting", reason, message });
 export const retrying = (reason: string, message: string): ConditionResult => ({ state: "retrying", reason, message });
 export const stalled = (reason: string, message: string): ConditionResult => ({ state: "stalled", reason, message });

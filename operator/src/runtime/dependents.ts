@@ -35,12 +35,19 @@ export interface DependentTarget {
  * A digest of the last applied state. Comparing the desired fields alone would not detect that a field has been
  * dropped.
  */
-const APPLIED_DIGEST_ANNOTATION = "scopeward.dev/applied";
+export const APPLIED_DIGEST_ANNOTATION = "scopeward.dev/applied";
 
 export function slimDependent<T extends Dependent<object>>({ metadata, spec, status }: T): T {
   const { "kubectl.kubernetes.io/last-applied-configuration": _, ...annotations } = metadata.annotations ?? {};
   const writtenByOthers = writtenFields({ metadata, spec }, "others");
   return { metadata: { ...slimMetadata(metadata), annotations }, spec, status, writtenByOthers } as T;
+}
+
+export function nameConflict({ kind }: ResourceType, name: string): ConditionResult {
+  return stalled(
+    `${kind}Conflict`,
+    `The ${kind} ${name} exists and is not Scopeward's. Delete it, or rename the server.`,
+  );
 }
 
 function driftedFields({ spec = {} }: Dependent<object>, desired: Desired): string[] {
@@ -119,12 +126,8 @@ export async function ensureDependent(
   const live = await api.get<Dependent>(type, at);
   const ownership = live && ownershipOf(live, owner);
   // An object of ours with no owner is recognised by its label, or by this annotation if the label was removed.
-  if (ownership === "foreign" && !live?.metadata.annotations?.[APPLIED_DIGEST_ANNOTATION]) {
-    return stalled(
-      `${type.kind}Conflict`,
-      `The ${type.kind} ${name} exists and is not Scopeward's. Delete it, or rename the server.`,
-    );
-  }
+  if (ownership === "foreign" && !live?.metadata.annotations?.[APPLIED_DIGEST_ANNOTATION])
+    return nameConflict(type, name);
   const repairs = live ? await specRepairs(target, live, desired) : [];
   // Server-side apply would not remove an owner that someone else added, either.
   if (live && (ownership !== expectedOwnership || repairs.length > 0))

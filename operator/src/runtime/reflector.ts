@@ -8,7 +8,7 @@ import type { Cache } from "./cache.ts";
 export interface ReflectorOptions<Raw, T extends KubernetesObject> {
   api: KubernetesApi;
   collection: Collection;
-  cache: Cache<T>;
+  cache: Pick<Cache<T>, "set" | "replace">;
   /** Reduces an object to what the cache keeps. Returning undefined treats the object as absent. */
   transform: (raw: Raw) => T | undefined;
   log: Logger;

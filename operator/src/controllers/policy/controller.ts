@@ -13,12 +13,13 @@ import {
   retrying,
   stalled,
   waiting,
+  warning,
   worstOf,
 } from "../../runtime/condition-result.ts";
 import { isValid, type Valid } from "../../runtime/observed.ts";
 import type { ReconcileResult } from "../../runtime/status.ts";
 import type { Context, Controller } from "../context.ts";
-import { hasNewestPolicy, namesOf } from "../pods.ts";
+import { hasNewestPolicy, namesOf, servingPods } from "../pods.ts";
 
 type PolicyContext = Pick<Context, "catalog" | "clusterCache" | "missingFields" | "queues">;
 type Policy = Valid<ScopePolicySpec>;
@@ -75,12 +76,22 @@ async function reconcile(context: PolicyContext, policy: Policy): Promise<Reconc
     policy.spec.mode === "Audit"
       ? "In Audit mode it changes no decision. Every target records what it would have changed."
       : "Every target enforces the policy.";
-  const Ready = worstOf(results) ?? ready("InForce", inForce);
+  const Ready = worstOf(results) ?? unenforcedRules(policy, targeted) ?? ready("InForce", inForce);
   return {
     conditions: { Ready },
     fields: { targets: listNames(targeted.map(({ metadata }) => metadata.name)) || undefined },
     requeueAfterMs: Ready.state === "waiting" ? RECHECK_MS : undefined,
   };
+}
+
+/** Only a warning: the grants apply to an external server, and the rules to every other target. */
+function unenforcedRules({ spec }: Policy, targeted: Valid<MCPToolServerSpec>[]): ConditionResult | undefined {
+  const external = targeted.filter((server) => server.spec.upstream.external).map(({ metadata }) => metadata.name);
+  if (!spec.rules?.length || external.length === 0) return undefined;
+  return warning(
+    "RulesNotEnforced",
+    `The policy's rules, limits and approvals are not enforced for these servers, which have upstream.external and so no sidecar: ${listNames(external)}.`,
+  );
 }
 
 /** The message states the effect first, because a long message is truncated. */
@@ -111,15 +122,13 @@ function checkTarget(
     return retrying("TargetNotRegistered", `The MCPToolServer ${name} is not registered. ${registered.message}`);
   }
   // Ignore sidecars that are starting: they have no policy yet, so they cannot be enforcing an old one.
-  const behind = clusterCache.podsByServer
-    .get(rollout.ref)
-    .filter(
-      (pod) =>
-        !pod.isTerminating &&
-        pod.sidecar?.isRunning &&
-        (pod.sidecar.isReady || pod.metadata.uid in rollout.reports) &&
-        !hasNewestPolicy(pod, rollout),
-    );
+  const behind = servingPods(clusterCache.podsByServer.get(rollout.ref), server.spec).filter(
+    (pod) =>
+      !pod.isTerminating &&
+      pod.sidecar?.isRunning &&
+      (pod.sidecar.isReady || pod.metadata.uid in rollout.reports) &&
+      !hasNewestPolicy(pod, rollout),
+  );
   return behind.length > 0 ? propagating(`reach the pods ${namesOf(behind)}`) : undefined;
 }
 

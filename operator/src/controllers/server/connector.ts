@@ -34,10 +34,10 @@ export async function ensureConnector(
       "SecretNotLabelled",
       `A connector reads the Secret ${name} only if it has the label ${CONNECTOR_LABEL}=true.`,
     );
+  const needed = oauth.discover
+    ? `a value under the key ${clientIdKey}, and under ${clientSecretKey} if it has that key`
+    : `values under the keys ${clientIdKey} and ${clientSecretKey}`;
   return secret
-    ? retrying(
-        "SecretKeyMissing",
-        `The Secret ${name} needs values under the keys ${clientIdKey} and ${clientSecretKey}.`,
-      )
+    ? retrying("SecretKeyMissing", `The Secret ${name} needs ${needed}.`)
     : retrying("SecretNotFound", `Waiting for the Secret ${name}. Until it exists no account is linked or refreshed.`);
 }

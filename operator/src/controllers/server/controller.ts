@@ -1,36 +1,41 @@
-import { type MCPToolServerSpec, portWarningOf, refOf, serviceNameOf, urlOf } from "@scopeward/crds";
+import type { Rollout } from "@scopeward/auth-server/catalog";
+import { type MCPToolServerSpec, refOf, serviceNameOf, upstreamKindOf, urlOf } from "@scopeward/crds";
 import { failed, wrapDatabaseErrors } from "../../catalog/errors.ts";
 import { MCP_TOOL_SERVER, SERVICE } from "../../kubernetes/types.ts";
 import { injectionDigest } from "../../pod-spec/patch.ts";
-import {
-  type ConditionResult,
-  lastResultOf,
-  ready,
-  unknown,
-  waiting,
-  worstOf,
-} from "../../runtime/condition-result.ts";
+import { type ConditionResult, lastResultOf, unknown, waiting, worstOf } from "../../runtime/condition-result.ts";
 import { ensureDependent } from "../../runtime/dependents.ts";
 import type { Valid } from "../../runtime/observed.ts";
 import type { ReconcileResult } from "../../runtime/status.ts";
 import { serverIdentityOf } from "../cluster-cache.ts";
 import type { Context, Controller } from "../context.ts";
-import { hasNewestPolicy } from "../pods.ts";
+import { hasNewestPolicy, type PodInfo, servingPods } from "../pods.ts";
 import { policiesTargeting } from "../triggers.ts";
 import { ensureConnector } from "./connector.ts";
 import { ensureExposure } from "./exposure/expose.ts";
+import { inForceCondition } from "./in-force.ts";
 import { deleteOrphanedNetworkPolicy, ensureNetworkPolicy } from "./isolation/ensure-network-policy.ts";
 import { isolatedCondition } from "./isolation/isolated-condition.ts";
 import type { Prober } from "./isolation/prober.ts";
 import { toolsPinnedCondition } from "./pins.ts";
-import { injectedCondition, policyLoadedCondition } from "./pod-conditions.ts";
+import {
+  injectedCondition,
+  launcherRunningCondition,
+  leftoverPodsCondition,
+  policyLoadedCondition,
+} from "./pod-conditions.ts";
+import { ensureProxy } from "./proxy/ensure-proxy.ts";
 import { type Registration, register } from "./registration.ts";
 import { SERVICE_DEFAULTS, serviceOf } from "./service.ts";
+import { upstreamHealthyCondition } from "./upstream-health.ts";
+import { ensureUpstreamSecrets } from "./upstream-secrets.ts";
 
 type ServerContext = Pick<
   Context,
-  "api" | "catalog" | "clusterCache" | "missingFields" | "namespaces" | "queues" | "template"
+  "api" | "catalog" | "clusterCache" | "missingFields" | "namespaces" | "queues" | "settings" | "template"
 > & { prober: Prober };
+
+type Server = Valid<MCPToolServerSpec>;
 
 /** A sidecar's report triggers a reconcile, but the notification can be lost. */
 const RECHECK_WAITING_MS = 2000;
@@ -51,18 +56,12 @@ export function serverController(context: ServerContext): Controller<MCPToolServ
   };
 }
 
-async function reconcile(context: ServerContext, server: Valid<MCPToolServerSpec>): Promise<ReconcileResult> {
-  const { api, clusterCache, template } = context;
-  const allPods = clusterCache.podsByServer.get(refOf(server.metadata));
-  const pods = allPods.filter(({ isTerminating }) => !isTerminating);
-  const owner = { type: MCP_TOOL_SERVER, metadata: server.metadata };
-  const serviceTarget = {
-    type: SERVICE,
-    cache: clusterCache.services,
-    name: serviceNameOf(server.metadata.name),
-    owner,
-    ...SERVICE_DEFAULTS,
-  };
+async function reconcile(context: ServerContext, server: Server): Promise<ReconcileResult> {
+  const { clusterCache } = context;
+  const labelled = clusterCache.podsByServer.get(refOf(server.metadata));
+  // A terminating pod still finishes its calls, so it keeps its credentials.
+  const serving = servingPods(labelled, server.spec);
+  const pods = serving.filter(({ isTerminating }) => !isTerminating);
   const identity = serverIdentityOf(server);
   let error: unknown;
   const orFailure = (cause: unknown): ConditionResult => {
@@ -71,49 +70,58 @@ async function reconcile(context: ServerContext, server: Valid<MCPToolServerSpec
   };
 
   // Write the policy first, and run each step even if another fails: removing a grant must not wait for a Service.
-  const {
-    result: Registered,
-    rollout,
-    entry,
-    hasLostUrl,
-  } = await register(context, server, identity, pods).catch((cause): Registration => ({ result: orFailure(cause) }));
+  const registration = await register(context, server, identity, pods).catch(
+    (cause): Registration => ({ result: orFailure(cause) }),
+  );
+  const { result: Registered, rollout, entry, hasLostUrl } = registration;
   for (const policy of policiesTargeting(clusterCache, server)) context.queues.policies.add(policy);
+  const UpstreamResolved = entry && (await ensureUpstreamSecrets(context, server, entry, serving).catch(orFailure));
   const ConnectorReady =
-    entry?.document.connector && (await ensureConnector(context, server, entry, allPods).catch(orFailure));
+    entry?.document.connector && (await ensureConnector(context, server, entry, serving).catch(orFailure));
   const networkPolicyFailure = await ensureNetworkPolicy(context, server).catch(orFailure);
-  const serviceFailure = await ensureDependent(api, serviceTarget, serviceOf(server, allPods)).catch(orFailure);
+  const serviceFailure = await ensureService(context, server, labelled).catch(orFailure);
+  const ProxyAvailable = await ensureProxy(context, server, registration, pods).catch(orFailure);
   // While Postgres is unavailable the owner of the URL is unknown, so leave the route unchanged.
   const Exposed =
     rollout || hasLostUrl
       ? await ensureExposure(context, server, !hasLostUrl).catch(orFailure)
       : lastResultOf(server, "Exposed");
 
-  const Injected = injectedCondition(pods, server.spec, injectionDigest(server, template));
-  const PolicyLoaded = rollout
-    ? policyLoadedCondition(pods, rollout)
-    : waiting("NotRegistered", "The server is not registered.");
-  const probed = isolatedCondition(context, server, pods, rollout);
-  const Isolated =
-    networkPolicyFailure ??
-    probed ??
-    lastResultOf(server, "Isolated") ??
-    unknown("NotDialled", "No pod has been probed yet.");
+  const { Injected, PolicyLoaded, Isolated } = podConditions(context, server, pods, rollout, networkPolicyFailure);
+  const LauncherRunning = upstreamKindOf(server.spec.upstream) === "stdio" ? launcherRunningCondition(pods) : undefined;
   const ToolsPinned = toolsPinnedCondition(server, pods, rollout);
-  const inForce = ready("InForce", Injected.isWarning ? Injected.message : "The server's policy is in force.");
+  const UpstreamHealthy = upstreamHealthyCondition(server, pods, rollout);
+  // With no `Isolated` to show it, a failure of the NetworkPolicy would go unreported.
+  const otherFailure = serviceFailure ?? (Isolated ? undefined : networkPolicyFailure);
+  const required = [
+    Registered,
+    otherFailure,
+    UpstreamResolved,
+    ConnectorReady,
+    Injected,
+    PolicyLoaded,
+    LauncherRunning,
+    ProxyAvailable,
+  ];
   const Ready =
-    worstOf([Registered, serviceFailure, ConnectorReady, Injected, PolicyLoaded].filter((one) => one !== undefined)) ??
-    unusualPort(server) ??
-    inForce;
+    worstOf(required.filter((one) => one !== undefined)) ??
+    inForceCondition(server, entry, { Injected, UpstreamHealthy });
 
   const current = rollout ? pods.filter((pod) => hasNewestPolicy(pod, rollout)) : [];
-  const isStalled = [networkPolicyFailure, serviceFailure, Exposed].some((result) => result?.state === "stalled");
+  const isStalled = [networkPolicyFailure, serviceFailure, ProxyAvailable, Exposed].some(
+    (result) => result?.state === "stalled",
+  );
   return {
     conditions: {
       Ready,
       Registered,
-      Injected,
-      PolicyLoaded,
-      Isolated,
+      ...(Injected && { Injected }),
+      ...(PolicyLoaded && { PolicyLoaded }),
+      ...(Isolated && { Isolated }),
+      ...(LauncherRunning && { LauncherRunning }),
+      ...(ProxyAvailable && { ProxyAvailable }),
+      ...(UpstreamResolved && { UpstreamResolved }),
+      ...(UpstreamHealthy && { UpstreamHealthy }),
       ...(ConnectorReady && { ConnectorReady }),
       ...(Exposed && { Exposed }),
       ...(ToolsPinned && { ToolsPinned }),
@@ -122,17 +130,53 @@ async function reconcile(context: ServerContext, server: Valid<MCPToolServerSpec
       url: urlOf(server),
       claimedAt: identity.claimedAt.toISOString(),
       policyVersion: rollout?.version,
-      pods: `${current.length}/${pods.length}`,
+      pods: server.spec.upstream.external ? undefined : `${current.length}/${pods.length}`,
     },
     requeueAfterMs:
-      rollout && PolicyLoaded.state === "waiting" ? RECHECK_WAITING_MS : isStalled ? RECHECK_STALLED_MS : undefined,
+      rollout && PolicyLoaded?.state === "waiting" ? RECHECK_WAITING_MS : isStalled ? RECHECK_STALLED_MS : undefined,
     error,
   };
 }
 
-function unusualPort(server: Valid<MCPToolServerSpec>): ConditionResult | undefined {
-  const warning = portWarningOf(server);
-  return warning
-    ? { ...ready("UnusualPort", `The server's policy is in force, but ${warning}.`), isWarning: true }
-    : undefined;
+function ensureService(
+  { api, clusterCache }: ServerContext,
+  server: Server,
+  pods: readonly PodInfo[],
+): Promise<ConditionResult | undefined> {
+  const target = {
+    type: SERVICE,
+    cache: clusterCache.services,
+    name: serviceNameOf(server.metadata.name),
+    owner: { type: MCP_TOOL_SERVER, metadata: server.metadata },
+    ...SERVICE_DEFAULTS,
+  };
+  return ensureDependent(api, target, serviceOf(server, pods));
+}
+
+/** The conditions that describe pods. A remote server has no injected pods to isolate, and an external one no pods. */
+function podConditions(
+  context: ServerContext,
+  server: Server,
+  pods: PodInfo[],
+  rollout: Rollout | undefined,
+  networkPolicyFailure: ConditionResult | undefined,
+): Partial<Record<"Injected" | "PolicyLoaded" | "Isolated", ConditionResult>> {
+  const kind = upstreamKindOf(server.spec.upstream);
+  // For every kind, since it also stops the probes of a server that no longer has a port.
+  const probed = isolatedCondition(context, server, pods, rollout);
+  const PolicyLoaded = rollout
+    ? policyLoadedCondition(pods, server.spec, rollout)
+    : waiting("NotRegistered", "The server is not registered.");
+  if (kind === "remote" || kind === "external") {
+    const labelled = context.clusterCache.podsByServer.get(refOf(server.metadata));
+    return { Injected: leftoverPodsCondition(labelled), ...(kind === "remote" && { PolicyLoaded }) };
+  }
+  // What was true of a stdio server says nothing about a port.
+  const last = lastResultOf(server, "Isolated");
+  const lastProbed = last?.reason === "NoPort" ? undefined : last;
+  return {
+    Injected: injectedCondition(pods, server.spec, injectionDigest(server, context.template)),
+    PolicyLoaded,
+    Isolated: networkPolicyFailure ?? probed ?? lastProbed ?? unknown("NotDialled", "No pod has been probed yet."),
+  };
 }

@@ -8,14 +8,14 @@ type Pins = ReadonlyMap<string, string>;
 
 const NOT_LISTED = unknown("NotListed", "No sidecar has listed the server's tools yet.");
 
-/** Undefined for a server that pins nothing. */
+/** Undefined for a server that pins nothing, or has no sidecar to check its pins. */
 export function toolsPinnedCondition(
   server: Valid<MCPToolServerSpec>,
   pods: readonly PodInfo[],
   rollout: Rollout | undefined,
 ): ConditionResult | undefined {
   const pins: Pins = new Map(server.spec.tools?.flatMap(({ name, digest }) => (digest ? [[name, digest]] : [])));
-  if (pins.size === 0) return undefined;
+  if (pins.size === 0 || server.spec.upstream.external) return undefined;
   if (!rollout) return lastResultOf(server, "ToolsPinned") ?? NOT_LISTED;
   const changes = describeChanges(pins, pods, rollout);
   if (changes.length > 0) {

@@ -1,4 +1,12 @@
-import { DEFAULT_SIDECAR_PORT, INJECTED_LABEL, type MCPToolServer, PORT_LABEL, SERVER_LABEL } from "@scopeward/crds";
+import {
+  DEFAULT_SIDECAR_PORT,
+  INJECTED_LABEL,
+  type MCPToolServer,
+  PORT_LABEL,
+  PROXY_LABEL,
+  SERVER_LABEL,
+  upstreamKindOf,
+} from "@scopeward/crds";
 import type { DependentTarget, Desired } from "../../runtime/dependents.ts";
 import type { PodInfo } from "../pods.ts";
 
@@ -13,7 +21,9 @@ export const SERVICE_DEFAULTS: Pick<DependentTarget, "allocated" | "defaults"> =
 /**
  * The Service also selects the injected label, so it never routes to a pod without a sidecar, in any order of creation.
  */
-export function serviceOf({ metadata, spec }: MCPToolServer, pods: readonly PodInfo[]): Desired {
+export function serviceOf({ metadata, spec }: MCPToolServer, pods: readonly PodInfo[]): Desired | undefined {
+  const kind = upstreamKindOf(spec.upstream);
+  if (kind === "external") return undefined;
   const { port } = spec.sidecar;
   // Select by port too if pods may differ: in a pod created before the port changed, the server itself may listen on
   // it.
@@ -24,6 +34,7 @@ export function serviceOf({ metadata, spec }: MCPToolServer, pods: readonly PodI
       selector: {
         [SERVER_LABEL]: metadata.name,
         [INJECTED_LABEL]: "true",
+        ...(kind === "remote" && { [PROXY_LABEL]: "true" }),
         ...(mayDiffer && { [PORT_LABEL]: String(port) }),
       },
       // By number: a native sidecar's named ports are not resolved everywhere.

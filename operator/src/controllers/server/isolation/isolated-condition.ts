@@ -1,6 +1,6 @@
 import type { Rollout } from "@scopeward/auth-server/catalog";
 import type { UpstreamBinding } from "@scopeward/core";
-import { type MCPToolServerSpec, refOf } from "@scopeward/crds";
+import { type MCPToolServerSpec, refOf, upstreamKindOf } from "@scopeward/crds";
 import { type ConditionResult, listNames, ready, stalled, unknown } from "../../../runtime/condition-result.ts";
 import type { Valid } from "../../../runtime/observed.ts";
 import type { ClusterCache } from "../../cluster-cache.ts";
@@ -10,8 +10,19 @@ import type { ProbeResult, Prober } from "./prober.ts";
 
 type Server = Valid<MCPToolServerSpec>;
 
+function stdioCondition(pods: readonly PodInfo[]): ConditionResult {
+  const others = pods.filter(({ launcher }) => !launcher);
+  return others.length > 0
+    ? unknown(
+        "SidecarMismatch",
+        `These pods were not made for a stdio server, and may have a port open: ${namesOf(others)}.`,
+      )
+    : ready("NoPort", "A stdio server has no port. The NetworkPolicy admits only the sidecar's.");
+}
+
 /**
- * Whether callers can bypass the sidecar and reach the server directly. Undefined while there is no probe result yet.
+ * Whether callers can bypass the sidecar and reach the server directly. Undefined while there is no probe result yet,
+ * and for a server that is not in the pod.
  */
 export function isolatedCondition(
   { clusterCache, prober }: { clusterCache: ClusterCache; prober: Prober },
@@ -20,7 +31,10 @@ export function isolatedCondition(
   rollout: Rollout | undefined,
 ): ConditionResult | undefined {
   const { port } = spec.upstream;
-  if (port === undefined) return undefined;
+  if (port === undefined) {
+    prober.track(refOf(metadata), []);
+    return upstreamKindOf(spec.upstream) === "stdio" ? stdioCondition(allPods) : undefined;
+  }
   const pods = allPods.filter(({ ip }) => ip);
   const policies = clusterCache.networkPoliciesByNamespace.get(metadata.namespace);
   // If Postgres is unavailable or the server is not registered, the port can still be opened, so use the last known

@@ -7,8 +7,10 @@ import { isRedirected, type PodInfo } from "../../pods.ts";
 /**
  * Allows all traffic to the sidecar's ports, and none to any other port. It also selects pods that have no sidecar.
  * With `isolation: Redirect` it is kept while any pod lacks the redirect, so that changing the mode opens nothing.
+ * An external server has it only while labelled pods are left from when it was of another kind.
  */
 export function networkPolicyOf({ metadata, spec }: MCPToolServer, pods: readonly PodInfo[]): Desired | undefined {
+  if (spec.upstream.external && pods.length === 0) return undefined;
   if (spec.isolation === "Redirect" && pods.every((pod) => isRedirected(pod, spec))) return undefined;
   const ports = [spec.sidecar.port, spec.sidecar.metricsPort].map((port) => ({ protocol: "TCP", port }));
   return {
