@@ -95,7 +95,10 @@ describe.skipIf(!HAS_KUBERNETES)("the chart", () => {
       const first = await tryRender(values);
       const second = await tryRender(values);
       expect([first.code, first.stdout]).toEqual([0, second.stdout]);
-      expect(first.stdout).not.toMatch(/^kind: Secret$|caBundle:/m);
+      // A CRD has `caBundle` as the name of a field.
+      const others = first.stdout.split(/^---$/m).filter((text) => !/^kind: CustomResourceDefinition$/m.test(text));
+      expect(others.join()).toMatch(/^kind: MutatingWebhookConfiguration$/m);
+      expect(others.join()).not.toMatch(/^kind: Secret$|caBundle:/m);
     });
 
     it("renders objects that are valid in a restricted namespace, or against a third-party kind's schema", async () => {
