@@ -212,6 +212,9 @@ importers:
       fastify:
         specifier: 5.12.10
         version: 5.12.10
+      ipaddr.js:
+        specifier: 2.5.0
+        version: 2.5.0
       jose:
         specifier: 6.3.1
         version: 6.3.1

@@ -25,11 +25,13 @@ import { type ServiceAccountReviewer, TokenReviewer } from "../platform/kubernet
 import { Metrics } from "../platform/metrics.ts";
 import type { Network } from "../platform/outbound/ssrf-safe-client.ts";
 import { connectRedis } from "../platform/redis/connection.ts";
+import { outboundProxyOf } from "../platform/settings/outbound-proxy.ts";
 import type { AuthServerSettings } from "../platform/settings/settings.ts";
 import { type TlsServer, tlsFromFolder } from "../platform/tls.ts";
 import { FeedCache } from "../sidecar-api/feed-cache.ts";
 import { FeedHub } from "../sidecar-api/feed-hub.ts";
 import { addFeedRoutes, type SidecarAuthenticator } from "../sidecar-api/routes.ts";
+import { UpstreamAccessReader } from "../sidecar-api/upstream-access.ts";
 import { startAuditJobs } from "./audit-jobs.ts";
 import { createServices } from "./create-services.ts";
 import { prepareDatabase, startMaintenance, startResealing } from "./maintenance.ts";
@@ -78,13 +80,15 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     const feedDb = connect(databaseUrl, { size: 1 });
     const slowDb = connect(databaseUrl, { size: 4, timeoutMs: 15_000 });
     teardown.defer(() => Promise.all([db, feedDb, slowDb].map((pool) => pool.destroy())));
-    const feedCache = new FeedCache(feedDb);
     const services = createServices(
       settings,
       { db, slowDb, redis, network: options.network, reviewServiceAccount, metrics, log },
       teardown,
     );
     const { keys, masterKey, sealKeyOf } = services;
+    const privateHosts = settings.SCOPEWARD_SERVER_PRIVATE_HOSTS?.entries ?? [];
+    const accessReader = new UpstreamAccessReader(masterKey, { privateHosts, proxy: outboundProxyOf(settings) });
+    const feedCache = new FeedCache(feedDb, accessReader);
     const maintenance = { databaseUrl, db, keys, masterKey, feedCache, log };
     await prepareDatabase(maintenance, options.signal ?? new AbortController().signal);
     teardown.add(startMaintenance(maintenance));

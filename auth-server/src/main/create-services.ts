@@ -25,6 +25,7 @@ import type { Metrics } from "../platform/metrics.ts";
 import { type Network, SsrfSafeClient } from "../platform/outbound/ssrf-safe-client.ts";
 import type { RedisConnection } from "../platform/redis/connection.ts";
 import { ReplayCache } from "../platform/redis/replay-cache.ts";
+import { outboundProxyOf } from "../platform/settings/outbound-proxy.ts";
 import type { AuthServerSettings } from "../platform/settings/settings.ts";
 import { brandOf } from "../ui/pages/brand.ts";
 import type { Services } from "./services.ts";
@@ -48,8 +49,13 @@ export function createServices(
   const issuer = settings.SCOPEWARD_ISSUER;
   const masterKey = new MasterKey(settings.SCOPEWARD_MASTER_KEY, settings.SCOPEWARD_OTHER_MASTER_KEY);
   const auditLog = teardown.add(new AuditLog({ databaseUrl: databaseUrlOf(settings), db, masterKey, metrics, log }));
-  const clientHttpClient = teardown.add(new SsrfSafeClient(settings.SCOPEWARD_PRIVATE_HOSTS, log, network));
-  const serverHttpClient = teardown.add(new SsrfSafeClient(settings.SCOPEWARD_SERVER_PRIVATE_HOSTS, log, network));
+  const outbound = { proxy: outboundProxyOf(settings), network };
+  const clientHttpClient = teardown.add(
+    new SsrfSafeClient({ ...outbound, privateHosts: settings.SCOPEWARD_PRIVATE_HOSTS }, log),
+  );
+  const serverHttpClient = teardown.add(
+    new SsrfSafeClient({ ...outbound, privateHosts: settings.SCOPEWARD_SERVER_PRIVATE_HOSTS }, log),
+  );
   const providers = providersOf(settings, masterKey);
   const replayCache = new ReplayCache(redis);
   const assertions = new ClientAssertionVerifier(

@@ -1,14 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
-import type { PublicKey, Revocation, ServerDocument } from "@scopeward/core";
+import type { PublicKey, Revocation, UpstreamAccess } from "@scopeward/core";
 import { sql } from "kysely";
 import { NOW } from "../platform/database/clock.ts";
 import type { Database } from "../platform/database/tables.ts";
 import { publicKeysOf } from "../platform/keys/key-ring.ts";
+import type { FollowedServer, PodAccess, UpstreamAccessReader } from "./upstream-access.ts";
 
-interface CachedServer {
-  stamp: string;
+interface CachedServer extends FollowedServer {
   audience: string;
-  document: ServerDocument;
 }
 
 export interface AddressedRevocation extends Revocation {
@@ -28,14 +27,17 @@ export class FeedCache {
   servers = new Map<string, CachedServer>();
   readonly revocations = new Map<string, AddressedRevocation>();
   readonly #db: Database;
+  readonly #accessReader: UpstreamAccessReader;
+  #access = new Map<string, PodAccess>();
   /**
    * All transactions before this id had ended at the last read. A sequence number would not work: transactions commit
    * out of order, so a reader could pass a row before it commits and never see it.
    */
   #horizon = 0n;
 
-  constructor(db: Database) {
+  constructor(db: Database, accessReader: UpstreamAccessReader) {
     this.#db = db;
+    this.#accessReader = accessReader;
   }
 
   async refresh(followed: string[]): Promise<Changes> {
@@ -48,7 +50,9 @@ export class FeedCache {
       .execute(async (db) => {
         const horizon = await horizonOf(db);
         const revocations = await revocationsSince(db, horizon < from ? 0n : from);
-        return { horizon, revocations, keys: await publicKeysOf(db), servers: await this.#readServers(db, followed) };
+        const servers = await this.#readServers(db, followed);
+        const access = await this.#accessReader.read(db, servers, this.#access);
+        return { horizon, revocations, keys: await publicKeysOf(db), servers, access };
       });
 
     const changes = {
@@ -59,8 +63,15 @@ export class FeedCache {
     this.#horizon = read.horizon;
     this.keys = read.keys;
     this.servers = read.servers;
+    this.#access = read.access;
     for (const revocation of changes.revocations) this.revocations.set(revocation.id, revocation);
     return changes;
+  }
+
+  /** Undefined unless the operator has registered the pod for this server. */
+  accessOf(serverRef: string, podUid: string): UpstreamAccess | undefined {
+    const found = this.#access.get(serverRef);
+    return found?.podUids.has(podUid) ? found.access : undefined;
   }
 
   evictExpired(): void {
@@ -81,7 +92,7 @@ export class FeedCache {
     if (changed.length === 0) return servers;
     const rows = await db
       .selectFrom("servers")
-      .select(["ref", stamp, "audience", "document"])
+      .select(["ref", stamp, "uid", "audience", "document"])
       .where(among(changed))
       .execute();
     for (const row of rows) servers.set(row.ref, row);

@@ -1,4 +1,5 @@
 import type { Writable } from "node:stream";
+import { isDeepStrictEqual } from "node:util";
 import {
   coalesce,
   encodeFeedEvent,
@@ -7,6 +8,7 @@ import {
   type Logger,
   type Revocation,
   ServerUrl,
+  type UpstreamAccess,
 } from "@scopeward/core";
 import type { Gauge } from "prom-client";
 import type { AddressedRevocation, Changes, FeedCache } from "./feed-cache.ts";
@@ -19,10 +21,13 @@ const MAX_BACKLOG_BYTES = 64 * 1024 * 1024;
 
 interface Subscriber {
   serverRef: string;
+  podUid: string;
   stream: Writable;
   hasSnapshot: boolean;
   /** The audience whose revocations it has been sent. */
   audience?: string;
+  /** The last that it was sent. */
+  access?: UpstreamAccess;
 }
 
 export interface HubOptions {
@@ -50,10 +55,10 @@ export class FeedHub {
     this.#failures = new FailureLogger(options.log, "Reading Postgres for the feed");
   }
 
-  subscribe(serverRef: string, stream: Writable): void {
+  subscribe(serverRef: string, podUid: string, stream: Writable): void {
     if (this.#isClosed) stream.destroy();
     if (stream.destroyed) return;
-    const subscriber = { serverRef, stream, hasSnapshot: false };
+    const subscriber = { serverRef, podUid, stream, hasSnapshot: false };
     this.#options.gauge.set(this.#subscribers.add(subscriber).size);
     stream.once("close", () => {
       this.#subscribers.delete(subscriber);
@@ -92,18 +97,23 @@ export class FeedHub {
   #eventsFor(subscriber: Subscriber, changes: Changes): FeedEvent[] {
     const { issuer, heartbeatMs, feedCache } = this.#options;
     const { audience, document: server = null } = feedCache.servers.get(subscriber.serverRef) ?? {};
+    const access = feedCache.accessOf(subscriber.serverRef, subscriber.podUid);
+    const hasChanged = changes.servers.has(subscriber.serverRef) || !isDeepStrictEqual(access, subscriber.access);
+    subscriber.access = access;
     // A server with a new URL has a new audience, whose revocations its sidecars have never been sent.
     if (!subscriber.hasSnapshot || subscriber.audience !== audience) {
       Object.assign(subscriber, { hasSnapshot: true, audience });
       const revocations = addressedTo(audience, feedCache.revocations.values());
       const sealKey = this.#options.sealKeyOf(subscriber.serverRef);
-      return [{ name: "snapshot", data: { issuer, heartbeatMs, keys: feedCache.keys, server, revocations, sealKey } }];
+      return [
+        { name: "snapshot", data: { issuer, heartbeatMs, keys: feedCache.keys, server, access, revocations, sealKey } },
+      ];
     }
     const events: FeedEvent[] = [];
     const revocations = addressedTo(audience, changes.revocations);
     if (revocations.length > 0) events.push({ name: "revocations", data: { revocations } });
     if (changes.keys) events.push({ name: "keys", data: { keys: feedCache.keys } });
-    if (changes.servers.has(subscriber.serverRef)) events.push({ name: "server", data: { server } });
+    if (hasChanged) events.push({ name: "server", data: { server, access } });
     if (this.#heartbeatDue) events.push({ name: "heartbeat", data: {} });
     return events;
   }

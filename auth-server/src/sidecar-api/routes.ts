@@ -105,7 +105,7 @@ export function addFeedRoutes(
     stream.flushHeaders();
     const expiry = setTimeout(() => stream.end(), STREAM_LIFETIME_MS * (1 + Math.random())).unref();
     stream.once("close", () => clearTimeout(expiry));
-    hub.subscribe(refOf(request.params), stream);
+    hub.subscribe(refOf(request.params), podUid, stream);
   });
 
   app.post<{ Params: NamespacedName }>(REPORT_ROUTE, async (request, reply) => {

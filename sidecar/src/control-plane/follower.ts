@@ -1,7 +1,7 @@
 import { backoffMs, FailureLogger, type FeedEvent, type Logger, repeat, type Service } from "@scopeward/core";
 import { Refusal } from "../platform/refusal.ts";
 import type { FeedClient } from "./client.ts";
-import { type PinStatus, reporter } from "./reporter.ts";
+import { type ReportSources, reporter } from "./reporter.ts";
 import type { FeedState } from "./state.ts";
 
 const FIRST_RETRY_MS = 100;
@@ -11,12 +11,12 @@ const MAX_RETRY_MS = 2000;
 export function followFeed(
   client: FeedClient,
   state: FeedState,
-  pins: PinStatus,
+  sources: ReportSources,
   log: Logger,
   onChange: () => void,
 ): Service {
   const feedFailures = new FailureLogger(log, "The feed");
-  const reportIfDue = reporter(client, state, pins, log);
+  const reportIfDue = reporter(client, state, sources, log);
   let failures = 0;
 
   async function onEvent(event: FeedEvent): Promise<void> {
@@ -27,7 +27,11 @@ export function followFeed(
     feedFailures.recovered();
     if (state.server !== before) logPolicy(state, log);
     if (event.name !== "heartbeat") onChange();
-    if (!(state.server instanceof Refusal)) pins.watch(state.server);
+    const { server } = state;
+    if (!(server instanceof Refusal)) {
+      sources.upstream.watch(server);
+      if (!(server.upstreamConfig instanceof Refusal)) sources.pins.watch(server);
+    }
     void reportIfDue();
   }
 
@@ -42,6 +46,8 @@ export function followFeed(
 }
 
 function logPolicy({ server }: FeedState, log: Logger): void {
-  if (server instanceof Refusal) log.warn({ reason: server.reason, cause: server.details.cause }, server.message);
-  else log.info({ url: server.document.url, policyVersion: server.document.version }, "loaded the policy");
+  const refusal = server instanceof Refusal ? server : server.upstreamConfig;
+  if (!(server instanceof Refusal))
+    log.info({ url: server.document.url, policyVersion: server.document.version }, "loaded the policy");
+  if (refusal instanceof Refusal) log.warn({ reason: refusal.reason, cause: refusal.details.cause }, refusal.message);
 }

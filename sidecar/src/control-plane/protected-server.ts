@@ -9,7 +9,10 @@ import {
   RouteTable,
   type ServerDocument,
   ServerUrl,
+  type UpstreamAccess,
 } from "@scopeward/core";
+import type { Refusal } from "../platform/refusal.ts";
+import { type UpstreamConfig, upstreamConfigOf } from "./upstream-config.ts";
 
 /** Proxies refuse long response headers. If the challenge names no scopes, a client reads them from the metadata. */
 const MAX_CHALLENGE_SCOPES = 2000;
@@ -52,9 +55,11 @@ export class ProtectedServer {
   readonly isLegacySse: boolean;
   readonly allowedOrigins: AllowedOrigins;
   readonly challengeScopes: string | undefined;
+  /** A Refusal while a secret that the upstream needs is missing. */
+  readonly upstreamConfig: UpstreamConfig | Refusal;
   readonly #scopes: string[];
 
-  constructor(document: ServerDocument, issuer: string, compile?: ConditionCompiler) {
+  constructor(document: ServerDocument, issuer: string, compile?: ConditionCompiler, access?: UpstreamAccess) {
     const scopes = document.policy.scopes.map(({ name }) => name).filter((name) => name !== "offline_access");
     const allScopes = scopes.join(" ");
     this.document = document;
@@ -68,6 +73,7 @@ export class ProtectedServer {
     this.isLegacySse = "transport" in document.upstream && document.upstream.transport === "SSE";
     this.allowedOrigins = new AllowedOrigins(document.allowedOrigins);
     this.challengeScopes = allScopes && allScopes.length <= MAX_CHALLENGE_SCOPES ? allScopes : undefined;
+    this.upstreamConfig = upstreamConfigOf(document.upstream, access);
     this.#scopes = scopes;
     this.onlyResource = this.url.hasParams ? undefined : this.#resourceOf(this.url.key, undefined);
   }

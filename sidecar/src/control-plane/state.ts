@@ -10,6 +10,7 @@ import {
   type Revocation,
   RevocationSet,
   serverDocument,
+  type UpstreamAccess,
 } from "@scopeward/core";
 import { Refusal } from "../platform/refusal.ts";
 import { HandleSealer } from "../platform/seal.ts";
@@ -59,7 +60,7 @@ export class FeedState {
     }
     if ("revocations" in event.data) this.#revoke(event.data.revocations);
     if ("keys" in event.data) this.#trust(event.data.keys);
-    if ("server" in event.data) this.server = this.#load(event.data.server);
+    if ("server" in event.data) this.server = this.#load(event.data.server, event.data.access);
     if (event.name === "snapshot" || event.name === "heartbeat") this.#confirmedAt = performance.now();
   }
 
@@ -76,10 +77,10 @@ export class FeedState {
     this.keyIds = new Set(keys.map(({ kid }) => kid));
   }
 
-  #load(document: unknown): ProtectedServer | Refusal {
+  #load(document: unknown, access: UpstreamAccess | undefined): ProtectedServer | Refusal {
     if (document === null) return new Refusal("server_not_registered");
     try {
-      return new ProtectedServer(serverDocument.parse(document), this.#issuer, this.#compile);
+      return new ProtectedServer(serverDocument.parse(document), this.#issuer, this.#compile, access);
     } catch (error) {
       return new Refusal("policy_unsupported", { cause: messageOf(error) });
     }

@@ -42,10 +42,14 @@ export function startSidecar(
     const memoryLimitBytes = limitMib ? limitMib * MIB : containerLimitBytes();
     const budget = new MemoryBudget(budgetBytesFor(memoryLimitBytes, 0));
     const services = await createServices(teardown, { settings, log, registry, budget, createUpstream });
-    const { feed, state, pins, sessions, openRequests } = services;
+    const { feed, state, pins, upstreamHealth, sessions, openRequests } = services;
 
     const timers = teardown.add(new Timers(services, settings.SCOPEWARD_KEEP_ALIVE));
-    teardown.add(followFeed(feed, state, pins, log, () => applyFeedChange(services, memoryLimitBytes)));
+    teardown.add(
+      followFeed(feed, state, { pins, upstream: upstreamHealth }, log, () =>
+        applyFeedChange(services, memoryLimitBytes),
+      ),
+    );
 
     const server = createHttpServer(services, settings.SCOPEWARD_SEND_TIMEOUT);
     const port = await listen(server, settings.SCOPEWARD_LISTEN, "MCP requests");
@@ -55,7 +59,10 @@ export function startSidecar(
     let isStopping = false;
     const readiness = (): string[] => {
       const current = isStopping ? new Refusal("shutting_down") : state.current();
-      return current instanceof Refusal ? [current.reason] : [];
+      if (current instanceof Refusal) return [current.reason];
+      // A pod whose Secret is missing stays ready: every pod would refuse, and callers must be told why.
+      const { upstreamConfig: config } = current;
+      return config instanceof Refusal && config.reason === "upstream_secrets_withheld" ? [config.reason] : [];
     };
     const routes = {
       ...probeRoutes(registry, readiness),

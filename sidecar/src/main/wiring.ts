@@ -31,6 +31,8 @@ import { KnownApps } from "../response/apps/known-apps.ts";
 import { SessionRegistry } from "../sessions/session-registry.ts";
 import { ConfiguredUpstream } from "../upstream/configured-upstream.ts";
 import { Peers } from "../upstream/peers.ts";
+import { RemoteHealth } from "../upstream/remote/health.ts";
+import { RemoteHttpUpstream } from "../upstream/remote/remote-http.ts";
 import type { Upstream } from "../upstream/upstream.ts";
 
 export interface Wiring {
@@ -45,7 +47,7 @@ export interface Wiring {
 export async function createServices(
   teardown: Teardown,
   { settings, log, registry, budget, createUpstream }: Wiring,
-): Promise<Services & { feed: FeedClient }> {
+): Promise<Services & { feed: FeedClient; upstreamHealth: RemoteHealth }> {
   const state = new FeedState(settings.SCOPEWARD_MAX_STALENESS);
   const openRequests = new ActiveList<OpenRequest>();
   const metrics = new Metrics(registry, state, openRequests, budget);
@@ -87,7 +89,14 @@ export async function createServices(
         audit: (event) => auditBuffer.add(event),
       })
     : undefined;
-  const upstream = teardown.add(new ConfiguredUpstream({ http: createUpstream(), ...(stdio && { stdio }) }));
+  const upstreamHealth = new RemoteHealth(log);
+  const upstream = teardown.add(
+    new ConfiguredUpstream({
+      http: createUpstream(),
+      remote: new RemoteHttpUpstream(upstreamHealth),
+      ...(stdio && { stdio }),
+    }),
+  );
 
   const pins = new Pins((resource, request) => upstream.fetch(resource, request), log);
   const rateLimiter = new RateLimiter(feed, log);
@@ -98,6 +107,7 @@ export async function createServices(
 
   return {
     feed,
+    upstreamHealth,
     state,
     authenticator,
     authorizer: new Authorizer({

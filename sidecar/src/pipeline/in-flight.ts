@@ -134,6 +134,8 @@ export class InFlight implements OpenRequest {
       if (this.#state.phase === "downloading") return this.#state.reauthorize();
       const latest = this.revalidate();
       if (this.#state.phase === "forwarded") reauthorize(this.#dependencies, this.#state.auth, latest);
+      // A stream must not outlive the Secret that it was opened with. A call that is running may finish.
+      if (this.#isStream) unlessRefused(latest.server.upstreamConfig);
     });
   }
 

@@ -5,6 +5,7 @@ import { withoutByteOrderMark } from "../mcp/request/byte-order-mark.ts";
 import { replyToOf } from "../mcp/request/call.ts";
 import type { IncomingRequest } from "../mcp/request/incoming-request.ts";
 import { parseStrictJson } from "../mcp/request/strict-json.ts";
+import { unlessRefused } from "../platform/refusal.ts";
 import { serveHttpRoute } from "./http-routes/serve.ts";
 import { InFlight } from "./in-flight.ts";
 import type { Accepted, Authenticated, Parsed } from "./results.ts";
@@ -81,6 +82,9 @@ function authorize(services: Services, inFlight: InFlight, accepted: Accepted): 
     return;
   }
 
+  // A call that cannot be sent for lack of a secret must not use up a rate limit or an approval.
+  unlessRefused(accepted.auth.server.upstreamConfig);
+
   // 6. Authorize: scopes, rules, linked account, pinned tools, rate limits and approval.
   const authorizable = inFlight.saveResult(takeAccountChoice(accepted));
   const permit = services.authorizer.authorize(authorizable, inFlight.revalidate);
@@ -91,7 +95,7 @@ function authorize(services: Services, inFlight: InFlight, accepted: Accepted): 
   inFlight.hold(permit, (granted) => {
     try {
       // Nothing may wait between this last revalidation and the send.
-      inFlight.revalidate();
+      unlessRefused(inFlight.revalidate().server.upstreamConfig);
       send(services, inFlight, authorizable, granted);
     } catch (error) {
       void granted.approval?.release();

@@ -146,6 +146,24 @@ export const REFUSALS = {
     502,
     "The MCP server redirected the request, asked for a credential of its own, has no such path, or speaks another transport.",
   ],
+  upstream_secrets_withheld: [
+    503,
+    503,
+    "This pod has not yet been given what it needs to call the MCP server. Check that the operator is running.",
+  ],
+  upstream_secrets_invalid: [503, 503, "A Secret or a ConfigMap that `upstream` names is missing or cannot be used."],
+  upstream_not_allowed: [502, 502, "The SSRF guard does not allow the address, port or scheme of `upstream.url`."],
+  upstream_tls_failed: [
+    502,
+    502,
+    "The TLS handshake with the remote server failed, or its certificate is not trusted.",
+  ],
+  upstream_credential_rejected: [
+    502,
+    502,
+    "The MCP server refused the credential in `upstream.headers`, or a remote server needs one.",
+  ],
+  upstream_forbidden: [502, 502, "The remote server refused the request with HTTP status 403."],
   unfilterable_reply: [502, 502, "The MCP server's response could not be read, so its lists could not be filtered."],
   list_too_large: [
     502,

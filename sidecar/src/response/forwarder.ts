@@ -12,6 +12,7 @@ import type { ResponseContext } from "./context.ts";
 import type { LegacyStream } from "./legacy-stream.ts";
 import { Relay, type RelayOwner } from "./relay.ts";
 import { planResponse, type ResponsePlan } from "./response-plan.ts";
+import { isChallenge, screenResponse } from "./upstream-response.ts";
 
 export interface ForwarderDependencies {
   upstream: Upstream;
@@ -70,23 +71,24 @@ export class Forwarder implements RelayOwner {
     this.#send(this.#request);
   }
 
-  plan(status: number, headers: IncomingHttpHeaders): ResponsePlan {
+  plan(status: number, given: IncomingHttpHeaders): ResponsePlan {
     const { permit, endpoint } = this.#request as UpstreamRequest;
     this.#request = undefined;
     // Many servers answer 400 for an unknown session. A client starts a new session only after a 404.
     if (this.#session === "orphan" && status === 400) throw new Refusal("session_not_found");
     const { auth, call, linked } = permit;
-    const { connector } = auth.server.document;
-    if (connector && status === 401)
+    const { document } = auth.server;
+    // A refresh cannot add a scope, so a 403 leads to the link only for a person who has linked no account.
+    if (document.connector && isChallenge(document, status, given) && (status === 401 || !linked?.credential))
       throw this.#dependencies.accounts.rejected(this.#context.token, auth, call, linked);
-    // Some servers echo the request's headers, and this one holds the credential.
-    if (connector) delete headers[connector.header];
+    const headers = screenResponse(document, call.messages, status, given);
     if (status >= 400) this.#legacyStream?.forget(call);
     return planResponse(status, headers, {
       context: this.#context,
       messages: call.messages,
       mayAwaitEndpoint: auth.server.isLegacySse || this.#mayBeLegacyClient,
       isLegacyPost: endpoint !== undefined,
+      isRemote: document.upstream.kind === "remote",
       hasSession: this.#session !== "none",
       mayBuffer: (bytes) => this.memory.allowsOptionalBuffering(bytes),
       onEndpoint: (sealed) => this.#registerLegacyStream(sealed),

@@ -27,6 +27,7 @@ export interface PlanInputs {
   mayAwaitEndpoint: boolean;
   /** A POST under HTTP+SSE, whose answer comes on the stream. */
   isLegacyPost: boolean;
+  isRemote: boolean;
   hasSession: boolean;
   mayBuffer: Buffering["mayBuffer"];
   onEndpoint(sealed: string): void;
@@ -45,14 +46,15 @@ function isServedByAll({ name, isStateless }: Message): boolean {
 function failureOf(
   status: number,
   given: IncomingHttpHeaders,
-  { context, messages, hasSession }: PlanInputs,
+  { context, messages, isRemote, hasSession }: PlanInputs,
 ): Refusal | undefined {
   if (status >= 500)
     return new Refusal("upstream_failed", { message: `The MCP server failed with HTTP status ${status}.` });
   const isPage = status === 200 && String(given["content-type"]).startsWith("text/html");
   const isWrongPath = status === 404 && messages.some(isServedByAll);
   if (!context.awaitsAnswer || hasSession || !(isWrongPath || isPage)) return undefined;
-  const message = `The MCP server answered with ${isPage ? "a web page" : "404"}. Check upstream.path, upstream.port and upstream.transport.`;
+  const fields = isRemote ? "upstream.url" : "upstream.path, upstream.port";
+  const message = `The MCP server answered with ${isPage ? "a web page" : "404"}. Check ${fields} and upstream.transport.`;
   return new Refusal("upstream_misconfigured", { message });
 }
 

@@ -7,7 +7,8 @@ import { readableResponse } from "../platform/http-client/readable-response.ts";
 import type { OutgoingRequest } from "../platform/http-client/request.ts";
 import type { ResponseHandler, UpstreamCall } from "../platform/http-client/transfer.ts";
 import { LOOPBACK } from "../platform/loopback.ts";
-import { RedirectingCall } from "./redirecting-call.ts";
+import { withConfiguredHeaders } from "./configured-headers.ts";
+import { TrailingSlash } from "./trailing-slash.ts";
 import type { Upstream, UpstreamRequest } from "./upstream.ts";
 
 /** Node and uvicorn close an idle connection after 5 s, and a request that is sent just then is lost. */
@@ -31,8 +32,7 @@ export class LocalHttpUpstream implements Upstream {
   readonly #pool = new Pool({ dial, idleMs: IDLE_MS });
   /** The sidecar's own requests share no connection with callers. */
   readonly #internalPool = new Pool({ dial, idleMs: 0 });
-  /** Learnt from a redirect: whether the server wants `upstream.path` with a trailing slash. */
-  #trailingSlash: { configuredPath: string; ending: string } | undefined;
+  readonly #trailingSlash = new TrailingSlash();
 
   send(request: UpstreamRequest, handler: ResponseHandler): UpstreamCall {
     const { auth, call } = request.permit;
@@ -62,44 +62,16 @@ export class LocalHttpUpstream implements Upstream {
     body: OutgoingRequest["body"],
     handler: ResponseHandler,
   ): UpstreamCall {
-    const { host, port } = settingsOf(resource.server);
-    const headers = ["host", host, ...givenHeaders];
-    return new RedirectingCall(
-      {
-        send: (path, receiver) => pool.send(port, { method: line.method, path, headers, body }, receiver),
-        redirectOf: (status, location) => this.#redirectOf(resource, line, status, location),
-      },
-      line.endpoint ?? this.#pathOf(resource) + line.query,
+    const { host, port, path: configuredAs, query: fixedQuery } = settingsOf(resource.server);
+    const { method, endpoint } = line;
+    const headers = ["host", host, ...withConfiguredHeaders(resource.server, givenHeaders)];
+    // The caller's query is dropped whole. Servers differ in which spellings of a name they take as the same parameter.
+    const query = fixedQuery === undefined ? line.query : `?${fixedQuery}`;
+    const send = (path: string, receiver: ResponseHandler): UpstreamCall =>
+      pool.send(port, { method, path, headers, body }, receiver);
+    return this.#trailingSlash.send(
+      { method, path: resource.upstreamPath, query, endpoint, configuredAs, send },
       handler,
     );
-  }
-
-  /**
-   * Only a redirect between `/mcp` and `/mcp/` is followed. Policy is for one path, and a caller's header such as
-   * X-Forwarded-Prefix can steer a redirect to another.
-   */
-  #redirectOf(
-    resource: ProtectedResource,
-    { method, endpoint, query }: RequestLine,
-    status: number,
-    location: unknown,
-  ): string | undefined {
-    // After 302 or 303, a POST may have been acted on.
-    const isRepeatable = status === 301 || status === 307 || status === 308;
-    if (!isRepeatable && !(method === "GET" && (status === 302 || status === 303))) return undefined;
-    const path = endpoint?.replace(/\?.*/, "") ?? resource.upstreamPath;
-    const wanted = URL.parse(String(location), `http://server${path}`)?.pathname;
-    if (wanted?.replace(/\/$/, "") !== path.replace(/\/$/, "")) return undefined;
-    if (endpoint) return wanted + endpoint.slice(path.length);
-    this.#trailingSlash = {
-      configuredPath: settingsOf(resource.server).path,
-      ending: wanted.endsWith("/") ? "/" : "",
-    };
-    return wanted + query;
-  }
-
-  #pathOf({ server, upstreamPath }: ProtectedResource): string {
-    if (this.#trailingSlash?.configuredPath !== settingsOf(server).path) return upstreamPath;
-    return upstreamPath.replace(/\/$/, "") + this.#trailingSlash.ending;
   }
 }

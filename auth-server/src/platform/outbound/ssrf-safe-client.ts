@@ -1,15 +1,10 @@
-import type { LookupAddress } from "node:dns";
-import { lookup } from "node:dns/promises";
-import { connect as connectPlainly, isIP, type Socket, type TcpNetConnectOpts } from "node:net";
 import type { Readable } from "node:stream";
 import { finished } from "node:stream/promises";
-import { connect, type TLSSocket } from "node:tls";
 import { ByteCollector, type Logger, messageOf, type Service } from "@scopeward/core";
-import ipaddr from "ipaddr.js";
+import { connectOutbound, type OutboundOptions } from "@scopeward/core/outbound";
 import { Agent } from "undici";
 import { countJsonValues } from "../bodies/value-count.ts";
 import { LOG_RATES, LogThrottle } from "../limits/log-throttle.ts";
-import type { HostList } from "./host-list.ts";
 
 const MAX_BYTES = 64 * 1024;
 /**
@@ -19,24 +14,8 @@ const MAX_BYTES = 64 * 1024;
 const MAX_DOCUMENT_VALUES = 2000;
 const MAX_DOCUMENTS_AT_ONCE = 256;
 const TIMEOUT_MS = 5000;
-/** Contains every public IPv6 address. It excludes ranges that embed an IPv4 address. */
-const GLOBAL_IPV6 = ipaddr.parseCIDR("2000::/3");
 
-export interface Network {
-  resolve(host: string): Promise<LookupAddress[]>;
-  /** Connects to one of exactly these addresses, and verifies the certificate against the host. */
-  dial(host: string, port: number, addresses: LookupAddress[]): TLSSocket;
-}
-
-function pinnedTo(host: string, port: number, addresses: LookupAddress[]): TcpNetConnectOpts {
-  return { host, port, lookup: (_host, _options, done) => done(null, addresses), autoSelectFamily: true };
-}
-
-const INTERNET: Network = {
-  resolve: (host) => lookup(host, { all: true }),
-  dial: (host, port, addresses) =>
-    connect({ ...pinnedTo(host, port, addresses), servername: isIP(host) ? undefined : host }),
-};
+export type { Network } from "@scopeward/core/outbound";
 
 export class UnexpectedStatus extends Error {
   readonly status: number;
@@ -45,11 +24,6 @@ export class UnexpectedStatus extends Error {
     super(`it answered ${status}${status >= 300 && status < 400 ? ", and redirects are not followed" : ""}`);
     this.status = status;
   }
-}
-
-function isPublicAddress(text: string): boolean {
-  const address = ipaddr.parse(text);
-  return address.range() === "unicast" && (address.kind() === "ipv4" || address.match(GLOBAL_IPV6));
 }
 
 export interface OutboundRequest {
@@ -72,29 +46,13 @@ export interface OutboundResponse {
   wwwAuthenticate: string;
 }
 
-/**
- * Fetches untrusted URLs with SSRF protection. It connects to the address that it validated, to prevent DNS rebinding.
- */
+/** Fetches untrusted URLs, with the SSRF guard on every connection. */
 export class SsrfSafeClient implements Service {
   readonly #agent: Agent;
   #documentsInProgress = 0;
 
   /** `privateHosts` may have any address and port. They may also use plain HTTP, except through `json`. */
-  constructor(privateHosts: HostList | undefined, log: Logger, network = INTERNET) {
-    const open = async (hostname: string, port: number, isPlain: boolean): Promise<Socket> => {
-      const host = hostname.replace(/^\[|\]$/g, "");
-      if ((port !== 443 || isPlain) && !privateHosts?.has(host)) throw new Error("only TLS on port 443 is allowed");
-      const addresses = isIP(host) ? [{ address: host, family: isIP(host) }] : await network.resolve(host);
-      if (!privateHosts?.has(host) && !addresses.every(({ address }) => isPublicAddress(address)))
-        throw new Error(`${host} is not at a public address`);
-      const socket = isPlain ? connectPlainly(pinnedTo(host, port, addresses)) : network.dial(host, port, addresses);
-      const deadline = setTimeout(() => socket.destroy(new Error("it did not answer in time")), TIMEOUT_MS).unref();
-      await new Promise((resolve, reject) =>
-        socket.once(isPlain ? "connect" : "secureConnect", resolve).on("error", reject),
-      );
-      clearTimeout(deadline);
-      return socket;
-    };
+  constructor(options: Pick<OutboundOptions, "privateHosts" | "proxy" | "network">, log: Logger) {
     const failureLog = new LogThrottle({
       ...LOG_RATES,
       report: (_summary, count) => log.info({ count }, "suppressed log lines about unreachable hosts"),
@@ -102,7 +60,7 @@ export class SsrfSafeClient implements Service {
     this.#agent = new Agent({
       maxResponseSize: MAX_BYTES,
       connect: ({ hostname, port, protocol }, done) =>
-        void open(hostname, Number(port || (protocol === "http:" ? 80 : 443)), protocol === "http:").then(
+        void connectOutbound({ protocol, hostname, port }, { ...options, timeoutMs: TIMEOUT_MS }).then(
           (socket) => done(null, socket),
           (error) => {
             // Log the cause but do not return it: it would reveal which internal names and ports exist.

@@ -2,6 +2,7 @@ import { isLoopbackHost, SIGNING_ALGORITHMS, setting, tracingSettings } from "@s
 import * as z from "zod";
 import { redisUrl } from "../redis/url.ts";
 import { limitSettings } from "./limits.ts";
+import { outboundProxySettings } from "./outbound-proxy.ts";
 import { signInSettings } from "./sign-in.ts";
 import { webhookSettings } from "./webhooks.ts";
 
@@ -43,6 +44,7 @@ export const authServerSettings = z
       .describe("How long audit events are kept. They are deleted a day at a time, so up to a day later."),
     ...webhookSettings,
     ...signInSettings,
+    ...outboundProxySettings,
     ...limitSettings,
     SCOPEWARD_LISTEN: setting.address.prefault(":8080").describe("The public listener."),
     SCOPEWARD_TLS_DIR: z

@@ -1,6 +1,6 @@
 import { setting } from "@scopeward/core";
 import * as z from "zod";
-import { hostList } from "../outbound/host-list.ts";
+import { hostList } from "./host-list.ts";
 import { localUsers } from "./local-users.ts";
 import { isSecureUrl, oidcProviders } from "./oidc.ts";
 
@@ -35,7 +35,7 @@ export const signInSettings = {
   SCOPEWARD_SERVER_PRIVATE_HOSTS: hostList
     .optional()
     .describe(
-      "Hosts that an MCPToolServer's `connector` and `validateUrl` may reach at a private address, on any port, or without TLS.",
+      "Hosts that an MCPToolServer's `upstream.url`, `connector` and `validateUrl` may reach at a private address, on any port, or without TLS.",
     ),
   SCOPEWARD_UNUSED_CLIENTS_KEPT: setting.count
     .prefault("20000")

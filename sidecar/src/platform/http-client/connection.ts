@@ -1,4 +1,4 @@
-import { connect, type Socket, type TcpNetConnectOpts } from "node:net";
+import { connect, Socket, type TcpNetConnectOpts } from "node:net";
 import type { ResponseHead } from "./response-head.ts";
 import { type ParserListener, ResponseParser } from "./response-parser.ts";
 import type { Transfer, TransferConnection } from "./transfer.ts";
@@ -7,6 +7,7 @@ import type { Transfer, TransferConnection } from "./transfer.ts";
 const READ_BUFFER = Buffer.allocUnsafeSlow(64 * 1024);
 /** A body up to this size is joined with its head in one string, which Node writes without allocating. */
 const SMALL_BYTES = 8 * 1024;
+const TCP_KEEP_ALIVE_MS = 15_000;
 
 export interface ConnectionOwner {
   /** The response is complete, and the connection can be reused. */
@@ -33,9 +34,9 @@ export class Connection implements TransferConnection, ParserListener {
   #isLast = false;
   #isPaused = false;
 
-  constructor(options: TcpNetConnectOpts) {
-    const onread = { buffer: READ_BUFFER, callback: (length: number) => this.#read(length) };
-    this.#socket = connect({ ...options, noDelay: true, keepAlive: true, keepAliveInitialDelay: 15_000, onread })
+  /** It connects with these options, or takes over a socket that is already connected. */
+  constructor(source: TcpNetConnectOpts | Socket) {
+    this.#socket = (source instanceof Socket ? this.#adopt(source) : this.#connect(source))
       .on("end", () => (this.#parser?.mayEndHere ? this.#finish(false) : this.close()))
       .on("error", (error) => this.close(error))
       .on("close", () => this.close());
@@ -112,20 +113,35 @@ export class Connection implements TransferConnection, ParserListener {
     this.#transfer?.handler?.onBody(bytes);
   }
 
-  #read(length: number): true {
+  #connect(options: TcpNetConnectOpts): Socket {
+    const callback = (length: number): true => {
+      const bytes = Buffer.allocUnsafe(length);
+      READ_BUFFER.copy(bytes, 0, 0, length);
+      this.#read(bytes);
+      return true;
+    };
+    const onread = { buffer: READ_BUFFER, callback };
+    return connect({ ...options, noDelay: true, keepAlive: true, keepAliveInitialDelay: TCP_KEEP_ALIVE_MS, onread });
+  }
+
+  #adopt(socket: Socket): Socket {
+    return socket
+      .setNoDelay(true)
+      .setKeepAlive(true, TCP_KEEP_ALIVE_MS)
+      .on("data", (bytes: Buffer) => this.#read(bytes));
+  }
+
+  #read(bytes: Buffer): void {
     const parser = this.#parser;
     try {
       if (!parser) throw new Error("it sent bytes while no request was in progress");
-      const bytes = Buffer.allocUnsafe(length);
-      READ_BUFFER.copy(bytes, 0, 0, length);
       const taken = parser.write(bytes);
       // Do not reuse it if the server responded before the request was fully written: it would read the rest as a new
       // request.
-      if (parser.isComplete) this.#finish(taken === length && !this.#isLast && this.#socket.writableLength === 0);
+      if (parser.isComplete) this.#finish(taken === bytes.length && !this.#isLast && this.#socket.writableLength === 0);
     } catch (error) {
       this.close(error);
     }
-    return true;
   }
 
   #finish(isReusable: boolean): void {
