@@ -5,6 +5,7 @@ import { scrape } from "../harness/calls.ts";
 import { Process } from "../harness/process.ts";
 import { reservePort, untilFileEnds } from "../harness/scratch.ts";
 import { grant, Stack } from "../harness/stack.ts";
+import { LOCAL_VENDORS, serveOverTls } from "../harness/tls-front.ts";
 import { startForwarder } from "./forwarder.ts";
 import { countByStatus, type Results, runSuite, scenariosOf } from "./suite.ts";
 
@@ -39,11 +40,18 @@ async function runDirectly(teardown: Teardown, revision: string): Promise<Result
   return runSuite(teardown, `http://127.0.0.1:${await startMcpServer(teardown)}/mcp`, revision);
 }
 
-async function runThroughSidecar(teardown: Teardown, revision: string) {
-  const stack = await Stack.withSidecar(teardown);
+/** Each way from a sidecar to the server. `start` starts what is behind the sidecar, and resolves to its `upstream`. */
+const PATHS: { path: string; start(teardown: Teardown, stack: Stack): Promise<object> }[] = [
+  { path: "local", start: async (teardown) => ({ port: await startMcpServer(teardown) }) },
+  { path: "remote", start: async (teardown, stack) => serveOverTls(teardown, stack, await startMcpServer(teardown)) },
+];
+
+async function runThroughSidecar(teardown: Teardown, revision: string, { start }: (typeof PATHS)[number]) {
+  const stack = await Stack.start(teardown, { auth: LOCAL_VENDORS });
+  await stack.startSidecar();
   const port = await reservePort();
   await stack.enforce({
-    upstream: { port: await startMcpServer(teardown) },
+    upstream: await start(teardown, stack),
     scopes: [{ name: "all", tools: ["*"], resources: ["*"], prompts: ["*"] }],
     grants: [grant("reader", "all")],
     allowedOrigins: [`http://127.0.0.1:${port}`],
@@ -67,33 +75,36 @@ describe.each(REVISIONS)("the official suite for $revision", ({ revision, scenar
     scored: countByStatus(results, scored),
     unscored: countByStatus(results, unscored),
   });
+  const all = [...scored, ...unscored];
   let direct: Results;
-  let through: Awaited<ReturnType<typeof runThroughSidecar>>;
+  let runs: Awaited<ReturnType<typeof runThroughSidecar>>[];
   beforeAll(async () => {
-    [direct, through] = await Promise.all([runDirectly(teardown, revision), runThroughSidecar(teardown, revision)]);
+    [direct, ...runs] = await Promise.all([
+      runDirectly(teardown, revision),
+      ...PATHS.map((path) => runThroughSidecar(teardown, revision, path)),
+    ]);
   });
 
-  it("runs every scenario, both ways", () => {
+  it("runs every scenario directly, and passes", () => {
     expect({ scored: scored.length, unscored: unscored.length }).toEqual(scenarios);
-    for (const results of [direct, through.results])
-      expect(Object.keys(results).sort()).toEqual([...scored, ...unscored].sort());
-  });
-
-  it("passes directly", () => {
+    expect(Object.keys(direct).sort()).toEqual(all.toSorted());
     expect(totalsOf(direct)).toEqual(checks);
   });
 
-  it("passes through the sidecar", () => {
-    expect(totalsOf(through.results)).toEqual(checks);
-  });
+  describe.each(PATHS.map(({ path }, at) => ({ path, at })))("through the $path path", ({ at }) => {
+    it("runs every scenario, and passes", () => {
+      expect(Object.keys(runs[at].results).sort()).toEqual(all.toSorted());
+      expect(totalsOf(runs[at].results)).toEqual(checks);
+    });
 
-  it.each([...scored, ...unscored])("finds the same through the sidecar in %s", (scenario) => {
-    expect(through.results[scenario]).toEqual(direct[scenario]);
-  });
+    it.each(all)("finds the same in %s", (scenario) => {
+      expect(runs[at].results[scenario]).toEqual(direct[scenario]);
+    });
 
-  it("has the sidecar decide each request, and refuse only those that are meant to fail", () => {
-    const { metrics, forwarded } = through;
-    expect(countRequests(metrics, "refused")).toBe(refused);
-    expect(countRequests(metrics, "allowed")).toBe(forwarded - refused);
+    it("has the sidecar decide each request, and refuse only those that are meant to fail", () => {
+      const { metrics, forwarded } = runs[at];
+      expect(countRequests(metrics, "refused")).toBe(refused);
+      expect(countRequests(metrics, "allowed")).toBe(forwarded - refused);
+    });
   });
 });

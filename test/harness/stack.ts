@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { authServerSettings, startAuthServer } from "@scopeward/auth-server";
 import { Catalog, hashGeneratedSecret, type ProviderClientCredentials } from "@scopeward/auth-server/catalog";
 import { readSettings, type Teardown } from "@scopeward/core";
-import { mcpToolServerKind, oauthClientKind, scopePolicyKind } from "@scopeward/crds";
-import { clientEntryOf, serverEntryOf } from "@scopeward/operator/catalog";
+import { CONNECTOR_LABEL, mcpToolServerKind, oauthClientKind, scopePolicyKind } from "@scopeward/crds";
+import { clientEntryOf, type KeyedObject, resolveUpstreamSecrets, serverEntryOf } from "@scopeward/operator/catalog";
 import { decodeJwt, importPKCS8, SignJWT } from "jose";
 import { expect } from "vitest";
 import { MasterKey } from "../../auth-server/src/platform/keys/master-key.ts";
@@ -37,6 +37,9 @@ const originOf = (name: string) => ({ ref: `support/${name}`, uid: `uid-${name}`
 
 type Variables = Record<string, string>;
 
+const keyedObjectOf = (values?: Variables): KeyedObject | undefined =>
+  values && { labels: { [CONNECTOR_LABEL]: "true" }, valueAt: (key) => values[key] };
+
 /** Postgres, the auth server, a sidecar process and a recording upstream, with no cluster. */
 export class Stack {
   databaseUrl!: string;
@@ -47,6 +50,11 @@ export class Stack {
   network?: Network;
   /** For a server with a connector. */
   providerClient?: ProviderClientCredentials;
+  /** By name, the labelled Secrets and the ConfigMaps that `putServer` finds. */
+  secrets: Record<string, Variables> = {};
+  configMaps: Record<string, Variables> = {};
+  /** The pods that `putServer` registers. A sidecar's is `pod`, unless its feed token names another. */
+  podUids = ["pod"];
   upstream!: RecordingUpstream;
   auth!: Awaited<ReturnType<typeof startAuthServer>>;
   sidecar!: Awaited<ReturnType<typeof startServer>>;
@@ -174,8 +182,14 @@ export class Stack {
       spec: scopePolicyKind.spec.parse({ targetRefs: [{ name }], ...parts }),
     }));
     const entry = serverEntryOf({ metadata, spec: server }, originOf(name), all);
+    const { podUids } = this;
+    const secrets = resolveUpstreamSecrets(server.upstream, {
+      secret: (wanted) => keyedObjectOf(this.secrets[wanted]),
+      configMap: (wanted) => keyedObjectOf(this.configMaps[wanted]),
+    });
+    await this.catalog.putUpstreamSecrets(entry, { podUids, secrets });
     expect(await this.catalog.putServer(entry)).toEqual({ held: true });
-    if (server.connector) await this.catalog.putConnector(entry, { podUids: ["pod"], client: this.providerClient });
+    if (server.connector) await this.catalog.putConnector(entry, { podUids, client: this.providerClient });
     return entry.document.version;
   }
 

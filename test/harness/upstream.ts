@@ -1,4 +1,11 @@
-import { createServer, type IncomingHttpHeaders, type ServerResponse } from "node:http";
+import {
+  createServer,
+  type IncomingHttpHeaders,
+  type RequestListener,
+  type Server,
+  type ServerResponse,
+} from "node:http";
+import { createServer as createTlsServer, type ServerOptions } from "node:https";
 import { buffer } from "node:stream/consumers";
 import { listen } from "@scopeward/core";
 
@@ -23,7 +30,8 @@ export class RecordingUpstream {
   port = 0;
   seen: RecordedRequest[] = [];
   respond = acknowledge;
-  readonly #server = createServer(async (request, response) => {
+  server!: Server;
+  readonly #record: RequestListener = async (request, response) => {
     const seen = {
       method: request.method,
       url: request.url,
@@ -33,11 +41,12 @@ export class RecordingUpstream {
     this.seen.push(seen);
     seen.body = await buffer(request).catch(() => seen.body);
     this.respond(response, seen);
-  });
+  };
 
-  static async start(): Promise<RecordingUpstream> {
+  static async start(tls?: ServerOptions): Promise<RecordingUpstream> {
     const upstream = new RecordingUpstream();
-    upstream.port = await listen(upstream.#server, { host: "127.0.0.1", port: 0 }, "a test");
+    upstream.server = tls ? createTlsServer(tls, upstream.#record) : createServer(upstream.#record);
+    upstream.port = await listen(upstream.server, { host: "127.0.0.1", port: 0 }, "a test");
     return upstream;
   }
 
@@ -61,6 +70,6 @@ export class RecordingUpstream {
   }
 
   async stop(): Promise<void> {
-    this.#server.close().closeAllConnections();
+    this.server.close().closeAllConnections();
   }
 }

@@ -10,20 +10,23 @@ import {
   type ScopePolicySpec,
   scopePolicyKind,
 } from "@scopeward/crds";
+import type { KeyedObject } from "@scopeward/operator/catalog";
 import { type Decoded, decodeText } from "./decode.ts";
 import { discoverFiles, STANDARD_INPUT } from "./discover.ts";
 import { parseObjects, type SourceObject } from "./documents.ts";
+import { readKeyedObjects } from "./keyed-objects.ts";
 import { POLICY_TEST, type PolicyTestSpec, policyTestSpec } from "./policy-test.ts";
 import type { Problem } from "./problem.ts";
-import { type Declared, readResource, readSecret } from "./resources.ts";
+import { type Declared, readResource } from "./resources.ts";
 
 export interface Manifests {
   files: string[];
   servers: Declared<MCPToolServerSpec>[];
   clients: Declared<OAuthClientSpec>[];
   policies: Declared<ScopePolicySpec>[];
-  /** The values of each Secret, by ref. */
-  secrets: Map<string, Map<string, string>>;
+  /** Both are by ref. */
+  secrets: Map<string, KeyedObject>;
+  configMaps: Map<string, KeyedObject>;
   /** The kinds for which a resource may be missing from the lists above, because it failed to load. */
   incomplete: Set<string>;
   problems: Problem[];
@@ -75,7 +78,8 @@ export async function loadManifests(paths: readonly string[]): Promise<Manifests
     servers: ofKind(mcpToolServerKind),
     clients: ofKind(oauthClientKind),
     policies: ofKind(scopePolicyKind),
-    secrets: new Map(objects.map(readSecret).filter((secret) => secret !== undefined)),
+    secrets: readKeyedObjects(objects, "Secret"),
+    configMaps: readKeyedObjects(objects, "ConfigMap"),
     incomplete: new Set(broken.map(({ kind }) => kind)),
     problems: [...unreadable, ...resources.flatMap(({ kind, problems }) => (kind === POLICY_TEST ? [] : problems))],
     tests: ofKind({ kind: POLICY_TEST, spec: policyTestSpec }),

@@ -105,22 +105,3 @@ export function readResource({
     problems: errors.map(({ path, message }) => problem("error", path, message)),
   };
 }
-
-const secretManifest = z.object({
-  apiVersion: z.literal("v1"),
-  kind: z.literal("Secret"),
-  metadata: z.object({ name: z.string(), namespace: z.string().default("default") }),
-  data: z.record(z.string(), z.string()).default({}),
-  stringData: z.record(z.string(), z.string()).default({}),
-});
-
-/** A Secret's ref and values, for a client that refers to it. Undefined for anything else. */
-export function readSecret({ value }: SourceObject): [ref: string, values: Map<string, string>] | undefined {
-  const { data: secret } = secretManifest.safeParse(value);
-  if (!secret) return undefined;
-  const decoded = Object.entries(secret.data).map(([key, base64]): [string, string] => [
-    key,
-    Buffer.from(base64, "base64").toString(),
-  ]);
-  return [refOf(secret.metadata), new Map([...decoded, ...Object.entries(secret.stringData)])];
-}

@@ -17,6 +17,8 @@ import {
   targets,
 } from "@scopeward/crds";
 
+export { type KeyedObject, type ResolvedUpstreamSecrets, resolveUpstreamSecrets } from "./upstream-secrets.ts";
+
 /** A policy, with its uid and generation if it comes from a cluster. */
 export type PolicySource = ScopePolicy & { metadata: { uid?: string; generation?: number } };
 

@@ -41,8 +41,8 @@ export class Catalog implements Service {
   }
 
   /**
-   * Call this after `putServer`, and whenever the pods or the values change. Until then a remote server, or one with a
-   * secret header, refuses every call. It does nothing for any other server.
+   * Call this with each `putServer`, and whenever the pods or the values change. Until then a remote server, or one with
+   * a secret header, refuses every call. It does nothing for any other server.
    */
   putUpstreamSecrets(entry: ServerEntry, state: UpstreamSecretsState): Promise<void> {
     return putUpstreamSecrets(this.#db, entry, state);

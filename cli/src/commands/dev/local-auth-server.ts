@@ -16,7 +16,7 @@ export interface LocalAuthServer {
   environmentOf(server: NamespacedName): Environment;
 }
 
-const FOR_SIDECARS = /^(SCOPEWARD_(MAX_STALENESS|APPROVAL_WAIT|AUDIT_BUFFER_BYTES)|OTEL_\w+)$/;
+const FOR_SIDECARS = /^(SCOPEWARD_(MAX_STALENESS|APPROVAL_WAIT|AUDIT_BUFFER_BYTES)|OTEL_\w+|NODE_EXTRA_CA_CERTS)$/;
 
 /** Starts the real auth server on loopback. There is no API server for TokenReview, so each sidecar gets a secret. */
 export async function startLocalAuthServer(
@@ -38,7 +38,7 @@ export async function startLocalAuthServer(
     SCOPEWARD_ISSUER: issuer,
     SCOPEWARD_ADMIN_KEYS: adminKey,
     SCOPEWARD_ADMIN_GROUPS: process.env.SCOPEWARD_ADMIN_GROUPS || "admins",
-    SCOPEWARD_SERVER_PRIVATE_HOSTS: process.env.SCOPEWARD_SERVER_PRIVATE_HOSTS || `${LOOPBACK},localhost`,
+    SCOPEWARD_SERVER_PRIVATE_HOSTS: process.env.SCOPEWARD_SERVER_PRIVATE_HOSTS || `${LOOPBACK},localhost,::1`,
     ...(user && { SCOPEWARD_LOCAL_USERS: user.join("\n") }),
     SCOPEWARD_LISTEN: listen,
     SCOPEWARD_FEED_LISTEN: `${LOOPBACK}:0`,
