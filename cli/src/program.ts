@@ -65,9 +65,16 @@ async function run(): Promise<number> {
     .addOption(files().makeOptionMandatory(false))
     .option("-n, --namespace <name>", "the server's namespace; with no -f, it is read with the current kubeconfig")
     .option("--server <name>", "the MCPToolServer; may be left out if there is only one")
-    .addOption(new Option("--tool <name>", "the tool that is called").conflicts(["resource", "prompt"]))
+    .addOption(new Option("--tool <name>", "the tool that is called").conflicts(["resource", "prompt", "path"]))
     .addOption(new Option("--resource <uri>", "the resource that is read").conflicts(["prompt", "args"]))
     .addOption(new Option("--prompt <name>", "the prompt that is requested").conflicts("args"))
+    .addOption(
+      new Option("--path <path>", "the path that is requested, for the server's routes").conflicts([
+        "resource",
+        "prompt",
+        "args",
+      ]),
+    )
     .option("--args <json>", "the tool's arguments")
     .option("--user <name>", "the person's username")
     .option("--group <name>", "a group of theirs; may be repeated", collect)
@@ -80,14 +87,35 @@ async function run(): Promise<number> {
     .option("--json", "print the answer as JSON")
     .action(withExitCode(async (options) => (await import("./commands/explain/command.ts")).explain(options)));
 
-  command("init", "Read a running MCP server's tools, and print a starting MCPToolServer and ScopePolicy")
-    .argument("<url>", "the server's own URL, with no sidecar in front")
+  command("init", "Read an MCP server's tools, and print a starting MCPToolServer and ScopePolicy")
+    .usage("[options] <url>\n       scopeward init [options] -- <command> [args...]")
+    .argument(
+      "[server...]",
+      "the server's own URL, with no sidecar in front, or after -- the command of a stdio server",
+    )
     .option("--name <name>", "the name of the resources and their scopes (default: what the server calls itself)")
     .option("-n, --namespace <name>", "their namespace")
     .option("--pin", "pin each tool's definition with a digest")
     .option("--header <header>", 'a header to send, as "Name: value" or @FILE; may be repeated', collect)
+    .addOption(new Option("--remote", "the server stays at the URL (the default for https)").conflicts("inPod"))
+    .option("--in-pod", "the server will run in your own pod (the default for http)")
+    .option("--client-id <id>", "the client for a sign-in at a remote server, in place of registering one")
+    .option("--client-secret-file <path>", "a file with that client's secret, if it has one")
+    .option(
+      "--redirect-port <number>",
+      "the sign-in returns to http://127.0.0.1:PORT/callback (default: a free one)",
+      parsePort,
+    )
+    .option("--no-browser", "print the sign-in link, and do not open it")
+    .option("--image <image>", "with a command: also write a Deployment of this image")
+    .option("--timeout <seconds>", "how long the listing may take (default: 30, or 120 for a command)", parseCount)
     .option("-o, --output <path>", "write a new file; one that exists is never overwritten")
-    .action(withExitCode(async (url, options) => (await import("./commands/init/command.ts")).init(url, options)));
+    .action(
+      withExitCode(async (operands, options) => {
+        const { init, sourceOf } = await import("./commands/init/command.ts");
+        return init(sourceOf(operands, process.argv), options);
+      }),
+    );
 
   command("token", "Get an access token with a client's credentials")
     .addHelpText(

@@ -13,6 +13,7 @@ import {
   urlOf,
 } from "@scopeward/crds";
 import { badConditions, ineffectiveRules, uncoveredTools } from "./lint-rules.ts";
+import { riskyUpstreams, unenforcedOnExternal } from "./lint-upstream.ts";
 import type { Manifests } from "./load.ts";
 import type { Path, Problem } from "./problem.ts";
 import type { Declared } from "./resources.ts";
@@ -31,6 +32,8 @@ export function findAllProblems(manifests: Manifests): Problem[] {
     ...(has(mcpToolServerKind, scopePolicyKind) ? ungrantedClients(manifests) : []),
     ...ineffectiveVia(manifests),
     ...unusualPorts(manifests),
+    ...riskyUpstreams(manifests),
+    ...unenforcedOnExternal(manifests),
   ];
   return problems.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line || a.column - b.column);
 }

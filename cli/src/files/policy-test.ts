@@ -25,19 +25,21 @@ const caller = z
 const testCase = z
   .strictObject({
     name: text.optional(),
-    caller,
+    caller: caller.optional(),
     tool: text.optional(),
     resource: text.optional(),
     prompt: text.optional(),
+    path: text.startsWith("/", "must begin with /").optional(),
     args: z.record(z.string(), z.unknown()).optional(),
     now: instant.optional(),
     expect: z.enum(["Allow", "Deny", "RequireScopes", "RequireApproval"]),
     rule: text.optional(),
   })
   .refine(
-    ({ tool, resource, prompt }) => [tool, resource, prompt].filter(Boolean).length === 1,
-    "needs exactly one of tool, resource and prompt",
+    ({ tool, resource, prompt, path }) => [tool, resource, prompt, path].filter(Boolean).length === 1,
+    "needs exactly one of tool, resource, prompt and path",
   )
+  .refine(({ caller, path }) => caller ?? path, { path: ["caller"], error: "is required" })
   .refine(({ tool, args }) => tool || !args, { path: ["args"], error: "goes with a tool, since rules see no other" });
 
 export const policyTestSpec = z.strictObject({

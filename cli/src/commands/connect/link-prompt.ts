@@ -20,7 +20,7 @@ function openerOf({ platform, env }: NodeJS.Process): string[] {
   return platform === "darwin" ? ["open"] : [];
 }
 
-function openBrowser(link: string): void {
+export function openBrowser(link: string): void {
   const [program, ...args] = openerOf(process);
   if (!program || !/^https?:\/\//.test(link)) return;
   spawn(program, [...args, link], { stdio: "ignore", detached: true })

@@ -1,11 +1,22 @@
-import { type CompiledGrant, decide, type Policy, principal, type Target } from "@scopeward/core";
+import { type ClosedPath, type CompiledGrant, decide, type HttpRoute, type Policy, principal } from "@scopeward/core";
 import { refOf } from "@scopeward/crds";
-import type { ServerContext } from "./server-context.ts";
-import { type GrantView, grantsCovering, pinOf, type RuleView, viewOfRule } from "./views.ts";
+import { type Requested, routeAt, type ServerContext, scopesCovering, scopesReaching } from "./server-context.ts";
+import {
+  type GrantView,
+  grantsCovering,
+  pinOf,
+  type RuleView,
+  type UpstreamView,
+  viewOfRule,
+  viewOfUpstream,
+} from "./views.ts";
 
 export interface AllowedCallers {
   server: string;
-  target: Target;
+  upstream: UpstreamView;
+  target: Requested;
+  /** For a path: its route, or why it has none. */
+  route?: HttpRoute | ClosedPath;
   scopes: { covering: string[] };
   grants: GrantView[];
   rules: RuleView[];
@@ -15,7 +26,7 @@ export interface AllowedCallers {
 }
 
 /** Who can reach a target, and the rules that then apply. */
-export function findAllowedCallers(context: ServerContext, target: Target): AllowedCallers {
+export function findAllowedCallers(context: ServerContext, target: Requested): AllowedCallers {
   const { server, compiled, policy } = context;
   const grantsOf = (grants: CompiledGrant[] = []): GrantView[] =>
     grantsCovering(context, grants, target)
@@ -23,13 +34,15 @@ export function findAllowedCallers(context: ServerContext, target: Target): Allo
       .map((grant) => ({ ...grant, subjects: grant.subjects.filter((one) => canUse(context, one, grant, target)) }))
       .filter(({ subjects }) => subjects.length > 0);
   const rulesOf = (from: Policy | undefined): RuleView[] =>
-    from && target.kind === "tool"
+    from && target.kind === "tool" && context.upstream !== "external"
       ? from.rules.forTool(target.name).map((rule) => viewOfRule({ rule, failure: rule.compileError }))
       : [];
   return {
     server: refOf(server.metadata),
+    upstream: viewOfUpstream(context),
     target,
-    scopes: { covering: policy.coverage[target.kind].scopesCovering(target.name) },
+    route: target.kind === "path" ? routeAt(context, target.name) : undefined,
+    scopes: { covering: scopesCovering(context, target) },
     grants: grantsOf(compiled.grants),
     rules: rulesOf(policy),
     audit: { grants: grantsOf(compiled.trial?.grants), rules: rulesOf(policy.withAuditMode) },
@@ -37,9 +50,16 @@ export function findAllowedCallers(context: ServerContext, target: Target): Allo
   };
 }
 
+export function isPublic({ route }: Pick<AllowedCallers, "route">): boolean {
+  return typeof route === "object" && route.scope === undefined;
+}
+
 /** Whether the grant reaches the target for this subject. A client's ceiling may exclude the scopes that cover it. */
-function canUse({ clients, policy }: ServerContext, subject: string, { scopes }: GrantView, target: Target): boolean {
+function canUse(context: ServerContext, subject: string, { scopes }: GrantView, target: Requested): boolean {
+  const { clients, policy, upstream } = context;
   const ceiling = clients.find(({ metadata }) => principal.client(refOf(metadata)) === subject)?.spec.scopes;
   const effective = policy.expand(scopes).intersection(policy.expand(ceiling ?? scopes));
+  if (target.kind === "path" || upstream === "external")
+    return !effective.isDisjointFrom(scopesReaching(context, target));
   return decide({ ...policy.accessOf({ subject, clientId: "", scopes: [] }), effective }, target).outcome === "allow";
 }

@@ -5,10 +5,10 @@ import { type CallerSpec, instant } from "../../files/policy-test.ts";
 import { EXIT, UsageError } from "../../output/exit.ts";
 import { isObject } from "../../output/json.ts";
 import { printable } from "../../output/terminal.ts";
-import { findAllowedCallers } from "./allowed-callers.ts";
+import { findAllowedCallers, isPublic } from "./allowed-callers.ts";
 import { findClient } from "./caller.ts";
 import { explainCall } from "./explanation.ts";
-import { type ResourceSet, serverContextOf, targetOf } from "./server-context.ts";
+import { type ResourceSet, serverContextOf, targetOf, unanswerable } from "./server-context.ts";
 import { readCluster, readFiles } from "./sources.ts";
 import { describeAllowedCallers, describeExplanation } from "./text.ts";
 
@@ -19,6 +19,7 @@ export interface ExplainOptions {
   tool?: string;
   resource?: string;
   prompt?: string;
+  path?: string;
   args?: string;
   user?: string;
   group?: string[];
@@ -33,17 +34,21 @@ export interface ExplainOptions {
 
 export async function explain(options: ExplainOptions): Promise<number> {
   const target = targetOf(options);
-  if (!target) throw new UsageError("Say what is called: --tool, --resource or --prompt.");
+  if (!target) throw new UsageError("Say what is called: --tool, --resource, --prompt or --path.");
+  if (options.path?.startsWith("/") === false)
+    throw new UsageError("--path must begin with /, such as /download/report.pdf.");
   const caller = callerSpecOf(options);
   const args = argumentsOf(options);
   const now = timeOf(options);
   const resources = await (options.file ? readFiles(options.file, options.namespace) : readCluster(options.namespace));
   const context = serverContextOf(chooseServer(resources, options), resources);
+  const problem = unanswerable(context, target);
+  if (problem) throw new UsageError(`--path ${problem}.`);
 
   if (!caller) {
     const allowedCallers = findAllowedCallers(context, target);
     console.log(options.json ? JSON.stringify(allowedCallers) : describeAllowedCallers(allowedCallers));
-    return allowedCallers.grants.length > 0 ? EXIT.ok : EXIT.failed;
+    return allowedCallers.grants.length > 0 || isPublic(allowedCallers) ? EXIT.ok : EXIT.failed;
   }
   if (caller.client && !findClient(context, caller.client))
     console.error(

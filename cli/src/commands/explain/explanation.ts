@@ -1,10 +1,15 @@
 import {
+  type Access,
   type AppliedRule,
   type Caller,
+  type ClosedPath,
   type DryRunResult,
   dryRun,
   type Evaluation,
   evaluate,
+  evaluateRoute,
+  type HttpRoute,
+  type RouteEvaluation,
   type RuleReason,
   subjectsOf,
   type Target,
@@ -12,12 +17,21 @@ import {
 import { refOf } from "@scopeward/crds";
 import type { CallerSpec, TestCase } from "../../files/policy-test.ts";
 import { callerFor } from "./caller.ts";
-import type { ServerContext } from "./server-context.ts";
-import { type GrantView, grantsCovering, pinOf, type RuleView, viewOfRule } from "./views.ts";
+import { type Requested, routeAt, type ServerContext, scopesCovering } from "./server-context.ts";
+import {
+  type GrantView,
+  grantsCovering,
+  pinOf,
+  type RuleView,
+  type UpstreamView,
+  viewOfRule,
+  viewOfUpstream,
+} from "./views.ts";
 
 export interface CallToExplain {
-  caller: CallerSpec;
-  target: Target;
+  /** Absent for a request with no token. */
+  caller?: CallerSpec;
+  target: Requested;
   args?: Record<string, unknown>;
   now: Date;
 }
@@ -30,6 +44,9 @@ interface CallDecision {
     | "no_effective_scope"
     | "not_granted"
     | "ambiguous_uri"
+    | ClosedPath
+    | "missing_token"
+    | "route_not_granted"
     | "insufficient_scope"
     | "approval_required";
   /** The scopes that a new token must hold too. */
@@ -41,8 +58,11 @@ export interface Explanation extends CallDecision {
   rule?: string;
   policy?: string;
   server: string;
-  target: Target;
-  caller: Caller;
+  upstream: UpstreamView;
+  target: Requested;
+  /** For a path that has one. */
+  route?: HttpRoute;
+  caller?: Caller;
   now: string;
   /** The server's scopes that cover the target, and the caller's effective ones. */
   scopes: { covering: string[]; held: string[] };
@@ -55,39 +75,60 @@ export interface Explanation extends CallDecision {
   pin?: string;
 }
 
+type Outcome = CallDecision & Partial<Pick<Explanation, "rule" | "policy" | "route" | "rules" | "audit">>;
+
+const NO_TOKEN: Outcome = { decision: "Deny", reason: "missing_token" };
+
 /** Decides a call as the sidecar does, but without its run-time state: pins, rate limit counts and past approvals. */
 export function explainCall(context: ServerContext, call: CallToExplain): Explanation {
   const { target, now } = call;
-  const caller = callerFor(context, call.caller);
-  const access = context.policy.accessOf(caller);
-  const toolCalls = target.kind === "tool" ? [{ tool: target.name, args: call.args ?? {} }] : [];
-  const evaluation = evaluate(access, [target], toolCalls, now);
-  const decided = decisionOf(evaluation);
-  const applied = rulesAppliedIn(evaluation);
-  const deciding = evaluation.outcome === "allow" ? evaluation.approvals[0] : applied[0];
+  const caller = call.caller && callerFor(context, call.caller);
+  const access = caller && context.policy.accessOf(caller);
+  const { rules = [], audit = [], ...outcome } = outcomeOf(context, access, call);
   return {
-    allowed: decided.decision === "Allow",
-    ...decided,
-    rule: deciding?.rule.name,
-    policy: deciding?.rule.policy,
+    allowed: outcome.decision === "Allow",
+    ...outcome,
     server: refOf(context.server.metadata),
+    upstream: viewOfUpstream(context),
     target,
     caller,
     now: now.toISOString(),
-    scopes: {
-      covering: context.policy.coverage[target.kind].scopesCovering(target.name),
-      held: [...access.effective].sort(),
-    },
-    ...grantsFor(context, caller, target),
+    scopes: { covering: scopesCovering(context, target), held: [...(access?.effective ?? [])].sort() },
+    ...(caller ? grantsFor(context, caller, target) : { grants: [], unmetGrants: [] }),
+    rules,
+    audit,
+    pin: pinOf(context, target),
+  };
+}
+
+function outcomeOf(context: ServerContext, access: Access | undefined, call: CallToExplain): Outcome {
+  const { target } = call;
+  if (target.kind === "path") return outcomeOfRoute(routeAt(context, target.name), access);
+  if (!access) return NO_TOKEN;
+  if (context.upstream !== "external") return outcomeOfCall(access, target, call);
+  // No sidecar sees the call, so all that Scopeward decides is whether the caller gets a token.
+  return access.effective.size > 0 ? { decision: "Allow" } : { decision: "Deny", reason: "no_effective_scope" };
+}
+
+function outcomeOfRoute(route: HttpRoute | ClosedPath, access: Access | undefined): Outcome {
+  if (typeof route === "string") return { decision: "Deny", reason: route };
+  if (route.scope === undefined) return { decision: "Allow", route };
+  return { ...(access ? decisionOf(evaluateRoute(access, route.scope)) : NO_TOKEN), route };
+}
+
+function outcomeOfCall(access: Access, target: Target, { args = {}, now }: CallToExplain): Outcome {
+  const toolCalls = target.kind === "tool" ? [{ tool: target.name, args }] : [];
+  const evaluation = evaluate(access, [target], toolCalls, now);
+  const applied = rulesAppliedIn(evaluation);
+  const deciding = evaluation.outcome === "allow" ? evaluation.approvals[0] : applied[0];
+  return {
+    ...decisionOf(evaluation),
+    rule: deciding?.rule.name,
+    policy: deciding?.rule.policy,
     rules: applied.map(viewOfRule),
     audit: dryRun(access, evaluation, [target], toolCalls, now)
       .flatMap(({ results }) => results)
-      .map((one) => ({
-        would: one.would,
-        policy: one.policy,
-        rule: "rule" in one ? viewOfRule(one) : undefined,
-      })),
-    pin: pinOf(context, target),
+      .map((one) => ({ would: one.would, policy: one.policy, rule: "rule" in one ? viewOfRule(one) : undefined })),
   };
 }
 
@@ -96,14 +137,14 @@ function rulesAppliedIn(evaluation: Evaluation): AppliedRule[] {
   return "applied" in evaluation && evaluation.applied ? [evaluation.applied] : [];
 }
 
-function decisionOf(evaluation: Evaluation): CallDecision {
+function decisionOf(evaluation: Evaluation | RouteEvaluation): CallDecision {
   switch (evaluation.outcome) {
     case "deny":
       return { decision: "Deny", reason: evaluation.reason };
     case "step_up":
       return { decision: "RequireScopes", reason: evaluation.reason, needed: evaluation.needed };
     case "allow":
-      return evaluation.approvals.length > 0
+      return "approvals" in evaluation && evaluation.approvals.length > 0
         ? { decision: "RequireApproval", reason: "approval_required" }
         : { decision: "Allow" };
   }
@@ -112,7 +153,7 @@ function decisionOf(evaluation: Evaluation): CallDecision {
 function grantsFor(
   context: ServerContext,
   caller: Caller,
-  target: Target,
+  target: Requested,
 ): Pick<Explanation, "grants" | "unmetGrants"> {
   const own = subjectsOf(caller);
   const viewsOf = (grants: ServerContext["compiled"]["grants"]): GrantView[] =>

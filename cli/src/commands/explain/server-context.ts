@@ -1,6 +1,25 @@
-import { type CompiledPolicy, compilePolicy, findBadConditions, Policy, type Target } from "@scopeward/core";
+import {
+  type ClosedPath,
+  type CompiledPolicy,
+  compilePolicy,
+  findBadConditions,
+  type HttpRoute,
+  Policy,
+  RouteTable,
+  ServerUrl,
+  type Target,
+} from "@scopeward/core";
 import { compileCondition } from "@scopeward/core/cel";
-import { type MCPToolServer, type OAuthClientSpec, type Resource, type ScopePolicy, targets } from "@scopeward/crds";
+import {
+  type MCPToolServer,
+  type OAuthClientSpec,
+  type Resource,
+  type ScopePolicy,
+  targets,
+  type UpstreamKind,
+  upstreamKindOf,
+  urlOf,
+} from "@scopeward/crds";
 
 /** The resources that decide calls, from files or from a cluster. */
 export interface ResourceSet {
@@ -15,6 +34,8 @@ export interface ServerContext {
   clients: ResourceSet["clients"];
   compiled: CompiledPolicy;
   policy: Policy;
+  upstream: UpstreamKind;
+  routes: RouteTable;
   /** The ScopePolicies that grant nothing, since a condition of theirs does not compile. */
   broken: ReadonlySet<string>;
 }
@@ -25,11 +46,54 @@ export function serverContextOf(server: MCPToolServer, { clients, policies }: Re
     .filter((one) => targets(one, server.metadata))
     .filter((one) => findBadConditions(one, compileCondition).some(({ reason }) => reason === "BadCondition"))
     .map(({ metadata }) => metadata.name);
-  return { server, clients, compiled, policy: new Policy(compiled, compileCondition), broken: new Set(broken) };
+  const { upstream, routes = [] } = server.spec;
+  return {
+    server,
+    clients,
+    compiled,
+    policy: new Policy(compiled, compileCondition),
+    upstream: upstreamKindOf(upstream),
+    routes: new RouteTable(routes, urlOf(server), upstream.path),
+    broken: new Set(broken),
+  };
 }
 
-const TARGET_KINDS = ["tool", "resource", "prompt"] as const;
+/** What a call accesses, or the path of a request for one of the server's `routes`. */
+export type Requested = Target | { kind: "path"; name: string };
 
-export function targetOf(given: { tool?: string; resource?: string; prompt?: string }): Target | undefined {
+const TARGET_KINDS = ["tool", "resource", "prompt", "path"] as const;
+
+export function targetOf(given: {
+  tool?: string;
+  resource?: string;
+  prompt?: string;
+  path?: string;
+}): Requested | undefined {
   return TARGET_KINDS.flatMap((kind) => (given[kind] ? { kind, name: given[kind] } : []))[0];
+}
+
+/** As the sidecar finds it. A path may be given with its query. */
+export function routeAt({ routes }: ServerContext, path: string): HttpRoute | ClosedPath {
+  return routes.match(path.replace(/\?.*/s, ""));
+}
+
+/** The scopes of which a token needs one. A public route, and a closed path, have none. */
+export function scopesCovering(context: ServerContext, { kind, name }: Requested): string[] {
+  if (kind !== "path") return context.policy.coverage[kind].scopesCovering(name);
+  const route = routeAt(context, name);
+  return typeof route === "string" || route.scope === undefined ? [] : [route.scope];
+}
+
+/** An external server checks no tool against its scopes, so a token with any of them reaches it. */
+export function scopesReaching(context: ServerContext, target: Requested): Set<string> {
+  return context.upstream === "external" ? context.policy.scopes : new Set(scopesCovering(context, target));
+}
+
+/** Why `routes` do not decide a request for this path, if they do not. */
+export function unanswerable({ upstream, server }: ServerContext, { kind, name }: Requested): string | undefined {
+  if (kind !== "path") return undefined;
+  if (upstream === "external") return "cannot be decided for an external server, which guards its own paths";
+  const url = new ServerUrl(urlOf(server));
+  const isEndpoint = url.paramsOf(url.origin + name.replace(/\/?(\?.*)?$/s, "")) !== undefined;
+  return isEndpoint ? "is the MCP endpoint, where the tool, resource or prompt decides" : undefined;
 }

@@ -1,7 +1,7 @@
 import { printable, table } from "../../output/terminal.ts";
-import type { AllowedCallers } from "./allowed-callers.ts";
+import { type AllowedCallers, isPublic } from "./allowed-callers.ts";
 import type { Explanation } from "./explanation.ts";
-import { describeCause, describeGrant, describeRule, oneLine } from "./wording.ts";
+import { CLOSED_PATHS, describeCause, describeGrant, describeRule, describeUpstream, oneLine } from "./wording.ts";
 
 const rows = (label: string, texts: string[]): string[][] => texts.map((text) => [`  ${label}`, text]);
 
@@ -9,11 +9,12 @@ const pinRows = (pin: string | undefined): string[][] =>
   rows("Pin", pin ? [`${pin}, which is checked only at run time, against the server's definition`] : []);
 
 export function describeExplanation(explanation: Explanation): string {
-  const { decision, reason, scopes, caller, grants, unmetGrants, rules, audit, pin } = explanation;
+  const { decision, reason, scopes, caller, grants, unmetGrants, rules, audit, pin, upstream } = explanation;
   const message = rules.find(({ name, policy }) => name === explanation.rule && policy === explanation.policy)?.message;
+  const needs = upstream.kind === "external" ? "is listed under" : "needs";
   const details = table([
-    ...rows("Scope", [`needs ${scopes.covering.join(" or ") || "-"}; holds ${scopes.held.join(", ") || "none"}`]),
-    ...rows("Ceiling", caller.ceiling ? [`the client is limited to ${caller.ceiling.join(", ") || "no scope"}`] : []),
+    ...rows("Scope", [`${needs} ${scopes.covering.join(" or ") || "-"}; holds ${scopes.held.join(", ") || "none"}`]),
+    ...rows("Ceiling", caller?.ceiling ? [`the client is limited to ${caller.ceiling.join(", ") || "no scope"}`] : []),
     ...rows("Grant", grants.map(describeGrant)),
     ...rows("Not met", unmetGrants.map(describeGrant)),
     ...rows("Rule", rules.length > (explanation.rule ? 1 : 0) ? rules.map(describeRule) : []),
@@ -25,16 +26,24 @@ export function describeExplanation(explanation: Explanation): string {
       ),
     ),
     ...pinRows(pin),
+    ...rows("To", [describeUpstream(upstream)]),
   ]);
   return `${printable(`${decision}${reason ? ` (${reason})` : ""}: ${describeCause(explanation)}.`)}\n${details}`;
 }
 
-export function describeAllowedCallers({ server, target, scopes, grants, rules, audit, pin }: AllowedCallers): string {
+function headlineOf({ server, upstream, target, route, scopes, grants }: AllowedCallers): string {
   const what = `the ${target.kind} ${target.name} of ${server}`;
-  const headline =
-    scopes.covering.length === 0
-      ? `No one can use ${what}: no scope covers it.`
-      : `${grants.length > 0 ? "Who" : "No one"} can use ${what}, which needs ${scopes.covering.join(" or ")}.`;
+  const who = grants.length > 0 ? "Who" : "No one";
+  if (upstream.kind === "external")
+    return `${who} can get a token for ${server}, which decides on the ${target.kind} itself.`;
+  if (typeof route === "string") return `No one can use ${what}: ${CLOSED_PATHS[route]}.`;
+  if (isPublic({ route })) return `Anyone can use ${what}, with no token: the route ${route?.pathPrefix} is public.`;
+  if (scopes.covering.length === 0) return `No one can use ${what}: no scope covers it.`;
+  return `${who} can use ${what}, which needs ${scopes.covering.join(" or ")}.`;
+}
+
+export function describeAllowedCallers(allowedCallers: AllowedCallers): string {
+  const { upstream, grants, rules, audit, pin } = allowedCallers;
   const inAuditMode = [...audit.grants.map(describeGrant), ...audit.rules.map(describeRule)];
   const details = table([
     ...rows("Grant", grants.map(describeGrant)),
@@ -44,6 +53,7 @@ export function describeAllowedCallers({ server, target, scopes, grants, rules, 
       inAuditMode.map((text) => `if enforced, ${text}`),
     ),
     ...pinRows(pin),
+    ...rows("To", [describeUpstream(upstream)]),
   ]);
-  return `${printable(headline)}\n${details}`.trimEnd();
+  return `${printable(headlineOf(allowedCallers))}\n${details}`.trimEnd();
 }

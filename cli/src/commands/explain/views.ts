@@ -1,5 +1,6 @@
-import type { AppliedRule, CompiledGrant, Rule, Target } from "@scopeward/core";
-import type { ServerContext } from "./server-context.ts";
+import type { AppliedRule, CompiledGrant, Rule } from "@scopeward/core";
+import { STDIO_DEFAULTS, type UpstreamKind } from "@scopeward/crds";
+import { type Requested, type ServerContext, scopesReaching } from "./server-context.ts";
 
 export interface GrantView extends Omit<CompiledGrant, "scopes"> {
   /** Those of the grant's scopes that cover the target, themselves or by what they imply. */
@@ -14,12 +15,12 @@ export interface RuleView
 }
 
 export function grantsCovering(
-  { policy }: ServerContext,
+  context: ServerContext,
   grants: readonly CompiledGrant[],
-  target: Target,
+  target: Requested,
 ): GrantView[] {
-  const covers = (scope: string): boolean =>
-    policy.coverage[target.kind].isCoveredBy(target.name, policy.expand([scope]));
+  const reaching = scopesReaching(context, target);
+  const covers = (scope: string): boolean => !context.policy.expand([scope]).isDisjointFrom(reaching);
   return grants
     .map(({ policy, scopes, subjects, via, when }) => ({ policy, scopes: scopes.filter(covers), subjects, via, when }))
     .filter(({ scopes }) => scopes.length > 0);
@@ -34,6 +35,20 @@ export function viewOfRule({ rule, failure }: AppliedRule): RuleView {
   };
 }
 
-export function pinOf({ policy }: ServerContext, { kind, name }: Target): string | undefined {
-  return kind === "tool" ? policy.tools.get(name)?.digest : undefined;
+export interface UpstreamView {
+  kind: UpstreamKind;
+  /** For a server in the pod, a remote one, and a stdio one, in that order. */
+  port?: number;
+  url?: string;
+  processPer?: string;
+}
+
+/** A remote URL's query is left out, since it may hold a key. */
+export function viewOfUpstream({ upstream: kind, server }: ServerContext): UpstreamView {
+  const { port, url, processPer = STDIO_DEFAULTS.processPer } = server.spec.upstream;
+  return { kind, port, url: url?.replace(/\?.*/, ""), ...(kind === "stdio" && { processPer }) };
+}
+
+export function pinOf({ policy, upstream }: ServerContext, { kind, name }: Requested): string | undefined {
+  return kind === "tool" && upstream !== "external" ? policy.tools.get(name)?.digest : undefined;
 }

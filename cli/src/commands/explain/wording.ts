@@ -1,6 +1,6 @@
-import { nameOfPrincipal } from "@scopeward/core";
+import { type ClosedPath, nameOfPrincipal } from "@scopeward/core";
 import type { Explanation } from "./explanation.ts";
-import type { GrantView, RuleView } from "./views.ts";
+import type { GrantView, RuleView, UpstreamView } from "./views.ts";
 
 const namesOf = (principals: string[], separator: string): string =>
   principals.map((one) => nameOfPrincipal(one)).join(separator);
@@ -27,6 +27,32 @@ export function describeRule(rule: RuleView): string {
   return `${name} of ScopePolicy ${policy} ${effectOf(rule)}${when ? `, when ${oneLine(when)}` : ""}${failure}`;
 }
 
+const SHARED_BY: Record<string, string> = {
+  Session: "one for each session",
+  Subject: "one for each subject",
+  Pod: "which all callers share",
+};
+
+export function describeUpstream({ kind, port, url, processPer = "" }: UpstreamView): string {
+  if (kind === "http") return `an HTTP server in the pod, on port ${port}`;
+  if (kind === "stdio") return `a stdio process in the pod, ${SHARED_BY[processPer]}`;
+  if (kind === "remote") return `the remote server ${url}`;
+  return "an external server: no sidecar sees the call, so no scope's list, rule, limit, approval or pin applies";
+}
+
+export const CLOSED_PATHS: Record<ClosedPath, string> = {
+  not_found: "no route lists the path, so it is closed",
+  ambiguous_path: "a server could read the path as another one",
+};
+
+function describeAllowance({ upstream, route, scopes, target }: Explanation): string {
+  if (upstream.kind === "external")
+    return `the caller gets a token, and the server itself decides on the ${target.kind}`;
+  if (route)
+    return `the route ${route.pathPrefix} ${route.scope ? `needs ${route.scope}, which the token holds` : "is public"}`;
+  return `${scopes.covering.find((scope) => scopes.held.includes(scope))} covers the ${target.kind}, and no rule stops the call`;
+}
+
 /** The cause of a decision, as a clause. */
 export function describeCause(explanation: Explanation): string {
   const { reason, target, scopes, needed = [] } = explanation;
@@ -34,9 +60,16 @@ export function describeCause(explanation: Explanation): string {
   const byRule = rule && `the rule ${describeRule(rule)}`;
   switch (reason) {
     case undefined:
-      return `${scopes.covering.find((scope) => scopes.held.includes(scope))} covers the ${target.kind}, and no rule stops the call`;
+      return describeAllowance(explanation);
+    case "not_found":
+    case "ambiguous_path":
+      return CLOSED_PATHS[reason];
+    case "missing_token":
+      return `the ${target.kind} needs a token with ${scopes.covering.join(" or ")}`;
+    case "route_not_granted":
+      return `the route ${explanation.route?.pathPrefix} needs ${scopes.covering.join(" or ")}, which this caller cannot get`;
     case "no_effective_scope":
-      return explanation.caller.scopes.length > 0 || explanation.grants.length > 0
+      return explanation.caller?.scopes.length || explanation.grants.length > 0
         ? "the token has no scope that policy grants to this caller"
         : "policy grants this caller no scope on this server";
     case "not_granted":

@@ -1,6 +1,5 @@
 import { isLoopbackHost } from "@scopeward/core";
-import { Rejected, readAsEachClient } from "@scopeward/sidecar";
-import manifest from "../../../../package.json" with { type: "json" };
+import { Rejected } from "@scopeward/sidecar";
 import { CommandFailed } from "../../output/exit.ts";
 import { printable } from "../../output/terminal.ts";
 import { causeOf } from "../connect/http.ts";
@@ -17,32 +16,52 @@ export interface Upstream {
 
 export interface InspectedServer {
   upstream: Upstream;
+  /** The query of the URL that answered, with its question mark. */
+  search: string;
   inventory: Inventory;
 }
 
-const TIMEOUT_MS = 30_000;
-const CLIENT = { name: "scopeward-init", version: manifest.version };
+/** The server answered 401. */
+export class Unauthorized extends CommandFailed {
+  /** Its `WWW-Authenticate`. */
+  readonly challenge: string;
+
+  constructor(message: string, challenge: string) {
+    super(message);
+    this.challenge = challenge;
+  }
+}
+
+const DEFAULT_TIMEOUT_SECONDS = 30;
 const TRANSPORTS = ["StreamableHTTP", "SSE"] as const;
 /** What servers answer to a `Host` that they do not serve. */
 const WRONG_HOST: unknown[] = [400, 403, 421];
 
-export async function inspectServer(url: URL, headers: Record<string, string>): Promise<InspectedServer> {
+export async function inspectServer(
+  url: URL,
+  headers: Record<string, string>,
+  timeoutSeconds = DEFAULT_TIMEOUT_SECONDS,
+): Promise<InspectedServer> {
   const finished = new AbortController();
-  const deadline = setTimeout(() => finished.abort(new Error("it did not answer within 30 seconds")), TIMEOUT_MS);
+  const timedOut = new Error(`it did not answer within ${timeoutSeconds} seconds`);
+  const deadline = setTimeout(() => finished.abort(timedOut), timeoutSeconds * 1000);
   const errors: unknown[] = [];
+  let challenge = "";
   try {
     for (const host of hostsToTry(url, headers)) {
       for (const transport of TRANSPORTS) {
+        const sender = new RedirectFollowingClient(url, { ...headers, host });
         try {
-          return await inspectOver(transport, url, { ...headers, host }, finished.signal);
+          return await inspectOver(transport, url, host, sender, finished.signal);
         } catch (error) {
           errors.push(error);
-          if (!(error instanceof Rejected)) throw failure(url, errors);
+          challenge ||= sender.challenge;
+          if (!(error instanceof Rejected)) throw failure(url, errors, challenge);
         }
       }
       if (!WRONG_HOST.includes(statusOf(errors[0]))) break;
     }
-    throw failure(url, errors);
+    throw failure(url, errors, challenge);
   } finally {
     clearTimeout(deadline);
     finished.abort();
@@ -58,25 +77,28 @@ function hostsToTry(url: URL, { host }: Record<string, string>): Iterable<string
 async function inspectOver(
   transport: Upstream["transport"],
   url: URL,
-  headers: Record<string, string>,
+  sentHost: string,
+  sender: RedirectFollowingClient,
   signal: AbortSignal,
 ): Promise<InspectedServer> {
-  const sender = new RedirectFollowingClient(url, headers);
   const inventory = new Inventory();
   const streamPath = transport === "SSE" ? url.pathname : undefined;
-  const cause = await readAsEachClient({ send: sender.send, signal, client: CLIENT, streamPath }, (client) =>
-    inventory.read(client).then(() => false),
-  );
-  if (cause)
-    inventory.notes.add(`What the server lists only to clients with capabilities is left out: ${causeOf(cause)}.`);
+  await inventory.readAll({ send: sender.send, signal, streamPath });
 
   const port = portOf(url);
   // A stream's endpoint is relative to the path that was asked for, and a sidecar follows a final slash by itself.
   const path = streamPath && differsByFinalSlash(streamPath, sender.url.pathname) ? streamPath : sender.url.pathname;
   // Behind TLS there is a proxy, which may send the server another Host.
-  const isKnown = url.protocol === "http:" || headers.host !== url.host;
-  const host = isKnown && headers.host !== `127.0.0.1:${port}` ? headers.host : undefined;
-  return { upstream: { port, path, transport, host }, inventory };
+  const isKnown = url.protocol === "http:" || sentHost !== url.host;
+  const host = isKnown && sentHost !== `127.0.0.1:${port}` ? sentHost : undefined;
+  return { upstream: { port, path, transport, host }, search: sender.url.search, inventory };
+}
+
+/** With no question mark, and with each character encoded that a URL may hold but a resource may not. */
+export function queryOf(search: string): string | undefined {
+  const encode = (one: string): string => `%${one.charCodeAt(0).toString(16).toUpperCase()}`;
+  const query = search.replace(/^[?&]+/, "");
+  return query.replace(/^[^\w%]|%(?![0-9A-Fa-f]{2})|[^-\w.~!$&'()*+,;=:@/?%]/g, encode) || undefined;
 }
 
 function portOf({ port, protocol }: URL): number {
@@ -87,9 +109,12 @@ function statusOf(error: unknown): number | undefined {
   return error instanceof Rejected ? error.status : undefined;
 }
 
-function failure(url: URL, errors: unknown[]): CommandFailed {
+function failure(url: URL, errors: unknown[], challenge: string): CommandFailed {
   const causes = [...new Set(errors.map(causeOf))].join("; ");
   const isUnauthorized = errors.some((error) => statusOf(error) === 401 || statusOf(error) === 403);
   const hint = isUnauthorized ? " Give the server's own address, or a credential or a Host with --header." : "";
-  return new CommandFailed(printable(`The tools of ${url.origin + url.pathname} cannot be listed: ${causes}.${hint}`));
+  const message = printable(`The tools of ${url.origin + url.pathname} cannot be listed: ${causes}.${hint}`);
+  return errors.some((error) => statusOf(error) === 401)
+    ? new Unauthorized(message, challenge)
+    : new CommandFailed(message);
 }

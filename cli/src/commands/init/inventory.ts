@@ -1,11 +1,13 @@
 import { parseJson } from "@scopeward/core";
-import { type ListKind, type McpClient, Rejected } from "@scopeward/sidecar";
+import { type ListKind, type McpClient, Rejected, readAsEachClient, type ServerAccess } from "@scopeward/sidecar";
+import manifest from "../../../../package.json" with { type: "json" };
 import { isObject, type Json } from "../../output/json.ts";
 import { causeOf } from "../connect/http.ts";
 
 /** Timeouts for each list other than tools. A list that the server did not announce may never be answered. */
 const LIST_MS = 8000;
 const UNANNOUNCED_LIST_MS = 1000;
+const CLIENT = { name: "scopeward-init", version: manifest.version };
 const OTHER_LISTS = ["resources", "resourceTemplates", "prompts"] as const;
 
 /** Everything that a server lists, to any kind of client. */
@@ -18,7 +20,18 @@ export class Inventory {
   readonly notes = new Set<string>();
   readonly #timedOut = new Set<ListKind>();
 
-  async read(client: McpClient): Promise<void> {
+  /** `afterEach` runs while the session of each kind of client is still open. */
+  async readAll(access: Omit<ServerAccess, "client">, afterEach?: () => Promise<void>): Promise<void> {
+    const cause = await readAsEachClient({ ...access, client: CLIENT }, async (client) => {
+      await this.#read(client);
+      await afterEach?.();
+      return false;
+    });
+    if (cause)
+      this.notes.add(`What the server lists only to clients with capabilities is left out: ${causeOf(cause)}.`);
+  }
+
+  async #read(client: McpClient): Promise<void> {
     const tools: unknown[] = [];
     await client.list("tools", ({ json }) => tools.push(parseJson(json.toString())));
     this.title ??= client.serverName;

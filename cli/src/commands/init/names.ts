@@ -15,3 +15,9 @@ export function omissionNote(name: unknown, kind: string, problem: string): stri
 export function quoteName(name: unknown): string {
   return printable(String(JSON.stringify(name)).slice(0, 80));
 }
+
+/** The name of the resources: the one that was given, or else what the server calls itself. */
+export function nameOf(given: string | undefined, title: string | undefined): string {
+  const words = (title?.split("/").at(-1) ?? "").toLowerCase().replace(/[^a-z0-9]+/g, "-");
+  return given ?? /[a-z]([-a-z0-9]{0,51}[a-z0-9])?/.exec(words)?.[0] ?? "my-server";
+}

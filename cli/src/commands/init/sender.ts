@@ -7,6 +7,8 @@ const MAX_REDIRECTS = 20;
 export class RedirectFollowingClient {
   /** Where the redirects have led. */
   url: URL;
+  /** The `WWW-Authenticate` of the last 401. */
+  challenge = "";
   readonly #headers: Record<string, string>;
 
   constructor(url: URL, headers: Record<string, string>) {
@@ -21,6 +23,7 @@ export class RedirectFollowingClient {
       // A body that is left unread fails when the signal ends it.
       reply.body.on("error", () => undefined);
       const { statusCode: status } = reply;
+      if (status === 401) this.challenge = String(reply.headers["www-authenticate"] ?? "");
       if (status < 300 || status >= 400) {
         if (!endpoint && status < 300) this.url = url;
         return reply;

@@ -1,34 +1,38 @@
-import {
-  API_VERSION,
-  fieldOf,
-  mcpToolServerKind,
-  SERVER_LABEL,
-  scopePolicyKind,
-  type ToolMetadata,
-} from "@scopeward/crds";
-import { Document, Scalar, visit } from "yaml";
+import { API_VERSION, fieldOf, mcpToolServerKind, scopePolicyKind, type ToolMetadata } from "@scopeward/crds";
 import { validate } from "../../files/validation.ts";
 import { CommandFailed } from "../../output/exit.ts";
 import type { Coverage } from "./coverage.ts";
-import type { Upstream } from "./inspect.ts";
+import type { Inventory } from "./inventory.ts";
+import { yamlOf } from "./yaml.ts";
 
-export interface Starter {
+/** What a server lists, and the parts of its resources that depend on its kind of upstream. */
+export interface Draft {
   name: string;
-  namespace?: string;
-  upstream: Upstream;
+  inventory: Inventory;
+  spec: { upstream: object; connector?: object };
+  /** The first lines of the file's comment. */
+  heading: string[];
+  /** By the name of a field of `upstream`. */
+  upstreamComments?: Record<string, string>;
+  /** The YAML of a Deployment. */
+  workload?: string;
+  notes: string[];
+}
+
+export interface Covered {
   read: Coverage;
   write: Coverage;
   tools: ToolMetadata[];
 }
 
 /** A server whose scopes name each tool in full, and a policy that grants nothing yet. */
-export function starterYaml(starter: Starter): string {
-  const { name, namespace } = starter;
+export function starterYaml(draft: Draft, namespace: string | undefined, covered: Covered): string {
+  const { name, heading, upstreamComments, workload } = draft;
   const header = { apiVersion: API_VERSION, kind: mcpToolServerKind.kind, metadata: { name, namespace } };
-  return `# Its pods carry the label \`${SERVER_LABEL}: ${name}\`.
+  return `${heading.map((line) => `# ${line}`).join("\n")}
 # Scopes and risks come from the server's own hints, so review them.
 # Any tool, resource or prompt added later is refused until a scope covers it.
-${yamlOf({ ...header, spec: serverSpecOf(starter) })}---
+${yamlOf({ ...header, spec: serverSpecOf(draft, covered) }, upstreamComments)}${workload ? `---\n${workload}` : ""}---
 ${yamlOf({ ...header, kind: scopePolicyKind.kind, spec: { targetRefs: [{ name }] } })}  # No one has access until it is granted:
   # grants:
   #   - scopes: ["${name}:read"]
@@ -37,11 +41,11 @@ ${yamlOf({ ...header, kind: scopePolicyKind.kind, spec: { targetRefs: [{ name }]
 `;
 }
 
-function serverSpecOf({ name, upstream, tools, ...covered }: Starter): object {
+function serverSpecOf({ name, spec: given }: Draft, { tools, ...covered }: Covered): object {
   const read = `${name}:read`;
   const write = `${name}:write`;
   const spec = {
-    upstream,
+    ...given,
     scopes: [
       { name: read, description: `Read from ${name}`, ...covered.read },
       { name: write, description: `Make changes in ${name}`, implies: [read], ...covered.write },
@@ -53,16 +57,4 @@ function serverSpecOf({ name, upstream, tools, ...covered }: Starter): object {
   );
   if (errors.length > 0) throw new CommandFailed(`This server does not fit an MCPToolServer: ${errors.join("; ")}.`);
   return spec;
-}
-
-/** YAML parsers disagree on which unquoted scalars are strings, so everything but a plain word is quoted. */
-function yamlOf(resource: object): string {
-  const document = new Document(resource, { version: "1.1", aliasDuplicateObjects: false });
-  visit(document, {
-    Scalar: (_key, node) => {
-      if (typeof node.value === "string" && !/^[A-Za-z/][\w./-]*([: ][\w./-]+)*$/.test(node.value))
-        node.type = Scalar.QUOTE_DOUBLE;
-    },
-  });
-  return document.toString({ lineWidth: 0, directives: false });
 }

@@ -2,8 +2,12 @@ import { principal, type TargetKind } from "@scopeward/core";
 import { clientIdOf, refOf } from "@scopeward/crds";
 import type { ResourceSet, ServerContext } from "../../explain/server-context.ts";
 import { coveredBy } from "./patterns.ts";
+import { publicRoutesOnlyIn, routesOnlyIn } from "./routes.ts";
 
 export const FIELDS = { tool: "tools", resource: "resources", prompt: "prompts", method: "methods" } as const;
+
+/** The subject that stands for callers with no token. */
+export const PUBLIC = "public";
 
 export interface Grantee {
   subject: string;
@@ -17,7 +21,7 @@ export interface GranteeScopes extends Grantee {
 }
 
 export interface AccessChange extends Grantee {
-  kind: TargetKind;
+  kind: TargetKind | "route";
   pattern: string;
   /** The parts of the pattern that the grantee has both before and after the change. */
   except?: string[];
@@ -76,14 +80,17 @@ export interface Side {
 /** The access that `side` grants and `other` does not. */
 export function accessOnlyIn(side: Side, other: Side): AccessChange[] {
   const bySubject = Map.groupBy(other.grantees, ({ subject }) => subject);
-  return side.grantees.flatMap(({ scopes, ...grantee }) => {
+  const granted = side.grantees.flatMap(({ scopes, ...grantee }) => {
     const isPerson = !grantee.subject.startsWith(principal.client(""));
     const theirs = [grantee.subject, ...(isPerson ? [principal.user("*")] : [])]
       .flatMap((subject) => bySubject.get(subject) ?? [])
       // A grant without `via` does not include one with `via`, which also lets that client skip the consent page.
       .filter(({ via, when }) => via === grantee.via && (when === undefined || when === grantee.when));
     const otherScopes = new Set(theirs.flatMap((grantee) => [...grantee.scopes]));
-    return (Object.keys(FIELDS) as TargetKind[]).flatMap((kind) => {
+    const routes = routesOnlyIn(side.context, scopes, other.context, otherScopes).map(
+      (pattern): AccessChange => ({ ...grantee, kind: "route", pattern }),
+    );
+    const patterns = (Object.keys(FIELDS) as TargetKind[]).flatMap((kind) => {
       const shared = patternsOf(other.context, otherScopes, kind);
       const isShared = coveredBy(kind, shared);
       return patternsOf(side.context, scopes, kind)
@@ -93,5 +100,10 @@ export function accessOnlyIn(side: Side, other: Side): AccessChange[] {
           return { ...grantee, kind, pattern, ...(except.length > 0 && { except }) };
         });
     });
+    return [...patterns, ...routes];
   });
+  const open = publicRoutesOnlyIn(side.context, other.context).map(
+    (pattern): AccessChange => ({ subject: PUBLIC, kind: "route", pattern }),
+  );
+  return [...open, ...granted];
 }

@@ -11,6 +11,8 @@ export interface ServerChanges {
   gains: AccessChange[];
   losses: AccessChange[];
   settings: SettingChange[];
+  /** Set if no sidecar enforces what the new files say. */
+  isExternal?: true;
 }
 
 export interface Comparison {
@@ -38,6 +40,7 @@ function compare(old: ResourceSet, current: ResourceSet): ServerChanges[] {
     const losses = accessOnlyIn(before, after);
     const settings = compareSettings(settingsOf(before.context, old), settingsOf(after.context, current));
     const isSame = change === "changed" && gains.length + losses.length + settings.length === 0;
-    return isSame ? [] : [{ server, change, gains, losses, settings }];
+    const isExternal = after.context?.upstream === "external";
+    return isSame ? [] : [{ server, change, gains, losses, settings, ...(isExternal && { isExternal }) }];
   });
 }

@@ -3,7 +3,7 @@ import { nameOfPrincipal } from "@scopeward/core";
 import { isObject } from "../../../output/json.ts";
 import { printable } from "../../../output/terminal.ts";
 import { oneLine } from "../../explain/wording.ts";
-import { type AccessChange, FIELDS, type Grantee } from "./access.ts";
+import { type AccessChange, FIELDS, type Grantee, PUBLIC } from "./access.ts";
 import type { Comparison, ServerChanges } from "./compare.ts";
 import type { SettingChange } from "./settings.ts";
 
@@ -27,8 +27,12 @@ export function describeComparison({ servers, unread }: Comparison): string {
   ].join("\n\n");
 }
 
-function describeServer({ server, change, gains, losses, settings }: ServerChanges): string {
+const EXTERNAL =
+  "**This server is external.** Whoever has any of its scopes gets a token, and no list of tools, rule or pin is enforced";
+
+function describeServer({ server, change, gains, losses, settings, isExternal }: ServerChanges): string {
   const lines = [
+    ...(isExternal ? [EXTERNAL] : []),
     ...describeAccess("gains", gains),
     ...describeAccess("loses", losses),
     ...settings.map(describeSetting),
@@ -38,6 +42,7 @@ function describeServer({ server, change, gains, losses, settings }: ServerChang
 }
 
 function describeGrantee({ subject, via, when }: Grantee): string {
+  if (subject === PUBLIC) return "Anyone, with no token,";
   const terms = `${via ? ` via ${nameOfPrincipal(via, code)}` : ""}${when ? `, when ${code(oneLine(when))},` : ""}`;
   return nameOfPrincipal(subject, code).replace(/^a/, "A") + terms;
 }
@@ -47,7 +52,7 @@ function describeAccess(verb: string, changes: AccessChange[]): string[] {
     `${code(pattern)}${except ? ` (other than ${except.map(code).join(", ")})` : ""}`;
   return [...Map.groupBy(changes, describeGrantee)].map(([grantee, own]) => {
     const byKind = [...Map.groupBy(own, ({ kind }) => kind)].map(
-      ([kind, all]) => `${FIELDS[kind]} ${all.map(describePattern).join(", ")}`,
+      ([kind, all]) => `${kind === "route" ? "routes" : FIELDS[kind]} ${all.map(describePattern).join(", ")}`,
     );
     return `${grantee} **${verb}** ${byKind.join("; ")}`;
   });
@@ -66,7 +71,9 @@ function showChange(before: unknown, after: unknown): string {
   return `: ${fields.map((one) => one + showChange(before[one], after[one])).join("; ")}`;
 }
 
+const NAMED_DIRECTLY: SettingChange["what"][] = ["rule", "upstream", "header", "route"];
+
 function describeSetting({ what, name, change, before, after }: SettingChange): string {
   const values = change === "changed" ? showChange(before, after) : `: ${show(after ?? before)}`;
-  return `The ${what} ${what === "rule" ? "" : "of "}${code(name)} is **${change}**${values}`;
+  return `The ${what} ${NAMED_DIRECTLY.includes(what) ? "" : "of "}${code(name)} is **${change}**${values}`;
 }

@@ -1,12 +1,12 @@
 import { canonicalJson, type TargetKind } from "@scopeward/core";
-import { refOf, targets } from "@scopeward/crds";
+import { refOf, STDIO_DEFAULTS, targets } from "@scopeward/crds";
 import { actsForPeople } from "../../../files/lint.ts";
 import type { ResourceSet, ServerContext } from "../../explain/server-context.ts";
 import { FIELDS, patternsOf } from "./access.ts";
 
 export interface Setting {
-  what: "rule" | "mode" | "pin" | "risk" | "category" | "ceiling";
-  /** `policy/rule`, or the name of a policy, a tool or a client. */
+  what: "rule" | "mode" | "pin" | "risk" | "category" | "ceiling" | "upstream" | "header" | "route";
+  /** `policy/rule`, a route's prefix, or the name of a policy, a tool, a client, a header or a field of `upstream`. */
   name: string;
   value: unknown;
 }
@@ -22,6 +22,7 @@ export function settingsOf(context: ServerContext | undefined, resources: Resour
   if (!context) return [];
   const policies = resources.policies.filter((policy) => targets(policy, context.server.metadata));
   const settings: Setting[] = [
+    ...upstreamSettingsOf(context),
     ...policies.flatMap(({ metadata, spec: { mode, rules = [] } }): Setting[] => [
       { what: "mode", name: metadata.name, value: mode },
       ...rules.map(
@@ -51,6 +52,44 @@ export function settingsOf(context: ServerContext | undefined, resources: Resour
   return settings.filter(({ value }) => value !== undefined);
 }
 
+/** Where calls go, what goes with them, and which callers share a process. */
+function upstreamSettingsOf({ upstream: kind, server: { spec } }: ServerContext): Setting[] {
+  const {
+    command,
+    container,
+    url,
+    query,
+    processPer,
+    hideRoots,
+    caBundle,
+    forwardIdentity,
+    headers = [],
+  } = spec.upstream;
+  const fields = {
+    kind,
+    // As JSON, which shows where each argument ends.
+    command: command && JSON.stringify(command),
+    container,
+    processPer: kind === "stdio" ? (processPer ?? STDIO_DEFAULTS.processPer) : undefined,
+    hideRoots: hideRoots || undefined,
+    url,
+    query,
+    caBundle: caBundle?.configMapRef,
+    forwardIdentity: forwardIdentity || undefined,
+  };
+  return [
+    ...Object.entries(fields).map(([name, value]): Setting => ({ what: "upstream", name, value })),
+    ...headers.map(({ name, ...value }): Setting => ({ what: "header", name: name.toLowerCase(), value })),
+    ...(spec.routes ?? []).map(
+      ({ pathPrefix, scope }): Setting => ({
+        what: "route",
+        name: pathPrefix.replace(/\/?$/, "/"),
+        value: scope === undefined ? "public" : `needs ${scope}`,
+      }),
+    ),
+  ];
+}
+
 function reachOf(context: ServerContext, ceiling: string[] | undefined): object | undefined {
   if (!ceiling) return undefined;
   const reach = (Object.keys(FIELDS) as TargetKind[])
@@ -58,6 +97,9 @@ function reachOf(context: ServerContext, ceiling: string[] | undefined): object 
     .filter(([, patterns]) => patterns.length > 0);
   return Object.fromEntries(reach);
 }
+
+/** A value that is not worth a line when its policy or server is added or removed. */
+const USUAL: Record<string, string> = { mode: "Enforce", "upstream kind": "http" };
 
 export function compareSettings(old: Setting[], current: Setting[]): SettingChange[] {
   const keyOf = ({ what, name }: Setting): string => `${what} ${name}`;
@@ -67,7 +109,7 @@ export function compareSettings(old: Setting[], current: Setting[]): SettingChan
   return [...indexOf([...old, ...current])].flatMap(([key, { what, name }]): SettingChange[] => {
     const before = oldByKey.get(key)?.value;
     const after = currentByKey.get(key)?.value;
-    const usual = what === "mode" ? "Enforce" : null;
+    const usual = USUAL[key] ?? USUAL[what] ?? null;
     const isSame = canonicalJson(before ?? usual) === canonicalJson(after ?? usual);
     if (isSame) return [];
     return [
