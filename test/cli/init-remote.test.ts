@@ -25,7 +25,10 @@ it("keeps a query, in upstream.query or in upstream.url", async () => {
   const { upstream, origin } = await serve();
   const url = `${origin}/mcp?toolsets=all&a[]=50%`;
   const query = "toolsets=all&a%5B%5D=50%25";
-  expect((await specIn((await generateManifests(url, {})).yaml)).upstream).toMatchObject({ port: upstream.port, query });
+  expect((await specIn((await generateManifests(url, {})).yaml)).upstream).toMatchObject({
+    port: upstream.port,
+    query,
+  });
   const remote = await specIn((await generateManifests(url, { remote: true })).yaml);
   expect([remote.upstream.url, remote.upstream.port, remote.connector]).toEqual([
     `${origin}/mcp?${query}`,
@@ -43,15 +46,22 @@ it("writes where each header's Secret is and how to create it, and never its val
     { name: "authorization", prefix: "Bearer ", secretRef: { name: "v-upstream", key: "authorization" } },
     { name: "x-key", secretRef: { name: "v-upstream", key: "x-key" } },
   ]);
-  expect(yaml).toContain("kubectl create secret generic v-upstream -n n --from-file=authorization=FILE --from-file=x-key");
+  expect(yaml).toContain(
+    "kubectl create secret generic v-upstream -n n --from-file=authorization=FILE --from-file=x-key",
+  );
   expect(yaml).toContain("kubectl label secret v-upstream -n n scopeward.dev/connector=true");
   expect(yaml + notes).not.toContain("s3cret");
-  await expect(generateManifests(origin, { remote: true, header: ["Host: a"] })).rejects.toThrow(/^--header host does not/);
+  await expect(generateManifests(origin, { remote: true, header: ["Host: a"] })).rejects.toThrow(
+    /^--header host does not/,
+  );
 });
 
 it("signs in at the official SDK's example, and has each person do the same", async () => {
   const [port, authPort] = [await reservePort(), await reservePort()];
-  const example = join(ROOT, "test/node_modules/@modelcontextprotocol/sdk/dist/esm/examples/server/simpleStreamableHttp.js");
+  const example = join(
+    ROOT,
+    "test/node_modules/@modelcontextprotocol/sdk/dist/esm/examples/server/simpleStreamableHttp.js",
+  );
   const vendor = new Process(process.execPath, [example, "--oauth", "--oauth-strict"], {
     MCP_PORT: String(port),
     MCP_AUTH_PORT: String(authPort),
@@ -90,7 +100,9 @@ async function serveProtected(changes: { resource?: object; provider?: object } 
   const challenge = { "www-authenticate": `Bearer scope="a b", resource_metadata="${origin}/metadata"` };
   upstream.respond = (response, request) => {
     if (request.url in documents) return response.writeHead(200, JSON_TYPE).end(JSON.stringify(documents[request.url]));
-    return request.headers.authorization === "Bearer t0ken" ? list(response, request) : response.writeHead(401, challenge).end();
+    return request.headers.authorization === "Bearer t0ken"
+      ? list(response, request)
+      : response.writeHead(401, challenge).end();
   };
   return { upstream, url: `${origin}/mcp` };
 }
@@ -111,9 +123,13 @@ it.each([
   const forms = upstream.seen
     .filter((one) => one.url === "/token" || one.url === "/revoke")
     .map(({ body }) => Object.fromEntries(new URLSearchParams(body.toString())));
-  expect(forms).toMatchObject(code === 0 ? [{ code: "c", client_secret: "s3cret", resource: url }, { token: "t0ken" }] : []);
+  expect(forms).toMatchObject(
+    code === 0 ? [{ code: "c", client_secret: "s3cret", resource: url }, { token: "t0ken" }] : [],
+  );
   expect([...init.stdout, ...init.stderr].join()).not.toMatch(/t0ken|s3cret/);
-  expect(init.stderr.join()).toMatch(code === 0 ? /connector.oauth.secretRef/ : /sign-in, which failed: .*(access_denied|"iss")/);
+  expect(init.stderr.join()).toMatch(
+    code === 0 ? /connector.oauth.secretRef/ : /sign-in, which failed: .*(access_denied|"iss")/,
+  );
 });
 
 it.each([

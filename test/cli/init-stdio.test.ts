@@ -82,7 +82,21 @@ it("lists what the reference server shows only to clients with capabilities", as
 });
 
 it("lists a server of 2026-07-28 that has no handshake, and keeps its arguments as text", async () => {
-  const odd = ["$(HOME)", "--flag", "-", "8080", "1e3", "0o7", "on", "N", "~", "", "a: b #c", " x\n\ty ", "\u0085\u2028"];
+  const odd = [
+    "$(HOME)",
+    "--flag",
+    "-",
+    "8080",
+    "1e3",
+    "0o7",
+    "on",
+    "N",
+    "~",
+    "",
+    "a: b #c",
+    " x\n\ty ",
+    "\u0085\u2028",
+  ];
   const command = [...script("", "!params._meta"), ...odd];
   const { yaml } = await generateManifests(command, {});
   const { spec } = await serverIn(yaml);
@@ -123,7 +137,9 @@ it.each([
 it("names the cause when the server hangs, is missing, or is given wrongly", async () => {
   const prompting = ["sh", "-c", "printf 'Proceed? '; sleep 60"];
   await expect(generateManifests(prompting, { timeout: 1 })).rejects.toThrow(/within 1 s.*\n.*stdout: "Proceed\? "/);
-  await expect(generateManifests(["no-such-program"], {})).rejects.toThrow(/no-such-program .*: the program was not found/);
+  await expect(generateManifests(["no-such-program"], {})).rejects.toThrow(
+    /no-such-program .*: the program was not found/,
+  );
   await expect(generateManifests([fileWith("")], {})).rejects.toThrow(/the program is not executable/);
   await expect(generateManifests([""], {})).rejects.toThrow(/upstream.command must begin with the name of a program/);
   await expect(generateManifests(["x"], { header: ["A: b"] })).rejects.toThrow("--header is only for a URL.");

@@ -6,7 +6,7 @@ import type { Path, Problem } from "./problem.ts";
 type Server = Manifests["servers"][number];
 
 /** The name of a header or a parameter that usually holds a credential. */
-const CREDENTIAL = /^(authorization|cookie)$|(^|[-_.])(api|access|auth)?(key|token|secret|password)$/i;
+const CREDENTIAL = /(^|[-_.]|api|access)key$|(authorization|cookie|token|secret|password)$/i;
 
 /** What works, but is less safe than its author may think. */
 export function riskyUpstreams({ servers }: Manifests): Problem[] {

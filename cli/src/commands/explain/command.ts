@@ -34,7 +34,7 @@ export interface ExplainOptions {
 
 export async function explain(options: ExplainOptions): Promise<number> {
   const target = targetOf(options);
-  if (!target) throw new UsageError("Say what is called: --tool, --resource, --prompt or --path.");
+  if (!target) throw new UsageError("Say what is called: --tool, --resource or --prompt, or --path for a route.");
   if (options.path?.startsWith("/") === false)
     throw new UsageError("--path must begin with /, such as /download/report.pdf.");
   const caller = callerSpecOf(options);

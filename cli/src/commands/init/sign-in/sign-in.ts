@@ -65,7 +65,7 @@ export async function signIn(provider: Provider, options: InitOptions): Promise<
 async function suppliedClient({ clientId, clientSecretFile }: InitOptions): Promise<oauth.Client | undefined> {
   if (clientSecretFile && !clientId) throw new UsageError("--client-secret-file goes with --client-id.");
   if (!clientId) return undefined;
-  return { client_id: clientId, client_secret: clientSecretFile && (await readSecretFile(clientSecretFile)) };
+  return { client_id: clientId, client_secret: clientSecretFile && (await readSecretFile(clientSecretFile)).trim() };
 }
 
 /** Dynamic client registration (RFC 7591). */
