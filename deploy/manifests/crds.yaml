@@ -128,7 +128,7 @@ spec:
                       maxLength: 260
                       pattern: ^([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:([1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5]))?$
                     headers:
-                      description: "With `port` or `url`: headers that every request gets, such as an API key."
+                      description: "With `port` or `url`: headers for every request, such as an API key. A public route gets none."
                       maxItems: 16
                       type: array
                       items:

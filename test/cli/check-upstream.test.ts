@@ -67,6 +67,31 @@ describe("check", () => {
     expect(problems.join()).not.toContain("s3cret");
   });
 
+  const LABELS = { "scopeward.dev/connector": "true" };
+  const headers = ["elsewhere", "v"].map((name) => ({ name, secretRef: { name, key: "k" } }));
+  const connector = { oauth: { issuer: "https://p.example", secretRef: { name: "v" } } };
+
+  it.each([
+    [remote({ headers }), LABELS, { k: "a\n" }, []],
+    [
+      remote({ headers }),
+      {},
+      { k: "a" },
+      [/^warning spec.upstream.headers\[1\].secretRef: .*only if it has the label/],
+    ],
+    [remote({ headers }), LABELS, { other: "a" }, [/^warning spec.upstream.headers\[1\].secretRef: .*has no key k/]],
+    [
+      { connector },
+      {},
+      { client_id: "a", client_secret: "b" },
+      [/^warning spec.connector.oauth.secretRef: .*the label/],
+    ],
+    [{ connector }, LABELS, { client_id: "a" }, [/^warning spec.connector.oauth.secretRef: .*client_secret/]],
+  ])("given %j and a Secret with %j and %j, reports %s", async (spec, labels, stringData, expected) => {
+    const secret = { apiVersion: "v1", kind: "Secret", metadata: { name: "v", labels }, stringData };
+    expect(await problemsIn(filesOf(spec, {}, secret))).toEqual(expected.map((one) => expect.stringMatching(one)));
+  });
+
   it("warns of a rule on an external server", async () => {
     expect(await problemsIn(filesOf(EXTERNAL, FREEZE))).toEqual([
       expect.stringMatching(/^warning spec.rules\[0\]: the MCPToolServer default\/s is external/),

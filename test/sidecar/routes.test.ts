@@ -178,6 +178,28 @@ describe("a route is no way around the checks", () => {
     });
   });
 
+  it("sends upstream.headers on a scoped route only, and upstream.query on none", async () => {
+    const headers = [{ name: "X-Key", secretRef: { name: "key", key: "value" } }];
+    const upstream = { port: stack.upstream.port, headers, query: "fixed=1" };
+    await withSpec({ upstream });
+    expect([(await get("/download/a", { token })).outcome, stack.upstream.seen]).toEqual([
+      "503 upstream_secrets_invalid",
+      [],
+    ]);
+    expect((await get("/assets/a")).outcome).toBe("200");
+
+    stack.secrets.key = { value: "s3cret" };
+    await stack.enforce({ ...SPEC, upstream, displayName: "With its Secret" });
+    stack.upstream.reset();
+    stack.upstream.replyWith({ "x-key": "s3cret" }, "");
+    for (const path of ["/assets/a", "/download/a"])
+      expect((await get(path, { token })).headers["x-key"]).toBeUndefined();
+    expect(stack.upstream.seen.map(({ url, headers }) => [url, headers["x-key"]])).toEqual([
+      ["/assets/a", undefined],
+      ["/download/a", "s3cret"],
+    ]);
+  });
+
   it.each([
     [200, SSE, "502 route_event_stream"],
     [401, { "www-authenticate": "Basic" }, "502 upstream_misconfigured"],

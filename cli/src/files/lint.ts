@@ -13,6 +13,7 @@ import {
   urlOf,
 } from "@scopeward/crds";
 import { badConditions, ineffectiveRules, uncoveredTools } from "./lint-rules.ts";
+import { unusableSecrets } from "./lint-secrets.ts";
 import { riskyUpstreams, unenforcedOnExternal } from "./lint-upstream.ts";
 import type { Manifests } from "./load.ts";
 import type { Path, Problem } from "./problem.ts";
@@ -33,6 +34,7 @@ export function findAllProblems(manifests: Manifests): Problem[] {
     ...ineffectiveVia(manifests),
     ...unusualPorts(manifests),
     ...riskyUpstreams(manifests),
+    ...unusableSecrets(manifests),
     ...unenforcedOnExternal(manifests),
   ];
   return problems.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line || a.column - b.column);

@@ -92,7 +92,9 @@ const fields = z.strictObject({
     .regex(new RegExp(`^${HOST}${PORT}$`), "must be a host, with or without a port")
     .optional()
     .describe("With `port`: the Host header. Defaults to `127.0.0.1:<port>`, which MCP SDKs accept."),
-  headers: headers.optional().describe("With `port` or `url`: headers that every request gets, such as an API key."),
+  headers: headers
+    .optional()
+    .describe("With `port` or `url`: headers for every request, such as an API key. A public route gets none."),
 
   command: withRules(z.array(z.string().max(4096)).min(1).max(128), {
     cel: "size(self) == 0 || self[0] != ''",

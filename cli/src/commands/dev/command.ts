@@ -100,7 +100,11 @@ function startDev(options: DevOptions, signal: AbortSignal): Promise<Service> {
 
 async function apply(cluster: LocalCluster, paths: string[], signal: AbortSignal): Promise<void> {
   const { manifests, problems } = await checkFiles(paths);
-  const all: Problem[] = problems.some(isError) ? problems : [...problems, ...(await cluster.findProblems(manifests))];
+  const own = problems.some(isError) ? [] : await cluster.findProblems(manifests);
+  // A faulty Secret is found by both.
+  const isRepeated = ({ resource, field }: Problem): boolean =>
+    own.some((one) => one.resource === resource && one.field === field);
+  const all = [...problems.filter((one) => !isRepeated(one)), ...own];
   const report = all.map(formatProblem).join("\n");
   if (all.some(isError)) throw new StartupError(report);
   if (report) console.error(report);

@@ -7,7 +7,6 @@ import type { RequestMemory } from "../../platform/memory/request-memory.ts";
 import { Refusal } from "../../platform/refusal.ts";
 import { Relay } from "../../response/relay.ts";
 import type { ResponsePlan } from "../../response/response-plan.ts";
-import { withConfiguredHeaders } from "../../upstream/configured-headers.ts";
 import type { RoutePermit } from "./authorize.ts";
 import { routeRequestHeadersOf, routeResponseHeadersOf } from "./headers.ts";
 
@@ -37,11 +36,7 @@ export class RouteForwarder implements Service {
     const { upstream } = permit.server.document;
     if (upstream.kind !== undefined) throw new Error("only an HTTP server in this pod has routes");
     const { method = "", headers: given } = response.req;
-    const headers = [
-      "host",
-      upstream.host,
-      ...withConfiguredHeaders(permit.server, routeRequestHeadersOf(given, permit)),
-    ];
+    const headers = ["host", upstream.host, ...routeRequestHeadersOf(given, permit)];
     const request = { method, path: permit.path + query, headers, body: null };
     // Unauthenticated callers share one allowance, so one that stops reading must not keep its part of it.
     if (!permit.auth) response.setTimeout(this.#publicIdleMs, () => fail(new Refusal("route_timeout")));

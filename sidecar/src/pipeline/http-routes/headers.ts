@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
 import { isLoopbackHost, type LocalUpstream } from "@scopeward/core";
 import { Refusal } from "../../platform/refusal.ts";
+import { withConfiguredHeaders } from "../../upstream/configured-headers.ts";
 import type { RoutePermit } from "./authorize.ts";
 
 /** An allowlist, because many other headers can replace a request's method, path or identity in some framework. */
@@ -49,10 +50,10 @@ const FOR_THE_CALLER = [
 
 const ANY_ADDRESS = ["0.0.0.0", "[::]"];
 
-/** Returns names and values, alternating. */
-export function routeRequestHeadersOf(headers: IncomingHttpHeaders, { auth }: RoutePermit): string[] {
+/** Returns names and values, alternating. `upstream.headers` may hold a credential, so a public route gets none. */
+export function routeRequestHeadersOf(headers: IncomingHttpHeaders, { server, auth }: RoutePermit): readonly string[] {
   const kept = FOR_THE_SERVER.flatMap((name) => (headers[name] === undefined ? [] : [name, String(headers[name])]));
-  return [...kept, ...(auth?.identityHeaders ?? [])];
+  return auth ? withConfiguredHeaders(server, [...kept, ...auth.identityHeaders]) : kept;
 }
 
 export function routeResponseHeadersOf(

@@ -31,6 +31,8 @@ function send(services: Dependencies, inFlight: InFlight, routed: RoutedToHttp, 
 
   const auth = token && unlessRefused(authenticator.validate(token));
   const permit = authorizeRoute(unlessRefused(state.current()), route, auth);
+  // Checked before the audit event, which would say that the request was allowed.
+  if (permit.auth) unlessRefused(permit.server.upstreamConfig);
   const memory = inFlight.releaseOnClose(reserveDownload(budget, request, auth?.caller.subject));
 
   span?.begin();
