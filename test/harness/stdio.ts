@@ -78,7 +78,8 @@ export async function openSession(
     result: opened.json.result,
     send: (options: CallOptions) =>
       send(url, { token: session.token, ...options, headers: { ...headers, ...options.headers } }),
-    follow: (options: CallOptions = {}) => follow(url, { token: session.token, ...options, headers }),
+    follow: (options: CallOptions = {}) =>
+      follow(url, { token: session.token, ...options, headers: { ...headers, ...options.headers } }),
     call: (name: string, args = {}) => session.send({ body: rpc("tools/call", { name, arguments: args }) }),
     /** What a tool of the scripted server returned. */
     value: async (name: string, args = {}) => {

@@ -6,33 +6,14 @@ import {
   isLegacyRequest,
   localhostAllowedHostnames,
   localhostAllowedOrigins,
-  McpServer,
   originValidationResponse,
 } from "@modelcontextprotocol/server";
-import { addInputRequired, requestState } from "./input-required.ts";
-import { addPrompts } from "./prompts.ts";
-import { addResources } from "./resources.ts";
-import { addServerRequests } from "./server-requests.ts";
+import { createMcpServer } from "./mcp-server.ts";
 import { createSessionHandler } from "./sessions.ts";
-import { addTasks, tasks } from "./tasks.ts";
-import { addTools } from "./tools.ts";
 
-function createMcpServer(): McpServer {
-  const server = new McpServer(
-    { name: "scopeward-conformance", version: "1.0.0" },
-    { capabilities: { logging: {}, resources: { subscribe: true } }, extensions: [tasks], requestState },
-  );
-  addTools(server, stateless.notify);
-  addResources(server);
-  addPrompts(server);
-  addServerRequests(server);
-  addInputRequired(server);
-  addTasks(server);
-  return server;
-}
-
-const stateless = createMcpHandler(createMcpServer, { legacy: "reject" });
-const inSession = createSessionHandler(createMcpServer);
+const create = () => createMcpServer(stateless.notify);
+const stateless = createMcpHandler(create, { legacy: "reject" });
+const inSession = createSessionHandler(create);
 
 async function answer(request: Request): Promise<Response> {
   return (

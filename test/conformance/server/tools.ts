@@ -2,6 +2,8 @@ import { fromJsonSchema, type McpServer, type ServerNotifier } from "@modelconte
 import * as z from "zod";
 import { AUDIO, embedded, IMAGE, text, textResult } from "./content.ts";
 
+export type ListNotifier = Pick<ServerNotifier, "toolsChanged" | "promptsChanged">;
+
 const RESULTS = {
   test_simple_text: textResult("Some text."),
   test_image_content: { content: [IMAGE] },
@@ -27,7 +29,7 @@ const CONTACT = fromJsonSchema({
 
 const REGION = z.object({ region: z.string().meta({ "x-mcp-header": "Region" }) });
 
-export function addTools(server: McpServer, notify: ServerNotifier): void {
+export function addTools(server: McpServer, notify: ListNotifier): void {
   for (const [name, result] of Object.entries(RESULTS))
     server.registerTool(name, { description: "Returns a fixed result." }, () => result);
 

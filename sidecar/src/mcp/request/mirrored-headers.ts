@@ -5,7 +5,7 @@ import type { Call, Message } from "./call.ts";
 
 const ENCODED = /^=\?base64\?(.*)\?=$/;
 
-function decodeName(header: string): string | undefined {
+export function decodeName(header: string): string | undefined {
   const base64 = ENCODED.exec(header)?.[1];
   // Node reads other bytes as latin1, and a server may read them as UTF-8.
   if (base64 === undefined) return /^[\t -~]*$/.test(header) ? header : undefined;

@@ -16,9 +16,9 @@ export interface Requester {
 export interface BridgeRequest extends Requester {
   method: string;
   body: Buffer | null;
-  /** The header MCP-Protocol-Version. */
-  revision: string | undefined;
-  /** Whether every message in the body names a stateless revision. */
+  /** `name` is in lower case. */
+  headerOf(name: string): string | undefined;
+  /** Whether a message in the body names a stateless revision. */
   isStateless: boolean;
   isStillAllowed(): boolean;
 }

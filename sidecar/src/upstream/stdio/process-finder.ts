@@ -47,6 +47,11 @@ export class ProcessFinder {
     return used(session, token);
   }
 
+  /** Throws a Refusal if the session has ended. */
+  checkOpen(session: Session): void {
+    if (session.hasEnded) throw this.#sessions.notFound(session.id);
+  }
+
   findStatelessSession({ token }: Requester): Session | undefined {
     return this.#sessions.find(statelessIdOf(token));
   }
@@ -68,7 +73,7 @@ export class ProcessFinder {
     return this.#waitFor(session, async () => {
       if (!assigned) await this.#probe.find(this.#requestFor(session, requester));
       const starting = assigned ?? this.#obtainIfOpen(session, requester);
-      const { error } = await this.handshakeOf(starting, requester);
+      const { error } = await this.#handshakeOf(starting, requester);
       if (error) throw notStarted(`it refused the handshake with ${quote(stringOf(memberAt(error, "message")) ?? "")}`);
       if (starting !== previous) for (const uri of session.subscriptions) subscribeInProcess(starting.process, uri);
       return starting;
@@ -78,10 +83,10 @@ export class ProcessFinder {
   /** Resolves to the answer to `initialize`, which may be an error, for a new session. */
   initialize(session: Session, requester: Requester): Promise<RpcMessage> {
     const assigned = this.#pool.obtain(this.#requestFor(session, requester));
-    return this.#waitFor(session, () => this.handshakeOf(assigned, requester));
+    return this.#waitFor(session, () => this.#handshakeOf(assigned, requester));
   }
 
-  async handshakeOf({ handshake, assignment }: AssignedProcess, { settings }: Requester): Promise<RpcMessage> {
+  async #handshakeOf({ handshake, assignment }: AssignedProcess, { settings }: Requester): Promise<RpcMessage> {
     try {
       return await handshake;
     } catch (error) {
@@ -95,7 +100,7 @@ export class ProcessFinder {
   }
 
   #obtainIfOpen(session: Session, requester: Requester): AssignedProcess {
-    if (session.hasEnded) throw this.#sessions.notFound(session.id);
+    this.checkOpen(session);
     return this.#pool.obtain(this.#requestFor(session, requester));
   }
 
@@ -113,7 +118,7 @@ export class ProcessFinder {
     session.waitingCount++;
     try {
       const result = await start();
-      if (session.hasEnded) throw this.#sessions.notFound(session.id);
+      this.checkOpen(session);
       return result;
     } finally {
       session.waitingCount--;

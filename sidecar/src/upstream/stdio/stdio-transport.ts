@@ -12,7 +12,7 @@ import type { ResponseHandler, UpstreamCall } from "../../platform/http-client/t
 import type { MemoryBudget } from "../../platform/memory/budget.ts";
 import { Refusal, unlessRefused } from "../../platform/refusal.ts";
 import type { Upstream, UpstreamRequest } from "../upstream.ts";
-import { Bridge } from "./bridge.ts";
+import { type BridgeDependencies, serve } from "./bridge.ts";
 import type { BridgeRequest, Requester } from "./bridge-request.ts";
 import { launch } from "./process/launcher-client.ts";
 import { parseMessages } from "./process/message.ts";
@@ -23,6 +23,7 @@ import { Exchange } from "./routing/exchange.ts";
 import { startTimeoutMs } from "./routing/handshake.ts";
 import { ProcessPool } from "./routing/process-pool.ts";
 import { SessionTable } from "./routing/session-table.ts";
+import { ParamHeaderCache } from "./stateless/param-header-cache.ts";
 import { Supervisor } from "./supervisor.ts";
 import { toolSourceOf } from "./tool-source.ts";
 
@@ -37,7 +38,7 @@ export interface StdioDependencies extends ObserverDependencies {
 export class StdioTransport implements Upstream {
   readonly #authenticator: Authenticator;
   readonly #finder: ProcessFinder;
-  readonly #bridge: Bridge;
+  readonly #bridge: BridgeDependencies;
   readonly #supervisor: Supervisor;
 
   constructor(dependencies: StdioDependencies) {
@@ -47,7 +48,7 @@ export class StdioTransport implements Upstream {
     const pool = new ProcessPool(starter, sessions, observeProcesses(dependencies));
     this.#authenticator = authenticator;
     this.#finder = new ProcessFinder(sessions, pool);
-    this.#bridge = new Bridge(sessions, pool, this.#finder);
+    this.#bridge = { sessions, pool, finder: this.#finder, paramHeaders: new ParamHeaderCache() };
     this.#supervisor = new Supervisor({ state, authenticator, starter, sessions, pool });
     metrics.readProcessCounts = () => ({
       assigned: pool.size,
@@ -65,15 +66,14 @@ export class StdioTransport implements Upstream {
       credential: credentialOf(auth.server, linked),
       method,
       body: call.body,
-      revision: headerIn(headers, "mcp-protocol-version"),
+      headerOf: headerReaderOf(headers),
       isStateless: isStateless(call),
       isStillAllowed: scopeCheckOf(this.#authenticator, token, { messages: call.messages, body: null }),
     };
-    return this.#serve(request, headerIn(headers, "accept"), handler);
+    return this.#serve(request, handler);
   }
 
   fetch({ server }: ProtectedResource, { method, headers, body, signal }: InternalRequest): Promise<InternalResponse> {
-    const revision = headers["mcp-protocol-version"];
     const request = {
       settings: settingsOf(server),
       token: undefined,
@@ -81,11 +81,11 @@ export class StdioTransport implements Upstream {
       credential: undefined,
       method,
       body: body ? Buffer.from(body) : null,
-      revision,
-      isStateless: revision === FIRST_STATELESS_REVISION,
+      headerOf: (name: string): string | undefined => headers[name],
+      isStateless: headers["mcp-protocol-version"] === FIRST_STATELESS_REVISION,
       isStillAllowed: () => false,
     };
-    return readableResponse((handler) => this.#serve(request, headers.accept, handler), signal);
+    return readableResponse((handler) => this.#serve(request, handler), signal);
   }
 
   async toolSourceOf({ auth, token, sessionId, call, linked }: ToolSourceRequest): Promise<ToolSource> {
@@ -105,10 +105,11 @@ export class StdioTransport implements Upstream {
     return this.#supervisor.stop();
   }
 
-  #serve(request: BridgeRequest, accept: string | undefined, handler: ResponseHandler): UpstreamCall {
+  #serve(request: BridgeRequest, handler: ResponseHandler): UpstreamCall {
+    const accept = request.headerOf("accept");
     const exchange = new Exchange(handler, accept === undefined || /text\/(event-stream|\*)|\*\/\*/i.test(accept));
     // The handler must not be called before this returns.
-    queueMicrotask(() => void this.#bridge.serve(request, exchange));
+    queueMicrotask(() => void serve(this.#bridge, request, exchange));
     return exchange;
   }
 }
@@ -128,9 +129,8 @@ function credentialOf({ document }: ProtectedServer, linked: CachedCredential | 
 }
 
 /** `headers` has names and values, alternating. */
-function headerIn(headers: readonly string[], name: string): string | undefined {
-  for (let at = 0; at < headers.length; at += 2) if (headers[at] === name) return headers[at + 1];
-  return undefined;
+function headerReaderOf(headers: readonly string[]): BridgeRequest["headerOf"] {
+  return (name) => headers.find((_value, at) => at % 2 === 1 && headers[at - 1] === name);
 }
 
 /** In a function of its own, so that the closure does not keep the request's body in memory. */

@@ -9,8 +9,11 @@ import type { ProcessPool } from "./routing/process-pool.ts";
 import type { SessionTable } from "./routing/session-table.ts";
 
 const CHECK_EVERY_MS = 250;
-/** A call that takes longer gets an event stream, on which the sidecar can send keep-alive comments. */
-const SLOW_CALL_MS = 10_000;
+/**
+ * A call that takes longer gets its event stream, which can be kept alive and resumed. A stateless call waits longer,
+ * because its answer may still need an HTTP status of its own.
+ */
+const SLOW_CALL_MS = { inSession: 250, stateless: 10_000 };
 
 export interface SupervisorDependencies {
   state: FeedState;
@@ -57,7 +60,8 @@ export class Supervisor implements Service {
     for (const session of sessions) {
       const expiry = sessionExpiryOf(session, settings, this.#revocations);
       if (expiry) sessions.end(session, expiry);
-      for (const call of session.calls) if (performance.now() - call.sentAt > SLOW_CALL_MS) call.openEvents();
+      const slowMs = session.isStateless ? SLOW_CALL_MS.stateless : SLOW_CALL_MS.inSession;
+      for (const call of session.calls) if (performance.now() - call.sentAt > slowMs) call.openEvents();
     }
     for (const assigned of pool) {
       const expiry = processExpiryOf(assigned, settings, this.#revocations);

@@ -9,6 +9,7 @@ import {
   trimStart,
 } from "../../../mcp/client/json-slices.ts";
 import { withoutByteOrderMark } from "../../../mcp/request/byte-order-mark.ts";
+import { methodOf } from "../../../mcp/request/methods.ts";
 
 // Messages are edited as bytes and never parsed whole. So large ones cost little memory, and numbers keep their digits.
 
@@ -52,6 +53,11 @@ function parseMessage(json: Buffer): RpcMessage | undefined {
   const error = unlessNull(members.error);
   if (!members.jsonrpc || (method === undefined && !members.result && !error)) return undefined;
   return { json, id: unlessNull(members.id), method, params: members.params, result: members.result, error };
+}
+
+/** Some clients give a notification an id. */
+export function isRequest({ id, method }: RpcMessage): boolean {
+  return id !== undefined && method !== undefined && !methodOf(method)?.isNotification;
 }
 
 function unlessNull(json: Buffer | undefined): Buffer | undefined {

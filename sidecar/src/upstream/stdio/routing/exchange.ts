@@ -4,15 +4,36 @@ import { MIB } from "../../../platform/memory/limits.ts";
 import { Refusal } from "../../../platform/refusal.ts";
 import { errorAnswer } from "../process/message.ts";
 
-const [EVENT_START, EVENT_END] = [Buffer.from("event: message\ndata: "), Buffer.from("\n\n")];
+const EVENT_END = Buffer.from("\n\n");
+/** How long a client waits before it resumes a stream. */
+const RETRY_MS = 1000;
 /** One standard output serves many responses, so it is never paused for one of them. A caller this far behind is cut off. */
 const MAX_UNREAD_BYTES = 8 * MIB;
+
+/** Where a call's messages go. */
+export interface Reply {
+  /** Begins the response, so that it can be kept alive. */
+  openEvents(): void;
+  /** Sends a notification or a request. Returns false if the response cannot carry it. */
+  send(json: Buffer): boolean;
+  /** `status` applies only if the answer is the whole response. */
+  answer(json: Buffer, status?: number): void;
+  /** For a request that the caller has cancelled. */
+  skipAnswer(id: Buffer): void;
+  fail(refusal: Refusal): void;
+  /** `listener` is called if the answer can no longer be delivered. */
+  whenAborted(listener: () => void): void;
+}
+
+export function cancelledAnswer(id: Buffer): Buffer {
+  return errorAnswer(id, new Refusal("cancelled").code, "The caller cancelled the request.");
+}
 
 /**
  * Builds the HTTP response to one request, as a Streamable HTTP server would. A single answer is sent as JSON. The
  * response becomes an event stream if any other message comes first.
  */
-export class Exchange implements UpstreamCall {
+export class Exchange implements UpstreamCall, Reply {
   /** Added to the response, if it has not begun. */
   readonly headers: IncomingHttpHeaders = {};
   readonly #acceptsEvents: boolean;
@@ -39,13 +60,16 @@ export class Exchange implements UpstreamCall {
     return this.#acceptsEvents && this.isOpen;
   }
 
+  get isBatch(): boolean {
+    return this.#isBatch;
+  }
+
   /** The response ends after this many answers. */
   expect(answers: number, isBatch: boolean): void {
     this.#missingAnswers = answers;
     this.#isBatch = isBatch;
   }
 
-  /** `listener` is called if the response is aborted or fails. */
   whenAborted(listener: () => void): void {
     this.#onAbort.push(listener);
   }
@@ -56,22 +80,27 @@ export class Exchange implements UpstreamCall {
     this.#handler?.onHead(200, { ...this.headers, "content-type": "text/event-stream", "cache-control": "no-cache" });
   }
 
-  /** Sends a notification or a request. Returns false if this response cannot carry it. */
-  send(json: Buffer): boolean {
+  /** Begins the stream with an empty event, whose id lets the client resume it. */
+  sendFirstId(eventId: string): void {
+    this.openEvents();
+    this.#hasEvents = true;
+    this.#handler?.onBody(Buffer.from(`id: ${eventId}\nretry: ${RETRY_MS}\ndata: \n\n`));
+  }
+
+  send(json: Buffer, eventId?: string): boolean {
     if (!this.canStream) return false;
     if (this.#unreadBytes !== undefined && this.#unreadBytes > MAX_UNREAD_BYTES) {
       const message = "The MCP server's process wrote messages faster than the caller read them.";
       this.fail(new Refusal("process_flooded", { message }));
       return false;
     }
-    this.#sendEvent(json);
+    this.#sendEvent(json, eventId);
     return true;
   }
 
-  /** `status` applies only if the answer is the whole response. */
-  answer(json: Buffer, status = 200): void {
+  answer(json: Buffer, status = 200, eventId?: string): void {
     if (this.#isBatch && !this.#acceptsEvents) this.#sendElement(json);
-    else if (this.#isBatch || this.#format) this.#sendEvent(json);
+    else if (this.#isBatch || this.#format) this.#sendEvent(json, eventId);
     else {
       const headers = { ...this.headers, "content-type": "application/json", "content-length": String(json.length) };
       this.#handler?.onHead(status, headers);
@@ -83,7 +112,7 @@ export class Exchange implements UpstreamCall {
   /** A cancelled request gets no answer, but only an empty event stream may end without one. */
   skipAnswer(id: Buffer): void {
     if (this.#hasEvents || this.#isBatch || !this.#acceptsEvents) {
-      this.answer(errorAnswer(id, new Refusal("cancelled").code, "The caller cancelled the request."));
+      this.answer(cancelledAnswer(id));
       return;
     }
     this.openEvents();
@@ -122,11 +151,12 @@ export class Exchange implements UpstreamCall {
     for (const listener of this.#onAbort.splice(0)) listener();
   }
 
-  #sendEvent(json: Buffer): void {
+  #sendEvent(json: Buffer, eventId: string | undefined): void {
+    const start = `event: message\n${eventId ? `id: ${eventId}\n` : ""}data: `;
     this.openEvents();
     this.#hasEvents = true;
     if (this.#unreadBytes !== undefined) this.#unreadBytes += json.length;
-    this.#handler?.onBody(Buffer.concat([EVENT_START, json, EVENT_END]));
+    this.#handler?.onBody(Buffer.concat([Buffer.from(start), json, EVENT_END]));
   }
 
   #sendElement(json: Buffer): void {

@@ -1,8 +1,8 @@
 import { scalarOf } from "../../../mcp/client/json-slices.ts";
-import { Refusal } from "../../../platform/refusal.ts";
-import { errorAnswer, memberAt, messageWith, type RpcMessage, replaceSlices } from "../process/message.ts";
+import type { Refusal } from "../../../platform/refusal.ts";
+import { memberAt, messageWith, type RpcMessage, replaceSlices } from "../process/message.ts";
 import type { Awaited, ServerProcess } from "../process/server-process.ts";
-import type { Exchange } from "./exchange.ts";
+import { cancelledAnswer, type Reply } from "./exchange.ts";
 import { progressTokenFor } from "./progress-tokens.ts";
 import type { OpenCall, Session } from "./session.ts";
 
@@ -18,7 +18,7 @@ const STATUS_BY_CODE = new Map<unknown, number>([
 export interface CallOptions {
   session: Session;
   process: ServerProcess;
-  exchange: Exchange;
+  reply: Reply;
   /** Whether the caller's token and scopes still allow the call. */
   isStillAllowed(): boolean;
 }
@@ -36,18 +36,18 @@ export class ForwardedCall implements OpenCall, Awaited {
   callerId: Buffer;
   /** Called once the process is no longer working on it. */
   onSettled: (() => void) | undefined;
-  protected exchange: Exchange | undefined;
+  protected reply: Reply | undefined;
   readonly #isStillAllowed: () => boolean;
   #id = 0;
 
-  constructor({ session, process, exchange, isStillAllowed }: CallOptions, { id, method }: RpcMessage) {
+  constructor({ session, process, reply, isStillAllowed }: CallOptions, { id, method }: RpcMessage) {
     this.session = session;
     this.process = process;
     this.isSubscription = method === "subscriptions/listen";
     this.#isStillAllowed = isStillAllowed;
     // A copy, because a slice would keep the request's whole body in memory.
     this.callerId = Buffer.from(id ?? "null");
-    this.answerOn(exchange);
+    this.answerOn(reply);
   }
 
   /** Throws a Refusal if the request cannot be written. */
@@ -61,11 +61,11 @@ export class ForwardedCall implements OpenCall, Awaited {
 
   send(_message: RpcMessage, json: Buffer): boolean {
     this.session.activeAt = this.isSubscription ? this.session.activeAt : performance.now();
-    return this.exchange?.send(json) ?? false;
+    return this.reply?.send(json) ?? false;
   }
 
   openEvents(): void {
-    this.exchange?.openEvents();
+    this.reply?.openEvents();
   }
 
   onAnswer({ json, id, result, error }: RpcMessage): void {
@@ -83,11 +83,10 @@ export class ForwardedCall implements OpenCall, Awaited {
       const params = `{"requestId":${this.#id}}`;
       this.process.tryToWrite(messageWith({ method: '"notifications/cancelled"', params }));
     }
-    const exchange = this.#settle();
-    if (refusal) exchange?.fail(refusal);
-    else if (!this.session.isStateless) exchange?.skipAnswer(this.callerId);
-    else
-      exchange?.answer(errorAnswer(this.callerId, new Refusal("cancelled").code, "The caller cancelled the request."));
+    const reply = this.#settle();
+    if (refusal) reply?.fail(refusal);
+    else if (!this.session.isStateless) reply?.skipAnswer(this.callerId);
+    else reply?.answer(cancelledAnswer(this.callerId));
   }
 
   protected finish(answer: Buffer, status: number): void {
@@ -95,10 +94,10 @@ export class ForwardedCall implements OpenCall, Awaited {
     this.#settle()?.answer(answer, status);
   }
 
-  protected answerOn(exchange: Exchange): void {
-    this.exchange = exchange;
-    exchange.whenAborted(() => {
-      if (this.exchange !== exchange) return;
+  protected answerOn(reply: Reply): void {
+    this.reply = reply;
+    reply.whenAborted(() => {
+      if (this.reply !== reply) return;
       // Only in the stateless revisions does a client cancel by disconnecting.
       if (this.session.isStateless || !this.#isStillAllowed()) this.cancel();
       else this.#settle();
@@ -106,12 +105,12 @@ export class ForwardedCall implements OpenCall, Awaited {
   }
 
   /** Returns the response, unless it has been taken already. */
-  #settle(): Exchange | undefined {
-    const { exchange, onSettled } = this;
-    this.exchange = this.onSettled = undefined;
+  #settle(): Reply | undefined {
+    const { reply, onSettled } = this;
+    this.reply = this.onSettled = undefined;
     this.process.awaited.delete(this.#id);
     this.session.calls.delete(this);
     onSettled?.();
-    return exchange;
+    return reply;
   }
 }

@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
 import type { CachedToken } from "../../../authn/authenticator.ts";
+import { scalarOf } from "../../../mcp/client/json-slices.ts";
 import type { RequestMemory } from "../../../platform/memory/request-memory.ts";
 import type { Refusal } from "../../../platform/refusal.ts";
 import { errorAnswer, INTERNAL_ERROR, type RpcMessage, replaceSlices } from "../process/message.ts";
 import type { ServerProcess } from "../process/server-process.ts";
-import type { Exchange } from "./exchange.ts";
+import type { Exchange, Reply } from "./exchange.ts";
 
 /** A process's requests that the client has not answered. Past this many, a new one gets an error. */
 const MAX_SERVER_REQUESTS = 64;
@@ -63,11 +64,16 @@ export class Session {
   readonly calls = new Set<OpenCall>();
   readonly listeners = new Set<Listener>();
   readonly subscriptions = new Set<string>();
+  /** The streams that the client may resume, by their id. */
+  readonly streams = new Map<string, { resume(exchange: Exchange, lastNumber: number): boolean }>();
   /** By the id that the client was given. */
   readonly #serverRequests = new Map<number, { process: ServerProcess; id: Buffer }>();
   /** Requests that came while the client had no stream open. Many servers ask for roots right after the handshake. */
   #waiting: Buffer[] = [];
+  /** The ids of calls that were cancelled while they waited for a process. */
+  readonly #earlyCancellations = new Set<unknown>();
   #lastServerRequestId = 0;
+  #lastStreamId = 0;
 
   constructor({ id, token, isStateless, handshake, memory }: SessionOptions) {
     this.id = id;
@@ -84,6 +90,21 @@ export class Session {
   /** Its calls that will end by themselves, the latest first. */
   get runningCalls(): OpenCall[] {
     return [...this.calls].filter(({ isSubscription }) => !isSubscription).reverse();
+  }
+
+  /** Stateless calls may share an id, and then none is cancelled. */
+  cancelCall(id: unknown): void {
+    const calls = [...this.calls].filter(({ callerId }) => scalarOf(callerId) === id);
+    if (calls.length === 1) calls[0]?.cancel();
+    else if (this.#earlyCancellations.size < this.waitingCount) this.#earlyCancellations.add(id);
+  }
+
+  takeEarlyCancellation(id: Buffer): boolean {
+    return this.#earlyCancellations.size > 0 && this.#earlyCancellations.delete(scalarOf(id));
+  }
+
+  nextStreamId(): string {
+    return String(++this.#lastStreamId);
   }
 
   /** Throws a Refusal if the memory budget has no room for it. */
@@ -139,8 +160,8 @@ export class Session {
     return found?.[0];
   }
 
-  sendWaitingRequests(exchange: Exchange): void {
-    if (this.#waiting.length > 0) this.#waiting = this.#waiting.filter((json) => !exchange.send(json));
+  sendWaitingRequests(reply: Reply): void {
+    if (this.#waiting.length > 0) this.#waiting = this.#waiting.filter((json) => !reply.send(json));
   }
 
   end(cause: Refusal): void {

@@ -3,7 +3,7 @@ import { entriesOf, scalarOf, stringOf } from "../../../mcp/client/json-slices.t
 import { methodOf } from "../../../mcp/request/methods.ts";
 import { Refusal, refusalOf } from "../../../platform/refusal.ts";
 import { INVALID_PARAMS, memberAt, messageWith, type RpcMessage, withMembers } from "../process/message.ts";
-import type { Exchange } from "../routing/exchange.ts";
+import type { Reply } from "../routing/exchange.ts";
 import { type CallOptions, ForwardedCall, statelessStatusOf } from "../routing/forwarded-call.ts";
 import { META } from "../routing/handshake.ts";
 import type { Session } from "../routing/session.ts";
@@ -52,11 +52,11 @@ export class TranslatedCall extends ForwardedCall {
   }
 
   /** Gives a retry to the call that its `requestState` names. Throws a Refusal if that call has ended. */
-  static resume(session: Session, requestState: string, retry: RpcMessage, exchange: Exchange): void {
+  static resume(session: Session, requestState: string, retry: RpcMessage, reply: Reply): void {
     const call = session.calls
       .values()
       .find((one) => one instanceof TranslatedCall && one.#requestState === requestState);
-    if (call instanceof TranslatedCall) call.#resume(retry, exchange);
+    if (call instanceof TranslatedCall) call.#resume(retry, reply);
     else {
       const message = "The call that this requestState continues has ended. Make the call again without it.";
       throw new Refusal("invalid_request_state", { message, wasDelivered: false });
@@ -104,9 +104,9 @@ export class TranslatedCall extends ForwardedCall {
   }
 
   #endRound(): void {
-    const { exchange } = this;
-    if (!exchange) return;
-    this.exchange = undefined;
+    const { reply } = this;
+    if (!reply) return;
+    this.reply = undefined;
     this.#requestState = randomUUID();
     this.#roundCount++;
     const inputs = Object.fromEntries(this.#inputs.entries().map(([key, { json }]) => [key, json]));
@@ -115,13 +115,13 @@ export class TranslatedCall extends ForwardedCall {
       inputRequests: withMembers(undefined, inputs),
       requestState: JSON.stringify(this.#requestState),
     });
-    exchange.answer(messageWith({ id: this.callerId, result }));
+    reply.answer(messageWith({ id: this.callerId, result }));
   }
 
-  #resume({ id, params }: RpcMessage, exchange: Exchange): void {
+  #resume({ id, params }: RpcMessage, reply: Reply): void {
     this.#requestState = undefined;
     this.callerId = Buffer.from(id ?? "null");
-    this.answerOn(exchange);
+    this.answerOn(reply);
     if (this.#earlyAnswer) {
       this.onAnswer(this.#earlyAnswer);
       return;

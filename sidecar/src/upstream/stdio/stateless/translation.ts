@@ -8,19 +8,22 @@ import {
   type RpcMessage,
   withMembers,
 } from "../process/message.ts";
+import type { Exchange } from "../routing/exchange.ts";
 import { type CallOptions, SUBSCRIPTION_ID } from "../routing/forwarded-call.ts";
 import { META } from "../routing/handshake.ts";
 import { isUpdateOf } from "../routing/process-messages.ts";
 import { subscribeInProcess } from "../routing/subscriptions.ts";
 import { COMPLETE, NOT_CACHEABLE, TranslatedCall } from "./translated-call.ts";
 
+type StatelessCall = CallOptions & { reply: Exchange };
+
 /** For each list: its member in a subscription's filter. */
 const FILTER_BY_LIST = { tools: "toolsListChanged", prompts: "promptsListChanged", resources: "resourcesListChanged" };
 
 /** Serves a stateless request from a process that needs a handshake. `initialized` is that process's `initialize` result. */
-export function translateRequest(options: CallOptions, request: RpcMessage, initialized: Buffer | undefined): void {
+export function translateRequest(options: StatelessCall, request: RpcMessage, initialized: Buffer | undefined): void {
   const { id, method } = request;
-  const { exchange } = options;
+  const exchange = options.reply;
   if (method === "server/discover") exchange.answer(messageWith({ id, result: discoverResultOf(initialized) }));
   else if (method === "subscriptions/listen") listen(options, request, memberAt(initialized, "capabilities"));
   else if (method?.startsWith("tasks/"))
@@ -41,7 +44,7 @@ function discoverResultOf(initialized: Buffer | undefined): Buffer {
 
 /** Acknowledges the part of the filter that the server's capabilities cover, and then passes on what matches it. */
 function listen(
-  { session, process, exchange }: CallOptions,
+  { session, process, reply: exchange }: StatelessCall,
   { id, params }: RpcMessage,
   capabilities: Buffer | undefined,
 ): void {

@@ -1,0 +1,4 @@
+import { serveStdio } from "@modelcontextprotocol/server/stdio";
+import { createMcpServer } from "./mcp-server.ts";
+
+serveStdio(() => createMcpServer());
