@@ -4,6 +4,7 @@ import { rpc, send } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";
 import { IdentityProvider } from "../harness/identity-provider.ts";
 import { eventually } from "../harness/scratch.ts";
+import type { Stack } from "../harness/stack.ts";
 
 export const LINK_PATH = "/link/support/tickets";
 
@@ -53,23 +54,37 @@ export async function startConnected(teardown: Teardown) {
     stack.upstream.seen
       .findLast(({ headers }) => headers["x-scopeward-subject"] !== "sidecar")
       ?.headers.authorization?.replace("Bearer ", "");
-  /** Simulates the passing of time, and makes the sidecars drop their cached credentials. */
-  const age = (expiresIn: string) =>
-    company.sql(
-      `with aged as (update accounts set issued_at = now() - interval '1 hour', expires_at = now() + $1::interval, edition = gen_random_uuid() from accounts old where old.id = accounts.id returning old.edition)
+  const age = (expiresIn: string) => ageAccounts(company, expiresIn);
+  return {
+    company,
+    stack,
+    hub,
+    spec,
+    app,
+    employee,
+    lastCredential,
+    age,
+    untilFeedIsRead: (...urls: string[]) => untilFeedIsRead(stack, ...urls),
+  };
+}
+
+/** Simulates the passing of time, and makes the sidecars drop their cached credentials. */
+export function ageAccounts(company: Company, expiresIn: string | null) {
+  return company.sql(
+    `with aged as (update accounts set issued_at = now() - interval '1 hour', expires_at = now() + $1::interval, edition = gen_random_uuid() from accounts old where old.id = accounts.id returning old.edition)
       insert into revocations (id, expires_at) select edition, now() + interval '1 hour' from aged`,
-      [expiresIn],
+    [expiresIn],
+  );
+}
+
+/** Waits until a new revocation, and therefore every earlier one, has reached the sidecars. */
+export async function untilFeedIsRead(stack: Stack, ...urls: string[]) {
+  const token = await stack.token("reader");
+  await stack.post("/revoke", "reader", { token });
+  for (const url of urls.length > 0 ? urls : [stack.url])
+    await eventually(async () =>
+      expect((await send(url, { token, body: rpc("tools/call", { name: "purge" }) })).outcome).toBe(
+        "401 token_revoked",
+      ),
     );
-  /** Waits until a new revocation, and therefore every earlier one, has reached the sidecars. */
-  async function untilFeedIsRead(...urls: string[]) {
-    const token = await stack.token("reader");
-    await stack.post("/revoke", "reader", { token });
-    for (const url of urls.length > 0 ? urls : [stack.url])
-      await eventually(async () =>
-        expect((await send(url, { token, body: rpc("tools/call", { name: "purge" }) })).outcome).toBe(
-          "401 token_revoked",
-        ),
-      );
-  }
-  return { company, stack, hub, spec, app, employee, lastCredential, age, untilFeedIsRead };
 }

@@ -71,7 +71,16 @@ export function createServices(
     publishAheadMs: settings.SCOPEWARD_KEY_PUBLISH_AHEAD,
   });
   const resources = new Resources(db);
-  const connectorClients = new ConnectorClients(db, masterKey, serverHttpClient);
+  const brand = brandOf(settings);
+  const connectorClients = new ConnectorClients({
+    issuer,
+    clientName: brand.name,
+    db,
+    masterKey,
+    httpClient: serverHttpClient,
+    publicHttpClient: teardown.add(new SsrfSafeClient(outbound, log)),
+    log,
+  });
   return {
     issuer,
     replayCache,
@@ -100,7 +109,7 @@ export function createServices(
     limits: new RateLimits(settings, redis),
     clientThrottle,
     callLimits: new CallLimits(redis),
-    brand: brandOf(settings),
+    brand,
   };
 }
 

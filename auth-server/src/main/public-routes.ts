@@ -15,6 +15,7 @@ import { addLinkingRoutes } from "../web/account-linking-routes.ts";
 import { addAccountApi, addAccountPage } from "../web/account-routes.ts";
 import { addAdminRoutes } from "../web/admin/routes.ts";
 import { addApprovalApi, addApprovalPages } from "../web/approval-routes.ts";
+import { addClientDocumentRoute } from "../web/client-document-routes.ts";
 import { addLinkedAccountApi, addLinkedAccountForms } from "../web/connected-account-routes.ts";
 import { addConsole } from "../web/console/routes.ts";
 import { addSignInRoutes } from "../web/sign-in-routes.ts";
@@ -28,6 +29,7 @@ export function addPublicRoutes(app: FastifyInstance, services: Services): void 
   addMintingRoute(app, services);
   addConsentApi(app, services);
   addAdminRoutes(app, services);
+  addClientDocumentRoute(app, services);
   addAssets(app, services.brand);
 
   app.register(async (withCookies) => {

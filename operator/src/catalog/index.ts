@@ -47,15 +47,16 @@ export function serverEntryOf(
   };
 }
 
-/** The OAuth client credentials for a connector's provider, if its Secret has both values. */
+/** The OAuth client credentials for a connector's provider, if its Secret has both values. With `discover`, an id alone is a public client. */
 export function providerClientOf(
-  { secretRef }: OAuthConnectorSpec,
+  { secretRef, discover }: OAuthConnectorSpec,
   valueAt: (key: string) => string | undefined,
 ): ProviderClientCredentials | undefined {
   if (!secretRef) return undefined;
   const [clientId, clientSecret] = [secretRef.clientIdKey, secretRef.clientSecretKey].map((key) =>
     valueAt(key)?.trim(),
   );
+  if (clientId && discover && clientSecret === undefined) return { clientId };
   return clientId && clientSecret ? { clientId, clientSecret } : undefined;
 }
 

@@ -9,6 +9,7 @@ import type { UrlElicitation } from "./url-elicitation.ts";
 
 const POLL_MS = 500;
 const MAX_HELD = 256;
+const HANDSHAKES: unknown[] = ["initialize", "server/discover"];
 
 export interface CredentialLookup {
   token: CachedToken;
@@ -109,7 +110,8 @@ export class Accounts {
     const what = account
       ? `Your ${name} account ${quote(account.label)} no longer works. Link it again`
       : `This needs your ${name} account. Link it`;
-    const link = { key: ACCOUNT_INPUT, id: randomUUID(), url, text: `${what} at ${url} and then make the call again.` };
+    const retry = HANDSHAKES.includes(messages[0]?.name) ? "connect" : "make the call";
+    const link = { key: ACCOUNT_INPUT, id: randomUUID(), url, text: `${what} at ${url} and then ${retry} again.` };
     return new Refusal("account_required", this.#elicitation.detailsFor(caller, messages[0], link));
   }
 }

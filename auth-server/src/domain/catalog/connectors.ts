@@ -5,7 +5,8 @@ import type { ServerEntry } from "./servers.ts";
 
 export interface ProviderClientCredentials {
   clientId: string;
-  clientSecret: string;
+  /** Absent for a public client. */
+  clientSecret?: string;
 }
 
 export interface ConnectorState {

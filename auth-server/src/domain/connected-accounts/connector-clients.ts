@@ -1,35 +1,71 @@
-import type { Database } from "../../platform/database/tables.ts";
-import { openEnvelope } from "../../platform/keys/envelope.ts";
-import type { MasterKey } from "../../platform/keys/master-key.ts";
-import type { SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts";
+import type { OAuthConnectorSpec } from "@scopeward/crds";
 import type { Connector } from "../tokens/resources.ts";
+import type { CredentialSource } from "./credential-source.ts";
+import { DiscoveredClients, type DiscoveredClientsDependencies } from "./discovery/discovered-clients.ts";
 import { EndpointDiscovery } from "./endpoints.ts";
-import { ConnectorOAuthClient } from "./oauth-client.ts";
+import { ConnectorOAuthClient, type IssuedCredential } from "./oauth-client.ts";
+import { suppliedClientOf } from "./supplied-client.ts";
 
-/** Creates the OAuth client for a connector, from its stored client credentials and its provider's endpoints. */
+/** Where a person is about to be sent, and what they will be asked for there. */
+export interface SignInPreview {
+  host: string;
+  scopes: string[];
+}
+
+function oauthOf({ serverRef, oauth }: Connector): OAuthConnectorSpec {
+  if (!oauth) throw new Error(`the connector of ${serverRef} does not use OAuth`);
+  return oauth;
+}
+
+/** Creates the OAuth client for a connector, whether its provider is configured or discovered. */
 export class ConnectorClients {
-  readonly #db: Database;
-  readonly #masterKey: MasterKey;
-  readonly #httpClient: SsrfSafeClient;
-  readonly #discovery: EndpointDiscovery;
+  readonly #deps: DiscoveredClientsDependencies;
+  readonly #endpoints: EndpointDiscovery;
+  readonly #discovered: DiscoveredClients;
 
-  constructor(db: Database, masterKey: MasterKey, httpClient: SsrfSafeClient) {
-    this.#db = db;
-    this.#masterKey = masterKey;
-    this.#httpClient = httpClient;
-    this.#discovery = new EndpointDiscovery(httpClient);
+  constructor(deps: DiscoveredClientsDependencies) {
+    this.#deps = deps;
+    this.#endpoints = new EndpointDiscovery(deps.httpClient);
+    this.#discovered = new DiscoveredClients(deps);
   }
 
-  async get({ serverRef, binding, oauth }: Connector): Promise<ConnectorOAuthClient> {
-    const row = await this.#db
-      .selectFrom("connectors")
-      .select("sealed_client")
-      .where("server_ref", "=", serverRef)
-      .executeTakeFirst();
-    const opened = row?.sealed_client && (await openEnvelope(this.#masterKey, row.sealed_client));
-    const client = JSON.parse(opened?.text ?? "{}");
-    if (!oauth || client.binding !== binding)
-      throw new Error(`the connector of ${serverRef} has no client: see its status`);
-    return new ConnectorOAuthClient(oauth, await this.#discovery.endpointsOf(oauth), client, this.#httpClient);
+  async preview(connector: Connector): Promise<SignInPreview> {
+    const oauth = oauthOf(connector);
+    if (oauth.discover) return this.#discovered.preview(connector, oauth);
+    return { host: new URL(oauth.issuer ?? oauth.authorizationUrl ?? "").host, scopes: oauth.scopes ?? [] };
   }
+
+  /** The client with which to link a new account. */
+  async forLinking(connector: Connector): Promise<ConnectorOAuthClient> {
+    const oauth = oauthOf(connector);
+    return oauth.discover ? this.#discovered.forLinking(connector, oauth) : this.#configured(connector, oauth);
+  }
+
+  /** The client for a code or a credential that has already been issued. */
+  async forIssued(connector: Connector, source: CredentialSource | undefined): Promise<ConnectorOAuthClient> {
+    const oauth = oauthOf(connector);
+    if (!oauth.discover) return this.#configured(connector, oauth);
+    return this.#discovered.forIssued(connector, oauth, requireSource(source));
+  }
+
+  /** `isSpent` says that the access token has expired or has been rejected. */
+  async refresh(
+    connector: Connector,
+    { refreshToken, source }: { refreshToken: string; source?: CredentialSource },
+    isSpent: boolean,
+  ): Promise<IssuedCredential> {
+    const oauth = oauthOf(connector);
+    if (!oauth.discover) return (await this.#configured(connector, oauth)).refresh(refreshToken);
+    return this.#discovered.refresh(connector, oauth, { refreshToken, source: requireSource(source), isSpent });
+  }
+
+  async #configured(connector: Connector, oauth: OAuthConnectorSpec): Promise<ConnectorOAuthClient> {
+    const client = await suppliedClientOf(this.#deps, connector);
+    return new ConnectorOAuthClient(oauth, await this.#endpoints.endpointsOf(oauth), client, this.#deps.httpClient);
+  }
+}
+
+function requireSource(source: CredentialSource | undefined): CredentialSource {
+  if (!source) throw new Error("the record of which authorization server issued it cannot be read");
+  return source;
 }

@@ -17,6 +17,7 @@ import { type Connector, effectiveScopesOn, type Resources } from "../tokens/res
 import { isRevoked } from "../tokens/revocations.ts";
 import { readAccessToken, type TokenLookupDependencies } from "../tokens/token-lookup.ts";
 import type { ConnectorClients } from "./connector-clients.ts";
+import { RelinkRequired } from "./credential-source.ts";
 import { AccountLease } from "./lease.ts";
 import { type LinkUrlDependencies, linkUrlOf } from "./link-url.ts";
 import { ProviderError } from "./oauth-client.ts";
@@ -118,7 +119,8 @@ export class CredentialBroker {
       const isBackingOff = chosen.lease === null && chosen.leased_until !== null && chosen.leased_until > chosen.now;
       // A refresh may invalidate the old token, so return the old token only if the refresh has failed or is slow.
       if (isDue && !isBackingOff && performance.now() < deadline) {
-        if (chosen.lease === null || (chosen.leased_until ?? 0) < chosen.now) this.#startRefresh(connector, chosen);
+        if (chosen.lease === null || (chosen.leased_until ?? 0) < chosen.now)
+          this.#startRefresh(connector, chosen, isRejected || validForMs <= 0);
         await sleep(POLL_MS);
         continue;
       }
@@ -149,8 +151,8 @@ export class CredentialBroker {
     await Promise.all(this.#refreshing);
   }
 
-  #startRefresh(connector: Connector, account: Account): void {
-    const work: Promise<void> = this.#refresh(connector, account)
+  #startRefresh(connector: Connector, account: Account, isSpent: boolean): void {
+    const work: Promise<void> = this.#refresh(connector, account, isSpent)
       .catch((error) =>
         this.#log.error({ account: account.id, cause: messageOf(error) }, "a refresh could not be stored"),
       )
@@ -158,23 +160,20 @@ export class CredentialBroker {
     this.#refreshing.add(work);
   }
 
-  async #refresh(connector: Connector, seen: Account): Promise<void> {
+  async #refresh(connector: Connector, seen: Account, isSpent: boolean): Promise<void> {
     const { db, masterKey, connectorClients, metrics } = this.#deps;
     const lease = await AccountLease.acquire(db, seen);
     if (!lease) return;
     const { account } = lease;
-    const refreshToken = decryptCredential(masterKey, account)?.refreshToken;
+    const { refreshToken, source } = decryptCredential(masterKey, account) ?? {};
     const outcome = refreshToken
-      ? await connectorClients
-          .get(connector)
-          .then((provider) => provider.refresh(refreshToken))
-          .catch((error: Error) => error)
+      ? await connectorClients.refresh(connector, { refreshToken, source }, isSpent).catch((error: Error) => error)
       : undefined;
-    if (outcome instanceof Error && !(outcome instanceof ProviderError && outcome.isPermanent)) {
-      this.#log.warn(
-        { server: connector.serverRef, account: account.id, cause: messageOf(outcome) },
-        "a provider did not refresh an account",
-      );
+    const logFields = { server: connector.serverRef, account: account.id };
+    const isPermanent = outcome instanceof RelinkRequired || (outcome instanceof ProviderError && outcome.isPermanent);
+    if (isPermanent) this.#log.info({ ...logFields, cause: outcome.message }, "an account must be linked again");
+    else if (outcome instanceof Error) {
+      this.#log.warn({ ...logFields, cause: messageOf(outcome) }, "a provider did not refresh an account");
       metrics.accountRefreshes.inc({ outcome: "failed" });
       await lease.release(db, RETRY_DELAY_MS);
       return;
@@ -188,7 +187,7 @@ export class CredentialBroker {
           : { sealed_credential: null, ...(isLinked && { state: "dead" as const }) };
         if (!(await lease.write(transaction, { ...change, lease: null, leased_until: null })) || issued || !isLinked)
           return;
-        const reason = outcome instanceof ProviderError ? outcome.code : "expired";
+        const reason = isPermanent ? outcome.code : "expired";
         await enqueueAuditEvents(transaction, accountEventOf("account.failed", account, { reason }));
       }),
     );

@@ -11,6 +11,11 @@ export function linkPath(serverRef: string): string {
   return `/link/${serverRef}`;
 }
 
+/** Each connector has its own redirect URI, to prevent mix-up attacks between providers. */
+export function redirectUriOf(issuer: string, serverRef: string): string {
+  return `${issuer}${linkPath(serverRef)}/callback`;
+}
+
 /**
  * The URL at which a person links an account. Its `for` tag is a MAC of the subject: only the auth server can check it,
  * and it grants no access.

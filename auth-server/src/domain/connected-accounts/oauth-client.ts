@@ -1,10 +1,11 @@
-import { hash } from "node:crypto";
+import { hash, randomUUID } from "node:crypto";
 import { CREDENTIAL_PATTERN } from "@scopeward/core";
 import type { OAuthConnectorSpec } from "@scopeward/crds";
 import { decodeJwt } from "jose";
 import type { OutboundRequest, OutboundResponse, SsrfSafeClient } from "../../platform/outbound/ssrf-safe-client.ts";
 import { displayable } from "../../platform/text.ts";
 import type { ProviderClientCredentials } from "../catalog/connectors.ts";
+import type { CredentialSource } from "./credential-source.ts";
 import { type Endpoints, withoutTrailingSlash } from "./endpoints.ts";
 import { basicAuthOf, type Credential, PROVIDER_QUIRKS } from "./provider-quirks.ts";
 
@@ -24,6 +25,7 @@ const PERMANENT_ERRORS = [
   "account_inactive",
 ];
 const ALREADY_REVOKED = [...PERMANENT_ERRORS, "invalid_token", "invalid_auth"];
+const CLIENT_ERRORS = ["invalid_client", "unauthorized_client"];
 
 export interface IssuedCredential extends Credential {
   lifetimeMs?: number;
@@ -38,12 +40,14 @@ export interface LinkedCredential extends IssuedCredential {
 export class ProviderError extends Error {
   readonly code: string | undefined;
   readonly isPermanent: boolean;
+  readonly refusesClient: boolean;
 
   constructor({ status, json }: OutboundResponse) {
     const code = errorCodeOf(Object(json).error);
     super(`it answered ${status}${code ? ` with the error ${code}` : " with an unexpected body"}`);
     this.code = code;
     this.isPermanent = status < 429 && PERMANENT_ERRORS.includes(code ?? "");
+    this.refusesClient = status < 429 && CLIENT_ERRORS.includes(code ?? "");
   }
 }
 
@@ -63,6 +67,8 @@ export function isValidCredential(value: unknown): value is string {
  * response shim for each of them, and an adapter to send its requests through `SsrfSafeClient`.
  */
 export class ConnectorOAuthClient {
+  /** Set if the provider was discovered. Every credential that this client obtains carries it. */
+  readonly source: CredentialSource | undefined;
   readonly #oauth: OAuthConnectorSpec;
   readonly #endpoints: Endpoints;
   readonly #client: ProviderClientCredentials;
@@ -73,7 +79,9 @@ export class ConnectorOAuthClient {
     endpoints: Endpoints,
     client: ProviderClientCredentials,
     httpClient: SsrfSafeClient,
+    source?: CredentialSource,
   ) {
+    this.source = source;
     this.#oauth = oauth;
     this.#endpoints = endpoints;
     this.#client = client;
@@ -94,6 +102,7 @@ export class ConnectorOAuthClient {
     const query = {
       ...parameters,
       ...(scopes.length > 0 && PROVIDER_QUIRKS[dialect].scopeParameter(scopes)),
+      ...(this.source && { resource: this.source.resource }),
       response_type: "code",
       client_id: this.#client.clientId,
       redirect_uri: redirectUri,
@@ -110,6 +119,7 @@ export class ConnectorOAuthClient {
     const iss = answer.get("iss");
     const { issuer } = this.#oauth;
     if (iss === null) return !this.#endpoints.sendsIssParameter;
+    if (this.source) return iss === this.source.issuer;
     return !issuer || withoutTrailingSlash(iss) === withoutTrailingSlash(issuer);
   }
 
@@ -123,6 +133,14 @@ export class ConnectorOAuthClient {
       externalId: id === undefined ? undefined : hash("sha256", String(id)),
       label: displayable(label),
     };
+  }
+
+  /** Redeems a code that does not exist, since a provider authenticates the client first. True unless it says otherwise. */
+  isClientKnown(redirectUri: string): Promise<boolean> {
+    return this.exchangeCode(randomUUID(), redirectUri, hash("sha256", randomUUID(), "base64url")).then(
+      () => true,
+      (error) => !(error instanceof ProviderError && error.refusesClient),
+    );
   }
 
   /** Keeps the old refresh token if the provider does not return a new one. */
@@ -150,14 +168,15 @@ export class ConnectorOAuthClient {
 
   #post(form: Record<string, string>): OutboundRequest {
     const { clientId: client_id, clientSecret: client_secret } = this.#client;
-    const { usesBasic } = this.#endpoints;
+    const usesBasic = this.#endpoints.usesBasic && client_secret !== undefined;
+    const authentication = usesBasic ? {} : { client_id, ...(client_secret && { client_secret }) };
     return {
       method: "POST",
       headers: {
         "content-type": "application/x-www-form-urlencoded",
         ...(usesBasic && { authorization: basicAuthOf(this.#client) }),
       },
-      body: new URLSearchParams({ ...form, ...(!usesBasic && { client_id, client_secret }) }).toString(),
+      body: new URLSearchParams({ ...form, ...authentication }).toString(),
     };
   }
 
@@ -165,8 +184,9 @@ export class ConnectorOAuthClient {
   async #requestToken(
     form: Record<string, string>,
   ): Promise<{ issued: IssuedCredential; json: Record<string, unknown> }> {
+    const { source } = this;
     const reply = await this.#httpClient.send(this.#endpoints.tokenUrl, {
-      ...this.#post(form),
+      ...this.#post({ ...form, ...(source && { resource: source.resource }) }),
       timeoutMs: TOKEN_TIMEOUT_MS,
     });
     const json = Object(reply.json);
@@ -179,7 +199,7 @@ export class ConnectorOAuthClient {
     const lifetimeMs = Number(expiresIn) > 0 ? 1000 * Math.min(Number(expiresIn), MAX_LIFETIME_SECONDS) : undefined;
     return {
       json,
-      issued: { value, lifetimeMs, refreshToken: isValidCredential(refreshToken) ? refreshToken : undefined },
+      issued: { value, lifetimeMs, source, refreshToken: isValidCredential(refreshToken) ? refreshToken : undefined },
     };
   }
 

@@ -1,10 +1,13 @@
 import type { OAuthConnectorSpec } from "@scopeward/crds";
 import type { OutboundRequest } from "../../platform/outbound/ssrf-safe-client.ts";
 import type { ProviderClientCredentials } from "../catalog/connectors.ts";
+import type { CredentialSource } from "./credential-source.ts";
 
 export interface Credential {
   value: string;
   refreshToken?: string;
+  /** Set if the connector has `discover`. */
+  source?: CredentialSource;
 }
 
 type Json = Record<string, unknown>;
@@ -27,7 +30,7 @@ interface ProviderQuirks {
   revocationNeedsValidToken?: true;
 }
 
-export function basicAuthOf({ clientId, clientSecret }: ProviderClientCredentials): string {
+export function basicAuthOf({ clientId, clientSecret = "" }: ProviderClientCredentials): string {
   return `Basic ${Buffer.from(`${encodeURIComponent(clientId)}:${encodeURIComponent(clientSecret)}`).toString("base64")}`;
 }
 

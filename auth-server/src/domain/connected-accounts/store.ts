@@ -36,9 +36,12 @@ export function credentialColumnsOf(
   { id, subject, binding }: Pick<Account, "id" | "subject" | "binding">,
   issued: IssuedCredential,
 ): AccountChange {
-  const { value, refreshToken, lifetimeMs } = issued;
+  const { value, refreshToken, source, lifetimeMs } = issued;
   return {
-    sealed_credential: masterKey.seal(JSON.stringify({ value, refreshToken, subject, binding }), `account ${id}`),
+    sealed_credential: masterKey.seal(
+      JSON.stringify({ value, refreshToken, source, subject, binding }),
+      `account ${id}`,
+    ),
     issued_at: NOW,
     expires_at: lifetimeMs === undefined ? null : fromNow(lifetimeMs),
   };
@@ -116,9 +119,17 @@ export interface LinkOptions {
   username?: string;
   /** The label that the person chose. */
   label?: string;
-  /** The id of the account to replace. It must be an API key, or an account that no longer works. */
+  /** The id of the account to replace. See `isReplaceable`. */
   replaces?: string;
   requestId: string;
+}
+
+/**
+ * A working account is replaced only if the provider does not identify it, as with an API key. Otherwise a person whose
+ * token is rejected, and cannot be refreshed, would gain a second account and keep the broken one as their default.
+ */
+function isReplaceable(account: Account, connector: Connector): boolean {
+  return !isAccountUsable(account, connector) || account.external_id === null;
 }
 
 /**
@@ -137,7 +148,7 @@ export function linkAccount(
   return changeAccounts(db, { subject, server_ref }, async (transaction, accounts) => {
     const existing =
       accounts.find((one) => external_id !== null && one.external_id === external_id && one.binding === binding) ??
-      accounts.find((one) => one.id === options.replaces && (!isAccountUsable(one, connector) || connector.apiKey));
+      accounts.find((one) => one.id === options.replaces && isReplaceable(one, connector));
     if (!existing && accounts.length >= MAX_ACCOUNTS)
       throw new OAuthError("invalid_request", `You have the limit of ${MAX_ACCOUNTS} accounts here. Unlink one first.`);
     const isSame = existing && (existing.external_id === external_id || external_id === null);

@@ -9,6 +9,7 @@ import type { MasterKey } from "../../platform/keys/master-key.ts";
 import type { Metrics } from "../../platform/metrics.ts";
 import type { Resources } from "../tokens/resources.ts";
 import type { ConnectorClients } from "./connector-clients.ts";
+import { RelinkRequired } from "./credential-source.ts";
 import { AccountLease } from "./lease.ts";
 import { ProviderError } from "./oauth-client.ts";
 import {
@@ -96,6 +97,7 @@ async function finishUnlinking(deps: UnlinkingDependencies, log: Log, due: Accou
           { server: account.server_ref, account: account.id, cause: messageOf(error) },
           "a provider did not revoke an account",
         );
+        if (error instanceof RelinkRequired) return error.code;
         return waitedMs > GIVE_UP_MS ? "provider_failed" : "later";
       });
       // Exponential backoff: each delay is about as long as all the earlier ones together.
@@ -122,7 +124,7 @@ async function revokeAtProvider(deps: UnlinkingDependencies, lease: AccountLease
   // Never send the old token to the new URLs, or the new client secret to the old URLs.
   if (connector?.binding !== account.binding) return "connector_changed";
   if (!connector.oauth) return "nothing";
-  const provider = await deps.connectorClients.get(connector);
+  const provider = await deps.connectorClients.forIssued(connector, credential.source);
   if (!provider.canRevoke) return "no_revocation_url";
   if (
     provider.revocationNeedsValidToken &&

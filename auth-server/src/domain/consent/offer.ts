@@ -33,6 +33,11 @@ export interface ConsentOffer {
   facts?: ConsentDetail[];
   /** Set if the server has a connector: the labels of the usable accounts, and the URL to link one and return here. */
   connector?: { provider: string; linked: string[]; linkUrl: string };
+  /**
+   * Set if the person has no usable account at a vendor that was discovered. Such a server often refuses even the
+   * handshake, and not every client shows why. The URL links one, and replaces any that no longer works.
+   */
+  requiredLinkUrl?: string;
 }
 
 export interface ConsentOfferDependencies extends ValidateUrlDependencies {
@@ -75,7 +80,7 @@ export async function consentOfferOf(
     person,
     client,
     resource,
-    connector: await connectorOf(deps, pending, resource, person),
+    ...(await linkingOf(deps, pending, resource, person)),
     facts: grantable.size > 0 ? await callValidateUrl(deps, resource, { client, person }) : undefined,
     scopes:
       requested.size > 0 || (request.device && request.scopes.length > 0)
@@ -84,18 +89,21 @@ export async function consentOfferOf(
   };
 }
 
-async function connectorOf(
+async function linkingOf(
   { db, issuer }: { db: Database; issuer: string },
   { id }: PendingAuthorization,
   { ref, connector }: Resource,
   { subject }: Person,
-): Promise<ConsentOffer["connector"]> {
-  if (!connector) return undefined;
+): Promise<Pick<ConsentOffer, "connector" | "requiredLinkUrl">> {
+  if (!connector) return {};
   const accounts = await accountsOf(db, { subject, server_ref: ref });
+  const linked = accounts.filter((account) => isAccountUsable(account, connector)).map(({ label }) => label);
+  const linkUrl = `${issuer}${linkPath(ref)}?${new URLSearchParams({ next: consentPath(id) })}`;
+  const isRequired = connector.oauth?.discover && !connector.isOptional && linked.length === 0;
+  const broken = accounts.find(({ is_default }) => is_default);
   return {
-    provider: connector.name,
-    linked: accounts.filter((account) => isAccountUsable(account, connector)).map(({ label }) => label),
-    linkUrl: `${issuer}${linkPath(ref)}?${new URLSearchParams({ next: consentPath(id) })}`,
+    connector: { provider: connector.name, linked, linkUrl },
+    requiredLinkUrl: isRequired ? linkUrl + (broken ? `&replaces=${broken.id}` : "") : undefined,
   };
 }
 
@@ -136,6 +144,7 @@ export function consentOf(
  */
 export async function canSkipConsent({ db }: { db: Database }, offer: ConsentOffer): Promise<boolean> {
   const { request, client, scopes } = offer;
+  if (offer.requiredLinkUrl) return false;
   if (request.mustAsk || (client.isPublic && destinationOf(request.redirectUri).kind !== "web")) return false;
   const consent = consentOf(offer, [...scopes]);
   return consent !== undefined && hasConsented(db, consent);

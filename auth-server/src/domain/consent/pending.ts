@@ -98,6 +98,20 @@ export function findByTicket(db: Database, ticket: string): Promise<PendingAutho
   return query.where("ticket_hash", "=", hashGeneratedSecret(ticket)).executeTakeFirst();
 }
 
+/** Keeps the person's decision while they link an account. It takes effect when they return to the consent page. */
+export async function deferDecision(
+  db: Database,
+  { id }: PendingAuthorization,
+  subject: string,
+  decision: ConsentDecision,
+): Promise<void> {
+  await db
+    .updateTable("authorizations")
+    .set({ subject, decision: JSON.stringify(decision) })
+    .where("id", "=", id)
+    .execute();
+}
+
 /** Consumes the ticket. Returns false if it has already been used or replaced. */
 export async function recordDecision(
   db: Database,

@@ -17,6 +17,7 @@ import {
   bindToBrowser,
   closePending,
   consentPath,
+  deferDecision,
   findPending,
   issueTicket,
   type PendingAuthorization,
@@ -136,13 +137,17 @@ async function askForConsent(step: ConsentStep): Promise<FastifyReply> {
 }
 
 async function submitConsent(step: ConsentStep): Promise<FastifyReply> {
-  const { deps, context, offer } = step;
+  const { deps, context, pending, offer } = step;
   const form = verifyCsrf(deps, context, offer.person.subject);
-  if (form.required("decision") !== "allow") return completeAuthorization(step, undefined);
+  const decision = form.required("decision");
+  if (decision !== "allow" && decision !== "allow_and_link") return completeAuthorization(step, undefined);
   if (deps.settings.SCOPEWARD_CONSENT_URL)
     throw new OAuthError("access_denied", "Consent is given on your organisation's own page.");
   const consent = consentOf(offer, form.all("scope"));
-  return consent ? completeAuthorization(step, consent) : showConsentPage(step, { isNothingTicked: true });
+  if (!consent) return showConsentPage(step, { isNothingTicked: true });
+  if (decision === "allow" || !offer.requiredLinkUrl) return completeAuthorization(step, consent);
+  await deferDecision(deps.db, pending, offer.person.subject, { scopes: consent.scopes });
+  return context.reply.redirect(`${offer.requiredLinkUrl}&allowed=true`, 303);
 }
 
 function showConsentPage(
@@ -152,7 +157,10 @@ function showConsentPage(
   const { resource, scopes, person } = offer;
   const form = { action: consentPath(pending.id), csrfToken: csrfToken(deps, context, person.subject) };
   if (resource && scopes.size > 0) {
-    const page = consentPage(consentContextOf(offer, resource), form, deps.brand, isNothingTicked);
+    const page = consentPage(consentContextOf(offer, resource), form, deps.brand, {
+      isNothingTicked,
+      needsLink: offer.requiredLinkUrl !== undefined,
+    });
     return sendPage(context.reply.code(isNothingTicked ? 400 : 200), deps, page);
   }
   const { subject, username } = person;

@@ -11,7 +11,18 @@ interface ConsentForm {
   csrfToken: string;
 }
 
-export function consentPage(context: ConsentContext, form: ConsentForm, brand: Brand, isNothingTicked: boolean): Page {
+interface ConsentState {
+  isNothingTicked: boolean;
+  /** The app may be unable to connect until the person has linked an account. */
+  needsLink: boolean;
+}
+
+export function consentPage(
+  context: ConsentContext,
+  form: ConsentForm,
+  brand: Brand,
+  { isNothingTicked, needsLink }: ConsentState,
+): Page {
   const { client, server, redirect, device, scopes, person, connector } = context;
   const body = html`<div class="card">
 <h1>Allow ${bidiIsolate(client.name)} to use ${bidiIsolate(server.name)}?</h1>
@@ -20,7 +31,7 @@ export function consentPage(context: ConsentContext, form: ConsentForm, brand: B
 <dt>Server</dt><dd><code>${server.url}</code></dd>
 ${paramRows(server.params)}
 ${server.facts && html`<dt>It says</dt><dd>${server.facts.map(({ label, value }) => html`<div>${bidiIsolate(label)}: ${bidiIsolate(value)}</div>`)}</dd>`}
-${connector && html`<dt>${bidiIsolate(connector.provider)}</dt><dd>${accountsLine(connector)}</dd>`}
+${connector && html`<dt>${bidiIsolate(connector.provider)}</dt><dd>${accountsLine(connector, needsLink)}</dd>`}
 ${redirect && html`<dt>Returns to</dt><dd>${redirectDestination(redirect.uri)}<small><code>${redirect.uri}</code></small></dd>`}
 ${device && html`<dt>Code</dt><dd><strong>${device.userCode}</strong></dd>`}
 </dl>
@@ -35,8 +46,9 @@ ${isNothingTicked && html`<p class="notice bad" role="alert">Tick at least one p
 <fieldset><legend>It will be able to</legend>${scopes.map((scope, index) => scopeCheckbox(scope, index, !isNothingTicked))}</fieldset>
 <div class="actions">
 <button name="decision" value="deny">Deny</button>
-<button name="decision" value="allow" class="primary">Allow</button>
+<button name="decision" value="allow"${!needsLink && html` class="primary"`}>Allow</button>
 </div>
+${connector && needsLink && html`<p><button name="decision" value="allow_and_link" class="primary block">Allow, and link ${bidiIsolate(connector.provider)}</button></p>`}
 </form>
 <p class="quiet footnote">You can take this back at any time on <a href="/account">your account page</a>.</p>
 </div>
@@ -44,10 +56,13 @@ ${signedInAs(person, form)}`;
   return { title: `Allow ${client.name}?`, body, mayRedirectOffSite: true };
 }
 
-function accountsLine({ provider, linked, linkUrl }: NonNullable<ConsentContext["connector"]>): Html {
+function accountsLine(
+  { provider, linked, linkUrl }: NonNullable<ConsentContext["connector"]>,
+  needsLink: boolean,
+): Html {
   if (linked.length > 0)
     return html`It will act as ${bidiIsolate(linked.join(" or "))}.<small><a href="${linkUrl}">Link another account</a></small>`;
-  return html`<a href="${linkUrl}"><strong>Link your ${bidiIsolate(provider)} account</strong></a><small>The server needs it. You can also do this at the first call.</small>`;
+  return html`<a href="${linkUrl}"><strong>Link your ${bidiIsolate(provider)} account</strong></a><small>The server needs it. ${needsLink ? "Your app may be unable to connect until you do." : "You can also do this at the first call."}</small>`;
 }
 
 function verificationBadge({ verified, source, publisher = "" }: ConsentContext["client"], brand: Brand): Html {

@@ -1,3 +1,4 @@
+import type { SignInPreview } from "../../domain/connected-accounts/connector-clients.ts";
 import { linkPath } from "../../domain/connected-accounts/link-url.ts";
 import { MAX_ACCOUNTS, MAX_LABEL } from "../../domain/connected-accounts/store.ts";
 import type { AccountView, ConnectorView } from "../../domain/connected-accounts/view.ts";
@@ -18,7 +19,10 @@ export interface LinkView {
   csrfToken: string;
   label?: string;
   next?: string;
+  /** The person has already allowed the app, so `next` returns them to it. */
+  isAllowed?: boolean;
   isLinked?: boolean;
+  signIn?: SignInPreview;
   problem?: string;
 }
 
@@ -26,34 +30,38 @@ function statusBadges({ isDefault, works }: AccountView): Html {
   return html`${isDefault && html` ${badge("good", "Default")}`}${!works && html` ${badge("bad", "Must be linked again")}`}`;
 }
 
-function relinkAction(linkUrl: string, { id, works }: AccountView, isKey: boolean, next?: string): Html | false {
+function relinkAction(
+  linkUrl: string,
+  { id, works }: AccountView,
+  isKey: boolean,
+  query?: { next?: string; allowed?: string },
+): Html | false {
   const text = works ? "Replace the key" : "Link it again";
-  return (isKey || !works) && html` · <a href="${pathWith(linkUrl, { replaces: id, next })}">${text}</a>`;
+  return (isKey || !works) && html` · <a href="${pathWith(linkUrl, { replaces: id, ...query })}">${text}</a>`;
 }
 
 export function linkPage(view: LinkView): Page {
-  const { person, resource, connector, accounts, replaced, next, isLinked, problem } = view;
-  const { name, oauth } = connector;
-  const providerUrl = oauth?.issuer ?? oauth?.authorizationUrl;
+  const { person, resource, connector, accounts, replaced, next, isAllowed, isLinked, signIn, problem } = view;
+  const { name } = connector;
   const body = html`<div class="card">
 <h1>${isLinked ? html`Your ${bidiIsolate(name)} account is linked` : html`Link your ${bidiIsolate(name)} account`}</h1>
-${isLinked && html`<p class="notice good" role="status">You can go back to your app, and make the call again.</p>`}
+${isLinked && html`<p class="notice good" role="status">You can go back to your app, and make the call again.${connector.oauth?.discover && " If it could not connect, connect it again."}</p>`}
 ${problem && html`<p class="notice bad" role="alert">${problem}</p>`}
 <p><strong>${bidiIsolate(resource.displayName)}</strong> will use this account as you when you call it. Your app never sees the credential.</p>
 <dl class="facts">
 <dt>Server</dt><dd><code>${resource.url}</code>${resource.serverUrl.hasParams && ", in all of its workspaces"}</dd>
-${providerUrl && html`<dt>You sign in at</dt><dd><strong>${new URL(providerUrl).host}</strong></dd>`}
-${Boolean(oauth?.scopes?.length) && html`<dt>It asks for</dt><dd>${oauth?.scopes?.map((scope) => html`<div><code>${scope}</code></div>`)}</dd>`}
-${accounts.length > 0 && html`<dt>Linked</dt><dd>${accounts.map((account) => html`<div>${bidiIsolate(account.label)}${statusBadges(account)}${account !== replaced && relinkAction(linkPath(resource.ref), account, Boolean(connector.apiKey), next)}</div>`)}</dd>`}
+${signIn && html`<dt>You sign in at</dt><dd><strong>${signIn.host}</strong></dd>`}
+${Boolean(signIn?.scopes.length) && html`<dt>It asks for</dt><dd>${signIn?.scopes.map((scope) => html`<div><code>${scope}</code></div>`)}</dd>`}
+${accounts.length > 0 && html`<dt>Linked</dt><dd>${accounts.map((account) => html`<div>${bidiIsolate(account.label)}${statusBadges(account)}${account !== replaced && relinkAction(linkPath(resource.ref), account, Boolean(connector.apiKey), { next, allowed: isAllowed ? "true" : undefined })}</div>`)}</dd>`}
 </dl>
 ${replaced || accounts.length < MAX_ACCOUNTS ? linkForm(view) : html`<p class="notice warn">You have the limit of ${MAX_ACCOUNTS} accounts here. Unlink one first.</p>`}
-<p class="quiet footnote">${next ? html`<a href="${next}">Go back</a>` : html`Unlink it at any time on <a href="/account#linked">your account page</a>.`}</p>
+<p class="quiet footnote">${next ? html`<a href="${next}">${isAllowed ? "Return to the app without linking" : "Go back"}</a>` : html`Unlink it at any time on <a href="/account#linked">your account page</a>.`}</p>
 </div>
 <div class="signed-in"><span>Signed in as <strong>${bidiIsolate(person.username ?? person.displayName)}</strong></span></div>`;
   return { title: `Link ${name}`, body, mayRedirectOffSite: true };
 }
 
-function linkForm({ resource, connector, accounts, replaced, csrfToken, label, next }: LinkView): Html {
+function linkForm({ resource, connector, accounts, replaced, csrfToken, label, next, isAllowed }: LinkView): Html {
   const { name, apiKey, binding } = connector;
   const buttonText = replaced
     ? html`Link ${bidiIsolate(replaced.label)} again`
@@ -63,7 +71,7 @@ function linkForm({ resource, connector, accounts, replaced, csrfToken, label, n
         ? "Link"
         : html`Continue to ${bidiIsolate(name)}`;
   return html`<form method="post" action="${linkPath(resource.ref)}">${hiddenInput("form_token", csrfToken)}${hiddenInput("binding", binding)}
-${next && hiddenInput("next", next)}${replaced && hiddenInput("replaces", replaced.id)}
+${next && hiddenInput("next", next)}${isAllowed && hiddenInput("allowed", "true")}${replaced && hiddenInput("replaces", replaced.id)}
 ${apiKey?.instructions && html`<p>${bidiIsolate(apiKey.instructions)}</p>`}
 ${apiKey && html`<label class="field">API key<input type="password" name="key" required autocomplete="off"></label>`}
 <label class="field">Label (optional)<input name="label" value="${label}" maxlength="${MAX_LABEL}" placeholder="Such as work" autocomplete="off"></label>
