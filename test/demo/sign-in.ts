@@ -12,7 +12,7 @@ import { show, waitForRefusal } from "./outcomes.ts";
 const CALLBACK = "http://127.0.0.1/callback";
 
 /** What the SDK leaves to an app: somewhere to keep things, and a browser to open. */
-function desktopApp(visitor: Visitor): OAuthClientProvider {
+export function desktopApp(visitor: Visitor): OAuthClientProvider {
   let client: Awaited<ReturnType<OAuthClientProvider["clientInformation"]>>;
   let tokens: Awaited<ReturnType<OAuthClientProvider["tokens"]>>;
   let discovery: OAuthDiscoveryState | undefined;

@@ -1,3 +1,5 @@
+import { createRequire } from "node:module";
+import { join } from "node:path";
 import { authServerSettings, oidcProviderFields, webhookFields } from "@scopeward/auth-server";
 import * as core from "@scopeward/core";
 import { KINDS, type OpenApiSchema, openApiOf } from "@scopeward/crds";
@@ -8,9 +10,10 @@ import { addPublicRoutes } from "../../auth-server/src/main/public-routes.ts";
 import { createApp } from "../../auth-server/src/platform/http.ts";
 import { Metrics } from "../../auth-server/src/platform/metrics.ts";
 import { addFeedRoutes } from "../../auth-server/src/sidecar-api/routes.ts";
+import { requireAuthOptions } from "../../middleware/src/guard/options.ts";
 import { valuesSchema } from "../../tools/chart.ts";
 import { METRICS_BY_COMPONENT } from "../../tools/monitoring/registries.ts";
-import { run, SCOPEWARD } from "../harness/process.ts";
+import { ROOT, run, SCOPEWARD } from "../harness/process.ts";
 
 function fieldsOf(schema: OpenApiSchema, path: string): string[] {
   if (schema.items) return fieldsOf(schema.items, `${path}[]`);
@@ -48,6 +51,15 @@ async function flagsOf(...command: string[]): Promise<string[]> {
   return lines;
 }
 
+/** What each of the npm package's exports gives, as a program that requires it sees it. */
+function exportsOf(manifest: string): string[] {
+  const require = createRequire(manifest);
+  const paths = Object.keys(require(manifest).exports).filter((path) => !path.includes("*"));
+  return paths
+    .map((path) => `scopeward${path.slice(1)}`)
+    .flatMap((name) => Object.entries(require(name)).map(([key, value]) => `export ${name} ${key}: ${typeof value}`));
+}
+
 const SETTINGS = {
   "auth-server": authServerSettings,
   provider: z.object(oidcProviderFields),
@@ -63,6 +75,8 @@ export async function surface(): Promise<string[]> {
     ...(await routesOf("public", (app) => addPublicRoutes(app, dependencies))),
     ...(await routesOf("feed", (app) => addFeedRoutes(app, dependencies, undefined, undefined))),
     ...(await flagsOf()),
+    ...exportsOf(join(ROOT, "package.json")),
+    ...fieldsOf(openApiOf(requireAuthOptions), "option requireAuth"),
     ...KINDS.flatMap(({ kind, spec, status }) => [
       ...fieldsOf(openApiOf(spec), `field ${kind}.spec`),
       ...fieldsOf(openApiOf(status), `field ${kind}.status`),

@@ -150,6 +150,12 @@ export const approvals = object({
   hasMoreApprovals: flag,
 });
 
+const external = object({ tokenLifetimeSeconds: z.int() })
+  .optional()
+  .describe(
+    "Set if the server has no sidecar. It accepts a revoked token until that expires, and its calls are not audited.",
+  );
+
 export const apps = object({
   apps: z.array(
     object({
@@ -157,7 +163,7 @@ export const apps = object({
       client: object({ id: text, name: text, redirectHost: optionalText }),
       kind: grantKind,
       actors: texts,
-      server: object({ url: text, name: text, params }),
+      server: object({ url: text, name: text, params, external }),
       scopes: z.array(scope),
       connectedAt: time,
       lastUsedAt: time,
@@ -173,6 +179,7 @@ export const servers = object({
       scopes: z.array(scope),
       limitedToClients: flag,
       setup: z.array(object({ client: text, instructions: text, snippet: optionalText, link: optionalText })),
+      external,
       problem: optionalText,
     }).meta({ id: "UsableServer" }),
   ),

@@ -9,6 +9,7 @@ import {
   disconnectApp,
   usableServers,
 } from "../domain/account-page/overview.ts";
+import { isForExternalServer } from "../domain/grants/external-server.ts";
 import { parseQuery, queryOf } from "../platform/input.ts";
 import type { AuthServerSettings } from "../platform/settings/settings.ts";
 import { type AccountContextDependencies, accountPageContext, requireSignedIn } from "../ui/account-context.ts";
@@ -45,6 +46,7 @@ export function addAccountPage(app: FastifyInstance, deps: Dependencies): void {
     const view = {
       csrfToken: csrfToken(deps, context, context.person.subject),
       hasRevoked: queryOf(request).has("revoked"),
+      wasExternal: queryOf(request).get("revoked") === "external",
       withDelegated: wantsDelegated(request),
       isAdmin: isAdmin(deps.settings, context.person),
       // Show the page even if the audit log is unavailable, so that the person can still revoke an app.
@@ -69,7 +71,8 @@ export function addAccountPage(app: FastifyInstance, deps: Dependencies): void {
     if (!context.person) return reply.redirect(signInPath("/account"), 303);
     verifyCsrf(deps, context, context.person.subject);
     await disconnectApp(deps, context.person, params.id);
-    return reply.redirect("/account?revoked", 303);
+    const wasExternal = await isForExternalServer(deps, params.id);
+    return reply.redirect(wasExternal ? "/account?revoked=external" : "/account?revoked", 303);
   });
 }
 

@@ -39,11 +39,11 @@ const fields = {
 };
 
 // An unknown option is an error, because a misspelt `scopes` would let every token pass.
-const options = z.strictObject(fields, "must be an object with issuer and resource");
+export const requireAuthOptions = z.strictObject(fields, "must be an object with issuer and resource");
 
 /** Throws a TypeError that names each bad option, and never its value. */
 export function readOptions(given: unknown): Settings {
-  const { data, error } = options.safeParse(given);
+  const { data, error } = requireAuthOptions.safeParse(given);
   if (!data) throw new TypeError(`Scopeward's requireAuth: ${error.issues.map(describeIssue).join("; ")}.`);
   return { ...data, audience: audienceOf(data.resource) ?? "" };
 }

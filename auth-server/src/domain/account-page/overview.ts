@@ -18,8 +18,13 @@ import { findGrant } from "../grants/grants.ts";
 import { revokeGrants } from "../grants/revocation.ts";
 import { ownSubjectsOf } from "../people/asserted-subject.ts";
 import type { Person } from "../people/people.ts";
-import type { Resources } from "../tokens/resources.ts";
+import type { Resource, Resources } from "../tokens/resources.ts";
 import { type ClientSetup, clientSetupsOf } from "./client-setups.ts";
+
+/** A server with no sidecar. Its calls are not in the audit log, and it accepts a revoked token until that expires. */
+export interface ExternalServer {
+  tokenLifetimeSeconds: number;
+}
 
 /** One client's access to one server: all of the person's grants for that pair, however often they connected it. */
 export interface ConnectedApp {
@@ -28,7 +33,7 @@ export interface ConnectedApp {
   /** How the latest grant was made. */
   kind: GrantKind;
   actors: string[];
-  server: { url: string; name: string; params?: Params };
+  server: { url: string; name: string; params?: Params; external?: ExternalServer };
   scopes: ScopeView[];
   connectedAt: Date;
   /** When the client last fetched a token. */
@@ -42,6 +47,7 @@ export interface UsableServer {
   /** Whether some of those scopes are granted only through certain clients. */
   limitedToClients: boolean;
   setup: ClientSetup[];
+  external?: ExternalServer;
   /** Why the server cannot be used now. */
   problem?: string;
 }
@@ -110,6 +116,7 @@ export async function connectedApps(
           url: resource?.url ?? latest.audience,
           name: resource?.displayName ?? latest.audience,
           params: resource?.params,
+          external: resource && externalServerOf(resource),
         },
         scopes: resource
           ? describeScopes(resource, scopes)
@@ -132,10 +139,15 @@ export async function usableServers({ resources }: { resources: Resources }, per
       scopes: describeScopes(resource, scopes),
       limitedToClients: policy.grantableTo(identity).size < scopes.size,
       setup: clientSetupsOf(splitRef(ref).name, url),
+      external: externalServerOf(resource),
       problem,
     };
   });
   return servers.sort((a, b) => a.name.localeCompare(b.name, "en"));
+}
+
+function externalServerOf({ isExternal, tokenLifetimeSeconds }: Resource): ExternalServer | undefined {
+  return isExternal ? { tokenLifetimeSeconds } : undefined;
 }
 
 /**

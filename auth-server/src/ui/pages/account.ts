@@ -9,9 +9,13 @@ import { type Html, html } from "./html.ts";
 import type { Page } from "./layout.ts";
 import { connectorCard } from "./link.ts";
 
+const NO_CALL_EVENTS = "Calls to this server are not shown in your activity.";
+
 export interface AccountPageView {
   csrfToken: string;
   hasRevoked: boolean;
+  /** The revoked app used an external server. */
+  wasExternal: boolean;
   withDelegated: boolean;
   isAdmin: boolean;
   /** Absent if the audit log cannot be read. */
@@ -20,7 +24,7 @@ export interface AccountPageView {
 
 export function accountPage(
   { person, approvals, unreadableApprovals, hasMoreApprovals, apps, servers, connectors }: AccountOverview,
-  { csrfToken, hasRevoked, withDelegated, isAdmin, activity }: AccountPageView,
+  { csrfToken, hasRevoked, wasExternal, withDelegated, isAdmin, activity }: AccountPageView,
   { contact }: Brand,
 ): Page {
   const noServers = html`<p class="empty">Nothing has been granted to you yet.${contact && html` To get access, ask ${contactLink(contact)}.`}</p>`;
@@ -28,7 +32,7 @@ export function accountPage(
 <p class="quiet">${person.username && person.username !== person.displayName && html`${bidiIsolate(person.username)} · `}${
     person.groups.length > 0 ? html`Groups: ${bidiIsolate(person.groups.join(", "))}` : "In no group"
   }${isAdmin && html` · <a href="/admin">Open the console</a>`}</p>
-${hasRevoked && html`<p class="notice good" role="status">The app's access is revoked.</p>`}
+${hasRevoked && html`<p class="notice good" role="status">The app's access is revoked.${wasExternal && " The server still accepts the app's last token until that expires."}</p>`}
 ${approvals.length > 0 && html`<h2>Waiting for your approval</h2>${approvals.map((view) => approvalCard(view, csrfToken, (text) => html`<h3>${text}</h3>`))}`}
 ${unreadableApprovals?.map(unreadableApprovalNotice)}
 ${hasMoreApprovals && html`<p class="notice warn">More calls wait. They show as these are answered.</p>`}
@@ -54,12 +58,17 @@ function connectionMethodOf({ kind, client, actors }: ConnectedApp): Html {
   return ways[kind];
 }
 
+function minutesIn(seconds: number): string {
+  return seconds <= 60 ? "a minute" : `${Math.ceil(seconds / 60)} minutes`;
+}
+
 function appCard(app: ConnectedApp, csrfToken: string): Html {
   const { id, client, server, scopes, connectedAt, lastUsedAt } = app;
   return html`<div class="card row">
 <div>
 <h3>${bidiIsolate(client.name)} <span class="quiet">uses</span> ${bidiIsolate(server.name)}${server.params && html` <span class="quiet">in</span> ${Object.values(server.params).join(" / ")}`}</h3>
 <p class="quiet">Last used ${timeAgo(lastUsedAt)} · Connected ${timeAgo(connectedAt)}, ${connectionMethodOf(app)}</p>
+${server.external && html`<p class="quiet">On this server, revoking takes effect within ${minutesIn(server.external.tokenLifetimeSeconds)}. ${NO_CALL_EVENTS}</p>`}
 ${scopeChips(scopes)}
 </div>
 <form method="post" action="/account/apps/${id}/revoke">${hiddenInput("form_token", csrfToken)}
@@ -67,7 +76,7 @@ ${scopeChips(scopes)}
 </div>`;
 }
 
-function serverCard({ name, url, scopes, limitedToClients, setup, problem }: UsableServer): Html {
+function serverCard({ name, url, scopes, limitedToClients, setup, external, problem }: UsableServer): Html {
   return html`<div class="card">
 <h3>${bidiIsolate(name)}</h3>
 ${problem && html`<p class="notice warn">${problem}</p>`}
@@ -75,6 +84,7 @@ ${problem && html`<p class="notice warn">${problem}</p>`}
 ${url.includes("{") && html`<p class="quiet">Put your own value in place of each name in braces. What you may do can depend on it.</p>`}
 ${scopeChips(scopes)}
 ${limitedToClients && html`<p class="quiet">Some of this is granted only through certain apps.</p>`}
+${external && html`<p class="quiet">${NO_CALL_EVENTS}</p>`}
 <details><summary>Add it to your app</summary><dl class="setups">${setup.map(setupEntry)}</dl></details>
 </div>`;
 }

@@ -46,6 +46,7 @@ ${tile("/admin/approvals", now.approvals, "Approvals waiting")}
 ${tile("/admin/anomalies", now.anomalies, "Anomalies", true)}
 ${tile("/admin/webhooks?state=failed", now.failedDeliveries, "Failed deliveries", true)}
 </ul>
+${now.external > 0 && html`<p class="quiet">Calls to external servers are not counted, since no sidecar sees them.</p>`}
 <div class="halves">
 ${barChart("calls", "Calls", barsOf("calls"))}
 ${barChart("refusals", "Refusals", barsOf("refusals"))}

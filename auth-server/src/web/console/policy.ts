@@ -22,7 +22,7 @@ function effectOf({ action, scopes, limit, approvers }: CompiledRule): Html {
   return html`${action}${list(scopes)}${rate}${principals(approvers, "by ")}`;
 }
 
-export function policyTables({ scopes, grants, rules = [], trial }: CompiledPolicy): Html {
+export function policyTables({ scopes, grants, rules = [], trial }: CompiledPolicy, isExternal: boolean): Html {
   const inAuditMode = new Set([trial?.grants, trial?.rules].flat());
   const sourceOf = (part: CompiledRule | CompiledPolicy["grants"][0]): Html =>
     html`${part.policy}${inAuditMode.has(part) && html` ${badge("plain", "Audit mode")}`}`;
@@ -51,7 +51,7 @@ export function policyTables({ scopes, grants, rules = [], trial }: CompiledPoli
       list(rule.category, "Category: "),
       condition(rule.when),
     ],
-    effectOf(rule),
+    [effectOf(rule), isExternal && html`<div>${badge("warn", "Not enforced")}</div>`],
   ]);
   return html`<h2>Policy</h2>
 <p class="quiet">It lives in Git. To change it, edit the MCPToolServer or its ScopePolicies.</p>

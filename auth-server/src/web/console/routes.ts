@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import type { AuditSearchDependencies } from "../../domain/audit-search.ts";
+import { isForExternalServer } from "../../domain/grants/external-server.ts";
 import type { Person } from "../../domain/people/people.ts";
 import { parseInput, queryOf } from "../../platform/input.ts";
 import { type CsrfDependencies, csrfToken, verifyCsrf } from "../../ui/csrf.ts";
@@ -46,6 +47,7 @@ const TABS: [path: string, title: string, section: Section<Dependencies>][] = [
 
 const NOTICES = new Map([
   ["revoked", "The grant is revoked, with its tokens."],
+  ["revoked-external", "The grant is revoked. Its server is external, and accepts its tokens until they expire."],
   ["queued", "It will be delivered again in a moment."],
 ]);
 
@@ -73,7 +75,8 @@ export function addConsole(app: FastifyInstance, deps: Dependencies): void {
   route("GET", "/admin/export", (page) => sendExport(deps.slowDb, page));
   route("POST", "/admin/grants/:id/revoke", async ({ reply, query }, { subject }, grant) => {
     await revokeAsAdmin(deps, reply.request, subject, parseInput(selection, { grant }));
-    return reply.redirect(pathWith("/admin/grants", { ...query, done: "revoked" }), 303);
+    const done = (await isForExternalServer(deps, grant)) ? "revoked-external" : "revoked";
+    return reply.redirect(pathWith("/admin/grants", { ...query, done }), 303);
   });
   route("POST", "/admin/webhooks/:id/redeliver", async ({ reply, query }, { subject }, what) => {
     await redeliverAsAdmin(deps, reply.request, subject, what);

@@ -7,6 +7,7 @@ import { html } from "../../ui/pages/html.ts";
 import { badge, factList, nextPage, pathWith, table, untrustedText } from "../../ui/pages/tables.ts";
 import { policyTables } from "./policy.ts";
 import { activityLink, filterForm, listQuery, PAGE_SIZE, pageOf, type Section, textField } from "./section.ts";
+import { describeUpstream, describeUpstreamHeaders, externalServerNotice } from "./upstream.ts";
 
 export const servers: Section<{ slowDb: Database }> = async ({ slowDb }, page) => {
   const { q, cursor } = parseInput(listQuery, page.query);
@@ -26,7 +27,7 @@ export const servers: Section<{ slowDb: Database }> = async ({ slowDb }, page) =
   const { rows, next } = pageOf(found, cursor);
   const cells = rows.map(({ ref, document, audience, version, all, current }) => [
     html`<a href="${pathWith("/admin/server", { ref })}">${ref}</a><small>${untrustedText(document.displayName)}</small>`,
-    untrustedText(audience),
+    html`${untrustedText(audience)}${document.upstream.kind && html`<small>${untrustedText(describeUpstream(document.upstream))}</small>`}`,
     html`<code>${version}</code>`,
     all === 0 ? badge("plain", "None") : badge(current === all ? "good" : "warn", `${current} of ${all} up to date`),
   ]);
@@ -56,15 +57,19 @@ export const server: Section<{ slowDb: Database }> = async ({ slowDb: db }, { qu
     report.policy_version === version ? badge("good", "Up to date") : badge("warn", "Behind"),
     timeAgo(report.reported_at),
   ]);
-  return html`${factList({
+  const isExternal = document.upstream.kind === "external";
+  const noReports = isExternal ? "An external server has none." : "No sidecar has reported.";
+  return html`${isExternal && externalServerNotice(row.token_lifetime_seconds)}${factList({
     Server: ref,
     URL: document.url,
+    Upstream: describeUpstream(document.upstream),
+    "Upstream headers": describeUpstreamHeaders(document.upstream),
     "Policy version": version,
     "Tokens last": `${row.token_lifetime_seconds} s`,
   })}
 <p class="switch">${activityLink({ server: ref }, "Its activity")} ${activityLink({ server: ref, type: "server.*,policy.*" }, "Changes to it")}
 <a href="${pathWith("/admin/grants", { server: ref })}">Its grants</a></p>
 <h2>Sidecars</h2>
-${table("Sidecars", ["Pod", "Policy version", "State", "Reported"], cells, "No sidecar has reported.")}
-${policyTables(document.policy)}`;
+${table("Sidecars", ["Pod", "Policy version", "State", "Reported"], cells, noReports)}
+${policyTables(document.policy, isExternal)}`;
 };

@@ -13,7 +13,14 @@ export interface Statistics {
   buckets: Map<number, Counts>;
   reasons: { reason: string; calls: number }[];
   servers: (Counts & { server: string })[];
-  now: { servers: number; behind: number; approvals: number; anomalies: number; failedDeliveries: number };
+  now: {
+    servers: number;
+    external: number;
+    behind: number;
+    approvals: number;
+    anomalies: number;
+    failedDeliveries: number;
+  };
 }
 
 /** Reads the hourly counts, so its cost does not depend on the number of events. */
@@ -33,6 +40,7 @@ export async function statisticsSince(db: Database, since: Date, bucketMs: numbe
   const now = await db
     .selectNoFrom([
       sql<number>`(select count(*)::int from servers)`.as("servers"),
+      sql<number>`(select count(*)::int from servers where document->'upstream'->>'kind' = 'external')`.as("external"),
       sql<number>`(select count(*)::int from sidecar_reports join servers on ref = server_ref where policy_version <> version)`.as(
         "behind",
       ),

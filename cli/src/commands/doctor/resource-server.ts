@@ -14,6 +14,11 @@ const INITIALIZE = JSON.stringify({
   params: { protocolVersion: "2025-11-25", capabilities: {}, clientInfo: { name: "scopeward-doctor", version: "1" } },
 });
 
+/** It is well formed, so a server must look for its key. That shows whether the server can get its issuer's keys. */
+const MADE_UP_JWT = [{ alg: "ES256", typ: "at+jwt", kid: "scopeward-doctor" }, {}, "unsigned"]
+  .map((part) => Buffer.from(JSON.stringify(part)).toString("base64url"))
+  .join(".");
+
 /** Checks the server's 401 challenge and metadata, and finds its authorization server. */
 export async function checkResourceServer(runner: CheckRunner, url: URL): Promise<ResourceInfo> {
   checkUrl(runner, url);
@@ -29,7 +34,7 @@ export async function checkResourceServer(runner: CheckRunner, url: URL): Promis
     named !== undefined && named === given,
     "The metadata's resource is this URL.",
     `The metadata's resource is "${resource}", and not this URL.`,
-    "Make resource the whole URL that people paste. With Scopeward, that is the MCPToolServer's spec.url.",
+    "Make resource the whole URL that people paste. With Scopeward, that is the MCPToolServer's spec.url, and the middleware's resource.",
   );
   const [issuer] = stringsIn(metadata.authorization_servers);
   runner.require(
@@ -81,7 +86,10 @@ async function checkChallenge(runner: CheckRunner, url: URL): Promise<Map<string
   if (response.status === 405) response = await runner.request(url.href, { headers: { accept: "text/event-stream" } });
   const { status, headers } = response;
   const fixes = [
-    [300, "The server is open to anyone. Put it behind OAuth."],
+    [
+      300,
+      "The server is open to anyone. Put it behind OAuth. With Scopeward's middleware, requireAuth must come before the route.",
+    ],
     [400, `Use the URL that it redirects to: ${headers.get("location")}`],
     [500, "Check that this is the MCP endpoint, and have it answer 401 before anything else."],
   ] as const;
@@ -103,16 +111,25 @@ async function checkChallenge(runner: CheckRunner, url: URL): Promise<Map<string
     "The 401 has no Bearer challenge with resource_metadata, so clients must guess.",
     'Send WWW-Authenticate: Bearer resource_metadata="<the URL of the metadata>".',
   );
-  const forged = await initialize(runner, url, { authorization: "Bearer scopeward-doctor" });
+  await checkMadeUpTokens(runner, url);
+  return challenge;
+}
+
+async function checkMadeUpTokens(runner: CheckRunner, url: URL): Promise<void> {
+  const statuses: number[] = [];
+  for (const token of ["scopeward-doctor", MADE_UP_JWT])
+    statuses.push((await initialize(runner, url, { authorization: `Bearer ${token}` })).status);
+  const unexpected = statuses.find((status) => status !== 401 && status !== 405);
   runner.expect(
     "bad-token",
     "fail",
-    forged.status === 401 || forged.status === 405,
+    unexpected === undefined,
     "A made-up token is refused.",
-    `A made-up token gets ${forged.status}.`,
-    "Check every token, and answer a bad one with 401, on which a client refreshes.",
+    `A made-up token gets ${unexpected}.`,
+    unexpected === 503
+      ? "The server may be unable to reach its authorization server. Read its log."
+      : "Check every token, and answer a bad one with 401, on which a client refreshes.",
   );
-  return challenge;
 }
 
 async function findMetadata(runner: CheckRunner, url: URL, pointer: string | undefined): Promise<HttpResponse["json"]> {
@@ -123,7 +140,8 @@ async function findMetadata(runner: CheckRunner, url: URL, pointer: string | und
     const response = found ? undefined : await runner.request(at, { headers: { origin: BROWSER_ORIGIN } });
     if (response && isFound(response)) found = { at, response };
   }
-  const route = "Serve it as JSON with no token, and have the ingress route that path too.";
+  const route =
+    "Serve it as JSON with no token, and have the ingress route that path too. With Scopeward's middleware, mount requireAuth at the root.";
   runner.require(
     "resource-metadata",
     found !== undefined,
