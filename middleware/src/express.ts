@@ -17,8 +17,21 @@ declare global {
 
 export type Middleware = (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void) => void;
 
+interface Route {
+  path: unknown;
+  methods: Record<string, boolean>;
+  stack: { handle: object }[];
+}
+
+interface Router {
+  stack: { route?: Route }[];
+}
+
 interface App {
   parent?: App;
+  /** Express 4 has the first, and Express 5 the second. */
+  _router?: Router;
+  router: Router;
   use: (middleware: Middleware) => void;
 }
 
@@ -26,8 +39,11 @@ interface ExpressRequest extends IncomingMessage {
   app?: App;
   originalUrl?: string;
   baseUrl?: string;
-  route?: { methods: Record<string, boolean> };
+  route?: Route;
 }
+
+/** Every middleware that `requireAuth` has made, and every app that uses one. */
+const guarding = new WeakSet<object>();
 
 /**
  * Serves the protected resource metadata, and refuses every other request that it gets unless that has a valid token.
@@ -52,10 +68,21 @@ export function requireAuth(options: RequireAuthOptions): Middleware {
   // `app.use("/mcp", …)` would never get the well-known paths. But Express takes a function with `handle` and `set` for
   // a sub-app, and emits `mount` on it with the parent, where the metadata can be added.
   const emit = (_event: "mount", app: App): void => {
+    if (!guarding.has(app)) checkRouteOrder(app, guard.metadata.resourcePath || "/");
+    guarding.add(app);
     appsWithMetadata.add(app);
     app.use(serveMetadata(guard));
   };
+  guarding.add(middleware);
   return Object.assign(middleware, { handle: middleware, set: () => undefined, emit });
+}
+
+/** Routes that come before the middleware are open. That suits a health check, but never the MCP endpoint. */
+function checkRouteOrder(app: App, endpoint: string): void {
+  const isOpenEndpoint = ({ path, methods, stack }: Route): boolean =>
+    path === endpoint && Boolean(methods.post) && !stack.some(({ handle }) => guarding.has(handle));
+  if ((app._router ?? app.router).stack.some(({ route }) => route && isOpenEndpoint(route)))
+    throw new Error(`Scopeward's requireAuth must come before the route ${endpoint}, which would otherwise be open.`);
 }
 
 function serveMetadata({ metadata }: Guard): Middleware {

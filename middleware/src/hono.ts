@@ -18,9 +18,9 @@ declare module "hono" {
 export function requireAuth(options: RequireAuthOptions): MiddlewareHandler {
   const guard = new Guard(options);
   return async (context, next) => {
-    const { raw, method, url } = context.req;
+    const { method, url } = context.req;
     const outcome = await guard.check({
-      source: raw,
+      source: context,
       method,
       target: url,
       header: (name) => context.req.header(name),

@@ -301,6 +301,14 @@ describe("where it is mounted", () => {
     expect([(await call(url)).status, seen]).toEqual([500, []]);
   });
 
+  it("stops Express from starting if the MCP endpoint comes first, unless that is guarded", () => {
+    const [auth, handler] = [REQUIRE_AUTH.express(options), () => undefined];
+    for (const method of ["post", "all"])
+      expect(() => express()[method]("/mcp", handler).use(auth)).toThrow("must come before the route /mcp");
+    expect(() => express().post("/mcp", auth, handler).use(WELL_KNOWN, auth)).not.toThrow();
+    expect(() => express().use(auth).post("/mcp", handler).use("/admin", auth)).not.toThrow();
+  });
+
   it("stops Fastify from starting if the plugin has no options", async () => {
     await expect(Fastify().register(REQUIRE_AUTH.fastify).ready()).rejects.toThrow("issuer must be an https origin");
   });

@@ -125,7 +125,7 @@ const spec = withRules(
           .enum(["JWT", "Opaque"])
           .default("JWT")
           .describe(
-            "An opaque token has no readable claims. A token is also issued opaque if its JWT would exceed 4 kB.",
+            "An opaque token has no readable claims. A token is also issued opaque if its JWT would exceed 4 kB, unless the server is external.",
           ),
         requireDPoP: z.boolean().optional().describe("Issue and accept only tokens that are bound to a key."),
       })

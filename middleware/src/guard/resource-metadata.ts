@@ -11,17 +11,18 @@ export class ResourceMetadata {
   readonly paths: readonly string[];
   /** The scopes for clients to request. */
   readonly scopes: readonly string[];
-  readonly #resourcePath: string;
+  /** With no trailing slash. */
+  readonly resourcePath: string;
   readonly #wellKnownUrl: string;
   readonly #queryUrl: string;
   readonly #document: string;
 
   constructor({ issuer, resource, audience, scopes, optionalScopes, requireDPoP }: Settings) {
     const { origin, href } = new URL(resource);
-    this.#resourcePath = parseTarget(audience).path;
-    this.paths = [...new Set([RESOURCE_METADATA_PREFIX + this.#resourcePath, RESOURCE_METADATA_PREFIX])];
+    this.resourcePath = parseTarget(audience).path;
+    this.paths = [...new Set([RESOURCE_METADATA_PREFIX + this.resourcePath, RESOURCE_METADATA_PREFIX])];
     this.scopes = [...new Set([...scopes, ...optionalScopes])];
-    this.#wellKnownUrl = origin + RESOURCE_METADATA_PREFIX + this.#resourcePath;
+    this.#wellKnownUrl = origin + RESOURCE_METADATA_PREFIX + this.resourcePath;
     this.#queryUrl = `${href}?${QUERY}`;
     this.#document = JSON.stringify({
       resource,
@@ -40,7 +41,7 @@ export class ResourceMetadata {
 
   /** Undefined unless the request is for the metadata. Any origin may read it. */
   answer({ method, header }: GuardRequest, { path, query }: Target): Answer | undefined {
-    if (!this.paths.includes(path) && !(path === this.#resourcePath && query.has(QUERY))) return undefined;
+    if (!this.paths.includes(path) && !(path === this.resourcePath && query.has(QUERY))) return undefined;
     const cors = { "access-control-allow-origin": "*" };
     if (method === "GET" || method === "HEAD")
       return { status: 200, headers: { ...cors, "content-type": "application/json" }, body: this.#document };
