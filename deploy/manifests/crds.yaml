@@ -472,7 +472,8 @@ spec:
                           message: must be between 1s and 24h
                     format:
                       default: JWT
-                      description: An opaque token has no readable claims. A token is also issued opaque if its JWT would exceed 4 kB.
+                      description: An opaque token has no readable claims. A token is also issued opaque if its JWT would exceed 4 kB, unless
+                        the server is external.
                       type: string
                       enum:
                         - JWT
