@@ -23,7 +23,7 @@ const server = "team/tools";
 const target = (component: string, namespace: string, pod: string, more: string[]) =>
   `{${[`scopeward_component="${component}"`, `namespace="${namespace}"`, `pod="${pod}"`, ...more.filter(Boolean)]}}`;
 const named = (component: string, name: string) =>
-  /^(up|process_.*)$/.test(name) ? name : `scopeward_${component}_${name}`;
+  /^(up|process_start_time_seconds)$/.test(name) ? name : `scopeward_${component}_${name}`;
 const own =
   (component: string) =>
   (name: string, labels = "", replica = 0) =>
@@ -46,6 +46,7 @@ const ALLOWED = sidecar("requests_total", 'method="tools/call",decision="allowed
 const refused = (reason: string) =>
   sidecar("requests_total", `method="tools/call",decision="refused",reason="${reason}"`);
 const interrupted = (reason: string) => sidecar("interrupted_total", `reason="${reason}"`);
+const processEnds = (reason: string) => sidecar("process_ends_total", `reason="${reason}"`);
 const events = (outcome: string) => sidecar("audit_events_total", `outcome="${outcome}"`);
 const version = (name: string, replica: number, of = server) =>
   sidecar("policy_info", `version="${name}"`, replica, of);
@@ -152,6 +153,32 @@ export const INCIDENTS: Record<string, Incident> = {
       "revocations cut them": {
         [interrupted("upstream_failed")]: ABSENT,
         [interrupted("token_revoked")]: perMinute(20),
+      },
+    },
+  },
+  ScopewardStdioProcessesFailing: {
+    series: { [processEnds("process_exited")]: perMinute(10) },
+    minute: 11,
+    labels: { server, reason: "process_exited" },
+    description: "The processes of team/tools keep ending with process_exited.",
+    nearMisses: {
+      "they are few": { [processEnds("process_exited")]: perMinute(0.2) },
+      "they end because they are idle": {
+        [processEnds("process_exited")]: ABSENT,
+        [processEnds("idle")]: perMinute(100),
+      },
+    },
+  },
+  ScopewardStdioProcessLimit: {
+    series: { [interrupted("too_many_processes")]: perMinute(10) },
+    minute: 11,
+    labels: { server },
+    description: "The pods of team/tools have upstream.maxProcesses processes, and refuse new sessions.",
+    nearMisses: {
+      "they are few": { [interrupted("too_many_processes")]: perMinute(0.2) },
+      "idle processes make room": {
+        [interrupted("too_many_processes")]: ABSENT,
+        [processEnds("evicted")]: perMinute(100),
       },
     },
   },

@@ -4,15 +4,16 @@ import { join } from "node:path";
 import { digestOfTool } from "@scopeward/core";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parseAllDocuments } from "yaml";
+import { startLauncher } from "../../cli/src/commands/dev/launcher/launcher.ts";
 import { METRICS_BY_COMPONENT } from "../../tools/monitoring/registries.ts";
 import { App, CALLBACK, discover } from "../harness/app.ts";
-import { answer, JSON_TYPE, send, toolCall } from "../harness/calls.ts";
+import { answer, JSON_TYPE, rpc, send, toolCall } from "../harness/calls.ts";
 import { Installation } from "../harness/installation.ts";
 import { HAS_KUBERNETES } from "../harness/kubernetes-programs.ts";
-import { client, policy, server } from "../harness/manifests.ts";
+import { allow, client, policy, server } from "../harness/manifests.ts";
 import { ROOT } from "../harness/process.ts";
 import { HAS_PROMETHEUS } from "../harness/programs.ts";
-import { eventually, reservePort, untilFileEnds } from "../harness/scratch.ts";
+import { eventually, reservePort, scratchFolder, untilFileEnds } from "../harness/scratch.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
 import { Visitor } from "../harness/visitor.ts";
 import { type Pod, Prometheus } from "./prometheus.ts";
@@ -32,6 +33,9 @@ function podOf(manifest: string): Pod {
   };
 }
 
+const sidecarPortsOf = ({ spec }) =>
+  Object.fromEntries(spec.initContainers.at(-1).ports.map(({ name, containerPort }) => [name, containerPort]));
+
 describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
   const teardown = untilFileEnds();
   let cluster: Installation;
@@ -39,6 +43,7 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
   let ns: string;
   let url: string;
   let token: string;
+  let stdio: Awaited<ReturnType<typeof runStdioServer>>;
 
   const call = async (body: object, as = token) => (await send(url, { token: as, body })).outcome;
   const dryRunPolicy = (name: string) =>
@@ -79,6 +84,7 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
         url,
         sidecar,
         upstream: { port: upstream.port },
+        routes: [{ pathPrefix: "/assets/", public: true }],
         scopes: [{ name: "use", tools: ["echo", "crash", "refund", "search_*"] }],
         tools: [{ name: "echo", digest: digestOfTool(ECHO) }],
       }),
@@ -93,6 +99,24 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
     );
   }
 
+  /** A stdio server whose program ends as soon as it is sent anything. Resolves to its pod and its URL. */
+  async function runStdioServer() {
+    const sidecar = { port: await reservePort(), metricsPort: await reservePort() };
+    const url = `http://127.0.0.1:${sidecar.port}/mcp`;
+    const command = ["head", "-n", "1"];
+    await cluster.api.apply(
+      server(ns, "program", { url, sidecar, upstream: { transport: "Stdio", command } }),
+      allow(ns, "program", "bot", "read"),
+    );
+    const pod = await cluster.createPod(ns, "program-0", "program");
+    const socketPath = join(scratchFolder(teardown), "launcher.sock");
+    teardown.add(
+      await startLauncher({ socketPath, command, environment: { PATH: process.env.PATH }, log: console.error }),
+    );
+    await cluster.runSidecarOf(pod, { SCOPEWARD_LAUNCHER_SOCKET: socketPath });
+    return { pod, url };
+  }
+
   beforeAll(async () => {
     [cluster, prometheus] = await Promise.all([
       Installation.start(teardown, { SCOPEWARD_APPROVAL_WAIT: "0s" }),
@@ -100,21 +124,20 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
     ]);
     await Promise.all([declareServer(), startAuthWithPeopleAndWebhook()]);
     const pod = await cluster.createPod(ns, "tools-0", "tools");
+    stdio = await runStdioServer();
     const { auth, operator } = cluster;
     prometheus.discover(
       [podOf("auth-server"), { public: auth.ports.port, feed: auth.ports.feedPort, metrics: auth.ports.metricsPort }],
       [podOf("operator"), { webhook: operator.ports.webhookPort, metrics: operator.ports.metricsPort }],
-      [
-        pod,
-        Object.fromEntries(pod.spec.initContainers[0].ports.map(({ name, containerPort }) => [name, containerPort])),
-      ],
+      [pod, sidecarPortsOf(pod)],
+      [stdio.pod, sidecarPortsOf(stdio.pod)],
     );
     await cluster.runSidecarOf(pod);
     // Nothing blocks a loopback address, so the server is reported as not isolated.
     await cluster.markSidecarRunning(ns, "tools-0", { podIP: "127.0.0.1" });
     await cluster.untilAllReady(ns);
     token = (await cluster.requestToken(await cluster.secret(ns, "bot-oauth"), { resource: url })).json.access_token;
-    await eventually(async () => expect(await prometheus.sum("up")).toBe(3));
+    await eventually(async () => expect(await prometheus.sum("up")).toBe(4));
     await eventually(async () => expect(await call(toolCall("echo"))).toBe("200"));
   });
 
@@ -134,6 +157,7 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
   it("scrapes the metrics port of all three, with the labels that the rules need", async () => {
     const labels = (await prometheus.query("max without (job, instance) (up)")).map((sample) => sample.labels);
     expect(labels.toSorted((a, b) => a.pod.localeCompare(b.pod))).toEqual([
+      { scopeward_component: "sidecar", namespace: ns, pod: "program-0", server: `${ns}/program` },
       { scopeward_component: "auth", namespace: "scopeward", pod: "scopeward-auth-0" },
       { scopeward_component: "operator", namespace: "scopeward", pod: "scopeward-operator-0" },
       { scopeward_component: "sidecar", namespace: ns, pod: "tools-0", server: `${ns}/tools` },
@@ -147,6 +171,11 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
       await signInAndReplayCode();
       const outcomes = await Promise.all(["echo", "purge", "crash"].map((tool) => call(toolCall(tool))));
       expect(outcomes).toEqual(["200", "200 not_granted", "502 upstream_failed"]);
+      expect((await send(new URL("/assets/logo", url).href, {})).status).toBe(200);
+      const { json } = await cluster.requestToken(await cluster.secret(ns, "bot-oauth"), { resource: stdio.url });
+      const hello = { protocolVersion: "2025-06-18", capabilities: {}, clientInfo: { name: "a", version: "1" } };
+      const { text } = await send(stdio.url, { token: json.access_token, body: rpc("initialize", hello) });
+      expect(text).toContain("process_exited");
     });
 
     it("has data for every query of the dashboard", async () => {
@@ -154,13 +183,13 @@ describe.skipIf(!HAS_KUBERNETES || !HAS_PROMETHEUS)("a real Prometheus", () => {
         targets.map((target) => ({ title, ...target })),
       );
       const [, series, label] = /^label_values\((.+), (\w+)\)$/.exec(DASHBOARD.templating.list[1].query);
-      const chosen = (await prometheus.query(series)).map(({ labels }) => labels[label]);
-      expect([chosen, queries.length > 0]).toEqual([[`${ns}/tools`], true]);
+      const chosen = (await prometheus.query(series)).map(({ labels }) => labels[label]).sort();
+      expect([chosen, queries.length > 0]).toEqual([[`${ns}/program`, `${ns}/tools`], true]);
 
       /** A quantile of nothing is NaN, and a legend with a label that is not there is blank. */
       const hasData = async ({ expr, legendFormat }) => {
         const samples = await prometheus.query(
-          expr.replaceAll("$server", chosen[0]).replace(/\$__(rate_interval|range)/g, "5m"),
+          expr.replaceAll("$server", chosen.join("|")).replace(/\$__(rate_interval|range)/g, "5m"),
         );
         const legend: string[] = legendFormat.match(/(?<=\{\{)\w+/g) ?? [];
         return samples.some(({ labels, value }) => Number.isFinite(value) && legend.every((name) => name in labels));

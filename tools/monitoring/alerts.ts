@@ -148,6 +148,21 @@ const SIDECARS: Record<string, Alert> = {
     summary: "An MCP server fails behind its sidecar.",
     description: "{{ $labels.server }} fails {{ $value | humanizePercentage }} of the requests that are allowed.",
   },
+  StdioProcessesFailing: {
+    severity: "warning",
+    expr: 'sum by (server, reason) (increase(scopeward_sidecar_process_ends_total{reason=~"process_.+"}[5m])) >= 3',
+    for: "10m",
+    summary: "The processes of a stdio server keep failing.",
+    description: "The processes of {{ $labels.server }} keep ending with {{ $labels.reason }}.",
+  },
+  StdioProcessLimit: {
+    severity: "warning",
+    // A full pod is normal, since idle processes make room for new ones. Only refusals are a problem.
+    expr: `sum by (server) (increase(scopeward_sidecar_interrupted_total{${anyOf("too_many_processes")}}[5m])) >= 3`,
+    for: "10m",
+    summary: "A stdio server refuses callers at its limit of processes.",
+    description: "The pods of {{ $labels.server }} have upstream.maxProcesses processes, and refuse new sessions.",
+  },
   SidecarErrors: {
     severity: "warning",
     expr: `sum by (server, reason) (increase(scopeward_sidecar_requests_total{${OWN_FAULTS}}[5m])) >= 5`,

@@ -116,6 +116,23 @@ const SIDECAR = [
   }),
 ];
 
+const STDIO = [
+  graph(
+    "Stdio processes",
+    "`assigned` to callers or `spare`, and their `limit`, over all of a server's pods.",
+    "short",
+    {
+      "{{server}} {{state}}": sum("server, state", `scopeward_sidecar_processes{${CHOSEN}}`),
+    },
+  ),
+  graph("Fullest pod", "Assigned processes as a share of `upstream.maxProcesses`.", "percentunit", {
+    "{{server}}": `max by (server) (scopeward_sidecar_processes{state="assigned",${CHOSEN}} / ignoring (state) scopeward_sidecar_processes{state="limit",${CHOSEN}})`,
+  }),
+  graph("Processes that ended, a minute", "A reason that begins with `process_` is a failure.", "short", {
+    "{{server}} {{reason}}": perMinute("server, reason", `scopeward_sidecar_process_ends_total{${CHOSEN}}`),
+  }),
+];
+
 const AUTH_SERVER = [
   graph("Answers", "By status. 503 is what a fault of the auth server or of Postgres gives.", "reqps", {
     "{{status}}": rate("status", "scopeward_auth_request_duration_seconds_count"),
@@ -253,6 +270,7 @@ export const dashboard = {
   panels: layOut({
     "Is it healthy?": HEALTH,
     Sidecars: SIDECAR,
+    "Stdio servers": STDIO,
     "Auth server": AUTH_SERVER,
     "Audit log": AUDIT,
     "Webhooks and anomalies": WEBHOOKS_AND_ANOMALIES,

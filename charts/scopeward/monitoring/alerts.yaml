@@ -111,6 +111,24 @@ groups:
           summary: An MCP server fails behind its sidecar.
           description: "{{ $labels.server }} fails {{ $value | humanizePercentage }} of the requests that are allowed."
           runbook: docs/runbook.md#scopewardupstreamfailing
+      - alert: ScopewardStdioProcessesFailing
+        expr: sum by (server, reason) (increase(scopeward_sidecar_process_ends_total{reason=~"process_.+"}[5m])) >= 3
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: The processes of a stdio server keep failing.
+          description: The processes of {{ $labels.server }} keep ending with {{ $labels.reason }}.
+          runbook: docs/runbook.md#scopewardstdioprocessesfailing
+      - alert: ScopewardStdioProcessLimit
+        expr: sum by (server) (increase(scopeward_sidecar_interrupted_total{reason=~"too_many_processes"}[5m])) >= 3
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: A stdio server refuses callers at its limit of processes.
+          description: The pods of {{ $labels.server }} have upstream.maxProcesses processes, and refuse new sessions.
+          runbook: docs/runbook.md#scopewardstdioprocesslimit
       - alert: ScopewardSidecarErrors
         expr: sum by (server, reason) (increase(scopeward_sidecar_requests_total{reason=~"internal_error|overloaded|auth_server_unavailable|account_withheld|pin_unverified|policy_broken"}[5m])) >= 5
         for: 10m
