@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { REFUSALS } from "../../sidecar/src/platform/refusal.ts";
 import { METRICS_BY_COMPONENT } from "../../tools/monitoring/registries.ts";
 import { ROOT, run } from "../harness/process.ts";
 import { HAS_PROMETHEUS, PROMTOOL } from "../harness/programs.ts";
@@ -52,6 +53,13 @@ describe("the incidents", () => {
     expect(used).toContain("scopeward_auth_job_runs_total task");
     expect(used.filter((pair) => !declared.includes(pair))).toEqual([]);
   });
+});
+
+it("alerts on every refusal that is about the upstream", () => {
+  const expressions = RULES.map(({ expr }) => expr).join();
+  const reasons = Object.keys(REFUSALS).filter((reason) => reason.startsWith("upstream_"));
+  expect(reasons).toContain("upstream_tls_failed");
+  expect(reasons.filter((reason) => !expressions.includes(reason))).toEqual([]);
 });
 
 function testsOf({ alert, labels: ruleLabels, annotations }: Rule): object[] {

@@ -15,6 +15,10 @@ const UPSTREAM_FAULTS = anyOf(
   "upstream_unavailable",
   "upstream_failed",
   "upstream_misconfigured",
+  "upstream_not_allowed",
+  "upstream_tls_failed",
+  "upstream_credential_rejected",
+  "upstream_forbidden",
   "unfilterable_reply",
   "list_too_large",
 );
@@ -23,6 +27,8 @@ const OWN_FAULTS = anyOf(
   "overloaded",
   "auth_server_unavailable",
   "account_withheld",
+  "upstream_secrets_withheld",
+  "upstream_secrets_invalid",
   "pin_unverified",
   "policy_broken",
 );

@@ -101,9 +101,9 @@ groups:
           runbook: docs/runbook.md#scopewardpolicydiverged
       - alert: ScopewardUpstreamFailing
         expr: |-
-          sum by (server) (increase(scopeward_sidecar_interrupted_total{reason=~"upstream_unavailable|upstream_failed|upstream_misconfigured|unfilterable_reply|list_too_large"}[5m]))
+          sum by (server) (increase(scopeward_sidecar_interrupted_total{reason=~"upstream_unavailable|upstream_failed|upstream_misconfigured|upstream_not_allowed|upstream_tls_failed|upstream_credential_rejected|upstream_forbidden|unfilterable_reply|list_too_large"}[5m]))
             / sum by (server) (increase(scopeward_sidecar_requests_total{decision="allowed"}[5m])) > 0.1
-          and sum by (server) (increase(scopeward_sidecar_interrupted_total{reason=~"upstream_unavailable|upstream_failed|upstream_misconfigured|unfilterable_reply|list_too_large"}[5m])) >= 5
+          and sum by (server) (increase(scopeward_sidecar_interrupted_total{reason=~"upstream_unavailable|upstream_failed|upstream_misconfigured|upstream_not_allowed|upstream_tls_failed|upstream_credential_rejected|upstream_forbidden|unfilterable_reply|list_too_large"}[5m])) >= 5
         for: 10m
         labels:
           severity: warning
@@ -130,7 +130,7 @@ groups:
           description: The pods of {{ $labels.server }} have upstream.maxProcesses processes, and refuse new sessions.
           runbook: docs/runbook.md#scopewardstdioprocesslimit
       - alert: ScopewardSidecarErrors
-        expr: sum by (server, reason) (increase(scopeward_sidecar_requests_total{reason=~"internal_error|overloaded|auth_server_unavailable|account_withheld|pin_unverified|policy_broken"}[5m])) >= 5
+        expr: sum by (server, reason) (increase(scopeward_sidecar_requests_total{reason=~"internal_error|overloaded|auth_server_unavailable|account_withheld|upstream_secrets_withheld|upstream_secrets_invalid|pin_unverified|policy_broken"}[5m])) >= 5
         for: 10m
         labels:
           severity: warning

@@ -1,32 +1,23 @@
-import type { Rollout } from "@scopeward/auth-server/catalog";
-import { type MCPToolServerSpec, refOf, serviceNameOf, upstreamKindOf, urlOf } from "@scopeward/crds";
+import { type MCPToolServerSpec, refOf, urlOf } from "@scopeward/crds";
 import { failed, wrapDatabaseErrors } from "../../catalog/errors.ts";
-import { MCP_TOOL_SERVER, SERVICE } from "../../kubernetes/types.ts";
-import { injectionDigest } from "../../pod-spec/patch.ts";
-import { type ConditionResult, lastResultOf, unknown, waiting, worstOf } from "../../runtime/condition-result.ts";
-import { ensureDependent } from "../../runtime/dependents.ts";
+import { MCP_TOOL_SERVER } from "../../kubernetes/types.ts";
+import { type ConditionResult, lastResultOf, worstOf } from "../../runtime/condition-result.ts";
 import type { Valid } from "../../runtime/observed.ts";
 import type { ReconcileResult } from "../../runtime/status.ts";
 import { serverIdentityOf } from "../cluster-cache.ts";
 import type { Context, Controller } from "../context.ts";
-import { hasNewestPolicy, type PodInfo, servingPods } from "../pods.ts";
+import { hasNewestPolicy, servingPods } from "../pods.ts";
 import { policiesTargeting } from "../triggers.ts";
+import { podConditions } from "./conditions-by-kind.ts";
 import { ensureConnector } from "./connector.ts";
+import { ensureService } from "./ensure-service.ts";
 import { ensureExposure } from "./exposure/expose.ts";
 import { inForceCondition } from "./in-force.ts";
 import { deleteOrphanedNetworkPolicy, ensureNetworkPolicy } from "./isolation/ensure-network-policy.ts";
-import { isolatedCondition } from "./isolation/isolated-condition.ts";
 import type { Prober } from "./isolation/prober.ts";
 import { toolsPinnedCondition } from "./pins.ts";
-import {
-  injectedCondition,
-  launcherRunningCondition,
-  leftoverPodsCondition,
-  policyLoadedCondition,
-} from "./pod-conditions.ts";
 import { ensureProxy } from "./proxy/ensure-proxy.ts";
 import { type Registration, register } from "./registration.ts";
-import { SERVICE_DEFAULTS, serviceOf } from "./service.ts";
 import { upstreamHealthyCondition } from "./upstream-health.ts";
 import { ensureUpstreamSecrets } from "./upstream-secrets.ts";
 
@@ -87,8 +78,13 @@ async function reconcile(context: ServerContext, server: Server): Promise<Reconc
       ? await ensureExposure(context, server, !hasLostUrl).catch(orFailure)
       : lastResultOf(server, "Exposed");
 
-  const { Injected, PolicyLoaded, Isolated } = podConditions(context, server, pods, rollout, networkPolicyFailure);
-  const LauncherRunning = upstreamKindOf(server.spec.upstream) === "stdio" ? launcherRunningCondition(pods) : undefined;
+  const { Injected, PolicyLoaded, LauncherRunning, Isolated } = podConditions(
+    context,
+    server,
+    pods,
+    rollout,
+    networkPolicyFailure,
+  );
   const ToolsPinned = toolsPinnedCondition(server, pods, rollout);
   const UpstreamHealthy = upstreamHealthyCondition(server, pods, rollout);
   // With no `Isolated` to show it, a failure of the NetworkPolicy would go unreported.
@@ -135,48 +131,5 @@ async function reconcile(context: ServerContext, server: Server): Promise<Reconc
     requeueAfterMs:
       rollout && PolicyLoaded?.state === "waiting" ? RECHECK_WAITING_MS : isStalled ? RECHECK_STALLED_MS : undefined,
     error,
-  };
-}
-
-function ensureService(
-  { api, clusterCache }: ServerContext,
-  server: Server,
-  pods: readonly PodInfo[],
-): Promise<ConditionResult | undefined> {
-  const target = {
-    type: SERVICE,
-    cache: clusterCache.services,
-    name: serviceNameOf(server.metadata.name),
-    owner: { type: MCP_TOOL_SERVER, metadata: server.metadata },
-    ...SERVICE_DEFAULTS,
-  };
-  return ensureDependent(api, target, serviceOf(server, pods));
-}
-
-/** The conditions that describe pods. A remote server has no injected pods to isolate, and an external one no pods. */
-function podConditions(
-  context: ServerContext,
-  server: Server,
-  pods: PodInfo[],
-  rollout: Rollout | undefined,
-  networkPolicyFailure: ConditionResult | undefined,
-): Partial<Record<"Injected" | "PolicyLoaded" | "Isolated", ConditionResult>> {
-  const kind = upstreamKindOf(server.spec.upstream);
-  // For every kind, since it also stops the probes of a server that no longer has a port.
-  const probed = isolatedCondition(context, server, pods, rollout);
-  const PolicyLoaded = rollout
-    ? policyLoadedCondition(pods, server.spec, rollout)
-    : waiting("NotRegistered", "The server is not registered.");
-  if (kind === "remote" || kind === "external") {
-    const labelled = context.clusterCache.podsByServer.get(refOf(server.metadata));
-    return { Injected: leftoverPodsCondition(labelled), ...(kind === "remote" && { PolicyLoaded }) };
-  }
-  // What was true of a stdio server says nothing about a port.
-  const last = lastResultOf(server, "Isolated");
-  const lastProbed = last?.reason === "NoPort" ? undefined : last;
-  return {
-    Injected: injectedCondition(pods, server.spec, injectionDigest(server, context.template)),
-    PolicyLoaded,
-    Isolated: networkPolicyFailure ?? probed ?? lastProbed ?? unknown("NotDialled", "No pod has been probed yet."),
   };
 }

@@ -6,14 +6,13 @@ import { hasNewestPolicy, namesOf, type PodInfo } from "../pods.ts";
 
 const NOT_REPORTED = unknown("NotReported", "No pod has reported yet.");
 
-/** What the pods report about their calls to the server. Undefined unless it is remote, or is sent headers. */
+/** What a proxy's pods report about their calls. Undefined unless the server is remote. */
 export function upstreamHealthyCondition(
   server: Valid<MCPToolServerSpec>,
   pods: readonly PodInfo[],
   rollout: Rollout | undefined,
 ): ConditionResult | undefined {
-  const { upstream } = server.spec;
-  if (upstreamKindOf(upstream) !== "remote" && !upstream.headers?.length) return undefined;
+  if (upstreamKindOf(server.spec.upstream) !== "remote") return undefined;
   if (!rollout) return lastResultOf(server, "UpstreamHealthy") ?? NOT_REPORTED;
   // Reports for an earlier policy version count too. Otherwise each edit of a grant would repeat the same warning.
   const problems = pods
