@@ -1,10 +1,15 @@
+import { createServer } from "node:https";
 import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
+import { listen } from "@scopeward/core";
 import { expect, it } from "vitest";
+import { parseAllDocuments } from "yaml";
 import { generateManifests } from "../../cli/src/commands/init/command.ts";
 import { checkFiles } from "../../cli/src/files/check.ts";
+import { issueCaCertificate, issueServingCertificate } from "../../operator/src/certificates/x509.ts";
 import { scripted } from "../guardrails/scripted-server.ts";
 import { JSON_TYPE } from "../harness/calls.ts";
-import { Process, ROOT, SCOPEWARD } from "../harness/process.ts";
+import { Process, ROOT, run, SCOPEWARD } from "../harness/process.ts";
 import { reservePort, untilTestEnds } from "../harness/scratch.ts";
 import { RecordingUpstream } from "../harness/upstream.ts";
 import { fileWith } from "./tickets.ts";
@@ -35,6 +40,27 @@ it("keeps a query, in upstream.query or in upstream.url", async () => {
     undefined,
     undefined,
   ]);
+});
+
+it("takes an https URL for a remote server unless told otherwise, and verifies its certificate", async () => {
+  const authority = await issueCaCertificate(undefined);
+  const respond = scripted([{ name: "get" }], {});
+  const server = createServer(await issueServingCertificate(authority, "localhost"), async (request, response) => {
+    const { method, url, headers } = request;
+    respond(response, { method, url, headers, body: await buffer(request) });
+  });
+  untilTestEnds().defer(() => server.close().closeAllConnections());
+  const port = await listen(server, { host: "127.0.0.1", port: 0 }, "a test");
+  const url = `https://localhost:${port}/mcp?team=7`;
+  const upstreamWith = async (...flags: string[]) => {
+    const env = { NODE_EXTRA_CA_CERTS: fileWith(authority.cert) };
+    return parseAllDocuments((await run(SCOPEWARD, ["init", url, ...flags], { env })).stdout)[0].toJS().spec.upstream;
+  };
+  expect(await Promise.all([upstreamWith(), upstreamWith("--in-pod")])).toEqual([
+    { url },
+    { port, path: "/mcp", transport: "StreamableHTTP", query: "team=7" },
+  ]);
+  await expect(generateManifests(url, {})).rejects.toThrow(/certificate/);
 });
 
 it("writes where each header's Secret is and how to create it, and never its value", async () => {

@@ -105,6 +105,18 @@ it("lists a server of 2026-07-28 that has no handshake, and keeps its arguments 
   expect(yaml).toMatch(/^[\n -~]*$/);
 });
 
+it("lists a server on the official SDK that refuses every older revision", async () => {
+  const sdk = join(ROOT, "test/node_modules/@modelcontextprotocol/server/dist");
+  const code = `const { McpServer } = require(${JSON.stringify(`${sdk}/index.cjs`)});
+    require(${JSON.stringify(`${sdk}/stdio.cjs`)}).serveStdio(() => {
+      const server = new McpServer({ name: "new", version: "1" });
+      server.registerTool("now", { annotations: { readOnlyHint: true } }, () => ({ content: [] }));
+      return server;
+    }, { legacy: "reject" });`;
+  const { spec } = await serverIn((await generateManifests([process.execPath, "-e", code], {})).yaml);
+  expect(spec.tools).toEqual([{ name: "now", risk: "Low" }]);
+});
+
 it("reads past a banner, and leaves no process behind", async () => {
   const { code, started, running } = withStubbornChild();
   const { notes, tools } = await generateManifests(script(`${code} console.log("Hello!");`), {});

@@ -68,7 +68,7 @@ export function evaluateRoute({ effective, grantable }: Access, scope: string): 
 }
 
 /** Paths below `upstream.path` count too, because many frameworks serve MCP on all of them. */
-export function overlapsMcp({ pathPrefix }: HttpRoute, url: string, upstreamPath: string): boolean {
+function overlapsMcp({ pathPrefix }: HttpRoute, url: string, upstreamPath: string): boolean {
   const prefix = normalize(pathPrefix);
   const endpoint = normalize(upstreamPath);
   return (

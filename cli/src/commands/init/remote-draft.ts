@@ -1,6 +1,7 @@
 import { CONNECTOR_LABEL, mcpToolServerKind, type UpstreamHeaderSpec } from "@scopeward/crds";
 import { validate } from "../../files/validation.ts";
 import { UsageError } from "../../output/exit.ts";
+import { isSafeUrl, SAFE_URL_RULE } from "../connect/http.ts";
 import { type InspectedServer, inspectServer, queryOf, Unauthorized } from "./inspect.ts";
 import { nameOf } from "./names.ts";
 import { type InitOptions, refuseOptions, SIGN_IN_OPTIONS } from "./options.ts";
@@ -61,6 +62,7 @@ async function inspectSigningIn(
     return { inspected: await inspectServer(url, headers, options.timeout), hasSignedIn: false };
   } catch (error) {
     if (!(error instanceof Unauthorized) || Object.keys(headers).length > 0) throw error;
+    if (!isSafeUrl(url.href)) throw new UsageError(`The server needs a credential, so the URL ${SAFE_URL_RULE}.`);
     const provider = await findProvider(url, error.challenge);
     if (!provider) throw error;
     const { accessToken, revoke } = await signIn(provider, options);
