@@ -5,6 +5,7 @@ import { scrape } from "../harness/calls.ts";
 import { Process } from "../harness/process.ts";
 import { reservePort, untilFileEnds } from "../harness/scratch.ts";
 import { grant, Stack } from "../harness/stack.ts";
+import { startStdio } from "../harness/stdio.ts";
 import { LOCAL_VENDORS, serveOverTls } from "../harness/tls-front.ts";
 import { startForwarder } from "./forwarder.ts";
 import { countByStatus, type Results, runSuite, scenariosOf } from "./suite.ts";
@@ -40,15 +41,32 @@ async function runDirectly(teardown: Teardown, revision: string): Promise<Result
   return runSuite(teardown, `http://127.0.0.1:${await startMcpServer(teardown)}/mcp`, revision);
 }
 
-/** Each way from a sidecar to the server. `start` starts what is behind the sidecar, and resolves to its `upstream`. */
-const PATHS: { path: string; start(teardown: Teardown, stack: Stack): Promise<object> }[] = [
+interface Path {
+  path: string;
+  /** Starts what is behind the sidecar, and resolves to the server's `upstream`. */
+  start(teardown: Teardown, stack: Stack): Promise<object>;
+  /** The command, for a stdio server. */
+  command?: string[];
+  /** The ids of unscored checks that test something that only an HTTP server can do. The suite reports them as INFO. */
+  notApplicable?: string[];
+}
+
+/** Each way from a sidecar to the server. */
+const PATHS: Path[] = [
   { path: "local", start: async (teardown) => ({ port: await startMcpServer(teardown) }) },
   { path: "remote", start: async (teardown, stack) => serveOverTls(teardown, stack, await startMcpServer(teardown)) },
+  {
+    path: "stdio",
+    start: async () => ({ transport: "Stdio", maxProcesses: 64 }),
+    command: [process.execPath, join(import.meta.dirname, "server/stdio.ts")],
+    // Its tool closes the HTTP stream in mid-call. test/stdio/routing.test.ts breaks and resumes a stream instead.
+    notApplicable: ["server-sse-disconnect-resume"],
+  },
 ];
 
-async function runThroughSidecar(teardown: Teardown, revision: string, { start }: (typeof PATHS)[number]) {
+async function runThroughSidecar(teardown: Teardown, revision: string, { start, command }: Path) {
   const stack = await Stack.start(teardown, { auth: LOCAL_VENDORS });
-  await stack.startSidecar();
+  await stack.startSidecar(command && (await startStdio(teardown, command)).variables);
   const port = await reservePort();
   await stack.enforce({
     upstream: await start(teardown, stack),
@@ -91,14 +109,20 @@ describe.each(REVISIONS)("the official suite for $revision", ({ revision, scenar
     expect(totalsOf(direct)).toEqual(checks);
   });
 
-  describe.each(PATHS.map(({ path }, at) => ({ path, at })))("through the $path path", ({ at }) => {
+  describe.each(PATHS.map((path, at) => ({ ...path, at })))("through the $path path", ({ at, notApplicable = [] }) => {
+    const expectedIn = (scenario: string) =>
+      direct[scenario].map((check) =>
+        notApplicable.includes(check.id) ? { ...check, status: "INFO" as const } : check,
+      );
+
     it("runs every scenario, and passes", () => {
       expect(Object.keys(runs[at].results).sort()).toEqual(all.toSorted());
-      expect(totalsOf(runs[at].results)).toEqual(checks);
+      const { unscored } = totalsOf(Object.fromEntries(all.map((scenario) => [scenario, expectedIn(scenario)])));
+      expect(totalsOf(runs[at].results)).toEqual({ scored: checks.scored, unscored });
     });
 
     it.each(all)("finds the same in %s", (scenario) => {
-      expect(runs[at].results[scenario]).toEqual(direct[scenario]);
+      expect(runs[at].results[scenario]).toEqual(expectedIn(scenario));
     });
 
     it("has the sidecar decide each request, and refuse only those that are meant to fail", () => {

@@ -30,7 +30,7 @@ function keepRunning(): Promise<void> {
   );
 }
 
-console.log("Starting Postgres, the auth server, two sidecars and server-everything…\n");
+console.log("Starting Postgres, the auth server, three sidecars and two public MCP servers…\n");
 await (process.argv.includes("--stay") ? keepRunning() : runOnce()).catch((error) => {
   console.error(`The demo failed: ${messageOf(error)}`);
   process.exitCode = 1;

@@ -8,6 +8,7 @@ import { startEverything } from "../harness/everything.ts";
 import { Process, ROOT, SCOPEWARD } from "../harness/process.ts";
 
 const EXAMPLES = join(ROOT, "deploy/examples");
+const STDIO_SERVER = join(import.meta.dirname, "stdio-server.yaml");
 const UPSTREAM_PORT = 3001;
 const AUTH_PORT = 4000;
 export const PERSON = { username: "demo", password: "demo", group: "admins" };
@@ -29,10 +30,11 @@ export async function startEnvironment(teardown: Teardown, keepRunning: boolean)
   const authPort = keepRunning && (await isFree(AUTH_PORT)) ? AUTH_PORT : 0;
 
   const user = Object.values(PERSON).join(":");
-  const dev = new Process(SCOPEWARD, [
-    "dev",
+  const args = [
     "-f",
     files,
+    "-f",
+    STDIO_SERVER,
     "--port",
     String(authPort),
     "--state",
@@ -40,7 +42,8 @@ export async function startEnvironment(teardown: Teardown, keepRunning: boolean)
     "--user",
     user,
     "--json",
-  ]);
+  ];
+  const dev = new Process(SCOPEWARD, ["dev", ...args], {}, ROOT);
   teardown.defer(() => dev.stop());
   const everything = await startEverything(port);
   teardown.defer(() => everything.stop());

@@ -3,6 +3,7 @@ import type { DevSummary } from "../../cli/src/commands/dev/summary.ts";
 import { connectSdk } from "../harness/everything.ts";
 import { refusalOf, show, waitForRefusal } from "./outcomes.ts";
 import { runSignIn } from "./sign-in.ts";
+import { runStdioSteps } from "./stdio.ts";
 
 /** Asserts every line that it prints, so the demo fails rather than show something untrue. */
 export async function runSteps({ issuer, servers, clients }: DevSummary): Promise<void> {
@@ -50,4 +51,5 @@ export async function runSteps({ issuer, servers, clients }: DevSummary): Promis
   show("refused", "the first token, once it is revoked", revoked);
 
   await runSignIn(issuer, url);
+  await runStdioSteps(urlOf("files"), reporter);
 }

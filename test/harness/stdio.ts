@@ -71,11 +71,12 @@ export async function openSession(
   initialize: object = initializeRequest(),
 ) {
   const opened = await send(url, { token, body: initialize });
-  expect(opened.json).toHaveProperty("result");
+  expect(answerIn(opened)).toHaveProperty("result");
   const headers = { "mcp-session-id": String(opened.headers["mcp-session-id"]) };
   const session = {
+    id: headers["mcp-session-id"],
     token,
-    result: opened.json.result,
+    result: answerIn(opened).result,
     send: (options: CallOptions) =>
       send(url, { token: session.token, ...options, headers: { ...headers, ...options.headers } }),
     follow: (options: CallOptions = {}) =>

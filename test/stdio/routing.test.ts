@@ -91,24 +91,24 @@ describe.each([
     expect(cancellations.map(({ params }) => params.requestId)).toEqual([id]);
   });
 
-  it.runIf(processPer !== "Pod").each(["sampling/createMessage", "elicitation/create", "roots/list"])(
-    "sends %s to its caller, and takes the response from nobody else",
-    async (method) => {
-      const streams = await Promise.all(sessions.map((session) => session.follow()));
-      const call = await ask(sessions[1], method);
-      await expect.poll(() => methodsIn(call)).toEqual([method]);
-      const [{ id }] = messagesIn(call.text);
-      for (const at of [0, 2, 1]) await sessions[at].send({ body: { jsonrpc: "2.0", id, result: { from: at } } });
-      await untilEnded(call);
-      expect(valueIn(call)).toEqual({ result: { from: 1 } });
-      expect(streams.flatMap(methodsIn)).toEqual([]);
-      for (const stream of streams) stream.hangUp();
-    },
-  );
+  if (processPer !== "Pod")
+    it.each(["sampling/createMessage", "elicitation/create", "roots/list"])(
+      "sends %s to its caller, and takes the response from nobody else",
+      async (method) => {
+        const streams = await Promise.all(sessions.map((session) => session.follow()));
+        const call = await ask(sessions[1], method);
+        await expect.poll(() => methodsIn(call)).toEqual([method]);
+        const [{ id }] = messagesIn(call.text);
+        for (const at of [0, 2, 1]) await sessions[at].send({ body: { jsonrpc: "2.0", id, result: { from: at } } });
+        await untilEnded(call);
+        expect(valueIn(call)).toEqual({ result: { from: 1 } });
+        expect(streams.flatMap(methodsIn)).toEqual([]);
+        for (const stream of streams) stream.hangUp();
+      },
+    );
 
-  it.runIf(processPer !== "Session")(
-    "refuses a request whose caller is not certain, and drops such a log message",
-    async () => {
+  if (processPer !== "Session")
+    it("refuses a request whose caller is not certain, and drops such a log message", async () => {
       const [other, stream] = await Promise.all([hold(sessions[0], "other"), sessions[2].follow()]);
       expect((await sessions[1].value("ask", { method: "elicitation/create" })).error.message).toContain(
         "cannot tell which caller",
@@ -120,22 +120,23 @@ describe.each([
       await untilEnded(other);
       expect([...methodsIn(other), ...methodsIn(stream)]).toEqual(["notifications/progress", undefined]);
       stream.hangUp();
-    },
-  );
+    });
 
-  it.runIf(processPer === "Pod")("lets no caller shape the process, or be asked by it", async () => {
-    expect((await sessions[0].value("whoami")).handshake).toMatchObject({ clientInfo: { name: "scopeward-sidecar" } });
-    expect((await sessions[0].value("whoami")).handshake.capabilities).toEqual({});
-    expect((await sessions[0].value("ask", { method: "roots/list" })).error.message).toContain(
-      "cannot tell which caller",
-    );
-    const old = await openSession(stack, writer, initializeRequest({}, "2025-03-26"));
-    expect([old.result.protocolVersion, sessions[0].result.protocolVersion]).toEqual(["2025-03-26", "2025-11-25"]);
-  });
+  if (processPer === "Pod")
+    it("lets no caller shape the process, or be asked by it", async () => {
+      expect((await sessions[0].value("whoami")).handshake).toMatchObject({
+        clientInfo: { name: "scopeward-sidecar" },
+      });
+      expect((await sessions[0].value("whoami")).handshake.capabilities).toEqual({});
+      expect((await sessions[0].value("ask", { method: "roots/list" })).error.message).toContain(
+        "cannot tell which caller",
+      );
+      const old = await openSession(stack, writer, initializeRequest({}, "2025-03-26"));
+      expect([old.result.protocolVersion, sessions[0].result.protocolVersion]).toEqual(["2025-03-26", "2025-11-25"]);
+    });
 
-  it.runIf(processPer === "Pod")(
-    "sends a resource's update to its subscribers, and a list's change to all",
-    async () => {
+  if (processPer === "Pod")
+    it("sends a resource's update to its subscribers, and a list's change to all", async () => {
       const streams = await Promise.all(sessions.map((session) => session.follow()));
       const params = { uri: "test://a" };
       for (const at of [0, 1]) await sessions[at].send({ body: rpc("resources/subscribe", params) });
@@ -147,8 +148,7 @@ describe.each([
         .poll(() => streams.map(methodsIn))
         .toEqual([["notifications/resources/updated", changed], [changed], [changed]]);
       expect(stdio.input().map(({ method }) => method)).not.toContain("resources/unsubscribe");
-    },
-  );
+    });
 
   it(`serves a subject's stateless requests from one process, which is ${forStateless} than its sessions'`, async () => {
     const pidOf = async (token: string) =>

@@ -1,22 +1,30 @@
 local requests, turn, expected, threads = {}, 0, os.getenv("EXPECTED"), {}
+local body, id, headersByTurn = os.getenv("BODY"), tonumber(os.getenv("FIRST_ID")), {}
+local needsIds = body:find('"NEW_ID"', 1, true)
 wrong = 0
 
 function setup(thread) table.insert(threads, thread) end
 
 function init()
+  local nextSession = (os.getenv("SESSIONS") or ""):gmatch("[^\n]+")
   for credential in os.getenv("CREDENTIALS"):gmatch("[^\n]+") do
     local headers = {
       ["Authorization"] = credential,
       ["Content-Type"] = os.getenv("TYPE"),
       ["Accept"] = "application/json, text/event-stream",
     }
-    table.insert(requests, wrk.format("POST", nil, headers, os.getenv("BODY")))
+    headers["Mcp-Session-Id"] = nextSession()
+    headers["MCP-Protocol-Version"] = headers["Mcp-Session-Id"] and "2025-11-25"
+    table.insert(headersByTurn, headers)
+    table.insert(requests, wrk.format("POST", nil, headers, body))
   end
 end
 
 function request()
   turn = turn % #requests + 1
-  return requests[turn]
+  if not needsIds then return requests[turn] end
+  id = id + 1
+  return wrk.format("POST", nil, headersByTurn[turn], (body:gsub('"NEW_ID"', string.format("%.0f", id))))
 end
 
 function response(status, _, body)

@@ -6,9 +6,12 @@ export const CONNECTIONS = 32;
 
 export interface Load {
   type: string;
+  /** `"NEW_ID"` in it is replaced by an id that no other request has. */
   body: string;
   /** Values of `Authorization`, used in turns. */
   credentials: string[];
+  /** The session of each credential, under revision 2025-11-25. */
+  sessions?: string[];
   /** Every reply must hold this. A refusal can have the status 200. */
   expected: string;
 }
@@ -20,6 +23,8 @@ export async function wrk(url: string, load: Load, seconds: number, rate?: numbe
     TYPE: load.type,
     BODY: load.body,
     CREDENTIALS: load.credentials.join("\n"),
+    SESSIONS: load.sessions?.join("\n"),
+    FIRST_ID: String(Date.now() * 1000),
     EXPECTED: load.expected,
     PAUSE_MS: rate && `${(CONNECTIONS * 1000) / rate}`,
   };
