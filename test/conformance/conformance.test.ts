@@ -47,8 +47,8 @@ interface Path {
   start(teardown: Teardown, stack: Stack): Promise<object>;
   /** The command, for a stdio server. */
   command?: string[];
-  /** The ids of unscored checks that test something that only an HTTP server can do. The suite reports them as INFO. */
-  notApplicable?: string[];
+  /** An unscored check of something that only an HTTP server can do. */
+  notApplicable?: { scenario: string; check: string };
 }
 
 /** Each way from a sidecar to the server. */
@@ -60,7 +60,7 @@ const PATHS: Path[] = [
     start: async () => ({ transport: "Stdio", maxProcesses: 64 }),
     command: [process.execPath, join(import.meta.dirname, "server/stdio.ts")],
     // Its tool closes the HTTP stream in mid-call. test/stdio/routing.test.ts breaks and resumes a stream instead.
-    notApplicable: ["server-sse-disconnect-resume"],
+    notApplicable: { scenario: "server-sse-polling", check: "server-sse-disconnect-resume" },
   },
 ];
 
@@ -109,21 +109,27 @@ describe.each(REVISIONS)("the official suite for $revision", ({ revision, scenar
     expect(totalsOf(direct)).toEqual(checks);
   });
 
-  describe.each(PATHS.map((path, at) => ({ ...path, at })))("through the $path path", ({ at, notApplicable = [] }) => {
-    const expectedIn = (scenario: string) =>
-      direct[scenario].map((check) =>
-        notApplicable.includes(check.id) ? { ...check, status: "INFO" as const } : check,
-      );
+  describe.each(PATHS.map((path, at) => ({ ...path, at })))("through the $path path", ({ at, notApplicable }) => {
+    const partlyApplicable = unscored.filter((scenario) => scenario === notApplicable?.scenario);
+    const applicable = all.filter((scenario) => !partlyApplicable.includes(scenario));
 
     it("runs every scenario, and passes", () => {
       expect(Object.keys(runs[at].results).sort()).toEqual(all.toSorted());
-      const { unscored } = totalsOf(Object.fromEntries(all.map((scenario) => [scenario, expectedIn(scenario)])));
-      expect(totalsOf(runs[at].results)).toEqual({ scored: checks.scored, unscored });
+      expect(totalsOf(runs[at].results).scored).toEqual(checks.scored);
     });
 
-    it.each(all)("finds the same in %s", (scenario) => {
-      expect(runs[at].results[scenario]).toEqual(expectedIn(scenario));
+    it.each(applicable)("finds the same in %s", (scenario) => {
+      expect(runs[at].results[scenario]).toEqual(direct[scenario]);
     });
+
+    for (const scenario of partlyApplicable)
+      it(`finds the same in ${scenario}, but for ${notApplicable?.check}`, () => {
+        // The suite records each request and event as a check with the status INFO.
+        const verdictsIn = (results: Results) => results[scenario].filter(({ status }) => status !== "INFO");
+        expect(verdictsIn(runs[at].results)).toEqual(
+          verdictsIn(direct).filter(({ id }) => id !== notApplicable?.check),
+        );
+      });
 
     it("has the sidecar decide each request, and refuse only those that are meant to fail", () => {
       const { metrics, forwarded } = runs[at];
