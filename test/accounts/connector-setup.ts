@@ -9,7 +9,7 @@ import type { Stack } from "../harness/stack.ts";
 export const LINK_PATH = "/link/support/tickets";
 
 /** A company whose server calls a third party, oidc-provider, for each person. */
-export async function startConnected(teardown: Teardown) {
+export async function startConnected(teardown: Teardown, sidecar = { SCOPEWARD_APPROVAL_WAIT: "5s" }) {
   const company = await Company.start(teardown, { auth: { SCOPEWARD_SERVER_PRIVATE_HOSTS: "127.0.0.1" } });
   const { stack } = company;
   const hub = teardown.add(await IdentityProvider.start("hub", stack.issuer, { callback: `${LINK_PATH}/callback` }));
@@ -23,7 +23,7 @@ export async function startConnected(teardown: Teardown) {
   };
   const spec = { ...TICKETS, connector: { displayName: "Hub", oauth } };
   await stack.putServer(spec);
-  await stack.startSidecar({ SCOPEWARD_APPROVAL_WAIT: "5s" });
+  await stack.startSidecar(sidecar);
   const app = await company.register();
   let userCount = 0;
 

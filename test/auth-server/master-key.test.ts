@@ -13,8 +13,10 @@ it("rotates the master key in three steps, and keeps tokens, sign-ins, approvals
   const company = await Company.start(untilTestEnds());
   const { stack } = company;
   stack.providerClient = { clientId: "id", clientSecret: "secret" };
+  stack.secrets.vendor = { key: "shared key" };
   await stack.putServer({
     ...TICKETS,
+    upstream: { port: stack.upstream.port, headers: [{ name: "X-Key", secretRef: { name: "vendor", key: "key" } }] },
     connector: { apiKey: {} },
     rules: [{ name: "ask", tools: ["close_ticket"], action: "RequireApproval" }],
   });
@@ -50,8 +52,9 @@ it("rotates the master key in three steps, and keeps tokens, sign-ins, approvals
           audit_keys: `audit key ${row.id}`,
         };
         const key = new MasterKey(secret);
-        const opened =
-          table === "connectors" ? await openEnvelope(key, row[column]) : key.tryOpen(row[column], context[table]);
+        const opened = ["connectors", "upstream_secrets"].includes(table)
+          ? await openEnvelope(key, row[column])
+          : key.tryOpen(row[column], context[table]);
         found.push(`${table} ${opened !== undefined}`);
       }
     }
@@ -72,6 +75,7 @@ it("rotates the master key in three steps, and keeps tokens, sign-ins, approvals
       "connectors true",
       "people true",
       "signing_keys true",
+      "upstream_secrets true",
     ]);
   await visitor.press("Approve");
   expect(await stack.call(first.access_token, "close_ticket")).toBe("200");

@@ -46,9 +46,10 @@ export class Lister {
       await this.#largeListings.acquireUntil(done.signal);
       return await this.#list(resource.server, access);
     } catch (error) {
-      if (!(error instanceof Rejected && linked?.credential)) throw error;
+      if (!(error instanceof Rejected && (linked?.credential || hasSecretHeader(resource.server)))) throw error;
       // The cause is logged, and a server's error may quote the credential.
-      throw new Rejected(`it refused the caller's credential (${error.status ?? "a JSON-RPC error"})`, error);
+      const what = linked?.credential ? "the caller's credential" : "the listing";
+      throw new Rejected(`it refused ${what} (${error.status ?? "a JSON-RPC error"})`, error);
     } finally {
       clearTimeout(deadline);
       done.abort();
@@ -133,4 +134,8 @@ export class Lister {
 function allUnlisted({ policy }: ProtectedServer): Map<string, Mismatch> {
   const pinned = policy.tools.values().filter(({ digest }) => digest);
   return new Map(pinned.map(({ name }) => [name, { digest: undefined }]));
+}
+
+function hasSecretHeader({ document: { upstream } }: ProtectedServer): boolean {
+  return "headers" in upstream && (upstream.headers ?? []).some((header) => "secret" in header);
 }

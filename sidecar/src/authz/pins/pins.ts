@@ -14,6 +14,8 @@ const FRESH_MS = 5000;
 const RETRY_MS = 250;
 /** Without calls, the tools are still listed this often, to keep the MCPToolServer's status current. */
 const IDLE_MS = 60_000;
+/** A remote server counts each listing against its rate limits, and may block a client that fails often. */
+const REMOTE_STATUS_RETRY_MS = 15_000;
 /** For a stdio server, each listing for the status starts a process, so it is rarer. Calls do not depend on it. */
 const STDIO_STATUS_MS = { failed: 10_000, changed: 60_000, unchanged: 600_000 };
 
@@ -109,6 +111,8 @@ export class Pins {
 
   #statusMaxAgeOf(server: ProtectedServer, listing: Listing): number {
     const needsCredential = wantsCredential(server, listing);
+    if (server.document.upstream.kind === "remote")
+      return listing.changes || needsCredential ? IDLE_MS : REMOTE_STATUS_RETRY_MS;
     if (server.document.upstream.kind !== "stdio")
       return this.changed?.length || !listing.changes ? maxAgeOf(listing, needsCredential) : IDLE_MS;
     if (!listing.changes && !needsCredential) return STDIO_STATUS_MS.failed;
