@@ -49,9 +49,16 @@ it("applies scopes, rules and rate limits, filters lists, and audits each decisi
   const { json } = await stack.send({ token: ann.token, body: rpc("tools/list") });
   expect(json.result.tools).toEqual([{ name: "get_ticket" }]);
   await expect
-    .poll(async () => (await stack.events()).flatMap(({ tool, reason = "allowed" }) => (tool ? [`${tool} ${reason}`] : [])).sort())
+    .poll(async () =>
+      (await stack.events()).flatMap(({ tool, reason = "allowed" }) => (tool ? [`${tool} ${reason}`] : [])).sort(),
+    )
     .toEqual([
-"get_ticket allowed","get_ticket denied_by_rule","purge not_granted","search_all allowed","search_all rate_limited",    ]);
+      "get_ticket allowed",
+      "get_ticket denied_by_rule",
+      "purge not_granted",
+      "search_all allowed",
+      "search_all rate_limited",
+    ]);
 });
 
 it("waits for an approval, and keeps it while no connection can be made", async () => {

@@ -5,7 +5,7 @@ import type { TLSSocket } from "node:tls";
 import { feedPath, localUpstream } from "@scopeward/core";
 import { createProxy } from "proxy";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
-import { answer, eventsIn, follow, JSON_TYPE, messagesIn, rpc, send, toolCall } from "../harness/calls.ts";
+import { answer, eventsIn, follow, JSON_TYPE, messagesIn, rpc, scrape, send, toolCall } from "../harness/calls.ts";
 import { dumpDatabase, reservePort, scratchFolder, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 import { issueCertificate, LOCAL_VENDORS } from "../harness/tls-front.ts";
@@ -397,6 +397,17 @@ describe("a secret", () => {
       expect(await isAccepted()).toBe(false);
     },
   );
+});
+
+it("counts a stream's TLS connection in the memory budget", async () => {
+  const used = async () =>
+    Number(
+      /^scopeward_sidecar_memory_budget_used_bytes (\S+)$/m.exec(await scrape(stack.sidecar.ports.metricsPort))[1],
+    );
+  await expect.poll(used).toBeLessThan(20_000);
+  const { near } = await stack.openStream({ token });
+  expect(await used()).toBeGreaterThan(80_000);
+  near.hangUp();
 });
 
 it("serves a vendor's session from any replica, also once the one that began it is gone", async () => {

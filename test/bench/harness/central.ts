@@ -17,7 +17,7 @@ export async function startDurablePostgres(teardown: Teardown): Promise<string> 
 }
 
 /** A stack whose auth server is a process of its own. Sidecars need the variables `feed` to reach it over TLS. */
-export async function startCentral(teardown: Teardown, { isEmpty = false } = {}) {
+export async function startCentral(teardown: Teardown, { isEmpty = false, variables = {} } = {}) {
   const stack = await Stack.start(teardown, { databaseUrl: await startDurablePostgres(teardown), isEmpty });
   await stack.auth.stop();
   const [authority, folder] = [await issueCaCertificate(undefined), scratchFolder(teardown)];
@@ -33,6 +33,7 @@ export async function startCentral(teardown: Teardown, { isEmpty = false } = {})
     SCOPEWARD_FEED_LISTEN: `127.0.0.1:${stack.feedPort}`,
     SCOPEWARD_FEED_TLS_DIR: folder,
     SCOPEWARD_METRICS_LISTEN: "127.0.0.1:0",
+    ...variables,
   });
   teardown.defer(() => auth.stop("SIGKILL"));
   await auth.line("stderr", /"listening"/);

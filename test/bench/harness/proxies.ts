@@ -14,30 +14,39 @@ export interface Listener {
   process: Process;
 }
 
+interface TlsPort {
+  port: number;
+  cert: string;
+  key: string;
+}
+
 export async function listening(teardown: Teardown, port: number, process: Process): Promise<Listener> {
   teardown.defer(() => process.stop("SIGKILL"));
   await expect.poll(() => isFree(port), { interval: 5 }).toBe(false);
   return { url: `http://127.0.0.1:${port}/mcp`, process };
 }
 
-async function nginx(teardown: Teardown, location: string, beside = ""): Promise<Listener> {
+/** With `tls`, it serves the same on that port too. */
+async function nginx(teardown: Teardown, location: string, beside = "", tls?: TlsPort): Promise<Listener> {
   const [port, folder] = [await reservePort(), scratchFolder(teardown)];
   const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path ${kind};`);
+  if (tls) writeFileSync(join(folder, "tls.pem"), tls.cert + tls.key);
+  const secure = tls ? `listen 127.0.0.1:${tls.port} ssl; ssl_certificate tls.pem; ssl_certificate_key tls.pem;` : "";
   writeFileSync(
     join(folder, "nginx.conf"),
     `daemon off; master_process off; pid pid; events { worker_connections 8192; }
     http {
       access_log off; keepalive_requests 100000000; ${temporary.join(" ")} ${beside}
-      server { listen 127.0.0.1:${port}; location / { ${location} } }
+      server { listen 127.0.0.1:${port}; ${secure} location / { ${location} } }
     }`,
   );
   return listening(teardown, port, new Process("nginx", ["-p", folder, "-c", "nginx.conf", "-e", "stderr"]));
 }
 
 /** An MCP server that costs next to nothing. */
-export function trivialUpstream(teardown: Teardown): Promise<Listener> {
-  const result = answer({ content: [{ type: "text", text: "reached" }] });
-  return nginx(teardown, `default_type application/json; return 200 '${result}';`);
+export function trivialUpstream(teardown: Teardown, more: object = {}, tls?: TlsPort): Promise<Listener> {
+  const result = answer({ content: [{ type: "text", text: "reached" }], ...more });
+  return nginx(teardown, `default_type application/json; return 200 '${result}';`, "", tls);
 }
 
 export function plainNginx(teardown: Teardown, upstreamPort: number): Promise<Listener> {

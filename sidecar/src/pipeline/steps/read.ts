@@ -4,7 +4,7 @@ import { isSubscription, NO_MESSAGES, readCall, toolCallsIn } from "../../mcp/re
 import { withLazyArguments } from "../../mcp/request/lazy-arguments.ts";
 import { isPlainJson } from "../../mcp/request/media-type.ts";
 import { checkMirroredHeaders } from "../../mcp/request/mirrored-headers.ts";
-import { RequestMemory } from "../../platform/memory/request-memory.ts";
+import { RequestMemory, TLS_CONNECTION_BYTES } from "../../platform/memory/request-memory.ts";
 import { Refusal, unlessRefused } from "../../platform/refusal.ts";
 import type { InFlight } from "../in-flight.ts";
 import type { Authenticated, Parsed, WithReplyTo } from "../results.ts";
@@ -19,7 +19,8 @@ export function reserveMemory(
   const { method, headers, rawHeaders } = request;
   if (method === "POST" && !isPlainJson(headers)) throw new Refusal("unsupported_media_type");
   const bodyBytes = method === "POST" ? declaredLengthOf(request, server.document.maxRequestBytes) : 0;
-  return new RequestMemory(budget, caller.subject, rawHeaders, bodyBytes, method === "GET");
+  const connectionBytes = server.document.upstream.kind === "remote" ? TLS_CONNECTION_BYTES : 0;
+  return new RequestMemory(budget, caller.subject, rawHeaders, bodyBytes, method === "GET", connectionBytes);
 }
 
 /** For a GET or a DELETE. */

@@ -3,6 +3,8 @@ import type { MemoryBudget, MemoryLimit, Usage } from "./budget.ts";
 
 /** An open request's two sockets and its objects, as `make bench ARGS=memory` measures them for idle streams. */
 const REQUEST_BYTES = 22 * 1024;
+/** What TLS adds to that for a remote server, as `make bench ARGS=remote` measures it. */
+export const TLS_CONNECTION_BYTES = 60 * 1024;
 /** The overhead of a header's name or value. Its text is counted twice: as received, and as forwarded. */
 const STRING_BYTES = 24;
 /** The overhead of each parsed message, and of each of its targets. */
@@ -24,6 +26,7 @@ export function overloaded(limit: MemoryLimit): Refusal {
 export class RequestMemory {
   readonly #budget: MemoryBudget;
   readonly #usage: Usage;
+  readonly #smallCallBytes: number;
   #requestBytes = 0;
   #responseBytes = 0;
   #reservedBytes = 0;
@@ -37,10 +40,12 @@ export class RequestMemory {
     rawHeaders: readonly string[],
     bodyBytes: number,
     isStream = false,
+    connectionBytes = 0,
   ) {
+    this.#smallCallBytes = SMALL_CALL_BYTES + connectionBytes;
     this.#budget = budget;
     this.#usage = budget.usageOf(subject);
-    let bytes = REQUEST_BYTES + bodyBytes;
+    let bytes = REQUEST_BYTES + connectionBytes + bodyBytes;
     for (const text of rawHeaders) bytes += 2 * text.length + STRING_BYTES;
     if (isStream) this.checkStreamLimit(bytes);
     this.take(bytes);
@@ -65,7 +70,7 @@ export class RequestMemory {
   /** Throws a Refusal unless this many more bytes fit in the budget. */
   take(bytes: number): void {
     if (this.#isReleased) return;
-    const isSmallCall = this.#requestBytes + bytes <= SMALL_CALL_BYTES;
+    const isSmallCall = this.#requestBytes + bytes <= this.#smallCallBytes;
     const exceeded = this.#budget.limitExceededBy(this.#usage, bytes, isSmallCall);
     if (exceeded) throw overloaded(exceeded);
     this.#requestBytes += bytes;
