@@ -27,6 +27,8 @@ it("loads no database, Redis, Kubernetes or HTTP client, and no web framework, i
   const isClient = (source: string) => /node_modules\/(pg|kysely|ioredis|@kubernetes|undici|fastify)\//.test(source);
   expect(sourcesLoadedBy("sidecar/src/main/index.ts")).toContain("sidecar/src/pipeline/pipeline.ts");
   expect(sourcesLoadedBy("sidecar/src/main/index.ts").filter(isClient)).toEqual([]);
+  // The SSRF guard is loaded on the first connection to a remote server.
+  expect(sourcesLoadedBy("sidecar/src/main/index.ts").filter((source) => source.includes("ipaddr.js"))).toEqual([]);
   expect(sourcesLoadedBy("operator/src/main/index.ts").some(isClient)).toBe(true);
 });
 
