@@ -1,3 +1,4 @@
+import { providerClientOf } from "@scopeward/operator/catalog";
 import { beforeAll, describe, expect, it } from "vitest";
 import { toolCall } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";
@@ -33,13 +34,17 @@ interface Setup {
   oauth?: object;
   supplied?: { clientId: string; clientSecret?: string };
   query?: string;
+  transport?: "SSE";
 }
 
-async function configure(vendor: ScriptedVendor, { oauth, supplied, query = "" }: Setup = {}): Promise<void> {
+async function configure(
+  vendor: ScriptedVendor,
+  { oauth, supplied, query = "", transport }: Setup = {},
+): Promise<void> {
   company.stack.providerClient = supplied;
   await company.stack.enforce({
     ...TICKETS,
-    upstream: { url: vendor.url + query },
+    upstream: { url: vendor.url + query, transport },
     connector: { displayName: "Acme", oauth: { discover: true, ...(supplied && SUPPLIED), ...oauth } },
   });
 }
@@ -219,6 +224,21 @@ it.each(Object.entries(VARIANTS))("links, calls and refreshes with %s", async (_
   expect(vendor.fieldsAt("/register")).toHaveLength(variant.supplied ? 0 : 1);
 });
 
+it("finds the metadata of an HTTP+SSE server that opens its stream for anyone", async () => {
+  const vendor = await startVendor({ transport: "SSE" });
+  vendor.pages.set("/mcp", { isStream: true });
+  expect((await link()).text).toContain(LINKED);
+  expect(vendor.seen.find(({ path }) => path === "/mcp").headers.accept).toBe("text/event-stream");
+});
+
+it("takes a Secret with no client secret for a public client, but only with discover", () => {
+  const secretRef = { name: "acme", clientIdKey: "id", clientSecretKey: "secret" };
+  const clientOf = (discover: boolean, values: object) =>
+    providerClientOf({ discover, secretRef, dialect: "Standard" }, (key) => values[key]);
+  expect(clientOf(true, { id: "ours\n" })).toEqual({ clientId: "ours" });
+  expect([clientOf(false, { id: "ours" }), clientOf(true, { id: "ours", secret: "" })]).toEqual([undefined, undefined]);
+});
+
 const NOT_PUBLIC = "internal.vendor.example is not at a public address";
 
 it.each<[string, (vendor: ScriptedVendor) => unknown, string]>([
@@ -231,6 +251,11 @@ it.each<[string, (vendor: ScriptedVendor) => unknown, string]>([
     "a resource at another path",
     (vendor) => Object.assign(vendor.resource, { resource: `${vendor.origin}/mc` }),
     "/mc, which does not match upstream.url",
+  ],
+  [
+    "a resource with another query",
+    (vendor) => Object.assign(vendor.resource, { resource: `${vendor.url}?team=8` }),
+    "/mcp, which does not match upstream.url",
   ],
   [
     "resource metadata with no authorization server",

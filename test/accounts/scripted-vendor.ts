@@ -17,6 +17,8 @@ interface Reply {
   status?: number;
   headers?: Record<string, string>;
   json?: unknown;
+  /** The body never ends. */
+  isStream?: true;
 }
 
 /** A remote MCP server and its authorization server, at one origin. A test changes what they publish and answer. */
@@ -61,8 +63,10 @@ export class ScriptedVendor {
       const fields = body.startsWith("{") ? JSON.parse(body) : Object.fromEntries(new URLSearchParams(body || search));
       const seen = { path, headers: request.headers, fields };
       vendor.seen.push(seen);
-      const { status = 200, headers, json } = vendor.pages.get(path) ?? vendor.#answer(seen);
-      response.writeHead(status, { "content-type": "application/json", ...headers }).end(JSON.stringify(json));
+      const { status = 200, headers, json, isStream } = vendor.pages.get(path) ?? vendor.#answer(seen);
+      response.writeHead(status, { "content-type": "application/json", ...headers });
+      if (isStream) response.flushHeaders();
+      else response.end(JSON.stringify(json));
     });
     return vendor;
   }

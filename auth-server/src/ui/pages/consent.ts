@@ -48,7 +48,7 @@ ${isNothingTicked && html`<p class="notice bad" role="alert">Tick at least one p
 <button name="decision" value="deny">Deny</button>
 <button name="decision" value="allow"${!needsLink && html` class="primary"`}>Allow</button>
 </div>
-${connector && needsLink && html`<p><button name="decision" value="allow_and_link" class="primary block">Allow, and link ${bidiIsolate(connector.provider)}</button></p>`}
+${connector && needsLink && html`<div class="actions"><button name="decision" value="allow_and_link" class="primary">Allow, and link ${bidiIsolate(connector.provider)}</button></div>`}
 </form>
 <p class="quiet footnote">You can take this back at any time on <a href="/account">your account page</a>.</p>
 </div>

@@ -97,5 +97,6 @@ form + form { margin-top: .6rem; }
 .linked form + form { margin: 0; }
 .unseen { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
 .actions { display: flex; gap: .75rem; }
+.actions + .actions { margin-top: .75rem; }
 .actions button { flex: 1; }
 `;
