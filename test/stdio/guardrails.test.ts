@@ -103,7 +103,7 @@ describe("policy", () => {
     await stack.enforce({ ...SPEC, scopes: [{ name: "use", tools: ["echo"] }] });
     await expect.poll(() => messagesIn(call.text).at(-1)?.error?.data.reason).toBe("not_granted");
     await expect
-      .poll(() => stdio.input().at(-1))
+      .poll(() => stdio.input().findLast(({ method }) => method !== "ping"))
       .toMatchObject({ method: "notifications/cancelled", params: { requestId: callsOf("hold")[0].id } });
   });
 });

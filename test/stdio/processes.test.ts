@@ -12,6 +12,7 @@ import {
   SCRIPTED,
   type Stdio,
   startStdio,
+  stateless,
 } from "../harness/stdio.ts";
 
 const teardown = untilFileEnds();
@@ -141,6 +142,32 @@ describe("time-outs", () => {
       data: { reason: "process_unresponsive" },
     });
     await untilGone(pid);
+  });
+
+  it.concurrent("kills a hung process whose caller has given up, and serves the next call with another", async () => {
+    const call = (name: string, signal?: AbortSignal) =>
+      stack.send({ token: writer, ...stateless("tools/call", { name }), signal });
+    const pidOf = async () => JSON.parse((await call("whoami")).json.result.content[0].text).pid;
+    const pid = await pidOf();
+    const giveUp = new AbortController();
+    call("spin", giveUp.signal).catch(() => undefined);
+    await expect.poll(() => stdio.input().findLast((message) => message.pid === pid).params.name).toBe("spin");
+    giveUp.abort();
+    await untilGone(pid);
+    expect(await stack.sidecar.line("stderr", new RegExp(`"reason":"\\w+","pid":${pid},`))).toContain(
+      "process_unresponsive",
+    );
+    expect(await pidOf()).not.toBe(pid);
+  });
+
+  it.concurrent("does not take a cancelled call's silence for a hang", async () => {
+    const session = await openSession(stack, reader);
+    const pid = await session.pid();
+    const call = session.call("never");
+    await expect.poll(() => stdio.input().findLast((message) => message.pid === pid).params.name).toBe("never");
+    await session.send({ body: { jsonrpc: "2.0", method: "notifications/cancelled", params: { requestId: 1 } } });
+    expect((await call).text).toBe("");
+    expect(await stack.sidecar.line("stderr", new RegExp(`"reason":"\\w+","pid":${pid},`))).toContain('"idle"');
   });
 
   it.concurrent("ends an idle session, although it has a stream open", async () => {

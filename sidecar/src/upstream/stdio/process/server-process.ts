@@ -117,7 +117,14 @@ export class ServerProcess {
     stdin.write(line, () => memory.free(line.length));
   }
 
-  /** For a message that nobody waits for, such as a cancellation. It is dropped if it cannot be written. */
+  /** A cancelled request gets no answer, so a ping follows. Otherwise the silence would look like a hang. */
+  cancel(id: number): void {
+    if (!this.awaited.delete(id)) return;
+    this.tryToWrite(messageWith({ method: '"notifications/cancelled"', params: `{"requestId":${id}}` }));
+    if (this.silentSince !== undefined) this.tryToWrite(messageWith({ id: String(++this.#lastId), method: '"ping"' }));
+  }
+
+  /** For a message that nobody waits for. It is dropped if it cannot be written. */
   tryToWrite(json: Buffer): void {
     try {
       this.write(json);

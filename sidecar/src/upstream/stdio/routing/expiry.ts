@@ -1,6 +1,6 @@
 import type { StdioUpstream } from "@scopeward/core";
 import type { CachedToken } from "../../../authn/authenticator.ts";
-import { Refusal } from "../../../platform/refusal.ts";
+import type { Refusal } from "../../../platform/refusal.ts";
 import type { AssignedProcess } from "./assigned-process.ts";
 import { stopped } from "./endings.ts";
 import type { Session } from "./session.ts";
@@ -36,19 +36,14 @@ export function processExpiryOf(
   if (assignment.sharedBy !== "Pod" && sessions.size === 0 && token && !revocations.isTokenValid(token))
     return stopped("revoked");
   if (!assigned.isReady) return undefined;
-  if (assigned.isBusy) {
-    assigned.usedAt = now;
-    return now - (process.silentSince ?? now) >= idleTimeoutMs ? unresponsive(process, idleTimeoutMs) : undefined;
-  }
+  if (assigned.isBusy) assigned.usedAt = now;
+  // Callers may have given up on a hung process, so it need not be busy.
+  if (now - (process.silentSince ?? now) >= idleTimeoutMs) return unresponsive(process, idleTimeoutMs);
   // The process of a session that is still in use stays, even if the session only opens streams or sends notifications.
   const isInUse = assignment.credential === undefined && sessions.size > 0;
   return !isInUse && now - assigned.usedAt >= idleTimeoutMs ? stopped("idle") : undefined;
 }
 
 function unresponsive(process: AssignedProcess["process"], idleTimeoutMs: number): Refusal {
-  const { message } = process.unresponsive(
-    "answer, or report progress, within the upstream.idleTimeout of",
-    idleTimeoutMs,
-  );
-  return new Refusal("process_unresponsive", { message });
+  return process.unresponsive("answer, or report progress, within the upstream.idleTimeout of", idleTimeoutMs);
 }

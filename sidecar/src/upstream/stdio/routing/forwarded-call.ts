@@ -1,6 +1,6 @@
 import { scalarOf } from "../../../mcp/client/json-slices.ts";
 import type { Refusal } from "../../../platform/refusal.ts";
-import { memberAt, messageWith, type RpcMessage, replaceSlices } from "../process/message.ts";
+import { memberAt, type RpcMessage, replaceSlices } from "../process/message.ts";
 import type { Awaited, ServerProcess } from "../process/server-process.ts";
 import { cancelledAnswer, type Reply } from "./exchange.ts";
 import { progressTokenFor } from "./progress-tokens.ts";
@@ -79,10 +79,7 @@ export class ForwardedCall implements OpenCall, Awaited {
   }
 
   cancel(refusal?: Refusal): void {
-    if (this.process.awaited.has(this.#id)) {
-      const params = `{"requestId":${this.#id}}`;
-      this.process.tryToWrite(messageWith({ method: '"notifications/cancelled"', params }));
-    }
+    this.process.cancel(this.#id);
     const reply = this.#settle();
     if (refusal) reply?.fail(refusal);
     else if (!this.session.isStateless) reply?.skipAnswer(this.callerId);

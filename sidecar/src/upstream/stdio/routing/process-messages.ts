@@ -41,8 +41,9 @@ export function routeProcessMessage(assigned: AssignedProcess, message: RpcMessa
  * The only session that has a call running, or else the only session. All of them are one subject's. Under `Pod` there
  * is no answer, because a message may come from work that another subject started earlier.
  */
-function probableCallerOf({ assignment, sessions, callingSessions }: AssignedProcess): Session | undefined {
-  if (assignment.sharedBy === "Pod") return undefined;
+function probableCallerOf(assigned: AssignedProcess): Session | undefined {
+  if (assigned.assignment.sharedBy === "Pod") return undefined;
+  const { sessions, callingSessions } = assigned;
   const candidates = callingSessions.length > 0 ? callingSessions : [...sessions];
   return candidates.length === 1 ? candidates[0] : undefined;
 }
