@@ -67,8 +67,10 @@ export function endWith(
   const mayResume = refusal.reason === "upstream_unavailable" && (relay?.isResumable || replyTo === null);
   const isBetweenEvents = relay?.hasBegunEvents ? relay.isBetweenEvents : result.heldCall?.hasOpenedStream;
   const maySendEvent = isBetweenEvents || (relay?.hasBegunEvents && replyTo !== null);
+  // A caller that is behind is cut off, so that it gets nothing more. But a process's flood is what put it behind.
+  const isCutOff = response.writableNeedDrain && refusal.reason !== "process_flooded";
   // The blank line ends an event that was cut short, which the client then fails to parse and skips.
-  if (maySendEvent && !mayResume && !response.writableNeedDrain)
+  if (maySendEvent && !mayResume && !isCutOff)
     response.end((isBetweenEvents ? "" : "\n\n") + errorEventsOf(refusal, replyTo));
   else response.destroy();
 }
