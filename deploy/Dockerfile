@@ -1,4 +1,4 @@
-# One image for the operator, the auth server and the sidecar. `make image` bundles the code, builds the launcher, and builds it.
+# One image for the operator, the auth server and the sidecar. `make image` builds it, after the bundle and the launcher.
 ARG BASE_IMAGE=node:24-slim
 FROM ${BASE_IMAGE}
 
@@ -10,7 +10,7 @@ COPY LICENSE cli/dist/NOTICES cli/dist/*.js cli/dist/package.json /app/
 ARG TARGETARCH
 COPY launcher/dist/${TARGETARCH}/scopeward-launcher /app/
 COPY launcher/NOTICES /app/NOTICES-launcher
-RUN chmod -R a=rX /app
+RUN chmod -R a=rX /app && chmod a=rx /app/scopeward-launcher
 
 ENV NODE_ENV=production
 # Any other UID will do, and nothing is written. It is a number so that runAsNonRoot can verify it.

@@ -8,20 +8,15 @@ import { programPath } from "../../harness/kubernetes-programs.ts";
 import { ROOT } from "../../harness/process.ts";
 import { buildImages, execute } from "./images.ts";
 
-/** Resolves once the cluster is up and has both images. */
+/** Resolves once the cluster is up and has the images. */
 type Provider = (teardown: Teardown, folder: string) => Promise<ClusterAccess>;
 
-const PUBLIC_BASE_IMAGE = "node:24-slim";
 const K3S_IMAGE = "rancher/k3s:v1.34.1-k3s1";
 
 const local: Provider = async (teardown, folder) => {
   const script = join(ROOT, "test/cluster/cluster.sh");
   execute(join(ROOT, "test/cluster/build.sh"), "all");
-  const archives = await buildImages(
-    "buildah",
-    `docker-archive:${homedir()}/.cache/scopeward-cluster/images/node.tar`,
-    folder,
-  );
+  const archives = await buildImages("buildah", folder);
   teardown.defer(() => execute(script, "down"));
   execute(script, "up");
   for (const archive of archives) execute(script, "load", archive);
@@ -30,7 +25,7 @@ const local: Provider = async (teardown, folder) => {
 
 const k3s: Provider = async (teardown, folder) => {
   const { K3sContainer } = await import("@testcontainers/k3s");
-  const archives = await buildImages("docker", PUBLIC_BASE_IMAGE, folder);
+  const archives = await buildImages("docker", folder);
   const container = await new K3sContainer(K3S_IMAGE).start();
   teardown.defer(() => container.stop());
   for (const source of archives) {
@@ -50,7 +45,7 @@ const kubeconfig: Provider = async (teardown, folder) => {
   if (spawnSync(kubectl, ["get", "crd", "mcptoolservers.scopeward.dev"]).status === 0) {
     throw new Error("This cluster has Scopeward already, and the tests would remove it. Use a cluster of their own.");
   }
-  for (const archive of await buildImages("docker", PUBLIC_BASE_IMAGE, folder)) execute(load, ...loadArgs, archive);
+  for (const archive of await buildImages("docker", folder)) execute(load, ...loadArgs, archive);
   teardown.defer(() => {
     spawnSync(programPath("helm"), ["uninstall", "scopeward", "--namespace=scopeward"]);
     execute(kubectl, "delete", "namespaces", "--selector=scopeward.dev/e2e");
