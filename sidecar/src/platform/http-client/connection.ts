@@ -33,9 +33,16 @@ export class Connection implements TransferConnection, ParserListener {
   #parser: ResponseParser | undefined;
   #isLast = false;
   #isPaused = false;
+  /**
+   * Node confirms a write to a TLS socket only in the next turn of the event loop, and a fast server answers before
+   * that. A small request has reached the kernel all the same, so its bytes may still count as unwritten.
+   */
+  #unconfirmedBytes = 0;
+  readonly #confirmsLate: boolean;
 
   /** It connects with these options, or takes over a socket that is already connected. */
   constructor(source: TcpNetConnectOpts | Socket) {
+    this.#confirmsLate = source instanceof Socket;
     this.#socket = (source instanceof Socket ? this.#adopt(source) : this.#connect(source))
       .on("end", () => (this.#parser?.mayEndHere ? this.#finish(false) : this.close()))
       .on("error", (error) => this.close(error))
@@ -73,9 +80,12 @@ export class Connection implements TransferConnection, ParserListener {
     this.#transfer = transfer;
     this.#parser = new ResponseParser(this);
     if (!body || body.length <= SMALL_BYTES) {
-      socket.write(body ? head + body.toString("latin1") : head, "latin1");
+      const text = body ? head + body.toString("latin1") : head;
+      this.#unconfirmedBytes = this.#confirmsLate ? text.length : 0;
+      socket.write(text, "latin1");
       return;
     }
+    this.#unconfirmedBytes = 0;
     socket.cork();
     socket.write(head, "latin1");
     socket.write(body);
@@ -113,6 +123,10 @@ export class Connection implements TransferConnection, ParserListener {
     this.#transfer?.handler?.onBody(bytes);
   }
 
+  get #isWritten(): boolean {
+    return this.#socket.writableLength <= this.#unconfirmedBytes;
+  }
+
   #connect(options: TcpNetConnectOpts): Socket {
     const callback = (length: number): true => {
       const bytes = Buffer.allocUnsafe(length);
@@ -138,7 +152,7 @@ export class Connection implements TransferConnection, ParserListener {
       const taken = parser.write(bytes);
       // Do not reuse it if the server responded before the request was fully written: it would read the rest as a new
       // request.
-      if (parser.isComplete) this.#finish(taken === bytes.length && !this.#isLast && this.#socket.writableLength === 0);
+      if (parser.isComplete) this.#finish(taken === bytes.length && !this.#isLast && this.#isWritten);
     } catch (error) {
       this.close(error);
     }
