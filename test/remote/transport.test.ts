@@ -301,6 +301,11 @@ describe("a connection", () => {
       expect(stack.sidecar.stderr.join() + (await dumpDatabase(stack.databaseUrl))).not.toMatch(/p(@|%40)ss/);
     });
 
+    it("is not used if it is a SOCKS proxy, which must not keep the auth server from starting", async () => {
+      await restartAuth({ ...LOCAL_VENDORS, HTTPS_PROXY: proxyUrl.replace("http:", "socks5:") });
+      expect([await keySent(), tunnels]).toEqual([`Bearer ${KEY}`, []]);
+    });
+
     it("still passes the SSRF guard", async () => {
       await restartAuth({ HTTPS_PROXY: proxyUrl });
       await expectRefusal("502 upstream_not_allowed", /only TLS on port 443/, "AddressNotAllowed");

@@ -25,7 +25,7 @@ import { type ServiceAccountReviewer, TokenReviewer } from "../platform/kubernet
 import { Metrics } from "../platform/metrics.ts";
 import type { Network } from "../platform/outbound/ssrf-safe-client.ts";
 import { connectRedis } from "../platform/redis/connection.ts";
-import { outboundProxyOf } from "../platform/settings/outbound-proxy.ts";
+import { outboundProxyOf, warnOfUnusableProxy } from "../platform/settings/outbound-proxy.ts";
 import type { AuthServerSettings } from "../platform/settings/settings.ts";
 import { type TlsServer, tlsFromFolder } from "../platform/tls.ts";
 import { FeedCache } from "../sidecar-api/feed-cache.ts";
@@ -87,6 +87,7 @@ export function startAuthServer(settings: AuthServerSettings, options: AuthServe
     );
     const { keys, masterKey, sealKeyOf } = services;
     const privateHosts = settings.SCOPEWARD_SERVER_PRIVATE_HOSTS?.entries ?? [];
+    warnOfUnusableProxy(settings, log);
     const accessReader = new UpstreamAccessReader(masterKey, { privateHosts, proxy: outboundProxyOf(settings) });
     const feedCache = new FeedCache(feedDb, accessReader);
     const maintenance = { databaseUrl, db, keys, masterKey, feedCache, log };
