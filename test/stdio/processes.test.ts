@@ -1,7 +1,7 @@
 import { decodeJwt } from "jose";
 import { beforeAll, describe, expect, it } from "vitest";
-import { messagesIn, rpc, scrape } from "../harness/calls.ts";
-import { untilFileEnds } from "../harness/scratch.ts";
+import { follow, messagesIn, rpc, scrape, send } from "../harness/calls.ts";
+import { eventually, untilFileEnds } from "../harness/scratch.ts";
 import { grant, Stack } from "../harness/stack.ts";
 import {
   ALL,
@@ -14,6 +14,7 @@ import {
   startStdio,
   stateless,
 } from "../harness/stdio.ts";
+import { memoryOf } from "../harness/usage.ts";
 
 const teardown = untilFileEnds();
 let stack: Stack;
@@ -32,7 +33,9 @@ async function configure(upstream: object = {}, ...flags: string[]): Promise<voi
   });
 }
 
-const untilGone = (pid: number) => expect.poll(() => isRunning(pid)).toBe(false);
+const untilGone = (pid: number) => eventually(() => expect(isRunning(pid)).toBe(false));
+const untilCalled = (pid: number, tool: string) =>
+  eventually(() => expect(stdio.input().findLast((message) => message.pid === pid).params.name).toBe(tool));
 const errorOf = (response: Parameters<typeof answerIn>[0]) => answerIn(response).error;
 const metrics = () => scrape(stack.sidecar.ports.metricsPort);
 
@@ -96,6 +99,12 @@ describe("a process that misbehaves", () => {
     for (const pid of children) await untilGone(pid);
   });
 
+  it("skips a line that is a long JSON array, with little memory", async () => {
+    const before = memoryOf(stack.sidecar, "VmHWM");
+    expect(await bystander.value("print_array", { length: 3_000_000 })).toBe("printed");
+    expect(memoryOf(stack.sidecar, "VmHWM") - before).toBeLessThan(100);
+  });
+
   it("delivers an answer of 12 MB, and takes a request of 3 MB", async () => {
     expect((await bystander.value("large", { bytes: 12_000_000 })).length).toBe(12_000_000);
     expect((await bystander.value("echo", { text: "é".repeat(1_500_000) })).text.length).toBe(1_500_000);
@@ -132,13 +141,13 @@ describe("a process that misbehaves", () => {
 });
 
 describe("time-outs", () => {
-  beforeAll(() => configure({ idleTimeout: "1s" }, "--stubborn"));
+  beforeAll(() => configure({ idleTimeout: "3s" }, "--stubborn"));
 
   it.concurrent.each(["never", "spin"])("ends a call to %s, and kills a process that ignores SIGTERM", async (tool) => {
     const session = await openSession(stack, reader);
     const pid = await session.pid();
     expect(errorOf(await session.call(tool))).toMatchObject({
-      message: expect.stringContaining("upstream.idleTimeout of 1 s"),
+      message: expect.stringContaining("upstream.idleTimeout of 3 s"),
       data: { reason: "process_unresponsive" },
     });
     await untilGone(pid);
@@ -151,7 +160,7 @@ describe("time-outs", () => {
     const pid = await pidOf();
     const giveUp = new AbortController();
     call("spin", giveUp.signal).catch(() => undefined);
-    await expect.poll(() => stdio.input().findLast((message) => message.pid === pid).params.name).toBe("spin");
+    await untilCalled(pid, "spin");
     giveUp.abort();
     await untilGone(pid);
     expect(await stack.sidecar.line("stderr", new RegExp(`"reason":"\\w+","pid":${pid},`))).toContain(
@@ -164,10 +173,23 @@ describe("time-outs", () => {
     const session = await openSession(stack, reader);
     const pid = await session.pid();
     const call = session.call("never");
-    await expect.poll(() => stdio.input().findLast((message) => message.pid === pid).params.name).toBe("never");
+    await untilCalled(pid, "never");
     await session.send({ body: { jsonrpc: "2.0", method: "notifications/cancelled", params: { requestId: 1 } } });
     expect((await call).text).toBe("");
     expect(await stack.sidecar.line("stderr", new RegExp(`"reason":"\\w+","pid":${pid},`))).toContain('"idle"');
+  });
+
+  it.concurrent("ends a call that hangs while its session is in use, and keeps the session", async ({ expect }) => {
+    const session = await openSession(stack, reader);
+    const pid = await session.pid();
+    let outcome: object | undefined;
+    void session.call("never").then((response) => {
+      outcome = errorOf(response).data;
+    });
+    await expect
+      .poll(() => session.pid().then(() => outcome), { interval: 200 })
+      .toMatchObject({ reason: "process_unresponsive" });
+    expect(await session.pid()).toBe(pid);
   });
 
   it.concurrent("ends an idle session, although it has a stream open", async () => {
@@ -198,6 +220,20 @@ describe("a session's end", () => {
     await untilGone(pid);
     expect([stream.state, messagesIn(call.text).at(-1).error.data.reason]).toEqual(["ended", "token_revoked"]);
     expect(await other.pid()).toBe(othersPid);
+  });
+
+  it("leaves a stateless call running when another token of its client is revoked", async () => {
+    const [token, call] = [
+      await stack.token("writer"),
+      stateless("tools/call", { name: "hold", arguments: { label: "kept" } }, { progressToken: 1 }),
+    ];
+    const held = await follow(stack.url, { token: writer, ...call });
+    const echo = async () => (await stack.send({ token, ...stateless("tools/call", { name: "echo" }) })).outcome;
+    expect(await echo()).toBe("200");
+    await stack.post("/revoke", "writer", { token });
+    await expect.poll(echo).toBe("401 token_revoked");
+    await stack.send({ token: writer, ...stateless("tools/call", { name: "release" }) });
+    await expect.poll(() => messagesIn(held.text).at(-1)).toMatchObject({ result: { content: [{ text: '"kept"' }] } });
   });
 
   it("keeps the process when the token expires and the client gets another", async () => {
@@ -252,6 +288,15 @@ describe("maxProcesses", () => {
     expect(await (await openSession(stack, reader)).value("echo")).toEqual({});
   });
 
+  it("serves a stateless client from the pod's only process", async () => {
+    await configure({ processPer: "Pod", maxProcesses: 1 });
+    const pod = await stack.startPod(stdio.variables);
+    const pid = await (await openSession(pod, reader)).pid();
+    const { json } = await send(pod.url, { token: writer, ...stateless("tools/call", { name: "whoami" }) });
+    expect(JSON.parse(json.result.content[0].text).pid).toBe(pid);
+    await pod.stop("SIGKILL");
+  });
+
   it("gives a new session the spare process, and starts another", async () => {
     await configure({}, "--banner");
     const from = stack.sidecar.stderr.findLastIndex((line) => line.includes("loaded the policy"));
@@ -279,11 +324,7 @@ describe("the sidecar's and the launcher's own end", () => {
 
   it("tells a pod with no launcher to restart", async () => {
     const pod = await stack.startPod();
-    const { json } = await fetch(pod.url, {
-      method: "POST",
-      headers: { authorization: `Bearer ${reader}`, "content-type": "application/json" },
-      body: JSON.stringify(initializeRequest()),
-    }).then(async (response) => ({ json: await response.json() }));
+    const { json } = await send(pod.url, { token: reader, body: initializeRequest() });
     expect(json.error).toMatchObject({
       message: expect.stringContaining("Restart the pod"),
       data: { reason: "upstream_misconfigured" },

@@ -51,9 +51,9 @@ beforeAll(async () => {
 });
 
 describe.each([
-  { processPer: "Session", processes: 3, forStateless: "another" },
-  { processPer: "Subject", processes: 2, forStateless: "the same" },
-  { processPer: "Pod", processes: 1, forStateless: "the same" },
+  { processPer: "Session", processes: 3, forStateless: "is not" },
+  { processPer: "Subject", processes: 2, forStateless: "is" },
+  { processPer: "Pod", processes: 1, forStateless: "is" },
 ])("processPer: $processPer", ({ processPer, processes, forStateless }) => {
   /** The first two are one subject's. */
   let sessions: Session[];
@@ -150,7 +150,7 @@ describe.each([
       expect(stdio.input().map(({ method }) => method)).not.toContain("resources/unsubscribe");
     });
 
-  it(`serves a subject's stateless requests from one process, which is ${forStateless} than its sessions'`, async () => {
+  it(`serves a subject's stateless requests from one process, which ${forStateless} that of its sessions`, async () => {
     const pidOf = async (token: string) =>
       JSON.parse(
         (await stack.send({ token, ...stateless("tools/call", { name: "whoami" }) })).json.result.content[0].text,
@@ -159,7 +159,7 @@ describe.each([
     expect([pids[0] === pids[1], pids[0] === pids[2], pids[0] === (await sessions[0].pid())]).toEqual([
       true,
       processPer === "Pod",
-      forStateless === "the same",
+      forStateless === "is",
     ]);
   });
 });
@@ -208,6 +208,24 @@ describe("what reaches a process", () => {
     ],
     ["a handshake in a batch", () => session.send({ body: [CAPABLE, rpc("ping", {}, 2)] }), "400 invalid_message"],
     [
+      "a handshake with 2,000 members",
+      () => stack.send({ token: reader, body: rpc("initialize", { ...CAPABLE.params, ...Array(2000).fill(0) }) }),
+      "400 invalid_params",
+    ],
+    [
+      "a stateless call with 300 kB of capabilities",
+      () =>
+        stack.send({
+          token: reader,
+          ...stateless(
+            "tools/call",
+            { name: "echo" },
+            { "io.modelcontextprotocol/clientCapabilities": { a: "x".repeat(300_000) } },
+          ),
+        }),
+      "400 invalid_params",
+    ],
+    [
       "roots in a stateless round",
       () =>
         stack.send({
@@ -236,9 +254,66 @@ describe("what reaches a process", () => {
   });
 });
 
+describe("a call whose client has disconnected", () => {
+  const gauge = async (name: string) =>
+    Number(new RegExp(`^scopeward_sidecar_${name} (\\d+)`, "m").exec(await scrape(stack.sidecar.ports.metricsPort))[1]);
+  async function abandon(session: Session, args: object, headers = {}) {
+    const call = await session.follow({
+      body: rpc("tools/call", { name: "hold", arguments: args, _meta: { progressToken: 7 } }),
+      headers,
+    });
+    call.hangUp();
+    await expect.poll(() => gauge("open_requests")).toBe(0);
+  }
+  const isCancelled = (label: string) => {
+    const { pid, id } = stdio.input().find(({ params }) => params?.arguments?.label === label);
+    return stdio.input().some((one) => one.pid === pid && one.params?.requestId === id);
+  };
+
+  it("still counts as its session's, so its request goes to no other", async () => {
+    await configure({ processPer: "Subject" });
+    const [gone, other] = [await openSession(stack, reader, CAPABLE), await openSession(stack, reader)];
+    await abandon(gone, { thenAsk: "elicitation/create" });
+    const running = await hold(other, "other");
+    await other.call("release");
+    await untilEnded(running);
+    expect(methodsIn(running)).not.toContain("elicitation/create");
+  });
+
+  it("can be cancelled, and is cancelled when its token is revoked", async () => {
+    await configure({ processPer: "Pod" });
+    const session = await openSession(stack, await stack.token("reader"));
+    await abandon(session, { label: "to cancel" });
+    expect(isCancelled("to cancel")).toBe(false);
+    await session.send({ body: notification("cancelled", { requestId: 1 }) });
+    await abandon(session, { label: "to revoke" });
+    await stack.post("/revoke", "reader", { token: session.token });
+    await expect.poll(() => ["to cancel", "to revoke"].map(isCancelled)).toEqual([true, true]);
+  });
+
+  it("does not make its late answer a flood, which would end other subjects' sessions", async () => {
+    const [careless, other] = [await openSession(stack, reader), await openSession(stack, writer)];
+    const pid = await other.pid();
+    for (let count = 0; count < 4; count++) await abandon(careless, { bytes: 10_000_000 });
+    await careless.close();
+    await other.call("release");
+    expect(await other.pid()).toBe(pid);
+  });
+
+  it.each(["2025-06-18", "2025-11-25"])("counts in the memory budget under %s", async (revision) => {
+    const session = await openSession(stack, reader);
+    const before = await gauge("memory_budget_used_bytes");
+    await abandon(session, {}, { "mcp-protocol-version": revision });
+    expect((await gauge("memory_budget_used_bytes")) - before).toBe(16 * 1024);
+    await session.send({ body: notification("cancelled", { requestId: 1 }) });
+    await expect.poll(() => gauge("memory_budget_used_bytes")).toBe(before);
+  });
+});
+
 describe("a stream that breaks", () => {
   const headers = { "mcp-protocol-version": "2025-11-25" };
   const body = rpc("tools/call", { name: "hold", arguments: { label: "done" }, _meta: { progressToken: 7 } });
+  beforeAll(() => configure({}));
   async function startCall() {
     const session = await openSession(stack, reader);
     const call = await session.follow({ body, headers });
@@ -301,9 +376,22 @@ describe("a stateless client of a server that needs a handshake", () => {
     expect((await send("tools/call", retry, ELICITS)).outcome).toBe("200 invalid_request_state");
   });
 
+  it("is not asked for input while it has two calls running, since either could be the one that asks", async () => {
+    const other = await follow(stack.url, {
+      token: reader,
+      ...stateless("tools/call", { name: "hold" }, { ...ELICITS, progressToken: 1 }),
+    });
+    expect(answerIn(await send("tools/call", ASKING, ELICITS)).result.content[0].text).toContain(
+      "cannot tell which caller",
+    );
+    await send("tools/call", { name: "release" });
+    await untilEnded(other);
+    expect(messagesIn(other.text).at(-1).result.resultType).toBe("complete");
+  });
+
   it("is not asked for input that it has not declared", async () => {
     expect(answerIn(await send("tools/call", ASKING)).result.content[0].text).toContain(
-      "no call running that can take",
+      "cannot take this kind of request",
     );
   });
 
@@ -332,6 +420,10 @@ describe("a stateless client of a server that needs a handshake", () => {
         notification("resources/updated", { uri: "test://a", _meta }),
         notification("tools/list_changed", { _meta }),
       ]);
+    stream.hangUp();
+    await expect
+      .poll(() => stdio.input().at(-1))
+      .toMatchObject({ method: "resources/unsubscribe", params: { uri: "test://a" } });
   });
 
   it("is told the supported revisions", async () => {

@@ -41,6 +41,10 @@ const TOOLS = {
   flood_notifications: () => flood(`${JSON.stringify({ jsonrpc: "2.0", method: "notifications/message", params: {} })}\n`),
   flood_text: () => flood("y\n"),
   flood_one_line: () => flood("x".repeat(100)),
+  print_array: ({ length }) => {
+    console.log(JSON.stringify(new Array(length).fill(0)));
+    return "printed";
+  },
   large: ({ bytes }) => "x".repeat(bytes),
   fork: () =>
     [false, true].map(
@@ -48,10 +52,11 @@ const TOOLS = {
         spawn("sh", ["-c", "trap '' TERM; exec sleep 120"], { detached, stdio: "inherit" }).pid,
     ),
   /** Reports progress, and answers once `release` is called. */
-  hold: async ({ label }, { progressToken }) => {
+  hold: async ({ label, thenAsk, bytes }, { progressToken }) => {
     if (progressToken !== undefined) notify("progress", { progressToken, progress: 1, message: label });
     await new Promise((resolve) => held.push(resolve));
-    return label;
+    if (thenAsk) return ask(thenAsk);
+    return bytes ? "x".repeat(bytes) : label;
   },
   release: () => held.splice(0).map((resolve) => resolve()).length,
   ask: ({ method, params }) => ask(method, params),

@@ -140,7 +140,8 @@ export class Authorizer {
     let linked = firstLinked;
     if (linked && (approval || !cache.isCurrent(linked)))
       linked = await this.#findCredential(revalidate(), request, revalidate);
-    if (approval) await this.#verifyPins(revalidate(), request, linked);
+    // For a stdio server, another credential means another process.
+    if (approval || linked !== firstLinked) await this.#verifyPins(revalidate(), request, linked);
     const latest = revalidate();
     const isSameAccount = !approval || linked?.chosen === firstLinked?.chosen;
     const isSameConnector = latest.server.document.connector?.digest === auth.server.document.connector?.digest;

@@ -8,7 +8,7 @@ export interface Requester {
   /** Absent for the sidecar's own requests. */
   token: CachedToken | undefined;
   sessionId: string | undefined;
-  /** `unknown` if the person's accounts could not be read. That is allowed only for a request that reaches no data. */
+  /** `unknown` if no accounts were looked up: the caller is not a person, or the lookup failed for a request that reaches no data. */
   credential: AccountCredential | "unknown" | undefined;
 }
 

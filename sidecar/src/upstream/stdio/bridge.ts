@@ -2,8 +2,9 @@ import { isArray, trimStart } from "../../mcp/client/json-slices.ts";
 import { FIRST_STATELESS_REVISION } from "../../mcp/request/call.ts";
 import { Refusal, refusalOf } from "../../platform/refusal.ts";
 import type { BridgeRequest } from "./bridge-request.ts";
-import { isRequest, parseMessages, type RpcMessage } from "./process/message.ts";
+import { isRequest, type RpcMessage } from "./process/message.ts";
 import { CredentialNeeded } from "./process-finder.ts";
+import { readRequestBody } from "./request-limits.ts";
 import type { Exchange } from "./routing/exchange.ts";
 import { closeSession, openSession, openStream, postInSession, type SessionDependencies } from "./session-requests.ts";
 import { postStateless, type StatelessDependencies } from "./stateless-requests.ts";
@@ -35,13 +36,12 @@ function post(
   body: Buffer,
   exchange: Exchange,
 ): Promise<void> {
-  const messages = parseMessages(body);
+  const messages = readRequestBody(body);
   const [first] = messages;
   const isBatch = isArray(trimStart(body));
   const isStateless =
     request.isStateless ||
     (request.sessionId === undefined && (request.headerOf("mcp-protocol-version") ?? "") >= FIRST_STATELESS_REVISION);
-  if (!first) throw new Refusal("invalid_message").beforeDelivery();
   if (isBatch && (isStateless || messages.some(isInitialize))) {
     const message = "A batch may not hold initialize, or a request of a stateless revision.";
     throw new Refusal("invalid_message", { message }).beforeDelivery();

@@ -44,7 +44,7 @@ export class ProcessFinder {
     if (sessionId === undefined) throw new Refusal("session_required", { wasDelivered: false });
     const session = this.#sessions.find(sessionId);
     if (!session) throw this.#sessions.notFound(sessionId);
-    return used(session, token);
+    return markActive(session, token);
   }
 
   /** Throws a Refusal if the session has ended. */
@@ -59,7 +59,7 @@ export class ProcessFinder {
   statelessSessionOf(requester: Requester, request: RpcMessage): Session {
     const { token, settings } = requester;
     const known = this.findStatelessSession(requester);
-    if (known) return used(known, token);
+    if (known) return markActive(known, token);
     const handshake = handshakeForStateless(request, settings.hidesRoots === true);
     return this.#sessions.open({ id: statelessIdOf(token), token, isStateless: true, handshake });
   }
@@ -67,11 +67,14 @@ export class ProcessFinder {
   /** Returns a promise only if the process must start first. It throws, or rejects with, a Refusal. */
   readyProcessOf(session: Session, requester: Requester): AssignedProcess | Promise<AssignedProcess> {
     const previous = this.#pool.latestOf(session);
-    const isKnown = !session.isStateless || this.#probe.revisions !== undefined;
-    const assigned = isKnown ? this.#pool.obtain(this.#requestFor(session, requester)) : undefined;
+    const request = this.#requestFor(session, requester);
+    // With no room for a probe, a process that has had its handshake can serve a stateless request by translation.
+    const canSkipProbe = (): boolean => this.#pool.size >= requester.settings.maxProcesses && this.#pool.has(request);
+    const needsProbe = session.isStateless && this.#probe.revisions === undefined && !canSkipProbe();
+    const assigned = needsProbe ? undefined : this.#pool.obtain(request);
     if (assigned?.isReady && assigned === previous) return assigned;
     return this.#waitFor(session, async () => {
-      if (!assigned) await this.#probe.find(this.#requestFor(session, requester));
+      if (!assigned) await this.#probe.find(request);
       const starting = assigned ?? this.#obtainIfOpen(session, requester);
       const { error } = await this.#handshakeOf(starting, requester);
       if (error) throw notStarted(`it refused the handshake with ${quote(stringOf(memberAt(error, "message")) ?? "")}`);
@@ -90,9 +93,8 @@ export class ProcessFinder {
     try {
       return await handshake;
     } catch (error) {
-      // What the probe learnt from a command that does not work may be wrong.
-      this.#probe.revisions = undefined;
       if (!(error instanceof Refusal)) throw error;
+      if (error.reason === "process_exited") this.#probe.forgetGuess();
       const lacksCredential =
         settings.credentialVariable && !assignment.credential && error.reason === "process_exited";
       throw lacksCredential ? new CredentialNeeded(error.reason, error.details) : error.beforeDelivery();
@@ -132,7 +134,7 @@ function statelessIdOf(token: Requester["token"]): string {
   return JSON.stringify(token ? ownerOf(token.caller) : []);
 }
 
-function used(session: Session, token: Requester["token"]): Session {
+function markActive(session: Session, token: Requester["token"]): Session {
   session.token = token;
   session.activeAt = performance.now();
   return session;

@@ -2,8 +2,8 @@ import type { AuditEventInput, Logger } from "@scopeward/core";
 import type { Metrics } from "../../platform/metrics.ts";
 import type { RefusalLog } from "../../platform/refusal-log.ts";
 import type { AssignedProcess } from "./routing/assigned-process.ts";
-import { reasonOf } from "./routing/endings.ts";
 import type { ProcessObserver } from "./routing/process-pool.ts";
+import { reasonOf } from "./routing/stop-reasons.ts";
 
 export interface ObserverDependencies {
   audit(event: AuditEventInput): void;

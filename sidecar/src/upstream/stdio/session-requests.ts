@@ -5,7 +5,6 @@ import type { BridgeRequest } from "./bridge-request.ts";
 import { isRequest, memberAt, messageWith, type RpcMessage } from "./process/message.ts";
 import type { ProcessFinder } from "./process-finder.ts";
 import type { AssignedProcess } from "./routing/assigned-process.ts";
-import { stopped } from "./routing/endings.ts";
 import type { Exchange } from "./routing/exchange.ts";
 import { ForwardedCall } from "./routing/forwarded-call.ts";
 import { resultForSession } from "./routing/handshake.ts";
@@ -13,7 +12,8 @@ import type { ProcessPool } from "./routing/process-pool.ts";
 import { FIRST_RESUMABLE_REVISION, ResumableStream, resumeStream } from "./routing/resumable-stream.ts";
 import type { Session } from "./routing/session.ts";
 import type { SessionTable } from "./routing/session-table.ts";
-import { noteSubscription } from "./routing/subscriptions.ts";
+import { stopped } from "./routing/stop-reasons.ts";
+import { recordSubscription, unsubscribesOthers } from "./routing/subscriptions.ts";
 
 // The requests of the revisions that have sessions, up to 2025-11-25.
 
@@ -95,10 +95,10 @@ function forwardRequest(
   const reply = isResumable ? new ResumableStream(session, exchange, isStillAllowed) : exchange;
   // One caller must not set the log level of a process that all share. Its log messages reach no caller anyway.
   const isSharedSetting = method === "logging/setLevel" && assigned.assignment.sharedBy === "Pod";
+  recordSubscription(session, message);
   session.sendWaitingRequests(reply);
   if (id && session.takeEarlyCancellation(id)) reply.skipAnswer(id);
-  else if (isSharedSetting || !noteSubscription(assigned, session, message))
-    reply.answer(messageWith({ id, result: "{}" }));
+  else if (isSharedSetting || unsubscribesOthers(assigned, message)) reply.answer(messageWith({ id, result: "{}" }));
   else new ForwardedCall({ session, process: assigned.process, reply, isStillAllowed }, message).start(message);
 }
 

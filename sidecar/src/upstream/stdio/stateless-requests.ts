@@ -53,7 +53,7 @@ export async function postStateless(
   const requestState = stringOf(memberAt(message.params, "requestState"));
   if (assigned.assignment.isStateless) new ForwardedCall(options, message).start(message);
   else if (requestState) TranslatedCall.resume(session, requestState, message, exchange);
-  else translateRequest(options, message, initialized);
+  else translateRequest({ ...options, assigned }, message, initialized);
 }
 
 async function checkToolHeaders(

@@ -15,10 +15,10 @@ import type { Upstream, UpstreamRequest } from "../upstream.ts";
 import { type BridgeDependencies, serve } from "./bridge.ts";
 import type { BridgeRequest, Requester } from "./bridge-request.ts";
 import { launch } from "./process/launcher-client.ts";
-import { parseMessages } from "./process/message.ts";
 import { ProcessStarter } from "./process/process-starter.ts";
 import { ProcessFinder } from "./process-finder.ts";
 import { type ObserverDependencies, observeProcesses } from "./process-observer.ts";
+import { readRequestBody } from "./request-limits.ts";
 import { Exchange } from "./routing/exchange.ts";
 import { startTimeoutMs } from "./routing/handshake.ts";
 import { ProcessPool } from "./routing/process-pool.ts";
@@ -91,7 +91,7 @@ export class StdioTransport implements Upstream {
   async toolSourceOf({ auth, token, sessionId, call, linked }: ToolSourceRequest): Promise<ToolSource> {
     const settings = settingsOf(auth.server);
     const requester = { settings, token, sessionId, credential: credentialOf(auth.server, linked) };
-    const [first] = call.body && isStateless(call) ? parseMessages(call.body) : [];
+    const [first] = call.body && isStateless(call) ? readRequestBody(call.body) : [];
     const session = first ? this.#finder.statelessSessionOf(requester, first) : this.#finder.sessionOf(requester);
     const assigned = await this.#finder.readyProcessOf(session, requester);
     return toolSourceOf(assigned, first, startTimeoutMs(settings.idleTimeoutMs));

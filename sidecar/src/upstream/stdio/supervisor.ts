@@ -1,12 +1,13 @@
-import type { Service } from "@scopeward/core";
+import type { Service, StdioUpstream } from "@scopeward/core";
 import type { Authenticator } from "../../authn/authenticator.ts";
 import type { FeedState } from "../../control-plane/state.ts";
 import { Refusal } from "../../platform/refusal.ts";
 import type { ProcessStarter } from "./process/process-starter.ts";
-import { stopped } from "./routing/endings.ts";
-import { processExpiryOf, type Revocations, sessionExpiryOf } from "./routing/expiry.ts";
+import { callExpiryOf, processExpiryOf, type Revocations, sessionExpiryOf } from "./routing/expiry.ts";
 import type { ProcessPool } from "./routing/process-pool.ts";
+import type { Session } from "./routing/session.ts";
 import type { SessionTable } from "./routing/session-table.ts";
+import { stopped } from "./routing/stop-reasons.ts";
 
 const CHECK_EVERY_MS = 250;
 /**
@@ -60,8 +61,7 @@ export class Supervisor implements Service {
     for (const session of sessions) {
       const expiry = sessionExpiryOf(session, settings, this.#revocations);
       if (expiry) sessions.end(session, expiry);
-      const slowMs = session.isStateless ? SLOW_CALL_MS.stateless : SLOW_CALL_MS.inSession;
-      for (const call of session.calls) if (performance.now() - call.sentAt > slowMs) call.openEvents();
+      else checkCalls(session, settings);
     }
     for (const assigned of pool) {
       const expiry = processExpiryOf(assigned, settings, this.#revocations);
@@ -86,5 +86,14 @@ export class Supervisor implements Service {
     for (const session of sessions) sessions.end(session, cause);
     for (const { process } of pool) process.stop(cause);
     starter.stopSpare();
+  }
+}
+
+function checkCalls({ calls, isStateless }: Session, settings: StdioUpstream): void {
+  const slowMs = isStateless ? SLOW_CALL_MS.stateless : SLOW_CALL_MS.inSession;
+  for (const call of [...calls]) {
+    const expiry = callExpiryOf(call, settings);
+    if (expiry) call.cancel(expiry);
+    else if (performance.now() - call.sentAt > slowMs) call.openEvents();
   }
 }

@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import type { ToolSource } from "../../authz/pins/tool-source.ts";
 import { McpClient } from "../../mcp/client/mcp-client.ts";
 import { resultOf } from "../../mcp/client/messages.ts";
@@ -24,7 +25,7 @@ export function toolSourceOf(assigned: AssignedProcess, call: RpcMessage | undef
     allowStream: async () => undefined,
   });
   return {
-    key: `${toolsVersion} ${declared}`,
+    key: `${toolsVersion} ${hash("sha256", declared ?? "")}`,
     list: async (visit) => {
       const profile = {
         revision: FIRST_STATELESS_REVISION,

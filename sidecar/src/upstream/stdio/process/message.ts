@@ -13,6 +13,9 @@ import { methodOf } from "../../../mcp/request/methods.ts";
 
 // Messages are edited as bytes and never parsed whole. So large ones cost little memory, and numbers keep their digits.
 
+export const MAX_MEMBERS = 1000;
+const MAX_BATCH = 100;
+
 export const INVALID_PARAMS = -32602;
 export const METHOD_NOT_FOUND = -32601;
 export const INTERNAL_ERROR = -32603;
@@ -39,8 +42,12 @@ export function parseMessages(text: Buffer): RpcMessage[] {
   try {
     // Whatever followed a message would be sent with it, and may be another caller's.
     if (!isOneValue(json)) return [];
-    const messages = isArray(json) ? [...elementsOf(json)].map(parseMessage) : [parseMessage(json)];
-    return messages.every((message) => message !== undefined) ? messages : [];
+    const messages: RpcMessage[] = [];
+    for (const element of isArray(json) ? elementsOf(json) : [json]) {
+      const message = parseMessage(element);
+      if (!message || messages.push(message) > MAX_BATCH) return [];
+    }
+    return messages;
   } catch (error) {
     if (error instanceof SyntaxError) return [];
     throw error;
@@ -48,11 +55,18 @@ export function parseMessages(text: Buffer): RpcMessage[] {
 }
 
 function parseMessage(json: Buffer): RpcMessage | undefined {
+  if (hasTooManyMembers(json)) return undefined;
   const members = membersOf(json, "jsonrpc", "id", "method", "params", "result", "error");
   const method = stringOf(members.method);
   const error = unlessNull(members.error);
   if (!members.jsonrpc || (method === undefined && !members.result && !error)) return undefined;
   return { json, id: unlessNull(members.id), method, params: members.params, result: members.result, error };
+}
+
+/** Reading or editing an object takes time and memory for each member. */
+export function hasTooManyMembers(object: Buffer | undefined): boolean {
+  const mayHave = object !== undefined && object.length > MAX_MEMBERS * '"":0,'.length;
+  return mayHave && !entriesOf(object).drop(MAX_MEMBERS).next().done;
 }
 
 /** Some clients give a notification an id. */

@@ -12,12 +12,12 @@ const UNRESERVED_BYTES = 256 * 1024;
 /** A rate limit on all output but the answers to calls: notifications, requests, and lines that are not JSON-RPC. */
 const BURST_BYTES = 32 * MIB;
 const BYTES_PER_MS = 2048;
-/** What each such line counts for, beside its length. */
-const LINE_BYTES = 1024;
+/** What each such message counts for, beside its length. */
+const MESSAGE_BYTES = 1024;
 
 export interface OutputListener {
-  /** Returns whether the line answered a call. */
-  onLine(line: Buffer): boolean;
+  /** Returns how many of its messages answered no request. A line that is not JSON-RPC counts as one. */
+  onLine(line: Buffer): number;
   onFailure(refusal: Refusal): void;
 }
 
@@ -58,7 +58,8 @@ export class OutputReader {
     for (let end = chunk.indexOf(LF); end >= 0 && !this.#stdout.destroyed; end = chunk.indexOf(LF, start)) {
       const line = this.#complete(chunk.subarray(start, end));
       start = end + 1;
-      if (!this.#listener.onLine(line)) this.#countUnrequested(line.length);
+      const unrequested = this.#listener.onLine(line);
+      if (unrequested > 0) this.#countUnrequested(line.length + unrequested * MESSAGE_BYTES);
     }
     this.#collect(chunk.subarray(start));
     this.#countMemory();
@@ -87,11 +88,11 @@ export class OutputReader {
     this.#memory.retryLater(() => this.#guarded(() => this.#countMemory()));
   }
 
-  #countUnrequested(length: number): void {
+  #countUnrequested(cost: number): void {
     const now = performance.now();
     const { bytes, at } = this.#allowance;
     this.#allowance = {
-      bytes: Math.min(bytes + (now - at) * BYTES_PER_MS, BURST_BYTES) - length - LINE_BYTES,
+      bytes: Math.min(bytes + (now - at) * BYTES_PER_MS, BURST_BYTES) - cost,
       at: now,
     };
     if (this.#allowance.bytes < 0) throw flooded("notifications or other output faster than the rate limit");

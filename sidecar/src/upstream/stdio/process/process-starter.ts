@@ -1,5 +1,6 @@
 import { backoffMs, FailureLogger, type Logger } from "@scopeward/core";
 import type { MemoryBudget } from "../../../platform/memory/budget.ts";
+import { MIB } from "../../../platform/memory/limits.ts";
 import { RequestMemory } from "../../../platform/memory/request-memory.ts";
 import { Refusal } from "../../../platform/refusal.ts";
 import type { CredentialVariable, LaunchedProcess } from "./launcher-client.ts";
@@ -56,7 +57,7 @@ export class ProcessStarter {
   /** Starts a spare, unless there is one, there is no room, or the last one failed a short time ago. */
   keepSpare(): void {
     const { budget } = this.#options;
-    const hasRoom = this.#runningCount < this.maxProcesses && budget.usedBytes < budget.limitBytes / 2;
+    const hasRoom = this.#runningCount < this.maxProcesses && !budget.limitExceededBy(budget.usageOf(NO_SUBJECT), MIB);
     if (this.#spare || !hasRoom || performance.now() < this.#spareRetry.at) return;
     this.#spare = this.#start(new RequestMemory(budget, NO_SUBJECT, [], 0), undefined);
     this.#spare.onEnd = (cause) => {

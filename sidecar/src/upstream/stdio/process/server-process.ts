@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "@scopeward/core";
+import { LRUCache } from "lru-cache";
 import { scalarOf } from "../../../mcp/client/json-slices.ts";
 import type { RequestMemory } from "../../../platform/memory/request-memory.ts";
 import { Refusal, refusalOf } from "../../../platform/refusal.ts";
@@ -16,7 +17,7 @@ const MAX_LOGGED_LINES = 5;
 const MAX_LOGGED_LENGTH = 200;
 
 /** A request that has been written to a process, and has no answer yet. */
-export interface Awaited {
+export interface PendingRequest {
   onAnswer(answer: RpcMessage): void;
   onFailure(refusal: Refusal): void;
 }
@@ -35,13 +36,15 @@ export class ServerProcess {
   /** Receives the process's own requests and notifications. */
   onMessage: ((message: RpcMessage) => void) | undefined;
   onEnd: ((cause: Refusal) => void) | undefined;
-  readonly awaited = new Map<number, Awaited>();
+  readonly pending = new Map<number, PendingRequest>();
   /** Resolves once it runs, or has failed to start. */
   readonly started: Promise<void>;
   /** When the first request was written that no output has followed. */
   silentSince: number | undefined;
   readonly #log: Logger;
   readonly #credential: string | undefined;
+  /** The latest cancelled requests. Many servers answer one anyway, and that is no flood. */
+  readonly #cancelled = new LRUCache<number, true>({ maxSize: 1000, sizeCalculation: () => 1 });
   #memory: RequestMemory;
   #launched: LaunchedProcess | undefined;
   #reader: OutputReader | undefined;
@@ -75,10 +78,10 @@ export class ServerProcess {
   }
 
   /** Writes the request that `build` makes with a new id, and returns that id. Throws a Refusal if it was not written. */
-  request(awaited: Awaited, build: (id: number) => Buffer): number {
+  request(pending: PendingRequest, build: (id: number) => Buffer): number {
     const id = ++this.#lastId;
     this.write(build(id));
-    this.awaited.set(id, awaited);
+    this.pending.set(id, pending);
     this.silentSince ??= performance.now();
     return id;
   }
@@ -99,7 +102,7 @@ export class ServerProcess {
       return await promise;
     } finally {
       clearTimeout(deadline);
-      this.awaited.delete(id);
+      this.pending.delete(id);
     }
   }
 
@@ -119,7 +122,8 @@ export class ServerProcess {
 
   /** A cancelled request gets no answer, so a ping follows. Otherwise the silence would look like a hang. */
   cancel(id: number): void {
-    if (!this.awaited.delete(id)) return;
+    if (!this.pending.delete(id)) return;
+    this.#cancelled.set(id, true);
     this.tryToWrite(messageWith({ method: '"notifications/cancelled"', params: `{"requestId":${id}}` }));
     if (this.silentSince !== undefined) this.tryToWrite(messageWith({ id: String(++this.#lastId), method: '"ping"' }));
   }
@@ -139,9 +143,9 @@ export class ServerProcess {
     this.#cause = cause;
     this.#launched?.stop();
     this.#memory.release();
-    const awaited = [...this.awaited.values()];
-    this.awaited.clear();
-    for (const request of awaited) request.onFailure(cause);
+    const pending = [...this.pending.values()];
+    this.pending.clear();
+    for (const request of pending) request.onFailure(cause);
     this.onEnd?.(cause);
   }
 
@@ -174,25 +178,28 @@ export class ServerProcess {
     });
   }
 
-  /** Returns whether the line answered a request. */
-  #receive(line: Buffer): boolean {
+  #receive(line: Buffer): number {
     const messages = parseMessages(line);
-    if (messages.length === 0) this.#skip(line);
-    else this.silentSince = undefined;
-    let answers = 0;
+    if (messages.length === 0) {
+      this.#skip(line);
+      return 1;
+    }
+    this.silentSince = undefined;
+    let unrequested = messages.length;
     for (const message of messages) {
       if (message.method !== undefined) this.onMessage?.(message);
-      else if (this.#deliver(message)) answers++;
+      else if (this.#deliver(message)) unrequested--;
     }
-    return answers > 0 && answers === messages.length;
+    return unrequested;
   }
 
+  /** Returns whether it is the first answer to a request. */
   #deliver(answer: RpcMessage): boolean {
     const id = Number(scalarOf(answer.id));
-    const request = this.awaited.get(id);
-    this.awaited.delete(id);
+    const request = this.pending.get(id);
+    this.pending.delete(id);
     request?.onAnswer(answer);
-    return request !== undefined;
+    return request !== undefined || this.#cancelled.delete(id);
   }
 
   /** Many servers print a banner. The official SDKs' clients skip it too. */

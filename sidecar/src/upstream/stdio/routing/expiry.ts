@@ -2,8 +2,8 @@ import type { StdioUpstream } from "@scopeward/core";
 import type { CachedToken } from "../../../authn/authenticator.ts";
 import type { Refusal } from "../../../platform/refusal.ts";
 import type { AssignedProcess } from "./assigned-process.ts";
-import { stopped } from "./endings.ts";
-import type { Session } from "./session.ts";
+import type { OpenCall, Session } from "./session.ts";
+import { stopped } from "./stop-reasons.ts";
 
 /** Whether a caller may still have a session or a process. */
 export interface Revocations {
@@ -17,10 +17,20 @@ export function sessionExpiryOf(
   { idleTimeoutMs }: StdioUpstream,
   revocations: Revocations,
 ): Refusal | undefined {
-  if (session.token && !revocations.isTokenValid(session.token)) return stopped("revoked");
+  // Stateless requests may come from several replicas of a client. Each open one is ended by its own token.
+  const mayHaveOtherTokens =
+    session.isStateless && session.calls.size + session.listeners.size + session.waitingCount > 0;
+  if (session.token && !mayHaveOtherTokens && !revocations.isTokenValid(session.token)) return stopped("revoked");
   if (session.waitingCount > 0 || performance.now() - session.activeAt < idleTimeoutMs) return undefined;
   const [call] = session.runningCalls;
   return call ? unresponsive(call.process, idleTimeoutMs) : stopped("idle");
+}
+
+/** Why the call must end now, if it must. Its session may be in use, and its caller may have disconnected. */
+export function callExpiryOf(call: OpenCall, { idleTimeoutMs }: StdioUpstream): Refusal | undefined {
+  if (!call.isStillAllowed()) return stopped("revoked");
+  const isOverdue = !call.isSubscription && performance.now() - call.activeAt >= idleTimeoutMs;
+  return isOverdue ? unresponsive(call.process, idleTimeoutMs) : undefined;
 }
 
 /** Why the process must be stopped now, if it must. One that a subject's sessions share may outlast each of them. */

@@ -1,7 +1,7 @@
 import { scalarOf } from "../../../mcp/client/json-slices.ts";
-import type { Refusal } from "../../../platform/refusal.ts";
+import { Refusal } from "../../../platform/refusal.ts";
 import { memberAt, type RpcMessage, replaceSlices } from "../process/message.ts";
-import type { Awaited, ServerProcess } from "../process/server-process.ts";
+import type { PendingRequest, ServerProcess } from "../process/server-process.ts";
 import { cancelledAnswer, type Reply } from "./exchange.ts";
 import { progressTokenFor } from "./progress-tokens.ts";
 import type { OpenCall, Session } from "./session.ts";
@@ -14,6 +14,9 @@ const STATUS_BY_CODE = new Map<unknown, number>([
   [-32021, 400],
   [-32022, 400],
 ]);
+
+/** What a call counts for in the memory budget while no HTTP request counts it. */
+export const DISCONNECTED_CALL_BYTES = 16 * 1024;
 
 export interface CallOptions {
   session: Session;
@@ -28,26 +31,31 @@ export function statelessStatusOf(error: Buffer | undefined): number {
 }
 
 /** Carries one request to a process, and its answer back. Only the id and the progress token are changed. */
-export class ForwardedCall implements OpenCall, Awaited {
+export class ForwardedCall implements OpenCall, PendingRequest {
   readonly session: Session;
   readonly process: ServerProcess;
   readonly isSubscription: boolean;
   readonly sentAt = performance.now();
   callerId: Buffer;
-  /** Called once the process is no longer working on it. */
-  onSettled: (() => void) | undefined;
+  activeAt = this.sentAt;
+  readonly isStillAllowed: () => boolean;
+  /** Unset once the call has ended, and while its caller is not connected. */
   protected reply: Reply | undefined;
-  readonly #isStillAllowed: () => boolean;
+  #heldBytes = 0;
   #id = 0;
 
   constructor({ session, process, reply, isStillAllowed }: CallOptions, { id, method }: RpcMessage) {
     this.session = session;
     this.process = process;
     this.isSubscription = method === "subscriptions/listen";
-    this.#isStillAllowed = isStillAllowed;
+    this.isStillAllowed = isStillAllowed;
     // A copy, because a slice would keep the request's whole body in memory.
     this.callerId = Buffer.from(id ?? "null");
     this.answerOn(reply);
+  }
+
+  get isRunning(): boolean {
+    return !this.isSubscription && this.process.pending.has(this.#id);
   }
 
   /** Throws a Refusal if the request cannot be written. */
@@ -60,7 +68,7 @@ export class ForwardedCall implements OpenCall, Awaited {
   }
 
   send(_message: RpcMessage, json: Buffer): boolean {
-    this.session.activeAt = this.isSubscription ? this.session.activeAt : performance.now();
+    if (!this.isSubscription) this.session.activeAt = this.activeAt = performance.now();
     return this.reply?.send(json) ?? false;
   }
 
@@ -95,19 +103,30 @@ export class ForwardedCall implements OpenCall, Awaited {
     this.reply = reply;
     reply.whenAborted(() => {
       if (this.reply !== reply) return;
-      // Only in the stateless revisions does a client cancel by disconnecting.
-      if (this.session.isStateless || !this.#isStillAllowed()) this.cancel();
-      else this.#settle();
+      this.reply = undefined;
+      // Only in the stateless revisions does a client cancel by disconnecting. Otherwise the call stays known, so that it
+      // can still be cancelled, and so that its requests are not taken for another session's.
+      if (this.session.isStateless || !this.isStillAllowed()) this.cancel();
+      else if (this.isRunning) this.holdMemory(DISCONNECTED_CALL_BYTES);
     });
+  }
+
+  /** Counts bytes until the call ends. If the memory budget has no room, it cancels the call and returns false. */
+  protected holdMemory(bytes: number): boolean {
+    const isHeld = this.session.tryToHold(bytes);
+    if (isHeld) this.#heldBytes += bytes;
+    else this.cancel(new Refusal("overloaded"));
+    return isHeld;
   }
 
   /** Returns the response, unless it has been taken already. */
   #settle(): Reply | undefined {
-    const { reply, onSettled } = this;
-    this.reply = this.onSettled = undefined;
-    this.process.awaited.delete(this.#id);
+    const { reply } = this;
+    this.reply = undefined;
+    this.process.pending.delete(this.#id);
     this.session.calls.delete(this);
-    onSettled?.();
+    this.session.memory.free(this.#heldBytes);
+    this.#heldBytes = 0;
     return reply;
   }
 }

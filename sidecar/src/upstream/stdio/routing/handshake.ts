@@ -14,7 +14,6 @@ export const META = {
 
 export const SIDECAR_INFO = { name: "scopeward-sidecar", version: "1" };
 const SESSION_REVISIONS = ["2024-11-05", "2025-03-26", "2025-06-18", "2025-11-25"];
-const MAX_HANDSHAKE_BYTES = 256 * 1024;
 
 /** The params of `initialize` for a process that all callers share. No caller's capabilities or name may shape it. */
 export const NEUTRAL_HANDSHAKE: Buffer = Buffer.from(
@@ -33,11 +32,9 @@ export function startTimeoutMs(idleTimeoutMs: number): number {
 /** The params of a client's `initialize`, as a process is to get them. Throws a Refusal if they are unusable. */
 export function handshakeOf({ params }: RpcMessage, hidesRoots: boolean): Buffer {
   if (!params || stringOf(memberAt(params, "protocolVersion")) === undefined)
-    throw new Refusal("invalid_params", { message: "params.protocolVersion must be a string." });
+    throw new Refusal("invalid_params", { message: "params.protocolVersion must be a string." }).beforeDelivery();
   const capabilities = memberAt(params, "capabilities");
-  return withinLimit(
-    withMembers(params, hidesRoots ? { capabilities: withMembers(capabilities, { roots: undefined }) } : {}),
-  );
+  return withMembers(params, hidesRoots ? { capabilities: withMembers(capabilities, { roots: undefined }) } : {});
 }
 
 /** The params of `initialize` for a stateless client whose server needs a handshake. Only what can be translated is declared. */
@@ -49,14 +46,7 @@ export function handshakeForStateless({ params }: RpcMessage, hidesRoots: boolea
     roots: hidesRoots ? undefined : declared("roots"),
   });
   const clientInfo = memberAt(params, "_meta", META.clientInfo) ?? JSON.stringify(SIDECAR_INFO);
-  return withinLimit(withMembers(NEUTRAL_HANDSHAKE, { capabilities, clientInfo }));
-}
-
-function withinLimit(handshake: Buffer): Buffer {
-  if (handshake.length <= MAX_HANDSHAKE_BYTES) return handshake;
-  throw new Refusal("invalid_params", {
-    message: "The client's capabilities and name are larger than the limit of 256 KiB.",
-  });
+  return withMembers(NEUTRAL_HANDSHAKE, { capabilities, clientInfo });
 }
 
 /** The sidecar completes the handshake itself, because it may have to repeat it when it replaces a process. */

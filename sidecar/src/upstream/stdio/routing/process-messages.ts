@@ -13,7 +13,7 @@ import {
 import type { AssignedProcess } from "./assigned-process.ts";
 import { ForwardedCall, SUBSCRIPTION_ID } from "./forwarded-call.ts";
 import { progressTargetOf } from "./progress-tokens.ts";
-import type { Session } from "./session.ts";
+import type { OpenCall, Session } from "./session.ts";
 
 // Decides who receives each request and notification from a process. Over stdio, most of them do not say which call they
 // belong to. One whose caller cannot be told is never sent to a guess: a request gets an error, and a notification is
@@ -34,7 +34,7 @@ export function routeProcessMessage(assigned: AssignedProcess, message: RpcMessa
   else if (method === "notifications/cancelled") routeCancellation(assigned, message);
   else if (method === "notifications/resources/updated") routeResourceUpdate(assigned, message);
   else if (LIST_CHANGED.test(method) || ABOUT_A_TASK.test(method)) broadcast(assigned.sessions, message);
-  else probableCallerOf(assigned)?.sendRelated(message);
+  else routeLogMessage(assigned, message);
 }
 
 /**
@@ -48,23 +48,37 @@ function probableCallerOf(assigned: AssignedProcess): Session | undefined {
   return candidates.length === 1 ? candidates[0] : undefined;
 }
 
+/** Stateless calls have no conversation in common, and may be for different people. So only a sole call gets a message. */
+function soleCallOf({ process }: AssignedProcess, session: Session): OpenCall | undefined {
+  const calls = session.runningCalls.filter((call) => call.process === process);
+  return calls.length === 1 ? calls[0] : undefined;
+}
+
 function routeRequest(assigned: AssignedProcess, request: RpcMessage, id: Buffer, hidesRoots: boolean): void {
   const { process, assignment } = assigned;
   const refuse = (code: number, why: string): void => process.tryToWrite(errorAnswer(id, code, why));
   const session = probableCallerOf(assigned);
+  const call = session?.isStateless ? soleCallOf(assigned, session) : undefined;
 
   if (request.method === "ping") process.tryToWrite(messageWith({ id, result: "{}" }));
   else if (request.method === "roots/list" && hidesRoots) refuse(METHOD_NOT_FOUND, "upstream.hideRoots is set.");
   else if (assignment.isStateless) refuse(METHOD_NOT_FOUND, "A server sends no requests in this revision.");
-  else if (!session)
-    refuse(INTERNAL_ERROR, "Scopeward cannot tell which caller this request is for. Set upstream.processPer: Session.");
-  else if (!session.isStateless) session.sendRequest(process, request, id);
-  else if (!session.runningCalls.some((call) => call.process === process && call.send(request, request.json)))
-    refuse(METHOD_NOT_FOUND, "The client has no call running that can take this request.");
+  else if (session && !session.isStateless) session.sendRequest(process, request, id);
+  else if (!call)
+    refuse(INTERNAL_ERROR, "Scopeward cannot tell which caller this request is for, since they share this process.");
+  else if (!call.send(request, request.json))
+    refuse(METHOD_NOT_FOUND, "The client's call cannot take this kind of request.");
+}
+
+/** A log message, or any other notification that a call has probably caused. */
+function routeLogMessage(assigned: AssignedProcess, message: RpcMessage): void {
+  const session = probableCallerOf(assigned);
+  if (session?.isStateless) soleCallOf(assigned, session)?.send(message, message.json);
+  else session?.sendRelated(message);
 }
 
 function callOf({ process }: AssignedProcess, id: unknown): ForwardedCall | undefined {
-  const call = process.awaited.get(Number(id));
+  const call = process.pending.get(Number(id));
   return call instanceof ForwardedCall ? call : undefined;
 }
 

@@ -4,12 +4,12 @@ import type { RpcMessage } from "../process/message.ts";
 import { NO_SUBJECT, type ProcessStarter } from "../process/process-starter.ts";
 import type { ServerProcess } from "../process/server-process.ts";
 import { type AccountCredential, AssignedProcess, type Assignment } from "./assigned-process.ts";
-import { reasonOf, stopped } from "./endings.ts";
 import { chooseProcessToEvict } from "./eviction.ts";
 import { DISCOVER_PARAMS, initialize, NEUTRAL_HANDSHAKE, startTimeoutMs } from "./handshake.ts";
 import { routeProcessMessage } from "./process-messages.ts";
 import type { Session } from "./session.ts";
 import type { SessionTable } from "./session-table.ts";
+import { reasonOf, stopped } from "./stop-reasons.ts";
 
 /** After these, a session goes on, and gets another process with its next request. */
 const SESSION_SURVIVES = ["credential_changed", "account_unlinked", "probe_finished", "idle"];
@@ -55,6 +55,10 @@ export class ProcessPool implements Iterable<AssignedProcess> {
   latestOf(session: Session): AssignedProcess | undefined {
     const latest = this.#latest.get(session);
     return latest?.process.hasEnded ? undefined : latest;
+  }
+
+  has(request: ProcessRequest): boolean {
+    return this.#byKey.has(assignmentOf(request).key);
   }
 
   /** Returns the process for this session and credential, which may not be ready yet. Throws a Refusal if there is no room. */

@@ -1,5 +1,6 @@
 import { Refusal } from "../../../platform/refusal.ts";
 import { cancelledAnswer, type Exchange, type Reply } from "./exchange.ts";
+import { DISCONNECTED_CALL_BYTES } from "./forwarded-call.ts";
 import type { Session } from "./session.ts";
 
 /** Clients of earlier revisions fail on the empty event that gives a stream its first id. */
@@ -17,6 +18,7 @@ export class ResumableStream implements Reply {
   /** Unset while the client is disconnected. */
   #exchange: Exchange | undefined;
   #eventCount = 0;
+  #heldBytes = 0;
   #kept: { number: number; json: Buffer }[] = [];
   /** The answer, if it came while the client was disconnected. */
   #answer: Buffer | undefined;
@@ -94,7 +96,8 @@ export class ResumableStream implements Reply {
     exchange.whenAborted(() => {
       if (this.#exchange !== exchange) return;
       this.#exchange = undefined;
-      if (!this.#session.streams.has(this.#id) || !this.#isStillAllowed()) this.#abort();
+      const mayResume = this.#session.streams.has(this.#id) && this.#isStillAllowed();
+      if (!mayResume || !this.#hold(DISCONNECTED_CALL_BYTES)) this.#abort();
     });
   }
 
@@ -104,13 +107,14 @@ export class ResumableStream implements Reply {
 
   /** An answer that does not fit in the memory budget is lost, as it would be with no resumption. */
   #keepAnswer(json: Buffer): void {
-    try {
-      this.#session.memory.take(json.length);
-      this.#answer = json;
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      this.#forget();
-    }
+    if (this.#hold(json.length)) this.#answer = json;
+    else this.#forget();
+  }
+
+  #hold(bytes: number): boolean {
+    const isHeld = this.#session.tryToHold(bytes);
+    if (isHeld) this.#heldBytes += bytes;
+    return isHeld;
   }
 
   #abort(): void {
@@ -119,7 +123,8 @@ export class ResumableStream implements Reply {
   }
 
   #forget(): void {
-    if (this.#answer) this.#session.memory.free(this.#answer.length);
+    this.#session.memory.free(this.#heldBytes);
+    this.#heldBytes = 0;
     this.#exchange = this.#answer = undefined;
     this.#session.streams.delete(this.#id);
   }

@@ -3,8 +3,8 @@ import type { MemoryBudget } from "../../../platform/memory/budget.ts";
 import { RequestMemory } from "../../../platform/memory/request-memory.ts";
 import { Refusal } from "../../../platform/refusal.ts";
 import { NO_SUBJECT } from "../process/process-starter.ts";
-import { stopped } from "./endings.ts";
 import { Session, type SessionOptions } from "./session.ts";
+import { stopped } from "./stop-reasons.ts";
 
 /** Sessions that share a process cost little, but abandoned ones must not fill their subject's share of the memory budget. */
 const MAX_SESSIONS_PER_SUBJECT = 512;
@@ -16,7 +16,7 @@ export class SessionTable implements Iterable<Session> {
   readonly #byId = new Map<string, Session>();
   readonly #bySubject = new Map<string, Set<Session>>();
   /** Why each recent session ended, for the caller's next request. */
-  readonly #endings = new LRUCache<string, string>({ max: 1000 });
+  readonly #endMessages = new LRUCache<string, string>({ max: 1000 });
 
   constructor(budget: MemoryBudget) {
     this.#budget = budget;
@@ -50,7 +50,7 @@ export class SessionTable implements Iterable<Session> {
   }
 
   notFound(id: string): Refusal {
-    const ending = this.#endings.get(id);
+    const ending = this.#endMessages.get(id);
     return new Refusal("session_not_found", {
       message: ending && `${ending} Start a new session.`,
       wasDelivered: false,
@@ -63,7 +63,7 @@ export class SessionTable implements Iterable<Session> {
     own?.delete(session);
     if (own?.size === 0) this.#bySubject.delete(session.subject);
     this.#byId.delete(session.id);
-    this.#endings.set(session.id, cause.message);
+    this.#endMessages.set(session.id, cause.message);
     session.end(cause);
     this.onEnd?.(session, cause);
   }

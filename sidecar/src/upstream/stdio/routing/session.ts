@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { CachedToken } from "../../../authn/authenticator.ts";
 import { scalarOf } from "../../../mcp/client/json-slices.ts";
 import type { RequestMemory } from "../../../platform/memory/request-memory.ts";
-import type { Refusal } from "../../../platform/refusal.ts";
+import { Refusal } from "../../../platform/refusal.ts";
 import { errorAnswer, INTERNAL_ERROR, type RpcMessage, replaceSlices } from "../process/message.ts";
 import type { ServerProcess } from "../process/server-process.ts";
 import type { Exchange, Reply } from "./exchange.ts";
@@ -16,11 +16,17 @@ const URI_OVERHEAD_BYTES = 64;
 export interface OpenCall {
   readonly session: Session;
   readonly sentAt: number;
+  /** When it was sent, or last reported progress. */
+  readonly activeAt: number;
+  /** The process has not answered it, and is expected to. */
+  readonly isRunning: boolean;
   /** It is a `subscriptions/listen`, which has no end of its own. */
   readonly isSubscription: boolean;
   /** The id that the caller gave it, as JSON. */
   readonly callerId: Buffer;
   readonly process: ServerProcess;
+  /** Whether the token that it was made with still allows it. */
+  isStillAllowed(): boolean;
   /** Passes on a notification or a request. Returns false if the response cannot carry it. */
   send(message: RpcMessage, json: Buffer): boolean;
   /** Begins the response, so that it can be kept alive. */
@@ -32,6 +38,8 @@ export interface OpenCall {
 /** Receives the notifications that belong to no call. */
 export interface Listener {
   readonly exchange: Exchange;
+  /** The resources that a stateless client subscribed to with it. */
+  readonly uris?: readonly string[];
   /** Returns false if it does not want this one. */
   notify(message: RpcMessage): boolean;
 }
@@ -87,9 +95,20 @@ export class Session {
     return this.memory.subject;
   }
 
-  /** Its calls that will end by themselves, the latest first. */
+  /** The latest first. */
   get runningCalls(): OpenCall[] {
-    return [...this.calls].filter(({ isSubscription }) => !isSubscription).reverse();
+    return [...this.calls].filter(({ isRunning }) => isRunning).reverse();
+  }
+
+  /** Counts bytes that outlast their HTTP request against the subject. Returns false if the memory budget has no room. */
+  tryToHold(bytes: number): boolean {
+    try {
+      this.memory.take(bytes);
+      return true;
+    } catch (error) {
+      if (error instanceof Refusal) return false;
+      throw error;
+    }
   }
 
   /** Stateless calls may share an id, and then none is cancelled. */
@@ -143,7 +162,10 @@ export class Session {
       this.#serverRequests.size < MAX_SERVER_REQUESTS && (this.sendRelated(request, json) || this.#sendLater(json));
     // The id is copied, because a slice would keep the whole line in memory.
     if (isSent) this.#serverRequests.set(clientId, { process, id: Buffer.from(id) });
-    else process.tryToWrite(errorAnswer(id, INTERNAL_ERROR, "The client cannot be sent a request now."));
+    else
+      process.tryToWrite(
+        errorAnswer(id, INTERNAL_ERROR, "The client has no stream open, or too many requests to answer."),
+      );
   }
 
   /** Passes the client's response to the process that asked. A response to no request of this session is dropped. */

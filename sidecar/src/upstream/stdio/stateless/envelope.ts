@@ -14,6 +14,8 @@ import {
 import { META } from "../routing/handshake.ts";
 import { UNSUPPORTED_REVISION } from "./revision-probe.ts";
 
+// The envelope is the part of `params._meta` in which a stateless request names its revision, client and capabilities.
+
 /** The stateless revisions have none of these. */
 const SESSION_METHODS: unknown[] = ["initialize", "ping", "logging/setLevel"];
 

@@ -12,10 +12,15 @@ export class ParamHeaderCache {
   async find(assigned: AssignedProcess, tool: string | undefined, source: () => ToolSource): Promise<ParamHeader[]> {
     let known = this.#known.get(assigned);
     if (known?.version !== assigned.toolsVersion) {
-      known = { version: assigned.toolsVersion, byTool: listFrom(source()).catch((): ByTool => new Map()) };
+      known = { version: assigned.toolsVersion, byTool: listFrom(source()) };
       this.#known.set(assigned, known);
     }
-    return (await known.byTool).get(tool) ?? [];
+    try {
+      return (await known.byTool).get(tool) ?? [];
+    } catch {
+      this.#known.delete(assigned);
+      return [];
+    }
   }
 }
 

@@ -2,9 +2,9 @@ import { elementsOf, scalarOf, stringOf } from "../../../mcp/client/json-slices.
 import { refusalOf } from "../../../platform/refusal.ts";
 import { memberAt, type RpcMessage } from "../process/message.ts";
 import type { ServerProcess } from "../process/server-process.ts";
-import { stopped } from "../routing/endings.ts";
 import { DISCOVER_PARAMS, NEUTRAL_HANDSHAKE, startTimeoutMs } from "../routing/handshake.ts";
 import type { ProcessPool, ProcessRequest } from "../routing/process-pool.ts";
+import { stopped } from "../routing/stop-reasons.ts";
 
 export const UNSUPPORTED_REVISION = -32022;
 /** Some older servers never answer a method that they do not know. After this long, the probe also sends `initialize`. */
@@ -17,8 +17,17 @@ export class RevisionProbe {
   readonly #pool: ProcessPool;
   #running: Promise<readonly string[]> | undefined;
 
+  /** The probe's process exited, which was taken to mean that the server needs a handshake. */
+  #isGuess = false;
+
   constructor(pool: ProcessPool) {
     this.#pool = pool;
+  }
+
+  /** Call it if a process exits during its handshake too. Then the probe's exit said nothing about revisions. */
+  forgetGuess(): void {
+    if (this.#isGuess) this.revisions = undefined;
+    this.#isGuess = false;
   }
 
   /** Rejects with a Refusal. Concurrent callers share one probe. */
@@ -52,6 +61,7 @@ export class RevisionProbe {
       // Some older servers exit unless the first message is `initialize`.
       if (refusalOf(error).reason !== "process_exited") throw error;
       this.revisions = [];
+      this.#isGuess = true;
     }
     process.stop(stopped("probe_finished"));
     return this.revisions;

@@ -1,10 +1,15 @@
 import { randomUUID } from "node:crypto";
 import { entriesOf, scalarOf, stringOf } from "../../../mcp/client/json-slices.ts";
 import { methodOf } from "../../../mcp/request/methods.ts";
-import { Refusal, refusalOf } from "../../../platform/refusal.ts";
+import { Refusal } from "../../../platform/refusal.ts";
 import { INVALID_PARAMS, memberAt, messageWith, type RpcMessage, withMembers } from "../process/message.ts";
 import type { Reply } from "../routing/exchange.ts";
-import { type CallOptions, ForwardedCall, statelessStatusOf } from "../routing/forwarded-call.ts";
+import {
+  type CallOptions,
+  DISCONNECTED_CALL_BYTES,
+  ForwardedCall,
+  statelessStatusOf,
+} from "../routing/forwarded-call.ts";
 import { META } from "../routing/handshake.ts";
 import type { Session } from "../routing/session.ts";
 import { withoutEnvelope } from "./envelope.ts";
@@ -26,7 +31,7 @@ export const COMPLETE = { resultType: '"complete"' };
 
 /**
  * A stateless client's call to a server that needs a handshake. When the server sends a request of its own, the client gets
- * it as an `input_required` result. The server's call goes on meanwhile, and the client's retry rejoins it.
+ * it as an `input_required` result, which ends a round. The server's call goes on, and the client's retry rejoins it.
  */
 export class TranslatedCall extends ForwardedCall {
   readonly #method: string;
@@ -39,7 +44,6 @@ export class TranslatedCall extends ForwardedCall {
   /** The server's answer, if it came between two rounds. */
   #earlyAnswer: RpcMessage | undefined;
   #roundCount = 0;
-  #heldBytes = 0;
 
   constructor(options: CallOptions, request: RpcMessage) {
     super(options, request);
@@ -48,7 +52,6 @@ export class TranslatedCall extends ForwardedCall {
     const declared = HAVE_ROUNDS.includes(this.#method) ? memberAt(meta, META.capabilities) : undefined;
     this.#capabilities = new Set([...CAPABILITY_BY_INPUT.values()].filter((name) => memberAt(declared, name)));
     this.#logLevel = LOG_LEVELS.indexOf(stringOf(memberAt(meta, META.logLevel)));
-    this.onSettled = () => this.session.memory.free(this.#heldBytes);
   }
 
   /** Gives a retry to the call that its `requestState` names. Throws a Refusal if that call has ended. */
@@ -78,7 +81,7 @@ export class TranslatedCall extends ForwardedCall {
 
   override onAnswer(answer: RpcMessage): void {
     if (this.#requestState !== undefined) {
-      if (this.#hold(answer.json.length)) this.#earlyAnswer = answer;
+      if (this.holdMemory(answer.json.length)) this.#earlyAnswer = answer;
       return;
     }
     const { result, error } = answer;
@@ -97,7 +100,7 @@ export class TranslatedCall extends ForwardedCall {
     const isPossible = this.#capabilities.has(CAPABILITY_BY_INPUT.get(method)) && this.#inputs.size < MAX_INPUTS;
     if (!isPossible || this.#earlyAnswer) return false;
     const json = withMembers(undefined, { method: JSON.stringify(method), params });
-    if (!this.#hold(json.length)) return false;
+    if (!this.holdMemory(json.length + DISCONNECTED_CALL_BYTES)) return false;
     this.#inputs.set(randomUUID(), { id: Buffer.from(id), json });
     this.#endRound();
     return true;
@@ -109,6 +112,7 @@ export class TranslatedCall extends ForwardedCall {
     this.reply = undefined;
     this.#requestState = randomUUID();
     this.#roundCount++;
+    this.activeAt = performance.now();
     const inputs = Object.fromEntries(this.#inputs.entries().map(([key, { json }]) => [key, json]));
     const result = withMembers(undefined, {
       resultType: '"input_required"',
@@ -121,6 +125,7 @@ export class TranslatedCall extends ForwardedCall {
   #resume({ id, params }: RpcMessage, reply: Reply): void {
     this.#requestState = undefined;
     this.callerId = Buffer.from(id ?? "null");
+    this.activeAt = performance.now();
     this.answerOn(reply);
     if (this.#earlyAnswer) {
       this.onAnswer(this.#earlyAnswer);
@@ -132,17 +137,5 @@ export class TranslatedCall extends ForwardedCall {
       if (input) this.process.write(messageWith({ id: input.id, result }));
     }
     if (this.#inputs.size > 0) this.#endRound();
-  }
-
-  /** Counts bytes that are kept between rounds. If the memory budget has no room, the call is cancelled. */
-  #hold(bytes: number): boolean {
-    try {
-      this.session.memory.take(bytes);
-      this.#heldBytes += bytes;
-      return true;
-    } catch (error) {
-      this.cancel(refusalOf(error));
-      return false;
-    }
   }
 }

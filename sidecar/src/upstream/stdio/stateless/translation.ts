@@ -8,14 +8,15 @@ import {
   type RpcMessage,
   withMembers,
 } from "../process/message.ts";
+import type { AssignedProcess } from "../routing/assigned-process.ts";
 import type { Exchange } from "../routing/exchange.ts";
 import { type CallOptions, SUBSCRIPTION_ID } from "../routing/forwarded-call.ts";
 import { META } from "../routing/handshake.ts";
 import { isUpdateOf } from "../routing/process-messages.ts";
-import { subscribeInProcess } from "../routing/subscriptions.ts";
+import { subscribeInProcess, unsubscribeUnused } from "../routing/subscriptions.ts";
 import { COMPLETE, NOT_CACHEABLE, TranslatedCall } from "./translated-call.ts";
 
-type StatelessCall = CallOptions & { reply: Exchange };
+type StatelessCall = CallOptions & { reply: Exchange; assigned: AssignedProcess };
 
 /** For each list: its member in a subscription's filter. */
 const FILTER_BY_LIST = { tools: "toolsListChanged", prompts: "promptsListChanged", resources: "resourcesListChanged" };
@@ -44,7 +45,7 @@ function discoverResultOf(initialized: Buffer | undefined): Buffer {
 
 /** Acknowledges the part of the filter that the server's capabilities cover, and then passes on what matches it. */
 function listen(
-  { session, process, reply: exchange }: StatelessCall,
+  { session, process, assigned, reply: exchange }: StatelessCall,
   { id, params }: RpcMessage,
   capabilities: Buffer | undefined,
 ): void {
@@ -70,7 +71,12 @@ function listen(
     message.method === "notifications/resources/updated"
       ? isUpdateOf(uris, message)
       : methods.includes(message.method ?? "");
-  session.addListener({ exchange, notify: (message) => isWanted(message) && send(message.method, message.params) });
+  session.addListener({
+    exchange,
+    uris,
+    notify: (message) => isWanted(message) && send(message.method, message.params),
+  });
+  exchange.whenAborted(() => unsubscribeUnused(assigned, session, uris));
 
   const notifications = {
     ...Object.fromEntries(lists.map(([, member]) => [member, true])),
