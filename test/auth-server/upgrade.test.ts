@@ -43,6 +43,8 @@ it("migrates a database with the first schema, and serves its data before the op
     "0006-accounts",
     "0007-approval-claims",
     "0008-late-refreshes",
+    "0009-upstream-secrets",
+    "0010-vendor-clients",
   ]);
   const company = await Company.start(untilTestEnds(), { databaseUrl });
   const ask = async (form: object) =>

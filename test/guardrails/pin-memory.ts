@@ -34,7 +34,7 @@ async function listTools(_resource: unknown, { body }: { body: string }) {
 }
 
 const tools = new Map([[TOOL.name, { ...TOOL, digest: digestOfTool(TOOL) }]]);
-const server = { document: {}, policy: { scopes: [], tools } };
+const server = { document: { upstream: {} }, policy: { scopes: [], tools } };
 const pins = new Pins(listTools as never, console as never);
 const before = process.memoryUsage.rss();
 const running = setInterval(() => undefined, 1000);
