@@ -35,7 +35,11 @@ func newServer(options options, reaper *reaper, hasLandlock bool) *server {
 }
 
 func (s *server) handle(connection *net.UnixConn) {
-	request, err := readRequest(connection)
+	var request request
+	err := checkPeer(connection)
+	if err == nil {
+		request, err = readRequest(connection)
+	}
 	if err == nil && request.Type == "start" {
 		err = s.control(request, connection)
 	} else if err == nil {

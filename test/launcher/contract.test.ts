@@ -122,6 +122,11 @@ describe.each([
     expect(await stdout.line()).toBeUndefined();
   });
 
+  it("refuses a credential with a NUL, and does not repeat it", async () => {
+    const { reply } = await requestProcess(launcher, "secret\0");
+    expect(reply).toEqual({ type: "failed", message: expect.stringMatching(/^the credential has a NUL(?!.*secret)/) });
+  });
+
   it("uses a pair of connections only once", async () => {
     const { id, stdin } = await startShell(launcher);
     expect(await new Connection(launcher, { type: "start", id }).reply()).toMatchObject({ type: "failed" });

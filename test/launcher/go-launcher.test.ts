@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { HAS_LAUNCHER, launcherProgram } from "../harness/launcher.ts";
@@ -96,9 +96,20 @@ describe.skipIf(!HAS_LAUNCHER)("the Go launcher", () => {
     expect(statOf(daemon)).toBeUndefined();
   });
 
-  it("refuses a credential with a NUL, and does not repeat it", async () => {
-    const { reply } = await requestProcess(launcher, "secret\0");
-    expect(reply).toEqual({ type: "failed", message: expect.stringMatching(/^the credential has a NUL(?!.*secret)/) });
+  it.each([
+    ["a child", "CLIENT"],
+    ["a daemon", "(setsid sh -c 'CLIENT; true' &)"],
+  ])("takes no request from %s of one of its processes", async (_kind, script) => {
+    const client = 'process.title = "a) S 0"; require("net").connect("socket").pipe(process.stdout)';
+    writeFileSync(join(launcher.folder, "client.cjs"), client, { mode: 0o644 });
+    // The launcher's user may be unable to enter the folder that holds Node.
+    const node = join(launcher.folder, "node");
+    if (!existsSync(node)) copyFileSync(process.execPath, node);
+    const shell = await startShell(launcher);
+    expect(JSON.parse(String(await shell.ask(script.replace("CLIENT", "./node client.cjs"))))).toEqual({
+      type: "failed",
+      message: "the launcher takes no request from a process that it started",
+    });
   });
 
   it("removes a credential of several lines from the log, and one that is cut short", async () => {

@@ -1,6 +1,6 @@
 import type { Environment } from "@scopeward/core";
 
-/** These configure `scopeward dev` itself, and may hold its keys. */
+/** These configure Scopeward itself, and may hold its keys. */
 const OWN_VARIABLES = /^(SCOPEWARD_.*|DATABASE_URL)$/;
 
 /** A process gets the user's environment, as it gets its container's in a pod. */

@@ -28,6 +28,9 @@ export class LocalProcess {
   #hasExited = false;
 
   constructor({ command, environment, log }: ProcessOptions, { stdin, stdout, credential }: Attachments) {
+    // Node's own error for this would quote the value.
+    if (credential?.value.includes("\0"))
+      throw new Error("the credential has a NUL character, which an environment variable cannot hold");
     const [program = "", ...args] = command;
     const marker = randomUUID();
     const env = {
