@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { authMiddleware, checkRouteOrder, nonGuards, type Route, type Router } from "./guard/express-route-order.ts";
 import { Guard } from "./guard/guard.ts";
 import { type Answer, type GuardRequest, parseTarget } from "./guard/messages.ts";
 import type { RequireAuthOptions, SdkAuthInfo } from "./types.ts";
@@ -17,16 +18,6 @@ declare global {
 
 export type Middleware = (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void) => void;
 
-interface Route {
-  path: unknown;
-  methods: Record<string, boolean>;
-  stack: { handle: object }[];
-}
-
-interface Router {
-  stack: { route?: Route }[];
-}
-
 interface App {
   parent?: App;
   /** Express 4 has the first, and Express 5 the second. */
@@ -41,9 +32,6 @@ interface ExpressRequest extends IncomingMessage {
   baseUrl?: string;
   route?: Route;
 }
-
-/** Every middleware that `requireAuth` has made, and every app that uses one. */
-const guarding = new WeakSet<object>();
 
 /**
  * Serves the protected resource metadata, and refuses every other request that it gets unless that has a valid token.
@@ -68,21 +56,14 @@ export function requireAuth(options: RequireAuthOptions): Middleware {
   // `app.use("/mcp", …)` would never get the well-known paths. But Express takes a function with `handle` and `set` for
   // a sub-app, and emits `mount` on it with the parent, where the metadata can be added.
   const emit = (_event: "mount", app: App): void => {
-    if (!guarding.has(app)) checkRouteOrder(app, guard.metadata.resourcePath || "/");
-    guarding.add(app);
+    checkRouteOrder(app._router ?? app.router, Reflect.get(middleware, "mountpath"), guard.metadata.resourcePath);
     appsWithMetadata.add(app);
-    app.use(serveMetadata(guard));
+    const metadata = serveMetadata(guard);
+    nonGuards.add(metadata);
+    app.use(metadata);
   };
-  guarding.add(middleware);
+  authMiddleware.add(middleware);
   return Object.assign(middleware, { handle: middleware, set: () => undefined, emit });
-}
-
-/** Routes that come before the middleware are open. That suits a health check, but never the MCP endpoint. */
-function checkRouteOrder(app: App, endpoint: string): void {
-  const isOpenEndpoint = ({ path, methods, stack }: Route): boolean =>
-    path === endpoint && Boolean(methods.post) && !stack.some(({ handle }) => guarding.has(handle));
-  if ((app._router ?? app.router).stack.some(({ route }) => route && isOpenEndpoint(route)))
-    throw new Error(`Scopeward's requireAuth must come before the route ${endpoint}, which would otherwise be open.`);
 }
 
 function serveMetadata({ metadata }: Guard): Middleware {

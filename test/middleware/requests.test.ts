@@ -4,7 +4,7 @@ import express from "express";
 import Fastify from "fastify";
 import { Hono } from "hono";
 import { decodeJwt, UnsecuredJWT } from "jose";
-import { beforeAll, describe, expect, it } from "vitest";
+import { beforeAll, describe, expect, it, vi } from "vitest";
 import { newKey } from "../harness/agents.ts";
 import { type CallOptions, postForm, send, toolCall } from "../harness/calls.ts";
 import { untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
@@ -307,6 +307,36 @@ describe("where it is mounted", () => {
       expect(() => express()[method]("/mcp", handler).use(auth)).toThrow("must come before the route /mcp");
     expect(() => express().post("/mcp", auth, handler).use(WELL_KNOWN, auth)).not.toThrow();
     expect(() => express().use(auth).post("/mcp", handler).use("/admin", auth)).not.toThrow();
+  });
+
+  describe("Express's route order", () => {
+    const handler = (_request, response) => response.end();
+    const wrap = (auth) => (request, response, next) => auth(request, response, next);
+    const passOn = (_request, _response, next) => next();
+
+    it.each<[string, string, (app, auth) => unknown]>([
+      ["route().all", "throws", (app, auth) => app.route("/mcp").all(handler) && app.use(auth)],
+      ["an array of paths", "throws", (app, auth) => app.post(["/a", "/mcp"], handler).use(auth)],
+      ["a final slash", "throws", (app, auth) => app.post("/mcp/", handler).use("/mcp", auth)],
+      ["a body parser", "throws", (app, auth) => app.use(express.json()).post("/mcp", handler).use(auth)],
+      ["a well-known mount first", "throws", (app, auth) => app.use(WELL_KNOWN, auth).post("/mcp", handler).use(auth)],
+      ["a wrapped guard, then a root mount", "warns", (app, auth) => app.post("/mcp", wrap(auth), handler).use(auth)],
+      ["a wrapped guard in use", "warns", (app, auth) => app.use(wrap(auth)).post("/mcp", handler).use(auth)],
+      ["a route that passes on", "warns", (app, auth) => app.all("/mcp", passOn).use(auth)],
+      ["a wrapped guard", "passes", (app, auth) => app.post("/mcp", wrap(auth), handler).use(WELL_KNOWN, auth)],
+      ["a guard in the route", "passes", (app, auth) => app.post("/mcp", auth, handler).use(auth)],
+      ["other routes", "passes", (app, auth) => app.get("/mcp", handler).post("/health", handler).use(auth)],
+      ["two mounts", "passes", (app, auth) => app.use("/mcp", auth).post("/mcp", handler).use(auth)],
+    ])("with %s, %s", (_name, outcome, build) => {
+      const warn = vi.spyOn(process, "emitWarning").mockImplementation(() => undefined);
+      untilTestEnds().defer(() => warn.mockRestore());
+      const start = () => build(express(), REQUIRE_AUTH.express(options));
+      if (outcome === "throws") expect(start).toThrow("must come before the route /mcp");
+      else start();
+      expect(warn.mock.calls).toEqual(
+        outcome === "warns" ? [[expect.stringContaining("/mcp, which may be open")]] : [],
+      );
+    });
   });
 
   it("stops Fastify from starting if the plugin has no options", async () => {
