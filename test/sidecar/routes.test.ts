@@ -78,6 +78,7 @@ describe("who may request a route", () => {
     ["/download/drafts/a", "writer", "200"],
     ["/download/a?access_token=x", "reader", "400 token_in_query"],
     ["/download/a?%5Fmethod=POST", "reader", "405 route_read_only"],
+    ["/download/a?x=1;_method=DELETE", "reader", "405 route_read_only"],
   ])("%s as %s gives %s", async (path, client, outcome) => {
     expect((await get(path, { token: client && (await stack.token(client)) })).outcome).toBe(outcome);
     expect(stack.upstream.seen.map(({ url }) => url)).toEqual(outcome === "200" ? [path] : []);

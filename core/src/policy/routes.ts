@@ -11,6 +11,9 @@ export interface HttpRoute {
 /** Why a path has no route: none is listed for it, or a server could read it as a path that this route does not cover. */
 export type ClosedPath = "not_found" | "ambiguous_path";
 
+/** Why a route does not take a query. */
+export type QueryRefusal = "route_read_only" | "token_in_query";
+
 export type RouteEvaluation =
   | { readonly outcome: "allow" }
   | StepUp
@@ -25,6 +28,8 @@ interface Entry {
 const PRINTABLE_PATH = /^\/[!"$-~]*$/;
 /** In a decoded segment: a separator, a control character, or an escape that a second decoding would read. */
 const AMBIGUOUS = /[/\\\p{Cc}]|%([0-9a-f]{2}|u[0-9a-f]{4})/iu;
+/** Some frameworks let this parameter replace the request's method. PHP reads `.method` as `_method`. */
+const METHOD_OVERRIDE = /^[_. ]method$/i;
 
 /** A server's `routes`. The sidecar and `scopeward explain` both find a path's route here. */
 export class RouteTable {
@@ -56,6 +61,13 @@ export class RouteTable {
     );
     return mayReachAnother ? "ambiguous_path" : found.route;
   }
+}
+
+/** Some servers separate parameters with `;` as well as `&`, so this does too. */
+export function checkRouteQuery(query: string): QueryRefusal | undefined {
+  const names = [...new URLSearchParams(query.replaceAll(";", "&")).keys()];
+  if (names.some((name) => METHOD_OVERRIDE.test(name))) return "route_read_only";
+  return names.includes("access_token") ? "token_in_query" : undefined;
 }
 
 /** Decides a request with a verified token, for a route that needs `scope`. Rules are for tools, and do not apply. */

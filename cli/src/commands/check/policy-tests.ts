@@ -4,7 +4,7 @@ import type { PolicyTestSpec, TestCase } from "../../files/policy-test.ts";
 import type { Problem } from "../../files/problem.ts";
 import type { Declared } from "../../files/resources.ts";
 import { type Explanation, explainCall } from "../explain/explanation.ts";
-import { type ServerContext, serverContextOf, targetOf, unanswerable } from "../explain/server-context.ts";
+import { type ServerContext, serverContextOf, targetOf, whyRoutesDoNotDecide } from "../explain/server-context.ts";
 import { describeCause } from "../explain/wording.ts";
 
 export interface CaseCounts {
@@ -37,7 +37,7 @@ export function runPolicyTests(manifests: Manifests, isValid: boolean): { cases:
 function failuresOf(test: Declared<PolicyTestSpec>, context: ServerContext): Problem[] {
   return test.spec.cases.flatMap((one, at) => {
     const target = targetOf(one);
-    const problem = target && unanswerable(context, target);
+    const problem = target && whyRoutesDoNotDecide(context, target);
     if (problem) return test.problem("error", ["spec", "cases", at, "path"], problem);
     const now = new Date(one.now ?? test.spec.now ?? Date.now());
     const explanation = target && explainCall(context, { caller: one.caller, target, args: one.args, now });

@@ -1,6 +1,13 @@
-import { type ClosedPath, type CompiledGrant, decide, type HttpRoute, type Policy, principal } from "@scopeward/core";
+import { type CompiledGrant, decide, type HttpRoute, type Policy, principal } from "@scopeward/core";
 import { refOf } from "@scopeward/crds";
-import { type Requested, routeAt, type ServerContext, scopesCovering, scopesReaching } from "./server-context.ts";
+import {
+  type PathRefusal,
+  type Requested,
+  routeAt,
+  type ServerContext,
+  scopesCovering,
+  scopesGivingAccess,
+} from "./server-context.ts";
 import {
   type GrantView,
   grantsCovering,
@@ -16,7 +23,7 @@ export interface AllowedCallers {
   upstream: UpstreamView;
   target: Requested;
   /** For a path: its route, or why it has none. */
-  route?: HttpRoute | ClosedPath;
+  route?: HttpRoute | PathRefusal;
   scopes: { covering: string[] };
   grants: GrantView[];
   rules: RuleView[];
@@ -60,6 +67,6 @@ function canUse(context: ServerContext, subject: string, { scopes }: GrantView, 
   const ceiling = clients.find(({ metadata }) => principal.client(refOf(metadata)) === subject)?.spec.scopes;
   const effective = policy.expand(scopes).intersection(policy.expand(ceiling ?? scopes));
   if (target.kind === "path" || upstream === "external")
-    return !effective.isDisjointFrom(scopesReaching(context, target));
+    return !effective.isDisjointFrom(scopesGivingAccess(context, target));
   return decide({ ...policy.accessOf({ subject, clientId: "", scopes: [] }), effective }, target).outcome === "allow";
 }

@@ -8,7 +8,7 @@ import { printable } from "../../output/terminal.ts";
 import { findAllowedCallers, isPublic } from "./allowed-callers.ts";
 import { findClient } from "./caller.ts";
 import { explainCall } from "./explanation.ts";
-import { type ResourceSet, serverContextOf, targetOf, unanswerable } from "./server-context.ts";
+import { type ResourceSet, serverContextOf, targetOf, whyRoutesDoNotDecide } from "./server-context.ts";
 import { readCluster, readFiles } from "./sources.ts";
 import { describeAllowedCallers, describeExplanation } from "./text.ts";
 
@@ -42,7 +42,7 @@ export async function explain(options: ExplainOptions): Promise<number> {
   const now = timeOf(options);
   const resources = await (options.file ? readFiles(options.file, options.namespace) : readCluster(options.namespace));
   const context = serverContextOf(chooseServer(resources, options), resources);
-  const problem = unanswerable(context, target);
+  const problem = whyRoutesDoNotDecide(context, target);
   if (problem) throw new UsageError(`--path ${problem}.`);
 
   if (!caller) {

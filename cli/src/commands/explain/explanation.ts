@@ -2,7 +2,6 @@ import {
   type Access,
   type AppliedRule,
   type Caller,
-  type ClosedPath,
   type DryRunResult,
   dryRun,
   type Evaluation,
@@ -17,7 +16,7 @@ import {
 import { refOf } from "@scopeward/crds";
 import type { CallerSpec, TestCase } from "../../files/policy-test.ts";
 import { callerFor } from "./caller.ts";
-import { type Requested, routeAt, type ServerContext, scopesCovering } from "./server-context.ts";
+import { type PathRefusal, type Requested, routeAt, type ServerContext, scopesCovering } from "./server-context.ts";
 import {
   type GrantView,
   grantsCovering,
@@ -44,7 +43,7 @@ interface CallDecision {
     | "no_effective_scope"
     | "not_granted"
     | "ambiguous_uri"
-    | ClosedPath
+    | PathRefusal
     | "missing_token"
     | "route_not_granted"
     | "insufficient_scope"
@@ -110,7 +109,7 @@ function outcomeOf(context: ServerContext, access: Access | undefined, call: Cal
   return access.effective.size > 0 ? { decision: "Allow" } : { decision: "Deny", reason: "no_effective_scope" };
 }
 
-function outcomeOfRoute(route: HttpRoute | ClosedPath, access: Access | undefined): Outcome {
+function outcomeOfRoute(route: HttpRoute | PathRefusal, access: Access | undefined): Outcome {
   if (typeof route === "string") return { decision: "Deny", reason: route };
   if (route.scope === undefined) return { decision: "Allow", route };
   return { ...(access ? decisionOf(evaluateRoute(access, route.scope)) : NO_TOKEN), route };

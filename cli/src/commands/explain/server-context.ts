@@ -1,10 +1,12 @@
 import {
   type ClosedPath,
   type CompiledPolicy,
+  checkRouteQuery,
   compilePolicy,
   findBadConditions,
   type HttpRoute,
   Policy,
+  type QueryRefusal,
   RouteTable,
   ServerUrl,
   type Target,
@@ -72,9 +74,14 @@ export function targetOf(given: {
   return TARGET_KINDS.flatMap((kind) => (given[kind] ? { kind, name: given[kind] } : []))[0];
 }
 
+/** Why no caller can request a path. */
+export type PathRefusal = ClosedPath | QueryRefusal;
+
 /** As the sidecar finds it. A path may be given with its query. */
-export function routeAt({ routes }: ServerContext, path: string): HttpRoute | ClosedPath {
-  return routes.match(path.replace(/\?.*/s, ""));
+export function routeAt({ routes }: ServerContext, path: string): HttpRoute | PathRefusal {
+  const pathname = path.replace(/\?.*/s, "");
+  const route = routes.match(pathname);
+  return typeof route === "string" ? route : (checkRouteQuery(path.slice(pathname.length)) ?? route);
 }
 
 /** The scopes of which a token needs one. A public route, and a closed path, have none. */
@@ -84,13 +91,16 @@ export function scopesCovering(context: ServerContext, { kind, name }: Requested
   return typeof route === "string" || route.scope === undefined ? [] : [route.scope];
 }
 
-/** An external server checks no tool against its scopes, so a token with any of them reaches it. */
-export function scopesReaching(context: ServerContext, target: Requested): Set<string> {
+/** The scopes that cover the target. For an external server it is all scopes, since no sidecar checks the target. */
+export function scopesGivingAccess(context: ServerContext, target: Requested): Set<string> {
   return context.upstream === "external" ? context.policy.scopes : new Set(scopesCovering(context, target));
 }
 
 /** Why `routes` do not decide a request for this path, if they do not. */
-export function unanswerable({ upstream, server }: ServerContext, { kind, name }: Requested): string | undefined {
+export function whyRoutesDoNotDecide(
+  { upstream, server }: ServerContext,
+  { kind, name }: Requested,
+): string | undefined {
   if (kind !== "path") return undefined;
   if (upstream === "external") return "cannot be decided for an external server, which guards its own paths";
   const url = new ServerUrl(urlOf(server));

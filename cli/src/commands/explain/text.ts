@@ -1,7 +1,7 @@
 import { printable, table } from "../../output/terminal.ts";
 import { type AllowedCallers, isPublic } from "./allowed-callers.ts";
 import type { Explanation } from "./explanation.ts";
-import { CLOSED_PATHS, describeCause, describeGrant, describeRule, describeUpstream, oneLine } from "./wording.ts";
+import { describeCause, describeGrant, describeRule, describeUpstream, oneLine, PATH_REFUSALS } from "./wording.ts";
 
 const rows = (label: string, texts: string[]): string[][] => texts.map((text) => [`  ${label}`, text]);
 
@@ -36,7 +36,7 @@ function headlineOf({ server, upstream, target, route, scopes, grants }: Allowed
   const who = grants.length > 0 ? "Who" : "No one";
   if (upstream.kind === "external")
     return `${who} can get a token for ${server}, which decides on the ${target.kind} itself.`;
-  if (typeof route === "string") return `No one can use ${what}: ${CLOSED_PATHS[route]}.`;
+  if (typeof route === "string") return `No one can use ${what}: ${PATH_REFUSALS[route]}.`;
   if (isPublic({ route })) return `Anyone can use ${what}, with no token: the route ${route?.pathPrefix} is public.`;
   if (scopes.covering.length === 0) return `No one can use ${what}: no scope covers it.`;
   return `${who} can use ${what}, which needs ${scopes.covering.join(" or ")}.`;

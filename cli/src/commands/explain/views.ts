@@ -1,6 +1,6 @@
 import type { AppliedRule, CompiledGrant, Rule } from "@scopeward/core";
 import { STDIO_DEFAULTS, type UpstreamKind } from "@scopeward/crds";
-import { type Requested, type ServerContext, scopesReaching } from "./server-context.ts";
+import { type Requested, type ServerContext, scopesGivingAccess } from "./server-context.ts";
 
 export interface GrantView extends Omit<CompiledGrant, "scopes"> {
   /** Those of the grant's scopes that cover the target, themselves or by what they imply. */
@@ -19,8 +19,8 @@ export function grantsCovering(
   grants: readonly CompiledGrant[],
   target: Requested,
 ): GrantView[] {
-  const reaching = scopesReaching(context, target);
-  const covers = (scope: string): boolean => !context.policy.expand([scope]).isDisjointFrom(reaching);
+  const givingAccess = scopesGivingAccess(context, target);
+  const covers = (scope: string): boolean => !context.policy.expand([scope]).isDisjointFrom(givingAccess);
   return grants
     .map(({ policy, scopes, subjects, via, when }) => ({ policy, scopes: scopes.filter(covers), subjects, via, when }))
     .filter(({ scopes }) => scopes.length > 0);

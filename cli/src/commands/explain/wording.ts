@@ -1,5 +1,6 @@
-import { type ClosedPath, nameOfPrincipal } from "@scopeward/core";
+import { nameOfPrincipal } from "@scopeward/core";
 import type { Explanation } from "./explanation.ts";
+import type { PathRefusal } from "./server-context.ts";
 import type { GrantView, RuleView, UpstreamView } from "./views.ts";
 
 const namesOf = (principals: string[], separator: string): string =>
@@ -40,9 +41,11 @@ export function describeUpstream({ kind, port, url, processPer = "" }: UpstreamV
   return "an external server: no sidecar sees the call, so no scope's list, rule, limit, approval or pin applies";
 }
 
-export const CLOSED_PATHS: Record<ClosedPath, string> = {
+export const PATH_REFUSALS: Record<PathRefusal, string> = {
   not_found: "no route lists the path, so it is closed",
   ambiguous_path: "a server could read the path as another one",
+  route_read_only: "a route takes only GET and HEAD, and a parameter of the query could replace the method",
+  token_in_query: "the query has access_token, and a token belongs in the Authorization header",
 };
 
 function describeAllowance({ upstream, route, scopes, target }: Explanation): string {
@@ -63,7 +66,9 @@ export function describeCause(explanation: Explanation): string {
       return describeAllowance(explanation);
     case "not_found":
     case "ambiguous_path":
-      return CLOSED_PATHS[reason];
+    case "route_read_only":
+    case "token_in_query":
+      return PATH_REFUSALS[reason];
     case "missing_token":
       return `the ${target.kind} needs a token with ${scopes.covering.join(" or ")}`;
     case "route_not_granted":

@@ -1,4 +1,5 @@
 import type { ServerResponse } from "node:http";
+import { checkRouteQuery } from "@scopeward/core";
 import type { RequestedRoute } from "../../authn/request-info.ts";
 import type { ProtectedResource, ProtectedServer } from "../../control-plane/protected-server.ts";
 import { hasBody } from "../../mcp/request/body.ts";
@@ -11,9 +12,6 @@ export interface HttpRouteMatch {
   route: RequestedRoute;
   query: string;
 }
-
-/** Some frameworks let this parameter replace the request's method. PHP reads `.method` as `_method`. */
-const METHOD_OVERRIDE = /^[_. ]method$/i;
 
 /**
  * Returns undefined if `spec.routes` lists nothing for the path. Only GET and HEAD pass, and never a body, so no
@@ -36,10 +34,9 @@ export function matchHttpRoute(
   if (refusal && (found.scope !== undefined || isPreflight(request))) return refusal;
   if (isPreflight(request)) return { to: "preflight" };
 
-  const names = [...new URLSearchParams(query).keys()];
   const isRead = request.method === "GET" || request.method === "HEAD";
-  if (!isRead || names.some((name) => METHOD_OVERRIDE.test(name))) return new Refusal("route_read_only");
-  if (hasBody(request)) return new Refusal("route_read_only");
-  if (names.includes("access_token")) return new Refusal("token_in_query");
+  if (!isRead || hasBody(request)) return new Refusal("route_read_only");
+  const queryRefusal = checkRouteQuery(query);
+  if (queryRefusal) return new Refusal(queryRefusal);
   return { to: "http-route", resource: server.onlyResource, route: { ...found, path }, query };
 }
