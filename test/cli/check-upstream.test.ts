@@ -47,6 +47,12 @@ describe("check", () => {
     ],
     [remote({ url: "http://127.0.0.1:1/mcp" }), []],
     [EXTERNAL, []],
+    [stdio({ command: ["mcp-server-filesystem", "/data"], hideRoots: true }), []],
+    [stdio({ command: ["mcp-server-filesystem", "/data"] }), [/^warning spec.upstream.command: .*set hideRoots/]],
+    [
+      stdio({ command: ["npx", "@modelcontextprotocol/server-filesystem@1", "/data"] }),
+      [/^warning spec.upstream.command: .*set hideRoots/],
+    ],
     [stdio({ processPer: "Pod" }), [/^warning spec.upstream.processPer: all callers share/]],
     [remote({ url: "http://v.example/mcp" }), [/^warning spec.upstream.url: plain HTTP/]],
     [
@@ -177,11 +183,43 @@ it.each([
     { routes: [{ ...ROUTES[0], scope: "write" }] },
     ["Group staff loses routes /files/", "The route /files/ is changed from needs read to needs write"],
   ],
+  [
+    { upstream: { port: 1, query: "token=s3cret" } },
+    remote({ url: "https://v.example/mcp?api_key=s3cret&a=1", headers: [{ name: "X-Key", value: "s3cret" }] }),
+    [
+      "The upstream kind is changed from http to remote",
+      "The upstream query is removed: token=[redacted]",
+      "The upstream url is added: https://v.example/mcp?api_key=[redacted]&a=1",
+      "The header x-key is added: (value [redacted])",
+    ],
+  ],
+  [
+    remote({ url: "https://v.example/mcp?key=old" }),
+    remote({ url: "https://v.example/mcp?key=new" }),
+    ["The upstream url is changed, in a credential that is not shown"],
+  ],
+  [
+    { connector: { oauth: { issuer: "https://a.example", secretRef: { name: "v" } } } },
+    { connector: { oauth: { issuer: "https://b.example", secretRef: { name: "v" } }, optional: true } },
+    [
+      "The connector oauth is changed: issuer from https://a.example to https://b.example",
+      "The connector optional is added: true",
+    ],
+  ],
 ])("check --against compares %j with %j", async (old, current, expected) => {
   const lines = describeReport(await reportOn({ file: filesOf(current), against: filesOf(old) })).split("\n");
   expect(lines.filter((line) => line.startsWith("- ")).map((line) => line.slice(2).replace(/`|\*\*/g, ""))).toEqual(
     expected,
   );
+});
+
+it("check --against compares an external server's scopes by name, with those that they imply", async () => {
+  const spec = { ...EXTERNAL, scopes: SCOPES.map(({ tools: _tools, ...scope }) => scope) };
+  const [fewer, more] = [filesOf(spec, { grants: GRANTS.slice(0, 1) }), filesOf(spec)];
+  const compare = async (file: string[], against: string[]) => describeReport(await reportOn({ file, against }));
+  expect(await compare(more, fewer)).toMatch(/enforced\n- Group `leads` \*\*gains\*\* scopes `read`, `write`$/);
+  expect(await compare(fewer, more)).toContain("Group `leads` **loses** scopes `read`, `write`");
+  expect(await compare(more, more)).toContain("No change in access");
 });
 
 describe("explain", () => {
@@ -201,6 +239,9 @@ describe("explain", () => {
     [{ path: "/assets/drafts/a", group: ["leads"], scope: ["read"] }, 1, /^RequireScopes.*lacks write/],
     [{ path: "/files/a", user: "nobody" }, 1, /^Deny \(no_effective_scope\)/],
     [{ path: "/files/%2e%2e/mcp", ...staff }, 1, /^Deny \(ambiguous_path\)/],
+    [{ path: "/files/a?x=1;_method=DELETE", ...staff }, 1, /^Deny \(route_read_only\)/],
+    [{ path: "/files/a?access_token=x", ...staff }, 1, /^Deny \(token_in_query\)/],
+    [{ path: "/assets/a?_method=DELETE" }, 1, /^No one can use .* replace the method/],
     [{ path: "/health", ...staff }, 1, /^Deny \(not_found\)/],
     [{ path: "/assets/a" }, 0, /^Anyone can use the path/],
     [{ path: "/assets/drafts" }, 0, /^Who can use .* needs write.\n +Grant .* to Group leads\n +To /],

@@ -42,6 +42,16 @@ it("keeps a query, in upstream.query or in upstream.url", async () => {
   ]);
 });
 
+it.each([{}, { remote: true }])("with %j, sends a credential in the query, but does not write it", async (options) => {
+  const { upstream, origin } = await serve();
+  const { yaml, notes } = await generateManifests(`${origin}/mcp?api_key=s3cret&team=7`, options);
+  expect(upstream.seen[0].url).toBe("/mcp?api_key=s3cret&team=7");
+  const { url, query } = (await specIn(yaml)).upstream;
+  expect(query ?? url?.split("?")[1]).toBe("team=7");
+  expect(notes).toContainEqual(expect.stringMatching(/^The parameter api_key looks like a credential/));
+  expect(yaml + notes).not.toContain("s3cret");
+});
+
 it("takes an https URL for a remote server unless told otherwise, and verifies its certificate", async () => {
   const authority = await issueCaCertificate(undefined);
   const respond = scripted([{ name: "get" }], {});
@@ -78,7 +88,7 @@ it("writes where each header's Secret is and how to create it, and never its val
   expect(yaml).toContain("kubectl label secret v-upstream -n n scopeward.dev/connector=true");
   expect(yaml + notes).not.toContain("s3cret");
   await expect(generateManifests(origin, { remote: true, header: ["Host: a"] })).rejects.toThrow(
-    /^--header host does not/,
+    /^--header host does not.*give --in-pod/,
   );
 });
 

@@ -45,6 +45,15 @@ function withStubbornChild() {
   return { code, started, running };
 }
 
+it("gives the command the user's environment, without Scopeward's own variables", async () => {
+  const file = join(scratchFolder(untilTestEnds()), "environment");
+  const command = script(`require("fs").writeFileSync(${JSON.stringify(file)}, Object.keys(process.env).join(" "));`);
+  const env = { SCOPEWARD_CLIENT_SECRET: "a", DATABASE_URL: "b", VENDOR_KEY: "c" };
+  expect((await run(SCOPEWARD, ["init", "--name", "s", "--", ...command], { env })).code).toBe(0);
+  const names = readFileSync(file, "utf8").split(" ");
+  expect(names.filter((name) => name in env)).toEqual(["VENDOR_KEY"]);
+});
+
 it("writes the filesystem server's resources and Deployment, and keeps clients' roots from it", async () => {
   const command = [...official("filesystem"), scratchFolder(untilTestEnds())];
   const options = ["--name", "files", "-n", "team", "--pin", "--image", "node:24-slim"];

@@ -1,19 +1,20 @@
 import { isLoopbackHost } from "@scopeward/core";
 import { refOf, targets } from "@scopeward/crds";
+import { CREDENTIAL, credentialsIn } from "./credentials.ts";
 import type { Manifests } from "./load.ts";
 import type { Path, Problem } from "./problem.ts";
 
 type Server = Manifests["servers"][number];
 
-/** The name of a header or a parameter that usually holds a credential. */
-const CREDENTIAL = /(^|[-_.]|api|access)key$|(authorization|cookie|token|secret|password)$/i;
+/** The official filesystem server, as a package, a program or a folder. */
+const FILESYSTEM_SERVER = /(^|[\s/])(mcp-)?server-filesystem($|[\s/@])/;
 
 /** What works, but is less safe than its author may think. */
 export function riskyUpstreams({ servers }: Manifests): Problem[] {
   return servers.flatMap((server) => {
-    const { headers = [], url, query, processPer } = server.spec.upstream;
+    const { headers = [], url, query, processPer, command = [], hideRoots } = server.spec.upstream;
     const remote = url === undefined ? undefined : new URL(url);
-    const parameter = [...new URLSearchParams(remote?.search ?? query).keys()].find((name) => CREDENTIAL.test(name));
+    const [parameter] = credentialsIn(remote?.search ?? query);
     const problems: Problem[] = [];
     const warn = (path: Path, message: string): number =>
       problems.push(server.problem("warning", ["spec", "upstream", ...path], message));
@@ -26,6 +27,8 @@ export function riskyUpstreams({ servers }: Manifests): Problem[] {
       warn(["url"], "plain HTTP sends calls and credentials unencrypted, and needs the host in servers.privateHosts");
     if (processPer === "Pod")
       warn(["processPer"], "all callers share one process, so each can see or change what it keeps for the others");
+    if (!hideRoots && command.some((argument) => FILESYSTEM_SERVER.test(argument)))
+      warn(["command"], "the filesystem server lets a client's roots replace its folders: set hideRoots: true");
     return problems;
   });
 }

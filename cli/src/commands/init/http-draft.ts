@@ -2,9 +2,10 @@ import { SERVER_LABEL } from "@scopeward/crds";
 import { readSecretFile } from "../../files/secret-file.ts";
 import { UsageError } from "../../output/exit.ts";
 import { isSafeUrl, SAFE_URL_RULE } from "../connect/http.ts";
-import { inspectServer, queryOf } from "./inspect.ts";
+import { inspectServer } from "./inspect.ts";
 import { nameOf } from "./names.ts";
 import { type InitOptions, refuseOptions, SIGN_IN_OPTIONS } from "./options.ts";
+import { draftQueryOf } from "./query.ts";
 import { draftOfRemote } from "./remote-draft.ts";
 import type { Draft } from "./starter.ts";
 
@@ -26,7 +27,7 @@ async function draftOfLocal(url: URL, headers: Record<string, string>, options: 
   refuseOptions(options, SIGN_IN_OPTIONS, "a remote server: give an https URL, or --remote");
   const { upstream, search, inventory } = await inspectServer(url, headers, options.timeout);
   const name = nameOf(options.name, inventory.title);
-  const notes: string[] = [];
+  const { query, notes } = draftQueryOf(search);
   if (url.protocol === "https:")
     notes.push(
       "Set upstream.port to the port of plain HTTP inside the server's pod, and upstream.host if it checks Host.",
@@ -38,7 +39,7 @@ async function draftOfLocal(url: URL, headers: Record<string, string>, options: 
   return {
     name,
     inventory,
-    spec: { upstream: { ...upstream, query: queryOf(search) } },
+    spec: { upstream: { ...upstream, query } },
     heading: [`Its pods carry the label \`${SERVER_LABEL}: ${name}\`.`],
     notes,
   };

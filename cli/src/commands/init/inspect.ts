@@ -94,13 +94,6 @@ async function inspectOver(
   return { upstream: { port, path, transport, host }, search: sender.url.search, inventory };
 }
 
-/** With no question mark, and with each character encoded that a URL may hold but a resource may not. */
-export function queryOf(search: string): string | undefined {
-  const encode = (one: string): string => `%${one.charCodeAt(0).toString(16).toUpperCase()}`;
-  const query = search.replace(/^[?&]+/, "");
-  return query.replace(/^[^\w%]|%(?![0-9A-Fa-f]{2})|[^-\w.~!$&'()*+,;=:@/?%]/g, encode) || undefined;
-}
-
 function portOf({ port, protocol }: URL): number {
   return Number(port || (protocol === "https:" ? 443 : 80));
 }

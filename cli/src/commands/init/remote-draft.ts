@@ -2,9 +2,10 @@ import { CONNECTOR_LABEL, mcpToolServerKind, type UpstreamHeaderSpec } from "@sc
 import { validate } from "../../files/validation.ts";
 import { UsageError } from "../../output/exit.ts";
 import { isSafeUrl, SAFE_URL_RULE } from "../connect/http.ts";
-import { type InspectedServer, inspectServer, queryOf, Unauthorized } from "./inspect.ts";
+import { type InspectedServer, inspectServer, Unauthorized } from "./inspect.ts";
 import { nameOf } from "./names.ts";
 import { type InitOptions, refuseOptions, SIGN_IN_OPTIONS } from "./options.ts";
+import { draftQueryOf } from "./query.ts";
 import { findProvider } from "./sign-in/discovery.ts";
 import { signIn } from "./sign-in/sign-in.ts";
 import type { Draft } from "./starter.ts";
@@ -19,7 +20,7 @@ export async function draftOfRemote(url: URL, given: Record<string, string>, opt
   const { inspected, hasSignedIn } = await inspectSigningIn(url, given, options);
   const { upstream: found, search, inventory } = inspected;
   const name = nameOf(options.name, inventory.title);
-  const query = queryOf(search);
+  const { query, notes: queryNotes } = draftQueryOf(search);
   const secret = `${name}-upstream`;
   const headers = hasHeaders ? secretHeadersOf(given, secret) : undefined;
   const upstream = {
@@ -34,6 +35,7 @@ export async function draftOfRemote(url: URL, given: Record<string, string>, opt
     spec: { upstream, connector: hasSignedIn ? { oauth: { discover: true } } : undefined },
     heading: ["The operator runs a proxy for this remote server.", ...secretSteps],
     notes: [
+      ...queryNotes,
       ...secretSteps,
       ...(options.remote ? [] : ["This is for a remote server. For one that will run in your own pod, give --in-pod."]),
       ...(hasSignedIn ? ["Each person signs in at the server. The tools are those that your own account sees."] : []),
@@ -50,7 +52,10 @@ function checkHeaders(given: Record<string, string>, options: InitOptions): void
   const [error] = validate(mcpToolServerKind.spec, { upstream }).errors;
   if (!error) return;
   const name = upstream.headers[Number(error.path[2])]?.name ?? "";
-  throw new UsageError(`--header ${name} does not fit upstream.headers of a remote server: it ${error.message}.`);
+  const hint = name === "host" ? " For a server that will run in your own pod, give --in-pod." : "";
+  throw new UsageError(
+    `--header ${name} does not fit upstream.headers of a remote server: it ${error.message}.${hint}`,
+  );
 }
 
 async function inspectSigningIn(

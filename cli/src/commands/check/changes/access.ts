@@ -21,7 +21,7 @@ export interface GranteeScopes extends Grantee {
 }
 
 export interface AccessChange extends Grantee {
-  kind: TargetKind | "route";
+  kind: TargetKind | "route" | "scope";
   pattern: string;
   /** The parts of the pattern that the grantee has both before and after the change. */
   except?: string[];
@@ -80,6 +80,9 @@ export interface Side {
 /** The access that `side` grants and `other` does not. */
 export function accessOnlyIn(side: Side, other: Side): AccessChange[] {
   const bySubject = Map.groupBy(other.grantees, ({ subject }) => subject);
+  // No sidecar reads an external server's patterns. Its own code reads the names of the token's scopes.
+  const areExternal = [side.context, other.context].flatMap((one) => (one ? [one.upstream === "external"] : []));
+  const kinds = areExternal.includes(false) ? (Object.keys(FIELDS) as TargetKind[]) : [];
   const granted = side.grantees.flatMap(({ scopes, ...grantee }) => {
     const isPerson = !grantee.subject.startsWith(principal.client(""));
     const theirs = [grantee.subject, ...(isPerson ? [principal.user("*")] : [])]
@@ -90,7 +93,10 @@ export function accessOnlyIn(side: Side, other: Side): AccessChange[] {
     const routes = routesOnlyIn(side.context, scopes, other.context, otherScopes).map(
       (pattern): AccessChange => ({ ...grantee, kind: "route", pattern }),
     );
-    const patterns = (Object.keys(FIELDS) as TargetKind[]).flatMap((kind) => {
+    const names = (areExternal.includes(true) ? [...scopes.difference(otherScopes)].sort() : []).map(
+      (pattern): AccessChange => ({ ...grantee, kind: "scope", pattern }),
+    );
+    const patterns = kinds.flatMap((kind) => {
       const shared = patternsOf(other.context, otherScopes, kind);
       const isShared = coveredBy(kind, shared);
       return patternsOf(side.context, scopes, kind)
@@ -100,7 +106,7 @@ export function accessOnlyIn(side: Side, other: Side): AccessChange[] {
           return { ...grantee, kind, pattern, ...(except.length > 0 && { except }) };
         });
     });
-    return [...patterns, ...routes];
+    return [...names, ...patterns, ...routes];
   });
   const open = publicRoutesOnlyIn(side.context, other.context).map(
     (pattern): AccessChange => ({ subject: PUBLIC, kind: "route", pattern }),

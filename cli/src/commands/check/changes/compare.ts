@@ -3,6 +3,7 @@ import { loadManifests, type Manifests } from "../../../files/load.ts";
 import { formatProblem } from "../../../files/problem.ts";
 import { type ResourceSet, type ServerContext, serverContextOf } from "../../explain/server-context.ts";
 import { type AccessChange, accessOnlyIn, granteesOf } from "./access.ts";
+import { maskChange } from "./mask.ts";
 import { compareSettings, type SettingChange, settingsOf } from "./settings.ts";
 
 export interface ServerChanges {
@@ -38,7 +39,9 @@ function compare(old: ResourceSet, current: ResourceSet): ServerChanges[] {
     const change = before.context && after.context ? "changed" : after.context ? "added" : "removed";
     const gains = accessOnlyIn(after, before);
     const losses = accessOnlyIn(before, after);
-    const settings = compareSettings(settingsOf(before.context, old), settingsOf(after.context, current));
+    const settings = compareSettings(settingsOf(before.context, old), settingsOf(after.context, current)).map(
+      maskChange,
+    );
     const isSame = change === "changed" && gains.length + losses.length + settings.length === 0;
     const isExternal = after.context?.upstream === "external";
     return isSame ? [] : [{ server, change, gains, losses, settings, ...(isExternal && { isExternal }) }];

@@ -47,12 +47,14 @@ function describeGrantee({ subject, via, when }: Grantee): string {
   return nameOfPrincipal(subject, code).replace(/^a/, "A") + terms;
 }
 
+const PLURALS: Record<AccessChange["kind"], string> = { ...FIELDS, route: "routes", scope: "scopes" };
+
 function describeAccess(verb: string, changes: AccessChange[]): string[] {
   const describePattern = ({ pattern, except }: AccessChange): string =>
     `${code(pattern)}${except ? ` (other than ${except.map(code).join(", ")})` : ""}`;
   return [...Map.groupBy(changes, describeGrantee)].map(([grantee, own]) => {
     const byKind = [...Map.groupBy(own, ({ kind }) => kind)].map(
-      ([kind, all]) => `${kind === "route" ? "routes" : FIELDS[kind]} ${all.map(describePattern).join(", ")}`,
+      ([kind, all]) => `${PLURALS[kind]} ${all.map(describePattern).join(", ")}`,
     );
     return `${grantee} **${verb}** ${byKind.join("; ")}`;
   });
@@ -66,14 +68,16 @@ function show(value: unknown): string {
 }
 
 function showChange(before: unknown, after: unknown): string {
+  if (isDeepStrictEqual(before, after)) return ", in a credential that is not shown";
   if (!isObject(before) || !isObject(after)) return ` from ${show(before)} to ${show(after)}`;
   const fields = Object.keys({ ...before, ...after }).filter((one) => !isDeepStrictEqual(before[one], after[one]));
   return `: ${fields.map((one) => one + showChange(before[one], after[one])).join("; ")}`;
 }
 
-const NAMED_DIRECTLY: SettingChange["what"][] = ["rule", "upstream", "header", "route"];
+/** These read "the rule `a`", and the others "the risk of `a`". */
+const WRITTEN_WITHOUT_OF: SettingChange["what"][] = ["rule", "upstream", "header", "route", "connector"];
 
 function describeSetting({ what, name, change, before, after }: SettingChange): string {
   const values = change === "changed" ? showChange(before, after) : `: ${show(after ?? before)}`;
-  return `The ${what} ${NAMED_DIRECTLY.includes(what) ? "" : "of "}${code(name)} is **${change}**${values}`;
+  return `The ${what} ${WRITTEN_WITHOUT_OF.includes(what) ? "" : "of "}${code(name)} is **${change}**${values}`;
 }

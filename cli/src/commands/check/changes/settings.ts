@@ -5,8 +5,8 @@ import type { ResourceSet, ServerContext } from "../../explain/server-context.ts
 import { FIELDS, patternsOf } from "./access.ts";
 
 export interface Setting {
-  what: "rule" | "mode" | "pin" | "risk" | "category" | "ceiling" | "upstream" | "header" | "route";
-  /** `policy/rule`, a route's prefix, or the name of a policy, a tool, a client, a header or a field of `upstream`. */
+  what: "rule" | "mode" | "pin" | "risk" | "category" | "ceiling" | "upstream" | "header" | "route" | "connector";
+  /** `policy/rule`, a route's prefix, or the name of a policy, a tool, a client, a header, or a field of `upstream` or `connector`. */
   name: string;
   value: unknown;
 }
@@ -23,6 +23,9 @@ export function settingsOf(context: ServerContext | undefined, resources: Resour
   const policies = resources.policies.filter((policy) => targets(policy, context.server.metadata));
   const settings: Setting[] = [
     ...upstreamSettingsOf(context),
+    ...Object.entries(context.server.spec.connector ?? {}).map(
+      ([name, value]): Setting => ({ what: "connector", name, value }),
+    ),
     ...policies.flatMap(({ metadata, spec: { mode, rules = [] } }): Setting[] => [
       { what: "mode", name: metadata.name, value: mode },
       ...rules.map(
@@ -92,6 +95,7 @@ function upstreamSettingsOf({ upstream: kind, server: { spec } }: ServerContext)
 
 function reachOf(context: ServerContext, ceiling: string[] | undefined): object | undefined {
   if (!ceiling) return undefined;
+  if (context.upstream === "external") return { scopes: [...context.policy.expand(ceiling)].sort() };
   const reach = (Object.keys(FIELDS) as TargetKind[])
     .map((kind) => [FIELDS[kind], patternsOf(context, context.policy.expand(ceiling), kind)] as const)
     .filter(([, patterns]) => patterns.length > 0);
@@ -99,7 +103,7 @@ function reachOf(context: ServerContext, ceiling: string[] | undefined): object 
 }
 
 /** A value that is not worth a line when its policy or server is added or removed. */
-const USUAL: Record<string, string> = { mode: "Enforce", "upstream kind": "http" };
+const DEFAULT_VALUES: Record<string, string> = { mode: "Enforce", "upstream kind": "http" };
 
 export function compareSettings(old: Setting[], current: Setting[]): SettingChange[] {
   const keyOf = ({ what, name }: Setting): string => `${what} ${name}`;
@@ -109,8 +113,8 @@ export function compareSettings(old: Setting[], current: Setting[]): SettingChan
   return [...indexOf([...old, ...current])].flatMap(([key, { what, name }]): SettingChange[] => {
     const before = oldByKey.get(key)?.value;
     const after = currentByKey.get(key)?.value;
-    const usual = USUAL[key] ?? USUAL[what] ?? null;
-    const isSame = canonicalJson(before ?? usual) === canonicalJson(after ?? usual);
+    const byDefault = DEFAULT_VALUES[key] ?? DEFAULT_VALUES[what] ?? null;
+    const isSame = canonicalJson(before ?? byDefault) === canonicalJson(after ?? byDefault);
     if (isSame) return [];
     return [
       {

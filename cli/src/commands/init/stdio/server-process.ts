@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "@scopeward/core";
 import { isObject, type Json, tryParseJson } from "../../../output/json.ts";
+import { processEnvironmentOf } from "../../dev/launcher/environment.ts";
 
 const MAX_LINE_LENGTH = 16 * 1024 * 1024;
 const MAX_SKIPPED_LENGTH = 1024 * 1024;
@@ -37,7 +38,7 @@ export class ServerProcess {
     this.failure = promise;
     this.#fail = resolve;
     this.#onMessage = onMessage;
-    const child = spawn(program, args, { detached: true });
+    const child = spawn(program, args, { env: processEnvironmentOf(process.env), detached: true });
     this.#child = child;
     child.on("error", (error: NodeJS.ErrnoException) =>
       resolve(new Error(`the program ${SPAWN_ERRORS[error.code ?? ""] ?? `could not start: ${messageOf(error)}`}`)),
