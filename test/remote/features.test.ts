@@ -1,7 +1,7 @@
 import { digestOfTool } from "@scopeward/core";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { startConnected } from "../accounts/connector-setup.ts";
-import { answer, JSON_TYPE, rpc, toolCall } from "../harness/calls.ts";
+import { answer, JSON_TYPE, rpc, send, toolCall } from "../harness/calls.ts";
 import { TICKETS } from "../harness/company.ts";
 import { untilFileEnds } from "../harness/scratch.ts";
 import type { Stack } from "../harness/stack.ts";
@@ -144,6 +144,26 @@ describe("with a connector", () => {
     expect((await ann.call()).outcome).toBe("200 account_rejected");
     stack.upstream.reset();
     expect([(await ann.call()).outcome, setup.lastCredential() === refused]).toEqual(["200", false]);
+  });
+
+  it("gives no credential to a sidecar that has another URL, or does not say which it has", async () => {
+    const digestNow = async () =>
+      (await setup.company.sql("select document from servers"))[0].document.connector.digest;
+    await useConnector({ url: upstream.url.replace("v1", "v2") });
+    const other = await digestNow();
+    await useConnector();
+    await ann.link();
+    const ask = async (connectorDigest?: string) => {
+      const url = `http://127.0.0.1:${stack.feedPort}/v1/feed/support/tickets/accounts`;
+      const { json } = await send(url, {
+        token: "support",
+        body: JSON.stringify({ token: ann.token, connectorDigest }),
+      });
+      return json.error_description ?? json.credential.value;
+    };
+    for (const digest of [other, undefined]) expect(await ask(digest)).toContain("another version of the connector");
+    await ann.call();
+    expect(await ask(await digestNow())).toBe(setup.lastCredential());
   });
 
   it("sends no existing credential to an edited URL", async () => {

@@ -21,7 +21,7 @@ interface Slot {
   rejected?: string;
 }
 
-/** Caches third-party credentials in memory, separately for each access token. */
+/** Caches third-party credentials in memory, separately for each access token, connector digest and account. */
 export class CredentialCache {
   readonly #feed: FeedClient;
   readonly #state: FeedState;
@@ -50,12 +50,13 @@ export class CredentialCache {
    */
   get(token: CachedToken, digest: string, account = ""): CachedCredential | Promise<CachedCredential> {
     const slots = this.#slots.get(token) ?? new Map<string, Slot>();
-    const slot = slots.get(account) ?? {};
+    const key = `${digest} ${account}`;
+    const slot = slots.get(key) ?? {};
     if (slot.linked && performance.now() < slot.linked.freshUntil && this.isCurrent(slot.linked)) return slot.linked;
-    this.#slots.set(token, slots.set(account, slot));
+    this.#slots.set(token, slots.set(key, slot));
     slot.fetching ??= this.#fetch(token, digest, account, slot).finally(() => {
       slot.fetching = undefined;
-      if (!slot.linked) slots.delete(account);
+      if (!slot.linked) slots.delete(key);
     });
     // While the auth server is failing, use the cached credential and refresh it in the background.
     if (!this.#failures.isFailing || !this.#isUsable(slot.linked)) return slot.fetching;
@@ -81,6 +82,7 @@ export class CredentialCache {
       for (let tries = 1; ; tries++) {
         const answer = await this.#feed.fetchCredential({
           token,
+          connectorDigest: digest,
           account: account || undefined,
           rejected: slot.rejected,
         });

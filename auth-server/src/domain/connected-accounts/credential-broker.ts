@@ -78,6 +78,7 @@ export class CredentialBroker {
   async getCredential(serverRef: string, podUid: string, request: CredentialRequest): Promise<CredentialResponse> {
     const { db, masterKey } = this.#deps;
     const { connector, subject } = await authorizeRequest(this.#deps, serverRef, podUid, request.token);
+    requireSameConnector(connector, request.connectorDigest);
     const wanted = request.account?.toLowerCase();
     const deadline = performance.now() + REFRESH_WAIT_MS;
     for (;;) {
@@ -193,6 +194,12 @@ export class CredentialBroker {
     );
     metrics.accountRefreshes.inc({ outcome: issued ? "refreshed" : "dead" });
   }
+}
+
+/** A sidecar sends the credential to the URL in its own document, which may be older or newer than the one read here. */
+function requireSameConnector({ digest, upstream, serverRef }: Connector, given: string | undefined): void {
+  if (given === digest || (given === undefined && !upstream)) return;
+  throw new OAuthError("access_denied", `This pod has another version of the connector or the URL of ${serverRef}.`);
 }
 
 /** Requires a pod of the server itself, and a person's access token that is currently valid for that server. */

@@ -24,6 +24,8 @@ import { bindingOf } from "../catalog/connectors.ts";
 export interface Connector extends NonNullable<ServerProfile["connector"]> {
   serverRef: string;
   name: string;
+  digest: string;
+  /** It has the server's uid, which must not be shown: the drain key of a proxy is derived from that. */
   binding: string;
   isOptional: boolean;
   /** Set for a remote server. */
@@ -133,6 +135,7 @@ export class Resources {
           ...profile.connector,
           serverRef: ref,
           name: displayable(document.connector.name) ?? ref,
+          digest: document.connector.digest,
           binding: bindingOf(row.uid, document.connector.digest),
           isOptional: document.connector.isOptional === true,
           upstream:

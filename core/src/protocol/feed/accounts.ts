@@ -14,6 +14,8 @@ export const CREDENTIAL_PATTERN = /^[!-~]([ -~]*[!-~])?$/;
 export const credentialRequest = z.object({
   /** The caller's access token. */
   token: z.string().max(65_536),
+  /** Of the connector in the sidecar's document. A sidecar of 0.1.0 sends none, and cannot serve a remote server. */
+  connectorDigest: z.string().max(256).optional(),
   /** An id or a label. Absent means the default. */
   account: z.string().max(256).optional(),
   /** The edition of a credential to which the server answered 401. */
