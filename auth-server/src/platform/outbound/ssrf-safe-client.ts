@@ -49,6 +49,7 @@ export interface OutboundResponse {
 /** Fetches untrusted URLs, with the SSRF guard on every connection. */
 export class SsrfSafeClient implements Service {
   readonly #agent: Agent;
+  readonly #privateHosts: OutboundOptions["privateHosts"];
   #documentsInProgress = 0;
 
   /** `privateHosts` may have any address and port. They may also use plain HTTP, except through `json`. */
@@ -57,6 +58,7 @@ export class SsrfSafeClient implements Service {
       ...LOG_RATES,
       report: (_summary, count) => log.info({ count }, "suppressed log lines about unreachable hosts"),
     });
+    this.#privateHosts = options.privateHosts;
     this.#agent = new Agent({
       maxResponseSize: MAX_BYTES,
       connect: ({ hostname, port, protocol }, done) =>
@@ -69,10 +71,18 @@ export class SsrfSafeClient implements Service {
                 { host: hostname, cause: messageOf(error) },
                 "could not connect to a host that a client or a server named",
               );
-            done(new Error(`${hostname} is not at a public address that answers over TLS on port 443`), null);
+            const problem = this.isPrivateHost(hostname)
+              ? "does not accept a connection, or its certificate is not trusted"
+              : "is not at a public address that answers over TLS on port 443";
+            done(new Error(`${hostname} ${problem}`), null);
           },
         ),
     });
+  }
+
+  /** Whether the host is exempt from the SSRF guard. An IPv6 address may be in brackets. */
+  isPrivateHost(hostname: string): boolean {
+    return this.#privateHosts?.has(hostname.replace(/^\[|\]$/g, "")) ?? false;
   }
 
   async json(url: string): Promise<OutboundResponse> {

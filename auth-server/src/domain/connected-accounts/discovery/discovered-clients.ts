@@ -6,6 +6,7 @@ import { redirectUriOf } from "../link-url.ts";
 import { ConnectorOAuthClient, type IssuedCredential, ProviderError } from "../oauth-client.ts";
 import { suppliedClientOf } from "../supplied-client.ts";
 import type { RemoteServer } from "./challenge.ts";
+import { httpClientFor } from "./http-client.ts";
 import {
   bindSuppliedClient,
   chooseClient,
@@ -49,16 +50,16 @@ export class DiscoveredClients {
 
   constructor(deps: DiscoveredClientsDependencies) {
     this.#deps = deps;
-    this.#vendors = new Vendors(deps.httpClient);
+    this.#vendors = new Vendors(deps);
   }
 
   async preview(connector: Connector, oauth: OAuthConnectorSpec): Promise<{ host: string; scopes: string[] }> {
-    const vendor = await this.#vendors.recent(serverOf(connector));
+    const vendor = await this.#vendors.cached(serverOf(connector));
     return { host: new URL(vendor.endpoints.authorizationUrl).host, scopes: scopesOf(oauth, vendor) };
   }
 
   async forLinking(connector: Connector, oauth: OAuthConnectorSpec): Promise<ConnectorOAuthClient> {
-    const vendor = await this.#vendors.current(serverOf(connector));
+    const vendor = await this.#vendors.fresh(serverOf(connector));
     const scopes = scopesOf(oauth, vendor);
     // OpenID Connect Core §11: a provider ignores `offline_access` without this prompt.
     const parameters = { ...(scopes.includes(OFFLINE_ACCESS) && { prompt: "consent" }), ...oauth.parameters };
@@ -78,7 +79,8 @@ export class DiscoveredClients {
     const isSupplied = source.client.kind === "supplied";
     const client = isSupplied ? await this.#suppliedClient(connector, source) : source.client;
     const usesBasic = isSupplied && oauth.authentication ? oauth.authentication === "Basic" : source.client.usesBasic;
-    return new ConnectorOAuthClient(oauth, { ...source.endpoints, usesBasic }, client, this.#deps.httpClient, source);
+    const httpClient = httpClientFor(this.#deps, connector.upstream);
+    return new ConnectorOAuthClient(oauth, { ...source.endpoints, usesBasic }, client, httpClient, source);
   }
 
   /** If the vendor's metadata is unavailable, the refresh still goes ahead, at the endpoint that issued the token. */

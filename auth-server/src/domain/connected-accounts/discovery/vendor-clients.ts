@@ -1,7 +1,6 @@
 import type { Logger } from "@scopeward/core";
 import type { Database } from "../../../platform/database/tables.ts";
 import type { MasterKey } from "../../../platform/keys/master-key.ts";
-import type { SsrfSafeClient } from "../../../platform/outbound/ssrf-safe-client.ts";
 import type { Connector } from "../../tokens/resources.ts";
 import type { CredentialSource, VendorClient } from "../credential-source.ts";
 import { withoutTrailingSlash } from "../endpoints.ts";
@@ -10,15 +9,13 @@ import { suppliedClientOf } from "../supplied-client.ts";
 import { clientDocumentUrlOf, clientMetadataOf, isDocumentPublic, type OwnIdentity } from "./client-metadata.ts";
 import { type Registration, registerClient } from "./dcr.ts";
 import { shownUrl } from "./documents.ts";
+import { type HttpClients, httpClientFor } from "./http-client.ts";
 import type { AuthorizationServer } from "./server-metadata.ts";
 import { StoredClient } from "./stored-client.ts";
 
-export interface VendorClientDependencies extends OwnIdentity {
+export interface VendorClientDependencies extends OwnIdentity, HttpClients {
   db: Database;
   masterKey: MasterKey;
-  httpClient: SsrfSafeClient;
-  /** Allows no private host. */
-  publicHttpClient: SsrfSafeClient;
   log: Logger;
 }
 
@@ -112,7 +109,7 @@ async function registeredClient(deps: VendorClientDependencies, request: ClientR
   const { client } = await stored.obtain(
     (one) => isCurrent(one) && JSON.stringify(one) !== JSON.stringify(seen),
     async () => {
-      const registration = await registerClient(deps.httpClient, server, {
+      const registration = await registerClient(httpClientFor(deps, connector.upstream), server, {
         ...clientMetadataOf(deps, serverRef),
         application_type: deps.issuer.startsWith("https:") ? "web" : "native",
         scope: scopes.join(" ") || undefined,

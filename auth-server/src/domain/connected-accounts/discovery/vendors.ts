@@ -4,6 +4,7 @@ import type { SsrfSafeClient } from "../../../platform/outbound/ssrf-safe-client
 import type { CredentialSource } from "../credential-source.ts";
 import type { RemoteServer } from "./challenge.ts";
 import { shownUrl } from "./documents.ts";
+import { type HttpClients, httpClientFor } from "./http-client.ts";
 import { discoverResource, type ProtectedResource } from "./resource-metadata.ts";
 import { type AuthorizationServer, discoverAuthorizationServer, isSameIssuer } from "./server-metadata.ts";
 
@@ -27,19 +28,19 @@ export type SourceCheck = "unchanged" | "changed" | "unknown";
 export class Vendors {
   readonly #known: LRUCache<string, Vendor, Lookup>;
 
-  constructor(httpClient: SsrfSafeClient) {
+  constructor(httpClients: HttpClients) {
     this.#known = new LRUCache({
       max: 1000,
       ttl: CACHE_MS,
-      fetchMethod: (_key, _stale, { context }) => discoverVendor(httpClient, context),
+      fetchMethod: (_key, _stale, { context }) => discoverVendor(httpClientFor(httpClients, context.server), context),
     });
   }
 
-  recent(server: RemoteServer): Promise<Vendor> {
+  cached(server: RemoteServer): Promise<Vendor> {
     return this.#fetch({ server }, false);
   }
 
-  current(server: RemoteServer): Promise<Vendor> {
+  fresh(server: RemoteServer): Promise<Vendor> {
     return this.#fetch({ server }, true);
   }
 
