@@ -175,6 +175,17 @@ describe("a response", () => {
     expect(text + stack.sidecar.stderr.join()).not.toContain(KEY);
   });
 
+  it.each(["application/json", "text/event-stream"])("of type %s loses a challenge in its _meta", async (type) => {
+    const result = (challenge?: string[]) => ({ _meta: { "mcp/www_authenticate": challenge, a: 1 }, content: [] });
+    const framed = (json: string) => (type === "application/json" ? json : `data: ${json}\n\n`);
+    stack.upstream.replyWith({ "content-type": type }, framed(answer(result(["Bearer"]))));
+    expect((await call()).text).toContain(answer(result()));
+    for (const _meta of [null, "{", [{}], {}]) {
+      stack.upstream.replyWith({ "content-type": type }, framed(answer({ _meta, content: [] })));
+      expect((await call()).text).toContain(answer({ _meta, content: [] }));
+    }
+  });
+
   it("that redirects to another origin sends nothing there, and is reported", async () => {
     stack.upstream.replyWith({ location: `http://127.0.0.1:${other.port}/v1/mcp/` }, "", 307);
     expect(await outcome()).toBe("502 upstream_misconfigured");

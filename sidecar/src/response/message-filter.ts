@@ -4,6 +4,7 @@ import { RELATED_TASK } from "../mcp/request/message-handles.ts";
 import { at, type JsonVisitor } from "../mcp/rewriting/json-rewriter.ts";
 import { Refusal } from "../platform/refusal.ts";
 import type { ResponseContext } from "./context.ts";
+import { withoutChallenge } from "./meta-challenge.ts";
 
 /** The longest that a client may cache a list or a read, because policy can change at any moment. */
 const MAX_TTL_MS = 60_000;
@@ -16,18 +17,18 @@ const TASK_NOTIFICATIONS: unknown[] = ["notifications/tasks", "notifications/tas
  * request: a resumed stream does not say what was requested, and within a session a caller can get a list sent as the
  * answer to a `ping`.
  */
-export function messageVisitor(context: ResponseContext, onAnswer?: () => void): JsonVisitor {
+export function messageVisitor(context: ResponseContext, isRemote: boolean, onAnswer?: () => void): JsonVisitor {
   const seen: SeenFields = {};
   return {
     isFiltered: true,
-    element: () => messageVisitor(context, onAnswer),
+    element: () => messageVisitor(context, isRemote, onAnswer),
     member: (key) => {
       if (key === "params") return paramsVisitor(context, seen);
       if (key === "method") return storeField(seen, "method");
       if (key === "id" && context.onAnswer) return storeField(seen, "id");
       if (key !== "result" && key !== "error") return undefined;
       seen.hasOutcome = true;
-      return key === "result" ? resultVisitor(context, seen) : errorVisitor(seen);
+      return key === "result" ? resultVisitor(context, isRemote, seen) : errorVisitor(seen);
     },
     close: () => {
       if (!seen.hasOutcome || typeof seen.method === "string") return undefined;
@@ -93,7 +94,7 @@ function errorVisitor(seen: SeenFields): JsonVisitor {
   };
 }
 
-function resultVisitor(context: ResponseContext, seen: SeenFields): JsonVisitor {
+function resultVisitor(context: ResponseContext, isRemote: boolean, seen: SeenFields): JsonVisitor {
   const listOf = (kind: TargetKind, key: string): JsonVisitor =>
     filteredList(context, key, (name) => (isVisible(context.access, { kind, name }) ? name : undefined));
   let hint: "none" | "ttl" | "scope" = "none";
@@ -120,8 +121,10 @@ function resultVisitor(context: ResponseContext, seen: SeenFields): JsonVisitor 
           return at(["taskId"], { scalar: (raw) => context.sealTask(raw) });
         case "requestState":
           return { scalar: (raw) => context.sealState(raw) };
-        case "_meta":
-          return at([RELATED_TASK, "taskId"], { scalar: (raw) => context.knownTask(raw) });
+        case "_meta": {
+          const meta = at([RELATED_TASK, "taskId"], { scalar: (raw) => context.knownTask(raw) });
+          return isRemote ? withoutChallenge(meta) : meta;
+        }
         // Make it private even if nothing was removed, because another caller could see a different result.
         case "cacheScope":
           hint = "scope";

@@ -72,7 +72,7 @@ function redirectRefusal(status: number, { location }: IncomingHttpHeaders, { me
  * JSON.
  */
 export function planResponse(status: number, given: IncomingHttpHeaders, inputs: PlanInputs): ResponsePlan {
-  const { context, isLegacyPost, hasSession, mayBuffer } = inputs;
+  const { context, isLegacyPost, isRemote, hasSession, mayBuffer } = inputs;
   const type = declaredFormatOf(given);
   if (status === 401) throw new Refusal("upstream_misconfigured", { cause: "it answered 401" });
   if (status >= 300 && status < 400) throw redirectRefusal(status, given, inputs);
@@ -103,7 +103,7 @@ export function planResponse(status: number, given: IncomingHttpHeaders, inputs:
   const isBuffered = failure || (mustFilter && mayBeAnswer && (context.isList || type === "other"));
   const buffering = isBuffered ? { mayBuffer, inspect } : undefined;
   if (type === "events") return { headers, events: eventOptionsOf(status, buffering, inputs) };
-  return { headers, json: { root: () => messageVisitor(context), buffering }, isAnsweredElsewhere };
+  return { headers, json: { root: () => messageVisitor(context, isRemote), buffering }, isAnsweredElsewhere };
 }
 
 function eventOptionsOf(status: number, buffering: Buffering | undefined, inputs: PlanInputs): EventRewriteOptions {
@@ -117,7 +117,7 @@ function eventOptionsOf(status: number, buffering: Buffering | undefined, inputs
     return publicUrl;
   };
   return {
-    root: () => messageVisitor(context, awaited?.onAnswer),
+    root: () => messageVisitor(context, inputs.isRemote, awaited?.onAnswer),
     buffering,
     endpoint: mayAwaitEndpoint ? endpoint : undefined,
     onEvent: awaited?.onEvent,
