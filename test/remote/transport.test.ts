@@ -186,6 +186,22 @@ describe("a response", () => {
     }
   });
 
+  const RPC_ERROR = JSON.stringify({ jsonrpc: "2.0", id: 1, error: { code: -32602, message: "No such ticket" } });
+
+  it.each([
+    [400, "text/plain", `bad key ${KEY}`, ""],
+    [429, "application/json", JSON.stringify({ error: `bad key ${KEY}` }), ""],
+    [400, "text/event-stream", `data: bad key ${KEY}\n\n`, ""],
+    [400, "application/json", RPC_ERROR, RPC_ERROR],
+  ])(
+    "with %i and the type %s keeps its status, and its body only if that is JSON-RPC",
+    async (code, type, body, kept) => {
+      stack.upstream.replyWith({ "content-type": type, "retry-after": "7" }, body, code);
+      const { status, headers, text } = await call();
+      expect([status, headers["retry-after"], text]).toEqual([code, "7", kept]);
+    },
+  );
+
   it("that redirects to another origin sends nothing there, and is reported", async () => {
     stack.upstream.replyWith({ location: `http://127.0.0.1:${other.port}/v1/mcp/` }, "", 307);
     expect(await outcome()).toBe("502 upstream_misconfigured");

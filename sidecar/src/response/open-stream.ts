@@ -1,6 +1,7 @@
 import { withoutByteOrderMark } from "../mcp/request/byte-order-mark.ts";
 import { isObject } from "../mcp/request/strict-json.ts";
 import type { EventRewriteOptions } from "../mcp/rewriting/event-rewriter.ts";
+import { isJsonRpc } from "../mcp/rewriting/json-rpc-only.ts";
 import { Refusal } from "../platform/refusal.ts";
 import type { ResponsePlan } from "./response-plan.ts";
 
@@ -15,7 +16,7 @@ const SPACE = 0x20;
  * Options for sending a JSON response as one event. Throws a Refusal if the response means nothing without its HTTP
  * status.
  */
-export function jsonAsEventOptions(status: number, { json }: ResponsePlan): EventRewriteOptions {
+export function jsonAsEventOptions(status: number, { json, isJsonRpcOnly }: ResponsePlan): EventRewriteOptions {
   const failure =
     status === 404
       ? new Refusal("session_not_found")
@@ -30,6 +31,7 @@ export function jsonAsEventOptions(status: number, { json }: ResponsePlan): Even
   // An error with no id would leave the client waiting.
   const inspect = (message: unknown): void => {
     if (!isObject(message) || (message.id ?? null) === null) throw failure;
+    if (isJsonRpcOnly && !isJsonRpc(message)) throw failure;
   };
   return { root: json.root, endpoint, buffering: { mayBuffer: () => true, inspect } };
 }

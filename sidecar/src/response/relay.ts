@@ -2,6 +2,7 @@ import type { IncomingHttpHeaders, OutgoingHttpHeaders, ServerResponse } from "n
 import { ByteCollector, messageOf } from "@scopeward/core";
 import { bodyRewriter, type Rewriter } from "../mcp/rewriting/body-rewriter.ts";
 import { EventRewriter } from "../mcp/rewriting/event-rewriter.ts";
+import { JsonRpcOnly } from "../mcp/rewriting/json-rpc-only.ts";
 import type { ResponseHandler, UpstreamCall } from "../platform/http-client/transfer.ts";
 import type { RequestMemory } from "../platform/memory/request-memory.ts";
 import { ResponseMemory } from "../platform/memory/response-memory.ts";
@@ -150,10 +151,16 @@ export class Relay implements ResponseHandler {
       response.end();
       return;
     }
+    if (plan.dropsBody && !response.headersSent) {
+      this.abort();
+      response.writeHead(status, headers).end();
+      return;
+    }
     const sink = (bytes: Buffer): void => this.#output.add(bytes);
     this.#bytesToCome = length;
     if (!events && !response.headersSent) {
-      this.#rewriter = json && bodyRewriter(json, sink);
+      const rewriter = json && bodyRewriter(json, sink);
+      this.#rewriter = rewriter && plan.isJsonRpcOnly ? new JsonRpcOnly(rewriter) : rewriter;
       this.#head = [status, headers];
       return;
     }

@@ -1,9 +1,9 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
 import { declaredFormatOf } from "../mcp/normalize/format.ts";
 import type { Message } from "../mcp/request/call.ts";
-import { isObject } from "../mcp/request/strict-json.ts";
 import type { Buffering, RewriteOptions } from "../mcp/rewriting/body-rewriter.ts";
 import type { EventRewriteOptions } from "../mcp/rewriting/event-rewriter.ts";
+import { isJsonRpc } from "../mcp/rewriting/json-rpc-only.ts";
 import { quote, Refusal } from "../platform/refusal.ts";
 import { peerResponseHeadersOf, responseHeadersOf } from "../upstream/headers.ts";
 import { AwaitedAnswers } from "./awaited-answers.ts";
@@ -16,6 +16,10 @@ export interface ResponsePlan {
   /** With neither, the body passes unread. */
   events?: EventRewriteOptions;
   json?: RewriteOptions;
+  /** Only the status and the headers are sent. */
+  dropsBody?: boolean;
+  /** The body is dropped unless it is JSON-RPC. */
+  isJsonRpcOnly?: boolean;
   /** The server has accepted the request, and will answer on the session's GET stream. */
   isAnsweredElsewhere?: boolean;
 }
@@ -78,6 +82,13 @@ export function planResponse(status: number, given: IncomingHttpHeaders, inputs:
   if (status >= 300 && status < 400) throw redirectRefusal(status, given, inputs);
   const failure = failureOf(status, given, inputs);
   if (failure && type === "other") throw failure;
+  // A vendor's error page may repeat the credential that it was sent.
+  const isRemoteError = isRemote && status >= 400;
+  if (isRemoteError && (type !== "json" || given["content-encoding"] !== undefined)) {
+    if (failure) throw failure;
+    const { "content-type": _type, "content-encoding": _encoding, "mcp-session-id": _session, ...kept } = given;
+    return { headers: { ...responseHeadersOf(kept, false), "content-length": 0 }, dropsBody: true };
+  }
   const mustFilter = context.mayBeListOrRead && !isLegacyPost;
   // A client acts on the status of a 4xx, such as 404 for a session that is gone, whatever its body is. After a 202 it
   // waits for the answer on another stream.
@@ -98,12 +109,13 @@ export function planResponse(status: number, given: IncomingHttpHeaders, inputs:
   }
   if (mustFilter) headers["cache-control"] = "no-store, no-transform";
   const inspect = (json: unknown): void => {
-    if (failure && ![json].flat().every((message) => isObject(message) && "jsonrpc" in message)) throw failure;
+    if (failure && !isJsonRpc(json)) throw failure;
   };
   const isBuffered = failure || (mustFilter && mayBeAnswer && (context.isList || type === "other"));
   const buffering = isBuffered ? { mayBuffer, inspect } : undefined;
   if (type === "events") return { headers, events: eventOptionsOf(status, buffering, inputs) };
-  return { headers, json: { root: () => messageVisitor(context, isRemote), buffering }, isAnsweredElsewhere };
+  const json = { root: () => messageVisitor(context, isRemote), buffering };
+  return { headers, json, isJsonRpcOnly: isRemoteError && !failure, isAnsweredElsewhere };
 }
 
 function eventOptionsOf(status: number, buffering: Buffering | undefined, inputs: PlanInputs): EventRewriteOptions {
