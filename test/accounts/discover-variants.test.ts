@@ -239,6 +239,24 @@ it("takes a Secret with no client secret for a public client, but only with disc
   expect([clientOf(false, { id: "ours" }), clientOf(true, { id: "ours", secret: "" })]).toEqual([undefined, undefined]);
 });
 
+it.each<[string, (vendor: ScriptedVendor) => unknown]>([
+  [
+    "localhost",
+    (vendor) =>
+      offer(vendor, { authorization_endpoint: `${vendor.origin.replace("127.0.0.1", "localhost")}/authorize` }),
+  ],
+  ["everything", (vendor) => Object.assign(vendor.resource, { scopes_supported: ["everything"] })],
+])("shows the link page again if the vendor has since changed its sign-in to %s", async (shown, change) => {
+  const vendor = noChallenge(await startVendor());
+  const { visitor } = people[0];
+  expect((await visitor.open(company.stack.issuer + LINK_PATH)).text).not.toContain(shown);
+  change(vendor);
+  const { status, text } = await visitor.press("Continue to Acme");
+  expect([status, vendor.clients.size]).toEqual([409, 0]);
+  expect(text).toMatch(new RegExp(`has changed.*${shown}`, "s"));
+  expect((await visitor.press("Continue to Acme")).url).toContain(shown);
+});
+
 const NOT_PUBLIC = "internal.vendor.example is not at a public address";
 
 it.each<[string, (vendor: ScriptedVendor) => unknown, string]>([

@@ -166,6 +166,22 @@ describe("with a connector", () => {
     expect(await ask(await digestNow())).toBe(setup.lastCredential());
   });
 
+  it("shows the server's uid neither on the link page nor in the audit log", async () => {
+    await stack.putServer({
+      ...setup.spec,
+      name: "wiki",
+      url: "https://wiki.example/mcp",
+      upstream: { url: upstream.url },
+    });
+    const [{ uid }] = await setup.company.sql("select uid from servers where ref = 'support/wiki'");
+    const { html } = await ann.visitor.open(`${stack.issuer}/link/support/wiki`);
+    const registered = () => stack.events({ type: "server.registered", server: "support/wiki" });
+    await expect.poll(registered).toHaveLength(1);
+    await stack.catalog.removeServer("support/wiki");
+    expect(html).toContain('name="binding"');
+    expect(html + JSON.stringify(await registered())).not.toContain(uid);
+  });
+
   it("sends no existing credential to an edited URL", async () => {
     await ann.link();
     expect((await ann.call()).outcome).toBe("200");

@@ -1,5 +1,6 @@
 import { type NamespacedName, refOf } from "@scopeward/crds";
 import type { FastifyInstance, FastifyReply } from "fastify";
+import { bindingDigestOf } from "../domain/connected-accounts/link-form.ts";
 import { isLinkTagFor, linkPath } from "../domain/connected-accounts/link-url.ts";
 import { isValidCredential } from "../domain/connected-accounts/oauth-client.ts";
 import { pendingIdIn } from "../domain/consent/pending.ts";
@@ -88,12 +89,12 @@ async function startLinking(step: LinkingStep): Promise<FastifyReply> {
   const { deps, context, person, connector } = step;
   const form = verifyCsrf(deps, context, person.subject);
   const linkRequest = parseLinkRequest((name) => form.optional(name));
-  if (form.optional("binding") !== connector.binding)
+  if (form.optional("binding") !== bindingDigestOf(connector))
     return showProblem(step, linkRequest, 400, "The server has just been changed. Check it, and try again.");
   if (connector.apiKey) {
     const value = form.optional("key")?.trim();
     if (isValidCredential(value)) return saveAccount(step, linkRequest, { value });
     return showProblem(step, linkRequest, 400, "A key must be one line of up to 8,000 plain ASCII characters.");
   }
-  return startSignIn(step, linkRequest);
+  return startSignIn(step, linkRequest, form.optional("shown"));
 }

@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { AuditEventInput, CompiledPolicy, ServerDocument } from "@scopeward/core";
 import type { ServerProfile } from "../../platform/database/tables.ts";
@@ -48,7 +49,8 @@ function partsOf({ uid, document, profile, token_lifetime_seconds: tokenLifetime
   const { version: _, policy, ...settings } = document;
   const { scopes: scopeDescriptions, connector: provider, ...rest } = profile;
   return {
-    uid,
+    // The drain key of a remote server's proxy is derived from the uid. A hash still shows that it was created again.
+    uid: document.upstream.kind === "remote" ? hash("sha256", `audit ${uid}`, "base64url") : uid,
     ...settings,
     ...rest,
     tokenLifetimeSeconds,

@@ -3,14 +3,9 @@ import type { Connector } from "../tokens/resources.ts";
 import type { CredentialSource } from "./credential-source.ts";
 import { DiscoveredClients, type DiscoveredClientsDependencies } from "./discovery/discovered-clients.ts";
 import { EndpointDiscovery } from "./endpoints.ts";
+import { requireAsShown, type SignInPreview } from "./link-form.ts";
 import { ConnectorOAuthClient, type IssuedCredential } from "./oauth-client.ts";
 import { suppliedClientOf } from "./supplied-client.ts";
-
-/** Where a person is about to be sent, and what they will be asked for there. */
-export interface SignInPreview {
-  host: string;
-  scopes: string[];
-}
 
 function oauthOf({ serverRef, oauth }: Connector): OAuthConnectorSpec {
   if (!oauth) throw new Error(`the connector of ${serverRef} does not use OAuth`);
@@ -35,10 +30,12 @@ export class ConnectorClients {
     return { host: new URL(oauth.issuer ?? oauth.authorizationUrl ?? "").host, scopes: oauth.scopes ?? [] };
   }
 
-  /** The client with which to link a new account. */
-  async forLinking(connector: Connector): Promise<ConnectorOAuthClient> {
+  /** The client with which to link a new account. Throws SignInChanged unless `shownDigest` is that of its preview. */
+  async forLinking(connector: Connector, shownDigest: string | undefined): Promise<ConnectorOAuthClient> {
     const oauth = oauthOf(connector);
-    return oauth.discover ? this.#discovered.forLinking(connector, oauth) : this.#configured(connector, oauth);
+    if (oauth.discover) return this.#discovered.forLinking(connector, oauth, shownDigest);
+    requireAsShown(await this.preview(connector), shownDigest);
+    return this.#configured(connector, oauth);
   }
 
   /** The client for a code or a credential that has already been issued. */

@@ -1,4 +1,4 @@
-import type { SignInPreview } from "../../domain/connected-accounts/connector-clients.ts";
+import { bindingDigestOf, previewDigestOf, type SignInPreview } from "../../domain/connected-accounts/link-form.ts";
 import { linkPath } from "../../domain/connected-accounts/link-url.ts";
 import { MAX_ACCOUNTS, MAX_LABEL } from "../../domain/connected-accounts/store.ts";
 import type { AccountView, ConnectorView } from "../../domain/connected-accounts/view.ts";
@@ -61,8 +61,9 @@ ${replaced || accounts.length < MAX_ACCOUNTS ? linkForm(view) : html`<p class="n
   return { title: `Link ${name}`, body, mayRedirectOffSite: true };
 }
 
-function linkForm({ resource, connector, accounts, replaced, csrfToken, label, next, isAllowed }: LinkView): Html {
-  const { name, apiKey, binding } = connector;
+function linkForm(view: LinkView): Html {
+  const { resource, connector, accounts, replaced, csrfToken, label, next, isAllowed, signIn } = view;
+  const { name, apiKey } = connector;
   const buttonText = replaced
     ? html`Link ${bidiIsolate(replaced.label)} again`
     : accounts.length > 0
@@ -70,7 +71,7 @@ function linkForm({ resource, connector, accounts, replaced, csrfToken, label, n
       : apiKey
         ? "Link"
         : html`Continue to ${bidiIsolate(name)}`;
-  return html`<form method="post" action="${linkPath(resource.ref)}">${hiddenInput("form_token", csrfToken)}${hiddenInput("binding", binding)}
+  return html`<form method="post" action="${linkPath(resource.ref)}">${hiddenInput("form_token", csrfToken)}${hiddenInput("binding", bindingDigestOf(connector))}${signIn && hiddenInput("shown", previewDigestOf(signIn))}
 ${next && hiddenInput("next", next)}${isAllowed && hiddenInput("allowed", "true")}${replaced && hiddenInput("replaces", replaced.id)}
 ${apiKey?.instructions && html`<p>${bidiIsolate(apiKey.instructions)}</p>`}
 ${apiKey && html`<label class="field">API key<input type="password" name="key" required autocomplete="off"></label>`}

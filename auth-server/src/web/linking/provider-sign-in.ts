@@ -1,5 +1,6 @@
 import type { FastifyReply } from "fastify";
 import { openSource, sealSource } from "../../domain/connected-accounts/credential-source.ts";
+import { SignInChanged } from "../../domain/connected-accounts/link-form.ts";
 import { redirectUriOf } from "../../domain/connected-accounts/link-url.ts";
 import {
   type ConnectorOAuthClient,
@@ -11,6 +12,8 @@ import { queryOf } from "../../platform/input.ts";
 import { beginAttempt, consumeAttempt } from "../sign-in-attempts.ts";
 import { type LinkingStep, type LinkRequest, saveAccount, showFailure, showProblem } from "./step.ts";
 
+const SIGN_IN_CHANGED = "Where you sign in, or what is asked for, has changed. Check it, and try again.";
+
 interface StoredAttempt extends LinkRequest {
   /** With `discover`: the authorization server that the person was sent to. Only that one is given the code. */
   sealedSource?: string;
@@ -21,15 +24,22 @@ function attemptBindingOf({ context, person, connector }: LinkingStep): { browse
   return { browser: context.browserHash, provider: `link ${connector.binding} ${person.subject}` };
 }
 
-export async function startSignIn(step: LinkingStep, linkRequest: LinkRequest): Promise<FastifyReply> {
+export async function startSignIn(
+  step: LinkingStep,
+  linkRequest: LinkRequest,
+  shownDigest: string | undefined,
+): Promise<FastifyReply> {
   const { deps, context, person, connector } = step;
   await finishPendingUnlinks(deps, context.reply.request.log, {
     subject: person.subject,
     server_ref: connector.serverRef,
   });
-  return deps.connectorClients.forLinking(connector).then(
+  return deps.connectorClients.forLinking(connector, shownDigest).then(
     (provider) => redirectToProvider(step, linkRequest, provider),
-    (error) => showFailure(step, linkRequest, error),
+    (error) =>
+      error instanceof SignInChanged
+        ? showProblem(step, linkRequest, 409, SIGN_IN_CHANGED)
+        : showFailure(step, linkRequest, error),
   );
 }
 

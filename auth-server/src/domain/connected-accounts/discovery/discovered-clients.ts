@@ -2,6 +2,7 @@ import type { OAuthConnectorSpec } from "@scopeward/crds";
 import type { ProviderClientCredentials } from "../../catalog/connectors.ts";
 import type { Connector } from "../../tokens/resources.ts";
 import { type CredentialSource, RelinkRequired, type VendorClient } from "../credential-source.ts";
+import { requireAsShown, type SignInPreview } from "../link-form.ts";
 import { redirectUriOf } from "../link-url.ts";
 import { ConnectorOAuthClient, type IssuedCredential, ProviderError } from "../oauth-client.ts";
 import { suppliedClientOf } from "../supplied-client.ts";
@@ -37,6 +38,10 @@ function scopesOf(oauth: OAuthConnectorSpec, vendor: Vendor): string[] {
   return [...new Set(scopes.length > 0 && vendor.offersOfflineAccess ? [...scopes, OFFLINE_ACCESS] : scopes)];
 }
 
+function previewOf(oauth: OAuthConnectorSpec, vendor: Vendor): SignInPreview {
+  return { host: new URL(vendor.endpoints.authorizationUrl).host, scopes: scopesOf(oauth, vendor) };
+}
+
 function sourceOf(oauth: OAuthConnectorSpec, vendor: Vendor, client: VendorClient): CredentialSource {
   const { issuer, resource, hasResourceMetadata, endpoints } = vendor;
   const { revocationUrl = endpoints.revocationUrl, userInfoUrl = endpoints.userInfoUrl } = oauth;
@@ -53,13 +58,17 @@ export class DiscoveredClients {
     this.#vendors = new Vendors(deps);
   }
 
-  async preview(connector: Connector, oauth: OAuthConnectorSpec): Promise<{ host: string; scopes: string[] }> {
-    const vendor = await this.#vendors.cached(serverOf(connector));
-    return { host: new URL(vendor.endpoints.authorizationUrl).host, scopes: scopesOf(oauth, vendor) };
+  async preview(connector: Connector, oauth: OAuthConnectorSpec): Promise<SignInPreview> {
+    return previewOf(oauth, await this.#vendors.cached(serverOf(connector)));
   }
 
-  async forLinking(connector: Connector, oauth: OAuthConnectorSpec): Promise<ConnectorOAuthClient> {
+  async forLinking(
+    connector: Connector,
+    oauth: OAuthConnectorSpec,
+    shownDigest: string | undefined,
+  ): Promise<ConnectorOAuthClient> {
     const vendor = await this.#vendors.fresh(serverOf(connector));
+    requireAsShown(previewOf(oauth, vendor), shownDigest);
     const scopes = scopesOf(oauth, vendor);
     // OpenID Connect Core §11: a provider ignores `offline_access` without this prompt.
     const parameters = { ...(scopes.includes(OFFLINE_ACCESS) && { prompt: "consent" }), ...oauth.parameters };

@@ -3,6 +3,7 @@ import { expect, it, onTestFinished, vi } from "vitest";
 import { SsrfSafeClient } from "../../../platform/outbound/ssrf-safe-client.ts";
 import type { Connector } from "../../tokens/resources.ts";
 import type { CredentialSource } from "../credential-source.ts";
+import { previewDigestOf } from "../link-form.ts";
 import { DiscoveredClients, type DiscoveredClientsDependencies } from "./discovered-clients.ts";
 
 // Both clients are replaced by a vendor's answers, so no request is sent.
@@ -52,7 +53,7 @@ it.each([
   const clients = new DiscoveredClients(deps);
   const connector = { serverRef: "a/b", upstream: { url: `${origin}/mcp`, isSse: false } } as Connector;
   const oauth = { discover: true, dialect: "Standard" } as const;
-  const provider = await clients.forLinking(connector, oauth);
+  const provider = await clients.forLinking(connector, oauth, previewDigestOf(await clients.preview(connector, oauth)));
   const source = provider.source as CredentialSource;
   await provider.revoke(await clients.refresh(connector, oauth, { refreshToken: "r", source, isSpent: true }));
   expect([...sent]).toEqual(["/mcp", ...Object.keys(pages)].map((path) => `${expected} ${path}`));
