@@ -367,6 +367,28 @@ describe("a secret", () => {
     expect(await keySent()).toBe("Bearer a-new-key");
   });
 
+  it.each(["value", "URL"])("whose %s is edited ends open streams, and lets a running call finish", async (edited) => {
+    const { near, far } = await stack.openStream({ token });
+    const next = stack.upstream.next();
+    const calling = outcome();
+    const running = await next;
+    if (edited === "value") stack.secrets.vendor.token = "a-new-key";
+    await use(edited === "URL" ? { url: upstream.url.replace("v1", "v3") } : {});
+    await expect.poll(() => [near.state, far.destroyed]).toEqual(["ended", true]);
+    await stack.sidecar.line("stderr", /upstream_changed/);
+    running.writeHead(200, JSON_TYPE).end(answer({}));
+    expect(await calling).toBe("200");
+  });
+
+  it("keeps its streams open through an edit of something else", async () => {
+    const { near, far } = await stack.openStream({ token });
+    await stack.enforce({ upstream, displayName: "Renamed" });
+    far.write('data: {"jsonrpc":"2.0","method":"notifications/tools/list_changed"}\n\n');
+    await expect.poll(() => near.text).toContain("list_changed");
+    expect(near.state).toBe("open");
+    near.hangUp();
+  });
+
   it("that is deleted ends open streams, and refuses calls with the field's name", async () => {
     const { near } = await stack.openStream({ token });
     stack.secrets.vendor = undefined;

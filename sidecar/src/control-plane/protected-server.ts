@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import {
   AllowedOrigins,
   type ConditionCompiler,
@@ -76,6 +77,15 @@ export class ProtectedServer {
     this.upstreamConfig = upstreamConfigOf(document.upstream, access);
     this.#scopes = scopes;
     this.onlyResource = this.url.hasParams ? undefined : this.#resourceOf(this.url.key, undefined);
+  }
+
+  /** Whether both have the same `upstream.url`, headers, CAs and outbound settings. */
+  hasSameUpstreamAs(other: ProtectedServer): boolean {
+    const partsOf = ({ document: { upstream }, upstreamConfig }: ProtectedServer): unknown => [
+      upstream.kind === "remote" && upstream.url,
+      upstreamConfig,
+    ];
+    return other === this || isDeepStrictEqual(partsOf(this), partsOf(other));
   }
 
   /** The path has no trailing slash. */

@@ -1,4 +1,5 @@
 import type { AuthContext } from "../authn/authenticator.ts";
+import type { ProtectedServer } from "../control-plane/protected-server.ts";
 import { isSubscription } from "../mcp/request/call.ts";
 import type { Remove } from "../platform/active-list.ts";
 import type { RequestMemory } from "../platform/memory/request-memory.ts";
@@ -21,7 +22,7 @@ type State =
   /** A request for one of `spec.routes`. `reauthorize` throws a Refusal if it is no longer allowed. */
   | { phase: "downloading"; relay: Relay; reauthorize: () => void }
   /** `timedFrom` is unset for a stream with no end of its own. */
-  | { phase: "forwarded"; relay: Relay; auth: InFlightAuth; timedFrom: number | undefined };
+  | { phase: "forwarded"; relay: Relay; auth: InFlightAuth; timedFrom: number | undefined; sentTo: ProtectedServer };
 
 const CHECKING: State = { phase: "checking" };
 const HELD: State = { phase: "held" };
@@ -108,7 +109,8 @@ export class InFlight implements OpenRequest {
   }
 
   markForwarded(relay: Relay, auth: InFlightAuth): void {
-    this.#enter({ phase: "forwarded", relay, auth, timedFrom: this.#isStream ? undefined : performance.now() });
+    const timedFrom = this.#isStream ? undefined : performance.now();
+    this.#enter({ phase: "forwarded", relay, auth, timedFrom, sentTo: auth.auth.server });
   }
 
   markDownloading(relay: Relay, reauthorize: () => void): void {
@@ -134,8 +136,12 @@ export class InFlight implements OpenRequest {
       if (this.#state.phase === "downloading") return this.#state.reauthorize();
       const latest = this.revalidate();
       if (this.#state.phase === "forwarded") reauthorize(this.#dependencies, this.#state.auth, latest);
-      // A stream must not outlive the Secret that it was opened with. A call that is running may finish.
-      if (this.#isStream) unlessRefused(latest.server.upstreamConfig);
+      // A stream must not outlive the URL, headers, CAs or outbound settings that it was opened with. A call may finish.
+      if (!this.#isStream) return;
+      unlessRefused(latest.server.upstreamConfig);
+      if (this.#state.phase !== "forwarded") return;
+      if (!latest.server.hasSameUpstreamAs(this.#state.sentTo)) throw new Refusal("upstream_changed");
+      this.#state.sentTo = latest.server;
     });
   }
 

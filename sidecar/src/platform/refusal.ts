@@ -151,6 +151,11 @@ export const REFUSALS = {
     503,
     "This pod has not yet been given what it needs to call the MCP server. Check that the operator is running.",
   ],
+  upstream_changed: [
+    503,
+    503,
+    "The MCP server's URL, credential or connection settings have changed. Open the stream again.",
+  ],
   upstream_secrets_invalid: [503, 503, "A Secret or a ConfigMap that `upstream` names is missing or cannot be used."],
   upstream_not_allowed: [502, 502, "The SSRF guard does not allow the address, port or scheme of `upstream.url`."],
   upstream_tls_failed: [
