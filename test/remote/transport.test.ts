@@ -9,7 +9,7 @@ import { answer, eventsIn, follow, JSON_TYPE, messagesIn, rpc, scrape, send, too
 import { dumpDatabase, reservePort, scratchFolder, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { Stack } from "../harness/stack.ts";
 import { issueCertificate, LOCAL_VENDORS } from "../harness/tls-front.ts";
-import type { RecordingUpstream } from "../harness/upstream.ts";
+import { RecordingUpstream } from "../harness/upstream.ts";
 import { KEY, KEY_HEADER, startVendor, untilReported } from "./vendor.ts";
 
 const teardown = untilFileEnds();
@@ -51,6 +51,15 @@ async function restartAuth(variables: Record<string, string>) {
   untilTestEnds().defer(() => restart(LOCAL_VENDORS));
   await restart(variables);
 }
+const snapshotFor = async (pod: string) => {
+  const feed = await follow(`http://127.0.0.1:${stack.feedPort}${feedPath("support/tickets")}`, {
+    token: `support/${pod}`,
+  });
+  await expect.poll(() => eventsIn(feed.text).length).toBeGreaterThan(0);
+  feed.hangUp();
+  return JSON.parse(eventsIn(feed.text)[0].data);
+};
+
 /** Two calls that reach the vendor, and the sockets that they came on. */
 async function socketsOfCalls(between: (first: TLSSocket) => unknown = () => undefined) {
   const sockets: TLSSocket[] = [];
@@ -293,13 +302,16 @@ describe("a connection", () => {
 
   describe("through an outbound proxy", () => {
     const PASSWORD = "p@ss:word";
+    const NAMED_VENDORS = { SCOPEWARD_SERVER_PRIVATE_HOSTS: "localhost,*.vendor.example" };
     const tunnels: string[] = [];
     let proxyUrl: string;
     beforeAll(async () => {
       const proxy = createProxy();
-      proxy.authenticate = ({ url, headers }) => {
-        tunnels.push(url);
-        return headers["proxy-authorization"] === `Basic ${btoa(`ann:${PASSWORD}`)}`;
+      proxy.authenticate = (request) => {
+        tunnels.push(request.url);
+        // Only this proxy knows the vendors' names, and all of them are on loopback.
+        request.url = request.url.replace(/^[^:]+/, "127.0.0.1");
+        return request.headers["proxy-authorization"] === `Basic ${btoa(`ann:${PASSWORD}`)}`;
       };
       const port = await reservePort();
       await once(proxy.listen(port, "127.0.0.1"), "listening");
@@ -308,40 +320,52 @@ describe("a connection", () => {
     });
     beforeEach(() => void tunnels.splice(0));
 
+    const urlAt = (host: string) => upstream.url.replace("localhost", host);
+    const proxyInFeed = async () => (await snapshotFor("pod")).access.outbound.proxy;
+
     it("is a tunnel, with TLS verified to the vendor", async () => {
-      await restartAuth({ ...LOCAL_VENDORS, https_proxy: proxyUrl });
+      const direct = stack.upstream;
+      const { cert, key, ca } = await issueCertificate("mcp.vendor.example");
+      stack.upstream = untilTestEnds().add(await RecordingUpstream.start({ cert, key }));
+      untilTestEnds().defer(() => void Object.assign(stack, { upstream: direct }));
+      stack.configMaps.named = { "ca.crt": ca };
+      const host = `mcp.vendor.example:${stack.upstream.port}`;
+      const caBundle = { configMapRef: { name: "named" } };
+      await restartAuth({ ...NAMED_VENDORS, https_proxy: proxyUrl });
+      await use({ url: `https://${host}/mcp`, caBundle });
       const [first, second] = await socketsOfCalls();
-      expect([first.servername, first === second]).toEqual(["localhost", true]);
-      expect(new Set(tunnels)).toEqual(new Set([new URL(upstream.url).host]));
+      expect([first.servername, first === second]).toEqual(["mcp.vendor.example", true]);
+      expect(new Set(tunnels)).toEqual(new Set([host]));
       expect(stack.upstream.seen[0].headers["proxy-authorization"]).toBeUndefined();
       stack.upstream.reset();
-      await use({ url: upstream.url.replace("localhost", "127.0.0.1") });
+      await use({ url: `https://${host.replace("mcp", "other")}/mcp`, caBundle });
       await expectRefusal("502 upstream_tls_failed", /ALTNAME_INVALID/, "TLSFailed");
     });
 
-    it("says so if the proxy refuses its password, and is not needed for a host in NO_PROXY", async () => {
-      await restartAuth({ ...LOCAL_VENDORS, HTTPS_PROXY: proxyUrl.replace("ann", "bob"), NO_PROXY: "localhost" });
-      expect([await keySent(), tunnels]).toEqual([`Bearer ${KEY}`, []]);
+    it("says so if the proxy refuses its password, is not used for loopback, and comes with NO_PROXY", async () => {
+      await restartAuth({ ...NAMED_VENDORS, HTTPS_PROXY: proxyUrl.replace("ann", "bob"), NO_PROXY: ".svc" });
+      expect([await keySent(), tunnels, (await proxyInFeed()).noProxy]).toEqual([`Bearer ${KEY}`, [], [".svc"]]);
       stack.upstream.reset();
-      await use({ url: upstream.url.replace("localhost", "127.0.0.1") });
+      await use({ url: urlAt("mcp.vendor.example") });
       await expectRefusal("502 upstream_unavailable", /proxy answered 407/, "ProxyFailed");
       expect(stack.sidecar.stderr.join() + (await dumpDatabase(stack.databaseUrl))).not.toMatch(/p(@|%40)ss/);
     });
 
     it("is not used if it is a SOCKS proxy, which must not keep the auth server from starting", async () => {
       await restartAuth({ ...LOCAL_VENDORS, HTTPS_PROXY: proxyUrl.replace("http:", "socks5:") });
-      expect([await keySent(), tunnels]).toEqual([`Bearer ${KEY}`, []]);
+      expect([await keySent(), await proxyInFeed()]).toEqual([`Bearer ${KEY}`, undefined]);
     });
 
     it("still passes the SSRF guard", async () => {
       await restartAuth({ HTTPS_PROXY: proxyUrl });
+      await use({ url: urlAt("mcp.vendor.example") });
       await expectRefusal("502 upstream_not_allowed", /only TLS on port 443/, "AddressNotAllowed");
       expect(tunnels).toEqual([]);
     });
 
     it("is used by the auth server too", async () => {
-      await restartAuth({ ...LOCAL_VENDORS, HTTPS_PROXY: proxyUrl, SCOPEWARD_PRIVATE_HOSTS: "127.0.0.1" });
-      const host = `127.0.0.1:${stack.upstream.port}`;
+      await restartAuth({ ...LOCAL_VENDORS, HTTPS_PROXY: proxyUrl, SCOPEWARD_PRIVATE_HOSTS: "app.example" });
+      const host = `app.example:${stack.upstream.port}`;
       await send(`${stack.issuer}/authorize?client_id=${encodeURIComponent(`https://${host}/client.json`)}`, {});
       expect(tunnels).toContain(host);
     });
@@ -349,15 +373,6 @@ describe("a connection", () => {
 });
 
 describe("a secret", () => {
-  const snapshotFor = async (pod: string) => {
-    const feed = await follow(`http://127.0.0.1:${stack.feedPort}${feedPath("support/tickets")}`, {
-      token: `support/${pod}`,
-    });
-    await expect.poll(() => eventsIn(feed.text).length).toBeGreaterThan(0);
-    feed.hangUp();
-    return JSON.parse(eventsIn(feed.text)[0].data);
-  };
-
   it("is used once it is edited, and while the auth server is down", async () => {
     stack.secrets.vendor.token = "a-new-key";
     await use({});

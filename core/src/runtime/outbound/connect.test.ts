@@ -19,11 +19,15 @@ beforeAll(async () => {
 afterAll(() => void proxy.close());
 beforeEach(() => void tunnels.splice(0));
 
-function connectWith(resolve: Network["resolve"], privateHosts: string[] = []): Promise<unknown> {
+function connectWith(
+  resolve: Network["resolve"],
+  privateHosts: string[] = [],
+  noProxy: string[] = [],
+): Promise<unknown> {
   return connectOutbound(new URL("https://vendor.example"), {
     privateHosts: new HostList(privateHosts),
-    proxy: { url, noProxy: [] },
-    network: { resolve, dial: () => expect.unreachable() },
+    proxy: { url, noProxy },
+    network: { resolve, dial: () => expect.unreachable("dialled directly") },
     timeoutMs: 5000,
   });
 }
@@ -58,4 +62,9 @@ it("leaves a name that it cannot resolve to the proxy only if it is a private ho
   expect(tunnels).toEqual([]);
   await expect(connectWith(unresolvable, ["vendor.example"])).rejects.toMatchObject({ reason: "ProxyFailed" });
   expect(tunnels).toEqual(["vendor.example:443"]);
+});
+
+it("dials a host in NO_PROXY itself", async () => {
+  await expect(connectWith(resolvingTo("93.184.216.34"), [], ["vendor.example"])).rejects.toThrow("dialled directly");
+  expect(tunnels).toEqual([]);
 });

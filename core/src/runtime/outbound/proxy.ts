@@ -13,9 +13,13 @@ export interface OutboundProxy {
 
 const NO_PROXY_ENTRY = /^(?:\[(.+)\]|(?:\*?\.)?([^:]+))(?::(\d+))?$/;
 
-/** An entry is `*`, a CIDR range, or an address or a domain with an optional port. A domain covers its subdomains. */
+/**
+ * An entry is `*`, a CIDR range, or an address or a domain with an optional port. A domain covers its subdomains.
+ * Loopback needs no entry, since the proxy would connect to its own.
+ */
 export function bypassesProxy({ noProxy }: OutboundProxy, host: string, port: number): boolean {
   const address = ipaddr.isValid(host) ? ipaddr.parse(host) : undefined;
+  if (address ? ipaddr.process(host).range() === "loopback" : /(^|\.)localhost\.?$/.test(host)) return true;
   return noProxy.some((entry) => {
     if (entry === "*") return true;
     if (ipaddr.isValidCIDR(entry)) {
