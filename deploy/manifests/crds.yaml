@@ -899,7 +899,8 @@ spec:
                   fieldPath: .connector.oauth.discover
                 - rule: "!has(self.connector) || !has(self.upstream.headers) || self.upstream.headers.all(h, h.name.lowerAscii() !=
                     self.connector.header.name.lowerAscii())"
-                  message: may not list the header that carries the connector's credential
+                  message: "may not list the header that carries the connector's credential: a shared key and a connector are
+                    alternatives, so remove one"
                   fieldPath: .upstream.headers
                 - rule: has(self.url) || !((has(self.upstream.external) && self.upstream.external))
                   message: is required with upstream.external

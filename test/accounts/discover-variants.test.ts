@@ -328,6 +328,11 @@ it.each<[string, (vendor: ScriptedVendor) => unknown, string]>([
     NOT_PUBLIC,
   ],
   [
+    "a private host that fails the handshake",
+    (vendor) => offer(vendor, { registration_endpoint: `${vendor.origin.replace("http:", "https:")}/register` }),
+    "127.0.0.1 does not accept a connection, or its certificate is not trusted",
+  ],
+  [
     "no way to register",
     (vendor) => offer(vendor, { registration_endpoint: undefined }),
     "/link/support/tickets/callback, and name its Secret in connector.oauth.secretRef",
@@ -386,7 +391,10 @@ describe("when the vendor names another authorization server", () => {
     await age("-1 second");
     expect((await call()).outcome).toBe("200 account_required");
     expect(await lastEvent("account.failed")).toMatchObject({ reason: "issuer_changed" });
-    expect((await link()).text).toContain(`the client in connector.oauth.secretRef belongs to ${vendor.origin} `);
+    // The link page still shows the old host, so it is shown again first.
+    const first = await link();
+    const { text } = first.status === 409 ? await link() : first;
+    expect(text).toContain(`the client in connector.oauth.secretRef belongs to ${vendor.origin} `);
     expect([...other.fieldsAt("/token"), ...other.fieldsAt("/authorize"), ...refreshesAt(vendor)]).toEqual([]);
   });
 
@@ -396,7 +404,9 @@ describe("when the vendor names another authorization server", () => {
     await link();
     CHANGES.issuer(vendor, other);
     await age("-1 second");
-    expect((await link(0, (await call()).json.error.data.url)).text).toContain(LINKED);
+    const { url } = (await call()).json.error.data;
+    expect((await begin(0, url)).text).toContain(`You sign in at ${new URL(other.origin).host}`);
+    expect((await link(0, url)).text).toContain(LINKED);
     const [[clientId, secret]] = vendor.clients;
     expect(JSON.stringify(other.seen)).not.toMatch(new RegExp(`${clientId}|${secret}`));
     expect(await company.sql("select state from accounts")).toEqual([{ state: "live" }]);

@@ -182,6 +182,14 @@ describe("with a connector", () => {
     expect(html + JSON.stringify(await registered())).not.toContain(uid);
   });
 
+  it("tells a person whose account gets a 403 where to link it again", async () => {
+    await ann.link();
+    stack.upstream.replyWith({}, "", 403);
+    const { outcome, json } = await ann.call();
+    expect([outcome, json.error.data.url]).toEqual(["502 upstream_forbidden", expect.stringContaining("&replaces=")]);
+    expect(json.error.message).toContain(`link it again at ${json.error.data.url}`);
+  });
+
   it("sends no existing credential to an edited URL", async () => {
     await ann.link();
     expect((await ann.call()).outcome).toBe("200");

@@ -347,7 +347,7 @@ describe("a connection", () => {
       expect([await keySent(), tunnels, (await proxyInFeed()).noProxy]).toEqual([`Bearer ${KEY}`, [], [".svc"]]);
       stack.upstream.reset();
       await use({ url: urlAt("mcp.vendor.example") });
-      await expectRefusal("502 upstream_unavailable", /proxy answered 407/, "ProxyFailed");
+      await expectRefusal("502 upstream_unavailable", /proxy answered 407/, "OutboundProxyFailed");
       expect(stack.sidecar.stderr.join() + (await dumpDatabase(stack.databaseUrl))).not.toMatch(/p(@|%40)ss/);
     });
 

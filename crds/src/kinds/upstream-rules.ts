@@ -97,7 +97,8 @@ export const UPSTREAM_RULES: ValidationRule<Spec>[] = [
     cel: "!has(self.connector) || !has(self.upstream.headers) || self.upstream.headers.all(h, h.name.lowerAscii() != self.connector.header.name.lowerAscii())",
     validate: ({ connector, upstream: { headers = [] } }) =>
       headers.every(({ name }) => name.toLowerCase() !== connector?.header.name.toLowerCase()),
-    message: "may not list the header that carries the connector's credential",
+    message:
+      "may not list the header that carries the connector's credential: a shared key and a connector are alternatives, so remove one",
     field: "upstream.headers",
   },
 

@@ -12,8 +12,8 @@ export const SIDECAR_REVISION = 2;
 type ProxyMetadata = Pick<NonNullable<V1Pod["metadata"]>, "labels" | "ownerReferences">;
 
 /**
- * Whether the pod belongs to the Deployment that the operator runs for a remote server. There the sidecar is an ordinary
- * container. The webhook refuses that in any other labelled pod, and a container cannot be added later.
+ * Whether the pod looks like one of the Deployment that the operator runs for a remote server, where the sidecar is an
+ * ordinary container. It is no proof: whoever can create pods in the namespace can set the same labels and owner.
  */
 export function isProxyPod({ metadata, spec }: Pick<V1Pod, "spec"> & { metadata?: ProxyMetadata }): boolean {
   const { labels = {}, ownerReferences = [] } = metadata ?? {};

@@ -116,6 +116,6 @@ export class Accounts {
   }
 }
 
-function linkFor({ linkUrl, chosen }: CachedCredential): string {
+export function linkFor({ linkUrl, chosen }: CachedCredential): string {
   return chosen ? `${linkUrl}&replaces=${chosen}` : linkUrl;
 }

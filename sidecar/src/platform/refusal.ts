@@ -149,7 +149,7 @@ export const REFUSALS = {
   upstream_secrets_withheld: [
     503,
     503,
-    "This pod has not yet been given what it needs to call the MCP server. Check that the operator is running.",
+    "This pod has not yet been given what it needs to call the MCP server. In a cluster, check that the operator is running. Under `scopeward dev`, check its warnings.",
   ],
   upstream_changed: [
     503,

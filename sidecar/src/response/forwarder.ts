@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders, ServerResponse } from "node:http";
 import type { Permit } from "../authz/authorizer.ts";
-import type { Accounts } from "../connected-accounts/accounts.ts";
+import { type Accounts, linkFor } from "../connected-accounts/accounts.ts";
 import { normalized } from "../mcp/normalize/normalize.ts";
 import type { RequestMemory } from "../platform/memory/request-memory.ts";
 import { Refusal } from "../platform/refusal.ts";
@@ -81,7 +81,8 @@ export class Forwarder implements RelayOwner {
     // A refresh cannot add a scope, so a 403 leads to the link only for a person who has linked no account.
     if (document.connector && isChallenge(document, status, given) && (status === 401 || !linked?.credential))
       throw this.#dependencies.accounts.rejected(this.#context.token, auth, call, linked);
-    const headers = screenResponse(document, call.messages, status, given);
+    const relinkUrl = status === 403 && linked?.credential ? linkFor(linked) : undefined;
+    const headers = screenResponse(document, call.messages, status, given, relinkUrl);
     if (status >= 400) this.#legacyStream?.forget(call);
     return planResponse(status, headers, {
       context: this.#context,

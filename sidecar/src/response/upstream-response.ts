@@ -18,6 +18,7 @@ export function screenResponse(
   messages: readonly Message[],
   status: number,
   headers: IncomingHttpHeaders,
+  relinkUrl?: string,
 ): IncomingHttpHeaders {
   const configured = "headers" in upstream ? upstream.headers : undefined;
   if (status === 401 && (configured || upstream.kind === "remote")) {
@@ -28,7 +29,7 @@ export function screenResponse(
   if (connector) delete headers[connector.header];
   if (configured) for (const header of configured) if ("secret" in header) delete headers[header.name];
   if (upstream.kind !== "remote") return headers;
-  if (status === 403) throw forbidden(headers);
+  if (status === 403) throw forbidden(headers, relinkUrl);
   if (status === 407) {
     const message = "The remote server answered 407, as a proxy would. Check upstream.url.";
     throw new Refusal("upstream_misconfigured", { message });
@@ -39,10 +40,12 @@ export function screenResponse(
   return remoteResponseHeadersOf(headers);
 }
 
-function forbidden({ "www-authenticate": challenge }: IncomingHttpHeaders): Refusal {
+function forbidden({ "www-authenticate": challenge }: IncomingHttpHeaders, url: string | undefined): Refusal {
   const lacksScope = String(challenge).includes("insufficient_scope");
-  const message = "The remote server answered 403: the credential that it was sent lacks a scope there.";
-  return new Refusal("upstream_forbidden", lacksScope ? { message } : {});
+  const message = `The remote server answered 403${lacksScope ? ": the credential that it was sent lacks a scope there" : ""}.`;
+  if (!url) return new Refusal("upstream_forbidden", { message });
+  const advice = `If your account there should have access, link it again at ${url}`;
+  return new Refusal("upstream_forbidden", { message: `${message} ${advice}`, data: { url } });
 }
 
 /** The location is only logged, and without its query, which may repeat a credential. */

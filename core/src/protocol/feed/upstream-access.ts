@@ -40,7 +40,7 @@ export type UpstreamProblemReason =
   | "TLSFailed"
   | "Unreachable"
   /** The outbound proxy cannot be reached, or refused the tunnel. */
-  | "ProxyFailed"
+  | "OutboundProxyFailed"
   /** The server refused `upstream.headers`, or asked for a credential where none is set. */
   | "CredentialRejected"
   | "Redirected";

@@ -51,7 +51,7 @@ it.each(["10.0.0.5", "127.0.0.1", "::ffff:10.0.0.5", "fd00::1"])(
 
 it("asks the proxy for a public host by its name", async () => {
   await expect(connectWith(resolvingTo("93.184.216.34"))).rejects.toMatchObject({
-    reason: "ProxyFailed",
+    reason: "OutboundProxyFailed",
     message: "the outbound proxy answered 403 to CONNECT vendor.example:443",
   });
   expect(tunnels).toEqual(["vendor.example:443"]);
@@ -60,7 +60,7 @@ it("asks the proxy for a public host by its name", async () => {
 it("leaves a name that it cannot resolve to the proxy only if it is a private host", async () => {
   await expect(connectWith(unresolvable)).rejects.toMatchObject({ message: expect.stringContaining("ENOTFOUND") });
   expect(tunnels).toEqual([]);
-  await expect(connectWith(unresolvable, ["vendor.example"])).rejects.toMatchObject({ reason: "ProxyFailed" });
+  await expect(connectWith(unresolvable, ["vendor.example"])).rejects.toMatchObject({ reason: "OutboundProxyFailed" });
   expect(tunnels).toEqual(["vendor.example:443"]);
 });
 

@@ -1,4 +1,4 @@
-export type OutboundFailure = "AddressNotAllowed" | "Unreachable" | "ProxyFailed" | "TLSFailed";
+export type OutboundFailure = "AddressNotAllowed" | "Unreachable" | "OutboundProxyFailed" | "TLSFailed";
 
 /** No connection was made, so nothing was sent. The message has no credential, and no text that the host chose. */
 export class OutboundError extends Error {

@@ -51,7 +51,7 @@ export function openTunnel(proxy: OutboundProxy, host: string, port: number, sig
     signal,
   });
   return new Promise((resolve, reject) => {
-    const fail = (why: string): void => reject(new OutboundError("ProxyFailed", `the outbound proxy ${why}`));
+    const fail = (why: string): void => reject(new OutboundError("OutboundProxyFailed", `the outbound proxy ${why}`));
     request.on("error", (error) =>
       fail(signal.aborted ? "did not answer in time" : `cannot be reached (${codeOf(error)})`),
     );

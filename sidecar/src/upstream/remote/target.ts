@@ -16,7 +16,7 @@ const FAILURES: Record<OutboundFailure, [reason: Reason, advice: string]> = {
   ],
   TLSFailed: ["upstream_tls_failed", "Check upstream.url and upstream.caBundle."],
   Unreachable: ["upstream_unavailable", "Check upstream.url."],
-  ProxyFailed: ["upstream_unavailable", "Check outboundProxy (HTTPS_PROXY)."],
+  OutboundProxyFailed: ["upstream_unavailable", "Check outboundProxy (HTTPS_PROXY)."],
 };
 
 /** No connection was made, so nothing was sent. */
