@@ -69,7 +69,7 @@ function parseLinkRequest(parameter: (name: string) => string | undefined): Link
     label: displayable(parameter("label")),
     replaces: /^\w{1,64}$/.exec(parameter("replaces") ?? "")?.[0],
     next: pendingIdIn(next) && next,
-    isAllowed: parameter("allowed") !== undefined,
+    hasConsented: parameter("allowed") !== undefined,
   };
 }
 

@@ -62,7 +62,7 @@ export class LocalHttpUpstream implements Upstream {
     body: OutgoingRequest["body"],
     handler: ResponseHandler,
   ): UpstreamCall {
-    const { host, port, path: configuredAs, query: fixedQuery } = settingsOf(resource.server);
+    const { host, port, path: configuredEndpoint, query: fixedQuery } = settingsOf(resource.server);
     const { method, endpoint } = line;
     const headers = ["host", host, ...withConfiguredHeaders(resource.server, givenHeaders)];
     // The caller's query is dropped whole. Servers differ in which spellings of a name they take as the same parameter.
@@ -70,7 +70,7 @@ export class LocalHttpUpstream implements Upstream {
     const send = (path: string, receiver: ResponseHandler): UpstreamCall =>
       pool.send(port, { method, path, headers, body }, receiver);
     return this.#trailingSlash.send(
-      { method, path: resource.upstreamPath, query, endpoint, configuredAs, send },
+      { method, path: resource.upstreamPath, query, endpoint, configuredEndpoint, send },
       handler,
     );
   }

@@ -10,7 +10,7 @@ export interface EndpointRequest {
   /** For HTTP+SSE, the path and query that the server named for the session's messages. */
   endpoint: string | undefined;
   /** What was learnt about the slash is forgotten when this changes. */
-  configuredAs: string;
+  configuredEndpoint: string;
   /** If set, a redirect that names another host is not followed. */
   hostname?: string;
   send(pathAndQuery: string, handler: ResponseHandler): UpstreamCall;
@@ -22,7 +22,7 @@ export interface EndpointRequest {
  * credentials never go to another origin.
  */
 export class TrailingSlash {
-  #learnt: { configuredAs: string; ending: string } | undefined;
+  #learnt: { configuredEndpoint: string; ending: string } | undefined;
 
   send(request: EndpointRequest, handler: ResponseHandler): UpstreamCall {
     return new RedirectingCall(
@@ -33,7 +33,7 @@ export class TrailingSlash {
   }
 
   #redirectOf(request: EndpointRequest, status: number, location: unknown): string | undefined {
-    const { method, endpoint, query, configuredAs, hostname } = request;
+    const { method, endpoint, query, configuredEndpoint, hostname } = request;
     // After 302 or 303, a POST may have been acted on.
     const isRepeatable = status === 301 || status === 307 || status === 308;
     if (!isRepeatable && !(method === "GET" && (status === 302 || status === 303))) return undefined;
@@ -43,11 +43,13 @@ export class TrailingSlash {
     const wanted = url.pathname;
     if (wanted.replace(/\/$/, "") !== path.replace(/\/$/, "")) return undefined;
     if (endpoint) return wanted + endpoint.slice(path.length);
-    this.#learnt = { configuredAs, ending: wanted.endsWith("/") ? "/" : "" };
+    this.#learnt = { configuredEndpoint, ending: wanted.endsWith("/") ? "/" : "" };
     return wanted + query;
   }
 
-  #pathOf({ path, configuredAs }: EndpointRequest): string {
-    return this.#learnt?.configuredAs === configuredAs ? path.replace(/\/$/, "") + this.#learnt.ending : path;
+  #pathOf({ path, configuredEndpoint }: EndpointRequest): string {
+    return this.#learnt?.configuredEndpoint === configuredEndpoint
+      ? path.replace(/\/$/, "") + this.#learnt.ending
+      : path;
   }
 }

@@ -45,15 +45,18 @@ export class ConnectorClients {
     return this.#discovered.forIssued(connector, oauth, requireSource(source));
   }
 
-  /** `isSpent` says that the access token has expired or has been rejected. */
   async refresh(
     connector: Connector,
     { refreshToken, source }: { refreshToken: string; source?: CredentialSource },
-    isSpent: boolean,
+    isExpiredOrRejected: boolean,
   ): Promise<IssuedCredential> {
     const oauth = oauthOf(connector);
     if (!oauth.discover) return (await this.#configured(connector, oauth)).refresh(refreshToken);
-    return this.#discovered.refresh(connector, oauth, { refreshToken, source: requireSource(source), isSpent });
+    return this.#discovered.refresh(connector, oauth, {
+      refreshToken,
+      source: requireSource(source),
+      isExpiredOrRejected,
+    });
   }
 
   async #configured(connector: Connector, oauth: OAuthConnectorSpec): Promise<ConnectorOAuthClient> {

@@ -152,8 +152,8 @@ export class CredentialBroker {
     await Promise.all(this.#refreshing);
   }
 
-  #startRefresh(connector: Connector, account: Account, isSpent: boolean): void {
-    const work: Promise<void> = this.#refresh(connector, account, isSpent)
+  #startRefresh(connector: Connector, account: Account, isExpiredOrRejected: boolean): void {
+    const work: Promise<void> = this.#refresh(connector, account, isExpiredOrRejected)
       .catch((error) =>
         this.#log.error({ account: account.id, cause: messageOf(error) }, "a refresh could not be stored"),
       )
@@ -161,14 +161,16 @@ export class CredentialBroker {
     this.#refreshing.add(work);
   }
 
-  async #refresh(connector: Connector, seen: Account, isSpent: boolean): Promise<void> {
+  async #refresh(connector: Connector, seen: Account, isExpiredOrRejected: boolean): Promise<void> {
     const { db, masterKey, connectorClients, metrics } = this.#deps;
     const lease = await AccountLease.acquire(db, seen);
     if (!lease) return;
     const { account } = lease;
     const { refreshToken, source } = decryptCredential(masterKey, account) ?? {};
     const outcome = refreshToken
-      ? await connectorClients.refresh(connector, { refreshToken, source }, isSpent).catch((error: Error) => error)
+      ? await connectorClients
+          .refresh(connector, { refreshToken, source }, isExpiredOrRejected)
+          .catch((error: Error) => error)
       : undefined;
     const logFields = { server: connector.serverRef, account: account.id };
     const isPermanent = outcome instanceof RelinkRequired || (outcome instanceof ProviderError && outcome.isPermanent);

@@ -20,7 +20,7 @@ export interface LinkView {
   label?: string;
   next?: string;
   /** The person has already allowed the app, so `next` returns them to it. */
-  isAllowed?: boolean;
+  hasConsented?: boolean;
   isLinked?: boolean;
   signIn?: SignInPreview;
   problem?: string;
@@ -41,7 +41,7 @@ function relinkAction(
 }
 
 export function linkPage(view: LinkView): Page {
-  const { person, resource, connector, accounts, replaced, next, isAllowed, isLinked, signIn, problem } = view;
+  const { person, resource, connector, accounts, replaced, next, hasConsented, isLinked, signIn, problem } = view;
   const { name } = connector;
   const body = html`<div class="card">
 <h1>${isLinked ? html`Your ${bidiIsolate(name)} account is linked` : html`Link your ${bidiIsolate(name)} account`}</h1>
@@ -52,17 +52,17 @@ ${problem && html`<p class="notice bad" role="alert">${problem}</p>`}
 <dt>Server</dt><dd><code>${resource.url}</code>${resource.serverUrl.hasParams && ", in all of its workspaces"}</dd>
 ${signIn && html`<dt>You sign in at</dt><dd><strong>${signIn.host}</strong></dd>`}
 ${Boolean(signIn?.scopes.length) && html`<dt>It asks for</dt><dd>${signIn?.scopes.map((scope) => html`<div><code>${scope}</code></div>`)}</dd>`}
-${accounts.length > 0 && html`<dt>Linked</dt><dd>${accounts.map((account) => html`<div>${bidiIsolate(account.label)}${statusBadges(account)}${account !== replaced && relinkAction(linkPath(resource.ref), account, Boolean(connector.apiKey), { next, allowed: isAllowed ? "true" : undefined })}</div>`)}</dd>`}
+${accounts.length > 0 && html`<dt>Linked</dt><dd>${accounts.map((account) => html`<div>${bidiIsolate(account.label)}${statusBadges(account)}${account !== replaced && relinkAction(linkPath(resource.ref), account, Boolean(connector.apiKey), { next, allowed: hasConsented ? "true" : undefined })}</div>`)}</dd>`}
 </dl>
 ${replaced || accounts.length < MAX_ACCOUNTS ? linkForm(view) : html`<p class="notice warn">You have the limit of ${MAX_ACCOUNTS} accounts here. Unlink one first.</p>`}
-<p class="quiet footnote">${next ? html`<a href="${next}">${isAllowed ? "Return to the app without linking" : "Go back"}</a>` : html`Unlink it at any time on <a href="/account#linked">your account page</a>.`}</p>
+<p class="quiet footnote">${next ? html`<a href="${next}">${hasConsented ? "Return to the app without linking" : "Go back"}</a>` : html`Unlink it at any time on <a href="/account#linked">your account page</a>.`}</p>
 </div>
 <div class="signed-in"><span>Signed in as <strong>${bidiIsolate(person.username ?? person.displayName)}</strong></span></div>`;
   return { title: `Link ${name}`, body, mayRedirectOffSite: true };
 }
 
 function linkForm(view: LinkView): Html {
-  const { resource, connector, accounts, replaced, csrfToken, label, next, isAllowed, signIn } = view;
+  const { resource, connector, accounts, replaced, csrfToken, label, next, hasConsented, signIn } = view;
   const { name, apiKey } = connector;
   const buttonText = replaced
     ? html`Link ${bidiIsolate(replaced.label)} again`
@@ -72,7 +72,7 @@ function linkForm(view: LinkView): Html {
         ? "Link"
         : html`Continue to ${bidiIsolate(name)}`;
   return html`<form method="post" action="${linkPath(resource.ref)}">${hiddenInput("form_token", csrfToken)}${hiddenInput("binding", bindingDigestOf(connector))}${signIn && hiddenInput("shown", previewDigestOf(signIn))}
-${next && hiddenInput("next", next)}${isAllowed && hiddenInput("allowed", "true")}${replaced && hiddenInput("replaces", replaced.id)}
+${next && hiddenInput("next", next)}${hasConsented && hiddenInput("allowed", "true")}${replaced && hiddenInput("replaces", replaced.id)}
 ${apiKey?.instructions && html`<p>${bidiIsolate(apiKey.instructions)}</p>`}
 ${apiKey && html`<label class="field">API key<input type="password" name="key" required autocomplete="off"></label>`}
 <label class="field">Label (optional)<input name="label" value="${label}" maxlength="${MAX_LABEL}" placeholder="Such as work" autocomplete="off"></label>

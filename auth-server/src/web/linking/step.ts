@@ -37,7 +37,7 @@ export interface LinkRequest extends Pick<LinkOptions, "label" | "replaces"> {
   /** The consent page to return to. */
   next?: string;
   /** The person has already allowed the app, so `next` returns them to it. */
-  isAllowed?: boolean;
+  hasConsented?: boolean;
 }
 
 export async function showLinkPage(

@@ -18,7 +18,7 @@ import type { Context } from "../context.ts";
 import type { PodInfo } from "../pods.ts";
 
 /** The rest of a deployment may bring an object or a key that is missing. */
-const MAY_ARRIVE: UpstreamSecretsProblem["reason"][] = [
+const RETRYABLE_REASONS: UpstreamSecretsProblem["reason"][] = [
   "SecretNotFound",
   "SecretKeyMissing",
   "ConfigMapNotFound",
@@ -50,7 +50,7 @@ export async function ensureUpstreamSecrets(
 
   if ("problem" in resolved) {
     const { reason, message } = resolved.problem;
-    return (MAY_ARRIVE.includes(reason) ? retrying : stalled)(reason, `${message} Every call is refused.`);
+    return (RETRYABLE_REASONS.includes(reason) ? retrying : stalled)(reason, `${message} Every call is refused.`);
   }
   if (secrets.size + configMaps.size === 0) return undefined;
   return ready("UpstreamResolved", "Every Secret and ConfigMap that upstream names has been read.");

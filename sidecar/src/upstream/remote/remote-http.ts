@@ -59,12 +59,12 @@ export class RemoteHttpUpstream implements Upstream {
     handler: ResponseHandler,
   ): UpstreamCall {
     const target = RemoteTarget.of(server);
-    const { search: query, href: configuredAs, hostname } = target.url;
+    const { search: query, href: configuredEndpoint, hostname } = target.url;
     const headers = remoteRequestHeadersOf(server, target, given);
     const send = (path: string, receiver: ResponseHandler): UpstreamCall =>
       pool.send(target, { method, path, headers, body }, receiver);
     return this.#trailingSlash.send(
-      { method, path: upstreamPath, query, endpoint, configuredAs, hostname, send },
+      { method, path: upstreamPath, query, endpoint, configuredEndpoint, hostname, send },
       this.#health.observe(target, handler),
     );
   }

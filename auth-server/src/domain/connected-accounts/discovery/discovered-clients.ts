@@ -23,8 +23,8 @@ export type DiscoveredClientsDependencies = VendorClientDependencies;
 interface Refresh {
   refreshToken: string;
   source: CredentialSource;
-  /** The access token has expired or has been rejected. */
-  isSpent: boolean;
+  /** Of the access token. */
+  isExpiredOrRejected: boolean;
 }
 
 function serverOf({ upstream, serverRef }: Connector): RemoteServer {
@@ -101,7 +101,7 @@ export class DiscoveredClients {
       const isForgotten = error.refusesClient && source.client.kind === "registered";
       if (isForgotten) await discardRegistration(this.#deps, connector, source.client);
       // No admin can repair either of these. The account is still used for as long as its access token works.
-      if (refresh.isSpent && error.code && (isForgotten || error.code === "invalid_target"))
+      if (refresh.isExpiredOrRejected && error.code && (isForgotten || error.code === "invalid_target"))
         throw new RelinkRequired(error.code, error.message);
       throw error;
     });

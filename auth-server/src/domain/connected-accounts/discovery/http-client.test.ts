@@ -55,6 +55,8 @@ it.each([
   const oauth = { discover: true, dialect: "Standard" } as const;
   const provider = await clients.forLinking(connector, oauth, previewDigestOf(await clients.preview(connector, oauth)));
   const source = provider.source as CredentialSource;
-  await provider.revoke(await clients.refresh(connector, oauth, { refreshToken: "r", source, isSpent: true }));
+  await provider.revoke(
+    await clients.refresh(connector, oauth, { refreshToken: "r", source, isExpiredOrRejected: true }),
+  );
   expect([...sent]).toEqual(["/mcp", ...Object.keys(pages)].map((path) => `${expected} ${path}`));
 });

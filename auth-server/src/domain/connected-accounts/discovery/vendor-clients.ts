@@ -33,8 +33,8 @@ interface ClientBinding {
   tokenUrl: string;
 }
 
-/** `terms` are what it was registered with. If any of them changes, a new client is registered. */
-type StoredRegistration = Registration & { terms: string };
+/** `registeredWith` has the two issuers, the token endpoint and the scopes. If any changes, a new client is registered. */
+type StoredRegistration = Registration & { registeredWith: string };
 
 type Target = Pick<CredentialSource, "issuer" | "endpoints">;
 
@@ -100,8 +100,9 @@ function storedRegistrationOf(deps: VendorClientDependencies, connector: Connect
 async function registeredClient(deps: VendorClientDependencies, request: ClientRequest): Promise<VendorClient> {
   const { connector, server, scopes, isKnown } = request;
   const { serverRef } = connector;
-  const terms = JSON.stringify([bindingTo(server), deps.issuer, scopes.toSorted()]);
-  const isCurrent = (one: StoredRegistration): boolean => one.terms === terms && Date.now() < (one.renewAt ?? Infinity);
+  const registeredWith = JSON.stringify([bindingTo(server), deps.issuer, scopes.toSorted()]);
+  const isCurrent = (one: StoredRegistration): boolean =>
+    one.registeredWith === registeredWith && Date.now() < (one.renewAt ?? Infinity);
   const stored = storedRegistrationOf(deps, connector);
   const seen = await stored.read();
   // A vendor that has forgotten the client would show the person an error and never redirect, so ask it first.
@@ -115,7 +116,7 @@ async function registeredClient(deps: VendorClientDependencies, request: ClientR
         scope: scopes.join(" ") || undefined,
       });
       deps.log.info({ server: serverRef, issuer: shownUrl(server.issuer) }, "registered a client at a vendor");
-      return { ...registration, terms };
+      return { ...registration, registeredWith };
     },
   );
   return client;
