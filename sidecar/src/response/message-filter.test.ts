@@ -22,7 +22,7 @@ const onAGet = new ResponseContext({ sessions }, { caller }, { call: NO_MESSAGES
 function rewrite(text: string, cuts: number[], isBuffered = false) {
   const [bytes, output] = [Buffer.from(text), []];
   const rewriter = bodyRewriter(
-    { root: () => messageVisitor(onAGet), buffering: isBuffered && { mayBuffer: () => true } },
+    { root: () => messageVisitor(onAGet, false), buffering: isBuffered && { mayBuffer: () => true } },
     (piece) => output.push(piece),
   );
   const ends = [...cuts.map((cut) => cut % (bytes.length + 1)).sort((a, b) => a - b), bytes.length];
