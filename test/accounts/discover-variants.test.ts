@@ -2,7 +2,7 @@ import { providerClientOf } from "@scopeward/operator/catalog";
 import { beforeAll, describe, expect, it } from "vitest";
 import { toolCall } from "../harness/calls.ts";
 import { Company, TICKETS } from "../harness/company.ts";
-import { dumpDatabase, eventually, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
+import { dumpDatabase, eventually, reservePort, untilFileEnds, untilTestEnds } from "../harness/scratch.ts";
 import { MASTER_KEY } from "../harness/stack.ts";
 import type { Screen, Visitor } from "../harness/visitor.ts";
 import { ageAccounts, LINK_PATH, untilFeedIsRead } from "./connector-setup.ts";
@@ -15,12 +15,14 @@ const SUPPLIED = { secretRef: { name: "acme" } };
 const INTERNAL = "https://internal.vendor.example";
 let company: Company;
 let callback: string;
+let closedPort: number;
 let people: { visitor: Visitor; token: string }[];
 
 beforeAll(async () => {
   company = await Company.start(teardown, { auth: ALLOW_LOOPBACK });
   company.internet.dns.set(new URL(INTERNAL).host, [["10.0.0.7"]]);
   callback = `${company.stack.issuer}${LINK_PATH}/callback`;
+  closedPort = await reservePort();
   await company.stack.startSidecar();
   const app = await company.register();
   people = [];
@@ -328,8 +330,8 @@ it.each<[string, (vendor: ScriptedVendor) => unknown, string]>([
     NOT_PUBLIC,
   ],
   [
-    "a private host that fails the handshake",
-    (vendor) => offer(vendor, { registration_endpoint: `${vendor.origin.replace("http:", "https:")}/register` }),
+    "a private host that refuses the connection",
+    (vendor) => offer(vendor, { registration_endpoint: `http://127.0.0.1:${closedPort}/register` }),
     "127.0.0.1 does not accept a connection, or its certificate is not trusted",
   ],
   [
