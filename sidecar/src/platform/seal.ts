@@ -1,8 +1,11 @@
 import { createCipheriv, createHmac, hkdfSync, randomBytes, timingSafeEqual } from "node:crypto";
 import type { Caller, Target } from "@scopeward/core";
+import { LRUCache } from "lru-cache";
 
 const PREFIX = "sw1_";
 const TAG_BYTES = 16;
+/** The total length of the cache's keys. It is room for about 1,000 sessions. */
+const MAX_CACHED_LENGTH = 200_000;
 
 export type HandleKind = "session" | "endpoint" | "task" | "state";
 
@@ -34,6 +37,11 @@ export function ownerOf({ subject, clientId, params }: Caller): string[] {
 export class HandleSealer {
   #tagKey!: Buffer;
   #cipherKey!: Buffer;
+  /** Every request in a session repeats its id, and decrypting that would take a fifth of the request's time. */
+  readonly #sessions = new LRUCache<string, Handle>({
+    maxSize: MAX_CACHED_LENGTH,
+    sizeCalculation: (_handle, key) => key.length,
+  });
 
   constructor() {
     this.useKey(randomBytes(32).toString("hex"));
@@ -43,6 +51,7 @@ export class HandleSealer {
     const keys = Buffer.from(hkdfSync("sha256", secret, "", "scopeward handles", 64));
     this.#tagKey = keys.subarray(0, 32);
     this.#cipherKey = keys.subarray(32);
+    this.#sessions.clear();
   }
 
   seal(kind: HandleKind, caller: Caller, { raw, pod, targets = [], expires = 0 }: Handle): string {
@@ -53,14 +62,9 @@ export class HandleSealer {
 
   /** Returns undefined for a handle that is another caller's, of another kind, expired or forged. */
   open(kind: HandleKind, caller: Caller, text: string): Handle | undefined {
-    const bytes = Buffer.from(text.slice(PREFIX.length), "base64url");
-    if (bytes.length <= TAG_BYTES || PREFIX + bytes.toString("base64url") !== text) return undefined;
-    const tag = bytes.subarray(0, TAG_BYTES);
-    const content = this.#crypt(tag, bytes.subarray(TAG_BYTES));
-    if (!timingSafeEqual(tag, this.#tagOf(kind, caller, content))) return undefined;
-    const [raw, pod, expires, ...targets] = JSON.parse(content.toString());
-    if (expires && expires < Date.now()) return undefined;
-    return { raw, pod, targets: targets.map(([kind, name]: string[]) => ({ kind, name })) };
+    const handle = kind === "session" ? this.#openSession(caller, text) : this.#decrypt(kind, caller, text);
+    if (!handle || (handle.expires && handle.expires < Date.now())) return undefined;
+    return { raw: handle.raw, pod: handle.pod, targets: handle.targets };
   }
 
   /** Answers a challenge, to prove that the sidecar at `pod` has the key. */
@@ -68,6 +72,25 @@ export class HandleSealer {
     return createHmac("sha256", this.#tagKey)
       .update(JSON.stringify(["proof", pod, challenge]))
       .digest("base64url");
+  }
+
+  #openSession(caller: Caller, text: string): Handle | undefined {
+    const key = JSON.stringify([text, ...ownerOf(caller)]);
+    const cached = this.#sessions.get(key);
+    if (cached) return cached;
+    const handle = this.#decrypt("session", caller, text);
+    if (handle) this.#sessions.set(key, handle);
+    return handle;
+  }
+
+  #decrypt(kind: HandleKind, caller: Caller, text: string): Handle | undefined {
+    const bytes = Buffer.from(text.slice(PREFIX.length), "base64url");
+    if (bytes.length <= TAG_BYTES || PREFIX + bytes.toString("base64url") !== text) return undefined;
+    const tag = bytes.subarray(0, TAG_BYTES);
+    const content = this.#crypt(tag, bytes.subarray(TAG_BYTES));
+    if (!timingSafeEqual(tag, this.#tagOf(kind, caller, content))) return undefined;
+    const [raw, pod, expires, ...targets] = JSON.parse(content.toString());
+    return { raw, pod, expires, targets: targets.map(([kind, name]: string[]) => ({ kind, name })) };
   }
 
   #tagOf(kind: HandleKind, caller: Caller, content: Buffer): Buffer {
