@@ -79,7 +79,10 @@ export class Relay implements ResponseHandler {
   abort(): void {
     this.#isOver = true;
     this.#transfer?.abort();
-    if (this.#events) this.#write();
+    if (!this.#events) return;
+    // The connection may be closed in this tick, and the stream's head must be sent before that.
+    this.#owner.response.socket?.uncork();
+    this.#write();
   }
 
   /**
@@ -169,7 +172,7 @@ export class Relay implements ResponseHandler {
     this.#wroteAt = performance.now();
     this.#toEventData = events ? undefined : eventDataConverter();
     if (this.#toEventData) this.#events.write(Buffer.from("event: message\ndata: "));
-    if (!response.headersSent) response.writeHead(status, { ...headers, "x-accel-buffering": "no" }).flushHeaders();
+    if (!response.headersSent) beginStream(response, status, headers);
   }
 
   /** Writes what can be written, counts what is left, and pauses or resumes the server. */
@@ -221,4 +224,13 @@ export class Relay implements ResponseHandler {
     const refusal = error instanceof Refusal ? error : new Refusal("upstream_unavailable", { cause: messageOf(error) });
     this.#owner.fail(refusal, error);
   }
+}
+
+/** Sends the head at the end of this tick, in one system call with any events that have already arrived. */
+function beginStream(response: ServerResponse, status: number, headers: OutgoingHttpHeaders): void {
+  // Not `response.cork()`, after which `end` writes the last chunk before the others.
+  const { socket } = response;
+  socket?.cork();
+  response.writeHead(status, { ...headers, "x-accel-buffering": "no" }).flushHeaders();
+  process.nextTick(() => socket?.uncork());
 }

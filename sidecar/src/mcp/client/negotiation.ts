@@ -15,7 +15,7 @@ interface Outcome {
 }
 
 const STATELESS: ProtocolVariant = { revision: FIRST_STATELESS_REVISION, hasNumericIds: false };
-const USUAL: ProtocolVariant[] = [{ revision: "2025-11-25", hasNumericIds: false }, STATELESS];
+const CURRENT_VARIANTS: ProtocolVariant[] = [{ revision: "2025-11-25", hasNumericIds: false }, STATELESS];
 const STATELESS_PROBE_MS = 2000;
 /** For a server that rejects a revision and does not negotiate, or accepts only the numeric ids that the SDKs send. */
 const FALLBACKS: ProtocolVariant[] = [
@@ -54,12 +54,12 @@ export type Reader = (mcp: McpClient) => Promise<boolean>;
  * second profile failed.
  */
 export async function readAsEachClient(access: ServerAccess, read: Reader): Promise<unknown> {
-  const plain = await negotiate(access, [...USUAL, ...FALLBACKS], {}, read).catch((error: Rejected) => {
+  const plain = await negotiate(access, [...CURRENT_VARIANTS, ...FALLBACKS], {}, read).catch((error: Rejected) => {
     if (isFinal(error)) throw error;
     return error;
   });
   if (plain instanceof Rejected) {
-    await readAsCapableClient(access, USUAL, read).catch(() => Promise.reject(plain));
+    await readAsCapableClient(access, CURRENT_VARIANTS, read).catch(() => Promise.reject(plain));
     return undefined;
   }
   if (plain.isEnough) return undefined;
@@ -106,7 +106,7 @@ async function negotiate(
   const rejections: Rejected[] = [];
   let hasInitialized = false;
   for (const variant of variants) {
-    if (rejections.length >= USUAL.length && (hasInitialized || isFinal(rejections[0]))) break;
+    if (rejections.length >= CURRENT_VARIANTS.length && (hasInitialized || isFinal(rejections[0]))) break;
     const transport = new Transport(access, variant.hasNumericIds);
     transport.headers["user-agent"] = `${access.client.name}/${access.client.version}`;
     try {
