@@ -80,8 +80,7 @@ export class Relay implements ResponseHandler {
     this.#isOver = true;
     this.#transfer?.abort();
     if (!this.#events) return;
-    // The connection may be closed in this tick, and the stream's head must be sent before that.
-    this.#owner.response.socket?.uncork();
+    this.#flushHead();
     this.#write();
   }
 
@@ -172,7 +171,16 @@ export class Relay implements ResponseHandler {
     this.#wroteAt = performance.now();
     this.#toEventData = events ? undefined : eventDataConverter();
     if (this.#toEventData) this.#events.write(Buffer.from("event: message\ndata: "));
-    if (!response.headersSent) beginStream(response, status, headers);
+    if (response.headersSent) return;
+    this.#head = [status, { ...headers, "x-accel-buffering": "no" }];
+    // A stream of known length is already complete, so its head can wait and share a system call with its events.
+    if (!Number.isFinite(length)) this.#flushHead();
+  }
+
+  #flushHead(): void {
+    const { response } = this.#owner;
+    if (this.#head && !response.headersSent) response.writeHead(...this.#head).flushHeaders();
+    this.#head = undefined;
   }
 
   /** Writes what can be written, counts what is left, and pauses or resumes the server. */
@@ -224,13 +232,4 @@ export class Relay implements ResponseHandler {
     const refusal = error instanceof Refusal ? error : new Refusal("upstream_unavailable", { cause: messageOf(error) });
     this.#owner.fail(refusal, error);
   }
-}
-
-/** Sends the head at the end of this tick, in one system call with any events that have already arrived. */
-function beginStream(response: ServerResponse, status: number, headers: OutgoingHttpHeaders): void {
-  // Not `response.cork()`, after which `end` writes the last chunk before the others.
-  const { socket } = response;
-  socket?.cork();
-  response.writeHead(status, { ...headers, "x-accel-buffering": "no" }).flushHeaders();
-  process.nextTick(() => socket?.uncork());
 }

@@ -25,7 +25,7 @@ export function toolSourceOf(assigned: AssignedProcess, call: RpcMessage | undef
     allowStream: async () => undefined,
   });
   return {
-    key: `${toolsVersion} ${hash("sha256", declared ?? "")}`,
+    key: `${toolsVersion} ${declared ? hash("sha256", declared) : ""}`,
     list: async (visit) => {
       const profile = {
         revision: FIRST_STATELESS_REVISION,

@@ -42,6 +42,8 @@ export async function launch(socketPath: string, credential: CredentialVariable 
     if (reply.type !== "started") throw notStarted(reply.type === "failed" ? reply.message : "the launcher is broken");
     const exited = nextReply(control).then(describeExit, () => "was stopped, because its container has ended");
     const stop = (): void => {
+      // Sends what was written in this turn of the event loop.
+      stdin.uncork();
       stdin.destroy();
       stdout.destroy();
       control.end();

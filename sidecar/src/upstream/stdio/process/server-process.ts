@@ -111,7 +111,12 @@ export class ServerProcess {
     if (this.#cause || !this.#launched) throw (this.#cause ?? new Refusal("process_not_started")).beforeDelivery();
     const { stdin } = this.#launched;
     const line = Buffer.concat([json, NEWLINE]);
-    if (stdin.writableLength === 0 && line.length <= UNCOUNTED_BYTES) {
+    if (!stdin.writableCorked) {
+      // The messages from one turn of the event loop share a system call, and wake the process once.
+      stdin.cork();
+      setImmediate(() => stdin.uncork());
+    }
+    if (stdin.writableLength + line.length <= UNCOUNTED_BYTES) {
       stdin.write(line);
       return;
     }

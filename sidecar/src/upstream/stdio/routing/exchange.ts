@@ -4,6 +4,7 @@ import { MIB } from "../../../platform/memory/limits.ts";
 import { Refusal } from "../../../platform/refusal.ts";
 import { errorAnswer } from "../process/message.ts";
 
+const STREAM_HEADERS = { "content-type": "text/event-stream", "cache-control": "no-cache" };
 const EVENT_END = Buffer.from("\n\n");
 /** How long a client waits before it resumes a stream. */
 const RETRY_MS = 1000;
@@ -77,14 +78,23 @@ export class Exchange implements UpstreamCall, Reply {
   openEvents(): void {
     if (this.#format || !this.canStream) return;
     this.#format = "events";
-    this.#handler?.onHead(200, { ...this.headers, "content-type": "text/event-stream", "cache-control": "no-cache" });
+    this.#handler?.onHead(200, { ...this.headers, ...STREAM_HEADERS });
   }
 
   /** Begins the stream with an empty event, whose id lets the client resume it. */
   sendFirstId(eventId: string): void {
     this.openEvents();
     this.#hasEvents = true;
-    this.#handler?.onBody(Buffer.from(`id: ${eventId}\nretry: ${RETRY_MS}\ndata: \n\n`));
+    this.#handler?.onBody(Buffer.from(firstEventOf(eventId)));
+  }
+
+  /** Does what `sendFirstId` and `answer` do, in one piece if the response has not begun. */
+  answerAfterFirstId(firstId: string, json: Buffer, eventId: string): void {
+    const body = Buffer.concat([Buffer.from(firstEventOf(firstId) + eventStartOf(eventId)), json, EVENT_END]);
+    if (!this.#format)
+      this.#handler?.onHead(200, { ...this.headers, ...STREAM_HEADERS, "content-length": String(body.length) });
+    this.#handler?.onBody(body);
+    this.end();
   }
 
   send(json: Buffer, eventId?: string): boolean {
@@ -152,11 +162,10 @@ export class Exchange implements UpstreamCall, Reply {
   }
 
   #sendEvent(json: Buffer, eventId: string | undefined): void {
-    const start = `event: message\n${eventId ? `id: ${eventId}\n` : ""}data: `;
     this.openEvents();
     this.#hasEvents = true;
     if (this.#unreadBytes !== undefined) this.#unreadBytes += json.length;
-    this.#handler?.onBody(Buffer.concat([Buffer.from(start), json, EVENT_END]));
+    this.#handler?.onBody(Buffer.concat([Buffer.from(eventStartOf(eventId)), json, EVENT_END]));
   }
 
   #sendElement(json: Buffer): void {
@@ -171,4 +180,12 @@ export class Exchange implements UpstreamCall, Reply {
     if (this.#format === "array") this.#handler?.onBody(Buffer.from("]"));
     this.end();
   }
+}
+
+function firstEventOf(eventId: string): string {
+  return `id: ${eventId}\nretry: ${RETRY_MS}\ndata: \n\n`;
+}
+
+function eventStartOf(eventId: string | undefined): string {
+  return `event: message\n${eventId ? `id: ${eventId}\n` : ""}data: `;
 }

@@ -56,9 +56,9 @@ export class ResumableStream implements Reply {
       this.#keepAnswer(json);
       return;
     }
-    if (this.#eventCount === 0) exchange.sendFirstId(this.#nextEventId());
     this.#forget();
-    exchange.answer(json, 200, this.#nextEventId());
+    if (this.#eventCount === 0) exchange.answerAfterFirstId(this.#nextEventId(), json, this.#nextEventId());
+    else exchange.answer(json, 200, this.#nextEventId());
   }
 
   skipAnswer(id: Buffer): void {
