@@ -390,7 +390,7 @@ describe("a secret", () => {
     if (edited === "value") stack.secrets.vendor.token = "a-new-key";
     await use(edited === "URL" ? { url: upstream.url.replace("v1", "v3") } : {});
     await expect.poll(() => [near.state, far.destroyed]).toEqual(["ended", true]);
-    await stack.sidecar.line("stderr", /upstream_changed/);
+    await stack.sidecar.line("stderr", /server_reconfigured/);
     running.writeHead(200, JSON_TYPE).end(answer({}));
     expect(await calling).toBe("200");
   });

@@ -140,7 +140,7 @@ export class InFlight implements OpenRequest {
       if (!this.#isStream) return;
       unlessRefused(latest.server.upstreamConfig);
       if (this.#state.phase !== "forwarded") return;
-      if (!latest.server.hasSameUpstreamAs(this.#state.sentTo)) throw new Refusal("upstream_changed");
+      if (!latest.server.hasSameUpstreamAs(this.#state.sentTo)) throw new Refusal("server_reconfigured");
       this.#state.sentTo = latest.server;
     });
   }

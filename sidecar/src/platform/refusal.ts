@@ -151,7 +151,7 @@ export const REFUSALS = {
     503,
     "This pod has not yet been given what it needs to call the MCP server. In a cluster, check that the operator is running. Under `scopeward dev`, check its warnings.",
   ],
-  upstream_changed: [
+  server_reconfigured: [
     503,
     503,
     "The MCP server's URL, credential or connection settings have changed. Open the stream again.",
