@@ -36,11 +36,14 @@ describe.skipIf(!HAS_KUBERNETES)("with a collector", () => {
     );
     const sidecar = await cluster.runSidecarOf(await cluster.createPod(ns, "tools-0", "tools"));
     await cluster.untilAllReady(ns);
+    // The pod is marked as running by the test, so Ready does not show that its sidecar has a policy.
+    await sidecar.line("stderr", /loaded the policy/);
 
     const { client_id, client_secret } = await cluster.secret(ns, "bot-oauth");
     const form = { grant_type: "client_credentials", client_id, client_secret };
     const token = (await postForm(`${cluster.issuer}/token`, form, { traceparent })).json.access_token;
-    await send(url, { token, body: toolCall("echo"), headers: { traceparent, tracestate: "a=b" } });
+    const allowed = await send(url, { token, body: toolCall("echo"), headers: { traceparent, tracestate: "a=b" } });
+    expect(allowed.outcome).toBe("200");
     await send(url, { token, body: toolCall("get-sum") });
     for (const one of [sidecar, cluster.auth, cluster.operator]) expect(await one.stop()).toBe(0);
 
